@@ -1,0 +1,65 @@
+"""How much does the terrain between two antennas cost the signal?"""
+
+from .errors import (
+    CancelledError,
+    DemError,
+    DiffgeoError,
+    DiffgeoWarning,
+    DownloadError,
+    FileError,
+    InputError,
+    LimitError,
+    OutsideDemError,
+    PathError,
+    VoidError,
+)
+from .fields import FIELDS
+from .io.files import plot, read_links, read_sites, write_links
+from .io.profiles import read_profile, write_profile
+from .links.details import EdgeChain, Geometry, Hop, Point, epstein_peterson
+from .links.layer import analyze_links
+from .links.pairs import pair_links
+from .links.single import LinkResult, analyze
+from .parameters import LinkParameters
+from .terrain.copernicus import Copernicus
+from .terrain.dem import Dem, open_dem
+from .terrain.profile import Profile
+from .terrain.site import Site
+from .version import __version__
+
+__all__ = [
+    "FIELDS",
+    "CancelledError",
+    "Copernicus",
+    "Dem",
+    "DemError",
+    "DiffgeoError",
+    "DiffgeoWarning",
+    "DownloadError",
+    "EdgeChain",
+    "FileError",
+    "Geometry",
+    "Hop",
+    "InputError",
+    "LimitError",
+    "LinkParameters",
+    "LinkResult",
+    "OutsideDemError",
+    "PathError",
+    "Point",
+    "Profile",
+    "Site",
+    "VoidError",
+    "__version__",
+    "analyze",
+    "analyze_links",
+    "epstein_peterson",
+    "open_dem",
+    "pair_links",
+    "plot",
+    "read_links",
+    "read_profile",
+    "read_sites",
+    "write_links",
+    "write_profile",
+]

@@ -1,0 +1,5 @@
+"""`python -m diffgeo`."""
+
+from .cli import main
+
+main()

@@ -1,0 +1,113 @@
+"""`diffgeo links`: a whole layer."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+import typer
+
+from ..errors import FileError, InputError, PathError
+from ..io.atomic import check_output
+from ..io.colours import PATH_COLOURS
+from ..io.files import read_links, read_sites
+from ..links.columns import radio_columns
+from ..links.layer import analyze_links, links_of
+from ..links.pairs import pair_links
+from ..progress import connect
+from .options import (
+    LayerFile,
+    OptionalFrequency,
+    Radio,
+    Scheduler,
+    Terrain,
+    flag,
+    frequencies_hz,
+    length_m,
+    option,
+)
+from .running import tell
+from .terminal import progress_bar, say
+
+_ERRORS_SHOWN = 5
+
+
+def links(
+    file: Annotated[
+        Path,
+        typer.Argument(metavar="LAYER", help="GeoPackage, Shapefile, GeoJSON, KML, KMZ, GPX, CSV or XLSX."),
+    ],
+    output: Annotated[Path, option("OUT", "Where to write, in any of the same formats.", "--output", "-o")],
+    terrain: Terrain,
+    radio: Radio,
+    reading: LayerFile,
+    frequency: OptionalFrequency = None,
+    headline_only: Annotated[
+        bool, flag("--headline-only", "Only the chosen method, which is faster.")
+    ] = False,
+    to: Annotated[
+        Path | None, option("LAYER", "Receivers: link each point of the first layer to these.")
+    ] = None,
+    to_layer: Annotated[str | None, option("NAME", "Which layer or sheet of --to.")] = None,
+    within: Annotated[str | None, option("LENGTH", "With --to, the longest link to make: 20km.")] = None,
+    output_layer: Annotated[
+        str | None, option("NAME", "Layer or sheet to write; others in the file are kept.")
+    ] = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """The loss of every link in a layer, written back as attributes."""
+    from ..io.layers import OUTPUT_SUFFIXES, write_layer
+
+    params = radio.parameters(None if frequency is None else frequencies_hz([frequency])[0])
+    within_m, step_m = length_m("--within", within), terrain.step_m
+    if (to is None) != (within_m is None):
+        raise InputError(
+            "--to and --within go together: give the receivers and the longest link, like --within 20km."
+        )
+    check_output(output, OUTPUT_SUFFIXES)
+    if to and within_m is not None:
+        receivers = read_sites(to, **reading.arguments | {"layer": to_layer})
+        frame = pair_links(read_sites(file, **reading.arguments), receivers, within_m)
+    else:
+        frame = read_links(file, **reading.arguments)
+        if output.exists() and output.samefile(file):
+            output_layer = output_layer or frame.attrs.get("layer")
+    if not len(frame):
+        raise FileError(
+            "No pair of sites is within range: raise --within."
+            if to
+            else f"'{file}' holds no links: add some."
+        )
+
+    dem = terrain.open()
+    with connect(scheduler) as client, progress_bar(f"{len(frame):,} links") as progress:
+        table = analyze_links(
+            frame, dem, params, headline_only=headline_only, step_m=step_m, progress=progress, client=client
+        )
+    masts_m = None
+    if output.suffix.lower() in (".kml", ".kmz"):
+        own = links_of(frame, params).radio
+        masts_m = np.column_stack([own["tx_height_m"], own["rx_height_m"]])
+    write_layer(table, output, layer=output_layer, masts_m=masts_m)
+    _summarize(table, output)
+
+
+def _summarize(table: Any, output: Path) -> None:
+    counts = Counter(table["path_type"].tolist())
+    failed = np.flatnonzero(table["error"].notna())
+    parts = [f"{counts[kind]:,} {kind}" for kind in PATH_COLOURS] + [f"{len(failed):,} failed"] * bool(
+        len(failed)
+    )
+    say(
+        f"{len(table):,} link{'s' * (len(table) != 1)} written to {output}: {', '.join(parts)}.", style="bold"
+    )
+    if own := [column.name for column in radio_columns(table.columns).values()]:
+        say(f"Where filled in, these columns override the options: {', '.join(own)}.")
+    if warned := table["warnings"].notna().sum():
+        say(f"{warned:,} with warnings: see the column 'warnings'.")
+    for row in failed[:_ERRORS_SHOWN]:
+        tell(f"Link {row + 1}: {table['error'].iloc[row]}")
+    if len(failed) > _ERRORS_SHOWN:
+        tell(f"{len(failed) - _ERRORS_SHOWN:,} more failed: see the column 'error'.")
+    if len(failed) == len(table):
+        raise PathError("No link could be worked out: see the reasons above.")

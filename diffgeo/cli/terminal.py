@@ -1,0 +1,57 @@
+"""Printing for people and for programs."""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, TaskProgressColumn, TextColumn, TimeRemainingColumn
+from rich.progress import Progress as Bar
+from rich.table import Table
+
+from ..io.words import TextTable
+from ..progress import Progress
+
+
+def _console(stderr: bool = False) -> Console:
+    # No markup, so that users' text stays text; and no folding of lines that go to a file or a pipe.
+    console = Console(stderr=stderr, markup=False, highlight=False, emoji=False, soft_wrap=True)
+    if not console.is_terminal:
+        console.width = 1000
+    return console
+
+
+def say(*lines: str, style: str | None = None) -> None:
+    for line in lines:
+        _console().print(line, style=style)
+
+
+def show_table(table: TextTable) -> None:
+    shown = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for column, name in enumerate(table.header):
+        shown.add_column(name, justify="right" if table.is_numeric(column) else "left", overflow="fold")
+    for row in table.rows:
+        shown.add_row(*row)
+    say("", table.title, style="bold")
+    _console().print(shown, soft_wrap=False)
+
+
+def show_warnings(texts: Iterable[str]) -> None:
+    distinct = [f"Warning: {text}" for text in dict.fromkeys(texts)]
+    say(*[""] * bool(distinct), *distinct, style="yellow")
+
+
+def print_json(values: Mapping[str, Any]) -> None:
+    print(json.dumps(values, allow_nan=False))
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Progress]:
+    """A bar on standard error, if that is a terminal."""
+    console = _console(stderr=True)
+    columns = TextColumn(label, markup=False), BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
+    with Bar(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task(label, total=1.0)
+        yield lambda share: bar.update(task, completed=share)

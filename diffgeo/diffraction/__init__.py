@@ -1,0 +1,1 @@
+"""Profiles to geometry, radii and dB. NumPy only: no file and no CRS."""

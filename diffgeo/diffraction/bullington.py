@@ -1,0 +1,130 @@
+"""Bullington and delta-Bullington (ITU-R P.526 §4.5)."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import FloatArray, Floats, ratio
+from .fresnel import edge_nu, knife_edge_loss_db
+from .obstacle import Obstacle, Samples
+from .paths import LEVEL_M, Paths, earth_bulge_m
+from .spherical import Wave, closest_approach_m, spherical_loss_db
+
+SamplesAround = Callable[[FloatArray], tuple[FloatArray, FloatArray]]
+
+
+def bullington_loss_db(nu: FloatArray, distance_m: FloatArray) -> FloatArray:
+    """The knife edge at the vertex, with the empirical correction for real terrain."""
+    edge_db = knife_edge_loss_db(nu)
+    return np.asarray(edge_db + (1 - np.exp(-edge_db / 6)) * (10 + 0.02e-3 * distance_m))
+
+
+class BareGround(NamedTuple):
+    """What the smooth-earth fit needs to know of the ground, without clutter or bulge."""
+
+    tx_ground_m: FloatArray
+    rx_ground_m: FloatArray
+    area_m2: FloatArray  # ∫ z dx
+    moment_m3: FloatArray  # ∫ z x dx
+    highest_m: FloatArray  # H, over the direct ray
+    tx_rise: FloatArray  # p, the steepest slope over the direct ray from the transmitter
+    rx_rise: FloatArray  # q, the same from the receiver
+
+
+def survey_ground(paths: Paths) -> BareGround:
+    """Integrals and maxima of the piecewise-linear ground, so that uneven steps count rightly."""
+    x_m, z_m, over_m = paths.x_m, paths.ground_m, paths.bare_over_ray_m
+    first_m, last_m = x_m[:, 1], paths.distance_m - x_m[:, -2]
+    # Each sample is the tip of a triangle that reaches to its neighbours.
+    weighted_m2 = x_m[:, 2:] - x_m[:, :-2]
+    weighted_m2 *= z_m[:, 1:-1]
+    corners_m = x_m[:, 2:] + x_m[:, :-2]
+    corners_m += paths.d1_m
+    tx_m2, rx_m2 = first_m * z_m[:, 0], last_m * z_m[:, -1]
+    area_m2 = (weighted_m2.sum(axis=1) + tx_m2 + rx_m2) / 2
+    inner_m3 = np.einsum("ij,ij->i", weighted_m2, corners_m)
+    moment_m3 = (inner_m3 + tx_m2 * first_m + rx_m2 * (3 * paths.distance_m - last_m)) / 6
+    tx_rise = np.divide(over_m, paths.d1_m, out=corners_m).max(axis=1)
+    rx_rise = np.divide(over_m, paths.d2_m, out=corners_m).max(axis=1)
+    return BareGround(z_m[:, 0], z_m[:, -1], area_m2, moment_m3, over_m.max(axis=1), tx_rise, rx_rise)
+
+
+def smooth_earth_ends_m(ground: BareGround, distance_m: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """hstd and hsrd: the ends of the least-squares line, lowered for the obstruction."""
+    mean_m, weighted_m = ground.area_m2 / distance_m, ground.moment_m3 / (distance_m * distance_m)
+    lowering_m = np.where(ground.highest_m > 0, ratio(ground.highest_m, ground.tx_rise + ground.rx_rise), 0)
+    return (
+        np.minimum(4 * mean_m - 6 * weighted_m - lowering_m * ground.tx_rise, ground.tx_ground_m),
+        np.minimum(6 * weighted_m - 2 * mean_m - lowering_m * ground.rx_rise, ground.rx_ground_m),
+    )
+
+
+def smooth_bullington_loss_db(
+    distance_m: FloatArray,
+    h1_m: FloatArray,
+    h2_m: FloatArray,
+    curvature_per_m: Floats,
+    wavelength_m: Floats,
+    samples_around: SamplesAround,
+) -> FloatArray:
+    """Lbulls, the Bullington loss of a zero profile sampled at the path's own distances.
+
+    Slope and ν each have one maximum over a smooth earth, at a known place, so only the samples on
+    either side of those places need a look.
+    """
+
+    def best(near_m: FloatArray, score: Callable[[Samples], FloatArray]) -> Samples:
+        left, right = (
+            Samples(x_m, earth_bulge_m(x_m, distance_m - x_m, curvature_per_m) - h1_m - slope * x_m)
+            for x_m in samples_around(near_m)
+        )
+        is_left = score(left) >= score(right)
+        return Samples(
+            np.where(is_left, left.x_m, right.x_m), np.where(is_left, left.height_m, right.height_m)
+        )
+
+    def nu(point: Samples) -> FloatArray:
+        return edge_nu(point.height_m, point.x_m, distance_m - point.x_m, wavelength_m)
+
+    slope = (h2_m - h1_m) / distance_m
+    tx_tangent = best(np.sqrt(2 * h1_m / curvature_per_m), lambda at: at.height_m / at.x_m)
+    rx_tangent = best(
+        distance_m - np.sqrt(2 * h2_m / curvature_per_m), lambda at: at.height_m / (distance_m - at.x_m)
+    )
+    beyond = Obstacle(distance_m, h1_m, h2_m, tx_tangent, rx_tangent)
+    in_sight = best(closest_approach_m(distance_m, h1_m, h2_m, curvature_per_m), nu)
+    return bullington_loss_db(np.where(beyond.blocked, beyond.nu(wavelength_m), nu(in_sight)), distance_m)
+
+
+class SmoothEarth(NamedTuple):
+    """The steps of delta-Bullington's second term."""
+
+    tx_end_m: FloatArray  # hstd
+    rx_end_m: FloatArray  # hsrd
+    bullington_db: FloatArray  # Lbulls
+    spherical_db: FloatArray  # Ldsph
+
+    @property
+    def excess_db(self) -> FloatArray:
+        """What the roundness of the earth costs that Bullington's one edge misses."""
+        return np.maximum(self.spherical_db - self.bullington_db, 0)
+
+
+def smooth_earth(
+    obstacle: Obstacle, ground: BareGround, curvature_per_m: Floats, wave: Wave, samples_around: SamplesAround
+) -> SmoothEarth:
+    """The smooth-earth losses of each path; both 0 on a flat earth."""
+    distance_m = obstacle.distance_m
+    tx_end_m, rx_end_m = smooth_earth_ends_m(ground, distance_m)
+    h1_m, h2_m = (
+        np.where(height_m > LEVEL_M, height_m, 0)
+        for height_m in (obstacle.tx_altitude_m - tx_end_m, obstacle.rx_altitude_m - rx_end_m)
+    )
+    curved_per_m = np.maximum(curvature_per_m, 1e-18)
+    losses_db = (
+        smooth_bullington_loss_db(distance_m, h1_m, h2_m, curved_per_m, wave.wavelength_m, samples_around),
+        spherical_loss_db(distance_m, h1_m, h2_m, curved_per_m, wave),
+    )
+    bullington_db, spherical_db = (np.where(curvature_per_m == 0, 0, loss_db) for loss_db in losses_db)
+    return SmoothEarth(tx_end_m, rx_end_m, bullington_db, spherical_db)

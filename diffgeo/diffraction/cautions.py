@@ -1,0 +1,93 @@
+"""When a method is outside its range, in words."""
+
+from collections.abc import Callable, Collection
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import BoolArray
+from .methods import Analysis
+
+ROUNDED = ("rounded-exact", "rounded-occultation", "rounded-itu")
+FAR_M = 100_000.0
+FAR_TEXT = (
+    "On an obstructed path over 100 km, troposcatter usually carries more signal than diffraction, "
+    "so the loss may be overstated by tens of dB."
+)
+# ITU-R P.526 derives the knife edge for bends of less than about 12°.
+MAX_BEND_RAD = 0.2
+
+
+class Caution(NamedTuple):
+    """A warning, the methods that it concerns (none for all), and the paths for which it holds."""
+
+    methods: tuple[str, ...]
+    brief: str
+    text: str
+    holds: Callable[[Analysis], BoolArray]
+
+
+def _in_clutter(analysis: Analysis) -> BoolArray:
+    paths = analysis.paths
+    if paths.clutter_m is None:
+        return np.zeros(len(paths.distance_m), dtype=bool)
+    return (paths.clutter_m[:, 1] > paths.tx_height_m) | (paths.clutter_m[:, -2] > paths.rx_height_m)
+
+
+def _no_itu_radius(analysis: Analysis) -> BoolArray:
+    return ~analysis.clear & np.isnan(analysis.itu_fit[0])
+
+
+def _too_broad(method: str) -> Caution:
+    def holds(analysis: Analysis) -> BoolArray:
+        missing = np.isnan(analysis.loss_db(method))
+        return missing & ~_no_itu_radius(analysis) if method == "rounded-itu" else missing
+
+    text = f"{method} gives no loss: the obstacle is too broad for the rounded-edge formula (m over 10)."
+    return Caution((method,), "obstacle too broad (m over 10)", text, holds)
+
+
+CAUTIONS = (
+    Caution((), "", FAR_TEXT, lambda a: a.obstacle.blocked & (a.obstacle.distance_m > FAR_M)),
+    Caution(
+        (),
+        "",
+        "The antennas are less than ten wavelengths apart, where these formulas do not hold.",
+        lambda a: a.obstacle.distance_m < 10 * a.wavelength_m,
+    ),
+    Caution(
+        (),
+        "",
+        "The ray bends by more than 12 degrees over the obstacle; the methods assume small angles, "
+        "so the loss is rough.",
+        lambda a: a.obstacle.blocked & (a.obstacle.bend_rad > MAX_BEND_RAD),
+    ),
+    Caution(
+        (),
+        "",
+        "An antenna is lower than the clutter beside it, so the loss depends on the step: raise the mast.",
+        _in_clutter,
+    ),
+    Caution(
+        ("knife-edge", *ROUNDED),
+        "made for one obstacle",
+        "The path has several obstacles, but knife-edge and the rounded methods are made for one.",
+        lambda a: a.edge_count > 1,
+    ),
+    Caution(
+        ("rounded-itu",),
+        "no sample near the top",
+        "There is no ITU radius: no sample lies within one Fresnel radius below the obstacle's top.",
+        _no_itu_radius,
+    ),
+    *map(_too_broad, ROUNDED),
+)
+
+
+def cautions_for(analysis: Analysis, methods: Collection[str]) -> list[tuple[BoolArray, Caution]]:
+    """Each caution that concerns these methods, with the paths for which it holds."""
+    return [
+        (caution.holds(analysis), caution)
+        for caution in CAUTIONS
+        if not caution.methods or any(method in methods for method in caution.methods)
+    ]

@@ -1,0 +1,114 @@
+"""The obstacles of a path: corners of the string stretched over it, grouped."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import BoolArray, FloatArray, IntArray, run_argmax, run_starts
+from .obstacle import Horizons, Obstacle, Samples
+from .paths import LEVEL_M, Paths
+
+# Corners this close are one obstacle, or a smooth hill would cost 6 dB for each sample.
+GROUP_M = 250.0
+
+
+def over_line_m(point: Samples, left: Samples, right: Samples) -> FloatArray:
+    """Height of a point over the line through two others."""
+    share = (point.x_m - left.x_m) / (right.x_m - left.x_m)
+    return point.height_m - left.height_m - share * (right.height_m - left.height_m)
+
+
+def take(points: Samples, index: IntArray | BoolArray) -> Samples:
+    """Some of the points."""
+    return Samples(points.x_m[index], points.height_m[index])
+
+
+def neighbours(
+    path: IntArray, before: Samples, after: Samples, distance_m: FloatArray
+) -> tuple[Samples, Samples]:
+    """For each entry of a list sorted by path, the previous one of `before` and the next one of `after`.
+
+    At the ends of a path these are its antennas.
+    """
+    is_first, is_last = np.diff(path, prepend=-1) != 0, np.diff(path, append=-1) != 0
+    return (
+        Samples(*(np.where(is_first, 0.0, np.roll(values, 1)) for values in before)),
+        Samples(
+            np.where(is_last, distance_m[path], np.roll(after.x_m, -1)),
+            np.where(is_last, 0.0, np.roll(after.height_m, -1)),
+        ),
+    )
+
+
+class Corners(NamedTuple):
+    """Points of many paths in one list, sorted by path and then by distance."""
+
+    path: IntArray
+    points: Samples
+
+
+def hull_corners(paths: Paths, horizons: Horizons, obstacle: Obstacle) -> Corners:
+    """Corners of the upper convex hull, by quickhull on all paths at once.
+
+    A path in sight gets its one sample of largest ν.
+    """
+    count, width = paths.d1_m.shape
+    points = Samples(paths.d1_m.ravel(), paths.over_ray_m.ravel())
+    left = np.arange(count) * width + horizons.tx_tangent
+    right = np.arange(count) * width + horizons.rx_tangent
+    found = [left, right]
+
+    tx, rx = obstacle.tx_tangent, obstacle.rx_tangent
+    slope = (rx.height_m - tx.height_m) / np.maximum(obstacle.occultation_m, LEVEL_M)
+    above = paths.over_ray_m - slope[:, None] * paths.d1_m > (tx.height_m - slope * tx.x_m)[:, None]
+    index = np.flatnonzero(above & (paths.d1_m > tx.x_m[:, None]) & (paths.d1_m < rx.x_m[:, None]))
+    left, right = left[index // width], right[index // width]
+    while len(index):
+        height_m = over_line_m(take(points, index), take(points, left), take(points, right))
+        keep = height_m > LEVEL_M
+        index, left, right, height_m = index[keep], left[keep], right[keep], height_m[keep]
+        if not len(index):
+            break
+        starts = run_starts(left)
+        found.append(index[run_argmax(height_m, starts)[0]])
+        apex = np.repeat(found[-1], np.diff(starts, append=len(index)))
+        left, right = np.where(index > apex, apex, left), np.where(index > apex, right, apex)
+
+    index = np.unique(np.concatenate(found))
+    path, corners = index // width, take(points, index)
+    # Quickhull can pick a sample in the middle of a side that runs parallel to its chord.
+    bent = over_line_m(corners, *neighbours(path, corners, corners, paths.distance_m)) > LEVEL_M / 1000
+    bent |= np.isin(index, np.concatenate(found[:2]))
+    return Corners(path[bent], take(corners, bent))
+
+
+@dataclass(frozen=True)
+class Edges:
+    """The obstacles of many paths in one list, sorted by path and then by distance."""
+
+    path: IntArray
+    first: Samples
+    last: Samples
+    # Each obstacle's highest corner. Of corners equally high, these are the earliest and the latest.
+    tops: tuple[Samples, Samples]
+
+
+def group_corners(corners: Corners, distance_m: FloatArray) -> Edges:
+    """Join corners at most 250 m apart into one obstacle."""
+    path, points = corners
+    if not len(path):
+        return Edges(path, points, points, (points, points))
+    begins = (np.diff(path, prepend=-1) != 0) | (np.diff(points.x_m, prepend=0) > GROUP_M + LEVEL_M)
+    starts, group = np.flatnonzero(begins), np.cumsum(begins) - 1
+    first, last = take(points, starts), take(points, np.append(starts[1:], len(path)) - 1)
+    left, right = neighbours(path[starts], last, first, distance_m)
+    earliest, latest = run_argmax(over_line_m(points, take(left, group), take(right, group)), starts, LEVEL_M)
+    return Edges(path[starts], first, last, (take(points, earliest), take(points, latest)))
+
+
+def listed_edges(paths: Paths) -> Edges:
+    """Every inner sample as an edge of its own."""
+    path, column = np.nonzero(np.arange(paths.d1_m.shape[1]) < paths.inner_count[:, None])
+    points = Samples(paths.d1_m[path, column], paths.over_ray_m[path, column])
+    return Edges(path, points, points, (points, points))

@@ -1,0 +1,116 @@
+"""Every method by name, over geometry that is worked out once and only when needed."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import BoolArray, FloatArray, IntArray
+from . import radii
+from .bullington import SmoothEarth, bullington_loss_db, smooth_earth, survey_ground
+from .edges import Corners, Edges, group_corners, hull_corners, listed_edges, take
+from .fresnel import CLEAR_NU, knife_edge_loss_db
+from .multi_edge import Hops, deygout_loss_db, epstein_peterson_hops
+from .obstacle import Horizons, Obstacle, Samples, find_horizons, samples_at
+from .paths import Paths
+from .rounded import rounded_loss_db
+from .spherical import Wave
+
+
+class HorizonAnalysis(ABC):
+    """What follows from the two horizons alone, however they were found: by profile or by a map's sweep."""
+
+    def __init__(self, obstacle: Obstacle, wave: Wave) -> None:
+        self.obstacle, self.wave = obstacle, wave
+
+    @abstractmethod
+    def smooth_earth(self) -> SmoothEarth:
+        """The second term of delta-Bullington."""
+
+    @cached_property
+    def nu(self) -> FloatArray:
+        return self.obstacle.nu(self.wave.wavelength_m)
+
+    @cached_property
+    def clear(self) -> BoolArray:
+        return self.nu <= CLEAR_NU
+
+    @cached_property
+    def bullington_db(self) -> FloatArray:
+        return bullington_loss_db(self.nu, self.obstacle.distance_m)
+
+    @cached_property
+    def exact_radius_m(self) -> FloatArray:
+        return radii.exact_radius_m(self.obstacle)
+
+    @cached_property
+    def occultation_radius_m(self) -> FloatArray:
+        return radii.occultation_radius_m(self.obstacle)
+
+    def rounded_db(self, radius_m: FloatArray) -> FloatArray:
+        return np.where(self.clear, 0.0, rounded_loss_db(self.obstacle, radius_m, self.wave.wavelength_m))
+
+
+class Analysis(HorizonAnalysis):
+    """All methods, over whole profiles. With `edges_as_listed`, each inner sample is an edge."""
+
+    def __init__(self, paths: Paths, wave: Wave, edges_as_listed: bool = False) -> None:
+        self.paths, self.edges_as_listed = paths, edges_as_listed
+        self.wavelength_m = np.broadcast_to(wave.wavelength_m, paths.distance_m.shape)
+        self.horizons: Horizons = find_horizons(paths.d1_m, paths.d2_m, paths.over_ray_m)
+        tx_tangent, rx_tangent, worst = (samples_at(paths.d1_m, paths.over_ray_m, at) for at in self.horizons)
+        self.worst: Samples = worst
+        self._losses_db: dict[str, FloatArray] = {}
+        super().__init__(
+            Obstacle(paths.distance_m, paths.tx_altitude_m, paths.rx_altitude_m, tx_tangent, rx_tangent), wave
+        )
+
+    def smooth_earth(self) -> SmoothEarth:
+        paths = self.paths
+        return smooth_earth(
+            self.obstacle, survey_ground(paths), paths.curvature_per_m, self.wave, paths.samples_around
+        )
+
+    @cached_property
+    def itu_fit(self) -> tuple[FloatArray, FloatArray]:
+        """The ITU radius, and the distance of the top that it is measured from."""
+        return radii.itu_radius_m(self.paths, self.horizons, self.obstacle, self.wavelength_m)
+
+    @cached_property
+    def edges(self) -> Edges:
+        if self.edges_as_listed:
+            return listed_edges(self.paths)
+        path, points = hull_corners(self.paths, self.horizons, self.obstacle)
+        matters = ~self.clear[path]
+        return group_corners(Corners(path[matters], take(points, matters)), self.paths.distance_m)
+
+    @cached_property
+    def edge_count(self) -> IntArray:
+        return np.bincount(self.edges.path, minlength=len(self.nu))
+
+    @cached_property
+    def hops(self) -> Hops:
+        return epstein_peterson_hops(self.edges, self.paths.distance_m, self.wavelength_m)
+
+    def loss_db(self, method: str) -> FloatArray:
+        """Diffraction loss of each path; NaN where the method has no answer."""
+        if method not in self._losses_db:
+            self._losses_db[method] = METHODS[method](self)
+        return self._losses_db[method]
+
+
+HORIZON_METHODS: dict[str, Callable[[HorizonAnalysis], FloatArray]] = {
+    "delta-bullington": lambda a: a.bullington_db + a.smooth_earth().excess_db,
+    "bullington": lambda a: a.bullington_db,
+    "knife-edge": lambda a: knife_edge_loss_db(a.nu),
+    "rounded-exact": lambda a: a.rounded_db(a.exact_radius_m),
+    "rounded-occultation": lambda a: a.rounded_db(a.occultation_radius_m),
+}
+METHODS: dict[str, Callable[[Analysis], FloatArray]] = {
+    **HORIZON_METHODS,
+    "rounded-itu": lambda a: a.rounded_db(a.itu_fit[0]),
+    "epstein-peterson": lambda a: a.hops.total_db(len(a.nu)),
+    "deygout": lambda a: deygout_loss_db(a.paths, a.wavelength_m),
+}
+DEFAULT_METHOD = "delta-bullington"

@@ -1,0 +1,112 @@
+"""The two horizons of a path, and the one obstacle that they enclose."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import BoolArray, FloatArray, Floats, IntArray, pick, ratio
+from .fresnel import edge_nu
+from .paths import LEVEL_M
+
+
+class Samples(NamedTuple):
+    """One point on each path: its distance from the transmitter and its height over the direct ray."""
+
+    x_m: FloatArray
+    height_m: FloatArray
+
+
+@dataclass(frozen=True)
+class Obstacle:
+    """Tangent rays from both antennas and the vertex where they meet. Nothing here depends on frequency.
+
+    On a path in sight both tangent points, and so the vertex, are the sample of largest ν.
+    """
+
+    distance_m: FloatArray
+    tx_altitude_m: FloatArray
+    rx_altitude_m: FloatArray
+    tx_tangent: Samples
+    rx_tangent: Samples
+
+    @cached_property
+    def blocked(self) -> BoolArray:
+        return self.tx_tangent.height_m > LEVEL_M
+
+    @cached_property
+    def occultation_m(self) -> FloatArray:
+        """D, the width of the ground that neither antenna sees."""
+        return np.maximum(self.rx_tangent.x_m - self.tx_tangent.x_m, 0)
+
+    @cached_property
+    def vertex(self) -> Samples:
+        tx_rise = self.tx_tangent.height_m / self.tx_tangent.x_m
+        rx_rise = self.rx_tangent.height_m / (self.distance_m - self.rx_tangent.x_m)
+        crossing_m = ratio(self.distance_m * rx_rise, tx_rise + rx_rise)
+        x_m = np.minimum(np.maximum(crossing_m, self.tx_tangent.x_m), self.rx_tangent.x_m)
+        return Samples(x_m, tx_rise * x_m)
+
+    @property
+    def tx_distance_m(self) -> FloatArray:
+        """d1, from the transmitter to the vertex."""
+        return self.vertex.x_m
+
+    @cached_property
+    def rx_distance_m(self) -> FloatArray:
+        """d2, from the vertex to the receiver."""
+        return self.distance_m - self.vertex.x_m
+
+    @cached_property
+    def direct_slope(self) -> FloatArray:
+        return (self.rx_altitude_m - self.tx_altitude_m) / self.distance_m
+
+    @cached_property
+    def tx_ray_rad(self) -> FloatArray:
+        """Elevation of the ray from the transmitter to the vertex."""
+        return np.asarray(np.arctan(self.direct_slope + self.vertex.height_m / self.tx_distance_m))
+
+    @cached_property
+    def rx_ray_rad(self) -> FloatArray:
+        """Elevation of the ray from the vertex on to the receiver."""
+        return np.asarray(np.arctan(self.direct_slope - self.vertex.height_m / self.rx_distance_m))
+
+    @cached_property
+    def bend_rad(self) -> FloatArray:
+        """α, the angle between the rays."""
+        return self.tx_ray_rad - self.rx_ray_rad
+
+    def altitude_m(self, point: Samples) -> FloatArray:
+        """A point's height in the picture, with the earth bulge."""
+        return self.tx_altitude_m + self.direct_slope * point.x_m + point.height_m
+
+    def nu(self, wavelength_m: Floats) -> FloatArray:
+        """ν at the vertex."""
+        return edge_nu(self.vertex.height_m, self.tx_distance_m, self.rx_distance_m, wavelength_m)
+
+
+class Horizons(NamedTuple):
+    """Columns of the samples that decide each path."""
+
+    tx_tangent: IntArray
+    rx_tangent: IntArray
+    worst: IntArray
+
+
+def find_horizons(d1_m: FloatArray, d2_m: FloatArray, over_ray_m: FloatArray) -> Horizons:
+    """The steepest sample from each antenna, and the sample of largest ν, in each row."""
+    # Lowering everything a hair makes the farthest of several samples in line the tangent point.
+    lowered_m = over_ray_m - LEVEL_M
+    score = d1_m * d2_m
+    np.sqrt(score, out=score)
+    worst = np.divide(lowered_m, score, out=score).argmax(axis=1)
+    from_tx = np.divide(lowered_m, d1_m, out=score).argmax(axis=1)
+    from_rx = np.divide(lowered_m, d2_m, out=score).argmax(axis=1)
+    blocked = pick(lowered_m, worst) > 0
+    return Horizons(np.where(blocked, from_tx, worst), np.where(blocked, from_rx, worst), worst)
+
+
+def samples_at(d1_m: FloatArray, over_ray_m: FloatArray, column: IntArray) -> Samples:
+    """The sample in the given column of each row."""
+    return Samples(pick(d1_m, column), pick(over_ray_m, column))

@@ -1,0 +1,87 @@
+"""The one picture that all methods work on, for many paths at once."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import FloatArray, Floats, IntArray, pick
+
+EARTH_RADIUS_M = 6_371_000.0
+# Heights closer than this are equal: far above rounding noise, far below any DEM's precision.
+LEVEL_M = 1e-6
+
+
+def curvature_per_m(k_factor: Floats) -> FloatArray:
+    """1 / kR, the curvature of the effective earth; 0 for a flat one."""
+    return np.asarray(1 / (k_factor * EARTH_RADIUS_M))
+
+
+def earth_bulge_m(d1_m: Floats, d2_m: Floats, curvature_per_m: Floats) -> FloatArray:
+    """How far the effective earth rises over the chord, `d1_m` from one end and `d2_m` from the other."""
+    return np.asarray(d1_m * d2_m * (curvature_per_m / 2))
+
+
+@dataclass(frozen=True)
+class Paths:
+    """Ground between pairs of antennas, a row per path.
+
+    The first and last columns are the two ends. A row with fewer inner samples than there is room for
+    repeats its last inner sample, which changes no maximum, hull or integral.
+    """
+
+    x_m: FloatArray
+    ground_m: FloatArray
+    clutter_m: FloatArray | None
+    inner_count: IntArray
+    tx_height_m: FloatArray
+    rx_height_m: FloatArray
+    curvature_per_m: FloatArray
+
+    @cached_property
+    def distance_m(self) -> FloatArray:
+        return self.x_m[:, -1].copy()
+
+    @cached_property
+    def tx_altitude_m(self) -> FloatArray:
+        return self.ground_m[:, 0] + self.tx_height_m
+
+    @cached_property
+    def rx_altitude_m(self) -> FloatArray:
+        return self.ground_m[:, -1] + self.rx_height_m
+
+    @cached_property
+    def d1_m(self) -> FloatArray:
+        """Distance of each inner sample from the transmitter."""
+        return np.ascontiguousarray(self.x_m[:, 1:-1])
+
+    @cached_property
+    def d2_m(self) -> FloatArray:
+        """Distance of each inner sample from the receiver."""
+        return self.distance_m[:, None] - self.d1_m
+
+    @cached_property
+    def bare_over_ray_m(self) -> FloatArray:
+        """Inner ground over the direct ray, with no clutter and no bulge."""
+        height_m = self.d1_m * ((self.tx_altitude_m - self.rx_altitude_m) / self.distance_m)[:, None]
+        height_m += self.ground_m[:, 1:-1]
+        height_m -= self.tx_altitude_m[:, None]
+        return height_m
+
+    @cached_property
+    def over_ray_m(self) -> FloatArray:
+        """Inner ground, clutter and earth bulge over the direct ray."""
+        height_m = earth_bulge_m(self.d1_m, self.d2_m, self.curvature_per_m[:, None])
+        height_m += self.bare_over_ray_m
+        if self.clutter_m is not None:
+            height_m += self.clutter_m[:, 1:-1]
+        return height_m
+
+    def samples_around(self, x_m: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Distances of the inner samples on either side of one place on each path."""
+        last = self.inner_count - 1
+        if len(self.d1_m) == 1:
+            after = np.searchsorted(self.d1_m[0], x_m)
+        else:
+            after = np.argmax(self.x_m[:, 1:] >= np.minimum(x_m, self.distance_m)[:, None], axis=1)
+        return pick(self.d1_m, np.clip(after - 1, 0, last)), pick(self.d1_m, np.minimum(after, last))

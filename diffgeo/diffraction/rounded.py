@@ -1,0 +1,32 @@
+"""Loss over one rounded obstacle (ITU-R P.526 §4.2)."""
+
+import numpy as np
+
+from ..arrays import FloatArray, Floats
+from .fresnel import knife_edge_loss_db
+from .obstacle import Obstacle
+
+# The fitted polynomial turns down here, and would go on to promise a gain.
+MAX_M = 10.0
+
+
+def curvature_loss_db(
+    radius_m: Floats, height_m: Floats, d1_m: Floats, d2_m: Floats, wavelength_m: Floats
+) -> FloatArray:
+    """T(m, n), what a rounded top costs beyond a knife edge at its vertex. NaN above m = 10."""
+    wavenumber_per_m = np.pi / wavelength_m
+    spread_per_m = (d1_m + d2_m) / (d1_m * d2_m)
+    # Both are written so that a radius of 0 divides nothing.
+    m = spread_per_m * np.cbrt(radius_m * radius_m / wavenumber_per_m)
+    mn = spread_per_m * height_m * np.cbrt(radius_m * wavenumber_per_m)
+    root_m = np.sqrt(m)
+    shared_db = 7.2 * root_m - 2 * m + 3.6 * m * root_m - 0.8 * m * m
+    loss_db = shared_db + np.where(mn <= 4, 12.5 * mn, 17 * mn - 6 - 20 * np.log10(np.maximum(mn, 4)))
+    return np.where(m > MAX_M, np.nan, np.maximum(loss_db, 0))
+
+
+def rounded_loss_db(obstacle: Obstacle, radius_m: Floats, wavelength_m: Floats) -> FloatArray:
+    """J(ν) + T(m, n) at the obstacle's vertex."""
+    return knife_edge_loss_db(obstacle.nu(wavelength_m)) + curvature_loss_db(
+        radius_m, obstacle.vertex.height_m, obstacle.tx_distance_m, obstacle.rx_distance_m, wavelength_m
+    )

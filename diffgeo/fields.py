@@ -1,0 +1,103 @@
+"""The one table of result fields. JSON, layer attributes, QGIS fields and the manual all come from it."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any, NamedTuple
+
+
+class Field(NamedTuple):
+    """One field. Its `short` name fits a Shapefile's ten characters."""
+
+    name: str
+    kind: type
+    group: str
+    short: str
+    unit: str
+    label: str
+    description: str
+
+    @property
+    def alias(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+
+def _of(group: str, short: str, unit: str, label: str, description: str, kind: type = float) -> Any:
+    return field(default=None, metadata={"row": (kind, group, short, unit, label, description)})
+
+
+def _loss(short: str, label: str, description: str, group: str = "losses") -> Any:
+    return _of(group, short, "dB", f"Loss, {label}", description)
+
+
+# fmt: off
+@dataclass(frozen=True, kw_only=True)
+class LinkFields:
+    """The values of one link. None means that there is no answer; `warnings` or `error` says why."""
+
+    distance_m: float = _of("headline", "dist_m", "m", "Length", "Length of the path")
+    path_type: str = _of("headline", "path_type", "", "Path", "`clear`, `partial` or `obstructed`", str)
+    method: str = _of("headline", "method", "", "Method", "The method behind `loss_db`", str)
+    loss_db: float | None = _of("headline", "loss_db", "dB", "Diffraction loss", "What the terrain costs")
+    free_space_loss_db: float = _of(
+        "headline", "fsl_db", "dB", "Free-space loss", "Loss between isotropic antennas with no terrain")
+    total_loss_db: float | None = _of("headline", "total_db", "dB", "Total loss", "The sum of the two")
+    clearance_m: float = _of(
+        "headline", "clear_m", "m", "Clearance", "The ray over the ground, where `clearance_f1` is")
+    clearance_f1: float = _of(
+        "headline", "clear_f1", "F1", "Clearance", "Least clearance in Fresnel radii; negative when blocked")
+    warnings: list[str] = _of(
+        "headline", "warnings", "", "Warnings", "What to know before trusting the numbers", list)
+    error: str | None = _of("headline", "error", "", "Error", "Why the link has no results", str)
+
+    received_dbm: float | None = _of(
+        "budget", "rx_dbm", "dBm", "Received level", "Power plus gains, less all losses")
+    margin_db: float | None = _of("budget", "margin_db", "dB", "Margin", "The level over the sensitivity")
+
+    edge_count: int = _of("obstacle", "edge_count", "", "Edges", "Number of separate obstacles", int)
+    occultation_m: float | None = _of(
+        "obstacle", "occult_m", "m", "Occultation distance", "Width of the ground that neither antenna sees")
+    vertex_distance_m: float | None = _of(
+        "obstacle", "vertex_d_m", "m", "Vertex distance", "Distance at which the tangent rays meet")
+    vertex_height_m: float | None = _of(
+        "obstacle", "vertex_h_m", "m", "Vertex height", "Height of that point over the direct ray")
+
+    radius_exact_m: float | None = _of(
+        "radii", "r_exact_m", "m", "Radius, exact", "From the normals to the rays at the tangent points")
+    radius_occultation_m: float | None = _of(
+        "radii", "r_occult_m", "m", "Radius, occultation", "From the occultation distance")
+    radius_itu_m: float | None = _of(
+        "radii", "r_itu_m", "m", "Radius, ITU", "From the samples within a Fresnel radius of the top")
+
+    loss_delta_bullington_db: float = _loss(
+        "l_dbull_db", "delta-Bullington", "Bullington, with the round earth's share")
+    loss_bullington_db: float = _loss("l_bull_db", "Bullington", "One edge at the vertex, with a correction")
+    loss_knife_edge_db: float = _loss("l_knife_db", "knife edge", "One thin edge at the vertex")
+    loss_rounded_exact_db: float | None = _loss(
+        "l_rexa_db", "rounded, exact", "Rounded, with the exact radius")
+    loss_rounded_occultation_db: float | None = _loss(
+        "l_rocc_db", "rounded, occultation", "Rounded, with the occultation radius")
+    loss_rounded_itu_db: float | None = _loss("l_ritu_db", "rounded, ITU", "Rounded, with the ITU radius")
+    loss_epstein_peterson_db: float = _loss("l_ep_db", "Epstein-Peterson", "Each edge between its neighbours")
+    loss_deygout_db: float = _loss("l_deyg_db", "Deygout", "The main edge, and one on either side")
+
+    # Named apart from the input columns, or a second run would take them for the links' own.
+    used_frequency_mhz: float = _of("inputs", "u_freq_mhz", "MHz", "Frequency used", "As in the run")
+    used_tx_height_m: float = _of("inputs", "u_tx_h_m", "m", "Transmitter mast used", "Above ground")
+    used_rx_height_m: float = _of("inputs", "u_rx_h_m", "m", "Receiver mast used", "Above ground")
+    used_k_factor: float | None = _of(
+        "inputs", "u_k_factor", "", "k-factor used", "The k-factor used; null for a flat earth")
+# fmt: on
+
+
+FIELDS = {each.name: Field(each.name, *each.metadata["row"]) for each in fields(LinkFields)}
+# Joins the warnings of a link where a field holds text and no list.
+WARNING_SEPARATOR = " | "
+
+
+def loss_field(method: str) -> str:
+    """`loss_knife_edge_db` for `knife-edge`."""
+    return f"loss_{method.replace('-', '_')}_db"
+
+
+def field_names(*groups: str) -> list[str]:
+    """The fields of some groups, in the table's order."""
+    return [name for name, each in FIELDS.items() if each.group in groups]

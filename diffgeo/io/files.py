@@ -1,0 +1,51 @@
+"""Files in and out for Python users. GeoPandas and Matplotlib load only when a function needs them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..links.single import LinkResult
+from .atomic import PathLike
+
+
+def read_links(
+    path: PathLike, *, layer: str | None = None, crs: str | None = None, encoding: str | None = None
+) -> Any:
+    """A GeoDataFrame of links from GeoPackage, Shapefile, GeoJSON, KML, KMZ, GPX, CSV or XLSX.
+
+    `layer` picks a layer or a sheet. `crs` and `encoding` supply what the file does not state.
+    """
+    from .layers import read_layer
+
+    return read_layer(path, layer=layer, crs=crs, encoding=encoding)
+
+
+def read_sites(
+    path: PathLike, *, layer: str | None = None, crs: str | None = None, encoding: str | None = None
+) -> Any:
+    """A GeoDataFrame of points, from the same formats as `read_links`; a table needs `lat` and `lon`."""
+    from .layers import read_layer
+
+    return read_layer(path, points=True, layer=layer, crs=crs, encoding=encoding)
+
+
+def write_links(links: Any, path: PathLike, *, layer: str | None = None) -> None:
+    """Write a GeoDataFrame in the format that the name's ending gives, whole or not at all."""
+    from .layers import write_layer
+
+    write_layer(links, path, layer=layer)
+
+
+def plot(
+    result: LinkResult | Sequence[LinkResult], path: PathLike, *, name: str = "", credit: str = ""
+) -> None:
+    """Draw one link, or one path at several frequencies, as PNG, SVG or PDF."""
+    from .plots.figures import save_figure
+    from .plots.link import frequencies_figure, link_figure
+
+    results = [result] if isinstance(result, LinkResult) else result
+    save_figure(
+        link_figure(results[0], name, credit)
+        if len(results) == 1
+        else frequencies_figure(results, name, credit),
+        path,
+    )

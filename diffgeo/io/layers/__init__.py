@@ -1,0 +1,54 @@
+"""Layers of links or sites, in and out of files. Needs GeoPandas, so the QGIS plugin leaves it out."""
+
+from pathlib import Path
+from typing import Any
+
+from ...arrays import FloatArray
+from ...errors import FileError
+from ..atomic import PathLike, check_output
+from ..text import existing_file
+from . import gpx, kml, ogr, spreadsheets
+from .common import Request
+
+OUTPUT_SUFFIXES = (".gpkg", ".geojson", ".json", ".shp", ".csv", ".xlsx", ".kml", ".kmz", ".gpx")
+_READERS = {
+    **dict.fromkeys((".csv", ".tsv", ".txt"), spreadsheets.read_csv),
+    **dict.fromkeys((".xlsx", ".xlsm"), spreadsheets.read_xlsx),
+    **dict.fromkeys((".kml", ".kmz"), kml.read),
+    ".gpx": gpx.read,
+}
+
+
+def read_layer(
+    path: PathLike,
+    *,
+    points: bool = False,
+    layer: str | None = None,
+    crs: str | None = None,
+    encoding: str | None = None,
+) -> Any:
+    """A GeoDataFrame of the file's lines, or with `points`, of its points."""
+    file = existing_file(path)
+    if file.suffix.lower() in (".xls", ".ods"):
+        raise FileError(
+            f"'{file.name}' is in a spreadsheet format that is not read: save it as .xlsx or .csv."
+        )
+    return _READERS.get(file.suffix.lower(), ogr.read)(Request(file, points, layer, crs, encoding))
+
+
+def write_layer(
+    frame: Any, path: PathLike, *, layer: str | None = None, masts_m: FloatArray | None = None
+) -> None:
+    """Write a GeoDataFrame in the format that the name's ending gives, whole or not at all."""
+    file: Path = check_output(path, OUTPUT_SUFFIXES)
+    suffix = file.suffix.lower()
+    if suffix == ".csv":
+        spreadsheets.write_csv_layer(frame, file)
+    elif suffix == ".xlsx":
+        spreadsheets.write_xlsx(frame, file, layer)
+    elif suffix in (".kml", ".kmz"):
+        kml.write(frame, file, masts_m)
+    elif suffix == ".gpx":
+        gpx.write(frame, file)
+    else:
+        ogr.write(frame, file, layer)

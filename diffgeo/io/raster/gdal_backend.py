@@ -1,0 +1,116 @@
+"""Rasters through `osgeo.gdal`, which QGIS ships.
+
+QGIS and its other plugins share this GDAL, so nothing here changes a global setting, and failures are
+caught whether or not someone has switched its exceptions on.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from osgeo import gdal
+
+from .interface import GDAL_CACHE_BYTES, GEOTIFF_OPTIONS, OPEN_OPTIONS, Affine, Image, RasterInfo, Window
+
+_COLOURS = (gdal.GCI_RedBand, gdal.GCI_GreenBand, gdal.GCI_BlueBand, gdal.GCI_PaletteIndex)
+
+
+@contextmanager
+def _session() -> Iterator[None]:
+    before = {key: gdal.GetThreadLocalConfigOption(key, None) for key in OPEN_OPTIONS}
+    for key, value in OPEN_OPTIONS.items():
+        gdal.SetThreadLocalConfigOption(key, value)
+    gdal.PushErrorHandler("CPLQuietErrorHandler")
+    gdal.ErrorReset()
+    try:
+        yield
+    except RuntimeError as error:
+        raise OSError(str(error)) from error
+    finally:
+        gdal.PopErrorHandler()
+        for key, earlier in before.items():
+            gdal.SetThreadLocalConfigOption(key, earlier)
+
+
+def _checked(result: Any) -> Any:
+    if result is None:
+        raise OSError(gdal.GetLastErrorMsg() or "GDAL does not know this format")
+    return result
+
+
+class GdalReader:
+    """An open raster."""
+
+    def __init__(self, name: str) -> None:
+        self._name, self._cached_bytes = name, 0
+        with _session():
+            self._dataset = data = _checked(gdal.OpenEx(name, gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR))
+            c, a, b, f, d, e = data.GetGeoTransform()
+            size = data.RasterXSize, data.RasterYSize
+            self.info = RasterInfo(
+                data.GetDriver().ShortName, *size, Affine(a, b, c, d, e, f), data.GetProjection()
+            )
+            if not data.RasterCount:
+                self.info = replace(self.info, subdatasets=tuple(name for name, _ in data.GetSubDatasets()))
+                return
+            band = data.GetRasterBand(1)
+            self.info = replace(
+                self.info,
+                band_count=data.RasterCount,
+                dtype=gdal.GetDataTypeName(band.DataType).lower().replace("byte", "uint8"),
+                is_picture=band.GetColorInterpretation() in _COLOURS,
+                nodata=band.GetNoDataValue(),
+                scale=band.GetScale() or 1.0,
+                offset=band.GetOffset() or 0.0,
+                unit=band.GetUnitType() or "",
+            )
+
+    def read(self, window: Window) -> tuple[NDArray[Any], NDArray[Any] | None]:
+        with _session():
+            if self._cached_bytes > GDAL_CACHE_BYTES:
+                # Opening it afresh is the one way to drop this file's blocks and leave the others'.
+                self._dataset, self._cached_bytes = _checked(gdal.OpenEx(self._name, gdal.OF_RASTER)), 0
+            used_bytes = gdal.GetCacheUsed()
+            band, shape = self._dataset.GetRasterBand(1), (window.height, window.width)
+            values = np.frombuffer(_checked(band.ReadRaster(*window, buf_type=gdal.GDT_Float64)), np.float64)
+            # A VRT whose file is gone can report the failure and still hand back a buffer.
+            if gdal.GetLastErrorType() >= gdal.CE_Failure:
+                raise OSError(gdal.GetLastErrorMsg())
+            mask = None
+            if band.GetMaskFlags() & gdal.GMF_PER_DATASET:
+                mask = np.frombuffer(_checked(band.GetMaskBand().ReadRaster(*window)), np.uint8).reshape(
+                    shape
+                )
+            self._cached_bytes += max(gdal.GetCacheUsed() - used_bytes, 0)
+            return values.reshape(shape), mask
+
+    def close(self) -> None:
+        self._dataset = None
+
+
+open_raster = GdalReader
+
+
+def write_geotiff(path: str, image: Image) -> None:
+    """A compressed, tiled float32 GeoTIFF with overviews."""
+    height, width = image.shape
+    options = [f"{key}={value}" for key, value in GEOTIFF_OPTIONS.items()]
+    with _session():
+        driver = gdal.GetDriverByName("GTiff")
+        data = _checked(driver.Create(path, width, height, len(image.bands), gdal.GDT_Float32, options))
+        a, b, c, d, e, f = image.transform
+        data.SetGeoTransform((c, a, b, f, d, e))
+        data.SetProjection(image.crs_wkt)
+        data.SetMetadata(dict(image.tags))
+        for index, (name, values) in enumerate(image.bands.items(), start=1):
+            data.GetRasterBand(index).SetDescription(name)
+            data.GetRasterBand(index).SetNoDataValue(float("nan"))
+            data.GetRasterBand(index).WriteRaster(0, 0, width, height, values.astype(np.float32).tobytes())
+        data.BuildOverviews("NEAREST", image.overview_factors)
+        data.FlushCache()
+        del data
+        if gdal.GetLastErrorType() >= gdal.CE_Failure:
+            raise OSError(gdal.GetLastErrorMsg())

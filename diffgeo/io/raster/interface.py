@@ -1,0 +1,113 @@
+"""What a raster back end provides. No rule about heights lives below this line."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...arrays import FloatArray, Floats
+
+# GDAL's own block cache would otherwise grow to 5 % of the machine's memory.
+GDAL_CACHE_BYTES = 64 << 20
+# Listing a folder of thousands of tiles for each one opened is slow; side-car files are still looked for.
+OPEN_OPTIONS = {"GDAL_DISABLE_READDIR_ON_OPEN": "TRUE"}
+GEOTIFF_OPTIONS = {
+    "TILED": "YES",
+    "COMPRESS": "DEFLATE",
+    "PREDICTOR": "3",
+    "ZLEVEL": "1",
+    "INTERLEAVE": "BAND",
+}
+
+
+class Affine(NamedTuple):
+    """x = a·col + b·row + c and y = d·col + e·row + f, from the outer corner of the first cell."""
+
+    a: float
+    b: float
+    c: float
+    d: float
+    e: float
+    f: float
+
+    def apply(self, col: Floats, row: Floats) -> tuple[FloatArray, FloatArray]:
+        return np.asarray(self.a * col + self.b * row + self.c), np.asarray(
+            self.d * col + self.e * row + self.f
+        )
+
+    def inverse(self) -> "Affine":
+        a, b, c, d, e, f = self
+        det = a * e - b * d
+        return Affine(e / det, -b / det, (b * f - e * c) / det, -d / det, a / det, (d * c - a * f) / det)
+
+    def shifted(self, col: float, row: float) -> "Affine":
+        """The same lattice, counted from another place on it."""
+        x, y = self.apply(col, row)
+        return self._replace(c=float(x), f=float(y))
+
+
+class Window(NamedTuple):
+    """A rectangle of cells."""
+
+    col: int
+    row: int
+    width: int
+    height: int
+
+
+@dataclass(frozen=True)
+class RasterInfo:
+    """A raster's header, as the file states it."""
+
+    driver: str
+    width: int
+    height: int
+    transform: Affine
+    crs_wkt: str
+    subdatasets: tuple[str, ...] = ()
+    band_count: int = 0
+    dtype: str = ""
+    is_picture: bool = False
+    nodata: float | None = None
+    scale: float = 1.0
+    offset: float = 0.0
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Image:
+    """Named float32 bands on one grid, with NaN for no-data."""
+
+    bands: Mapping[str, FloatArray]
+    transform: Affine
+    crs_wkt: str
+    tags: Mapping[str, str]
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return next(iter(self.bands.values())).shape
+
+    @property
+    def overview_factors(self) -> list[int]:
+        return [2**level for level in range(1, 12) if level == 1 or max(self.shape) >> level >= 128]
+
+
+class Reader(Protocol):
+    """An open raster. Failures are raised as OSError."""
+
+    info: RasterInfo
+
+    def read(self, window: Window) -> tuple[NDArray[Any], NDArray[Any] | None]:
+        """The first band's raw values, and its mask (0 for no-data) if it has one of its own."""
+
+    def close(self) -> None: ...
+
+
+class Backend(Protocol):
+    """A module that reads and writes rasters."""
+
+    def open_raster(self, name: str) -> Reader: ...
+
+    def write_geotiff(self, path: str, image: Image) -> None: ...

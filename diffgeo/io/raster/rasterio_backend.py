@@ -1,0 +1,82 @@
+"""Rasters through rasterio."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import rasterio
+from numpy.typing import NDArray
+from rasterio._err import CPLE_BaseError
+from rasterio.enums import MaskFlags, Resampling
+from rasterio.errors import NotGeoreferencedWarning, RasterioError
+
+from .interface import GDAL_CACHE_BYTES, GEOTIFF_OPTIONS, OPEN_OPTIONS, Affine, Image, RasterInfo, Window
+
+
+@contextmanager
+def _session() -> Iterator[None]:
+    try:
+        with rasterio.Env(GDAL_CACHEMAX=GDAL_CACHE_BYTES, **OPEN_OPTIONS):
+            yield
+    except (RasterioError, CPLE_BaseError) as error:
+        raise OSError(str(error.__cause__ or error)) from error
+
+
+class RasterioReader:
+    """An open raster."""
+
+    def __init__(self, name: str) -> None:
+        with _session(), warnings.catch_warnings():
+            warnings.simplefilter("ignore", NotGeoreferencedWarning)
+            self._dataset = data = rasterio.open(name)
+            crs_wkt = data.crs.to_wkt() if data.crs else ""
+            self.info = RasterInfo(data.driver, data.width, data.height, Affine(*data.transform[:6]), crs_wkt)
+            if not data.count:
+                names = [text for key, text in data.tags(ns="SUBDATASETS").items() if key.endswith("_NAME")]
+                self.info = replace(self.info, subdatasets=tuple(names))
+                return
+            self._has_mask = MaskFlags.per_dataset in data.mask_flag_enums[0]
+            self.info = replace(
+                self.info,
+                band_count=data.count,
+                dtype=data.dtypes[0],
+                is_picture=data.colorinterp[0].name in ("red", "green", "blue", "palette"),
+                nodata=data.nodata,
+                scale=data.scales[0],
+                offset=data.offsets[0],
+                unit=data.units[0] or "",
+            )
+
+    def read(self, window: Window) -> tuple[NDArray[Any], NDArray[Any] | None]:
+        area = rasterio.windows.Window(*window)
+        with _session():
+            mask = self._dataset.read_masks(1, window=area) if self._has_mask else None
+            return self._dataset.read(1, window=area), mask
+
+    def close(self) -> None:
+        self._dataset.close()
+
+
+open_raster = RasterioReader
+
+
+def write_geotiff(path: str, image: Image) -> None:
+    """A compressed, tiled float32 GeoTIFF with overviews."""
+    height, width = image.shape
+    layout = {
+        "width": width,
+        "height": height,
+        "count": len(image.bands),
+        "dtype": "float32",
+        "nodata": np.nan,
+    }
+    place = {"crs": image.crs_wkt, "transform": rasterio.Affine(*image.transform)}
+    with _session(), rasterio.open(path, "w", driver="GTiff", **layout, **place, **GEOTIFF_OPTIONS) as data:
+        for index, (name, values) in enumerate(image.bands.items(), start=1):
+            data.write(values.astype(np.float32, copy=False), index)
+            data.set_band_description(index, name)
+        data.update_tags(**image.tags)
+        data.build_overviews(image.overview_factors, Resampling.nearest)

@@ -1,0 +1,122 @@
+"""Delimited text as people save it, and as spreadsheets can safely open it."""
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..errors import FileError
+from .atomic import PathLike, whole_file
+
+# How far down a header is looked for.
+TITLE_ROWS = 50
+_NUMBER = re.compile(r"\s*[-+][\d.,]*([eE][-+]?\d+)?\s*")
+_END = "\uffff"
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+Row = tuple[int, list[Any]]
+IsHeader = Callable[[list[str]], bool]
+
+
+@dataclass
+class Table:
+    """Cells under unique column names, and the line of the file that each row came from."""
+
+    columns: dict[str, list[Any]]
+    lines: list[int]
+
+
+def split_rows(text: str, delimiter: str, label: str) -> Iterator[Row]:
+    """Each row that is not empty, with its line number. A space stands for any run of white space."""
+    if delimiter == " ":
+        joined = (re.sub(r"\s+(?=[(\[])", "", line) for line in text.splitlines())
+        yield from ((number, line.split()) for number, line in enumerate(joined, start=1) if line.strip())
+        return
+    # A quote that is never closed would swallow the rows after it in silence, and with them this last one.
+    reader = csv.reader(
+        io.StringIO(f"{text}\n{_END}", newline=""), delimiter=delimiter, skipinitialspace=True
+    )
+    start = 1
+    try:
+        for cells in reader:
+            if cells and cells[-1].endswith(_END):
+                if cells == [_END]:
+                    return
+                raise csv.Error("a quotation mark is never closed")
+            if any(map(str.strip, cells)):
+                yield start, cells
+            start = reader.line_num + 1
+    except csv.Error as error:
+        raise FileError(f"Line {start} of '{label}' cannot be read ({error}): mend that line.") from error
+
+
+def table_under_header(rows: Iterable[Row], is_header: IsHeader, label: str) -> Table | None:
+    """The table below the first row that is a header, passing over any title; None if there is no header."""
+    remaining = iter(rows)
+    for _, cells in itertools.islice(remaining, TITLE_ROWS):
+        names = ["" if cell is None else unguard(str(cell).strip()) for cell in cells]
+        if is_header(names):
+            return table_of(names, [row for row in remaining if row[1] != cells], label)
+    return None
+
+
+def table_of(names: list[str], rows: Sequence[Row], label: str) -> Table:
+    """Rows as columns. A column with no name is kept only if it holds something."""
+    for line, cells in rows:
+        if len(cells) > len(names) and any(str(cell or "").strip() for cell in cells[len(names) :]):
+            raise FileError(
+                f"Line {line} of '{label}' has {len(cells)} cells under {len(names)} column "
+                "names: put quotes "
+                "around a value that holds the separator, or use decimal points."
+            )
+    by_column = list(itertools.zip_longest(*(cells for _, cells in rows), fillvalue=None))
+    columns: dict[str, list[Any]] = {}
+    for index, name in enumerate(names):
+        cells = list(by_column[index]) if index < len(by_column) else [None] * len(rows)
+        if name or any(cell not in (None, "") for cell in cells):
+            columns[unique_name(name or f"column_{index + 1}", columns)] = cells
+    return Table(columns, [line for line, _ in rows])
+
+
+def unique_name(name: str, taken: Iterable[Any], longest: int = 255) -> str:
+    """The name, with a number added if it is taken in any letter case, and cut to `longest` bytes."""
+    used = {str(each).lower() for each in taken}
+    endings = ("", *(f"_{number}" for number in range(2, len(used) + 2)))
+    candidates = (name.encode()[: longest - len(end)].decode(errors="ignore") + end for end in endings)
+    return next(each for each in candidates if each.lower() not in used)
+
+
+def read_delimited(text: str, is_header: IsHeader, label: str, delimiters: str = ",;\t|") -> Table | None:
+    """The table in a text, with whichever separator makes one of its rows a header."""
+    for delimiter in delimiters:
+        table = table_under_header(split_rows(text, delimiter, label), is_header, label)
+        if table:
+            if "'" in text:
+                table.columns = {
+                    name: [c and unguard(c) for c in cells] for name, cells in table.columns.items()
+                }
+            return table
+    return None
+
+
+def guard(text: str) -> str:
+    """Text that a spreadsheet would run as a formula, with the apostrophe that keeps it text."""
+    runs = text.lstrip("' ").startswith(_FORMULA_STARTS) and not _NUMBER.fullmatch(text.lstrip("'"))
+    return f"'{text}" if runs else text
+
+
+def unguard(text: str) -> str:
+    """The reverse of `guard`."""
+    return text[1:] if text.startswith("'") and guard(text[1:]) == text else text
+
+
+def write_csv(path: PathLike, names: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Commas, decimal points and UTF-8, marked as such for Excel if it is not plain ASCII. None is empty."""
+    text = io.StringIO()
+    guarded = ([guard(c) if isinstance(c, str) else c for c in row] for row in itertools.chain([names], rows))
+    csv.writer(text).writerows(guarded)
+    with whole_file(path) as draft:
+        draft.write_bytes(text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig"))

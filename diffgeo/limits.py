@@ -1,0 +1,14 @@
+"""Limits well above real use, so that a slip is refused at once instead of filling the memory."""
+
+MIN_FREQUENCY_HZ = 30e6
+MAX_FREQUENCY_HZ = 100e9
+MAX_MAST_M = 30_000.0
+MIN_PATH_M = 0.01
+MAX_PATH_M = 2_000_000.0
+MAX_PATH_SAMPLES = 2_000_000
+MAX_UNPACKED_BYTES = 1 << 30
+MAX_PAIRS = 10_000_000
+
+# Just past the deepest trench and the highest summit.
+LOWEST_GROUND_M = -11_100.0
+HIGHEST_GROUND_M = 9_000.0

@@ -1,0 +1,1 @@
+"""Jobs on links: one, many at once, or a whole layer."""

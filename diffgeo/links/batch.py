@@ -1,0 +1,187 @@
+"""Many links at once, on plain arrays: what the layer functions and the QGIS plugin share."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..arrays import FloatArray, IntArray, run_starts
+from ..errors import DemError, InputError
+from ..fields import FIELDS, WARNING_SEPARATOR
+from ..limits import MAX_PATH_M, MAX_PATH_SAMPLES, MIN_PATH_M
+from ..progress import Progress, in_threads, on_cluster, quiet
+from ..terrain.dem import Dem
+from ..terrain.geodesic import Routes
+from ..terrain.profile import length_problem
+from ..terrain.site import Site
+from .evaluate import Columns, Request, evaluate, start_analysis
+
+# Samples in one NumPy call: enough to dwarf Python's share, few enough to stay in the processor's cache.
+_CHUNK_SAMPLES = 200_000
+_LINKS_PER_TASK = 2000
+# Links are taken by squares of this many steps, so that the blocks that they need stay in the cache.
+_SQUARE_STEPS = 4096
+
+
+@dataclass
+class Links:
+    """Links to work out. `ends` has rows of tx_lat, tx_lon, rx_lat, rx_lon; notes are by row number."""
+
+    ends: FloatArray
+    radio: dict[str, FloatArray]
+    errors: dict[int, str] = field(default_factory=dict)
+    warnings: dict[int, str] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.ends)
+
+    def subset(self, rows: IntArray) -> "Links":
+        return Links(self.ends[rows], {name: values[rows] for name, values in self.radio.items()})
+
+
+def analyze_batch(
+    links: Links,
+    dem: Dem,
+    request: Request,
+    *,
+    step_m: float | None = None,
+    progress: Progress = quiet,
+    workers: int | None = None,
+    client: Any = None,
+) -> Columns:
+    """The requested fields as columns in the links' order, with NaN or None for null.
+
+    A link that fails has its reason in `error`, and the others go on.
+    """
+    errors = _impossible_ends(links.ends) | links.errors
+    rows = np.setdiff1d(np.arange(len(links)), np.fromiter(errors, int))
+    if client is None:
+        parts = _in_this_process(links, rows, dem, request, step_m, progress, workers)
+    else:
+        tasks = _by_place(links.ends, rows)
+        work = partial(analyze_batch, dem=dem, request=request, step_m=step_m, workers=1)
+        parts = zip(
+            tasks, on_cluster(work, [links.subset(task) for task in tasks], progress, client), strict=True
+        )
+    table = _nulls(request, len(links))
+    for some, columns in parts:
+        for name, values in columns.items():
+            table[name][some] = values
+    for row, reason in errors.items():
+        table["error"][row] = reason
+    for row, text in links.warnings.items():
+        table["warnings"][row] = WARNING_SEPARATOR.join(filter(None, (text, table["warnings"][row])))
+    return table
+
+
+def _nulls(request: Request, count: int) -> Columns:
+    return {
+        name: np.full(count, np.nan)
+        if FIELDS[name].kind in (float, int)
+        else np.full(count, None, dtype=object)
+        for name in request.names
+    }
+
+
+def _impossible_ends(ends: FloatArray) -> dict[int, str]:
+    errors = {}
+    for row in np.flatnonzero(~(np.abs(ends) <= (90, 360, 90, 360)).all(axis=1)).tolist():
+        try:
+            for lat, lon in ends[row].reshape(2, 2).tolist():
+                Site(lat=lat, lon=lon)
+        except InputError as error:
+            errors[row] = str(error)
+    return errors
+
+
+def _by_place(ends: FloatArray, rows: IntArray) -> list[IntArray]:
+    """Tasks for a cluster, by halving across the longer side, so that each worker reads few tiles."""
+    if len(rows) <= _LINKS_PER_TASK:
+        return [rows] if len(rows) else []
+    middles = ends[rows, :2] + ends[rows, 2:]
+    ordered = rows[np.argsort(middles[:, np.ptp(middles, axis=0).argmax()], kind="stable")]
+    return [task for half in np.array_split(ordered, 2) for task in _by_place(ends, half)]
+
+
+def _in_this_process(
+    links: Links,
+    rows: IntArray,
+    dem: Dem,
+    request: Request,
+    step_m: float | None,
+    progress: Progress,
+    workers: int | None,
+) -> Iterator[tuple[IntArray, Columns]]:
+    if not len(rows):
+        return
+    routes = Routes.between(*links.ends[rows].T)
+    fits = (routes.distance_m >= MIN_PATH_M) & (routes.distance_m <= MAX_PATH_M)
+    dem.fetch(routes[fits])
+    counts = dem.step_counts(routes, step_m)
+    fits &= counts < MAX_PATH_SAMPLES
+    reasons = [
+        str(length_problem(*pair)) for pair in zip(routes.distance_m[~fits], counts[~fits] + 1, strict=True)
+    ]
+    yield rows[~fits], {"error": np.array(reasons, dtype=object)}
+    rows, routes, whole_counts = rows[fits], routes[fits], counts[fits].astype(int)
+
+    def work(chunk: IntArray) -> tuple[IntArray, Columns]:
+        radio = {name: values[rows[chunk]] for name, values in links.radio.items()}
+        return rows[chunk], _analyze_chunk(routes[chunk], whole_counts[chunk], radio, dem, request)
+
+    yield from in_threads(work, _chunks(routes, whole_counts), progress, workers)
+
+
+def _chunks(routes: Routes, counts: IntArray) -> list[IntArray]:
+    """Links that lie close together and are about equally long, so that few samples are padding."""
+    if not len(routes):
+        return []
+    square_deg = _SQUARE_STEPS * float(np.median(routes.distance_m / counts)) / 111_195
+    squares = (np.floor(routes.tx_lat / square_deg) * 2**31 + np.floor(routes.tx_lon / square_deg)).astype(
+        np.int64
+    )
+    order = np.lexsort((-counts, squares))
+    chunks: list[IntArray] = []
+    for square in np.split(order, run_starts(squares[order])[1:]):
+        start = 0
+        while start < len(square):
+            size = max(_CHUNK_SAMPLES // int(counts[square[start]] + 1), 1)
+            chunks.append(square[start : start + size])
+            start += size
+    return chunks
+
+
+def _analyze_chunk(
+    routes: Routes, counts: IntArray, radio: dict[str, FloatArray], dem: Dem, request: Request
+) -> Columns:
+    try:
+        ground = dem.sample(routes, counts)
+    except DemError as error:
+        if len(routes) == 1:
+            return _nulls(request, 1) | {"error": np.array([str(error)], dtype=object)}
+        # A damaged tile fails only the links that cross it.
+        halves = [
+            _analyze_chunk(routes[half], counts[half], {n: v[half] for n, v in radio.items()}, dem, request)
+            for half in np.array_split(np.arange(len(routes)), 2)
+        ]
+        return {name: np.concatenate([half[name] for half in halves]) for name in request.names}
+    good = np.setdiff1d(np.arange(len(routes)), list(ground.errors)) if ground.errors else slice(None)
+    columns = _nulls(request, len(routes))
+    for row, failure in ground.errors.items():
+        columns["error"][row] = str(failure)
+    if len(ground.errors) == len(routes):
+        return columns
+    radio = {name: values[good] for name, values in radio.items()}
+    clutter_m = None if ground.clutter_m is None else ground.clutter_m[good]
+    analysis = start_analysis(
+        ground.x_m[good], ground.elevation_m[good], clutter_m, counts[good] - 1, radio, request.params
+    )
+    for name, values in evaluate(analysis, radio, request).items():
+        columns[name][good] = values
+    columns["warnings"][:] = [
+        None if texts is None else WARNING_SEPARATOR.join((*ground.warnings.get(row, ()), *texts)) or None
+        for row, texts in enumerate(columns["warnings"])
+    ]
+    return columns

@@ -1,0 +1,127 @@
+"""From sampled ground to result columns. One link and a hundred thousand both come through here."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import BoolArray, FloatArray, IntArray
+from ..budget import omissions, received_dbm
+from ..diffraction.cautions import cautions_for
+from ..diffraction.fresnel import free_space_loss_db, fresnel_radius_m
+from ..diffraction.methods import METHODS, Analysis
+from ..diffraction.paths import Paths, curvature_per_m
+from ..diffraction.spherical import Wave
+from ..fields import field_names, loss_field
+from ..parameters import QUANTITIES, LinkParameters
+
+Columns = dict[str, NDArray[Any]]
+# A value for each link of every parameter in QUANTITIES; NaN where one is not set.
+Radio = Mapping[str, FloatArray]
+
+
+def radio_of(params: LinkParameters, count: int) -> dict[str, FloatArray]:
+    """The same parameters for each of `count` links."""
+    return {name: np.full(count, getattr(params, name), dtype=float) for name in QUANTITIES}
+
+
+@dataclass(frozen=True)
+class Request:
+    """What is to be worked out for each link."""
+
+    params: LinkParameters
+    headline_only: bool = False
+    with_budget: bool = False
+
+    @classmethod
+    def for_links(cls, params: LinkParameters, radio: Radio, headline_only: bool = False) -> "Request":
+        """With a budget if any of the links has a power."""
+        return cls(params, headline_only, with_budget=bool((~np.isnan(radio["tx_power_dbm"])).any()))
+
+    @property
+    def methods(self) -> list[str]:
+        return [self.params.method] if self.headline_only else list(METHODS)
+
+    @property
+    def names(self) -> list[str]:
+        """The result's fields, in order."""
+        groups = ["headline"] if self.headline_only else ["headline", "obstacle", "radii", "losses", "inputs"]
+        return field_names(*groups, *(["budget"] if self.with_budget else []))
+
+
+def start_analysis(
+    x_m: FloatArray,
+    ground_m: FloatArray,
+    clutter_m: FloatArray | None,
+    inner_count: IntArray,
+    radio: Radio,
+    params: LinkParameters,
+    edges_as_listed: bool = False,
+) -> Analysis:
+    """Put antennas on sampled ground, a row per link."""
+    masts_m = radio["tx_height_m"], radio["rx_height_m"]
+    paths = Paths(x_m, ground_m, clutter_m, inner_count, *masts_m, curvature_per_m(radio["k_factor"]))
+    wave = Wave(radio["frequency_hz"], params.polarization == "vertical", params.sea_fraction)
+    return Analysis(paths, wave, edges_as_listed)
+
+
+def evaluate(analysis: Analysis, radio: Radio, request: Request) -> Columns:
+    """The requested fields but `error`. NaN is null, and each link's warnings are a tuple."""
+    obstacle, worst, method = analysis.obstacle, analysis.worst, request.params.method
+    free_db = free_space_loss_db(obstacle.distance_m, analysis.wavelength_m)
+    r1_m = fresnel_radius_m(worst.x_m, obstacle.distance_m - worst.x_m, analysis.wavelength_m)
+    path_types = np.array(["partial", "clear", "obstructed"], dtype=object)
+    columns: Columns = {
+        "distance_m": obstacle.distance_m,
+        "path_type": path_types[analysis.clear + 2 * obstacle.blocked],
+        "method": np.array([method], dtype=object).repeat(len(free_db)),
+        "loss_db": analysis.loss_db(method),
+        "free_space_loss_db": free_db,
+        "total_loss_db": free_db + analysis.loss_db(method),
+        "clearance_m": 0 - worst.height_m,
+        "clearance_f1": 0 - worst.height_m / r1_m,
+    }
+    flagged = [(holds, caution.text) for holds, caution in cautions_for(analysis, request.methods)]
+    if request.with_budget:
+        columns["received_dbm"] = received_dbm(radio, columns["total_loss_db"])
+        columns["margin_db"] = columns["received_dbm"] - radio["sensitivity_dbm"]
+        has_power = ~np.isnan(radio["tx_power_dbm"])
+        flagged += [
+            (holds & has_power, text) for holds, text in omissions(radio["frequency_hz"], obstacle.distance_m)
+        ]
+    columns["warnings"] = _texts_by_link(flagged)
+    if not request.headline_only:
+        columns |= _details(analysis, radio)
+        columns |= {loss_field(each): analysis.loss_db(each) for each in request.methods}
+    return columns
+
+
+def _details(analysis: Analysis, radio: Radio) -> Columns:
+    of_obstacle = {
+        "occultation_m": analysis.obstacle.occultation_m,
+        "vertex_distance_m": analysis.obstacle.vertex.x_m,
+        "vertex_height_m": analysis.obstacle.vertex.height_m,
+        "radius_exact_m": analysis.exact_radius_m,
+        "radius_occultation_m": analysis.occultation_radius_m,
+        "radius_itu_m": analysis.itu_fit[0],
+    }
+    return {
+        **{name: np.where(analysis.clear, np.nan, values) for name, values in of_obstacle.items()},
+        "edge_count": analysis.edge_count,
+        "used_frequency_mhz": radio["frequency_hz"] / 1e6,
+        "used_tx_height_m": radio["tx_height_m"],
+        "used_rx_height_m": radio["rx_height_m"],
+        "used_k_factor": np.where(np.isinf(radio["k_factor"]), np.nan, radio["k_factor"]),
+    }
+
+
+def _texts_by_link(flagged: Sequence[tuple[BoolArray, str]]) -> NDArray[Any]:
+    """Links share a handful of combinations, so each is put together once."""
+    codes = sum(holds.astype(np.int64) << bit for bit, (holds, _) in enumerate(flagged))
+    distinct, which = np.unique(codes, return_inverse=True)
+    combinations = np.empty(len(distinct), dtype=object)
+    for index, code in enumerate(distinct.tolist()):
+        combinations[index] = tuple(text for bit, (_, text) in enumerate(flagged) if code >> bit & 1)
+    return combinations[which]

@@ -1,0 +1,98 @@
+"""One link: a profile and its parameters in, every number out."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..arrays import FloatArray
+from ..diffraction.cautions import Caution, cautions_for
+from ..diffraction.methods import Analysis
+from ..fields import FIELDS, LinkFields, loss_field
+from ..parameters import LinkParameters
+from ..terrain.profile import Profile
+from .details import Geometry, Hop, geometry_of, hops_of
+from .evaluate import Radio, Request, evaluate, radio_of, start_analysis
+
+_NO_INNER_SAMPLE = "The profile has only its two ends, so the ground between them was taken as an even slope."
+
+
+@dataclass(frozen=True, kw_only=True)
+class LinkResult(LinkFields):
+    """The fields of one link, with the inputs and the geometry behind them."""
+
+    profile: Profile = field(repr=False, compare=False)
+    request: Request = field(repr=False)
+    analysis: Analysis = field(repr=False, compare=False)
+
+    @property
+    def params(self) -> LinkParameters:
+        return self.request.params
+
+    @cached_property
+    def geometry(self) -> Geometry | None:
+        """Tangent points, vertex, circle centre, angles and ray lengths; None on a clear path."""
+        return geometry_of(self.analysis)
+
+    @cached_property
+    def hops(self) -> tuple[Hop, ...]:
+        """The Epstein-Peterson hops."""
+        return hops_of(self.analysis)
+
+    @property
+    def losses_db(self) -> dict[str, float | None]:
+        """The loss by each method that was run."""
+        return {method: getattr(self, loss_field(method)) for method in self.request.methods}
+
+    @cached_property
+    def cautions(self) -> list[Caution]:
+        """The ranges of validity that this link is outside of."""
+        return [caution for holds, caution in cautions_for(self.analysis, self.request.methods) if holds[0]]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields by name, after the frequency; ready for JSON, with None and never NaN."""
+        return {"frequency_mhz": self.used_frequency_mhz} | {
+            name: getattr(self, name) for name in self.request.names
+        }
+
+
+def plain(name: str, value: Any) -> Any:
+    """One cell of a result column as a Python value, with None for null."""
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return None
+    return FIELDS[name].kind(value)
+
+
+def profile_analysis(
+    profile: Profile, radio: Radio, params: LinkParameters, edges_as_listed: bool = False
+) -> Analysis:
+    """One profile under each row of `radio`."""
+    count = len(radio["frequency_hz"])
+
+    def rows(values: FloatArray) -> FloatArray:
+        # Without a sample in the middle, the earth's bulge would go unseen.
+        row = np.linspace(values[0], values[1], 3) if len(values) == 2 else values
+        return np.broadcast_to(row, (count, len(row)))
+
+    x_m, clutter_m = rows(profile.distance_m), None if profile.clutter_m is None else rows(profile.clutter_m)
+    inner_count = np.full(count, x_m.shape[1] - 2)
+    return start_analysis(
+        x_m, rows(profile.elevation_m), clutter_m, inner_count, radio, params, edges_as_listed
+    )
+
+
+def analyze(profile: Profile, params: LinkParameters, *, edges_as_listed: bool = False) -> LinkResult:
+    """The obstacle, its radii and the loss by every method.
+
+    With `edges_as_listed`, Epstein-Peterson takes each inner sample as an edge, with no grouping.
+    """
+    params.required_frequency_hz()
+    radio = radio_of(params, 1)
+    request = Request.for_links(params, radio)
+    analysis = profile_analysis(profile, radio, params, edges_as_listed=edges_as_listed)
+    warnings = [*profile.warnings, *([_NO_INNER_SAMPLE] if len(profile) == 2 else [])]
+    values = {name: plain(name, column[0]) for name, column in evaluate(analysis, radio, request).items()}
+    values["warnings"] = warnings + values["warnings"]
+    return LinkResult(**values, profile=profile, request=request, analysis=analysis)

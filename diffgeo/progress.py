@@ -1,0 +1,95 @@
+"""Long jobs: telling how far they are, stopping them, and spreading them over cores or a cluster."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from .errors import DiffgeoError, InputError
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+# Called with the share of the job that is done, from the caller's thread. To stop the job, raise in it.
+Progress = Callable[[float], None]
+
+
+def quiet(_: float) -> None:
+    """Tell nobody."""
+
+
+def part_of(progress: Progress, start: float, end: float) -> Progress:
+    """Progress of one stage of a job."""
+    return lambda share: progress(start + (end - start) * share)
+
+
+def core_count() -> int:
+    """Cores that this process may use, up to where more threads only wait for Python's lock."""
+    return min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, 8)
+
+
+def in_threads(
+    work: Callable[[Item], Result],
+    items: Sequence[Item],
+    progress: Progress = quiet,
+    workers: int | None = None,
+) -> Iterator[Result]:
+    """Results in order. Threads and not processes: NumPy frees the lock, and QGIS cannot start Python."""
+    workers = min(workers or core_count(), len(items))
+    progress(0.0)
+    if workers <= 1:
+        for done, item in enumerate(items, start=1):
+            yield work(item)
+            progress(done / len(items))
+        return
+    pool, ahead = ThreadPoolExecutor(workers), 2 * workers
+    # Only a few are under way at once, so that results do not pile up in memory.
+    running: deque[Future[Result]] = deque(pool.submit(work, item) for item in items[:ahead])
+    try:
+        for done in range(len(items)):
+            result = running.popleft().result()
+            running.extend(pool.submit(work, item) for item in items[done + ahead : done + ahead + 1])
+            yield result
+            progress((done + 1) / len(items))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def on_cluster(
+    work: Callable[[Item], Result], items: Sequence[Item], progress: Progress, client: Any
+) -> Iterator[Result]:
+    """Results in order, from a Dask client. Dask runs again what a lost worker had."""
+    ahead = 4 * max(sum(client.nthreads().values()), 2)
+    running = deque(client.submit(work, item, pure=False) for item in items[:ahead])
+    try:
+        progress(0.0)
+        for done in range(len(items)):
+            result = running.popleft().result()
+            running.extend(
+                client.submit(work, item, pure=False) for item in items[done + ahead : done + ahead + 1]
+            )
+            yield result
+            progress((done + 1) / len(items))
+    finally:
+        client.cancel(list(running))
+
+
+@contextmanager
+def connect(scheduler: str | None) -> Iterator[Any]:
+    """A Dask client for a scheduler's address, or None without one."""
+    if not scheduler:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise InputError("--scheduler needs Dask: run 'pip install distributed'.") from error
+    try:
+        client = Client(scheduler, timeout=10)
+    except (OSError, ValueError) as error:
+        raise DiffgeoError(
+            f"No Dask scheduler answers at '{scheduler}': check the address, like tcp://host:8786."
+        ) from error
+    with client:
+        yield client

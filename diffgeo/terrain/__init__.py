@@ -1,0 +1,1 @@
+"""Files to ground heights: DEM sources, mosaics, geodesic sampling and profiles."""

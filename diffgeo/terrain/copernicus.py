@@ -1,0 +1,162 @@
+"""Copernicus GLO-30 tiles, downloaded into a cache as jobs need them."""
+
+import http.client
+import os
+import re
+import shutil
+import sys
+import time
+import urllib.request
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import DemError, DownloadError, InputError
+from ..io.atomic import whole_file
+from ..io.raster.interface import Affine, Window
+from .frame import Lattice, frame_of
+from .geodesic import Routes
+from .site import Site
+from .source import Readers, Reading, Source, open_source
+
+BASE_URL = "https://copernicus-dem-30m.s3.amazonaws.com"
+ATTRIBUTION = (
+    "Produced using Copernicus WorldDEM-30 © DLR e.V. 2010-2014 and © Airbus Defence and Space "
+    "GmbH 2014-2018 "
+    "provided under COPERNICUS by the European Union and ESA; all rights reserved."
+)
+_TILE_NAME = re.compile(r"Copernicus_DSM_COG_10_[NS]\d\d_00_[EW]\d{3}_00_DEM")
+# A path this close to a tile needs it: tiles are shifted by half a cell, and interpolation reaches one more.
+_MARGIN_CELLS, _SEA_CELLS_PER_DEG = 6, 1200
+
+Download = Callable[[str, Path, float], None]
+
+
+def download_with_urllib(url: str, target: Path, timeout_s: float) -> None:
+    """Save a URL as a file, or raise OSError."""
+    try:
+        # Copernicus refuses any scheme but http and https when it is made.
+        with urllib.request.build_opener().open(url, timeout=timeout_s) as reply, target.open("wb") as file:
+            shutil.copyfileobj(reply, file)
+            if reply.headers.get("Content-Length", str(file.tell())) != str(file.tell()):
+                raise OSError("the connection closed before the end of the file")
+    except http.client.HTTPException as error:
+        raise OSError(repr(error)) from error
+
+
+def default_cache() -> Path:
+    """`DIFFGEO_CACHE`, or the system's place for caches."""
+    if os.environ.get("DIFFGEO_CACHE"):
+        return Path(os.environ["DIFFGEO_CACHE"]).expanduser()
+    system = Path.home() / ("Library/Caches" if sys.platform == "darwin" else ".cache")
+    return Path(os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME") or system) / "diffgeo"
+
+
+@dataclass(frozen=True)
+class Copernicus:
+    """Where GLO-30 tiles come from and where they are kept. Pass one to `open_dem`."""
+
+    cache: Path = field(default_factory=default_cache)
+    base_url: str = field(default_factory=lambda: os.environ.get("DIFFGEO_COPERNICUS_URL") or BASE_URL)
+    timeout_s: float = 30.0
+    retry_waits_s: tuple[float, ...] = (0.5, 2.0)
+    download: Download = download_with_urllib
+    attribution = ATTRIBUTION
+
+    def __post_init__(self) -> None:
+        if not self.base_url.startswith(("https://", "http://")):
+            raise InputError(f"'{self.base_url}' is not a web address: start it with https://.")
+
+    def tiles_under(self, routes: Routes) -> set[tuple[int, int]]:
+        """South and west edges, in degrees, of the tiles that the routes need."""
+        tiles: set[tuple[int, int]] = set()
+        margin_deg = _MARGIN_CELLS / _SEA_CELLS_PER_DEG
+        for start in range(0, len(routes), 1000):
+            some = routes[start : start + 1000]
+            lon, lat = some.points(np.linspace(0, 1, int(some.distance_m.max() / 2000) + 2))
+            lon = np.unwrap(lon, period=360, axis=1)
+            # The box around each short piece of a route holds all of that piece.
+            south, west = (np.minimum(v[:, :-1], v[:, 1:]).ravel() - margin_deg for v in (lat, lon))
+            north, east = (np.maximum(v[:, :-1], v[:, 1:]).ravel() + margin_deg for v in (lat, lon))
+            boxes = np.unique(np.floor([south, north, west, east]).astype(int), axis=1)
+            for low, high, left, right in boxes.T.tolist():
+                rows = range(max(low, -90), min(high, 89) + 1)
+                tiles.update((row, (col + 180) % 360 - 180) for row in rows for col in range(left, right + 1))
+        return tiles
+
+    def source(self, tile: tuple[int, int], readers: Readers, sea_level: bool) -> Source:
+        """The tile from the cache or the service; level sea if the service does not list it."""
+        short = Site(lat=tile[0], lon=tile[1]).tile_name
+        name = f"Copernicus_DSM_COG_10_{short[:3]}_00_{short[3:]}_00_DEM"
+        path, reading = Path(self.cache, "copernicus", f"{name}.tif"), Reading(sea_level=sea_level)
+
+        def check(draft: Path) -> None:
+            try:
+                # A file cut short still opens; its last cells are what is missing.
+                fetched = open_source(str(draft), readers, reading)
+                fetched.read(Window(fetched.width - 1, fetched.height - 1, 1, 1))
+            except DemError as error:
+                raise OSError("what arrived is not a whole elevation tile") from error
+            finally:
+                readers.close()
+
+        if not path.exists():
+            if name not in self._listed:
+                return _sea(tile)
+            self._fetch(f"{name}/{name}.tif", path, check)
+        return open_source(str(path), readers, reading)
+
+    @cached_property
+    def _listed(self) -> frozenset[str]:
+        def names(file: Path) -> frozenset[str]:
+            lines = file.read_text(encoding="utf-8-sig", errors="replace").split()
+            # A list that is empty, or a portal's web page, would turn all land into sea.
+            if not lines or not all(map(_TILE_NAME.fullmatch, lines)):
+                raise OSError("what arrived is not a list of tiles")
+            return frozenset(lines)
+
+        path = Path(self.cache, "copernicus", "tileList.txt")
+        try:
+            return names(path)
+        except OSError:
+            self._fetch(path.name, path, names)
+            return names(path)
+
+    def _fetch(self, remote: str, path: Path, check: Callable[[Path], object]) -> None:
+        url = f"{self.base_url.rstrip('/')}/{remote}"
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise DownloadError(
+                f"The cache '{path.parent}' cannot be made: set DIFFGEO_CACHE to another folder."
+            ) from error
+        with whole_file(path) as draft:
+            for wait_s in (0.0, *self.retry_waits_s):
+                time.sleep(wait_s)
+                try:
+                    self.download(url, draft, self.timeout_s)
+                    check(draft)
+                    return
+                except OSError as error:
+                    failure = error
+            raise DownloadError(
+                f"{url} could not be downloaded in {len(self.retry_waits_s) + 1} tries ({failure}): "
+                "check the connection and run again, or use a DEM file."
+            ) from failure
+
+
+def _sea(tile: tuple[int, int]) -> Source:
+    cell_deg, side = 1 / _SEA_CELLS_PER_DEG, _SEA_CELLS_PER_DEG + 2 * _MARGIN_CELLS
+    transform = Affine(cell_deg, 0, tile[1], 0, -cell_deg, tile[0] + 1).shifted(
+        -_MARGIN_CELLS, -_MARGIN_CELLS
+    )
+    note = (
+        "Copernicus GLO-30 lists no tile for part of the terrain, so it was taken as sea at 0 m. "
+        "If it is land, add a DEM that covers it."
+    )
+    return Source(
+        "sea", Lattice(frame_of("EPSG:4326"), transform, tile[1] + 0.5), side, side, (note,), is_sea=True
+    )

@@ -1,0 +1,279 @@
+"""A DEM: files in, ground along geodesics out."""
+
+import math
+import os
+import shutil
+import tempfile
+import threading
+import uuid
+import weakref
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..arrays import FloatArray, IntArray
+from ..errors import DiffgeoError, InputError
+from ..io.atomic import PathLike
+from ..io.raster import default_backend, load_backend
+from ..units import format_length, length_unit_m
+from .copernicus import Copernicus
+from .discover import find_rasters
+from .geodesic import Routes
+from .mosaic import Crossing, Mosaic
+from .profile import Profile, length_problem
+from .site import Site
+from .source import Readers, Reading, Source, open_source
+from .voids import MAX_VOID_M, bridge, judge_voids
+
+# Polders and the noise of a coast stay above this.
+SEA_BED_M = -10.0
+
+
+@dataclass
+class Ground:
+    """Samples along many routes, laid out as `Paths` wants them, and what went wrong on the way."""
+
+    x_m: FloatArray
+    elevation_m: FloatArray
+    clutter_m: FloatArray | None = None
+    warnings: dict[int, list[str]] = field(default_factory=lambda: defaultdict(list))
+    errors: dict[int, DiffgeoError] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class DemSpec:
+    """All that it takes to open a DEM again, in another process or on another machine."""
+
+    sources: tuple[str, ...]
+    reading: Reading
+    clutter: float | tuple[str, ...] | None
+    max_void_m: float
+    backend: str
+    copernicus: Copernicus | None
+    # Two openings of the same files are not the same DEM: the files may have changed in between.
+    opening: str = field(default_factory=lambda: uuid.uuid4().hex)
+
+
+class Dem:
+    """Terrain to sample. Make one with `open_dem`. Threads can share it, and it can be pickled."""
+
+    def __init__(self, spec: DemSpec) -> None:
+        self.spec = spec
+        self._readers, self._lock = Readers(load_backend(spec.backend)), threading.Lock()
+        self._scratch = Path(tempfile.gettempdir(), f"diffgeo-{uuid.uuid4().hex}")
+        weakref.finalize(self, shutil.rmtree, self._scratch, ignore_errors=True)
+        self._sources = self._open(spec.sources, spec.reading)
+        self._fetched: set[tuple[int, int]] = set()
+        self.ground = Mosaic(self._sources)
+        self._clutter: Mosaic | None = None
+        if isinstance(spec.clutter, tuple):
+            self._clutter = Mosaic(self._open(spec.clutter, Reading(sea_level=True, is_ground=False)))
+
+    def _open(self, given: Iterable[str], reading: Reading) -> list[Source]:
+        names = dict.fromkeys(name for each in given for name in find_rasters(each, self._scratch))
+        return [open_source(name, self._readers, reading) for name in names]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _reopen, (self.spec,)
+
+    def __enter__(self) -> "Dem":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Let go of the files. They are opened again if more is read."""
+        self._readers.close()
+
+    @property
+    def description(self) -> str:
+        """The terrain's name, for titles and reports."""
+        names = [Path(name).name for name in self.spec.sources]
+        if self.spec.copernicus:
+            names.append("Copernicus GLO-30")
+        return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
+
+    @property
+    def attribution(self) -> str:
+        """The credit that the data's licence asks for wherever results are shown, if any."""
+        return self.spec.copernicus.attribution if self.spec.copernicus else ""
+
+    def fetch(self, routes: Routes) -> None:
+        """Download what the routes need, if this DEM is one that downloads."""
+        remote = self.spec.copernicus
+        if remote is None:
+            return
+        with self._lock:
+            new = sorted(remote.tiles_under(routes) - self._fetched)
+            if new:
+                self._sources += [
+                    remote.source(tile, self._readers, self.spec.reading.sea_level) for tile in new
+                ]
+                self._fetched.update(new)
+                self.ground = Mosaic(self._sources)
+
+    def step_counts(self, routes: Routes, step_m: float | None = None) -> FloatArray:
+        """Into how many equal steps each route is cut: of at most `step_m`, or half its finest cell."""
+        if step_m is not None and not 0 < step_m < math.inf:
+            raise InputError(f"A step of {step_m:g} m is not possible: give a length above 0, like 30m.")
+        steps_m = np.full(len(routes), step_m or np.inf)
+        grids = self.ground.grids + (self._clutter.grids if self._clutter else [])
+        if step_m is None and len(grids) == 1:
+            steps_m = grids[0].cell_m(routes.middle_lat) / 2
+        elif step_m is None:
+            for mosaic in filter(None, (self.ground, self._clutter)):
+                for grid, over, _, _ in mosaic.crossings(routes):
+                    steps_m[over] = np.minimum(steps_m[over], grid.cell_m(routes.middle_lat[over]) / 2)
+        return np.asarray(np.maximum(np.ceil(routes.distance_m / steps_m - 1e-6), 2))
+
+    def sample(self, routes: Routes, step_counts: IntArray) -> Ground:
+        """The ground along each route. A route that fails has its error, and level ground in its row."""
+        counts = step_counts[:, None].astype(float)
+        fraction = np.minimum(np.arange(step_counts.max() + 1.0), counts - 1)
+        fraction /= counts
+        fraction[:, -1] = 1
+        mosaic = self.ground
+        crossings = mosaic.crossings(routes)
+        ground = Ground(
+            fraction * routes.distance_m[:, None], mosaic.heights_along(routes, fraction, crossings)
+        )
+        lowest_m = ground.elevation_m.min(axis=1)
+        for row in np.flatnonzero(np.isnan(lowest_m)).tolist():
+            x_m, elevation_m = ground.x_m[row], ground.elevation_m[row]
+            own = np.append(np.arange(step_counts[row]), -1)
+            missing = np.isnan(elevation_m[own])
+            verdict = judge_voids(mosaic, routes[row : row + 1], x_m[own], missing, self.spec.max_void_m)
+            if isinstance(verdict, str):
+                bridge(x_m, elevation_m)
+                ground.warnings[row].append(verdict)
+            else:
+                elevation_m[:], ground.errors[row] = 0, verdict
+            lowest_m[row] = elevation_m.min()
+        for row, note in source_notes(crossings, lowest_m):
+            ground.warnings[row].append(note)
+        ground.clutter_m, unknown_m = self.clutter_along(routes, fraction)
+        for row in np.flatnonzero(unknown_m).tolist():
+            note = (
+                f"The clutter raster has no value for {format_length(unknown_m[row])} of the path; "
+                "0 m was used."
+            )
+            ground.warnings[row].append(note)
+        return ground
+
+    def clutter_along(self, routes: Routes, fraction: FloatArray) -> tuple[FloatArray | None, FloatArray]:
+        """Clutter heights along each route, and over what length of each they are unknown and set to 0."""
+        if self._clutter is None:
+            height_m = self.spec.clutter
+            return np.full(fraction.shape, height_m) if height_m else None, np.zeros(len(routes))
+        heights_m = self._clutter.heights_along(routes, fraction, self._clutter.crossings(routes))
+        unknown = np.isnan(heights_m)
+        heights_m[unknown] = 0
+        return heights_m, (unknown[:, 1:] * np.diff(fraction)).sum(axis=1) * routes.distance_m
+
+    def profile(self, tx: Site, rx: Site, step_m: float | None = None) -> Profile:
+        """The ground along the WGS 84 geodesic, at steps of at most `step_m` (by default, half a cell)."""
+        routes = Routes.of(tx, rx)
+        if problem := length_problem(routes.distance_m[0]):
+            raise problem
+        self.fetch(routes)
+        counts = self.step_counts(routes, step_m)
+        if problem := length_problem(routes.distance_m[0], counts[0] + 1):
+            raise problem
+        ground = self.sample(routes, counts.astype(int))
+        if ground.errors:
+            raise ground.errors[0]
+        clutter_m = None if ground.clutter_m is None else ground.clutter_m[0]
+        return Profile(
+            ground.x_m[0], ground.elevation_m[0], clutter_m, tx=tx, rx=rx, warnings=ground.warnings[0]
+        )
+
+
+def source_notes(crossings: Sequence[Crossing], lowest_m: FloatArray) -> list[tuple[int, str]]:
+    """Warnings that come with the sources under each route, given the route's lowest ground."""
+    notes = [(row, note) for grid, over, _, _ in crossings for note in grid.notes for row in over.tolist()]
+    deep = {
+        row
+        for grid, over, _, _ in crossings
+        if grid.may_hold_sea_bed
+        for row in over[lowest_m[over] < SEA_BED_M]
+    }
+    return notes + [
+        (
+            int(row),
+            f"The ground falls to {-lowest_m[row]:.0f} m below sea level. If that is sea bed and "
+            "not dry land, "
+            "put the surface at 0 m with --sea-level.",
+        )
+        for row in sorted(deep)
+    ]
+
+
+@lru_cache(maxsize=2)
+def _reopen(spec: DemSpec) -> Dem:
+    """A worker keeps the DEM, and its cache, from one task to the next."""
+    return Dem(spec)
+
+
+def _names(given: PathLike | Iterable[PathLike]) -> tuple[str, ...]:
+    return tuple(os.fspath(each) for each in ([given] if isinstance(given, str | os.PathLike) else given))
+
+
+def _anchored(name: str) -> str:
+    """A relative path made absolute, since a worker has another current folder."""
+    return str(Path(name).absolute()) if name and Path(name).exists() else name
+
+
+def open_dem(
+    source: PathLike | Copernicus | Iterable[PathLike | Copernicus],
+    *,
+    crs: object = None,
+    z_unit: str | None = None,
+    sea_level: bool = False,
+    clutter: float | PathLike | Iterable[PathLike] | None = None,
+    max_void_m: float = MAX_VOID_M,
+    override_crs: bool = False,
+    backend: str | None = None,
+) -> Dem:
+    """Open a file, a folder, a glob, `"copernicus"`, or a list of them, as one surface.
+
+    `crs` and `z_unit` (such as "ft") supply what a file lacks; with `override_crs`, `crs` also replaces
+    what a file states. `sea_level` raises all that is below 0 m to 0 m. `clutter` is a height in metres or
+    a raster of heights. Voids up to `max_void_m` along a path are bridged, with a warning. `backend` is
+    "rasterio" or "gdal".
+    """
+    given = [source] if isinstance(source, str | os.PathLike | Copernicus) else list(source)
+    given = [
+        Copernicus() if isinstance(each, str) and each.lower() == "copernicus" else each for each in given
+    ]
+    if not given:
+        raise InputError("No DEM was given: name a file, a folder, or 'copernicus'.")
+    z_unit_m = length_unit_m(z_unit) if z_unit else None
+    if z_unit and not z_unit_m:
+        raise InputError(f"'{z_unit}' is not a unit of height: use m, ft, us-ft, cm or km.")
+    if not max_void_m >= 0:
+        raise InputError(f"The longest void to bridge cannot be {max_void_m:g} m: give 0 or more.")
+    cover: float | tuple[str, ...] | None = None
+    if isinstance(clutter, Real | float | int):
+        cover = float(clutter)
+        if not 0 <= cover <= 1000:
+            raise InputError(f"A clutter height of {cover:g} m is not possible: give 0 to 1000 m.")
+    elif clutter is not None:
+        cover = tuple(map(_anchored, _names(clutter)))
+    crs_text = None if crs is None else str(getattr(crs, "to_wkt", crs.__str__)())
+    return Dem(
+        DemSpec(
+            tuple(_anchored(os.fspath(each)) for each in given if not isinstance(each, Copernicus)),
+            Reading(crs_text, override_crs, z_unit_m, sea_level),
+            cover,
+            max_void_m,
+            backend or default_backend(),
+            next((each for each in given if isinstance(each, Copernicus)), None),
+        )
+    )

@@ -1,0 +1,67 @@
+"""From what the user names (files, folders, globs, zips) to the rasters in it."""
+
+import glob
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from ..errors import DemError
+from ..io.archives import read_member, zip_members
+
+RASTER_SUFFIXES = (
+    *(".tif", ".tiff", ".hgt", ".dt0", ".dt1", ".dt2", ".asc", ".nc", ".nc4", ".grd"),
+    *(".dem", ".vrt", ".img", ".bil", ".flt"),
+)
+_HGT_NAME = re.compile(r"[NS]\d\d[EW]\d{3}", re.IGNORECASE)
+# Masks and quality layers that ship beside Copernicus, ASTER and ALOS tiles, and are no heights.
+_COMPANION = re.compile(r"_(edm|flm|hem|wbm|acm|ql|num|msk|stk)\.tiff?$", re.IGNORECASE)
+# GDAL's own ways to name a raster that is not simply a file.
+_GDAL_NAME = re.compile(r"/vsi|(NETCDF|HDF5|GPKG):", re.IGNORECASE)
+
+
+def _is_raster(name: str) -> bool:
+    return name.lower().endswith(RASTER_SUFFIXES) and not _COMPANION.search(name)
+
+
+def find_rasters(given: str, scratch: Path) -> list[str]:
+    """Names that GDAL can open. A tile that has to be unpacked first goes under `scratch`."""
+    if _GDAL_NAME.match(given):
+        return [given]
+    path = Path(given).expanduser().absolute()
+    if path.is_file():
+        found = list(_opened(path, scratch))
+    else:
+        matches = [str(path)] if given and path.is_dir() else glob.glob(str(path), recursive=True)  # noqa: PTH207
+        if not given or not matches:
+            raise DemError(f"The DEM '{given}' does not exist: check the path.")
+        files = sorted({file for match in matches for file in _files(Path(match))})
+        wanted = (file for file in files if _is_raster(file.name) or file.suffix.lower() == ".zip")
+        found = [name for file in wanted for name in _opened(file, scratch)]
+    if not found:
+        raise DemError(f"'{given}' holds no elevation file: diffgeo looks for {', '.join(RASTER_SUFFIXES)}.")
+    return found
+
+
+def _files(path: Path) -> Iterator[Path]:
+    if not path.is_dir():
+        yield path
+    for folder, subfolders, names in os.walk(path):
+        subfolders[:] = [name for name in subfolders if not name.startswith((".", "__MACOSX"))]
+        yield from (Path(folder, name) for name in names if not name.startswith("."))
+
+
+def _opened(file: Path, scratch: Path) -> Iterator[str]:
+    if file.suffix.lower() != ".zip":
+        yield str(file)
+        return
+    for member in filter(_is_raster, zip_members(file)):
+        tile = _HGT_NAME.search(Path(member).name) or _HGT_NAME.search(file.name)
+        if member.lower().endswith(".hgt") and tile and not _HGT_NAME.match(Path(member).name):
+            # An .hgt file has no header: GDAL takes its place on the earth from its name.
+            unpacked = scratch / f"{abs(hash((file, member))):x}" / f"{tile[0].upper()}.hgt"
+            unpacked.parent.mkdir(parents=True, exist_ok=True)
+            unpacked.write_bytes(read_member(file, member))
+            yield str(unpacked)
+        else:
+            yield f"/vsizip/{file.as_posix()}/{member}"

@@ -1,0 +1,91 @@
+"""Coordinate reference systems: between WGS 84 and a raster's cells."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+from pyproj import CRS, Transformer
+from pyproj.exceptions import CRSError, ProjError
+
+from ..arrays import FloatArray, Floats
+from ..errors import DemError, InputError
+from ..io.raster.interface import Affine
+from .geodesic import Routes, for_pyproj
+
+
+class Frame:
+    """A CRS, and the way to it from WGS 84 longitude and latitude."""
+
+    def __init__(self, crs: CRS) -> None:
+        vertical = [axis for axis in crs.axis_info if axis.direction == "up"]
+        self.z_unit_m = vertical[0].unit_conversion_factor if vertical and crs.is_compound else None
+        self.crs = crs.sub_crs_list[0] if crs.is_compound else crs
+        self.in_degrees = self.crs.is_geographic and self.crs.axis_info[0].unit_name.lower().startswith("deg")
+        self.in_feet = any("foot" in axis.unit_name.lower() for axis in self.crs.axis_info[:2])
+        self._is_wgs84 = self.in_degrees and self.crs.equals("EPSG:4326", ignore_axis_order=True)
+
+    @cached_property
+    def _transformer(self) -> Transformer:
+        try:
+            return Transformer.from_crs("EPSG:4326", self.crs, always_xy=True)
+        except ProjError as error:
+            raise DemError(
+                f"The CRS '{self.crs.name}' is not tied to the earth: assign the true one to the file."
+            ) from error
+
+    def _convert(self, x: Floats, y: Floats, direction: str) -> tuple[FloatArray, FloatArray]:
+        xs, ys = np.broadcast_arrays(x, y)
+        if self._is_wgs84 or not xs.size:
+            return xs, ys
+        new_x, new_y = self._transformer.transform(for_pyproj(xs), for_pyproj(ys), direction=direction)
+        known = np.isfinite(new_x) & np.isfinite(new_y)
+        return np.where(known, new_x, np.nan).reshape(xs.shape), np.where(known, new_y, np.nan).reshape(
+            xs.shape
+        )
+
+    def from_wgs84(self, lon: Floats, lat: Floats) -> tuple[FloatArray, FloatArray]:
+        """x and y; NaN where the CRS does not reach."""
+        return self._convert(lon, lat, "FORWARD")
+
+    def to_wgs84(self, x: Floats, y: Floats) -> tuple[FloatArray, FloatArray]:
+        """Longitude and latitude; NaN off the earth."""
+        return self._convert(x, y, "INVERSE")
+
+
+@lru_cache(maxsize=256)
+def frame_of(crs: str) -> Frame:
+    """The frame for a WKT, an EPSG code or a PROJ string. Tiles that state the same CRS share one."""
+    try:
+        return Frame(CRS.from_user_input(crs))
+    except CRSError as error:
+        raise InputError(f"'{crs[:60]}' is not a known CRS: give a code like EPSG:4326.") from error
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """Cells in a CRS, without bounds. The centre of a cell is at whole numbers of column and row."""
+
+    frame: Frame
+    transform: Affine
+    # In degrees, longitudes are brought within half a turn of this one.
+    centre_x: float = 0.0
+
+    def from_xy(self, x: Floats, y: Floats) -> tuple[FloatArray, FloatArray]:
+        if self.frame.in_degrees:
+            x = x - 360 * np.round((x - self.centre_x) / 360)
+        return self.transform.shifted(0.5, 0.5).inverse().apply(x, y)
+
+    def to_xy(self, col: Floats, row: Floats) -> tuple[FloatArray, FloatArray]:
+        return self.transform.shifted(0.5, 0.5).apply(col, row)
+
+    def from_wgs84(self, lon: Floats, lat: Floats) -> tuple[FloatArray, FloatArray]:
+        return self.from_xy(*self.frame.from_wgs84(lon, lat))
+
+    def to_wgs84(self, col: Floats, row: Floats) -> tuple[FloatArray, FloatArray]:
+        return self.frame.to_wgs84(*self.to_xy(col, row))
+
+    def cell_sides_m(self, col: float, row: float) -> FloatArray:
+        """Width and height of one cell on the ground."""
+        lon, lat = self.to_wgs84(col + np.array([-0.5, 0, 0.5, 0]), row + np.array([0, -0.5, 0, 0.5]))
+        lat = np.clip(lat, -90, 90)
+        return Routes.between(lat[:2], lon[:2], lat[2:], lon[2:]).distance_m

@@ -1,0 +1,109 @@
+"""Geodesics on WGS 84, many at a time."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from pyproj import Geod
+
+from ..arrays import BoolArray, FloatArray, Floats, IntArray
+from .site import Site
+
+WGS84: Any = Geod(ellps="WGS84")
+
+# A cubic runs through four of these fractions of a path, and the other two measure how far it strays.
+ANCHORS = np.array([0, 0.1, 0.3, 0.7, 0.9, 1])
+_FITTED, _CHECKED = [0, 2, 3, 5], [1, 4]
+_TO_CUBIC = np.linalg.inv(np.vander(ANCHORS[_FITTED], 4))
+
+
+@dataclass(frozen=True)
+class Routes:
+    """The shortest ways between pairs of sites."""
+
+    tx_lat: FloatArray
+    tx_lon: FloatArray
+    azimuth_deg: FloatArray
+    distance_m: FloatArray
+
+    @classmethod
+    def between(cls, tx_lat: Floats, tx_lon: Floats, rx_lat: Floats, rx_lon: Floats) -> "Routes":
+        lat1, lon1, lat2, lon2 = np.broadcast_arrays(*np.atleast_1d(tx_lat, tx_lon, rx_lat, rx_lon))
+        azimuth_deg, _, distance_m = WGS84.inv(*map(for_pyproj, (lon1, lat1, lon2, lat2)))
+        return cls(
+            lat1.astype(float), lon1.astype(float), np.atleast_1d(azimuth_deg), np.atleast_1d(distance_m)
+        )
+
+    @classmethod
+    def of(cls, tx: Site, rx: Site) -> "Routes":
+        return cls.between(tx.lat, tx.lon, rx.lat, rx.lon)
+
+    def __len__(self) -> int:
+        return len(self.distance_m)
+
+    def __getitem__(self, index: IntArray | BoolArray | slice) -> "Routes":
+        return Routes(self.tx_lat[index], self.tx_lon[index], self.azimuth_deg[index], self.distance_m[index])
+
+    def points(self, fraction: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Longitudes and latitudes at fractions of the way, a row per route."""
+        return travel(
+            self.tx_lon[:, None],
+            self.tx_lat[:, None],
+            self.azimuth_deg[:, None],
+            self.distance_m[:, None] * fraction,
+        )
+
+    @cached_property
+    def anchors(self) -> tuple[FloatArray, FloatArray]:
+        return self.points(ANCHORS)
+
+    @cached_property
+    def middle_lat(self) -> FloatArray:
+        return self.points(np.array([0.5]))[1][:, 0]
+
+    def site_at(self, route: int, distance_m: float) -> Site:
+        lon, lat = travel(self.tx_lon[route], self.tx_lat[route], self.azimuth_deg[route], distance_m)
+        return Site(lat=float(lat), lon=float(lon))
+
+
+def travel(
+    lon: Floats, lat: Floats, azimuth_deg: Floats, distance_m: Floats
+) -> tuple[FloatArray, FloatArray]:
+    """Longitude and latitude reached along a geodesic. The arguments broadcast."""
+    arrays = np.broadcast_arrays(lon, lat, azimuth_deg, distance_m)
+    reached_lon, reached_lat, _ = WGS84.fwd(*map(for_pyproj, arrays))
+    return np.reshape(reached_lon, arrays[0].shape), np.reshape(reached_lat, arrays[0].shape)
+
+
+def for_pyproj(values: FloatArray) -> FloatArray | float:
+    """pyproj tries a lone value as a scalar first, which NumPy warns of; so hand it one."""
+    return float(values.item()) if values.size == 1 else values
+
+
+def fit_cubics(at_anchors: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Coefficients of the cubic through each row, and how far it strays from the true values."""
+    with np.errstate(invalid="ignore"):
+        # Not a matrix product, whose rounding would depend on how many rows there are.
+        cubics = (at_anchors[:, None, _FITTED] * _TO_CUBIC).sum(axis=2)
+        return cubics, np.abs(evaluate_cubics(cubics, ANCHORS[_CHECKED]) - at_anchors[:, _CHECKED]).max(
+            axis=1
+        )
+
+
+def evaluate_cubics(cubics: FloatArray, fraction: FloatArray) -> FloatArray:
+    """Each row's cubic at fractions of the way."""
+    values = cubics[:, :1] * fraction
+    for power in (1, 2):
+        values += cubics[:, power, None]
+        values *= fraction
+    values += cubics[:, 3:]
+    return values
+
+
+def unit_vectors(lon: FloatArray, lat: FloatArray) -> FloatArray:
+    """Directions from the earth's centre, in a last axis of three; they know no date line and no pole."""
+    lon_rad, lat_rad = np.radians(lon), np.radians(lat)
+    return np.stack(
+        [np.cos(lat_rad) * np.cos(lon_rad), np.cos(lat_rad) * np.sin(lon_rad), np.sin(lat_rad)], -1
+    )

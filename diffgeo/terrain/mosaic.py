@@ -1,0 +1,147 @@
+"""Any number of sources as one surface: the finest wins, and the others fill its holes."""
+
+from collections.abc import Iterator, Sequence
+from functools import cmp_to_key
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import BoolArray, FloatArray, IntArray
+from ..diffraction.paths import EARTH_RADIUS_M
+from .blocks import BlockCache
+from .geodesic import Routes, evaluate_cubics, fit_cubics, unit_vectors
+from .grid import Grid
+from .source import Source
+
+# How far an interpolated position may stray from the geodesic before each sample is transformed instead.
+_STRAY_CELLS = 0.002
+
+
+class Crossing(NamedTuple):
+    """The routes that pass over a grid, with their anchors as its columns and rows."""
+
+    grid: Grid
+    routes: IntArray
+    col: FloatArray
+    row: FloatArray
+
+
+class Mosaic:
+    """Heights anywhere, from sources in any mix of CRS and cell size. NaN means no height."""
+
+    def __init__(self, sources: Sequence[Source]) -> None:
+        cache = BlockCache()
+        grids: list[Grid] = []
+        for source in sources:
+            if not any(grid.adopt(source) for grid in reversed(grids)):
+                grids.append(Grid(source, cache))
+        self.grids = sorted(grids, key=cmp_to_key(_finer_first))
+
+    def _near(
+        self, directions: FloatArray, reach_rad: FloatArray | float = 0.0
+    ) -> Iterator[tuple[Grid, IntArray]]:
+        """Each grid, with the points that might be within reach of it."""
+        for grid in self.grids:
+            centre, radius_rad = grid.cap
+            near = np.flatnonzero(
+                directions @ centre >= np.cos(np.minimum(radius_rad + reach_rad, np.pi)) - 1e-12
+            )
+            if len(near):
+                yield grid, near
+
+    def crossings(self, routes: Routes) -> list[Crossing]:
+        """The grids under some routes, finest first."""
+        lon, lat = routes.anchors
+        found = []
+        for grid, near in self._near(
+            unit_vectors(lon[:, 0], lat[:, 0]), 1.02 * routes.distance_m / EARTH_RADIUS_M
+        ):
+            col, row = grid.lattice.from_wgs84(lon[near], lat[near])
+            crossed = grid.crosses(col, row)
+            if crossed.any():
+                found.append(Crossing(grid, near[crossed], col[crossed], row[crossed]))
+        return found
+
+    def heights_at(self, lon: FloatArray, lat: FloatArray) -> FloatArray:
+        """Heights at a flat list of points."""
+        heights_m = np.full(len(lon), np.nan)
+        nearby = list(self._near(unit_vectors(lon, lat)))
+        for read in (Grid.bilinear, self._at_edges):
+            for grid, near in nearby:
+                todo = near[np.isnan(heights_m[near])]
+                if len(todo) and not grid.is_sea:
+                    heights_m[todo] = read(grid, *grid.lattice.from_wgs84(lon[todo], lat[todo]))
+        if self.grids and self.grids[-1].is_sea:
+            # Sea lies only where no file does: a void in a file is no sea.
+            todo = np.flatnonzero(np.isnan(heights_m))
+            heights_m[
+                todo[self.covers(lon[todo], lat[todo], sea=True) & ~self.covers(lon[todo], lat[todo])]
+            ] = 0
+        return heights_m
+
+    def _at_edges(self, grid: Grid, col: FloatArray, row: FloatArray, loans: int = 2) -> FloatArray:
+        """Heights within half a cell of a void or a border. Other grids lend the missing cells.
+
+        A lent cell can lie at the lender's own border, so the lender may borrow in turn.
+        """
+        cells = grid.around(col, row)
+        lacking = np.isnan(cells.heights_m) & cells.on_known_cell
+        if loans and len(self.grids) > 1 and lacking.any():
+            lon, lat = grid.lattice.to_wgs84(
+                cells.col[lacking].astype(float), cells.row[lacking].astype(float)
+            )
+            lent_m = np.full(len(lon), np.nan)
+            for other, near in self._near(unit_vectors(lon, lat)):
+                todo = near[np.isnan(lent_m[near])]
+                if other is not grid and not other.is_sea and len(todo):
+                    lent_m[todo] = self._at_edges(
+                        other, *other.lattice.from_wgs84(lon[todo], lat[todo]), loans - 1
+                    )
+            cells.heights_m[lacking] = lent_m
+        return cells.blend()
+
+    def covers(self, lon: FloatArray, lat: FloatArray, sea: bool = False) -> BoolArray:
+        """Whether each of a flat list of points lies on a file, be it on a void; or else on assumed sea."""
+        inside = np.zeros(len(lon), dtype=bool)
+        for grid, near in self._near(unit_vectors(lon, lat)):
+            if grid.is_sea == sea:
+                inside[near] |= grid.covers(*grid.lattice.from_wgs84(lon[near], lat[near]))
+        return inside
+
+    def heights_along(
+        self, routes: Routes, fraction: FloatArray, crossings: Sequence[Crossing]
+    ) -> FloatArray:
+        """Heights at fractions of the way along each route, a row per route."""
+        heights_m: FloatArray = np.empty(fraction.shape)
+        fresh, exact = np.ones(len(routes), dtype=bool), np.zeros(len(routes), dtype=bool)
+        unfinished = fresh.copy()
+        for grid, over, anchor_col, anchor_row in crossings:
+            (col_cubics, col_stray), (row_cubics, row_stray) = fit_cubics(anchor_col), fit_cubics(anchor_row)
+            exact[over] |= ~(np.hypot(col_stray, row_stray) <= _STRAY_CELLS) | grid.is_sea
+            usable = unfinished[over] & ~exact[over]
+            rows = over[usable]
+            whole = len(rows) == len(routes) and fresh.all()
+            at = fraction if whole else fraction[rows]
+            found_m = grid.bilinear(
+                evaluate_cubics(col_cubics[usable], at), evaluate_cubics(row_cubics[usable], at)
+            )
+            if whole:
+                heights_m = found_m
+            else:
+                earlier_m = np.where(fresh[rows, None], np.nan, heights_m[rows])
+                heights_m[rows] = found_m = np.where(np.isnan(earlier_m), found_m, earlier_m)
+            fresh[rows], unfinished[rows] = False, np.isnan(found_m.sum(axis=1))
+        heights_m[fresh] = np.nan
+        if unfinished.any():
+            rows, columns = np.nonzero(np.isnan(heights_m))
+            lon, lat = routes[rows].points(fraction[rows, columns, None])
+            heights_m[rows, columns] = self.heights_at(lon[:, 0], lat[:, 0])
+        return heights_m
+
+
+def _finer_first(one: Grid, other: Grid) -> int:
+    """Grids of about the same cell size keep the order in which the user gave them."""
+    if one.is_sea != other.is_sea:
+        return 1 if one.is_sea else -1
+    share = one.cell_sides_m.prod() / other.cell_sides_m.prod()
+    return 0 if 0.95 < share < 1.05 else -1 if share < 1 else 1

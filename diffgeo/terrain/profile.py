@@ -1,0 +1,123 @@
+"""The ground between two antennas."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import FloatArray
+from ..errors import InputError, LimitError, PathError
+from ..limits import HIGHEST_GROUND_M, LOWEST_GROUND_M, MAX_PATH_M, MAX_PATH_SAMPLES, MIN_PATH_M
+from ..units import format_length
+from .geodesic import Routes
+from .site import Site
+
+
+def length_problem(distance_m: float, samples: float = 2) -> PathError | LimitError | None:
+    """Why a path of this length and this many samples is refused, if it is."""
+    if distance_m < MIN_PATH_M:
+        return PathError("Both ends of the link are in one place: move the transmitter or the receiver.")
+    if distance_m > MAX_PATH_M:
+        return LimitError(
+            f"The path is {format_length(distance_m)} long, past the limit of {format_length(MAX_PATH_M)}: "
+            "check the units, and the signs and order of the coordinates."
+        )
+    if samples > MAX_PATH_SAMPLES:
+        return LimitError(
+            f"The path would have {samples:,.0f} samples, past the limit of {MAX_PATH_SAMPLES:,}: "
+            f"set --step to {1.1 * distance_m / MAX_PATH_SAMPLES:.2g} m or more."
+        )
+    return None
+
+
+class Profile:
+    """Ground heights at distances from the transmitter, all in metres.
+
+    Steps may be uneven, and distances count from the first sample. `clutter_m` is the height of trees or
+    buildings on the ground: one number, or one for each sample. `tx` and `rx` are known when the profile
+    came from a DEM.
+    """
+
+    def __init__(
+        self,
+        distance_m: ArrayLike,
+        elevation_m: ArrayLike,
+        clutter_m: ArrayLike | None = None,
+        *,
+        tx: Site | None = None,
+        rx: Site | None = None,
+        warnings: Sequence[str] = (),
+    ) -> None:
+        x_m, self.elevation_m = _numbers("distance", distance_m), _numbers("elevation", elevation_m)
+        if x_m.ndim != 1 or x_m.shape != self.elevation_m.shape or len(x_m) < 2:
+            raise InputError(
+                f"The profile has {x_m.size} distances and {self.elevation_m.size} elevations: "
+                "give one of each for at least two samples."
+            )
+        self.distance_m: FloatArray = x_m - x_m[0]
+        backward = np.flatnonzero(np.diff(self.distance_m) < 1e-6) + 1
+        if len(backward) and np.ptp(x_m) >= MIN_PATH_M:
+            at = backward[0]
+            raise InputError(
+                f"Sample {at + 1} of the profile is at {x_m[at]:g} m, no farther than the one before it: "
+                "give distances that grow from the transmitter."
+            )
+        if problem := length_problem(self.length_m, len(x_m)):
+            raise problem
+        _check_range("elevation", self.elevation_m, LOWEST_GROUND_M, HIGHEST_GROUND_M)
+        self.clutter_m: FloatArray | None = None
+        if clutter_m is not None:
+            heights_m = _numbers("clutter height", clutter_m)
+            if heights_m.ndim and heights_m.shape != x_m.shape:
+                raise InputError(
+                    "The clutter does not fit the profile: give one height, or one for each sample."
+                )
+            self.clutter_m = np.broadcast_to(heights_m, x_m.shape)
+            _check_range("clutter height", self.clutter_m, 0, HIGHEST_GROUND_M)
+        self.tx, self.rx, self.warnings = tx, rx, tuple(warnings)
+
+    @property
+    def length_m(self) -> float:
+        return float(self.distance_m[-1])
+
+    def __len__(self) -> int:
+        return len(self.distance_m)
+
+    def __repr__(self) -> str:
+        return f"<Profile of {len(self)} samples over {format_length(self.length_m)}>"
+
+    def reversed(self) -> "Profile":
+        """The same ground, seen from the receiver."""
+        clutter_m = None if self.clutter_m is None else self.clutter_m[::-1]
+        distance_m = self.length_m - self.distance_m[::-1]
+        return Profile(
+            distance_m, self.elevation_m[::-1], clutter_m, tx=self.rx, rx=self.tx, warnings=self.warnings
+        )
+
+    def lon_lat(self, distance_m: ArrayLike | None = None) -> tuple[FloatArray, FloatArray]:
+        """Where the samples are, or the points at other distances along the path."""
+        if self.tx is None or self.rx is None:
+            raise InputError("This profile has no coordinates: take it from a DEM, or give it tx= and rx=.")
+        at_m = self.distance_m if distance_m is None else np.atleast_1d(np.asarray(distance_m, dtype=float))
+        lon, lat = Routes.of(self.tx, self.rx).points(at_m / self.length_m)
+        return lon[0], lat[0]
+
+
+def _numbers(name: str, values: ArrayLike) -> FloatArray:
+    try:
+        numbers = np.where(getattr(values, "mask", False), np.nan, np.array(values, dtype=float))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"A {name} in the profile is not a number ({error}): give metres.") from error
+    missing = np.flatnonzero(~np.isfinite(numbers))
+    if len(missing):
+        raise InputError(f"Sample {missing[0] + 1} of the profile has no {name}: fill it in or leave it out.")
+    return numbers
+
+
+def _check_range(name: str, values_m: FloatArray, low_m: float, high_m: float) -> None:
+    wrong = np.flatnonzero((values_m < low_m) | (values_m > high_m))
+    if len(wrong):
+        raise InputError(
+            f"Sample {wrong[0] + 1} of the profile has the impossible {name} {values_m[wrong[0]]:g} m: "
+            "check the unit, or leave the sample out if it stands for no-data."
+        )

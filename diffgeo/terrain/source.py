@@ -1,0 +1,235 @@
+"""One raster as heights in metres: its place on the earth, its units, and what in it is no height."""
+
+import re
+import threading
+import warnings
+from collections import OrderedDict
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ..arrays import BoolArray, FloatArray
+from ..errors import DemError, DiffgeoWarning
+from ..io.raster.interface import Affine, Backend, RasterInfo, Reader, Window
+from ..limits import HIGHEST_GROUND_M, LOWEST_GROUND_M
+from ..units import length_unit_m
+from .frame import Frame, Lattice, frame_of
+
+# Values that mean no-data in files that forget to say so, and that a sea bed could also have.
+_FILL_VALUES = (-999.0, -9999.0, -999.9, -999.99, -9999.9, -9999.99, -8888.0, -32767.0, -32768.0)
+_HEIGHT_VARIABLES = ("elevation", "elev", "z", "height", "altitude", "topo", "dem", "band1", "nasadem_hgt")
+_MAX_OPEN_FILES = 16
+
+
+class Readers:
+    """A few open files, shared by threads. GDAL lets one thread at a time use a file."""
+
+    def __init__(self, backend: Backend) -> None:
+        self._backend, self._lock = backend, threading.Lock()
+        self._open: OrderedDict[str, Reader] = OrderedDict()
+
+    def _reader(self, name: str) -> Reader:
+        if name not in self._open:
+            self._open[name] = self._backend.open_raster(name)
+            if len(self._open) > _MAX_OPEN_FILES:
+                self._open.popitem(last=False)[1].close()
+        self._open.move_to_end(name)
+        return self._open[name]
+
+    def info(self, name: str) -> RasterInfo:
+        try:
+            with self._lock:
+                return self._reader(name).info
+        except OSError as error:
+            hint = (
+                "an .hgt tile must be whole and named like N36W085.hgt"
+                if name.lower().endswith(".hgt")
+                else ""
+            )
+            raise DemError(
+                f"'{name}' cannot be read as a raster ({str(error).rstrip('.')}): "
+                f"{hint or 'check that it is an elevation file, and whole'}."
+            ) from error
+
+    def read(self, name: str, window: Window) -> FloatArray:
+        """Raw values, with NaN where the file's own mask hides them."""
+        try:
+            with self._lock:
+                raw, mask = self._reader(name).read(window)
+        except OSError as error:
+            raise DemError(
+                f"Part of '{name}' cannot be read ({str(error).rstrip('.')}): restore or download it again."
+            ) from error
+        values = raw.astype(np.float64)
+        return values if mask is None else np.where(mask == 0, np.nan, values)
+
+    def close(self) -> None:
+        with self._lock:
+            while self._open:
+                self._open.popitem()[1].close()
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What the user says about a set of files."""
+
+    crs: str | None = None
+    crs_overrides: bool = False
+    z_unit_m: float | None = None
+    sea_level: bool = False
+    is_ground: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A rectangle of heights on a lattice. This base class is level sea."""
+
+    name: str
+    lattice: Lattice
+    width: int
+    height: int
+    notes: tuple[str, ...] = ()
+    may_hold_sea_bed: bool = False
+    # Assumed and not measured, so used only where no file lies.
+    is_sea: bool = False
+
+    def read(self, window: Window) -> FloatArray:
+        """Heights in metres, with NaN for no-data."""
+        return np.zeros((window.height, window.width))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FileSource(Source):
+    """A raster file."""
+
+    readers: Readers
+    info: RasterInfo
+    unit_m: float
+    sea_level: bool
+
+    def read(self, window: Window) -> FloatArray:
+        # One cell more all round, to judge each value by its neighbours.
+        col, row = max(window.col - 1, 0), max(window.row - 1, 0)
+        width = min(window.col + window.width + 1, self.width) - col
+        height = min(window.row + window.height + 1, self.height) - row
+        raw = self.readers.read(self.name, Window(col, row, width, height))
+        with np.errstate(over="ignore", invalid="ignore"):
+            heights_m = (raw * self.info.scale + self.info.offset) * self.unit_m
+            void = ~((heights_m >= LOWEST_GROUND_M) & (heights_m <= HIGHEST_GROUND_M))
+            if self.info.nodata is not None:
+                void |= (raw == self.info.nodata) | (raw == float(np.float32(self.info.nodata)))
+        heights_m[void] = np.nan
+        heights_m[_undeclared_voids(raw, heights_m)] = np.nan
+        if self.sea_level:
+            np.maximum(heights_m, 0, out=heights_m)
+        return heights_m[window.row - row :, window.col - col :][: window.height, : window.width]
+
+
+def _undeclared_voids(raw: FloatArray, heights_m: FloatArray) -> BoolArray:
+    """Cells that hold a common fill value, unless the cells around them show that it is a real depth."""
+    suspect: BoolArray = (raw < -990) & (heights_m < 0)
+    if suspect.any():
+        suspect &= np.isin(raw.astype(np.float32), np.array(_FILL_VALUES, np.float32))
+        deep = np.pad((heights_m < -10) & ~suspect, 1, mode="reflect" if min(raw.shape) > 1 else "edge")
+        rows, cols = raw.shape
+        around = sum(deep[i : i + rows, j : j + cols].astype(np.int8) for i in range(3) for j in range(3))
+        suspect &= np.asarray(around) < 4
+    return suspect
+
+
+def open_source(name: str, readers: Readers, reading: Reading) -> FileSource:
+    """Read a raster's header, and refuse it if it cannot be trusted to give heights."""
+    info = readers.info(name)
+    if not info.band_count:
+        name = _height_variable(name, info)
+        info = readers.info(name)
+    label = Path(name).name
+    if info.is_picture or (info.band_count >= 3 and info.dtype == "uint8"):
+        raise DemError(f"'{label}' is a colour image, not elevations: choose a DEM with heights in one band.")
+    if (
+        info.transform == Affine(1, 0, 0, 0, 1, 0)
+        or info.transform.a * info.transform.e == info.transform.b * info.transform.d
+    ):
+        raise DemError(
+            f"'{label}' does not say where it lies: georeference it, or put its world file beside it."
+        )
+    crs = (reading.crs or info.crs_wkt) if reading.crs_overrides else (info.crs_wkt or reading.crs)
+    if not crs:
+        raise DemError(
+            f"'{label}' does not state its CRS: give it with --dem-crs (crs= in Python), "
+            "like EPSG:4326 for degrees."
+        )
+    frame = frame_of(crs)
+    if reading.crs and not frame.crs.equals(frame_of(reading.crs).crs, ignore_axis_order=True):
+        message = f"'{label}' states its own CRS, {frame.crs.name}, so --dem-crs does not apply to it."
+        warnings.warn(message, DiffgeoWarning, stacklevel=2)
+    centre_x = _check_place(label, info, frame)
+
+    unit_m = _unit_m(label, info, frame, reading)
+    notes = []
+    if unit_m is None and frame.in_feet:
+        notes.append(
+            f"'{label}' is mapped in feet and states no height unit; its heights were taken as metres. "
+            "Set --z-unit to ft or m."
+        )
+    if reading.is_ground and info.dtype == "uint8" and info.scale == 1:
+        notes.append(
+            f"'{label}' holds only values from 0 to 255: check that it is a DEM and not a hillshade."
+        )
+    # These products give the sea's surface, so whatever lies below 0 m in them is dry land.
+    land_only = info.driver in ("SRTMHGT", "DTED") or label.startswith("Copernicus_DSM")
+    return FileSource(
+        name,
+        Lattice(frame, info.transform, centre_x),
+        info.width,
+        info.height,
+        tuple(notes),
+        may_hold_sea_bed=not land_only,
+        readers=readers,
+        info=info,
+        unit_m=unit_m or 1.0,
+        sea_level=reading.sea_level,
+    )
+
+
+def _height_variable(name: str, info: RasterInfo) -> str:
+    heights = [each for each in info.subdatasets if re.split("[:/]", each)[-1].lower() in _HEIGHT_VARIABLES]
+    if len(heights) != 1:
+        choices = " or ".join(info.subdatasets) or "a file with heights"
+        raise DemError(f"It is not clear what in '{name}' is the elevation: give the DEM as {choices}.")
+    return heights[0]
+
+
+def _check_place(label: str, info: RasterInfo, frame: Frame) -> float:
+    """The x of the raster's centre, once degrees and metres are known not to be mixed up."""
+    x, y = info.transform.apply(np.array([0.5, info.width - 0.5]), np.array([0.5, info.height - 0.5]))
+    could_be_degrees = np.abs(x).max() <= 541 and np.abs(y).max() <= 90.001
+    if frame.in_degrees and not could_be_degrees:
+        raise DemError(
+            f"The coordinates of '{label}' ({x[0]:.0f}, {y[0]:.0f}) are not degrees, as {frame.crs.name} has "
+            "them: give its true, projected CRS."
+        )
+    if frame.crs.is_projected and could_be_degrees and np.hypot(info.transform.a, info.transform.d) < 0.1:
+        raise DemError(
+            f"The coordinates of '{label}' ({x[0]:.3f}, {y[0]:.3f}) look like degrees, but "
+            f"{frame.crs.name} is "
+            "projected: give its true CRS, probably EPSG:4326."
+        )
+    return float(x.mean())
+
+
+def _unit_m(label: str, info: RasterInfo, frame: Frame, reading: Reading) -> float | None:
+    """Metres in the file's unit of height, or None if nobody has said."""
+    unit = info.unit.strip()
+    stated_m = frame.z_unit_m
+    if unit.lower() not in ("", "unknown", "none", "1"):
+        stated_m = length_unit_m(unit) or length_unit_m(re.split(r"[\s_(.]", unit)[0]) or stated_m
+        if not stated_m and not reading.z_unit_m:
+            raise DemError(
+                f"'{label}' is in '{unit}', which is no height: if it is a DEM, set --z-unit to m or ft."
+            )
+    if stated_m and reading.z_unit_m and abs(stated_m / reading.z_unit_m - 1) > 1e-3:
+        message = f"'{label}' states its own height unit ({stated_m:g} m), so --z-unit does not apply to it."
+        warnings.warn(message, DiffgeoWarning, stacklevel=2)
+    return stated_m or reading.z_unit_m

@@ -1,0 +1,65 @@
+"""What to do where a path has no height: bridge a short void, refuse anything else."""
+
+import numpy as np
+
+from ..arrays import BoolArray, FloatArray
+from ..errors import OutsideDemError, PathError, VoidError
+from ..units import format_length
+from .geodesic import Routes
+from .mosaic import Mosaic
+
+MAX_VOID_M = 300.0
+_FILL_IT = "Add a second DEM that fills it"
+
+
+def void_runs(missing: BoolArray) -> list[tuple[int, int]]:
+    """First and past-last index of each stretch of missing samples."""
+    changes = np.flatnonzero(np.diff(missing, prepend=False, append=False)).tolist()
+    return list(zip(changes[::2], changes[1::2], strict=True))
+
+
+def bridge(x_m: FloatArray, ground_m: FloatArray) -> None:
+    """Fill the missing heights of one path with straight lines, in place."""
+    missing = np.isnan(ground_m)
+    ground_m[missing] = np.interp(x_m[missing], x_m[~missing], ground_m[~missing])
+
+
+def judge_voids(
+    mosaic: Mosaic, route: Routes, x_m: FloatArray, missing: BoolArray, max_void_m: float
+) -> str | PathError:
+    """A warning if one path's missing samples may be bridged, and otherwise the error."""
+    lon, lat = route.points(x_m[missing] / x_m[-1])
+    outside_m = x_m[missing][~mosaic.covers(lon[0], lat[0])]
+    if len(outside_m):
+        place = route.site_at(0, outside_m[0])
+        if outside_m[0] == 0:
+            return OutsideDemError(
+                f"The transmitter, at {place}, is outside the DEM. Check that the latitude comes first, "
+                f"or add the tile that covers it ({place.tile_name})."
+            )
+        return OutsideDemError(
+            f"The path leaves the DEM {format_length(outside_m[0])} from the transmitter, at {place}. "
+            f"Add the tile that covers it ({place.tile_name})."
+        )
+    for end, name in ((0, "transmitter"), (-1, "receiver")):
+        if missing[end]:
+            place = route.site_at(0, x_m[end])
+            return VoidError(
+                f"The DEM has no data under the {name}, at {place}. {_FILL_IT}, or move the site."
+            )
+    step_m = x_m[1]
+    runs = void_runs(missing)
+    first, end = max(runs, key=lambda run: run[1] - run[0])
+    longest_m = (end - first) * step_m
+    where = f"{format_length(x_m[first])} from the transmitter, at {route.site_at(0, x_m[first])}"
+    if longest_m > max_void_m:
+        return VoidError(
+            f"The DEM has no data for {format_length(longest_m)} of the path, starting {where}. "
+            f"{_FILL_IT}, or raise --max-void (now {format_length(max_void_m)}) to bridge it."
+        )
+    if len(runs) == 1:
+        return f"A void of {format_length(longest_m)} in the DEM, {where}, was bridged with a straight line."
+    return (
+        f"{len(runs)} voids in the DEM, {format_length(missing.sum() * step_m)} in all, were bridged with "
+        f"straight lines; the longest is {format_length(longest_m)}, {where}."
+    )

@@ -1,0 +1,147 @@
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import diffgeo
+
+from ..support import HILL, PAPERS, SAMPLE_DEM, SAMPLE_LINKS, north_up, rows, write_raster
+from .running import HILL_LINK, run, run_json
+
+AS_IN_PAPERS = ("--tx-height", "0", "--rx-height", "0", "--k-factor", "inf")
+
+
+def test_json_is_the_librarys_result_and_nothing_else(dem):
+    command = [
+        sys.executable,
+        "-m",
+        "diffgeo",
+        "link",
+        *map(str, HILL_LINK),
+        "-f",
+        "900",
+        "-f",
+        "2,4 GHz",
+        "--json",
+    ]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    expected = [
+        diffgeo.analyze(dem.profile(*HILL), diffgeo.LinkParameters(hz, 30)).to_dict() for hz in (9e8, 2.4e9)
+    ]
+    assert (list(map(json.loads, done.stdout.splitlines())), done.stderr) == (expected, "")
+
+
+def test_importing_diffgeo_loads_only_the_core():
+    code = "import sys, diffgeo; print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    ).stdout.split()
+    assert "numpy" in loaded
+    assert not {"rasterio", "pandas", "geopandas", "shapely", "typer", "rich", "osgeo", "matplotlib"} & set(
+        loaded
+    )
+
+
+def test_the_answer_comes_first_and_methods_out_of_range_are_marked():
+    lines = run(
+        "profile", PAPERS / "wide_double_hill.csv", "-f", "1GHz", *AS_IN_PAPERS, "--method", "knife-edge"
+    ).stdout.splitlines()
+    assert lines[0] == "The path is obstructed: the terrain costs 20.1 dB (knife-edge)."
+    assert "made for one obstacle" in next(line for line in lines if line.startswith("rounded-exact"))
+
+
+def test_several_frequencies_give_the_papers_table():
+    text = run("profile", PAPERS / "wide_double_hill.csv", "-f", "1GHz", "-f", "3GHz", *AS_IN_PAPERS).stdout
+    # From expected.csv: 210964.37 / 67709.45 and 59.81 / 46.90.
+    assert "+211.6 %" in text
+    assert "+27.5 %" in text
+
+
+def test_details_print_the_geometry_and_the_hops():
+    assert (
+        "16981.97"
+        in run("profile", PAPERS / "rebuilt_hill.csv", "-f", "1200", *AS_IN_PAPERS, "--details").stdout
+    )
+    edges = "profile", PAPERS / "ten_knife_edges.csv", "-f", "1GHz", *AS_IN_PAPERS, "--details", "--edges"
+    assert "3.454545" in run(*edges).stdout
+    assert run_json(*edges)[0]["hops"][5]["height_m"] == pytest.approx(3.454545)
+
+
+def test_a_saved_profile_gives_the_same_numbers(tmp_path):
+    saved = tmp_path / "ground.csv"
+    from_dem = run_json(
+        "link", *HILL_LINK, "-f", "900", "--step", "100ft", "--clutter", "5", "--save-profile", saved
+    )
+    assert run_json("profile", saved, "-f", "900", "--tx-height", "30") == from_dem
+    assert float(rows(saved)[1]["distance_m"]) == pytest.approx(30.48, abs=0.2)
+
+
+def test_a_southern_latitude_is_no_option(tmp_path):
+    write_raster(tmp_path / "cape.tif", np.zeros((20, 20)), north_up(18.3, -33.8, 0.01))
+    [result] = run_json(
+        "link", "--dem", tmp_path, "--tx", "-33.9,18.4", "--rx", "-33.91,18.4", "-f", "5.8GHz"
+    )
+    assert (result["path_type"], result["radius_exact_m"]) == ("clear", None)
+
+
+@pytest.mark.parametrize(("suffix", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")])
+@pytest.mark.parametrize("frequencies", [["-f", "900"], ["-f", "900", "-f", "5800"]])
+def test_plots(tmp_path, suffix, start, frequencies):
+    run("link", *HILL_LINK, *frequencies, "--plot", tmp_path / f"link.{suffix}")
+    assert [each.read_bytes()[: len(start)] for each in tmp_path.iterdir()] == [start]
+
+
+@pytest.mark.parametrize(
+    ("change", "status", "message"),
+    [
+        (["--tx", "95,0"], 2, "--tx: Latitude 95"),
+        (["-f", "2.4"], 2, "write 2.4GHz"),
+        (["--rx-height", "-3"], 2, "--rx-height: The receiver's mast cannot be -3"),
+        (["--k-factor", "0"], 2, "--k-factor"),
+        (["--method", "magic"], 2, "deygout"),
+        (["--step", "-5"], 2, "above 0"),
+        (["--plot", "a.bmp"], 2, ".png"),
+        (["--dem", "nowhere.tif"], 1, "'nowhere.tif' does not exist"),
+        (["--clutter", "trees.tif"], 1, "'trees.tif' does not exist"),
+        (["--rx", "36.6,-84.3"], 1, "leaves the DEM"),
+        (["--rx", "36.386,-84.345"], 1, "one place"),
+        (["--plot", "nowhere/a.png"], 1, "folder 'nowhere' does not exist"),
+    ],
+)
+def test_bad_input_gets_one_line_and_no_output(change, status, message):
+    result = run("link", *HILL_LINK, "-f", "900", "--json", *change, status=status)
+    assert (result.stdout, len(result.stderr.splitlines())) == ("", 1)
+    assert message in result.stderr
+
+
+def test_the_sample_links_are_what_their_names_say(tmp_path):
+    result = run("links", SAMPLE_LINKS, "--dem", SAMPLE_DEM, "-o", tmp_path / "out.csv")
+    found = {row["name"]: (row["path_type"], int(row["edge_count"])) for row in rows(tmp_path / "out.csv")}
+    assert (found["Clear"], found["Grazing"][0]) == (("clear", 0), "partial")
+    assert (found["One rounded hill"], found["Double hill"]) == (("obstructed", 1), ("obstructed", 2))
+    assert found["Many ridges"][1] > 4
+    assert result.stdout.startswith("8 links written")
+
+
+def test_failed_links_are_reported_and_only_total_failure_is_an_error(tmp_path):
+    table, out = tmp_path / "links.csv", tmp_path / "out.csv"
+    table.write_text("tx_lat,tx_lon,rx_lat,rx_lon\n36.3,-84.3,37,-84.3\n")
+    assert (
+        "Link 1: The path leaves"
+        in run("links", table, "--dem", SAMPLE_DEM, "-f", "900", "-o", out, status=1).stderr
+    )
+    table.write_text(table.read_text() + "36.3,-84.3,36.4,-84.3\n")
+    assert "1 failed" in run("links", table, "--dem", SAMPLE_DEM, "-f", "900", "-o", out).stdout
+    assert "frequency_mhz column" in run("links", table, "--dem", SAMPLE_DEM, "-o", out, status=2).stderr
+
+
+def test_links_from_two_point_layers(tmp_path):
+    (tmp_path / "towers.csv").write_text("name,lat,lon,height\nT,36.3,-84.3,40\n")
+    (tmp_path / "homes.csv").write_text("name,Latitude,Longitude\nnear,36.31,-84.3\nfar,36.4,-84.3\n")
+    pairs = tmp_path / "towers.csv", "--to", tmp_path / "homes.csv", "--within", "5km"
+    run("links", *pairs, "--dem", SAMPLE_DEM, "-f", "900", "-o", tmp_path / "out.csv")
+    assert [(row["rx_name"], row["used_tx_height_m"]) for row in rows(tmp_path / "out.csv")] == [
+        ("near", "40.0")
+    ]

@@ -1,0 +1,99 @@
+"""Cases small enough to work out on paper."""
+
+import math
+
+import numpy as np
+import pytest
+
+from diffgeo import LinkParameters, Profile, analyze
+
+# One metre of wavelength makes the first Fresnel radius 50 m midway along 10 km.
+ONE_METRE = LinkParameters(299_792_458, tx_height_m=0, rx_height_m=0, k_factor=math.inf)
+
+
+def j(nu):
+    return 6.9 + 20 * math.log10(math.sqrt((nu - 0.1) ** 2 + 1) + nu - 0.1)
+
+
+def edge(height_m, clutter_m=None):
+    return analyze(Profile([0, 5000, 10_000], [0, height_m, 0], clutter_m), ONE_METRE)
+
+
+def test_one_sharp_edge():
+    result, knife_db = edge(50), j(math.sqrt(2))
+    assert (result.path_type, result.clearance_m, result.clearance_f1) == (
+        "obstructed",
+        -50,
+        pytest.approx(-1),
+    )
+    assert (result.radius_exact_m, result.radius_occultation_m, result.radius_itu_m) == (0, 0, None)
+    assert result.loss_knife_edge_db == result.loss_rounded_exact_db == pytest.approx(knife_db)
+    assert result.loss_db == pytest.approx(knife_db + (1 - math.exp(-knife_db / 6)) * 10.2)
+    assert result.loss_deygout_db == pytest.approx(knife_db + (1 - math.exp(-knife_db / 6)) * 10.4)
+    assert result.total_loss_db == pytest.approx(result.loss_db + 20 * math.log10(4 * math.pi * 10_000))
+    assert result.loss_rounded_itu_db is None
+    assert "no ITU radius" in result.warnings[0]
+
+
+def test_a_partial_path_has_its_edge_below_the_ray():
+    result = edge(-10)
+    assert (result.path_type, result.edge_count, result.occultation_m, result.vertex_height_m) == (
+        "partial",
+        1,
+        0,
+        -10,
+    )
+    assert result.loss_epstein_peterson_db == pytest.approx(j(-math.sqrt(2) / 5))
+
+
+def test_a_clear_path_has_no_obstacle():
+    assert edge(-27.5).path_type == "partial"  # ν = -0.778
+    result = edge(-27.6)
+    assert (result.path_type, result.edge_count, result.geometry, result.radius_exact_m) == (
+        "clear",
+        0,
+        None,
+        None,
+    )
+    assert set(result.losses_db.values()) == {0}
+
+
+def test_clutter_counts_between_the_ends_only():
+    assert edge(30, clutter_m=20).loss_db == pytest.approx(edge(50).loss_db)
+    assert any("clutter" in text for text in edge(30, clutter_m=20).warnings)
+
+
+def test_the_earth_bulges_between_two_samples():
+    result = analyze(Profile([0, 60_000], [0, 0]), LinkParameters(1e9))
+    assert result.vertex_height_m == pytest.approx(30_000**2 / (2 * 4 / 3 * 6_371_000) - 10)
+
+
+def test_a_level_ray_has_an_exact_radius():
+    # The transmitter's ray is level, and the receiver's falls 1 in 10 from (1100, 100).
+    result = analyze(Profile([0, 1000, 1200, 2100], [100, 100, 90, 0]), ONE_METRE)
+    assert result.geometry.circle_centre == pytest.approx((1000, -1910))
+    assert result.radius_exact_m == pytest.approx(2010)
+
+
+@pytest.mark.parametrize(("gap_m", "edges"), [(250, 1), (251, 2)])
+def test_corners_within_250_m_are_one_obstacle(gap_m, edges):
+    result = analyze(Profile([0, 4000, 4000 + gap_m, 9000], [0, 100, 101, 0]), ONE_METRE)
+    assert result.edge_count == edges
+    assert any("several obstacles" in text for text in result.warnings) == (edges > 1)
+
+
+def test_too_broad_an_obstacle_gives_null_and_says_so():
+    # A radius of about 30 km, with the vertex 30 m from the transmitter, makes m about 22.
+    params = LinkParameters(3e8, 0, 0, math.inf, method="rounded-exact")
+    result = analyze(Profile([0, 30, 5000, 10_000], [0, 5, 2.6, 0]), params)
+    assert (result.loss_db, result.total_loss_db) == (None, None)
+    assert any("rounded-exact gives no loss" in text for text in result.warnings)
+
+
+@pytest.mark.parametrize(("length_m", "warned"), [(99_000, False), (101_000, True)])
+def test_far_past_the_horizon_troposcatter_is_named(length_m, warned):
+    x_m = np.linspace(0, length_m, 1001)
+    assert (
+        any("troposcatter" in text for text in analyze(Profile(x_m, 0 * x_m), LinkParameters(3e9)).warnings)
+        == warned
+    )
