@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint plugin
 
 demo: $(VENV)/.installed
 	mkdir -p demo
@@ -13,6 +13,9 @@ demo: $(VENV)/.installed
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest
+
+plugin:
+	$(PYTHON) tools/build_plugin.py
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

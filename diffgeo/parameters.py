@@ -32,6 +32,11 @@ class Quantity:
     def column(self) -> str:
         return self.column_name or self.name
 
+    @property
+    def alias(self) -> str:
+        unit = "MHz" if self.unit == "Hz" else self.unit.partition(" ")[0]
+        return f"{self.label[0].upper()}{self.label[1:]} ({unit})" if unit else self.label
+
     def allows(self, values: FloatArray) -> BoolArray:
         return (values >= self.low) & (values <= self.high)
 

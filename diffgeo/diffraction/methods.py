@@ -61,6 +61,8 @@ class Analysis(HorizonAnalysis):
         self.horizons: Horizons = find_horizons(paths.d1_m, paths.d2_m, paths.over_ray_m)
         tx_tangent, rx_tangent, worst = (samples_at(paths.d1_m, paths.over_ray_m, at) for at in self.horizons)
         self.worst: Samples = worst
+        # Told how far a slow method is; it may raise to stop it.
+        self.progress: Callable[[float], None] = lambda _: None
         self._losses_db: dict[str, FloatArray] = {}
         super().__init__(
             Obstacle(paths.distance_m, paths.tx_altitude_m, paths.rx_altitude_m, tx_tangent, rx_tangent), wave
@@ -114,3 +116,5 @@ METHODS: dict[str, Callable[[Analysis], FloatArray]] = {
     "deygout": lambda a: deygout_loss_db(a.paths, a.wavelength_m),
 }
 DEFAULT_METHOD = "delta-bullington"
+# These take seconds for a link, so they run only when chosen.
+SLOW_METHODS = ("full-wave", "full-wave-edges")

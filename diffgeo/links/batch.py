@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 
 from ..arrays import FloatArray, IntArray, run_starts
-from ..errors import DemError, InputError
+from ..errors import DemError, InputError, PathError
 from ..fields import FIELDS, WARNING_SEPARATOR
 from ..limits import MAX_PATH_M, MAX_PATH_SAMPLES, MIN_PATH_M
+from ..parameters import LinkParameters
 from ..progress import Progress, in_threads, on_cluster, quiet
 from ..terrain.dem import Dem
 from ..terrain.geodesic import Routes
 from ..terrain.profile import length_problem
 from ..terrain.site import Site
-from .evaluate import Columns, Request, evaluate, start_analysis
+from .evaluate import Columns, Request, evaluate, parameters_at, start_analysis
 
 # Samples in one NumPy call: enough to dwarf Python's share, few enough to stay in the processor's cache.
 _CHUNK_SAMPLES = 200_000
@@ -37,8 +38,21 @@ class Links:
     def __len__(self) -> int:
         return len(self.ends)
 
+    def one(self, row: int, params: LinkParameters) -> tuple[Site, Site, LinkParameters]:
+        """One link's sites, and `params` with its own values."""
+        if row in self.errors:
+            raise PathError(self.errors[row])
+        tx, rx = (Site(lat=lat, lon=lon) for lat, lon in self.ends[row].reshape(2, 2).tolist())
+        return tx, rx, parameters_at(self.radio, row, params)
+
     def subset(self, rows: IntArray) -> "Links":
-        return Links(self.ends[rows], {name: values[rows] for name, values in self.radio.items()})
+        errors, warnings = (
+            {new: notes[old] for new, old in enumerate(rows.tolist()) if old in notes} if notes else {}
+            for notes in (self.errors, self.warnings)
+        )
+        return Links(
+            self.ends[rows], {name: values[rows] for name, values in self.radio.items()}, errors, warnings
+        )
 
 
 def analyze_batch(
@@ -62,10 +76,11 @@ def analyze_batch(
     else:
         tasks = _by_place(links.ends, rows)
         work = partial(analyze_batch, dem=dem, request=request, step_m=step_m, workers=1)
+        bare = Links(links.ends, links.radio)
         parts = zip(
-            tasks, on_cluster(work, [links.subset(task) for task in tasks], progress, client), strict=True
+            tasks, on_cluster(work, [bare.subset(task) for task in tasks], progress, client), strict=True
         )
-    table = _nulls(request, len(links))
+    table = null_columns(request, len(links))
     for some, columns in parts:
         for name, values in columns.items():
             table[name][some] = values
@@ -76,7 +91,8 @@ def analyze_batch(
     return table
 
 
-def _nulls(request: Request, count: int) -> Columns:
+def null_columns(request: Request, count: int) -> Columns:
+    """The requested fields, all null."""
     return {
         name: np.full(count, np.nan)
         if FIELDS[name].kind in (float, int)
@@ -160,7 +176,7 @@ def _analyze_chunk(
         ground = dem.sample(routes, counts)
     except DemError as error:
         if len(routes) == 1:
-            return _nulls(request, 1) | {"error": np.array([str(error)], dtype=object)}
+            return null_columns(request, 1) | {"error": np.array([str(error)], dtype=object)}
         # A damaged tile fails only the links that cross it.
         halves = [
             _analyze_chunk(routes[half], counts[half], {n: v[half] for n, v in radio.items()}, dem, request)
@@ -168,7 +184,7 @@ def _analyze_chunk(
         ]
         return {name: np.concatenate([half[name] for half in halves]) for name in request.names}
     good = np.setdiff1d(np.arange(len(routes)), list(ground.errors)) if ground.errors else slice(None)
-    columns = _nulls(request, len(routes))
+    columns = null_columns(request, len(routes))
     for row, failure in ground.errors.items():
         columns["error"][row] = str(failure)
     if len(ground.errors) == len(routes):

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -56,6 +56,21 @@ SPELLINGS = {
     "rx_feeder_loss_db": _joined(_RX, _FEEDER),
     "sensitivity_dbm": {"sensitivity", "sens"} | _joined(_RX, ("sensitivity", "sens")),
 }
+# Cut to a Shapefile's ten letters, the usual names would lose their unit or become one name.
+SHORT_INPUTS = {
+    "frequency_hz": "freq",
+    "tx_height_m": "tx_h",
+    "rx_height_m": "rx_h",
+    "k_factor": "k_factor",
+    "tx_power_dbm": "tx_pwr",
+    "tx_gain_dbi": "txgain",
+    "rx_gain_dbi": "rxgain",
+    "tx_feeder_loss_db": "txfeeder",
+    "rx_feeder_loss_db": "rxfeeder",
+    "sensitivity_dbm": "sens",
+}
+SHAPEFILE_TEXT_BYTES = 254
+NOT_A_LINE = "The feature is not a line: draw it from transmitter to receiver."
 _BLANKS = ("", "-", "n/a", "na", "#n/a", "nan", "null", "none")
 
 
@@ -137,7 +152,7 @@ def _parser(quantity: str, unit: str) -> Callable[[str, str | None], float]:
     return parse
 
 
-def _plain_scale(quantity: str, unit: str) -> float | None:
+def plain_scale(quantity: str, unit: str) -> float | None:
     """What turns a bare number in this column into the parameter's own unit, if a factor does."""
     if not unit:
         return QUANTITIES[quantity].per_column_unit
@@ -154,15 +169,18 @@ def read_radio(
     count: int,
     params: LinkParameters,
     errors: dict[int, str],
+    earlier: Mapping[str, FloatArray] | None = None,
 ) -> dict[str, FloatArray]:
-    """Each link's parameters: its own where it has them, and otherwise those of `params`."""
+    """Each link's parameters: its own where it has them, else those of `earlier`, else those of `params`."""
     if params.frequency_hz is None and "frequency_hz" not in columns:
         raise InputError("No frequency was given: set one, like 2.4GHz, or add a frequency_mhz column.")
     radio = radio_of(params, count)
+    for name, values in (earlier or {}).items():
+        radio[name] = np.where(np.isnan(values), radio[name], values)
     for name, quantity in QUANTITIES.items():
         if name not in columns:
             continue
-        column, scale = columns[name], _plain_scale(name, columns[name].unit)
+        column, scale = columns[name], plain_scale(name, columns[name].unit)
         cells = cells_of(column.name)
         own = plain_numbers(cells)
         if own is not None and scale:
@@ -180,21 +198,42 @@ def read_radio(
     return radio
 
 
-def earlier_results(names: Sequence[Any]) -> list[str]:
-    """The columns that a run of diffgeo wrote, under their long or their Shapefile names."""
+def result_columns(names: Sequence[Any]) -> dict[str, str]:
+    """For each result field, the column that a run of diffgeo wrote it to, under its long or short name."""
     present = {name.lower(): name for name in names if isinstance(name, str)}
     style = "name" if "free_space_loss_db" in present else "short"
     found = {each.name: present.get(getattr(each, style)) for each in FIELDS.values()}
     if not all(found[name] for name in ("path_type", "loss_db", "free_space_loss_db")):
-        return []
-    return [name for name in found.values() if name]
+        return {}
+    return {field: name for field, name in found.items() if name}
 
 
-def clashing(names: Sequence[Any], results: Iterable[str]) -> dict[str, str]:
+def earlier_results(names: Sequence[Any]) -> list[str]:
+    """The columns that a run of diffgeo wrote."""
+    return list(result_columns(names).values())
+
+
+def clashing(names: Sequence[Any], results: Iterable[str], longest: int = 255) -> dict[str, str]:
     """New names for the user's own columns that are called as a result is."""
     wanted = set(results)
     mine = [name for name in names if isinstance(name, str) and name.lower() in wanted]
-    return {name: unique_name(f"{name}_input", names) for name in mine}
+    return {name: unique_name(f"{name}_input", names, longest) for name in mine}
+
+
+def shapefile_inputs(names: Iterable[Any]) -> dict[str, str]:
+    """Short names, which keep their units, for the columns of parameters that a Shapefile cannot hold."""
+    renamed = {}
+    for quantity, column in radio_columns(names).items():
+        short = f"{SHORT_INPUTS[quantity]}_{column.unit}"
+        if len(column.name) > 10:
+            renamed[column.name] = short.rstrip("_") if len(short) <= 10 else SHORT_INPUTS[quantity]
+    return renamed
+
+
+def cut_for_shapefile(text: str) -> str:
+    """A text that fits a Shapefile's field, and shows it if it had to be cut."""
+    data = text.encode()
+    return text if len(data) <= SHAPEFILE_TEXT_BYTES else data[:250].decode(errors="ignore") + "..."
 
 
 def bent_line_warning(vertex_count: int) -> str:

@@ -1,7 +1,7 @@
 """From sampled ground to result columns. One link and a hundred thousand both come through here."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,14 @@ Radio = Mapping[str, FloatArray]
 def radio_of(params: LinkParameters, count: int) -> dict[str, FloatArray]:
     """The same parameters for each of `count` links."""
     return {name: np.full(count, getattr(params, name), dtype=float) for name in QUANTITIES}
+
+
+def parameters_at(radio: Radio, row: int, params: LinkParameters) -> LinkParameters:
+    """`params` with one link's own values."""
+    own: dict[str, Any] = {
+        name: None if np.isnan(values[row]) else float(values[row]) for name, values in radio.items()
+    }
+    return replace(params, **own)
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from ..terrain.dem import Dem
 from ..terrain.frame import Frame, frame_of
 from .batch import Links, analyze_batch
 from .columns import (
+    NOT_A_LINE,
     Column,
     bent_line_warning,
     clashing,
@@ -92,9 +93,7 @@ def ends_of(frame: Any) -> tuple[FloatArray, dict[int, str], dict[int, str]]:
             "or pair its points with another layer's (--to)."
         )
     else:
-        errors = dict.fromkeys(
-            rest.tolist(), "The feature is not a line: draw it from transmitter to receiver."
-        )
+        errors = dict.fromkeys(rest.tolist(), NOT_A_LINE)
     return ends, errors, notes
 
 

@@ -12,6 +12,7 @@ from ..diffraction.cautions import Caution, cautions_for
 from ..diffraction.methods import Analysis
 from ..fields import FIELDS, LinkFields, loss_field
 from ..parameters import LinkParameters
+from ..progress import Progress, quiet
 from ..terrain.profile import Profile
 from .details import Geometry, Hop, geometry_of, hops_of
 from .evaluate import Radio, Request, evaluate, radio_of, start_analysis
@@ -83,7 +84,9 @@ def profile_analysis(
     )
 
 
-def analyze(profile: Profile, params: LinkParameters, *, edges_as_listed: bool = False) -> LinkResult:
+def analyze(
+    profile: Profile, params: LinkParameters, *, edges_as_listed: bool = False, progress: Progress = quiet
+) -> LinkResult:
     """The obstacle, its radii and the loss by every method.
 
     With `edges_as_listed`, Epstein-Peterson takes each inner sample as an edge, with no grouping.
@@ -92,6 +95,7 @@ def analyze(profile: Profile, params: LinkParameters, *, edges_as_listed: bool =
     radio = radio_of(params, 1)
     request = Request.for_links(params, radio)
     analysis = profile_analysis(profile, radio, params, edges_as_listed=edges_as_listed)
+    analysis.progress = progress
     warnings = [*profile.warnings, *([_NO_INNER_SAMPLE] if len(profile) == 2 else [])]
     values = {name: plain(name, column[0]) for name, column in evaluate(analysis, radio, request).items()}
     values["warnings"] = warnings + values["warnings"]

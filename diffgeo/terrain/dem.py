@@ -105,6 +105,11 @@ class Dem:
         """The credit that the data's licence asks for wherever results are shown, if any."""
         return self.spec.copernicus.attribution if self.spec.copernicus else ""
 
+    def must_fetch(self, routes: Routes) -> bool:
+        """Whether `fetch` has anything to do, and so might keep its caller waiting."""
+        remote = self.spec.copernicus
+        return remote is not None and bool(remote.tiles_under(routes) - self._fetched)
+
     def fetch(self, routes: Routes) -> None:
         """Download what the routes need, if this DEM is one that downloads."""
         remote = self.spec.copernicus
@@ -239,6 +244,7 @@ def open_dem(
     clutter: float | PathLike | Iterable[PathLike] | None = None,
     max_void_m: float = MAX_VOID_M,
     override_crs: bool = False,
+    no_data: Sequence[tuple[float, float]] = (),
     backend: str | None = None,
 ) -> Dem:
     """Open a file, a folder, a glob, `"copernicus"`, or a list of them, as one surface.
@@ -246,7 +252,7 @@ def open_dem(
     `crs` and `z_unit` (such as "ft") supply what a file lacks; with `override_crs`, `crs` also replaces
     what a file states. `sea_level` raises all that is below 0 m to 0 m. `clutter` is a height in metres or
     a raster of heights. Voids up to `max_void_m` along a path are bridged, with a warning. `backend` is
-    "rasterio" or "gdal".
+    "rasterio" or "gdal". `no_data` lists ranges of values, as (low, high), that are voids too.
     """
     given = [source] if isinstance(source, str | os.PathLike | Copernicus) else list(source)
     given = [
@@ -270,7 +276,7 @@ def open_dem(
     return Dem(
         DemSpec(
             tuple(_anchored(os.fspath(each)) for each in given if not isinstance(each, Copernicus)),
-            Reading(crs_text, override_crs, z_unit_m, sea_level),
+            Reading(crs_text, override_crs, z_unit_m, sea_level, no_data=tuple(no_data)),
             cover,
             max_void_m,
             backend or default_backend(),

@@ -39,6 +39,14 @@ class Routes:
     def of(cls, tx: Site, rx: Site) -> "Routes":
         return cls.between(tx.lat, tx.lon, rx.lat, rx.lon)
 
+    @classmethod
+    def around(cls, centre: Site, azimuth_deg: FloatArray, distance_m: float) -> "Routes":
+        """Radials of one length."""
+        lat, lon, length_m = (
+            np.full(len(azimuth_deg), each, float) for each in (centre.lat, centre.lon, distance_m)
+        )
+        return cls(lat, lon, azimuth_deg, length_m)
+
     def __len__(self) -> int:
         return len(self.distance_m)
 

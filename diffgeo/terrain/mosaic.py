@@ -11,6 +11,7 @@ from ..diffraction.paths import EARTH_RADIUS_M
 from .blocks import BlockCache
 from .geodesic import Routes, evaluate_cubics, fit_cubics, unit_vectors
 from .grid import Grid
+from .site import Site
 from .source import Source
 
 # How far an interpolated position may stray from the geodesic before each sample is transformed instead.
@@ -61,6 +62,12 @@ class Mosaic:
             if crossed.any():
                 found.append(Crossing(grid, near[crossed], col[crossed], row[crossed]))
         return found
+
+    def grid_at(self, site: Site) -> Grid | None:
+        """The finest grid that covers a place."""
+        lon, lat = np.array([site.lon]), np.array([site.lat])
+        near = (grid for grid, _ in self._near(unit_vectors(lon, lat)))
+        return next((grid for grid in near if grid.covers(*grid.lattice.from_wgs84(lon, lat))[0]), None)
 
     def heights_at(self, lon: FloatArray, lat: FloatArray) -> FloatArray:
         """Heights at a flat list of points."""

@@ -79,6 +79,7 @@ class Reading:
     z_unit_m: float | None = None
     sea_level: bool = False
     is_ground: bool = True
+    no_data: tuple[tuple[float, float], ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +107,7 @@ class FileSource(Source):
     readers: Readers
     info: RasterInfo
     unit_m: float
-    sea_level: bool
+    reading: Reading
 
     def read(self, window: Window) -> FloatArray:
         # One cell more all round, to judge each value by its neighbours.
@@ -115,13 +116,16 @@ class FileSource(Source):
         height = min(window.row + window.height + 1, self.height) - row
         raw = self.readers.read(self.name, Window(col, row, width, height))
         with np.errstate(over="ignore", invalid="ignore"):
-            heights_m = (raw * self.info.scale + self.info.offset) * self.unit_m
+            scaled = raw * self.info.scale + self.info.offset
+            heights_m = scaled * self.unit_m
             void = ~((heights_m >= LOWEST_GROUND_M) & (heights_m <= HIGHEST_GROUND_M))
             if self.info.nodata is not None:
                 void |= (raw == self.info.nodata) | (raw == float(np.float32(self.info.nodata)))
+            for low, high in self.reading.no_data:
+                void |= (scaled >= min(low, np.float32(low))) & (scaled <= max(high, np.float32(high)))
         heights_m[void] = np.nan
         heights_m[_undeclared_voids(raw, heights_m)] = np.nan
-        if self.sea_level:
+        if self.reading.sea_level:
             np.maximum(heights_m, 0, out=heights_m)
         return heights_m[window.row - row :, window.col - col :][: window.height, : window.width]
 
@@ -147,6 +151,8 @@ def open_source(name: str, readers: Readers, reading: Reading) -> FileSource:
     label = Path(name).name
     if info.is_picture or (info.band_count >= 3 and info.dtype == "uint8"):
         raise DemError(f"'{label}' is a colour image, not elevations: choose a DEM with heights in one band.")
+    if info.is_our_map:
+        raise DemError(f"'{label}' is a map of loss that diffgeo made, not elevations: choose the DEM.")
     if (
         info.transform == Affine(1, 0, 0, 0, 1, 0)
         or info.transform.a * info.transform.e == info.transform.b * info.transform.d
@@ -189,7 +195,7 @@ def open_source(name: str, readers: Readers, reading: Reading) -> FileSource:
         readers=readers,
         info=info,
         unit_m=unit_m or 1.0,
-        sea_level=reading.sea_level,
+        reading=reading,
     )
 
 

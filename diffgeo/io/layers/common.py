@@ -107,6 +107,6 @@ def title_of(attributes: dict[str, Any], row: int) -> str:
     )
 
 
-def result_columns(frame: Any) -> list[str]:
+def long_results(frame: Any) -> list[str]:
     """The columns that hold results, under their long names."""
     return [name for name in earlier_results(list(frame.columns)) if name in FIELDS]

@@ -19,29 +19,20 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from ...errors import DiffgeoWarning, FileError
 from ...fields import FIELDS
-from ...links.columns import earlier_results, radio_columns
+from ...links.columns import (
+    SHAPEFILE_TEXT_BYTES,
+    cut_for_shapefile,
+    earlier_results,
+    shapefile_inputs,
+)
 from ...terrain.frame import frame_of
 from ..archives import zip_members
 from ..atomic import whole_file
 from ..tables import unique_name
 from ..text import read_text
-from .common import Request, attributes_of, result_columns, typed, with_shapes
+from .common import Request, attributes_of, long_results, typed, with_shapes
 
 _DRIVERS = {".gpkg": "GPKG", ".geojson": "GeoJSON", ".json": "GeoJSON", ".shp": "ESRI Shapefile"}
-_SHAPEFILE_TEXT_BYTES = 254
-# Cut to ten letters, these would lose their unit or become one name.
-_SHORT_INPUTS = {
-    "frequency_hz": "freq",
-    "tx_height_m": "tx_h",
-    "rx_height_m": "rx_h",
-    "k_factor": "k_factor",
-    "tx_power_dbm": "tx_pwr",
-    "tx_gain_dbi": "txgain",
-    "rx_gain_dbi": "rxgain",
-    "tx_feeder_loss_db": "txfeeder",
-    "rx_feeder_loss_db": "rxfeeder",
-    "sensitivity_dbm": "sens",
-}
 
 
 @contextlib.contextmanager
@@ -159,12 +150,9 @@ def _as_text(value: Any) -> str:
 
 
 def _for_shapefile(table: Any) -> Any:
-    results = result_columns(table)
+    results = long_results(table)
     names = {name: FIELDS[name].short for name in results}
-    for quantity, column in radio_columns(table.columns).items():
-        short = f"{_SHORT_INPUTS[quantity]}_{column.unit}"
-        if len(column.name) > 10:
-            names[column.name] = short.rstrip("_") if len(short) <= 10 else _SHORT_INPUTS[quantity]
+    names |= shapefile_inputs(table.columns)
     for name in table.columns.difference(list(names), sort=False):
         names[name] = unique_name(str(name), names.values(), longest=10)
     changed = [f"{old} as {new}" for old, new in names.items() if old != new and old not in results]
@@ -175,13 +163,13 @@ def _for_shapefile(table: Any) -> Any:
     for name in table.columns[[dtype.kind == "O" for dtype in table.dtypes]]:
         long = (
             table[name]
-            .map(lambda each: isinstance(each, str) and len(each.encode()) > _SHAPEFILE_TEXT_BYTES)
+            .map(lambda each: isinstance(each, str) and len(each.encode()) > SHAPEFILE_TEXT_BYTES)
             .astype(bool)
         )
         if long.any() and name not in results:
             raise FileError(f"A Shapefile cannot hold the long texts in '{name}': write a .gpkg file.")
         if long.any():
-            cut = table.loc[long, name].map(lambda each: each.encode()[:250].decode(errors="ignore") + "...")
+            cut = table.loc[long, name].map(cut_for_shapefile)
             table.loc[long, name] = cut.to_numpy()
             message = (
                 f"A Shapefile holds 254 letters of '{name}', so {long.sum()} were cut; a .gpkg file "

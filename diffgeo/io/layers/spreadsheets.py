@@ -19,7 +19,7 @@ from ..archives import read_member, zip_members
 from ..atomic import whole_file
 from ..tables import IsHeader, Row, Table, read_delimited, table_under_header, unique_name, write_csv
 from ..text import read_text
-from .common import Request, attributes_of, result_columns, rows_of, typed, with_shapes
+from .common import Request, attributes_of, long_results, rows_of, typed, with_shapes
 
 _XLSX_ROWS, _XLSX_CHARACTERS = 1_048_575, 32_767
 _UNCALCULATED = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
@@ -139,7 +139,7 @@ def _with_coordinates(frame: Any) -> Any:
     table = table.rename(
         columns={n: unique_name(f"{n}_input", table.columns) for n in names if n in table.columns}
     )
-    first_result = len(table.columns) - len(result_columns(table))
+    first_result = len(table.columns) - len(long_results(table))
     for offset, name in enumerate(names):
         table.insert(first_result + offset, name, degrees[:, offset])
     return table

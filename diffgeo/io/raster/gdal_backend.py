@@ -13,7 +13,16 @@ import numpy as np
 from numpy.typing import NDArray
 from osgeo import gdal
 
-from .interface import GDAL_CACHE_BYTES, GEOTIFF_OPTIONS, OPEN_OPTIONS, Affine, Image, RasterInfo, Window
+from .interface import (
+    FORMAT_TAG,
+    GDAL_CACHE_BYTES,
+    GEOTIFF_OPTIONS,
+    OPEN_OPTIONS,
+    Affine,
+    Image,
+    RasterInfo,
+    Window,
+)
 
 _COLOURS = (gdal.GCI_RedBand, gdal.GCI_GreenBand, gdal.GCI_BlueBand, gdal.GCI_PaletteIndex)
 
@@ -62,6 +71,7 @@ class GdalReader:
                 band_count=data.RasterCount,
                 dtype=gdal.GetDataTypeName(band.DataType).lower().replace("byte", "uint8"),
                 is_picture=band.GetColorInterpretation() in _COLOURS,
+                is_our_map=data.GetMetadataItem(FORMAT_TAG) is not None,
                 nodata=band.GetNoDataValue(),
                 scale=band.GetScale() or 1.0,
                 offset=band.GetOffset() or 0.0,

@@ -13,6 +13,8 @@ from ...arrays import FloatArray, Floats
 GDAL_CACHE_BYTES = 64 << 20
 # Listing a folder of thousands of tiles for each one opened is slow; side-car files are still looked for.
 OPEN_OPTIONS = {"GDAL_DISABLE_READDIR_ON_OPEN": "TRUE"}
+# Every raster that diffgeo writes has this tag, whose value is the version of its layout.
+FORMAT_TAG = "diffgeo_format"
 GEOTIFF_OPTIONS = {
     "TILED": "YES",
     "COMPRESS": "DEFLATE",
@@ -70,6 +72,7 @@ class RasterInfo:
     band_count: int = 0
     dtype: str = ""
     is_picture: bool = False
+    is_our_map: bool = False
     nodata: float | None = None
     scale: float = 1.0
     offset: float = 0.0

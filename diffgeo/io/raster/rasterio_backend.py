@@ -13,7 +13,16 @@ from rasterio._err import CPLE_BaseError
 from rasterio.enums import MaskFlags, Resampling
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
-from .interface import GDAL_CACHE_BYTES, GEOTIFF_OPTIONS, OPEN_OPTIONS, Affine, Image, RasterInfo, Window
+from .interface import (
+    FORMAT_TAG,
+    GDAL_CACHE_BYTES,
+    GEOTIFF_OPTIONS,
+    OPEN_OPTIONS,
+    Affine,
+    Image,
+    RasterInfo,
+    Window,
+)
 
 
 @contextmanager
@@ -44,6 +53,7 @@ class RasterioReader:
                 band_count=data.count,
                 dtype=data.dtypes[0],
                 is_picture=data.colorinterp[0].name in ("red", "green", "blue", "palette"),
+                is_our_map=FORMAT_TAG in data.tags(),
                 nodata=data.nodata,
                 scale=data.scales[0],
                 offset=data.offsets[0],

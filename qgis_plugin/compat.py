@@ -1,0 +1,64 @@
+"""All that differs between QGIS 3.22 and 4, and between Qt 5 and 6."""
+
+from functools import reduce
+from typing import Any
+
+from qgis import core
+from qgis.core import Qgis, QgsField
+from qgis.PyQt import QtCore, QtGui, QtWidgets
+
+QAction: Any = getattr(QtGui, "QAction", None) or QtWidgets.QAction
+QUndoCommand: Any = getattr(QtGui, "QUndoCommand", None) or QtWidgets.QUndoCommand
+
+
+def _moved(new: str, old: str) -> Any:
+    """An enum value that later versions keep under `Qgis`."""
+    try:
+        return reduce(getattr, new.split("."), Qgis)
+    except AttributeError:
+        return reduce(getattr, old.split("."), core)
+
+
+LINE_GEOMETRY = _moved("GeometryType.Line", "QgsWkbTypes.LineGeometry")
+POINT_GEOMETRY = _moved("GeometryType.Point", "QgsWkbTypes.PointGeometry")
+WKB_POINT = _moved("WkbType.Point", "QgsWkbTypes.Point")
+WKB_LINE = _moved("WkbType.LineString", "QgsWkbTypes.LineString")
+WKB_LINE_Z = _moved("WkbType.LineStringZ", "QgsWkbTypes.LineStringZ")
+WKB_MULTIPOLYGON = _moved("WkbType.MultiPolygon", "QgsWkbTypes.MultiPolygon")
+RASTER_LAYERS = _moved("LayerFilter.RasterLayer", "QgsMapLayerProxyModel.RasterLayer")
+LINE_LAYERS = _moved("LayerFilter.LineLayer", "QgsMapLayerProxyModel.LineLayer")
+LABEL_ALONG_LINE = _moved("LabelPlacement.Line", "QgsPalLayerSettings.Line")
+CAN_ADD_FEATURES = _moved("VectorProviderCapability.AddFeatures", "QgsVectorDataProvider.AddFeatures")
+CAN_ADD_FIELDS = _moved("VectorProviderCapability.AddAttributes", "QgsVectorDataProvider.AddAttributes")
+CAN_RENAME_FIELDS = _moved(
+    "VectorProviderCapability.RenameAttributes", "QgsVectorDataProvider.RenameAttributes"
+)
+CAN_CHANGE_VALUES = _moved(
+    "VectorProviderCapability.ChangeAttributeValues", "QgsVectorDataProvider.ChangeAttributeValues"
+)
+LINE_SOURCE = _moved("ProcessingSourceType.VectorLine", "QgsProcessing.TypeVectorLine")
+POINT_SOURCE = _moved("ProcessingSourceType.VectorPoint", "QgsProcessing.TypeVectorPoint")
+POLYGON_SOURCE = _moved("ProcessingSourceType.VectorPolygon", "QgsProcessing.TypeVectorPolygon")
+TABLE_SOURCE = _moved("ProcessingSourceType.Vector", "QgsProcessing.TypeVector")
+DOUBLE = _moved("ProcessingNumberParameterType.Double", "QgsProcessingParameterNumber.Double")
+ADVANCED = _moved("ProcessingParameterFlag.Advanced", "QgsProcessingParameterDefinition.FlagAdvanced")
+ANY_GEOMETRY = _moved(
+    "ProcessingFeatureSourceFlag.SkipGeometryValidityChecks",
+    "QgsProcessingFeatureSource.FlagSkipGeometryValidityChecks",
+)
+
+
+def make_field(name: str, kind: type, length: int = 0, precision: int = 0) -> QgsField:
+    """A field for Python's float or int; any other kind is text."""
+    if Qgis.QGIS_VERSION_INT >= 33800:
+        types = QtCore.QMetaType.Type
+        text = types.QString
+    else:
+        types = QtCore.QVariant.Type
+        text = types.String
+    return QgsField(name, {float: types.Double, int: types.Int}.get(kind, text), len=length, prec=precision)
+
+
+def from_qt(value: Any) -> Any:
+    """An attribute's value, with None for NULL."""
+    return None if isinstance(value, QtCore.QVariant) and value.isNull() else value

@@ -1,0 +1,97 @@
+"""The dock's answer: the plot beside the numbers, or a message in their place."""
+
+from collections.abc import Sequence
+
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import (
+    QLabel,
+    QPushButton,
+    QSplitter,
+    QStackedWidget,
+    QTextBrowser,
+    QVBoxLayout,
+    QWidget,
+)
+
+from diffgeo import LinkResult
+from diffgeo.io import words
+from diffgeo.io.colours import VERMILION
+from diffgeo.io.markup import escape
+
+from ..wording import for_qgis
+from .profile_view import ProfileView
+
+
+def _html(result: LinkResult, name: str, notes: Sequence[str]) -> str:
+    table = words.methods_table(result)
+    rows = [
+        f"<tr><th align=left>Method</th><th align=right>&nbsp;{table.header[1]}</th><th "
+        f"align=right>&nbsp;{table.header[2]}</th></tr>"
+    ]
+    for method, loss, radius, doubt in table.rows:
+        weight = "bold" if method == result.method else "normal"
+        rows.append(
+            f"<tr style='font-weight:{weight}'><td>{method}{' *' * bool(doubt)}</td>"
+            f"<td align=right>{loss}</td><td align=right>{radius}</td></tr>"
+        )
+    warnings = [escape(for_qgis(text)) for text in (*notes, *result.warnings)]
+    # Said at the top, because the warnings themselves may be out of view.
+    count = f" <span style='color:{VERMILION}'>Warnings: {len(warnings)}, below.</span>" if warnings else ""
+    title = f"{name}: " * bool(name) + words.headline(result)
+    marked = "* Outside its range. " if any(row[3] for row in table.rows) else ""
+    return (
+        f"<b>{escape(title)}</b>{count}<br>{escape(words.setting(result))}"
+        f"<table width=100% style='margin-top:4px'>{''.join(rows)}</table>"
+        f"<p>{marked}{escape(' '.join(words.explanation(result)))}</p>"
+        + "".join(f"<p><b style='color:{VERMILION}'>Warning:</b> {text}</p>" for text in warnings)
+    )
+
+
+class Display(QStackedWidget):
+    """Shows one result, or says why there is none."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.message, self.sample_button = QLabel(), QPushButton("Load the Sample Terrain")
+        self.message.setTextFormat(Qt.TextFormat.PlainText)
+        self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.message.setWordWrap(True)
+        self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        page = QWidget()
+        column = QVBoxLayout(page)
+        column.addStretch()
+        column.addWidget(self.message)
+        column.addWidget(self.sample_button, 0, Qt.AlignmentFlag.AlignCenter)
+        column.addStretch()
+        self.addWidget(page)
+
+        self.plot, self.numbers = ProfileView(), QTextBrowser()
+        self.numbers.setMinimumWidth(22 * self.fontMetrics().height())
+        halves = QSplitter()
+        halves.addWidget(self.plot)
+        halves.addWidget(self.numbers)
+        halves.setSizes([2000, 1000])
+        self.addWidget(halves)
+
+    def show_message(self, text: str, offer_sample: bool = False) -> None:
+        self.message.setText(for_qgis(text))
+        self.sample_button.setVisible(offer_sample)
+        self.setCurrentIndex(0)
+
+    def show_result(
+        self,
+        result: LinkResult,
+        name: str = "",
+        notes: Sequence[str] = (),
+        credit: str = "",
+        status: str = "",
+    ) -> None:
+        self.plot.show_result(result)
+        scrolled = self.numbers.verticalScrollBar().value()
+        self.numbers.setHtml(
+            f"<i>{escape(status)}</i><br>" * bool(status)
+            + _html(result, name, notes)
+            + f"<p><small>{escape(credit)}</small></p>" * bool(credit)
+        )
+        self.numbers.verticalScrollBar().setValue(scrolled)
+        self.setCurrentIndex(1)

@@ -1,0 +1,243 @@
+"""The dock: its tool bar, form and display, wired to the map and the layers."""
+
+from collections.abc import Callable
+from typing import Any
+
+from qgis.core import QgsApplication, QgsRasterLayer, QgsVectorLayer
+from qgis.gui import QgsDockWidget
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QMenu, QSplitter, QToolBar, QToolButton, QVBoxLayout, QWidget
+
+from diffgeo import DiffgeoError, Site
+from diffgeo.links.columns import result_columns
+
+from ..compat import LINE_GEOMETRY, QAction
+from ..layers.link_layer import LinkLayer
+from ..layers.watcher import Watchers
+from ..resources import icon
+from ..session import Session
+from ..signals import Connections
+from ..terrain import open_terrain
+from .commands import Commands
+from .display import Display
+from .draw_tool import DrawTool
+from .form import Form
+from .viewer import Viewer
+
+
+class Dock(QgsDockWidget):
+    """Holds each action under its name in `commands`."""
+
+    def __init__(self, session: Session, watchers: Watchers) -> None:
+        super().__init__("diffgeo")
+        self.setObjectName("diffgeo_dock")
+        self._session, self._canvas, self._connections = session, session.iface.mapCanvas(), Connections()
+        self.form, self.display, self.tool = Form(session), Display(), DrawTool(session)
+        self.viewer = Viewer(session, self.form, self.display)
+        self._commands = Commands(session, self.viewer, self)
+        self.commands: dict[str, Any] = {}
+        self._need_result: list[Any] = []
+
+        halves, body = QSplitter(), QWidget()
+        halves.addWidget(self.form)
+        halves.addWidget(self.display)
+        halves.setStretchFactor(1, 1)
+        halves.setSizes([1, 10_000])
+        halves.setCollapsible(0, False)
+        column = QVBoxLayout(body)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addWidget(self._tool_bar())
+        column.addWidget(halves)
+        self.setWidget(body)
+
+        self.tool.setAction(self.commands["draw"])
+        self.tool.aimed.connect(self.viewer.marks.mark)
+        self.tool.started.connect(self._start_link)
+        self.tool.moved.connect(self._follow)
+        self.tool.drawn.connect(self._store)
+        self.tool.cancelled.connect(self.viewer.show_nothing)
+        self.viewer.shown.connect(self._enable)
+        self.display.sample_button.clicked.connect(lambda: self._run(self._commands.load_sample))
+        self.visibilityChanged.connect(self._shown_or_hidden)
+        for signal, slot in (
+            (session.changed, self._refresh),
+            (session.project.layersAdded, lambda _: self._refresh()),
+            (watchers.edited, self.viewer.layer_edited),
+            (self._canvas.selectionChanged, self._show_selection),
+            (self._canvas.destinationCrsChanged, self.viewer.draw_path),
+            (self._canvas.mapToolSet, lambda *_: self._prompt()),
+        ):
+            self._connections.add(signal, slot)
+
+    def shut_down(self) -> None:
+        self._connections.clear()
+        self.visibilityChanged.disconnect(self._shown_or_hidden)
+        self.tool.remove()
+        self.viewer.marks.remove()
+
+    def _action(self, name: str, text: str, tip: str, run: Callable[[], None], picture: str = "") -> Any:
+        action = QAction(QgsApplication.getThemeIcon(picture) if picture else icon(), text, self)
+        action.setToolTip(tip)
+        action.triggered.connect(lambda: self._run(run))
+        self.commands[name] = action
+        return action
+
+    def _run(self, command: Callable[[], None]) -> None:
+        # A number that was typed and not yet entered counts too.
+        if focused := self.form.focusWidget():
+            focused.clearFocus()
+        with self._session.reporting():
+            command()
+
+    def _tool_bar(self) -> QToolBar:
+        bar, do, action = QToolBar(), self._commands, self._action
+        bar.setIconSize(self._session.iface.iconSize(True))
+        bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+
+        def menu(text: str, picture: str, actions: list[Any]) -> None:
+            button = QToolButton(text=text, icon=QgsApplication.getThemeIcon(picture))
+            button.setMenu(QMenu(button))
+            button.menu().addActions(actions)
+            button.menu().setToolTipsVisible(True)
+            button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+            button.setToolButtonStyle(bar.toolButtonStyle())
+            bar.addWidget(button)
+
+        bar.addAction(
+            action(
+                "draw",
+                "Draw Link",
+                "Click the transmitter, then the receiver. Esc cancels.",
+                self._toggle_tool,
+            )
+        )
+        self.commands["draw"].setCheckable(True)
+        bar.addAction(
+            action("apply", "Apply", "Give the link on show these parameters", do.apply, "mIconSuccess.svg")
+        )
+        bar.addAction(
+            action(
+                "compute",
+                "Compute Layer",
+                "Work out every link of the link layer",
+                do.compute_layer,
+                "mActionRefresh.svg",
+            )
+        )
+        menu(
+            "New Layer",
+            "mActionNewVectorLayer.svg",
+            [
+                action(
+                    "new_geopackage",
+                    "GeoPackage…",
+                    "Keep links in a file",
+                    do.new_geopackage,
+                    "mActionNewGeoPackageLayer.svg",
+                ),
+                action(
+                    "new_scratch",
+                    "Scratch Layer",
+                    "Keep links until QGIS closes",
+                    do.new_scratch,
+                    "mActionCreateMemory.svg",
+                ),
+            ],
+        )
+        bar.addSeparator()
+        self._need_result = [
+            action("export_plot", "Plot…", "As PNG, SVG or PDF", do.export_plot, "mActionSaveMapAsImage.svg"),
+            action("export_profile", "Profile…", "As CSV", do.export_profile, "mActionOpenTable.svg"),
+        ]
+        menu("Export", "mActionFileSave.svg", self._need_result)
+        return bar
+
+    def _enable(self) -> None:
+        subject, has_terrain = self.viewer.subject, self._session.has_terrain
+        self.commands["draw"].setEnabled(has_terrain)
+        self.commands["apply"].setEnabled(bool(subject and subject.is_trial))
+        self.commands["compute"].setEnabled(has_terrain and self._session.layer("link_layer") is not None)
+        for action in self._need_result:
+            action.setEnabled(self.viewer.result is not None)
+
+    def _shown_or_hidden(self, is_visible: bool) -> None:
+        if is_visible:
+            self._refresh()
+        else:
+            self._canvas.unsetMapTool(self.tool)
+            self.viewer.draw_path()
+
+    def _refresh(self) -> None:
+        if self.isVisible():
+            self._offer_dem()
+            self.viewer.refresh()
+
+    def _offer_dem(self) -> None:
+        """With no terrain chosen yet, choose the project's raster if just one could be a DEM."""
+        session, usable = self._session, []
+        if session.settings.dem_layer or session.has_terrain:
+            return
+        for layer in session.project.mapLayers().values():
+            if isinstance(layer, QgsRasterLayer) and layer.bandCount() == 1:
+                try:
+                    open_terrain(layer, session.settings.terrain).close()
+                    usable.append(layer.id())
+                except DiffgeoError:
+                    continue
+        if len(usable) == 1:
+            session.update(dem_layer=usable[0])
+
+    def _toggle_tool(self) -> None:
+        if self._canvas.mapTool() is self.tool:
+            self._canvas.unsetMapTool(self.tool)
+        else:
+            self._canvas.setMapTool(self.tool)
+            self._canvas.setFocus()
+        self._prompt()
+
+    def _prompt(self) -> None:
+        step = "receiver. Esc cancels." if self.tool.tx else "transmitter."
+        self.viewer.prompt = f"Click the {step}" if self._canvas.mapTool() is self.tool else ""
+        if self.viewer.subject is None and self.isVisible():
+            self.viewer.refresh()
+
+    def _start_link(self) -> None:
+        # What the form shows is what the new link gets, even if it came from a selected link.
+        self._session.update(params=self.form.params)
+        self.viewer.show_nothing()
+        self._prompt()
+
+    def _follow(self, tx: Site, rx: Site) -> None:
+        if tx != rx:
+            self.viewer.marks.mark(rx)
+            self.viewer.show_ends(tx, rx, is_live=True)
+
+    def _store(self, tx: Site, rx: Site) -> None:
+        self._prompt()
+        try:
+            if self._session.layer("link_layer") is None:
+                self._commands.new_scratch()
+            layer = LinkLayer(self._session.layer("link_layer"))
+            fid = layer.add_link(tx, rx, self._session.settings.params)
+        except DiffgeoError as error:
+            self._session.complain(error)
+            self.viewer.show_ends(tx, rx)
+            return
+        for note in layer.notes:
+            self._session.complain(note)
+        self.viewer.show_feature(layer.layer, fid)
+
+    def _show_selection(self, layer: Any) -> None:
+        if (
+            not self.isVisible()
+            or not isinstance(layer, QgsVectorLayer)
+            or layer.geometryType() != LINE_GEOMETRY
+        ):
+            return
+        if layer is self._session.layer("link_layer") or result_columns(layer.fields().names()):
+            selected = layer.selectedFeatureIds()
+            if selected:
+                self.viewer.show_feature(layer, min(selected))
+            elif self.viewer.subject and self.viewer.subject.layer_id == layer.id():
+                self.viewer.show_nothing()

@@ -1,0 +1,90 @@
+"""The map tool: click the transmitter, then the receiver."""
+
+from contextlib import suppress
+from typing import Any
+
+from qgis.gui import QgsMapTool, QgsSnapIndicator
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import Qt, QTimer, pyqtSignal
+
+from diffgeo import DiffgeoError, Site
+from diffgeo.terrain.summit import highest_near
+
+from ..session import Session
+from .map_marks import map_places
+
+
+class DrawTool(QgsMapTool):
+    """Reports sites; the dock works out and stores the link."""
+
+    # Each with sites: where the first click would fall; the ends so far; the ends as clicked.
+    aimed = pyqtSignal(object)
+    moved = pyqtSignal(object, object)
+    drawn = pyqtSignal(object, object)
+    started = pyqtSignal()
+    cancelled = pyqtSignal()
+
+    def __init__(self, session: Session) -> None:
+        canvas = session.iface.mapCanvas()
+        super().__init__(canvas)
+        self._session, self._snap_mark = session, QgsSnapIndicator(canvas)
+        self.tx: Site | None = None
+        self._cursor: Any = None
+        # Moves that arrive during an update are passed over, so that the plot never lags behind.
+        self._timer = QTimer(self, singleShot=True, interval=0, timeout=self._follow)
+        self.setCursor(Qt.CursorShape.CrossCursor)
+
+    def remove(self) -> None:
+        self.canvas().unsetMapTool(self)
+        sip.delete(self._snap_mark)
+        sip.delete(self)
+
+    def _snapped(self, event: Any) -> Any:
+        point = event.snapPoint()
+        self._snap_mark.setMatch(event.mapPointMatch())
+        return point, event.isSnapped()
+
+    def _site(self, point: Any, is_snapped: bool) -> Site:
+        site, radius_m = map_places(self.canvas()).site(point), self._session.settings.summit_radius_m
+        # An end that snapped to a feature stays on it.
+        return highest_near(self._session.dem(), site, radius_m) if radius_m and not is_snapped else site
+
+    def canvasMoveEvent(self, event: Any) -> None:
+        self._cursor = self._snapped(event)
+        self._timer.start()
+
+    def _follow(self) -> None:
+        # A click at such a place says what is wrong with it.
+        with suppress(DiffgeoError):
+            site = self._site(*self._cursor)
+            self.moved.emit(self.tx, site) if self.tx else self.aimed.emit(site)
+
+    def canvasReleaseEvent(self, event: Any) -> None:
+        self._timer.stop()
+        if event.button() == Qt.MouseButton.RightButton:
+            self._cancel()
+        elif event.button() == Qt.MouseButton.LeftButton:
+            with self._session.reporting():
+                site = self._site(*self._snapped(event))
+                if self.tx is None:
+                    self.tx = site
+                    self.started.emit()
+                elif site != self.tx:
+                    tx, self.tx = self.tx, None
+                    self.drawn.emit(tx, site)
+
+    def keyPressEvent(self, event: Any) -> None:
+        if event.key() == Qt.Key.Key_Escape:
+            self._cancel()
+
+    def _cancel(self) -> None:
+        self._timer.stop()
+        self.aimed.emit(None)
+        if self.tx:
+            self.tx = None
+            self.cancelled.emit()
+
+    def deactivate(self) -> None:
+        self._cancel()
+        self._snap_mark.setVisible(False)
+        super().deactivate()

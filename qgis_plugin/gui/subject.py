@@ -1,0 +1,44 @@
+"""The link that the dock shows."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from diffgeo import LinkParameters, Site
+
+from ..layers.link_layer import LinkLayer
+
+
+@dataclass(frozen=True)
+class Subject:
+    """Two sites and the parameters on show, which are a trial if they differ from the stored ones."""
+
+    tx: Site
+    rx: Site
+    params: LinkParameters
+    name: str = ""
+    notes: tuple[str, ...] = ()
+    # Where it is stored, if it is.
+    layer_id: str = ""
+    fid: int = 0
+    stored: LinkParameters | None = None
+    stored_loss_db: float | None = None
+
+    @property
+    def is_trial(self) -> bool:
+        if self.stored is None:
+            return False
+        return self.stored != replace(
+            self.params, polarization=self.stored.polarization, sea_fraction=self.stored.sea_fraction
+        )
+
+
+def subject_of(layer: Any, fid: int, defaults: LinkParameters) -> Subject | None:
+    """A feature as it was last computed; None if it is gone."""
+    features = LinkLayer(layer).features([fid])
+    if not len(features):
+        return None
+    links = features.links(defaults, as_computed=True)
+    tx, rx, params = links.one(0, replace(defaults, method=features.methods(defaults.method)[0]))
+    names = [features.cells(each)[0] for each in features.own_names if each.lower() == "name"]
+    name, notes = str(names[0] or "") if names else "", tuple(links.warnings.values())
+    return Subject(tx, rx, params, name, notes, layer.id(), fid, params, features.stored("loss_db")[0])

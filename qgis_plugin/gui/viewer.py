@@ -1,0 +1,199 @@
+"""Decides which link is on show, works it out, and puts it in the dock and on the map."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
+
+from diffgeo import Dem, DiffgeoError, LinkResult, Site, analyze
+from diffgeo.diffraction.methods import DEFAULT_METHOD, SLOW_METHODS
+from diffgeo.progress import Progress, quiet
+from diffgeo.terrain.geodesic import Routes
+from diffgeo.terrain.profile import length_problem
+
+from ..session import Session
+from ..tasks import Task
+from .display import Display
+from .form import Form
+from .map_marks import MapMarks
+from .subject import Subject, subject_of
+
+_NO_DEM = (
+    "diffgeo needs terrain.\n\nAdd a raster of elevations to the project and choose it as the DEM, "
+    "or tick Copernicus GLO-30 on the Terrain tab."
+)
+_NO_LINK = (
+    "Press Draw Link, then click the transmitter and the receiver on the map.\n\nOr select a link in its "
+    "layer."
+)
+
+
+class Viewer(QObject):
+    """One link at a time."""
+
+    shown = pyqtSignal()
+
+    def __init__(self, session: Session, form: Form, display: Display) -> None:
+        super().__init__(display)
+        self._session, self._form, self._display = session, form, display
+        self.marks = MapMarks(session.iface.mapCanvas())
+        self.subject: Subject | None = None
+        self.result: LinkResult | None = None
+        self.prompt = ""
+        self._feature: tuple[str, int] | None = None
+        self._task: Task | None = None
+        self._is_live = False
+        # Later, since a layer is in no state to be read while it signals a change.
+        self._reload_timer = QTimer(self, singleShot=True, interval=0, timeout=self._reload)
+        form.parameter_edited.connect(self.try_parameter)
+        display.plot.hovered.connect(self._mark)
+
+    def show_ends(self, tx: Site, rx: Site, is_live: bool = False) -> None:
+        """A link that is in no layer. While it `is_live`, nothing slow is started for it."""
+        self._feature, self._is_live = None, is_live
+        self.subject = Subject(tx, rx, self._session.settings.params)
+        self.refresh()
+
+    def show_feature(self, layer: Any, fid: int) -> None:
+        self._feature, self._is_live, self.subject = (layer.id(), fid), False, None
+        self._reload()
+
+    def show_nothing(self) -> None:
+        self._feature = self.subject = None
+        self.refresh()
+
+    def layer_edited(self, layer_id: str) -> None:
+        if self._feature and self._feature[0] == layer_id:
+            self._reload_timer.start()
+
+    def _reload(self) -> None:
+        if self._feature is None:
+            return
+        layer, before = self._session.project.mapLayer(self._feature[0]), self.subject
+        try:
+            now = (
+                None if layer is None else subject_of(layer, self._feature[1], self._session.settings.params)
+            )
+        except DiffgeoError as error:
+            self.subject = None
+            self._form.fill(self._session.settings.params)
+            self._show_message(str(error))
+            return
+        if now is None and before is not None and layer is not None and not layer.isModified():
+            # Saving gives a new feature another id.
+            now = self._find_again(layer, before)
+        if now and before and before.is_trial and now.stored == before.stored:
+            now = replace(now, params=before.params)
+        self.subject = now
+        self.refresh()
+
+    def _find_again(self, layer: Any, before: Subject) -> Subject | None:
+        for fid in sorted(layer.allFeatureIds(), reverse=True)[:20] if before.fid < 0 else ():
+            try:
+                found = subject_of(layer, fid, self._session.settings.params)
+            except DiffgeoError:
+                continue
+            if found and (found.tx, found.rx) == (before.tx, before.rx):
+                self._feature = layer.id(), fid
+                return found
+        return None
+
+    def try_parameter(self, name: str, value: Any) -> None:
+        """It holds for new links, and is tried on the one on show."""
+        if self.subject:
+            self.subject = replace(self.subject, params=replace(self.subject.params, **{name: value}))
+        before = self._session.settings
+        self._session.update(params=replace(before.params, **{name: value}))
+        if self._session.settings == before:
+            self.refresh()
+
+    def refresh(self) -> None:
+        """Work out the subject with the present settings."""
+        session = self._session
+        if self.subject and self.subject.layer_id and session.project.mapLayer(self.subject.layer_id) is None:
+            self._feature = self.subject = None
+        subject = self.subject
+        self._form.fill(subject.params if subject else session.settings.params)
+        session.tasks.drop(self._task)
+        if not session.has_terrain:
+            self._show_message(_NO_DEM, offer_sample=True)
+            return
+        try:
+            dem = session.dem()
+            if subject is None:
+                self._show_message(self.prompt or _NO_LINK)
+            else:
+                self._compute(dem, subject)
+        except DiffgeoError as error:
+            self._show_message(str(error))
+
+    def _compute(self, dem: Dem, subject: Subject) -> None:
+        routes, step_m = Routes.of(subject.tx, subject.rx), self._session.step_m
+        if problem := length_problem(routes.distance_m[0]):
+            raise problem
+        is_slow = subject.params.method in SLOW_METHODS
+
+        def job(method: str) -> Callable[[Progress], LinkResult]:
+            params = replace(subject.params, method=method)
+            return lambda progress: analyze(
+                dem.profile(subject.tx, subject.rx, step_m), params, progress=progress
+            )
+
+        if dem.must_fetch(routes):
+            # A stray sweep of the cursor must not download a continent.
+            self._show_message(
+                "Click to download the terrain here." if self._is_live else "Fetching Copernicus terrain…"
+            )
+        else:
+            later = (
+                f"{subject.params.method} follows {'after the click' if self._is_live else 'in a moment'}."
+            )
+            self._show_result(
+                dem, job(DEFAULT_METHOD if is_slow else subject.params.method)(quiet), later * is_slow
+            )
+            if not is_slow:
+                return
+        if not self._is_live:
+            self._task = self._session.tasks.start(
+                "diffgeo: link",
+                job(subject.params.method),
+                lambda result: self._show_result(dem, result),
+                lambda error: self._show_message(str(error)),
+            )
+
+    def _show_message(self, text: str, offer_sample: bool = False) -> None:
+        self.result = None
+        self._display.show_message(text, offer_sample)
+        self.draw_path()
+        self.shown.emit()
+
+    def _show_result(self, dem: Dem, result: LinkResult, pending: str = "") -> None:
+        subject = self.subject
+        if subject is None:
+            return
+        notes, stored_db = list(subject.notes), subject.stored_loss_db
+        status = pending or "A trial: press Apply to keep it." * subject.is_trial
+        if (
+            not status
+            and stored_db is not None
+            and result.loss_db is not None
+            and abs(stored_db - result.loss_db) > 0.01
+        ):
+            notes.append(
+                f"The layer holds {stored_db:.1f} dB, from other terrain or settings: press Compute Layer."
+            )
+        self.result = result
+        self._display.show_result(result, subject.name, notes, dem.attribution, status)
+        self.draw_path()
+        self.shown.emit()
+
+    def draw_path(self) -> None:
+        ends = (self.subject.tx, self.subject.rx) if self.subject and self._display.isVisible() else None
+        self.marks.show_path(ends, self.result.path_type if self.result else "")
+
+    def _mark(self, distance_m: float | None) -> None:
+        if self.subject is None or distance_m is None:
+            self.marks.mark(None)
+        else:
+            self.marks.mark(Routes.of(self.subject.tx, self.subject.rx).site_at(0, distance_m))

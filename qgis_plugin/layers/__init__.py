@@ -1,0 +1,1 @@
+"""Links as QGIS features: reading them, writing results, and keeping those up to date."""

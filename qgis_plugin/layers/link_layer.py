@@ -1,0 +1,174 @@
+"""A line layer of links. Every change goes through its edit buffer, and nothing here commits."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from qgis.core import (
+    QgsFeatureRequest,
+    QgsField,
+    QgsGeometry,
+    QgsProject,
+    QgsVectorLayer,
+    QgsVectorLayerUtils,
+)
+
+from diffgeo import FIELDS, FileError, LinkParameters, Site
+from diffgeo.links.columns import clashing, plain_scale, radio_columns, result_columns
+from diffgeo.links.evaluate import Columns, Request
+from diffgeo.parameters import QUANTITIES
+
+from ..compat import CAN_ADD_FEATURES, CAN_ADD_FIELDS, CAN_CHANGE_VALUES, CAN_RENAME_FIELDS, from_qt
+from .features import Features
+from .places import Places
+from .schema import input_field, result_field, result_rows
+from .styles import has_own_style, show_fields, style_links
+
+PATH_INPUTS = ("frequency_hz", "tx_height_m", "rx_height_m", "k_factor")
+
+
+class LinkLayer:
+    """A vector layer, seen as links."""
+
+    # So that a watcher does not take the `method` of a result for an edit of the user's.
+    is_writing_results = False
+
+    def __init__(self, layer: QgsVectorLayer) -> None:
+        self.layer = layer
+        # What the user should hear of: columns that had to be renamed.
+        self.notes: list[str] = []
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.layer.fields().names())
+
+    @property
+    def is_shapefile(self) -> bool:
+        return bool(self.layer.storageType() == "ESRI Shapefile")
+
+    @property
+    def places(self) -> Places:
+        context = QgsProject.instance().transformContext()
+        return Places(self.layer.crs(), context, f"The layer '{self.layer.name()}'")
+
+    def features(self, ids: Iterable[int] | None = None) -> Features:
+        """These features, or all, with any edits that are still pending."""
+        request = QgsFeatureRequest() if ids is None else QgsFeatureRequest().setFilterFids(list(ids))
+        return Features(list(self.layer.getFeatures(request)), self.names, self.places)
+
+    def _require(self, capability: Any, lack: str) -> None:
+        if (
+            self.layer.readOnly()
+            or not self.layer.isValid()
+            or not self.layer.dataProvider().capabilities() & capability
+        ):
+            raise FileError(
+                f"The layer '{self.layer.name()}' {lack}: choose another link layer, or export this one "
+                "to a GeoPackage."
+            )
+
+    def check_writable(self) -> None:
+        self._require(CAN_CHANGE_VALUES, "is read-only")
+
+    def _check(self, succeeded: bool, what: str) -> None:
+        if not succeeded:
+            raise FileError(f"The layer '{self.layer.name()}' refused to {what}: export it to a GeoPackage.")
+
+    @contextmanager
+    def undo_step(self, title: str) -> Iterator[None]:
+        """One action of the user's, done whole or not at all."""
+        self.check_writable()
+        self._check(self.layer.isEditable() or self.layer.startEditing(), "be edited")
+        self.layer.beginEditCommand(title)
+        try:
+            yield
+        except BaseException:
+            self.layer.destroyEditCommand()
+            raise
+        self.layer.endEditCommand()
+        self.layer.triggerRepaint()
+
+    def _add_fields(self, fields: Sequence[QgsField]) -> None:
+        for field in fields:
+            self._require(CAN_ADD_FIELDS, "cannot take new fields")
+            self._check(self.layer.addAttribute(field), f"add the field {field.name()}")
+        if fields:
+            show_fields(self.layer, fields)
+
+    def add_inputs(self, quantities: Iterable[str]) -> None:
+        """Add the columns for these parameters that the layer lacks."""
+        have = radio_columns(self.names)
+        self._add_fields([input_field(name, self.is_shapefile) for name in quantities if name not in have])
+
+    def add_results(self, results: Iterable[str]) -> None:
+        """Add the result fields that the layer lacks, and the default style with the first of them."""
+        have = result_columns(self.names)
+        if not have:
+            taken = [each.short if self.is_shapefile else each.name for each in FIELDS.values()]
+            for old, new in clashing(self.names, taken, 10 if self.is_shapefile else 255).items():
+                self._require(CAN_RENAME_FIELDS, f"has a column '{old}' of its own, which is a result's name")
+                self._check(self.layer.renameAttribute(self.names.index(old), new), f"rename '{old}'")
+                self.notes.append(f"The column '{old}' has the name of a result, so it is now '{new}'.")
+        # Results that once were in a Shapefile keep their short names, whatever the format is now.
+        short = have["free_space_loss_db"].lower() != "free_space_loss_db" if have else self.is_shapefile
+        self._add_fields([result_field(name, short) for name in results if name not in have])
+        if not have and not has_own_style(self.layer):
+            style_links(self.layer)
+
+    def _own_values(self, params: LinkParameters) -> dict[int, Any]:
+        """The parameters as attributes by index, in the units and types of the layer's columns."""
+        wanted = [name for name in QUANTITIES if name in PATH_INPUTS or params.tx_power_dbm is not None]
+        self.add_inputs(wanted)
+        self.add_results(Request(params).names)
+        fields = self.layer.fields()
+        values: dict[int, Any] = {fields.indexOf(result_columns(self.names)["method"]): params.method}
+        for name, column in radio_columns(self.names).items():
+            value, scale = getattr(params, name) if name in wanted else None, plain_scale(name, column.unit)
+            index = fields.indexOf(column.name)
+            if value is None:
+                values[index] = None
+            elif scale:
+                values[index] = fields[index].convertCompatible(value / scale)
+            else:
+                raise FileError(
+                    f"The dock cannot write {column.unit} into '{column.name}': "
+                    f"convert that column to {QUANTITIES[name].column}."
+                )
+        return values
+
+    def add_link(self, tx: Site, rx: Site, params: LinkParameters) -> int:
+        """Add a link with its own parameters, and give its id. The layer's watcher fills in the results."""
+        self.check_writable()
+        self._require(CAN_ADD_FEATURES, "cannot take new features")
+        line = QgsGeometry.fromPolylineXY([self.places.point(each.lon, each.lat) for each in (tx, rx)])
+        with self.undo_step("Draw link"):
+            values, shape = self._own_values(params), line.coerceToType(self.layer.wkbType())[0]
+            feature = QgsVectorLayerUtils.createFeature(self.layer, shape, values)
+            self._check(self.layer.addFeature(feature), "add the link")
+        return int(feature.id())
+
+    def set_parameters(self, fid: int, params: LinkParameters, title: str = "Change link") -> None:
+        """Give a link other parameters. The layer's watcher fills in the results."""
+        with self.undo_step(title):
+            self._change(fid, self._own_values(params))
+
+    def _change(self, fid: int, values: dict[int, Any]) -> None:
+        before = self.layer.getFeature(fid).attributes()
+        # A feature that is gone has no attributes.
+        for index, value in values.items() if before else ():
+            if from_qt(before[index]) != value:
+                self._check(
+                    self.layer.changeAttributeValue(fid, index, value, before[index]), "change a value"
+                )
+
+    def write_results(self, ids: Sequence[int], table: Columns) -> None:
+        """Replace all results of these features, within an undo step that the caller has opened."""
+        self.add_results(table)
+        columns = result_columns(self.names)
+        indexes = [self.layer.fields().indexOf(name) for name in columns.values()]
+        LinkLayer.is_writing_results = True
+        try:
+            for fid, row in zip(ids, result_rows(table, columns, self.is_shapefile), strict=True):
+                self._change(fid, dict(zip(indexes, row, strict=True)))
+        finally:
+            LinkLayer.is_writing_results = False

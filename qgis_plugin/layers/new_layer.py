@@ -1,0 +1,46 @@
+"""Empty link layers, in memory or in a GeoPackage."""
+
+from pathlib import Path
+
+from qgis.core import QgsProject, QgsProviderRegistry, QgsVectorFileWriter, QgsVectorLayer
+
+from diffgeo import FileError, LinkParameters
+from diffgeo.io.tables import unique_name
+from diffgeo.links.evaluate import Request
+
+from ..compat import make_field
+from .link_layer import PATH_INPUTS
+from .schema import input_field, result_field
+from .styles import show_fields, style_links
+
+
+def new_link_layer(project: QgsProject, geopackage: Path | None = None) -> QgsVectorLayer:
+    """Add a styled layer to the project. A GeoPackage that is already there keeps its other layers."""
+    name = make_field("name", str)
+    name.setAlias("Name")
+    fields = [name, *map(input_field, PATH_INPUTS), *map(result_field, Request(LinkParameters(None)).names)]
+    layer = QgsVectorLayer("LineString?crs=EPSG:4326", "Links", "memory")
+    layer.dataProvider().addAttributes(fields)
+    layer.updateFields()
+    if geopackage:
+        layer = _saved(layer, geopackage, project)
+    show_fields(layer, fields)
+    style_links(layer)
+    if geopackage:
+        layer.saveStyleToDatabase("diffgeo", "Links by path type", True, "")
+    return project.addMapLayer(layer)
+
+
+def _saved(layer: QgsVectorLayer, file: Path, project: QgsProject) -> QgsVectorLayer:
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName, options.layerName = "GPKG", "links"
+    if file.exists():
+        tables = [each.name() for each in QgsProviderRegistry.instance().querySublayers(str(file))]
+        options.layerName = unique_name("links", tables)
+        options.actionOnExistingFile = QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
+    status, message, *_ = QgsVectorFileWriter.writeAsVectorFormatV3(
+        layer, str(file), project.transformContext(), options
+    )
+    if status != QgsVectorFileWriter.WriterError.NoError:
+        raise FileError(f"'{file}' could not be written ({message}): choose another file.")
+    return QgsVectorLayer(f"{file}|layername={options.layerName}", file.stem, "ogr")

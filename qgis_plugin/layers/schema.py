@@ -1,0 +1,52 @@
+"""The core's table of fields, as QGIS fields and values."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from qgis.core import QgsField
+
+from diffgeo.fields import FIELDS
+from diffgeo.links.columns import SHAPEFILE_TEXT_BYTES, SHORT_INPUTS, cut_for_shapefile
+from diffgeo.links.evaluate import Columns
+from diffgeo.links.single import plain
+from diffgeo.parameters import QUANTITIES
+
+from ..compat import make_field
+from ..wording import for_qgis
+
+
+def _field(name: str, kind: type, alias: str, for_shapefile: bool) -> QgsField:
+    sizes = {float: (23, 10), int: (9, 0)}.get(kind, (SHAPEFILE_TEXT_BYTES, 0)) if for_shapefile else ()
+    field = make_field(name, kind, *sizes)
+    field.setAlias(alias)
+    return field
+
+
+def result_field(name: str, for_shapefile: bool = False) -> QgsField:
+    """The field for one result, with its unit in its alias."""
+    each = FIELDS[name]
+    return _field(each.short if for_shapefile else name, each.kind, each.alias, for_shapefile)
+
+
+def input_field(name: str, for_shapefile: bool = False) -> QgsField:
+    """The field for a link's own frequency, mast or the like."""
+    quantity = QUANTITIES[name]
+    return _field(
+        SHORT_INPUTS[name] if for_shapefile else quantity.column, float, quantity.alias, for_shapefile
+    )
+
+
+def result_rows(table: Columns, names: Iterable[str], for_shapefile: bool = False) -> Iterator[list[Any]]:
+    """Each link's values for these fields; null for one that the table lacks."""
+
+    def cell(name: str, value: Any) -> Any:
+        if not isinstance(value, str):
+            return plain(name, value)
+        return cut_for_shapefile(for_qgis(value)) if for_shapefile else for_qgis(value)
+
+    count = len(table["error"])
+    columns = [
+        [cell(name, value) for value in table[name].tolist()] if name in table else [None] * count
+        for name in names
+    ]
+    return map(list, zip(*columns, strict=True))

@@ -1,0 +1,258 @@
+"""What the algorithms share: parameters for terrain and radio, errors, progress and styles."""
+
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, ClassVar
+
+from qgis.core import (
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsFields,
+    QgsProcessingAlgorithm,
+    QgsProcessingException,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterLayer,
+    QgsProcessingParameterString,
+)
+
+from diffgeo import DiffgeoError, DiffgeoWarning, FileError, LinkParameters
+from diffgeo.diffraction.methods import DEFAULT_METHOD, METHODS
+from diffgeo.parameters import POLARIZATIONS, QUANTITIES
+from diffgeo.terrain.voids import MAX_VOID_M
+
+from ..compat import ADVANCED, ANY_GEOMETRY, DOUBLE
+from ..layers.features import Features
+from ..layers.places import Places
+from ..resources import icon
+from ..terrain import HEIGHT_UNITS, TerrainOptions, open_terrain
+from ..wording import for_qgis
+
+# Processing's names for the parameters that are plain numbers. Models and scripts depend on them.
+NUMBERS = {
+    "FREQUENCY_MHZ": "frequency_hz",
+    "TX_HEIGHT": "tx_height_m",
+    "RX_HEIGHT": "rx_height_m",
+    "TX_POWER_DBM": "tx_power_dbm",
+    "TX_GAIN_DBI": "tx_gain_dbi",
+    "RX_GAIN_DBI": "rx_gain_dbi",
+    "TX_FEEDER_LOSS_DB": "tx_feeder_loss_db",
+    "RX_FEEDER_LOSS_DB": "rx_feeder_loss_db",
+    "SENSITIVITY_DBM": "sensitivity_dbm",
+}
+OWN_COLUMNS_HELP = (
+    "<p>A feature's own frequency_mhz, tx_height_m, rx_height_m, k_factor and budget columns override the "
+    "values given here. Masts are metres above the ground.</p>"
+)
+
+
+class Run:
+    """One run's parameters, context and feedback, read in plain Python types."""
+
+    def __init__(
+        self, algorithm: "Algorithm", parameters: dict[str, Any], context: Any, feedback: Any
+    ) -> None:
+        self.algorithm, self.parameters, self.context, self.feedback = (
+            algorithm,
+            parameters,
+            context,
+            feedback,
+        )
+
+    def get(self, kind: str, name: str) -> Any:
+        """`kind` completes the name of one of QGIS's `parameterAs…` methods."""
+        return getattr(self.algorithm, f"parameterAs{kind}")(self.parameters, name, self.context)
+
+    def number(self, name: str) -> float | None:
+        """None for an optional number that was left out."""
+        return float(self.get("Double", name)) if self.get("String", name) else None
+
+    def choice(self, name: str, options: Iterable[str]) -> str:
+        return list(options)[int(self.get("Enum", name))]
+
+    def warn(self, message: object) -> None:
+        self.feedback.pushWarning(for_qgis(message))
+
+    def link_parameters(self) -> LinkParameters:
+        given = {name: self.number(key) for key, name in NUMBERS.items()}
+        values: dict[str, Any] = {"frequency_hz": None} | {
+            name: value * QUANTITIES[name].per_column_unit
+            for name, value in given.items()
+            if value is not None
+        }
+        return LinkParameters(
+            k_factor=QUANTITIES["k_factor"].from_text(self.get("String", "K_FACTOR")),
+            polarization=self.choice("POLARIZATION", POLARIZATIONS),
+            sea_fraction=self.get("Double", "SEA_FRACTION"),
+            method=self.choice("METHOD", METHODS),
+            **values,
+        )
+
+    def source(self) -> Any:
+        source = self.get("Source", "INPUT")
+        if source is None:
+            raise FileError("The input layer cannot be read: check its path.")
+        return source
+
+    def features(self) -> Features:
+        """All of INPUT; a broken geometry is that one feature's error."""
+        source = self.source()
+        features = list(source.getFeatures(QgsFeatureRequest(), ANY_GEOMETRY))
+        has_shapes = any(each.hasGeometry() for each in features)
+        places = (
+            Places(source.sourceCrs(), self.context.transformContext(), "The input layer")
+            if has_shapes
+            else None
+        )
+        return Features(features, source.fields().names(), places)
+
+    def is_shapefile(self, name: str) -> bool:
+        return bool(self.get("OutputLayer", name).lower().endswith(".shp"))
+
+    def write(
+        self,
+        name: str,
+        fields: Sequence[Any],
+        wkb_type: Any,
+        crs: Any,
+        rows: Iterable[tuple[Any, list[Any]]],
+        style: Callable[[Any], None] | None = None,
+    ) -> str | None:
+        """Fill an output with pairs of geometry and attributes; None if the user left it out."""
+        layout = QgsFields()
+        for field in fields:
+            layout.append(field)
+        sink, target = self.algorithm.parameterAsSink(
+            self.parameters, name, self.context, layout, wkb_type, crs
+        )
+        if sink is None:
+            return None
+        for geometry, attributes in rows:
+            feature = QgsFeature(layout)
+            feature.setGeometry(geometry)
+            feature.setAttributes(attributes)
+            if not sink.addFeature(feature):
+                raise FileError(f"'{target}' could not be written ({sink.lastError()}): choose another file.")
+        if style and self.context.willLoadLayerOnCompletion(target):
+            self.context.layerToLoadOnCompletionDetails(target).setPostProcessor(Styler(style))
+        return str(target)
+
+
+class Styler(QgsProcessingLayerPostProcessorInterface):
+    """Styles an output once QGIS has loaded it."""
+
+    # QGIS does not keep the Python half alive.
+    _waiting: ClassVar[list["Styler"]] = []
+
+    def __init__(self, style: Callable[[Any], None]) -> None:
+        super().__init__()
+        self._style = style
+        self._waiting.append(self)
+
+    def postProcessLayer(self, layer: Any, _context: Any, _feedback: Any) -> None:
+        self._style(layer)
+        self._waiting.remove(self)
+
+
+@contextmanager
+def _translated() -> Iterator[None]:
+    try:
+        yield
+    except DiffgeoError as error:
+        raise QgsProcessingException(for_qgis(error)) from None
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """A subclass sets `NAME`, `TITLE` and `HELP`, adds its parameters, and does its work in `compute`."""
+
+    NAME = TITLE = HELP = ""
+
+    def name(self) -> str:
+        return self.NAME
+
+    def displayName(self) -> str:
+        return self.TITLE
+
+    def shortHelpString(self) -> str:
+        return self.HELP + OWN_COLUMNS_HELP
+
+    def icon(self) -> Any:
+        return icon()
+
+    def tags(self) -> list[str]:
+        return ["radio", "diffraction", "propagation", "line of sight", "fresnel"]
+
+    def createInstance(self) -> "Algorithm":
+        return type(self)()
+
+    def add(self, parameter: Any, advanced: bool = False) -> None:
+        if advanced:
+            parameter.setFlags(parameter.flags() | ADVANCED)
+        self.addParameter(parameter)
+
+    def add_number(
+        self, name: str, label: str, default: float | None, low: float, high: float, advanced: bool = False
+    ) -> None:
+        """One without a default is optional."""
+        parameter = QgsProcessingParameterNumber(name, label, DOUBLE, default, default is None, low, high)
+        parameter.setMetadata({"widget_wrapper": {"decimals": 3}})
+        self.add(parameter, advanced)
+
+    def add_terrain_and_radio(self) -> None:
+        self.add(QgsProcessingParameterRasterLayer("DEM", "DEM", optional=True))
+        self.add(
+            QgsProcessingParameterBoolean("COPERNICUS", "Download Copernicus GLO-30 in place of a DEM", False)
+        )
+        for index, (key, name) in enumerate(NUMBERS.items()):
+            quantity, default = QUANTITIES[name], getattr(LinkParameters(None), name)
+            low, high = quantity.low / quantity.per_column_unit, quantity.high / quantity.per_column_unit
+            self.add_number(key, quantity.alias, default, low, high, advanced=index >= 3)
+        # Models store a choice by its place in the list, so these lists may grow only at their ends.
+        self.add(
+            QgsProcessingParameterEnum(
+                "METHOD", "Method", list(METHODS), defaultValue=list(METHODS).index(DEFAULT_METHOD)
+            )
+        )
+        for parameter in (
+            QgsProcessingParameterString("K_FACTOR", "k-factor (4/3, 1.33, or inf for a flat earth)", "4/3"),
+            QgsProcessingParameterEnum("POLARIZATION", "Polarization", list(POLARIZATIONS), defaultValue=0),
+            QgsProcessingParameterEnum("Z_UNIT", "Height unit", list(HEIGHT_UNITS.values()), defaultValue=0),
+            QgsProcessingParameterBoolean("SEA_LEVEL", "Sea at 0 m", False),
+            QgsProcessingParameterRasterLayer("CLUTTER", "Clutter raster", optional=True),
+        ):
+            self.add(parameter, advanced=True)
+        self.add_number("CLUTTER_M", "Clutter (m), if there is no raster of it", 0, 0, 1000, True)
+        self.add_number("SEA_FRACTION", "Share of the path over sea", 0, 0, 1, True)
+        self.add_number("MAX_VOID_M", "Longest void (m) to bridge", MAX_VOID_M, 0, 1e6, True)
+        self.add_number("STEP_M", "Step (m); 0 is half a cell", 0, 0, 1e5, True)
+
+    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
+        # Layers may be touched only here, on the interface thread.
+        run = Run(self, parameters, context, feedback)
+        options = TerrainOptions(
+            run.get("Boolean", "COPERNICUS"),
+            run.choice("Z_UNIT", HEIGHT_UNITS),
+            run.get("Boolean", "SEA_LEVEL"),
+            run.get("Double", "CLUTTER_M"),
+            run.get("Double", "MAX_VOID_M"),
+        )
+        with _translated(), warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", DiffgeoWarning)
+            self.params, self.step_m = run.link_parameters(), run.number("STEP_M") or None
+            self.dem = open_terrain(run.get("RasterLayer", "DEM"), options, run.get("RasterLayer", "CLUTTER"))
+        for each in caught:
+            if each.category is DiffgeoWarning:
+                run.warn(each.message)
+        if self.dem.attribution:
+            feedback.pushInfo(self.dem.attribution)
+        return True
+
+    def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+        with _translated(), self.dem:
+            return self.compute(Run(self, parameters, context, feedback))
+
+    def compute(self, run: Run) -> dict[str, Any]:
+        raise NotImplementedError

@@ -1,0 +1,128 @@
+"""`diffgeo:profiles`."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsGeometry, QgsLineString, QgsPointXY, QgsProcessingParameterFeatureSink
+
+from diffgeo import DiffgeoError, LinkResult, analyze
+from diffgeo.diffraction.fresnel import fresnel_radius_m
+from diffgeo.diffraction.methods import DEFAULT_METHOD
+
+from ..compat import LINE_SOURCE, POINT_SOURCE, WKB_LINE_Z, WKB_POINT, make_field
+from ..layers.places import wgs84
+from ..tasks import progress_of
+from ..wording import for_qgis
+from .base import Algorithm, Run
+from .link_loss import links_input
+
+Row = tuple[QgsGeometry, list[Any]]
+# All of these names fit a Shapefile.
+_LINES = {"link_id": int, "length_m": float, "warnings": str, "error": str}
+_SAMPLES = {"link_id": int, "dist_m": float, "ground_m": float, "clear_m": float, "fresnel_m": float}
+_OBSTACLES = {"link_id": int, "kind": str, "dist_m": float, "ground_m": float, "nu": float, "loss_db": float}
+
+
+def _point(lon: float, lat: float) -> QgsGeometry:
+    return QgsGeometry.fromPointXY(QgsPointXY(lon, lat))
+
+
+def _line(link_id: int, result: LinkResult) -> Row:
+    lon, lat = result.profile.lon_lat()
+    line = QgsLineString(
+        np.unwrap(lon, period=360).tolist(), lat.tolist(), result.profile.elevation_m.tolist()
+    )
+    return QgsGeometry(line), [
+        link_id,
+        result.distance_m,
+        for_qgis(" ".join(result.profile.warnings)) or None,
+        None,
+    ]
+
+
+def _samples(link_id: int, result: LinkResult) -> Iterator[Row]:
+    profile, paths = result.profile, result.analysis.paths
+    clearance_m = np.concatenate([paths.tx_height_m, -paths.over_ray_m[0], paths.rx_height_m])
+    r1_m = fresnel_radius_m(
+        profile.distance_m, profile.length_m - profile.distance_m, result.analysis.wavelength_m[0]
+    )
+    columns = (*profile.lon_lat(), profile.distance_m, profile.elevation_m, clearance_m, r1_m)
+    for lon, lat, *values in np.column_stack(columns).tolist():
+        yield _point(lon, lat), [link_id, *values]
+
+
+def _obstacles(link_id: int, result: LinkResult) -> Iterator[Row]:
+    profile, geometry = result.profile, result.geometry
+    if geometry is None:
+        return
+    marks = [("edge", hop.edge, hop.nu, hop.loss_db) for hop in result.hops]
+    for kind, place, nu, loss_db in (
+        *marks,
+        ("tx_tangent", geometry.tx_tangent, None, None),
+        ("rx_tangent", geometry.rx_tangent, None, None),
+        ("vertex", geometry.vertex, geometry.nu, result.loss_knife_edge_db),
+    ):
+        lon, lat = profile.lon_lat(place.distance_m)
+        ground_m = float(np.interp(place.distance_m, profile.distance_m, profile.elevation_m))
+        yield _point(lon[0], lat[0]), [link_id, kind, place.distance_m, ground_m, nu, loss_db]
+
+
+class Profiles(Algorithm):
+    """The ground under each link, and its obstacles."""
+
+    NAME, TITLE = "profiles", "Profiles and obstacle points"
+    HELP = (
+        "<p>Samples the terrain along each link's geodesic. The outputs are in WGS 84, and link_id is the id "
+        "of the link's feature.</p>"
+        "<p><b>Profiles</b> are lines with the ground as Z. A link that fails has no line, and its reason in "
+        "'error'.</p>"
+        "<p><b>Obstacle points</b> are each edge, with its ν and Epstein-Peterson loss; the two tangent "
+        "points; "
+        "and the vertex, with its ν and knife-edge loss. A clear link has none.</p>"
+        "<p><b>Samples</b> are points with the ground's height, the ray's clearance over it, and the first "
+        "Fresnel radius.</p>"
+    )
+
+    def initAlgorithm(self, _: Any = None) -> None:
+        self.add(links_input())
+        self.add_terrain_and_radio()
+        self.add(QgsProcessingParameterFeatureSink("OUTPUT", "Profiles", LINE_SOURCE))
+        self.add(
+            QgsProcessingParameterFeatureSink("OBSTACLES", "Obstacle points", POINT_SOURCE, optional=True)
+        )
+        self.add(
+            QgsProcessingParameterFeatureSink(
+                "SAMPLES", "Samples", POINT_SOURCE, optional=True, createByDefault=False
+            )
+        )
+
+    def compute(self, run: Run) -> dict[str, Any]:
+        features, progress = run.features(), progress_of(run.feedback)
+        # No output depends on the method, so a slow one is not run.
+        params = replace(self.params, method=DEFAULT_METHOD)
+        links, wants_samples = features.links(params), bool(run.get("OutputLayer", "SAMPLES"))
+        lines: list[Row] = []
+        obstacles: list[Row] = []
+        samples: list[Row] = []
+        for row, feature in enumerate(features.features):
+            progress(row / len(features))
+            try:
+                tx, rx, own = links.one(row, params)
+                result = analyze(self.dem.profile(tx, rx, self.step_m), own)
+            except DiffgeoError as error:
+                run.warn(f"Link {row + 1}: {error}")
+                lines.append((QgsGeometry(), [feature.id(), None, None, for_qgis(error)]))
+                continue
+            lines.append(_line(feature.id(), result))
+            obstacles += _obstacles(feature.id(), result)
+            samples += _samples(feature.id(), result) if wants_samples else ()
+        return {
+            name: run.write(name, [make_field(*each) for each in fields.items()], shape, wgs84(), rows)
+            for name, fields, shape, rows in (
+                ("OUTPUT", _LINES, WKB_LINE_Z, lines),
+                ("OBSTACLES", _OBSTACLES, WKB_POINT, obstacles),
+                ("SAMPLES", _SAMPLES, WKB_POINT, samples),
+            )
+        }

@@ -1,0 +1,29 @@
+"""The `diffgeo` provider."""
+
+from typing import Any
+
+from qgis.core import QgsProcessingProvider
+
+from ..resources import icon
+from .link_loss import LinkLoss
+from .profiles import Profiles
+
+
+class Provider(QgsProcessingProvider):
+    """Lists the algorithms."""
+
+    def id(self) -> str:
+        return "diffgeo"
+
+    def name(self) -> str:
+        return "diffgeo"
+
+    def icon(self) -> Any:
+        return icon()
+
+    def supportedOutputRasterLayerExtensions(self) -> list[str]:
+        return ["tif"]
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in (LinkLoss, Profiles):
+            self.addAlgorithm(algorithm())

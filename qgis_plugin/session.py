@@ -1,0 +1,97 @@
+"""What the dock, the map tool and the layer watchers share: settings, terrain, tasks and messages."""
+
+import html
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from qgis.core import Qgis, QgsProject
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from diffgeo import CancelledError, Dem, DiffgeoError
+
+from .settings import Settings
+from .signals import Connections
+from .tasks import Tasks
+from .terrain import fingerprint, open_terrain
+from .wording import for_qgis
+
+
+class Session(QObject):
+    """The plugin's state for the open project."""
+
+    changed = pyqtSignal()
+
+    def __init__(self, iface: Any) -> None:
+        super().__init__()
+        self.iface, self.project, self.tasks = iface, QgsProject.instance(), Tasks()
+        self.settings = Settings.load(self.project)
+        self._dem: tuple[object, Dem] | None = None
+        self._connections = Connections()
+        self._connections.add(self.project.readProject, lambda _: self._reset(Settings.load(self.project)))
+        self._connections.add(self.project.cleared, lambda: self._reset(Settings()))
+        self._connections.add(self.project.layersRemoved, self._forget_layers)
+
+    def close(self) -> None:
+        self._connections.clear()
+        self._reset(self.settings)
+
+    def _reset(self, settings: Settings) -> None:
+        self.tasks.drop_all()
+        self.settings, self._dem = settings, None
+        self.changed.emit()
+
+    def _forget_layers(self, ids: list[str]) -> None:
+        if {self.settings.dem_layer, self.settings.clutter_layer, self.settings.link_layer} & set(ids):
+            # Or its file would stay open, and on Windows, locked.
+            self._dem = None
+            self.changed.emit()
+
+    def update(self, **changes: Any) -> None:
+        """Change some settings, and keep them with the project."""
+        settings = replace(self.settings, **changes)
+        if settings != self.settings:
+            self.settings = settings
+            settings.save(self.project)
+            self.changed.emit()
+
+    def layer(self, setting: str) -> Any:
+        """The layer that a setting names, or None."""
+        return self.project.mapLayer(getattr(self.settings, setting))
+
+    @property
+    def has_terrain(self) -> bool:
+        return self.settings.terrain.copernicus or self.layer("dem_layer") is not None
+
+    def dem(self) -> Dem:
+        """The chosen terrain, kept open with its cache for as long as nothing about it changes."""
+        options, clutter = self.settings.terrain, self.layer("clutter_layer")
+        layer = None if options.copernicus else self.layer("dem_layer")
+        key = options, fingerprint(layer), fingerprint(clutter)
+        if self._dem is None or self._dem[0] != key:
+            self._dem = key, open_terrain(layer, options, clutter)
+        return self._dem[1]
+
+    @property
+    def step_m(self) -> float | None:
+        return self.settings.terrain.step_m or None
+
+    def say(self, message: object, level: Any = Qgis.MessageLevel.Info) -> None:
+        """Show plain text in the message bar, which would take it for HTML."""
+        seconds = 8 if level == Qgis.MessageLevel.Info else 20
+        self.iface.messageBar().pushMessage(
+            "diffgeo", html.escape(for_qgis(message), quote=False), level, seconds
+        )
+
+    def complain(self, error: object) -> None:
+        if not isinstance(error, CancelledError):
+            self.say(error, Qgis.MessageLevel.Warning)
+
+    @contextmanager
+    def reporting(self) -> Iterator[None]:
+        """Around a user's action: an error goes to the message bar."""
+        try:
+            yield
+        except DiffgeoError as error:
+            self.complain(error)

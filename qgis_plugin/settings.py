@@ -1,0 +1,66 @@
+"""What the dock keeps with the project: one text entry for each value."""
+
+import contextlib
+from dataclasses import dataclass, field, fields, is_dataclass, replace
+from typing import Any, TypeVar
+
+from qgis.core import QgsProject
+
+from diffgeo import LinkParameters
+
+from .terrain import TerrainOptions
+
+SCOPE = "diffgeo"
+FORMAT_VERSION = 1
+Group = TypeVar("Group")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Layers are held by their ids. These names are stored in projects, so they stay as they are."""
+
+    dem_layer: str = ""
+    clutter_layer: str = ""
+    link_layer: str = ""
+    # How far an end may move to the highest ground; 0 leaves it where it was clicked.
+    summit_radius_m: float = 0.0
+    terrain: TerrainOptions = field(default_factory=TerrainOptions)
+    params: LinkParameters = field(default_factory=lambda: LinkParameters(2.4e9))
+
+    def save(self, project: QgsProject) -> None:
+        project.writeEntry(SCOPE, "format", str(FORMAT_VERSION))
+        _save(self, project, "")
+
+    @classmethod
+    def load(cls, project: QgsProject) -> "Settings":
+        """What the project holds; anything missing or unreadable keeps its default."""
+        return _load(cls(), project, "")
+
+
+def _save(group: Any, project: QgsProject, prefix: str) -> None:
+    for each in fields(group):
+        value = getattr(group, each.name)
+        if is_dataclass(value):
+            _save(value, project, f"{prefix}{each.name}/")
+        else:
+            project.writeEntry(SCOPE, prefix + each.name, "" if value is None else str(value))
+
+
+def _load(defaults: Group, project: QgsProject, prefix: str) -> Group:
+    group: Any = defaults
+    for each in fields(group):
+        value: Any = getattr(group, each.name)
+        text = project.readEntry(SCOPE, prefix + each.name)[0]
+        with contextlib.suppress(ValueError):
+            if is_dataclass(value):
+                value = _load(value, project, f"{prefix}{each.name}/")
+            elif text:
+                value = (
+                    text == "True"
+                    if isinstance(value, bool)
+                    else text
+                    if isinstance(value, str)
+                    else float(text)
+                )
+            group = replace(group, **{each.name: value})
+    return group  # type: ignore[no-any-return]

@@ -1,0 +1,82 @@
+"""Long work, off the interface thread."""
+
+from collections.abc import Callable
+from typing import Any
+
+from qgis.core import QgsApplication, QgsTask
+
+from diffgeo import CancelledError, DiffgeoError
+from diffgeo.progress import Progress
+
+
+def progress_of(feedback: Any) -> Progress:
+    """Report to a task or to Processing's feedback, and stop when it is cancelled."""
+
+    def report(share: float) -> None:
+        if feedback.isCanceled():
+            raise CancelledError("Cancelled.")
+        feedback.setProgress(100 * share)
+
+    return report
+
+
+class Task(QgsTask):
+    """Runs `work` in a thread; then hands its result, or its error, to `done` on the interface thread."""
+
+    def __init__(
+        self, title: str, work: Callable[[Progress], Any], done: Callable[["Task", Any], None]
+    ) -> None:
+        super().__init__(title, QgsTask.Flag.CanCancel)
+        self._work, self._done = work, done
+        self._outcome: Any = CancelledError("Cancelled.")
+
+    def run(self) -> bool:
+        try:
+            self._outcome = self._work(progress_of(self))
+        except Exception as error:  # raised again on the interface thread, where QGIS can show it
+            self._outcome = error
+        # A failure is reported by the plugin, with its reason, and not by QGIS without one.
+        return not self.isCanceled()
+
+    def finished(self, _: bool) -> None:
+        self._done(self, CancelledError("Cancelled.") if self.isCanceled() else self._outcome)
+
+
+class Tasks:
+    """The tasks under way. QGIS holds no Python reference to them."""
+
+    def __init__(self) -> None:
+        self.running: set[Task] = set()
+
+    def start(
+        self,
+        title: str,
+        work: Callable[[Progress], Any],
+        succeeded: Callable[[Any], None],
+        failed: Callable[[DiffgeoError], None],
+    ) -> Task:
+        def done(task: Task, outcome: Any) -> None:
+            if task not in self.running:
+                return
+            self.running.remove(task)
+            try:
+                if isinstance(outcome, Exception):
+                    raise outcome
+                succeeded(outcome)
+            except DiffgeoError as error:
+                failed(error)
+
+        task = Task(title, work, done)
+        self.running.add(task)
+        QgsApplication.taskManager().addTask(task)
+        return task
+
+    def drop(self, task: Task | None) -> None:
+        """Cancel a task, and hear no more of it."""
+        if task is not None and task in self.running:
+            self.running.remove(task)
+            task.cancel()
+
+    def drop_all(self) -> None:
+        for task in list(self.running):
+            self.drop(task)

@@ -1,0 +1,24 @@
+import sys
+
+import pytest
+
+from .user import User
+
+
+@pytest.fixture
+def new_user(monkeypatch):
+    """An empty project with the dock open. An exception in any slot fails the test."""
+    raised = []
+    monkeypatch.setattr(sys, "excepthook", lambda _, error, __: raised.append(error))
+    user = User()
+    yield user
+    user.close_project()
+    if raised:
+        raise raised[0]
+
+
+@pytest.fixture
+def user(new_user):
+    """With the sample terrain on the map."""
+    new_user.load_sample()
+    return new_user

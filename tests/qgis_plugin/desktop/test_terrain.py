@@ -1,0 +1,76 @@
+import numpy as np
+import pytest
+from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer, QgsRasterRange
+
+from ...support import north_up, write_raster
+from ...terrain.tile_server import TILE, serve
+from .user import RX, TX, WGS84, project, values
+
+AROUND = north_up(-84.5, 36.5, 0.01)
+
+
+def add_raster(path, cells, name="Heights", **options):
+    return project.addMapLayer(QgsRasterLayer(str(write_raster(path, cells, AROUND, **options)), name))
+
+
+def test_the_only_dem_of_a_project_is_chosen(new_user, tmp_path):
+    add_raster(tmp_path / "photo.tif", np.zeros((3, 50, 50), "uint8"))
+    dem = add_raster(tmp_path / "dem.tif", np.zeros((50, 50), "float32"))
+    assert new_user.dock.form.widgets["dem_layer"].currentLayer() is dem
+
+
+@pytest.mark.parametrize("stated", [None, "EPSG:32616"])
+def test_the_crs_that_the_user_assigned_counts(user, tmp_path, stated):
+    layer = add_raster(tmp_path / "dem.tif", np.full((50, 50), 1000, "float32"), crs=stated)
+    layer.setCrs(QgsCoordinateReferenceSystem(stated or ""))
+    user.choose("dem_layer", layer)
+    assert "'Heights' cannot be used" in user.reads
+    assert "--dem-crs" not in user.reads
+    layer.setCrs(WGS84)
+    user.choose("z_unit", "Feet")
+    user.draw()
+    assert user.dock.viewer.result.profile.elevation_m == pytest.approx(304.8)
+
+
+def test_the_no_data_that_the_user_assigned_counts(user, tmp_path):
+    cells = np.full((50, 50), 100, "float32")
+    cells[:, 31:33] = 8888.8
+    layer = add_raster(tmp_path / "dem.tif", cells)
+    layer.dataProvider().setUserNoDataValue(1, [QgsRasterRange(8888.8, 8888.8)])
+    user.choose("dem_layer", layer)
+    user.draw()
+    assert "no data for" in user.link["error"]
+    assert "'Longest void'" in user.reads
+
+
+def test_a_layer_without_elevations_is_refused_by_name(user, tmp_path):
+    user.choose("dem_layer", add_raster(tmp_path / "rgb.tif", np.zeros((3, 50, 50), "uint8"), "Photo"))
+    assert "'Photo' cannot be used" in user.reads
+    assert "colour image" in user.reads
+    web = QgsRasterLayer(
+        f"type=xyz&url={tmp_path.as_uri()}/%7Bz%7D/%7Bx%7D/%7By%7D.png&zmax=2", "Streets", "wms"
+    )
+    user.choose("dem_layer", project.addMapLayer(web))
+    assert "'Streets' is a web map" in user.reads
+
+
+def test_copernicus_through_the_network_manager(user, tmp_path, monkeypatch):
+    with serve(tmp_path) as server:
+        monkeypatch.setenv("DIFFGEO_COPERNICUS_URL", server.url)
+        server.faults[TILE] = [503, "cut", 404]
+        user.dock.form.widgets["copernicus"].setChecked(True)
+        user.press("draw")
+        user.click(TX)
+        user.move(RX)
+        assert "Click to download" in user.reads
+        assert server.requests == []
+        server.faults[TILE] = [503] * 6
+        user.click(RX)
+        assert "could not be downloaded" in user.reads
+        assert values(user.link)["loss_db"] is None
+        server.faults[TILE] = ["cut"]
+        user.press("compute")
+        assert user.dock.viewer.result.profile.elevation_m == pytest.approx(300)
+        assert user.link["loss_db"] == pytest.approx(user.dock.viewer.result.loss_db)
+        assert "Copernicus WorldDEM-30" in user.reads
+        assert sorted(each.suffix for each in (tmp_path / "cache/copernicus").iterdir()) == [".tif", ".txt"]

@@ -1,0 +1,73 @@
+"""Starts real QGIS, in each version at hand, and checks what comes out against the command line."""
+
+import geopandas
+import pandas as pd
+import pytest
+
+from diffgeo import FIELDS
+
+from ..cli.running import run
+from ..support import SAMPLE_DEM, SAMPLE_LINKS
+from .installations import HERE, Installation
+
+
+@pytest.fixture(scope="module", params=["system", "chroot"])
+def qgis(request, tmp_path_factory):
+    return Installation(request.param, tmp_path_factory.mktemp("qgis"))
+
+
+def assert_passed(finished):
+    report = finished.stdout[-20_000:] + finished.stderr[-5000:]
+    assert finished.returncode == 0, report
+    assert " passed" in finished.stdout, report
+
+
+def assert_equal_to_command_line(layer_file, *options):
+    ours = geopandas.read_file(layer_file)
+    again = layer_file.with_name("again.gpkg")
+    run("links", layer_file, "--dem", SAMPLE_DEM, "-o", again, *options)
+    theirs = geopandas.read_file(again)
+    names = [name for name in FIELDS if name in theirs]
+    assert ours["loss_db"].max() > 10
+    assert len(names) > 25
+    pd.testing.assert_frame_equal(ours[names], theirs[names], check_dtype=False, rtol=1e-7, atol=1e-7)
+    return ours
+
+
+def test_desktop(qgis):
+    assert_passed(qgis.desktop(HERE / "desktop"))
+    assert_equal_to_command_line(qgis.folder / "out/drawn.gpkg")
+
+
+def test_core_on_the_packages_that_qgis_has(qgis):
+    """The `osgeo.gdal` back end, and QGIS's own NumPy and pyproj."""
+    suites = ["tests/terrain", "tests/diffraction/test_itu_validation.py", "tests/diffraction/test_papers.py"]
+    assert_passed(qgis.run("python3", "-m", "pytest", *qgis.pytest_arguments(*suites)))
+
+
+def test_qgis_process_computes_the_links_that_it_can(qgis):
+    table, output = qgis.folder / "links.csv", qgis.folder / "processed.gpkg"
+    table.write_text(SAMPLE_LINKS.read_text() + "Leaves,36.4,-84.3,36.6,-84.3,,,\n")
+    lines = qgis.folder / "lines.gpkg"
+    run("links", table, "--dem", SAMPLE_DEM, "-o", lines, "-f", "100", "--headline-only")
+    finished = qgis.process(
+        *("run", "diffgeo:linkloss", "--", f"INPUT={lines}", f"DEM={SAMPLE_DEM}", "FREQUENCY_MHZ=900"),
+        *("TX_HEIGHT=25", "RX_HEIGHT=5", f"OUTPUT={output}"),
+    )
+    assert finished.returncode == 0, finished.stdout + finished.stderr
+    links = assert_equal_to_command_line(output, "-f", "900", "--tx-height", "25", "--rx-height", "5")
+    assert "leaves the DEM" in links["error"].iloc[-1]
+    assert links["loss_db"].notna().tolist() == [True] * 8 + [False]
+
+
+def test_qgis_process_says_what_is_wrong(qgis):
+    arguments = (
+        f"INPUT={SAMPLE_LINKS}",
+        f"DEM={SAMPLE_DEM}",
+        "K_FACTOR=big",
+        f"OUTPUT={qgis.folder}/none.gpkg",
+    )
+    finished = qgis.process("run", "diffgeo:linkloss", "--", *arguments)
+    assert finished.returncode != 0
+    assert "'big' is not a k-factor" in finished.stdout + finished.stderr
+    assert "Traceback" not in finished.stdout + finished.stderr

@@ -1,0 +1,49 @@
+"""The rules of the QGIS plugin repository."""
+
+import configparser
+import subprocess
+import sys
+import zipfile
+from pathlib import PurePosixPath
+
+import pytest
+
+import diffgeo
+
+from ..support import ROOT
+
+
+@pytest.fixture(scope="module")
+def archive(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("dist")
+    subprocess.run([sys.executable, ROOT / "tools/build_plugin.py", folder], check=True)
+    with zipfile.ZipFile(folder / f"diffgeo_qgis-{diffgeo.__version__}.zip") as opened:
+        yield opened
+
+
+def test_contents(archive):
+    files = [PurePosixPath(name) for name in archive.namelist()]
+    assert {file.parts[0] for file in files} == {"diffgeo_qgis"}
+    assert {file.suffix for file in files} == {".py", ".txt", ".svg", ".tif", ".csv", ".md", ""}
+    assert {"LICENSE", "__init__.py", "metadata.txt"} <= {file.name for file in files if len(file.parts) == 2}
+    assert sum(each.compress_size for each in archive.infolist()) < 25e6
+
+
+def test_metadata(archive):
+    metadata = configparser.ConfigParser()
+    metadata.read_string(archive.read("diffgeo_qgis/metadata.txt").decode())
+    general = metadata["general"]
+    for key in ("name", "description", "about", "author", "email", "repository", "tracker", "homepage"):
+        assert general[key]
+    assert (general["qgisMinimumVersion"], general["qgisMaximumVersion"]) == ("3.22", "4.99")
+    assert general["version"] == diffgeo.__version__
+    assert f"diffgeo_qgis/{general['icon']}" in archive.namelist()
+
+
+def test_bandit_finds_nothing(archive, tmp_path):
+    archive.extractall(tmp_path)
+    finished = subprocess.run(
+        [sys.executable, "-m", "bandit", "--ignore-nosec", "-r", tmp_path], capture_output=True, text=True
+    )
+    assert finished.returncode == 0, finished.stdout
+    assert "Total lines of code: 0" not in finished.stdout

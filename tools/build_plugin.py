@@ -1,0 +1,68 @@
+"""Build the QGIS plugin's zip, with the core inside it. Needs only Python itself."""
+
+import configparser
+import re
+import sys
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+FOLDER = "diffgeo_qgis"
+# These need packages that QGIS does not ship.
+LEFT_OUT = (
+    "diffgeo/cli/",
+    "diffgeo/__main__.py",
+    "diffgeo/io/layers/",
+    "diffgeo/io/raster/rasterio_backend.py",
+)
+AS_THEY_ARE = (
+    "metadata.txt",
+    "LICENSE",
+    "sample_dem/jacksboro.tif",
+    "sample_dem/links.csv",
+    "sample_dem/README.md",
+)
+
+
+def with_own_core(source: str, depth: int) -> str:
+    """Point a module's imports at the core in the zip, so that no other diffgeo can interfere."""
+    if re.search(r"^\s*import diffgeo", source, re.MULTILINE):
+        raise SystemExit("The plugin must import the core as 'from diffgeo… import …'.")
+    return re.sub(r"^(\s*from )(?=diffgeo\b)", rf"\1{'.' * depth}", source, flags=re.MULTILINE)
+
+
+def members() -> Iterator[tuple[str, bytes]]:
+    """Each file's name within the plugin's folder, and its contents."""
+    for name in AS_THEY_ARE:
+        yield name, (ROOT / name).read_bytes()
+    for file in sorted((ROOT / "diffgeo").rglob("*.py")):
+        name = file.relative_to(ROOT).as_posix()
+        if not name.startswith(LEFT_OUT):
+            yield name, file.read_bytes()
+    for file in sorted((ROOT / "qgis_plugin").rglob("*")):
+        inside = file.relative_to(ROOT / "qgis_plugin")
+        if file.suffix == ".py":
+            yield inside.as_posix(), with_own_core(file.read_text("utf-8"), len(inside.parts)).encode()
+        elif file.suffix == ".svg":
+            yield inside.as_posix(), file.read_bytes()
+
+
+def build(folder: Path) -> Path:
+    """Write the zip into a folder."""
+    metadata = configparser.ConfigParser()
+    metadata.read(ROOT / "metadata.txt", "utf-8")
+    contents = dict(members())
+    folder.mkdir(parents=True, exist_ok=True)
+    path = folder / f"{FOLDER}-{metadata['general']['version']}.zip"
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, data in contents.items():
+            # With the format's default date, the same sources give the same zip.
+            entry = zipfile.ZipInfo(f"{FOLDER}/{name}")
+            entry.external_attr = 0o100644 << 16
+            archive.writestr(entry, data, zipfile.ZIP_DEFLATED)
+    return path
+
+
+if __name__ == "__main__":
+    print(build(Path(sys.argv[1] if len(sys.argv) > 1 else "dist")))
