@@ -51,9 +51,15 @@ class Session(QObject):
     def update(self, **changes: Any) -> None:
         """Change some settings, and keep them with the project."""
         settings = replace(self.settings, **changes)
+        if settings != Settings.load(self.project):
+            settings.save(self.project)
+        self.suggest(**changes)
+
+    def suggest(self, **changes: Any) -> None:
+        """Change some settings and leave the project alone: it may be halfway through loading its own."""
+        settings = replace(self.settings, **changes)
         if settings != self.settings:
             self.settings = settings
-            settings.save(self.project)
             self.changed.emit()
 
     def layer(self, setting: str) -> Any:

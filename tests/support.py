@@ -1,7 +1,6 @@
 """Data and helpers for the tests, through rasterio, or `osgeo.gdal` where that is all there is."""
 
 import csv
-import importlib.util
 import math
 import os
 from pathlib import Path
@@ -11,13 +10,14 @@ import pytest
 from pyproj import CRS
 
 import diffgeo
+from diffgeo.io.raster import default_backend
 
 ROOT = Path(__file__).parents[1]
 PAPERS = ROOT / "tests/data/papers"
 SAMPLE_DEM = ROOT / "sample_dem/jacksboro.tif"
 SAMPLE_LINKS = ROOT / "sample_dem/links.csv"
 HILL = diffgeo.Site(lat=36.386, lon=-84.345), diffgeo.Site(lat=36.434, lon=-84.347)
-HAS_RASTERIO = bool(importlib.util.find_spec("rasterio"))
+HAS_RASTERIO = default_backend() == "rasterio"
 
 
 def reference(*parts):

@@ -122,7 +122,9 @@ class FileSource(Source):
             if self.info.nodata is not None:
                 void |= (raw == self.info.nodata) | (raw == float(np.float32(self.info.nodata)))
             for low, high in self.reading.no_data:
-                void |= (scaled >= min(low, np.float32(low))) & (scaled <= max(high, np.float32(high)))
+                void |= (scaled >= min(low, float(np.float32(low)))) & (
+                    scaled <= max(high, float(np.float32(high)))
+                )
         heights_m[void] = np.nan
         heights_m[_undeclared_voids(raw, heights_m)] = np.nan
         if self.reading.sea_level:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import QSize, Qt
 from qgis.PyQt.QtWidgets import (
     QLabel,
     QPushButton,
@@ -72,6 +72,10 @@ class Display(QStackedWidget):
         halves.addWidget(self.numbers)
         halves.setSizes([2000, 1000])
         self.addWidget(halves)
+
+    def sizeHint(self) -> QSize:
+        line = self.fontMetrics().height()
+        return QSize(55 * line, 19 * line)
 
     def show_message(self, text: str, offer_sample: bool = False) -> None:
         self.message.setText(for_qgis(text))

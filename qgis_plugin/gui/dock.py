@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from qgis.core import QgsApplication, QgsRasterLayer, QgsVectorLayer
+from qgis.core import QgsApplication, QgsRasterLayer
 from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QMenu, QSplitter, QToolBar, QToolButton, QVBoxLayout, QWidget
@@ -11,7 +11,7 @@ from qgis.PyQt.QtWidgets import QMenu, QSplitter, QToolBar, QToolButton, QVBoxLa
 from diffgeo import DiffgeoError, Site
 from diffgeo.links.columns import result_columns
 
-from ..compat import LINE_GEOMETRY, QAction
+from ..compat import QAction
 from ..layers.link_layer import LinkLayer
 from ..layers.watcher import Watchers
 from ..resources import icon
@@ -56,7 +56,7 @@ class Dock(QgsDockWidget):
         self.tool.started.connect(self._start_link)
         self.tool.moved.connect(self._follow)
         self.tool.drawn.connect(self._store)
-        self.tool.cancelled.connect(self.viewer.show_nothing)
+        self.tool.cancelled.connect(self._start_over)
         self.viewer.shown.connect(self._enable)
         self.display.sample_button.clicked.connect(lambda: self._run(self._commands.load_sample))
         self.visibilityChanged.connect(self._shown_or_hidden)
@@ -64,7 +64,7 @@ class Dock(QgsDockWidget):
             (session.changed, self._refresh),
             (session.project.layersAdded, lambda _: self._refresh()),
             (watchers.edited, self.viewer.layer_edited),
-            (self._canvas.selectionChanged, self._show_selection),
+            (watchers.selected, self._show_selection),
             (self._canvas.destinationCrsChanged, self.viewer.draw_path),
             (self._canvas.mapToolSet, lambda *_: self._prompt()),
         ):
@@ -186,7 +186,7 @@ class Dock(QgsDockWidget):
                 except DiffgeoError:
                     continue
         if len(usable) == 1:
-            session.update(dem_layer=usable[0])
+            session.suggest(dem_layer=usable[0])
 
     def _toggle_tool(self) -> None:
         if self._canvas.mapTool() is self.tool:
@@ -205,6 +205,9 @@ class Dock(QgsDockWidget):
     def _start_link(self) -> None:
         # What the form shows is what the new link gets, even if it came from a selected link.
         self._session.update(params=self.form.params)
+        self._start_over()
+
+    def _start_over(self) -> None:
         self.viewer.show_nothing()
         self._prompt()
 
@@ -229,11 +232,7 @@ class Dock(QgsDockWidget):
         self.viewer.show_feature(layer.layer, fid)
 
     def _show_selection(self, layer: Any) -> None:
-        if (
-            not self.isVisible()
-            or not isinstance(layer, QgsVectorLayer)
-            or layer.geometryType() != LINE_GEOMETRY
-        ):
+        if not self.isVisible():
             return
         if layer is self._session.layer("link_layer") or result_columns(layer.fields().names()):
             selected = layer.selectedFeatureIds()

@@ -32,15 +32,19 @@ def new_link_layer(project: QgsProject, geopackage: Path | None = None) -> QgsVe
 
 
 def _saved(layer: QgsVectorLayer, file: Path, project: QgsProject) -> QgsVectorLayer:
-    options = QgsVectorFileWriter.SaveVectorOptions()
+    registry, options = QgsProviderRegistry.instance(), QgsVectorFileWriter.SaveVectorOptions()
     options.driverName, options.layerName = "GPKG", "links"
     if file.exists():
-        tables = [each.name() for each in QgsProviderRegistry.instance().querySublayers(str(file))]
-        options.layerName = unique_name("links", tables)
+        options.layerName = unique_name("links", [each.name() for each in registry.querySublayers(str(file))])
         options.actionOnExistingFile = QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
-    status, message, *_ = QgsVectorFileWriter.writeAsVectorFormatV3(
+    message = QgsVectorFileWriter.writeAsVectorFormatV3(
         layer, str(file), project.transformContext(), options
-    )
-    if status != QgsVectorFileWriter.WriterError.NoError:
+    )[1]
+    for other in project.mapLayers().values():
+        # QGIS 3.22 would go on using the list of tables that it read when it opened the file.
+        if other.providerType() == "ogr" and Path(registry.decodeUri("ogr", other.source())["path"]) == file:
+            other.dataProvider().reloadData()
+    saved = QgsVectorLayer(f"{file}|layername={options.layerName}", file.stem, "ogr")
+    if not saved.isValid():
         raise FileError(f"'{file}' could not be written ({message}): choose another file.")
-    return QgsVectorLayer(f"{file}|layername={options.layerName}", file.stem, "ogr")
+    return saved

@@ -16,7 +16,7 @@ from ..wording import for_qgis
 
 
 def _field(name: str, kind: type, alias: str, for_shapefile: bool) -> QgsField:
-    sizes = {float: (23, 10), int: (9, 0)}.get(kind, (SHAPEFILE_TEXT_BYTES, 0)) if for_shapefile else ()
+    sizes = {float: (20, 8), int: (9, 0)}.get(kind, (SHAPEFILE_TEXT_BYTES, 0)) if for_shapefile else ()
     field = make_field(name, kind, *sizes)
     field.setAlias(alias)
     return field

@@ -39,6 +39,7 @@ class Watcher:
             (layer.attributeValueChanged, self._value_changed),
             (layer.updatedFields, self._find_inputs),
             (layer.beforeCommitChanges, lambda _: self._after_loose_changes()),
+            (layer.selectionChanged, lambda *_: watchers.selected.emit(layer)),
             (layer.afterCommitChanges, lambda: watchers.edited.emit(layer.id())),
             (layer.undoStack().indexChanged, lambda _: watchers.edited.emit(layer.id())),
         ):
@@ -128,6 +129,8 @@ class Watchers(QObject):
 
     # With the id of a layer whose features have changed.
     edited = pyqtSignal(str)
+    # With a layer whose selection has changed.
+    selected = pyqtSignal(object)
 
     def __init__(self, session: Session) -> None:
         super().__init__()

@@ -17,6 +17,7 @@ from qgis.core import (
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
+    QgsProperty,
 )
 
 from diffgeo import DiffgeoError, DiffgeoWarning, FileError, LinkParameters
@@ -109,8 +110,15 @@ class Run:
         )
         return Features(features, source.fields().names(), places)
 
-    def is_shapefile(self, name: str) -> bool:
-        return bool(self.get("OutputLayer", name).lower().endswith(".shp"))
+    def destination(self, name: str) -> str:
+        """Where an output is to go; empty if it was left out. QGIS's own getters would also load it."""
+        value = self.parameters.get(name)
+        value = getattr(value, "sink", value)
+        return str(
+            value.valueAsString(self.context.expressionContext())[0]
+            if isinstance(value, QgsProperty)
+            else value or ""
+        )
 
     def write(
         self,

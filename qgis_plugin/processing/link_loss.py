@@ -76,7 +76,11 @@ class LinkLoss(Algorithm):
         self.addOutput(QgsProcessingOutputNumber("FAILED", "Number of links that failed"))
 
     def compute(self, run: Run) -> dict[str, Any]:
-        features, source, short = run.features(), run.source(), run.is_shapefile("OUTPUT")
+        features, source, short = (
+            run.features(),
+            run.source(),
+            run.destination("OUTPUT").lower().endswith(".shp"),
+        )
         links = features.links(self.params)
         request = Request.for_links(self.params, links.radio, run.get("Boolean", "HEADLINE_ONLY"))
         table = analyze_batch(

@@ -102,7 +102,7 @@ class Profiles(Algorithm):
         features, progress = run.features(), progress_of(run.feedback)
         # No output depends on the method, so a slow one is not run.
         params = replace(self.params, method=DEFAULT_METHOD)
-        links, wants_samples = features.links(params), bool(run.get("OutputLayer", "SAMPLES"))
+        links, wants_samples = features.links(params), bool(run.destination("SAMPLES"))
         lines: list[Row] = []
         obstacles: list[Row] = []
         samples: list[Row] = []

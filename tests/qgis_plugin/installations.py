@@ -36,8 +36,9 @@ class Installation:
         )
         (self.zip,) = folder.glob("*.zip")
         (folder / "blocked").mkdir()
-        for name in NOT_IN_QGIS:
-            (folder / f"blocked/{name}.py").write_text("raise ImportError('stock QGIS has no such package')")
+        (folder / "blocked/sitecustomize.py").write_text(
+            f"import sys; sys.modules |= dict.fromkeys({NOT_IN_QGIS})"
+        )
 
     def run(self, *command, home="home", **variables):
         (self.folder / home).mkdir(mode=0o700, exist_ok=True)
@@ -45,6 +46,7 @@ class Installation:
             "PATH": "/usr/bin:/bin:/usr/sbin:/sbin",
             "LANG": "C.UTF-8",
             "CI": os.environ.get("CI", ""),
+            "DIFFGEO_PATIENCE_S": os.environ.get("DIFFGEO_PATIENCE_S", "300"),
             "HOME": self.folder / home,
             "XDG_RUNTIME_DIR": self.folder / home,
             "PYTHONPATH": self.folder / "blocked",
@@ -69,6 +71,7 @@ class Installation:
             "no:cacheprovider",
             "-p",
             "no:faulthandler",
+            "--capture=sys",
             f"--basetemp={self.folder}/pytest",
             *map(str, paths),
         ]
@@ -80,7 +83,7 @@ class Installation:
         settings.write_text(
             "[core]\nNewsFeed\\httpsfeedqgisorg\\disabled=true\n[qgis]\ncheckVersion=false\n"
             "[app]\nnews-feed\\items\\httpsfeedqgisorg\\disabled=true\nplugin_installer\\checkOnStart=false\n"
-            "[plugins]\nautomatically-check-for-updates=false\n"
+            "[plugins]\nautomatically-check-for-updates=false\n[fonts]\ndownloadMissingFonts=false\n"
         )
         return self.run(
             *("xvfb-run", "-a", "-s", "-screen 0 1400x900x24", "qgis", "--nologo", "--noversioncheck"),

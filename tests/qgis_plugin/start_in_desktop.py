@@ -15,6 +15,7 @@ def run_tests():
     # QGIS sends Python's output to its own console.
     sys.stdout, sys.stderr = sys.__stdout__, sys.__stderr__
     faulthandler.enable()
+    faulthandler.dump_traceback_later(60, exit=True)
     try:
         import pyplugin_installer
         import pytest

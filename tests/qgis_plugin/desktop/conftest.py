@@ -1,3 +1,5 @@
+import faulthandler
+import os
 import sys
 
 import pytest
@@ -8,6 +10,10 @@ from .user import User
 @pytest.fixture
 def new_user(monkeypatch):
     """An empty project with the dock open. An exception in any slot fails the test."""
+    # A dialog that nobody answers would otherwise wait for ever.
+    faulthandler.dump_traceback_later(
+        int(os.environ.get("DIFFGEO_PATIENCE_S", 300)), exit=True, file=sys.__stderr__
+    )
     raised = []
     monkeypatch.setattr(sys, "excepthook", lambda _, error, __: raised.append(error))
     user = User()

@@ -6,7 +6,21 @@ from qgis.PyQt.QtCore import QEvent, QPoint, Qt
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication
 
-from .user import ELSEWHERE, OUT, RX, TX, WGS84, canvas, converted, expected, iface, own_layer, project, rows
+from .user import (
+    ELSEWHERE,
+    OUT,
+    RX,
+    TX,
+    WGS84,
+    canvas,
+    converted,
+    expected,
+    iface,
+    own_layer,
+    project,
+    rows,
+    vertices,
+)
 
 
 def test_first_link(new_user):
@@ -70,7 +84,7 @@ def test_rubber_band_is_the_geodesic(user):
     user.click((36.3, -84.3))
     user.move((38, -96))
     points = [
-        converted(each, project.crs(), WGS84) for each in user.dock.viewer.marks.band.asGeometry().vertices()
+        converted(each, project.crs(), WGS84) for each in vertices(user.dock.viewer.marks.band.asGeometry())
     ]
     (middle,) = Geod(ellps="WGS84").npts(points[0].x(), points[0].y(), points[-1].x(), points[-1].y(), 1)
     assert tuple(points[len(points) // 2]) == pytest.approx(middle, abs=1e-6)

@@ -29,7 +29,8 @@ def test_drawing_is_one_undo_step(user):
 def test_the_vertex_tool_recomputes_in_the_same_step(user, saved):
     user.draw()
     if saved:
-        user.links.commitChanges(False)
+        user.links.commitChanges()
+        user.links.startEditing()
     before, steps = rows(user.links), user.links.undoStack().count()
     iface.setActiveLayer(user.links)
     iface.actionVertexToolActiveLayer().trigger()
@@ -93,10 +94,10 @@ def test_an_abandoned_command_leaves_no_trace(user):
 
 def test_many_pasted_links_are_computed_in_the_background(user):
     user.draw()
-    layer = user.links
+    layer, original = user.links, user.link
     layer.beginEditCommand("Paste")
     for index in range(250):
-        copy = QgsFeature(user.link if index == 0 else copy)  # noqa: F821
+        copy = QgsFeature(original)
         copy.setGeometry(
             QgsGeometry.fromPolylineXY([QgsPointXY(-84.3, 36.2 + index / 2000), QgsPointXY(-84.2, 36.3)])
         )
@@ -165,6 +166,7 @@ def test_a_new_layer_keeps_the_others_in_its_geopackage(user, tmp_path):
     own_layer(["id:integer"], [([TX, RX], 1)], tmp_path / "mine.gpkg")
     for _ in range(2):
         user.press("new_geopackage", tmp_path / "mine.gpkg")
+        assert user.messages == ""
         user.draw()
         assert user.links.commitChanges()
     for table in ("mine", "links", "links_2"):

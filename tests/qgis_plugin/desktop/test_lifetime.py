@@ -59,7 +59,7 @@ def traces():
             project.receivers(project.cleared),
             project.receivers(project.layersRemoved),
             project.receivers(project.layersAdded),
-            canvas.receivers(canvas.selectionChanged),
+            canvas.receivers(canvas.destinationCrsChanged),
             canvas.receivers(canvas.mapToolSet),
         ],
     }

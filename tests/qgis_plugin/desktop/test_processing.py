@@ -13,7 +13,7 @@ from qgis.core import (
 )
 
 from ...support import SAMPLE_DEM, SAMPLE_LINKS
-from .user import ELSEWHERE, OUT, RX, TX, expected, own_layer, project, rows
+from .user import ELSEWHERE, OUT, RX, TX, expected, own_layer, project, rows, vertices
 
 COMMON = {"DEM": str(SAMPLE_DEM), "FREQUENCY_MHZ": 900, "OUTPUT": "TEMPORARY_OUTPUT"}
 
@@ -53,7 +53,7 @@ def test_profiles_and_obstacles(user):
     made = processing.run("diffgeo:profiles", COMMON | outputs | {"INPUT": layer})
     wanted = expected(layer, next(layer.getFeatures()), 900)
     good, bad = made["OUTPUT"].getFeatures()
-    assert [each.z() for each in good.geometry().vertices()] == pytest.approx(wanted.profile.elevation_m)
+    assert [each.z() for each in vertices(good.geometry())] == pytest.approx(wanted.profile.elevation_m)
     assert "leaves the DEM" in bad["error"]
     edges = [each["loss_db"] for each in rows(made["OBSTACLES"]) if each["kind"] == "edge"]
     assert sum(edges) == pytest.approx(wanted.loss_epstein_peterson_db)

@@ -38,6 +38,11 @@ def converted(point, source, target):
     return QgsCoordinateTransform(source, target, project).transform(QgsPointXY(point))
 
 
+def vertices(geometry):
+    """As a list, since the iterator does not keep its geometry alive."""
+    return list(geometry.vertices())
+
+
 def values(feature):
     return {name: None if feature[name] == NULL else feature[name] for name in feature.fields().names()}
 
@@ -48,7 +53,7 @@ def rows(layer):
 
 def expected(layer, feature, frequency_mhz=2400, **params):
     """What the library gives for a feature's ends."""
-    first, *_, last = (converted(each, layer.crs(), WGS84) for each in feature.geometry().vertices())
+    first, *_, last = (converted(each, layer.crs(), WGS84) for each in vertices(feature.geometry()))
     ends = (diffgeo.Site(lat=each.y(), lon=each.x()) for each in (first, last))
     profile = diffgeo.open_dem(SAMPLE_DEM).profile(*ends)
     return diffgeo.analyze(profile, diffgeo.LinkParameters(frequency_mhz * 1e6, **params))
