@@ -15,11 +15,16 @@ from .errors import (
 )
 from .fields import FIELDS
 from .io.files import plot, read_links, read_sites, write_links
+from .io.patterns import read_pattern
 from .io.profiles import read_profile, write_profile
 from .links.details import EdgeChain, Geometry, Hop, Point, epstein_peterson
 from .links.layer import analyze_links
 from .links.pairs import pair_links
 from .links.single import LinkResult, analyze
+from .maps.antenna import Antenna, Pattern
+from .maps.coverage import coverage
+from .maps.loss_map import Area, Coverage
+from .maps.transmitters import Transmitter
 from .parameters import LinkParameters
 from .terrain.copernicus import Copernicus
 from .terrain.dem import Dem, open_dem
@@ -29,8 +34,11 @@ from .version import __version__
 
 __all__ = [
     "FIELDS",
+    "Antenna",
+    "Area",
     "CancelledError",
     "Copernicus",
+    "Coverage",
     "Dem",
     "DemError",
     "DiffgeoError",
@@ -46,18 +54,22 @@ __all__ = [
     "LinkResult",
     "OutsideDemError",
     "PathError",
+    "Pattern",
     "Point",
     "Profile",
     "Site",
+    "Transmitter",
     "VoidError",
     "__version__",
     "analyze",
     "analyze_links",
+    "coverage",
     "epstein_peterson",
     "open_dem",
     "pair_links",
     "plot",
     "read_links",
+    "read_pattern",
     "read_profile",
     "read_sites",
     "write_links",

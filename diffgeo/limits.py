@@ -8,6 +8,11 @@ MAX_PATH_M = 2_000_000.0
 MAX_PATH_SAMPLES = 2_000_000
 MAX_UNPACKED_BYTES = 1 << 30
 MAX_PAIRS = 10_000_000
+MAX_MAP_CELLS = 100_000_000
+MAX_MAP_SAMPLES = 5_000_000_000
+# For each transmitter, with a method that runs link by link.
+MAX_LINK_MAP_CELLS = 5_000_000
+MAX_FULL_WAVE_MAP_CELLS = 10_000
 
 # Just past the deepest trench and the highest summit.
 LOWEST_GROUND_M = -11_100.0

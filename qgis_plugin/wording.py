@@ -8,6 +8,8 @@ _OPTIONS = {
     "--step": "'Step'",
     "--resolution": "'Resolution'",
     "--radius": "'Radius'",
+    "--crs": "'Map CRS'",
+    "--pattern": "'Antenna pattern'",
     "--tx-power": "'Power'",
     "--sensitivity": "'Sensitivity'",
 }

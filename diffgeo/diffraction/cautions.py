@@ -9,6 +9,7 @@ from ..arrays import BoolArray
 from .methods import Analysis
 
 ROUNDED = ("rounded-exact", "rounded-occultation", "rounded-itu")
+ONE_OBSTACLE_METHODS = ("knife-edge", *ROUNDED)
 FAR_M = 100_000.0
 FAR_TEXT = (
     "On an obstructed path over 100 km, troposcatter usually carries more signal than diffraction, "
@@ -25,6 +26,8 @@ class Caution(NamedTuple):
     brief: str
     text: str
     holds: Callable[[Analysis], BoolArray]
+    # Whether it needs only the two horizons, and so can be told for a map's cells too.
+    on_maps: bool = False
 
 
 def _in_clutter(analysis: Analysis) -> BoolArray:
@@ -48,7 +51,7 @@ def _too_broad(method: str) -> Caution:
 
 
 CAUTIONS = (
-    Caution((), "", FAR_TEXT, lambda a: a.obstacle.blocked & (a.obstacle.distance_m > FAR_M)),
+    Caution((), "", FAR_TEXT, lambda a: a.obstacle.blocked & (a.obstacle.distance_m > FAR_M), on_maps=True),
     Caution(
         (),
         "",
@@ -61,6 +64,7 @@ CAUTIONS = (
         "The ray bends by more than 12 degrees over the obstacle; the methods assume small angles, "
         "so the loss is rough.",
         lambda a: a.obstacle.blocked & (a.obstacle.bend_rad > MAX_BEND_RAD),
+        on_maps=True,
     ),
     Caution(
         (),
@@ -69,7 +73,7 @@ CAUTIONS = (
         _in_clutter,
     ),
     Caution(
-        ("knife-edge", *ROUNDED),
+        ONE_OBSTACLE_METHODS,
         "made for one obstacle",
         "The path has several obstacles, but knife-edge and the rounded methods are made for one.",
         lambda a: a.edge_count > 1,

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ..links.details import Point
 from ..links.single import LinkResult
+from ..parameters import LinkParameters
 from ..units import format_frequency, format_k_factor, format_length
 
 NONE = "-"
@@ -44,11 +45,18 @@ def _state(result: LinkResult) -> str:
 
 def setting(result: LinkResult, with_frequency: bool = True) -> str:
     """The inputs in one line."""
-    params = result.params
-    at = f" at {format_frequency(params.required_frequency_hz())}" if with_frequency else ""
     return (
-        f"{format_length(result.distance_m)}{at}, masts {params.tx_height_m:g} m and "
-        f"{params.rx_height_m:g} m, "
+        format_length(result.distance_m)
+        + (" at " if with_frequency else ", ")
+        + radio_setting(result.params, with_frequency)
+    )
+
+
+def radio_setting(params: LinkParameters, with_frequency: bool = True) -> str:
+    """Frequency, masts and k-factor."""
+    at = f"{format_frequency(params.required_frequency_hz())}, " if with_frequency else ""
+    return (
+        f"{at}masts {params.tx_height_m:g} m and {params.rx_height_m:g} m, "
         f"k = {format_k_factor(params.k_factor)}"
     )
 

@@ -13,12 +13,12 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from ..arrays import FloatArray, IntArray
-from ..errors import DiffgeoError, InputError
+from ..arrays import BoolArray, FloatArray, IntArray
+from ..errors import DiffgeoError, InputError, PathError
 from ..io.atomic import PathLike
 from ..io.raster import default_backend, load_backend
 from ..units import format_length, length_unit_m
@@ -44,6 +44,7 @@ class Ground:
     clutter_m: FloatArray | None = None
     warnings: dict[int, list[str]] = field(default_factory=lambda: defaultdict(list))
     errors: dict[int, DiffgeoError] = field(default_factory=dict)
+    bridged: list[int] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -105,6 +106,26 @@ class Dem:
         """The credit that the data's licence asks for wherever results are shown, if any."""
         return self.spec.copernicus.attribution if self.spec.copernicus else ""
 
+    @property
+    def settings(self) -> dict[str, Any]:
+        """How the terrain is read, by name, for a file's tags and a report."""
+        reading, clutter = self.spec.reading, self.spec.clutter
+        named = ", ".join(Path(each).name for each in clutter) if isinstance(clutter, tuple) else clutter
+        chosen = {"clutter": named, "z_unit_m": reading.z_unit_m, "sea_level": reading.sea_level}
+        return {"max_void_m": self.spec.max_void_m} | {name: value for name, value in chosen.items() if value}
+
+    def fetch_around(self, site: Site, radius_m: float) -> None:
+        """Download what lies within a circle, if this DEM is one that downloads."""
+        if self.spec.copernicus:
+            # A tile's corner cannot hide between spokes that are closer than the margin around each.
+            self.fetch(Routes.around(site, np.linspace(0, 360, int(radius_m / 50) + 9), radius_m))
+
+    def check_site(self, site: Site) -> None:
+        """Refuse a transmitter with no ground under it."""
+        if np.isnan(self.ground.heights_at(np.array([site.lon]), np.array([site.lat]))[0]):
+            route, missing = Routes.around(site, np.zeros(1), 1.0), np.array([True, False])
+            raise cast(PathError, judge_voids(self.ground, route, np.array([0, 1.0]), missing, 0))
+
     def must_fetch(self, routes: Routes) -> bool:
         """Whether `fetch` has anything to do, and so might keep its caller waiting."""
         remote = self.spec.copernicus
@@ -158,6 +179,7 @@ class Dem:
             if isinstance(verdict, str):
                 bridge(x_m, elevation_m)
                 ground.warnings[row].append(verdict)
+                ground.bridged.append(row)
             else:
                 elevation_m[:], ground.errors[row] = 0, verdict
             lowest_m[row] = elevation_m.min()
@@ -171,6 +193,13 @@ class Dem:
             )
             ground.warnings[row].append(note)
         return ground
+
+    def sample_radials(self, routes: Routes, steps: int) -> tuple[FloatArray, FloatArray | None, BoolArray]:
+        """Ground and clutter in single precision, with voids as NaN; and which routes lack some clutter."""
+        fraction = np.broadcast_to(np.arange(steps + 1) / steps, (len(routes), steps + 1))
+        ground_m = self.ground.heights_along(routes, fraction, self.ground.crossings(routes), np.float32)
+        clutter_m, unknown_m = self.clutter_along(routes, fraction)
+        return ground_m, None if clutter_m is None else clutter_m.astype(np.float32), unknown_m > 0
 
     def clutter_along(self, routes: Routes, fraction: FloatArray) -> tuple[FloatArray | None, FloatArray]:
         """Clutter heights along each route, and over what length of each they are unknown and set to 0."""

@@ -215,6 +215,17 @@ class Grid:
         lower += upper
         return lower.reshape(col.shape)
 
+    def touches_ground(self, col: FloatArray, row: FloatArray, asked: BoolArray) -> BoolArray:
+        """Of the points asked about, those with a height in any of the four cells around them."""
+        left, top, right, bottom = self.box
+        near: BoolArray = asked & (col > left - 1) & (col < right) & (row > top - 1) & (row < bottom)
+        if near.any():
+            corners = self._corners(
+                np.floor(col[near]).astype(np.int64), np.floor(row[near]).astype(np.int64)
+            )
+            near[near.copy()] = ~np.isnan(np.fmax.reduce(corners))
+        return near
+
     def around(self, col: FloatArray, row: FloatArray) -> "Neighbourhood":
         """The four cells around each point."""
         left, top, right, bottom = self.box

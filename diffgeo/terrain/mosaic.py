@@ -16,6 +16,8 @@ from .source import Source
 
 # How far an interpolated position may stray from the geodesic before each sample is transformed instead.
 _STRAY_CELLS = 0.002
+# Few enough to stay in the processor's cache.
+_SAMPLES_AT_ONCE = 50_000
 
 
 class Crossing(NamedTuple):
@@ -116,34 +118,41 @@ class Mosaic:
         return inside
 
     def heights_along(
-        self, routes: Routes, fraction: FloatArray, crossings: Sequence[Crossing]
+        self, routes: Routes, fraction: FloatArray, crossings: Sequence[Crossing], dtype: type = float
     ) -> FloatArray:
         """Heights at fractions of the way along each route, a row per route."""
-        heights_m: FloatArray = np.empty(fraction.shape)
+        heights_m: FloatArray = np.empty(fraction.shape, dtype)
         fresh, exact = np.ones(len(routes), dtype=bool), np.zeros(len(routes), dtype=bool)
         unfinished = fresh.copy()
+        # Samples that some grid has a cell for, though not all four around them.
+        at_edge = np.zeros(fraction.shape, dtype=bool)
+        at_once = max(_SAMPLES_AT_ONCE // fraction.shape[1], 1)
         for grid, over, anchor_col, anchor_row in crossings:
             (col_cubics, col_stray), (row_cubics, row_stray) = fit_cubics(anchor_col), fit_cubics(anchor_row)
             exact[over] |= ~(np.hypot(col_stray, row_stray) <= _STRAY_CELLS) | grid.is_sea
-            usable = unfinished[over] & ~exact[over]
-            rows = over[usable]
-            whole = len(rows) == len(routes) and fresh.all()
-            at = fraction if whole else fraction[rows]
-            found_m = grid.bilinear(
-                evaluate_cubics(col_cubics[usable], at), evaluate_cubics(row_cubics[usable], at)
-            )
-            if whole:
-                heights_m = found_m
-            else:
-                earlier_m = np.where(fresh[rows, None], np.nan, heights_m[rows])
-                heights_m[rows] = found_m = np.where(np.isnan(earlier_m), found_m, earlier_m)
-            fresh[rows], unfinished[rows] = False, np.isnan(found_m.sum(axis=1))
+            usable = np.flatnonzero(unfinished[over] & ~exact[over])
+            for start in range(0, len(usable), at_once):
+                some = usable[start : start + at_once]
+                rows = _as_slice(over[some])
+                col, row = (evaluate_cubics(each[some], fraction[rows]) for each in (col_cubics, row_cubics))
+                found_m = grid.bilinear(col, row)
+                if not fresh[rows].all():
+                    earlier_m = np.where(fresh[rows][:, None], np.nan, heights_m[rows])
+                    found_m = np.where(np.isnan(earlier_m), found_m, earlier_m)
+                heights_m[rows], fresh[rows], unfinished[rows] = found_m, False, np.isnan(found_m.sum(axis=1))
+                if unfinished[rows].any():
+                    at_edge[rows] |= grid.touches_ground(col, row, np.isnan(found_m))
         heights_m[fresh] = np.nan
         if unfinished.any():
-            rows, columns = np.nonzero(np.isnan(heights_m))
-            lon, lat = routes[rows].points(fraction[rows, columns, None])
-            heights_m[rows, columns] = self.heights_at(lon[:, 0], lat[:, 0])
+            which, columns = np.nonzero(np.isnan(heights_m) & (at_edge | exact[:, None]))
+            lon, lat = routes[which].points(fraction[which, columns, None])
+            heights_m[which, columns] = self.heights_at(lon[:, 0], lat[:, 0])
         return heights_m
+
+
+def _as_slice(rows: IntArray) -> IntArray | slice:
+    """Rising rows as a slice if they have no gap, which spares a copy."""
+    return slice(rows[0], rows[-1] + 1) if rows[-1] - rows[0] == len(rows) - 1 else rows
 
 
 def _finer_first(one: Grid, other: Grid) -> int:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from qgis.core import QgsVectorLayer
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from diffgeo import DiffgeoError
@@ -28,7 +29,7 @@ class Watcher:
         self._edited: set[int] = set()
         self._depth, self._holds_macro = 0, False
         self._inputs: set[int] | None = None
-        self._timer = QTimer(singleShot=True, interval=0, timeout=self._after_loose_changes)
+        self._timer = QTimer(watchers, singleShot=True, interval=0, timeout=self._after_loose_changes)
         self._connections = Connections()
         for signal, slot in (
             (layer.editCommandStarted, self._command_started),
@@ -47,8 +48,8 @@ class Watcher:
         self._find_inputs()
 
     def close(self) -> None:
-        self._timer.stop()
         self._connections.clear()
+        sip.delete(self._timer)
 
     def _find_inputs(self) -> None:
         names = self._layer.fields().names()

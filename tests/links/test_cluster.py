@@ -1,5 +1,6 @@
 """A real Dask cluster of two worker processes, on the loopback address."""
 
+import numpy as np
 import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
@@ -7,7 +8,7 @@ from distributed import Client, LocalCluster
 import diffgeo
 
 from ..cli.running import run
-from ..support import SAMPLE_DEM, SAMPLE_LINKS, rows
+from ..support import SAMPLE_DEM, SAMPLE_LINKS, read_raster, rows
 from .test_layer import PARAMS, random_ends
 
 
@@ -40,3 +41,11 @@ def test_the_command_takes_a_scheduler(client, tmp_path):
         run("links", SAMPLE_LINKS, "--dem", SAMPLE_DEM, "-o", tmp_path / f"{name}.csv", *more)
     assert rows(tmp_path / "there.csv") == rows(tmp_path / "here.csv")
     assert client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks) > 0
+
+
+def test_coverage_on_a_cluster_is_the_same_map(client, tmp_path):
+    places = ("--tx", "36.30,-84.25", "--tx", "36.33,-84.21", "--tx", "36.27,-84.2", "--radius", "5km")
+    for name, more in (("here", []), ("there", ["--scheduler", client.scheduler.address])):
+        run("coverage", *places, "--dem", SAMPLE_DEM, "-f", "900", "-o", tmp_path / f"{name}.tif", *more)
+    np.testing.assert_equal(read_raster(tmp_path / "there.tif")[0], read_raster(tmp_path / "here.tif")[0])
+    assert client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks) == 3

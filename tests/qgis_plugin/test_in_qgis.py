@@ -41,7 +41,12 @@ def test_desktop(qgis):
 
 def test_core_on_the_packages_that_qgis_has(qgis):
     """The `osgeo.gdal` back end, and QGIS's own NumPy and pyproj."""
-    suites = ["tests/terrain", "tests/diffraction/test_itu_validation.py", "tests/diffraction/test_papers.py"]
+    suites = [
+        "tests/terrain",
+        "tests/maps",
+        "tests/diffraction/test_itu_validation.py",
+        "tests/diffraction/test_papers.py",
+    ]
     assert_passed(qgis.run("python3", "-m", "pytest", *qgis.pytest_arguments(*suites)))
 
 

@@ -1,10 +1,15 @@
 """Layers of links or sites, in and out of files. Needs GeoPandas, so the QGIS plugin leaves it out."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import geopandas
+import shapely
+
 from ...arrays import FloatArray
 from ...errors import FileError
+from ...maps.loss_map import Area
 from ..atomic import PathLike, check_output
 from ..text import existing_file
 from . import gpx, kml, ogr, spreadsheets
@@ -52,3 +57,10 @@ def write_layer(
         gpx.write(frame, file)
     else:
         ogr.write(frame, file, layer)
+
+
+def write_areas(areas: Sequence[Area], crs: Any, path: PathLike) -> None:
+    """One multipolygon for each threshold, with the area that it serves."""
+    shapes = [shapely.MultiPolygon([(rings[0], rings[1:]) for rings in each.polygons]) for each in areas]
+    columns = {name: [getattr(each, name) for each in areas] for name in ("band", "threshold", "area_km2")}
+    write_layer(geopandas.GeoDataFrame(columns, geometry=shapes, crs=crs), path, layer="served")

@@ -11,8 +11,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from osgeo import gdal
+from osgeo import gdal, ogr
 
+from ...arrays import BoolArray
 from .interface import (
     FORMAT_TAG,
     GDAL_CACHE_BYTES,
@@ -20,6 +21,7 @@ from .interface import (
     OPEN_OPTIONS,
     Affine,
     Image,
+    Polygon,
     RasterInfo,
     Window,
 )
@@ -124,3 +126,19 @@ def write_geotiff(path: str, image: Image) -> None:
         del data
         if gdal.GetLastErrorType() >= gdal.CE_Failure:
             raise OSError(gdal.GetLastErrorMsg())
+
+
+def polygons(mask: BoolArray, transform: Affine) -> list[Polygon]:
+    """The outlines of the cells that are set."""
+    height, width = mask.shape
+    a, b, c, d, e, f = transform
+    with _session():
+        cells = gdal.GetDriverByName("MEM").Create("", width, height, 1, gdal.GDT_Byte)
+        cells.SetGeoTransform((c, a, b, f, d, e))
+        band = cells.GetRasterBand(1)
+        band.WriteRaster(0, 0, width, height, mask.tobytes())
+        # GDAL 3.11 made one driver of the two.
+        shapes = (ogr.GetDriverByName("MEM") or ogr.GetDriverByName("Memory")).CreateDataSource("")
+        layer = shapes.CreateLayer("served")
+        gdal.Polygonize(band, band, layer, -1)
+        return [[ring.GetPoints() for ring in feature.GetGeometryRef()] for feature in layer]

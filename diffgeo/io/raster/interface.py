@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from ...arrays import FloatArray, Floats
+from ...arrays import BoolArray, FloatArray, Floats
 
 # GDAL's own block cache would otherwise grow to 5 % of the machine's memory.
 GDAL_CACHE_BYTES = 64 << 20
@@ -22,6 +22,10 @@ GEOTIFF_OPTIONS = {
     "ZLEVEL": "1",
     "INTERLEAVE": "BAND",
 }
+
+
+# The outer ring and then the holes, each as points of x and y.
+Polygon = list[list[tuple[float, float]]]
 
 
 class Affine(NamedTuple):
@@ -57,6 +61,10 @@ class Window(NamedTuple):
     row: int
     width: int
     height: int
+
+    @property
+    def slices(self) -> tuple[slice, slice]:
+        return slice(self.row, self.row + self.height), slice(self.col, self.col + self.width)
 
 
 @dataclass(frozen=True)
@@ -114,3 +122,5 @@ class Backend(Protocol):
     def open_raster(self, name: str) -> Reader: ...
 
     def write_geotiff(self, path: str, image: Image) -> None: ...
+
+    def polygons(self, mask: BoolArray, transform: Affine) -> list[Polygon]: ...

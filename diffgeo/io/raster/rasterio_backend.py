@@ -13,6 +13,7 @@ from rasterio._err import CPLE_BaseError
 from rasterio.enums import MaskFlags, Resampling
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
+from ...arrays import BoolArray
 from .interface import (
     FORMAT_TAG,
     GDAL_CACHE_BYTES,
@@ -20,6 +21,7 @@ from .interface import (
     OPEN_OPTIONS,
     Affine,
     Image,
+    Polygon,
     RasterInfo,
     Window,
 )
@@ -90,3 +92,14 @@ def write_geotiff(path: str, image: Image) -> None:
             data.set_band_description(index, name)
         data.update_tags(**image.tags)
         data.build_overviews(image.overview_factors, Resampling.nearest)
+
+
+def polygons(mask: BoolArray, transform: Affine) -> list[Polygon]:
+    """The outlines of the cells that are set."""
+    from rasterio.features import shapes
+
+    with _session():
+        return [
+            shape["coordinates"]
+            for shape, _ in shapes(mask.view(np.uint8), mask, transform=rasterio.Affine(*transform))
+        ]

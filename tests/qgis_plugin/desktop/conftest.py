@@ -1,4 +1,5 @@
 import faulthandler
+import gc
 import os
 import sys
 
@@ -19,6 +20,8 @@ def new_user(monkeypatch):
     user = User()
     yield user
     user.close_project()
+    # Or a later test's worker thread might collect this one's layers, which Qt allows only here.
+    gc.collect()
     if raised:
         raise raised[0]
 

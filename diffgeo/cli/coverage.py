@@ -1,0 +1,172 @@
+"""`diffgeo coverage`."""
+
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..io.atomic import check_output
+from ..io.files import read_sites
+from ..io.legends import TITLES
+from ..io.patterns import read_pattern
+from ..io.plots import PLOT_SUFFIXES
+from ..links.layer import cells_of
+from ..links.pairs import positions_of
+from ..maps.antenna import antenna_of
+from ..maps.coverage import coverage as make_coverage
+from ..maps.loss_map import MAP_SUFFIXES, LossMap
+from ..maps.transmitters import read_transmitters
+from ..progress import connect
+from ..terrain.site import Site
+from ..units import parse_number, parse_power_dbm
+from .options import (
+    LayerFile,
+    OptionalFrequency,
+    Plot,
+    Radio,
+    Scheduler,
+    Terrain,
+    frequencies_hz,
+    length_m,
+    option,
+    parsed,
+)
+from .terminal import progress_bar, say, show_warnings
+
+SHAPE_SUFFIXES = (".gpkg", ".geojson", ".shp")
+
+
+@dataclass
+class MapOutput:
+    """The map's grid, and its pictures."""
+
+    resolution: Annotated[str | None, option("LENGTH", "Size of a cell; by default, the DEM's grid.")] = None
+    crs: Annotated[str | None, option("CODE", "The map's CRS, like EPSG:32616; by default, the DEM's.")] = (
+        None
+    )
+    band: Annotated[str | None, option("NAME", "What the style, pictures and polygons show.", "--band")] = (
+        None
+    )
+    plot_file: Plot = None
+    kmz: Annotated[Path | None, option("FILE", "Also write an overlay for Google Earth.")] = None
+
+    def __post_init__(self) -> None:
+        for file, suffixes in ((self.plot_file, PLOT_SUFFIXES), (self.kmz, (".kmz",))):
+            if file:
+                check_output(file, suffixes)
+        if self.band and self.band not in TITLES:
+            raise InputError(f"--band: '{self.band}' is not a band: choose one of {', '.join(TITLES)}.")
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        return {"resolution_m": length_m("--resolution", self.resolution), "crs": self.crs}
+
+    def deliver(self, loss_map: LossMap, file: Path | None) -> None:
+        if file:
+            loss_map.write(file, self.band)
+        if self.plot_file:
+            loss_map.plot(self.plot_file, self.band)
+        if self.kmz:
+            loss_map.write_kmz(self.kmz, self.band)
+
+
+def _threshold(text: str) -> float:
+    return parse_power_dbm(text) if "w" in text.lower() else parse_number(text.lower().rstrip("dbm "))
+
+
+def _degrees(name: str, text: str | None) -> float | None:
+    return None if text is None else parsed(name, text.rstrip("°"), parse_number)
+
+
+def coverage(
+    output: Annotated[Path, option("OUT.tif", "The GeoTIFF to write.", "--output", "-o")],
+    terrain: Terrain,
+    radio: Radio,
+    pictures: MapOutput,
+    reading: LayerFile,
+    tx: Annotated[
+        list[str] | None, option("LAT,LON", "A transmitter, in WGS 84 degrees. Repeat for more.")
+    ] = None,
+    sites: Annotated[
+        Path | None, option("LAYER", "Transmitters as points or a table, with their own parameters.")
+    ] = None,
+    radius: Annotated[str | None, option("LENGTH", "How far to map, like 30km.")] = None,
+    frequency: OptionalFrequency = None,
+    pattern: Annotated[Path | None, option("FILE", "The antenna's pattern, as Planet (MSI).")] = None,
+    azimuth: Annotated[str | None, option("DEG", "Its boresight, clockwise from true north.")] = None,
+    tilt: Annotated[str | None, option("DEG", "Its mechanical tilt, downward.")] = None,
+    threshold: Annotated[
+        list[str] | None,
+        option("VALUE", "Give the area with at least this level, or at most this loss. Repeat for more."),
+    ] = None,
+    polygons: Annotated[Path | None, option("FILE", "Write those areas as .gpkg, .geojson or .shp.")] = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """A map of the loss from one transmitter, or from the best of many."""
+    params = radio.parameters(None if frequency is None else frequencies_hz([frequency])[0])
+    radius_m = length_m("--radius", radius)
+    thresholds = [parsed("--threshold", text, _threshold) for text in threshold or ()]
+    if bool(tx) == bool(sites):
+        raise InputError("Give the transmitter with --tx LAT,LON, or many with --sites LAYER, and not both.")
+    if polygons and not thresholds:
+        raise InputError("--polygons needs a level or a loss to draw them at: add --threshold.")
+    check_output(output, MAP_SUFFIXES)
+    if polygons:
+        check_output(polygons, SHAPE_SUFFIXES)
+    antenna = antenna_of(
+        read_pattern(pattern) if pattern else None, _degrees("--azimuth", azimuth), _degrees("--tilt", tilt)
+    )
+    transmitters: list[Any] = [parsed("--tx", text, Site.parse) for text in tx or ()]
+    if sites:
+        table = read_sites(sites, **reading.arguments)
+        transmitters = read_transmitters(
+            positions_of(table),
+            list(table.columns),
+            partial(cells_of, table),
+            params,
+            radius_m,
+            antenna,
+            sites.parent,
+        )
+    dem = terrain.open()
+    with connect(scheduler) as client, progress_bar("Coverage") as progress:
+        cover = make_coverage(
+            dem,
+            transmitters,
+            params,
+            radius_m,
+            antenna=antenna,
+            step_m=terrain.step_m,
+            progress=progress,
+            client=client,
+            **pictures.arguments,
+        )
+    band = cover.band_name(pictures.band)
+    for text in threshold or ():
+        if text.lower().endswith(("db", "dbm", "w")) and text.lower().endswith("db") == (
+            band == "received_dbm"
+        ):
+            raise InputError(
+                f"--threshold: {text} is not in the unit of {band}: choose the band with --band."
+            )
+    areas = cover.areas(thresholds, band)
+    pictures.deliver(cover, output)
+    if polygons:
+        from ..io.layers import write_areas
+
+        write_areas(areas, cover.crs, polygons)
+    known = int(np.count_nonzero(~np.isnan(cover.line_of_sight)))
+    seen = 100 * np.nansum(cover.line_of_sight) / max(known, 1)
+    say(
+        f"Wrote {output}: {cover.grid.width} by {cover.grid.height} cells, {seen:.0f} % of those mapped in "
+        f"sight.",
+        style="bold",
+    )
+    say(
+        f"Bands: {', '.join(cover.bands)}.",
+        *(f"{band} of {each.threshold:g} or better: {each.area_km2:,.1f} km²" for each in areas),
+    )
+    show_warnings(cover.warnings)

@@ -1,0 +1,131 @@
+"""The upper convex hull of every beginning of many profiles, for asking what a receiver sees behind it."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import BoolArray, FloatArray, IntArray
+
+# Each round about halves the points, and adds one to look at in every answer.
+_SIEVES = 6
+# The slope into a profile's first point: nothing lies before it, so every search ends there.
+_WALL = 1e25
+
+
+class Spot(NamedTuple):
+    """One sample for each question: its distance in steps, and its height."""
+
+    x: FloatArray
+    z_m: FloatArray
+
+
+class _Sieve(NamedTuple):
+    """The points that are left, and for each point of the list before, the last one left at or before it."""
+
+    x: FloatArray
+    z_m: FloatArray
+    last_kept: IntArray
+
+
+def _sift(x: FloatArray, z_m: FloatArray, starts: IntArray) -> tuple[_Sieve, IntArray]:
+    """Drop each point that is not above the line between its neighbours."""
+    slope = np.diff(z_m)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        slope /= np.diff(x)
+    keep = np.empty(len(x), dtype=bool)
+    np.greater(slope[:-1], slope[1:], out=keep[1:-1])
+    keep[starts] = keep[starts - 1] = True
+    last_kept = np.cumsum(keep, dtype=np.int32)
+    last_kept -= 1
+    kept = np.flatnonzero(keep)
+    return _Sieve(x.take(kept), z_m.take(kept), last_kept), last_kept[starts].astype(np.intp)
+
+
+def _link(x: FloatArray, z_m: FloatArray, starts: IntArray) -> tuple[IntArray, FloatArray]:
+    """For each point, the corner before it on the hull that ends in it, and the slope from there.
+
+    This is the monotone chain. Each profile goes at its own pace, dropping one corner or taking one point
+    in each round, so that none waits for another and the rounds are at most twice the points.
+    """
+    before, slope_in = np.arange(len(x)), np.full(len(x), _WALL, x.dtype)
+    ends = np.append(starts[1:], len(x))
+    point, corner = starts + 1, starts
+    while True:
+        busy = point < ends
+        point, corner, ends = point[busy], corner[busy], ends[busy]
+        if not len(point):
+            return before, slope_in
+        # No profile can end within this many rounds.
+        for _ in range(int((ends - point).min())):
+            slope = (z_m[point] - z_m[corner]) / (x[point] - x[corner])
+            before[point], slope_in[point] = corner, slope
+            stands = slope < slope_in[corner]
+            corner = np.where(stands, point, before[corner])
+            point += stands
+
+
+class Hulls:
+    """Rows of heights at 1, 2, 3… steps. A question names the last sample that counts by its flat index.
+
+    A sample that a sieve drops can matter only while it is the last of its list, so each answer is the best
+    of those few last samples and of one search along the hull of what is left.
+    """
+
+    def __init__(self, z_m: FloatArray) -> None:
+        count, width = z_m.shape
+        x, starts = np.tile(np.arange(1, width + 1, dtype=z_m.dtype), count), np.arange(count) * width
+        self._all = Spot(x, z_m.ravel())
+        self._sieves: list[_Sieve] = []
+        x, heights_m = self._all
+        for _ in range(_SIEVES):
+            sieve, starts = _sift(x, heights_m, starts)
+            self._sieves.append(sieve)
+            x, heights_m = sieve.x, sieve.z_m
+        before, self._slope = _link(x, heights_m, starts)
+        self._intercept_m = heights_m - self._slope * x
+        # Jumps of 1, 2, 4… corners back.
+        self._jumps = [before]
+        while (self._slope.take(self._jumps[-1]) != self._slope[0]).any():
+            self._jumps.append(self._jumps[-1].take(self._jumps[-1]))
+
+    def _best(
+        self,
+        last: IntArray,
+        lies_earlier: Callable[[IntArray], BoolArray],
+        score: Callable[[Spot], FloatArray],
+    ) -> tuple[Spot, FloatArray]:
+        spots = [Spot(self._all.x.take(last), self._all.z_m.take(last))]
+        for sieve in self._sieves[:-1]:
+            last = sieve.last_kept.take(last).astype(np.intp)
+            spots.append(Spot(sieve.x.take(last), sieve.z_m.take(last)))
+        corner = self._sieves[-1].last_kept.take(last).astype(np.intp)
+        for jump in self._jumps[-2::-1]:
+            farther = jump.take(corner)
+            corner += (farther - corner) * lies_earlier(farther)
+        corner += (self._jumps[0].take(corner) - corner) * lies_earlier(corner)
+        best = Spot(self._sieves[-1].x.take(corner), self._sieves[-1].z_m.take(corner))
+        best_score = score(best)
+        for spot in spots[::-1]:
+            own_score = score(spot)
+            better = np.flatnonzero(own_score > best_score)
+            best.x[better], best.z_m[better], best_score[better] = (
+                spot.x[better],
+                spot.z_m[better],
+                own_score[better],
+            )
+        return best, best_score
+
+    def steepest_from(self, last: IntArray, x: FloatArray, z_m: FloatArray) -> tuple[Spot, FloatArray]:
+        """The horizon of a point beyond `last`, looking back, and how much it rises in each step."""
+        return self._best(
+            last,
+            lambda corner: self._slope.take(corner) * x + self._intercept_m.take(corner) < z_m,
+            lambda spot: (spot.z_m - z_m) / (x - spot.x),
+        )
+
+    def highest_over(self, last: IntArray, slope: FloatArray) -> FloatArray:
+        """The greatest height over a line through the origin."""
+        return self._best(
+            last, lambda corner: self._slope.take(corner) < slope, lambda spot: spot.z_m - slope * spot.x
+        )[1]

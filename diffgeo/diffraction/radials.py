@@ -1,0 +1,188 @@
+"""The horizons of any receiver on a fan of radials, without going over its path again.
+
+Heights count from the transmitting antenna and are lowered by x²/2kR. A height over a straight ray is then
+the same as in the picture with the earth's bulge, and no longer depends on where the path ends.
+Distances are in steps, except where a name ends in a unit.
+"""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import FloatArray, IntArray
+from .bullington import BareGround, SmoothEarth, smooth_earth
+from .fresnel import CLEAR_NU
+from .hulls import Hulls
+from .methods import HorizonAnalysis
+from .obstacle import Obstacle, Samples
+from .paths import LEVEL_M, earth_bulge_m
+from .spherical import Wave
+
+# The search for the largest ν stops this close to it, which is 0.04 dB.
+_NU_TOLERANCE = 0.005
+
+
+class Receivers(NamedTuple):
+    """Where each receiver stands, and the flat index of the last inner sample on its path."""
+
+    x: FloatArray
+    ground_m: FloatArray
+    last: IntArray
+
+
+class Radials:
+    """Ground at equal steps outward from one transmitter, a row per radial. Column 0 is its site."""
+
+    def __init__(
+        self,
+        ground_m: FloatArray,
+        clutter_m: FloatArray | None,
+        step_m: float,
+        tx_height_m: float,
+        curvature_per_m: float,
+    ) -> None:
+        self.step_m, self.tx_height_m, self.curvature_per_m = step_m, tx_height_m, curvature_per_m
+        self.antenna_m = float(ground_m[0, 0]) + tx_height_m
+        self.bare_m = ground_m[:, 1:] - self.antenna_m
+        self.x = np.arange(1, ground_m.shape[1], dtype=ground_m.dtype)
+        lowered_m = self.bare_m - self.drop_m(self.x)
+        if clutter_m is not None:
+            lowered_m += clutter_m[:, 1:]
+        self.hulls = Hulls(lowered_m)
+        slopes = lowered_m / self.x
+        self._horizon = np.maximum.accumulate(slopes, axis=1).ravel()
+        # The samples that the transmitter sees. Only these can be its tangent, or have the largest ν.
+        seen = np.flatnonzero(slopes.ravel() == self._horizon)
+        self._last_seen = np.repeat(seen, np.diff(seen, append=slopes.size))
+
+    def drop_m(self, x: FloatArray) -> FloatArray:
+        """How far the earth falls away from the transmitter's horizontal."""
+        return earth_bulge_m(x, x, self.curvature_per_m * self.step_m**2)
+
+    def receivers(self, radial: IntArray, distance_m: FloatArray) -> Receivers:
+        """Receivers at least two steps out, and one step short of the radials' end."""
+        x, width = distance_m / self.step_m, len(self.x)
+        whole = np.floor(x)
+        before = radial * width + whole.astype(np.intp) - 1
+        near_m, share = self.bare_m.take(before), x - whole
+        return Receivers(x, near_m + share * (self.bare_m.take(before + 1) - near_m), before - (share < 0.5))
+
+    def _x_of(self, index: IntArray, first: IntArray) -> FloatArray:
+        return (index - first + 1).astype(self.x.dtype)
+
+    def obstacle(self, rx: Receivers, rx_height_m: float, wavelength_m: float) -> Obstacle:
+        """The tangent points of each path; on a path in sight, its sample of largest ν."""
+        altitude_m = rx.ground_m + rx_height_m
+        lowered_m = altitude_m - self.drop_m(rx.x)
+        ray = lowered_m / rx.x
+        first = rx.last - np.floor(rx.x - 1.5).astype(np.intp)
+        tangent = self._last_seen.take(rx.last)
+        is_blocked = (self._horizon.take(tangent) - ray) * self._x_of(tangent, first) > LEVEL_M
+        blocked, in_sight = np.flatnonzero(is_blocked), np.flatnonzero(~is_blocked)
+        nu_per_slope = np.sqrt(rx.x[in_sight] * (2 / (wavelength_m * self.step_m)))
+        tangent[in_sight] = self._largest_nu(
+            first[in_sight], tangent[in_sight], rx.x[in_sight], ray[in_sight], nu_per_slope
+        )
+
+        tx_x = self._x_of(tangent, first)
+        tx_over_m = (self._horizon.take(tangent) - ray) * tx_x
+        rx_x, rx_over_m = tx_x.copy(), tx_over_m.copy()
+        behind, _ = self.hulls.steepest_from(rx.last[blocked], rx.x[blocked], lowered_m[blocked])
+        # Rounding must not put the receiver's tangent before the transmitter's, or under the ray.
+        over_m = behind.z_m - ray[blocked] * behind.x
+        apart = (behind.x > tx_x[blocked]) & (over_m > 0)
+        rx_x[blocked[apart]], rx_over_m[blocked[apart]] = behind.x[apart], over_m[apart]
+        return Obstacle(
+            rx.x * self.step_m,
+            np.zeros_like(altitude_m),
+            altitude_m,
+            Samples(tx_x * self.step_m, tx_over_m),
+            Samples(rx_x * self.step_m, rx_over_m),
+        )
+
+    def _largest_nu(
+        self, first: IntArray, last: IntArray, x: FloatArray, ray: FloatArray, nu_per_slope: FloatArray
+    ) -> IntArray:
+        """The sample of largest ν on paths in sight, which need not lie on the hull; any, if a path is clear.
+
+        ν is the horizon's slope less the ray's, times a weight that grows along the path. So no sample of a
+        stretch beats the slope at its end with the weight at its start, and the others are halved.
+        """
+        best, best_nu = last.copy(), np.full(len(x), CLEAR_NU, x.dtype)
+        path, start, end = np.arange(len(x)), first, last
+        while len(path):
+            below = (self._horizon.take(end) - ray[path]) * nu_per_slope[path]
+            origin, length = first[path], x[path]
+            nu, bound = (
+                below * np.sqrt(at / (length - at))
+                for at in (self._x_of(end, origin), self._x_of(start, origin))
+            )
+            better = np.flatnonzero(nu > best_nu[path])
+            while len(better):
+                # Of several stretches of one path, each round lets one write.
+                best_nu[path[better]], best[path[better]] = nu[better], end[better]
+                better = better[nu[better] > best_nu[path[better]]]
+            live = np.flatnonzero((bound > best_nu[path] + _NU_TOLERANCE) & (start < end))
+            path, start, end = path[live], start[live], end[live]
+            middle = (start + end) >> 1
+            path, start = np.concatenate([path, path]), np.concatenate([start, middle + 1])
+            end = np.concatenate([self._last_seen.take(middle), end])
+        return best
+
+    @cached_property
+    def _bare(self) -> tuple[Hulls, FloatArray, FloatArray, FloatArray]:
+        bare_m = self.bare_m
+        horizon = np.maximum.accumulate(bare_m / self.x, axis=1)
+        return Hulls(bare_m), horizon, np.cumsum(bare_m, axis=1), np.cumsum(bare_m * self.x, axis=1)
+
+    def survey(self, rx: Receivers, altitude_m: FloatArray) -> BareGround:
+        """What the smooth-earth fit needs, from running sums and a second hull with no bulge or clutter."""
+        hulls, horizon, sums_m, moments_m = self._bare
+        k, z_m, tx_m = np.floor(rx.x - 0.5), self.bare_m.take(rx.last), -self.tx_height_m
+        # Whole steps as far as the last sample, then the piece up to the receiver.
+        rest = rx.x - k
+        area = sums_m.take(rx.last) + (tx_m - z_m + rest * (z_m + rx.ground_m)) / 2
+        moment = (
+            moments_m.take(rx.last)
+            + (tx_m - z_m * (3 * k + 1) + rest * (z_m * (2 * k + rx.x) + rx.ground_m * (k + 2 * rx.x))) / 6
+        )
+        ray = altitude_m / rx.x
+        tx_rise = horizon.take(rx.last) - ray
+        highest_m, rx_rise = np.zeros_like(ray), np.zeros_like(ray)
+        hidden = np.flatnonzero(tx_rise > 0)
+        last = rx.last[hidden]
+        highest_m[hidden] = hulls.highest_over(last, ray[hidden])
+        rx_rise[hidden] = np.maximum(
+            hulls.steepest_from(last, rx.x[hidden], altitude_m[hidden])[1] + ray[hidden], 0
+        )
+        step_m = self.step_m
+        return BareGround(
+            np.full_like(ray, tx_m),
+            rx.ground_m,
+            area * step_m,
+            moment * step_m**2,
+            highest_m,
+            tx_rise / step_m,
+            rx_rise / step_m,
+        )
+
+
+class RadialAnalysis(HorizonAnalysis):
+    """The methods that follow from the two horizons, for receivers on radials."""
+
+    def __init__(self, radials: Radials, rx: Receivers, rx_height_m: float, wave: Wave) -> None:
+        self._radials, self._rx = radials, rx
+        super().__init__(radials.obstacle(rx, rx_height_m, float(wave.wavelength_m)), wave)
+
+    def smooth_earth(self) -> SmoothEarth:
+        # The steps that a single link of the same length would have.
+        counts = np.ceil(self._rx.x)
+        step_m = self.obstacle.distance_m / counts
+
+        def samples_around(x_m: FloatArray) -> tuple[FloatArray, FloatArray]:
+            before = np.minimum(np.maximum(np.floor(x_m / step_m), 1), counts - 1)
+            return before * step_m, np.minimum(before + 1, counts - 1) * step_m
+
+        ground = self._radials.survey(self._rx, self.obstacle.rx_altitude_m)
+        return smooth_earth(self.obstacle, ground, self._radials.curvature_per_m, self.wave, samples_around)

@@ -1,0 +1,1 @@
+"""Maps of loss: coverage from one or many transmitters."""

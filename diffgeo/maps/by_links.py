@@ -1,0 +1,58 @@
+"""Cells worked out link by link: slow, but for any method and right up to the transmitter."""
+
+import numpy as np
+
+from ..arrays import IntArray
+from ..links.batch import chunks_of
+from ..links.evaluate import radio_of, start_analysis
+from ..progress import Progress, in_threads, part_of
+from ..terrain.dem import Dem
+from ..terrain.geodesic import Routes
+from .cells import BRIDGED, OFF_TERRAIN, Cells
+
+# The transmitter's own cell gets the link of this length.
+_LEAST_M = 1.0
+_CELLS_AT_ONCE = 200_000
+
+
+def fill_by_links(
+    cells: Cells, wanted: IntArray, dem: Dem, step_m: float | None, progress: Progress, workers: int | None
+) -> None:
+    """Fill in the cells with these flat indexes."""
+    for start in range(0, len(wanted), _CELLS_AT_ONCE):
+        stage = part_of(progress, start / len(wanted), min((start + _CELLS_AT_ONCE) / len(wanted), 1))
+        _fill(cells, wanted[start : start + _CELLS_AT_ONCE], dem, step_m, stage, workers)
+
+
+def _fill(
+    cells: Cells, wanted: IntArray, dem: Dem, step_m: float | None, progress: Progress, workers: int | None
+) -> None:
+    site, params = cells.tx.site, cells.tx.params
+    lon, lat = cells.grid.lon_lat(wanted)
+    has_ground = ~np.isnan(dem.ground.heights_at(lon, lat))
+    cells.count(OFF_TERRAIN, np.count_nonzero(~has_ground))
+    wanted, routes = wanted[has_ground], Routes.between(site.lat, site.lon, lat[has_ground], lon[has_ground])
+    np.maximum(routes.distance_m, _LEAST_M, out=routes.distance_m)
+    counts = dem.step_counts(routes, step_m).astype(int)
+
+    def work(chunk: IntArray) -> None:
+        ground = dem.sample(routes[chunk], counts[chunk])
+        good = np.setdiff1d(np.arange(len(chunk)), list(ground.errors))
+        cells.count(OFF_TERRAIN, len(ground.errors))
+        cells.count(BRIDGED, len(ground.bridged))
+        if len(good):
+            clutter_m, done = None if ground.clutter_m is None else ground.clutter_m[good], chunk[good]
+            analysis = start_analysis(
+                ground.x_m[good],
+                ground.elevation_m[good],
+                clutter_m,
+                counts[done] - 1,
+                radio_of(params, len(good)),
+                params,
+            )
+            cells.put(
+                wanted[done], analysis, analysis.loss_db(params.method), np.radians(routes.azimuth_deg[done])
+            )
+
+    for _ in in_threads(work, chunks_of(routes, counts, params.method), progress, workers):
+        pass

@@ -1,0 +1,72 @@
+"""One transmitter's values in the cells of a map, from any analysis of the paths to them."""
+
+import threading
+from collections import Counter
+from typing import cast
+
+import numpy as np
+
+from ..arrays import FloatArray, IntArray
+from ..budget import omissions, received_dbm
+from ..diffraction.cautions import CAUTIONS
+from ..diffraction.fresnel import free_space_loss_db
+from ..diffraction.methods import Analysis, HorizonAnalysis
+from ..diffraction.paths import curvature_per_m
+from ..parameters import QUANTITIES
+from .layout import MapGrid
+from .transmitters import Transmitter
+
+OFF_TERRAIN = (
+    "No data: the cell is off the DEM, in a void, or behind a void that is too long to bridge. "
+    "Add a DEM that covers it, or raise --max-void."
+)
+BRIDGED = "The path crosses a short void in the DEM, which was bridged with a straight line."
+NO_CLUTTER = "The clutter raster has no value for part of the path; 0 m was used."
+NO_ANSWER = "No data: the method gives no loss for this path. Choose another method."
+
+
+class Cells:
+    """Bands that threads fill in, each its own cells. `counts` has the cells that each warning concerns."""
+
+    def __init__(self, grid: MapGrid, tx: Transmitter) -> None:
+        self.grid, self.tx = grid, tx
+        names = [
+            "loss_db",
+            "total_loss_db",
+            "line_of_sight",
+            *["received_dbm"] * (tx.params.tx_power_dbm is not None),
+        ]
+        self.bands = {name: np.full(grid.shape, np.nan, np.float32) for name in names}
+        self.counts: Counter[str] = Counter()
+        self._lock = threading.Lock()
+
+    def count(self, text: str, cells: int | np.integer) -> None:
+        with self._lock:
+            self.counts[text] += int(cells)
+
+    def put(
+        self, cells: IntArray, analysis: HorizonAnalysis, loss_db: FloatArray, azimuth_rad: FloatArray
+    ) -> None:
+        """Store the paths to the cells with these flat indexes."""
+        obstacle, params = analysis.obstacle, self.tx.params
+        total_db = loss_db + free_space_loss_db(obstacle.distance_m, analysis.wave.wavelength_m)
+        values = {"loss_db": loss_db, "total_loss_db": total_db, "line_of_sight": ~obstacle.blocked}
+        if params.tx_power_dbm is not None:
+            if self.tx.antenna:
+                # The signal leaves toward the horizon, if that hides the receiver.
+                elevation_rad = np.where(
+                    obstacle.blocked, obstacle.tx_ray_rad, np.arctan(obstacle.direct_slope)
+                )
+                elevation_rad -= obstacle.distance_m * (float(curvature_per_m(params.k_factor)) / 2)
+                total_db = total_db + self.tx.antenna.attenuation_db(azimuth_rad, elevation_rad)
+            values["received_dbm"] = received_dbm(
+                {name: getattr(params, name) for name in QUANTITIES}, total_db
+            )
+            for holds, text in omissions(np.asarray(params.frequency_hz), obstacle.distance_m):
+                self.count(text, np.count_nonzero(holds))
+        for name, band in self.bands.items():
+            band.ravel()[cells] = values[name]
+        self.count(NO_ANSWER, np.count_nonzero(np.isnan(loss_db)))
+        for caution in CAUTIONS:
+            if caution.on_maps:
+                self.count(caution.text, np.count_nonzero(caution.holds(cast(Analysis, analysis))))

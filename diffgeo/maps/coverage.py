@@ -1,0 +1,157 @@
+"""Coverage from one transmitter, or the best of many."""
+
+import json
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..arrays import FloatArray
+from ..diffraction.methods import HORIZON_METHODS, SLOW_METHODS
+from ..errors import InputError, PathError
+from ..limits import MAX_FULL_WAVE_MAP_CELLS, MAX_LINK_MAP_CELLS
+from ..parameters import LinkParameters
+from ..progress import Progress, on_cluster, part_of, quiet
+from ..terrain.dem import Dem
+from ..terrain.site import Site
+from .antenna import Antenna
+from .layout import MapGrid, check_size, grid_for
+from .loss_map import Coverage, warnings_of
+from .one import Patch, patch_of
+from .transmitters import Transmitter, read_transmitters
+
+
+def coverage(
+    dem: Dem,
+    tx: Site | Sequence[Site | Transmitter] | Any,
+    params: LinkParameters | None = None,
+    radius_m: float | None = None,
+    *,
+    antenna: Antenna | None = None,
+    resolution_m: float | None = None,
+    crs: object = None,
+    step_m: float | None = None,
+    progress: Progress = quiet,
+    workers: int | None = None,
+    client: Any = None,
+) -> Coverage:
+    """The loss to a receiver in each cell within the radius, on the DEM's grid unless told otherwise.
+
+    `tx` is a site; or a list of sites and `Transmitter`s, or a GeoDataFrame of points whose columns override
+    the other arguments, and then each cell has the values of its best server. `workers` is the number of
+    threads; `client` is a Dask client, to which each transmitter goes as one task.
+    """
+    transmitters = _transmitters(tx, params or LinkParameters(None), radius_m, antenna)
+    if len({each.params.tx_power_dbm is None for each in transmitters}) > 1:
+        raise InputError(
+            "Only some transmitters have a power: give each one, or set --tx-power for the rest."
+        )
+    crs_text = None if crs is None else str(getattr(crs, "to_wkt", crs.__str__)())
+    grid = grid_for(dem, [(each.site, each.radius_m) for each in transmitters], resolution_m, crs_text)
+    check_method(grid, transmitters)
+    if client is None:
+        stages = (
+            part_of(progress, i / len(transmitters), (i + 1) / len(transmitters))
+            for i in range(len(transmitters))
+        )
+        outcomes: Iterator[Patch | PathError] = (
+            _outcome(each, grid, dem, step_m, stage, workers)
+            for each, stage in zip(transmitters, stages, strict=True)
+        )
+    else:
+        work = partial(_outcome, grid=grid, dem=dem, step_m=step_m, progress=quiet, workers=1)
+        outcomes = on_cluster(work, transmitters, progress, client)
+    bands, warnings = _best_of(transmitters, outcomes, grid)
+    described = [each.described() for each in transmitters]
+    tags = described[0] if len(described) == 1 else {"transmitters": json.dumps(described)}
+    return Coverage(bands, grid, dem, warnings, tags | {"step_m": step_m or "half a cell"}, transmitters)
+
+
+def check_method(grid: MapGrid, transmitters: Sequence[Transmitter]) -> None:
+    """Refuse a map that would take hours link by link."""
+    for tx in transmitters:
+        if (method := tx.params.method) not in HORIZON_METHODS:
+            most_cells = MAX_FULL_WAVE_MAP_CELLS if method in SLOW_METHODS else MAX_LINK_MAP_CELLS
+            check_size(
+                grid.part(grid.window_around(tx.site, tx.radius_m)),
+                most_cells,
+                f" for {method}, which runs link by link",
+            )
+
+
+def _transmitters(
+    tx: Any, params: LinkParameters, radius_m: float | None, antenna: Antenna | None
+) -> list[Transmitter]:
+    if hasattr(tx, "columns"):
+        from ..links.layer import cells_of
+        from ..links.pairs import positions_of
+
+        tx = read_transmitters(
+            positions_of(tx), list(tx.columns), partial(cells_of, tx), params, radius_m, antenna
+        )
+    found = []
+    for each in [tx] if isinstance(tx, Site | Transmitter) else tx:
+        if not isinstance(each, Site | Transmitter):
+            raise InputError(f"{each!r} is not a transmitter: give a Site, like Site(lat=36.31, lon=-84.30).")
+        if isinstance(each, Site) and radius_m is None:
+            raise InputError("No radius was given: set --radius (radius_m in Python), like 30km.")
+        found.append(Transmitter(each, params, radius_m or 0, antenna) if isinstance(each, Site) else each)
+    if not found:
+        raise InputError("There is no transmitter: give at least one.")
+    return found
+
+
+def _outcome(
+    tx: Transmitter, grid: MapGrid, dem: Dem, step_m: float | None, progress: Progress, workers: int | None
+) -> Patch | PathError:
+    try:
+        return patch_of(tx, grid, dem, step_m, progress, workers)
+    except PathError as error:
+        return error
+
+
+def _level(bands: dict[str, FloatArray]) -> FloatArray:
+    return bands["received_dbm"] if "received_dbm" in bands else -bands["total_loss_db"]
+
+
+def _best_of(
+    transmitters: Sequence[Transmitter], outcomes: Iterator[Patch | PathError], grid: MapGrid
+) -> tuple[dict[str, FloatArray], list[str]]:
+    best: dict[str, FloatArray] = {}
+    counts: Counter[str] = Counter()
+    notes, cells, failures = [], 0, []
+    for number, (tx, patch) in enumerate(zip(transmitters, outcomes, strict=True), start=1):
+        if isinstance(patch, PathError):
+            failures.append(patch)
+            notes.append(
+                f"Transmitter {number}{f' ({tx.site.name})' * bool(tx.site.name)} is left out. {patch}"
+            )
+            continue
+        counts, notes, cells = counts + patch.counts, notes + patch.notes, cells + patch.cells
+        if len(transmitters) == 1:
+            best = patch.bands
+            continue
+        names = (*patch.bands, "best_server", "server_count")
+        best = best or {name: np.full(grid.shape, np.nan, np.float32) for name in names}
+        _merge(
+            {name: band[patch.window.slices] for name, band in best.items()}, patch.bands, number, tx.params
+        )
+    if not best:
+        raise failures[0]
+    return best, [*dict.fromkeys(notes), *warnings_of(counts, cells)]
+
+
+def _merge(
+    best: dict[str, FloatArray], own: dict[str, FloatArray], number: int, params: LinkParameters
+) -> None:
+    level = _level(own)
+    known = ~np.isnan(level)
+    wins = known & ~(_level(best) >= level)
+    for name, band in own.items():
+        np.copyto(best[name], band, where=wins)
+    best["best_server"][wins] = number
+    has_budget = "received_dbm" in own and params.sensitivity_dbm is not None
+    serves = level >= params.sensitivity_dbm if has_budget else own["line_of_sight"] == 1  # type: ignore[operator]
+    np.copyto(best["server_count"], np.nan_to_num(best["server_count"]) + serves, where=known)

@@ -1,0 +1,153 @@
+"""Where a map's cells lie."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import FloatArray, IntArray
+from ..errors import InputError, LimitError, OutsideDemError
+from ..io.raster.interface import Affine, Window
+from ..limits import MAX_MAP_CELLS
+from ..terrain.dem import Dem
+from ..terrain.frame import Lattice, frame_of
+from ..terrain.geodesic import Routes, travel
+from ..terrain.site import Site
+from ..units import format_length
+
+# Between places this far apart, a straight line strays from the true offsets by about 0.1 m.
+_ANCHOR_SPACING_M = 2000.0
+
+
+@dataclass(frozen=True)
+class MapGrid:
+    """A rectangle of cells. The first one is at column 0 and row 0 of the lattice."""
+
+    lattice: Lattice
+    width: int
+    height: int
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.height, self.width
+
+    def part(self, window: Window) -> "MapGrid":
+        transform = self.lattice.transform.shifted(window.col, window.row)
+        return MapGrid(replace(self.lattice, transform=transform), window.width, window.height)
+
+    @property
+    def cell_sides_m(self) -> FloatArray:
+        return self.lattice.cell_sides_m(self.width / 2, self.height / 2)
+
+    def lon_lat(self, cells: IntArray) -> tuple[FloatArray, FloatArray]:
+        """Centres of the cells with these flat indexes."""
+        row, col = np.divmod(cells, self.width)
+        return self.lattice.to_wgs84(col.astype(float), row.astype(float))
+
+    def window_around(self, site: Site, radius_m: float) -> Window:
+        """The cells of this grid that can lie within the radius."""
+        left, top, right, bottom = _span(self.lattice, site, radius_m)
+        left, top = min(max(left, 0), self.width), min(max(top, 0), self.height)
+        return Window(
+            left, top, max(min(right, self.width) - left, 0), max(min(bottom, self.height) - top, 0)
+        )
+
+    def offsets_m(self, site: Site) -> tuple[FloatArray, FloatArray]:
+        """Each cell's geodesic from a site, as east and north parts; exact at anchors and linear between."""
+        spacing_m = _ANCHOR_SPACING_M * math.cos(math.radians(site.lat))
+        stride = int(np.clip(spacing_m / self.cell_sides_m.max(), 1, 64))
+        cols, rows = (stride * np.arange(-(-size // stride) + 1.0) for size in (self.width, self.height))
+        lon, lat = self.lattice.to_wgs84(*np.meshgrid(cols, rows))
+        routes = Routes.between(site.lat, site.lon, np.clip(lat, -90, 90).ravel(), lon.ravel())
+        azimuth_rad, share = np.radians(routes.azimuth_deg), np.arange(stride, dtype=np.float32) / stride
+
+        def spread(values_m: FloatArray) -> FloatArray:
+            anchors_m = values_m.reshape(lon.shape).astype(np.float32)
+            across_m = (anchors_m[:, :-1, None] + np.diff(anchors_m)[:, :, None] * share).reshape(
+                len(rows), -1
+            )[:, : self.width]
+            down_m = np.diff(across_m, axis=0)[:, None] * share[:, None]
+            down_m += across_m[:-1, None]
+            return down_m.reshape(-1, self.width)[: self.height]
+
+        return spread(routes.distance_m * np.sin(azimuth_rad)), spread(
+            routes.distance_m * np.cos(azimuth_rad)
+        )
+
+
+def _span(lattice: Lattice, site: Site, radius_m: float) -> tuple[int, int, int, int]:
+    """First and past-last column and row of the cells under a circle."""
+    col, row = lattice.from_wgs84(*travel(site.lon, site.lat, np.arange(0, 360, 0.5), radius_m))
+    if not np.isfinite(col + row).all():
+        raise InputError(
+            f"{lattice.frame.crs.name} does not reach all round {site}: choose another with --crs."
+        )
+    if (
+        lattice.frame.in_degrees
+        and Routes.between(site.lat, 0, math.copysign(90, site.lat), 0).distance_m[0] <= radius_m
+    ):
+        raise InputError(
+            "A map in degrees cannot hold the pole: choose a polar CRS with --crs, like EPSG:3031."
+        )
+    return math.floor(col.min()), math.floor(row.min()), math.ceil(col.max()) + 1, math.ceil(row.max()) + 1
+
+
+def _lattice(dem: Dem, sites: Sequence[Site], resolution_m: float | None, crs: str | None) -> Lattice:
+    site, grid = next(
+        ((each, grid) for each in sites if (grid := dem.ground.grid_at(each))), (sites[0], None)
+    )
+    if grid is None:
+        raise OutsideDemError(
+            f"The transmitter, at {site}, is outside the DEM. Check that the latitude comes first, "
+            f"or add the tile that covers it ({site.tile_name})."
+        )
+    col, row = map(float, grid.lattice.from_wgs84(site.lon, site.lat))
+    if resolution_m is None and crs is None:
+        return replace(grid.lattice, centre_x=float(grid.lattice.to_xy(col, row)[0]))
+    frame = frame_of(crs) if crs else grid.lattice.frame
+    x, y = map(float, frame.from_wgs84(site.lon, site.lat))
+    if not math.isfinite(x + y):
+        raise InputError(f"{frame.crs.name} does not reach {site}: choose another with --crs.")
+    size_m = resolution_m or float(f"{math.sqrt(grid.lattice.cell_sides_m(col, row).prod()):.2g}")
+    if frame.crs.is_geographic:
+        across, down = (
+            1e-3 * size_m / Lattice(frame, Affine(1e-3, 0, x, 0, -1e-3, y), x).cell_sides_m(-0.5, -0.5)
+        ).tolist()
+    else:
+        across = down = size_m / frame.crs.axis_info[0].unit_conversion_factor
+    return Lattice(frame, Affine(across, 0, across * round(x / across), 0, -down, down * round(y / down)), x)
+
+
+def grid_for(
+    dem: Dem, circles: Sequence[tuple[Site, float]], resolution_m: float | None = None, crs: str | None = None
+) -> MapGrid:
+    """The least grid around sites with their radii: the DEM's own, unless a resolution or a CRS is given."""
+    if resolution_m is not None and not 0 < resolution_m < math.inf:
+        raise InputError(
+            f"A resolution of {resolution_m:g} m is not possible: give a length above 0, like 90m."
+        )
+    dem.fetch_around(circles[0][0], 1.0)
+    lattice = _lattice(dem, [site for site, _ in circles], resolution_m, crs)
+    spans = np.array([_span(lattice, *circle) for circle in circles])
+    (left, top), (right, bottom) = spans[:, :2].min(axis=0).tolist(), spans[:, 2:].max(axis=0).tolist()
+    grid = MapGrid(lattice, 0, 0).part(Window(left, top, right - left, bottom - top))
+    check_size(grid, MAX_MAP_CELLS)
+    return grid
+
+
+def check_size(grid: MapGrid, most_cells: float, reason: str = "") -> None:
+    """Refuse a map that is too large, with the resolution that would fit."""
+    cells = grid.width * grid.height
+    if cells > most_cells:
+        frame, (a, b, _, d, e, _) = grid.lattice.frame, grid.lattice.transform
+        area_m2 = grid.cell_sides_m.prod()
+        if frame.crs.is_projected:
+            area_m2 = abs(a * e - b * d) * frame.crs.axis_info[0].unit_conversion_factor ** 2
+        # The margin is for the cells that rounding adds at each edge.
+        fitting_m = math.sqrt(area_m2 * cells / most_cells) * (1.01 + 4 / math.sqrt(most_cells))
+        raise LimitError(
+            f"The map would have {cells:,} cells of {format_length(math.sqrt(area_m2))}, past the limit of "
+            f"{most_cells:,.0f}{reason}: set --resolution to {math.ceil(fitting_m)}m or more, or lower "
+            f"--radius."
+        )

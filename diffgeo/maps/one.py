@@ -1,0 +1,78 @@
+"""The map of one transmitter, on a given grid."""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import FloatArray, IntArray
+from ..diffraction.cautions import ONE_OBSTACLE_METHODS
+from ..diffraction.methods import HORIZON_METHODS
+from ..io.raster.interface import Window
+from ..progress import Progress, part_of, quiet
+from ..terrain.dem import Dem, source_notes
+from ..terrain.geodesic import Routes
+from .by_links import fill_by_links
+from .cells import Cells
+from .layout import MapGrid
+from .sweep import Sweep
+from .transmitters import Transmitter
+
+
+class Patch(NamedTuple):
+    """One transmitter's bands in a window of the map. `counts` is out of its `cells` within the radius."""
+
+    window: Window
+    bands: dict[str, FloatArray]
+    cells: int
+    counts: Counter[str]
+    notes: list[str]
+
+
+def _notes(dem: Dem, tx: Transmitter, spokes: Routes) -> list[str]:
+    """What holds for the whole map."""
+    crossings = dem.ground.crossings(spokes)
+    heights_m = dem.ground.heights_along(spokes, np.tile(np.linspace(0, 1, 50), (len(spokes), 1)), crossings)
+    lowest_m = np.fmin.reduce(heights_m, axis=1)
+    # The deepest spoke speaks for all.
+    lowest_m[np.arange(len(spokes)) != np.nan_to_num(lowest_m).argmin()] = 0
+    notes = list(dict.fromkeys(note for _, note in source_notes(crossings, lowest_m)))
+    if tx.params.method in ONE_OBSTACLE_METHODS:
+        notes.append(f"{tx.params.method} is made for one obstacle, and most paths on a map cross several.")
+    clutter = dem.spec.clutter
+    if clutter and (
+        isinstance(clutter, tuple) or clutter > min(tx.params.tx_height_m, tx.params.rx_height_m)
+    ):
+        notes.append("Wherever an antenna is lower than the clutter beside it, the loss depends on the step.")
+    return notes
+
+
+def patch_of(
+    tx: Transmitter,
+    grid: MapGrid,
+    dem: Dem,
+    step_m: float | None,
+    progress: Progress = quiet,
+    workers: int | None = None,
+) -> Patch:
+    """The cells of the grid within the transmitter's radius."""
+    window = grid.window_around(tx.site, tx.radius_m)
+    spokes = Routes.around(tx.site, np.arange(0, 360, 5.0), tx.radius_m)
+    dem.fetch_around(tx.site, tx.radius_m)
+    dem.check_site(tx.site)
+    cells = Cells(grid.part(window), tx)
+    east_m, north_m = (each.ravel() for each in cells.grid.offsets_m(tx.site))
+    distance_m = np.sqrt(east_m * east_m + north_m * north_m)
+    wanted: IntArray = np.flatnonzero(distance_m <= tx.radius_m)
+    count, swept_share = len(wanted), 0.0
+    if tx.params.method in HORIZON_METHODS:
+        distance_m, azimuth_rad, swept_share = (
+            distance_m[wanted],
+            np.arctan2(east_m[wanted], north_m[wanted]),
+            0.95,
+        )
+        del east_m, north_m
+        sweep = Sweep(cells, dem, float(tx.radius_m / dem.step_counts(spokes, step_m).max()))
+        wanted = sweep.fill(wanted, distance_m, azimuth_rad, part_of(progress, 0, swept_share), workers)
+    fill_by_links(cells, wanted, dem, step_m, part_of(progress, swept_share, 1), workers)
+    return Patch(window, cells.bands, count, +cells.counts, _notes(dem, tx, spokes))

@@ -1,0 +1,158 @@
+"""Cells worked out along radials: each takes the ground of the radial nearest to it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import BoolArray, FloatArray, IntArray
+from ..diffraction.methods import HORIZON_METHODS
+from ..diffraction.paths import curvature_per_m
+from ..diffraction.radials import RadialAnalysis, Radials
+from ..diffraction.spherical import Wave
+from ..errors import LimitError
+from ..limits import MAX_MAP_SAMPLES
+from ..progress import Progress, core_count, in_threads
+from ..terrain.dem import Dem
+from ..terrain.geodesic import Routes
+from ..terrain.voids import bridge, void_runs
+from .cells import BRIDGED, NO_CLUTTER, OFF_TERRAIN, Cells
+
+# Between radials at the rim, in cells.
+_SPACING_CELLS = 1.0
+# Closer than this many steps, the place of each sample counts for too much.
+_NEAR_STEPS = 8
+# Sizes that keep the work in the processor's cache, and Python's share of it small.
+_CELLS_AT_ONCE = 120_000
+_SECTOR_RADIALS, _MOST_SECTOR_SAMPLES = 700, 3_000_000
+
+
+class _Fan(NamedTuple):
+    """Ground along neighbouring radials. Each one's distances are infinite where nothing is amiss."""
+
+    ground_m: FloatArray
+    clutter_m: FloatArray | None
+    missing: BoolArray | None
+    reach_m: FloatArray
+    first_void_m: FloatArray
+    lacks_clutter: BoolArray
+
+
+class Sweep:
+    """The radials of one transmitter."""
+
+    def __init__(self, cells: Cells, dem: Dem, step_m: float) -> None:
+        self._cells, self._dem, self._step_m = cells, dem, step_m
+        radius_m, cell_m = cells.tx.radius_m, float(cells.grid.cell_sides_m.min())
+        # As close as the terrain needs, but a coarser map should also be quicker, and a finer one show no
+        # spokes.
+        spacing_m = _SPACING_CELLS * min(max(2 * step_m, cell_m / 4), cell_m)
+        self._count = 4 * max(math.ceil(math.pi * radius_m / (2 * spacing_m)), 90)
+        self._steps = math.ceil(radius_m / step_m) + 1
+        if (samples := self._count * self._steps) > MAX_MAP_SAMPLES:
+            raise LimitError(
+                f"The map would take {samples:,} samples of the DEM, past the limit of {MAX_MAP_SAMPLES:,}: "
+                f"set --step to {math.ceil(1.05 * step_m * samples / MAX_MAP_SAMPLES)}m or more, or lower "
+                f"--radius."
+            )
+
+    def fill(
+        self,
+        wanted: IntArray,
+        distance_m: FloatArray,
+        azimuth_rad: FloatArray,
+        progress: Progress,
+        workers: int | None,
+    ) -> IntArray:
+        """Fill in the cells with these flat indexes, and give back those that need a link of their own."""
+        threads = workers or core_count()
+        per_sector = max(min(_SECTOR_RADIALS, _MOST_SECTOR_SAMPLES // self._steps), 1)
+        per_sector = math.ceil(self._count / (threads * math.ceil(self._count / per_sector / threads)))
+        radial = np.rint(azimuth_rad * (self._count / (2 * math.pi))).astype(np.int32)
+        radial += np.int32(self._count) * (radial < 0)
+        # By radial, so that neighbours in the list read the same ground. Sixteen bits sort in linear time.
+        order = np.argsort(radial.astype(np.min_scalar_type(self._count)), kind="stable")
+        ends = np.cumsum(
+            np.add.reduceat(np.bincount(radial, minlength=self._count), range(0, self._count, per_sector))
+        )
+
+        def work(index: int) -> IntArray:
+            own, first = order[ends[index - 1] if index else 0 : ends[index]], index * per_sector
+            count = min(per_sector, self._count - first)
+            return self._sector(
+                first, count, wanted[own], radial[own] - first, distance_m[own], azimuth_rad[own]
+            )
+
+        return np.concatenate([wanted[:0], *in_threads(work, range(len(ends)), progress, workers)])
+
+    def _sample(self, first: int, count: int) -> _Fan:
+        dem, steps, step_m = self._dem, self._steps, self._step_m
+        azimuth_deg = (first + np.arange(count)) * (360 / self._count)
+        routes = Routes.around(self._cells.tx.site, azimuth_deg, steps * step_m)
+        ground_m, clutter_m, lacks_clutter = dem.sample_radials(routes, steps)
+        reach_m, first_void_m = np.full((2, count), np.inf)
+        holed = np.flatnonzero(np.isnan(ground_m.sum(axis=1)))
+        missing = np.isnan(ground_m) if len(holed) else None
+        x_m = step_m * np.arange(steps + 1.0)
+        for row in holed.tolist():
+            runs = void_runs(np.isnan(ground_m[row]))
+            first_void_m[row] = x_m[runs[0][0]]
+            for start, end in runs:
+                # A gap between tiles is never bridged, however short.
+                if (
+                    end > steps
+                    or (end - start) * step_m > dem.spec.max_void_m
+                    or not self._on_dem(routes, row, start, end)
+                ):
+                    reach_m[row] = x_m[start - 1]
+                    break
+            bridge(x_m, ground_m[row])
+        return _Fan(ground_m, clutter_m, missing, reach_m, first_void_m, lacks_clutter)
+
+    def _on_dem(self, routes: Routes, row: int, start: int, end: int) -> bool:
+        lon, lat = routes[row : row + 1].points(np.arange(start, end) / self._steps)
+        return bool(self._dem.ground.covers(lon[0], lat[0]).all())
+
+    def _sector(
+        self,
+        first: int,
+        count: int,
+        wanted: IntArray,
+        radial: IntArray,
+        distance_m: FloatArray,
+        azimuth_rad: FloatArray,
+    ) -> IntArray:
+        if not len(wanted):
+            return wanted
+        cells, params, step_m = self._cells, self._cells.tx.params, self._step_m
+        # One more on each side, to tell a cell behind a void from one beside it.
+        fan, radial = self._sample(first - 1, count + 2), radial.astype(np.intp) + 1
+        apart = distance_m < _NEAR_STEPS * step_m
+        swept = ~apart
+        if fan.missing is not None:
+            column = (distance_m / step_m).astype(np.intp)
+            doubtful = (
+                (distance_m > fan.reach_m[radial])
+                | fan.missing[radial, column]
+                | fan.missing[radial, column + 1]
+            )
+            farthest_m = np.maximum(
+                fan.reach_m[radial], np.maximum(fan.reach_m[radial - 1], fan.reach_m[radial + 1])
+            )
+            apart |= doubtful & (distance_m <= farthest_m + 2 * step_m)
+            swept &= ~doubtful
+            cells.count(OFF_TERRAIN, np.count_nonzero(~swept & ~apart))
+            cells.count(BRIDGED, np.count_nonzero(swept & (distance_m > fan.first_void_m[radial])))
+        if fan.lacks_clutter.any():
+            cells.count(NO_CLUTTER, np.count_nonzero(swept & fan.lacks_clutter[radial]))
+
+        radials = Radials(
+            fan.ground_m, fan.clutter_m, step_m, params.tx_height_m, float(curvature_per_m(params.k_factor))
+        )
+        wave = Wave(params.required_frequency_hz(), params.polarization == "vertical", params.sea_fraction)
+        rows = np.flatnonzero(swept)
+        for some in np.array_split(rows, len(rows) // _CELLS_AT_ONCE + 1):
+            receivers = radials.receivers(radial[some], distance_m[some])
+            analysis = RadialAnalysis(radials, receivers, params.rx_height_m, wave)
+            cells.put(wanted[some], analysis, HORIZON_METHODS[params.method](analysis), azimuth_rad[some])
+        return wanted[apart]

@@ -1,0 +1,60 @@
+import json
+
+import geopandas
+import numpy as np
+import pytest
+import rasterio
+
+import diffgeo
+
+from ..maps.test_outputs import sector_text
+from ..support import SAMPLE_DEM, read_raster, site
+from .running import run
+
+ONE = ("coverage", "--dem", SAMPLE_DEM, "--tx", "36.30,-84.25", "--radius", "6km", "-f", "900")
+
+
+def test_the_map_is_the_librarys_with_all_that_was_asked_beside_it(dem, tmp_path):
+    more = ("--plot", tmp_path / "a.png", "--kmz", tmp_path / "a.kmz", "--polygons", tmp_path / "a.gpkg")
+    said = run(*ONE, "-o", tmp_path / "a.tif", *more, "--threshold", "6", "--threshold", "20dB").stdout
+    cover = diffgeo.coverage(dem, site(36.30, -84.25), diffgeo.LinkParameters(900e6), 6000)
+    with rasterio.open(tmp_path / "a.tif") as written:
+        np.testing.assert_array_equal(written.read(1), cover.loss_db)
+        assert (written.profile["tiled"], written.profile["compress"]) == (True, "deflate")
+    areas = geopandas.read_file(tmp_path / "a.gpkg")
+    assert areas["area_km2"].tolist() == pytest.approx(areas.to_crs(6933).area / 1e6, rel=1e-3)
+    assert f"{areas['area_km2'][1]:.1f} km²" in said
+    assert {file.suffix for file in tmp_path.iterdir()} == {".tif", ".qml", ".png", ".kmz", ".gpkg"}
+
+
+def test_each_transmitter_of_a_table_has_its_own_parameters(tmp_path):
+    (tmp_path / "sector.msi").write_text(sector_text())
+    (tmp_path / "sites.csv").write_text(
+        "Name;Lat;Lon;Height (ft);Power;Radius (km);Pattern;Azimuth\n"
+        "North;36,33;-84,21;100;5W;4;sector.msi;120\nSouth;36,30;-84,25;;;;;\nFar;37;-84;;;;;\n"
+    )
+    options = ("--radius", "3km", "-f", "900", "--tx-power", "20", "-o", tmp_path / "a.tif")
+    said = run("coverage", "--dem", SAMPLE_DEM, "--sites", tmp_path / "sites.csv", *options).stdout
+    bands, _, tags, _ = read_raster(tmp_path / "a.tif")
+    north, south, _ = json.loads(tags["transmitters"])
+    names = ("tx_height_m", "tx_power_dbm", "radius_m", "tx_gain_dbi")
+    assert [north[name] for name in names] == pytest.approx([30.48, 36.99, 4000, 17.15], abs=0.01)
+    assert [south[name] for name in names] == [10, 20, 3000, 0]
+    assert list(bands)[-2:] == ["best_server", "server_count"]
+    assert "Transmitter 3 (Far) is left out" in said
+
+
+@pytest.mark.parametrize(
+    ("options", "status", "way_out"),
+    [
+        (("--resolution", "0.5"), 1, "set --resolution to"),
+        (("--crs", "nowhere"), 2, "like EPSG"),
+        (("--azimuth", "90"), 2, "--pattern"),
+        (("--threshold", "-80dBm"), 2, "--band"),
+        (("--threshold", "-80"), 2, "--tx-power"),
+        (("--band", "received_dbm"), 2, "choose one of loss_db"),
+    ],
+)
+def test_bad_options_leave_no_file(tmp_path, options, status, way_out):
+    assert way_out in run(*ONE, "-o", tmp_path / "a.tif", *options, status=status).stderr
+    assert not list(tmp_path.iterdir())
