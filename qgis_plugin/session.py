@@ -83,8 +83,11 @@ class Session(QObject):
     def step_m(self) -> float | None:
         return self.settings.terrain.step_m or None
 
-    def say(self, message: object, level: Any = Qgis.MessageLevel.Info) -> None:
+    def say(self, message: object, level: Any = Qgis.MessageLevel.Info, replaces: bool = False) -> None:
         """Show plain text in the message bar, which would take it for HTML."""
+        for item in self.iface.messageBar().items() if replaces else ():
+            if item.title() == "diffgeo":
+                self.iface.messageBar().popWidget(item)
         seconds = 8 if level == Qgis.MessageLevel.Info else 20
         self.iface.messageBar().pushMessage(
             "diffgeo", html.escape(for_qgis(message), quote=False), level, seconds

@@ -24,6 +24,7 @@ class Settings:
     link_layer: str = ""
     # How far an end may move to the highest ground; 0 leaves it where it was clicked.
     summit_radius_m: float = 0.0
+    coverage_radius_m: float = 10_000.0
     terrain: TerrainOptions = field(default_factory=TerrainOptions)
     params: LinkParameters = field(default_factory=lambda: LinkParameters(2.4e9))
 

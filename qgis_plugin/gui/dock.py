@@ -20,8 +20,9 @@ from ..signals import Connections
 from ..terrain import open_terrain
 from .commands import Commands
 from .display import Display
-from .draw_tool import DrawTool
+from .draw_tool import DrawTool, SiteTool
 from .form import Form
+from .trial_map import TrialMap
 from .viewer import Viewer
 
 
@@ -33,6 +34,7 @@ class Dock(QgsDockWidget):
         self.setObjectName("diffgeo_dock")
         self._session, self._canvas, self._connections = session, session.iface.mapCanvas(), Connections()
         self.form, self.display, self.tool = Form(session), Display(), DrawTool(session)
+        self.site_tool, self._trial_map = SiteTool(session), TrialMap(session)
         self.viewer = Viewer(session, self.form, self.display)
         self._commands = Commands(session, self.viewer, self)
         self.commands: dict[str, Any] = {}
@@ -57,6 +59,9 @@ class Dock(QgsDockWidget):
         self.tool.moved.connect(self._follow)
         self.tool.drawn.connect(self._store)
         self.tool.cancelled.connect(self._start_over)
+        self.site_tool.setAction(self.commands["coverage"])
+        self.site_tool.aimed.connect(self.viewer.marks.mark)
+        self.site_tool.picked.connect(lambda site: self._run(lambda: self._map_from(site)))
         self.viewer.shown.connect(self._enable)
         self.display.sample_button.clicked.connect(lambda: self._run(self._commands.load_sample))
         self.visibilityChanged.connect(self._shown_or_hidden)
@@ -74,6 +79,7 @@ class Dock(QgsDockWidget):
         self._connections.clear()
         self.visibilityChanged.disconnect(self._shown_or_hidden)
         self.tool.remove()
+        self.site_tool.remove()
         self.viewer.marks.remove()
 
     def _action(self, name: str, text: str, tip: str, run: Callable[[], None], picture: str = "") -> Any:
@@ -109,7 +115,7 @@ class Dock(QgsDockWidget):
                 "draw",
                 "Draw Link",
                 "Click the transmitter, then the receiver. Esc cancels.",
-                self._toggle_tool,
+                lambda: self._toggle(self.tool),
             )
         )
         self.commands["draw"].setCheckable(True)
@@ -146,6 +152,9 @@ class Dock(QgsDockWidget):
             ],
         )
         bar.addSeparator()
+        tip = "Map the loss round the transmitter on show, and then round each place that you click"
+        bar.addAction(action("coverage", "Coverage", tip, self._start_coverage, "mIconRaster.svg"))
+        self.commands["coverage"].setCheckable(True)
         self._need_result = [
             action("export_plot", "Plot…", "As PNG, SVG or PDF", do.export_plot, "mActionSaveMapAsImage.svg"),
             action("export_profile", "Profile…", "As CSV", do.export_profile, "mActionOpenTable.svg"),
@@ -156,6 +165,7 @@ class Dock(QgsDockWidget):
     def _enable(self) -> None:
         subject, has_terrain = self.viewer.subject, self._session.has_terrain
         self.commands["draw"].setEnabled(has_terrain)
+        self.commands["coverage"].setEnabled(has_terrain)
         self.commands["apply"].setEnabled(bool(subject and subject.is_trial))
         self.commands["compute"].setEnabled(has_terrain and self._session.layer("link_layer") is not None)
         for action in self._need_result:
@@ -166,6 +176,7 @@ class Dock(QgsDockWidget):
             self._refresh()
         else:
             self._canvas.unsetMapTool(self.tool)
+            self._canvas.unsetMapTool(self.site_tool)
             self.viewer.draw_path()
 
     def _refresh(self) -> None:
@@ -188,17 +199,28 @@ class Dock(QgsDockWidget):
         if len(usable) == 1:
             session.suggest(dem_layer=usable[0])
 
-    def _toggle_tool(self) -> None:
-        if self._canvas.mapTool() is self.tool:
-            self._canvas.unsetMapTool(self.tool)
+    def _toggle(self, tool: SiteTool) -> None:
+        if self._canvas.mapTool() is tool:
+            self._canvas.unsetMapTool(tool)
         else:
-            self._canvas.setMapTool(self.tool)
+            self._canvas.setMapTool(tool)
             self._canvas.setFocus()
         self._prompt()
 
+    def _start_coverage(self) -> None:
+        self._toggle(self.site_tool)
+        if self._canvas.mapTool() is self.site_tool and self.viewer.subject:
+            self._map_from(self.viewer.subject.tx)
+
+    def _map_from(self, site: Site) -> None:
+        self._trial_map.start(site, self.form.params)
+
     def _prompt(self) -> None:
-        step = "receiver. Esc cancels." if self.tool.tx else "transmitter."
-        self.viewer.prompt = f"Click the {step}" if self._canvas.mapTool() is self.tool else ""
+        prompts = {
+            self.tool: "Click the receiver. Esc cancels." if self.tool.tx else "Click the transmitter.",
+            self.site_tool: "Click a site to map its coverage. Click another to move it.",
+        }
+        self.viewer.prompt = prompts.get(self._canvas.mapTool(), "")
         if self.viewer.subject is None and self.isVisible():
             self.viewer.refresh()
 

@@ -1,4 +1,4 @@
-"""The map tool: click the transmitter, then the receiver."""
+"""The map tools: click one site, or a transmitter and then a receiver."""
 
 from contextlib import suppress
 from typing import Any
@@ -14,21 +14,16 @@ from ..session import Session
 from .map_marks import map_places
 
 
-class DrawTool(QgsMapTool):
-    """Reports sites; the dock works out and stores the link."""
+class SiteTool(QgsMapTool):
+    """Reports the site under the cursor, and each one that is clicked."""
 
-    # Each with sites: where the first click would fall; the ends so far; the ends as clicked.
     aimed = pyqtSignal(object)
-    moved = pyqtSignal(object, object)
-    drawn = pyqtSignal(object, object)
-    started = pyqtSignal()
-    cancelled = pyqtSignal()
+    picked = pyqtSignal(object)
 
     def __init__(self, session: Session) -> None:
         canvas = session.iface.mapCanvas()
         super().__init__(canvas)
         self._session, self._snap_mark = session, QgsSnapIndicator(canvas)
-        self.tx: Site | None = None
         self._cursor: Any = None
         # Moves that arrive during an update are passed over, so that the plot never lags behind.
         self._timer = QTimer(self, singleShot=True, interval=0, timeout=self._follow)
@@ -56,8 +51,7 @@ class DrawTool(QgsMapTool):
     def _follow(self) -> None:
         # A click at such a place says what is wrong with it.
         with suppress(DiffgeoError):
-            site = self._site(*self._cursor)
-            self.moved.emit(self.tx, site) if self.tx else self.aimed.emit(site)
+            self._aim(self._site(*self._cursor))
 
     def canvasReleaseEvent(self, event: Any) -> None:
         self._timer.stop()
@@ -65,26 +59,52 @@ class DrawTool(QgsMapTool):
             self._cancel()
         elif event.button() == Qt.MouseButton.LeftButton:
             with self._session.reporting():
-                site = self._site(*self._snapped(event))
-                if self.tx is None:
-                    self.tx = site
-                    self.started.emit()
-                elif site != self.tx:
-                    tx, self.tx = self.tx, None
-                    self.drawn.emit(tx, site)
+                self._pick(self._site(*self._snapped(event)))
 
     def keyPressEvent(self, event: Any) -> None:
         if event.key() == Qt.Key.Key_Escape:
             self._cancel()
 
-    def _cancel(self) -> None:
-        self._timer.stop()
-        self.aimed.emit(None)
-        if self.tx:
-            self.tx = None
-            self.cancelled.emit()
-
     def deactivate(self) -> None:
         self._cancel()
         self._snap_mark.setVisible(False)
         super().deactivate()
+
+    def _aim(self, site: Site) -> None:
+        self.aimed.emit(site)
+
+    def _pick(self, site: Site) -> None:
+        self.picked.emit(site)
+
+    def _cancel(self) -> None:
+        self._timer.stop()
+        self.aimed.emit(None)
+
+
+class DrawTool(SiteTool):
+    """Reports pairs of sites; the dock works out and stores the link."""
+
+    # The ends so far, and the ends as clicked.
+    moved = pyqtSignal(object, object)
+    drawn = pyqtSignal(object, object)
+    started = pyqtSignal()
+    cancelled = pyqtSignal()
+
+    tx: Site | None = None
+
+    def _aim(self, site: Site) -> None:
+        self.moved.emit(self.tx, site) if self.tx else self.aimed.emit(site)
+
+    def _pick(self, site: Site) -> None:
+        if self.tx is None:
+            self.tx = site
+            self.started.emit()
+        elif site != self.tx:
+            tx, self.tx = self.tx, None
+            self.drawn.emit(tx, site)
+
+    def _cancel(self) -> None:
+        super()._cancel()
+        if self.tx:
+            self.tx = None
+            self.cancelled.emit()

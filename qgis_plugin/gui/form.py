@@ -58,6 +58,9 @@ class Form(QTabWidget):
         self.widgets["tx_power_dbm"].setProperty("first", 20)
         self.widgets["sensitivity_dbm"].setProperty("first", -90)
 
+        self._page("Plan")
+        self._number("coverage_radius_m", "Coverage radius", "km", 0.1, 2000, scale=1000)
+
         self._page("Terrain")
         self._check(
             "copernicus",

@@ -13,6 +13,7 @@ from diffgeo.links.columns import (
     bent_line_warning,
     end_columns,
     parse_coordinates,
+    position_columns,
     radio_columns,
     read_radio,
     result_columns,
@@ -77,6 +78,28 @@ class Features:
                 links.ends[row] = tx.lat, tx.lon, rx.lat, rx.lon
             except DiffgeoError as error:
                 links.errors[row] = str(error)
+
+    def positions(self) -> FloatArray:
+        """A row of latitude and longitude for each point, or for each row of a table of sites."""
+        positions = np.full((len(self), 2), np.nan)
+        errors: dict[int, str] = {}
+        if self.places:
+            for row, feature in enumerate(self.features):
+                shape = feature.geometry()
+                if shape.isEmpty() or shape.constGet().nCoordinates() != 1:
+                    raise FileError(f"Site {row + 1} is not one point: give it one, or leave it out.")
+                site = self.places.site(shape.vertexAt(0))
+                positions[row] = site.lat, site.lon
+        elif columns := position_columns(self.names):
+            for index, column in enumerate(columns.values()):
+                positions[:, index] = parse_coordinates(
+                    self.cells(column.name), column.name, index == 0, errors
+                )
+        elif len(self):
+            raise FileError("The layer has no points and no columns lat and lon: add either.")
+        if errors:
+            raise FileError(f"Site {min(errors) + 1}: {errors[min(errors)]}")
+        return positions
 
     def _used(self) -> dict[str, FloatArray]:
         mhz, tx_m, rx_m, k_factor = (

@@ -144,9 +144,14 @@ class Run:
             feature.setAttributes(attributes)
             if not sink.addFeature(feature):
                 raise FileError(f"'{target}' could not be written ({sink.lastError()}): choose another file.")
-        if style and self.context.willLoadLayerOnCompletion(target):
-            self.context.layerToLoadOnCompletionDetails(target).setPostProcessor(Styler(style))
+        if style:
+            self.style(target, style)
         return str(target)
+
+    def style(self, target: str, style: Callable[[Any], None]) -> None:
+        """Style an output, if QGIS is to load it."""
+        if self.context.willLoadLayerOnCompletion(target):
+            self.context.layerToLoadOnCompletionDetails(target).setPostProcessor(Styler(style))
 
 
 class Styler(QgsProcessingLayerPostProcessorInterface):

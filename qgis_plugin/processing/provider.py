@@ -5,6 +5,7 @@ from typing import Any
 from qgis.core import QgsProcessingProvider
 
 from ..resources import icon
+from .coverage import Coverage
 from .link_loss import LinkLoss
 from .profiles import Profiles
 
@@ -25,5 +26,5 @@ class Provider(QgsProcessingProvider):
         return ["tif"]
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (LinkLoss, Profiles):
+        for algorithm in (LinkLoss, Profiles, Coverage):
             self.addAlgorithm(algorithm())

@@ -1,13 +1,14 @@
 """Starts real QGIS, in each version at hand, and checks what comes out against the command line."""
 
 import geopandas
+import numpy as np
 import pandas as pd
 import pytest
 
 from diffgeo import FIELDS
 
 from ..cli.running import run
-from ..support import SAMPLE_DEM, SAMPLE_LINKS
+from ..support import SAMPLE_DEM, SAMPLE_LINKS, read_raster
 from .installations import HERE, Installation
 
 
@@ -76,3 +77,18 @@ def test_qgis_process_says_what_is_wrong(qgis):
     assert finished.returncode != 0
     assert "'big' is not a k-factor" in finished.stdout + finished.stderr
     assert "Traceback" not in finished.stdout + finished.stderr
+
+
+def test_qgis_process_maps_coverage_as_the_command_line_does(qgis):
+    sites, ours, theirs = (qgis.folder / name for name in ("sites.gpkg", "qgis.tif", "command.tif"))
+    geopandas.GeoSeries.from_xy([-84.25], [36.3], crs="EPSG:4326").to_file(sites)
+    finished = qgis.process(
+        *("run", "diffgeo:coverage", "--", f"INPUT={sites}", f"DEM={SAMPLE_DEM}", "FREQUENCY_MHZ=900"),
+        *("TX_HEIGHT=25", "RX_HEIGHT=5", "RADIUS_M=6000", f"OUTPUT={ours}"),
+    )
+    assert finished.returncode == 0, finished.stdout + finished.stderr
+    options = ("-f", "900", "--tx-height", "25", "--rx-height", "5", "--radius", "6km", "-o", theirs)
+    run("coverage", "--dem", SAMPLE_DEM, "--tx", "36.3,-84.25", *options)
+    (bands, transform, _, _), (wanted, wanted_transform, _, _) = read_raster(ours), read_raster(theirs)
+    assert transform == pytest.approx(wanted_transform)
+    np.testing.assert_allclose(bands["loss_db"], wanted["loss_db"], atol=0.01)

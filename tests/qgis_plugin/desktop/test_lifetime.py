@@ -49,7 +49,7 @@ def traces():
         "docks": [
             each.objectName() for each in window.findChildren(QDockWidget) if "diffgeo" in each.objectName()
         ],
-        "tools": sum(type(each).__name__ == "DrawTool" for each in canvas.findChildren(QgsMapTool)),
+        "tools": sum("diffgeo" in type(each).__module__ for each in canvas.findChildren(QgsMapTool)),
         "items": len(canvas.scene().items()),
         "buttons": len(iface.pluginToolBar().actions()),
         "menus": [each.text() for each in iface.pluginMenu().actions() if "diffgeo" in each.text()],

@@ -1,0 +1,115 @@
+"""`diffgeo:coverage`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsGeometry,
+    QgsPointXY,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterRasterDestination,
+    QgsProcessingParameterString,
+)
+
+from diffgeo import Area, InputError, Transmitter, coverage, read_pattern
+from diffgeo.io.atomic import check_output
+from diffgeo.io.legends import TITLES
+from diffgeo.limits import MAX_PATH_M
+from diffgeo.maps.antenna import antenna_of
+from diffgeo.maps.transmitters import read_transmitters
+from diffgeo.units import parse_number
+
+from ..compat import POINT_SOURCE, POLYGON_SOURCE, TABLE_SOURCE, WKB_MULTIPOLYGON, make_field
+from ..tasks import progress_of
+from .base import Algorithm, Run
+from .maps import add_grid, grid_arguments, map_file, write_map
+
+_BANDS = {"": "The received level if there is one, or else the loss", **TITLES}
+
+
+def _write_areas(run: Run, areas: Sequence[Area], wkt: str) -> str | None:
+    def shape(area: Area) -> QgsGeometry:
+        polygons = [[[QgsPointXY(*xy) for xy in ring] for ring in rings] for rings in area.polygons]
+        return QgsGeometry.fromMultiPolygonXY(polygons)
+
+    fields = [make_field("band", str), make_field("threshold", float), make_field("area_km2", float)]
+    rows = ((shape(each), [each.band, each.threshold, each.area_km2]) for each in areas)
+    return run.write("POLYGONS", fields, WKB_MULTIPOLYGON, QgsCoordinateReferenceSystem.fromWkt(wkt), rows)
+
+
+class Coverage(Algorithm):
+    """A raster of the loss round a layer of points."""
+
+    NAME, TITLE = "coverage", "Coverage"
+    HELP = (
+        "<p>Maps the loss from each transmitter to a receiver in every cell within the radius. The bands are "
+        "loss_db, total_loss_db, line_of_sight and, with a power, received_dbm. With several transmitters "
+        "each cell has the values of its best server, and two more bands give that server and the number "
+        "of servers.</p><p>A point may have its own name, radius_m, azimuth_deg, tilt_deg and pattern. "
+        "A table needs the columns lat and lon. Thresholds give the area with at least that level, or at "
+        "most that loss.</p>"
+    )
+
+    def initAlgorithm(self, _: Any = None) -> None:
+        self.add(QgsProcessingParameterFeatureSource("INPUT", "Transmitters", [POINT_SOURCE, TABLE_SOURCE]))
+        self.add_terrain_and_radio()
+        self.add_number("RADIUS_M", "Radius (m)", 10_000, 1, MAX_PATH_M)
+        add_grid(self)
+        self.add(QgsProcessingParameterFile("PATTERN", "Antenna pattern (Planet, MSI)", optional=True), True)
+        self.add_number("AZIMUTH_DEG", "Azimuth (degrees from true north)", 0, -360, 360, True)
+        self.add_number("TILT_DEG", "Tilt (degrees, downward)", 0, -90, 90, True)
+        for parameter in (
+            QgsProcessingParameterEnum("BAND", "Band to show", list(_BANDS.values()), defaultValue=0),
+            QgsProcessingParameterString("THRESHOLDS", "Thresholds, like -90; -75", optional=True),
+            QgsProcessingParameterRasterDestination("OUTPUT", "Coverage"),
+            QgsProcessingParameterFeatureSink("POLYGONS", "Areas served", POLYGON_SOURCE, None, True, False),
+            QgsProcessingParameterFileDestination(
+                "KMZ", "Google Earth overlay", "KMZ (*.kmz)", None, True, False
+            ),
+        ):
+            self.add(parameter)
+
+    def _transmitters(self, run: Run) -> list[Transmitter]:
+        features, pattern = run.features(), run.get("File", "PATTERN")
+        turned = run.number("AZIMUTH_DEG"), run.number("TILT_DEG")
+        return read_transmitters(
+            features.positions(),
+            features.names,
+            features.cells,
+            self.params,
+            run.number("RADIUS_M"),
+            antenna_of(read_pattern(pattern) if pattern else None, *turned),
+            Path(run.context.project().homePath() if run.context.project() else ""),
+        )
+
+    def compute(self, run: Run) -> dict[str, Any]:
+        texts = run.get("String", "THRESHOLDS").replace(";", " ").replace(", ", " ").split()
+        thresholds, band = list(map(parse_number, texts)), run.choice("BAND", _BANDS) or None
+        if run.destination("POLYGONS") and not thresholds:
+            raise InputError("The areas served need a level or a loss to be drawn at: fill in 'Thresholds'.")
+        file, kmz = map_file(run, "OUTPUT"), run.destination("KMZ") and run.get("FileOutput", "KMZ")
+        if kmz:
+            check_output(kmz, (".kmz",))
+        cover = coverage(
+            self.dem,
+            self._transmitters(run),
+            step_m=self.step_m,
+            progress=progress_of(run.feedback),
+            **grid_arguments(run),
+        )
+        areas = cover.areas(thresholds, band)
+        for area in areas:
+            run.feedback.pushInfo(f"{area.band} of {area.threshold:g} or better: {area.area_km2:,.1f} km²")
+        if kmz:
+            cover.write_kmz(kmz, band)
+        return {
+            "OUTPUT": write_map(run, cover, file, band),
+            "POLYGONS": _write_areas(run, areas, cover.crs.to_wkt()),
+            "KMZ": kmz or None,
+        }
