@@ -78,6 +78,17 @@ class LinkFields:
     loss_rounded_itu_db: float | None = _loss("l_ritu_db", "rounded, ITU", "Rounded, with the ITU radius")
     loss_epstein_peterson_db: float = _loss("l_ep_db", "Epstein-Peterson", "Each edge between its neighbours")
     loss_deygout_db: float = _loss("l_deyg_db", "Deygout", "The main edge, and one on either side")
+    loss_cylinders_db: float | None = _loss(
+        "l_cyl_db", "cylinders", "Each obstacle rounded, between its neighbours")
+    loss_full_wave_db: float | None = _loss(
+        "l_fw_db", "full wave", "The parabolic equation over reflecting ground", "solver")
+    loss_full_wave_edges_db: float | None = _loss(
+        "l_fwe_db", "full wave, edges", "The parabolic equation over absorbing edges", "solver")
+
+    clear_probability: float | None = _of(
+        "ranges", "p_clear", "", "Chance of a clear path", "Share of the trials in which the path is `clear`")
+    line_of_sight_probability: float | None = _of(
+        "ranges", "p_sight", "", "Chance of sight", "Share of the trials in which it is not `obstructed`")
 
     # Named apart from the input columns, or a second run would take them for the links' own.
     used_frequency_mhz: float = _of("inputs", "u_freq_mhz", "MHz", "Frequency used", "As in the run")
@@ -89,6 +100,32 @@ class LinkFields:
 
 
 FIELDS = {each.name: Field(each.name, *each.metadata["row"]) for each in fields(LinkFields)}
+
+PERCENTILES = (5, 95)
+
+
+def _bound(of: Field, percentile: int) -> Field:
+    stem, _, unit = of.name.rpartition("_")
+    short = f"{of.short.rpartition('_')[0][:7]}_{percentile:02d}"
+    description = f"The value that `{of.name}` stays under in {percentile} % of the trials"
+    return Field(
+        f"{stem}_p{percentile:02d}_{unit}",
+        float,
+        "ranges",
+        short,
+        of.unit,
+        f"{of.label}, {percentile} %",
+        description,
+    )
+
+
+# For each field that a DEM error gives a range, the two fields that hold it: `loss_p05_db` and `loss_p95_db`.
+RANGES = {
+    name: tuple(_bound(each, percentile) for percentile in PERCENTILES)
+    for name, each in FIELDS.items()
+    if name == "loss_db" or each.group in ("radii", "losses")
+}
+FIELDS |= {bound.name: bound for pair in RANGES.values() for bound in pair}
 # Joins the warnings of a link where a field holds text and no list.
 WARNING_SEPARATOR = " | "
 

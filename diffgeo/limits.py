@@ -13,6 +13,9 @@ MAX_MAP_SAMPLES = 5_000_000_000
 # For each transmitter, with a method that runs link by link.
 MAX_LINK_MAP_CELLS = 5_000_000
 MAX_FULL_WAVE_MAP_CELLS = 10_000
+# The solver's cells in height, and those times its steps: about half a minute's work.
+MAX_FULL_WAVE_CELLS = 2_000_000
+MAX_FULL_WAVE_WORK = 300_000_000
 
 # Just past the deepest trench and the highest summit.
 LOWEST_GROUND_M = -11_100.0

@@ -7,7 +7,7 @@ from numbers import Real
 
 from . import units
 from .arrays import BoolArray, FloatArray
-from .diffraction.methods import DEFAULT_METHOD, METHODS
+from .diffraction.methods import DEFAULT_METHOD, METHODS, SLOW_METHODS
 from .errors import InputError
 from .limits import MAX_FREQUENCY_HZ, MAX_MAST_M, MIN_FREQUENCY_HZ
 
@@ -16,7 +16,7 @@ POLARIZATIONS = ("horizontal", "vertical")
 
 @dataclass(frozen=True)
 class Quantity:
-    """A parameter that may differ from link to link, and so may be a column of a layer."""
+    """A numeric parameter. Those in QUANTITIES may differ from link to link, as columns of a layer."""
 
     name: str
     label: str
@@ -86,6 +86,15 @@ QUANTITIES = {
         Quantity("sensitivity_dbm", "receiver's sensitivity", "dBm", -200, 0, units.parse_power_dbm),
     )
 }
+ERROR_QUANTITIES = {
+    quantity.name: quantity
+    for quantity in (
+        Quantity("dem_error_m", "DEM error", "m", 0, 500, units.parse_length_m),
+        Quantity("dem_error_length_m", "DEM error's correlation length", "m", 5, 1e6, units.parse_length_m),
+        Quantity("trials", "number of trials", "", 40, 100_000, units.parse_number),
+        Quantity("seed", "seed", "", 0, 2**32, units.parse_number),
+    )
+}
 _MAY_BE_UNSET = ("frequency_hz", "tx_power_dbm", "sensitivity_dbm")
 
 
@@ -94,7 +103,9 @@ class LinkParameters:
     """The radio side of a link. Masts are metres above ground; `k_factor=math.inf` is a flat earth.
 
     `frequency_hz` may be None for a layer in which every link has its own. With `tx_power_dbm` the result
-    has a received level, and with `sensitivity_dbm` too, a margin.
+    has a received level, and with `sensitivity_dbm` too, a margin. With `dem_error_m`, the standard deviation
+    of the heights, each radius and loss gets a range from that many `trials`; errors `dem_error_length_m`
+    apart have a correlation of 1/e.
     """
 
     frequency_hz: float | None
@@ -110,11 +121,18 @@ class LinkParameters:
     tx_feeder_loss_db: float = 0.0
     rx_feeder_loss_db: float = 0.0
     sensitivity_dbm: float | None = None
+    dem_error_m: float = 0.0
+    dem_error_length_m: float = 300.0
+    trials: int = 500
+    seed: int = 0
 
     def __post_init__(self) -> None:
         for name, quantity in QUANTITIES.items():
             if getattr(self, name) is not None or name not in _MAY_BE_UNSET:
                 object.__setattr__(self, name, quantity.check(getattr(self, name)))
+        for name, quantity in ERROR_QUANTITIES.items():
+            value = quantity.check(getattr(self, name))
+            object.__setattr__(self, name, value if quantity.unit else round(value))
         if not 0 <= self.sea_fraction <= 1:
             raise InputError(f"The sea fraction cannot be {self.sea_fraction:g}: give 0 (land) to 1 (sea).")
         polarization = {"h": "horizontal", "v": "vertical"}.get(
@@ -127,6 +145,11 @@ class LinkParameters:
             raise InputError(f"'{self.method}' is not a method: choose one of {', '.join(METHODS)}.")
         object.__setattr__(self, "polarization", polarization)
         object.__setattr__(self, "method", method)
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether a link takes a good part of a second, or more."""
+        return self.method in SLOW_METHODS or self.dem_error_m > 0
 
     def required_frequency_hz(self) -> float:
         """The frequency, for a job that has no other source of one."""

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import BoolArray
-from .methods import Analysis
+from .full_wave.solve import Doubt
+from .methods import SLOW_METHODS, Analysis
 
 ROUNDED = ("rounded-exact", "rounded-occultation", "rounded-itu")
 ONE_OBSTACLE_METHODS = ("knife-edge", *ROUNDED)
@@ -50,6 +51,22 @@ def _too_broad(method: str) -> Caution:
     return Caution((method,), "obstacle too broad (m over 10)", text, holds)
 
 
+def _unsolved(method: str, doubt: Doubt) -> Caution:
+    def holds(analysis: Analysis) -> BoolArray:
+        return np.array([each.doubt is doubt for each in analysis.solutions(method)])
+
+    brief, reason = doubt.value
+    return Caution((method,), brief, f"{method} gives no loss: {reason}", holds)
+
+
+def _gain(method: str) -> Caution:
+    text = (
+        f"{method} finds a gain, from waves that the ground sends on in phase. Real ground is rougher, and "
+        "another mast height can turn the gain into a loss: do not count on it."
+    )
+    return Caution((method,), "a gain not to count on", text, lambda a: a.loss_db(method) < -1)
+
+
 CAUTIONS = (
     Caution((), "", FAR_TEXT, lambda a: a.obstacle.blocked & (a.obstacle.distance_m > FAR_M), on_maps=True),
     Caution(
@@ -84,7 +101,9 @@ CAUTIONS = (
         "There is no ITU radius: no sample lies within one Fresnel radius below the obstacle's top.",
         _no_itu_radius,
     ),
-    *map(_too_broad, ROUNDED),
+    *map(_too_broad, (*ROUNDED, "cylinders")),
+    *(_unsolved(method, doubt) for method in SLOW_METHODS for doubt in Doubt),
+    *map(_gain, SLOW_METHODS),
 )
 
 

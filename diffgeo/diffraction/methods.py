@@ -7,10 +7,14 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray
+from ..progress import Progress, part_of, quiet
 from . import radii
 from .bullington import SmoothEarth, bullington_loss_db, smooth_earth, survey_ground
+from .cylinders import cylinders_loss_db
 from .edges import Corners, Edges, group_corners, hull_corners, listed_edges, take
 from .fresnel import CLEAR_NU, knife_edge_loss_db
+from .full_wave.course import Course
+from .full_wave.solve import Solution, solve
 from .multi_edge import Hops, deygout_loss_db, epstein_peterson_hops
 from .obstacle import Horizons, Obstacle, Samples, find_horizons, samples_at
 from .paths import Paths
@@ -62,8 +66,9 @@ class Analysis(HorizonAnalysis):
         tx_tangent, rx_tangent, worst = (samples_at(paths.d1_m, paths.over_ray_m, at) for at in self.horizons)
         self.worst: Samples = worst
         # Told how far a slow method is; it may raise to stop it.
-        self.progress: Callable[[float], None] = lambda _: None
+        self.progress: Progress = quiet
         self._losses_db: dict[str, FloatArray] = {}
+        self._solutions: dict[str, list[Solution]] = {}
         super().__init__(
             Obstacle(paths.distance_m, paths.tx_altitude_m, paths.rx_altitude_m, tx_tangent, rx_tangent), wave
         )
@@ -80,10 +85,14 @@ class Analysis(HorizonAnalysis):
         return radii.itu_radius_m(self.paths, self.horizons, self.obstacle, self.wavelength_m)
 
     @cached_property
+    def corners(self) -> Corners:
+        return hull_corners(self.paths, self.horizons, self.obstacle)
+
+    @cached_property
     def edges(self) -> Edges:
         if self.edges_as_listed:
             return listed_edges(self.paths)
-        path, points = hull_corners(self.paths, self.horizons, self.obstacle)
+        path, points = self.corners
         matters = ~self.clear[path]
         return group_corners(Corners(path[matters], take(points, matters)), self.paths.distance_m)
 
@@ -94,6 +103,24 @@ class Analysis(HorizonAnalysis):
     @cached_property
     def hops(self) -> Hops:
         return epstein_peterson_hops(self.edges, self.paths.distance_m, self.wavelength_m)
+
+    def course(self, row: int) -> Course:
+        return Course.of(self.paths, self.corners, row, float(self.wavelength_m[row]))
+
+    def solutions(self, method: str) -> list[Solution]:
+        """What one of the full-wave methods makes of each path."""
+        if method not in self._solutions:
+            count, as_edges = len(self.nu), method == "full-wave-edges"
+            self._solutions[method] = [
+                solve(
+                    self.course(row),
+                    self.wave,
+                    as_edges,
+                    part_of(self.progress, row / count, (row + 1) / count),
+                )
+                for row in range(count)
+            ]
+        return self._solutions[method]
 
     def loss_db(self, method: str) -> FloatArray:
         """Diffraction loss of each path; NaN where the method has no answer."""
@@ -114,7 +141,11 @@ METHODS: dict[str, Callable[[Analysis], FloatArray]] = {
     "rounded-itu": lambda a: a.rounded_db(a.itu_fit[0]),
     "epstein-peterson": lambda a: a.hops.total_db(len(a.nu)),
     "deygout": lambda a: deygout_loss_db(a.paths, a.wavelength_m),
+    "cylinders": lambda a: cylinders_loss_db(a.edges, a.obstacle, a.wavelength_m),
+    "full-wave": lambda a: np.array([each.loss_db for each in a.solutions("full-wave")]),
+    "full-wave-edges": lambda a: np.array([each.loss_db for each in a.solutions("full-wave-edges")]),
 }
 DEFAULT_METHOD = "delta-bullington"
 # These take seconds for a link, so they run only when chosen.
 SLOW_METHODS = ("full-wave", "full-wave-edges")
+QUICK_METHODS = tuple(method for method in METHODS if method not in SLOW_METHODS)

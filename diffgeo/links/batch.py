@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from ..arrays import FloatArray, IntArray, run_starts
-from ..diffraction.methods import SLOW_METHODS
 from ..errors import DemError, InputError, PathError
 from ..fields import FIELDS, WARNING_SEPARATOR
 from ..limits import MAX_PATH_M, MAX_PATH_SAMPLES, MIN_PATH_M
@@ -148,10 +147,10 @@ def _in_this_process(
         radio = {name: values[rows[chunk]] for name, values in links.radio.items()}
         return rows[chunk], _analyze_chunk(routes[chunk], whole_counts[chunk], radio, dem, request)
 
-    yield from in_threads(work, chunks_of(routes, whole_counts, request.params.method), progress, workers)
+    yield from in_threads(work, chunks_of(routes, whole_counts, request.params.is_slow), progress, workers)
 
 
-def chunks_of(routes: Routes, counts: IntArray, method: str) -> list[IntArray]:
+def chunks_of(routes: Routes, counts: IntArray, is_slow: bool) -> list[IntArray]:
     """Links that lie close together and are about equally long, so that few samples are padding."""
     if not len(routes):
         return []
@@ -164,7 +163,7 @@ def chunks_of(routes: Routes, counts: IntArray, method: str) -> list[IntArray]:
     for square in np.split(order, run_starts(squares[order])[1:]):
         start = 0
         while start < len(square):
-            size = 1 if method in SLOW_METHODS else max(_CHUNK_SAMPLES // int(counts[square[start]] + 1), 1)
+            size = 1 if is_slow else max(_CHUNK_SAMPLES // int(counts[square[start]] + 1), 1)
             chunks.append(square[start : start + size])
             start += size
     return chunks

@@ -11,15 +11,18 @@ from ..arrays import BoolArray, FloatArray, IntArray
 from ..budget import omissions, received_dbm
 from ..diffraction.cautions import cautions_for
 from ..diffraction.fresnel import free_space_loss_db, fresnel_radius_m
-from ..diffraction.methods import METHODS, Analysis
+from ..diffraction.methods import QUICK_METHODS, SLOW_METHODS, Analysis
 from ..diffraction.paths import Paths, curvature_per_m
 from ..diffraction.spherical import Wave
-from ..fields import field_names, loss_field
+from ..fields import FIELDS, RANGES, field_names, loss_field
 from ..parameters import QUANTITIES, LinkParameters
+from .ranges import range_columns
 
 Columns = dict[str, NDArray[Any]]
 # A value for each link of every parameter in QUANTITIES; NaN where one is not set.
 Radio = Mapping[str, FloatArray]
+
+_NO_SOLVER_RANGE = "The full-wave loss has no range, since each trial would take as long as the link."
 
 
 def radio_of(params: LinkParameters, count: int) -> dict[str, FloatArray]:
@@ -50,13 +53,19 @@ class Request:
 
     @property
     def methods(self) -> list[str]:
-        return [self.params.method] if self.headline_only else list(METHODS)
+        return list(dict.fromkeys([*(() if self.headline_only else QUICK_METHODS), self.params.method]))
 
     @property
     def names(self) -> list[str]:
         """The result's fields, in order."""
         groups = ["headline"] if self.headline_only else ["headline", "obstacle", "radii", "losses", "inputs"]
-        return field_names(*groups, *(["budget"] if self.with_budget else []))
+        wanted = set(field_names(*groups, *["budget"] * self.with_budget))
+        if not self.headline_only:
+            wanted.add(loss_field(self.params.method))
+        if self.params.dem_error_m:
+            wanted |= {bound.name for name in wanted & RANGES.keys() for bound in RANGES[name]}
+            wanted |= {"clear_probability", "line_of_sight_probability"}
+        return [name for name in FIELDS if name in wanted]
 
 
 def start_analysis(
@@ -99,6 +108,10 @@ def evaluate(analysis: Analysis, radio: Radio, request: Request) -> Columns:
         flagged += [
             (holds & has_power, text) for holds, text in omissions(radio["frequency_hz"], obstacle.distance_m)
         ]
+    if request.params.dem_error_m:
+        columns |= {bound.name: np.full(len(free_db), np.nan) for bound in RANGES["loss_db"]}
+        columns |= range_columns(analysis, request.params, lambda trial: _ranged(trial, request))
+        flagged.append((np.full(len(free_db), method in SLOW_METHODS), _NO_SOLVER_RANGE))
     columns["warnings"] = _texts_by_link(flagged)
     if not request.headline_only:
         columns |= _details(analysis, radio)
@@ -106,7 +119,16 @@ def evaluate(analysis: Analysis, radio: Radio, request: Request) -> Columns:
     return columns
 
 
-def _details(analysis: Analysis, radio: Radio) -> Columns:
+def _ranged(analysis: Analysis, request: Request) -> Columns:
+    """The fields that a DEM error gives a range."""
+    method = request.params.method
+    columns = {} if method in SLOW_METHODS else {"loss_db": analysis.loss_db(method)}
+    if not request.headline_only:
+        columns |= _obstacle(analysis) | {loss_field(each): analysis.loss_db(each) for each in QUICK_METHODS}
+    return {name: values for name, values in columns.items() if name in RANGES}
+
+
+def _obstacle(analysis: Analysis) -> Columns:
     of_obstacle = {
         "occultation_m": analysis.obstacle.occultation_m,
         "vertex_distance_m": analysis.obstacle.vertex.x_m,
@@ -115,8 +137,12 @@ def _details(analysis: Analysis, radio: Radio) -> Columns:
         "radius_occultation_m": analysis.occultation_radius_m,
         "radius_itu_m": analysis.itu_fit[0],
     }
+    return {name: np.where(analysis.clear, np.nan, values) for name, values in of_obstacle.items()}
+
+
+def _details(analysis: Analysis, radio: Radio) -> Columns:
     return {
-        **{name: np.where(analysis.clear, np.nan, values) for name, values in of_obstacle.items()},
+        **_obstacle(analysis),
         "edge_count": analysis.edge_count,
         "used_frequency_mhz": radio["frequency_hz"] / 1e6,
         "used_tx_height_m": radio["tx_height_m"],

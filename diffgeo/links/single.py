@@ -3,14 +3,14 @@
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..arrays import FloatArray
 from ..diffraction.cautions import Caution, cautions_for
 from ..diffraction.methods import Analysis
-from ..fields import FIELDS, LinkFields, loss_field
+from ..fields import FIELDS, RANGES, LinkFields, loss_field
 from ..parameters import LinkParameters
 from ..progress import Progress, quiet
 from ..terrain.profile import Profile
@@ -27,6 +27,22 @@ class LinkResult(LinkFields):
     profile: Profile = field(repr=False, compare=False)
     request: Request = field(repr=False)
     analysis: Analysis = field(repr=False, compare=False)
+    bounds: dict[str, float | None] = field(repr=False, default_factory=dict)
+
+    if not TYPE_CHECKING:  # or any misspelt field would pass
+
+        def __getattr__(self, name):
+            """The ends of the ranges, such as `loss_p95_db`; None without a DEM error."""
+            if name in FIELDS:
+                return self.bounds.get(name)
+            raise AttributeError(f"A link's result has no '{name}'.")
+
+    def range_of(self, name: str) -> tuple[float, float] | None:
+        """The 5 % and 95 % values of a radius or a loss, by its field's name; None without a DEM error."""
+        low, high = (
+            (self.bounds.get(bound.name) for bound in RANGES[name]) if name in RANGES else (None, None)
+        )
+        return None if low is None or high is None else (low, high)
 
     @property
     def params(self) -> LinkParameters:
@@ -89,7 +105,7 @@ def analyze(
 ) -> LinkResult:
     """The obstacle, its radii and the loss by every method.
 
-    With `edges_as_listed`, Epstein-Peterson takes each inner sample as an edge, with no grouping.
+    With `edges_as_listed`, Epstein-Peterson and cylinders take each inner sample as an edge, ungrouped.
     """
     params.required_frequency_hz()
     radio = radio_of(params, 1)
@@ -99,4 +115,9 @@ def analyze(
     warnings = [*profile.warnings, *([_NO_INNER_SAMPLE] if len(profile) == 2 else [])]
     values = {name: plain(name, column[0]) for name, column in evaluate(analysis, radio, request).items()}
     values["warnings"] = warnings + values["warnings"]
-    return LinkResult(**values, profile=profile, request=request, analysis=analysis)
+    bounds = {
+        each.name: values.pop(each.name) for pair in RANGES.values() for each in pair if each.name in values
+    }
+    # The caller's job is over, and may not be stopped from here again.
+    analysis.progress = quiet
+    return LinkResult(**values, profile=profile, request=request, analysis=analysis, bounds=bounds)

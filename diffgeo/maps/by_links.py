@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import IntArray
+from ..diffraction.methods import SLOW_METHODS
 from ..links.batch import chunks_of
 from ..links.evaluate import radio_of, start_analysis
 from ..progress import Progress, in_threads, part_of
@@ -54,5 +55,5 @@ def _fill(
                 wanted[done], analysis, analysis.loss_db(params.method), np.radians(routes.azimuth_deg[done])
             )
 
-    for _ in in_threads(work, chunks_of(routes, counts, params.method), progress, workers):
+    for _ in in_threads(work, chunks_of(routes, counts, params.method in SLOW_METHODS), progress, workers):
         pass

@@ -39,6 +39,8 @@ def _notes(dem: Dem, tx: Transmitter, spokes: Routes) -> list[str]:
     notes = list(dict.fromkeys(note for _, note in source_notes(crossings, lowest_m)))
     if tx.params.method in ONE_OBSTACLE_METHODS:
         notes.append(f"{tx.params.method} is made for one obstacle, and most paths on a map cross several.")
+    if tx.params.dem_error_m:
+        notes.append("A map has no ranges for the DEM error: only links do.")
     clutter = dem.spec.clutter
     if clutter and (
         isinstance(clutter, tuple) or clutter > min(tx.params.tx_height_m, tx.params.rx_height_m)

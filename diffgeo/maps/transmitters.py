@@ -15,7 +15,7 @@ from ..io.patterns import read_pattern
 from ..limits import MAX_PATH_M
 from ..links.columns import MAST_WORDS, SPELLINGS, is_blank, match_columns, parse_cells, read_radio
 from ..links.evaluate import parameters_at
-from ..parameters import QUANTITIES, LinkParameters
+from ..parameters import ERROR_QUANTITIES, QUANTITIES, LinkParameters
 from ..terrain.site import Site
 from ..units import format_length, length_unit_m, parse_length_m, parse_number
 from .antenna import Antenna, antenna_of
@@ -65,7 +65,7 @@ class Transmitter:
         return {
             name: "inf" if value == math.inf else value
             for name, value in values.items()
-            if value not in (None, "")
+            if value not in (None, "") and name not in ERROR_QUANTITIES
         }
 
 

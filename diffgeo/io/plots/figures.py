@@ -21,6 +21,9 @@ METHOD_STYLES = {
     "rounded-itu": (PURPLE, "-"),
     "epstein-peterson": (VERMILION, "-"),
     "deygout": (VERMILION, "--"),
+    "cylinders": (GREEN, ":"),
+    "full-wave": ("black", "-"),
+    "full-wave-edges": ("black", "--"),
 }
 
 

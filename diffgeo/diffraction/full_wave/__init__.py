@@ -1,0 +1,1 @@
+"""A split-step parabolic-equation solver: the referee of the other methods."""

@@ -1,0 +1,113 @@
+"""The loss of one path, on finer grids until two agree; or the reason why there is none to trust."""
+
+import math
+from enum import Enum
+from typing import NamedTuple
+
+import numpy as np
+
+from ...limits import MAX_FULL_WAVE_CELLS, MAX_FULL_WAVE_WORK
+from ...progress import Progress
+from ..spherical import LAND, SEA, Wave
+from .course import Course
+from .grid import Grid, choose_grid
+from .march import March, OverEdges, OverGround
+
+MAX_SLOPE = math.tan(math.radians(15))
+# Beyond this, the absorbing layer's own echo can be as strong as the signal.
+FLOOR_DB = 180.0
+AGREEMENT_DB = 0.25
+_FINENESS = (1.0, 1.4, 2.0, 2.8, 4.0)
+_MAX_PHASE_ERROR_RAD = 0.2
+
+
+class Doubt(Enum):
+    """Why the solver gives no loss, briefly and in full."""
+
+    STEEP = (
+        "rays too steep",
+        "the rays are too steep for a parabolic equation (over 15 degrees, or less for the ground reflection "
+        "on a short path). Choose another method.",
+    )
+    GROUNDED = "antenna on the ground", "the field vanishes on the ground itself. Raise each antenna off it."
+    TOO_LARGE = (
+        "grid too large",
+        "its grid would be too large for this frequency and terrain. A longer --step smooths the ground "
+        "and needs fewer cells.",
+    )
+    FLOOR = "under the numerical floor", f"the loss is over {FLOOR_DB:g} dB, which is its numerical floor."
+    UNSETTLED = (
+        "did not converge",
+        f"finer grids did not agree within {AGREEMENT_DB:g} dB, as happens in a null or a very deep shadow.",
+    )
+
+
+class Solution(NamedTuple):
+    """A loss, or NaN and the doubt."""
+
+    loss_db: float
+    doubt: Doubt | None = None
+
+
+def _impedance(ground: tuple[float, float], wavelength_m: float) -> complex:
+    """Δ for vertical polarization at grazing angles."""
+    permittivity = complex(ground[0], 60 * wavelength_m * ground[1])
+    return complex((permittivity - 1) ** 0.5 / permittivity)
+
+
+def marches(course: Course, grid: Grid, wave: Wave, as_edges: bool) -> list[tuple[float, March]]:
+    """The marches whose losses, each times its share, add up to the path's."""
+    if as_edges:
+        return [(1.0, OverEdges(course, grid))]
+    if not wave.vertical:
+        return [(1.0, OverGround(course, grid, None))]
+    return [
+        (share, OverGround(course, grid, _impedance(ground, course.wavelength_m)))
+        for share, ground in ((1 - wave.sea_fraction, LAND), (wave.sea_fraction, SEA))
+        if share
+    ]
+
+
+def fits(grid: Grid) -> bool:
+    """Whether a grid is within the limits."""
+    return grid.count <= MAX_FULL_WAVE_CELLS and grid.work <= MAX_FULL_WAVE_WORK
+
+
+def _doubt_beforehand(course: Course, wave: Wave, as_edges: bool) -> Doubt | None:
+    if np.abs(course.string_slopes + course.direct_slope).max() > MAX_SLOPE:
+        return Doubt.STEEP
+    if as_edges:
+        return None
+    if not wave.vertical and course.masts_m.min() <= 0:
+        return Doubt.GROUNDED
+    if len(course.string_slopes) == 1:
+        # The equation drops the fourth power of the angle from a ray's length, which would shift the lobes.
+        bounce, direct = course.masts_m.sum() / course.distance_m, np.ptp(course.masts_m) / course.distance_m
+        error_rad = course.wavenumber_per_m * course.distance_m * (bounce**4 - direct**4) / 8
+        if bounce > MAX_SLOPE or error_rad > _MAX_PHASE_ERROR_RAD:
+            return Doubt.STEEP
+    return None
+
+
+def solve(course: Course, wave: Wave, as_edges: bool, progress: Progress) -> Solution:
+    """`wave` gives the polarization and the kind of ground."""
+    if doubt := _doubt_beforehand(course, wave, as_edges):
+        return Solution(math.nan, doubt)
+    grids = [grid for grid in (choose_grid(course, as_edges, each) for each in _FINENESS) if fits(grid)]
+    if len(grids) < 2:
+        return Solution(math.nan, Doubt.TOO_LARGE)
+    before_db = math.nan
+    for level, grid in enumerate(grids):
+
+        def watch(stop: int, _: object, level: int = level, stops: int = len(grid.stops_m)) -> None:
+            # Most paths need two grids, and each further one takes its share of what is left.
+            if stop % 16 == 0:
+                progress(1 - 0.5 ** (level + stop / stops))
+
+        loss_db = sum(share * march.loss_db(watch) for share, march in marches(course, grid, wave, as_edges))
+        if min(loss_db, before_db) > FLOOR_DB and level:
+            return Solution(math.nan, Doubt.FLOOR)
+        if abs(loss_db - before_db) <= AGREEMENT_DB:
+            return Solution(loss_db)
+        before_db = loss_db
+    return Solution(math.nan, Doubt.UNSETTLED)
