@@ -14,7 +14,7 @@ from .errors import (
     VoidError,
 )
 from .fields import FIELDS
-from .io.files import plot, read_links, read_sites, write_links
+from .io.files import plot, read_links, read_sites, write_links, write_report
 from .io.patterns import read_pattern
 from .io.profiles import read_profile, write_profile
 from .links.details import EdgeChain, Geometry, Hop, Point, epstein_peterson
@@ -26,6 +26,10 @@ from .maps.coverage import coverage
 from .maps.loss_map import Area, Coverage
 from .maps.transmitters import Transmitter
 from .parameters import LinkParameters
+from .planning.criteria import Clearance
+from .planning.heights import Mast, MastHeights, mast_heights
+from .planning.relay import Relay, RelayMap, find_relays
+from .planning.sweep import Sweep, sweep
 from .terrain.copernicus import Copernicus
 from .terrain.dem import Dem, open_dem
 from .terrain.profile import Profile
@@ -37,6 +41,7 @@ __all__ = [
     "Antenna",
     "Area",
     "CancelledError",
+    "Clearance",
     "Copernicus",
     "Coverage",
     "Dem",
@@ -52,12 +57,17 @@ __all__ = [
     "LimitError",
     "LinkParameters",
     "LinkResult",
+    "Mast",
+    "MastHeights",
     "OutsideDemError",
     "PathError",
     "Pattern",
     "Point",
     "Profile",
+    "Relay",
+    "RelayMap",
     "Site",
+    "Sweep",
     "Transmitter",
     "VoidError",
     "__version__",
@@ -65,6 +75,8 @@ __all__ = [
     "analyze_links",
     "coverage",
     "epstein_peterson",
+    "find_relays",
+    "mast_heights",
     "open_dem",
     "pair_links",
     "plot",
@@ -72,6 +84,8 @@ __all__ = [
     "read_pattern",
     "read_profile",
     "read_sites",
+    "sweep",
     "write_links",
     "write_profile",
+    "write_report",
 ]

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from ..version import __version__
-from . import coverage, link, links
+from . import coverage, link, links, planning
 from .running import command
 
 app = typer.Typer(
@@ -18,7 +18,15 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for function in (link.link, link.profile, links.links, coverage.coverage):
+for function in (
+    link.link,
+    link.profile,
+    links.links,
+    coverage.coverage,
+    planning.heights,
+    planning.sweep,
+    planning.relay,
+):
     app.command(no_args_is_help=True)(command(function))
 
 

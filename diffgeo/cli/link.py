@@ -1,27 +1,46 @@
 """`diffgeo link` and `diffgeo profile`: one path, at one frequency or several."""
 
+from contextlib import nullcontext
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from ..errors import InputError
 from ..io import words
 from ..io.atomic import check_output
-from ..io.files import plot
+from ..io.files import REPORT_SUFFIXES, plot, write_report
 from ..io.plots import PLOT_SUFFIXES
 from ..io.profiles import read_profile, write_profile
 from ..links.single import LinkResult, analyze
+from ..parameters import LinkParameters
+from ..progress import part_of, quiet
+from ..terrain.dem import Dem
 from ..terrain.profile import Profile
 from ..units import format_frequency
-from .options import Encoding, Ends, Json, Plot, Radio, Terrain, ZUnit, flag, frequencies_hz, length_m, option
-from .terminal import print_json, say, show_table, show_warnings
+from .options import (
+    Encoding,
+    Ends,
+    Json,
+    Plot,
+    Radio,
+    Ranges,
+    Terrain,
+    ZUnit,
+    flag,
+    frequencies_hz,
+    length_m,
+    option,
+)
+from .terminal import print_json, progress_bar, say, show_table, show_warnings
 
 Frequencies = Annotated[
     list[str],
     option("F", "Like 900MHz or 2.4GHz; a bare number is MHz. Repeat to compare.", "--frequency", "-f"),
 ]
+SaveProfile = Annotated[Path | None, option("FILE", "Save the sampled ground as CSV.")]
+PROFILE_SUFFIXES = (".csv", ".txt")
 
 
 @dataclass
@@ -33,21 +52,43 @@ class Output:
         False
     )
     plot_file: Plot = None
+    report: Annotated[Path | None, option("FILE", "Write a page of HTML that prints well.")] = None
+    name: Annotated[str, option("TEXT", "The link's name, for the plot and the report.")] = ""
 
     def __post_init__(self) -> None:
-        if self.plot_file:
-            check_output(self.plot_file, PLOT_SUFFIXES)
+        for file, suffixes in ((self.plot_file, PLOT_SUFFIXES), (self.report, REPORT_SUFFIXES)):
+            if file:
+                check_output(file, suffixes)
 
-    def deliver(self, results: list[LinkResult], credit: str = "") -> None:
+    def extras(self, result: LinkResult) -> dict[str, Any]:
+        """What `--details` adds to the JSON."""
+        if not self.details:
+            return {}
+        return {
+            "geometry": result.geometry and asdict(result.geometry),
+            "hops": list(map(asdict, result.hops)),
+        }
+
+    def deliver(self, results: list[LinkResult], dem: Dem | None = None) -> None:
         if self.plot_file:
-            plot(results, self.plot_file, credit=credit)
+            plot(results, self.plot_file, name=self.name, credit=dem.attribution if dem else "")
+        if self.report:
+            write_report(results, self.report, dem=dem, name=self.name)
         if self.as_json:
             for result in results:
-                geometry = result.geometry and asdict(result.geometry)
-                details = {"geometry": geometry, "hops": list(map(asdict, result.hops))}
-                print_json(result.to_dict() | (details if self.details else {}))
+                print_json(result.to_dict() | self.extras(result))
         else:
             _show(results, self.details)
+
+
+def analyze_each(ground: Profile, all_params: list[LinkParameters], edges: bool = False) -> list[LinkResult]:
+    """With a progress bar, for the slow methods."""
+    with progress_bar(all_params[0].method) if all_params[0].is_slow else nullcontext(quiet) as progress:
+        shares = [(done / len(all_params), (done + 1) / len(all_params)) for done in range(len(all_params))]
+        return [
+            analyze(ground, params, edges_as_listed=edges, progress=part_of(progress, *share))
+            for params, share in zip(all_params, shares, strict=True)
+        ]
 
 
 def _show(results: list[LinkResult], details: bool) -> None:
@@ -62,6 +103,9 @@ def _show(results: list[LinkResult], details: bool) -> None:
     for table in [words.methods_table(results[0])] if len(results) == 1 else words.frequency_tables(results):
         show_table(table)
     for label, result in zip(labels, results, strict=True):
+        if budget := words.budget_table(result):
+            show_table(budget._replace(title=label + budget.title))
+            say(words.BUDGET_LEAVES_OUT)
         for table in words.detail_tables(result) if details else ():
             show_table(table._replace(title=label + table.title))
     show_warnings(
@@ -76,18 +120,19 @@ def link(
     frequency: Frequencies,
     terrain: Terrain,
     radio: Radio,
+    ranges: Ranges,
     output: Output,
-    save_profile: Annotated[Path | None, option("FILE", "Save the sampled ground as CSV.")] = None,
+    save_profile: SaveProfile = None,
 ) -> None:
     """The loss between two sites on a DEM."""
-    all_params = [radio.parameters(each_hz) for each_hz in frequencies_hz(frequency)]
+    all_params = [ranges.added_to(radio.parameters(each_hz)) for each_hz in frequencies_hz(frequency)]
     if save_profile:
-        check_output(save_profile, (".csv", ".txt"))
+        check_output(save_profile, PROFILE_SUFFIXES)
     ground, dem = ends.profile(terrain)
-    results = [analyze(ground, params) for params in all_params]
+    results = analyze_each(ground, all_params)
     if save_profile:
         write_profile(ground, save_profile)
-    output.deliver(results, dem.attribution)
+    output.deliver(results, dem)
 
 
 def profile(
@@ -96,10 +141,9 @@ def profile(
     ],
     frequency: Frequencies,
     radio: Radio,
+    ranges: Ranges,
     output: Output,
-    edges: Annotated[
-        bool, flag("--edges", "Epstein-Peterson takes each inner row as an edge, ungrouped.")
-    ] = False,
+    edges: Annotated[bool, flag("--edges", "Take each inner row as an edge, ungrouped.")] = False,
     distance_unit: Annotated[
         str | None, option("UNIT", "Unit of distances where the file states none: m, km, mi.")
     ] = None,
@@ -108,7 +152,7 @@ def profile(
     encoding: Encoding = None,
 ) -> None:
     """The loss over a profile from a file."""
-    all_params = [radio.parameters(each_hz) for each_hz in frequencies_hz(frequency)]
+    all_params = [ranges.added_to(radio.parameters(each_hz)) for each_hz in frequencies_hz(frequency)]
     clutter_m = length_m("--clutter", clutter)
     ground = read_profile(file, distance_unit=distance_unit, z_unit=z_unit, encoding=encoding)
     if clutter_m is not None:
@@ -122,4 +166,4 @@ def profile(
             rx=ground.rx,
             warnings=ground.warnings,
         )
-    output.deliver([analyze(ground, params, edges_as_listed=edges) for params in all_params])
+    output.deliver(analyze_each(ground, all_params, edges))

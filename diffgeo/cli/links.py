@@ -19,6 +19,7 @@ from .options import (
     LayerFile,
     OptionalFrequency,
     Radio,
+    Ranges,
     Scheduler,
     Terrain,
     flag,
@@ -41,6 +42,7 @@ def links(
     terrain: Terrain,
     radio: Radio,
     reading: LayerFile,
+    ranges: Ranges,
     frequency: OptionalFrequency = None,
     headline_only: Annotated[
         bool, flag("--headline-only", "Only the chosen method, which is faster.")
@@ -58,7 +60,7 @@ def links(
     """The loss of every link in a layer, written back as attributes."""
     from ..io.layers import OUTPUT_SUFFIXES, write_layer
 
-    params = radio.parameters(None if frequency is None else frequencies_hz([frequency])[0])
+    params = ranges.added_to(radio.parameters(None if frequency is None else frequencies_hz([frequency])[0]))
     within_m, step_m = length_m("--within", within), terrain.step_m
     if (to is None) != (within_m is None):
         raise InputError(

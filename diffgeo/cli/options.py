@@ -1,7 +1,7 @@
 """Groups of options that several commands share."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -10,7 +10,7 @@ import typer
 from .. import units
 from ..diffraction.methods import DEFAULT_METHOD, METHODS
 from ..errors import InputError
-from ..parameters import QUANTITIES, LinkParameters
+from ..parameters import ERROR_QUANTITIES, QUANTITIES, LinkParameters, Quantity
 from ..terrain.dem import Dem, open_dem
 from ..terrain.profile import Profile
 from ..terrain.site import Site
@@ -59,6 +59,17 @@ ZUnit = Annotated[str | None, option("UNIT", "Unit of heights where a file state
 Scheduler = Annotated[str | None, option("ADDRESS", "Run on this Dask scheduler.", "--scheduler")]
 
 
+def _values(group: Any, quantities: dict[str, Quantity]) -> dict[str, Any]:
+    """The options of a group that are quantities, whose names are the options' with a unit."""
+    values = {}
+    for each in fields(group):
+        text = getattr(group, each.name)
+        quantity = next((q for name, q in quantities.items() if name.startswith(each.name)), None)
+        if quantity and text is not None:
+            values[quantity.name] = parsed(f"--{each.name.replace('_', '-')}", text, quantity.from_text)
+    return values
+
+
 @dataclass
 class Radio:
     """Masts, refraction, method and budget."""
@@ -80,20 +91,31 @@ class Radio:
 
     def parameters(self, frequency_hz: float | None) -> LinkParameters:
         """The options as the library takes them."""
-        values: dict[str, Any] = {}
-        for each in fields(self):
-            text = getattr(self, each.name)
-            quantity = next((q for name, q in QUANTITIES.items() if name.startswith(each.name)), None)
-            if quantity and text is not None:
-                values[quantity.name] = parsed(f"--{each.name.replace('_', '-')}", text, quantity.from_text)
         sea_fraction = parsed("--sea-fraction", self.sea_fraction, lambda text: units.parse_number(text, ","))
         return LinkParameters(
             frequency_hz,
             polarization=self.polarization,
             sea_fraction=sea_fraction,
             method=self.method,
-            **values,
+            **_values(self, QUANTITIES),
         )
+
+
+@dataclass
+class Ranges:
+    """The Monte Carlo over the DEM's heights."""
+
+    dem_error: Annotated[
+        str | None, option("LENGTH", "Standard deviation of the heights, like 4m; adds 5-95 % ranges.")
+    ] = None
+    dem_error_length: Annotated[str, option("LENGTH", "Distance over which the errors are alike.")] = (
+        f"{LinkParameters.dem_error_length_m:g}m"
+    )
+    trials: Annotated[str, option("N", "Number of trials for the ranges.")] = str(LinkParameters.trials)
+    seed: Annotated[str, option("N", "Seed of the trials.")] = str(LinkParameters.seed)
+
+    def added_to(self, params: LinkParameters) -> LinkParameters:
+        return replace(params, **_values(self, ERROR_QUANTITIES))
 
 
 @dataclass

@@ -4,7 +4,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..links.single import LinkResult
-from .atomic import PathLike
+from ..planning.heights import MastHeights
+from ..terrain.dem import Dem
+from .atomic import PathLike, check_output, whole_file
+
+REPORT_SUFFIXES = (".html", ".htm")
 
 
 def read_links(
@@ -49,3 +53,20 @@ def plot(
         else frequencies_figure(results, name, credit),
         path,
     )
+
+
+def write_report(
+    result: LinkResult | Sequence[LinkResult],
+    path: PathLike,
+    *,
+    dem: Dem | None = None,
+    name: str = "",
+    heights: MastHeights | None = None,
+) -> None:
+    """A page of HTML. With `dem` it shows the place; `heights` replaces the masts for 0.6 F1."""
+    from .report import report_html
+
+    target = check_output(path, REPORT_SUFFIXES)
+    page = report_html([result] if isinstance(result, LinkResult) else result, dem, name, heights)
+    with whole_file(target) as draft:
+        draft.write_text(page, "utf-8", "replace")

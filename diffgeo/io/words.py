@@ -3,16 +3,27 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ..fields import loss_field
 from ..links.details import Point
 from ..links.single import LinkResult
 from ..parameters import LinkParameters
 from ..units import format_frequency, format_k_factor, format_length
 
 NONE = "-"
+RANGE = "5-95 %"
+RADIUS_FIELDS = {
+    "rounded-exact": "radius_exact_m",
+    "rounded-occultation": "radius_occultation_m",
+    "rounded-itu": "radius_itu_m",
+}
+BUDGET_LEAVES_OUT = "The budget leaves out rain, gases, troposcatter and multipath fading."
+
+
+_WORDY = ("Note", "Unit", "Path", "Decided by", "Criterion")
 
 
 class TextTable(NamedTuple):
-    """A table ready to show. The first `text_columns` hold words, and so does any headed "Note"."""
+    """A table ready to show. The first `text_columns` hold words, and so do a few by their heading."""
 
     title: str
     header: Sequence[str]
@@ -20,12 +31,17 @@ class TextTable(NamedTuple):
     text_columns: int = 1
 
     def is_numeric(self, column: int) -> bool:
-        return column >= self.text_columns and self.header[column] != "Note"
+        return column >= self.text_columns and self.header[column] not in _WORDY
 
 
 def number(value: float | None, decimals: int = 1, unit: str = "") -> str:
     """A value with its thousands set apart, or a dash for null."""
     return NONE if value is None else f"{value:,.{decimals}f} {unit}".replace(",", " ").strip()
+
+
+def span(ends: tuple[float, float] | None, decimals: int = 1) -> str:
+    """A range, or a dash for none."""
+    return NONE if ends is None else f"{number(ends[0], decimals)} to {number(ends[1], decimals)}"
 
 
 def headline(result: LinkResult) -> str:
@@ -34,6 +50,8 @@ def headline(result: LinkResult) -> str:
         return (
             f"The path is {_state(result)}, but {result.method} gives no loss for it: choose another method."
         )
+    if result.loss_db <= -0.05:
+        return f"The path is {_state(result)}: the ground adds {-result.loss_db:.1f} dB ({result.method})."
     if result.loss_db < 0.05:
         return f"The path is {_state(result)}: the terrain costs nothing."
     return f"The path is {_state(result)}: the terrain costs {result.loss_db:.1f} dB ({result.method})."
@@ -70,6 +88,14 @@ def explanation(result: LinkResult) -> list[str]:
     lines.append(f"Free space costs {result.free_space_loss_db:.1f} dB{total}.")
     if result.received_dbm is not None:
         lines.append(f"The receiver gets {result.received_dbm:.1f} dBm{_closing(result.margin_db)}.")
+    if result.clear_probability is not None and result.line_of_sight_probability is not None:
+        loss = result.range_of("loss_db")
+        lines.append(
+            f"With a DEM error of {result.params.dem_error_m:g} m, "
+            + f"the loss is {span(loss)} dB in nine trials of ten; " * bool(loss)
+            + f"the path is clear in {100 * result.clear_probability:.0f} % of them, "
+            f"and in sight in {100 * result.line_of_sight_probability:.0f} %."
+        )
     return lines
 
 
@@ -83,25 +109,51 @@ def _closing(margin_db: float | None) -> str:
 
 def radii_m(result: LinkResult) -> dict[str, float | None]:
     """Each radius, under the name of the method that uses it."""
-    return {
-        "rounded-exact": result.radius_exact_m,
-        "rounded-occultation": result.radius_occultation_m,
-        "rounded-itu": result.radius_itu_m,
-    }
+    return {method: getattr(result, name) for method, name in RADIUS_FIELDS.items()}
 
 
 def methods_table(result: LinkResult) -> TextTable:
-    """Each method's loss and radius, and whether it is outside its range."""
+    """Each method's loss and radius, with their ranges if there are any, and whether it is out of range."""
     rows = []
     for method, loss_db in result.losses_db.items():
         notes = "; ".join(caution.brief for caution in result.cautions if method in caution.methods)
-        radius = number(radii_m(result)[method], 0) if method in radii_m(result) else ""
-        rows.append((method, number(loss_db), radius, notes))
-    return TextTable("Methods compared", ("Method", "Loss (dB)", "Radius (m)", "Note"), rows)
+        name = RADIUS_FIELDS.get(method)
+        radius = (number(getattr(result, name), 0), span(result.range_of(name), 0)) if name else ("", "")
+        rows.append((method, number(loss_db), span(result.range_of(loss_field(method))), *radius, notes))
+    header = ("Method", "Loss (dB)", RANGE, "Radius (m)", RANGE, "Note")
+    shown = [index for index, name in enumerate(header) if name != RANGE or result.params.dem_error_m]
+    return TextTable(
+        "Methods compared", [header[i] for i in shown], [[row[i] for i in shown] for row in rows]
+    )
+
+
+def budget_table(result: LinkResult) -> TextTable | None:
+    """From the power sent to the margin, line by line; None without a power."""
+    params = result.params
+    if params.tx_power_dbm is None:
+        return None
+    lines = [
+        ("Transmitter's power", params.tx_power_dbm, "dBm"),
+        ("Transmitter's feeder", 0 - params.tx_feeder_loss_db, "dB"),
+        ("Transmitter's antenna", params.tx_gain_dbi, "dBi"),
+        ("Free space", 0 - result.free_space_loss_db, "dB"),
+        (f"Terrain ({result.method})", None if result.loss_db is None else 0 - result.loss_db, "dB"),
+        ("Receiver's antenna", params.rx_gain_dbi, "dBi"),
+        ("Receiver's feeder", 0 - params.rx_feeder_loss_db, "dB"),
+        ("Received level", result.received_dbm, "dBm"),
+    ]
+    if params.sensitivity_dbm is not None:
+        lines += [("Sensitivity", params.sensitivity_dbm, "dBm"), ("Margin", result.margin_db, "dB")]
+    return TextTable("Link budget", ("Item", "Value", "Unit"), [(a, number(b), unit) for a, b, unit in lines])
 
 
 def _difference(itu: float | None, occultation: float | None) -> str:
     return NONE if itu is None or not occultation else f"{100 * (itu - occultation) / occultation:+.1f} %"
+
+
+def _with_range(result: LinkResult, method: str) -> str:
+    ends = result.range_of(loss_field(method))
+    return number(result.losses_db[method]) + f" ({span(ends)})" * bool(ends)
 
 
 def frequency_tables(results: Sequence[LinkResult]) -> list[TextTable]:
@@ -121,7 +173,7 @@ def frequency_tables(results: Sequence[LinkResult]) -> list[TextTable]:
         )
     header = ("Frequency", "Exact", "Occultation", "ITU", "ITU vs occ.")
     by_method = [
-        (method, *(number(each.losses_db[method]) for each in results)) for method in results[0].losses_db
+        (method, *(_with_range(each, method) for each in results)) for method in results[0].losses_db
     ]
     return [
         TextTable("Radius (m)", (*header, "Fresnel r1", "D"), radii),

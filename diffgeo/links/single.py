@@ -68,6 +68,12 @@ class LinkResult(LinkFields):
         """The ranges of validity that this link is outside of."""
         return [caution for holds, caution in cautions_for(self.analysis, self.request.methods) if holds[0]]
 
+    @property
+    def own_warnings(self) -> list[str]:
+        """The warnings, without those that concern only other methods than the chosen one."""
+        others = {each.text for each in self.cautions if each.methods and self.method not in each.methods}
+        return [text for text in self.warnings if text not in others]
+
     def to_dict(self) -> dict[str, Any]:
         """The fields by name, after the frequency; ready for JSON, with None and never NaN."""
         return {"frequency_mhz": self.used_frequency_mhz} | {

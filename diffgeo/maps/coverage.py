@@ -48,8 +48,7 @@ def coverage(
         raise InputError(
             "Only some transmitters have a power: give each one, or set --tx-power for the rest."
         )
-    crs_text = None if crs is None else str(getattr(crs, "to_wkt", crs.__str__)())
-    grid = grid_for(dem, [(each.site, each.radius_m) for each in transmitters], resolution_m, crs_text)
+    grid = grid_for(dem, [(each.site, each.radius_m) for each in transmitters], resolution_m, crs)
     check_method(grid, transmitters)
     if client is None:
         stages = (

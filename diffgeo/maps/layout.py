@@ -11,7 +11,7 @@ from ..errors import InputError, LimitError, OutsideDemError
 from ..io.raster.interface import Affine, Window
 from ..limits import MAX_MAP_CELLS
 from ..terrain.dem import Dem
-from ..terrain.frame import Lattice, frame_of
+from ..terrain.frame import Lattice, crs_text, frame_of
 from ..terrain.geodesic import Routes, travel
 from ..terrain.site import Site
 from ..units import format_length
@@ -120,7 +120,7 @@ def _lattice(dem: Dem, sites: Sequence[Site], resolution_m: float | None, crs: s
 
 
 def grid_for(
-    dem: Dem, circles: Sequence[tuple[Site, float]], resolution_m: float | None = None, crs: str | None = None
+    dem: Dem, circles: Sequence[tuple[Site, float]], resolution_m: float | None = None, crs: object = None
 ) -> MapGrid:
     """The least grid around sites with their radii: the DEM's own, unless a resolution or a CRS is given."""
     if resolution_m is not None and not 0 < resolution_m < math.inf:
@@ -128,7 +128,7 @@ def grid_for(
             f"A resolution of {resolution_m:g} m is not possible: give a length above 0, like 90m."
         )
     dem.fetch_around(circles[0][0], 1.0)
-    lattice = _lattice(dem, [site for site, _ in circles], resolution_m, crs)
+    lattice = _lattice(dem, [site for site, _ in circles], resolution_m, crs_text(crs))
     spans = np.array([_span(lattice, *circle) for circle in circles])
     (left, top), (right, bottom) = spans[:, :2].min(axis=0).tolist(), spans[:, 2:].max(axis=0).tolist()
     grid = MapGrid(lattice, 0, 0).part(Window(left, top, right - left, bottom - top))

@@ -24,6 +24,7 @@ from ..io.raster import default_backend, load_backend
 from ..units import format_length, length_unit_m
 from .copernicus import Copernicus
 from .discover import find_rasters
+from .frame import crs_text
 from .geodesic import Routes
 from .mosaic import Crossing, Mosaic
 from .profile import Profile, length_problem
@@ -120,11 +121,14 @@ class Dem:
             # A tile's corner cannot hide between spokes that are closer than the margin around each.
             self.fetch(Routes.around(site, np.linspace(0, 360, int(radius_m / 50) + 9), radius_m))
 
-    def check_site(self, site: Site) -> None:
-        """Refuse a transmitter with no ground under it."""
+    def check_site(self, site: Site, end: str = "transmitter") -> None:
+        """Refuse an end with no ground under it."""
         if np.isnan(self.ground.heights_at(np.array([site.lon]), np.array([site.lat]))[0]):
-            route, missing = Routes.around(site, np.zeros(1), 1.0), np.array([True, False])
-            raise cast(PathError, judge_voids(self.ground, route, np.array([0, 1.0]), missing, 0))
+            route, missing = (
+                Routes.around(site, np.zeros(1), 1e-3),
+                np.array(["transmitter", "receiver"]) == end,
+            )
+            raise cast(PathError, judge_voids(self.ground, route, np.array([0, 1e-3]), missing, 0))
 
     def must_fetch(self, routes: Routes) -> bool:
         """Whether `fetch` has anything to do, and so might keep its caller waiting."""
@@ -301,11 +305,10 @@ def open_dem(
             raise InputError(f"A clutter height of {cover:g} m is not possible: give 0 to 1000 m.")
     elif clutter is not None:
         cover = tuple(map(_anchored, _names(clutter)))
-    crs_text = None if crs is None else str(getattr(crs, "to_wkt", crs.__str__)())
     return Dem(
         DemSpec(
             tuple(_anchored(os.fspath(each)) for each in given if not isinstance(each, Copernicus)),
-            Reading(crs_text, override_crs, z_unit_m, sea_level, no_data=tuple(no_data)),
+            Reading(crs_text(crs), override_crs, z_unit_m, sea_level, no_data=tuple(no_data)),
             cover,
             max_void_m,
             backend or default_backend(),

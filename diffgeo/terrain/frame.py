@@ -89,3 +89,8 @@ class Lattice:
         lon, lat = self.to_wgs84(col + np.array([-0.5, 0, 0.5, 0]), row + np.array([0, -0.5, 0, 0.5]))
         lat = np.clip(lat, -90, 90)
         return Routes.between(lat[:2], lon[:2], lat[2:], lon[2:]).distance_m
+
+
+def crs_text(crs: object) -> str | None:
+    """A CRS from any library, or its code, as text that can be pickled and compared."""
+    return None if crs is None else str(getattr(crs, "to_wkt", crs.__str__)())

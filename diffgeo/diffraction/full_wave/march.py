@@ -155,7 +155,7 @@ class OverGround(March):
             np.exp(1j * self._vertical_per_m * (height_m - self.grid.cell_m / 2)), complex
         ) / (2 * self.grid.count)
         weights[-1] = np.exp(1j * self._vertical_per_m[-1] * height_m)
-        return weights
+        return np.asarray(weights)
 
     def _source(self) -> ComplexArray:
         weights = self._point(self.course.masts_m[0]) / self.grid.cell_m

@@ -1,16 +1,19 @@
 """Layers of links or sites, in and out of files. Needs GeoPandas, so the QGIS plugin leaves it out."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import geopandas
+import pandas as pd
 import shapely
 
 from ...arrays import FloatArray
 from ...errors import FileError
 from ...maps.loss_map import Area
+from ...planning.relay import RELAY_FIELDS
 from ..atomic import PathLike, check_output
+from ..tables import write_csv
 from ..text import existing_file
 from . import gpx, kml, ogr, spreadsheets
 from .common import Request
@@ -64,3 +67,14 @@ def write_areas(areas: Sequence[Area], crs: Any, path: PathLike) -> None:
     shapes = [shapely.MultiPolygon([(rings[0], rings[1:]) for rings in each.polygons]) for each in areas]
     columns = {name: [getattr(each, name) for each in areas] for name in ("band", "threshold", "area_km2")}
     write_layer(geopandas.GeoDataFrame(columns, geometry=shapes, crs=crs), path, layer="served")
+
+
+def write_relays(rows: Sequence[Mapping[str, Any]], path: PathLike) -> None:
+    """A point for each site."""
+    if Path(path).suffix.lower() == ".csv":
+        write_csv(path, list(RELAY_FIELDS), ([row[name] for name in RELAY_FIELDS] for row in rows))
+        return
+    table = pd.DataFrame(list(rows), columns=list(RELAY_FIELDS))
+    table = table.astype({name: object if kind is str else kind for name, kind in RELAY_FIELDS.items()})
+    points = geopandas.points_from_xy(table["lon"], table["lat"], crs="EPSG:4326")
+    write_layer(geopandas.GeoDataFrame(table, geometry=points), path, layer="relays")

@@ -1,5 +1,6 @@
 """What all figures share. They are made without pyplot, so they open no window and change no setting."""
 
+import io
 import textwrap
 import warnings
 from collections.abc import Sequence
@@ -64,3 +65,12 @@ def save_figure(figure: Figure, path: PathLike) -> None:
     with whole_file(check_output(path, PLOT_SUFFIXES)) as draft, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(draft, facecolor="white")
+
+
+def png_bytes(figure: Figure, dpi: float = 150) -> bytes:
+    """For a page or a window."""
+    buffer = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(buffer, format="png", dpi=dpi, facecolor="white")
+    return buffer.getvalue()

@@ -1,6 +1,6 @@
 """Figures of one link."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,10 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator
 
+from ...diffraction.methods import SLOW_METHODS
+from ...fields import loss_field
 from ...links.single import LinkResult
 from ...units import format_frequency, format_length
 from .. import words
 from ..colours import BLUE
+from .field import draw_field, field_of, over_field
 from .figures import GREY, METHOD_STYLES, dress, titled_figure
 from .scene import Scene, profile_scene
 
@@ -69,26 +72,31 @@ def _draw_close_up(axes: Axes, result: LinkResult, scene: Scene) -> None:
     dress(axes, "Distance (km)", "Height (m)", title)
 
 
-def _draw_losses(axes: Axes, result: LinkResult) -> None:
+def _draw_bars(axes: Axes, result: LinkResult) -> None:
     losses_db, radii_m = result.losses_db, words.radii_m(result)
     doubted = {method for caution in result.cautions for method in caution.methods}
-    longest_db = max(1.0, *(loss_db or 0 for loss_db in losses_db.values()))
+    ranges_db = {method: result.range_of(loss_field(method)) or () for method in losses_db}
+    reach_db = {method: max(0, loss_db or 0, *ranges_db[method]) for method, loss_db in losses_db.items()}
+    longest_db = max(1.0, *reach_db.values())
     for row, (method, loss_db) in enumerate(losses_db.items()):
         hatch = "////" if method in doubted else None
         colour = BLUE if method == result.method else "#b0b7bd"
         axes.barh(row, loss_db or 0, color=colour, hatch=hatch, edgecolor="white", linewidth=0, height=0.7)
+        if ends_db := ranges_db[method]:
+            axes.plot(ends_db, [row, row], "|-", color="black", linewidth=1, markersize=5)
         radius_m = radii_m.get(method)
         text = "no answer" if loss_db is None else f"{loss_db:.1f}"
         text += "" if radius_m is None else f"   R = {format_length(radius_m)}"
-        axes.text((loss_db or 0) + 0.02 * longest_db, row, text, va="center", size=8)
+        axes.text(reach_db[method] + 0.02 * longest_db, row, text, va="center", size=8)
     axes.set_yticks(range(len(losses_db)), list(losses_db))
     axes.set_ylim(len(losses_db) - 0.4, -0.6)
-    axes.set_xlim(0, 1.55 * longest_db)
-    dress(axes, "Diffraction loss (dB)", "", "Methods" + (" (hatched: outside its range)" if doubted else ""))
+    axes.set_xlim(1.1 * min(0, *(each or 0 for each in losses_db.values())), 1.6 * longest_db)
+    label = "Diffraction loss (dB)" + f", with {words.RANGE} ranges" * any(ranges_db.values())
+    dress(axes, label, "", "Methods" + (" (hatched: outside its range)" if doubted else ""))
     axes.grid(False, axis="y")
 
 
-def _subtitle(result: LinkResult, with_frequency: bool = True) -> str:
+def subtitle(result: LinkResult, with_frequency: bool = True) -> str:
     tx, rx = result.profile.tx, result.profile.rx
     return words.setting(result, with_frequency) + (
         f"   |   {tx.name or tx} to {rx.name or rx}" if tx and rx else ""
@@ -102,34 +110,58 @@ def _wide_over_two(figure: Figure, height_ratio: float) -> list[Axes]:
 
 
 def link_figure(result: LinkResult, name: str = "", credit: str = "") -> Figure:
-    """The profile, a close-up of the obstacle, and the losses."""
+    """The profile, with the field if a full-wave method was chosen; a close-up; and the losses."""
     notes = [" ".join(words.explanation(result)), *(f"Warning: {text}" for text in result.warnings), credit]
-    figure = titled_figure(f"{name}: " * bool(name) + words.headline(result), _subtitle(result), notes, 6.2)
-    top, left, right = _wide_over_two(figure, 3 / 2.3)
-    scene = profile_scene(result)
-    draw_scene(top, scene)
-    _draw_close_up(left, result, scene)
-    _draw_losses(right, result)
+    figure = titled_figure(f"{name}: " * bool(name) + words.headline(result), subtitle(result), notes, 6.4)
+    draw_link(figure, result)
     return figure
 
 
+def draw_link(figure: Figure, result: LinkResult) -> None:
+    """The three panels of `link_figure`."""
+    top, left, right = _wide_over_two(figure, 3 / 2.3)
+    scene = profile_scene(result)
+    if result.method in SLOW_METHODS and (field := field_of(result, scene)):
+        draw_field(top, field, scene)
+        draw_scene(top, over_field(scene))
+    else:
+        draw_scene(top, scene)
+    _draw_close_up(left, result, scene)
+    _draw_bars(right, result)
+
+
 def draw_methods(
-    axes: Axes, x: Sequence[float], by_method: dict[str, list[float | None]], marker: str = "o"
+    axes: Axes, x: Sequence[float], results: Sequence[LinkResult], fields: Mapping[str, str], scale: float = 1
 ) -> None:
-    """A line for each method, with gaps where it has no answer."""
-    for method, values in by_method.items():
+    """A line for each method's field, with gaps where it has no answer, and a band for its range."""
+    for method, name in fields.items():
         colour, style = METHOD_STYLES[method]
+        values = scale * np.array([getattr(each, name) for each in results], dtype=float)
+        look: dict[str, Any] = {"marker": "o" if len(x) < 30 else "", "markersize": 3, "color": colour}
         axes.plot(
-            x, np.array(values, dtype=float), style, color=colour, marker=marker, markersize=3, label=method
+            x,
+            values,
+            linestyle=style,
+            linewidth=2.4 if method == results[0].method else 1.2,
+            label=method,
+            **look,
         )
-    axes.set_ylim(bottom=0)
+        if results[0].params.dem_error_m:
+            low, high = scale * np.array([each.range_of(name) or (np.nan, np.nan) for each in results]).T
+            axes.fill_between(x, low, high, color=colour, alpha=0.12, linewidth=0)
+    axes.set_ylim(bottom=min(axes.dataLim.y0, 0))
+
+
+def draw_losses(axes: Axes, x: Sequence[float], results: Sequence[LinkResult]) -> None:
+    """Every method's loss, with a legend."""
+    draw_methods(axes, x, results, {method: loss_field(method) for method in results[0].losses_db})
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=8, frameon=False)
 
 
-def frequency_axis(axes: Axes, ticks_ghz: Sequence[float]) -> None:
-    """A logarithmic axis in GHz, with plain numbers."""
+def log_axis(axes: Axes, ticks: Sequence[float]) -> None:
+    """A logarithmic axis with plain numbers."""
     axes.set_xscale("log")
-    axes.set_xticks(ticks_ghz)
+    axes.set_xticks(ticks)
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.3g}"))
     axes.xaxis.set_minor_locator(NullLocator())
 
@@ -142,26 +174,19 @@ def frequencies_figure(results: Sequence[LinkResult], name: str = "", credit: st
     title = f"Diffraction loss from {format_frequency(ghz[0] * 1e9)} to {format_frequency(ghz[-1] * 1e9)}"
     drawn = f"The profile is drawn for {format_frequency(ghz[0] * 1e9)}."
     figure = titled_figure(
-        f"{name}: " * bool(name) + title, _subtitle(first, False), [drawn, *notes, credit], 6.4
+        f"{name}: " * bool(name) + title, subtitle(first, False), [drawn, *notes, credit], 6.4
     )
     top, radius_axes, loss_axes = _wide_over_two(figure, 1)
     draw_scene(top, profile_scene(first))
 
-    radii_km = {
-        m: [r and r / 1000 for r in (words.radii_m(each)[m] for each in ordered)]
-        for m in words.radii_m(first)
-    }
-    draw_methods(radius_axes, ghz, radii_km)
-    radius_axes.get_legend().remove()  # type: ignore[union-attr]
+    draw_methods(radius_axes, ghz, ordered, words.RADIUS_FIELDS, 1e-3)
     if all(each.path_type == "clear" for each in ordered):
         radius_axes.text(0.5, 0.5, "No obstacle", transform=radius_axes.transAxes, ha="center", color=GREY)
-    draw_methods(
-        loss_axes, ghz, {method: [each.losses_db[method] for each in ordered] for method in first.losses_db}
-    )
+    draw_losses(loss_axes, ghz, ordered)
     for axes, label, heading in (
         (radius_axes, "Radius (km)", "Radius"),
         (loss_axes, "Diffraction loss (dB)", "Loss"),
     ):
-        frequency_axis(axes, ghz[:: len(ghz) // 9 + 1])
+        log_axis(axes, ghz[:: len(ghz) // 9 + 1])
         dress(axes, "Frequency (GHz)", label, heading)
     return figure

@@ -14,8 +14,10 @@ from matplotlib.ticker import FuncFormatter
 
 from ...arrays import FloatArray, IntArray
 from ...terrain.dem import Dem
+from ...terrain.profile import Profile
 from ...terrain.site import Site, wrap_lon
 from ...units import format_length
+from ..colours import VERMILION
 from ..legends import OPACITY, Legend, legend_for
 from .figures import dress, literal, titled_figure
 
@@ -139,6 +141,36 @@ def draw_marks(axes: Axes, view: View, marks: Sequence[tuple[Site, str]]) -> Non
         axes.annotate(
             literal(label[:40]), place, xytext=(6, 4), textcoords="offset points", size=8, path_effects=halo
         )
+
+
+def place_figure(dem: Dem, profile: Profile) -> Figure:
+    """A path over the hillshade, in a wide picture."""
+    lon, lat = profile.lon_lat(np.linspace(0, profile.length_m, 33))
+    tight = View.around(lon, lat)
+    height_m = 1.3 * max(tight.size_m[1], tight.size_m[0] / 2.4, 200)
+    half_lat = height_m / _DEGREE_M / 2
+    half_lon, x, y = (
+        2.4 * half_lat / tight.narrowing,
+        (tight.west + tight.east) / 2,
+        (tight.south + tight.north) / 2,
+    )
+    view = View(x - half_lon, x + half_lon, max(y - half_lat, -90), min(y + half_lat, 90))
+    figure = Figure(figsize=(9, 3.9), dpi=150, layout="constrained")
+    axes = figure.add_subplot()
+    draw_hillshade(axes, dem, view, 1000)
+    halo = [withStroke(linewidth=4, foreground="white")]
+    axes.plot(
+        list(map(view.x_of, lon)),
+        lat,
+        color=VERMILION,
+        linewidth=2,
+        path_effects=halo,
+        scalex=False,
+        scaley=False,
+    )
+    ends = (profile.tx, "Tx"), (profile.rx, "Rx")
+    draw_marks(axes, view, [(site, site.name or label) for site, label in ends if site])
+    return figure
 
 
 def map_figure(loss_map: "LossMap", band: str) -> Figure:

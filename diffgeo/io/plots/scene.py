@@ -14,6 +14,7 @@ from ..colours import BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION
 
 RADIUS_COLOURS = {"rounded-exact": GREEN, "rounded-occultation": ORANGE, "rounded-itu": PURPLE}
 INK = "#222222"
+_SIGMAS_TO_95 = 1.645
 
 
 class Shape(NamedTuple):
@@ -82,6 +83,10 @@ def profile_scene(result: LinkResult, most_samples: int = 5000) -> Scene:
         shapes.append(Shape("area", *between(x_m, floor_m + bulge_m, floor_m), "#b3a588", "Earth bulge"))
     if paths.clutter_m is not None:
         shapes.append(Shape("area", *between(x_m, cover_m, ground_m), GREEN, "Clutter", 0.35))
+    if error_m := _SIGMAS_TO_95 * result.params.dem_error_m:
+        shapes.append(
+            Shape("area", *between(x_m, cover_m + error_m, cover_m - error_m), "#6b5b3e", "DEM, 5-95 %", 0.3)
+        )
     shapes += [
         Shape("line", x_m, ground_m, "#6b5b3e", weight=0.9),
         Shape("area", *between(along_m, ray_m + r1_m, ray_m - r1_m), SKY, "First Fresnel zone", 0.3),

@@ -1,0 +1,181 @@
+"""`diffgeo heights`, `diffgeo sweep` and `diffgeo relay`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from ..errors import InputError
+from ..io import advice, words
+from ..io.atomic import check_output
+from ..io.files import write_report
+from ..io.plots import PLOT_SUFFIXES
+from ..io.profiles import write_profile
+from ..maps.loss_map import MAP_SUFFIXES
+from ..planning.criteria import Clearance
+from ..planning.heights import mast_heights
+from ..planning.relay import find_relays
+from ..planning.sweep import AXES, axis_named, spaced
+from ..planning.sweep import sweep as make_sweep
+from ..units import format_frequency, parse_decibels, parse_length_m
+from .coverage import MapOutput
+from .link import PROFILE_SUFFIXES, Frequencies, Output, SaveProfile, analyze_each
+from .options import (
+    Ends,
+    Frequency,
+    Json,
+    Plot,
+    Radio,
+    Ranges,
+    Terrain,
+    frequencies_hz,
+    length_m,
+    option,
+    parsed,
+)
+from .running import tell
+from .terminal import print_json, progress_bar, say, show_table, show_warnings
+
+
+def heights(
+    ends: Ends,
+    frequency: Frequencies,
+    terrain: Terrain,
+    radio: Radio,
+    output: Output,
+    clearance: Annotated[
+        list[str] | None,
+        option("F1[@K]", "Fresnel radii to keep clear: 0.6 by default, or like 0.3@2/3. Repeat for more."),
+    ] = None,
+    max_loss: Annotated[str | None, option("DB", "The most that the terrain may cost.")] = None,
+    min_margin: Annotated[str | None, option("DB", "The least margin, with a budget.")] = None,
+    save_profile: SaveProfile = None,
+) -> None:
+    """The least masts that give a clearance, a loss or a margin."""
+    all_params = [radio.parameters(each_hz) for each_hz in frequencies_hz(frequency)]
+    clearances = [parsed("--clearance", text, Clearance.parse) for text in clearance or ()]
+    max_loss_db = None if max_loss is None else parsed("--max-loss", max_loss, parse_decibels)
+    min_margin_db = None if min_margin is None else parsed("--min-margin", min_margin, parse_decibels)
+    if len(all_params) > 1 and (output.plot_file or output.report):
+        raise InputError("A plot or a report of masts is for one frequency: give --frequency once.")
+    if save_profile:
+        check_output(save_profile, PROFILE_SUFFIXES)
+    ground, dem = ends.profile(terrain)
+    answers = [
+        mast_heights(ground, params, clearances, max_loss_db=max_loss_db, min_margin_db=min_margin_db)
+        for params in all_params
+    ]
+    results = analyze_each(ground, all_params)
+    if save_profile:
+        write_profile(ground, save_profile)
+    if output.plot_file:
+        answers[0].plot(output.plot_file, name=output.name, credit=dem.attribution)
+    if output.report:
+        write_report(results, output.report, dem=dem, name=output.name, heights=answers[0])
+    for index, (answer, result) in enumerate(zip(answers, results, strict=True)):
+        if output.as_json:
+            print_json(result.to_dict() | answer.to_dict() | output.extras(result))
+            continue
+        label = f"At {format_frequency(answer.params.required_frequency_hz())}: " * (len(answers) > 1)
+        say(*[""] * bool(index), label + advice.heights_headline(answer), style="bold")
+        say(f"As given ({words.setting(result)}): {words.headline(result)}")
+        for table in (advice.heights_table(answer), *(words.detail_tables(result) if output.details else ())):
+            show_table(table)
+        show_warnings(answer.warnings)
+
+
+def sweep(
+    ends: Ends,
+    over: Annotated[str, option("WHAT", f"What to vary: {', '.join(AXES)}.")],
+    terrain: Terrain,
+    radio: Radio,
+    ranges: Ranges,
+    frequency: Annotated[str | None, option("F", "Like 900MHz or 2.4GHz.", "--frequency", "-f")] = None,
+    first: Annotated[str | None, option("VALUE", "The first value.", "--from")] = None,
+    last: Annotated[str | None, option("VALUE", "The last value.", "--to")] = None,
+    points: Annotated[int, option("N", "How many values.")] = 21,
+    at: Annotated[list[str] | None, option("VALUE", "A value, in place of a range. Repeat for more.")] = None,
+    output: Annotated[Path | None, option("OUT.csv", "Write every field as CSV.", "--output", "-o")] = None,
+    plot_file: Plot = None,
+    as_json: Json = False,
+) -> None:
+    """The loss over a range of frequencies, mast heights or k-factors."""
+    name = parsed("--over", over, axis_named)
+    params = ranges.added_to(radio.parameters(None if frequency is None else frequencies_hz([frequency])[0]))
+    read = AXES[name].quantity.from_text
+    if at and (first or last):
+        raise InputError("Give the values with --at, or a range with --from and --to, and not both.")
+    low, high = (
+        None if text is None else parsed(key, text, read) for key, text in (("--from", first), ("--to", last))
+    )
+    values = [parsed("--at", text, read) for text in at] if at else spaced(name, params, low, high, points)
+    for file, suffixes in ((output, (".csv",)), (plot_file, PLOT_SUFFIXES)):
+        if file:
+            check_output(file, suffixes)
+    ground, dem = ends.profile(terrain)
+    with progress_bar("Sweep") as progress:
+        swept = make_sweep(ground, params, name, values, progress=progress)
+    if plot_file:
+        swept.plot(plot_file, credit=dem.attribution)
+    if output:
+        swept.write(output)
+    if as_json:
+        for row in swept.to_dicts():
+            print_json(row)
+        return
+    say(f"At the first point: {words.setting(swept.results[0])}.")
+    show_table(advice.sweep_table(swept))
+    show_warnings(text for each in swept.results for text in each.own_warnings)
+
+
+def relay(
+    ends: Ends,
+    frequency: Frequency,
+    terrain: Terrain,
+    radio: Radio,
+    pictures: MapOutput,
+    relay_height: Annotated[str, option("LENGTH", "The relay's mast, above ground.")] = "10",
+    radius: Annotated[
+        str | None, option("LENGTH", "How far to look from the link's middle; by default, 3/4 of its length.")
+    ] = None,
+    count: Annotated[int, option("N", "How many sites to list.")] = 5,
+    separation: Annotated[
+        str | None, option("LENGTH", "Least distance between sites; by default, 1/20 of the link.")
+    ] = None,
+    output: Annotated[Path | None, option("OUT.tif", "Write the map as a GeoTIFF.", "--output", "-o")] = None,
+    sites: Annotated[Path | None, option("FILE", "Write the sites as .gpkg, .geojson or .csv.")] = None,
+    as_json: Json = False,
+) -> None:
+    """The best places for a relay on a blocked link, and a map of the worse hop."""
+    params = radio.parameters(frequencies_hz([frequency])[0])
+    for file, suffixes in ((output, MAP_SUFFIXES), (sites, (".gpkg", ".geojson", ".csv"))):
+        if file:
+            check_output(file, suffixes)
+    tx, rx = ends.sites()
+    with progress_bar("Relay") as progress:
+        found = find_relays(
+            terrain.open(),
+            tx,
+            rx,
+            params,
+            relay_height_m=parsed("--relay-height", relay_height, parse_length_m),
+            radius_m=length_m("--radius", radius),
+            count=count,
+            separation_m=length_m("--separation", separation),
+            step_m=terrain.step_m,
+            progress=progress,
+            **pictures.arguments,
+        )
+    pictures.deliver(found, output)
+    if sites:
+        from ..io.layers import write_relays
+
+        write_relays(found.to_dicts(), sites)
+    if as_json:
+        for row, each in zip(found.to_dicts(), found.relays, strict=True):
+            print_json(row | {"warnings": each.warnings})
+        for text in found.warnings:
+            tell(f"Warning: {text}")
+        return
+    say(advice.relay_headline(found), style="bold")
+    show_table(advice.relay_table(found))
+    ranked = (f"Site {n}, h{text[1:]}" for n, each in enumerate(found.relays, 1) for text in each.warnings)
+    show_warnings([*found.warnings, *ranked])

@@ -1,0 +1,172 @@
+"""How tall a mast?"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ..arrays import FloatArray
+from ..diffraction.methods import SLOW_METHODS
+from ..errors import InputError
+from ..io.atomic import PathLike
+from ..links.single import analyze
+from ..parameters import LinkParameters
+from ..terrain.profile import Profile
+from ..terrain.site import Site
+from .criteria import Clearance, Criterion, MaxLoss, MinMargin
+from .mast_search import RAISED, Found, MastSearch
+
+MAST_NAMES = {"rx": "the receiver's mast", "tx": "the transmitter's mast", "equal": "both masts"}
+TALL_M = 150.0
+
+
+def rounded_up_m(height_m: float) -> float:
+    """To a decimetre, and upward, so that a printed height meets the criteria too."""
+    return math.ceil(10 * height_m - 1e-9) / 10
+
+
+@dataclass(frozen=True)
+class Mast:
+    """A least height, which is None if no mast will do; and the criterion and the ground that decide it."""
+
+    height_m: float | None
+    criterion: str | None
+    obstacle_distance_m: float | None
+    obstacle_elevation_m: float | None
+    obstacle_site: Site | None
+
+
+@dataclass(frozen=True)
+class MastHeights:
+    """`masts` has "rx" for the given transmitter's mast, "tx" for the reverse, and "equal" for a pair."""
+
+    masts: Mapping[str, Mast]
+    warnings: list[str]
+    criteria: Sequence[Criterion]
+    params: LinkParameters = field(repr=False)
+    profile: Profile = field(repr=False, compare=False)
+
+    @property
+    def min_rx_height_m(self) -> float | None:
+        return self.masts["rx"].height_m
+
+    @property
+    def min_tx_height_m(self) -> float | None:
+        return self.masts["tx"].height_m
+
+    @property
+    def min_equal_height_m(self) -> float | None:
+        return self.masts["equal"].height_m
+
+    def applied(self, raised: str = "equal") -> LinkParameters:
+        """The link's parameters with one of the answers, rounded up to a decimetre."""
+        if raised not in RAISED:
+            raise InputError(f"'{raised}' is not a mast: choose one of {', '.join(RAISED)}.")
+        if (height_m := self.masts[raised].height_m) is None:
+            raise InputError(
+                f"No height of {MAST_NAMES[raised]} meets the criteria: ease them, or try a relay."
+            )
+        return _with_masts(self.params, raised, rounded_up_m(height_m))
+
+    def trade_off(self, tx_heights_m: FloatArray, criteria: Sequence[Criterion] | None = None) -> FloatArray:
+        """The least receiver's mast for each of these transmitter's masts; NaN where none will do."""
+        searches = (MastSearch(self.profile, replace(self.params, tx_height_m=h), "rx") for h in tx_heights_m)
+        return np.array(
+            [each.least(criteria or self.criteria, 200).height_m for each in searches], dtype=float
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """Ready for JSON."""
+        values: dict[str, Any] = {
+            "frequency_mhz": self.params.required_frequency_hz() / 1e6,
+            "distance_m": self.profile.length_m,
+            "criteria": [each.describe(self.params) for each in self.criteria],
+        }
+        values |= {f"min_{raised}_height_m": mast.height_m for raised, mast in self.masts.items()}
+        for raised, mast in self.masts.items():
+            site = mast.obstacle_site
+            values |= {
+                f"{raised}_criterion": mast.criterion,
+                f"{raised}_obstacle_distance_m": mast.obstacle_distance_m,
+                f"{raised}_obstacle_elevation_m": mast.obstacle_elevation_m,
+                f"{raised}_obstacle_lat": site and site.lat,
+                f"{raised}_obstacle_lon": site and site.lon,
+            }
+        return values | {"warnings": self.warnings}
+
+    def plot(self, path: PathLike, *, name: str = "", credit: str = "") -> None:
+        """Draw the trade-off between the masts, as PNG, SVG or PDF."""
+        from ..io.plots.figures import save_figure
+        from ..io.plots.planning import heights_figure
+
+        save_figure(heights_figure(self, name, credit), path)
+
+
+def _with_masts(params: LinkParameters, raised: str, height_m: float) -> LinkParameters:
+    tx_m, rx_m = np.where(RAISED[raised], height_m, (params.tx_height_m, params.rx_height_m)).tolist()
+    return replace(params, tx_height_m=tx_m, rx_height_m=rx_m)
+
+
+def _mast(found: Found, profile: Profile, params: LinkParameters) -> Mast:
+    criterion, at_m = found.criterion.describe(params) if found.criterion else None, found.obstacle_m
+    if at_m is None:
+        return Mast(found.height_m, criterion, None, None, None)
+    site = None
+    if profile.tx and profile.rx:
+        lon, lat = profile.lon_lat(at_m)
+        site = Site(lat=lat.item(), lon=lon.item())
+    return Mast(
+        found.height_m, criterion, at_m, float(np.interp(at_m, profile.distance_m, profile.elevation_m)), site
+    )
+
+
+def _warnings(found: Mapping[str, Found], profile: Profile, params: LinkParameters) -> list[str]:
+    texts = list(profile.warnings)
+    quick = replace(
+        params, dem_error_m=0, method="bullington" if params.method in SLOW_METHODS else params.method
+    )
+    for raised, each in found.items():
+        if each.height_m is None:
+            texts.append(f"No height of {MAST_NAMES[raised]} meets the criteria.")
+            continue
+        if not isinstance(each.criterion, Clearance):
+            texts += analyze(profile, _with_masts(quick, raised, each.height_m)).own_warnings
+        if each.relapse_m:
+            texts.append(
+                f"With {MAST_NAMES[raised]} at {each.relapse_m[0]:.1f} m the loss is past the limit again; "
+                f"it stays within it from {rounded_up_m(each.relapse_m[1]):.1f} m up."
+            )
+    if (found["equal"].height_m or 0) > TALL_M:
+        texts.append(
+            f"One mast or the other has to be over {TALL_M:g} m tall: a relay is likely to cost less."
+        )
+    if params.dem_error_m:
+        texts.append(
+            "These heights take the DEM as exact: check the link with them for its chance of clearing."
+        )
+    return list(dict.fromkeys(texts))
+
+
+def mast_heights(
+    profile: Profile,
+    params: LinkParameters,
+    clearance: float | Clearance | Sequence[float | Clearance] | None = None,
+    *,
+    max_loss_db: float | None = None,
+    min_margin_db: float | None = None,
+) -> MastHeights:
+    """The least masts that meet all of the criteria given; with none, 0.6 of the first Fresnel zone.
+
+    A height is 0 where no mast is needed.
+    """
+    params.required_frequency_hz()
+    listed = clearance if isinstance(clearance, Sequence) else [] if clearance is None else [clearance]
+    criteria: list[Criterion] = [each if isinstance(each, Clearance) else Clearance(each) for each in listed]
+    criteria += [] if max_loss_db is None else [MaxLoss(max_loss_db)]
+    criteria += [] if min_margin_db is None else [MinMargin(min_margin_db)]
+    criteria = criteria or [Clearance()]
+    found = {raised: MastSearch(profile, params, raised).least(criteria) for raised in RAISED}
+    masts = {raised: _mast(each, profile, params) for raised, each in found.items()}
+    return MastHeights(masts, _warnings(found, profile, params), criteria, params, profile)

@@ -1,0 +1,122 @@
+"""The least height that meets some criteria, along one way of raising the masts."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import BoolArray, FloatArray
+from ..budget import received_dbm
+from ..diffraction.fresnel import CLEAR_NU, free_space_loss_db, fresnel_radius_m, wavelength_m
+from ..diffraction.methods import SLOW_METHODS, Analysis
+from ..errors import InputError
+from ..limits import MAX_MAST_M
+from ..links.evaluate import radio_of
+from ..links.single import profile_analysis
+from ..parameters import LinkParameters
+from ..terrain.profile import Profile
+from .criteria import Clearance, Criterion, MaxLoss, MinMargin
+
+# Which of the transmitter's and the receiver's masts take the height that is sought.
+RAISED = {"rx": (False, True), "tx": (True, False), "equal": (True, True)}
+
+_SAMPLES_AT_ONCE = 200_000
+_RESOLUTION_M = 0.001
+
+
+class Found(NamedTuple):
+    """A height, or None if no mast will do; and what decides it, unless it is 0."""
+
+    height_m: float | None
+    criterion: Criterion | None = None
+    obstacle_m: float | None = None
+    # If some taller masts fail again: the lowest of those, and the height from which none does.
+    relapse_m: tuple[float, float] | None = None
+
+
+def _allowed_loss_db(criterion: MaxLoss | MinMargin, distance_m: float, params: LinkParameters) -> float:
+    if params.method in SLOW_METHODS:
+        raise InputError(
+            f"{params.method} is too slow to search with: find the masts by another method, then check them."
+        )
+    if isinstance(criterion, MaxLoss):
+        return criterion.loss_db
+    if params.tx_power_dbm is None or params.sensitivity_dbm is None:
+        raise InputError("A margin needs a budget: set --tx-power and --sensitivity.")
+    free_db = free_space_loss_db(distance_m, wavelength_m(params.required_frequency_hz()))
+    return float(received_dbm(radio_of(params, 1), free_db)[0]) - params.sensitivity_dbm - criterion.margin_db
+
+
+class MastSearch:
+    """Raises one mast, or both alike; a mast that is not raised keeps its height."""
+
+    def __init__(self, profile: Profile, params: LinkParameters, raised: str) -> None:
+        self._profile, self._params, self._raised = profile, params, RAISED[raised]
+
+    def _analysis(self, heights_m: FloatArray, k_factor: float | None = None) -> Analysis:
+        radio = radio_of(replace(self._params, k_factor=k_factor or self._params.k_factor), len(heights_m))
+        for name, is_raised in zip(("tx_height_m", "rx_height_m"), self._raised, strict=True):
+            if is_raised:
+                radio[name] = heights_m
+        return profile_analysis(self._profile, radio, self._params)
+
+    def _for_clearance(self, criterion: Clearance) -> Found:
+        """The ray over each sample rises in proportion to the mast, so the answer is a maximum."""
+        low = self._analysis(np.zeros(1), criterion.k_factor)
+        d1_m, d2_m = low.paths.d1_m[0], low.paths.d2_m[0]
+        lack_m = low.paths.over_ray_m[0] + criterion.f1 * fresnel_radius_m(d1_m, d2_m, low.wavelength_m)
+        needed_m = lack_m * (d1_m + d2_m) / (self._raised[0] * d2_m + self._raised[1] * d1_m)
+        worst = needed_m.argmax()
+        return (
+            Found(float(needed_m[worst]), criterion, float(d1_m[worst]))
+            if needed_m[worst] > 0
+            else Found(0.0)
+        )
+
+    def _meets(self, heights_m: FloatArray, limit_db: float) -> BoolArray:
+        parts = np.array_split(
+            heights_m, min(len(heights_m) * len(self._profile) // _SAMPLES_AT_ONCE + 1, len(heights_m))
+        )
+        return np.concatenate(
+            [self._analysis(part).loss_db(self._params.method) <= limit_db for part in parts]
+        )
+
+    def _for_loss(self, criterion: Criterion, limit_db: float, floor: Found, points: int) -> Found:
+        """A loss can rise with height, so every height up to a clear path is looked at, from the bottom."""
+        low_m = floor.height_m or 0.0
+        top_m = max(self._for_clearance(Clearance(-CLEAR_NU / 2**0.5)).height_m or 0, low_m) + 1
+        while top_m < MAX_MAST_M and not self._meets(np.array([top_m]), limit_db)[0]:
+            top_m *= 2
+        # Closest together at the bottom, where masts are real.
+        heights_m = low_m + (min(top_m, MAX_MAST_M) - low_m) * np.linspace(0, 1, points) ** 2
+        meets = self._meets(heights_m, limit_db)
+        if not meets.any():
+            return Found(None, criterion)
+        first, relapse_m = int(meets.argmax()), None
+        if len(fails := first + np.flatnonzero(~meets[first:])):
+            relapse_m = float(heights_m[fails[0]]), float(heights_m[min(fails[-1] + 1, points - 1)])
+        if not first:
+            return floor._replace(relapse_m=relapse_m)
+        low_m, high_m = heights_m[first - 1 : first + 1]
+        while high_m - low_m > _RESOLUTION_M:
+            between_m = np.linspace(low_m, high_m, 17)
+            index = 1 + int(np.append(self._meets(between_m[1:-1], limit_db), True).argmax())
+            low_m, high_m = between_m[index - 1 : index + 1]
+        return Found(float(high_m), criterion, self._analysis(np.array([high_m])).worst.x_m.item(), relapse_m)
+
+    def least(self, criteria: Sequence[Criterion], points: int = 1500) -> Found:
+        """For all of the criteria at once. A limit on the loss is tried at that many heights."""
+        by_clearance = [self._for_clearance(each) for each in criteria if isinstance(each, Clearance)]
+        found = max([Found(0.0), *by_clearance], key=lambda each: each.height_m or 0)
+        limits_db = {
+            each: _allowed_loss_db(each, self._profile.length_m, self._params)
+            for each in criteria
+            if not isinstance(each, Clearance)
+        }
+        if (found.height_m or 0) > MAX_MAST_M:
+            return found._replace(height_m=None)
+        if not limits_db:
+            return found
+        strictest = min(limits_db, key=limits_db.__getitem__)
+        return self._for_loss(strictest, limits_db[strictest], found, points)

@@ -1,0 +1,241 @@
+"""Where to put a relay?"""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from ..arrays import FloatArray
+from ..errors import InputError, PathError
+from ..fields import FIELDS, WARNING_SEPARATOR
+from ..io.words import radio_setting
+from ..limits import MAX_RELAYS
+from ..links.single import LinkResult, analyze
+from ..maps.cells import OFF_TERRAIN
+from ..maps.coverage import check_method
+from ..maps.layout import MapGrid, grid_for
+from ..maps.loss_map import LossMap, warnings_of
+from ..maps.one import Patch, patch_of
+from ..maps.transmitters import Transmitter
+from ..parameters import QUANTITIES, LinkParameters
+from ..progress import Progress, part_of, quiet
+from ..terrain.dem import Dem
+from ..terrain.geodesic import Routes
+from ..terrain.profile import length_problem
+from ..terrain.site import Site, wrap_lon
+
+_WORSE = {
+    "loss_db": np.maximum,
+    "total_loss_db": np.maximum,
+    "line_of_sight": np.minimum,
+    "received_dbm": np.minimum,
+}
+_OF_EACH_HOP = ("distance_m", "path_type", "loss_db", "clearance_f1", "margin_db")
+# A map's cell can differ from its own link, so more sites are tried than are asked for.
+_TRIED_PER_SITE = 3
+
+RELAY_FIELDS: dict[str, type] = {
+    "rank": int,
+    **dict.fromkeys(
+        ("lat", "lon", "elevation_m", "height_m", "loss_db", "total_loss_db", "margin_db"), float
+    ),
+    **{f"hop{hop}_{name}": FIELDS[name].kind for hop in (1, 2) for name in _OF_EACH_HOP},
+    "warnings": str,
+}
+
+
+@dataclass(frozen=True)
+class Relay:
+    """A site, with the link from the transmitter to it and the link from it to the receiver."""
+
+    site: Site
+    hops: tuple[LinkResult, LinkResult]
+
+    @property
+    def loss_db(self) -> float:
+        return max(each.loss_db or 0 for each in self.hops)
+
+    @property
+    def total_loss_db(self) -> float:
+        return max(each.total_loss_db or 0 for each in self.hops)
+
+    @property
+    def margin_db(self) -> float | None:
+        """The worse hop's, if there is a budget."""
+        return min((each.margin_db for each in self.hops if each.margin_db is not None), default=None)
+
+    @property
+    def warnings(self) -> list[str]:
+        return [f"Hop {hop}: {text}" for hop, each in enumerate(self.hops, 1) for text in each.own_warnings]
+
+
+@dataclass(frozen=True, eq=False)
+class RelayMap(LossMap):
+    """Each cell has the worse of its two hops. `relays` are the best distinct sites, by total loss."""
+
+    tx: Site
+    rx: Site
+    params: LinkParameters
+    relays: Sequence[Relay]
+
+    def band_name(self, band: str | None = None) -> str:
+        return super().band_name(band or "loss_db")
+
+    def to_dicts(self) -> list[dict[str, Any]]:
+        """The sites, best first, with the fields of RELAY_FIELDS."""
+        return [
+            {"rank": rank, "lat": each.site.lat, "lon": each.site.lon}
+            | {
+                "elevation_m": float(each.hops[1].profile.elevation_m[0]),
+                "height_m": each.hops[1].used_tx_height_m,
+            }
+            | {name: getattr(each, name) for name in ("loss_db", "total_loss_db", "margin_db")}
+            | {
+                f"hop{n}_{name}": getattr(hop, name)
+                for n, hop in enumerate(each.hops, 1)
+                for name in _OF_EACH_HOP
+            }
+            | {"warnings": WARNING_SEPARATOR.join(each.warnings) or None}
+            for rank, each in enumerate(self.relays, start=1)
+        ]
+
+    @property
+    def marks(self) -> list[tuple[Site, str]]:
+        ranked = [(each.site, str(rank)) for rank, each in enumerate(self.relays, start=1)]
+        return [(self.tx, self.tx.name or "Tx"), (self.rx, self.rx.name or "Rx"), *ranked]
+
+    @property
+    def heading(self) -> tuple[str, str]:
+        height_m = self.parameters["relay_height_m"]
+        return (
+            f"The worse hop, with a relay mast of {height_m:g} m",
+            f"{radio_setting(self.params)}, {self.params.method}",
+        )
+
+
+def _worse_of(patches: Sequence[Patch], grid: MapGrid) -> dict[str, FloatArray]:
+    bands = {}
+    for name in patches[0].bands:
+        both = np.full((2, *grid.shape), np.nan, np.float32)
+        for whole, patch in zip(both, patches, strict=True):
+            whole[patch.window.slices] = patch.bands[name]
+        bands[name] = _WORSE[name](*both)
+    return bands
+
+
+def _distinct_best(
+    total_db: FloatArray, grid: MapGrid, offsets_m: tuple[FloatArray, FloatArray], separation_m: float
+) -> Iterator[Site]:
+    """The best cell, then the best that is not near it, and so on."""
+    left_db, (east_m, north_m) = (
+        np.nan_to_num(total_db, nan=np.inf).ravel(),
+        (each.ravel() for each in offsets_m),
+    )
+    while left_db[best := left_db.argmin()] < np.inf:
+        lon, lat = grid.lon_lat(np.array([best]))
+        yield Site(lat=lat.item(), lon=wrap_lon(lon.item()))
+        left_db[np.hypot(east_m - east_m[best], north_m - north_m[best]) <= separation_m] = np.inf
+
+
+def _verdicts(relays: Sequence[Relay], direct: LinkResult | None) -> list[str]:
+    if not relays:
+        return ["No site has terrain for both hops: widen --radius, or add DEM tiles."]
+    best, texts = relays[0], []
+    if direct and direct.path_type != "obstructed":
+        texts.append("The two ends are in sight of each other, so the link may need no relay.")
+    if best.margin_db is not None and best.margin_db < 0:
+        texts.append(
+            "No site makes both hops close: raise --relay-height, widen --radius, or use two relays."
+        )
+    elif best.margin_db is None and any(each.path_type == "obstructed" for each in best.hops):
+        texts.append("Even the best site has an obstructed hop: raise --relay-height, or widen --radius.")
+    return texts
+
+
+def find_relays(
+    dem: Dem,
+    tx: Site,
+    rx: Site,
+    params: LinkParameters,
+    *,
+    relay_height_m: float = 10.0,
+    radius_m: float | None = None,
+    count: int = 5,
+    separation_m: float | None = None,
+    resolution_m: float | None = None,
+    crs: object = None,
+    step_m: float | None = None,
+    progress: Progress = quiet,
+    workers: int | None = None,
+) -> RelayMap:
+    """A map of the worse hop for a relay in each cell, and the best sites, confirmed by their two links.
+
+    The search covers `radius_m` round the link's middle, by default three quarters of its length. Sites are
+    `separation_m` apart, by default a twentieth of it. Both hops have the frequency and budget of `params`.
+    """
+    route = Routes.of(tx, rx)
+    length_m = route.distance_m.item()
+    if problem := length_problem(length_m):
+        raise problem
+    if not 1 <= count <= MAX_RELAYS:
+        raise InputError(f"{count} sites cannot be listed: ask for 1 to {MAX_RELAYS}.")
+    radius_m = 0.75 * length_m if radius_m is None else radius_m
+    separation_m = length_m / 20 if separation_m is None else separation_m
+    if not (radius_m > 0 and separation_m >= 0):
+        raise InputError("The radius must be above 0 and the separation not below it: give them like 5km.")
+    replace(QUANTITIES["tx_height_m"], label="relay's mast").check(relay_height_m)
+    first, second = replace(params, rx_height_m=relay_height_m), replace(params, tx_height_m=relay_height_m)
+    # The second hop is mapped backward, from the receiver, which gives the same loss.
+    ends = [
+        Transmitter(site, replace(first, tx_height_m=mast_m, dem_error_m=0), radius_m + 0.51 * length_m)
+        for site, mast_m in ((tx, params.tx_height_m), (rx, params.rx_height_m))
+    ]
+    dem.fetch(route)
+    dem.check_site(tx)
+    dem.check_site(rx, "receiver")
+    middle = route.site_at(0, length_m / 2)
+    grid = grid_for(dem, [(middle, radius_m), (tx, 1), (rx, 1)], resolution_m, crs)
+    check_method(grid, ends)
+    patches = [
+        patch_of(end, grid, dem, step_m, part_of(progress, start, start + 0.45), workers)
+        for end, start in zip(ends, (0, 0.45), strict=True)
+    ]
+    bands, offsets_m = _worse_of(patches, grid), grid.offsets_m(middle)
+    outside = np.hypot(*offsets_m) > radius_m
+    for band in bands.values():
+        band[outside] = np.nan
+
+    relays, tried = [], _TRIED_PER_SITE * count
+    for done, site in enumerate(
+        islice(_distinct_best(bands["total_loss_db"], grid, offsets_m, separation_m), tried)
+    ):
+        progress(0.9 + 0.1 * done / tried)
+        with suppress(PathError):
+            hops = (
+                analyze(dem.profile(tx, site, step_m), first),
+                analyze(dem.profile(site, rx, step_m), second),
+            )
+            if all(each.loss_db is not None for each in hops):
+                relays.append(Relay(site, hops))
+    relays = sorted(relays, key=lambda each: each.total_loss_db)[:count]
+
+    direct = None
+    with suppress(PathError):
+        direct = analyze(
+            dem.profile(tx, rx, step_m),
+            LinkParameters(params.frequency_hz, params.tx_height_m, params.rx_height_m, params.k_factor),
+        )
+    lost = Counter({OFF_TERRAIN: int(np.count_nonzero(np.isnan(bands["line_of_sight"]) & ~outside))})
+    notes = [*_verdicts(relays, direct), *dict.fromkeys(note for each in patches for note in each.notes)]
+    tags = {
+        name: value
+        for name, value in Transmitter(tx, params, radius_m).described().items()
+        if name not in ("lat", "lon")
+    }
+    tags |= {"tx": f"{tx.lat},{tx.lon}", "rx": f"{rx.lat},{rx.lon}", "relay_height_m": relay_height_m}
+    warnings = notes + warnings_of(+lost, int(np.count_nonzero(~outside)))
+    return RelayMap(bands, grid, dem, warnings, tags, tx, rx, params, relays)

@@ -1,0 +1,119 @@
+"""How a link's loss moves with its frequency, a mast or the k-factor."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..errors import InputError
+from ..fields import WARNING_SEPARATOR
+from ..io.atomic import PathLike, check_output
+from ..io.tables import write_csv
+from ..limits import MAX_FREQUENCY_HZ, MAX_SWEEP_POINTS, MIN_FREQUENCY_HZ
+from ..links.single import LinkResult, analyze
+from ..parameters import QUANTITIES, LinkParameters, Quantity
+from ..progress import Progress, part_of, quiet
+from ..terrain.profile import Profile
+
+
+class Axis(NamedTuple):
+    """What a sweep can run over, and the parameters that it sets."""
+
+    label: str
+    parameters: tuple[str, ...]
+    is_logarithmic: bool = False
+
+    @property
+    def quantity(self) -> Quantity:
+        return QUANTITIES[self.parameters[0]]
+
+
+AXES = {
+    "frequency": Axis("Frequency (GHz)", ("frequency_hz",), is_logarithmic=True),
+    "tx-height": Axis("Transmitter's mast (m)", ("tx_height_m",)),
+    "rx-height": Axis("Receiver's mast (m)", ("rx_height_m",)),
+    "heights": Axis("Both masts (m)", ("tx_height_m", "rx_height_m")),
+    "k-factor": Axis("k-factor", ("k_factor",), is_logarithmic=True),
+}
+
+
+def axis_named(over: str) -> str:
+    """A key of AXES, from that or from a parameter's name, such as `rx_height_m`."""
+    name = over.lower().removesuffix("_hz").removesuffix("_m").replace("_", "-")
+    if name not in AXES:
+        raise InputError(f"A sweep cannot run over '{over}': choose one of {', '.join(AXES)}.")
+    return name
+
+
+def spaced(
+    over: str, params: LinkParameters, first: float | None = None, last: float | None = None, points: int = 21
+) -> list[float]:
+    """Values for a sweep; an end that is not given lies well to that side of the link's own value."""
+    name = axis_named(over)
+    if not 2 <= points <= MAX_SWEEP_POINTS:
+        raise InputError(f"A sweep cannot have {points} points: give 2 to {MAX_SWEEP_POINTS:,}.")
+    if name == "frequency":
+        own_hz = params.frequency_hz or 1e9
+        usual = max(own_hz / 10, MIN_FREQUENCY_HZ), min(own_hz * 10, MAX_FREQUENCY_HZ)
+    elif name == "k-factor":
+        usual = 0.5, 4.0
+    else:
+        usual = 0.0, max(100.0, 2 * params.tx_height_m, 2 * params.rx_height_m)
+    ends = usual[0] if first is None else first, usual[1] if last is None else last
+    if not np.isfinite(ends).all():
+        raise InputError("A sweep cannot run up to infinity: list the values, like --at 2/3 --at inf.")
+    return list(map(float, (np.geomspace if AXES[name].is_logarithmic else np.linspace)(*ends, points)))
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """A result for each value. `over` is a key of AXES."""
+
+    over: str
+    values: list[float]
+    results: list[LinkResult] = field(repr=False)
+
+    @property
+    def loss_db(self) -> list[float | None]:
+        return [each.loss_db for each in self.results]
+
+    def to_dicts(self) -> list[dict[str, Any]]:
+        """Each value's fields; the value itself is among those that begin with `used_`."""
+        return [each.to_dict() for each in self.results]
+
+    def write(self, path: PathLike) -> None:
+        """The table, as CSV."""
+        rows = [row | {"warnings": WARNING_SEPARATOR.join(row["warnings"])} for row in self.to_dicts()]
+        swept = [f"used_{QUANTITIES[name].column}" for name in AXES[self.over].parameters]
+        names = list(dict.fromkeys([*swept, *self.results[0].request.names]))
+        write_csv(check_output(path, (".csv",)), names, ([row[name] for name in names] for row in rows))
+
+    def plot(self, path: PathLike, *, name: str = "", credit: str = "") -> None:
+        """Draw it as PNG, SVG or PDF."""
+        from ..io.plots.figures import save_figure
+        from ..io.plots.planning import sweep_figure
+
+        save_figure(sweep_figure(self, name, credit), path)
+
+
+def sweep(
+    profile: Profile,
+    params: LinkParameters,
+    over: str,
+    values: Iterable[float] | None = None,
+    *,
+    progress: Progress = quiet,
+) -> Sweep:
+    """The link at each value of "frequency" (Hz), "tx-height", "rx-height", "heights" (m) or "k-factor"."""
+    name = axis_named(over)
+    listed = spaced(name, params) if values is None else list(map(AXES[name].quantity.check, values))
+    if not 1 <= len(listed) <= MAX_SWEEP_POINTS:
+        raise InputError(f"A sweep cannot have {len(listed)} values: give 1 to {MAX_SWEEP_POINTS:,}.")
+    results = []
+    for done, value in enumerate(listed):
+        progress(done / len(listed))
+        changes: dict[str, Any] = dict.fromkeys(AXES[name].parameters, value)
+        stage = part_of(progress, done / len(listed), (done + 1) / len(listed))
+        results.append(analyze(profile, replace(params, **changes), progress=stage))
+    return Sweep(name, listed, results)
