@@ -64,6 +64,10 @@ def answers(link: Link) -> dict[str, Any]:
     )
     if result.loss_db is None:
         return row
+    row |= {
+        f"{method} warned": any(method in each.methods for each in result.cautions)
+        for method in result.losses_db
+    }
     row["full-wave, vertical"] = diffgeo.analyze(profile, replace(params, polarization="vertical")).loss_db
     row["full-wave-edges"] = diffgeo.analyze(profile, replace(params, method="full-wave-edges")).loss_db
     for label, scale in (("half", 0.5), ("twice", 2.0)):

@@ -35,7 +35,8 @@ class Quantity:
     @property
     def alias(self) -> str:
         unit = "MHz" if self.unit == "Hz" else self.unit.partition(" ")[0]
-        return f"{self.label[0].upper()}{self.label[1:]} ({unit})" if unit else self.label
+        label = self.label if self.name == "k_factor" else f"{self.label[0].upper()}{self.label[1:]}"
+        return f"{label} ({unit})" if unit else label
 
     def allows(self, values: FloatArray) -> BoolArray:
         return (values >= self.low) & (values <= self.high)

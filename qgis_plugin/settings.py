@@ -12,6 +12,8 @@ from .terrain import TerrainOptions
 
 SCOPE = "diffgeo"
 FORMAT_VERSION = 1
+_WORDS = {"True": True, "False": False, "None": None}
+
 Group = TypeVar("Group")
 
 
@@ -25,6 +27,12 @@ class Settings:
     # How far an end may move to the highest ground; 0 leaves it where it was clicked.
     summit_radius_m: float = 0.0
     coverage_radius_m: float = 10_000.0
+    # What the least masts have to meet, and which of them is applied.
+    clearance_f1: float | None = 0.6
+    low_k_clearance_f1: float | None = None
+    max_loss_db: float | None = None
+    min_margin_db: float | None = None
+    raised: str = "equal"
     terrain: TerrainOptions = field(default_factory=TerrainOptions)
     params: LinkParameters = field(default_factory=lambda: LinkParameters(2.4e9))
 
@@ -44,7 +52,7 @@ def _save(group: Any, project: QgsProject, prefix: str) -> None:
         if is_dataclass(value):
             _save(value, project, f"{prefix}{each.name}/")
         else:
-            project.writeEntry(SCOPE, prefix + each.name, "" if value is None else str(value))
+            project.writeEntry(SCOPE, prefix + each.name, str(value))
 
 
 def _load(defaults: Group, project: QgsProject, prefix: str) -> Group:
@@ -55,13 +63,9 @@ def _load(defaults: Group, project: QgsProject, prefix: str) -> Group:
         with contextlib.suppress(ValueError):
             if is_dataclass(value):
                 value = _load(value, project, f"{prefix}{each.name}/")
+            elif isinstance(value, str):
+                value = text or value
             elif text:
-                value = (
-                    text == "True"
-                    if isinstance(value, bool)
-                    else text
-                    if isinstance(value, str)
-                    else float(text)
-                )
+                value = _WORDS[text] if text in _WORDS else float(text)
             group = replace(group, **{each.name: value})
     return group  # type: ignore[no-any-return]

@@ -7,6 +7,7 @@ _OPTIONS = {
     "--max-void": "'Longest void'",
     "--step": "'Step'",
     "--resolution": "'Resolution'",
+    "--relay-height": "the relay's mast",
     "--radius": "'Radius'",
     "--crs": "'Map CRS'",
     "--pattern": "'Antenna pattern'",

@@ -18,6 +18,8 @@ FAR_TEXT = (
 )
 # ITU-R P.526 derives the knife edge for bends of less than about 12°.
 MAX_BEND_RAD = 0.2
+# From the study: the Bullington loss, the occultation ratio, and ν (three Fresnel radii).
+DEEP_DB, WIDE_OCCULTATION, ITU_MAX_NU = 30.0, 0.1, 3 * 2**0.5
 
 
 class Caution(NamedTuple):
@@ -29,6 +31,12 @@ class Caution(NamedTuple):
     holds: Callable[[Analysis], BoolArray]
     # Whether it needs only the two horizons, and so can be told for a map's cells too.
     on_maps: bool = False
+    # Whether it is a warning only where one of its methods gives `loss_db`. It is always a note beside them.
+    if_chosen: bool = False
+
+    def warns_of(self, method: str) -> bool:
+        """Whether it belongs in the warnings of a link whose loss is by this method."""
+        return not self.if_chosen or method in self.methods
 
 
 def _in_clutter(analysis: Analysis) -> BoolArray:
@@ -67,6 +75,25 @@ def _gain(method: str) -> Caution:
     return Caution((method,), "a gain not to count on", text, lambda a: a.loss_db(method) < -1)
 
 
+def _in_deep_shadow(analysis: Analysis) -> BoolArray:
+    obstacle = analysis.obstacle
+    is_wide = obstacle.occultation_m > WIDE_OCCULTATION * obstacle.distance_m
+    return obstacle.blocked & (is_wide | (analysis.bullington_db > DEEP_DB))
+
+
+def _against_solver(
+    methods: tuple[str, ...],
+    brief: str,
+    finding: str,
+    holds: Callable[[Analysis], BoolArray],
+    on_maps: bool = False,
+) -> Caution:
+    """Where the study in docs/choosing-a-method.md found a method far from the full-wave solver."""
+    return Caution(
+        methods, brief, f"{finding}: check with the method full-wave.", holds, on_maps, if_chosen=True
+    )
+
+
 CAUTIONS = (
     Caution((), "", FAR_TEXT, lambda a: a.obstacle.blocked & (a.obstacle.distance_m > FAR_M), on_maps=True),
     Caution(
@@ -100,6 +127,38 @@ CAUTIONS = (
         "no sample near the top",
         "There is no ITU radius: no sample lies within one Fresnel radius below the obstacle's top.",
         _no_itu_radius,
+    ),
+    _against_solver(
+        ("delta-bullington", "bullington"),
+        "low in deep shadow",
+        "Behind hills, in a shadow this deep or wide, the Bullington methods often give 10 dB or more too little",
+        _in_deep_shadow,
+        on_maps=True,
+    ),
+    _against_solver(
+        ("knife-edge", "epstein-peterson"),
+        "low on a broad top",
+        "The obstacle has a width that thin edges leave out, so the loss is often 10 dB or more too low",
+        lambda a: a.obstacle.blocked & (a.obstacle.occultation_m > 0),
+        on_maps=True,
+    ),
+    _against_solver(
+        ("deygout",),
+        "high on one obstacle",
+        "On one obstacle, deygout often gives about 10 dB too much",
+        lambda a: a.obstacle.blocked & (a.edge_count == 1),
+    ),
+    _against_solver(
+        ("deygout",),
+        "low in deep shadow",
+        "Deep behind several obstacles, deygout often gives 10 dB or more too little",
+        lambda a: (a.edge_count > 1) & (a.bullington_db > DEEP_DB + 10),
+    ),
+    _against_solver(
+        ("rounded-itu",),
+        "high in deep shadow",
+        "In a shadow this deep, the ITU radius often gives 10 dB or more too much",
+        lambda a: (a.edge_count == 1) & (a.nu > ITU_MAX_NU),
     ),
     *map(_too_broad, (*ROUNDED, "cylinders")),
     *(_unsolved(method, doubt) for method in SLOW_METHODS for doubt in Doubt),

@@ -106,7 +106,8 @@ def relay_headline(found: RelayMap) -> str:
     if not found.relays:
         return "No relay site was found."
     best = found.relays[0]
-    text = f"The best relay site is at {best.site}: the terrain costs at most {best.loss_db:.1f} dB a hop"
+    cost = "nothing on either hop" if best.loss_db < 0.05 else f"{best.loss_db:.1f} dB on the worse hop"
+    text = f"The best relay site is at {best.site}: the terrain costs {cost}"
     if best.margin_db is None:
         return f"{text}."
     if best.margin_db < 0:

@@ -117,11 +117,11 @@ def report_html(
             "Warnings", f"<ul>{''.join(f'<li>{escape(each)}</li>' for each in warnings)}</ul>", "warnings"
         )
         * bool(warnings),
+        _picture("The profile", profile, "The ground, the ray and the losses"),
+        _table(words.budget_table(result), words.BUDGET_LEAVES_OUT),
         _picture("The place", place_figure(dem, result.profile), "The path on a hillshade")
         if dem and tx and rx
         else "",
-        _picture("The profile", profile, "The ground, the ray and the losses"),
-        _table(words.budget_table(result), words.BUDGET_LEAVES_OUT),
         _table(words.methods_table(result)),
         *map(_table, words.frequency_tables(results) if len(results) > 1 else ()),
         _table(advice.heights_table(heights), f"For {advice.criteria_text(heights)}."),

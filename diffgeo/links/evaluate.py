@@ -100,7 +100,11 @@ def evaluate(analysis: Analysis, radio: Radio, request: Request) -> Columns:
         "clearance_m": 0 - worst.height_m,
         "clearance_f1": 0 - worst.height_m / r1_m,
     }
-    flagged = [(holds, caution.text) for holds, caution in cautions_for(analysis, request.methods)]
+    flagged = [
+        (holds, caution.text)
+        for holds, caution in cautions_for(analysis, request.methods)
+        if caution.warns_of(method)
+    ]
     if request.with_budget:
         columns["received_dbm"] = received_dbm(radio, columns["total_loss_db"])
         columns["margin_db"] = columns["received_dbm"] - radio["sensitivity_dbm"]

@@ -68,5 +68,5 @@ class Cells:
             band.ravel()[cells] = values[name]
         self.count(NO_ANSWER, np.count_nonzero(np.isnan(loss_db)))
         for caution in CAUTIONS:
-            if caution.on_maps:
+            if caution.on_maps and caution.warns_of(params.method):
                 self.count(caution.text, np.count_nonzero(caution.holds(cast(Analysis, analysis))))

@@ -14,6 +14,7 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from diffgeo import LinkResult
+from diffgeo.diffraction.full_wave.picture import FieldPicture
 from diffgeo.io import words
 from diffgeo.io.colours import VERMILION
 from diffgeo.io.markup import escape
@@ -25,24 +26,25 @@ from .profile_view import ProfileView
 def _html(result: LinkResult, name: str, notes: Sequence[str]) -> str:
     table = words.methods_table(result)
     rows = [
-        f"<tr><th align=left>Method</th><th align=right>&nbsp;{table.header[1]}</th><th "
-        f"align=right>&nbsp;{table.header[2]}</th></tr>"
-    ]
-    for method, loss, radius, doubt in table.rows:
-        weight = "bold" if method == result.method else "normal"
-        rows.append(
-            f"<tr style='font-weight:{weight}'><td>{method}{' *' * bool(doubt)}</td>"
-            f"<td align=right>{loss}</td><td align=right>{radius}</td></tr>"
+        "".join(
+            f"<th align={'right' if i else 'left'}>{'&nbsp;' * bool(i)}{text}</th>"
+            for i, text in enumerate(table.header[:-1])
         )
+    ]
+    for method, *values, doubt in table.rows:
+        style = f"style='font-weight:{'bold' if method == result.method else 'normal'}; white-space:nowrap'"
+        cells = "".join(f"<td align=right {style}>&nbsp;{value}</td>" for value in values)
+        rows.append(f"<td {style}>{method}{' *' * bool(doubt)}</td>{cells}")
     warnings = [escape(for_qgis(text)) for text in (*notes, *result.warnings)]
     # Said at the top, because the warnings themselves may be out of view.
     count = f" <span style='color:{VERMILION}'>Warnings: {len(warnings)}, below.</span>" if warnings else ""
     title = f"{name}: " * bool(name) + words.headline(result)
-    marked = "* Outside its range. " if any(row[3] for row in table.rows) else ""
+    lines = [*words.explanation(result), *[words.BUDGET_LEAVES_OUT] * (result.received_dbm is not None)]
+    marked = "* Outside its range. " if any(row[-1] for row in table.rows) else ""
     return (
         f"<b>{escape(title)}</b>{count}<br>{escape(words.setting(result))}"
-        f"<table width=100% style='margin-top:4px'>{''.join(rows)}</table>"
-        f"<p>{marked}{escape(' '.join(words.explanation(result)))}</p>"
+        f"<table width=100% style='margin-top:4px'>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>"
+        f"<p>{marked}{escape(' '.join(lines))}</p>"
         + "".join(f"<p><b style='color:{VERMILION}'>Warning:</b> {text}</p>" for text in warnings)
     )
 
@@ -89,8 +91,9 @@ class Display(QStackedWidget):
         notes: Sequence[str] = (),
         credit: str = "",
         status: str = "",
+        field: FieldPicture | None = None,
     ) -> None:
-        self.plot.show_result(result)
+        self.plot.show_result(result, field)
         scrolled = self.numbers.verticalScrollBar().value()
         self.numbers.setHtml(
             f"<i>{escape(status)}</i><br>" * bool(status)

@@ -1,20 +1,19 @@
 """The dock: its tool bar, form and display, wired to the map and the layers."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from qgis.core import QgsApplication, QgsRasterLayer
+from qgis.core import QgsRasterLayer
 from qgis.gui import QgsDockWidget
-from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QMenu, QSplitter, QToolBar, QToolButton, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QSplitter, QVBoxLayout, QWidget
 
 from diffgeo import DiffgeoError, Site
 from diffgeo.links.columns import result_columns
+from diffgeo.planning.sweep import AXES
 
-from ..compat import QAction
 from ..layers.link_layer import LinkLayer
 from ..layers.watcher import Watchers
-from ..resources import icon
 from ..session import Session
 from ..signals import Connections
 from ..terrain import open_terrain
@@ -22,6 +21,8 @@ from .commands import Commands
 from .display import Display
 from .draw_tool import DrawTool, SiteTool
 from .form import Form
+from .planner import Planner
+from .tool_bar import NEED_A_RESULT, ToolBar
 from .trial_map import TrialMap
 from .viewer import Viewer
 
@@ -37,8 +38,8 @@ class Dock(QgsDockWidget):
         self.site_tool, self._trial_map = SiteTool(session), TrialMap(session)
         self.viewer = Viewer(session, self.form, self.display)
         self._commands = Commands(session, self.viewer, self)
-        self.commands: dict[str, Any] = {}
-        self._need_result: list[Any] = []
+        bar = self._tool_bar()
+        self.commands = bar.commands
 
         halves, body = QSplitter(), QWidget()
         halves.addWidget(self.form)
@@ -49,7 +50,7 @@ class Dock(QgsDockWidget):
         column = QVBoxLayout(body)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
-        column.addWidget(self._tool_bar())
+        column.addWidget(bar)
         column.addWidget(halves)
         self.setWidget(body)
 
@@ -82,13 +83,6 @@ class Dock(QgsDockWidget):
         self.site_tool.remove()
         self.viewer.marks.remove()
 
-    def _action(self, name: str, text: str, tip: str, run: Callable[[], None], picture: str = "") -> Any:
-        action = QAction(QgsApplication.getThemeIcon(picture) if picture else icon(), text, self)
-        action.setToolTip(tip)
-        action.triggered.connect(lambda: self._run(run))
-        self.commands[name] = action
-        return action
-
     def _run(self, command: Callable[[], None]) -> None:
         # A number that was typed and not yet entered counts too.
         if focused := self.form.focusWidget():
@@ -96,70 +90,24 @@ class Dock(QgsDockWidget):
         with self._session.reporting():
             command()
 
-    def _tool_bar(self) -> QToolBar:
-        bar, do, action = QToolBar(), self._commands, self._action
+    def _tool_bar(self) -> ToolBar:
+        do, plan = self._commands, Planner(self._session, self.viewer, self)
+        slots: dict[str, Callable[[], None]] = {
+            "draw": lambda: self._toggle(self.tool),
+            "apply": do.apply,
+            "compute": do.compute_layer,
+            "new_geopackage": do.new_geopackage,
+            "new_scratch": do.new_scratch,
+            "masts": plan.apply_masts,
+            "trade_off": plan.trade_off,
+            **{f"sweep_{over}": partial(plan.sweep, over) for over in AXES},
+            "coverage": self._start_coverage,
+            "export_report": do.export_report,
+            "export_plot": do.export_plot,
+            "export_profile": do.export_profile,
+        }
+        bar = ToolBar(slots, self._run)
         bar.setIconSize(self._session.iface.iconSize(True))
-        bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-
-        def menu(text: str, picture: str, actions: list[Any]) -> None:
-            button = QToolButton(text=text, icon=QgsApplication.getThemeIcon(picture))
-            button.setMenu(QMenu(button))
-            button.menu().addActions(actions)
-            button.menu().setToolTipsVisible(True)
-            button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-            button.setToolButtonStyle(bar.toolButtonStyle())
-            bar.addWidget(button)
-
-        bar.addAction(
-            action(
-                "draw",
-                "Draw Link",
-                "Click the transmitter, then the receiver. Esc cancels.",
-                lambda: self._toggle(self.tool),
-            )
-        )
-        self.commands["draw"].setCheckable(True)
-        bar.addAction(
-            action("apply", "Apply", "Give the link on show these parameters", do.apply, "mIconSuccess.svg")
-        )
-        bar.addAction(
-            action(
-                "compute",
-                "Compute Layer",
-                "Work out every link of the link layer",
-                do.compute_layer,
-                "mActionRefresh.svg",
-            )
-        )
-        menu(
-            "New Layer",
-            "mActionNewVectorLayer.svg",
-            [
-                action(
-                    "new_geopackage",
-                    "GeoPackage…",
-                    "Keep links in a file",
-                    do.new_geopackage,
-                    "mActionNewGeoPackageLayer.svg",
-                ),
-                action(
-                    "new_scratch",
-                    "Scratch Layer",
-                    "Keep links until QGIS closes",
-                    do.new_scratch,
-                    "mActionCreateMemory.svg",
-                ),
-            ],
-        )
-        bar.addSeparator()
-        tip = "Map the loss round the transmitter on show, and then round each place that you click"
-        bar.addAction(action("coverage", "Coverage", tip, self._start_coverage, "mIconRaster.svg"))
-        self.commands["coverage"].setCheckable(True)
-        self._need_result = [
-            action("export_plot", "Plot…", "As PNG, SVG or PDF", do.export_plot, "mActionSaveMapAsImage.svg"),
-            action("export_profile", "Profile…", "As CSV", do.export_profile, "mActionOpenTable.svg"),
-        ]
-        menu("Export", "mActionFileSave.svg", self._need_result)
         return bar
 
     def _enable(self) -> None:
@@ -168,8 +116,8 @@ class Dock(QgsDockWidget):
         self.commands["coverage"].setEnabled(has_terrain)
         self.commands["apply"].setEnabled(bool(subject and subject.is_trial))
         self.commands["compute"].setEnabled(has_terrain and self._session.layer("link_layer") is not None)
-        for action in self._need_result:
-            action.setEnabled(self.viewer.result is not None)
+        for name in NEED_A_RESULT:
+            self.commands[name].setEnabled(self.viewer.is_final)
 
     def _shown_or_hidden(self, is_visible: bool) -> None:
         if is_visible:

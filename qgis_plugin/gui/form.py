@@ -11,6 +11,7 @@ from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFormLayout, QFrame, QTabW
 from diffgeo import InputError, LinkParameters
 from diffgeo.diffraction.methods import METHODS
 from diffgeo.parameters import POLARIZATIONS, QUANTITIES
+from diffgeo.planning.heights import MAST_NAMES
 from diffgeo.units import format_k_factor
 
 from ..compat import LINE_LAYERS, RASTER_LAYERS
@@ -25,6 +26,12 @@ _BUDGET = {
     "rx_feeder_loss_db": "Rx feeder loss",
     "sensitivity_dbm": "Sensitivity",
 }
+_CRITERIA = (
+    ("clearance_f1", "Clearance", "F1", 0, 10, 0.6, "Fresnel radii to keep clear at the link's k-factor"),
+    ("low_k_clearance_f1", "At k = 2/3", "F1", 0, 10, 0.3, "Fresnel radii to keep clear in poor refraction"),
+    ("max_loss_db", "Most loss", "dB", 0, 200, 6, "the most that the terrain may cost"),
+    ("min_margin_db", "Least margin", "dB", 0, 200, 10, "the level over the sensitivity"),
+)
 
 
 class Form(QTabWidget):
@@ -59,6 +66,11 @@ class Form(QTabWidget):
         self.widgets["sensitivity_dbm"].setProperty("first", -90)
 
         self._page("Plan")
+        for name, label, unit, low, high, first, tip in _CRITERIA:
+            box = self._number(name, label, unit, low, high, step=0.1 if unit == "F1" else 1, unset="not set")
+            box.setProperty("first", first)
+            box.setToolTip(f"For Least Masts: {tip}")
+        self._choice("raised", "Change", MAST_NAMES).setToolTip("What Least Masts applies to the link")
         self._number("coverage_radius_m", "Coverage radius", "km", 0.1, 2000, scale=1000)
 
         self._page("Terrain")
@@ -84,6 +96,10 @@ class Form(QTabWidget):
         self._choice("polarization", "Polarization", {name: name for name in POLARIZATIONS})
         self._number("sea_fraction", "Path over sea", "%", 0, 100, scale=0.01, step=10)
         self._number("step_m", "Step", "m", 0, 1e4, step=10, zero="half a cell")
+        self._number("dem_error_m", "DEM error", "m", 0, 500, zero="none").setToolTip(
+            "Standard deviation of the heights; adds 5-95 % ranges"
+        )
+        self._number("dem_error_length_m", "Errors alike over", "m", 5, 1e6, step=100)
         self.setMinimumWidth(18 * self.fontMetrics().height())
 
     def _page(self, title: str) -> None:
@@ -127,7 +143,7 @@ class Form(QTabWidget):
         zero: str = "",
         unset: str = "",
     ) -> Any:
-        box, floor = QgsDoubleSpinBox(), low - 1 if unset else low
+        box, floor = QgsDoubleSpinBox(), low - step if unset else low
         box.setRange(floor, high)
         box.setDecimals(3 if unit == "MHz" else 2)
         box.setSingleStep(step)
@@ -137,7 +153,7 @@ class Form(QTabWidget):
         box.setClearValue(floor, zero or unset)
 
         def changed(value: float) -> None:
-            if unset and value == low and getattr(self.params, name) is None:
+            if unset and value == low and self._value(name) is None:
                 # One step up from "not set" goes to a usual value, not to the lowest possible.
                 box.setValue(box.property("first"))
             else:
@@ -189,17 +205,17 @@ class Form(QTabWidget):
         else:
             self._session.update(**{name: value})
 
+    def _value(self, name: str) -> Any:
+        settings = self._session.settings
+        return next(
+            getattr(each, name) for each in (self.params, settings.terrain, settings) if hasattr(each, name)
+        )
+
     def fill(self, params: LinkParameters) -> None:
         """Show the settings, with these parameters."""
         settings, self.params, self._is_filling = self._session.settings, params, True
         for name, setter in self._setters.items():
-            setter(
-                next(
-                    getattr(group, name)
-                    for group in (params, settings.terrain, settings)
-                    if hasattr(group, name)
-                )
-            )
+            setter(self._value(name))
         self._is_filling = False
         self.widgets["dem_layer"].setEnabled(not settings.terrain.copernicus)
         self.widgets["clutter_m"].setEnabled(self._session.layer("clutter_layer") is None)

@@ -10,7 +10,10 @@ from qgis.PyQt.QtWidgets import QSizePolicy, QWidget
 
 from diffgeo import LinkResult
 from diffgeo.arrays import FloatArray
+from diffgeo.diffraction.full_wave.picture import FieldPicture
 from diffgeo.io.plots.scene import INK, Scene, Shape, profile_scene
+
+from .field_image import FieldImage
 
 _PEN_STYLES = {"line": Qt.PenStyle.SolidLine, "dashes": Qt.PenStyle.DashLine, "dots": Qt.PenStyle.DotLine}
 _CORNERS = {"triangles": ((-1, -1), (1, -1), (0, 1)), "diamonds": ((0, -1.2), (1.2, 0), (0, 1.2), (-1.2, 0))}
@@ -62,14 +65,20 @@ class ProfileView(QWidget):
         super().__init__()
         self._result: LinkResult | None = None
         self.scene: Scene | None = None
+        self.field: FieldImage | None = None
         self._hover_m: float | None = None
         self.frame = QRectF()
         self.setMouseTracking(True)
         self.setMinimumSize(260, 170)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
 
-    def show_result(self, result: LinkResult) -> None:
+    def show_result(self, result: LinkResult, field: FieldPicture | None = None) -> None:
         self._result, self.scene, self._hover_m = result, profile_scene(result, most_samples=1200), None
+        self.field = None
+        if field:
+            from diffgeo.io.plots.field import over_field
+
+            self.field, self.scene = FieldImage(field), over_field(self.scene)
         self.update()
 
     def _pixels(self, scene: Scene, x_m: Any, z_m: Any) -> tuple[Any, Any]:
@@ -91,7 +100,12 @@ class ProfileView(QWidget):
         line = painter.fontMetrics().height()
         top = self._paint_legend(painter, scene, line) + 4
         self.frame = QRectF(4.2 * line, top, self.width() - 4.8 * line, self.height() - top - 2.5 * line)
+        if self.field:
+            self.frame.setRight(self.frame.right() - 4.5 * line)
+            self.field.paint_scale(painter, self.frame, line)
         self._paint_axes(painter, scene, line)
+        if self.field:
+            self.field.paint(painter, self.frame.adjusted(6, 0, -6, 0))
         painter.setClipRect(self.frame)
         for shape in scene.shapes:
             _paint_shape(painter, shape, *self._pixels(scene, shape.x_m, shape.z_m))

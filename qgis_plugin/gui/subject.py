@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from diffgeo import LinkParameters, Site
+from diffgeo.parameters import QUANTITIES
 
 from ..layers.link_layer import LinkLayer
 
@@ -27,8 +28,9 @@ class Subject:
     def is_trial(self) -> bool:
         if self.stored is None:
             return False
-        return self.stored != replace(
-            self.params, polarization=self.stored.polarization, sea_fraction=self.stored.sea_fraction
+        # The rest is not kept with a link: it holds for the project.
+        return any(
+            getattr(self.stored, name) != getattr(self.params, name) for name in (*QUANTITIES, "method")
         )
 
 

@@ -1,14 +1,15 @@
 """Decides which link is on show, works it out, and puts it in the dock and on the map."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
-from diffgeo import Dem, DiffgeoError, LinkResult, Site, analyze
+from diffgeo import Dem, DiffgeoError, LinkResult, PathError, Site, analyze
+from diffgeo.diffraction.full_wave.picture import FieldPicture
 from diffgeo.diffraction.methods import DEFAULT_METHOD, SLOW_METHODS
-from diffgeo.progress import Progress, quiet
+from diffgeo.io.plots.scene import profile_scene
+from diffgeo.progress import Progress, part_of, quiet
 from diffgeo.terrain.geodesic import Routes
 from diffgeo.terrain.profile import length_problem
 
@@ -40,6 +41,8 @@ class Viewer(QObject):
         self.marks = MapMarks(session.iface.mapCanvas())
         self.subject: Subject | None = None
         self.result: LinkResult | None = None
+        # Not while a quick result stands in for a slow one.
+        self.is_final = False
         self.prompt = ""
         self._feature: tuple[str, int] | None = None
         self._task: Task | None = None
@@ -62,6 +65,11 @@ class Viewer(QObject):
     def show_nothing(self) -> None:
         self._feature = self.subject = None
         self.refresh()
+
+    def on_show(self) -> tuple[Subject, LinkResult]:
+        if self.subject is None or self.result is None or not self.is_final:
+            raise PathError("No link is on show: draw one, or select one.")
+        return self.subject, self.result
 
     def layer_edited(self, layer_id: str) -> None:
         if self._feature and self._feature[0] == layer_id:
@@ -132,43 +140,51 @@ class Viewer(QObject):
         routes, step_m = Routes.of(subject.tx, subject.rx), self._session.step_m
         if problem := length_problem(routes.distance_m[0]):
             raise problem
-        is_slow = subject.params.method in SLOW_METHODS
+        params = subject.params
 
-        def job(method: str) -> Callable[[Progress], LinkResult]:
-            params = replace(subject.params, method=method)
-            return lambda progress: analyze(
-                dem.profile(subject.tx, subject.rx, step_m), params, progress=progress
-            )
+        def work(progress: Progress) -> tuple[LinkResult, FieldPicture | None]:
+            profile = dem.profile(subject.tx, subject.rx, step_m)
+            result = analyze(profile, params, progress=part_of(progress, 0, 0.7))
+            if params.method not in SLOW_METHODS:
+                return result, None
+            from diffgeo.io.plots.field import field_of
+
+            return result, field_of(result, profile_scene(result), part_of(progress, 0.7, 1))
 
         if dem.must_fetch(routes):
             # A stray sweep of the cursor must not download a continent.
             self._show_message(
                 "Click to download the terrain here." if self._is_live else "Fetching Copernicus terrain…"
             )
-        else:
-            later = (
-                f"{subject.params.method} follows {'after the click' if self._is_live else 'in a moment'}."
+        elif params.is_slow:
+            method = DEFAULT_METHOD if params.method in SLOW_METHODS else params.method
+            quick = analyze(
+                dem.profile(subject.tx, subject.rx, step_m), replace(params, method=method, dem_error_m=0)
             )
+            awaited = "The ranges follow" if method == params.method else f"{params.method} follows"
             self._show_result(
-                dem, job(DEFAULT_METHOD if is_slow else subject.params.method)(quiet), later * is_slow
+                dem, quick, pending=f"{awaited} {'after the click' if self._is_live else 'in a moment'}."
             )
-            if not is_slow:
-                return
+        else:
+            self._show_result(dem, *work(quiet))
+            return
         if not self._is_live:
             self._task = self._session.tasks.start(
                 "diffgeo: link",
-                job(subject.params.method),
-                lambda result: self._show_result(dem, result),
+                work,
+                lambda outcome: self._show_result(dem, *outcome),
                 lambda error: self._show_message(str(error)),
             )
 
     def _show_message(self, text: str, offer_sample: bool = False) -> None:
-        self.result = None
+        self.result, self.is_final = None, False
         self._display.show_message(text, offer_sample)
         self.draw_path()
         self.shown.emit()
 
-    def _show_result(self, dem: Dem, result: LinkResult, pending: str = "") -> None:
+    def _show_result(
+        self, dem: Dem, result: LinkResult, field: FieldPicture | None = None, pending: str = ""
+    ) -> None:
         subject = self.subject
         if subject is None:
             return
@@ -183,8 +199,8 @@ class Viewer(QObject):
             notes.append(
                 f"The layer holds {stored_db:.1f} dB, from other terrain or settings: press Compute Layer."
             )
-        self.result = result
-        self._display.show_result(result, subject.name, notes, dem.attribution, status)
+        self.result, self.is_final = result, not pending
+        self._display.show_result(result, subject.name, notes, dem.attribution, status, field)
         self.draw_path()
         self.shown.emit()
 

@@ -17,7 +17,7 @@ from ..session import Session
 from .link_layer import PATH_INPUTS, LinkLayer
 
 _QUICK_LINKS = 200
-PENDING = "Not computed yet. If this stays, press Compute layer in the diffgeo dock."
+PENDING = "Not computed yet. If this stays, press Compute Layer in the diffgeo dock."
 
 
 class Job:
@@ -41,7 +41,11 @@ class Job:
             self._methods[row] = self.params.method
 
     def is_quick(self, dem: Dem) -> bool:
-        if len(self.links) > _QUICK_LINKS or np.isin(self._methods, SLOW_METHODS).any():
+        if (
+            len(self.links) > _QUICK_LINKS
+            or self.params.dem_error_m
+            or np.isin(self._methods, SLOW_METHODS).any()
+        ):
             return False
         ends = self.links.ends
         return not dem.must_fetch(Routes.between(*ends[np.isfinite(ends).all(axis=1)].T))

@@ -1,5 +1,6 @@
 """`diffgeo:linkloss`."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,11 +14,12 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
 )
 
-from diffgeo import FIELDS
+from diffgeo import FIELDS, LinkParameters
 from diffgeo.arrays import FloatArray
 from diffgeo.links.batch import analyze_batch
 from diffgeo.links.columns import clashing, shapefile_inputs
 from diffgeo.links.evaluate import Request
+from diffgeo.parameters import ERROR_QUANTITIES
 
 from ..compat import LINE_SOURCE, TABLE_SOURCE, WKB_LINE
 from ..layers.features import Features
@@ -62,7 +64,8 @@ class LinkLoss(Algorithm):
         "with the clearance, the obstacle's radii and the loss by every method.</p>"
         "<p>A link runs from a line's first vertex, the transmitter, to its last. A table needs the columns "
         "tx_lat, tx_lon, rx_lat and rx_lon. A link that fails has its reason in the column 'error', and the "
-        "others go on. Earlier results are replaced.</p>"
+        "others go on. Earlier results are replaced. A DEM error, the standard deviation of the "
+        "heights, adds a 5-95 % range to each radius and loss.</p>"
     )
 
     def initAlgorithm(self, _: Any = None) -> None:
@@ -72,6 +75,9 @@ class LinkLoss(Algorithm):
             QgsProcessingParameterBoolean("HEADLINE_ONLY", "Only the chosen method, which is faster", False),
             True,
         )
+        for name, quantity in ERROR_QUANTITIES.items():
+            default = getattr(LinkParameters(None), name)
+            self.add_number(name.upper(), quantity.alias, default, quantity.low, quantity.high, advanced=True)
         self.add(QgsProcessingParameterFeatureSink("OUTPUT", "Links with losses", LINE_SOURCE))
         self.addOutput(QgsProcessingOutputNumber("FAILED", "Number of links that failed"))
 
@@ -82,7 +88,10 @@ class LinkLoss(Algorithm):
             run.destination("OUTPUT").lower().endswith(".shp"),
         )
         links = features.links(self.params)
-        request = Request.for_links(self.params, links.radio, run.get("Boolean", "HEADLINE_ONLY"))
+        errors: dict[str, Any] = {name: run.get("Double", name.upper()) for name in ERROR_QUANTITIES}
+        request = Request.for_links(
+            replace(self.params, **errors), links.radio, run.get("Boolean", "HEADLINE_ONLY")
+        )
         table = analyze_batch(
             links, self.dem, request, step_m=self.step_m, progress=progress_of(run.feedback)
         )

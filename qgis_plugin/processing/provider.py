@@ -8,6 +8,7 @@ from ..resources import icon
 from .coverage import Coverage
 from .link_loss import LinkLoss
 from .profiles import Profiles
+from .relay import Relay
 
 
 class Provider(QgsProcessingProvider):
@@ -26,5 +27,5 @@ class Provider(QgsProcessingProvider):
         return ["tif"]
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (LinkLoss, Profiles, Coverage):
+        for algorithm in (LinkLoss, Profiles, Coverage, Relay):
             self.addAlgorithm(algorithm())

@@ -31,7 +31,7 @@ def field_picture(
     progress: Progress,
     shape: tuple[int, int] = (320, 640),
 ) -> FieldPicture:
-    """Each pixel has the mean power of its cells; NaN is under the ground. Heights include the bulge."""
+    """Each pixel has the mean power of its cells; NaN is under the ground, or too steep from the source."""
     rows, columns = shape
     x_m = (np.arange(columns) + 0.5) * course.distance_m / columns
     rims_m = np.linspace(*span_m, rows + 1) - tx_altitude_m
@@ -57,5 +57,9 @@ def field_picture(
     march.loss_db(watch)
     level_db = 10 * np.log10(np.maximum(power, 1e-30))
     level_db = np.array([np.interp(x_m, grid.stops_m[1:-1], row) for row in level_db.T])
-    level_db[rims_m[1:, None] < course.surface_m(x_m) + course.direct_slope * x_m] = np.nan
+    over_ray_m, start = rims_m[1:, None] - course.direct_slope * x_m, grid.stops_m[:2]
+    # Some pixels under the ground are kept, so that no gap shows along it.
+    buried = over_ray_m < course.surface_m(x_m) - 6 * (rims_m[1] - rims_m[0])
+    first_slope = 0 if as_edges else np.diff(course.surface_m(start)) / start[1]
+    level_db[buried | (over_ray_m / x_m - first_slope > 0.75 * grid.stop_slope)] = np.nan
     return FieldPicture(level_db, *span_m)

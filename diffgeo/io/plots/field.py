@@ -44,10 +44,8 @@ def level_span_db(field: FieldPicture) -> tuple[int, int]:
 
 
 def coloured(levels_db: FloatArray, span_db: tuple[int, int]) -> IntArray:
-    """RGBA bytes; the ground takes the colour of the deepest shadow, so that no gap shows along it."""
-    return np.asarray(
-        colormaps[COLOURS](Normalize(*span_db)(np.nan_to_num(levels_db, nan=span_db[0])), bytes=True)
-    )
+    """RGBA bytes, clear where there is no level."""
+    return np.asarray(colormaps[COLOURS](Normalize(*span_db)(levels_db), bytes=True))
 
 
 def draw_field(axes: Axes, field: FieldPicture, scene: Scene) -> None:

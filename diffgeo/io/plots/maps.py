@@ -179,7 +179,7 @@ def map_figure(loss_map: "LossMap", band: str) -> Figure:
         View.of(loss_map),
         [*(f"Warning: {text}" for text in loss_map.warnings), loss_map.dem.attribution],
     )
-    height_in = float(np.clip(6.4 * view.size_m[1] / view.size_m[0], 3, 8)) + 0.5
+    height_in = float(np.clip(6.1 * view.size_m[1] / view.size_m[0], 3, 8)) + 0.5
     figure = titled_figure(*loss_map.heading, notes, height_in, 9)
     axes = figure.add_subplot()
     draw_hillshade(axes, loss_map.dem, view)

@@ -79,6 +79,13 @@ def own_layer(fields, features, file=None, crs="EPSG:32616", kind="LineString"):
     return project.addMapLayer(layer)
 
 
+def answer_file_dialog(file):
+    dialog = QApplication.activeModalWidget()
+    assert isinstance(dialog, QFileDialog)
+    dialog.findChild(QLineEdit).setText(str(file))
+    dialog.accept()
+
+
 class User:
     def __init__(self):
         iface.mainWindow().setGeometry(0, 0, 1400, 900)
@@ -140,15 +147,9 @@ class User:
     def press(self, command, file=None):
         """Press a button, and give the file dialog a name if it asks for one."""
 
-        def answer():
-            dialog = QApplication.activeModalWidget()
-            assert isinstance(dialog, QFileDialog)
-            dialog.findChild(QLineEdit).setText(str(file))
-            dialog.accept()
-
         assert self.dock.commands[command].isEnabled()
         if file:
-            QTimer.singleShot(200, answer)
+            QTimer.singleShot(200, lambda: answer_file_dialog(file))
         self.dock.commands[command].trigger()
         self.wait()
 

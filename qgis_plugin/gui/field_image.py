@@ -1,0 +1,49 @@
+"""The full-wave field, painted behind the dock's profile."""
+
+import numpy as np
+from qgis.PyQt.QtCore import QRectF, Qt
+from qgis.PyQt.QtGui import QColor, QImage, QPainter
+
+from diffgeo.arrays import IntArray
+from diffgeo.diffraction.full_wave.picture import FieldPicture
+from diffgeo.io.plots.scene import INK
+
+
+def _image(rgba: IntArray) -> QImage:
+    """From rows that run upward. It is copied, since Qt would not keep the bytes alive."""
+    rows, columns, _ = rgba.shape
+    data = rgba[::-1].tobytes()
+    return QImage(data, columns, rows, 4 * columns, QImage.Format.Format_RGBA8888).copy()
+
+
+class FieldImage:
+    """The field and its scale, in the colours of the exported plot."""
+
+    def __init__(self, field: FieldPicture) -> None:
+        # Matplotlib loads only now, so that QGIS starts no slower.
+        from diffgeo.io.plots.field import LABEL, coloured, level_span_db
+
+        self._label, self._span_db = LABEL, level_span_db(field)
+        self._field = _image(coloured(field.level_db, self._span_db))
+        self._scale = _image(coloured(np.linspace(*self._span_db, 64)[:, None], self._span_db))
+
+    def paint(self, painter: QPainter, area: QRectF) -> None:
+        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+        painter.drawImage(area, self._field)
+
+    def paint_scale(self, painter: QPainter, frame: QRectF, line: int) -> None:
+        """To the right of the frame."""
+        low_db, high_db = self._span_db
+        painter.drawImage(QRectF(frame.right() + 2, frame.top(), 0.7 * line, frame.height()), self._scale)
+        painter.setPen(QColor(INK))
+        for level_db in range(0, low_db - 1, -20 if low_db < -50 else -10):
+            y = frame.bottom() - frame.height() * (level_db - low_db) / (high_db - low_db)
+            box = QRectF(frame.right() + line, y - line / 2, 3 * line, line)
+            painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, str(level_db))
+        painter.save()
+        painter.rotate(-90)
+        beside = QRectF(
+            -frame.bottom() - 2 * line, frame.right() + 3.6 * line, frame.height() + 4 * line, line
+        )
+        painter.drawText(beside, Qt.AlignmentFlag.AlignCenter, self._label)
+        painter.restore()

@@ -1,0 +1,97 @@
+"""The dock's planning commands, for the link on show."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from diffgeo import Clearance, MastHeights, Sweep, mast_heights, sweep
+from diffgeo.io import advice
+from diffgeo.planning.heights import MAST_NAMES
+
+from ..layers.link_layer import LinkLayer
+from ..session import Session
+from .dialogs import PLOT_FORMATS, ask_file, show_figure
+from .subject import Subject
+from .viewer import Viewer
+
+
+class Planner:
+    """Each command works in the background, and then acts on the link or opens a window."""
+
+    def __init__(self, session: Session, viewer: Viewer, window: Any) -> None:
+        self._session, self._viewer, self._window = session, viewer, window
+
+    def _with_heights(self, then: Callable[[Subject, MastHeights], None]) -> None:
+        (subject, result), aims = self._viewer.on_show(), self._session.settings
+        pairs = (aims.clearance_f1, None), (aims.low_k_clearance_f1, 2 / 3)
+        clearances = [Clearance(f1, k_factor) for f1, k_factor in pairs if f1 is not None]
+        limits = {"max_loss_db": aims.max_loss_db, "min_margin_db": aims.min_margin_db}
+        self._session.tasks.start(
+            "diffgeo: masts",
+            lambda _: mast_heights(result.profile, subject.params, clearances, **limits),
+            partial(then, subject),
+            self._session.complain,
+        )
+
+    def apply_masts(self) -> None:
+        self._with_heights(self._apply)
+
+    def _apply(self, subject: Subject, heights: MastHeights) -> None:
+        session, raised = self._session, self._session.settings.raised
+        if subject != self._viewer.subject:
+            session.complain("The link changed while its masts were sought: press Least Masts again.")
+            return
+        params = heights.applied(raised)
+        if subject.layer_id:
+            LinkLayer(session.project.mapLayer(subject.layer_id)).set_parameters(
+                subject.fid, params, "Least masts"
+            )
+        else:
+            for name in ("tx_height_m", "rx_height_m"):
+                self._viewer.try_parameter(name, getattr(params, name))
+        applied = f"Changed {MAST_NAMES[raised]}."
+        session.say(" ".join([applied, advice.heights_headline(heights), *heights.warnings]), replaces=True)
+
+    def _saver(
+        self, title: str, formats: dict[str, str], write: Callable[[Path], None]
+    ) -> Callable[[], None]:
+        def save() -> None:
+            with self._session.reporting():
+                if file := ask_file(self._window, title, formats):
+                    write(file)
+                    self._session.say(f"Wrote {file}.")
+
+        return save
+
+    def _show(self, title: str, figure: Any, more: dict[str, Callable[[], None]]) -> None:
+        from diffgeo.io.plots.figures import save_figure
+
+        save = self._saver("Save the Plot", PLOT_FORMATS, partial(save_figure, figure))
+        show_figure(self._window, title, figure, {"Save Plot…": save, **more})
+
+    def trade_off(self) -> None:
+        from diffgeo.io.plots.planning import heights_figure
+
+        credit = self._session.dem().attribution
+        self._with_heights(
+            lambda subject, heights: self._show(
+                "Least Masts", heights_figure(heights, subject.name, credit), {}
+            )
+        )
+
+    def sweep(self, over: str) -> None:
+        from diffgeo.io.plots.planning import sweep_figure
+
+        (subject, result), credit = self._viewer.on_show(), self._session.dem().attribution
+
+        def show(swept: Sweep) -> None:
+            table = self._saver("Save the Table", {".csv": "CSV"}, swept.write)
+            self._show("Sweep", sweep_figure(swept, subject.name, credit), {"Save Table…": table})
+
+        self._session.tasks.start(
+            "diffgeo: sweep",
+            lambda progress: sweep(result.profile, subject.params, over, progress=progress),
+            show,
+            self._session.complain,
+        )

@@ -1,0 +1,79 @@
+"""The dock's buttons and menus."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QMenu, QToolBar, QToolButton
+
+from ..compat import QAction
+from ..resources import icon
+
+# Each command's text, tip and QGIS icon.
+_COMMANDS = {
+    "draw": ("Draw Link", "Click the transmitter, then the receiver. Esc cancels.", ""),
+    "apply": ("Apply", "Give the link on show these parameters", "mIconSuccess.svg"),
+    "compute": ("Compute Layer", "Work out every link of the link layer", "mActionRefresh.svg"),
+    "new_geopackage": ("GeoPackage…", "Keep links in a file", "mActionNewGeoPackageLayer.svg"),
+    "new_scratch": ("Scratch Layer", "Keep links until QGIS closes", "mActionCreateMemory.svg"),
+    "masts": ("Least Masts", "Give the link the least masts that meet the Plan tab", "mActionArrowUp.svg"),
+    "trade_off": ("Mast Against Mast", "The least receiver's mast for each transmitter's", "histogram.svg"),
+    "sweep_frequency": ("Loss by Frequency", "From a tenth of it to ten times", "histogram.svg"),
+    "sweep_tx-height": ("Loss by Tx Mast", "From the ground up", "histogram.svg"),
+    "sweep_rx-height": ("Loss by Rx Mast", "From the ground up", "histogram.svg"),
+    "sweep_heights": ("Loss by Both Masts", "From the ground up", "histogram.svg"),
+    "sweep_k-factor": ("Loss by k-factor", "From 1/2 to 4", "histogram.svg"),
+    "coverage": (
+        "Coverage",
+        "Map the loss round the transmitter on show, and then round each place that you click",
+        "mIconRaster.svg",
+    ),
+    "export_report": ("Report…", "A page of HTML that prints well", "mActionFilePrint.svg"),
+    "export_plot": ("Plot…", "As PNG, SVG or PDF", "mActionSaveMapAsImage.svg"),
+    "export_profile": ("Profile…", "As CSV", "mActionOpenTable.svg"),
+}
+# Commands that begin with one of these words go in a menu.
+_MENUS = {
+    "new": ("New Layer", "mActionNewVectorLayer.svg"),
+    "trade": ("Sweep", "histogram.svg"),
+    "sweep": ("Sweep", "histogram.svg"),
+    "export": ("Export", "mActionFileSave.svg"),
+}
+NEED_A_RESULT = [name for name in _COMMANDS if name.startswith(("masts", "trade", "sweep", "export"))]
+
+
+def _icon(name: str) -> Any:
+    return QgsApplication.getThemeIcon(name) if name else icon()
+
+
+class ToolBar(QToolBar):
+    """Holds each action under its name in `commands`."""
+
+    def __init__(
+        self, slots: Mapping[str, Callable[[], None]], run: Callable[[Callable[[], None]], None]
+    ) -> None:
+        super().__init__()
+        self.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.commands: dict[str, Any] = {}
+        menus: dict[str, QMenu] = {}
+        for name, (text, tip, picture) in _COMMANDS.items():
+            action = self.commands[name] = QAction(_icon(picture), text, self)
+            action.setToolTip(tip)
+            action.setCheckable(name in ("draw", "coverage"))
+            action.triggered.connect(lambda _, slot=slots[name]: run(slot))
+            title, picture = _MENUS.get(name.partition("_")[0], ("", ""))
+            if title and title not in menus:
+                menus[title] = self._menu(title, picture)
+            if name == "masts":
+                self.addSeparator()
+            menus.get(title, self).addAction(action)
+
+    def _menu(self, title: str, picture: str) -> QMenu:
+        button = QToolButton(text=title, icon=_icon(picture))
+        button.setMenu(QMenu(button))
+        button.menu().setToolTipsVisible(True)
+        button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        button.setToolButtonStyle(self.toolButtonStyle())
+        self.addWidget(button)
+        return button.menu()

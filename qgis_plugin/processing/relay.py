@@ -1,0 +1,90 @@
+"""`diffgeo:relay`."""
+
+from typing import Any
+
+from qgis.core import (
+    QgsGeometry,
+    QgsMarkerSymbol,
+    QgsPointXY,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterRasterDestination,
+)
+
+from diffgeo import InputError, find_relays
+from diffgeo.io.advice import relay_headline
+from diffgeo.limits import MAX_MAST_M, MAX_PATH_M, MAX_RELAYS
+from diffgeo.planning.relay import RELAY_FIELDS
+
+from ..compat import POINT_SOURCE, WKB_POINT, make_field
+from ..layers.places import wgs84
+from ..layers.styles import label_with
+from ..tasks import progress_of
+from .base import Algorithm, Run
+from .link_loss import links_input
+from .maps import add_grid, grid_arguments, map_file, write_map
+
+
+def _style(layer: Any) -> None:
+    layer.renderer().setSymbol(
+        QgsMarkerSymbol.createSimple({"name": "triangle", "color": "white", "size": "4"})
+    )
+    label_with(layer, '"rank"')
+
+
+class Relay(Algorithm):
+    """A map of the worse hop, and the best sites."""
+
+    NAME, TITLE = "relay", "Relay sites"
+    HELP = (
+        "<p>For one blocked link, maps the loss of the worse hop with a relay in each cell, and lists the best "
+        "distinct sites. Each site is confirmed by working out its two links, and they are ranked by the "
+        "worse hop's total loss. Both hops have the link's frequency and budget.</p>"
+        "<p>Where the layer has several links, select one and tick 'Selected features only'.</p>"
+    )
+
+    def initAlgorithm(self, _: Any = None) -> None:
+        self.add(links_input())
+        self.add_terrain_and_radio()
+        self.add_number("RELAY_HEIGHT", "Relay's mast (m)", 10, 0, MAX_MAST_M)
+        self.add_number(
+            "RADIUS_M", "Radius (m) round the link's middle; 0 is 3/4 of its length", 0, 0, MAX_PATH_M
+        )
+        self.add_number("COUNT", "Number of sites", 5, 1, MAX_RELAYS)
+        self.add_number(
+            "SEPARATION_M", "Least distance (m) between sites; 0 is 1/20 of the link", 0, 0, 1e6, True
+        )
+        add_grid(self)
+        self.add(QgsProcessingParameterRasterDestination("OUTPUT", "Worse hop"))
+        self.add(QgsProcessingParameterFeatureSink("SITES", "Relay sites", POINT_SOURCE, optional=True))
+
+    def compute(self, run: Run) -> dict[str, Any]:
+        features, file = run.features(), map_file(run, "OUTPUT")
+        if len(features) != 1:
+            raise InputError(
+                f"A relay is sought for one link, and the layer has {len(features)}: select one, and tick "
+                "'Selected features only'."
+            )
+        found = find_relays(
+            self.dem,
+            *features.links(self.params).one(0, self.params),
+            relay_height_m=run.get("Double", "RELAY_HEIGHT"),
+            radius_m=run.number("RADIUS_M") or None,
+            count=run.get("Int", "COUNT"),
+            separation_m=run.number("SEPARATION_M") or None,
+            step_m=self.step_m,
+            progress=progress_of(run.feedback),
+            **grid_arguments(run),
+        )
+        run.feedback.pushInfo(relay_headline(found))
+        fields = [make_field(name, kind) for name, kind in RELAY_FIELDS.items()]
+        rows = (
+            (
+                QgsGeometry.fromPointXY(QgsPointXY(row["lon"], row["lat"])),
+                [row[name] for name in RELAY_FIELDS],
+            )
+            for row in found.to_dicts()
+        )
+        return {
+            "OUTPUT": write_map(run, found, file),
+            "SITES": run.write("SITES", fields, WKB_POINT, wgs84(), rows, _style),
+        }

@@ -1,0 +1,108 @@
+import csv
+
+import processing
+import pytest
+from qgis.core import QgsProcessingException
+from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QDialog, QPushButton
+
+from ...support import SAMPLE_DEM, SAMPLE_LINKS
+from .user import OUT, RX, TX, answer_file_dialog, expected, own_layer, project, rows
+
+HILL = (36.386, -84.345), (36.434, -84.347)
+
+
+def test_one_button_gives_the_link_its_least_masts(user):
+    user.draw()
+    before = rows(user.links)
+    user.dock.form.setCurrentIndex(2)
+    user.press("masts")
+    user.look("12_least_masts")
+    assert user.link["tx_height_m"] == user.link["rx_height_m"] > 50
+    assert 0.6 <= user.link["clearance_f1"] < 0.61
+    assert "both masts at" in user.messages
+    user.undo(user.links)
+    assert rows(user.links) == before
+
+    user.choose("raised", "the receiver's mast")
+    user.dock.form.widgets["clearance_f1"].clear()
+    user.enter(max_loss_db=6)
+    user.press("masts")
+    assert user.link["tx_height_m"] == 10
+    assert 5.9 < user.link["loss_db"] <= 6
+    assert type(user.plugin.session.settings).load(project).clearance_f1 is None
+
+    user.enter(min_margin_db=10)
+    user.press("masts")
+    assert "A margin needs a budget: set 'Power'" in user.messages
+
+
+def test_sweeps_and_the_trade_off_open_in_windows(user, tmp_path):
+    user.draw()
+    for command in ("trade_off", "sweep_k-factor", "sweep_rx-height"):
+        user.press(command)
+        (window,) = [each for each in user.dock.findChildren(QDialog) if each.isVisible()]
+        window.grab().save(str(OUT / f"13_{command}.png"))
+        if command == "sweep_rx-height":
+            (button,) = [each for each in window.findChildren(QPushButton) if "Table" in each.text()]
+            QTimer.singleShot(200, lambda: answer_file_dialog(tmp_path / "sweep.csv"))
+            QTest.mouseClick(button, Qt.MouseButton.LeftButton)
+        window.close()
+    with (tmp_path / "sweep.csv").open() as file:
+        *_, last = csv.DictReader(file)
+    assert float(last["loss_db"]) == pytest.approx(expected(user.links, user.link, rx_height_m=100).loss_db)
+
+
+def test_the_report(user, tmp_path):
+    user.draw()
+    user.press("export_report", tmp_path / "link.html")
+    page = (tmp_path / "link.html").read_text()
+    assert f"costs {user.link['loss_db']:.1f} dB" in page
+    assert page.count("data:image/png") == 2
+
+
+def test_full_wave_comes_from_the_background_with_its_field(user):
+    user.enter(frequency_hz=450, tx_height_m=30)
+    user.choose("method", "full-wave")
+    user.press("draw")
+    user.click(HILL[0])
+    user.move(HILL[1])
+    assert "full-wave follows after the click" in user.reads
+    assert not user.dock.commands["export_report"].isEnabled()
+    user.click(HILL[1])
+    user.look("14_full_wave")
+    wanted = expected(user.links, user.link, 450, tx_height_m=30, method="full-wave")
+    assert user.link["loss_db"] == user.link["loss_full_wave_db"] == pytest.approx(wanted.loss_db)
+    assert f"{wanted.loss_db:.1f} dB (full-wave)" in user.reads
+    assert user.dock.display.plot.field is not None
+
+
+def test_a_dem_error_gives_ranges_in_the_dock_and_in_processing(user):
+    user.enter(dem_error_m=4)
+    user.draw()
+    user.look("15_dem_error")
+    wanted = expected(user.links, user.link, dem_error_m=4)
+    assert user.link["loss_p95_db"] == pytest.approx(wanted.loss_p95_db)
+    assert f"to {wanted.loss_p95_db:.1f} dB in nine trials" in user.reads
+    given = {"INPUT": user.links, "DEM": str(SAMPLE_DEM), "DEM_ERROR_M": 8, "OUTPUT": "TEMPORARY_OUTPUT"}
+    (row,) = rows(processing.run("diffgeo:linkloss", given)["OUTPUT"])
+    assert row["loss_p95_db"] == pytest.approx(expected(user.links, user.link, dem_error_m=8).loss_p95_db)
+
+
+def test_relay_sites(user):
+    budget = {"TX_POWER_DBM": 25, "TX_GAIN_DBI": 23, "RX_GAIN_DBI": 23, "SENSITIVITY_DBM": -80}
+    given = budget | {"DEM": str(SAMPLE_DEM), "FREQUENCY_MHZ": 5800, "COUNT": 3}
+    given |= dict.fromkeys(("OUTPUT", "SITES"), "TEMPORARY_OUTPUT")
+    made = processing.runAndLoadResults("diffgeo:relay", given | {"INPUT": own_layer([], [([TX, RX],)])})
+    user.look("16_relay")
+    best, *others = rows(project.mapLayer(made["SITES"]))
+    assert (best["rank"], len(others)) == (1, 2)
+    relay = best["lat"], best["lon"]
+    hops = own_layer([], [([TX, relay],), ([relay, RX],)])
+    radio = {name.lower(): value for name, value in budget.items()}
+    margins_db = [expected(hops, each, 5800, **radio).margin_db for each in hops.getFeatures()]
+    assert best["margin_db"] == pytest.approx(min(margins_db), abs=0.01)
+    assert best["margin_db"] > 20
+    with pytest.raises(QgsProcessingException, match="the layer has 8: select one"):
+        processing.run("diffgeo:relay", given | {"INPUT": str(SAMPLE_LINKS)})
