@@ -65,7 +65,7 @@ def hills() -> str:
     """The papers' three profiles at the papers' frequencies, with masts of 10 m on their flat earth."""
     rows = []
     for case in pd.read_csv(PAPERS / "expected.csv").itertuples():
-        profile = diffgeo.read_profile(PAPERS / f"{case.profile.removesuffix('.csv')}.csv")
+        profile = diffgeo.read_profile(PAPERS / f"{case.profile}.csv")
         params = diffgeo.LinkParameters(case.frequency_ghz * 1e9, k_factor=np.inf, method="full-wave")
         losses_db = diffgeo.analyze(profile, params).losses_db
         rows.append(
@@ -99,7 +99,8 @@ def sections(drawn: pd.DataFrame, links: pd.DataFrame) -> Iterator[tuple[str, st
 def draw(links: pd.DataFrame) -> None:
     figure = titled_figure(
         "Each method against the full-wave solver",
-        f"{len(links)} obstructed links on three terrains, 150 MHz to 6 GHz. Under the line, a method gives too little loss.",
+        f"{len(links)} obstructed links on three terrains, 150 MHz to 6 GHz. "
+        "Under the line, a method gives too little loss.",
         ["Points past 200 dB are drawn at the rim."],
         5.6,
     )

@@ -131,7 +131,7 @@ CAUTIONS = (
     _against_solver(
         ("delta-bullington", "bullington"),
         "low in deep shadow",
-        "Behind hills, in a shadow this deep or wide, the Bullington methods often give 10 dB or more too little",
+        "In so deep or wide a shadow of hills, the Bullington methods often give 10 dB or more too little",
         _in_deep_shadow,
         on_maps=True,
     ),

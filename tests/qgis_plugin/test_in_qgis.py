@@ -45,6 +45,8 @@ def test_core_on_the_packages_that_qgis_has(qgis):
     suites = [
         "tests/terrain",
         "tests/maps",
+        "tests/planning",
+        "tests/diffraction/test_full_wave.py",
         "tests/diffraction/test_itu_validation.py",
         "tests/diffraction/test_papers.py",
     ]

@@ -1,0 +1,79 @@
+import math
+
+import geopandas
+import pytest
+
+from ..support import PAPERS, rows
+from .running import HILL_LINK, run, run_json
+
+LINK = (*HILL_LINK, "-f", "1.2GHz")
+
+
+def test_heights_as_json_and_in_words(tmp_path):
+    criteria = ("--clearance", "1@4/3", "--clearance", "0.3@2/3")
+    (found,) = run_json("heights", *LINK, *criteria, "--plot", tmp_path / "masts.svg")
+    (link,) = run_json("link", *LINK, "--rx-height", found["min_rx_height_m"])
+    assert link["clearance_f1"] == pytest.approx(1, abs=1e-6)
+    assert 0 < found["rx_obstacle_distance_m"] < found["distance_m"]
+    assert (tmp_path / "masts.svg").read_text().count("<path") > 50
+    first_line = run("heights", *LINK, *criteria).stdout.splitlines()[0]
+    assert f"both masts at {math.ceil(10 * found['min_equal_height_m']) / 10} m" in first_line
+
+
+@pytest.mark.parametrize(
+    ("over", "value", "option"),
+    [("frequency", "450MHz", "-f"), ("rx-height", "100ft", "--rx-height"), ("k-factor", "inf", "--k-factor")],
+)
+def test_a_sweep_gives_what_link_gives(over, value, option, tmp_path):
+    outputs = ("-o", tmp_path / "sweep.csv", "--plot", tmp_path / "sweep.png")
+    swept, _ = run_json("sweep", *LINK, "--over", over, "--at", value, "--at", "50", *outputs)
+    assert swept == run_json("link", *LINK, option, value)[-1]
+    assert float(rows(tmp_path / "sweep.csv")[0]["loss_db"]) == swept["loss_db"]
+    assert (tmp_path / "sweep.png").stat().st_size > 20_000
+
+
+def test_a_sweep_spaces_frequencies_by_ratio():
+    swept = run_json(
+        "sweep", *HILL_LINK, "--over", "frequency", "--from", "100", "--to", "10GHz", "--points", 3
+    )
+    assert [each["frequency_mhz"] for each in swept] == pytest.approx([100, 1000, 10_000])
+
+
+@pytest.mark.parametrize("ending", ["gpkg", "geojson", "csv"])
+def test_relay_writes_its_sites(ending, tmp_path):
+    listed = run_json(
+        "relay", *LINK, "--count", 3, "--sites", tmp_path / f"sites.{ending}", "-o", tmp_path / "a.tif"
+    )
+    written = geopandas.read_file(tmp_path / f"sites.{ending}")
+    assert written["total_loss_db"].astype(float).tolist() == pytest.approx(
+        [each["total_loss_db"] for each in listed]
+    )
+    assert len(listed) == 3
+
+
+def test_ranges_are_printed_and_drawn(tmp_path):
+    given = ("profile", PAPERS / "double_hill.csv", "-f", "1GHz", "--dem-error", "4m", "--trials", 50)
+    (result,) = run_json(*given)
+    assert f"{result['loss_p05_db']:.1f} to {result['loss_p95_db']:.1f} dB" in run(*given).stdout
+    run(*given, "-f", "3GHz", "--plot", tmp_path / "ranges.svg")
+    assert "DEM, 5-95 %" in (tmp_path / "ranges.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "said"),
+    [
+        (("heights", "--clearance", "60"), "like 0.6 or 60%"),
+        (("heights", "--clearance", "0.3@wet"), "not a k-factor"),
+        (("heights", "--max-loss", "-1"), "give 0 or more"),
+        (("heights", "--min-margin", "10"), "needs a budget"),
+        (("sweep", "--over", "rain"), "choose one of"),
+        (("sweep", "--over", "k-factor", "--to", "inf"), "--at inf"),
+        (("sweep", "--over", "heights", "--points", "1"), "give 2 to"),
+        (("relay", "--relay-height", "-3"), "relay's mast cannot be"),
+        (("relay", "--count", "0"), "ask for 1 to"),
+        (("link", "--dem-error", "-4m"), "DEM error cannot be"),
+        (("link", "--report", "link.pdf"), "end its name in .html"),
+    ],
+)
+def test_bad_options_name_the_way_out(arguments, said):
+    assert said in run(*arguments, *LINK, status=2).stderr

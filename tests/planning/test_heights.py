@@ -1,0 +1,111 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import diffgeo
+from diffgeo import Clearance, LinkParameters, Profile
+
+from ..support import HILL, SAMPLE_DEM, site
+
+CHANGED = {"rx": ["rx_height_m"], "tx": ["tx_height_m"], "equal": ["tx_height_m", "rx_height_m"]}
+
+
+def random_links(seed, count):
+    dem, random = diffgeo.open_dem(SAMPLE_DEM), np.random.default_rng(seed)
+    for _ in range(count):
+        profile = dem.profile(*(site(*random.uniform((36.2, -84.25), (36.4, -84.09))) for _ in range(2)))
+        yield profile, LinkParameters(10 ** random.uniform(8.2, 10.3), *random.uniform(5, 60, 2))
+
+
+def at(profile, params, raised, height_m, **more):
+    return diffgeo.analyze(profile, replace(params, **dict.fromkeys(CHANGED[raised], height_m), **more))
+
+
+@pytest.mark.parametrize("wanted_f1", [0, 0.6, 1])
+def test_the_height_gives_the_clearance_and_a_lower_one_does_not(wanted_f1):
+    checked = 0
+    for profile, params in random_links(1, 40):
+        for raised, mast in diffgeo.mast_heights(profile, params, wanted_f1).masts.items():
+            if mast.height_m and mast.height_m > 0.1:
+                assert at(profile, params, raised, mast.height_m).clearance_f1 == pytest.approx(
+                    wanted_f1, abs=1e-4
+                )
+                assert at(profile, params, raised, mast.height_m - 0.1).clearance_f1 < wanted_f1
+                checked += 1
+    assert checked > 90
+
+
+def test_a_ridge_worked_out_by_hand():
+    needed_m = 50 + 2000 * 8000 / (2 * 6371e3 * 4 / 3) + 0.6 * math.sqrt(0.299792458 * 1600)
+    found = diffgeo.mast_heights(Profile([0, 2000, 10_000], [0, 50, 0]), LinkParameters(1e9, 20, 10))
+    assert found.min_equal_height_m == pytest.approx(needed_m)
+    assert found.min_rx_height_m == pytest.approx((needed_m - 0.8 * 20) / 0.2)
+    assert found.min_tx_height_m == pytest.approx((needed_m - 0.2 * 10) / 0.8)
+    assert (found.masts["rx"].obstacle_distance_m, found.masts["rx"].obstacle_elevation_m) == (2000, 50)
+    assert found.applied("tx").tx_height_m == math.ceil(10 * found.min_tx_height_m) / 10
+
+
+def test_no_mast_is_needed_across_a_valley():
+    found = diffgeo.mast_heights(
+        Profile([0, 1000, 2000], [300, 0, 300]), LinkParameters(5e9), 1, max_loss_db=0
+    )
+    assert [each.height_m for each in found.masts.values()] == [0, 0, 0]
+    assert found.to_dict()["rx_obstacle_distance_m"] is None
+
+
+@pytest.mark.parametrize(("length_m", "decides"), [(5e3, "1 F1 at k = 4/3"), (60e3, "0.3 F1 at k = 2/3")])
+def test_several_criteria_hold_at_once(length_m, decides):
+    profile, params = Profile(np.linspace(0, length_m, 101), np.zeros(101)), LinkParameters(7e9)
+    mast = diffgeo.mast_heights(profile, params, [Clearance(1, 4 / 3), Clearance.parse("30% @ 2/3")]).masts[
+        "equal"
+    ]
+    r1_m = math.sqrt(299_792_458 / 7e9 * length_m / 4)
+    each_m = [length_m**2 / (8 * k * 6371e3) + f1 * r1_m for f1, k in ((1, 4 / 3), (0.3, 2 / 3))]
+    assert (mast.height_m, mast.criterion) == (pytest.approx(max(each_m)), decides)
+
+
+@pytest.mark.parametrize("method", ["delta-bullington", "deygout", "rounded-itu", "cylinders"])
+def test_no_lower_mast_has_so_little_loss(method):
+    for profile, params in random_links(2, 4):
+        params = replace(params, method=method)
+        height_m = diffgeo.mast_heights(profile, params, max_loss_db=15).min_equal_height_m
+        assert at(profile, params, "equal", height_m).loss_db <= 15
+        lower = diffgeo.sweep(profile, params, "heights", np.linspace(0, max(height_m - 0.01, 0), 40))
+        assert not height_m or all(each is None or each > 15 for each in lower.loss_db)
+
+
+def test_a_loss_that_rises_again_is_found_low_and_reported():
+    found = None
+    for profile, params in random_links(3, 30):
+        params = replace(params, method="rounded-itu")
+        losses_db = np.array(
+            diffgeo.sweep(profile, params, "rx-height", np.arange(0, 120, 2.0)).loss_db, float
+        )
+        dips = np.flatnonzero((losses_db == np.fmin.accumulate(losses_db))[:-1] & (np.diff(losses_db) > 3))
+        if len(dips):
+            found = diffgeo.mast_heights(profile, params, max_loss_db=losses_db[dips[0]] + 1)
+            break
+    assert found.min_rx_height_m <= 2 * dips[0]
+    assert any("past the limit again" in text for text in found.warnings)
+
+
+def test_a_margin_and_a_clearance_together():
+    profile = diffgeo.open_dem(SAMPLE_DEM).profile(*HILL)
+    params = LinkParameters(900e6, tx_power_dbm=30, sensitivity_dbm=-100)
+    by_margin = diffgeo.mast_heights(profile, params, min_margin_db=12)
+    assert at(profile, params, "equal", by_margin.min_equal_height_m).margin_db == pytest.approx(12, abs=0.01)
+    both = diffgeo.mast_heights(profile, params, 0.6, min_margin_db=12)
+    assert at(profile, params, "equal", both.min_equal_height_m).clearance_f1 == pytest.approx(0.6)
+    hopeless = diffgeo.mast_heights(profile, params, min_margin_db=60)
+    assert hopeless.min_equal_height_m is None
+    with pytest.raises(diffgeo.InputError, match="No height of both masts"):
+        hopeless.applied()
+
+
+def test_the_solver_is_not_searched_with():
+    with pytest.raises(diffgeo.InputError, match="too slow"):
+        diffgeo.mast_heights(
+            Profile([0, 1000], [0, 0]), LinkParameters(1e9, method="full-wave"), max_loss_db=6
+        )
