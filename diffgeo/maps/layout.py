@@ -7,13 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import FloatArray, IntArray
-from ..errors import InputError, LimitError, OutsideDemError
+from ..errors import InputError, LimitError
 from ..io.raster.interface import Affine, Window
 from ..limits import MAX_MAP_CELLS
 from ..terrain.dem import Dem
 from ..terrain.frame import Lattice, crs_text, frame_of
 from ..terrain.geodesic import Routes, travel
 from ..terrain.site import Site
+from ..terrain.voids import end_error
 from ..units import format_length
 
 # Between places this far apart, a straight line strays from the true offsets by about 0.1 m.
@@ -98,10 +99,7 @@ def _lattice(dem: Dem, sites: Sequence[Site], resolution_m: float | None, crs: s
         ((each, grid) for each in sites if (grid := dem.ground.grid_at(each))), (sites[0], None)
     )
     if grid is None:
-        raise OutsideDemError(
-            f"The transmitter, at {site}, is outside the DEM. Check that the latitude comes first, "
-            f"or add the tile that covers it ({site.tile_name})."
-        )
+        raise end_error(site, "transmitter", is_covered=False)
     col, row = map(float, grid.lattice.from_wgs84(site.lon, site.lat))
     if resolution_m is None and crs is None:
         return replace(grid.lattice, centre_x=float(grid.lattice.to_xy(col, row)[0]))

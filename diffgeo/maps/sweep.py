@@ -18,8 +18,7 @@ from ..terrain.geodesic import Routes
 from ..terrain.voids import bridge, void_runs
 from .cells import BRIDGED, NO_CLUTTER, OFF_TERRAIN, Cells
 
-# Between radials at the rim, in cells.
-_SPACING_CELLS = 1.0
+_CHEAP_SAMPLES = 2_000_000
 # Closer than this many steps, the place of each sample counts for too much.
 _NEAR_STEPS = 8
 # Sizes that keep the work in the processor's cache, and Python's share of it small.
@@ -46,9 +45,11 @@ class Sweep:
         radius_m, cell_m = cells.tx.radius_m, float(cells.grid.cell_sides_m.min())
         # As close as the terrain needs, but a coarser map should also be quicker, and a finer one show no
         # spokes.
-        spacing_m = _SPACING_CELLS * min(max(2 * step_m, cell_m / 4), cell_m)
-        self._count = 4 * max(math.ceil(math.pi * radius_m / (2 * spacing_m)), 90)
-        self._steps = math.ceil(radius_m / step_m) + 1
+        spacing_m = min(max(2 * step_m, cell_m / 4), cell_m)
+        self._steps, count = math.ceil(radius_m / step_m) + 1, 2 * math.pi * radius_m / spacing_m
+        # On a small map most cells lie where a radial passes far from them; and more radials cost little.
+        count = max(count, min(4 * count, _CHEAP_SAMPLES / self._steps))
+        self._count = 4 * max(math.ceil(count / 4), 90)
         if (samples := self._count * self._steps) > MAX_MAP_SAMPLES:
             raise LimitError(
                 f"The map would take {samples:,} samples of the DEM, past the limit of {MAX_MAP_SAMPLES:,}: "

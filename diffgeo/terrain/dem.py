@@ -13,12 +13,12 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from numbers import Real
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray
-from ..errors import DiffgeoError, InputError, PathError
+from ..errors import DiffgeoError, InputError
 from ..io.atomic import PathLike
 from ..io.raster import default_backend, load_backend
 from ..units import format_length, length_unit_m
@@ -30,7 +30,7 @@ from .mosaic import Crossing, Mosaic
 from .profile import Profile, length_problem
 from .site import Site
 from .source import Readers, Reading, Source, open_source
-from .voids import MAX_VOID_M, bridge, judge_voids
+from .voids import MAX_VOID_M, bridge, end_error, judge_voids
 
 # Polders and the noise of a coast stay above this.
 SEA_BED_M = -10.0
@@ -123,12 +123,9 @@ class Dem:
 
     def check_site(self, site: Site, end: str = "transmitter") -> None:
         """Refuse an end with no ground under it."""
-        if np.isnan(self.ground.heights_at(np.array([site.lon]), np.array([site.lat]))[0]):
-            route, missing = (
-                Routes.around(site, np.zeros(1), 1e-3),
-                np.array(["transmitter", "receiver"]) == end,
-            )
-            raise cast(PathError, judge_voids(self.ground, route, np.array([0, 1e-3]), missing, 0))
+        lon, lat = np.array([site.lon], float), np.array([site.lat], float)
+        if np.isnan(self.ground.heights_at(lon, lat)[0]):
+            raise end_error(site, end, bool(self.ground.covers(lon, lat)[0]))
 
     def must_fetch(self, routes: Routes) -> bool:
         """Whether `fetch` has anything to do, and so might keep its caller waiting."""

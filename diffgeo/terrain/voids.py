@@ -7,6 +7,7 @@ from ..errors import OutsideDemError, PathError, VoidError
 from ..units import format_length
 from .geodesic import Routes
 from .mosaic import Mosaic
+from .site import Site
 
 MAX_VOID_M = 300.0
 _FILL_IT = "Add a second DEM that fills it"
@@ -24,6 +25,16 @@ def bridge(x_m: FloatArray, ground_m: FloatArray) -> None:
     ground_m[missing] = np.interp(x_m[missing], x_m[~missing], ground_m[~missing])
 
 
+def end_error(place: Site, name: str, is_covered: bool) -> PathError:
+    """For an end of a link that has no ground under it."""
+    if is_covered:
+        return VoidError(f"The DEM has no data under the {name}, at {place}. {_FILL_IT}, or move the site.")
+    return OutsideDemError(
+        f"The {name}, at {place}, is outside the DEM. Check that the latitude comes first, "
+        f"or add the tile that covers it ({place.tile_name})."
+    )
+
+
 def judge_voids(
     mosaic: Mosaic, route: Routes, x_m: FloatArray, missing: BoolArray, max_void_m: float
 ) -> str | PathError:
@@ -33,20 +44,14 @@ def judge_voids(
     if len(outside_m):
         place = route.site_at(0, outside_m[0])
         if outside_m[0] == 0:
-            return OutsideDemError(
-                f"The transmitter, at {place}, is outside the DEM. Check that the latitude comes first, "
-                f"or add the tile that covers it ({place.tile_name})."
-            )
+            return end_error(place, "transmitter", is_covered=False)
         return OutsideDemError(
             f"The path leaves the DEM {format_length(outside_m[0])} from the transmitter, at {place}. "
             f"Add the tile that covers it ({place.tile_name})."
         )
     for end, name in ((0, "transmitter"), (-1, "receiver")):
         if missing[end]:
-            place = route.site_at(0, x_m[end])
-            return VoidError(
-                f"The DEM has no data under the {name}, at {place}. {_FILL_IT}, or move the site."
-            )
+            return end_error(route.site_at(0, x_m[end]), name, is_covered=True)
     step_m = x_m[1]
     runs = void_runs(missing)
     first, end = max(runs, key=lambda run: run[1] - run[0])

@@ -25,21 +25,24 @@ from .profile_view import ProfileView
 
 def _html(result: LinkResult, name: str, notes: Sequence[str]) -> str:
     table = words.methods_table(result)
+    # The dock is too narrow for a column of the radii's ranges, so they go in a line of their own.
+    spans = [f"{row[0]} {row[4]} m" for row in table.rows if len(row) > 4 and row[4] not in ("", words.NONE)]
+    titles = [
+        text.replace(" (", "<br>(") if len(table.header) > 4 else text for text in table.header[1:-1][:3]
+    ]
     rows = [
-        "".join(
-            f"<th align={'right' if i else 'left'}>{'&nbsp;' * bool(i)}{text}</th>"
-            for i, text in enumerate(table.header[:-1])
-        )
+        "<th align=left>Method</th>" + "".join(f"<th align=right><nobr>{each}</nobr></th>" for each in titles)
     ]
     for method, *values, doubt in table.rows:
         style = f"style='font-weight:{'bold' if method == result.method else 'normal'}; white-space:nowrap'"
-        cells = "".join(f"<td align=right {style}>&nbsp;{value}</td>" for value in values)
+        cells = "".join(f"<td align=right {style}>&nbsp;{value}</td>" for value in values[:3])
         rows.append(f"<td {style}>{method}{' *' * bool(doubt)}</td>{cells}")
     warnings = [escape(for_qgis(text)) for text in (*notes, *result.warnings)]
     # Said at the top, because the warnings themselves may be out of view.
     count = f" <span style='color:{VERMILION}'>Warnings: {len(warnings)}, below.</span>" if warnings else ""
     title = f"{name}: " * bool(name) + words.headline(result)
     lines = [*words.explanation(result), *[words.BUDGET_LEAVES_OUT] * (result.received_dbm is not None)]
+    lines += [f"Radii, {words.RANGE}: {'; '.join(spans)}."] * bool(spans)
     marked = "* Outside its range. " if any(row[-1] for row in table.rows) else ""
     return (
         f"<b>{escape(title)}</b>{count}<br>{escape(words.setting(result))}"

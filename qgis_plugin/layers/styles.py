@@ -15,6 +15,7 @@ from qgis.core import (
     QgsVectorLayer,
     QgsVectorLayerSimpleLabeling,
 )
+from qgis.PyQt.QtGui import QFont, QFontMetrics
 
 from diffgeo import FIELDS
 from diffgeo.io.colours import FAILED_COLOUR, PATH_COLOURS
@@ -33,12 +34,21 @@ def show_fields(layer: QgsVectorLayer, fields: Iterable[QgsField]) -> None:
     numeric_results = {
         name for each in FIELDS.values() if each.kind is float for name in (each.name, each.short)
     }
+    widths = {}
     for field in fields:
+        widths[field.name()] = max(QFontMetrics(QFont()).horizontalAdvance(field.alias()) + 24, 100)
         index = layer.fields().indexOf(field.name())
         layer.setFieldAlias(index, field.alias())
         if field.name() in numeric_results:
             shown = {"Precision": 2, "AllowNull": True, "Min": -1e300, "Max": 1e300, "Style": "SpinBox"}
             layer.setEditorWidgetSetup(index, QgsEditorWidgetSetup("Range", shown))
+    # Or the table would cut the aliases off at both ends.
+    table = layer.attributeTableConfig()
+    table.update(layer.fields())
+    for index, column in enumerate(table.columns()):
+        if column.name in widths:
+            table.setColumnWidth(index, widths[column.name])
+    layer.setAttributeTableConfig(table)
 
 
 def _symbol(colour: str, line_style: str = "solid") -> QgsLineSymbol:

@@ -6,6 +6,7 @@ from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsFillSymbol,
     QgsGeometry,
     QgsPointXY,
     QgsProcessingParameterEnum,
@@ -33,6 +34,11 @@ from .maps import add_grid, grid_arguments, map_file, write_map
 _BANDS = {"": "The received level if there is one, or else the loss", **TITLES}
 
 
+def _outline(layer: Any) -> None:
+    """Or the areas would hide the map under them."""
+    layer.renderer().setSymbol(QgsFillSymbol.createSimple({"style": "no", "outline_color": "black"}))
+
+
 def _write_areas(run: Run, areas: Sequence[Area], wkt: str) -> str | None:
     def shape(area: Area) -> QgsGeometry:
         polygons = [[[QgsPointXY(*xy) for xy in ring] for ring in rings] for rings in area.polygons]
@@ -40,7 +46,9 @@ def _write_areas(run: Run, areas: Sequence[Area], wkt: str) -> str | None:
 
     fields = [make_field("band", str), make_field("threshold", float), make_field("area_km2", float)]
     rows = ((shape(each), [each.band, each.threshold, each.area_km2]) for each in areas)
-    return run.write("POLYGONS", fields, WKB_MULTIPOLYGON, QgsCoordinateReferenceSystem.fromWkt(wkt), rows)
+    return run.write(
+        "POLYGONS", fields, WKB_MULTIPOLYGON, QgsCoordinateReferenceSystem.fromWkt(wkt), rows, _outline
+    )
 
 
 class Coverage(Algorithm):

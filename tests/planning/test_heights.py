@@ -77,18 +77,20 @@ def test_no_lower_mast_has_so_little_loss(method):
 
 
 def test_a_loss_that_rises_again_is_found_low_and_reported():
-    found = None
-    for profile, params in random_links(3, 30):
-        params = replace(params, method="rounded-itu")
-        losses_db = np.array(
-            diffgeo.sweep(profile, params, "rx-height", np.arange(0, 120, 2.0)).loss_db, float
-        )
-        dips = np.flatnonzero((losses_db == np.fmin.accumulate(losses_db))[:-1] & (np.diff(losses_db) > 3))
-        if len(dips):
-            found = diffgeo.mast_heights(profile, params, max_loss_db=losses_db[dips[0]] + 1)
-            break
-    assert found.min_rx_height_m <= 2 * dips[0]
-    assert any("past the limit again" in text for text in found.warnings)
+    profile = diffgeo.open_dem(SAMPLE_DEM).profile(site(36.297, -84.228), site(36.230, -84.155))
+    params = LinkParameters(1.2e9, method="deygout")
+    # Halving the span from 0 to 8 m would end up on the second of these two dips.
+    meets = [at(profile, params, "equal", height_m).loss_db <= 53 for height_m in (0, 1, 2, 4, 8)]
+    assert meets == [False, True, False, False, True]
+    found = diffgeo.mast_heights(profile, params, max_loss_db=53)
+    assert 0 < found.min_equal_height_m <= 1
+    (warning,) = [text for text in found.warnings if text.startswith("With both masts")]
+    safe_m = float(warning.split()[-3])
+    assert (
+        at(profile, params, "equal", safe_m).loss_db
+        <= 53
+        < at(profile, params, "equal", safe_m - 0.3).loss_db
+    )
 
 
 def test_a_margin_and_a_clearance_together():

@@ -1,0 +1,94 @@
+"""Maps beside pycraf, SPLAT! and gdal_viewshed: `python -m benchmarks.coverage`."""
+
+import json
+import os
+import subprocess
+from dataclasses import replace
+
+import numpy as np
+
+import diffgeo
+from diffgeo.diffraction.methods import HORIZON_METHODS
+
+from . import peers
+from .common import ROOT, diffgeo_process, machine, table, terrain
+from .one_map import PARAMS, RADIUS_M, TX, timed
+
+QGIS_PYTHON = os.environ.get("DIFFGEO_QGIS_PYTHON", "/usr/bin/python3")
+FOLDER = terrain("white_mountains")
+COMMAND = (
+    "coverage",
+    "--dem",
+    FOLDER,
+    "--tx",
+    f"{TX.lat},{TX.lon}",
+    "-f",
+    "1GHz",
+    "--tx-height",
+    30,
+    "-o",
+    "map.tif",
+)
+
+
+def speed() -> str:
+    peer_cells, peer_s = peers.pycraf_map(FOLDER, TX.lat, TX.lon)
+    in_qgis = subprocess.run(
+        [QGIS_PYTHON, "-m", "benchmarks.one_map"], cwd=ROOT, capture_output=True, check=True
+    )
+    cells, qgis_s, version = json.loads(in_qgis.stdout)
+    place = FOLDER / "N44W072.hgt", TX.lat, TX.lon, RADIUS_M / 1000
+    runs = {
+        "pycraf 2.1": (peer_cells, peer_s),
+        f"diffgeo, on QGIS's Python (NumPy {version})": (cells, qgis_s),
+        f"diffgeo, from pip (NumPy {np.__version__})": timed(),
+        "diffgeo, from pip, one thread": timed(workers=1),
+        "`diffgeo coverage`, whole process": (
+            cells,
+            min(diffgeo_process(*COMMAND, "--radius", RADIUS_M)[0] for _ in range(3)),
+        ),
+        "SPLAT!, whole process": (cells, peers.splat_s(*place)),
+        "`gdal_viewshed`, whole process": (cells, peers.viewshed_s(*place)),
+    }
+    rows = [
+        (name, f"{count:,}", f"{seconds:.2f}", f"{count / seconds / (peer_cells / peer_s):.1f}")
+        for name, (count, seconds) in runs.items()
+        if seconds
+    ]
+    return table(("Program", "Cells", "Seconds", "Cells a second, times pycraf's"), rows)
+
+
+def accuracy() -> str:
+    dem, rows = diffgeo.open_dem(FOLDER), []
+    for method in HORIZON_METHODS:
+        params = replace(PARAMS, method=method)
+        cover = diffgeo.coverage(dem, TX, params, RADIUS_M)
+        cells = np.random.default_rng(1).choice(
+            np.flatnonzero(np.isfinite(cover.loss_db)), 500, replace=False
+        )
+        sites = (diffgeo.Site(lat=lat, lon=lon) for lon, lat in zip(*cover.grid.lon_lat(cells), strict=True))
+        links_db = np.array([diffgeo.analyze(dem.profile(TX, rx), params).loss_db for rx in sites], float)
+        gaps_db = np.nanpercentile(abs(cover.loss_db.ravel()[cells] - links_db), [50, 95, 100])
+        rows.append((method, *(f"{each:.2f}" for each in gaps_db)))
+    return table(("Map less link, 500 cells (dB)", "Median", "95th percentile", "Largest"), rows)
+
+
+def growth() -> str:
+    pairs = {
+        "Twice the radius, 19 to 38 km": (timed(19_000), timed(38_000)),
+        "Half the cell and the step, 60 to 30 m": tuple(
+            timed(runs=3, resolution_m=m, step_m=m / 2) for m in (60, 30)
+        ),
+    }
+    rows = [(name, f"{b[0] / a[0]:.1f}", f"{b[1] / a[1]:.1f}") for name, (a, b) in pairs.items()]
+    seconds, peak_mb = diffgeo_process(
+        *COMMAND, "--radius", RADIUS_M, "--resolution", 13.7, "--step", 7, "--crs", "EPSG:32619"
+    )
+    large = (
+        f"\n13 million cells, at a step of 7 m, as a whole process: {seconds:.0f} s and {peak_mb:.0f} MB.\n"
+    )
+    return table(("Growth", "Times the cells", "Times as long"), rows) + large
+
+
+if __name__ == "__main__":
+    print(machine(), speed(), accuracy(), growth(), sep="\n\n")

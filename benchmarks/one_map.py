@@ -1,0 +1,31 @@
+"""Times one map in whichever Python runs it, from opening the DEM to the finished bands."""
+
+import json
+import sys
+
+import numpy as np
+
+import diffgeo
+
+from .common import best_of, terrain
+
+TX = diffgeo.Site(lat=44.5, lon=-71.5)
+PARAMS = diffgeo.LinkParameters(1e9, tx_height_m=30, rx_height_m=10)
+RADIUS_M = 28_000
+
+
+def make(radius_m: float = RADIUS_M, **options) -> diffgeo.Coverage:
+    return diffgeo.coverage(diffgeo.open_dem(terrain("white_mountains")), TX, PARAMS, radius_m, **options)
+
+
+def timed(radius_m: float = RADIUS_M, runs: int = 5, **options) -> tuple[int, float]:
+    """Cells with a value, and seconds."""
+    return int(np.isfinite(make(radius_m, **options).loss_db).sum()), best_of(
+        runs, lambda: make(radius_m, **options)
+    )
+
+
+if __name__ == "__main__":
+    # Only what stock QGIS has.
+    sys.modules |= dict.fromkeys(("rasterio", "geopandas", "shapely", "pandas", "numba", "scipy"))
+    print(json.dumps([*timed(), np.__version__]))
