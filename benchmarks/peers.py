@@ -65,7 +65,7 @@ def splat_s(tile: Path, lat: float, lon: float, radius_km: float) -> float | Non
 
 
 def viewshed_s(tile: Path, lat: float, lon: float, radius_km: float) -> float | None:
-    """`gdal_viewshed`, as a whole process. It needs metres, so the tile's cells are given their size there."""
+    """`gdal_viewshed`, as a whole process. It needs metres, so the tile's cells are given their size."""
     if not shutil.which("gdal_viewshed"):
         return None
     south_m = 111_195.0

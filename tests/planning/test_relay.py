@@ -13,19 +13,21 @@ TX, RX = site(36.265, -84.140), site(36.325, -84.217)
 PARAMS = diffgeo.LinkParameters(
     5.8e9, 15, 6, tx_power_dbm=25, tx_gain_dbi=23, rx_gain_dbi=23, sensitivity_dbm=-80
 )
+# Short, so that it does not matter that a map and a link put their samples at different places.
+STEP_M = 15
 
 
 @pytest.fixture(scope="module")
 def found():
     return diffgeo.find_relays(
-        diffgeo.open_dem(SAMPLE_DEM), TX, RX, PARAMS, relay_height_m=12, separation_m=800
+        diffgeo.open_dem(SAMPLE_DEM), TX, RX, PARAMS, relay_height_m=12, separation_m=800, step_m=STEP_M
     )
 
 
 def hops(dem, relay):
     return (
-        diffgeo.analyze(dem.profile(TX, relay), replace(PARAMS, rx_height_m=12)),
-        diffgeo.analyze(dem.profile(relay, RX), replace(PARAMS, tx_height_m=12)),
+        diffgeo.analyze(dem.profile(TX, relay, STEP_M), replace(PARAMS, rx_height_m=12)),
+        diffgeo.analyze(dem.profile(relay, RX, STEP_M), replace(PARAMS, tx_height_m=12)),
     )
 
 
