@@ -1,4 +1,4 @@
-"""Times one map in whichever Python runs it, from opening the DEM to the finished bands."""
+"""Times one map, from opening the DEM to the finished bands. As a script, it is for QGIS's own Python."""
 
 import json
 import sys

@@ -1,7 +1,9 @@
 """The programs that diffgeo is timed beside, each on the same tile."""
 
+import io
 import shutil
 import warnings
+from contextlib import redirect_stdout
 from pathlib import Path
 
 import numpy as np
@@ -48,7 +50,8 @@ def pycraf_map(folder: Path, lat: float, lon: float) -> tuple[int, float]:
         )
         shapes.append(losses["L_bd"].size)
 
-    seconds = best_of(2, work)
+    with redirect_stdout(io.StringIO()):
+        seconds = best_of(2, work)
     return shapes[0], seconds
 
 

@@ -1,5 +1,6 @@
 """The command line. It parses, calls the library and prints; it holds no physics."""
 
+import gc
 import io
 import sys
 from typing import Annotated
@@ -51,4 +52,6 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             # A Windows pipe has no Greek letters.
             stream.reconfigure(errors="replace")
+    # Reading a large table makes millions of objects, which the collector would go over again and again.
+    gc.set_threshold(200_000)
     app(prog_name="diffgeo")

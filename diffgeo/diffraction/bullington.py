@@ -112,14 +112,19 @@ class SmoothEarth(NamedTuple):
 
 
 def smooth_earth(
-    obstacle: Obstacle, ground: BareGround, curvature_per_m: Floats, wave: Wave, samples_around: SamplesAround
+    distance_m: FloatArray,
+    tx_altitude_m: FloatArray,
+    rx_altitude_m: FloatArray,
+    ground: BareGround,
+    curvature_per_m: Floats,
+    wave: Wave,
+    samples_around: SamplesAround,
 ) -> SmoothEarth:
     """The smooth-earth losses of each path; both 0 on a flat earth."""
-    distance_m = obstacle.distance_m
     tx_end_m, rx_end_m = smooth_earth_ends_m(ground, distance_m)
     h1_m, h2_m = (
         np.where(height_m > LEVEL_M, height_m, 0)
-        for height_m in (obstacle.tx_altitude_m - tx_end_m, obstacle.rx_altitude_m - rx_end_m)
+        for height_m in (tx_altitude_m - tx_end_m, rx_altitude_m - rx_end_m)
     )
     curved_per_m = np.maximum(curvature_per_m, 1e-18)
     losses_db = (

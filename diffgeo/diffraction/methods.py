@@ -29,7 +29,7 @@ class HorizonAnalysis(ABC):
         self.obstacle, self.wave = obstacle, wave
 
     @abstractmethod
-    def smooth_earth(self) -> SmoothEarth:
+    def round_earth_db(self) -> FloatArray:
         """The second term of delta-Bullington."""
 
     @cached_property
@@ -76,8 +76,17 @@ class Analysis(HorizonAnalysis):
     def smooth_earth(self) -> SmoothEarth:
         paths = self.paths
         return smooth_earth(
-            self.obstacle, survey_ground(paths), paths.curvature_per_m, self.wave, paths.samples_around
+            paths.distance_m,
+            paths.tx_altitude_m,
+            paths.rx_altitude_m,
+            survey_ground(paths),
+            paths.curvature_per_m,
+            self.wave,
+            paths.samples_around,
         )
+
+    def round_earth_db(self) -> FloatArray:
+        return self.smooth_earth().excess_db
 
     @cached_property
     def itu_fit(self) -> tuple[FloatArray, FloatArray]:
@@ -130,7 +139,7 @@ class Analysis(HorizonAnalysis):
 
 
 HORIZON_METHODS: dict[str, Callable[[HorizonAnalysis], FloatArray]] = {
-    "delta-bullington": lambda a: a.bullington_db + a.smooth_earth().excess_db,
+    "delta-bullington": lambda a: a.bullington_db + a.round_earth_db(),
     "bullington": lambda a: a.bullington_db,
     "knife-edge": lambda a: knife_edge_loss_db(a.nu),
     "rounded-exact": lambda a: a.rounded_db(a.exact_radius_m),

@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import FloatArray, IntArray
-from .bullington import BareGround, SmoothEarth, smooth_earth
+from .bullington import BareGround, smooth_earth, smooth_earth_ends_m
 from .fresnel import CLEAR_NU
 from .hulls import Hulls
 from .methods import HorizonAnalysis
 from .obstacle import Obstacle, Samples
 from .paths import LEVEL_M, earth_bulge_m
-from .spherical import Wave
+from .spherical import Wave, is_surely_clear
 
 # The search for the largest ν stops this close to it, which is 0.04 dB.
 _NU_TOLERANCE = 0.005
@@ -29,6 +29,9 @@ class Receivers(NamedTuple):
     x: FloatArray
     ground_m: FloatArray
     last: IntArray
+
+    def some(self, index: IntArray) -> "Receivers":
+        return Receivers(self.x[index], self.ground_m[index], self.last[index])
 
 
 class Radials:
@@ -131,14 +134,12 @@ class Radials:
         return best
 
     @cached_property
-    def _bare(self) -> tuple[Hulls, FloatArray, FloatArray, FloatArray]:
-        bare_m = self.bare_m
-        horizon = np.maximum.accumulate(bare_m / self.x, axis=1)
-        return Hulls(bare_m), horizon, np.cumsum(bare_m, axis=1), np.cumsum(bare_m * self.x, axis=1)
+    def _integrals(self) -> tuple[FloatArray, FloatArray]:
+        return np.cumsum(self.bare_m, axis=1), np.cumsum(self.bare_m * self.x, axis=1)
 
-    def survey(self, rx: Receivers, altitude_m: FloatArray) -> BareGround:
-        """What the smooth-earth fit needs, from running sums and a second hull with no bulge or clutter."""
-        hulls, horizon, sums_m, moments_m = self._bare
+    def survey(self, rx: Receivers) -> BareGround:
+        """What the smooth-earth fit needs, from running sums; as yet with no obstruction."""
+        sums_m, moments_m = self._integrals
         k, z_m, tx_m = np.floor(rx.x - 0.5), self.bare_m.take(rx.last), -self.tx_height_m
         # Whole steps as far as the last sample, then the piece up to the receiver.
         rest = rx.x - k
@@ -147,6 +148,18 @@ class Radials:
             moments_m.take(rx.last)
             + (tx_m - z_m * (3 * k + 1) + rest * (z_m * (2 * k + rx.x) + rx.ground_m * (k + 2 * rx.x))) / 6
         )
+        none = np.zeros_like(area)
+        return BareGround(
+            none + tx_m, rx.ground_m, area * self.step_m, moment * self.step_m**2, none, none, none
+        )
+
+    @cached_property
+    def _bare(self) -> tuple[Hulls, FloatArray]:
+        return Hulls(self.bare_m), np.maximum.accumulate(self.bare_m / self.x, axis=1)
+
+    def with_obstruction(self, ground: BareGround, rx: Receivers, altitude_m: FloatArray) -> BareGround:
+        """The rest of the survey, from a second hull with no bulge or clutter."""
+        hulls, horizon = self._bare
         ray = altitude_m / rx.x
         tx_rise = horizon.take(rx.last) - ray
         highest_m, rx_rise = np.zeros_like(ray), np.zeros_like(ray)
@@ -156,15 +169,8 @@ class Radials:
         rx_rise[hidden] = np.maximum(
             hulls.steepest_from(last, rx.x[hidden], altitude_m[hidden])[1] + ray[hidden], 0
         )
-        step_m = self.step_m
-        return BareGround(
-            np.full_like(ray, tx_m),
-            rx.ground_m,
-            area * step_m,
-            moment * step_m**2,
-            highest_m,
-            tx_rise / step_m,
-            rx_rise / step_m,
+        return ground._replace(
+            highest_m=highest_m, tx_rise=tx_rise / self.step_m, rx_rise=rx_rise / self.step_m
         )
 
 
@@ -175,14 +181,32 @@ class RadialAnalysis(HorizonAnalysis):
         self._radials, self._rx = radials, rx
         super().__init__(radials.obstacle(rx, rx_height_m, float(wave.wavelength_m)), wave)
 
-    def smooth_earth(self) -> SmoothEarth:
+    def round_earth_db(self) -> FloatArray:
+        radials, distance_m, altitude_m = self._radials, self.obstacle.distance_m, self.obstacle.rx_altitude_m
+        ground, excess_db = radials.survey(self._rx), np.zeros_like(distance_m)
+        # An obstruction only lowers the smooth earth, so a path that clears it already needs no more work.
+        tx_end_m, rx_end_m = smooth_earth_ends_m(ground, distance_m)
+        rest = np.flatnonzero(
+            ~is_surely_clear(distance_m, -tx_end_m, altitude_m - rx_end_m, radials.curvature_per_m, self.wave)
+        )
+        if not len(rest):
+            return excess_db
+        rx, distance_m, altitude_m = (
+            self._rx.some(rest),
+            distance_m[rest],
+            altitude_m[rest],
+        )
+        ground = radials.with_obstruction(BareGround(*(each[rest] for each in ground)), rx, altitude_m)
         # The steps that a single link of the same length would have.
-        counts = np.ceil(self._rx.x)
-        step_m = self.obstacle.distance_m / counts
+        counts = np.ceil(rx.x)
+        step_m = distance_m / counts
 
         def samples_around(x_m: FloatArray) -> tuple[FloatArray, FloatArray]:
             before = np.minimum(np.maximum(np.floor(x_m / step_m), 1), counts - 1)
             return before * step_m, np.minimum(before + 1, counts - 1) * step_m
 
-        ground = self._radials.survey(self._rx, self.obstacle.rx_altitude_m)
-        return smooth_earth(self.obstacle, ground, self._radials.curvature_per_m, self.wave, samples_around)
+        ends = distance_m, np.zeros_like(altitude_m), altitude_m
+        excess_db[rest] = smooth_earth(
+            *ends, ground, radials.curvature_per_m, self.wave, samples_around
+        ).excess_db
+        return excess_db

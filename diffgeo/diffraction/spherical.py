@@ -7,12 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import FloatArray, Floats, ratio
+from ..arrays import BoolArray, FloatArray, Floats, ratio
 from .fresnel import fresnel_radius_m, wavelength_m
+from .paths import earth_bulge_m
 
 # Relative permittivity, and conductivity in S/m.
 LAND = (22.0, 0.003)
 SEA = (80.0, 5.0)
+# With this clearance a smooth earth costs nothing.
+_NEEDED_F1 = 0.552
 
 
 @dataclass(frozen=True)
@@ -74,6 +77,21 @@ def closest_approach_m(
     return np.asarray(distance_m * np.clip((1 + b) / 2, 0, 1))
 
 
+def is_surely_clear(
+    distance_m: FloatArray, h1_m: FloatArray, h2_m: FloatArray, curvature_per_m: Floats, wave: Wave
+) -> BoolArray:
+    """A quick test that Ldsph is 0, for these antennas and for any higher ones.
+
+    Relative to the Fresnel zone, the ray is nowhere lower than a height of √(h1·h2) at mid-path would be,
+    and the bulge nowhere higher than it is there.
+    """
+    middle_m = distance_m / 2
+    needed_m = _NEEDED_F1 * fresnel_radius_m(middle_m, middle_m, wave.wavelength_m)
+    return np.asarray(
+        np.sqrt(np.maximum(h1_m * h2_m, 0)) > needed_m + earth_bulge_m(middle_m, middle_m, curvature_per_m)
+    )
+
+
 def spherical_loss_db(
     distance_m: FloatArray, h1_m: FloatArray, h2_m: FloatArray, curvature_per_m: Floats, wave: Wave
 ) -> FloatArray:
@@ -88,7 +106,7 @@ def spherical_loss_db(
     clearance_m = (
         (h1_m - d1_m * d1_m / (2 * radius_m)) * d2_m + (h2_m - d2_m * d2_m / (2 * radius_m)) * d1_m
     ) / distance_m
-    share = 1 - ratio(clearance_m, 0.552 * fresnel_radius_m(d1_m, d2_m, wave.wavelength_m))
+    share = 1 - ratio(clearance_m, _NEEDED_F1 * fresnel_radius_m(d1_m, d2_m, wave.wavelength_m))
     # An antenna on the ground has no clearance; the quotient is then rounding noise over rounding noise.
     share = np.where(np.minimum(h1_m, h2_m) > 0, np.clip(share, 0, 1), 1)
     return np.where(grazing_radius_m >= radius_m, first_db, share * np.maximum(first_db, 0))

@@ -20,7 +20,7 @@ from ..terrain.site import Site
 from .evaluate import Columns, Request, evaluate, parameters_at, start_analysis
 
 # Samples in one NumPy call: enough to dwarf Python's share, few enough to stay in the processor's cache.
-_CHUNK_SAMPLES = 200_000
+_CHUNK_SAMPLES = 400_000
 _LINKS_PER_TASK = 2000
 # Links are taken by squares of this many steps, so that the blocks that they need stay in the cache.
 _SQUARE_STEPS = 4096

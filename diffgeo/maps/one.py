@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import FloatArray, IntArray
-from ..diffraction.cautions import ONE_OBSTACLE_METHODS
+from ..diffraction.cautions import ONE_OBSTACLE_METHODS, ROUNDED
 from ..diffraction.methods import HORIZON_METHODS
 from ..io.raster.interface import Window
 from ..progress import Progress, part_of, quiet
@@ -39,6 +39,11 @@ def _notes(dem: Dem, tx: Transmitter, spokes: Routes) -> list[str]:
     notes = list(dict.fromkeys(note for _, note in source_notes(crossings, lowest_m)))
     if tx.params.method in ONE_OBSTACLE_METHODS:
         notes.append(f"{tx.params.method} is made for one obstacle, and most paths on a map cross several.")
+    if tx.params.method in ROUNDED and tx.params.method in HORIZON_METHODS:
+        notes.append(
+            "A radius jumps when a tangent point moves by one sample, so a cell can differ from its own link "
+            "by 10 dB or more: work out the link before you rely on a cell."
+        )
     if tx.params.dem_error_m:
         notes.append("A map has no ranges for the DEM error: only links do.")
     clutter = dem.spec.clutter
@@ -47,6 +52,18 @@ def _notes(dem: Dem, tx: Transmitter, spokes: Routes) -> list[str]:
     ):
         notes.append("Wherever an antenna is lower than the clutter beside it, the loss depends on the step.")
     return notes
+
+
+def _within_radius(grid: MapGrid, tx: Transmitter) -> tuple[IntArray, FloatArray, FloatArray]:
+    """Flat indexes, distances and azimuths; all of four bytes, since a large map's memory goes to these."""
+    east_m, north_m = (each.ravel() for each in grid.offsets_m(tx.site))
+    distance_m = np.sqrt(east_m * east_m + north_m * north_m)
+    inside = distance_m <= tx.radius_m
+    return (
+        np.flatnonzero(inside).astype(np.int32),
+        distance_m[inside],
+        np.arctan2(east_m[inside], north_m[inside]),
+    )
 
 
 def patch_of(
@@ -63,17 +80,10 @@ def patch_of(
     dem.fetch_around(tx.site, tx.radius_m)
     dem.check_site(tx.site)
     cells = Cells(grid.part(window), tx)
-    east_m, north_m = (each.ravel() for each in cells.grid.offsets_m(tx.site))
-    distance_m = np.sqrt(east_m * east_m + north_m * north_m)
-    wanted: IntArray = np.flatnonzero(distance_m <= tx.radius_m)
+    wanted, distance_m, azimuth_rad = _within_radius(cells.grid, tx)
     count, swept_share = len(wanted), 0.0
     if tx.params.method in HORIZON_METHODS:
-        distance_m, azimuth_rad, swept_share = (
-            distance_m[wanted],
-            np.arctan2(east_m[wanted], north_m[wanted]),
-            0.95,
-        )
-        del east_m, north_m
+        swept_share = 0.95
         sweep = Sweep(cells, dem, float(tx.radius_m / dem.step_counts(spokes, step_m).max()))
         wanted = sweep.fill(wanted, distance_m, azimuth_rad, part_of(progress, 0, swept_share), workers)
     fill_by_links(cells, wanted, dem, step_m, part_of(progress, swept_share, 1), workers)

@@ -72,7 +72,7 @@ class Sweep:
         radial = np.rint(azimuth_rad * (self._count / (2 * math.pi))).astype(np.int32)
         radial += np.int32(self._count) * (radial < 0)
         # By radial, so that neighbours in the list read the same ground. Sixteen bits sort in linear time.
-        order = np.argsort(radial.astype(np.min_scalar_type(self._count)), kind="stable")
+        order = np.argsort(radial.astype(np.min_scalar_type(self._count)), kind="stable").astype(np.int32)
         ends = np.cumsum(
             np.add.reduceat(np.bincount(radial, minlength=self._count), range(0, self._count, per_sector))
         )
@@ -81,7 +81,12 @@ class Sweep:
             own, first = order[ends[index - 1] if index else 0 : ends[index]], index * per_sector
             count = min(per_sector, self._count - first)
             return self._sector(
-                first, count, wanted[own], radial[own] - first, distance_m[own], azimuth_rad[own]
+                first,
+                count,
+                wanted[own].astype(np.intp),
+                radial[own] - first,
+                distance_m[own],
+                azimuth_rad[own],
             )
 
         return np.concatenate([wanted[:0], *in_threads(work, range(len(ends)), progress, workers)])

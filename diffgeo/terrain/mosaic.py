@@ -16,8 +16,8 @@ from .source import Source
 
 # How far an interpolated position may stray from the geodesic before each sample is transformed instead.
 _STRAY_CELLS = 0.002
-# Few enough to stay in the processor's cache.
-_SAMPLES_AT_ONCE = 50_000
+# Fewer would suit the processor's cache, but threads would then spend their time handing over Python's lock.
+_SAMPLES_AT_ONCE = 200_000
 
 
 class Crossing(NamedTuple):
