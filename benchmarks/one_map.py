@@ -18,7 +18,7 @@ def make(radius_m: float = RADIUS_M, **options) -> diffgeo.Coverage:
     return diffgeo.coverage(diffgeo.open_dem(terrain("white_mountains")), TX, PARAMS, radius_m, **options)
 
 
-def timed(radius_m: float = RADIUS_M, runs: int = 5, **options) -> tuple[int, float]:
+def timed(radius_m: float = RADIUS_M, runs: int = 10, **options) -> tuple[int, float]:
     """Cells with a value, and seconds."""
     return int(np.isfinite(make(radius_m, **options).loss_db).sum()), best_of(
         runs, lambda: make(radius_m, **options)

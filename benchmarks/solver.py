@@ -26,7 +26,7 @@ def transforms_s(profile: diffgeo.Profile, params: diffgeo.LinkParameters) -> fl
     finally:
         np.fft.ifft = inverse
     waves = np.ones(max(sizes), complex)
-    return 2 * best_of(2, lambda: sum(len(inverse(waves[:size])) for size in sizes))
+    return 2 * best_of(4, lambda: sum(len(inverse(waves[:size])) for size in sizes))
 
 
 def main() -> None:
@@ -37,9 +37,9 @@ def main() -> None:
         )
         params = diffgeo.LinkParameters(3e9, 30, method="full-wave")
         ways = params, replace(params, polarization="vertical"), replace(params, method="full-wave-edges")
-        times_s = [best_of(2, partial(diffgeo.analyze, profile, each)) for each in ways]
+        times_s = [best_of(4, partial(diffgeo.analyze, profile, each)) for each in ways]
         loss_db, share = diffgeo.analyze(profile, params).loss_db, times_s[0] / transforms_s(profile, params)
-        rows.append((name, f"{loss_db:.0f}", *(f"{each:.1f}" for each in times_s), f"{share:.1f}"))
+        rows.append((name, f"{loss_db:.0f}", *(f"{each:.2f}" for each in times_s), f"{share:.1f}"))
     header = (
         "Terrain",
         "Loss (dB)",

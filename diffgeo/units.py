@@ -167,7 +167,8 @@ def parse_degrees(text: str, hemispheres: str) -> float:
         )
     if not letter and re.fullmatch(r"[-+]?[\d.]+[eE][-+]?\d+|[-+]?\.\d+", body):
         return parse_number(body)
-    match = _ANGLE.fullmatch(body)
+    # A hyphen may part degrees from minutes, but at the end it is a minus sign out of place.
+    match = None if body.endswith("-") else _ANGLE.fullmatch(body)
     parts = [float(part.replace(",", ".")) for part in match.groups()[1:] if part] if match else []
     if not match or any(part >= 60 for part in parts[1:]) or any(part % 1 for part in parts[:-1]):
         raise InputError(

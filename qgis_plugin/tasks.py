@@ -1,5 +1,7 @@
 """Long work, off the interface thread."""
 
+import ctypes
+import threading
 from collections.abc import Callable
 from typing import Any
 
@@ -7,6 +9,19 @@ from qgis.core import QgsApplication, QgsTask
 
 from diffgeo import CancelledError, DiffgeoError
 from diffgeo.progress import Progress
+
+_thread = threading.local()
+
+
+def keep_thread_state() -> None:
+    """Call this first on any of QGIS's worker threads.
+
+    Python forgets such a thread after each task, and pyproj 3.7 then frees a PROJ context that it uses again
+    in the thread's next task, which crashes QGIS. A claim that is never released keeps the thread known.
+    """
+    if not hasattr(_thread, "is_kept"):
+        ctypes.pythonapi.PyGILState_Ensure()
+        _thread.is_kept = True
 
 
 def progress_of(feedback: Any) -> Progress:
@@ -31,6 +46,7 @@ class Task(QgsTask):
         self._outcome: Any = CancelledError("Cancelled.")
 
     def run(self) -> bool:
+        keep_thread_state()
         try:
             self._outcome = self._work(progress_of(self))
         except Exception as error:  # raised again on the interface thread, where QGIS can show it

@@ -86,3 +86,8 @@ def test_bad_values_name_the_cause(attempt, message):
 def test_a_site_takes_keywords_only():
     with pytest.raises(TypeError):
         Site(36.3, -84.2)
+
+
+def test_a_trailing_minus_is_not_dropped():
+    with pytest.raises(InputError, match="not a longitude"):
+        units.parse_degrees("84.25-", "EW")

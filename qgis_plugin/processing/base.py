@@ -29,6 +29,7 @@ from ..compat import ADVANCED, ANY_GEOMETRY, DOUBLE
 from ..layers.features import Features
 from ..layers.places import Places
 from ..resources import icon
+from ..tasks import keep_thread_state
 from ..terrain import HEIGHT_UNITS, TerrainOptions, open_terrain
 from ..wording import for_qgis
 
@@ -243,6 +244,7 @@ class Algorithm(QgsProcessingAlgorithm):
         self.add_number("STEP_M", "Step (m); 0 is half a cell", 0, 0, 1e5, True)
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
+        keep_thread_state()
         # Layers may be touched only here, on the interface thread.
         run = Run(self, parameters, context, feedback)
         options = TerrainOptions(
@@ -264,6 +266,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return True
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+        keep_thread_state()
         with _translated(), self.dem:
             return self.compute(Run(self, parameters, context, feedback))
 

@@ -1,3 +1,6 @@
+import gc
+
+import numpy as np
 import processing
 import pytest
 from qgis.core import (
@@ -12,7 +15,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ...support import SAMPLE_DEM, SAMPLE_LINKS
+from ...support import SAMPLE_DEM, SAMPLE_LINKS, north_up, write_raster
 from .user import ELSEWHERE, OUT, RX, TX, expected, own_layer, project, rows, vertices
 
 COMMON = {"DEM": str(SAMPLE_DEM), "FREQUENCY_MHZ": 900, "OUTPUT": "TEMPORARY_OUTPUT"}
@@ -117,3 +120,20 @@ def test_every_dialog_opens_singly_and_as_a_batch(user):
             assert dialog.isVisible()
             dialog.grab().save(str(OUT / f"9_{algorithm.name()}_{type(dialog).__name__}.png"))
             dialog.close()
+
+
+def test_background_runs_on_a_projected_dem_share_qgis_s_threads(user, tmp_path):
+    """With pyproj 3.7, the second run on one of Qt's threads is the one that can crash."""
+    dem = write_raster(tmp_path / "utm.tif", np.zeros((300, 300)), north_up(740e3, 4035e3, 100), "EPSG:32616")
+    layer, ended = own_layer([], [([TX, RX],)]), []
+    algorithm = QgsApplication.processingRegistry().algorithmById("diffgeo:linkloss")
+    for run in range(6):
+        context, feedback, file = QgsProcessingContext(), QgsProcessingFeedback(), tmp_path / f"{run}.gpkg"
+        context.setProject(project)
+        parameters = COMMON | {"INPUT": layer.id(), "DEM": str(dem), "OUTPUT": str(file)}
+        task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, feedback)
+        task.executed.connect(lambda succeeded, results: ended.append(succeeded and results["FAILED"] == 0))
+        QgsApplication.taskManager().addTask(task)
+        user.wait()
+        gc.collect()
+    assert ended == [True] * 6
