@@ -6,6 +6,7 @@ from typing import Any
 
 from qgis.core import QgsRasterLayer
 from qgis.gui import QgsDockWidget
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QSplitter, QVBoxLayout, QWidget
 
 from diffgeo import DiffgeoError, Site
@@ -38,6 +39,7 @@ class Dock(QgsDockWidget):
         self.site_tool, self._trial_map = SiteTool(session), TrialMap(session)
         self.viewer = Viewer(session, self.form, self.display)
         self._commands = Commands(session, self.viewer, self)
+        self._was_shown = False
         bar = self._tool_bar()
         self.commands = bar.commands
 
@@ -121,11 +123,20 @@ class Dock(QgsDockWidget):
 
     def _shown_or_hidden(self, is_visible: bool) -> None:
         if is_visible:
+            self._make_room()
             self._refresh()
         else:
             self._canvas.unsetMapTool(self.tool)
             self._canvas.unsetMapTool(self.site_tool)
             self.viewer.draw_path()
+
+    def _make_room(self) -> None:
+        """QGIS may open a new dock at its least height. A height that the user chose later is left alone."""
+        if not self._was_shown and self.height() < self.sizeHint().height():
+            self._session.iface.mainWindow().resizeDocks(
+                [self], [self.sizeHint().height()], Qt.Orientation.Vertical
+            )
+        self._was_shown = True
 
     def _refresh(self) -> None:
         if self.isVisible():

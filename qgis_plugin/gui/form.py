@@ -100,7 +100,8 @@ class Form(QTabWidget):
             "Standard deviation of the heights; adds 5-95 % ranges"
         )
         self._number("dem_error_length_m", "Errors alike over", "m", 5, 1e6, step=100)
-        self.setMinimumWidth(18 * self.fontMetrics().height())
+        self.setUsesScrollButtons(False)
+        self.setMinimumWidth(max(18 * self.fontMetrics().height(), self.tabBar().sizeHint().width() + 4))
 
     def _page(self, title: str) -> None:
         area, page = QgsScrollArea(), QWidget()
