@@ -27,8 +27,8 @@ def measure() -> None:
         user.hover(canvas.viewport(), user.pixel((36.36 + 0.002 * (index % 20), -84.16)))
         while user.dock.viewer.result is before:
             QApplication.processEvents()
+        # The repaint that the result has asked for.
         QApplication.processEvents()
-        user.dock.repaint()
         times_ms.append(1000 * (time.perf_counter() - start))
     result = user.dock.viewer.result
     peer_ms, median_ms = (

@@ -36,10 +36,10 @@ class LinkFields:
     distance_m: float = _of("headline", "dist_m", "m", "Length", "Length of the path")
     path_type: str = _of("headline", "path_type", "", "Path", "`clear`, `partial` or `obstructed`", str)
     method: str = _of("headline", "method", "", "Method", "The method behind `loss_db`", str)
-    loss_db: float | None = _of("headline", "loss_db", "dB", "Diffraction loss", "What the terrain costs")
+    loss_db: float | None = _of("headline", "loss_db", "dB", "Diffraction loss", "Diffraction loss, by `method`")
     free_space_loss_db: float = _of(
         "headline", "fsl_db", "dB", "Free-space loss", "Loss between isotropic antennas with no terrain")
-    total_loss_db: float | None = _of("headline", "total_db", "dB", "Total loss", "The sum of the two")
+    total_loss_db: float | None = _of("headline", "total_db", "dB", "Total loss", "Free space and diffraction")
     clearance_m: float = _of(
         "headline", "clear_m", "m", "Clearance", "The ray over the ground, where `clearance_f1` is")
     clearance_f1: float = _of(
@@ -91,9 +91,9 @@ class LinkFields:
         "ranges", "p_sight", "", "Chance of sight", "Share of the trials in which it is not `obstructed`")
 
     # Named apart from the input columns, or a second run would take them for the links' own.
-    used_frequency_mhz: float = _of("inputs", "u_freq_mhz", "MHz", "Frequency used", "As in the run")
-    used_tx_height_m: float = _of("inputs", "u_tx_h_m", "m", "Transmitter mast used", "Above ground")
-    used_rx_height_m: float = _of("inputs", "u_rx_h_m", "m", "Receiver mast used", "Above ground")
+    used_frequency_mhz: float = _of("inputs", "u_freq_mhz", "MHz", "Frequency used", "The frequency used")
+    used_tx_height_m: float = _of("inputs", "u_tx_h_m", "m", "Transmitter mast used", "The mast used")
+    used_rx_height_m: float = _of("inputs", "u_rx_h_m", "m", "Receiver mast used", "The mast used")
     used_k_factor: float | None = _of(
         "inputs", "u_k_factor", "", "k-factor used", "The k-factor used; null for a flat earth")
 # fmt: on
