@@ -1,5 +1,7 @@
 """The full-wave solver on 10 km at 3 GHz, beside its bare transforms: `python -m benchmarks.solver`."""
 
+import cProfile
+import pstats
 from dataclasses import replace
 from functools import partial
 
@@ -17,16 +19,12 @@ STARTS = {
 }
 
 
-def transforms_s(profile: diffgeo.Profile, params: diffgeo.LinkParameters) -> float:
-    """What NumPy alone takes for as many transforms, of the same sizes, as the solver asks for."""
-    sizes, inverse = [], np.fft.ifft
-    np.fft.ifft = lambda waves: (sizes.append(len(waves)), inverse(waves))[1]
-    try:
-        diffgeo.analyze(profile, params)
-    finally:
-        np.fft.ifft = inverse
-    waves = np.ones(max(sizes), complex)
-    return 2 * best_of(4, lambda: sum(len(inverse(waves[:size])) for size in sizes))
+def times_its_transforms(profile: diffgeo.Profile, params: diffgeo.LinkParameters) -> float:
+    """The whole run over the part that NumPy spends on transforms, which are its floor."""
+    profiler = cProfile.Profile()
+    profiler.runcall(diffgeo.analyze, profile, params)
+    stats = pstats.Stats(profiler).get_stats_profile()
+    return stats.total_tt / sum(stats.func_profiles[name].cumtime for name in ("fft", "ifft"))
 
 
 def main() -> None:
@@ -38,7 +36,7 @@ def main() -> None:
         params = diffgeo.LinkParameters(3e9, 30, method="full-wave")
         ways = params, replace(params, polarization="vertical"), replace(params, method="full-wave-edges")
         times_s = [best_of(4, partial(diffgeo.analyze, profile, each)) for each in ways]
-        loss_db, share = diffgeo.analyze(profile, params).loss_db, times_s[0] / transforms_s(profile, params)
+        loss_db, share = diffgeo.analyze(profile, params).loss_db, times_its_transforms(profile, params)
         rows.append((name, f"{loss_db:.0f}", *(f"{each:.2f}" for each in times_s), f"{share:.1f}"))
     header = (
         "Terrain",

@@ -36,10 +36,12 @@ class LinkFields:
     distance_m: float = _of("headline", "dist_m", "m", "Length", "Length of the path")
     path_type: str = _of("headline", "path_type", "", "Path", "`clear`, `partial` or `obstructed`", str)
     method: str = _of("headline", "method", "", "Method", "The method behind `loss_db`", str)
-    loss_db: float | None = _of("headline", "loss_db", "dB", "Diffraction loss", "Diffraction loss, by `method`")
+    loss_db: float | None = _of(
+        "headline", "loss_db", "dB", "Diffraction loss", "Diffraction loss, by `method`")
     free_space_loss_db: float = _of(
         "headline", "fsl_db", "dB", "Free-space loss", "Loss between isotropic antennas with no terrain")
-    total_loss_db: float | None = _of("headline", "total_db", "dB", "Total loss", "Free space and diffraction")
+    total_loss_db: float | None = _of(
+        "headline", "total_db", "dB", "Total loss", "Free space and diffraction")
     clearance_m: float = _of(
         "headline", "clear_m", "m", "Clearance", "The ray over the ground, where `clearance_f1` is")
     clearance_f1: float = _of(

@@ -8,9 +8,9 @@ PAGE = Path(__file__).parents[1] / "docs/fields.md"
 
 _INTRODUCTION = """# Fields
 
-The names are the same in Python, JSON and layers. A value is null where there is no answer: a clear path has no
-obstacle, and otherwise `warnings` or `error` says why. In a layer, `warnings` is one text, joined by ` | `. JSON has
-`frequency_mhz` too. `python -m tools.fields_page` writes this page.
+The names are the same in Python, JSON and layers. A value is null where there is no answer: a clear path has
+no obstacle, and otherwise `warnings` or `error` says why. In a layer, `warnings` is one text, joined by
+` | `. JSON has `frequency_mhz` too. `python -m tools.fields_page` writes this page.
 """
 _GROUPS = {
     "headline": "Always",
