@@ -15,6 +15,7 @@ from .common import ROOT, best_of, machine, table, terrain
 STARTS = {
     "Hills (the sample DEM)": (ROOT / "sample_dem/jacksboro.tif", diffgeo.Site(lat=36.265, lon=-84.140), 314),
     "Mountains (white_mountains)": (terrain("white_mountains"), diffgeo.Site(lat=44.26, lon=-71.25), 20),
+    "Steep, at 30 m (big_tujunga)": (terrain("big_tujunga"), diffgeo.Site(lat=34.28, lon=-118.25), 56),
     "Lowland (greenwich)": (terrain("greenwich"), diffgeo.Site(lat=51.3, lon=-0.4), 90),
 }
 
@@ -35,7 +36,7 @@ def main() -> None:
         )
         params = diffgeo.LinkParameters(3e9, 30, method="full-wave")
         ways = params, replace(params, polarization="vertical"), replace(params, method="full-wave-edges")
-        times_s = [best_of(4, partial(diffgeo.analyze, profile, each)) for each in ways]
+        times_s = [best_of(2, partial(diffgeo.analyze, profile, each)) for each in ways]
         loss_db, share = diffgeo.analyze(profile, params).loss_db, times_its_transforms(profile, params)
         rows.append((name, f"{loss_db:.0f}", *(f"{each:.2f}" for each in times_s), f"{share:.1f}"))
     header = (

@@ -143,7 +143,9 @@ def profile(
     radio: Radio,
     ranges: Ranges,
     output: Output,
-    edges: Annotated[bool, flag("--edges", "Take each inner row as an edge, ungrouped.")] = False,
+    edges: Annotated[
+        bool, flag("--edges", "Epstein-Peterson takes each inner row as an edge, ungrouped.")
+    ] = False,
     distance_unit: Annotated[
         str | None, option("UNIT", "Unit of distances where the file states none: m, km, mi.")
     ] = None,

@@ -71,15 +71,17 @@ def heights(
     if output.report:
         write_report(results, output.report, dem=dem, name=output.name, heights=answers[0])
     for index, (answer, result) in enumerate(zip(answers, results, strict=True)):
+        of_link = [f"As given: {text}" for text in result.own_warnings if text not in answer.warnings]
+        warnings = answer.warnings + of_link
         if output.as_json:
-            print_json(result.to_dict() | answer.to_dict() | output.extras(result))
+            print_json(result.to_dict() | answer.to_dict() | output.extras(result) | {"warnings": warnings})
             continue
         label = f"At {format_frequency(answer.params.required_frequency_hz())}: " * (len(answers) > 1)
         say(*[""] * bool(index), label + advice.heights_headline(answer), style="bold")
         say(f"As given ({words.setting(result)}): {words.headline(result)}")
         for table in (advice.heights_table(answer), *(words.detail_tables(result) if output.details else ())):
             show_table(table)
-        show_warnings(answer.warnings)
+        show_warnings(warnings)
 
 
 def sweep(

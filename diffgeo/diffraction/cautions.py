@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import BoolArray
+from .edges import GROUP_M
 from .full_wave.solve import Doubt
 from .methods import SLOW_METHODS, Analysis
 
@@ -67,18 +68,32 @@ def _unsolved(method: str, doubt: Doubt) -> Caution:
     return Caution((method,), brief, f"{method} gives no loss: {reason}", holds)
 
 
-def _gain(method: str) -> Caution:
+def _reflections(method: str) -> Caution:
+    def holds(analysis: Analysis) -> BoolArray:
+        loss_db = analysis.loss_db(method)
+        return (loss_db < -1) | (analysis.clear & (loss_db > 1))
+
     text = (
-        f"{method} finds a gain, from waves that the ground sends on in phase. Real ground is rougher, and "
-        "another mast height can turn the gain into a loss: do not count on it."
+        f"What {method} finds here comes from the phase of waves off the ground. A DEM is too coarse to "
+        "fix that phase, and real ground is rougher: do not count on it."
     )
-    return Caution((method,), "a gain not to count on", text, lambda a: a.loss_db(method) < -1)
+    return Caution((method,), "set by reflections", text, holds)
 
 
 def _in_deep_shadow(analysis: Analysis) -> BoolArray:
     obstacle = analysis.obstacle
     is_wide = obstacle.occultation_m > WIDE_OCCULTATION * obstacle.distance_m
     return obstacle.blocked & (is_wide | (analysis.bullington_db > DEEP_DB))
+
+
+def _is_broad(analysis: Analysis) -> BoolArray:
+    return analysis.obstacle.blocked & (analysis.obstacle.occultation_m > 0)
+
+
+_TOO_THIN = (
+    "often low on a broad top",
+    "The obstacle has a width that thin edges leave out, so the loss is often 10 dB or more too low",
+)
 
 
 def _against_solver(
@@ -123,6 +138,13 @@ CAUTIONS = (
         lambda a: a.edge_count > 1,
     ),
     Caution(
+        ("epstein-peterson", "cylinders"),
+        "step too long",
+        f"Neighbouring samples over {GROUP_M:g} m apart count as separate obstacles. If they are one hill, "
+        "or the earth's bulge, epstein-peterson and cylinders are far too high: set a shorter --step.",
+        lambda a: a.is_coarse,
+    ),
+    Caution(
         ("rounded-itu",),
         "no sample near the top",
         "There is no ITU radius: no sample lies within one Fresnel radius below the obstacle's top.",
@@ -135,13 +157,8 @@ CAUTIONS = (
         _in_deep_shadow,
         on_maps=True,
     ),
-    _against_solver(
-        ("knife-edge", "epstein-peterson"),
-        "often low on a broad top",
-        "The obstacle has a width that thin edges leave out, so the loss is often 10 dB or more too low",
-        lambda a: a.obstacle.blocked & (a.obstacle.occultation_m > 0),
-        on_maps=True,
-    ),
+    _against_solver(("knife-edge",), *_TOO_THIN, _is_broad, on_maps=True),
+    _against_solver(("epstein-peterson",), *_TOO_THIN, lambda a: _is_broad(a) & ~a.is_coarse),
     _against_solver(
         ("deygout",),
         "often high on one obstacle",
@@ -162,7 +179,7 @@ CAUTIONS = (
     ),
     *map(_too_broad, (*ROUNDED, "cylinders")),
     *(_unsolved(method, doubt) for method in SLOW_METHODS for doubt in Doubt),
-    *map(_gain, SLOW_METHODS),
+    *map(_reflections, SLOW_METHODS),
 )
 
 

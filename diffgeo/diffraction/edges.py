@@ -112,3 +112,13 @@ def listed_edges(paths: Paths) -> Edges:
     path, column = np.nonzero(np.arange(paths.d1_m.shape[1]) < paths.inner_count[:, None])
     points = Samples(paths.d1_m[path, column], paths.over_ray_m[path, column])
     return Edges(path, points, points, (points, points))
+
+
+def has_adjacent_edges(paths: Paths, edges: Edges) -> BoolArray:
+    """Whether two obstacles have no sample between them, and so may be one that was sampled coarsely."""
+    pairs = np.flatnonzero(np.diff(edges.path) == 0)
+    offset_m = 2 * paths.distance_m.max() * np.arange(len(paths.distance_m))
+    in_line_m, path = (paths.d1_m + offset_m[:, None]).ravel(), edges.path[pairs]
+    after = np.searchsorted(in_line_m, edges.last.x_m[pairs] + offset_m[path], side="right")
+    adjacent = in_line_m[after] >= edges.first.x_m[pairs + 1] + offset_m[path]
+    return np.bincount(path[adjacent], minlength=len(offset_m)) > 0

@@ -11,7 +11,7 @@ from ..progress import Progress, part_of, quiet
 from . import radii
 from .bullington import SmoothEarth, bullington_loss_db, smooth_earth, survey_ground
 from .cylinders import cylinders_loss_db
-from .edges import Corners, Edges, group_corners, hull_corners, listed_edges, take
+from .edges import Corners, Edges, group_corners, has_adjacent_edges, hull_corners, listed_edges, take
 from .fresnel import CLEAR_NU, knife_edge_loss_db
 from .full_wave.course import Course
 from .full_wave.solve import Solution, solve
@@ -99,11 +99,18 @@ class Analysis(HorizonAnalysis):
 
     @cached_property
     def edges(self) -> Edges:
-        if self.edges_as_listed:
-            return listed_edges(self.paths)
+        return listed_edges(self.paths) if self.edges_as_listed else self.obstacles
+
+    @cached_property
+    def obstacles(self) -> Edges:
         path, points = self.corners
         matters = ~self.clear[path]
         return group_corners(Corners(path[matters], take(points, matters)), self.paths.distance_m)
+
+    @cached_property
+    def is_coarse(self) -> BoolArray:
+        """Whether the step may have cut one obstacle into several."""
+        return has_adjacent_edges(self.paths, self.obstacles) & (not self.edges_as_listed)
 
     @cached_property
     def edge_count(self) -> IntArray:
@@ -150,7 +157,7 @@ METHODS: dict[str, Callable[[Analysis], FloatArray]] = {
     "rounded-itu": lambda a: a.rounded_db(a.itu_fit[0]),
     "epstein-peterson": lambda a: a.hops.total_db(len(a.nu)),
     "deygout": lambda a: deygout_loss_db(a.paths, a.wavelength_m),
-    "cylinders": lambda a: cylinders_loss_db(a.edges, a.obstacle, a.wavelength_m),
+    "cylinders": lambda a: cylinders_loss_db(a.obstacles, a.obstacle, a.wavelength_m),
     "full-wave": lambda a: np.array([each.loss_db for each in a.solutions("full-wave")]),
     "full-wave-edges": lambda a: np.array([each.loss_db for each in a.solutions("full-wave-edges")]),
 }

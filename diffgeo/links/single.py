@@ -72,6 +72,7 @@ class LinkResult(LinkFields):
     def own_warnings(self) -> list[str]:
         """The warnings, without those that concern only other methods than the chosen one."""
         others = {each.text for each in self.cautions if each.methods and self.method not in each.methods}
+        others -= {each.text for each in self.cautions if self.method in each.methods}
         return [text for text in self.warnings if text not in others]
 
     def to_dict(self) -> dict[str, Any]:
@@ -111,7 +112,7 @@ def analyze(
 ) -> LinkResult:
     """The obstacle, its radii and the loss by every method.
 
-    With `edges_as_listed`, Epstein-Peterson and cylinders take each inner sample as an edge, ungrouped.
+    With `edges_as_listed`, Epstein-Peterson takes each inner sample as an edge, with no grouping.
     """
     params.required_frequency_hz()
     radio = radio_of(params, 1)

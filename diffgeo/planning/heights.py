@@ -15,11 +15,12 @@ from ..links.single import analyze
 from ..parameters import LinkParameters
 from ..terrain.profile import Profile
 from ..terrain.site import Site
+from ..units import format_length
 from .criteria import Clearance, Criterion, MaxLoss, MinMargin
 from .mast_search import RAISED, Found, MastSearch
 
 MAST_NAMES = {"rx": "the receiver's mast", "tx": "the transmitter's mast", "equal": "both masts"}
-TALL_M = 150.0
+_TALL_M, _SPARSE_M = 150.0, 500.0
 
 
 def rounded_up_m(height_m: float) -> float:
@@ -131,16 +132,19 @@ def _warnings(found: Mapping[str, Found], profile: Profile, params: LinkParamete
         if each.height_m is None:
             texts.append(f"No height of {MAST_NAMES[raised]} meets the criteria.")
             continue
-        if not isinstance(each.criterion, Clearance):
-            texts += analyze(profile, _with_masts(quick, raised, each.height_m)).own_warnings
+        texts += analyze(profile, _with_masts(quick, raised, each.height_m)).own_warnings
         if each.relapse_m:
             texts.append(
                 f"With {MAST_NAMES[raised]} at {each.relapse_m[0]:.1f} m the loss is past the limit again; "
                 f"it stays within it from {rounded_up_m(each.relapse_m[1]):.1f} m up."
             )
-    if (found["equal"].height_m or 0) > TALL_M:
+    if (found["equal"].height_m or 0) > _TALL_M:
         texts.append(
-            f"One mast or the other has to be over {TALL_M:g} m tall: a relay is likely to cost less."
+            f"One mast or the other has to be over {_TALL_M:g} m tall: a relay is likely to cost less."
+        )
+    if (step_m := float(np.diff(profile.distance_m).max())) > _SPARSE_M:
+        texts.append(
+            f"The ground is looked at only at its samples, which are up to {format_length(step_m)} apart."
         )
     if params.dem_error_m:
         texts.append(

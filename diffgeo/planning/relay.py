@@ -238,4 +238,6 @@ def find_relays(
     }
     tags |= {"tx": f"{tx.lat},{tx.lon}", "rx": f"{rx.lat},{rx.lon}", "relay_height_m": relay_height_m}
     warnings = notes + warnings_of(+lost, int(np.count_nonzero(~outside)))
+    of_hops = {text for each in patches for text in each.counts} - {OFF_TERRAIN}
+    warnings += [f"In some cells of the map: {text}" for text in sorted(of_hops)]
     return RelayMap(bands, grid, dem, warnings, tags, tx, rx, params, relays)

@@ -77,3 +77,11 @@ def test_ranges_are_printed_and_drawn(tmp_path):
 )
 def test_bad_options_name_the_way_out(arguments, said):
     assert said in run(*arguments, *LINK, status=2).stderr
+
+
+def test_heights_and_relay_keep_the_warnings_of_their_links():
+    budget = (*HILL_LINK, "-f", "11GHz", "--tx-power", "25")
+    (found,) = run_json("heights", *budget)
+    for words in ("leaves out rain", "too little"):
+        assert words in " ".join(found["warnings"])
+        assert words in run("relay", *budget, "--json").stderr

@@ -47,3 +47,17 @@ def test_two_round_hills_worked_out_by_hand():
     assert diffgeo.analyze(Profile(x_m, ground_m), FLAT).loss_cylinders_db == pytest.approx(
         wanted_db, abs=0.1
     )
+
+
+@pytest.mark.parametrize(("step_m", "is_cut_up"), [(250, False), (300, True)])
+def test_a_step_that_cuts_the_earth_s_bulge_into_obstacles_is_warned_of(step_m, is_cut_up):
+    x_m = np.arange(0, 60_001, step_m)
+    result = diffgeo.analyze(Profile(x_m, 0 * x_m), LinkParameters(1e9, 30, method="epstein-peterson"))
+    assert (result.edge_count > 1) == is_cut_up
+    assert any("far too high" in text for text in result.warnings) == is_cut_up
+    assert any("too low" in text for text in result.warnings) != is_cut_up
+
+
+def test_edges_listed_for_epstein_peterson_leave_cylinders_alone():
+    profile, params = Profile(np.linspace(0, 1e4, 12), np.zeros(12)), LinkParameters(1e10, 200, 200)
+    assert diffgeo.analyze(profile, params, edges_as_listed=True).loss_cylinders_db == 0

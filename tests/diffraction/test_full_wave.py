@@ -195,3 +195,26 @@ def test_the_picture_shows_a_knife_edge_s_shadow():
     assert np.interp(150, heights_m, field.level_db[:, -1]) == pytest.approx(
         -result.loss_knife_edge_db, abs=0.3
     )
+
+
+@pytest.mark.parametrize(("slope", "rx_m"), [(0.1, 8), (0.2, 8), (-0.15, 22)])
+def test_two_rays_over_a_sloping_plane(slope, rx_m):
+    tx, rx, normal = np.array([0, 30]), np.array([2000, 2000 * slope + rx_m]), np.array([-slope, 1])
+    image = tx - 2 * normal * (tx @ normal) / (normal @ normal)
+    extra_m = np.linalg.norm(rx - image) - np.linalg.norm(rx - tx)
+    wanted_db = -20 * np.log10(2 * abs(np.sin(np.pi * extra_m * 2.4e9 / C_M_S)))
+    x_m = np.linspace(0, 2000, 41)
+    assert solved(Profile(x_m, slope * x_m), 2.4e9, 30, rx_m, k_factor=math.inf).loss_db == pytest.approx(
+        wanted_db, abs=0.2
+    )
+
+
+@pytest.mark.parametrize("method", ["full-wave", "full-wave-edges"])
+def test_clutter_is_part_of_the_surface(method):
+    x_m, trees_m = np.linspace(0, 4000, 41), 25.0 * (abs(np.arange(41) - 22) < 3)
+    wooded, hilly = (
+        solved(each, 900e6, 10, 10, method=method)
+        for each in (Profile(x_m, 0 * x_m, trees_m), Profile(x_m, trees_m))
+    )
+    assert wooded.loss_db == pytest.approx(hilly.loss_db)
+    assert wooded.loss_db > 15

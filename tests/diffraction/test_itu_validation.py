@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import diffgeo
+from diffgeo.diffraction.spherical import Wave, is_surely_clear, spherical_loss_db
 
 from ..support import profile_from, reference, rows
 
@@ -63,3 +64,12 @@ def test_a_smooth_earth_beyond_the_horizon(length_m, params, expected_db):
     assert diffgeo.analyze(diffgeo.Profile(x_m, 0 * x_m), params).loss_db == pytest.approx(
         expected_db, abs=0.01
     )
+
+
+@pytest.mark.parametrize("frequency_hz", [5e7, 1e9, 3e10])
+def test_the_quick_test_for_a_clear_smooth_earth_never_errs(frequency_hz):
+    distance_m, h1_m, h2_m = 10 ** np.random.default_rng(1).uniform((2, 0, 0), (5.3, 3, 3), (20_000, 3)).T
+    earth = distance_m, h1_m, h2_m, 1 / 8.5e6, Wave(frequency_hz)
+    is_clear, costs = is_surely_clear(*earth), spherical_loss_db(*earth) > 0
+    assert not (is_clear & costs).any()
+    assert is_clear.sum() > 0.9 * (~costs).sum()

@@ -111,3 +111,13 @@ def test_the_solver_is_not_searched_with():
         diffgeo.mast_heights(
             Profile([0, 1000], [0, 0]), LinkParameters(1e9, method="full-wave"), max_loss_db=6
         )
+
+
+def test_an_antenna_in_the_clutter_and_a_sparse_profile_are_warned_of():
+    wooded = diffgeo.open_dem(SAMPLE_DEM, clutter=20).profile(*HILL)
+    assert any(
+        "lower than the clutter" in text
+        for text in diffgeo.mast_heights(wooded, LinkParameters(1e9, 15)).warnings
+    )
+    sparse = Profile([0, 5000, 10_000], [0, 0, 0])
+    assert "5.0 km apart" in diffgeo.mast_heights(sparse, LinkParameters(1e9, 50)).warnings[-1]

@@ -14,7 +14,8 @@ from ..paths import LEVEL_M, Paths, earth_bulge_m
 class Course:
     """The samples from end to end, and the string stretched over them from antenna to antenna.
 
-    `flat_m` is ground and clutter over the direct ray, without the earth's bulge.
+    `flat_m` is ground and clutter over the direct ray, without the earth's bulge. Heights are vertical and
+    distances level, so on a slope the wavelength is stretched, by what makes a plane's reflection exact.
     """
 
     x_m: FloatArray
@@ -31,6 +32,8 @@ class Course:
         flat_m = paths.bare_over_ray_m[row, inner]
         if paths.clutter_m is not None:
             flat_m = flat_m + paths.clutter_m[row, 1:][inner]
+        slope = float((paths.rx_altitude_m[row] - paths.tx_altitude_m[row]) / distance_m)
+        ground_slope = float((paths.ground_m[row, -1] - paths.ground_m[row, 0]) / distance_m)
         held = (corners.path == row) & (corners.points.height_m > LEVEL_M)
         return cls(
             np.concatenate([[0], paths.d1_m[row, inner], [distance_m]]),
@@ -38,8 +41,8 @@ class Course:
             float(paths.curvature_per_m[row]),
             np.concatenate([[0], corners.points.x_m[held], [distance_m]]),
             np.pad(corners.points.height_m[held], 1),
-            float((paths.rx_altitude_m[row] - paths.tx_altitude_m[row]) / distance_m),
-            wavelength_m,
+            slope,
+            wavelength_m * (1 + ground_slope**2) * (1 + slope**2) ** 0.5,
         )
 
     @property

@@ -17,7 +17,7 @@ MAX_SLOPE = math.tan(math.radians(15))
 # Beyond this, the absorbing layer's own echo can be as strong as the signal.
 FLOOR_DB = 180.0
 AGREEMENT_DB = 0.25
-_FINENESS = (1.0, 1.4, 2.0, 2.8, 4.0)
+_FINENESS = (0.7, 1.0, 1.4, 2.0, 2.8, 4.0)
 _MAX_PHASE_ERROR_RAD = 0.2
 
 
