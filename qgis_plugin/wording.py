@@ -5,6 +5,8 @@ _OPTIONS = {
     "--z-unit": "'Height unit'",
     "--sea-level": "'Sea at 0 m'",
     "--max-void": "'Longest void'",
+    "--polarization": "'Polarization'",
+    "--sea-fraction": "the share of the path over sea",
     "--step": "'Step'",
     "--resolution": "'Resolution'",
     "--relay-height": "the relay's mast",

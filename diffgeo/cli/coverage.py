@@ -18,7 +18,7 @@ from ..links.pairs import positions_of
 from ..maps.antenna import antenna_of
 from ..maps.coverage import coverage as make_coverage
 from ..maps.loss_map import MAP_SUFFIXES, LossMap
-from ..maps.transmitters import read_transmitters
+from ..maps.transmitters import own_columns, read_transmitters
 from ..progress import connect
 from ..terrain.site import Site
 from ..units import parse_number, parse_power_dbm
@@ -34,6 +34,7 @@ from .options import (
     option,
     parsed,
 )
+from .running import tell
 from .terminal import progress_bar, say, show_warnings
 
 SHAPE_SUFFIXES = (".gpkg", ".geojson", ".shp")
@@ -131,7 +132,10 @@ def coverage(
             antenna,
             sites.parent,
         )
+        if own := own_columns(table.columns):
+            tell(f"Where filled in, these columns override the options: {', '.join(own)}.")
     dem = terrain.open()
+    dem.check_spared(output)
     with connect(scheduler) as client, progress_bar("Coverage") as progress:
         cover = make_coverage(
             dem,

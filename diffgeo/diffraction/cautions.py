@@ -19,6 +19,8 @@ FAR_TEXT = (
 )
 # ITU-R P.526 derives the knife edge for bends of less than about 12°.
 MAX_BEND_RAD = 0.2
+# The effective earth at k = 2/3, roughly.
+_LEAST_EARTH_RADIUS_M = 4e6
 # From the study: the Bullington loss, the occultation ratio, and ν (three Fresnel radii).
 DEEP_DB, WIDE_OCCULTATION, ITU_MAX_NU = 30.0, 0.1, 3 * 2**0.5
 
@@ -86,10 +88,20 @@ def _in_deep_shadow(analysis: Analysis) -> BoolArray:
     return obstacle.blocked & (is_wide | (analysis.bullington_db > DEEP_DB))
 
 
+def _deep_behind_hills(analysis: Analysis) -> BoolArray:
+    """Not behind the earth's own bulge, for which delta-Bullington is made."""
+    obstacle = analysis.obstacle
+    return _in_deep_shadow(analysis) & (obstacle.occultation_m < _LEAST_EARTH_RADIUS_M * obstacle.bend_rad)
+
+
 def _is_broad(analysis: Analysis) -> BoolArray:
     return analysis.obstacle.blocked & (analysis.obstacle.occultation_m > 0)
 
 
+_TOO_LOW = (
+    "often low in deep shadow",
+    "In so deep or wide a shadow, the Bullington methods often give 10 dB or more too little",
+)
 _TOO_THIN = (
     "often low on a broad top",
     "The obstacle has a width that thin edges leave out, so the loss is often 10 dB or more too low",
@@ -141,7 +153,7 @@ CAUTIONS = (
         ("epstein-peterson", "cylinders"),
         "step too long",
         f"Neighbouring samples over {GROUP_M:g} m apart count as separate obstacles. If they are one hill, "
-        "or the earth's bulge, epstein-peterson and cylinders are far too high: set a shorter --step.",
+        "or the earth's bulge, epstein-peterson and cylinders are far too high: use a shorter step.",
         lambda a: a.is_coarse,
     ),
     Caution(
@@ -150,13 +162,8 @@ CAUTIONS = (
         "There is no ITU radius: no sample lies within one Fresnel radius below the obstacle's top.",
         _no_itu_radius,
     ),
-    _against_solver(
-        ("delta-bullington", "bullington"),
-        "often low in deep shadow",
-        "In so deep or wide a shadow of hills, the Bullington methods often give 10 dB or more too little",
-        _in_deep_shadow,
-        on_maps=True,
-    ),
+    _against_solver(("bullington",), *_TOO_LOW, _in_deep_shadow, on_maps=True),
+    _against_solver(("delta-bullington",), *_TOO_LOW, _deep_behind_hills, on_maps=True),
     _against_solver(("knife-edge",), *_TOO_THIN, _is_broad, on_maps=True),
     _against_solver(("epstein-peterson",), *_TOO_THIN, lambda a: _is_broad(a) & ~a.is_coarse),
     _against_solver(

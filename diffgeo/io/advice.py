@@ -87,14 +87,14 @@ def sweep_table(sweep: Sweep) -> TextTable:
 
 def relay_table(found: RelayMap) -> TextTable:
     """The best sites, each with its two hops."""
-    header = ["Site", "Lat,lon", "Ground (m)", "Hop 1 (km)", "Loss (dB)", "Hop 2 (km)", "Loss (dB)"]
+    header = ["Site", "Lat,lon", "Ground (m)", "Hop 1", "Loss (dB)", "Hop 2", "Loss (dB)"]
     rows = [
         [
             str(rank),
             f"{each.site.lat:.6f},{each.site.lon:.6f}",
             number(each.hops[1].profile.elevation_m[0], 0),
         ]
-        + [text for hop in each.hops for text in (number(hop.distance_m / 1000), number(hop.loss_db))]
+        + [text for hop in each.hops for text in (format_length(hop.distance_m), number(hop.loss_db))]
         + [number(each.total_loss_db), number(each.margin_db)]
         for rank, each in enumerate(found.relays, start=1)
     ]

@@ -90,10 +90,11 @@ def explanation(result: LinkResult) -> list[str]:
         lines.append(f"The receiver gets {result.received_dbm:.1f} dBm{_closing(result.margin_db)}.")
     if result.clear_probability is not None and result.line_of_sight_probability is not None:
         loss = result.range_of("loss_db")
+        trials = "them" if loss else "the trials"
         lines.append(
             f"With a DEM error of {result.params.dem_error_m:g} m, "
             + f"the loss is {span(loss)} dB in nine trials of ten; " * bool(loss)
-            + f"the path is clear in {100 * result.clear_probability:.0f} % of them, "
+            + f"the path is clear in {100 * result.clear_probability:.0f} % of {trials}, "
             f"and in sight in {100 * result.line_of_sight_probability:.0f} %."
         )
     return lines

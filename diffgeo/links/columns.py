@@ -1,5 +1,6 @@
 """Users' columns: which is which under the usual spellings, and what their cells say."""
 
+import itertools
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -10,7 +11,7 @@ import numpy as np
 
 from ..arrays import FloatArray
 from ..errors import FileError, InputError
-from ..fields import FIELDS
+from ..fields import FIELDS, WARNING_SEPARATOR
 from ..io.headers import LATITUDE, LONGITUDE, split_header
 from ..io.tables import unique_name
 from ..parameters import QUANTITIES, LinkParameters
@@ -32,6 +33,7 @@ MAST_WORDS = (
     "h",
     "ht",
     "hgt",
+    "towerheight",
 )
 _GAIN, _FEEDER = ("gain", "antennagain", "antgain"), ("feederloss", "feeder", "cableloss", "lineloss")
 
@@ -55,6 +57,13 @@ SPELLINGS = {
     "tx_feeder_loss_db": _joined(_TX, _FEEDER),
     "rx_feeder_loss_db": _joined(_RX, _FEEDER),
     "sensitivity_dbm": {"sensitivity", "sens"} | _joined(_RX, ("sensitivity", "sens")),
+}
+# A user may well expect these to count for a link, and they do not.
+UNREAD = {
+    "polarization": {"polarization", "polarisation", "pol"}
+    | _joined(_TX, ("polarization", "polarisation", "pol")),
+    "sea_fraction": {"seafraction"},
+    "pattern": {"pattern", "msi"} | _joined(_TX, ("pattern", "patternfile", "msi")),
 }
 # Cut to a Shapefile's ten letters, the usual names would lose their unit or become one name.
 SHORT_INPUTS = {
@@ -260,3 +269,24 @@ def position_columns(names: Iterable[Any]) -> dict[str, Column] | None:
         if len(found) == 2:
             return found
     return None
+
+
+def note_unread(
+    names: Iterable[Any], cells_of: Callable[[str], Any], params: LinkParameters, notes: dict[int, str]
+) -> None:
+    """Add a warning for each link with a polarization, sea fraction or pattern that it was not given."""
+    instead = {
+        "polarization": f"the link was taken as {params.polarization}. Set --polarization for the whole run",
+        "sea_fraction": f"{params.sea_fraction:g} was used. Set --sea-fraction for the whole run",
+        "pattern": "a link takes each antenna's full gain. Only coverage maps apply a pattern",
+    }
+    agreeing = {
+        "polarization": (params.polarization, params.polarization[0]),
+        "sea_fraction": (f"{params.sea_fraction:g}", str(float(params.sea_fraction))),
+    }
+    for name, (wanted, known) in itertools.product(names, UNREAD.items()):
+        if isinstance(name, str) and split_header(name)[0] in known:
+            text = f"The column '{name}' is not read: {instead[wanted]}."
+            for row, cell in enumerate(cells_of(name)):
+                if not is_blank(cell) and str(cell).strip().lower() not in agreeing.get(wanted, ()):
+                    notes[row] = WARNING_SEPARATOR.join(filter(None, (notes.get(row), text)))

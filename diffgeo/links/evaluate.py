@@ -23,6 +23,7 @@ Columns = dict[str, NDArray[Any]]
 Radio = Mapping[str, FloatArray]
 
 _NO_SOLVER_RANGE = "The full-wave loss has no range, since each trial would take as long as the link."
+_ROUGH_SEA = "The DEM error is added to water too. Where the path is over sea, the ranges are too gloomy."
 
 
 def radio_of(params: LinkParameters, count: int) -> dict[str, FloatArray]:
@@ -116,6 +117,10 @@ def evaluate(analysis: Analysis, radio: Radio, request: Request) -> Columns:
         columns |= {bound.name: np.full(len(free_db), np.nan) for bound in RANGES["loss_db"]}
         columns |= range_columns(analysis, request.params, lambda trial: _ranged(trial, request))
         flagged.append((np.full(len(free_db), method in SLOW_METHODS), _NO_SOLVER_RANGE))
+        at_sea_level = (analysis.paths.ground_m == 0).sum(axis=1) > np.maximum(
+            analysis.paths.inner_count / 10, 10
+        )
+        flagged.append((at_sea_level | (request.params.sea_fraction > 0), _ROUGH_SEA))
     columns["warnings"] = _texts_by_link(flagged)
     if not request.headline_only:
         columns |= _details(analysis, radio)

@@ -21,6 +21,7 @@ from .columns import (
     clashing,
     earlier_results,
     end_columns,
+    note_unread,
     parse_coordinates,
     radio_columns,
     read_radio,
@@ -103,6 +104,7 @@ def links_of(frame: Any, params: LinkParameters) -> Links:
     radio = read_radio(
         radio_columns(frame.columns), lambda name: cells_of(frame, name), len(frame), params, errors
     )
+    note_unread(frame.columns, lambda name: cells_of(frame, name), params, notes)
     return Links(ends, radio, errors, notes)
 
 

@@ -88,6 +88,7 @@ class LossMap:
     def write(self, path: PathLike, band: str | None = None) -> None:
         """A GeoTIFF of all bands, and beside it a QGIS style that shows `band`; whole or not at all."""
         target, name = check_output(path, MAP_SUFFIXES), self.band_name(band)
+        self.dem.check_spared(target)
         tags = {FORMAT_TAG: FORMAT_VERSION, "diffgeo_version": __version__, "dem": self.dem.description}
         tags |= self.dem.settings | dict(self.parameters)
         tags |= {"warnings": WARNING_SEPARATOR.join(self.warnings), "attribution": self.dem.attribution}
@@ -104,10 +105,10 @@ class LossMap:
             for ending in (".aux.xml", ".ovr"):
                 target.with_name(target.name + ending).unlink(missing_ok=True)
 
-    def areas(self, thresholds: Iterable[float], band: str | None = None) -> list[Area]:
+    def areas(self, thresholds: float | Iterable[float], band: str | None = None) -> list[Area]:
         """For each threshold, the cells with at least that level, or at most that loss."""
         name, found = self.band_name(band), []
-        for threshold in thresholds:
+        for threshold in thresholds if isinstance(thresholds, Iterable) else [thresholds]:
             if name.endswith("loss_db") and threshold < 0:
                 raise InputError(f"No {name} is under {threshold:g}: for a level in dBm, set --tx-power.")
             served = self.bands[name] >= threshold if name in _AT_LEAST else self.bands[name] <= threshold

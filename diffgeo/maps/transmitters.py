@@ -1,7 +1,7 @@
 """What a map is made for, and how a table's rows become that."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -13,7 +13,7 @@ from ..arrays import FloatArray
 from ..errors import FileError, InputError, LimitError
 from ..io.patterns import read_pattern
 from ..limits import MAX_PATH_M
-from ..links.columns import MAST_WORDS, SPELLINGS, is_blank, match_columns, parse_cells, read_radio
+from ..links.columns import MAST_WORDS, SPELLINGS, UNREAD, is_blank, match_columns, parse_cells, read_radio
 from ..links.evaluate import parameters_at
 from ..parameters import ERROR_QUANTITIES, QUANTITIES, LinkParameters
 from ..terrain.site import Site
@@ -30,6 +30,7 @@ _SPELLINGS = {name: SPELLINGS[name] for name in QUANTITIES} | {
     "azimuth_deg": {"azimuth", "bearing"},
     "tilt_deg": {"tilt", "downtilt"},
     "pattern": {"pattern", "patternfile", "msi"},
+    "polarization": UNREAD["polarization"],
     "name": {"name"},
 }
 
@@ -67,6 +68,11 @@ class Transmitter:
             for name, value in values.items()
             if value not in (None, "") and name not in ERROR_QUANTITIES
         }
+
+
+def own_columns(names: Iterable[Any]) -> list[str]:
+    """The columns of a table of sites that set a parameter."""
+    return [column.name for wanted, column in match_columns(names, _SPELLINGS).items() if wanted != "name"]
 
 
 def read_transmitters(
@@ -111,7 +117,7 @@ def read_transmitters(
         for name in ("azimuth_deg", "tilt_deg")
     )
     pattern_in = cache(lambda file: read_pattern(folder / file))
-    found = []
+    found, polarizations = [], texts("polarization")
     for row, (name, file, own_m) in enumerate(zip(texts("name"), texts("pattern"), radii_m, strict=True)):
         try:
             if row in errors:
@@ -121,7 +127,10 @@ def read_transmitters(
             pattern = pattern_in(file) if file else getattr(antenna, "pattern", None)
             site = Site(lat=float(positions[row, 0]), lon=float(positions[row, 1]), name=name)
             own_antenna = antenna_of(pattern, azimuths[row], tilts[row])
-            found.append(Transmitter(site, parameters_at(radio, row, params), own_m, own_antenna))
+            own = replace(
+                parameters_at(radio, row, params), polarization=polarizations[row] or params.polarization
+            )
+            found.append(Transmitter(site, own, own_m, own_antenna))
         except (InputError, FileError) as error:
             raise FileError(f"Transmitter {row + 1}{f' ({name})' * bool(name)}: {error}") from error
     return found

@@ -128,11 +128,17 @@ def _warnings(found: Mapping[str, Found], profile: Profile, params: LinkParamete
     quick = replace(
         params, dem_error_m=0, method="bullington" if params.method in SLOW_METHODS else params.method
     )
+    beside_m = {"rx": profile.distance_m[1], "tx": profile.distance_m[-2]}
     for raised, each in found.items():
         if each.height_m is None:
             texts.append(f"No height of {MAST_NAMES[raised]} meets the criteria.")
             continue
         texts += analyze(profile, _with_masts(quick, raised, each.height_m)).own_warnings
+        if len(profile) > 10 and each.obstacle_m == beside_m.get(raised, -1):
+            texts.append(
+                f"What decides {MAST_NAMES[raised]} is the ground right beside the other antenna, so that "
+                "height depends on the step: raise the other mast."
+            )
         if each.relapse_m:
             texts.append(
                 f"With {MAST_NAMES[raised]} at {each.relapse_m[0]:.1f} m the loss is past the limit again; "

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import FloatArray
+from ..arrays import FloatArray, Floats
 from ..errors import InputError, PathError
 from ..fields import FIELDS, WARNING_SEPARATOR
 from ..io.words import radio_setting
@@ -75,7 +75,7 @@ class Relay:
 
 @dataclass(frozen=True, eq=False)
 class RelayMap(LossMap):
-    """Each cell has the worse of its two hops. `relays` are the best distinct sites, by total loss."""
+    """Each cell has the worse of its two hops. `relays` are the best distinct sites, in order."""
 
     tx: Site
     rx: Site
@@ -127,12 +127,17 @@ def _worse_of(patches: Sequence[Patch], grid: MapGrid) -> dict[str, FloatArray]:
     return bands
 
 
+def _rank_db(total_db: Floats, loss_db: Floats, margin_db: Floats) -> FloatArray:
+    """Least is best. Sites that close come first, and for them the terrain's unsure share counts twice."""
+    return np.where(margin_db < 0, total_db + 1e4, total_db + loss_db)
+
+
 def _distinct_best(
-    total_db: FloatArray, grid: MapGrid, offsets_m: tuple[FloatArray, FloatArray], separation_m: float
+    rank_db: FloatArray, grid: MapGrid, offsets_m: tuple[FloatArray, FloatArray], separation_m: float
 ) -> Iterator[Site]:
     """The best cell, then the best that is not near it, and so on."""
     left_db, (east_m, north_m) = (
-        np.nan_to_num(total_db, nan=np.inf).ravel(),
+        np.nan_to_num(rank_db, nan=np.inf).ravel(),
         (each.ravel() for each in offsets_m),
     )
     while left_db[best := left_db.argmin()] < np.inf:
@@ -209,10 +214,10 @@ def find_relays(
     for band in bands.values():
         band[outside] = np.nan
 
+    margin_db = bands.get("received_dbm", np.inf) - (params.sensitivity_dbm or -np.inf)
+    rank_db = _rank_db(bands["total_loss_db"], bands["loss_db"], margin_db)
     relays, tried = [], _TRIED_PER_SITE * count
-    for done, site in enumerate(
-        islice(_distinct_best(bands["total_loss_db"], grid, offsets_m, separation_m), tried)
-    ):
+    for done, site in enumerate(islice(_distinct_best(rank_db, grid, offsets_m, separation_m), tried)):
         progress(0.9 + 0.1 * done / tried)
         with suppress(PathError):
             hops = (
@@ -221,7 +226,8 @@ def find_relays(
             )
             if all(each.loss_db is not None for each in hops):
                 relays.append(Relay(site, hops))
-    relays = sorted(relays, key=lambda each: each.total_loss_db)[:count]
+    relays.sort(key=lambda each: float(_rank_db(each.total_loss_db, each.loss_db, each.margin_db or 0)))
+    del relays[count:]
 
     direct = None
     with suppress(PathError):

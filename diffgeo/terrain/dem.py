@@ -1,7 +1,9 @@
 """A DEM: files in, ground along geodesics out."""
 
+import html
 import math
 import os
+import re
 import shutil
 import tempfile
 import threading
@@ -18,7 +20,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray
-from ..errors import DiffgeoError, InputError
+from ..errors import DiffgeoError, FileError, InputError
 from ..io.atomic import PathLike
 from ..io.raster import default_backend, load_backend
 from ..units import format_length, length_unit_m
@@ -114,6 +116,14 @@ class Dem:
         named = ", ".join(Path(each).name for each in clutter) if isinstance(clutter, tuple) else clutter
         chosen = {"clutter": named, "z_unit_m": reading.z_unit_m, "sea_level": reading.sea_level}
         return {"max_void_m": self.spec.max_void_m} | {name: value for name, value in chosen.items() if value}
+
+    def check_spared(self, output: PathLike) -> None:
+        """Refuse an output that would replace one of this DEM's files."""
+        target = Path(output).expanduser()
+        grids = self.ground.grids + (self._clutter.grids if self._clutter else [])
+        for file in (Path(each.name) for grid in grids for each in grid.sources) if target.exists() else ():
+            if file.is_file() and (file.samefile(target) or _lists(file, target)):
+                raise FileError(f"'{output}' is part of the terrain: write the map to another file.")
 
     def fetch_around(self, site: Site, radius_m: float) -> None:
         """Download what lies within a circle, if this DEM is one that downloads."""
@@ -228,6 +238,13 @@ class Dem:
         return Profile(
             ground.x_m[0], ground.elevation_m[0], clutter_m, tx=tx, rx=rx, warnings=ground.warnings[0]
         )
+
+
+def _lists(vrt: Path, target: Path) -> bool:
+    if vrt.suffix.lower() != ".vrt":
+        return False
+    names = re.findall(r"<SourceFilename[^>]*>([^<]*)<", vrt.read_text("utf-8", "replace"))
+    return any((vrt.parent / html.unescape(name)).resolve() == target.resolve() for name in names)
 
 
 def source_notes(crossings: Sequence[Crossing], lowest_m: FloatArray) -> list[tuple[int, str]]:

@@ -12,6 +12,7 @@ from diffgeo.links.columns import (
     NOT_A_LINE,
     bent_line_warning,
     end_columns,
+    note_unread,
     parse_coordinates,
     position_columns,
     radio_columns,
@@ -58,6 +59,7 @@ class Features:
             raise FileError(
                 "The layer has no lines and no columns tx_lat, tx_lon, rx_lat and rx_lon: add either."
             )
+        note_unread(self.own_names, self.cells, params, links.warnings)
         earlier = self._used() if as_computed else {}
         links.radio = read_radio(
             radio_columns(self.own_names), self.cells, len(self), params, links.errors, earlier

@@ -38,7 +38,7 @@ class Relay(Algorithm):
     HELP = (
         "<p>For one blocked link, maps the loss of the worse hop with a relay in each cell, and lists the "
         "best sites. Each site is confirmed by working out its two links, and they are ranked by the "
-        "worse hop's total loss. Both hops have the link's frequency and budget.</p>"
+        "worse hop's loss. Both hops have the link's frequency and budget.</p>"
         "<p>Where the layer has several links, select one and tick 'Selected features only'.</p>"
     )
 

@@ -1,9 +1,11 @@
 import json
+import shutil
 
 import geopandas
 import numpy as np
 import pytest
 import rasterio
+import rasterio.shutil
 
 import diffgeo
 
@@ -58,3 +60,34 @@ def test_each_transmitter_of_a_table_has_its_own_parameters(tmp_path):
 def test_bad_options_leave_no_file(tmp_path, options, status, way_out):
     assert way_out in run(*ONE, "-o", tmp_path / "a.tif", *options, status=status).stderr
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("named", ["dem.tif", ".", "all.vrt"])
+def test_the_dem_is_never_overwritten(named, tmp_path):
+    dem = shutil.copy(SAMPLE_DEM, tmp_path / "dem.tif")
+    if named == "all.vrt":
+        rasterio.shutil.copy(dem, tmp_path / named, driver="VRT")
+    given = ("--dem", tmp_path / named, "--tx", "36.27,-84.24", "--radius", "2km", "-f", "900", "-o", dem)
+    assert "part of the terrain" in run("coverage", *given, status=1).stderr
+    assert "part of the terrain" in run("relay", *given, "--rx", "36.28,-84.24", status=1).stderr
+    assert dem.read_bytes() == SAMPLE_DEM.read_bytes()
+
+
+def test_the_columns_that_count_are_named(tmp_path):
+    sites = tmp_path / "sites.csv"
+    sites.write_text("lat,lon,Tower height (ft),Polarisation,colour\n36.27,-84.24,100,V,red\n")
+    given = (
+        "--dem",
+        SAMPLE_DEM,
+        "--sites",
+        sites,
+        "--radius",
+        "1km",
+        "-f",
+        "900",
+        "-o",
+        tmp_path / "map.tif",
+    )
+    assert "options: Tower height (ft), Polarisation." in run("coverage", *given).stderr
+    with rasterio.open(tmp_path / "map.tif") as written:
+        assert (float(written.tags()["tx_height_m"]), written.tags()["polarization"]) == (30.48, "vertical")

@@ -97,3 +97,10 @@ def test_far_past_the_horizon_troposcatter_is_named(length_m, warned):
         any("troposcatter" in text for text in analyze(Profile(x_m, 0 * x_m), LinkParameters(3e9)).warnings)
         == warned
     )
+
+
+def test_the_default_is_doubted_deep_behind_a_hill_but_not_behind_the_sea():
+    x_m, params = np.linspace(0, 60_000, 601), LinkParameters(450e6)
+    sea, hill = (analyze(Profile(x_m, top_m * np.sin(x_m / 19_100) ** 8), params) for top_m in (0, 900))
+    assert min(sea.loss_db, hill.loss_db) > 40
+    assert ["too little" in " ".join(each.warnings) for each in (sea, hill)] == [False, True]

@@ -74,3 +74,9 @@ def test_no_ranges_unless_asked_and_none_for_the_solver():
     assert solved.loss_p95_db is None
     assert solved.loss_knife_edge_p95_db > solved.loss_knife_edge_db
     assert "has no range" in solved.warnings[-1]
+
+
+def test_roughened_water_is_warned_of():
+    x_m, params = np.linspace(0, 10_000, 101), LinkParameters(5e9, 20, 20, dem_error_m=4, trials=40)
+    assert "added to water too" in diffgeo.analyze(Profile(x_m, 0 * x_m), params).warnings[-1]
+    assert diffgeo.analyze(Profile(x_m, 0 * x_m + 50), params).warnings == []

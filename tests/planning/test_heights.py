@@ -121,3 +121,12 @@ def test_an_antenna_in_the_clutter_and_a_sparse_profile_are_warned_of():
     )
     sparse = Profile([0, 5000, 10_000], [0, 0, 0])
     assert "5.0 km apart" in diffgeo.mast_heights(sparse, LinkParameters(1e9, 50)).warnings[-1]
+
+
+def test_a_height_that_the_first_sample_decides_is_warned_of():
+    x_m = np.linspace(0, 20_000, 501)
+    low, high = (
+        diffgeo.mast_heights(Profile(x_m, 0 * x_m), LinkParameters(1e9, tx_m, 30)) for tx_m in (0, 30)
+    )
+    assert any("right beside the other antenna" in text for text in low.warnings)
+    assert high.warnings == []

@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 
 import diffgeo
+from diffgeo.planning.relay import _rank_db
 from diffgeo.terrain.geodesic import Routes
 
-from ..support import SAMPLE_DEM, centres, north_up, read_raster, site, write_raster
+from ..support import SAMPLE_DEM, centres, north_up, read_raster, reference, site, write_raster
 
 TX, RX = site(36.265, -84.140), site(36.325, -84.217)
 PARAMS = diffgeo.LinkParameters(
@@ -69,3 +70,17 @@ def test_it_says_when_no_site_will_do_and_refuses_an_end_off_the_dem(found):
     assert "No site makes both hops close" in weak.warnings[0]
     with pytest.raises(diffgeo.OutsideDemError, match="receiver"):
         diffgeo.find_relays(found.dem, TX, site(36.3, -84.0), PARAMS)
+
+
+def test_a_clear_site_beats_a_hidden_one_with_a_little_less_total_loss():
+    dem, params = diffgeo.open_dem(reference("dem", "lidar")), diffgeo.LinkParameters(5.8e9, 1, 1)
+    found = diffgeo.find_relays(
+        dem, site(46.5048, -93.9213), site(46.5073, -93.9177), params, relay_height_m=2
+    )
+    assert found.loss_db.ravel()[np.nanargmin(found.total_loss_db)] > 10
+    assert found.relays[0].loss_db == 0
+
+
+def test_sites_that_close_come_first_and_then_the_clear_ones():
+    total_db, loss_db, margin_db = np.array([(131, 0, -1), (120, 16, 10), (121, 0, 9), (130.5, 20, -0.5)]).T
+    assert _rank_db(total_db, loss_db, margin_db).argsort().tolist() == [2, 1, 3, 0]

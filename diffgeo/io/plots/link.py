@@ -36,15 +36,14 @@ def draw_scene(axes: Axes, scene: Scene, legend: bool = True) -> None:
     axes.set_ylim(scene.low_m, scene.high_m)
     dress(axes, "Distance from the transmitter (km)", "Height, with earth bulge (m)")
     if legend:
-        axes.legend(
-            loc="lower left",
-            bbox_to_anchor=(0, 1),
-            ncol=7,
-            fontsize=8,
-            frameon=False,
-            columnspacing=1.2,
-            borderaxespad=0.2,
-        )
+        _legend(axes, axes)
+
+
+def _legend(over: Axes, of: Axes) -> None:
+    place: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.2}
+    over.legend(
+        *of.get_legend_handles_labels(), ncol=7, fontsize=8, frameon=False, columnspacing=1.2, **place
+    )
 
 
 def _draw_close_up(axes: Axes, result: LinkResult, scene: Scene) -> None:
@@ -123,10 +122,12 @@ def draw_link(figure: Figure, result: LinkResult) -> None:
     scene = profile_scene(result)
     if result.method in SLOW_METHODS and (field := field_of(result, scene)):
         draw_field(top, field, scene)
-        draw_scene(top, over_field(scene))
+        draw_scene(top, over_field(scene), legend=False)
     else:
-        draw_scene(top, scene)
+        draw_scene(top, scene, legend=False)
     _draw_close_up(left, result, scene)
+    # The close-up has every shape, also those that the field leaves out.
+    _legend(top, left)
     _draw_bars(right, result)
 
 

@@ -1,6 +1,7 @@
 """Maps as pictures: north up, in degrees, over a hillshade."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -132,8 +133,12 @@ def draw_hillshade(axes: Axes, dem: Dem, view: View, longest: int = 700) -> None
 
 def draw_marks(axes: Axes, view: View, marks: Sequence[tuple[Site, str]]) -> None:
     """Sites, with their labels."""
+    by_place = defaultdict(list)
     for site, label in marks:
-        place = view.x_of(site.lon), site.lat
+        by_place[view.x_of(site.lon), site.lat].append(label)
+    for place, labels in by_place.items():
+        # The sectors of one tower share a label.
+        label = ", ".join(filter(None, labels))
         axes.plot(
             *place, "^", color="white", markeredgecolor="black", markersize=8, scalex=False, scaley=False
         )
