@@ -21,7 +21,7 @@ STARTS = {
 
 
 def times_its_transforms(profile: diffgeo.Profile, params: diffgeo.LinkParameters) -> float:
-    """The whole run over the part that NumPy spends on transforms, which are its floor."""
+    """This thread's run over the part that NumPy spends on transforms, which are its floor."""
     profiler = cProfile.Profile()
     profiler.runcall(diffgeo.analyze, profile, params)
     stats = pstats.Stats(profiler).get_stats_profile()

@@ -1,13 +1,18 @@
 """The loss of one path, on finer grids until two agree; or the reason why there is none to trust."""
 
 import math
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from enum import Enum
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from ...errors import CancelledError
 from ...limits import MAX_FULL_WAVE_CELLS, MAX_FULL_WAVE_WORK
-from ...progress import Progress
+from ...progress import Progress, part_of
 from ..spherical import LAND, SEA, Wave
 from .course import Course
 from .grid import Grid, choose_grid
@@ -17,7 +22,7 @@ MAX_SLOPE = math.tan(math.radians(15))
 # Beyond this, the absorbing layer's own echo can be as strong as the signal.
 FLOOR_DB = 180.0
 AGREEMENT_DB = 0.25
-_FINENESS = (0.7, 1.0, 1.4, 2.0, 2.8, 4.0)
+_FINENESS = (0.8, 1.1, 1.5, 2.1, 3.0, 4.0)
 _MAX_PHASE_ERROR_RAD = 0.2
 
 
@@ -89,6 +94,36 @@ def _doubt_beforehand(course: Course, wave: Wave, as_edges: bool) -> Doubt | Non
     return None
 
 
+def _loss_db(course: Course, grid: Grid, wave: Wave, as_edges: bool, progress: Progress) -> float:
+    def watch(stop: int, _: object) -> None:
+        if stop % 16 == 0:
+            progress(stop / len(grid.stops_m))
+
+    return sum(share * march.loss_db(watch) for share, march in marches(course, grid, wave, as_edges))
+
+
+def _losses_db(
+    run: Callable[[Grid, Progress], float], grids: list[Grid], progress: Progress
+) -> Iterator[float]:
+    """On each grid in turn. The first two are always needed, so they run side by side."""
+    stopped = threading.Event()
+
+    def go_on(_: float) -> None:
+        if stopped.is_set():
+            raise CancelledError("Cancelled.")
+
+    with ThreadPoolExecutor(1) as pool:
+        coarse = pool.submit(run, grids[0], go_on)
+        try:
+            fine_db = run(grids[1], part_of(progress, 0, 0.7))
+        except BaseException:
+            stopped.set()
+            raise
+    yield from (coarse.result(), fine_db)
+    for more, grid in enumerate(grids[2:]):
+        yield run(grid, part_of(progress, 1 - 0.3 / 2**more, 1 - 0.15 / 2**more))
+
+
 def solve(course: Course, wave: Wave, as_edges: bool, progress: Progress) -> Solution:
     """`wave` gives the polarization and the kind of ground."""
     if doubt := _doubt_beforehand(course, wave, as_edges):
@@ -96,18 +131,10 @@ def solve(course: Course, wave: Wave, as_edges: bool, progress: Progress) -> Sol
     grids = [grid for grid in (choose_grid(course, as_edges, each) for each in _FINENESS) if fits(grid)]
     if len(grids) < 2:
         return Solution(math.nan, Doubt.TOO_LARGE)
-    before_db = math.nan
-    for level, grid in enumerate(grids):
-
-        def watch(stop: int, _: object, level: int = level, stops: int = len(grid.stops_m)) -> None:
-            # Most paths need two grids, and each further one takes its share of what is left.
-            if stop % 16 == 0:
-                progress(1 - 0.5 ** (level + stop / stops))
-
-        loss_db = sum(share * march.loss_db(watch) for share, march in marches(course, grid, wave, as_edges))
-        if min(loss_db, before_db) > FLOOR_DB and level:
+    losses_db = _losses_db(lambda grid, stage: _loss_db(course, grid, wave, as_edges, stage), grids, progress)
+    for coarse_db, fine_db in pairwise(losses_db):
+        if min(coarse_db, fine_db) > FLOOR_DB:
             return Solution(math.nan, Doubt.FLOOR)
-        if abs(loss_db - before_db) <= AGREEMENT_DB:
-            return Solution(loss_db)
-        before_db = loss_db
+        if abs(fine_db - coarse_db) <= AGREEMENT_DB:
+            return Solution(fine_db)
     return Solution(math.nan, Doubt.UNSETTLED)
