@@ -1,4 +1,4 @@
-"""Every method against the full-wave solver: `python -m benchmarks.study`. Takes about ten minutes."""
+"""Every method against the full-wave solver: `python -m benchmarks.study`. Takes about six minutes."""
 
 import argparse
 from collections.abc import Iterator
