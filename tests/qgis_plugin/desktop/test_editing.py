@@ -1,7 +1,5 @@
 import pytest
 from qgis.core import QgsFeature, QgsGeometry, QgsPointXY, QgsVectorLayer
-from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtTest import QTest
 
 from .user import ELSEWHERE, RX, TX, canvas, expected, iface, own_layer, project, rows, values
 
@@ -35,16 +33,11 @@ def test_the_vertex_tool_recomputes_in_the_same_step(user, saved):
     before, steps = rows(user.links), user.links.undoStack().count()
     iface.setActiveLayer(user.links)
     iface.actionVertexToolActiveLayer().trigger()
+    # The tool finds no vertex until this index is built, which it would do in the background.
     canvas.snappingUtils().locatorForLayer(user.links).init()
-    # QGIS's tool finds no vertex until its index is built, and gives no sign of when that is.
-    for _ in range(5):
-        user.move(RX)
-        QTest.qWait(300)
-        user.click(RX)
-        user.click(ELSEWHERE)
-        if user.links.undoStack().count() > steps:
-            break
-        user.click(ELSEWHERE, Qt.MouseButton.RightButton)
+    user.move(RX)
+    user.click(RX)
+    user.click(ELSEWHERE)
     after = rows(user.links)
     assert tuple(user.link.geometry().asPolyline()[1]) == pytest.approx(ELSEWHERE[::-1], abs=1e-3)
     assert_true(user.links)

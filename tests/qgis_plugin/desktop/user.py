@@ -138,6 +138,8 @@ class User:
                 layer.rollBack()
         iface.actionPan().trigger()
         canvas.waitWhileRendering()
+        # QGIS 3.22 keeps a layer's snapping index by its address, and would hand it to a later layer there.
+        canvas.snappingUtils().clearAllLocators()
         project.clear()
 
     def load_sample(self):
