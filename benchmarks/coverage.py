@@ -43,6 +43,7 @@ def speed() -> str:
         f"diffgeo, on QGIS's Python (NumPy {version})": (cells, qgis_s),
         f"diffgeo, from pip (NumPy {np.__version__})": timed(),
         "diffgeo, from pip, one thread": timed(workers=1),
+        "diffgeo, from pip, `rounded-exact`": timed(params=replace(PARAMS, method="rounded-exact")),
         "`diffgeo coverage`, whole process": (
             cells,
             min(diffgeo_process(*COMMAND, "--radius", RADIUS_M)[0] for _ in range(3)),

@@ -14,8 +14,8 @@ PARAMS = diffgeo.LinkParameters(1e9, tx_height_m=30, rx_height_m=10)
 RADIUS_M = 28_000
 
 
-def make(radius_m: float = RADIUS_M, **options) -> diffgeo.Coverage:
-    return diffgeo.coverage(diffgeo.open_dem(terrain("white_mountains")), TX, PARAMS, radius_m, **options)
+def make(radius_m: float = RADIUS_M, params: diffgeo.LinkParameters = PARAMS, **options) -> diffgeo.Coverage:
+    return diffgeo.coverage(diffgeo.open_dem(terrain("white_mountains")), TX, params, radius_m, **options)
 
 
 def timed(radius_m: float = RADIUS_M, runs: int = 10, **options) -> tuple[int, float]:

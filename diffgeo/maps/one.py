@@ -41,8 +41,8 @@ def _notes(dem: Dem, tx: Transmitter, spokes: Routes) -> list[str]:
         notes.append(f"{tx.params.method} is made for one obstacle, and most paths on a map cross several.")
     if tx.params.method in ROUNDED and tx.params.method in HORIZON_METHODS:
         notes.append(
-            "A radius jumps when a tangent point moves by one sample, so a cell can differ from its own link "
-            "by 10 dB or more: work out the link before you rely on a cell."
+            "A radius jumps where the horizon passes from one ridge to another, so a few cells differ from "
+            "their own links by 10 dB or more: work out the link before you rely on a cell."
         )
     if tx.params.dem_error_m:
         notes.append("A map has no ranges for the DEM error: only links do.")
@@ -84,7 +84,7 @@ def patch_of(
     count, swept_share = len(wanted), 0.0
     if tx.params.method in HORIZON_METHODS:
         swept_share = 0.95
-        sweep = Sweep(cells, dem, float(tx.radius_m / dem.step_counts(spokes, step_m).max()))
+        sweep = Sweep(cells, dem, float(tx.radius_m / dem.step_counts(spokes, step_m).max()), step_m)
         wanted = sweep.fill(wanted, distance_m, azimuth_rad, part_of(progress, 0, swept_share), workers)
     fill_by_links(cells, wanted, dem, step_m, part_of(progress, swept_share, 1), workers)
     return Patch(window, cells.bands, count, +cells.counts, _notes(dem, tx, spokes))

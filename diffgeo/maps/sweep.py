@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray
-from ..diffraction.methods import HORIZON_METHODS
+from ..diffraction.cautions import ROUNDED
+from ..diffraction.methods import HORIZON_METHODS, HorizonAnalysis
 from ..diffraction.paths import curvature_per_m
 from ..diffraction.radials import RadialAnalysis, Radials
 from ..diffraction.spherical import Wave
@@ -17,18 +18,20 @@ from ..terrain.dem import Dem
 from ..terrain.geodesic import Routes
 from ..terrain.voids import bridge, void_runs
 from .cells import BRIDGED, NO_CLUTTER, OFF_TERRAIN, Cells
+from .tangents import analyze_at_tangents
 
 _CHEAP_SAMPLES = 2_000_000
 # Closer than this many steps, the place of each sample counts for too much.
 _NEAR_STEPS = 8
 # Sizes that keep the work in the processor's cache, and Python's share of it small.
-_CELLS_AT_ONCE = 120_000
+_CELLS_AT_ONCE, _TANGENT_CELLS_AT_ONCE = 120_000, 20_000
 _SECTOR_RADIALS, _MOST_SECTOR_SAMPLES = 700, 3_000_000
 
 
 class _Fan(NamedTuple):
     """Ground along neighbouring radials. Each one's distances are infinite where nothing is amiss."""
 
+    routes: Routes
     ground_m: FloatArray
     clutter_m: FloatArray | None
     missing: BoolArray | None
@@ -40,8 +43,8 @@ class _Fan(NamedTuple):
 class Sweep:
     """The radials of one transmitter."""
 
-    def __init__(self, cells: Cells, dem: Dem, step_m: float) -> None:
-        self._cells, self._dem, self._step_m = cells, dem, step_m
+    def __init__(self, cells: Cells, dem: Dem, step_m: float, link_step_m: float | None) -> None:
+        self._cells, self._dem, self._step_m, self._link_step_m = cells, dem, step_m, link_step_m
         radius_m, cell_m = cells.tx.radius_m, float(cells.grid.cell_sides_m.min())
         # As close as the terrain needs, but a coarser map should also be quicker, and a finer one show no
         # spokes.
@@ -113,7 +116,7 @@ class Sweep:
                     reach_m[row] = x_m[start - 1]
                     break
             bridge(x_m, ground_m[row])
-        return _Fan(ground_m, clutter_m, missing, reach_m, first_void_m, lacks_clutter)
+        return _Fan(routes, ground_m, clutter_m, missing, reach_m, first_void_m, lacks_clutter)
 
     def _on_dem(self, routes: Routes, row: int, start: int, end: int) -> bool:
         lon, lat = routes[row : row + 1].points(np.arange(start, end) / self._steps)
@@ -148,17 +151,31 @@ class Sweep:
             apart |= doubtful & (distance_m <= farthest_m + 2 * step_m)
             swept &= ~doubtful
             cells.count(OFF_TERRAIN, np.count_nonzero(~swept & ~apart))
-            cells.count(BRIDGED, np.count_nonzero(swept & (distance_m > fan.first_void_m[radial])))
-        if fan.lacks_clutter.any():
-            cells.count(NO_CLUTTER, np.count_nonzero(swept & fan.lacks_clutter[radial]))
 
         radials = Radials(
             fan.ground_m, fan.clutter_m, step_m, params.tx_height_m, float(curvature_per_m(params.k_factor))
         )
         wave = Wave(params.required_frequency_hz(), params.polarization == "vertical", params.sea_fraction)
         rows = np.flatnonzero(swept)
-        for some in np.array_split(rows, len(rows) // _CELLS_AT_ONCE + 1):
-            receivers = radials.receivers(radial[some], distance_m[some])
-            analysis = RadialAnalysis(radials, receivers, params.rx_height_m, wave)
+        needs_tangents = params.method in ROUNDED
+        at_once = _TANGENT_CELLS_AT_ONCE if needs_tangents else _CELLS_AT_ONCE
+        for start in range(0, len(rows), at_once):
+            some = rows[start : start + at_once]
+            analysis: HorizonAnalysis
+            if needs_tangents:
+                turned = azimuth_rad[some] * (self._count / (2 * math.pi))
+                place = radial[some] + (turned - np.rint(turned))
+                known, analysis = analyze_at_tangents(
+                    cells.tx, self._dem, self._link_step_m, fan.routes, radials, place, distance_m[some]
+                )
+                apart[some[~known]], some = True, some[known]
+            else:
+                receivers = radials.receivers(radial[some], distance_m[some])
+                analysis = RadialAnalysis(radials, receivers, params.rx_height_m, wave)
             cells.put(wanted[some], analysis, HORIZON_METHODS[params.method](analysis), azimuth_rad[some])
+        swept &= ~apart
+        if fan.missing is not None:
+            cells.count(BRIDGED, np.count_nonzero(swept & (distance_m > fan.first_void_m[radial])))
+        if fan.lacks_clutter.any():
+            cells.count(NO_CLUTTER, np.count_nonzero(swept & fan.lacks_clutter[radial]))
         return wanted[apart]

@@ -212,6 +212,14 @@ class Dem:
         clutter_m, unknown_m = self.clutter_along(routes, fraction)
         return ground_m, None if clutter_m is None else clutter_m.astype(np.float32), unknown_m > 0
 
+    def sample_between(
+        self, fan: Routes, place: FloatArray, x_m: FloatArray
+    ) -> tuple[FloatArray, FloatArray | None]:
+        """Ground and clutter at distances along radials between a fan's own, with voids as NaN."""
+        routes, fraction = fan.between_radials(place), x_m / fan.distance_m[0]
+        crossings = [each.between(place) for each in self.ground.crossings(fan)]
+        return self.ground.heights_along(routes, fraction, crossings), self.clutter_along(routes, fraction)[0]
+
     def clutter_along(self, routes: Routes, fraction: FloatArray) -> tuple[FloatArray | None, FloatArray]:
         """Clutter heights along each route, and over what length of each they are unknown and set to 0."""
         if self._clutter is None:

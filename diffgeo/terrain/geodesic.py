@@ -1,6 +1,6 @@
 """Geodesics on WGS 84, many at a time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -52,6 +52,11 @@ class Routes:
 
     def __getitem__(self, index: IntArray | BoolArray | slice) -> "Routes":
         return Routes(self.tx_lat[index], self.tx_lon[index], self.azimuth_deg[index], self.distance_m[index])
+
+    def between_radials(self, place: FloatArray) -> "Routes":
+        """Of a fan with rising azimuths. Place 2.5 is midway from radial 2 to 3."""
+        azimuth_deg = np.interp(place, np.arange(len(self)), self.azimuth_deg)
+        return replace(self[place.astype(np.intp)], azimuth_deg=azimuth_deg)
 
     def points(self, fraction: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Longitudes and latitudes at fractions of the way, a row per route."""

@@ -28,6 +28,14 @@ class Crossing(NamedTuple):
     col: FloatArray
     row: FloatArray
 
+    def between(self, place: FloatArray) -> "Crossing":
+        """For routes that lie between these, with no geodesic to solve. Place 2.5 is midway from 2 to 3."""
+        before = place.astype(np.intp)
+        over = np.flatnonzero(np.isin(before, self.routes[:-1][np.diff(self.routes) == 1]))
+        at, share = np.searchsorted(self.routes, before[over]), (place - before)[over, None]
+        col, row = (each[at] + share * np.diff(each, axis=0)[at] for each in (self.col, self.row))
+        return Crossing(self.grid, over, col, row)
+
 
 class Mosaic:
     """Heights anywhere, from sources in any mix of CRS and cell size. NaN means no height."""

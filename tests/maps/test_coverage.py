@@ -14,6 +14,7 @@ from diffgeo.diffraction.methods import HORIZON_METHODS
 from ..support import centres, north_up, reference, site, write_raster
 
 TX, PARAMS = site(36.30, -84.25), diffgeo.LinkParameters(1e9, tx_height_m=30, rx_height_m=10)
+ROUNDED = replace(PARAMS, method="rounded-exact")
 CELL = 1 / 1200
 
 
@@ -25,12 +26,12 @@ def places(cover):
     return lon, lat, Geod(ellps="WGS84").inv(0 * lon + tx.lon, 0 * lat + tx.lat, lon, lat)[2]
 
 
-def errors_db(cover, count, seed=1):
+def errors_db(cover, count, seed=1, step_m=None):
     lon, lat, _ = places(cover)
     tx, known = cover.transmitters[0], np.flatnonzero(~np.isnan(cover.loss_db))
     cells = np.random.default_rng(seed).choice(known, count, replace=False)
     links = [
-        diffgeo.analyze(cover.dem.profile(tx.site, site(lat.flat[cell], lon.flat[cell])), tx.params)
+        diffgeo.analyze(cover.dem.profile(tx.site, site(lat.flat[cell], lon.flat[cell]), step_m), tx.params)
         for cell in cells
     ]
     return np.abs(cover.loss_db.flat[cells] - np.array([each.loss_db for each in links], dtype=float))
@@ -40,11 +41,11 @@ def hills(lon, lat):
     return (300 + 80 * np.sin(lon * 150) * np.cos(lat * 130)).astype("float32")
 
 
-def test_500_random_cells_agree_with_their_links():
+@pytest.mark.parametrize("method", HORIZON_METHODS)
+def test_500_random_cells_agree_with_their_links(method):
     dem = diffgeo.open_dem(reference("dem/white_mountains"))
-    median_db, p95_db = np.percentile(
-        errors_db(diffgeo.coverage(dem, site(44.5, -71.5), PARAMS, 28e3), 500), [50, 95]
-    )
+    cover = diffgeo.coverage(dem, site(44.5, -71.5), replace(PARAMS, method=method), 28e3)
+    median_db, p95_db = np.percentile(errors_db(cover, 500), [50, 95])
     assert median_db <= 0.1
     assert p95_db <= 0.75
 
@@ -60,8 +61,24 @@ def test_500_random_cells_agree_with_their_links():
 )
 def test_each_fast_method_agrees_with_its_links(dem, changes):
     found_db = errors_db(diffgeo.coverage(dem, TX, replace(PARAMS, **changes), 9000), 150)
-    # A rounded loss jumps when a tangent point moves by one sample.
-    assert np.nanmedian(found_db) <= (1.5 if "rounded" in changes.get("method", "") else 0.1)
+    assert np.median(found_db) <= 0.1
+
+
+@pytest.mark.parametrize(
+    ("clutter", "options"), [(8, {}), (None, {"step_m": 50}), (None, {"crs": "EPSG:32616"})]
+)
+def test_a_rounded_map_has_the_tangent_points_of_its_links(dem, clutter, options):
+    terrain = diffgeo.open_dem(dem.spec.sources, clutter=clutter)
+    cover = diffgeo.coverage(terrain, TX, ROUNDED, 9000, **options)
+    assert np.percentile(errors_db(cover, 200, step_m=options.get("step_m")), 95) <= 0.75
+
+
+def test_a_rounded_map_takes_the_finest_source_as_its_links_do(tmp_path):
+    coarse, fine = north_up(-0.1, 0.1, CELL), north_up(0.01, 0.03, CELL / 2)
+    write_raster(tmp_path / "coarse.tif", hills(*centres(coarse, 240, 240)), coarse)
+    write_raster(tmp_path / "fine.tif", hills(*centres(fine, 90, 90)) + 15, fine)
+    cover = diffgeo.coverage(diffgeo.open_dem(tmp_path), site(0, 0), ROUNDED, 8000)
+    assert np.percentile(errors_db(cover, 200), 95) <= 0.75
 
 
 def test_clutter_counts(dem):
@@ -125,25 +142,27 @@ def test_another_crs_and_resolution(dem):
 
 
 @pytest.mark.parametrize("middle", [0, 180])
-def test_no_seam_at_a_tile_edge_greenwich_or_the_date_line(tmp_path, middle):
+@pytest.mark.parametrize("params", [PARAMS, ROUNDED], ids=lambda each: each.method)
+def test_no_seam_at_a_tile_edge_greenwich_or_the_date_line(tmp_path, middle, params):
     heights_m = hills(*centres(north_up(-0.1, 10.1, CELL), 240, 240))
     write_raster(tmp_path / "whole.tif", heights_m, north_up(19.9, 10.1, CELL))
     write_raster(tmp_path / "a.tif", heights_m[:, :120], north_up(middle - 0.1, 10.1, CELL))
     write_raster(tmp_path / "b.tif", heights_m[:, 120:], north_up(-middle, 10.1, CELL))
     whole, cut = (
-        diffgeo.coverage(diffgeo.open_dem(tmp_path / files), site(10.001, lon - 0.0101), PARAMS, 8000)
+        diffgeo.coverage(diffgeo.open_dem(tmp_path / files), site(10.001, lon - 0.0101), params, 8000)
         for files, lon in (("whole.tif", 20), ("[ab].tif", middle))
     )
     assert np.nanmax(whole.loss_db) > 20
     np.testing.assert_allclose(cut.loss_db, whole.loss_db, atol=0.02)
 
 
-def test_cells_off_the_dem_or_behind_a_long_void_are_no_data_and_counted(tmp_path):
+@pytest.mark.parametrize("params", [PARAMS, ROUNDED], ids=lambda each: each.method)
+def test_cells_off_the_dem_or_behind_a_long_void_are_no_data_and_counted(tmp_path, params):
     transform = north_up(-0.1, 0.1, CELL)
     heights_m = hills(*centres(transform, 240, 240))
     heights_m[110:130, 150:160] = heights_m[118:122, 80] = np.nan
     dem = diffgeo.open_dem(write_raster(tmp_path / "void.tif", heights_m, transform))
-    cover = diffgeo.coverage(dem, site(0, 0), PARAMS, 13e3)
+    cover = diffgeo.coverage(dem, site(0, 0), params, 13e3)
     off, behind_long, beside, behind_short = cover.values_at(
         np.array([0, 0.06, 0.06, -0.06]), np.array([0.11, 0, 0.04, 0])
     )
@@ -151,8 +170,8 @@ def test_cells_off_the_dem_or_behind_a_long_void_are_no_data_and_counted(tmp_pat
     assert np.isfinite([beside, behind_short]).all()
     lon, lat, distance_m = places(cover)
     missing = np.isnan(cover.loss_db) & (distance_m <= 13e3)
-    assert cover.warnings[0].startswith(f"{missing.sum():,} of ")
-    assert "No data" in cover.warnings[0]
+    (no_data,) = [text for text in cover.warnings if "No data" in text]
+    assert no_data.startswith(f"{missing.sum():,} of ")
     assert any("bridged" in text for text in cover.warnings)
     # West of the long void, only the four cells of the short one lack a value.
     assert missing[(lon < 0.02) & (np.maximum(abs(lon), abs(lat)) < 0.1)].sum() == 4

@@ -1,0 +1,60 @@
+"""A swept cell's tangent points, looked for again among the samples of its own link.
+
+A radius jumps when a tangent point moves by one sample, so the ground of a nearby radial will not do for it.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import BoolArray, FloatArray
+from ..diffraction.methods import Analysis
+from ..diffraction.radials import Radials
+from ..diffraction.spherical import Wave
+from ..links.evaluate import radio_of, start_analysis
+from ..terrain.dem import Dem
+from ..terrain.geodesic import Routes
+from .transmitters import Transmitter
+
+# The samples to try around each tangent point of a radial.
+_AROUND = np.arange(-1, 2)
+
+
+def analyze_at_tangents(
+    tx: Transmitter,
+    dem: Dem,
+    step_m: float | None,
+    fan: Routes,
+    radials: Radials,
+    place: FloatArray,
+    distance_m: FloatArray,
+) -> tuple[BoolArray, Analysis]:
+    """Which cells have ground at those samples, and their links cut down to them.
+
+    `place` counts radials of the fan: 2.5 is midway between the third and the fourth.
+    """
+    params, before = tx.params, place.astype(np.intp)
+    wavelength_m = float(Wave(params.required_frequency_hz()).wavelength_m)
+    guesses_m = []
+    for radial in (before, before + 1):
+        obstacle = radials.obstacle(radials.receivers(radial, distance_m), params.rx_height_m, wavelength_m)
+        guesses_m += [obstacle.tx_tangent.x_m, obstacle.rx_tangent.x_m]
+
+    links = replace(fan.between_radials(place), distance_m=distance_m.astype(float))
+    counts = dem.step_counts(links, step_m)[:, None]
+    own_step_m = links.distance_m[:, None] / counts
+    nearest = np.rint(np.stack(guesses_m, axis=1) / own_step_m)
+    inner = np.clip(nearest[:, :, None] + _AROUND, 1, counts[:, :, None] - 1).reshape(len(links), -1)
+    x_m = np.hstack([0 * counts, np.sort(inner), counts]) * own_step_m
+    ground_m, clutter_m = dem.sample_between(fan, place, x_m)
+
+    known = ~np.isnan(ground_m.sum(axis=1))
+    count = int(known.sum())
+    return known, start_analysis(
+        x_m[known],
+        ground_m[known],
+        None if clutter_m is None else clutter_m[known],
+        np.full(count, inner.shape[1]),
+        radio_of(params, count),
+        params,
+    )
