@@ -1,4 +1,4 @@
-"""Cells worked out along radials: each takes the ground of the radial nearest to it."""
+"""Cells worked out along radials: each takes its horizons from the radials nearest to it."""
 
 import math
 from typing import NamedTuple
@@ -152,30 +152,35 @@ class Sweep:
             swept &= ~doubtful
             cells.count(OFF_TERRAIN, np.count_nonzero(~swept & ~apart))
 
+        rows = np.flatnonzero(swept)
+        at_once = _TANGENT_CELLS_AT_ONCE if params.method in ROUNDED else _CELLS_AT_ONCE
         radials = Radials(
             fan.ground_m, fan.clutter_m, step_m, params.tx_height_m, float(curvature_per_m(params.k_factor))
         )
-        wave = Wave(params.required_frequency_hz(), params.polarization == "vertical", params.sea_fraction)
-        rows = np.flatnonzero(swept)
-        needs_tangents = params.method in ROUNDED
-        at_once = _TANGENT_CELLS_AT_ONCE if needs_tangents else _CELLS_AT_ONCE
         for start in range(0, len(rows), at_once):
             some = rows[start : start + at_once]
-            analysis: HorizonAnalysis
-            if needs_tangents:
-                turned = azimuth_rad[some] * (self._count / (2 * math.pi))
-                place = radial[some] + (turned - np.rint(turned))
-                known, analysis = analyze_at_tangents(
-                    cells.tx, self._dem, self._link_step_m, fan.routes, radials, place, distance_m[some]
-                )
-                apart[some[~known]], some = True, some[known]
-            else:
-                receivers = radials.receivers(radial[some], distance_m[some])
-                analysis = RadialAnalysis(radials, receivers, params.rx_height_m, wave)
-            cells.put(wanted[some], analysis, HORIZON_METHODS[params.method](analysis), azimuth_rad[some])
+            known, analysis = self._analyze(fan, radials, radial[some], distance_m[some], azimuth_rad[some])
+            apart[some[~known]] = True
+            done = some[known]
+            cells.put(wanted[done], analysis, HORIZON_METHODS[params.method](analysis), azimuth_rad[done])
         swept &= ~apart
         if fan.missing is not None:
             cells.count(BRIDGED, np.count_nonzero(swept & (distance_m > fan.first_void_m[radial])))
         if fan.lacks_clutter.any():
             cells.count(NO_CLUTTER, np.count_nonzero(swept & fan.lacks_clutter[radial]))
         return wanted[apart]
+
+    def _analyze(
+        self, fan: _Fan, radials: Radials, radial: IntArray, distance_m: FloatArray, azimuth_rad: FloatArray
+    ) -> tuple[BoolArray, HorizonAnalysis]:
+        """Which of these cells the radials can answer for, and the paths to those."""
+        tx, params = self._cells.tx, self._cells.tx.params
+        if params.method in ROUNDED:
+            turned = azimuth_rad * (self._count / (2 * math.pi))
+            place = radial + (turned - np.rint(turned))
+            return analyze_at_tangents(
+                tx, self._dem, self._link_step_m, fan.routes, radials, place, distance_m
+            )
+        wave = Wave(params.required_frequency_hz(), params.polarization == "vertical", params.sea_fraction)
+        receivers = radials.receivers(radial, distance_m)
+        return np.ones(len(radial), bool), RadialAnalysis(radials, receivers, params.rx_height_m, wave)

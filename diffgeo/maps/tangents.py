@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray
+from ..diffraction.fresnel import wavelength_m
 from ..diffraction.methods import Analysis
 from ..diffraction.radials import Radials
-from ..diffraction.spherical import Wave
 from ..links.evaluate import radio_of, start_analysis
 from ..terrain.dem import Dem
 from ..terrain.geodesic import Routes
@@ -34,10 +34,10 @@ def analyze_at_tangents(
     `place` counts radials of the fan: 2.5 is midway between the third and the fourth.
     """
     params, before = tx.params, place.astype(np.intp)
-    wavelength_m = float(Wave(params.required_frequency_hz()).wavelength_m)
+    wave_m = float(wavelength_m(params.required_frequency_hz()))
     guesses_m = []
     for radial in (before, before + 1):
-        obstacle = radials.obstacle(radials.receivers(radial, distance_m), params.rx_height_m, wavelength_m)
+        obstacle = radials.obstacle(radials.receivers(radial, distance_m), params.rx_height_m, wave_m)
         guesses_m += [obstacle.tx_tangent.x_m, obstacle.rx_tangent.x_m]
 
     links = replace(fan.between_radials(place), distance_m=distance_m.astype(float))

@@ -156,8 +156,8 @@ def test_no_seam_at_a_tile_edge_greenwich_or_the_date_line(tmp_path, middle, par
     np.testing.assert_allclose(cut.loss_db, whole.loss_db, atol=0.02)
 
 
-@pytest.mark.parametrize("params", [PARAMS, ROUNDED], ids=lambda each: each.method)
-def test_cells_off_the_dem_or_behind_a_long_void_are_no_data_and_counted(tmp_path, params):
+@pytest.mark.parametrize(("params", "method_notes"), [(PARAMS, 0), (ROUNDED, 2)], ids=["default", "rounded"])
+def test_cells_off_the_dem_or_behind_a_long_void_are_no_data_and_counted(tmp_path, params, method_notes):
     transform = north_up(-0.1, 0.1, CELL)
     heights_m = hills(*centres(transform, 240, 240))
     heights_m[110:130, 150:160] = heights_m[118:122, 80] = np.nan
@@ -170,8 +170,8 @@ def test_cells_off_the_dem_or_behind_a_long_void_are_no_data_and_counted(tmp_pat
     assert np.isfinite([beside, behind_short]).all()
     lon, lat, distance_m = places(cover)
     missing = np.isnan(cover.loss_db) & (distance_m <= 13e3)
-    (no_data,) = [text for text in cover.warnings if "No data" in text]
-    assert no_data.startswith(f"{missing.sum():,} of ")
+    assert cover.warnings[method_notes].startswith(f"{missing.sum():,} of ")
+    assert "No data" in cover.warnings[method_notes]
     assert any("bridged" in text for text in cover.warnings)
     # West of the long void, only the four cells of the short one lack a value.
     assert missing[(lon < 0.02) & (np.maximum(abs(lon), abs(lat)) < 0.1)].sum() == 4
