@@ -36,7 +36,7 @@ def assert_equal_to_command_line(layer_file, *options):
 
 
 def test_desktop(qgis):
-    assert_passed(qgis.desktop(HERE / "desktop"))
+    assert_passed(qgis.desktop(HERE / "desktop", HERE.parent / "released/desktop"))
     assert_equal_to_command_line(qgis.folder / "out/drawn.gpkg")
 
 

@@ -1,0 +1,3 @@
+from ...qgis_plugin.desktop.conftest import new_user, user
+
+__all__ = ["new_user", "user"]

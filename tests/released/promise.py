@@ -1,0 +1,31 @@
+"""Where the releases' files are, and what counts as a break."""
+
+import re
+import shutil
+from pathlib import Path
+
+from ..support import SAMPLE_DEM
+
+RELEASES = sorted(each for each in (Path(__file__).parents[1] / "data/released").iterdir() if each.is_dir())
+
+
+def breaks(released, today):
+    """Each line that is gone, and each input that an old call would now lack."""
+    gone = [line for line in released if line not in set(today) and not line.endswith(" is required")]
+    callers = {_caller(line) for line in released}
+    return gone + [
+        line
+        for line in today
+        if line.endswith(" is required") and line not in released and _caller(line) in callers
+    ]
+
+
+def _caller(line):
+    return re.match(r"diffgeo \w+|[^( ]+", line)[0]
+
+
+def copy_of(release, folder):
+    """Opening a file may change it. The project expects its DEM beside it."""
+    copy = shutil.copytree(release, folder / release.name)
+    shutil.copy(SAMPLE_DEM, copy)
+    return copy

@@ -1,0 +1,19 @@
+"""A program written against a release keeps working."""
+
+import pytest
+
+from .offer import offer
+from .promise import RELEASES, breaks
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+def test_nothing_that_was_offered_has_gone(release):
+    assert breaks((release / "offered.txt").read_text("utf-8").splitlines(), offer()) == []
+
+
+def test_what_counts_as_a_break():
+    released = ["f(a)", "f(a) is required", "diffgeo link --dem"]
+    assert breaks(released, ["f(a)", "f(b)", "diffgeo link --dem", "g(a) is required"]) == []
+    assert breaks(released, ["diffgeo link --dem"]) == ["f(a)"]
+    for added in ("f(b) is required", "diffgeo link --x is required"):
+        assert breaks(released, [*released, added]) == [added]
