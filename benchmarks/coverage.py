@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 import diffgeo
-from diffgeo.diffraction.methods import HORIZON_METHODS
+from diffgeo.propagation.methods import HORIZON_METHODS
 
 from . import peers
 from .common import ROOT, diffgeo_process, machine, table, terrain

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 import diffgeo
-from diffgeo.diffraction.cautions import ITU_MAX_NU
-from diffgeo.diffraction.methods import QUICK_METHODS
 from diffgeo.io.plots.figures import METHOD_STYLES, dress, save_figure, titled_figure
+from diffgeo.propagation.cautions import ITU_MAX_NU
+from diffgeo.propagation.methods import QUICK_METHODS
 
 from .common import OUT, ROOT, table
 from .study_links import EDGE_CLASSES, answers, draw_links

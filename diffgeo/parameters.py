@@ -7,9 +7,9 @@ from numbers import Real
 
 from . import units
 from .arrays import BoolArray, FloatArray
-from .diffraction.methods import DEFAULT_METHOD, METHODS, SLOW_METHODS
 from .errors import InputError
 from .limits import MAX_FREQUENCY_HZ, MAX_MAST_M, MIN_FREQUENCY_HZ
+from .propagation.methods import DEFAULT_METHOD, METHODS, SLOW_METHODS
 
 POLARIZATIONS = ("horizontal", "vertical")
 

@@ -8,9 +8,9 @@ from typing import Annotated, Any, TypeVar
 import typer
 
 from .. import units
-from ..diffraction.methods import DEFAULT_METHOD, METHODS
 from ..errors import InputError
 from ..parameters import ERROR_QUANTITIES, QUANTITIES, LinkParameters, Quantity
+from ..propagation.methods import DEFAULT_METHOD, METHODS
 from ..terrain.dem import Dem, open_dem
 from ..terrain.profile import Profile
 from ..terrain.site import Site

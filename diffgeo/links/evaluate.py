@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import BoolArray, FloatArray, IntArray
-from ..budget import omissions, received_dbm
-from ..diffraction.cautions import cautions_for
-from ..diffraction.fresnel import free_space_loss_db, fresnel_radius_m
-from ..diffraction.methods import QUICK_METHODS, SLOW_METHODS, Analysis
-from ..diffraction.paths import Paths, curvature_per_m
-from ..diffraction.spherical import Wave
 from ..fields import FIELDS, RANGES, field_names, loss_field
 from ..parameters import QUANTITIES, LinkParameters
+from ..propagation.budget import omissions, received_dbm
+from ..propagation.cautions import cautions_for
+from ..propagation.diffraction.spherical import Wave
+from ..propagation.fresnel import free_space_loss_db, fresnel_radius_m
+from ..propagation.methods import QUICK_METHODS, SLOW_METHODS, Analysis
+from ..propagation.paths import Paths, curvature_per_m
 from .ranges import range_columns
 
 Columns = dict[str, NDArray[Any]]

@@ -6,11 +6,11 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from ..arrays import FloatArray
-from ..diffraction.methods import Analysis
-from ..diffraction.paths import Paths
-from ..diffraction.spherical import Wave
 from ..fields import PERCENTILES, RANGES
 from ..parameters import LinkParameters
+from ..propagation.diffraction.spherical import Wave
+from ..propagation.methods import Analysis
+from ..propagation.paths import Paths
 from ..terrain.noise import height_errors
 
 _SAMPLES_AT_ONCE = 200_000

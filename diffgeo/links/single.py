@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..arrays import FloatArray
-from ..diffraction.cautions import Caution, cautions_for
-from ..diffraction.methods import Analysis
 from ..fields import FIELDS, RANGES, LinkFields, loss_field
 from ..parameters import LinkParameters
 from ..progress import Progress, quiet
+from ..propagation.cautions import Caution, cautions_for
+from ..propagation.methods import Analysis
 from ..terrain.profile import Profile
 from .details import Geometry, Hop, geometry_of, hops_of
 from .evaluate import Radio, Request, evaluate, radio_of, start_analysis

@@ -3,10 +3,10 @@
 import numpy as np
 
 from ..arrays import IntArray
-from ..diffraction.methods import SLOW_METHODS
 from ..links.batch import chunks_of
 from ..links.evaluate import radio_of, start_analysis
 from ..progress import Progress, in_threads, part_of
+from ..propagation.methods import SLOW_METHODS
 from ..terrain.dem import Dem
 from ..terrain.geodesic import Routes
 from .cells import BRIDGED, OFF_TERRAIN, Cells

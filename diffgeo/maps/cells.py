@@ -7,12 +7,12 @@ from typing import cast
 import numpy as np
 
 from ..arrays import FloatArray, IntArray
-from ..budget import omissions, received_dbm
-from ..diffraction.cautions import CAUTIONS
-from ..diffraction.fresnel import free_space_loss_db
-from ..diffraction.methods import Analysis, HorizonAnalysis
-from ..diffraction.paths import curvature_per_m
 from ..parameters import QUANTITIES
+from ..propagation.budget import omissions, received_dbm
+from ..propagation.cautions import CAUTIONS
+from ..propagation.fresnel import free_space_loss_db
+from ..propagation.methods import Analysis, HorizonAnalysis
+from ..propagation.paths import curvature_per_m
 from .layout import MapGrid
 from .transmitters import Transmitter
 

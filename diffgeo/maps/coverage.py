@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from ..arrays import FloatArray
-from ..diffraction.methods import HORIZON_METHODS, SLOW_METHODS
 from ..errors import InputError, PathError
 from ..limits import MAX_FULL_WAVE_MAP_CELLS, MAX_LINK_MAP_CELLS
 from ..parameters import LinkParameters
 from ..progress import Progress, on_cluster, part_of, quiet
+from ..propagation.methods import HORIZON_METHODS, SLOW_METHODS
 from ..terrain.dem import Dem
 from ..terrain.site import Site
 from .antenna import Antenna

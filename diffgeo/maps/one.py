@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import FloatArray, IntArray
-from ..diffraction.cautions import ONE_OBSTACLE_METHODS, ROUNDED
-from ..diffraction.methods import HORIZON_METHODS
 from ..io.raster.interface import Window
 from ..progress import Progress, part_of, quiet
+from ..propagation.cautions import ONE_OBSTACLE_METHODS, ROUNDED
+from ..propagation.methods import HORIZON_METHODS
 from ..terrain.dem import Dem, source_notes
 from ..terrain.geodesic import Routes
 from .by_links import fill_by_links

@@ -6,18 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray
-from ..diffraction.cautions import ROUNDED
-from ..diffraction.methods import HORIZON_METHODS, HorizonAnalysis
-from ..diffraction.paths import curvature_per_m
-from ..diffraction.radials import RadialAnalysis, Radials
-from ..diffraction.spherical import Wave
 from ..errors import LimitError
 from ..limits import MAX_MAP_SAMPLES
 from ..progress import Progress, core_count, in_threads
+from ..propagation.cautions import ROUNDED
+from ..propagation.diffraction.spherical import Wave
+from ..propagation.methods import HORIZON_METHODS, HorizonAnalysis
+from ..propagation.paths import curvature_per_m
 from ..terrain.dem import Dem
 from ..terrain.geodesic import Routes
 from ..terrain.voids import bridge, void_runs
 from .cells import BRIDGED, NO_CLUTTER, OFF_TERRAIN, Cells
+from .radials import RadialAnalysis, Radials
 from .tangents import analyze_at_tangents
 
 _CHEAP_SAMPLES = 2_000_000

@@ -8,12 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray
-from ..diffraction.fresnel import wavelength_m
-from ..diffraction.methods import Analysis
-from ..diffraction.radials import Radials
 from ..links.evaluate import radio_of, start_analysis
+from ..propagation.fresnel import wavelength_m
+from ..propagation.methods import Analysis
 from ..terrain.dem import Dem
 from ..terrain.geodesic import Routes
+from .radials import Radials
 from .transmitters import Transmitter
 
 # The samples to try around each tangent point of a radial.

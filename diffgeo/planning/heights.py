@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from ..arrays import FloatArray
-from ..diffraction.methods import SLOW_METHODS
 from ..errors import InputError
 from ..io.atomic import PathLike
 from ..links.single import analyze
 from ..parameters import LinkParameters
+from ..propagation.methods import SLOW_METHODS
 from ..terrain.profile import Profile
 from ..terrain.site import Site
 from ..units import format_length

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray
-from ..diffraction.paths import EARTH_RADIUS_M
+from ..propagation.paths import EARTH_RADIUS_M
 from .blocks import BlockCache
 from .geodesic import Routes, evaluate_cubics, fit_cubics, unit_vectors
 from .grid import Grid

@@ -14,10 +14,10 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from diffgeo import LinkResult
-from diffgeo.diffraction.full_wave.picture import FieldPicture
 from diffgeo.io import words
 from diffgeo.io.colours import VERMILION
 from diffgeo.io.markup import escape
+from diffgeo.propagation.full_wave.picture import FieldPicture
 
 from ..wording import for_qgis
 from .profile_view import ProfileView

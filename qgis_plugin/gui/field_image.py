@@ -5,8 +5,8 @@ from qgis.PyQt.QtCore import QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QImage, QPainter
 
 from diffgeo.arrays import IntArray
-from diffgeo.diffraction.full_wave.picture import FieldPicture
 from diffgeo.io.plots.scene import INK
+from diffgeo.propagation.full_wave.picture import FieldPicture
 
 
 def _image(rgba: IntArray) -> QImage:

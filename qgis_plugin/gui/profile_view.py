@@ -10,8 +10,8 @@ from qgis.PyQt.QtWidgets import QSizePolicy, QWidget
 
 from diffgeo import LinkResult
 from diffgeo.arrays import FloatArray
-from diffgeo.diffraction.full_wave.picture import FieldPicture
 from diffgeo.io.plots.scene import INK, Scene, Shape, profile_scene
+from diffgeo.propagation.full_wave.picture import FieldPicture
 
 from .field_image import FieldImage
 

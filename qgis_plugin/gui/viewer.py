@@ -6,10 +6,10 @@ from typing import Any
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from diffgeo import Dem, DiffgeoError, LinkResult, PathError, Site, analyze
-from diffgeo.diffraction.full_wave.picture import FieldPicture
-from diffgeo.diffraction.methods import DEFAULT_METHOD, SLOW_METHODS
 from diffgeo.io.plots.scene import profile_scene
 from diffgeo.progress import Progress, part_of, quiet
+from diffgeo.propagation.full_wave.picture import FieldPicture
+from diffgeo.propagation.methods import DEFAULT_METHOD, SLOW_METHODS
 from diffgeo.terrain.geodesic import Routes
 from diffgeo.terrain.profile import length_problem
 

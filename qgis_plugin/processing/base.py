@@ -21,8 +21,8 @@ from qgis.core import (
 )
 
 from diffgeo import DiffgeoError, DiffgeoWarning, FileError, LinkParameters
-from diffgeo.diffraction.methods import DEFAULT_METHOD, METHODS
 from diffgeo.parameters import POLARIZATIONS, QUANTITIES
+from diffgeo.propagation.methods import DEFAULT_METHOD, METHODS
 from diffgeo.terrain.voids import MAX_VOID_M
 
 from ..compat import ADVANCED, ANY_GEOMETRY, DOUBLE

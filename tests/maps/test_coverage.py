@@ -8,8 +8,8 @@ import pytest
 from pyproj import Geod, Transformer
 
 import diffgeo
-from diffgeo.diffraction.hulls import Hulls
-from diffgeo.diffraction.methods import HORIZON_METHODS
+from diffgeo.maps.hulls import Hulls
+from diffgeo.propagation.methods import HORIZON_METHODS
 
 from ..support import centres, north_up, reference, site, write_raster
 

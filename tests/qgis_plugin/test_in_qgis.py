@@ -46,9 +46,9 @@ def test_core_on_the_packages_that_qgis_has(qgis):
         "tests/terrain",
         "tests/maps",
         "tests/planning",
-        "tests/diffraction/test_full_wave.py",
-        "tests/diffraction/test_itu_validation.py",
-        "tests/diffraction/test_papers.py",
+        "tests/propagation/test_full_wave.py",
+        "tests/propagation/test_itu_validation.py",
+        "tests/propagation/test_papers.py",
     ]
     assert_passed(qgis.run("python3", "-m", "pytest", *qgis.pytest_arguments(*suites)))
 

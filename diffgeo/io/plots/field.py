@@ -9,10 +9,10 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 
 from ...arrays import FloatArray, IntArray
-from ...diffraction.full_wave.picture import FieldPicture, field_picture
 from ...errors import LimitError
 from ...links.single import LinkResult
 from ...progress import Progress, quiet
+from ...propagation.full_wave.picture import FieldPicture, field_picture
 from .scene import Scene
 
 LABEL = "Field over free space (dB)"

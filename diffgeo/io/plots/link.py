@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator
 
-from ...diffraction.methods import SLOW_METHODS
 from ...fields import loss_field
 from ...links.single import LinkResult
+from ...propagation.methods import SLOW_METHODS
 from ...units import format_frequency, format_length
 from .. import words
 from ..colours import BLUE

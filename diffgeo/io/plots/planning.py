@@ -6,12 +6,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...diffraction.methods import DEFAULT_METHOD
 from ...errors import InputError
 from ...limits import MAX_MAST_M
 from ...links.single import analyze
 from ...planning.heights import MastHeights, rounded_up_m
 from ...planning.sweep import AXES, Sweep
+from ...propagation.methods import DEFAULT_METHOD
 from .. import advice
 from ..colours import BLUE, GREEN, ORANGE, PURPLE, VERMILION
 from .figures import GREY, dress, titled_figure

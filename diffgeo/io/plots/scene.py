@@ -6,10 +6,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ...arrays import FloatArray, IntArray
-from ...diffraction.fresnel import fresnel_radius_m
-from ...diffraction.paths import earth_bulge_m
 from ...links.details import Geometry, Point
 from ...links.single import LinkResult
+from ...propagation.fresnel import fresnel_radius_m
+from ...propagation.paths import earth_bulge_m
 from ..colours import BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION
 
 RADIUS_COLOURS = {"rounded-exact": GREEN, "rounded-occultation": ORANGE, "rounded-itu": PURPLE}

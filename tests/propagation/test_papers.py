@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import diffgeo
-from diffgeo.diffraction.fresnel import edge_nu, knife_edge_loss_db
-from diffgeo.diffraction.rounded import curvature_loss_db
+from diffgeo.propagation.diffraction.rounded import curvature_loss_db
+from diffgeo.propagation.fresnel import edge_nu, knife_edge_loss_db
 
 from ..support import PAPERS, as_in_papers, profile_from, rows
 

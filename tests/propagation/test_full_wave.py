@@ -8,7 +8,7 @@ import pytest
 
 import diffgeo
 from diffgeo import LinkParameters, Profile
-from diffgeo.diffraction.spherical import Wave, first_term_db
+from diffgeo.propagation.diffraction.spherical import Wave, first_term_db
 
 from ..support import HILL, PAPERS, SAMPLE_DEM, rows, site
 
@@ -155,7 +155,7 @@ def test_where_it_cannot_be_trusted_it_says_why(profile, frequency_hz, mast_m, r
 
 
 def test_grids_that_disagree_give_no_loss(monkeypatch):
-    monkeypatch.setattr("diffgeo.diffraction.full_wave.solve._FINENESS", (0.1, 1.0))
+    monkeypatch.setattr("diffgeo.propagation.full_wave.solve._FINENESS", (0.1, 1.0))
     result = solved(diffgeo.open_dem(SAMPLE_DEM).profile(*HILL), 1e9, 30, 10)
     assert result.loss_db is None
     assert "did not agree" in result.warnings[-1]

@@ -8,18 +8,26 @@ import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..progress import Progress, part_of, quiet
-from . import radii
-from .bullington import SmoothEarth, bullington_loss_db, smooth_earth, survey_ground
-from .cylinders import cylinders_loss_db
-from .edges import Corners, Edges, group_corners, has_adjacent_edges, hull_corners, listed_edges, take
+from .diffraction import radii
+from .diffraction.bullington import SmoothEarth, bullington_loss_db, smooth_earth, survey_ground
+from .diffraction.cylinders import cylinders_loss_db
+from .diffraction.edges import (
+    Corners,
+    Edges,
+    group_corners,
+    has_adjacent_edges,
+    hull_corners,
+    listed_edges,
+    take,
+)
+from .diffraction.multi_edge import Hops, deygout_loss_db, epstein_peterson_hops
+from .diffraction.obstacle import Horizons, Obstacle, Samples, find_horizons, samples_at
+from .diffraction.rounded import rounded_loss_db
+from .diffraction.spherical import Wave
 from .fresnel import CLEAR_NU, knife_edge_loss_db
 from .full_wave.course import Course
 from .full_wave.solve import Solution, solve
-from .multi_edge import Hops, deygout_loss_db, epstein_peterson_hops
-from .obstacle import Horizons, Obstacle, Samples, find_horizons, samples_at
 from .paths import Paths
-from .rounded import rounded_loss_db
-from .spherical import Wave
 
 
 class HorizonAnalysis(ABC):

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import FloatArray
-from ..edges import Corners
+from ..diffraction.edges import Corners
 from ..paths import LEVEL_M, Paths, earth_bulge_m
 
 

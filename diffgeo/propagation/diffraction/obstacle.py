@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import BoolArray, FloatArray, Floats, IntArray, pick, ratio
-from .fresnel import edge_nu
-from .paths import LEVEL_M
+from ...arrays import BoolArray, FloatArray, Floats, IntArray, pick, ratio
+from ..fresnel import edge_nu
+from ..paths import LEVEL_M
 
 
 class Samples(NamedTuple):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import BoolArray
-from .edges import GROUP_M
+from .diffraction.edges import GROUP_M
 from .full_wave.solve import Doubt
 from .methods import SLOW_METHODS, Analysis
 

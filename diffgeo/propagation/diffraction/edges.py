@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import BoolArray, FloatArray, IntArray, run_argmax, run_starts
+from ...arrays import BoolArray, FloatArray, IntArray, run_argmax, run_starts
+from ..paths import LEVEL_M, Paths
 from .obstacle import Horizons, Obstacle, Samples
-from .paths import LEVEL_M, Paths
 
 # Corners this close are one obstacle, or a smooth hill would cost 6 dB for each sample.
 GROUP_M = 250.0

@@ -13,7 +13,7 @@ import numpy as np
 from ...errors import CancelledError
 from ...limits import MAX_FULL_WAVE_CELLS, MAX_FULL_WAVE_WORK
 from ...progress import Progress, part_of
-from ..spherical import LAND, SEA, Wave
+from ..diffraction.spherical import LAND, SEA, Wave
 from .course import Course
 from .grid import Grid, choose_grid
 from .march import March, OverEdges, OverGround

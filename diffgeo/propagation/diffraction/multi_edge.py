@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import FloatArray, IntArray, pick
+from ...arrays import FloatArray, IntArray, pick
+from ..fresnel import edge_nu, knife_edge_loss_db
+from ..paths import LEVEL_M, Paths
 from .edges import Edges, neighbours, over_line_m
-from .fresnel import edge_nu, knife_edge_loss_db
 from .obstacle import Samples, samples_at
-from .paths import LEVEL_M, Paths
 
 
 class Hops(NamedTuple):

@@ -7,7 +7,7 @@ import numpy as np
 from ...arrays import FloatArray
 from ...errors import LimitError
 from ...progress import Progress
-from ..spherical import Wave
+from ..diffraction.spherical import Wave
 from .course import Course
 from .grid import ComplexArray, choose_grid
 from .march import free_field

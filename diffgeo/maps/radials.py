@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import FloatArray, IntArray
-from .bullington import BareGround, smooth_earth, smooth_earth_ends_m
-from .fresnel import CLEAR_NU
+from ..propagation.diffraction.bullington import BareGround, smooth_earth, smooth_earth_ends_m
+from ..propagation.diffraction.obstacle import Obstacle, Samples
+from ..propagation.diffraction.spherical import Wave, is_surely_clear
+from ..propagation.fresnel import CLEAR_NU
+from ..propagation.methods import HorizonAnalysis
+from ..propagation.paths import LEVEL_M, earth_bulge_m
 from .hulls import Hulls
-from .methods import HorizonAnalysis
-from .obstacle import Obstacle, Samples
-from .paths import LEVEL_M, earth_bulge_m
-from .spherical import Wave, is_surely_clear
 
 # The search for the largest ν stops this close to it, which is 0.04 dB.
 _NU_TOLERANCE = 0.005

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..arrays import FloatArray, pick, ratio
-from .fresnel import fresnel_radius_m
+from ...arrays import FloatArray, pick, ratio
+from ..fresnel import fresnel_radius_m
+from ..paths import LEVEL_M, Paths
 from .obstacle import Horizons, Obstacle
-from .paths import LEVEL_M, Paths
 
 
 def exact_radius_m(obstacle: Obstacle) -> FloatArray:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from .arrays import BoolArray, FloatArray, Floats
+from ..arrays import BoolArray, FloatArray, Floats
 
 
 def received_dbm(radio: Mapping[str, Floats], total_loss_db: Floats) -> FloatArray:

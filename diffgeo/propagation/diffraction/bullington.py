@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import FloatArray, Floats, ratio
-from .fresnel import edge_nu, knife_edge_loss_db
+from ...arrays import FloatArray, Floats, ratio
+from ..fresnel import edge_nu, knife_edge_loss_db
+from ..paths import LEVEL_M, Paths, earth_bulge_m
 from .obstacle import Obstacle, Samples
-from .paths import LEVEL_M, Paths, earth_bulge_m
 from .spherical import Wave, closest_approach_m, spherical_loss_db
 
 SamplesAround = Callable[[FloatArray], tuple[FloatArray, FloatArray]]

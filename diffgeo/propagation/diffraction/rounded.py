@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import FloatArray, Floats
-from .fresnel import knife_edge_loss_db
+from ...arrays import FloatArray, Floats
+from ..fresnel import knife_edge_loss_db
 from .obstacle import Obstacle
 
 # The fitted polynomial turns down here, and would go on to promise a gain.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import FloatArray, run_starts
+from ...arrays import FloatArray, run_starts
 from .edges import Edges, neighbours, over_line_m
 from .obstacle import Obstacle, Samples
 from .radii import exact_radius_m

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import BoolArray, FloatArray, Floats, ratio
-from .fresnel import fresnel_radius_m, wavelength_m
-from .paths import earth_bulge_m
+from ...arrays import BoolArray, FloatArray, Floats, ratio
+from ..fresnel import fresnel_radius_m, wavelength_m
+from ..paths import earth_bulge_m
 
 # Relative permittivity, and conductivity in S/m.
 LAND = (22.0, 0.003)

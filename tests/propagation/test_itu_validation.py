@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import diffgeo
-from diffgeo.diffraction.spherical import Wave, is_surely_clear, spherical_loss_db
+from diffgeo.propagation.diffraction.spherical import Wave, is_surely_clear, spherical_loss_db
 
 from ..support import profile_from, reference, rows
 

@@ -1,1 +1,0 @@
-"""Profiles to geometry, radii and dB. NumPy only: no file and no CRS."""

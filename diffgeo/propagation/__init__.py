@@ -1,0 +1,1 @@
+"""Profiles to dB. NumPy only: no file and no CRS."""

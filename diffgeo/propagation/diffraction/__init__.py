@@ -1,0 +1,1 @@
+"""The papers' part: obstacles, their radii, and the loss over them."""
