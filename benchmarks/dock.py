@@ -13,8 +13,8 @@ def measure() -> None:
     """Runs inside QGIS: from a mouse move to the repainted window, on paths of about 30 km."""
     from qgis.PyQt.QtWidgets import QApplication
 
-    from diffgeo.io.plots.figures import png_bytes
-    from diffgeo.io.plots.link import link_figure
+    from diffgeo.present.plots.canvas import png_bytes
+    from diffgeo.present.plots.link_figures import link_figure
     from tests.qgis_plugin.desktop.user import OUT, User, canvas
 
     user, times_ms = User(), []

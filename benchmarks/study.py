@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import diffgeo
-from diffgeo.io.plots.figures import METHOD_STYLES, dress, save_figure, titled_figure
+from diffgeo.present.plots.canvas import METHOD_STYLES, dress, save_figure, titled_figure
 from diffgeo.propagation.cautions import ITU_MAX_NU
 from diffgeo.propagation.methods import QUICK_METHODS
 

@@ -14,22 +14,22 @@ from .errors import (
     VoidError,
 )
 from .fields import FIELDS
-from .io.files import plot, read_links, read_sites, write_links, write_report
-from .io.patterns import read_pattern
-from .io.profiles import read_profile, write_profile
+from .inputs.antenna import Antenna, Pattern
+from .inputs.parameters import LinkParameters
+from .inputs.patterns import read_pattern
+from .inputs.profiles import read_profile, write_profile
+from .inputs.transmitters import Transmitter
 from .links.details import EdgeChain, Geometry, Hop, Point, epstein_peterson
 from .links.layer import analyze_links
 from .links.pairs import pair_links
 from .links.single import LinkResult, analyze
-from .maps.antenna import Antenna, Pattern
 from .maps.coverage import coverage
 from .maps.loss_map import Area, Coverage
-from .maps.transmitters import Transmitter
-from .parameters import LinkParameters
 from .planning.criteria import Clearance
 from .planning.heights import Mast, MastHeights, mast_heights
 from .planning.relay import Relay, RelayMap, find_relays
 from .planning.sweep import Sweep, sweep
+from .present.exports import plot, read_links, read_sites, write_links, write_report
 from .terrain.copernicus import Copernicus
 from .terrain.dem import Dem, open_dem
 from .terrain.profile import Profile

@@ -10,7 +10,7 @@ import pytest
 from pyproj import CRS
 
 import diffgeo
-from diffgeo.io.raster import default_backend
+from diffgeo.files.raster import default_backend
 
 ROOT = Path(__file__).parents[1]
 PAPERS = ROOT / "tests/data/papers"

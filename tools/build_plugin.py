@@ -13,8 +13,8 @@ FOLDER = "diffgeo_qgis"
 LEFT_OUT = (
     "diffgeo/cli/",
     "diffgeo/__main__.py",
-    "diffgeo/io/layers/",
-    "diffgeo/io/raster/rasterio_backend.py",
+    "diffgeo/files/layers/",
+    "diffgeo/files/raster/rasterio_backend.py",
 )
 AS_THEY_ARE = (
     "metadata.txt",

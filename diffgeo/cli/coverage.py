@@ -8,17 +8,17 @@ from typing import Annotated, Any
 import numpy as np
 
 from ..errors import InputError
-from ..io.atomic import check_output
-from ..io.files import read_sites
-from ..io.legends import TITLES
-from ..io.patterns import read_pattern
-from ..io.plots import PLOT_SUFFIXES
+from ..files.atomic import check_output
+from ..inputs.antenna import antenna_of
+from ..inputs.patterns import read_pattern
+from ..inputs.transmitters import own_columns, read_transmitters
 from ..links.layer import cells_of
 from ..links.pairs import positions_of
-from ..maps.antenna import antenna_of
 from ..maps.coverage import coverage as make_coverage
 from ..maps.loss_map import MAP_SUFFIXES, LossMap
-from ..maps.transmitters import own_columns, read_transmitters
+from ..present.exports import read_sites
+from ..present.legends import TITLES
+from ..present.plots import PLOT_SUFFIXES
 from ..progress import connect
 from ..terrain.site import Site
 from ..units import parse_number, parse_power_dbm
@@ -159,7 +159,7 @@ def coverage(
     areas = cover.areas(thresholds, band)
     pictures.deliver(cover, output)
     if polygons:
-        from ..io.layers import write_areas
+        from ..files.layers import write_areas
 
         write_areas(areas, cover.crs, polygons)
     known = int(np.count_nonzero(~np.isnan(cover.line_of_sight)))

@@ -8,13 +8,13 @@ from typing import Annotated, Any
 import typer
 
 from ..errors import InputError
-from ..io import words
-from ..io.atomic import check_output
-from ..io.files import REPORT_SUFFIXES, plot, write_report
-from ..io.plots import PLOT_SUFFIXES
-from ..io.profiles import read_profile, write_profile
+from ..files.atomic import check_output
+from ..inputs.parameters import LinkParameters
+from ..inputs.profiles import read_profile, write_profile
 from ..links.single import LinkResult, analyze
-from ..parameters import LinkParameters
+from ..present import link_summary
+from ..present.exports import REPORT_SUFFIXES, plot, write_report
+from ..present.plots import PLOT_SUFFIXES
 from ..progress import part_of, quiet
 from ..terrain.dem import Dem
 from ..terrain.profile import Profile
@@ -96,17 +96,24 @@ def _show(results: list[LinkResult], details: bool) -> None:
         f"At {format_frequency(each.params.required_frequency_hz())}: " * (len(results) > 1)
         for each in results
     ]
-    say(*(label + words.headline(each) for label, each in zip(labels, results, strict=True)), style="bold")
+    say(
+        *(label + link_summary.headline(each) for label, each in zip(labels, results, strict=True)),
+        style="bold",
+    )
     if len(results) == 1:
-        say(*words.explanation(results[0]))
-    say(f"Path: {words.setting(results[0], with_frequency=len(results) == 1)}.")
-    for table in [words.methods_table(results[0])] if len(results) == 1 else words.frequency_tables(results):
+        say(*link_summary.explanation(results[0]))
+    say(f"Path: {link_summary.setting(results[0], with_frequency=len(results) == 1)}.")
+    for table in (
+        [link_summary.methods_table(results[0])]
+        if len(results) == 1
+        else link_summary.frequency_tables(results)
+    ):
         show_table(table)
     for label, result in zip(labels, results, strict=True):
-        if budget := words.budget_table(result):
+        if budget := link_summary.budget_table(result):
             show_table(budget._replace(title=label + budget.title))
-            say(words.BUDGET_LEAVES_OUT)
-        for table in words.detail_tables(result) if details else ():
+            say(link_summary.BUDGET_LEAVES_OUT)
+        for table in link_summary.detail_tables(result) if details else ():
             show_table(table._replace(title=label + table.title))
     show_warnings(
         text if all(text in other.warnings for other in results) else label + text

@@ -8,12 +8,12 @@ import numpy as np
 import typer
 
 from ..errors import FileError, InputError, PathError
-from ..io.atomic import check_output
-from ..io.colours import PATH_COLOURS
-from ..io.files import read_links, read_sites
-from ..links.columns import radio_columns
+from ..files.atomic import check_output
+from ..inputs.columns import radio_columns
 from ..links.layer import analyze_links, links_of
 from ..links.pairs import pair_links
+from ..present.colours import PATH_COLOURS
+from ..present.exports import read_links, read_sites
 from ..progress import connect
 from .options import (
     LayerFile,
@@ -58,7 +58,7 @@ def links(
     scheduler: Scheduler = None,
 ) -> None:
     """The loss of every link in a layer, written back as attributes."""
-    from ..io.layers import OUTPUT_SUFFIXES, write_layer
+    from ..files.layers import OUTPUT_SUFFIXES, write_layer
 
     params = ranges.added_to(radio.parameters(None if frequency is None else frequencies_hz([frequency])[0]))
     within_m, step_m = length_m("--within", within), terrain.step_m

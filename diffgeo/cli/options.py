@@ -9,7 +9,7 @@ import typer
 
 from .. import units
 from ..errors import InputError
-from ..parameters import ERROR_QUANTITIES, QUANTITIES, LinkParameters, Quantity
+from ..inputs.parameters import ERROR_QUANTITIES, QUANTITIES, LinkParameters, Quantity
 from ..propagation.methods import DEFAULT_METHOD, METHODS
 from ..terrain.dem import Dem, open_dem
 from ..terrain.profile import Profile

@@ -4,17 +4,17 @@ from pathlib import Path
 from typing import Annotated
 
 from ..errors import InputError
-from ..io import advice, words
-from ..io.atomic import check_output
-from ..io.files import write_report
-from ..io.plots import PLOT_SUFFIXES
-from ..io.profiles import write_profile
+from ..files.atomic import check_output
+from ..inputs.profiles import write_profile
 from ..maps.loss_map import MAP_SUFFIXES
 from ..planning.criteria import Clearance
 from ..planning.heights import mast_heights
 from ..planning.relay import find_relays
 from ..planning.sweep import AXES, axis_named, spaced
 from ..planning.sweep import sweep as make_sweep
+from ..present import link_summary, planning_summary
+from ..present.exports import write_report
+from ..present.plots import PLOT_SUFFIXES
 from ..units import format_frequency, parse_decibels, parse_length_m
 from .coverage import MapOutput
 from .link import PROFILE_SUFFIXES, Frequencies, Output, SaveProfile, analyze_each
@@ -77,9 +77,12 @@ def heights(
             print_json(result.to_dict() | answer.to_dict() | output.extras(result) | {"warnings": warnings})
             continue
         label = f"At {format_frequency(answer.params.required_frequency_hz())}: " * (len(answers) > 1)
-        say(*[""] * bool(index), label + advice.heights_headline(answer), style="bold")
-        say(f"As given ({words.setting(result)}): {words.headline(result)}")
-        for table in (advice.heights_table(answer), *(words.detail_tables(result) if output.details else ())):
+        say(*[""] * bool(index), label + planning_summary.heights_headline(answer), style="bold")
+        say(f"As given ({link_summary.setting(result)}): {link_summary.headline(result)}")
+        for table in (
+            planning_summary.heights_table(answer),
+            *(link_summary.detail_tables(result) if output.details else ()),
+        ):
             show_table(table)
         show_warnings(warnings)
 
@@ -123,8 +126,8 @@ def sweep(
         for row in swept.to_dicts():
             print_json(row)
         return
-    say(f"At the first point: {words.setting(swept.results[0])}.")
-    show_table(advice.sweep_table(swept))
+    say(f"At the first point: {link_summary.setting(swept.results[0])}.")
+    show_table(planning_summary.sweep_table(swept))
     show_warnings(text for each in swept.results for text in each.own_warnings)
 
 
@@ -168,7 +171,7 @@ def relay(
         )
     pictures.deliver(found, output)
     if sites:
-        from ..io.layers import write_relays
+        from ..files.layers import write_relays
 
         write_relays(found.to_dicts(), sites)
     if as_json:
@@ -177,7 +180,7 @@ def relay(
         for text in found.warnings:
             tell(f"Warning: {text}")
         return
-    say(advice.relay_headline(found), style="bold")
-    show_table(advice.relay_table(found))
+    say(planning_summary.relay_headline(found), style="bold")
+    show_table(planning_summary.relay_table(found))
     ranked = (f"Site {n}, h{text[1:]}" for n, each in enumerate(found.relays, 1) for text in each.warnings)
     show_warnings([*found.warnings, *ranked])

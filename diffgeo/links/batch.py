@@ -10,8 +10,8 @@ import numpy as np
 from ..arrays import FloatArray, IntArray, run_starts
 from ..errors import DemError, InputError, PathError
 from ..fields import FIELDS, WARNING_SEPARATOR
+from ..inputs.parameters import LinkParameters
 from ..limits import MAX_PATH_M, MAX_PATH_SAMPLES, MIN_PATH_M
-from ..parameters import LinkParameters
 from ..progress import Progress, in_threads, on_cluster, quiet
 from ..terrain.dem import Dem
 from ..terrain.geodesic import Routes

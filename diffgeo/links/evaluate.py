@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..fields import FIELDS, RANGES, field_names, loss_field
-from ..parameters import QUANTITIES, LinkParameters
+from ..inputs.parameters import QUANTITIES, LinkParameters
 from ..propagation.budget import omissions, received_dbm
 from ..propagation.cautions import cautions_for
 from ..propagation.diffraction.spherical import Wave

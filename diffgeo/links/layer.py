@@ -9,12 +9,7 @@ import numpy as np
 from ..arrays import FloatArray
 from ..errors import DiffgeoWarning, FileError
 from ..fields import FIELDS
-from ..parameters import LinkParameters
-from ..progress import Progress, quiet
-from ..terrain.dem import Dem
-from ..terrain.frame import Frame, frame_of
-from .batch import Links, analyze_batch
-from .columns import (
+from ..inputs.columns import (
     NOT_A_LINE,
     Column,
     bent_line_warning,
@@ -26,6 +21,11 @@ from .columns import (
     radio_columns,
     read_radio,
 )
+from ..inputs.parameters import LinkParameters
+from ..progress import Progress, quiet
+from ..terrain.dem import Dem
+from ..terrain.frame import Frame, frame_of
+from .batch import Links, analyze_batch
 from .evaluate import Request
 
 _LINE_TYPES = (1, 5)

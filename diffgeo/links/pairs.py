@@ -6,11 +6,11 @@ import numpy as np
 
 from ..arrays import FloatArray, IntArray
 from ..errors import FileError, InputError, LimitError
-from ..io.tables import unique_name
+from ..files.tables import unique_name
+from ..inputs.columns import position_columns, radio_columns
 from ..limits import MAX_PAIRS, MIN_PATH_M
 from ..terrain.geodesic import Routes, unit_vectors
 from ..terrain.site import Site
-from .columns import position_columns, radio_columns
 from .layer import coordinates_of, geometry_of
 
 # The least radius of curvature of WGS 84, so that no pair within range is lost before it is measured.

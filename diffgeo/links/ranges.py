@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import FloatArray
 from ..fields import PERCENTILES, RANGES
-from ..parameters import LinkParameters
+from ..inputs.parameters import LinkParameters
 from ..propagation.diffraction.spherical import Wave
 from ..propagation.methods import Analysis
 from ..propagation.paths import Paths

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import FloatArray
 from ..fields import FIELDS, RANGES, LinkFields, loss_field
-from ..parameters import LinkParameters
+from ..inputs.parameters import LinkParameters
 from ..progress import Progress, quiet
 from ..propagation.cautions import Caution, cautions_for
 from ..propagation.methods import Analysis

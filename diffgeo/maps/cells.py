@@ -7,14 +7,14 @@ from typing import cast
 import numpy as np
 
 from ..arrays import FloatArray, IntArray
-from ..parameters import QUANTITIES
+from ..inputs.parameters import QUANTITIES
+from ..inputs.transmitters import Transmitter
 from ..propagation.budget import omissions, received_dbm
 from ..propagation.cautions import CAUTIONS
 from ..propagation.fresnel import free_space_loss_db
 from ..propagation.methods import Analysis, HorizonAnalysis
 from ..propagation.paths import curvature_per_m
 from .layout import MapGrid
-from .transmitters import Transmitter
 
 OFF_TERRAIN = (
     "No data: the cell is off the DEM, in a void, or behind a void that is too long to bridge. "

@@ -10,17 +10,17 @@ import numpy as np
 
 from ..arrays import FloatArray
 from ..errors import InputError, PathError
+from ..inputs.antenna import Antenna
+from ..inputs.parameters import LinkParameters
+from ..inputs.transmitters import Transmitter, read_transmitters
 from ..limits import MAX_FULL_WAVE_MAP_CELLS, MAX_LINK_MAP_CELLS
-from ..parameters import LinkParameters
 from ..progress import Progress, on_cluster, part_of, quiet
 from ..propagation.methods import HORIZON_METHODS, SLOW_METHODS
 from ..terrain.dem import Dem
 from ..terrain.site import Site
-from .antenna import Antenna
 from .layout import MapGrid, check_size, grid_for
 from .loss_map import Coverage, warnings_of
 from .one import Patch, patch_of
-from .transmitters import Transmitter, read_transmitters
 
 
 def coverage(

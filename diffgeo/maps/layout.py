@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import FloatArray, IntArray
 from ..errors import InputError, LimitError
-from ..io.raster.interface import Affine, Window
+from ..files.raster.interface import Affine, Window
 from ..limits import MAX_MAP_CELLS
 from ..terrain.dem import Dem
 from ..terrain.frame import Lattice, crs_text, frame_of

@@ -11,17 +11,17 @@ from pyproj import CRS
 from ..arrays import FloatArray
 from ..errors import InputError
 from ..fields import WARNING_SEPARATOR
-from ..io.atomic import PathLike, check_output, whole_file
-from ..io.legends import legend_for, qgis_style
-from ..io.raster import load_backend
-from ..io.raster.interface import FORMAT_TAG, Affine, Image, Polygon
-from ..io.words import radio_setting
+from ..files.atomic import PathLike, check_output, whole_file
+from ..files.raster import load_backend
+from ..files.raster.interface import FORMAT_TAG, Affine, Image, Polygon
+from ..inputs.transmitters import Transmitter
+from ..present.legends import legend_for, qgis_style
+from ..present.link_summary import radio_setting
 from ..terrain.dem import Dem
 from ..terrain.geodesic import WGS84
 from ..terrain.site import Site
 from ..version import __version__
 from .layout import MapGrid
-from .transmitters import Transmitter
 
 FORMAT_VERSION = 1
 MAP_SUFFIXES = (".tif", ".tiff")
@@ -139,14 +139,14 @@ class LossMap:
 
     def plot(self, path: PathLike, band: str | None = None) -> None:
         """Draw a band over a hillshade, as PNG, SVG or PDF."""
-        from ..io.plots.figures import save_figure
-        from ..io.plots.maps import map_figure
+        from ..present.plots.canvas import save_figure
+        from ..present.plots.map_figures import map_figure
 
         save_figure(map_figure(self, self.band_name(band)), path)
 
     def write_kmz(self, path: PathLike, band: str | None = None) -> None:
         """A band as an overlay for Google Earth, with its legend."""
-        from ..io.overlays import write_kmz
+        from ..present.plots.kmz_overlay import write_kmz
 
         write_kmz(self, self.band_name(band), path)
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import FloatArray, IntArray
-from ..io.raster.interface import Window
+from ..files.raster.interface import Window
+from ..inputs.transmitters import Transmitter
 from ..progress import Progress, part_of, quiet
 from ..propagation.cautions import ONE_OBSTACLE_METHODS, ROUNDED
 from ..propagation.methods import HORIZON_METHODS
@@ -16,7 +17,6 @@ from .by_links import fill_by_links
 from .cells import Cells
 from .layout import MapGrid
 from .sweep import Sweep
-from .transmitters import Transmitter
 
 
 class Patch(NamedTuple):

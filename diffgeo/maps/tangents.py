@@ -8,13 +8,13 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray
+from ..inputs.transmitters import Transmitter
 from ..links.evaluate import radio_of, start_analysis
 from ..propagation.fresnel import wavelength_m
 from ..propagation.methods import Analysis
 from ..terrain.dem import Dem
 from ..terrain.geodesic import Routes
 from .radials import Radials
-from .transmitters import Transmitter
 
 # The samples to try around each tangent point of a radial.
 _AROUND = np.arange(-1, 2)

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from ..errors import InputError
-from ..parameters import QUANTITIES, LinkParameters
+from ..inputs.parameters import QUANTITIES, LinkParameters
 from ..units import format_k_factor, parse_k_factor, parse_number
 
 

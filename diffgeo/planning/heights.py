@@ -9,9 +9,9 @@ import numpy as np
 
 from ..arrays import FloatArray
 from ..errors import InputError
-from ..io.atomic import PathLike
+from ..files.atomic import PathLike
+from ..inputs.parameters import LinkParameters
 from ..links.single import analyze
-from ..parameters import LinkParameters
 from ..propagation.methods import SLOW_METHODS
 from ..terrain.profile import Profile
 from ..terrain.site import Site
@@ -99,8 +99,8 @@ class MastHeights:
 
     def plot(self, path: PathLike, *, name: str = "", credit: str = "") -> None:
         """Draw the trade-off between the masts, as PNG, SVG or PDF."""
-        from ..io.plots.figures import save_figure
-        from ..io.plots.planning import heights_figure
+        from ..present.plots.canvas import save_figure
+        from ..present.plots.planning_figures import heights_figure
 
         save_figure(heights_figure(self, name, credit), path)
 

@@ -12,7 +12,8 @@ import numpy as np
 from ..arrays import FloatArray, Floats
 from ..errors import InputError, PathError
 from ..fields import FIELDS, WARNING_SEPARATOR
-from ..io.words import radio_setting
+from ..inputs.parameters import QUANTITIES, LinkParameters
+from ..inputs.transmitters import Transmitter
 from ..limits import MAX_RELAYS
 from ..links.single import LinkResult, analyze
 from ..maps.cells import OFF_TERRAIN
@@ -20,8 +21,7 @@ from ..maps.coverage import check_method
 from ..maps.layout import MapGrid, grid_for
 from ..maps.loss_map import LossMap, warnings_of
 from ..maps.one import Patch, patch_of
-from ..maps.transmitters import Transmitter
-from ..parameters import QUANTITIES, LinkParameters
+from ..present.link_summary import radio_setting
 from ..progress import Progress, part_of, quiet
 from ..terrain.dem import Dem
 from ..terrain.geodesic import Routes

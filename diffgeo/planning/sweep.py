@@ -8,11 +8,11 @@ import numpy as np
 
 from ..errors import InputError
 from ..fields import WARNING_SEPARATOR
-from ..io.atomic import PathLike, check_output
-from ..io.tables import write_csv
+from ..files.atomic import PathLike, check_output
+from ..files.tables import write_csv
+from ..inputs.parameters import QUANTITIES, LinkParameters, Quantity
 from ..limits import MAX_FREQUENCY_HZ, MAX_SWEEP_POINTS, MIN_FREQUENCY_HZ
 from ..links.single import LinkResult, analyze
-from ..parameters import QUANTITIES, LinkParameters, Quantity
 from ..progress import Progress, part_of, quiet
 from ..terrain.profile import Profile
 
@@ -91,8 +91,8 @@ class Sweep:
 
     def plot(self, path: PathLike, *, name: str = "", credit: str = "") -> None:
         """Draw it as PNG, SVG or PDF."""
-        from ..io.plots.figures import save_figure
-        from ..io.plots.planning import sweep_figure
+        from ..present.plots.canvas import save_figure
+        from ..present.plots.planning_figures import sweep_figure
 
         save_figure(sweep_figure(self, name, credit), path)
 

@@ -15,8 +15,8 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import DemError, DownloadError, InputError
-from ..io.atomic import whole_file
-from ..io.raster.interface import Affine, Window
+from ..files.atomic import whole_file
+from ..files.raster.interface import Affine, Window
 from .frame import Lattice, frame_of
 from .geodesic import Routes
 from .site import Site

@@ -21,8 +21,8 @@ import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..errors import DiffgeoError, FileError, InputError
-from ..io.atomic import PathLike
-from ..io.raster import default_backend, load_backend
+from ..files.atomic import PathLike
+from ..files.raster import default_backend, load_backend
 from ..units import format_length, length_unit_m
 from .copernicus import Copernicus
 from .discover import find_rasters

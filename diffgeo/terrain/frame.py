@@ -9,7 +9,7 @@ from pyproj.exceptions import CRSError, ProjError
 
 from ..arrays import FloatArray, Floats
 from ..errors import DemError, InputError
-from ..io.raster.interface import Affine
+from ..files.raster.interface import Affine
 from .geodesic import Routes, for_pyproj
 
 

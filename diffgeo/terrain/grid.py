@@ -6,7 +6,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray, ratio, run_starts
-from ..io.raster.interface import Window
+from ..files.raster.interface import Window
 from .blocks import BLOCK, BLOCK_BITS, SIDE, BlockCache
 from .geodesic import unit_vectors
 from .source import Source

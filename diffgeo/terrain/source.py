@@ -11,7 +11,7 @@ import numpy as np
 
 from ..arrays import BoolArray, FloatArray
 from ..errors import DemError, DiffgeoWarning
-from ..io.raster.interface import Affine, Backend, RasterInfo, Reader, Window
+from ..files.raster.interface import Affine, Backend, RasterInfo, Reader, Window
 from ..limits import HIGHEST_GROUND_M, LOWEST_GROUND_M
 from ..units import length_unit_m
 from .frame import Frame, Lattice, frame_of

@@ -14,9 +14,9 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from diffgeo import LinkResult
-from diffgeo.io import words
-from diffgeo.io.colours import VERMILION
-from diffgeo.io.markup import escape
+from diffgeo.files.markup import escape
+from diffgeo.present import link_summary
+from diffgeo.present.colours import VERMILION
 from diffgeo.propagation.full_wave.picture import FieldPicture
 
 from ..wording import for_qgis
@@ -24,9 +24,11 @@ from .profile_view import ProfileView
 
 
 def _html(result: LinkResult, name: str, notes: Sequence[str]) -> str:
-    table = words.methods_table(result)
+    table = link_summary.methods_table(result)
     # The dock is too narrow for a column of the radii's ranges, so they go in a line of their own.
-    spans = [f"{row[0]} {row[4]} m" for row in table.rows if len(row) > 4 and row[4] not in ("", words.NONE)]
+    spans = [
+        f"{row[0]} {row[4]} m" for row in table.rows if len(row) > 4 and row[4] not in ("", link_summary.NONE)
+    ]
     titles = [
         text.replace(" (", "<br>(") if len(table.header) > 4 else text for text in table.header[1:-1][:3]
     ]
@@ -40,12 +42,15 @@ def _html(result: LinkResult, name: str, notes: Sequence[str]) -> str:
     warnings = [escape(for_qgis(text)) for text in (*notes, *result.warnings)]
     # Said at the top, because the warnings themselves may be out of view.
     count = f" <span style='color:{VERMILION}'>Warnings: {len(warnings)}, below.</span>" if warnings else ""
-    title = f"{name}: " * bool(name) + words.headline(result)
-    lines = [*words.explanation(result), *[words.BUDGET_LEAVES_OUT] * (result.received_dbm is not None)]
-    lines += [f"Radii, {words.RANGE}: {'; '.join(spans)}."] * bool(spans)
+    title = f"{name}: " * bool(name) + link_summary.headline(result)
+    lines = [
+        *link_summary.explanation(result),
+        *[link_summary.BUDGET_LEAVES_OUT] * (result.received_dbm is not None),
+    ]
+    lines += [f"Radii, {link_summary.RANGE}: {'; '.join(spans)}."] * bool(spans)
     marked = "* Outside its range. " if any(row[-1] for row in table.rows) else ""
     return (
-        f"<b>{escape(title)}</b>{count}<br>{escape(words.setting(result))}"
+        f"<b>{escape(title)}</b>{count}<br>{escape(link_summary.setting(result))}"
         f"<table width=100% style='margin-top:4px'>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>"
         f"<p>{marked}{escape(' '.join(lines))}</p>"
         + "".join(f"<p><b style='color:{VERMILION}'>Warning:</b> {text}</p>" for text in warnings)

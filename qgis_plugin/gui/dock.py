@@ -10,7 +10,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QSplitter, QVBoxLayout, QWidget
 
 from diffgeo import DiffgeoError, Site
-from diffgeo.links.columns import result_columns
+from diffgeo.inputs.columns import result_columns
 from diffgeo.planning.sweep import AXES
 
 from ..layers.link_layer import LinkLayer

@@ -5,7 +5,7 @@ from qgis.PyQt.QtCore import QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QImage, QPainter
 
 from diffgeo.arrays import IntArray
-from diffgeo.io.plots.scene import INK
+from diffgeo.present.scene import INK
 from diffgeo.propagation.full_wave.picture import FieldPicture
 
 
@@ -21,7 +21,7 @@ class FieldImage:
 
     def __init__(self, field: FieldPicture) -> None:
         # Matplotlib loads only now, so that QGIS starts no slower.
-        from diffgeo.io.plots.field import LABEL, coloured, level_span_db
+        from diffgeo.present.plots.field_figure import LABEL, coloured, level_span_db
 
         self._label, self._span_db = LABEL, level_span_db(field)
         self._field = _image(coloured(field.level_db, self._span_db))

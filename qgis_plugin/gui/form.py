@@ -9,7 +9,7 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFormLayout, QFrame, QTabWidget, QWidget
 
 from diffgeo import InputError, LinkParameters
-from diffgeo.parameters import POLARIZATIONS, QUANTITIES
+from diffgeo.inputs.parameters import POLARIZATIONS, QUANTITIES
 from diffgeo.planning.heights import MAST_NAMES
 from diffgeo.propagation.methods import METHODS
 from diffgeo.units import format_k_factor

@@ -10,7 +10,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtGui import QColor
 
 from diffgeo import DiffgeoError, Site
-from diffgeo.io.colours import FAILED_COLOUR, PATH_COLOURS
+from diffgeo.present.colours import FAILED_COLOUR, PATH_COLOURS
 from diffgeo.terrain.geodesic import Routes
 
 from ..compat import LINE_GEOMETRY

@@ -10,7 +10,7 @@ from qgis.PyQt.QtWidgets import QSizePolicy, QWidget
 
 from diffgeo import LinkResult
 from diffgeo.arrays import FloatArray
-from diffgeo.io.plots.scene import INK, Scene, Shape, profile_scene
+from diffgeo.present.scene import INK, Scene, Shape, profile_scene
 from diffgeo.propagation.full_wave.picture import FieldPicture
 
 from .field_image import FieldImage
@@ -76,7 +76,7 @@ class ProfileView(QWidget):
         self._result, self.scene, self._hover_m = result, profile_scene(result, most_samples=1200), None
         self.field = None
         if field:
-            from diffgeo.io.plots.field import over_field
+            from diffgeo.present.plots.field_figure import over_field
 
             self.field, self.scene = FieldImage(field), over_field(self.scene)
         self.update()

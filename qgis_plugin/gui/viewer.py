@@ -6,7 +6,7 @@ from typing import Any
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from diffgeo import Dem, DiffgeoError, LinkResult, PathError, Site, analyze
-from diffgeo.io.plots.scene import profile_scene
+from diffgeo.present.scene import profile_scene
 from diffgeo.progress import Progress, part_of, quiet
 from diffgeo.propagation.full_wave.picture import FieldPicture
 from diffgeo.propagation.methods import DEFAULT_METHOD, SLOW_METHODS
@@ -147,7 +147,7 @@ class Viewer(QObject):
             result = analyze(profile, params, progress=part_of(progress, 0, 0.7))
             if params.method not in SLOW_METHODS:
                 return result, None
-            from diffgeo.io.plots.field import field_of
+            from diffgeo.present.plots.field_figure import field_of
 
             return result, field_of(result, profile_scene(result), part_of(progress, 0.7, 1))
 

@@ -7,8 +7,7 @@ import numpy as np
 
 from diffgeo import DiffgeoError, FileError, LinkParameters
 from diffgeo.arrays import FloatArray
-from diffgeo.links.batch import Links
-from diffgeo.links.columns import (
+from diffgeo.inputs.columns import (
     NOT_A_LINE,
     bent_line_warning,
     end_columns,
@@ -19,6 +18,7 @@ from diffgeo.links.columns import (
     read_radio,
     result_columns,
 )
+from diffgeo.links.batch import Links
 
 from ..compat import LINE_GEOMETRY, from_qt
 from .places import Places

@@ -5,7 +5,7 @@ from pathlib import Path
 from qgis.core import QgsProject, QgsProviderRegistry, QgsVectorFileWriter, QgsVectorLayer
 
 from diffgeo import FileError, LinkParameters
-from diffgeo.io.tables import unique_name
+from diffgeo.files.tables import unique_name
 from diffgeo.links.evaluate import Request
 
 from ..compat import make_field

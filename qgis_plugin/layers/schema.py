@@ -6,10 +6,10 @@ from typing import Any
 from qgis.core import QgsField
 
 from diffgeo.fields import FIELDS
-from diffgeo.links.columns import SHAPEFILE_TEXT_BYTES, SHORT_INPUTS, cut_for_shapefile
+from diffgeo.inputs.columns import SHAPEFILE_TEXT_BYTES, SHORT_INPUTS, cut_for_shapefile
+from diffgeo.inputs.parameters import QUANTITIES
 from diffgeo.links.evaluate import Columns
 from diffgeo.links.single import plain
-from diffgeo.parameters import QUANTITIES
 
 from ..compat import make_field
 from ..wording import for_qgis

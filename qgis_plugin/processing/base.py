@@ -21,7 +21,7 @@ from qgis.core import (
 )
 
 from diffgeo import DiffgeoError, DiffgeoWarning, FileError, LinkParameters
-from diffgeo.parameters import POLARIZATIONS, QUANTITIES
+from diffgeo.inputs.parameters import POLARIZATIONS, QUANTITIES
 from diffgeo.propagation.methods import DEFAULT_METHOD, METHODS
 from diffgeo.terrain.voids import MAX_VOID_M
 

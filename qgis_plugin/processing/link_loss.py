@@ -16,10 +16,10 @@ from qgis.core import (
 
 from diffgeo import FIELDS, LinkParameters
 from diffgeo.arrays import FloatArray
+from diffgeo.inputs.columns import clashing, shapefile_inputs
+from diffgeo.inputs.parameters import ERROR_QUANTITIES
 from diffgeo.links.batch import analyze_batch
-from diffgeo.links.columns import clashing, shapefile_inputs
 from diffgeo.links.evaluate import Request
-from diffgeo.parameters import ERROR_QUANTITIES
 
 from ..compat import LINE_SOURCE, TABLE_SOURCE, WKB_LINE
 from ..layers.features import Features

@@ -4,7 +4,7 @@ from typing import Any
 
 from qgis.core import QgsProcessingParameterCrs
 
-from diffgeo.io.atomic import check_output
+from diffgeo.files.atomic import check_output
 from diffgeo.maps.loss_map import MAP_SUFFIXES, LossMap
 
 from ..terrain import crs_text

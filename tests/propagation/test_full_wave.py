@@ -181,8 +181,8 @@ def test_a_gain_comes_with_a_warning():
 
 
 def test_the_picture_shows_a_knife_edge_s_shadow():
-    from diffgeo.io.plots.field import field_of
-    from diffgeo.io.plots.scene import profile_scene
+    from diffgeo.present.plots.field_figure import field_of
+    from diffgeo.present.scene import profile_scene
 
     profile = Profile([0, 5000, 10_000], [100, 180, 130])
     result = solved(profile, 300e6, 20, 20, method="full-wave-edges", k_factor=math.inf)

@@ -8,7 +8,7 @@ import pytest
 
 import diffgeo
 from diffgeo import DemError, open_dem
-from diffgeo.io import archives
+from diffgeo.files import archives
 from diffgeo.terrain import blocks, source
 
 from ..support import north_up, site, write_raster

@@ -1,0 +1,249 @@
+"""Layers as GeoPackage, GeoJSON and Shapefile, through pyogrio."""
+
+import contextlib
+import datetime
+import json
+import re
+import sqlite3
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyogrio
+import pyogrio.raw
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from ...errors import DiffgeoWarning, FileError
+from ...fields import FIELDS
+from ...inputs.columns import SHAPEFILE_TEXT_BYTES, cut_for_shapefile, earlier_results, shapefile_inputs
+from ...terrain.frame import frame_of
+from ..archives import zip_members
+from ..atomic import whole_file
+from ..encoding import read_text
+from ..tables import unique_name
+from .common import Request, attributes_of, long_results, typed, with_shapes
+
+_DRIVERS = {".gpkg": "GPKG", ".geojson": "GeoJSON", ".json": "GeoJSON", ".shp": "ESRI Shapefile"}
+
+
+@contextlib.contextmanager
+def _translated(failure: str, way_out: str) -> Iterator[None]:
+    try:
+        yield
+    except (DataSourceError, DataLayerError, sqlite3.Error, shapely.errors.GEOSException) as error:
+        reason = re.sub(r"'/vsimem/[^']*' ", "", str(error)).split(";")[0].rstrip(".")
+        raise FileError(f"{failure} ({reason}): {way_out}.") from error
+
+
+def _choose_layer(source: Any, request: Request) -> str:
+    layers, label = pyogrio.list_layers(source).tolist(), request.file.name
+    names = [name for name, _ in layers]
+    if request.layer:
+        if request.layer not in names:
+            raise FileError(f"'{label}' has no layer '{request.layer}': choose {' or '.join(names)}.")
+        return request.layer
+    fitting = [name for name, kind in layers if ("Point" if request.points else "LineString") in (kind or "")]
+    if len(fitting or names) != 1:
+        raise FileError(
+            f"'{label}' has {len(names)} layers: choose {' or '.join(fitting or names)} with --layer."
+        )
+    return str((fitting or names)[0])
+
+
+def read(request: Request) -> Any:
+    """Field types are kept, also of whole numbers and dates with nulls among them."""
+    file, suffix = request.file, request.file.suffix.lower()
+    source: Any = file
+    options: dict[str, Any] = {"encoding": request.encoding} if suffix in (".shp", ".zip") else {}
+    if suffix == ".zip":
+        zip_members(file)
+    if _DRIVERS.get(suffix) == "GeoJSON":
+        source, options = read_text(file, request.encoding).lstrip().encode(), {"DATE_AS_STRING": "YES"}
+    with _translated(
+        f"'{file.name}' cannot be read as a layer", "check that it is whole, and in a listed format"
+    ):
+        layer = _choose_layer(source, request) if source is file else None
+        meta, fids, wkb, fields = pyogrio.raw.read(
+            source, layer=layer, return_fids=True, datetime_as_string=True, **options
+        )
+        table = pd.DataFrame(index=range(len(fids)))
+        for name, dtype, values in zip(meta["fields"], meta["dtypes"], fields, strict=True):
+            if dtype == "int64" and values.dtype.kind == "f" and (np.abs(values) >= 2**53).any():
+                # pyogrio turns whole numbers into floats when one is null, which rounds long ids.
+                where = '"{}" IS NOT NULL'.format(name.replace('"', '""'))
+                exact = pyogrio.raw.read(
+                    source, layer=layer, columns=[name], where=where, read_geometry=False
+                )[3][0]
+                present, values = ~np.isnan(values), np.full(len(values), None)
+                values[present] = exact.tolist()
+            table[name] = _as_series(values, dtype)
+        shapes = np.full(len(table), None) if wkb is None else shapely.from_wkb(wkb, on_invalid="ignore")
+    if isinstance(source, bytes):
+        _check_none_dropped(source, len(table), file.name)
+    crs = meta["crs"] or (request.crs and frame_of(request.crs).crs)
+    if request.crs and not isinstance(source, Path) and b'"crs"' not in source:
+        crs = frame_of(request.crs).crs
+    frame = with_shapes(table, shapes, crs)
+    frame.attrs["layer"] = layer
+    if suffix == ".gpkg":
+        frame.index = pd.Index(fids, name=pyogrio.read_info(file, layer=layer)["fid_column"])
+    return frame
+
+
+def _check_none_dropped(geojson: bytes, count: int, label: str) -> None:
+    """GDAL passes over a malformed feature in silence."""
+    if geojson.count(b'"geometry"') > count:
+        with contextlib.suppress(ValueError, AttributeError):
+            if (lost := len(json.loads(geojson).get("features", ())) - count) > 0:
+                raise FileError(
+                    f"{lost} of the features in '{label}' cannot be read: give each the type 'Feature'."
+                )
+
+
+def _as_series(values: Any, dtype: str) -> Any:
+    if dtype.startswith("int"):
+        return pd.array(values, dtype=dtype.capitalize())
+    if dtype == "bool":
+        return pd.array(values, dtype="boolean")
+    if dtype.startswith("datetime64"):
+        parse = datetime.date.fromisoformat if dtype.endswith("[D]") else pd.Timestamp
+        return pd.Series(
+            [parse(str(each).replace("/", "-")) if each else None for each in values], dtype=object
+        )
+    return pd.Series(values, dtype=values.dtype)
+
+
+def _as_field(column: Any, driver: str) -> tuple[Any, Any]:
+    """A column as an array for GDAL, and the time zone flags that go with it, if any."""
+    if column.dtype.kind in "iubf":
+        return column.to_numpy(dtype=getattr(column.dtype, "numpy_dtype", column.dtype), na_value=0), None
+    kind, missing = pd.api.types.infer_dtype(column), column.isna().tolist()
+    values = [None if gone else each for each, gone in zip(column.tolist(), missing, strict=True)]
+    if kind == "date":
+        return np.array(values, dtype="datetime64[D]"), None
+    if kind in ("datetime", "datetime64") and driver != "ESRI Shapefile":
+        # GDAL counts quarter hours from 100, and takes 0 as no zone.
+        zones = [
+            100 + each.utcoffset().total_seconds() // 900 if each and each.tzinfo else 0 for each in values
+        ]
+        return np.array([each and each.replace(tzinfo=None) for each in values], "datetime64[ms]"), np.array(
+            zones, int
+        )
+    return np.array(
+        [each if each is None or isinstance(each, str) else _as_text(each) for each in values], object
+    ), None
+
+
+def _as_text(value: Any) -> str:
+    if isinstance(value, np.ndarray | list | dict):
+        return json.dumps(value.tolist() if isinstance(value, np.ndarray) else value, ensure_ascii=False)
+    return value.hex() if isinstance(value, bytes) else str(value)
+
+
+def _for_shapefile(table: Any) -> Any:
+    results = long_results(table)
+    names = {name: FIELDS[name].short for name in results}
+    names |= shapefile_inputs(table.columns)
+    for name in table.columns.difference(list(names), sort=False):
+        names[name] = unique_name(str(name), names.values(), longest=10)
+    changed = [f"{old} as {new}" for old, new in names.items() if old != new and old not in results]
+    if changed:
+        warnings.warn(
+            f"A Shapefile's names have ten letters: wrote {', '.join(changed)}.", DiffgeoWarning, stacklevel=2
+        )
+    for name in table.columns[[dtype.kind == "O" for dtype in table.dtypes]]:
+        long = (
+            table[name]
+            .map(lambda each: isinstance(each, str) and len(each.encode()) > SHAPEFILE_TEXT_BYTES)
+            .astype(bool)
+        )
+        if long.any() and name not in results:
+            raise FileError(f"A Shapefile cannot hold the long texts in '{name}': write a .gpkg file.")
+        if long.any():
+            cut = table.loc[long, name].map(cut_for_shapefile)
+            table.loc[long, name] = cut.to_numpy()
+            message = (
+                f"A Shapefile holds 254 letters of '{name}', so {long.sum()} were cut; a .gpkg file "
+                "keeps them whole."
+            )
+            warnings.warn(message, DiffgeoWarning, stacklevel=2)
+    return table.rename(columns=names)
+
+
+def _copy_geopackage(file: Path, draft: Path) -> None:
+    with contextlib.closing(sqlite3.connect(file)) as old, contextlib.closing(sqlite3.connect(draft)) as new:
+        old.backup(new)
+    # Another program's pending writes would be laid over the new file, and ruin it.
+    if Path(f"{file}-wal").exists():
+        raise FileError(
+            f"'{file.name}' is open in another program, such as QGIS: close it there, or write a new file."
+        )
+
+
+def _free_layer(file: Path) -> str:
+    """The file's own name, unless a layer of that name holds something other than earlier results."""
+    names = pyogrio.list_layers(file)[:, 0].tolist() if file.exists() else []
+    others = [
+        name for name in names if not earlier_results(pyogrio.read_info(file, layer=name)["fields"].tolist())
+    ]
+    return unique_name(file.stem, others)
+
+
+def write(frame: Any, file: Path, layer: str | None) -> None:
+    """Write one layer; a GeoPackage that is already there keeps its other layers."""
+    driver, table = _DRIVERS[file.suffix.lower()], attributes_of(typed(frame))
+    options = {}
+    if driver == "GeoJSON" and frame.crs and not frame.crs.to_authority(min_confidence=100):
+        # GeoJSON can name a CRS only by its code, and readers take one without as WGS 84.
+        frame = frame.to_crs("EPSG:4326")
+    if driver == "ESRI Shapefile":
+        table = _for_shapefile(table)
+    elif driver == "GPKG":
+        options = {
+            "FID": unique_name("fid", table.columns),
+            "GEOMETRY_NAME": unique_name("geom", table.columns),
+        }
+        if (
+            frame.index.name
+            and frame.index.dtype.kind == "i"
+            and frame.index.is_unique
+            and frame.index.name not in table
+        ):
+            options["FID"], table = frame.index.name, table.reset_index()
+    names: list[str] = []
+    for name in table.columns:
+        names.append(str(name) if driver == "GeoJSON" else unique_name(str(name), names))
+    fields = [_as_field(table[name], driver) for name in table.columns]
+    kinds = frame.geom_type.dropna().unique()
+    with whole_file(file) as draft, _translated(f"'{file.name}' cannot be written", "write a new .gpkg file"):
+        if driver == "GPKG":
+            layer = layer or _free_layer(file)
+            if file.exists():
+                _copy_geopackage(file, draft)
+        pyogrio.raw.write(
+            str(draft),
+            shapely.to_wkb(frame.geometry.to_numpy()),
+            [values for values, _ in fields],
+            names,
+            field_mask=[table[name].isna().to_numpy() for name in table.columns],
+            layer=layer or file.stem,
+            driver=driver,
+            geometry_type=kinds[0] + " Z" * bool(frame.has_z.any()) if len(kinds) == 1 else "Unknown",
+            crs=frame.crs
+            and (":".join(frame.crs.to_authority(min_confidence=100) or ()) or frame.crs.to_wkt()),
+            promote_to_multi=False,
+            encoding="UTF-8",
+            gdal_tz_offsets={
+                name: zones for name, (_, zones) in zip(names, fields, strict=True) if zones is not None
+            },
+            layer_options=options,
+            # Older GDAL, as in QGIS 3.22, warns of any later version.
+            dataset_options={"VERSION": "1.2"} if driver == "GPKG" and not file.exists() else None,
+        )
+    if driver == "ESRI Shapefile":
+        for stale_index in (".qix", ".sbn", ".sbx"):
+            file.with_suffix(stale_index).unlink(missing_ok=True)

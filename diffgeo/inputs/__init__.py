@@ -1,0 +1,1 @@
+"""From what users give to what a link needs: parameters, columns, sites and antennas."""

@@ -1,1 +1,0 @@
-"""Tables, vector layers and rasters in and out; plots and reports."""

@@ -1,0 +1,1 @@
+"""Results as words, plots, legends, layers and the report."""

@@ -1,0 +1,228 @@
+"""Results in plain words and rows, for the terminal, the QGIS dock and reports alike."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..fields import loss_field
+from ..inputs.parameters import LinkParameters
+from ..links.details import Point
+from ..links.single import LinkResult
+from ..units import format_frequency, format_k_factor, format_length
+
+NONE = "-"
+RANGE = "5-95 %"
+RADIUS_FIELDS = {
+    "rounded-exact": "radius_exact_m",
+    "rounded-occultation": "radius_occultation_m",
+    "rounded-itu": "radius_itu_m",
+}
+BUDGET_LEAVES_OUT = "The budget leaves out rain, gases, troposcatter and multipath fading."
+
+
+_WORDY = ("Note", "Unit", "Path", "Decided by", "Criterion")
+
+
+class TextTable(NamedTuple):
+    """A table ready to show. The first `text_columns` hold words, and so do a few by their heading."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    text_columns: int = 1
+
+    def is_numeric(self, column: int) -> bool:
+        return column >= self.text_columns and self.header[column] not in _WORDY
+
+
+def number(value: float | None, decimals: int = 1, unit: str = "") -> str:
+    """A value with its thousands set apart, or a dash for null."""
+    return NONE if value is None else f"{value:,.{decimals}f} {unit}".replace(",", " ").strip()
+
+
+def span(ends: tuple[float, float] | None, decimals: int = 1) -> str:
+    """A range, or a dash for none."""
+    return NONE if ends is None else f"{number(ends[0], decimals)} to {number(ends[1], decimals)}"
+
+
+def headline(result: LinkResult) -> str:
+    """The answer in one sentence."""
+    if result.loss_db is None:
+        return (
+            f"The path is {_state(result)}, but {result.method} gives no loss for it: choose another method."
+        )
+    if result.loss_db <= -0.05:
+        return f"The path is {_state(result)}: the ground adds {-result.loss_db:.1f} dB ({result.method})."
+    if result.loss_db < 0.05:
+        return f"The path is {_state(result)}: the terrain costs nothing."
+    return f"The path is {_state(result)}: the terrain costs {result.loss_db:.1f} dB ({result.method})."
+
+
+def _state(result: LinkResult) -> str:
+    return {"partial": "in sight but grazing"}.get(result.path_type, result.path_type)
+
+
+def setting(result: LinkResult, with_frequency: bool = True) -> str:
+    """The inputs in one line."""
+    return (
+        format_length(result.distance_m)
+        + (" at " if with_frequency else ", ")
+        + radio_setting(result.params, with_frequency)
+    )
+
+
+def radio_setting(params: LinkParameters, with_frequency: bool = True) -> str:
+    """Frequency, masts and k-factor."""
+    at = f"{format_frequency(params.required_frequency_hz())}, " if with_frequency else ""
+    return (
+        f"{at}masts {params.tx_height_m:g} m and {params.rx_height_m:g} m, "
+        f"k = {format_k_factor(params.k_factor)}"
+    )
+
+
+def explanation(result: LinkResult) -> list[str]:
+    """What stands behind the headline: clearance, total loss and budget."""
+    where = f"{format_length(result.analysis.worst.x_m.item())} from the transmitter"
+    side = "clears the ground by" if result.clearance_m >= 0 else "passes under the ground by"
+    lines = [f"The ray {side} {abs(result.clearance_m):.1f} m ({result.clearance_f1:.2f} F1), {where}."]
+    total = "" if result.total_loss_db is None else f", so the total is {result.total_loss_db:.1f} dB"
+    lines.append(f"Free space costs {result.free_space_loss_db:.1f} dB{total}.")
+    if result.received_dbm is not None:
+        lines.append(f"The receiver gets {result.received_dbm:.1f} dBm{_closing(result.margin_db)}.")
+    if result.clear_probability is not None and result.line_of_sight_probability is not None:
+        loss = result.range_of("loss_db")
+        trials = "them" if loss else "the trials"
+        lines.append(
+            f"With a DEM error of {result.params.dem_error_m:g} m, "
+            + f"the loss is {span(loss)} dB in nine trials of ten; " * bool(loss)
+            + f"the path is clear in {100 * result.clear_probability:.0f} % of {trials}, "
+            f"and in sight in {100 * result.line_of_sight_probability:.0f} %."
+        )
+    return lines
+
+
+def _closing(margin_db: float | None) -> str:
+    if margin_db is None:
+        return ""
+    if margin_db >= 0:
+        return f": the link closes with {margin_db:.1f} dB to spare"
+    return f": the link does not close, by {-margin_db:.1f} dB"
+
+
+def radii_m(result: LinkResult) -> dict[str, float | None]:
+    """Each radius, under the name of the method that uses it."""
+    return {method: getattr(result, name) for method, name in RADIUS_FIELDS.items()}
+
+
+def methods_table(result: LinkResult) -> TextTable:
+    """Each method's loss and radius, with their ranges if there are any, and whether it is out of range."""
+    rows = []
+    for method, loss_db in result.losses_db.items():
+        notes = "; ".join(caution.brief for caution in result.cautions if method in caution.methods)
+        name = RADIUS_FIELDS.get(method)
+        radius = (number(getattr(result, name), 0), span(result.range_of(name), 0)) if name else ("", "")
+        rows.append((method, number(loss_db), span(result.range_of(loss_field(method))), *radius, notes))
+    header = ("Method", "Loss (dB)", RANGE, "Radius (m)", RANGE, "Note")
+    shown = [index for index, name in enumerate(header) if name != RANGE or result.params.dem_error_m]
+    return TextTable(
+        "Methods compared", [header[i] for i in shown], [[row[i] for i in shown] for row in rows]
+    )
+
+
+def budget_table(result: LinkResult) -> TextTable | None:
+    """From the power sent to the margin, line by line; None without a power."""
+    params = result.params
+    if params.tx_power_dbm is None:
+        return None
+    lines = [
+        ("Transmitter's power", params.tx_power_dbm, "dBm"),
+        ("Transmitter's feeder", 0 - params.tx_feeder_loss_db, "dB"),
+        ("Transmitter's antenna", params.tx_gain_dbi, "dBi"),
+        ("Free space", 0 - result.free_space_loss_db, "dB"),
+        (f"Terrain ({result.method})", None if result.loss_db is None else 0 - result.loss_db, "dB"),
+        ("Receiver's antenna", params.rx_gain_dbi, "dBi"),
+        ("Receiver's feeder", 0 - params.rx_feeder_loss_db, "dB"),
+        ("Received level", result.received_dbm, "dBm"),
+    ]
+    if params.sensitivity_dbm is not None:
+        lines += [("Sensitivity", params.sensitivity_dbm, "dBm"), ("Margin", result.margin_db, "dB")]
+    return TextTable("Link budget", ("Item", "Value", "Unit"), [(a, number(b), unit) for a, b, unit in lines])
+
+
+def _difference(itu: float | None, occultation: float | None) -> str:
+    return NONE if itu is None or not occultation else f"{100 * (itu - occultation) / occultation:+.1f} %"
+
+
+def _with_range(result: LinkResult, method: str) -> str:
+    ends = result.range_of(loss_field(method))
+    return number(result.losses_db[method]) + f" ({span(ends)})" * bool(ends)
+
+
+def frequency_tables(results: Sequence[LinkResult]) -> list[TextTable]:
+    """The papers' comparison of the ITU radius with the occultation one, and all methods by frequency."""
+    names = [format_frequency(each.params.required_frequency_hz()) for each in results]
+    radii, losses = [], []
+    for name, each in zip(names, results, strict=True):
+        fresnel_m = each.geometry.fresnel_radius_m if each.geometry else None
+        exact_m, occultation_m, itu_m = radii_m(each).values()
+        radii.append((
+            name, *(number(value, 0) for value in (exact_m, occultation_m, itu_m)),
+            _difference(itu_m, occultation_m), number(fresnel_m, 2), number(each.occultation_m),
+        ))  # fmt: skip
+        exact_db, occultation_db, itu_db = (each.losses_db[method] for method in radii_m(each))
+        losses.append(
+            (name, *map(number, (exact_db, occultation_db, itu_db)), _difference(itu_db, occultation_db))
+        )
+    header = ("Frequency", "Exact", "Occultation", "ITU", "ITU vs occ.")
+    by_method = [
+        (method, *(_with_range(each, method) for each in results)) for method in results[0].losses_db
+    ]
+    return [
+        TextTable("Radius (m)", (*header, "Fresnel r1", "D"), radii),
+        TextTable("Rounded-edge loss (dB)", header, losses),
+        TextTable("Loss by method (dB)", ("Method", *names), by_method),
+    ]
+
+
+def _place(point: Point | None) -> str:
+    return NONE if point is None else f"{point.distance_m:.2f}, {point.height_m:.2f}"
+
+
+def detail_tables(result: LinkResult) -> list[TextTable]:
+    """The construction and the Epstein-Peterson hops, as the papers tabulate them."""
+    tables, g = [], result.geometry
+    if g is not None:
+        rows = [
+            ("λ", "wavelength (m)", f"{g.wavelength_m:.6f}"),
+            ("T1", "transmitter's tangent point (m)", _place(g.tx_tangent)),
+            ("T2", "receiver's tangent point (m)", _place(g.rx_tangent)),
+            ("V", "vertex (m)", _place(g.vertex)),
+            ("P", "top (m)", _place(g.top)),
+            ("C", "circle centre (m)", _place(g.circle_centre)),
+            ("S1", "transmitter to vertex (m)", f"{g.s1_m:.2f}"),
+            ("S2", "vertex to receiver (m)", f"{g.s2_m:.2f}"),
+            ("S3", "direct ray (m)", f"{g.s3_m:.2f}"),
+            ("d1", "level distance to the vertex (m)", f"{g.d1_m:.2f}"),
+            ("d2", "level distance from the vertex (m)", f"{g.d2_m:.2f}"),
+            ("d", "path length (m)", f"{result.distance_m:.2f}"),
+            ("α1", "angle at the transmitter (rad)", f"{g.alpha1_rad:.6f}"),
+            ("α2", "angle at the receiver (rad)", f"{g.alpha2_rad:.6f}"),
+            ("α", "bend (rad)", f"{g.alpha_rad:.6f}"),
+            ("β", "dip of the direct ray (rad)", f"{g.beta_rad:.6f}"),
+            ("h", "vertex over the direct ray (m)", f"{result.vertex_height_m:.2f}"),
+            ("r1", "first Fresnel radius there (m)", f"{g.fresnel_radius_m:.3f}"),
+            ("ν", "diffraction parameter", f"{g.nu:.4f}"),
+            ("D", "occultation distance (m)", f"{result.occultation_m:.2f}"),
+            ("D/d", "occultation ratio", f"{g.occultation_ratio:.4f}"),
+            ("R", "exact radius (m)", f"{result.radius_exact_m:.2f}"),
+        ]
+        tables.append(TextTable("Geometry (points as distance, height)", ("", "What", "Value"), rows, 2))
+    if result.hops:
+        hops = [
+            (str(j), f"{hop.edge.distance_m:.1f}", f"{hop.edge.height_m:.2f}", f"{hop.d1_m:.1f}",
+             f"{hop.height_m:.6f}", f"{hop.nu:.6f}", f"{hop.loss_db:.4f}")
+            for j, hop in enumerate(result.hops, start=1)
+        ]  # fmt: skip
+        total = ("Sum", "", "", "", "", "", f"{result.loss_epstein_peterson_db:.4f}")
+        header = ("Hop", "At (m)", "H (m)", "d (m)", "h (m)", "ν", "Loss (dB)")
+        tables.append(TextTable("Epstein-Peterson hops", header, [*hops, total]))
+    return tables

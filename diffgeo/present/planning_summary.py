@@ -1,0 +1,120 @@
+"""Mast heights, sweeps and relays in plain words and rows."""
+
+from collections.abc import Callable
+
+from ..planning.heights import MAST_NAMES, Mast, MastHeights, rounded_up_m
+from ..planning.relay import RelayMap
+from ..planning.sweep import Sweep
+from ..units import format_frequency, format_k_factor, format_length
+from .link_summary import NONE, RANGE, TextTable, number, span
+
+
+def _height(mast: Mast) -> str:
+    return NONE if mast.height_m is None else number(rounded_up_m(mast.height_m))
+
+
+def criteria_text(heights: MastHeights) -> str:
+    """What was asked for."""
+    return " and ".join(each.describe(heights.params) for each in heights.criteria)
+
+
+def heights_headline(heights: MastHeights) -> str:
+    """The three answers in one sentence."""
+    if heights.min_equal_height_m == 0:
+        return f"No mast is needed for {criteria_text(heights)}."
+    ways = [
+        f"{MAST_NAMES[end]} at {_height(mast)} m"
+        for end, mast in heights.masts.items()
+        if mast.height_m is not None
+    ]
+    if not ways:
+        return f"No mast gives {criteria_text(heights)}."
+    return f"For {criteria_text(heights)}: {', or '.join(ways)}."
+
+
+def heights_table(heights: MastHeights) -> TextTable:
+    """Each answer, with the ground that decides it."""
+    kept = {
+        "rx": f"Receiver's, with the transmitter's at {heights.params.tx_height_m:g} m",
+        "tx": f"Transmitter's, with the receiver's at {heights.params.rx_height_m:g} m",
+        "equal": "Both alike",
+    }
+    rows = []
+    for end, mast in heights.masts.items():
+        ground = ""
+        if mast.obstacle_distance_m is not None:
+            ground = (
+                f"ground of {mast.obstacle_elevation_m:.0f} m at {format_length(mast.obstacle_distance_m)}"
+            )
+            ground += f" ({mast.obstacle_site})" * bool(mast.obstacle_site)
+        rows.append((kept[end], _height(mast), ground, mast.criterion or ""))
+    shown = 4 if len(heights.criteria) > 1 else 3
+    header = ("Mast", "At least (m)", "Decided by", "Criterion")
+    return TextTable("Least masts", header[:shown], [row[:shown] for row in rows])
+
+
+def value_text(over: str) -> Callable[[float], str]:
+    """How to write the values of a sweep."""
+    if over == "frequency":
+        return lambda hz: format_frequency(float(f"{hz:.4g}"))
+    return format_k_factor if over == "k-factor" else lambda height_m: f"{round(height_m, 2):g} m"
+
+
+def sweep_table(sweep: Sweep) -> TextTable:
+    """The chosen method's loss at each value."""
+    header = [
+        sweep.over.capitalize().replace("K-", "k-").replace("-h", " h"),
+        "Path",
+        "Clearance (F1)",
+        "Loss (dB)",
+    ]
+    header += [RANGE, "Total (dB)", "Received (dBm)", "Margin (dB)"]
+    rows = [
+        [
+            *(
+                value_text(sweep.over)(value),
+                each.path_type,
+                number(each.clearance_f1, 2),
+                number(each.loss_db),
+            ),
+            span(each.range_of("loss_db")),
+            *map(number, (each.total_loss_db, each.received_dbm, each.margin_db)),
+        ]
+        for value, each in zip(sweep.values, sweep.results, strict=True)
+    ]
+    return _without_empty_columns(f"Loss by {sweep.results[0].method}", header, rows, 4)
+
+
+def relay_table(found: RelayMap) -> TextTable:
+    """The best sites, each with its two hops."""
+    header = ["Site", "Lat,lon", "Ground (m)", "Hop 1", "Loss (dB)", "Hop 2", "Loss (dB)"]
+    rows = [
+        [
+            str(rank),
+            f"{each.site.lat:.6f},{each.site.lon:.6f}",
+            number(each.hops[1].profile.elevation_m[0], 0),
+        ]
+        + [text for hop in each.hops for text in (format_length(hop.distance_m), number(hop.loss_db))]
+        + [number(each.total_loss_db), number(each.margin_db)]
+        for rank, each in enumerate(found.relays, start=1)
+    ]
+    return _without_empty_columns("Relay sites", [*header, "Worse total (dB)", "Margin (dB)"], rows, 8)
+
+
+def relay_headline(found: RelayMap) -> str:
+    """The best site in one sentence."""
+    if not found.relays:
+        return "No relay site was found."
+    best = found.relays[0]
+    cost = "nothing on either hop" if best.loss_db < 0.05 else f"{best.loss_db:.1f} dB on the worse hop"
+    text = f"The best relay site is at {best.site}: the terrain costs {cost}"
+    if best.margin_db is None:
+        return f"{text}."
+    if best.margin_db < 0:
+        return f"{text}, but one hop does not close, by {-best.margin_db:.1f} dB."
+    return f"{text}, and both close with {best.margin_db:.1f} dB to spare."
+
+
+def _without_empty_columns(title: str, header: list[str], rows: list[list[str]], always: int) -> TextTable:
+    shown = [i for i in range(len(header)) if i < always or any(row[i] != NONE for row in rows)]
+    return TextTable(title, [header[i] for i in shown], [[row[i] for i in shown] for row in rows])

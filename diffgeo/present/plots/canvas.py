@@ -1,0 +1,76 @@
+"""What all figures share. They are made without pyplot, so they open no window and change no setting."""
+
+import io
+import textwrap
+import warnings
+from collections.abc import Sequence
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ...files.atomic import PathLike, check_output, whole_file
+from ..colours import BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION
+from . import PLOT_SUFFIXES
+
+GREY = "#555555"
+METHOD_STYLES = {
+    "delta-bullington": (BLUE, "-"),
+    "bullington": (BLUE, ":"),
+    "knife-edge": (SKY, "--"),
+    "rounded-exact": (GREEN, "-"),
+    "rounded-occultation": (ORANGE, "--"),
+    "rounded-itu": (PURPLE, "-"),
+    "epstein-peterson": (VERMILION, "-"),
+    "deygout": (VERMILION, "--"),
+    "cylinders": (GREEN, ":"),
+    "full-wave": ("black", "-"),
+    "full-wave-edges": ("black", "--"),
+}
+
+
+def literal(text: str) -> str:
+    """Users' text, which Matplotlib would read as mathematics between dollar signs."""
+    return text.replace("$", r"\$")
+
+
+def titled_figure(
+    title: str, subtitle: str, notes: Sequence[str], height_in: float, width_in: float = 10
+) -> Figure:
+    """A figure with its heading and footnotes, and the room between them left for axes."""
+    lines = [line for note in notes for line in textwrap.wrap(note, int(15.5 * width_in))]
+    top_in, bottom_in = 0.7, 0.05 + 0.15 * len(lines) + (0.08 if lines else 0)
+    total_in = height_in + top_in + bottom_in
+    figure = Figure(figsize=(width_in, total_in), dpi=150, facecolor="white", layout="constrained")
+    figure.get_layout_engine().set(rect=(0.005, bottom_in / total_in, 0.99, height_in / total_in))  # type: ignore[union-attr,call-arg]
+    heading = textwrap.shorten(title, int(10.5 * width_in), placeholder="…")
+    figure.text(0.012, 1 - 0.12 / total_in, literal(heading), va="top", size=12, weight="bold")
+    figure.text(0.012, 1 - 0.4 / total_in, literal(subtitle), va="top", size=9, color=GREY)
+    figure.text(0.012, 0.07 / total_in, literal("\n".join(lines)), va="bottom", size=8, color=GREY)
+    return figure
+
+
+def dress(axes: Axes, x_label: str, y_label: str, title: str = "") -> None:
+    """Labels and a light grid."""
+    axes.set_xlabel(x_label, size=9)
+    axes.set_ylabel(y_label, size=9)
+    axes.set_title(title, loc="left", size=10)
+    axes.tick_params(labelsize=8)
+    axes.grid(color="#e6e6e6", linewidth=0.6)
+    axes.set_axisbelow(True)
+    axes.spines[["top", "right"]].set_visible(False)
+
+
+def save_figure(figure: Figure, path: PathLike) -> None:
+    """As PNG, SVG or PDF, by the name's ending."""
+    with whole_file(check_output(path, PLOT_SUFFIXES)) as draft, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(draft, facecolor="white")
+
+
+def png_bytes(figure: Figure, dpi: float = 150) -> bytes:
+    """For a page or a window."""
+    buffer = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(buffer, format="png", dpi=dpi, facecolor="white")
+    return buffer.getvalue()

@@ -1,0 +1,208 @@
+"""Maps as pictures: north up, in degrees, over a hillshade."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LightSource, to_rgba_array
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.patheffects import withStroke
+from matplotlib.ticker import FuncFormatter
+
+from ...arrays import FloatArray, IntArray
+from ...terrain.dem import Dem
+from ...terrain.profile import Profile
+from ...terrain.site import Site, wrap_lon
+from ...units import format_length
+from ..colours import VERMILION
+from ..legends import OPACITY, Legend, legend_for
+from .canvas import dress, literal, titled_figure
+
+if TYPE_CHECKING:
+    from ...maps.loss_map import LossMap
+
+_DEGREE_M = 111_195.0
+_MOST_LEGEND_ROWS = 24
+
+
+class View(NamedTuple):
+    """A box in degrees. Over the date line, `east` runs on past 180."""
+
+    west: float
+    east: float
+    south: float
+    north: float
+
+    @classmethod
+    def around(cls, lon: FloatArray, lat: FloatArray) -> "View":
+        lon = np.unwrap(lon, period=360)
+        lon = lon - (lon.min() - wrap_lon(float(lon.min())))
+        return cls(float(lon.min()), float(lon.max()), float(lat.min()), float(lat.max()))
+
+    @classmethod
+    def of(cls, loss_map: "LossMap") -> "View":
+        along = np.linspace(0, 1, 25)
+        col, row = np.concatenate(
+            [
+                [along, 0 * along],
+                [0 * along + 1, along],
+                [along[::-1], 0 * along + 1],
+                [0 * along, along[::-1]],
+            ],
+            axis=1,
+        )
+        return cls.around(
+            *loss_map.grid.lattice.to_wgs84(col * loss_map.grid.width - 0.5, row * loss_map.grid.height - 0.5)
+        )
+
+    @property
+    def narrowing(self) -> float:
+        """A degree of longitude, in degrees of latitude."""
+        return math.cos(math.radians((self.south + self.north) / 2))
+
+    @property
+    def size_m(self) -> tuple[float, float]:
+        return (self.east - self.west) * _DEGREE_M * self.narrowing, (self.north - self.south) * _DEGREE_M
+
+    def x_of(self, lon: float) -> float:
+        return lon + 360 * round(((self.west + self.east) / 2 - lon) / 360)
+
+    def pixels(self, longest: int) -> tuple[FloatArray, FloatArray]:
+        """Longitude and latitude of square pixels, from the north-west corner."""
+        across, down = (max(round(longest * side_m / max(self.size_m)), 2) for side_m in self.size_m)
+        lon, lat = np.meshgrid(
+            self.west + (np.arange(across) + 0.5) * (self.east - self.west) / across,
+            self.north - (np.arange(down) + 0.5) * (self.north - self.south) / down,
+        )
+        return lon, lat
+
+
+def coloured(loss_map: "LossMap", band: str, view: View, longest: int) -> tuple[IntArray, Legend]:
+    """A band as RGBA bytes, clear where there is no data."""
+    legend = legend_for(band, loss_map.bands[band], loss_map.server_names)
+    palette = (
+        np.vstack([255 * to_rgba_array(list(legend.colours), OPACITY), np.zeros(4)]).round().astype(np.uint8)
+    )
+    return palette[legend.classes(loss_map.values_at(*view.pixels(longest), band))], legend
+
+
+def legend_handles(legend: Legend) -> list[Patch]:
+    """A swatch for each class, as far as a legend has room."""
+    pairs = list(zip(legend.colours, legend.labels, strict=True))[:_MOST_LEGEND_ROWS]
+    # Matplotlib leaves out a label that starts with an underscore.
+    return [
+        Patch(color=colour, alpha=OPACITY, linewidth=0, label=f" {literal(label[:28])}")
+        for colour, label in pairs
+    ]
+
+
+def draw_hillshade(axes: Axes, dem: Dem, view: View, longest: int = 700) -> None:
+    """The terrain lit from the north-west, with axes in degrees and a scale bar."""
+    lon, lat = view.pixels(longest)
+    heights_m = dem.ground.heights_at(lon.ravel(), lat.ravel()).reshape(lon.shape)
+    south_slope, east_slope = np.gradient(heights_m, max(view.size_m) / longest)
+    normal = np.stack([-2 * east_slope, 2 * south_slope, np.ones(lon.shape)], axis=-1)
+    light = normal @ LightSource(315, 45).direction / np.linalg.norm(normal, axis=-1)
+    axes.imshow(light, cmap="gray", vmin=-0.4, vmax=1, extent=view, aspect=1 / view.narrowing)
+    dress(axes, "Longitude", "Latitude")
+    axes.grid(False)
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{wrap_lon(round(x, 6)):.7g}°"))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"{round(y, 6):.7g}°"))
+    axes.locator_params(nbins=6)
+    width_m = view.size_m[0]
+    bar_m = max(
+        size
+        for size in 10.0 ** math.floor(math.log10(width_m / 5)) * np.array([1, 2, 5])
+        if size <= width_m / 5
+    )
+    halo = [withStroke(linewidth=4, foreground="white")]
+    axes.plot(
+        [0.03, 0.03 + bar_m / width_m],
+        [0.03, 0.03],
+        color="black",
+        linewidth=2,
+        transform=axes.transAxes,
+        path_effects=halo,
+    )
+    axes.text(0.03, 0.045, format_length(bar_m), size=8, transform=axes.transAxes, path_effects=halo)
+
+
+def draw_marks(axes: Axes, view: View, marks: Sequence[tuple[Site, str]]) -> None:
+    """Sites, with their labels."""
+    by_place = defaultdict(list)
+    for site, label in marks:
+        by_place[view.x_of(site.lon), site.lat].append(label)
+    for place, labels in by_place.items():
+        # The sectors of one tower share a label.
+        label = ", ".join(filter(None, labels))
+        axes.plot(
+            *place, "^", color="white", markeredgecolor="black", markersize=8, scalex=False, scaley=False
+        )
+        halo = [withStroke(linewidth=2.5, foreground="white")]
+        axes.annotate(
+            literal(label[:40]), place, xytext=(6, 4), textcoords="offset points", size=8, path_effects=halo
+        )
+
+
+def place_figure(dem: Dem, profile: Profile) -> Figure:
+    """A path over the hillshade, in a wide picture."""
+    lon, lat = profile.lon_lat(np.linspace(0, profile.length_m, 33))
+    tight = View.around(lon, lat)
+    height_m = 1.3 * max(tight.size_m[1], tight.size_m[0] / 2.4, 200)
+    half_lat = height_m / _DEGREE_M / 2
+    half_lon, x, y = (
+        2.4 * half_lat / tight.narrowing,
+        (tight.west + tight.east) / 2,
+        (tight.south + tight.north) / 2,
+    )
+    view = View(x - half_lon, x + half_lon, max(y - half_lat, -90), min(y + half_lat, 90))
+    figure = Figure(figsize=(9, 3.9), dpi=150, layout="constrained")
+    axes = figure.add_subplot()
+    draw_hillshade(axes, dem, view, 1000)
+    halo = [withStroke(linewidth=4, foreground="white")]
+    axes.plot(
+        list(map(view.x_of, lon)),
+        lat,
+        color=VERMILION,
+        linewidth=2,
+        path_effects=halo,
+        scalex=False,
+        scaley=False,
+    )
+    ends = (profile.tx, "Tx"), (profile.rx, "Rx")
+    draw_marks(axes, view, [(site, site.name or label) for site, label in ends if site])
+    return figure
+
+
+def map_figure(loss_map: "LossMap", band: str) -> Figure:
+    """One band over the hillshade, with its legend."""
+    view, notes = (
+        View.of(loss_map),
+        [*(f"Warning: {text}" for text in loss_map.warnings), loss_map.dem.attribution],
+    )
+    height_in = float(np.clip(6.1 * view.size_m[1] / view.size_m[0], 3, 8)) + 0.5
+    figure = titled_figure(*loss_map.heading, notes, height_in, 9)
+    axes = figure.add_subplot()
+    draw_hillshade(axes, loss_map.dem, view)
+    picture, legend = coloured(loss_map, band, view, 1000)
+    axes.imshow(picture, extent=view, aspect=1 / view.narrowing, interpolation="nearest")
+    draw_marks(axes, view, loss_map.marks)
+    figure.legend(
+        handles=legend_handles(legend),
+        title=legend.title,
+        loc="center right",
+        frameon=False,
+        fontsize=8,
+        title_fontsize=9,
+    )
+    figure.get_layout_engine().set(rect=_narrowed(figure))  # type: ignore[union-attr,call-arg]
+    return figure
+
+
+def _narrowed(figure: Figure) -> tuple[float, ...]:
+    left, bottom, _, height = figure.get_layout_engine().get()["rect"]  # type: ignore[union-attr]
+    return left, bottom, 0.8, height

@@ -1,0 +1,145 @@
+"""The profile picture as plain shapes, for Matplotlib and for the QGIS dock to paint alike."""
+
+from collections.abc import Iterator, Sequence
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ..arrays import FloatArray, IntArray
+from ..links.details import Geometry, Point
+from ..links.single import LinkResult
+from ..propagation.fresnel import fresnel_radius_m
+from ..propagation.paths import earth_bulge_m
+from .colours import BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION
+
+RADIUS_COLOURS = {"rounded-exact": GREEN, "rounded-occultation": ORANGE, "rounded-itu": PURPLE}
+INK = "#222222"
+_SIGMAS_TO_95 = 1.645
+
+
+class Shape(NamedTuple):
+    """A filled area, a line or some marks, in metres. Shapes with a label go in the legend."""
+
+    kind: Literal["area", "line", "dashes", "dots", "circles", "triangles", "diamonds"]
+    x_m: FloatArray
+    z_m: FloatArray
+    colour: str
+    label: str = ""
+    # Width of a line or a mark, in points; opacity of an area.
+    weight: float = 1.0
+
+
+class Scene(NamedTuple):
+    """Shapes from back to front, and the span of heights that shows them."""
+
+    shapes: list[Shape]
+    length_m: float
+    low_m: float
+    high_m: float
+
+
+def _through(points: Sequence[Point]) -> tuple[FloatArray, FloatArray]:
+    x_m, z_m = np.array(points, dtype=float).reshape(-1, 2).T
+    return x_m, z_m
+
+
+def between(x_m: FloatArray, top_m: FloatArray, bottom_m: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The outline of the area between two curves."""
+    return np.concatenate([x_m, x_m[::-1]]), np.concatenate([top_m, bottom_m[::-1]])
+
+
+def _thinned(x_m: FloatArray, z_m: FloatArray, most: int) -> IntArray | slice:
+    """Which samples to draw: the highest of each few, so that no peak is lost."""
+    group = len(x_m) // most + 1
+    if group == 1:
+        return slice(None)
+    tops = np.pad(z_m, (0, -len(z_m) % group), constant_values=-np.inf).reshape(-1, group).argmax(axis=1)
+    return np.unique([0, *(tops + group * np.arange(len(tops))), len(x_m) - 1])
+
+
+def profile_scene(result: LinkResult, most_samples: int = 5000) -> Scene:
+    """Ground on the curved earth, masts, rays, the first Fresnel zone, fitted arcs and edges."""
+    paths, length_m = result.analysis.paths, result.distance_m
+    shown = _thinned(paths.x_m[0], paths.ground_m[0], most_samples)
+    x_m = paths.x_m[0][shown]
+    bulge_m = earth_bulge_m(x_m, length_m - x_m, paths.curvature_per_m[0])
+    ground_m = paths.ground_m[0][shown] + bulge_m
+    cover_m = ground_m if paths.clutter_m is None else ground_m + paths.clutter_m[0][shown]
+    tx, rx = Point(0, paths.tx_altitude_m[0]), Point(length_m, paths.rx_altitude_m[0])
+
+    # Closer together near the ends, where the zone opens quickly.
+    along_m = length_m * (1 - np.cos(np.linspace(0, np.pi, 121))) / 2
+    ray_m = np.interp(along_m, *_through([tx, rx]))
+    r1_m = fresnel_radius_m(along_m, length_m - along_m, result.analysis.wavelength_m[0])
+    geometry = result.geometry
+    low_m = min(ground_m.min(), (ray_m - r1_m).min())
+    high_m = max(cover_m.max(), (ray_m + r1_m).max(), geometry.vertex.height_m if geometry else -np.inf)
+    span_m = max(high_m - low_m, 1.0)
+    low_m, high_m = low_m - 0.12 * span_m, high_m + 0.1 * span_m
+
+    floor_m = np.full(len(x_m), low_m)
+    shapes = [Shape("area", *between(x_m, ground_m, floor_m), "#d9cdb8", "Ground")]
+    if bulge_m.max() > 0.01 * span_m:
+        shapes.append(Shape("area", *between(x_m, floor_m + bulge_m, floor_m), "#b3a588", "Earth bulge"))
+    if paths.clutter_m is not None:
+        shapes.append(Shape("area", *between(x_m, cover_m, ground_m), GREEN, "Clutter", 0.35))
+    if error_m := _SIGMAS_TO_95 * result.params.dem_error_m:
+        shapes.append(
+            Shape("area", *between(x_m, cover_m + error_m, cover_m - error_m), "#6b5b3e", "DEM, 5-95 %", 0.3)
+        )
+    shapes += [
+        Shape("line", x_m, ground_m, "#6b5b3e", weight=0.9),
+        Shape("area", *between(along_m, ray_m + r1_m, ray_m - r1_m), SKY, "First Fresnel zone", 0.3),
+        Shape("dots", along_m, ray_m - 0.6 * r1_m, BLUE, "60 % line", 1.1),
+        Shape("line", *_through([tx, rx]), BLUE, "Direct ray", 1.3),
+    ]
+    if geometry:
+        shapes += _obstacle_shapes(result, geometry, 0.18 * span_m)
+    for antenna, foot_m in ((tx, ground_m[0]), (rx, ground_m[-1])):
+        shapes.append(Shape("line", *_through([Point(antenna.distance_m, foot_m), antenna]), INK, weight=2.5))
+    shapes.append(Shape("circles", *_through([tx, rx]), INK, weight=5))
+    return Scene(shapes, length_m, float(low_m), float(high_m))
+
+
+def _obstacle_shapes(result: LinkResult, geometry: Geometry, drop_m: float) -> Iterator[Shape]:
+    yield Shape(
+        "dashes", *_through([geometry.tx, geometry.vertex, geometry.rx]), VERMILION, "Tangent rays", 1.1
+    )
+    for method, name, radius_m, centre in _circles(result, geometry):
+        # Past both tangent points, and at least far enough down to show the curve.
+        reach_rad = min(np.arccos(max(1 - drop_m / radius_m, 0)), np.pi / 2)
+        first_rad = (
+            min(-reach_rad, geometry.beta_rad - geometry.alpha1_rad)
+            if method != "rounded-itu"
+            else -reach_rad
+        )
+        last_rad = (
+            max(reach_rad, geometry.beta_rad + geometry.alpha2_rad) if method != "rounded-itu" else reach_rad
+        )
+        angle_rad = np.linspace(first_rad, last_rad, 101)
+        x_m, z_m = (
+            centre.distance_m + radius_m * np.sin(angle_rad),
+            centre.height_m + radius_m * np.cos(angle_rad),
+        )
+        on_path = (x_m >= 0) & (x_m <= result.distance_m)
+        yield Shape("line", x_m[on_path], z_m[on_path], RADIUS_COLOURS[method], f"Arc, {name}", 1.5)
+    yield Shape("triangles", *_through([hop.edge for hop in result.hops]), INK, "Edges", 6)
+    yield Shape(
+        "circles", *_through([geometry.tx_tangent, geometry.rx_tangent]), VERMILION, "Tangent points", 4
+    )
+    yield Shape("diamonds", *_through([geometry.vertex]), VERMILION, "Vertex", 5)
+
+
+def _circles(result: LinkResult, geometry: Geometry) -> Iterator[tuple[str, str, float, Point]]:
+    if result.radius_itu_m:
+        centre = Point(geometry.top.distance_m, geometry.top.height_m - result.radius_itu_m)
+        yield "rounded-itu", "ITU", result.radius_itu_m, centre
+    if result.radius_occultation_m:
+        # This method gives no centre, so its circle is set to touch both rays.
+        below_m = result.radius_occultation_m / np.cos(geometry.alpha_rad / 2)
+        lean_rad = (geometry.alpha1_rad - geometry.alpha2_rad) / 2 - geometry.beta_rad
+        x_m, z_m = geometry.vertex
+        centre = Point(x_m + below_m * np.sin(lean_rad), z_m - below_m * np.cos(lean_rad))
+        yield "rounded-occultation", "occultation", result.radius_occultation_m, centre
+    if result.radius_exact_m and geometry.circle_centre:
+        yield "rounded-exact", "exact", result.radius_exact_m, geometry.circle_centre
