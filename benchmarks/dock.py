@@ -23,14 +23,14 @@ def measure() -> None:
     user.click((36.18, -84.39))
     user.look("start")
     for index in range(60):
-        before, start = user.dock.viewer.result, time.perf_counter()
+        before, start = user.dock.controller.result, time.perf_counter()
         user.hover(canvas.viewport(), user.pixel((36.36 + 0.002 * (index % 20), -84.16)))
-        while user.dock.viewer.result is before:
+        while user.dock.controller.result is before:
             QApplication.processEvents()
         # The repaint that the result has asked for.
         QApplication.processEvents()
         times_ms.append(1000 * (time.perf_counter() - start))
-    result = user.dock.viewer.result
+    result = user.dock.controller.result
     peer_ms, median_ms = (
         1000 * best_of(3, lambda: png_bytes(link_figure(result), 80)),
         statistics.median(times_ms),

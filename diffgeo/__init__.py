@@ -23,12 +23,12 @@ from .links.details import EdgeChain, Geometry, Hop, Point, epstein_peterson
 from .links.layer import analyze_links
 from .links.pairs import pair_links
 from .links.single import LinkResult, analyze
-from .maps.coverage import coverage
 from .maps.loss_map import Area, Coverage
+from .maps.make_coverage import coverage
 from .planning.criteria import Clearance
 from .planning.heights import Mast, MastHeights, mast_heights
+from .planning.parameter_sweep import Sweep, sweep
 from .planning.relay import Relay, RelayMap, find_relays
-from .planning.sweep import Sweep, sweep
 from .present.exports import plot, read_links, read_sites, write_links, write_report
 from .terrain.copernicus import Copernicus
 from .terrain.dem import Dem, open_dem

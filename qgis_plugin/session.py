@@ -11,11 +11,11 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from diffgeo import CancelledError, Dem, DiffgeoError
 
+from .option_labels import for_qgis
 from .settings import Settings
 from .signals import Connections
 from .tasks import Tasks
 from .terrain import fingerprint, open_terrain
-from .wording import for_qgis
 
 
 class Session(QObject):

@@ -14,8 +14,8 @@ from ..inputs.patterns import read_pattern
 from ..inputs.transmitters import own_columns, read_transmitters
 from ..links.layer import cells_of
 from ..links.pairs import positions_of
-from ..maps.coverage import coverage as make_coverage
 from ..maps.loss_map import MAP_SUFFIXES, LossMap
+from ..maps.make_coverage import coverage as make_coverage
 from ..present.exports import read_sites
 from ..present.legends import TITLES
 from ..present.plots import PLOT_SUFFIXES

@@ -9,9 +9,9 @@ from ..inputs.profiles import write_profile
 from ..maps.loss_map import MAP_SUFFIXES
 from ..planning.criteria import Clearance
 from ..planning.heights import mast_heights
+from ..planning.parameter_sweep import AXES, axis_named, spaced
+from ..planning.parameter_sweep import sweep as make_sweep
 from ..planning.relay import find_relays
-from ..planning.sweep import AXES, axis_named, spaced
-from ..planning.sweep import sweep as make_sweep
 from ..present import link_summary, planning_summary
 from ..present.exports import write_report
 from ..present.plots import PLOT_SUFFIXES

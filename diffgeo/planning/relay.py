@@ -17,10 +17,10 @@ from ..inputs.transmitters import Transmitter
 from ..limits import MAX_RELAYS
 from ..links.single import LinkResult, analyze
 from ..maps.cells import OFF_TERRAIN
-from ..maps.coverage import check_method
 from ..maps.layout import MapGrid, grid_for
 from ..maps.loss_map import LossMap, warnings_of
-from ..maps.one import Patch, patch_of
+from ..maps.make_coverage import check_method
+from ..maps.patch import Patch, patch_of
 from ..present.link_summary import radio_setting
 from ..progress import Progress, part_of, quiet
 from ..terrain.dem import Dem

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 from ..planning.heights import MAST_NAMES, Mast, MastHeights, rounded_up_m
+from ..planning.parameter_sweep import Sweep
 from ..planning.relay import RelayMap
-from ..planning.sweep import Sweep
 from ..units import format_frequency, format_k_factor, format_length
 from .link_summary import NONE, RANGE, TextTable, number, span
 

@@ -12,14 +12,14 @@ from ..layers.recompute import recompute_all
 from ..resources import SAMPLE_DEM
 from ..session import Session
 from .dialogs import PLOT_FORMATS, ask_file
-from .viewer import Viewer
+from .link_controller import LinkController
 
 
 class Commands:
     """Each method is one action of the user's; the dock reports what it raises."""
 
-    def __init__(self, session: Session, viewer: Viewer, window: Any) -> None:
-        self._session, self._viewer, self._window = session, viewer, window
+    def __init__(self, session: Session, controller: LinkController, window: Any) -> None:
+        self._session, self._controller, self._window = session, controller, window
 
     def load_sample(self) -> None:
         project, iface = self._session.project, self._session.iface
@@ -52,25 +52,23 @@ class Commands:
         recompute_all(self._session, LinkLayer(self._session.layer("link_layer")))
 
     def apply(self) -> None:
-        if subject := self._viewer.subject:
-            LinkLayer(self._session.project.mapLayer(subject.layer_id)).set_parameters(
-                subject.fid, subject.params
-            )
+        if link := self._controller.link:
+            LinkLayer(self._session.project.mapLayer(link.layer_id)).set_parameters(link.fid, link.params)
 
     def export_plot(self) -> None:
-        subject, result = self._viewer.on_show()
+        link, result = self._controller.on_show()
         if file := ask_file(self._window, "Export the Plot", PLOT_FORMATS):
-            plot(result, file, name=subject.name, credit=self._session.dem().attribution)
+            plot(result, file, name=link.name, credit=self._session.dem().attribution)
             self._session.say(f"Wrote {file}.")
 
     def export_profile(self) -> None:
-        _, result = self._viewer.on_show()
+        _, result = self._controller.on_show()
         if file := ask_file(self._window, "Export the Profile", {".csv": "CSV"}):
             write_profile(result.profile, file)
             self._session.say(f"Wrote {file}.")
 
     def export_report(self) -> None:
-        subject, result = self._viewer.on_show()
+        link, result = self._controller.on_show()
         if file := ask_file(self._window, "Export a Report", {".html": "HTML"}):
-            write_report(result, file, dem=self._session.dem(), name=subject.name)
+            write_report(result, file, dem=self._session.dem(), name=link.name)
             self._session.say(f"Wrote {file}.")

@@ -1,4 +1,4 @@
-"""The dock: its tool bar, form and display, wired to the map and the layers."""
+"""The dock: its tool bar, form and panel, wired to the map and the layers."""
 
 from collections.abc import Callable
 from functools import partial
@@ -11,7 +11,7 @@ from qgis.PyQt.QtWidgets import QSplitter, QVBoxLayout, QWidget
 
 from diffgeo import DiffgeoError, Site
 from diffgeo.inputs.columns import result_columns
-from diffgeo.planning.sweep import AXES
+from diffgeo.planning.parameter_sweep import AXES
 
 from ..layers.link_layer import LinkLayer
 from ..layers.watcher import Watchers
@@ -19,13 +19,13 @@ from ..session import Session
 from ..signals import Connections
 from ..terrain import open_terrain
 from .commands import Commands
-from .display import Display
 from .draw_tool import DrawTool, SiteTool
 from .form import Form
+from .link_controller import LinkController
 from .planner import Planner
+from .result_panel import ResultPanel
 from .tool_bar import NEED_A_RESULT, ToolBar
 from .trial_map import TrialMap
-from .viewer import Viewer
 
 
 class Dock(QgsDockWidget):
@@ -35,17 +35,17 @@ class Dock(QgsDockWidget):
         super().__init__("diffgeo")
         self.setObjectName("diffgeo_dock")
         self._session, self._canvas, self._connections = session, session.iface.mapCanvas(), Connections()
-        self.form, self.display, self.tool = Form(session), Display(), DrawTool(session)
+        self.form, self.panel, self.tool = Form(session), ResultPanel(), DrawTool(session)
         self.site_tool, self._trial_map = SiteTool(session), TrialMap(session)
-        self.viewer = Viewer(session, self.form, self.display)
-        self._commands = Commands(session, self.viewer, self)
+        self.controller = LinkController(session, self.form, self.panel)
+        self._commands = Commands(session, self.controller, self)
         self._was_shown = False
         bar = self._tool_bar()
         self.commands = bar.commands
 
         halves, body = QSplitter(), QWidget()
         halves.addWidget(self.form)
-        halves.addWidget(self.display)
+        halves.addWidget(self.panel)
         halves.setStretchFactor(1, 1)
         halves.setSizes([1, 10_000])
         halves.setCollapsible(0, False)
@@ -57,23 +57,23 @@ class Dock(QgsDockWidget):
         self.setWidget(body)
 
         self.tool.setAction(self.commands["draw"])
-        self.tool.aimed.connect(self.viewer.marks.mark)
+        self.tool.aimed.connect(self.controller.marks.mark)
         self.tool.started.connect(self._start_link)
         self.tool.moved.connect(self._follow)
         self.tool.drawn.connect(self._store)
         self.tool.cancelled.connect(self._start_over)
         self.site_tool.setAction(self.commands["coverage"])
-        self.site_tool.aimed.connect(self.viewer.marks.mark)
+        self.site_tool.aimed.connect(self.controller.marks.mark)
         self.site_tool.picked.connect(lambda site: self._run(lambda: self._map_from(site)))
-        self.viewer.shown.connect(self._enable)
-        self.display.sample_button.clicked.connect(lambda: self._run(self._commands.load_sample))
+        self.controller.shown.connect(self._enable)
+        self.panel.sample_button.clicked.connect(lambda: self._run(self._commands.load_sample))
         self.visibilityChanged.connect(self._shown_or_hidden)
         for signal, slot in (
             (session.changed, self._refresh),
             (session.project.layersAdded, lambda _: self._refresh()),
-            (watchers.edited, self.viewer.layer_edited),
+            (watchers.edited, self.controller.layer_edited),
             (watchers.selected, self._show_selection),
-            (self._canvas.destinationCrsChanged, self.viewer.draw_path),
+            (self._canvas.destinationCrsChanged, self.controller.draw_path),
             (self._canvas.mapToolSet, lambda *_: self._prompt()),
         ):
             self._connections.add(signal, slot)
@@ -83,7 +83,7 @@ class Dock(QgsDockWidget):
         self.visibilityChanged.disconnect(self._shown_or_hidden)
         self.tool.remove()
         self.site_tool.remove()
-        self.viewer.marks.remove()
+        self.controller.marks.remove()
 
     def _run(self, command: Callable[[], None]) -> None:
         # A number that was typed and not yet entered counts too.
@@ -93,7 +93,7 @@ class Dock(QgsDockWidget):
             command()
 
     def _tool_bar(self) -> ToolBar:
-        do, plan = self._commands, Planner(self._session, self.viewer, self)
+        do, plan = self._commands, Planner(self._session, self.controller, self)
         slots: dict[str, Callable[[], None]] = {
             "draw": lambda: self._toggle(self.tool),
             "apply": do.apply,
@@ -113,13 +113,13 @@ class Dock(QgsDockWidget):
         return bar
 
     def _enable(self) -> None:
-        subject, has_terrain = self.viewer.subject, self._session.has_terrain
+        link, has_terrain = self.controller.link, self._session.has_terrain
         self.commands["draw"].setEnabled(has_terrain)
         self.commands["coverage"].setEnabled(has_terrain)
-        self.commands["apply"].setEnabled(bool(subject and subject.is_trial))
+        self.commands["apply"].setEnabled(bool(link and link.is_trial))
         self.commands["compute"].setEnabled(has_terrain and self._session.layer("link_layer") is not None)
         for name in NEED_A_RESULT:
-            self.commands[name].setEnabled(self.viewer.is_final)
+            self.commands[name].setEnabled(self.controller.is_final)
 
     def _shown_or_hidden(self, is_visible: bool) -> None:
         if is_visible:
@@ -128,7 +128,7 @@ class Dock(QgsDockWidget):
         else:
             self._canvas.unsetMapTool(self.tool)
             self._canvas.unsetMapTool(self.site_tool)
-            self.viewer.draw_path()
+            self.controller.draw_path()
 
     def _make_room(self) -> None:
         """QGIS may open a new dock at its least height. A height that the user chose later is left alone."""
@@ -141,7 +141,7 @@ class Dock(QgsDockWidget):
     def _refresh(self) -> None:
         if self.isVisible():
             self._offer_dem()
-            self.viewer.refresh()
+            self.controller.refresh()
 
     def _offer_dem(self) -> None:
         """With no terrain chosen yet, choose the project's raster if just one could be a DEM."""
@@ -168,8 +168,8 @@ class Dock(QgsDockWidget):
 
     def _start_coverage(self) -> None:
         self._toggle(self.site_tool)
-        if self._canvas.mapTool() is self.site_tool and self.viewer.subject:
-            self._map_from(self.viewer.subject.tx)
+        if self._canvas.mapTool() is self.site_tool and self.controller.link:
+            self._map_from(self.controller.link.tx)
 
     def _map_from(self, site: Site) -> None:
         self._trial_map.start(site, self.form.params)
@@ -179,9 +179,9 @@ class Dock(QgsDockWidget):
             self.tool: "Click the receiver. Esc cancels." if self.tool.tx else "Click the transmitter.",
             self.site_tool: "Click a site to map its coverage. Click another to move it.",
         }
-        self.viewer.prompt = prompts.get(self._canvas.mapTool(), "")
-        if self.viewer.subject is None and self.isVisible():
-            self.viewer.refresh()
+        self.controller.prompt = prompts.get(self._canvas.mapTool(), "")
+        if self.controller.link is None and self.isVisible():
+            self.controller.refresh()
 
     def _start_link(self) -> None:
         # What the form shows is what the new link gets, even if it came from a selected link.
@@ -189,13 +189,13 @@ class Dock(QgsDockWidget):
         self._start_over()
 
     def _start_over(self) -> None:
-        self.viewer.show_nothing()
+        self.controller.show_nothing()
         self._prompt()
 
     def _follow(self, tx: Site, rx: Site) -> None:
         if tx != rx:
-            self.viewer.marks.mark(rx)
-            self.viewer.show_ends(tx, rx, is_live=True)
+            self.controller.marks.mark(rx)
+            self.controller.show_ends(tx, rx, is_live=True)
 
     def _store(self, tx: Site, rx: Site) -> None:
         self._prompt()
@@ -206,11 +206,11 @@ class Dock(QgsDockWidget):
             fid = layer.add_link(tx, rx, self._session.settings.params)
         except DiffgeoError as error:
             self._session.complain(error)
-            self.viewer.show_ends(tx, rx)
+            self.controller.show_ends(tx, rx)
             return
         for note in layer.notes:
             self._session.complain(note)
-        self.viewer.show_feature(layer.layer, fid)
+        self.controller.show_feature(layer.layer, fid)
 
     def _show_selection(self, layer: Any) -> None:
         if not self.isVisible():
@@ -218,6 +218,6 @@ class Dock(QgsDockWidget):
         if layer is self._session.layer("link_layer") or result_columns(layer.fields().names()):
             selected = layer.selectedFeatureIds()
             if selected:
-                self.viewer.show_feature(layer, min(selected))
-            elif self.viewer.subject and self.viewer.subject.layer_id == layer.id():
-                self.viewer.show_nothing()
+                self.controller.show_feature(layer, min(selected))
+            elif self.controller.link and self.controller.link.layer_id == layer.id():
+                self.controller.show_nothing()

@@ -12,44 +12,42 @@ from diffgeo.present import planning_summary
 from ..layers.link_layer import LinkLayer
 from ..session import Session
 from .dialogs import PLOT_FORMATS, ask_file, show_figure
-from .subject import Subject
-from .viewer import Viewer
+from .link_controller import LinkController
+from .shown_link import ShownLink
 
 
 class Planner:
     """Each command works in the background, and then acts on the link or opens a window."""
 
-    def __init__(self, session: Session, viewer: Viewer, window: Any) -> None:
-        self._session, self._viewer, self._window = session, viewer, window
+    def __init__(self, session: Session, controller: LinkController, window: Any) -> None:
+        self._session, self._controller, self._window = session, controller, window
 
-    def _with_heights(self, then: Callable[[Subject, MastHeights], None]) -> None:
-        (subject, result), aims = self._viewer.on_show(), self._session.settings
+    def _with_heights(self, then: Callable[[ShownLink, MastHeights], None]) -> None:
+        (link, result), aims = self._controller.on_show(), self._session.settings
         pairs = (aims.clearance_f1, None), (aims.low_k_clearance_f1, 2 / 3)
         clearances = [Clearance(f1, k_factor) for f1, k_factor in pairs if f1 is not None]
         limits = {"max_loss_db": aims.max_loss_db, "min_margin_db": aims.min_margin_db}
         self._session.tasks.start(
             "diffgeo: masts",
-            lambda _: mast_heights(result.profile, subject.params, clearances, **limits),
-            partial(then, subject),
+            lambda _: mast_heights(result.profile, link.params, clearances, **limits),
+            partial(then, link),
             self._session.complain,
         )
 
     def apply_masts(self) -> None:
         self._with_heights(self._apply)
 
-    def _apply(self, subject: Subject, heights: MastHeights) -> None:
+    def _apply(self, link: ShownLink, heights: MastHeights) -> None:
         session, raised = self._session, self._session.settings.raised
-        if subject != self._viewer.subject:
+        if link != self._controller.link:
             session.complain("The link changed while its masts were sought: press Least Masts again.")
             return
         params = heights.applied(raised)
-        if subject.layer_id:
-            LinkLayer(session.project.mapLayer(subject.layer_id)).set_parameters(
-                subject.fid, params, "Least masts"
-            )
+        if link.layer_id:
+            LinkLayer(session.project.mapLayer(link.layer_id)).set_parameters(link.fid, params, "Least masts")
         else:
             for name in ("tx_height_m", "rx_height_m"):
-                self._viewer.try_parameter(name, getattr(params, name))
+                self._controller.try_parameter(name, getattr(params, name))
         applied = f"Changed {MAST_NAMES[raised]}."
         session.say(
             " ".join([applied, planning_summary.heights_headline(heights), *heights.warnings]), replaces=True
@@ -77,23 +75,21 @@ class Planner:
 
         credit = self._session.dem().attribution
         self._with_heights(
-            lambda subject, heights: self._show(
-                "Least Masts", heights_figure(heights, subject.name, credit), {}
-            )
+            lambda link, heights: self._show("Least Masts", heights_figure(heights, link.name, credit), {})
         )
 
     def sweep(self, over: str) -> None:
         from diffgeo.present.plots.planning_figures import sweep_figure
 
-        (subject, result), credit = self._viewer.on_show(), self._session.dem().attribution
+        (link, result), credit = self._controller.on_show(), self._session.dem().attribution
 
         def show(swept: Sweep) -> None:
             table = self._saver("Save the Table", {".csv": "CSV"}, swept.write)
-            self._show("Sweep", sweep_figure(swept, subject.name, credit), {"Save Table…": table})
+            self._show("Sweep", sweep_figure(swept, link.name, credit), {"Save Table…": table})
 
         self._session.tasks.start(
             "diffgeo: sweep",
-            lambda progress: sweep(result.profile, subject.params, over, progress=progress),
+            lambda progress: sweep(result.profile, link.params, over, progress=progress),
             show,
             self._session.complain,
         )

@@ -12,7 +12,7 @@ from diffgeo.links.evaluate import Columns
 from diffgeo.links.single import plain
 
 from ..compat import make_field
-from ..wording import for_qgis
+from ..option_labels import for_qgis
 
 
 def _field(name: str, kind: type, alias: str, for_shapefile: bool) -> QgsField:

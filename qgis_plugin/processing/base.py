@@ -28,10 +28,10 @@ from diffgeo.terrain.voids import MAX_VOID_M
 from ..compat import ADVANCED, ANY_GEOMETRY, DOUBLE
 from ..layers.features import Features
 from ..layers.places import Places
+from ..option_labels import for_qgis
 from ..resources import icon
 from ..tasks import keep_thread_state
 from ..terrain import HEIGHT_UNITS, TerrainOptions, open_terrain
-from ..wording import for_qgis
 
 # Processing's names for the parameters that are plain numbers. Models and scripts depend on them.
 NUMBERS = {

@@ -13,8 +13,8 @@ from diffgeo.propagation.methods import DEFAULT_METHOD
 
 from ..compat import LINE_SOURCE, POINT_SOURCE, WKB_LINE_Z, WKB_POINT, make_field
 from ..layers.places import wgs84
+from ..option_labels import for_qgis
 from ..tasks import progress_of
-from ..wording import for_qgis
 from .base import Algorithm, Run
 from .link_loss import links_input
 

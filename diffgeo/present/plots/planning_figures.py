@@ -10,7 +10,7 @@ from ...errors import InputError
 from ...limits import MAX_MAST_M
 from ...links.single import analyze
 from ...planning.heights import MastHeights, rounded_up_m
-from ...planning.sweep import AXES, Sweep
+from ...planning.parameter_sweep import AXES, Sweep
 from ...propagation.methods import DEFAULT_METHOD
 from .. import planning_summary
 from ..colours import BLUE, GREEN, ORANGE, PURPLE, VERMILION

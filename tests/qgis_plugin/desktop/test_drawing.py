@@ -63,7 +63,7 @@ def test_loss_follows_the_cursor_and_escape_stores_nothing(user):
     seen = []
     for place in (RX, ELSEWHERE):
         user.move(place)
-        result = user.dock.viewer.result
+        result = user.dock.controller.result
         assert (result.profile.rx.lat, result.profile.rx.lon) == pytest.approx(place, abs=1e-3)
         assert f"{result.loss_db:.1f} dB" in user.reads
         seen.append(result.loss_db)
@@ -74,7 +74,7 @@ def test_loss_follows_the_cursor_and_escape_stores_nothing(user):
     QTest.keyClick(canvas, Qt.Key.Key_Escape)
     assert "Click the transmitter" in user.reads
     assert user.links is None
-    assert user.dock.viewer.marks.band.numberOfVertices() == 0
+    assert user.dock.controller.marks.band.numberOfVertices() == 0
 
 
 def test_rubber_band_is_the_geodesic(user):
@@ -84,7 +84,8 @@ def test_rubber_band_is_the_geodesic(user):
     user.click((36.3, -84.3))
     user.move((38, -96))
     points = [
-        converted(each, project.crs(), WGS84) for each in vertices(user.dock.viewer.marks.band.asGeometry())
+        converted(each, project.crs(), WGS84)
+        for each in vertices(user.dock.controller.marks.band.asGeometry())
     ]
     (middle,) = Geod(ellps="WGS84").npts(points[0].x(), points[0].y(), points[-1].x(), points[-1].y(), 1)
     assert tuple(points[len(points) // 2]) == pytest.approx(middle, abs=1e-6)
@@ -105,12 +106,12 @@ def test_an_end_moves_to_the_summit(user):
     user.draw((36.201, -84.233), RX)
     # Cross Mountain, the highest cell of the sample.
     assert tuple(user.link.geometry().asPolyline()[0]) == pytest.approx((-84.2308, 36.1983), abs=1e-4)
-    assert user.dock.viewer.result.profile.elevation_m[0] == pytest.approx(1076, abs=0.01)
+    assert user.dock.controller.result.profile.elevation_m[0] == pytest.approx(1076, abs=0.01)
 
 
 def test_hovering_over_the_plot_marks_the_map(user):
     user.draw()
-    plot, marker = user.dock.display.plot, user.dock.viewer.marks.marker
+    plot, marker = user.dock.panel.plot, user.dock.controller.marks.marker
     user.hover(plot, QPoint(round(plot.frame.center().x()), 100))
     assert marker.isVisible()
     assert tuple(marker.center()) == pytest.approx(np.mean([TX, RX], axis=0)[::-1], abs=1e-3)

@@ -75,7 +75,7 @@ def test_full_wave_comes_from_the_background_with_its_field(user):
     wanted = expected(user.links, user.link, 450, tx_height_m=30, method="full-wave")
     assert user.link["loss_db"] == user.link["loss_full_wave_db"] == pytest.approx(wanted.loss_db)
     assert f"{wanted.loss_db:.1f} dB (full-wave)" in user.reads
-    assert user.dock.display.plot.field is not None
+    assert user.dock.panel.plot.field is not None
 
 
 def test_a_dem_error_gives_ranges_in_the_dock_and_in_processing(user):

@@ -29,7 +29,7 @@ def test_the_crs_that_the_user_assigned_counts(user, tmp_path, stated):
     layer.setCrs(WGS84)
     user.choose("z_unit", "Feet")
     user.draw()
-    assert user.dock.viewer.result.profile.elevation_m == pytest.approx(304.8)
+    assert user.dock.controller.result.profile.elevation_m == pytest.approx(304.8)
 
 
 def test_the_no_data_that_the_user_assigned_counts(user, tmp_path):
@@ -70,7 +70,7 @@ def test_copernicus_through_the_network_manager(user, tmp_path, monkeypatch):
         assert values(user.link)["loss_db"] is None
         server.faults[TILE] = ["cut"]
         user.press("compute")
-        assert user.dock.viewer.result.profile.elevation_m == pytest.approx(300)
-        assert user.link["loss_db"] == pytest.approx(user.dock.viewer.result.loss_db)
+        assert user.dock.controller.result.profile.elevation_m == pytest.approx(300)
+        assert user.link["loss_db"] == pytest.approx(user.dock.controller.result.loss_db)
         assert "Copernicus WorldDEM-30" in user.reads
         assert sorted(each.suffix for each in (tmp_path / "cache/copernicus").iterdir()) == [".tif", ".txt"]

@@ -115,8 +115,8 @@ class User:
     @property
     def reads(self):
         """The text in the dock."""
-        display = self.dock.display
-        return display.numbers.toPlainText() if display.plot.isVisible() else display.message.text()
+        panel = self.dock.panel
+        return panel.numbers.toPlainText() if panel.plot.isVisible() else panel.message.text()
 
     @property
     def messages(self):
@@ -143,7 +143,7 @@ class User:
         project.clear()
 
     def load_sample(self):
-        QTest.mouseClick(self.dock.display.sample_button, Qt.MouseButton.LeftButton)
+        QTest.mouseClick(self.dock.panel.sample_button, Qt.MouseButton.LeftButton)
         self.wait()
 
     def press(self, command, file=None):

@@ -15,10 +15,10 @@ from diffgeo.terrain.profile import length_problem
 
 from ..session import Session
 from ..tasks import Task
-from .display import Display
 from .form import Form
 from .map_marks import MapMarks
-from .subject import Subject, subject_of
+from .result_panel import ResultPanel
+from .shown_link import ShownLink, stored_link
 
 _NO_DEM = (
     "diffgeo needs terrain.\n\nAdd a raster of elevations to the project and choose it as the DEM, "
@@ -30,16 +30,16 @@ _NO_LINK = (
 )
 
 
-class Viewer(QObject):
+class LinkController(QObject):
     """One link at a time."""
 
     shown = pyqtSignal()
 
-    def __init__(self, session: Session, form: Form, display: Display) -> None:
-        super().__init__(display)
-        self._session, self._form, self._display = session, form, display
+    def __init__(self, session: Session, form: Form, panel: ResultPanel) -> None:
+        super().__init__(panel)
+        self._session, self._form, self._panel = session, form, panel
         self.marks = MapMarks(session.iface.mapCanvas())
-        self.subject: Subject | None = None
+        self.link: ShownLink | None = None
         self.result: LinkResult | None = None
         # Not while a quick result stands in for a slow one.
         self.is_final = False
@@ -50,26 +50,26 @@ class Viewer(QObject):
         # Later, since a layer is in no state to be read while it signals a change.
         self._reload_timer = QTimer(self, singleShot=True, interval=0, timeout=self._reload)
         form.parameter_edited.connect(self.try_parameter)
-        display.plot.hovered.connect(self._mark)
+        panel.plot.hovered.connect(self._mark)
 
     def show_ends(self, tx: Site, rx: Site, is_live: bool = False) -> None:
         """A link that is in no layer. While it `is_live`, nothing slow is started for it."""
         self._feature, self._is_live = None, is_live
-        self.subject = Subject(tx, rx, self._session.settings.params)
+        self.link = ShownLink(tx, rx, self._session.settings.params)
         self.refresh()
 
     def show_feature(self, layer: Any, fid: int) -> None:
-        self._feature, self._is_live, self.subject = (layer.id(), fid), False, None
+        self._feature, self._is_live, self.link = (layer.id(), fid), False, None
         self._reload()
 
     def show_nothing(self) -> None:
-        self._feature = self.subject = None
+        self._feature = self.link = None
         self.refresh()
 
-    def on_show(self) -> tuple[Subject, LinkResult]:
-        if self.subject is None or self.result is None or not self.is_final:
+    def on_show(self) -> tuple[ShownLink, LinkResult]:
+        if self.link is None or self.result is None or not self.is_final:
             raise PathError("No link is on show: draw one, or select one.")
-        return self.subject, self.result
+        return self.link, self.result
 
     def layer_edited(self, layer_id: str) -> None:
         if self._feature and self._feature[0] == layer_id:
@@ -78,13 +78,13 @@ class Viewer(QObject):
     def _reload(self) -> None:
         if self._feature is None:
             return
-        layer, before = self._session.project.mapLayer(self._feature[0]), self.subject
+        layer, before = self._session.project.mapLayer(self._feature[0]), self.link
         try:
             now = (
-                None if layer is None else subject_of(layer, self._feature[1], self._session.settings.params)
+                None if layer is None else stored_link(layer, self._feature[1], self._session.settings.params)
             )
         except DiffgeoError as error:
-            self.subject = None
+            self.link = None
             self._form.fill(self._session.settings.params)
             self._show_message(str(error))
             return
@@ -93,13 +93,13 @@ class Viewer(QObject):
             now = self._find_again(layer, before)
         if now and before and before.is_trial and now.stored == before.stored:
             now = replace(now, params=before.params)
-        self.subject = now
+        self.link = now
         self.refresh()
 
-    def _find_again(self, layer: Any, before: Subject) -> Subject | None:
+    def _find_again(self, layer: Any, before: ShownLink) -> ShownLink | None:
         for fid in sorted(layer.allFeatureIds(), reverse=True)[:20] if before.fid < 0 else ():
             try:
-                found = subject_of(layer, fid, self._session.settings.params)
+                found = stored_link(layer, fid, self._session.settings.params)
             except DiffgeoError:
                 continue
             if found and (found.tx, found.rx) == (before.tx, before.rx):
@@ -109,41 +109,41 @@ class Viewer(QObject):
 
     def try_parameter(self, name: str, value: Any) -> None:
         """It holds for new links, and is tried on the one on show."""
-        if self.subject:
-            self.subject = replace(self.subject, params=replace(self.subject.params, **{name: value}))
+        if self.link:
+            self.link = replace(self.link, params=replace(self.link.params, **{name: value}))
         before = self._session.settings
         self._session.update(params=replace(before.params, **{name: value}))
         if self._session.settings == before:
             self.refresh()
 
     def refresh(self) -> None:
-        """Work out the subject with the present settings."""
+        """Work out the link with the present settings."""
         session = self._session
-        if self.subject and self.subject.layer_id and session.project.mapLayer(self.subject.layer_id) is None:
-            self._feature = self.subject = None
-        subject = self.subject
-        self._form.fill(subject.params if subject else session.settings.params)
+        if self.link and self.link.layer_id and session.project.mapLayer(self.link.layer_id) is None:
+            self._feature = self.link = None
+        link = self.link
+        self._form.fill(link.params if link else session.settings.params)
         session.tasks.drop(self._task)
         if not session.has_terrain:
             self._show_message(_NO_DEM, offer_sample=True)
             return
         try:
             dem = session.dem()
-            if subject is None:
+            if link is None:
                 self._show_message(self.prompt or _NO_LINK)
             else:
-                self._compute(dem, subject)
+                self._compute(dem, link)
         except DiffgeoError as error:
             self._show_message(str(error))
 
-    def _compute(self, dem: Dem, subject: Subject) -> None:
-        routes, step_m = Routes.of(subject.tx, subject.rx), self._session.step_m
+    def _compute(self, dem: Dem, link: ShownLink) -> None:
+        routes, step_m = Routes.of(link.tx, link.rx), self._session.step_m
         if problem := length_problem(routes.distance_m[0]):
             raise problem
-        params = subject.params
+        params = link.params
 
         def work(progress: Progress) -> tuple[LinkResult, FieldPicture | None]:
-            profile = dem.profile(subject.tx, subject.rx, step_m)
+            profile = dem.profile(link.tx, link.rx, step_m)
             result = analyze(profile, params, progress=part_of(progress, 0, 0.7))
             if params.method not in SLOW_METHODS:
                 return result, None
@@ -159,7 +159,7 @@ class Viewer(QObject):
         elif params.is_slow:
             method = DEFAULT_METHOD if params.method in SLOW_METHODS else params.method
             quick = analyze(
-                dem.profile(subject.tx, subject.rx, step_m), replace(params, method=method, dem_error_m=0)
+                dem.profile(link.tx, link.rx, step_m), replace(params, method=method, dem_error_m=0)
             )
             awaited = "The ranges follow" if method == params.method else f"{params.method} follows"
             self._show_result(
@@ -178,18 +178,18 @@ class Viewer(QObject):
 
     def _show_message(self, text: str, offer_sample: bool = False) -> None:
         self.result, self.is_final = None, False
-        self._display.show_message(text, offer_sample)
+        self._panel.show_message(text, offer_sample)
         self.draw_path()
         self.shown.emit()
 
     def _show_result(
         self, dem: Dem, result: LinkResult, field: FieldPicture | None = None, pending: str = ""
     ) -> None:
-        subject = self.subject
-        if subject is None:
+        link = self.link
+        if link is None:
             return
-        notes, stored_db = list(subject.notes), subject.stored_loss_db
-        status = pending or "A trial: press Apply to keep it." * subject.is_trial
+        notes, stored_db = list(link.notes), link.stored_loss_db
+        status = pending or "A trial: press Apply to keep it." * link.is_trial
         if (
             not status
             and stored_db is not None
@@ -200,16 +200,16 @@ class Viewer(QObject):
                 f"The layer holds {stored_db:.1f} dB, from other terrain or settings: press Compute Layer."
             )
         self.result, self.is_final = result, not pending
-        self._display.show_result(result, subject.name, notes, dem.attribution, status, field)
+        self._panel.show_result(result, link.name, notes, dem.attribution, status, field)
         self.draw_path()
         self.shown.emit()
 
     def draw_path(self) -> None:
-        ends = (self.subject.tx, self.subject.rx) if self.subject and self._display.isVisible() else None
+        ends = (self.link.tx, self.link.rx) if self.link and self._panel.isVisible() else None
         self.marks.show_path(ends, self.result.path_type if self.result else "")
 
     def _mark(self, distance_m: float | None) -> None:
-        if self.subject is None or distance_m is None:
+        if self.link is None or distance_m is None:
             self.marks.mark(None)
         else:
-            self.marks.mark(Routes.of(self.subject.tx, self.subject.rx).site_at(0, distance_m))
+            self.marks.mark(Routes.of(self.link.tx, self.link.rx).site_at(0, distance_m))

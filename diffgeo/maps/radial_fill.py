@@ -40,7 +40,7 @@ class _Fan(NamedTuple):
     lacks_clutter: BoolArray
 
 
-class Sweep:
+class RadialFill:
     """The radials of one transmitter."""
 
     def __init__(self, cells: Cells, dem: Dem, step_m: float, link_step_m: float | None) -> None:

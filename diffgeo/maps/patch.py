@@ -13,10 +13,10 @@ from ..propagation.cautions import ONE_OBSTACLE_METHODS, ROUNDED
 from ..propagation.methods import HORIZON_METHODS
 from ..terrain.dem import Dem, source_notes
 from ..terrain.geodesic import Routes
-from .by_links import fill_by_links
 from .cells import Cells
 from .layout import MapGrid
-from .sweep import Sweep
+from .link_fill import fill_by_links
+from .radial_fill import RadialFill
 
 
 class Patch(NamedTuple):
@@ -84,7 +84,7 @@ def patch_of(
     count, swept_share = len(wanted), 0.0
     if tx.params.method in HORIZON_METHODS:
         swept_share = 0.95
-        sweep = Sweep(cells, dem, float(tx.radius_m / dem.step_counts(spokes, step_m).max()), step_m)
-        wanted = sweep.fill(wanted, distance_m, azimuth_rad, part_of(progress, 0, swept_share), workers)
+        radials = RadialFill(cells, dem, float(tx.radius_m / dem.step_counts(spokes, step_m).max()), step_m)
+        wanted = radials.fill(wanted, distance_m, azimuth_rad, part_of(progress, 0, swept_share), workers)
     fill_by_links(cells, wanted, dem, step_m, part_of(progress, swept_share, 1), workers)
     return Patch(window, cells.bands, count, +cells.counts, _notes(dem, tx, spokes))

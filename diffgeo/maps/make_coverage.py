@@ -20,7 +20,7 @@ from ..terrain.dem import Dem
 from ..terrain.site import Site
 from .layout import MapGrid, check_size, grid_for
 from .loss_map import Coverage, warnings_of
-from .one import Patch, patch_of
+from .patch import Patch, patch_of
 
 
 def coverage(

@@ -10,7 +10,7 @@ from ..layers.link_layer import LinkLayer
 
 
 @dataclass(frozen=True)
-class Subject:
+class ShownLink:
     """Two sites and the parameters on show, which are a trial if they differ from the stored ones."""
 
     tx: Site
@@ -34,7 +34,7 @@ class Subject:
         )
 
 
-def subject_of(layer: Any, fid: int, defaults: LinkParameters) -> Subject | None:
+def stored_link(layer: Any, fid: int, defaults: LinkParameters) -> ShownLink | None:
     """A feature as it was last computed; None if it is gone."""
     features = LinkLayer(layer).features([fid])
     if not len(features):
@@ -43,4 +43,4 @@ def subject_of(layer: Any, fid: int, defaults: LinkParameters) -> Subject | None
     tx, rx, params = links.one(0, replace(defaults, method=features.methods(defaults.method)[0]))
     names = [features.cells(each)[0] for each in features.own_names if each.lower() == "name"]
     name, notes = str(names[0] or "") if names else "", tuple(links.warnings.values())
-    return Subject(tx, rx, params, name, notes, layer.id(), fid, params, features.stored("loss_db")[0])
+    return ShownLink(tx, rx, params, name, notes, layer.id(), fid, params, features.stored("loss_db")[0])

@@ -19,7 +19,7 @@ from diffgeo.present import link_summary
 from diffgeo.present.colours import VERMILION
 from diffgeo.propagation.full_wave.picture import FieldPicture
 
-from ..wording import for_qgis
+from ..option_labels import for_qgis
 from .profile_view import ProfileView
 
 
@@ -57,7 +57,7 @@ def _html(result: LinkResult, name: str, notes: Sequence[str]) -> str:
     )
 
 
-class Display(QStackedWidget):
+class ResultPanel(QStackedWidget):
     """Shows one result, or says why there is none."""
 
     def __init__(self) -> None:
