@@ -15,6 +15,7 @@ from .errors import (
 )
 from .fields import FIELDS
 from .inputs.antenna import Antenna, Pattern
+from .inputs.layer_files import read_links, read_sites
 from .inputs.parameters import LinkParameters
 from .inputs.patterns import read_pattern
 from .inputs.profiles import read_profile, write_profile
@@ -29,7 +30,7 @@ from .planning.criteria import Clearance
 from .planning.heights import Mast, MastHeights, mast_heights
 from .planning.parameter_sweep import Sweep, sweep
 from .planning.relay import Relay, RelayMap, find_relays
-from .present.exports import plot, read_links, read_sites, write_links, write_report
+from .present.exports import plot, write_links, write_report
 from .terrain.copernicus import Copernicus
 from .terrain.dem import Dem, open_dem
 from .terrain.profile import Profile

@@ -10,18 +10,17 @@ import numpy as np
 from ..errors import InputError
 from ..files.atomic import check_output
 from ..inputs.antenna import antenna_of
+from ..inputs.data_frames import cells_of, positions_of
+from ..inputs.layer_files import read_sites
+from ..inputs.numbers import parse_number, parse_power_dbm
 from ..inputs.patterns import read_pattern
 from ..inputs.transmitters import own_columns, read_transmitters
-from ..links.layer import cells_of
-from ..links.pairs import positions_of
 from ..maps.loss_map import MAP_SUFFIXES, LossMap
 from ..maps.make_coverage import coverage as make_coverage
-from ..present.exports import read_sites
 from ..present.legends import TITLES
 from ..present.plots import PLOT_SUFFIXES
 from ..progress import connect
 from ..terrain.site import Site
-from ..units import parse_number, parse_power_dbm
 from .options import (
     LayerFile,
     OptionalFrequency,

@@ -10,10 +10,11 @@ import typer
 from ..errors import FileError, InputError, PathError
 from ..files.atomic import check_output
 from ..inputs.columns import radio_columns
-from ..links.layer import analyze_links, links_of
+from ..inputs.data_frames import links_of
+from ..inputs.layer_files import read_links, read_sites
+from ..links.layer import analyze_links
 from ..links.pairs import pair_links
 from ..present.colours import PATH_COLOURS
-from ..present.exports import read_links, read_sites
 from ..progress import connect
 from .options import (
     LayerFile,

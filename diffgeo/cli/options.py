@@ -7,8 +7,8 @@ from typing import Annotated, Any, TypeVar
 
 import typer
 
-from .. import units
 from ..errors import InputError
+from ..inputs.numbers import parse_frequency_hz, parse_length_m, parse_number
 from ..inputs.parameters import ERROR_QUANTITIES, QUANTITIES, LinkParameters, Quantity
 from ..propagation.methods import DEFAULT_METHOD, METHODS
 from ..terrain.dem import Dem, open_dem
@@ -40,12 +40,12 @@ def parsed(name: str, text: str, parse: Callable[[str], Value]) -> Value:
 
 def length_m(name: str, text: str | None) -> float | None:
     """The value of an optional length."""
-    return None if text is None else parsed(name, text, units.parse_length_m)
+    return None if text is None else parsed(name, text, parse_length_m)
 
 
 def frequencies_hz(texts: list[str]) -> list[float]:
     """The values of `--frequency`."""
-    return [parsed("--frequency", text, units.parse_frequency_hz) for text in texts]
+    return [parsed("--frequency", text, parse_frequency_hz) for text in texts]
 
 
 Frequency = Annotated[str, option("F", "Like 900MHz or 2.4GHz; a bare number is MHz.", "--frequency", "-f")]
@@ -91,7 +91,7 @@ class Radio:
 
     def parameters(self, frequency_hz: float | None) -> LinkParameters:
         """The options as the library takes them."""
-        sea_fraction = parsed("--sea-fraction", self.sea_fraction, lambda text: units.parse_number(text, ","))
+        sea_fraction = parsed("--sea-fraction", self.sea_fraction, lambda text: parse_number(text, ","))
         return LinkParameters(
             frequency_hz,
             polarization=self.polarization,
@@ -151,7 +151,7 @@ class Terrain:
             z_unit=self.z_unit,
             sea_level=self.sea_level,
             clutter=clutter,
-            max_void_m=parsed("--max-void", self.max_void, units.parse_length_m),
+            max_void_m=parsed("--max-void", self.max_void, parse_length_m),
         )
         if dem.attribution:
             tell(dem.attribution)

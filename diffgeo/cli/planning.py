@@ -5,6 +5,7 @@ from typing import Annotated
 
 from ..errors import InputError
 from ..files.atomic import check_output
+from ..inputs.numbers import parse_decibels, parse_length_m
 from ..inputs.profiles import write_profile
 from ..maps.loss_map import MAP_SUFFIXES
 from ..planning.criteria import Clearance
@@ -15,7 +16,7 @@ from ..planning.relay import find_relays
 from ..present import link_summary, planning_summary
 from ..present.exports import write_report
 from ..present.plots import PLOT_SUFFIXES
-from ..units import format_frequency, parse_decibels, parse_length_m
+from ..units import format_frequency
 from .coverage import MapOutput
 from .link import PROFILE_SUFFIXES, Frequencies, Output, SaveProfile, analyze_each
 from .options import (

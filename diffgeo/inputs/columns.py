@@ -3,7 +3,7 @@
 import itertools
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,12 +11,13 @@ import numpy as np
 
 from ..arrays import FloatArray
 from ..errors import FileError, InputError
-from ..fields import FIELDS, WARNING_SEPARATOR
-from ..files.tables import unique_name
-from ..links.evaluate import radio_of
-from ..units import FREQUENCY_UNITS_HZ, LENGTH_UNITS_M, decimal_mark, parse_degrees
+from ..fields import WARNING_SEPARATOR
+from ..units import FREQUENCY_UNITS_HZ, LENGTH_UNITS_M
+from .angles import parse_degrees
 from .headers import LATITUDE, LONGITUDE, split_header
+from .numbers import decimal_mark
 from .parameters import QUANTITIES, LinkParameters
+from .radio import radio_of
 
 END_COLUMNS = ("tx_lat", "tx_lon", "rx_lat", "rx_lon")
 _TX, _RX = ("tx", "transmitter"), ("rx", "receiver")
@@ -78,7 +79,6 @@ SHORT_INPUTS = {
     "rx_feeder_loss_db": "rxfeeder",
     "sensitivity_dbm": "sens",
 }
-SHAPEFILE_TEXT_BYTES = 254
 NOT_A_LINE = "The feature is not a line: draw it from transmitter to receiver."
 _BLANKS = ("", "-", "n/a", "na", "#n/a", "nan", "null", "none")
 
@@ -207,28 +207,6 @@ def read_radio(
     return radio
 
 
-def result_columns(names: Sequence[Any]) -> dict[str, str]:
-    """For each result field, the column that a run of diffgeo wrote it to, under its long or short name."""
-    present = {name.lower(): name for name in names if isinstance(name, str)}
-    style = "name" if "free_space_loss_db" in present else "short"
-    found = {each.name: present.get(getattr(each, style)) for each in FIELDS.values()}
-    if not all(found[name] for name in ("path_type", "loss_db", "free_space_loss_db")):
-        return {}
-    return {field: name for field, name in found.items() if name}
-
-
-def earlier_results(names: Sequence[Any]) -> list[str]:
-    """The columns that a run of diffgeo wrote."""
-    return list(result_columns(names).values())
-
-
-def clashing(names: Sequence[Any], results: Iterable[str], longest: int = 255) -> dict[str, str]:
-    """New names for the user's own columns that are called as a result is."""
-    wanted = set(results)
-    mine = [name for name in names if isinstance(name, str) and name.lower() in wanted]
-    return {name: unique_name(f"{name}_input", names, longest) for name in mine}
-
-
 def shapefile_inputs(names: Iterable[Any]) -> dict[str, str]:
     """Short names, which keep their units, for the columns of parameters that a Shapefile cannot hold."""
     renamed = {}
@@ -237,12 +215,6 @@ def shapefile_inputs(names: Iterable[Any]) -> dict[str, str]:
         if len(column.name) > 10:
             renamed[column.name] = short.rstrip("_") if len(short) <= 10 else SHORT_INPUTS[quantity]
     return renamed
-
-
-def cut_for_shapefile(text: str) -> str:
-    """A text that fits a Shapefile's field, and shows it if it had to be cut."""
-    data = text.encode()
-    return text if len(data) <= SHAPEFILE_TEXT_BYTES else data[:250].decode(errors="ignore") + "..."
 
 
 def bent_line_warning(vertex_count: int) -> str:

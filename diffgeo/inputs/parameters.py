@@ -5,11 +5,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Real
 
-from .. import units
 from ..arrays import BoolArray, FloatArray
 from ..errors import InputError
 from ..limits import MAX_FREQUENCY_HZ, MAX_MAST_M, MIN_FREQUENCY_HZ
 from ..propagation.methods import DEFAULT_METHOD, METHODS, SLOW_METHODS
+from ..units import format_frequency, format_k_factor
+from . import numbers
 
 POLARIZATIONS = ("horizontal", "vertical")
 
@@ -50,7 +51,7 @@ class Quantity:
         if not isinstance(value, Real):
             raise InputError(f"The {self.label} must be a number, not {value!r}.")
         if self.name == "frequency_hz":
-            return units.check_frequency_hz(float(value))
+            return numbers.check_frequency_hz(float(value))
         if not self.low <= float(value) <= self.high:
             unit = f" {self.unit}".rstrip()
             raise InputError(
@@ -60,7 +61,7 @@ class Quantity:
 
 
 def _mast(name: str, label: str) -> Quantity:
-    return Quantity(name, label, "m above ground", 0, MAX_MAST_M, units.parse_length_m)
+    return Quantity(name, label, "m above ground", 0, MAX_MAST_M, numbers.parse_length_m)
 
 
 QUANTITIES = {
@@ -72,28 +73,28 @@ QUANTITIES = {
             "Hz",
             MIN_FREQUENCY_HZ,
             MAX_FREQUENCY_HZ,
-            units.parse_frequency_hz,
+            numbers.parse_frequency_hz,
             "frequency_mhz",
             1e6,
         ),
         _mast("tx_height_m", "transmitter's mast"),
         _mast("rx_height_m", "receiver's mast"),
-        Quantity("k_factor", "k-factor", "", 0.1, math.inf, units.parse_k_factor),
-        Quantity("tx_power_dbm", "transmitter's power", "dBm", -100, 100, units.parse_power_dbm),
-        Quantity("tx_gain_dbi", "transmitter's gain", "dBi", -50, 90, units.parse_decibels),
-        Quantity("rx_gain_dbi", "receiver's gain", "dBi", -50, 90, units.parse_decibels),
-        Quantity("tx_feeder_loss_db", "transmitter's feeder loss", "dB", 0, 100, units.parse_decibels),
-        Quantity("rx_feeder_loss_db", "receiver's feeder loss", "dB", 0, 100, units.parse_decibels),
-        Quantity("sensitivity_dbm", "receiver's sensitivity", "dBm", -200, 0, units.parse_power_dbm),
+        Quantity("k_factor", "k-factor", "", 0.1, math.inf, numbers.parse_k_factor),
+        Quantity("tx_power_dbm", "transmitter's power", "dBm", -100, 100, numbers.parse_power_dbm),
+        Quantity("tx_gain_dbi", "transmitter's gain", "dBi", -50, 90, numbers.parse_decibels),
+        Quantity("rx_gain_dbi", "receiver's gain", "dBi", -50, 90, numbers.parse_decibels),
+        Quantity("tx_feeder_loss_db", "transmitter's feeder loss", "dB", 0, 100, numbers.parse_decibels),
+        Quantity("rx_feeder_loss_db", "receiver's feeder loss", "dB", 0, 100, numbers.parse_decibels),
+        Quantity("sensitivity_dbm", "receiver's sensitivity", "dBm", -200, 0, numbers.parse_power_dbm),
     )
 }
 ERROR_QUANTITIES = {
     quantity.name: quantity
     for quantity in (
-        Quantity("dem_error_m", "DEM error", "m", 0, 500, units.parse_length_m),
-        Quantity("dem_error_length_m", "DEM error's correlation length", "m", 5, 1e6, units.parse_length_m),
-        Quantity("trials", "number of trials", "", 40, 100_000, units.parse_number),
-        Quantity("seed", "seed", "", 0, 2**32, units.parse_number),
+        Quantity("dem_error_m", "DEM error", "m", 0, 500, numbers.parse_length_m),
+        Quantity("dem_error_length_m", "DEM error's correlation length", "m", 5, 1e6, numbers.parse_length_m),
+        Quantity("trials", "number of trials", "", 40, 100_000, numbers.parse_number),
+        Quantity("seed", "seed", "", 0, 2**32, numbers.parse_number),
     )
 }
 _MAY_BE_UNSET = ("frequency_hz", "tx_power_dbm", "sensitivity_dbm")
@@ -157,3 +158,9 @@ class LinkParameters:
         if self.frequency_hz is None:
             raise InputError("No frequency was given: set one, like 900MHz or 2.4GHz.")
         return self.frequency_hz
+
+    def summary(self, with_frequency: bool = True) -> str:
+        """Frequency, masts and k-factor in a line."""
+        at = f"{format_frequency(self.required_frequency_hz())}, " if with_frequency else ""
+        masts = f"masts {self.tx_height_m:g} m and {self.rx_height_m:g} m"
+        return f"{at}{masts}, k = {format_k_factor(self.k_factor)}"

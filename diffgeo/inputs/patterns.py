@@ -8,8 +8,8 @@ import numpy as np
 from ..errors import FileError, InputError
 from ..files.atomic import PathLike
 from ..files.encoding import read_text
-from ..units import parse_decibels, parse_number
 from .antenna import Pattern
+from .numbers import parse_decibels, parse_number
 
 _CUTS = ("HORIZONTAL", "VERTICAL")
 

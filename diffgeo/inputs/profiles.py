@@ -16,8 +16,10 @@ from ..files.tables import TITLE_ROWS, Row, Table, read_delimited, split_rows, t
 from ..terrain.geodesic import Routes
 from ..terrain.profile import Profile
 from ..terrain.site import Site
-from ..units import decimal_mark, format_length, length_unit_m, parse_degrees, parse_length_m
+from ..units import format_length, length_unit_m
+from .angles import parse_degrees
 from .headers import LATITUDE, LONGITUDE, split_header
+from .numbers import decimal_mark, parse_length_m
 
 _DELIMITERS = ";\t|, "
 _SPELLINGS = {

@@ -12,13 +12,14 @@ import numpy as np
 from ..arrays import FloatArray
 from ..errors import FileError, InputError, LimitError
 from ..limits import MAX_PATH_M
-from ..links.evaluate import parameters_at
 from ..terrain.site import Site
-from ..units import format_length, length_unit_m, parse_length_m, parse_number
+from ..units import format_length, length_unit_m
 from .antenna import Antenna, antenna_of
 from .columns import MAST_WORDS, SPELLINGS, UNREAD, is_blank, match_columns, parse_cells, read_radio
+from .numbers import parse_length_m, parse_number
 from .parameters import ERROR_QUANTITIES, QUANTITIES, LinkParameters
 from .patterns import read_pattern
+from .radio import parameters_at
 
 # A table of transmitters need not say "tx" of what is theirs.
 _SPELLINGS = {name: SPELLINGS[name] for name in QUANTITIES} | {

@@ -1,58 +1,28 @@
 """Many links at once, on plain arrays: what the layer functions and the QGIS plugin share."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..arrays import FloatArray, IntArray, run_starts
-from ..errors import DemError, InputError, PathError
+from ..errors import DemError, InputError
 from ..fields import FIELDS, WARNING_SEPARATOR
-from ..inputs.parameters import LinkParameters
+from ..inputs.link_table import Links
 from ..limits import MAX_PATH_M, MAX_PATH_SAMPLES, MIN_PATH_M
 from ..progress import Progress, in_threads, on_cluster, quiet
 from ..terrain.dem import Dem
 from ..terrain.geodesic import Routes
 from ..terrain.profile import length_problem
 from ..terrain.site import Site
-from .evaluate import Columns, Request, evaluate, parameters_at, start_analysis
+from .evaluate import Columns, Request, evaluate, start_analysis
 
 # Samples in one NumPy call: enough to dwarf Python's share, few enough to stay in the processor's cache.
 _CHUNK_SAMPLES = 400_000
 _LINKS_PER_TASK = 2000
 # Links are taken by squares of this many steps, so that the blocks that they need stay in the cache.
 _SQUARE_STEPS = 4096
-
-
-@dataclass
-class Links:
-    """Links to work out. `ends` has rows of tx_lat, tx_lon, rx_lat, rx_lon; notes are by row number."""
-
-    ends: FloatArray
-    radio: dict[str, FloatArray]
-    errors: dict[int, str] = field(default_factory=dict)
-    warnings: dict[int, str] = field(default_factory=dict)
-
-    def __len__(self) -> int:
-        return len(self.ends)
-
-    def one(self, row: int, params: LinkParameters) -> tuple[Site, Site, LinkParameters]:
-        """One link's sites, and `params` with its own values."""
-        if row in self.errors:
-            raise PathError(self.errors[row])
-        tx, rx = (Site(lat=lat, lon=lon) for lat, lon in self.ends[row].reshape(2, 2).tolist())
-        return tx, rx, parameters_at(self.radio, row, params)
-
-    def subset(self, rows: IntArray) -> "Links":
-        errors, warnings = (
-            {new: notes[old] for new, old in enumerate(rows.tolist()) if old in notes} if notes else {}
-            for notes in (self.errors, self.warnings)
-        )
-        return Links(
-            self.ends[rows], {name: values[rows] for name, values in self.radio.items()}, errors, warnings
-        )
 
 
 def analyze_batch(

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import InputError
+from ..inputs.numbers import check_frequency_hz
 from ..propagation.diffraction.multi_edge import Hops, hops_over
 from ..propagation.diffraction.obstacle import Obstacle, Samples
 from ..propagation.diffraction.radii import circle_centre_m
 from ..propagation.fresnel import fresnel_radius_m, wavelength_m
 from ..propagation.methods import Analysis
 from ..terrain.profile import Profile
-from ..units import check_frequency_hz
 
 
 class Point(NamedTuple):

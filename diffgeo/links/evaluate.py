@@ -1,7 +1,7 @@
 """From sampled ground to result columns. One link and a hundred thousand both come through here."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..fields import FIELDS, RANGES, field_names, loss_field
-from ..inputs.parameters import QUANTITIES, LinkParameters
+from ..inputs.parameters import LinkParameters
+from ..inputs.radio import Radio
 from ..propagation.budget import omissions, received_dbm
 from ..propagation.cautions import cautions_for
 from ..propagation.diffraction.spherical import Wave
@@ -19,24 +20,9 @@ from ..propagation.paths import Paths, curvature_per_m
 from .ranges import range_columns
 
 Columns = dict[str, NDArray[Any]]
-# A value for each link of every parameter in QUANTITIES; NaN where one is not set.
-Radio = Mapping[str, FloatArray]
 
 _NO_SOLVER_RANGE = "The full-wave loss has no range, since each trial would take as long as the link."
 _ROUGH_SEA = "The DEM error is added to water too. Where the path is over sea, the ranges are too gloomy."
-
-
-def radio_of(params: LinkParameters, count: int) -> dict[str, FloatArray]:
-    """The same parameters for each of `count` links."""
-    return {name: np.full(count, getattr(params, name), dtype=float) for name in QUANTITIES}
-
-
-def parameters_at(radio: Radio, row: int, params: LinkParameters) -> LinkParameters:
-    """`params` with one link's own values."""
-    own: dict[str, Any] = {
-        name: None if np.isnan(values[row]) else float(values[row]) for name, values in radio.items()
-    }
-    return replace(params, **own)
 
 
 @dataclass(frozen=True)

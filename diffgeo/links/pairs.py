@@ -5,36 +5,15 @@ from typing import Any
 import numpy as np
 
 from ..arrays import FloatArray, IntArray
-from ..errors import FileError, InputError, LimitError
+from ..errors import InputError, LimitError
 from ..files.tables import unique_name
-from ..inputs.columns import position_columns, radio_columns
+from ..inputs.columns import radio_columns
+from ..inputs.data_frames import geometry_of, positions_of
 from ..limits import MAX_PAIRS, MIN_PATH_M
 from ..terrain.geodesic import Routes, unit_vectors
-from ..terrain.site import Site
-from .layer import coordinates_of, geometry_of
 
 # The least radius of curvature of WGS 84, so that no pair within range is lost before it is measured.
 _LEAST_RADIUS_M = 6_335_000.0
-
-
-def positions_of(points: Any) -> FloatArray:
-    """A row of latitude and longitude for each feature of a point layer, or each row of a table of sites."""
-    import shapely
-
-    errors: dict[int, str] = {}
-    placed, columns = geometry_of(points), position_columns(points.columns)
-    if placed and (shapely.get_num_coordinates(placed[0]) == 1).all():
-        positions = np.column_stack(placed[1].to_wgs84(*shapely.get_coordinates(placed[0]).T)[::-1])
-    elif columns:
-        positions = coordinates_of(points, columns.values(), errors)
-    else:
-        raise FileError("The sites must each be one point, or have lat and lon columns: check the layer.")
-    for row in np.flatnonzero(~(np.abs(positions) <= (90, 360)).all(axis=1))[:1].tolist():
-        try:
-            Site(lat=positions[row, 0], lon=positions[row, 1])
-        except InputError as error:
-            raise FileError(f"Site {row + 1}: {errors.get(row, error)}") from error
-    return positions
 
 
 def pairs_within(tx: FloatArray, rx: FloatArray, max_distance_m: float) -> tuple[IntArray, IntArray]:

@@ -10,12 +10,13 @@ import numpy as np
 from ..arrays import FloatArray
 from ..fields import FIELDS, RANGES, LinkFields, loss_field
 from ..inputs.parameters import LinkParameters
+from ..inputs.radio import Radio, radio_of
 from ..progress import Progress, quiet
 from ..propagation.cautions import Caution, cautions_for
 from ..propagation.methods import Analysis
 from ..terrain.profile import Profile
 from .details import Geometry, Hop, geometry_of, hops_of
-from .evaluate import Radio, Request, evaluate, radio_of, start_analysis
+from .evaluate import Request, evaluate, start_analysis
 
 _NO_INNER_SAMPLE = "The profile has only its two ends, so the ground between them was taken as an even slope."
 

@@ -3,8 +3,9 @@
 import numpy as np
 
 from ..arrays import IntArray
+from ..inputs.radio import radio_of
 from ..links.batch import chunks_of
-from ..links.evaluate import radio_of, start_analysis
+from ..links.evaluate import start_analysis
 from ..progress import Progress, in_threads, part_of
 from ..propagation.methods import SLOW_METHODS
 from ..terrain.dem import Dem

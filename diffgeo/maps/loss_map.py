@@ -16,7 +16,6 @@ from ..files.raster import load_backend
 from ..files.raster.interface import FORMAT_TAG, Affine, Image, Polygon
 from ..inputs.transmitters import Transmitter
 from ..present.legends import legend_for, qgis_style
-from ..present.link_summary import radio_setting
 from ..terrain.dem import Dem
 from ..terrain.geodesic import WGS84
 from ..terrain.site import Site
@@ -198,5 +197,5 @@ class Coverage(LossMap):
             )
         return (
             f"Coverage from {first.site.name or first.site}",
-            f"{radio_setting(first.params)}, {first.params.method}",
+            f"{first.params.summary()}, {first.params.method}",
         )

@@ -84,8 +84,7 @@ def _transmitters(
     tx: Any, params: LinkParameters, radius_m: float | None, antenna: Antenna | None
 ) -> list[Transmitter]:
     if hasattr(tx, "columns"):
-        from ..links.layer import cells_of
-        from ..links.pairs import positions_of
+        from ..inputs.data_frames import cells_of, positions_of
 
         tx = read_transmitters(
             positions_of(tx), list(tx.columns), partial(cells_of, tx), params, radius_m, antenna

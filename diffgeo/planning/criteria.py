@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 
 from ..errors import InputError
+from ..inputs.numbers import parse_k_factor, parse_number
 from ..inputs.parameters import QUANTITIES, LinkParameters
-from ..units import format_k_factor, parse_k_factor, parse_number
+from ..units import format_k_factor
 
 
 @dataclass(frozen=True)

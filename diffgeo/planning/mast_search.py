@@ -9,8 +9,8 @@ import numpy as np
 from ..arrays import BoolArray, FloatArray
 from ..errors import InputError
 from ..inputs.parameters import LinkParameters
+from ..inputs.radio import radio_of
 from ..limits import MAX_MAST_M
-from ..links.evaluate import radio_of
 from ..links.single import profile_analysis
 from ..propagation.budget import received_dbm
 from ..propagation.fresnel import CLEAR_NU, free_space_loss_db, fresnel_radius_m, wavelength_m

@@ -21,7 +21,6 @@ from ..maps.layout import MapGrid, grid_for
 from ..maps.loss_map import LossMap, warnings_of
 from ..maps.make_coverage import check_method
 from ..maps.patch import Patch, patch_of
-from ..present.link_summary import radio_setting
 from ..progress import Progress, part_of, quiet
 from ..terrain.dem import Dem
 from ..terrain.geodesic import Routes
@@ -113,7 +112,7 @@ class RelayMap(LossMap):
         height_m = self.parameters["relay_height_m"]
         return (
             f"The worse hop, with a relay mast of {height_m:g} m",
-            f"{radio_setting(self.params)}, {self.params.method}",
+            f"{self.params.summary()}, {self.params.method}",
         )
 
 

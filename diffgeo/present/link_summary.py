@@ -1,47 +1,19 @@
 """Results in plain words and rows, for the terminal, the QGIS dock and reports alike."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from ..fields import loss_field
-from ..inputs.parameters import LinkParameters
 from ..links.details import Point
 from ..links.single import LinkResult
-from ..units import format_frequency, format_k_factor, format_length
+from ..units import format_frequency, format_length
+from .text_table import NONE, RANGE, TextTable, number, span
 
-NONE = "-"
-RANGE = "5-95 %"
 RADIUS_FIELDS = {
     "rounded-exact": "radius_exact_m",
     "rounded-occultation": "radius_occultation_m",
     "rounded-itu": "radius_itu_m",
 }
 BUDGET_LEAVES_OUT = "The budget leaves out rain, gases, troposcatter and multipath fading."
-
-
-_WORDY = ("Note", "Unit", "Path", "Decided by", "Criterion")
-
-
-class TextTable(NamedTuple):
-    """A table ready to show. The first `text_columns` hold words, and so do a few by their heading."""
-
-    title: str
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    text_columns: int = 1
-
-    def is_numeric(self, column: int) -> bool:
-        return column >= self.text_columns and self.header[column] not in _WORDY
-
-
-def number(value: float | None, decimals: int = 1, unit: str = "") -> str:
-    """A value with its thousands set apart, or a dash for null."""
-    return NONE if value is None else f"{value:,.{decimals}f} {unit}".replace(",", " ").strip()
-
-
-def span(ends: tuple[float, float] | None, decimals: int = 1) -> str:
-    """A range, or a dash for none."""
-    return NONE if ends is None else f"{number(ends[0], decimals)} to {number(ends[1], decimals)}"
 
 
 def headline(result: LinkResult) -> str:
@@ -63,20 +35,8 @@ def _state(result: LinkResult) -> str:
 
 def setting(result: LinkResult, with_frequency: bool = True) -> str:
     """The inputs in one line."""
-    return (
-        format_length(result.distance_m)
-        + (" at " if with_frequency else ", ")
-        + radio_setting(result.params, with_frequency)
-    )
-
-
-def radio_setting(params: LinkParameters, with_frequency: bool = True) -> str:
-    """Frequency, masts and k-factor."""
-    at = f"{format_frequency(params.required_frequency_hz())}, " if with_frequency else ""
-    return (
-        f"{at}masts {params.tx_height_m:g} m and {params.rx_height_m:g} m, "
-        f"k = {format_k_factor(params.k_factor)}"
-    )
+    joint = " at " if with_frequency else ", "
+    return format_length(result.distance_m) + joint + result.params.summary(with_frequency)
 
 
 def explanation(result: LinkResult) -> list[str]:

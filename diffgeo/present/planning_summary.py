@@ -6,7 +6,7 @@ from ..planning.heights import MAST_NAMES, Mast, MastHeights, rounded_up_m
 from ..planning.parameter_sweep import Sweep
 from ..planning.relay import RelayMap
 from ..units import format_frequency, format_k_factor, format_length
-from .link_summary import NONE, RANGE, TextTable, number, span
+from .text_table import NONE, RANGE, TextTable, number, span
 
 
 def _height(mast: Mast) -> str:

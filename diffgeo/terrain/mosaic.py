@@ -7,9 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray
-from ..propagation.paths import EARTH_RADIUS_M
 from .blocks import BlockCache
-from .geodesic import Routes, evaluate_cubics, fit_cubics, unit_vectors
+from .geodesic import WGS84, Routes, evaluate_cubics, fit_cubics, unit_vectors
 from .grid import Grid
 from .site import Site
 from .source import Source
@@ -64,9 +63,7 @@ class Mosaic:
         """The grids under some routes, finest first."""
         lon, lat = routes.anchors
         found = []
-        for grid, near in self._near(
-            unit_vectors(lon[:, 0], lat[:, 0]), 1.02 * routes.distance_m / EARTH_RADIUS_M
-        ):
+        for grid, near in self._near(unit_vectors(lon[:, 0], lat[:, 0]), 1.02 * routes.distance_m / WGS84.b):
             col, row = grid.lattice.from_wgs84(lon[near], lat[near])
             crossed = grid.crosses(col, row)
             if crossed.any():

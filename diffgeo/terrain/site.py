@@ -1,11 +1,9 @@
 """A place on the earth."""
 
 import math
-import re
 from dataclasses import dataclass
 
 from ..errors import InputError
-from ..units import parse_degrees
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,12 +25,9 @@ class Site:
     @classmethod
     def parse(cls, text: str) -> "Site":
         """`36.31,-84.30`, `36,31; -84,30` or `36°18'36"N 84°18'W`."""
-        body = text.strip().strip("()")
-        for separator in (r";", r",", r",\s", r"(?<=.[NS])\s*(?=[\d+-])", r"\s(?=[EW]\s*\d)", r"\s+"):
-            parts = re.split(separator, body)
-            if len(parts) == 2:
-                return cls(lat=parse_degrees(parts[0], "NS"), lon=parse_degrees(parts[1], "EW"))
-        raise InputError(f"'{text}' is not a place: write it as LAT,LON, like 36.31,-84.30.")
+        from ..inputs.angles import parse_site
+
+        return parse_site(text)
 
     def __str__(self) -> str:
         lon = wrap_lon(self.lon)

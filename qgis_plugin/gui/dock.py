@@ -10,7 +10,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QSplitter, QVBoxLayout, QWidget
 
 from diffgeo import DiffgeoError, Site
-from diffgeo.inputs.columns import result_columns
+from diffgeo.inputs.stored_results import result_columns
 from diffgeo.planning.parameter_sweep import AXES
 
 from ..layers.link_layer import LinkLayer

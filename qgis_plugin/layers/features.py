@@ -16,9 +16,9 @@ from diffgeo.inputs.columns import (
     position_columns,
     radio_columns,
     read_radio,
-    result_columns,
 )
-from diffgeo.links.batch import Links
+from diffgeo.inputs.link_table import Links
+from diffgeo.inputs.stored_results import result_columns
 
 from ..compat import LINE_GEOMETRY, from_qt
 from .places import Places

@@ -6,7 +6,8 @@ from typing import Any
 from qgis.core import QgsField
 
 from diffgeo.fields import FIELDS
-from diffgeo.inputs.columns import SHAPEFILE_TEXT_BYTES, SHORT_INPUTS, cut_for_shapefile
+from diffgeo.files.shapefile import SHAPEFILE_TEXT_BYTES, cut_for_shapefile
+from diffgeo.inputs.columns import SHORT_INPUTS
 from diffgeo.inputs.parameters import QUANTITIES
 from diffgeo.links.evaluate import Columns
 from diffgeo.links.single import plain

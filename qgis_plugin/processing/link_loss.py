@@ -16,8 +16,9 @@ from qgis.core import (
 
 from diffgeo import FIELDS, LinkParameters
 from diffgeo.arrays import FloatArray
-from diffgeo.inputs.columns import clashing, shapefile_inputs
+from diffgeo.inputs.columns import shapefile_inputs
 from diffgeo.inputs.parameters import ERROR_QUANTITIES
+from diffgeo.inputs.stored_results import clashing
 from diffgeo.links.batch import analyze_batch
 from diffgeo.links.evaluate import Request
 

@@ -12,7 +12,8 @@ import shapely
 
 from ...errors import FileError
 from ...fields import FIELDS
-from ...inputs.columns import earlier_results, end_columns, position_columns, radio_columns
+from ...inputs.columns import end_columns, position_columns, radio_columns
+from ...inputs.stored_results import earlier_results
 from ..markup import Vertex
 from ..tables import unique_name
 

@@ -19,11 +19,13 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from ...errors import DiffgeoWarning, FileError
 from ...fields import FIELDS
-from ...inputs.columns import SHAPEFILE_TEXT_BYTES, cut_for_shapefile, earlier_results, shapefile_inputs
+from ...inputs.columns import shapefile_inputs
+from ...inputs.stored_results import earlier_results
 from ...terrain.frame import frame_of
 from ..archives import zip_members
 from ..atomic import whole_file
 from ..encoding import read_text
+from ..shapefile import SHAPEFILE_TEXT_BYTES, cut_for_shapefile
 from ..tables import unique_name
 from .common import Request, attributes_of, long_results, typed, with_shapes
 

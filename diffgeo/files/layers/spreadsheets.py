@@ -13,8 +13,7 @@ import shapely
 
 from ...errors import FileError
 from ...inputs.columns import END_COLUMNS, end_columns, position_columns
-from ...links.layer import coordinates_of, ends_of
-from ...links.pairs import positions_of
+from ...inputs.data_frames import coordinates_of, ends_of, positions_of
 from ..archives import read_member, zip_members
 from ..atomic import whole_file
 from ..encoding import read_text

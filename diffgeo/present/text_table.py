@@ -1,0 +1,30 @@
+"""Tables of text, for the terminal, the dock and the report alike."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+NONE = "-"
+RANGE = "5-95 %"
+_WORDY = ("Note", "Unit", "Path", "Decided by", "Criterion")
+
+
+class TextTable(NamedTuple):
+    """A table ready to show. The first `text_columns` hold words, and so do a few by their heading."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    text_columns: int = 1
+
+    def is_numeric(self, column: int) -> bool:
+        return column >= self.text_columns and self.header[column] not in _WORDY
+
+
+def number(value: float | None, decimals: int = 1, unit: str = "") -> str:
+    """A value with its thousands set apart, or a dash for null."""
+    return NONE if value is None else f"{value:,.{decimals}f} {unit}".replace(",", " ").strip()
+
+
+def span(ends: tuple[float, float] | None, decimals: int = 1) -> str:
+    """A range, or a dash for none."""
+    return NONE if ends is None else f"{number(ends[0], decimals)} to {number(ends[1], decimals)}"
