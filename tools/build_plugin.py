@@ -14,6 +14,7 @@ LEFT_OUT = (
     "diffgeo/cli/",
     "diffgeo/__main__.py",
     "diffgeo/files/layers/",
+    "diffgeo/present/layers/",
     "diffgeo/files/raster/rasterio_backend.py",
 )
 AS_THEY_ARE = (

@@ -158,7 +158,7 @@ def coverage(
     areas = cover.areas(thresholds, band)
     pictures.deliver(cover, output)
     if polygons:
-        from ..files.layers import write_areas
+        from ..present.layers import write_areas
 
         write_areas(areas, cover.crs, polygons)
     known = int(np.count_nonzero(~np.isnan(cover.line_of_sight)))

@@ -59,7 +59,8 @@ def links(
     scheduler: Scheduler = None,
 ) -> None:
     """The loss of every link in a layer, written back as attributes."""
-    from ..files.layers import OUTPUT_SUFFIXES, write_layer
+    from ..present.exports import LAYER_SUFFIXES
+    from ..present.layers import write_layer
 
     params = ranges.added_to(radio.parameters(None if frequency is None else frequencies_hz([frequency])[0]))
     within_m, step_m = length_m("--within", within), terrain.step_m
@@ -67,7 +68,7 @@ def links(
         raise InputError(
             "--to and --within go together: give the receivers and the longest link, like --within 20km."
         )
-    check_output(output, OUTPUT_SUFFIXES)
+    check_output(output, LAYER_SUFFIXES)
     if to and within_m is not None:
         receivers = read_sites(to, **reading.arguments | {"layer": to_layer})
         frame = pair_links(read_sites(file, **reading.arguments), receivers, within_m)

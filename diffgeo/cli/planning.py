@@ -172,7 +172,7 @@ def relay(
         )
     pictures.deliver(found, output)
     if sites:
-        from ..files.layers import write_relays
+        from ..present.layers import write_relays
 
         write_relays(found.to_dicts(), sites)
     if as_json:

@@ -1,4 +1,4 @@
-"""Files in and out for Python users. GeoPandas and Matplotlib load only when a function needs them."""
+"""Results as files. GeoPandas and Matplotlib load only when a function needs them."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -8,12 +8,13 @@ from ..links.single import LinkResult
 from ..planning.heights import MastHeights
 from ..terrain.dem import Dem
 
+LAYER_SUFFIXES = (".gpkg", ".geojson", ".json", ".shp", ".csv", ".xlsx", ".kml", ".kmz", ".gpx")
 REPORT_SUFFIXES = (".html", ".htm")
 
 
 def write_links(links: Any, path: PathLike, *, layer: str | None = None) -> None:
     """Write a GeoDataFrame in the format that the name's ending gives, whole or not at all."""
-    from ..files.layers import write_layer
+    from .layers import write_layer
 
     write_layer(links, path, layer=layer)
 

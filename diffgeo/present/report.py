@@ -16,6 +16,7 @@ from .colours import PATH_COLOURS, VERMILION
 from .plots.canvas import png_bytes
 from .plots.link_figures import draw_link
 from .plots.map_figures import place_figure
+from .text_table import TextTable
 
 _STYLE = f"""
 body {{ font: 10.5pt/1.4 system-ui, sans-serif; color: #222; background: #fff; max-width: 52em;
@@ -44,7 +45,7 @@ def _section(title: str, body: str, kind: str = "") -> str:
     return f'<section class="{kind}"><h2>{escape(title)}</h2>{body}</section>\n'
 
 
-def _table(table: link_summary.TextTable | None, note: str = "") -> str:
+def _table(table: TextTable | None, note: str = "") -> str:
     if table is None:
         return ""
 
@@ -66,7 +67,7 @@ def _picture(title: str, figure: Figure, description: str) -> str:
     return _section(title, f'<img alt="{escape(description)}" src="data:image/png;base64,{data}">')
 
 
-def _inputs(result: LinkResult, dem: Dem | None) -> link_summary.TextTable:
+def _inputs(result: LinkResult, dem: Dem | None) -> TextTable:
     params, profile, rows = result.params, result.profile, []
     for label, site, ground_m, mast_m in (
         ("Transmitter", profile.tx, profile.elevation_m[0], params.tx_height_m),
@@ -93,7 +94,7 @@ def _inputs(result: LinkResult, dem: Dem | None) -> link_summary.TextTable:
         rows.append(
             ("DEM error", f"{params.dem_error_m:g} m, {length}; {params.trials} trials, seed {params.seed}")
         )
-    return link_summary.TextTable("Inputs", ("What", "Value"), rows, 2)
+    return TextTable("Inputs", ("What", "Value"), rows, 2)
 
 
 def report_html(

@@ -17,6 +17,7 @@ from diffgeo import LinkResult
 from diffgeo.files.markup import escape
 from diffgeo.present import link_summary
 from diffgeo.present.colours import VERMILION
+from diffgeo.present.text_table import NONE, RANGE
 from diffgeo.propagation.full_wave.picture import FieldPicture
 
 from ..option_labels import for_qgis
@@ -26,9 +27,7 @@ from .profile_view import ProfileView
 def _html(result: LinkResult, name: str, notes: Sequence[str]) -> str:
     table = link_summary.methods_table(result)
     # The dock is too narrow for a column of the radii's ranges, so they go in a line of their own.
-    spans = [
-        f"{row[0]} {row[4]} m" for row in table.rows if len(row) > 4 and row[4] not in ("", link_summary.NONE)
-    ]
+    spans = [f"{row[0]} {row[4]} m" for row in table.rows if len(row) > 4 and row[4] not in ("", NONE)]
     titles = [
         text.replace(" (", "<br>(") if len(table.header) > 4 else text for text in table.header[1:-1][:3]
     ]
@@ -47,7 +46,7 @@ def _html(result: LinkResult, name: str, notes: Sequence[str]) -> str:
         *link_summary.explanation(result),
         *[link_summary.BUDGET_LEAVES_OUT] * (result.received_dbm is not None),
     ]
-    lines += [f"Radii, {link_summary.RANGE}: {'; '.join(spans)}."] * bool(spans)
+    lines += [f"Radii, {RANGE}: {'; '.join(spans)}."] * bool(spans)
     marked = "* Outside its range. " if any(row[-1] for row in table.rows) else ""
     return (
         f"<b>{escape(title)}</b>{count}<br>{escape(link_summary.setting(result))}"

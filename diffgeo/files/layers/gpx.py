@@ -8,7 +8,7 @@ from typing import Any
 from ...version import __version__
 from ..atomic import whole_file
 from ..markup import Element, escape, gpx_vertex, read_markup
-from .common import Request, attributes_of, from_features, parts_in_wgs84, rows_of, title_of
+from .frames import Request, attributes_of, from_features, parts_in_wgs84, rows_of, title_of
 
 
 def _attributes(feature: Element) -> dict[str, Any]:

@@ -5,8 +5,7 @@ import datetime
 import json
 import re
 import sqlite3
-import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -17,17 +16,12 @@ import pyogrio.raw
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from ...errors import DiffgeoWarning, FileError
-from ...fields import FIELDS
-from ...inputs.columns import shapefile_inputs
-from ...inputs.stored_results import earlier_results
-from ...terrain.frame import frame_of
+from ...errors import FileError
 from ..archives import zip_members
 from ..atomic import whole_file
 from ..encoding import read_text
-from ..shapefile import SHAPEFILE_TEXT_BYTES, cut_for_shapefile
 from ..tables import unique_name
-from .common import Request, attributes_of, long_results, typed, with_shapes
+from .frames import Request, attributes_of, with_shapes
 
 _DRIVERS = {".gpkg": "GPKG", ".geojson": "GeoJSON", ".json": "GeoJSON", ".shp": "ESRI Shapefile"}
 
@@ -86,9 +80,9 @@ def read(request: Request) -> Any:
         shapes = np.full(len(table), None) if wkb is None else shapely.from_wkb(wkb, on_invalid="ignore")
     if isinstance(source, bytes):
         _check_none_dropped(source, len(table), file.name)
-    crs = meta["crs"] or (request.crs and frame_of(request.crs).crs)
+    crs = meta["crs"] or request.crs
     if request.crs and not isinstance(source, Path) and b'"crs"' not in source:
-        crs = frame_of(request.crs).crs
+        crs = request.crs
     frame = with_shapes(table, shapes, crs)
     frame.attrs["layer"] = layer
     if suffix == ".gpkg":
@@ -146,36 +140,6 @@ def _as_text(value: Any) -> str:
     return value.hex() if isinstance(value, bytes) else str(value)
 
 
-def _for_shapefile(table: Any) -> Any:
-    results = long_results(table)
-    names = {name: FIELDS[name].short for name in results}
-    names |= shapefile_inputs(table.columns)
-    for name in table.columns.difference(list(names), sort=False):
-        names[name] = unique_name(str(name), names.values(), longest=10)
-    changed = [f"{old} as {new}" for old, new in names.items() if old != new and old not in results]
-    if changed:
-        warnings.warn(
-            f"A Shapefile's names have ten letters: wrote {', '.join(changed)}.", DiffgeoWarning, stacklevel=2
-        )
-    for name in table.columns[[dtype.kind == "O" for dtype in table.dtypes]]:
-        long = (
-            table[name]
-            .map(lambda each: isinstance(each, str) and len(each.encode()) > SHAPEFILE_TEXT_BYTES)
-            .astype(bool)
-        )
-        if long.any() and name not in results:
-            raise FileError(f"A Shapefile cannot hold the long texts in '{name}': write a .gpkg file.")
-        if long.any():
-            cut = table.loc[long, name].map(cut_for_shapefile)
-            table.loc[long, name] = cut.to_numpy()
-            message = (
-                f"A Shapefile holds 254 letters of '{name}', so {long.sum()} were cut; a .gpkg file "
-                "keeps them whole."
-            )
-            warnings.warn(message, DiffgeoWarning, stacklevel=2)
-    return table.rename(columns=names)
-
-
 def _copy_geopackage(file: Path, draft: Path) -> None:
     with contextlib.closing(sqlite3.connect(file)) as old, contextlib.closing(sqlite3.connect(draft)) as new:
         old.backup(new)
@@ -186,25 +150,31 @@ def _copy_geopackage(file: Path, draft: Path) -> None:
         )
 
 
-def _free_layer(file: Path) -> str:
-    """The file's own name, unless a layer of that name holds something other than earlier results."""
-    names = pyogrio.list_layers(file)[:, 0].tolist() if file.exists() else []
-    others = [
-        name for name in names if not earlier_results(pyogrio.read_info(file, layer=name)["fields"].tolist())
-    ]
-    return unique_name(file.stem, others)
+def free_layer(file: Path, may_replace: Callable[[list[str]], bool]) -> str:
+    """The file's own name, unless a layer has it whose fields `may_replace` refuses."""
+    with _translated(f"'{file.name}' cannot be written", "write a new .gpkg file"):
+        names = pyogrio.list_layers(file)[:, 0].tolist() if file.exists() else []
+        kept = [
+            name for name in names if not may_replace(pyogrio.read_info(file, layer=name)["fields"].tolist())
+        ]
+    return unique_name(file.stem, kept)
+
+
+def _geometry_type(frame: Any) -> str:
+    kinds = frame.geom_type.dropna().unique()
+    if len(kinds) != 1:
+        return "Unknown"
+    return f"{kinds[0]} Z" if frame.has_z.any() else str(kinds[0])
 
 
 def write(frame: Any, file: Path, layer: str | None) -> None:
     """Write one layer; a GeoPackage that is already there keeps its other layers."""
-    driver, table = _DRIVERS[file.suffix.lower()], attributes_of(typed(frame))
+    driver, table = _DRIVERS[file.suffix.lower()], attributes_of(frame)
     options = {}
     if driver == "GeoJSON" and frame.crs and not frame.crs.to_authority(min_confidence=100):
         # GeoJSON can name a CRS only by its code, and readers take one without as WGS 84.
         frame = frame.to_crs("EPSG:4326")
-    if driver == "ESRI Shapefile":
-        table = _for_shapefile(table)
-    elif driver == "GPKG":
+    if driver == "GPKG":
         options = {
             "FID": unique_name("fid", table.columns),
             "GEOMETRY_NAME": unique_name("geom", table.columns),
@@ -220,12 +190,9 @@ def write(frame: Any, file: Path, layer: str | None) -> None:
     for name in table.columns:
         names.append(str(name) if driver == "GeoJSON" else unique_name(str(name), names))
     fields = [_as_field(table[name], driver) for name in table.columns]
-    kinds = frame.geom_type.dropna().unique()
     with whole_file(file) as draft, _translated(f"'{file.name}' cannot be written", "write a new .gpkg file"):
-        if driver == "GPKG":
-            layer = layer or _free_layer(file)
-            if file.exists():
-                _copy_geopackage(file, draft)
+        if driver == "GPKG" and file.exists():
+            _copy_geopackage(file, draft)
         pyogrio.raw.write(
             str(draft),
             shapely.to_wkb(frame.geometry.to_numpy()),
@@ -234,7 +201,7 @@ def write(frame: Any, file: Path, layer: str | None) -> None:
             field_mask=[table[name].isna().to_numpy() for name in table.columns],
             layer=layer or file.stem,
             driver=driver,
-            geometry_type=kinds[0] + " Z" * bool(frame.has_z.any()) if len(kinds) == 1 else "Unknown",
+            geometry_type=_geometry_type(frame),
             crs=frame.crs
             and (":".join(frame.crs.to_authority(min_confidence=100) or ()) or frame.crs.to_wkt()),
             promote_to_multi=False,

@@ -1,4 +1,4 @@
-"""Layers as CSV and XLSX."""
+"""Tables from CSV and XLSX, and into XLSX."""
 
 import datetime
 import math
@@ -7,59 +7,32 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
-import shapely
 
 from ...errors import FileError
-from ...inputs.columns import END_COLUMNS, end_columns, position_columns
-from ...inputs.data_frames import coordinates_of, ends_of, positions_of
 from ..archives import read_member, zip_members
 from ..atomic import whole_file
 from ..encoding import read_text
-from ..tables import IsHeader, Row, Table, read_delimited, table_under_header, unique_name, write_csv
-from .common import Request, attributes_of, long_results, rows_of, typed, with_shapes
+from ..tables import IsHeader, Row, Table, read_delimited, table_under_header
+from .frames import Request, rows_of
 
 _XLSX_ROWS, _XLSX_CHARACTERS = 1_048_575, 32_767
 _UNCALCULATED = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
 
 
-def _wkt_column(names: Any) -> str | None:
-    return next((name for name in names if name.lower() in ("wkt", "geometry", "geom", "wkt_geom")), None)
-
-
-def _header_test(request: Request) -> IsHeader:
-    placing = position_columns if request.points else end_columns
-    return lambda names: bool(placing(names) or _wkt_column(names))
-
-
-def _layer(table: Table | None, request: Request) -> Any:
+def _frame(table: Table | None, sheet: str | None = None) -> Any:
     if table is None:
-        needed = "lat and lon" if request.points else "tx_lat, tx_lon, rx_lat and rx_lon"
-        raise FileError(
-            f"'{request.file.name}' has no header row with the columns {needed}: add one, or rename them."
-        )
-    frame = pd.DataFrame(
-        {name: [None if c == "" else c for c in cells] for name, cells in table.columns.items()}, dtype=object
-    )
-    columns = (position_columns if request.points else end_columns)(frame.columns)
-    if not columns:
-        shapes = shapely.from_wkt(frame[_wkt_column(frame.columns)].to_numpy(), on_invalid="ignore")
-        in_degrees = (np.abs(shapely.get_coordinates(shapes)) <= (360, 90)).all()
-        return with_shapes(frame, shapes, request.crs or ("EPSG:4326" if in_degrees else None))
-    # A row whose cells cannot be read has no shape; its error comes when the links are worked out.
-    degrees = coordinates_of(frame, columns.values(), {})
-    known = (np.abs(degrees) <= (90, 360) * (len(columns) // 2)).all(axis=1)
-    lon_lat = degrees[known].reshape(-1, len(columns) // 2, 2)[..., ::-1]
-    shapes = np.empty(len(frame), dtype=object)
-    shapes[known] = shapely.points(lon_lat[:, 0]) if request.points else shapely.linestrings(lon_lat)
-    return with_shapes(frame, shapes)
+        return None
+    columns = {name: [None if c == "" else c for c in cells] for name, cells in table.columns.items()}
+    frame = pd.DataFrame(columns, dtype=object)
+    frame.attrs["layer"] = sheet
+    return frame
 
 
-def read_csv(request: Request) -> Any:
-    """Every cell is kept as the text that it was."""
+def read_csv(request: Request, is_header: IsHeader) -> Any:
+    """Every cell is kept as the text that it was. None if no row is a header."""
     text = read_text(request.file, request.encoding)
-    return _layer(read_delimited(text, _header_test(request), request.file.name), request)
+    return _frame(read_delimited(text, is_header, request.file.name))
 
 
 def _sheet_rows(sheet: Any) -> Iterator[Row]:
@@ -88,8 +61,8 @@ def _open_workbook(file: Path, **options: bool) -> Any:
         ) from error
 
 
-def read_xlsx(request: Request) -> Any:
-    """The named sheet, or the one sheet that has a header."""
+def read_xlsx(request: Request, is_header: IsHeader) -> Any:
+    """The named sheet, or the one sheet that has a header; None if none has."""
     file = request.file
     sheets = (name for name in zip_members(file) if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name))
     if any(_UNCALCULATED.search(read_member(file, name)) for name in sheets):
@@ -103,59 +76,20 @@ def read_xlsx(request: Request) -> Any:
                 f"'{file.name}' has no sheet '{request.layer}': choose {' or '.join(book.sheetnames)}."
             )
         chosen = [book[request.layer]] if request.layer else book.worksheets
-        tables = {
-            each.title: table_under_header(_sheet_rows(each), _header_test(request), file.name)
-            for each in chosen
-        }
+        tables = {each.title: table_under_header(_sheet_rows(each), is_header, file.name) for each in chosen}
     finally:
         book.close()
     found = [title for title, table in tables.items() if table]
     if len(found) > 1:
         raise FileError(f"'{file.name}' has several such sheets: choose {' or '.join(found)} with --layer.")
-    frame = _layer(tables[found[0]] if found else None, request)
-    frame.attrs["layer"] = found[0]
-    return frame
+    return _frame(tables[found[0]], found[0]) if found else None
 
 
-def _with_coordinates(frame: Any) -> Any:
-    """The attributes, with the geometry as columns of degrees unless the user's columns already say it."""
-    table = attributes_of(frame)
-    if not len(frame):
-        return table
-    is_points = (frame.geom_type == "Point").all()
-    names, own = (
-        (("lat", "lon"), position_columns(table.columns))
-        if is_points
-        else (END_COLUMNS, end_columns(table.columns))
-    )
-    degrees = positions_of(frame) if is_points else ends_of(frame)[0]
-    if own:
-        if np.allclose(coordinates_of(table, own.values(), {}), degrees, rtol=0, atol=1e-7, equal_nan=True):
-            return table
-        table = table.rename(
-            columns={each.name: unique_name(f"{each.name}_input", table.columns) for each in own.values()}
-        )
-    table = table.rename(
-        columns={n: unique_name(f"{n}_input", table.columns) for n in names if n in table.columns}
-    )
-    first_result = len(table.columns) - len(long_results(table))
-    for offset, name in enumerate(names):
-        table.insert(first_result + offset, name, degrees[:, offset])
-    return table
-
-
-def write_csv_layer(frame: Any, file: Path) -> None:
-    """A row per feature."""
-    table = _with_coordinates(frame)
-    write_csv(file, list(map(str, table.columns)), rows_of(table))
-
-
-def write_xlsx(frame: Any, file: Path, layer: str | None) -> None:
+def write_xlsx(table: Any, file: Path, layer: str | None) -> None:
     """One sheet; a workbook that is already there keeps its other sheets."""
     import openpyxl
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
 
-    table = _with_coordinates(typed(frame))
     if len(table) > _XLSX_ROWS:
         raise FileError(f"A worksheet cannot hold {len(table):,} rows: write a .gpkg or .csv file.")
     book = _open_workbook(file) if file.exists() else openpyxl.Workbook(write_only=True)

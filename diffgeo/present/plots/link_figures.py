@@ -15,6 +15,7 @@ from ...units import format_frequency, format_length
 from .. import link_summary
 from ..colours import BLUE
 from ..scene import Scene, profile_scene
+from ..text_table import RANGE
 from .canvas import GREY, METHOD_STYLES, dress, titled_figure
 from .field_figure import draw_field, field_of, over_field
 
@@ -90,7 +91,7 @@ def _draw_bars(axes: Axes, result: LinkResult) -> None:
     axes.set_yticks(range(len(losses_db)), list(losses_db))
     axes.set_ylim(len(losses_db) - 0.4, -0.6)
     axes.set_xlim(1.1 * min(0, *(each or 0 for each in losses_db.values())), 1.6 * longest_db)
-    label = "Diffraction loss (dB)" + f", with {link_summary.RANGE} ranges" * any(ranges_db.values())
+    label = "Diffraction loss (dB)" + f", with {RANGE} ranges" * any(ranges_db.values())
     dress(axes, label, "", "Methods" + (" (hatched: outside its range)" if doubted else ""))
     axes.grid(False, axis="y")
 

@@ -1,6 +1,5 @@
 """What the layer formats share."""
 
-import contextlib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,9 +10,6 @@ import pandas as pd
 import shapely
 
 from ...errors import FileError
-from ...fields import FIELDS
-from ...inputs.columns import end_columns, position_columns, radio_columns
-from ...inputs.stored_results import earlier_results
 from ..markup import Vertex
 from ..tables import unique_name
 
@@ -24,7 +20,8 @@ class Request(NamedTuple):
     file: Path
     points: bool
     layer: str | None
-    crs: str | None
+    # As pyproj has it.
+    crs: Any
     encoding: str | None
 
     @property
@@ -35,9 +32,11 @@ class Request(NamedTuple):
 def with_shapes(table: Any, shapes: Any, crs: Any = "EPSG:4326") -> Any:
     """A GeoDataFrame, whose geometry takes no name that the user's columns have."""
     name = unique_name("geometry", table.columns)
-    return geopandas.GeoDataFrame(
+    frame = geopandas.GeoDataFrame(
         table.assign(**{name: geopandas.array.from_shapely(shapes, crs)}), geometry=name
     )
+    frame.attrs = table.attrs
+    return frame
 
 
 def from_features(features: Sequence[tuple[dict[str, Any], list[list[Vertex]]]], request: Request) -> Any:
@@ -60,24 +59,6 @@ def from_features(features: Sequence[tuple[dict[str, Any], list[list[Vertex]]]],
 def attributes_of(frame: Any) -> Any:
     """The layer without its geometry."""
     return pd.DataFrame(frame.drop(columns=frame.active_geometry_name))
-
-
-def typed(frame: Any) -> Any:
-    """The layer, its coordinates and parameters as numbers where they are. Other text stays text."""
-    known = radio_columns(frame.columns) | (
-        end_columns(frame.columns) or position_columns(frame.columns) or {}
-    )
-    frame = frame.copy()
-    for column in known.values():
-        with contextlib.suppress(TypeError, ValueError):
-            if frame[column.name].dtype.kind == "O":
-                numbers = frame[column.name].astype(float)
-                # JSON has no infinity, and a flat earth must not turn into an empty cell.
-                frame[column.name] = frame[column.name] if np.isinf(numbers).any() else numbers
-    for name in frame.columns[frame.dtypes == object]:  # noqa: E721
-        if pd.api.types.infer_dtype(frame[name]) in ("integer", "floating", "mixed-integer-float", "boolean"):
-            frame[name] = frame[name].convert_dtypes()
-    return frame
 
 
 def rows_of(table: Any) -> Iterator[tuple[Any, ...]]:
@@ -106,8 +87,3 @@ def title_of(attributes: dict[str, Any], row: int) -> str:
     return str(
         next((by_key[key] for key in ("name", "title", "label", "id") if key in by_key), f"Link {row + 1}")
     )
-
-
-def long_results(frame: Any) -> list[str]:
-    """The columns that hold results, under their long names."""
-    return [name for name in earlier_results(list(frame.columns)) if name in FIELDS]

@@ -1,0 +1,98 @@
+"""A layer's columns, fitted to what a format can hold."""
+
+import contextlib
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...errors import DiffgeoWarning, FileError
+from ...fields import FIELDS
+from ...files.layers.frames import attributes_of
+from ...files.shapefile import SHAPEFILE_TEXT_BYTES, cut_for_shapefile
+from ...files.tables import unique_name
+from ...inputs.columns import END_COLUMNS, end_columns, position_columns, radio_columns, shapefile_inputs
+from ...inputs.data_frames import coordinates_of, ends_of, positions_of
+from ...inputs.stored_results import earlier_results
+
+
+def typed(frame: Any) -> Any:
+    """The layer, its coordinates and parameters as numbers where they are. Other text stays text."""
+    known = radio_columns(frame.columns) | (
+        end_columns(frame.columns) or position_columns(frame.columns) or {}
+    )
+    frame = frame.copy()
+    for column in known.values():
+        with contextlib.suppress(TypeError, ValueError):
+            if frame[column.name].dtype.kind == "O":
+                numbers = frame[column.name].astype(float)
+                # JSON has no infinity, and a flat earth must not turn into an empty cell.
+                frame[column.name] = frame[column.name] if np.isinf(numbers).any() else numbers
+    for name in frame.columns[frame.dtypes == object]:  # noqa: E721
+        if pd.api.types.infer_dtype(frame[name]) in ("integer", "floating", "mixed-integer-float", "boolean"):
+            frame[name] = frame[name].convert_dtypes()
+    return frame
+
+
+def long_results(frame: Any) -> list[str]:
+    """The columns that hold results, under their long names."""
+    return [name for name in earlier_results(list(frame.columns)) if name in FIELDS]
+
+
+def with_coordinates(frame: Any) -> Any:
+    """The attributes, with the geometry as columns of degrees unless the user's columns already say it."""
+    table = attributes_of(frame)
+    if not len(frame):
+        return table
+    is_points = (frame.geom_type == "Point").all()
+    names, own = (
+        (("lat", "lon"), position_columns(table.columns))
+        if is_points
+        else (END_COLUMNS, end_columns(table.columns))
+    )
+    degrees = positions_of(frame) if is_points else ends_of(frame)[0]
+    if own:
+        if np.allclose(coordinates_of(table, own.values(), {}), degrees, rtol=0, atol=1e-7, equal_nan=True):
+            return table
+        table = table.rename(
+            columns={each.name: unique_name(f"{each.name}_input", table.columns) for each in own.values()}
+        )
+    table = table.rename(
+        columns={n: unique_name(f"{n}_input", table.columns) for n in names if n in table.columns}
+    )
+    first_result = len(table.columns) - len(long_results(table))
+    for offset, name in enumerate(names):
+        table.insert(first_result + offset, name, degrees[:, offset])
+    return table
+
+
+def for_shapefile(table: Any) -> Any:
+    """The layer with names of ten letters, and with our own long texts cut."""
+    results = long_results(table)
+    names = {name: FIELDS[name].short for name in results}
+    names |= shapefile_inputs(table.columns)
+    for name in table.columns.difference([*names, table.active_geometry_name], sort=False):
+        names[name] = unique_name(str(name), names.values(), longest=10)
+    changed = [f"{old} as {new}" for old, new in names.items() if old != new and old not in results]
+    if changed:
+        warnings.warn(
+            f"A Shapefile's names have ten letters: wrote {', '.join(changed)}.", DiffgeoWarning, stacklevel=2
+        )
+    for name in [name for name, dtype in attributes_of(table).dtypes.items() if dtype.kind == "O"]:
+        long = (
+            table[name]
+            .map(lambda each: isinstance(each, str) and len(each.encode()) > SHAPEFILE_TEXT_BYTES)
+            .astype(bool)
+        )
+        if long.any() and name not in results:
+            raise FileError(f"A Shapefile cannot hold the long texts in '{name}': write a .gpkg file.")
+        if long.any():
+            cut = table.loc[long, name].map(cut_for_shapefile)
+            table.loc[long, name] = cut.to_numpy()
+            message = (
+                f"A Shapefile holds 254 letters of '{name}', so {long.sum()} were cut; a .gpkg file "
+                "keeps them whole."
+            )
+            warnings.warn(message, DiffgeoWarning, stacklevel=2)
+    return table.rename(columns=names)

@@ -1,0 +1,105 @@
+"""Links as KML and KMZ, styled for Google Earth."""
+
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...arrays import FloatArray
+from ...fields import FIELDS
+from ...files.atomic import whole_file
+from ...files.layers.frames import attributes_of, parts_in_wgs84, rows_of, title_of
+from ...files.layers.kml import OUR_STYLES
+from ...files.markup import escape
+from ..colours import FAILED_COLOUR, PATH_COLOURS
+from .attributes import typed
+
+_TYPES = {"i": "int", "u": "int", "f": "double"}
+
+
+def _style(name: str, colour: str) -> str:
+    blue_green_red = f"ff{colour[5:7]}{colour[3:5]}{colour[1:3]}"
+    return (
+        "<Style "
+        f'id="{OUR_STYLES}{name}"><IconStyle><scale>0.5</scale></IconStyle><LabelStyle><scale>0</scale></LabelStyle>'
+        f"<LineStyle><color>{blue_green_red}</color><width>3</width></LineStyle>"
+        "<BalloonStyle><text>$[description]</text></BalloonStyle></Style>"
+    )
+
+
+def _balloon(title: str, attributes: dict[str, Any]) -> str:
+    """HTML, in which the user's text is escaped once more than the XML around it needs."""
+    rows = "".join(
+        f"<tr><td>{escape(FIELDS[name].alias if name in FIELDS else name)}</td>"
+        f"<td>{escape(round(value, 2) if name in FIELDS and isinstance(value, float) else value)}</td></tr>"
+        for name, value in attributes.items()
+        if value is not None
+    )
+    return f"<b>{escape(title)}</b><table>{rows}</table>"
+
+
+def _geometry(parts: list[list[list[float]]], masts_m: FloatArray) -> str:
+    """From the top of one mast to the top of the other."""
+    shapes, heights_m = [], iter(np.linspace(masts_m[0], masts_m[1], sum(map(len, parts))).tolist())
+    for part in parts:
+        tag = "Point" if len(part) == 1 else "LineString"
+        coordinates = " ".join(f"{lon!r},{lat!r},{next(heights_m):g}" for lon, lat in part)
+        shapes.append(
+            f"<{tag}><extrude>{int(tag == 'Point')}</extrude><altitudeMode>relativeToGround</altitudeMode>"
+            f"<coordinates>{coordinates}</coordinates></{tag}>"
+        )
+    return f"<MultiGeometry>{''.join(shapes)}</MultiGeometry>" if len(shapes) > 1 else "".join(shapes)
+
+
+def _document(frame: Any, title: str, masts_m: FloatArray) -> Iterator[str]:
+    table = attributes_of(typed(frame))
+    yield '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2"><Document>'
+    yield f"<name>{escape(title)}</name>"
+    yield from map(
+        _style, (*PATH_COLOURS, "failed", "mast"), (*PATH_COLOURS.values(), FAILED_COLOUR, "#ffffff")
+    )
+    yield '<Schema name="links" id="links">'
+    for name, dtype in table.dtypes.items():
+        yield f'<SimpleField name="{escape(name)}" type="{_TYPES.get(dtype.kind, "string")}"/>'
+    yield "</Schema><Folder><name>Links</name>"
+    masts: dict[tuple[float, float, float], None] = {}
+    for row, (values, parts) in enumerate(zip(rows_of(table), parts_in_wgs84(frame), strict=True)):
+        attributes = dict(zip(table.columns, values, strict=True))
+        name, style = title_of(attributes, row), attributes.get("path_type")
+        data = "".join(
+            f'<SimpleData name="{escape(k)}">{escape(v)}</SimpleData>'
+            for k, v in attributes.items()
+            if v is not None
+        )
+        yield (
+            f"<Placemark><name>{escape(name)}</name>"
+            f"<description>{escape(_balloon(name, attributes))}</description>"
+            f"<styleUrl>#{OUR_STYLES}{style if style in PATH_COLOURS else 'failed'}</styleUrl>"
+            f'<ExtendedData><SchemaData schemaUrl="#links">{data}</SchemaData></ExtendedData>'
+            f"{_geometry(parts, masts_m[row])}</Placemark>"
+        )
+        if parts and len(parts[0]) > 1:
+            for (lon, lat), height_m in zip((parts[0][0], parts[-1][-1]), masts_m[row].tolist(), strict=True):
+                masts[lon, lat, height_m] = None
+    yield "</Folder><Folder><name>Masts</name>"
+    for lon, lat, height_m in masts:
+        yield (
+            f"<Placemark><name>{height_m:g} m</name><description>{height_m:g} m mast</description>"
+            f"<styleUrl>#{OUR_STYLES}mast</styleUrl>{_geometry([[[lon, lat]]], np.full(2, height_m))}</Placemark>"
+        )
+    yield "</Folder></Document></kml>"
+
+
+def write(frame: Any, file: Path, masts_m: FloatArray | None) -> None:
+    """Links coloured by path type, between the tops of their masts, which are a row of two per link."""
+    if masts_m is None:
+        masts_m = frame.reindex(columns=["used_tx_height_m", "used_rx_height_m"]).to_numpy(dtype=float)
+    text = "\n".join(_document(frame, file.stem, np.nan_to_num(masts_m).clip(min=0)))
+    with whole_file(file) as draft:
+        if file.suffix.lower() == ".kmz":
+            with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
+                archive.writestr("doc.kml", text)
+        else:
+            draft.write_bytes(text.encode())
