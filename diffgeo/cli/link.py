@@ -91,11 +91,15 @@ def analyze_each(ground: Profile, all_params: list[LinkParameters], edges: bool 
         ]
 
 
+def frequency_labels(results: list[LinkResult]) -> list[str]:
+    """What to put before each result's lines, to tell several apart."""
+    if len(results) == 1:
+        return [""]
+    return [f"At {format_frequency(each.params.required_frequency_hz())}: " for each in results]
+
+
 def _show(results: list[LinkResult], details: bool) -> None:
-    labels = [
-        f"At {format_frequency(each.params.required_frequency_hz())}: " * (len(results) > 1)
-        for each in results
-    ]
+    labels = frequency_labels(results)
     say(
         *(label + link_summary.headline(each) for label, each in zip(labels, results, strict=True)),
         style="bold",

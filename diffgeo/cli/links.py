@@ -99,12 +99,11 @@ def links(
 def _summarize(table: Any, output: Path) -> None:
     counts = Counter(table["path_type"].tolist())
     failed = np.flatnonzero(table["error"].notna())
-    parts = [f"{counts[kind]:,} {kind}" for kind in PATH_COLOURS] + [f"{len(failed):,} failed"] * bool(
-        len(failed)
-    )
-    say(
-        f"{len(table):,} link{'s' * (len(table) != 1)} written to {output}: {', '.join(parts)}.", style="bold"
-    )
+    parts = [f"{counts[kind]:,} {kind}" for kind in PATH_COLOURS]
+    if len(failed):
+        parts.append(f"{len(failed):,} failed")
+    noun = "link" if len(table) == 1 else "links"
+    say(f"{len(table):,} {noun} written to {output}: {', '.join(parts)}.", style="bold")
     if own := [column.name for column in radio_columns(table.columns).values()]:
         say(f"Where filled in, these columns override the options: {', '.join(own)}.")
     if warned := table["warnings"].notna().sum():

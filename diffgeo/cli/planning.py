@@ -16,9 +16,8 @@ from ..planning.relay import find_relays
 from ..present import link_summary, planning_summary
 from ..present.exports import write_report
 from ..present.plots import PLOT_SUFFIXES
-from ..units import format_frequency
 from .coverage import MapOutput
-from .link import PROFILE_SUFFIXES, Frequencies, Output, SaveProfile, analyze_each
+from .link import PROFILE_SUFFIXES, Frequencies, Output, SaveProfile, analyze_each, frequency_labels
 from .options import (
     Ends,
     Frequency,
@@ -77,8 +76,9 @@ def heights(
         if output.as_json:
             print_json(result.to_dict() | answer.to_dict() | output.extras(result) | {"warnings": warnings})
             continue
-        label = f"At {format_frequency(answer.params.required_frequency_hz())}: " * (len(answers) > 1)
-        say(*[""] * bool(index), label + planning_summary.heights_headline(answer), style="bold")
+        if index:
+            say("")
+        say(frequency_labels(results)[index] + planning_summary.heights_headline(answer), style="bold")
         say(f"As given ({link_summary.setting(result)}): {link_summary.headline(result)}")
         for table in (
             planning_summary.heights_table(answer),

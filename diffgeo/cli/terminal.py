@@ -40,7 +40,8 @@ def show_table(table: TextTable) -> None:
 
 def show_warnings(texts: Iterable[str]) -> None:
     distinct = [f"Warning: {text}" for text in dict.fromkeys(texts)]
-    say(*[""] * bool(distinct), *distinct, style="yellow")
+    if distinct:
+        say("", *distinct, style="yellow")
 
 
 def print_json(values: Mapping[str, Any]) -> None:

@@ -71,6 +71,11 @@ class Transmitter:
         }
 
 
+def numbered(noun: str, number: int, name: str) -> str:
+    """`Site 3 (Hill)`, or without a name, `Site 3`."""
+    return f"{noun} {number} ({name})" if name else f"{noun} {number}"
+
+
 def own_columns(names: Iterable[Any]) -> list[str]:
     """The columns of a table of sites that set a parameter."""
     return [column.name for wanted, column in match_columns(names, _SPELLINGS).items() if wanted != "name"]
@@ -133,5 +138,5 @@ def read_transmitters(
             )
             found.append(Transmitter(site, own, own_m, own_antenna))
         except (InputError, FileError) as error:
-            raise FileError(f"Transmitter {row + 1}{f' ({name})' * bool(name)}: {error}") from error
+            raise FileError(f"{numbered('Transmitter', row + 1, name)}: {error}") from error
     return found

@@ -46,7 +46,9 @@ class Request:
     def names(self) -> list[str]:
         """The result's fields, in order."""
         groups = ["headline"] if self.headline_only else ["headline", "obstacle", "radii", "losses", "inputs"]
-        wanted = set(field_names(*groups, *["budget"] * self.with_budget))
+        if self.with_budget:
+            groups.append("budget")
+        wanted = set(field_names(*groups))
         if not self.headline_only:
             wanted.add(loss_field(self.params.method))
         if self.params.dem_error_m:

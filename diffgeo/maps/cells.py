@@ -30,12 +30,9 @@ class Cells:
 
     def __init__(self, grid: MapGrid, tx: Transmitter) -> None:
         self.grid, self.tx = grid, tx
-        names = [
-            "loss_db",
-            "total_loss_db",
-            "line_of_sight",
-            *["received_dbm"] * (tx.params.tx_power_dbm is not None),
-        ]
+        names = ["loss_db", "total_loss_db", "line_of_sight"]
+        if tx.params.tx_power_dbm is not None:
+            names.append("received_dbm")
         self.bands = {name: np.full(grid.shape, np.nan, np.float32) for name in names}
         self.counts: Counter[str] = Counter()
         self._lock = threading.Lock()

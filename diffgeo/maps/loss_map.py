@@ -183,7 +183,7 @@ class Coverage(LossMap):
     def marks(self) -> list[tuple[Site, str]]:
         many = len(self.transmitters) > 1
         return [
-            (each.site, each.site.name or str(number) * many)
+            (each.site, each.site.name or (str(number) if many else ""))
             for number, each in enumerate(self.transmitters, start=1)
         ]
 

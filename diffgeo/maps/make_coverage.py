@@ -12,7 +12,7 @@ from ..arrays import FloatArray
 from ..errors import InputError, PathError
 from ..inputs.antenna import Antenna
 from ..inputs.parameters import LinkParameters
-from ..inputs.transmitters import Transmitter, read_transmitters
+from ..inputs.transmitters import Transmitter, numbered, read_transmitters
 from ..limits import MAX_FULL_WAVE_MAP_CELLS, MAX_LINK_MAP_CELLS
 from ..progress import Progress, on_cluster, part_of, quiet
 from ..propagation.methods import HORIZON_METHODS, SLOW_METHODS
@@ -123,9 +123,7 @@ def _best_of(
     for number, (tx, patch) in enumerate(zip(transmitters, outcomes, strict=True), start=1):
         if isinstance(patch, PathError):
             failures.append(patch)
-            notes.append(
-                f"Transmitter {number}{f' ({tx.site.name})' * bool(tx.site.name)} is left out. {patch}"
-            )
+            notes.append(f"{numbered('Transmitter', number, tx.site.name)} is left out. {patch}")
             continue
         counts, notes, cells = counts + patch.counts, notes + patch.notes, cells + patch.cells
         if len(transmitters) == 1:

@@ -16,6 +16,11 @@ RADIUS_FIELDS = {
 BUDGET_LEAVES_OUT = "The budget leaves out rain, gases, troposcatter and multipath fading."
 
 
+def named(name: str, title: str) -> str:
+    """A title, after the link's name if it has one."""
+    return f"{name}: {title}" if name else title
+
+
 def headline(result: LinkResult) -> str:
     """The answer in one sentence."""
     if result.loss_db is None:
@@ -50,11 +55,11 @@ def explanation(result: LinkResult) -> list[str]:
         lines.append(f"The receiver gets {result.received_dbm:.1f} dBm{_closing(result.margin_db)}.")
     if result.clear_probability is not None and result.line_of_sight_probability is not None:
         loss = result.range_of("loss_db")
+        ranged = f"the loss is {span(loss)} dB in nine trials of ten; " if loss else ""
         trials = "them" if loss else "the trials"
         lines.append(
-            f"With a DEM error of {result.params.dem_error_m:g} m, "
-            + f"the loss is {span(loss)} dB in nine trials of ten; " * bool(loss)
-            + f"the path is clear in {100 * result.clear_probability:.0f} % of {trials}, "
+            f"With a DEM error of {result.params.dem_error_m:g} m, {ranged}"
+            f"the path is clear in {100 * result.clear_probability:.0f} % of {trials}, "
             f"and in sight in {100 * result.line_of_sight_probability:.0f} %."
         )
     return lines
@@ -114,7 +119,8 @@ def _difference(itu: float | None, occultation: float | None) -> str:
 
 def _with_range(result: LinkResult, method: str) -> str:
     ends = result.range_of(loss_field(method))
-    return number(result.losses_db[method]) + f" ({span(ends)})" * bool(ends)
+    loss = number(result.losses_db[method])
+    return f"{loss} ({span(ends)})" if ends else loss
 
 
 def frequency_tables(results: Sequence[LinkResult]) -> list[TextTable]:

@@ -46,7 +46,8 @@ def heights_table(heights: MastHeights) -> TextTable:
             ground = (
                 f"ground of {mast.obstacle_elevation_m:.0f} m at {format_length(mast.obstacle_distance_m)}"
             )
-            ground += f" ({mast.obstacle_site})" * bool(mast.obstacle_site)
+            if mast.obstacle_site:
+                ground += f" ({mast.obstacle_site})"
         rows.append((kept[end], _height(mast), ground, mast.criterion or ""))
     shown = 4 if len(heights.criteria) > 1 else 3
     header = ("Mast", "At least (m)", "Decided by", "Criterion")

@@ -1,7 +1,7 @@
 """One link as one page of HTML that needs nothing else, and prints well."""
 
 import base64
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from matplotlib.figure import Figure
 
@@ -50,16 +50,20 @@ def _table(table: TextTable | None, note: str = "") -> str:
         return ""
 
     def row(cells: Sequence[str], tag: str) -> str:
-        kinds = ("number" * table.is_numeric(column) for column in range(len(cells)))
+        kinds = ("number" if table.is_numeric(column) else "" for column in range(len(cells)))
         inner = "".join(
             f'<{tag} class="{kind}">{escape(cell)}</{tag}>' for kind, cell in zip(kinds, cells, strict=True)
         )
         return f"<tr>{inner}</tr>\n"
 
     rows = row(table.header, "th") + "".join(row(each, "td") for each in table.rows)
-    return _section(
-        table.title, f"<table>{rows}</table>" + f'<p class="quiet">{escape(note)}</p>' * bool(note)
-    )
+    footnote = f'<p class="quiet">{escape(note)}</p>' if note else ""
+    return _section(table.title, f"<table>{rows}</table>{footnote}")
+
+
+def _warnings(texts: Iterable[str]) -> str:
+    items = "".join(f"<li>{escape(each)}</li>" for each in texts)
+    return _section("Warnings", f"<ul>{items}</ul>", "warnings") if items else ""
 
 
 def _picture(title: str, figure: Figure, description: str) -> str:
@@ -114,10 +118,7 @@ def report_html(
         f'<div class="verdict" style="border-color: {PATH_COLOURS[result.path_type]}">'
         f"<strong>{escape(link_summary.headline(result))}</strong>"
         f"<p>{escape(' '.join(link_summary.explanation(result)))}</p></div>\n",
-        _section(
-            "Warnings", f"<ul>{''.join(f'<li>{escape(each)}</li>' for each in warnings)}</ul>", "warnings"
-        )
-        * bool(warnings),
+        _warnings(warnings),
         _picture("The profile", profile, "The ground, the ray and the losses"),
         _table(link_summary.budget_table(result), link_summary.BUDGET_LEAVES_OUT),
         _picture("The place", place_figure(dem, result.profile), "The path on a hillshade")

@@ -189,7 +189,7 @@ class LinkController(QObject):
         if link is None:
             return
         notes, stored_db = list(link.notes), link.stored_loss_db
-        status = pending or "A trial: press Apply to keep it." * link.is_trial
+        status = pending or ("A trial: press Apply to keep it." if link.is_trial else "")
         if (
             not status
             and stored_db is not None

@@ -37,16 +37,17 @@ def _html(result: LinkResult, name: str, notes: Sequence[str]) -> str:
     for method, *values, doubt in table.rows:
         style = f"style='font-weight:{'bold' if method == result.method else 'normal'}; white-space:nowrap'"
         cells = "".join(f"<td align=right {style}>&nbsp;{value}</td>" for value in values[:3])
-        rows.append(f"<td {style}>{method}{' *' * bool(doubt)}</td>{cells}")
+        label = f"{method} *" if doubt else method
+        rows.append(f"<td {style}>{label}</td>{cells}")
     warnings = [escape(for_qgis(text)) for text in (*notes, *result.warnings)]
     # Said at the top, because the warnings themselves may be out of view.
     count = f" <span style='color:{VERMILION}'>Warnings: {len(warnings)}, below.</span>" if warnings else ""
-    title = f"{name}: " * bool(name) + link_summary.headline(result)
-    lines = [
-        *link_summary.explanation(result),
-        *[link_summary.BUDGET_LEAVES_OUT] * (result.received_dbm is not None),
-    ]
-    lines += [f"Radii, {RANGE}: {'; '.join(spans)}."] * bool(spans)
+    title = link_summary.named(name, link_summary.headline(result))
+    lines = link_summary.explanation(result)
+    if result.received_dbm is not None:
+        lines.append(link_summary.BUDGET_LEAVES_OUT)
+    if spans:
+        lines.append(f"Radii, {RANGE}: {'; '.join(spans)}.")
     marked = "* Outside its range. " if any(row[-1] for row in table.rows) else ""
     return (
         f"<b>{escape(title)}</b>{count}<br>{escape(link_summary.setting(result))}"
@@ -102,10 +103,8 @@ class ResultPanel(QStackedWidget):
     ) -> None:
         self.plot.show_result(result, field)
         scrolled = self.numbers.verticalScrollBar().value()
-        self.numbers.setHtml(
-            f"<i>{escape(status)}</i><br>" * bool(status)
-            + _html(result, name, notes)
-            + f"<p><small>{escape(credit)}</small></p>" * bool(credit)
-        )
+        above = f"<i>{escape(status)}</i><br>" if status else ""
+        below = f"<p><small>{escape(credit)}</small></p>" if credit else ""
+        self.numbers.setHtml(above + _html(result, name, notes) + below)
         self.numbers.verticalScrollBar().setValue(scrolled)
         self.setCurrentIndex(1)

@@ -23,7 +23,8 @@ def _style(name: str, colour: str) -> str:
     blue_green_red = f"ff{colour[5:7]}{colour[3:5]}{colour[1:3]}"
     return (
         "<Style "
-        f'id="{OUR_STYLES}{name}"><IconStyle><scale>0.5</scale></IconStyle><LabelStyle><scale>0</scale></LabelStyle>'
+        f'id="{OUR_STYLES}{name}"><IconStyle><scale>0.5</scale></IconStyle>'
+        "<LabelStyle><scale>0</scale></LabelStyle>"
         f"<LineStyle><color>{blue_green_red}</color><width>3</width></LineStyle>"
         "<BalloonStyle><text>$[description]</text></BalloonStyle></Style>"
     )

@@ -91,7 +91,9 @@ def _draw_bars(axes: Axes, result: LinkResult) -> None:
     axes.set_yticks(range(len(losses_db)), list(losses_db))
     axes.set_ylim(len(losses_db) - 0.4, -0.6)
     axes.set_xlim(1.1 * min(0, *(each or 0 for each in losses_db.values())), 1.6 * longest_db)
-    label = "Diffraction loss (dB)" + f", with {RANGE} ranges" * any(ranges_db.values())
+    label = "Diffraction loss (dB)"
+    if any(ranges_db.values()):
+        label += f", with {RANGE} ranges"
     dress(axes, label, "", "Methods" + (" (hatched: outside its range)" if doubted else ""))
     axes.grid(False, axis="y")
 
@@ -117,7 +119,7 @@ def link_figure(result: LinkResult, name: str = "", credit: str = "") -> Figure:
         credit,
     ]
     figure = titled_figure(
-        f"{name}: " * bool(name) + link_summary.headline(result), subtitle(result), notes, 6.4
+        link_summary.named(name, link_summary.headline(result)), subtitle(result), notes, 6.4
     )
     draw_link(figure, result)
     return figure
@@ -183,7 +185,7 @@ def frequencies_figure(results: Sequence[LinkResult], name: str = "", credit: st
     title = f"Diffraction loss from {format_frequency(ghz[0] * 1e9)} to {format_frequency(ghz[-1] * 1e9)}"
     drawn = f"The profile is drawn for {format_frequency(ghz[0] * 1e9)}."
     figure = titled_figure(
-        f"{name}: " * bool(name) + title, subtitle(first, False), [drawn, *notes, credit], 6.4
+        link_summary.named(name, title), subtitle(first, False), [drawn, *notes, credit], 6.4
     )
     top, radius_axes, loss_axes = _wide_over_two(figure, 1)
     draw_scene(top, profile_scene(first))

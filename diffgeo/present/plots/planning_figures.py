@@ -12,7 +12,7 @@ from ...links.single import analyze
 from ...planning.heights import MastHeights, rounded_up_m
 from ...planning.parameter_sweep import AXES, Sweep
 from ...propagation.methods import DEFAULT_METHOD
-from .. import planning_summary
+from .. import link_summary, planning_summary
 from ..colours import BLUE, GREEN, ORANGE, PURPLE, VERMILION
 from ..scene import profile_scene
 from .canvas import GREY, dress, titled_figure
@@ -66,7 +66,7 @@ def heights_figure(heights: MastHeights, name: str = "", credit: str = "") -> Fi
         *(f"Warning: {text}" for text in heights.warnings),
         credit,
     ]
-    title = f"{name}: " * bool(name) + f"Least masts for {planning_summary.criteria_text(heights)}"
+    title = link_summary.named(name, f"Least masts for {planning_summary.criteria_text(heights)}")
     figure = titled_figure(title, subtitle(result), notes, 6.4)
     top, bottom = figure.subplots(2, 1)
     draw_scene(top, profile_scene(result))
@@ -101,8 +101,9 @@ def sweep_figure(sweep: Sweep, name: str = "", credit: str = "") -> Figure:
     notes = [
         f"Warning: {text}" for text in dict.fromkeys(text for each in results for text in each.own_warnings)
     ]
-    notes += ["A flat earth is not drawn."] * (not shown.all())
-    title = f"{name}: " * bool(name) + f"Loss against {axis.label.partition(' (')[0].lower()}"
+    if not shown.all():
+        notes.append("A flat earth is not drawn.")
+    title = link_summary.named(name, f"Loss against {axis.label.partition(' (')[0].lower()}")
     figure = titled_figure(title, f"At the first point: {subtitle(results[0])}", [*notes, credit], 5.4)
     top, bottom = figure.subplots(2, 1, sharex=True, gridspec_kw={"height_ratios": (2.2, 1)})
     draw_losses(top, x.tolist(), results)
