@@ -1,7 +1,9 @@
 """The one table of result fields. JSON, layer attributes, QGIS fields and the manual all come from it."""
 
-from dataclasses import dataclass, field, fields
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field, fields, make_dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from .propagation.methods import METHODS, Method
 
 
 class Field(NamedTuple):
@@ -24,13 +26,30 @@ def _of(group: str, short: str, unit: str, label: str, description: str, kind: t
     return field(default=None, metadata={"row": (kind, group, short, unit, label, description)})
 
 
-def _loss(short: str, label: str, description: str, group: str = "losses") -> Any:
-    return _of(group, short, "dB", f"Loss, {label}", description)
+def loss_field(method: str) -> str:
+    """`loss_knife_edge_db` for `knife-edge`."""
+    return f"loss_{method.replace('-', '_')}_db"
+
+
+def _loss_of(method: Method) -> tuple[str, Any, Any]:
+    group = "solver" if method.is_solver else "losses"
+    row = _of(group, method.short, "dB", f"Loss, {method.label}", method.description)
+    return loss_field(method.name), float | None, row
+
+
+if TYPE_CHECKING:
+
+    class MethodLosses:
+        def __getattr__(self, name: str) -> Any: ...
+
+else:
+    # A field for each row of METHODS.
+    MethodLosses = make_dataclass("MethodLosses", map(_loss_of, METHODS.values()), frozen=True, kw_only=True)
 
 
 # fmt: off
 @dataclass(frozen=True, kw_only=True)
-class LinkFields:
+class LinkFields(MethodLosses):
     """The values of one link. None means that there is no answer; `warnings` or `error` says why."""
 
     distance_m: float = _of("headline", "dist_m", "m", "Length", "Length of the path")
@@ -69,24 +88,6 @@ class LinkFields:
     radius_itu_m: float | None = _of(
         "radii", "r_itu_m", "m", "Radius, ITU", "From the samples within a Fresnel radius of the top")
 
-    loss_delta_bullington_db: float = _loss(
-        "l_dbull_db", "delta-Bullington", "Bullington, with the round earth's share")
-    loss_bullington_db: float = _loss("l_bull_db", "Bullington", "One edge at the vertex, with a correction")
-    loss_knife_edge_db: float = _loss("l_knife_db", "knife edge", "One thin edge at the vertex")
-    loss_rounded_exact_db: float | None = _loss(
-        "l_rexa_db", "rounded, exact", "Rounded, with the exact radius")
-    loss_rounded_occultation_db: float | None = _loss(
-        "l_rocc_db", "rounded, occultation", "Rounded, with the occultation radius")
-    loss_rounded_itu_db: float | None = _loss("l_ritu_db", "rounded, ITU", "Rounded, with the ITU radius")
-    loss_epstein_peterson_db: float = _loss("l_ep_db", "Epstein-Peterson", "Each edge between its neighbours")
-    loss_deygout_db: float = _loss("l_deyg_db", "Deygout", "The main edge, and one on either side")
-    loss_cylinders_db: float | None = _loss(
-        "l_cyl_db", "cylinders", "Each obstacle rounded, between its neighbours")
-    loss_full_wave_db: float | None = _loss(
-        "l_fw_db", "full wave", "The parabolic equation over reflecting ground", "solver")
-    loss_full_wave_edges_db: float | None = _loss(
-        "l_fwe_db", "full wave, edges", "The parabolic equation over absorbing edges", "solver")
-
     clear_probability: float | None = _of(
         "ranges", "p_clear", "", "Chance of a clear path", "Share of the trials in which the path is `clear`")
     line_of_sight_probability: float | None = _of(
@@ -101,7 +102,9 @@ class LinkFields:
 # fmt: on
 
 
-FIELDS = {each.name: Field(each.name, *each.metadata["row"]) for each in fields(LinkFields)}
+_GROUPS = ("headline", "budget", "obstacle", "radii", "losses", "solver", "ranges", "inputs")
+_ROWS = [Field(each.name, *each.metadata["row"]) for each in fields(LinkFields)]
+FIELDS = {each.name: each for each in sorted(_ROWS, key=lambda each: _GROUPS.index(each.group))}
 
 PERCENTILES = (5, 95)
 
@@ -130,11 +133,6 @@ RANGES = {
 FIELDS |= {bound.name: bound for pair in RANGES.values() for bound in pair}
 # Joins the warnings of a link where a field holds text and no list.
 WARNING_SEPARATOR = " | "
-
-
-def loss_field(method: str) -> str:
-    """`loss_knife_edge_db` for `knife-edge`."""
-    return f"loss_{method.replace('-', '_')}_db"
 
 
 def field_names(*groups: str) -> list[str]:

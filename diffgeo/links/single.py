@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -30,13 +30,11 @@ class LinkResult(LinkFields):
     analysis: Analysis = field(repr=False, compare=False)
     bounds: dict[str, float | None] = field(repr=False, default_factory=dict)
 
-    if not TYPE_CHECKING:  # or any misspelt field would pass
-
-        def __getattr__(self, name):
-            """The ends of the ranges, such as `loss_p95_db`; None without a DEM error."""
-            if name in FIELDS:
-                return self.bounds.get(name)
-            raise AttributeError(f"A link's result has no '{name}'.")
+    def __getattr__(self, name: str) -> Any:
+        """The ends of the ranges, such as `loss_p95_db`; None without a DEM error."""
+        if name in FIELDS:
+            return self.bounds.get(name)
+        raise AttributeError(f"A link's result has no '{name}'.")
 
     def range_of(self, name: str) -> tuple[float, float] | None:
         """The 5 % and 95 % values of a radius or a loss, by its field's name; None without a DEM error."""

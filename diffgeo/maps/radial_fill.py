@@ -11,7 +11,7 @@ from ..limits import MAX_MAP_SAMPLES
 from ..progress import Progress, core_count, in_threads
 from ..propagation.cautions import ROUNDED
 from ..propagation.diffraction.spherical import Wave
-from ..propagation.methods import HORIZON_METHODS, HorizonAnalysis
+from ..propagation.methods import METHODS, HorizonAnalysis
 from ..propagation.paths import curvature_per_m
 from ..terrain.dem import Dem
 from ..terrain.geodesic import Routes
@@ -162,7 +162,7 @@ class RadialFill:
             known, analysis = self._analyze(fan, radials, radial[some], distance_m[some], azimuth_rad[some])
             apart[some[~known]] = True
             done = some[known]
-            cells.put(wanted[done], analysis, HORIZON_METHODS[params.method](analysis), azimuth_rad[done])
+            cells.put(wanted[done], analysis, METHODS[params.method].loss_db(analysis), azimuth_rad[done])
         swept &= ~apart
         if fan.missing is not None:
             cells.count(BRIDGED, np.count_nonzero(swept & (distance_m > fan.first_void_m[radial])))

@@ -5,14 +5,11 @@ from collections.abc import Sequence
 from ..fields import loss_field
 from ..links.details import Point
 from ..links.single import LinkResult
+from ..propagation.methods import RADIUS_FIELDS
 from ..units import format_frequency, format_length
 from .text_table import NONE, RANGE, TextTable, number, span
 
-RADIUS_FIELDS = {
-    "rounded-exact": "radius_exact_m",
-    "rounded-occultation": "radius_occultation_m",
-    "rounded-itu": "radius_itu_m",
-}
+_PAPERS_METHODS = ("rounded-exact", "rounded-occultation", "rounded-itu")
 BUDGET_LEAVES_OUT = "The budget leaves out rain, gases, troposcatter and multipath fading."
 
 
@@ -129,12 +126,12 @@ def frequency_tables(results: Sequence[LinkResult]) -> list[TextTable]:
     radii, losses = [], []
     for name, each in zip(names, results, strict=True):
         fresnel_m = each.geometry.fresnel_radius_m if each.geometry else None
-        exact_m, occultation_m, itu_m = radii_m(each).values()
+        exact_m, occultation_m, itu_m = each.radius_exact_m, each.radius_occultation_m, each.radius_itu_m
         radii.append((
             name, *(number(value, 0) for value in (exact_m, occultation_m, itu_m)),
             _difference(itu_m, occultation_m), number(fresnel_m, 2), number(each.occultation_m),
         ))  # fmt: skip
-        exact_db, occultation_db, itu_db = (each.losses_db[method] for method in radii_m(each))
+        exact_db, occultation_db, itu_db = (each.losses_db[method] for method in _PAPERS_METHODS)
         losses.append(
             (name, *map(number, (exact_db, occultation_db, itu_db)), _difference(itu_db, occultation_db))
         )

@@ -8,9 +8,9 @@ import numpy as np
 from ..arrays import BoolArray
 from .diffraction.edges import GROUP_M
 from .full_wave.solve import Doubt
-from .methods import SLOW_METHODS, Analysis
+from .methods import RADIUS_FIELDS, SLOW_METHODS, Analysis
 
-ROUNDED = ("rounded-exact", "rounded-occultation", "rounded-itu")
+ROUNDED = tuple(RADIUS_FIELDS)
 ONE_OBSTACLE_METHODS = ("knife-edge", *ROUNDED)
 FAR_M = 100_000.0
 FAR_TEXT = (

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -146,30 +147,62 @@ class Analysis(HorizonAnalysis):
             ]
         return self._solutions[method]
 
+    def solved_db(self, method: str) -> FloatArray:
+        return np.array([each.loss_db for each in self.solutions(method)])
+
     def loss_db(self, method: str) -> FloatArray:
         """Diffraction loss of each path; NaN where the method has no answer."""
         if method not in self._losses_db:
-            self._losses_db[method] = METHODS[method](self)
+            self._losses_db[method] = METHODS[method].loss_db(self)
         return self._losses_db[method]
 
 
-HORIZON_METHODS: dict[str, Callable[[HorizonAnalysis], FloatArray]] = {
-    "delta-bullington": lambda a: a.bullington_db + a.round_earth_db(),
-    "bullington": lambda a: a.bullington_db,
-    "knife-edge": lambda a: knife_edge_loss_db(a.nu),
-    "rounded-exact": lambda a: a.rounded_db(a.exact_radius_m),
-    "rounded-occultation": lambda a: a.rounded_db(a.occultation_radius_m),
-}
-METHODS: dict[str, Callable[[Analysis], FloatArray]] = {
-    **HORIZON_METHODS,
-    "rounded-itu": lambda a: a.rounded_db(a.itu_fit[0]),
-    "epstein-peterson": lambda a: a.hops.total_db(len(a.nu)),
-    "deygout": lambda a: deygout_loss_db(a.paths, a.wavelength_m),
-    "cylinders": lambda a: cylinders_loss_db(a.obstacles, a.obstacle, a.wavelength_m),
-    "full-wave": lambda a: np.array([each.loss_db for each in a.solutions("full-wave")]),
-    "full-wave-edges": lambda a: np.array([each.loss_db for each in a.solutions("full-wave-edges")]),
-}
+class Method(NamedTuple):
+    """One row of the table. Its result field, its option and its place in every list follow from it."""
+
+    name: str
+    label: str
+    # Its field's name in a Shapefile, and what the manual says of that field.
+    short: str
+    description: str
+    # Of an Analysis; with `from_horizons`, of any HorizonAnalysis, so that a map can be swept.
+    loss_db: Callable[[Any], FloatArray]
+    from_horizons: bool = False
+    # The solver takes seconds for a link, so it runs only when chosen.
+    is_solver: bool = False
+    radius_field: str = ""
+
+
+# Processing stores a choice by its place, so add rows only at the end.
+# fmt: off
+METHODS = {each.name: each for each in (
+    Method("delta-bullington", "delta-Bullington", "l_dbull_db", "Bullington, with the round earth's share",
+           lambda a: a.bullington_db + a.round_earth_db(), from_horizons=True),
+    Method("bullington", "Bullington", "l_bull_db", "One edge at the vertex, with a correction",
+           lambda a: a.bullington_db, from_horizons=True),
+    Method("knife-edge", "knife edge", "l_knife_db", "One thin edge at the vertex",
+           lambda a: knife_edge_loss_db(a.nu), from_horizons=True),
+    Method("rounded-exact", "rounded, exact", "l_rexa_db", "Rounded, with the exact radius",
+           lambda a: a.rounded_db(a.exact_radius_m), from_horizons=True, radius_field="radius_exact_m"),
+    Method("rounded-occultation", "rounded, occultation", "l_rocc_db", "Rounded, with the occultation radius",
+           lambda a: a.rounded_db(a.occultation_radius_m), from_horizons=True,
+           radius_field="radius_occultation_m"),
+    Method("rounded-itu", "rounded, ITU", "l_ritu_db", "Rounded, with the ITU radius",
+           lambda a: a.rounded_db(a.itu_fit[0]), radius_field="radius_itu_m"),
+    Method("epstein-peterson", "Epstein-Peterson", "l_ep_db", "Each edge between its neighbours",
+           lambda a: a.hops.total_db(len(a.nu))),
+    Method("deygout", "Deygout", "l_deyg_db", "The main edge, and one on either side",
+           lambda a: deygout_loss_db(a.paths, a.wavelength_m)),
+    Method("cylinders", "cylinders", "l_cyl_db", "Each obstacle rounded, between its neighbours",
+           lambda a: cylinders_loss_db(a.obstacles, a.obstacle, a.wavelength_m)),
+    Method("full-wave", "full wave", "l_fw_db", "The parabolic equation over reflecting ground",
+           lambda a: a.solved_db("full-wave"), is_solver=True),
+    Method("full-wave-edges", "full wave, edges", "l_fwe_db", "The parabolic equation over absorbing edges",
+           lambda a: a.solved_db("full-wave-edges"), is_solver=True),
+)}
+# fmt: on
 DEFAULT_METHOD = "delta-bullington"
-# These take seconds for a link, so they run only when chosen.
-SLOW_METHODS = ("full-wave", "full-wave-edges")
-QUICK_METHODS = tuple(method for method in METHODS if method not in SLOW_METHODS)
+HORIZON_METHODS = tuple(name for name, each in METHODS.items() if each.from_horizons)
+SLOW_METHODS = tuple(name for name, each in METHODS.items() if each.is_solver)
+QUICK_METHODS = tuple(name for name in METHODS if name not in SLOW_METHODS)
+RADIUS_FIELDS = {name: each.radius_field for name, each in METHODS.items() if each.radius_field}

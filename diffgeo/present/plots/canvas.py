@@ -1,6 +1,7 @@
 """What all figures share. They are made without pyplot, so they open no window and change no setting."""
 
 import io
+import itertools
 import textwrap
 import warnings
 from collections.abc import Sequence
@@ -9,23 +10,20 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...files.atomic import PathLike, check_output, whole_file
+from ...propagation.methods import METHODS
 from ..colours import BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION
 from . import PLOT_SUFFIXES
 
 GREY = "#555555"
-METHOD_STYLES = {
-    "delta-bullington": (BLUE, "-"),
-    "bullington": (BLUE, ":"),
-    "knife-edge": (SKY, "--"),
-    "rounded-exact": (GREEN, "-"),
-    "rounded-occultation": (ORANGE, "--"),
-    "rounded-itu": (PURPLE, "-"),
-    "epstein-peterson": (VERMILION, "-"),
-    "deygout": (VERMILION, "--"),
-    "cylinders": (GREEN, ":"),
-    "full-wave": ("black", "-"),
-    "full-wave-edges": ("black", "--"),
-}
+# In the order of the methods, with a colour for each family; later ones take the spare styles.
+# fmt: off
+_LINES = (
+    (BLUE, "-"), (BLUE, ":"), (SKY, "--"), (GREEN, "-"), (ORANGE, "--"), (PURPLE, "-"),
+    (VERMILION, "-"), (VERMILION, "--"), (GREEN, ":"), ("black", "-"), ("black", "--"),
+)
+# fmt: on
+_SPARE_LINES = [(colour, "-.") for colour in (ORANGE, PURPLE, SKY, GREEN, VERMILION, BLUE)]
+METHOD_STYLES = dict(zip(METHODS, itertools.chain(_LINES, itertools.cycle(_SPARE_LINES)), strict=False))
 
 
 def literal(text: str) -> str:

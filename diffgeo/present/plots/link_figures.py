@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter, NullLocator
 
 from ...fields import loss_field
 from ...links.single import LinkResult
-from ...propagation.methods import SLOW_METHODS
+from ...propagation.methods import RADIUS_FIELDS, SLOW_METHODS
 from ...units import format_frequency, format_length
 from .. import link_summary
 from ..colours import BLUE
@@ -190,7 +190,7 @@ def frequencies_figure(results: Sequence[LinkResult], name: str = "", credit: st
     top, radius_axes, loss_axes = _wide_over_two(figure, 1)
     draw_scene(top, profile_scene(first))
 
-    draw_methods(radius_axes, ghz, ordered, link_summary.RADIUS_FIELDS, 1e-3)
+    draw_methods(radius_axes, ghz, ordered, RADIUS_FIELDS, 1e-3)
     if all(each.path_type == "clear" for each in ordered):
         radius_axes.text(0.5, 0.5, "No obstacle", transform=radius_axes.transAxes, ha="center", color=GREY)
     draw_losses(loss_axes, ghz, ordered)
