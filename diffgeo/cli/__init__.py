@@ -9,6 +9,7 @@ import typer
 
 from ..version import __version__
 from . import coverage, link, links, planning
+from .help import GroupedCommand
 from .running import command
 
 app = typer.Typer(
@@ -28,7 +29,7 @@ for function in (
     planning.sweep,
     planning.relay,
 ):
-    app.command(no_args_is_help=True)(command(function))
+    app.command(cls=GroupedCommand, no_args_is_help=True)(command(function))
 
 
 def _show_version(asked: bool) -> None:

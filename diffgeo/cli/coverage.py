@@ -21,6 +21,7 @@ from ..present.legends import TITLES
 from ..present.plots import PLOT_SUFFIXES
 from ..progress import connect
 from ..terrain.site import Site
+from .help import ANTENNA, LINK, MAP, OUTPUT
 from .options import (
     LayerFile,
     OptionalFrequency,
@@ -43,15 +44,17 @@ SHAPE_SUFFIXES = (".gpkg", ".geojson", ".shp")
 class MapOutput:
     """The map's grid, and its pictures."""
 
-    resolution: Annotated[str | None, option("LENGTH", "Size of a cell; by default, the DEM's grid.")] = None
-    crs: Annotated[str | None, option("CODE", "The map's CRS, like EPSG:32616; by default, the DEM's.")] = (
-        None
-    )
-    band: Annotated[str | None, option("NAME", "What the style, pictures and polygons show.", "--band")] = (
-        None
-    )
+    resolution: Annotated[
+        str | None, option(MAP, "LENGTH", "Size of a cell; by default, the DEM's grid.")
+    ] = None
+    crs: Annotated[
+        str | None, option(MAP, "CODE", "The map's CRS, like EPSG:32616; by default, the DEM's.")
+    ] = None
+    band: Annotated[
+        str | None, option(OUTPUT, "NAME", "What the style, pictures and polygons show.", "--band")
+    ] = None
     plot_file: Plot = None
-    kmz: Annotated[Path | None, option("FILE", "Also write an overlay for Google Earth.")] = None
+    kmz: Annotated[Path | None, option(OUTPUT, "FILE", "Also write an overlay for Google Earth.")] = None
 
     def __post_init__(self) -> None:
         for file, suffixes in ((self.plot_file, PLOT_SUFFIXES), (self.kmz, (".kmz",))):
@@ -82,27 +85,35 @@ def _degrees(name: str, text: str | None) -> float | None:
 
 
 def coverage(
-    output: Annotated[Path, option("OUT.tif", "The GeoTIFF to write.", "--output", "-o")],
+    output: Annotated[Path, option(OUTPUT, "OUT.tif", "The GeoTIFF to write.", "--output", "-o")],
     terrain: Terrain,
     radio: Radio,
     pictures: MapOutput,
     reading: LayerFile,
     tx: Annotated[
-        list[str] | None, option("LAT,LON", "A transmitter, in WGS 84 degrees. Repeat for more.")
+        list[str] | None, option(LINK, "LAT,LON", "A transmitter, in WGS 84 degrees. Repeat for more.")
     ] = None,
     sites: Annotated[
-        Path | None, option("LAYER", "Transmitters as points or a table, with their own parameters.")
+        Path | None, option(LINK, "LAYER", "Transmitters as points or a table, with their own parameters.")
     ] = None,
-    radius: Annotated[str | None, option("LENGTH", "How far to map, like 30km.")] = None,
+    radius: Annotated[str | None, option(MAP, "LENGTH", "How far to map, like 30km.")] = None,
     frequency: OptionalFrequency = None,
-    pattern: Annotated[Path | None, option("FILE", "The antenna's pattern, as Planet (MSI).")] = None,
-    azimuth: Annotated[str | None, option("DEG", "Its boresight, clockwise from true north.")] = None,
-    tilt: Annotated[str | None, option("DEG", "Its mechanical tilt, downward.")] = None,
+    pattern: Annotated[
+        Path | None, option(ANTENNA, "FILE", "The antenna's pattern, as Planet (MSI).")
+    ] = None,
+    azimuth: Annotated[
+        str | None, option(ANTENNA, "DEG", "Its boresight, clockwise from true north.")
+    ] = None,
+    tilt: Annotated[str | None, option(ANTENNA, "DEG", "Its mechanical tilt, downward.")] = None,
     threshold: Annotated[
         list[str] | None,
-        option("VALUE", "Give the area with at least this level, or at most this loss. Repeat for more."),
+        option(
+            OUTPUT, "VALUE", "Give the area with at least this level, or at most this loss. Repeat for more."
+        ),
     ] = None,
-    polygons: Annotated[Path | None, option("FILE", "Write those areas as .gpkg, .geojson or .shp.")] = None,
+    polygons: Annotated[
+        Path | None, option(OUTPUT, "FILE", "Write those areas as .gpkg, .geojson or .shp.")
+    ] = None,
     scheduler: Scheduler = None,
 ) -> None:
     """A map of the loss from one transmitter, or from the best of many."""

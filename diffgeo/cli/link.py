@@ -19,6 +19,7 @@ from ..progress import part_of, quiet
 from ..terrain.dem import Dem
 from ..terrain.profile import Profile
 from ..units import format_frequency
+from .help import LINK, OUTPUT, READING, TERRAIN
 from .options import (
     Encoding,
     Ends,
@@ -37,9 +38,9 @@ from .terminal import print_json, progress_bar, say, show_table, show_warnings
 
 Frequencies = Annotated[
     list[str],
-    option("F", "Like 900MHz or 2.4GHz; a bare number is MHz. Repeat to compare.", "--frequency", "-f"),
+    option(LINK, "F", "Like 900MHz or 2.4GHz; a bare number is MHz. Repeat to compare.", "--frequency", "-f"),
 ]
-SaveProfile = Annotated[Path | None, option("FILE", "Save the sampled ground as CSV.")]
+SaveProfile = Annotated[Path | None, option(OUTPUT, "FILE", "Save the sampled ground as CSV.")]
 PROFILE_SUFFIXES = (".csv", ".txt")
 
 
@@ -48,12 +49,12 @@ class Output:
     """What to print and draw."""
 
     as_json: Json = False
-    details: Annotated[bool, flag("--details", "Also print the geometry and each Epstein-Peterson hop.")] = (
-        False
-    )
+    details: Annotated[
+        bool, flag(OUTPUT, "--details", "Also print the geometry and each Epstein-Peterson hop.")
+    ] = False
     plot_file: Plot = None
-    report: Annotated[Path | None, option("FILE", "Write a page of HTML that prints well.")] = None
-    name: Annotated[str, option("TEXT", "The link's name, for the plot and the report.")] = ""
+    report: Annotated[Path | None, option(OUTPUT, "FILE", "Write a page of HTML that prints well.")] = None
+    name: Annotated[str, option(OUTPUT, "TEXT", "The link's name, for the plot and the report.")] = ""
 
     def __post_init__(self) -> None:
         for file, suffixes in ((self.plot_file, PLOT_SUFFIXES), (self.report, REPORT_SUFFIXES)):
@@ -155,13 +156,15 @@ def profile(
     ranges: Ranges,
     output: Output,
     edges: Annotated[
-        bool, flag("--edges", "Epstein-Peterson takes each inner row as an edge, ungrouped.")
+        bool, flag(LINK, "--edges", "Epstein-Peterson takes each inner row as an edge, ungrouped.")
     ] = False,
     distance_unit: Annotated[
-        str | None, option("UNIT", "Unit of distances where the file states none: m, km, mi.")
+        str | None, option(READING, "UNIT", "Unit of distances where the file states none: m, km, mi.")
     ] = None,
     z_unit: ZUnit = None,
-    clutter: Annotated[str | None, option("HEIGHT", "Trees or buildings on all of the ground.")] = None,
+    clutter: Annotated[
+        str | None, option(TERRAIN, "HEIGHT", "Trees or buildings on all of the ground.")
+    ] = None,
     encoding: Encoding = None,
 ) -> None:
     """The loss over a profile from a file."""

@@ -16,6 +16,7 @@ from ..links.layer import analyze_links
 from ..links.pairs import pair_links
 from ..present.colours import PATH_COLOURS
 from ..progress import connect
+from .help import LINK, OUTPUT, READING
 from .options import (
     LayerFile,
     OptionalFrequency,
@@ -39,22 +40,26 @@ def links(
         Path,
         typer.Argument(metavar="LAYER", help="GeoPackage, Shapefile, GeoJSON, KML, KMZ, GPX, CSV or XLSX."),
     ],
-    output: Annotated[Path, option("OUT", "Where to write, in any of the same formats.", "--output", "-o")],
+    output: Annotated[
+        Path, option(OUTPUT, "OUT", "Where to write, in any of the same formats.", "--output", "-o")
+    ],
     terrain: Terrain,
     radio: Radio,
     reading: LayerFile,
     ranges: Ranges,
     frequency: OptionalFrequency = None,
     headline_only: Annotated[
-        bool, flag("--headline-only", "Only the chosen method, which is faster.")
+        bool, flag(OUTPUT, "--headline-only", "Only the chosen method, which is faster.")
     ] = False,
     to: Annotated[
-        Path | None, option("LAYER", "Receivers: link each point of the first layer to these.")
+        Path | None, option(LINK, "LAYER", "Receivers: link each point of the first layer to these.")
     ] = None,
-    to_layer: Annotated[str | None, option("NAME", "Which layer or sheet of --to.")] = None,
-    within: Annotated[str | None, option("LENGTH", "With --to, the longest link to make: 20km.")] = None,
+    to_layer: Annotated[str | None, option(READING, "NAME", "Which layer or sheet of --to.")] = None,
+    within: Annotated[
+        str | None, option(LINK, "LENGTH", "With --to, the longest link to make: 20km.")
+    ] = None,
     output_layer: Annotated[
-        str | None, option("NAME", "Layer or sheet to write; others in the file are kept.")
+        str | None, option(OUTPUT, "NAME", "Layer or sheet to write; others in the file are kept.")
     ] = None,
     scheduler: Scheduler = None,
 ) -> None:

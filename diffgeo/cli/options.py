@@ -1,33 +1,34 @@
 """Groups of options that several commands share."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, make_dataclass, replace
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
 from ..errors import InputError
-from ..inputs.numbers import parse_frequency_hz, parse_length_m, parse_number
-from ..inputs.parameters import ERROR_QUANTITIES, QUANTITIES, LinkParameters, Quantity
-from ..propagation.methods import DEFAULT_METHOD, METHODS
+from ..inputs.input_rows import Input, Quantity
+from ..inputs.numbers import parse_frequency_hz, parse_length_m
+from ..inputs.parameters import INPUTS, LinkParameters, inputs_in
 from ..terrain.dem import Dem, open_dem
 from ..terrain.profile import Profile
 from ..terrain.site import Site
 from ..terrain.voids import MAX_VOID_M
+from .help import BUDGET, LINK, OUTPUT, RANGES, READING, RUNNING, TERRAIN
 from .running import tell
 
 Value = TypeVar("Value")
 
 
-def option(metavar: str, text: str, *names: str) -> Any:
-    """An option that takes a value."""
-    return typer.Option(*names, metavar=metavar, help=text)
+def option(heading: str, metavar: str, text: str, *names: str) -> Any:
+    """An option that takes a value, and the heading that it stands under in the help."""
+    return typer.Option(*names, metavar=metavar, help=text, rich_help_panel=heading)
 
 
-def flag(name: str, text: str) -> Any:
+def flag(heading: str, name: str, text: str) -> Any:
     """An option that is on or off."""
-    return typer.Option(name, help=text)
+    return typer.Option(name, help=text, rich_help_panel=heading)
 
 
 def parsed(name: str, text: str, parse: Callable[[str], Value]) -> Value:
@@ -48,74 +49,62 @@ def frequencies_hz(texts: list[str]) -> list[float]:
     return [parsed("--frequency", text, parse_frequency_hz) for text in texts]
 
 
-Frequency = Annotated[str, option("F", "Like 900MHz or 2.4GHz; a bare number is MHz.", "--frequency", "-f")]
-OptionalFrequency = Annotated[
-    str | None, option("F", "Like 900MHz or 2.4GHz, for rows with no frequency_mhz.", "--frequency", "-f")
+Frequency = Annotated[
+    str, option(LINK, "F", "Like 900MHz or 2.4GHz; a bare number is MHz.", "--frequency", "-f")
 ]
-Json = Annotated[bool, flag("--json", "Print one JSON object per line, and nothing else.")]
-Plot = Annotated[Path | None, option("FILE", "Draw it as .png, .svg or .pdf.", "--plot")]
-Encoding = Annotated[str | None, option("NAME", "Code page of a text file that is not UTF-8.", "--encoding")]
-ZUnit = Annotated[str | None, option("UNIT", "Unit of heights where a file states none: m, ft.", "--z-unit")]
-Scheduler = Annotated[str | None, option("ADDRESS", "Run on this Dask scheduler.", "--scheduler")]
+OptionalFrequency = Annotated[
+    str | None,
+    option(LINK, "F", "Like 900MHz or 2.4GHz, for rows with no frequency_mhz.", "--frequency", "-f"),
+]
+Json = Annotated[bool, flag(OUTPUT, "--json", "Print one JSON object per line, and nothing else.")]
+Plot = Annotated[Path | None, option(OUTPUT, "FILE", "Draw it as .png, .svg or .pdf.", "--plot")]
+Encoding = Annotated[
+    str | None, option(READING, "NAME", "Code page of a text file that is not UTF-8.", "--encoding")
+]
+ZUnit = Annotated[
+    str | None, option(TERRAIN, "UNIT", "Unit of heights where a file states none: m, ft.", "--z-unit")
+]
+Scheduler = Annotated[str | None, option(RUNNING, "ADDRESS", "Run on this Dask scheduler.", "--scheduler")]
 
 
-def _values(group: Any, quantities: dict[str, Quantity]) -> dict[str, Any]:
-    """The options of a group that are quantities, whose names are the options' with a unit."""
-    values = {}
-    for each in fields(group):
-        text = getattr(group, each.name)
-        quantity = next((q for name, q in quantities.items() if name.startswith(each.name)), None)
-        if quantity and text is not None:
-            values[quantity.name] = parsed(f"--{each.name.replace('_', '-')}", text, quantity.from_text)
-    return values
+_HEADINGS = {"link": LINK, "budget": BUDGET, "ranges": RANGES}
+_METAVARS = {"m": "LENGTH", "dBm": "POWER", "": "NUMBER"}
 
 
-@dataclass
-class Radio:
-    """Masts, refraction, method and budget."""
+def _input_option(row: Input) -> tuple[str, Any, None]:
+    unit = row.shown_unit if isinstance(row, Quantity) else "NAME"
+    text = row.help if row.default is None else f"{row.help}  [default: {row.as_text(row.default)}]"
+    declared = option(_HEADINGS[row.group], _METAVARS.get(unit, unit.upper()), text, row.option)
+    return row.name, Annotated[str | None, declared], None
 
-    tx_height: Annotated[str, option("LENGTH", "Transmitter's mast, above ground: 30, 100ft.")] = "10"
-    rx_height: Annotated[str, option("LENGTH", "Receiver's mast, above ground.")] = "10"
-    k_factor: Annotated[str, option("K", "Effective earth radius factor: 4/3, 1.33, inf.")] = "4/3"
-    polarization: Annotated[str, option("P", "horizontal or vertical.")] = "horizontal"
-    sea_fraction: Annotated[str, option("SHARE", "Share of the path over sea, 0 to 1.")] = "0"
-    method: Annotated[str, option("NAME", f"What gives loss_db: {', '.join(METHODS)}.", "--method")] = (
-        DEFAULT_METHOD
-    )
-    tx_power: Annotated[str | None, option("POWER", "Like 27dBm or 5W; adds the received level.")] = None
-    tx_gain: Annotated[str, option("DBI", "Transmitting antenna's gain.")] = "0"
-    rx_gain: Annotated[str, option("DBI", "Receiving antenna's gain.")] = "0"
-    tx_feeder_loss: Annotated[str, option("DB", "Cable and connectors at the transmitter.")] = "0"
-    rx_feeder_loss: Annotated[str, option("DB", "Cable and connectors at the receiver.")] = "0"
-    sensitivity: Annotated[str | None, option("DBM", "Receiver's sensitivity; adds the margin.")] = None
+
+class InputOptions:
+    """An option for each of some rows of the table of inputs; None where it was not given."""
+
+    @property
+    def given(self) -> dict[str, Any]:
+        typed = ((INPUTS[name], text) for name, text in vars(self).items() if text is not None)
+        return {row.name: parsed(row.option, text, row.from_text) for row, text in typed}
 
     def parameters(self, frequency_hz: float | None) -> LinkParameters:
         """The options as the library takes them."""
-        sea_fraction = parsed("--sea-fraction", self.sea_fraction, lambda text: parse_number(text, ","))
-        return LinkParameters(
-            frequency_hz,
-            polarization=self.polarization,
-            sea_fraction=sea_fraction,
-            method=self.method,
-            **_values(self, QUANTITIES),
-        )
-
-
-@dataclass
-class Ranges:
-    """The Monte Carlo over the DEM's heights."""
-
-    dem_error: Annotated[
-        str | None, option("LENGTH", "Standard deviation of the heights, like 4m; adds 5-95 % ranges.")
-    ] = None
-    dem_error_length: Annotated[str, option("LENGTH", "Distance over which the errors are alike.")] = (
-        f"{LinkParameters.dem_error_length_m:g}m"
-    )
-    trials: Annotated[str, option("N", "Number of trials for the ranges.")] = str(LinkParameters.trials)
-    seed: Annotated[str, option("N", "Seed of the trials.")] = str(LinkParameters.seed)
+        return LinkParameters(frequency_hz, **self.given)
 
     def added_to(self, params: LinkParameters) -> LinkParameters:
-        return replace(params, **_values(self, ERROR_QUANTITIES))
+        return replace(params, **self.given)
+
+
+def _options_of(*groups: str) -> Any:
+    # Each command has its own --frequency: required, optional or repeated.
+    rows = (row for name, row in inputs_in(*groups).items() if name != "frequency_hz")
+    return make_dataclass("Options", map(_input_option, rows), bases=(InputOptions,))
+
+
+if TYPE_CHECKING:
+    Radio = InputOptions
+    Ranges = InputOptions
+else:
+    Radio, Ranges = _options_of("link", "budget"), _options_of("ranges")
 
 
 @dataclass
@@ -124,18 +113,24 @@ class Terrain:
 
     dem: Annotated[
         list[str],
-        option("DEM", "A file, folder or glob, or 'copernicus' to download. Repeat for more.", "--dem"),
+        option(
+            TERRAIN, "DEM", "A file, folder or glob, or 'copernicus' to download. Repeat for more.", "--dem"
+        ),
     ]
-    step: Annotated[str | None, option("LENGTH", "Between samples; by default, half a cell.")] = None
-    dem_crs: Annotated[str | None, option("CRS", "CRS of DEM files that state none: EPSG:4326.")] = None
+    step: Annotated[str | None, option(TERRAIN, "LENGTH", "Between samples; by default, half a cell.")] = None
+    dem_crs: Annotated[str | None, option(TERRAIN, "CRS", "CRS of DEM files that state none: EPSG:4326.")] = (
+        None
+    )
     z_unit: ZUnit = None
     sea_level: Annotated[
-        bool, flag("--sea-level", "Put the surface at 0 m wherever the DEM is below it.")
+        bool, flag(TERRAIN, "--sea-level", "Put the surface at 0 m wherever the DEM is below it.")
     ] = False
     clutter: Annotated[
-        str | None, option("HEIGHT|FILE", "Trees or buildings: a height, or a raster of heights.")
+        str | None, option(TERRAIN, "HEIGHT|FILE", "Trees or buildings: a height, or a raster of heights.")
     ] = None
-    max_void: Annotated[str, option("LENGTH", "Longest void to bridge along a path.")] = f"{MAX_VOID_M:g}m"
+    max_void: Annotated[str, option(TERRAIN, "LENGTH", "Longest void to bridge along a path.")] = (
+        f"{MAX_VOID_M:g}m"
+    )
 
     @property
     def step_m(self) -> float | None:
@@ -162,8 +157,8 @@ class Terrain:
 class Ends:
     """The two sites."""
 
-    tx: Annotated[str, option("LAT,LON", "The transmitter, in WGS 84 degrees.")]
-    rx: Annotated[str, option("LAT,LON", "The receiver.")]
+    tx: Annotated[str, option(LINK, "LAT,LON", "The transmitter, in WGS 84 degrees.")]
+    rx: Annotated[str, option(LINK, "LAT,LON", "The receiver.")]
 
     def sites(self) -> tuple[Site, Site]:
         return parsed("--tx", self.tx, Site.parse), parsed("--rx", self.rx, Site.parse)
@@ -178,8 +173,10 @@ class Ends:
 class LayerFile:
     """How to read a layer."""
 
-    layer: Annotated[str | None, option("NAME", "Which layer or sheet, in a file with several.")] = None
-    layer_crs: Annotated[str | None, option("CRS", "CRS of a layer that states none.")] = None
+    layer: Annotated[str | None, option(READING, "NAME", "Which layer or sheet, in a file with several.")] = (
+        None
+    )
+    layer_crs: Annotated[str | None, option(READING, "CRS", "CRS of a layer that states none.")] = None
     encoding: Encoding = None
 
     @property

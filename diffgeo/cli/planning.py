@@ -17,6 +17,7 @@ from ..present import link_summary, planning_summary
 from ..present.exports import write_report
 from ..present.plots import PLOT_SUFFIXES
 from .coverage import MapOutput
+from .help import LINK, OUTPUT, SEARCH
 from .link import PROFILE_SUFFIXES, Frequencies, Output, SaveProfile, analyze_each, frequency_labels
 from .options import (
     Ends,
@@ -43,10 +44,12 @@ def heights(
     output: Output,
     clearance: Annotated[
         list[str] | None,
-        option("F1[@K]", "Fresnel radii to keep clear: 0.6 by default, or like 0.3@2/3. Repeat for more."),
+        option(
+            SEARCH, "F1[@K]", "Fresnel radii to keep clear: 0.6 by default, or like 0.3@2/3. Repeat for more."
+        ),
     ] = None,
-    max_loss: Annotated[str | None, option("DB", "The most that the terrain may cost.")] = None,
-    min_margin: Annotated[str | None, option("DB", "The least margin, with a budget.")] = None,
+    max_loss: Annotated[str | None, option(SEARCH, "DB", "The most that the terrain may cost.")] = None,
+    min_margin: Annotated[str | None, option(SEARCH, "DB", "The least margin, with a budget.")] = None,
     save_profile: SaveProfile = None,
 ) -> None:
     """The least masts that give a clearance, a loss or a margin."""
@@ -90,16 +93,20 @@ def heights(
 
 def sweep(
     ends: Ends,
-    over: Annotated[str, option("WHAT", f"What to vary: {', '.join(AXES)}.")],
+    over: Annotated[str, option(SEARCH, "WHAT", f"What to vary: {', '.join(AXES)}.")],
     terrain: Terrain,
     radio: Radio,
     ranges: Ranges,
-    frequency: Annotated[str | None, option("F", "Like 900MHz or 2.4GHz.", "--frequency", "-f")] = None,
-    first: Annotated[str | None, option("VALUE", "The first value.", "--from")] = None,
-    last: Annotated[str | None, option("VALUE", "The last value.", "--to")] = None,
-    points: Annotated[int, option("N", "How many values.")] = 21,
-    at: Annotated[list[str] | None, option("VALUE", "A value, in place of a range. Repeat for more.")] = None,
-    output: Annotated[Path | None, option("OUT.csv", "Write every field as CSV.", "--output", "-o")] = None,
+    frequency: Annotated[str | None, option(LINK, "F", "Like 900MHz or 2.4GHz.", "--frequency", "-f")] = None,
+    first: Annotated[str | None, option(SEARCH, "VALUE", "The first value.", "--from")] = None,
+    last: Annotated[str | None, option(SEARCH, "VALUE", "The last value.", "--to")] = None,
+    points: Annotated[int, option(SEARCH, "N", "How many values.")] = 21,
+    at: Annotated[
+        list[str] | None, option(SEARCH, "VALUE", "A value, in place of a range. Repeat for more.")
+    ] = None,
+    output: Annotated[
+        Path | None, option(OUTPUT, "OUT.csv", "Write every field as CSV.", "--output", "-o")
+    ] = None,
     plot_file: Plot = None,
     as_json: Json = False,
 ) -> None:
@@ -138,16 +145,21 @@ def relay(
     terrain: Terrain,
     radio: Radio,
     pictures: MapOutput,
-    relay_height: Annotated[str, option("LENGTH", "The relay's mast, above ground.")] = "10",
+    relay_height: Annotated[str, option(SEARCH, "LENGTH", "The relay's mast, above ground.")] = "10",
     radius: Annotated[
-        str | None, option("LENGTH", "How far to look from the link's middle; by default, 3/4 of its length.")
+        str | None,
+        option(SEARCH, "LENGTH", "How far to look from the link's middle; by default, 3/4 of its length."),
     ] = None,
-    count: Annotated[int, option("N", "How many sites to list.")] = 5,
+    count: Annotated[int, option(SEARCH, "N", "How many sites to list.")] = 5,
     separation: Annotated[
-        str | None, option("LENGTH", "Least distance between sites; by default, 1/20 of the link.")
+        str | None, option(SEARCH, "LENGTH", "Least distance between sites; by default, 1/20 of the link.")
     ] = None,
-    output: Annotated[Path | None, option("OUT.tif", "Write the map as a GeoTIFF.", "--output", "-o")] = None,
-    sites: Annotated[Path | None, option("FILE", "Write the sites as .gpkg, .geojson or .csv.")] = None,
+    output: Annotated[
+        Path | None, option(OUTPUT, "OUT.tif", "Write the map as a GeoTIFF.", "--output", "-o")
+    ] = None,
+    sites: Annotated[
+        Path | None, option(OUTPUT, "FILE", "Write the sites as .gpkg, .geojson or .csv.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """The best places for a relay on a blocked link, and a map of the worse hop."""

@@ -11,6 +11,7 @@ from typing import Any
 import typer
 
 from ..errors import DiffgeoError, DiffgeoWarning, InputError
+from ..inputs.parameters import INPUTS
 
 BAD_DATA, BAD_USAGE = 1, 2
 
@@ -46,6 +47,8 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
     flat = [
         each for outer in own for each in (members[outer.name].values() if outer.name in groups else [outer])
     ]
+    # In the help, a command's own options come before those that all share.
+    flat.sort(key=lambda each: each.name in INPUTS)
     run.__signature__ = inspect.Signature([each.replace(kind=each.KEYWORD_ONLY) for each in flat])  # type: ignore[attr-defined]
     run.__annotations__ = {each.name: each.annotation for each in flat}
     return run

@@ -66,19 +66,6 @@ UNREAD = {
     "sea_fraction": {"seafraction"},
     "pattern": {"pattern", "msi"} | _joined(_TX, ("pattern", "patternfile", "msi")),
 }
-# Cut to a Shapefile's ten letters, the usual names would lose their unit or become one name.
-SHORT_INPUTS = {
-    "frequency_hz": "freq",
-    "tx_height_m": "tx_h",
-    "rx_height_m": "rx_h",
-    "k_factor": "k_factor",
-    "tx_power_dbm": "tx_pwr",
-    "tx_gain_dbi": "txgain",
-    "rx_gain_dbi": "rxgain",
-    "tx_feeder_loss_db": "txfeeder",
-    "rx_feeder_loss_db": "rxfeeder",
-    "sensitivity_dbm": "sens",
-}
 NOT_A_LINE = "The feature is not a line: draw it from transmitter to receiver."
 _BLANKS = ("", "-", "n/a", "na", "#n/a", "nan", "null", "none")
 
@@ -211,9 +198,9 @@ def shapefile_inputs(names: Iterable[Any]) -> dict[str, str]:
     """Short names, which keep their units, for the columns of parameters that a Shapefile cannot hold."""
     renamed = {}
     for quantity, column in radio_columns(names).items():
-        short = f"{SHORT_INPUTS[quantity]}_{column.unit}"
+        short = f"{QUANTITIES[quantity].short}_{column.unit}"
         if len(column.name) > 10:
-            renamed[column.name] = short.rstrip("_") if len(short) <= 10 else SHORT_INPUTS[quantity]
+            renamed[column.name] = short.rstrip("_") if len(short) <= 10 else QUANTITIES[quantity].short
     return renamed
 
 

@@ -108,6 +108,12 @@ def parse_k_factor(text: str, mark: str | None = None) -> float:
         raise InputError(f"'{text.strip()}' is not a k-factor: write it like 4/3, 1.33 or inf.") from None
 
 
+def parse_share(text: str, mark: str | None = None) -> float:
+    """`0.25` or `25 %`. No share is in the thousands, so its comma is a decimal one."""
+    number, percent, rest = text.partition("%")
+    return parse_number(number + rest, "," if "," in text else mark) / (100 if percent else 1)
+
+
 def parse_decibels(text: str, mark: str | None = None) -> float:
     """A gain or a loss: `6`, `6dB`, `24 dBi`, or `3dBd` over a dipole."""
     value, unit = _split(text, "6dB or 24dBi", mark)

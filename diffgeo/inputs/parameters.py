@@ -1,105 +1,32 @@
-"""What a link needs besides its terrain."""
+"""The one table of inputs. The options, the columns, Processing and the dock's form all come from it."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
-from numbers import Real
+from dataclasses import MISSING, dataclass, field, fields, replace
+from typing import Any
 
-from ..arrays import BoolArray, FloatArray
 from ..errors import InputError
 from ..limits import MAX_FREQUENCY_HZ, MAX_MAST_M, MIN_FREQUENCY_HZ
 from ..propagation.methods import DEFAULT_METHOD, METHODS, SLOW_METHODS
 from ..units import format_frequency, format_k_factor
 from . import numbers
-
-POLARIZATIONS = ("horizontal", "vertical")
-
-
-@dataclass(frozen=True)
-class Quantity:
-    """A numeric parameter. Those in QUANTITIES may differ from link to link, as columns of a layer."""
-
-    name: str
-    label: str
-    unit: str
-    low: float
-    high: float
-    # From text with or without a unit, and the decimal mark if it is known.
-    parse: Callable[..., float]
-    column_name: str = ""
-    per_column_unit: float = 1.0
-
-    @property
-    def column(self) -> str:
-        return self.column_name or self.name
-
-    @property
-    def alias(self) -> str:
-        unit = "MHz" if self.unit == "Hz" else self.unit.partition(" ")[0]
-        label = self.label if self.name == "k_factor" else f"{self.label[0].upper()}{self.label[1:]}"
-        return f"{label} ({unit})" if unit else label
-
-    def allows(self, values: FloatArray) -> BoolArray:
-        return (values >= self.low) & (values <= self.high)
-
-    def from_text(self, text: str) -> float:
-        """The value of what a user typed, if it is possible."""
-        return self.check(self.parse(text))
-
-    def check(self, value: float) -> float:
-        """The value, if it is possible."""
-        if not isinstance(value, Real):
-            raise InputError(f"The {self.label} must be a number, not {value!r}.")
-        if self.name == "frequency_hz":
-            return numbers.check_frequency_hz(float(value))
-        if not self.low <= float(value) <= self.high:
-            unit = f" {self.unit}".rstrip()
-            raise InputError(
-                f"The {self.label} cannot be {value:g}{unit}: give {self.low:g} to {self.high:g}{unit}."
-            )
-        return float(value)
+from .input_rows import Choice, Default, Input, Quantity, as_default
 
 
-def _mast(name: str, label: str) -> Quantity:
-    return Quantity(name, label, "m above ground", 0, MAX_MAST_M, numbers.parse_length_m)
+def _row(default: Any, row: Input) -> Any:
+    return field(default=as_default(default), metadata={"row": row})
 
 
-QUANTITIES = {
-    quantity.name: quantity
-    for quantity in (
-        Quantity(
-            "frequency_hz",
-            "frequency",
-            "Hz",
-            MIN_FREQUENCY_HZ,
-            MAX_FREQUENCY_HZ,
-            numbers.parse_frequency_hz,
-            "frequency_mhz",
-            1e6,
-        ),
-        _mast("tx_height_m", "transmitter's mast"),
-        _mast("rx_height_m", "receiver's mast"),
-        Quantity("k_factor", "k-factor", "", 0.1, math.inf, numbers.parse_k_factor),
-        Quantity("tx_power_dbm", "transmitter's power", "dBm", -100, 100, numbers.parse_power_dbm),
-        Quantity("tx_gain_dbi", "transmitter's gain", "dBi", -50, 90, numbers.parse_decibels),
-        Quantity("rx_gain_dbi", "receiver's gain", "dBi", -50, 90, numbers.parse_decibels),
-        Quantity("tx_feeder_loss_db", "transmitter's feeder loss", "dB", 0, 100, numbers.parse_decibels),
-        Quantity("rx_feeder_loss_db", "receiver's feeder loss", "dB", 0, 100, numbers.parse_decibels),
-        Quantity("sensitivity_dbm", "receiver's sensitivity", "dBm", -200, 0, numbers.parse_power_dbm),
-    )
+_MAST: dict[str, Any] = {
+    "unit": "m above ground",
+    "low": 0,
+    "high": MAX_MAST_M,
+    "parse": numbers.parse_length_m,
 }
-ERROR_QUANTITIES = {
-    quantity.name: quantity
-    for quantity in (
-        Quantity("dem_error_m", "DEM error", "m", 0, 500, numbers.parse_length_m),
-        Quantity("dem_error_length_m", "DEM error's correlation length", "m", 5, 1e6, numbers.parse_length_m),
-        Quantity("trials", "number of trials", "", 40, 100_000, numbers.parse_number),
-        Quantity("seed", "seed", "", 0, 2**32, numbers.parse_number),
-    )
-}
-_MAY_BE_UNSET = ("frequency_hz", "tx_power_dbm", "sensitivity_dbm")
+_GAIN: dict[str, Any] = {"unit": "dBi", "low": -50, "high": 90, "parse": numbers.parse_decibels}
+_LOSS: dict[str, Any] = {"unit": "dB", "low": 0, "high": 100, "parse": numbers.parse_decibels}
 
 
+# fmt: off
 @dataclass(frozen=True)
 class LinkParameters:
     """The radio side of a link. Masts are metres above ground; `k_factor=math.inf` is a flat earth.
@@ -110,43 +37,79 @@ class LinkParameters:
     apart have a correlation of 1/e.
     """
 
-    frequency_hz: float | None
-    tx_height_m: float = 10.0
-    rx_height_m: float = 10.0
-    k_factor: float = 4 / 3
-    polarization: str = "horizontal"
-    sea_fraction: float = 0.0
-    method: str = DEFAULT_METHOD
-    tx_power_dbm: float | None = None
-    tx_gain_dbi: float = 0.0
-    rx_gain_dbi: float = 0.0
-    tx_feeder_loss_db: float = 0.0
-    rx_feeder_loss_db: float = 0.0
-    sensitivity_dbm: float | None = None
-    dem_error_m: float = 0.0
-    dem_error_length_m: float = 300.0
-    trials: int = 500
-    seed: int = 0
+    # Programs give these by place and projects store them by name, so add rows only at the end.
+    frequency_hz: float | None = _row(MISSING, Quantity(
+        label="frequency", group="link", short="freq", in_dock="Frequency", step=100,
+        unit="Hz", low=MIN_FREQUENCY_HZ, high=MAX_FREQUENCY_HZ, column_unit="MHz", per_column_unit=1e6,
+        parse=numbers.parse_frequency_hz, format=format_frequency,
+        help="Like 900MHz or 2.4GHz; a bare number is MHz."))
+    tx_height_m: float = _row(10.0, Quantity(
+        label="transmitter's mast", group="link", short="tx_h", in_dock="Tx mast", **_MAST,
+        processing_name="TX_HEIGHT", help="Transmitter's mast, above ground: 30, 100ft."))
+    rx_height_m: float = _row(10.0, Quantity(
+        label="receiver's mast", group="link", short="rx_h", in_dock="Rx mast", **_MAST,
+        processing_name="RX_HEIGHT", help="Receiver's mast, above ground."))
+    k_factor: float = _row(4 / 3, Quantity(
+        label="k-factor", group="link", short="k_factor", in_dock="k-factor",
+        unit="", low=0.1, high=math.inf, parse=numbers.parse_k_factor, format=format_k_factor,
+        help="Effective earth radius factor: 4/3, 1.33, or inf for a flat earth."))
+    polarization: str = _row("horizontal", Choice(
+        label="polarization", group="link", in_dock="Polarization", tab="More",
+        options=("horizontal", "vertical"), abbreviations={"h": "horizontal", "v": "vertical"},
+        help="horizontal or vertical."))
+    sea_fraction: float = _row(0.0, Quantity(
+        label="share of the path over sea", group="link", in_dock="Path over sea", tab="More", step=10,
+        unit="", low=0, high=1, parse=numbers.parse_share, help="Share of the path over sea, 0 to 1."))
+    method: str = _row(DEFAULT_METHOD, Choice(
+        label="method", group="link", in_dock="Method", options=tuple(METHODS),
+        help=f"What gives loss_db: {', '.join(METHODS)}."))
+    tx_power_dbm: float | None = _row(None, Quantity(
+        label="transmitter's power", group="budget", short="tx_pwr", in_dock="Power", usual=20,
+        unit="dBm", low=-100, high=100, parse=numbers.parse_power_dbm,
+        help="Like 27dBm or 5W; adds the received level."))
+    tx_gain_dbi: float = _row(0.0, Quantity(
+        label="transmitter's gain", group="budget", short="txgain", in_dock="Tx gain", **_GAIN,
+        help="Transmitting antenna's gain."))
+    rx_gain_dbi: float = _row(0.0, Quantity(
+        label="receiver's gain", group="budget", short="rxgain", in_dock="Rx gain", **_GAIN,
+        help="Receiving antenna's gain."))
+    tx_feeder_loss_db: float = _row(0.0, Quantity(
+        label="transmitter's feeder loss", group="budget", short="txfeeder", in_dock="Tx feeder loss",
+        **_LOSS, help="Cable and connectors at the transmitter."))
+    rx_feeder_loss_db: float = _row(0.0, Quantity(
+        label="receiver's feeder loss", group="budget", short="rxfeeder", in_dock="Rx feeder loss",
+        **_LOSS, help="Cable and connectors at the receiver."))
+    sensitivity_dbm: float | None = _row(None, Quantity(
+        label="receiver's sensitivity", group="budget", short="sens", in_dock="Sensitivity", usual=-90,
+        unit="dBm", low=-200, high=0, parse=numbers.parse_power_dbm,
+        help="Receiver's sensitivity; adds the margin."))
+    dem_error_m: float = _row(0.0, Quantity(
+        label="DEM error", group="ranges", in_dock="DEM error",
+        unit="m", low=0, high=500, parse=numbers.parse_length_m,
+        help="Standard deviation of the heights, like 4m; adds 5-95 % ranges."))
+    dem_error_length_m: float = _row(300.0, Quantity(
+        label="DEM error's correlation length", group="ranges", in_dock="Errors alike over", step=100,
+        unit="m", low=5, high=1e6, parse=numbers.parse_length_m,
+        help="Distance over which the errors are alike."))
+    trials: int = _row(500, Quantity(
+        label="number of trials", group="ranges", unit="", low=40, high=100_000, parse=numbers.parse_number,
+        help="Number of trials for the ranges."))
+    seed: int = _row(0, Quantity(
+        label="seed", group="ranges", unit="", low=0, high=2**32, parse=numbers.parse_number,
+        help="Seed of the trials."))
+    # fmt: on
 
     def __post_init__(self) -> None:
-        for name, quantity in QUANTITIES.items():
-            if getattr(self, name) is not None or name not in _MAY_BE_UNSET:
-                object.__setattr__(self, name, quantity.check(getattr(self, name)))
-        for name, quantity in ERROR_QUANTITIES.items():
-            value = quantity.check(getattr(self, name))
-            object.__setattr__(self, name, value if quantity.unit else round(value))
-        if not 0 <= self.sea_fraction <= 1:
-            raise InputError(f"The sea fraction cannot be {self.sea_fraction:g}: give 0 (land) to 1 (sea).")
-        polarization = {"h": "horizontal", "v": "vertical"}.get(
-            self.polarization.lower(), self.polarization.lower()
-        )
-        if polarization not in POLARIZATIONS:
-            raise InputError(f"'{self.polarization}' is not a polarization: choose horizontal or vertical.")
-        method = self.method.lower().replace("_", "-")
-        if method not in METHODS:
-            raise InputError(f"'{self.method}' is not a method: choose one of {', '.join(METHODS)}.")
-        object.__setattr__(self, "polarization", polarization)
-        object.__setattr__(self, "method", method)
+        for name, row in INPUTS.items():
+            value = getattr(self, name)
+            is_unset = value is None and row.default is None
+            if not is_unset and not isinstance(value, Default):
+                object.__setattr__(self, name, row.check(value))
+
+    def is_given(self, name: str) -> bool:
+        """Whether a parameter was set, be it to 0 or to what the default is."""
+        value = getattr(self, name)
+        return value is not None and not isinstance(value, Default)
 
     @property
     def is_slow(self) -> bool:
@@ -164,3 +127,18 @@ class LinkParameters:
         at = f"{format_frequency(self.required_frequency_hz())}, " if with_frequency else ""
         masts = f"masts {self.tx_height_m:g} m and {self.rx_height_m:g} m"
         return f"{at}{masts}, k = {format_k_factor(self.k_factor)}"
+
+
+INPUTS: dict[str, Input] = {
+    each.name: replace(
+        each.metadata["row"], name=each.name, default=None if each.default is MISSING else each.default
+    )
+    for each in fields(LinkParameters)
+}
+# The numbers that may differ from link to link.
+QUANTITIES = {name: row for name, row in INPUTS.items() if isinstance(row, Quantity) and row.short}
+
+
+def inputs_in(*groups: str) -> dict[str, Input]:
+    """The rows of some groups, in the table's order."""
+    return {name: row for name, row in INPUTS.items() if row.group in groups}

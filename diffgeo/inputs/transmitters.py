@@ -17,7 +17,7 @@ from ..units import format_length, length_unit_m
 from .antenna import Antenna, antenna_of
 from .columns import MAST_WORDS, SPELLINGS, UNREAD, is_blank, match_columns, parse_cells, read_radio
 from .numbers import parse_length_m, parse_number
-from .parameters import ERROR_QUANTITIES, QUANTITIES, LinkParameters
+from .parameters import QUANTITIES, LinkParameters, inputs_in
 from .patterns import read_pattern
 from .radio import parameters_at
 
@@ -67,7 +67,7 @@ class Transmitter:
         return {
             name: "inf" if value == math.inf else value
             for name, value in values.items()
-            if value not in (None, "") and name not in ERROR_QUANTITIES
+            if value not in (None, "") and name not in inputs_in("ranges")
         }
 
 

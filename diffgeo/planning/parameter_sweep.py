@@ -10,7 +10,8 @@ from ..errors import InputError
 from ..fields import WARNING_SEPARATOR
 from ..files.atomic import PathLike, check_output
 from ..files.tables import write_csv
-from ..inputs.parameters import QUANTITIES, LinkParameters, Quantity
+from ..inputs.input_rows import Quantity
+from ..inputs.parameters import QUANTITIES, LinkParameters
 from ..limits import MAX_FREQUENCY_HZ, MAX_SWEEP_POINTS, MIN_FREQUENCY_HZ
 from ..links.single import LinkResult, analyze
 from ..progress import Progress, part_of, quiet

@@ -9,23 +9,17 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFormLayout, QFrame, QTabWidget, QWidget
 
 from diffgeo import InputError, LinkParameters
-from diffgeo.inputs.parameters import POLARIZATIONS, QUANTITIES
+from diffgeo.inputs.input_rows import Choice, Quantity
+from diffgeo.inputs.parameters import INPUTS, QUANTITIES
 from diffgeo.planning.heights import MAST_NAMES
-from diffgeo.propagation.methods import METHODS
 from diffgeo.units import format_k_factor
 
 from ..compat import LINE_LAYERS, RASTER_LAYERS
 from ..session import Session
+from ..settings import Settings
 from ..terrain import HEIGHT_UNITS
 
-_BUDGET = {
-    "tx_power_dbm": "Power",
-    "tx_gain_dbi": "Tx gain",
-    "rx_gain_dbi": "Rx gain",
-    "tx_feeder_loss_db": "Tx feeder loss",
-    "rx_feeder_loss_db": "Rx feeder loss",
-    "sensitivity_dbm": "Sensitivity",
-}
+_TABS = {"link": "Link", "budget": "Budget", "ranges": "More"}
 _CRITERIA = (
     ("clearance_f1", "Clearance", "F1", 0, 10, 0.6, "Fresnel radii to keep clear at the link's k-factor"),
     ("low_k_clearance_f1", "At k = 2/3", "F1", 0, 10, 0.3, "Fresnel radii to keep clear in poor refraction"),
@@ -50,20 +44,9 @@ class Form(QTabWidget):
         self._page("Link")
         self._layer("dem_layer", "DEM", RASTER_LAYERS, "(none)")
         self._layer("link_layer", "Link layer", LINE_LAYERS, "(a new scratch layer)")
-        self._number("frequency_hz", "Frequency", "MHz", 30, 100_000, scale=1e6, step=100)
-        for name, label in (("tx_height_m", "Tx mast"), ("rx_height_m", "Rx mast")):
-            self._number(name, label, "m", 0, QUANTITIES[name].high).setToolTip("Height above the ground")
-        self._k_factor()
-        self._choice("method", "Method", {name: name for name in METHODS})
-
+        self._inputs("Link")
         self._page("Budget")
-        for name, label in _BUDGET.items():
-            quantity, may_be_unset = QUANTITIES[name], getattr(LinkParameters(None), name) is None
-            self._number(
-                name, label, quantity.unit, quantity.low, quantity.high, unset="not set" * may_be_unset
-            )
-        self.widgets["tx_power_dbm"].setProperty("first", 20)
-        self.widgets["sensitivity_dbm"].setProperty("first", -90)
+        self._inputs("Budget")
 
         self._page("Plan")
         for name, label, unit, low, high, first, tip in _CRITERIA:
@@ -93,13 +76,8 @@ class Form(QTabWidget):
         self._number("summit_radius_m", "Snap to summit", "m", 0, 5000, step=50, zero="off").setToolTip(
             "Move each end to the highest ground within this distance"
         )
-        self._choice("polarization", "Polarization", {name: name for name in POLARIZATIONS})
-        self._number("sea_fraction", "Path over sea", "%", 0, 100, scale=0.01, step=10)
         self._number("step_m", "Step", "m", 0, 1e4, step=10, zero="half a cell")
-        self._number("dem_error_m", "DEM error", "m", 0, 500, zero="none").setToolTip(
-            "Standard deviation of the heights; adds 5-95 % ranges"
-        )
-        self._number("dem_error_length_m", "Errors alike over", "m", 5, 1e6, step=100)
+        self._inputs("More")
         self.setUsesScrollButtons(False)
         self.setMinimumWidth(max(18 * self.fontMetrics().height(), self.tabBar().sizeHint().width() + 4))
 
@@ -112,6 +90,28 @@ class Form(QTabWidget):
         area.setWidgetResizable(True)
         area.setFrameShape(QFrame.Shape.NoFrame)
         self.addTab(area, title)
+
+    def _inputs(self, tab: str) -> None:
+        """The rows of the table of inputs that belong on a tab."""
+        for name, row in INPUTS.items():
+            if row.in_dock and (row.tab or _TABS[row.group]) == tab:
+                if isinstance(row, Choice):
+                    self._choice(name, row.in_dock, {each: each for each in row.options})
+                elif isinstance(row, Quantity):
+                    self._k_factor() if row.is_text else self._quantity(row)
+
+    def _quantity(self, row: Quantity) -> None:
+        is_share = not row.unit and row.high == 1
+        unit, scale = ("%", 0.01) if is_share else (row.shown_unit, row.per_column_unit)
+        may_be_unset = getattr(Settings().params, row.name) is None
+        box = self._number(
+            *(row.name, row.in_dock, unit, row.low / scale, row.high / scale),
+            scale=scale,
+            step=row.step,
+            unset="not set" if may_be_unset else "",
+        )
+        box.setProperty("first", row.usual)
+        box.setToolTip(row.alias)
 
     def _add(self, name: str, label: str, widget: Any, setter: Callable[[Any], object]) -> Any:
         self.widgets[name], self._setters[name] = widget, setter

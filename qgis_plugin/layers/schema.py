@@ -7,7 +7,6 @@ from qgis.core import QgsField
 
 from diffgeo.fields import FIELDS
 from diffgeo.files.shapefile import SHAPEFILE_TEXT_BYTES, cut_for_shapefile
-from diffgeo.inputs.columns import SHORT_INPUTS
 from diffgeo.inputs.parameters import QUANTITIES
 from diffgeo.links.evaluate import Columns
 from diffgeo.links.single import plain
@@ -32,9 +31,7 @@ def result_field(name: str, for_shapefile: bool = False) -> QgsField:
 def input_field(name: str, for_shapefile: bool = False) -> QgsField:
     """The field for a link's own frequency, mast or the like."""
     quantity = QUANTITIES[name]
-    return _field(
-        SHORT_INPUTS[name] if for_shapefile else quantity.column, float, quantity.alias, for_shapefile
-    )
+    return _field(quantity.short if for_shapefile else quantity.column, float, quantity.alias, for_shapefile)
 
 
 def result_rows(table: Columns, names: Iterable[str], for_shapefile: bool = False) -> Iterator[list[Any]]:

@@ -21,8 +21,8 @@ from qgis.core import (
 )
 
 from diffgeo import DiffgeoError, DiffgeoWarning, FileError, LinkParameters
-from diffgeo.inputs.parameters import POLARIZATIONS, QUANTITIES
-from diffgeo.propagation.methods import DEFAULT_METHOD, METHODS
+from diffgeo.inputs.input_rows import Choice, Input, Quantity
+from diffgeo.inputs.parameters import INPUTS, inputs_in
 from diffgeo.terrain.voids import MAX_VOID_M
 
 from ..compat import ADVANCED, ANY_GEOMETRY, DOUBLE
@@ -33,18 +33,8 @@ from ..resources import icon
 from ..tasks import keep_thread_state
 from ..terrain import HEIGHT_UNITS, TerrainOptions, open_terrain
 
-# Processing's names for the parameters that are plain numbers. Models and scripts depend on them.
-NUMBERS = {
-    "FREQUENCY_MHZ": "frequency_hz",
-    "TX_HEIGHT": "tx_height_m",
-    "RX_HEIGHT": "rx_height_m",
-    "TX_POWER_DBM": "tx_power_dbm",
-    "TX_GAIN_DBI": "tx_gain_dbi",
-    "RX_GAIN_DBI": "rx_gain_dbi",
-    "TX_FEEDER_LOSS_DB": "tx_feeder_loss_db",
-    "RX_FEEDER_LOSS_DB": "rx_feeder_loss_db",
-    "SENSITIVITY_DBM": "sensitivity_dbm",
-}
+# The others stand among the advanced parameters.
+_IN_FRONT = ("frequency_hz", "tx_height_m", "rx_height_m", "method")
 OWN_COLUMNS_HELP = (
     "<p>A feature's own frequency_mhz, tx_height_m, rx_height_m, k_factor and budget columns override the "
     "values given here. Masts are metres above the ground.</p>"
@@ -78,20 +68,20 @@ class Run:
     def warn(self, message: object) -> None:
         self.feedback.pushWarning(for_qgis(message))
 
+    def _input(self, row: Input) -> Any:
+        if isinstance(row, Choice):
+            return self.choice(row.processing, row.options)
+        if isinstance(row, Quantity) and not row.is_text:
+            value = self.number(row.processing)
+            return None if value is None else value * row.per_column_unit
+        return row.from_text(self.get("String", row.processing))
+
     def link_parameters(self) -> LinkParameters:
-        given = {name: self.number(key) for key, name in NUMBERS.items()}
-        values: dict[str, Any] = {"frequency_hz": None} | {
-            name: value * QUANTITIES[name].per_column_unit
-            for name, value in given.items()
-            if value is not None
-        }
-        return LinkParameters(
-            k_factor=QUANTITIES["k_factor"].from_text(self.get("String", "K_FACTOR")),
-            polarization=self.choice("POLARIZATION", POLARIZATIONS),
-            sea_fraction=self.get("Double", "SEA_FRACTION"),
-            method=self.choice("METHOD", METHODS),
-            **values,
-        )
+        """Each input that the algorithm offers."""
+        offered = (row for row in INPUTS.values() if self.algorithm.parameterDefinition(row.processing))
+        values = {row.name: self._input(row) for row in offered}
+        given = {name: value for name, value in values.items() if value is not None}
+        return LinkParameters(given.pop("frequency_hz", None), **given)
 
     def source(self) -> Any:
         source = self.get("Source", "INPUT")
@@ -215,31 +205,38 @@ class Algorithm(QgsProcessingAlgorithm):
         parameter.setMetadata({"widget_wrapper": {"decimals": 3}})
         self.add(parameter, advanced)
 
+    def add_inputs(self, *groups: str) -> None:
+        """A parameter for each row of these groups in the table of inputs."""
+        for name, row in inputs_in(*groups).items():
+            key, advanced = row.processing, name not in _IN_FRONT
+            if isinstance(row, Choice):
+                first = row.options.index(row.default)
+                self.add(
+                    QgsProcessingParameterEnum(key, row.alias, row.options, defaultValue=first), advanced
+                )
+            elif isinstance(row, Quantity) and not row.is_text:
+                low, high = row.low / row.per_column_unit, row.high / row.per_column_unit
+                default = None if row.default is None else float(row.default)
+                self.add_number(key, row.alias, default, low, high, advanced)
+            else:
+                self.add(
+                    QgsProcessingParameterString(key, row.help.rstrip("."), row.as_text(row.default)),
+                    advanced,
+                )
+
     def add_terrain_and_radio(self) -> None:
         self.add(QgsProcessingParameterRasterLayer("DEM", "DEM", optional=True))
         self.add(
             QgsProcessingParameterBoolean("COPERNICUS", "Download Copernicus GLO-30 in place of a DEM", False)
         )
-        for index, (key, name) in enumerate(NUMBERS.items()):
-            quantity, default = QUANTITIES[name], getattr(LinkParameters(None), name)
-            low, high = quantity.low / quantity.per_column_unit, quantity.high / quantity.per_column_unit
-            self.add_number(key, quantity.alias, default, low, high, advanced=index >= 3)
-        # Models store a choice by its place in the list, so these lists may grow only at their ends.
-        self.add(
-            QgsProcessingParameterEnum(
-                "METHOD", "Method", list(METHODS), defaultValue=list(METHODS).index(DEFAULT_METHOD)
-            )
-        )
+        self.add_inputs("link", "budget")
         for parameter in (
-            QgsProcessingParameterString("K_FACTOR", "k-factor (4/3, 1.33, or inf for a flat earth)", "4/3"),
-            QgsProcessingParameterEnum("POLARIZATION", "Polarization", list(POLARIZATIONS), defaultValue=0),
             QgsProcessingParameterEnum("Z_UNIT", "Height unit", list(HEIGHT_UNITS.values()), defaultValue=0),
             QgsProcessingParameterBoolean("SEA_LEVEL", "Sea at 0 m", False),
             QgsProcessingParameterRasterLayer("CLUTTER", "Clutter raster", optional=True),
         ):
             self.add(parameter, advanced=True)
         self.add_number("CLUTTER_M", "Clutter (m), if there is no raster of it", 0, 0, 1000, True)
-        self.add_number("SEA_FRACTION", "Share of the path over sea", 0, 0, 1, True)
         self.add_number("MAX_VOID_M", "Longest void (m) to bridge", MAX_VOID_M, 0, 1e6, True)
         self.add_number("STEP_M", "Step (m); 0 is half a cell", 0, 0, 1e5, True)
 

@@ -1,6 +1,5 @@
 """`diffgeo:linkloss`."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,10 +13,9 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
 )
 
-from diffgeo import FIELDS, LinkParameters
+from diffgeo import FIELDS
 from diffgeo.arrays import FloatArray
 from diffgeo.inputs.columns import shapefile_inputs
-from diffgeo.inputs.parameters import ERROR_QUANTITIES
 from diffgeo.inputs.stored_results import clashing
 from diffgeo.links.batch import analyze_batch
 from diffgeo.links.evaluate import Request
@@ -76,9 +74,7 @@ class LinkLoss(Algorithm):
             QgsProcessingParameterBoolean("HEADLINE_ONLY", "Only the chosen method, which is faster", False),
             True,
         )
-        for name, quantity in ERROR_QUANTITIES.items():
-            default = getattr(LinkParameters(None), name)
-            self.add_number(name.upper(), quantity.alias, default, quantity.low, quantity.high, advanced=True)
+        self.add_inputs("ranges")
         self.add(QgsProcessingParameterFeatureSink("OUTPUT", "Links with losses", LINE_SOURCE))
         self.addOutput(QgsProcessingOutputNumber("FAILED", "Number of links that failed"))
 
@@ -89,10 +85,7 @@ class LinkLoss(Algorithm):
             run.destination("OUTPUT").lower().endswith(".shp"),
         )
         links = features.links(self.params)
-        errors: dict[str, Any] = {name: run.get("Double", name.upper()) for name in ERROR_QUANTITIES}
-        request = Request.for_links(
-            replace(self.params, **errors), links.radio, run.get("Boolean", "HEADLINE_ONLY")
-        )
+        request = Request.for_links(self.params, links.radio, run.get("Boolean", "HEADLINE_ONLY"))
         table = analyze_batch(
             links, self.dem, request, step_m=self.step_m, progress=progress_of(run.feedback)
         )

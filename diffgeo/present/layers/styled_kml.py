@@ -87,8 +87,10 @@ def _document(frame: Any, title: str, masts_m: FloatArray) -> Iterator[str]:
     yield "</Folder><Folder><name>Masts</name>"
     for lon, lat, height_m in masts:
         yield (
-            f"<Placemark><name>{height_m:g} m</name><description>{height_m:g} m mast</description>"
-            f"<styleUrl>#{OUR_STYLES}mast</styleUrl>{_geometry([[[lon, lat]]], np.full(2, height_m))}</Placemark>"
+            f"<Placemark><name>{height_m:g} m</name>"
+            f"<description>{height_m:g} m mast</description>"
+            f"<styleUrl>#{OUR_STYLES}mast</styleUrl>"
+            f"{_geometry([[[lon, lat]]], np.full(2, height_m))}</Placemark>"
         )
     yield "</Folder></Document></kml>"
 

@@ -1,0 +1,50 @@
+"""What `--help` prints: the options under headings, and an example."""
+
+from typing import Any
+
+from typer.core import TyperCommand
+
+HEADINGS = (
+    "Link",
+    "What to find",
+    "Map",
+    "Terrain",
+    "Budget",
+    "Antenna",
+    "Errors in the DEM",
+    "Reading files",
+    "Output",
+    "Other",
+)
+LINK, SEARCH, MAP, TERRAIN, BUDGET, ANTENNA, RANGES, READING, OUTPUT, RUNNING = HEADINGS
+
+_DEM = "--dem sample_dem/jacksboro.tif"
+_HILL = f"{_DEM} --tx 36.386,-84.345 --rx 36.434,-84.347"
+EXAMPLES = {
+    "link": (_HILL, "-f 1.2GHz --tx-height 30 --plot link.png"),
+    "profile": ("tests/data/papers/single_hill.csv -f 900MHz --tx-height 30 --details",),
+    "links": (f"sample_dem/links.csv {_DEM} -o links.gpkg",),
+    "coverage": (f"{_DEM} --tx 36.30,-84.25 --radius 5km", "-f 450MHz --tx-height 30 -o coverage.tif"),
+    "heights": (_HILL, "-f 1.2GHz --max-loss 20"),
+    "sweep": (_HILL, "-f 1.2GHz --over rx-height --from 5 --to 60"),
+    "relay": (_HILL, "-f 1.2GHz --relay-height 15 --sites relays.csv"),
+}
+
+
+class GroupedCommand(TyperCommand):
+    """Lists each option under the heading that it was declared with."""
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        records: dict[str, list[tuple[str, str]]] = {heading: [] for heading in ("Arguments", *HEADINGS)}
+        for each in self.get_params(ctx):
+            heading = getattr(each, "rich_help_panel", None) or RUNNING
+            if record := each.get_help_record(ctx):
+                records["Arguments" if each.param_type_name == "argument" else heading].append(record)
+        for heading, rows in records.items():
+            if rows:
+                with formatter.section(heading):
+                    formatter.write_dl(rows)
+
+    def format_epilog(self, ctx: Any, formatter: Any) -> None:
+        arguments = " \\\n      ".join(EXAMPLES[str(self.name)])
+        formatter.write(f"\nExample, in a clone of diffgeo:\n  diffgeo {self.name} {arguments}\n")

@@ -1,0 +1,155 @@
+"""The two kinds of row in the table of inputs: a quantity, and a choice."""
+
+import math
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from numbers import Real
+from typing import Any
+
+from ..arrays import BoolArray, FloatArray
+from ..errors import InputError
+from .numbers import check_frequency_hz
+
+
+class Default:
+    """Marks a value that stands in for one that was not given. It is equal to the plain value."""
+
+
+class _DefaultFloat(Default, float): ...
+
+
+class _DefaultInt(Default, int): ...
+
+
+class _DefaultText(Default, str): ...
+
+
+def as_default(value: Any) -> Any:
+    """The same number or text, marked as not given."""
+    kinds: dict[type, type] = {float: _DefaultFloat, int: _DefaultInt, str: _DefaultText}
+    return kinds[type(value)](value) if type(value) in kinds else value
+
+
+@dataclass(frozen=True, kw_only=True)
+class Input:
+    """What every front end needs to offer one parameter. The name and default come from its field."""
+
+    name: str = ""
+    default: Any = None
+    label: str
+    # "link", "budget" or "ranges".
+    group: str
+    help: str
+    # Its column in a Shapefile. An input that has one may differ from link to link.
+    short: str = ""
+    # Its label in the dock, if it is there, and its tab unless that is its group's.
+    in_dock: str = ""
+    tab: str = ""
+    # Only where Processing's name is not the column's in capitals.
+    processing_name: str = ""
+
+    @property
+    def column(self) -> str:
+        return self.name
+
+    @property
+    def option(self) -> str:
+        return "--" + re.sub(r"_(hz|m|db|dbm|dbi)$", "", self.name).replace("_", "-")
+
+    @property
+    def processing(self) -> str:
+        return self.processing_name or self.column.upper()
+
+    @property
+    def alias(self) -> str:
+        return self.label if self.label.startswith("k-") else self.label[0].upper() + self.label[1:]
+
+    def from_text(self, text: str) -> Any:
+        """The value of what a user typed, if it is possible."""
+        raise NotImplementedError
+
+    def check(self, value: Any) -> Any:
+        """The value, if it is possible."""
+        raise NotImplementedError
+
+    def as_text(self, value: Any) -> str:
+        """A value as it could be typed."""
+        return str(value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Quantity(Input):
+    """A number within limits."""
+
+    unit: str
+    low: float
+    high: float
+    # From text with or without a unit, and the decimal mark if it is known.
+    parse: Callable[..., float]
+    format: Callable[[float], str] | None = None
+    # The unit of its column and its boxes, with that unit's size, if it is not `unit`.
+    column_unit: str = ""
+    per_column_unit: float = 1.0
+    # Where a box that is not set starts from.
+    usual: float = 0.0
+    step: float = 1.0
+
+    @property
+    def column(self) -> str:
+        return f"{self.name.rpartition('_')[0]}_{self.column_unit.lower()}" if self.column_unit else self.name
+
+    @property
+    def shown_unit(self) -> str:
+        return self.column_unit or self.unit.partition(" ")[0]
+
+    @property
+    def alias(self) -> str:
+        return f"{super().alias} ({self.shown_unit})" if self.unit else super().alias
+
+    @property
+    def is_text(self) -> bool:
+        """Whether it needs a box of text, since no spin box can hold infinity."""
+        return math.isinf(self.high)
+
+    def allows(self, values: FloatArray) -> BoolArray:
+        return (values >= self.low) & (values <= self.high)
+
+    def from_text(self, text: str) -> float:
+        return self.check(self.parse(text))
+
+    def check(self, value: Any) -> float:
+        if not isinstance(value, Real):
+            raise InputError(f"The {self.label} must be a number, not {value!r}.")
+        if self.unit == "Hz":
+            return check_frequency_hz(float(value))
+        if not self.low <= float(value) <= self.high:
+            unit = f" {self.unit}".rstrip()
+            raise InputError(
+                f"The {self.label} cannot be {value:g}{unit}: give {self.low:g} to {self.high:g}{unit}."
+            )
+        return round(float(value)) if isinstance(self.default, int) else float(value)
+
+    def as_text(self, value: Any) -> str:
+        return self.format(value) if self.format else f"{value:g} {self.shown_unit}".strip()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choice(Input):
+    """One of some names. Processing stores it by its place, so `options` may grow only at its end."""
+
+    options: tuple[str, ...]
+    abbreviations: Mapping[str, str] = field(default_factory=dict)
+
+    def from_text(self, text: str) -> str:
+        return self.check(text)
+
+    def check(self, value: Any) -> str:
+        name = re.sub(r"[\s_]+", "-", str(value).strip().lower())
+        name = self.abbreviations.get(name, name)
+        if name not in self.options:
+            listed = (
+                " or ".join(self.options) if len(self.options) == 2 else f"one of {', '.join(self.options)}"
+            )
+            raise InputError(f"'{value}' is not a {self.label}: choose {listed}.")
+        return name

@@ -1,0 +1,41 @@
+import re
+import shlex
+import shutil
+
+import pytest
+import typer.main
+
+from diffgeo.cli import app
+
+from ..support import ROOT
+from .running import run
+
+COMMANDS = list(typer.main.get_command(app).commands)
+
+
+def sections(command):
+    return dict(re.findall(r"^(\w[^\n]*):\n((?:  .*\n)+)", run(command, "--help").stdout, re.MULTILINE))
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_options_stand_in_short_groups(command):
+    listed = {
+        heading: re.findall(r"^  (?:-\w, )?(--[\w-]+)", text, re.MULTILINE)
+        for heading, text in sections(command).items()
+    }
+    assert {"--frequency", "--tx-height"} <= set(listed["Link"])
+    assert "--tx-power" in listed["Budget"]
+    assert "--z-unit" in listed["Terrain"]
+    assert listed["Output"]
+    assert set(listed["Other"]) <= {"--help", "--scheduler"}
+    assert max(map(len, listed.values())) <= 12
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_the_example_runs(command, tmp_path, monkeypatch):
+    for folder in ("sample_dem", "tests/data/papers"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    monkeypatch.chdir(tmp_path)
+    _, *arguments = shlex.split(sections(command)["Example, in a clone of diffgeo"].replace("\\\n", ""))
+    assert arguments[0] == command
+    assert run(*arguments).stdout
