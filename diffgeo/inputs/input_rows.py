@@ -12,23 +12,14 @@ from ..errors import InputError
 from .numbers import check_frequency_hz
 
 
-class Default:
-    """Marks a value that stands in for one that was not given. It is equal to the plain value."""
-
-
-class _DefaultFloat(Default, float): ...
-
-
-class _DefaultInt(Default, int): ...
-
-
-class _DefaultText(Default, str): ...
-
-
 def as_default(value: Any) -> Any:
-    """The same number or text, marked as not given."""
-    kinds: dict[type, type] = {float: _DefaultFloat, int: _DefaultInt, str: _DefaultText}
-    return kinds[type(value)](value) if type(value) in kinds else value
+    """An equal object that no caller holds, so that `is` tells a default from the same value given.
+
+    Not a subclass of float: NumPy would widen the maps' single precision for one.
+    """
+    if isinstance(value, str):
+        return "".join(list(value))
+    return float(repr(value)) if isinstance(value, float) else value
 
 
 @dataclass(frozen=True, kw_only=True)

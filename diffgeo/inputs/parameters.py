@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import MISSING, dataclass, field, fields, replace
+from functools import partial
 from typing import Any
 
 from ..errors import InputError
@@ -9,7 +10,7 @@ from ..limits import MAX_FREQUENCY_HZ, MAX_MAST_M, MIN_FREQUENCY_HZ
 from ..propagation.methods import DEFAULT_METHOD, METHODS, SLOW_METHODS
 from ..units import format_frequency, format_k_factor
 from . import numbers
-from .input_rows import Choice, Default, Input, Quantity, as_default
+from .input_rows import Choice, Input, Quantity, as_default
 
 
 def _row(default: Any, row: Input) -> Any:
@@ -101,15 +102,17 @@ class LinkParameters:
 
     def __post_init__(self) -> None:
         for name, row in INPUTS.items():
-            value = getattr(self, name)
-            is_unset = value is None and row.default is None
-            if not is_unset and not isinstance(value, Default):
-                object.__setattr__(self, name, row.check(value))
+            if self.is_given(name):
+                object.__setattr__(self, name, row.check(getattr(self, name)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Only what was given, so that the rest is still not given in another process."""
+        given = {name: getattr(self, name) for name in INPUTS if self.is_given(name)}
+        return partial(type(self), **{"frequency_hz": None, **given}), ()
 
     def is_given(self, name: str) -> bool:
         """Whether a parameter was set, be it to 0 or to what the default is."""
-        value = getattr(self, name)
-        return value is not None and not isinstance(value, Default)
+        return getattr(self, name) is not INPUTS[name].default
 
     @property
     def is_slow(self) -> bool:

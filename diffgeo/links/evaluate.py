@@ -82,7 +82,7 @@ def evaluate(analysis: Analysis, radio: Radio, request: Request) -> Columns:
     columns: Columns = {
         "distance_m": obstacle.distance_m,
         "path_type": path_types[analysis.clear + 2 * obstacle.blocked],
-        "method": np.array([str(method)], dtype=object).repeat(len(free_db)),
+        "method": np.array([method], dtype=object).repeat(len(free_db)),
         "loss_db": analysis.loss_db(method),
         "free_space_loss_db": free_db,
         "total_loss_db": free_db + analysis.loss_db(method),
