@@ -14,27 +14,32 @@ from .errors import (
     VoidError,
 )
 from .fields import FIELDS
-from .inputs.antenna import Antenna, Pattern
-from .inputs.layer_files import read_links, read_sites
-from .inputs.parameters import LinkParameters
-from .inputs.patterns import read_pattern
-from .inputs.profiles import read_profile, write_profile
-from .inputs.transmitters import Transmitter
-from .links.details import EdgeChain, Geometry, Hop, Point, epstein_peterson
-from .links.layer import analyze_links
-from .links.pairs import pair_links
-from .links.single import LinkResult, analyze
-from .maps.loss_map import Area, Coverage
-from .maps.make_coverage import coverage
-from .planning.criteria import Clearance
-from .planning.heights import Mast, MastHeights, mast_heights
-from .planning.parameter_sweep import Sweep, sweep
-from .planning.relay import Relay, RelayMap, find_relays
-from .present.exports import plot, write_links, write_report
-from .terrain.copernicus import Copernicus
-from .terrain.dem import Dem, open_dem
-from .terrain.profile import Profile
-from .terrain.site import Site
+from .inputs import (
+    Antenna,
+    LinkParameters,
+    Pattern,
+    Transmitter,
+    read_links,
+    read_pattern,
+    read_profile,
+    read_sites,
+    write_profile,
+)
+from .links import (
+    EdgeChain,
+    Geometry,
+    Hop,
+    LinkResult,
+    Point,
+    analyze,
+    analyze_links,
+    epstein_peterson,
+    pair_links,
+)
+from .maps import Area, Coverage, coverage
+from .planning import Clearance, Mast, MastHeights, Relay, RelayMap, Sweep, find_relays, mast_heights, sweep
+from .present import plot, write_links, write_report
+from .terrain import Copernicus, Dem, Profile, Site, open_dem
 from .version import __version__
 
 __all__ = [

@@ -9,7 +9,7 @@ from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtNetwork import QNetworkRequest
 
 from diffgeo import Copernicus, Dem, DemError, open_dem
-from diffgeo.terrain.voids import MAX_VOID_M
+from diffgeo.terrain import MAX_VOID_M
 
 HEIGHT_UNITS = {"": "As the file states", "m": "Metres", "ft": "Feet", "us-ft": "US survey feet"}
 

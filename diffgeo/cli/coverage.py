@@ -8,19 +8,23 @@ from typing import Annotated, Any
 import numpy as np
 
 from ..errors import InputError
-from ..files.atomic import check_output
-from ..inputs.antenna import antenna_of
-from ..inputs.data_frames import cells_of, positions_of
-from ..inputs.layer_files import read_sites
-from ..inputs.numbers import parse_number, parse_power_dbm
-from ..inputs.patterns import read_pattern
-from ..inputs.transmitters import own_columns, read_transmitters
-from ..maps.loss_map import MAP_SUFFIXES, LossMap
-from ..maps.make_coverage import coverage as make_coverage
-from ..present.legends import TITLES
-from ..present.plots import PLOT_SUFFIXES
+from ..files import check_output
+from ..inputs import (
+    antenna_of,
+    cells_of,
+    own_columns,
+    parse_number,
+    parse_power_dbm,
+    positions_of,
+    read_pattern,
+    read_sites,
+    read_transmitters,
+)
+from ..maps import MAP_SUFFIXES, LossMap
+from ..maps import coverage as make_coverage
+from ..present import PLOT_SUFFIXES, TITLES
 from ..progress import connect
-from ..terrain.site import Site
+from ..terrain import Site
 from .help import ANTENNA, LINK, MAP, OUTPUT
 from .options import (
     LayerFile,

@@ -8,16 +8,25 @@ from typing import Annotated, Any
 import typer
 
 from ..errors import InputError
-from ..files.atomic import check_output
-from ..inputs.parameters import LinkParameters
-from ..inputs.profiles import read_profile, write_profile
-from ..links.single import LinkResult, analyze
-from ..present import link_summary
-from ..present.exports import REPORT_SUFFIXES, plot, write_report
-from ..present.plots import PLOT_SUFFIXES
+from ..files import check_output
+from ..inputs import LinkParameters, read_profile, write_profile
+from ..links import LinkResult, analyze
+from ..present import (
+    BUDGET_LEAVES_OUT,
+    PLOT_SUFFIXES,
+    REPORT_SUFFIXES,
+    budget_table,
+    detail_tables,
+    explanation,
+    frequency_tables,
+    headline,
+    methods_table,
+    plot,
+    setting,
+    write_report,
+)
 from ..progress import part_of, quiet
-from ..terrain.dem import Dem
-from ..terrain.profile import Profile
+from ..terrain import Dem, Profile
 from ..units import format_frequency
 from .help import LINK, OUTPUT, READING, TERRAIN
 from .options import (
@@ -102,23 +111,19 @@ def frequency_labels(results: list[LinkResult]) -> list[str]:
 def _show(results: list[LinkResult], details: bool) -> None:
     labels = frequency_labels(results)
     say(
-        *(label + link_summary.headline(each) for label, each in zip(labels, results, strict=True)),
+        *(label + headline(each) for label, each in zip(labels, results, strict=True)),
         style="bold",
     )
     if len(results) == 1:
-        say(*link_summary.explanation(results[0]))
-    say(f"Path: {link_summary.setting(results[0], with_frequency=len(results) == 1)}.")
-    for table in (
-        [link_summary.methods_table(results[0])]
-        if len(results) == 1
-        else link_summary.frequency_tables(results)
-    ):
+        say(*explanation(results[0]))
+    say(f"Path: {setting(results[0], with_frequency=len(results) == 1)}.")
+    for table in [methods_table(results[0])] if len(results) == 1 else frequency_tables(results):
         show_table(table)
     for label, result in zip(labels, results, strict=True):
-        if budget := link_summary.budget_table(result):
+        if budget := budget_table(result):
             show_table(budget._replace(title=label + budget.title))
-            say(link_summary.BUDGET_LEAVES_OUT)
-        for table in link_summary.detail_tables(result) if details else ():
+            say(BUDGET_LEAVES_OUT)
+        for table in detail_tables(result) if details else ():
             show_table(table._replace(title=label + table.title))
     show_warnings(
         text if all(text in other.warnings for other in results) else label + text

@@ -8,13 +8,10 @@ import numpy as np
 import typer
 
 from ..errors import FileError, InputError, PathError
-from ..files.atomic import check_output
-from ..inputs.columns import radio_columns
-from ..inputs.data_frames import links_of
-from ..inputs.layer_files import read_links, read_sites
-from ..links.layer import analyze_links
-from ..links.pairs import pair_links
-from ..present.colours import PATH_COLOURS
+from ..files import check_output
+from ..inputs import links_of, radio_columns, read_links, read_sites
+from ..links import analyze_links, pair_links
+from ..present import PATH_COLOURS
 from ..progress import connect
 from .help import LINK, OUTPUT, READING
 from .options import (
@@ -64,7 +61,7 @@ def links(
     scheduler: Scheduler = None,
 ) -> None:
     """The loss of every link in a layer, written back as attributes."""
-    from ..present.exports import LAYER_SUFFIXES
+    from ..present import LAYER_SUFFIXES
     from ..present.layers import write_layer
 
     params = ranges.added_to(radio.parameters(None if frequency is None else frequencies_hz([frequency])[0]))

@@ -8,13 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 import typer
 
 from ..errors import InputError
-from ..inputs.input_rows import Input, Quantity
-from ..inputs.numbers import parse_frequency_hz, parse_length_m
-from ..inputs.parameters import INPUTS, LinkParameters, inputs_in
-from ..terrain.dem import Dem, open_dem
-from ..terrain.profile import Profile
-from ..terrain.site import Site
-from ..terrain.voids import MAX_VOID_M
+from ..inputs import INPUTS, Input, LinkParameters, Quantity, inputs_in, parse_frequency_hz, parse_length_m
+from ..terrain import MAX_VOID_M, Dem, Profile, Site, open_dem
 from .help import BUDGET, LINK, OUTPUT, RANGES, READING, RUNNING, TERRAIN
 from .running import tell
 

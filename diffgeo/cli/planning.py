@@ -4,18 +4,23 @@ from pathlib import Path
 from typing import Annotated
 
 from ..errors import InputError
-from ..files.atomic import check_output
-from ..inputs.numbers import parse_decibels, parse_length_m
-from ..inputs.profiles import write_profile
-from ..maps.loss_map import MAP_SUFFIXES
-from ..planning.criteria import Clearance
-from ..planning.heights import mast_heights
-from ..planning.parameter_sweep import AXES, axis_named, spaced
-from ..planning.parameter_sweep import sweep as make_sweep
-from ..planning.relay import find_relays
-from ..present import link_summary, planning_summary
-from ..present.exports import write_report
-from ..present.plots import PLOT_SUFFIXES
+from ..files import check_output
+from ..inputs import parse_decibels, parse_length_m, write_profile
+from ..maps import MAP_SUFFIXES
+from ..planning import AXES, Clearance, axis_named, find_relays, mast_heights, spaced
+from ..planning import sweep as make_sweep
+from ..present import (
+    PLOT_SUFFIXES,
+    detail_tables,
+    headline,
+    heights_headline,
+    heights_table,
+    relay_headline,
+    relay_table,
+    setting,
+    sweep_table,
+    write_report,
+)
 from .coverage import MapOutput
 from .help import LINK, OUTPUT, SEARCH
 from .link import PROFILE_SUFFIXES, Frequencies, Output, SaveProfile, analyze_each, frequency_labels
@@ -81,11 +86,11 @@ def heights(
             continue
         if index:
             say("")
-        say(frequency_labels(results)[index] + planning_summary.heights_headline(answer), style="bold")
-        say(f"As given ({link_summary.setting(result)}): {link_summary.headline(result)}")
+        say(frequency_labels(results)[index] + heights_headline(answer), style="bold")
+        say(f"As given ({setting(result)}): {headline(result)}")
         for table in (
-            planning_summary.heights_table(answer),
-            *(link_summary.detail_tables(result) if output.details else ()),
+            heights_table(answer),
+            *(detail_tables(result) if output.details else ()),
         ):
             show_table(table)
         show_warnings(warnings)
@@ -134,8 +139,8 @@ def sweep(
         for row in swept.to_dicts():
             print_json(row)
         return
-    say(f"At the first point: {link_summary.setting(swept.results[0])}.")
-    show_table(planning_summary.sweep_table(swept))
+    say(f"At the first point: {setting(swept.results[0])}.")
+    show_table(sweep_table(swept))
     show_warnings(text for each in swept.results for text in each.own_warnings)
 
 
@@ -193,7 +198,7 @@ def relay(
         for text in found.warnings:
             tell(f"Warning: {text}")
         return
-    say(planning_summary.relay_headline(found), style="bold")
-    show_table(planning_summary.relay_table(found))
+    say(relay_headline(found), style="bold")
+    show_table(relay_table(found))
     ranked = (f"Site {n}, h{text[1:]}" for n, each in enumerate(found.relays, 1) for text in each.warnings)
     show_warnings([*found.warnings, *ranked])

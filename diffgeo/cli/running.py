@@ -11,7 +11,7 @@ from typing import Any
 import typer
 
 from ..errors import DiffgeoError, DiffgeoWarning, InputError
-from ..inputs.parameters import INPUTS
+from ..inputs import INPUTS
 
 BAD_DATA, BAD_USAGE = 1, 2
 

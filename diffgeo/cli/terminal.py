@@ -11,7 +11,7 @@ from rich.progress import BarColumn, TaskProgressColumn, TextColumn, TimeRemaini
 from rich.progress import Progress as Bar
 from rich.table import Table
 
-from ..present.text_table import TextTable
+from ..present import TextTable
 from ..progress import Progress
 
 

@@ -1,1 +1,8 @@
 """Rasters, tables, layers and archives, and writing whole or not at all. It knows no radio."""
+
+from .atomic import check_output
+from .markup import escape
+from .shapefile import SHAPEFILE_TEXT_BYTES, cut_for_shapefile
+from .tables import unique_name
+
+__all__ = ["SHAPEFILE_TEXT_BYTES", "check_output", "cut_for_shapefile", "escape", "unique_name"]

@@ -107,8 +107,9 @@ class LinkParameters:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Only what was given, so that the rest is still not given in another process."""
-        given = {name: getattr(self, name) for name in INPUTS if self.is_given(name)}
-        return partial(type(self), **{"frequency_hz": None, **given}), ()
+        given: dict[str, Any] = {"frequency_hz": None}
+        given |= {name: getattr(self, name) for name in INPUTS if self.is_given(name)}
+        return partial(type(self), **given), ()
 
     def is_given(self, name: str) -> bool:
         """Whether a parameter was set, be it to 0 or to what the default is."""

@@ -1,1 +1,25 @@
 """Jobs on links: one, many at once, or a whole layer."""
+
+from .batch import analyze_batch, null_columns
+from .details import EdgeChain, Geometry, Hop, Point, epstein_peterson
+from .evaluate import Columns, Request
+from .layer import analyze_links
+from .pairs import pair_links
+from .single import LinkResult, analyze, plain
+
+__all__ = [
+    "Columns",
+    "EdgeChain",
+    "Geometry",
+    "Hop",
+    "LinkResult",
+    "Point",
+    "Request",
+    "analyze",
+    "analyze_batch",
+    "analyze_links",
+    "epstein_peterson",
+    "null_columns",
+    "pair_links",
+    "plain",
+]

@@ -15,7 +15,6 @@ from ..files.atomic import PathLike, check_output, whole_file
 from ..files.raster import load_backend
 from ..files.raster.interface import FORMAT_TAG, Affine, Image, Polygon
 from ..inputs.transmitters import Transmitter
-from ..present.legends import legend_for, qgis_style
 from ..terrain.dem import Dem
 from ..terrain.geodesic import WGS84
 from ..terrain.site import Site
@@ -86,6 +85,8 @@ class LossMap:
 
     def write(self, path: PathLike, band: str | None = None) -> None:
         """A GeoTIFF of all bands, and beside it a QGIS style that shows `band`; whole or not at all."""
+        from ..present import map_style
+
         target, name = check_output(path, MAP_SUFFIXES), self.band_name(band)
         self.dem.check_spared(target)
         tags = {FORMAT_TAG: FORMAT_VERSION, "diffgeo_version": __version__, "dem": self.dem.description}
@@ -96,10 +97,7 @@ class LossMap:
         )
         with whole_file(target) as draft:
             load_backend(self.dem.spec.backend).write_geotiff(str(draft), image)
-            style = qgis_style(
-                legend_for(name, self.bands[name], self.server_names), list(self.bands).index(name) + 1
-            )
-            draft.with_suffix(".qml").write_text(style, "utf-8")
+            draft.with_suffix(".qml").write_text(map_style(self, name), "utf-8")
             # GDAL would trust an earlier map's statistics and overviews.
             for ending in (".aux.xml", ".ovr"):
                 target.with_name(target.name + ending).unlink(missing_ok=True)
@@ -138,14 +136,13 @@ class LossMap:
 
     def plot(self, path: PathLike, band: str | None = None) -> None:
         """Draw a band over a hillshade, as PNG, SVG or PDF."""
-        from ..present.plots.canvas import save_figure
-        from ..present.plots.map_figures import map_figure
+        from ..present import plot_map
 
-        save_figure(map_figure(self, self.band_name(band)), path)
+        plot_map(self, self.band_name(band), path)
 
     def write_kmz(self, path: PathLike, band: str | None = None) -> None:
         """A band as an overlay for Google Earth, with its legend."""
-        from ..present.plots.kmz_overlay import write_kmz
+        from ..present import write_kmz
 
         write_kmz(self, self.band_name(band), path)
 

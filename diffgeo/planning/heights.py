@@ -99,10 +99,9 @@ class MastHeights:
 
     def plot(self, path: PathLike, *, name: str = "", credit: str = "") -> None:
         """Draw the trade-off between the masts, as PNG, SVG or PDF."""
-        from ..present.plots.canvas import save_figure
-        from ..present.plots.planning_figures import heights_figure
+        from ..present import plot_heights
 
-        save_figure(heights_figure(self, name, credit), path)
+        plot_heights(self, path, name, credit)
 
 
 def _with_masts(params: LinkParameters, raised: str, height_m: float) -> LinkParameters:

@@ -92,10 +92,9 @@ class Sweep:
 
     def plot(self, path: PathLike, *, name: str = "", credit: str = "") -> None:
         """Draw it as PNG, SVG or PDF."""
-        from ..present.plots.canvas import save_figure
-        from ..present.plots.planning_figures import sweep_figure
+        from ..present import plot_sweep
 
-        save_figure(sweep_figure(self, name, credit), path)
+        plot_sweep(self, path, name, credit)
 
 
 def sweep(

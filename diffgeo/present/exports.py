@@ -5,10 +5,15 @@ from typing import Any
 
 from ..files.atomic import PathLike, check_output, whole_file
 from ..links.single import LinkResult
+from ..maps.loss_map import LossMap
 from ..planning.heights import MastHeights
+from ..planning.parameter_sweep import Sweep
 from ..terrain.dem import Dem
+from .legends import legend_for, qgis_style
+from .matplotlib_check import require_matplotlib
 
 LAYER_SUFFIXES = (".gpkg", ".geojson", ".json", ".shp", ".csv", ".xlsx", ".kml", ".kmz", ".gpx")
+PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 REPORT_SUFFIXES = (".html", ".htm")
 
 
@@ -23,16 +28,44 @@ def plot(
     result: LinkResult | Sequence[LinkResult], path: PathLike, *, name: str = "", credit: str = ""
 ) -> None:
     """Draw one link, or one path at several frequencies, as PNG, SVG or PDF."""
-    from .plots.canvas import save_figure
-    from .plots.link_figures import frequencies_figure, link_figure
+    results, plots = [result] if isinstance(result, LinkResult) else result, _plots()
+    if len(results) == 1:
+        plots.save_figure(plots.link_figure(results[0], name, credit), path)
+    else:
+        plots.save_figure(plots.frequencies_figure(results, name, credit), path)
 
-    results = [result] if isinstance(result, LinkResult) else result
-    save_figure(
-        link_figure(results[0], name, credit)
-        if len(results) == 1
-        else frequencies_figure(results, name, credit),
-        path,
-    )
+
+def plot_heights(heights: MastHeights, path: PathLike, name: str, credit: str) -> None:
+    """Behind `MastHeights.plot`."""
+    _plots().save_figure(_plots().heights_figure(heights, name, credit), path)
+
+
+def plot_sweep(swept: Sweep, path: PathLike, name: str, credit: str) -> None:
+    """Behind `Sweep.plot`."""
+    _plots().save_figure(_plots().sweep_figure(swept, name, credit), path)
+
+
+def plot_map(loss_map: LossMap, band: str, path: PathLike) -> None:
+    """Behind a map's `plot`."""
+    _plots().save_figure(_plots().map_figure(loss_map, band), path)
+
+
+def write_kmz(loss_map: LossMap, band: str, path: PathLike) -> None:
+    """Behind a map's `write_kmz`."""
+    _plots().write_kmz(loss_map, band, path)
+
+
+def map_style(loss_map: LossMap, band: str) -> str:
+    """The QGIS style that a map's `write` puts beside it."""
+    legend = legend_for(band, loss_map.bands[band], loss_map.server_names)
+    return qgis_style(legend, list(loss_map.bands).index(band) + 1)
+
+
+def _plots() -> Any:
+    require_matplotlib()
+    from . import plots
+
+    return plots
 
 
 def write_report(
@@ -44,6 +77,7 @@ def write_report(
     heights: MastHeights | None = None,
 ) -> None:
     """A page of HTML. With `dem` it shows the place; `heights` replaces the masts for 0.6 F1."""
+    require_matplotlib()
     from .report import report_html
 
     target = check_output(path, REPORT_SUFFIXES)

@@ -9,11 +9,9 @@ import numpy as np
 
 from ..arrays import FloatArray, IntArray
 from ..files.markup import escape
-from .colours import BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION
+from .colours import BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION, VIRIDIS
 
 OPACITY = 0.7
-# Steps of viridis, from best to worst. Its lightness falls steadily, so any eye can order it.
-_RAMP = ("#fde725", "#a0da39", "#4ac16d", "#1fa187", "#277f8e", "#365c8d", "#46327e", "#440154")
 _DISTINCT = (BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE, "#f0e442", "#332288")
 TITLES = {
     "loss_db": "Diffraction loss (dB)",
@@ -55,19 +53,19 @@ def legend_for(band: str, values: FloatArray, server_names: Sequence[str] = ()) 
     """Loss and level have fixed classes, so that two maps can be compared."""
     title = TITLES[band]
     if band == "loss_db":
-        return _ranges(title, (1, 6, 12, 20, 30, 40, 50), _RAMP)
+        return _ranges(title, (1, 6, 12, 20, 30, 40, 50), VIRIDIS)
     if band == "received_dbm":
-        return _ranges(title, range(-120, -50, 10), _RAMP[::-1])
+        return _ranges(title, range(-120, -50, 10), VIRIDIS[::-1])
     if band == "total_loss_db":
         some = values.ravel()[:: values.size // 10_000 + 1]
         some = some[~np.isnan(some)]
         low = 10 * math.ceil(np.percentile(some, 2) / 10) if len(some) else 100
-        return _ranges(title, range(low, low + 70, 10), _RAMP)
+        return _ranges(title, range(low, low + 70, 10), VIRIDIS)
     if band == "line_of_sight":
-        return _counted(title, 0, (_RAMP[-1], _RAMP[0]), ("Hidden", "In sight"))
+        return _counted(title, 0, (VIRIDIS[-1], VIRIDIS[0]), ("Hidden", "In sight"))
     if band == "server_count":
         return _counted(
-            title, 0, [_RAMP[index] for index in (7, 4, 2, 1, 0)], ("0", "1", "2", "3", "4 or more")
+            title, 0, [VIRIDIS[index] for index in (7, 4, 2, 1, 0)], ("0", "1", "2", "3", "4 or more")
         )
     return _counted(
         title, 1, [_DISTINCT[index % len(_DISTINCT)] for index in range(len(server_names))], server_names

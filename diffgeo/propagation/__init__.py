@@ -1,1 +1,7 @@
 """Profiles to dB. NumPy only: no file and no CRS."""
+
+from .fresnel import fresnel_radius_m
+from .full_wave.picture import FieldPicture
+from .methods import DEFAULT_METHOD, METHODS, SLOW_METHODS
+
+__all__ = ["DEFAULT_METHOD", "METHODS", "SLOW_METHODS", "FieldPicture", "fresnel_radius_m"]

@@ -25,7 +25,7 @@ class Site:
     @classmethod
     def parse(cls, text: str) -> "Site":
         """`36.31,-84.30`, `36,31; -84,30` or `36°18'36"N 84°18'W`."""
-        from ..inputs.angles import parse_site
+        from ..inputs import parse_site
 
         return parse_site(text)
 

@@ -31,7 +31,7 @@ def ask_file(window: Any, title: str, formats: dict[str, str], confirm: bool = T
 
 def show_figure(window: Any, title: str, figure: Any, buttons: Mapping[str, Callable[[], None]]) -> None:
     """A Matplotlib figure in a window that stays open beside the map."""
-    from diffgeo.present.plots.canvas import png_bytes
+    from diffgeo.present.plots import png_bytes
 
     dialog, picture, label = QDialog(window, windowTitle=title), QPixmap(), QLabel()
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)

@@ -10,8 +10,8 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QSplitter, QVBoxLayout, QWidget
 
 from diffgeo import DiffgeoError, Site
-from diffgeo.inputs.stored_results import result_columns
-from diffgeo.planning.parameter_sweep import AXES
+from diffgeo.inputs import result_columns
+from diffgeo.planning import AXES
 
 from ..layers.link_layer import LinkLayer
 from ..layers.watcher import Watchers

@@ -8,7 +8,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt, QTimer, pyqtSignal
 
 from diffgeo import DiffgeoError, Site
-from diffgeo.terrain.summit import highest_near
+from diffgeo.terrain import highest_near
 
 from ..session import Session
 from .map_marks import map_places

@@ -5,8 +5,8 @@ from qgis.PyQt.QtCore import QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QImage, QPainter
 
 from diffgeo.arrays import IntArray
-from diffgeo.present.scene import INK
-from diffgeo.propagation.full_wave.picture import FieldPicture
+from diffgeo.present import FIELD_LABEL, INK, field_colours, level_span_db
+from diffgeo.propagation import FieldPicture
 
 
 def _image(rgba: IntArray) -> QImage:
@@ -20,12 +20,9 @@ class FieldImage:
     """The field and its scale, in the colours of the exported plot."""
 
     def __init__(self, field: FieldPicture) -> None:
-        # Matplotlib loads only now, so that QGIS starts no slower.
-        from diffgeo.present.plots.field_figure import LABEL, coloured, level_span_db
-
-        self._label, self._span_db = LABEL, level_span_db(field)
-        self._field = _image(coloured(field.level_db, self._span_db))
-        self._scale = _image(coloured(np.linspace(*self._span_db, 64)[:, None], self._span_db))
+        self._label, self._span_db = FIELD_LABEL, level_span_db(field)
+        self._field = _image(field_colours(field.level_db, self._span_db))
+        self._scale = _image(field_colours(np.linspace(*self._span_db, 64)[:, None], self._span_db))
 
     def paint(self, painter: QPainter, area: QRectF) -> None:
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)

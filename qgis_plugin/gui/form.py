@@ -9,9 +9,8 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFormLayout, QFrame, QTabWidget, QWidget
 
 from diffgeo import InputError, LinkParameters
-from diffgeo.inputs.input_rows import Choice, Quantity
-from diffgeo.inputs.parameters import INPUTS, QUANTITIES
-from diffgeo.planning.heights import MAST_NAMES
+from diffgeo.inputs import INPUTS, QUANTITIES, Choice, Quantity
+from diffgeo.planning import MAST_NAMES
 from diffgeo.units import format_k_factor
 
 from ..compat import LINE_LAYERS, RASTER_LAYERS

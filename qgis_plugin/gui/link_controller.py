@@ -6,12 +6,10 @@ from typing import Any
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from diffgeo import Dem, DiffgeoError, LinkResult, PathError, Site, analyze
-from diffgeo.present.scene import profile_scene
+from diffgeo.present import field_of, profile_scene
 from diffgeo.progress import Progress, part_of, quiet
-from diffgeo.propagation.full_wave.picture import FieldPicture
-from diffgeo.propagation.methods import DEFAULT_METHOD, SLOW_METHODS
-from diffgeo.terrain.geodesic import Routes
-from diffgeo.terrain.profile import length_problem
+from diffgeo.propagation import DEFAULT_METHOD, SLOW_METHODS, FieldPicture
+from diffgeo.terrain import Routes, length_problem
 
 from ..session import Session
 from ..tasks import Task
@@ -147,8 +145,6 @@ class LinkController(QObject):
             result = analyze(profile, params, progress=part_of(progress, 0, 0.7))
             if params.method not in SLOW_METHODS:
                 return result, None
-            from diffgeo.present.plots.field_figure import field_of
-
             return result, field_of(result, profile_scene(result), part_of(progress, 0.7, 1))
 
         if dem.must_fetch(routes):

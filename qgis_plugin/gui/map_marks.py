@@ -10,8 +10,8 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtGui import QColor
 
 from diffgeo import DiffgeoError, Site
-from diffgeo.present.colours import FAILED_COLOUR, PATH_COLOURS
-from diffgeo.terrain.geodesic import Routes
+from diffgeo.present import FAILED_COLOUR, PATH_COLOURS
+from diffgeo.terrain import Routes
 
 from ..compat import LINE_GEOMETRY
 from ..layers.places import Places

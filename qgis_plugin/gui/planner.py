@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from diffgeo import Clearance, MastHeights, Sweep, mast_heights, sweep
-from diffgeo.planning.heights import MAST_NAMES
-from diffgeo.present import planning_summary
+from diffgeo.planning import MAST_NAMES
+from diffgeo.present import heights_headline
 
 from ..layers.link_layer import LinkLayer
 from ..session import Session
@@ -49,9 +49,7 @@ class Planner:
             for name in ("tx_height_m", "rx_height_m"):
                 self._controller.try_parameter(name, getattr(params, name))
         applied = f"Changed {MAST_NAMES[raised]}."
-        session.say(
-            " ".join([applied, planning_summary.heights_headline(heights), *heights.warnings]), replaces=True
-        )
+        session.say(" ".join([applied, heights_headline(heights), *heights.warnings]), replaces=True)
 
     def _saver(
         self, title: str, formats: dict[str, str], write: Callable[[Path], None]
@@ -65,13 +63,13 @@ class Planner:
         return save
 
     def _show(self, title: str, figure: Any, more: dict[str, Callable[[], None]]) -> None:
-        from diffgeo.present.plots.canvas import save_figure
+        from diffgeo.present.plots import save_figure
 
         save = self._saver("Save the Plot", PLOT_FORMATS, partial(save_figure, figure))
         show_figure(self._window, title, figure, {"Save Plot…": save, **more})
 
     def trade_off(self) -> None:
-        from diffgeo.present.plots.planning_figures import heights_figure
+        from diffgeo.present.plots import heights_figure
 
         credit = self._session.dem().attribution
         self._with_heights(
@@ -79,7 +77,7 @@ class Planner:
         )
 
     def sweep(self, over: str) -> None:
-        from diffgeo.present.plots.planning_figures import sweep_figure
+        from diffgeo.present.plots import sweep_figure
 
         (link, result), credit = self._controller.on_show(), self._session.dem().attribution
 

@@ -10,8 +10,8 @@ from qgis.PyQt.QtWidgets import QSizePolicy, QWidget
 
 from diffgeo import LinkResult
 from diffgeo.arrays import FloatArray
-from diffgeo.present.scene import INK, Scene, Shape, profile_scene
-from diffgeo.propagation.full_wave.picture import FieldPicture
+from diffgeo.present import INK, Scene, Shape, over_field, profile_scene
+from diffgeo.propagation import FieldPicture
 
 from .field_image import FieldImage
 
@@ -76,8 +76,6 @@ class ProfileView(QWidget):
         self._result, self.scene, self._hover_m = result, profile_scene(result, most_samples=1200), None
         self.field = None
         if field:
-            from diffgeo.present.plots.field_figure import over_field
-
             self.field, self.scene = FieldImage(field), over_field(self.scene)
         self.update()
 

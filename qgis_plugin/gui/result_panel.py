@@ -14,18 +14,26 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from diffgeo import LinkResult
-from diffgeo.files.markup import escape
-from diffgeo.present import link_summary
-from diffgeo.present.colours import VERMILION
-from diffgeo.present.text_table import NONE, RANGE
-from diffgeo.propagation.full_wave.picture import FieldPicture
+from diffgeo.files import escape
+from diffgeo.present import (
+    BUDGET_LEAVES_OUT,
+    NONE,
+    RANGE,
+    VERMILION,
+    explanation,
+    headline,
+    methods_table,
+    named,
+    setting,
+)
+from diffgeo.propagation import FieldPicture
 
 from ..option_labels import for_qgis
 from .profile_view import ProfileView
 
 
 def _html(result: LinkResult, name: str, notes: Sequence[str]) -> str:
-    table = link_summary.methods_table(result)
+    table = methods_table(result)
     # The dock is too narrow for a column of the radii's ranges, so they go in a line of their own.
     spans = [f"{row[0]} {row[4]} m" for row in table.rows if len(row) > 4 and row[4] not in ("", NONE)]
     titles = [
@@ -42,15 +50,15 @@ def _html(result: LinkResult, name: str, notes: Sequence[str]) -> str:
     warnings = [escape(for_qgis(text)) for text in (*notes, *result.warnings)]
     # Said at the top, because the warnings themselves may be out of view.
     count = f" <span style='color:{VERMILION}'>Warnings: {len(warnings)}, below.</span>" if warnings else ""
-    title = link_summary.named(name, link_summary.headline(result))
-    lines = link_summary.explanation(result)
+    title = named(name, headline(result))
+    lines = explanation(result)
     if result.received_dbm is not None:
-        lines.append(link_summary.BUDGET_LEAVES_OUT)
+        lines.append(BUDGET_LEAVES_OUT)
     if spans:
         lines.append(f"Radii, {RANGE}: {'; '.join(spans)}.")
     marked = "* Outside its range. " if any(row[-1] for row in table.rows) else ""
     return (
-        f"<b>{escape(title)}</b>{count}<br>{escape(link_summary.setting(result))}"
+        f"<b>{escape(title)}</b>{count}<br>{escape(setting(result))}"
         f"<table width=100% style='margin-top:4px'>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>"
         f"<p>{marked}{escape(' '.join(lines))}</p>"
         + "".join(f"<p><b style='color:{VERMILION}'>Warning:</b> {text}</p>" for text in warnings)

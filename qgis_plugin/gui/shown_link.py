@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from diffgeo import LinkParameters, Site
-from diffgeo.inputs.parameters import QUANTITIES
+from diffgeo.inputs import QUANTITIES
 
 from ..layers.link_layer import LinkLayer
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from qgis.core import QgsLayerTreeLayer, QgsProcessingUtils, QgsRasterLayer
 
 from diffgeo import Coverage, LinkParameters, Site, coverage
-from diffgeo.present.legends import TITLES
+from diffgeo.present import TITLES
 from diffgeo.progress import Progress
 
 from ..session import Session

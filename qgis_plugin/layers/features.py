@@ -7,8 +7,9 @@ import numpy as np
 
 from diffgeo import DiffgeoError, FileError, LinkParameters
 from diffgeo.arrays import FloatArray
-from diffgeo.inputs.columns import (
+from diffgeo.inputs import (
     NOT_A_LINE,
+    Links,
     bent_line_warning,
     end_columns,
     note_unread,
@@ -16,9 +17,8 @@ from diffgeo.inputs.columns import (
     position_columns,
     radio_columns,
     read_radio,
+    result_columns,
 )
-from diffgeo.inputs.link_table import Links
-from diffgeo.inputs.stored_results import result_columns
 
 from ..compat import LINE_GEOMETRY, from_qt
 from .places import Places

@@ -14,10 +14,8 @@ from qgis.core import (
 )
 
 from diffgeo import FIELDS, FileError, LinkParameters, Site
-from diffgeo.inputs.columns import plain_scale, radio_columns
-from diffgeo.inputs.parameters import QUANTITIES
-from diffgeo.inputs.stored_results import clashing, result_columns
-from diffgeo.links.evaluate import Columns, Request
+from diffgeo.inputs import QUANTITIES, clashing, plain_scale, radio_columns, result_columns
+from diffgeo.links import Columns, Request
 
 from ..compat import CAN_ADD_FEATURES, CAN_ADD_FIELDS, CAN_CHANGE_VALUES, CAN_RENAME_FIELDS, from_qt
 from .features import Features

@@ -5,8 +5,8 @@ from pathlib import Path
 from qgis.core import QgsProject, QgsProviderRegistry, QgsVectorFileWriter, QgsVectorLayer
 
 from diffgeo import FileError, LinkParameters
-from diffgeo.files.tables import unique_name
-from diffgeo.links.evaluate import Request
+from diffgeo.files import unique_name
+from diffgeo.links import Request
 
 from ..compat import make_field
 from .link_layer import PATH_INPUTS

@@ -7,11 +7,10 @@ import numpy as np
 
 from diffgeo import Dem, DiffgeoError, LinkParameters
 from diffgeo.arrays import IntArray
-from diffgeo.links.batch import analyze_batch, null_columns
-from diffgeo.links.evaluate import Columns, Request
+from diffgeo.links import Columns, Request, analyze_batch, null_columns
 from diffgeo.progress import Progress, part_of, quiet
-from diffgeo.propagation.methods import METHODS, SLOW_METHODS
-from diffgeo.terrain.geodesic import Routes
+from diffgeo.propagation import METHODS, SLOW_METHODS
+from diffgeo.terrain import Routes
 
 from ..session import Session
 from .link_layer import PATH_INPUTS, LinkLayer

@@ -6,10 +6,9 @@ from typing import Any
 from qgis.core import QgsField
 
 from diffgeo.fields import FIELDS
-from diffgeo.files.shapefile import SHAPEFILE_TEXT_BYTES, cut_for_shapefile
-from diffgeo.inputs.parameters import QUANTITIES
-from diffgeo.links.evaluate import Columns
-from diffgeo.links.single import plain
+from diffgeo.files import SHAPEFILE_TEXT_BYTES, cut_for_shapefile
+from diffgeo.inputs import QUANTITIES
+from diffgeo.links import Columns, plain
 
 from ..compat import make_field
 from ..option_labels import for_qgis

@@ -18,8 +18,8 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QFont, QFontMetrics
 
 from diffgeo import FIELDS
-from diffgeo.inputs.stored_results import result_columns
-from diffgeo.present.colours import FAILED_COLOUR, PATH_COLOURS
+from diffgeo.inputs import result_columns
+from diffgeo.present import FAILED_COLOUR, PATH_COLOURS
 
 from ..compat import LABEL_ALONG_LINE
 

@@ -7,8 +7,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from diffgeo import DiffgeoError
-from diffgeo.inputs.columns import radio_columns
-from diffgeo.inputs.stored_results import result_columns
+from diffgeo.inputs import radio_columns, result_columns
 
 from ..compat import LINE_GEOMETRY, QUndoCommand
 from ..session import Session

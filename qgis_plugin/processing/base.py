@@ -21,9 +21,8 @@ from qgis.core import (
 )
 
 from diffgeo import DiffgeoError, DiffgeoWarning, FileError, LinkParameters
-from diffgeo.inputs.input_rows import Choice, Input, Quantity
-from diffgeo.inputs.parameters import INPUTS, inputs_in
-from diffgeo.terrain.voids import MAX_VOID_M
+from diffgeo.inputs import INPUTS, Choice, Input, Quantity, inputs_in
+from diffgeo.terrain import MAX_VOID_M
 
 from ..compat import ADVANCED, ANY_GEOMETRY, DOUBLE
 from ..layers.features import Features

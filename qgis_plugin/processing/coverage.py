@@ -19,12 +19,10 @@ from qgis.core import (
 )
 
 from diffgeo import Area, InputError, Transmitter, coverage, read_pattern
-from diffgeo.files.atomic import check_output
-from diffgeo.inputs.antenna import antenna_of
-from diffgeo.inputs.numbers import parse_number
-from diffgeo.inputs.transmitters import read_transmitters
+from diffgeo.files import check_output
+from diffgeo.inputs import antenna_of, parse_number, read_transmitters
 from diffgeo.limits import MAX_PATH_M
-from diffgeo.present.legends import TITLES
+from diffgeo.present import TITLES
 
 from ..compat import POINT_SOURCE, POLYGON_SOURCE, TABLE_SOURCE, WKB_MULTIPOLYGON, make_field
 from ..tasks import progress_of

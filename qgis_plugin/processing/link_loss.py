@@ -15,10 +15,8 @@ from qgis.core import (
 
 from diffgeo import FIELDS
 from diffgeo.arrays import FloatArray
-from diffgeo.inputs.columns import shapefile_inputs
-from diffgeo.inputs.stored_results import clashing
-from diffgeo.links.batch import analyze_batch
-from diffgeo.links.evaluate import Request
+from diffgeo.inputs import clashing, shapefile_inputs
+from diffgeo.links import Request, analyze_batch
 
 from ..compat import LINE_SOURCE, TABLE_SOURCE, WKB_LINE
 from ..layers.features import Features

@@ -4,8 +4,8 @@ from typing import Any
 
 from qgis.core import QgsProcessingParameterCrs
 
-from diffgeo.files.atomic import check_output
-from diffgeo.maps.loss_map import MAP_SUFFIXES, LossMap
+from diffgeo.files import check_output
+from diffgeo.maps import MAP_SUFFIXES, LossMap
 
 from ..terrain import crs_text
 from .base import Algorithm, Run

@@ -8,8 +8,7 @@ import numpy as np
 from qgis.core import QgsGeometry, QgsLineString, QgsPointXY, QgsProcessingParameterFeatureSink
 
 from diffgeo import DiffgeoError, LinkResult, analyze
-from diffgeo.propagation.fresnel import fresnel_radius_m
-from diffgeo.propagation.methods import DEFAULT_METHOD
+from diffgeo.propagation import DEFAULT_METHOD, fresnel_radius_m
 
 from ..compat import LINE_SOURCE, POINT_SOURCE, WKB_LINE_Z, WKB_POINT, make_field
 from ..layers.places import wgs84

@@ -12,8 +12,8 @@ from qgis.core import (
 
 from diffgeo import InputError, find_relays
 from diffgeo.limits import MAX_MAST_M, MAX_PATH_M, MAX_RELAYS
-from diffgeo.planning.relay import RELAY_FIELDS
-from diffgeo.present.planning_summary import relay_headline
+from diffgeo.planning import RELAY_FIELDS
+from diffgeo.present import relay_headline
 
 from ..compat import POINT_SOURCE, WKB_POINT, make_field
 from ..layers.places import wgs84

@@ -181,7 +181,7 @@ def test_a_gain_comes_with_a_warning():
 
 
 def test_the_picture_shows_a_knife_edge_s_shadow():
-    from diffgeo.present.plots.field_figure import field_of
+    from diffgeo.present.field_layer import field_of
     from diffgeo.present.scene import profile_scene
 
     profile = Profile([0, 5000, 10_000], [100, 180, 130])

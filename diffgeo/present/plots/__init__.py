@@ -1,3 +1,18 @@
-"""Pictures of results. Matplotlib loads only when one is drawn."""
+"""Figures, by Matplotlib. Call `require_matplotlib` before importing this."""
 
-PLOT_SUFFIXES = (".png", ".svg", ".pdf")
+from .canvas import png_bytes, save_figure
+from .kmz_overlay import write_kmz
+from .link_figures import frequencies_figure, link_figure
+from .map_figures import map_figure
+from .planning_figures import heights_figure, sweep_figure
+
+__all__ = [
+    "frequencies_figure",
+    "heights_figure",
+    "link_figure",
+    "map_figure",
+    "png_bytes",
+    "save_figure",
+    "sweep_figure",
+    "write_kmz",
+]

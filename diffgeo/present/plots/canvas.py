@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from ...files.atomic import PathLike, check_output, whole_file
 from ...propagation.methods import METHODS
 from ..colours import BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION
-from . import PLOT_SUFFIXES
+from ..exports import PLOT_SUFFIXES
 
 GREY = "#555555"
 # In the order of the methods, with a colour for each family; later ones take the spare styles.

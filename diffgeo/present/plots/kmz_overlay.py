@@ -2,23 +2,20 @@
 
 import io
 import zipfile
-from typing import TYPE_CHECKING
 
 from matplotlib.figure import Figure
 from matplotlib.image import imsave
 
 from ...files.atomic import PathLike, check_output, whole_file
 from ...files.markup import escape
+from ...maps.loss_map import LossMap
 from .map_figures import View, coloured, legend_handles
-
-if TYPE_CHECKING:
-    from ...maps.loss_map import LossMap
 
 _MOST_PIXELS = 4096
 _BOTTOM_LEFT = 'x="0.01" y="0.05" xunits="fraction" yunits="fraction"'
 
 
-def write_kmz(loss_map: "LossMap", band: str, path: PathLike) -> None:
+def write_kmz(loss_map: LossMap, band: str, path: PathLike) -> None:
     """The band in degrees, which is all that Google Earth drapes; its legend; and the sites."""
     target, view = check_output(path, (".kmz",)), View.of(loss_map)
     picture, legend = coloured(loss_map, band, view, min(2 * max(loss_map.grid.shape), _MOST_PIXELS))

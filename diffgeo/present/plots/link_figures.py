@@ -14,10 +14,11 @@ from ...propagation.methods import RADIUS_FIELDS, SLOW_METHODS
 from ...units import format_frequency, format_length
 from .. import link_summary
 from ..colours import BLUE
+from ..field_layer import field_of, over_field
 from ..scene import Scene, profile_scene
 from ..text_table import RANGE
 from .canvas import GREY, METHOD_STYLES, dress, titled_figure
-from .field_figure import draw_field, field_of, over_field
+from .field_figure import draw_field
 
 _LINE_STYLES = {"line": "-", "dashes": "--", "dots": ":"}
 _MARKERS = {"circles": "o", "triangles": "v", "diamonds": "D"}

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,6 +14,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter
 
 from ...arrays import FloatArray, IntArray
+from ...maps.loss_map import LossMap
 from ...terrain.dem import Dem
 from ...terrain.profile import Profile
 from ...terrain.site import Site, wrap_lon
@@ -21,9 +22,6 @@ from ...units import format_length
 from ..colours import VERMILION
 from ..legends import OPACITY, Legend, legend_for
 from .canvas import dress, literal, titled_figure
-
-if TYPE_CHECKING:
-    from ...maps.loss_map import LossMap
 
 _DEGREE_M = 111_195.0
 _MOST_LEGEND_ROWS = 24
@@ -44,7 +42,7 @@ class View(NamedTuple):
         return cls(float(lon.min()), float(lon.max()), float(lat.min()), float(lat.max()))
 
     @classmethod
-    def of(cls, loss_map: "LossMap") -> "View":
+    def of(cls, loss_map: LossMap) -> "View":
         along = np.linspace(0, 1, 25)
         col, row = np.concatenate(
             [
@@ -81,7 +79,7 @@ class View(NamedTuple):
         return lon, lat
 
 
-def coloured(loss_map: "LossMap", band: str, view: View, longest: int) -> tuple[IntArray, Legend]:
+def coloured(loss_map: LossMap, band: str, view: View, longest: int) -> tuple[IntArray, Legend]:
     """A band as RGBA bytes, clear where there is no data."""
     legend = legend_for(band, loss_map.bands[band], loss_map.server_names)
     palette = (
@@ -178,7 +176,7 @@ def place_figure(dem: Dem, profile: Profile) -> Figure:
     return figure
 
 
-def map_figure(loss_map: "LossMap", band: str) -> Figure:
+def map_figure(loss_map: LossMap, band: str) -> Figure:
     """One band over the hillshade, with its legend."""
     view, notes = (
         View.of(loss_map),
