@@ -47,3 +47,12 @@ def test_bandit_finds_nothing(archive, tmp_path):
     )
     assert finished.returncode == 0, finished.stdout
     assert "Total lines of code: 0" not in finished.stdout
+
+
+def test_an_old_python_is_told_so_before_it_reads_the_core():
+    program = (
+        "import sys; sys.version_info = (3, 9, 5); sys.modules['diffgeo'] = None\n"
+        "import qgis_plugin; qgis_plugin.classFactory(None)"
+    )
+    finished = subprocess.run([sys.executable, "-c", program], cwd=ROOT, capture_output=True, text=True)
+    assert "needs Python 3.10 or later and this QGIS has 3.9, so install a newer QGIS" in finished.stderr
