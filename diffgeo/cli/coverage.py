@@ -71,9 +71,8 @@ class MapOutput:
     def arguments(self) -> dict[str, Any]:
         return {"resolution_m": length_m("--resolution", self.resolution), "crs": self.crs}
 
-    def deliver(self, loss_map: LossMap, file: Path | None) -> None:
-        if file:
-            loss_map.write(file, self.band)
+    def draw(self, loss_map: LossMap) -> None:
+        """Call it last, so that a picture that fails costs nothing else."""
         if self.plot_file:
             loss_map.plot(self.plot_file, self.band)
         if self.kmz:
@@ -171,7 +170,7 @@ def coverage(
                 f"--threshold: {text} is not in the unit of {band}: choose the band with --band."
             )
     areas = cover.areas(thresholds, band)
-    pictures.deliver(cover, output)
+    cover.write(output, band)
     if polygons:
         from ..present.layers import write_areas
 
@@ -188,3 +187,4 @@ def coverage(
         *(f"{band} of {each.threshold:g} or better: {each.area_km2:,.1f} km²" for each in areas),
     )
     show_warnings(cover.warnings)
+    pictures.draw(cover)

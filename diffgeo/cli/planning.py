@@ -187,7 +187,8 @@ def relay(
             progress=progress,
             **pictures.arguments,
         )
-    pictures.deliver(found, output)
+    if output:
+        found.write(output, pictures.band)
     if sites:
         from ..present.layers import write_relays
 
@@ -197,8 +198,11 @@ def relay(
             print_json(row | {"warnings": each.warnings})
         for text in found.warnings:
             tell(f"Warning: {text}")
-        return
-    say(relay_headline(found), style="bold")
-    show_table(relay_table(found))
-    ranked = (f"Site {n}, h{text[1:]}" for n, each in enumerate(found.relays, 1) for text in each.warnings)
-    show_warnings([*found.warnings, *ranked])
+    else:
+        say(relay_headline(found), style="bold")
+        show_table(relay_table(found))
+        ranked = (
+            f"Site {n}, h{text[1:]}" for n, each in enumerate(found.relays, 1) for text in each.warnings
+        )
+        show_warnings([*found.warnings, *ranked])
+    pictures.draw(found)

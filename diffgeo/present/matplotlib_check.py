@@ -7,8 +7,8 @@ from ..errors import DiffgeoError
 NO_MATPLOTLIB = (
     "Plots, reports and KMZ overlays need Matplotlib, which this Python lacks. Install it and start again: "
     "'sudo apt install python3-matplotlib' on Debian or Ubuntu; "
-    "'flatpak run --command=pip3 org.qgis.qgis install --user matplotlib' for Flathub's QGIS; "
-    "otherwise 'pip install matplotlib'."
+    "'flatpak run --devel --command=pip3 org.qgis.qgis install matplotlib --user' for Flathub's QGIS, "
+    "which needs org.kde.Sdk; otherwise 'pip install matplotlib'."
 )
 
 

@@ -5,6 +5,7 @@ from typing import Any
 from qgis.core import QgsCoordinateReferenceSystem, QgsHillshadeRenderer, QgsRasterLayer
 
 from diffgeo import plot, write_profile, write_report
+from diffgeo.present import require_matplotlib
 
 from ..layers.link_layer import LinkLayer
 from ..layers.new_layer import new_link_layer
@@ -56,6 +57,7 @@ class Commands:
             LinkLayer(self._session.project.mapLayer(link.layer_id)).set_parameters(link.fid, link.params)
 
     def export_plot(self) -> None:
+        require_matplotlib()
         link, result = self._controller.on_show()
         if file := ask_file(self._window, "Export the Plot", PLOT_FORMATS):
             plot(result, file, name=link.name, credit=self._session.dem().attribution)
@@ -68,6 +70,7 @@ class Commands:
             self._session.say(f"Wrote {file}.")
 
     def export_report(self) -> None:
+        require_matplotlib()
         link, result = self._controller.on_show()
         if file := ask_file(self._window, "Export a Report", {".html": "HTML"}):
             write_report(result, file, dem=self._session.dem(), name=link.name)

@@ -1,4 +1,4 @@
-"""The dock's windows: asking for a file, and showing a figure."""
+"""The dock's windows: asking for a file, and showing a figure or a table."""
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -7,8 +7,12 @@ from typing import Any
 from qgis.core import QgsSettings
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QPixmap
-from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QLabel, QVBoxLayout
+from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QLabel, QTextBrowser, QVBoxLayout
 
+from diffgeo.files import escape
+from diffgeo.present import TextTable
+
+Buttons = Mapping[str, Callable[[], None]]
 PLOT_FORMATS = {".png": "PNG", ".svg": "SVG", ".pdf": "PDF"}
 _LAST_FOLDER = "diffgeo/last_folder"
 
@@ -29,20 +33,41 @@ def ask_file(window: Any, title: str, formats: dict[str, str], confirm: bool = T
     return file
 
 
-def show_figure(window: Any, title: str, figure: Any, buttons: Mapping[str, Callable[[], None]]) -> None:
+def show_figure(window: Any, title: str, figure: Any, buttons: Buttons) -> None:
     """A Matplotlib figure in a window that stays open beside the map."""
     from diffgeo.present.plots import png_bytes
 
-    dialog, picture, label = QDialog(window, windowTitle=title), QPixmap(), QLabel()
-    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    picture.loadFromData(png_bytes(figure, 85 * dialog.devicePixelRatioF()))
-    picture.setDevicePixelRatio(dialog.devicePixelRatioF())
+    picture, label = QPixmap(), QLabel()
+    picture.loadFromData(png_bytes(figure, 85 * window.devicePixelRatioF()))
+    picture.setDevicePixelRatio(window.devicePixelRatioF())
     label.setPixmap(picture)
+    _show(window, title, label, buttons)
+
+
+def show_table(window: Any, title: str, table: TextTable, note: str, buttons: Buttons) -> None:
+    """The numbers of a figure that cannot be drawn, and why it cannot."""
+    rows = [
+        "".join(f"<{tag} align=right>{escape(cell)}</{tag}>" for cell in row)
+        for tag, row in (("th", table.header), *(("td", row) for row in table.rows))
+    ]
+    page = QTextBrowser()
+    line = page.fontMetrics().height()
+    page.setMinimumSize(40 * line, 24 * line)
+    page.setHtml(
+        f"<p><small>{escape(note)}</small></p><b>{escape(table.title)}</b>"
+        f"<table cellspacing=6>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>"
+    )
+    _show(window, title, page, buttons)
+
+
+def _show(window: Any, title: str, content: Any, buttons: Buttons) -> None:
+    dialog = QDialog(window, windowTitle=title)
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     row = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
     row.rejected.connect(dialog.close)
     for text, run in buttons.items():
         row.addButton(text, QDialogButtonBox.ButtonRole.ActionRole).clicked.connect(lambda _, run=run: run())
     column = QVBoxLayout(dialog)
-    column.addWidget(label)
+    column.addWidget(content)
     column.addWidget(row)
     dialog.show()

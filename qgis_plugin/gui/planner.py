@@ -7,11 +7,18 @@ from typing import Any
 
 from diffgeo import Clearance, MastHeights, Sweep, mast_heights, sweep
 from diffgeo.planning import MAST_NAMES
-from diffgeo.present import heights_headline
+from diffgeo.present import (
+    NO_MATPLOTLIB,
+    TextTable,
+    has_matplotlib,
+    heights_headline,
+    heights_table,
+    sweep_table,
+)
 
 from ..layers.link_layer import LinkLayer
 from ..session import Session
-from .dialogs import PLOT_FORMATS, ask_file, show_figure
+from .dialogs import PLOT_FORMATS, Buttons, ask_file, show_figure, show_table
 from .link_controller import LinkController
 from .shown_link import ShownLink
 
@@ -62,28 +69,36 @@ class Planner:
 
         return save
 
-    def _show(self, title: str, figure: Any, more: dict[str, Callable[[], None]]) -> None:
-        from diffgeo.present.plots import save_figure
+    def _show(self, title: str, draw: Callable[[Any], Any], table: TextTable, buttons: Buttons) -> None:
+        """The figure that `draw` makes with the plots; without Matplotlib, the table."""
+        if not has_matplotlib():
+            show_table(self._window, title, table, NO_MATPLOTLIB, buttons)
+            return
+        from diffgeo.present import plots
 
-        save = self._saver("Save the Plot", PLOT_FORMATS, partial(save_figure, figure))
-        show_figure(self._window, title, figure, {"Save Plot…": save, **more})
+        figure = draw(plots)
+        save = self._saver("Save the Plot", PLOT_FORMATS, partial(plots.save_figure, figure))
+        show_figure(self._window, title, figure, {"Save Plot…": save, **buttons})
 
     def trade_off(self) -> None:
-        from diffgeo.present.plots import heights_figure
-
         credit = self._session.dem().attribution
-        self._with_heights(
-            lambda link, heights: self._show("Least Masts", heights_figure(heights, link.name, credit), {})
-        )
+
+        def show(link: ShownLink, heights: MastHeights) -> None:
+            table = heights_table(heights)
+            self._show(
+                "Least Masts", lambda plots: plots.heights_figure(heights, link.name, credit), table, {}
+            )
+
+        self._with_heights(show)
 
     def sweep(self, over: str) -> None:
-        from diffgeo.present.plots import sweep_figure
-
         (link, result), credit = self._controller.on_show(), self._session.dem().attribution
 
         def show(swept: Sweep) -> None:
-            table = self._saver("Save the Table", {".csv": "CSV"}, swept.write)
-            self._show("Sweep", sweep_figure(swept, link.name, credit), {"Save Table…": table})
+            save = {"Save Table…": self._saver("Save the Table", {".csv": "CSV"}, swept.write)}
+            self._show(
+                "Sweep", lambda plots: plots.sweep_figure(swept, link.name, credit), sweep_table(swept), save
+            )
 
         self._session.tasks.start(
             "diffgeo: sweep",

@@ -18,7 +18,7 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from diffgeo import Area, InputError, Transmitter, coverage, read_pattern
+from diffgeo import Area, DiffgeoError, InputError, Transmitter, coverage, read_pattern
 from diffgeo.files import check_output
 from diffgeo.inputs import antenna_of, parse_number, read_transmitters
 from diffgeo.limits import MAX_PATH_M
@@ -112,10 +112,16 @@ class Coverage(Algorithm):
         areas = cover.areas(thresholds, band)
         for area in areas:
             run.feedback.pushInfo(f"{area.band} of {area.threshold:g} or better: {area.area_km2:,.1f} km²")
-        if kmz:
-            cover.write_kmz(kmz, band)
-        return {
+        made = {
             "OUTPUT": write_map(run, cover, file, band),
             "POLYGONS": _write_areas(run, areas, cover.crs.to_wkt()),
-            "KMZ": kmz or None,
+            "KMZ": None,
         }
+        # Last, and only a warning: an error would keep Processing from loading the finished map.
+        if kmz:
+            try:
+                cover.write_kmz(kmz, band)
+                made["KMZ"] = kmz
+            except DiffgeoError as error:
+                run.warn(f"The map is written, but not the KMZ. {error}")
+        return made

@@ -19,8 +19,8 @@ REFERENCE = Path(os.environ.get("DIFFGEO_REFERENCE_DATA", ROOT.parent / "shared"
 class Installation:
     """QGIS on the system, or in the chroot that DIFFGEO_QGIS_CHROOT names."""
 
-    def __init__(self, where, folder):
-        self.folder, self.prefix = folder, []
+    def __init__(self, where, folder, lacking=()):
+        self.where, self.folder, self.prefix = where, folder, []
         chroot = os.environ.get("DIFFGEO_QGIS_CHROOT")
         if where == "chroot" and chroot:
             seen = [ROOT, folder, *[REFERENCE] * REFERENCE.exists()]
@@ -37,8 +37,10 @@ class Installation:
         (self.zip,) = folder.glob("*.zip")
         (folder / "blocked").mkdir()
         (folder / "blocked/sitecustomize.py").write_text(
-            f"import sys; sys.modules |= dict.fromkeys({NOT_IN_QGIS})"
+            f"import sys; sys.modules |= dict.fromkeys({(*NOT_IN_QGIS, *lacking)})"
         )
+        if self.run("python3", "-c", "import pytest").returncode:
+            _missing("the plugin was NOT TESTED: QGIS's Python has no pytest; install python3-pytest")
 
     def run(self, *command, home="home", **variables):
         (self.folder / home).mkdir(mode=0o700, exist_ok=True)

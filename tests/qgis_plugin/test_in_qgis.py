@@ -40,6 +40,18 @@ def test_desktop(qgis):
     assert_equal_to_command_line(qgis.folder / "out/drawn.gpkg")
 
 
+def test_desktop_without_matplotlib(tmp_path):
+    """As Debian and Flathub ship QGIS."""
+    assert_passed(Installation("system", tmp_path, lacking=["matplotlib"]).desktop(HERE / "bare_desktop"))
+
+
+@pytest.mark.parametrize(("ci", "outcome"), [("", pytest.skip.Exception), ("true", pytest.fail.Exception)])
+def test_a_qgis_without_pytest_skips_except_in_ci(qgis, tmp_path, monkeypatch, ci, outcome):
+    monkeypatch.setenv("CI", ci)
+    with pytest.raises(outcome, match="has no pytest"):
+        Installation(qgis.where, tmp_path, lacking=["pytest"])
+
+
 def test_core_on_the_packages_that_qgis_has(qgis):
     """The `osgeo.gdal` back end, and QGIS's own NumPy and pyproj."""
     suites = [

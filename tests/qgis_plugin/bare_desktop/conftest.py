@@ -1,0 +1,3 @@
+from ..desktop.conftest import new_user, user
+
+__all__ = ["new_user", "user"]
