@@ -14,6 +14,7 @@ from diffgeo.files.raster import default_backend
 
 ROOT = Path(__file__).parents[1]
 PAPERS = ROOT / "tests/data/papers"
+CASES = ROOT / "tests/data/cases"
 SAMPLE_DEM = ROOT / "sample_dem/jacksboro.tif"
 SAMPLE_LINKS = ROOT / "sample_dem/links.csv"
 HILL = diffgeo.Site(lat=36.386, lon=-84.345), diffgeo.Site(lat=36.434, lon=-84.347)
