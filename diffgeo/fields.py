@@ -52,13 +52,14 @@ else:
 class LinkFields(MethodLosses):
     """The values of one link. None means that there is no answer; `warnings` or `error` says why."""
 
-    distance_m: float = _of("headline", "dist_m", "m", "Length", "Length of the path")
+    distance_m: float = _of("headline", "dist_m", "m", "Length", "Length of the path on the ground")
     path_type: str = _of("headline", "path_type", "", "Path", "`clear`, `partial` or `obstructed`", str)
     method: str = _of("headline", "method", "", "Method", "The method behind `loss_db`", str)
     loss_db: float | None = _of(
         "headline", "loss_db", "dB", "Diffraction loss", "Diffraction loss, by `method`")
     free_space_loss_db: float = _of(
-        "headline", "fsl_db", "dB", "Free-space loss", "Loss between isotropic antennas with no terrain")
+        "headline", "fsl_db", "dB", "Free-space loss",
+        "Loss with no terrain, over the straight distance between the antennas")
     total_loss_db: float | None = _of(
         "headline", "total_db", "dB", "Total loss", "Free space and diffraction")
     clearance_m: float = _of(

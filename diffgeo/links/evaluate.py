@@ -14,7 +14,7 @@ from ..inputs.radio import Radio
 from ..propagation.budget import omissions, received_dbm
 from ..propagation.cautions import cautions_for
 from ..propagation.diffraction.spherical import Wave
-from ..propagation.fresnel import free_space_loss_db, fresnel_radius_m
+from ..propagation.fresnel import fresnel_radius_m
 from ..propagation.methods import QUICK_METHODS, SLOW_METHODS, Analysis
 from ..propagation.paths import Paths, curvature_per_m
 from .ranges import range_columns
@@ -76,7 +76,7 @@ def start_analysis(
 def evaluate(analysis: Analysis, radio: Radio, request: Request) -> Columns:
     """The requested fields but `error`. NaN is null, and each link's warnings are a tuple."""
     obstacle, worst, method = analysis.obstacle, analysis.worst, request.params.method
-    free_db = free_space_loss_db(obstacle.distance_m, analysis.wavelength_m)
+    free_db = analysis.free_space_db
     r1_m = fresnel_radius_m(worst.x_m, obstacle.distance_m - worst.x_m, analysis.wavelength_m)
     path_types = np.array(["partial", "clear", "obstructed"], dtype=object)
     columns: Columns = {

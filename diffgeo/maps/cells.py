@@ -11,7 +11,6 @@ from ..inputs.parameters import QUANTITIES
 from ..inputs.transmitters import Transmitter
 from ..propagation.budget import omissions, received_dbm
 from ..propagation.cautions import CAUTIONS
-from ..propagation.fresnel import free_space_loss_db
 from ..propagation.methods import Analysis, HorizonAnalysis
 from ..propagation.paths import curvature_per_m
 from .layout import MapGrid
@@ -46,7 +45,7 @@ class Cells:
     ) -> None:
         """Store the paths to the cells with these flat indexes."""
         obstacle, params = analysis.obstacle, self.tx.params
-        total_db = loss_db + free_space_loss_db(obstacle.distance_m, analysis.wave.wavelength_m)
+        total_db = loss_db + analysis.free_space_db
         values = {"loss_db": loss_db, "total_loss_db": total_db, "line_of_sight": ~obstacle.blocked}
         if params.tx_power_dbm is not None:
             if self.tx.antenna:

@@ -139,10 +139,10 @@ def _warnings(found: Mapping[str, Found], profile: Profile, params: LinkParamete
                 "height depends on the step: raise the other mast."
             )
         if each.relapse_m:
-            texts.append(
-                f"With {MAST_NAMES[raised]} at {each.relapse_m[0]:.1f} m the loss is past the limit again; "
-                f"it stays within it from {rounded_up_m(each.relapse_m[1]):.1f} m up."
-            )
+            fails_m, safe_m = each.relapse_m
+            relapse = f"With {MAST_NAMES[raised]} at {fails_m:.1f} m the loss is past the limit again"
+            recovery = f"; it stays within it from {rounded_up_m(safe_m):.1f} m up" if safe_m else ""
+            texts.append(f"{relapse}{recovery}.")
     if (found["equal"].height_m or 0) > _TALL_M:
         texts.append(
             f"One mast or the other has to be over {_TALL_M:g} m tall: a relay is likely to cost less."

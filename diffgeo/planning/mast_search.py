@@ -13,7 +13,7 @@ from ..inputs.radio import radio_of
 from ..limits import MAX_MAST_M
 from ..links.single import profile_analysis
 from ..propagation.budget import received_dbm
-from ..propagation.fresnel import CLEAR_NU, free_space_loss_db, fresnel_radius_m, wavelength_m
+from ..propagation.fresnel import CLEAR_NU, fresnel_radius_m
 from ..propagation.methods import SLOW_METHODS, Analysis
 from ..terrain.profile import Profile
 from .criteria import Clearance, Criterion, MaxLoss, MinMargin
@@ -24,6 +24,8 @@ RAISED = {"rx": (False, True), "tx": (True, False), "equal": (True, True)}
 _SAMPLES_AT_ONCE = 200_000
 _RESOLUTION_M = 0.001
 
+Limit = MaxLoss | MinMargin
+
 
 class Found(NamedTuple):
     """A height, or None if no mast will do; and what decides it, unless it is 0."""
@@ -31,21 +33,25 @@ class Found(NamedTuple):
     height_m: float | None
     criterion: Criterion | None = None
     obstacle_m: float | None = None
-    # If some taller masts fail again: the lowest of those, and the height from which none does.
-    relapse_m: tuple[float, float] | None = None
+    # If some taller masts fail again: the lowest of those, and the height from which none does, if any.
+    relapse_m: tuple[float, float | None] | None = None
 
 
-def _allowed_loss_db(criterion: MaxLoss | MinMargin, distance_m: float, params: LinkParameters) -> float:
+def _check_searchable(limit: Limit, params: LinkParameters) -> None:
     if params.method in SLOW_METHODS:
         raise InputError(
             f"{params.method} is too slow to search with: find the masts by another method, then check them."
         )
-    if isinstance(criterion, MaxLoss):
-        return criterion.loss_db
-    if params.tx_power_dbm is None or params.sensitivity_dbm is None:
+    if isinstance(limit, MinMargin) and (params.tx_power_dbm is None or params.sensitivity_dbm is None):
         raise InputError("A margin needs a budget: set --tx-power and --sensitivity.")
-    free_db = free_space_loss_db(distance_m, wavelength_m(params.required_frequency_hz()))
-    return float(received_dbm(radio_of(params, 1), free_db)[0]) - params.sensitivity_dbm - criterion.margin_db
+
+
+def _allowed_loss_db(limit: Limit, analysis: Analysis, params: LinkParameters) -> FloatArray:
+    """The most diffraction loss on each path. What a margin leaves depends on the masts, by free space."""
+    if isinstance(limit, MaxLoss):
+        return np.full(len(analysis.nu), limit.loss_db)
+    radio = radio_of(params, 1)
+    return received_dbm(radio, analysis.free_space_db) - radio["sensitivity_dbm"] - limit.margin_db
 
 
 class MastSearch:
@@ -74,49 +80,55 @@ class MastSearch:
             else Found(0.0)
         )
 
-    def _meets(self, heights_m: FloatArray, limit_db: float) -> BoolArray:
+    def _meets(self, heights_m: FloatArray, limits: Sequence[Limit]) -> BoolArray:
         parts = np.array_split(
             heights_m, min(len(heights_m) * len(self._profile) // _SAMPLES_AT_ONCE + 1, len(heights_m))
         )
-        return np.concatenate(
-            [self._analysis(part).loss_db(self._params.method) <= limit_db for part in parts]
-        )
+        meets = []
+        for analysis in map(self._analysis, parts):
+            allowed_db = np.min([_allowed_loss_db(each, analysis, self._params) for each in limits], axis=0)
+            meets.append(analysis.loss_db(self._params.method) <= allowed_db)
+        return np.concatenate(meets)
 
-    def _for_loss(self, criterion: Criterion, limit_db: float, floor: Found, points: int) -> Found:
-        """A loss can rise with height, so every height up to a clear path is looked at, from the bottom."""
-        low_m = floor.height_m or 0.0
-        top_m = max(self._for_clearance(Clearance(-CLEAR_NU / 2**0.5)).height_m or 0, low_m) + 1
-        while top_m < MAX_MAST_M and not self._meets(np.array([top_m]), limit_db)[0]:
+    def _strictest(self, limits: Sequence[Limit], height_m: float) -> Limit:
+        analysis = self._analysis(np.array([height_m]))
+        return min(limits, key=lambda each: _allowed_loss_db(each, analysis, self._params).item())
+
+    def _heights_to_try_m(self, limits: Sequence[Limit], low_m: float, points: int) -> FloatArray:
+        """Up to a clear path, and beyond it if that is not enough."""
+        clear_m = top_m = max(self._for_clearance(Clearance(-CLEAR_NU / 2**0.5)).height_m or 0, low_m) + 1
+        while top_m < MAX_MAST_M and not self._meets(np.array([top_m]), limits)[0]:
             top_m *= 2
         # Closest together at the bottom, where masts are real.
-        heights_m = low_m + (min(top_m, MAX_MAST_M) - low_m) * np.linspace(0, 1, points) ** 2
-        meets = self._meets(heights_m, limit_db)
+        shares = np.linspace(0, 1, points) ** 2
+        return np.union1d(*(low_m + (min(end_m, MAX_MAST_M) - low_m) * shares for end_m in (clear_m, top_m)))
+
+    def _for_loss(self, limits: Sequence[Limit], floor: Found, points: int) -> Found:
+        """A loss can rise with height, so every height is looked at, from the bottom."""
+        heights_m = self._heights_to_try_m(limits, floor.height_m or 0.0, points)
+        meets = self._meets(heights_m, limits)
         if not meets.any():
-            return Found(None, criterion)
+            return Found(None, self._strictest(limits, heights_m[0]))
         first, relapse_m = int(meets.argmax()), None
         if len(fails := first + np.flatnonzero(~meets[first:])):
-            relapse_m = float(heights_m[fails[0]]), float(heights_m[min(fails[-1] + 1, points - 1)])
+            relapse_m = float(heights_m[fails[0]]), float(heights_m[fails[-1] + 1]) if meets[-1] else None
         if not first:
             return floor._replace(relapse_m=relapse_m)
         low_m, high_m = heights_m[first - 1 : first + 1]
         while high_m - low_m > _RESOLUTION_M:
             between_m = np.linspace(low_m, high_m, 17)
-            index = 1 + int(np.append(self._meets(between_m[1:-1], limit_db), True).argmax())
+            index = 1 + int(np.append(self._meets(between_m[1:-1], limits), True).argmax())
             low_m, high_m = between_m[index - 1 : index + 1]
-        return Found(float(high_m), criterion, self._analysis(np.array([high_m])).worst.x_m.item(), relapse_m)
+        obstacle_m = self._analysis(np.array([high_m])).worst.x_m.item()
+        return Found(float(high_m), self._strictest(limits, high_m), obstacle_m, relapse_m)
 
     def least(self, criteria: Sequence[Criterion], points: int = 1500) -> Found:
-        """For all of the criteria at once. A limit on the loss is tried at that many heights."""
+        """For all of the criteria at once. A limit on the loss is tried at that many heights, or more."""
         by_clearance = [self._for_clearance(each) for each in criteria if isinstance(each, Clearance)]
         found = max([Found(0.0), *by_clearance], key=lambda each: each.height_m or 0)
-        limits_db = {
-            each: _allowed_loss_db(each, self._profile.length_m, self._params)
-            for each in criteria
-            if not isinstance(each, Clearance)
-        }
+        limits = [each for each in criteria if not isinstance(each, Clearance)]
+        for limit in limits:
+            _check_searchable(limit, self._params)
         if (found.height_m or 0) > MAX_MAST_M:
             return found._replace(height_m=None)
-        if not limits_db:
-            return found
-        strictest = min(limits_db, key=limits_db.__getitem__)
-        return self._for_loss(strictest, limits_db[strictest], found, points)
+        return self._for_loss(limits, found, points) if limits else found

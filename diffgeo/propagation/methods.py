@@ -25,7 +25,7 @@ from .diffraction.multi_edge import Hops, deygout_loss_db, epstein_peterson_hops
 from .diffraction.obstacle import Horizons, Obstacle, Samples, find_horizons, samples_at
 from .diffraction.rounded import rounded_loss_db
 from .diffraction.spherical import Wave
-from .fresnel import CLEAR_NU, knife_edge_loss_db
+from .fresnel import CLEAR_NU, free_space_loss_db, knife_edge_loss_db
 from .full_wave.course import Course
 from .full_wave.solve import Solution, solve
 from .paths import Paths
@@ -48,6 +48,12 @@ class HorizonAnalysis(ABC):
     @cached_property
     def clear(self) -> BoolArray:
         return self.nu <= CLEAR_NU
+
+    @cached_property
+    def free_space_db(self) -> FloatArray:
+        """Over the straight distance between the two antennas, as in ITU-R P.1812."""
+        rise_m = self.obstacle.rx_altitude_m - self.obstacle.tx_altitude_m
+        return free_space_loss_db(np.hypot(self.obstacle.distance_m, rise_m), self.wave.wavelength_m)
 
     @cached_property
     def bullington_db(self) -> FloatArray:

@@ -118,7 +118,7 @@ def test_over_a_smooth_earth_sight_ends_at_the_radio_horizon_all_round(tmp_path)
     assert (np.isnan(cover.loss_db) == (distance_m > 50e3))[abs(distance_m - 50e3) > 1].all()
     judged = (distance_m < 49e3) & (abs(distance_m - horizon_m) > 20)
     assert (cover.line_of_sight == (distance_m < horizon_m))[judged].all()
-    free_db = 32.4478 + 20 * np.log10(distance_m)
+    free_db = 32.4478 + 20 * np.log10(np.hypot(distance_m, 30 - 10))
     assert (cover.total_loss_db - cover.loss_db)[judged] == pytest.approx(free_db[judged], abs=0.01)
     # No spokes: the loss is a function of the distance alone.
     by_distance_db = cover.loss_db[judged][np.argsort(distance_m[judged])]

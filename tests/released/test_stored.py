@@ -6,17 +6,23 @@ import geopandas
 import numpy as np
 import pandas as pd
 import pytest
+from pyproj import Geod
 
 import diffgeo
 
 from ..cli.running import run
-from ..support import SAMPLE_DEM, read_raster, site
+from ..support import SAMPLE_DEM, centres, gdal_heights, read_raster, site
 from .promise import RELEASES, copy_of
 
 
 @pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
-def stored(request, tmp_path):
-    return copy_of(request.param, tmp_path)
+def release(request):
+    return request.param
+
+
+@pytest.fixture
+def stored(release, tmp_path):
+    return copy_of(release, tmp_path)
 
 
 @pytest.mark.parametrize("name", ["links.gpkg", "links.shp"])
@@ -44,8 +50,24 @@ def radio(tags):
     return diffgeo.LinkParameters(**{name: float(tags[name]) for name in numbers}, method=tags["method"])
 
 
-def assert_same_map(file, made_today, tmp_path):
+def slant_excess_db(file, transmitters):
+    """What free space between the antennas costs over that on the ground, to each cell's best server."""
+    bands, transform, _, _ = read_raster(file)
+    lon, lat = centres(transform, *bands["loss_db"].shape[::-1])
+    excess_db = np.zeros(lon.shape)
+    for number, tx in enumerate(transmitters, start=1):
+        own = bands["best_server"] == number
+        ground_m = gdal_heights(SAMPLE_DEM, [tx.site.lon, *lon[own]], [tx.site.lat, *lat[own]])
+        rise_m = ground_m[1:] + tx.params.rx_height_m - ground_m[0] - tx.params.tx_height_m
+        ends = np.broadcast_arrays(tx.site.lon, tx.site.lat, lon[own], lat[own])
+        excess_db[own] = 10 * np.log10(1 + (rise_m / Geod(ellps="WGS84").inv(*ends)[2]) ** 2)
+    return excess_db
+
+
+def assert_same_map(file, made_today, tmp_path, correction_db=0):
     bands, transform, tags, _ = read_raster(file)
+    bands["total_loss_db"] += correction_db
+    bands["received_dbm"] -= correction_db
     made_today.write(tmp_path / "today.tif")
     new_bands, new_transform, new_tags, _ = read_raster(tmp_path / "today.tif")
     assert list(new_bands)[: len(bands)] == list(bands)
@@ -61,12 +83,15 @@ def assert_same_map(file, made_today, tmp_path):
         diffgeo.open_dem(file)
 
 
-def test_a_coverage_raster_is_what_its_tags_describe(stored, dem, tmp_path):
+def test_a_coverage_raster_is_what_its_tags_describe(release, stored, dem, tmp_path):
     transmitters = [
         diffgeo.Transmitter(site(each["lat"], each["lon"]), radio(each), each["radius_m"])
         for each in json.loads(read_raster(stored / "coverage.tif")[2]["transmitters"])
     ]
-    assert_same_map(stored / "coverage.tif", diffgeo.coverage(dem, transmitters, resolution_m=250), tmp_path)
+    # 6072d12 took free space over the length on the ground.
+    correction_db = slant_excess_db(stored / "coverage.tif", transmitters) if release.name == "6072d12" else 0
+    today = diffgeo.coverage(dem, transmitters, resolution_m=250)
+    assert_same_map(stored / "coverage.tif", today, tmp_path, correction_db)
 
 
 def test_a_relay_raster_is_what_its_tags_describe(stored, dem, tmp_path):
