@@ -108,7 +108,9 @@ def _in_this_process(
     counts = dem.step_counts(routes, step_m)
     fits &= counts < MAX_PATH_SAMPLES
     reasons = [
-        str(length_problem(*pair)) for pair in zip(routes.distance_m[~fits], counts[~fits] + 1, strict=True)
+        str(dem.explained(problem, routes[row : row + 1]))
+        for row in np.flatnonzero(~fits).tolist()
+        if (problem := length_problem(routes.distance_m[row], counts[row] + 1))
     ]
     yield rows[~fits], {"error": np.array(reasons, dtype=object)}
     rows, routes, whole_counts = rows[fits], routes[fits], counts[fits].astype(int)

@@ -184,7 +184,7 @@ def find_relays(
     route = Routes.of(tx, rx)
     length_m = route.distance_m.item()
     if problem := length_problem(length_m):
-        raise problem
+        raise dem.explained(problem, route)
     if not 1 <= count <= MAX_RELAYS:
         raise InputError(f"{count} sites cannot be listed: ask for 1 to {MAX_RELAYS}.")
     radius_m = 0.75 * length_m if radius_m is None else radius_m

@@ -31,6 +31,7 @@ from .geodesic import Routes
 from .mosaic import Crossing, Mosaic
 from .profile import Profile, length_problem
 from .site import Site
+from .slips import slip_of
 from .source import Readers, Reading, Source, open_source
 from .voids import MAX_VOID_M, bridge, end_error, judge_voids
 
@@ -135,7 +136,20 @@ class Dem:
         """Refuse an end with no ground under it."""
         lon, lat = np.array([site.lon], float), np.array([site.lat], float)
         if np.isnan(self.ground.heights_at(lon, lat)[0]):
-            raise end_error(site, end, bool(self.ground.covers(lon, lat)[0]))
+            error = end_error(site, end, bool(self.ground.covers(lon, lat)[0]))
+            raise _followed_by(error, self.misplaced(site))
+
+    def misplaced(self, site: Site) -> str:
+        """A sentence if the site is off the DEM and its mirror or its swap is on it, and otherwise "".
+
+        No place is off Copernicus, whichever tiles have been fetched so far.
+        """
+        return "" if self.spec.copernicus else slip_of(site, self.ground)
+
+    def explained(self, error: DiffgeoError, route: Routes) -> DiffgeoError:
+        """The error of one route, with what `misplaced` says of its ends."""
+        ends = route.site_at(0, 0), route.site_at(0, route.distance_m[0])
+        return _followed_by(error, *dict.fromkeys(map(self.misplaced, ends)))
 
     def must_fetch(self, routes: Routes) -> bool:
         """Whether `fetch` has anything to do, and so might keep its caller waiting."""
@@ -192,7 +206,7 @@ class Dem:
                 ground.warnings[row].append(verdict)
                 ground.bridged.append(row)
             else:
-                elevation_m[:], ground.errors[row] = 0, verdict
+                elevation_m[:], ground.errors[row] = 0, self.explained(verdict, routes[row : row + 1])
             lowest_m[row] = elevation_m.min()
         for row, note in source_notes(crossings, lowest_m):
             ground.warnings[row].append(note)
@@ -234,7 +248,7 @@ class Dem:
         """The ground along the WGS 84 geodesic, at steps of at most `step_m` (by default, half a cell)."""
         routes = Routes.of(tx, rx)
         if problem := length_problem(routes.distance_m[0]):
-            raise problem
+            raise self.explained(problem, routes)
         self.fetch(routes)
         counts = self.step_counts(routes, step_m)
         if problem := length_problem(routes.distance_m[0], counts[0] + 1):
@@ -246,6 +260,10 @@ class Dem:
         return Profile(
             ground.x_m[0], ground.elevation_m[0], clutter_m, tx=tx, rx=rx, warnings=ground.warnings[0]
         )
+
+
+def _followed_by(error: DiffgeoError, *sentences: str) -> DiffgeoError:
+    return type(error)(" ".join(filter(None, (str(error), *sentences))))
 
 
 def _lists(vrt: Path, target: Path) -> bool:

@@ -137,7 +137,7 @@ class LinkController(QObject):
     def _compute(self, dem: Dem, link: ShownLink) -> None:
         routes, step_m = Routes.of(link.tx, link.rx), self._session.step_m
         if problem := length_problem(routes.distance_m[0]):
-            raise problem
+            raise dem.explained(problem, routes)
         params = link.params
 
         def work(progress: Progress) -> tuple[LinkResult, FieldPicture | None]:

@@ -1,0 +1,34 @@
+"""Slips of sign and order that put a place off the DEM."""
+
+import numpy as np
+
+from .mosaic import Mosaic
+from .site import Site, wrap_lon
+
+
+def _readings(site: Site) -> list[tuple[float, float, str]]:
+    """What may have been meant, the likeliest first: latitude, longitude, and what to check."""
+    lat, lon = site.lat, wrap_lon(site.lon)
+    readings = [
+        (lat, -lon, "the sign of the longitude"),
+        (-lat, lon, "the sign of the latitude"),
+        (-lat, -lon, "the signs of the latitude and the longitude"),
+    ]
+    if abs(lon) <= 90:
+        readings.append((lon, lat, "whether the latitude and the longitude are swapped"))
+        both = "the order and the signs of the latitude and the longitude"
+        readings += [(-lon, lat, both), (lon, -lat, both), (-lon, -lat, both)]
+    return readings
+
+
+def slip_of(site: Site, mosaic: Mosaic) -> str:
+    """A sentence if the site is off the mosaic and its mirror or its swap is on it. No height is read."""
+    if mosaic.grid_at(site):
+        return ""
+    lats, lons, checks = zip(*_readings(site), strict=True)
+    is_on = mosaic.covers(np.array(lons, float), np.array(lats, float))
+    if not is_on.any():
+        return ""
+    first = int(is_on.argmax())
+    meant = Site(lat=lats[first], lon=lons[first])
+    return f"{site} is off the DEM, but {meant} is on it: check {checks[first]}."
