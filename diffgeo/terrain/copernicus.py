@@ -1,4 +1,4 @@
-"""Copernicus GLO-30 tiles, downloaded into a cache as jobs need them."""
+"""Copernicus GLO-30 tiles, and GLO-90 where those are withheld, downloaded as jobs need them."""
 
 import http.client
 import os
@@ -14,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..arrays import FloatArray
 from ..errors import DemError, DownloadError, InputError
 from ..files.atomic import whole_file
 from ..files.raster.interface import Affine, Window
@@ -32,6 +33,26 @@ _TILE_NAME = re.compile(r"Copernicus_DSM_COG_10_[NS]\d\d_00_[EW]\d{3}_00_DEM")
 # A path this close to a tile needs it: tiles are shifted by half a cell, and interpolation reaches one more.
 _MARGIN_CELLS, _SEA_CELLS_PER_DEG = 6, 1200
 
+# A tile's name gives its cells in tenths of a second of arc.
+_GLO_30, _GLO_90 = 10, 30
+# Land over Armenia and Azerbaijan that the public GLO-30 leaves out, by south and west edge. The list is
+# that of issue 34 of github.com/ACCESS-Cloud-Based-InSAR/dem-stitcher.
+_WITHHELD = frozenset(
+    (south, west)
+    for south, wests in {
+        38: (45, 46, 48, 49),
+        39: range(44, 50),
+        40: range(43, 51),
+        41: range(43, 50),
+    }.items()
+    for west in wests
+)
+_COARSER = (
+    "Copernicus GLO-30 lacks part of this terrain, so GLO-90 stands in there. Its cells of 90 m blunt "
+    "ridges, which can make the loss too low: add a finer DEM if you have one."
+)
+
+Tile = tuple[int, int]
 Download = Callable[[str, Path, float], None]
 
 
@@ -70,9 +91,9 @@ class Copernicus:
         if not self.base_url.startswith(("https://", "http://")):
             raise InputError(f"'{self.base_url}' is not a web address: start it with https://.")
 
-    def tiles_under(self, routes: Routes) -> set[tuple[int, int]]:
+    def tiles_under(self, routes: Routes) -> set[Tile]:
         """South and west edges, in degrees, of the tiles that the routes need."""
-        tiles: set[tuple[int, int]] = set()
+        tiles: set[Tile] = set()
         margin_deg = _MARGIN_CELLS / _SEA_CELLS_PER_DEG
         for start in range(0, len(routes), 1000):
             some = routes[start : start + 1000]
@@ -87,12 +108,46 @@ class Copernicus:
                 tiles.update((row, (col + 180) % 360 - 180) for row in rows for col in range(left, right + 1))
         return tiles
 
-    def source(self, tile: tuple[int, int], readers: Readers, sea_level: bool) -> Source:
-        """The tile from the cache or the service; level sea if the service does not list it."""
-        short = Site(lat=tile[0], lon=tile[1]).tile_name
-        name = f"Copernicus_DSM_COG_10_{short[:3]}_00_{short[3:]}_00_DEM"
-        path, reading = Path(self.cache, "copernicus", f"{name}.tif"), Reading(sea_level=sea_level)
+    def source(self, tile: Tile, readers: Readers, sea_level: bool) -> Source:
+        """The tile from the cache or the service; level sea if it is not listed and not known as land."""
+        reading = Reading(sea_level=sea_level)
+        if self._has_glo_30(tile):
+            return self._opened(self.base_url, _name(tile, _GLO_30), readers, reading)
+        return self._stand_in(tile, readers, reading) if tile in _WITHHELD else _sea(tile)
 
+    def credit_for(self, tiles: set[Tile]) -> str:
+        """The notice of each product that these tiles, once fetched, came from."""
+        if any(map(self._needs_glo_90, tiles)):
+            return f"{self.attribution} {self.attribution.replace('WorldDEM-30', 'WorldDEM-90')}"
+        return self.attribution
+
+    def _cached(self, name: str) -> Path:
+        return Path(self.cache, "copernicus", f"{name}.tif")
+
+    def _has_glo_30(self, tile: Tile) -> bool:
+        name = _name(tile, _GLO_30)
+        return self._cached(name).exists() or name in self._listed
+
+    def _needs_glo_90(self, tile: Tile) -> bool:
+        return tile in _WITHHELD and not self._has_glo_30(tile)
+
+    def _stand_in(self, tile: Tile, readers: Readers, reading: Reading) -> Source:
+        # A mirror with another name is asked for both products, so that no other host is reached.
+        base_url = self.base_url.replace("copernicus-dem-30m", "copernicus-dem-90m")
+        south, west = tile
+        try:
+            coarse = self._opened(base_url, _name(tile, _GLO_90), readers, reading)
+        except DownloadError as error:
+            raise DownloadError(
+                f"Copernicus GLO-30 lacks the land of {Site(lat=south, lon=west).tile_name}, and GLO-90 "
+                f"cannot stand in. {error}"
+            ) from error
+        # A tile ends half a cell short of its east and south edges, so a finer neighbour would leave a gap.
+        width = coarse.width + (not self._needs_glo_90((south, west + 1)))
+        height = coarse.height + (not self._needs_glo_90((south - 1, west)))
+        return _Widened(coarse.name, coarse.lattice, width, height, (_COARSER,), tile=coarse)
+
+    def _opened(self, base_url: str, name: str, readers: Readers, reading: Reading) -> Source:
         def check(draft: Path) -> None:
             try:
                 # A file cut short still opens; its last cells are what is missing.
@@ -103,10 +158,9 @@ class Copernicus:
             finally:
                 readers.close()
 
+        path = self._cached(name)
         if not path.exists():
-            if name not in self._listed:
-                return _sea(tile)
-            self._fetch(f"{name}/{name}.tif", path, check)
+            self._fetch(f"{base_url.rstrip('/')}/{name}/{name}.tif", path, check)
         return open_source(str(path), readers, reading)
 
     @cached_property
@@ -122,11 +176,10 @@ class Copernicus:
         try:
             return names(path)
         except OSError:
-            self._fetch(path.name, path, names)
+            self._fetch(f"{self.base_url.rstrip('/')}/{path.name}", path, names)
             return names(path)
 
-    def _fetch(self, remote: str, path: Path, check: Callable[[Path], object]) -> None:
-        url = f"{self.base_url.rstrip('/')}/{remote}"
+    def _fetch(self, url: str, path: Path, check: Callable[[Path], object]) -> None:
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -148,7 +201,25 @@ class Copernicus:
             ) from failure
 
 
-def _sea(tile: tuple[int, int]) -> Source:
+def _name(tile: Tile, product: int) -> str:
+    short = Site(lat=tile[0], lon=tile[1]).tile_name
+    return f"Copernicus_DSM_COG_{product}_{short[:3]}_00_{short[3:]}_00_DEM"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _Widened(Source):
+    """A tile whose last column and row are repeated up to this source's size."""
+
+    tile: Source
+
+    def read(self, window: Window) -> FloatArray:
+        cols = np.minimum(window.col + np.arange(window.width), self.tile.width - 1)
+        rows = np.minimum(window.row + np.arange(window.height), self.tile.height - 1)
+        own = Window(int(cols[0]), int(rows[0]), int(np.ptp(cols)) + 1, int(np.ptp(rows)) + 1)
+        return self.tile.read(own).take(rows - own.row, axis=0).take(cols - own.col, axis=1)
+
+
+def _sea(tile: Tile) -> Source:
     cell_deg, side = 1 / _SEA_CELLS_PER_DEG, _SEA_CELLS_PER_DEG + 2 * _MARGIN_CELLS
     transform = Affine(cell_deg, 0, tile[1], 0, -cell_deg, tile[0] + 1).shifted(
         -_MARGIN_CELLS, -_MARGIN_CELLS

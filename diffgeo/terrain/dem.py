@@ -108,7 +108,7 @@ class Dem:
     @property
     def attribution(self) -> str:
         """The credit that the data's licence asks for wherever results are shown, if any."""
-        return self.spec.copernicus.attribution if self.spec.copernicus else ""
+        return self.spec.copernicus.credit_for(set(self._fetched)) if self.spec.copernicus else ""
 
     @property
     def settings(self) -> dict[str, Any]:

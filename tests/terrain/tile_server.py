@@ -25,6 +25,9 @@ def serve(folder):
         def do_GET(self):
             server.requests.append(self.path)
             fault = (server.faults.get(self.path) or [None]).pop(0)
+            if self.path not in files:
+                self.send_error(404)
+                return
             body = {"portal": b"<html>Log in</html>", "short": files[self.path][:9000]}.get(
                 fault, files[self.path]
             )
@@ -41,6 +44,7 @@ def serve(folder):
 
     server = http.server.ThreadingHTTPServer(("127.0.0.1", 0), Handler)
     server.requests, server.faults, server.url = [], {}, f"http://127.0.0.1:{server.server_port}"
+    server.files = files
     threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
     try:
         yield server
