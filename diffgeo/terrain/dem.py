@@ -1,8 +1,10 @@
 """A DEM: files in, ground along geodesics out."""
 
+import glob
 import html
 import math
 import os
+import platform
 import re
 import shutil
 import tempfile
@@ -20,7 +22,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray
-from ..errors import DiffgeoError, FileError, InputError
+from ..errors import DemError, DiffgeoError, FileError, InputError
 from ..files.atomic import PathLike
 from ..files.raster import default_backend, load_backend
 from ..units import format_length, length_unit_m
@@ -65,27 +67,69 @@ class DemSpec:
     opening: str = field(default_factory=lambda: uuid.uuid4().hex)
 
 
-class Dem:
-    """Terrain to sample. Make one with `open_dem`. Threads can share it, and it can be pickled."""
+@dataclass
+class _Opened:
+    """A DEM's files, once their headers are read."""
 
-    def __init__(self, spec: DemSpec) -> None:
-        self.spec = spec
-        self._readers, self._lock = Readers(load_backend(spec.backend)), threading.Lock()
+    sources: list[Source]
+    ground: Mosaic
+    clutter: Mosaic | None
+
+
+class Dem:
+    """Terrain to sample. Make one with `open_dem`. Threads can share it, and it can be pickled.
+
+    A copy from a pickle touches no file until it is used, and must then find the original's `file_names`.
+    """
+
+    def __init__(self, spec: DemSpec, file_names: frozenset[str] | None = None) -> None:
+        self.spec, self._file_names = spec, file_names
+        self._readers, self._lock = Readers(load_backend(spec.backend)), threading.RLock()
         self._scratch = Path(tempfile.gettempdir(), f"diffgeo-{uuid.uuid4().hex}")
         weakref.finalize(self, shutil.rmtree, self._scratch, ignore_errors=True)
-        self._sources = self._open(spec.sources, spec.reading)
         self._fetched: set[tuple[int, int]] = set()
-        self.ground = Mosaic(self._sources)
-        self._clutter: Mosaic | None = None
-        if isinstance(spec.clutter, tuple):
-            self._clutter = Mosaic(self._open(spec.clutter, Reading(sea_level=True, is_ground=False)))
+        self._opened = self._open() if file_names is None else None
 
-    def _open(self, given: Iterable[str], reading: Reading) -> list[Source]:
+    def _sources_of(self, given: Iterable[str], reading: Reading) -> list[Source]:
         names = dict.fromkeys(name for each in given for name in find_rasters(each, self._scratch))
         return [open_source(name, self._readers, reading) for name in names]
 
+    def _open(self) -> _Opened:
+        ground, clutter = self._sources_of(self.spec.sources, self.spec.reading), []
+        if isinstance(self.spec.clutter, tuple):
+            clutter = self._sources_of(self.spec.clutter, Reading(sea_level=True, is_ground=False))
+        found = frozenset(Path(each.name).name for each in ground + clutter)
+        # With a tile too few, a coarser source would fill in, and the results differ in silence.
+        if self._file_names is not None and (differing := sorted(found ^ self._file_names)):
+            state = "is new" if differing[0] in found else "is missing"
+            raise DemError(f"Its files are not those that were first opened: '{differing[0]}' {state}.")
+        self._file_names = found
+        return _Opened(ground, Mosaic(ground), Mosaic(clutter) if clutter else None)
+
+    @property
+    def _files(self) -> _Opened:
+        if self._opened is not None:
+            return self._opened
+        with self._lock:
+            try:
+                self._opened = self._opened or self._open()
+            except DiffgeoError as error:
+                raise DemError(
+                    f"The terrain cannot be opened again on {platform.node()}. {error} "
+                    "Each Dask worker needs the same files at the same path."
+                ) from error
+            return self._opened
+
+    @property
+    def ground(self) -> Mosaic:
+        return self._files.ground
+
+    @property
+    def _clutter(self) -> Mosaic | None:
+        return self._files.clutter
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return _reopen, (self.spec,)
+        return _reopen, (self.spec, self._file_names)
 
     def __enter__(self) -> "Dem":
         return self
@@ -164,11 +208,11 @@ class Dem:
         with self._lock:
             new = sorted(remote.tiles_under(routes) - self._fetched)
             if new:
-                self._sources += [
+                self._files.sources += [
                     remote.source(tile, self._readers, self.spec.reading.sea_level) for tile in new
                 ]
+                self._files.ground = Mosaic(self._files.sources)
                 self._fetched.update(new)
-                self.ground = Mosaic(self._sources)
 
     def step_counts(self, routes: Routes, step_m: float | None = None) -> FloatArray:
         """Into how many equal steps each route is cut: of at most `step_m`, or half its finest cell."""
@@ -294,9 +338,9 @@ def source_notes(crossings: Sequence[Crossing], lowest_m: FloatArray) -> list[tu
 
 
 @lru_cache(maxsize=2)
-def _reopen(spec: DemSpec) -> Dem:
+def _reopen(spec: DemSpec, file_names: frozenset[str]) -> Dem:
     """A worker keeps the DEM, and its cache, from one task to the next."""
-    return Dem(spec)
+    return Dem(spec, file_names)
 
 
 def _names(given: PathLike | Iterable[PathLike]) -> tuple[str, ...]:
@@ -304,8 +348,9 @@ def _names(given: PathLike | Iterable[PathLike]) -> tuple[str, ...]:
 
 
 def _anchored(name: str) -> str:
-    """A relative path made absolute, since a worker has another current folder."""
-    return str(Path(name).absolute()) if name and Path(name).exists() else name
+    """A relative path or glob made absolute, since a worker has another current folder."""
+    is_found = next(glob.iglob(name, recursive=True), None) or (name and Path(name).exists())  # noqa: PTH207
+    return str(Path(name).absolute()) if is_found else name
 
 
 def open_dem(
