@@ -55,4 +55,5 @@ def main() -> None:
             stream.reconfigure(errors="replace")
     # Reading a large table makes millions of objects, which the collector would go over again and again.
     gc.set_threshold(200_000)
-    app(prog_name="diffgeo")
+    # On Windows, Click would expand even a quoted glob, and give --dem only the first of its tiles.
+    app(prog_name="diffgeo", windows_expand_args=False)

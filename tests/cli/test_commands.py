@@ -145,3 +145,25 @@ def test_links_from_two_point_layers(tmp_path):
     assert [(row["rx_name"], row["used_tx_height_m"]) for row in rows(tmp_path / "out.csv")] == [
         ("near", "40.0")
     ]
+
+
+@pytest.mark.parametrize(
+    "start",
+    [
+        "import runpy; runpy.run_module('diffgeo', run_name='__main__')",
+        "from importlib.metadata import entry_points as e; e(group='console_scripts')['diffgeo'].load()()",
+    ],
+)
+def test_a_quoted_glob_is_left_whole_on_windows(tmp_path, start):
+    for west in (10, 10.1):
+        write_raster(tmp_path / f"{west}.tif", np.zeros((100, 100), "float32"), north_up(west, 0.05, 0.001))
+    # Only the parser is told that this is Windows: pathlib would not work if it were told too.
+    as_windows = (
+        "import os, sys, types, typer; parser = sys.modules[typer.core.TyperGroup.main.__module__]; "
+        "parser.os = types.SimpleNamespace(**vars(os) | {'name': 'nt'})"
+    )
+    link = ["link", "--dem", tmp_path / "*.tif", "--tx", "0,10.05", "--rx", "0,10.15", "-f", "900"]
+    done = subprocess.run(
+        [sys.executable, "-c", f"{as_windows}; {start}", *link], capture_output=True, text=True
+    )
+    assert (done.returncode, done.stderr) == (0, "")
