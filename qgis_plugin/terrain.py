@@ -9,9 +9,18 @@ from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtNetwork import QNetworkRequest
 
 from diffgeo import Copernicus, Dem, DemError, open_dem
+from diffgeo.files import file_behind
 from diffgeo.terrain import MAX_VOID_M
 
-HEIGHT_UNITS = {"": "As the file states", "m": "Metres", "ft": "Feet", "us-ft": "US survey feet"}
+HEIGHT_UNITS = {
+    "": "As the file states",
+    "m": "Metres",
+    "ft": "Feet",
+    "us-ft": "US survey feet",
+    "cm": "Centimetres",
+    "dm": "Decimetres",
+    "mm": "Millimetres",
+}
 
 
 @dataclass(frozen=True)
@@ -71,8 +80,9 @@ def fingerprint(layer: QgsRasterLayer | None) -> object:
     """Changes whenever the layer would give other heights."""
     if layer is None:
         return None
-    file = Path(_file_of(layer))
-    return file, file.is_file() and file.stat().st_mtime_ns, _assigned_crs(layer), _user_no_data(layer)
+    source = _file_of(layer)
+    file = file_behind(source)
+    return source, file.is_file() and file.stat().st_mtime_ns, _assigned_crs(layer), _user_no_data(layer)
 
 
 def open_terrain(

@@ -2,7 +2,15 @@
 
 from .atomic import check_output
 from .markup import escape
+from .raster.names import file_behind
 from .shapefile import SHAPEFILE_TEXT_BYTES, cut_for_shapefile
 from .tables import unique_name
 
-__all__ = ["SHAPEFILE_TEXT_BYTES", "check_output", "cut_for_shapefile", "escape", "unique_name"]
+__all__ = [
+    "SHAPEFILE_TEXT_BYTES",
+    "check_output",
+    "cut_for_shapefile",
+    "escape",
+    "file_behind",
+    "unique_name",
+]

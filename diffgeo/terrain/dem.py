@@ -25,6 +25,7 @@ from ..arrays import BoolArray, FloatArray, IntArray
 from ..errors import DemError, DiffgeoError, FileError, InputError
 from ..files.atomic import PathLike
 from ..files.raster import default_backend, load_backend
+from ..files.raster.names import file_behind
 from ..units import format_length, length_unit_m
 from .copernicus import Copernicus
 from .discover import find_rasters
@@ -166,7 +167,9 @@ class Dem:
         """Refuse an output that would replace one of this DEM's files."""
         target = Path(output).expanduser()
         grids = self.ground.grids + (self._clutter.grids if self._clutter else [])
-        for file in (Path(each.name) for grid in grids for each in grid.sources) if target.exists() else ():
+        for file in (
+            (file_behind(each.name) for grid in grids for each in grid.sources) if target.exists() else ()
+        ):
             if file.is_file() and (file.samefile(target) or _lists(file, target)):
                 raise FileError(f"'{output}' is part of the terrain: write the map to another file.")
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ..errors import DemError
 from ..files.archives import read_member, zip_members
+from ..files.raster.names import is_gdal_name
 
 RASTER_SUFFIXES = (
     *(".tif", ".tiff", ".hgt", ".dt0", ".dt1", ".dt2", ".asc", ".nc", ".nc4", ".grd"),
@@ -16,8 +17,6 @@ RASTER_SUFFIXES = (
 _HGT_NAME = re.compile(r"[NS]\d\d[EW]\d{3}", re.IGNORECASE)
 # Masks and quality layers that ship beside Copernicus, ASTER and ALOS tiles, and are no heights.
 _COMPANION = re.compile(r"_(edm|flm|hem|wbm|acm|ql|num|msk|stk)\.tiff?$", re.IGNORECASE)
-# GDAL's own ways to name a raster that is not simply a file.
-_GDAL_NAME = re.compile(r"/vsi|(NETCDF|HDF5|GPKG):", re.IGNORECASE)
 
 
 def _is_raster(name: str) -> bool:
@@ -26,7 +25,7 @@ def _is_raster(name: str) -> bool:
 
 def find_rasters(given: str, scratch: Path) -> list[str]:
     """Names that GDAL can open. A tile that has to be unpacked first goes under `scratch`."""
-    if _GDAL_NAME.match(given):
+    if is_gdal_name(given):
         return [given]
     path = Path(given).expanduser().absolute()
     if path.is_file():

@@ -12,6 +12,7 @@ from diffgeo.files import archives
 from diffgeo.terrain import blocks, source
 
 from ..support import north_up, site, write_raster
+from .named_parts import NAMED_PARTS, two_bands_and_a_world_file
 
 GRID = north_up(10, 0.05, 0.001)
 ENDS = site(0.0005, 10.01), site(0.0005, 10.09)
@@ -234,3 +235,15 @@ def test_the_cache_drops_the_block_used_longest_ago():
 def test_a_dem_survives_pickling_with_its_options(tmp_path):
     copy = pickle.loads(pickle.dumps(open_dem(level(tmp_path), z_unit="ft", clutter=5)))
     assert (copy.profile(*ENDS).elevation_m[0], copy.profile(*ENDS).clutter_m[1]) == pytest.approx((30.48, 5))
+
+
+@pytest.mark.parametrize(("name", "expected_m"), NAMED_PARTS)
+def test_a_name_of_gdals_or_with_options_is_read_and_its_file_spared(tmp_path, name, expected_m):
+    file = two_bands_and_a_world_file(tmp_path, GRID)
+    dem, before = open_dem(name.format(file)), file.read_bytes()
+    shifted = "WORLDFILE" in name
+    ends = [site(each.lat, each.lon + shifted) for each in ENDS]
+    assert dem.profile(*ends).elevation_m == pytest.approx(expected_m)
+    with pytest.raises(diffgeo.FileError):
+        diffgeo.coverage(dem, ends[0], diffgeo.LinkParameters(1e9), 500).write(file)
+    assert file.read_bytes() == before

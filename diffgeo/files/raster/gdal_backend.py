@@ -25,6 +25,7 @@ from .interface import (
     RasterInfo,
     Window,
 )
+from .names import split_options
 
 _COLOURS = (gdal.GCI_RedBand, gdal.GCI_GreenBand, gdal.GCI_BlueBand, gdal.GCI_PaletteIndex)
 
@@ -52,13 +53,19 @@ def _checked(result: Any) -> Any:
     return result
 
 
+def _open(name: str) -> Any:
+    dataset, options = split_options(name)
+    listed = [f"{key}={value}" for key, value in options.items()]
+    return _checked(gdal.OpenEx(dataset, gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR, open_options=listed))
+
+
 class GdalReader:
     """An open raster."""
 
     def __init__(self, name: str) -> None:
         self._name, self._cached_bytes = name, 0
         with _session():
-            self._dataset = data = _checked(gdal.OpenEx(name, gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR))
+            self._dataset = data = _open(name)
             c, a, b, f, d, e = data.GetGeoTransform()
             size = data.RasterXSize, data.RasterYSize
             self.info = RasterInfo(
@@ -84,7 +91,7 @@ class GdalReader:
         with _session():
             if self._cached_bytes > GDAL_CACHE_BYTES:
                 # Opening it afresh is the one way to drop this file's blocks and leave the others'.
-                self._dataset, self._cached_bytes = _checked(gdal.OpenEx(self._name, gdal.OF_RASTER)), 0
+                self._dataset, self._cached_bytes = _open(self._name), 0
             used_bytes = gdal.GetCacheUsed()
             band, shape = self._dataset.GetRasterBand(1), (window.height, window.width)
             values = np.frombuffer(_checked(band.ReadRaster(*window, buf_type=gdal.GDT_Float64)), np.float64)

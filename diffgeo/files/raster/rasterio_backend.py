@@ -25,6 +25,7 @@ from .interface import (
     RasterInfo,
     Window,
 )
+from .names import split_options
 
 
 @contextmanager
@@ -42,7 +43,8 @@ class RasterioReader:
     def __init__(self, name: str) -> None:
         with _session(), warnings.catch_warnings():
             warnings.simplefilter("ignore", NotGeoreferencedWarning)
-            self._dataset = data = rasterio.open(name)
+            dataset, options = split_options(name)
+            self._dataset = data = rasterio.open(dataset, **options)
             crs_wkt = data.crs.to_wkt() if data.crs else ""
             self.info = RasterInfo(data.driver, data.width, data.height, Affine(*data.transform[:6]), crs_wkt)
             if not data.count:

@@ -1,10 +1,12 @@
 import numpy as np
+import processing
 import pytest
 from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer, QgsRasterRange
 
 from ...support import north_up, write_raster
+from ...terrain.named_parts import NAMED_PARTS, two_bands_and_a_world_file
 from ...terrain.tile_server import TILE, serve
-from .user import RX, TX, WGS84, project, values
+from .user import RX, TX, WGS84, project, rows, values
 
 AROUND = north_up(-84.5, 36.5, 0.01)
 
@@ -41,6 +43,20 @@ def test_the_no_data_that_the_user_assigned_counts(user, tmp_path):
     user.draw()
     assert "no data for" in user.link["error"]
     assert "'Longest void'" in user.reads
+
+
+@pytest.mark.parametrize(("name", "expected_m"), NAMED_PARTS)
+def test_a_source_that_is_no_path(user, tmp_path, name, expected_m):
+    west = -85.5 if "WORLDFILE" in name else -84.5
+    file = two_bands_and_a_world_file(tmp_path, north_up(west, 36.5, 0.01))
+    layer = project.addMapLayer(QgsRasterLayer(name.format(file), "Part"))
+    assert layer.extent().xMinimum() == pytest.approx(-84.5)
+    user.choose("dem_layer", layer)
+    user.draw()
+    assert user.dock.controller.result.profile.elevation_m == pytest.approx(expected_m)
+    inputs = {"INPUT": user.links, "DEM": layer, "FREQUENCY_MHZ": 2400, "OUTPUT": "memory:"}
+    (link,) = rows(processing.run("diffgeo:linkloss", inputs)["OUTPUT"])
+    assert link["loss_db"] == pytest.approx(user.link["loss_db"])
 
 
 def test_a_layer_without_elevations_is_refused_by_name(user, tmp_path):
