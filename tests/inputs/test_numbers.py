@@ -70,7 +70,7 @@ def test_a_minus_sign_covers_the_minutes_too():
         (lambda: LinkParameters(900), "in Hz"),
         (lambda: LinkParameters(1e9, tx_height_m=-5), "mast cannot be -5"),
         (lambda: LinkParameters(1e9, k_factor=math.nan), "k-factor"),
-        (lambda: LinkParameters(1e9, sea_fraction=50), "sea fraction"),
+        (lambda: LinkParameters(1e9, sea_fraction=50), "share of the path over sea"),
         (lambda: LinkParameters(1e9, method="guess"), "delta-bullington"),
         (lambda: LinkParameters(1e9, polarization="round"), "vertical"),
         (lambda: Profile([0, 9, 5], [1, 2, 3]), "Sample 3"),
