@@ -8,6 +8,9 @@ import numpy as np
 from ..arrays import FloatArray
 from ..errors import InputError
 
+# A cut that comes this close to 0 dB was scaled to its own peak.
+_AT_PEAK_DB = 0.25
+
 
 @dataclass(frozen=True, eq=False)
 class Pattern:
@@ -20,6 +23,17 @@ class Pattern:
     vertical: FloatArray = field(repr=False)
     gain_dbi: float | None = None
     name: str = ""
+
+    @property
+    def shared_db(self) -> float:
+        """The loss at the boresight, where the cuts cross, that both hold and that a sum would count twice.
+
+        Cuts that each reach 0 dB were scaled apart, and share nothing.
+        """
+        cuts = self.horizontal, self.vertical
+        if all(cut[:, 1].min() <= _AT_PEAK_DB for cut in cuts):
+            return 0.0
+        return max(min(float(np.interp(0, cut[:, 0], cut[:, 1], period=360)) for cut in cuts), 0.0)
 
 
 @dataclass(frozen=True)
@@ -39,7 +53,7 @@ class Antenna:
             )
 
     def attenuation_db(self, azimuth_rad: FloatArray, elevation_rad: FloatArray) -> FloatArray:
-        """The sum of the two cuts in a direction, and no more than the deeper cut's deepest null."""
+        """The two cuts in a direction less what they share, between the peak and the deepest null."""
         turn_rad, tilt_rad = azimuth_rad - math.radians(self.azimuth_deg), math.radians(self.tilt_deg)
         level, up = np.cos(elevation_rad), np.sin(elevation_rad)
         ahead, right = level * np.cos(turn_rad), level * np.sin(turn_rad)
@@ -54,7 +68,8 @@ class Antenna:
                 (np.arctan2(right, ahead), -np.arcsin(np.clip(up, -1, 1))), cuts, strict=True
             )
         )
-        return np.asarray(np.minimum(across_db + down_db, max(cut[:, 1].max() for cut in cuts)))
+        deepest_db = max(cut[:, 1].max() for cut in cuts)
+        return np.asarray(np.clip(across_db + down_db - self.pattern.shared_db, 0, deepest_db))
 
 
 def antenna_of(pattern: Pattern | None, azimuth_deg: float | None, tilt_deg: float | None) -> Antenna | None:
