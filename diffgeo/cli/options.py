@@ -57,7 +57,7 @@ Encoding = Annotated[
     str | None, option(READING, "NAME", "Code page of a text file that is not UTF-8.", "--encoding")
 ]
 ZUnit = Annotated[
-    str | None, option(TERRAIN, "UNIT", "Unit of heights where a file states none: m, ft.", "--z-unit")
+    str | None, option(TERRAIN, "UNIT", "Unit of heights where a file states none: m, ft, cm.", "--z-unit")
 ]
 Scheduler = Annotated[str | None, option(RUNNING, "ADDRESS", "Run on this Dask scheduler.", "--scheduler")]
 

@@ -1,11 +1,12 @@
 """The map of one transmitter, on a given grid."""
 
 from collections import Counter
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import FloatArray, IntArray
+from ..arrays import BoolArray, FloatArray, IntArray
 from ..files.raster.interface import Window
 from ..inputs.transmitters import Transmitter
 from ..progress import Progress, part_of, quiet
@@ -29,6 +30,13 @@ class Patch(NamedTuple):
     notes: list[str]
 
 
+def _unit_doubts(dem: Dem, spokes: Routes, missing: BoolArray) -> list[str]:
+    """The first sign, in the first void on each spoke, that the DEM is read in the wrong unit."""
+    first_void_m = spokes.distance_m * missing.argmax(axis=1) / (missing.shape[1] - 1)
+    places = (spokes.site_at(row, first_void_m[row]) for row in np.flatnonzero(missing.any(axis=1)).tolist())
+    return list(islice(filter(None, map(dem.ground.unit_doubt, places)), 1))
+
+
 def _notes(dem: Dem, tx: Transmitter, spokes: Routes) -> list[str]:
     """What holds for the whole map."""
     crossings = dem.ground.crossings(spokes)
@@ -37,6 +45,7 @@ def _notes(dem: Dem, tx: Transmitter, spokes: Routes) -> list[str]:
     # The deepest spoke speaks for all.
     lowest_m[np.arange(len(spokes)) != np.nan_to_num(lowest_m).argmin()] = 0
     notes = list(dict.fromkeys(note for _, note in source_notes(crossings, lowest_m)))
+    notes += _unit_doubts(dem, spokes, np.isnan(heights_m))
     if tx.params.method in ONE_OBSTACLE_METHODS:
         notes.append(f"{tx.params.method} is made for one obstacle, and most paths on a map cross several.")
     if tx.params.method in ROUNDED and tx.params.method in HORIZON_METHODS:

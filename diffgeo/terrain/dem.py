@@ -183,7 +183,7 @@ class Dem:
         """Refuse an end with no ground under it."""
         lon, lat = np.array([site.lon], float), np.array([site.lat], float)
         if np.isnan(self.ground.heights_at(lon, lat)[0]):
-            error = end_error(site, end, bool(self.ground.covers(lon, lat)[0]))
+            error = end_error(site, end, bool(self.ground.covers(lon, lat)[0]), self.ground.unit_doubt(site))
             raise _followed_by(error, self.misplaced(site))
 
     def misplaced(self, site: Site) -> str:

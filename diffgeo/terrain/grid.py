@@ -117,6 +117,15 @@ class Grid:
             inside |= (col >= left) & (col <= right) & (row >= top) & (row <= bottom)
         return inside
 
+    def unit_doubt(self, col: float, row: float) -> str:
+        """What the source under a point says of its cell there."""
+        sources, boxes = self._tiles
+        cell = np.rint([col, row])
+        for index in np.flatnonzero(((boxes[:, :2] <= cell) & (cell < boxes[:, 2:])).all(axis=1)):
+            if doubt := sources[index].unit_doubt(*map(int, cell - boxes[index, :2])):
+                return doubt
+        return ""
+
     def crosses(self, col: FloatArray, row: FloatArray) -> BoolArray:
         """Whether the line through each row of points passes over a source."""
         crossed = np.zeros(len(col), dtype=bool)

@@ -76,6 +76,11 @@ class Mosaic:
         near = (grid for grid, _ in self._near(unit_vectors(lon, lat)))
         return next((grid for grid in near if grid.covers(*grid.lattice.from_wgs84(lon, lat))[0]), None)
 
+    def unit_doubt(self, site: Site) -> str:
+        """For a place with no height: advice if that comes of a wrong unit, and otherwise nothing."""
+        grid = self.grid_at(site)
+        return grid.unit_doubt(*map(float, grid.lattice.from_wgs84(site.lon, site.lat))) if grid else ""
+
     def heights_at(self, lon: FloatArray, lat: FloatArray) -> FloatArray:
         """Heights at a flat list of points."""
         heights_m = np.full(len(lon), np.nan)

@@ -13,11 +13,13 @@ from ..arrays import BoolArray, FloatArray
 from ..errors import DemError, DiffgeoWarning
 from ..files.raster.interface import Affine, Backend, RasterInfo, Reader, Window
 from ..limits import HIGHEST_GROUND_M, LOWEST_GROUND_M
-from ..units import length_unit_m
+from ..units import LENGTH_UNITS_M, length_unit_m
 from .frame import Frame, Lattice, frame_of
 
 # Values that mean no-data in files that forget to say so, and that a sea bed could also have.
 _FILL_VALUES = (-999.0, -9999.0, -999.9, -999.99, -9999.9, -9999.99, -8888.0, -32767.0, -32768.0)
+_HIGH_FILL_VALUES = (9999, 32767, 32768, 65535, 99999, 999999)
+_SMALL_UNITS = ("cm", "ft", "dm", "mm")
 _HEIGHT_VARIABLES = ("elevation", "elev", "z", "height", "altitude", "topo", "dem", "band1", "nasadem_hgt")
 _MAX_OPEN_FILES = 16
 
@@ -99,6 +101,10 @@ class Source:
         """Heights in metres, with NaN for no-data."""
         return np.zeros((window.height, window.width))
 
+    def unit_doubt(self, col: int, row: int) -> str:
+        """Advice if a cell is a void only because it is too high, and would be ground in a smaller unit."""
+        return ""
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FileSource(Source):
@@ -119,17 +125,40 @@ class FileSource(Source):
             scaled = raw * self.info.scale + self.info.offset
             heights_m = scaled * self.unit_m
             void = ~((heights_m >= LOWEST_GROUND_M) & (heights_m <= HIGHEST_GROUND_M))
-            if self.info.nodata is not None:
-                void |= (raw == self.info.nodata) | (raw == float(np.float32(self.info.nodata)))
-            for low, high in self.reading.no_data:
-                void |= (scaled >= min(low, float(np.float32(low)))) & (
-                    scaled <= max(high, float(np.float32(high)))
-                )
+            void |= self._declared_voids(raw, scaled)
         heights_m[void] = np.nan
         heights_m[_undeclared_voids(raw, heights_m)] = np.nan
         if self.reading.sea_level:
             np.maximum(heights_m, 0, out=heights_m)
         return heights_m[window.row - row :, window.col - col :][: window.height, : window.width]
+
+    def _declared_voids(self, raw: FloatArray, scaled: FloatArray) -> BoolArray:
+        void = np.zeros(raw.shape, bool)
+        if self.info.nodata is not None:
+            void |= (raw == self.info.nodata) | (raw == float(np.float32(self.info.nodata)))
+        for low, high in self.reading.no_data:
+            void |= (scaled >= min(low, float(np.float32(low)))) & (
+                scaled <= max(high, float(np.float32(high)))
+            )
+        return void
+
+    def unit_doubt(self, col: int, row: int) -> str:
+        raw = self.readers.read(self.name, Window(col, row, 1, 1))
+        with np.errstate(over="ignore", invalid="ignore"):
+            scaled = raw * self.info.scale + self.info.offset
+            is_no_data = self._declared_voids(raw, scaled).item() or raw.item() in _HIGH_FILL_VALUES
+        value = scaled.item()
+        fitting = [unit for unit in _SMALL_UNITS if value * LENGTH_UNITS_M[unit] <= HIGHEST_GROUND_M]
+        if is_no_data or value * self.unit_m <= HIGHEST_GROUND_M or not fitting:
+            return ""
+        choices = ", ".join(
+            f"--z-unit {unit} makes it {value * LENGTH_UNITS_M[unit]:,.0f} m" for unit in fitting
+        )
+        read_as = "metres" if self.unit_m == 1 else f"a unit of {self.unit_m:g} m"
+        return (
+            f"'{Path(self.name).name}' has values that are too high for {read_as}, such as {value:,.0f}. "
+            f"Give its unit: {choices}."
+        )
 
 
 def _undeclared_voids(raw: FloatArray, heights_m: FloatArray) -> BoolArray:

@@ -25,8 +25,10 @@ def bridge(x_m: FloatArray, ground_m: FloatArray) -> None:
     ground_m[missing] = np.interp(x_m[missing], x_m[~missing], ground_m[~missing])
 
 
-def end_error(place: Site, name: str, is_covered: bool) -> PathError:
+def end_error(place: Site, name: str, is_covered: bool, unit_doubt: str = "") -> PathError:
     """For an end of a link that has no ground under it."""
+    if unit_doubt:
+        return VoidError(f"The DEM has no usable height under the {name}, at {place}. {unit_doubt}")
     if is_covered:
         return VoidError(f"The DEM has no data under the {name}, at {place}. {_FILL_IT}, or move the site.")
     return OutsideDemError(
@@ -51,20 +53,23 @@ def judge_voids(
         )
     for end, name in ((0, "transmitter"), (-1, "receiver")):
         if missing[end]:
-            return end_error(route.site_at(0, x_m[end]), name, is_covered=True)
+            place = route.site_at(0, x_m[end])
+            return end_error(place, name, is_covered=True, unit_doubt=mosaic.unit_doubt(place))
     step_m = x_m[1]
     runs = void_runs(missing)
     first, end = max(runs, key=lambda run: run[1] - run[0])
     longest_m = (end - first) * step_m
     where = f"{format_length(x_m[first])} from the transmitter, at {route.site_at(0, x_m[first])}"
+    longest, unit_doubt = format_length(longest_m), mosaic.unit_doubt(route.site_at(0, x_m[first]))
     if longest_m > max_void_m:
-        return VoidError(
-            f"The DEM has no data for {format_length(longest_m)} of the path, starting {where}. "
-            f"{_FILL_IT}, or raise --max-void (now {format_length(max_void_m)}) to bridge it."
+        way_out = (
+            unit_doubt or f"{_FILL_IT}, or raise --max-void (now {format_length(max_void_m)}) to bridge it."
         )
-    if len(runs) == 1:
-        return f"A void of {format_length(longest_m)} in the DEM, {where}, was bridged with a straight line."
-    return (
-        f"{len(runs)} voids in the DEM, {format_length(missing.sum() * step_m)} in all, were bridged with "
-        f"straight lines; the longest is {format_length(longest_m)}, {where}."
-    )
+        return VoidError(f"The DEM has no data for {longest} of the path, starting {where}. {way_out}")
+    bridged = f"A void of {longest} in the DEM, {where}, was bridged with a straight line."
+    if len(runs) > 1:
+        bridged = (
+            f"{len(runs)} voids in the DEM, {format_length(missing.sum() * step_m)} in all, were bridged "
+            f"with straight lines; the longest is {longest}, {where}."
+        )
+    return f"{bridged} {unit_doubt}".rstrip()

@@ -11,7 +11,7 @@ from diffgeo import DemError, open_dem
 from diffgeo.files import archives
 from diffgeo.terrain import blocks, source
 
-from ..support import north_up, site, write_raster
+from ..support import CASES, north_up, site, write_raster
 from .named_parts import NAMED_PARTS, two_bands_and_a_world_file
 
 GRID = north_up(10, 0.05, 0.001)
@@ -247,3 +247,37 @@ def test_a_name_of_gdals_or_with_options_is_read_and_its_file_spared(tmp_path, n
     with pytest.raises(diffgeo.FileError):
         diffgeo.coverage(dem, ends[0], diffgeo.LinkParameters(1e9), 500).write(file)
     assert file.read_bytes() == before
+
+
+def test_centimetres_are_said_to_be_too_high_for_metres():
+    file, ends = CASES / "dem/centimetres.tif", (site(41.6887, -93.8874), site(41.6873, -93.8920))
+    dem, params = open_dem(file), diffgeo.LinkParameters(1.2e9)
+    for job in (
+        lambda: dem.profile(*ends),
+        lambda: diffgeo.coverage(dem, ends[0], params, 300),
+        lambda: diffgeo.find_relays(dem, *ends, params),
+    ):
+        with pytest.raises(
+            diffgeo.VoidError, match=r"too high for metres.*--z-unit cm makes it 300 m"
+        ) as caught:
+            job()
+        assert "move the site" not in str(caught.value)
+    assert open_dem(file, z_unit="cm").profile(*ends).elevation_m == pytest.approx(300)
+
+
+def test_peaks_in_feet_are_said_to_be_too_high_for_metres(tmp_path):
+    said = "--z-unit ft makes it 3,048 m"
+    file = striped(tmp_path, 10_000, slice(40, 50))
+    with pytest.raises(diffgeo.VoidError, match=said):
+        open_dem(file).profile(*ENDS)
+    assert said in open_dem(file, max_void_m=2000).profile(*ENDS).warnings[0]
+    cover = diffgeo.coverage(open_dem(file), ENDS[0], diffgeo.LinkParameters(1e9), 5000)
+    assert sum(said in text for text in cover.warnings) == 1
+
+
+@pytest.mark.parametrize(
+    ("value", "nodata"), [(20_000, 20_000), (32767, None), (9999, None), (3e38, None), (np.nan, None)]
+)
+def test_no_data_is_not_blamed_on_the_unit(tmp_path, value, nodata):
+    with pytest.raises(diffgeo.VoidError, match="Add a second DEM"):
+        open_dem(striped(tmp_path, value, slice(40, 50), nodata=nodata)).profile(*ENDS)
