@@ -172,3 +172,10 @@ def gdal_heights(name, lon, lat, crs=None):
             ).ReadAsArray()
         found.append(cell.item())
     return np.array(found)
+
+
+def layer_of(*links):
+    """A table of links from pairs of sites. QGIS's Python may have no GeoPandas."""
+    shapely, geopandas = pytest.importorskip("shapely"), pytest.importorskip("geopandas")
+    lines = [shapely.LineString([(each.lon, each.lat) for each in ends]) for ends in links]
+    return geopandas.GeoDataFrame(geometry=lines, crs=4326)

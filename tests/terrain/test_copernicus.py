@@ -1,13 +1,11 @@
 from dataclasses import replace
 
-import geopandas
 import numpy as np
 import pytest
-import shapely
 
 import diffgeo
 
-from ..support import HILL, SAMPLE_DEM, centres, north_up, site, write_raster
+from ..support import HILL, SAMPLE_DEM, centres, layer_of, north_up, site, write_raster
 from .tile_server import TILE, serve
 
 
@@ -115,16 +113,20 @@ def test_mount_aragats_comes_from_glo_90_and_every_result_says_so(remote, publis
     assert link.path_type == "obstructed"
     assert link.profile.elevation_m.max() == pytest.approx(4090, abs=25)
     assert "WorldDEM-90" in dem.attribution
-    line = shapely.LineString([(each.lon, each.lat) for each in ARAGATS])
     for warnings in (
         link.warnings,
-        diffgeo.analyze_links(geopandas.GeoDataFrame(geometry=[line], crs=4326), dem, PARAMS).warnings,
         diffgeo.coverage(dem, ARAGATS[0], PARAMS, 3000).warnings,
         diffgeo.find_relays(dem, *ARAGATS, PARAMS, radius_m=2000).warnings,
         diffgeo.mast_heights(link.profile, PARAMS).warnings,
     ):
         assert "GLO-90 stands in" in " ".join(warnings)
         assert "taken as sea" not in " ".join(warnings)
+
+
+def test_only_the_rows_over_glo_90_are_warned_of(remote, publish):
+    publish(90, 40, 44, peak_m)
+    table = diffgeo.analyze_links(layer_of(ARAGATS, HILL), diffgeo.open_dem(remote), PARAMS)
+    assert ["GLO-90 stands in" in str(text) for text in table.warnings] == [True, False]
 
 
 # As in the list of missing tiles, country by country.

@@ -1,16 +1,15 @@
 """A place that is off the DEM by a sign or by its order is said to be."""
 
-import geopandas
 import numpy as np
 import pytest
-import shapely
 
 import diffgeo
 
-from ..support import HILL, north_up, site, write_raster
+from ..support import HILL, layer_of, north_up, site, write_raster
 
 PARAMS = diffgeo.LinkParameters(1e9)
 LOST_MINUS = site(36.3, 84.25)
+ASTRAY = [(LOST_MINUS, HILL[0]), (HILL[0], LOST_MINUS), (LOST_MINUS, site(36.4, 84.3))]
 SAID = (
     "36.3000 N 84.2500 E is off the DEM, but 36.3000 N 84.2500 W is on it: check the sign of the longitude."
 )
@@ -45,15 +44,16 @@ def test_a_projected_dem_by_the_meridian(tmp_path):
         dem.profile(site(51.5, -0.05), site(51.5, 0.1))
 
 
-@pytest.mark.parametrize(
-    "ends", [(LOST_MINUS, HILL[0]), (HILL[0], LOST_MINUS), (LOST_MINUS, site(36.4, 84.3))]
-)
-def test_links_layers_and_relays_say_it(dem, ends):
+@pytest.mark.parametrize("ends", ASTRAY)
+def test_links_and_relays_say_it(dem, ends):
     for job in (lambda: dem.profile(*ends), lambda: diffgeo.find_relays(dem, *ends, PARAMS)):
         with pytest.raises(diffgeo.DiffgeoError, match=SAID):
             job()
-    lines = [shapely.LineString([(each.lon, each.lat) for each in pair]) for pair in (ends, HILL)]
-    table = diffgeo.analyze_links(geopandas.GeoDataFrame(geometry=lines, crs=4326), dem, PARAMS)
+
+
+@pytest.mark.parametrize("ends", ASTRAY)
+def test_a_row_of_a_layer_says_it(dem, ends):
+    table = diffgeo.analyze_links(layer_of(ends, HILL), dem, PARAMS)
     assert SAID in table.error[0]
     assert table.loss_db.notna().tolist() == [False, True]
 
