@@ -1,5 +1,6 @@
 """Data and helpers for the tests, through rasterio, or `osgeo.gdal` where that is all there is."""
 
+import contextlib
 import csv
 import math
 import os
@@ -33,6 +34,23 @@ def reference(*parts):
 def rows(path):
     with Path(path).open(newline="", encoding="utf-8-sig") as file:
         return list(csv.DictReader(file))
+
+
+def contents(folder):
+    """The bytes of all that is in a folder, hidden or not, by name; None for a folder."""
+    return {each.name: each.read_bytes() if each.is_file() else None for each in folder.iterdir()}
+
+
+@contextlib.contextmanager
+def room_for(size_bytes):
+    """No file can grow past this size, as under `ulimit -f`."""
+    resource = pytest.importorskip("resource")
+    earlier = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size_bytes, earlier[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, earlier)
 
 
 def profile_from(path):

@@ -1,6 +1,7 @@
 """Rasters, tables, layers and archives, and writing whole or not at all. It knows no radio."""
 
 from .atomic import check_output
+from .job import Job
 from .markup import escape
 from .raster.names import file_behind
 from .shapefile import SHAPEFILE_TEXT_BYTES, cut_for_shapefile
@@ -8,6 +9,7 @@ from .tables import unique_name
 
 __all__ = [
     "SHAPEFILE_TEXT_BYTES",
+    "Job",
     "check_output",
     "cut_for_shapefile",
     "escape",

@@ -1,0 +1,92 @@
+"""The hidden folder in which an output is drafted, and the clearing of those that dead runs left."""
+
+import contextlib
+import platform
+import re
+import shutil
+import signal
+import sys
+import threading
+import time
+import uuid
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+_PREFIX = ".diffgeo-"
+# The shorter names are those of the first release.
+_NAME = re.compile(re.escape(_PREFIX) + r"([0-9a-f]{12}|[a-z0-9_]{8})")
+# Locked for as long as its run lives. It holds the name of that run's machine.
+_OWNER = ".owner"
+# A shared drive may not show another machine's lock, so such a draft is judged by its age.
+_ABANDONED_AFTER_S = 24 * 3600
+
+
+def _lock(file: BinaryIO) -> bool:
+    """Whether the lock could be had. The system lets go of it when the process ends, however it ends."""
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            file.seek(0)
+            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError:
+        return False
+    return True
+
+
+def _machine() -> bytes:
+    return f"{platform.node()}\n".encode(errors="replace")
+
+
+def _is_abandoned(folder: Path) -> bool:
+    touched_s = max(each.stat().st_mtime for each in (folder, *folder.iterdir()))
+    is_old = time.time() - touched_s > _ABANDONED_AFTER_S
+    if not (folder / _OWNER).exists():
+        return is_old
+    with (folder / _OWNER).open("r+b") as owner:
+        return (owner.read() == _machine() or is_old) and _lock(owner)
+
+
+def _clear_abandoned(parent: Path) -> None:
+    for folder in parent.glob(f"{_PREFIX}*"):
+        with contextlib.suppress(OSError):
+            if _NAME.fullmatch(folder.name) and _is_abandoned(folder):
+                shutil.rmtree(folder)
+
+
+@contextlib.contextmanager
+def _unwinding_on_sigterm() -> Iterator[None]:
+    """SIGTERM would end the process without tidying up. A handler of the program's own is left alone."""
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    if not in_main_thread or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
+        yield
+        return
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+
+@contextlib.contextmanager
+def draft_folder(parent: Path) -> Iterator[Path]:
+    """An empty folder under `parent`, which goes when the block ends, or else with the next one made."""
+    _clear_abandoned(parent)
+    folder = parent / f"{_PREFIX}{uuid.uuid4().hex[:12]}"
+    with _unwinding_on_sigterm():
+        try:
+            # Not mkdtemp: on Windows its files are private to their author, and stay so when moved.
+            folder.mkdir()
+            with (folder / _OWNER).open("wb", buffering=0) as owner:
+                # Named only once it is locked, so that a run which is just starting never looks dead.
+                if _lock(owner):
+                    owner.write(_machine())
+                (folder / "new").mkdir()
+                yield folder / "new"
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
