@@ -96,11 +96,8 @@ class LossMap:
             self.bands, self.transform, self.crs.to_wkt(), {k: str(v) for k, v in tags.items() if v != ""}
         )
         with whole_file(target) as draft:
-            load_backend(self.dem.spec.backend).write_geotiff(str(draft), image)
+            load_backend(self.dem.spec.backend).write_geotiff(draft, image)
             draft.with_suffix(".qml").write_text(map_style(self, name), "utf-8")
-            # GDAL would trust an earlier map's statistics and overviews.
-            for ending in (".aux.xml", ".ovr"):
-                target.with_name(target.name + ending).unlink(missing_ok=True)
 
     def areas(self, thresholds: float | Iterable[float], band: str | None = None) -> list[Area]:
         """For each threshold, the cells with at least that level, or at most that loss."""

@@ -1,11 +1,9 @@
 """A DEM: files in, ground along geodesics out."""
 
 import glob
-import html
 import math
 import os
 import platform
-import re
 import shutil
 import tempfile
 import threading
@@ -25,10 +23,9 @@ from ..arrays import BoolArray, FloatArray, IntArray
 from ..errors import DemError, DiffgeoError, FileError, InputError
 from ..files.atomic import PathLike
 from ..files.raster import default_backend, load_backend
-from ..files.raster.names import file_behind
 from ..units import format_length, length_unit_m
 from .copernicus import Copernicus
-from .discover import find_rasters
+from .discover import files_read_for, find_rasters
 from .frame import crs_text
 from .geodesic import Routes
 from .mosaic import Crossing, Mosaic
@@ -92,8 +89,14 @@ class Dem:
         self._opened = self._open() if file_names is None else None
 
     def _sources_of(self, given: Iterable[str], reading: Reading) -> list[Source]:
-        names = dict.fromkeys(name for each in given for name in find_rasters(each, self._scratch))
-        return [open_source(name, self._readers, reading) for name in names]
+        def is_our_map(name: str) -> bool:
+            return self._readers.info(name).is_our_map
+
+        sources: dict[str, Source] = {}
+        for name in (name for each in given for name in find_rasters(each, self._scratch, is_our_map)):
+            if name not in sources:
+                sources[name] = open_source(name, self._readers, reading)
+        return list(sources.values())
 
     def _open(self) -> _Opened:
         ground, clutter = self._sources_of(self.spec.sources, self.spec.reading), []
@@ -167,10 +170,9 @@ class Dem:
         """Refuse an output that would replace one of this DEM's files."""
         target = Path(output).expanduser()
         grids = self.ground.grids + (self._clutter.grids if self._clutter else [])
-        for file in (
-            (file_behind(each.name) for grid in grids for each in grid.sources) if target.exists() else ()
-        ):
-            if file.is_file() and (file.samefile(target) or _lists(file, target)):
+        names = (each.name for grid in grids for each in grid.sources) if target.exists() else ()
+        for name in names:
+            if any(file.samefile(target) for file in files_read_for(name)):
                 raise FileError(f"'{output}' is part of the terrain: write the map to another file.")
 
     def fetch_around(self, site: Site, radius_m: float) -> None:
@@ -311,13 +313,6 @@ class Dem:
 
 def _followed_by(error: DiffgeoError, *sentences: str) -> DiffgeoError:
     return type(error)(" ".join(filter(None, (str(error), *sentences))))
-
-
-def _lists(vrt: Path, target: Path) -> bool:
-    if vrt.suffix.lower() != ".vrt":
-        return False
-    names = re.findall(r"<SourceFilename[^>]*>([^<]*)<", vrt.read_text("utf-8", "replace"))
-    return any((vrt.parent / html.unescape(name)).resolve() == target.resolve() for name in names)
 
 
 def source_notes(crossings: Sequence[Crossing], lowest_m: FloatArray) -> list[tuple[int, str]]:

@@ -1,14 +1,16 @@
 """From what the user names (files, folders, globs, zips) to the rasters in it."""
 
 import glob
+import html
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from ..errors import DemError
 from ..files.archives import read_member, zip_members
-from ..files.raster.names import is_gdal_name
+from ..files.job import note_input
+from ..files.raster.names import file_behind, is_gdal_name
 
 RASTER_SUFFIXES = (
     *(".tif", ".tiff", ".hgt", ".dt0", ".dt1", ".dt2", ".asc", ".nc", ".nc4", ".grd"),
@@ -17,29 +19,51 @@ RASTER_SUFFIXES = (
 _HGT_NAME = re.compile(r"[NS]\d\d[EW]\d{3}", re.IGNORECASE)
 # Masks and quality layers that ship beside Copernicus, ASTER and ALOS tiles, and are no heights.
 _COMPANION = re.compile(r"_(edm|flm|hem|wbm|acm|ql|num|msk|stk)\.tiff?$", re.IGNORECASE)
+_VRT_SOURCE = re.compile(r"<Source(?:Filename|Dataset)[^>]*>([^<]*)<")
 
 
 def _is_raster(name: str) -> bool:
     return name.lower().endswith(RASTER_SUFFIXES) and not _COMPANION.search(name)
 
 
-def find_rasters(given: str, scratch: Path) -> list[str]:
-    """Names that GDAL can open. A tile that has to be unpacked first goes under `scratch`."""
-    if is_gdal_name(given):
-        return [given]
+def find_rasters(given: str, scratch: Path, is_our_map: Callable[[str], bool]) -> Iterator[str]:
+    """Names that GDAL can open. A tile that has to be unpacked first goes under `scratch`.
+
+    diffgeo's own maps are passed over, unless one is named outright.
+    """
     path = Path(given).expanduser().absolute()
-    if path.is_file():
-        found = list(_opened(path, scratch))
+    if is_gdal_name(given):
+        names: Iterable[str] = [given]
+    elif path.is_file():
+        names = _opened(path, scratch)
     else:
         matches = [str(path)] if given and path.is_dir() else glob.glob(str(path), recursive=True)  # noqa: PTH207
         if not given or not matches:
             raise DemError(f"The DEM '{given}' does not exist: check the path.")
         files = sorted({file for match in matches for file in _files(Path(match))})
         wanted = (file for file in files if _is_raster(file.name) or file.suffix.lower() == ".zip")
-        found = [name for file in wanted for name in _opened(file, scratch)]
-    if not found:
+        names = (name for file in wanted for name in _opened(file, scratch) if not is_our_map(name))
+    name = None
+    # One at a time, so that the caller finds each file still open.
+    for name in names:
+        for file in files_read_for(name):
+            note_input(file)
+        yield name
+    if name is None:
         raise DemError(f"'{given}' holds no elevation file: diffgeo looks for {', '.join(RASTER_SUFFIXES)}.")
-    return found
+
+
+def files_read_for(name: str) -> Iterator[Path]:
+    """The file behind a raster's name, and all that a VRT lists, however deep."""
+    waiting, seen = [file_behind(name)], set()
+    while waiting:
+        file = waiting.pop()
+        if file.is_file() and file.resolve() not in seen:
+            seen.add(file.resolve())
+            yield file
+            if file.suffix.lower() == ".vrt":
+                listed = _VRT_SOURCE.findall(file.read_text("utf-8", "replace"))
+                waiting += (file.parent / file_behind(html.unescape(each)) for each in listed)
 
 
 def _files(path: Path) -> Iterator[Path]:

@@ -10,7 +10,7 @@ import pytest
 
 import diffgeo
 
-from ..support import north_up, read_raster, site, write_raster
+from ..support import HILL, contents, north_up, read_raster, room_for, site, write_raster
 from .test_coverage import PARAMS, TX, places
 
 BUDGET = replace(PARAMS, tx_power_dbm=30, tx_gain_dbi=12, rx_gain_dbi=3, tx_feeder_loss_db=2)
@@ -56,6 +56,30 @@ def test_the_geotiff_has_named_bands_tags_overviews_and_a_style(cover, tmp_path)
     assert sorted(file.name for file in tmp_path.iterdir()) == ["map.qml", "map.tif"]
     with pytest.raises(diffgeo.DemError, match="diffgeo"):
         diffgeo.open_dem(tmp_path / "map.tif")
+
+
+@pytest.mark.parametrize("share", [0.01, 0.3, 0.6, 0.9, 0.999])
+def test_a_full_disk_leaves_the_old_map_whole(cover, tmp_path, share):
+    cover.write(tmp_path / "map.tif")
+    (tmp_path / "map.tif.aux.xml").write_text("<PAMDataset/>")
+    before = contents(tmp_path)
+    with room_for(int(share * len(before["map.tif"]))), pytest.raises(diffgeo.FileError, match="no space"):
+        cover.write(tmp_path / "map.tif", "loss_db")
+    assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize("pattern", ["", "*.tif"])
+def test_a_map_in_the_folder_of_the_dem_is_passed_over(cover, tmp_path, pattern):
+    cover.write(tmp_path / "a_map.tif")
+    with pytest.raises(diffgeo.DemError, match="holds no elevation file"):
+        diffgeo.open_dem(tmp_path / pattern)
+    write_raster(tmp_path / "flat.tif", np.full((99, 99), 7, "float32"), north_up(-84.5, 36.5, 0.005))
+    with diffgeo.open_dem(tmp_path / pattern) as dem:
+        assert dem.profile(*HILL).elevation_m == pytest.approx(7)
+        again = diffgeo.coverage(dem, HILL[0], PARAMS, 2000)
+        again.write(tmp_path / "a_map.tif")
+        with pytest.raises(diffgeo.FileError, match="part of the terrain"):
+            again.write(tmp_path / "flat.tif")
 
 
 def test_the_area_served_in_free_space_is_a_disc(plain):

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -121,6 +122,7 @@ class Backend(Protocol):
 
     def open_raster(self, name: str) -> Reader: ...
 
-    def write_geotiff(self, path: str, image: Image) -> None: ...
+    def write_geotiff(self, path: Path, image: Image) -> None:
+        """Made in memory and saved by Python: on a full disk GDAL crashes, or cuts the file in silence."""
 
     def polygons(self, mask: BoolArray, transform: Affine) -> list[Polygon]: ...

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -77,7 +78,7 @@ class RasterioReader:
 open_raster = RasterioReader
 
 
-def write_geotiff(path: str, image: Image) -> None:
+def write_geotiff(path: Path, image: Image) -> None:
     """A compressed, tiled float32 GeoTIFF with overviews."""
     height, width = image.shape
     layout = {
@@ -88,12 +89,14 @@ def write_geotiff(path: str, image: Image) -> None:
         "nodata": np.nan,
     }
     place = {"crs": image.crs_wkt, "transform": rasterio.Affine(*image.transform)}
-    with _session(), rasterio.open(path, "w", driver="GTiff", **layout, **place, **GEOTIFF_OPTIONS) as data:
-        for index, (name, values) in enumerate(image.bands.items(), start=1):
-            data.write(values.astype(np.float32, copy=False), index)
-            data.set_band_description(index, name)
-        data.update_tags(**image.tags)
-        data.build_overviews(image.overview_factors, Resampling.nearest)
+    with _session(), rasterio.MemoryFile() as memory:
+        with memory.open(driver="GTiff", **layout, **place, **GEOTIFF_OPTIONS) as data:
+            for index, (name, values) in enumerate(image.bands.items(), start=1):
+                data.write(values.astype(np.float32, copy=False), index)
+                data.set_band_description(index, name)
+            data.update_tags(**image.tags)
+            data.build_overviews(image.overview_factors, Resampling.nearest)
+        path.write_bytes(memory.getbuffer())
 
 
 def polygons(mask: BoolArray, transform: Affine) -> list[Polygon]:
