@@ -8,7 +8,6 @@ import numpy as np
 import typer
 
 from ..errors import FileError, InputError, PathError
-from ..files import check_output
 from ..inputs import links_of, radio_columns, read_links, read_sites
 from ..links import analyze_links, pair_links
 from ..present import PATH_COLOURS
@@ -61,8 +60,7 @@ def links(
     scheduler: Scheduler = None,
 ) -> None:
     """The loss of every link in a layer, written back as attributes."""
-    from ..present import LAYER_SUFFIXES
-    from ..present.layers import write_layer
+    from ..present.layers import Destination
 
     params = ranges.added_to(radio.parameters(None if frequency is None else frequencies_hz([frequency])[0]))
     within_m, step_m = length_m("--within", within), terrain.step_m
@@ -70,14 +68,12 @@ def links(
         raise InputError(
             "--to and --within go together: give the receivers and the longest link, like --within 20km."
         )
-    check_output(output, LAYER_SUFFIXES)
     if to and within_m is not None:
         receivers = read_sites(to, **reading.arguments | {"layer": to_layer})
         frame = pair_links(read_sites(file, **reading.arguments), receivers, within_m)
     else:
         frame = read_links(file, **reading.arguments)
-        if output.exists() and output.samefile(file):
-            output_layer = output_layer or frame.attrs.get("layer")
+    destination = Destination(output, output_layer, frame, source=None if to else file)
     if not len(frame):
         raise FileError(
             "No pair of sites is within range: raise --within."
@@ -94,7 +90,7 @@ def links(
     if output.suffix.lower() in (".kml", ".kmz"):
         own = links_of(frame, params).radio
         masts_m = np.column_stack([own["tx_height_m"], own["rx_height_m"]])
-    write_layer(table, output, layer=output_layer, masts_m=masts_m)
+    destination.write(table, masts_m)
     _summarize(table, output)
 
 

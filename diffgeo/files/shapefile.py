@@ -1,9 +1,37 @@
-"""What a Shapefile can hold."""
+"""What a Shapefile can hold, and whether one is whole."""
+
+import struct
+from pathlib import Path
 
 SHAPEFILE_TEXT_BYTES = 254
+_HEADER_BYTES, _INDEX_ENTRY_BYTES, _END_MARK_BYTES = 100, 8, 1
 
 
 def cut_for_shapefile(text: str) -> str:
     """A text that fits a Shapefile's field, and shows it if it had to be cut."""
     data = text.encode()
     return text if len(data) <= SHAPEFILE_TEXT_BYTES else data[:250].decode(errors="ignore") + "..."
+
+
+def _head_and_size(file: Path) -> tuple[bytes, int]:
+    with file.open("rb") as opened:
+        return opened.read(_HEADER_BYTES).ljust(_HEADER_BYTES, b"\0"), file.stat().st_size
+
+
+def check_whole_shapefile(file: Path, count: int, has_crs: bool) -> None:
+    """Raise OSError unless each part is as long as its header says: GDAL cuts them in silence."""
+    shapes, shapes_bytes = _head_and_size(file)
+    _, index_bytes = _head_and_size(file.with_suffix(".shx"))
+    table, table_bytes = _head_and_size(file.with_suffix(".dbf"))
+    (shapes_words,) = struct.unpack_from(">i", shapes, 24)
+    rows, table_header_bytes, row_bytes = struct.unpack_from("<IHH", table, 4)
+    is_whole = (
+        shapes_bytes == 2 * shapes_words
+        and index_bytes == _HEADER_BYTES + _INDEX_ENTRY_BYTES * count
+        and rows == count
+        and table_bytes == table_header_bytes + rows * row_bytes + _END_MARK_BYTES
+        and file.with_suffix(".cpg").read_bytes() == b"UTF-8"
+        and (not has_crs or file.with_suffix(".prj").read_bytes().endswith(b"]"))
+    )
+    if not is_whole:
+        raise OSError("the disk took only part of it")

@@ -152,6 +152,14 @@ def test_kml_has_masts_and_colours_and_no_live_markup(clean, tmp_path):
     assert shapely.force_2d(geopandas.read_file(tmp_path / "out.kml", layer="Links").geometry[0]) == LINE
 
 
+@pytest.mark.parametrize("serial", [5000000001, -(2**31) - 1, 2**60 + 1])
+def test_kml_keeps_a_64_bit_id(tmp_path, serial):
+    own = {"serial": pd.array([serial, None], "Int64"), "masts": [2**31 - 1, 2]}
+    write_links(geopandas.GeoDataFrame(own, geometry=[LINE] * 2, crs=4326), tmp_path / "a.kml")
+    for read in (read_links(tmp_path / "a.kml"), geopandas.read_file(tmp_path / "a.kml", layer="Links")):
+        assert (int(read["serial"][0]), read["masts"][0]) == (serial, 2**31 - 1)
+
+
 @pytest.mark.parametrize(("suffix", "options"), [("kml", {"driver": "KML"}), ("gpx", {"driver": "GPX"})])
 def test_kml_and_gpx_that_gdal_wrote(tmp_path, suffix, options):
     geopandas.GeoDataFrame({"name": ["007"]}, geometry=[LINE], crs=4326).to_file(

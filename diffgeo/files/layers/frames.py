@@ -29,6 +29,15 @@ class Request(NamedTuple):
         return "points" if self.points else "lines"
 
 
+class Changes(NamedTuple):
+    """What to do to the columns of a layer that stays in its file."""
+
+    dropped: list[str]
+    renamed: dict[str, str]
+    # A DataFrame with the layer's rows and index. It may bring back a dropped name.
+    added: Any
+
+
 def with_shapes(table: Any, shapes: Any, crs: Any = "EPSG:4326") -> Any:
     """A GeoDataFrame, whose geometry takes no name that the user's columns have."""
     name = unique_name("geometry", table.columns)

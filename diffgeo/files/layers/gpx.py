@@ -10,6 +10,8 @@ from ..atomic import whole_file
 from ..markup import Element, escape, gpx_vertex, read_markup
 from .frames import Request, attributes_of, from_features, parts_in_wgs84, rows_of, title_of
 
+_START = '<?xml version="1.0" encoding="UTF-8"?>\n<gpx version="1.1" '
+
 
 def _attributes(feature: Element) -> dict[str, Any]:
     extensions = [each for child in feature.children if child.tag == "extensions" for each in child.children]
@@ -34,9 +36,8 @@ def read(request: Request) -> Any:
 def _document(frame: Any) -> Iterator[str]:
     table = attributes_of(frame)
     tags = [re.sub(r"^(?=[^A-Za-z])|[^A-Za-z0-9_]", "_", str(name)) for name in table.columns]
-    yield '<?xml version="1.0" encoding="UTF-8"?>'
     # GDAL, and so QGIS, reads extensions in this namespace as fields.
-    yield f'<gpx version="1.1" creator="diffgeo {__version__}" xmlns="http://www.topografix.com/GPX/1/1"'
+    yield f'{_START}creator="diffgeo {__version__}" xmlns="http://www.topografix.com/GPX/1/1"'
     yield ' xmlns:ogr="http://osgeo.org/gdal">'
     for row, (values, parts) in enumerate(zip(rows_of(table), parts_in_wgs84(frame), strict=True)):
         fields = "".join(
@@ -57,3 +58,8 @@ def write(frame: Any, file: Path) -> None:
     """A route per link, its attributes as extensions."""
     with whole_file(file) as draft:
         draft.write_bytes("\n".join(_document(frame)).encode())
+
+
+def is_as_written(file: Path) -> bool:
+    """Whether diffgeo wrote the file, and no other program has saved it since."""
+    return file.read_bytes().startswith(f'{_START}creator="diffgeo '.encode())

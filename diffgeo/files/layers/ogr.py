@@ -2,9 +2,10 @@
 
 import contextlib
 import datetime
+import io
 import json
 import re
-import sqlite3
+import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -20,19 +21,25 @@ from ...errors import FileError
 from ..archives import zip_members
 from ..atomic import whole_file
 from ..encoding import read_text
+from ..job import note_input, note_output
+from ..shapefile import check_whole_shapefile
 from ..tables import unique_name
+from . import geopackage, plain_paths
 from .frames import Request, attributes_of, with_shapes
 
 _DRIVERS = {".gpkg": "GPKG", ".geojson": "GeoJSON", ".json": "GeoJSON", ".shp": "ESRI Shapefile"}
+
+
+def _reason(error: Exception) -> str:
+    return re.sub(r"'/vsimem/[^']*' ", "", str(error)).split(";")[0].rstrip(".")
 
 
 @contextlib.contextmanager
 def _translated(failure: str, way_out: str) -> Iterator[None]:
     try:
         yield
-    except (DataSourceError, DataLayerError, sqlite3.Error, shapely.errors.GEOSException) as error:
-        reason = re.sub(r"'/vsimem/[^']*' ", "", str(error)).split(";")[0].rstrip(".")
-        raise FileError(f"{failure} ({reason}): {way_out}.") from error
+    except (DataSourceError, DataLayerError, shapely.errors.GEOSException) as error:
+        raise FileError(f"{failure} ({_reason(error)}): {way_out}.") from error
 
 
 def _choose_layer(source: Any, request: Request) -> str:
@@ -52,8 +59,13 @@ def _choose_layer(source: Any, request: Request) -> str:
 
 def read(request: Request) -> Any:
     """Field types are kept, also of whole numbers and dates with nulls among them."""
+    with plain_paths.readable(request.file) as plain:
+        return _read(request, plain)
+
+
+def _read(request: Request, plain: Path) -> Any:
     file, suffix = request.file, request.file.suffix.lower()
-    source: Any = file
+    source: Any = plain
     options: dict[str, Any] = {"encoding": request.encoding} if suffix in (".shp", ".zip") else {}
     if suffix == ".zip":
         zip_members(file)
@@ -62,7 +74,7 @@ def read(request: Request) -> Any:
     with _translated(
         f"'{file.name}' cannot be read as a layer", "check that it is whole, and in a listed format"
     ):
-        layer = _choose_layer(source, request) if source is file else None
+        layer = _choose_layer(source, request) if source is plain else None
         meta, fids, wkb, fields = pyogrio.raw.read(
             source, layer=layer, return_fids=True, datetime_as_string=True, **options
         )
@@ -85,8 +97,11 @@ def read(request: Request) -> Any:
         crs = request.crs
     frame = with_shapes(table, shapes, crs)
     frame.attrs["layer"] = layer
-    if suffix == ".gpkg":
-        frame.index = pd.Index(fids, name=pyogrio.read_info(file, layer=layer)["fid_column"])
+    if suffix == ".gpkg" and layer:
+        note_input(file, layer)
+        frame.index = pd.Index(fids, name=pyogrio.read_info(plain, layer=layer)["fid_column"])
+        with contextlib.suppress(OSError):
+            frame.attrs["declarations"] = geopackage.declarations(plain, layer, table)
     return frame
 
 
@@ -140,24 +155,25 @@ def _as_text(value: Any) -> str:
     return value.hex() if isinstance(value, bytes) else str(value)
 
 
-def _copy_geopackage(file: Path, draft: Path) -> None:
-    with contextlib.closing(sqlite3.connect(file)) as old, contextlib.closing(sqlite3.connect(draft)) as new:
-        old.backup(new)
-    # Another program's pending writes would be laid over the new file, and ruin it.
-    if Path(f"{file}-wal").exists():
-        raise FileError(
-            f"'{file.name}' is open in another program, such as QGIS: close it there, or write a new file."
-        )
-
-
 def free_layer(file: Path, may_replace: Callable[[list[str]], bool]) -> str:
     """The file's own name, unless a layer has it whose fields `may_replace` refuses."""
-    with _translated(f"'{file.name}' cannot be written", "write a new .gpkg file"):
-        names = pyogrio.list_layers(file)[:, 0].tolist() if file.exists() else []
+    if not file.exists():
+        return file.stem
+    failure = f"'{file.name}' cannot be written"
+    with _translated(failure, "write a new .gpkg file"), plain_paths.readable(file) as plain:
+        names = pyogrio.list_layers(plain)[:, 0].tolist()
         kept = [
-            name for name in names if not may_replace(pyogrio.read_info(file, layer=name)["fields"].tolist())
+            name for name in names if not may_replace(pyogrio.read_info(plain, layer=name)["fields"].tolist())
         ]
     return unique_name(file.stem, kept)
+
+
+def has_measures(file: Path) -> bool:
+    """Whether the shapes have M values, which pyogrio tells only by warning that it drops them."""
+    with plain_paths.readable(file) as plain, warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        pyogrio.read_info(plain)
+    return any("Measured" in str(each.message) for each in caught)
 
 
 def _geometry_type(frame: Any) -> str:
@@ -167,9 +183,8 @@ def _geometry_type(frame: Any) -> str:
     return f"{kinds[0]} Z" if frame.has_z.any() else str(kinds[0])
 
 
-def write(frame: Any, file: Path, layer: str | None) -> None:
-    """Write one layer; a GeoPackage that is already there keeps its other layers."""
-    driver, table = _DRIVERS[file.suffix.lower()], attributes_of(frame)
+def _write_with_gdal(frame: Any, target: Any, driver: str, layer: str) -> None:
+    table = attributes_of(frame)
     options = {}
     if driver == "GeoJSON" and frame.crs and not frame.crs.to_authority(min_confidence=100):
         # GeoJSON can name a CRS only by its code, and readers take one without as WGS 84.
@@ -190,16 +205,14 @@ def write(frame: Any, file: Path, layer: str | None) -> None:
     for name in table.columns:
         names.append(str(name) if driver == "GeoJSON" else unique_name(str(name), names))
     fields = [_as_field(table[name], driver) for name in table.columns]
-    with whole_file(file) as draft, _translated(f"'{file.name}' cannot be written", "write a new .gpkg file"):
-        if driver == "GPKG" and file.exists():
-            _copy_geopackage(file, draft)
+    try:
         pyogrio.raw.write(
-            str(draft),
+            target,
             shapely.to_wkb(frame.geometry.to_numpy()),
             [values for values, _ in fields],
             names,
             field_mask=[table[name].isna().to_numpy() for name in table.columns],
-            layer=layer or file.stem,
+            layer=layer,
             driver=driver,
             geometry_type=_geometry_type(frame),
             crs=frame.crs
@@ -211,8 +224,29 @@ def write(frame: Any, file: Path, layer: str | None) -> None:
             },
             layer_options=options,
             # Older GDAL, as in QGIS 3.22, warns of any later version.
-            dataset_options={"VERSION": "1.2"} if driver == "GPKG" and not file.exists() else None,
+            dataset_options={"VERSION": "1.2"} if driver == "GPKG" and not target.exists() else None,
         )
-    if driver == "ESRI Shapefile":
-        for stale_index in (".qix", ".sbn", ".sbx"):
-            file.with_suffix(stale_index).unlink(missing_ok=True)
+    except (DataSourceError, DataLayerError) as error:
+        raise OSError(_reason(error)) from error
+
+
+def write(frame: Any, file: Path, layer: str | None) -> None:
+    """Write one layer; a GeoPackage that is already there keeps its other layers."""
+    driver, layer = _DRIVERS[file.suffix.lower()], layer or file.stem
+    with whole_file(file) as draft:
+        if driver == "GeoJSON":
+            # GDAL would not notice a full disk.
+            text = io.BytesIO()
+            _write_with_gdal(frame, text, driver, layer)
+            draft.write_bytes(text.getbuffer())
+            return
+        with plain_paths.writable(draft) as plain:
+            if driver == "GPKG":
+                note_output(file, layer)
+                others = geopackage.copy(file, plain) if file.exists() else set()
+                _write_with_gdal(frame, plain, driver, layer)
+                geopackage.check_whole(plain, layer, len(frame), others)
+                geopackage.declare(plain, layer, attributes_of(frame), frame.attrs.get("declarations", {}))
+            else:
+                _write_with_gdal(frame, plain, driver, layer)
+                check_whole_shapefile(plain, len(frame), has_crs=bool(frame.crs))

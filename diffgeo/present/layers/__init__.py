@@ -1,62 +1,6 @@
 """Results as layers in files. Needs GeoPandas, so the QGIS plugin leaves it out."""
 
-from collections.abc import Mapping, Sequence
-from pathlib import Path
-from typing import Any
+from .destination import Destination
+from .writing import write_areas, write_layer, write_relays
 
-import geopandas
-import pandas as pd
-import shapely
-
-from ...arrays import FloatArray
-from ...files.atomic import PathLike, check_output
-from ...files.layers import gpx, ogr, spreadsheets
-from ...files.layers.frames import rows_of
-from ...files.tables import write_csv
-from ...inputs.stored_results import earlier_results
-from ...maps.loss_map import Area
-from ...planning.relay import RELAY_FIELDS
-from ..exports import LAYER_SUFFIXES
-from . import styled_kml
-from .attributes import for_shapefile, typed, with_coordinates
-
-
-def write_layer(
-    frame: Any, path: PathLike, *, layer: str | None = None, masts_m: FloatArray | None = None
-) -> None:
-    """Write a GeoDataFrame in the format that the name's ending gives, whole or not at all."""
-    file = check_output(path, LAYER_SUFFIXES)
-    suffix = file.suffix.lower()
-    if suffix == ".csv":
-        table = with_coordinates(frame)
-        write_csv(file, list(map(str, table.columns)), rows_of(table))
-    elif suffix == ".xlsx":
-        spreadsheets.write_xlsx(with_coordinates(typed(frame)), file, layer)
-    elif suffix in (".kml", ".kmz"):
-        styled_kml.write(frame, file, masts_m)
-    elif suffix == ".gpx":
-        gpx.write(frame, file)
-    elif suffix == ".shp":
-        ogr.write(for_shapefile(typed(frame)), file, layer)
-    else:
-        if suffix == ".gpkg" and not layer:
-            layer = ogr.free_layer(file, may_replace=lambda names: bool(earlier_results(names)))
-        ogr.write(typed(frame), file, layer)
-
-
-def write_areas(areas: Sequence[Area], crs: Any, path: PathLike) -> None:
-    """One multipolygon for each threshold, with the area that it serves."""
-    shapes = [shapely.MultiPolygon([(rings[0], rings[1:]) for rings in each.polygons]) for each in areas]
-    columns = {name: [getattr(each, name) for each in areas] for name in ("band", "threshold", "area_km2")}
-    write_layer(geopandas.GeoDataFrame(columns, geometry=shapes, crs=crs), path, layer="served")
-
-
-def write_relays(rows: Sequence[Mapping[str, Any]], path: PathLike) -> None:
-    """A point for each site."""
-    if Path(path).suffix.lower() == ".csv":
-        write_csv(path, list(RELAY_FIELDS), ([row[name] for name in RELAY_FIELDS] for row in rows))
-        return
-    table = pd.DataFrame(list(rows), columns=list(RELAY_FIELDS))
-    table = table.astype({name: object if kind is str else kind for name, kind in RELAY_FIELDS.items()})
-    points = geopandas.points_from_xy(table["lon"], table["lat"], crs="EPSG:4326")
-    write_layer(geopandas.GeoDataFrame(table, geometry=points), path, layer="relays")
+__all__ = ["Destination", "write_areas", "write_layer", "write_relays"]

@@ -35,6 +35,15 @@ def typed(frame: Any) -> Any:
     return frame
 
 
+def with_bytes_as_hex(frame: Any) -> Any:
+    """For the formats that have no BLOB."""
+    binary = [name for name, values in frame.items() if pd.api.types.infer_dtype(values) == "bytes"]
+    frame = frame.copy() if binary else frame
+    for name in binary:
+        frame[name] = frame[name].map(bytes.hex, na_action="ignore")
+    return frame
+
+
 def long_results(frame: Any) -> list[str]:
     """The columns that hold results, under their long names."""
     return [name for name in earlier_results(list(frame.columns)) if name in FIELDS]

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...arrays import FloatArray
 from ...fields import FIELDS
+from ...files.archives import read_member, zip_members
 from ...files.atomic import whole_file
 from ...files.layers.frames import attributes_of, parts_in_wgs84, rows_of, title_of
 from ...files.layers.kml import OUR_STYLES
@@ -16,7 +17,14 @@ from ...files.markup import escape
 from ..colours import FAILED_COLOUR, PATH_COLOURS
 from .attributes import typed
 
-_TYPES = {"i": "int", "u": "int", "f": "double"}
+_START = '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2"><Document>'
+
+
+def _field_type(values: Any) -> str:
+    if values.dtype.kind in "iu":
+        # KML's whole numbers have 32 bits, and a double would round a long id.
+        return "int" if values.dropna().between(-(2**31), 2**31 - 1).all() else "string"
+    return "double" if values.dtype.kind == "f" else "string"
 
 
 def _style(name: str, colour: str) -> str:
@@ -56,14 +64,14 @@ def _geometry(parts: list[list[list[float]]], masts_m: FloatArray) -> str:
 
 def _document(frame: Any, title: str, masts_m: FloatArray) -> Iterator[str]:
     table = attributes_of(typed(frame))
-    yield '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2"><Document>'
+    yield _START
     yield f"<name>{escape(title)}</name>"
     yield from map(
         _style, (*PATH_COLOURS, "failed", "mast"), (*PATH_COLOURS.values(), FAILED_COLOUR, "#ffffff")
     )
     yield '<Schema name="links" id="links">'
-    for name, dtype in table.dtypes.items():
-        yield f'<SimpleField name="{escape(name)}" type="{_TYPES.get(dtype.kind, "string")}"/>'
+    for name, column in table.items():
+        yield f'<SimpleField name="{escape(name)}" type="{_field_type(column)}"/>'
     yield "</Schema><Folder><name>Links</name>"
     masts: dict[tuple[float, float, float], None] = {}
     for row, (values, parts) in enumerate(zip(rows_of(table), parts_in_wgs84(frame), strict=True)):
@@ -106,3 +114,13 @@ def write(frame: Any, file: Path, masts_m: FloatArray | None) -> None:
                 archive.writestr("doc.kml", text)
         else:
             draft.write_bytes(text.encode())
+
+
+def is_as_written(file: Path) -> bool:
+    """Whether diffgeo wrote the file, and no other program has saved it or added to it since."""
+    is_zipped = file.suffix.lower() == ".kmz"
+    if is_zipped and zip_members(file) != ["doc.kml"]:
+        return False
+    data = read_member(file, "doc.kml") if is_zipped else file.read_bytes()
+    ours = data.count(f"<styleUrl>#{OUR_STYLES}".encode())
+    return data.startswith(_START.encode()) and data.count(b"<Placemark") == ours

@@ -1,0 +1,144 @@
+"""Tables into XLSX. openpyxl saves only what it understands, so a workbook that holds more is refused."""
+
+import datetime
+import math
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from ...errors import FileError
+from ..archives import read_member, zip_members
+from ..atomic import whole_file
+from ..job import note_output
+from ..tables import table_under_header
+from .frames import Changes, rows_of
+from .spreadsheets import open_workbook, sheet_rows
+
+_XLSX_ROWS, _XLSX_CHARACTERS = 1_048_575, 32_767
+# Parts that are saved again, or that only hold what a spreadsheet program or a printer remembered.
+_KEPT_PART = re.compile(
+    r"\[Content_Types\]\.xml|(.*/)?_rels/.*|docProps/.*|xl/(workbook|styles|sharedStrings|calcChain)\.xml"
+    r"|xl/(theme|worksheets|tables|printerSettings|persons)/[^/]+"
+)
+_PART_NAMES = {"comments": "comments", "vml": "comments or controls", "pivot": "pivot tables"}
+_PART_NAMES |= dict.fromkeys(("drawing", "chart", "media"), "text boxes, charts or pictures")
+_LOST_IN_SHEETS = {
+    "formulas, whose values": re.compile(rb"<(\w+:)?f[ />]"),
+    "newer rules or sparklines, which": re.compile(rb"<(\w+:)?extLst>"),
+}
+# Google Sheets gives each sheet a drawing with nothing in it.
+_EMPTY_DRAWING = re.compile(rb"\s*(<\?xml[^>]*>\s*)?<(\w+:)?wsDr[^>]*>\s*(</(\w+:)?wsDr>\s*)?")
+
+
+def _losses(file: Path) -> Iterator[str]:
+    for part in zip_members(file):
+        if re.fullmatch(r"xl/worksheets/[^/]+", part):
+            sheet = read_member(file, part)
+            yield from (what for what, pattern in _LOST_IN_SHEETS.items() if pattern.search(sheet))
+        elif not _KEPT_PART.fullmatch(part) and not _EMPTY_DRAWING.fullmatch(read_member(file, part)):
+            names = (name for word, name in _PART_NAMES.items() if word in part.lower())
+            yield f"{next(names, f'the part {part}')}, which"
+
+
+def check_can_keep(file: Path) -> None:
+    """Refuse a workbook that would lose something by being saved again."""
+    if loss := next(_losses(file), None):
+        raise FileError(
+            f"'{file.name}' has {loss} would be lost if diffgeo saved it: "
+            f"write to another file, such as '{file.stem}_results.xlsx'."
+        )
+
+
+def _reopened(file: Path) -> Any:
+    check_can_keep(file)
+    return open_workbook(file, rich_text=True)
+
+
+def sheet_title(layer: str | None) -> str:
+    """The name as a sheet can have it."""
+    return re.sub(r"[\[\]:*?/\\]", "_", layer or "diffgeo")[:31]
+
+
+def _fits_a_cell(value: Any) -> bool:
+    """Whether a spreadsheet's own types hold the value whole; its numbers have 15 digits."""
+    if isinstance(value, datetime.date | datetime.time):
+        return getattr(value, "tzinfo", None) is None
+    return (isinstance(value, float) and math.isfinite(value)) or (
+        isinstance(value, int) and abs(value) < 1e15
+    )
+
+
+def _cell_value(value: Any) -> Any:
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    if value is None or isinstance(value, datetime.timedelta) or _fits_a_cell(value):
+        return value
+    if len(str(value)) > _XLSX_CHARACTERS:
+        raise FileError(
+            f"A cell cannot hold the text that starts '{str(value)[:30]}': write a .gpkg or .csv file."
+        )
+    return ILLEGAL_CHARACTERS_RE.sub("\ufffd", str(value))
+
+
+def _fill(cell: Any, value: Any) -> Any:
+    cell.value = value
+    if isinstance(value, str):
+        # Or one that starts with = would become a formula.
+        cell.data_type = "s"
+    return cell
+
+
+def write(table: Any, file: Path, layer: str | None) -> None:
+    """One sheet; a workbook that is already there keeps its other sheets."""
+    import openpyxl
+    from openpyxl.cell.cell import WriteOnlyCell
+
+    if len(table) > _XLSX_ROWS:
+        raise FileError(f"A worksheet cannot hold {len(table):,} rows: write a .gpkg or .csv file.")
+    title = sheet_title(layer)
+    note_output(file, title)
+    book = _reopened(file) if file.exists() else openpyxl.Workbook(write_only=True)
+    titles = [each.lower() for each in book.sheetnames]
+    place = titles.index(title.lower()) if title.lower() in titles else None
+    if place is not None:
+        del book[book.sheetnames[place]]
+    sheet = book.create_sheet(title, place)
+    sheet.freeze_panes = "A2"
+    # A new workbook's rows go to the disk as they come.
+    with whole_file(file) as draft:
+        for row in (table.columns, *rows_of(table)):
+            values = map(_cell_value, row)
+            sheet.append([_fill(WriteOnlyCell(sheet), v) if isinstance(v, str) else v for v in values])
+        book.save(draft)
+
+
+def amend(file: Path, title: str, columns: Sequence[str], changes: Changes) -> None:
+    """Change some columns of the table that was read as `columns`; all other cells stay as they are."""
+    book = _reopened(file)
+    sheet = book[title]
+    rows = list(sheet_rows(sheet))
+
+    def is_header(names: list[str]) -> bool:
+        return set(filter(None, names)) <= set(columns)
+
+    table = table_under_header(rows, is_header, file.name)
+    if table is None or len(table.lines) != len(changes.added):
+        raise FileError(f"The results cannot be lined up with the rows of '{title}': write to another file.")
+    header_line, header = next(row for row in rows if is_header([str(c or "").strip() for c in row[1]]))
+    places = {str(name).strip(): column for column, name in enumerate(header, start=1) if name is not None}
+    for old, new in changes.renamed.items():
+        _fill(sheet.cell(header_line, places[old]), new)
+        for listed in (each for area in sheet.tables.values() for each in area.tableColumns):
+            listed.name = new if listed.name == old else listed.name
+
+    filled = (column for _, cells in rows for column, cell in enumerate(cells, start=1) if cell is not None)
+    first_free = 1 + max([*filled, *(each.max_col for each in sheet.merged_cells.ranges)])
+    names = list(changes.added.columns)
+    slots = sorted(places[name] for name in changes.dropped)
+    slots += range(first_free, first_free + len(names) - len(slots))
+    for line, values in zip([header_line, *table.lines], [names, *rows_of(changes.added)], strict=True):
+        for index, column in enumerate(slots):
+            _fill(sheet.cell(line, column), _cell_value(values[index]) if index < len(values) else None)
+    with whole_file(file) as draft:
+        book.save(draft)

@@ -1,0 +1,98 @@
+"""Where a layer's results go: to a file of their own, or back into the one that the links came from."""
+
+from pathlib import Path
+from typing import Any
+
+from ...arrays import FloatArray
+from ...errors import FileError
+from ...fields import FIELDS
+from ...files.atomic import CONTAINER_SUFFIXES, PathLike
+from ...files.job import is_same_file, release_input
+from ...files.layers import geojson, geopackage, gpx, ogr, workbooks
+from ...files.layers.frames import Changes
+from ...inputs.stored_results import clashing, earlier_results
+from . import styled_kml
+from .writing import check_layer_output, write_layer
+
+
+def _has_lines_outside_table(file: Path, links: Any) -> bool:
+    """Such as a title. A cell may hold line breaks of its own."""
+
+    def count(text: str) -> int:
+        return sum(bool(line.strip('\ufeff\0\x1a \t,;|"')) for line in text.splitlines())
+
+    data = file.read_bytes()
+    text = data.decode("utf-16" if b"\0" in data[:100] else "utf-8", "replace")
+    table = links.drop(columns=links.active_geometry_name)
+    return count(text) > count(table.to_csv(index=False))
+
+
+def _loss_by_rewriting(file: Path, links: Any) -> str | None:
+    """What a file of a format that is written anew holds, and a layer does not."""
+    suffix = file.suffix.lower()
+    if suffix == ".csv" and _has_lines_outside_table(file, links):
+        return "the lines that are no rows of its table, such as a title"
+    if suffix in (".kml", ".kmz") and not styled_kml.is_as_written(file):
+        return "its folders, styles, heights and other placemarks"
+    if suffix == ".gpx" and not gpx.is_as_written(file):
+        return "its waypoints, heights and times"
+    if suffix == ".shp" and ogr.has_measures(file):
+        return "its M values"
+    return None
+
+
+def _changes(links: Any, results: Any) -> Changes:
+    dropped = earlier_results(list(links.columns))
+    own = [name for name in links.columns if name not in dropped]
+    renamed = clashing(own, FIELDS)
+    return Changes(dropped, renamed, results.drop(columns=[renamed.get(name, name) for name in own]))
+
+
+def _version(file: Path) -> tuple[int, int]:
+    return file.stat().st_size, file.stat().st_mtime_ns
+
+
+class Destination:
+    """An output, checked before the work is done. `source` is the file that `links` were read from, whole."""
+
+    def __init__(self, path: PathLike, layer: str | None, links: Any, source: PathLike | None) -> None:
+        self._file, self._layer, self._links = Path(path).expanduser(), layer, links
+        self._suffix = self._file.suffix.lower()
+        self._is_source = source is not None and self._is_same(Path(source).expanduser())
+        if self._is_source:
+            self._layer, self._read_as = links.attrs.get("layer"), _version(self._file)
+            release_input(self._file)
+        check_layer_output(self._file, self._layer)
+        if self._is_source:
+            self._check_nothing_is_lost()
+
+    def _is_same(self, source: Path) -> bool:
+        if self._suffix != source.suffix.lower():
+            return False
+        own = self._links.attrs.get("layer") or ""
+        is_another_layer = self._suffix in CONTAINER_SUFFIXES and (self._layer or own).lower() != own.lower()
+        return not is_another_layer and is_same_file(self._file, source)
+
+    def _check_nothing_is_lost(self) -> None:
+        file = self._file
+        if self._suffix in (".geojson", ".json"):
+            geojson.check_amendable(file, len(self._links))
+        elif loss := _loss_by_rewriting(file, self._links):
+            raise FileError(
+                f"'{file.name}' is the input, and writing over it would lose {loss}: "
+                f"write to another file, such as '{file.stem}_results{file.suffix}'."
+            )
+
+    def write(self, results: Any, masts_m: FloatArray | None = None) -> None:
+        """The links with their results. In their own file, only the results change if the format allows."""
+        file, layer = self._file, self._layer or ""
+        if self._is_source and self._suffix == ".gpkg":
+            geopackage.amend(file, layer, _changes(self._links, results))
+        elif self._is_source and (not file.exists() or _version(file) != self._read_as):
+            raise FileError(f"'{file.name}' was changed while the links were worked out: run again.")
+        elif self._is_source and self._suffix == ".xlsx":
+            workbooks.amend(file, layer, list(self._links.columns), _changes(self._links, results))
+        elif self._is_source and self._suffix in (".geojson", ".json"):
+            geojson.amend(file, _changes(self._links, results))
+        else:
+            write_layer(results, file, layer=self._layer, masts_m=masts_m)
