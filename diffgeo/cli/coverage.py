@@ -148,7 +148,6 @@ def coverage(
         if own := own_columns(table.columns):
             tell(f"Where filled in, these columns override the options: {', '.join(own)}.")
     dem = terrain.open()
-    dem.check_spared(output)
     with connect(scheduler) as client, progress_bar("Coverage") as progress:
         cover = make_coverage(
             dem,

@@ -11,6 +11,7 @@ from typing import Any
 import typer
 
 from ..errors import DiffgeoError, DiffgeoWarning, InputError
+from ..files import Job
 from ..inputs import INPUTS
 
 BAD_DATA, BAD_USAGE = 1, 2
@@ -31,7 +32,7 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(function)
     def run(**given: Any) -> None:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), Job().running():
             warnings.simplefilter("default", DiffgeoWarning)
             warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {message}")
             try:

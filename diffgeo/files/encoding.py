@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ..errors import DiffgeoWarning, FileError, InputError
 from .atomic import PathLike
+from .job import note_input
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -18,12 +19,13 @@ _MARKS = (
 
 
 def existing_file(path: PathLike) -> Path:
-    """The path, if a file is there."""
+    """The path, if a file is there. The running job will not write over it."""
     file = Path(path).expanduser()
     if not file.is_file():
         raise FileError(
             f"'{path}' {'is a folder' if file.is_dir() else 'does not exist'}: check the file's path."
         )
+    note_input(file)
     return file
 
 

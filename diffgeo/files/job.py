@@ -18,6 +18,7 @@ class _Use(NamedTuple):
     file: Path
     # The layer or sheet. To an output None is the whole file; to an input, one that is not yet known.
     layer: str | None
+    role: str = ""
 
 
 def _identities(file: Path) -> Iterator[Hashable]:
@@ -39,7 +40,8 @@ def is_same_file(one: Path, other: Path) -> bool:
 
 def _check_apart(read: _Use, written: _Use) -> None:
     if written.layer is None:
-        what = "is an input" if read.file == written.file else f"would overwrite the input '{read.file}'"
+        is_same = read.file.absolute() == written.file.absolute()
+        what = f"is {read.role}" if is_same else f"would overwrite '{read.file}', which is {read.role}"
         raise FileError(f"'{written.file}' {what}, and what it holds would be lost: write to another file.")
     if read.layer and written.layer.lower() == read.layer.lower():
         raise FileError(
@@ -68,10 +70,10 @@ class Job:
 _current: ContextVar[Job | None] = ContextVar("job", default=None)
 
 
-def note_input(file: Path, layer: str | None = None) -> None:
+def note_input(file: Path, layer: str | None = None, role: str = "an input") -> None:
     """The job reads this file, or this layer of it."""
     if job := _current.get():
-        read = _Use(file, layer)
+        read = _Use(file, layer, role)
         for identity in _identities(file):
             for written in job.outputs.get(identity, ()):
                 _check_apart(read, written)

@@ -47,7 +47,7 @@ def find_rasters(given: str, scratch: Path, is_our_map: Callable[[str], bool]) -
     # One at a time, so that the caller finds each file still open.
     for name in names:
         for file in files_read_for(name):
-            note_input(file)
+            note_input(file, role="part of the terrain")
         yield name
     if name is None:
         raise DemError(f"'{given}' holds no elevation file: diffgeo looks for {', '.join(RASTER_SUFFIXES)}.")
