@@ -1,7 +1,7 @@
 """Rasters, tables, layers and archives, and writing whole or not at all. It knows no radio."""
 
-from .atomic import check_output
-from .job import Job
+from .atomic import check_output, check_room, whole_file
+from .job import Job, note_input, note_output
 from .markup import escape
 from .raster.names import file_behind
 from .shapefile import SHAPEFILE_TEXT_BYTES, cut_for_shapefile
@@ -11,8 +11,12 @@ __all__ = [
     "SHAPEFILE_TEXT_BYTES",
     "Job",
     "check_output",
+    "check_room",
     "cut_for_shapefile",
     "escape",
     "file_behind",
+    "note_input",
+    "note_output",
     "unique_name",
+    "whole_file",
 ]

@@ -59,7 +59,7 @@ def whole_file(path: PathLike) -> Iterator[Path]:
                 yield draft
             except Exception as error:
                 if not isinstance(error, DiffgeoError) and not getattr(error, "errno", None):
-                    _probe_space(folder)
+                    check_room(draft)
                 raise
             _move_into_place(draft, target)
     except OSError as error:
@@ -73,11 +73,14 @@ def whole_file(path: PathLike) -> Iterator[Path]:
         raise FileError(f"'{path}' could not be written ({reason}): {way_out}.") from error
 
 
-def _probe_space(folder: Path) -> None:
-    """Raise the system's own error if the draft cannot grow: libraries hide it behind what failed next."""
-    files = (each for each in folder.iterdir() if each.is_file())
-    with max(files, key=lambda each: each.stat().st_size, default=folder / "probe").open("ab") as largest:
+def check_room(draft: Path) -> None:
+    """Raise the system's own error if a draft could not grow. Libraries hide it, or pass over it."""
+    files = [each for each in draft.parent.iterdir() if each.is_file()]
+    with max(files, key=lambda each: each.stat().st_size, default=draft).open("ab") as largest:
+        size_bytes = largest.tell()
+        # Random, so that a disk which compresses has to find the room.
         largest.write(os.urandom(_PROBE_BYTES))
+        largest.truncate(size_bytes)
 
 
 def _move_into_place(draft: Path, target: Path) -> None:

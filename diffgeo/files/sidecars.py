@@ -6,7 +6,12 @@ _SHAPEFILE = (".shx", ".dbf", ".prj", ".cpg", ".qpj", ".qix", ".sbn", ".sbx")
 _WITH_HEADER = (".hdr", ".prj")
 _IN_PLACE_OF_SUFFIX = {".shp": _SHAPEFILE} | dict.fromkeys((".asc", ".bil", ".flt", ".grd"), _WITH_HEADER)
 _STATISTICS_AND_OVERVIEWS = (".aux.xml", ".ovr")
-_AFTER_SUFFIX = {".tif": _STATISTICS_AND_OVERVIEWS, ".tiff": _STATISTICS_AND_OVERVIEWS}
+_PENDING_WRITES = ("-wal", "-shm")
+_AFTER_SUFFIX = {
+    ".tif": _STATISTICS_AND_OVERVIEWS,
+    ".tiff": _STATISTICS_AND_OVERVIEWS,
+    ".gpkg": _PENDING_WRITES,
+}
 
 
 def sidecars(file: Path) -> list[Path]:

@@ -21,6 +21,7 @@ from qgis.core import (
 )
 
 from diffgeo import DiffgeoError, DiffgeoWarning, FileError, LinkParameters
+from diffgeo.files import Job
 from diffgeo.inputs import INPUTS, Choice, Input, Quantity, inputs_in
 from diffgeo.terrain import MAX_VOID_M
 
@@ -31,6 +32,7 @@ from ..option_labels import for_qgis
 from ..resources import icon
 from ..tasks import keep_thread_state
 from ..terrain import HEIGHT_UNITS, TerrainOptions, open_terrain
+from .outputs import check_outputs, note_source, write_whole
 
 # The others stand among the advanced parameters.
 _IN_FRONT = ("frequency_hz", "tx_height_m", "rx_height_m", "method")
@@ -123,20 +125,27 @@ class Run:
         layout = QgsFields()
         for field in fields:
             layout.append(field)
-        sink, target = self.algorithm.parameterAsSink(
-            self.parameters, name, self.context, layout, wkb_type, crs
-        )
-        if sink is None:
-            return None
-        for geometry, attributes in rows:
-            feature = QgsFeature(layout)
-            feature.setGeometry(geometry)
-            feature.setAttributes(attributes)
-            if not sink.addFeature(feature):
-                raise FileError(f"'{target}' could not be written ({sink.lastError()}): choose another file.")
-        if style:
+
+        def fill(parameters: dict[str, Any]) -> tuple[str | None, int]:
+            sink, target = self.algorithm.parameterAsSink(
+                parameters, name, self.context, layout, wkb_type, crs
+            )
+            if sink is None:
+                return None, 0
+            count = 0
+            for geometry, attributes in rows:
+                feature = QgsFeature(layout)
+                feature.setGeometry(geometry)
+                feature.setAttributes(attributes)
+                if not sink.addFeature(feature):
+                    raise OSError(sink.lastError())
+                count += 1
+            return str(target), count
+
+        target = write_whole(self, name, fill)
+        if target and style:
             self.style(target, style)
-        return str(target)
+        return target
 
     def style(self, target: str, style: Callable[[Any], None]) -> None:
         """Style an output, if QGIS is to load it."""
@@ -250,8 +259,10 @@ class Algorithm(QgsProcessingAlgorithm):
             run.get("Double", "CLUTTER_M"),
             run.get("Double", "MAX_VOID_M"),
         )
-        with _translated(), warnings.catch_warnings(record=True) as caught:
+        self.job = Job()
+        with _translated(), self.job.running(), warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", DiffgeoWarning)
+            note_source(run)
             self.params, self.step_m = run.link_parameters(), run.number("STEP_M") or None
             self.dem = open_terrain(run.get("RasterLayer", "DEM"), options, run.get("RasterLayer", "CLUTTER"))
         for each in caught:
@@ -263,8 +274,10 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
         keep_thread_state()
-        with _translated(), self.dem:
-            return self.compute(Run(self, parameters, context, feedback))
+        with _translated(), self.job.running(), self.dem:
+            run = Run(self, parameters, context, feedback)
+            check_outputs(run)
+            return self.compute(run)
 
     def compute(self, run: Run) -> dict[str, Any]:
         raise NotImplementedError

@@ -15,12 +15,11 @@ _URL_MARKS = re.compile(r"[!;?#\t\r\n]")
 @contextmanager
 def readable(file: Path) -> Iterator[Path]:
     """The file itself, or else a stand-in with its side-cars."""
-    file = file.resolve() if file.resolve().suffix == file.suffix else file.absolute()
+    file = file.absolute()
     if not _URL_MARKS.search(str(file)):
         yield file
         return
-    # A stand-in that is a copy needs a GeoPackage's pending writes too.
-    parts = [file, *sidecars(file), *filter(Path.exists, [Path(f"{file}-wal")])]
+    parts = [file, *sidecars(file)]
     with tempfile.TemporaryDirectory() as folder:
         stand_ins = {Path(folder, _URL_MARKS.sub("_", part.name)): part for part in parts}
         for stand_in, part in stand_ins.items():

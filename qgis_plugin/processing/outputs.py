@@ -1,0 +1,104 @@
+"""Outputs that spare the inputs, and replace a file only once they are whole."""
+
+import sqlite3
+from collections.abc import Callable
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsDataSourceUri,
+    QgsProcessingOutputLayerDefinition,
+    QgsProperty,
+    QgsProviderRegistry,
+    QgsVectorFileWriter,
+)
+
+from diffgeo import FileError
+from diffgeo.files import check_room, note_input, note_output, whole_file
+
+if TYPE_CHECKING:
+    from .base import Run
+
+# Formats that are one file and its side-cars. A folder or a database is left to QGIS.
+_DRAFTED = (".gpkg", ".shp", ".geojson", ".csv", ".kml", ".gpx", ".xlsx", ".ods", ".gml", ".fgb")
+
+
+def note_source(run: "Run") -> None:
+    """Note the input layer's file in the running job. It touches the layer, so it is for the main thread."""
+    given = run.parameters.get("INPUT")
+    # 'Selected features only' wraps the layer. A layer's own `source` is a method.
+    wrapped = getattr(given, "source", None)
+    parameters = {"INPUT": wrapped if isinstance(wrapped, QgsProperty) else given}
+    layer = run.algorithm.parameterAsVectorLayer(parameters, "INPUT", run.context)
+    if layer is None:
+        return
+    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+    if path := parts.get("path"):
+        # A file's only layer may go unnamed. The provider lists it as "number!!::!!name!!::!!…".
+        listed = (each.split("!!::!!")[1] for each in layer.dataProvider().subLayers())
+        note_input(Path(path), parts.get("layerName") or next(listed, None))
+
+
+def _place(run: "Run", name: str) -> tuple[Path, str | None] | None:
+    """The file that an output replaces, or the file and the one layer of it; None if it replaces none."""
+    text, given = run.destination(name), run.parameters.get(name)
+    if isinstance(given, QgsProcessingOutputLayerDefinition) and given.useRemapping():
+        return None
+    provider, _, rest = text.partition(":")
+    if provider == "ogr":
+        uri = QgsDataSourceUri(rest)
+        return (Path(uri.database()), uri.table() or None) if uri.database() else (Path(rest), None)
+    is_database = len(provider) > 1 and provider.isalpha() and ":" in text
+    if text in ("", "TEMPORARY_OUTPUT") or is_database or text.startswith("/vsi"):
+        return None
+    is_sink = run.algorithm.parameterDefinition(name).type() == "sink"
+    if is_sink and not QgsVectorFileWriter.driverForExtension(Path(text).suffix or "none"):
+        text += ".gpkg"
+    return Path(text), None
+
+
+def check_outputs(run: "Run") -> None:
+    """Refuse outputs that would replace an input of the running job, or each other."""
+    places = [_place(run, each.name()) for each in run.algorithm.destinationParameterDefinitions()]
+    taken: list[tuple[Path, str | None]] = []
+    for file, layer in filter(None, places):
+        note_output(file, layer)
+        if any(other == file.resolve() and (not layer or own in (None, layer)) for other, own in taken):
+            raise FileError(f"Two outputs go to '{file}': give each a file or a layer of its own.")
+        taken.append((file.resolve(), layer))
+
+
+def _check_geopackage(draft: Path, count: int) -> None:
+    """QGIS commits its features as it closes the file, and does not tell if that fails."""
+    try:
+        with closing(sqlite3.connect(draft)) as db:
+            (table,) = db.execute("SELECT table_name FROM gpkg_contents").fetchone() or ("",)
+            (found,) = db.execute('SELECT count(*) FROM "{}"'.format(table.replace('"', '""'))).fetchone()
+    except sqlite3.Error as error:
+        raise OSError(str(error)) from error
+    if found != count:
+        raise OSError("the disk took only part of it")
+
+
+def write_whole(
+    run: "Run", name: str, fill: Callable[[dict[str, Any]], tuple[str | None, int]]
+) -> str | None:
+    """`fill` writes the output that some parameters name, and gives its id and the number of features."""
+    file, layer = _place(run, name) or (None, None)
+    if not file or layer or str(file) != str(Path(run.destination(name))) or file.suffix not in _DRAFTED:
+        try:
+            return fill(run.parameters)[0]
+        except OSError as error:
+            where = run.destination(name)
+            raise FileError(f"'{where}' could not be written ({error}): choose another file.") from error
+    given = run.parameters[name]
+    with whole_file(file) as draft:
+        redirected = QgsProcessingOutputLayerDefinition(str(draft))
+        redirected.createOptions = getattr(given, "createOptions", {})
+        _, count = fill(run.parameters | {name: redirected})
+        check_room(draft)
+        if file.suffix == ".gpkg":
+            _check_geopackage(draft, count)
+    # This also has QGIS load it, if the user asked for that.
+    return str(run.get("OutputLayer", name))
