@@ -1,11 +1,10 @@
 """Outputs that spare the inputs, and replace a file only once they are whole."""
 
-import sqlite3
 from collections.abc import Callable
-from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from osgeo import ogr
 from qgis.core import (
     QgsDataSourceUri,
     QgsProcessingOutputLayerDefinition,
@@ -72,11 +71,12 @@ def check_outputs(run: "Run") -> None:
 def _check_geopackage(draft: Path, count: int) -> None:
     """QGIS commits its features as it closes the file, and does not tell if that fails."""
     try:
-        with closing(sqlite3.connect(draft)) as db:
-            (table,) = db.execute("SELECT table_name FROM gpkg_contents").fetchone() or ("",)
-            (found,) = db.execute('SELECT count(*) FROM "{}"'.format(table.replace('"', '""'))).fetchone()
-    except sqlite3.Error as error:
-        raise OSError(str(error)) from error
+        data = ogr.Open(str(draft))
+        found = sum(1 for _ in data.GetLayer(0)) if data and data.GetLayerCount() else None
+    except RuntimeError:  # if someone has switched GDAL's exceptions on
+        found = None
+    # Closes it.
+    data = None
     if found != count:
         raise OSError("the disk took only part of it")
 

@@ -96,6 +96,14 @@ def test_a_full_disk_leaves_the_old_output_whole(user, tmp_path, suffix):
         assert contents(tmp_path) == before
 
 
+def test_a_large_geopackage_whose_features_were_rolled_back(user, tmp_path):
+    """The failed transaction frees its room again, so the disk no longer looks full."""
+    given = {"INPUT": own_layer([], [([TX, RX],)]), "STEP_M": 0.4, "OUTPUT": "memory:"}
+    with pytest.raises(QgsProcessingException, match="no space"), room_for(1_500_000):
+        processing.run("diffgeo:profiles", COMMON | given | {"SAMPLES": str(tmp_path / "a.gpkg")})
+    assert not contents(tmp_path)
+
+
 def test_a_file_is_loaded_with_its_style_and_can_be_written_again(user, tmp_path):
     given = {"INPUT": str(SAMPLE_LINKS), "OUTPUT": str(tmp_path / "a.gpkg")}
     processing.runAndLoadResults("diffgeo:linkloss", COMMON | given)
