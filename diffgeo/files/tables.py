@@ -13,6 +13,8 @@ from .atomic import PathLike, whole_file
 
 # How far down a header is looked for.
 TITLE_ROWS = 50
+# The column for what a row has past the end of the header.
+SURPLUS_CELLS = "xtra_cells"
 _NUMBER = re.compile(r"\s*[-+][\d.,]*([eE][-+]?\d+)?\s*")
 _END = "\uffff"
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -53,31 +55,43 @@ def split_rows(text: str, delimiter: str, label: str) -> Iterator[Row]:
         raise FileError(f"Line {start} of '{label}' cannot be read ({error}): mend that line.") from error
 
 
-def table_under_header(rows: Iterable[Row], is_header: IsHeader, label: str) -> Table | None:
+def table_under_header(
+    rows: Iterable[Row], is_header: IsHeader, label: str, keep_long_rows: bool = False
+) -> Table | None:
     """The table below the first row that is a header, passing over any title; None if there is no header."""
     remaining = iter(rows)
     for _, cells in itertools.islice(remaining, TITLE_ROWS):
         names = ["" if cell is None else unguard(str(cell).strip()) for cell in cells]
         if is_header(names):
-            return table_of(names, [row for row in remaining if row[1] != cells], label)
+            return table_of(names, [row for row in remaining if row[1] != cells], label, keep_long_rows)
     return None
 
 
-def table_of(names: list[str], rows: Sequence[Row], label: str) -> Table:
-    """Rows as columns. A column with no name is kept only if it holds something."""
-    for line, cells in rows:
-        if len(cells) > len(names) and any(str(cell or "").strip() for cell in cells[len(names) :]):
-            raise FileError(
-                f"Line {line} of '{label}' has {len(cells)} cells under {len(names)} column "
-                "names: put quotes "
-                "around a value that holds the separator, or use decimal points."
-            )
+def table_of(names: list[str], rows: Sequence[Row], label: str, keep_long_rows: bool = False) -> Table:
+    """Rows as columns. A column with no name is kept only if it holds something.
+
+    A row with more cells than names is an error; or with `keep_long_rows`, has the rest in SURPLUS_CELLS.
+    """
+    surplus = {
+        line: rest
+        for line, cells in rows
+        if len(cells) > len(names)
+        and (rest := " ".join(str(cell or "") for cell in cells[len(names) :]).strip())
+    }
+    if surplus and (not keep_long_rows or len(surplus) == len(rows)):
+        line, cells = next(row for row in rows if row[0] in surplus)
+        raise FileError(
+            f"Line {line} of '{label}' has {len(cells)} cells under {len(names)} column names: put quotes "
+            "around a value that holds the separator, or use decimal points."
+        )
     by_column = list(itertools.zip_longest(*(cells for _, cells in rows), fillvalue=None))
     columns: dict[str, list[Any]] = {}
     for index, name in enumerate(names):
         cells = list(by_column[index]) if index < len(by_column) else [None] * len(rows)
         if name or any(cell not in (None, "") for cell in cells):
             columns[unique_name(name or f"column_{index + 1}", columns)] = cells
+    if surplus:
+        columns[unique_name(SURPLUS_CELLS, columns)] = [surplus.get(line) for line, _ in rows]
     return Table(columns, [line for line, _ in rows])
 
 
@@ -89,10 +103,12 @@ def unique_name(name: str, taken: Iterable[Any], longest: int = 255) -> str:
     return next(each for each in candidates if each.lower() not in used)
 
 
-def read_delimited(text: str, is_header: IsHeader, label: str, delimiters: str = ",;\t|") -> Table | None:
+def read_delimited(
+    text: str, is_header: IsHeader, label: str, delimiters: str = ",;\t|", keep_long_rows: bool = False
+) -> Table | None:
     """The table in a text, with whichever separator makes one of its rows a header."""
     for delimiter in delimiters:
-        table = table_under_header(split_rows(text, delimiter, label), is_header, label)
+        table = table_under_header(split_rows(text, delimiter, label), is_header, label, keep_long_rows)
         if table:
             if "'" in text:
                 table.columns = {
