@@ -16,11 +16,19 @@ _LENGTH_SPELLINGS = {
 }
 LENGTH_UNITS_M = {name: size for size, names in _LENGTH_SPELLINGS.items() for name in names.split()}
 FREQUENCY_UNITS_HZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
+_SYMBOLS = ("Hz", "kHz", "MHz", "GHz", "W", "mW", "kW", "dB", "dBm", "dBW", "dBi", "dBd")
 
 
 def length_unit_m(name: str) -> float | None:
     """Metres in the named unit, or None if it is no unit of length."""
     return LENGTH_UNITS_M.get(re.sub(r"[\s_-]", "", name.lower()))
+
+
+def unit_symbol(name: str) -> str:
+    """`MHz` for `mhz`, and `ft` for `feet`."""
+    if name in LENGTH_UNITS_M:
+        return _LENGTH_SPELLINGS[LENGTH_UNITS_M[name]].split()[0]
+    return next((each for each in _SYMBOLS if each.lower() == name), name)
 
 
 def format_frequency(frequency_hz: float) -> str:

@@ -1,20 +1,26 @@
 """The core's messages name command-line options; here they name what QGIS shows."""
 
+from diffgeo.inputs import INPUTS
+
 _OPTIONS = {
+    "--column ": "'Columns': ",
+    "--column": "'Columns'",
+    "--layer-crs": "the CRS of the table's coordinates",
+    ", or pair its points with another layer's (--to)": "",
     "with --dem-crs (crs= in Python)": "to the layer (Layer CRS > Set Layer CRS)",
     "--z-unit": "'Height unit'",
     "--sea-level": "'Sea at 0 m'",
     "--max-void": "'Longest void'",
-    "--polarization": "'Polarization'",
-    "--sea-fraction": "the share of the path over sea",
     "--step": "'Step'",
     "--resolution": "'Resolution'",
     "--relay-height": "the relay's mast",
     "--radius": "'Radius'",
     "--crs": "'Map CRS'",
     "--pattern": "'Antenna pattern'",
-    "--tx-power": "'Power'",
-    "--sensitivity": "'Sensitivity'",
+} | {
+    row.option: f"'{row.in_dock}'"
+    for row in sorted(INPUTS.values(), key=lambda row: -len(row.option))
+    if row.in_dock
 }
 
 

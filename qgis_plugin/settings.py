@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from qgis.core import QgsProject
 
 from diffgeo import LinkParameters
+from diffgeo.inputs import INPUTS
 
 from .terrain import TerrainOptions
 
@@ -49,6 +50,9 @@ class Settings:
 def _save(group: Any, project: QgsProject, prefix: str) -> None:
     for each in fields(group):
         value = getattr(group, each.name)
+        if isinstance(group, LinkParameters) and not group.is_given(each.name):
+            # Or a power that follows from an EIRP would come back as given.
+            value = INPUTS[each.name].default
         if is_dataclass(value):
             _save(value, project, f"{prefix}{each.name}/")
         else:
@@ -67,5 +71,7 @@ def _load(defaults: Group, project: QgsProject, prefix: str) -> Group:
                 value = text or value
             elif text:
                 value = _WORDS[text] if text in _WORDS else float(text)
-            group = replace(group, **{each.name: value})
+            # What was saved as its default is still not given.
+            if value != getattr(group, each.name):
+                group = replace(group, **{each.name: value})
     return group  # type: ignore[no-any-return]

@@ -1,7 +1,6 @@
 """`diffgeo coverage`."""
 
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,14 +10,10 @@ from ..errors import InputError
 from ..files import check_output
 from ..inputs import (
     antenna_of,
-    cells_of,
-    own_columns,
     parse_number,
     parse_power_dbm,
-    positions_of,
     read_pattern,
     read_sites,
-    read_transmitters,
 )
 from ..maps import MAP_SUFFIXES, LossMap
 from ..maps import coverage as make_coverage
@@ -38,8 +33,7 @@ from .options import (
     option,
     parsed,
 )
-from .running import tell
-from .terminal import progress_bar, say, show_warnings
+from .terminal import progress_bar, say, show_inputs, show_warnings
 
 SHAPE_SUFFIXES = (".gpkg", ".geojson", ".shp")
 
@@ -133,20 +127,8 @@ def coverage(
     antenna = antenna_of(
         read_pattern(pattern) if pattern else None, _degrees("--azimuth", azimuth), _degrees("--tilt", tilt)
     )
-    transmitters: list[Any] = [parsed("--tx", text, Site.parse) for text in tx or ()]
-    if sites:
-        table = read_sites(sites, **reading.arguments)
-        transmitters = read_transmitters(
-            positions_of(table),
-            list(table.columns),
-            partial(cells_of, table),
-            params,
-            radius_m,
-            antenna,
-            sites.parent,
-        )
-        if own := own_columns(table.columns):
-            tell(f"Where filled in, these columns override the options: {', '.join(own)}.")
+    places = [parsed("--tx", text, Site.parse) for text in tx or ()]
+    transmitters = read_sites(sites, **reading.arguments) if sites else places
     dem = terrain.open()
     with connect(scheduler) as client, progress_bar("Coverage") as progress:
         cover = make_coverage(
@@ -185,5 +167,6 @@ def coverage(
         f"Bands: {', '.join(cover.bands)}.",
         *(f"{band} of {each.threshold:g} or better: {each.area_km2:,.1f} km²" for each in areas),
     )
+    show_inputs(cover.inputs)
     show_warnings(cover.warnings)
     pictures.draw(cover)

@@ -43,7 +43,7 @@ from .options import (
     length_m,
     option,
 )
-from .terminal import print_json, progress_bar, say, show_table, show_warnings
+from .terminal import print_json, progress_bar, say, show_inputs, show_table, show_warnings
 
 Frequencies = Annotated[
     list[str],
@@ -76,6 +76,7 @@ class Output:
             return {}
         return {
             "geometry": result.geometry and asdict(result.geometry),
+            "inputs": result.inputs,
             "hops": list(map(asdict, result.hops)),
         }
 
@@ -87,6 +88,7 @@ class Output:
         if self.as_json:
             for result in results:
                 print_json(result.to_dict() | self.extras(result))
+            show_inputs(inputs_of(results), aside=True)
         else:
             _show(results, self.details)
 
@@ -108,6 +110,12 @@ def frequency_labels(results: list[LinkResult]) -> list[str]:
     return [f"At {format_frequency(each.params.required_frequency_hz())}: " for each in results]
 
 
+def inputs_of(results: list[LinkResult]) -> dict[str, str]:
+    """What was read, for the same link at one frequency or several."""
+    frequencies = ", ".join(format_frequency(each.params.required_frequency_hz()) for each in results)
+    return results[0].inputs | {"frequency_hz": f"{frequencies} from --frequency"}
+
+
 def _show(results: list[LinkResult], details: bool) -> None:
     labels = frequency_labels(results)
     say(
@@ -125,6 +133,8 @@ def _show(results: list[LinkResult], details: bool) -> None:
             say(BUDGET_LEAVES_OUT)
         for table in detail_tables(result) if details else ():
             show_table(table._replace(title=label + table.title))
+    say("")
+    show_inputs(inputs_of(results))
     show_warnings(
         text if all(text in other.warnings for other in results) else label + text
         for label, result in zip(labels, results, strict=True)

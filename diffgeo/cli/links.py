@@ -1,6 +1,7 @@
 """`diffgeo links`: a whole layer."""
 
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,8 +9,8 @@ import numpy as np
 import typer
 
 from ..errors import FileError, InputError, PathError
-from ..inputs import links_of, radio_columns, read_links, read_sites
-from ..links import analyze_links, pair_links
+from ..inputs import read_links, read_sites
+from ..links import analyze_links, masts_of, pair_links
 from ..present import PATH_COLOURS
 from ..progress import connect
 from .help import LINK, OUTPUT, READING
@@ -26,7 +27,7 @@ from .options import (
     option,
 )
 from .running import tell
-from .terminal import progress_bar, say
+from .terminal import progress_bar, say, show_inputs
 
 _ERRORS_SHOWN = 5
 
@@ -69,8 +70,10 @@ def links(
             "--to and --within go together: give the receivers and the longest link, like --within 20km."
         )
     if to and within_m is not None:
-        receivers = read_sites(to, **reading.arguments | {"layer": to_layer})
-        frame = pair_links(read_sites(file, **reading.arguments), receivers, within_m)
+        receivers = read_sites(to, **replace(reading, layer=to_layer).arguments)
+        frame = pair_links(
+            read_sites(file, **reading.arguments), receivers, within_m, columns=reading.arguments["columns"]
+        )
     else:
         frame = read_links(file, **reading.arguments)
     destination = Destination(output, output_layer, frame, source=None if to else file)
@@ -86,10 +89,7 @@ def links(
         table = analyze_links(
             frame, dem, params, headline_only=headline_only, step_m=step_m, progress=progress, client=client
         )
-    masts_m = None
-    if output.suffix.lower() in (".kml", ".kmz"):
-        own = links_of(frame, params).radio
-        masts_m = np.column_stack([own["tx_height_m"], own["rx_height_m"]])
+    masts_m = masts_of(frame, dem, params) if output.suffix.lower() in (".kml", ".kmz") else None
     destination.write(table, masts_m)
     _summarize(table, output)
 
@@ -102,8 +102,7 @@ def _summarize(table: Any, output: Path) -> None:
         parts.append(f"{len(failed):,} failed")
     noun = "link" if len(table) == 1 else "links"
     say(f"{len(table):,} {noun} written to {output}: {', '.join(parts)}.", style="bold")
-    if own := [column.name for column in radio_columns(table.columns).values()]:
-        say(f"Where filled in, these columns override the options: {', '.join(own)}.")
+    show_inputs(table.attrs["inputs"])
     if warned := table["warnings"].notna().sum():
         say(f"{warned:,} with warnings: see the column 'warnings'.")
     for row in failed[:_ERRORS_SHOWN]:

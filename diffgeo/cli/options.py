@@ -2,13 +2,24 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, make_dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
 from ..errors import InputError
-from ..inputs import INPUTS, Input, LinkParameters, Quantity, inputs_in, parse_frequency_hz, parse_length_m
+from ..inputs import (
+    INPUTS,
+    Input,
+    LinkParameters,
+    Quantity,
+    inputs_in,
+    option_value,
+    parse_chosen,
+    parse_frequency_hz,
+    parse_length_m,
+)
 from ..terrain import MAX_VOID_M, Dem, Profile, Site, open_dem
 from .help import BUDGET, LINK, OUTPUT, RANGES, READING, RUNNING, TERRAIN
 from .running import tell
@@ -56,6 +67,10 @@ Plot = Annotated[Path | None, option(OUTPUT, "FILE", "Draw it as .png, .svg or .
 Encoding = Annotated[
     str | None, option(READING, "NAME", "Code page of a text file that is not UTF-8.", "--encoding")
 ]
+Columns = Annotated[
+    list[str] | None,
+    option(READING, "FIELD=HEADER", 'What a column is: tx_height_m="Mast A". Repeat for more.', "--column"),
+]
 ZUnit = Annotated[
     str | None, option(TERRAIN, "UNIT", "Unit of heights where a file states none: m, ft, cm.", "--z-unit")
 ]
@@ -79,7 +94,7 @@ class InputOptions:
     @property
     def given(self) -> dict[str, Any]:
         typed = ((INPUTS[name], text) for name, text in vars(self).items() if text is not None)
-        return {row.name: parsed(row.option, text, row.from_text) for row, text in typed}
+        return dict(parsed(row.option, text, partial(option_value, row)) for row, text in typed)
 
     def parameters(self, frequency_hz: float | None) -> LinkParameters:
         """The options as the library takes them."""
@@ -91,7 +106,7 @@ class InputOptions:
 
 def _options_of(*groups: str) -> Any:
     # Each command has its own --frequency: required, optional or repeated.
-    rows = (row for name, row in inputs_in(*groups).items() if name != "frequency_hz")
+    rows = (row for name, row in inputs_in(*groups).items() if name != "frequency_hz" and not row.option_name)
     return make_dataclass("Options", map(_input_option, rows), bases=(InputOptions,))
 
 
@@ -171,9 +186,13 @@ class LayerFile:
     layer: Annotated[str | None, option(READING, "NAME", "Which layer or sheet, in a file with several.")] = (
         None
     )
-    layer_crs: Annotated[str | None, option(READING, "CRS", "CRS of a layer that states none.")] = None
+    layer_crs: Annotated[
+        str | None, option(READING, "CRS", "CRS of a table, or of a layer that states none.")
+    ] = None
     encoding: Encoding = None
+    column: Columns = None
 
     @property
-    def arguments(self) -> dict[str, str | None]:
-        return {"layer": self.layer, "crs": self.layer_crs, "encoding": self.encoding}
+    def arguments(self) -> dict[str, Any]:
+        chosen = parse_chosen(self.column or ())
+        return {"layer": self.layer, "crs": self.layer_crs, "encoding": self.encoding, "columns": chosen}

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from ..errors import InputError
 from ..files import check_output
-from ..inputs import parse_decibels, parse_length_m, write_profile
+from ..inputs import given_inputs, parse_decibels, parse_length_m, write_profile
 from ..maps import MAP_SUFFIXES
 from ..planning import AXES, Clearance, axis_named, find_relays, mast_heights, spaced
 from ..planning import sweep as make_sweep
@@ -23,7 +23,15 @@ from ..present import (
 )
 from .coverage import MapOutput
 from .help import LINK, OUTPUT, SEARCH
-from .link import PROFILE_SUFFIXES, Frequencies, Output, SaveProfile, analyze_each, frequency_labels
+from .link import (
+    PROFILE_SUFFIXES,
+    Frequencies,
+    Output,
+    SaveProfile,
+    analyze_each,
+    frequency_labels,
+    inputs_of,
+)
 from .options import (
     Ends,
     Frequency,
@@ -38,7 +46,7 @@ from .options import (
     parsed,
 )
 from .running import tell
-from .terminal import print_json, progress_bar, say, show_table, show_warnings
+from .terminal import print_json, progress_bar, say, show_inputs, show_table, show_warnings
 
 
 def heights(
@@ -94,6 +102,7 @@ def heights(
         ):
             show_table(table)
         show_warnings(warnings)
+    show_inputs(inputs_of(results), aside=output.as_json)
 
 
 def sweep(
@@ -138,10 +147,11 @@ def sweep(
     if as_json:
         for row in swept.to_dicts():
             print_json(row)
-        return
-    say(f"At the first point: {setting(swept.results[0])}.")
-    show_table(sweep_table(swept))
-    show_warnings(text for each in swept.results for text in each.own_warnings)
+    else:
+        say(f"At the first point: {setting(swept.results[0])}.")
+        show_table(sweep_table(swept))
+        show_warnings(text for each in swept.results for text in each.own_warnings)
+    show_inputs(given_inputs(params) | dict.fromkeys(AXES[name].parameters, "swept"), aside=as_json)
 
 
 def relay(
@@ -205,4 +215,5 @@ def relay(
             f"Site {n}, h{text[1:]}" for n, each in enumerate(found.relays, 1) for text in each.warnings
         )
         show_warnings([*found.warnings, *ranked])
+    show_inputs(given_inputs(params), aside=as_json)
     pictures.draw(found)

@@ -11,6 +11,7 @@ from rich.progress import BarColumn, TaskProgressColumn, TextColumn, TimeRemaini
 from rich.progress import Progress as Bar
 from rich.table import Table
 
+from ..inputs import input_lines
 from ..present import TextTable
 from ..progress import Progress
 
@@ -42,6 +43,13 @@ def show_warnings(texts: Iterable[str]) -> None:
     distinct = [f"Warning: {text}" for text in dict.fromkeys(texts)]
     if distinct:
         say("", *distinct, style="yellow")
+
+
+def show_inputs(inputs: Mapping[str, str], aside: bool = False) -> None:
+    """What a run read. With `aside`, a program has the output, so it is said only to one who watches."""
+    console = _console(stderr=aside)
+    if console.is_terminal or not aside:
+        console.print("Read:", *(f"  {each}" for each in input_lines(inputs)), sep="\n")
 
 
 def print_json(values: Mapping[str, Any]) -> None:

@@ -2,68 +2,67 @@
 
 from .angles import parse_site
 from .antenna import Antenna, Pattern, antenna_of
-from .columns import (
-    NOT_A_LINE,
-    bent_line_warning,
-    end_columns,
-    note_unread,
-    parse_coordinates,
-    plain_scale,
-    position_columns,
-    radio_columns,
-    read_radio,
-    shapefile_inputs,
-)
-from .data_frames import cells_of, links_of, positions_of
+from .chosen import parse_chosen, split_chosen
+from .columns import input_columns, layout_of
+from .data_frames import table_in
 from .input_rows import Choice, Input, Quantity
 from .layer_files import read_links, read_sites
-from .link_table import Links
+from .link_table import Links, links_in
 from .numbers import parse_decibels, parse_frequency_hz, parse_length_m, parse_number, parse_power_dbm
-from .parameters import INPUTS, QUANTITIES, LinkParameters, inputs_in
+from .parameters import ALTERNATIVES, INPUTS, PER_LINK, QUANTITIES, LinkParameters, inputs_in
 from .patterns import read_pattern
 from .profiles import read_profile, write_profile
+from .radio import on_ground
+from .sources import given_inputs, input_lines
+from .stated import option_value
+from .stored_inputs import cell_for, shapefile_inputs
 from .stored_results import clashing, result_columns
-from .transmitters import Transmitter, own_columns, read_transmitters
+from .transmitters import Transmitter, Transmitters, transmitters_in
+from .user_table import Findings, Shapes, UserTable
 
 __all__ = [
+    "ALTERNATIVES",
     "INPUTS",
-    "NOT_A_LINE",
+    "PER_LINK",
     "QUANTITIES",
     "Antenna",
     "Choice",
+    "Findings",
     "Input",
     "LinkParameters",
     "Links",
     "Pattern",
     "Quantity",
+    "Shapes",
     "Transmitter",
+    "Transmitters",
+    "UserTable",
     "antenna_of",
-    "bent_line_warning",
-    "cells_of",
+    "cell_for",
     "clashing",
-    "end_columns",
+    "given_inputs",
+    "input_columns",
+    "input_lines",
     "inputs_in",
-    "links_of",
-    "note_unread",
-    "own_columns",
-    "parse_coordinates",
+    "layout_of",
+    "links_in",
+    "on_ground",
+    "option_value",
+    "parse_chosen",
     "parse_decibels",
     "parse_frequency_hz",
     "parse_length_m",
     "parse_number",
     "parse_power_dbm",
     "parse_site",
-    "plain_scale",
-    "position_columns",
-    "positions_of",
-    "radio_columns",
     "read_links",
     "read_pattern",
     "read_profile",
-    "read_radio",
     "read_sites",
-    "read_transmitters",
     "result_columns",
     "shapefile_inputs",
+    "split_chosen",
+    "table_in",
+    "transmitters_in",
     "write_profile",
 ]

@@ -42,11 +42,17 @@ def parse_degrees(text: str, hemispheres: str) -> float:
     return sign * float(sum(part / 60**place for place, part in enumerate(parts)))
 
 
-def parse_site(text: str) -> Site:
-    """`36.31,-84.30`, `36,31; -84,30` or `36°18'36"N 84°18'W`."""
-    body = text.strip().strip("()")
+def split_pair(text: str) -> list[str]:
+    """The two coordinates of `36.31,-84.30`, `36,31; -84,30` or `36°18'36"N 84°18'W`."""
+    body = text.strip().strip("()[]")
     for separator in (r";", r",", r",\s", r"(?<=.[NS])\s*(?=[\d+-])", r"\s(?=[EW]\s*\d)", r"\s+"):
         parts = re.split(separator, body)
         if len(parts) == 2:
-            return Site(lat=parse_degrees(parts[0], "NS"), lon=parse_degrees(parts[1], "EW"))
+            return parts
     raise InputError(f"'{text}' is not a place: write it as LAT,LON, like 36.31,-84.30.")
+
+
+def parse_site(text: str) -> Site:
+    """A latitude and a longitude, in that order."""
+    lat, lon = split_pair(text)
+    return Site(lat=parse_degrees(lat, "NS"), lon=parse_degrees(lon, "EW"))

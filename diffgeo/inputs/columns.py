@@ -1,251 +1,242 @@
-"""Users' columns: which is which under the usual spellings, and what their cells say."""
+"""Which of a user's columns is which input."""
 
-import itertools
-import math
 import re
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 
-import numpy as np
-
-from ..arrays import FloatArray
 from ..errors import FileError, InputError
-from ..fields import WARNING_SEPARATOR
-from ..units import FREQUENCY_UNITS_HZ, LENGTH_UNITS_M
-from .angles import parse_degrees
-from .headers import LATITUDE, LONGITUDE, split_header
-from .numbers import decimal_mark
-from .parameters import QUANTITIES, LinkParameters
-from .radio import radio_of
+from .chosen import as_chosen, chosen_name
+from .ends import ENDS, ends_of_links, ends_of_sites, is_named_end
+from .headers import PLACES, Header, read_header
+from .input_rows import Choice
+from .parameters import ALTERNATIVES, PER_LINK
+from .user_table import UserTable, quoted
 
-END_COLUMNS = ("tx_lat", "tx_lon", "rx_lat", "rx_lon")
-_TX, _RX = ("tx", "transmitter"), ("rx", "receiver")
-_FIRST = (*_TX, "from", "start", "a", "sitea", "site1", "src", "source", "origin", "1")
-_SECOND = (*_RX, "to", "end", "b", "siteb", "site2", "dst", "dest", "destination", "target", "2")
-MAST_WORDS = (
-    "height",
-    "mast",
-    "mastheight",
-    "antennaheight",
-    "antheight",
-    "heightagl",
-    "agl",
-    "h",
-    "ht",
-    "hgt",
-    "towerheight",
-)
-_GAIN, _FEEDER = ("gain", "antennagain", "antgain"), ("feederloss", "feeder", "cableloss", "lineloss")
-
-
-def _joined(ends: Iterable[str], words: Iterable[str]) -> set[str]:
-    return {name for end in ends for word in words for name in (end + word, word + end)}
-
-
-SPELLINGS = {
-    "tx_lat": _joined(_FIRST, LATITUDE),
-    "tx_lon": _joined(_FIRST, LONGITUDE),
-    "rx_lat": _joined(_SECOND, LATITUDE),
-    "rx_lon": _joined(_SECOND, LONGITUDE),
-    "frequency_hz": {"frequency", "freq"},
-    "tx_height_m": _joined(_TX, MAST_WORDS),
-    "rx_height_m": _joined(_RX, MAST_WORDS),
-    "k_factor": {"kfactor", "k"},
-    "tx_power_dbm": _joined(_TX, ("power", "pwr")),
-    "tx_gain_dbi": _joined(_TX, _GAIN),
-    "rx_gain_dbi": _joined(_RX, _GAIN),
-    "tx_feeder_loss_db": _joined(_TX, _FEEDER),
-    "rx_feeder_loss_db": _joined(_RX, _FEEDER),
-    "sensitivity_dbm": {"sensitivity", "sens"} | _joined(_RX, ("sensitivity", "sens")),
+# What only a transmitter on a map has, by quantity.
+SITE_FIELDS = {
+    "radius": "radius_m",
+    "azimuth": "azimuth_deg",
+    "tilt": "tilt_deg",
+    "pattern": "pattern",
+    "name": "name",
 }
-# A user may well expect these to count for a link, and they do not.
-UNREAD = {
-    "polarization": {"polarization", "polarisation", "pol"}
-    | _joined(_TX, ("polarization", "polarisation", "pol")),
-    "sea_fraction": {"seafraction"},
-    "pattern": {"pattern", "msi"} | _joined(_TX, ("pattern", "patternfile", "msi")),
-}
-NOT_A_LINE = "The feature is not a line: draw it from transmitter to receiver."
-_BLANKS = ("", "-", "n/a", "na", "#n/a", "nan", "null", "none")
+_STARTS_WITH_A_NUMBER = re.compile(r"[\W_]*([NSEW]\s*)?\d|\+?inf|∞|flat$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Column:
-    """A user's column, and the unit that its name gives."""
+    """A user's column, its end if it has one, and what its header says."""
 
     name: str
-    unit: str
+    end: str
+    header: Header
+    is_chosen: bool = False
 
 
-def match_columns(names: Iterable[Any], spellings: dict[str, set[str]]) -> dict[str, Column]:
-    """The user's column for each of the things in `spellings` that has one."""
-    headers = {name: split_header(name) for name in names if isinstance(name, str)}
-    matched = {}
-    for wanted, known in spellings.items():
-        proper = QUANTITIES[wanted].column if wanted in QUANTITIES else wanted
-        found = [name for name, (key, _) in headers.items() if key in known]
-        found = [name for name in found if name.lower() == proper] or found
-        if len(found) > 1:
-            raise FileError(f"Both '{found[0]}' and '{found[1]}' could be {proper}: rename or remove one.")
-        if found:
-            matched[wanted] = Column(found[0], headers[found[0]][1])
-    return matched
+@dataclass
+class Layout:
+    """A table's columns, sorted by what they are."""
+
+    # By the name of an input, a value of SITE_FIELDS, or an end and a place: `tx_lat`, `rx_x`.
+    fields: dict[str, Column] = field(default_factory=dict)
+    # Those that complete another: minutes, seconds, hemispheres, units and datums.
+    parts: list[Column] = field(default_factory=list)
+    unread: list[Column] = field(default_factory=list)
+    # For a field with several columns that could each be it, their names.
+    rivals: dict[str, list[str]] = field(default_factory=dict)
+    # The fields that the user said no column holds.
+    declined: set[str] = field(default_factory=set)
+    # Whether only the order of the columns tells the ends apart.
+    is_by_order: bool = False
+
+    def column(self, name: str) -> Column | None:
+        """The column of a field, if it has one and no rival."""
+        if name in self.rivals:
+            first, second, *_ = self.rivals[name]
+            raise FileError(
+                f"Both '{first}' and '{second}' could be {field_label(name)}: choose with "
+                f'--column {field_label(name)}="{first}", or rename or remove one.'
+            )
+        return self.fields.get(name)
+
+    def parts_of(self, column: Column, *parts: str) -> list[Column]:
+        return [
+            each
+            for each in self.parts
+            if each.header.part in parts
+            and each.header.quantity in (column.header.quantity, "")
+            and each.end in (column.end, "")
+        ]
 
 
-def is_blank(cell: Any) -> bool:
-    """Whether a cell says nothing."""
-    if isinstance(cell, str):
-        return cell.strip().lower() in _BLANKS
-    return cell is None or (isinstance(cell, float) and math.isnan(cell))
+def field_label(name: str) -> str:
+    """A field as `--column` takes it."""
+    return PER_LINK[name].column if name in PER_LINK else name
 
 
-def plain_numbers(cells: Any) -> FloatArray | None:
-    """A column as numbers if it holds nothing else, which spares parsing each cell."""
-    try:
-        return np.array(cells, dtype=float)
-    except (TypeError, ValueError):
-        return None
-
-
-def parse_cells(
-    cells: Any, name: str, parse: Callable[[str, str | None], float], errors: dict[int, str]
-) -> FloatArray:
-    """A column as numbers, with NaN for blanks. A cell that cannot be read puts its reason in `errors`."""
-    texts = ["" if is_blank(cell) else cell if isinstance(cell, str) else str(cell) for cell in cells]
-    distinct = set(texts) - {""}
-    mark = decimal_mark(distinct)
-    values, reasons = {"": math.nan}, {}
-    for text in distinct:
-        try:
-            values[text] = parse(text, mark)
-        except InputError as error:
-            values[text], reasons[text] = math.nan, f"Column '{name}': {error}"
-    if reasons:
-        for row, text in enumerate(texts):
-            if text in reasons:
-                errors.setdefault(row, reasons[text])
-    return np.array([values[text] for text in texts], dtype=float)
-
-
-def parse_coordinates(cells: Any, name: str, is_latitude: bool, errors: dict[int, str]) -> FloatArray:
-    """A column of latitudes or longitudes, in decimal degrees or degrees-minutes-seconds."""
-    values = plain_numbers(cells)
-    if values is None:
-        values = parse_cells(
-            cells, name, lambda text, _: parse_degrees(text, "NS" if is_latitude else "EW"), errors
-        )
-    for row in np.flatnonzero(np.isnan(values)).tolist():
-        errors.setdefault(row, f"Column '{name}' is empty: fill in the coordinate.")
-    return values
-
-
-def _parser(quantity: str, unit: str) -> Callable[[str, str | None], float]:
-    def parse(text: str, mark: str | None) -> float:
-        has_unit = re.search(r"[^\d\s.,]\s*$", text)
-        return QUANTITIES[quantity].parse(text if has_unit else f"{text}{unit}", mark=mark)
-
-    return parse
-
-
-def plain_scale(quantity: str, unit: str) -> float | None:
-    """What turns a bare number in this column into the parameter's own unit, if a factor does."""
-    if not unit:
-        return QUANTITIES[quantity].per_column_unit
-    if quantity == "frequency_hz":
-        return FREQUENCY_UNITS_HZ.get(unit)
-    if quantity.endswith("_m"):
-        return LENGTH_UNITS_M.get(unit)
-    return 1.0 if quantity.endswith(f"_{unit}") else None
-
-
-def read_radio(
-    columns: dict[str, Column],
-    cells_of: Callable[[str], Any],
-    count: int,
-    params: LinkParameters,
-    errors: dict[int, str],
-    earlier: Mapping[str, FloatArray] | None = None,
-) -> dict[str, FloatArray]:
-    """Each link's parameters: its own where it has them, else those of `earlier`, else those of `params`."""
-    if params.frequency_hz is None and "frequency_hz" not in columns:
-        raise InputError("No frequency was given: set one, like 2.4GHz, or add a frequency_mhz column.")
-    radio = radio_of(params, count)
-    for name, values in (earlier or {}).items():
-        radio[name] = np.where(np.isnan(values), radio[name], values)
-    for name, quantity in QUANTITIES.items():
-        if name not in columns:
+def layout_of(table: UserTable, site_end: str = "") -> Layout:
+    """The columns of a table of links; or with `site_end`, of a table of sites that all stand at that end."""
+    headers = _in_company([read_header(name) for name in table.own_names])
+    ends, bare_end = ends_of_sites(headers, site_end) if site_end else ends_of_links(headers)
+    layout = Layout(is_by_order=not site_end and bool(bare_end) and not any(map(is_named_end, headers)))
+    _take_chosen(layout, table, site_end)
+    taken = {column.name for column in layout.fields.values()}
+    candidates: dict[str, list[Column]] = {}
+    for header, end in zip(headers, ends, strict=True):
+        if header.text in taken:
             continue
-        column, scale = columns[name], plain_scale(name, columns[name].unit)
-        cells = cells_of(column.name)
-        own = plain_numbers(cells)
-        if own is not None and scale:
-            own *= scale
+        column = Column(header.text, end or "", header)
+        if header.part and not header.unknown and end is not None:
+            layout.parts.append(column)
+        elif end is not None and (name := _field_of(column)) and _holds_values(table, column, name):
+            candidates.setdefault(name, []).append(column)
         else:
-            own = parse_cells(cells, column.name, _parser(name, column.unit), errors)
-        radio[name] = np.where(np.isnan(own), radio[name], own)
-        for row in np.flatnonzero(~np.isnan(own) & ~quantity.allows(own)).tolist():
-            try:
-                quantity.check(own[row])
-            except InputError as error:
-                errors.setdefault(row, f"Column '{column.name}': {error}")
-    for row in np.flatnonzero(np.isnan(radio["frequency_hz"])).tolist():
-        errors.setdefault(row, "The link has no frequency: fill it in, or set one for the whole layer.")
-    return radio
+            layout.unread.append(column)
+    for name, columns in candidates.items():
+        if not _is_settled(layout, name):
+            # The dock adds empty columns under the fields' own names.
+            filled = [each for each in columns if len(columns) > 1 and table.distinct_texts(each.name)]
+            _take_best(layout, name, filled or columns)
+        layout.unread += [each for each in columns if each is not layout.fields.get(name)]
+    return layout
 
 
-def shapefile_inputs(names: Iterable[Any]) -> dict[str, str]:
-    """Short names, which keep their units, for the columns of parameters that a Shapefile cannot hold."""
-    renamed = {}
-    for quantity, column in radio_columns(names).items():
-        short = f"{QUANTITIES[quantity].short}_{column.unit}"
-        if len(column.name) > 10:
-            renamed[column.name] = short.rstrip("_") if len(short) <= 10 else QUANTITIES[quantity].short
-    return renamed
+def _in_company(headers: list[Header]) -> list[Header]:
+    """Beside a column of latitudes, `N/S` is their hemisphere; beside `lat_m`, `lat_s` is their seconds."""
+
+    def settled(header: Header) -> Header:
+        if header.quantity not in ("lat", "lon") or header.part:
+            return header
+        end = header.role, header.side, header.party
+        others = [
+            each for each in headers if each is not header and (each.role, each.side, each.party) == end
+        ]
+        others = [each for each in others if each.quantity == header.quantity]
+        if re.search(r"(?i:[\W_]s)\W*$|[a-z]S$", header.text) and any(
+            each.part == "minutes" for each in others
+        ):
+            return replace(header, part="seconds", hemisphere="", unknown=(), unknown_notes=())
+        if len(header.hemisphere) == 2 and any(len(each.hemisphere) < 2 and not each.part for each in others):
+            return replace(header, part="hemisphere")
+        return header
+
+    return list(map(settled, headers))
 
 
-def bent_line_warning(vertex_count: int) -> str:
-    """What to say of a line with more than two vertices."""
-    return f"The line has {vertex_count} vertices; the link is the straight path between its two ends."
+def _field_of(column: Column) -> str:
+    header = column.header
+    if not header.is_understood:
+        return ""
+    if header.quantity in PLACES:
+        return f"{column.end}_{header.quantity}" if column.end else ""
+    if header.quantity in SITE_FIELDS:
+        return SITE_FIELDS[header.quantity] if column.end != "rx" else ""
+    is_alternative = header.datum == "sea" or bool(header.radiated)
+    rows = [
+        row
+        for row in PER_LINK.values()
+        if row.quantity == header.quantity and bool(row.instead_of) == is_alternative
+    ]
+    if not column.end and len(rows) > 1:
+        return ""
+    return next((row.name for row in rows if not column.end or row.end in (column.end, "")), "")
 
 
-def end_columns(names: Iterable[Any]) -> dict[str, Column] | None:
-    """The four columns that give a table's ends, if it has them all."""
-    found = match_columns(names, {name: SPELLINGS[name] for name in END_COLUMNS})
-    return found if len(found) == len(END_COLUMNS) else None
+def _holds_values(table: UserTable, column: Column, name: str) -> bool:
+    """Whether the cells bear the header out: `Power` may say "solar", and `Method` "survey"."""
+    row = PER_LINK.get(name)
+    if name in ("name", "pattern", "polarization") or (_is_proper(column, name) and name != "method"):
+        return True
+    cells = table.cells(column.name)
+    if getattr(cells, "dtype", object) == float and name != "method":  # noqa: E721
+        return True
+    texts = table.distinct_texts(column.name)
+    if isinstance(row, Choice):
+        return not texts or any(map(row.is_meant_by, texts))
+    return not texts or any(map(looks_like_a_number, texts))
 
 
-def radio_columns(names: Iterable[Any]) -> dict[str, Column]:
+def looks_like_a_number(text: str) -> bool:
+    return bool(_STARTS_WITH_A_NUMBER.match(text))
+
+
+def _is_proper(column: Column, name: str) -> bool:
+    """Whether it has the name that diffgeo itself gives that column."""
+    own_names = (PER_LINK[name].column, PER_LINK[name].short) if name in PER_LINK else (name, name[3:])
+    return column.name.lower() in own_names
+
+
+def _take_best(layout: Layout, name: str, columns: list[Column]) -> None:
+    def rank(column: Column) -> tuple[bool, ...]:
+        header = column.header
+        return (
+            "drawn" not in header.marks,
+            column.name.lower() == field_label(name),
+            not header.unknown_notes,
+            # In a table of sites, `lat` before `tx_lat`; and a link's frequency before one end's.
+            not (header.role or header.side or header.party),
+            column.end != "rx" and header.role != "rx" and header.side not in ("rx", "2"),
+            "antenna" in header.marks,
+            "dms" not in header.marks,
+        )
+
+    best = [each for each in columns if rank(each) == max(map(rank, columns))]
+    layout.fields[name] = best[0]
+    if len(best) > 1 and name != "name":
+        layout.rivals[name] = [each.name for each in best]
+
+
+def _is_settled(layout: Layout, name: str) -> bool:
+    """Whether the user has said where a field is, be it in another form."""
+    said = {each for each, column in layout.fields.items() if column.is_chosen}
+    return name in layout.declined or ALTERNATIVES.get(name, name) in {
+        ALTERNATIVES.get(each, each) for each in said
+    }
+
+
+def _take_chosen(layout: Layout, table: UserTable, site_end: str) -> None:
+    for text, wanted in table.chosen.items():
+        said = read_header(text)
+        end = said.role or (said.side if said.side in ENDS else site_end)
+        if site_end and said.quantity in PLACES:
+            end = site_end
+        name = _field_of(Column(text, end, said))
+        if said.quantity in PLACES and not end:
+            # That of a table of sites, before it was paired.
+            continue
+        if not name or said.unknown_notes or said.part:
+            raise InputError(
+                f"--column: '{text}' is not a field: use one like tx_lat, rx_easting, frequency_ghz, "
+                "tx_height_ft, rx_height_amsl_m, tx_power_w or eirp_dbm."
+            )
+        if not wanted:
+            layout.declined.add(name)
+            continue
+        found = chosen_name(wanted, end, table.own_names)
+        if found is None:
+            raise InputError(f"--column: there is no column '{wanted}', only {quoted(table.own_names)}.")
+        layout.fields[name] = Column(found, end, as_chosen(said, found), is_chosen=True)
+
+
+def has_ends(layout: Layout, ends: Iterable[str]) -> bool:
+    """Whether the columns place each of these ends."""
+    return all(place_fields(layout, end) for end in ends)
+
+
+def place_fields(layout: Layout, end: str, prefer_projected: bool = False) -> list[str]:
+    """The fields that place an end: two, or one that holds both coordinates; none if it has no place."""
+    ways = [
+        [f"{end}_{each}" for each in way] for way in (("lat", "lon"), ("lat_lon",), ("lon_lat",), ("y", "x"))
+    ]
+    complete = [way for way in ways if all(name in layout.fields for name in way)]
+
+    def rank(way: list[str]) -> tuple[bool, bool]:
+        is_chosen = any(layout.fields[name].is_chosen for name in way)
+        return is_chosen, prefer_projected and way == ways[-1]
+
+    return max(complete, key=rank, default=[])
+
+
+def input_columns(layout: Layout) -> Mapping[str, Column]:
     """The columns that hold links' own parameters."""
-    return match_columns(names, {name: SPELLINGS[name] for name in QUANTITIES})
-
-
-def position_columns(names: Iterable[Any]) -> dict[str, Column] | None:
-    """The latitude and longitude columns of a table of sites, if it has both."""
-    listed = list(names)
-    for lat, lon in ((set(LATITUDE), set(LONGITUDE)), (SPELLINGS["tx_lat"], SPELLINGS["tx_lon"])):
-        found = match_columns(listed, {"lat": lat, "lon": lon})
-        if len(found) == 2:
-            return found
-    return None
-
-
-def note_unread(
-    names: Iterable[Any], cells_of: Callable[[str], Any], params: LinkParameters, notes: dict[int, str]
-) -> None:
-    """Add a warning for each link with a polarization, sea fraction or pattern that it was not given."""
-    instead = {
-        "polarization": f"the link was taken as {params.polarization}. Set --polarization for the whole run",
-        "sea_fraction": f"{params.sea_fraction:g} was used. Set --sea-fraction for the whole run",
-        "pattern": "a link takes each antenna's full gain. Only coverage maps apply a pattern",
-    }
-    agreeing = {
-        "polarization": (params.polarization, params.polarization[0]),
-        "sea_fraction": (f"{params.sea_fraction:g}", str(float(params.sea_fraction))),
-    }
-    for name, (wanted, known) in itertools.product(names, UNREAD.items()):
-        if isinstance(name, str) and split_header(name)[0] in known:
-            text = f"The column '{name}' is not read: {instead[wanted]}."
-            for row, cell in enumerate(cells_of(name)):
-                if not is_blank(cell) and str(cell).strip().lower() not in agreeing.get(wanted, ()):
-                    notes[row] = WARNING_SEPARATOR.join(filter(None, (notes.get(row), text)))
+    return {name: column for name in PER_LINK if (column := layout.column(name))}

@@ -1,30 +1,176 @@
-"""Column names as people write them."""
+"""What a header says: its quantity, end, unit and datum, and which of its words were not understood."""
 
-import re
+import difflib
+from dataclasses import dataclass
+from functools import lru_cache
 
 from ..units import FREQUENCY_UNITS_HZ, LENGTH_UNITS_M
+from .header_words import VOCABULARY, Meaning, Word, words_of
+from .input_rows import Quantity
+from .parameters import PER_LINK
 
-LATITUDE = ("lat", "latitude")
-LONGITUDE = ("lon", "long", "lng", "longitude")
-_UNITS = {*LENGTH_UNITS_M, *FREQUENCY_UNITS_HZ, "dbm", "dbw", "w", "mw", "kw", "db", "dbi", "dbd"}
-_FILLER = {"in", "deg", "degrees", "dd", "dms", "wgs84", "asl", "amsl", "msl"}
+IN_DEGREES = ("lat", "lon", "lat_lon", "lon_lat")
+PLACES = (*IN_DEGREES, "x", "y")
+_HEMISPHERES = {"lat": "NS", "lon": "EW", "x": "E", "y": "N"}
+_ROWS = {row.quantity: row for row in PER_LINK.values() if not row.instead_of}
+_QUANTITY_OF_UNIT = {
+    **dict.fromkeys(FREQUENCY_UNITS_HZ, "frequency"),
+    **dict.fromkeys(("dbm", "dbw", "w", "mw", "kw"), "power"),
+    **dict.fromkeys(("dbi", "dbd"), "gain"),
+}
+# These may name the input, or something near it.
+_HINTS = {"threshold": "sensitivity", "band": "frequency", "carrier": "frequency"}
+_LONG_NAMES = {
+    word: meaning.value
+    for word, meanings in VOCABULARY.items()
+    for meaning in meanings
+    if meaning.kind == "quantity" and meaning.value in _ROWS and len(word) > 3
+}
 
 
-def split_header(header: str) -> tuple[str, str]:
-    """`Tx Height (ft)` as ("txheight", "ft"): the name without case or punctuation, and its unit if any."""
-    spaced = re.sub(r"(?i)(?<=[a-z])([kmg]hz|dbm)$", r" \1", header.strip())
-    spaced = re.sub(r"(?<=[a-z])(M|Km|Ft|Mi|Feet|Miles|Meters|Metres)$", r" \1", spaced)
-    # A note in brackets is no part of the name, but it may hold the unit.
-    name, *note = re.split(r"[(\[]", spaced.lower(), maxsplit=1)
-    words, noted = (
-        [word for word in re.findall(r"[^\W_]+", text) if word not in _FILLER]
-        for text in (name, "".join(note))
+@dataclass(frozen=True)
+class Header:
+    """Each kind of word in `header_words.py` has its field here, empty if the header has no such word."""
+
+    text: str
+    quantity: str = ""
+    role: str = ""
+    side: str = ""
+    party: str = ""
+    unit: str = ""
+    datum: str = ""
+    radiated: str = ""
+    crs: str = ""
+    hemisphere: str = ""
+    part: str = ""
+    marks: frozenset[str] = frozenset()
+    # With one of these the column may hold anything, so it is not read.
+    unknown: tuple[str, ...] = ()
+    # A note in brackets leaves the name standing: the column is read, with a warning.
+    unknown_notes: tuple[str, ...] = ()
+    # The input that it may have been meant for.
+    resembles: str = ""
+
+    @property
+    def is_understood(self) -> bool:
+        return bool(self.quantity) and not self.unknown and "other" not in self.marks
+
+
+@lru_cache(maxsize=4096)
+def read_header(text: str, quantity: str = "") -> Header:
+    """What a header says. `quantity` is for one whose quantity is known already."""
+    words = words_of(text)
+    quantity = quantity or _named_quantity(words) or _implied_quantity(words)
+    said: dict[str, str] = {}
+    marks: set[str] = set()
+    unknown: list[str] = []
+    unknown_notes: list[str] = []
+    for word in words:
+        meaning = next((each for each in word.meanings if _fits(each, quantity, word, words)), None)
+        if meaning is None:
+            # A unit of something else, as in `Feeder (m)`, shows that the column is something else.
+            is_a_note = word.in_brackets and not _values([word], "unit")
+            (unknown_notes if is_a_note else unknown).append(word.text)
+        elif meaning.kind == "mark":
+            marks.add(meaning.value)
+        elif meaning.kind == "hemisphere":
+            said["hemisphere"] = "".join(sorted({*said.get("hemisphere", ""), *meaning.value}))
+        elif meaning.kind != "quantity" and said.setdefault(meaning.kind, meaning.value) != meaning.value:
+            unknown.append(word.text)
+    return Header(
+        text,
+        quantity,
+        **said,
+        marks=frozenset(marks),
+        unknown=tuple(unknown),
+        unknown_notes=tuple(unknown_notes),
+        resembles="" if "other" in marks else _resemblance(words, quantity),
     )
-    unit = next((word for word in noted if word in _UNITS), "")
-    if not unit and len(words) > 1 and words[-1] in _UNITS:
-        unit = words.pop()
-    elif not unit and len(words) > 2 and words[-1] == "agl" and words[-2] in _UNITS:
-        unit = words.pop(-2)
-    # A mast height above sea level is not a mast height.
-    sea_level = "asl" if re.search(r"(?<![a-z])(a?msl|asl|sea)(?![a-z])", header.lower()) else ""
-    return "".join(words) + sea_level, unit
+
+
+def _values(words: list[Word], *kinds: str) -> list[str]:
+    return [each.value for word in words for each in word.meanings if each.kind in kinds]
+
+
+def _named_quantity(words: list[Word]) -> str:
+    # One letter in brackets is a unit, as in `Rain (mm/h)`.
+    named = _values([each for each in words if len(each.text) > 1 or not each.in_brackets], "quantity")
+    if named[:2] in (["lat", "lon"], ["lon", "lat"]):
+        return "_".join(named[:2])
+    if named[:1] == ["elevation"]:
+        # By itself, an elevation is that of the ground.
+        datums, is_of_antenna = _values(words, "datum"), "antenna" in _values(words, "mark")
+        return "height" if "ground" in datums or (datums and is_of_antenna) else "elevation"
+    return named[0] if named else ""
+
+
+def _implied_quantity(words: list[Word]) -> str:
+    """For headers such as `tx_agl`, `EIRP`, `Tower A (m)` and `N/S`."""
+    marks, datums, units = (set(_values(words, kind)) for kind in ("mark", "datum", "unit"))
+    is_a_length = bool(datums or units & LENGTH_UNITS_M.keys())
+    if _values(words, "radiated"):
+        return "power"
+    if "position" in marks:
+        return "lat_lon"
+    if "ground" in datums or "mast" in marks or ("tower" in marks and is_a_length):
+        return "height"
+    if datums and "antenna" in marks:
+        return "height"
+    if hemispheres := {"NS", "EW"} & set(_values(words, "hemisphere")):
+        return "lat" if "NS" in hemispheres else "lon"
+    return "gain" if units & {"dbi", "dbd"} else ""
+
+
+def _fits(meaning: Meaning, quantity: str, word: Word, words: list[Word]) -> bool:
+    """Whether a word can mean this in the header of this quantity."""
+    kind, value = meaning
+    if kind == "quantity":
+        return value in (quantity, *quantity.split("_")) or (value, quantity) == ("elevation", "height")
+    if kind == "unit":
+        return _takes(quantity, value)
+    if kind == "datum":
+        return quantity in ("height", "elevation", "ground")
+    if kind == "radiated":
+        return quantity == "power"
+    if kind == "crs":
+        return quantity in PLACES
+    if kind == "hemisphere":
+        return value in _HEMISPHERES.get(quantity, "")
+    if kind == "part":
+        return (quantity in ("lat", "lon")) == (value in ("minutes", "seconds", "hemisphere"))
+    if meaning == ("side", "rx") and word.text == "second":
+        return word is words[0]
+    if word.text == "in":
+        # With no unit after it, it is inches.
+        following = words[[each is word for each in words].index(True) + 1 :][:1]
+        return bool(_values(following, "unit", "crs") or {"degrees", "dms"} & {*_values(following, "mark")})
+    if value in ("degrees", "dms"):
+        return quantity in (*PLACES, "azimuth", "tilt", "elevation", "")
+    if value == "position":
+        return quantity in PLACES
+    return value != "other" or not word.in_brackets
+
+
+def _takes(quantity: str, unit: str) -> bool:
+    if isinstance(row := _ROWS.get(quantity), Quantity):
+        return row.takes(unit)
+    return not quantity or (
+        quantity in ("x", "y", "radius", "elevation", "ground") and unit in LENGTH_UNITS_M
+    )
+
+
+def _resemblance(words: list[Word], quantity: str) -> str:
+    texts = [word.text for word in words]
+    if quantity:
+        # One letter among unknown words, as in `Uptime h`, shows nothing.
+        is_one_letter = any(len(each.text) == 1 and quantity in _values([each], "quantity") for each in words)
+        is_by_chance = is_one_letter and not all(word.meanings for word in words)
+        return "height" if "siteheight" in texts else "" if is_by_chance else quantity
+    for word in words:
+        if not word.meanings and (close := difflib.get_close_matches(word.text, _LONG_NAMES, 1, 0.8)):
+            return _LONG_NAMES[close[0]]
+    if {"loss", "losses"} & set(texts) and _values(words, "role", "side", "party"):
+        return "feeder_loss"
+    if hinted := _HINTS.keys() & set(texts):
+        return _HINTS[min(hinted)]
+    return next((_QUANTITY_OF_UNIT[unit] for unit in _values(words, "unit") if unit in _QUANTITY_OF_UNIT), "")

@@ -1,5 +1,6 @@
 """The two kinds of row in the table of inputs: a quantity, and a choice."""
 
+import difflib
 import math
 import re
 from collections.abc import Callable, Mapping
@@ -9,7 +10,10 @@ from typing import Any
 
 from ..arrays import BoolArray, FloatArray
 from ..errors import InputError
+from ..units import FREQUENCY_UNITS_HZ
 from .numbers import check_frequency_hz
+
+_UNIT_ENDING = re.compile(r"_(hz|m|db|dbm|dbi)$")
 
 
 def as_default(value: Any) -> Any:
@@ -20,6 +24,10 @@ def as_default(value: Any) -> Any:
     if isinstance(value, str):
         return "".join(list(value))
     return float(repr(value)) if isinstance(value, float) else value
+
+
+class Derived(float):
+    """A value that follows from another input, as a power does from an EIRP, and so was not given."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,11 +42,21 @@ class Input:
     help: str
     # Its column in a Shapefile. An input that has one may differ from link to link.
     short: str = ""
+    # What headers call it besides its own name, in small letters with no gaps, and without end or unit.
+    words: str = ""
+    # The end that it belongs to, if its name does not start with that.
+    belongs_to: str = ""
+    # The input that it is another way to give. Only one of the two may be set.
+    instead_of: str = ""
+    # Whether links are worked out in a batch for each of its values, and not with a value each.
+    per_batch: bool = False
     # Its label in the dock, if it is there, and its tab unless that is its group's.
     in_dock: str = ""
     tab: str = ""
     # Only where Processing's name is not the column's in capitals.
     processing_name: str = ""
+    # Only where another input's option takes it too, as `--tx-height 461masl`.
+    option_name: str = ""
 
     @property
     def column(self) -> str:
@@ -46,7 +64,17 @@ class Input:
 
     @property
     def option(self) -> str:
-        return "--" + re.sub(r"_(hz|m|db|dbm|dbi)$", "", self.name).replace("_", "-")
+        return self.option_name or "--" + _UNIT_ENDING.sub("", self.name).replace("_", "-")
+
+    @property
+    def end(self) -> str:
+        """`tx`, `rx`, or nothing for what concerns the whole link."""
+        return self.name[:2] if self.name.startswith(("tx_", "rx_")) else self.belongs_to
+
+    @property
+    def quantity(self) -> str:
+        """What it is, at whichever end: `height` for `tx_height_m`."""
+        return re.sub(r"^[tr]x_", "", _UNIT_ENDING.sub("", self.instead_of or self.name))
 
     @property
     def processing(self) -> str:
@@ -103,6 +131,16 @@ class Quantity(Input):
         """Whether it needs a box of text, since no spin box can hold infinity."""
         return math.isinf(self.high)
 
+    def takes(self, unit: str) -> bool:
+        """Whether it can be given in a unit."""
+        if self.unit == "Hz":
+            return unit in FREQUENCY_UNITS_HZ
+        try:
+            self.parse(f"1{unit}")
+        except InputError:
+            return False
+        return True
+
     def allows(self, values: FloatArray) -> BoolArray:
         return (values >= self.low) & (values <= self.high)
 
@@ -135,9 +173,16 @@ class Choice(Input):
     def from_text(self, text: str) -> str:
         return self.check(text)
 
-    def check(self, value: Any) -> str:
+    def _spelt(self, value: Any) -> str:
         name = re.sub(r"[\s_]+", "-", str(value).strip().lower())
-        name = self.abbreviations.get(name, name)
+        return self.abbreviations.get(name, name)
+
+    def is_meant_by(self, text: str) -> bool:
+        """Whether a text is one of the options, or near enough to be a try at one."""
+        return bool(difflib.get_close_matches(self._spelt(text), self.options, 1, 0.7))
+
+    def check(self, value: Any) -> str:
+        name = self._spelt(value)
         if name not in self.options:
             listed = (
                 " or ".join(self.options) if len(self.options) == 2 else f"one of {', '.join(self.options)}"

@@ -1,38 +1,84 @@
 """A user's table of links, as plain arrays."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
 
 from ..arrays import FloatArray, IntArray
 from ..errors import PathError
 from ..terrain.site import Site
+from .cells import Reader, reader_of
+from .own_values import Settings, read_parameters
 from .parameters import LinkParameters
+from .places import read_ends
 from .radio import parameters_at
+from .user_table import Findings, UserTable
 
 
 @dataclass
 class Links:
-    """Links to work out. `ends` has rows of tx_lat, tx_lon, rx_lat, rx_lon; notes are by row number."""
+    """Links to work out. `ends` has rows of tx_lat, tx_lon, rx_lat, rx_lon."""
 
     ends: FloatArray
     radio: dict[str, FloatArray]
-    errors: dict[int, str] = field(default_factory=dict)
-    warnings: dict[int, str] = field(default_factory=dict)
+    # Such as each link's own method.
+    settings: Settings = field(default_factory=dict)
+    found: Findings = field(default_factory=Findings)
 
     def __len__(self) -> int:
         return len(self.ends)
 
+    @property
+    def methods(self) -> tuple[str, ...]:
+        """Those that the links name themselves."""
+        return tuple(sorted(set(self.settings.get("method", ()))))
+
     def one(self, row: int, params: LinkParameters) -> tuple[Site, Site, LinkParameters]:
         """One link's sites, and `params` with its own values."""
-        if row in self.errors:
-            raise PathError(self.errors[row])
+        if row in self.found.errors:
+            raise PathError(self.found.errors[row])
         tx, rx = (Site(lat=lat, lon=lon) for lat, lon in self.ends[row].reshape(2, 2).tolist())
-        return tx, rx, parameters_at(self.radio, row, params)
+        return tx, rx, parameters_at(self.radio | self.settings, row, params)
+
+    def batches(self, rows: IntArray, params: LinkParameters) -> Iterator[tuple[IntArray, LinkParameters]]:
+        """These rows in groups with the same settings, each with `params` under those settings."""
+        if not self.settings:
+            yield rows, params
+            return
+        groups: dict[tuple[Any, ...], list[int]] = {}
+        for row, *values in zip(rows, *(each[rows] for each in self.settings.values()), strict=True):
+            groups.setdefault(tuple(values), []).append(row)
+        for shared, some in groups.items():
+            yield np.array(some), replace(params, **dict(zip(self.settings, shared, strict=True)))
 
     def subset(self, rows: IntArray) -> "Links":
-        errors, warnings = (
-            {new: notes[old] for new, old in enumerate(rows.tolist()) if old in notes} if notes else {}
-            for notes in (self.errors, self.warnings)
+        """Some of the links, without what was found in reading them."""
+        radio, settings = (
+            {name: each[rows] for name, each in own.items()} for own in (self.radio, self.settings)
         )
-        return Links(
-            self.ends[rows], {name: values[rows] for name, values in self.radio.items()}, errors, warnings
+        return Links(self.ends[rows], radio, settings)
+
+
+def links_in(
+    table: UserTable, params: LinkParameters, earlier: Mapping[str, FloatArray] | None = None
+) -> Links:
+    """Each row's ends and parameters: its own, or else those in `earlier`, or else those of `params`."""
+    reader = reader_of(table)
+    ends = read_ends(reader)
+    radio, settings = read_parameters(reader, params, earlier)
+    _note_patterns(reader)
+    return Links(ends, radio, settings, reader.found)
+
+
+def _note_patterns(reader: Reader) -> None:
+    columns = (*reader.layout.fields.values(), *reader.layout.unread)
+    for column in (
+        each for each in columns if each.header.is_understood and each.header.quantity == "pattern"
+    ):
+        reader.found.doubt(
+            reader.filled(column),
+            f"The column '{column.name}' is not read: a link takes each antenna's full gain. Only coverage "
+            "maps apply a pattern.",
         )

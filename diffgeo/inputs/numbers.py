@@ -8,6 +8,8 @@ from ..errors import InputError
 from ..limits import MAX_FREQUENCY_HZ, MIN_FREQUENCY_HZ
 from ..units import FREQUENCY_UNITS_HZ, LENGTH_UNITS_M, format_frequency
 
+DIPOLE_GAIN_DBI = 2.15
+MILLIWATTS = {"mw": 1.0, "w": 1e3, "kw": 1e6}
 _QUANTITY = re.compile(r"([-+]?[.,]?\d[\d.,' ]*?(?:[eE][-+]?\d+)?) ?([^\d.,]*)")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 
@@ -117,7 +119,7 @@ def parse_share(text: str, mark: str | None = None) -> float:
 def parse_decibels(text: str, mark: str | None = None) -> float:
     """A gain or a loss: `6`, `6dB`, `24 dBi`, or `3dBd` over a dipole."""
     value, unit = _split(text, "6dB or 24dBi", mark)
-    offsets_db = {"": 0.0, "db": 0.0, "dbi": 0.0, "dbd": 2.15}
+    offsets_db = {"": 0.0, "db": 0.0, "dbi": 0.0, "dbd": DIPOLE_GAIN_DBI}
     if unit not in offsets_db:
         raise InputError(f"'{text.strip()}' has an unknown unit: write it like 6dB or 24dBi.")
     return value + offsets_db[unit]
@@ -126,9 +128,9 @@ def parse_decibels(text: str, mark: str | None = None) -> float:
 def parse_power_dbm(text: str, mark: str | None = None) -> float:
     """`27`, `27dBm`, `-3dBW`, `500mW`, `5W`. A bare number is dBm."""
     value, unit = _split(text, "27dBm or 5W", mark)
-    offsets_db, milliwatts = {"": 0.0, "dbm": 0.0, "dbw": 30.0}, {"mw": 1.0, "w": 1e3, "kw": 1e6}
+    offsets_db = {"": 0.0, "dbm": 0.0, "dbw": 30.0}
     if unit in offsets_db:
         return value + offsets_db[unit]
-    if unit in milliwatts and value > 0:
-        return 10 * math.log10(value * milliwatts[unit])
+    if unit in MILLIWATTS and value > 0:
+        return 10 * math.log10(value * MILLIWATTS[unit])
     raise InputError(f"'{text.strip()}' is not a power: write it like 27dBm or 5W.")

@@ -7,10 +7,11 @@ from typing import Any
 
 from ..errors import InputError
 from ..limits import MAX_FREQUENCY_HZ, MAX_MAST_M, MIN_FREQUENCY_HZ
+from ..propagation.budget import power_for_eirp_dbm
 from ..propagation.methods import DEFAULT_METHOD, METHODS, SLOW_METHODS
 from ..units import format_frequency, format_k_factor
 from . import numbers
-from .input_rows import Choice, Input, Quantity, as_default
+from .input_rows import Choice, Derived, Input, Quantity, as_default
 
 
 def _row(default: Any, row: Input) -> Any:
@@ -22,9 +23,17 @@ _MAST: dict[str, Any] = {
     "low": 0,
     "high": MAX_MAST_M,
     "parse": numbers.parse_length_m,
+    "words": "heights h ht hgt hght centerline centreline centerlineheight centrelineheight",
 }
+_ALTITUDE: dict[str, Any] = _MAST | {"unit": "m above sea level", "low": -500}
 _GAIN: dict[str, Any] = {"unit": "dBi", "low": -50, "high": 90, "parse": numbers.parse_decibels}
-_LOSS: dict[str, Any] = {"unit": "dB", "low": 0, "high": 100, "parse": numbers.parse_decibels}
+_LOSS: dict[str, Any] = {
+    "unit": "dB",
+    "low": 0,
+    "high": 100,
+    "parse": numbers.parse_decibels,
+    "words": "feeder feederlosses feedloss feedlineloss cableloss cablelosses coaxloss lineloss",
+}
 
 
 # fmt: off
@@ -36,36 +45,45 @@ class LinkParameters:
     has a received level, and with `sensitivity_dbm` too, a margin. With `dem_error_m`, the standard deviation
     of the heights, each radius and loss gets a range from that many `trials`; errors `dem_error_length_m`
     apart have a correlation of 1/e.
+
+    `tx_height_amsl_m` and `rx_height_amsl_m` place an antenna above sea level, instead of on a mast.
+    `eirp_dbm` stands instead of the power: the transmitter's gain and feeder loss are already in it.
     """
 
     # Programs give these by place and projects store them by name, so add rows only at the end.
     frequency_hz: float | None = _row(MISSING, Quantity(
         label="frequency", group="link", short="freq", in_dock="Frequency", step=100,
         unit="Hz", low=MIN_FREQUENCY_HZ, high=MAX_FREQUENCY_HZ, column_unit="MHz", per_column_unit=1e6,
-        parse=numbers.parse_frequency_hz, format=format_frequency,
+        parse=numbers.parse_frequency_hz, format=format_frequency, words="freq frq centerfrequency "
+        "centrefrequency centerfreq centrefreq carrierfrequency channelfrequency operatingfrequency",
         help="Like 900MHz or 2.4GHz; a bare number is MHz."))
     tx_height_m: float = _row(10.0, Quantity(
         label="transmitter's mast", group="link", short="tx_h", in_dock="Tx mast", **_MAST,
-        processing_name="TX_HEIGHT", help="Transmitter's mast, above ground: 30, 100ft."))
+        processing_name="TX_HEIGHT", help="Transmitter's mast: 30, 100ft; or above sea level, 461masl."))
     rx_height_m: float = _row(10.0, Quantity(
         label="receiver's mast", group="link", short="rx_h", in_dock="Rx mast", **_MAST,
-        processing_name="RX_HEIGHT", help="Receiver's mast, above ground."))
+        processing_name="RX_HEIGHT", help="Receiver's mast, in the same way."))
     k_factor: float = _row(4 / 3, Quantity(
-        label="k-factor", group="link", short="k_factor", in_dock="k-factor",
+        label="k-factor", group="link", short="k_factor", words="k", in_dock="k-factor",
         unit="", low=0.1, high=math.inf, parse=numbers.parse_k_factor, format=format_k_factor,
         help="Effective earth radius factor: 4/3, 1.33, or inf for a flat earth."))
     polarization: str = _row("horizontal", Choice(
         label="polarization", group="link", in_dock="Polarization", tab="More",
-        options=("horizontal", "vertical"), abbreviations={"h": "horizontal", "v": "vertical"},
+        short="pol", words="pol polarisation polarity", per_batch=True, options=("horizontal", "vertical"),
+        abbreviations=dict.fromkeys(("h", "hor", "horiz", "hpol", "h-pol"), "horizontal")
+        | dict.fromkeys(("v", "ver", "vert", "vpol", "v-pol"), "vertical"),
         help="horizontal or vertical."))
     sea_fraction: float = _row(0.0, Quantity(
         label="share of the path over sea", group="link", in_dock="Path over sea", tab="More", step=10,
+        short="sea_frac", words="seafrac", per_batch=True,
         unit="", low=0, high=1, parse=numbers.parse_share, help="Share of the path over sea, 0 to 1."))
     method: str = _row(DEFAULT_METHOD, Choice(
         label="method", group="link", in_dock="Method", options=tuple(METHODS),
+        short="own_method", words="ownmethod methodinput methodinp diffractionmethod", per_batch=True,
         help=f"What gives loss_db: {', '.join(METHODS)}."))
     tx_power_dbm: float | None = _row(None, Quantity(
         label="transmitter's power", group="budget", short="tx_pwr", in_dock="Power", usual=20,
+        words="pwr outputpower poweroutput conductedpower rfpower",
         unit="dBm", low=-100, high=100, parse=numbers.parse_power_dbm,
         help="Like 27dBm or 5W; adds the received level."))
     tx_gain_dbi: float = _row(0.0, Quantity(
@@ -82,6 +100,7 @@ class LinkParameters:
         **_LOSS, help="Cable and connectors at the receiver."))
     sensitivity_dbm: float | None = _row(None, Quantity(
         label="receiver's sensitivity", group="budget", short="sens", in_dock="Sensitivity", usual=-90,
+        belongs_to="rx", words="sens",
         unit="dBm", low=-200, high=0, parse=numbers.parse_power_dbm,
         help="Receiver's sensitivity; adds the margin."))
     dem_error_m: float = _row(0.0, Quantity(
@@ -98,12 +117,34 @@ class LinkParameters:
     seed: int = _row(0, Quantity(
         label="seed", group="ranges", unit="", low=0, high=2**32, parse=numbers.parse_number,
         help="Seed of the trials."))
+    tx_height_amsl_m: float | None = _row(None, Quantity(
+        label="transmitter's height above sea level", group="link", short="tx_h_asl", **_ALTITUDE,
+        instead_of="tx_height_m", option_name="--tx-height",
+        help="Transmitting antenna above sea level, instead of its mast."))
+    rx_height_amsl_m: float | None = _row(None, Quantity(
+        label="receiver's height above sea level", group="link", short="rx_h_asl", **_ALTITUDE,
+        instead_of="rx_height_m", option_name="--rx-height",
+        help="Receiving antenna above sea level, instead of its mast."))
+    eirp_dbm: float | None = _row(None, Quantity(
+        label="EIRP", group="budget", short="eirp", in_dock="EIRP", usual=36, belongs_to="tx",
+        unit="dBm", low=-100, high=130, parse=numbers.parse_power_dbm, instead_of="tx_power_dbm",
+        help="Radiated power, instead of the transmitter's: 50dBm, or '100W ERP'."))
     # fmt: on
 
     def __post_init__(self) -> None:
         for name, row in INPUTS.items():
             if self.is_given(name):
                 object.__setattr__(self, name, row.check(getattr(self, name)))
+        for name, base in ALTERNATIVES.items():
+            if self.is_given(name) and self.is_given(base):
+                raise InputError(
+                    f"The {INPUTS[base].label} and the {INPUTS[name].label} are both set: give only one."
+                )
+        if self.eirp_dbm is not None:
+            power_dbm = power_for_eirp_dbm(self.eirp_dbm, self.tx_gain_dbi, self.tx_feeder_loss_db)
+            object.__setattr__(self, "tx_power_dbm", Derived(power_dbm))
+        elif isinstance(self.tx_power_dbm, Derived):
+            object.__setattr__(self, "tx_power_dbm", None)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Only what was given, so that the rest is still not given in another process."""
@@ -113,7 +154,16 @@ class LinkParameters:
 
     def is_given(self, name: str) -> bool:
         """Whether a parameter was set, be it to 0 or to what the default is."""
-        return getattr(self, name) is not INPUTS[name].default
+        value = getattr(self, name)
+        return value is not INPUTS[name].default and not isinstance(value, Derived)
+
+    def with_values(self, **values: Any) -> "LinkParameters":
+        """A copy with these values, each in place of any other way in which the same thing was given."""
+        unset: dict[str, Any] = {}
+        for pair in ALTERNATIVES.items():
+            if any(values.get(name) is not None for name in pair):
+                unset |= {name: INPUTS[name].default for name in pair}
+        return replace(self, **unset | values)
 
     @property
     def is_slow(self) -> bool:
@@ -129,8 +179,9 @@ class LinkParameters:
     def summary(self, with_frequency: bool = True) -> str:
         """Frequency, masts and k-factor in a line."""
         at = f"{format_frequency(self.required_frequency_hz())}, " if with_frequency else ""
-        masts = f"masts {self.tx_height_m:g} m and {self.rx_height_m:g} m"
-        return f"{at}{masts}, k = {format_k_factor(self.k_factor)}"
+        ends = (self.tx_height_m, self.tx_height_amsl_m), (self.rx_height_m, self.rx_height_amsl_m)
+        tx, rx = (f"{mast_m:g} m" if amsl_m is None else f"{amsl_m:g} masl" for mast_m, amsl_m in ends)
+        return f"{at}masts {tx} and {rx}, k = {format_k_factor(self.k_factor)}"
 
 
 INPUTS: dict[str, Input] = {
@@ -139,8 +190,11 @@ INPUTS: dict[str, Input] = {
     )
     for each in fields(LinkParameters)
 }
-# The numbers that may differ from link to link.
-QUANTITIES = {name: row for name, row in INPUTS.items() if isinstance(row, Quantity) and row.short}
+# What may differ from link to link, and so can be a column.
+PER_LINK = {name: row for name, row in INPUTS.items() if row.short}
+# Those of them that are held as an array of numbers.
+QUANTITIES = {name: row for name, row in PER_LINK.items() if isinstance(row, Quantity) and not row.per_batch}
+ALTERNATIVES = {name: row.instead_of for name, row in INPUTS.items() if row.instead_of}
 
 
 def inputs_in(*groups: str) -> dict[str, Input]:

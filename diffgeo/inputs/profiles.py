@@ -18,8 +18,8 @@ from ..terrain.profile import Profile
 from ..terrain.site import Site
 from ..units import format_length, length_unit_m
 from .angles import parse_degrees
-from .headers import LATITUDE, LONGITUDE, split_header
 from .numbers import decimal_mark, parse_length_m
+from .profile_headers import LATITUDE, LONGITUDE, split_header
 
 _DELIMITERS = ";\t|, "
 _SPELLINGS = {

@@ -3,7 +3,7 @@
 from .batch import analyze_batch, null_columns
 from .details import EdgeChain, Geometry, Hop, Point, epstein_peterson
 from .evaluate import Columns, Request
-from .layer import analyze_links
+from .layer import analyze_links, masts_of
 from .pairs import pair_links
 from .single import LinkResult, analyze, plain
 
@@ -19,6 +19,7 @@ __all__ = [
     "analyze_batch",
     "analyze_links",
     "epstein_peterson",
+    "masts_of",
     "null_columns",
     "pair_links",
     "plain",

@@ -1,6 +1,7 @@
 """Many links at once, on plain arrays: what the layer functions and the QGIS plugin share."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -10,8 +11,9 @@ from ..arrays import FloatArray, IntArray, run_starts
 from ..errors import DemError, InputError
 from ..fields import FIELDS, WARNING_SEPARATOR
 from ..inputs.link_table import Links
+from ..inputs.radio import masts_over
 from ..limits import MAX_PATH_M, MAX_PATH_SAMPLES, MIN_PATH_M
-from ..progress import Progress, in_threads, on_cluster, quiet
+from ..progress import Progress, in_threads, on_cluster, part_of, quiet
 from ..terrain.dem import Dem
 from ..terrain.geodesic import Routes
 from ..terrain.profile import length_problem
@@ -39,16 +41,15 @@ def analyze_batch(
 
     A link that fails has its reason in `error`, and the others go on.
     """
-    errors = _impossible_ends(links.ends) | links.errors
+    errors = _impossible_ends(links.ends) | links.found.errors
     rows = np.setdiff1d(np.arange(len(links)), np.fromiter(errors, int))
     if client is None:
-        parts = _in_this_process(links, rows, dem, request, step_m, progress, workers)
+        parts = _batch_by_batch(links, rows, dem, request, step_m, progress, workers)
     else:
         tasks = _by_place(links.ends, rows)
         work = partial(analyze_batch, dem=dem, request=request, step_m=step_m, workers=1)
-        bare = Links(links.ends, links.radio)
         parts = zip(
-            tasks, on_cluster(work, [bare.subset(task) for task in tasks], progress, client), strict=True
+            tasks, on_cluster(work, [links.subset(task) for task in tasks], progress, client), strict=True
         )
     table = null_columns(request, len(links))
     for some, columns in parts:
@@ -56,7 +57,7 @@ def analyze_batch(
             table[name][some] = values
     for row, reason in errors.items():
         table["error"][row] = reason
-    for row, text in links.warnings.items():
+    for row, text in links.found.row_warnings.items():
         table["warnings"][row] = WARNING_SEPARATOR.join(filter(None, (text, table["warnings"][row])))
     return table
 
@@ -91,7 +92,7 @@ def _by_place(ends: FloatArray, rows: IntArray) -> list[IntArray]:
     return [task for half in np.array_split(ordered, 2) for task in _by_place(ends, half)]
 
 
-def _in_this_process(
+def _batch_by_batch(
     links: Links,
     rows: IntArray,
     dem: Dem,
@@ -100,8 +101,22 @@ def _in_this_process(
     progress: Progress,
     workers: int | None,
 ) -> Iterator[tuple[IntArray, Columns]]:
-    if not len(rows):
-        return
+    done = 0
+    for some, params in links.batches(rows, request.params) if len(rows) else ():
+        stage = part_of(progress, done / len(rows), (done + len(some)) / len(rows))
+        yield from _one_batch(links, some, dem, replace(request, params=params), step_m, stage, workers)
+        done += len(some)
+
+
+def _one_batch(
+    links: Links,
+    rows: IntArray,
+    dem: Dem,
+    request: Request,
+    step_m: float | None,
+    progress: Progress,
+    workers: int | None,
+) -> Iterator[tuple[IntArray, Columns]]:
     routes = Routes.between(*links.ends[rows].T)
     fits = (routes.distance_m >= MIN_PATH_M) & (routes.distance_m <= MAX_PATH_M)
     dem.fetch(routes[fits])
@@ -155,11 +170,15 @@ def _analyze_chunk(
             for half in np.array_split(np.arange(len(routes)), 2)
         ]
         return {name: np.concatenate([half[name] for half in halves]) for name in request.names}
-    good = np.setdiff1d(np.arange(len(routes)), list(ground.errors)) if ground.errors else slice(None)
+    radio, of_masts = masts_over(radio, ground.elevation_m[:, 0], ground.elevation_m[:, -1])
+    errors = of_masts.errors | {row: str(failure) for row, failure in ground.errors.items()}
+    for row, text in of_masts.row_warnings.items():
+        ground.warnings[row].append(text)
+    good = np.setdiff1d(np.arange(len(routes)), list(errors)) if errors else slice(None)
     columns = null_columns(request, len(routes))
-    for row, failure in ground.errors.items():
-        columns["error"][row] = str(failure)
-    if len(ground.errors) == len(routes):
+    for row, reason in errors.items():
+        columns["error"][row] = reason
+    if len(errors) == len(routes):
         return columns
     radio = {name: values[good] for name, values in radio.items()}
     clutter_m = None if ground.clutter_m is None else ground.clutter_m[good]

@@ -32,11 +32,19 @@ class Request:
     params: LinkParameters
     headline_only: bool = False
     with_budget: bool = False
+    # Those that some of the links name themselves, and so need a field.
+    own_methods: tuple[str, ...] = ()
 
     @classmethod
-    def for_links(cls, params: LinkParameters, radio: Radio, headline_only: bool = False) -> "Request":
+    def for_links(
+        cls,
+        params: LinkParameters,
+        radio: Radio,
+        headline_only: bool = False,
+        own_methods: tuple[str, ...] = (),
+    ) -> "Request":
         """With a budget if any of the links has a power."""
-        return cls(params, headline_only, with_budget=bool((~np.isnan(radio["tx_power_dbm"])).any()))
+        return cls(params, headline_only, bool((~np.isnan(radio["tx_power_dbm"])).any()), own_methods)
 
     @property
     def methods(self) -> list[str]:
@@ -50,7 +58,7 @@ class Request:
             groups.append("budget")
         wanted = set(field_names(*groups))
         if not self.headline_only:
-            wanted.add(loss_field(self.params.method))
+            wanted.update(map(loss_field, (self.params.method, *self.own_methods)))
         if self.params.dem_error_m:
             wanted |= {bound.name for name in wanted & RANGES.keys() for bound in RANGES[name]}
             wanted |= {"clear_probability", "line_of_sight_probability"}

@@ -10,7 +10,8 @@ import numpy as np
 from ..arrays import FloatArray
 from ..fields import FIELDS, RANGES, LinkFields, loss_field
 from ..inputs.parameters import LinkParameters
-from ..inputs.radio import Radio, radio_of
+from ..inputs.radio import Radio, on_ground, radio_of
+from ..inputs.sources import given_inputs
 from ..progress import Progress, quiet
 from ..propagation.cautions import Caution, cautions_for
 from ..propagation.methods import Analysis
@@ -29,6 +30,8 @@ class LinkResult(LinkFields):
     request: Request = field(repr=False)
     analysis: Analysis = field(repr=False, compare=False)
     bounds: dict[str, float | None] = field(repr=False, default_factory=dict)
+    # In words, each input and whether it was given or is the default.
+    inputs: dict[str, str] = field(repr=False, compare=False, default_factory=dict)
 
     def __getattr__(self, name: str) -> Any:
         """The ends of the ranges, such as `loss_p95_db`; None without a DEM error."""
@@ -114,11 +117,13 @@ def analyze(
     With `edges_as_listed`, Epstein-Peterson takes each inner sample as an edge, with no grouping.
     """
     params.required_frequency_hz()
+    inputs = given_inputs(params)
+    params, of_masts = on_ground(params, profile.elevation_m[0], profile.elevation_m[-1])
     radio = radio_of(params, 1)
     request = Request.for_links(params, radio)
     analysis = profile_analysis(profile, radio, params, edges_as_listed=edges_as_listed)
     analysis.progress = progress
-    warnings = [*profile.warnings, *([_NO_INNER_SAMPLE] if len(profile) == 2 else [])]
+    warnings = [*profile.warnings, *of_masts, *([_NO_INNER_SAMPLE] if len(profile) == 2 else [])]
     values = {name: plain(name, column[0]) for name, column in evaluate(analysis, radio, request).items()}
     values["warnings"] = warnings + values["warnings"]
     bounds = {
@@ -126,4 +131,6 @@ def analyze(
     }
     # The caller's job is over, and may not be stopped from here again.
     analysis.progress = quiet
-    return LinkResult(**values, profile=profile, request=request, analysis=analysis, bounds=bounds)
+    return LinkResult(
+        **values, profile=profile, request=request, analysis=analysis, bounds=bounds, inputs=inputs
+    )

@@ -46,6 +46,10 @@ class MapGrid:
         row, col = np.divmod(cells, self.width)
         return self.lattice.to_wgs84(col.astype(float), row.astype(float))
 
+    def holds(self, site: Site) -> bool:
+        col, row = self.lattice.from_wgs84(site.lon, site.lat)
+        return bool(-1 <= col <= self.width and -1 <= row <= self.height)
+
     def window_around(self, site: Site, radius_m: float) -> Window:
         """The cells of this grid that can lie within the radius."""
         left, top, right, bottom = _span(self.lattice, site, radius_m)

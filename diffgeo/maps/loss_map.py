@@ -14,7 +14,7 @@ from ..fields import WARNING_SEPARATOR
 from ..files.atomic import PathLike, check_output, whole_file
 from ..files.raster import load_backend
 from ..files.raster.interface import FORMAT_TAG, Affine, Image, Polygon
-from ..inputs.transmitters import Transmitter
+from ..inputs.transmitters import Transmitter, server_numbers
 from ..terrain.dem import Dem
 from ..terrain.geodesic import WGS84
 from ..terrain.site import Site
@@ -149,6 +149,8 @@ class Coverage(LossMap):
     """With several transmitters, each cell has the values of its best server, which counts from 1."""
 
     transmitters: Sequence[Transmitter]
+    # In words, where each input came from.
+    inputs: dict[str, str] = field(default_factory=dict)
 
     @property
     def line_of_sight(self) -> FloatArray:
@@ -168,17 +170,21 @@ class Coverage(LossMap):
 
     @property
     def server_names(self) -> list[str]:
-        return [
-            each.site.name or f"Transmitter {number}"
-            for number, each in enumerate(self.transmitters, start=1)
-        ]
+        """The name of each number of `best_server`, from 1."""
+        names = {number: each.site.name for number, each in self._by_number.items()}
+        return [names.get(number) or f"Transmitter {number}" for number in range(1, max(names) + 1)]
+
+    @property
+    def _by_number(self) -> dict[int, Transmitter]:
+        return dict(zip(server_numbers(self.transmitters), self.transmitters, strict=True))
 
     @property
     def marks(self) -> list[tuple[Site, str]]:
         many = len(self.transmitters) > 1
         return [
             (each.site, each.site.name or (str(number) if many else ""))
-            for number, each in enumerate(self.transmitters, start=1)
+            for number, each in self._by_number.items()
+            if self.grid.holds(each.site)
         ]
 
     @property

@@ -2,8 +2,10 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,8 +13,18 @@ import numpy as np
 from ..arrays import FloatArray
 from ..errors import InputError, PathError
 from ..inputs.antenna import Antenna
+from ..inputs.data_frames import FOLDER, table_in
 from ..inputs.parameters import LinkParameters
-from ..inputs.transmitters import Transmitter, numbered, read_transmitters
+from ..inputs.radio import on_ground
+from ..inputs.transmitters import (
+    Transmitter,
+    Transmitters,
+    left_out,
+    numbered,
+    server_numbers,
+    transmitters_at,
+    transmitters_in,
+)
 from ..limits import MAX_FULL_WAVE_MAP_CELLS, MAX_LINK_MAP_CELLS
 from ..progress import Progress, on_cluster, part_of, quiet
 from ..propagation.methods import HORIZON_METHODS, SLOW_METHODS
@@ -30,6 +42,7 @@ def coverage(
     radius_m: float | None = None,
     *,
     antenna: Antenna | None = None,
+    columns: Mapping[str, str] | None = None,
     resolution_m: float | None = None,
     crs: object = None,
     step_m: float | None = None,
@@ -40,10 +53,15 @@ def coverage(
     """The loss to a receiver in each cell within the radius, on the DEM's grid unless told otherwise.
 
     `tx` is a site; or a list of sites and `Transmitter`s, or a GeoDataFrame of points whose columns override
-    the other arguments, and then each cell has the values of its best server. `workers` is the number of
+    the other arguments, and then each cell has the values of its best server. `columns` overrules what its
+    headers say, and the map's `inputs` tells what was read. `workers` is the number of
     threads; `client` is a Dask client, to which each transmitter goes as one task.
     """
-    transmitters = _transmitters(tx, params or LinkParameters(None), radius_m, antenna)
+    given = _transmitters(tx, params or LinkParameters(None), radius_m, antenna, columns)
+    if not given.usable:
+        raise InputError("There is no transmitter: give at least one.")
+    standing, notes = _on_the_terrain(given.usable, dem)
+    transmitters = list(standing.values())
     if len({each.params.tx_power_dbm is None for each in transmitters}) > 1:
         raise InputError(
             "Only some transmitters have a power: give each one, or set --tx-power for the rest."
@@ -62,10 +80,17 @@ def coverage(
     else:
         work = partial(_outcome, grid=grid, dem=dem, step_m=step_m, progress=quiet, workers=1)
         outcomes = on_cluster(work, transmitters, progress, client)
-    bands, warnings = _best_of(transmitters, outcomes, grid)
-    described = [each.described() for each in transmitters]
+    is_one = len(given.usable) == 1 and not given.usable[0].number
+    bands, warnings = _best_of(standing, outcomes, grid, is_one)
+    # Those that are off the terrain keep their places, by which `best_server` counts.
+    listed = [
+        standing.get(number, each)
+        for number, each in zip(server_numbers(given.usable), given.usable, strict=True)
+    ]
+    described = [each.described() for each in listed]
     tags = described[0] if len(described) == 1 else {"transmitters": json.dumps(described)}
-    return Coverage(bands, grid, dem, warnings, tags | {"step_m": step_m or "half a cell"}, transmitters)
+    tags |= {"step_m": step_m or "half a cell"}
+    return Coverage(bands, grid, dem, [*given.warnings, *notes, *warnings], tags, listed, given.inputs)
 
 
 def check_method(grid: MapGrid, transmitters: Sequence[Transmitter]) -> None:
@@ -81,24 +106,40 @@ def check_method(grid: MapGrid, transmitters: Sequence[Transmitter]) -> None:
 
 
 def _transmitters(
-    tx: Any, params: LinkParameters, radius_m: float | None, antenna: Antenna | None
-) -> list[Transmitter]:
+    tx: Any,
+    params: LinkParameters,
+    radius_m: float | None,
+    antenna: Antenna | None,
+    columns: Mapping[str, str] | None,
+) -> Transmitters:
+    if isinstance(tx, Transmitters):
+        return tx
     if hasattr(tx, "columns"):
-        from ..inputs.data_frames import cells_of, positions_of
+        folder = Path(tx.attrs.get(FOLDER, ""))
+        return transmitters_in(table_in(tx, columns), params, radius_m, antenna, folder)
+    return transmitters_at(
+        [tx] if isinstance(tx, Site | Transmitter) else list(tx), params, radius_m, antenna
+    )
 
-        tx = read_transmitters(
-            positions_of(tx), list(tx.columns), partial(cells_of, tx), params, radius_m, antenna
-        )
-    found = []
-    for each in [tx] if isinstance(tx, Site | Transmitter) else tx:
-        if not isinstance(each, Site | Transmitter):
-            raise InputError(f"{each!r} is not a transmitter: give a Site, like Site(lat=36.31, lon=-84.30).")
-        if isinstance(each, Site) and radius_m is None:
-            raise InputError("No radius was given: set --radius (radius_m in Python), like 30km.")
-        found.append(Transmitter(each, params, radius_m or 0, antenna) if isinstance(each, Site) else each)
-    if not found:
-        raise InputError("There is no transmitter: give at least one.")
-    return found
+
+def _on_the_terrain(
+    transmitters: Sequence[Transmitter], dem: Dem
+) -> tuple[dict[int, Transmitter], list[str]]:
+    """By number, those with ground under them, since a stray one would stretch the map; and the warnings."""
+    standing, failures, notes = {}, [], []
+    for number, tx in zip(server_numbers(transmitters), transmitters, strict=True):
+        who = numbered("Transmitter", number, tx.site.name)
+        try:
+            dem.fetch_around(tx.site, 1.0)
+            params, of_mast = on_ground(tx.params, dem.check_site(tx.site), 0.0)
+        except PathError as error:
+            failures.append((who, error))
+            continue
+        standing[number] = replace(tx, params=params)
+        notes += [f"{who}: {text}" for text in of_mast]
+    if not standing:
+        raise failures[0][1]
+    return standing, [*left_out(failures), *notes]
 
 
 def _outcome(
@@ -115,18 +156,21 @@ def _level(bands: dict[str, FloatArray]) -> FloatArray:
 
 
 def _best_of(
-    transmitters: Sequence[Transmitter], outcomes: Iterator[Patch | PathError], grid: MapGrid
+    transmitters: Mapping[int, Transmitter],
+    outcomes: Iterator[Patch | PathError],
+    grid: MapGrid,
+    is_one: bool,
 ) -> tuple[dict[str, FloatArray], list[str]]:
     best: dict[str, FloatArray] = {}
     counts: Counter[str] = Counter()
     notes, cells, failures = [], 0, []
-    for number, (tx, patch) in enumerate(zip(transmitters, outcomes, strict=True), start=1):
+    for (number, tx), patch in zip(transmitters.items(), outcomes, strict=True):
         if isinstance(patch, PathError):
             failures.append(patch)
-            notes.append(f"{numbered('Transmitter', number, tx.site.name)} is left out. {patch}")
+            notes += left_out([(numbered("Transmitter", number, tx.site.name), patch)])
             continue
         counts, notes, cells = counts + patch.counts, notes + patch.notes, cells + patch.cells
-        if len(transmitters) == 1:
+        if is_one:
             best = patch.bands
             continue
         names = (*patch.bands, "best_server", "server_count")

@@ -11,6 +11,7 @@ from ..arrays import FloatArray
 from ..errors import InputError
 from ..files.atomic import PathLike
 from ..inputs.parameters import LinkParameters
+from ..inputs.radio import on_ground
 from ..links.single import analyze
 from ..propagation.methods import SLOW_METHODS
 from ..terrain.profile import Profile
@@ -171,6 +172,7 @@ def mast_heights(
     A height is 0 where no mast is needed.
     """
     params.required_frequency_hz()
+    params, _ = on_ground(params, profile.elevation_m[0], profile.elevation_m[-1])
     listed = clearance if isinstance(clearance, Sequence) else [] if clearance is None else [clearance]
     criteria: list[Criterion] = [each if isinstance(each, Clearance) else Clearance(each) for each in listed]
     criteria += [] if max_loss_db is None else [MaxLoss(max_loss_db)]

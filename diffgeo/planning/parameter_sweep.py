@@ -1,7 +1,7 @@
 """How a link's loss moves with its frequency, a mast or the k-factor."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -115,5 +115,5 @@ def sweep(
         progress(done / len(listed))
         changes: dict[str, Any] = dict.fromkeys(AXES[name].parameters, value)
         stage = part_of(progress, done / len(listed), (done + 1) / len(listed))
-        results.append(analyze(profile, replace(params, **changes), progress=stage))
+        results.append(analyze(profile, params.with_values(**changes), progress=stage))
     return Sweep(name, listed, results)

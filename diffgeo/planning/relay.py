@@ -13,6 +13,7 @@ from ..arrays import FloatArray, Floats
 from ..errors import InputError, PathError
 from ..fields import FIELDS, WARNING_SEPARATOR
 from ..inputs.parameters import QUANTITIES, LinkParameters
+from ..inputs.radio import on_ground
 from ..inputs.transmitters import Transmitter
 from ..limits import MAX_RELAYS
 from ..links.single import LinkResult, analyze
@@ -192,15 +193,14 @@ def find_relays(
     if not (radius_m > 0 and separation_m >= 0):
         raise InputError("The radius must be above 0 and the separation not below it: give them like 5km.")
     replace(QUANTITIES["tx_height_m"], label="relay's mast").check(relay_height_m)
+    dem.fetch(route)
+    params, of_masts = on_ground(params, dem.check_site(tx), dem.check_site(rx, "receiver"))
     first, second = replace(params, rx_height_m=relay_height_m), replace(params, tx_height_m=relay_height_m)
     # The second hop is mapped backward, from the receiver, which gives the same loss.
     ends = [
         Transmitter(site, replace(first, tx_height_m=mast_m, dem_error_m=0), radius_m + 0.51 * length_m)
         for site, mast_m in ((tx, params.tx_height_m), (rx, params.rx_height_m))
     ]
-    dem.fetch(route)
-    dem.check_site(tx)
-    dem.check_site(rx, "receiver")
     middle = route.site_at(0, length_m / 2)
     grid = grid_for(dem, [(middle, radius_m), (tx, 1), (rx, 1)], resolution_m, crs)
     check_method(grid, ends)
@@ -235,7 +235,11 @@ def find_relays(
             LinkParameters(params.frequency_hz, params.tx_height_m, params.rx_height_m, params.k_factor),
         )
     lost = Counter({OFF_TERRAIN: int(np.count_nonzero(np.isnan(bands["line_of_sight"]) & ~outside))})
-    notes = [*_verdicts(relays, direct), *dict.fromkeys(note for each in patches for note in each.notes)]
+    notes = [
+        *of_masts,
+        *_verdicts(relays, direct),
+        *dict.fromkeys(note for each in patches for note in each.notes),
+    ]
     tags = {
         name: value
         for name, value in Transmitter(tx, params, radius_m).described().items()

@@ -95,10 +95,13 @@ def budget_table(result: LinkResult) -> TextTable | None:
     params = result.params
     if params.tx_power_dbm is None:
         return None
-    lines = [
+    sent = [
         ("Transmitter's power", params.tx_power_dbm, "dBm"),
         ("Transmitter's feeder", 0 - params.tx_feeder_loss_db, "dB"),
         ("Transmitter's antenna", params.tx_gain_dbi, "dBi"),
+    ]
+    lines = [
+        *(sent if params.eirp_dbm is None else [("EIRP", params.eirp_dbm, "dBm")]),
         ("Free space", 0 - result.free_space_loss_db, "dB"),
         (f"Terrain ({result.method})", None if result.loss_db is None else 0 - result.loss_db, "dB"),
         ("Receiver's antenna", params.rx_gain_dbi, "dBi"),

@@ -13,6 +13,11 @@ def received_dbm(radio: Mapping[str, Floats], total_loss_db: Floats) -> FloatArr
     return np.asarray(sent_dbm + radio["rx_gain_dbi"] - radio["rx_feeder_loss_db"] - total_loss_db)
 
 
+def power_for_eirp_dbm(eirp_dbm: Floats, gain_dbi: Floats, feeder_loss_db: Floats) -> Floats:
+    """The transmitter's power that radiates this much toward the antenna's peak."""
+    return eirp_dbm - gain_dbi + feeder_loss_db
+
+
 def omissions(frequency_hz: FloatArray, distance_m: FloatArray) -> list[tuple[BoolArray, str]]:
     """What the budget leaves out, and for which links that can cost several dB."""
     ghz, km = frequency_hz / 1e9, distance_m / 1000

@@ -181,12 +181,14 @@ class Dem:
             # A tile's corner cannot hide between spokes that are closer than the margin around each.
             self.fetch(Routes.around(site, np.linspace(0, 360, int(radius_m / 50) + 9), radius_m))
 
-    def check_site(self, site: Site, end: str = "transmitter") -> None:
-        """Refuse an end with no ground under it."""
+    def check_site(self, site: Site, end: str = "transmitter") -> float:
+        """The ground's height at an end; one with none under it is refused."""
         lon, lat = np.array([site.lon], float), np.array([site.lat], float)
-        if np.isnan(self.ground.heights_at(lon, lat)[0]):
+        ground_m = float(self.ground.heights_at(lon, lat)[0])
+        if np.isnan(ground_m):
             error = end_error(site, end, bool(self.ground.covers(lon, lat)[0]), self.ground.unit_doubt(site))
             raise _followed_by(error, self.misplaced(site))
+        return ground_m
 
     def misplaced(self, site: Site) -> str:
         """A sentence if the site is off the DEM and its mirror or its swap is on it, and otherwise "".

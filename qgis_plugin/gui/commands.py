@@ -3,8 +3,9 @@
 from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsHillshadeRenderer, QgsRasterLayer
+from qgis.PyQt.QtWidgets import QInputDialog
 
-from diffgeo import plot, write_profile, write_report
+from diffgeo import InputError, plot, write_profile, write_report
 from diffgeo.present import require_matplotlib
 
 from ..layers.link_layer import LinkLayer
@@ -51,6 +52,17 @@ class Commands:
 
     def compute_layer(self) -> None:
         recompute_all(self._session, LinkLayer(self._session.layer("link_layer")))
+
+    def choose_columns(self) -> None:
+        if (layer := self._session.layer("link_layer")) is None:
+            raise InputError("There is no link layer: choose one on the Link tab.")
+        links = LinkLayer(layer)
+        hint = "One on each line, like tx_height_m=Mast A or frequency_ghz=Band. The headers tell the rest."
+        text, is_accepted = QInputDialog.getMultiLineText(self._window, "Columns", hint, links.chosen_text)
+        if is_accepted:
+            links.choose_columns(text)
+            self._controller.layer_edited(layer.id())
+            self._session.say("The columns are kept with the project. Press Compute Layer to use them.")
 
     def apply(self) -> None:
         if link := self._controller.link:

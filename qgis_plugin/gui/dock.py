@@ -98,6 +98,7 @@ class Dock(QgsDockWidget):
             "draw": lambda: self._toggle(self.tool),
             "apply": do.apply,
             "compute": do.compute_layer,
+            "columns": do.choose_columns,
             "new_geopackage": do.new_geopackage,
             "new_scratch": do.new_scratch,
             "masts": plan.apply_masts,
@@ -117,6 +118,7 @@ class Dock(QgsDockWidget):
         self.commands["draw"].setEnabled(has_terrain)
         self.commands["coverage"].setEnabled(has_terrain)
         self.commands["apply"].setEnabled(bool(link and link.is_trial))
+        self.commands["columns"].setEnabled(self._session.layer("link_layer") is not None)
         self.commands["compute"].setEnabled(has_terrain and self._session.layer("link_layer") is not None)
         for name in NEED_A_RESULT:
             self.commands[name].setEnabled(self.controller.is_final)

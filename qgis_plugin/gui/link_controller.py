@@ -6,6 +6,7 @@ from typing import Any
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from diffgeo import Dem, DiffgeoError, LinkResult, PathError, Site, analyze
+from diffgeo.inputs import on_ground
 from diffgeo.present import field_of, profile_scene
 from diffgeo.progress import Progress, part_of, quiet
 from diffgeo.propagation import DEFAULT_METHOD, SLOW_METHODS, FieldPicture
@@ -108,9 +109,9 @@ class LinkController(QObject):
     def try_parameter(self, name: str, value: Any) -> None:
         """It holds for new links, and is tried on the one on show."""
         if self.link:
-            self.link = replace(self.link, params=replace(self.link.params, **{name: value}))
+            self.link = replace(self.link, params=self.link.params.with_values(**{name: value}))
         before = self._session.settings
-        self._session.update(params=replace(before.params, **{name: value}))
+        self._session.update(params=before.params.with_values(**{name: value}))
         if self._session.settings == before:
             self.refresh()
 
@@ -196,7 +197,9 @@ class LinkController(QObject):
                 f"The layer holds {stored_db:.1f} dB, from other terrain or settings: press Compute Layer."
             )
         self.result, self.is_final = result, not pending
-        self._panel.show_result(result, link.name, notes, dem.attribution, status, field)
+        if link.params.is_given("tx_height_amsl_m") or link.params.is_given("rx_height_amsl_m"):
+            self._form.fill(on_ground(link.params, *result.profile.elevation_m[[0, -1]])[0])
+        self._panel.show_result(result, link.name, notes, dem.attribution, status, field, link.inputs)
         self.draw_path()
         self.shown.emit()
 

@@ -1,6 +1,6 @@
 """The dock's answer: the plot beside the numbers, or a message in their place."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from qgis.PyQt.QtCore import QSize, Qt
 from qgis.PyQt.QtWidgets import (
@@ -15,6 +15,7 @@ from qgis.PyQt.QtWidgets import (
 
 from diffgeo import LinkResult
 from diffgeo.files import escape
+from diffgeo.inputs import input_lines
 from diffgeo.present import (
     BUDGET_LEAVES_OUT,
     NONE,
@@ -65,6 +66,12 @@ def _html(result: LinkResult, name: str, notes: Sequence[str]) -> str:
     )
 
 
+def _read(inputs: Mapping[str, str]) -> str:
+    """Where a stored link's values came from."""
+    lines = "<br>".join(escape(for_qgis(line)) for line in input_lines(inputs))
+    return f"<p><small><b>Read</b><br>{lines}</small></p>" if lines else ""
+
+
 class ResultPanel(QStackedWidget):
     """Shows one result, or says why there is none."""
 
@@ -108,11 +115,12 @@ class ResultPanel(QStackedWidget):
         credit: str = "",
         status: str = "",
         field: FieldPicture | None = None,
+        inputs: Mapping[str, str] | None = None,
     ) -> None:
         self.plot.show_result(result, field)
         scrolled = self.numbers.verticalScrollBar().value()
         above = f"<i>{escape(status)}</i><br>" if status else ""
         below = f"<p><small>{escape(credit)}</small></p>" if credit else ""
-        self.numbers.setHtml(above + _html(result, name, notes) + below)
+        self.numbers.setHtml(above + _html(result, name, notes) + _read(inputs or {}) + below)
         self.numbers.verticalScrollBar().setValue(scrolled)
         self.setCurrentIndex(1)

@@ -1,6 +1,6 @@
 """The link that the dock shows."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from diffgeo import LinkParameters, Site
@@ -23,6 +23,8 @@ class ShownLink:
     fid: int = 0
     stored: LinkParameters | None = None
     stored_loss_db: float | None = None
+    # Where each of its inputs came from.
+    inputs: dict[str, str] = field(default_factory=dict, compare=False)
 
     @property
     def is_trial(self) -> bool:
@@ -40,7 +42,8 @@ def stored_link(layer: Any, fid: int, defaults: LinkParameters) -> ShownLink | N
     if not len(features):
         return None
     links = features.links(defaults, as_computed=True)
-    tx, rx, params = links.one(0, replace(defaults, method=features.methods(defaults.method)[0]))
-    names = [features.cells(each)[0] for each in features.own_names if each.lower() == "name"]
-    name, notes = str(names[0] or "") if names else "", tuple(links.warnings.values())
-    return ShownLink(tx, rx, params, name, notes, layer.id(), fid, params, features.stored("loss_db")[0])
+    tx, rx, params = links.one(0, defaults)
+    names = [features.table.texts(each)[0] for each in features.table.own_names if each.lower() == "name"]
+    name, notes = names[0] if names else "", tuple(links.found.row_warnings.values())
+    stored_db = features.stored("loss_db")[0]
+    return ShownLink(tx, rx, params, name, notes, layer.id(), fid, params, stored_db, links.found.inputs)

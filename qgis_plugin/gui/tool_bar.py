@@ -15,6 +15,7 @@ _COMMANDS = {
     "draw": ("Draw Link", "Click the transmitter, then the receiver. Esc cancels.", ""),
     "apply": ("Apply", "Give the link on show these parameters", "mIconSuccess.svg"),
     "compute": ("Compute Layer", "Work out every link of the link layer", "mActionRefresh.svg"),
+    "columns": ("Columns…", "Say what the link layer's columns are", "mSourceFields.svg"),
     "new_geopackage": ("GeoPackage…", "Keep links in a file", "mActionNewGeoPackageLayer.svg"),
     "new_scratch": ("Scratch Layer", "Keep links until QGIS closes", "mActionCreateMemory.svg"),
     "masts": ("Least Masts", "Give the link the least masts that meet the Plan tab", "mActionArrowUp.svg"),

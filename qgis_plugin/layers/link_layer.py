@@ -1,6 +1,6 @@
 """A line layer of links. Every change goes through its edit buffer, and nothing here commits."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -14,7 +14,19 @@ from qgis.core import (
 )
 
 from diffgeo import FIELDS, FileError, LinkParameters, Site
-from diffgeo.inputs import QUANTITIES, clashing, plain_scale, radio_columns, result_columns
+from diffgeo.inputs import (
+    ALTERNATIVES,
+    INPUTS,
+    QUANTITIES,
+    UserTable,
+    cell_for,
+    clashing,
+    input_columns,
+    layout_of,
+    parse_chosen,
+    result_columns,
+    split_chosen,
+)
 from diffgeo.links import Columns, Request
 
 from ..compat import CAN_ADD_FEATURES, CAN_ADD_FIELDS, CAN_CHANGE_VALUES, CAN_RENAME_FIELDS, from_qt
@@ -24,6 +36,16 @@ from .schema import input_field, result_field, result_rows
 from .styles import has_own_style, show_fields, style_links
 
 PATH_INPUTS = ("frequency_hz", "tx_height_m", "rx_height_m", "k_factor")
+_CHOSEN_PROPERTY = "diffgeo/columns"
+# Enough of a layer to show a column's unit and decimal mark, and few enough to read at every edit.
+_SAMPLED = 200
+
+
+def _kept_with_a_link(params: LinkParameters) -> list[str]:
+    """The path's inputs, and with a power the budget's; each in the form in which it was given."""
+    given = {base: name for name, base in ALTERNATIVES.items() if params.is_given(name)}
+    names = (name for name in QUANTITIES if not INPUTS[name].instead_of)
+    return [given.get(name, name) for name in names if name in PATH_INPUTS or params.tx_power_dbm is not None]
 
 
 class LinkLayer:
@@ -53,7 +75,23 @@ class LinkLayer:
     def features(self, ids: Iterable[int] | None = None) -> Features:
         """These features, or all, with any edits that are still pending."""
         request = QgsFeatureRequest() if ids is None else QgsFeatureRequest().setFilterFids(list(ids))
-        return Features(list(self.layer.getFeatures(request)), self.names, self.places)
+        others = () if ids is None else list(self.layer.getFeatures(QgsFeatureRequest().setLimit(_SAMPLED)))
+        return Features(list(self.layer.getFeatures(request)), self.names, self.places, others, self.chosen)
+
+    @property
+    def chosen_text(self) -> str:
+        """The user's word on what the layer's columns are, which is kept in the project."""
+        return str(self.layer.customProperty(_CHOSEN_PROPERTY, ""))
+
+    @property
+    def chosen(self) -> dict[str, str]:
+        return parse_chosen(split_chosen(self.chosen_text))
+
+    def choose_columns(self, text: str) -> None:
+        """Keep it, unless it names a field or a column that there is not."""
+        layout_of(UserTable(self.names, 0, lambda _: (), chosen=parse_chosen(split_chosen(text))))
+        self.layer.setCustomProperty(_CHOSEN_PROPERTY, text)
+        QgsProject.instance().setDirty(True)
 
     def _require(self, capability: Any, lack: str) -> None:
         if (
@@ -96,7 +134,7 @@ class LinkLayer:
 
     def add_inputs(self, quantities: Iterable[str]) -> None:
         """Add the columns for these parameters that the layer lacks."""
-        have = radio_columns(self.names)
+        have = input_columns(layout_of(self.features(()).table))
         self._add_fields([input_field(name, self.is_shapefile) for name in quantities if name not in have])
 
     def add_results(self, results: Iterable[str]) -> None:
@@ -114,25 +152,26 @@ class LinkLayer:
         if not have and not has_own_style(self.layer):
             style_links(self.layer)
 
-    def _own_values(self, params: LinkParameters) -> dict[int, Any]:
-        """The parameters as attributes by index, in the units and types of the layer's columns."""
-        wanted = [name for name in QUANTITIES if name in PATH_INPUTS or params.tx_power_dbm is not None]
+    def _own_values(self, params: LinkParameters, stored: Mapping[str, Any] | None = None) -> dict[int, Any]:
+        """The parameters as attributes by index, in the units and types of the layer's columns.
+
+        A value that is `stored` already keeps its cell as the user typed it.
+        """
+        wanted = _kept_with_a_link(params)
         self.add_inputs(wanted)
         self.add_results(Request(params).names)
-        fields = self.layer.fields()
-        values: dict[int, Any] = {fields.indexOf(result_columns(self.names)["method"]): params.method}
-        for name, column in radio_columns(self.names).items():
-            value, scale = getattr(params, name) if name in wanted else None, plain_scale(name, column.unit)
+        fields, table = self.layer.fields(), self.features(()).table
+        values: dict[int, Any] = {fields.indexOf(table.results["method"]): params.method}
+        for name, column in input_columns(layout_of(table)).items():
+            value = getattr(params, name) if name in wanted or name not in QUANTITIES else None
+            if stored and value is not None and stored.get(name) == value:
+                continue
             index = fields.indexOf(column.name)
-            if value is None:
-                values[index] = None
-            elif scale:
-                values[index] = fields[index].convertCompatible(value / scale)
-            else:
-                raise FileError(
-                    f"The dock cannot write {column.unit} into '{column.name}': "
-                    f"convert that column to {QUANTITIES[name].column}."
-                )
+            values[index] = (
+                None
+                if value is None
+                else fields[index].convertCompatible(cell_for(name, value, column, table))
+            )
         return values
 
     def add_link(self, tx: Site, rx: Site, params: LinkParameters) -> int:
@@ -149,7 +188,17 @@ class LinkLayer:
     def set_parameters(self, fid: int, params: LinkParameters, title: str = "Change link") -> None:
         """Give a link other parameters. The layer's watcher fills in the results."""
         with self.undo_step(title):
-            self._change(fid, self._own_values(params))
+            self._change(fid, self._own_values(params, self._stored(fid, params)))
+
+    def _stored(self, fid: int, params: LinkParameters) -> dict[str, Any]:
+        """The values that a feature's own cells hold."""
+        features = self.features([fid])
+        links = features.links(params)
+        if not len(links) or links.found.errors:
+            return {}
+        own = links.radio | links.settings
+        columns = input_columns(layout_of(features.table))
+        return {name: own[name][0] for name, each in columns.items() if features.table.texts(each.name)[0]}
 
     def _change(self, fid: int, values: dict[int, Any]) -> None:
         before = self.layer.getFeature(fid).attributes()

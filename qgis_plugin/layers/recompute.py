@@ -7,9 +7,10 @@ import numpy as np
 
 from diffgeo import Dem, DiffgeoError, LinkParameters
 from diffgeo.arrays import IntArray
+from diffgeo.inputs import INPUTS
 from diffgeo.links import Columns, Request, analyze_batch, null_columns
-from diffgeo.progress import Progress, part_of, quiet
-from diffgeo.propagation import METHODS, SLOW_METHODS
+from diffgeo.progress import Progress, quiet
+from diffgeo.propagation import SLOW_METHODS
 from diffgeo.terrain import Routes
 
 from ..session import Session
@@ -25,42 +26,23 @@ class Job:
     def __init__(
         self, session: Session, layer: LinkLayer, ids: Iterable[int] | None, as_computed: bool
     ) -> None:
-        self.params, self._step_m = session.settings.params, session.step_m
+        params, self._step_m = session.settings.params, session.step_m
+        # The dock's method counts as chosen even when it is the default, and so replaces a stored one.
+        self.params = replace(params, method=INPUTS["method"].check(params.method))
         features = layer.features(ids)
         self.ids = np.array([feature.id() for feature in features.features], dtype=int)
         self.links = features.links(self.params, as_computed)
-        self._methods = np.array(
-            features.methods(self.params.method) if as_computed else [self.params.method] * len(features),
-            dtype=object,
-        )
-        for row in np.flatnonzero(~np.isin(self._methods, list(METHODS))).tolist():
-            self.links.errors[row] = (
-                f"'{self._methods[row]}' is not a method: write one of {', '.join(METHODS)}."
-            )
-            self._methods[row] = self.params.method
 
     def is_quick(self, dem: Dem) -> bool:
-        if (
-            len(self.links) > _QUICK_LINKS
-            or self.params.dem_error_m
-            or np.isin(self._methods, SLOW_METHODS).any()
-        ):
+        methods = self.links.methods or (self.params.method,)
+        if len(self.links) > _QUICK_LINKS or self.params.dem_error_m or set(methods) & set(SLOW_METHODS):
             return False
         ends = self.links.ends
         return not dem.must_fetch(Routes.between(*ends[np.isfinite(ends).all(axis=1)].T))
 
-    def run(self, dem: Dem, progress: Progress = quiet) -> list[tuple[IntArray, Columns]]:
-        """Feature ids and their results, for each method in use."""
-        parts, methods = [], np.unique(self._methods).tolist()
-        for done, method in enumerate(methods):
-            rows = np.flatnonzero(self._methods == method)
-            links = self.links.subset(rows)
-            request = Request.for_links(replace(self.params, method=method), links.radio)
-            stage = part_of(progress, done / len(methods), (done + 1) / len(methods))
-            parts.append(
-                (self.ids[rows], analyze_batch(links, dem, request, step_m=self._step_m, progress=stage))
-            )
-        return parts
+    def run(self, dem: Dem, progress: Progress = quiet) -> Columns:
+        request = Request.for_links(self.params, self.links.radio, own_methods=self.links.methods)
+        return analyze_batch(self.links, dem, request, step_m=self._step_m, progress=progress)
 
 
 def _inputs(layer: LinkLayer, ids: IntArray, params: LinkParameters) -> set[tuple[int, bytes]]:
@@ -77,8 +59,7 @@ def recompute_edited(session: Session, layer: LinkLayer, ids: Collection[int]) -
     try:
         job, dem = Job(session, layer, ids, as_computed=True), session.dem()
         if job.is_quick(dem):
-            for some, table in job.run(dem):
-                layer.write_results(some.tolist(), table)
+            layer.write_results(job.ids.tolist(), job.run(dem))
             return
     except DiffgeoError as error:
         layer.write_results(list(ids), _without_results(params, len(ids), str(error)))
@@ -102,7 +83,7 @@ def recompute_all(session: Session, layer: LinkLayer) -> None:
 def _in_background(session: Session, layer: LinkLayer, job: Job, tell: Callable[[str], None]) -> None:
     dem, layer_id, before = session.dem(), layer.layer.id(), _inputs(layer, job.ids, job.params)
 
-    def store(parts: list[tuple[IntArray, Columns]]) -> None:
+    def store(table: Columns) -> None:
         if session.project.mapLayer(layer_id) is None:
             return
         # Links that were edited or removed in the meantime have been dealt with already.
@@ -110,16 +91,19 @@ def _in_background(session: Session, layer: LinkLayer, job: Job, tell: Callable[
         if kept:
             with layer.undo_step("Compute links"):
                 layer.add_inputs(PATH_INPUTS)
-                for ids, table in parts:
-                    keep = np.isin(ids, kept)
-                    layer.write_results(
-                        ids[keep].tolist(), {name: each[keep] for name, each in table.items()}
-                    )
-                    failures += sum(map(bool, table["error"][keep]))
+                keep = np.isin(job.ids, kept)
+                layer.write_results(
+                    job.ids[keep].tolist(), {name: each[keep] for name, each in table.items()}
+                )
+                failures = sum(map(bool, table["error"][keep]))
         failed = f", of which {failures:,} failed (see the column 'error')" if failures else ""
         tell(
             " ".join(
-                [f"Links computed: {len(kept):,}{failed}. Save the layer's edits to keep them.", *layer.notes]
+                [
+                    f"Links computed: {len(kept):,}{failed}. Save the layer's edits to keep them.",
+                    *layer.notes,
+                    *job.links.found.doubts,
+                ]
             )
         )
 

@@ -7,7 +7,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from diffgeo import DiffgeoError
-from diffgeo.inputs import radio_columns, result_columns
+from diffgeo.inputs import UserTable, input_columns, layout_of, result_columns
 
 from ..compat import LINE_GEOMETRY, QUndoCommand
 from ..session import Session
@@ -39,6 +39,7 @@ class Watcher:
             (layer.featureAdded, self._touched),
             (layer.attributeValueChanged, self._value_changed),
             (layer.updatedFields, self._find_inputs),
+            (layer.customPropertyChanged, lambda _: self._find_inputs()),
             (layer.beforeCommitChanges, lambda _: self._after_loose_changes()),
             (layer.selectionChanged, lambda *_: watchers.selected.emit(layer)),
             (layer.afterCommitChanges, lambda: watchers.edited.emit(layer.id())),
@@ -55,7 +56,9 @@ class Watcher:
         names = self._layer.fields().names()
         results = result_columns(names)
         try:
-            own = [column.name for column in radio_columns(names).values()]
+            # By the headers alone, since any of these may come to hold a number.
+            layout = layout_of(UserTable(names, 0, lambda _: (), chosen=LinkLayer(self._layer).chosen))
+            own = [each.name for each in (*input_columns(layout).values(), *layout.parts)]
         except DiffgeoError:
             # Ambiguous columns are reported when a link is next computed.
             own = [name for name in names if name not in results.values()]

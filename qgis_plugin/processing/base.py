@@ -1,7 +1,7 @@
 """What the algorithms share: parameters for terrain and radio, errors, progress and styles."""
 
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, ClassVar
 
@@ -13,6 +13,7 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingLayerPostProcessorInterface,
     QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
     QgsProcessingParameterEnum,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterLayer,
@@ -22,11 +23,22 @@ from qgis.core import (
 
 from diffgeo import DiffgeoError, DiffgeoWarning, FileError, LinkParameters
 from diffgeo.files import Job
-from diffgeo.inputs import INPUTS, Choice, Input, Quantity, inputs_in
+from diffgeo.inputs import (
+    INPUTS,
+    Choice,
+    Input,
+    Links,
+    Quantity,
+    input_lines,
+    inputs_in,
+    parse_chosen,
+    split_chosen,
+)
 from diffgeo.terrain import MAX_VOID_M
 
 from ..compat import ADVANCED, ANY_GEOMETRY, DOUBLE
 from ..layers.features import Features
+from ..layers.link_layer import LinkLayer
 from ..layers.places import Places
 from ..option_labels import for_qgis
 from ..resources import icon
@@ -36,9 +48,12 @@ from .outputs import check_outputs, note_source, write_whole
 
 # The others stand among the advanced parameters.
 _IN_FRONT = ("frequency_hz", "tx_height_m", "rx_height_m", "method")
+# Its default is not the same as 0, since a pattern's own gain may stand in.
+_UNSET_AT_FIRST = ("tx_gain_dbi",)
 OWN_COLUMNS_HELP = (
     "<p>A feature's own frequency_mhz, tx_height_m, rx_height_m, k_factor and budget columns override the "
-    "values given here. Masts are metres above the ground.</p>"
+    "values given here. Masts are metres above the ground. The log says what was read, and 'Columns' "
+    "overrules it, like tx_height_m=Mast A; frequency_ghz=Band.</p>"
 )
 
 
@@ -77,11 +92,30 @@ class Run:
             return None if value is None else value * row.per_column_unit
         return row.from_text(self.get("String", row.processing))
 
+    def _is_given(self, row: Input, value: Any) -> bool:
+        """The dialog sends every number, so one that is at its default counts as left alone."""
+        if isinstance(row, Choice):
+            return self.parameters.get(row.processing) is not None
+        return value is not None and (row.name in _UNSET_AT_FIRST or value != row.default)
+
+    def tell_inputs(self, inputs: Mapping[str, str], doubts: Iterable[str] = ()) -> None:
+        """What the run read, and what is doubtful in that."""
+        self.feedback.pushInfo("Read:")
+        for line in input_lines(inputs):
+            self.feedback.pushInfo(for_qgis(f"  {line}"))
+        for text in doubts:
+            self.warn(text)
+
+    def links(self, features: Features, params: LinkParameters) -> Links:
+        links = features.links(params)
+        self.tell_inputs(links.found.inputs, links.found.doubts)
+        return links
+
     def link_parameters(self) -> LinkParameters:
         """Each input that the algorithm offers."""
         offered = (row for row in INPUTS.values() if self.algorithm.parameterDefinition(row.processing))
         values = {row.name: self._input(row) for row in offered}
-        given = {name: value for name, value in values.items() if value is not None}
+        given = {name: value for name, value in values.items() if self._is_given(INPUTS[name], value)}
         return LinkParameters(given.pop("frequency_hz", None), **given)
 
     def source(self) -> Any:
@@ -100,7 +134,10 @@ class Run:
             if has_shapes
             else None
         )
-        return Features(features, source.fields().names(), places)
+        # What was said of a layer in the dock holds here too.
+        chosen = self.algorithm.chosen_in_layer | parse_chosen(split_chosen(self.get("String", "COLUMNS")))
+        crs = self.get("Crs", "COLUMNS_CRS")
+        return Features(features, source.fields().names(), places, (), chosen, crs.toWkt() or None)
 
     def destination(self, name: str) -> str:
         """Where an output is to go; empty if it was left out. QGIS's own getters would also load it."""
@@ -224,7 +261,7 @@ class Algorithm(QgsProcessingAlgorithm):
                 )
             elif isinstance(row, Quantity) and not row.is_text:
                 low, high = row.low / row.per_column_unit, row.high / row.per_column_unit
-                default = None if row.default is None else float(row.default)
+                default = None if row.default is None or name in _UNSET_AT_FIRST else float(row.default)
                 self.add_number(key, row.alias, default, low, high, advanced)
             else:
                 self.add(
@@ -242,6 +279,10 @@ class Algorithm(QgsProcessingAlgorithm):
             QgsProcessingParameterEnum("Z_UNIT", "Height unit", list(HEIGHT_UNITS.values()), defaultValue=0),
             QgsProcessingParameterBoolean("SEA_LEVEL", "Sea at 0 m", False),
             QgsProcessingParameterRasterLayer("CLUTTER", "Clutter raster", optional=True),
+            QgsProcessingParameterString(
+                "COLUMNS", "Columns, like tx_height_m=Mast A; eirp_w=P", optional=True
+            ),
+            QgsProcessingParameterCrs("COLUMNS_CRS", "CRS of a table's coordinates", optional=True),
         ):
             self.add(parameter, advanced=True)
         self.add_number("CLUTTER_M", "Clutter (m), if there is no raster of it", 0, 0, 1000, True)
@@ -264,6 +305,8 @@ class Algorithm(QgsProcessingAlgorithm):
             warnings.simplefilter("always", DiffgeoWarning)
             note_source(run)
             self.params, self.step_m = run.link_parameters(), run.number("STEP_M") or None
+            layer = run.get("VectorLayer", "INPUT")
+            self.chosen_in_layer = LinkLayer(layer).chosen if layer else {}
             self.dem = open_terrain(run.get("RasterLayer", "DEM"), options, run.get("RasterLayer", "CLUTTER"))
         for each in caught:
             if each.category is DiffgeoWarning:

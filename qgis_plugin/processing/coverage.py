@@ -18,9 +18,9 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from diffgeo import Area, DiffgeoError, InputError, Transmitter, coverage, read_pattern
+from diffgeo import Area, DiffgeoError, InputError, coverage, read_pattern
 from diffgeo.files import check_output
-from diffgeo.inputs import antenna_of, parse_number, read_transmitters
+from diffgeo.inputs import Transmitters, antenna_of, parse_number, transmitters_in
 from diffgeo.limits import MAX_PATH_M
 from diffgeo.present import TITLES
 
@@ -81,13 +81,11 @@ class Coverage(Algorithm):
         ):
             self.add(parameter)
 
-    def _transmitters(self, run: Run) -> list[Transmitter]:
+    def _transmitters(self, run: Run) -> Transmitters:
         features, pattern = run.features(), run.get("File", "PATTERN")
         turned = run.number("AZIMUTH_DEG"), run.number("TILT_DEG")
-        return read_transmitters(
-            features.positions(),
-            features.names,
-            features.cells,
+        return transmitters_in(
+            features.table,
             self.params,
             run.number("RADIUS_M"),
             antenna_of(read_pattern(pattern) if pattern else None, *turned),
@@ -109,6 +107,7 @@ class Coverage(Algorithm):
             progress=progress_of(run.feedback),
             **grid_arguments(run),
         )
+        run.tell_inputs(cover.inputs)
         areas = cover.areas(thresholds, band)
         for area in areas:
             run.feedback.pushInfo(f"{area.band} of {area.threshold:g} or better: {area.area_km2:,.1f} km²")

@@ -41,12 +41,12 @@ def _line(ends: FloatArray) -> QgsGeometry:
 
 def _own_fields(run: Run, features: Features, short: bool) -> list[QgsField]:
     taken = [each.short if short else each.name for each in FIELDS.values()]
-    renamed = clashing(features.own_names, taken, 10 if short else 255)
+    renamed = clashing(features.table.own_names, taken, 10 if short else 255)
     for old, new in renamed.items():
         run.warn(f"The column '{old}' has the name of a result, so it is now '{new}'.")
     if short:
-        renamed |= shapefile_inputs(features.own_names)
-    fields = [QgsField(each) for each in run.source().fields() if each.name() in features.own_names]
+        renamed |= shapefile_inputs(features.table)
+    fields = [QgsField(each) for each in run.source().fields() if each.name() in features.table.own_names]
     for field in fields:
         field.setName(renamed.get(field.name(), field.name()))
     return fields
@@ -82,8 +82,10 @@ class LinkLoss(Algorithm):
             run.source(),
             run.destination("OUTPUT").lower().endswith(".shp"),
         )
-        links = features.links(self.params)
-        request = Request.for_links(self.params, links.radio, run.get("Boolean", "HEADLINE_ONLY"))
+        links = run.links(features, self.params)
+        request = Request.for_links(
+            self.params, links.radio, run.get("Boolean", "HEADLINE_ONLY"), links.methods
+        )
         table = analyze_batch(
             links, self.dem, request, step_m=self.step_m, progress=progress_of(run.feedback)
         )
@@ -93,7 +95,7 @@ class LinkLoss(Algorithm):
         run.feedback.pushInfo(f"Links: {len(links):,}, of which {len(failed):,} failed.")
 
         results = [result_field(name, short) for name in request.names]
-        own = [features.names.index(name) for name in features.own_names]
+        own = [features.names.index(name) for name in features.table.own_names]
         shapes = (
             (each.geometry() for each in features.features) if features.places else map(_line, links.ends)
         )

@@ -99,9 +99,8 @@ class Profiles(Algorithm):
 
     def compute(self, run: Run) -> dict[str, Any]:
         features, progress = run.features(), progress_of(run.feedback)
-        # No output depends on the method, so a slow one is not run.
-        params = replace(self.params, method=DEFAULT_METHOD)
-        links, wants_samples = features.links(params), bool(run.destination("SAMPLES"))
+        params = self.params
+        links, wants_samples = run.links(features, params), bool(run.destination("SAMPLES"))
         lines: list[Row] = []
         obstacles: list[Row] = []
         samples: list[Row] = []
@@ -109,7 +108,8 @@ class Profiles(Algorithm):
             progress(row / len(features))
             try:
                 tx, rx, own = links.one(row, params)
-                result = analyze(self.dem.profile(tx, rx, self.step_m), own)
+                # No output depends on the method, so a slow one is not run.
+                result = analyze(self.dem.profile(tx, rx, self.step_m), replace(own, method=DEFAULT_METHOD))
             except DiffgeoError as error:
                 run.warn(f"Link {row + 1}: {error}")
                 lines.append((QgsGeometry(), [feature.id(), None, None, for_qgis(error)]))

@@ -88,6 +88,9 @@ def test_the_columns_that_count_are_named(tmp_path):
         "-o",
         tmp_path / "map.tif",
     )
-    assert "options: Tower height (ft), Polarisation." in run("coverage", *given).stderr
+    said = run("coverage", *given).stdout
+    assert "transmitter's mast: 'Tower height (ft)', in ft above ground" in said
+    assert "polarization: 'Polarisation'" in said
+    assert "colour" not in said
     with rasterio.open(tmp_path / "map.tif") as written:
         assert (float(written.tags()["tx_height_m"]), written.tags()["polarization"]) == (30.48, "vertical")

@@ -185,14 +185,3 @@ def test_pairs_within_a_range(dem):
     assert (table.rx_id.tolist(), set(table.tx_id), table.crs) == (["c", "d"], {"007"}, 32616)
     used = table[["used_frequency_mhz", "used_tx_height_m", "used_rx_height_m"]].to_numpy()
     np.testing.assert_allclose(used, [[900, 40, 6.096]] * 2)
-
-
-def test_a_column_that_is_not_read_is_warned_of_where_it_says_otherwise(dem):
-    links = diffgeo.read_links(SAMPLE_LINKS).iloc[[0] * 4]
-    links = links.assign(
-        Polarisation=["V", "H", None, "horizontal"], tx_pattern=[None, None, "sector.msi", ""]
-    )
-    first, second, third, fourth = diffgeo.analyze_links(links, dem, diffgeo.LinkParameters(None))["warnings"]
-    assert "'Polarisation' is not read: the link was taken as horizontal" in first
-    assert "'tx_pattern' is not read" in third
-    assert pd.isna([second, fourth]).all()

@@ -29,7 +29,7 @@ def _frame(table: Table | None, sheet: str | None = None) -> Any:
 def read_csv(request: Request, is_header: IsHeader) -> Any:
     """Every cell is kept as the text that it was. None if no row is a header."""
     text = read_text(request.file, request.encoding)
-    return _frame(read_delimited(text, is_header, request.file.name))
+    return _frame(read_delimited(text, is_header, request.file.name, keep_long_rows=True))
 
 
 def sheet_rows(sheet: Any) -> Iterator[Row]:

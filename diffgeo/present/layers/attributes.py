@@ -12,18 +12,31 @@ from ...fields import FIELDS
 from ...files.layers.frames import attributes_of
 from ...files.shapefile import SHAPEFILE_TEXT_BYTES, cut_for_shapefile
 from ...files.tables import unique_name
-from ...inputs.columns import END_COLUMNS, end_columns, position_columns, radio_columns, shapefile_inputs
-from ...inputs.data_frames import coordinates_of, ends_of, positions_of
+from ...inputs.cells import reader_of
+from ...inputs.columns import has_ends, place_fields
+from ...inputs.data_frames import table_in
+from ...inputs.ends import ENDS
+from ...inputs.parameters import QUANTITIES
+from ...inputs.places import coordinates, read_ends, read_positions
+from ...inputs.stored_inputs import shapefile_inputs
 from ...inputs.stored_results import earlier_results
+
+
+def _site_end(frame: Any) -> str:
+    return "tx" if len(frame) and (frame.geom_type == "Point").all() else ""
 
 
 def typed(frame: Any) -> Any:
     """The layer, its coordinates and parameters as numbers where they are. Other text stays text."""
-    known = radio_columns(frame.columns) | (
-        end_columns(frame.columns) or position_columns(frame.columns) or {}
-    )
+    reader = reader_of(table_in(frame, with_shapes=False), _site_end(frame))
+    known = [
+        column
+        for name, column in reader.layout.fields.items()
+        if name in QUANTITIES or column.header.quantity in ("lat", "lon", "x", "y")
+    ]
     frame = frame.copy()
-    for column in known.values():
+    # Among decimal commas, 38.000 is not 38.
+    for column in () if reader.has_decimal_commas else known:
         with contextlib.suppress(TypeError, ValueError):
             if frame[column.name].dtype.kind == "O":
                 numbers = frame[column.name].astype(float)
@@ -54,19 +67,21 @@ def with_coordinates(frame: Any) -> Any:
     table = attributes_of(frame)
     if not len(frame):
         return table
-    is_points = (frame.geom_type == "Point").all()
-    names, own = (
-        (("lat", "lon"), position_columns(table.columns))
-        if is_points
-        else (END_COLUMNS, end_columns(table.columns))
+    site_end = _site_end(frame)
+    ends, names = (
+        ((site_end,), ("lat", "lon")) if site_end else (ENDS, ("tx_lat", "tx_lon", "rx_lat", "rx_lon"))
     )
-    degrees = positions_of(frame) if is_points else ends_of(frame)[0]
-    if own:
-        if np.allclose(coordinates_of(table, own.values(), {}), degrees, rtol=0, atol=1e-7, equal_nan=True):
-            return table
-        table = table.rename(
-            columns={each.name: unique_name(f"{each.name}_input", table.columns) for each in own.values()}
-        )
+    reader = reader_of(table_in(frame), site_end)
+    degrees = read_positions(reader, site_end) if site_end else read_ends(reader)
+    # Eastings in a CRS that nobody has named can stay beside the degrees.
+    with contextlib.suppress(FileError):
+        if has_ends(reader.layout, ends):
+            if np.allclose(coordinates(reader, "", ends), degrees, rtol=0, atol=1e-7, equal_nan=True):
+                return table
+            own = [
+                reader.layout.fields[name].name for end in ends for name in place_fields(reader.layout, end)
+            ]
+            table = table.rename(columns={name: unique_name(f"{name}_input", table.columns) for name in own})
     table = table.rename(
         columns={n: unique_name(f"{n}_input", table.columns) for n in names if n in table.columns}
     )
@@ -80,7 +95,7 @@ def for_shapefile(table: Any) -> Any:
     """The layer with names of ten letters, and with our own long texts cut."""
     results = long_results(table)
     names = {name: FIELDS[name].short for name in results}
-    names |= shapefile_inputs(table.columns)
+    names |= shapefile_inputs(table_in(table, with_shapes=False))
     for name in table.columns.difference([*names, table.active_geometry_name], sort=False):
         names[name] = unique_name(str(name), names.values(), longest=10)
     changed = [f"{old} as {new}" for old, new in names.items() if old != new and old not in results]

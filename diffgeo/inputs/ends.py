@@ -1,0 +1,49 @@
+"""Which end of a link each header is about."""
+
+from .headers import PLACES, Header
+
+ENDS = ("tx", "rx")
+_DIGITS = {"0", "1", "2"}
+
+
+def is_named_end(header: Header) -> bool:
+    return header.quantity in PLACES and bool(header.role or header.party or header.side in ENDS)
+
+
+def ends_of_links(headers: list[Header]) -> tuple[list[str | None], str]:
+    """Each header's end, or None where that is not clear; and the end that a header without one is of."""
+    understood = [each for each in headers if each.is_understood]
+    places = [each for each in understood if each.quantity in PLACES]
+    has_bare_places = any(not (each.role or each.side or each.party or _is_tower(each)) for each in places)
+    digits = {each.side for each in places} & _DIGITS or {each.side for each in headers} & _DIGITS
+    if has_bare_places and len({each.side for each in places} & _DIGITS) == 1:
+        # `lat` and `lat_2`, or pandas' `lat.1`: the same header twice.
+        numbered = dict.fromkeys(digits, "rx")
+    else:
+        numbered = dict(zip("01" if "0" in digits else "12", ENDS, strict=True))
+    # A tower is an end only across from a customer.
+    tower_end = "tx" if any(each.party == "rx" for each in understood) else ""
+
+    def end_of(header: Header) -> str | None:
+        side = numbered.get(header.side, header.side)
+        if side not in ("", *ENDS) or (side and header.role and side != header.role):
+            return None
+        return header.role or side or header.party or (tower_end if _is_tower(header) else "")
+
+    named = {end_of(each) for each in places} & set(ENDS)
+    bare_end = (set(ENDS) - named).pop() if has_bare_places and len(named) == 1 else ""
+    return [bare_end if end == "" else end for end in map(end_of, headers)], bare_end
+
+
+def _is_tower(header: Header) -> bool:
+    return bool(header.marks & {"tower", "mast"})
+
+
+def ends_of_sites(headers: list[Header], site_end: str) -> tuple[list[str | None], str]:
+    def end_of(header: Header) -> str | None:
+        if header.quantity in PLACES:
+            return site_end
+        # `height_2` may be that of a second antenna.
+        return None if header.side else header.role or header.party or site_end
+
+    return list(map(end_of, headers)), site_end

@@ -1,0 +1,160 @@
+"""Each row's parameters: its own where it has them, and otherwise those of the run."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import BoolArray, FloatArray
+from ..errors import InputError
+from ..propagation.budget import power_for_eirp_dbm
+from .cells import Reader, read_quantity
+from .columns import Column, input_columns
+from .headers import read_header
+from .input_rows import Choice, Quantity
+from .parameters import ALTERNATIVES, PER_LINK, QUANTITIES, LinkParameters
+from .passed_over import doubt_unread
+from .radio import radio_of
+from .sources import form_given, settings_of
+
+Settings = dict[str, NDArray[Any]]
+# An EIRP and a power that differ by more than their rounding cannot both be right.
+_ROUNDING_DB = 1.0
+
+
+def read_parameters(
+    reader: Reader, params: LinkParameters, earlier: Mapping[str, FloatArray] | None = None
+) -> tuple[dict[str, FloatArray], Settings]:
+    """An array for each of QUANTITIES, and one for each other input that the rows have their own of.
+
+    A row's values in `earlier`, and then its stored method too, come between its own and those of `params`.
+    """
+    count, columns = reader.table.count, _columns_in_use(reader, params, earlier is not None)
+    own, origins = _own_quantities(reader, columns)
+    has_own = {name: ~np.isnan(values) for name, values in own.items()}
+    radio = radio_of(params, count)
+    for name, values in (earlier or {}).items():
+        _lay_over(radio, name, values)
+    # A mast is surer than a height above sea level, and an EIRP than the sum of its parts.
+    for name in reversed(QUANTITIES):
+        if name in own and name != "eirp_dbm":
+            _lay_over(radio, name, own[name])
+    _apply_eirp(reader, radio, own)
+
+    settings: Settings = {
+        name: np.where(has_own[name], own[name], getattr(params, name)) for name in own.keys() - QUANTITIES
+    }
+    for name, column in columns.items():
+        if isinstance(row := PER_LINK[name], Choice):
+            settings[name], has_own[name] = _choices(reader, row, column, getattr(params, name))
+            origins[name] = [f"'{column.name}'"]
+
+    if params.frequency_hz is None and "frequency_hz" not in columns:
+        raise InputError(
+            "No frequency was given: set one, like 2.4GHz, add a frequency_mhz column, or name it with "
+            '--column frequency_mhz="HEADER".'
+        )
+    reader.found.fail(
+        np.flatnonzero(np.isnan(radio["frequency_hz"])),
+        "The link has no frequency: fill it in, or set one for the whole layer.",
+    )
+    lacking = _rows_without(has_own, count)
+    for name, values in (earlier or {}).items():
+        lacking[name] &= np.isnan(values) | (values == getattr(params, name))
+    with_budget = bool((~np.isnan(radio["tx_power_dbm"])).any())
+    _tell_sources(reader, settings_of(params, with_budget), origins, lacking)
+    doubt_unread(reader, params, radio, lacking)
+    return radio, settings
+
+
+def _columns_in_use(reader: Reader, params: LinkParameters, as_computed: bool) -> dict[str, Column]:
+    """A height that a line was drawn at yields to an option, and so does the method of an earlier run."""
+
+    def yields(name: str, column: Column) -> bool:
+        base = ALTERNATIVES.get(name, name)
+        return "drawn" in column.header.marks and params.is_given(form_given(params, base).name)
+
+    columns = {name: each for name, each in input_columns(reader.layout).items() if not yields(name, each)}
+    stored = reader.table.results.get("method")
+    if stored and (as_computed or not params.is_given("method")) and "method" not in reader.layout.declined:
+        columns.setdefault("method", Column(stored, "", read_header(stored)))
+    return columns
+
+
+def _own_quantities(
+    reader: Reader, columns: Mapping[str, Column]
+) -> tuple[dict[str, FloatArray], dict[str, list[str]]]:
+    own: dict[str, FloatArray] = {}
+    origins: dict[str, list[str]] = {}
+    for name, column in columns.items():
+        if isinstance(row := PER_LINK[name], Quantity):
+            read = read_quantity(reader, row, column)
+            for form, values in read.by_input.items():
+                own[form] = np.where(np.isnan(own[form]), values, own[form]) if form in own else values
+            origin = f"'{column.name}', in {read.how}" if read.how else f"'{column.name}'"
+            origins.setdefault(row.instead_of or name, []).append(origin)
+    return own, origins
+
+
+def _lay_over(radio: dict[str, FloatArray], name: str, values: FloatArray) -> None:
+    """Where there is a value it counts, and not what was given instead of it."""
+    has_value = ~np.isnan(values)
+    radio[name] = np.where(has_value, values, radio[name])
+    for other, base in ALTERNATIVES.items():
+        if base == name:
+            radio[other] = np.where(has_value, np.nan, radio[other])
+
+
+def _apply_eirp(reader: Reader, radio: dict[str, FloatArray], own: Mapping[str, FloatArray]) -> None:
+    if "eirp_dbm" in own:
+        _lay_over(radio, "eirp_dbm", own["eirp_dbm"])
+    power_dbm = power_for_eirp_dbm(radio["eirp_dbm"], radio["tx_gain_dbi"], radio["tx_feeder_loss_db"])
+    if {"tx_power_dbm", "tx_gain_dbi"} <= own.keys():
+        reader.found.doubt(
+            np.flatnonzero(np.abs(power_dbm - own["tx_power_dbm"]) > _ROUNDING_DB),
+            "The EIRP is not the power plus the gain, less the feeder loss, and the EIRP was used. To use "
+            "the power, give --column eirp_dbm= with no header.",
+        )
+    radio["tx_power_dbm"] = np.where(np.isnan(power_dbm), radio["tx_power_dbm"], power_dbm)
+
+
+def _choices(reader: Reader, row: Choice, column: Column, otherwise: str) -> tuple[NDArray[Any], BoolArray]:
+    texts = np.array(reader.table.texts(column.name), dtype=object)
+    chosen, has_own = np.full(len(texts), otherwise, dtype=object), np.zeros(len(texts), dtype=bool)
+    for text in sorted(set(texts) - {""}):
+        rows = np.flatnonzero(texts == text)
+        try:
+            chosen[rows], has_own[rows] = row.check(text), True
+        except InputError as error:
+            # It matters only near the sea and the ground, so "dual" should not cost the link.
+            if row.name == "polarization":
+                reader.found.doubt(rows, f"In '{column.name}', {error} It was taken as {otherwise}.")
+            else:
+                reader.found.fail(rows, f"Column '{column.name}': {error}")
+    return chosen, has_own
+
+
+def _rows_without(has_own: Mapping[str, BoolArray], count: int) -> dict[str, BoolArray]:
+    """For each input, the rows that have no value of their own in any form."""
+    lacking = {name: np.ones(count, dtype=bool) for name in PER_LINK if name not in ALTERNATIVES}
+    for name, has_value in has_own.items():
+        lacking[ALTERNATIVES.get(name, name)] &= ~has_value
+    return lacking
+
+
+def _tell_sources(
+    reader: Reader,
+    settings: Mapping[str, str],
+    origins: Mapping[str, list[str]],
+    lacking: Mapping[str, BoolArray],
+) -> None:
+    for name, setting in settings.items():
+        parts = [" or else ".join(origins[name])] if name in origins else []
+        empty = int(lacking[name].sum()) if parts else 0
+        if setting and not parts:
+            parts.append(setting)
+        elif setting and empty:
+            parts.append(f"in {empty:,} {'row' if empty == 1 else 'rows'} without, {setting}")
+        if parts:
+            reader.found.inputs[name] = "; ".join(parts)

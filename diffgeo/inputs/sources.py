@@ -1,0 +1,53 @@
+"""Where each input of a run came from, in words."""
+
+from collections.abc import Iterable, Mapping
+
+from .input_rows import Input, Quantity
+from .parameters import ALTERNATIVES, INPUTS, LinkParameters
+
+_BY_DEFAULT = " by default"
+
+
+def label_of(name: str) -> str:
+    """What to call an input, in a list of what was read."""
+    label = INPUTS[name].label if name in INPUTS else name.removesuffix("_m").removesuffix("_deg")
+    return label.replace("_", " ")
+
+
+def form_given(params: LinkParameters, name: str) -> Input:
+    """The input, or the one that was given instead of it."""
+    others = (each for each, base in ALTERNATIVES.items() if base == name and params.is_given(each))
+    return INPUTS[next(others, name)]
+
+
+def setting_of(params: LinkParameters, name: str) -> str:
+    """`30 m above ground from --tx-height`; `4/3 by default`; nothing for what is not set."""
+    row = form_given(params, name)
+    value = getattr(params, row.name)
+    if value is None:
+        return ""
+    datum = row.unit.partition(" ")[2] if isinstance(row, Quantity) else ""
+    text = " ".join(filter(None, (row.as_text(value), datum, "EIRP" if row.name == "eirp_dbm" else "")))
+    return f"{text} from {row.option}" if params.is_given(row.name) else f"{text}{_BY_DEFAULT}"
+
+
+def settings_of(params: LinkParameters, with_budget: bool | None = None) -> dict[str, str]:
+    """Each input that bears on the result, with its value and whether it was given."""
+    has_power = params.tx_power_dbm is not None if with_budget is None else with_budget
+    groups = {"link": True, "budget": has_power, "ranges": params.dem_error_m > 0}
+    names = (name for name, row in INPUTS.items() if groups[row.group] and not row.instead_of)
+    return {name: setting_of(params, name) for name in names}
+
+
+def given_inputs(params: LinkParameters) -> dict[str, str]:
+    """What a run without a table read."""
+    return {name: text for name, text in settings_of(params).items() if text}
+
+
+def input_lines(inputs: Mapping[str, str]) -> Iterable[str]:
+    """A line for each input that was given, and one for all the defaults."""
+    defaults = {name: text for name, text in inputs.items() if text.endswith(_BY_DEFAULT) and ";" not in text}
+    yield from (f"{label_of(name)}: {text}" for name, text in inputs.items() if name not in defaults)
+    if defaults:
+        values = (f"{label_of(name)} {text.removesuffix(_BY_DEFAULT)}" for name, text in defaults.items())
+        yield f"by default: {'; '.join(values)}"

@@ -1,0 +1,43 @@
+"""Inputs on their way back into a user's columns."""
+
+from typing import Any
+
+from ..errors import FileError
+from ..units import unit_symbol
+from .cells import plain_scale, reader_of
+from .columns import Column, input_columns
+from .input_rows import Quantity
+from .numbers import DIPOLE_GAIN_DBI, MILLIWATTS
+from .parameters import PER_LINK
+from .user_table import UserTable
+
+_SHAPEFILE_LETTERS = 10
+
+
+def shapefile_inputs(table: UserTable) -> dict[str, str]:
+    """Short names, which say the same, for the columns of inputs whose names a Shapefile cannot hold."""
+    renamed = {}
+    for name, column in input_columns(reader_of(table).layout).items():
+        unit, short = column.header.unit, "erp" if column.header.radiated == "erp" else PER_LINK[name].short
+        symbol = unit_symbol(unit).lower()
+        spellings = (f"{short}_{symbol}".rstrip("_"), short.replace("_", "") + symbol)
+        fitting = [each for each in spellings if len(each) <= _SHAPEFILE_LETTERS]
+        if len(column.name) > _SHAPEFILE_LETTERS:
+            renamed[column.name] = fitting[0] if fitting else short
+    return renamed
+
+
+def cell_for(name: str, value: Any, column: Column, table: UserTable) -> Any:
+    """An input's value, as its column is to hold it."""
+    row, unit = PER_LINK[name], column.header.unit
+    if value is None or not isinstance(row, Quantity):
+        return value
+    if reader_of(table).layout.parts_of(column, "unit"):
+        raise FileError(f"The unit of '{column.name}' is in another column: change the value in the table.")
+    if column.header.radiated == "erp":
+        value -= DIPOLE_GAIN_DBI
+    if scale := plain_scale(row, unit):
+        return value / scale
+    if unit in MILLIWATTS:
+        return 10 ** ((value - row.parse(f"1{unit}")) / 10)
+    return value * 100 if unit == "%" else value - row.parse(f"0{unit}")

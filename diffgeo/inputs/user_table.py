@@ -1,0 +1,108 @@
+"""A user's table, whatever holds it, and what is found in reading it."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from ..arrays import BoolArray, FloatArray, IntArray
+from ..fields import WARNING_SEPARATOR
+from .stored_results import result_columns
+
+_BLANKS = ("", "-", "–", "—", "n/a", "na", "#n/a", "nan", "null", "none")
+
+
+def text_of(cell: Any) -> str:
+    """A cell as text, which is empty if the cell says nothing."""
+    if isinstance(cell, str):
+        return "" if cell.strip().lower() in _BLANKS else cell.strip()
+    return "" if cell is None or (isinstance(cell, float) and math.isnan(cell)) else str(cell)
+
+
+def quoted(names: Iterable[str]) -> str:
+    """`'a', 'b' and 'c'`."""
+    return listed(f"'{name}'" for name in names)
+
+
+def listed(texts: Iterable[str]) -> str:
+    """`a, b and c`."""
+    *others, last = texts
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+@dataclass
+class Shapes:
+    """Each feature's geometry. `ends` has the latitude and longitude of its first and last vertex, or NaN."""
+
+    ends: FloatArray
+    vertex_counts: IntArray
+    is_line: BoolArray
+    crs_name: str
+    errors: dict[int, str] = field(default_factory=dict)
+
+
+@dataclass
+class UserTable:
+    """The rows of a data frame or of a QGIS layer."""
+
+    names: Sequence[Any]
+    count: int
+    # A column by its name, with None or NaN for null.
+    cells: Callable[[str], Any]
+    shapes: Shapes | None = None
+    # The user's own word on what a header is, by field.
+    chosen: Mapping[str, str] = field(default_factory=dict)
+    # Of the coordinates in its columns.
+    crs: str | None = None
+    # Whether the shapes were made from those columns.
+    is_placed_by_columns: bool = False
+    # More of a column, where the rows are only a part of the layer.
+    other_cells: Callable[[str], Any] = lambda _: ()
+    _texts: dict[str, list[str]] = field(default_factory=dict, repr=False)
+
+    @cached_property
+    def results(self) -> dict[str, str]:
+        """The column of each result of an earlier run."""
+        return result_columns(self.names)
+
+    @cached_property
+    def own_names(self) -> list[str]:
+        return [name for name in self.names if isinstance(name, str) and name not in self.results.values()]
+
+    def texts(self, name: str) -> list[str]:
+        if name not in self._texts:
+            self._texts[name] = list(map(text_of, self.cells(name)))
+        return self._texts[name]
+
+    def distinct_texts(self, name: str) -> set[str]:
+        """All that a column says, on which its unit and its decimal mark are decided."""
+        return {*self.texts(name), *map(text_of, self.other_cells(name))} - {""}
+
+
+@dataclass
+class Findings:
+    """What a table's reader has to say. Rows count from 0."""
+
+    # By input, where its values came from.
+    inputs: dict[str, str] = field(default_factory=dict)
+    errors: dict[int, str] = field(default_factory=dict)
+    row_warnings: dict[int, str] = field(default_factory=dict)
+    # Each doubt about the reading once, for the user who does not look into the rows.
+    doubts: list[str] = field(default_factory=list)
+
+    def fail(self, rows: Iterable[int], reason: str) -> None:
+        for row in rows:
+            self.errors.setdefault(int(row), reason)
+
+    def note(self, rows: Iterable[int], text: str) -> None:
+        for row in map(int, rows):
+            before = self.row_warnings.get(row)
+            self.row_warnings[row] = f"{before}{WARNING_SEPARATOR}{text}" if before else text
+
+    def doubt(self, rows: Iterable[int], text: str) -> None:
+        """Warn of something in the rows that it bears on, and for the whole run."""
+        affected = list(rows)
+        if affected and text not in self.doubts:
+            self.note(affected, text)
+            self.doubts.append(text)
