@@ -30,7 +30,7 @@ def commands(page):
 def in_a_clone(tmp_path, monkeypatch):
     for folder in ("sample_dem", "tests/data/papers"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
-    for name, text in blocks(ROOT / "docs/planning.md", "csv"):
+    for name, text in (block for page in PAGES for block in blocks(page, "csv")):
         (tmp_path / name).write_text(text)
     monkeypatch.chdir(tmp_path)
 
