@@ -104,6 +104,12 @@ def test_a_column_that_a_script_changed_is_declared_to_fit(file):
     assert query(file, "SELECT photo, masts FROM hops") == [(PHOTO, 1.5), (None, 2)]
 
 
+def test_an_empty_file_is_replaced_and_a_renamed_blob_stays_one(file, tmp_path):
+    (tmp_path / "c.gpkg").touch()
+    write_links(read_links(file).assign(Photo=b"\0"), tmp_path / "c.gpkg")
+    assert query(tmp_path / "c.gpkg", "SELECT photo, Photo_2 FROM c") == [(PHOTO, b"\0"), (None, b"\0")]
+
+
 def test_a_format_without_blobs_gets_hex(file, tmp_path):
     run("links", file, *HILL, "-o", tmp_path / "c.csv")
     assert [row["photo"] for row in rows(tmp_path / "c.csv")] == [PHOTO.hex(), ""]

@@ -71,6 +71,11 @@ def _without_triggers(db: sqlite3.Connection, layer: str) -> Iterator[None]:
         db.execute(sql)
 
 
+def is_there(file: Path) -> bool:
+    """An empty file, as `mktemp` leaves it, has nothing to keep."""
+    return file.exists() and file.stat().st_size > 0
+
+
 def check_free(file: Path) -> None:
     """Refuse a file that is no GeoPackage, or that another program is changing."""
     in_use = FileError(

@@ -31,7 +31,8 @@ _DRIVERS = {".gpkg": "GPKG", ".geojson": "GeoJSON", ".json": "GeoJSON", ".shp": 
 
 
 def _reason(error: Exception) -> str:
-    return re.sub(r"'/vsimem/[^']*' ", "", str(error)).split(";")[0].rstrip(".")
+    """GDAL's message, without the names and the SQL that mean nothing to the user."""
+    return re.sub(r"'/vsimem/[^']*' |sqlite3_exec\(.*\) failed: ", "", str(error)).split(";")[0].rstrip(".")
 
 
 @contextlib.contextmanager
@@ -157,7 +158,7 @@ def _as_text(value: Any) -> str:
 
 def free_layer(file: Path, may_replace: Callable[[list[str]], bool]) -> str:
     """The file's own name, unless a layer has it whose fields `may_replace` refuses."""
-    if not file.exists():
+    if not geopackage.is_there(file):
         return file.stem
     failure = f"'{file.name}' cannot be written"
     with _translated(failure, "write a new .gpkg file"), plain_paths.readable(file) as plain:
@@ -183,7 +184,8 @@ def _geometry_type(frame: Any) -> str:
     return f"{kinds[0]} Z" if frame.has_z.any() else str(kinds[0])
 
 
-def _write_with_gdal(frame: Any, target: Any, driver: str, layer: str) -> None:
+def _write_with_gdal(frame: Any, target: Any, driver: str, layer: str) -> Any:
+    """Gives the attributes under the names that they were written with."""
     table = attributes_of(frame)
     options = {}
     if driver == "GeoJSON" and frame.crs and not frame.crs.to_authority(min_confidence=100):
@@ -228,6 +230,7 @@ def _write_with_gdal(frame: Any, target: Any, driver: str, layer: str) -> None:
         )
     except (DataSourceError, DataLayerError) as error:
         raise OSError(_reason(error)) from error
+    return table.set_axis(names, axis=1)
 
 
 def write(frame: Any, file: Path, layer: str | None) -> None:
@@ -243,10 +246,10 @@ def write(frame: Any, file: Path, layer: str | None) -> None:
         with plain_paths.writable(draft) as plain:
             if driver == "GPKG":
                 note_output(file, layer)
-                others = geopackage.copy(file, plain) if file.exists() else set()
-                _write_with_gdal(frame, plain, driver, layer)
+                others = geopackage.copy(file, plain) if geopackage.is_there(file) else set()
+                table = _write_with_gdal(frame, plain, driver, layer)
                 geopackage.check_whole(plain, layer, len(frame), others)
-                geopackage.declare(plain, layer, attributes_of(frame), frame.attrs.get("declarations", {}))
+                geopackage.declare(plain, layer, table, frame.attrs.get("declarations", {}))
             else:
                 _write_with_gdal(frame, plain, driver, layer)
                 check_whole_shapefile(plain, len(frame), has_crs=bool(frame.crs))

@@ -28,7 +28,7 @@ def check_layer_output(path: PathLike, layer: str | None) -> None:
     if file.suffix.lower() == ".xlsx" and file.exists():
         note_output(file, workbooks.sheet_title(layer))
         workbooks.check_can_keep(file)
-    elif file.suffix.lower() == ".gpkg" and file.exists():
+    elif file.suffix.lower() == ".gpkg" and geopackage.is_there(file):
         geopackage.check_free(file)
         if layer:
             note_output(file, layer)
