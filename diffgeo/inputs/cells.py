@@ -29,14 +29,6 @@ _TALL_MAST_M = 150
 _MOST_GHZ = MAX_FREQUENCY_HZ / 1e9
 
 
-def plain_numbers(cells: Any) -> FloatArray | None:
-    """A column as numbers if it holds nothing else, which spares parsing each cell."""
-    try:
-        return np.array(cells, dtype=float)
-    except (TypeError, ValueError):
-        return None
-
-
 def plain_scale(row: Quantity, unit: str) -> float | None:
     """What turns a bare number in this unit into the input's own unit, if a factor does."""
     if not unit:
@@ -57,7 +49,7 @@ class Reader:
         texts: set[str] = set()
         for name, column in self.layout.fields.items():
             is_one_number = column.header.quantity in ("lat", "lon", "x", "y") or name in PER_LINK
-            if is_one_number and plain_numbers(self.table.cells(column.name)) is None:
+            if is_one_number and self.table.plain_numbers(column.name) is None:
                 texts |= {text for text in self.table.distinct_texts(column.name) if "," in text}
                 # No latitude is in the thousands.
                 if column.header.quantity in ("lat", "lon") and any(
@@ -75,7 +67,7 @@ class Reader:
         """The column as numbers, if there is no doubt about any cell."""
         cells = self.table.cells(column.name)
         is_text = any(isinstance(cell, str) for cell in cells) if self.has_decimal_commas else False
-        return None if is_text else plain_numbers(cells)
+        return None if is_text else self.table.plain_numbers(column.name)
 
     def parsed(
         self, column: Column, keys: Sequence[Key], parse: Callable[[Key], Value], blank: Value

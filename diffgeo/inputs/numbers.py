@@ -10,13 +10,15 @@ from ..units import FREQUENCY_UNITS_HZ, LENGTH_UNITS_M, format_frequency
 
 DIPOLE_GAIN_DBI = 2.15
 MILLIWATTS = {"mw": 1.0, "w": 1e3, "kw": 1e6}
+# East Asian keyboards type a wide form of each ASCII character.
+_PLAIN = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)} | dict.fromkeys(map(ord, "−–"), ord("-"))
 _QUANTITY = re.compile(r"([-+]?[.,]?\d[\d.,' ]*?(?:[eE][-+]?\d+)?) ?([^\d.,]*)")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 
 
 def tidy(text: str) -> str:
-    """With plain minus signs and single spaces."""
-    return " ".join(text.replace("−", "-").replace("–", "-").split())
+    """With plain digits and signs, and single spaces."""
+    return " ".join(text.translate(_PLAIN).split())
 
 
 def decimal_mark(texts: Iterable[str]) -> str | None:

@@ -11,7 +11,7 @@ from ..terrain.frame import Frame, frame_of
 from ..terrain.site import Site
 from ..units import length_unit_m
 from .angles import parse_degrees, split_pair
-from .cells import Reader, plain_numbers
+from .cells import Reader
 from .columns import Column, has_ends, looks_like_a_number, place_fields
 from .ends import ENDS
 from .headers import read_header
@@ -200,7 +200,7 @@ def _angle_parts(reader: Reader, column: Column) -> list[Column]:
 def _angles(reader: Reader, column: Column) -> FloatArray:
     """Decimal degrees or degrees-minutes-seconds, in one column or several."""
     hemispheres, parts = _HEMISPHERES[column.header.quantity], _angle_parts(reader, column)
-    values = None if parts else plain_numbers(reader.table.cells(column.name))
+    values = None if parts else reader.table.plain_numbers(column.name)
     is_lettered = np.zeros(reader.table.count, dtype=bool)
     if values is None:
         cells = list(zip(*(reader.table.texts(each.name) for each in (column, *parts)), strict=True))

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..fields import WARNING_SEPARATOR
 from .stored_results import result_columns
@@ -60,6 +62,7 @@ class UserTable:
     # More of a column, where the rows are only a part of the layer.
     other_cells: Callable[[str], Any] = lambda _: ()
     _texts: dict[str, list[str]] = field(default_factory=dict, repr=False)
+    _numbers: dict[str, FloatArray | None] = field(default_factory=dict, repr=False)
 
     @cached_property
     def results(self) -> dict[str, str]:
@@ -74,6 +77,15 @@ class UserTable:
         if name not in self._texts:
             self._texts[name] = list(map(text_of, self.cells(name)))
         return self._texts[name]
+
+    def plain_numbers(self, name: str) -> FloatArray | None:
+        """A column as numbers if it holds nothing else, which spares parsing each cell."""
+        if name not in self._numbers:
+            try:
+                self._numbers[name] = np.array(self.cells(name), dtype=float)
+            except (TypeError, ValueError):
+                self._numbers[name] = None
+        return self._numbers[name]
 
     def distinct_texts(self, name: str) -> set[str]:
         """All that a column says, on which its unit and its decimal mark are decided."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..arrays import FloatArray, IntArray, run_starts
 from ..errors import DemError, InputError
 from ..fields import FIELDS, WARNING_SEPARATOR
 from ..inputs.link_table import Links
+from ..inputs.parameters import LinkParameters
 from ..inputs.radio import masts_over
 from ..limits import MAX_PATH_M, MAX_PATH_SAMPLES, MIN_PATH_M
 from ..progress import Progress, in_threads, on_cluster, part_of, quiet
@@ -43,8 +45,12 @@ def analyze_batch(
     """
     errors = _impossible_ends(links.ends) | links.found.errors
     rows = np.setdiff1d(np.arange(len(links)), np.fromiter(errors, int))
+    parts: Iterator[tuple[IntArray, Columns]]
     if client is None:
-        parts = _batch_by_batch(links, rows, dem, request, step_m, progress, workers)
+        parts = chain.from_iterable(
+            _one_batch(links, some, dem, replace(request, params=params), step_m, stage, workers)
+            for some, params, stage in _stages(links, rows, request, progress)
+        )
     else:
         tasks = _by_place(links.ends, rows)
         work = partial(analyze_batch, dem=dem, request=request, step_m=step_m, workers=1)
@@ -92,19 +98,13 @@ def _by_place(ends: FloatArray, rows: IntArray) -> list[IntArray]:
     return [task for half in np.array_split(ordered, 2) for task in _by_place(ends, half)]
 
 
-def _batch_by_batch(
-    links: Links,
-    rows: IntArray,
-    dem: Dem,
-    request: Request,
-    step_m: float | None,
-    progress: Progress,
-    workers: int | None,
-) -> Iterator[tuple[IntArray, Columns]]:
+def _stages(
+    links: Links, rows: IntArray, request: Request, progress: Progress
+) -> Iterator[tuple[IntArray, LinkParameters, Progress]]:
+    """Each batch, with its share of the progress."""
     done = 0
     for some, params in links.batches(rows, request.params) if len(rows) else ():
-        stage = part_of(progress, done / len(rows), (done + len(some)) / len(rows))
-        yield from _one_batch(links, some, dem, replace(request, params=params), step_m, stage, workers)
+        yield some, params, part_of(progress, done / len(rows), (done + len(some)) / len(rows))
         done += len(some)
 
 

@@ -125,6 +125,7 @@ def test_a_choice_that_cannot_hold(chosen, words):
         "Tower Lat,Tower Long,Customer Lat,Customer Long\n36.297,-84.228,36.23,-84.155",
         "Lat,Lon,Remote Lat,Remote Lon\n36.297,-84.228,36.23,-84.155",
         "Site A,,Site B,\nLat,Lon,Lat,Lon\n36.297,-84.228,36.23,-84.155",
+        "tx_lat,tx_lon,rx_lat,rx_lon\n３６．２９７,－８４．２２８,36.23,-84.155",
         "x1,y1,x2,y2\n-84.228,36.297,-84.155,36.23",
         'From (lat/lon),To (lat/lon)\n"36.297, -84.228","36.23, -84.155"',
         'Tx lon lat,Rx lon lat\n"-84.228 36.297","-84.155 36.23"',
