@@ -74,6 +74,17 @@ class LinkFields(MethodLosses):
         "budget", "rx_dbm", "dBm", "Received level", "Power plus gains, less all losses")
     margin_db: float | None = _of("budget", "margin_db", "dB", "Margin", "The level over the sensitivity")
 
+    tx_bearing_deg: float | None = _of(
+        "aiming", "tx_brg_deg", "°", "Transmitter's bearing",
+        "Toward the receiver, clockwise from true north; null for a profile with no place")
+    tx_elevation_deg: float = _of(
+        "aiming", "tx_el_deg", "°", "Transmitter's elevation",
+        "Toward the receiving antenna, over the curved earth at the link's k-factor; up is positive")
+    rx_bearing_deg: float | None = _of(
+        "aiming", "rx_brg_deg", "°", "Receiver's bearing", "Toward the transmitter, in the same way")
+    rx_elevation_deg: float = _of(
+        "aiming", "rx_el_deg", "°", "Receiver's elevation", "Toward the other antenna, in the same way")
+
     edge_count: int = _of("obstacle", "edge_count", "", "Edges", "Number of separate obstacles", int)
     occultation_m: float | None = _of(
         "obstacle", "occult_m", "m", "Occultation distance", "Width of the ground that neither antenna sees")
@@ -103,9 +114,20 @@ class LinkFields(MethodLosses):
 # fmt: on
 
 
-_GROUPS = ("headline", "budget", "obstacle", "radii", "losses", "solver", "ranges", "inputs")
+# In the order of their fields, with their headings in the manual.
+GROUPS = {
+    "headline": "Always",
+    "budget": "With a transmitter's power",
+    "aiming": "Aiming",
+    "obstacle": "The obstacle",
+    "radii": "Radii",
+    "losses": "The loss by each method",
+    "solver": "Only when that method is chosen",
+    "ranges": "With a DEM error",
+    "inputs": "The inputs",
+}
 _ROWS = [Field(each.name, *each.metadata["row"]) for each in fields(LinkFields)]
-FIELDS = {each.name: each for each in sorted(_ROWS, key=lambda each: _GROUPS.index(each.group))}
+FIELDS = {each.name: each for each in sorted(_ROWS, key=lambda each: list(GROUPS).index(each.group))}
 
 PERCENTILES = (5, 95)
 

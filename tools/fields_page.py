@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from diffgeo.fields import FIELDS, RANGES
+from diffgeo.fields import FIELDS, GROUPS, RANGES
 
 PAGE = Path(__file__).parents[1] / "docs/fields.md"
 
@@ -12,16 +12,6 @@ The names are the same in Python, JSON and layers. A value is null where there i
 no obstacle, and otherwise `warnings` or `error` says why. In a layer, `warnings` is one text, joined by
 ` | `. JSON has `frequency_mhz` too. `python -m tools.fields_page` writes this page.
 """
-_GROUPS = {
-    "headline": "Always",
-    "budget": "With a transmitter's power",
-    "obstacle": "The obstacle",
-    "radii": "Radii",
-    "losses": "The loss by each method",
-    "solver": "Only when that method is chosen",
-    "inputs": "The inputs",
-    "ranges": "With a DEM error",
-}
 _RANGES = """
 Each radius and each loss but the full-wave ones has such a pair, like `radius_exact_p05_m` and
 `loss_deygout_p95_db`. In a Shapefile these are `r_exact_05` and `l_deyg_95`.
@@ -32,12 +22,14 @@ def page() -> str:
     """The text of the page."""
     alike = {bound.name for name, pair in RANGES.items() for bound in pair if name != "loss_db"}
     text = _INTRODUCTION
-    for group, title in _GROUPS.items():
+    for group, title in GROUPS.items():
         text += f"\n## {title}\n\n| Field | Unit | Meaning | In a Shapefile |\n|---|---|---|---|\n"
         for each in FIELDS.values():
             if each.group == group and each.name not in alike:
                 text += f"| `{each.name}` | {each.unit} | {each.description} | `{each.short}` |\n"
-    return text + _RANGES
+        if group == "ranges":
+            text += _RANGES
+    return text
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ from ..present import (
     BUDGET_LEAVES_OUT,
     PLOT_SUFFIXES,
     REPORT_SUFFIXES,
+    aiming_table,
     budget_table,
     detail_tables,
     explanation,
@@ -127,6 +128,7 @@ def _show(results: list[LinkResult], details: bool) -> None:
     say(f"Path: {setting(results[0], with_frequency=len(results) == 1)}.")
     for table in [methods_table(results[0])] if len(results) == 1 else frequency_tables(results):
         show_table(table)
+    show_table(aiming_table(results[0]))
     for label, result in zip(labels, results, strict=True):
         if budget := budget_table(result):
             show_table(budget._replace(title=label + budget.title))

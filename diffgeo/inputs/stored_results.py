@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ..fields import FIELDS
+from ..fields import FIELDS, field_names
 from ..files.tables import unique_name
 
 
@@ -14,6 +14,9 @@ def result_columns(names: Sequence[Any]) -> dict[str, str]:
     found = {each.name: present.get(getattr(each, style)) for each in FIELDS.values()}
     if not all(found[name] for name in ("path_type", "loss_db", "free_space_loss_db")):
         return {}
+    # Older layers have no aiming, so there a lone `tx_bearing_deg` is the user's own.
+    if not all(found[name] for name in field_names("aiming")):
+        found |= dict.fromkeys(field_names("aiming"))
     return {field: name for field, name in found.items() if name}
 
 

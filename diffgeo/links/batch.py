@@ -185,7 +185,7 @@ def _analyze_chunk(
     analysis = start_analysis(
         ground.x_m[good], ground.elevation_m[good], clutter_m, counts[good] - 1, radio, request.params
     )
-    for name, values in evaluate(analysis, radio, request).items():
+    for name, values in evaluate(analysis, radio, request, routes[good]).items():
         columns[name][good] = values
     columns["warnings"][:] = [
         None if texts is None else WARNING_SEPARATOR.join((*ground.warnings.get(row, ()), *texts)) or None

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import BoolArray, FloatArray, IntArray
-from ..fields import FIELDS, RANGES, field_names, loss_field
+from ..fields import FIELDS, GROUPS, RANGES, field_names, loss_field
 from ..inputs.parameters import LinkParameters
 from ..inputs.radio import Radio
 from ..propagation.budget import omissions, received_dbm
@@ -17,10 +17,13 @@ from ..propagation.diffraction.spherical import Wave
 from ..propagation.fresnel import fresnel_radius_m
 from ..propagation.methods import QUICK_METHODS, SLOW_METHODS, Analysis
 from ..propagation.paths import Paths, curvature_per_m
+from ..terrain.geodesic import Routes
 from .ranges import range_columns
 
 Columns = dict[str, NDArray[Any]]
 
+# The groups of fields that a full result has only with some inputs.
+_ON_REQUEST = ("budget", "solver", "ranges")
 _NO_SOLVER_RANGE = "The full-wave loss has no range, since each trial would take as long as the link."
 _ROUGH_SEA = "The DEM error is added to water too. Where the path is over sea, the ranges are too gloomy."
 
@@ -53,7 +56,7 @@ class Request:
     @property
     def names(self) -> list[str]:
         """The result's fields, in order."""
-        groups = ["headline"] if self.headline_only else ["headline", "obstacle", "radii", "losses", "inputs"]
+        groups = ["headline"] if self.headline_only else [each for each in GROUPS if each not in _ON_REQUEST]
         if self.with_budget:
             groups.append("budget")
         wanted = set(field_names(*groups))
@@ -81,8 +84,11 @@ def start_analysis(
     return Analysis(paths, wave, edges_as_listed)
 
 
-def evaluate(analysis: Analysis, radio: Radio, request: Request) -> Columns:
-    """The requested fields but `error`. NaN is null, and each link's warnings are a tuple."""
+def evaluate(analysis: Analysis, radio: Radio, request: Request, routes: Routes | None) -> Columns:
+    """The requested fields but `error`. NaN is null, and each link's warnings are a tuple.
+
+    `routes` is None for a profile with no place.
+    """
     obstacle, worst, method = analysis.obstacle, analysis.worst, request.params.method
     free_db = analysis.free_space_db
     r1_m = fresnel_radius_m(worst.x_m, obstacle.distance_m - worst.x_m, analysis.wavelength_m)
@@ -119,7 +125,7 @@ def evaluate(analysis: Analysis, radio: Radio, request: Request) -> Columns:
         flagged.append((at_sea_level | (request.params.sea_fraction > 0), _ROUGH_SEA))
     columns["warnings"] = _texts_by_link(flagged)
     if not request.headline_only:
-        columns |= _details(analysis, radio)
+        columns |= _aiming(analysis.paths, routes) | _details(analysis, radio)
         columns |= {loss_field(each): analysis.loss_db(each) for each in request.methods}
     return columns
 
@@ -143,6 +149,17 @@ def _obstacle(analysis: Analysis) -> Columns:
         "radius_itu_m": analysis.itu_fit[0],
     }
     return {name: np.where(analysis.clear, np.nan, values) for name, values in of_obstacle.items()}
+
+
+def _aiming(paths: Paths, routes: Routes | None) -> Columns:
+    tx_bearing_deg, rx_bearing_deg = routes.bearings_deg() if routes else np.full((2, len(paths.x_m)), np.nan)
+    tx_elevation_deg, rx_elevation_deg = paths.elevations_deg()
+    return {
+        "tx_bearing_deg": tx_bearing_deg,
+        "tx_elevation_deg": tx_elevation_deg,
+        "rx_bearing_deg": rx_bearing_deg,
+        "rx_elevation_deg": rx_elevation_deg,
+    }
 
 
 def _details(analysis: Analysis, radio: Radio) -> Columns:

@@ -15,6 +15,7 @@ from ..inputs.sources import given_inputs
 from ..progress import Progress, quiet
 from ..propagation.cautions import Caution, cautions_for
 from ..propagation.methods import Analysis
+from ..terrain.geodesic import Routes
 from ..terrain.profile import Profile
 from .details import Geometry, Hop, geometry_of, hops_of
 from .evaluate import Request, evaluate, start_analysis
@@ -124,7 +125,9 @@ def analyze(
     analysis = profile_analysis(profile, radio, params, edges_as_listed=edges_as_listed)
     analysis.progress = progress
     warnings = [*profile.warnings, *of_masts, *([_NO_INNER_SAMPLE] if len(profile) == 2 else [])]
-    values = {name: plain(name, column[0]) for name, column in evaluate(analysis, radio, request).items()}
+    routes = Routes.of(profile.tx, profile.rx) if profile.tx and profile.rx else None
+    columns = evaluate(analysis, radio, request, routes)
+    values = {name: plain(name, column[0]) for name, column in columns.items()}
     values["warnings"] = warnings + values["warnings"]
     bounds = {
         each.name: values.pop(each.name) for pair in RANGES.values() for each in pair if each.name in values

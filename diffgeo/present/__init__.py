@@ -18,6 +18,7 @@ from .field_layer import FIELD_LABEL, field_colours, field_of, level_span_db, ov
 from .legends import TITLES
 from .link_summary import (
     BUDGET_LEAVES_OUT,
+    aiming_table,
     budget_table,
     detail_tables,
     explanation,
@@ -49,6 +50,7 @@ __all__ = [
     "Scene",
     "Shape",
     "TextTable",
+    "aiming_table",
     "budget_table",
     "detail_tables",
     "explanation",

@@ -12,6 +12,8 @@ from .text_table import NONE, RANGE, TextTable, number, span
 _PAPERS_METHODS = ("rounded-exact", "rounded-occultation", "rounded-itu")
 BUDGET_LEAVES_OUT = "The budget leaves out rain, gases, troposcatter and multipath fading."
 
+AIMING_NOTE = "Bearings are from true north, not a compass's. Each antenna points straight at the other."
+
 
 def named(name: str, title: str) -> str:
     """A title, after the link's name if it has one."""
@@ -111,6 +113,26 @@ def budget_table(result: LinkResult) -> TextTable | None:
     if params.sensitivity_dbm is not None:
         lines += [("Sensitivity", params.sensitivity_dbm, "dBm"), ("Margin", result.margin_db, "dB")]
     return TextTable("Link budget", ("Item", "Value", "Unit"), [(a, number(b), unit) for a, b, unit in lines])
+
+
+def aiming_table(result: LinkResult) -> TextTable:
+    """Where each antenna points. A profile with no place has no bearings."""
+    ends = (
+        ("Transmitter", result.tx_bearing_deg, result.tx_elevation_deg),
+        ("Receiver", result.rx_bearing_deg, result.rx_elevation_deg),
+    )
+    rows = [(end, _bearing(bearing_deg), _elevation(up_deg)) for end, bearing_deg, up_deg in ends]
+    return TextTable("Aiming", ("Antenna", "True bearing", "Elevation"), rows)
+
+
+def _bearing(bearing_deg: float | None) -> str:
+    return NONE if bearing_deg is None else f"{round(bearing_deg, 1) % 360:.1f}°"
+
+
+def _elevation(elevation_deg: float) -> str:
+    if not round(elevation_deg, 2):
+        return "level"
+    return f"{abs(elevation_deg):.2f}° {'up' if elevation_deg > 0 else 'down'}"
 
 
 def _difference(itu: float | None, occultation: float | None) -> str:

@@ -121,6 +121,7 @@ def report_html(
         _warnings(warnings),
         _picture("The profile", profile, "The ground, the ray and the losses"),
         _table(link_summary.budget_table(result), link_summary.BUDGET_LEAVES_OUT),
+        _table(link_summary.aiming_table(result), link_summary.AIMING_NOTE),
         _picture("The place", place_figure(dem, result.profile), "The path on a hillshade")
         if dem and tx and rx
         else "",

@@ -77,6 +77,13 @@ class Paths:
             height_m += self.clutter_m[:, 1:-1]
         return height_m
 
+    def elevations_deg(self) -> tuple[FloatArray, FloatArray]:
+        """The direct ray over the horizontal, at the transmitter and at the receiver."""
+        slope = (self.rx_altitude_m - self.tx_altitude_m) / self.distance_m
+        # Each end's horizontal is tilted from the chord by half of the angle that the path spans.
+        dip_rad = self.distance_m * self.curvature_per_m / 2
+        return np.degrees(np.arctan(slope) - dip_rad), np.degrees(0 - np.arctan(slope) - dip_rad)
+
     def samples_around(self, x_m: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Distances of the inner samples on either side of one place on each path."""
         last = self.inner_count - 1

@@ -67,6 +67,13 @@ class Routes:
             self.distance_m[:, None] * fraction,
         )
 
+    def bearings_deg(self) -> tuple[FloatArray, FloatArray]:
+        """Toward the other end from the start and from the end, clockwise from true north, 0 up to 360."""
+        along = (self.tx_lon, self.tx_lat, self.azimuth_deg, self.distance_m)
+        back_deg = np.atleast_1d(WGS84.fwd(*map(for_pyproj, along))[2])
+        # The remainder of a tiny negative angle would round to 360 itself.
+        return (self.azimuth_deg + 360) % 360, (back_deg + 360) % 360
+
     @cached_property
     def anchors(self) -> tuple[FloatArray, FloatArray]:
         return self.points(ANCHORS)
