@@ -8,7 +8,14 @@ from .data_frames import table_in
 from .input_rows import Choice, Input, Quantity
 from .layer_files import read_links, read_sites
 from .link_table import Links, links_in
-from .numbers import parse_decibels, parse_frequency_hz, parse_length_m, parse_number, parse_power_dbm
+from .numbers import (
+    parse_decibels,
+    parse_frequency_hz,
+    parse_length_m,
+    parse_number,
+    parse_power_dbm,
+    parse_share,
+)
 from .parameters import ALTERNATIVES, INPUTS, PER_LINK, QUANTITIES, LinkParameters, inputs_in
 from .patterns import read_pattern
 from .profiles import read_profile, write_profile
@@ -54,6 +61,7 @@ __all__ = [
     "parse_length_m",
     "parse_number",
     "parse_power_dbm",
+    "parse_share",
     "parse_site",
     "read_links",
     "read_pattern",

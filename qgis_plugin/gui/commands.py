@@ -68,6 +68,11 @@ class Commands:
         if link := self._controller.link:
             LinkLayer(self._session.project.mapLayer(link.layer_id)).set_parameters(link.fid, link.params)
 
+    def make_default(self) -> None:
+        if link := self._controller.link:
+            self._session.update(params=link.params)
+            self._session.say(f"New links get this link's values: {link.params.summary()}.")
+
     def export_plot(self) -> None:
         require_matplotlib()
         link, result = self._controller.on_show()

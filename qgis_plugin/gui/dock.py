@@ -6,8 +6,7 @@ from typing import Any
 
 from qgis.core import QgsRasterLayer
 from qgis.gui import QgsDockWidget
-from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QSplitter, QVBoxLayout, QWidget
+from qgis.PyQt.QtCore import Qt, QTimer
 
 from diffgeo import DiffgeoError, Site
 from diffgeo.inputs import result_columns
@@ -19,13 +18,20 @@ from ..session import Session
 from ..signals import Connections
 from ..terrain import open_terrain
 from .commands import Commands
+from .dock_body import DockBody
 from .draw_tool import DrawTool, SiteTool
 from .form import Form
 from .link_controller import LinkController
 from .planner import Planner
 from .result_panel import ResultPanel
+from .scope_bar import ScopeBar
 from .tool_bar import NEED_A_RESULT, ToolBar
 from .trial_map import TrialMap
+
+_AREA = Qt.DockWidgetArea
+_SIDES = (_AREA.LeftDockWidgetArea, _AREA.RightDockWidgetArea)
+# The dock's usual height under the map, and its width beside it, in lines of text.
+_BOTTOM_LINES, _SIDE_LINES = 21, 25
 
 
 class Dock(QgsDockWidget):
@@ -42,23 +48,15 @@ class Dock(QgsDockWidget):
         self._was_shown = False
         bar = self._tool_bar()
         self.commands = bar.commands
-
-        halves, body = QSplitter(), QWidget()
-        halves.addWidget(self.form)
-        halves.addWidget(self.panel)
-        halves.setStretchFactor(1, 1)
-        halves.setSizes([1, 10_000])
-        halves.setCollapsible(0, False)
-        column = QVBoxLayout(body)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        column.addWidget(bar)
-        column.addWidget(halves)
-        self.setWidget(body)
+        self.scope = ScopeBar()
+        self._body = DockBody(bar, self.scope, self.form, self.panel)
+        self.setWidget(self._body)
+        # Later, since the least size of the old layout holds until Qt has made the new one.
+        self._resize_timer = QTimer(self, singleShot=True, interval=0, timeout=self._take_usual_size)
 
         self.tool.setAction(self.commands["draw"])
         self.tool.aimed.connect(self.controller.marks.mark)
-        self.tool.started.connect(self._start_link)
+        self.tool.started.connect(self._start_over)
         self.tool.moved.connect(self._follow)
         self.tool.drawn.connect(self._store)
         self.tool.cancelled.connect(self._start_over)
@@ -67,6 +65,9 @@ class Dock(QgsDockWidget):
         self.site_tool.picked.connect(lambda site: self._run(lambda: self._map_from(site)))
         self.controller.shown.connect(self._enable)
         self.panel.sample_button.clicked.connect(lambda: self._run(self._commands.load_sample))
+        self.scope.make_default.clicked.connect(lambda: self._run(self._commands.make_default))
+        self.scope.show_defaults.clicked.connect(lambda: self._run(self.controller.show_nothing))
+        self.dockLocationChanged.connect(self._moved)
         self.visibilityChanged.connect(self._shown_or_hidden)
         for signal, slot in (
             (session.changed, self._refresh),
@@ -86,16 +87,14 @@ class Dock(QgsDockWidget):
         self.controller.marks.remove()
 
     def _run(self, command: Callable[[], None]) -> None:
-        # A number that was typed and not yet entered counts too.
-        if focused := self.form.focusWidget():
-            focused.clearFocus()
         with self._session.reporting():
+            self.form.enter_typed()
             command()
 
     def _tool_bar(self) -> ToolBar:
         do, plan = self._commands, Planner(self._session, self.controller, self)
         slots: dict[str, Callable[[], None]] = {
-            "draw": lambda: self._toggle(self.tool),
+            "draw": self._start_drawing,
             "apply": do.apply,
             "compute": do.compute_layer,
             "columns": do.choose_columns,
@@ -108,6 +107,7 @@ class Dock(QgsDockWidget):
             "export_report": do.export_report,
             "export_plot": do.export_plot,
             "export_profile": do.export_profile,
+            "place": self._change_place,
         }
         bar = ToolBar(slots, self._run)
         bar.setIconSize(self._session.iface.iconSize(True))
@@ -115,6 +115,7 @@ class Dock(QgsDockWidget):
 
     def _enable(self) -> None:
         link, has_terrain = self.controller.link, self._session.has_terrain
+        self.scope.show_scope(self.controller.shows_stored_link)
         self.commands["draw"].setEnabled(has_terrain)
         self.commands["coverage"].setEnabled(has_terrain)
         self.commands["apply"].setEnabled(bool(link and link.is_trial))
@@ -132,12 +133,33 @@ class Dock(QgsDockWidget):
             self._canvas.unsetMapTool(self.site_tool)
             self.controller.draw_path()
 
+    @property
+    def _is_at_side(self) -> bool:
+        return self._session.iface.mainWindow().dockWidgetArea(self) in _SIDES
+
+    def _moved(self, area: Any) -> None:
+        if area != _AREA.NoDockWidgetArea and (area in _SIDES) != self._body.is_upright:
+            self._body.arrange(is_upright=area in _SIDES)
+            self._resize_timer.start()
+
+    def _change_place(self) -> None:
+        area = _AREA.BottomDockWidgetArea if self._is_at_side else _AREA.RightDockWidgetArea
+        self.setFloating(False)
+        self._session.iface.mainWindow().addDockWidget(area, self)
+
+    def _take_usual_size(self) -> None:
+        line, window = self.fontMetrics().height(), self._session.iface.mainWindow()
+        if self._is_at_side:
+            window.resizeDocks([self], [_SIDE_LINES * line], Qt.Orientation.Horizontal)
+        else:
+            window.resizeDocks([self], [_BOTTOM_LINES * line], Qt.Orientation.Vertical)
+
     def _make_room(self) -> None:
         """QGIS may open a new dock at its least height. A height that the user chose later is left alone."""
-        if not self._was_shown and self.height() < self.sizeHint().height():
-            self._session.iface.mainWindow().resizeDocks(
-                [self], [self.sizeHint().height()], Qt.Orientation.Vertical
-            )
+        if not self._was_shown:
+            self._moved(self._session.iface.mainWindow().dockWidgetArea(self))
+            if self.height() < _BOTTOM_LINES * self.fontMetrics().height():
+                self._take_usual_size()
         self._was_shown = True
 
     def _refresh(self) -> None:
@@ -185,10 +207,11 @@ class Dock(QgsDockWidget):
         if self.controller.link is None and self.isVisible():
             self.controller.refresh()
 
-    def _start_link(self) -> None:
-        # What the form shows is what the new link gets, even if it came from a selected link.
-        self._session.update(params=self.form.params)
-        self._start_over()
+    def _start_drawing(self) -> None:
+        self._toggle(self.tool)
+        if self._canvas.mapTool() is self.tool:
+            # So that the form shows what the new link will get.
+            self._start_over()
 
     def _start_over(self) -> None:
         self.controller.show_nothing()

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from qgis.gui import QgsDoubleSpinBox, QgsMapLayerComboBox, QgsScrollArea
-from qgis.PyQt.QtCore import pyqtSignal
+from qgis.gui import QgsMapLayerComboBox, QgsScrollArea
+from qgis.PyQt.QtCore import QSize, pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFormLayout, QFrame, QTabWidget, QWidget
 
 from diffgeo import InputError, LinkParameters
-from diffgeo.inputs import INPUTS, QUANTITIES, Choice, Quantity
+from diffgeo.inputs import ALTERNATIVES, INPUTS, Choice, Quantity, option_value
 from diffgeo.planning import MAST_NAMES
 from diffgeo.units import format_k_factor
 
@@ -17,14 +17,12 @@ from ..compat import LINE_LAYERS, RASTER_LAYERS
 from ..session import Session
 from ..settings import Settings
 from ..terrain import HEIGHT_UNITS
+from .setting_rows import SETTING_ROWS
+from .value_box import ValueBox
 
 _TABS = {"link": "Link", "budget": "Budget", "ranges": "More"}
-_CRITERIA = (
-    ("clearance_f1", "Clearance", "F1", 0, 10, 0.6, "Fresnel radii to keep clear at the link's k-factor"),
-    ("low_k_clearance_f1", "At k = 2/3", "F1", 0, 10, 0.3, "Fresnel radii to keep clear in poor refraction"),
-    ("max_loss_db", "Most loss", "dB", 0, 200, 6, "the most that the terrain may cost"),
-    ("min_margin_db", "Least margin", "dB", 0, 200, 10, "the level over the sensitivity"),
-)
+_ABOVE_SEA = {name: base for name, base in ALTERNATIVES.items() if name.endswith("_amsl_m")}
+_CRITERIA = ("clearance_f1", "low_k_clearance_f1", "max_loss_db", "min_margin_db")
 
 
 class Form(QTabWidget):
@@ -48,12 +46,10 @@ class Form(QTabWidget):
         self._inputs("Budget")
 
         self._page("Plan")
-        for name, label, unit, low, high, first, tip in _CRITERIA:
-            box = self._number(name, label, unit, low, high, step=0.1 if unit == "F1" else 1, unset="not set")
-            box.setProperty("first", first)
-            box.setToolTip(f"For Least Masts: {tip}")
-        self._choice("raised", "Change", MAST_NAMES).setToolTip("What Least Masts applies to the link")
-        self._number("coverage_radius_m", "Coverage radius", "km", 0.1, 2000, scale=1000)
+        for name in _CRITERIA:
+            self._number(SETTING_ROWS[name], "not set")
+        self._choice("raised", "First choice", MAST_NAMES).setToolTip("The answer that Least Masts suggests")
+        self._number(SETTING_ROWS["coverage_radius_m"])
 
         self._page("Terrain")
         self._check(
@@ -63,22 +59,19 @@ class Form(QTabWidget):
         )
         self._check("sea_level", "Sea at 0 m", "For a DEM that holds the sea bed")
         self._choice("z_unit", "Height unit", HEIGHT_UNITS).setToolTip("For a file that states none")
-        self._number("clutter_m", "Clutter", "m", 0, 1000, zero="none").setToolTip(
-            "Height of trees or buildings"
-        )
+        self._number(SETTING_ROWS["clutter_m"], "none", 0.0)
         self._layer("clutter_layer", "Clutter raster", RASTER_LAYERS, "(none)")
-        self._number("max_void_m", "Longest void", "m", 0, 1e6, step=100).setToolTip(
-            "Shorter gaps in the DEM are bridged"
-        )
+        self._number(SETTING_ROWS["max_void_m"])
 
         self._page("More")
-        self._number("summit_radius_m", "Snap to summit", "m", 0, 5000, step=50, zero="off").setToolTip(
-            "Move each end to the highest ground within this distance"
-        )
-        self._number("step_m", "Step", "m", 0, 1e4, step=10, zero="half a cell")
+        self._number(SETTING_ROWS["summit_radius_m"], "off", 0.0)
+        self._number(SETTING_ROWS["step_m"], "half a cell", 0.0)
         self._inputs("More")
         self.setUsesScrollButtons(False)
-        self.setMinimumWidth(max(18 * self.fontMetrics().height(), self.tabBar().sizeHint().width() + 4))
+
+    def minimumSizeHint(self) -> QSize:
+        line = self.fontMetrics().height()
+        return QSize(max(18 * line, self.tabBar().sizeHint().width() + 4), 6 * line)
 
     def _page(self, title: str) -> None:
         area, page = QgsScrollArea(), QWidget()
@@ -96,21 +89,10 @@ class Form(QTabWidget):
             if row.in_dock and (row.tab or _TABS[row.group]) == tab:
                 if isinstance(row, Choice):
                     self._choice(name, row.in_dock, {each: each for each in row.options})
+                elif isinstance(row, Quantity) and row.is_text:
+                    self._k_factor()
                 elif isinstance(row, Quantity):
-                    self._k_factor() if row.is_text else self._quantity(row)
-
-    def _quantity(self, row: Quantity) -> None:
-        is_share = not row.unit and row.high == 1
-        unit, scale = ("%", 0.01) if is_share else (row.shown_unit, row.per_column_unit)
-        may_be_unset = getattr(Settings().params, row.name) is None
-        box = self._number(
-            *(row.name, row.in_dock, unit, row.low / scale, row.high / scale),
-            scale=scale,
-            step=row.step,
-            unset="not set" if may_be_unset else "",
-        )
-        box.setProperty("first", row.usual)
-        box.setToolTip(row.alias)
+                    self._number(row, "not set" if getattr(Settings().params, name) is None else "")
 
     def _add(self, name: str, label: str, widget: Any, setter: Callable[[Any], object]) -> Any:
         self.widgets[name], self._setters[name] = widget, setter
@@ -130,39 +112,38 @@ class Form(QTabWidget):
             lambda _: self._edited(name, box.currentLayer().id() if box.currentLayer() else "")
         )
 
-    def _number(
-        self,
-        name: str,
-        label: str,
-        unit: str,
-        low: float,
-        high: float,
-        *,
-        scale: float = 1,
-        step: float = 1,
-        zero: str = "",
-        unset: str = "",
-    ) -> Any:
-        box, floor = QgsDoubleSpinBox(), low - step if unset else low
-        box.setRange(floor, high)
-        box.setDecimals(3 if unit == "MHz" else 2)
-        box.setSingleStep(step)
-        box.setSuffix(f" {unit}")
-        box.setKeyboardTracking(False)
-        box.setShowClearButton(bool(zero or unset))
-        box.setClearValue(floor, zero or unset)
+    def _number(self, row: Quantity, empty: str = "", empty_value: float | None = None) -> None:
+        box = ValueBox(row, empty, empty_value)
 
-        def changed(value: float) -> None:
-            if unset and value == low and self._value(name) is None:
-                # One step up from "not set" goes to a usual value, not to the lowest possible.
-                box.setValue(box.property("first"))
+        def entered(text: str) -> None:
+            with self._session.reporting():
+                self._enter(box, text)
+
+        box.entered.connect(entered)
+        self._add(row.name, row.in_dock, box, box.show_value)
+
+    def _enter(self, box: ValueBox, text: str) -> None:
+        row = box.row
+        try:
+            if not text and box.may_be_empty:
+                name, value = row.name, box.empty_value
+            elif not text:
+                raise InputError(f"The {row.label} cannot be left empty.")
             else:
-                self._edited(name, None if value < low else value * scale)
+                name, value = (
+                    option_value(row, text) if row.name in INPUTS else (row.name, row.from_text(text))
+                )
+        except InputError as error:
+            raise InputError(f"'{row.in_dock}' stays {box.text() or 'unset'}. {error}") from error
+        self._edited(name, value)
 
-        box.valueChanged.connect(changed)
-        return self._add(
-            name, label, box, lambda value: box.setValue(floor if value is None else value / scale)
-        )
+    def enter_typed(self) -> None:
+        """Take what was typed and not yet entered. If it is wrong this raises, and the button stops."""
+        for box in self.findChildren(ValueBox):
+            if (text := box.take_typed()) is not None:
+                self._enter(box, text)
+        if focused := self.focusWidget():
+            focused.clearFocus()
 
     def _choice(self, name: str, label: str, options: dict[str, str]) -> Any:
         box = QComboBox()
@@ -185,7 +166,7 @@ class Form(QTabWidget):
             if box.currentText() == format_k_factor(self.params.k_factor):
                 return
             try:
-                self._edited("k_factor", QUANTITIES["k_factor"].from_text(box.currentText()))
+                self._edited(*option_value(INPUTS["k_factor"], box.currentText()))
             except InputError as error:
                 box.setEditText(format_k_factor(self.params.k_factor))
                 self._session.complain(error)
@@ -214,8 +195,12 @@ class Form(QTabWidget):
     def fill(self, params: LinkParameters) -> None:
         """Show the settings, with these parameters."""
         settings, self.params, self._is_filling = self._session.settings, params, True
+        above_sea = {base: name for name, base in _ABOVE_SEA.items() if params.is_given(name)}
         for name, setter in self._setters.items():
-            setter(self._value(name))
+            if name in above_sea:
+                self.widgets[name].show_value(self._value(above_sea[name]), "masl")
+            else:
+                setter(self._value(name))
         self._is_filling = False
         self.widgets["dem_layer"].setEnabled(not settings.terrain.copernicus)
         self.widgets["clutter_m"].setEnabled(self._session.layer("clutter_layer") is None)

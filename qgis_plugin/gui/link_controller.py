@@ -6,7 +6,7 @@ from typing import Any
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from diffgeo import Dem, DiffgeoError, LinkResult, PathError, Site, analyze
-from diffgeo.inputs import on_ground
+from diffgeo.inputs import PER_LINK
 from diffgeo.present import field_of, profile_scene
 from diffgeo.progress import Progress, part_of, quiet
 from diffgeo.propagation import DEFAULT_METHOD, SLOW_METHODS, FieldPicture
@@ -48,7 +48,7 @@ class LinkController(QObject):
         self._is_live = False
         # Later, since a layer is in no state to be read while it signals a change.
         self._reload_timer = QTimer(self, singleShot=True, interval=0, timeout=self._reload)
-        form.parameter_edited.connect(self.try_parameter)
+        form.parameter_edited.connect(self._parameter_edited)
         panel.plot.hovered.connect(self._mark)
 
     def show_ends(self, tx: Site, rx: Site, is_live: bool = False) -> None:
@@ -106,13 +106,24 @@ class LinkController(QObject):
                 return found
         return None
 
-    def try_parameter(self, name: str, value: Any) -> None:
-        """It holds for new links, and is tried on the one on show."""
+    @property
+    def shows_stored_link(self) -> bool:
+        return self.link is not None and bool(self.link.layer_id)
+
+    def _parameter_edited(self, name: str, value: Any) -> None:
+        """A stored link's own value is only tried on that link; anything else is a default."""
         if self.link:
             self.link = replace(self.link, params=self.link.params.with_values(**{name: value}))
         before = self._session.settings
-        self._session.update(params=before.params.with_values(**{name: value}))
+        if not (self.shows_stored_link and name in PER_LINK):
+            self._session.update(params=before.params.with_values(**{name: value}))
         if self._session.settings == before:
+            self.refresh()
+
+    def try_values(self, **values: Any) -> None:
+        """On the link on show, and on nothing else."""
+        if self.link:
+            self.link = replace(self.link, params=self.link.params.with_values(**values))
             self.refresh()
 
     def refresh(self) -> None:
@@ -197,8 +208,6 @@ class LinkController(QObject):
                 f"The layer holds {stored_db:.1f} dB, from other terrain or settings: press Compute Layer."
             )
         self.result, self.is_final = result, not pending
-        if link.params.is_given("tx_height_amsl_m") or link.params.is_given("rx_height_amsl_m"):
-            self._form.fill(on_ground(link.params, *result.profile.elevation_m[[0, -1]])[0])
         self._panel.show_result(result, link.name, notes, dem.attribution, status, field, link.inputs)
         self.draw_path()
         self.shown.emit()

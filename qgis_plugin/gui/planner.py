@@ -53,8 +53,7 @@ class Planner:
         if link.layer_id:
             LinkLayer(session.project.mapLayer(link.layer_id)).set_parameters(link.fid, params, "Least masts")
         else:
-            for name in ("tx_height_m", "rx_height_m"):
-                self._controller.try_parameter(name, getattr(params, name))
+            self._controller.try_values(tx_height_m=params.tx_height_m, rx_height_m=params.rx_height_m)
         applied = f"Changed {MAST_NAMES[raised]}."
         session.say(" ".join([applied, heights_headline(heights), *heights.warnings]), replaces=True)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from qgis.PyQt.QtCore import QSize, Qt
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
     QLabel,
     QPushButton,
@@ -91,16 +91,17 @@ class ResultPanel(QStackedWidget):
         self.addWidget(page)
 
         self.plot, self.numbers = ProfileView(), QTextBrowser()
-        self.numbers.setMinimumWidth(22 * self.fontMetrics().height())
-        halves = QSplitter()
-        halves.addWidget(self.plot)
-        halves.addWidget(self.numbers)
-        halves.setSizes([2000, 1000])
-        self.addWidget(halves)
+        self._halves = QSplitter()
+        self._halves.setChildrenCollapsible(False)
+        self.addWidget(self._halves)
 
-    def sizeHint(self) -> QSize:
-        line = self.fontMetrics().height()
-        return QSize(55 * line, 19 * line)
+    def arrange(self, is_upright: bool) -> None:
+        """The numbers beside the plot, or over it."""
+        halves = self._halves
+        halves.setOrientation(Qt.Orientation.Vertical if is_upright else Qt.Orientation.Horizontal)
+        for place, part in enumerate((self.numbers, self.plot) if is_upright else (self.plot, self.numbers)):
+            halves.insertWidget(place, part)
+        halves.setSizes([4400, 5600] if is_upright else [5700, 4300])
 
     def show_message(self, text: str, offer_sample: bool = False) -> None:
         self.message.setText(for_qgis(text))

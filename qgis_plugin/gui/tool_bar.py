@@ -33,6 +33,7 @@ _COMMANDS = {
     "export_report": ("Report…", "A page of HTML that prints well", "mActionFilePrint.svg"),
     "export_plot": ("Plot…", "As PNG, SVG or PDF", "mActionSaveMapAsImage.svg"),
     "export_profile": ("Profile…", "As CSV", "mActionOpenTable.svg"),
+    "place": ("Move the Dock", "To the side of the map, or back under it", "mDockify.svg"),
 }
 # Commands that begin with one of these words go in a menu.
 _MENUS = {
@@ -41,6 +42,8 @@ _MENUS = {
     "sweep": ("Sweep", "histogram.svg"),
     "export": ("Export", "mActionFileSave.svg"),
 }
+# As the bar narrows, buttons lose their words: these first, and then the others from the right.
+_PLAIN_FIRST = ("Columns…", "Export", "New Layer", "Sweep")
 NEED_A_RESULT = [name for name in _COMMANDS if name.startswith(("masts", "trade", "sweep", "export"))]
 
 
@@ -60,18 +63,35 @@ class ToolBar(QToolBar):
         menus: dict[str, QMenu] = {}
         for name, (text, tip, picture) in _COMMANDS.items():
             action = self.commands[name] = QAction(_icon(picture), text, self)
-            action.setToolTip(tip)
+            action.setToolTip(f"<b>{text}</b><br>{tip}")
             action.setCheckable(name in ("draw", "coverage"))
             action.triggered.connect(lambda _, slot=slots[name]: run(slot))
             title, picture = _MENUS.get(name.partition("_")[0], ("", ""))
             if title and title not in menus:
                 menus[title] = self._menu(title, picture)
-            if name == "masts":
+            if name in ("masts", "place"):
                 self.addSeparator()
             menus.get(title, self).addAction(action)
 
+    def resizeEvent(self, event: Any) -> None:
+        self._fit_words()
+        super().resizeEvent(event)
+
+    def _fit_words(self) -> None:
+        """Show as many buttons' words as there is room for, so that no button is pushed out of sight."""
+        widgets = [self.widgetForAction(each) for each in self.actions()]
+        *others, place = (each for each in widgets if isinstance(each, QToolButton))
+        first = [each for text in _PLAIN_FIRST for each in others if each.text() == text]
+        for button in others:
+            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        spacing = self.layout().spacing()
+        for button in dict.fromkeys([place, *first, *reversed(others)]):
+            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
+            if sum(each.sizeHint().width() + spacing for each in widgets) + 12 <= self.width():
+                break
+
     def _menu(self, title: str, picture: str) -> QMenu:
-        button = QToolButton(text=title, icon=_icon(picture))
+        button = QToolButton(text=title, toolTip=title, icon=_icon(picture))
         button.setMenu(QMenu(button))
         button.menu().setToolTipsVisible(True)
         button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)

@@ -90,7 +90,7 @@ def test_the_dock_warns_of_a_column_and_is_told_what_it_is(user):
 def test_the_dock_writes_in_the_users_units_and_leaves_the_rest_as_typed(user):
     fields = ["Tx Height (masl):double", "Rx Height:string", "Tx Power (W):double", "Power:string"]
     layer = computed(user, fields, [(CLEAN, 461.4, "65 ft", 5.0, "solar")])
-    assert user.dock.form.widgets["tx_height_m"].value() == pytest.approx(30, abs=0.1)
+    assert user.dock.form.widgets["tx_height_m"].text() == "461.4 masl"
     user.enter(tx_power_dbm=40)
     user.press("apply")
     (link,) = layer.getFeatures()

@@ -26,8 +26,7 @@ def test_one_button_gives_the_link_its_least_masts(user):
     assert rows(user.links) == before
 
     user.choose("raised", "the receiver's mast")
-    user.dock.form.widgets["clearance_f1"].clear()
-    user.enter(max_loss_db=6)
+    user.enter(clearance_f1="", max_loss_db=6)
     user.press("masts")
     assert user.link["tx_height_m"] == 10
     assert 5.9 < user.link["loss_db"] <= 6

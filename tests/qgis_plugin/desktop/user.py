@@ -104,6 +104,10 @@ class User:
         return self.plugin.dock
 
     @property
+    def settings(self):
+        return self.plugin.session.settings
+
+    @property
     def links(self):
         return self.plugin.session.layer("link_layer")
 
@@ -143,8 +147,7 @@ class User:
         project.clear()
 
     def load_sample(self):
-        QTest.mouseClick(self.dock.panel.sample_button, Qt.MouseButton.LeftButton)
-        self.wait()
+        self.push(self.dock.panel.sample_button)
 
     def press(self, command, file=None):
         """Press a button, and give the file dialog a name if it asks for one."""
@@ -160,8 +163,14 @@ class User:
         for name, text in texts.items():
             box = self.dock.form.widgets[name].findChild(QLineEdit)
             box.selectAll()
+            QTest.keyClick(box, Qt.Key.Key_Delete)
             QTest.keyClicks(box, str(text))
             QTest.keyClick(box, Qt.Key.Key_Return)
+        self.wait()
+
+    def push(self, button):
+        assert button.isVisible()
+        QTest.mouseClick(button, Qt.MouseButton.LeftButton)
         self.wait()
 
     def choose(self, name, item):

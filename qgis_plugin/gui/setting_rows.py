@@ -1,0 +1,50 @@
+"""The dock's numbers that are no input of a link, each under its setting's name."""
+
+from functools import partial
+
+from diffgeo.inputs import Quantity, parse_decibels, parse_length_m, parse_share
+from diffgeo.limits import MAX_MAST_M
+
+
+def _parse_fresnel_radii(text: str) -> float:
+    return parse_share(text.upper().replace("F1", "").strip())
+
+
+_length = partial(Quantity, group="", unit="m", low=0, parse=parse_length_m)
+_decibels = partial(Quantity, group="", unit="dB", low=0, high=200, parse=parse_decibels)
+_clearance = partial(Quantity, group="", unit="F1", low=0, high=10, step=0.1, parse=_parse_fresnel_radii)
+
+# fmt: off
+SETTING_ROWS = {row.name: row for row in (
+    _clearance(
+        name="clearance_f1", label="clearance", in_dock="Clearance", usual=0.6,
+        help="For Least Masts: Fresnel radii to keep clear at the link's k-factor."),
+    _clearance(
+        name="low_k_clearance_f1", label="clearance at k = 2/3", in_dock="At k = 2/3", usual=0.3,
+        help="For Least Masts: Fresnel radii to keep clear in poor refraction."),
+    _decibels(
+        name="max_loss_db", label="most loss", in_dock="Most loss", usual=6,
+        help="For Least Masts: the most that the terrain may cost."),
+    _decibels(
+        name="min_margin_db", label="least margin", in_dock="Least margin", usual=10,
+        help="For Least Masts: the level over the sensitivity."),
+    _length(
+        name="relay_height_m", label="relay's mast", in_dock="Relay mast", high=MAX_MAST_M,
+        help="For Relay: like 10 or 30ft."),
+    _length(
+        name="coverage_radius_m", label="coverage radius", in_dock="Coverage radius", low=100, high=2e6,
+        column_unit="km", per_column_unit=1000, help="Like 10km or 5mi."),
+    _length(
+        name="clutter_m", label="clutter", in_dock="Clutter", high=1000,
+        help="Height of trees or buildings."),
+    _length(
+        name="max_void_m", label="longest void", in_dock="Longest void", high=1e6, step=100,
+        help="Shorter gaps in the DEM are bridged."),
+    _length(
+        name="summit_radius_m", label="distance to a summit", in_dock="Snap to summit", high=5000, step=50,
+        help="Move each end to the highest ground within this distance."),
+    _length(
+        name="step_m", label="step", in_dock="Step", high=1e4, step=10,
+        help="Distance between the samples of a profile."),
+)}
+# fmt: on
