@@ -22,3 +22,6 @@ MAX_FULL_WAVE_WORK = 300_000_000
 # Just past the deepest trench and the highest summit.
 LOWEST_GROUND_M = -11_100.0
 HIGHEST_GROUND_M = 9_000.0
+# Values that mean no-data in files that forget to say so, and that a sea bed could also have.
+FILL_VALUES = (-999.0, -9999.0, -999.9, -999.99, -9999.9, -9999.99, -8888.0, -32767.0, -32768.0)
+HIGH_FILL_VALUES = (9999, 32767, 32768, 65535, 99999, 999999)

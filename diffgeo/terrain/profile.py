@@ -1,13 +1,21 @@
 """The ground between two antennas."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import FloatArray
+from ..arrays import BoolArray, FloatArray
 from ..errors import InputError, LimitError, PathError
-from ..limits import HIGHEST_GROUND_M, LOWEST_GROUND_M, MAX_PATH_M, MAX_PATH_SAMPLES, MIN_PATH_M
+from ..limits import (
+    FILL_VALUES,
+    HIGH_FILL_VALUES,
+    HIGHEST_GROUND_M,
+    LOWEST_GROUND_M,
+    MAX_PATH_M,
+    MAX_PATH_SAMPLES,
+    MIN_PATH_M,
+)
 from ..units import format_length
 from .geodesic import Routes
 from .site import Site
@@ -30,12 +38,21 @@ def length_problem(distance_m: float, samples: float = 2) -> PathError | LimitEr
     return None
 
 
+def is_no_ground(heights: FloatArray, unit_m: float = 1.0) -> BoolArray:
+    """Heights that the earth lacks, and fill values such as -9999 that the samples beside them belie."""
+    is_fill = np.isin(heights.round(2), [*FILL_VALUES, *HIGH_FILL_VALUES])
+    if is_fill.any() and not is_fill.all():
+        beside = np.interp(np.arange(len(heights)), np.flatnonzero(~is_fill), heights[~is_fill])
+        is_fill &= np.abs(heights - beside) > np.abs(heights) / 2
+    return is_fill | (heights * unit_m < LOWEST_GROUND_M) | (heights * unit_m > HIGHEST_GROUND_M)
+
+
 class Profile:
     """Ground heights at distances from the transmitter, all in metres.
 
     Steps may be uneven, and distances count from the first sample. `clutter_m` is the height of trees or
     buildings on the ground: one number, or one for each sample. `tx` and `rx` are known when the profile
-    came from a DEM.
+    came from a DEM. `inputs` says in words what was read, when it came from a file.
     """
 
     def __init__(
@@ -47,6 +64,7 @@ class Profile:
         tx: Site | None = None,
         rx: Site | None = None,
         warnings: Sequence[str] = (),
+        inputs: Mapping[str, str] | None = None,
     ) -> None:
         x_m, self.elevation_m = _numbers("distance", distance_m), _numbers("elevation", elevation_m)
         if x_m.ndim != 1 or x_m.shape != self.elevation_m.shape or len(x_m) < 2:
@@ -64,7 +82,7 @@ class Profile:
             )
         if problem := length_problem(self.length_m, len(x_m)):
             raise problem
-        _check_range("elevation", self.elevation_m, LOWEST_GROUND_M, HIGHEST_GROUND_M)
+        _refuse("elevation", self.elevation_m, is_no_ground(self.elevation_m))
         self.clutter_m: FloatArray | None = None
         if clutter_m is not None:
             heights_m = _numbers("clutter height", clutter_m)
@@ -73,8 +91,11 @@ class Profile:
                     "The clutter does not fit the profile: give one height, or one for each sample."
                 )
             self.clutter_m = np.broadcast_to(heights_m, x_m.shape)
-            _check_range("clutter height", self.clutter_m, 0, HIGHEST_GROUND_M)
+            _refuse(
+                "clutter height", self.clutter_m, (self.clutter_m < 0) | (self.clutter_m > HIGHEST_GROUND_M)
+            )
         self.tx, self.rx, self.warnings = tx, rx, tuple(warnings)
+        self.inputs = dict(inputs or {})
 
     @property
     def length_m(self) -> float:
@@ -91,7 +112,13 @@ class Profile:
         clutter_m = None if self.clutter_m is None else self.clutter_m[::-1]
         distance_m = self.length_m - self.distance_m[::-1]
         return Profile(
-            distance_m, self.elevation_m[::-1], clutter_m, tx=self.rx, rx=self.tx, warnings=self.warnings
+            distance_m,
+            self.elevation_m[::-1],
+            clutter_m,
+            tx=self.rx,
+            rx=self.tx,
+            warnings=self.warnings,
+            inputs=self.inputs,
         )
 
     def lon_lat(self, distance_m: ArrayLike | None = None) -> tuple[FloatArray, FloatArray]:
@@ -105,7 +132,7 @@ class Profile:
 
 def _numbers(name: str, values: ArrayLike) -> FloatArray:
     try:
-        numbers = np.where(getattr(values, "mask", False), np.nan, np.array(values, dtype=float))
+        numbers = np.where(np.ma.getmask(values), np.nan, np.array(values, dtype=float))
     except (TypeError, ValueError) as error:
         raise InputError(f"A {name} in the profile is not a number ({error}): give metres.") from error
     missing = np.flatnonzero(~np.isfinite(numbers))
@@ -114,8 +141,8 @@ def _numbers(name: str, values: ArrayLike) -> FloatArray:
     return numbers
 
 
-def _check_range(name: str, values_m: FloatArray, low_m: float, high_m: float) -> None:
-    wrong = np.flatnonzero((values_m < low_m) | (values_m > high_m))
+def _refuse(name: str, values_m: FloatArray, is_impossible: BoolArray) -> None:
+    wrong = np.flatnonzero(is_impossible)
     if len(wrong):
         raise InputError(
             f"Sample {wrong[0] + 1} of the profile has the impossible {name} {values_m[wrong[0]]:g} m: "

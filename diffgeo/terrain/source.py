@@ -12,13 +12,10 @@ import numpy as np
 from ..arrays import BoolArray, FloatArray
 from ..errors import DemError, DiffgeoWarning
 from ..files.raster.interface import Affine, Backend, RasterInfo, Reader, Window
-from ..limits import HIGHEST_GROUND_M, LOWEST_GROUND_M
+from ..limits import FILL_VALUES, HIGH_FILL_VALUES, HIGHEST_GROUND_M, LOWEST_GROUND_M
 from ..units import LENGTH_UNITS_M, length_unit_m
 from .frame import Frame, Lattice, frame_of
 
-# Values that mean no-data in files that forget to say so, and that a sea bed could also have.
-_FILL_VALUES = (-999.0, -9999.0, -999.9, -999.99, -9999.9, -9999.99, -8888.0, -32767.0, -32768.0)
-_HIGH_FILL_VALUES = (9999, 32767, 32768, 65535, 99999, 999999)
 _SMALL_UNITS = ("cm", "ft", "dm", "mm")
 _HEIGHT_VARIABLES = ("elevation", "elev", "z", "height", "altitude", "topo", "dem", "band1", "nasadem_hgt")
 _MAX_OPEN_FILES = 16
@@ -146,7 +143,7 @@ class FileSource(Source):
         raw = self.readers.read(self.name, Window(col, row, 1, 1))
         with np.errstate(over="ignore", invalid="ignore"):
             scaled = raw * self.info.scale + self.info.offset
-            is_no_data = self._declared_voids(raw, scaled).item() or raw.item() in _HIGH_FILL_VALUES
+            is_no_data = self._declared_voids(raw, scaled).item() or raw.item() in HIGH_FILL_VALUES
         value = scaled.item()
         fitting = [unit for unit in _SMALL_UNITS if value * LENGTH_UNITS_M[unit] <= HIGHEST_GROUND_M]
         if is_no_data or value * self.unit_m <= HIGHEST_GROUND_M or not fitting:
@@ -165,7 +162,7 @@ def _undeclared_voids(raw: FloatArray, heights_m: FloatArray) -> BoolArray:
     """Cells that hold a common fill value, unless the cells around them show that it is a real depth."""
     suspect: BoolArray = (raw < -990) & (heights_m < 0)
     if suspect.any():
-        suspect &= np.isin(raw.astype(np.float32), np.array(_FILL_VALUES, np.float32))
+        suspect &= np.isin(raw.astype(np.float32), np.array(FILL_VALUES, np.float32))
         deep = np.pad((heights_m < -10) & ~suspect, 1, mode="reflect" if min(raw.shape) > 1 else "edge")
         rows, cols = raw.shape
         around = sum(deep[i : i + rows, j : j + cols].astype(np.int8) for i in range(3) for j in range(3))
