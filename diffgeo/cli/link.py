@@ -9,7 +9,7 @@ import typer
 
 from ..errors import InputError
 from ..files import check_output
-from ..inputs import LinkParameters, read_profile, write_profile
+from ..inputs import LinkParameters, parse_chosen, read_profile, write_profile
 from ..links import LinkResult, analyze
 from ..present import (
     BUDGET_LEAVES_OUT,
@@ -31,6 +31,7 @@ from ..terrain import Dem, Profile
 from ..units import format_frequency
 from .help import LINK, OUTPUT, READING, TERRAIN
 from .options import (
+    Columns,
     Encoding,
     Ends,
     Json,
@@ -183,14 +184,22 @@ def profile(
         str | None, option(TERRAIN, "HEIGHT", "Trees or buildings on all of the ground.")
     ] = None,
     encoding: Encoding = None,
+    layer_crs: Annotated[str | None, option(READING, "CRS", "CRS of a table's coordinates.")] = None,
+    column: Columns = None,
 ) -> None:
     """The loss over a profile from a file."""
     all_params = [ranges.added_to(radio.parameters(each_hz)) for each_hz in frequencies_hz(frequency)]
     clutter_m = length_m("--clutter", clutter)
-    ground = read_profile(file, distance_unit=distance_unit, z_unit=z_unit, encoding=encoding)
+    chosen = parse_chosen(column or ())
+    ground = read_profile(
+        file, distance_unit=distance_unit, z_unit=z_unit, encoding=encoding, columns=chosen, crs=layer_crs
+    )
     if clutter_m is not None:
         if ground.clutter_m is not None:
-            raise InputError(f"'{file.name}' has clutter heights of its own: leave out --clutter.")
+            raise InputError(
+                f"'{file.name}' has clutter heights of its own: leave out --clutter, or pass over them "
+                "with --column clutter_m=."
+            )
         ground = Profile(
             ground.distance_m,
             ground.elevation_m,
@@ -198,5 +207,6 @@ def profile(
             tx=ground.tx,
             rx=ground.rx,
             warnings=ground.warnings,
+            inputs=ground.inputs | {"clutter_m": f"{clutter_m:g} m above ground from --clutter"},
         )
     output.deliver(analyze_each(ground, all_params, edges))

@@ -27,7 +27,7 @@ class Word(NamedTuple):
 Vocabulary = Mapping[str, Sequence[Meaning]]
 
 # By kind and value. A phrase is written without its gaps. Of a word's meanings, the first that fits counts.
-_SPELLINGS = {
+SPELLINGS = {
     "quantity": {
         "lat": "lat latitude latitud lattitude",
         "lon": "lon long lng longitude longitud",
@@ -129,7 +129,7 @@ _OF_INPUTS = {
     for row in PER_LINK.values()
     if not row.instead_of
 }
-VOCABULARY = vocabulary_of(_SPELLINGS | {"quantity": _SPELLINGS["quantity"] | _OF_INPUTS})
+VOCABULARY = vocabulary_of(SPELLINGS | {"quantity": SPELLINGS["quantity"] | _OF_INPUTS})
 
 
 def words_of(header: str, vocabulary: Vocabulary = VOCABULARY) -> list[Word]:

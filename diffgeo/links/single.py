@@ -118,7 +118,7 @@ def analyze(
     With `edges_as_listed`, Epstein-Peterson takes each inner sample as an edge, with no grouping.
     """
     params.required_frequency_hz()
-    inputs = given_inputs(params)
+    inputs = profile.inputs | given_inputs(params)
     params, of_masts = on_ground(params, profile.elevation_m[0], profile.elevation_m[-1])
     radio = radio_of(params, 1)
     request = Request.for_links(params, radio)

@@ -17,15 +17,38 @@ SAME = {
     "miles and feet": "dist_mi,elev_ft\n0,328.08399\n0.93236747,591.37139\n1.86411358,295.27559\n",
     "more columns": "no,elevation,note,distance\n1,100,a,0\n2,180.25,,1500.5\n3,90,c,3000\n",
     "repeated": "distance,height\n500,100\n2000.5,180.25\n2000.5,180.25\n3500,90\n",
-    "another language": "Odległość [km];Wysokość [m]\n0;100\n1,5005;180,25\n3;90\n",
+    "another language": "Entfernung [km];Höhe [m ü. NHN]\n0;100\n1,5005;180,25\n3;90\n",
+    "only units": "[km],[m]\n0,100\n1.5005,180.25\n3,90\n",
+    "a row of units": "Distance;Ground;Note\nkm;m a.s.l.;-\n0;100;\n1,5005;180,25;\n3;90;\n",
+    "units between spaces": "Distance Elevation\n[km] [m]\n0 100\n1.5005 180.25\n3 90\n",
+    "a column of units": "Distance,Unit,Elevation\n0,km,100\n1500.5,m,180.25\n3,km,90\n",
+    "units in cells": "distance,elevation\n0,100 m\n1.5005 km,180.25 m\n3 km,90 m\n",
+    "a comment": "# distance elevation\n0 100\n1500.5 180.25\n3000 90\n",
+    "a mark for each column": "distance_km;elevation_m\n0;100\n1.5005;180,25\n3.000;90\n",
+    "a named origin": "Distance from Ground Station 2 (km),Terrain\n0,100\n1.5005,180.25\n3,90\n",
+    "from the receiver": "Distance from Rx (m),Elevation\n0,90\n1499.5,180.25\n3000,100\n",
+    "to the receiver": "Distance to Rx (m),Elevation\n3000,100\n1499.5,180.25\n0,90\n",
+    "steps and a total": "Distance,Total distance,Z\n0,0,100\n1500.5,1500.5,180.25\n1499.5,3000,90\n",
+    "axes": "X,Y\n0,100\n1500.5,180.25\n3000,90\n",
+    "coordinates": "Distance,X,Y,Z\n0,7,5,100\n1500.5,1507.5,5,180.25\n3000,3007,5,90\n",
+    "km along degrees": "0 0 0 100\n1.5005 0.0134792 0 180.25\n3 0.0269495 0 90\n",
     "separator line": "sep=;\ndistance;elevation\n0;100\n1500.5;180.25\n3000;90\n",
 }
 # A degree of longitude on the equator is 111 319.49 m.
 POINTS = [(0, 100), (1500.5 / 111_319.49, 180.25), (3000 / 111_319.49, 90)]
 KML = "<kml><Placemark><LineString><coordinates>{}</coordinates></LineString></Placemark></kml>"
+ON_POLES = "<kml>{}</kml>".format(
+    "".join(
+        f"<Point><altitudeMode>relativeToGround</altitudeMode><coordinates>{lon},0,30</coordinates></Point>"
+        for lon in (0, 0.1)
+    )
+)
 PLACED = {
     "a.csv": "Latitude,Longitude,Altitude (m)\n" + "".join(f"0,{lon},{z}\n" for lon, z in POINTS),
     "headless.csv": "".join(f"0,{lon},{z}\n" for lon, z in POINTS),
+    "west.csv": "Lat,Longitude (W),Elevation\n" + "".join(f"0,{lon},{z}\n" for lon, z in POINTS),
+    "pairs.csv": "Coordinates;Elevation\n" + "".join(f"0, {lon};{z}\n" for lon, z in POINTS),
+    "split.csv": "lat,lon_deg,lon_min,elevation\n" + "".join(f"0,0,{60 * lon},{z}\n" for lon, z in POINTS),
     "a.kml": KML.format(" ".join(f"{lon},0,{z}" for lon, z in POINTS)),
     "a.gpx": '<gpx xmlns="http://www.topografix.com/GPX/1/1"><trk><trkseg>{}</trkseg></trk></gpx>'.format(
         "".join(f'<trkpt lat="0" lon="{lon}"><ele>{z}</ele></trkpt>' for lon, z in POINTS)
@@ -87,6 +110,17 @@ def test_a_winding_track_warns(tmp_path):
         ("a.csv", "distance;elevation\n0;100\n1,500;180\n3,000;90\n", "two ways"),
         ("a.csv", "x,y,z\n0,0,1\n900,900,2\n", "no distance"),
         ("a.kml", KML.format("0,0,0 1,0,0"), "no elevations"),
+        ("a.csv", "distance,x,y\n0,10,50\n900,10.01,50\n", "not clear"),
+        ("a.csv", "1,0,100,0\n2,500,120,20\n3,1000,100,0\n", "--column distance_km=1"),
+        ("a.csv", "Distance (m),Height (m AGL)\n0,0\n900,20\n", "none of .* is the elevation"),
+        ("a.csv", "Distance,Smoothed elevation\n0,0\n900,20\n", "'smoothed' is not understood"),
+        ("a.csv", "Interval (m),Elevation\n0,0\n900,20\n", "none of .* is the distance"),
+        ("a.csv", "Distance,Altitude,Ground\n0,9,0\n900,30,20\n", "Both .* --column elevation_m="),
+        ("a.csv", "distance,elevation_ft\n0,300\n900,-9999\n1800,300\n", "Line 3 .*impossible elevation"),
+        ("a.csv", "distance,elevation_ft\n0,300\n900,9999\n1800,300\n", "Line 3 .*impossible elevation"),
+        ("a.csv", "distance,elevation,canopy\n0,9,0\n900,9,-9999\n", "Line 3 .*impossible clutter"),
+        ("a.csv", "distance,elevation,Trees (masl)\n0,90,0\n900,90,20\n", "underground.*clutter_agl_m="),
+        ("a.kml", ON_POLES, "above the ground"),
         ("a.kml", "<kml><Placemark>", "not whole XML"),
         ("a.kml", '<!DOCTYPE kml [<!ENTITY a "b">]><kml>&a;</kml>', "entities"),
     ],

@@ -1,0 +1,127 @@
+"""Which column of a profile is the distance, the ground, the clutter and the position."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from ...errors import FileError, InputError
+from ..chosen import chosen_name
+from ..headers import PLACES, read_header
+from ..user_table import quoted
+from .headings import FIELDS, Choice, Heading, heading_as_chosen, read_heading
+
+
+@dataclass
+class Roles:
+    """For each of FIELDS, the columns that could be it; and those that could place the samples."""
+
+    distance: list[Heading]
+    elevation: list[Heading]
+    clutter: list[Heading]
+    # The quantity of each, by its header.
+    places: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def has_positions(self) -> bool:
+        found = set(self.places.values())
+        return {"lat", "lon"} <= found or {"x", "y"} <= found or bool(found & {"lat_lon", "lon_lat"})
+
+    @property
+    def is_complete(self) -> bool:
+        return bool(self.elevation and (self.distance or self.has_positions))
+
+
+def named_columns(chosen: Mapping[str, Choice], names: Sequence[str]) -> dict[str, Choice]:
+    """The choices with each header as the table has it. A number counts the columns from 1."""
+    by_number = {str(number): name for number, name in enumerate(names, start=1)}
+    named = {}
+    for quantity, (text, wanted) in chosen.items():
+        name = wanted and (chosen_name(wanted, "", names) or by_number.get(wanted))
+        if name is None:
+            raise InputError(f"--column: there is no column '{wanted}', only {quoted(names)}.")
+        named[quantity] = Choice(text, name)
+    return named
+
+
+def roles_of(names: Sequence[str], chosen: Mapping[str, Choice], has_crs: bool) -> Roles:
+    """`chosen` has the headers as they are in `names`."""
+    taken = {each.wanted for each in chosen.values()}
+    free = [name for name in names if name not in taken]
+    understood = [heading for heading in map(read_heading, free) if heading.is_understood]
+
+    def those(*quantities: str) -> list[Heading]:
+        return [each for each in understood if each.quantity in quantities]
+
+    def first_of(quantity: str, *guesses: list[Heading]) -> list[Heading]:
+        if quantity in chosen:
+            return [heading_as_chosen(*chosen[quantity])] if chosen[quantity].wanted else []
+        return next(filter(None, guesses), [])
+
+    # Alone, x and y are the axes of a plot; beside a distance or a height, they are coordinates.
+    x_axis, y_axis = ([each for each in those(axis) if each.name == axis] for axis in "xy")
+    are_coordinates = bool(those("x") and those("y")) and bool(
+        those("distance", "station", "elevation", "height", "surface")
+        or chosen.keys() & {"distance", "elevation"}
+    )
+    if are_coordinates:
+        x_axis = y_axis = []
+    distance = first_of("distance", _likeliest(those("distance")), those("station"), x_axis)
+    heights = [each for each in those("height") if each.datum != "ground"]
+    grounds = _likeliest(those("elevation"))
+    plain_grounds = [each for each in grounds if "elevation" in each.measures or not _is_vague(each)]
+    models = [each for each in grounds if each.things]
+    elevation = first_of("elevation", plain_grounds, heights, y_axis, models, those("surface"), grounds)
+    clutter = first_of("clutter", those("clutter", "surface"), those("height"))
+    kinds = {"lat", "lon"} | ({"x", "y"} if has_crs and are_coordinates else set())
+    kinds |= set() if distance else {"lat_lon", "lon_lat"}
+    clutter = [each for each in clutter if each not in elevation]
+    return Roles(distance, elevation, clutter, _places(free, kinds, chosen))
+
+
+def _places(names: list[str], kinds: set[str], chosen: Mapping[str, Choice]) -> dict[str, str]:
+    """The columns of these kinds of coordinate, other than those of the link's ends; and the chosen ones."""
+    kinds = kinds - {quantity for quantity, each in chosen.items() if not each.wanted}
+    found = {
+        each.text: each.quantity
+        for each in map(read_header, names)
+        if each.quantity in kinds and each.is_understood and not (each.role or each.side or each.party)
+    }
+    return found | {each.wanted: key for key, each in chosen.items() if key in PLACES and each.wanted}
+
+
+def _likeliest(headings: list[Heading]) -> list[Heading]:
+    def rank(heading: Heading) -> tuple[bool, ...]:
+        return (
+            heading.end != "rx",
+            # Beside a total, a bare distance is a step.
+            "total" in heading.marks,
+            not _is_vague(heading),
+            not heading.marks & {"detail", "goal"},
+            not heading.unknown_notes,
+        )
+
+    return [each for each in headings if rank(each) == max(map(rank, headings))]
+
+
+def _is_vague(heading: Heading) -> bool:
+    """`Level` may be a signal's, and `SRTM` a check on the survey."""
+    is_only_a_datum = not heading.measures and not heading.things
+    return "model" in heading.things or heading.name == "level" or is_only_a_datum
+
+
+def without_twins(headings: list[Heading]) -> list[Heading]:
+    """The same name with a second unit is left out."""
+
+    def is_twin(first: Heading, second: Heading) -> bool:
+        return first.name == second.name and second.unit not in ("", first.unit)
+
+    return [each for at, each in enumerate(headings) if not any(is_twin(one, each) for one in headings[:at])]
+
+
+def only(quantity: str, headings: list[Heading], label: str) -> Heading:
+    first, *rivals = without_twins(headings)
+    if rivals:
+        raise FileError(
+            f"Both '{first.text}' and '{rivals[0].text}' in '{label}' could be the {quantity}: choose with "
+            f'--column {FIELDS[quantity]}="{first.text}", or remove one.'
+        )
+    return first

@@ -1,0 +1,151 @@
+"""From a profile's table, or from positions and heights, to its samples."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...arrays import FloatArray
+from ...errors import FileError, InputError
+from ...terrain.geodesic import Routes
+from ...terrain.profile import Profile, is_no_ground
+from ...terrain.site import Site
+from ...units import format_length
+from ..cells import reader_of
+from ..columns import has_ends
+from ..headers import PLACES
+from ..places import coordinates
+from ..user_table import UserTable
+from .headings import Heading
+from .lengths import read_lengths
+from .obstacles import doubt_unread, read_clutter
+from .roles import only
+from .sheets import Sheet, is_unnamed
+
+# A path shorter than this, with no unit, is more likely in kilometres or miles.
+_SHORT_PATH_M = 500
+
+
+@dataclass
+class Samples:
+    """A file's heights, in its own order, and all that is known of where they are."""
+
+    elevation_m: FloatArray
+    clutter_m: FloatArray | None = None
+    # Latitude and longitude.
+    positions: FloatArray | None = None
+    inputs: dict[str, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    def profile(self, distance_m: FloatArray | None = None) -> Profile:
+        """At these distances, or else at those of the positions."""
+        if len(self.elevation_m) < 2:
+            raise InputError("The profile has fewer than two points: give at least its two ends.")
+        tx = rx = None
+        if self.positions is not None:
+            tx, *_, rx = (Site(lat=lat, lon=lon) for lat, lon in self.positions.tolist())
+            distance_m = self._along_positions(self.positions, distance_m)
+        assert distance_m is not None
+        # Exports repeat the sample where two legs meet.
+        is_new = (np.diff(distance_m, prepend=np.nan) != 0) | (np.diff(self.elevation_m, prepend=np.nan) != 0)
+        kept = np.flatnonzero(is_new | (is_new.sum() < 2))
+        clutter_m = None if self.clutter_m is None else np.maximum.reduceat(self.clutter_m, kept)
+        return Profile(
+            distance_m[kept],
+            self.elevation_m[kept],
+            clutter_m,
+            tx=tx,
+            rx=rx,
+            warnings=self.warnings,
+            inputs=self.inputs,
+        )
+
+    def _along_positions(self, positions: FloatArray, stated_m: FloatArray | None) -> FloatArray:
+        lat, lon = positions.T
+        routes = Routes.between(lat[0], lon[0], lat, lon)
+        length_m, turn_rad = routes.distance_m[-1], np.radians(routes.azimuth_deg - routes.azimuth_deg[-1])
+        off_m = float(np.abs(routes.distance_m * np.sin(turn_rad)).max())
+        if off_m > max(30, 0.005 * length_m):
+            self.warnings.append(
+                f"The points stray up to {format_length(off_m)} from the straight path between the ends, "
+                "so this is not quite the ground that the signal crosses."
+            )
+        if stated_m is None:
+            self.inputs = {"distance_m": "from the positions"} | self.inputs
+            return routes.distance_m
+        span_m = float(np.ptp(stated_m))
+        if abs(span_m - length_m) > max(30, 0.02 * length_m):
+            self.warnings.append(
+                f"The path was taken as {format_length(span_m)} long, as its distances say, but its "
+                f"ends are {format_length(length_m)} apart: check the unit, or use the positions with "
+                "--column distance_m=."
+            )
+        return stated_m
+
+
+def profile_of(sheet: Sheet, distance_unit: str | None, z_unit: str | None) -> Profile:
+    elevation_m = _ground_m(sheet, z_unit)
+    clutter_m = read_clutter(sheet, elevation_m, z_unit)
+    positions = _positions(sheet) if sheet.roles.has_positions else None
+    doubt_unread(sheet)
+    samples = Samples(elevation_m, clutter_m, positions, sheet.inputs, sheet.warnings)
+    if not sheet.roles.distance:
+        if positions is None:
+            raise FileError(f"'{sheet.label}' has no distances, and no numbers for positions: fill them in.")
+        return samples.profile()
+    heading = only("distance", sheet.roles.distance, sheet.label)
+    if positions is not None and not (heading.unit or distance_unit or heading.is_chosen):
+        return samples.profile()
+    return _at_distances(sheet, samples, heading, distance_unit)
+
+
+def _ground_m(sheet: Sheet, z_unit: str | None) -> FloatArray:
+    heading = only("elevation", sheet.roles.elevation, sheet.label)
+    lengths = read_lengths(sheet, "elevation", heading, z_unit)
+    for row in np.flatnonzero(is_no_ground(lengths.values_m / lengths.unit_m, lengths.unit_m)).tolist():
+        raise sheet.error_at(
+            row,
+            f"'{heading.text}' has the impossible elevation {sheet.table.texts(heading.text)[row]}: check "
+            "the unit, or leave the sample out if it stands for no-data.",
+        )
+    sheet.inputs["elevation_m"] = lengths.how
+    return lengths.values_m
+
+
+def _positions(sheet: Sheet) -> FloatArray | None:
+    """Latitude and longitude, read as those of sites are."""
+    whole = sheet.table
+    chosen = {each.field: each.wanted for key, each in sheet.chosen.items() if key in PLACES}
+    reader = reader_of(
+        UserTable(list(sheet.roles.places), whole.count, whole.cells, chosen=chosen, crs=whole.crs), "tx"
+    )
+    if not has_ends(reader.layout, ["tx"]):
+        return None
+    positions = coordinates(reader, "positions", ("tx",))
+    for row, reason in sorted(reader.found.errors.items()):
+        raise sheet.error_at(row, reason)
+    sheet.inputs |= reader.found.inputs
+    if all(map(is_unnamed, sheet.roles.places)):
+        sheet.inputs["positions"] += ", as latitude and longitude"
+    sheet.warnings += reader.found.doubts
+    return positions
+
+
+def _at_distances(sheet: Sheet, samples: Samples, heading: Heading, unit: str | None) -> Profile:
+    lengths = read_lengths(sheet, "distance", heading, unit)
+    distance_m, from_rx = lengths.values_m, heading.end == "rx"
+    samples.inputs = {
+        "distance_m": f"{lengths.how}, from the {'receiver' if from_rx else 'transmitter'}"
+    } | samples.inputs
+    is_falling = from_rx and len(distance_m) > 1 and distance_m[0] > distance_m[-1]
+    profile = samples.profile(-distance_m if is_falling else distance_m)
+    if not lengths.is_unit_known and profile.length_m < _SHORT_PATH_M:
+        if profile.length_m < np.abs(np.diff(profile.elevation_m)).sum():
+            raise FileError(
+                f"'{sheet.label}' gives no unit for its distances, and {profile.length_m:g} m is too short "
+                "for its heights: set --distance-unit to km, mi or m."
+            )
+        profile.warnings += (
+            f"The file gives no unit for its distances, so the path is {format_length(profile.length_m)} "
+            "long. If they are km or miles, set --distance-unit.",
+        )
+    return profile.reversed() if from_rx and not is_falling else profile
