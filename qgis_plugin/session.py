@@ -1,6 +1,5 @@
 """What the dock, the map tool and the layer watchers share: settings, terrain, tasks and messages."""
 
-import html
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -11,6 +10,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from diffgeo import CancelledError, Dem, DiffgeoError
 
+from .message_bar import TITLE, push
 from .option_labels import for_qgis
 from .settings import Settings
 from .signals import Connections
@@ -84,14 +84,12 @@ class Session(QObject):
         return self.settings.terrain.step_m or None
 
     def say(self, message: object, level: Any = Qgis.MessageLevel.Info, replaces: bool = False) -> None:
-        """Show plain text in the message bar, which would take it for HTML."""
+        """Show plain text in the message bar."""
         for item in self.iface.messageBar().items() if replaces else ():
-            if item.title() == "diffgeo":
+            if item.title() == TITLE:
                 self.iface.messageBar().popWidget(item)
         seconds = 8 if level == Qgis.MessageLevel.Info else 20
-        self.iface.messageBar().pushMessage(
-            "diffgeo", html.escape(for_qgis(message), quote=False), level, seconds
-        )
+        push(self.iface.messageBar(), for_qgis(message), level, seconds)
 
     def complain(self, error: object) -> None:
         if not isinstance(error, CancelledError):

@@ -1,6 +1,6 @@
 """Results as words, plots, legends, layers and the report."""
 
-from .colours import FAILED_COLOUR, PATH_COLOURS, VERMILION
+from .colours import FAILED_COLOUR, MARGIN_CLASSES, ON_DARK, PATH_COLOURS, VERMILION, ink_on, link_colour
 from .exports import (
     LAYER_SUFFIXES,
     PLOT_SUFFIXES,
@@ -20,6 +20,7 @@ from .link_summary import (
     BUDGET_LEAVES_OUT,
     aiming_table,
     budget_table,
+    closing,
     detail_tables,
     explanation,
     frequency_tables,
@@ -39,8 +40,10 @@ __all__ = [
     "FIELD_LABEL",
     "INK",
     "LAYER_SUFFIXES",
+    "MARGIN_CLASSES",
     "NONE",
     "NO_MATPLOTLIB",
+    "ON_DARK",
     "PATH_COLOURS",
     "PLOT_SUFFIXES",
     "RANGE",
@@ -52,6 +55,7 @@ __all__ = [
     "TextTable",
     "aiming_table",
     "budget_table",
+    "closing",
     "detail_tables",
     "explanation",
     "field_colours",
@@ -61,7 +65,9 @@ __all__ = [
     "headline",
     "heights_headline",
     "heights_table",
+    "ink_on",
     "level_span_db",
+    "link_colour",
     "map_style",
     "methods_table",
     "named",

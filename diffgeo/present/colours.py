@@ -1,9 +1,34 @@
 """The colours of plots, KML and QGIS styles, all of which colour-blind readers can tell apart."""
 
+import math
+
 # From the palette of Okabe and Ito.
 BLUE, SKY, GREEN, ORANGE, VERMILION, PURPLE = "#0072b2", "#56b4e9", "#009e73", "#e69f00", "#d55e00", "#cc79a7"
 PATH_COLOURS = {"clear": BLUE, "partial": ORANGE, "obstructed": VERMILION}
 FAILED_COLOUR = "#777777"
+# A margin under this leaves little for rain and fading.
+THIN_MARGIN_DB = 10
+# Each class of margin, from the best: the least margin in it, and its colour.
+MARGIN_CLASSES = {
+    f"Closes, {THIN_MARGIN_DB} dB or more to spare": (THIN_MARGIN_DB, BLUE),
+    f"Closes, under {THIN_MARGIN_DB} dB to spare": (0, ORANGE),
+    "Does not close": (-math.inf, VERMILION),
+}
+GROUND, BULGE, OUTLINE = "#d9cdb8", "#b3a588", "#6b5b3e"
+# What stands in for a colour on a dark background.
+ON_DARK = {GROUND: "#5c5342", BULGE: "#453d2f", OUTLINE: "#c9b894", BLUE: SKY}
 
 # Steps of viridis, from best to worst. Its lightness falls steadily, so any eye can order it.
 VIRIDIS = ("#fde725", "#a0da39", "#4ac16d", "#1fa187", "#277f8e", "#365c8d", "#46327e", "#440154")
+
+
+def link_colour(path_type: str, margin_db: float | None) -> str:
+    """By the margin where there is one, and else by the path's type."""
+    if margin_db is None:
+        return PATH_COLOURS.get(path_type, FAILED_COLOUR)
+    return next(colour for least_db, colour in MARGIN_CLASSES.values() if margin_db >= least_db)
+
+
+def ink_on(colour: str) -> str:
+    """The colour of text on one of the links' colours."""
+    return "black" if colour == ORANGE else "white"

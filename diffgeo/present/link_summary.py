@@ -51,7 +51,8 @@ def explanation(result: LinkResult) -> list[str]:
     total = "" if result.total_loss_db is None else f", so the total is {result.total_loss_db:.1f} dB"
     lines.append(f"Free space costs {result.free_space_loss_db:.1f} dB{total}.")
     if result.received_dbm is not None:
-        lines.append(f"The receiver gets {result.received_dbm:.1f} dBm{_closing(result.margin_db)}.")
+        outcome = "" if result.margin_db is None else f": the link {_closes(result.margin_db)}"
+        lines.append(f"The receiver gets {result.received_dbm:.1f} dBm{outcome}.")
     if result.clear_probability is not None and result.line_of_sight_probability is not None:
         loss = result.range_of("loss_db")
         ranged = f"the loss is {span(loss)} dB in nine trials of ten; " if loss else ""
@@ -64,12 +65,15 @@ def explanation(result: LinkResult) -> list[str]:
     return lines
 
 
-def _closing(margin_db: float | None) -> str:
-    if margin_db is None:
-        return ""
+def _closes(margin_db: float) -> str:
     if margin_db >= 0:
-        return f": the link closes with {margin_db:.1f} dB to spare"
-    return f": the link does not close, by {-margin_db:.1f} dB"
+        return f"closes with {margin_db:.1f} dB to spare"
+    return f"does not close, by {-margin_db:.1f} dB"
+
+
+def closing(result: LinkResult) -> str:
+    """Whether the link closes, and by how much; nothing without a budget."""
+    return "" if result.margin_db is None else f"The link {_closes(result.margin_db)}."
 
 
 def radii_m(result: LinkResult) -> dict[str, float | None]:

@@ -12,7 +12,7 @@ from ..terrain.dem import Dem
 from ..units import format_frequency, format_k_factor
 from ..version import __version__
 from . import link_summary, planning_summary
-from .colours import PATH_COLOURS, VERMILION
+from .colours import VERMILION, link_colour
 from .plots.canvas import png_bytes
 from .plots.link_figures import draw_link
 from .plots.map_figures import place_figure
@@ -113,10 +113,11 @@ def report_html(
     credit = dem.attribution if dem else ""
     profile = Figure(figsize=(10, 6.2), layout="constrained")
     draw_link(profile, result)
+    answer = f"{link_summary.closing(result)} {link_summary.headline(result)}".strip()
     parts = [
         f'<h1>{escape(title)}</h1><p class="quiet">{escape(link_summary.setting(result))}</p>\n',
-        f'<div class="verdict" style="border-color: {PATH_COLOURS[result.path_type]}">'
-        f"<strong>{escape(link_summary.headline(result))}</strong>"
+        f'<div class="verdict" style="border-color: {link_colour(result.path_type, result.margin_db)}">'
+        f"<strong>{escape(answer)}</strong>"
         f"<p>{escape(' '.join(link_summary.explanation(result)))}</p></div>\n",
         _warnings(warnings),
         _picture("The profile", profile, "The ground, the ray and the losses"),

@@ -10,7 +10,7 @@ from ..links.details import Geometry, Point
 from ..links.single import LinkResult
 from ..propagation.fresnel import fresnel_radius_m
 from ..propagation.paths import earth_bulge_m
-from .colours import BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION
+from .colours import BLUE, BULGE, GREEN, GROUND, ORANGE, OUTLINE, PURPLE, SKY, VERMILION
 
 RADIUS_COLOURS = {"rounded-exact": GREEN, "rounded-occultation": ORANGE, "rounded-itu": PURPLE}
 INK = "#222222"
@@ -78,17 +78,17 @@ def profile_scene(result: LinkResult, most_samples: int = 5000) -> Scene:
     low_m, high_m = low_m - 0.12 * span_m, high_m + 0.1 * span_m
 
     floor_m = np.full(len(x_m), low_m)
-    shapes = [Shape("area", *between(x_m, ground_m, floor_m), "#d9cdb8", "Ground")]
+    shapes = [Shape("area", *between(x_m, ground_m, floor_m), GROUND, "Ground")]
     if bulge_m.max() > 0.01 * span_m:
-        shapes.append(Shape("area", *between(x_m, floor_m + bulge_m, floor_m), "#b3a588", "Earth bulge"))
+        shapes.append(Shape("area", *between(x_m, floor_m + bulge_m, floor_m), BULGE, "Earth bulge"))
     if paths.clutter_m is not None:
         shapes.append(Shape("area", *between(x_m, cover_m, ground_m), GREEN, "Clutter", 0.35))
     if error_m := _SIGMAS_TO_95 * result.params.dem_error_m:
         shapes.append(
-            Shape("area", *between(x_m, cover_m + error_m, cover_m - error_m), "#6b5b3e", "DEM, 5-95 %", 0.3)
+            Shape("area", *between(x_m, cover_m + error_m, cover_m - error_m), OUTLINE, "DEM, 5-95 %", 0.3)
         )
     shapes += [
-        Shape("line", x_m, ground_m, "#6b5b3e", weight=0.9),
+        Shape("line", x_m, ground_m, OUTLINE, weight=0.9),
         Shape("area", *between(along_m, ray_m + r1_m, ray_m - r1_m), SKY, "First Fresnel zone", 0.3),
         Shape("dots", along_m, ray_m - 0.6 * r1_m, BLUE, "60 % line", 1.1),
         Shape("line", *_through([tx, rx]), BLUE, "Direct ray", 1.3),

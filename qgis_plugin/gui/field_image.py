@@ -5,7 +5,7 @@ from qgis.PyQt.QtCore import QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QImage, QPainter
 
 from diffgeo.arrays import IntArray
-from diffgeo.present import FIELD_LABEL, INK, field_colours, level_span_db
+from diffgeo.present import FIELD_LABEL, field_colours, level_span_db
 from diffgeo.propagation import FieldPicture
 
 
@@ -21,6 +21,7 @@ class FieldImage:
 
     def __init__(self, field: FieldPicture) -> None:
         self._label, self._span_db = FIELD_LABEL, level_span_db(field)
+        self.low_m, self.high_m = field.low_m, field.high_m
         self._field = _image(field_colours(field.level_db, self._span_db))
         self._scale = _image(field_colours(np.linspace(*self._span_db, 64)[:, None], self._span_db))
 
@@ -28,11 +29,11 @@ class FieldImage:
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
         painter.drawImage(area, self._field)
 
-    def paint_scale(self, painter: QPainter, frame: QRectF, line: int) -> None:
+    def paint_scale(self, painter: QPainter, frame: QRectF, line: int, ink: QColor) -> None:
         """To the right of the frame."""
         low_db, high_db = self._span_db
         painter.drawImage(QRectF(frame.right() + 2, frame.top(), 0.7 * line, frame.height()), self._scale)
-        painter.setPen(QColor(INK))
+        painter.setPen(ink)
         for level_db in range(0, low_db - 1, -20 if low_db < -50 else -10):
             y = frame.bottom() - frame.height() * (level_db - low_db) / (high_db - low_db)
             box = QRectF(frame.right() + line, y - line / 2, 3 * line, line)

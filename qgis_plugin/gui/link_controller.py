@@ -16,6 +16,7 @@ from ..session import Session
 from ..tasks import Task
 from .form import Form
 from .map_marks import MapMarks
+from .result_page import ResultPage
 from .result_panel import ResultPanel
 from .shown_link import ShownLink, stored_link
 
@@ -208,13 +209,15 @@ class LinkController(QObject):
                 f"The layer holds {stored_db:.1f} dB, from other terrain or settings: press Compute Layer."
             )
         self.result, self.is_final = result, not pending
-        self._panel.show_result(result, link.name, notes, dem.attribution, status, field, link.inputs)
+        self._panel.show_result(
+            ResultPage(result, link.name, notes, dem.attribution, status, link.inputs), field
+        )
         self.draw_path()
         self.shown.emit()
 
     def draw_path(self) -> None:
         ends = (self.link.tx, self.link.rx) if self.link and self._panel.isVisible() else None
-        self.marks.show_path(ends, self.result.path_type if self.result else "")
+        self.marks.show_path(ends, self.result)
 
     def _mark(self, distance_m: float | None) -> None:
         if self.link is None or distance_m is None:

@@ -9,8 +9,8 @@ from qgis.gui import QgsRubberBand, QgsVertexMarker
 from qgis.PyQt import sip
 from qgis.PyQt.QtGui import QColor
 
-from diffgeo import DiffgeoError, Site
-from diffgeo.present import FAILED_COLOUR, PATH_COLOURS
+from diffgeo import DiffgeoError, LinkResult, Site
+from diffgeo.present import FAILED_COLOUR, link_colour
 from diffgeo.terrain import Routes
 
 from ..compat import LINE_GEOMETRY
@@ -42,7 +42,7 @@ class MapMarks:
             self._canvas.scene().removeItem(item)
             sip.delete(item)
 
-    def show_path(self, ends: tuple[Site, Site] | None, path_type: str = "") -> None:
+    def show_path(self, ends: tuple[Site, Site] | None, result: LinkResult | None) -> None:
         self.band.reset(LINE_GEOMETRY)
         if ends is None:
             return
@@ -51,7 +51,8 @@ class MapMarks:
             # Unwrapped, or a path over the date line would run round the map.
             points = map(map_places(self._canvas).point, np.unwrap(lon, period=360).tolist(), lat.tolist())
             self.band.setToGeometry(QgsGeometry.fromPolylineXY(list(points)), None)
-        self.band.setStrokeColor(QColor(PATH_COLOURS.get(path_type, FAILED_COLOUR)))
+        colour = link_colour(result.path_type, result.margin_db) if result else FAILED_COLOUR
+        self.band.setStrokeColor(QColor(colour))
 
     def mark(self, site: Site | None) -> None:
         self.marker.hide()

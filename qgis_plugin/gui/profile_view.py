@@ -1,23 +1,28 @@
 """The profile plot. It is painted by Qt, because Matplotlib is too slow to follow the cursor."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from qgis.PyQt.QtCore import QPointF, QRectF, Qt, pyqtSignal
-from qgis.PyQt.QtGui import QColor, QPainter, QPen, QPolygonF
+from qgis.PyQt.QtGui import QPainter, QPalette, QPen, QPolygonF
 from qgis.PyQt.QtWidgets import QSizePolicy, QWidget
 
 from diffgeo import LinkResult
 from diffgeo.arrays import FloatArray
-from diffgeo.present import INK, Scene, Shape, over_field, profile_scene
+from diffgeo.present import Scene, Shape, over_field, profile_scene
 from diffgeo.propagation import FieldPicture
 
 from .field_image import FieldImage
+from .plot_theme import PlotTheme
+from .plot_window import PlotWindow
 
 _PEN_STYLES = {"line": Qt.PenStyle.SolidLine, "dashes": Qt.PenStyle.DashLine, "dots": Qt.PenStyle.DotLine}
 _CORNERS = {"triangles": ((-1, -1), (1, -1), (0, 1)), "diamonds": ((0, -1.2), (1.2, 0), (0, 1.2), (-1.2, 0))}
 _ALIGN = Qt.AlignmentFlag
+_SAMPLES_IN_VIEW, _MOST_SAMPLES = 1200, 20_000
+_ZOOM_PER_NOTCH = 1.25
 
 
 def _ticks(low: float, high: float, most: float) -> list[float]:
@@ -32,8 +37,8 @@ def _polygon(x: FloatArray, y: FloatArray) -> QPolygonF:
     return QPolygonF(list(map(QPointF, x.tolist(), y.tolist())))
 
 
-def _paint_shape(painter: QPainter, shape: Shape, x: FloatArray, y: FloatArray) -> None:
-    colour = QColor(shape.colour)
+def _paint_shape(painter: QPainter, shape: Shape, theme: PlotTheme, x: FloatArray, y: FloatArray) -> None:
+    colour = theme.colour(shape.colour)
     if shape.kind in _PEN_STYLES:
         # Qt is many times slower on a long line that is wider than one pixel.
         width = 1.3 * shape.weight if len(x) < 200 else 1
@@ -56,58 +61,93 @@ def _paint_shape(painter: QPainter, shape: Shape, x: FloatArray, y: FloatArray) 
 
 
 class ProfileView(QWidget):
-    """Paints the core's scene, and reports the distance under the cursor."""
+    """Paints the core's scene, and reports the distance under the cursor. The wheel zooms; a drag pans."""
 
     # Metres from the transmitter, or None.
     hovered = pyqtSignal(object)
 
-    def __init__(self) -> None:
+    def __init__(self, text_palette: Callable[[], QPalette]) -> None:
         super().__init__()
+        self._text_palette, self._theme = text_palette, PlotTheme.of(text_palette())
         self._result: LinkResult | None = None
         self.scene: Scene | None = None
         self.field: FieldImage | None = None
+        self.view = self._whole = PlotWindow(0, 1, 0, 1)
         self._hover_m: float | None = None
+        self._grabbed: Any = None
         self.frame = QRectF()
+        self.setToolTip("Scroll to zoom, drag to pan, and double-click for the whole path")
         self.setMouseTracking(True)
         self.setMinimumSize(260, 170)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
 
-    def show_result(self, result: LinkResult, field: FieldPicture | None = None) -> None:
-        self._result, self.scene, self._hover_m = result, profile_scene(result, most_samples=1200), None
-        self.field = None
-        if field:
-            self.field, self.scene = FieldImage(field), over_field(self.scene)
+    @property
+    def is_zoomed(self) -> bool:
+        return self.view.width_m < self._whole.width_m
+
+    def show_result(self, result: LinkResult, field: FieldPicture | None, keeps_zoom: bool) -> None:
+        kept = self.view if keeps_zoom and self.is_zoomed else None
+        self._result, self._hover_m, self.field = result, None, FieldImage(field) if field else None
+        self.view = self._whole = PlotWindow.of(self._make_scene(result, zoom=1))
+        if kept:
+            self._look_at(kept)
         self.update()
 
-    def _pixels(self, scene: Scene, x_m: Any, z_m: Any) -> tuple[Any, Any]:
-        frame = self.frame
+    def _make_scene(self, result: LinkResult, zoom: float) -> Scene:
+        scene = profile_scene(result, most_samples=round(min(zoom * _SAMPLES_IN_VIEW, _MOST_SAMPLES)))
+        self.scene = over_field(scene) if self.field else scene
+        return scene
+
+    def _look_at(self, view: PlotWindow) -> None:
+        if self._result and view.width_m != self.view.width_m:
+            self._make_scene(self._result, self._whole.width_m / view.width_m)
+        self.view = view
+        self.update()
+
+    @property
+    def _inner(self) -> QRectF:
+        """The frame, less the room for the masts at its sides."""
+        return self.frame.adjusted(6, 0, -6, 0)
+
+    def pixels(self, x_m: Any, z_m: Any) -> tuple[Any, Any]:
+        inner, view = self._inner, self.view
         return (
-            frame.left() + 6 + x_m / scene.length_m * (frame.width() - 12),
-            frame.bottom() - (z_m - scene.low_m) / (scene.high_m - scene.low_m) * frame.height(),
+            inner.left() + (x_m - view.left_m) / view.width_m * inner.width(),
+            inner.bottom() - (z_m - view.low_m) / view.height_m * inner.height(),
+        )
+
+    def _shares(self, point: Any) -> tuple[float, float]:
+        """How far across the frame a pixel is, and how far up."""
+        inner = self._inner
+        return (
+            (point.x() - inner.left()) / max(inner.width(), 1),
+            (inner.bottom() - point.y()) / max(inner.height(), 1),
         )
 
     def paintEvent(self, _: Any) -> None:
         if self.scene is None:
             return
         scene, painter = self.scene, QPainter(self)
+        self._theme = PlotTheme.of(self._text_palette())
         font = painter.font()
         font.setPointSizeF(max(0.85 * font.pointSizeF(), 7))
         painter.setFont(font)
-        painter.fillRect(self.rect(), QColor("white"))
+        painter.fillRect(self.rect(), self._theme.paper)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         line = painter.fontMetrics().height()
         top = self._paint_legend(painter, scene, line) + 4
         self.frame = QRectF(4.2 * line, top, self.width() - 4.8 * line, self.height() - top - 2.5 * line)
         if self.field:
             self.frame.setRight(self.frame.right() - 4.5 * line)
-            self.field.paint_scale(painter, self.frame, line)
-        self._paint_axes(painter, scene, line)
-        if self.field:
-            self.field.paint(painter, self.frame.adjusted(6, 0, -6, 0))
+            self.field.paint_scale(painter, self.frame, line, self._theme.ink)
+        self._paint_axes(painter, line)
         painter.setClipRect(self.frame)
+        if self.field:
+            corners = self.pixels(0, self.field.high_m), self.pixels(scene.length_m, self.field.low_m)
+            self.field.paint(painter, QRectF(*(QPointF(*each) for each in corners)))
         for shape in scene.shapes:
-            _paint_shape(painter, shape, *self._pixels(scene, shape.x_m, shape.z_m))
-        self._paint_hover(painter, scene, line)
+            _paint_shape(painter, shape, self._theme, *self.pixels(shape.x_m, shape.z_m))
+        self._paint_hover(painter, line)
         painter.end()
 
     def _paint_legend(self, painter: QPainter, scene: Scene, line: int) -> float:
@@ -120,49 +160,56 @@ class ProfileView(QWidget):
             across, down = {"area": ([0, 14, 14, 0], [-4, -4, 4, 4])}.get(
                 shape.kind, ([0, 14], [0, 0]) if shape.kind in _PEN_STYLES else ([9], [0])
             )
-            _paint_shape(painter, shape, x + np.array(across), y + line / 2 + np.array(down))
-            painter.setPen(QColor(INK))
+            _paint_shape(painter, shape, self._theme, x + np.array(across), y + line / 2 + np.array(down))
+            painter.setPen(self._theme.ink)
             painter.drawText(QRectF(x + 18, y, width, line), _ALIGN.AlignVCenter, shape.label)
             x += width
         return y + line
 
-    def _paint_axes(self, painter: QPainter, scene: Scene, line: int) -> None:
-        frame, grid, ink = self.frame, QColor("#e6e6e6"), QColor(INK)
-        for x_m in _ticks(0, scene.length_m, frame.width() / (4 * line)):
-            x = self._pixels(scene, x_m, 0)[0]
+    def _paint_axes(self, painter: QPainter, line: int) -> None:
+        frame, view, grid, ink = self.frame, self.view, self._theme.grid, self._theme.ink
+        for x_m in _ticks(view.left_m, view.left_m + view.width_m, frame.width() / (4 * line)):
+            x = self.pixels(x_m, 0)[0]
             painter.setPen(grid)
             painter.drawLine(QPointF(x, frame.top()), QPointF(x, frame.bottom()))
             painter.setPen(ink)
             painter.drawText(
                 QRectF(x - 40, frame.bottom() + 2, 80, line), _ALIGN.AlignCenter, f"{x_m / 1000:g}"
             )
-        for z_m in _ticks(scene.low_m, scene.high_m, frame.height() / (1.8 * line)):
-            y = self._pixels(scene, 0, z_m)[1]
+        for z_m in _ticks(view.low_m, view.low_m + view.height_m, frame.height() / (1.8 * line)):
+            y = self.pixels(0, z_m)[1]
             painter.setPen(grid)
             painter.drawLine(QPointF(frame.left(), y), QPointF(frame.right(), y))
             painter.setPen(ink)
             painter.drawText(QRectF(0, y - line / 2, frame.left() - 4, line), _ALIGN.AlignRight, f"{z_m:g}")
         below = QRectF(frame.left(), self.height() - 1.3 * line, frame.width(), line)
-        painter.drawText(below, _ALIGN.AlignCenter, "Distance from the transmitter (km)")
+        title = (
+            "Distance (km); double-click to zoom out"
+            if self.is_zoomed
+            else "Distance from the transmitter (km)"
+        )
+        painter.drawText(below, _ALIGN.AlignCenter, title)
         painter.save()
         painter.rotate(-90)
         painter.drawText(
-            QRectF(-self.height(), 3, self.height(), line), _ALIGN.AlignCenter, "Height with bulge (m)"
+            QRectF(-self.height(), 3, self.height() - frame.top(), line),
+            _ALIGN.AlignCenter,
+            "Height with bulge (m)",
         )
         painter.restore()
 
-    def _paint_hover(self, painter: QPainter, scene: Scene, line: int) -> None:
+    def _paint_hover(self, painter: QPainter, line: int) -> None:
         if self._hover_m is None or self._result is None:
             return
         profile, frame = self._result.profile, self.frame
-        x = self._pixels(scene, self._hover_m, 0)[0]
+        x = self.pixels(self._hover_m, 0)[0]
         ground_m = np.interp(self._hover_m, profile.distance_m, profile.elevation_m)
         text = f"{self._hover_m / 1000:.2f} km, ground {ground_m:.0f} m"
         width = painter.fontMetrics().horizontalAdvance(text) + 8
         label = QRectF(x + 2 if x + width < frame.right() else x - width - 2, frame.top(), width, line)
-        painter.setPen(QColor(INK))
+        painter.setPen(self._theme.ink)
         painter.drawLine(QPointF(x, frame.top()), QPointF(x, frame.bottom()))
-        painter.fillRect(label, QColor(255, 255, 255, 220))
+        painter.fillRect(label, self._theme.paper)
         painter.drawText(label, _ALIGN.AlignCenter, text)
 
     def _hover(self, distance_m: float | None) -> None:
@@ -170,10 +217,23 @@ class ProfileView(QWidget):
         self.hovered.emit(distance_m)
         self.update()
 
+    def wheelEvent(self, event: Any) -> None:
+        factor = _ZOOM_PER_NOTCH ** (event.angleDelta().y() / 120)
+        self._look_at(self.view.zoomed(factor, *self._shares(event.position()), self._whole))
+
+    def mousePressEvent(self, event: Any) -> None:
+        self._grabbed = self._shares(event.pos())
+
+    def mouseDoubleClickEvent(self, _: Any) -> None:
+        self._look_at(self._whole)
+
     def mouseMoveEvent(self, event: Any) -> None:
-        if self.scene is not None and self.frame.width() > 12:
-            share = (event.pos().x() - self.frame.left() - 6) / (self.frame.width() - 12)
-            self._hover(min(max(share, 0), 1) * self.scene.length_m)
+        across, up = self._shares(event.pos())
+        if self._grabbed and event.buttons():
+            self._look_at(self.view.moved(self._grabbed[0] - across, self._grabbed[1] - up, self._whole))
+            self._grabbed = across, up
+        if self.scene is not None:
+            self._hover(self.view.left_m + min(max(across, 0), 1) * self.view.width_m)
 
     def leaveEvent(self, _: Any) -> None:
         self._hover(None)

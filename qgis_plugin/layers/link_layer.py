@@ -33,7 +33,7 @@ from ..compat import CAN_ADD_FEATURES, CAN_ADD_FIELDS, CAN_CHANGE_VALUES, CAN_RE
 from .features import Features
 from .places import Places
 from .schema import input_field, result_field, result_rows
-from .styles import has_own_style, show_fields, style_links
+from .styles import follow_budget, has_own_style, show_fields, style_links
 
 PATH_INPUTS = ("frequency_hz", "tx_height_m", "rx_height_m", "k_factor")
 _CHOSEN_PROPERTY = "diffgeo/columns"
@@ -151,6 +151,7 @@ class LinkLayer:
         self._add_fields([result_field(name, short) for name in results if name not in have])
         if not have and not has_own_style(self.layer):
             style_links(self.layer)
+        follow_budget(self.layer)
 
     def _own_values(self, params: LinkParameters, stored: Mapping[str, Any] | None = None) -> dict[int, Any]:
         """The parameters as attributes by index, in the units and types of the layer's columns.

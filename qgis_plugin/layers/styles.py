@@ -1,11 +1,14 @@
 """How link layers look on the map and in the attribute table."""
 
+import math
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
     QgsEditorWidgetSetup,
     QgsField,
+    QgsLabelLineSettings,
     QgsLineSymbol,
     QgsMarkerLineSymbolLayer,
     QgsPalLayerSettings,
@@ -19,9 +22,12 @@ from qgis.PyQt.QtGui import QFont, QFontMetrics
 
 from diffgeo import FIELDS
 from diffgeo.inputs import result_columns
-from diffgeo.present import FAILED_COLOUR, PATH_COLOURS
+from diffgeo.present import FAILED_COLOUR, MARGIN_CLASSES, PATH_COLOURS
 
 from ..compat import LABEL_ALONG_LINE
+
+# Of the features in view, so that zooming in labels the rest.
+_MOST_LABELS = 200
 
 
 def has_own_style(layer: QgsVectorLayer) -> bool:
@@ -69,17 +75,73 @@ def label_with(layer: QgsVectorLayer, expression: str, along_line: bool = False)
     labels.fieldName, labels.isExpression, labels.dist = expression, True, 1.0
     if along_line:
         labels.placement = LABEL_ALONG_LINE
+        # Trying each label all along its line, against every other line, takes minutes for 5,000 links.
+        labels.lineSettings().setAnchorType(QgsLabelLineSettings.AnchorType.Strict)
+        labels.obstacleSettings().setIsObstacle(False)
+        labels.thinningSettings().setLimitNumberLabelsEnabled(True)
+        labels.thinningSettings().setMaximumNumberLabels(_MOST_LABELS)
+        # In millimetres. Or a link that is shorter than its label would have none.
+        labels.lineSettings().setOverrunDistance(20)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
     layer.setLabelsEnabled(True)
 
 
+class _Look(NamedTuple):
+    """The expression that gives a link's class, each class's colour, and the expression of its label."""
+
+    classes: str
+    colours: dict[str, str]
+    label: str
+
+
+def _by_path(columns: dict[str, str]) -> _Look:
+    label = f"format_number(\"{columns['loss_db']}\", 1) || ' dB'"
+    return _Look(columns["path_type"], PATH_COLOURS | {"": FAILED_COLOUR}, label)
+
+
+def _by_margin(columns: dict[str, str]) -> _Look:
+    """A link without a budget still goes by its path."""
+    # Not as a field, which would be an error once an undo has taken the column away again.
+    margin, path = f"attribute($currentfeature, '{columns['margin_db']}')", _by_path(columns)
+    cases = " ".join(
+        f"WHEN {margin} {'IS NOT NULL' if math.isinf(least_db) else f'>= {least_db}'} THEN '{title}'"
+        for title, (least_db, _) in MARGIN_CLASSES.items()
+    )
+    signed = f"if({margin} >= 0, '+', '−') || format_number(abs({margin}), 1)"
+    return _Look(
+        f'CASE {cases} ELSE "{path.classes}" END',
+        {title: colour for title, (_, colour) in MARGIN_CLASSES.items()} | path.colours,
+        f"if({margin} IS NULL, {path.label}, {signed} || ' dB margin')",
+    )
+
+
+def _look_of(layer: QgsVectorLayer) -> _Look | None:
+    renderer, labeling = layer.renderer(), layer.labeling()
+    if renderer.type() != "categorizedSymbol" or not layer.labelsEnabled() or labeling.type() != "simple":
+        return None
+    colours = {str(each.value() or ""): each.symbol().color().name() for each in renderer.categories()}
+    return _Look(renderer.classAttribute(), colours, labeling.settings().fieldName)
+
+
 def style_links(layer: QgsVectorLayer) -> None:
-    """Colour by path type, and label the loss."""
+    """Colour and label by margin if the layer has a budget, and else by path type and loss."""
     columns = result_columns(layer.fields().names())
+    has_budget = "margin_db" in columns
+    look = _by_margin(columns) if has_budget else _by_path(columns)
+    titles = {kind: kind.capitalize() + (", no budget" if has_budget else "") for kind in PATH_COLOURS}
     categories = [
-        QgsRendererCategory(kind, _symbol(colour), kind.capitalize()) for kind, colour in PATH_COLOURS.items()
+        QgsRendererCategory(
+            kind, _symbol(colour, "solid" if kind else "dash"), titles.get(kind, kind or "No result")
+        )
+        for kind, colour in look.colours.items()
     ]
-    categories.append(QgsRendererCategory("", _symbol(FAILED_COLOUR, "dash"), "No result"))
-    layer.setRenderer(QgsCategorizedSymbolRenderer(columns["path_type"], categories))
-    label_with(layer, f"format_number(\"{columns['loss_db']}\", 1) || ' dB'", along_line=True)
+    layer.setRenderer(QgsCategorizedSymbolRenderer(look.classes, categories))
+    label_with(layer, look.label, along_line=True)
     layer.triggerRepaint()
+
+
+def follow_budget(layer: QgsVectorLayer) -> None:
+    """Go by margin once a layer has one, unless the user has changed its classes, colours or labels."""
+    columns = result_columns(layer.fields().names())
+    if {"margin_db", "loss_db", "path_type"} <= columns.keys() and _look_of(layer) == _by_path(columns):
+        style_links(layer)

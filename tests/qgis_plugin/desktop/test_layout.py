@@ -3,7 +3,7 @@
 import pytest
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QPoint, Qt
-from qgis.PyQt.QtWidgets import QToolBar
+from qgis.PyQt.QtWidgets import QTextBrowser, QToolBar
 
 from .user import canvas, iface
 
@@ -22,9 +22,11 @@ def small(user):
 
 @pytest.fixture
 def dark():
+    palette = QgsApplication.palette()
     QgsApplication.setUITheme("Night Mapping")
     yield
     QgsApplication.setUITheme("default")
+    QgsApplication.setPalette(palette)
 
 
 def top_of(widget):
@@ -43,6 +45,8 @@ def test_the_dock_stands_at_the_side_and_goes_back(small):
     user.enter(**BUDGET)
     user.draw()
     user.look("20_bottom")
+    (label,) = canvas.labelingResults().labelsWithinRect(canvas.extent())
+    assert label.labelText == f"−{-user.link['margin_db']:.1f} dB margin"
     assert_all_in_sight(user)
     height = canvas.height()
     user.press("place")
@@ -62,6 +66,25 @@ def test_a_dark_theme(small, dark):
     user.draw()
     user.look("22_dark")
     assert_all_in_sight(user)
+    corner = user.dock.panel.plot.grab().toImage().pixelColor(1, 1)
+    assert corner.lightness() < 60
     user.press("place")
     user.look("23_dark_side")
+    assert_all_in_sight(user)
+
+
+def test_a_long_message_is_shown_whole(small):
+    user = small
+    user.press("place")
+    user.plugin.session.complain("The path leaves the DEM, and this says at length what to do about it. " * 5)
+    user.look("24_long_message")
+    page = iface.messageBar().currentItem().findChild(QTextBrowser)
+    assert page.document().size().height() > 3 * page.fontMetrics().height()
+    assert page.verticalScrollBar().maximum() == 0
+    assert page.visibleRegion().boundingRect().height() == page.height()
+
+    user.dock.panel.show_message("Word after word. " * 200)
+    user.wait()
+    label = user.dock.panel.message
+    assert label.height() >= label.heightForWidth(label.width())
     assert_all_in_sight(user)

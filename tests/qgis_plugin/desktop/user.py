@@ -228,7 +228,8 @@ class User:
 
     def look(self, name):
         """Leave a screenshot."""
-        QTest.qWait(300)
+        # QGIS draws the map again half a second after its size has changed.
+        QTest.qWait(650)
         canvas.waitWhileRendering()
         self.wait()
         iface.mainWindow().grab().save(str(OUT / f"{name}.png"))

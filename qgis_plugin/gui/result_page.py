@@ -1,0 +1,105 @@
+"""One link as the dock's page of text: the answer, the warnings, the reasons, and then the methods."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from diffgeo import LinkResult
+from diffgeo.files import escape
+from diffgeo.inputs import input_lines
+from diffgeo.present import (
+    BUDGET_LEAVES_OUT,
+    NONE,
+    RANGE,
+    VERMILION,
+    aiming_table,
+    closing,
+    explanation,
+    headline,
+    ink_on,
+    link_colour,
+    methods_table,
+    named,
+    setting,
+)
+
+from ..option_labels import for_qgis
+
+METHODS_ANCHOR = "methods"
+
+
+def _paragraph(html: str) -> str:
+    return f"<p style='margin:5px 0 0 0'>{html}</p>" if html else ""
+
+
+def _table(rows: Sequence[str]) -> str:
+    return f"<table width=100% style='margin-top:4px'>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>"
+
+
+def _heads(titles: Sequence[str]) -> str:
+    others = "".join(f"<th align=right><nobr>{each}</nobr></th>" for each in titles[1:])
+    return f"<th align=left>{titles[0]}</th>{others}"
+
+
+def _cells(texts: Sequence[str], is_bold: bool = False) -> str:
+    style = f"style='font-weight:{'bold' if is_bold else 'normal'}; white-space:nowrap'"
+    others = "".join(f"<td align=right {style}>&nbsp;{each}</td>" for each in texts[1:])
+    return f"<td {style}>{texts[0]}</td>{others}"
+
+
+def _methods(result: LinkResult) -> str:
+    table = methods_table(result)
+    has_ranges = len(table.header) > 4
+    titles = [text.replace(" (", "<br>(") if has_ranges else text for text in table.header[:-1][:4]]
+    rows = [
+        _cells([f"{method} *" if doubt else method, *values[:3]], method == result.method)
+        for method, *values, doubt in table.rows
+    ]
+    remarks = ["* Outside its range."] if any(row[-1] for row in table.rows) else []
+    # The dock is too narrow for a column of the radii's ranges, so they go in a line of their own.
+    if spans := [f"{row[0]} {row[4]} m" for row in table.rows if has_ranges and row[4] not in ("", NONE)]:
+        remarks.append(f"Radii, {RANGE}: {'; '.join(spans)}.")
+    return _table([_heads(titles), *rows]) + _paragraph(" ".join(remarks))
+
+
+@dataclass(frozen=True)
+class ResultPage:
+    """A result, with what the dock knows besides."""
+
+    result: LinkResult
+    name: str = ""
+    notes: Sequence[str] = ()
+    credit: str = ""
+    status: str = ""
+    # Where a stored link's values came from.
+    inputs: Mapping[str, str] = field(default_factory=dict)
+
+    def html(self, shows_methods: bool) -> str:
+        result, aiming = self.result, aiming_table(self.result)
+        reasons = explanation(result) + ([] if result.received_dbm is None else [BUDGET_LEAVES_OUT])
+        fold = f"{'▾' if shows_methods else '▸'} All {len(result.losses_db)} methods"
+        read = "<br>".join(escape(for_qgis(line)) for line in input_lines(self.inputs))
+        parts = [
+            self._answer(),
+            *(
+                _paragraph(f"<b style='color:{VERMILION}'>Warning:</b> {escape(for_qgis(text))}")
+                for text in (*self.notes, *result.warnings)
+            ),
+            _table([_heads(aiming.header), *map(_cells, aiming.rows)]),
+            _paragraph(escape(" ".join(reasons))),
+            _paragraph(f"<a name='{METHODS_ANCHOR}' href='#{METHODS_ANCHOR}'><b>{fold}</b></a>"),
+            _methods(result) if shows_methods else "",
+            _paragraph(read and f"<small><b>Read</b><br>{read}</small>"),
+            _paragraph(self.credit and f"<small>{escape(self.credit)}</small>"),
+        ]
+        return "".join(parts)
+
+    def _answer(self) -> str:
+        result = self.result
+        first, *others = filter(None, (closing(result), headline(result)))
+        colour = link_colour(result.path_type, result.margin_db)
+        banner = (
+            f"<table width=100% cellspacing=0 cellpadding=4 bgcolor={colour}><tr>"
+            f"<td style='color:{ink_on(colour)}'><b>{escape(named(self.name, first))}</b></td></tr></table>"
+        )
+        status = [f"<i>{escape(self.status)}</i>"] if self.status else []
+        return banner + _paragraph("<br>".join([*status, *map(escape, [*others, setting(result)])]))

@@ -1,0 +1,35 @@
+"""Messages in QGIS's bar, shown whole."""
+
+import html
+import math
+from typing import Any
+
+from qgis.PyQt.QtWidgets import QTextBrowser
+
+TITLE = "diffgeo"
+# Beyond this it scrolls, so that some of the map is left.
+_MOST_LINES = 8
+
+
+def push(bar: Any, text: str, level: Any, seconds: int) -> None:
+    """Plain text, which the bar would take for HTML. A long one stays for longer."""
+    item = bar.createMessage(TITLE, html.escape(text, quote=False))
+    bar.pushWidget(item, level, max(seconds, len(text) // 12))
+    if page := item.findChild(QTextBrowser):
+        _grow_with_text(page)
+
+
+def _grow_with_text(page: QTextBrowser) -> None:
+    """QGIS gives a message one line and cuts through the second."""
+    usual, line = page.maximumHeight(), page.fontMetrics().lineSpacing()
+
+    def fit(size: Any) -> None:
+        if size.height() < 2 * line + 2 * page.document().documentMargin():
+            page.setMinimumHeight(0)
+            page.setMaximumHeight(usual)
+        else:
+            around = page.height() - page.viewport().height()
+            page.setFixedHeight(min(math.ceil(size.height()), (_MOST_LINES + 1) * line) + around)
+
+    page.document().documentLayout().documentSizeChanged.connect(fit)
+    fit(page.document().size())
