@@ -111,6 +111,30 @@ class LinkFields(MethodLosses):
     used_rx_height_m: float = _of("inputs", "u_rx_h_m", "m", "Receiver mast used", "The mast used")
     used_k_factor: float | None = _of(
         "inputs", "u_k_factor", "", "k-factor used", "The k-factor used; null for a flat earth")
+    used_polarization: str = _of("inputs", "u_pol", "", "Polarization used", "The polarization used", str)
+    used_sea_fraction: float = _of("inputs", "u_sea_frac", "", "Sea share used", "The share over sea used")
+
+    used_tx_power_dbm: float | None = _of(
+        "budget_inputs", "u_tx_pwr", "dBm", "Power used", "The power used, which may follow from the EIRP")
+    used_eirp_dbm: float | None = _of("budget_inputs", "u_eirp", "dBm", "EIRP used", "The EIRP, if given")
+    used_tx_gain_dbi: float | None = _of(
+        "budget_inputs", "u_txgain", "dBi", "Transmitter gain used", "The gain used")
+    used_rx_gain_dbi: float | None = _of(
+        "budget_inputs", "u_rxgain", "dBi", "Receiver gain used", "The gain used")
+    used_tx_feeder_loss_db: float | None = _of(
+        "budget_inputs", "u_txfeeder", "dB", "Transmitter feeder loss used", "The feeder loss used")
+    used_rx_feeder_loss_db: float | None = _of(
+        "budget_inputs", "u_rxfeeder", "dB", "Receiver feeder loss used", "The feeder loss used")
+    used_sensitivity_dbm: float | None = _of(
+        "budget_inputs", "u_sens", "dBm", "Sensitivity used", "The sensitivity used")
+
+    used_dem_error_m: float | None = _of(
+        "range_inputs", "u_dem_err", "m", "DEM error used", "The DEM error used")
+    used_dem_error_length_m: float | None = _of(
+        "range_inputs", "u_dem_len", "m", "Correlation length used", "Its correlation length")
+    used_trials: int | None = _of("range_inputs", "u_trials", "", "Trials used", "The number of trials", int)
+    # Not an integer field, which would end at 2**31.
+    used_seed: float | None = _of("range_inputs", "u_seed", "", "Seed used", "The seed of the trials")
 # fmt: on
 
 
@@ -125,6 +149,8 @@ GROUPS = {
     "solver": "Only when that method is chosen",
     "ranges": "With a DEM error",
     "inputs": "The inputs",
+    "budget_inputs": "The inputs of a budget",
+    "range_inputs": "The inputs of the ranges",
 }
 _ROWS = [Field(each.name, *each.metadata["row"]) for each in fields(LinkFields)]
 FIELDS = {each.name: each for each in sorted(_ROWS, key=lambda each: list(GROUPS).index(each.group))}

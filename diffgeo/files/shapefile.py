@@ -1,6 +1,8 @@
 """What a Shapefile can hold, and whether one is whole."""
 
+import itertools
 import struct
+from collections.abc import Iterable
 from pathlib import Path
 
 SHAPEFILE_TEXT_BYTES = 254
@@ -35,3 +37,12 @@ def check_whole_shapefile(file: Path, count: int, has_crs: bool) -> None:
     )
     if not is_whole:
         raise OSError("the disk took only part of it")
+
+
+def names_as_cut(names: Iterable[str]) -> dict[str, str]:
+    """What GDAL calls these fields in a Shapefile: ten letters, and eight and a number for each namesake."""
+    cut: dict[str, str] = {}
+    for name in names:
+        numbered = (f"{name[:8]}{number:_>2}" for number in itertools.count(1))
+        cut[name] = next(each for each in itertools.chain([name[:10]], numbered) if each not in cut.values())
+    return cut

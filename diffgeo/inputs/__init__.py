@@ -16,10 +16,12 @@ from .numbers import (
     parse_power_dbm,
     parse_share,
 )
+from .own_values import Earlier
 from .parameters import ALTERNATIVES, INPUTS, PER_LINK, QUANTITIES, LinkParameters, inputs_in
 from .patterns import read_pattern
 from .profiles import read_profile, write_profile
 from .radio import on_ground
+from .recorded import RECORDS, fully_recorded, record_of
 from .sources import given_inputs, input_lines
 from .stated import option_value
 from .stored_inputs import cell_for, shapefile_inputs
@@ -32,8 +34,10 @@ __all__ = [
     "INPUTS",
     "PER_LINK",
     "QUANTITIES",
+    "RECORDS",
     "Antenna",
     "Choice",
+    "Earlier",
     "Findings",
     "Input",
     "LinkParameters",
@@ -47,6 +51,7 @@ __all__ = [
     "antenna_of",
     "cell_for",
     "clashing",
+    "fully_recorded",
     "given_inputs",
     "input_columns",
     "input_lines",
@@ -67,6 +72,7 @@ __all__ = [
     "read_pattern",
     "read_profile",
     "read_sites",
+    "record_of",
     "result_columns",
     "shapefile_inputs",
     "split_chosen",

@@ -259,7 +259,7 @@ def _doubt_bare_numbers(
 def _doubt_tall_masts(
     reader: Reader, row: Quantity, column: Column, by_input: dict[str, FloatArray], beside: list[Column]
 ) -> None:
-    is_ours = column.name.lower() in (row.column, row.short)
+    is_ours = column.name.lower() in (row.column, row.short) or (column.is_cut and reader.table.results)
     if row.quantity != "height" or column.header.datum or beside or is_ours:
         return
     amsl = next(name for name, base in ALTERNATIVES.items() if base == row.name)

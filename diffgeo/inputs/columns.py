@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from ..errors import FileError, InputError
+from ..files.shapefile import names_as_cut
 from .chosen import as_chosen, chosen_name
 from .ends import ENDS, ends_of_links, ends_of_sites, is_named_end
 from .headers import PLACES, Header, read_header
@@ -20,6 +21,9 @@ SITE_FIELDS = {
     "pattern": "pattern",
     "name": "name",
 }
+_CUT_NAMES = {
+    cut: whole for whole, cut in names_as_cut(row.column for row in PER_LINK.values()).items() if cut != whole
+}
 _STARTS_WITH_A_NUMBER = re.compile(r"[\W_]*([NSEW]\s*)?\d|\+?inf|∞|flat$", re.IGNORECASE)
 
 
@@ -31,6 +35,11 @@ class Column:
     end: str
     header: Header
     is_chosen: bool = False
+
+    @property
+    def is_cut(self) -> bool:
+        """Whether it was taken for a field whose name begins so."""
+        return self.name.lower() in _CUT_NAMES and not self.is_chosen
 
 
 @dataclass
@@ -76,7 +85,7 @@ def field_label(name: str) -> str:
 
 def layout_of(table: UserTable, site_end: str = "") -> Layout:
     """The columns of a table of links; or with `site_end`, of a table of sites that all stand at that end."""
-    headers = _in_company([read_header(name) for name in table.own_names])
+    headers = _in_company([_header_of(name, table) for name in table.own_names])
     ends, bare_end = ends_of_sites(headers, site_end) if site_end else ends_of_links(headers)
     layout = Layout(is_by_order=not site_end and bool(bare_end) and not any(map(is_named_end, headers)))
     _take_chosen(layout, table, site_end)
@@ -99,6 +108,14 @@ def layout_of(table: UserTable, site_end: str = "") -> Layout:
             _take_best(layout, name, filled or columns)
         layout.unread += [each for each in columns if each is not layout.fields.get(name)]
     return layout
+
+
+def _header_of(name: str, table: UserTable) -> Header:
+    """A field's name that an export has cut still means that field. By itself, it may have had any unit."""
+    header, whole = read_header(name), _CUT_NAMES.get(name.lower())
+    if whole and (table.results or not header.is_understood):
+        return replace(read_header(whole), text=name)
+    return header
 
 
 def _in_company(headers: list[Header]) -> list[Header]:
@@ -163,7 +180,7 @@ def looks_like_a_number(text: str) -> bool:
 def _is_proper(column: Column, name: str) -> bool:
     """Whether it has the name that diffgeo itself gives that column."""
     own_names = (PER_LINK[name].column, PER_LINK[name].short) if name in PER_LINK else (name, name[3:])
-    return column.name.lower() in own_names
+    return column.name.lower() in own_names or column.is_cut
 
 
 def _take_best(layout: Layout, name: str, columns: list[Column]) -> None:

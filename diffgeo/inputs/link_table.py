@@ -1,6 +1,6 @@
 """A user's table of links, as plain arrays."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -10,7 +10,7 @@ from ..arrays import FloatArray, IntArray
 from ..errors import PathError
 from ..terrain.site import Site
 from .cells import Reader, reader_of
-from .own_values import Settings, read_parameters
+from .own_values import Earlier, Settings, read_parameters
 from .parameters import LinkParameters
 from .places import read_ends
 from .radio import parameters_at
@@ -34,6 +34,10 @@ class Links:
     def methods(self) -> tuple[str, ...]:
         """Those that the links name themselves."""
         return tuple(sorted(set(self.settings.get("method", ()))))
+
+    @property
+    def has_own_ranges(self) -> bool:
+        return bool(np.any(self.settings.get("dem_error_m", 0)))
 
     def one(self, row: int, params: LinkParameters) -> tuple[Site, Site, LinkParameters]:
         """One link's sites, and `params` with its own values."""
@@ -61,10 +65,8 @@ class Links:
         return Links(self.ends[rows], radio, settings)
 
 
-def links_in(
-    table: UserTable, params: LinkParameters, earlier: Mapping[str, FloatArray] | None = None
-) -> Links:
-    """Each row's ends and parameters: its own, or else those in `earlier`, or else those of `params`."""
+def links_in(table: UserTable, params: LinkParameters, earlier: Earlier = "for blanks") -> Links:
+    """Each row's ends and parameters: its own, or else those of `params` or of an earlier run."""
     reader = reader_of(table)
     ends = read_ends(reader)
     radio, settings = read_parameters(reader, params, earlier)

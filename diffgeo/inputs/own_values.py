@@ -1,7 +1,7 @@
 """Each row's parameters: its own where it has them, and otherwise those of the run."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,44 +13,46 @@ from .cells import Reader, read_quantity
 from .columns import Column, input_columns
 from .headers import read_header
 from .input_rows import Choice, Quantity
-from .parameters import ALTERNATIVES, PER_LINK, QUANTITIES, LinkParameters
+from .parameters import ALTERNATIVES, INPUTS, PER_LINK, QUANTITIES, LinkParameters
 from .passed_over import doubt_unread
 from .radio import radio_of
+from .recorded import Recorded, doubt_cut_names, left_to_the_record, recorded_in
 from .sources import form_given, settings_of
 
 Settings = dict[str, NDArray[Any]]
+# When the inputs that an earlier run recorded count, in a row that has none of its own: before the run's;
+# only for an empty cell whose option is not given; or not at all.
+Earlier = Literal["first", "for blanks", "never"]
 # An EIRP and a power that differ by more than their rounding cannot both be right.
 _ROUNDING_DB = 1.0
 
 
 def read_parameters(
-    reader: Reader, params: LinkParameters, earlier: Mapping[str, FloatArray] | None = None
+    reader: Reader, params: LinkParameters, earlier: Earlier = "for blanks"
 ) -> tuple[dict[str, FloatArray], Settings]:
-    """An array for each of QUANTITIES, and one for each other input that the rows have their own of.
-
-    A row's values in `earlier`, and then its stored method too, come between its own and those of `params`.
-    """
-    count, columns = reader.table.count, _columns_in_use(reader, params, earlier is not None)
+    """An array for each of QUANTITIES, and one for each other input that the rows have their own of."""
+    count, columns = reader.table.count, _columns_in_use(reader, params)
     own, origins = _own_quantities(reader, columns)
+    doubt_cut_names(reader, columns, least_rows=2 if earlier == "first" else 1)
     has_own = {name: ~np.isnan(values) for name, values in own.items()}
-    radio = radio_of(params, count)
-    for name, values in (earlier or {}).items():
-        _lay_over(radio, name, values)
+    kept = {"first": INPUTS.keys(), "for blanks": left_to_the_record(columns, params), "never": set()}
+    recorded = recorded_in(reader.table, kept[earlier])
+    radio, settings = _as_recorded(recorded, params, count)
     # A mast is surer than a height above sea level, and an EIRP than the sum of its parts.
     for name in reversed(QUANTITIES):
         if name in own and name != "eirp_dbm":
             _lay_over(radio, name, own[name])
     _apply_eirp(reader, radio, own)
 
-    settings: Settings = {
-        name: np.where(has_own[name], own[name], getattr(params, name)) for name in own.keys() - QUANTITIES
-    }
-    for name, column in columns.items():
-        if isinstance(row := PER_LINK[name], Choice):
-            settings[name], has_own[name] = _choices(reader, row, column, getattr(params, name))
-            origins[name] = [f"'{column.name}'"]
+    for name in own.keys() - QUANTITIES:
+        settings[name] = np.where(has_own[name], own[name], settings.get(name, getattr(params, name)))
+    for name, column in _choice_columns(reader, columns, earlier == "first" or not params.is_given("method")):
+        otherwise = settings.get(name, np.full(count, getattr(params, name), dtype=object))
+        settings[name], is_own = _choices(reader, column, name, otherwise)
+        has_own[name] = has_own.get(name, False) | is_own
+        origins[name] = [f"'{column.name}'", *origins.get(name, ())]
 
-    if params.frequency_hz is None and "frequency_hz" not in columns:
+    if params.frequency_hz is None and "frequency_hz" not in columns.keys() | recorded.keys():
         raise InputError(
             "No frequency was given: set one, like 2.4GHz, add a frequency_mhz column, or name it with "
             '--column frequency_mhz="HEADER".'
@@ -60,26 +62,54 @@ def read_parameters(
         "The link has no frequency: fill it in, or set one for the whole layer.",
     )
     lacking = _rows_without(has_own, count)
-    for name, values in (earlier or {}).items():
-        lacking[name] &= np.isnan(values) | (values == getattr(params, name))
+    for name in recorded.keys() & lacking.keys():
+        values, rows = recorded[name].values, recorded[name].rows
+        # NaN, for what was not set, is unequal to itself.
+        differs = rows & lacking[name] & (values != getattr(params, name)) & (values == values)
+        if differs.any():
+            origins.setdefault(name, []).append("as last computed")
+        lacking[name] &= ~differs
     with_budget = bool((~np.isnan(radio["tx_power_dbm"])).any())
-    _tell_sources(reader, settings_of(params, with_budget), origins, lacking)
+    told = settings_of(params, with_budget)
+    if np.any(settings.get("dem_error_m", 0)):
+        told.setdefault("dem_error_m", "")
+    _tell_sources(reader, told, origins, lacking)
     doubt_unread(reader, params, radio, lacking)
     return radio, settings
 
 
-def _columns_in_use(reader: Reader, params: LinkParameters, as_computed: bool) -> dict[str, Column]:
-    """A height that a line was drawn at yields to an option, and so does the method of an earlier run."""
+def _columns_in_use(reader: Reader, params: LinkParameters) -> dict[str, Column]:
+    """A height that a line was drawn at yields to an option."""
 
     def yields(name: str, column: Column) -> bool:
         base = ALTERNATIVES.get(name, name)
         return "drawn" in column.header.marks and params.is_given(form_given(params, base).name)
 
-    columns = {name: each for name, each in input_columns(reader.layout).items() if not yields(name, each)}
+    return {name: each for name, each in input_columns(reader.layout).items() if not yields(name, each)}
+
+
+def _choice_columns(
+    reader: Reader, columns: Mapping[str, Column], keeps_method: bool
+) -> list[tuple[str, Column]]:
+    """Each overrules those before it, so a link's own method comes after that of an earlier run."""
+    found = [(name, column) for name, column in columns.items() if isinstance(PER_LINK[name], Choice)]
     stored = reader.table.results.get("method")
-    if stored and (as_computed or not params.is_given("method")) and "method" not in reader.layout.declined:
-        columns.setdefault("method", Column(stored, "", read_header(stored)))
-    return columns
+    if stored and keeps_method and "method" not in reader.layout.declined:
+        found.insert(0, ("method", Column(stored, "", read_header(stored))))
+    return found
+
+
+def _as_recorded(
+    recorded: Mapping[str, Recorded], params: LinkParameters, count: int
+) -> tuple[dict[str, FloatArray], Settings]:
+    """The values of `params`, under those that were recorded."""
+    radio, settings = radio_of(params, count), {}
+    for name, each in recorded.items():
+        if name in QUANTITIES:
+            _lay_over(radio, name, each.values, each.rows)
+        else:
+            settings[name] = np.where(each.rows, each.values, getattr(params, name))
+    return radio, settings
 
 
 def _own_quantities(
@@ -97,9 +127,11 @@ def _own_quantities(
     return own, origins
 
 
-def _lay_over(radio: dict[str, FloatArray], name: str, values: FloatArray) -> None:
-    """Where there is a value it counts, and not what was given instead of it."""
-    has_value = ~np.isnan(values)
+def _lay_over(
+    radio: dict[str, FloatArray], name: str, values: FloatArray, rows: BoolArray | None = None
+) -> None:
+    """In these rows, or wherever there is a value, it counts, and not what was given instead of it."""
+    has_value = ~np.isnan(values) if rows is None else rows
     radio[name] = np.where(has_value, values, radio[name])
     for other, base in ALTERNATIVES.items():
         if base == name:
@@ -119,9 +151,11 @@ def _apply_eirp(reader: Reader, radio: dict[str, FloatArray], own: Mapping[str, 
     radio["tx_power_dbm"] = np.where(np.isnan(power_dbm), radio["tx_power_dbm"], power_dbm)
 
 
-def _choices(reader: Reader, row: Choice, column: Column, otherwise: str) -> tuple[NDArray[Any], BoolArray]:
-    texts = np.array(reader.table.texts(column.name), dtype=object)
-    chosen, has_own = np.full(len(texts), otherwise, dtype=object), np.zeros(len(texts), dtype=bool)
+def _choices(
+    reader: Reader, column: Column, name: str, otherwise: NDArray[Any]
+) -> tuple[NDArray[Any], BoolArray]:
+    row, texts = PER_LINK[name], np.array(reader.table.texts(column.name), dtype=object)
+    chosen, has_own = otherwise.copy(), np.zeros(len(texts), dtype=bool)
     for text in sorted(set(texts) - {""}):
         rows = np.flatnonzero(texts == text)
         try:
@@ -129,7 +163,8 @@ def _choices(reader: Reader, row: Choice, column: Column, otherwise: str) -> tup
         except InputError as error:
             # It matters only near the sea and the ground, so "dual" should not cost the link.
             if row.name == "polarization":
-                reader.found.doubt(rows, f"In '{column.name}', {error} It was taken as {otherwise}.")
+                taken = " or ".join(sorted(set(otherwise[rows])))
+                reader.found.doubt(rows, f"In '{column.name}', {error} It was taken as {taken}.")
             else:
                 reader.found.fail(rows, f"Column '{column.name}': {error}")
     return chosen, has_own

@@ -104,7 +104,8 @@ class LinkParameters:
         unit="dBm", low=-200, high=0, parse=numbers.parse_power_dbm,
         help="Receiver's sensitivity; adds the margin."))
     dem_error_m: float = _row(0.0, Quantity(
-        label="DEM error", group="ranges", in_dock="DEM error",
+        label="DEM error", group="ranges", in_dock="DEM error", short="dem_err", words="demerr",
+        per_batch=True,
         unit="m", low=0, high=500, parse=numbers.parse_length_m,
         help="Standard deviation of the heights, like 4m; adds 5-95 % ranges."))
     dem_error_length_m: float = _row(300.0, Quantity(

@@ -9,6 +9,7 @@ from .columns import Column, input_columns
 from .input_rows import Quantity
 from .numbers import DIPOLE_GAIN_DBI, MILLIWATTS
 from .parameters import PER_LINK
+from .stated import split_terms
 from .user_table import UserTable
 
 _SHAPEFILE_LETTERS = 10
@@ -27,6 +28,10 @@ def shapefile_inputs(table: UserTable) -> dict[str, str]:
     return renamed
 
 
+def _states_terms(text: str, row: Quantity) -> bool:
+    return any(split_terms(text, row.quantity)[1] or ())
+
+
 def cell_for(name: str, value: Any, column: Column, table: UserTable) -> Any:
     """An input's value, as its column is to hold it."""
     row, unit = PER_LINK[name], column.header.unit
@@ -34,6 +39,11 @@ def cell_for(name: str, value: Any, column: Column, table: UserTable) -> Any:
         return value
     if reader_of(table).layout.parts_of(column, "unit"):
         raise FileError(f"The unit of '{column.name}' is in another column: change the value in the table.")
+    if any(_states_terms(text, row) for text in table.distinct_texts(column.name)):
+        # Among cells like "65 ft", a bare number would be in feet too.
+        datum = "AMSL" if row.unit.endswith("sea level") else "AGL" if row.quantity == "height" else ""
+        words = f"{value / row.per_column_unit:.12g}", row.shown_unit, "EIRP" if name == "eirp_dbm" else datum
+        return " ".join(filter(None, words))
     if column.header.radiated == "erp":
         value -= DIPOLE_GAIN_DBI
     if scale := plain_scale(row, unit):

@@ -1,23 +1,41 @@
 """The columns of a layer that hold results, and so are no inputs."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from ..fields import FIELDS, field_names
+from ..files.shapefile import names_as_cut
 from ..files.tables import unique_name
+
+_ALWAYS = ("path_type", "loss_db", "free_space_loss_db")
+# No table of a user's has these, so they mark a layer from which one of the others was deleted.
+_LEAST_RECORDS = 3
+# By each way to name the results: in full, for a Shapefile, and as QGIS cuts them when it exports one.
+_NAMINGS = (
+    {name: name for name in FIELDS},
+    {name: each.short for name, each in FIELDS.items()},
+    names_as_cut(FIELDS),
+)
 
 
 def result_columns(names: Sequence[Any]) -> dict[str, str]:
-    """For each result field, the column that a run of diffgeo wrote it to, under its long or short name."""
+    """For each result field, the column that a run of diffgeo wrote it to, under any of its names."""
     present = {name.lower(): name for name in names if isinstance(name, str)}
-    style = "name" if "free_space_loss_db" in present else "short"
-    found = {each.name: present.get(getattr(each, style)) for each in FIELDS.values()}
-    if not all(found[name] for name in ("path_type", "loss_db", "free_space_loss_db")):
+    long, short, cut = ({name: present.get(naming[name]) for name in FIELDS} for naming in _NAMINGS)
+    # Fields that were added after the export have their short names.
+    after_export = {name: cut[name] or short[name] for name in FIELDS}
+    found = long if _are_ours(long) else after_export if _are_ours(cut) else short
+    if not _are_ours(found):
         return {}
     # Older layers have no aiming, so there a lone `tx_bearing_deg` is the user's own.
     if not all(found[name] for name in field_names("aiming")):
         found |= dict.fromkeys(field_names("aiming"))
     return {field: name for field, name in found.items() if name}
+
+
+def _are_ours(found: Mapping[str, str | None]) -> bool:
+    records = sum(bool(found[name]) for name in field_names("inputs"))
+    return all(found[name] for name in _ALWAYS) or records >= _LEAST_RECORDS
 
 
 def earlier_results(names: Sequence[Any]) -> list[str]:

@@ -43,6 +43,7 @@ def analyze_batch(
 
     A link that fails has its reason in `error`, and the others go on.
     """
+    request = replace(request, own_ranges=request.own_ranges or links.has_own_ranges)
     errors = _impossible_ends(links.ends) | links.found.errors
     rows = np.setdiff1d(np.arange(len(links)), np.fromiter(errors, int))
     parts: Iterator[tuple[IntArray, Columns]]

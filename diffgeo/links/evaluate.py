@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..fields import FIELDS, GROUPS, RANGES, field_names, loss_field
-from ..inputs.parameters import LinkParameters
+from ..inputs.parameters import INPUTS, LinkParameters
 from ..inputs.radio import Radio
+from ..inputs.recorded import record_of
 from ..propagation.budget import omissions, received_dbm
 from ..propagation.cautions import cautions_for
 from ..propagation.diffraction.spherical import Wave
@@ -23,7 +24,7 @@ from .ranges import range_columns
 Columns = dict[str, NDArray[Any]]
 
 # The groups of fields that a full result has only with some inputs.
-_ON_REQUEST = ("budget", "solver", "ranges")
+_ON_REQUEST = ("budget", "solver", "ranges", "budget_inputs", "range_inputs")
 _NO_SOLVER_RANGE = "The full-wave loss has no range, since each trial would take as long as the link."
 _ROUGH_SEA = "The DEM error is added to water too. Where the path is over sea, the ranges are too gloomy."
 
@@ -37,6 +38,10 @@ class Request:
     with_budget: bool = False
     # Those that some of the links name themselves, and so need a field.
     own_methods: tuple[str, ...] = ()
+    # Whether some of the links have a DEM error of their own.
+    own_ranges: bool = False
+    # Whether even a headline comes with the inputs used, for a layer that is to be edited.
+    with_record: bool = False
 
     @classmethod
     def for_links(
@@ -54,15 +59,23 @@ class Request:
         return list(dict.fromkeys([*(() if self.headline_only else QUICK_METHODS), self.params.method]))
 
     @property
+    def is_recorded(self) -> bool:
+        return self.with_record or not self.headline_only
+
+    @property
     def names(self) -> list[str]:
         """The result's fields, in order."""
         groups = ["headline"] if self.headline_only else [each for each in GROUPS if each not in _ON_REQUEST]
+        with_ranges = self.own_ranges or self.params.dem_error_m > 0
         if self.with_budget:
             groups.append("budget")
+        if self.is_recorded:
+            needed = {"inputs": True, "budget_inputs": self.with_budget, "range_inputs": with_ranges}
+            groups += [group for group, is_needed in needed.items() if is_needed]
         wanted = set(field_names(*groups))
         if not self.headline_only:
             wanted.update(map(loss_field, (self.params.method, *self.own_methods)))
-        if self.params.dem_error_m:
+        if with_ranges:
             wanted |= {bound.name for name in wanted & RANGES.keys() for bound in RANGES[name]}
             wanted |= {"clear_probability", "line_of_sight_probability"}
         return [name for name in FIELDS if name in wanted]
@@ -125,8 +138,10 @@ def evaluate(analysis: Analysis, radio: Radio, request: Request, routes: Routes 
         flagged.append((at_sea_level | (request.params.sea_fraction > 0), _ROUGH_SEA))
     columns["warnings"] = _texts_by_link(flagged)
     if not request.headline_only:
-        columns |= _aiming(analysis.paths, routes) | _details(analysis, radio)
+        columns |= _aiming(analysis.paths, routes) | _details(analysis)
         columns |= {loss_field(each): analysis.loss_db(each) for each in request.methods}
+    if request.is_recorded:
+        columns |= _record(radio, request)
     return columns
 
 
@@ -162,15 +177,14 @@ def _aiming(paths: Paths, routes: Routes | None) -> Columns:
     }
 
 
-def _details(analysis: Analysis, radio: Radio) -> Columns:
-    return {
-        **_obstacle(analysis),
-        "edge_count": analysis.edge_count,
-        "used_frequency_mhz": radio["frequency_hz"] / 1e6,
-        "used_tx_height_m": radio["tx_height_m"],
-        "used_rx_height_m": radio["rx_height_m"],
-        "used_k_factor": np.where(np.isinf(radio["k_factor"]), np.nan, radio["k_factor"]),
-    }
+def _details(analysis: Analysis) -> Columns:
+    return {**_obstacle(analysis), "edge_count": analysis.edge_count}
+
+
+def _record(radio: Radio, request: Request) -> Columns:
+    count, wanted = len(radio["frequency_hz"]), request.names
+    shared = {name: np.full(count, getattr(request.params, name), dtype=object) for name in INPUTS}
+    return {name: values for name, values in record_of(shared | dict(radio)).items() if name in wanted}
 
 
 def _texts_by_link(flagged: Sequence[tuple[BoolArray, str]]) -> NDArray[Any]:

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from diffgeo import DiffgeoError, LinkParameters
-from diffgeo.arrays import FloatArray
 from diffgeo.inputs import Links, Shapes, UserTable, links_in
 
 from ..compat import LINE_GEOMETRY, from_qt
@@ -73,12 +72,4 @@ class Features:
 
         With `as_computed`, the values that it was last computed with come before `params`.
         """
-        return links_in(self.table, params, self._used() if as_computed else None)
-
-    def _used(self) -> dict[str, FloatArray]:
-        mhz, tx_m, rx_m, k_factor = (
-            np.array(self.stored(f"used_{name}"), dtype=float)
-            for name in ("frequency_mhz", "tx_height_m", "rx_height_m", "k_factor")
-        )
-        k_factor[np.isnan(k_factor) & ~np.isnan(mhz)] = np.inf
-        return {"frequency_hz": mhz * 1e6, "tx_height_m": tx_m, "rx_height_m": rx_m, "k_factor": k_factor}
+        return links_in(self.table, params, "first" if as_computed else "never")
