@@ -24,6 +24,11 @@ def length_unit_m(name: str) -> float | None:
     return LENGTH_UNITS_M.get(re.sub(r"[\s_-]", "", name.lower()))
 
 
+def is_unit(name: str) -> bool:
+    """Whether it is one of length, frequency, power or gain."""
+    return name.lower() in (*LENGTH_UNITS_M, *map(str.lower, _SYMBOLS))
+
+
 def unit_symbol(name: str) -> str:
     """`MHz` for `mhz`, and `ft` for `feet`."""
     if name in LENGTH_UNITS_M:

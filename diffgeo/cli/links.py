@@ -49,7 +49,8 @@ def links(
         bool, flag(OUTPUT, "--headline-only", "Only the chosen method, which is faster.")
     ] = False,
     to: Annotated[
-        Path | None, option(LINK, "LAYER", "Receivers: link each point of the first layer to these.")
+        Path | None,
+        option(LINK, "LAYER", "Receivers: link each point of the first layer to those --within reach."),
     ] = None,
     to_layer: Annotated[str | None, option(READING, "NAME", "Which layer or sheet of --to.")] = None,
     within: Annotated[

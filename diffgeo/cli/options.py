@@ -69,7 +69,13 @@ Encoding = Annotated[
 ]
 Columns = Annotated[
     list[str] | None,
-    option(READING, "FIELD=HEADER", 'What a column is: tx_height_m="Mast A". Repeat for more.', "--column"),
+    option(
+        READING,
+        "FIELD=HEADER",
+        'What a column is, with its end and unit: tx_height_ft="Mast A", rx_lat=B2, frequency_ghz=Band, '
+        "eirp_w=P. Repeat for more.",
+        "--column",
+    ),
 ]
 ZUnit = Annotated[
     str | None, option(TERRAIN, "UNIT", "Unit of heights where a file states none: m, ft, cm.", "--z-unit")

@@ -29,6 +29,8 @@ class Table:
 
     columns: dict[str, list[Any]]
     lines: list[int]
+    # What stood above the header.
+    title: str = ""
 
 
 def split_rows(text: str, delimiter: str, label: str) -> Iterator[Row]:
@@ -60,11 +62,27 @@ def table_under_header(
 ) -> Table | None:
     """The table below the first row that is a header, passing over any title; None if there is no header."""
     remaining = iter(rows)
+    above: list[list[str]] = []
     for _, cells in itertools.islice(remaining, TITLE_ROWS):
         names = ["" if cell is None else unguard(str(cell).strip()) for cell in cells]
         if is_header(names):
-            return table_of(names, [row for row in remaining if row[1] != cells], label, keep_long_rows)
+            names = _under_groups(names, above[-1]) if above else names
+            table = table_of(names, [row for row in remaining if row[1] != cells], label, keep_long_rows)
+            table.title = " ".join(filter(None, itertools.chain(*above)))
+            return table
+        above.append(names)
     return None
+
+
+def _under_groups(names: list[str], above: list[str]) -> list[str]:
+    """A name that stands twice takes the heading over it: `Site A`, over `Lat` and `Lon`."""
+    if sum(map(bool, above)) < 2:
+        return names
+    headings = [next(filter(None, reversed(above[: index + 1])), "") for index in range(len(names))]
+    return [
+        f"{heading} {name}".strip() if name and names.count(name) > 1 else name
+        for name, heading in zip(names, headings, strict=True)
+    ]
 
 
 def table_of(names: list[str], rows: Sequence[Row], label: str, keep_long_rows: bool = False) -> Table:

@@ -29,6 +29,8 @@ def parse_degrees(text: str, hemispheres: str) -> float:
         )
     if not letter and re.fullmatch(r"[-+]?[\d.]+[eE][-+]?\d+|[-+]?\.\d+", body):
         return parse_number(body)
+    if letter and (packed := re.fullmatch(r"(\d{2,3})(\d\d)(\d\d(?:[.,]\d*)?)", body)):
+        body = " ".join(packed.groups())
     # A hyphen may part degrees from minutes, but at the end it is a minus sign out of place.
     match = None if body.endswith("-") else _ANGLE.fullmatch(body)
     parts = [float(part.replace(",", ".")) for part in match.groups()[1:] if part] if match else []

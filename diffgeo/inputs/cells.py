@@ -14,6 +14,7 @@ from ..files.tables import SURPLUS_CELLS
 from ..limits import MAX_FREQUENCY_HZ, MIN_FREQUENCY_HZ
 from ..units import FREQUENCY_UNITS_HZ, LENGTH_UNITS_M, unit_symbol
 from .columns import Column, Layout, field_label, layout_of
+from .header_words import Meaning, words_of
 from .input_rows import Quantity
 from .numbers import decimal_mark, parse_number
 from .parameters import ALTERNATIVES, PER_LINK
@@ -235,6 +236,7 @@ def _doubt_bare_numbers(
     values = np.fmax.reduce(list(by_input.values())) / row.per_column_unit
     bare = values[is_bare]
     others = {each.header.unit for each in (*reader.layout.fields.values(), *reader.layout.unread)}
+    others |= {word.text for word in words_of(reader.table.title)}
     if row.quantity == "frequency":
         least_mhz = MIN_FREQUENCY_HZ / 1e6
         if bare.max() <= _MOST_GHZ and ((bare > 0) & (bare < least_mhz)).any():
@@ -263,11 +265,16 @@ def _doubt_tall_masts(
     if row.quantity != "height" or column.header.datum or beside or is_ours:
         return
     amsl = next(name for name, base in ALTERNATIVES.items() if base == row.name)
+    is_titled = Meaning("datum", "sea") in (
+        each for word in words_of(reader.table.title) for each in word.meanings
+    )
+    reason = (
+        "but the title speaks of sea level" if is_titled else f"which makes a mast of over {_TALL_MAST_M} m"
+    )
     reader.found.doubt(
-        np.flatnonzero(by_input[row.name] > _TALL_MAST_M),
-        f"The column '{column.name}' was taken as above the ground, which makes a mast of over "
-        f"{_TALL_MAST_M} m. If it is above sea level, say so with {pointer(amsl, column)}; if not, put AGL "
-        "in its header.",
+        np.flatnonzero(by_input[row.name] > (0 if is_titled else _TALL_MAST_M)),
+        f"The column '{column.name}' was taken as above the ground, {reason}. Say which it is with "
+        f"{pointer(amsl, column)}, or {pointer(row.name, column, 'agl')}.",
     )
 
 

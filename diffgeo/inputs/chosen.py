@@ -53,7 +53,7 @@ def as_chosen(said: Header, name: str) -> Header:
         said,
         text=name,
         unit=(own.unit or said.unit) if is_usual else (said.unit or own.unit),
-        datum=said.datum or ("ground" if said.quantity == "height" else ""),
+        datum=said.datum or (own.datum if own.datum == "ground" else ""),
         hemisphere=said.hemisphere or own.hemisphere,
         crs=said.crs or own.crs,
         radiated=own.radiated if said.radiated and own.radiated else said.radiated,

@@ -57,6 +57,8 @@ class Layout:
     declined: set[str] = field(default_factory=set)
     # Whether only the order of the columns tells the ends apart.
     is_by_order: bool = False
+    # For a table of sites, the end that they stand at.
+    site_end: str = ""
 
     def column(self, name: str) -> Column | None:
         """The column of a field, if it has one and no rival."""
@@ -88,13 +90,14 @@ def layout_of(table: UserTable, site_end: str = "") -> Layout:
     headers = _in_company([_header_of(name, table) for name in table.own_names])
     ends, bare_end = ends_of_sites(headers, site_end) if site_end else ends_of_links(headers)
     layout = Layout(is_by_order=not site_end and bool(bare_end) and not any(map(is_named_end, headers)))
+    layout.site_end = site_end
     _take_chosen(layout, table, site_end)
     taken = {column.name for column in layout.fields.values()}
     candidates: dict[str, list[Column]] = {}
     for header, end in zip(headers, ends, strict=True):
         if header.text in taken:
             continue
-        column = Column(header.text, end or "", header)
+        column = Column(header.text, end or (header.role if header.unknown else ""), header)
         if header.part and not header.unknown and end is not None:
             layout.parts.append(column)
         elif end is not None and (name := _field_of(column)) and _holds_values(table, column, name):
@@ -193,7 +196,7 @@ def _take_best(layout: Layout, name: str, columns: list[Column]) -> None:
             # In a table of sites, `lat` before `tx_lat`; and a link's frequency before one end's.
             not (header.role or header.side or header.party),
             column.end != "rx" and header.role != "rx" and header.side not in ("rx", "2"),
-            "antenna" in header.marks,
+            header.is_of_antenna,
             "dms" not in header.marks,
         )
 

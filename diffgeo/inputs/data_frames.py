@@ -35,6 +35,7 @@ def table_in(frame: Any, columns: Mapping[str, str] | None = None, with_shapes: 
         {**frame.attrs.get(CHOSEN, {}), **(columns or {})},
         frame.attrs.get(COLUMNS_CRS),
         frame.attrs.get(PLACED_BY_COLUMNS, False),
+        title=frame.attrs.get("title", ""),
     )
 
 

@@ -40,7 +40,7 @@ SPELLINGS = {
         "azimuth": "azimuth azim az bearing",
         "tilt": "tilt downtilt mechanicaltilt mechanicaldowntilt mechtilt",
         "pattern": "pattern patternfile msi",
-        "name": "name",
+        "name": "name callsign",
     },
     # Three ways to name an end: by what it does, by its place in the row, and by what stands there.
     "role": {
@@ -48,11 +48,11 @@ SPELLINGS = {
         "rx": "rx receiver receive receiving rcvr recv",
     },
     "side": {
-        "tx": "a from start src source origin local near first",
-        "rx": "b z to dst dest destination target remote far second",
+        "tx": "a from start src source origin local near ne first",
+        "rx": "b z to dst dest destination target remote far fe second",
         "0": "0",
-        "1": "1 01",
-        "2": "2 02",
+        "1": "1 01 s1",
+        "2": "2 02 s2",
     },
     "party": {
         "tx": "ap accesspoint bs bts basestation hub gateway master",
@@ -95,17 +95,18 @@ SPELLINGS = {
     },
     "mark": {
         "antenna": "antenna ant aerial dish radio",
+        "centreline": "cl acl centerline centreline mountingheight mountheight installheight",
         "mast": "mast",
         "tower": "tower pole structure",
         "degrees": "d deg degs degree degrees dd dec decimal",
         "dms": "dms ddm",
         "position": "coord coords coordinate coordinates gps location position utm",
         "drawn": "drawn",
-        "filler": "site station node point side of the at in value",
+        "filler": "site station node point side of the at in value main assigned",
         # These show that a column is no input, whatever else its header says.
         "other": "id fid gid uid oid objectid index idx no nr num number code cost price year date zip "
         "postcode phone bandwidth bw width beamwidth spacing rssi rsl rsrp rsrq snr sinr noise received "
-        "distance dist length diameter capacity throughput mbps input used",
+        "distance dist length diameter capacity throughput mbps input used supply consumption voltage",
     },
 }
 # Any longer word may be glued to another, as in `txheight`.

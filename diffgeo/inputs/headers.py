@@ -52,6 +52,10 @@ class Header:
     resembles: str = ""
 
     @property
+    def is_of_antenna(self) -> bool:
+        return bool(self.marks & {"antenna", "centreline"})
+
+    @property
     def is_understood(self) -> bool:
         return bool(self.quantity) and not self.unknown and "other" not in self.marks
 
@@ -66,6 +70,8 @@ def read_header(text: str, quantity: str = "") -> Header:
     unknown: list[str] = []
     unknown_notes: list[str] = []
     for word in words:
+        if (word.text, quantity) == ("f", "frequency"):
+            continue
         meaning = next((each for each in word.meanings if _fits(each, quantity, word, words)), None)
         if meaning is None:
             # A unit of something else, as in `Feeder (m)`, shows that the column is something else.
@@ -112,12 +118,14 @@ def _implied_quantity(words: list[Word]) -> str:
         return "power"
     if "position" in marks:
         return "lat_lon"
-    if "ground" in datums or "mast" in marks or ("tower" in marks and is_a_length):
+    if "ground" in datums or marks & {"mast", "centreline"} or ("tower" in marks and is_a_length):
         return "height"
     if datums and "antenna" in marks:
         return "height"
     if hemispheres := {"NS", "EW"} & set(_values(words, "hemisphere")):
         return "lat" if "NS" in hemispheres else "lon"
+    if units & FREQUENCY_UNITS_HZ.keys() and "f" in (word.text for word in words):
+        return "frequency"
     return "gain" if units & {"dbi", "dbd"} else ""
 
 
@@ -169,7 +177,8 @@ def _resemblance(words: list[Word], quantity: str) -> str:
     for word in words:
         if not word.meanings and (close := difflib.get_close_matches(word.text, _LONG_NAMES, 1, 0.8)):
             return _LONG_NAMES[close[0]]
-    if {"loss", "losses"} & set(texts) and _values(words, "role", "side", "party"):
+    is_a_loss = {"loss", "losses", "attenuator", "attenuation"} & set(texts) or "db" in _values(words, "unit")
+    if is_a_loss and _values(words, "role", "side", "party"):
         return "feeder_loss"
     if hinted := _HINTS.keys() & set(texts):
         return _HINTS[min(hinted)]

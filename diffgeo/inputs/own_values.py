@@ -75,6 +75,8 @@ def read_parameters(
         told.setdefault("dem_error_m", "")
     _tell_sources(reader, told, origins, lacking)
     doubt_unread(reader, params, radio, lacking)
+    if earlier is None:
+        _doubt_changes(reader, columns, own)
     return radio, settings
 
 
@@ -193,3 +195,21 @@ def _tell_sources(
             parts.append(f"in {empty:,} {'row' if empty == 1 else 'rows'} without, {setting}")
         if parts:
             reader.found.inputs[name] = "; ".join(parts)
+
+
+def _doubt_changes(reader: Reader, columns: Mapping[str, Column], own: Mapping[str, FloatArray]) -> None:
+    """An earlier run may have been told a unit that this one was not, which shows in every row."""
+    for name, column in columns.items():
+        row, stored = PER_LINK[name], reader.table.results.get(f"used_{PER_LINK[name].column}")
+        is_plain = column.is_chosen or column.header.unit or column.name.lower() in (row.column, row.short)
+        used = reader.table.plain_numbers(stored) if stored and not is_plain else None
+        if used is None or not isinstance(row, Quantity):
+            continue
+        now = own[name] / row.per_column_unit
+        both = ~np.isnan(used + now) & (now != 0)
+        if not np.isclose(now[both], used[both], rtol=1e-4).any():
+            reader.found.doubt(
+                np.flatnonzero(both),
+                f"'{column.name}' gives other values than the last run used ('{stored}'). If it is in "
+                "another unit, or above sea level, say so in its header or with --column.",
+            )

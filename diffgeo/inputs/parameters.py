@@ -23,7 +23,7 @@ _MAST: dict[str, Any] = {
     "low": 0,
     "high": MAX_MAST_M,
     "parse": numbers.parse_length_m,
-    "words": "heights h ht hgt hght centerline centreline centerlineheight centrelineheight",
+    "words": "heights h ht hgt hght",
 }
 _ALTITUDE: dict[str, Any] = _MAST | {"unit": "m above sea level", "low": -500}
 _GAIN: dict[str, Any] = {"unit": "dBi", "low": -50, "high": 90, "parse": numbers.parse_decibels}

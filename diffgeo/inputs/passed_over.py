@@ -1,12 +1,14 @@
-"""Warnings of columns that nothing read, where an input was left to an option or a default."""
+"""Warnings of columns that nothing read, where that may have changed the result."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray
+from ..units import LENGTH_UNITS_M, is_unit
 from .cells import Reader, pointer
-from .columns import Column, looks_like_a_number
+from .columns import Column, field_label
 from .headers import PLACES
 from .input_rows import Choice, Input, Quantity
 from .parameters import INPUTS, LinkParameters
@@ -14,9 +16,10 @@ from .sources import form_given, setting_of
 from .user_table import listed, quoted
 
 _MASTS = ("tx_height_m", "rx_height_m")
-# Understood, and no input of a link.
-_HARMLESS = (*PLACES, "ground", "azimuth", "tilt", "radius", "name")
+_NO_INPUTS = (*PLACES, "ground", "azimuth", "tilt", "radius", "name")
 _MOST_NAMED = 8
+# With or without a unit, but no call sign or date.
+_NUMBER = re.compile(r"\W*\d[\d\s.,/']*(e[-+]?\d+)?\D*", re.IGNORECASE)
 
 
 def doubt_unread(
@@ -24,35 +27,91 @@ def doubt_unread(
 ) -> None:
     """`lacking` has, for each input, the rows with no value of their own."""
     has_power = ~np.isnan(radio["tx_power_dbm"])
+    named = _doubt_stand_ins(reader, params, has_power, lacking)
+    for name in _MASTS:
+        _doubt_other_heights(reader, name, ~lacking[name])
+        _doubt_gaps(reader, name, params, lacking[name])
+    losses = [each for each in reader.layout.unread if each.header.resembles == "feeder_loss"]
+    if filled := _numbers_in(reader, (each for each in losses if each not in named), has_power):
+        reader.found.doubt(
+            _rows_of(filled),
+            f"Nothing read {_columns(filled)}, so the budget is without: add any such loss to that end's "
+            "feeder loss.",
+        )
+
+
+def _doubt_stand_ins(
+    reader: Reader, params: LinkParameters, has_power: BoolArray, lacking: Mapping[str, BoolArray]
+) -> set[Column]:
+    """Where an option or a default stood in. Gives the columns that were named."""
     # A gain or a sensitivity shows that a budget is wanted.
-    wants_power = any(
-        params.is_given(name) or not rows.all()
-        for name, rows in lacking.items()
-        if INPUTS[name].group == "budget"
-    )
+    budget = (name for name in lacking if INPUTS[name].group == "budget")
+    wants_power = any(params.is_given(name) or not lacking[name].all() for name in budget)
     concerns: dict[tuple[Column, ...], list[str]] = {}
-    rows_of: dict[tuple[Column, ...], BoolArray] = {}
-    for name, rows in lacking.items():
+    rows_of: dict[tuple[Column, ...], set[int]] = {}
+    for name, without in lacking.items():
         row = INPUTS[name]
-        if row.group == "budget" and row.quantity != "power":
-            rows = rows & has_power
+        rows = without & has_power if row.group == "budget" and row.quantity != "power" else without
         if not rows.any() or name in reader.layout.declined:
             continue
         is_essential = name in _MASTS or (row.quantity == "power" and wants_power)
+        # A table of transmitters is not about their receivers.
+        is_essential &= reader.layout.site_end in (row.end, "")
         by_default = is_essential and not params.is_given(form_given(params, name).name)
-        filled = {
-            column: numbers
-            for column in reader.layout.unread
-            if _resembles(column, row) or (by_default and _could_be(column, row))
-            if (numbers := rows & _holds_number(reader, column, row)).any()
-        }
-        if filled:
+        suspects = (
+            each
+            for each in reader.layout.unread
+            if _resembles(each, row) or (by_default and _could_be(each, row))
+        )
+        if filled := _numbers_in(reader, suspects, rows, row):
             concerns.setdefault(tuple(filled), []).append(name)
-            rows_of[tuple(filled)] = np.any(
-                [rows_of.get(tuple(filled), rows & False), *filled.values()], axis=0
-            )
+            rows_of.setdefault(tuple(filled), set()).update(_rows_of(filled))
     for columns, names in concerns.items():
-        reader.found.doubt(np.flatnonzero(rows_of[columns]), _warning(columns, names, params))
+        used = listed(
+            f"the {INPUTS[name].label} is {setting_of(params, name) or 'not set'}" for name in names
+        )
+        likeliest = sorted(columns, key=lambda each: not _resembles(each, INPUTS[names[0]]))
+        reader.found.doubt(
+            sorted(rows_of[columns]),
+            f"Nothing read {_columns(likeliest)}, while {used}. {_way_out(names[0], likeliest)}",
+        )
+    return {column for columns in concerns for column in columns}
+
+
+def _doubt_other_heights(reader: Reader, name: str, rows: BoolArray) -> None:
+    """A tower is often taller than its antenna is high, and a mast may stand on a roof."""
+    read, row = reader.layout.fields.get(name), INPUTS[name]
+    if not read or read.is_chosen or read.name.lower() in (row.column, row.short):
+        return
+    if read.header.is_of_antenna and read.header.datum:
+        return
+
+    def is_a_height(column: Column) -> bool:
+        header = column.header
+        if header.is_understood or column.end not in (row.end, "") or not _could_be(column, row):
+            return False
+        is_a_length = header.unit in LENGTH_UNITS_M
+        return header.resembles == "height" or (
+            is_a_length and not read.header.is_of_antenna and bool(column.end)
+        )
+
+    if filled := _numbers_in(reader, filter(is_a_height, reader.layout.unread), rows):
+        reader.found.doubt(
+            _rows_of(filled),
+            f"'{read.name}' was taken as the antenna's whole height above the ground, and nothing read "
+            f'{_columns(filled)}. Name the right one with --column {name}="HEADER".',
+        )
+
+
+def _doubt_gaps(reader: Reader, name: str, params: LinkParameters, rows: BoolArray) -> None:
+    """Where other rows have a mast, the default is hardly what was meant."""
+    if not params.is_given(form_given(params, name).name) and not rows.all():
+        row = INPUTS[name]
+        reader.found.doubt(
+            (each for each in np.flatnonzero(rows).tolist() if each not in reader.found.errors),
+            f"Where a row has no value for the {row.label}, it is {setting_of(params, name)}: fill it in, or "
+            f"set {row.option}.",
+        )
 
 
 def _resembles(column: Column, row: Input) -> bool:
@@ -66,26 +125,49 @@ def _resembles(column: Column, row: Input) -> bool:
 
 def _could_be(column: Column, row: Input) -> bool:
     header = column.header
-    if header.is_understood and column.end not in (row.end, ""):
+    if (header.is_understood or header.role) and column.end not in (row.end, ""):
         return False
     if header.unit and isinstance(row, Quantity) and not row.takes(header.unit):
         return False
-    return "other" not in header.marks and not (header.is_understood and header.quantity in _HARMLESS)
+    is_another = header.quantity in _NO_INPUTS and (header.is_understood or header.quantity == "azimuth")
+    return not (is_another or "other" in header.marks or re.search("(?i)°|deg", column.name))
 
 
-def _holds_number(reader: Reader, column: Column, row: Input) -> BoolArray:
-    says_something = row.is_meant_by if isinstance(row, Choice) else looks_like_a_number
-    texts = reader.table.texts(column.name)
-    numbers = set(filter(says_something, set(texts) - {""}))
-    return np.array([text in numbers for text in texts], dtype=bool)
+def _numbers_in(
+    reader: Reader, columns: Iterable[Column], rows: BoolArray, row: Input | None = None
+) -> dict[Column, BoolArray]:
+    """Which of these rows hold a number, or for a choice one of its options, in each column that has any."""
+    says_something = row.is_meant_by if isinstance(row, Choice) else _NUMBER.fullmatch
+    filled = {}
+    for column in columns:
+        texts = reader.table.texts(column.name)
+        numbers = {text for text in set(texts) - {""} if says_something(text)}
+        filled[column] = rows & np.array([text in numbers for text in texts], dtype=bool)
+    return {column: holds for column, holds in filled.items() if holds.any()}
 
 
-def _warning(columns: tuple[Column, ...], names: list[str], params: LinkParameters) -> str:
-    likeliest = sorted(columns, key=lambda each: not _resembles(each, INPUTS[names[0]]))
-    headers = quoted(each.name for each in likeliest[:_MOST_NAMED])
-    more = f" (and {len(columns) - _MOST_NAMED} more)" if len(columns) > _MOST_NAMED else ""
-    used = listed(f"the {INPUTS[name].label} is {setting_of(params, name) or 'not set'}" for name in names)
-    return (
-        f"Nothing read the {'column' if len(columns) == 1 else 'columns'} {headers}{more}, while {used}. "
-        f"To read one, name it, like {pointer(names[0], likeliest[0])}."
-    )
+def _rows_of(filled: Mapping[Column, BoolArray]) -> list[int]:
+    return list(np.flatnonzero(np.any(list(filled.values()), axis=0)).tolist())
+
+
+def _columns(columns: Iterable[Column]) -> str:
+    names = [each.name for each in columns]
+    more = f" (and {len(names) - _MOST_NAMED} more)" if len(names) > _MOST_NAMED else ""
+    return f"the {'column' if len(names) == 1 else 'columns'} {quoted(names[:_MOST_NAMED])}{more}"
+
+
+def _way_out(name: str, columns: list[Column]) -> str:
+    """Users follow this to the letter, so it names a column only where its end and unit are plain."""
+    row = INPUTS[name]
+
+    def is_plain(column: Column) -> bool:
+        header = column.header
+        has_other_unit = header.unknown_notes or any(map(is_unit, header.unknown))
+        is_of_the_end = column.end == row.end or not row.end or (row.quantity == "power" and not header.side)
+        return _resembles(column, row) and is_of_the_end and not has_other_unit and header.datum != "sea"
+
+    plain = list(filter(is_plain, columns))
+    if len(plain) == 1:
+        return f"If that is what it holds, say so with {pointer(name, plain[0])}."
+    amsl = f", or {name.replace('_m', '_amsl_m')} for one above sea level" if name in _MASTS else ""
+    return f'To read one, name it with its end and unit, like --column {field_label(name)}="HEADER"{amsl}.'

@@ -13,12 +13,18 @@ from .stated import split_terms
 from .user_table import UserTable
 
 _SHAPEFILE_LETTERS = 10
+# Short enough for an end before it and "unit" after.
+_OF_PARTS = {"height": "ht_", "frequency": "freq", "power": "pwr_", "gain": "gain"}
 
 
 def shapefile_inputs(table: UserTable) -> dict[str, str]:
     """Short names, which say the same, for the columns of inputs whose names a Shapefile cannot hold."""
-    renamed = {}
-    for name, column in input_columns(reader_of(table).layout).items():
+    renamed, layout = {}, reader_of(table).layout
+    for part in (each for each in layout.parts if each.header.quantity in _OF_PARTS):
+        word = "unit" if part.header.part == "unit" else "ref"
+        if len(part.name) > _SHAPEFILE_LETTERS:
+            renamed[part.name] = f"{part.end}{_OF_PARTS[part.header.quantity]}{word}"
+    for name, column in input_columns(layout).items():
         unit, short = column.header.unit, "erp" if column.header.radiated == "erp" else PER_LINK[name].short
         symbol = unit_symbol(unit).lower()
         spellings = (f"{short}_{symbol}".rstrip("_"), short.replace("_", "") + symbol)

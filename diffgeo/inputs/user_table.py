@@ -61,6 +61,8 @@ class UserTable:
     is_placed_by_columns: bool = False
     # More of a column, where the rows are only a part of the layer.
     other_cells: Callable[[str], Any] = lambda _: ()
+    # What the file says above its header.
+    title: str = ""
     _texts: dict[str, list[str]] = field(default_factory=dict, repr=False)
     _numbers: dict[str, FloatArray | None] = field(default_factory=dict, repr=False)
 

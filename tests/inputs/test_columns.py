@@ -4,6 +4,7 @@ import math
 import pickle
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -25,6 +26,8 @@ DBM_OF_5_W = 10 * math.log10(5000)
         ({"h1": 30, "h2": 20}, {"tx_height_m": 30, "rx_height_m": 20}),
         ({"Tower Height": 30, "CPE Height": 5}, {"tx_height_m": 30, "rx_height_m": 5}),
         ({"tx_height_m": None, "Antenna Height A": 45}, {"tx_height_m": 45}),
+        ({"Structure height A (m)": 80, "ACL A (m)": 45}, {"tx_height_m": 45}),
+        ({"f [GHz]": 5.8, "Power supply": 48, "Callsign": "4X1AB"}, {"frequency_hz": 5.8e9}),
         ({"Tx Tower Height": 60, "Tx Antenna Height": 45}, {"tx_height_m": 45}),
         ({"Tx Height (masl)": 500, "Tx Height (AGL)": 30}, {"tx_height_m": 30, "tx_height_amsl_m": math.nan}),
         ({"Rx Antenna Altitude (ft AMSL)": 1000}, {"rx_height_amsl_m": 304.8}),
@@ -58,6 +61,11 @@ def test_columns_that_leave_no_doubt(columns, right):
         ({"Antenna Height": 30}, "'Antenna Height'"),
         ({"Hauteur": 30}, "'Hauteur'"),
         ({"tx_height_m": [30, None], "Height A (m)": [30, 45]}, "'Height A (m)'"),
+        ({"Tower A (m)": 80, "Rad center A (m)": 45}, "nothing read the column 'Rad center A (m)'"),
+        ({"Tx mast height": 3, "Tx building height": 27}, "nothing read the column 'Tx building height'"),
+        ({"tx_power_dbm": 20, "Feeder A": 1, "Branching loss A (dB)": 3}, "the budget is without"),
+        ({"tx_height_m": [30, "n/a"]}, "10 m above ground by default: fill it in"),
+        ({"tx_alt": 456, "Частота": 5800}, 'tx_height_m="HEADER", or tx_height_amsl_m'),
         ({"Band": 18}, '--column frequency_mhz="Band"'),
         ({"Tx Altitude": 461}, "'Tx Altitude'"),
         ({"Frequenz (MHz)": 900}, "'Frequenz (MHz)'"),
@@ -126,6 +134,8 @@ def test_a_choice_that_cannot_hold(chosen, words):
         "Lat,Lon,Remote Lat,Remote Lon\n36.297,-84.228,36.23,-84.155",
         "Site A,,Site B,\nLat,Lon,Lat,Lon\n36.297,-84.228,36.23,-84.155",
         "tx_lat,tx_lon,rx_lat,rx_lon\n３６．２９７,－８４．２２８,36.23,-84.155",
+        "Latitude S1,Longitude S1,Latitude S2,Longitude S2\n361749.2N,0841340.8W,36.23,-84.155",
+        "Receiver,,Transmitter,\nLat,Lon,Lat,Lon\n36.23,-84.155,36.297,-84.228",
         "x1,y1,x2,y2\n-84.228,36.297,-84.155,36.23",
         'From (lat/lon),To (lat/lon)\n"36.297, -84.228","36.23, -84.155"',
         'Tx lon lat,Rx lon lat\n"-84.228 36.297","-84.155 36.23"',
@@ -189,7 +199,8 @@ def test_a_stored_method_stays_until_another_is_given(dem):
 
 def test_a_run_says_what_it_read(dem):
     table = pd.DataFrame({"Height A (ft)": [100, None]}).assign(**ENDS)
-    inputs = diffgeo.analyze_links(table, dem, LinkParameters(1.2e9, rx_height_m=0)).attrs["inputs"]
+    with pytest.warns(diffgeo.DiffgeoWarning, match="fill it in"):
+        inputs = diffgeo.analyze_links(table, dem, LinkParameters(1.2e9, rx_height_m=0)).attrs["inputs"]
     assert inputs["tx_height_m"] == (
         "'Height A (ft)', in ft above ground; in 1 row without, 10 m above ground by default"
     )
@@ -245,3 +256,48 @@ def test_one_thing_cannot_be_given_in_two_ways():
     params = pickle.loads(pickle.dumps(LinkParameters(9e8, eirp_dbm=50)))
     assert params.with_values(tx_gain_dbi=20).tx_power_dbm == 30
     assert params.with_values(tx_power_dbm=9).eirp_dbm is None
+
+
+def table_in_feet(folder, header, row, title=""):
+    ends = ",".join(map(str, ENDS.values()))
+    (folder / "a.csv").write_text(f"{title}{','.join(ENDS)},freq,{header}\n{ends},1200,{row}\n")
+    return folder / "a.csv"
+
+
+def test_a_column_of_units_outlasts_a_shapefile(tmp_path):
+    run_links(
+        tmp_path, table_in_feet(tmp_path, "Tx height,Rx height,Height unit", "100,50,ft"), output="a.shp"
+    )
+    again, said = run_links(tmp_path, tmp_path / "a.shp")
+    assert (again.used_tx_height_m[0], again.used_rx_height_m[0]) == pytest.approx((30.48, 15.24))
+    assert "Warning" not in said
+
+
+def test_a_second_run_that_is_not_told_the_unit_says_so(tmp_path):
+    run_links(tmp_path, table_in_feet(tmp_path, "h1,h2", "100,50"), "--column", "tx_height_ft=h1")
+    said = run_links(tmp_path, tmp_path / "out.gpkg", output="again.gpkg")[1]
+    assert "'h1' gives other values than the last run" in said
+    assert "'h2' gives" not in said
+
+
+@pytest.mark.parametrize(
+    ("title", "words"), [("All in feet", "tx_height_ft"), ("Heights ASL", "tx_height_amsl_m")]
+)
+def test_a_title_that_states_the_unit_or_the_datum(tmp_path, title, words):
+    assert words in run_links(tmp_path, table_in_feet(tmp_path, "h1,h2", "100,50", f"{title}\n"))[1]
+
+
+def test_a_unit_in_a_cells_format_counts(tmp_path):
+    book = openpyxl.Workbook()
+    for row in ([*ENDS, "Tx height"], [*ENDS.values(), 100]):
+        book.active.append(row)
+    book.active["E2"].number_format = '0.0 "ft"'
+    book.save(tmp_path / "a.xlsx")
+    assert run_links(tmp_path, tmp_path / "a.xlsx", "-f", "900")[0].used_tx_height_m[0] == pytest.approx(
+        30.48
+    )
+
+
+def test_a_chosen_mast_that_is_tall_is_doubted_until_its_datum_is_said():
+    assert '--column tx_height_agl="tx_alt"' in read({"tx_alt": 456}, tx_height_m="tx_alt").found.doubts[0]
+    assert read({"tx_alt": 456}, tx_height_agl="tx_alt").found.doubts == []

@@ -1,13 +1,16 @@
 """Tables from CSV and XLSX."""
 
+import itertools
 import re
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from ...errors import FileError
+from ...units import is_unit
 from ..archives import read_member, zip_members
 from ..encoding import read_text
 from ..job import note_input
@@ -22,7 +25,7 @@ def _frame(table: Table | None, sheet: str | None = None) -> Any:
         return None
     columns = {name: [None if c == "" else c for c in cells] for name, cells in table.columns.items()}
     frame = pd.DataFrame(columns, dtype=object)
-    frame.attrs["layer"] = sheet
+    frame.attrs |= {"layer": sheet, "title": table.title}
     return frame
 
 
@@ -32,10 +35,20 @@ def read_csv(request: Request, is_header: IsHeader) -> Any:
     return _frame(read_delimited(text, is_header, request.file.name, keep_long_rows=True))
 
 
+@cache
+def _unit_shown(number_format: str) -> str:
+    """The `ft` of `0.0 "ft"`, without which the number means something else."""
+    literals = re.findall(r'"([^"]*)"|\\(.)', number_format.partition(";")[0])
+    text = "".join(itertools.chain(*literals)).strip()
+    return text if text and is_unit(text.split()[0]) else ""
+
+
 def sheet_rows(sheet: Any) -> Iterator[Row]:
     """Each row that is not empty, with its number."""
 
     def shown(cell: Any) -> Any:
+        if type(cell.value) in (int, float) and (unit := _unit_shown(cell.number_format or "")):
+            return f"{cell.value} {unit}"
         # 7 in the format 000 is the id 007 to whoever typed it.
         padded = type(cell.value) is int and re.fullmatch("00+", cell.number_format or "")
         return str(cell.value).zfill(len(cell.number_format)) if padded else cell.value
