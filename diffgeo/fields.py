@@ -180,6 +180,28 @@ RANGES = {
     if name == "loss_db" or each.group in ("radii", "losses")
 }
 FIELDS |= {bound.name: bound for pair in RANGES.values() for bound in pair}
+
+# fmt: off
+_CUSTOMER_ROWS = (
+    Field("best_site", str, "customers", "best_site", "", "Best tower", "The best tower in range, by name"),
+    Field("verdict", str, "customers", "verdict", "", "Verdict",
+          "`served`, `marginal` or `unserved`; without a margin, the path type; `out of reach`; or `failed`"),
+    Field("min_rx_height_m", float, "customers", "min_rx_h_m", "m", "Least mast",
+          "The customer's least mast for 0.6 F1 to that tower; 0 where none is needed"),
+    Field("ranked_by", str, "customers", "ranked_by", "", "Ranked by",
+          "What made it the best: `margin_db`, `received_dbm` or `total_loss_db`"),
+    Field("runner_up_site", str, "customers", "ru_site", "", "Runner-up", "The name of the next best tower"),
+    Field("runner_up_total_loss_db", float, "customers", "ru_tot_db", "dB", "Runner-up's total loss",
+          "Its total loss"),
+    Field("runner_up_received_dbm", float, "customers", "ru_rx_dbm", "dBm", "Runner-up's level",
+          "Its received level, with a power"),
+    Field("runner_up_margin_db", float, "customers", "ru_marg_db", "dB", "Runner-up's margin",
+          "Its margin, with a sensitivity too"),
+)
+# fmt: on
+# What a customer has beside the fields of its best link. To a layer of links these names are free.
+CUSTOMER_FIELDS = {each.name: each for each in _CUSTOMER_ROWS}
+ALL_FIELDS = FIELDS | CUSTOMER_FIELDS
 # Joins the warnings of a link where a field holds text and no list.
 WARNING_SEPARATOR = " | "
 

@@ -25,7 +25,7 @@ from .recorded import RECORDS, fully_recorded, record_of
 from .sources import given_inputs, input_lines
 from .stated import option_value
 from .stored_inputs import cell_for, shapefile_inputs
-from .stored_results import clashing, result_columns
+from .stored_results import clashing, is_of_customers, reserved_fields, result_columns
 from .transmitters import Transmitter, Transmitters, transmitters_in
 from .user_table import Findings, Shapes, UserTable
 
@@ -56,6 +56,7 @@ __all__ = [
     "input_columns",
     "input_lines",
     "inputs_in",
+    "is_of_customers",
     "layout_of",
     "links_in",
     "on_ground",
@@ -73,6 +74,7 @@ __all__ = [
     "read_profile",
     "read_sites",
     "record_of",
+    "reserved_fields",
     "result_columns",
     "shapefile_inputs",
     "split_chosen",

@@ -2,13 +2,16 @@
 
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ..errors import FileError
 from ..units import unit_symbol
 from .cells import plain_scale, reader_of
 from .columns import Column, input_columns
 from .input_rows import Quantity
 from .numbers import DIPOLE_GAIN_DBI, MILLIWATTS
-from .parameters import PER_LINK
+from .parameters import ALTERNATIVES, PER_LINK, LinkParameters
 from .stated import split_terms
 from .user_table import UserTable
 
@@ -17,9 +20,9 @@ _SHAPEFILE_LETTERS = 10
 _OF_PARTS = {"height": "ht_", "frequency": "freq", "power": "pwr_", "gain": "gain"}
 
 
-def shapefile_inputs(table: UserTable) -> dict[str, str]:
+def shapefile_inputs(table: UserTable, site_end: str = "") -> dict[str, str]:
     """Short names, which say the same, for the columns of inputs whose names a Shapefile cannot hold."""
-    renamed, layout = {}, reader_of(table).layout
+    renamed, layout = {}, reader_of(table, site_end).layout
     for part in (each for each in layout.parts if each.header.quantity in _OF_PARTS):
         word = "unit" if part.header.part == "unit" else "ref"
         if len(part.name) > _SHAPEFILE_LETTERS:
@@ -32,6 +35,22 @@ def shapefile_inputs(table: UserTable) -> dict[str, str]:
         if len(column.name) > _SHAPEFILE_LETTERS:
             renamed[column.name] = fitting[0] if fitting else short
     return renamed
+
+
+def option_columns(table: UserTable, params: LinkParameters) -> dict[str, NDArray[Any]]:
+    """A column for each input that was given and has none, so that the links need no option again."""
+    have = {ALTERNATIVES.get(name, name) for name in input_columns(reader_of(table).layout)}
+    # The method is kept among the results.
+    have.add("method")
+    taken, columns = {name.lower() for name in table.own_names}, {}
+    for name, row in PER_LINK.items():
+        if params.is_given(name) and ALTERNATIVES.get(name, name) not in have and row.column not in taken:
+            value = getattr(params, name)
+            if isinstance(row, Quantity):
+                columns[row.column] = np.full(table.count, value / row.per_column_unit)
+            else:
+                columns[row.column] = np.full(table.count, value, dtype=object)
+    return columns
 
 
 def _states_terms(text: str, row: Quantity) -> bool:

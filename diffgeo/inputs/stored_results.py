@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from ..fields import FIELDS, field_names
+from ..fields import ALL_FIELDS, CUSTOMER_FIELDS, FIELDS, Field, field_names
 from ..files.shapefile import names_as_cut
 from ..files.tables import unique_name
 
@@ -12,24 +12,26 @@ _ALWAYS = ("path_type", "loss_db", "free_space_loss_db")
 _LEAST_RECORDS = 3
 # By each way to name the results: in full, for a Shapefile, and as QGIS cuts them when it exports one.
 _NAMINGS = (
-    {name: name for name in FIELDS},
-    {name: each.short for name, each in FIELDS.items()},
-    names_as_cut(FIELDS),
+    {name: name for name in ALL_FIELDS},
+    {name: each.short for name, each in ALL_FIELDS.items()},
+    names_as_cut(ALL_FIELDS),
 )
 
 
 def result_columns(names: Sequence[Any]) -> dict[str, str]:
     """For each result field, the column that a run of diffgeo wrote it to, under any of its names."""
     present = {name.lower(): name for name in names if isinstance(name, str)}
-    long, short, cut = ({name: present.get(naming[name]) for name in FIELDS} for naming in _NAMINGS)
+    long, short, cut = ({name: present.get(naming[name]) for name in ALL_FIELDS} for naming in _NAMINGS)
     # Fields that were added after the export have their short names.
-    after_export = {name: cut[name] or short[name] for name in FIELDS}
+    after_export = {name: cut[name] or short[name] for name in ALL_FIELDS}
     found = long if _are_ours(long) else after_export if _are_ours(cut) else short
     if not _are_ours(found):
         return {}
     # Older layers have no aiming, so there a lone `tx_bearing_deg` is the user's own.
     if not all(found[name] for name in field_names("aiming")):
         found |= dict.fromkeys(field_names("aiming"))
+    if not (found["best_site"] and found["ranked_by"]):
+        found |= dict.fromkeys(CUSTOMER_FIELDS)
     return {field: name for field, name in found.items() if name}
 
 
@@ -41,6 +43,16 @@ def _are_ours(found: Mapping[str, str | None]) -> bool:
 def earlier_results(names: Sequence[Any]) -> list[str]:
     """The columns that a run of diffgeo wrote."""
     return list(result_columns(names).values())
+
+
+def is_of_customers(names: Sequence[Any]) -> bool:
+    """Whether a layer's results are customers', and not links'."""
+    return "best_site" in result_columns(names)
+
+
+def reserved_fields(results: Iterable[Any]) -> dict[str, Field]:
+    """The fields whose names a user's column cannot keep beside these results."""
+    return ALL_FIELDS if is_of_customers(list(results)) else FIELDS
 
 
 def clashing(names: Sequence[Any], results: Iterable[str], longest: int = 255) -> dict[str, str]:

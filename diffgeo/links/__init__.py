@@ -3,8 +3,8 @@
 from .batch import analyze_batch, null_columns
 from .details import EdgeChain, Geometry, Hop, Point, epstein_peterson
 from .evaluate import Columns, Request
-from .layer import analyze_links, masts_of
-from .pairs import pair_links
+from .layer import analyze_links, masts_of, pair_links
+from .pairs import Pairs, pairs_in
 from .single import LinkResult, analyze, plain
 
 __all__ = [
@@ -13,6 +13,7 @@ __all__ = [
     "Geometry",
     "Hop",
     "LinkResult",
+    "Pairs",
     "Point",
     "Request",
     "analyze",
@@ -22,5 +23,6 @@ __all__ = [
     "masts_of",
     "null_columns",
     "pair_links",
+    "pairs_in",
     "plain",
 ]

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import FloatArray, IntArray, run_starts
 from ..errors import DemError, InputError
-from ..fields import FIELDS, WARNING_SEPARATOR
+from ..fields import ALL_FIELDS, WARNING_SEPARATOR
 from ..inputs.link_table import Links
 from ..inputs.parameters import LinkParameters
 from ..inputs.radio import masts_over
@@ -73,7 +73,7 @@ def null_columns(request: Request, count: int) -> Columns:
     """The requested fields, all null."""
     return {
         name: np.full(count, np.nan)
-        if FIELDS[name].kind in (float, int)
+        if ALL_FIELDS[name].kind in (float, int)
         else np.full(count, None, dtype=object)
         for name in request.names
     }

@@ -8,12 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import BoolArray, FloatArray, IntArray
-from ..fields import FIELDS, GROUPS, RANGES, field_names, loss_field
+from ..fields import ALL_FIELDS, GROUPS, RANGES, field_names, loss_field
 from ..inputs.parameters import INPUTS, LinkParameters
 from ..inputs.radio import Radio
 from ..inputs.recorded import record_of
+from ..limits import MAX_MAST_M
 from ..propagation.budget import omissions, received_dbm
 from ..propagation.cautions import cautions_for
+from ..propagation.clearance import USUAL_CLEARANCE_F1, rise_to_clear_m
 from ..propagation.diffraction.spherical import Wave
 from ..propagation.fresnel import fresnel_radius_m
 from ..propagation.methods import QUICK_METHODS, SLOW_METHODS, Analysis
@@ -42,6 +44,8 @@ class Request:
     own_ranges: bool = False
     # Whether even a headline comes with the inputs used, for a layer that is to be edited.
     with_record: bool = False
+    # Whether to add what an installer needs: the aiming, and the receiver's least mast.
+    for_installing: bool = False
 
     @classmethod
     def for_links(
@@ -75,10 +79,12 @@ class Request:
         wanted = set(field_names(*groups))
         if not self.headline_only:
             wanted.update(map(loss_field, (self.params.method, *self.own_methods)))
+        if self.for_installing:
+            wanted.update(field_names("aiming"), ["min_rx_height_m"])
         if with_ranges:
             wanted |= {bound.name for name in wanted & RANGES.keys() for bound in RANGES[name]}
             wanted |= {"clear_probability", "line_of_sight_probability"}
-        return [name for name in FIELDS if name in wanted]
+        return [name for name in ALL_FIELDS if name in wanted]
 
 
 def start_analysis(
@@ -137,8 +143,12 @@ def evaluate(analysis: Analysis, radio: Radio, request: Request, routes: Routes 
         )
         flagged.append((at_sea_level | (request.params.sea_fraction > 0), _ROUGH_SEA))
     columns["warnings"] = _texts_by_link(flagged)
+    if request.for_installing:
+        columns["min_rx_height_m"] = _least_rx_mast_m(analysis)
+    if request.for_installing or not request.headline_only:
+        columns |= _aiming(analysis.paths, routes)
     if not request.headline_only:
-        columns |= _aiming(analysis.paths, routes) | _details(analysis)
+        columns |= _details(analysis)
         columns |= {loss_field(each): analysis.loss_db(each) for each in request.methods}
     if request.is_recorded:
         columns |= _record(radio, request)
@@ -175,6 +185,13 @@ def _aiming(paths: Paths, routes: Routes | None) -> Columns:
         "rx_bearing_deg": rx_bearing_deg,
         "rx_elevation_deg": rx_elevation_deg,
     }
+
+
+def _least_rx_mast_m(analysis: Analysis) -> FloatArray:
+    paths = analysis.paths
+    rise_m = rise_to_clear_m(paths, analysis.wavelength_m, USUAL_CLEARANCE_F1, (False, True)).max(axis=1)
+    height_m = np.maximum(paths.rx_height_m + rise_m, 0)
+    return np.where(height_m > MAX_MAST_M, np.nan, height_m)
 
 
 def _details(analysis: Analysis) -> Columns:

@@ -1,23 +1,24 @@
 """A whole layer of links, as a GeoDataFrame. pandas and Shapely load only when one is given."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
 from ..arrays import FloatArray
 from ..errors import DiffgeoWarning
-from ..fields import FIELDS
-from ..inputs.data_frames import CHOSEN, table_in
+from ..fields import ALL_FIELDS
+from ..inputs.data_frames import CHOSEN, has_shapes, table_in
 from ..inputs.link_table import links_in
 from ..inputs.parameters import LinkParameters
 from ..inputs.radio import masts_over
-from ..inputs.stored_results import clashing, earlier_results
+from ..inputs.stored_results import clashing, earlier_results, reserved_fields
 from ..progress import Progress, quiet
 from ..terrain.dem import Dem
 from .batch import analyze_batch
-from .evaluate import Request
+from .evaluate import Columns, Request
+from .pairs import Pairs, pairs_in
 
 
 def analyze_links(
@@ -41,39 +42,50 @@ def analyze_links(
     A link that fails has its reason in `error`, and the others go on. Earlier results are
     replaced. `workers` is the number of threads; `client` is a Dask client to use instead.
     """
-    import pandas as pd
-
-    frame = links.drop(columns=earlier_results(list(links.columns)))
     own = table_in(links, columns)
     batch = links_in(own, params)
-    for text in batch.found.doubts:
-        warnings.warn(text, DiffgeoWarning, stacklevel=2)
+    warn_of(batch.found.doubts)
     request = Request.for_links(params, batch.radio, headline_only, batch.methods)
     table = analyze_batch(
         batch, dem, request, step_m=step_m, progress=progress, workers=workers, client=client
     )
-    renamed = clashing(list(frame.columns), FIELDS)
-    for old, new in renamed.items():
-        warnings.warn(
-            f"The column '{old}' has the name of a result, so it is now '{new}'.",
-            DiffgeoWarning,
-            stacklevel=2,
-        )
+    result = with_results(links, table, own.chosen)
+    result.attrs["inputs"] = _of_pairs(links) | batch.found.inputs
+    return result
+
+
+def warn_of(texts: Iterable[str]) -> None:
+    """Each as a warning to the caller of the function that calls this."""
+    for text in texts:
+        warnings.warn(text, DiffgeoWarning, stacklevel=3)
+
+
+def with_results(frame: Any, table: Columns, chosen: Mapping[str, str]) -> Any:
+    """A copy with these results in place of earlier ones. A column with a result's name gets another."""
+    import pandas as pd
+
+    own = frame.drop(columns=earlier_results(list(frame.columns)))
+    renamed = clashing(list(own.columns), reserved_fields(table))
+    warn_of(
+        f"The column '{old}' has the name of a result, so it is now '{new}'." for old, new in renamed.items()
+    )
     # Arrays and not Series, which would be matched up by an index that may repeat.
     dtypes = {int: "Int64", float: float}
     added = {
-        name: pd.array(values, dtype=dtypes.get(FIELDS[name].kind, object)) for name, values in table.items()
+        name: pd.array(values, dtype=dtypes.get(ALL_FIELDS[name].kind, object))
+        for name, values in table.items()
     }
-    result = frame.rename(columns=renamed).assign(**added)
-    chosen = {name: renamed.get(header, header) for name, header in own.chosen.items()}
-    result.attrs = links.attrs | {"inputs": _of_pairs(links) | batch.found.inputs, CHOSEN: chosen}
+    result = own.rename(columns=renamed).assign(**added)
+    result.attrs = frame.attrs | {
+        CHOSEN: {name: renamed.get(header, header) for name, header in chosen.items()}
+    }
     return result
 
 
 def _of_pairs(links: Any) -> dict[str, str]:
     """Where the sites came from, if the links were made of two layers of them."""
     inputs = links.attrs.get("inputs", {})
-    return {name: inputs[name] for name in ("transmitters", "receivers") if name in inputs}
+    return {name: inputs[name] for name in ("transmitters", "receivers", "sites") if name in inputs}
 
 
 def masts_of(links: Any, dem: Dem, params: LinkParameters) -> FloatArray:
@@ -82,3 +94,37 @@ def masts_of(links: Any, dem: Dem, params: LinkParameters) -> FloatArray:
     grounds_m = (dem.ground.heights_at(*np.nan_to_num(batch.ends[:, [lat + 1, lat]]).T) for lat in (0, 2))
     radio, _ = masts_over(batch.radio, *grounds_m)
     return np.column_stack([radio["tx_height_m"], radio["rx_height_m"]])
+
+
+def pair_links(
+    tx_points: Any, rx_points: Any, max_distance_m: float, *, columns: Mapping[str, str] | None = None
+) -> Any:
+    """A GeoDataFrame of lines from each transmitter to each receiver within range, in the first one's CRS.
+
+    With None for `rx_points`, the transmitters are paired with each other, each pair once.
+
+    Columns get the prefix `tx_` or `rx_`, so a site's `height_m` becomes its link's mast. The
+    transmitter's frequency and k-factor become the link's. A site with no position is left out, with a
+    warning. `columns` overrules what the headers say, as in `{"rx_height_m": "Roof"}`.
+    """
+    receivers = None if rx_points is None else table_in(rx_points, columns)
+    pairs = pairs_in(table_in(tx_points, columns), receivers, max_distance_m)
+    warn_of(pairs.warnings)
+    return lines_of(pairs, tx_points, tx_points if rx_points is None else rx_points)
+
+
+def lines_of(pairs: Pairs, tx_points: Any, rx_points: Any) -> Any:
+    """Pairs as a GeoDataFrame, with the columns of the frames that they were made of."""
+    import geopandas
+    import shapely
+
+    points = {"tx": tx_points, "rx": rx_points}
+    cells = {
+        paired: points[sites.end][name].iloc[pairs.rows_of(sites)].reset_index(drop=True)
+        for paired, (sites, name) in pairs.columns.items()
+    }
+    lines = shapely.linestrings(pairs.ends.reshape(-1, 2, 2)[..., ::-1])
+    links = geopandas.GeoDataFrame(cells, geometry=lines, crs="EPSG:4326")
+    links = links.to_crs(tx_points.crs) if has_shapes(tx_points) else links
+    links.attrs = {CHOSEN: pairs.chosen, "inputs": pairs.inputs}
+    return links

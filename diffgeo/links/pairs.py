@@ -1,29 +1,28 @@
-"""Links between two layers of points."""
+"""Links between two tables of points, or within one, on plain arrays."""
 
-import warnings
-from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 
-from ..arrays import FloatArray, IntArray
-from ..errors import DiffgeoWarning, FileError, InputError, LimitError
+from ..arrays import BoolArray, FloatArray, IntArray
+from ..errors import InputError, LimitError
 from ..files.tables import unique_name
-from ..inputs.cells import reader_of
-from ..inputs.chosen import chosen_for, chosen_name
-from ..inputs.data_frames import CHOSEN, has_shapes, table_in
-from ..inputs.headers import PLACES, read_header
-from ..inputs.places import read_positions
-from ..inputs.transmitters import left_out, numbered
+from ..inputs.chosen import chosen_name
+from ..inputs.user_table import Shapes, UserTable, quoted
 from ..limits import MAX_PAIRS, MIN_PATH_M
 from ..terrain.geodesic import Routes, unit_vectors
+from .sites import Sites, is_place
 
 # The least radius of curvature of WGS 84, so that no pair within range is lost before it is measured.
 _LEAST_RADIUS_M = 6_335_000.0
 
 
-def pairs_within(tx: FloatArray, rx: FloatArray, max_distance_m: float) -> tuple[IntArray, IntArray]:
-    """Rows of `tx` and of `rx` that are within range of each other, and not in one place."""
+def _rows_within(
+    tx: FloatArray, rx: FloatArray, max_distance_m: float
+) -> tuple[IntArray, IntArray, FloatArray]:
+    """Rows of `tx` and of `rx` that are within range of each other, and how far apart they are."""
     if not max_distance_m > 0:
         raise InputError(f"A range of {max_distance_m:g} m holds no pair: give one like 20km.")
     reach_rad = min(max_distance_m / _LEAST_RADIUS_M, np.pi)
@@ -42,85 +41,108 @@ def pairs_within(tx: FloatArray, rx: FloatArray, max_distance_m: float) -> tuple
             )
     tx_rows, rx_rows = np.repeat(np.arange(len(tx)), [len(each) for each in near[1:]]), np.concatenate(near)
     distance_m = Routes.between(*tx[tx_rows].T, *rx[rx_rows].T).distance_m
-    keep = (distance_m >= MIN_PATH_M) & (distance_m <= max_distance_m)
-    return tx_rows[keep], rx_rows[keep]
+    keep = distance_m <= max_distance_m
+    return tx_rows[keep], rx_rows[keep], distance_m[keep]
 
 
-def pair_links(
-    tx_points: Any, rx_points: Any, max_distance_m: float, *, columns: Mapping[str, str] | None = None
-) -> Any:
-    """A GeoDataFrame of lines from each transmitter to each receiver within range, in the first one's CRS.
+@dataclass(frozen=True)
+class Pairs:
+    """Each link's row in the transmitters' table and in the receivers'."""
 
-    Columns get the prefix `tx_` or `rx_`, so a site's `height_m` becomes its link's mast. The
-    transmitter's frequency and k-factor become the link's. A site with no position is left out, with a
-    warning. `columns` overrules what the headers say, as in `{"rx_height_m": "Roof"}`.
-    """
-    import geopandas
-    import shapely
+    tx: Sites
+    rx: Sites
+    tx_rows: IntArray
+    rx_rows: IntArray
+    distance_m: FloatArray
 
-    tx, rx = (_Side(end, points, columns or {}) for end, points in (("tx", tx_points), ("rx", rx_points)))
-    tx_pairs, rx_pairs = pairs_within(tx.positions[tx.rows], rx.positions[rx.rows], max_distance_m)
-    tx_rows, rx_rows = tx.rows[tx_pairs], rx.rows[rx_pairs]
-    cells: dict[str, Any] = {}
-    chosen = {name: header for name, header in (columns or {}).items() if not _is_place(name)}
-    for side, rows in ((tx, tx_rows), (rx, rx_rows)):
-        for name in side.table.names:
-            paired = unique_name(side.paired_name(name), cells)
-            cells[paired] = side.points[name].iloc[rows].reset_index(drop=True)
-            chosen |= dict.fromkeys(side.fields_chosen_as(name), paired)
-    # A field with no end now has that of the table that had its column.
-    chosen = {
-        name: header for name, header in chosen.items() if not {f"tx_{name}", f"rx_{name}"} & chosen.keys()
-    }
-    ends = np.stack([tx.positions[tx_rows, ::-1], rx.positions[rx_rows, ::-1]], axis=1)
-    links = geopandas.GeoDataFrame(cells, geometry=shapely.linestrings(ends), crs="EPSG:4326")
-    links = links.to_crs(tx_points.crs) if has_shapes(tx_points) else links
-    links.attrs = {CHOSEN: chosen, "inputs": {"transmitters": tx.origin, "receivers": rx.origin}}
-    return links
+    @classmethod
+    def within(cls, tx: Sites, rx: Sites, max_distance_m: float) -> "Pairs":
+        """All that are in range, even those in one place."""
+        _check_chosen_places(tx, rx)
+        tx_at, rx_at, distance_m = _rows_within(tx.positions[tx.rows], rx.positions[rx.rows], max_distance_m)
+        return cls(tx, rx, tx.rows[tx_at], rx.rows[rx_at], distance_m)
 
+    def __len__(self) -> int:
+        return len(self.distance_m)
 
-def _is_place(field: str) -> bool:
-    return read_header(field).quantity in PLACES
-
-
-class _Side:
-    """The sites at one end of the pairs."""
-
-    def __init__(self, end: str, points: Any, columns: Mapping[str, str]) -> None:
-        self.end, self.points, self.table = end, points, table_in(points, columns)
-        self.table.chosen = chosen_for(self.table.chosen, end, self.table.own_names)
-        self._reader = reader_of(self.table, end)
-        self.positions, found = read_positions(self._reader, end), self._reader.found
-        self.rows, self.origin = (
-            np.flatnonzero(~np.isnan(self.positions[:, 0])),
-            found.inputs.get("sites", ""),
+    def __getitem__(self, some: IntArray | BoolArray) -> "Pairs":
+        return replace(
+            self, tx_rows=self.tx_rows[some], rx_rows=self.rx_rows[some], distance_m=self.distance_m[some]
         )
-        named = self._reader.layout.fields.get("name")
-        names = self.table.texts(named.name) if named else [""] * self.table.count
-        noun = "Transmitter" if end == "tx" else "Receiver"
-        failures = [
-            (numbered(noun, row + 1, names[row]), reason) for row, reason in sorted(found.errors.items())
-        ]
-        if failures and not len(self.rows):
-            raise FileError(": ".join(failures[0]))
-        for text in (*found.doubts, *left_out(failures)):
-            warnings.warn(text, DiffgeoWarning, stacklevel=4)
 
-    def paired_name(self, name: Any) -> str:
-        """With the end before it, unless it says that already or is the whole link's."""
-        shared = ("frequency", "k_factor") if self.end == "tx" else ("sensitivity",)
-        header = read_header(str(name))
-        is_input = header.is_understood and header.quantity not in (*PLACES, "name")
-        as_is = is_input and (header.role == self.end or (header.quantity in shared and not header.role))
-        return name if as_is or str(name).lower().startswith(f"{self.end}_") else f"{self.end}_{name}"
+    def rows_of(self, sites: Sites) -> IntArray:
+        return self.tx_rows if sites is self.tx else self.rx_rows
 
-    def fields_chosen_as(self, name: Any) -> list[str]:
-        """What the user said that this column is, as fields of a link."""
-        fields = (
-            field for field, header in self.table.chosen.items() if chosen_name(header, self.end, [str(name)])
-        )
-        return [
-            field if read_header(field).role else f"{self.end}_{field}"
-            for field in fields
-            if not _is_place(field)
-        ]
+    @property
+    def ends(self) -> FloatArray:
+        """Rows of tx_lat, tx_lon, rx_lat and rx_lon."""
+        return np.column_stack([self.tx.positions[self.tx_rows], self.rx.positions[self.rx_rows]])
+
+    @cached_property
+    def columns(self) -> dict[str, tuple[Sites, Any]]:
+        """For each of the links' columns, the sites that it is from and their name for it."""
+        columns: dict[str, tuple[Sites, Any]] = {}
+        for sites in (self.tx, self.rx):
+            for name in sites.columns:
+                columns[unique_name(sites.paired_name(name), columns)] = sites, name
+        return columns
+
+    @property
+    def chosen(self) -> dict[str, str]:
+        """The user's word on the sites' columns, as it applies to the links'."""
+        said = {**self.tx.all_chosen, **self.rx.all_chosen}
+        chosen = {name: header for name, header in said.items() if not is_place(name)}
+        for paired, (sites, name) in self.columns.items():
+            chosen |= dict.fromkeys(sites.fields_chosen_as(name), paired)
+        # A field with no end now has that of the table that had its column.
+        return {
+            name: header
+            for name, header in chosen.items()
+            if not {f"tx_{name}", f"rx_{name}"} & chosen.keys()
+        }
+
+    def table(self) -> UserTable:
+        """The links, to be read as any others are."""
+
+        def whole_column(paired: str) -> Any:
+            sites, name = self.columns[paired]
+            return sites.table.cells(name)
+
+        @cache
+        def cells(paired: str) -> Any:
+            column, rows = whole_column(paired), self.rows_of(self.columns[paired][0])
+            return column[rows] if isinstance(column, np.ndarray) else [column[row] for row in rows.tolist()]
+
+        lines = Shapes(self.ends, np.full(len(self), 2), np.ones(len(self), dtype=bool), "WGS 84")
+        return UserTable(list(self.columns), len(self), cells, lines, self.chosen, other_cells=whole_column)
+
+    @property
+    def inputs(self) -> dict[str, str]:
+        """Where the two ends came from."""
+        return {f"{sites.noun.lower()}s": sites.origin for sites in (self.tx, self.rx)}
+
+    @property
+    def warnings(self) -> list[str]:
+        """What was doubtful in the positions, and the sites that have none."""
+        texts = (text for sites in (self.tx, self.rx) for text in (*sites.found.doubts, *sites.left_out()))
+        return list(dict.fromkeys(texts))
+
+
+def _check_chosen_places(tx: Sites, rx: Sites) -> None:
+    """The other fields are checked when the links are read."""
+    names = list(dict.fromkeys([*tx.table.own_names, *rx.table.own_names]))
+    for field, header in {**tx.all_chosen, **rx.all_chosen}.items():
+        if is_place(field) and header and not chosen_name(header, "", names):
+            raise InputError(
+                f"--column: there is no column '{header}', only {quoted(names) if names else 'shapes'}."
+            )
+
+
+def pairs_in(tx: UserTable, rx: UserTable | None, max_distance_m: float) -> Pairs:
+    """From each transmitter to each receiver in range; with no receivers, each pair of sites once."""
+    if rx is None:
+        pairs = Pairs.within(Sites(tx, "tx", "Site"), Sites(tx, "rx", "Site"), max_distance_m)
+        pairs = pairs[pairs.tx_rows < pairs.rx_rows]
+    else:
+        pairs = Pairs.within(Sites(tx, "tx", "Transmitter"), Sites(rx, "rx", "Receiver"), max_distance_m)
+    return pairs[pairs.distance_m >= MIN_PATH_M]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import FloatArray
-from ..fields import FIELDS, RANGES, LinkFields, loss_field
+from ..fields import ALL_FIELDS, FIELDS, RANGES, LinkFields, loss_field
 from ..inputs.parameters import LinkParameters
 from ..inputs.radio import Radio, on_ground, radio_of
 from ..inputs.sources import given_inputs
@@ -89,7 +89,7 @@ def plain(name: str, value: Any) -> Any:
     """One cell of a result column as a Python value, with None for null."""
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return None
-    return FIELDS[name].kind(value)
+    return ALL_FIELDS[name].kind(value)
 
 
 def profile_analysis(

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from ..errors import InputError
 from ..inputs.numbers import parse_k_factor, parse_number
 from ..inputs.parameters import QUANTITIES, LinkParameters
+from ..propagation.clearance import USUAL_CLEARANCE_F1
 from ..units import format_k_factor
 
 
@@ -13,7 +14,7 @@ from ..units import format_k_factor
 class Clearance:
     """At least `f1` first Fresnel radii over the ground, at the link's k-factor or at one of its own."""
 
-    f1: float = 0.6
+    f1: float = USUAL_CLEARANCE_F1
     k_factor: float | None = None
 
     def __post_init__(self) -> None:

@@ -13,7 +13,8 @@ from ..inputs.radio import radio_of
 from ..limits import MAX_MAST_M
 from ..links.single import profile_analysis
 from ..propagation.budget import received_dbm
-from ..propagation.fresnel import CLEAR_NU, fresnel_radius_m
+from ..propagation.clearance import rise_to_clear_m
+from ..propagation.fresnel import CLEAR_NU
 from ..propagation.methods import SLOW_METHODS, Analysis
 from ..terrain.profile import Profile
 from .criteria import Clearance, Criterion, MaxLoss, MinMargin
@@ -70,12 +71,10 @@ class MastSearch:
     def _for_clearance(self, criterion: Clearance) -> Found:
         """The ray over each sample rises in proportion to the mast, so the answer is a maximum."""
         low = self._analysis(np.zeros(1), criterion.k_factor)
-        d1_m, d2_m = low.paths.d1_m[0], low.paths.d2_m[0]
-        lack_m = low.paths.over_ray_m[0] + criterion.f1 * fresnel_radius_m(d1_m, d2_m, low.wavelength_m)
-        needed_m = lack_m * (d1_m + d2_m) / (self._raised[0] * d2_m + self._raised[1] * d1_m)
+        needed_m = rise_to_clear_m(low.paths, low.wavelength_m, criterion.f1, self._raised)[0]
         worst = needed_m.argmax()
         return (
-            Found(float(needed_m[worst]), criterion, float(d1_m[worst]))
+            Found(float(needed_m[worst]), criterion, float(low.paths.d1_m[0, worst]))
             if needed_m[worst] > 0
             else Found(0.0)
         )

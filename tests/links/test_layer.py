@@ -185,3 +185,12 @@ def test_pairs_within_a_range(dem):
     assert (table.rx_id.tolist(), set(table.tx_id), table.crs) == (["c", "d"], {"007"}, 32616)
     used = table[["used_frequency_mhz", "used_tx_height_m", "used_rx_height_m"]].to_numpy()
     np.testing.assert_allclose(used, [[900, 40, 6.096]] * 2)
+
+
+def test_pairs_within_one_layer_come_once(dem):
+    sites = pd.DataFrame(
+        {"name": list("abcd"), "lat": [36.3, 36.31, 36.32, 36.4], "lon": -84.3, "height_m": [10, 20, 30, 40]}
+    )
+    table = analyze_links(diffgeo.pair_links(sites, None, 3000), dem, PARAMS)
+    assert (table.tx_name + table.rx_name).tolist() == ["ab", "ac", "bc"]
+    assert (table.used_tx_height_m.tolist(), table.used_rx_height_m.tolist()) == ([10, 10, 20], [20, 30, 30])

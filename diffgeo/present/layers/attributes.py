@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import DiffgeoWarning, FileError
-from ...fields import FIELDS
+from ...fields import ALL_FIELDS
 from ...files.layers.frames import attributes_of
 from ...files.shapefile import SHAPEFILE_TEXT_BYTES, cut_for_shapefile
 from ...files.tables import unique_name
@@ -19,10 +19,12 @@ from ...inputs.ends import ENDS
 from ...inputs.parameters import QUANTITIES
 from ...inputs.places import coordinates, read_ends, read_positions
 from ...inputs.stored_inputs import shapefile_inputs
-from ...inputs.stored_results import earlier_results
+from ...inputs.stored_results import earlier_results, is_of_customers
 
 
 def _site_end(frame: Any) -> str:
+    if is_of_customers(list(frame.columns)):
+        return "rx"
     return "tx" if len(frame) and (frame.geom_type == "Point").all() else ""
 
 
@@ -59,7 +61,7 @@ def with_bytes_as_hex(frame: Any) -> Any:
 
 def long_results(frame: Any) -> list[str]:
     """The columns that hold results, under their long names."""
-    return [name for name in earlier_results(list(frame.columns)) if name in FIELDS]
+    return [name for name in earlier_results(list(frame.columns)) if name in ALL_FIELDS]
 
 
 def with_coordinates(frame: Any) -> Any:
@@ -94,8 +96,8 @@ def with_coordinates(frame: Any) -> Any:
 def for_shapefile(table: Any) -> Any:
     """The layer with names of ten letters, and with our own long texts cut."""
     results = long_results(table)
-    names = {name: FIELDS[name].short for name in results}
-    names |= shapefile_inputs(table_in(table, with_shapes=False))
+    names = {name: ALL_FIELDS[name].short for name in results}
+    names |= shapefile_inputs(table_in(table, with_shapes=False), _site_end(table))
     for name in table.columns.difference([*names, table.active_geometry_name], sort=False):
         names[name] = unique_name(str(name), names.values(), longest=10)
     changed = [f"{old} as {new}" for old, new in names.items() if old != new and old not in results]

@@ -5,12 +5,11 @@ from typing import Any
 
 from ...arrays import FloatArray
 from ...errors import FileError
-from ...fields import FIELDS
 from ...files.atomic import CONTAINER_SUFFIXES, PathLike
 from ...files.job import is_same_file, release_input
 from ...files.layers import geojson, geopackage, gpx, ogr, workbooks
 from ...files.layers.frames import Changes
-from ...inputs.stored_results import clashing, earlier_results
+from ...inputs.stored_results import clashing, earlier_results, reserved_fields
 from . import styled_kml
 from .writing import check_layer_output, write_layer
 
@@ -44,7 +43,7 @@ def _loss_by_rewriting(file: Path, links: Any) -> str | None:
 def _changes(links: Any, results: Any) -> Changes:
     dropped = earlier_results(list(links.columns))
     own = [name for name in links.columns if name not in dropped]
-    renamed = clashing(own, FIELDS)
+    renamed = clashing(own, reserved_fields(results.columns))
     return Changes(dropped, renamed, results.drop(columns=[renamed.get(name, name) for name in own]))
 
 

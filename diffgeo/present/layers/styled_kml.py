@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import FloatArray
-from ...fields import FIELDS
+from ...fields import ALL_FIELDS
 from ...files.archives import read_member, zip_members
 from ...files.atomic import whole_file
 from ...files.layers.frames import attributes_of, parts_in_wgs84, rows_of, title_of
@@ -31,7 +31,7 @@ def _style(name: str, colour: str) -> str:
     blue_green_red = f"ff{colour[5:7]}{colour[3:5]}{colour[1:3]}"
     return (
         "<Style "
-        f'id="{OUR_STYLES}{name}"><IconStyle><scale>0.5</scale></IconStyle>'
+        f'id="{OUR_STYLES}{name}"><IconStyle><color>{blue_green_red}</color><scale>0.5</scale></IconStyle>'
         "<LabelStyle><scale>0</scale></LabelStyle>"
         f"<LineStyle><color>{blue_green_red}</color><width>3</width></LineStyle>"
         "<BalloonStyle><text>$[description]</text></BalloonStyle></Style>"
@@ -41,8 +41,8 @@ def _style(name: str, colour: str) -> str:
 def _balloon(title: str, attributes: dict[str, Any]) -> str:
     """HTML, in which the user's text is escaped once more than the XML around it needs."""
     rows = "".join(
-        f"<tr><td>{escape(FIELDS[name].alias if name in FIELDS else name)}</td>"
-        f"<td>{escape(round(value, 2) if name in FIELDS and isinstance(value, float) else value)}</td></tr>"
+        f"<tr><td>{escape(ALL_FIELDS[name].alias if name in ALL_FIELDS else name)}</td><td>"
+        f"{escape(round(value, 2) if name in ALL_FIELDS and isinstance(value, float) else value)}</td></tr>"
         for name, value in attributes.items()
         if value is not None
     )

@@ -1,0 +1,108 @@
+"""The sites at one end of some pairs: where they are, and what they and their columns are called."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..errors import FileError
+from ..inputs.cells import reader_of
+from ..inputs.chosen import chosen_for, chosen_name
+from ..inputs.headers import PLACES, read_header
+from ..inputs.places import read_positions
+from ..inputs.transmitters import left_out, numbered
+from ..inputs.user_table import UserTable
+
+# Headers that stand in for a column of names.
+_LIKE_A_NAME = re.compile(r"(site|tower|station|ap|customer)?[\W_]*(id|code)?|label|title", re.IGNORECASE)
+
+
+def is_place(field: str) -> bool:
+    """Whether a field that the user chose a column for is a coordinate."""
+    return read_header(field).quantity in PLACES
+
+
+class Sites:
+    """A table of points that all stand at `end`. Messages call each of them `noun`."""
+
+    def __init__(self, table: UserTable, end: str, noun: str) -> None:
+        self.end, self.noun, self.all_chosen = end, noun, table.chosen
+        chosen = chosen_for(table.chosen, end, table.own_names)
+        self._chosen_name = chosen.pop("name", None)
+        self.table = replace(table, chosen=chosen)
+        reader = reader_of(self.table, end)
+        self.positions, self.found = read_positions(reader, end), reader.found
+        # Those that have a position.
+        self.rows = np.flatnonzero(~np.isnan(self.positions[:, 0]))
+        if self.found.errors and not len(self.rows):
+            row = min(self.found.errors)
+            raise FileError(f"{self.title(row)}: {self.found.errors[row]}")
+
+    def __len__(self) -> int:
+        return self.table.count
+
+    @property
+    def origin(self) -> str:
+        """Where the positions came from."""
+        return self.found.inputs.get("sites", "")
+
+    @property
+    def columns(self) -> list[Any]:
+        """All but the results of an earlier run."""
+        return [name for name in self.table.names if name not in self.table.results.values()]
+
+    @cached_property
+    def name_column(self) -> str | None:
+        own = self.table.own_names
+        if self._chosen_name:
+            return chosen_name(self._chosen_name, self.end, own)
+        headers = map(read_header, own)
+        named = [each.text for each in headers if each.is_understood and each.quantity == "name"]
+        named.sort(key=lambda name: name.lower() != "name")
+        return next(iter([*named, *filter(_LIKE_A_NAME.fullmatch, own)]), None)
+
+    @cached_property
+    def _own_names(self) -> list[str]:
+        if self.name_column is None:
+            return [""] * len(self)
+        # A data frame's whole numbers come as floats.
+        return [re.sub(r"^(\d+)\.0$", r"\1", text) for text in self.table.texts(self.name_column)]
+
+    @cached_property
+    def names(self) -> list[str]:
+        """One for each site that no other has: its own, with its number where that is not enough."""
+        counts = Counter(self._own_names)
+        return [
+            name if name and counts[name] == 1 else self.title(row)
+            for row, name in enumerate(self._own_names)
+        ]
+
+    def title(self, row: int) -> str:
+        """`Tower 3 (Hill)`, for a message."""
+        return numbered(self.noun, row + 1, self._own_names[row])
+
+    def left_out(self) -> list[str]:
+        """Warnings of the sites that have no position."""
+        return left_out([(self.title(row), reason) for row, reason in sorted(self.found.errors.items())])
+
+    def paired_name(self, name: Any) -> str:
+        """With the end before it, unless it says that already or is the whole link's."""
+        shared = ("frequency", "k_factor") if self.end == "tx" else ("sensitivity",)
+        header = read_header(str(name))
+        is_input = header.is_understood and header.quantity not in (*PLACES, "name")
+        as_is = is_input and (header.role == self.end or (header.quantity in shared and not header.role))
+        return name if as_is or str(name).lower().startswith(f"{self.end}_") else f"{self.end}_{name}"
+
+    def fields_chosen_as(self, name: Any) -> list[str]:
+        """What the user said that this column is, as fields of a link."""
+        fields = (
+            field for field, header in self.table.chosen.items() if chosen_name(header, self.end, [str(name)])
+        )
+        return [
+            field if read_header(field).role else f"{self.end}_{field}"
+            for field in fields
+            if not is_place(field)
+        ]
