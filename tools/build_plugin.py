@@ -22,6 +22,8 @@ AS_THEY_ARE = (
     "LICENSE",
     "sample_dem/jacksboro.tif",
     "sample_dem/links.csv",
+    "sample_dem/towers.csv",
+    "sample_dem/customers.csv",
     "sample_dem/README.md",
 )
 

@@ -26,6 +26,7 @@ def test_contents(archive):
     assert {file.parts[0] for file in files} == {"diffgeo_qgis"}
     assert {file.suffix for file in files} == {".py", ".txt", ".svg", ".tif", ".csv", ".md", ""}
     assert {"LICENSE", "__init__.py", "metadata.txt"} <= {file.name for file in files if len(file.parts) == 2}
+    assert {"towers.csv", "customers.csv"} <= {file.name for file in files if file.parts[1] == "sample_dem"}
     assert sum(each.compress_size for each in archive.infolist()) < 25e6
 
 
