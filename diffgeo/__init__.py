@@ -37,7 +37,19 @@ from .links import (
     pair_links,
 )
 from .maps import Area, Coverage, coverage
-from .planning import Clearance, Mast, MastHeights, Relay, RelayMap, Sweep, find_relays, mast_heights, sweep
+from .planning import (
+    Clearance,
+    Mast,
+    MastHeights,
+    Relay,
+    RelayMap,
+    Sweep,
+    find_relays,
+    mast_heights,
+    qualify,
+    qualify_with_links,
+    sweep,
+)
 from .present import plot, write_links, write_report
 from .terrain import Copernicus, Dem, Profile, Site, open_dem
 from .version import __version__
@@ -86,6 +98,8 @@ __all__ = [
     "open_dem",
     "pair_links",
     "plot",
+    "qualify",
+    "qualify_with_links",
     "read_links",
     "read_pattern",
     "read_profile",

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from diffgeo.fields import FIELDS, GROUPS, RANGES
+from diffgeo.fields import ALL_FIELDS, GROUPS, RANGES
 
 PAGE = Path(__file__).parents[1] / "docs/fields.md"
 
@@ -11,6 +11,9 @@ _INTRODUCTION = """# Fields
 The names are the same in Python, JSON and layers. A value is null where there is no answer: a clear path has
 no obstacle, and otherwise `warnings` or `error` says why. In a layer, `warnings` is one text, joined by
 ` | `. JSON has `frequency_mhz` too. `python -m tools.fields_page` writes this page.
+"""
+_CUSTOMERS = """
+A [customer](planning.md#customers) has these, and its best link's headline, budget and aiming fields.
 """
 _RANGES = """
 Each radius and each loss but the full-wave ones has such a pair, like `radius_exact_p05_m` and
@@ -22,9 +25,12 @@ def page() -> str:
     """The text of the page."""
     alike = {bound.name for name, pair in RANGES.items() for bound in pair if name != "loss_db"}
     text = _INTRODUCTION
-    for group, title in GROUPS.items():
-        text += f"\n## {title}\n\n| Field | Unit | Meaning | In a Shapefile |\n|---|---|---|---|\n"
-        for each in FIELDS.values():
+    for group, title in (GROUPS | {"customers": "Customers"}).items():
+        text += f"\n## {title}\n"
+        if group == "customers":
+            text += _CUSTOMERS
+        text += "\n| Field | Unit | Meaning | In a Shapefile |\n|---|---|---|---|\n"
+        for each in ALL_FIELDS.values():
             if each.group == group and each.name not in alike:
                 text += f"| `{each.name}` | {each.unit} | {each.description} | `{each.short}` |\n"
         if group == "ranges":

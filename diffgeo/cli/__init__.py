@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from ..version import __version__
-from . import coverage, link, links, planning
+from . import coverage, link, links, planning, qualify
 from .help import GroupedCommand
 from .running import command
 
@@ -24,6 +24,7 @@ for function in (
     link.link,
     link.profile,
     links.links,
+    qualify.qualify,
     coverage.coverage,
     planning.heights,
     planning.sweep,

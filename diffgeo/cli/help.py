@@ -24,6 +24,10 @@ EXAMPLES = {
     "link": (_HILL, "-f 1.2GHz --tx-height 30 --plot link.png"),
     "profile": ("tests/data/papers/single_hill.csv -f 900MHz --tx-height 30 --details",),
     "links": (f"sample_dem/links.csv {_DEM} -o links.gpkg",),
+    "qualify": (
+        "sample_dem/towers.csv --to sample_dem/customers.csv --within 12km",
+        f"{_DEM} -o served.gpkg",
+    ),
     "coverage": (f"{_DEM} --tx 36.30,-84.25 --radius 5km", "-f 450MHz --tx-height 30 -o coverage.tif"),
     "heights": (_HILL, "-f 1.2GHz --max-loss 20"),
     "sweep": (_HILL, "-f 1.2GHz --over rx-height --from 5 --to 60"),

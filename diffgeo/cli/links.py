@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import numpy as np
 import typer
 
+from ..arrays import IntArray
 from ..errors import FileError, InputError, PathError
 from ..inputs import read_links, read_sites
 from ..links import analyze_links, masts_of, pair_links
@@ -30,6 +31,10 @@ from .running import tell
 from .terminal import progress_bar, say, show_inputs
 
 _ERRORS_SHOWN = 5
+ToLayer = Annotated[str | None, option(READING, "NAME", "Which layer or sheet of --to.")]
+OutputLayer = Annotated[
+    str | None, option(OUTPUT, "NAME", "Layer or sheet to write; others in the file are kept.")
+]
 
 
 def links(
@@ -52,13 +57,11 @@ def links(
         Path | None,
         option(LINK, "LAYER", "Receivers: link each point of the first layer to those --within reach."),
     ] = None,
-    to_layer: Annotated[str | None, option(READING, "NAME", "Which layer or sheet of --to.")] = None,
+    to_layer: ToLayer = None,
     within: Annotated[
         str | None, option(LINK, "LENGTH", "With --to, the longest link to make: 20km.")
     ] = None,
-    output_layer: Annotated[
-        str | None, option(OUTPUT, "NAME", "Layer or sheet to write; others in the file are kept.")
-    ] = None,
+    output_layer: OutputLayer = None,
     scheduler: Scheduler = None,
 ) -> None:
     """The loss of every link in a layer, written back as attributes."""
@@ -104,11 +107,16 @@ def _summarize(table: Any, output: Path) -> None:
     noun = "link" if len(table) == 1 else "links"
     say(f"{len(table):,} {noun} written to {output}: {', '.join(parts)}.", style="bold")
     show_inputs(table.attrs["inputs"])
+    report_rows(table, failed, "link")
+
+
+def report_rows(table: Any, failed: IntArray, noun: str) -> None:
+    """How many rows have warnings, and why the first few failed. It is an error if all did."""
     if warned := table["warnings"].notna().sum():
         say(f"{warned:,} with warnings: see the column 'warnings'.")
     for row in failed[:_ERRORS_SHOWN]:
-        tell(f"Link {row + 1}: {table['error'].iloc[row]}")
+        tell(f"{noun.capitalize()} {row + 1}: {table['error'].iloc[row]}")
     if len(failed) > _ERRORS_SHOWN:
         tell(f"{len(failed) - _ERRORS_SHOWN:,} more failed: see the column 'error'.")
     if len(failed) == len(table):
-        raise PathError("No link could be worked out: see the reasons above.")
+        raise PathError(f"No {noun} could be worked out: see the reasons above.")

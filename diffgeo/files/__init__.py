@@ -1,6 +1,6 @@
 """Rasters, tables, layers and archives, and writing whole or not at all. It knows no radio."""
 
-from .atomic import check_output, check_room, whole_file
+from .atomic import CONTAINER_SUFFIXES, check_output, check_room, whole_file
 from .job import Job, note_input, note_output
 from .markup import escape
 from .raster.names import file_behind
@@ -8,6 +8,7 @@ from .shapefile import SHAPEFILE_TEXT_BYTES, cut_for_shapefile
 from .tables import unique_name
 
 __all__ = [
+    "CONTAINER_SUFFIXES",
     "SHAPEFILE_TEXT_BYTES",
     "Job",
     "check_output",

@@ -1,6 +1,7 @@
 """Results as words, plots, legends, layers and the report."""
 
 from .colours import FAILED_COLOUR, MARGIN_CLASSES, ON_DARK, PATH_COLOURS, VERMILION, ink_on, link_colour
+from .customer_summary import tower_table, verdict_counts
 from .exports import (
     LAYER_SUFFIXES,
     PLOT_SUFFIXES,
@@ -82,6 +83,8 @@ __all__ = [
     "require_matplotlib",
     "setting",
     "sweep_table",
+    "tower_table",
+    "verdict_counts",
     "write_kmz",
     "write_links",
     "write_report",

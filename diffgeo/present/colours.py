@@ -2,12 +2,12 @@
 
 import math
 
+from ..planning.ranking import THIN_MARGIN_DB
+
 # From the palette of Okabe and Ito.
 BLUE, SKY, GREEN, ORANGE, VERMILION, PURPLE = "#0072b2", "#56b4e9", "#009e73", "#e69f00", "#d55e00", "#cc79a7"
 PATH_COLOURS = {"clear": BLUE, "partial": ORANGE, "obstructed": VERMILION}
 FAILED_COLOUR = "#777777"
-# A margin under this leaves little for rain and fading.
-THIN_MARGIN_DB = 10
 # Each class of margin, from the best: the least margin in it, and its colour.
 MARGIN_CLASSES = {
     f"Closes, {THIN_MARGIN_DB} dB or more to spare": (THIN_MARGIN_DB, BLUE),

@@ -1,0 +1,106 @@
+"""`diffgeo qualify`: the best tower for each customer."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+import typer
+
+from ..errors import InputError
+from ..files import CONTAINER_SUFFIXES
+from ..inputs import parse_length_m, read_sites
+from ..planning import qualify as qualify_customers
+from ..planning import qualify_with_links
+from ..present import tower_table, verdict_counts
+from ..progress import connect
+from .help import LINK, OUTPUT
+from .links import OutputLayer, ToLayer, report_rows
+from .options import (
+    LayerFile,
+    OptionalFrequency,
+    Radio,
+    Ranges,
+    Scheduler,
+    Terrain,
+    frequencies_hz,
+    option,
+    parsed,
+)
+from .terminal import progress_bar, say, show_inputs, show_table
+
+_MOST_TOWERS_SHOWN = 40
+
+
+def qualify(
+    file: Annotated[
+        Path,
+        typer.Argument(metavar="TOWERS", help="GeoPackage, Shapefile, GeoJSON, KML, KMZ, GPX, CSV or XLSX."),
+    ],
+    to: Annotated[Path, option(LINK, "CUSTOMERS", "The customers, in any of the same formats.")],
+    within: Annotated[str, option(LINK, "LENGTH", "How far from a customer to look for towers: 20km.")],
+    output: Annotated[
+        Path, option(OUTPUT, "OUT", "Where to write the customers, each with its tower.", "--output", "-o")
+    ],
+    terrain: Terrain,
+    radio: Radio,
+    reading: LayerFile,
+    ranges: Ranges,
+    frequency: OptionalFrequency = None,
+    to_layer: ToLayer = None,
+    output_layer: OutputLayer = None,
+    links: Annotated[
+        Path | None, option(OUTPUT, "FILE", "Also write each customer's best link, as a line.")
+    ] = None,
+    links_layer: Annotated[str | None, option(OUTPUT, "NAME", "Layer or sheet of --links.")] = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """The best tower for each customer, with the least mast and the runner-up."""
+    from ..present.layers import Destination
+
+    params = ranges.added_to(radio.parameters(None if frequency is None else frequencies_hz([frequency])[0]))
+    within_m, step_m = parsed("--within", within, parse_length_m), terrain.step_m
+    if links_layer and not links:
+        raise InputError("--links-layer names a layer of --links: give that file too.")
+    towers = read_sites(file, **reading.arguments)
+    customers = read_sites(to, **replace(reading, layer=to_layer).arguments)
+    # First, since the customers' own file stops counting as an input once it is the output.
+    links_destination = Destination(links, links_layer, None, source=None) if links else None
+    if links:
+        _check_apart(links, links_layer, output, output_layer or customers.attrs.get("layer"))
+    destination = Destination(output, output_layer, customers, source=to)
+
+    arguments = towers, customers, terrain.open(), params, within_m
+    with connect(scheduler) as client, progress_bar(f"{len(customers):,} customers") as progress:
+        running: dict[str, Any] = {"step_m": step_m, "progress": progress, "client": client}
+        if links:
+            table, lines = qualify_with_links(*arguments, **running)
+        else:
+            table = qualify_customers(*arguments, **running)
+    destination.write(table)
+    noun = "customer" if len(table) == 1 else "customers"
+    say(f"{len(table):,} {noun} written to {output}: {verdict_counts(table['verdict'])}.", style="bold")
+    if links_destination:
+        links_destination.write(lines)
+        say(f"{len(lines):,} {'link' if len(lines) == 1 else 'links'} written to {links}.")
+    _summarize(table)
+
+
+def _check_apart(links: Path, links_layer: str | None, output: Path, output_layer: str | None) -> None:
+    if links.expanduser().resolve() != output.expanduser().resolve():
+        return
+    taken = ("", output.stem.lower(), (output_layer or "").lower())
+    if links.suffix.lower() not in CONTAINER_SUFFIXES or (links_layer or "").lower() in taken:
+        raise InputError(
+            f"The customers and the links both go to '{output}': give --links a file of its own, or in a "
+            "GeoPackage a layer of its own with --links-layer."
+        )
+
+
+def _summarize(table: Any) -> None:
+    by_tower = tower_table(table["best_site"], table["verdict"])
+    if 0 < len(by_tower.rows) <= _MOST_TOWERS_SHOWN:
+        show_table(by_tower)
+        say("")
+    show_inputs(table.attrs["inputs"])
+    report_rows(table, np.flatnonzero(table["verdict"] == "failed"), "customer")

@@ -1,0 +1,227 @@
+"""The best tower for each customer, on plain arrays: what the command and the QGIS plugin share."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import IntArray
+from ..errors import FileError
+from ..fields import WARNING_SEPARATOR
+from ..inputs.link_table import Links, links_in
+from ..inputs.parameters import LinkParameters
+from ..inputs.stored_inputs import option_columns
+from ..inputs.user_table import Findings, UserTable, listed
+from ..links.batch import analyze_batch, null_columns
+from ..links.evaluate import Columns, Request
+from ..links.pairs import Pairs
+from ..links.sites import Sites
+from ..progress import Progress, part_of, quiet
+from ..terrain.dem import Dem
+from ..terrain.geodesic import Routes, unit_vectors
+from ..units import format_length
+from .ranking import FAILED, OUT_OF_REACH, Ranking, rank, verdicts_of
+
+_MOST_NAMED = 5
+_BASES = {
+    "margin_db": "margin",
+    "received_dbm": "received level, for want of the customer's sensitivity",
+    "total_loss_db": "total loss, for want of a power",
+}
+_OF_THE_RUNNER_UP = ("total_loss_db", "received_dbm", "margin_db")
+
+
+@dataclass
+class Qualified:
+    """`table` has a row for each customer. `pairs` and `links` have one for each that has a tower."""
+
+    table: Columns
+    pairs: Pairs
+    links: Links
+    # What was read, and what concerns the whole run.
+    inputs: dict[str, str]
+    warnings: list[str]
+
+    def link_columns(self, dem: Dem, params: LinkParameters, **running: Any) -> tuple[Columns, Columns]:
+        """What the best links need beside their sites' columns to be a layer: inputs, and every result."""
+        request = Request.for_links(params, self.links.radio, own_methods=self.links.methods)
+        inputs = option_columns(self.pairs.table(), params)
+        return inputs, analyze_batch(self.links, dem, request, **running)
+
+
+def qualify_tables(
+    towers: UserTable,
+    customers: UserTable,
+    dem: Dem,
+    params: LinkParameters,
+    within_m: float,
+    *,
+    step_m: float | None = None,
+    progress: Progress = quiet,
+    workers: int | None = None,
+    client: Any = None,
+) -> Qualified:
+    """Works out the headline of every pair in range, and then the rest for each customer's best."""
+    for table, noun in ((towers, "towers"), (customers, "customers")):
+        if not table.count:
+            raise FileError(f"The layer of {noun} is empty: add some.")
+    pairs = Pairs.within(Sites(towers, "tx", "Tower"), Sites(customers, "rx", "Customer"), within_m)
+    links = links_in(pairs.table(), params)
+    request = Request.for_links(params, links.radio, headline_only=True)
+    analyze = partial(analyze_batch, dem=dem, step_m=step_m, workers=workers, client=client)
+
+    share = _share_of_comparing(pairs, params)
+    without_trials = replace(request, params=replace(params, dem_error_m=0))
+    tried = analyze(links, request=without_trials, progress=part_of(progress, 0, share))
+    ranking = rank(pairs, tried)
+    best = ranking.best[ranking.best >= 0]
+    chosen, request = _subset(links, best), replace(request, for_installing=True)
+    of_best = analyze(chosen, request=request, progress=part_of(progress, share, 1))
+
+    found = Findings(
+        errors=dict(pairs.rx.found.errors), doubts=[*pairs.tx.found.doubts, *pairs.tx.left_out()]
+    )
+    _note_positions(found, pairs.rx)
+    _note_failures(found, pairs, tried, ranking)
+    _note_missing_powers(found, pairs, links, ranking)
+    out_of_reach = np.setdiff1d(pairs.rx.rows, pairs.rx_rows)
+    _note_out_of_reach(found, pairs, out_of_reach, within_m)
+    columns = _by_customer(pairs, ranking, tried, of_best, request)
+    columns["verdict"][out_of_reach] = OUT_OF_REACH
+    _add_findings(columns, found)
+    warnings = list(dict.fromkeys([*links.found.doubts, *found.doubts]))
+    inputs = _inputs(pairs, links, within_m) | _basis(ranking)
+    return Qualified(columns, pairs[best], chosen, inputs, warnings)
+
+
+def _share_of_comparing(pairs: Pairs, params: LinkParameters) -> float:
+    """Of the whole work, for the progress bar."""
+    links_each = params.trials if params.dem_error_m else 1
+    return len(pairs) / (len(pairs) + len(pairs.rx) * links_each)
+
+
+def _subset(links: Links, rows: IntArray) -> Links:
+    """With their warnings."""
+    some, noted = links.subset(rows), links.found.row_warnings
+    some.found.row_warnings = {new: noted[old] for new, old in enumerate(rows.tolist()) if old in noted}
+    return some
+
+
+def _inputs(pairs: Pairs, links: Links, within_m: float) -> dict[str, str]:
+    column = pairs.tx.name_column
+    names = f"'{column}'" if column else "their numbers, since no column has names (--column name=HEADER)"
+    of_links = {name: text for name, text in links.found.inputs.items() if name != "ends"}
+    return pairs.inputs | {"towers' names": names, "range": format_length(within_m)} | of_links
+
+
+def _basis(ranking: Ranking) -> dict[str, str]:
+    used = set(ranking.ranked_by.tolist())
+    bases = [text for name, text in _BASES.items() if name in used]
+    return {"best tower": f"by {'; or by '.join(bases)}"} if bases else {}
+
+
+def _at(values: NDArray[Any], places: IntArray) -> NDArray[Any]:
+    """The values at these places, and null at -1."""
+    null = np.array([None if values.dtype.kind == "O" else np.nan], dtype=values.dtype)
+    return np.concatenate([values, null])[places]
+
+
+def _by_customer(
+    pairs: Pairs, ranking: Ranking, tried: Columns, of_best: Columns, request: Request
+) -> Columns:
+    has_tower, tower_of_pair = ranking.best >= 0, np.array(pairs.tx.names, dtype=object)[pairs.tx_rows]
+    of_link = null_columns(request, len(pairs.rx))
+    for name, values in of_best.items():
+        of_link[name][has_tower] = values
+    # The answer first, since a table shows only its first few columns.
+    return {
+        "best_site": _at(tower_of_pair, ranking.best),
+        "verdict": np.where(has_tower, verdicts_of(of_link), FAILED),
+        "min_rx_height_m": of_link.pop("min_rx_height_m"),
+        **of_link,
+        "ranked_by": ranking.ranked_by,
+        "runner_up_site": _at(tower_of_pair, ranking.runner_up),
+        **{
+            f"runner_up_{name}": _at(tried[name], ranking.runner_up)
+            for name in _OF_THE_RUNNER_UP
+            if name in tried
+        },
+    }
+
+
+def _add_findings(columns: Columns, found: Findings) -> None:
+    for row, reason in found.errors.items():
+        columns["error"][row] = reason
+    for row, text in found.row_warnings.items():
+        columns["warnings"][row] = WARNING_SEPARATOR.join(filter(None, (text, columns["warnings"][row])))
+
+
+def _some_of(names: list[str]) -> str:
+    rest = len(names) - _MOST_NAMED
+    return listed([*names[:_MOST_NAMED], f"{rest:,} more"] if rest > 0 else names)
+
+
+def _note_positions(found: Findings, customers: Sites) -> None:
+    found.row_warnings |= customers.found.row_warnings
+    found.doubts += customers.found.doubts
+
+
+def _note_failures(found: Findings, pairs: Pairs, tried: Columns, ranking: Ranking) -> None:
+    """A link with no result might have been the best, so it is never passed over in silence."""
+    failed = np.flatnonzero(np.isnan(tried["total_loss_db"]))
+    failed = failed[np.argsort(pairs.distance_m[failed], kind="stable")]
+    names, by_customer, by_tower = pairs.tx.names, dict[int, list[int]](), dict[int, list[int]]()
+
+    def reason(link: int) -> str:
+        return str(tried["error"][link] or f"{tried['method'][link]} gives no loss: choose another method.")
+
+    for link, tower, customer in np.column_stack(
+        [failed, pairs.tx_rows[failed], pairs.rx_rows[failed]]
+    ).tolist():
+        by_customer.setdefault(customer, []).append(link)
+        if ranking.best[customer] >= 0:
+            by_tower.setdefault(tower, []).append(link)
+    for customer, links in by_customer.items():
+        towers = [names[tower] for tower in pairs.tx_rows[links]]
+        if ranking.best[customer] < 0:
+            found.fail([customer], f"No link could be worked out. From {towers[0]}: {reason(links[0])}")
+        else:
+            found.note([customer], f"Not compared: {_some_of(towers)}. From {towers[0]}: {reason(links[0])}")
+    worst_first = sorted(by_tower, key=lambda tower: -len(by_tower[tower]))
+    for tower in worst_first[:_MOST_NAMED]:
+        links = by_tower[tower]
+        whom = pairs.rx.title(pairs.rx_rows[links[0]]) if len(links) == 1 else f"{len(links):,} customers"
+        found.doubts.append(f"{pairs.tx.title(tower)} could not be compared for {whom}. {reason(links[0])}")
+    if rest := [names[tower] for tower in worst_first[_MOST_NAMED:]]:
+        found.doubts.append(f"Nor could {_some_of(rest)} for some: see the column 'warnings'.")
+
+
+def _note_missing_powers(found: Findings, pairs: Pairs, links: Links, ranking: Ranking) -> None:
+    if not ranking.is_mixed.any():
+        return
+    towers = np.unique(pairs.tx_rows[np.isnan(links.radio["tx_power_dbm"])])
+    found.doubt(
+        np.flatnonzero(ranking.is_mixed),
+        f"There is no power for {_some_of([pairs.tx.names[each] for each in towers])}, so a tower that is "
+        "known to close the link comes first, and the others go by total loss: fill it in, or set "
+        "--tx-power.",
+    )
+
+
+def _note_out_of_reach(found: Findings, pairs: Pairs, rows: IntArray, within_m: float) -> None:
+    towers, places = pairs.tx, pairs.rx.positions[rows]
+    directions = unit_vectors(places[:, 1], places[:, 0])
+    nearest, least_chord = np.zeros(len(rows), dtype=int), np.full(len(rows), np.inf)
+    for tower in towers.rows.tolist():
+        chord = np.linalg.norm(directions - unit_vectors(*towers.positions[tower, ::-1]), axis=1)
+        nearest[chord < least_chord] = tower
+        least_chord = np.minimum(chord, least_chord)
+    distances_m = Routes.between(*towers.positions[nearest].T, *places.T).distance_m
+    for row, tower, distance_m in zip(rows, nearest, distances_m, strict=True):
+        found.fail(
+            [row],
+            f"No tower is within {format_length(within_m)}: the nearest, {towers.names[tower]}, is "
+            f"{format_length(distance_m)} away.",
+        )

@@ -1,0 +1,71 @@
+"""Which of a customer's links is the best, and what that one is good for."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import BoolArray, FloatArray, IntArray, run_starts
+from ..links.evaluate import Columns
+from ..links.pairs import Pairs
+
+# A margin under this leaves little for rain and fading.
+THIN_MARGIN_DB = 10
+OUT_OF_REACH, FAILED = "out of reach", "failed"
+# From the best to the worst. Without a margin, nobody can say "served", and the path type stands in.
+VERDICTS = ("served", "clear", "marginal", "partial", "unserved", "obstructed", OUT_OF_REACH, FAILED)
+# Closer than this is a tie, and not for rounding errors to decide.
+_TIE_DECIMALS = 6
+
+
+class Ranking(NamedTuple):
+    """For each customer, the place of two links among the pairs, or -1 where it has none."""
+
+    best: IntArray
+    runner_up: IntArray
+    # The name of the field that decided.
+    ranked_by: NDArray[Any]
+    # Whether only some of its links have a power.
+    is_mixed: BoolArray
+
+
+def _figure(table: Columns, name: str) -> FloatArray:
+    return table.get(name, np.full(len(table["error"]), np.nan))
+
+
+def rank(pairs: Pairs, table: Columns) -> Ranking:
+    """By margin, or else by received level, or else by total loss; then the nearer, then the first listed.
+
+    A customer has one sensitivity, so its levels are in the order of its margins. Where only some of its
+    links have a power, those that close come first, and the rest go by the total loss, which all have.
+    """
+    total_db, level_dbm, margin_db = (
+        _figure(table, name) for name in ("total_loss_db", "received_dbm", "margin_db")
+    )
+    count, customer, is_usable = len(pairs.rx), pairs.rx_rows, ~np.isnan(total_db)
+    has_power, lacks_power = (
+        np.bincount(customer[links], minlength=count) > 0
+        for links in (~np.isnan(level_dbm), is_usable & np.isnan(level_dbm))
+    )
+    closes = margin_db >= 0
+    by_level = closes | ~lacks_power[customer]
+    cost_db = np.where(by_level, -level_dbm, total_db)
+    ties = (pairs.tx_rows, pairs.distance_m.round(_TIE_DECIMALS))
+    order = np.lexsort((*ties, cost_db.round(_TIE_DECIMALS), ~closes, customer))
+    order = order[is_usable[order]]
+
+    starts = run_starts(customer[order])
+    firsts, seconds = order[starts], order[starts[np.diff(starts, append=len(order)) > 1] + 1]
+    best, runner_up, ranked_by = np.full(count, -1), np.full(count, -1), np.full(count, None, dtype=object)
+    best[customer[firsts]], runner_up[customer[seconds]] = firsts, seconds
+    ranked_by[customer[firsts]] = np.select(
+        [~by_level[firsts], np.isnan(margin_db[firsts])], ["total_loss_db", "received_dbm"], "margin_db"
+    )
+    return Ranking(best, runner_up, ranked_by, has_power & lacks_power)
+
+
+def verdicts_of(table: Columns) -> NDArray[Any]:
+    """What each link is good for."""
+    margin_db = _figure(table, "margin_db")
+    by_margin = np.select([margin_db >= THIN_MARGIN_DB, margin_db >= 0], ["served", "marginal"], "unserved")
+    return np.where(np.isnan(margin_db), table["path_type"], by_margin.astype(object))
