@@ -148,7 +148,7 @@ def test_columns_that_cannot_bear_on_the_result_are_not(read):
         ("0,100,0\n1,100,20\n2,100,0\n", "If the first is a distance"),
         ("lat,lon,distance_m,z\n0,0,0,5\n0,0.1,11.1,9\n", "its ends are 11.1 km apart"),
         ("distance_m,Elevation (with trees)\n0,5\n900,9\n", "'with trees' is not understood"),
-        ("distance_m,y,SRTM\n0,5,4\n900,9,7\n", "Nothing read the column 'y'"),
+        ("distance_m,y,Ground\n0,5,4\n900,9,7\n", "Nothing read the column 'y'"),
         ("distance_m,DSM,Tree height\n0,90,0\n900,95,9\n", "on top of 'DSM'"),
     ],
 )

@@ -120,6 +120,7 @@ def test_a_winding_track_warns(tmp_path):
         ("a.csv", "distance,elevation_ft\n0,300\n900,9999\n1800,300\n", "Line 3 .*impossible elevation"),
         ("a.csv", "distance,elevation,canopy\n0,9,0\n900,9,-9999\n", "Line 3 .*impossible clutter"),
         ("a.csv", "distance,elevation,Trees (masl)\n0,90,0\n900,90,20\n", "underground.*clutter_agl_m="),
+        ("a.csv", "name,distance,z\na,0,5\nb,500,9\nc,900,5\nTotal,1400,19\n", "Line 5 .*no sample"),
         ("a.kml", ON_POLES, "above the ground"),
         ("a.kml", "<kml><Placemark>", "not whole XML"),
         ("a.kml", '<!DOCTYPE kml [<!ENTITY a "b">]><kml>&a;</kml>', "entities"),

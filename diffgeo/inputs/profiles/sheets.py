@@ -17,6 +17,7 @@ from .headings import Choice, read_heading
 from .roles import Roles, named_columns, roles_of
 
 _DELIMITERS = ";\t|,"
+_SUMMARY = re.compile(r"((grand|sub) ?)?(totals?|sum|summe|gesamt|mean|average):?", re.IGNORECASE)
 _WAY_OUT = (
     "name them distance_m and elevation_m, or lat, lon and elevation_m; or say which they are, by header or "
     "by number, like --column distance_km=1 --column elevation_m=2."
@@ -76,7 +77,16 @@ def sheet_in(text: str, label: str, chosen: Mapping[str, Choice], crs: str | Non
     roles = roles_of(names, named, bool(crs))
     if not roles.is_complete:
         raise FileError(_not_clear(names, roles, label))
-    return Sheet(label, cells, table.lines, named, roles, title, warnings=warnings)
+    sheet = Sheet(label, cells, table.lines, named, roles, title, warnings=warnings)
+    _refuse_a_summary(sheet)
+    return sheet
+
+
+def _refuse_a_summary(sheet: Sheet) -> None:
+    """A row of sums would pass for a far and high last sample."""
+    for name in sheet.table.own_names:
+        for text in filter(_SUMMARY.fullmatch, sheet.table.texts(name)[-1:]):
+            raise sheet.error_at(-1, f"'{text}' shows that it is no sample: remove the line.")
 
 
 def is_number(cell: str) -> bool:
