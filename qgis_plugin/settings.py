@@ -28,7 +28,8 @@ class Settings:
     # How far an end may move to the highest ground; 0 leaves it where it was clicked.
     summit_radius_m: float = 0.0
     coverage_radius_m: float = 10_000.0
-    # What the least masts have to meet, and which of them is applied.
+    relay_height_m: float = 10.0
+    # What the least masts have to meet, and which answer is suggested.
     clearance_f1: float | None = 0.6
     low_k_clearance_f1: float | None = None
     max_loss_db: float | None = None

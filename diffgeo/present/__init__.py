@@ -31,7 +31,16 @@ from .link_summary import (
     setting,
 )
 from .matplotlib_check import NO_MATPLOTLIB, has_matplotlib, require_matplotlib
-from .planning_summary import heights_headline, heights_table, relay_headline, relay_table, sweep_table
+from .planning_summary import (
+    MastChoice,
+    criteria_text,
+    heights_headline,
+    heights_table,
+    mast_choices,
+    relay_headline,
+    relay_table,
+    sweep_table,
+)
 from .scene import INK, Scene, Shape, profile_scene
 from .text_table import NONE, RANGE, TextTable
 
@@ -51,12 +60,14 @@ __all__ = [
     "REPORT_SUFFIXES",
     "TITLES",
     "VERMILION",
+    "MastChoice",
     "Scene",
     "Shape",
     "TextTable",
     "aiming_table",
     "budget_table",
     "closing",
+    "criteria_text",
     "detail_tables",
     "explanation",
     "field_colours",
@@ -70,6 +81,7 @@ __all__ = [
     "level_span_db",
     "link_colour",
     "map_style",
+    "mast_choices",
     "methods_table",
     "named",
     "over_field",

@@ -8,6 +8,7 @@ from ..links.single import LinkResult
 from ..maps.loss_map import LossMap
 from ..planning.heights import MastHeights
 from ..planning.parameter_sweep import Sweep
+from ..progress import Progress, quiet
 from ..terrain.dem import Dem
 from .legends import legend_for, qgis_style
 from .matplotlib_check import require_matplotlib
@@ -25,14 +26,21 @@ def write_links(links: Any, path: PathLike, *, layer: str | None = None) -> None
 
 
 def plot(
-    result: LinkResult | Sequence[LinkResult], path: PathLike, *, name: str = "", credit: str = ""
+    result: LinkResult | Sequence[LinkResult],
+    path: PathLike,
+    *,
+    name: str = "",
+    credit: str = "",
+    progress: Progress = quiet,
 ) -> None:
     """Draw one link, or one path at several frequencies, as PNG, SVG or PDF."""
     results, plots = [result] if isinstance(result, LinkResult) else result, _plots()
     if len(results) == 1:
-        plots.save_figure(plots.link_figure(results[0], name, credit), path)
+        figure = plots.link_figure(results[0], name, credit, progress)
     else:
-        plots.save_figure(plots.frequencies_figure(results, name, credit), path)
+        figure = plots.frequencies_figure(results, name, credit)
+    progress(1.0)
+    plots.save_figure(figure, path)
 
 
 def plot_heights(heights: MastHeights, path: PathLike, name: str, credit: str) -> None:
@@ -75,12 +83,14 @@ def write_report(
     dem: Dem | None = None,
     name: str = "",
     heights: MastHeights | None = None,
+    progress: Progress = quiet,
 ) -> None:
     """A page of HTML. With `dem` it shows the place; `heights` replaces the masts for 0.6 F1."""
     require_matplotlib()
     from .report import report_html
 
     target = check_output(path, REPORT_SUFFIXES)
-    page = report_html([result] if isinstance(result, LinkResult) else result, dem, name, heights)
+    page = report_html([result] if isinstance(result, LinkResult) else result, dem, name, heights, progress)
+    progress(1.0)
     with whole_file(target) as draft:
         draft.write_text(page, "utf-8", "replace")

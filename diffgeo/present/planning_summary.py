@@ -1,8 +1,10 @@
 """Mast heights, sweeps and relays in plain words and rows."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from ..planning.heights import MAST_NAMES, Mast, MastHeights, rounded_up_m
+from ..planning.mast_search import RAISED
 from ..planning.parameter_sweep import Sweep
 from ..planning.relay import RelayMap
 from ..units import format_frequency, format_k_factor, format_length
@@ -30,6 +32,35 @@ def heights_headline(heights: MastHeights) -> str:
     if not ways:
         return f"No mast gives {criteria_text(heights)}."
     return f"For {criteria_text(heights)}: {', or '.join(ways)}."
+
+
+class MastChoice(NamedTuple):
+    """One of the three answers, as a change to a link."""
+
+    text: str
+    # Only the masts that it sets, by their parameters' names; none if no height will do.
+    masts_m: dict[str, float]
+    lowers: bool
+
+
+def _mast_choice(heights: MastHeights, raised: str) -> MastChoice:
+    if (least_m := heights.masts[raised].height_m) is None:
+        return MastChoice(f"No height of {MAST_NAMES[raised]} will do", {}, False)
+    new_m, masts_m, steps, lowers = rounded_up_m(least_m), {}, [], False
+    for end, is_set in zip(("tx", "rx"), RAISED[raised], strict=True):
+        now_m = getattr(heights.params, f"{end}_height_m")
+        if is_set:
+            masts_m[f"{end}_height_m"], lowers = new_m, lowers or new_m < now_m
+        if is_set and new_m != now_m:
+            verb = "raise" if new_m > now_m else "lower"
+            steps.append(f"{verb} {MAST_NAMES[end]} from {round(now_m, 2):g} to {new_m:g} m")
+    text = ", and ".join(steps) or f"keep {MAST_NAMES[raised]} at {new_m:g} m"
+    return MastChoice(text.capitalize(), masts_m, lowers)
+
+
+def mast_choices(heights: MastHeights) -> dict[str, MastChoice]:
+    """What each answer would do to the link's masts."""
+    return {raised: _mast_choice(heights, raised) for raised in heights.masts}
 
 
 def heights_table(heights: MastHeights) -> TextTable:

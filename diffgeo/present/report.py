@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from ..files.markup import escape
 from ..links.single import LinkResult
 from ..planning.heights import MastHeights, mast_heights
+from ..progress import Progress
 from ..terrain.dem import Dem
 from ..units import format_frequency, format_k_factor
 from ..version import __version__
@@ -102,7 +103,7 @@ def _inputs(result: LinkResult, dem: Dem | None) -> TextTable:
 
 
 def report_html(
-    results: Sequence[LinkResult], dem: Dem | None, name: str, heights: MastHeights | None = None
+    results: Sequence[LinkResult], dem: Dem | None, name: str, heights: MastHeights | None, progress: Progress
 ) -> str:
     """The first result in full, and any others beside it by frequency."""
     result = results[0]
@@ -112,7 +113,7 @@ def report_html(
     warnings = dict.fromkeys([*(text for each in results for text in each.warnings), *heights.warnings])
     credit = dem.attribution if dem else ""
     profile = Figure(figsize=(10, 6.2), layout="constrained")
-    draw_link(profile, result)
+    draw_link(profile, result, progress)
     answer = f"{link_summary.closing(result)} {link_summary.headline(result)}".strip()
     parts = [
         f'<h1>{escape(title)}</h1><p class="quiet">{escape(link_summary.setting(result))}</p>\n',

@@ -2,6 +2,7 @@
 
 from .copernicus import Copernicus
 from .dem import Dem, open_dem
+from .discover import files_read_for
 from .geodesic import Routes
 from .profile import Profile, length_problem
 from .site import Site
@@ -15,6 +16,7 @@ __all__ = [
     "Profile",
     "Routes",
     "Site",
+    "files_read_for",
     "highest_near",
     "length_problem",
     "open_dem",

@@ -173,7 +173,7 @@ class Dem:
         names = (each.name for grid in grids for each in grid.sources) if target.exists() else ()
         for name in names:
             if any(file.samefile(target) for file in files_read_for(name)):
-                raise FileError(f"'{output}' is part of the terrain: write the map to another file.")
+                raise FileError(f"'{output}' is part of the terrain: write to another file.")
 
     def fetch_around(self, site: Site, radius_m: float) -> None:
         """Download what lies within a circle, if this DEM is one that downloads."""

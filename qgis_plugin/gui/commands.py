@@ -1,5 +1,9 @@
 """What the dock's buttons do."""
 
+from collections.abc import Callable
+from functools import partial
+from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsHillshadeRenderer, QgsRasterLayer
@@ -7,6 +11,7 @@ from qgis.PyQt.QtWidgets import QInputDialog
 
 from diffgeo import InputError, plot, write_profile, write_report
 from diffgeo.present import require_matplotlib
+from diffgeo.progress import Progress
 
 from ..layers.link_layer import LinkLayer
 from ..layers.new_layer import new_link_layer
@@ -14,6 +19,7 @@ from ..layers.recompute import recompute_all
 from ..resources import SAMPLE_DEM
 from ..session import Session
 from .dialogs import PLOT_FORMATS, ask_file
+from .exporter import Exporter, drawing
 from .link_controller import LinkController
 
 
@@ -22,6 +28,7 @@ class Commands:
 
     def __init__(self, session: Session, controller: LinkController, window: Any) -> None:
         self._session, self._controller, self._window = session, controller, window
+        self._exporter = Exporter(session, window)
 
     def load_sample(self) -> None:
         project, iface = self._session.project, self._session.iface
@@ -73,22 +80,30 @@ class Commands:
             self._session.update(params=link.params)
             self._session.say(f"New links get this link's values: {link.params.summary()}.")
 
-    def export_plot(self) -> None:
-        require_matplotlib()
+    def _export_picture(self, title: str, formats: dict[str, str], write: Callable[..., None]) -> None:
+        # Only if it is plainly not there, since loading it would hold up the window.
+        if find_spec("matplotlib") is None:
+            require_matplotlib()
         link, result = self._controller.on_show()
-        if file := ask_file(self._window, "Export the Plot", PLOT_FORMATS):
-            plot(result, file, name=link.name, credit=self._session.dem().attribution)
-            self._session.say(f"Wrote {file}.")
 
-    def export_profile(self) -> None:
-        _, result = self._controller.on_show()
-        if file := ask_file(self._window, "Export the Profile", {".csv": "CSV"}):
-            write_profile(result.profile, file)
-            self._session.say(f"Wrote {file}.")
+        def work(file: Path, progress: Progress) -> None:
+            with drawing(progress):
+                write(result, file, name=link.name, progress=progress)
+
+        self._exporter.save(title, formats, work)
+
+    def export_plot(self) -> None:
+        self._export_picture(
+            "Export the Plot", PLOT_FORMATS, partial(plot, credit=self._session.dem().attribution)
+        )
 
     def export_report(self) -> None:
-        require_matplotlib()
-        link, result = self._controller.on_show()
-        if file := ask_file(self._window, "Export a Report", {".html": "HTML"}):
-            write_report(result, file, dem=self._session.dem(), name=link.name)
-            self._session.say(f"Wrote {file}.")
+        self._export_picture(
+            "Export a Report", {".html": "HTML"}, partial(write_report, dem=self._session.dem())
+        )
+
+    def export_profile(self) -> None:
+        profile = self._controller.on_show()[1].profile
+        self._exporter.save(
+            "Export the Profile", {".csv": "CSV"}, lambda file, _: write_profile(profile, file)
+        )

@@ -9,7 +9,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QPixmap
 from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QLabel, QTextBrowser, QVBoxLayout
 
-from diffgeo.files import escape
+from diffgeo.files import check_output, escape
 from diffgeo.present import TextTable
 
 Buttons = Mapping[str, Callable[[], None]]
@@ -30,15 +30,19 @@ def ask_file(window: Any, title: str, formats: dict[str, str], confirm: bool = T
     dialog.deleteLater()
     if file:
         QgsSettings().setValue(_LAST_FOLDER, str(file.parent))
-    return file
+    # Before any work is spent on it. Nor may a GeoPackage's new layer go into a file of another kind.
+    return file and check_output(file, formats)
 
 
-def show_figure(window: Any, title: str, figure: Any, buttons: Buttons) -> None:
-    """A Matplotlib figure in a window that stays open beside the map."""
-    from diffgeo.present.plots import png_bytes
+def picture_dpi(window: Any) -> float:
+    """What makes a figure fit a small screen, and sharp on a fine one."""
+    return float(85 * window.devicePixelRatioF())
 
+
+def show_picture(window: Any, title: str, png: bytes, buttons: Buttons) -> None:
+    """In a window that stays open beside the map."""
     picture, label = QPixmap(), QLabel()
-    picture.loadFromData(png_bytes(figure, 85 * window.devicePixelRatioF()))
+    picture.loadFromData(png)
     picture.setDevicePixelRatio(window.devicePixelRatioF())
     label.setPixmap(picture)
     _show(window, title, label, buttons)

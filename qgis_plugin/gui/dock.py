@@ -17,16 +17,17 @@ from ..layers.watcher import Watchers
 from ..session import Session
 from ..signals import Connections
 from ..terrain import open_terrain
+from .attached_layers import drop_unused_files
 from .commands import Commands
 from .dock_body import DockBody
 from .draw_tool import DrawTool, SiteTool
 from .form import Form
 from .link_controller import LinkController
+from .map_maker import MapMaker
 from .planner import Planner
 from .result_panel import ResultPanel
 from .scope_bar import ScopeBar
 from .tool_bar import NEED_A_RESULT, ToolBar
-from .trial_map import TrialMap
 
 _AREA = Qt.DockWidgetArea
 _SIDES = (_AREA.LeftDockWidgetArea, _AREA.RightDockWidgetArea)
@@ -42,7 +43,7 @@ class Dock(QgsDockWidget):
         self.setObjectName("diffgeo_dock")
         self._session, self._canvas, self._connections = session, session.iface.mapCanvas(), Connections()
         self.form, self.panel, self.tool = Form(session), ResultPanel(), DrawTool(session)
-        self.site_tool, self._trial_map = SiteTool(session), TrialMap(session)
+        self.site_tool, self._maps = SiteTool(session), MapMaker(session)
         self.controller = LinkController(session, self.form, self.panel)
         self._commands = Commands(session, self.controller, self)
         self._was_shown = False
@@ -72,6 +73,7 @@ class Dock(QgsDockWidget):
         for signal, slot in (
             (session.changed, self._refresh),
             (session.project.layersAdded, lambda _: self._refresh()),
+            (session.project.writeProject, lambda _: drop_unused_files(session.project)),
             (watchers.edited, self.controller.layer_edited),
             (watchers.selected, self._show_selection),
             (self._canvas.destinationCrsChanged, self.controller.draw_path),
@@ -100,9 +102,10 @@ class Dock(QgsDockWidget):
             "columns": do.choose_columns,
             "new_geopackage": do.new_geopackage,
             "new_scratch": do.new_scratch,
-            "masts": plan.apply_masts,
+            "masts": plan.offer_masts,
             "trade_off": plan.trade_off,
             **{f"sweep_{over}": partial(plan.sweep, over) for over in AXES},
+            "relay": lambda: self._maps.map_relays(self.controller.on_show()[0]),
             "coverage": self._start_coverage,
             "export_report": do.export_report,
             "export_plot": do.export_plot,
@@ -196,7 +199,7 @@ class Dock(QgsDockWidget):
             self._map_from(self.controller.link.tx)
 
     def _map_from(self, site: Site) -> None:
-        self._trial_map.start(site, self.form.params)
+        self._maps.map_coverage(site, self.form.params)
 
     def _prompt(self) -> None:
         prompts = {

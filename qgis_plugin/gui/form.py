@@ -49,6 +49,7 @@ class Form(QTabWidget):
         for name in _CRITERIA:
             self._number(SETTING_ROWS[name], "not set")
         self._choice("raised", "First choice", MAST_NAMES).setToolTip("The answer that Least Masts suggests")
+        self._number(SETTING_ROWS["relay_height_m"])
         self._number(SETTING_ROWS["coverage_radius_m"])
 
         self._page("Terrain")

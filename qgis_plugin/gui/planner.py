@@ -5,103 +5,126 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from diffgeo import Clearance, MastHeights, Sweep, mast_heights, sweep
-from diffgeo.planning import MAST_NAMES
-from diffgeo.present import (
-    NO_MATPLOTLIB,
-    TextTable,
-    has_matplotlib,
-    heights_headline,
-    heights_table,
-    sweep_table,
-)
+from diffgeo import Clearance, InputError, MastHeights, Sweep, mast_heights, sweep
+from diffgeo.present import NO_MATPLOTLIB, MastChoice, TextTable, has_matplotlib, heights_table, sweep_table
+from diffgeo.progress import Progress
 
 from ..layers.link_layer import LinkLayer
 from ..session import Session
-from .dialogs import PLOT_FORMATS, Buttons, ask_file, show_figure, show_table
+from .dialogs import PLOT_FORMATS, Buttons, picture_dpi, show_picture, show_table
+from .exporter import Exporter, drawing
 from .link_controller import LinkController
+from .mast_dialog import MastDialog
 from .shown_link import ShownLink
+
+# What a window shows: a table, and its figure with that figure's PNG if there is Matplotlib.
+Drawn = tuple[TextTable, Any, bytes]
+
+
+def _drawn(table: TextTable, figure_of: Callable[[Any], Any], dpi: float, progress: Progress) -> Drawn:
+    """`figure_of` is given the module of plots, which cannot be imported without Matplotlib."""
+    with drawing(progress):
+        if not has_matplotlib():
+            return table, None, b""
+        from diffgeo.present import plots
+
+        figure = figure_of(plots)
+        return table, figure, plots.png_bytes(figure, dpi)
+
+
+def _save_figure(figure: Any, file: Path, progress: Progress) -> None:
+    from diffgeo.present.plots import save_figure
+
+    with drawing(progress):
+        save_figure(figure, file)
 
 
 class Planner:
-    """Each command works in the background, and then acts on the link or opens a window."""
+    """Each command works in the background, and then opens a window."""
 
     def __init__(self, session: Session, controller: LinkController, window: Any) -> None:
         self._session, self._controller, self._window = session, controller, window
+        self._exporter = Exporter(session, window)
 
-    def _with_heights(self, then: Callable[[ShownLink, MastHeights], None]) -> None:
+    def _start(self, title: str, work: Callable[[Progress], Any], then: Callable[[Any], None]) -> None:
+        self._session.tasks.start(f"diffgeo: {title}", work, then, self._session.complain)
+
+    def _mast_search(self) -> tuple[ShownLink, Callable[[], MastHeights]]:
         (link, result), aims = self._controller.on_show(), self._session.settings
         pairs = (aims.clearance_f1, None), (aims.low_k_clearance_f1, 2 / 3)
         clearances = [Clearance(f1, k_factor) for f1, k_factor in pairs if f1 is not None]
         limits = {"max_loss_db": aims.max_loss_db, "min_margin_db": aims.min_margin_db}
-        self._session.tasks.start(
-            "diffgeo: masts",
-            lambda _: mast_heights(result.profile, link.params, clearances, **limits),
-            partial(then, link),
-            self._session.complain,
-        )
+        return link, lambda: mast_heights(result.profile, link.params, clearances, **limits)
 
-    def apply_masts(self) -> None:
-        self._with_heights(self._apply)
+    def offer_masts(self) -> None:
+        (link, search), settings = self._mast_search(), self._session.settings
 
-    def _apply(self, link: ShownLink, heights: MastHeights) -> None:
-        session, raised = self._session, self._session.settings.raised
-        if link != self._controller.link:
-            session.complain("The link changed while its masts were sought: press Least Masts again.")
-            return
-        params = heights.applied(raised)
+        def apply(choice: MastChoice) -> None:
+            with self._session.reporting():
+                if link != self._controller.link or settings.terrain != self._session.settings.terrain:
+                    raise InputError(
+                        "The link has changed since these masts were found: press Least Masts again."
+                    )
+                self._change_masts(link, choice)
+
+        def offer(heights: MastHeights) -> None:
+            for earlier in self._window.findChildren(MastDialog):
+                earlier.close()
+            MastDialog(self._window, heights, settings.raised, apply).show()
+
+        self._start("masts", lambda _: search(), offer)
+
+    def _change_masts(self, link: ShownLink, choice: MastChoice) -> None:
         if link.layer_id:
-            LinkLayer(session.project.mapLayer(link.layer_id)).set_parameters(link.fid, params, "Least masts")
+            layer = LinkLayer(self._session.project.mapLayer(link.layer_id))
+            layer.set_parameters(link.fid, link.params.with_values(**choice.masts_m), "Least masts")
         else:
-            self._controller.try_values(tx_height_m=params.tx_height_m, rx_height_m=params.rx_height_m)
-        applied = f"Changed {MAST_NAMES[raised]}."
-        session.say(" ".join([applied, heights_headline(heights), *heights.warnings]), replaces=True)
+            self._controller.try_values(**choice.masts_m)
 
     def _saver(
-        self, title: str, formats: dict[str, str], write: Callable[[Path], None]
+        self, title: str, formats: dict[str, str], write: Callable[[Path, Progress], None]
     ) -> Callable[[], None]:
         def save() -> None:
             with self._session.reporting():
-                if file := ask_file(self._window, title, formats):
-                    write(file)
-                    self._session.say(f"Wrote {file}.")
+                self._exporter.save(title, formats, write)
 
         return save
 
-    def _show(self, title: str, draw: Callable[[Any], Any], table: TextTable, buttons: Buttons) -> None:
-        """The figure that `draw` makes with the plots; without Matplotlib, the table."""
-        if not has_matplotlib():
+    def _show(self, title: str, drawn: Drawn, buttons: Buttons) -> None:
+        table, figure, png = drawn
+        if figure is None:
             show_table(self._window, title, table, NO_MATPLOTLIB, buttons)
-            return
-        from diffgeo.present import plots
-
-        figure = draw(plots)
-        save = self._saver("Save the Plot", PLOT_FORMATS, partial(plots.save_figure, figure))
-        show_figure(self._window, title, figure, {"Save Plot…": save, **buttons})
+        else:
+            save = self._saver("Save the Plot", PLOT_FORMATS, partial(_save_figure, figure))
+            show_picture(self._window, title, png, {"Save Plot…": save, **buttons})
 
     def trade_off(self) -> None:
-        credit = self._session.dem().attribution
+        link, search = self._mast_search()
+        credit, dpi = self._session.dem().attribution, picture_dpi(self._window)
 
-        def show(link: ShownLink, heights: MastHeights) -> None:
+        def work(progress: Progress) -> Drawn:
+            heights = search()
             table = heights_table(heights)
-            self._show(
-                "Least Masts", lambda plots: plots.heights_figure(heights, link.name, credit), table, {}
+            return _drawn(
+                table, lambda plots: plots.heights_figure(heights, link.name, credit), dpi, progress
             )
 
-        self._with_heights(show)
+        self._start("masts", work, lambda drawn: self._show("Mast Against Mast", drawn, {}))
 
     def sweep(self, over: str) -> None:
-        (link, result), credit = self._controller.on_show(), self._session.dem().attribution
+        link, result = self._controller.on_show()
+        credit, dpi = self._session.dem().attribution, picture_dpi(self._window)
 
-        def show(swept: Sweep) -> None:
-            save = {"Save Table…": self._saver("Save the Table", {".csv": "CSV"}, swept.write)}
-            self._show(
-                "Sweep", lambda plots: plots.sweep_figure(swept, link.name, credit), sweep_table(swept), save
+        def work(progress: Progress) -> tuple[Sweep, Drawn]:
+            swept = sweep(result.profile, link.params, over, progress=progress)
+            table = sweep_table(swept)
+            return swept, _drawn(
+                table, lambda plots: plots.sweep_figure(swept, link.name, credit), dpi, progress
             )
 
-        self._session.tasks.start(
-            "diffgeo: sweep",
-            lambda progress: sweep(result.profile, link.params, over, progress=progress),
-            show,
-            self._session.complain,
-        )
+        def show(outcome: tuple[Sweep, Drawn]) -> None:
+            swept, drawn = outcome
+            save = self._saver("Save the Table", {".csv": "CSV"}, lambda file, _: swept.write(file))
+            self._show("Sweep", drawn, {"Save Table…": save})
+
+        self._start("sweep", work, show)

@@ -18,13 +18,14 @@ _COMMANDS = {
     "columns": ("Columns…", "Say what the link layer's columns are", "mSourceFields.svg"),
     "new_geopackage": ("GeoPackage…", "Keep links in a file", "mActionNewGeoPackageLayer.svg"),
     "new_scratch": ("Scratch Layer", "Keep links until QGIS closes", "mActionCreateMemory.svg"),
-    "masts": ("Least Masts", "Give the link the least masts that meet the Plan tab", "mActionArrowUp.svg"),
+    "masts": ("Least Masts", "Choose among the least masts that meet the Plan tab", "mActionArrowUp.svg"),
     "trade_off": ("Mast Against Mast", "The least receiver's mast for each transmitter's", "histogram.svg"),
     "sweep_frequency": ("Loss by Frequency", "From a tenth of it to ten times", "histogram.svg"),
     "sweep_tx-height": ("Loss by Tx Mast", "From the ground up", "histogram.svg"),
     "sweep_rx-height": ("Loss by Rx Mast", "From the ground up", "histogram.svg"),
     "sweep_heights": ("Loss by Both Masts", "From the ground up", "histogram.svg"),
     "sweep_k-factor": ("Loss by k-factor", "From 1/2 to 4", "histogram.svg"),
+    "relay": ("Relay", "Find the best sites for a relay between the link's ends", "mActionCaptureLine.svg"),
     "coverage": (
         "Coverage",
         "Map the loss round the transmitter on show, and then round each place that you click",
@@ -44,7 +45,9 @@ _MENUS = {
 }
 # As the bar narrows, buttons lose their words: these first, and then the others from the right.
 _PLAIN_FIRST = ("Columns…", "Export", "New Layer", "Sweep")
-NEED_A_RESULT = [name for name in _COMMANDS if name.startswith(("masts", "trade", "sweep", "export"))]
+NEED_A_RESULT = [
+    name for name in _COMMANDS if name.startswith(("masts", "trade", "sweep", "relay", "export"))
+]
 
 
 def _icon(name: str) -> Any:

@@ -3,32 +3,21 @@
 from typing import Any
 
 from qgis.core import (
-    QgsGeometry,
-    QgsMarkerSymbol,
-    QgsPointXY,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterRasterDestination,
 )
 
 from diffgeo import InputError, find_relays
 from diffgeo.limits import MAX_MAST_M, MAX_PATH_M, MAX_RELAYS
-from diffgeo.planning import RELAY_FIELDS
 from diffgeo.present import relay_headline
 
-from ..compat import POINT_SOURCE, WKB_POINT, make_field
+from ..compat import POINT_SOURCE, WKB_POINT
 from ..layers.places import wgs84
-from ..layers.styles import label_with
+from ..layers.relay_sites import relay_fields, relay_rows, style_relays
 from ..tasks import progress_of
 from .base import Algorithm, Run
 from .link_loss import links_input
 from .maps import add_grid, grid_arguments, map_file, write_map
-
-
-def _style(layer: Any) -> None:
-    layer.renderer().setSymbol(
-        QgsMarkerSymbol.createSimple({"name": "triangle", "color": "white", "size": "4"})
-    )
-    label_with(layer, '"rank"')
 
 
 class Relay(Algorithm):
@@ -76,15 +65,7 @@ class Relay(Algorithm):
             **grid_arguments(run),
         )
         run.feedback.pushInfo(relay_headline(found))
-        fields = [make_field(name, kind) for name, kind in RELAY_FIELDS.items()]
-        rows = (
-            (
-                QgsGeometry.fromPointXY(QgsPointXY(row["lon"], row["lat"])),
-                [row[name] for name in RELAY_FIELDS],
-            )
-            for row in found.to_dicts()
-        )
         return {
             "OUTPUT": write_map(run, found, file),
-            "SITES": run.write("SITES", fields, WKB_POINT, wgs84(), rows, _style),
+            "SITES": run.write("SITES", relay_fields(), WKB_POINT, wgs84(), relay_rows(found), style_relays),
         }

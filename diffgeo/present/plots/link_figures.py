@@ -10,6 +10,7 @@ from matplotlib.ticker import FuncFormatter, NullLocator
 
 from ...fields import loss_field
 from ...links.single import LinkResult
+from ...progress import Progress, quiet
 from ...propagation.methods import RADIUS_FIELDS, SLOW_METHODS
 from ...units import format_frequency, format_length
 from .. import link_summary
@@ -112,7 +113,7 @@ def _wide_over_two(figure: Figure, height_ratio: float) -> list[Axes]:
     return [figure.add_subplot(cell) for cell in (rows[0], halves[0], halves[1])]
 
 
-def link_figure(result: LinkResult, name: str = "", credit: str = "") -> Figure:
+def link_figure(result: LinkResult, name: str = "", credit: str = "", progress: Progress = quiet) -> Figure:
     """The profile, with the field if a full-wave method was chosen; a close-up; and the losses."""
     notes = [
         " ".join(link_summary.explanation(result)),
@@ -122,15 +123,15 @@ def link_figure(result: LinkResult, name: str = "", credit: str = "") -> Figure:
     figure = titled_figure(
         link_summary.named(name, link_summary.headline(result)), subtitle(result), notes, 6.4
     )
-    draw_link(figure, result)
+    draw_link(figure, result, progress)
     return figure
 
 
-def draw_link(figure: Figure, result: LinkResult) -> None:
+def draw_link(figure: Figure, result: LinkResult, progress: Progress) -> None:
     """The three panels of `link_figure`."""
     top, left, right = _wide_over_two(figure, 3 / 2.3)
     scene = profile_scene(result)
-    if result.method in SLOW_METHODS and (field := field_of(result, scene)):
+    if result.method in SLOW_METHODS and (field := field_of(result, scene, progress)):
         draw_field(top, field, scene)
         draw_scene(top, over_field(scene), legend=False)
     else:

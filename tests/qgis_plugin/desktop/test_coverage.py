@@ -1,4 +1,5 @@
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import processing
@@ -104,3 +105,30 @@ def test_cancel_and_refusal_leave_no_file(user, tmp_path):
     with pytest.raises(QgsProcessingException, match="set 'Resolution' to"):
         processing.run("diffgeo:coverage", given | {"RESOLUTION_M": 0.1})
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("name", ["radio.qgz", "radio.qgs"])
+def test_the_docks_maps_come_back_with_the_project_wherever_it_goes(user, tmp_path, name):
+    user.enter(coverage_radius_m=3)
+    user.draw()
+    user.press("relay")
+    user.press("coverage")
+    user.click(ELSEWHERE)
+    project.removeMapLayer(project.mapLayersByName("Worse hop (dB)")[0])
+    first = maps()[0].source()
+    before = read_raster(first)[0]["loss_db"]
+    (tmp_path / "here").mkdir()
+    assert project.write(str(tmp_path / "here" / name))
+    user.close_project()
+    assert not Path(first).exists()
+
+    folder = (tmp_path / "here").rename(tmp_path / "there")
+    assert project.read(str(folder / name))
+    user.wait()
+    (layer,), (sites,) = maps(), project.mapLayersByName("Relay sites")
+    np.testing.assert_array_equal(read_raster(layer.source())[0]["loss_db"], before)
+    assert (layer.renderer().type(), sites.featureCount()) == ("singlebandpseudocolor", 5)
+    assert len([each for each in project.attachedFiles() if "diffgeo_" in Path(each).name]) == 2
+    user.press("coverage")
+    user.click(RX)
+    assert len(maps()) == 1

@@ -3,8 +3,7 @@ import csv
 import processing
 import pytest
 from qgis.core import QgsProcessingException
-from qgis.PyQt.QtCore import Qt, QTimer
-from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QDialog, QPushButton
 
 from ...support import SAMPLE_DEM, SAMPLE_LINKS
@@ -13,28 +12,68 @@ from .user import OUT, RX, TX, answer_file_dialog, expected, own_layer, project,
 HILL = (36.386, -84.345), (36.434, -84.347)
 
 
-def test_one_button_gives_the_link_its_least_masts(user):
-    user.draw()
-    before = rows(user.links)
-    user.dock.form.setCurrentIndex(2)
+def offer(user):
     user.press("masts")
-    user.look("12_least_masts")
-    assert user.link["tx_height_m"] == user.link["rx_height_m"] > 50
-    assert 0.6 <= user.link["clearance_f1"] < 0.61
-    assert "both masts at" in user.messages
-    user.undo(user.links)
+    (dialog,) = [each for each in user.dock.findChildren(QDialog) if each.isVisible()]
+    return dialog
+
+
+def pick(user, dialog, raised):
+    dialog.answers[raised].click()
+    user.push(dialog.apply_button)
+
+
+def test_least_masts_offers_three_answers_and_changes_only_what_is_picked(user):
+    user.draw()
+    before, defaults = rows(user.links), user.settings.params
+    dialog = offer(user)
+    dialog.grab().save(str(OUT / "12_least_masts.png"))
+    assert [each.isEnabled() for each in dialog.answers.values()] == [True] * 3
+    dialog.reject()
     assert rows(user.links) == before
+
+    for raised, changed in (("equal", (True, True)), ("tx", (True, False)), ("rx", (False, True))):
+        pick(user, offer(user), raised)
+        assert (user.link["tx_height_m"] > 10, user.link["rx_height_m"] > 10) == changed
+        assert 0.6 <= user.link["clearance_f1"] < 0.61
+        user.undo(user.links)
+        assert rows(user.links) == before
 
     user.choose("raised", "the receiver's mast")
     user.enter(clearance_f1="", max_loss_db=6)
-    user.press("masts")
+    user.push(offer(user).apply_button)
     assert user.link["tx_height_m"] == 10
     assert 5.9 < user.link["loss_db"] <= 6
-    assert type(user.plugin.session.settings).load(project).clearance_f1 is None
+    assert type(user.settings).load(project).clearance_f1 is None
 
     user.enter(min_margin_db=10)
     user.press("masts")
     assert "A margin needs a budget: set 'Power'" in user.messages
+    user.draw(*HILL)
+    assert user.settings.params == defaults
+    assert user.dock.controller.result.used_rx_height_m == 10
+
+
+def test_least_masts_lowers_a_tower_only_when_asked(user):
+    user.enter(tx_height_m=140)
+    user.draw()
+    dialog = offer(user)
+    dialog.grab().save(str(OUT / "12_least_masts_tower.png"))
+    assert "Lower the transmitter's mast from 140 to" in dialog.answers["equal"].text()
+    assert not any(each.isEnabled() for each in dialog.answers.values() if "ower the" in each.text())
+    assert not dialog.answers["equal"].isEnabled()
+    dialog.may_lower.click()
+    pick(user, dialog, "equal")
+    assert user.link["tx_height_m"] == user.link["rx_height_m"] < 140
+
+
+def test_masts_found_for_a_link_that_has_changed_are_not_applied(user):
+    user.draw()
+    dialog = offer(user)
+    user.edit(user.links, user.link.id(), frequency_mhz=100)
+    pick(user, dialog, "rx")
+    assert user.link["rx_height_m"] == 10
+    assert "press Least Masts again" in user.messages
 
 
 def test_sweeps_and_the_trade_off_open_in_windows(user, tmp_path):
@@ -46,7 +85,7 @@ def test_sweeps_and_the_trade_off_open_in_windows(user, tmp_path):
         if command == "sweep_rx-height":
             (button,) = [each for each in window.findChildren(QPushButton) if "Table" in each.text()]
             QTimer.singleShot(200, lambda: answer_file_dialog(tmp_path / "sweep.csv"))
-            QTest.mouseClick(button, Qt.MouseButton.LeftButton)
+            user.push(button)
         window.close()
     with (tmp_path / "sweep.csv").open() as file:
         *_, last = csv.DictReader(file)
@@ -87,6 +126,22 @@ def test_a_dem_error_gives_ranges_in_the_dock_and_in_processing(user):
     given = {"INPUT": user.links, "DEM": str(SAMPLE_DEM), "DEM_ERROR_M": 8, "OUTPUT": "TEMPORARY_OUTPUT"}
     (row,) = rows(processing.run("diffgeo:linkloss", given)["OUTPUT"])
     assert row["loss_p95_db"] == pytest.approx(expected(user.links, user.link, dem_error_m=8).loss_p95_db)
+
+
+def test_the_relay_button(user):
+    user.enter(frequency_hz=5800, tx_power_dbm=25, tx_gain_dbi=23, rx_gain_dbi=23, sensitivity_dbm=-80)
+    user.enter(relay_height_m="50 ft")
+    user.draw()
+    for _ in range(2):
+        user.press("relay")
+    user.look("16_relay_button")
+    assert "The best relay site is at" in user.messages
+    (sites,), (worse_hop,) = project.mapLayersByName("Relay sites"), project.mapLayersByName("Worse hop (dB)")
+    assert worse_hop.renderer().type() == "singlebandpseudocolor"
+    best, end = rows(sites)[0], user.link.geometry().asPolyline()[0]
+    hop = own_layer([], [([(end.y(), end.x()), (best["lat"], best["lon"])],)])
+    wanted = expected(hop, next(hop.getFeatures()), 5800, rx_height_m=15.24)
+    assert best["hop1_margin_db"] == pytest.approx(25 + 23 + 23 + 80 - wanted.total_loss_db, abs=0.01)
 
 
 def test_relay_sites(user):

@@ -1,0 +1,70 @@
+"""Saving from the dock: in the background, and never over a file that the project uses."""
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProject, QgsProviderRegistry
+
+from diffgeo.files import Job, check_output, note_input
+from diffgeo.progress import Progress
+from diffgeo.terrain import files_read_for
+
+from ..session import Session
+from .dialogs import ask_file
+
+_matplotlib = threading.Lock()
+
+
+@contextmanager
+def drawing(progress: Progress) -> Iterator[None]:
+    """Matplotlib is for one thread at a time. A task that waits its turn can still be cancelled."""
+    while not _matplotlib.acquire(timeout=0.2):
+        progress(0)
+    try:
+        yield
+    finally:
+        _matplotlib.release()
+
+
+def _sources_in_use(project: QgsProject) -> dict[str, str]:
+    """What each file is to the user."""
+    roles = {project.fileName(): "the project"}
+    for layer in project.mapLayers().values():
+        path = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path")
+        roles[path or layer.source()] = f"the layer '{layer.name()}'"
+    return roles
+
+
+class Exporter:
+    """Asks for a file, and has it written."""
+
+    def __init__(self, session: Session, window: Any) -> None:
+        self._session, self._window = session, window
+
+    def save(self, title: str, formats: dict[str, str], write: Callable[[Path, Progress], None]) -> None:
+        """`write` runs in another thread, so it may touch nothing of QGIS's."""
+        session = self._session
+        if (file := ask_file(self._window, title, formats)) is None:
+            return
+        roles, dem = _sources_in_use(session.project), session.dem() if session.has_terrain else None
+
+        def work(progress: Progress) -> None:
+            with Job().running():
+                for source, role in roles.items():
+                    for each in files_read_for(source) if file.exists() else ():
+                        note_input(each, role=role)
+                check_output(file)
+                if dem:
+                    dem.check_spared(file)
+                write(file, progress)
+
+        session.say(f"Writing {file.name}…")
+        session.tasks.start(
+            f"diffgeo: {file.name}",
+            work,
+            lambda _: session.say(f"Wrote {file}.", replaces=True),
+            session.complain,
+        )

@@ -1,0 +1,61 @@
+"""The three answers of Least Masts, for the user to pick from."""
+
+from collections.abc import Callable
+from typing import Any
+
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QLabel, QRadioButton, QVBoxLayout
+
+from diffgeo import MastHeights
+from diffgeo.files import escape
+from diffgeo.present import VERMILION, MastChoice, criteria_text, mast_choices
+
+from ..option_labels import for_qgis
+
+
+class MastDialog(QDialog):
+    """An answer that lowers a mast can be picked only once the user has allowed that."""
+
+    def __init__(
+        self, window: Any, heights: MastHeights, first: str, apply: Callable[[MastChoice], None]
+    ) -> None:
+        super().__init__(window, windowTitle="Least Masts")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self._choices, self._first = mast_choices(heights), first
+        self.answers = {raised: QRadioButton(each.text) for raised, each in self._choices.items()}
+        self.may_lower = QCheckBox("Allow a mast to be lowered")
+        standard = QDialogButtonBox.StandardButton
+        buttons = QDialogButtonBox(standard.Ok | standard.Cancel)
+        self.apply_button = buttons.button(standard.Ok)
+        self.apply_button.setText("Change the Link")
+
+        column = QVBoxLayout(self)
+        column.addWidget(QLabel(f"<b>For {escape(criteria_text(heights))}:</b>", wordWrap=True))
+        for part in (*self.answers.values(), self.may_lower):
+            column.addWidget(part)
+        for text in heights.warnings:
+            warning = f"<b style='color:{VERMILION}'>Warning:</b> {escape(for_qgis(text))}"
+            column.addWidget(QLabel(warning, wordWrap=True))
+        column.addWidget(buttons)
+
+        self.may_lower.setVisible(any(each.lowers for each in self._choices.values()))
+        self.may_lower.toggled.connect(lambda _: self._offer())
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        self.accepted.connect(lambda: apply(self._choices[self._picked()]))
+        self._offer()
+
+    def _picked(self) -> str:
+        return next((raised for raised, each in self.answers.items() if each.isChecked()), self._first)
+
+    def _offer(self) -> None:
+        allowed = [
+            raised
+            for raised, each in self._choices.items()
+            if each.masts_m and (self.may_lower.isChecked() or not each.lowers)
+        ]
+        for raised, button in self.answers.items():
+            button.setEnabled(raised in allowed)
+        if allowed:
+            self.answers[self._picked() if self._picked() in allowed else allowed[0]].setChecked(True)
+        self.apply_button.setEnabled(bool(allowed))

@@ -1,0 +1,45 @@
+"""The best sites of a relay search, as points."""
+
+from typing import Any
+
+from qgis.core import QgsFeature, QgsField, QgsGeometry, QgsMarkerSymbol, QgsPointXY, QgsVectorLayer
+
+from diffgeo import RelayMap
+from diffgeo.planning import RELAY_FIELDS
+
+from ..compat import make_field
+from .styles import label_with
+
+
+def relay_fields() -> list[QgsField]:
+    """In the order of `relay_rows`."""
+    return [make_field(name, kind) for name, kind in RELAY_FIELDS.items()]
+
+
+def relay_rows(found: RelayMap) -> list[tuple[QgsGeometry, list[Any]]]:
+    """Each site's place in WGS 84, and its attributes."""
+    return [
+        (QgsGeometry.fromPointXY(QgsPointXY(row["lon"], row["lat"])), [row[name] for name in RELAY_FIELDS])
+        for row in found.to_dicts()
+    ]
+
+
+def relay_layer(found: RelayMap) -> QgsVectorLayer:
+    """In memory."""
+    layer = QgsVectorLayer("Point?crs=EPSG:4326", "Relay sites", "memory")
+    layer.dataProvider().addAttributes(relay_fields())
+    layer.updateFields()
+    for geometry, attributes in relay_rows(found):
+        feature = QgsFeature(layer.fields())
+        feature.setGeometry(geometry)
+        feature.setAttributes(attributes)
+        layer.dataProvider().addFeature(feature)
+    return layer
+
+
+def style_relays(layer: QgsVectorLayer) -> None:
+    """Triangles, labelled with their rank."""
+    layer.renderer().setSymbol(
+        QgsMarkerSymbol.createSimple({"name": "triangle", "color": "white", "size": "4"})
+    )
+    label_with(layer, '"rank"')
