@@ -98,6 +98,7 @@ def test_the_tallest_obstacle_counts(read):
         ("Obstacle elevation (m)", TREES_M, "taken as above the ground"),
         ("Height (m)", TREES_M, "what stands on the ground"),
         ("Trees", TREES_M, "what stands on the ground"),
+        ("Clutter", TREES_M, "what stands on the ground"),
         ("Tree height (m, estimated)", TREES_M, "'estimated' is not understood"),
         ("Canopy", ["", "12 m", "25", "", ""], "only some cells state a unit"),
         ("Canopy (masl)", [400, 432, 465, 300, 400], "underground at 1 of"),

@@ -61,11 +61,12 @@ def _holds_heights(sheet: Sheet, heading: Heading) -> bool:
 
 
 def _doubt_the_quantity(sheet: Sheet, heading: Heading, has_unit: bool) -> None:
-    """`Height` does not say of what, and `Trees` may count them."""
+    """`Height` does not say of what, `Trees` may count them, and `Clutter` may be a class."""
     # Radio Mobile writes the land cover as a colour and a height.
     is_of_cover = any(name.lower() in ("color", "colour") for name in sheet.table.own_names)
     lacks_thing = not heading.things and not is_of_cover
-    lacks_measure = heading.things == {"obstacle"} and not (heading.measures or heading.datum or has_unit)
+    is_a_thing = heading.things in ({"obstacle"}, {"clutter"})
+    lacks_measure = is_a_thing and not (heading.measures or heading.datum or has_unit)
     if (lacks_thing or lacks_measure) and not heading.is_chosen and _says_something(sheet, heading.text):
         sheet.warnings.append(
             f"The column '{heading.text}' was taken as the height of what stands on the ground. If that is "
