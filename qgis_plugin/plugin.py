@@ -34,7 +34,7 @@ class Plugin:
         from .session import Session
 
         self.initProcessing()
-        self.session = Session(self.iface)
+        self.session = self.provider.session = Session(self.iface)
         self.watchers = Watchers(self.session)
         self.dock = Dock(self.session, self.watchers)
         self.iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self.dock)

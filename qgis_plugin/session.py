@@ -15,7 +15,7 @@ from .option_labels import for_qgis
 from .settings import Settings
 from .signals import Connections
 from .tasks import Tasks
-from .terrain import fingerprint, open_terrain
+from .terrain import Terrain
 
 
 class Session(QObject):
@@ -27,11 +27,12 @@ class Session(QObject):
         super().__init__()
         self.iface, self.project, self.tasks = iface, QgsProject.instance(), Tasks()
         self.settings = Settings.load(self.project)
-        self._dem: tuple[object, Dem] | None = None
+        self._dem: tuple[Terrain, Dem] | None = None
         self._connections = Connections()
         self._connections.add(self.project.readProject, lambda _: self._reset(Settings.load(self.project)))
         self._connections.add(self.project.cleared, lambda: self._reset(Settings()))
         self._connections.add(self.project.layersRemoved, self._forget_layers)
+        self._connections.add(self.project.writeProject, lambda _: self._save())
 
     def close(self) -> None:
         self._connections.clear()
@@ -42,8 +43,13 @@ class Session(QObject):
         self.settings, self._dem = settings, None
         self.changed.emit()
 
+    def _save(self) -> None:
+        """With what was only suggested, and with paths that start from where the project now goes."""
+        if self.settings != Settings():
+            self.settings.save(self.project)
+
     def _forget_layers(self, ids: list[str]) -> None:
-        if {self.settings.dem_layer, self.settings.clutter_layer, self.settings.link_layer} & set(ids):
+        if {*self.settings.dem_layer_ids, self.settings.clutter_layer, self.settings.link_layer} & set(ids):
             # Or its file would stay open, and on Windows, locked.
             self._dem = None
             self.changed.emit()
@@ -67,16 +73,29 @@ class Session(QObject):
         return self.project.mapLayer(getattr(self.settings, setting))
 
     @property
+    def dem_layers(self) -> list[Any]:
+        layers = map(self.project.mapLayer, self.settings.dem_layer_ids)
+        return [each for each in layers if each is not None]
+
+    @property
     def has_terrain(self) -> bool:
-        return self.settings.terrain.copernicus or self.layer("dem_layer") is not None
+        return bool(self.settings.terrain.copernicus or self.settings.dem_folder or self.dem_layers)
+
+    def terrain(self) -> Terrain:
+        settings = self.settings
+        return Terrain.of(self.dem_layers, settings.dem_folder, settings.terrain, self.layer("clutter_layer"))
+
+    def has_open(self, terrain: Terrain) -> bool:
+        return self._dem is not None and self._dem[0] == terrain
+
+    def keep_open(self, terrain: Terrain, dem: Dem) -> None:
+        self._dem = terrain, dem
 
     def dem(self) -> Dem:
         """The chosen terrain, kept open with its cache for as long as nothing about it changes."""
-        options, clutter = self.settings.terrain, self.layer("clutter_layer")
-        layer = None if options.copernicus else self.layer("dem_layer")
-        key = options, fingerprint(layer), fingerprint(clutter)
-        if self._dem is None or self._dem[0] != key:
-            self._dem = key, open_terrain(layer, options, clutter)
+        terrain = self.terrain()
+        if self._dem is None or not self.has_open(terrain):
+            self._dem = terrain, terrain.open()
         return self._dem[1]
 
     @property

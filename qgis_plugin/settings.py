@@ -23,6 +23,9 @@ class Settings:
     """Layers are held by their ids. These names are stored in projects, so they stay as they are."""
 
     dem_layer: str = ""
+    # Further layers of the terrain, with spaces between their ids, and a folder of tiles.
+    dem_tiles: str = ""
+    dem_folder: str = ""
     clutter_layer: str = ""
     link_layer: str = ""
     # How far an end may move to the highest ground; 0 leaves it where it was clicked.
@@ -38,14 +41,19 @@ class Settings:
     terrain: TerrainOptions = field(default_factory=TerrainOptions)
     params: LinkParameters = field(default_factory=lambda: LinkParameters(2.4e9))
 
+    @property
+    def dem_layer_ids(self) -> list[str]:
+        return [*filter(None, [self.dem_layer]), *self.dem_tiles.split()]
+
     def save(self, project: QgsProject) -> None:
         project.writeEntry(SCOPE, "format", str(FORMAT_VERSION))
-        _save(self, project, "")
+        _save(replace(self, dem_folder=project.writePath(self.dem_folder)), project, "")
 
     @classmethod
     def load(cls, project: QgsProject) -> "Settings":
         """What the project holds; anything missing or unreadable keeps its default."""
-        return _load(cls(), project, "")
+        settings = _load(cls(), project, "")
+        return replace(settings, dem_folder=project.readPath(settings.dem_folder))
 
 
 def _save(group: Any, project: QgsProject, prefix: str) -> None:

@@ -1,6 +1,7 @@
-"""From a raster layer, or the Copernicus service, to the core's DEM."""
+"""From raster layers, a folder, or the Copernicus service, to the core's DEM."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,7 +11,9 @@ from qgis.PyQt.QtNetwork import QNetworkRequest
 
 from diffgeo import Copernicus, Dem, DemError, open_dem
 from diffgeo.files import file_behind
-from diffgeo.terrain import MAX_VOID_M
+from diffgeo.terrain import MAX_VOID_M, DemPart
+
+_QUICK_FILES = 20
 
 HEIGHT_UNITS = {
     "": "As the file states",
@@ -76,31 +79,61 @@ def _user_no_data(layer: QgsRasterLayer) -> list[tuple[float, float]]:
     ]
 
 
-def fingerprint(layer: QgsRasterLayer | None) -> object:
-    """Changes whenever the layer would give other heights."""
-    if layer is None:
-        return None
-    source = _file_of(layer)
-    file = file_behind(source)
-    return source, file.is_file() and file.stat().st_mtime_ns, _assigned_crs(layer), _user_no_data(layer)
+def _part(layer: QgsRasterLayer) -> DemPart:
+    """With the CRS and the no-data values that the user gave the layer."""
+    return DemPart(_file_of(layer), _assigned_crs(layer), tuple(_user_no_data(layer)))
 
 
-def open_terrain(
-    layer: QgsRasterLayer | None, options: TerrainOptions, clutter: QgsRasterLayer | None = None
-) -> Dem:
-    """The DEM, with the CRS and the no-data values that the user gave its layer."""
-    shared = {
-        "sea_level": options.sea_level,
-        "clutter": (options.clutter_m or None) if clutter is None else _file_of(clutter),
-        "max_void_m": options.max_void_m,
-        "backend": "gdal",
-    }
-    if options.copernicus:
-        return open_dem(Copernicus(download=download_with_qgis), **shared)  # type: ignore[arg-type]
-    if layer is None:
-        raise DemError("No terrain is chosen: choose a DEM layer, or Copernicus GLO-30.")
-    file, crs, no_data = _file_of(layer), _assigned_crs(layer), _user_no_data(layer)
-    try:
-        return open_dem(file, crs=crs, override_crs=True, z_unit=options.z_unit, no_data=no_data, **shared)  # type: ignore[arg-type]
-    except DemError as error:
-        raise DemError(f"The layer '{layer.name()}' cannot be used. {error}") from error
+def _changed_ns(name: str) -> int:
+    file = file_behind(name)
+    return file.stat().st_mtime_ns if file.exists() else 0
+
+
+@dataclass(frozen=True)
+class Terrain:
+    """What was chosen. Any thread may open it, and it differs whenever the heights would."""
+
+    parts: tuple[DemPart, ...]
+    folder: str
+    options: TerrainOptions
+    clutter_file: str | None
+    changed_ns: tuple[int, ...]
+    title: str
+
+    @classmethod
+    def of(
+        cls,
+        layers: Sequence[QgsRasterLayer],
+        folder: str,
+        options: TerrainOptions,
+        clutter: QgsRasterLayer | None = None,
+    ) -> "Terrain":
+        if options.copernicus:
+            layers, folder = (), ""
+        elif not layers and not folder:
+            raise DemError(
+                "No terrain is chosen: choose a DEM layer, a folder of tiles, or Copernicus GLO-30."
+            )
+        parts, clutter_file = tuple(map(_part, layers)), None if clutter is None else _file_of(clutter)
+        names = filter(None, (*(each.name for each in parts), folder, clutter_file))
+        title = f"The layer '{layers[0].name()}'" if len(layers) == 1 and not folder else "The terrain"
+        return cls(parts, folder, options, clutter_file, tuple(map(_changed_ns, names)), title)
+
+    @property
+    def is_slow_to_open(self) -> bool:
+        return bool(self.folder) or len(self.parts) > _QUICK_FILES
+
+    def open(self) -> Dem:
+        options = self.options
+        files: list[DemPart | str] = [*self.parts, *filter(None, [self.folder])]
+        try:
+            return open_dem(
+                Copernicus(download=download_with_qgis) if options.copernicus else files,
+                z_unit=options.z_unit,
+                sea_level=options.sea_level,
+                clutter=self.clutter_file or options.clutter_m or None,
+                max_void_m=options.max_void_m,
+                backend="gdal",
+            )
+        except DemError as error:
+            raise DemError(f"{self.title} cannot be used. {error}") from error

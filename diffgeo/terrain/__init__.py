@@ -1,9 +1,10 @@
 """Files to ground heights: DEM sources, mosaics, geodesic sampling and profiles."""
 
 from .copernicus import Copernicus
-from .dem import Dem, open_dem
+from .dem import Dem, DemPart, open_dem
 from .discover import files_read_for
 from .geodesic import Routes
+from .likeness import looks_like_ground
 from .profile import Profile, length_problem
 from .site import Site
 from .summit import highest_near
@@ -13,11 +14,13 @@ __all__ = [
     "MAX_VOID_M",
     "Copernicus",
     "Dem",
+    "DemPart",
     "Profile",
     "Routes",
     "Site",
     "files_read_for",
     "highest_near",
     "length_problem",
+    "looks_like_ground",
     "open_dem",
 ]

@@ -11,7 +11,7 @@ import uuid
 import weakref
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from numbers import Real
 from pathlib import Path
@@ -52,6 +52,22 @@ class Ground:
 
 
 @dataclass(frozen=True)
+class DemPart:
+    """One source of several, with a CRS that replaces its own, or with ranges of values that are voids."""
+
+    name: str
+    crs: str | None = None
+    no_data: tuple[tuple[float, float], ...] = ()
+
+    def __fspath__(self) -> str:
+        return self.name
+
+    def reading(self, shared: Reading) -> Reading:
+        own = replace(shared, no_data=shared.no_data + self.no_data)
+        return replace(own, crs=crs_text(self.crs), crs_overrides=True) if self.crs else own
+
+
+@dataclass(frozen=True)
 class DemSpec:
     """All that it takes to open a DEM again, in another process or on another machine."""
 
@@ -61,6 +77,8 @@ class DemSpec:
     max_void_m: float
     backend: str
     copernicus: Copernicus | None
+    # For the sources that are not read as `reading` says.
+    own_readings: tuple[tuple[str, Reading], ...] = ()
     # Two openings of the same files are not the same DEM: the files may have changed in between.
     opening: str = field(default_factory=lambda: uuid.uuid4().hex)
 
@@ -93,9 +111,11 @@ class Dem:
             return self._readers.info(name).is_our_map
 
         sources: dict[str, Source] = {}
-        for name in (name for each in given for name in find_rasters(each, self._scratch, is_our_map)):
-            if name not in sources:
-                sources[name] = open_source(name, self._readers, reading)
+        own = dict(self.spec.own_readings) if reading.is_ground else {}
+        for each in given:
+            for name in find_rasters(each, self._scratch, is_our_map):
+                if name not in sources:
+                    sources[name] = open_source(name, self._readers, own.get(each, reading))
         return list(sources.values())
 
     def _open(self) -> _Opened:
@@ -390,13 +410,17 @@ def open_dem(
             raise InputError(f"A clutter height of {cover:g} m is not possible: give 0 to 1000 m.")
     elif clutter is not None:
         cover = tuple(map(_anchored, _names(clutter)))
+    reading = Reading(crs_text(crs), override_crs, z_unit_m, sea_level, no_data=tuple(no_data))
     return Dem(
         DemSpec(
             tuple(_anchored(os.fspath(each)) for each in given if not isinstance(each, Copernicus)),
-            Reading(crs_text(crs), override_crs, z_unit_m, sea_level, no_data=tuple(no_data)),
+            reading,
             cover,
             max_void_m,
             backend or default_backend(),
             next((each for each in given if isinstance(each, Copernicus)), None),
+            tuple(
+                (_anchored(each.name), each.reading(reading)) for each in given if isinstance(each, DemPart)
+            ),
         )
     )

@@ -42,7 +42,7 @@ class Commands:
         project.addMapLayer(layer)
         if is_first:
             project.setCrs(QgsCoordinateReferenceSystem("EPSG:4326"))
-        self._session.update(dem_layer=layer.id())
+        self._session.update(dem_layer=layer.id(), dem_tiles="")
         canvas = iface.mapCanvas()
         canvas.setExtent(canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent()))
         canvas.refresh()

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from qgis.core import QgsRasterLayer
 from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import Qt, QTimer
 
@@ -16,7 +15,6 @@ from ..layers.link_layer import LinkLayer
 from ..layers.watcher import Watchers
 from ..session import Session
 from ..signals import Connections
-from ..terrain import open_terrain
 from .attached_layers import drop_unused_files
 from .commands import Commands
 from .dock_body import DockBody
@@ -167,23 +165,8 @@ class Dock(QgsDockWidget):
 
     def _refresh(self) -> None:
         if self.isVisible():
-            self._offer_dem()
+            self.controller.finder.guess()
             self.controller.refresh()
-
-    def _offer_dem(self) -> None:
-        """With no terrain chosen yet, choose the project's raster if just one could be a DEM."""
-        session, usable = self._session, []
-        if session.settings.dem_layer or session.has_terrain:
-            return
-        for layer in session.project.mapLayers().values():
-            if isinstance(layer, QgsRasterLayer) and layer.bandCount() == 1:
-                try:
-                    open_terrain(layer, session.settings.terrain).close()
-                    usable.append(layer.id())
-                except DiffgeoError:
-                    continue
-        if len(usable) == 1:
-            session.suggest(dem_layer=usable[0])
 
     def _toggle(self, tool: SiteTool) -> None:
         if self._canvas.mapTool() is tool:

@@ -2,11 +2,21 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from qgis.gui import QgsMapLayerComboBox, QgsScrollArea
 from qgis.PyQt.QtCore import QSize, pyqtSignal
-from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFormLayout, QFrame, QTabWidget, QWidget
+from qgis.PyQt.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QFormLayout,
+    QFrame,
+    QHBoxLayout,
+    QTabWidget,
+    QToolButton,
+    QWidget,
+)
 
 from diffgeo import InputError, LinkParameters
 from diffgeo.inputs import ALTERNATIVES, INPUTS, Choice, Quantity, option_value
@@ -18,6 +28,7 @@ from ..session import Session
 from ..settings import Settings
 from ..terrain import HEIGHT_UNITS
 from .setting_rows import SETTING_ROWS
+from .tiles_dialog import TilesDialog
 from .value_box import ValueBox
 
 _TABS = {"link": "Link", "budget": "Budget", "ranges": "More"}
@@ -39,7 +50,8 @@ class Form(QTabWidget):
         self._setters: dict[str, Callable[[Any], object]] = {}
 
         self._page("Link")
-        self._layer("dem_layer", "DEM", RASTER_LAYERS, "(none)")
+        self.tiles_button = QToolButton(clicked=lambda: TilesDialog(session, self).open())
+        self._layer("dem_layer", "DEM", RASTER_LAYERS, "(none)", self.tiles_button)
         self._layer("link_layer", "Link layer", LINE_LAYERS, "(a new scratch layer)")
         self._inputs("Link")
         self._page("Budget")
@@ -95,19 +107,28 @@ class Form(QTabWidget):
                 elif isinstance(row, Quantity):
                     self._number(row, "not set" if getattr(Settings().params, name) is None else "")
 
-    def _add(self, name: str, label: str, widget: Any, setter: Callable[[Any], object]) -> Any:
+    def _add(
+        self, name: str, label: str, widget: Any, setter: Callable[[Any], object], beside: Any = None
+    ) -> Any:
         self.widgets[name], self._setters[name] = widget, setter
-        self._rows.addRow(label, widget) if label else self._rows.addRow(widget)
+        field = widget
+        if beside:
+            field = QHBoxLayout(spacing=2)
+            field.addWidget(widget, 1)
+            field.addWidget(beside)
+        self._rows.addRow(label, field) if label else self._rows.addRow(field)
         if isinstance(widget, QComboBox):
             # Or a long layer name would set the form's width.
             widget.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         return widget
 
-    def _layer(self, name: str, label: str, kinds: Any, empty: str) -> None:
+    def _layer(self, name: str, label: str, kinds: Any, empty: str, beside: Any = None) -> None:
         box = QgsMapLayerComboBox()
         box.setFilters(kinds)
         box.setAllowEmptyLayer(True, empty)
-        self._add(name, label, box, lambda layer_id: box.setLayer(self._session.project.mapLayer(layer_id)))
+        self._add(
+            name, label, box, lambda layer_id: box.setLayer(self._session.project.mapLayer(layer_id)), beside
+        )
         # Not on any change: when a layer goes, the box moves to the next, which the user never chose.
         box.activated.connect(
             lambda _: self._edited(name, box.currentLayer().id() if box.currentLayer() else "")
@@ -182,6 +203,9 @@ class Form(QTabWidget):
             return
         if hasattr(settings.params, name):
             self.parameter_edited.emit(name, value)
+        elif name == "dem_layer":
+            # Or a finer tile from before would go on counting in its place.
+            self._session.update(dem_layer=value, dem_tiles="", dem_folder="")
         elif hasattr(settings.terrain, name):
             self._session.update(terrain=replace(settings.terrain, **{name: value}))
         else:
@@ -193,9 +217,22 @@ class Form(QTabWidget):
             getattr(each, name) for each in (self.params, settings.terrain, settings) if hasattr(each, name)
         )
 
+    def _show_tiles(self) -> None:
+        settings, button = self._session.settings, self.tiles_button
+        names = [each.name() for each in self._session.dem_layers if each.id() != settings.dem_layer]
+        marks = [str(len(names))] if names else []
+        if settings.dem_folder:
+            names, marks = [*names, f"the folder {Path(settings.dem_folder).name}"], [*marks, "folder"]
+        button.setText("+" + ", ".join(marks))
+        button.setToolTip(
+            f"The terrain also has {', '.join(names)}" if names else "Use several layers, or a folder"
+        )
+        for each in (self.widgets["dem_layer"], button):
+            each.setEnabled(not settings.terrain.copernicus)
+
     def fill(self, params: LinkParameters) -> None:
         """Show the settings, with these parameters."""
-        settings, self.params, self._is_filling = self._session.settings, params, True
+        self.params, self._is_filling = params, True
         above_sea = {base: name for name, base in _ABOVE_SEA.items() if params.is_given(name)}
         for name, setter in self._setters.items():
             if name in above_sea:
@@ -203,5 +240,5 @@ class Form(QTabWidget):
             else:
                 setter(self._value(name))
         self._is_filling = False
-        self.widgets["dem_layer"].setEnabled(not settings.terrain.copernicus)
+        self._show_tiles()
         self.widgets["clutter_m"].setEnabled(self._session.layer("clutter_layer") is None)

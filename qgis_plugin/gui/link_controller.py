@@ -5,7 +5,7 @@ from typing import Any
 
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
-from diffgeo import Dem, DiffgeoError, LinkResult, PathError, Site, analyze
+from diffgeo import Dem, DiffgeoError, LinkResult, OutsideDemError, PathError, Site, analyze
 from diffgeo.inputs import PER_LINK
 from diffgeo.present import field_of, profile_scene
 from diffgeo.progress import Progress, part_of, quiet
@@ -14,6 +14,8 @@ from diffgeo.terrain import Routes, length_problem
 
 from ..session import Session
 from ..tasks import Task
+from ..terrain import Terrain
+from .dem_finder import DemFinder
 from .form import Form
 from .map_marks import MapMarks
 from .result_page import ResultPage
@@ -22,7 +24,7 @@ from .shown_link import ShownLink, stored_link
 
 _NO_DEM = (
     "diffgeo needs terrain.\n\nAdd a raster of elevations to the project and choose it as the DEM, "
-    "or tick Copernicus GLO-30 on the Terrain tab."
+    "press + beside it for a folder of tiles, or tick Copernicus GLO-30 on the Terrain tab."
 )
 _NO_LINK = (
     "Press Draw Link, then click the transmitter and the receiver on the map.\n\nOr select a link in its "
@@ -39,6 +41,9 @@ class LinkController(QObject):
         super().__init__(panel)
         self._session, self._form, self._panel = session, form, panel
         self.marks = MapMarks(session.iface.mapCanvas())
+        self.finder = DemFinder(session)
+        self._left_out: list[str] = []
+        self._opening: tuple[Terrain, Task] | None = None
         self.link: ShownLink | None = None
         self.result: LinkResult | None = None
         # Not while a quick result stands in for a slow one.
@@ -50,6 +55,7 @@ class LinkController(QObject):
         # Later, since a layer is in no state to be read while it signals a change.
         self._reload_timer = QTimer(self, singleShot=True, interval=0, timeout=self._reload)
         form.parameter_edited.connect(self._parameter_edited)
+        panel.tiles_button.clicked.connect(self._add_left_out)
         panel.plot.hovered.connect(self._mark)
 
     def show_ends(self, tx: Site, rx: Site, is_live: bool = False) -> None:
@@ -139,13 +145,48 @@ class LinkController(QObject):
             self._show_message(_NO_DEM, offer_sample=True)
             return
         try:
+            terrain = session.terrain()
+            if terrain.is_slow_to_open and not session.has_open(terrain):
+                self._open_in_background(terrain)
+                return
             dem = session.dem()
             if link is None:
                 self._show_message(self.prompt or _NO_LINK)
             else:
                 self._compute(dem, link)
         except DiffgeoError as error:
+            self._show_error(error)
+
+    def _open_in_background(self, terrain: Terrain) -> None:
+        session = self._session
+        self._show_message("Opening the terrain…")
+        if self._opening and self._opening[0] == terrain and self._opening[1] in session.tasks.running:
+            return
+
+        def opened(dem: Dem) -> None:
+            session.keep_open(terrain, dem)
+            self.refresh()
+
+        session.tasks.drop(self._opening[1] if self._opening else None)
+        task = session.tasks.start("diffgeo: terrain", lambda _: terrain.open(), opened, self._show_error)
+        self._opening = terrain, task
+
+    def _show_error(self, error: DiffgeoError) -> None:
+        """A tile that the path lacks may be in the project already."""
+        link, layers = self.link, []
+        if link and isinstance(error, OutsideDemError):
+            layers = self.finder.tiles_left_out(self._session.dem(), link.tx, link.rx)
+        self._left_out = [each.id() for each in layers]
+        if layers:
+            names = " and ".join(f"'{each.name()}'" for each in layers)
+            text = f"The path runs onto {names}, which the project has but the terrain does not."
+            self._show_message(text, offer_tiles=True)
+        else:
             self._show_message(str(error))
+
+    def _add_left_out(self) -> None:
+        self._session.update(dem_tiles=" ".join([*self._session.settings.dem_tiles.split(), *self._left_out]))
+        self._session.say("The terrain has grown: press Compute Layer for the links that failed without it.")
 
     def _compute(self, dem: Dem, link: ShownLink) -> None:
         routes, step_m = Routes.of(link.tx, link.rx), self._session.step_m
@@ -182,12 +223,12 @@ class LinkController(QObject):
                 "diffgeo: link",
                 work,
                 lambda outcome: self._show_result(dem, *outcome),
-                lambda error: self._show_message(str(error)),
+                self._show_error,
             )
 
-    def _show_message(self, text: str, offer_sample: bool = False) -> None:
+    def _show_message(self, text: str, **offers: bool) -> None:
         self.result, self.is_final = None, False
-        self._panel.show_message(text, offer_sample)
+        self._panel.show_message(text, **offers)
         self.draw_path()
         self.shown.emit()
 

@@ -26,6 +26,7 @@ class ResultPanel(QStackedWidget):
     def __init__(self) -> None:
         super().__init__()
         self.message, self.sample_button = QLabel(), QPushButton("Load the Sample Terrain")
+        self.tiles_button = QPushButton("Add to the Terrain")
         self.message.setTextFormat(Qt.TextFormat.PlainText)
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.message.setWordWrap(True)
@@ -34,7 +35,8 @@ class ResultPanel(QStackedWidget):
         column = QVBoxLayout(notice)
         column.addStretch()
         column.addWidget(self.message)
-        column.addWidget(self.sample_button, 0, Qt.AlignmentFlag.AlignCenter)
+        for button in (self.sample_button, self.tiles_button):
+            column.addWidget(button, 0, Qt.AlignmentFlag.AlignCenter)
         column.addStretch()
         area.setWidget(notice)
         self.addWidget(area)
@@ -55,9 +57,10 @@ class ResultPanel(QStackedWidget):
             halves.insertWidget(place, part)
         halves.setSizes([4800, 5200] if is_upright else [5500, 4500])
 
-    def show_message(self, text: str, offer_sample: bool = False) -> None:
+    def show_message(self, text: str, offer_sample: bool = False, offer_tiles: bool = False) -> None:
         self.message.setText(for_qgis(text))
         self.sample_button.setVisible(offer_sample)
+        self.tiles_button.setVisible(offer_tiles)
         self.setCurrentIndex(0)
 
     def show_result(self, page: ResultPage, field: FieldPicture | None = None) -> None:

@@ -15,6 +15,8 @@ from qgis.core import (
     QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
     QgsProcessingParameterEnum,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
@@ -36,14 +38,15 @@ from diffgeo.inputs import (
 )
 from diffgeo.terrain import MAX_VOID_M
 
-from ..compat import ADVANCED, ANY_GEOMETRY, DOUBLE
+from ..compat import ADVANCED, ANY_GEOMETRY, DOUBLE, FOLDER, RASTER_SOURCE
 from ..layers.features import Features
 from ..layers.link_layer import LinkLayer
 from ..layers.places import Places
 from ..option_labels import for_qgis
 from ..resources import icon
 from ..tasks import keep_thread_state
-from ..terrain import HEIGHT_UNITS, TerrainOptions, open_terrain
+from ..terrain import HEIGHT_UNITS, Terrain, TerrainOptions
+from .dock_values import dock_values
 from .outputs import check_outputs, note_source, write_whole
 
 # The others stand among the advanced parameters.
@@ -117,6 +120,14 @@ class Run:
         values = {row.name: self._input(row) for row in offered}
         given = {name: value for name, value in values.items() if self._is_given(INPUTS[name], value)}
         return LinkParameters(given.pop("frequency_hz", None), **given)
+
+    def dem_layers(self) -> list[Any]:
+        """DEM, and then DEM_TILES."""
+        tiles, given = self.get("LayerList", "DEM_TILES"), self.parameters.get("DEM_TILES")
+        # QGIS passes over one that it cannot load, and a coarser source would then fill in.
+        if isinstance(given, list) and len(tiles) < len(given):
+            raise FileError("One of 'More DEM layers' cannot be read as a raster: check their paths.")
+        return [each for each in (self.get("RasterLayer", "DEM"), *tiles) if each is not None]
 
     def source(self) -> Any:
         source = self.get("Source", "INPUT")
@@ -214,6 +225,16 @@ def _translated() -> Iterator[None]:
         raise QgsProcessingException(for_qgis(error)) from None
 
 
+@contextmanager
+def _warnings_told(run: Run) -> Iterator[None]:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", DiffgeoWarning)
+        yield
+    for each in caught:
+        if each.category is DiffgeoWarning:
+            run.warn(each.message)
+
+
 class Algorithm(QgsProcessingAlgorithm):
     """A subclass sets `NAME`, `TITLE` and `HELP`, adds its parameters, and does its work in `compute`."""
 
@@ -240,6 +261,10 @@ class Algorithm(QgsProcessingAlgorithm):
     def add(self, parameter: Any, advanced: bool = False) -> None:
         if advanced:
             parameter.setFlags(parameter.flags() | ADVANCED)
+        if provider := self.provider():
+            parameter.setGuiDefaultValueOverride(
+                dock_values(provider.settings(), self.NAME).get(parameter.name())
+            )
         self.addParameter(parameter)
 
     def add_number(
@@ -272,6 +297,10 @@ class Algorithm(QgsProcessingAlgorithm):
     def add_terrain_and_radio(self) -> None:
         self.add(QgsProcessingParameterRasterLayer("DEM", "DEM", optional=True))
         self.add(
+            QgsProcessingParameterMultipleLayers("DEM_TILES", "More DEM layers", RASTER_SOURCE, optional=True)
+        )
+        self.add(QgsProcessingParameterFile("DEM_FOLDER", "Folder of DEM tiles", FOLDER, optional=True))
+        self.add(
             QgsProcessingParameterBoolean("COPERNICUS", "Download Copernicus GLO-30 in place of a DEM", False)
         )
         self.add_inputs("link", "budget")
@@ -301,26 +330,27 @@ class Algorithm(QgsProcessingAlgorithm):
             run.get("Double", "MAX_VOID_M"),
         )
         self.job = Job()
-        with _translated(), self.job.running(), warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", DiffgeoWarning)
+        with _translated(), self.job.running(), _warnings_told(run):
             note_source(run)
             self.params, self.step_m = run.link_parameters(), run.number("STEP_M") or None
             layer = run.get("VectorLayer", "INPUT")
             self.chosen_in_layer = LinkLayer(layer).chosen if layer else {}
-            self.dem = open_terrain(run.get("RasterLayer", "DEM"), options, run.get("RasterLayer", "CLUTTER"))
-        for each in caught:
-            if each.category is DiffgeoWarning:
-                run.warn(each.message)
-        if self.dem.attribution:
-            feedback.pushInfo(self.dem.attribution)
+            folder, clutter = run.get("File", "DEM_FOLDER"), run.get("RasterLayer", "CLUTTER")
+            self._terrain = Terrain.of(run.dem_layers(), folder, options, clutter)
         return True
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
         keep_thread_state()
-        with _translated(), self.job.running(), self.dem:
-            run = Run(self, parameters, context, feedback)
-            check_outputs(run)
-            return self.compute(run)
+        run = Run(self, parameters, context, feedback)
+        with _translated(), self.job.running():
+            # Here and not on the interface thread, since a folder may hold thousands of tiles.
+            with _warnings_told(run):
+                self.dem = self._terrain.open()
+            if self.dem.attribution:
+                feedback.pushInfo(self.dem.attribution)
+            with self.dem:
+                check_outputs(run)
+                return self.compute(run)
 
     def compute(self, run: Run) -> dict[str, Any]:
         raise NotImplementedError

@@ -1,10 +1,12 @@
 """The `diffgeo` provider."""
 
+from dataclasses import replace
 from typing import Any
 
 from qgis.core import QgsProcessingProvider
 
 from ..resources import icon
+from ..settings import Settings
 from .coverage import Coverage
 from .link_loss import LinkLoss
 from .profiles import Profiles
@@ -13,6 +15,23 @@ from .relay import Relay
 
 class Provider(QgsProcessingProvider):
     """Lists the algorithms."""
+
+    # The desktop's, whose settings the dialogs start with.
+    session: Any = None
+
+    def settings(self) -> Settings:
+        """Without the layers that have been removed since they were chosen."""
+        if self.session is None:
+            return Settings()
+        first, *others = [each.id() for each in self.session.dem_layers] or [""]
+        clutter = self.session.layer("clutter_layer")
+        layers = {
+            "dem_layer": first,
+            "dem_tiles": " ".join(others),
+            "clutter_layer": clutter.id() if clutter else "",
+        }
+        settings: Settings = self.session.settings
+        return replace(settings, **layers)
 
     def id(self) -> str:
         return "diffgeo"

@@ -26,6 +26,7 @@ def test_a_project_comes_back_whole(user, tmp_path):
     user.draw()
     assert user.links.commitChanges()
     settings, links = user.plugin.session.settings, rows(user.links)
+    classes = user.links.renderer().classAttribute()
     assert project.write(str(tmp_path / "radio.qgz"))
     user.close_project()
     assert user.dock.form.widgets["frequency_hz"].value() == 2400
@@ -37,7 +38,7 @@ def test_a_project_comes_back_whole(user, tmp_path):
     assert user.dock.form.widgets["frequency_hz"].value() == 433.92
     assert user.dock.form.widgets["link_layer"].currentLayer() is user.links
     assert rows(user.links) == links
-    assert user.links.renderer().classAttribute() == "path_type"
+    assert user.links.renderer().classAttribute() == classes
     user.edit(user.links, user.link.id(), rx_height_m=3)
     wanted = expected(user.links, user.link, 433.92, tx_height_m=22.5, rx_height_m=3, k_factor=math.inf)
     assert user.link["loss_db"] == pytest.approx(wanted.loss_deygout_db)

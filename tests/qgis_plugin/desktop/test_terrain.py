@@ -1,9 +1,10 @@
 import numpy as np
 import processing
 import pytest
+from osgeo import gdal
 from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer, QgsRasterRange
 
-from ...support import north_up, write_raster
+from ...support import SAMPLE_DEM, north_up, write_raster
 from ...terrain.named_parts import NAMED_PARTS, two_bands_and_a_world_file
 from ...terrain.tile_server import TILE, serve
 from .user import RX, TX, WGS84, project, rows, values
@@ -90,3 +91,19 @@ def test_copernicus_through_the_network_manager(user, tmp_path, monkeypatch):
         assert user.link["loss_db"] == pytest.approx(user.dock.controller.result.loss_db)
         assert "Copernicus WorldDEM-30" in user.reads
         assert sorted(each.suffix for each in (tmp_path / "cache/copernicus").iterdir()) == [".tif", ".txt"]
+
+
+@pytest.mark.parametrize("kind", ["gdaldem", "qgis", "named"])
+def test_a_hillshade_is_not_taken_for_the_dem(new_user, tmp_path, kind):
+    file = str(tmp_path / "out.tif")
+    if kind == "gdaldem":
+        gdal.DEMProcessing(file, str(SAMPLE_DEM), "hillshade", scale=111_120)
+    elif kind == "qgis":
+        processing.run("native:hillshade", {"INPUT": str(SAMPLE_DEM), "Z_FACTOR": 1e-5, "OUTPUT": file})
+    else:
+        write_raster(tmp_path / "out.tif", np.full((50, 50), 180, "float32"), AROUND)
+    project.addMapLayer(QgsRasterLayer(file, "Hillshade" if kind == "named" else "Output"))
+    assert "needs terrain" in new_user.reads
+    assert new_user.dock.form.widgets["dem_layer"].currentLayer() is None
+    dem = project.addMapLayer(QgsRasterLayer(str(SAMPLE_DEM), "Other"))
+    assert new_user.dock.form.widgets["dem_layer"].currentLayer() is dem

@@ -1,0 +1,40 @@
+"""Whether a raster that nobody has called a DEM can be taken for one."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from ..files.raster.interface import Window
+from .dem import Dem
+from .source import FileSource
+
+_DERIVED = re.compile(
+    r"shade|shading|(?<![a-z])"
+    r"(hs|slope|aspect|curvature|ruggedness|roughness|tri|tpi|ndvi|chm|canopy|clutter)(?![a-z])",
+    re.IGNORECASE,
+)
+_SAMPLED_CELLS = 128
+# Shades run to 255 and aspects to 360.
+_HIGHEST_SHADE = 360
+# The step from one cell to the next, over the spread of all. Ground is far smoother than its shading.
+_ROUGHEST_GROUND = 0.3
+
+
+def looks_like_ground(dem: Dem, title: str = "") -> bool:
+    """Not if its name or its `title` says otherwise, or if its values are like a hillshade's."""
+    sources = [each for grid in dem.ground.grids for each in grid.sources if isinstance(each, FileSource)]
+    names = [title, *(Path(each.name).name for each in sources)]
+    return not any(map(_DERIVED.search, names)) and not any(map(_is_like_shading, sources))
+
+
+def _is_like_shading(source: FileSource) -> bool:
+    if source.info.dtype == "uint8" and source.info.scale == 1:
+        return True
+    width, height = min(source.width, _SAMPLED_CELLS), min(source.height, _SAMPLED_CELLS)
+    cells = source.read(Window((source.width - width) // 2, (source.height - height) // 2, width, height))
+    steps = np.diff(cells)
+    known, steps = cells[np.isfinite(cells)], steps[np.isfinite(steps)]
+    if not len(steps) or known.max() > _HIGHEST_SHADE:
+        return False
+    return bool(steps.std() > _ROUGHEST_GROUND * known.std())
