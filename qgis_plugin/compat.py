@@ -28,6 +28,9 @@ WKB_MULTIPOLYGON = _moved("WkbType.MultiPolygon", "QgsWkbTypes.MultiPolygon")
 RASTER_LAYERS = _moved("LayerFilter.RasterLayer", "QgsMapLayerProxyModel.RasterLayer")
 LINE_LAYERS = _moved("LayerFilter.LineLayer", "QgsMapLayerProxyModel.LineLayer")
 LABEL_ALONG_LINE = _moved("LabelPlacement.Line", "QgsPalLayerSettings.Line")
+FILL_COLOUR = (
+    getattr(core.QgsSymbolLayer.Property, "FillColor", None) or core.QgsSymbolLayer.PropertyFillColor
+)
 CAN_ADD_FEATURES = _moved("VectorProviderCapability.AddFeatures", "QgsVectorDataProvider.AddFeatures")
 CAN_ADD_FIELDS = _moved("VectorProviderCapability.AddAttributes", "QgsVectorDataProvider.AddAttributes")
 CAN_RENAME_FIELDS = _moved(

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -18,11 +19,23 @@ from ..inputs.user_table import UserTable
 
 # Headers that stand in for a column of names.
 _LIKE_A_NAME = re.compile(r"(site|tower|station|ap|customer)?[\W_]*(id|code)?|label|title", re.IGNORECASE)
+# What the site at each end decides for the whole link.
+_OF_THE_LINK = {"tx": ("frequency", "k_factor"), "rx": ("sensitivity",)}
 
 
 def is_place(field: str) -> bool:
     """Whether a field that the user chose a column for is a coordinate."""
     return read_header(field).quantity in PLACES
+
+
+def _at_end(chosen: Mapping[str, str], end: str) -> dict[str, str]:
+    """Each field with this end in its name, and without those that are for the other end to give."""
+    of_other_end = _OF_THE_LINK["rx"] if end == "tx" else (*_OF_THE_LINK["tx"], "power")
+    return {
+        field if is_place(field) or read_header(field).role else f"{end}_{field}": header
+        for field, header in chosen.items()
+        if read_header(field).role or read_header(field).quantity not in of_other_end
+    }
 
 
 class Sites:
@@ -32,9 +45,11 @@ class Sites:
         self.end, self.noun, self.all_chosen = end, noun, table.chosen
         chosen = chosen_for(table.chosen, end, table.own_names)
         self._chosen_name = chosen.pop("name", None)
-        self.table = replace(table, chosen=chosen)
+        self.table = replace(table, chosen=_at_end(chosen, end))
         reader = reader_of(self.table, end)
         self.positions, self.found = read_positions(reader, end), reader.found
+        # What an export to a Shapefile has left of a field's name would mean nothing behind a prefix.
+        self._cut_headers = {each.name: each.header for each in reader.layout.fields.values() if each.is_cut}
         # Those that have a position.
         self.rows = np.flatnonzero(~np.isnan(self.positions[:, 0]))
         if self.found.errors and not len(self.rows):
@@ -90,19 +105,18 @@ class Sites:
 
     def paired_name(self, name: Any) -> str:
         """With the end before it, unless it says that already or is the whole link's."""
-        shared = ("frequency", "k_factor") if self.end == "tx" else ("sensitivity",)
-        header = read_header(str(name))
+        header = self._cut_headers.get(name) or read_header(str(name))
         is_input = header.is_understood and header.quantity not in (*PLACES, "name")
-        as_is = is_input and (header.role == self.end or (header.quantity in shared and not header.role))
+        as_is = is_input and (
+            header.role == self.end or (header.quantity in _OF_THE_LINK[self.end] and not header.role)
+        )
         return name if as_is or str(name).lower().startswith(f"{self.end}_") else f"{self.end}_{name}"
 
     def fields_chosen_as(self, name: Any) -> list[str]:
         """What the user said that this column is, as fields of a link."""
-        fields = (
-            field for field, header in self.table.chosen.items() if chosen_name(header, self.end, [str(name)])
-        )
+        chosen = self.table.chosen.items()
         return [
-            field if read_header(field).role else f"{self.end}_{field}"
-            for field in fields
-            if not is_place(field)
+            field
+            for field, header in chosen
+            if not is_place(field) and chosen_name(header, self.end, [str(name)])
         ]

@@ -1,6 +1,15 @@
 """Results as words, plots, legends, layers and the report."""
 
-from .colours import FAILED_COLOUR, MARGIN_CLASSES, ON_DARK, PATH_COLOURS, VERMILION, ink_on, link_colour
+from .colours import (
+    FAILED_COLOUR,
+    MARGIN_CLASSES,
+    ON_DARK,
+    PATH_COLOURS,
+    VERMILION,
+    ink_on,
+    link_colour,
+    tower_colours,
+)
 from .customer_summary import tower_table, verdict_counts
 from .exports import (
     LAYER_SUFFIXES,
@@ -95,6 +104,7 @@ __all__ = [
     "require_matplotlib",
     "setting",
     "sweep_table",
+    "tower_colours",
     "tower_table",
     "verdict_counts",
     "write_kmz",

@@ -1,12 +1,16 @@
 """The colours of plots, KML and QGIS styles, all of which colour-blind readers can tell apart."""
 
+import colorsys
 import math
+from collections.abc import Sequence
 
 from ..planning.ranking import THIN_MARGIN_DB
 
 # From the palette of Okabe and Ito.
 BLUE, SKY, GREEN, ORANGE, VERMILION, PURPLE = "#0072b2", "#56b4e9", "#009e73", "#e69f00", "#d55e00", "#cc79a7"
 PATH_COLOURS = {"clear": BLUE, "partial": ORANGE, "obstructed": VERMILION}
+# Without vermilion, which says that something does not work.
+_OF_TOWERS = (BLUE, GREEN, PURPLE, "#f0e442", SKY, "#000000", ORANGE)
 FAILED_COLOUR = "#777777"
 # Each class of margin, from the best: the least margin in it, and its colour.
 MARGIN_CLASSES = {
@@ -27,6 +31,16 @@ def link_colour(path_type: str, margin_db: float | None) -> str:
     if margin_db is None:
         return PATH_COLOURS.get(path_type, FAILED_COLOUR)
     return next(colour for least_db, colour in MARGIN_CLASSES.values() if margin_db >= least_db)
+
+
+def tower_colours(names: Sequence[str]) -> dict[str, str]:
+    """One for each tower. Past the palette, the hues step by the golden angle and so stay apart."""
+    hues = (0.618 * step % 1 for step in range(len(names)))
+    more = (
+        "#" + "".join(f"{round(255 * part):02x}" for part in colorsys.hsv_to_rgb(hue, 0.7, 0.75))
+        for hue in hues
+    )
+    return dict(zip(names, [*_OF_TOWERS, *more], strict=False))
 
 
 def ink_on(colour: str) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 
 from qgis.core import QgsField
 
-from diffgeo.fields import FIELDS
+from diffgeo.fields import ALL_FIELDS
 from diffgeo.files import SHAPEFILE_TEXT_BYTES, cut_for_shapefile
 from diffgeo.inputs import QUANTITIES
 from diffgeo.links import Columns, plain
@@ -23,7 +23,7 @@ def _field(name: str, kind: type, alias: str, for_shapefile: bool) -> QgsField:
 
 def result_field(name: str, for_shapefile: bool = False) -> QgsField:
     """The field for one result, with its unit in its alias."""
-    each = FIELDS[name]
+    each = ALL_FIELDS[name]
     return _field(each.short if for_shapefile else name, each.kind, each.alias, for_shapefile)
 
 

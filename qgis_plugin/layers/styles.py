@@ -20,7 +20,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QFont, QFontMetrics
 
-from diffgeo import FIELDS
+from diffgeo.fields import ALL_FIELDS
 from diffgeo.inputs import result_columns
 from diffgeo.present import FAILED_COLOUR, MARGIN_CLASSES, PATH_COLOURS
 
@@ -38,7 +38,7 @@ def has_own_style(layer: QgsVectorLayer) -> bool:
 def show_fields(layer: QgsVectorLayer, fields: Iterable[QgsField]) -> None:
     """Give fields their aliases, and show results to two decimals; the stored values keep all theirs."""
     numeric_results = {
-        name for each in FIELDS.values() if each.kind is float for name in (each.name, each.short)
+        name for each in ALL_FIELDS.values() if each.kind is float for name in (each.name, each.short)
     }
     widths = {}
     for field in fields:
@@ -73,13 +73,13 @@ def label_with(layer: QgsVectorLayer, expression: str, along_line: bool = False)
     text.setBuffer(halo)
     labels.setFormat(text)
     labels.fieldName, labels.isExpression, labels.dist = expression, True, 1.0
+    labels.thinningSettings().setLimitNumberLabelsEnabled(True)
+    labels.thinningSettings().setMaximumNumberLabels(_MOST_LABELS)
     if along_line:
         labels.placement = LABEL_ALONG_LINE
         # Trying each label all along its line, against every other line, takes minutes for 5,000 links.
         labels.lineSettings().setAnchorType(QgsLabelLineSettings.AnchorType.Strict)
         labels.obstacleSettings().setIsObstacle(False)
-        labels.thinningSettings().setLimitNumberLabelsEnabled(True)
-        labels.thinningSettings().setMaximumNumberLabels(_MOST_LABELS)
         # In millimetres. Or a link that is shorter than its label would have none.
         labels.lineSettings().setOverrunDistance(20)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any, ClassVar
 
 from qgis.core import (
@@ -23,7 +23,7 @@ from qgis.core import (
     QgsProperty,
 )
 
-from diffgeo import DiffgeoError, DiffgeoWarning, FileError, LinkParameters
+from diffgeo import Dem, DiffgeoError, DiffgeoWarning, FileError, LinkParameters
 from diffgeo.files import Job
 from diffgeo.inputs import (
     INPUTS,
@@ -129,15 +129,15 @@ class Run:
             raise FileError("One of 'More DEM layers' cannot be read as a raster: check their paths.")
         return [each for each in (self.get("RasterLayer", "DEM"), *tiles) if each is not None]
 
-    def source(self) -> Any:
-        source = self.get("Source", "INPUT")
+    def source(self, name: str = "INPUT") -> Any:
+        source = self.get("Source", name)
         if source is None:
             raise FileError("The input layer cannot be read: check its path.")
         return source
 
-    def features(self) -> Features:
-        """All of INPUT; a broken geometry is that one feature's error."""
-        source = self.source()
+    def features(self, name: str = "INPUT") -> Features:
+        """All of an input; a broken geometry is that one feature's error."""
+        source = self.source(name)
         features = list(source.getFeatures(QgsFeatureRequest(), ANY_GEOMETRY))
         has_shapes = any(each.hasGeometry() for each in features)
         places = (
@@ -146,7 +146,9 @@ class Run:
             else None
         )
         # What was said of a layer in the dock holds here too.
-        chosen = self.algorithm.chosen_in_layer | parse_chosen(split_chosen(self.get("String", "COLUMNS")))
+        chosen = self.algorithm.chosen_in_layers[name] | parse_chosen(
+            split_chosen(self.get("String", "COLUMNS"))
+        )
         crs = self.get("Crs", "COLUMNS_CRS")
         return Features(features, source.fields().names(), places, (), chosen, crs.toWkt() or None)
 
@@ -294,6 +296,13 @@ class Algorithm(QgsProcessingAlgorithm):
                     advanced,
                 )
 
+    def add_columns(self) -> None:
+        label = "Columns, like tx_height_m=Mast A; eirp_w=P"
+        self.add(QgsProcessingParameterString("COLUMNS", label, optional=True), True)
+        self.add(
+            QgsProcessingParameterCrs("COLUMNS_CRS", "CRS of a table's coordinates", optional=True), True
+        )
+
     def add_terrain_and_radio(self) -> None:
         self.add(QgsProcessingParameterRasterLayer("DEM", "DEM", optional=True))
         self.add(
@@ -308,12 +317,9 @@ class Algorithm(QgsProcessingAlgorithm):
             QgsProcessingParameterEnum("Z_UNIT", "Height unit", list(HEIGHT_UNITS.values()), defaultValue=0),
             QgsProcessingParameterBoolean("SEA_LEVEL", "Sea at 0 m", False),
             QgsProcessingParameterRasterLayer("CLUTTER", "Clutter raster", optional=True),
-            QgsProcessingParameterString(
-                "COLUMNS", "Columns, like tx_height_m=Mast A; eirp_w=P", optional=True
-            ),
-            QgsProcessingParameterCrs("COLUMNS_CRS", "CRS of a table's coordinates", optional=True),
         ):
             self.add(parameter, advanced=True)
+        self.add_columns()
         self.add_number("CLUTTER_M", "Clutter (m), if there is no raster of it", 0, 0, 1000, True)
         self.add_number("MAX_VOID_M", "Longest void (m) to bridge", MAX_VOID_M, 0, 1e6, True)
         self.add_number("STEP_M", "Step (m); 0 is half a cell", 0, 0, 1e5, True)
@@ -322,6 +328,16 @@ class Algorithm(QgsProcessingAlgorithm):
         keep_thread_state()
         # Layers may be touched only here, on the interface thread.
         run = Run(self, parameters, context, feedback)
+        self.job, self.chosen_in_layers = Job(), {}
+        with _translated(), self.job.running(), _warnings_told(run):
+            for name in (each.name() for each in self.parameterDefinitions() if each.type() == "source"):
+                layer = note_source(run, name)
+                self.chosen_in_layers[name] = LinkLayer(layer).chosen if layer else {}
+            if self.parameterDefinition("DEM"):
+                self._prepare_terrain_and_radio(run)
+        return True
+
+    def _prepare_terrain_and_radio(self, run: Run) -> None:
         options = TerrainOptions(
             run.get("Boolean", "COPERNICUS"),
             run.choice("Z_UNIT", HEIGHT_UNITS),
@@ -329,28 +345,24 @@ class Algorithm(QgsProcessingAlgorithm):
             run.get("Double", "CLUTTER_M"),
             run.get("Double", "MAX_VOID_M"),
         )
-        self.job = Job()
-        with _translated(), self.job.running(), _warnings_told(run):
-            note_source(run)
-            self.params, self.step_m = run.link_parameters(), run.number("STEP_M") or None
-            layer = run.get("VectorLayer", "INPUT")
-            self.chosen_in_layer = LinkLayer(layer).chosen if layer else {}
-            folder, clutter = run.get("File", "DEM_FOLDER"), run.get("RasterLayer", "CLUTTER")
-            self._terrain = Terrain.of(run.dem_layers(), folder, options, clutter)
-        return True
+        self.params, self.step_m = run.link_parameters(), run.number("STEP_M") or None
+        folder, clutter = run.get("File", "DEM_FOLDER"), run.get("RasterLayer", "CLUTTER")
+        self._terrain = Terrain.of(run.dem_layers(), folder, options, clutter)
+
+    def _open_terrain(self, run: Run) -> Dem:
+        """Not on the interface thread, since a folder may hold thousands of tiles."""
+        with _warnings_told(run):
+            self.dem = self._terrain.open()
+        if self.dem.attribution:
+            run.feedback.pushInfo(self.dem.attribution)
+        return self.dem
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
         keep_thread_state()
-        run = Run(self, parameters, context, feedback)
-        with _translated(), self.job.running():
-            # Here and not on the interface thread, since a folder may hold thousands of tiles.
-            with _warnings_told(run):
-                self.dem = self._terrain.open()
-            if self.dem.attribution:
-                feedback.pushInfo(self.dem.attribution)
-            with self.dem:
-                check_outputs(run)
-                return self.compute(run)
+        run, has_terrain = Run(self, parameters, context, feedback), self.parameterDefinition("DEM")
+        with _translated(), self.job.running(), self._open_terrain(run) if has_terrain else nullcontext():
+            check_outputs(run)
+            return self.compute(run)
 
     def compute(self, run: Run) -> dict[str, Any]:
         raise NotImplementedError

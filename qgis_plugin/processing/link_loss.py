@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 from qgis.core import (
-    QgsField,
     QgsGeometry,
     QgsPointXY,
     QgsProcessingOutputNumber,
@@ -13,20 +12,15 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
 )
 
-from diffgeo import FIELDS
 from diffgeo.arrays import FloatArray
-from diffgeo.inputs import clashing, shapefile_inputs
 from diffgeo.links import Request, analyze_batch
 
 from ..compat import LINE_SOURCE, TABLE_SOURCE, WKB_LINE
-from ..layers.features import Features
 from ..layers.places import wgs84
-from ..layers.schema import result_field, result_rows
-from ..layers.styles import show_fields, style_links
+from ..layers.styles import style_links
 from ..tasks import progress_of
 from .base import Algorithm, Run
-
-_ERRORS_SHOWN = 10
+from .copies import Copy, own_columns, tell_failures
 
 
 def links_input() -> Any:
@@ -37,19 +31,6 @@ def links_input() -> Any:
 def _line(ends: FloatArray) -> QgsGeometry:
     points = [QgsPointXY(lon, lat) for lat, lon in ends.reshape(2, 2).tolist()]
     return QgsGeometry.fromPolylineXY(points) if np.isfinite(ends).all() else QgsGeometry()
-
-
-def _own_fields(run: Run, features: Features, short: bool) -> list[QgsField]:
-    taken = [each.short if short else each.name for each in FIELDS.values()]
-    renamed = clashing(features.table.own_names, taken, 10 if short else 255)
-    for old, new in renamed.items():
-        run.warn(f"The column '{old}' has the name of a result, so it is now '{new}'.")
-    if short:
-        renamed |= shapefile_inputs(features.table)
-    fields = [QgsField(each) for each in run.source().fields() if each.name() in features.table.own_names]
-    for field in fields:
-        field.setName(renamed.get(field.name(), field.name()))
-    return fields
 
 
 class LinkLoss(Algorithm):
@@ -77,11 +58,7 @@ class LinkLoss(Algorithm):
         self.addOutput(QgsProcessingOutputNumber("FAILED", "Number of links that failed"))
 
     def compute(self, run: Run) -> dict[str, Any]:
-        features, source, short = (
-            run.features(),
-            run.source(),
-            run.destination("OUTPUT").lower().endswith(".shp"),
-        )
+        features, source = run.features(), run.source()
         links = run.links(features, self.params)
         request = Request.for_links(
             self.params, links.radio, run.get("Boolean", "HEADLINE_ONLY"), links.methods
@@ -90,25 +67,12 @@ class LinkLoss(Algorithm):
             links, self.dem, request, step_m=self.step_m, progress=progress_of(run.feedback)
         )
         failed = [row for row, reason in enumerate(table["error"]) if reason]
-        for row in failed[:_ERRORS_SHOWN]:
-            run.warn(f"Link {row + 1}: {table['error'][row]}")
+        tell_failures(run, table, failed, "Link")
         run.feedback.pushInfo(f"Links: {len(links):,}, of which {len(failed):,} failed.")
 
-        results = [result_field(name, short) for name in request.names]
-        own = [features.names.index(name) for name in features.table.own_names]
-        shapes = (
-            (each.geometry() for each in features.features) if features.places else map(_line, links.ends)
-        )
-        values = (
-            [feature.attribute(index) for index in own] + row
-            for feature, row in zip(features.features, result_rows(table, request.names, short), strict=True)
-        )
-
-        def style(layer: Any) -> None:
-            show_fields(layer, results)
-            style_links(layer)
-
         layout = (source.wkbType(), source.sourceCrs()) if features.places else (WKB_LINE, wgs84())
-        fields = _own_fields(run, features, short) + results
-        output = run.write("OUTPUT", fields, *layout, zip(shapes, values, strict=True), style)
-        return {"OUTPUT": output, "FAILED": len(failed)}
+        shapes = (
+            [each.geometry() for each in features.features] if features.places else map(_line, links.ends)
+        )
+        copy = Copy(own_columns(source.fields(), features), features.table.chosen, *layout, list(shapes))
+        return {"OUTPUT": copy.write(run, "OUTPUT", table, style_links), "FAILED": len(failed)}

@@ -23,20 +23,21 @@ if TYPE_CHECKING:
 _DRAFTED = (".gpkg", ".shp", ".geojson", ".csv", ".kml", ".gpx", ".xlsx", ".ods", ".gml", ".fgb")
 
 
-def note_source(run: "Run") -> None:
-    """Note the input layer's file in the running job. It touches the layer, so it is for the main thread."""
-    given = run.parameters.get("INPUT")
+def note_source(run: "Run", name: str) -> Any:
+    """An input's layer, whose file is noted in the running job. It is for the main thread."""
+    given = run.parameters.get(name)
     # 'Selected features only' wraps the layer. A layer's own `source` is a method.
     wrapped = getattr(given, "source", None)
-    parameters = {"INPUT": wrapped if isinstance(wrapped, QgsProperty) else given}
-    layer = run.algorithm.parameterAsVectorLayer(parameters, "INPUT", run.context)
+    parameters = {name: wrapped if isinstance(wrapped, QgsProperty) else given}
+    layer = run.algorithm.parameterAsVectorLayer(parameters, name, run.context)
     if layer is None:
-        return
+        return None
     parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
     if path := parts.get("path"):
         # A file's only layer may go unnamed. The provider lists it as "number!!::!!name!!::!!…".
         listed = (each.split("!!::!!")[1] for each in layer.dataProvider().subLayers())
         note_input(Path(path), parts.get("layerName") or next(listed, None))
+    return layer
 
 
 def _place(run: "Run", name: str) -> tuple[Path, str | None] | None:

@@ -9,7 +9,9 @@ from ..resources import icon
 from ..settings import Settings
 from .coverage import Coverage
 from .link_loss import LinkLoss
+from .pairs import PairSites
 from .profiles import Profiles
+from .qualify import Qualify
 from .relay import Relay
 
 
@@ -50,5 +52,5 @@ class Provider(QgsProcessingProvider):
         return [("GTiff", extension) for extension in self.supportedOutputRasterLayerExtensions()]
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (LinkLoss, Profiles, Coverage, Relay):
+        for algorithm in (LinkLoss, Profiles, Coverage, Relay, Qualify, PairSites):
             self.addAlgorithm(algorithm())

@@ -118,3 +118,14 @@ def test_it_is_an_error_if_every_customer_fails(tmp_path):
     customers = tmp_path / "customers.csv"
     customers.write_text("lat,lon\n36.45,-84.28\n")
     assert "leaves the DEM" in qualify("-o", tmp_path / "out.csv", to=customers, status=1).stderr
+
+
+def test_a_header_that_both_tables_have_counts_at_the_end_that_gives_it(tmp_path):
+    towers, customers, links = (tmp_path / f"{name}.csv" for name in ("towers", "customers", "links"))
+    towers.write_text("lat,lon,Kanal,P,Dach\n36.365,-84.1633,5.8,1,30\n")
+    customers.write_text("lat,lon,Kanal,P,Dach\n36.33,-84.17,2.4,0.1,6\n")
+    said = "--column frequency_ghz=Kanal --column power_w=P --column height_m=Dach"
+    qualify("-o", tmp_path / "out.csv", "--links", links, *said.split(), towers=towers, to=customers)
+    (link,) = rows(links)
+    used = ("frequency_mhz", "tx_power_dbm", "tx_height_m", "rx_height_m")
+    assert [float(link[f"used_{name}"]) for name in used] == [5800, 30, 30, 6]

@@ -8,7 +8,7 @@ import pytest
 from diffgeo import FIELDS
 
 from ..cli.running import run
-from ..support import SAMPLE_DEM, SAMPLE_LINKS, read_raster
+from ..support import SAMPLE_CUSTOMERS, SAMPLE_DEM, SAMPLE_LINKS, SAMPLE_TOWERS, read_raster
 from .installations import HERE, Installation
 
 
@@ -63,6 +63,20 @@ def test_core_on_the_packages_that_qgis_has(qgis):
         "tests/propagation/test_papers.py",
     ]
     assert_passed(qgis.run("python3", "-m", "pytest", *qgis.pytest_arguments(*suites)))
+
+
+def test_qgis_process_qualifies_as_the_command_line_does(qgis):
+    ours, links, theirs = (qgis.folder / f"{name}.gpkg" for name in ("served", "drops", "by_command"))
+    finished = qgis.process(
+        *("run", "diffgeo:qualify", "--", f"INPUT={SAMPLE_TOWERS}", f"TARGETS={SAMPLE_CUSTOMERS}"),
+        *("WITHIN_M=12000", f"DEM={SAMPLE_DEM}", "RX_FEEDER_LOSS_DB=2", f"OUTPUT={ours}", f"LINKS={links}"),
+    )
+    assert finished.returncode == 0, finished.stdout + finished.stderr
+    sites = SAMPLE_TOWERS, "--to", SAMPLE_CUSTOMERS, "--within", "12km"
+    run("qualify", *sites, "--dem", SAMPLE_DEM, "--rx-feeder-loss", 2, "-o", theirs)
+    tables = (geopandas.read_file(each).loc[:, "best_site":] for each in (ours, theirs))
+    pd.testing.assert_frame_equal(*tables)
+    assert len(assert_equal_to_command_line(links)) == 28
 
 
 def test_qgis_process_computes_the_links_that_it_can(qgis):

@@ -1,0 +1,100 @@
+"""Outputs that hold a user's own columns, with results beside them."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from qgis.core import QgsField
+
+from diffgeo.inputs import UserTable, clashing, is_of_customers, reserved_fields, shapefile_inputs
+from diffgeo.links import Columns
+
+from ..compat import from_qt
+from ..layers.features import Features
+from ..layers.link_layer import LinkLayer
+from ..layers.schema import result_field, result_rows
+from ..layers.styles import show_fields
+from .base import Run
+
+_ERRORS_SHOWN = 10
+
+
+class OwnColumn(NamedTuple):
+    """A field, and each row's value as QGIS holds it."""
+
+    field: QgsField
+    values: list[Any]
+
+
+def own_columns(fields: Any, features: Features) -> dict[str, OwnColumn]:
+    """All of a layer's columns but the results of an earlier run."""
+    return {
+        field.name(): OwnColumn(field, [each.attribute(index) for each in features.features])
+        for index, field in enumerate(fields)
+        if field.name() in features.table.own_names
+    }
+
+
+def tell_failures(run: Run, results: Columns, rows: list[int], noun: str) -> None:
+    """Why the first few of these rows failed."""
+    for row in rows[:_ERRORS_SHOWN]:
+        run.warn(f"{noun} {row + 1}: {results['error'][row]}")
+
+
+@dataclass
+class Copy:
+    """Features to write. `chosen` is the user's word on what the columns are."""
+
+    columns: dict[str, OwnColumn]
+    chosen: Mapping[str, str]
+    wkb_type: Any
+    crs: Any
+    shapes: list[Any]
+
+    def write(
+        self, run: Run, name: str, results: Columns, style: Callable[[Any], None] | None = None
+    ) -> str | None:
+        """Fill an output; None if the user left it out."""
+        short = run.destination(name).lower().endswith(".shp")
+        renamed = self._renamed(run, results, short)
+        own = [QgsField(each.field) for each in self.columns.values()]
+        for field, column in zip(own, self.columns, strict=True):
+            field.setName(renamed.get(column, column))
+        added = [result_field(each, short) for each in results]
+        of_results: Iterable[list[Any]] = (
+            result_rows(results, results, short) if results else [[]] * len(self.shapes)
+        )
+        rows = (
+            (shape, [each.values[row] for each in self.columns.values()] + values)
+            for row, (shape, values) in enumerate(zip(self.shapes, of_results, strict=True))
+        )
+
+        def finish(layer: Any) -> None:
+            show_fields(layer, added)
+            self._keep_chosen(layer, renamed)
+            if style:
+                style(layer)
+
+        return run.write(name, own + added, self.wkb_type, self.crs, rows, finish)
+
+    def _renamed(self, run: Run, results: Columns, short: bool) -> dict[str, str]:
+        names = list(self.columns)
+        taken = [each.short if short else each.name for each in reserved_fields(results).values()]
+        renamed = clashing(names, taken, 10 if short else 255)
+        for old, new in renamed.items():
+            run.warn(f"The column '{old}' has the name of a result, so it is now '{new}'.")
+        if short:
+            table = UserTable(names, len(self.shapes), self._cells, chosen=self.chosen)
+            renamed |= shapefile_inputs(table, "rx" if is_of_customers(list(results)) else "")
+        return renamed
+
+    def _cells(self, name: str) -> list[Any]:
+        return list(map(from_qt, self.columns[name].values))
+
+    def _keep_chosen(self, layer: Any, renamed: Mapping[str, str]) -> None:
+        """So that the dock reads the copy as this run did."""
+        headers = {field: renamed.get(header, header) for field, header in self.chosen.items()}
+        names = layer.fields().names()
+        pairs = [f"{field}={header}" for field, header in headers.items() if not header or header in names]
+        if pairs:
+            LinkLayer(layer).choose_columns("\n".join(pairs))
