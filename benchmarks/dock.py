@@ -1,21 +1,52 @@
-"""The dock's live update in the real window, beside Matplotlib: `python -m benchmarks.dock`."""
+"""The dock in the real window: `python -m benchmarks.dock`. Each `measure_…` runs inside QGIS."""
 
+import json
 import os
 import statistics
 import tempfile
 import time
+from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
 from .common import best_of, machine, table
 
+_LINKS = 5000
+_HEADERS = {
+    "live": ("Path (km)", "Median (ms)", "95th percentile (ms)", "Times as fast as Matplotlib"),
+    "buttons": ("Action", "Until done (s)", "Longest stall (ms)"),
+    "drawing": ("Links", "Styled and labelled (s)", "Plain lines (s)", "Times as long"),
+}
 
-def measure() -> None:
-    """Runs inside QGIS: from a mouse move to the repainted window, on paths of about 30 km."""
+
+def _record(name: str, *row: object) -> None:
+    with Path(os.environ["DIFFGEO_OUT"], "rows.jsonl").open("a") as file:
+        print(json.dumps([name, *row]), file=file)
+
+
+def _record_stall(title: str, action: Callable[[], object]) -> None:
+    """The longest time for which the window takes no event, while an action runs to its end."""
+    from qgis.PyQt.QtCore import QTimer
+
+    beats = [time.perf_counter()]
+    timer = QTimer(interval=5, timeout=lambda: beats.append(time.perf_counter()))
+    timer.start()
+    action()
+    timer.stop()
+    beats.append(time.perf_counter())
+    stall_s = max(later - earlier for earlier, later in pairwise(beats))
+    _record("buttons", title, f"{beats[-1] - beats[0]:.1f}", f"{1000 * stall_s:.0f}")
+
+
+def measure_live() -> None:
+    """From a mouse move to the repainted window, on paths of about 30 km."""
     from qgis.PyQt.QtWidgets import QApplication
 
     from diffgeo.present.plots.canvas import png_bytes
     from diffgeo.present.plots.link_figures import link_figure
-    from tests.qgis_plugin.desktop.user import OUT, User, canvas
+    from tests.qgis_plugin.desktop.user import User, canvas
 
     user, times_ms = User(), []
     user.load_sample()
@@ -36,26 +67,85 @@ def measure() -> None:
         statistics.median(times_ms),
     )
     figures = result.distance_m / 1000, median_ms, sorted(times_ms)[56], peer_ms / median_ms
-    (OUT / "row.txt").write_text(" ".join(f"{each:.0f}" for each in figures))
+    _record("live", *(f"{each:.0f}" for each in figures))
+    user.close_project()
+
+
+def measure_buttons(tmp_path: Path) -> None:
+    """On a path of 30 km, and a folder of 1,000 tiles."""
+    from osgeo import gdal
+    from qgis.PyQt.QtWidgets import QDialog
+
+    from tests.qgis_plugin.desktop.user import SAMPLE_DEM, User
+
+    user = User()
+    user.load_sample()
+    user.draw((36.18, -84.39), (36.36, -84.16))
+    user.look("start")
+    for command in ("masts", "trade_off", "sweep_frequency", "sweep_heights", "relay", "coverage"):
+        _record_stall(user.dock.commands[command].text(), partial(user.press, command))
+        for window in user.dock.findChildren(QDialog):
+            window.close()
+    _record_stall("The full-wave field", partial(user.choose, "method", "full-wave"))
+    for kind, ending in (("report", "html"), ("plot", "png"), ("profile", "csv")):
+        _record_stall(
+            f"A full-wave {kind}", partial(user.press, f"export_{kind}", tmp_path / f"link.{ending}")
+        )
+    user.push(user.dock.scope.show_defaults)
+
+    (tiles := tmp_path / "tiles").mkdir()
+    for index in range(1000):
+        window = [10 * (index % 40), 10 * (index // 40), 10, 10]
+        gdal.Translate(str(tiles / f"{index}.tif"), str(SAMPLE_DEM), srcWin=window)
+    session = user.plugin.session
+    _record_stall("A folder of 1,000 tiles", lambda: (session.update(dem_folder=str(tiles)), user.wait()))
+    user.close_project()
+
+
+def measure_drawing() -> None:
+    """Random links with a budget, as Processing leaves them, beside the same lines with no style."""
+    import numpy as np
+    import processing
+    from qgis.core import QgsMapRendererSequentialJob
+
+    from tests.qgis_plugin.desktop.user import SAMPLE_DEM, User, canvas, own_layer, project
+
+    def drawing_s(layer: object) -> float:
+        settings = canvas.mapSettings()
+        settings.setLayers([layer])
+        job = QgsMapRendererSequentialJob(settings)
+        return best_of(3, lambda: (job.start(), job.waitForFinished()))
+
+    user = User()
+    user.load_sample()
+    ends = np.random.default_rng(0).uniform((36.18, -84.39), (36.43, -84.1), (_LINKS, 2, 2))
+    plain = own_layer([], [(each,) for each in ends.tolist()])
+    given = {"INPUT": plain, "DEM": str(SAMPLE_DEM), "FREQUENCY_MHZ": 900, "OUTPUT": "TEMPORARY_OUTPUT"}
+    made = processing.runAndLoadResults(
+        "diffgeo:linkloss", given | {"TX_POWER_DBM": 50, "SENSITIVITY_DBM": -110}
+    )
+    user.look("many_links")
+    styled_s, plain_s = drawing_s(project.mapLayer(made["OUTPUT"])), drawing_s(plain)
+    _record("drawing", f"{_LINKS:,}", f"{styled_s:.2f}", f"{plain_s:.2f}", f"{styled_s / plain_s:.1f}")
     user.close_project()
 
 
 def main() -> None:
     from tests.qgis_plugin.installations import Installation
 
-    rows = []
+    rows = defaultdict(list)
     for where in ("system", *["chroot"] * ("DIFFGEO_QGIS_CHROOT" in os.environ)):
         with tempfile.TemporaryDirectory() as folder:
             qgis = Installation(where, Path(folder))
-            finished = qgis.desktop("-o", "python_functions=measure", __file__)
+            finished = qgis.desktop("-o", "python_functions=measure_", __file__)
             if finished.returncode:
                 raise SystemExit(finished.stdout + finished.stderr)
             version = qgis.run(
                 "python3", "-c", "from qgis.core import Qgis; print(Qgis.QGIS_VERSION[:4])"
             ).stdout
-            rows.append((version.strip(), *Path(folder, "out/row.txt").read_text().split()))
-    header = "QGIS", "Path (km)", "Median (ms)", "95th percentile (ms)", "Times as fast as Matplotlib"
-    print(machine(), table(header, rows), sep="\n\n")
+            for name, *row in map(json.loads, Path(folder, "out/rows.jsonl").read_text().splitlines()):
+                rows[name].append((version.strip(), *row))
+    print(machine(), *(table(("QGIS", *_HEADERS[name]), each) for name, each in rows.items()), sep="\n\n")
 
 
 if __name__ == "__main__":
