@@ -22,6 +22,8 @@ from .result_page import ResultPage
 from .result_panel import ResultPanel
 from .shown_link import ShownLink, stored_link
 
+# A profile with more would hold up the window.
+_QUICK_SAMPLES = 50_000
 _NO_DEM = (
     "diffgeo needs terrain.\n\nAdd a raster of elevations to the project and choose it as the DEM, "
     "press + beside it for a folder of tiles, or tick Copernicus GLO-30 on the Terrain tab."
@@ -206,6 +208,8 @@ class LinkController(QObject):
             self._show_message(
                 "Click to download the terrain here." if self._is_live else "Fetching Copernicus terrain…"
             )
+        elif dem.step_counts(routes, step_m)[0] > _QUICK_SAMPLES:
+            self._show_message("Click to work out this path." if self._is_live else "Working out the path…")
         elif params.is_slow:
             method = DEFAULT_METHOD if params.method in SLOW_METHODS else params.method
             quick = analyze(

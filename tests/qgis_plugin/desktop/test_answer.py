@@ -123,3 +123,13 @@ def test_the_plot_zooms_about_the_cursor_and_pans(user):
     scroll(plot, at, 3)
     user.draw(TX, ELSEWHERE)
     assert not plot.is_zoomed
+
+
+def test_a_path_of_very_many_samples_waits_for_the_click(user):
+    user.enter(step_m="10 cm")
+    user.press("draw")
+    user.click(TX)
+    user.move(ELSEWHERE)
+    assert "Click to work out" in user.reads
+    user.click(ELSEWHERE)
+    assert f"costs {user.link['loss_db']:.1f} dB" in user.reads
