@@ -44,9 +44,14 @@ def given_inputs(params: LinkParameters) -> dict[str, str]:
     return {name: text for name, text in settings_of(params).items() if text}
 
 
+def is_left_unset(inputs: Mapping[str, str], name: str) -> bool:
+    """Whether, by what a run read, neither a column nor an option gave an input."""
+    return name not in inputs or (inputs[name].endswith(_BY_DEFAULT) and ";" not in inputs[name])
+
+
 def input_lines(inputs: Mapping[str, str]) -> Iterable[str]:
     """A line for each input that was given, and one for all the defaults."""
-    defaults = {name: text for name, text in inputs.items() if text.endswith(_BY_DEFAULT) and ";" not in text}
+    defaults = {name: text for name, text in inputs.items() if is_left_unset(inputs, name)}
     yield from (f"{label_of(name)}: {text}" for name, text in inputs.items() if name not in defaults)
     if defaults:
         values = (f"{label_of(name)} {text.removesuffix(_BY_DEFAULT)}" for name, text in defaults.items())

@@ -12,7 +12,8 @@ import numpy as np
 from ..errors import FileError
 from ..inputs.cells import reader_of
 from ..inputs.chosen import chosen_for, chosen_name
-from ..inputs.headers import PLACES, read_header
+from ..inputs.headers import PLACES, Header, read_header
+from ..inputs.parameters import PER_LINK
 from ..inputs.places import read_positions
 from ..inputs.transmitters import left_out, numbered
 from ..inputs.user_table import UserTable
@@ -39,10 +40,14 @@ def _at_end(chosen: Mapping[str, str], end: str) -> dict[str, str]:
 
 
 class Sites:
-    """A table of points that all stand at `end`. Messages call each of them `noun`."""
+    """A table of points that all stand at `end`. Messages call each of them `noun`.
 
-    def __init__(self, table: UserTable, end: str, noun: str) -> None:
+    With `is_party`, they are known to be what usually stands there: towers that send, or customers.
+    """
+
+    def __init__(self, table: UserTable, end: str, noun: str, is_party: bool = False) -> None:
         self.end, self.noun, self.all_chosen = end, noun, table.chosen
+        self._is_party = is_party
         chosen = chosen_for(table.chosen, end, table.own_names)
         self._chosen_name = chosen.pop("name", None)
         self.table = replace(table, chosen=_at_end(chosen, end))
@@ -103,14 +108,31 @@ class Sites:
         """Warnings of the sites that have no position."""
         return left_out([(self.title(row), reason) for row, reason in sorted(self.found.errors.items())])
 
+    def _header(self, name: Any) -> Header:
+        return self._cut_headers.get(name) or read_header(str(name))
+
     def paired_name(self, name: Any) -> str:
-        """With the end before it, unless it says that already or is the whole link's."""
-        header = self._cut_headers.get(name) or read_header(str(name))
+        """With the end before it, unless it says that already or is the whole link's.
+
+        A tower's `CPE gain` stays too, since a prefix would make it the tower's own.
+        """
+        header = self._header(name)
         is_input = header.is_understood and header.quantity not in (*PLACES, "name")
-        as_is = is_input and (
-            header.role == self.end or (header.quantity in _OF_THE_LINK[self.end] and not header.role)
-        )
+        is_of_other_party = self._is_party and header.party not in ("", self.end)
+        is_for_link = header.quantity in _OF_THE_LINK[self.end] or is_of_other_party
+        as_is = is_input and (header.role == self.end or (is_for_link and not header.role))
         return name if as_is or str(name).lower().startswith(f"{self.end}_") else f"{self.end}_{name}"
+
+    def input_of_other_end(self, name: Any) -> str | None:
+        """What a column could be to the link's other end, as a tower's `sensitivity_dbm` could."""
+        header = self._header(name)
+        rows = [row for row in PER_LINK.values() if row.quantity == header.quantity and not row.instead_of]
+        others = [
+            row
+            for row in rows
+            if row.end not in ("", self.end) and (header.role == row.end or len(rows) == 1)
+        ]
+        return others[0].name if others and header.is_understood else None
 
     def fields_chosen_as(self, name: Any) -> list[str]:
         """What the user said that this column is, as fields of a link."""

@@ -11,7 +11,8 @@ from ..arrays import IntArray
 from ..errors import FileError
 from ..fields import WARNING_SEPARATOR
 from ..inputs.link_table import Links, links_in
-from ..inputs.parameters import LinkParameters
+from ..inputs.parameters import INPUTS, LinkParameters
+from ..inputs.sources import is_left_unset
 from ..inputs.stored_inputs import option_columns
 from ..inputs.user_table import Findings, UserTable, listed
 from ..links.batch import analyze_batch, null_columns
@@ -67,7 +68,8 @@ def qualify_tables(
     for table, noun in ((towers, "towers"), (customers, "customers")):
         if not table.count:
             raise FileError(f"The layer of {noun} is empty: add some.")
-    pairs = Pairs.within(Sites(towers, "tx", "Tower"), Sites(customers, "rx", "Customer"), within_m)
+    tx, rx = Sites(towers, "tx", "Tower", is_party=True), Sites(customers, "rx", "Customer", is_party=True)
+    pairs = Pairs.within(tx, rx, within_m)
     links = links_in(pairs.table(), params)
     request = Request.for_links(params, links.radio, headline_only=True)
     analyze = partial(analyze_batch, dem=dem, step_m=step_m, workers=workers, client=client)
@@ -84,6 +86,7 @@ def qualify_tables(
         errors=dict(pairs.rx.found.errors), doubts=[*pairs.tx.found.doubts, *pairs.tx.left_out()]
     )
     _note_positions(found, pairs.rx)
+    _note_misplaced(found, pairs, links)
     _note_failures(found, pairs, tried, ranking)
     _note_missing_powers(found, pairs, links, ranking)
     out_of_reach = np.setdiff1d(pairs.rx.rows, pairs.rx_rows)
@@ -166,6 +169,18 @@ def _some_of(names: list[str]) -> str:
 def _note_positions(found: Findings, customers: Sites) -> None:
     found.row_warnings |= customers.found.row_warnings
     found.doubts += customers.found.doubts
+
+
+def _note_misplaced(found: Findings, pairs: Pairs, links: Links) -> None:
+    """A tower's sensitivity may be its own or its customers', so it is read only if the user says."""
+    for paired, (sites, column) in pairs.columns.items():
+        name = sites.input_of_other_end(column)
+        if name and is_left_unset(links.found.inputs, name):
+            found.doubt(
+                np.unique(pairs.rx_rows),
+                f"The {sites.noun.lower()}s' column '{column}' is not read, and nothing gives the "
+                f'{INPUTS[name].label}. If that is what it holds, say so with --column {name}="{paired}".',
+            )
 
 
 def _note_failures(found: Findings, pairs: Pairs, tried: Columns, ranking: Ranking) -> None:

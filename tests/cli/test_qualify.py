@@ -129,3 +129,17 @@ def test_a_header_that_both_tables_have_counts_at_the_end_that_gives_it(tmp_path
     (link,) = rows(links)
     used = ("frequency_mhz", "tx_power_dbm", "tx_height_m", "rx_height_m")
     assert [float(link[f"used_{name}"]) for name in used] == [5800, 30, 30, 6]
+
+
+def test_what_a_tower_says_of_the_other_end(tmp_path):
+    towers, customers, out = (tmp_path / f"{name}.csv" for name in ("towers", "customers", "out"))
+    towers.write_text(
+        "lat,lon,frequency_mhz,eirp_dbm,CPE gain (dBi),Sens (dBm)\n36.365,-84.1633,5800,36,23,-78\n"
+    )
+    customers.write_text("lat,lon\n36.33,-84.17\n")
+    said = 'sensitivity_dbm="tx_Sens (dBm)"'
+    assert f"--column {said}" in qualify("-o", out, towers=towers, to=customers).stderr
+    assert not qualify("-o", out, "--sensitivity", -90, towers=towers, to=customers).stderr
+    assert not qualify("-o", out, "--column", said, towers=towers, to=customers).stderr
+    (customer,) = rows(out)
+    assert float(customer["margin_db"]) == pytest.approx(36 + 23 + 78 - float(customer["total_loss_db"]))

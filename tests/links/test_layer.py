@@ -194,3 +194,9 @@ def test_pairs_within_one_layer_come_once(dem):
     table = analyze_links(diffgeo.pair_links(sites, None, 3000), dem, PARAMS)
     assert (table.tx_name + table.rx_name).tolist() == ["ab", "ac", "bc"]
     assert (table.used_tx_height_m.tolist(), table.used_rx_height_m.tolist()) == ([10, 10, 20], [20, 30, 30])
+
+
+def test_a_backhaul_has_an_access_point_at_both_ends(dem):
+    sites = pd.DataFrame({"lat": [36.3, 36.31], "lon": -84.3, "AP height (m)": [15, 25]})
+    table = analyze_links(diffgeo.pair_links(sites, None, 3000), dem, PARAMS)
+    assert (table.used_tx_height_m.item(), table.used_rx_height_m.item()) == (15, 25)
