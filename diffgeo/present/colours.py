@@ -34,8 +34,8 @@ def link_colour(path_type: str, margin_db: float | None) -> str:
 
 
 def tower_colours(names: Sequence[str]) -> dict[str, str]:
-    """One for each tower. Past the palette, the hues step by the golden angle and so stay apart."""
-    hues = (0.618 * step % 1 for step in range(len(names)))
+    """One for each tower. Past the palette, the hues step by the golden ratio, and leave out the reds."""
+    hues = (0.17 + 0.73 * (0.618 * step % 1) for step in range(len(names)))
     more = (
         "#" + "".join(f"{round(255 * part):02x}" for part in colorsys.hsv_to_rgb(hue, 0.7, 0.75))
         for hue in hues

@@ -17,6 +17,8 @@ from .styles import label_with
 
 # By margin, and by path type where there is none.
 _GOOD, _THIN, _BAD = ("served", "clear"), ("marginal", "partial"), ("unserved", "obstructed")
+# More markers than this would hide each other and the map at their full size.
+_MANY = 500
 
 
 def _marker(
@@ -24,6 +26,14 @@ def _marker(
 ) -> QgsMarkerSymbol:
     look = {"name": shape, "color": fill, "size": size, "outline_color": outline, "outline_width": width}
     return QgsMarkerSymbol.createSimple({name: str(value) for name, value in look.items()})
+
+
+def _halved(category: QgsRendererCategory) -> QgsRendererCategory:
+    symbol = category.symbol().clone()
+    marker = symbol.symbolLayer(0)
+    marker.setSize(marker.size() / 2)
+    marker.setStrokeWidth(marker.strokeWidth() / 2)
+    return QgsRendererCategory(category.value(), symbol, category.label())
 
 
 def _listed(texts: tuple[str, ...]) -> str:
@@ -60,6 +70,8 @@ def style_customers(layer: QgsVectorLayer) -> None:
         for name, symbol in others.items()
         if name in verdicts
     ]
+    if layer.featureCount() > _MANY:
+        categories = list(map(_halved, categories))
     classes = f"if({verdict} IN ({_listed(_GOOD)}), 'tower ' || {tower}, {verdict})"
     layer.setRenderer(QgsCategorizedSymbolRenderer(classes, categories))
     needs = f"if({columns['path_type']} = 'clear', NULL, 'needs ' || ceil({mast}) || ' m')"

@@ -8,7 +8,7 @@ from distributed import Client, LocalCluster
 import diffgeo
 
 from ..cli.running import run
-from ..support import SAMPLE_DEM, SAMPLE_LINKS, read_raster, rows
+from ..support import SAMPLE_CUSTOMERS, SAMPLE_DEM, SAMPLE_LINKS, SAMPLE_TOWERS, read_raster, rows
 from .test_layer import PARAMS, random_ends
 
 
@@ -36,9 +36,13 @@ def test_results_are_equal_also_with_a_worker_killed_midway(dem, client):
     assert not killed[0].is_alive()
 
 
-def test_the_command_takes_a_scheduler(client, tmp_path):
+@pytest.mark.parametrize(
+    "command",
+    [("links", SAMPLE_LINKS), ("qualify", SAMPLE_TOWERS, "--to", SAMPLE_CUSTOMERS, "--within", "12km")],
+)
+def test_the_command_takes_a_scheduler(client, tmp_path, command):
     for name, more in (("here", []), ("there", ["--scheduler", client.scheduler.address])):
-        run("links", SAMPLE_LINKS, "--dem", SAMPLE_DEM, "-o", tmp_path / f"{name}.csv", *more)
+        run(*command, "--dem", SAMPLE_DEM, "-o", tmp_path / f"{name}.csv", *more)
     assert rows(tmp_path / "there.csv") == rows(tmp_path / "here.csv")
     assert client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks) > 0
 

@@ -113,6 +113,17 @@ def test_running_again_replaces_the_results(user, tmp_path, suffix):
         assert [each[name] for each in again] == pytest.approx([each[name] for each in direct])
 
 
+def test_many_customers_get_smaller_markers(user):
+    def sizes(count):
+        homes = sites(features=[([(36.33 + row / 1e5, -84.17)], "", 6) for row in range(count)])
+        layer = project.mapLayer(
+            processing.runAndLoadResults("diffgeo:qualify", SAMPLE | {"TARGETS": homes})["OUTPUT"]
+        )
+        return [symbol.size() for symbol in layer.renderer().symbols(QgsRenderContext())]
+
+    assert max(sizes(600)) < min(sizes(6))
+
+
 def test_own_layers_columns_and_bad_rows(user):
     towers = sites("Hauteur", IN_A_ROW[:1])
     homes = [([(36.31, -84.16)], "near", 6), ([(36.31, -84.16)], "sunk", -6), ([(37.5, -84.16)], "far", 6)]
