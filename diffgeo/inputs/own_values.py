@@ -75,7 +75,7 @@ def read_parameters(
         told.setdefault("dem_error_m", "")
     _tell_sources(reader, told, origins, lacking)
     doubt_unread(reader, params, radio, lacking)
-    if earlier is None:
+    if earlier != "first":
         _doubt_changes(reader, columns, own)
     return radio, settings
 

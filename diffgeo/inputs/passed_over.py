@@ -47,8 +47,8 @@ def _doubt_stand_ins(
     # A gain or a sensitivity shows that a budget is wanted.
     budget = (name for name in lacking if INPUTS[name].group == "budget")
     wants_power = any(params.is_given(name) or not lacking[name].all() for name in budget)
-    concerns: dict[tuple[Column, ...], list[str]] = {}
-    rows_of: dict[tuple[Column, ...], set[int]] = {}
+    # By quantity, so that both ends share a warning: for each input, the columns and their rows.
+    concerns: dict[str, dict[str, dict[Column, BoolArray]]] = {}
     for name, without in lacking.items():
         row = INPUTS[name]
         rows = without & has_power if row.group == "budget" and row.quantity != "power" else without
@@ -64,18 +64,22 @@ def _doubt_stand_ins(
             if _resembles(each, row) or (by_default and _could_be(each, row))
         )
         if filled := _numbers_in(reader, suspects, rows, row):
-            concerns.setdefault(tuple(filled), []).append(name)
-            rows_of.setdefault(tuple(filled), set()).update(_rows_of(filled))
-    for columns, names in concerns.items():
-        used = listed(
-            f"the {INPUTS[name].label} is {setting_of(params, name) or 'not set'}" for name in names
-        )
-        likeliest = sorted(columns, key=lambda each: not _resembles(each, INPUTS[names[0]]))
-        reader.found.doubt(
-            sorted(rows_of[columns]),
-            f"Nothing read {_columns(likeliest)}, while {used}. {_way_out(names[0], likeliest)}",
-        )
-    return {column for columns in concerns for column in columns}
+            concerns.setdefault(row.quantity, {})[name] = filled
+    return {column for inputs in concerns.values() for column in _tell(reader, params, inputs)}
+
+
+def _tell(
+    reader: Reader, params: LinkParameters, inputs: Mapping[str, Mapping[Column, BoolArray]]
+) -> list[Column]:
+    """Warn of the columns that could be these inputs, the likeliest first; and give them."""
+    columns = list(dict.fromkeys(column for filled in inputs.values() for column in filled))
+    columns.sort(key=lambda column: not any(_resembles(column, INPUTS[name]) for name in inputs))
+    used = listed(f"the {INPUTS[name].label} is {setting_of(params, name) or 'not set'}" for name in inputs)
+    reader.found.doubt(
+        sorted({row for filled in inputs.values() for row in _rows_of(filled)}),
+        f"Nothing read {_columns(columns)}, while {used}. {_way_out(list(inputs), columns)}",
+    )
+    return columns
 
 
 def _doubt_other_heights(reader: Reader, name: str, rows: BoolArray) -> None:
@@ -156,18 +160,19 @@ def _columns(columns: Iterable[Column]) -> str:
     return f"the {'column' if len(names) == 1 else 'columns'} {quoted(names[:_MOST_NAMED])}{more}"
 
 
-def _way_out(name: str, columns: list[Column]) -> str:
+def _way_out(names: list[str], columns: list[Column]) -> str:
     """Users follow this to the letter, so it names a column only where its end and unit are plain."""
-    row = INPUTS[name]
-
-    def is_plain(column: Column) -> bool:
-        header = column.header
-        has_other_unit = header.unknown_notes or any(map(is_unit, header.unknown))
-        is_of_the_end = column.end == row.end or not row.end or (row.quantity == "power" and not header.side)
-        return _resembles(column, row) and is_of_the_end and not has_other_unit and header.datum != "sea"
-
-    plain = list(filter(is_plain, columns))
-    if len(plain) == 1:
-        return f"If that is what it holds, say so with {pointer(name, plain[0])}."
+    plain = {name: [each for each in columns if _is_plainly(each, INPUTS[name])] for name in names}
+    if all(len(each) == 1 for each in plain.values()):
+        options = " ".join(pointer(name, each[0]) for name, each in plain.items())
+        return f"If that is what {'it holds' if len(names) == 1 else 'they hold'}, say so with {options}."
+    name = names[0]
     amsl = f", or {name.replace('_m', '_amsl_m')} for one above sea level" if name in _MASTS else ""
     return f'To read one, name it with its end and unit, like --column {field_label(name)}="HEADER"{amsl}.'
+
+
+def _is_plainly(column: Column, row: Input) -> bool:
+    header = column.header
+    has_other_unit = header.unknown_notes or any(map(is_unit, header.unknown))
+    is_of_the_end = column.end == row.end or not row.end or (row.quantity == "power" and not header.side)
+    return _resembles(column, row) and is_of_the_end and not has_other_unit and header.datum != "sea"

@@ -57,9 +57,23 @@ class Sites:
         self._cut_headers = {each.name: each.header for each in reader.layout.fields.values() if each.is_cut}
         # Those that have a position.
         self.rows = np.flatnonzero(~np.isnan(self.positions[:, 0]))
+        if not is_party:
+            self._doubt_parties()
         if self.found.errors and not len(self.rows):
             row = min(self.found.errors)
             raise FileError(f"{self.title(row)}: {self.found.errors[row]}")
+
+    def _doubt_parties(self) -> None:
+        """Among transmitters, `CPE gain` may be their own, or that of their customers."""
+        for header in map(read_header, self.table.own_names):
+            is_input = header.is_understood and header.quantity not in (*PLACES, "name")
+            is_chosen = bool(self.fields_chosen_as(header.text))
+            if is_input and header.party not in ("", self.end) and not header.role and not is_chosen:
+                self.found.doubt(
+                    self.rows,
+                    f"The column '{header.text}' was taken as the {self.noun.lower()}'s own. If it is about "
+                    "the other end, move it to that table.",
+                )
 
     def __len__(self) -> int:
         return self.table.count

@@ -301,3 +301,9 @@ def test_a_unit_in_a_cells_format_counts(tmp_path):
 def test_a_chosen_mast_that_is_tall_is_doubted_until_its_datum_is_said():
     assert '--column tx_height_agl="tx_alt"' in read({"tx_alt": 456}, tx_height_m="tx_alt").found.doubts[0]
     assert read({"tx_alt": 456}, tx_height_agl="tx_alt").found.doubts == []
+
+
+def test_a_towers_column_about_its_customers_is_doubted_in_plain_pairs():
+    towers = pd.DataFrame({"lat": [36.297], "lon": -84.228, "CPE gain": 23})
+    with pytest.warns(diffgeo.DiffgeoWarning, match="'CPE gain' was taken as the transmitter's own"):
+        diffgeo.pair_links(towers, pd.DataFrame({"lat": [36.23], "lon": -84.155}), 20_000)

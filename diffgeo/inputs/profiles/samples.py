@@ -44,7 +44,7 @@ class Samples:
         if self.positions is not None:
             tx, *_, rx = (Site(lat=lat, lon=lon) for lat, lon in self.positions.tolist())
             distance_m = self._along_positions(self.positions, distance_m)
-        assert distance_m is not None
+        distance_m = np.asarray(distance_m, dtype=float)
         # Exports repeat the sample where two legs meet.
         is_new = (np.diff(distance_m, prepend=np.nan) != 0) | (np.diff(self.elevation_m, prepend=np.nan) != 0)
         kept = np.flatnonzero(is_new | (is_new.sum() < 2))
