@@ -5,6 +5,7 @@ from .antenna import Antenna, Pattern, antenna_of
 from .chosen import parse_chosen, split_chosen
 from .columns import input_columns, layout_of
 from .data_frames import table_in
+from .end_columns import PlaceColumns, twin_columns
 from .input_rows import Choice, Input, Quantity
 from .layer_files import read_links, read_sites
 from .link_table import Links, links_in
@@ -20,7 +21,7 @@ from .own_values import Earlier
 from .parameters import ALTERNATIVES, INPUTS, PER_LINK, QUANTITIES, LinkParameters, inputs_in
 from .patterns import read_pattern
 from .profiles import read_profile, write_profile
-from .radio import on_ground
+from .radio import on_ground, radio_of
 from .recorded import RECORDS, fully_recorded, record_of
 from .sources import given_inputs, input_lines
 from .stated import option_value
@@ -43,6 +44,7 @@ __all__ = [
     "LinkParameters",
     "Links",
     "Pattern",
+    "PlaceColumns",
     "Quantity",
     "Shapes",
     "Transmitter",
@@ -69,6 +71,7 @@ __all__ = [
     "parse_power_dbm",
     "parse_share",
     "parse_site",
+    "radio_of",
     "read_links",
     "read_pattern",
     "read_profile",
@@ -80,5 +83,6 @@ __all__ = [
     "split_chosen",
     "table_in",
     "transmitters_in",
+    "twin_columns",
     "write_profile",
 ]

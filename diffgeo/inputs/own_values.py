@@ -16,7 +16,7 @@ from .input_rows import Choice, Quantity
 from .parameters import ALTERNATIVES, INPUTS, PER_LINK, QUANTITIES, LinkParameters
 from .passed_over import doubt_unread
 from .radio import radio_of
-from .recorded import Recorded, doubt_cut_names, left_to_the_record, recorded_in
+from .recorded import Recorded, doubt_cut_names, fully_recorded, left_to_the_record, recorded_in
 from .sources import form_given, settings_of
 
 Settings = dict[str, NDArray[Any]]
@@ -46,9 +46,9 @@ def read_parameters(
 
     for name in own.keys() - QUANTITIES:
         settings[name] = np.where(has_own[name], own[name], settings.get(name, getattr(params, name)))
-    for name, column in _choice_columns(reader, columns, earlier == "first" or not params.is_given("method")):
+    for name, column, rows in _choice_columns(reader, columns, _rows_keeping_method(reader, params, earlier)):
         otherwise = settings.get(name, np.full(count, getattr(params, name), dtype=object))
-        settings[name], is_own = _choices(reader, column, name, otherwise)
+        settings[name], is_own = _choices(reader, column, name, rows, otherwise)
         has_own[name] = has_own.get(name, False) | is_own
         origins[name] = [f"'{column.name}'", *origins.get(name, ())]
 
@@ -90,14 +90,23 @@ def _columns_in_use(reader: Reader, params: LinkParameters) -> dict[str, Column]
     return {name: each for name, each in input_columns(reader.layout).items() if not yields(name, each)}
 
 
+def _rows_keeping_method(reader: Reader, params: LinkParameters, earlier: Earlier) -> BoolArray:
+    """The rows whose stored method comes before the run's."""
+    if earlier == "first" or not params.is_given("method"):
+        return np.ones(reader.table.count, dtype=bool)
+    # A layer from before the record has no other place for a link's own method.
+    return ~fully_recorded(reader.table) & (earlier == "never")
+
+
 def _choice_columns(
-    reader: Reader, columns: Mapping[str, Column], keeps_method: bool
-) -> list[tuple[str, Column]]:
-    """Each overrules those before it, so a link's own method comes after that of an earlier run."""
-    found = [(name, column) for name, column in columns.items() if isinstance(PER_LINK[name], Choice)]
+    reader: Reader, columns: Mapping[str, Column], keeping_method: BoolArray
+) -> list[tuple[str, Column, BoolArray]]:
+    """With the rows to read. Each overrules those before it, as a link's own method does the stored one."""
+    every = np.ones(reader.table.count, dtype=bool)
+    found = [(name, column, every) for name, column in columns.items() if isinstance(PER_LINK[name], Choice)]
     stored = reader.table.results.get("method")
-    if stored and keeps_method and "method" not in reader.layout.declined:
-        found.insert(0, ("method", Column(stored, "", read_header(stored))))
+    if stored and keeping_method.any() and "method" not in reader.layout.declined:
+        found.insert(0, ("method", Column(stored, "", read_header(stored)), keeping_method))
     return found
 
 
@@ -154,9 +163,10 @@ def _apply_eirp(reader: Reader, radio: dict[str, FloatArray], own: Mapping[str, 
 
 
 def _choices(
-    reader: Reader, column: Column, name: str, otherwise: NDArray[Any]
+    reader: Reader, column: Column, name: str, read: BoolArray, otherwise: NDArray[Any]
 ) -> tuple[NDArray[Any], BoolArray]:
     row, texts = PER_LINK[name], np.array(reader.table.texts(column.name), dtype=object)
+    texts[~read] = ""
     chosen, has_own = otherwise.copy(), np.zeros(len(texts), dtype=bool)
     for text in sorted(set(texts) - {""}):
         rows = np.flatnonzero(texts == text)

@@ -124,7 +124,7 @@ def coordinates(reader: Reader, what: str, ends: tuple[str, ...]) -> FloatArray:
         frames.add(frame.crs.name)
         for name, column in zip(fields, columns, strict=True):
             reader.doubt_notes(column, name)
-            names += [column.name, *(each.name for each in _angle_parts(reader, column))]
+            names += [column.name, *(each.name for each in angle_parts(reader, column))]
     reader.found.inputs[what] = f"{quoted(names)}, in {' and '.join(sorted(frames))}"
     _doubt_the_reading(reader, np.column_stack(degrees), given)
     return np.column_stack(degrees)
@@ -192,14 +192,14 @@ def _pairs(reader: Reader, column: Column) -> tuple[FloatArray, FloatArray]:
     return lat, lon
 
 
-def _angle_parts(reader: Reader, column: Column) -> list[Column]:
+def angle_parts(reader: Reader, column: Column) -> list[Column]:
     parts = (reader.layout.parts_of(column, part)[:1] for part in ("minutes", "seconds", "hemisphere"))
     return [each for found in parts for each in found if each.header.quantity]
 
 
 def _angles(reader: Reader, column: Column) -> FloatArray:
     """Decimal degrees or degrees-minutes-seconds, in one column or several."""
-    hemispheres, parts = _HEMISPHERES[column.header.quantity], _angle_parts(reader, column)
+    hemispheres, parts = _HEMISPHERES[column.header.quantity], angle_parts(reader, column)
     values = None if parts else reader.table.plain_numbers(column.name)
     is_lettered = np.zeros(reader.table.count, dtype=bool)
     if values is None:

@@ -41,7 +41,7 @@ def record_of(inputs: Mapping[str, Any]) -> dict[str, Any]:
         row, value = INPUTS[name], inputs[name]
         if isinstance(row, Quantity):
             value = np.asarray(value, dtype=float) / row.per_column_unit
-            value = np.where(np.isinf(value), np.nan, value)
+            value = np.where(np.isinf(value), np.nan, value)[()]
         record[RECORDS[name]] = value
     return record
 

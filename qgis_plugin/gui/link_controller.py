@@ -242,17 +242,8 @@ class LinkController(QObject):
         link = self.link
         if link is None:
             return
-        notes, stored_db = list(link.notes), link.stored_loss_db
         status = pending or ("A trial: press Apply to keep it." if link.is_trial else "")
-        if (
-            not status
-            and stored_db is not None
-            and result.loss_db is not None
-            and abs(stored_db - result.loss_db) > 0.01
-        ):
-            notes.append(
-                f"The layer holds {stored_db:.1f} dB, from other terrain or settings: press Compute Layer."
-            )
+        notes = [*link.notes, *(() if status else link.differences(result))]
         self.result, self.is_final = result, not pending
         self._panel.show_result(
             ResultPage(result, link.name, notes, dem.attribution, status, link.inputs), field

@@ -3,10 +3,14 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from diffgeo import LinkParameters, Site
-from diffgeo.inputs import QUANTITIES
+from diffgeo import FIELDS, LinkParameters, LinkResult, Site
+from diffgeo.inputs import INPUTS
 
 from ..layers.link_layer import LinkLayer
+
+_COMPARED = ("loss_db", "margin_db", "received_dbm", "total_loss_db", "clearance_m", "method", "path_type")
+# More than a Shapefile rounds away, and less than the dock shows.
+_TOLERANCE = 0.01
 
 
 @dataclass(frozen=True)
@@ -22,7 +26,7 @@ class ShownLink:
     layer_id: str = ""
     fid: int = 0
     stored: LinkParameters | None = None
-    stored_loss_db: float | None = None
+    stored_results: dict[str, Any] = field(default_factory=dict)
     # Where each of its inputs came from.
     inputs: dict[str, str] = field(default_factory=dict, compare=False)
 
@@ -30,10 +34,21 @@ class ShownLink:
     def is_trial(self) -> bool:
         if self.stored is None:
             return False
-        # The rest is not kept with a link: it holds for the project.
-        return any(
-            getattr(self.stored, name) != getattr(self.params, name) for name in (*QUANTITIES, "method")
-        )
+        return any(getattr(self.stored, name) != getattr(self.params, name) for name in INPUTS)
+
+    def differences(self, result: LinkResult) -> list[str]:
+        """A warning if the layer holds other results than these. A link that has none is not compared."""
+        has_results = any(self.stored_results.get(name) is not None for name in ("loss_db", "path_type"))
+        for name, stored in self.stored_results.items() if has_results else ():
+            shown, each = getattr(result, name), FIELDS[name]
+            are_numbers = each.kind is float and None not in (stored, shown)
+            if abs(stored - shown) > _TOLERANCE if are_numbers else stored != shown:
+                held = f"{stored:.1f} {each.unit}" if isinstance(stored, float) else stored or "nothing"
+                return [
+                    f"The layer holds {held} as the {each.label.lower()}, from other terrain, settings or "
+                    "columns: press Compute Layer."
+                ]
+        return []
 
 
 def stored_link(layer: Any, fid: int, defaults: LinkParameters) -> ShownLink | None:
@@ -45,5 +60,5 @@ def stored_link(layer: Any, fid: int, defaults: LinkParameters) -> ShownLink | N
     tx, rx, params = links.one(0, defaults)
     names = [features.table.texts(each)[0] for each in features.table.own_names if each.lower() == "name"]
     name, notes = names[0] if names else "", tuple(links.found.row_warnings.values())
-    stored_db = features.stored("loss_db")[0]
-    return ShownLink(tx, rx, params, name, notes, layer.id(), fid, params, stored_db, links.found.inputs)
+    stored = {each: features.stored(each)[0] for each in _COMPARED if each in features.table.results}
+    return ShownLink(tx, rx, params, name, notes, layer.id(), fid, params, stored, links.found.inputs)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from diffgeo import DiffgeoError, LinkParameters
-from diffgeo.inputs import Links, Shapes, UserTable, links_in
+from diffgeo.inputs import Links, Shapes, UserTable, fully_recorded, links_in
 
 from ..compat import LINE_GEOMETRY, from_qt
 from .places import Places
@@ -73,3 +73,13 @@ class Features:
         With `as_computed`, the values that it was last computed with come before `params`.
         """
         return links_in(self.table, params, "first" if as_computed else "never")
+
+    def kept_methods(self, links: Links, params: LinkParameters) -> list[str | None]:
+        """The methods that only the results of an older layer hold, and so need a cell of their own."""
+        methods = links.settings.get("method", [None] * len(self))
+        return [
+            method if stored == method != params.method and not is_recorded else None
+            for method, stored, is_recorded in zip(
+                methods, self.stored("method"), fully_recorded(self.table), strict=True
+            )
+        ]

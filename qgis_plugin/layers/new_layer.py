@@ -18,7 +18,8 @@ def new_link_layer(project: QgsProject, geopackage: Path | None = None) -> QgsVe
     """Add a styled layer to the project. A GeoPackage that is already there keeps its other layers."""
     name = make_field("name", str)
     name.setAlias("Name")
-    fields = [name, *map(input_field, PATH_INPUTS), *map(result_field, Request(LinkParameters(None)).names)]
+    inputs = (*PATH_INPUTS, "polarization", "sea_fraction", "method")
+    fields = [name, *map(input_field, inputs), *map(result_field, Request(LinkParameters(None)).names)]
     layer = QgsVectorLayer("LineString?crs=EPSG:4326", "Links", "memory")
     layer.dataProvider().addAttributes(fields)
     layer.updateFields()

@@ -1,110 +1,176 @@
 """Working out a layer's links again: at once if that is quick, and otherwise in the background."""
 
-from collections.abc import Callable, Collection, Iterable
-from dataclasses import replace
+import time
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 
-import numpy as np
+from qgis.core import QgsExpression, QgsFeatureRequest
 
-from diffgeo import Dem, DiffgeoError, LinkParameters
-from diffgeo.arrays import IntArray
-from diffgeo.inputs import INPUTS
-from diffgeo.links import Columns, Request, analyze_batch, null_columns
-from diffgeo.progress import Progress, quiet
-from diffgeo.propagation import SLOW_METHODS
-from diffgeo.terrain import Routes
+from diffgeo import DiffgeoError, LinkParameters
+from diffgeo.links import Request, null_columns
+from diffgeo.progress import Progress
 
 from ..session import Session
-from .link_layer import PATH_INPUTS, LinkLayer
+from ..signals import Connections
+from .link_job import QUICK_LINKS, Computed, LinkJob, State, state_of
+from .link_layer import LinkLayer
+from .result_writer import ResultWriter
+from .slices import in_slices
+from .undo_chain import continued
 
-_QUICK_LINKS = 200
 PENDING = "Not computed yet. If this stays, press Compute Layer in the diffgeo dock."
-
-
-class Job:
-    """Some links of a layer as they are now. `run` touches no QGIS object, so it may go to a thread."""
-
-    def __init__(
-        self, session: Session, layer: LinkLayer, ids: Iterable[int] | None, as_computed: bool
-    ) -> None:
-        params, self._step_m = session.settings.params, session.step_m
-        # The dock's method counts as chosen even when it is the default, and so replaces a stored one.
-        self.params = replace(params, method=INPUTS["method"].check(params.method))
-        features = layer.features(ids)
-        self.ids = np.array([feature.id() for feature in features.features], dtype=int)
-        self.links = features.links(self.params, as_computed)
-
-    def is_quick(self, dem: Dem) -> bool:
-        methods = self.links.methods or (self.params.method,)
-        if len(self.links) > _QUICK_LINKS or self.params.dem_error_m or set(methods) & set(SLOW_METHODS):
-            return False
-        ends = self.links.ends
-        return not dem.must_fetch(Routes.between(*ends[np.isfinite(ends).all(axis=1)].T))
-
-    def run(self, dem: Dem, progress: Progress = quiet) -> Columns:
-        request = Request.for_links(self.params, self.links.radio, own_methods=self.links.methods)
-        return analyze_batch(self.links, dem, request, step_m=self._step_m, progress=progress)
-
-
-def _inputs(layer: LinkLayer, ids: IntArray, params: LinkParameters) -> set[tuple[int, bytes]]:
-    """What each link's results depend on, in a form that can be compared."""
-    features = layer.features(ids.tolist())
-    links = features.links(params)
-    rows = np.column_stack([links.ends, *links.radio.values()])
-    return {(each.id(), row.tobytes()) for each, row in zip(features.features, rows, strict=True)}
+_NO_RECORD = (
+    "The layer does not record all that the link was computed with, so the dock's values were used where it "
+    "has none of its own: check them, or undo."
+)
+_TITLE = "Compute links"
+# Beyond this many links, clearing every result would itself hold up the window.
+_MOST_CLEARED = 300
+_ANSWERS = ("error", "path_type", "loss_db", "margin_db")
+_SLICE_S, _FIRST_SLICE, _LARGEST_SLICE = 0.12, 30, 300
+# How often to go back for links that changed, or got new ids, while they were being computed.
+_ROUNDS = 3
 
 
 def recompute_edited(session: Session, layer: LinkLayer, ids: Collection[int]) -> None:
-    """Bring edited links up to date, within the undo step of the edit. No stale number is left standing."""
-    params = session.settings.params
+    """Bring edited links up to date, within the undo step of the edit. No stale answer is left standing."""
     try:
-        job, dem = Job(session, layer, ids, as_computed=True), session.dem()
-        if job.is_quick(dem):
-            layer.write_results(job.ids.tolist(), job.run(dem))
-            return
+        dem = session.dem()
+        if len(ids) <= QUICK_LINKS:
+            job = LinkJob(layer.features(ids), session.settings.params, as_computed=True)
+            if job.is_quick(dem):
+                writer = ResultWriter(layer, job.run(dem, session.step_m))
+                writer.add_fields()
+                writer.write(layer.with_ids(ids))
+                for note in [*layer.notes, *([_NO_RECORD] if job.lacks_a_record else [])]:
+                    session.complain(note)
+                return
     except DiffgeoError as error:
-        layer.write_results(list(ids), _without_results(params, len(ids), str(error)))
+        _clear(layer, ids, str(error))
         raise
-    layer.write_results(list(ids), _without_results(params, len(ids), PENDING))
-    _in_background(session, layer, job, lambda _: None)
+    _clear(layer, ids, PENDING)
+    _Run(session, layer, session.settings.params, is_of_an_edit=True).start(ids)
 
 
-def _without_results(params: LinkParameters, count: int, reason: str) -> Columns:
-    table = null_columns(Request(params, headline_only=True), count)
+def _clear(layer: LinkLayer, ids: Collection[int], reason: str) -> None:
+    table = null_columns(Request(LinkParameters(None), headline_only=True), len(ids))
     table["error"][:] = reason
-    return table
+    writer = ResultWriter(layer, Computed(list(ids), table))
+    writer.add_fields()
+    writer.write(layer.with_ids(ids), _ANSWERS if len(ids) > _MOST_CLEARED else None)
 
 
 def recompute_all(session: Session, layer: LinkLayer) -> None:
     """Every link, with the dock's values wherever it has none of its own."""
     layer.check_writable()
-    _in_background(session, layer, Job(session, layer, None, as_computed=False), session.say)
+    _Run(session, layer, session.settings.params, is_of_an_edit=False).start(None)
 
 
-def _in_background(session: Session, layer: LinkLayer, job: Job, tell: Callable[[str], None]) -> None:
-    dem, layer_id, before = session.dem(), layer.layer.id(), _inputs(layer, job.ids, job.params)
+@dataclass
+class _Run:
+    """Reads and computes in a thread, and then writes in slices that are undone as one."""
 
-    def store(table: Columns) -> None:
-        if session.project.mapLayer(layer_id) is None:
+    session: Session
+    layer: LinkLayer
+    params: LinkParameters
+    is_of_an_edit: bool
+    rounds_left: int = _ROUNDS
+    # By id, whether each link that has been written failed.
+    written: dict[int, bool] = field(default_factory=dict)
+    doubts: list[str] = field(default_factory=list)
+    # Where the undo stack stands while the last step on it is this run's, or its edit's.
+    undo_index: int | None = None
+
+    def start(self, ids: Collection[int] | None) -> None:
+        session, layer = self.session, self.layer
+        self._layer_id, dem, step_m = layer.layer.id(), session.dem(), session.step_m
+        read, columns = layer.reader(ids), layer.input_names()
+        if self.is_of_an_edit and self.rounds_left == _ROUNDS:
+            # The edit's own step is still open.
+            self.undo_index = layer.layer.undoStack().index() + 1
+
+        def work(progress: Progress) -> tuple[Computed, dict[int, State]]:
+            job = LinkJob(read(), self.params, self.is_of_an_edit)
+            self.doubts = job.links.found.doubts
+            if self.is_of_an_edit:
+                self.doubts = [_NO_RECORD] if job.lacks_a_record else []
+            states = {each.id(): state_of(each, columns) for each in job.features.features}
+            return job.run(dem, step_m, progress), states
+
+        def store(outcome: tuple[Computed, dict[int, State]]) -> None:
+            in_slices(session, "diffgeo: writing links", self._write(*outcome))
+
+        session.tasks.start("diffgeo: links", work, store, session.complain)
+
+    def _write(self, computed: Computed, states: dict[int, State]) -> Iterator[float]:
+        if self.session.project.mapLayer(self._layer_id) is None:
             return
-        # Links that were edited or removed in the meantime have been dealt with already.
-        kept, failures = [fid for fid, _ in before & _inputs(layer, job.ids, job.params)], 0
-        if kept:
-            with layer.undo_step("Compute links"):
-                layer.add_inputs(PATH_INPUTS)
-                keep = np.isin(job.ids, kept)
-                layer.write_results(
-                    job.ids[keep].tolist(), {name: each[keep] for name, each in table.items()}
-                )
-                failures = sum(map(bool, table["error"][keep]))
-        failed = f", of which {failures:,} failed (see the column 'error')" if failures else ""
-        tell(
-            " ".join(
-                [
-                    f"Links computed: {len(kept):,}{failed}. Save the layer's edits to keep them.",
-                    *layer.notes,
-                    *job.links.found.doubts,
-                ]
-            )
-        )
+        connections, stack, is_taken_back = Connections(), self.layer.layer.undoStack(), False
 
-    session.tasks.start("diffgeo: links", lambda progress: job.run(dem, progress), store, session.complain)
+        def stop() -> None:
+            nonlocal is_taken_back
+            is_taken_back = True
+
+        connections.add(self.layer.layer.afterRollBack, stop)
+        connections.add(stack.canRedoChanged, lambda can_redo: stop() if can_redo else None)
+        try:
+            for share in self._slices(computed, states):
+                yield share
+                if is_taken_back or self.session.project.mapLayer(self._layer_id) is None:
+                    return
+        finally:
+            connections.clear()
+        self.layer.layer.triggerRepaint()
+        self._finish(is_whole=self.written.keys() >= states.keys())
+
+    def _slices(self, computed: Computed, states: dict[int, State]) -> Iterator[float]:
+        layer, writer, ids = self.layer, ResultWriter(self.layer, computed), computed.ids
+        failed = dict(zip(ids, map(bool, computed.table["error"]), strict=True))
+        done, count, names = 0, _FIRST_SLICE, None
+        while done < len(ids):
+            start, columns, some = time.monotonic(), layer.input_names(), ids[done : done + count]
+            same = [
+                each.id() for each in layer.with_ids(some) if state_of(each, columns) == states[each.id()]
+            ]
+            if same:
+                with self._undo_step():
+                    if names != layer.names:
+                        writer.add_fields()
+                    writer.write(layer.with_ids(same))
+                names = layer.names
+                self.written |= {fid: failed[fid] for fid in same}
+            # As many as fit the time, on this machine and with whatever listens to the layer.
+            fitting = int(count * _SLICE_S / max(time.monotonic() - start, 1e-3))
+            done, count = done + count, min(max(fitting, _FIRST_SLICE), 2 * count, _LARGEST_SLICE)
+            yield min(done / len(ids), 1)
+
+    @contextmanager
+    def _undo_step(self) -> Iterator[None]:
+        stack = self.layer.layer.undoStack()
+        with self.layer.undo_step(continued(_TITLE) if stack.index() == self.undo_index else _TITLE):
+            yield
+        self.undo_index = stack.index()
+
+    def _left_out(self) -> set[int]:
+        """The links that have changed meanwhile, or were given other ids by a save."""
+        layer, error = self.layer.layer, self.layer.results.get("error")
+        if not self.is_of_an_edit:
+            return set(layer.allFeatureIds()) - self.written.keys()
+        pending = QgsFeatureRequest().setFilterExpression(
+            QgsExpression.createFieldEqualityExpression(error, PENDING) if error else "false"
+        )
+        return {each.id() for each in layer.getFeatures(pending)}
+
+    def _finish(self, is_whole: bool) -> None:
+        if not is_whole and self.rounds_left and (ids := self._left_out()):
+            replace(self, rounds_left=self.rounds_left - 1).start(ids)
+        elif self.is_of_an_edit:
+            for text in (*self.layer.notes, *self.doubts):
+                self.session.complain(text)
+        else:
+            present = self.written.keys() & set(self.layer.layer.allFeatureIds())
+            failures = sum(self.written[fid] for fid in present)
+            failed = f", of which {failures:,} failed (see the column 'error')" if failures else ""
+            summary = f"Links computed: {len(present):,}{failed}. Save the layer's edits to keep them."
+            self.session.say(" ".join([summary, *self.layer.notes, *self.doubts]))

@@ -7,7 +7,7 @@ from qgis.core import QgsField
 
 from diffgeo.fields import ALL_FIELDS
 from diffgeo.files import SHAPEFILE_TEXT_BYTES, cut_for_shapefile
-from diffgeo.inputs import QUANTITIES
+from diffgeo.inputs import PER_LINK, Quantity
 from diffgeo.links import Columns, plain
 
 from ..compat import make_field
@@ -29,8 +29,11 @@ def result_field(name: str, for_shapefile: bool = False) -> QgsField:
 
 def input_field(name: str, for_shapefile: bool = False) -> QgsField:
     """The field for a link's own frequency, mast or the like."""
-    quantity = QUANTITIES[name]
-    return _field(quantity.short if for_shapefile else quantity.column, float, quantity.alias, for_shapefile)
+    row = PER_LINK[name]
+    # `method` is the result's name.
+    column = row.short if for_shapefile or name == "method" else row.column
+    alias = "Own method" if name == "method" else row.alias
+    return _field(column, float if isinstance(row, Quantity) else str, alias, for_shapefile)
 
 
 def result_rows(table: Columns, names: Iterable[str], for_shapefile: bool = False) -> Iterator[list[Any]]:

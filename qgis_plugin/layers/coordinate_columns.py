@@ -1,0 +1,74 @@
+"""Keeps a feature's columns of coordinates and its geometry in step, whichever of them is edited."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from diffgeo import DiffgeoError, Site
+from diffgeo.inputs import PlaceColumns
+
+from .edit_watcher import NEW, SHAPE, Edits
+from .edited_layer import EditedLayer
+
+VERTEX_OF = {"tx": 0, "rx": -1}
+
+
+def coordinate_names(layer: EditedLayer) -> set[str]:
+    with suppress(DiffgeoError):
+        return PlaceColumns(layer.headers, layer.site_end).names
+    return set()
+
+
+def move_to_columns(layer: EditedLayer, edits: Edits) -> list[str]:
+    """Move the features whose coordinates were edited, and add that to `edits`. Gives what moved nothing."""
+    names = coordinate_names(layer)
+    ids = [fid for fid, edited in edits.items() if edited & names and not edited & {SHAPE, NEW}]
+    if not ids:
+        return []
+    features, problems = layer.features(ids), []
+    columns = PlaceColumns(replace(features.table, shapes=None), layer.site_end)
+    for end in columns.ends:
+        places, own = columns.read(end), columns.names_of(end)
+        for row, feature in enumerate(layer.features(ids).features):
+            if not edits[feature.id()] & own:
+                continue
+            # Even if nothing moves, so that the cells go back to where the feature is.
+            edits[feature.id()].add(SHAPE)
+            if isinstance(place := places[row], Site) and feature.hasGeometry():
+                layer.move(feature, {VERTEX_OF[end]: place})
+            else:
+                problems.append(f"Nothing was moved. {place}")
+    used = set().union(*map(columns.names_of, columns.ends))
+    unused = sorted({name for fid in ids for name in edits[fid] & names - used})
+    problems += [f"Editing '{name}' moves nothing: move the feature on the map." for name in unused]
+    return list(dict.fromkeys(problems))
+
+
+def write_columns(layer: EditedLayer, ids: list[int]) -> list[str]:
+    """Put these features' places in their columns. Gives a warning of those that cannot be written."""
+    if not ids or not coordinate_names(layer):
+        return []
+    features = layer.features(ids)
+    columns, shapes = (
+        PlaceColumns(replace(features.table, shapes=None), layer.site_end),
+        features.table.shapes,
+    )
+    assert shapes is not None
+    stale: set[str] = set()
+    cells: list[dict[str, object]] = [{} for _ in features.features]
+    for end, degrees in zip(columns.ends, (shapes.ends[:, :2], shapes.ends[:, 2:]), strict=False):
+        for row, (stated, (lat, lon)) in enumerate(zip(columns.read(end), degrees.tolist(), strict=True)):
+            is_true = isinstance(stated, Site) and np.allclose((stated.lat, stated.lon), (lat, lon), 0, 1e-9)
+            if is_true or np.isnan(lat):
+                continue
+            try:
+                written = columns.cells(end, Site(lat=lat, lon=lon))
+                cells[row] |= {name: layer.fitted(name, value) for name, value in written.items()}
+            except DiffgeoError:
+                written = {}
+            stale |= columns.names_of(end, with_unused=True) - written.keys()
+    for feature, own in zip(features.features, cells, strict=True):
+        layer.change(feature, own)
+    listed = ", ".join(f"'{name}'" for name in sorted(stale))
+    return [f"The old place is still in {listed}; the geometry is what counts."] if stale else []

@@ -1,0 +1,206 @@
+"""Follows the user's edits to one layer, and adds their consequences to the same undo step."""
+
+from typing import Any
+
+from qgis.core import QgsFeatureRequest, QgsVectorLayer
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QObject, QTimer
+
+from ..compat import QUndoCommand
+from ..session import Session
+from ..signals import Connections
+from .edited_layer import EditedLayer
+from .new_source import SourceGuard
+from .undo_chain import UndoChain
+
+# Among the names of a feature's edited columns, these stand for its geometry and for its being new.
+SHAPE, NEW = "\0shape", "\0new"
+Edits = dict[int, set[str]]
+
+
+class EditWatcher:
+    """A subclass says when it acts, on which columns, and what follows from an edit.
+
+    QGIS has no signal for "an edit command is about to end". So at a command's first change to a feature this
+    opens one more macro on the undo stack. QGIS closes that one, which leaves the command's own open for
+    the consequences to join.
+    """
+
+    def __init__(self, session: Session, layer: QgsVectorLayer, parent: QObject) -> None:
+        self._session, self._layer = session, layer
+        # The features as they were before the present edit, which QGIS's signals do not tell. It is None
+        # while there is nothing to watch.
+        self._before: dict[int, Any] | None = None
+        self._edited: Edits = {}
+        # These include the changes by undo, and the plugin's own.
+        self._changed: set[int] = set()
+        self._columns: dict[int, str] | None = None
+        self._depth, self._holds_macro = 0, False
+        self._owner = QObject(parent)
+        self._timer = QTimer(self._owner, singleShot=True, interval=0, timeout=self._catch_up)
+        self._chain, self._guard = UndoChain(layer.undoStack(), self._owner), SourceGuard(session, layer)
+        self._connections = Connections()
+        for signal, slot in (
+            (layer.editingStarted, self.look_again),
+            (layer.editingStopped, self._timer.start),
+            (layer.editCommandStarted, self._command_started),
+            (layer.editCommandEnded, self._command_ended),
+            (layer.editCommandDestroyed, self._command_destroyed),
+            (layer.geometryChanged, lambda fid, _: self._touched(fid, SHAPE)),
+            (layer.featureAdded, lambda fid: self._touched(fid, NEW)),
+            (layer.featureDeleted, self._deleted),
+            (layer.attributeValueChanged, self._value_changed),
+            (layer.updatedFields, self._fields_changed),
+            (layer.customPropertyChanged, lambda _: self._fields_changed()),
+            (layer.beforeCommitChanges, self._before_saving),
+            (layer.afterCommitChanges, self._start_afresh),
+            (layer.dataSourceChanged, self._source_changed),
+            (layer.undoStack().indexChanged, self._chain.moved),
+        ):
+            self._connections.add(signal, slot)
+        self.look_again()
+
+    def close(self) -> None:
+        self._connections.clear()
+        sip.delete(self._owner)
+
+    def _is_active(self) -> bool:
+        raise NotImplementedError
+
+    def _watched_columns(self) -> set[str]:
+        raise NotImplementedError
+
+    def _remembered(self) -> QgsFeatureRequest:
+        """What to keep of each feature."""
+        return QgsFeatureRequest()
+
+    def _complete(self, edits: Edits, before: dict[int, Any]) -> None:
+        """Add what follows from the user's edits, in their undo step."""
+        raise NotImplementedError
+
+    def _settled(self, before: dict[int, Any], ids: set[int]) -> None:
+        """After these features have changed in any way, also by an undo."""
+
+    def look_again(self) -> None:
+        """Start watching, if the layer is being edited and has come to matter."""
+        if self._before is None and self._layer.isEditable() and self._is_active():
+            self._before = {each.id(): each for each in self._layer.getFeatures(self._remembered())}
+
+    def _start_afresh(self) -> None:
+        """For when the features may have new ids."""
+        self._before, self._columns, self._edited, self._changed = None, None, {}, set()
+        self.look_again()
+
+    def _fields_changed(self) -> None:
+        self._columns = None
+        self._guard.note_fields()
+
+    def _source_changed(self) -> None:
+        self._before = None
+        with self._session.reporting():
+            self._guard.settle(self._is_active())
+        self._start_afresh()
+
+    def _value_changed(self, fid: int, index: int, _: Any) -> None:
+        if EditedLayer.unwatched_ids and self._layer.id() in EditedLayer.unwatched_ids:
+            return
+        if self._columns is None:
+            watched = self._watched_columns() if self._is_active() else ()
+            names = self._layer.fields().names()
+            self._columns = {place: name for place, name in enumerate(names) if name in watched}
+        if index in self._columns:
+            self._touched(fid, self._columns[index])
+
+    def _deleted(self, fid: int) -> None:
+        self._changed.add(fid)
+        self._timer.start()
+
+    def _touched(self, fid: int, what: str) -> None:
+        # A layer's first link comes in the step that makes it a layer of links.
+        self.look_again()
+        if self._before is None:
+            return
+        self._changed.add(fid)
+        if not self._depth:
+            self._timer.start()
+        if self._layer.id() in EditedLayer.unwatched_ids:
+            return
+        self._edited.setdefault(fid, set()).add(what)
+        if self._depth and not self._holds_macro and not self._is_replaying():
+            self._holds_macro = True
+            self._layer.undoStack().beginMacro("")
+
+    def _is_replaying(self) -> bool:
+        """Whether the changes come from undo or redo, which bring back the consequences too."""
+        stack = self._layer.undoStack()
+        return bool(stack.canUndo() or stack.canRedo())
+
+    def _command_started(self, _: str) -> None:
+        if not self._depth and not self._were_loose_changes():
+            # What is left is from an undo.
+            self._edited.clear()
+            self._settle()
+        self._depth += 1
+        self.look_again()
+
+    def _command_ended(self) -> None:
+        self._depth = max(self._depth - 1, 0)
+        if self._holds_macro:
+            self._holds_macro = False
+            try:
+                self._complete_edits()
+            finally:
+                self._layer.undoStack().endMacro()
+        if not self._depth:
+            self._settle()
+
+    def _command_destroyed(self) -> None:
+        self._depth = max(self._depth - 1, 0)
+        if self._holds_macro:
+            # QGIS could not undo the command while the extra macro was open, so finish that for it.
+            stack, discard = self._layer.undoStack(), QUndoCommand()
+            stack.endMacro()
+            stack.undo()
+            discard.setObsolete(True)
+            stack.push(discard)
+        self._holds_macro = False
+        self._edited.clear()
+
+    def _were_loose_changes(self) -> bool:
+        """Scripts and database transactions change features outside any edit command."""
+        stack = self._layer.undoStack()
+        last = stack.command(stack.index() - 1) if stack.index() and not stack.canRedo() else None
+        return last is not None and not last.childCount()
+
+    def _before_saving(self, _: bool) -> None:
+        self._chain.finish()
+        self._catch_up()
+
+    def _catch_up(self) -> None:
+        if self._depth:
+            return
+        if self._edited and self._were_loose_changes():
+            with self._session.reporting(), EditedLayer(self._layer).undo_step("Compute links"):
+                self._complete_edits()
+        self._edited.clear()
+        self._settle()
+        if not self._layer.isEditable():
+            self._before = None
+
+    def _complete_edits(self) -> None:
+        edits, self._edited = self._edited, {}
+        with self._session.reporting(), EditedLayer(self._layer).unwatched():
+            self._complete(edits, self._before or {})
+
+    def _settle(self) -> None:
+        ids, self._changed, before = self._changed, set(), self._before
+        if not ids or before is None:
+            return
+        try:
+            with self._session.reporting():
+                self._settled(before, ids)
+        finally:
+            for fid in ids:
+                before.pop(fid, None)
+            now = self._layer.getFeatures(self._remembered().setFilterFids(list(ids)))
+            before.update((each.id(), each) for each in now)

@@ -1,0 +1,44 @@
+"""Puts results into a layer's edit buffer."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from diffgeo.inputs import RECORDS
+
+from .link_job import Computed
+from .link_layer import LinkLayer
+from .schema import result_rows
+
+
+class ResultWriter:
+    """Each call is made within an undo step that the caller has opened."""
+
+    def __init__(self, layer: LinkLayer, computed: Computed) -> None:
+        self._layer, self._computed = layer, computed
+        self._row_of = {fid: row for row, fid in enumerate(computed.ids)}
+
+    def add_fields(self) -> None:
+        computed = self._computed
+        with self._layer.unwatched():
+            self._layer.add_results(computed.table)
+            self._layer.add_inputs([*computed.inputs, *(["method"] if computed.methods else [])])
+
+    def write(self, features: Iterable[Any], only: Iterable[str] | None = None) -> None:
+        """Replace all results of these features, or `only` some. One that failed keeps its record."""
+        layer, computed, features = self._layer, self._computed, list(features)
+        results, rows = layer.results, [self._row_of[each.id()] for each in features]
+        names = [name for name in only or results if name in results]
+        table = {name: values[rows] for name, values in computed.table.items()}
+        own_cells = layer.input_cells(()) if computed.methods else dict
+        with layer.unwatched():
+            for feature, row, error in zip(
+                features, result_rows(table, names, layer.is_shapefile), table["error"], strict=True
+            ):
+                cells = {
+                    results[name]: value
+                    for name, value in zip(names, row, strict=True)
+                    if not (error and name in RECORDS.values())
+                }
+                if method := (computed.methods or {}).get(feature.id()):
+                    cells |= own_cells({"method": method})
+                layer.change(feature, cells)

@@ -1,0 +1,136 @@
+"""A link keeps all that it was computed with."""
+
+import processing
+import pytest
+from qgis.core import QgsFeatureRequest
+
+from ...support import SAMPLE_DEM
+from .keeping import exported
+from .user import ELSEWHERE, OUT, RX, TX, expected, own_layer, project, rows, values
+
+TYPED = {"frequency_hz": 100, "tx_power_dbm": 27, "rx_gain_dbi": 6, "sensitivity_dbm": -95, "sea_fraction": 40}
+PARAMS = {"tx_power_dbm": 27, "rx_gain_dbi": 6, "sensitivity_dbm": -95, "sea_fraction": 0.4}
+PARAMS |= {"polarization": "vertical", "dem_error_m": 3}
+COMMON = {"DEM": str(SAMPLE_DEM), "OUTPUT": "TEMPORARY_OUTPUT"}
+
+
+def set_defaults(user, polarization, method="delta-bullington", **typed):
+    user.dock.controller.show_nothing()
+    user.enter(**typed)
+    user.choose("polarization", polarization)
+    user.choose("method", method)
+
+
+def made_by(user, way):
+    set_defaults(user, "vertical", dem_error_m=3, **TYPED)
+    if way == "drawing":
+        user.draw()
+        return user.links
+    layer = own_layer(["tx_height_m:double"], [([TX, RX], 10.0)])
+    if way == "compute":
+        user.choose("link_layer", layer)
+        user.press("compute")
+        return layer
+    given = {"FREQUENCY_MHZ": 100, "POLARIZATION": 1, "HEADLINE_ONLY": way == "headline"}
+    given |= {name.upper(): value for name, value in PARAMS.items() if name != "polarization"}
+    return project.addMapLayer(processing.run("diffgeo:linkloss", COMMON | given | {"INPUT": layer})["OUTPUT"])
+
+
+@pytest.mark.parametrize("way", ["drawing", "compute", "processing", "headline"])
+def test_an_edit_changes_only_what_was_edited(user, way):
+    layer = made_by(user, way)
+    others = {"frequency_hz": 900, "tx_power_dbm": 10, "rx_gain_dbi": 0, "sensitivity_dbm": -70}
+    set_defaults(user, "horizontal", "deygout", sea_fraction=0, dem_error_m=0, rx_height_m=50, **others)
+    fid = next(layer.getFeatures()).id()
+    # A link that fails for a while forgets nothing.
+    user.edit(layer, fid, tx_height_m=-3)
+    user.edit(layer, fid, tx_height_m=35)
+    link = layer.getFeature(fid)
+    wanted = expected(layer, link, 100, tx_height_m=35, **PARAMS)
+    for name in ("loss_db", "margin_db", "loss_p95_db", "used_polarization", "used_sea_fraction", "method"):
+        assert link[name] == pytest.approx(getattr(wanted, name)), name
+    layer.selectAll()
+    user.wait()
+    assert user.dock.controller.result.margin_db == pytest.approx(wanted.margin_db)
+    assert "press Compute Layer" not in user.reads
+    # For the command line to work out again, with no option.
+    exported(layer, OUT / f"made_by_{way}.gpkg")
+
+
+def test_a_link_without_a_budget_does_not_get_the_docks(user):
+    user.draw()
+    set_defaults(user, "horizontal", tx_power_dbm=20, dem_error_m=4)
+    user.edit(user.links, user.link.id(), rx_height_m=20)
+    assert not {"received_dbm", "loss_p95_db"} & values(user.link).keys()
+    user.press("compute")
+    assert user.link["received_dbm"] == pytest.approx(20 - user.link["total_loss_db"])
+
+
+def test_apply_makes_only_the_changed_value_the_links_own(user):
+    layer = own_layer([], [([TX, RX],)])
+    user.choose("link_layer", layer)
+    user.press("compute")
+    layer.selectAll()
+    user.enter(tx_height_m=44)
+    user.press("apply")
+    assert [values(user.link)[name] for name in ("tx_height_m", "frequency_mhz")] == [44, None]
+
+
+def test_a_column_of_whole_numbers_does_not_round_a_value(user):
+    user.choose("link_layer", own_layer(["Freq (GHz):integer"], []))
+    user.draw()
+    assert "cannot hold 2.4" in user.messages
+    assert not rows(user.links)
+
+
+def test_compute_layer_and_processing_keep_a_links_own_method(user):
+    layer = own_layer([], [([TX, RX],), ([TX, ELSEWHERE],)])
+    user.choose("link_layer", layer)
+    user.press("compute")
+    user.edit(layer, 1, method="knife-edge")
+    user.choose("method", "deygout")
+    user.draw(RX, ELSEWHERE)
+    set_defaults(user, "horizontal", "bullington")
+    user.press("compute")
+    assert layer.commitChanges()
+    assert [each["method"] for each in rows(layer)] == ["knife-edge", "bullington", "deygout"]
+    again = processing.run("diffgeo:linkloss", COMMON | {"INPUT": layer, "FREQUENCY_MHZ": 2400, "METHOD": 0})
+    assert [each["method"] for each in rows(again["OUTPUT"])] == ["knife-edge", "delta-bullington", "deygout"]
+    for each in layer.getFeatures():
+        assert each["loss_db"] == pytest.approx(expected(layer, each, method=each["method"]).loss_db)
+
+
+def as_first_released(layer):
+    """With results that record only the frequency, the masts and the k-factor."""
+    old = project.addMapLayer(layer.materialize(QgsFeatureRequest()))
+    kept = ("used_frequency_mhz", "used_tx_height_m", "used_rx_height_m", "used_k_factor")
+    names = old.fields().names()
+    gone = [name for name in names if name.startswith(("used_", "tx_power")) and name not in kept]
+    old.dataProvider().deleteAttributes(list(map(names.index, [*gone, "own_method"])))
+    old.updateFields()
+    return old
+
+
+def test_an_older_layer_keeps_its_method_and_says_what_it_lacks(user):
+    set_defaults(user, "horizontal", "deygout", tx_power_dbm=27)
+    user.draw()
+    old = as_first_released(user.links)
+    set_defaults(user, "horizontal")
+    output = old
+    for _ in range(2):
+        output = processing.run("diffgeo:linkloss", COMMON | {"INPUT": output, "METHOD": 0})["OUTPUT"]
+    assert rows(output)[0]["method"] == "deygout"
+    user.choose("link_layer", old)
+    user.edit(old, user.link.id(), tx_height_m=20)
+    assert "does not record all" in user.messages
+    old.rollBack()
+    user.press("compute")
+    user.press("compute")
+    assert user.link["method"] == "deygout"
+
+
+def test_the_dock_says_when_only_the_margin_differs(user):
+    user.enter(tx_power_dbm=27, sensitivity_dbm=-95)
+    user.draw()
+    user.edit(user.links, user.link.id(), margin_db=18.0)
+    assert "The layer holds 18.0 dB as the margin" in user.reads
