@@ -38,7 +38,10 @@ class EditWatcher:
         self._depth, self._holds_macro = 0, False
         self._owner = QObject(parent)
         self._timer = QTimer(self._owner, singleShot=True, interval=0, timeout=self._catch_up)
-        self._chain, self._guard = UndoChain(layer.undoStack(), self._owner), SourceGuard(session, layer)
+        self._chain, self._guard = (
+            UndoChain(session, layer.undoStack(), self._owner),
+            SourceGuard(session, layer),
+        )
         self._connections = Connections()
         for signal, slot in (
             (layer.editingStarted, self.look_again),
@@ -96,9 +99,9 @@ class EditWatcher:
         self._guard.note_fields()
 
     def _source_changed(self) -> None:
-        self._before = None
+        was_watched, self._before = self._before is not None, None
         with self._session.reporting():
-            self._guard.settle(self._is_active())
+            self._guard.settle(was_watched or self._is_active())
         self._start_afresh()
 
     def _value_changed(self, fid: int, index: int, _: Any) -> None:

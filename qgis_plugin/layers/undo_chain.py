@@ -1,8 +1,13 @@
 """Work that is written in several undo steps, so that the window stays alive, and undone as one."""
 
+from collections.abc import Iterator
 from typing import Any
 
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, QTimer
+
+from ..session import Session
+from .slices import in_slices
 
 _CONTINUED = " (continued)"
 
@@ -19,22 +24,33 @@ def is_continued(stack: Any, index: int) -> bool:
 class UndoChain(QObject):
     """Takes an undo or a redo that has stopped between such steps on to their end."""
 
-    def __init__(self, stack: Any, parent: QObject) -> None:
+    def __init__(self, session: Session, stack: Any, parent: QObject) -> None:
         super().__init__(parent)
-        self._stack, self._index, self._is_undoing = stack, stack.index(), False
+        self._session, self._stack, self._index, self._is_undoing = session, stack, stack.index(), False
+        self._is_stepping = False
         self._timer = QTimer(self, singleShot=True, interval=0, timeout=self._go_on)
 
     def moved(self, index: int) -> None:
-        self._is_undoing, self._index = index < self._index, index
-        self._timer.start()
+        if index != self._index:
+            self._is_undoing, self._index = index < self._index, index
+        if not self._is_stepping:
+            self._timer.start()
 
     def finish(self) -> None:
         """At once, for a layer that is about to be saved."""
-        while self._go_on():
+        for _ in self._steps():
             pass
 
-    def _go_on(self) -> bool:
-        stack, index = self._stack, self._stack.index()
-        if is_continued(stack, index) and stack.canRedo():
-            stack.undo() if self._is_undoing else stack.redo()
-        return bool(stack.index() != index)
+    def _is_halfway(self) -> bool:
+        return not sip.isdeleted(self) and self._stack.canRedo() and is_continued(self._stack, self._index)
+
+    def _go_on(self) -> None:
+        if self._is_halfway():
+            in_slices(self._session, "diffgeo: undo" if self._is_undoing else "diffgeo: redo", self._steps())
+
+    def _steps(self) -> Iterator[float]:
+        while self._is_halfway():
+            self._is_stepping = True
+            self._stack.undo() if self._is_undoing else self._stack.redo()
+            self._is_stepping = False
+            yield 0.5

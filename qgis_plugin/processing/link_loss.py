@@ -1,5 +1,6 @@
 """`diffgeo:linkloss`."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,15 +13,19 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
 )
 
+from diffgeo import LinkParameters
 from diffgeo.arrays import FloatArray
+from diffgeo.inputs import Links, layout_of
 from diffgeo.links import Request, analyze_batch
 
 from ..compat import LINE_SOURCE, TABLE_SOURCE, WKB_LINE
+from ..layers.features import Features
 from ..layers.places import wgs84
+from ..layers.schema import input_field
 from ..layers.styles import style_links
 from ..tasks import progress_of
 from .base import Algorithm, Run
-from .copies import Copy, own_columns, tell_failures
+from .copies import Copy, OwnColumn, own_columns, tell_failures
 
 
 def links_input() -> Any:
@@ -31,6 +36,20 @@ def links_input() -> Any:
 def _line(ends: FloatArray) -> QgsGeometry:
     points = [QgsPointXY(lon, lat) for lat, lon in ends.reshape(2, 2).tolist()]
     return QgsGeometry.fromPolylineXY(points) if np.isfinite(ends).all() else QgsGeometry()
+
+
+def _with_own_methods(
+    columns: dict[str, OwnColumn], features: Features, links: Links, params: LinkParameters
+) -> dict[str, OwnColumn]:
+    """Or the next run would take the methods that this one kept for its own choice, and replace them."""
+    kept = features.kept_methods(links, params)
+    if not any(kept) or not params.is_given("method"):
+        return columns
+    column = layout_of(features.table).fields.get("method")
+    field, values = columns[column.name] if column else (input_field("method"), [None] * len(kept))
+    return columns | {
+        field.name(): OwnColumn(field, [new or old for new, old in zip(kept, values, strict=True)])
+    }
 
 
 class LinkLoss(Algorithm):
@@ -63,6 +82,8 @@ class LinkLoss(Algorithm):
         request = Request.for_links(
             self.params, links.radio, run.get("Boolean", "HEADLINE_ONLY"), links.methods
         )
+        # The dock needs the record to edit a link.
+        request = replace(request, with_record=True)
         table = analyze_batch(
             links, self.dem, request, step_m=self.step_m, progress=progress_of(run.feedback)
         )
@@ -74,5 +95,6 @@ class LinkLoss(Algorithm):
         shapes = (
             [each.geometry() for each in features.features] if features.places else map(_line, links.ends)
         )
-        copy = Copy(own_columns(source.fields(), features), features.table.chosen, *layout, list(shapes))
+        columns = _with_own_methods(own_columns(source.fields(), features), features, links, self.params)
+        copy = Copy(columns, features.table.chosen, *layout, list(shapes))
         return {"OUTPUT": copy.write(run, "OUTPUT", table, style_links), "FAILED": len(failed)}

@@ -76,7 +76,7 @@ def test_coordinates_in_other_spellings_follow_too(user, tmp_path):
     layer = output_of(user, tmp_path, header, '36,15,84.14,"36.325, -84.217"')
     user.edit(layer, 1, tx_lat_min="18")
     assert places_of(layer, user.link) == pytest.approx((36.3, -84.14, *RX))
-    reshape(user, layer, 1, TX[:1] + (-84.15,), ELSEWHERE)
+    reshape(user, layer, 1, (TX[0], -84.15), ELSEWHERE)
     assert list(values(user.link).values())[:4] == ["36.265", None, "84.15", "36.3, -84.3"]
 
 

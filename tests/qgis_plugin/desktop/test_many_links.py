@@ -15,6 +15,11 @@ def layer(user):
     return user.links
 
 
+def holds(layer, wanted):
+    """Apart from the assertion, which pytest would take minutes to explain."""
+    return rows(layer) == wanted
+
+
 def start_writing(user):
     user.dock.commands["compute"].trigger()
     while not user.links.undoStack().count():
@@ -37,9 +42,9 @@ def test_one_undo_takes_back_every_slice(user, layer):
     assert_all_true(layer)
     after = rows(layer)
     user.undo(layer)
-    assert rows(layer) == before
+    assert holds(layer, before)
     user.redo(layer)
-    assert rows(layer) == after
+    assert holds(layer, after)
 
 
 def test_an_edit_between_two_slices_is_not_overwritten(user, layer):
@@ -67,7 +72,7 @@ def test_taking_it_back_stops_the_writing(user, layer, way):
     start_writing(user)
     user.undo(layer) if way == "undo" else layer.rollBack()
     user.wait()
-    assert rows(layer) == before
+    assert holds(layer, before)
 
 
 def test_an_edit_to_many_links_and_its_results_are_undone_together(user, layer):
@@ -81,4 +86,4 @@ def test_an_edit_to_many_links_and_its_results_are_undone_together(user, layer):
     user.wait()
     assert_all_true(layer)
     user.undo(layer)
-    assert rows(layer) == before
+    assert holds(layer, before)

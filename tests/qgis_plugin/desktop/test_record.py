@@ -8,7 +8,13 @@ from ...support import SAMPLE_DEM
 from .keeping import exported
 from .user import ELSEWHERE, OUT, RX, TX, expected, own_layer, project, rows, values
 
-TYPED = {"frequency_hz": 100, "tx_power_dbm": 27, "rx_gain_dbi": 6, "sensitivity_dbm": -95, "sea_fraction": 40}
+TYPED = {
+    "frequency_hz": 100,
+    "tx_power_dbm": 27,
+    "rx_gain_dbi": 6,
+    "sensitivity_dbm": -95,
+    "sea_fraction": 40,
+}
 PARAMS = {"tx_power_dbm": 27, "rx_gain_dbi": 6, "sensitivity_dbm": -95, "sea_fraction": 0.4}
 PARAMS |= {"polarization": "vertical", "dem_error_m": 3}
 COMMON = {"DEM": str(SAMPLE_DEM), "OUTPUT": "TEMPORARY_OUTPUT"}
@@ -33,7 +39,9 @@ def made_by(user, way):
         return layer
     given = {"FREQUENCY_MHZ": 100, "POLARIZATION": 1, "HEADLINE_ONLY": way == "headline"}
     given |= {name.upper(): value for name, value in PARAMS.items() if name != "polarization"}
-    return project.addMapLayer(processing.run("diffgeo:linkloss", COMMON | given | {"INPUT": layer})["OUTPUT"])
+    return project.addMapLayer(
+        processing.run("diffgeo:linkloss", COMMON | given | {"INPUT": layer})["OUTPUT"]
+    )
 
 
 @pytest.mark.parametrize("way", ["drawing", "compute", "processing", "headline"])
