@@ -79,6 +79,11 @@ class SourceGuard:
     def _keep_apart(self, features: list[QgsFeature]) -> str:
         name = f"{self._layer.name()} (unsaved)"
         scratch = QgsMemoryProviderUtils.createMemoryLayer(name, self._fields, *self._shapes)
+        for feature in features:
+            # A key that the old source was yet to give is a placeholder, which a number's field refuses.
+            for index, field in enumerate(self._fields):
+                if field.isNumeric() and isinstance(feature[index], str):
+                    feature[index] = None
         scratch.dataProvider().addFeatures(features)
         self._session.project.addMapLayer(scratch)
         return name
