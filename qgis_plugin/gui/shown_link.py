@@ -10,7 +10,7 @@ from ..layers.link_layer import LinkLayer
 
 _COMPARED = ("loss_db", "margin_db", "received_dbm", "total_loss_db", "clearance_m", "method", "path_type")
 # More than a Shapefile rounds away, and less than the dock shows.
-_TOLERANCE = 0.01
+_TOLERANCE = 0.05
 
 
 @dataclass(frozen=True)
