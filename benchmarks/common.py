@@ -13,13 +13,18 @@ OUT = ROOT / "benchmarks/out"
 REFERENCE = Path(os.environ.get("DIFFGEO_REFERENCE_DATA", ROOT.parent / "shared"))
 
 
-def terrain(name: str) -> Path:
-    """A folder of the reference DEMs."""
-    folder = REFERENCE / "dem" / name
+def reference(*parts: str) -> Path:
+    """A folder of the reference data."""
+    folder = REFERENCE.joinpath(*parts)
     if not folder.exists():
         sys.exit(f"{folder} is missing: set DIFFGEO_REFERENCE_DATA (see docs/development.md).")
     OUT.mkdir(exist_ok=True)
     return folder
+
+
+def terrain(name: str) -> Path:
+    """A folder of the reference DEMs."""
+    return reference("dem", name)
 
 
 def best_of(runs: int, work: Callable[[], object]) -> float:

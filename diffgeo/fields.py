@@ -57,6 +57,12 @@ class LinkFields(MethodLosses):
     method: str = _of("headline", "method", "", "Method", "The method behind `loss_db`", str)
     loss_db: float | None = _of(
         "headline", "loss_db", "dB", "Diffraction loss", "Diffraction loss, by `method`")
+    likely_low_db: float | None = _of(
+        "headline", "lik_lo_db", "dB", "Likely loss, low",
+        "Low end of the likely range of `loss_db`, which held about eight of ten measured losses")
+    likely_high_db: float | None = _of(
+        "headline", "lik_hi_db", "dB", "Likely loss, high",
+        "Its high end. Only for delta-Bullington, at 144 to 9190 MHz, on a path that is not clear")
     free_space_loss_db: float = _of(
         "headline", "fsl_db", "dB", "Free-space loss",
         "Loss with no terrain, over the straight distance between the antennas")

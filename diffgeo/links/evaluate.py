@@ -18,6 +18,7 @@ from ..propagation.cautions import cautions_for
 from ..propagation.clearance import USUAL_CLEARANCE_F1, rise_to_clear_m
 from ..propagation.diffraction.spherical import Wave
 from ..propagation.fresnel import fresnel_radius_m
+from ..propagation.likely import likely_range_db
 from ..propagation.methods import QUICK_METHODS, SLOW_METHODS, Analysis
 from ..propagation.paths import Paths, curvature_per_m
 from ..terrain.geodesic import Routes
@@ -122,6 +123,9 @@ def evaluate(analysis: Analysis, radio: Radio, request: Request, routes: Routes 
         "clearance_m": 0 - worst.height_m,
         "clearance_f1": 0 - worst.height_m / r1_m,
     }
+    columns["likely_low_db"], columns["likely_high_db"] = likely_range_db(
+        method, columns["loss_db"], radio["frequency_hz"], analysis.clear
+    )
     flagged = [
         (holds, caution.text)
         for holds, caution in cautions_for(analysis, request.methods)

@@ -48,6 +48,12 @@ class LinkResult(LinkFields):
         return None if low is None or high is None else (low, high)
 
     @property
+    def likely_db(self) -> tuple[float, float] | None:
+        """The likely range of `loss_db`, from field measurements; None where they say nothing."""
+        low_db, high_db = self.likely_low_db, self.likely_high_db
+        return None if low_db is None or high_db is None else (low_db, high_db)
+
+    @property
     def params(self) -> LinkParameters:
         return self.request.params
 

@@ -1,0 +1,80 @@
+"""The field measurements, and what each method predicts for them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+import diffgeo
+from diffgeo.inputs.radio import radio_of
+from diffgeo.links.single import profile_analysis
+from diffgeo.propagation.methods import QUICK_METHODS
+
+from .common import reference
+
+# A loss in Colorado is the median over these receiver's masts.
+COLORADO_MASTS_M = tuple(range(3, 14))
+# Points of a drive that are closer together say much the same.
+DRIVE_START_M, DRIVE_STEP_M = 1000, 250
+
+
+class Measurement(NamedTuple):
+    id: str
+    area: str
+    # What is resampled as a whole: a path in Colorado, a route in Jutland.
+    path: str
+    profile: diffgeo.Profile
+    params: diffgeo.LinkParameters
+    rx_heights_m: tuple[float, ...]
+    total_loss_db: float
+
+
+def _campaign(name: str) -> tuple[pd.DataFrame, dict[Any, pd.DataFrame]]:
+    folder = reference("measurements", name)
+    profiles = pd.read_csv(folder / "profiles.csv").groupby("profile_id")
+    return pd.read_csv(folder / "links.csv"), dict(iter(profiles))
+
+
+def _measurement(row: Any, area: str, ground: pd.DataFrame, masts_m: tuple[float, ...]) -> Measurement:
+    profile = diffgeo.Profile(ground["distance_m"].to_numpy(), ground["elevation_m"].to_numpy())
+    params = diffgeo.LinkParameters(
+        row.frequency_mhz * 1e6, row.tx_height_m, row.rx_height_m, polarization=row.polarization
+    )
+    # A site and its alternate, a few metres apart, are one path.
+    path = row.profile_id.split("_")[0]
+    return Measurement(row.id, area, path, profile, params, masts_m, row.measured_loss_db)
+
+
+def measurements() -> Iterator[Measurement]:
+    """All but the sites that were chosen behind trees or buildings, and one drive that is 17 dB off."""
+    links, profiles = _campaign("colorado")
+    for row in links[links["siting"] != "concealed"].itertuples():
+        yield _measurement(row, f"Colorado {row.area}", profiles[row.profile_id], COLORADO_MASTS_M)
+    links, profiles = _campaign("jutland")
+    along_m = links["rx_distance_m"]
+    is_kept = (links["doubtful"] == 0) & (along_m >= DRIVE_START_M) & (along_m % DRIVE_STEP_M == 0)
+    for row in links[is_kept].itertuples():
+        route = profiles[row.profile_id]
+        yield _measurement(
+            row, "Jutland", route[route["distance_m"] <= row.rx_distance_m], (row.rx_height_m,)
+        )
+
+
+def predictions(measured: Measurement) -> dict[str, Any]:
+    """The measured loss over free space, each quick method's, and the kind of path at the middle mast."""
+    params, masts_m = measured.params, np.array(measured.rx_heights_m, dtype=float)
+    radio = radio_of(params, len(masts_m)) | {"rx_height_m": masts_m}
+    analysis = profile_analysis(measured.profile, radio, params)
+    result = diffgeo.analyze(measured.profile, params)
+    row = {"id": measured.id, "area": measured.area, "path": measured.path, **result.to_dict()}
+    row["measured_db"] = measured.total_loss_db - result.free_space_loss_db
+    row["bend_rad"] = result.analysis.obstacle.bend_rad.item()
+    row |= {method: np.median(analysis.loss_db(method)) for method in QUICK_METHODS}
+    return row
+
+
+def solved_db(measured: Measurement) -> float | None:
+    """The solver's loss at the middle mast alone, since each mast takes seconds."""
+    return diffgeo.analyze(measured.profile, replace(measured.params, method="full-wave")).loss_db

@@ -1,0 +1,50 @@
+"""The likely range: the manual's rule, where there is none, and what it holds of the measurements."""
+
+import pandas as pd
+import pytest
+
+import diffgeo
+from benchmarks.measurements import measurements
+
+from ..support import reference
+
+
+def over_a_ridge(height_m, frequency_hz=1e9, **others):
+    profile = diffgeo.Profile([0, 2000, 4000], [0, height_m, 0])
+    return diffgeo.analyze(profile, diffgeo.LinkParameters(frequency_hz, 50, 50, float("inf"), **others))
+
+
+def test_a_grazing_edge_by_hand():
+    # J(0) = 6.03 dB, and Bullington adds (1 − e^(−6.03/6))·10.08 = 6.39 dB.
+    result = over_a_ridge(50)
+    assert result.likely_db == pytest.approx((12.42 - 5 - 1.242, 12.42 + 10 + 3.105), abs=0.02)
+
+
+@pytest.mark.parametrize(("height_m", "path_type"), [(45, "partial"), (300, "obstructed")])
+@pytest.mark.parametrize("frequency_hz", [144e6, 9190e6])
+def test_the_range_bounds_the_loss(height_m, path_type, frequency_hz):
+    row = over_a_ridge(height_m + 3, frequency_hz).to_dict()
+    assert row["path_type"] == path_type
+    assert row["likely_low_db"] < row["loss_db"] < row["likely_high_db"]
+
+
+@pytest.mark.parametrize(
+    "given", [{"height_m": 0}, {"frequency_hz": 143e6}, {"frequency_hz": 9.2e9}, {"method": "deygout"}]
+)
+def test_no_range_without_evidence(given):
+    row = over_a_ridge(**{"height_m": 100} | given).to_dict()
+    assert (row["likely_low_db"], row["likely_high_db"]) == (None, None)
+
+
+def test_it_holds_about_eight_of_ten_measured_losses():
+    reference("measurements")
+    held = []
+    for each in measurements():
+        result = diffgeo.analyze(each.profile, each.params)
+        if result.likely_db:
+            measured_db = each.total_loss_db - result.free_space_loss_db
+            held.append((each.area, result.likely_low_db <= measured_db <= result.likely_high_db))
+    by_area = pd.DataFrame(held).groupby(0)[1].mean()
+    assert len(by_area) == 3
+    assert by_area.mean() == pytest.approx(0.8, abs=0.05)
+    assert by_area.min() > 0.65
