@@ -67,7 +67,7 @@ class LinkFields(MethodLosses):
         "headline", "fsl_db", "dB", "Free-space loss",
         "Loss with no terrain, over the straight distance between the antennas")
     total_loss_db: float | None = _of(
-        "headline", "total_db", "dB", "Total loss", "Free space and diffraction")
+        "headline", "total_db", "dB", "Total loss", "Free space, diffraction and any extra loss")
     clearance_m: float = _of(
         "headline", "clear_m", "m", "Clearance", "The ray over the ground, where `clearance_f1` is")
     clearance_f1: float = _of(
@@ -119,6 +119,7 @@ class LinkFields(MethodLosses):
         "inputs", "u_k_factor", "", "k-factor used", "The k-factor used; null for a flat earth")
     used_polarization: str = _of("inputs", "u_pol", "", "Polarization used", "The polarization used", str)
     used_sea_fraction: float = _of("inputs", "u_sea_frac", "", "Sea share used", "The share over sea used")
+    used_extra_loss_db: float = _of("inputs", "u_extra_db", "dB", "Extra loss used", "The extra loss used")
 
     used_tx_power_dbm: float | None = _of(
         "budget_inputs", "u_tx_pwr", "dBm", "Power used", "The power used, which may follow from the EIRP")

@@ -48,6 +48,7 @@ class LinkParameters:
 
     `tx_height_amsl_m` and `rx_height_amsl_m` place an antenna above sea level, instead of on a mast.
     `eirp_dbm` stands instead of the power: the transmitter's gain and feeder loss are already in it.
+    `extra_loss_db` counts in the total loss, the level and the margin, and not in the diffraction loss.
     """
 
     # Programs give these by place and projects store them by name, so add rows only at the end.
@@ -130,6 +131,11 @@ class LinkParameters:
         label="EIRP", group="budget", short="eirp", in_dock="EIRP", usual=36, belongs_to="tx",
         unit="dBm", low=-100, high=130, parse=numbers.parse_power_dbm, instead_of="tx_power_dbm",
         help="Radiated power, instead of the transmitter's: 50dBm, or '100W ERP'."))
+    extra_loss_db: float = _row(0.0, Quantity(
+        label="extra loss", group="link", short="extra_loss", in_dock="Extra loss", tab="More",
+        words="extralosses additionalloss additionallosses",
+        unit="dB", low=-100, high=200, parse=numbers.parse_decibels,
+        help="Added to the total loss, as for trees or a measured bias; it may be negative."))
     # fmt: on
 
     def __post_init__(self) -> None:
@@ -182,7 +188,8 @@ class LinkParameters:
         at = f"{format_frequency(self.required_frequency_hz())}, " if with_frequency else ""
         ends = (self.tx_height_m, self.tx_height_amsl_m), (self.rx_height_m, self.rx_height_amsl_m)
         tx, rx = (f"{mast_m:g} m" if amsl_m is None else f"{amsl_m:g} masl" for mast_m, amsl_m in ends)
-        return f"{at}masts {tx} and {rx}, k = {format_k_factor(self.k_factor)}"
+        extra = f", extra loss {self.extra_loss_db:g} dB" if self.extra_loss_db else ""
+        return f"{at}masts {tx} and {rx}, k = {format_k_factor(self.k_factor)}{extra}"
 
 
 INPUTS: dict[str, Input] = {

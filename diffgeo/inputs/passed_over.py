@@ -31,12 +31,26 @@ def doubt_unread(
     for name in _MASTS:
         _doubt_other_heights(reader, name, ~lacking[name])
         _doubt_gaps(reader, name, params, lacking[name])
+    _doubt_second_extra_loss(reader)
     losses = [each for each in reader.layout.unread if each.header.resembles == "feeder_loss"]
     if filled := _numbers_in(reader, (each for each in losses if each not in named), has_power):
         reader.found.doubt(
             _rows_of(filled),
             f"Nothing read {_columns(filled)}, so the budget is without: add any such loss to that end's "
             "feeder loss.",
+        )
+
+
+def _doubt_second_extra_loss(reader: Reader) -> None:
+    """A link has one, though a tower and its customer may each bring their own."""
+    read = reader.layout.fields.get("extra_loss_db")
+    others = (each for each in reader.layout.unread if each.header.quantity == "extra_loss")
+    everywhere = np.ones(reader.table.count, dtype=bool)
+    if read and not read.is_chosen and (filled := _numbers_in(reader, others, everywhere)):
+        reader.found.doubt(
+            _rows_of(filled),
+            f"'{read.name}' was taken as the link's whole extra loss, and nothing read {_columns(filled)}: "
+            "add them up in one column.",
         )
 
 

@@ -75,6 +75,7 @@ def recorded_in(table: UserTable, names: Collection[str]) -> dict[str, Recorded]
     is_whole, has_power = fully_recorded(table), found["tx_power_dbm"].rows
     for name, rows, null_means in (
         ("k_factor", found["frequency_hz"].rows, np.inf),
+        ("extra_loss_db", found["frequency_hz"].rows, 0.0),
         ("tx_power_dbm", is_whole, np.nan),
         ("sensitivity_dbm", has_power, np.nan),
         ("dem_error_m", is_whole, 0.0),

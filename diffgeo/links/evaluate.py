@@ -13,7 +13,7 @@ from ..inputs.parameters import INPUTS, LinkParameters
 from ..inputs.radio import Radio
 from ..inputs.recorded import record_of
 from ..limits import MAX_MAST_M
-from ..propagation.budget import omissions, received_dbm
+from ..propagation.budget import omissions, received_dbm, total_loss_db
 from ..propagation.cautions import cautions_for
 from ..propagation.clearance import USUAL_CLEARANCE_F1, rise_to_clear_m
 from ..propagation.diffraction.spherical import Wave
@@ -119,7 +119,7 @@ def evaluate(analysis: Analysis, radio: Radio, request: Request, routes: Routes 
         "method": np.array([method], dtype=object).repeat(len(free_db)),
         "loss_db": analysis.loss_db(method),
         "free_space_loss_db": free_db,
-        "total_loss_db": free_db + analysis.loss_db(method),
+        "total_loss_db": total_loss_db(free_db, analysis.loss_db(method), radio["extra_loss_db"]),
         "clearance_m": 0 - worst.height_m,
         "clearance_f1": 0 - worst.height_m / r1_m,
     }

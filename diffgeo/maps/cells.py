@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import FloatArray, IntArray
 from ..inputs.parameters import QUANTITIES
 from ..inputs.transmitters import Transmitter
-from ..propagation.budget import omissions, received_dbm
+from ..propagation.budget import omissions, received_dbm, total_loss_db
 from ..propagation.cautions import CAUTIONS
 from ..propagation.methods import Analysis, HorizonAnalysis
 from ..propagation.paths import curvature_per_m
@@ -45,7 +45,7 @@ class Cells:
     ) -> None:
         """Store the paths to the cells with these flat indexes."""
         obstacle, params = analysis.obstacle, self.tx.params
-        total_db = loss_db + analysis.free_space_db
+        total_db = total_loss_db(analysis.free_space_db, loss_db, params.extra_loss_db)
         values = {"loss_db": loss_db, "total_loss_db": total_db, "line_of_sight": ~obstacle.blocked}
         if params.tx_power_dbm is not None:
             if self.tx.antenna:

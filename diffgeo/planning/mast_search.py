@@ -12,7 +12,7 @@ from ..inputs.parameters import LinkParameters
 from ..inputs.radio import radio_of
 from ..limits import MAX_MAST_M
 from ..links.single import profile_analysis
-from ..propagation.budget import received_dbm
+from ..propagation.budget import received_dbm, total_loss_db
 from ..propagation.clearance import rise_to_clear_m
 from ..propagation.fresnel import CLEAR_NU
 from ..propagation.methods import SLOW_METHODS, Analysis
@@ -52,7 +52,8 @@ def _allowed_loss_db(limit: Limit, analysis: Analysis, params: LinkParameters) -
     if isinstance(limit, MaxLoss):
         return np.full(len(analysis.nu), limit.loss_db)
     radio = radio_of(params, 1)
-    return received_dbm(radio, analysis.free_space_db) - radio["sensitivity_dbm"] - limit.margin_db
+    unobstructed_db = total_loss_db(analysis.free_space_db, 0.0, params.extra_loss_db)
+    return received_dbm(radio, unobstructed_db) - radio["sensitivity_dbm"] - limit.margin_db
 
 
 class MastSearch:

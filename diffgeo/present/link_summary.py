@@ -49,7 +49,8 @@ def explanation(result: LinkResult) -> list[str]:
     side = "clears the ground by" if result.clearance_m >= 0 else "passes under the ground by"
     lines = [f"The ray {side} {abs(result.clearance_m):.1f} m ({result.clearance_f1:.2f} F1), {where}."]
     total = "" if result.total_loss_db is None else f", so the total is {result.total_loss_db:.1f} dB"
-    lines.append(f"Free space costs {result.free_space_loss_db:.1f} dB{total}.")
+    extra = f" and the extra loss is {result.used_extra_loss_db:g} dB" if result.used_extra_loss_db else ""
+    lines.append(f"Free space costs {result.free_space_loss_db:.1f} dB{extra}{total}.")
     if result.received_dbm is not None:
         outcome = "" if result.margin_db is None else f": the link {_closes(result.margin_db)}"
         lines.append(f"The receiver gets {result.received_dbm:.1f} dBm{outcome}.")
@@ -110,6 +111,7 @@ def budget_table(result: LinkResult) -> TextTable | None:
         *(sent if params.eirp_dbm is None else [("EIRP", params.eirp_dbm, "dBm")]),
         ("Free space", 0 - result.free_space_loss_db, "dB"),
         (f"Terrain ({result.method})", None if result.loss_db is None else 0 - result.loss_db, "dB"),
+        *([("Extra loss", 0 - params.extra_loss_db, "dB")] if params.extra_loss_db else []),
         ("Receiver's antenna", params.rx_gain_dbi, "dBi"),
         ("Receiver's feeder", 0 - params.rx_feeder_loss_db, "dB"),
         ("Received level", result.received_dbm, "dBm"),

@@ -94,6 +94,8 @@ def _inputs(result: LinkResult, dem: Dem | None) -> TextTable:
         rows.append(
             ("Terrain", "; ".join([dem.description, *(f"{k} = {v}" for k, v in dem.settings.items())]))
         )
+    if params.extra_loss_db:
+        rows.append(("Extra loss", f"{params.extra_loss_db:g} dB"))
     if params.dem_error_m:
         length = f"correlated over {params.dem_error_length_m:g} m"
         rows.append(

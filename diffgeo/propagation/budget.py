@@ -7,10 +7,15 @@ import numpy as np
 from ..arrays import BoolArray, FloatArray, Floats
 
 
-def received_dbm(radio: Mapping[str, Floats], total_loss_db: Floats) -> FloatArray:
+def total_loss_db(free_space_db: FloatArray, diffraction_db: Floats, extra_db: Floats) -> FloatArray:
+    """From one isotropic antenna to the other."""
+    return free_space_db + diffraction_db + extra_db
+
+
+def received_dbm(radio: Mapping[str, Floats], total_db: Floats) -> FloatArray:
     """Level at the receiver's input. `radio` holds the budget's parameters by name."""
     sent_dbm = radio["tx_power_dbm"] - radio["tx_feeder_loss_db"] + radio["tx_gain_dbi"]
-    return np.asarray(sent_dbm + radio["rx_gain_dbi"] - radio["rx_feeder_loss_db"] - total_loss_db)
+    return np.asarray(sent_dbm + radio["rx_gain_dbi"] - radio["rx_feeder_loss_db"] - total_db)
 
 
 def power_for_eirp_dbm(eirp_dbm: Floats, gain_dbi: Floats, feeder_loss_db: Floats) -> Floats:

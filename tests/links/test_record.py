@@ -19,8 +19,9 @@ EVERYTHING = {
     **{"polarization": "vertical", "sea_fraction": 0.25, "method": "deygout", "tx_power_dbm": 27},
     **{"tx_gain_dbi": 9, "rx_gain_dbi": 4, "tx_feeder_loss_db": 2, "rx_feeder_loss_db": 1},
     **{"sensitivity_dbm": -95, "dem_error_m": 3, "dem_error_length_m": 200, "trials": 40, "seed": 2**32},
+    "extra_loss_db": -4.5,
 }
-OTHERS = LinkParameters(5.8e9, 50, 50, eirp_dbm=10, sensitivity_dbm=-60, dem_error_m=9)
+OTHERS = LinkParameters(5.8e9, 50, 50, eirp_dbm=10, sensitivity_dbm=-60, dem_error_m=9, extra_loss_db=8)
 
 
 def computed(params, links=None, **columns):
