@@ -25,6 +25,8 @@ from diffgeo.present import (
 from ..option_labels import for_qgis
 
 METHODS_ANCHOR = "methods"
+# Legible on a light page and on a dark one.
+_LINK_BLUE = "#1a80c8"
 
 
 def _paragraph(html: str) -> str:
@@ -86,7 +88,9 @@ class ResultPage:
             ),
             _table([_heads(aiming.header), *map(_cells, aiming.rows)]),
             _paragraph(escape(" ".join(reasons))),
-            _paragraph(f"<a name='{METHODS_ANCHOR}' href='#{METHODS_ANCHOR}'><b>{fold}</b></a>"),
+            _paragraph(
+                f"<a name='{METHODS_ANCHOR}' href='#{METHODS_ANCHOR}'><b style='color:{_LINK_BLUE}'>{fold}</b></a>"
+            ),
             _methods(result) if shows_methods else "",
             _paragraph(read and f"<small><b>Read</b><br>{read}</small>"),
             _paragraph(self.credit and f"<small>{escape(self.credit)}</small>"),

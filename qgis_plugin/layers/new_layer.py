@@ -26,9 +26,11 @@ def new_link_layer(project: QgsProject, geopackage: Path | None = None) -> QgsVe
     if geopackage:
         layer = _saved(layer, geopackage, project)
     show_fields(layer, fields)
-    style_links(layer)
     if geopackage:
-        layer.saveStyleToDatabase("diffgeo", "Links by path type", True, "")
+        # Another project gets this style, whatever the layer has come to hold by then.
+        style_links(layer, may_get_budget=True)
+        layer.saveStyleToDatabase("diffgeo", "Links by margin, or by path type", True, "")
+    style_links(layer)
     return project.addMapLayer(layer)
 
 

@@ -123,9 +123,11 @@ def _look_of(layer: QgsVectorLayer) -> _Look | None:
     return _Look(renderer.classAttribute(), colours, labeling.settings().fieldName)
 
 
-def style_links(layer: QgsVectorLayer) -> None:
+def style_links(layer: QgsVectorLayer, may_get_budget: bool = False) -> None:
     """Colour and label by margin if the layer has a budget, and else by path type and loss."""
     columns = result_columns(layer.fields().names())
+    if may_get_budget:
+        columns = {"margin_db": "margin_db"} | columns
     has_budget = "margin_db" in columns
     look = _by_margin(columns) if has_budget else _by_path(columns)
     titles = {kind: kind.capitalize() + (", no budget" if has_budget else "") for kind in PATH_COLOURS}

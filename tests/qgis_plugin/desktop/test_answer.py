@@ -2,7 +2,13 @@
 
 import pytest
 from pyproj import Geod
-from qgis.core import QgsExpression, QgsExpressionContextUtils, QgsLineSymbol, QgsRenderContext
+from qgis.core import (
+    QgsExpression,
+    QgsExpressionContextUtils,
+    QgsLineSymbol,
+    QgsRenderContext,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtCore import QEvent, QPoint, QPointF, Qt
 from qgis.PyQt.QtGui import QMouseEvent, QWheelEvent
 from qgis.PyQt.QtTest import QTest
@@ -73,6 +79,15 @@ def test_with_a_budget_links_are_coloured_and_labelled_by_margin(user):
     for _ in range(3):
         user.undo(layer)
     assert look_of(layer, user.link) == (BLUE, "0.0 dB")
+
+
+def test_a_geopackage_goes_by_margin_in_another_project_too(user, tmp_path):
+    user.press("new_geopackage", tmp_path / "links.gpkg")
+    user.enter(tx_height_m=150, rx_height_m=150, tx_power_dbm=0, sensitivity_dbm=-90)
+    user.draw()
+    assert user.links.commitChanges()
+    again = QgsVectorLayer(user.links.source())
+    assert look_of(again, next(again.getFeatures()))[0] == VERMILION
 
 
 def test_colours_that_the_user_chose_stay_when_a_budget_comes(user):
