@@ -1,5 +1,6 @@
 """Which of the project's rasters could be the terrain."""
 
+from dataclasses import replace
 from itertools import combinations
 from typing import Any
 
@@ -14,6 +15,8 @@ from ..terrain import Terrain
 
 # Tiles may share a rim.
 _MOST_OVERLAP = 0.1
+# Of the chosen layers, since each has to be opened.
+_MOST_CHECKED = 10
 
 
 def _are_tiles(layers: list[Any]) -> bool:
@@ -32,25 +35,27 @@ class DemFinder:
 
     def __init__(self, session: Session) -> None:
         self._session = session
-        self._verdicts: dict[Terrain, bool] = {}
+        self._verdicts: dict[Terrain, bool | None] = {}
+        self._checked: set[str] = set()
         self._guess: list[str] = []
 
-    def _could_be_dem(self, layer: Any) -> bool:
+    def _is_ground(self, layer: Any) -> bool | None:
+        """None for a layer that cannot be read as a DEM at all."""
         if not isinstance(layer, QgsRasterLayer) or layer.bandCount() != 1:
-            return False
+            return None
         try:
-            terrain = Terrain.of([layer], "", self._session.settings.terrain)
+            terrain = Terrain.of([layer], "", replace(self._session.settings.terrain, copernicus=False))
             if terrain not in self._verdicts:
-                self._verdicts[terrain] = False
+                self._verdicts[terrain] = None
                 with terrain.open() as dem:
                     self._verdicts[terrain] = looks_like_ground(dem, layer.name())
         except DiffgeoError:
-            return False
+            return None
         return self._verdicts[terrain]
 
     def _candidates(self) -> list[Any]:
         layers, clutter = self._session.project.mapLayers().values(), self._session.layer("clutter_layer")
-        return [each for each in layers if each is not clutter and self._could_be_dem(each)]
+        return [each for each in layers if each is not clutter and self._is_ground(each)]
 
     def guess(self) -> None:
         """With no terrain chosen, take the project's only DEM, or its tiles; and later, further tiles."""
@@ -63,6 +68,16 @@ class DemFinder:
         if found != chosen and len(found) == len(layers) and _are_tiles(layers):
             self._guess = found
             self._session.suggest(dem_layer=found[0], dem_tiles=" ".join(found[1:]))
+
+    def doubt_choice(self) -> None:
+        """Say once if a layer that the user chose would not have been guessed."""
+        for layer in self._session.dem_layers[:_MOST_CHECKED]:
+            if layer.id() not in self._checked and self._is_ground(layer) is False:
+                self._session.complain(
+                    f"By its name or its values, '{layer.name()}' may be a hillshade, a slope or the like: "
+                    "check that it holds the heights of the ground."
+                )
+            self._checked.add(layer.id())
 
     def tiles_left_out(self, dem: Dem, tx: Site, rx: Site) -> list[Any]:
         """Layers that lie under a part of the path which the terrain lacks."""

@@ -166,6 +166,7 @@ class Dock(QgsDockWidget):
     def _refresh(self) -> None:
         if self.isVisible():
             self.controller.finder.guess()
+            self.controller.finder.doubt_choice()
             self.controller.refresh()
 
     def _toggle(self, tool: SiteTool) -> None:

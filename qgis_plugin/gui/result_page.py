@@ -78,7 +78,8 @@ class ResultPage:
     def html(self, shows_methods: bool) -> str:
         result, aiming = self.result, aiming_table(self.result)
         reasons = explanation(result) + ([] if result.received_dbm is None else [BUDGET_LEAVES_OUT])
-        fold = f"{'▾' if shows_methods else '▸'} All {len(result.losses_db)} methods"
+        arrow = "▾" if shows_methods else "▸"
+        fold = f"<b style='color:{_LINK_BLUE}'>{arrow} All {len(result.losses_db)} methods</b>"
         read = "<br>".join(escape(for_qgis(line)) for line in input_lines(self.inputs))
         parts = [
             self._answer(),
@@ -88,9 +89,7 @@ class ResultPage:
             ),
             _table([_heads(aiming.header), *map(_cells, aiming.rows)]),
             _paragraph(escape(" ".join(reasons))),
-            _paragraph(
-                f"<a name='{METHODS_ANCHOR}' href='#{METHODS_ANCHOR}'><b style='color:{_LINK_BLUE}'>{fold}</b></a>"
-            ),
+            _paragraph(f"<a name='{METHODS_ANCHOR}' href='#{METHODS_ANCHOR}'>{fold}</a>"),
             _methods(result) if shows_methods else "",
             _paragraph(read and f"<small><b>Read</b><br>{read}</small>"),
             _paragraph(self.credit and f"<small>{escape(self.credit)}</small>"),

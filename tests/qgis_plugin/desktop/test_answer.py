@@ -86,7 +86,10 @@ def test_a_geopackage_goes_by_margin_in_another_project_too(user, tmp_path):
     user.enter(tx_height_m=150, rx_height_m=150, tx_power_dbm=0, sensitivity_dbm=-90)
     user.draw()
     assert user.links.commitChanges()
-    again = QgsVectorLayer(user.links.source())
+    source = user.links.source()
+    user.close_project()
+    again = QgsVectorLayer(source)
+    assert next(again.getFeatures())["margin_db"] < 0
     assert look_of(again, next(again.getFeatures()))[0] == VERMILION
 
 

@@ -102,8 +102,11 @@ def test_a_hillshade_is_not_taken_for_the_dem(new_user, tmp_path, kind):
         processing.run("native:hillshade", {"INPUT": str(SAMPLE_DEM), "Z_FACTOR": 1e-5, "OUTPUT": file})
     else:
         write_raster(tmp_path / "out.tif", np.full((50, 50), 180, "float32"), AROUND)
-    project.addMapLayer(QgsRasterLayer(file, "Hillshade" if kind == "named" else "Output"))
+    shade = project.addMapLayer(QgsRasterLayer(file, "Hillshade" if kind == "named" else "Output"))
     assert "needs terrain" in new_user.reads
     assert new_user.dock.form.widgets["dem_layer"].currentLayer() is None
     dem = project.addMapLayer(QgsRasterLayer(str(SAMPLE_DEM), "Other"))
     assert new_user.dock.form.widgets["dem_layer"].currentLayer() is dem
+    assert new_user.messages == ""
+    new_user.choose("dem_layer", shade)
+    assert new_user.messages.count("may be a hillshade") == 1
