@@ -6,7 +6,6 @@ from typing import Any
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from diffgeo import Dem, DiffgeoError, LinkResult, OutsideDemError, PathError, Site, analyze
-from diffgeo.inputs import PER_LINK
 from diffgeo.present import field_of, profile_scene
 from diffgeo.progress import Progress, part_of, quiet
 from diffgeo.propagation import DEFAULT_METHOD, SLOW_METHODS, FieldPicture
@@ -120,11 +119,11 @@ class LinkController(QObject):
         return self.link is not None and bool(self.link.layer_id)
 
     def _parameter_edited(self, name: str, value: Any) -> None:
-        """A stored link's own value is only tried on that link; anything else is a default."""
+        """With a stored link on show it is only tried on that link, and otherwise it is a default."""
         if self.link:
             self.link = replace(self.link, params=self.link.params.with_values(**{name: value}))
         before = self._session.settings
-        if not (self.shows_stored_link and name in PER_LINK):
+        if not self.shows_stored_link:
             self._session.update(params=before.params.with_values(**{name: value}))
         if self._session.settings == before:
             self.refresh()

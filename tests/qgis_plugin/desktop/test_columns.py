@@ -22,7 +22,7 @@ def processed(name, **given):
 
 def test_processing_says_what_it_read_and_takes_the_users_word(user):
     link, log = processed("misspelt.csv")
-    assert all(f"Nothing read the column '{end}_hieght'" in log for end in ("tx", "rx"))
+    assert "Nothing read the columns 'tx_hieght' and 'rx_hieght'" in log
     assert "'Columns'" in link["warnings"]
     link, log = processed("misspelt.csv", COLUMNS="tx_height_m=tx_hieght; rx_height_m=rx_hieght")
     assert link["loss_db"] == pytest.approx(17.66, abs=0.005)

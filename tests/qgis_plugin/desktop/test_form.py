@@ -96,12 +96,13 @@ def test_working_on_one_link_leaves_the_defaults(user):
     user.draw()
     defaults = user.settings.params
     assert "This link" in user.dock.scope.label.text()
-    user.enter(tx_height_m=140, frequency_hz=5800, tx_power_dbm=30)
+    user.enter(tx_height_m=140, frequency_hz=5800, tx_power_dbm=30, dem_error_m=2)
     user.choose("method", "deygout")
     user.press("apply")
     user.draw(ELSEWHERE, RX)
     assert user.settings.params == type(user.settings).load(project).params == defaults
     links = {(each["frequency_mhz"], each["tx_height_m"], each["method"]) for each in rows(user.links)}
+    assert sum(each["loss_p95_db"] is not None for each in rows(user.links)) == 1
     assert links == {(5800, 140, "deygout"), (900, 10, "delta-bullington")}
 
 
