@@ -105,6 +105,8 @@ class LinkFields(MethodLosses):
         "radii", "r_occult_m", "m", "Radius, occultation", "From the occultation distance")
     radius_itu_m: float | None = _of(
         "radii", "r_itu_m", "m", "Radius, ITU", "From the samples within a Fresnel radius of the top")
+    radius_crest_m: float | None = _of(
+        "radii", "r_crest_m", "m", "Radius, crest", "From how long the ground stays near a string over it")
 
     clear_probability: float | None = _of(
         "ranges", "p_clear", "", "Chance of a clear path", "Share of the trials in which the path is `clear`")

@@ -176,6 +176,7 @@ def _obstacle(analysis: Analysis) -> Columns:
         "radius_exact_m": analysis.exact_radius_m,
         "radius_occultation_m": analysis.occultation_radius_m,
         "radius_itu_m": analysis.itu_fit[0],
+        "radius_crest_m": analysis.crest_radius_m,
     }
     return {name: np.where(analysis.clear, np.nan, values) for name, values in of_obstacle.items()}
 

@@ -160,7 +160,8 @@ def frequency_tables(results: Sequence[LinkResult]) -> list[TextTable]:
         exact_m, occultation_m, itu_m = each.radius_exact_m, each.radius_occultation_m, each.radius_itu_m
         radii.append((
             name, *(number(value, 0) for value in (exact_m, occultation_m, itu_m)),
-            _difference(itu_m, occultation_m), number(fresnel_m, 2), number(each.occultation_m),
+            _difference(itu_m, occultation_m), number(each.radius_crest_m, 0),
+            number(fresnel_m, 2), number(each.occultation_m),
         ))  # fmt: skip
         exact_db, occultation_db, itu_db = (each.losses_db[method] for method in _PAPERS_METHODS)
         losses.append(
@@ -171,7 +172,7 @@ def frequency_tables(results: Sequence[LinkResult]) -> list[TextTable]:
         (method, *(_with_range(each, method) for each in results)) for method in results[0].losses_db
     ]
     return [
-        TextTable("Radius (m)", (*header, "Fresnel r1", "D"), radii),
+        TextTable("Radius (m)", (*header, "Crest", "Fresnel r1", "D"), radii),
         TextTable("Rounded-edge loss (dB)", header, losses),
         TextTable("Loss by method (dB)", ("Method", *names), by_method),
     ]

@@ -12,8 +12,13 @@ from ..propagation.fresnel import fresnel_radius_m
 from ..propagation.paths import earth_bulge_m
 from .colours import BLUE, BULGE, GREEN, GROUND, ORANGE, OUTLINE, PURPLE, SKY, VERMILION
 
-RADIUS_COLOURS = {"rounded-exact": GREEN, "rounded-occultation": ORANGE, "rounded-itu": PURPLE}
 INK = "#222222"
+RADIUS_COLOURS = {
+    "rounded-exact": GREEN,
+    "rounded-occultation": ORANGE,
+    "rounded-itu": PURPLE,
+    "rounded-crest": INK,
+}
 _SIGMAS_TO_95 = 1.645
 
 
@@ -135,11 +140,18 @@ def _circles(result: LinkResult, geometry: Geometry) -> Iterator[tuple[str, str,
         centre = Point(geometry.top.distance_m, geometry.top.height_m - result.radius_itu_m)
         yield "rounded-itu", "ITU", result.radius_itu_m, centre
     if result.radius_occultation_m:
-        # This method gives no centre, so its circle is set to touch both rays.
-        below_m = result.radius_occultation_m / np.cos(geometry.alpha_rad / 2)
-        lean_rad = (geometry.alpha1_rad - geometry.alpha2_rad) / 2 - geometry.beta_rad
-        x_m, z_m = geometry.vertex
-        centre = Point(x_m + below_m * np.sin(lean_rad), z_m - below_m * np.cos(lean_rad))
+        centre = _touching_both_rays(geometry, result.radius_occultation_m)
         yield "rounded-occultation", "occultation", result.radius_occultation_m, centre
     if result.radius_exact_m and geometry.circle_centre:
         yield "rounded-exact", "exact", result.radius_exact_m, geometry.circle_centre
+    if result.radius_crest_m:
+        centre = _touching_both_rays(geometry, result.radius_crest_m)
+        yield "rounded-crest", "crest", result.radius_crest_m, centre
+
+
+def _touching_both_rays(geometry: Geometry, radius_m: float) -> Point:
+    """The centre for a radius whose method gives none. In sight, the circle passes through the vertex."""
+    below_m = radius_m / np.cos(max(geometry.alpha_rad, 0) / 2)
+    lean_rad = (geometry.alpha1_rad - geometry.alpha2_rad) / 2 - geometry.beta_rad
+    x_m, z_m = geometry.vertex
+    return Point(x_m + below_m * np.sin(lean_rad), z_m - below_m * np.cos(lean_rad))

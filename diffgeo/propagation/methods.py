@@ -11,6 +11,7 @@ from ..arrays import BoolArray, FloatArray, IntArray
 from ..progress import Progress, part_of, quiet
 from .diffraction import radii
 from .diffraction.bullington import SmoothEarth, bullington_loss_db, smooth_earth, survey_ground
+from .diffraction.crest import crest_radius_m
 from .diffraction.cylinders import cylinders_loss_db
 from .diffraction.edges import (
     Corners,
@@ -19,7 +20,6 @@ from .diffraction.edges import (
     has_adjacent_edges,
     hull_corners,
     listed_edges,
-    take,
 )
 from .diffraction.multi_edge import Hops, deygout_loss_db, epstein_peterson_hops
 from .diffraction.obstacle import Horizons, Obstacle, Samples, find_horizons, samples_at
@@ -113,14 +113,16 @@ class Analysis(HorizonAnalysis):
         return hull_corners(self.paths, self.horizons, self.obstacle)
 
     @cached_property
+    def crest_radius_m(self) -> FloatArray:
+        return crest_radius_m(self.paths, self.corners, self.obstacle)
+
+    @cached_property
     def edges(self) -> Edges:
         return listed_edges(self.paths) if self.edges_as_listed else self.obstacles
 
     @cached_property
     def obstacles(self) -> Edges:
-        path, points = self.corners
-        matters = ~self.clear[path]
-        return group_corners(Corners(path[matters], take(points, matters)), self.paths.distance_m)
+        return group_corners(self.corners.only(~self.clear[self.corners.path]), self.paths.distance_m)
 
     @cached_property
     def is_coarse(self) -> BoolArray:
@@ -205,6 +207,8 @@ METHODS = {each.name: each for each in (
            lambda a: a.solved_db("full-wave"), is_solver=True),
     Method("full-wave-edges", "full wave, edges", "l_fwe_db", "The parabolic equation over absorbing edges",
            lambda a: a.solved_db("full-wave-edges"), is_solver=True),
+    Method("rounded-crest", "rounded, crest", "l_rcre_db", "Rounded, with the crest radius",
+           lambda a: a.rounded_db(a.crest_radius_m), radius_field="radius_crest_m"),
 )}
 # fmt: on
 DEFAULT_METHOD = "delta-bullington"

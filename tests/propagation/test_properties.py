@@ -67,6 +67,7 @@ def test_swapping_the_ends_changes_no_reciprocal_method(profile, params):
     there, back = analyze(profile, params), analyze(profile.reversed(), swapped)
     for method in ("delta-bullington", "bullington", "deygout", "epstein-peterson"):
         assert back.losses_db[method] == pytest.approx(there.losses_db[method], abs=1e-4), method
+    assert (back.radius_crest_m or -1) == pytest.approx(there.radius_crest_m or -1, rel=1e-6)
     assert (back.path_type, back.edge_count) == (there.path_type, there.edge_count)
 
 

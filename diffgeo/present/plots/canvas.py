@@ -19,7 +19,7 @@ GREY = "#555555"
 # fmt: off
 _LINES = (
     (BLUE, "-"), (BLUE, ":"), (SKY, "--"), (GREEN, "-"), (ORANGE, "--"), (PURPLE, "-"),
-    (VERMILION, "-"), (VERMILION, "--"), (GREEN, ":"), ("black", "-"), ("black", "--"),
+    (VERMILION, "-"), (VERMILION, "--"), (GREEN, ":"), ("black", "-"), ("black", "--"), (GREY, "-."),
 )
 # fmt: on
 _SPARE_LINES = [(colour, "-.") for colour in (ORANGE, PURPLE, SKY, GREEN, VERMILION, BLUE)]

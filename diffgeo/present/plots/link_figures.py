@@ -159,7 +159,7 @@ def draw_methods(
             **look,
         )
         # More than a few bands would hide one another.
-        if results[0].params.dem_error_m and (len(fields) <= 3 or method == results[0].method):
+        if results[0].params.dem_error_m and (fields is RADIUS_FIELDS or method == results[0].method):
             low, high = scale * np.array([each.range_of(name) or (np.nan, np.nan) for each in results]).T
             axes.fill_between(x, low, high, color=colour, alpha=0.12, linewidth=0)
     axes.set_ylim(bottom=min(axes.dataLim.y0, 0))

@@ -46,6 +46,11 @@ class Corners(NamedTuple):
 
     path: IntArray
     points: Samples
+    # Among the inner samples.
+    column: IntArray
+
+    def only(self, wanted: BoolArray) -> "Corners":
+        return Corners(self.path[wanted], take(self.points, wanted), self.column[wanted])
 
 
 def hull_corners(paths: Paths, horizons: Horizons, obstacle: Obstacle) -> Corners:
@@ -80,7 +85,7 @@ def hull_corners(paths: Paths, horizons: Horizons, obstacle: Obstacle) -> Corner
     # Quickhull can pick a sample in the middle of a side that runs parallel to its chord.
     bent = over_line_m(corners, *neighbours(path, corners, corners, paths.distance_m)) > LEVEL_M / 1000
     bent |= np.isin(index, np.concatenate(found[:2]))
-    return Corners(path[bent], take(corners, bent))
+    return Corners(path, corners, index % width).only(bent)
 
 
 @dataclass(frozen=True)
@@ -96,7 +101,7 @@ class Edges:
 
 def group_corners(corners: Corners, distance_m: FloatArray) -> Edges:
     """Join corners at most 250 m apart into one obstacle."""
-    path, points = corners
+    path, points = corners.path, corners.points
     if not len(path):
         return Edges(path, points, points, (points, points))
     begins = (np.diff(path, prepend=-1) != 0) | (np.diff(points.x_m, prepend=0) > GROUP_M + LEVEL_M)

@@ -35,14 +35,14 @@ def test_the_answer_comes_first_then_the_warnings_and_the_methods_are_folded(use
     user.draw()
     wanted = expected(user.links, user.link)
     assert user.reads.strip().startswith(f"The link does not close, by {wanted.total_loss_db - 107:.1f} dB.")
-    places = [user.reads.index(words) for words in ("is obstructed", "Warning:", "All 9 methods", "Read")]
+    places = [user.reads.index(words) for words in ("is obstructed", "Warning:", "All 10 methods", "Read")]
     assert places == sorted(places)
     assert "Radius (m)" not in user.reads
-    click_text(user, "All 9 methods")
+    click_text(user, "All 10 methods")
     user.look("25_methods")
     assert f"{wanted.loss_deygout_db:.1f}" in user.reads
     assert "Radius (m)" in user.reads
-    click_text(user, "All 9 methods")
+    click_text(user, "All 10 methods")
     assert "Radius (m)" not in user.reads
 
 
