@@ -16,7 +16,7 @@ _LENGTH_SPELLINGS = {
 }
 LENGTH_UNITS_M = {name: size for size, names in _LENGTH_SPELLINGS.items() for name in names.split()}
 FREQUENCY_UNITS_HZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
-_SYMBOLS = ("Hz", "kHz", "MHz", "GHz", "W", "mW", "kW", "dB", "dBm", "dBW", "dBi", "dBd")
+_SYMBOLS = ("Hz", "kHz", "MHz", "GHz", "W", "mW", "kW", "dB", "dBm", "dBW", "dBk", "dBi", "dBd")
 
 
 def length_unit_m(name: str) -> float | None:

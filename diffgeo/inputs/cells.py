@@ -1,6 +1,7 @@
 """A column's cells as values. Its unit and its decimal mark are decided for the whole of it."""
 
 import math
+import re
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,7 +15,6 @@ from ..files.tables import SURPLUS_CELLS
 from ..limits import MAX_FREQUENCY_HZ, MIN_FREQUENCY_HZ
 from ..units import FREQUENCY_UNITS_HZ, LENGTH_UNITS_M, unit_symbol
 from .columns import Column, Layout, field_label, layout_of
-from .header_words import Meaning, words_of
 from .input_rows import Quantity
 from .numbers import decimal_mark, parse_number
 from .parameters import ALTERNATIVES, PER_LINK
@@ -26,6 +26,9 @@ Value = TypeVar("Value")
 
 # Few masts are taller, and most ground is higher.
 _TALL_MAST_M = 150
+_FEET = re.compile(r"(?<![a-z])(ft|feet|imperial)\b", re.IGNORECASE)
+_SEA_LEVEL = re.compile(r"(?<![a-z])(m?asl|a?msl|sea level)\b", re.IGNORECASE)
+_ABOVE_GROUND = re.compile(r"(?<![a-z])(m?agl|above ground)\b", re.IGNORECASE)
 # Up to here, a bare number could be in GHz as well as in MHz.
 _MOST_GHZ = MAX_FREQUENCY_HZ / 1e9
 
@@ -101,7 +104,8 @@ class Reader:
             self.found.doubt(
                 self.filled(column),
                 f"In the header '{column.name}', '{' '.join(words)}' is not understood, and the column was "
-                f"read without it. If that is right, say so with {pointer(name, column)}.",
+                f"read without it. If that is right, say so with {pointer(name, column)}; if it is a unit, "
+                "end the field with one that is known, or convert the column.",
             )
 
 
@@ -236,7 +240,6 @@ def _doubt_bare_numbers(
     values = np.fmax.reduce(list(by_input.values())) / row.per_column_unit
     bare = values[is_bare]
     others = {each.header.unit for each in (*reader.layout.fields.values(), *reader.layout.unread)}
-    others |= {word.text for word in words_of(reader.table.title)}
     if row.quantity == "frequency":
         least_mhz = MIN_FREQUENCY_HZ / 1e6
         if bare.max() <= _MOST_GHZ and ((bare > 0) & (bare < least_mhz)).any():
@@ -247,7 +250,9 @@ def _doubt_bare_numbers(
         is_bare, likely = is_bare & (values >= least_mhz) & (values <= _MOST_GHZ), "GHz"
     elif row.quantity == "power":
         is_bare, likely = is_bare & (bare.min() > 0), "W"
-    elif row.quantity == "height" and others & {"ft", "feet", "foot", "mi", "miles"}:
+    elif row.quantity == "height" and (
+        others & {"ft", "feet", "foot", "mi", "miles"} or _FEET.search(reader.table.remarks)
+    ):
         likely = "ft"
     else:
         return
@@ -265,11 +270,9 @@ def _doubt_tall_masts(
     if row.quantity != "height" or column.header.datum or beside or is_ours:
         return
     amsl = next(name for name, base in ALTERNATIVES.items() if base == row.name)
-    is_titled = Meaning("datum", "sea") in (
-        each for word in words_of(reader.table.title) for each in word.meanings
-    )
+    is_titled = _SEA_LEVEL.search(reader.table.remarks) and not _ABOVE_GROUND.search(reader.table.remarks)
     reason = (
-        "but the title speaks of sea level" if is_titled else f"which makes a mast of over {_TALL_MAST_M} m"
+        "but the table speaks of sea level" if is_titled else f"which makes a mast of over {_TALL_MAST_M} m"
     )
     reader.found.doubt(
         np.flatnonzero(by_input[row.name] > (0 if is_titled else _TALL_MAST_M)),

@@ -56,5 +56,5 @@ def as_chosen(said: Header, name: str) -> Header:
         datum=said.datum or (own.datum if own.datum == "ground" else ""),
         hemisphere=said.hemisphere or own.hemisphere,
         crs=said.crs or own.crs,
-        radiated=own.radiated if said.radiated and own.radiated else said.radiated,
+        radiated=(own.radiated or said.radiated) if is_usual or said.radiated else "",
     )

@@ -26,7 +26,11 @@ def ends_of_links(headers: list[Header]) -> tuple[list[str | None], str]:
 
     def end_of(header: Header) -> str | None:
         side = numbered.get(header.side, header.side)
-        if side not in ("", *ENDS) or (side and header.role and side != header.role):
+        if (
+            side not in ("", *ENDS)
+            or (side and header.role and side != header.role)
+            or header.is_the_way_back
+        ):
             return None
         return header.role or side or header.party or (tower_end if _is_tower(header) else "")
 

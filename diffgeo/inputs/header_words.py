@@ -59,8 +59,12 @@ SPELLINGS = {
         "rx": "end cpe client customer subscriber sm ue mobile slave",
     },
     "unit": {
-        **{name: name for name in (*LENGTH_UNITS_M, *FREQUENCY_UNITS_HZ, "dbm", "dbw", "db", "dbi", "dbd")},
+        **{
+            name: name
+            for name in (*LENGTH_UNITS_M, *FREQUENCY_UNITS_HZ, "dbm", "dbw", "dbk", "db", "dbi", "dbd")
+        },
         "m": "m mtr mtrs",
+        "ft": "ft pies piedi fuss",
         "w": "w watt watts",
         "mw": "mw milliwatt milliwatts",
         "kw": "kw kilowatt kilowatts",

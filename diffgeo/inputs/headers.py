@@ -15,11 +15,11 @@ _HEMISPHERES = {"lat": "NS", "lon": "EW", "x": "E", "y": "N"}
 _ROWS = {row.quantity: row for row in PER_LINK.values() if not row.instead_of}
 _QUANTITY_OF_UNIT = {
     **dict.fromkeys(FREQUENCY_UNITS_HZ, "frequency"),
-    **dict.fromkeys(("dbm", "dbw", "w", "mw", "kw"), "power"),
+    **dict.fromkeys(("dbm", "dbw", "dbk", "w", "mw", "kw"), "power"),
     **dict.fromkeys(("dbi", "dbd"), "gain"),
 }
 # These may name the input, or something near it.
-_HINTS = {"threshold": "sensitivity", "band": "frequency", "carrier": "frequency"}
+_HINTS = {"threshold": "sensitivity", "band": "frequency", "carrier": "frequency", "mounted": "height"}
 _LONG_NAMES = {
     word: meaning.value
     for word, meanings in VOCABULARY.items()
@@ -56,6 +56,13 @@ class Header:
         return bool(self.marks & {"antenna", "centreline"})
 
     @property
+    def is_the_way_back(self) -> bool:
+        """`Tx Power B`, or `CPE Tx Power`. The `tx_` that pairing puts before a name is the end itself."""
+        is_paired = self.text.lower().startswith(f"{self.role}_")
+        other = self.side if self.side in ("tx", "rx") else "" if is_paired else self.party
+        return bool(self.role and other and other != self.role)
+
+    @property
     def is_understood(self) -> bool:
         return bool(self.quantity) and not self.unknown and "other" not in self.marks
 
@@ -65,6 +72,8 @@ def read_header(text: str, quantity: str = "") -> Header:
     """What a header says. `quantity` is for one whose quantity is known already."""
     words = words_of(text)
     quantity = quantity or _named_quantity(words) or _implied_quantity(words)
+    if quantity in ("power", "frequency"):
+        words = _without_goal(words)
     said: dict[str, str] = {}
     marks: set[str] = set()
     unknown: list[str] = []
@@ -94,6 +103,14 @@ def read_header(text: str, quantity: str = "") -> Header:
     )
 
 
+def _without_goal(words: list[Word]) -> list[Word]:
+    """What is sent from A to B is A's."""
+    sides = [word for word in words if _values([word], "side")]
+    texts = [word.text for word in sides if word.text not in ("from", "to")]
+    is_a_way = sorted(texts) in (["a", "b"], ["a", "z"], ["1", "2"])
+    return [word for word in words if word not in sides or word.text == texts[0]] if is_a_way else words
+
+
 def _values(words: list[Word], *kinds: str) -> list[str]:
     return [each.value for word in words for each in word.meanings if each.kind in kinds]
 
@@ -101,6 +118,8 @@ def _values(words: list[Word], *kinds: str) -> list[str]:
 def _named_quantity(words: list[Word]) -> str:
     # One letter in brackets is a unit, as in `Rain (mm/h)`.
     named = _values([each for each in words if len(each.text) > 1 or not each.in_brackets], "quantity")
+    if _values(words, "radiated"):
+        return "power"
     if named[:2] in (["lat", "lon"], ["lon", "lat"]):
         return "_".join(named[:2])
     if named[:1] == ["elevation"]:
@@ -114,8 +133,6 @@ def _implied_quantity(words: list[Word]) -> str:
     """For headers such as `tx_agl`, `EIRP`, `Tower A (m)` and `N/S`."""
     marks, datums, units = (set(_values(words, kind)) for kind in ("mark", "datum", "unit"))
     is_a_length = bool(datums or units & LENGTH_UNITS_M.keys())
-    if _values(words, "radiated"):
-        return "power"
     if "position" in marks:
         return "lat_lon"
     if "ground" in datums or marks & {"mast", "centreline"} or ("tower" in marks and is_a_length):

@@ -130,7 +130,7 @@ def parse_decibels(text: str, mark: str | None = None) -> float:
 def parse_power_dbm(text: str, mark: str | None = None) -> float:
     """`27`, `27dBm`, `-3dBW`, `500mW`, `5W`. A bare number is dBm."""
     value, unit = _split(text, "27dBm or 5W", mark)
-    offsets_db = {"": 0.0, "dbm": 0.0, "dbw": 30.0}
+    offsets_db = {"": 0.0, "dbm": 0.0, "dbw": 30.0, "dbk": 60.0}
     if unit in offsets_db:
         return value + offsets_db[unit]
     if unit in MILLIWATTS and value > 0:

@@ -18,8 +18,9 @@ from .user_table import listed, quoted
 _MASTS = ("tx_height_m", "rx_height_m")
 _NO_INPUTS = (*PLACES, "ground", "azimuth", "tilt", "radius", "name")
 _MOST_NAMED = 8
+_RESULT = re.compile(r"(?i)path|total|free|margin|measured|predicted|diffract|terrain|packet|return|system")
 # With or without a unit, but no call sign or date.
-_NUMBER = re.compile(r"\W*\d[\d\s.,/']*(e[-+]?\d+)?\D*", re.IGNORECASE)
+_NUMBER = re.compile(r"\W*\d[\d\s.,/']*(e[-+]?\d+)?(\D*|\w* ?[/;&] ?\d.*)", re.IGNORECASE)
 
 
 def doubt_unread(
@@ -32,12 +33,12 @@ def doubt_unread(
         _doubt_other_heights(reader, name, ~lacking[name])
         _doubt_gaps(reader, name, params, lacking[name])
     _doubt_second_extra_loss(reader)
-    losses = [each for each in reader.layout.unread if each.header.resembles == "feeder_loss"]
-    if filled := _numbers_in(reader, (each for each in losses if each not in named), has_power):
+    terms = (each for each in reader.layout.unread if _is_of_a_budget(each) and each not in named)
+    if filled := _numbers_in(reader, terms, has_power):
         reader.found.doubt(
             _rows_of(filled),
-            f"Nothing read {_columns(filled)}, so the budget is without: add any such loss to that end's "
-            "feeder loss.",
+            f"Nothing read {_columns(filled)}, so the budget is without: count any such term in that end's "
+            "gain or feeder loss, or in extra_loss_db.",
         )
 
 
@@ -54,6 +55,16 @@ def _doubt_second_extra_loss(reader: Reader) -> None:
         )
 
 
+def _is_of_a_budget(column: Column) -> bool:
+    """A radome's loss or an amplifier's gain, but no result of someone else's budget."""
+    header = column.header
+    is_in_db = header.resembles in ("feeder_loss", "gain") or "loss" in column.name.lower()
+    is_understood_elsewhere = (
+        "other" in header.marks or header.is_the_way_back or header.quantity == "extra_loss"
+    )
+    return is_in_db and not is_understood_elsewhere and not _RESULT.search(column.name)
+
+
 def _doubt_stand_ins(
     reader: Reader, params: LinkParameters, has_power: BoolArray, lacking: Mapping[str, BoolArray]
 ) -> set[Column]:
@@ -61,6 +72,7 @@ def _doubt_stand_ins(
     # A gain or a sensitivity shows that a budget is wanted.
     budget = (name for name in lacking if INPUTS[name].group == "budget")
     wants_power = any(params.is_given(name) or not lacking[name].all() for name in budget)
+    has_eirp = params.is_given("eirp_dbm") or "eirp_dbm" in reader.layout.fields
     # By quantity, so that both ends share a warning: for each input, the columns and their rows.
     concerns: dict[str, dict[str, dict[Column, BoolArray]]] = {}
     for name, without in lacking.items():
@@ -69,6 +81,8 @@ def _doubt_stand_ins(
         if not rows.any() or name in reader.layout.declined:
             continue
         is_essential = name in _MASTS or (row.quantity == "power" and wants_power)
+        # An EIRP holds the transmitter's gain.
+        is_essential |= row.quantity == "gain" and not (row.end == "tx" and has_eirp)
         # A table of transmitters is not about their receivers.
         is_essential &= reader.layout.site_end in (row.end, "")
         by_default = is_essential and not params.is_given(form_given(params, name).name)
@@ -108,6 +122,8 @@ def _doubt_other_heights(reader: Reader, name: str, rows: BoolArray) -> None:
         header = column.header
         if header.is_understood or column.end not in (row.end, "") or not _could_be(column, row):
             return False
+        if "tower" in read.header.marks and not read.header.is_of_antenna:
+            return True
         is_a_length = header.unit in LENGTH_UNITS_M
         return header.resembles == "height" or (
             is_a_length and not read.header.is_of_antenna and bool(column.end)
@@ -137,8 +153,7 @@ def _resembles(column: Column, row: Input) -> bool:
     header = column.header
     if header.resembles != row.quantity or (row.end and column.end not in (row.end, "")):
         return False
-    is_the_way_back = header.is_understood and header.role and header.side in ("tx", "rx")
-    return not is_the_way_back
+    return not (header.is_understood and header.is_the_way_back)
 
 
 def _could_be(column: Column, row: Input) -> bool:
@@ -146,6 +161,8 @@ def _could_be(column: Column, row: Input) -> bool:
     if (header.is_understood or header.role) and column.end not in (row.end, ""):
         return False
     if header.unit and isinstance(row, Quantity) and not row.takes(header.unit):
+        return False
+    if row.quantity == "gain" and header.resembles == "feeder_loss":
         return False
     is_another = header.quantity in _NO_INPUTS and (header.is_understood or header.quantity == "azimuth")
     return not (is_another or "other" in header.marks or re.search("(?i)°|deg", column.name))
@@ -181,8 +198,13 @@ def _way_out(names: list[str], columns: list[Column]) -> str:
         options = " ".join(pointer(name, each[0]) for name, each in plain.items())
         return f"If that is what {'it holds' if len(names) == 1 else 'they hold'}, say so with {options}."
     name = names[0]
-    amsl = f", or {name.replace('_m', '_amsl_m')} for one above sea level" if name in _MASTS else ""
-    return f'To read one, name it with its end and unit, like --column {field_label(name)}="HEADER"{amsl}.'
+    end = INPUTS[name].end
+    others = {
+        "height": f", {end}_height_ft or {end}_height_amsl_m",
+        "power": ", tx_power_w, eirp_dbm or erp_kw",
+    }
+    example = f'--column {field_label(name)}="HEADER"{others.get(INPUTS[name].quantity, "")}'
+    return f"To read one, name it with its end and unit, like {example}."
 
 
 def _is_plainly(column: Column, row: Input) -> bool:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ..arrays import BoolArray
 from ..errors import InputError
 from ..fields import FIELDS
+from ..units import unit_symbol
 from .cells import Reader, pointer
 from .columns import Column
 from .input_rows import Choice, Input, Quantity
@@ -97,16 +98,20 @@ def _is_set(params: LinkParameters, name: str) -> bool:
     return params.is_given(form_given(params, name).name)
 
 
+# Units that leave the same first ten letters of a name.
+_AS_LIKELY = {"tx_power_dbm": "dbw", "tx_height_m": "ft", "rx_height_m": "ft"}
+
+
 def doubt_cut_names(reader: Reader, columns: Mapping[str, Column], least_rows: int) -> None:
     """A name that was cut has lost its unit: `tx_height_` may have been in feet, and the record shows it."""
     table = reader.table
     for name, column in columns.items():
         row, record = INPUTS[name], table.results.get(RECORDS.get(name, ""))
-        if column.is_cut and name == "tx_power_dbm" and not table.results:
+        if column.is_cut and (other := _AS_LIKELY.get(name)) and not table.results:
             reader.found.doubt(
                 reader.filled(column),
-                f"The column '{column.name}' has lost the end of its name, and was taken as dBm. If it is in "
-                f"dBW, say so with {pointer(name, column, 'dbw')}.",
+                f"The column '{column.name}' has lost the end of its name, and was taken as {row.column}. "
+                f"If it is in {unit_symbol(other)}, say so with {pointer(name, column, other)}.",
             )
         if not (column.is_cut and record and isinstance(row, Quantity)):
             continue

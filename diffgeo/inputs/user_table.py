@@ -89,6 +89,12 @@ class UserTable:
                 self._numbers[name] = None
         return self._numbers[name]
 
+    @cached_property
+    def remarks(self) -> str:
+        """The title and all text in the cells, where a unit may be stated in passing."""
+        worded = (name for name in self.own_names if self.plain_numbers(name) is None)
+        return "\n".join([self.title, *(text for name in worded for text in self.distinct_texts(name))])
+
     def distinct_texts(self, name: str) -> set[str]:
         """All that a column says, on which its unit and its decimal mark are decided."""
         return {*self.texts(name), *map(text_of, self.other_cells(name))} - {""}

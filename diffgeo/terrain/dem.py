@@ -26,6 +26,7 @@ from ..files.raster import default_backend, load_backend
 from ..units import format_length, length_unit_m
 from .copernicus import Copernicus
 from .discover import files_read_for, find_rasters
+from .fingerprints import Marks, check_same, marks_of
 from .frame import crs_text
 from .geodesic import Routes
 from .mosaic import Crossing, Mosaic
@@ -95,16 +96,17 @@ class _Opened:
 class Dem:
     """Terrain to sample. Make one with `open_dem`. Threads can share it, and it can be pickled.
 
-    A copy from a pickle touches no file until it is used, and must then find the original's `file_names`.
+    A copy from a pickle touches no file until it is used, and must then find the original's files.
+    `marks` has their names, each with a sign of what it holds.
     """
 
-    def __init__(self, spec: DemSpec, file_names: frozenset[str] | None = None) -> None:
-        self.spec, self._file_names = spec, file_names
+    def __init__(self, spec: DemSpec, marks: Marks | None = None) -> None:
+        self.spec, self._marks = spec, marks
         self._readers, self._lock = Readers(load_backend(spec.backend)), threading.RLock()
         self._scratch = Path(tempfile.gettempdir(), f"diffgeo-{uuid.uuid4().hex}")
         weakref.finalize(self, shutil.rmtree, self._scratch, ignore_errors=True)
         self._fetched: set[tuple[int, int]] = set()
-        self._opened = self._open() if file_names is None else None
+        self._opened = self._open() if marks is None else None
 
     def _sources_of(self, given: Iterable[str], reading: Reading) -> list[Source]:
         def is_our_map(name: str) -> bool:
@@ -122,12 +124,10 @@ class Dem:
         ground, clutter = self._sources_of(self.spec.sources, self.spec.reading), []
         if isinstance(self.spec.clutter, tuple):
             clutter = self._sources_of(self.spec.clutter, Reading(sea_level=True, is_ground=False))
-        found = frozenset(Path(each.name).name for each in ground + clutter)
-        # With a tile too few, a coarser source would fill in, and the results differ in silence.
-        if self._file_names is not None and (differing := sorted(found ^ self._file_names)):
-            state = "is new" if differing[0] in found else "is missing"
-            raise DemError(f"Its files are not those that were first opened: '{differing[0]}' {state}.")
-        self._file_names = found
+        found = marks_of(each.name for each in ground + clutter)
+        if self._marks is not None:
+            check_same(self._marks, found)
+        self._marks = found
         return _Opened(ground, Mosaic(ground), Mosaic(clutter) if clutter else None)
 
     @property
@@ -153,7 +153,7 @@ class Dem:
         return self._files.clutter
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _reopen, (self.spec, self._file_names)
+        return _reopen, (self.spec, self._marks)
 
     def __enter__(self) -> "Dem":
         return self
@@ -358,9 +358,9 @@ def source_notes(crossings: Sequence[Crossing], lowest_m: FloatArray) -> list[tu
 
 
 @lru_cache(maxsize=2)
-def _reopen(spec: DemSpec, file_names: frozenset[str]) -> Dem:
+def _reopen(spec: DemSpec, marks: Marks) -> Dem:
     """A worker keeps the DEM, and its cache, from one task to the next."""
-    return Dem(spec, file_names)
+    return Dem(spec, marks)
 
 
 def _names(given: PathLike | Iterable[PathLike]) -> tuple[str, ...]:

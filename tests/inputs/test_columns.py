@@ -15,6 +15,7 @@ from ..cli.running import HILL_LINK, run, run_json
 from ..support import HILL, SAMPLE_DEM
 from .reading import AT_1200, ENDS, read, run_links
 
+MASTS_AND_GAINS = {"tx_height_m": 9, "rx_height_m": 9, "tx_gain_dbi": 20, "rx_gain_dbi": 20}
 DBM_OF_5_W = 10 * math.log10(5000)
 
 
@@ -28,6 +29,13 @@ DBM_OF_5_W = 10 * math.log10(5000)
         ({"tx_height_m": None, "Antenna Height A": 45}, {"tx_height_m": 45}),
         ({"Structure height A (m)": 80, "ACL A (m)": 45}, {"tx_height_m": 45}),
         ({"f [GHz]": 5.8, "Power supply": 48, "Callsign": "4X1AB"}, {"frequency_hz": 5.8e9}),
+        ({"EIRP A->B (dBm)": 50, "EIRP B->A (dBm)": 40, "Gain A": 30}, {"tx_power_dbm": 20}),
+        ({"AP Tx Power (dBm)": 25, "CPE Tx Power (dBm)": 18}, {"tx_power_dbm": 25}),
+        ({"ERP (dBk)": 10}, {"eirp_dbm": 72.15}),
+        (
+            {"tx_power_dbm": 20, "Path loss (dB)": 130, "Fade margin (dB)": 9, **MASTS_AND_GAINS},
+            {"tx_power_dbm": 20},
+        ),
         ({"Tx Tower Height": 60, "Tx Antenna Height": 45}, {"tx_height_m": 45}),
         ({"Tx Height (masl)": 500, "Tx Height (AGL)": 30}, {"tx_height_m": 30, "tx_height_amsl_m": math.nan}),
         ({"Rx Antenna Altitude (ft AMSL)": 1000}, {"rx_height_amsl_m": 304.8}),
@@ -65,7 +73,18 @@ def test_columns_that_leave_no_doubt(columns, right):
         ({"Tx mast height": 3, "Tx building height": 27}, "nothing read the column 'Tx building height'"),
         ({"tx_power_dbm": 20, "Feeder A": 1, "Branching loss A (dB)": 3}, "the budget is without"),
         ({"tx_height_m": [30, "n/a"]}, "10 m above ground by default: fill it in"),
-        ({"tx_alt": 456, "Частота": 5800}, 'tx_height_m="HEADER", or tx_height_amsl_m'),
+        ({"tx_alt": 456, "Частота": 5800}, 'tx_height_m="HEADER", tx_height_ft or'),
+        ({"Height A": 100, "Units": "imperial"}, "tx_height_ft"),
+        ({"Height A": 100, "Notes": "heights are ASL"}, "tx_height_amsl_m"),
+        ({"tx_height_": 100}, "tx_height_ft"),
+        ({"Tx Tower Height (m)": 60, "Mounted at": "30 m"}, "nothing read the column 'Mounted at'"),
+        ({"Antennas": "30m / 20m"}, "'Antennas'"),
+        (
+            {"tx_power_dbm": 25, "tx_h": 9, "rx_h": 9, "Antenna A": "30 dBi dish"},
+            "transmitter's gain is 0 dBi",
+        ),
+        ({"tx_power_dbm": 10, "Tx Amp Gain (dB)": 17, **MASTS_AND_GAINS}, "the budget is without"),
+        ({"tx_power_dbm": 10, "Radome loss (dB)": 1, **MASTS_AND_GAINS}, "the budget is without"),
         ({"Band": 18}, '--column frequency_mhz="Band"'),
         ({"Tx Altitude": 461}, "'Tx Altitude'"),
         ({"Frequenz (MHz)": 900}, "'Frequenz (MHz)'"),
@@ -307,3 +326,8 @@ def test_a_towers_column_about_its_customers_is_doubted_in_plain_pairs():
     towers = pd.DataFrame({"lat": [36.297], "lon": -84.228, "CPE gain": 23})
     with pytest.warns(diffgeo.DiffgeoWarning, match="'CPE gain' was taken as the transmitter's own"):
         diffgeo.pair_links(towers, pd.DataFrame({"lat": [36.23], "lon": -84.155}), 20_000)
+
+
+def test_a_chosen_power_that_says_eirp_is_one():
+    links = read({"Peak EIRP (dBm)": 50, "tx_gain_dbi": 30}, tx_power_dbm="Peak EIRP (dBm)")
+    assert links.radio["tx_power_dbm"][0] == 20

@@ -220,3 +220,16 @@ def test_composed_headers_give_the_right_heights_or_a_warning(read):
             assert profile.clutter_m == pytest.approx(TREES_M), header
             silent_count += 1
     assert silent_count > 100
+
+
+@pytest.mark.parametrize(
+    ("origin", "first_m"), [("B", 9), ("Site 2", 9), ("CPE", 9), ("A", 5), ("Ben Nevis", 5)]
+)
+def test_a_distance_from_the_far_end_turns_the_profile(tmp_path, origin, first_m):
+    (tmp_path / "a.csv").write_text(f"Dist from {origin} (km),Ground (m)\n0,5\n1,7\n3,9\n")
+    assert read_profile(tmp_path / "a.csv").elevation_m[0] == first_m
+
+
+def test_a_survey_in_a_crs_of_feet_doubts_its_metres(tmp_path):
+    (tmp_path / "a.csv").write_text("Northing,Easting,Elevation\n719522,2490667,1415\n709522,2490667,935\n")
+    assert any("elevation_ft" in each for each in read_profile(tmp_path / "a.csv", crs="EPSG:2274").warnings)

@@ -1,17 +1,19 @@
 """A scheduler and workers as processes of their own on the loopback address, each lacking something."""
 
 import contextlib
+import pickle
 import shutil
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from distributed import Client
 
 import diffgeo
 
 from ..cli.running import run
-from ..support import HILL, ROOT, SAMPLE_DEM, SAMPLE_LINKS
+from ..support import HILL, ROOT, SAMPLE_DEM, SAMPLE_LINKS, north_up, write_raster
 from .test_layer import PARAMS, random_ends
 
 NO_DIFFGEO = "sys.modules['diffgeo'] = None"
@@ -106,3 +108,11 @@ def test_a_cluster_with_no_worker(client, tmp_path, monkeypatch, command):
 def test_a_scheduler_that_dies(dem, tmp_path):
     with scheduler(tmp_path) as (client, process), pytest.raises(diffgeo.DiffgeoError, match="was lost"):
         JOBS["links"](dem, client=client, progress=lambda _: process.kill())
+
+
+def test_a_worker_with_other_heights_under_the_same_name(tmp_path):
+    write_raster(tmp_path / "a.tif", np.full((99, 99), 400, "int16"), north_up(10, 1, 0.001))
+    sent = pickle.dumps(diffgeo.open_dem(tmp_path / "a.tif"))
+    write_raster(tmp_path / "a.tif", np.full((99, 99), 200, "int16"), north_up(10, 1, 0.001))
+    with pytest.raises(diffgeo.DemError, match=r"'a\.tif' differs"):
+        pickle.loads(sent).check_site(diffgeo.Site(lat=0.95, lon=10.05))

@@ -143,7 +143,15 @@ def _without_origin(words: list[Word]) -> list[Word]:
         is_a_step = word.text in ("previous", "prev", "last")
         return word.in_brackets or is_a_step or "end" in kinds or ("unit" in kinds and word is words[-1])
 
-    return [*words[:start], *words_of("from", _VOCABULARY), *filter(tells_something, words[start + 1 :])]
+    origin = read_header(" ".join(word.text for word in words[start + 1 :] if not tells_something(word)))
+    is_far_end = (
+        words[start].text == "from" and not origin.unknown and bool({"rx", "2"} & {origin.side, origin.party})
+    )
+    return [
+        *words[:start],
+        *words_of("from rx" if is_far_end else "from", _VOCABULARY),
+        *filter(tells_something, words[start + 1 :]),
+    ]
 
 
 def _meaning_of(word: Word, following: list[Word], said: Mapping[str, list[str]]) -> Meaning | None:

@@ -8,6 +8,7 @@ import numpy as np
 from ...arrays import FloatArray
 from ...errors import InputError
 from ...limits import HIGHEST_GROUND_M, MAX_PATH_M
+from ...terrain.frame import frame_of
 from ...units import LENGTH_UNITS_M, length_unit_m, unit_symbol
 from ..numbers import decimal_mark, parse_length_m
 from .headings import FIELDS, Heading, read_heading
@@ -106,8 +107,9 @@ def _doubt_metres(sheet: Sheet, quantity: str, heading: Heading) -> None:
         return
     words = [read_heading(name).unit for name in sheet.table.own_names]
     words += re.findall(r"[a-z]+", sheet.title.lower())
-    if {"ft", "usft", "mi"} & set(map(unit_symbol, words)):
-        likely = "mi" if quantity == "distance" else "ft"
+    units = set(map(unit_symbol, words))
+    if {"ft", "usft", "mi"} & units or (sheet.table.crs and frame_of(sheet.table.crs).in_feet):
+        likely = "mi" if quantity == "distance" and "mi" in units else "ft"
         sheet.warnings.append(
             f"The column '{heading.text}' states no unit, and was taken as m. If it is in {likely}, say so "
             f"with {pointer(quantity, heading, likely)}; or put the unit in its header."
