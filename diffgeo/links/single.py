@@ -77,6 +77,10 @@ class LinkResult(LinkFields):
         """The ranges of validity that this link is outside of."""
         return [caution for holds, caution in cautions_for(self.analysis, self.request.methods) if holds[0]]
 
+    def ruled_out(self, method: str) -> str:
+        """Why a method does not apply to this link, in a few words; empty if it does. Its fields are kept."""
+        return "; ".join(each.brief for each in self.cautions if each.rules_out and method in each.methods)
+
     @property
     def own_warnings(self) -> list[str]:
         """The warnings, without those that concern only other methods than the chosen one."""

@@ -47,7 +47,12 @@ def _notes(dem: Dem, tx: Transmitter, spokes: Routes) -> list[str]:
     notes = list(dict.fromkeys(note for _, note in source_notes(crossings, lowest_m)))
     notes += _unit_doubts(dem, spokes, np.isnan(heights_m))
     if tx.params.method in ONE_OBSTACLE_METHODS:
-        notes.append(f"{tx.params.method} is made for one obstacle, and most paths on a map cross several.")
+        outcome = (
+            ": behind separate hills it can be hundreds of dB out" if tx.params.method in ROUNDED else ""
+        )
+        notes.append(
+            f"{tx.params.method} is made for one obstacle, and most paths on a map cross several{outcome}."
+        )
     if tx.params.method in ROUNDED and tx.params.method in HORIZON_METHODS:
         notes.append(
             "A radius jumps where the horizon passes from one ridge to another, so a few cells differ from "

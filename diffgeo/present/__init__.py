@@ -51,10 +51,11 @@ from .planning_summary import (
     sweep_table,
 )
 from .scene import INK, Scene, Shape, profile_scene
-from .text_table import NONE, RANGE, TextTable
+from .text_table import DOES_NOT_APPLY, NONE, RANGE, TextTable
 
 __all__ = [
     "BUDGET_LEAVES_OUT",
+    "DOES_NOT_APPLY",
     "FAILED_COLOUR",
     "FIELD_LABEL",
     "INK",

@@ -7,9 +7,10 @@ from ..links.details import Point
 from ..links.single import LinkResult
 from ..propagation.methods import RADIUS_FIELDS
 from ..units import format_frequency, format_length
-from .text_table import NONE, RANGE, TextTable, number, span
+from .text_table import DOES_NOT_APPLY, NONE, RANGE, TextTable, number, span
 
 _PAPERS_METHODS = ("rounded-exact", "rounded-occultation", "rounded-itu")
+_BY_METHOD = "Loss by method (dB)"
 BUDGET_LEAVES_OUT = "The budget leaves out rain, gases, troposcatter and multipath fading."
 
 AIMING_NOTE = "Bearings are from true north, not a compass's. Each antenna points straight at the other."
@@ -86,6 +87,9 @@ def methods_table(result: LinkResult) -> TextTable:
     """Each method's loss and radius, with their ranges if there are any, and whether it is out of range."""
     rows = []
     for method, loss_db in result.losses_db.items():
+        if reason := result.ruled_out(method):
+            rows.append((method, DOES_NOT_APPLY, "", "", "", reason))
+            continue
         notes = "; ".join(caution.brief for caution in result.cautions if method in caution.methods)
         name = RADIUS_FIELDS.get(method)
         radius = (number(getattr(result, name), 0), span(result.range_of(name), 0)) if name else ("", "")
@@ -146,14 +150,27 @@ def _difference(itu: float | None, occultation: float | None) -> str:
 
 
 def _with_range(result: LinkResult, method: str) -> str:
+    if result.ruled_out(method):
+        return DOES_NOT_APPLY
     ends = result.range_of(loss_field(method))
     loss = number(result.losses_db[method])
     return f"{loss} ({span(ends)})" if ends else loss
 
 
 def frequency_tables(results: Sequence[LinkResult]) -> list[TextTable]:
-    """The papers' comparison of the ITU radius with the occultation one, and all methods by frequency."""
+    """The radii and their losses where they apply, and all methods by frequency."""
     names = [format_frequency(each.params.required_frequency_hz()) for each in results]
+    header = ["Method", *names]
+    rows = [[method, *(_with_range(each, method) for each in results)] for method in results[0].losses_db]
+    # The hills are the same at every frequency.
+    if results[0].ruled_out("rounded-exact"):
+        noted = [[*row, results[0].ruled_out(row[0])] for row in rows]
+        return [TextTable(_BY_METHOD, [*header, "Note"], noted)]
+    return [*_papers_tables(names, results), TextTable(_BY_METHOD, header, rows)]
+
+
+def _papers_tables(names: Sequence[str], results: Sequence[LinkResult]) -> list[TextTable]:
+    """The papers' comparison of the ITU radius with the occultation one."""
     radii, losses = [], []
     for name, each in zip(names, results, strict=True):
         fresnel_m = each.geometry.fresnel_radius_m if each.geometry else None
@@ -168,13 +185,9 @@ def frequency_tables(results: Sequence[LinkResult]) -> list[TextTable]:
             (name, *map(number, (exact_db, occultation_db, itu_db)), _difference(itu_db, occultation_db))
         )
     header = ("Frequency", "Exact", "Occultation", "ITU", "ITU vs occ.")
-    by_method = [
-        (method, *(_with_range(each, method) for each in results)) for method in results[0].losses_db
-    ]
     return [
         TextTable("Radius (m)", (*header, "Crest", "Fresnel r1", "D"), radii),
         TextTable("Rounded-edge loss (dB)", header, losses),
-        TextTable("Loss by method (dB)", ("Method", *names), by_method),
     ]
 
 
@@ -186,13 +199,16 @@ def detail_tables(result: LinkResult) -> list[TextTable]:
     """The construction and the Epstein-Peterson hops, as the papers tabulate them."""
     tables, g = [], result.geometry
     if g is not None:
+        centre, radius = _place(g.circle_centre), f"{result.radius_exact_m:.2f}"
+        if result.ruled_out("rounded-exact"):
+            centre = radius = DOES_NOT_APPLY
         rows = [
             ("λ", "wavelength (m)", f"{g.wavelength_m:.6f}"),
             ("T1", "transmitter's tangent point (m)", _place(g.tx_tangent)),
             ("T2", "receiver's tangent point (m)", _place(g.rx_tangent)),
             ("V", "vertex (m)", _place(g.vertex)),
             ("P", "top (m)", _place(g.top)),
-            ("C", "circle centre (m)", _place(g.circle_centre)),
+            ("C", "circle centre (m)", centre),
             ("S1", "transmitter to vertex (m)", f"{g.s1_m:.2f}"),
             ("S2", "vertex to receiver (m)", f"{g.s2_m:.2f}"),
             ("S3", "direct ray (m)", f"{g.s3_m:.2f}"),
@@ -208,7 +224,7 @@ def detail_tables(result: LinkResult) -> list[TextTable]:
             ("ν", "diffraction parameter", f"{g.nu:.4f}"),
             ("D", "occultation distance (m)", f"{result.occultation_m:.2f}"),
             ("D/d", "occultation ratio", f"{g.occultation_ratio:.4f}"),
-            ("R", "exact radius (m)", f"{result.radius_exact_m:.2f}"),
+            ("R", "exact radius (m)", radius),
         ]
         tables.append(TextTable("Geometry (points as distance, height)", ("", "What", "Value"), rows, 2))
     if result.hops:

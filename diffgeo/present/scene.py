@@ -23,9 +23,12 @@ _SIGMAS_TO_95 = 1.645
 
 
 class Shape(NamedTuple):
-    """A filled area, a line or some marks, in metres. Shapes with a label go in the legend."""
+    """A filled area, a line or some marks, in metres. Shapes with a label go in the legend.
 
-    kind: Literal["area", "line", "dashes", "dots", "circles", "triangles", "diamonds"]
+    `words` is a label alone.
+    """
+
+    kind: Literal["area", "line", "dashes", "dots", "circles", "triangles", "diamonds", "words"]
     x_m: FloatArray
     z_m: FloatArray
     colour: str
@@ -111,6 +114,8 @@ def _obstacle_shapes(result: LinkResult, geometry: Geometry, drop_m: float) -> I
         "dashes", *_through([geometry.tx, geometry.vertex, geometry.rx]), VERMILION, "Tangent rays", 1.1
     )
     for method, name, radius_m, centre in _circles(result, geometry):
+        if result.ruled_out(method):
+            continue
         # Past both tangent points, and at least far enough down to show the curve.
         reach_rad = min(np.arccos(max(1 - drop_m / radius_m, 0)), np.pi / 2)
         first_rad = (
@@ -128,6 +133,8 @@ def _obstacle_shapes(result: LinkResult, geometry: Geometry, drop_m: float) -> I
         )
         on_path = (x_m >= 0) & (x_m <= result.distance_m)
         yield Shape("line", x_m[on_path], z_m[on_path], RADIUS_COLOURS[method], f"Arc, {name}", 1.5)
+    if reason := result.ruled_out("rounded-exact"):
+        yield Shape("words", *_through([]), INK, f"No arc: {reason}")
     yield Shape("triangles", *_through([hop.edge for hop in result.hops]), INK, "Edges", 6)
     yield Shape(
         "circles", *_through([geometry.tx_tangent, geometry.rx_tangent]), VERMILION, "Tangent points", 4

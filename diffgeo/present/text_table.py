@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 NONE = "-"
+DOES_NOT_APPLY = "does not apply"
 RANGE = "5-95 %"
 _WORDY = ("Note", "Unit", "Path", "Decided by", "Criterion")
 

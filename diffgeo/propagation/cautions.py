@@ -36,6 +36,8 @@ class Caution(NamedTuple):
     on_maps: bool = False
     # Whether it is a warning only where one of its methods gives `loss_db`. It is always a note beside them.
     if_chosen: bool = False
+    # Whether its methods' numbers mean so little there that tables and plots leave them out.
+    rules_out: bool = False
 
     def warns_of(self, method: str) -> bool:
         """Whether it belongs in the warnings of a link whose loss is by this method."""
@@ -148,6 +150,15 @@ CAUTIONS = (
         "made for one obstacle",
         "The path has several obstacles, but knife-edge and the rounded methods are made for one.",
         lambda a: a.edge_count > 1,
+    ),
+    Caution(
+        ROUNDED,
+        "separate hills",
+        "The path crosses separate hills, which a rounded method takes as one. It does not apply here, and "
+        "its loss can be hundreds of dB out: use delta-bullington, the default.",
+        lambda a: a.has_separate_hills,
+        if_chosen=True,
+        rules_out=True,
     ),
     Caution(
         ("epstein-peterson", "cylinders"),

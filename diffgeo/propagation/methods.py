@@ -14,12 +14,15 @@ from .diffraction.bullington import SmoothEarth, bullington_loss_db, smooth_eart
 from .diffraction.crest import crest_radius_m
 from .diffraction.cylinders import cylinders_loss_db
 from .diffraction.edges import (
+    SADDLE_M,
     Corners,
     Edges,
     group_corners,
     has_adjacent_edges,
     hull_corners,
     listed_edges,
+    stretched_string_m,
+    valley_depth_m,
 )
 from .diffraction.multi_edge import Hops, deygout_loss_db, epstein_peterson_hops
 from .diffraction.obstacle import Horizons, Obstacle, Samples, find_horizons, samples_at
@@ -28,7 +31,7 @@ from .diffraction.spherical import Wave
 from .fresnel import CLEAR_NU, free_space_loss_db, knife_edge_loss_db
 from .full_wave.course import Course
 from .full_wave.solve import Solution, solve
-from .paths import Paths
+from .paths import LEVEL_M, Paths
 
 
 class HorizonAnalysis(ABC):
@@ -113,8 +116,12 @@ class Analysis(HorizonAnalysis):
         return hull_corners(self.paths, self.horizons, self.obstacle)
 
     @cached_property
+    def string_m(self) -> FloatArray:
+        return stretched_string_m(self.paths, self.corners)
+
+    @cached_property
     def crest_radius_m(self) -> FloatArray:
-        return crest_radius_m(self.paths, self.corners, self.obstacle)
+        return crest_radius_m(self.paths, self.string_m, self.obstacle)
 
     @cached_property
     def edges(self) -> Edges:
@@ -123,6 +130,12 @@ class Analysis(HorizonAnalysis):
     @cached_property
     def obstacles(self) -> Edges:
         return group_corners(self.corners.only(~self.clear[self.corners.path]), self.paths.distance_m)
+
+    @cached_property
+    def has_separate_hills(self) -> BoolArray:
+        """Whether one rounded obstacle would span a valley, and not only the saddle of a double top."""
+        has_several = np.bincount(self.obstacles.path, minlength=len(self.nu)) > 1
+        return has_several & (valley_depth_m(self.paths, self.string_m, self.obstacle) > SADDLE_M + LEVEL_M)
 
     @cached_property
     def is_coarse(self) -> BoolArray:

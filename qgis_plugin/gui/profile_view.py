@@ -38,6 +38,8 @@ def _polygon(x: FloatArray, y: FloatArray) -> QPolygonF:
 
 
 def _paint_shape(painter: QPainter, shape: Shape, theme: PlotTheme, x: FloatArray, y: FloatArray) -> None:
+    if shape.kind == "words":
+        return
     colour = theme.colour(shape.colour)
     if shape.kind in _PEN_STYLES:
         # Qt is many times slower on a long line that is wider than one pixel.

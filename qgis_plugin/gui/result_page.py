@@ -8,6 +8,7 @@ from diffgeo.files import escape
 from diffgeo.inputs import input_lines
 from diffgeo.present import (
     BUDGET_LEAVES_OUT,
+    DOES_NOT_APPLY,
     NONE,
     RANGE,
     VERMILION,
@@ -42,9 +43,9 @@ def _heads(titles: Sequence[str]) -> str:
     return f"<th align=left>{titles[0]}</th>{others}"
 
 
-def _cells(texts: Sequence[str], is_bold: bool = False) -> str:
+def _cells(texts: Sequence[str], is_bold: bool = False, span: int = 1) -> str:
     style = f"style='font-weight:{'bold' if is_bold else 'normal'}; white-space:nowrap'"
-    others = "".join(f"<td align=right {style}>&nbsp;{each}</td>" for each in texts[1:])
+    others = "".join(f"<td align=right colspan={span} {style}>&nbsp;{each}</td>" for each in texts[1:])
     return f"<td {style}>{texts[0]}</td>{others}"
 
 
@@ -52,11 +53,17 @@ def _methods(result: LinkResult) -> str:
     table = methods_table(result)
     has_ranges = len(table.header) > 4
     titles = [text.replace(" (", "<br>(") if has_ranges else text for text in table.header[:-1][:4]]
-    rows = [
-        _cells([f"{method} *" if doubt else method, *values[:3]], method == result.method)
-        for method, *values, doubt in table.rows
-    ]
-    remarks = ["* Outside its range."] if any(row[-1] for row in table.rows) else []
+    rows = []
+    for method, *values, doubt in table.rows:
+        is_chosen = method == result.method
+        if result.ruled_out(method):
+            rows.append(_cells([method, DOES_NOT_APPLY], is_chosen, span=len(titles) - 1))
+        else:
+            rows.append(_cells([f"{method} *" if doubt else method, *values[:3]], is_chosen))
+    is_doubted = any(row[-1] and not result.ruled_out(row[0]) for row in table.rows)
+    remarks = ["* Outside its range."] if is_doubted else []
+    if reason := result.ruled_out("rounded-exact"):
+        remarks.append(f"The rounded methods would take {reason} as one.")
     # The dock is too narrow for a column of the radii's ranges, so they go in a line of their own.
     if spans := [f"{row[0]} {row[4]} m" for row in table.rows if has_ranges and row[4] not in ("", NONE)]:
         remarks.append(f"Radii, {RANGE}: {'; '.join(spans)}.")

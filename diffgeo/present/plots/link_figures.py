@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator
 
+from ...arrays import BoolArray
 from ...fields import loss_field
 from ...links.single import LinkResult
 from ...progress import Progress, quiet
@@ -17,7 +18,7 @@ from .. import link_summary
 from ..colours import BLUE
 from ..field_layer import field_of, over_field
 from ..scene import Scene, profile_scene
-from ..text_table import RANGE
+from ..text_table import DOES_NOT_APPLY, RANGE
 from .canvas import GREY, METHOD_STYLES, dress, titled_figure
 from .field_figure import draw_field
 
@@ -31,6 +32,8 @@ def draw_scene(axes: Axes, scene: Scene, legend: bool = True) -> None:
         style: dict[str, Any] = {"color": colour, "label": label, "zorder": 2 + order / 100}
         if kind == "area":
             axes.fill(x_m / 1000, z_m, alpha=weight, linewidth=0, **style)
+        elif kind == "words":
+            axes.plot([], [], linestyle="none", **style)
         elif kind in _MARKERS:
             axes.plot(x_m / 1000, z_m, _MARKERS[kind], markersize=weight, **style)
         else:
@@ -75,12 +78,17 @@ def _draw_close_up(axes: Axes, result: LinkResult, scene: Scene) -> None:
 
 
 def _draw_bars(axes: Axes, result: LinkResult) -> None:
-    losses_db, radii_m = result.losses_db, link_summary.radii_m(result)
-    doubted = {method for caution in result.cautions for method in caution.methods}
+    methods, radii_m = list(result.losses_db), link_summary.radii_m(result)
+    losses_db = {method: each for method, each in result.losses_db.items() if not result.ruled_out(method)}
+    doubted = {method for caution in result.cautions for method in caution.methods} & losses_db.keys()
     ranges_db = {method: result.range_of(loss_field(method)) or () for method in losses_db}
     reach_db = {method: max(0, loss_db or 0, *ranges_db[method]) for method, loss_db in losses_db.items()}
     longest_db = max(1.0, *reach_db.values())
-    for row, (method, loss_db) in enumerate(losses_db.items()):
+    for row, method in enumerate(methods):
+        if reason := result.ruled_out(method):
+            axes.text(0.02 * longest_db, row, f"{DOES_NOT_APPLY}: {reason}", va="center", size=8, color=GREY)
+            continue
+        loss_db = losses_db[method]
         hatch = "////" if method in doubted else None
         colour = BLUE if method == result.method else "#b0b7bd"
         axes.barh(row, loss_db or 0, color=colour, hatch=hatch, edgecolor="white", linewidth=0, height=0.7)
@@ -90,8 +98,8 @@ def _draw_bars(axes: Axes, result: LinkResult) -> None:
         text = "no answer" if loss_db is None else f"{loss_db:.1f}"
         text += "" if radius_m is None else f"   R = {format_length(radius_m)}"
         axes.text(reach_db[method] + 0.02 * longest_db, row, text, va="center", size=8)
-    axes.set_yticks(range(len(losses_db)), list(losses_db))
-    axes.set_ylim(len(losses_db) - 0.4, -0.6)
+    axes.set_yticks(range(len(methods)), methods)
+    axes.set_ylim(len(methods) - 0.4, -0.6)
     axes.set_xlim(1.1 * min(0, *(each or 0 for each in losses_db.values())), 1.6 * longest_db)
     label = "Diffraction loss (dB)"
     if any(ranges_db.values()):
@@ -142,25 +150,33 @@ def draw_link(figure: Figure, result: LinkResult, progress: Progress) -> None:
     _draw_bars(right, result)
 
 
+def _legend_label(method: str, applies: BoolArray) -> str:
+    if applies.all():
+        return method
+    return f"{method}: {DOES_NOT_APPLY}" + (" in the gap" if applies.any() else "")
+
+
 def draw_methods(
     axes: Axes, x: Sequence[float], results: Sequence[LinkResult], fields: Mapping[str, str], scale: float = 1
 ) -> None:
-    """A line for each method's field, with gaps where it has no answer, and a band for its range."""
+    """A line for each method's field, with gaps where it has no answer or does not apply, and its range."""
     for method, name in fields.items():
         colour, style = METHOD_STYLES[method]
-        values = scale * np.array([getattr(each, name) for each in results], dtype=float)
+        applies = np.array([not each.ruled_out(method) for each in results])
+        factor = np.where(applies, scale, np.nan)
+        values = factor * np.array([getattr(each, name) for each in results], dtype=float)
         look: dict[str, Any] = {"marker": "o" if len(x) < 30 else "", "markersize": 3, "color": colour}
         axes.plot(
             x,
             values,
             linestyle=style,
             linewidth=2.4 if method == results[0].method else 1.2,
-            label=method,
+            label=_legend_label(method, applies),
             **look,
         )
         # More than a few bands would hide one another.
         if results[0].params.dem_error_m and (fields is RADIUS_FIELDS or method == results[0].method):
-            low, high = scale * np.array([each.range_of(name) or (np.nan, np.nan) for each in results]).T
+            low, high = factor * np.array([each.range_of(name) or (np.nan, np.nan) for each in results]).T
             axes.fill_between(x, low, high, color=colour, alpha=0.12, linewidth=0)
     axes.set_ylim(bottom=min(axes.dataLim.y0, 0))
 
@@ -193,8 +209,12 @@ def frequencies_figure(results: Sequence[LinkResult], name: str = "", credit: st
     draw_scene(top, profile_scene(first))
 
     draw_methods(radius_axes, ghz, ordered, RADIUS_FIELDS, 1e-3)
+    middle: dict[str, Any] = {"transform": radius_axes.transAxes, "ha": "center", "color": GREY}
     if all(each.path_type == "clear" for each in ordered):
-        radius_axes.text(0.5, 0.5, "No obstacle", transform=radius_axes.transAxes, ha="center", color=GREY)
+        radius_axes.text(0.5, 0.5, "No obstacle", **middle)
+    elif reason := first.ruled_out("rounded-exact"):
+        radius_axes.text(0.5, 0.5, f"A radius {DOES_NOT_APPLY}: {reason}", **middle)
+        radius_axes.set(xlim=(ghz[0] / 1.1, ghz[-1] * 1.1), yticks=[])
     draw_losses(loss_axes, ghz, ordered)
     for axes, label, heading in (
         (radius_axes, "Radius (km)", "Radius"),

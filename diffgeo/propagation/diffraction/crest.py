@@ -7,10 +7,9 @@ import math
 
 import numpy as np
 
-from ...arrays import FloatArray, pick, ratio, run_starts
+from ...arrays import FloatArray, pick, ratio
 from ..fresnel import fresnel_radius_m
 from ..paths import LEVEL_M, Paths
-from .edges import Corners, neighbours
 from .obstacle import Obstacle
 
 # s: ground this far under the string counts for 1/e of its length. benchmarks/crest.py tries others.
@@ -21,12 +20,14 @@ _DEEPEST = 20.0
 _erf = np.vectorize(math.erf, otypes=[float])
 
 
-def crest_radius_m(paths: Paths, corners: Corners, obstacle: Obstacle, near_m: float = NEAR_M) -> FloatArray:
+def crest_radius_m(
+    paths: Paths, string_m: FloatArray, obstacle: Obstacle, near_m: float = NEAR_M
+) -> FloatArray:
     """Solves W = Rα + √(2πsR) for R, where W = ∫ exp(−g/s) dx and g is the ground's depth under the string.
 
     NaN where the ground is one straight line with the antennas on it.
     """
-    depth = _depth_m(paths, corners, obstacle) / near_m
+    depth = _depth_m(paths, string_m, obstacle) / near_m
     steps_m = np.diff(paths.x_m)
     width_m = _near_length_m(steps_m, depth, np.full(len(depth), _DEEPEST))
     flanks = np.zeros(len(depth))
@@ -41,13 +42,13 @@ def crest_radius_m(paths: Paths, corners: Corners, obstacle: Obstacle, near_m: f
     return ratio(2 * width_m, flanks + np.sqrt(flanks**2 + 4 * bend_rad * width_m), np.nan) ** 2
 
 
-def _depth_m(paths: Paths, corners: Corners, obstacle: Obstacle) -> FloatArray:
+def _depth_m(paths: Paths, string_m: FloatArray, obstacle: Obstacle) -> FloatArray:
     """g at every sample, the two ends included.
 
     In sight the string touches nothing, so it is let down: to the Fresnel ellipse through the sample of
     largest ν. At grazing that is the direct ray, so the radius does not jump there.
     """
-    depth_m = _string_m(paths, corners)
+    depth_m = string_m.copy()
     rows = np.flatnonzero(~obstacle.blocked)
     # The wavelength cancels.
     share = obstacle.vertex.height_m / fresnel_radius_m(obstacle.tx_distance_m, obstacle.rx_distance_m, 1.0)
@@ -56,25 +57,6 @@ def _depth_m(paths: Paths, corners: Corners, obstacle: Obstacle) -> FloatArray:
     depth_m[:, 0], depth_m[:, -1] = paths.tx_height_m, paths.rx_height_m
     depth_m[depth_m < LEVEL_M] = 0
     return depth_m
-
-
-def _string_m(paths: Paths, corners: Corners) -> FloatArray:
-    """Height of the string over the direct ray at every sample: a straight side from each corner on."""
-    count, width = paths.x_m.shape
-    path, (x_m, height_m) = corners.path, corners.points
-    _, following = neighbours(path, corners.points, corners.points, paths.distance_m)
-    slope = (following.height_m - height_m) / (following.x_m - x_m)
-    # Before a path's first corner comes the side from its transmitter.
-    first = run_starts(path)
-    starts = np.insert(path * width + corners.column + 1, first, np.arange(count) * width)
-    slopes = np.insert(slope, first, height_m[first] / x_m[first])
-    intercepts_m = np.insert(height_m - slope * x_m, first, 0.0)
-
-    lengths = np.diff(starts, append=count * width)
-    string_m = np.repeat(slopes, lengths).reshape(count, width)
-    string_m *= paths.x_m
-    string_m += np.repeat(intercepts_m, lengths).reshape(count, width)
-    return string_m
 
 
 def _foot(steps_m: FloatArray, depth: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -11,6 +11,8 @@ from .obstacle import Horizons, Obstacle, Samples
 
 # Corners this close are one obstacle, or a smooth hill would cost 6 dB for each sample.
 GROUP_M = 250.0
+# Obstacles with a deeper valley between them are separate hills. The papers' double hills have 4.3 m.
+SADDLE_M = 10.0
 
 
 def over_line_m(point: Samples, left: Samples, right: Samples) -> FloatArray:
@@ -86,6 +88,32 @@ def hull_corners(paths: Paths, horizons: Horizons, obstacle: Obstacle) -> Corner
     bent = over_line_m(corners, *neighbours(path, corners, corners, paths.distance_m)) > LEVEL_M / 1000
     bent |= np.isin(index, np.concatenate(found[:2]))
     return Corners(path, corners, index % width).only(bent)
+
+
+def stretched_string_m(paths: Paths, corners: Corners) -> FloatArray:
+    """Height of the string over the direct ray at every sample: a straight side from each corner on."""
+    count, width = paths.x_m.shape
+    path, (x_m, height_m) = corners.path, corners.points
+    _, following = neighbours(path, corners.points, corners.points, paths.distance_m)
+    slope = (following.height_m - height_m) / (following.x_m - x_m)
+    # Before a path's first corner comes the side from its transmitter.
+    first = run_starts(path)
+    starts = np.insert(path * width + corners.column + 1, first, np.arange(count) * width)
+    slopes = np.insert(slope, first, height_m[first] / x_m[first])
+    intercepts_m = np.insert(height_m - slope * x_m, first, 0.0)
+
+    lengths = np.diff(starts, append=count * width)
+    string_m = np.repeat(slopes, lengths).reshape(count, width)
+    string_m *= paths.x_m
+    string_m += np.repeat(intercepts_m, lengths).reshape(count, width)
+    return string_m
+
+
+def valley_depth_m(paths: Paths, string_m: FloatArray, obstacle: Obstacle) -> FloatArray:
+    """How far the ground falls under the string between the two tangent points."""
+    first_m, last_m = obstacle.tx_tangent.x_m[:, None], obstacle.rx_tangent.x_m[:, None]
+    is_hidden = (paths.d1_m > first_m) & (paths.d1_m < last_m)
+    return np.asarray((string_m[:, 1:-1] - paths.over_ray_m).max(axis=1, where=is_hidden, initial=0))
 
 
 @dataclass(frozen=True)

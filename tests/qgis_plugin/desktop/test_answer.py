@@ -46,6 +46,17 @@ def test_the_answer_comes_first_then_the_warnings_and_the_methods_are_folded(use
     assert "Radius (m)" not in user.reads
 
 
+def test_separate_hills_get_words_in_place_of_rounded_losses_and_arcs(user):
+    user.draw()
+    wanted = expected(user.links, user.link)
+    click_text(user, "All 10 methods")
+    user.look("25_separate_hills")
+    assert user.reads.count("does not apply") == 4
+    assert f"{wanted.loss_rounded_exact_db:.1f}" not in user.reads
+    labels = [shape.label for shape in user.dock.panel.plot.scene.shapes if "arc" in shape.label.lower()]
+    assert labels == ["No arc: separate hills"]
+
+
 def test_the_bearings_and_elevations(user):
     user.draw()
     tx, rx = user.link.geometry().asPolyline()
