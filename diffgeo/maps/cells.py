@@ -27,8 +27,8 @@ NO_ANSWER = "No data: the method gives no loss for this path. Choose another met
 class Cells:
     """Bands that threads fill in, each its own cells. `counts` has the cells that each warning concerns."""
 
-    def __init__(self, grid: MapGrid, tx: Transmitter) -> None:
-        self.grid, self.tx = grid, tx
+    def __init__(self, grid: MapGrid, tx: Transmitter, inward: bool = False) -> None:
+        self.grid, self.tx, self._inward = grid, tx, inward
         names = ["loss_db", "total_loss_db", "line_of_sight"]
         if tx.params.tx_power_dbm is not None:
             names.append("received_dbm")
@@ -39,6 +39,10 @@ class Cells:
     def count(self, text: str, cells: int | np.integer) -> None:
         with self._lock:
             self.counts[text] += int(cells)
+
+    def directed(self, outward: Analysis) -> Analysis:
+        """Paths from the site to its cells, turned round if it is the cells that transmit."""
+        return Analysis(outward.paths.reversed(), outward.wave) if self._inward else outward
 
     def put(
         self, cells: IntArray, analysis: HorizonAnalysis, loss_db: FloatArray, azimuth_rad: FloatArray

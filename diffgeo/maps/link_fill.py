@@ -44,7 +44,7 @@ def _fill(
         cells.count(BRIDGED, len(ground.bridged))
         if len(good):
             clutter_m, done = None if ground.clutter_m is None else ground.clutter_m[good], chunk[good]
-            analysis = start_analysis(
+            outward = start_analysis(
                 ground.x_m[good],
                 ground.elevation_m[good],
                 clutter_m,
@@ -52,6 +52,7 @@ def _fill(
                 radio_of(params, len(good)),
                 params,
             )
+            analysis = cells.directed(outward)
             cells.put(
                 wanted[done], analysis, analysis.loss_db(params.method), np.radians(routes.azimuth_deg[done])
             )

@@ -87,13 +87,17 @@ def patch_of(
     step_m: float | None,
     progress: Progress = quiet,
     workers: int | None = None,
+    inward: bool = False,
 ) -> Patch:
-    """The cells of the grid within the transmitter's radius."""
+    """The cells of the grid within the transmitter's radius.
+
+    With `inward`, the signal goes from each cell to the site, which then can have no antenna pattern.
+    """
     window = grid.window_around(tx.site, tx.radius_m)
     spokes = Routes.around(tx.site, np.arange(0, 360, 5.0), tx.radius_m)
     dem.fetch_around(tx.site, tx.radius_m)
     dem.check_site(tx.site)
-    cells = Cells(grid.part(window), tx)
+    cells = Cells(grid.part(window), tx, inward)
     wanted, distance_m, azimuth_rad = _within_radius(cells.grid, tx)
     count, swept_share = len(wanted), 0.0
     if tx.params.method in HORIZON_METHODS:

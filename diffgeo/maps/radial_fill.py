@@ -178,9 +178,11 @@ class RadialFill:
         if params.method in ROUNDED:
             turned = azimuth_rad * (self._count / (2 * math.pi))
             place = radial + (turned - np.rint(turned))
-            return analyze_at_tangents(
+            known, outward = analyze_at_tangents(
                 tx, self._dem, self._link_step_m, fan.routes, radials, place, distance_m
             )
+            return known, self._cells.directed(outward)
+        # The other swept methods give the same from either end.
         wave = Wave(params.required_frequency_hz(), params.polarization == "vertical", params.sea_fraction)
         receivers = radials.receivers(radial, distance_m)
         return np.ones(len(radial), bool), RadialAnalysis(radials, receivers, params.rx_height_m, wave)

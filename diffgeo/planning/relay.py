@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import FloatArray, Floats
+from ..arrays import BoolArray, FloatArray, Floats
 from ..errors import InputError, PathError
 from ..fields import FIELDS, WARNING_SEPARATOR
 from ..inputs.parameters import QUANTITIES, LinkParameters
@@ -23,6 +23,7 @@ from ..maps.loss_map import LossMap, warnings_of
 from ..maps.make_coverage import check_method
 from ..maps.patch import Patch, patch_of
 from ..progress import Progress, part_of, quiet
+from ..propagation.likely import high_end_db, margin_at_db
 from ..terrain.dem import Dem
 from ..terrain.geodesic import Routes
 from ..terrain.profile import length_problem
@@ -33,10 +34,15 @@ _WORSE = {
     "total_loss_db": np.maximum,
     "line_of_sight": np.minimum,
     "received_dbm": np.minimum,
+    "rank_db": np.maximum,
+    "is_clear": np.minimum,
 }
 _OF_EACH_HOP = ("distance_m", "path_type", "loss_db", "clearance_f1", "margin_db")
+_LIKELY = ("likely_low_db", "likely_high_db")
 # A map's cell can differ from its own link, so more sites are tried than are asked for.
 _TRIED_PER_SITE = 3
+# Sites this near in rank are as good as each other, so one with two clear hops goes first.
+_TIE_DB = 1.0
 
 RELAY_FIELDS: dict[str, type] = {
     "rank": int,
@@ -45,6 +51,8 @@ RELAY_FIELDS: dict[str, type] = {
     ),
     **{f"hop{hop}_{name}": FIELDS[name].kind for hop in (1, 2) for name in _OF_EACH_HOP},
     "warnings": str,
+    "rank_db": float,
+    **{f"hop{hop}_{name}": float for hop in (1, 2) for name in _LIKELY},
 }
 
 
@@ -67,6 +75,27 @@ class Relay:
     def margin_db(self) -> float | None:
         """The worse hop's, if there is a budget."""
         return min((each.margin_db for each in self.hops if each.margin_db is not None), default=None)
+
+    @property
+    def rank_db(self) -> float:
+        """The worse hop's total loss at the high end, by which sites are ranked."""
+        return max(
+            float(_high_total_db(each.total_loss_db or 0, each.loss_db or 0, each.path_type == "clear"))
+            for each in self.hops
+        )
+
+    @property
+    def is_clear(self) -> bool:
+        return all(each.path_type == "clear" for each in self.hops)
+
+    @property
+    def fails_when_high(self) -> bool:
+        """Whether a hop does not close at the high end of its likely range."""
+        return any(
+            margin_at_db(each.margin_db, each.loss_db or 0, each.likely_high_db) < 0
+            for each in self.hops
+            if each.margin_db is not None and each.likely_high_db is not None
+        )
 
     @property
     def warnings(self) -> list[str]:
@@ -99,7 +128,8 @@ class RelayMap(LossMap):
                 for n, hop in enumerate(each.hops, 1)
                 for name in _OF_EACH_HOP
             }
-            | {"warnings": WARNING_SEPARATOR.join(each.warnings) or None}
+            | {"warnings": WARNING_SEPARATOR.join(each.warnings) or None, "rank_db": each.rank_db}
+            | {f"hop{n}_{name}": getattr(hop, name) for n, hop in enumerate(each.hops, 1) for name in _LIKELY}
             for rank, each in enumerate(self.relays, start=1)
         ]
 
@@ -127,9 +157,27 @@ def _worse_of(patches: Sequence[Patch], grid: MapGrid) -> dict[str, FloatArray]:
     return bands
 
 
-def _rank_db(total_db: Floats, loss_db: Floats, margin_db: Floats) -> FloatArray:
-    """Least is best. Sites that close come first, and for them the terrain's unsure share counts twice."""
-    return np.where(margin_db < 0, total_db + 1e4, total_db + loss_db)
+def _high_total_db(total_db: Floats, loss_db: Floats, is_clear: BoolArray | bool) -> FloatArray:
+    """A hop's total with the terrain's share at the high end of the likely range.
+
+    A method or a frequency with no range gets the same allowance, or a hidden hop would seem the surer for
+    being unmeasured.
+    """
+    return np.where(is_clear, total_db, total_db - loss_db + high_end_db(loss_db))
+
+
+def _with_rank(patch: Patch) -> Patch:
+    """A map has no path types: a cell in sight that loses nothing counts as clear."""
+    bands = patch.bands
+    is_clear = (bands["line_of_sight"] == 1) & (bands["loss_db"] <= 0)
+    rank_db = _high_total_db(bands["total_loss_db"], bands["loss_db"], is_clear)
+    return patch._replace(bands=bands | {"rank_db": rank_db, "is_clear": is_clear})
+
+
+def _order_db(rank_db: Floats, both_clear: BoolArray | bool, margin_db: Floats) -> FloatArray:
+    """Least is best. Sites that close come first."""
+    order_db = np.where(both_clear, rank_db - _TIE_DB, rank_db)
+    return np.where(margin_db < 0, order_db + 1e4, order_db)
 
 
 def _distinct_best(
@@ -196,7 +244,7 @@ def find_relays(
     dem.fetch(route)
     params, of_masts = on_ground(params, dem.check_site(tx), dem.check_site(rx, "receiver"))
     first, second = replace(params, rx_height_m=relay_height_m), replace(params, tx_height_m=relay_height_m)
-    # The second hop is mapped backward, from the receiver, which gives the same loss.
+    # The second hop is mapped round the receiver, and inward, since not every method is reciprocal.
     ends = [
         Transmitter(site, replace(first, tx_height_m=mast_m, dem_error_m=0), radius_m + 0.51 * length_m)
         for site, mast_m in ((tx, params.tx_height_m), (rx, params.rx_height_m))
@@ -205,16 +253,16 @@ def find_relays(
     grid = grid_for(dem, [(middle, radius_m), (tx, 1), (rx, 1)], resolution_m, crs)
     check_method(grid, ends)
     patches = [
-        patch_of(end, grid, dem, step_m, part_of(progress, start, start + 0.45), workers)
-        for end, start in zip(ends, (0, 0.45), strict=True)
+        patch_of(end, grid, dem, step_m, part_of(progress, start, start + 0.45), workers, inward)
+        for end, start, inward in zip(ends, (0, 0.45), (False, True), strict=True)
     ]
-    bands, offsets_m = _worse_of(patches, grid), grid.offsets_m(middle)
+    bands, offsets_m = _worse_of(list(map(_with_rank, patches)), grid), grid.offsets_m(middle)
     outside = np.hypot(*offsets_m) > radius_m
     for band in bands.values():
         band[outside] = np.nan
 
     margin_db = bands.get("received_dbm", np.inf) - (params.sensitivity_dbm or -np.inf)
-    rank_db = _rank_db(bands["total_loss_db"], bands["loss_db"], margin_db)
+    rank_db = _order_db(bands.pop("rank_db"), bands.pop("is_clear") == 1, margin_db)
     relays, tried = [], _TRIED_PER_SITE * count
     for done, site in enumerate(islice(_distinct_best(rank_db, grid, offsets_m, separation_m), tried)):
         progress(0.9 + 0.1 * done / tried)
@@ -225,7 +273,7 @@ def find_relays(
             )
             if all(each.loss_db is not None for each in hops):
                 relays.append(Relay(site, hops))
-    relays.sort(key=lambda each: float(_rank_db(each.total_loss_db, each.loss_db, each.margin_db or 0)))
+    relays.sort(key=lambda each: float(_order_db(each.rank_db, each.is_clear, each.margin_db or 0)))
     del relays[count:]
 
     direct = None

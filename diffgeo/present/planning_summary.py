@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ..planning.heights import MAST_NAMES, Mast, MastHeights, rounded_up_m
 from ..planning.mast_search import RAISED
 from ..planning.parameter_sweep import Sweep
-from ..planning.relay import RelayMap
+from ..planning.relay import Relay, RelayMap
 from ..units import format_frequency, format_k_factor, format_length
 from .text_table import NONE, RANGE, TextTable, number, span
 
@@ -127,10 +127,16 @@ def relay_table(found: RelayMap) -> TextTable:
             number(each.hops[1].profile.elevation_m[0], 0),
         ]
         + [text for hop in each.hops for text in (format_length(hop.distance_m), number(hop.loss_db))]
-        + [number(each.total_loss_db), number(each.margin_db)]
+        + [number(each.total_loss_db), _high_end(each), number(each.margin_db)]
         for rank, each in enumerate(found.relays, start=1)
     ]
-    return _without_empty_columns("Relay sites", [*header, "Worse total (dB)", "Margin (dB)"], rows, 8)
+    header += ["Worse total (dB)", "High end (dB)", "Margin (dB)"]
+    return _without_empty_columns("Relay sites", header, rows, 8)
+
+
+def _high_end(relay: Relay) -> str:
+    """What explains the order, where that is not the total itself."""
+    return NONE if relay.rank_db == relay.total_loss_db else number(relay.rank_db)
 
 
 def relay_headline(found: RelayMap) -> str:
@@ -144,7 +150,8 @@ def relay_headline(found: RelayMap) -> str:
         return f"{text}."
     if best.margin_db < 0:
         return f"{text}, but one hop does not close, by {-best.margin_db:.1f} dB."
-    return f"{text}, and both close with {best.margin_db:.1f} dB to spare."
+    doubt = ", but not at the high end of the likely range" if best.fails_when_high else ""
+    return f"{text}, and both close with {best.margin_db:.1f} dB to spare{doubt}."
 
 
 def _without_empty_columns(title: str, header: list[str], rows: list[list[str]], always: int) -> TextTable:

@@ -20,7 +20,12 @@ def likely_range_db(
     is_measured = (frequency_hz >= MEASURED_HZ[0]) & (frequency_hz <= MEASURED_HZ[1])
     has_range = np.logical_not(is_clear) & is_measured & (method == RANGED_METHOD)
     ranged_db = np.where(has_range, loss_db, np.nan)
-    return ranged_db * (1 - BELOW_SHARE) - BELOW_DB, ranged_db * (1 + ABOVE_SHARE) + ABOVE_DB
+    return ranged_db * (1 - BELOW_SHARE) - BELOW_DB, high_end_db(ranged_db)
+
+
+def high_end_db(loss_db: Floats) -> FloatArray:
+    """The rule for the high end alone, whether or not there is evidence for it on this path."""
+    return np.asarray(loss_db * (1 + ABOVE_SHARE) + ABOVE_DB)
 
 
 def margin_at_db(margin_db: Floats, loss_db: Floats, end_db: Floats) -> Floats:

@@ -77,6 +77,22 @@ class Paths:
             height_m += self.clutter_m[:, 1:-1]
         return height_m
 
+    def reversed(self) -> "Paths":
+        """The same paths, from the receiver to the transmitter."""
+        count, width = self.x_m.shape
+        # The repeats of a short row stay at its end.
+        inner = np.maximum(self.inner_count[:, None] - np.arange(width - 2), 1)
+        order = np.arange(count)[:, None], np.pad(inner, ((0, 0), (1, 1)), constant_values=(width - 1, 0))
+        return Paths(
+            self.distance_m[:, None] - self.x_m[order],
+            self.ground_m[order],
+            None if self.clutter_m is None else self.clutter_m[order],
+            self.inner_count,
+            self.rx_height_m,
+            self.tx_height_m,
+            self.curvature_per_m,
+        )
+
     def elevations_deg(self) -> tuple[FloatArray, FloatArray]:
         """The direct ray over the horizontal, at the transmitter and at the receiver."""
         slope = (self.rx_altitude_m - self.tx_altitude_m) / self.distance_m

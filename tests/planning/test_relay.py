@@ -5,10 +5,11 @@ import numpy as np
 import pytest
 
 import diffgeo
-from diffgeo.planning.relay import _rank_db
+from diffgeo.planning.relay import _order_db
+from diffgeo.present import relay_headline
 from diffgeo.terrain.geodesic import Routes
 
-from ..support import SAMPLE_DEM, centres, north_up, read_raster, reference, site, write_raster
+from ..support import HILL, SAMPLE_DEM, centres, north_up, read_raster, reference, site, write_raster
 
 TX, RX = site(36.265, -84.140), site(36.325, -84.217)
 PARAMS = diffgeo.LinkParameters(
@@ -81,6 +82,63 @@ def test_a_clear_site_beats_a_hidden_one_with_a_little_less_total_loss():
     assert found.relays[0].loss_db == 0
 
 
-def test_sites_that_close_come_first_and_then_the_clear_ones():
-    total_db, loss_db, margin_db = np.array([(131, 0, -1), (120, 16, 10), (121, 0, 9), (130.5, 20, -0.5)]).T
-    assert _rank_db(total_db, loss_db, margin_db).argsort().tolist() == [2, 1, 3, 0]
+def test_sites_that_close_come_first_and_a_clear_one_wins_a_near_tie():
+    sites = [(131, 1, -1), (140, 0, 10), (121, 1, 9), (145, 0, -0.5), (120.5, 0, 9.5), (119, 0, 11)]
+    rank_db, is_clear, margin_db = np.array(sites).T
+    assert _order_db(rank_db, is_clear == 1, margin_db).argsort().tolist() == [5, 2, 4, 1, 0, 3]
+
+
+def hidden_sites(dem, **changes):
+    """So low and near the middle that no site is clear."""
+    params = replace(PARAMS, **{"frequency_hz": 450e6} | changes)
+    return diffgeo.find_relays(dem, TX, RX, params, relay_height_m=2, radius_m=500, separation_m=100)
+
+
+def test_sites_are_ranked_by_the_likely_high_end(dem):
+    found = hidden_sites(dem)
+    high_db = [
+        max(hop.free_space_loss_db + (hop.likely_high_db or hop.loss_db) for hop in each.hops)
+        for each in found.relays
+    ]
+    assert [row["rank_db"] for row in found.to_dicts()] == pytest.approx(sorted(high_db))
+    assert high_db == sorted(high_db)
+    assert high_db[0] > found.relays[0].total_loss_db + 10
+    assert found.to_dicts()[0]["hop2_likely_high_db"] == found.relays[0].hops[1].likely_high_db
+    assert list(found.bands) == ["loss_db", "total_loss_db", "line_of_sight", "received_dbm"]
+
+    assert "high end" not in relay_headline(found)
+    thin = hidden_sites(dem, tx_power_dbm=PARAMS.tx_power_dbm - found.relays[0].margin_db + 3)
+    assert relay_headline(thin).endswith("3.0 dB to spare, but not at the high end of the likely range.")
+
+
+@pytest.mark.parametrize("changes", [{"frequency_hz": 1e8}, {"method": "deygout"}])
+def test_a_hidden_hop_with_no_likely_range_is_not_taken_as_sure(dem, changes):
+    best = hidden_sites(dem, **changes).relays[0]
+    assert [hop.likely_high_db for hop in best.hops] == [None, None]
+    assert best.rank_db > best.total_loss_db + 10
+
+
+@pytest.mark.parametrize("method", ["rounded-exact", "cylinders", "rounded-crest"])
+def test_the_second_hop_is_mapped_in_its_own_direction(dem, method, tmp_path):
+    # The transmitter sees every cell, so the second hop is the worse.
+    params = diffgeo.LinkParameters(2.4e9, 3000, 2, method=method)
+    tx, rx = HILL
+    diffgeo.find_relays(dem, tx, rx, params, relay_height_m=5, radius_m=1500).write(tmp_path / "relay.tif")
+    bands, transform, _, _ = read_raster(tmp_path / "relay.tif")
+    lon, lat = (each.ravel() for each in centres(transform, *bands["loss_db"].shape[::-1]))
+    cells = np.random.default_rng(1).choice(np.flatnonzero(bands["loss_db"] > 20), 80, replace=False)
+    profiles = [dem.profile(site(lat[cell], lon[cell]), rx) for cell in cells]
+    forward_db, backward_db = np.array(
+        [
+            (
+                diffgeo.analyze(each, replace(params, tx_height_m=5)).loss_db,
+                diffgeo.analyze(each.reversed(), replace(params, tx_height_m=2, rx_height_m=5)).loss_db,
+            )
+            for each in profiles
+        ]
+    ).T
+    differs = abs(forward_db - backward_db) > 0.1
+    assert differs.sum() >= 10 or (method == "rounded-crest" and not differs.any())
+    is_met = abs(bands["loss_db"].ravel()[cells] - forward_db) < 0.02
+    # A swept cell can miss its link's horizon.
+    assert is_met.mean() >= (0.95 if method == "rounded-exact" else 1)

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import diffgeo
 from diffgeo import LinkParameters, Profile, analyze
+from diffgeo.propagation.paths import Paths
 
 seeded = settings(derandomize=True, deadline=None, max_examples=300, database=None)
 FLAT = {"tx_height_m": 0, "rx_height_m": 0, "k_factor": math.inf}
@@ -69,6 +70,17 @@ def test_swapping_the_ends_changes_no_reciprocal_method(profile, params):
         assert back.losses_db[method] == pytest.approx(there.losses_db[method], abs=1e-4), method
     assert (back.radius_crest_m or -1) == pytest.approx(there.radius_crest_m or -1, rel=1e-6)
     assert (back.path_type, back.edge_count) == (there.path_type, there.edge_count)
+
+
+def test_rows_of_different_lengths_are_turned_round_with_their_clutter():
+    x_m = np.array([[0.0, 1, 3, 6, 10], [0, 2, 5, 5, 9]])
+    ends = np.array([1.0, 2]), np.array([3.0, 4])
+    back = Paths(x_m, 10 * x_m, 2 * x_m, np.array([3, 2]), *ends, np.zeros(2)).reversed()
+    assert back.x_m.tolist() == [[0, 4, 7, 9, 10], [0, 4, 7, 7, 9]]
+    assert (
+        back.ground_m.tolist() == (5 * back.clutter_m).tolist() == [[100, 60, 30, 10, 0], [90, 50, 20, 20, 0]]
+    )
+    assert (back.tx_height_m.tolist(), back.rx_height_m.tolist()) == ([3, 4], [1, 2])
 
 
 @seeded
