@@ -102,6 +102,38 @@ def measure_buttons(tmp_path: Path) -> None:
     user.close_project()
 
 
+def measure_layer(tmp_path: Path) -> None:
+    """Compute Layer on random links in a GeoPackage, a tenth of which start at one site; and its undo."""
+    import numpy as np
+
+    from tests.qgis_plugin.desktop.keeping import reshape
+    from tests.qgis_plugin.desktop.user import TX, User, iface, own_layer
+
+    user = User()
+    user.load_sample()
+    user.enter(tx_power_dbm=50, sensitivity_dbm=-110)
+    ends = np.random.default_rng(0).uniform((36.18, -84.39), (36.43, -84.1), (_LINKS, 2, 2))
+    ends[::10, 0] = TX
+    links = own_layer(
+        ["tx_name:string", "rx_name:string"],
+        [(each, "Hill", None) for each in ends.tolist()],
+        tmp_path / "links.gpkg",
+    )
+    sites = own_layer(["name:string"], [([TX], "Hill")], kind="Point")
+    user.choose("link_layer", links)
+    user.look("start")
+    _record_stall(f"Compute Layer, {_LINKS:,} links", partial(user.press, "compute"))
+    _record_stall("Its undo", partial(user.undo, links))
+    table = iface.showAttributeTable(links)
+    user.look("start")
+    _record_stall("Compute Layer, with its table open", partial(user.press, "compute"))
+    table.close()
+    links.commitChanges()
+    user.look("start")
+    _record_stall(f"Moving a site of {_LINKS // 10} links", partial(reshape, user, sites, 1, (36.25, -84.18)))
+    user.close_project()
+
+
 def measure_drawing() -> None:
     """Random links with a budget, as Processing leaves them, beside the same lines with no style."""
     import numpy as np

@@ -23,12 +23,13 @@ from .patterns import read_pattern
 from .profiles import read_profile, write_profile
 from .radio import on_ground, radio_of
 from .recorded import RECORDS, fully_recorded, record_of
+from .site_lists import sites_in_file, sites_in_text
 from .sources import given_inputs, input_lines
 from .stated import option_value
-from .stored_inputs import cell_for, shapefile_inputs
+from .stored_inputs import cell_for, numeric_columns, shapefile_inputs
 from .stored_results import clashing, is_of_customers, reserved_fields, result_columns
 from .transmitters import Transmitter, Transmitters, transmitters_in
-from .user_table import Findings, Shapes, UserTable
+from .user_table import Findings, Shapes, UserTable, text_of
 
 __all__ = [
     "ALTERNATIVES",
@@ -61,6 +62,7 @@ __all__ = [
     "is_of_customers",
     "layout_of",
     "links_in",
+    "numeric_columns",
     "on_ground",
     "option_value",
     "parse_chosen",
@@ -80,8 +82,11 @@ __all__ = [
     "reserved_fields",
     "result_columns",
     "shapefile_inputs",
+    "sites_in_file",
+    "sites_in_text",
     "split_chosen",
     "table_in",
+    "text_of",
     "transmitters_in",
     "twin_columns",
     "write_profile",

@@ -72,7 +72,7 @@ def _read(
         frame.attrs |= attrs
         return frame
     read = spreadsheets.read_xlsx if suffix.startswith(".xls") else spreadsheets.read_csv
-    table = read(request, lambda names: _is_header(names, site_end, chosen))
+    table = read(request, lambda names: is_header(names, site_end, chosen))
     if table is None:
         needed = "lat and lon" if site_end else "tx_lat, tx_lon, rx_lat and rx_lon"
         raise FileError(
@@ -84,7 +84,7 @@ def _read(
     return _with_shapes(table, site_end, crs)
 
 
-def _is_header(cells: list[str], site_end: str, chosen: Mapping[str, str]) -> bool:
+def is_header(cells: list[str], site_end: str, chosen: Mapping[str, str]) -> bool:
     names: list[str] = []
     for cell in filter(None, cells):
         names.append(unique_name(cell, names))
@@ -100,15 +100,20 @@ def _wkt_column(names: Any) -> str | None:
     return next((name for name in names if name.lower() in ("wkt", "geometry", "geom", "wkt_geom")), None)
 
 
-def _with_units_in_header(table: Any) -> Any:
-    """A row of units under the header becomes part of it."""
-    first = {name: text_of(cell).strip("()[]") for name, cell in table.iloc[0].items()} if len(table) else {}
+def names_with_units(first_row: Mapping[str, Any]) -> dict[str, str]:
+    """The columns' new names if their first row is one of units, and else nothing."""
+    first = {name: text_of(cell).strip("()[]") for name, cell in first_row.items()}
     said = [read_header(text) for text in first.values() if text]
     has_numbers = any(each.side.isdigit() or any(map(str.isdigit, each.unknown)) for each in said)
     if has_numbers or not any(each.unit or "degrees" in each.marks for each in said):
-        return table
-    renamed = {name: f"{name} ({text})" for name, text in first.items() if text}
-    return table.iloc[1:].rename(columns=renamed).reset_index(drop=True)
+        return {}
+    return {name: f"{name} ({text})" for name, text in first.items() if text}
+
+
+def _with_units_in_header(table: Any) -> Any:
+    """A row of units under the header becomes part of it."""
+    renamed = names_with_units(dict(table.iloc[0].items()) if len(table) else {})
+    return table.iloc[1:].rename(columns=renamed).reset_index(drop=True) if renamed else table
 
 
 def _with_shapes(table: Any, site_end: str, crs: str | None) -> Any:

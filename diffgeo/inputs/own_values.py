@@ -80,6 +80,30 @@ def read_parameters(
     return radio, settings
 
 
+def own_inputs(reader: Reader, end: str) -> list[dict[str, Any]]:
+    """What each row of a table of sites gives to a link that has it at this end."""
+    count, every = reader.table.count, np.ones(reader.table.count, dtype=bool)
+    columns = {
+        name: each for name, each in input_columns(reader.layout).items() if PER_LINK[name].end in (end, "")
+    }
+    own, origins = _own_quantities(reader, columns)
+    values = {name: np.where(np.isnan(each), None, each) for name, each in own.items()}  # type: ignore[call-overload]
+    for name, column in columns.items():
+        if isinstance(row := PER_LINK[name], Choice):
+            chosen, is_own = _choices(reader, column, name, every, np.full(count, row.default, dtype=object))
+            values[name], origins[name] = np.where(is_own, chosen, None), [f"'{column.name}'"]  # type: ignore[call-overload]
+    reader.found.inputs |= {name: " or else ".join(each) for name, each in origins.items()}
+    rows = [
+        {name: each[row] for name, each in values.items() if each[row] is not None} for row in range(count)
+    ]
+    for given in rows:
+        for name, base in ALTERNATIVES.items():
+            # As for a link: a mast comes before a height above sea level, and an EIRP before a power.
+            if name in given and base in given:
+                del given[base if name == "eirp_dbm" else name]
+    return rows
+
+
 def _columns_in_use(reader: Reader, params: LinkParameters) -> dict[str, Column]:
     """A height that a line was drawn at yields to an option."""
 

@@ -1,5 +1,6 @@
 """Inputs on their way back into a user's columns."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -51,6 +52,16 @@ def option_columns(table: UserTable, params: LinkParameters) -> dict[str, NDArra
             else:
                 columns[row.column] = np.full(table.count, value, dtype=object)
     return columns
+
+
+def numeric_columns(table: UserTable, site_end: str) -> dict[str, list[float | None]]:
+    """The columns of inputs and coordinates that hold plain numbers, which can be stored as such."""
+    reader, numbers = reader_of(table, site_end), {}
+    for name, column in () if reader.has_decimal_commas else reader.layout.fields.items():
+        if isinstance(PER_LINK.get(name), Quantity) or column.header.quantity in ("lat", "lon", "x", "y"):
+            with suppress(ValueError):
+                numbers[column.name] = [float(text) if text else None for text in table.texts(column.name)]
+    return numbers
 
 
 def _states_terms(text: str, row: Quantity) -> bool:

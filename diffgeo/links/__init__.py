@@ -6,6 +6,7 @@ from .evaluate import Columns, Request
 from .layer import analyze_links, masts_of, pair_links
 from .pairs import Pairs, pairs_in
 from .single import LinkResult, analyze, plain
+from .sites import Sites
 
 __all__ = [
     "Columns",
@@ -16,6 +17,7 @@ __all__ = [
     "Pairs",
     "Point",
     "Request",
+    "Sites",
     "analyze",
     "analyze_batch",
     "analyze_links",

@@ -13,10 +13,11 @@ from ..errors import FileError
 from ..inputs.cells import reader_of
 from ..inputs.chosen import chosen_for, chosen_name
 from ..inputs.headers import PLACES, Header, read_header
+from ..inputs.own_values import own_inputs
 from ..inputs.parameters import PER_LINK
 from ..inputs.places import read_positions
 from ..inputs.transmitters import left_out, numbered
-from ..inputs.user_table import UserTable
+from ..inputs.user_table import Findings, UserTable
 
 # Headers that stand in for a column of names.
 _LIKE_A_NAME = re.compile(r"(site|tower|station|ap|customer)?[\W_]*(id|code)?|label|title", re.IGNORECASE)
@@ -99,7 +100,7 @@ class Sites:
         return next(iter([*named, *filter(_LIKE_A_NAME.fullmatch, own)]), None)
 
     @cached_property
-    def _own_names(self) -> list[str]:
+    def own_names(self) -> list[str]:
         if self.name_column is None:
             return [""] * len(self)
         # A data frame's whole numbers come as floats.
@@ -108,15 +109,19 @@ class Sites:
     @cached_property
     def names(self) -> list[str]:
         """One for each site that no other has: its own, with its number where that is not enough."""
-        counts = Counter(self._own_names)
+        counts = Counter(self.own_names)
         return [
-            name if name and counts[name] == 1 else self.title(row)
-            for row, name in enumerate(self._own_names)
+            name if name and counts[name] == 1 else self.title(row) for row, name in enumerate(self.own_names)
         ]
+
+    def own_inputs(self) -> tuple[list[dict[str, Any]], Findings]:
+        """The inputs that each site gives to its links, and what was found in reading them."""
+        reader = reader_of(self.table, self.end)
+        return own_inputs(reader, self.end), reader.found
 
     def title(self, row: int) -> str:
         """`Tower 3 (Hill)`, for a message."""
-        return numbered(self.noun, row + 1, self._own_names[row])
+        return numbered(self.noun, row + 1, self.own_names[row])
 
     def left_out(self) -> list[str]:
         """Warnings of the sites that have no position."""

@@ -34,6 +34,14 @@ def ask_file(window: Any, title: str, formats: dict[str, str], confirm: bool = T
     return file and check_output(file, formats)
 
 
+def ask_existing_file(window: Any, title: str, kinds: str) -> Path | None:
+    dialog = QFileDialog(window, title, QgsSettings().value(_LAST_FOLDER, ""), kinds)
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+    file = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
+    dialog.deleteLater()
+    return file
+
+
 def picture_dpi(window: Any) -> float:
     """What makes a figure fit a small screen, and sharp on a fine one."""
     return float(85 * window.devicePixelRatioF())

@@ -12,6 +12,7 @@ from diffgeo.inputs import is_of_customers, result_columns
 from diffgeo.planning import AXES
 
 from ..layers.link_layer import LinkLayer
+from ..layers.site_ties import check_readable, with_sites
 from ..layers.watcher import Watchers
 from ..session import Session
 from ..signals import Connections
@@ -25,6 +26,7 @@ from .map_maker import MapMaker
 from .planner import Planner
 from .result_panel import ResultPanel
 from .scope_bar import ScopeBar
+from .site_commands import SiteCommands
 from .tool_bar import NEED_A_RESULT, ToolBar
 
 _AREA = Qt.DockWidgetArea
@@ -93,6 +95,7 @@ class Dock(QgsDockWidget):
 
     def _tool_bar(self) -> ToolBar:
         do, plan = self._commands, Planner(self._session, self.controller, self)
+        sites = SiteCommands(self._session, self)
         slots: dict[str, Callable[[], None]] = {
             "draw": self._start_drawing,
             "apply": do.apply,
@@ -100,6 +103,11 @@ class Dock(QgsDockWidget):
             "columns": do.choose_columns,
             "new_geopackage": do.new_geopackage,
             "new_scratch": do.new_scratch,
+            "sites_type": sites.type_in,
+            "sites_file": sites.from_file,
+            "sites_use": sites.use_layer,
+            "sites_release": sites.release_layer,
+            "sites_update": sites.update_links,
             "masts": plan.offer_masts,
             "trade_off": plan.trade_off,
             **{f"sweep_{over}": partial(plan.sweep, over) for over in AXES},
@@ -183,7 +191,9 @@ class Dock(QgsDockWidget):
             self._map_from(self.controller.link.tx)
 
     def _map_from(self, site: Site) -> None:
-        self._maps.map_coverage(site, self.form.params)
+        sites = self.site_tool.sites_at(tx=site)
+        check_readable(sites)
+        self._maps.map_coverage(site, with_sites(self.form.params, sites))
 
     def _prompt(self) -> None:
         prompts = {
@@ -207,20 +217,24 @@ class Dock(QgsDockWidget):
     def _follow(self, tx: Site, rx: Site) -> None:
         if tx != rx:
             self.controller.marks.mark(rx)
-            self.controller.show_ends(tx, rx, is_live=True)
+            params = with_sites(self._session.settings.params, self.tool.sites_at(tx=tx, rx=rx))
+            self.controller.show_ends(tx, rx, params, is_live=True)
 
     def _store(self, tx: Site, rx: Site) -> None:
         self._prompt()
+        sites = self.tool.sites_at(tx=tx, rx=rx)
+        params = with_sites(self._session.settings.params, sites)
         try:
+            check_readable(sites)
             if self._session.layer("link_layer") is None:
                 self._commands.new_scratch()
             layer = LinkLayer(self._session.layer("link_layer"))
-            fid = layer.add_link(tx, rx, self._session.settings.params)
+            fid = layer.add_link(tx, rx, params, on_sites=bool(sites))
         except DiffgeoError as error:
             self._session.complain(error)
-            self.controller.show_ends(tx, rx)
+            self.controller.show_ends(tx, rx, params)
             return
-        for note in layer.notes:
+        for note in (*layer.notes, *{each.doubt for each in sites.values() if each.doubt}):
             self._session.complain(note)
         self.controller.show_feature(layer.layer, fid)
 

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from typing import Any
 
+from qgis.core import QgsFeatureRequest, QgsPointXY, QgsRectangle
 from qgis.gui import QgsMapTool, QgsSnapIndicator
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt, QTimer, pyqtSignal
@@ -10,8 +11,11 @@ from qgis.PyQt.QtCore import Qt, QTimer, pyqtSignal
 from diffgeo import DiffgeoError, Site
 from diffgeo.terrain import highest_near
 
+from ..layers.site_layer import ENDS, SiteRecord, marked_layers, records_of
 from ..session import Session
 from .map_marks import map_places
+
+_REACH_PIXELS = 10
 
 
 class SiteTool(QgsMapTool):
@@ -25,6 +29,7 @@ class SiteTool(QgsMapTool):
         super().__init__(canvas)
         self._session, self._snap_mark = session, QgsSnapIndicator(canvas)
         self._cursor: Any = None
+        self._records: dict[Site, dict[str, SiteRecord]] = {}
         # Moves that arrive during an update are passed over, so that the plot never lags behind.
         self._timer = QTimer(self, singleShot=True, interval=0, timeout=self._follow)
         self.setCursor(Qt.CursorShape.CrossCursor)
@@ -40,9 +45,34 @@ class SiteTool(QgsMapTool):
         return point, event.isSnapped()
 
     def _site(self, point: Any, is_snapped: bool) -> Site:
+        if site := self._site_near(point):
+            return site
         site, radius_m = map_places(self.canvas()).site(point), self._session.settings.summit_radius_m
         # An end that snapped to a feature stays on it.
         return highest_near(self._session.dem(), site, radius_m) if radius_m and not is_snapped else site
+
+    def _site_near(self, point: Any) -> Site | None:
+        """The nearest in a visible layer of sites; of several on one tower, one that is selected."""
+        canvas, near = self.canvas(), []
+        settings, reach = canvas.mapSettings(), _REACH_PIXELS * canvas.mapUnitsPerPixel()
+        box = QgsRectangle.fromCenterAndSize(point, 2 * reach, 2 * reach)
+        for sites in (each for each in marked_layers(self._session.project) if each.layer in canvas.layers()):
+            layer, selected = sites.layer, sites.layer.selectedFeatureIds()
+            for each in layer.getFeatures(QgsFeatureRequest(settings.mapToLayerCoordinates(layer, box))):
+                place = settings.layerToMapCoordinates(layer, QgsPointXY(each.geometry().vertexAt(0)))
+                near.append(((place.distance(point), each.id() not in selected), sites, each.id()))
+        if not near:
+            return None
+        _, sites, fid = min(near, key=lambda each: each[0])
+        features = sites.features([fid])
+        records = {end: record for end in ENDS for record in records_of(features, end)}
+        if records:
+            self._records[records["tx"].site] = records
+        return records["tx"].site if records else None
+
+    def sites_at(self, **ends: Site) -> dict[str, SiteRecord]:
+        """Those of these ends, as the tool reported them, that are on a site of a layer."""
+        return {end: self._records[site][end] for end, site in ends.items() if site in self._records}
 
     def canvasMoveEvent(self, event: Any) -> None:
         self._cursor = self._snapped(event)
@@ -67,6 +97,7 @@ class SiteTool(QgsMapTool):
 
     def deactivate(self) -> None:
         self._cancel()
+        self._records.clear()
         self._snap_mark.setVisible(False)
         super().deactivate()
 

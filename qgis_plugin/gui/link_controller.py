@@ -5,7 +5,7 @@ from typing import Any
 
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
-from diffgeo import Dem, DiffgeoError, LinkResult, OutsideDemError, PathError, Site, analyze
+from diffgeo import Dem, DiffgeoError, LinkParameters, LinkResult, OutsideDemError, PathError, Site, analyze
 from diffgeo.present import field_of, profile_scene
 from diffgeo.progress import Progress, part_of, quiet
 from diffgeo.propagation import DEFAULT_METHOD, SLOW_METHODS, FieldPicture
@@ -59,10 +59,10 @@ class LinkController(QObject):
         panel.tiles_button.clicked.connect(self._add_left_out)
         panel.plot.hovered.connect(self._mark)
 
-    def show_ends(self, tx: Site, rx: Site, is_live: bool = False) -> None:
+    def show_ends(self, tx: Site, rx: Site, params: LinkParameters, is_live: bool = False) -> None:
         """A link that is in no layer. While it `is_live`, nothing slow is started for it."""
         self._feature, self._is_live = None, is_live
-        self.link = ShownLink(tx, rx, self._session.settings.params)
+        self.link = ShownLink(tx, rx, params)
         self.refresh()
 
     def show_feature(self, layer: Any, fid: int) -> None:

@@ -58,7 +58,9 @@ def stored_link(layer: Any, fid: int, defaults: LinkParameters) -> ShownLink | N
         return None
     links = features.links(defaults, as_computed=True)
     tx, rx, params = links.one(0, defaults)
-    names = [features.table.texts(each)[0] for each in features.table.own_names if each.lower() == "name"]
-    name, notes = names[0] if names else "", tuple(links.found.row_warnings.values())
+    texts = {each.lower(): features.table.texts(each)[0] for each in features.table.own_names}
+    sites = [texts.get(each) for each in ("tx_name", "rx_name")]
+    name = texts.get("name") or (" to ".join(each or "a point" for each in sites) if any(sites) else "")
+    notes = tuple(links.found.row_warnings.values())
     stored = {each: features.stored(each)[0] for each in _COMPARED if each in features.table.results}
     return ShownLink(tx, rx, params, name, notes, layer.id(), fid, params, stored, links.found.inputs)

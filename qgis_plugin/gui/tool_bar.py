@@ -18,6 +18,19 @@ _COMMANDS = {
     "columns": ("Columns…", "Say what the link layer's columns are", "mSourceFields.svg"),
     "new_geopackage": ("GeoPackage…", "Keep links in a file", "mActionNewGeoPackageLayer.svg"),
     "new_scratch": ("Scratch Layer", "Keep links until QGIS closes", "mActionCreateMemory.svg"),
+    "sites_type": ("Type or Paste…", "Add sites by their coordinates", "mActionEditPaste.svg"),
+    "sites_file": (
+        "From a CSV…",
+        "Make a layer of sites that can be edited",
+        "mActionAddDelimitedTextLayer.svg",
+    ),
+    "sites_use": (
+        "Use the Active Layer",
+        "Draw links from its points; a CSV is copied first",
+        "mIconPointLayer.svg",
+    ),
+    "sites_release": ("Release the Active Layer", "Its points are no longer sites", "mActionRemove.svg"),
+    "sites_update": ("Update Links", "Give every link its sites' places and values", "mActionRefresh.svg"),
     "masts": ("Least Masts", "Choose among the least masts that meet the Plan tab", "mActionArrowUp.svg"),
     "trade_off": ("Mast Against Mast", "The least receiver's mast for each transmitter's", "histogram.svg"),
     "sweep_frequency": ("Loss by Frequency", "From a tenth of it to ten times", "histogram.svg"),
@@ -39,6 +52,7 @@ _COMMANDS = {
 # Commands that begin with one of these words go in a menu.
 _MENUS = {
     "new": ("New Layer", "mActionNewVectorLayer.svg"),
+    "sites": ("Sites", "mIconPointLayer.svg"),
     "trade": ("Sweep", "histogram.svg"),
     "sweep": ("Sweep", "histogram.svg"),
     "export": ("Export", "mActionFileSave.svg"),

@@ -1,10 +1,13 @@
 """Follows the user's edits to one layer, and adds their consequences to the same undo step."""
 
+from contextlib import suppress
 from typing import Any
 
 from qgis.core import QgsFeatureRequest, QgsVectorLayer
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, QTimer
+
+from diffgeo import DiffgeoError
 
 from ..compat import QUndoCommand
 from ..session import Session
@@ -35,7 +38,8 @@ class EditWatcher:
         # These include the changes by undo, and the plugin's own.
         self._changed: set[int] = set()
         self._columns: dict[int, str] | None = None
-        self._depth, self._holds_macro = 0, False
+        self._matters: bool | None = None
+        self._depth, self._holds_macro, self._has_other_fields = 0, False, False
         self._owner = QObject(parent)
         self._timer = QTimer(self._owner, singleShot=True, interval=0, timeout=self._catch_up)
         self._chain, self._guard = (
@@ -54,7 +58,7 @@ class EditWatcher:
             (layer.featureDeleted, self._deleted),
             (layer.attributeValueChanged, self._value_changed),
             (layer.updatedFields, self._fields_changed),
-            (layer.customPropertyChanged, lambda _: self._fields_changed()),
+            (layer.customPropertyChanged, lambda _: self.look_again()),
             (layer.beforeCommitChanges, self._before_saving),
             (layer.afterCommitChanges, self._start_afresh),
             (layer.dataSourceChanged, self._source_changed),
@@ -85,30 +89,44 @@ class EditWatcher:
         """After these features have changed in any way, also by an undo."""
 
     def look_again(self) -> None:
-        """Start watching, if the layer is being edited and has come to matter."""
-        if self._before is None and self._layer.isEditable() and self._is_active():
+        """For when the layer may have come to matter, or ceased to."""
+        self._matters, self._columns = None, None
+        self._start_watching()
+
+    def _start_watching(self) -> None:
+        if self._before is None and self._layer.isEditable() and self._is_of_concern():
             self._before = {each.id(): each for each in self._layer.getFeatures(self._remembered())}
+            self._has_other_fields = False
+
+    def _is_of_concern(self) -> bool:
+        if self._matters is None:
+            self._matters = False
+            # A layer whose columns cannot be made out is reported when the user next asks for its links.
+            with suppress(DiffgeoError):
+                self._matters = self._is_active()
+        return self._matters
 
     def _start_afresh(self) -> None:
         """For when the features may have new ids."""
-        self._before, self._columns, self._edited, self._changed = None, None, {}, set()
+        self._before, self._edited, self._changed = None, {}, set()
         self.look_again()
 
     def _fields_changed(self) -> None:
-        self._columns = None
+        self._matters, self._columns, self._has_other_fields = None, None, True
         self._guard.note_fields()
+        self._timer.start()
 
     def _source_changed(self) -> None:
         was_watched, self._before = self._before is not None, None
         with self._session.reporting():
-            self._guard.settle(was_watched or self._is_active())
+            self._guard.settle(was_watched or self._is_of_concern())
         self._start_afresh()
 
     def _value_changed(self, fid: int, index: int, _: Any) -> None:
         if EditedLayer.unwatched_ids and self._layer.id() in EditedLayer.unwatched_ids:
             return
         if self._columns is None:
-            watched = self._watched_columns() if self._is_active() else ()
+            watched = self._watched_columns() if self._is_of_concern() else ()
             names = self._layer.fields().names()
             self._columns = {place: name for place, name in enumerate(names) if name in watched}
         if index in self._columns:
@@ -120,8 +138,8 @@ class EditWatcher:
 
     def _touched(self, fid: int, what: str) -> None:
         # A layer's first link comes in the step that makes it a layer of links.
-        self.look_again()
-        if self._before is None:
+        self._start_watching()
+        if self._before is None or not self._is_of_concern():
             return
         self._changed.add(fid)
         if not self._depth:
@@ -139,12 +157,13 @@ class EditWatcher:
         return bool(stack.canUndo() or stack.canRedo())
 
     def _command_started(self, _: str) -> None:
-        if not self._depth and not self._were_loose_changes():
-            # What is left is from an undo.
-            self._edited.clear()
-            self._settle()
+        if not self._depth:
+            if not self._were_loose_changes():
+                # What is left is from an undo.
+                self._edited.clear()
+                self._settle()
+            self.look_again()
         self._depth += 1
-        self.look_again()
 
     def _command_ended(self) -> None:
         self._depth = max(self._depth - 1, 0)
@@ -197,8 +216,13 @@ class EditWatcher:
 
     def _settle(self) -> None:
         ids, self._changed, before = self._changed, set(), self._before
-        if not ids or before is None:
-            return
+        if ids and before is not None:
+            self._settle_features(before, ids)
+        if self._has_other_fields:
+            self._before = None
+            self._start_watching()
+
+    def _settle_features(self, before: dict[int, Any], ids: set[int]) -> None:
         try:
             with self._session.reporting():
                 self._settled(before, ids)

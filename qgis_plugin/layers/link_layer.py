@@ -25,7 +25,7 @@ from diffgeo.links import Request, plain
 
 from ..compat import CAN_RENAME_FIELDS
 from .edited_layer import EditedLayer
-from .schema import input_field, result_field
+from .schema import input_field, name_field, result_field
 from .styles import follow_budget, has_own_style, style_links
 
 PATH_INPUTS = ("frequency_hz", "tx_height_m", "rx_height_m", "k_factor")
@@ -113,11 +113,20 @@ class LinkLayer(EditedLayer):
         results, record = self.results, record_of({name: getattr(params, name) for name in INPUTS})
         return cells | {results[name]: plain(name, record[name]) for name in record.keys() & results.keys()}
 
-    def add_link(self, tx: Site, rx: Site, params: LinkParameters) -> int:
+    def add_name_columns(self, ends: Iterable[str]) -> None:
+        """For the names of the sites at these ends."""
+        taken = set(map(str.lower, self.names))
+        self.add_fields([name_field(end, self.is_shapefile) for end in ends if f"{end}_name" not in taken])
+
+    def add_link(self, tx: Site, rx: Site, params: LinkParameters, on_sites: bool = False) -> int:
         """Add a link with its own parameters, and give its id. The layer's watcher fills in the results."""
         line = QgsGeometry.fromPolylineXY([self.places.point(each.lon, each.lat) for each in (tx, rx)])
+        names = {"tx": tx.name, "rx": rx.name} if on_sites else {}
         with self.undo_step("Draw link"):
-            fid = self.add_feature(line, self._cells(params, own_values(params)))
+            self.add_name_columns(names)
+            columns = {name.lower(): name for name in self.names}
+            cells = {columns[f"{end}_name"]: name or None for end, name in names.items()}
+            fid = self.add_feature(line, cells | self._cells(params, own_values(params)))
         self.layer.triggerRepaint()
         return fid
 

@@ -10,7 +10,7 @@ from diffgeo.links import Request
 
 from ..compat import make_field
 from .link_layer import PATH_INPUTS
-from .schema import input_field, result_field
+from .schema import input_field, name_field, result_field
 from .styles import show_fields, style_links
 
 
@@ -19,12 +19,18 @@ def new_link_layer(project: QgsProject, geopackage: Path | None = None) -> QgsVe
     name = make_field("name", str)
     name.setAlias("Name")
     inputs = (*PATH_INPUTS, "polarization", "sea_fraction", "method")
-    fields = [name, *map(input_field, inputs), *map(result_field, Request(LinkParameters(None)).names)]
+    fields = [
+        name,
+        name_field("tx"),
+        name_field("rx"),
+        *map(input_field, inputs),
+        *map(result_field, Request(LinkParameters(None)).names),
+    ]
     layer = QgsVectorLayer("LineString?crs=EPSG:4326", "Links", "memory")
     layer.dataProvider().addAttributes(fields)
     layer.updateFields()
     if geopackage:
-        layer = _saved(layer, geopackage, project)
+        layer = saved_as(layer, geopackage, "links", project)
     show_fields(layer, fields)
     if geopackage:
         # Another project gets this style, whatever the layer has come to hold by then.
@@ -34,11 +40,12 @@ def new_link_layer(project: QgsProject, geopackage: Path | None = None) -> QgsVe
     return project.addMapLayer(layer)
 
 
-def _saved(layer: QgsVectorLayer, file: Path, project: QgsProject) -> QgsVectorLayer:
+def saved_as(layer: QgsVectorLayer, file: Path, table: str, project: QgsProject) -> QgsVectorLayer:
+    """A scratch layer, as a new table of a GeoPackage."""
     registry, options = QgsProviderRegistry.instance(), QgsVectorFileWriter.SaveVectorOptions()
-    options.driverName, options.layerName = "GPKG", "links"
+    options.driverName, options.layerName = "GPKG", table
     if file.exists():
-        options.layerName = unique_name("links", [each.name() for each in registry.querySublayers(str(file))])
+        options.layerName = unique_name(table, [each.name() for each in registry.querySublayers(str(file))])
         options.actionOnExistingFile = QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
     message = QgsVectorFileWriter.writeAsVectorFormatV3(
         layer, str(file), project.transformContext(), options

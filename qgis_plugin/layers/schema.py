@@ -36,6 +36,11 @@ def input_field(name: str, for_shapefile: bool = False) -> QgsField:
     return _field(column, float if isinstance(row, Quantity) else str, alias, for_shapefile)
 
 
+def name_field(end: str, for_shapefile: bool = False) -> QgsField:
+    """The field for the name of the site at one end of a link."""
+    return _field(f"{end}_name", str, "From" if end == "tx" else "To", for_shapefile)
+
+
 def result_rows(table: Columns, names: Iterable[str], for_shapefile: bool = False) -> Iterator[list[Any]]:
     """Each link's values for these fields; null for one that the table lacks."""
 

@@ -5,7 +5,7 @@ from typing import Any
 from qgis.core import QgsFeatureRequest, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ..compat import LINE_GEOMETRY, from_qt
+from ..compat import LINE_GEOMETRY, POINT_GEOMETRY, from_qt
 from ..session import Session
 from ..signals import Connections
 from .coordinate_columns import coordinate_names, move_to_columns, write_columns
@@ -13,30 +13,33 @@ from .edit_watcher import NEW, SHAPE, Edits, EditWatcher
 from .link_layer import LinkLayer
 from .recompute import recompute_edited
 from .reversal import is_reversed, swap_ends
+from .site_ties import tie_ends, warn_of_strays
+from .site_watcher import FOLLOW, SiteWatcher
 
 
 class LinkWatcher(EditWatcher):
     """Watches one line layer, and acts while it holds links."""
 
     def __init__(self, session: Session, layer: QgsVectorLayer, watchers: "Watchers") -> None:
-        self._holds_links: bool | None = None
+        self._index = layer.undoStack().index()
         super().__init__(session, layer, watchers)
         for signal, slot in (
             (layer.selectionChanged, lambda *_: watchers.selected.emit(layer)),
             (layer.afterCommitChanges, lambda: watchers.edited.emit(layer.id())),
             (layer.dataSourceChanged, lambda: watchers.edited.emit(layer.id())),
             (layer.undoStack().indexChanged, lambda _: watchers.edited.emit(layer.id())),
+            (layer.undoStack().indexChanged, self._tell_of_undone_following),
         ):
             self._connections.add(signal, slot)
 
-    def _fields_changed(self) -> None:
-        self._holds_links = None
-        super()._fields_changed()
-
     def _is_active(self) -> bool:
-        if self._holds_links is None:
-            self._holds_links = LinkLayer(self._layer).holds_links
-        return self._holds_links
+        return LinkLayer(self._layer).holds_links
+
+    def _tell_of_undone_following(self, index: int) -> None:
+        stack, is_undo, self._index = self._layer.undoStack(), index < self._index, index
+        is_ours = self._layer.id() in LinkLayer.unwatched_ids
+        if is_undo and not is_ours and stack.canRedo() and stack.text(index) == FOLLOW:
+            self._session.complain("The links are back, but not their sites: undo in the sites' layer too.")
 
     def _watched_columns(self) -> set[str]:
         layer = LinkLayer(self._layer)
@@ -65,9 +68,10 @@ class LinkWatcher(EditWatcher):
             self._session.say(
                 "Reversed: each mast and antenna stays at its site, and the other end transmits."
             )
-        return warnings + write_columns(
-            layer, [fid for fid, edited in edits.items() if edited & {SHAPE, NEW}]
-        )
+        placed = [fid for fid, edited in edits.items() if edited & {SHAPE, NEW}]
+        there_before = {fid: before[fid] for fid in placed if fid in before and NEW not in edits[fid]}
+        tie_ends(self._session, layer, there_before, placed, turned)
+        return warnings + write_columns(layer, placed)
 
 
 def _own_the_methods(layer: LinkLayer, edits: Edits) -> None:
@@ -82,7 +86,7 @@ def _own_the_methods(layer: LinkLayer, edits: Edits) -> None:
 
 
 class Watchers(QObject):
-    """A watcher for each line layer of the project."""
+    """A watcher for each layer of lines or points of the project."""
 
     # With the id of a layer whose features have changed.
     edited = pyqtSignal(str)
@@ -95,16 +99,25 @@ class Watchers(QObject):
         self._by_id: dict[str, EditWatcher] = {}
         self._connections.add(session.project.layersAdded, self._watch)
         self._connections.add(session.project.layersWillBeRemoved["QStringList"], self._release)
+        self._connections.add(session.project.readProject, lambda _: self._look_for_strays())
         self._watch(list(session.project.mapLayers().values()))
 
     def close(self) -> None:
         self._connections.clear()
         self._release(list(self._by_id))
 
+    def _look_for_strays(self) -> None:
+        with self._session.reporting():
+            warn_of_strays(self._session)
+
     def _watch(self, layers: list[Any]) -> None:
         for layer in layers:
             if isinstance(layer, QgsVectorLayer) and layer.geometryType() == LINE_GEOMETRY:
                 self._by_id[layer.id()] = LinkWatcher(self._session, layer, self)
+            elif isinstance(layer, QgsVectorLayer) and layer.geometryType() == POINT_GEOMETRY:
+                self._by_id[layer.id()] = SiteWatcher(self._session, layer, self)
+        for watcher in self._by_id.values():
+            watcher.look_again()
 
     def _release(self, ids: list[str]) -> None:
         for layer_id in self._by_id.keys() & set(ids):

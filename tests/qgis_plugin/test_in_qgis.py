@@ -38,7 +38,7 @@ def assert_equal_to_command_line(layer_file, *options):
 def test_desktop(qgis):
     assert_passed(qgis.desktop(HERE / "desktop", HERE.parent / "released/desktop"))
     assert_equal_to_command_line(qgis.folder / "out/drawn.gpkg")
-    for way in ("drawing", "compute", "processing", "headline"):
+    for way in ("drawing", "compute", "processing", "headline", "qualify", "pairs"):
         assert_equal_to_command_line(qgis.folder / f"out/made_by_{way}.gpkg")
 
 

@@ -1,0 +1,220 @@
+"""The ends of some links, which site each belongs to, and how it takes that site's values."""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsProject, QgsVectorLayer
+
+from diffgeo import FileError, LinkParameters, Site
+from diffgeo.inputs import ALTERNATIVES, Links, input_columns, layout_of
+
+from ..compat import LINE_GEOMETRY, from_qt
+from .coordinate_columns import VERTEX_OF, write_columns
+from .features import Features
+from .link_layer import LinkLayer
+from .site_layer import SiteRecord, is_same_place, name_in
+
+
+def link_layers(project: QgsProject) -> list[LinkLayer]:
+    vectors = (each for each in project.mapLayers().values() if isinstance(each, QgsVectorLayer))
+    lines = (LinkLayer(each) for each in vectors if each.isValid() and each.geometryType() == LINE_GEOMETRY)
+    return [each for each in lines if each.holds_links]
+
+
+def carried(names: Sequence[str], paired: Iterable[str]) -> dict[str, str]:
+    """The link layer's column for each of a site's that it has, be it cut by a Shapefile."""
+    present = {name.lower(): name for name in names}
+    found = {each: present.get(each.lower()) or present.get(each.lower()[:10]) for each in paired}
+    return {each: name for each, name in found.items() if name}
+
+
+def _are_equal(first: Any, second: Any) -> bool:
+    if isinstance(first, int | float) and isinstance(second, int | float):
+        return math.isclose(first, second, rel_tol=1e-7, abs_tol=1e-7)
+    return bool(first == second or (first in (None, "") and second in (None, "")))
+
+
+def _stated(inputs: Mapping[str, Any]) -> dict[str, tuple[str, Any]]:
+    """By each input, the form in which it is given and its value."""
+    return {ALTERNATIVES.get(name, name): (name, value) for name, value in inputs.items()}
+
+
+def _agree(first: tuple[str, Any] | None, second: tuple[str, Any] | None) -> bool:
+    return first[0] == second[0] and _are_equal(first[1], second[1]) if first and second else first == second
+
+
+class LinkEnds:
+    """Some links as they were read. Nothing here touches their layer."""
+
+    def __init__(self, features: Features, defaults: LinkParameters) -> None:
+        self.features, self._defaults = features, defaults
+        self.row_of = {each.id(): row for row, each in enumerate(features.features)}
+        self._carried: dict[tuple[str, ...], dict[str, str]] = {}
+
+    @cached_property
+    def _links(self) -> Links:
+        return self.features.links(self._defaults, as_computed=True)
+
+    @cached_property
+    def input_columns(self) -> set[str]:
+        return {each.name for each in input_columns(layout_of(self.features.table)).values()}
+
+    def place(self, row: int, end: str) -> Site | None:
+        shapes = self.features.table.shapes
+        lat, lon = shapes.ends[row].reshape(2, 2)[VERTEX_OF[end]].tolist() if shapes else (math.nan, math.nan)
+        return None if math.isnan(lat) else Site(lat=lat, lon=lon)
+
+    def columns(self, paired: Iterable[str]) -> dict[str, str]:
+        key = tuple(paired)
+        if key not in self._carried:
+            self._carried[key] = carried(self.features.table.own_names, key)
+        return self._carried[key]
+
+    def name_columns(self, end: str, site: SiteRecord) -> list[str]:
+        return list(self.columns(filter(None, (f"{end}_name", site.name_column))).values())
+
+    def names(self, row: int, end: str, site: SiteRecord) -> set[str]:
+        """What a link calls its site. One that was paired has it under the site layer's own header."""
+        return {name_in(self.features.table.cells(each)[row]) for each in self.name_columns(end, site)} - {""}
+
+    def bears_name(self, row: int, end: str, site: SiteRecord) -> bool:
+        names = self.names(row, end, site)
+        return site.site.name in names if names else not site.site.name
+
+    def has(self, row: int, name: str, stated: tuple[str, Any]) -> bool:
+        """Whether a link is computed with this value of an input."""
+        values = self._links.radio | self._links.settings
+        forms = (
+            each for each, base in ALTERNATIVES.items() if base == name and not np.isnan(values[each][row])
+        )
+        form = next(forms, name)
+        return _agree(stated, (form, values[form][row] if form in values else getattr(self._defaults, form)))
+
+    def likeness(self, row: int, site: SiteRecord) -> int:
+        """How many of a site's cells and inputs the link has too; this tells namesakes apart."""
+        table, columns = self.features.table, self.columns(site.cells)
+        cells = sum(
+            _are_equal(table.cells(column)[row], site.cells[name]) for name, column in columns.items()
+        )
+        return cells + sum(self.has(row, name, each) for name, each in _stated(site.inputs).items())
+
+    def is_a_copy(self, row: int, site: SiteRecord) -> bool:
+        """Whether the link holds a copy of some cell of the site's that is no input."""
+        table, inputs = self.features.table, self.input_columns
+        columns = {name: each for name, each in self.columns(site.cells).items() if each not in inputs}
+        return any(_are_equal(table.cells(column)[row], site.cells[name]) for name, column in columns.items())
+
+    def site_of(self, row: int, end: str, sites: Sequence[SiteRecord]) -> SiteRecord | None:
+        """Which of the sites at its place an end belongs to; of equals, the first."""
+        named = [each for each in sites if self.bears_name(row, end, each)]
+        return (
+            max(named, key=lambda each: self.likeness(row, each))
+            if len(named) > 1
+            else next(iter(named), None)
+        )
+
+
+@dataclass(frozen=True)
+class Update:
+    """One end takes what has changed from the `old` site to the `new`; with no old one, everything."""
+
+    fid: int
+    end: str
+    old: SiteRecord | None
+    new: SiteRecord
+
+    def moves(self, place: Site | None) -> bool:
+        new = self.new.site
+        if self.old:
+            return (self.old.site.lat, self.old.site.lon) != (new.lat, new.lon)
+        return place is not None and not is_same_place(place, new)
+
+    def is_due(self, links: LinkEnds) -> bool:
+        """Whether the link lacks any of it. It may have all, when both layers' edits were discarded."""
+        row, old, new = links.row_of[self.fid], self.old, self.new
+        stated, cells = _stated(new.inputs), links.features.table.cells
+        if self.moves(links.place(row, self.end)) or not links.bears_name(row, self.end, new):
+            return True
+        if not all(name in stated and links.has(row, name, stated[name]) for name in self.changed_inputs):
+            return True
+        return old is not None and any(
+            not _are_equal(old.cells[name], new.cells[name])
+            and _are_equal(cells(column)[row], old.cells[name])
+            for name, column in links.columns(new.cells).items()
+        )
+
+    @property
+    def changed_inputs(self) -> list[str]:
+        old, new = _stated(self.old.inputs if self.old else {}), _stated(self.new.inputs)
+        # A cell that cannot be read says nothing, and least of all that the others are empty.
+        names = () if self.new.error else sorted(old.keys() | new.keys())
+        return [name for name in names if not _agree(old.get(name), new.get(name))]
+
+
+def apply_updates(layer: LinkLayer, updates: Collection[Update], defaults: LinkParameters) -> set[int]:
+    """Change the links, within an open undo step. Gives those that kept a value of their own."""
+    ids = {each.fid for each in updates}
+    unnamed = {each.end for each in updates if each.new.site.name and each.new.name_column not in layer.names}
+    layer.add_name_columns(unnamed)
+    before = LinkEnds(layer.features(ids), defaults)
+    by_link: dict[int, list[Update]] = defaultdict(list)
+    for each in updates:
+        by_link[each.fid].append(each)
+    for fid, own in by_link.items():
+        row = before.row_of[fid]
+        feature = before.features.features[row]
+        moves = {
+            VERTEX_OF[each.end]: each.new.site for each in own if each.moves(before.place(row, each.end))
+        }
+        if moves:
+            layer.move(feature, moves)
+        for each in own:
+            layer.change(feature, _copied_cells(layer, before, feature, each))
+    kept = _write_inputs(layer, updates, before, defaults)
+    write_columns(layer, list(ids))
+    return kept
+
+
+def _copied_cells(layer: LinkLayer, links: LinkEnds, feature: Any, update: Update) -> dict[str, Any]:
+    """The site's cells as they are spelt, where the link has a copy of them; and its name."""
+    old, new, inputs, cells = update.old, update.new, links.input_columns, {}
+    for name, column in links.columns(new.cells).items():
+        is_a_copy = _are_equal(from_qt(feature[column]), old.cells.get(name)) if old else column not in inputs
+        if is_a_copy:
+            # An input that does not fit as it is spelt is written by its value.
+            with suppress(FileError):
+                cells[column] = layer.fitted(column, new.cells[name])
+    for column in links.name_columns(update.end, new):
+        if column not in cells and (old is None or old.site.name != new.site.name):
+            cells[column] = layer.fitted(column, new.site.name or None)
+    return cells
+
+
+def _write_inputs(
+    layer: LinkLayer, updates: Collection[Update], before: LinkEnds, defaults: LinkParameters
+) -> set[int]:
+    wanted: dict[int, dict[str, Any]] = defaultdict(dict)
+    kept, now = set(), None
+    for update in updates:
+        old, new = _stated(update.old.inputs if update.old else {}), _stated(update.new.inputs)
+        for name in update.changed_inputs:
+            now = now or LinkEnds(layer.features(before.row_of), defaults)
+            if name in new and now.has(now.row_of[update.fid], name, new[name]) and update.old:
+                continue
+            if name in old and not before.has(before.row_of[update.fid], name, old[name]):
+                kept.add(update.fid)
+                continue
+            forms = [name, *(each for each, base in ALTERNATIVES.items() if base == name)]
+            wanted[update.fid] |= {form: update.new.inputs.get(form) for form in forms}
+    if wanted:
+        given = {name for values in wanted.values() for name, value in values.items() if value is not None}
+        cells_for = layer.input_cells(sorted(given))
+        for feature in layer.with_ids(wanted):
+            layer.change(feature, cells_for(wanted[feature.id()]))
+    return kept

@@ -1,0 +1,119 @@
+"""Site layers that can be edited, from a table, a text or a layer that cannot."""
+
+from contextlib import suppress
+from pathlib import Path
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsExpression,
+    QgsFeature,
+    QgsField,
+    QgsGeometry,
+    QgsMarkerSymbol,
+    QgsProject,
+    QgsSingleSymbolRenderer,
+    QgsVectorLayer,
+)
+
+from diffgeo import FileError
+from diffgeo.inputs import PlaceColumns, UserTable, numeric_columns
+from diffgeo.links import Sites
+
+from ..compat import make_field
+from .new_layer import saved_as
+from .places import Places, wgs84
+from .site_layer import SiteLayer
+from .styles import label_with
+
+# What a site layer of the plugin's own has beside the name. An empty cell leaves the value to the dock.
+_OWN_COLUMNS = ("height_m", "frequency_mhz", "power_dbm", "gain_dbi", "feeder_loss_db", "sensitivity_dbm")
+_PLAIN = ["name", "lat", "lon"]
+
+
+def _point(places: Places, sites: Sites, row: int) -> QgsGeometry:
+    lat, lon = sites.positions[row].tolist()
+    return QgsGeometry() if row in sites.found.errors else QgsGeometry.fromPointXY(places.point(lon, lat))
+
+
+def _add_layer(project: QgsProject, layer: QgsVectorLayer, file: Path | None) -> SiteLayer:
+    sites = SiteLayer(saved_as(layer, file, "sites", project) if file else layer)
+    symbol = {"name": "triangle", "color": "white", "outline_color": "black", "size": "3.2"}
+    sites.layer.setRenderer(QgsSingleSymbolRenderer(QgsMarkerSymbol.createSimple(symbol)))
+    if column := Sites(sites.headers, "tx", "Site").name_column:
+        label_with(sites.layer, QgsExpression.quotedColumnRef(column))
+    sites.mark(True)
+    project.addMapLayer(sites.layer)
+    return sites
+
+
+def _empty_layer(name: str, fields: list[QgsField], crs: QgsCoordinateReferenceSystem) -> QgsVectorLayer:
+    layer = QgsVectorLayer("Point", name, "memory")
+    layer.setCrs(crs)
+    layer.dataProvider().addAttributes(fields)
+    layer.updateFields()
+    return layer
+
+
+def copy_of_sites(
+    project: QgsProject, table: UserTable, file: Path | None, original: QgsVectorLayer | None = None
+) -> SiteLayer:
+    """A new layer with every row and column. One that has no place stays, with a note."""
+    sites, numbers = Sites(table, "tx", "Site"), numeric_columns(table, "tx")
+    # Heights that happen to be whole today must still take 22.5 tomorrow.
+    fields = [
+        QgsField(original.fields().field(name))
+        if original and name not in numbers
+        else make_field(name, float if name in numbers else str)
+        for name in table.names
+    ]
+    crs = original.crs() if original and table.shapes else wgs84()
+    layer, places = _empty_layer("Sites", fields, crs), Places(crs, project.transformContext())
+    columns = [numbers.get(name) or table.cells(name) for name in table.names]
+    features = [QgsFeature(layer.fields()) for _ in range(table.count)]
+    for row, feature in enumerate(features):
+        feature.setGeometry(_point(places, sites, row))
+        feature.setAttributes([each[row] for each in columns])
+    if not layer.dataProvider().addFeatures(features)[0]:
+        raise FileError(f"The sites could not be copied ({layer.dataProvider().lastError()}).")
+    copy = _add_layer(project, layer, file)
+    if table.chosen:
+        copy.choose_columns("\n".join(f"{field}={header}" for field, header in table.chosen.items()))
+    copy.notes += [*sites.found.doubts, *sites.left_out()]
+    return copy
+
+
+def add_sites(project: QgsProject, table: UserTable, layer: SiteLayer | None) -> SiteLayer:
+    """Add typed sites to a layer, if it has their columns; and otherwise to a new scratch layer."""
+    sites = Sites(table, "tx", "Site")
+    if not table.count:
+        raise FileError("There are no sites in the text: write one on each line.")
+    for row, reason in (sites.found.errors | sites.own_inputs()[1].errors).items():
+        raise FileError(f"{sites.title(row)}: {reason}")
+    if layer is None or (columns := _columns_in(layer, sites)) is None:
+        if list(table.names) != _PLAIN:
+            return copy_of_sites(project, table, None)
+        fields = [make_field("name", str), *(make_field(name, float) for name in _OWN_COLUMNS)]
+        layer, columns = _add_layer(project, _empty_layer("Sites", fields, wgs84()), None), {"name": "name"}
+    with layer.undo_step("Add sites"):
+        for row in range(table.count):
+            cells = {own: layer.fitted(own, table.texts(name)[row] or None) for name, own in columns.items()}
+            layer.add_feature(_point(layer.places, sites, row), cells)
+    layer.layer.triggerRepaint()
+    layer.notes += sites.found.doubts
+    return layer
+
+
+def _columns_in(layer: SiteLayer, sites: Sites) -> dict[str, str] | None:
+    """The layer's column for each that is no coordinate; None if it lacks one, or could not hold a cell."""
+    table, own = sites.table, {name.lower(): name for name in layer.names}
+    if sites.name_column and (column := Sites(layer.headers, "tx", "Site").name_column):
+        own[sites.name_column.lower()] = column
+    names = [
+        name for name in table.names if name not in PlaceColumns(table, "tx").names and any(table.texts(name))
+    ]
+    with suppress(KeyError, FileError):
+        for name in names:
+            for text in table.distinct_texts(name):
+                layer.fitted(own[name.lower()], text)
+        return {name: own[name.lower()] for name in names}
+    return None

@@ -1,0 +1,160 @@
+"""A point layer of sites, and what each of them gives to a link.
+
+A link knows its site by standing on it and by bearing its name. Neither layer needs a key, so the tie
+survives a save, an export and new feature ids.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import product
+from typing import Any, Generic, TypeVar
+
+from qgis.core import QgsFeatureRequest, QgsGeometry, QgsProject, QgsVectorLayer
+
+from diffgeo import Site
+from diffgeo.inputs import INPUTS, text_of
+from diffgeo.links import Sites
+
+from ..compat import POINT_GEOMETRY
+from .edited_layer import EditedLayer
+from .features import Features
+
+ENDS = ("tx", "rx")
+_MARK = "diffgeo/sites"
+# About 10 cm: more than a format or a change of CRS rounds away.
+_SAME_PLACE_DEG = 1e-6
+# For more places than this, reading the whole layer is quicker than asking for each.
+_FEW_PLACES = 10
+
+Item = TypeVar("Item")
+
+
+@dataclass(frozen=True)
+class SiteRecord:
+    """A site, as one end of a link sees it. `cells` are by the names that pairing gives its columns."""
+
+    fid: int
+    site: Site
+    inputs: dict[str, Any]
+    cells: dict[str, Any]
+    # The paired name of the column that the site's name is in, if it has one.
+    name_column: str = ""
+    error: str = ""
+    doubt: str = ""
+
+    @property
+    def title(self) -> str:
+        return f"'{self.site.name}'" if self.site.name else f"the site at {self.site}"
+
+
+def is_shared(name: str) -> bool:
+    """Whether an input is the whole link's, so that the transmitter's value comes before the receiver's."""
+    return not INPUTS[name].end
+
+
+def records_of(features: Features, end: str) -> list[SiteRecord]:
+    """Those of the features that have a place."""
+    shapes = features.table.shapes
+    if shapes is None or not (shapes.vertex_counts == 1).any():
+        return []
+    sites = Sites(features.table, end, "Site")
+    (inputs, found), paired = sites.own_inputs(), {name: sites.paired_name(name) for name in sites.columns}
+    name_column = paired.get(sites.name_column, "")
+    return [
+        SiteRecord(
+            features.features[row].id(),
+            Site(
+                lat=float(sites.positions[row, 0]),
+                lon=float(sites.positions[row, 1]),
+                name=sites.own_names[row],
+            ),
+            inputs[row],
+            {new: features.table.cells(old)[row] for old, new in paired.items()},
+            name_column,
+            found.errors.get(row, ""),
+            found.row_warnings.get(row, ""),
+        )
+        for row in sites.rows.tolist()
+    ]
+
+
+def name_in(cell: Any) -> str:
+    """A cell as a site's name."""
+    return text_of(cell).removesuffix(".0") if isinstance(cell, float) else text_of(cell)
+
+
+def is_same_place(first: Site, second: Site) -> bool:
+    return max(abs(first.lat - second.lat), abs(first.lon - second.lon)) <= _SAME_PLACE_DEG
+
+
+class ByPlace(Generic[Item]):
+    """Finds things again by where they are."""
+
+    def __init__(self, placed: Iterable[tuple[Site, Item]]) -> None:
+        self._squares: dict[tuple[int, int], list[tuple[Site, Item]]] = defaultdict(list)
+        for site, item in placed:
+            self._squares[self._square(site)].append((site, item))
+
+    @staticmethod
+    def _square(site: Site) -> tuple[int, int]:
+        return math.floor(site.lat / _SAME_PLACE_DEG), math.floor(site.lon / _SAME_PLACE_DEG)
+
+    def at(self, site: Site) -> list[Item]:
+        row, column = self._square(site)
+        around = product(range(row - 1, row + 2), range(column - 1, column + 2))
+        near = (each for square in around for each in self._squares.get(square, ()))
+        return [item for place, item in near if is_same_place(place, site)]
+
+
+def ids_near(layer: EditedLayer, sites: Collection[Site]) -> set[int] | None:
+    """The features that may touch one of these places; None stands for all."""
+    if len(sites) > _FEW_PLACES:
+        return None
+    ids: set[int] = set()
+    for site in sites:
+        around = product((-2 * _SAME_PLACE_DEG, 2 * _SAME_PLACE_DEG), repeat=2)
+        corners = [layer.places.point(site.lon + east, site.lat + north) for north, east in around]
+        box = QgsGeometry.fromMultiPointXY(corners).boundingBox()
+        request = QgsFeatureRequest(box).setNoAttributes().setFlags(QgsFeatureRequest.Flag.ExactIntersect)
+        ids |= {each.id() for each in layer.layer.getFeatures(request)}
+    return ids
+
+
+class SiteLayer(EditedLayer):
+    """A point layer, seen as sites."""
+
+    site_end = "tx"
+
+    @property
+    def is_marked(self) -> bool:
+        """Whether the user draws links from it. Links that were paired from any other follow it too."""
+        return str(self.layer.customProperty(_MARK, "")) == "yes"
+
+    def mark(self, is_marked: bool) -> None:
+        self.layer.setCustomProperty(_MARK, "yes" if is_marked else "no")
+        QgsProject.instance().setDirty(True)
+
+    @property
+    def is_declined(self) -> bool:
+        """Whether the user has said that these are no sites, so that nothing follows them."""
+        return str(self.layer.customProperty(_MARK, "")) == "no"
+
+    def paired_names(self, end: str) -> list[str]:
+        sites = Sites(self.headers, end, "Site")
+        return list(map(sites.paired_name, sites.columns))
+
+    def records_at(self, sites: Collection[Site], end: str) -> ByPlace[SiteRecord]:
+        records = records_of(self.features(ids_near(self, sites)), end)
+        return ByPlace((each.site, each) for each in records)
+
+
+def is_of_points(layer: Any) -> bool:
+    return isinstance(layer, QgsVectorLayer) and layer.isValid() and layer.geometryType() == POINT_GEOMETRY
+
+
+def marked_layers(project: QgsProject) -> Iterator[SiteLayer]:
+    """From the top of the list of layers."""
+    layers = map(SiteLayer, filter(is_of_points, project.layerTreeRoot().layerOrder()))
+    return (each for each in layers if each.is_marked)

@@ -1,0 +1,210 @@
+"""Gives a link the site that one of its ends is put on, and finds the links that have lost theirs."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from qgis.core import QgsProject
+
+from diffgeo import InputError, LinkParameters, Site
+from diffgeo.inputs import INPUTS, fully_recorded
+
+from ..session import Session
+from .coordinate_columns import VERTEX_OF
+from .link_ends import LinkEnds, Update, apply_updates, link_layers
+from .link_layer import LinkLayer
+from .recompute import recompute_edited
+from .reversal import TWIN_INPUTS, ends_of
+from .site_layer import ENDS, ByPlace, SiteRecord, is_same_place, is_shared, marked_layers, records_of
+
+
+def with_sites(params: LinkParameters, sites: Mapping[str, SiteRecord]) -> LinkParameters:
+    """`params` with what the sites at these ends give. The transmitter decides what both give."""
+    for site in (sites[end] for end in reversed(ENDS) if end in sites and not sites[end].error):
+        params = params.with_values(**site.inputs)
+    return params
+
+
+def check_readable(sites: Mapping[str, SiteRecord]) -> None:
+    for site in sites.values():
+        if site.error:
+            raise InputError(f"Mend the values of {site.title} first. {site.error}")
+
+
+def yielding_to(receiver: SiteRecord, transmitter: SiteRecord | None) -> SiteRecord:
+    """A receiver, without what the site at the other end decides for the whole link."""
+    decided = set(filter(is_shared, transmitter.inputs)) if transmitter else set()
+    return replace(
+        receiver, inputs={name: each for name, each in receiver.inputs.items() if name not in decided}
+    )
+
+
+def marked_sites(
+    project: QgsProject, places: Collection[Site], end: str
+) -> Callable[[Site], list[SiteRecord]]:
+    """Finds the sites at each of these places, in the layers that links are drawn from."""
+    indexes = [each.records_at(places, end) for each in marked_layers(project)] if places else []
+    return lambda place: [record for index in indexes for record in index.at(place)]
+
+
+def tie_ends(
+    session: Session,
+    layer: LinkLayer,
+    before: Mapping[int, Any],
+    ids: Collection[int],
+    turned: Collection[int],
+) -> None:
+    """After these links were added, moved or reversed. `before` has the features that were there already."""
+    project, defaults = session.project, session.settings.params
+    if not ids or not any(marked_layers(project)):
+        return
+    links = LinkEnds(layer.features(ids), defaults)
+    was = {fid: ends_of(before[fid]) for fid in ids if fid in before}
+    old = {
+        (fid, end): layer.places.site(points[VERTEX_OF[end]])
+        for fid, points in was.items()
+        if points
+        for end in ENDS
+    }
+    new = {
+        (fid, end): place
+        for fid, row in links.row_of.items()
+        for end in ENDS
+        if (place := links.place(row, end))
+    }
+    sites_at = {end: marked_sites(project, {*old.values(), *new.values()}, end) for end in ENDS}
+    # A new link that has a record was drawn by the dock or pasted, and has its values.
+    is_complete = fully_recorded(links.features.table)
+    updates, left, transmitters = [], [], dict[int, SiteRecord]()
+    for (fid, end), place in new.items():
+        row, here = links.row_of[fid], sites_at[end](place)
+        own, old_place = links.site_of(row, end, here), old.get((fid, end))
+        has_moved = old_place is None or not is_same_place(old_place, place)
+        site = own or (here[0] if here and has_moved and fid not in turned else None)
+        if site and end == "tx":
+            transmitters[fid] = site
+        elif site:
+            site = yielding_to(site, transmitters.get(fid))
+        if not has_moved or (own and old_place is None and is_complete[row]):
+            continue
+        if site and fid in turned:
+            updates.append(Update(fid, end, None, _of_the_direction(site)))
+        elif site and not (own and own.site.name and old_place):
+            updates.append(Update(fid, end, None, site))
+        elif not site and old_place and (former := links.site_of(row, end, sites_at[end](old_place))):
+            left.append((fid, end, former))
+    if updates:
+        apply_updates(layer, updates, defaults)
+    _forget(session, layer, links, [each for each in left if each[0] not in turned])
+
+
+def _of_the_direction(site: SiteRecord) -> SiteRecord:
+    """With only its power or its sensitivity, since a reversed link has the rest already."""
+    inputs = {
+        name: each for name, each in site.inputs.items() if INPUTS[name].end and name not in TWIN_INPUTS
+    }
+    return replace(site, inputs=inputs, cells={})
+
+
+def _forget(
+    session: Session, layer: LinkLayer, links: LinkEnds, left: Sequence[tuple[int, str, SiteRecord]]
+) -> None:
+    project = session.project
+    if project.topologicalEditing() and any(each.layer.isEditable() for each in marked_layers(project)):
+        # The vertex tool is about to move the site to the same place.
+        return
+    for fid, end, site in left:
+        layer.change(layer.layer.getFeature(fid), dict.fromkeys(links.name_columns(end, site)))
+    if left:
+        session.say(
+            f"The link has left {left[0][2].title}, and keeps its values. To move a site with all its links, "
+            "undo, and move it in its own layer."
+        )
+
+
+def updates_by_name(links: LinkEnds, sites: Mapping[str, Iterable[SiteRecord]]) -> list[Update]:
+    """For each end, the site that it stands on; or else the only one that has its name."""
+    updates, transmitters = [], dict[int, SiteRecord]()
+    for end in ENDS:
+        by_place, by_name = ByPlace((each.site, each) for each in sites[end]), defaultdict(list)
+        for each in sites[end]:
+            by_name[each.site.name].append(each)
+        # One for each header that names are under.
+        kinds = {each.name_column: each for each in sites[end]}.values()
+        for fid, row in links.row_of.items():
+            place, names = (
+                links.place(row, end),
+                {name for each in kinds for name in links.names(row, end, each)},
+            )
+            site = links.site_of(row, end, by_place.at(place)) if place else None
+            namesakes = [each for name in names for each in by_name[name] if links.bears_name(row, end, each)]
+            if site := site or (namesakes[0] if len(namesakes) == 1 else None):
+                site = (
+                    transmitters.setdefault(fid, site)
+                    if end == "tx"
+                    else yielding_to(site, transmitters.get(fid))
+                )
+                updates.append(Update(fid, end, None, site))
+    return updates
+
+
+def find_updates(session: Session, then: Callable[[dict[str, tuple[LinkEnds, list[Update]]]], None]) -> None:
+    """Match every link with its sites, in the background. `then` gets them by the id of their layer."""
+    defaults, of_sites = session.settings.params, [each.reader() for each in marked_layers(session.project)]
+    of_links = {each.layer.id(): each.reader() for each in link_layers(session.project)} if of_sites else {}
+
+    def work(_: Any) -> dict[str, tuple[LinkEnds, list[Update]]]:
+        tables = [read() for read in of_sites]
+        sites = {end: [record for each in tables for record in records_of(each, end)] for end in ENDS}
+        ends = {layer_id: LinkEnds(read(), defaults) for layer_id, read in of_links.items()}
+        return {layer_id: (links, updates_by_name(links, sites)) for layer_id, links in ends.items()}
+
+    if of_links:
+        session.tasks.start("diffgeo: sites", work, then, session.complain)
+    else:
+        then({})
+
+
+def warn_of_strays(session: Session) -> None:
+    """For a project whose sites were saved without their links, or were changed by another program."""
+
+    def tell(found: dict[str, tuple[LinkEnds, list[Update]]]) -> None:
+        for layer_id, (links, updates) in found.items():
+            ids = {each.fid for each in updates if each.moves(links.place(links.row_of[each.fid], each.end))}
+            if ids and (layer := session.project.mapLayer(layer_id)):
+                session.complain(
+                    f"Links of '{layer.name()}' that are not where their sites are: {len(ids):,}. Choose "
+                    "Sites > Update Links."
+                )
+
+    find_updates(session, tell)
+
+
+def update_links(session: Session) -> None:
+    """Give every link the place and all the values of its sites."""
+
+    def apply(found: dict[str, tuple[LinkEnds, list[Update]]]) -> None:
+        count = 0
+        for layer_id, (links, updates) in found.items():
+            if (vector := session.project.mapLayer(layer_id)) is None:
+                continue
+            layer, present = LinkLayer(vector), set(vector.allFeatureIds())
+            due = [each for each in updates if each.fid in present and each.is_due(links)]
+            if due:
+                follow(session, layer, due, "Update links from sites")
+            count += len({each.fid for each in due})
+        session.say(f"Links that took new places or values from their sites: {count:,}.")
+
+    find_updates(session, apply)
+
+
+def follow(session: Session, layer: LinkLayer, updates: Collection[Update], title: str) -> set[int]:
+    """Update links and their results in an undo step of its own. Gives those that kept a value of theirs."""
+    with layer.undo_step(title), layer.unwatched():
+        kept = apply_updates(layer, updates, session.settings.params)
+        if layer.results:
+            with session.reporting():
+                recompute_edited(session, layer, {each.fid for each in updates})
+    layer.layer.triggerRepaint()
+    return kept
