@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any, ClassVar
 
 from qgis.core import (
+    NULL,
     QgsFeatureRequest,
     QgsField,
     QgsGeometry,
@@ -167,7 +168,9 @@ class EditedLayer:
         for name, value in cells.items():
             index = fields.indexOf(name)
             if from_qt(before[index]) != value:
-                self._check(layer.changeAttributeValue(fid, index, value, before[index]), "change a value")
+                # For None, which a new field holds, an undo would ask the file for each cell's old value.
+                old = NULL if before[index] is None else before[index]
+                self._check(layer.changeAttributeValue(fid, index, value, old), "change a value")
 
     def move(self, feature: Any, places: Mapping[int, Site]) -> None:
         """Move a feature's first vertex, 0, or its last, -1."""
