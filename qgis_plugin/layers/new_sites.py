@@ -58,7 +58,7 @@ def copy_of_sites(
     project: QgsProject, table: UserTable, file: Path | None, original: QgsVectorLayer | None = None
 ) -> SiteLayer:
     """A new layer with every row and column. One that has no place stays, with a note."""
-    sites, numbers = Sites(table, "tx", "Site"), numeric_columns(table, "tx")
+    sites, numbers = Sites(table, "tx", "Site"), numeric_columns(table, "tx") | numeric_columns(table, "rx")
     # Heights that happen to be whole today must still take 22.5 tomorrow.
     fields = [
         QgsField(original.fields().field(name))

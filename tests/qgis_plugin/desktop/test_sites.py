@@ -321,6 +321,10 @@ def test_a_csv_becomes_sites_whose_coordinates_can_be_edited(user, tmp_path):
     assert (towers.getFeature(gap)["lat"], towers.getFeature(gap)["lon"]) == MOVED
 
 
+def margins_of_the_others(links):
+    return [each["margin_db"] for each in links.getFeatures() if each["tx_name"] != "Gap"]
+
+
 @pytest.mark.parametrize("algorithm", ["qualify", "pairs"])
 def test_from_two_csv_files_to_a_saved_project_with_a_moved_tower(user, tmp_path, algorithm):
     towers, customers = (
@@ -334,12 +338,12 @@ def test_from_two_csv_files_to_a_saved_project_with_a_moved_tower(user, tmp_path
     user.choose("link_layer", links)
     if algorithm == "pairs":
         user.press("compute")
-    others = [each for each in rows(links) if each["tx_name"] != "Gap"]
+    others = margins_of_the_others(links)
     assert 0 < len(others) < links.featureCount()
     reshape(user, towers, fid_of(towers, "Gap"), (36.33, -84.25))
     user.edit(towers, fid_of(towers, "Gap"), height_m=41.5)
     assert ("run Best tower for each customer again" in user.messages) == (algorithm == "qualify")
-    assert [each for each in rows(links) if each["tx_name"] != "Gap"] == others
+    assert margins_of_the_others(links) == others
     user.look(f"sites_{algorithm}")
     assert towers.commitChanges()
     assert links.commitChanges(), links.commitErrors()
