@@ -1,8 +1,10 @@
 """The dock in the real window: `python -m benchmarks.dock`. Each `measure_…` runs inside QGIS."""
 
+import faulthandler
 import json
 import os
 import statistics
+import sys
 import tempfile
 import time
 from collections import defaultdict
@@ -16,7 +18,7 @@ from .common import best_of, machine, table
 _LINKS = 5000
 _HEADERS = {
     "live": ("Path (km)", "Median (ms)", "95th percentile (ms)", "Times as fast as Matplotlib"),
-    "buttons": ("Action", "Until done (s)", "Longest stall (ms)"),
+    "buttons": ("Action", "Until done (s)", "Longest stall (ms)", "In CPU time (ms)"),
     "drawing": ("Links", "Styled and labelled (s)", "Plain lines (s)", "Times as long"),
 }
 
@@ -30,14 +32,21 @@ def _record_stall(title: str, action: Callable[[], object]) -> None:
     """The longest time for which the window takes no event, while an action runs to its end."""
     from qgis.PyQt.QtCore import QTimer
 
-    beats = [time.perf_counter()]
-    timer = QTimer(interval=5, timeout=lambda: beats.append(time.perf_counter()))
+    # The window's own thread's time is what is left of a stall on a machine with nothing else to do.
+    beats = [(time.perf_counter(), time.thread_time())]
+    timer = QTimer(interval=5, timeout=lambda: beats.append((time.perf_counter(), time.thread_time())))
     timer.start()
+    # The start-up's watchdog would end a long run.
+    faulthandler.dump_traceback_later(300, exit=True, file=sys.__stderr__ or 2)
     action()
     timer.stop()
-    beats.append(time.perf_counter())
-    stall_s = max(later - earlier for earlier, later in pairwise(beats))
-    _record("buttons", title, f"{beats[-1] - beats[0]:.1f}", f"{1000 * stall_s:.0f}")
+    beats.append((time.perf_counter(), time.thread_time()))
+    stalls_s = (
+        max(later - earlier for earlier, later in pairwise(clock)) for clock in zip(*beats, strict=True)
+    )
+    _record(
+        "buttons", title, f"{beats[-1][0] - beats[0][0]:.1f}", *(f"{1000 * each:.0f}" for each in stalls_s)
+    )
 
 
 def measure_live() -> None:
