@@ -54,7 +54,8 @@ def write_columns(layer: EditedLayer, ids: list[int]) -> list[str]:
         PlaceColumns(replace(features.table, shapes=None), layer.site_end),
         features.table.shapes,
     )
-    assert shapes is not None
+    if shapes is None:
+        return []
     stale: set[str] = set()
     cells: list[dict[str, object]] = [{} for _ in features.features]
     for end, degrees in zip(columns.ends, (shapes.ends[:, :2], shapes.ends[:, 2:]), strict=False):
