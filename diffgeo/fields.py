@@ -31,6 +31,11 @@ def loss_field(method: str) -> str:
     return f"loss_{method.replace('-', '_')}_db"
 
 
+def residual_field(method: str) -> str:
+    """`residual_knife_edge_db` for `knife-edge`."""
+    return loss_field(method).replace("loss", "residual", 1)
+
+
 def _loss_of(method: Method) -> tuple[str, Any, Any]:
     group = "solver" if method.is_solver else "losses"
     row = _of(group, method.short, "dB", f"Loss, {method.label}", method.description)
@@ -210,7 +215,20 @@ _CUSTOMER_ROWS = (
 # fmt: on
 # What a customer has beside the fields of its best link. To a layer of links these names are free.
 CUSTOMER_FIELDS = {each.name: each for each in _CUSTOMER_ROWS}
-ALL_FIELDS = FIELDS | CUSTOMER_FIELDS
+
+# fmt: off
+_RESIDUAL_ROWS = (
+    Field("residual_db", float, "residuals", "resid_db", "dB", "Residual",
+          "`total_loss_db` less `compared_loss_db`; positive where the signal is stronger than predicted"),
+    Field("compared_loss_db", float, "residuals", "cmp_los_db", "dB", "Measured loss",
+          "The total loss as measured, or what the budget makes of the measured level"),
+    *(Field(residual_field(name), float, "residuals", f"e{each.short[1:]}", "dB", f"Residual, {each.label}",
+            f"The residual by `{name}`") for name, each in METHODS.items()),
+)
+# fmt: on
+# What a measurement has beside the fields of its link. To any other layer these names are free.
+RESIDUAL_FIELDS = {each.name: each for each in _RESIDUAL_ROWS}
+ALL_FIELDS = FIELDS | CUSTOMER_FIELDS | RESIDUAL_FIELDS
 # Joins the warnings of a link where a field holds text and no list.
 WARNING_SEPARATOR = " | "
 

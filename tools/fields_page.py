@@ -15,6 +15,9 @@ no obstacle, and otherwise `warnings` or `error` says why. In a layer, `warnings
 _CUSTOMERS = """
 A [customer](planning.md#customers) has these, and its best link's headline, budget and aiming fields.
 """
+_RESIDUALS = """
+A [measurement](measurements.md) has these, and its link's headline, budget and inputs.
+"""
 _RANGES = """
 Each radius and each loss but the full-wave ones has such a pair, like `radius_exact_p05_m` and
 `loss_deygout_p95_db`. In a Shapefile these are `r_exact_05` and `l_deyg_95`.
@@ -25,10 +28,9 @@ def page() -> str:
     """The text of the page."""
     alike = {bound.name for name, pair in RANGES.items() for bound in pair if name != "loss_db"}
     text = _INTRODUCTION
-    for group, title in (GROUPS | {"customers": "Customers"}).items():
+    for group, title in (GROUPS | {"customers": "Customers", "residuals": "Residuals"}).items():
         text += f"\n## {title}\n"
-        if group == "customers":
-            text += _CUSTOMERS
+        text += {"customers": _CUSTOMERS, "residuals": _RESIDUALS}.get(group, "")
         text += "\n| Field | Unit | Meaning | In a Shapefile |\n|---|---|---|---|\n"
         for each in ALL_FIELDS.values():
             if each.group == group and each.name not in alike:

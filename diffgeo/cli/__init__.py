@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from ..version import __version__
-from . import coverage, link, links, planning, qualify
+from . import compare, coverage, link, links, planning, qualify
 from .help import GroupedCommand
 from .running import command
 
@@ -29,6 +29,7 @@ for function in (
     planning.heights,
     planning.sweep,
     planning.relay,
+    compare.compare,
 ):
     app.command(cls=GroupedCommand, no_args_is_help=True)(command(function))
 

@@ -32,6 +32,10 @@ EXAMPLES = {
     "heights": (_HILL, "-f 1.2GHz --max-loss 20"),
     "sweep": (_HILL, "-f 1.2GHz --over rx-height --from 5 --to 60"),
     "relay": (_HILL, "-f 1.2GHz --relay-height 15 --sites relays.csv"),
+    "compare": (
+        f"sample_dem/drive_test.csv {_DEM} --tx 36.3358,-84.24",
+        "-f 450MHz --tx-height 24 --rx-height 2 --eirp 50dBm -o residuals.gpkg",
+    ),
 }
 
 

@@ -27,7 +27,7 @@ from .site_lists import sites_in_file, sites_in_text
 from .sources import given_inputs, input_lines
 from .stated import option_value
 from .stored_inputs import cell_for, numeric_columns, shapefile_inputs
-from .stored_results import clashing, is_of_customers, reserved_fields, result_columns
+from .stored_results import clashing, is_of_customers, is_of_receivers, reserved_fields, result_columns
 from .transmitters import Transmitter, Transmitters, transmitters_in
 from .user_table import Findings, Shapes, UserTable, text_of
 
@@ -60,6 +60,7 @@ __all__ = [
     "input_lines",
     "inputs_in",
     "is_of_customers",
+    "is_of_receivers",
     "layout_of",
     "links_in",
     "numeric_columns",

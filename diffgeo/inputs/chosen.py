@@ -7,6 +7,7 @@ from dataclasses import replace
 from ..errors import InputError
 from .ends import ENDS
 from .headers import Header, read_header
+from .measured_columns import MEASURED
 from .parameters import PER_LINK
 
 
@@ -48,7 +49,7 @@ def as_chosen(said: Header, name: str) -> Header:
     """The field's word overrules the header's, which fills in only what the field leaves open."""
     own = read_header(name, said.quantity)
     # A field under its usual name is named, not described: `tx_height_m="Mast (ft)"` is still in feet.
-    is_usual = any(said.text.lower() == row.column for row in PER_LINK.values())
+    is_usual = any(said.text.lower() == row.column for row in (PER_LINK | MEASURED).values())
     return replace(
         said,
         text=name,

@@ -10,6 +10,7 @@ from .chosen import as_chosen, chosen_name
 from .ends import ENDS, ends_of_links, ends_of_sites, is_named_end
 from .headers import PLACES, Header, read_header
 from .input_rows import Choice
+from .measured_columns import MEASURED
 from .parameters import ALTERNATIVES, PER_LINK
 from .user_table import UserTable, quoted
 
@@ -46,7 +47,7 @@ class Column:
 class Layout:
     """A table's columns, sorted by what they are."""
 
-    # By the name of an input, a value of SITE_FIELDS, or an end and a place: `tx_lat`, `rx_x`.
+    # By the name of an input or a measurement, a value of SITE_FIELDS, or an end and a place, as `tx_lat`.
     fields: dict[str, Column] = field(default_factory=dict)
     # Those that complete another: minutes, seconds, hemispheres, units and datums.
     parts: list[Column] = field(default_factory=list)
@@ -149,6 +150,8 @@ def _field_of(column: Column) -> str:
         return ""
     if header.quantity in PLACES:
         return f"{column.end}_{header.quantity}" if column.end else ""
+    if header.quantity in MEASURED:
+        return header.quantity
     if header.quantity in SITE_FIELDS:
         return SITE_FIELDS[header.quantity] if column.end != "rx" else ""
     is_alternative = header.datum == "sea" or bool(header.radiated)
@@ -189,6 +192,9 @@ def _is_proper(column: Column, name: str) -> bool:
 def _take_best(layout: Layout, name: str, columns: list[Column]) -> None:
     def rank(column: Column) -> tuple[bool, ...]:
         header = column.header
+        if name in MEASURED:
+            # Between `RSSI A` and `RSSI B`, only the user can choose.
+            return (column.name.lower() == name,)
         return (
             "drawn" not in header.marks,
             column.name.lower() == field_label(name),
@@ -227,7 +233,7 @@ def _take_chosen(layout: Layout, table: UserTable, site_end: str) -> None:
         if not name or said.unknown_notes or said.part:
             raise InputError(
                 f"--column: '{text}' is not a field: use one like tx_lat, rx_easting, frequency_ghz, "
-                "tx_height_ft, rx_height_amsl_m, tx_power_w or eirp_dbm."
+                "tx_height_ft, rx_height_amsl_m, tx_power_w, eirp_dbm or measured_dbm."
             )
         if not wanted:
             layout.declined.add(name)

@@ -26,6 +26,9 @@ class Word(NamedTuple):
 
 Vocabulary = Mapping[str, Sequence[Meaning]]
 
+# What a measurement can be. Each is the name of its quantity and of its field.
+LOSS, LEVEL = "measured_loss_db", "measured_dbm"
+
 # By kind and value. A phrase is written without its gaps. Of a word's meanings, the first that fits counts.
 SPELLINGS = {
     "quantity": {
@@ -81,6 +84,15 @@ SPELLINGS = {
     "radiated": {
         "eirp": "eirp effectiveisotropicradiatedpower equivalentisotropicallyradiatedpower",
         "erp": "erp effectiveradiatedpower",
+    },
+    # These name a quantity only where no other word does, so `Signal frequency` is still a frequency.
+    "measured": {
+        LOSS: "pathloss transmissionloss basictransmissionloss measuredloss measuredtotalloss measloss "
+        "observedloss",
+        LEVEL: "rssi rsl rxlevel signal signallevel signalstrength measuredlevel receivedlevel receivelevel "
+        "receivedpower receivedsignal receivedsignallevel receivedsignalstrength receivesignallevel",
+        "either": "measured meas observed",
+        "typical": "average avg mean median",
     },
     "crs": {
         # All within two metres of WGS 84.

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from ..units import FREQUENCY_UNITS_HZ, LENGTH_UNITS_M
-from .header_words import VOCABULARY, Meaning, Word, words_of
+from .header_words import LEVEL, LOSS, VOCABULARY, Meaning, Word, words_of
 from .input_rows import Quantity
+from .measured_columns import MEASURED
 from .parameters import PER_LINK
 
 IN_DEGREES = ("lat", "lon", "lat_lon", "lon_lat")
@@ -71,7 +72,7 @@ class Header:
 def read_header(text: str, quantity: str = "") -> Header:
     """What a header says. `quantity` is for one whose quantity is known already."""
     words = words_of(text)
-    quantity = quantity or _named_quantity(words) or _implied_quantity(words)
+    quantity = quantity or _named_quantity(words) or _implied_quantity(words) or _measured_quantity(words)
     if quantity in ("power", "frequency"):
         words = _without_goal(words)
     said: dict[str, str] = {}
@@ -90,7 +91,9 @@ def read_header(text: str, quantity: str = "") -> Header:
             marks.add(meaning.value)
         elif meaning.kind == "hemisphere":
             said["hemisphere"] = "".join(sorted({*said.get("hemisphere", ""), *meaning.value}))
-        elif meaning.kind != "quantity" and said.setdefault(meaning.kind, meaning.value) != meaning.value:
+        elif meaning.kind in ("quantity", "measured"):
+            continue
+        elif said.setdefault(meaning.kind, meaning.value) != meaning.value:
             unknown.append(word.text)
     return Header(
         text,
@@ -146,6 +149,18 @@ def _implied_quantity(words: list[Word]) -> str:
     return "gain" if units & {"dbi", "dbd"} else ""
 
 
+def _measured_quantity(words: list[Word]) -> str:
+    """For `RSSI`, `Path loss` and `Measured (dB)`, but not for `Signal threshold`."""
+    if not all(word.meanings or word.in_brackets for word in words):
+        return ""
+    said = _values(words, "measured")
+    if named := [each for each in said if each in MEASURED]:
+        return named[0]
+    if "either" not in said:
+        return ""
+    return LOSS if "db" in _values(words, "unit") else LEVEL
+
+
 def _fits(meaning: Meaning, quantity: str, word: Word, words: list[Word]) -> bool:
     """Whether a word can mean this in the header of this quantity."""
     kind, value = meaning
@@ -157,6 +172,8 @@ def _fits(meaning: Meaning, quantity: str, word: Word, words: list[Word]) -> boo
         return quantity in ("height", "elevation", "ground")
     if kind == "radiated":
         return quantity == "power"
+    if kind == "measured":
+        return quantity in MEASURED and (value == quantity or value not in MEASURED)
     if kind == "crs":
         return quantity in PLACES
     if kind == "hemisphere":
@@ -177,7 +194,9 @@ def _fits(meaning: Meaning, quantity: str, word: Word, words: list[Word]) -> boo
 
 
 def _takes(quantity: str, unit: str) -> bool:
-    if isinstance(row := _ROWS.get(quantity), Quantity):
+    if (quantity, unit) == (LEVEL, "db"):
+        return True
+    if isinstance(row := _ROWS.get(quantity) or MEASURED.get(quantity), Quantity):
         return row.takes(unit)
     return not quantity or (
         quantity in ("x", "y", "radius", "elevation", "ground") and unit in LENGTH_UNITS_M

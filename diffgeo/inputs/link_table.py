@@ -67,7 +67,11 @@ class Links:
 
 def links_in(table: UserTable, params: LinkParameters, earlier: Earlier = "for blanks") -> Links:
     """Each row's ends and parameters: its own, or else those of `params` or of an earlier run."""
-    reader = reader_of(table)
+    return links_read_by(reader_of(table), params, earlier)
+
+
+def links_read_by(reader: Reader, params: LinkParameters, earlier: Earlier = "for blanks") -> Links:
+    """`links_in`, for a caller that reads more of the table."""
     ends = read_ends(reader)
     radio, settings = read_parameters(reader, params, earlier)
     _note_patterns(reader)

@@ -11,6 +11,7 @@ from .cells import Reader, pointer
 from .columns import Column, field_label
 from .headers import PLACES
 from .input_rows import Choice, Input, Quantity
+from .measured_columns import MEASURED
 from .parameters import INPUTS, LinkParameters
 from .sources import form_given, setting_of
 from .user_table import listed, quoted
@@ -162,7 +163,7 @@ def _could_be(column: Column, row: Input) -> bool:
         return False
     if header.unit and isinstance(row, Quantity) and not row.takes(header.unit):
         return False
-    if row.quantity == "gain" and header.resembles == "feeder_loss":
+    if header.quantity in MEASURED or (row.quantity == "gain" and header.resembles == "feeder_loss"):
         return False
     is_another = header.quantity in _NO_INPUTS and (header.is_understood or header.quantity == "azimuth")
     return not (is_another or "other" in header.marks or re.search("(?i)°|deg", column.name))

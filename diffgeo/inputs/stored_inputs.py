@@ -11,6 +11,7 @@ from ..units import unit_symbol
 from .cells import plain_scale, reader_of
 from .columns import Column, input_columns
 from .input_rows import Quantity
+from .measured_columns import MEASURED
 from .numbers import DIPOLE_GAIN_DBI, MILLIWATTS
 from .parameters import ALTERNATIVES, PER_LINK, LinkParameters
 from .stated import split_terms
@@ -35,6 +36,11 @@ def shapefile_inputs(table: UserTable, site_end: str = "") -> dict[str, str]:
         fitting = [each for each in spellings if len(each) <= _SHAPEFILE_LETTERS]
         if len(column.name) > _SHAPEFILE_LETTERS:
             renamed[column.name] = fitting[0] if fitting else short
+    for name, row in MEASURED.items():
+        measured = layout.fields.get(name)
+        if measured and len(measured.name) > _SHAPEFILE_LETTERS:
+            unit = measured.header.unit
+            renamed[measured.name] = row.short if unit in ("", "db", "dbm") else f"meas_{unit}"
     return renamed
 
 

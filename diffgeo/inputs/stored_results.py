@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from ..fields import ALL_FIELDS, CUSTOMER_FIELDS, FIELDS, Field, field_names
+from ..fields import ALL_FIELDS, CUSTOMER_FIELDS, FIELDS, RESIDUAL_FIELDS, Field, field_names
 from ..files.shapefile import names_as_cut
 from ..files.tables import unique_name
 
@@ -32,6 +32,8 @@ def result_columns(names: Sequence[Any]) -> dict[str, str]:
         found |= dict.fromkeys(field_names("aiming"))
     if not (found["best_site"] and found["ranked_by"]):
         found |= dict.fromkeys(CUSTOMER_FIELDS)
+    if not (found["residual_db"] and found["compared_loss_db"]):
+        found |= dict.fromkeys(RESIDUAL_FIELDS)
     return {field: name for field, name in found.items() if name}
 
 
@@ -50,9 +52,16 @@ def is_of_customers(names: Sequence[Any]) -> bool:
     return "best_site" in result_columns(names)
 
 
+def is_of_receivers(names: Sequence[Any]) -> bool:
+    """Whether a layer's results show that its points, if it is of points, stand at the receiving end."""
+    return bool({"best_site", "residual_db"} & result_columns(names).keys())
+
+
 def reserved_fields(results: Iterable[Any]) -> dict[str, Field]:
     """The fields whose names a user's column cannot keep beside these results."""
-    return ALL_FIELDS if is_of_customers(list(results)) else FIELDS
+    present = result_columns(list(results))
+    of_customers = CUSTOMER_FIELDS if "best_site" in present else {}
+    return FIELDS | of_customers | (RESIDUAL_FIELDS if "residual_db" in present else {})
 
 
 def clashing(names: Sequence[Any], results: Iterable[str], longest: int = 255) -> dict[str, str]:

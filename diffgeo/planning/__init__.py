@@ -1,8 +1,11 @@
-"""Decisions from losses: how tall a mast, how a loss moves, where to put a relay, and which tower."""
+"""Decisions from losses: masts, sweeps, relays, the best tower, and how far measurements bear them out."""
 
+from .comparison import Comparison, compare_table
+from .comparison_layer import compare
 from .criteria import Clearance
 from .customer_layer import qualify, qualify_with_links
 from .customers import Qualified, qualify_tables
+from .error_statistics import Score
 from .heights import MAST_NAMES, Mast, MastHeights, mast_heights
 from .parameter_sweep import AXES, Sweep, axis_named, spaced, sweep
 from .relay import RELAY_FIELDS, Relay, RelayMap, find_relays
@@ -12,13 +15,17 @@ __all__ = [
     "MAST_NAMES",
     "RELAY_FIELDS",
     "Clearance",
+    "Comparison",
     "Mast",
     "MastHeights",
     "Qualified",
     "Relay",
     "RelayMap",
+    "Score",
     "Sweep",
     "axis_named",
+    "compare",
+    "compare_table",
     "find_relays",
     "mast_heights",
     "qualify",

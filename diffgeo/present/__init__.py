@@ -1,14 +1,24 @@
 """Results as words, plots, legends, layers and the report."""
 
 from .colours import (
+    BLUE,
     FAILED_COLOUR,
     MARGIN_CLASSES,
     ON_DARK,
+    ORANGE,
     PATH_COLOURS,
+    SKY,
     VERMILION,
     ink_on,
     link_colour,
     tower_colours,
+)
+from .comparison_summary import (
+    comparison_advice,
+    comparison_basis,
+    comparison_headline,
+    comparison_notes,
+    comparison_tables,
 )
 from .customer_summary import tower_table, verdict_counts
 from .exports import (
@@ -17,6 +27,7 @@ from .exports import (
     REPORT_SUFFIXES,
     map_style,
     plot,
+    plot_comparison,
     plot_heights,
     plot_map,
     plot_sweep,
@@ -54,6 +65,7 @@ from .scene import INK, Scene, Shape, profile_scene
 from .text_table import DOES_NOT_APPLY, NONE, RANGE, TextTable
 
 __all__ = [
+    "BLUE",
     "BUDGET_LEAVES_OUT",
     "DOES_NOT_APPLY",
     "FAILED_COLOUR",
@@ -64,10 +76,12 @@ __all__ = [
     "NONE",
     "NO_MATPLOTLIB",
     "ON_DARK",
+    "ORANGE",
     "PATH_COLOURS",
     "PLOT_SUFFIXES",
     "RANGE",
     "REPORT_SUFFIXES",
+    "SKY",
     "TITLES",
     "VERMILION",
     "MastChoice",
@@ -77,6 +91,11 @@ __all__ = [
     "aiming_table",
     "budget_table",
     "closing",
+    "comparison_advice",
+    "comparison_basis",
+    "comparison_headline",
+    "comparison_notes",
+    "comparison_tables",
     "criteria_text",
     "detail_tables",
     "explanation",
@@ -96,6 +115,7 @@ __all__ = [
     "named",
     "over_field",
     "plot",
+    "plot_comparison",
     "plot_heights",
     "plot_map",
     "plot_sweep",

@@ -6,6 +6,7 @@ from typing import Any
 from ..files.atomic import PathLike, check_output, whole_file
 from ..links.single import LinkResult
 from ..maps.loss_map import LossMap
+from ..planning.comparison import Comparison
 from ..planning.heights import MastHeights
 from ..planning.parameter_sweep import Sweep
 from ..progress import Progress, quiet
@@ -51,6 +52,11 @@ def plot_heights(heights: MastHeights, path: PathLike, name: str, credit: str) -
 def plot_sweep(swept: Sweep, path: PathLike, name: str, credit: str) -> None:
     """Behind `Sweep.plot`."""
     _plots().save_figure(_plots().sweep_figure(swept, name, credit), path)
+
+
+def plot_comparison(found: Comparison, path: PathLike, name: str, credit: str) -> None:
+    """Behind `Comparison.plot`."""
+    _plots().save_figure(_plots().comparison_figure(found, name, credit), path)
 
 
 def plot_map(loss_map: LossMap, band: str, path: PathLike) -> None:

@@ -19,13 +19,16 @@ from ...inputs.ends import ENDS
 from ...inputs.parameters import QUANTITIES
 from ...inputs.places import coordinates, read_ends, read_positions
 from ...inputs.stored_inputs import shapefile_inputs
-from ...inputs.stored_results import earlier_results, is_of_customers
+from ...inputs.stored_results import earlier_results, is_of_customers, is_of_receivers
 
 
 def _site_end(frame: Any) -> str:
     if is_of_customers(list(frame.columns)):
         return "rx"
-    return "tx" if len(frame) and (frame.geom_type == "Point").all() else ""
+    kinds = frame.geom_type.dropna()
+    if not len(kinds) or (kinds != "Point").any():
+        return ""
+    return "rx" if is_of_receivers(list(frame.columns)) else "tx"
 
 
 def typed(frame: Any) -> Any:

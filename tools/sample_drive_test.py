@@ -1,0 +1,33 @@
+"""Writes the made-up drive test of the sample: the default method's own levels, less a loss and a fading."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import diffgeo
+
+FOLDER = Path(__file__).parents[1] / "sample_dem"
+TX = {"tx_lat": 36.3358, "tx_lon": -84.24}
+PARAMS = diffgeo.LinkParameters(450e6, tx_height_m=24, rx_height_m=2, eirp_dbm=50)
+# Latitude and longitude of the route's corners.
+ROUTE = np.array([(36.345, -84.23), (36.40, -84.20), (36.34, -84.12), (36.26, -84.16), (36.29, -84.21)])
+COUNT, LOSS_DB, FADING_DB, LIKENESS_OF_NEIGHBOURS = 300, 7.0, 5.0, 0.7
+
+
+def drive_test() -> pd.DataFrame:
+    """Each point's place and level."""
+    along = np.linspace(0, len(ROUTE) - 1, COUNT)
+    lat, lon = (np.interp(along, range(len(ROUTE)), each).round(5) for each in ROUTE.T)
+    links = pd.DataFrame(TX | {"rx_lat": lat, "rx_lon": lon})
+    predicted = diffgeo.analyze_links(links, diffgeo.open_dem(FOLDER / "jacksboro.tif"), PARAMS)
+    fading = np.random.default_rng(0).normal(size=COUNT)
+    for index in range(1, COUNT):
+        own = np.sqrt(1 - LIKENESS_OF_NEIGHBOURS**2) * fading[index]
+        fading[index] = LIKENESS_OF_NEIGHBOURS * fading[index - 1] + own
+    level_dbm = predicted["received_dbm"] - LOSS_DB - FADING_DB * fading
+    return pd.DataFrame({"lat": lat, "lon": lon, "RSSI (dBm)": level_dbm.round().astype(int)})
+
+
+if __name__ == "__main__":
+    drive_test().to_csv(FOLDER / "drive_test.csv", index=False)
