@@ -22,6 +22,8 @@ _OPTIONS = {
     for row in sorted(INPUTS.values(), key=lambda row: -len(row.option))
     if row.in_dock
 }
+# Last, since other options start with it.
+_OPTIONS["--tx"] = "'Transmitter'"
 
 
 def for_qgis(message: object) -> str:

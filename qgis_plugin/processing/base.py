@@ -23,7 +23,7 @@ from qgis.core import (
     QgsProperty,
 )
 
-from diffgeo import Dem, DiffgeoError, DiffgeoWarning, FileError, LinkParameters
+from diffgeo import Dem, DiffgeoError, DiffgeoWarning, FileError, LinkParameters, Site
 from diffgeo.files import Job
 from diffgeo.inputs import (
     INPUTS,
@@ -41,7 +41,7 @@ from diffgeo.terrain import MAX_VOID_M
 from ..compat import ADVANCED, ANY_GEOMETRY, DOUBLE, FOLDER, RASTER_SOURCE
 from ..layers.features import Features
 from ..layers.link_layer import LinkLayer
-from ..layers.places import Places
+from ..layers.places import Places, wgs84
 from ..option_labels import for_qgis
 from ..resources import icon
 from ..tasks import keep_thread_state
@@ -83,6 +83,14 @@ class Run:
 
     def choice(self, name: str, options: Iterable[str]) -> str:
         return list(options)[int(self.get("Enum", name))]
+
+    def site(self, name: str) -> Site | None:
+        """None for a point that was left out. One that names no CRS is in the project's, or in WGS 84."""
+        if self.parameters.get(name) in (None, ""):
+            return None
+        crs = self.get("PointCrs", name)
+        places = Places(crs if crs.isValid() else wgs84(), self.context.transformContext())
+        return places.site(self.get("Point", name))
 
     def warn(self, message: object) -> None:
         self.feedback.pushWarning(for_qgis(message))

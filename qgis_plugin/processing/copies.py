@@ -4,14 +4,17 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from qgis.core import QgsField
+import numpy as np
+from qgis.core import QgsField, QgsGeometry, QgsPointXY, QgsWkbTypes
 
-from diffgeo.inputs import UserTable, clashing, is_of_customers, reserved_fields, shapefile_inputs
+from diffgeo.arrays import FloatArray
+from diffgeo.inputs import UserTable, clashing, is_of_receivers, reserved_fields, shapefile_inputs
 from diffgeo.links import Columns
 
-from ..compat import from_qt
+from ..compat import LINE_GEOMETRY, WKB_LINE, WKB_POINT, from_qt
 from ..layers.features import Features
 from ..layers.link_layer import LinkLayer
+from ..layers.places import wgs84
 from ..layers.schema import result_field, result_rows
 from ..layers.styles import show_fields
 from .base import Run
@@ -85,7 +88,10 @@ class Copy:
             run.warn(f"The column '{old}' has the name of a result, so it is now '{new}'.")
         if short:
             table = UserTable(names, len(self.shapes), self._cells, chosen=self.chosen)
-            renamed |= shapefile_inputs(table, "rx" if is_of_customers(list(results)) else "")
+            is_of_points = QgsWkbTypes.geometryType(self.wkb_type) != LINE_GEOMETRY
+            renamed |= shapefile_inputs(
+                table, "rx" if is_of_points and is_of_receivers(list(results)) else ""
+            )
         return renamed
 
     def _cells(self, name: str) -> list[Any]:
@@ -98,3 +104,25 @@ class Copy:
         pairs = [f"{field}={header}" for field, header in headers.items() if not header or header in names]
         if pairs:
             LinkLayer(layer).choose_columns("\n".join(pairs))
+
+
+def _shape(degrees: FloatArray) -> QgsGeometry:
+    if not np.isfinite(degrees).all():
+        return QgsGeometry()
+    points = [QgsPointXY(lon, lat) for lat, lon in degrees.reshape(-1, 2).tolist()]
+    return QgsGeometry.fromPolylineXY(points) if len(points) > 1 else QgsGeometry.fromPointXY(points[0])
+
+
+def copy_of(
+    source: Any, features: Features, degrees: FloatArray, chosen: Mapping[str, str] | None = None
+) -> Copy:
+    """An input's features. A table gets its shapes from `degrees`: a latitude and longitude, or two."""
+    columns, chosen = (
+        own_columns(source.fields(), features),
+        features.table.chosen if chosen is None else chosen,
+    )
+    if features.places:
+        shapes = [each.geometry() for each in features.features]
+        return Copy(columns, chosen, source.wkbType(), source.sourceCrs(), shapes)
+    wkb_type = WKB_POINT if degrees.shape[1] == 2 else WKB_LINE
+    return Copy(columns, chosen, wkb_type, wgs84(), list(map(_shape, degrees)))

@@ -3,10 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 from qgis.core import (
-    QgsGeometry,
-    QgsPointXY,
     QgsProcessingOutputNumber,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterFeatureSink,
@@ -14,28 +11,21 @@ from qgis.core import (
 )
 
 from diffgeo import LinkParameters
-from diffgeo.arrays import FloatArray
 from diffgeo.inputs import Links, layout_of
 from diffgeo.links import Request, analyze_batch
 
-from ..compat import LINE_SOURCE, TABLE_SOURCE, WKB_LINE
+from ..compat import LINE_SOURCE, TABLE_SOURCE
 from ..layers.features import Features
-from ..layers.places import wgs84
 from ..layers.schema import input_field
 from ..layers.styles import style_links
 from ..tasks import progress_of
 from .base import Algorithm, Run
-from .copies import Copy, OwnColumn, own_columns, tell_failures
+from .copies import OwnColumn, copy_of, tell_failures
 
 
 def links_input() -> Any:
     """The parameter for a layer of links."""
     return QgsProcessingParameterFeatureSource("INPUT", "Links", [LINE_SOURCE, TABLE_SOURCE])
-
-
-def _line(ends: FloatArray) -> QgsGeometry:
-    points = [QgsPointXY(lon, lat) for lat, lon in ends.reshape(2, 2).tolist()]
-    return QgsGeometry.fromPolylineXY(points) if np.isfinite(ends).all() else QgsGeometry()
 
 
 def _with_own_methods(
@@ -91,10 +81,6 @@ class LinkLoss(Algorithm):
         tell_failures(run, table, failed, "Link")
         run.feedback.pushInfo(f"Links: {len(links):,}, of which {len(failed):,} failed.")
 
-        layout = (source.wkbType(), source.sourceCrs()) if features.places else (WKB_LINE, wgs84())
-        shapes = (
-            [each.geometry() for each in features.features] if features.places else map(_line, links.ends)
-        )
-        columns = _with_own_methods(own_columns(source.fields(), features), features, links, self.params)
-        copy = Copy(columns, features.table.chosen, *layout, list(shapes))
+        copy = copy_of(source, features, links.ends)
+        copy.columns = _with_own_methods(copy.columns, features, links, self.params)
         return {"OUTPUT": copy.write(run, "OUTPUT", table, style_links), "FAILED": len(failed)}

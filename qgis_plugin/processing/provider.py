@@ -7,6 +7,7 @@ from qgis.core import QgsProcessingProvider
 
 from ..resources import icon
 from ..settings import Settings
+from .compare import Compare
 from .coverage import Coverage
 from .link_loss import LinkLoss
 from .pairs import PairSites
@@ -52,5 +53,5 @@ class Provider(QgsProcessingProvider):
         return [("GTiff", extension) for extension in self.supportedOutputRasterLayerExtensions()]
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (LinkLoss, Profiles, Coverage, Relay, Qualify, PairSites):
+        for algorithm in (LinkLoss, Profiles, Coverage, Relay, Qualify, PairSites, Compare):
             self.addAlgorithm(algorithm())

@@ -3,34 +3,19 @@
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsGeometry, QgsPointXY, QgsProcessingOutputNumber, QgsProcessingParameterFeatureSink
+from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterFeatureSink
 
 from diffgeo.planning import Qualified, qualify_tables
 from diffgeo.present import verdict_counts
 from diffgeo.progress import Progress, part_of
 
-from ..compat import LINE_SOURCE, POINT_SOURCE, WKB_POINT, make_field
+from ..compat import LINE_SOURCE, POINT_SOURCE, make_field
 from ..layers.customer_style import style_customers
-from ..layers.features import Features
-from ..layers.places import wgs84
 from ..layers.styles import style_links
 from ..tasks import progress_of
 from .base import Algorithm, Run
-from .copies import Copy, OwnColumn, own_columns, tell_failures
+from .copies import Copy, OwnColumn, copy_of, tell_failures
 from .pairs import add_sites, lines_of
-
-
-def _points_of(run: Run, found: Qualified, customers: Features) -> Copy:
-    source, sites = run.source("TARGETS"), found.pairs.rx
-    columns = own_columns(source.fields(), customers)
-    if customers.places:
-        shapes = [each.geometry() for each in customers.features]
-        return Copy(columns, sites.table.chosen, source.wkbType(), source.sourceCrs(), shapes)
-    points = [
-        QgsGeometry() if np.isnan(lat) else QgsGeometry.fromPointXY(QgsPointXY(lon, lat))
-        for lat, lon in sites.positions.tolist()
-    ]
-    return Copy(columns, sites.table.chosen, WKB_POINT, wgs84(), points)
 
 
 class Qualify(Algorithm):
@@ -76,7 +61,9 @@ class Qualify(Algorithm):
             links = self._write_links(
                 run, found, lines_of(run, found.pairs, towers, customers), part_of(progress, share, 1)
             )
-        output = _points_of(run, found, customers).write(run, "OUTPUT", found.table, style_customers)
+        sites = found.pairs.rx
+        points = copy_of(run.source("TARGETS"), customers, sites.positions, sites.table.chosen)
+        output = points.write(run, "OUTPUT", found.table, style_customers)
         return {"OUTPUT": output, "LINKS": links, "FAILED": len(failed)}
 
     def _write_links(self, run: Run, found: Qualified, lines: Copy, progress: Progress) -> str | None:

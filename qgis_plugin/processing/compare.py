@@ -1,0 +1,99 @@
+"""`diffgeo:compare`."""
+
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingOutputNumber,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterPoint,
+)
+
+from diffgeo.files import check_output
+from diffgeo.planning import Comparison, compare_table
+from diffgeo.present import (
+    PLOT_SUFFIXES,
+    comparison_advice,
+    comparison_basis,
+    comparison_headline,
+    comparison_notes,
+    comparison_tables,
+    require_matplotlib,
+)
+
+from ..compat import LINE_SOURCE, POINT_SOURCE, TABLE_SOURCE
+from ..layers.residual_style import style_residuals
+from ..option_labels import for_qgis
+from ..tasks import progress_of
+from .base import Algorithm, Run
+from .copies import copy_of
+
+_NUMBERS = {
+    "BIAS_DB": "Bias (dB): predicted less measured loss",
+    "SPREAD_DB": "Spread (dB)",
+    "SUGGESTED_EXTRA_LOSS_DB": "Extra loss (dB) that removes the bias",
+    "COUNT": "Number of points compared",
+    "FAILED": "Number of rows that failed",
+}
+
+
+def _tell(run: Run, found: Comparison) -> None:
+    for line in (comparison_headline(found), comparison_advice(found), comparison_basis(found)):
+        run.feedback.pushInfo(for_qgis(line))
+    for table in comparison_tables(found):
+        run.feedback.pushInfo(table.title)
+        # The log's font has no columns.
+        for name, count, bias, of_bias, spread, of_spread, rms, extra in table.rows:
+            run.feedback.pushInfo(
+                f"  {name}: bias {bias} ({of_bias}), spread {spread} ({of_spread}), RMS {rms}, "
+                f"extra loss {extra}, points {count}"
+            )
+    for note in comparison_notes(found):
+        run.feedback.pushInfo(note)
+
+
+class Compare(Algorithm):
+    """A copy of some measurements with their residuals, and each method's bias in the log."""
+
+    NAME, TITLE = "compare", "Compare with measurements"
+    HELP = (
+        "<p>Tells each method's bias and spread against your measurements, with 95 % intervals, and the "
+        "extra loss that would remove the bias. The figures are in the log, and a copy of the layer gains "
+        "each row's residual: the predicted less the measured loss.</p>"
+        "<p>The layer holds links; or the points of a drive test or of heard nodes, with one transmitter. It "
+        "needs a column measured_loss_db, the total loss, or a level such as measured_dbm or RSSI, which "
+        "needs the power and the gains too.</p>"
+    )
+
+    def initAlgorithm(self, _: Any = None) -> None:
+        kinds = [POINT_SOURCE, LINE_SOURCE, TABLE_SOURCE]
+        self.add(QgsProcessingParameterFeatureSource("INPUT", "Measurements", kinds))
+        self.add(QgsProcessingParameterPoint("TX", "Transmitter, for a layer of points", optional=True))
+        self.add_terrain_and_radio()
+        self.add(QgsProcessingParameterFeatureSink("OUTPUT", "Residuals", optional=True))
+        self.add(
+            QgsProcessingParameterFileDestination(
+                "PLOT", "Plot", "PNG (*.png);;SVG (*.svg);;PDF (*.pdf)", optional=True, createByDefault=False
+            )
+        )
+        for name, label in _NUMBERS.items():
+            self.addOutput(QgsProcessingOutputNumber(name, label))
+
+    def compute(self, run: Run) -> dict[str, Any]:
+        features, tx = run.features(), run.site("TX")
+        plot = run.get("FileOutput", "PLOT") if run.destination("PLOT") else None
+        if plot:
+            require_matplotlib()
+            check_output(plot, PLOT_SUFFIXES)
+        found = compare_table(
+            features.table, self.dem, self.params, tx, step_m=self.step_m, progress=progress_of(run.feedback)
+        )
+        run.tell_inputs(found.inputs, found.warnings)
+        _tell(run, found)
+        copy = copy_of(run.source(), features, found.ends[:, 2:] if tx else found.ends)
+        output = copy.write(run, "OUTPUT", found.table, style_residuals)
+        if plot:
+            found.plot(plot, credit=self.dem.attribution)
+        numbers = found.bias_db, found.spread_db, found.extra_loss_db, found.score.count, found.failed_count
+        return {"OUTPUT": output, "PLOT": plot} | dict(zip(_NUMBERS, numbers, strict=True))
