@@ -1,151 +1,145 @@
-"""Every method against the full-wave solver: `python -m benchmarks.study`. Takes about six minutes."""
+"""Every method against field measurements: `python -m benchmarks.study`."""
 
 import argparse
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import pandas as pd
 
-import diffgeo
-from diffgeo.present.plots.canvas import METHOD_STYLES, dress, save_figure, titled_figure
-from diffgeo.propagation.cautions import ITU_MAX_NU
-from diffgeo.propagation.methods import QUICK_METHODS
+from diffgeo.present.colours import BLUE, GREEN, ORANGE
+from diffgeo.present.plots.canvas import dress, save_figure, titled_figure
+from diffgeo.propagation.cautions import FAR_ABOVE_DB, FAR_BELOW_DB
+from diffgeo.propagation.methods import DEFAULT_METHOD, QUICK_METHODS
 
-from .common import OUT, ROOT, table
-from .study_links import EDGE_CLASSES, answers, draw_links
+from .common import OUT, table
+from .measurements import measurements, predictions, solved_db
+from .scores import Scorer, size
+from .study_range import range_table, stated_range_db
 
-COMPARED = (*QUICK_METHODS, "full-wave-edges", "full-wave, vertical")
-PAPERS = ROOT / "tests/data/papers"
-
-
-def signed(value_db: float) -> str:
-    return f"{round(value_db):+d}".replace("-", "−") if round(value_db) else "0"
+SOLVER = "full-wave"
+Parts = Mapping[str, pd.DataFrame]
 
 
-def summary(error_db: pd.Series) -> str:
-    """The median, and the span that holds eight links of ten."""
-    if not error_db.count():
-        return ""
-    low, middle, high = map(signed, error_db.quantile([0.1, 0.5, 0.9]))
-    return f"{middle} ({low} to {high})"
+def _not_clear(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows[rows["path_type"] != "clear"]
 
 
-def errors_by(links: pd.DataFrame, groups: pd.Series, methods: tuple[str, ...] = COMPARED) -> str:
-    parts = dict(iter(links.groupby(groups, observed=True)))
-    rows = [
-        [method, *(summary(part[method] - part["full-wave"]) for part in parts.values())]
-        for method in methods
+def _by_kind(rows: pd.DataFrame) -> Parts:
+    blocked = rows[rows["path_type"] == "obstructed"]
+    return {
+        "Clear": rows[rows["path_type"] == "clear"],
+        "Partial": rows[rows["path_type"] == "partial"],
+        "One obstacle": blocked[blocked["edge_count"] == 1],
+        "Several": blocked[blocked["edge_count"] > 1],
+    }
+
+
+def errors_table(parts: Parts, methods: Sequence[str], scorer: Scorer) -> str:
+    lines = [[method, *(scorer.error(part, method) for part in parts.values())] for method in methods]
+    return table(["Method", *parts], [["Losses on paths", *map(size, parts.values())], *lines])
+
+
+def rivals_table(rows: pd.DataFrame, methods: Sequence[str], scorer: Scorer) -> str:
+    areas = dict(iter(rows.groupby("area")))
+    lines = [
+        [f"{DEFAULT_METHOD}'s own error", *(scorer.error(each, DEFAULT_METHOD) for each in areas.values())]
     ]
-    return table(["Method", *(f"{name} ({len(part)} links)" for name, part in parts.items())], rows)
+    for method in methods:
+        if method != DEFAULT_METHOD:
+            answered = f"{100 * rows[method].notna().mean():.0f} %"
+            lines.append([method, *(scorer.over_default(each, method) for each in areas.values()), answered])
+    lines[0].append("100 %")
+    return table(["Method", *areas, "Answers"], lines)
 
 
-def by_warning(links: pd.DataFrame) -> str:
-    rows = []
-    for method in QUICK_METHODS:
-        error_db, warned = links[method] - links["full-wave"], links[f"{method} warned"].astype(bool)
-        rows.append(
-            [method, (~warned).sum(), summary(error_db[~warned]), warned.sum(), summary(error_db[warned])]
-        )
-    return table(["Method", "Links without", "Error", "Links with", "Error"], rows)
-
-
-def by_step(links: pd.DataFrame) -> str:
-    def moved(method: str, step: str) -> str:
-        median_db, most_db = (links[f"{method} {step}"] - links[method]).abs().quantile([0.5, 0.9])
-        return f"{median_db:.1f} / {most_db:.1f}"
-
-    rows = [
-        [method, moved(method, "half"), moved(method, "twice")] for method in (*QUICK_METHODS, "full-wave")
+def default_table(rows: pd.DataFrame, scorer: Scorer) -> str:
+    """Whether anything that a warning could name makes the default worse, within one area."""
+    loss_db, bend_deg, mhz = rows[DEFAULT_METHOD], np.degrees(rows["bend_rad"]), rows["frequency_mhz"]
+    cases = {
+        "Loss up to 30 dB": loss_db <= 30,
+        f"Loss of 30 to {loss_db.max():.0f} dB": loss_db > 30,
+        "Bend up to 12°": bend_deg <= 12,
+        f"Bend of 12 to {bend_deg.max():.0f}°": bend_deg > 12,
+        "Under 1 GHz": mhz < 1000,
+        "Over 1 GHz": mhz >= 1000,
+    }
+    areas = sorted(rows["area"].unique())
+    lines = [
+        [name, *(scorer.error(rows[holds & (rows["area"] == area)], DEFAULT_METHOD) for area in areas)]
+        for name, holds in cases.items()
     ]
-    return table(["Method", "Half the step", "Twice the step"], rows)
+    return table(["Paths", *areas], lines)
 
 
-def hills() -> str:
-    """The papers' three profiles at the papers' frequencies, with masts of 10 m on their flat earth."""
-    rows = []
-    for case in pd.read_csv(PAPERS / "expected.csv").itertuples():
-        profile = diffgeo.read_profile(PAPERS / f"{case.profile}.csv")
-        params = diffgeo.LinkParameters(case.frequency_ghz * 1e9, k_factor=np.inf, method="full-wave")
-        losses_db = diffgeo.analyze(profile, params).losses_db
-        rows.append(
-            [case.profile, case.frequency_ghz, *("" if v is None else f"{v:.1f}" for v in losses_db.values())]
-        )
-    return table(["Profile", "GHz", *losses_db], rows)
+def warnings_table(rows: pd.DataFrame, methods: Sequence[str], scorer: Scorer) -> str:
+    """Each method where it is far from the default, and the default on the same rows."""
+    lines = []
+    for method in methods:
+        over_db = rows[method] - rows[DEFAULT_METHOD]
+        cells = [
+            ""
+            if part.empty
+            else f"{scorer.error(part, method)}, against {scorer.error(part, DEFAULT_METHOD)}"
+            for part in (rows[over_db < -FAR_BELOW_DB], rows[over_db > FAR_ABOVE_DB])
+        ]
+        if any(cells):
+            lines.append([method, *cells])
+    return table(["Method", f"Over {FAR_BELOW_DB:g} dB less", f"Over {FAR_ABOVE_DB:g} dB more"], lines)
 
 
-def sections(drawn: pd.DataFrame, links: pd.DataFrame) -> Iterator[tuple[str, str]]:
-    outcomes = pd.crosstab(drawn["refusal"].fillna("").replace("", "solved"), drawn["terrain"])
-    yield "Links", table(["Outcome", *outcomes.columns], outcomes.itertuples())
-    yield "By number of edges", errors_by(links, links["edges"])
-    ratio = pd.cut(
-        links["occultation_m"] / links["distance_m"],
-        [-1, 0, 0.02, 0.1, 0.4, 1],
-        labels=["0", "to 0.02", "to 0.1", "to 0.4", "over 0.4"],
-    )
-    yield "By occultation ratio, D/d", errors_by(links, ratio)
-    yield "By terrain", errors_by(links, links["terrain"])
-    yield "By frequency (MHz)", errors_by(links, links["frequency_mhz"].astype(int))
-    is_deep = -links["clearance_f1"] * 2**0.5 > ITU_MAX_NU
-    shadow = np.select(
-        [links["edge_count"] > 1, is_deep], ["Several obstacles", "One, deeper"], "One, to 3 F1 deep"
-    )
-    yield "The radii", errors_by(links, shadow, ("rounded-exact", "rounded-occultation", "rounded-itu"))
-    yield "Without and with a warning about the method", by_warning(links)
-    yield "Change with the step (dB): median / 90th percentile", by_step(links)
-    yield "The papers' hills (dB)", hills()
+def sections(rows: pd.DataFrame, seed: int = 1) -> Iterator[tuple[str, str]]:
+    scorer, shadowed = Scorer(seed), _not_clear(rows)
+    methods = [each for each in (*QUICK_METHODS, SOLVER) if each in rows]
+    in_jutland = rows["area"] == "Jutland"
+    yield "Colorado", errors_table(_by_kind(rows[~in_jutland]), methods, scorer)
+    yield "Jutland", errors_table(_by_kind(rows[in_jutland]), methods, scorer)
+    yield "Root mean square over the default's", rivals_table(shadowed, methods, scorer)
+    yield "The default", default_table(shadowed, scorer)
+    yield "Far from the default", warnings_table(shadowed, methods, scorer)
+    yield "The likely range", range_table(shadowed, scorer)
 
 
-def draw(links: pd.DataFrame) -> None:
+def draw(rows: pd.DataFrame) -> None:
+    rows = _not_clear(rows).sort_values(DEFAULT_METHOD)
     figure = titled_figure(
-        "Each method against the full-wave solver",
-        f"{len(links)} obstructed links on three terrains, 150 MHz to 6 GHz. "
-        "Under the line, a method gives too little loss.",
-        ["Points past 200 dB are drawn at the rim."],
-        5.6,
+        "Measured loss against predicted",
+        f"{len(rows)} losses on partial and obstructed paths. Above the line, a method gives too little.",
+        ["Predictions past 120 dB are drawn at the rim."],
+        3.1,
     )
-    shown = [method for method in QUICK_METHODS if method != "bullington"]
-    for index, (method, axes) in enumerate(
-        zip(shown, figure.subplots(2, 4, sharex=True, sharey=True).flat, strict=True)
-    ):
-        for name, style in zip(
-            EDGE_CLASSES, ("delta-bullington", "rounded-occultation", "rounded-itu"), strict=True
-        ):
-            part = links[links["edges"] == name]
+    shown = [each for each in (DEFAULT_METHOD, "deygout", "cylinders", SOLVER) if each in rows]
+    panels = figure.subplots(1, len(shown), sharex=True, sharey=True)
+    panels[0].fill_between(rows[DEFAULT_METHOD], *stated_range_db(rows), color="#ddd", label="Likely range")
+    for method, axes in zip(shown, panels, strict=True):
+        for (area, part), colour in zip(rows.groupby("area"), (BLUE, ORANGE, GREEN), strict=True):
             axes.plot(
-                part["full-wave"],
-                part[method].clip(upper=198),
-                ".",
-                color=METHOD_STYLES[style][0],
-                markersize=3,
-                label=name,
+                part[method].clip(upper=119), part["measured_db"], ".", color=colour, ms=2.5, label=area
             )
-        axes.plot([0, 200], [0, 200], color="black", linewidth=0.7)
-        axes.set(xlim=(0, 200), ylim=(0, 200))
-        dress(axes, "full-wave (dB)" * (index >= 4), "The method (dB)" * (index % 4 == 0), method)
-    figure.axes[0].legend(fontsize=8, frameon=False, markerscale=3, loc="upper left")
+        axes.plot([-10, 120], [-10, 120], color="black", linewidth=0.7)
+        axes.set(xlim=(-10, 120), ylim=(-10, 120))
+        dress(axes, "Predicted (dB)", "Measured, over free space (dB)" if axes is panels[0] else "", method)
+    panels[0].legend(fontsize=7, frameon=False, markerscale=3, loc="lower right")
     save_figure(figure, OUT / "study.png")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument(
-        "--per-class", type=int, default=50, help="links for each terrain and number of edges"
-    )
-    parser.add_argument("--again", action="store_true", help="only tabulate the links of the last run")
+    parser.add_argument("--seed", type=int, default=1, help="of the resampling")
+    parser.add_argument("--again", action="store_true", help="take the solver's losses from the last run")
     given = parser.parse_args()
-    if not given.again:
+    measured = list(measurements())
+    rows = pd.DataFrame(map(predictions, measured))
+    if given.again:
+        rows = rows.merge(pd.read_csv(OUT / "study.csv", usecols=["id", SOLVER]), how="left")
+    else:
         with ProcessPoolExecutor() as pool:
-            rows = pool.map(answers, draw_links(given.seed, given.per_class))
-            pd.DataFrame(rows).to_csv(OUT / "study.csv", index=False)
-    drawn = pd.read_csv(OUT / "study.csv")
-    links = drawn[drawn["full-wave"].notna()]
-    links = links.assign(edges=np.array(EDGE_CLASSES)[links["edge_count"].clip(upper=3) - 1])
-    print("An error is the method's loss less the solver's, in dB: median (10th to 90th percentile).")
-    for title, text in sections(drawn, links):
+            rows[SOLVER] = np.array(list(pool.map(solved_db, measured)), dtype=float)
+    rows.to_csv(OUT / "study.csv", index=False)
+    print("An error is the predicted less the measured loss, in dB: mean / root mean square.")
+    for title, text in sections(rows, given.seed):
         print(f"\n## {title}\n\n{text}", end="")
-    draw(links)
+    draw(rows)
 
 
 if __name__ == "__main__":
