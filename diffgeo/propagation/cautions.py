@@ -5,24 +5,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import BoolArray
+from ..arrays import BoolArray, FloatArray
 from .diffraction.edges import GROUP_M
 from .full_wave.solve import Doubt
-from .methods import RADIUS_FIELDS, SLOW_METHODS, Analysis
+from .methods import DEFAULT_METHOD, METHODS, RADIUS_FIELDS, SLOW_METHODS, Analysis
 
 ROUNDED = tuple(RADIUS_FIELDS)
 ONE_OBSTACLE_METHODS = ("knife-edge", *ROUNDED)
 FAR_M = 100_000.0
 FAR_TEXT = (
     "On an obstructed path over 100 km, troposcatter usually carries more signal than diffraction, "
-    "so the loss may be overstated by tens of dB."
+    "so the loss may be overstated by tens of dB, and lie under its likely range."
 )
-# ITU-R P.526 derives the knife edge for bends of less than about 12°.
-MAX_BEND_RAD = 0.2
-# The effective earth at k = 2/3, roughly.
-_LEAST_EARTH_RADIUS_M = 4e6
-# From the study: the Bullington loss, the occultation ratio, and ν (three Fresnel radii).
-DEEP_DB, WIDE_OCCULTATION, ITU_MAX_NU = 30.0, 0.1, 3 * 2**0.5
+# Up to the 27° that were measured, the default did no worse for a sharp bend.
+MAX_BEND_DEG = 30
+# From the study: a method that is this far from the default was much the worse of the two.
+FAR_ABOVE_DB, FAR_BELOW_DB = 20.0, 10.0
+_THIN_EDGES = ("knife-edge", "epstein-peterson")
+_RIVALS = tuple(each for each in METHODS if each not in (DEFAULT_METHOD, *_THIN_EDGES))
+
+Holds = Callable[[Analysis], BoolArray]
 
 
 class Caution(NamedTuple):
@@ -31,8 +33,8 @@ class Caution(NamedTuple):
     methods: tuple[str, ...]
     brief: str
     text: str
-    holds: Callable[[Analysis], BoolArray]
-    # Whether it needs only the two horizons, and so can be told for a map's cells too.
+    holds: Holds
+    # Whether it needs no more than its methods do, and so can be told for a map's cells too.
     on_maps: bool = False
     # Whether it is a warning only where one of its methods gives `loss_db`. It is always a note beside them.
     if_chosen: bool = False
@@ -84,43 +86,42 @@ def _reflections(method: str) -> Caution:
     return Caution((method,), "set by reflections", text, holds)
 
 
-def _in_deep_shadow(analysis: Analysis) -> BoolArray:
-    obstacle = analysis.obstacle
-    is_wide = obstacle.occultation_m > WIDE_OCCULTATION * obstacle.distance_m
-    return obstacle.blocked & (is_wide | (analysis.bullington_db > DEEP_DB))
+def _over_default_db(analysis: Analysis, method: str) -> FloatArray:
+    """0 on a clear path, and on one so long that the default is no yardstick."""
+    is_comparable = ~analysis.clear & (analysis.obstacle.distance_m <= FAR_M)
+    return np.where(is_comparable, analysis.loss_db(method) - analysis.loss_db(DEFAULT_METHOD), 0.0)
 
 
-def _deep_behind_hills(analysis: Analysis) -> BoolArray:
-    """Not behind the earth's own bulge, for which delta-Bullington is made."""
-    obstacle = analysis.obstacle
-    return _in_deep_shadow(analysis) & (obstacle.occultation_m < _LEAST_EARTH_RADIUS_M * obstacle.bend_rad)
-
-
-def _is_broad(analysis: Analysis) -> BoolArray:
-    return analysis.obstacle.blocked & (analysis.obstacle.occultation_m > 0)
-
-
-_TOO_LOW = (
-    "often low in deep shadow",
-    "In so deep or wide a shadow, the Bullington methods often give 10 dB or more too little",
-)
-_TOO_THIN = (
-    "often low on a broad top",
-    "The obstacle has a width that thin edges leave out, so the loss is often 10 dB or more too low",
-)
-
-
-def _against_solver(
-    methods: tuple[str, ...],
-    brief: str,
-    finding: str,
-    holds: Callable[[Analysis], BoolArray],
-    on_maps: bool = False,
-) -> Caution:
-    """Where the study in docs/choosing-a-method.md found a method far from the full-wave solver."""
-    return Caution(
-        methods, brief, f"{finding}: check with the method full-wave.", holds, on_maps, if_chosen=True
+def _against_measurements(method: str, side: str, finding: str, holds: Holds) -> Caution:
+    """Where the study in docs/choosing-a-method.md found a method far from the measured losses."""
+    text = (
+        f"{finding}. On measured paths like this its loss was usually too {side}: "
+        f"use {DEFAULT_METHOD}, the default."
     )
+    return Caution((method,), f"likely too {side}", text, holds, on_maps=True, if_chosen=True)
+
+
+def _far_above(method: str) -> Caution:
+    finding = f"{method} gives over {FAR_ABOVE_DB:g} dB more than the default"
+    return _against_measurements(
+        method, "high", finding, lambda a: _over_default_db(a, method) > FAR_ABOVE_DB
+    )
+
+
+def _far_below(method: str) -> Caution:
+    finding = f"{method} gives over {FAR_BELOW_DB:g} dB less than the default"
+    return _against_measurements(
+        method, "low", finding, lambda a: _over_default_db(a, method) < -FAR_BELOW_DB
+    )
+
+
+def _too_thin(method: str) -> Caution:
+    def holds(analysis: Analysis) -> BoolArray:
+        is_broad = analysis.obstacle.blocked & (analysis.obstacle.occultation_m > 0)
+        # Enough edges make up for their thinness.
+        return is_broad & (_over_default_db(analysis, method) < 0)
+
+    return _against_measurements(method, "low", f"The obstacle has a width that {method} leaves out", holds)
 
 
 CAUTIONS = (
@@ -134,9 +135,9 @@ CAUTIONS = (
     Caution(
         (),
         "",
-        "The ray bends by more than 12 degrees over the obstacle; the methods assume small angles, "
-        "so the loss is rough.",
-        lambda a: a.obstacle.blocked & (a.obstacle.bend_rad > MAX_BEND_RAD),
+        f"The ray bends by over {MAX_BEND_DEG} degrees, more than on any measured path, and the methods "
+        "assume small angles. Move the antenna away from the slope that hides it, or measure the link.",
+        lambda a: a.obstacle.blocked & (a.obstacle.bend_rad > np.radians(MAX_BEND_DEG)),
         on_maps=True,
     ),
     Caution(
@@ -150,6 +151,7 @@ CAUTIONS = (
         "made for one obstacle",
         "The path has several obstacles, but knife-edge and the rounded methods are made for one.",
         lambda a: a.edge_count > 1,
+        if_chosen=True,
     ),
     Caution(
         ROUNDED,
@@ -166,6 +168,7 @@ CAUTIONS = (
         f"Neighbouring samples over {GROUP_M:g} m apart count as separate obstacles. If they are one hill, "
         "or the earth's bulge, epstein-peterson and cylinders are far too high: use a shorter step.",
         lambda a: a.is_coarse,
+        if_chosen=True,
     ),
     Caution(
         ("rounded-itu",),
@@ -173,28 +176,9 @@ CAUTIONS = (
         "There is no ITU radius: no sample lies within one Fresnel radius below the obstacle's top.",
         _no_itu_radius,
     ),
-    _against_solver(("bullington",), *_TOO_LOW, _in_deep_shadow, on_maps=True),
-    _against_solver(("delta-bullington",), *_TOO_LOW, _deep_behind_hills, on_maps=True),
-    _against_solver(("knife-edge",), *_TOO_THIN, _is_broad, on_maps=True),
-    _against_solver(("epstein-peterson",), *_TOO_THIN, lambda a: _is_broad(a) & ~a.is_coarse),
-    _against_solver(
-        ("deygout",),
-        "often high on one obstacle",
-        "On one obstacle, deygout often gives about 10 dB too much",
-        lambda a: a.obstacle.blocked & (a.edge_count == 1),
-    ),
-    _against_solver(
-        ("deygout",),
-        "often low in deep shadow",
-        "Deep behind several obstacles, deygout often gives 10 dB or more too little",
-        lambda a: (a.edge_count > 1) & (a.bullington_db > DEEP_DB + 10),
-    ),
-    _against_solver(
-        ("rounded-itu",),
-        "often high in deep shadow",
-        "In a shadow this deep, the ITU radius often gives 10 dB or more too much",
-        lambda a: (a.edge_count == 1) & (a.nu > ITU_MAX_NU),
-    ),
+    *map(_too_thin, _THIN_EDGES),
+    *map(_far_below, _RIVALS),
+    *map(_far_above, _RIVALS),
     *map(_too_broad, (*ROUNDED, "cylinders")),
     *(_unsolved(method, doubt) for method in SLOW_METHODS for doubt in Doubt),
     *map(_reflections, SLOW_METHODS),

@@ -39,6 +39,7 @@ class HorizonAnalysis(ABC):
 
     def __init__(self, obstacle: Obstacle, wave: Wave) -> None:
         self.obstacle, self.wave = obstacle, wave
+        self._losses_db: dict[str, FloatArray] = {}
 
     @abstractmethod
     def round_earth_db(self) -> FloatArray:
@@ -73,6 +74,12 @@ class HorizonAnalysis(ABC):
     def rounded_db(self, radius_m: FloatArray) -> FloatArray:
         return np.where(self.clear, 0.0, rounded_loss_db(self.obstacle, radius_m, self.wave.wavelength_m))
 
+    def loss_db(self, method: str) -> FloatArray:
+        """Diffraction loss of each path; NaN where the method has no answer."""
+        if method not in self._losses_db:
+            self._losses_db[method] = METHODS[method].loss_db(self)
+        return self._losses_db[method]
+
 
 class Analysis(HorizonAnalysis):
     """All methods, over whole profiles. With `edges_as_listed`, each inner sample is an edge."""
@@ -85,7 +92,6 @@ class Analysis(HorizonAnalysis):
         self.worst: Samples = worst
         # Told how far a slow method is; it may raise to stop it.
         self.progress: Progress = quiet
-        self._losses_db: dict[str, FloatArray] = {}
         self._solutions: dict[str, list[Solution]] = {}
         super().__init__(
             Obstacle(paths.distance_m, paths.tx_altitude_m, paths.rx_altitude_m, tx_tangent, rx_tangent), wave
@@ -170,12 +176,6 @@ class Analysis(HorizonAnalysis):
 
     def solved_db(self, method: str) -> FloatArray:
         return np.array([each.loss_db for each in self.solutions(method)])
-
-    def loss_db(self, method: str) -> FloatArray:
-        """Diffraction loss of each path; NaN where the method has no answer."""
-        if method not in self._losses_db:
-            self._losses_db[method] = METHODS[method].loss_db(self)
-        return self._losses_db[method]
 
 
 class Method(NamedTuple):

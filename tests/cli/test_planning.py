@@ -82,6 +82,7 @@ def test_bad_options_name_the_way_out(arguments, said):
 def test_heights_and_relay_keep_the_warnings_of_their_links():
     budget = (*HILL_LINK, "-f", "11GHz", "--tx-power", "25")
     (found,) = run_json("heights", *budget)
-    for words in ("leaves out rain", "too little"):
-        assert words in " ".join(found["warnings"])
-        assert words in run("relay", *budget, "--json").stderr
+    assert "leaves out rain" in " ".join(found["warnings"])
+    assert "leaves out rain" in run("relay", *budget, "--json").stderr
+    (found,) = run_json("heights", *budget, "--method", "knife-edge")
+    assert "usually too low" in " ".join(found["warnings"])

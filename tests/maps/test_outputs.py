@@ -10,10 +10,27 @@ import pytest
 
 import diffgeo
 
-from ..support import HILL, contents, north_up, read_raster, room_for, site, write_raster
+from ..support import HILL, SAMPLE_DEM, contents, north_up, read_raster, room_for, site, write_raster
 from .test_coverage import PARAMS, TX, places
 
 BUDGET = replace(PARAMS, tx_power_dbm=30, tx_gain_dbi=12, rx_gain_dbi=3, tx_feeder_loss_db=2)
+
+
+def test_few_cells_of_the_manual_s_map_are_warned_of():
+    params = diffgeo.LinkParameters(450e6, 30)
+    cover = diffgeo.coverage(diffgeo.open_dem(SAMPLE_DEM), site(36.30, -84.25), params, 12_000)
+    warned = sum(int(text.split()[0].replace(",", "")) for text in cover.warnings)
+    assert warned < 0.05 * np.isfinite(cover.loss_db).sum()
+
+
+def test_a_map_counts_the_cells_where_its_method_is_far_from_the_default(dem):
+    default, rounded = (
+        diffgeo.coverage(dem, TX, replace(PARAMS, method=each), 3000)
+        for each in ("delta-bullington", "rounded-exact")
+    )
+    (warning,) = [text for text in rounded.warnings if "20 dB more than the default" in text]
+    count = np.count_nonzero(rounded.loss_db - default.loss_db > 20)
+    assert int(warning.split()[0].replace(",", "")) == pytest.approx(count, rel=0.03)
 
 
 def sector_text():

@@ -77,9 +77,11 @@ def test_a_level_ray_has_an_exact_radius():
 
 @pytest.mark.parametrize(("gap_m", "edges"), [(250, 1), (251, 2)])
 def test_corners_within_250_m_are_one_obstacle(gap_m, edges):
-    result = analyze(Profile([0, 4000, 4000 + gap_m, 9000], [0, 100, 101, 0]), ONE_METRE)
+    profile = Profile([0, 4000, 4000 + gap_m, 9000], [0, 100, 101, 0])
+    result = analyze(profile, ONE_METRE.with_values(method="knife-edge"))
     assert result.edge_count == edges
     assert any("several obstacles" in text for text in result.warnings) == (edges > 1)
+    assert "several obstacles" not in " ".join(analyze(profile, ONE_METRE).warnings)
 
 
 def test_too_broad_an_obstacle_gives_null_and_says_so():
@@ -99,8 +101,35 @@ def test_far_past_the_horizon_troposcatter_is_named(length_m, warned):
     )
 
 
-def test_the_default_is_doubted_deep_behind_a_hill_but_not_behind_the_sea():
-    x_m, params = np.linspace(0, 60_000, 601), LinkParameters(450e6)
-    sea, hill = (analyze(Profile(x_m, top_m * np.sin(x_m / 19_100) ** 8), params) for top_m in (0, 900))
-    assert min(sea.loss_db, hill.loss_db) > 40
-    assert ["too little" in " ".join(each.warnings) for each in (sea, hill)] == [False, True]
+def test_the_default_is_not_doubted_for_a_deep_shadow():
+    x_m = np.linspace(0, 60_000, 601)
+    result = analyze(Profile(x_m, 900 * np.sin(x_m / 19_100) ** 8), LinkParameters(450e6))
+    assert result.loss_db > 40
+    assert result.warnings == []
+
+
+@pytest.mark.parametrize(("bend_deg", "warned"), [(29, False), (31, True)])
+def test_a_bend_past_all_that_were_measured_is_warned_of(bend_deg, warned):
+    top_m = 1000 * math.tan(math.radians(bend_deg / 2))
+    result = analyze(Profile([0, 1000, 2000], [0, top_m, 0]), ONE_METRE)
+    assert any("more than on any measured path" in text for text in result.warnings) == warned
+
+
+@pytest.mark.parametrize(
+    ("method", "top_width_m", "said"),
+    [
+        ("knife-edge", 200, "too low"),
+        ("epstein-peterson", 200, "too low"),
+        ("cylinders", 1, "too low"),
+        ("rounded-exact", 4000, "too high"),
+        ("rounded-itu", 1, None),
+    ],
+)
+def test_a_method_far_from_the_default_is_warned_of_only_if_chosen(method, top_width_m, said):
+    profile = Profile([0, 20_000, 20_000 + top_width_m, 45_000], [0, 600, 600, 0])
+    chosen, default = (
+        analyze(profile, LinkParameters(3e9, method=each)) for each in (method, "delta-bullington")
+    )
+    found = [text for text in chosen.warnings if "usually" in text]
+    assert [said in text for text in found] == ([True] if said else [])
+    assert "usually" not in " ".join(default.warnings)
