@@ -8,12 +8,14 @@ from .customers import Qualified, qualify_tables
 from .error_statistics import Score
 from .heights import MAST_NAMES, Mast, MastHeights, mast_heights
 from .parameter_sweep import AXES, Sweep, axis_named, spaced, sweep
+from .ranking import THIN_MARGIN_DB
 from .relay import RELAY_FIELDS, Relay, RelayMap, find_relays
 
 __all__ = [
     "AXES",
     "MAST_NAMES",
     "RELAY_FIELDS",
+    "THIN_MARGIN_DB",
     "Clearance",
     "Comparison",
     "Mast",

@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import BoolArray, FloatArray, IntArray, run_starts
+from ..arrays import BoolArray, FloatArray, Floats, IntArray, run_starts
 from ..links.evaluate import Columns
 from ..links.pairs import Pairs
+from ..propagation.likely import margin_at_db
 
 # A margin under this leaves little for rain and fading.
 THIN_MARGIN_DB = 10
@@ -64,8 +65,15 @@ def rank(pairs: Pairs, table: Columns) -> Ranking:
     return Ranking(best, runner_up, ranked_by, has_power & lacks_power)
 
 
+def has_room(margin_db: Floats, loss_db: Floats, likely_high_db: Floats) -> BoolArray:
+    """Whether the margin is not thin, and lasts to the high end of the likely range if there is one."""
+    fails_when_high = np.less(margin_at_db(margin_db, loss_db, likely_high_db), 0)
+    return np.asarray((margin_db >= THIN_MARGIN_DB) & ~fails_when_high)
+
+
 def verdicts_of(table: Columns) -> NDArray[Any]:
     """What each link is good for."""
     margin_db = _figure(table, "margin_db")
-    by_margin = np.select([margin_db >= THIN_MARGIN_DB, margin_db >= 0], ["served", "marginal"], "unserved")
+    is_served = has_room(margin_db, table["loss_db"], table["likely_high_db"])
+    by_margin = np.select([is_served, margin_db >= 0], ["served", "marginal"], "unserved")
     return np.where(np.isnan(margin_db), table["path_type"], by_margin.astype(object))

@@ -3,7 +3,7 @@
 from .colours import (
     BLUE,
     FAILED_COLOUR,
-    MARGIN_CLASSES,
+    MARGIN_COLOURS,
     ON_DARK,
     ORANGE,
     PATH_COLOURS,
@@ -72,7 +72,7 @@ __all__ = [
     "FIELD_LABEL",
     "INK",
     "LAYER_SUFFIXES",
-    "MARGIN_CLASSES",
+    "MARGIN_COLOURS",
     "NONE",
     "NO_MATPLOTLIB",
     "ON_DARK",

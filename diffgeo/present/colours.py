@@ -4,7 +4,8 @@ import colorsys
 import math
 from collections.abc import Sequence
 
-from ..planning.ranking import THIN_MARGIN_DB
+from ..links.single import LinkResult
+from ..planning.ranking import has_room
 
 # From the palette of Okabe and Ito.
 BLUE, SKY, GREEN, ORANGE, VERMILION, PURPLE = "#0072b2", "#56b4e9", "#009e73", "#e69f00", "#d55e00", "#cc79a7"
@@ -12,12 +13,7 @@ PATH_COLOURS = {"clear": BLUE, "partial": ORANGE, "obstructed": VERMILION}
 # Without vermilion, which says that something does not work.
 _OF_TOWERS = (BLUE, GREEN, PURPLE, "#f0e442", SKY, "#000000", ORANGE)
 FAILED_COLOUR = "#777777"
-# Each class of margin, from the best: the least margin in it, and its colour.
-MARGIN_CLASSES = {
-    f"Closes, {THIN_MARGIN_DB} dB or more to spare": (THIN_MARGIN_DB, BLUE),
-    f"Closes, under {THIN_MARGIN_DB} dB to spare": (0, ORANGE),
-    "Does not close": (-math.inf, VERMILION),
-}
+MARGIN_COLOURS = {"Closes with room": BLUE, "Only just closes": ORANGE, "Does not close": VERMILION}
 GROUND, BULGE, OUTLINE = "#d9cdb8", "#b3a588", "#6b5b3e"
 # What stands in for a colour on a dark background.
 ON_DARK = {GROUND: "#5c5342", BULGE: "#453d2f", OUTLINE: "#c9b894", BLUE: SKY}
@@ -26,11 +22,14 @@ ON_DARK = {GROUND: "#5c5342", BULGE: "#453d2f", OUTLINE: "#c9b894", BLUE: SKY}
 VIRIDIS = ("#fde725", "#a0da39", "#4ac16d", "#1fa187", "#277f8e", "#365c8d", "#46327e", "#440154")
 
 
-def link_colour(path_type: str, margin_db: float | None) -> str:
+def link_colour(result: LinkResult) -> str:
     """By the margin where there is one, and else by the path's type."""
-    if margin_db is None:
-        return PATH_COLOURS.get(path_type, FAILED_COLOUR)
-    return next(colour for least_db, colour in MARGIN_CLASSES.values() if margin_db >= least_db)
+    if result.margin_db is None or result.loss_db is None:
+        return PATH_COLOURS.get(result.path_type, FAILED_COLOUR)
+    with_room, only_just, short = MARGIN_COLOURS.values()
+    if has_room(result.margin_db, result.loss_db, result.likely_high_db or math.nan):
+        return with_room
+    return only_just if result.margin_db >= 0 else short
 
 
 def tower_colours(names: Sequence[str]) -> dict[str, str]:

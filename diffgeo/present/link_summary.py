@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from ..fields import loss_field
 from ..links.details import Point
 from ..links.single import LinkResult
+from ..propagation.likely import margin_at_db
 from ..propagation.methods import RADIUS_FIELDS
 from ..units import format_frequency, format_length
 from .text_table import DOES_NOT_APPLY, NONE, RANGE, TextTable, number, span
@@ -29,9 +30,9 @@ def headline(result: LinkResult) -> str:
         )
     if result.loss_db <= -0.05:
         return f"The path is {_state(result)}: the ground adds {-result.loss_db:.1f} dB ({result.method})."
-    if result.loss_db < 0.05:
-        return f"The path is {_state(result)}: the terrain costs nothing."
-    return f"The path is {_state(result)}: the terrain costs {result.loss_db:.1f} dB ({result.method})."
+    cost = "nothing" if result.loss_db < 0.05 else f"{result.loss_db:.1f} dB ({result.method})"
+    likely = f", likely {span(result.likely_db, 0)} dB" if result.likely_db else ""
+    return f"The path is {_state(result)}: the terrain costs {cost}{likely}."
 
 
 def _state(result: LinkResult) -> str:
@@ -53,7 +54,7 @@ def explanation(result: LinkResult) -> list[str]:
     extra = f" and the extra loss is {result.used_extra_loss_db:g} dB" if result.used_extra_loss_db else ""
     lines.append(f"Free space costs {result.free_space_loss_db:.1f} dB{extra}{total}.")
     if result.received_dbm is not None:
-        outcome = "" if result.margin_db is None else f": the link {_closes(result.margin_db)}"
+        outcome = "" if result.margin_db is None else f": the link {_closes(result, result.margin_db)}"
         lines.append(f"The receiver gets {result.received_dbm:.1f} dBm{outcome}.")
     if result.clear_probability is not None and result.line_of_sight_probability is not None:
         loss = result.range_of("loss_db")
@@ -67,15 +68,30 @@ def explanation(result: LinkResult) -> list[str]:
     return lines
 
 
-def _closes(margin_db: float) -> str:
-    if margin_db >= 0:
-        return f"closes with {margin_db:.1f} dB to spare"
-    return f"does not close, by {-margin_db:.1f} dB"
+def likely_margins_db(result: LinkResult) -> tuple[float, float] | None:
+    """The margin at the high end of the likely range, and at its low end."""
+    if result.margin_db is None or result.loss_db is None or result.likely_db is None:
+        return None
+    best_db, worst_db = (
+        float(margin_at_db(result.margin_db, result.loss_db, end)) for end in result.likely_db
+    )
+    return worst_db, best_db
+
+
+def _closes(result: LinkResult, margin_db: float) -> str:
+    likely_db = likely_margins_db(result)
+    if margin_db < 0:
+        hope = ", but would at the low end of the likely range" if likely_db and likely_db[1] >= 0 else ""
+        return f"does not close, by {-margin_db:.1f} dB{hope}"
+    text = f"closes with {margin_db:.1f} dB to spare"
+    if likely_db is None:
+        return text
+    return f"{text}, {'and also' if likely_db[0] >= 0 else 'but not'} at the high end of the likely range"
 
 
 def closing(result: LinkResult) -> str:
     """Whether the link closes, and by how much; nothing without a budget."""
-    return "" if result.margin_db is None else f"The link {_closes(result.margin_db)}."
+    return "" if result.margin_db is None else f"The link {_closes(result, result.margin_db)}."
 
 
 def radii_m(result: LinkResult) -> dict[str, float | None]:
@@ -122,6 +138,8 @@ def budget_table(result: LinkResult) -> TextTable | None:
     ]
     if params.sensitivity_dbm is not None:
         lines += [("Sensitivity", params.sensitivity_dbm, "dBm"), ("Margin", result.margin_db, "dB")]
+    if likely_db := likely_margins_db(result):
+        lines.append(("Margin at the likely high loss", likely_db[0], "dB"))
     return TextTable("Link budget", ("Item", "Value", "Unit"), [(a, number(b), unit) for a, b, unit in lines])
 
 

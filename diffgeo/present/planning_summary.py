@@ -100,7 +100,7 @@ def sweep_table(sweep: Sweep) -> TextTable:
         "Clearance (F1)",
         "Loss (dB)",
     ]
-    header += [RANGE, "Total (dB)", "Received (dBm)", "Margin (dB)"]
+    header += ["Likely (dB)", RANGE, "Total (dB)", "Received (dBm)", "Margin (dB)"]
     rows = [
         [
             *(
@@ -109,6 +109,7 @@ def sweep_table(sweep: Sweep) -> TextTable:
                 number(each.clearance_f1, 2),
                 number(each.loss_db),
             ),
+            span(each.likely_db, 0),
             span(each.range_of("loss_db")),
             *map(number, (each.total_loss_db, each.received_dbm, each.margin_db)),
         ]

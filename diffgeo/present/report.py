@@ -119,7 +119,7 @@ def report_html(
     answer = f"{link_summary.closing(result)} {link_summary.headline(result)}".strip()
     parts = [
         f'<h1>{escape(title)}</h1><p class="quiet">{escape(link_summary.setting(result))}</p>\n',
-        f'<div class="verdict" style="border-color: {link_colour(result.path_type, result.margin_db)}">'
+        f'<div class="verdict" style="border-color: {link_colour(result)}">'
         f"<strong>{escape(answer)}</strong>"
         f"<p>{escape(' '.join(link_summary.explanation(result)))}</p></div>\n",
         _warnings(warnings),

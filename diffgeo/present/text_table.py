@@ -27,5 +27,5 @@ def number(value: float | None, decimals: int = 1, unit: str = "") -> str:
 
 
 def span(ends: tuple[float, float] | None, decimals: int = 1) -> str:
-    """A range, or a dash for none."""
-    return NONE if ends is None else f"{number(ends[0], decimals)} to {number(ends[1], decimals)}"
+    """A range, or a dash for none. Adding 0 takes the sign off an end that is rounded to zero."""
+    return NONE if ends is None else " to ".join(number(round(end, decimals) + 0.0, decimals) for end in ends)

@@ -51,7 +51,7 @@ class MapMarks:
             # Unwrapped, or a path over the date line would run round the map.
             points = map(map_places(self._canvas).point, np.unwrap(lon, period=360).tolist(), lat.tolist())
             self.band.setToGeometry(QgsGeometry.fromPolylineXY(list(points)), None)
-        colour = link_colour(result.path_type, result.margin_db) if result else FAILED_COLOUR
+        colour = link_colour(result) if result else FAILED_COLOUR
         self.band.setStrokeColor(QColor(colour))
 
     def mark(self, site: Site | None) -> None:

@@ -61,7 +61,7 @@ def _methods(result: LinkResult) -> str:
         else:
             rows.append(_cells([f"{method} *" if doubt else method, *values[:3]], is_chosen))
     is_doubted = any(row[-1] and not result.ruled_out(row[0]) for row in table.rows)
-    remarks = ["* Outside its range."] if is_doubted else []
+    remarks = ["* In doubt here."] if is_doubted else []
     if reason := result.ruled_out("rounded-exact"):
         remarks.append(f"The rounded methods would take {reason} as one.")
     # The dock is too narrow for a column of the radii's ranges, so they go in a line of their own.
@@ -106,7 +106,7 @@ class ResultPage:
     def _answer(self) -> str:
         result = self.result
         first, *others = filter(None, (closing(result), headline(result)))
-        colour = link_colour(result.path_type, result.margin_db)
+        colour = link_colour(result)
         banner = (
             f"<table width=100% cellspacing=0 cellpadding=4 bgcolor={colour}><tr>"
             f"<td style='color:{ink_on(colour)}'><b>{escape(named(self.name, first))}</b></td></tr></table>"

@@ -1,6 +1,5 @@
 """How link layers look on the map and in the attribute table."""
 
-import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -22,7 +21,8 @@ from qgis.PyQt.QtGui import QFont, QFontMetrics
 
 from diffgeo.fields import ALL_FIELDS
 from diffgeo.inputs import result_columns
-from diffgeo.present import FAILED_COLOUR, MARGIN_CLASSES, PATH_COLOURS
+from diffgeo.planning import THIN_MARGIN_DB
+from diffgeo.present import FAILED_COLOUR, MARGIN_COLOURS, PATH_COLOURS
 
 from ..compat import LABEL_ALONG_LINE
 
@@ -102,15 +102,20 @@ def _by_path(columns: dict[str, str]) -> _Look:
 def _by_margin(columns: dict[str, str]) -> _Look:
     """A link without a budget still goes by its path."""
     # Not as a field, which would be an error once an undo has taken the column away again.
-    margin, path = f"attribute($currentfeature, '{columns['margin_db']}')", _by_path(columns)
-    cases = " ".join(
-        f"WHEN {margin} {'IS NOT NULL' if math.isinf(least_db) else f'>= {least_db}'} THEN '{title}'"
-        for title, (least_db, _) in MARGIN_CLASSES.items()
+    margin, loss, high = (
+        f"attribute($currentfeature, '{columns.get(name, name)}')"
+        for name in ("margin_db", "loss_db", "likely_high_db")
     )
+    # The first is the core's `has_room`.
+    tests = (f">= max({THIN_MARGIN_DB}, coalesce({high} - {loss}, 0))", ">= 0", "IS NOT NULL")
+    cases = " ".join(
+        f"WHEN {margin} {test} THEN '{title}'" for test, title in zip(tests, MARGIN_COLOURS, strict=True)
+    )
+    path = _by_path(columns)
     signed = f"if({margin} >= 0, '+', '−') || format_number(abs({margin}), 1)"
     return _Look(
         f'CASE {cases} ELSE "{path.classes}" END',
-        {title: colour for title, (_, colour) in MARGIN_CLASSES.items()} | path.colours,
+        MARGIN_COLOURS | path.colours,
         f"if({margin} IS NULL, {path.label}, {signed} || ' dB margin')",
     )
 

@@ -45,6 +45,15 @@ def qualified(dem, towers, customers=(HOME,), params=PARAMS, within_m=10_000):
     return [dict(zip(found.table, row, strict=True)) for row in values], found.warnings
 
 
+@pytest.mark.parametrize(("margin_db", "verdict"), [(19, "marginal"), (22, "served")])
+def test_to_be_served_a_margin_must_last_to_the_likely_high_end(margin_db, verdict):
+    # The README's link: 41.4 dB of diffraction, so the high end is 20.3 dB more; 150.0 dB in all.
+    params = LinkParameters(1.2e9, 30, tx_power_dbm=30, sensitivity_dbm=-120 - margin_db)
+    ends = [{"lat": 36.386, "lon": -84.345}], [{"lat": 36.434, "lon": -84.347}]
+    (row,), _ = qualified(diffgeo.open_dem(SAMPLE_DEM), *ends, params)
+    assert row["verdict"] == verdict
+
+
 def test_the_sample_is_as_its_links_one_by_one():
     dem, towers, customers = diffgeo.open_dem(SAMPLE_DEM), rows(SAMPLE_TOWERS), rows(SAMPLE_CUSTOMERS)
     found, warnings = qualified(dem, towers, customers, LinkParameters(None), 12_000)

@@ -5,6 +5,7 @@ import pytest
 
 import diffgeo
 from benchmarks.measurements import measurements
+from diffgeo.present import closing, headline
 
 from ..support import reference
 
@@ -34,6 +35,22 @@ def test_the_range_bounds_the_loss(height_m, path_type, frequency_hz):
 def test_no_range_without_evidence(given):
     row = over_a_ridge(**{"height_m": 100} | given).to_dict()
     assert (row["likely_low_db"], row["likely_high_db"]) == (None, None)
+
+
+@pytest.mark.parametrize(
+    ("margin_db", "said"),
+    [
+        (13.2, "closes with 13.2 dB to spare, and also at the high end of the likely range"),
+        (13.0, "closes with 13.0 dB to spare, but not at the high end of the likely range"),
+        (-6.1, "does not close, by 6.1 dB, but would at the low end of the likely range"),
+        (-6.4, "does not close, by 6.4 dB"),
+    ],
+)
+def test_the_verdict_uses_both_ends(margin_db, said):
+    # The grazing edge's range reaches 6.24 dB down and 13.11 dB up. Free space costs 104.49 dB.
+    result = over_a_ridge(50, tx_power_dbm=104.49 + 12.42 - 100 + margin_db, sensitivity_dbm=-100)
+    assert closing(result) == f"The link {said}."
+    assert headline(result).endswith("12.4 dB (delta-bullington), likely 6 to 26 dB.")
 
 
 def test_it_holds_about_eight_of_ten_measured_losses():

@@ -40,8 +40,9 @@ def titled_figure(
     total_in = height_in + top_in + bottom_in
     figure = Figure(figsize=(width_in, total_in), dpi=150, facecolor="white", layout="constrained")
     figure.get_layout_engine().set(rect=(0.005, bottom_in / total_in, 0.99, height_in / total_in))  # type: ignore[union-attr,call-arg]
-    heading = textwrap.shorten(title, int(10.5 * width_in), placeholder="…")
-    figure.text(0.012, 1 - 0.12 / total_in, literal(heading), va="top", size=12, weight="bold")
+    heading = textwrap.shorten(title, int(14 * width_in), placeholder="…")
+    heading_pt = 12 * min(1, 10.5 * width_in / max(len(heading), 1))
+    figure.text(0.012, 1 - 0.12 / total_in, literal(heading), va="top", size=heading_pt, weight="bold")
     figure.text(0.012, 1 - 0.4 / total_in, literal(subtitle), va="top", size=9, color=GREY)
     figure.text(0.012, 0.07 / total_in, literal("\n".join(lines)), va="bottom", size=8, color=GREY)
     return figure

@@ -15,10 +15,10 @@ from ...progress import Progress, quiet
 from ...propagation.methods import RADIUS_FIELDS, SLOW_METHODS
 from ...units import format_frequency, format_length
 from .. import link_summary
-from ..colours import BLUE
+from ..colours import BLUE, SKY
 from ..field_layer import field_of, over_field
 from ..scene import Scene, profile_scene
-from ..text_table import DOES_NOT_APPLY, RANGE
+from ..text_table import DOES_NOT_APPLY, RANGE, span
 from .canvas import GREY, METHOD_STYLES, dress, titled_figure
 from .field_figure import draw_field
 
@@ -83,6 +83,9 @@ def _draw_bars(axes: Axes, result: LinkResult) -> None:
     doubted = {method for caution in result.cautions for method in caution.methods} & losses_db.keys()
     ranges_db = {method: result.range_of(loss_field(method)) or () for method in losses_db}
     reach_db = {method: max(0, loss_db or 0, *ranges_db[method]) for method, loss_db in losses_db.items()}
+    likely_db = result.likely_db or ()
+    if likely_db:
+        reach_db[result.method] = max(reach_db[result.method], likely_db[1])
     longest_db = max(1.0, *reach_db.values())
     for row, method in enumerate(methods):
         if reason := result.ruled_out(method):
@@ -92,19 +95,23 @@ def _draw_bars(axes: Axes, result: LinkResult) -> None:
         hatch = "////" if method in doubted else None
         colour = BLUE if method == result.method else "#b0b7bd"
         axes.barh(row, loss_db or 0, color=colour, hatch=hatch, edgecolor="white", linewidth=0, height=0.7)
+        if likely_db and method == result.method:
+            axes.barh(row, np.ptp(likely_db), left=likely_db[0], height=0.3, color=SKY, zorder=1.5)
         if ends_db := ranges_db[method]:
             axes.plot(ends_db, [row, row], "|-", color="black", linewidth=1, markersize=5)
         radius_m = radii_m.get(method)
         text = "no answer" if loss_db is None else f"{loss_db:.1f}"
+        if likely_db and method == result.method:
+            text += f", likely {span(result.likely_db, 0)}"
         text += "" if radius_m is None else f"   R = {format_length(radius_m)}"
         axes.text(reach_db[method] + 0.02 * longest_db, row, text, va="center", size=8)
     axes.set_yticks(range(len(methods)), methods)
     axes.set_ylim(len(methods) - 0.4, -0.6)
-    axes.set_xlim(1.1 * min(0, *(each or 0 for each in losses_db.values())), 1.6 * longest_db)
+    axes.set_xlim(1.1 * min(0, *likely_db, *(each or 0 for each in losses_db.values())), 1.6 * longest_db)
     label = "Diffraction loss (dB)"
     if any(ranges_db.values()):
         label += f", with {RANGE} ranges"
-    dress(axes, label, "", "Methods" + (" (hatched: outside its range)" if doubted else ""))
+    dress(axes, label, "", "Methods" + (" (hatched: in doubt here)" if doubted else ""))
     axes.grid(False, axis="y")
 
 
@@ -182,7 +189,10 @@ def draw_methods(
 
 
 def draw_losses(axes: Axes, x: Sequence[float], results: Sequence[LinkResult]) -> None:
-    """Every method's loss, with a legend."""
+    """Every method's loss and the chosen one's likely range, with a legend."""
+    if any(each.likely_db for each in results):
+        low_db, high_db = np.array([each.likely_db or (np.nan, np.nan) for each in results]).T
+        axes.fill_between(x, low_db, high_db, color=GREY, alpha=0.13, linewidth=0, label="Likely range")
     draw_methods(axes, x, results, {method: loss_field(method) for method in results[0].losses_db})
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=8, frameon=False)
 

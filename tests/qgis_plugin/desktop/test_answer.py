@@ -31,7 +31,7 @@ def click_text(user, words):
 
 
 def test_the_answer_comes_first_then_the_warnings_and_the_methods_are_folded(user):
-    user.enter(tx_power_dbm=27, sensitivity_dbm=-80)
+    user.enter(frequency_hz="11 GHz", tx_power_dbm=27, sensitivity_dbm=-80)
     user.draw()
     wanted = expected(user.links, user.link)
     assert user.reads.strip().startswith(f"The link does not close, by {wanted.total_loss_db - 107:.1f} dB.")
@@ -102,6 +102,20 @@ def test_a_geopackage_goes_by_margin_in_another_project_too(user, tmp_path):
     again = QgsVectorLayer(source)
     assert next(again.getFeatures())["margin_db"] < 0
     assert look_of(again, next(again.getFeatures()))[0] == VERMILION
+
+
+def test_a_margin_that_does_not_last_to_the_likely_high_end_is_thin(user):
+    user.draw()
+    link = user.link
+    assert f"likely {link['likely_low_db']:.0f} to {link['likely_high_db']:.0f} dB" in user.reads
+    total_db, needed_db = link["total_loss_db"], link["likely_high_db"] - link["loss_db"]
+    assert needed_db > 12
+    for margin_db, colour, words in ((needed_db - 1, ORANGE, "but not"), (needed_db + 1, BLUE, "and also")):
+        user.enter(tx_power_dbm=f"{total_db - 120 + margin_db:.4f}", sensitivity_dbm=-120)
+        user.press("apply")
+        assert f"{words} at the high end of the likely range" in user.reads
+        assert look_of(user.links, user.link)[0] == colour
+        assert user.dock.controller.marks.band.strokeColor().name() == colour
 
 
 def test_colours_that_the_user_chose_stay_when_a_budget_comes(user):
