@@ -4,12 +4,15 @@ import re
 import shlex
 import shutil
 
+import pandas as pd
 import pytest
 
+from benchmarks import study
+from benchmarks.measurements import measurements, predictions
 from tools import fields_page
 
 from .cli.running import run, run_json
-from .support import ROOT
+from .support import ROOT, reference
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -67,6 +70,18 @@ def test_the_budget_on_paper(in_a_clone):
         ("Margin", "margin_db"),
     ):
         assert result[name] == pytest.approx(on_paper[step], abs=0.01)
+
+
+def test_the_tables_of_errors_are_the_study_s():
+    """But for the solver's rows, which take minutes."""
+    reference("measurements")
+    page = (ROOT / "docs/choosing-a-method.md").read_text("utf-8").splitlines()
+    tables = [text for _, text in study.sections(pd.DataFrame(map(predictions, measurements())))]
+    of_study = page[page.index("## The likely range") : page.index("## The solver")]
+    shown = {line for line in of_study if line.startswith("| ")}
+    assert len(shown) > 40
+    stale = shown - set("".join(tables).splitlines())
+    assert [line for line in stale if "full-wave" not in line] == [], "run python -m benchmarks.study"
 
 
 def test_the_page_of_fields_is_current():
