@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ..fields import loss_field
 from ..links.details import Point
 from ..links.single import LinkResult
-from ..propagation.likely import margin_at_db
+from ..propagation.likely import MEASURED_HZ, RANGED_METHOD, margin_at_db
 from ..propagation.methods import RADIUS_FIELDS
 from ..units import format_frequency, format_length
 from .text_table import DOES_NOT_APPLY, NONE, RANGE, TextTable, number, span
@@ -56,6 +56,9 @@ def explanation(result: LinkResult) -> list[str]:
     if result.received_dbm is not None:
         outcome = "" if result.margin_db is None else f": the link {_closes(result, result.margin_db)}"
         lines.append(f"The receiver gets {result.received_dbm:.1f} dBm{outcome}.")
+    if result.loss_db is not None and result.path_type != "clear" and not result.likely_db:
+        low, high = map(format_frequency, MEASURED_HZ)
+        lines.append(f"There is a likely range only for {RANGED_METHOD}, from {low} to {high}.")
     if result.clear_probability is not None and result.line_of_sight_probability is not None:
         loss = result.range_of("loss_db")
         ranged = f"the loss is {span(loss)} dB in nine trials of ten; " if loss else ""

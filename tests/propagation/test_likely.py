@@ -5,7 +5,7 @@ import pytest
 
 import diffgeo
 from benchmarks.measurements import measurements
-from diffgeo.present import closing, headline
+from diffgeo.present import closing, explanation, headline
 
 from ..support import reference
 
@@ -33,8 +33,9 @@ def test_the_range_bounds_the_loss(height_m, path_type, frequency_hz):
     "given", [{"height_m": 0}, {"frequency_hz": 143e6}, {"frequency_hz": 9.2e9}, {"method": "deygout"}]
 )
 def test_no_range_without_evidence(given):
-    row = over_a_ridge(**{"height_m": 100} | given).to_dict()
-    assert (row["likely_low_db"], row["likely_high_db"]) == (None, None)
+    result = over_a_ridge(**{"height_m": 100} | given)
+    assert (result.to_dict()["likely_low_db"], result.to_dict()["likely_high_db"]) == (None, None)
+    assert ("likely range only for" in explanation(result)[-1]) == (result.path_type != "clear")
 
 
 @pytest.mark.parametrize(

@@ -33,7 +33,7 @@ def click_text(user, words):
 def test_the_answer_comes_first_then_the_warnings_and_the_methods_are_folded(user):
     user.enter(frequency_hz="11 GHz", tx_power_dbm=27, sensitivity_dbm=-80)
     user.draw()
-    wanted = expected(user.links, user.link)
+    wanted = expected(user.links, user.link, 11_000)
     assert user.reads.strip().startswith(f"The link does not close, by {wanted.total_loss_db - 107:.1f} dB.")
     places = [user.reads.index(words) for words in ("is obstructed", "Warning:", "All 10 methods", "Read")]
     assert places == sorted(places)
