@@ -122,7 +122,8 @@ SPELLINGS = {
         # These show that a column is no input, whatever else its header says.
         "other": "id fid gid uid oid objectid index idx no nr num number code cost price year date zip "
         "postcode phone bandwidth bw width beamwidth spacing rssi rsl rsrp rsrq snr sinr noise received "
-        "distance dist length diameter capacity throughput mbps input used supply consumption voltage",
+        "distance dist length diameter capacity throughput mbps input used supply consumption voltage "
+        "hops speed satellites sats hdop accuracy timestamp",
     },
 }
 # Any longer word may be glued to another, as in `txheight`.

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import BoolArray
 from ..links.evaluate import Columns
+from ..propagation.cautions import CAUTIONS
 from .error_statistics import SAME_PLACE_M, Neighbours, Score
 
 # Under this, the interval of a bias is about as wide as the scatter itself.
@@ -29,6 +30,7 @@ def warnings_of(columns: Columns, used: BoolArray, score: Score, neighbours: Nei
         *_of_the_count(score, neighbours),
         *_of_rows_left_out(columns, used, score),
         *_of_the_values(compared, np.flatnonzero(used).tolist()),
+        *_of_the_method(compared),
         *_of_the_floor(compared, score),
     ]
 
@@ -71,6 +73,8 @@ def _of_the_values(compared: Columns, rows: list[int]) -> Iterator[str]:
             "cannot explain. Check the frequency, the power and the gains; a measured loss is the total, "
             "with free space in it."
         )
+    if len(rows) < _FEWEST_POINTS:
+        return
     off_db = np.abs(compared["residual_db"] - np.nanmedian(compared["residual_db"]))
     usual_db = float(np.nanmedian(off_db)) / _MAD_PER_SPREAD
     if wild := int((off_db > max(_WILD_SPREADS * usual_db, _WILD_DB)).sum()):
@@ -79,6 +83,13 @@ def _of_the_values(compared: Columns, rows: list[int]) -> Iterator[str]:
             f"{np.nanmax(off_db):.0f} dB in row {rows[int(np.nanargmax(off_db))] + 1}, and still counted: "
             "check for a wrong position, or a value that stands for no signal."
         )
+
+
+def _of_the_method(compared: Columns) -> Iterator[str]:
+    """Where the chosen method does not apply, no extra loss mends it."""
+    for caution in (each for each in CAUTIONS if each.rules_out):
+        if count := sum(caution.text in (texts or "") for texts in compared["warnings"]):
+            yield f"At {count:,} of the points: {caution.text}"
 
 
 def _of_the_floor(compared: Columns, score: Score) -> Iterator[str]:

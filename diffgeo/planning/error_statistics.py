@@ -20,6 +20,8 @@ SAME_PLACE_M = 100.0
 # With fewer, the interval itself would be mostly chance.
 _FEWEST_BLOCKS = 4
 _LEAST_PLACES_FOR_AN_INTERVAL = 3
+# A spread that is not known within this factor gets no interval, which would run to millions of dB.
+_WIDEST_SPREAD_RATIO = 10.0
 # Student's t for 95 %, by degrees of freedom. Between them it is close to a straight line in 1 / df.
 _STUDENT_T = {
     np.inf: 1.960,
@@ -162,7 +164,8 @@ def score_of(residuals_db: FloatArray, neighbours: Neighbours, extra_loss_db: Fl
     if widths and spread_db is not None:
         half_db, log_half, error_db = np.max(widths, axis=0).tolist()
         bias_interval_db = bias_db - half_db, bias_db + half_db
-        spread_interval_db = spread_db * float(np.exp(-log_half)), spread_db * float(np.exp(log_half))
+        if log_half <= np.log(_WIDEST_SPREAD_RATIO):
+            spread_interval_db = spread_db * float(np.exp(-log_half)), spread_db * float(np.exp(log_half))
         if error_db > 0:
             independent_count = int(np.clip(round((spread_db / error_db) ** 2), 1, place_count))
     return Score(

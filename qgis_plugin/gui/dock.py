@@ -8,10 +8,11 @@ from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import Qt, QTimer
 
 from diffgeo import DiffgeoError, Site
-from diffgeo.inputs import is_of_customers, result_columns
+from diffgeo.inputs import result_columns
 from diffgeo.planning import AXES
 
 from ..layers.link_layer import LinkLayer
+from ..layers.site_layer import is_of_points
 from ..layers.site_ties import check_readable, with_sites
 from ..layers.watcher import Watchers
 from ..session import Session
@@ -239,7 +240,7 @@ class Dock(QgsDockWidget):
         self.controller.show_feature(layer.layer, fid)
 
     def _show_selection(self, layer: Any) -> None:
-        if not self.isVisible() or is_of_customers(layer.fields().names()):
+        if not self.isVisible() or is_of_points(layer):
             return
         if layer is self._session.layer("link_layer") or result_columns(layer.fields().names()):
             selected = layer.selectedFeatureIds()

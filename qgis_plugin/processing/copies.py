@@ -88,9 +88,9 @@ class Copy:
             run.warn(f"The column '{old}' has the name of a result, so it is now '{new}'.")
         if short:
             table = UserTable(names, len(self.shapes), self._cells, chosen=self.chosen)
-            is_of_points = QgsWkbTypes.geometryType(self.wkb_type) != LINE_GEOMETRY
+            has_lines = QgsWkbTypes.geometryType(self.wkb_type) == LINE_GEOMETRY
             renamed |= shapefile_inputs(
-                table, "rx" if is_of_points and is_of_receivers(list(results)) else ""
+                table, "rx" if is_of_receivers(list(results)) and not has_lines else ""
             )
         return renamed
 
@@ -117,10 +117,8 @@ def copy_of(
     source: Any, features: Features, degrees: FloatArray, chosen: Mapping[str, str] | None = None
 ) -> Copy:
     """An input's features. A table gets its shapes from `degrees`: a latitude and longitude, or two."""
-    columns, chosen = (
-        own_columns(source.fields(), features),
-        features.table.chosen if chosen is None else chosen,
-    )
+    columns = own_columns(source.fields(), features)
+    chosen = features.table.chosen if chosen is None else chosen
     if features.places:
         shapes = [each.geometry() for each in features.features]
         return Copy(columns, chosen, source.wkbType(), source.sourceCrs(), shapes)

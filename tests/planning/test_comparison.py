@@ -106,6 +106,11 @@ def test_what_may_be_something_else_is_read_only_when_named(dem, drive, header):
     assert found.extra_loss_db == pytest.approx(NOISE_DB.mean())
 
 
+def test_a_loggers_other_columns_raise_no_doubt(dem, drive):
+    logged = drive.assign(Timestamp=1.7e9, SNR=5, Hops=0, HDOP=1.2, **{"Speed (km/h)": 50})
+    assert diffgeo.compare(logged, dem, RADIO.with_values(eirp_dbm=SENT_DBM), tx=TX).warnings == []
+
+
 def test_a_level_at_each_end_needs_a_choice(dem, links):
     levels = links.drop(columns="measured_loss_db").assign(**{"RSSI A": -80, "RSSI B": -85})
     with pytest.raises(FileError, match="Both 'RSSI A' and 'RSSI B' could be measured_dbm"):
@@ -136,6 +141,7 @@ def test_rows_without_a_reading_or_a_path_are_left_out_and_counted(dem, drive):
             BUDGET,
             "far from the rest.* row 1",
         ),
+        (lambda t: t, BUDGET.with_values(method="rounded-exact"), "of the points: .*separate hills"),
         (lambda t: t.assign(measured_loss_db=130), BUDGET, "the loss was used"),
         (lambda t: t.assign(EIRP=30), BUDGET, 'say so with --column eirp_dbm="EIRP"'),
         (lambda t: t, LinkParameters(450e6, 24, eirp_dbm=50), "receiver's mast is 10 m .* set --rx-height"),

@@ -23,6 +23,11 @@ def test_a_few_far_points_get_the_textbook_interval():
     assert (score.independent_count, score.extra_loss_db, score.is_biased) == (5, -5, True)
 
 
+def test_a_spread_that_hangs_on_one_point_has_no_interval():
+    score = scored([1, 1.01, 30], straight_drive(np.arange(3) * 2000.0))
+    assert score.bias_interval_db and score.spread_interval_db is None
+
+
 def test_repeated_readings_add_nothing_even_from_the_other_end_or_with_a_wandering_gps():
     once = straight_drive(np.arange(5) * 2000.0)
     ends = np.repeat(once, 200, axis=0)

@@ -39,7 +39,7 @@ def _draw_losses(axes: Axes, found: Comparison) -> None:
     axes.plot(ends_db, ends_db, color=GREY, linewidth=0.8, label="as predicted")
     axes.plot(ends_db, ends_db - found.bias_db, "--", color="black", linewidth=0.8, label="without the bias")
     axes.set(xlim=ends_db, ylim=ends_db)
-    axes.legend(fontsize=7, frameon=False, loc="best")
+    axes.legend(fontsize=7, loc="best")
     dress(axes, "Predicted total loss (dB)", "Measured loss (dB)", "Each point")
 
 

@@ -6,7 +6,7 @@ from qgis.core import QgsProcessingException, QgsVectorLayer
 
 from ...support import ROOT, SAMPLE_DEM
 from .test_customers import NEW, Log, legend_entries
-from .user import own_layer, project, rows
+from .user import canvas, own_layer, project, rows
 
 MERCATOR_X = 6_378_137 * math.radians(-84.24)
 MERCATOR_Y = 6_378_137 * math.asinh(math.tan(math.radians(36.3358)))
@@ -19,7 +19,7 @@ DRIVE = {
 }
 
 
-def test_a_drive_test_gives_its_loss_back_and_a_styled_layer(tmp_path):
+def test_a_drive_test_gives_its_loss_back_and_a_styled_layer(user, tmp_path):
     log = Log()
     found = processing.runAndLoadResults(
         "diffgeo:compare", DRIVE | {"PLOT": str(tmp_path / "a.png")}, feedback=log
@@ -32,6 +32,29 @@ def test_a_drive_test_gives_its_loss_back_and_a_styled_layer(tmp_path):
     layer = project.mapLayer(found["OUTPUT"])
     for row, entry in zip(rows(layer), legend_entries(layer), strict=True):
         assert ("weaker" in entry) == (row["residual_db"] < -3)
+    # A point is no link: the dock does not open it, and an edit leaves its results.
+    before = rows(layer)[0]["residual_db"]
+    layer.selectByIds([1])
+    layer.startEditing()
+    user.edit(layer, 1, lat="36.345")
+    assert rows(layer)[0]["residual_db"] == before
+    assert not user.messages
+    layer.rollBack()
+    layer.removeSelection()
+    canvas.zoomToFullExtent()
+    user.look("residuals")
+
+
+def test_an_edited_link_keeps_no_stale_residual(user):
+    links = own_layer(
+        ["Path loss:double", "tx_height_m:double"], [([(36.297, -84.228), (36.23, -84.155)], 150, 24)]
+    )
+    found = processing.runAndLoadResults("diffgeo:compare", DRIVE | {"INPUT": links, "TX": None})
+    layer = project.mapLayer(found["OUTPUT"])
+    layer.startEditing()
+    user.edit(layer, 1, tx_height_m=60)
+    (row,) = rows(layer)
+    assert (row["used_tx_height_m"], row["residual_db"]) == (60, None)
 
 
 def test_the_suggestion_removes_the_bias_through_a_shapefile_and_a_projected_transmitter(tmp_path):
