@@ -26,6 +26,9 @@ def style_residuals(layer: QgsVectorLayer) -> None:
         symbol.setColor(QColor(colour))
         if layer.geometryType() == LINE_GEOMETRY:
             symbol.setWidth(0.8)
+        else:
+            # Along a road, black outlines would cover the colours.
+            symbol.symbolLayer(0).setStrokeColor(QColor(colour))
         ranges.append(QgsRendererRange(low_db, high_db, symbol, label))
     column = result_columns(layer.fields().names())["residual_db"]
     layer.setRenderer(QgsGraduatedSymbolRenderer(column, ranges))
