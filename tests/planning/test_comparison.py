@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 import pytest
 from pyproj import Transformer
 
@@ -12,6 +11,9 @@ from diffgeo import DiffgeoWarning, FileError, InputError, LinkParameters, PathE
 from diffgeo.present import comparison_advice
 
 from ..support import north_up, reference, site, write_raster
+
+# QGIS's own Python runs this folder too.
+pd = pytest.importorskip("pandas")
 
 TX = site(36.3358, -84.24)
 RADIO = LinkParameters(450e6, 24, 2)
