@@ -1,4 +1,4 @@
-"""When a method is outside its range, in words."""
+"""What is unusual about a link, and when a method is in doubt, in words."""
 
 from collections.abc import Callable, Collection
 from typing import NamedTuple
