@@ -36,7 +36,11 @@ def settings_of(params: LinkParameters, with_budget: bool | None = None) -> dict
     has_power = params.tx_power_dbm is not None if with_budget is None else with_budget
     groups = {"link": True, "budget": has_power, "ranges": params.dem_error_m > 0}
     names = (name for name, row in INPUTS.items() if groups[row.group] and not row.instead_of)
-    return {name: setting_of(params, name) for name in names}
+    settings = {name: setting_of(params, name) for name in names}
+    for name in ("tx_gain_dbi", "tx_feeder_loss_db") if params.is_given("eirp_dbm") else ():
+        if params.is_given(name):
+            settings[name] += ", which the EIRP holds already and so is not added"
+    return settings
 
 
 def given_inputs(params: LinkParameters) -> dict[str, str]:

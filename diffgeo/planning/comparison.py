@@ -106,6 +106,12 @@ def compare_table(
     links = measured.links
     links.settings.pop("dem_error_m", None)
     links.found.inputs.pop("dem_error_m", None)
+    if tx and len(set(links.radio["tx_height_m"]) - {params.tx_height_m}):
+        links.found.doubt(
+            range(len(links)),
+            "A column gives the mast at --tx. If it is that of the points that were heard, say so with "
+            '--column rx_height_m="HEADER".',
+        )
     _check_some(measured)
     request = Request.for_links(params, links.radio, own_methods=links.methods)
     results = analyze_batch(

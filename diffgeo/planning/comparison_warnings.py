@@ -19,6 +19,9 @@ _HEAVY_SHARE = 1 / 3
 # A reading this many spreads off is no fading.
 _WILD_SPREADS = 6.0
 _WILD_DB = 30.0
+# Biases this far apart are not one bias.
+_SPLIT_DB = 6.0
+_PILED_SHARE = 0.1
 # The median absolute deviation of a normal distribution, in standard deviations.
 _MAD_PER_SPREAD = 0.6745
 
@@ -31,6 +34,7 @@ def warnings_of(columns: Columns, used: BoolArray, score: Score, neighbours: Nei
         *_of_rows_left_out(columns, used, score),
         *_of_the_values(compared, np.flatnonzero(used).tolist()),
         *_of_the_method(compared),
+        *_of_the_path_types(compared),
         *_of_the_floor(compared, score),
     ]
 
@@ -75,6 +79,14 @@ def _of_the_values(compared: Columns, rows: list[int]) -> Iterator[str]:
         )
     if len(rows) < _FEWEST_POINTS:
         return
+    loss_db = compared["compared_loss_db"]
+    if (piled := int(np.isclose(loss_db, loss_db.max()).sum())) >= max(
+        _FEWEST_POINTS, _PILED_SHARE * len(rows)
+    ):
+        yield (
+            f"{piled:,} of the points have the very same, weakest reading, which looks like a logger's floor "
+            "and hides loss: compare only where the signal is predicted to be strong."
+        )
     off_db = np.abs(compared["residual_db"] - np.nanmedian(compared["residual_db"]))
     usual_db = float(np.nanmedian(off_db)) / _MAD_PER_SPREAD
     if wild := int((off_db > max(_WILD_SPREADS * usual_db, _WILD_DB)).sum()):
@@ -82,6 +94,22 @@ def _of_the_values(compared: Columns, rows: list[int]) -> Iterator[str]:
             f"{wild:,} of the points {'is' if wild == 1 else 'are'} far from the rest, by up to "
             f"{np.nanmax(off_db):.0f} dB in row {rows[int(np.nanargmax(off_db))] + 1}, and still counted: "
             "check for a wrong position, or a value that stands for no signal."
+        )
+
+
+def _of_the_path_types(compared: Columns) -> Iterator[str]:
+    is_known = ~np.isnan(compared["residual_db"])
+    clear_db, blocked_db = (
+        compared["residual_db"][is_known & (compared["path_type"] == kind)]
+        for kind in ("clear", "obstructed")
+    )
+    if (
+        min(len(clear_db), len(blocked_db)) >= _FEWEST_POINTS
+        and abs(clear_db.mean() - blocked_db.mean()) > _SPLIT_DB
+    ):
+        yield (
+            f"The bias is {clear_db.mean():+.1f} dB on clear paths and {blocked_db.mean():+.1f} dB on "
+            "obstructed ones, so one extra loss does not fit both: compare each kind apart."
         )
 
 

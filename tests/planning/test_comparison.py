@@ -201,3 +201,24 @@ def test_it_finds_the_danish_drive_that_is_known_to_be_17_db_off(tmp_path):
     )
     assert sound.bias_db - doubtful.bias_db == pytest.approx(17, abs=1)
     assert (sound.is_biased, doubtful.is_biased) == (False, True)
+
+
+def test_a_loggers_floor_is_said_to_be_one(dem, links):
+    cut_db = links["measured_loss_db"].clip(upper=links["measured_loss_db"].median())
+    assert any(
+        "logger's floor" in each
+        for each in diffgeo.compare(links.assign(measured_loss_db=cut_db), dem, RADIO).warnings
+    )
+
+
+def test_a_bias_that_differs_by_path_type_is_not_one_bias(dem, links, predicted):
+    worse_db = links["measured_loss_db"] + 15 * (predicted["path_type"] == "obstructed")
+    assert any(
+        "does not fit both" in each
+        for each in diffgeo.compare(links.assign(measured_loss_db=worse_db), dem, RADIO).warnings
+    )
+
+
+def test_a_column_of_masts_beside_one_transmitter_is_doubted(dem, drive):
+    found = diffgeo.compare(drive.assign(tx_height_m=2), dem, BUDGET, tx=TX)
+    assert any("A column gives the mast at --tx" in each for each in found.warnings)
