@@ -168,5 +168,5 @@ def coverage(
         *(f"{band} of {each.threshold:g} or better: {each.area_km2:,.1f} km²" for each in areas),
     )
     show_inputs(cover.inputs)
-    show_warnings(cover.warnings)
+    show_warnings(cover.warnings_with(band))
     pictures.draw(cover)

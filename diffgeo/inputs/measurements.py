@@ -1,5 +1,6 @@
 """A user's measurements: the links that they were made on, and the loss that each stands for."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -76,19 +77,22 @@ def _check_kind(table: UserTable, tx: Site | None) -> None:
         )
 
 
+def _unread_powers(reader: Reader) -> Iterator[tuple[Column, str]]:
+    """On a receiver's row a power may be either end's, so the user has to say."""
+    for column in reader.layout.unread:
+        is_a_power = column.header.is_understood and column.header.quantity == "power"
+        if is_a_power and "tx_power_dbm" not in reader.layout.declined:
+            way_out = pointer("eirp_dbm" if column.header.radiated else "tx_power_dbm", column)
+            text = f"Nothing read the column '{column.name}'. If it is the power that was sent, say so with"
+            yield column, f"{text} {way_out}."
+
+
 def _links_from(tx: Site, reader: Reader, params: LinkParameters) -> Links:
     reader.found.inputs["transmitter"] = f"{tx.lat:.6f}, {tx.lon:.6f} from --tx"
     positions = read_positions(reader, "rx")
     radio, settings = read_parameters(reader, params)
-    for column in reader.layout.unread:
-        is_a_power = column.header.is_understood and column.header.quantity == "power"
-        if is_a_power and "tx_power_dbm" not in reader.layout.declined:
-            name = "eirp_dbm" if column.header.radiated else "tx_power_dbm"
-            reader.found.doubt(
-                reader.filled(column),
-                f"Nothing read the column '{column.name}'. If it is the power that was sent, say so with "
-                f"{pointer(name, column)}.",
-            )
+    for column, text in _unread_powers(reader):
+        reader.found.doubt(reader.filled(column), text)
     ends = np.column_stack([np.tile([tx.lat, tx.lon], (len(positions), 1)), positions])
     return Links(ends, radio, settings, reader.found)
 
@@ -140,7 +144,7 @@ def _loss_from_levels(reader: Reader, column: Column, radio: Radio, loss_db: Flo
         "--eirp, with the gains, or add a column tx_power_dbm."
     )
     if lacks_power.any() and np.isnan(np.fmax(loss_db, of_level_db)).all():
-        raise InputError(reason)
+        raise InputError(" ".join([reason, *(text for _, text in _unread_powers(reader))]))
     reader.found.fail(np.flatnonzero(lacks_power), reason)
     reader.found.doubt(
         np.flatnonzero(np.abs(of_level_db - loss_db) > _ROUNDING_DB),

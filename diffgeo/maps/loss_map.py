@@ -25,6 +25,10 @@ FORMAT_VERSION = 1
 MAP_SUFFIXES = (".tif", ".tiff")
 # Of these bands, more is better; of the others, less.
 _AT_LEAST = ("received_dbm", "line_of_sight", "server_count")
+_LACKS_EXTRA_LOSS = (
+    "The style, pictures and thresholds are of loss_db, which is the terrain's alone. For the extra loss "
+    "too, choose the band total_loss_db, or set --tx-power."
+)
 
 
 def warnings_of(counts: Counter[str], cells: int) -> list[str]:
@@ -75,6 +79,10 @@ class LossMap:
         if name not in self.bands:
             raise InputError(f"The map has no band '{name}': choose one of {', '.join(self.bands)}.")
         return name
+
+    def warnings_with(self, band: str | None = None) -> list[str]:
+        """The warnings, for a user who is shown this band."""
+        return self.warnings
 
     def values_at(self, lon: FloatArray, lat: FloatArray, band: str | None = None) -> FloatArray:
         """The band in the cell that holds each place; NaN off the map."""
@@ -167,6 +175,11 @@ class Coverage(LossMap):
     @property
     def server_count(self) -> FloatArray | None:
         return self.bands.get("server_count")
+
+    def warnings_with(self, band: str | None = None) -> list[str]:
+        if self.band_name(band) == "loss_db" and any(each.params.extra_loss_db for each in self.transmitters):
+            return [*self.warnings, _LACKS_EXTRA_LOSS]
+        return self.warnings
 
     @property
     def server_names(self) -> list[str]:

@@ -154,7 +154,8 @@ def _warnings(found: Mapping[str, Found], profile: Profile, params: LinkParamete
         )
     if params.dem_error_m:
         texts.append(
-            "These heights take the DEM as exact: check the link with them for its chance of clearing."
+            "The least masts allow for no DEM error: work out the link with the one that you choose, to get "
+            "its chance of clearing."
         )
     return list(dict.fromkeys(texts))
 

@@ -56,6 +56,8 @@ def explanation(result: LinkResult) -> list[str]:
     if result.received_dbm is not None:
         outcome = "" if result.margin_db is None else f": the link {_closes(result, result.margin_db)}"
         lines.append(f"The receiver gets {result.received_dbm:.1f} dBm{outcome}.")
+    if result.likely_db and result.margin_db is not None and result.used_extra_loss_db > 0:
+        lines.append("The likely range allows for the usual bias, which the extra loss may count again.")
     if result.loss_db is not None and result.path_type != "clear" and not result.likely_db:
         low, high = map(format_frequency, MEASURED_HZ)
         lines.append(f"There is a likely range only for {RANGED_METHOD}, from {low} to {high}.")

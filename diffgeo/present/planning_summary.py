@@ -145,7 +145,10 @@ def relay_headline(found: RelayMap) -> str:
     if not found.relays:
         return "No relay site was found."
     best = found.relays[0]
-    cost = "nothing on either hop" if best.loss_db < 0.05 else f"{best.loss_db:.1f} dB on the worse hop"
+    first_db, second_db = (number(each.loss_db) for each in best.hops)
+    cost = f"{first_db} dB on the first hop and {second_db} dB on the second"
+    if best.loss_db < 0.05:
+        cost = "nothing on either hop"
     text = f"The best relay site is at {best.site}: the terrain costs {cost}"
     if best.margin_db is None:
         return f"{text}."

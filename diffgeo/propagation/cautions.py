@@ -117,11 +117,11 @@ def _far_below(method: str) -> Caution:
 
 def _too_thin(method: str) -> Caution:
     def holds(analysis: Analysis) -> BoolArray:
-        is_broad = analysis.obstacle.blocked & (analysis.obstacle.occultation_m > 0)
-        # Enough edges make up for their thinness.
-        return is_broad & (_over_default_db(analysis, method) < 0)
+        # Whatever the occultation: on a DEM that is 0 for a third of the hills. Enough edges make up for
+        # their thinness.
+        return analysis.obstacle.blocked & (_over_default_db(analysis, method) < 0)
 
-    return _against_measurements(method, "low", f"The obstacle has a width that {method} leaves out", holds)
+    return _against_measurements(method, "low", f"A hill has a width that {method} leaves out", holds)
 
 
 CAUTIONS = (

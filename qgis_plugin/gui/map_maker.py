@@ -34,7 +34,9 @@ class MapMaker:
 
         def show(cover: Coverage, file: Path) -> None:
             self._add_map("coverage", file, f"{TITLES[cover.band_name()]} from {site}")
-            session.say(" ".join(["The map is saved with the project.", *cover.warnings]), replaces=True)
+            session.say(
+                " ".join(["The map is saved with the project.", *cover.warnings_with()]), replaces=True
+            )
 
         self._start(
             "coverage",

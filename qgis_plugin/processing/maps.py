@@ -36,7 +36,7 @@ def map_file(run: Run, name: str) -> str:
 def write_map(run: Run, loss_map: LossMap, target: str, band: str | None = None) -> str:
     """The map and its style; its warnings go to the log."""
     loss_map.write(target, band)
-    for text in loss_map.warnings:
+    for text in loss_map.warnings_with(band):
         run.warn(text)
     # Processing, unlike the rest of QGIS, passes over the style beside a file.
     run.style(target, lambda layer: layer.loadDefaultStyle())

@@ -94,3 +94,12 @@ def test_the_columns_that_count_are_named(tmp_path):
     assert "colour" not in said
     with rasterio.open(tmp_path / "map.tif") as written:
         assert (float(written.tags()["tx_height_m"]), written.tags()["polarization"]) == (30.48, "vertical")
+
+
+@pytest.mark.parametrize(
+    ("options", "is_left_out"),
+    [((), True), (("--band", "total_loss_db"), False), (("--tx-power", 30), False)],
+)
+def test_a_band_that_lacks_the_extra_loss_says_so(tmp_path, options, is_left_out):
+    said = run(*ONE, "-o", tmp_path / "a.tif", "--extra-loss", 7, *options).stdout
+    assert ("For the extra loss too" in " ".join(said.split())) == is_left_out

@@ -108,6 +108,11 @@ def test_what_may_be_something_else_is_read_only_when_named(dem, drive, header):
     assert found.extra_loss_db == pytest.approx(NOISE_DB.mean())
 
 
+def test_a_power_that_was_not_read_is_named_when_none_is_given(dem, drive):
+    with pytest.raises(InputError, match=r"set --tx-power.*--column tx_power_dbm=.?power_dbm"):
+        diffgeo.compare(drive.assign(power_dbm=30), dem, RADIO, tx=TX)
+
+
 def test_a_loggers_other_columns_raise_no_doubt(dem, drive):
     logged = drive.assign(Timestamp=1.7e9, SNR=5, Hops=0, HDOP=1.2, **{"Speed (km/h)": 50})
     assert diffgeo.compare(logged, dem, RADIO.with_values(eirp_dbm=SENT_DBM), tx=TX).warnings == []

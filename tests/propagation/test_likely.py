@@ -54,6 +54,12 @@ def test_the_verdict_uses_both_ends(margin_db, said):
     assert headline(result).endswith("12.4 dB (delta-bullington), likely 6 to 26 dB.")
 
 
+@pytest.mark.parametrize(("height_m", "extra_db", "is_told"), [(50, 7, True), (50, 0, False), (0, 7, False)])
+def test_a_bias_that_may_count_twice_is_told(height_m, extra_db, is_told):
+    result = over_a_ridge(height_m, tx_power_dbm=30, sensitivity_dbm=-100, extra_loss_db=extra_db)
+    assert ("may count again" in " ".join(explanation(result))) == is_told
+
+
 def test_it_holds_about_eight_of_ten_measured_losses():
     reference("measurements")
     held = []

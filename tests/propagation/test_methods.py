@@ -119,6 +119,7 @@ def test_a_bend_past_all_that_were_measured_is_warned_of(bend_deg, warned):
     ("method", "top_width_m", "said"),
     [
         ("knife-edge", 200, "too low"),
+        ("knife-edge", 1, "too low"),
         ("epstein-peterson", 200, "too low"),
         ("cylinders", 1, "too low"),
         ("rounded-exact", 4000, "too high"),
