@@ -1,7 +1,7 @@
 """Rasters, tables, layers and archives, and writing whole or not at all. It knows no radio."""
 
 from .atomic import CONTAINER_SUFFIXES, check_output, check_room, whole_file
-from .job import Job, note_input, note_output
+from .job import Job, is_same_file, note_input, note_output
 from .markup import escape
 from .raster.names import file_behind
 from .shapefile import SHAPEFILE_TEXT_BYTES, cut_for_shapefile
@@ -16,6 +16,7 @@ __all__ = [
     "cut_for_shapefile",
     "escape",
     "file_behind",
+    "is_same_file",
     "note_input",
     "note_output",
     "unique_name",

@@ -47,7 +47,8 @@ from ..resources import icon
 from ..tasks import keep_thread_state
 from ..terrain import HEIGHT_UNITS, Terrain, TerrainOptions
 from .dock_values import dock_values
-from .outputs import check_outputs, note_source, write_whole
+from .loaded import Replaced
+from .outputs import check_outputs, note_source, output_places, write_whole
 
 # The others stand among the advanced parameters.
 _IN_FRONT = ("frequency_hz", "tx_height_m", "rx_height_m", "method")
@@ -343,6 +344,7 @@ class Algorithm(QgsProcessingAlgorithm):
                 self.chosen_in_layers[name] = LinkLayer(layer).chosen if layer else {}
             if self.parameterDefinition("DEM"):
                 self._prepare_terrain_and_radio(run)
+            self._replaced = Replaced(output_places(run))
         return True
 
     def _prepare_terrain_and_radio(self, run: Run) -> None:
@@ -370,7 +372,8 @@ class Algorithm(QgsProcessingAlgorithm):
         run, has_terrain = Run(self, parameters, context, feedback), self.parameterDefinition("DEM")
         with _translated(), self.job.running(), self._open_terrain(run) if has_terrain else nullcontext():
             check_outputs(run)
-            return self.compute(run)
+            with self._replaced.reopened():
+                return self.compute(run)
 
     def compute(self, run: Run) -> dict[str, Any]:
         raise NotImplementedError

@@ -9,12 +9,13 @@ from qgis.core import (
     QgsDataSourceUri,
     QgsProcessingOutputLayerDefinition,
     QgsProperty,
-    QgsProviderRegistry,
     QgsVectorFileWriter,
 )
 
 from diffgeo import FileError
 from diffgeo.files import check_room, note_input, note_output, whole_file
+
+from .loaded import stored_at
 
 if TYPE_CHECKING:
     from .base import Run
@@ -30,13 +31,8 @@ def note_source(run: "Run", name: str) -> Any:
     wrapped = getattr(given, "source", None)
     parameters = {name: wrapped if isinstance(wrapped, QgsProperty) else given}
     layer = run.algorithm.parameterAsVectorLayer(parameters, name, run.context)
-    if layer is None:
-        return None
-    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
-    if path := parts.get("path"):
-        # A file's only layer may go unnamed. The provider lists it as "number!!::!!name!!::!!…".
-        listed = (each.split("!!::!!")[1] for each in layer.dataProvider().subLayers())
-        note_input(Path(path), parts.get("layerName") or next(listed, None))
+    if layer is not None and (place := stored_at(layer)):
+        note_input(*place)
     return layer
 
 
@@ -58,11 +54,16 @@ def _place(run: "Run", name: str) -> tuple[Path, str | None] | None:
     return Path(text), None
 
 
+def output_places(run: "Run") -> list[tuple[Path, str | None]]:
+    """Each file that the run replaces, with the name of the layer if it is only that."""
+    places = (_place(run, each.name()) for each in run.algorithm.destinationParameterDefinitions())
+    return list(filter(None, places))
+
+
 def check_outputs(run: "Run") -> None:
     """Refuse outputs that would replace an input of the running job, or each other."""
-    places = [_place(run, each.name()) for each in run.algorithm.destinationParameterDefinitions()]
     taken: list[tuple[Path, str | None]] = []
-    for file, layer in filter(None, places):
+    for file, layer in output_places(run):
         note_output(file, layer)
         if any(other == file.resolve() and (not layer or own in (None, layer)) for other, own in taken):
             raise FileError(f"Two outputs go to '{file}': give each a file or a layer of its own.")

@@ -2,6 +2,7 @@ import shutil
 
 import processing
 import pytest
+from osgeo import gdal
 from qgis.core import (
     Qgis,
     QgsProcessingException,
@@ -110,5 +111,53 @@ def test_a_file_is_loaded_with_its_style_and_can_be_written_again(user, tmp_path
     assert len(rows(layer)) == 8
     user.wait()
     processing.run("diffgeo:linkloss", COMMON | given | {"INPUT": own_layer([], [([TX, RX],)])})
-    layer.reload()
     assert len(rows(layer)) == 1
+
+
+def layers_of(file):
+    return [each for each in project.mapLayers().values() if each.source().startswith(str(file))]
+
+
+@pytest.mark.parametrize("suffix", ["gpkg", "shp", "geojson"])
+def test_a_loaded_layer_shows_what_has_replaced_its_file(user, tmp_path, suffix):
+    file = tmp_path / f"a.{suffix}"
+    given = COMMON | {"INPUT": str(SAMPLE_LINKS), "OUTPUT": str(file)}
+    processing.runAndLoadResults("diffgeo:linkloss", dict(given))
+    (first,) = layers_of(file)
+    assert len(rows(first)) == 8
+    user.look("loaded")
+    processing.runAndLoadResults("diffgeo:linkloss", given | {"INPUT": own_layer([], [([TX, RX],)])})
+    user.wait()
+    wanted = rows(QgsVectorLayer(str(shutil.copytree(tmp_path, tmp_path / "copy") / file.name)))
+    assert len(wanted) == 1
+    assert {rows(each) == wanted for each in layers_of(file)} == {True}
+    assert first.renderer().classAttribute() == "path_type"
+
+    first.startEditing()
+    first.deleteFeatures(first.allFeatureIds())
+    assert first.commitChanges()
+    user.close_project()
+    assert rows(QgsVectorLayer(str(file))) == []
+
+
+def test_a_layer_with_unsaved_edits_is_not_replaced(user, tmp_path):
+    layer = own_layer([], [([TX, RX],)], tmp_path / "a.gpkg")
+    layer.startEditing()
+    layer.deleteFeature(1)
+    given = {"INPUT": str(SAMPLE_LINKS), "OUTPUT": str(tmp_path / "a.gpkg")}
+    assert_refused(tmp_path, "linkloss", given, "'Mine', whose unsaved edits")
+
+    assert layer.commitChanges(stopEditing=False)
+    processing.run("diffgeo:linkloss", COMMON | given)
+    assert [each["loss_db"] is not None for each in rows(layer)] == [True] * 8
+
+
+def test_a_loaded_map_shows_what_has_replaced_its_file(user, tmp_path):
+    file = tmp_path / "map.tif"
+    given = COMMON | {"INPUT": own_layer([], [([TX],)], kind="Point"), "OUTPUT": str(file)}
+    processing.runAndLoadResults("diffgeo:coverage", given | {"RADIUS_M": 1000})
+    (layer,) = layers_of(file)
+    user.look("loaded")
+    processing.run("diffgeo:coverage", given | {"RADIUS_M": 3000})
+    assert layer.width() == layer.dataProvider().xSize() == gdal.Open(str(file)).RasterXSize
+    assert layer.renderer().type() == "singlebandpseudocolor"

@@ -1,0 +1,94 @@
+"""The project's layers whose files an algorithm replaces. QGIS would go on reading the old ones."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsDataProvider, QgsProject, QgsProviderRegistry, QgsRasterLayer, QgsVectorLayer
+from qgis.PyQt.QtCore import QObject, pyqtSignal, pyqtSlot
+
+from diffgeo import FileError
+from diffgeo.files import is_same_file
+
+
+def stored_at(layer: Any) -> tuple[Path, str | None] | None:
+    """A layer's file and its name in there; None if it has no file."""
+    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+    if not parts.get("path"):
+        return None
+    # A file's only layer may go unnamed. The provider lists it as "number!!::!!name!!::!!…".
+    listed = layer.dataProvider().subLayers() if isinstance(layer, QgsVectorLayer) and layer.isValid() else ()
+    name = parts.get("layerName") or next((each.split("!!::!!")[1] for each in listed), None)
+    return Path(parts["path"]), name
+
+
+def _has_edits(layer: Any) -> bool:
+    return isinstance(layer, QgsVectorLayer) and layer.isModified()
+
+
+def _is_among(layer: Any, outputs: Sequence[tuple[Path, str | None]]) -> bool:
+    place = stored_at(layer)
+    return place is not None and any(
+        is_same_file(place[0], file) and name in (None, place[1]) for file, name in outputs
+    )
+
+
+def _band_names(layer: Any) -> list[str]:
+    is_raster = isinstance(layer, QgsRasterLayer)
+    return [layer.bandName(band + 1) for band in range(layer.bandCount())] if is_raster else []
+
+
+def _reopen(layer: Any) -> None:
+    bands = _band_names(layer)
+    if isinstance(layer, QgsVectorLayer):
+        layer.rollBack()
+    # The first closes the connections that layers of one file share, and the second reads its layout anew.
+    layer.reload()
+    layer.setDataSource(layer.source(), layer.name(), layer.providerType(), QgsDataProvider.ProviderOptions())
+    if bands != _band_names(layer):
+        layer.loadDefaultStyle()
+    layer.triggerRepaint()
+
+
+class _Reopener(QObject):
+    """Takes ids from any thread to the interface's."""
+
+    asked = pyqtSignal(list)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.asked.connect(self._reopen_all)
+
+    @pyqtSlot(list)
+    def _reopen_all(self, ids: list[str]) -> None:
+        for layer in filter(None, map(QgsProject.instance().mapLayer, ids)):
+            # Edits that were made during the run belong to the old rows.
+            if not _has_edits(layer):
+                _reopen(layer)
+
+
+_reopener = _Reopener()
+
+
+class Replaced:
+    """The layers that these files, or layers of files, replace. It is made on the interface thread."""
+
+    def __init__(self, outputs: Sequence[tuple[Path, str | None]]) -> None:
+        layers = [each for each in QgsProject.instance().mapLayers().values() if _is_among(each, outputs)]
+        self._ids = [each.id() for each in layers]
+        self._edited = [each.name() for each in layers if _has_edits(each)]
+
+    @contextmanager
+    def reopened(self) -> Iterator[None]:
+        """Around the writing, which is refused if it would cost unsaved edits."""
+        if self._edited:
+            raise FileError(
+                f"An output would replace the layer '{self._edited[0]}', whose unsaved edits would be lost: "
+                "save or discard them first, or write to another file."
+            )
+        try:
+            yield
+        finally:
+            # One output may be in place, although the next has failed.
+            _reopener.asked.emit(self._ids)
