@@ -1,6 +1,7 @@
 """Working out a layer's links again: at once if that is quick, and otherwise in the background."""
 
 import time
+from collections import deque
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -127,6 +128,7 @@ class _Run:
     def _slices(self, computed: Computed, states: dict[int, State]) -> Iterator[float]:
         layer, writer, ids = self.layer, ResultWriter(self.layer, computed), computed.ids
         failed = dict(zip(ids, map(bool, computed.table["error"]), strict=True))
+        yield from self._adding_fields(writer)
         done, count, names = 0, _FIRST_SLICE, None
         while done < len(ids):
             start, columns, some = time.monotonic(), layer.input_names(), ids[done : done + count]
@@ -144,6 +146,17 @@ class _Run:
             fitting = int(count * _SLICE_S / max(time.monotonic() - start, 1e-3))
             done, count = done + count, min(max(fitting, _FIRST_SLICE), 2 * count, _LARGEST_SLICE)
             yield min(done / len(ids), 1)
+
+    def _adding_fields(self, writer: ResultWriter) -> Iterator[float]:
+        """A few at a time, since an open attribute table is built anew for each."""
+        steps = deque(writer.field_steps())
+        while steps:
+            deadline = time.monotonic() + _SLICE_S / 2
+            with self._undo_step(), self.layer.unwatched():
+                steps.popleft()()
+                while steps and time.monotonic() < deadline:
+                    steps.popleft()()
+            yield 0
 
     @contextmanager
     def _undo_step(self) -> Iterator[None]:

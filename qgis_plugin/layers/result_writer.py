@@ -1,9 +1,10 @@
 """Puts results into a layer's edit buffer."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import Any
 
-from diffgeo.inputs import RECORDS
+from diffgeo.inputs import RECORDS, result_columns
 
 from .link_job import Computed
 from .link_layer import LinkLayer
@@ -17,11 +18,26 @@ class ResultWriter:
         self._layer, self._computed = layer, computed
         self._row_of = {fid: row for row, fid in enumerate(computed.ids)}
 
+    @property
+    def _inputs(self) -> list[str]:
+        return [*self._computed.inputs, *(["method"] if self._computed.methods else [])]
+
     def add_fields(self) -> None:
-        computed = self._computed
         with self._layer.unwatched():
-            self._layer.add_results(computed.table)
-            self._layer.add_inputs([*computed.inputs, *(["method"] if computed.methods else [])])
+            self._layer.add_results(self._computed.table)
+            self._layer.add_inputs(self._inputs)
+
+    def field_steps(self) -> Iterator[Callable[[], None]]:
+        """`add_fields` in the smallest steps after which the layer's results are still known for such."""
+        known = list(self._layer.results)
+        lot: list[str] = []
+        for name in [each for each in self._computed.table if each not in known]:
+            lot.append(name)
+            if len(result_columns([*known, *lot])) == len(known) + len(lot):
+                yield partial(self._layer.add_results, lot)
+                known, lot = [*known, *lot], []
+        for name in self._inputs:
+            yield partial(self._layer.add_inputs, [name])
 
     def write(self, features: Iterable[Any], only: Iterable[str] | None = None) -> None:
         """Replace all results of these features, or `only` some. One that failed keeps its record."""

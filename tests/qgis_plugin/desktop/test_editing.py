@@ -126,7 +126,8 @@ def test_the_users_own_layer_and_pending_edits(user, tmp_path, name):
     assert [(each["id"], each["method"]) for each in rows(layer)] == [("008", "laser")]
     user.redo(layer)
     user.press("compute")
-    assert layer.undoStack().count() == 3
+    titles = map(layer.undoStack().text, range(layer.undoStack().count()))
+    assert sum(not each.endswith("(continued)") for each in titles) == 3
     assert layer.commitChanges(), layer.commitErrors()
     saved = {each["Freq (GHz)"]: each for each in layer.getFeatures()}
     assert saved[5.8]["method_input"] == "laser"

@@ -22,7 +22,7 @@ def holds(layer, wanted):
 
 def start_writing(user):
     user.dock.commands["compute"].trigger()
-    while not user.links.undoStack().count():
+    while not any(each.get("loss_db") is not None for each in rows(user.links)):
         QTest.qWait(1)
     assert 0 < sum(each["loss_db"] is not None for each in rows(user.links)) < COUNT
 
@@ -45,6 +45,20 @@ def test_one_undo_takes_back_every_slice(user, layer):
     assert holds(layer, before)
     user.redo(layer)
     assert holds(layer, after)
+
+
+@pytest.mark.parametrize("steps", [1, 5, 9, 30])
+def test_a_run_that_is_cancelled_among_the_new_fields_can_be_run_again(user, layer, monkeypatch, steps):
+    # So that each slice is one step, as it is with the attribute table open.
+    monkeypatch.setattr("diffgeo_qgis.layers.recompute._SLICE_S", 0)
+    stack, tasks = layer.undoStack(), user.plugin.session.tasks
+    stack.indexChanged.connect(lambda index: index == steps and [each.cancel() for each in tasks.running])
+    user.press("compute")
+    assert stack.count() == steps
+    monkeypatch.undo()
+    user.press("compute")
+    assert_all_true(layer)
+    assert not [name for name in layer.fields().names() if name.endswith("_input")]
 
 
 def test_an_edit_between_two_slices_is_not_overwritten(user, layer):
