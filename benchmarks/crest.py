@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -115,9 +116,9 @@ def radii_table(trials: dict[str, list[Trial]]) -> str:
     rows = []
     for name, radius_m in radii.items():
         is_missing = ~(_values(trials[KINDS[0]], radius_m)[:, 0] > 0)
-        changes = [_changes(trials[kind], radius_m) for kind in KINDS]
+        changes = [_changes(each, radius_m) for each in (*map(trials.get, KINDS), chain(*trials.values()))]
         rows.append([name, f"{100 * is_missing.mean():.0f} %", *changes])
-    return table(["Radius", "0 or null, on one obstacle", *KINDS], rows)
+    return table(["Radius", "0 or null, on one obstacle", *KINDS, "All"], rows)
 
 
 def _least_hill_m(near_m: float) -> float:
