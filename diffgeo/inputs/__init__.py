@@ -24,6 +24,7 @@ from .profiles import read_profile, write_profile
 from .radio import on_ground, radio_of
 from .recorded import RECORDS, fully_recorded, record_of
 from .site_lists import sites_in_file, sites_in_text
+from .site_names import name_column_at
 from .sources import given_inputs, input_lines
 from .stated import option_value
 from .stored_inputs import cell_for, numeric_columns, shapefile_inputs
@@ -63,6 +64,7 @@ __all__ = [
     "is_of_receivers",
     "layout_of",
     "links_in",
+    "name_column_at",
     "numeric_columns",
     "on_ground",
     "option_value",

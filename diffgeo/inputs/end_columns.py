@@ -12,6 +12,7 @@ from .ends import ENDS
 from .header_words import words_of
 from .headers import IN_DEGREES, PLACES, read_header
 from .places import angle_parts, coordinates
+from .site_names import name_column_at
 from .user_table import Findings, UserTable
 
 _OTHER_END = {"tx": "rx", "rx": "tx"}
@@ -90,7 +91,7 @@ def twin_columns(table: UserTable, of_inputs: bool = False) -> dict[str, str]:
     for name, column in layout.fields.items():
         if column.header.quantity in PLACES and name[:2] in ENDS:
             by_rest.setdefault(("place", name[3:]), {})[name[:2]] = column.name
-    has_sites = {"tx_name", "rx_name"} & {name.lower() for name in table.own_names}
+    has_sites = any(name_column_at(table.own_names, end) for end in ENDS)
     twins = {}
     for ends in by_rest.values():
         if sum(name in inputs for name in ends.values()) != (2 if of_inputs else 0):

@@ -16,11 +16,10 @@ from ..inputs.headers import PLACES, Header, read_header
 from ..inputs.own_values import own_inputs
 from ..inputs.parameters import PER_LINK
 from ..inputs.places import read_positions
+from ..inputs.site_names import name_column_in
 from ..inputs.transmitters import left_out, numbered
 from ..inputs.user_table import Findings, UserTable
 
-# Headers that stand in for a column of names.
-_LIKE_A_NAME = re.compile(r"(site|tower|station|ap|customer)?[\W_]*(id|code)?|label|title", re.IGNORECASE)
 # What the site at each end decides for the whole link.
 _OF_THE_LINK = {"tx": ("frequency", "k_factor"), "rx": ("sensitivity",)}
 
@@ -94,10 +93,7 @@ class Sites:
         own = self.table.own_names
         if self._chosen_name:
             return chosen_name(self._chosen_name, self.end, own)
-        headers = map(read_header, own)
-        named = [each.text for each in headers if each.is_understood and each.quantity == "name"]
-        named.sort(key=lambda name: name.lower() != "name")
-        return next(iter([*named, *filter(_LIKE_A_NAME.fullmatch, own)]), None)
+        return name_column_in(own)
 
     @cached_property
     def own_names(self) -> list[str]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from diffgeo import FIELDS, LinkParameters, LinkResult, Site
-from diffgeo.inputs import INPUTS
+from diffgeo.inputs import INPUTS, name_column_at
 
 from ..layers.link_layer import LinkLayer
 
@@ -59,7 +59,8 @@ def stored_link(layer: Any, fid: int, defaults: LinkParameters) -> ShownLink | N
     links = features.links(defaults, as_computed=True)
     tx, rx, params = links.one(0, defaults)
     texts = {each.lower(): features.table.texts(each)[0] for each in features.table.own_names}
-    sites = [texts.get(each) for each in ("tx_name", "rx_name")]
+    filled = [each for each, text in texts.items() if text]
+    sites = [texts.get(name_column_at(filled, end) or "") for end in ("tx", "rx")]
     name = texts.get("name") or (" to ".join(each or "a point" for each in sites) if any(sites) else "")
     notes = tuple(links.found.row_warnings.values())
     stored = {each: features.stored(each)[0] for each in _COMPARED if each in features.table.results}

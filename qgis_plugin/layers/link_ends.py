@@ -96,6 +96,12 @@ class LinkEnds:
         form = next(forms, name)
         return _agree(stated, (form, values[form][row] if form in values else getattr(self._defaults, form)))
 
+    def own_inputs(self, row: int, sites: Sequence[SiteRecord]) -> set[str]:
+        """The inputs, in any form, that some of these sites give and for which the link has another value."""
+        stated = [pair for site in sites for pair in _stated(site.inputs).items()]
+        own = {name for name, _ in stated} - {name for name, each in stated if self.has(row, name, each)}
+        return own | {name for name, base in ALTERNATIVES.items() if base in own}
+
     def likeness(self, row: int, site: SiteRecord) -> int:
         """How many of a site's cells and inputs the link has too; this tells namesakes apart."""
         table, columns = self.features.table, self.columns(site.cells)

@@ -88,8 +88,9 @@ def tie_ends(
             site = yielding_to(site, transmitters.get(fid))
         if not has_moved or (own and old_place is None and is_complete[row]):
             continue
-        if site and fid in turned:
-            updates.append(Update(fid, end, None, _of_the_direction(site)))
+        if site and old_place and fid in turned:
+            kept = links.own_inputs(row, sites_at[end](old_place))
+            updates.append(Update(fid, end, None, _of_the_direction(site, kept)))
         elif site and not (own and own.site.name and old_place):
             updates.append(Update(fid, end, None, site))
         elif not site and old_place and (former := links.site_of(row, end, sites_at[end](old_place))):
@@ -99,10 +100,12 @@ def tie_ends(
     _forget(session, layer, links, [each for each in left if each[0] not in turned])
 
 
-def _of_the_direction(site: SiteRecord) -> SiteRecord:
-    """With only its power or its sensitivity, since a reversed link has the rest already."""
+def _of_the_direction(site: SiteRecord, kept: Collection[str]) -> SiteRecord:
+    """With only its power or its sensitivity, unless `kept`, since a reversed link has the rest already."""
     inputs = {
-        name: each for name, each in site.inputs.items() if INPUTS[name].end and name not in TWIN_INPUTS
+        name: each
+        for name, each in site.inputs.items()
+        if INPUTS[name].end and name not in (*TWIN_INPUTS, *kept)
     }
     return replace(site, inputs=inputs, cells={})
 
@@ -171,11 +174,18 @@ def warn_of_strays(session: Session) -> None:
 
     def tell(found: dict[str, tuple[LinkEnds, list[Update]]]) -> None:
         for layer_id, (links, updates) in found.items():
+            if (layer := session.project.mapLayer(layer_id)) is None:
+                continue
             ids = {each.fid for each in updates if each.moves(links.place(links.row_of[each.fid], each.end))}
-            if ids and (layer := session.project.mapLayer(layer_id)):
+            if ids:
                 session.complain(
                     f"Links of '{layer.name()}' that are not where their sites are: {len(ids):,}. Choose "
                     "Sites > Update Links."
+                )
+            elif ids := {each.fid for each in updates if each.is_due(links)}:
+                session.complain(
+                    f"Links of '{layer.name()}' with other values than their sites': {len(ids):,}. Unless "
+                    "you gave them those, choose Sites > Update Links."
                 )
 
     find_updates(session, tell)

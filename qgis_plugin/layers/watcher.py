@@ -66,7 +66,8 @@ class LinkWatcher(EditWatcher):
         if turned:
             swap_ends(layer, turned, self._session.settings.params)
             self._session.say(
-                "Reversed: each mast and antenna stays at its site, and the other end transmits."
+                "Reversed: each mast and antenna stays at its site, and the other end transmits. A power or "
+                "a sensitivity that came from a site is now the other site's."
             )
         placed = [fid for fid, edited in edits.items() if edited & {SHAPE, NEW}]
         there_before = {fid: before[fid] for fid in placed if fid in before and NEW not in edits[fid]}

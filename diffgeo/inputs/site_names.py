@@ -1,0 +1,23 @@
+"""Which column holds the names of sites, in their own table or at one end of their links."""
+
+import re
+from collections.abc import Sequence
+
+from .headers import read_header
+
+# Headers that stand in for a column of names.
+_LIKE_A_NAME = re.compile(r"(site|tower|station|ap|customer)?[\W_]*(id|code)?|label|title", re.IGNORECASE)
+
+
+def name_column_in(columns: Sequence[str]) -> str | None:
+    named = [
+        each.text for each in map(read_header, columns) if each.is_understood and each.quantity == "name"
+    ]
+    named.sort(key=lambda name: name.lower() != "name")
+    return next(iter([*named, *filter(_LIKE_A_NAME.fullmatch, columns)]), None)
+
+
+def name_column_at(columns: Sequence[str], end: str) -> str | None:
+    """Of links, whose sites' columns have the end before them."""
+    of_site = {each[3:]: each for each in columns if each.lower().startswith(f"{end}_")}
+    return of_site.get(name_column_in(list(of_site)) or "")
