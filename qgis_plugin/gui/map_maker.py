@@ -31,12 +31,13 @@ class MapMaker:
     def map_coverage(self, site: Site, params: LinkParameters) -> None:
         session = self._session
         dem, radius_m, step_m = session.dem(), session.settings.coverage_radius_m, session.step_m
+        gain = "" if params.tx_power_dbm is None else f" and {params.rx_gain_dbi:g} dBi"
+        receivers = f"receivers of {params.rx_height_m:.4g} m{gain}"
 
         def show(cover: Coverage, file: Path) -> None:
-            self._add_map("coverage", file, f"{TITLES[cover.band_name()]} from {site}")
-            session.say(
-                " ".join(["The map is saved with the project.", *cover.warnings_with()]), replaces=True
-            )
+            self._add_map("coverage", file, f"{TITLES[cover.band_name()]} from {site} to {receivers}")
+            told = f"The map is for {receivers}, as the dock has them. It is saved with the project."
+            session.say(" ".join([told, *cover.warnings_with()]), replaces=True)
 
         self._start(
             "coverage",

@@ -17,6 +17,7 @@ from diffgeo.present import (
     explanation,
     headline,
     ink_on,
+    likely_margins_db,
     link_colour,
     methods_table,
     named,
@@ -85,6 +86,10 @@ class ResultPage:
     def html(self, shows_methods: bool) -> str:
         result, aiming = self.result, aiming_table(self.result)
         reasons = explanation(result) + ([] if result.received_dbm is None else [BUDGET_LEAVES_OUT])
+        if margins_db := likely_margins_db(result):
+            reasons.insert(
+                3, "Over the likely range the margin is {:+.1f} to {:+.1f} dB.".format(*margins_db)
+            )
         arrow = "▾" if shows_methods else "▸"
         fold = f"<b style='color:{_LINK_BLUE}'>{arrow} All {len(result.losses_db)} methods</b>"
         read = "<br>".join(escape(for_qgis(line)) for line in input_lines(self.inputs))

@@ -14,6 +14,7 @@ from ..session import Session
 from ..signals import Connections
 from .edited_layer import EditedLayer
 from .new_source import SourceGuard
+from .own_edits import OwnEdits
 from .undo_chain import UndoChain
 
 # Among the names of a feature's edited columns, these stand for its geometry and for its being new.
@@ -47,6 +48,7 @@ class EditWatcher:
             SourceGuard(session, layer),
         )
         self._connections = Connections()
+        self._own_edits = OwnEdits(layer, self._connections)
         for signal, slot in (
             (layer.editingStarted, self.look_again),
             (layer.editingStopped, self._timer.start),

@@ -11,6 +11,8 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal, pyqtSlot
 from diffgeo import FileError
 from diffgeo.files import is_same_file
 
+from ..layers.own_edits import has_own_edits
+
 
 def stored_at(layer: Any) -> tuple[Path, str | None] | None:
     """A layer's file and its name in there; None if it has no file."""
@@ -60,7 +62,7 @@ class _Reopener(QObject):
         super().__init__()
         self.asked.connect(self._reopen_all)
 
-    @pyqtSlot(list)
+    @pyqtSlot(list)  # type: ignore[untyped-decorator]
     def _reopen_all(self, ids: list[str]) -> None:
         for layer in filter(None, map(QgsProject.instance().mapLayer, ids)):
             # Edits that were made during the run belong to the old rows.
@@ -78,14 +80,21 @@ class Replaced:
         layers = [each for each in QgsProject.instance().mapLayers().values() if _is_among(each, outputs)]
         self._ids = [each.id() for each in layers]
         self._edited = [each.name() for each in layers if _has_edits(each)]
+        self._worked_on = [each.name() for each in layers if has_own_edits(each)]
 
     @contextmanager
     def reopened(self) -> Iterator[None]:
-        """Around the writing, which is refused if it would cost unsaved edits."""
+        """Around the writing, which is refused if it would cost the user's edits."""
         if self._edited:
             raise FileError(
                 f"An output would replace the layer '{self._edited[0]}', whose unsaved edits would be lost: "
                 "save or discard them first, or write to another file."
+            )
+        if self._worked_on:
+            raise FileError(
+                f"An output would replace the layer '{self._worked_on[0]}', and what you have drawn or "
+                "changed in it would be lost: write to another file. To give that up, remove the layer from "
+                "the project first."
             )
         try:
             yield

@@ -1,5 +1,7 @@
 """Results that are written a slice at a time."""
 
+import sys
+
 import pytest
 from qgis.PyQt.QtTest import QTest
 
@@ -50,7 +52,7 @@ def test_one_undo_takes_back_every_slice(user, layer):
 @pytest.mark.parametrize("steps", [1, 5, 9, 30])
 def test_a_run_that_is_cancelled_among_the_new_fields_can_be_run_again(user, layer, monkeypatch, steps):
     # So that each slice is one step, as it is with the attribute table open.
-    monkeypatch.setattr("diffgeo_qgis.layers.recompute._SLICE_S", 0)
+    monkeypatch.setattr(sys.modules["diffgeo_qgis.layers.recompute"], "_SLICE_S", 0)
     stack, tasks = layer.undoStack(), user.plugin.session.tasks
     stack.indexChanged.connect(lambda index: index == steps and [each.cancel() for each in tasks.running])
     user.press("compute")

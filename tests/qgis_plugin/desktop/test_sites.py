@@ -2,7 +2,7 @@
 
 import processing
 import pytest
-from qgis.core import QgsFeature, QgsVectorLayer
+from qgis.core import QgsFeature, QgsProcessingException, QgsVectorLayer
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QApplication
 
@@ -369,3 +369,73 @@ def test_paired_links_follow_points_that_were_never_marked(user):
     user.edit(points, 1, height="50 ft")
     assert places_of(made, user.link) == pytest.approx(TX + MOVED)
     assert (user.link["tx_height"], user.link["used_tx_height_m"]) == ("50 ft", pytest.approx(15.24))
+
+
+def test_a_typed_power_outlasts_a_reversal(user, sites):
+    user.edit(user.links, user.link.id(), tx_power_dbm=10.0)
+    for ends in ((RX, TX), (TX, RX)):
+        reshape(user, user.links, user.link.id(), *ends)
+        assert user.link["used_tx_power_dbm"] == 10
+    assert_link(user.links, user.link, TX + RX, tx_power_dbm=10)
+
+
+def test_a_reversed_pair_stays_with_sites_whose_names_are_under_other_headers(user):
+    towers = sites_of(user, HILL, fields=["Site Name:string", *FIELDS[1:]])
+    homes = sites_of(user, ([RX], "Farm", 6.0), fields=["Customer:string", "height_m:double"])
+    given = {"INPUT": towers, "TARGETS": homes, "WITHIN_M": 20_000, "DEM": str(SAMPLE_DEM)}
+    made = processing.runAndLoadResults(
+        "diffgeo:qualify", given | dict.fromkeys(("OUTPUT", "LINKS"), "TEMPORARY_OUTPUT")
+    )
+    user.choose("link_layer", project.mapLayer(made["LINKS"]))
+    reshape(user, user.links, user.link.id(), RX, TX)
+    user.edit(towers, 1, **{"Height (ft)": 200.0})
+    assert (user.link["used_tx_height_m"], user.link["used_rx_height_m"]) == pytest.approx((6, 60.96))
+    user.links.selectAll()
+    user.wait()
+    assert "Farm to Hill" in user.reads
+
+
+@pytest.mark.parametrize("is_saved", [False, True])
+def test_links_that_lack_their_sites_new_values_are_told_of_on_opening(user, tmp_path, is_saved):
+    sites = sites_of(user, HILL, FARM, file=tmp_path / "sites.gpkg")
+    user.press("new_geopackage", tmp_path / "links.gpkg")
+    user.draw()
+    user.links.commitChanges()
+    user.edit(sites, 1, power_dbm=10.0)
+    sites.commitChanges()
+    user.links.commitChanges() if is_saved else user.links.rollBack()
+    assert project.write(str(tmp_path / "plan.qgz"))
+    user.close_project()
+    assert iface.addProject(str(tmp_path / "plan.qgz"))
+    user.wait()
+    assert ("other values than their sites': 1" in user.messages) != is_saved
+
+
+@pytest.mark.parametrize("edited", ["links", "served", "towers"])
+def test_running_again_spares_what_the_user_saved_in_an_output(user, tmp_path, edited):
+    towers, homes = sites_of(user, HILL), sites_of(user, FARM)
+    files = {"OUTPUT": str(tmp_path / "served.gpkg"), "LINKS": str(tmp_path / "links.gpkg")}
+    given = {"INPUT": towers, "TARGETS": homes, "WITHIN_M": 20_000, "DEM": str(SAMPLE_DEM)} | files
+    processing.runAndLoadResults("diffgeo:qualify", dict(given))
+    served, links = (
+        next(each for each in project.mapLayers().values() if file in each.source())
+        for file in files.values()
+    )
+    column = "rx_Height (ft)" if edited == "links" else "Height (ft)"
+    user.edit({"links": links, "served": served, "towers": towers}[edited], 1, **{column: 200.0})
+    for layer in (towers, served, links):
+        layer.commitChanges()
+    if edited == "towers":
+        processing.run("diffgeo:qualify", given)
+    else:
+        with pytest.raises(
+            QgsProcessingException, match="what you have drawn or changed in it would be lost"
+        ):
+            processing.run("diffgeo:qualify", given)
+    assert 60.96 in [round(rows(links)[0][f"used_{end}_height_m"], 2) for end in ("tx", "rx")]
+
+
+def test_a_map_names_its_receivers(user, sites):
+    user.press("coverage")
+    assert "receivers of 6.096 m and 6 dBi" in user.messages
+    assert any("to receivers of 6.096 m and 6 dBi" in each.name() for each in project.mapLayers().values())
