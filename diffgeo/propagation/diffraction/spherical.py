@@ -3,11 +3,12 @@
 The constants are the rounded ones of the ITU's reference code: exact ones differ from it by up to 0.47 dB.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ...arrays import BoolArray, FloatArray, Floats, ratio
+from ..conditions import Conditions
 from ..fresnel import fresnel_radius_m, wavelength_m
 from ..paths import earth_bulge_m
 
@@ -25,6 +26,7 @@ class Wave:
     frequency_hz: Floats
     vertical: bool = False
     sea_fraction: float = 0.0
+    conditions: Conditions = field(default_factory=Conditions)
 
     @property
     def wavelength_m(self) -> FloatArray:
