@@ -50,13 +50,19 @@ def survey_ground(paths: Paths) -> BareGround:
     return BareGround(z_m[:, 0], z_m[:, -1], area_m2, moment_m3, over_m.max(axis=1), tx_rise, rx_rise)
 
 
+def fitted_ends_m(ground: BareGround, distance_m: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """hst and hsr: the ends of the least-squares line."""
+    mean_m, weighted_m = ground.area_m2 / distance_m, ground.moment_m3 / (distance_m * distance_m)
+    return 4 * mean_m - 6 * weighted_m, 6 * weighted_m - 2 * mean_m
+
+
 def smooth_earth_ends_m(ground: BareGround, distance_m: FloatArray) -> tuple[FloatArray, FloatArray]:
     """hstd and hsrd: the ends of the least-squares line, lowered for the obstruction."""
-    mean_m, weighted_m = ground.area_m2 / distance_m, ground.moment_m3 / (distance_m * distance_m)
+    tx_end_m, rx_end_m = fitted_ends_m(ground, distance_m)
     lowering_m = np.where(ground.highest_m > 0, ratio(ground.highest_m, ground.tx_rise + ground.rx_rise), 0)
     return (
-        np.minimum(4 * mean_m - 6 * weighted_m - lowering_m * ground.tx_rise, ground.tx_ground_m),
-        np.minimum(6 * weighted_m - 2 * mean_m - lowering_m * ground.rx_rise, ground.rx_ground_m),
+        np.minimum(tx_end_m - lowering_m * ground.tx_rise, ground.tx_ground_m),
+        np.minimum(rx_end_m - lowering_m * ground.rx_rise, ground.rx_ground_m),
     )
 
 

@@ -77,6 +77,18 @@ class Obstacle:
         """α, the angle between the rays."""
         return self.tx_ray_rad - self.rx_ray_rad
 
+    @cached_property
+    def horizons_m(self) -> FloatArray:
+        """From each antenna to its tangent point: a row for the transmitter, and one for the receiver."""
+        return np.array([self.tx_tangent.x_m, self.distance_m - self.rx_tangent.x_m])
+
+    def horizon_slopes(self, curvature_per_m: float) -> FloatArray:
+        """Of each antenna's tangent ray over its own horizontal; in sight, of the direct ray."""
+        rise = np.maximum([self.tx_tangent.height_m, self.rx_tangent.height_m], 0) / self.horizons_m
+        return np.asarray(
+            rise + np.array([self.direct_slope, -self.direct_slope]) - self.distance_m * (curvature_per_m / 2)
+        )
+
     def altitude_m(self, point: Samples) -> FloatArray:
         """A point's height in the picture, with the earth bulge."""
         return self.tx_altitude_m + self.direct_slope * point.x_m + point.height_m
