@@ -37,7 +37,7 @@ def residual_field(method: str) -> str:
 
 
 def _loss_of(method: Method) -> tuple[str, Any, Any]:
-    group = "solver" if method.is_solver else "losses"
+    group = "chosen" if method.is_solver or method.inputs else "losses"
     row = _of(group, method.short, "dB", f"Loss, {method.label}", method.description)
     return loss_field(method.name), float | None, row
 
@@ -61,7 +61,8 @@ class LinkFields(MethodLosses):
     path_type: str = _of("headline", "path_type", "", "Path", "`clear`, `partial` or `obstructed`", str)
     method: str = _of("headline", "method", "", "Method", "The method behind `loss_db`", str)
     loss_db: float | None = _of(
-        "headline", "loss_db", "dB", "Diffraction loss", "Diffraction loss, by `method`")
+        "headline", "loss_db", "dB", "Diffraction loss",
+        "Diffraction loss, by `method`; for `itm` and `p1812`, all that is over free space")
     likely_low_db: float | None = _of(
         "headline", "lik_lo_db", "dB", "Likely loss, low",
         "Low end of the likely range of `loss_db`, which held about eight of ten measured losses")
@@ -149,6 +150,27 @@ class LinkFields(MethodLosses):
     used_trials: int | None = _of("range_inputs", "u_trials", "", "Trials used", "The number of trials", int)
     # Not an integer field, which would end at 2**31.
     used_seed: float | None = _of("range_inputs", "u_seed", "", "Seed used", "The seed of the trials")
+
+    model_mechanism: str | None = _of(
+        "model", "mdl_mech", "", "Mechanism",
+        "What carries the signal: `line of sight`, `diffraction`, `troposcatter` or `ducting`", str)
+    used_time_percent: float | None = _of("model_inputs", "u_time", "%", "Time used", "The share of the time")
+    used_location_percent: float | None = _of("model_inputs", "u_loc", "%", "Places used", "That of places")
+    used_situation_percent: float | None = _of(
+        "model_inputs", "u_sit", "%", "Situations used", "That of situations")
+    used_location_spread_db: float | None = _of(
+        "model_inputs", "u_spread", "dB", "Spread of places used", "The spread between places")
+    used_climate: str | None = _of("model_inputs", "u_climate", "", "Climate used", "The radio climate", str)
+    used_surface_refractivity: float | None = _of(
+        "model_inputs", "u_refr", "N", "Refractivity used", "The refractivity at sea level")
+    used_refractivity_gradient: float | None = _of(
+        "model_inputs", "u_refr_grd", "N/km", "Refractivity gradient used", "Its fall with height")
+    used_ground_permittivity: float | None = _of(
+        "model_inputs", "u_gnd_perm", "", "Permittivity used", "The ground's permittivity")
+    used_ground_conductivity: float | None = _of(
+        "model_inputs", "u_gnd_cond", "S/m", "Conductivity used", "The ground's conductivity")
+    used_mdvar: int | None = _of(
+        "model_inputs", "u_mdvar", "", "Variability used", "The mode of variability", int)
 # fmt: on
 
 
@@ -160,11 +182,13 @@ GROUPS = {
     "obstacle": "The obstacle",
     "radii": "Radii",
     "losses": "The loss by each method",
-    "solver": "Only when that method is chosen",
+    "chosen": "Only when that method is chosen",
+    "model": "With `itm` or `p1812`",
     "ranges": "With a DEM error",
     "inputs": "The inputs",
     "budget_inputs": "The inputs of a budget",
     "range_inputs": "The inputs of the ranges",
+    "model_inputs": "The inputs of `itm` and `p1812`",
 }
 _ROWS = [Field(each.name, *each.metadata["row"]) for each in fields(LinkFields)]
 FIELDS = {each.name: each for each in sorted(_ROWS, key=lambda each: list(GROUPS).index(each.group))}

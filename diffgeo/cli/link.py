@@ -35,6 +35,7 @@ from .options import (
     Encoding,
     Ends,
     Json,
+    OfProfile,
     Plot,
     Radio,
     Ranges,
@@ -61,7 +62,8 @@ class Output:
 
     as_json: Json = False
     details: Annotated[
-        bool, flag(OUTPUT, "--details", "Also print the geometry and each Epstein-Peterson hop.")
+        bool,
+        flag(OUTPUT, "--details", "Also print the geometry, each Epstein-Peterson hop, and a model's steps."),
     ] = False
     plot_file: Plot = None
     report: Annotated[Path | None, option(OUTPUT, "FILE", "Write a page of HTML that prints well.")] = None
@@ -80,7 +82,7 @@ class Output:
             "geometry": result.geometry and asdict(result.geometry),
             "inputs": result.inputs,
             "hops": list(map(asdict, result.hops)),
-        }
+        } | ({"model_steps": result.model_steps} if result.model_mechanism else {})
 
     def deliver(self, results: list[LinkResult], dem: Dem | None = None) -> None:
         if self.plot_file:
@@ -173,6 +175,7 @@ def profile(
     radio: Radio,
     ranges: Ranges,
     output: Output,
+    place: OfProfile,
     edges: Annotated[
         bool, flag(LINK, "--edges", "Epstein-Peterson takes each inner row as an edge, ungrouped.")
     ] = False,
@@ -188,7 +191,9 @@ def profile(
     column: Columns = None,
 ) -> None:
     """The loss over a profile from a file."""
-    all_params = [ranges.added_to(radio.parameters(each_hz)) for each_hz in frequencies_hz(frequency)]
+    all_params = [
+        place.added_to(ranges.added_to(radio.parameters(each_hz))) for each_hz in frequencies_hz(frequency)
+    ]
     clutter_m = length_m("--clutter", clutter)
     chosen = parse_chosen(column or ())
     ground = read_profile(
@@ -208,5 +213,6 @@ def profile(
             rx=ground.rx,
             warnings=ground.warnings,
             inputs=ground.inputs | {"clutter_m": f"{clutter_m:g} m above ground from --clutter"},
+            zone=ground.zone,
         )
     output.deliver(analyze_each(ground, all_params, edges))

@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
 from ..arrays import BoolArray, FloatArray
 from ..errors import InputError
 from ..units import FREQUENCY_UNITS_HZ
@@ -37,7 +39,7 @@ class Input:
     name: str = ""
     default: Any = None
     label: str
-    # "link", "budget" or "ranges".
+    # "link", "budget", "ranges" or "model"; or "profile", for what only a profile from a file needs.
     group: str
     help: str
     # Its column in a Shapefile. An input that has one may differ from link to link.
@@ -112,6 +114,8 @@ class Quantity(Input):
     per_column_unit: float = 1.0
     # Where a box that is not set starts from.
     usual: float = 0.0
+    # The only values that it can have, if it is a code.
+    codes: tuple[int, ...] = ()
     step: float = 1.0
 
     @property
@@ -142,7 +146,7 @@ class Quantity(Input):
         return True
 
     def allows(self, values: FloatArray) -> BoolArray:
-        return (values >= self.low) & (values <= self.high)
+        return np.isin(values, self.codes) if self.codes else (values >= self.low) & (values <= self.high)
 
     def from_text(self, text: str) -> float:
         return self.check(self.parse(text))
@@ -152,6 +156,10 @@ class Quantity(Input):
             raise InputError(f"The {self.label} must be a number, not {value!r}.")
         if self.unit == "Hz":
             return check_frequency_hz(float(value))
+        if self.codes and value not in self.codes:
+            raise InputError(
+                f"The {self.label} cannot be {value:g}: give one of {', '.join(map(str, self.codes))}."
+            )
         if not self.low <= float(value) <= self.high:
             unit = f" {self.unit}".rstrip()
             raise InputError(

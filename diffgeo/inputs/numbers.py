@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 from ..errors import InputError
 from ..limits import MAX_FREQUENCY_HZ, MIN_FREQUENCY_HZ
@@ -116,6 +116,15 @@ def parse_share(text: str, mark: str | None = None) -> float:
     """`0.25` or `25 %`. No share is in the thousands, so its comma is a decimal one."""
     number, percent, rest = text.partition("%")
     return parse_number(number + rest, "," if "," in text else mark) / (100 if percent else 1)
+
+
+def parse_in(unit: str) -> Callable[..., float]:
+    """For a number that is always in one unit, which may follow it."""
+
+    def parse(text: str, mark: str | None = None) -> float:
+        return parse_number(text.strip().lower().removesuffix(unit.lower()), "," if "," in text else mark)
+
+    return parse
 
 
 def parse_decibels(text: str, mark: str | None = None) -> float:

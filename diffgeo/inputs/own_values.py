@@ -70,7 +70,7 @@ def read_parameters(
             origins.setdefault(name, []).append("as last computed")
         lacking[name] &= ~differs
     with_budget = bool((~np.isnan(radio["tx_power_dbm"])).any())
-    told = settings_of(params, with_budget)
+    told = settings_of(params, with_budget, set(settings.get("method", ())))
     if np.any(settings.get("dem_error_m", 0)):
         told.setdefault("dem_error_m", "")
     _tell_sources(reader, told, origins, lacking)
@@ -197,8 +197,9 @@ def _choices(
         try:
             chosen[rows], has_own[rows] = row.check(text), True
         except InputError as error:
-            # It matters only near the sea and the ground, so "dual" should not cost the link.
-            if row.name == "polarization":
+            # It matters only near the sea and the ground, so "dual" should not cost the link; and nor should
+            # a climate of some other scheme.
+            if row.name in ("polarization", "climate"):
                 taken = " or ".join(sorted(set(otherwise[rows])))
                 reader.found.doubt(rows, f"In '{column.name}', {error} It was taken as {taken}.")
             else:

@@ -5,10 +5,15 @@ from dataclasses import MISSING, dataclass, field, fields, replace
 from functools import partial
 from typing import Any
 
+from ..arrays import Floats
 from ..errors import InputError
 from ..limits import MAX_FREQUENCY_HZ, MAX_MAST_M, MIN_FREQUENCY_HZ
 from ..propagation.budget import power_for_eirp_dbm
+from ..propagation.conditions import Conditions
+from ..propagation.diffraction.spherical import Wave
+from ..propagation.itm.variability import CLIMATES, MODES
 from ..propagation.methods import DEFAULT_METHOD, METHODS, SLOW_METHODS
+from ..propagation.zones import Zones
 from ..units import format_frequency, format_k_factor
 from . import numbers
 from .input_rows import Choice, Derived, Input, Quantity, as_default
@@ -34,6 +39,13 @@ _LOSS: dict[str, Any] = {
     "parse": numbers.parse_decibels,
     "words": "feeder feederlosses feedloss feedlineloss cableloss cablelosses coaxloss lineloss",
 }
+_OF_MODELS: dict[str, Any] = {"group": "model", "per_batch": True}
+_PERCENT: dict[str, Any] = _OF_MODELS | {
+    "unit": "%",
+    "low": 0.001,
+    "high": 99.999,
+    "parse": numbers.parse_in("%"),
+}
 
 
 # fmt: off
@@ -49,6 +61,8 @@ class LinkParameters:
     `tx_height_amsl_m` and `rx_height_amsl_m` place an antenna above sea level, instead of on a mast.
     `eirp_dbm` stands instead of the power: the transmitter's gain and feeder loss are already in it.
     `extra_loss_db` counts in the total loss, the level and the margin, and not in the diffraction loss.
+
+    Those from `time_percent` to `latitude_deg` are for the methods `itm` and `p1812`: see docs/models.md.
     """
 
     # Programs give these by place and projects store them by name, so add rows only at the end.
@@ -136,6 +150,47 @@ class LinkParameters:
         words="extralosses additionalloss additionallosses",
         unit="dB", low=-100, high=200, parse=numbers.parse_decibels,
         help="Added to the total loss, as for trees or a measured bias; it may be negative."))
+    time_percent: float = _row(Conditions.time_percent, Quantity(
+        label="share of the time", short="time_pct", words="timepct timepercentage", in_dock="Time",
+        **_PERCENT,
+        help="The loss is not exceeded for so much of the time: 90 to plan a service, 10 for interference."))
+    location_percent: float = _row(Conditions.location_percent, Quantity(
+        label="share of places", short="loc_pct", words="locpct locationpct locationpercentage",
+        in_dock="Places", **_PERCENT, help="Nor at so many of the places round the receiver."))
+    situation_percent: float = _row(Conditions.situation_percent, Quantity(
+        label="share of situations", short="sit_pct", words="sitpct situationpct situationpercentage",
+        in_dock="Situations", **_PERCENT, help="itm: nor on so many paths like this one; the confidence."))
+    location_spread_db: float = _row(Conditions.location_spread_db, Quantity(
+        label="spread between places", short="loc_spread", words="locspread", in_dock="Spread of places",
+        **_OF_MODELS, unit="dB", low=0, high=30, parse=numbers.parse_decibels,
+        help="p1812: the standard deviation of the loss from place to place."))
+    climate: str = _row(Conditions.climate, Choice(
+        label="radio climate", short="climate", words="radioclimate", in_dock="Climate", **_OF_MODELS,
+        options=tuple(CLIMATES), abbreviations={str(code): name for code, name in enumerate(CLIMATES, 1)},
+        help=f"itm: {', '.join(CLIMATES)}; or its number, 1 to 7."))
+    surface_refractivity: float = _row(Conditions.surface_refractivity, Quantity(
+        label="surface refractivity", short="surf_refr", words="surfrefr", in_dock="Refractivity",
+        **_OF_MODELS, unit="N", low=250, high=400, parse=numbers.parse_in("N"), help="N0, at sea level."))
+    refractivity_gradient: float = _row(Conditions.refractivity_gradient, Quantity(
+        label="refractivity gradient", short="refr_grad", words="refrgrad", in_dock="Refractivity gradient",
+        **_OF_MODELS, unit="N/km", low=0, high=150, parse=numbers.parse_in("N/km"),
+        help="p1812: ΔN, the refractivity's fall over the lowest kilometre, as a positive number."))
+    ground_permittivity: float = _row(Conditions.ground_permittivity, Quantity(
+        label="ground's permittivity", short="gnd_perm", words="gndperm", in_dock="Permittivity",
+        **_OF_MODELS, unit="", low=1, high=100, parse=numbers.parse_number,
+        help="itm: 4 for poor ground, 25 for good ground, 80 for water."))
+    ground_conductivity: float = _row(Conditions.ground_conductivity, Quantity(
+        label="ground's conductivity", short="gnd_cond", words="gndcond", in_dock="Conductivity",
+        **_OF_MODELS, unit="S/m", low=1e-4, high=100, step=0.001, parse=numbers.parse_in("S/m"),
+        help="itm: 0.001 for poor ground, 0.02 for good ground, 5 for the sea."))
+    mdvar: int = _row(Conditions.mdvar, Quantity(
+        label="mode of variability", short="mdvar", in_dock="Variability", **_OF_MODELS,
+        unit="", low=0, high=max(MODES), codes=MODES, parse=numbers.parse_number,
+        help="itm: 0 single message, 1 individual, 2 mobile, 3 broadcast. Add 10 for no spread between "
+        "places, and 20 for none between situations."))
+    latitude_deg: float = _row(Conditions.latitude_deg, Quantity(
+        label="latitude", group="profile", unit="°", low=-90, high=90, parse=numbers.parse_in("°"),
+        help="p1812: of the path's middle, for a profile with no place."))
     # fmt: on
 
     def __post_init__(self) -> None:
@@ -177,6 +232,13 @@ class LinkParameters:
         """Whether a link takes a good part of a second, or more."""
         return self.method in SLOW_METHODS or self.dem_error_m > 0
 
+    def wave(self, frequency_hz: Floats, latitude_deg: Floats | None, zones: Zones | None = None) -> Wave:
+        """The signal and its conditions, for paths with these frequencies, and a place if they have one."""
+        shared = {name: getattr(self, name) for name in inputs_in("model")}
+        latitude_deg = self.latitude_deg if latitude_deg is None else latitude_deg
+        conditions = Conditions(**shared, latitude_deg=latitude_deg, zones=zones)
+        return Wave(frequency_hz, self.polarization == "vertical", self.sea_fraction, conditions)
+
     def required_frequency_hz(self) -> float:
         """The frequency, for a job that has no other source of one."""
         if self.frequency_hz is None:
@@ -189,7 +251,14 @@ class LinkParameters:
         ends = (self.tx_height_m, self.tx_height_amsl_m), (self.rx_height_m, self.rx_height_amsl_m)
         tx, rx = (f"{mast_m:g} m" if amsl_m is None else f"{amsl_m:g} masl" for mast_m, amsl_m in ends)
         extra = f", extra loss {self.extra_loss_db:g} dB" if self.extra_loss_db else ""
+        extra += "".join(f", {percent:g} % of {of}" for of, percent in self.percents.items() if percent != 50)
         return f"{at}masts {tx} and {rx}, k = {format_k_factor(self.k_factor)}{extra}"
+
+    @property
+    def percents(self) -> dict[str, float]:
+        """For a model, the shares for which its loss is not exceeded, by what they are of."""
+        names = {"the time": "time_percent", "places": "location_percent", "situations": "situation_percent"}
+        return {of: getattr(self, name) for of, name in names.items() if name in METHODS[self.method].inputs}
 
 
 INPUTS: dict[str, Input] = {

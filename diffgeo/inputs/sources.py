@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
+from ..propagation.methods import METHODS
 from .input_rows import Input, Quantity
 from .parameters import ALTERNATIVES, INPUTS, LinkParameters
 
@@ -31,11 +32,23 @@ def setting_of(params: LinkParameters, name: str) -> str:
     return f"{text} from {row.option}" if params.is_given(row.name) else f"{text}{_BY_DEFAULT}"
 
 
-def settings_of(params: LinkParameters, with_budget: bool | None = None) -> dict[str, str]:
-    """Each input that bears on the result, with its value and whether it was given."""
+def settings_of(
+    params: LinkParameters, with_budget: bool | None = None, methods: Iterable[str] = ()
+) -> dict[str, str]:
+    """Each input that bears on the result, with its value and whether it was given.
+
+    `methods` are those that links have of their own.
+    """
     has_power = params.tx_power_dbm is not None if with_budget is None else with_budget
     groups = {"link": True, "budget": has_power, "ranges": params.dem_error_m > 0}
-    names = (name for name, row in INPUTS.items() if groups[row.group] and not row.instead_of)
+    of_models = {name for each in (params.method, *methods) for name in METHODS[each].inputs} - {
+        "latitude_deg"
+    }
+    names = (
+        name
+        for name, row in INPUTS.items()
+        if groups.get(row.group, name in of_models) and not row.instead_of
+    )
     settings = {name: setting_of(params, name) for name in names}
     for name in ("tx_gain_dbi", "tx_feeder_loss_db") if params.is_given("eirp_dbm") else ():
         if params.is_given(name):

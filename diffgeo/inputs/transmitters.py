@@ -12,6 +12,7 @@ import numpy as np
 from ..arrays import BoolArray
 from ..errors import FileError, InputError, LimitError
 from ..limits import MAX_PATH_M
+from ..propagation.methods import METHODS
 from ..terrain.site import Site
 from ..units import format_length, length_unit_m, unit_symbol
 from .antenna import Antenna, antenna_of
@@ -67,10 +68,12 @@ class Transmitter:
         if self.antenna:
             turned = {"azimuth_deg": self.antenna.azimuth_deg, "tilt_deg": self.antenna.tilt_deg}
             values |= turned | {"pattern": self.antenna.pattern.name}
+        of_models = inputs_in("model").keys() - METHODS[self.params.method].inputs
+        unused = of_models | inputs_in("ranges", "profile").keys()
         return {
             name: "inf" if value == math.inf else value
             for name, value in values.items()
-            if value not in (None, "") and name not in inputs_in("ranges")
+            if value not in (None, "") and name not in unused
         }
 
 

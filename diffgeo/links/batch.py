@@ -184,7 +184,13 @@ def _analyze_chunk(
     radio = {name: values[good] for name, values in radio.items()}
     clutter_m = None if ground.clutter_m is None else ground.clutter_m[good]
     analysis = start_analysis(
-        ground.x_m[good], ground.elevation_m[good], clutter_m, counts[good] - 1, radio, request.params
+        ground.x_m[good],
+        ground.elevation_m[good],
+        clutter_m,
+        counts[good] - 1,
+        radio,
+        request.params,
+        routes[good].middle_lat,
     )
     for name, values in evaluate(analysis, radio, request, routes[good]).items():
         columns[name][good] = values

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import BoolArray, FloatArray, IntArray
+from ..arrays import BoolArray, FloatArray, Floats, IntArray
 from ..fields import ALL_FIELDS, GROUPS, RANGES, field_names, loss_field
+from ..inputs.ignored import ignored_inputs
 from ..inputs.parameters import INPUTS, LinkParameters
 from ..inputs.radio import Radio
 from ..inputs.recorded import record_of
@@ -16,18 +17,19 @@ from ..limits import MAX_MAST_M
 from ..propagation.budget import omissions, received_dbm, total_loss_db
 from ..propagation.cautions import cautions_for
 from ..propagation.clearance import USUAL_CLEARANCE_F1, rise_to_clear_m
-from ..propagation.diffraction.spherical import Wave
+from ..propagation.conditions import MECHANISMS
 from ..propagation.fresnel import fresnel_radius_m
 from ..propagation.likely import likely_range_db
-from ..propagation.methods import QUICK_METHODS, SLOW_METHODS, Analysis
+from ..propagation.methods import MODELS, QUICK_METHODS, SLOW_METHODS, Analysis
 from ..propagation.paths import Paths, curvature_per_m
+from ..propagation.zones import Zones
 from ..terrain.geodesic import Routes
 from .ranges import range_columns
 
 Columns = dict[str, NDArray[Any]]
 
 # The groups of fields that a full result has only with some inputs.
-_ON_REQUEST = ("budget", "solver", "ranges", "budget_inputs", "range_inputs")
+_ON_REQUEST = ("budget", "chosen", "model", "ranges", "budget_inputs", "range_inputs", "model_inputs")
 _NO_SOLVER_RANGE = "The full-wave loss has no range, since each trial would take as long as the link."
 _ROUGH_SEA = "The DEM error is added to water too. Where the path is over sea, the ranges are too gloomy."
 
@@ -74,8 +76,16 @@ class Request:
         with_ranges = self.own_ranges or self.params.dem_error_m > 0
         if self.with_budget:
             groups.append("budget")
+        with_models = any(each in MODELS for each in (self.params.method, *self.own_methods))
+        if with_models and not self.headline_only:
+            groups.append("model")
         if self.is_recorded:
-            needed = {"inputs": True, "budget_inputs": self.with_budget, "range_inputs": with_ranges}
+            needed = {
+                "inputs": True,
+                "budget_inputs": self.with_budget,
+                "range_inputs": with_ranges,
+                "model_inputs": with_models,
+            }
             groups += [group for group, is_needed in needed.items() if is_needed]
         wanted = set(field_names(*groups))
         if not self.headline_only:
@@ -95,13 +105,14 @@ def start_analysis(
     inner_count: IntArray,
     radio: Radio,
     params: LinkParameters,
+    latitude_deg: Floats | None,
+    zones: Zones | None = None,
     edges_as_listed: bool = False,
 ) -> Analysis:
-    """Put antennas on sampled ground, a row per link."""
+    """Put antennas on sampled ground, a row per link. The latitude is that of each path's middle."""
     masts_m = radio["tx_height_m"], radio["rx_height_m"]
     paths = Paths(x_m, ground_m, clutter_m, inner_count, *masts_m, curvature_per_m(radio["k_factor"]))
-    wave = Wave(radio["frequency_hz"], params.polarization == "vertical", params.sea_fraction)
-    return Analysis(paths, wave, edges_as_listed)
+    return Analysis(paths, params.wave(radio["frequency_hz"], latitude_deg, zones), edges_as_listed)
 
 
 def evaluate(analysis: Analysis, radio: Radio, request: Request, routes: Routes | None) -> Columns:
@@ -131,6 +142,8 @@ def evaluate(analysis: Analysis, radio: Radio, request: Request, routes: Routes 
         for holds, caution in cautions_for(analysis, request.methods)
         if caution.warns_of(method)
     ]
+    has_zones, everywhere = analysis.wave.conditions.zones is not None, np.ones(len(free_db), dtype=bool)
+    flagged += [(everywhere, text) for text in ignored_inputs(request.params, routes is not None, has_zones)]
     if request.with_budget:
         columns["received_dbm"] = received_dbm(radio, columns["total_loss_db"])
         columns["margin_db"] = columns["received_dbm"] - radio["sensitivity_dbm"]
@@ -154,6 +167,9 @@ def evaluate(analysis: Analysis, radio: Radio, request: Request, routes: Routes 
     if not request.headline_only:
         columns |= _details(analysis)
         columns |= {loss_field(each): analysis.loss_db(each) for each in request.methods}
+    if method in MODELS and not request.headline_only:
+        columns["model_mechanism"] = np.array(MECHANISMS, dtype=object)[analysis.prediction(method).mechanism]
+        columns["model_mechanism"][np.isnan(columns["loss_db"])] = None
     if request.is_recorded:
         columns |= _record(radio, request)
     return columns

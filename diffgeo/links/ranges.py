@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from ..arrays import FloatArray
 from ..fields import PERCENTILES, RANGES
 from ..inputs.parameters import LinkParameters
-from ..propagation.diffraction.spherical import Wave
 from ..propagation.methods import Analysis
 from ..propagation.paths import Paths
 from ..terrain.noise import height_errors
@@ -32,8 +32,14 @@ def _shaken(analysis: Analysis, row: int, errors_m: FloatArray) -> Analysis:
             for each in (paths.inner_count, paths.tx_height_m, paths.rx_height_m, paths.curvature_per_m)
         ),
     )
-    frequency_hz = np.broadcast_to(wave.frequency_hz, len(paths.x_m))[rows]
-    return Analysis(trials, Wave(frequency_hz, wave.vertical, wave.sea_fraction), analysis.edges_as_listed)
+    frequency_hz, latitude_deg = (
+        np.broadcast_to(each, len(paths.x_m))[rows]
+        for each in (wave.frequency_hz, wave.conditions.latitude_deg)
+    )
+    conditions = replace(wave.conditions, latitude_deg=latitude_deg)
+    return Analysis(
+        trials, replace(wave, frequency_hz=frequency_hz, conditions=conditions), analysis.edges_as_listed
+    )
 
 
 def _trials(analysis: Analysis, row: int, params: LinkParameters, measure: Measure) -> dict[str, FloatArray]:

@@ -11,10 +11,11 @@ from ..arrays import FloatArray
 from ..fields import ALL_FIELDS, FIELDS, RANGES, LinkFields, loss_field
 from ..inputs.parameters import LinkParameters
 from ..inputs.radio import Radio, on_ground, radio_of
-from ..inputs.sources import given_inputs
+from ..inputs.sources import given_inputs, setting_of
 from ..progress import Progress, quiet
 from ..propagation.cautions import Caution, cautions_for
 from ..propagation.methods import Analysis
+from ..propagation.zones import Zones
 from ..terrain.geodesic import Routes
 from ..terrain.profile import Profile
 from .details import Geometry, Hop, geometry_of, hops_of
@@ -72,6 +73,12 @@ class LinkResult(LinkFields):
         """The loss by each method that was run."""
         return {method: getattr(self, loss_field(method)) for method in self.request.methods}
 
+    @property
+    def model_steps(self) -> dict[str, float]:
+        """With `itm` or `p1812`, the model's values on the way, each under a label with its unit."""
+        steps = self.analysis.prediction(self.method).steps if self.model_mechanism else {}
+        return {label: float(values[0]) for label, values in steps.items()}
+
     @cached_property
     def cautions(self) -> list[Caution]:
         """The ranges of validity that this link is outside of."""
@@ -115,8 +122,18 @@ def profile_analysis(
 
     x_m, clutter_m = rows(profile.distance_m), None if profile.clutter_m is None else rows(profile.clutter_m)
     inner_count = np.full(count, x_m.shape[1] - 2)
+    latitude_deg = Routes.of(profile.tx, profile.rx).middle_lat.item() if profile.tx and profile.rx else None
+    zones = None if profile.zone is None else Zones.along(profile.distance_m, profile.zone)
     return start_analysis(
-        x_m, rows(profile.elevation_m), clutter_m, inner_count, radio, params, edges_as_listed
+        x_m,
+        rows(profile.elevation_m),
+        clutter_m,
+        inner_count,
+        radio,
+        params,
+        latitude_deg,
+        zones,
+        edges_as_listed,
     )
 
 
@@ -129,6 +146,8 @@ def analyze(
     """
     params.required_frequency_hz()
     inputs = profile.inputs | given_inputs(params)
+    if params.method == "p1812" and not (profile.tx and profile.rx):
+        inputs["latitude_deg"] = setting_of(params, "latitude_deg")
     params, of_masts = on_ground(params, profile.elevation_m[0], profile.elevation_m[-1])
     radio = radio_of(params, 1)
     request = Request.for_links(params, radio)

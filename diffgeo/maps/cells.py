@@ -50,7 +50,7 @@ class Cells:
         """Store the paths to the cells with these flat indexes."""
         obstacle, params = analysis.obstacle, self.tx.params
         total_db = total_loss_db(analysis.free_space_db, loss_db, params.extra_loss_db)
-        values = {"loss_db": loss_db, "total_loss_db": total_db, "line_of_sight": ~obstacle.blocked}
+        values = {"loss_db": loss_db, "total_loss_db": total_db, "line_of_sight": analysis.in_sight}
         if params.tx_power_dbm is not None:
             if self.tx.antenna:
                 # The signal leaves toward the horizon, if that hides the receiver.

@@ -51,6 +51,7 @@ def _fill(
                 counts[done] - 1,
                 radio_of(params, len(good)),
                 params,
+                site.lat,
             )
             analysis = cells.directed(outward)
             cells.put(

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..files.raster.interface import Window
+from ..inputs.ignored import ignored_inputs
 from ..inputs.transmitters import Transmitter
 from ..progress import Progress, part_of, quiet
 from ..propagation.cautions import ONE_OBSTACLE_METHODS, ROUNDED
@@ -58,6 +59,7 @@ def _notes(dem: Dem, tx: Transmitter, spokes: Routes) -> list[str]:
             "A radius jumps where the horizon passes from one ridge to another, so a few cells differ from "
             "their own links by 10 dB or more: work out the link before you rely on a cell."
         )
+    notes += ignored_inputs(tx.params)
     if tx.params.dem_error_m:
         notes.append("A map has no ranges for the DEM error: only links do.")
     clutter = dem.spec.clutter

@@ -10,14 +10,16 @@ from ..errors import LimitError
 from ..limits import MAX_MAP_SAMPLES
 from ..progress import Progress, core_count, in_threads
 from ..propagation.cautions import ROUNDED
-from ..propagation.diffraction.spherical import Wave
 from ..propagation.methods import METHODS, HorizonAnalysis
+from ..propagation.models import own_curvature_per_m
 from ..propagation.paths import curvature_per_m
 from ..terrain.dem import Dem
 from ..terrain.geodesic import Routes
 from ..terrain.voids import bridge, void_runs
 from .cells import BRIDGED, NO_CLUTTER, OFF_TERRAIN, Cells
-from .radials import RadialAnalysis, Radials
+from .radial_analysis import RadialAnalysis
+from .radial_itm import ItmRadials
+from .radials import Radials
 from .tangents import analyze_at_tangents
 
 _CHEAP_SAMPLES = 2_000_000
@@ -157,9 +159,16 @@ class RadialFill:
         radials = Radials(
             fan.ground_m, fan.clutter_m, step_m, params.tx_height_m, float(curvature_per_m(params.k_factor))
         )
+        for_itm = (
+            ItmRadials(fan.ground_m, fan.clutter_m, step_m, (params.tx_height_m, params.rx_height_m))
+            if params.method == "itm"
+            else None
+        )
         for start in range(0, len(rows), at_once):
             some = rows[start : start + at_once]
-            known, analysis = self._analyze(fan, radials, radial[some], distance_m[some], azimuth_rad[some])
+            known, analysis = self._analyze(
+                fan, radials, for_itm, radial[some], distance_m[some], azimuth_rad[some]
+            )
             apart[some[~known]] = True
             done = some[known]
             cells.put(wanted[done], analysis, METHODS[params.method].loss_db(analysis), azimuth_rad[done])
@@ -171,7 +180,13 @@ class RadialFill:
         return wanted[apart]
 
     def _analyze(
-        self, fan: _Fan, radials: Radials, radial: IntArray, distance_m: FloatArray, azimuth_rad: FloatArray
+        self,
+        fan: _Fan,
+        radials: Radials,
+        for_itm: ItmRadials | None,
+        radial: IntArray,
+        distance_m: FloatArray,
+        azimuth_rad: FloatArray,
     ) -> tuple[BoolArray, HorizonAnalysis]:
         """Which of these cells the radials can answer for, and the paths to those."""
         tx, params = self._cells.tx, self._cells.tx.params
@@ -183,6 +198,9 @@ class RadialFill:
             )
             return known, self._cells.directed(outward)
         # The other swept methods give the same from either end.
-        wave = Wave(params.required_frequency_hz(), params.polarization == "vertical", params.sea_fraction)
+        wave = params.wave(params.required_frequency_hz(), tx.site.lat)
+        own = own_curvature_per_m(params.method, wave.conditions, float(fan.ground_m[0, 0]))
         receivers = radials.receivers(radial, distance_m)
-        return np.ones(len(radial), bool), RadialAnalysis(radials, receivers, params.rx_height_m, wave)
+        return np.ones(len(radial), bool), RadialAnalysis(
+            radials.changed(own) if own else radials, receivers, params.rx_height_m, wave, radials, for_itm
+        )

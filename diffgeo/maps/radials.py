@@ -10,12 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import FloatArray, IntArray
-from ..propagation.diffraction.bullington import BareGround, smooth_earth, smooth_earth_ends_m
+from ..arrays import BoolArray, FloatArray, IntArray
+from ..propagation.diffraction.bullington import BareGround
 from ..propagation.diffraction.obstacle import Obstacle, Samples
-from ..propagation.diffraction.spherical import Wave, is_surely_clear
 from ..propagation.fresnel import CLEAR_NU
-from ..propagation.methods import HorizonAnalysis
 from ..propagation.paths import LEVEL_M, earth_bulge_m
 from .hulls import Hulls
 
@@ -46,18 +44,42 @@ class Radials:
         curvature_per_m: float,
     ) -> None:
         self.step_m, self.tx_height_m, self.curvature_per_m = step_m, tx_height_m, curvature_per_m
+        self._ground_m, self._clutter_m = ground_m, clutter_m
         self.antenna_m = float(ground_m[0, 0]) + tx_height_m
         self.bare_m = ground_m[:, 1:] - self.antenna_m
         self.x = np.arange(1, ground_m.shape[1], dtype=ground_m.dtype)
-        lowered_m = self.bare_m - self.drop_m(self.x)
+        self._lowered_m = self.bare_m - self.drop_m(self.x)
         if clutter_m is not None:
-            lowered_m += clutter_m[:, 1:]
-        self.hulls = Hulls(lowered_m)
-        slopes = lowered_m / self.x
-        self._horizon = np.maximum.accumulate(slopes, axis=1).ravel()
-        # The samples that the transmitter sees. Only these can be its tangent, or have the largest ν.
-        seen = np.flatnonzero(slopes.ravel() == self._horizon)
-        self._last_seen = np.repeat(seen, np.diff(seen, append=slopes.size))
+            self._lowered_m += clutter_m[:, 1:]
+        self._slopes = self._lowered_m / self.x
+        self._horizon = np.maximum.accumulate(self._slopes, axis=1).ravel()
+        self._others: dict[tuple[float, bool], Radials] = {}
+
+    @cached_property
+    def hulls(self) -> Hulls:
+        return Hulls(self._lowered_m)
+
+    @cached_property
+    def _last_seen(self) -> IntArray:
+        """The samples that the transmitter sees. Only these can be its tangent, or have the largest ν."""
+        seen = np.flatnonzero(self._slopes.ravel() == self._horizon)
+        return np.repeat(seen, np.diff(seen, append=self._slopes.size))
+
+    def changed(self, curvature_per_m: float, is_bare: bool = False) -> "Radials":
+        """The same ground on another earth, or without its clutter."""
+        key = curvature_per_m, is_bare and self._clutter_m is not None
+        if key == (self.curvature_per_m, False):
+            return self
+        if key not in self._others:
+            clutter_m = None if is_bare else self._clutter_m
+            self._others[key] = Radials(
+                self._ground_m, clutter_m, self.step_m, self.tx_height_m, curvature_per_m
+            )
+        return self._others[key]
+
+    def sees(self, rx: Receivers, rx_height_m: float) -> BoolArray:
+        """Whether each receiver is in sight, which takes no hull."""
+        return self._horizon.take(rx.last) * rx.x <= rx.ground_m + rx_height_m - self.drop_m(rx.x) + LEVEL_M
 
     def drop_m(self, x: FloatArray) -> FloatArray:
         """How far the earth falls away from the transmitter's horizontal."""
@@ -172,41 +194,3 @@ class Radials:
         return ground._replace(
             highest_m=highest_m, tx_rise=tx_rise / self.step_m, rx_rise=rx_rise / self.step_m
         )
-
-
-class RadialAnalysis(HorizonAnalysis):
-    """The methods that follow from the two horizons, for receivers on radials."""
-
-    def __init__(self, radials: Radials, rx: Receivers, rx_height_m: float, wave: Wave) -> None:
-        self._radials, self._rx = radials, rx
-        super().__init__(radials.obstacle(rx, rx_height_m, float(wave.wavelength_m)), wave)
-
-    def round_earth_db(self) -> FloatArray:
-        radials, distance_m, altitude_m = self._radials, self.obstacle.distance_m, self.obstacle.rx_altitude_m
-        ground, excess_db = radials.survey(self._rx), np.zeros_like(distance_m)
-        # An obstruction only lowers the smooth earth, so a path that clears it already needs no more work.
-        tx_end_m, rx_end_m = smooth_earth_ends_m(ground, distance_m)
-        rest = np.flatnonzero(
-            ~is_surely_clear(distance_m, -tx_end_m, altitude_m - rx_end_m, radials.curvature_per_m, self.wave)
-        )
-        if not len(rest):
-            return excess_db
-        rx, distance_m, altitude_m = (
-            self._rx.some(rest),
-            distance_m[rest],
-            altitude_m[rest],
-        )
-        ground = radials.with_obstruction(BareGround(*(each[rest] for each in ground)), rx, altitude_m)
-        # The steps that a single link of the same length would have.
-        counts = np.ceil(rx.x)
-        step_m = distance_m / counts
-
-        def samples_around(x_m: FloatArray) -> tuple[FloatArray, FloatArray]:
-            before = np.minimum(np.maximum(np.floor(x_m / step_m), 1), counts - 1)
-            return before * step_m, np.minimum(before + 1, counts - 1) * step_m
-
-        ends = distance_m, np.zeros_like(altitude_m), altitude_m
-        excess_db[rest] = smooth_earth(
-            *ends, ground, radials.curvature_per_m, self.wave, samples_around
-        ).excess_db
-        return excess_db

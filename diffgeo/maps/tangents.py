@@ -58,4 +58,5 @@ def analyze_at_tangents(
         np.full(count, inner.shape[1]),
         radio_of(params, count),
         params,
+        tx.site.lat,
     )

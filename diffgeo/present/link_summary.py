@@ -6,7 +6,7 @@ from ..fields import loss_field
 from ..links.details import Point
 from ..links.single import LinkResult
 from ..propagation.likely import MEASURED_HZ, RANGED_METHOD, margin_at_db
-from ..propagation.methods import RADIUS_FIELDS
+from ..propagation.methods import MODELS, RADIUS_FIELDS
 from ..units import format_frequency, format_length
 from .text_table import DOES_NOT_APPLY, NONE, RANGE, TextTable, number, span
 
@@ -28,6 +28,10 @@ def headline(result: LinkResult) -> str:
         return (
             f"The path is {_state(result)}, but {result.method} gives no loss for it: choose another method."
         )
+    if result.method in MODELS:
+        more = f"{abs(result.loss_db):.1f} dB {'more' if result.loss_db > 0 else 'less'} than"
+        than = "the same as" if abs(result.loss_db) < 0.05 else more
+        return f"The path is {_state(result)}: it costs {than} free space ({result.method})."
     if result.loss_db <= -0.05:
         return f"The path is {_state(result)}: the ground adds {-result.loss_db:.1f} dB ({result.method})."
     cost = "nothing" if result.loss_db < 0.05 else f"{result.loss_db:.1f} dB ({result.method})"
@@ -53,6 +57,9 @@ def explanation(result: LinkResult) -> list[str]:
     total = "" if result.total_loss_db is None else f", so the total is {result.total_loss_db:.1f} dB"
     extra = f" and the extra loss is {result.used_extra_loss_db:g} dB" if result.used_extra_loss_db else ""
     lines.append(f"Free space costs {result.free_space_loss_db:.1f} dB{extra}{total}.")
+    if result.model_mechanism:
+        *first, last = (f"{percent:g} % of {of}" for of, percent in result.params.percents.items())
+        lines.append(f"That is not exceeded for {', '.join(first)} and {last}.")
     if result.received_dbm is not None:
         outcome = "" if result.margin_db is None else f": the link {_closes(result, result.margin_db)}"
         lines.append(f"The receiver gets {result.received_dbm:.1f} dBm{outcome}.")
@@ -135,7 +142,11 @@ def budget_table(result: LinkResult) -> TextTable | None:
     lines = [
         *(sent if params.eirp_dbm is None else [("EIRP", params.eirp_dbm, "dBm")]),
         ("Free space", 0 - result.free_space_loss_db, "dB"),
-        (f"Terrain ({result.method})", None if result.loss_db is None else 0 - result.loss_db, "dB"),
+        (
+            f"{'Over that' if result.method in MODELS else 'Terrain'} ({result.method})",
+            None if result.loss_db is None else 0 - result.loss_db,
+            "dB",
+        ),
         *([("Extra loss", 0 - params.extra_loss_db, "dB")] if params.extra_loss_db else []),
         ("Receiver's antenna", params.rx_gain_dbi, "dBi"),
         ("Receiver's feeder", 0 - params.rx_feeder_loss_db, "dB"),
@@ -219,8 +230,15 @@ def _place(point: Point | None) -> str:
 
 
 def detail_tables(result: LinkResult) -> list[TextTable]:
-    """The construction and the Epstein-Peterson hops, as the papers tabulate them."""
+    """The construction and the Epstein-Peterson hops, as the papers tabulate them; and a model's steps."""
     tables, g = [], result.geometry
+    if result.model_mechanism:
+        steps = [(label, number(value, 2)) for label, value in result.model_steps.items()]
+        tables.append(
+            TextTable(
+                f"{result.method}: the signal comes by {result.model_mechanism}", ("Step", "Value"), steps
+            )
+        )
     if g is not None:
         centre, radius = _place(g.circle_centre), f"{result.radius_exact_m:.2f}"
         if result.ruled_out("rounded-exact"):

@@ -6,9 +6,11 @@ from collections.abc import Iterable, Sequence
 from matplotlib.figure import Figure
 
 from ..files.markup import escape
+from ..inputs.parameters import INPUTS
 from ..links.single import LinkResult
 from ..planning.heights import MastHeights, mast_heights
 from ..progress import Progress
+from ..propagation.methods import METHODS
 from ..terrain.dem import Dem
 from ..units import format_frequency, format_k_factor
 from ..version import __version__
@@ -94,6 +96,11 @@ def _inputs(result: LinkResult, dem: Dem | None) -> TextTable:
         rows.append(
             ("Terrain", "; ".join([dem.description, *(f"{k} = {v}" for k, v in dem.settings.items())]))
         )
+    rows += [
+        (INPUTS[name].alias, result.inputs[name])
+        for name in METHODS[params.method].inputs
+        if name in result.inputs
+    ]
     if params.extra_loss_db:
         rows.append(("Extra loss", f"{params.extra_loss_db:g} dB"))
     if params.dem_error_m:

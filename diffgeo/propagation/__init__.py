@@ -2,6 +2,6 @@
 
 from .fresnel import fresnel_radius_m
 from .full_wave.picture import FieldPicture
-from .methods import DEFAULT_METHOD, METHODS, SLOW_METHODS
+from .methods import DEFAULT_METHOD, METHODS, MODELS, SLOW_METHODS
 
-__all__ = ["DEFAULT_METHOD", "METHODS", "SLOW_METHODS", "FieldPicture", "fresnel_radius_m"]
+__all__ = ["DEFAULT_METHOD", "METHODS", "MODELS", "SLOW_METHODS", "FieldPicture", "fresnel_radius_m"]

@@ -1,6 +1,7 @@
 """What is unusual about a link, and when a method is in doubt, in words."""
 
 from collections.abc import Callable, Collection
+from enum import Enum
 from typing import NamedTuple
 
 import numpy as np
@@ -8,21 +9,24 @@ import numpy as np
 from ..arrays import BoolArray, FloatArray
 from .diffraction.edges import GROUP_M
 from .full_wave.solve import Doubt
-from .methods import DEFAULT_METHOD, METHODS, RADIUS_FIELDS, SLOW_METHODS, Analysis
+from .itm import limits as itm_limits
+from .methods import DEFAULT_METHOD, METHODS, MODELS, RADIUS_FIELDS, SLOW_METHODS, Analysis
+from .p1812 import limits as p1812_limits
 
 ROUNDED = tuple(RADIUS_FIELDS)
 ONE_OBSTACLE_METHODS = ("knife-edge", *ROUNDED)
 FAR_M = 100_000.0
 FAR_TEXT = (
     "On an obstructed path over 100 km, troposcatter usually carries more signal than diffraction, "
-    "so the loss may be overstated by tens of dB, and lie under its likely range."
+    "so the loss may be overstated by tens of dB, and lie under its likely range. The methods p1812 and itm "
+    "allow for it."
 )
 # Up to the 27° that were measured, the default did no worse for a sharp bend.
 MAX_BEND_DEG = 30
 # From the study: a method that is this far from the default was much the worse of the two.
 FAR_ABOVE_DB, FAR_BELOW_DB = 20.0, 10.0
 _THIN_EDGES = ("knife-edge", "epstein-peterson")
-_RIVALS = tuple(each for each in METHODS if each not in (DEFAULT_METHOD, *_THIN_EDGES))
+_RIVALS = tuple(each for each in METHODS if each not in (DEFAULT_METHOD, *_THIN_EDGES, *MODELS))
 
 Holds = Callable[[Analysis], BoolArray]
 
@@ -40,10 +44,12 @@ class Caution(NamedTuple):
     if_chosen: bool = False
     # Whether its methods' numbers mean so little there that tables and plots leave them out.
     rules_out: bool = False
+    # The methods that allow for what it warns of.
+    unless: tuple[str, ...] = ()
 
     def warns_of(self, method: str) -> bool:
         """Whether it belongs in the warnings of a link whose loss is by this method."""
-        return not self.if_chosen or method in self.methods
+        return method not in self.unless and (not self.if_chosen or method in self.methods)
 
 
 def _in_clutter(analysis: Analysis) -> BoolArray:
@@ -124,8 +130,24 @@ def _too_thin(method: str) -> Caution:
     return _against_measurements(method, "low", f"A hill has a width that {method} leaves out", holds)
 
 
+def _of_model(model: str, flag: Enum, opening: str = "") -> Caution:
+    brief, text = flag.value
+    # Much of any hilly map has these two, and there is nothing that its user could do.
+    on_maps = flag not in (itm_limits.Doubt.NEAR_HORIZON, itm_limits.Doubt.FAR_HORIZON)
+    return Caution(
+        (model,), brief, opening + text, lambda a: a.prediction(model).flags[flag], on_maps, if_chosen=True
+    )
+
+
 CAUTIONS = (
-    Caution((), "", FAR_TEXT, lambda a: a.obstacle.blocked & (a.obstacle.distance_m > FAR_M), on_maps=True),
+    Caution(
+        (),
+        "",
+        FAR_TEXT,
+        lambda a: a.obstacle.blocked & (a.obstacle.distance_m > FAR_M),
+        on_maps=True,
+        unless=MODELS,
+    ),
     Caution(
         (),
         "",
@@ -182,6 +204,9 @@ CAUTIONS = (
     *map(_too_broad, (*ROUNDED, "cylinders")),
     *(_unsolved(method, doubt) for method in SLOW_METHODS for doubt in Doubt),
     *map(_reflections, SLOW_METHODS),
+    *(_of_model("itm", each, "itm gives no loss: ") for each in itm_limits.Limit),
+    *(_of_model("itm", each) for each in itm_limits.Doubt),
+    *(_of_model("p1812", each, "p1812 gives no loss: ") for each in p1812_limits.Limit),
 )
 
 

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -9,8 +10,9 @@ import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..progress import Progress, part_of, quiet
+from .conditions import Prediction
 from .diffraction import radii
-from .diffraction.bullington import SmoothEarth, bullington_loss_db, smooth_earth, survey_ground
+from .diffraction.bullington import BareGround, SmoothEarth, bullington_loss_db, smooth_earth, survey_ground
 from .diffraction.crest import crest_radius_m
 from .diffraction.cylinders import cylinders_loss_db
 from .diffraction.edges import (
@@ -31,23 +33,55 @@ from .diffraction.spherical import Wave
 from .fresnel import CLEAR_NU, free_space_loss_db, knife_edge_loss_db
 from .full_wave.course import Course
 from .full_wave.solve import Solution, solve
-from .paths import LEVEL_M, Paths
+from .itm.link import Link as ItmLink
+from .itm.profiles import link_of
+from .models import by_itm, by_p1812
+from .paths import LEVEL_M, Paths, curvature_per_m
 
 
 class HorizonAnalysis(ABC):
     """What follows from the two horizons alone, however they were found: by profile or by a map's sweep."""
 
+    # The height above sea level from which altitudes count.
+    datum_m = 0.0
+
     def __init__(self, obstacle: Obstacle, wave: Wave) -> None:
         self.obstacle, self.wave = obstacle, wave
         self._losses_db: dict[str, FloatArray] = {}
+        self._predictions: dict[str, Prediction] = {}
 
     @abstractmethod
     def round_earth_db(self) -> FloatArray:
         """The second term of delta-Bullington."""
 
+    @abstractmethod
+    def on_earth(self, k_factor: float, sea_fraction: float) -> "HorizonAnalysis":
+        """The same paths on another earth."""
+
+    @abstractmethod
+    def without_clutter(self) -> "HorizonAnalysis":
+        """The same paths over bare ground."""
+
+    @property
+    @abstractmethod
+    def bare_ground(self) -> BareGround:
+        """At least its ends and its integrals."""
+
+    @abstractmethod
+    def highest_over_m(self, start_m: FloatArray, slope: FloatArray) -> FloatArray:
+        """The bare ground's greatest height over a line from the transmitter, between the two horizons."""
+
+    @abstractmethod
+    def itm_link(self) -> ItmLink:
+        """The paths as ITM reads them."""
+
     @cached_property
     def nu(self) -> FloatArray:
         return self.obstacle.nu(self.wave.wavelength_m)
+
+    @property
+    def in_sight(self) -> BoolArray:
+        return ~self.obstacle.blocked
 
     @cached_property
     def clear(self) -> BoolArray:
@@ -74,8 +108,14 @@ class HorizonAnalysis(ABC):
     def rounded_db(self, radius_m: FloatArray) -> FloatArray:
         return np.where(self.clear, 0.0, rounded_loss_db(self.obstacle, radius_m, self.wave.wavelength_m))
 
+    def prediction(self, model: str) -> Prediction:
+        """What one of MODELS makes of each path."""
+        if model not in self._predictions:
+            self._predictions[model] = _PREDICTORS[model](self)
+        return self._predictions[model]
+
     def loss_db(self, method: str) -> FloatArray:
-        """Diffraction loss of each path; NaN where the method has no answer."""
+        """Each path's loss over that of free space; NaN where the method has no answer."""
         if method not in self._losses_db:
             self._losses_db[method] = METHODS[method].loss_db(self)
         return self._losses_db[method]
@@ -97,13 +137,37 @@ class Analysis(HorizonAnalysis):
             Obstacle(paths.distance_m, paths.tx_altitude_m, paths.rx_altitude_m, tx_tangent, rx_tangent), wave
         )
 
+    def on_earth(self, k_factor: float, sea_fraction: float) -> "Analysis":
+        paths = self.paths.changed(curvature_per_m=np.full(len(self.nu), curvature_per_m(k_factor)))
+        other = Analysis(paths, replace(self.wave, sea_fraction=sea_fraction))
+        vars(other)["bare_ground"] = self.bare_ground
+        return other
+
+    def without_clutter(self) -> "Analysis":
+        return (
+            self if self.paths.clutter_m is None else Analysis(self.paths.changed(clutter_m=None), self.wave)
+        )
+
+    @cached_property
+    def bare_ground(self) -> BareGround:
+        return survey_ground(self.paths)
+
+    def highest_over_m(self, start_m: FloatArray, slope: FloatArray) -> FloatArray:
+        x_m, obstacle = self.paths.d1_m, self.obstacle
+        is_between = (x_m >= obstacle.tx_tangent.x_m[:, None]) & (x_m <= obstacle.rx_tangent.x_m[:, None])
+        over_m = self.paths.ground_m[:, 1:-1] - slope[:, None] * x_m
+        return np.asarray(over_m.max(axis=1, where=is_between, initial=-np.inf) - start_m)
+
+    def itm_link(self) -> ItmLink:
+        return link_of(self.paths, self.wave)
+
     def smooth_earth(self) -> SmoothEarth:
         paths = self.paths
         return smooth_earth(
             paths.distance_m,
             paths.tx_altitude_m,
             paths.rx_altitude_m,
-            survey_ground(paths),
+            self.bare_ground,
             paths.curvature_per_m,
             self.wave,
             paths.samples_around,
@@ -192,6 +256,12 @@ class Method(NamedTuple):
     # The solver takes seconds for a link, so it runs only when chosen.
     is_solver: bool = False
     radius_field: str = ""
+    # A model of the whole loss has inputs of its own, and runs only when chosen.
+    inputs: tuple[str, ...] = ()
+
+
+_PREDICTORS = {"itm": by_itm, "p1812": by_p1812}
+_OF_BOTH_MODELS = ("time_percent", "location_percent", "surface_refractivity")
 
 
 # Processing stores a choice by its place, so add rows only at the end.
@@ -222,10 +292,19 @@ METHODS = {each.name: each for each in (
            lambda a: a.solved_db("full-wave-edges"), is_solver=True),
     Method("rounded-crest", "rounded, crest", "l_rcre_db", "Rounded, with the crest radius",
            lambda a: a.rounded_db(a.crest_radius_m), radius_field="radius_crest_m"),
+    Method("itm", "ITM", "l_itm_db", "Longley-Rice, less free space",
+           lambda a: a.prediction("itm").total_db - a.free_space_db, from_horizons=True,
+           inputs=(*_OF_BOTH_MODELS, "situation_percent", "climate", "ground_permittivity",
+                   "ground_conductivity", "mdvar")),
+    Method("p1812", "P.1812", "l_1812_db", "ITU-R P.1812, less free space",
+           lambda a: a.prediction("p1812").total_db - a.free_space_db, from_horizons=True,
+           inputs=(*_OF_BOTH_MODELS, "location_spread_db", "refractivity_gradient", "latitude_deg")),
 )}
 # fmt: on
 DEFAULT_METHOD = "delta-bullington"
 HORIZON_METHODS = tuple(name for name, each in METHODS.items() if each.from_horizons)
 SLOW_METHODS = tuple(name for name, each in METHODS.items() if each.is_solver)
-QUICK_METHODS = tuple(name for name in METHODS if name not in SLOW_METHODS)
+MODELS = tuple(name for name, each in METHODS.items() if each.inputs)
+# Those that every full result has.
+QUICK_METHODS = tuple(name for name in METHODS if name not in (*SLOW_METHODS, *MODELS))
 RADIUS_FIELDS = {name: each.radius_field for name, each in METHODS.items() if each.radius_field}

@@ -1,6 +1,6 @@
 """The one picture that all methods work on, for many paths at once."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -76,6 +76,12 @@ class Paths:
         if self.clutter_m is not None:
             height_m += self.clutter_m[:, 1:-1]
         return height_m
+
+    def changed(self, **air_or_clutter: FloatArray | None) -> "Paths":
+        """With another curvature or other clutter, and what has been worked out of the ground itself."""
+        other = replace(self, **air_or_clutter)  # type: ignore[arg-type]
+        vars(other).update(d1_m=self.d1_m, d2_m=self.d2_m, bare_over_ray_m=self.bare_over_ray_m)
+        return other
 
     def reversed(self) -> "Paths":
         """The same paths, from the receiver to the transmitter."""

@@ -20,6 +20,8 @@ from ..units import format_length
 from .geodesic import Routes
 from .site import Site
 
+_ZONES = ("sea", "coastal", "inland")
+
 
 def length_problem(distance_m: float, samples: float = 2) -> PathError | LimitError | None:
     """Why a path of this length and this many samples is refused, if it is."""
@@ -52,7 +54,8 @@ class Profile:
 
     Steps may be uneven, and distances count from the first sample. `clutter_m` is the height of trees or
     buildings on the ground: one number, or one for each sample. `tx` and `rx` are known when the profile
-    came from a DEM. `inputs` says in words what was read, when it came from a file.
+    came from a DEM. `inputs` says in words what was read, when it came from a file. `zone` is `sea`,
+    `coastal` or `inland` for each sample, and is for the method `p1812`.
     """
 
     def __init__(
@@ -65,6 +68,7 @@ class Profile:
         rx: Site | None = None,
         warnings: Sequence[str] = (),
         inputs: Mapping[str, str] | None = None,
+        zone: ArrayLike | None = None,
     ) -> None:
         x_m, self.elevation_m = _numbers("distance", distance_m), _numbers("elevation", elevation_m)
         if x_m.ndim != 1 or x_m.shape != self.elevation_m.shape or len(x_m) < 2:
@@ -94,6 +98,9 @@ class Profile:
             _refuse(
                 "clutter height", self.clutter_m, (self.clutter_m < 0) | (self.clutter_m > HIGHEST_GROUND_M)
             )
+        self.zone = None if zone is None else np.asarray(zone, dtype=str)
+        if self.zone is not None and (self.zone.shape != x_m.shape or not np.isin(self.zone, _ZONES).all()):
+            raise InputError("The zones do not fit the profile: give each sample sea, coastal or inland.")
         self.tx, self.rx, self.warnings = tx, rx, tuple(warnings)
         self.inputs = dict(inputs or {})
 
@@ -119,6 +126,7 @@ class Profile:
             rx=self.tx,
             warnings=self.warnings,
             inputs=self.inputs,
+            zone=None if self.zone is None else self.zone[::-1],
         )
 
     def lon_lat(self, distance_m: ArrayLike | None = None) -> tuple[FloatArray, FloatArray]:

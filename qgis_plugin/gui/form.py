@@ -31,7 +31,7 @@ from .setting_rows import SETTING_ROWS
 from .tiles_dialog import TilesDialog
 from .value_box import ValueBox
 
-_TABS = {"link": "Link", "budget": "Budget", "ranges": "More"}
+_TABS = {"link": "Link", "budget": "Budget", "ranges": "More", "model": "Model"}
 _ABOVE_SEA = {name: base for name, base in ALTERNATIVES.items() if name.endswith("_amsl_m")}
 _CRITERIA = ("clearance_f1", "low_k_clearance_f1", "max_loss_db", "min_margin_db")
 
@@ -56,6 +56,9 @@ class Form(QTabWidget):
         self._inputs("Link")
         self._page("Budget")
         self._inputs("Budget")
+
+        self._page("Model")
+        self._inputs("Model")
 
         self._page("Plan")
         for name in _CRITERIA:

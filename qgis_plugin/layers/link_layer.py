@@ -22,6 +22,7 @@ from diffgeo.inputs import (
     result_columns,
 )
 from diffgeo.links import Request, plain
+from diffgeo.propagation import METHODS
 
 from ..compat import CAN_RENAME_FIELDS
 from .edited_layer import EditedLayer
@@ -42,7 +43,12 @@ def given_values(params: LinkParameters) -> dict[str, Any]:
 def own_values(params: LinkParameters) -> dict[str, Any]:
     """What a new link gets as its own. The DEM's error is the terrain's, and is only recorded."""
     groups = ("link",) if params.tx_power_dbm is None else ("link", "budget")
-    return {name: value for name, value in given_values(params).items() if INPUTS[name].group in groups}
+    used = METHODS[params.method].inputs
+    return {
+        name: value
+        for name, value in given_values(params).items()
+        if INPUTS[name].group in groups or name in used
+    }
 
 
 class LinkLayer(EditedLayer):

@@ -283,7 +283,7 @@ class Algorithm(QgsProcessingAlgorithm):
     ) -> None:
         """One without a default is optional."""
         parameter = QgsProcessingParameterNumber(name, label, DOUBLE, default, default is None, low, high)
-        parameter.setMetadata({"widget_wrapper": {"decimals": 3}})
+        parameter.setMetadata({"widget_wrapper": {"decimals": 4 if high <= 100 else 3}})
         self.add(parameter, advanced)
 
     def add_inputs(self, *groups: str) -> None:
@@ -321,7 +321,7 @@ class Algorithm(QgsProcessingAlgorithm):
         self.add(
             QgsProcessingParameterBoolean("COPERNICUS", "Download Copernicus GLO-30 in place of a DEM", False)
         )
-        self.add_inputs("link", "budget")
+        self.add_inputs("link", "budget", "model")
         for parameter in (
             QgsProcessingParameterEnum("Z_UNIT", "Height unit", list(HEIGHT_UNITS.values()), defaultValue=0),
             QgsProcessingParameterBoolean("SEA_LEVEL", "Sea at 0 m", False),

@@ -50,6 +50,8 @@ def write_profile(profile: Profile, path: PathLike) -> None:
     columns = {"distance_m": profile.distance_m, "elevation_m": profile.elevation_m}
     if profile.clutter_m is not None:
         columns["clutter_m"] = profile.clutter_m
+    if profile.zone is not None:
+        columns["zone"] = profile.zone
     if profile.tx and profile.rx:
         lon, lat = profile.lon_lat()
         columns |= {"lat": lat.round(8), "lon": lon.round(8)}

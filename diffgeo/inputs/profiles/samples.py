@@ -1,8 +1,10 @@
 """From a profile's table, or from positions and heights, to its samples."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...arrays import FloatArray
 from ...errors import FileError, InputError
@@ -20,6 +22,7 @@ from .lengths import read_lengths
 from .obstacles import doubt_unread, read_clutter
 from .roles import only
 from .sheets import Sheet, is_unnamed
+from .zones import read_zones
 
 # A path shorter than this, with no unit, is more likely in kilometres or miles.
 _SHORT_PATH_M = 500
@@ -35,6 +38,7 @@ class Samples:
     positions: FloatArray | None = None
     inputs: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    zone: NDArray[Any] | None = None
 
     def profile(self, distance_m: FloatArray | None = None) -> Profile:
         """At these distances, or else at those of the positions."""
@@ -57,6 +61,7 @@ class Samples:
             rx=rx,
             warnings=self.warnings,
             inputs=self.inputs,
+            zone=None if self.zone is None else self.zone[kept],
         )
 
     def _along_positions(self, positions: FloatArray, stated_m: FloatArray | None) -> FloatArray:
@@ -87,7 +92,7 @@ def profile_of(sheet: Sheet, distance_unit: str | None, z_unit: str | None) -> P
     clutter_m = read_clutter(sheet, elevation_m, z_unit)
     positions = _positions(sheet) if sheet.roles.has_positions else None
     doubt_unread(sheet)
-    samples = Samples(elevation_m, clutter_m, positions, sheet.inputs, sheet.warnings)
+    samples = Samples(elevation_m, clutter_m, positions, sheet.inputs, sheet.warnings, read_zones(sheet))
     if not sheet.roles.distance:
         if positions is None:
             raise FileError(f"'{sheet.label}' has no distances, and no numbers for positions: fill them in.")

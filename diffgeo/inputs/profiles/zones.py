@@ -1,0 +1,37 @@
+"""A profile's column of radio-climatic zones."""
+
+import re
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .sheets import Sheet
+
+_HEADER = re.compile(r"(radio)?(clim\w*|met\w*)?zones?(code|type)?")
+# In words, by the letters of ITU-R P.1812, and by the numbers of its validation profiles.
+_ZONES = {
+    **dict.fromkeys(("sea", "b", "1"), "sea"),
+    **dict.fromkeys(("coastal", "coastalland", "coast", "a1", "3"), "coastal"),
+    **dict.fromkeys(("inland", "land", "a2", "4"), "inland"),
+}
+
+
+def _plain(text: str) -> str:
+    return re.sub(r"[\W_]", "", re.sub(r"(?<=\d)[.,]0+$", "", text.strip().lower()))
+
+
+def read_zones(sheet: Sheet) -> NDArray[Any] | None:
+    """None if there is no such column. One of other zones, such as UTM's, is passed over."""
+    for name in (each for each in sheet.table.names if _HEADER.fullmatch(_plain(each))):
+        texts = sheet.table.texts(name)
+        zones = [_ZONES.get(_plain(text)) for text in texts]
+        if all(zones):
+            sheet.inputs["zone"] = f"'{name}', for the method p1812"
+            return np.array(zones)
+        if any(zone and len(text) > 2 for zone, text in zip(zones, texts, strict=True)):
+            sheet.warnings.append(
+                f"The column '{name}' was not read, since '{texts[zones.index(None)]}' is no zone: give "
+                "each sample sea, coastal or inland."
+            )
+    return None

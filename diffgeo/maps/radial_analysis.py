@@ -1,0 +1,99 @@
+"""The methods, for receivers on radials."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import BoolArray, FloatArray
+from ..propagation.diffraction.bullington import BareGround, smooth_earth, smooth_earth_ends_m
+from ..propagation.diffraction.spherical import Wave, is_surely_clear
+from ..propagation.itm.link import Link
+from ..propagation.methods import HorizonAnalysis
+from ..propagation.paths import curvature_per_m, earth_bulge_m
+from .radial_itm import ItmRadials
+from .radials import Radials, Receivers
+
+
+class RadialAnalysis(HorizonAnalysis):
+    """The methods that follow from the two horizons. The earth of `for_sight` decides what is in sight."""
+
+    def __init__(
+        self,
+        radials: Radials,
+        rx: Receivers,
+        rx_height_m: float,
+        wave: Wave,
+        for_sight: Radials | None = None,
+        for_itm: ItmRadials | None = None,
+    ) -> None:
+        self._radials, self._rx, self._rx_height_m = radials, rx, rx_height_m
+        self._for_sight, self._for_itm, self.datum_m = for_sight or radials, for_itm, radials.antenna_m
+        super().__init__(radials.obstacle(rx, rx_height_m, float(wave.wavelength_m)), wave)
+
+    @property
+    def in_sight(self) -> BoolArray:
+        if self._for_sight is self._radials:
+            return super().in_sight
+        return self._for_sight.sees(self._rx, self._rx_height_m)
+
+    def _on(self, radials: Radials, wave: Wave) -> "RadialAnalysis":
+        is_same = radials is self._radials and wave.sea_fraction == self.wave.sea_fraction
+        return self if is_same else RadialAnalysis(radials, self._rx, self._rx_height_m, wave)
+
+    def on_earth(self, k_factor: float, sea_fraction: float) -> "RadialAnalysis":
+        radials = self._radials.changed(float(curvature_per_m(k_factor)))
+        return self._on(radials, replace(self.wave, sea_fraction=sea_fraction))
+
+    def without_clutter(self) -> "RadialAnalysis":
+        return self._on(self._radials.changed(self._radials.curvature_per_m, is_bare=True), self.wave)
+
+    @cached_property
+    def bare_ground(self) -> BareGround:
+        return self._radials.survey(self._rx)
+
+    def highest_over_m(self, start_m: FloatArray, slope: FloatArray) -> FloatArray:
+        """Of the two horizons themselves, and not of a higher hill between them."""
+        obstacle, curvature = self.obstacle, self._radials.curvature_per_m
+        tx_m, rx_m = (
+            obstacle.altitude_m(at)
+            - earth_bulge_m(at.x_m, obstacle.distance_m - at.x_m, curvature)
+            - slope * at.x_m
+            for at in (obstacle.tx_tangent, obstacle.rx_tangent)
+        )
+        return np.maximum(tx_m, rx_m) - start_m
+
+    def itm_link(self) -> Link:
+        assert self._for_itm
+        radial = self._rx.last // len(self._radials.x)
+        return self._for_itm.link(radial, self.obstacle, self._radials.curvature_per_m, self.wave)
+
+    def round_earth_db(self) -> FloatArray:
+        radials, distance_m, altitude_m = self._radials, self.obstacle.distance_m, self.obstacle.rx_altitude_m
+        ground, excess_db = self.bare_ground, np.zeros_like(distance_m)
+        # An obstruction only lowers the smooth earth, so a path that clears it already needs no more work.
+        tx_end_m, rx_end_m = smooth_earth_ends_m(ground, distance_m)
+        rest = np.flatnonzero(
+            ~is_surely_clear(distance_m, -tx_end_m, altitude_m - rx_end_m, radials.curvature_per_m, self.wave)
+        )
+        if not len(rest):
+            return excess_db
+        rx, distance_m, altitude_m = (
+            self._rx.some(rest),
+            distance_m[rest],
+            altitude_m[rest],
+        )
+        ground = radials.with_obstruction(BareGround(*(each[rest] for each in ground)), rx, altitude_m)
+        # The steps that a single link of the same length would have.
+        counts = np.ceil(rx.x)
+        step_m = distance_m / counts
+
+        def samples_around(x_m: FloatArray) -> tuple[FloatArray, FloatArray]:
+            before = np.minimum(np.maximum(np.floor(x_m / step_m), 1), counts - 1)
+            return before * step_m, np.minimum(before + 1, counts - 1) * step_m
+
+        ends = distance_m, np.zeros_like(altitude_m), altitude_m
+        excess_db[rest] = smooth_earth(
+            *ends, ground, radials.curvature_per_m, self.wave, samples_around
+        ).excess_db
+        return excess_db

@@ -1,0 +1,75 @@
+"""ITM's view of the paths to receivers on radials."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import FloatArray, IntArray
+from ..propagation.diffraction.obstacle import Obstacle
+from ..propagation.diffraction.spherical import Wave
+from ..propagation.itm.ground import EvenGround, Rows
+from ..propagation.itm.link import (
+    Horizons,
+    Link,
+    earth_curvature_per_m,
+    fitted_stretch_m,
+    link_over,
+    surface_refractivity,
+)
+
+# Δh takes up to 245 samples of a path, and changes slowly along a radial. So it is found only for lengths
+# that are this far apart, and interpolated.
+_LADDER = 1.1
+
+
+class ItmRadials:
+    """Ground at equal steps outward from one transmitter, a row per radial."""
+
+    def __init__(
+        self, ground_m: FloatArray, clutter_m: FloatArray | None, step_m: float, masts_m: tuple[float, float]
+    ) -> None:
+        z_m = ground_m
+        if clutter_m is not None:
+            z_m = ground_m + clutter_m
+            z_m[:, 0] = ground_m[:, 0]
+        self._rows, self._clutter_m, self._step_m = Rows(z_m), clutter_m, step_m
+        self._mast_m = np.array(masts_m, z_m.dtype)[:, None]
+
+    @cached_property
+    def _ladder(self) -> tuple[IntArray, FloatArray]:
+        """Lengths in steps, and Δh for each radial at each of them."""
+        count, width = self._rows.z_m.shape
+        rungs = np.unique(
+            np.geomspace(1, width - 1, int(np.log(width) / np.log(_LADDER)) + 2).round().astype(np.intp)
+        )
+        steps = np.tile(rungs, count)
+        step_m = np.full(len(steps), self._step_m, self._mast_m.dtype)
+        ground = EvenGround(self._rows, np.repeat(np.arange(count), len(rungs)), steps, step_m)
+        distance_m = step_m * steps.astype(step_m.dtype)
+        irregularity_m = ground.irregularity_m(*fitted_stretch_m(distance_m, self._mast_m, distance_m / 2))
+        return rungs, irregularity_m.reshape(count, -1)
+
+    def _irregularity_m(self, radial: IntArray, steps: IntArray) -> FloatArray:
+        rungs, at_rungs_m = self._ladder
+        place = np.interp(np.arange(rungs[-1] + 1), rungs, np.arange(len(rungs))).astype(at_rungs_m.dtype)[
+            steps
+        ]
+        below = np.minimum(np.floor(place), len(rungs) - 2)
+        index = radial * len(rungs) + below.astype(np.intp)
+        return at_rungs_m.take(index) + (place - below) * (
+            at_rungs_m.take(index + 1) - at_rungs_m.take(index)
+        )
+
+    def link(self, radial: IntArray, obstacle: Obstacle, curvature_per_m: float, wave: Wave) -> Link:
+        """`obstacle` was found on an earth of this curvature, which is near each path's own."""
+        distance_m = obstacle.distance_m
+        whole = np.rint(distance_m / self._step_m)
+        steps = whole.astype(np.intp)
+        under_rx_m = 0.0 if self._clutter_m is None else self._clutter_m[radial, steps]
+        ground = EvenGround(self._rows, radial, steps, distance_m / whole, under_rx_m)
+        refractivity = surface_refractivity(wave.conditions.surface_refractivity, ground.mean_height_m())
+        horizon_m = np.where(obstacle.blocked, obstacle.horizons_m, distance_m)
+        own_bend = (earth_curvature_per_m(refractivity) - curvature_per_m) / 2
+        horizons = Horizons(horizon_m, obstacle.horizon_slopes(curvature_per_m) - horizon_m * own_bend)
+        mast_m = np.broadcast_to(self._mast_m, horizon_m.shape)
+        return link_over(ground, mast_m, horizons, refractivity, self._irregularity_m(radial, steps), wave)
