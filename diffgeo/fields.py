@@ -37,7 +37,7 @@ def residual_field(method: str) -> str:
 
 
 def _loss_of(method: Method) -> tuple[str, Any, Any]:
-    group = "chosen" if method.is_solver or method.inputs else "losses"
+    group = "solver" if method.is_solver or method.inputs else "losses"
     row = _of(group, method.short, "dB", f"Loss, {method.label}", method.description)
     return loss_field(method.name), float | None, row
 
@@ -171,6 +171,32 @@ class LinkFields(MethodLosses):
         "model_inputs", "u_gnd_cond", "S/m", "Conductivity used", "The ground's conductivity")
     used_mdvar: int | None = _of(
         "model_inputs", "u_mdvar", "", "Variability used", "The mode of variability", int)
+
+    availability_percent: float | None = _of(
+        "weather", "avail_pct", "%", "Availability", "Share of a year in which the margin outlasts the fades")
+    gas_loss_db: float | None = _of(
+        "weather", "gas_db", "dB", "Gas loss", "By the air; it is in the level, and not in `total_loss_db`")
+    rain_fade_db: float | None = _of(
+        "weather", "rain_db", "dB", "Rain fade", "What rain stays under for the target; null with no rate")
+    multipath_fade_db: float | None = _of(
+        "weather", "mpath_db", "dB", "Multipath fade", "What multipath stays under for the target")
+    required_margin_db: float | None = _of(
+        "weather", "req_mrg_db", "dB", "Margin needed", "The margin that meets the target against both")
+    rain_outage_percent: float | None = _of(
+        "weather", "rain_pct", "%", "Down in rain", "Share of a year in which rain takes the margin")
+    multipath_outage_percent: float | None = _of(
+        "weather", "mpath_pct", "%", "Down in multipath", "The same for multipath")
+    used_rain_rate_mm_h: float | None = _of(
+        "weather_inputs", "u_rain", "mm/h", "Rain rate used", "The rain rate, wherever it came from")
+    used_target_availability_percent: float | None = _of(
+        "weather_inputs", "u_target", "%", "Target used", "The target availability")
+    used_log_geoclimatic_factor: float | None = _of(
+        "weather_inputs", "u_geoclim", "", "log K used", "The geoclimatic factor, wherever it came from")
+    used_pressure_hpa: float | None = _of(
+        "weather_inputs", "u_pressure", "hPa", "Pressure used", "Of the dry air")
+    used_temperature_c: float | None = _of("weather_inputs", "u_temp", "°C", "Temperature used", "Of the air")
+    used_water_vapour_g_m3: float | None = _of(
+        "weather_inputs", "u_vapour", "g/m³", "Water vapour used", "Its density")
 # fmt: on
 
 
@@ -178,17 +204,19 @@ class LinkFields(MethodLosses):
 GROUPS = {
     "headline": "Always",
     "budget": "With a transmitter's power",
+    "weather": "With the weather",
     "aiming": "Aiming",
     "obstacle": "The obstacle",
     "radii": "Radii",
     "losses": "The loss by each method",
-    "chosen": "Only when that method is chosen",
+    "solver": "Only when that method is chosen",
     "model": "With `itm` or `p1812`",
     "ranges": "With a DEM error",
     "inputs": "The inputs",
     "budget_inputs": "The inputs of a budget",
     "range_inputs": "The inputs of the ranges",
     "model_inputs": "The inputs of `itm` and `p1812`",
+    "weather_inputs": "The inputs of the weather",
 }
 _ROWS = [Field(each.name, *each.metadata["row"]) for each in fields(LinkFields)]
 FIELDS = {each.name: each for each in sorted(_ROWS, key=lambda each: list(GROUPS).index(each.group))}

@@ -19,7 +19,7 @@ _RESIDUALS = """
 A [measurement](measurements.md) has these, and its link's headline, budget and inputs.
 """
 _RANGES = """
-Each radius and each loss but the full-wave ones has such a pair, like `radius_exact_p05_m` and
+Each radius and each loss but those that run only when chosen has such a pair, like `radius_exact_p05_m` and
 `loss_deygout_p95_db`. In a Shapefile these are `r_exact_05` and `l_deyg_95`.
 """
 

@@ -6,7 +6,7 @@ from .chosen import parse_chosen, split_chosen
 from .columns import input_columns, layout_of
 from .data_frames import table_in
 from .end_columns import PlaceColumns, twin_columns
-from .input_rows import Choice, Input, Quantity
+from .input_rows import Choice, Input, Quantity, Raster
 from .layer_files import read_links, read_sites
 from .link_table import Links, links_in
 from .numbers import (
@@ -48,6 +48,7 @@ __all__ = [
     "Pattern",
     "PlaceColumns",
     "Quantity",
+    "Raster",
     "Shapes",
     "Transmitter",
     "Transmitters",

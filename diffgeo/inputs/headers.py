@@ -14,13 +14,27 @@ IN_DEGREES = ("lat", "lon", "lat_lon", "lon_lat")
 PLACES = (*IN_DEGREES, "x", "y")
 _HEMISPHERES = {"lat": "NS", "lon": "EW", "x": "E", "y": "N"}
 _ROWS = {row.quantity: row for row in PER_LINK.values() if not row.instead_of}
+# These come in one unit, so any other note in their header may be a wrong one.
+_ONLY_UNITS = {
+    quantity: row.unit
+    for quantity, row in _ROWS.items()
+    if isinstance(row, Quantity) and row.unit in ("mm/h", "S/m", "N", "N/km", "%")
+}
+# In `Time (%)`, the name alone means something else.
+_SHARES = {quantity.replace("_", ""): quantity for quantity, unit in _ONLY_UNITS.items() if unit == "%"}
 _QUANTITY_OF_UNIT = {
     **dict.fromkeys(FREQUENCY_UNITS_HZ, "frequency"),
     **dict.fromkeys(("dbm", "dbw", "dbk", "w", "mw", "kw"), "power"),
     **dict.fromkeys(("dbi", "dbd"), "gain"),
 }
 # These may name the input, or something near it.
-_HINTS = {"threshold": "sensitivity", "band": "frequency", "carrier": "frequency", "mounted": "height"}
+_HINTS = {
+    "threshold": "sensitivity",
+    "band": "frequency",
+    "carrier": "frequency",
+    "mounted": "height",
+    "rain": "rain_rate",
+}
 _LONG_NAMES = {
     word: meaning.value
     for word, meanings in VOCABULARY.items()
@@ -72,9 +86,13 @@ class Header:
 def read_header(text: str, quantity: str = "") -> Header:
     """What a header says. `quantity` is for one whose quantity is known already."""
     words = words_of(text)
+    if not quantity and (share := _SHARES.get(_letters(words))):
+        return Header(text, share, resembles=share)
     quantity = quantity or _named_quantity(words) or _implied_quantity(words) or _measured_quantity(words)
     if quantity in ("power", "frequency"):
         words = _without_goal(words)
+    if quantity in _ONLY_UNITS:
+        words = _without_only_unit(words, _ONLY_UNITS[quantity])
     said: dict[str, str] = {}
     marks: set[str] = set()
     unknown: list[str] = []
@@ -85,7 +103,7 @@ def read_header(text: str, quantity: str = "") -> Header:
         meaning = next((each for each in word.meanings if _fits(each, quantity, word, words)), None)
         if meaning is None:
             # A unit of something else, as in `Feeder (m)`, shows that the column is something else.
-            is_a_note = word.in_brackets and not _values([word], "unit")
+            is_a_note = word.in_brackets and not _values([word], "unit") and quantity not in _ONLY_UNITS
             (unknown_notes if is_a_note else unknown).append(word.text)
         elif meaning.kind == "mark":
             marks.add(meaning.value)
@@ -104,6 +122,18 @@ def read_header(text: str, quantity: str = "") -> Header:
         unknown_notes=tuple(unknown_notes),
         resembles="" if "other" in marks else _resemblance(words, quantity),
     )
+
+
+def _without_only_unit(words: list[Word], unit: str) -> list[Word]:
+    """`mm/h` after a rain rate says nothing new, and is no length and no height."""
+    for start in range(1, len(words)):
+        if _letters(words[start:]).replace("hr", "h") == _letters(words_of(unit)):
+            return words[:start]
+    return words
+
+
+def _letters(words: list[Word]) -> str:
+    return "".join(word.text for word in words)
 
 
 def _without_goal(words: list[Word]) -> list[Word]:

@@ -1,7 +1,8 @@
-"""The two kinds of row in the table of inputs: a quantity, and a choice."""
+"""The kinds of row in the table of inputs: a quantity, a choice, and a raster."""
 
 import difflib
 import math
+import os
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -15,7 +16,7 @@ from ..errors import InputError
 from ..units import FREQUENCY_UNITS_HZ
 from .numbers import check_frequency_hz
 
-_UNIT_ENDING = re.compile(r"_(hz|m|db|dbm|dbi)$")
+_UNIT_ENDING = re.compile(r"_(hz|m|db|dbm|dbi|mm_h|hpa|c|g_m3)$")
 
 
 def as_default(value: Any) -> Any:
@@ -39,7 +40,7 @@ class Input:
     name: str = ""
     default: Any = None
     label: str
-    # "link", "budget", "ranges" or "model"; or "profile", for what only a profile from a file needs.
+    # "link", "budget", "ranges", "model" or "weather"; or "profile", for a path with no place.
     group: str
     help: str
     # Its column in a Shapefile. An input that has one may differ from link to link.
@@ -57,7 +58,7 @@ class Input:
     tab: str = ""
     # Only where Processing's name is not the column's in capitals.
     processing_name: str = ""
-    # Only where another input's option takes it too, as `--tx-height 461masl`.
+    # Only where its option is not named after it.
     option_name: str = ""
 
     @property
@@ -67,6 +68,11 @@ class Input:
     @property
     def option(self) -> str:
         return self.option_name or "--" + _UNIT_ENDING.sub("", self.name).replace("_", "-")
+
+    @property
+    def shares_option(self) -> bool:
+        """Whether another input's option takes it too, as `--tx-height 461masl`."""
+        return bool(self.option_name and self.instead_of)
 
     @property
     def end(self) -> str:
@@ -197,3 +203,22 @@ class Choice(Input):
             )
             raise InputError(f"'{value}' is not a {self.label}: choose {listed}.")
         return name
+
+
+@dataclass(frozen=True, kw_only=True)
+class Raster(Input):
+    """A file with the values of a quantity, for the links that have none. That quantity's option takes it."""
+
+    of: str
+
+    @property
+    def shares_option(self) -> bool:
+        return True
+
+    def from_text(self, text: str) -> str:
+        return text
+
+    def check(self, value: Any) -> str:
+        if not isinstance(value, str | os.PathLike):
+            raise InputError(f"The {self.label} must be a file's path, not {value!r}.")
+        return str(value)

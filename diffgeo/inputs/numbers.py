@@ -127,6 +127,12 @@ def parse_in(unit: str) -> Callable[..., float]:
     return parse
 
 
+def parse_logarithm(text: str, mark: str | None = None) -> float:
+    """Of a factor under 1, which may be given as itself: `-4` or `1e-4`."""
+    value = parse_number(text, "," if "," in text else mark)
+    return math.log10(value) if 0 < value < 1 else value
+
+
 def parse_decibels(text: str, mark: str | None = None) -> float:
     """A gain or a loss: `6`, `6dB`, `24 dBi`, or `3dBd` over a dipole."""
     value, unit = _split(text, "6dB or 24dBi", mark)

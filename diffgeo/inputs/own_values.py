@@ -10,6 +10,7 @@ from ..arrays import BoolArray, FloatArray
 from ..errors import InputError
 from ..propagation.budget import power_for_eirp_dbm
 from .cells import Reader, read_quantity
+from .climate import has_weather
 from .columns import Column, input_columns
 from .headers import read_header
 from .input_rows import Choice, Quantity
@@ -70,7 +71,9 @@ def read_parameters(
             origins.setdefault(name, []).append("as last computed")
         lacking[name] &= ~differs
     with_budget = bool((~np.isnan(radio["tx_power_dbm"])).any())
-    told = settings_of(params, with_budget, set(settings.get("method", ())))
+    told = settings_of(
+        params, with_budget, set(settings.get("method", ())), bool(has_weather(radio, params).any())
+    )
     if np.any(settings.get("dem_error_m", 0)):
         told.setdefault("dem_error_m", "")
     _tell_sources(reader, told, origins, lacking)

@@ -13,10 +13,11 @@ from ..propagation.conditions import Conditions
 from ..propagation.diffraction.spherical import Wave
 from ..propagation.itm.variability import CLIMATES, MODES
 from ..propagation.methods import DEFAULT_METHOD, METHODS, SLOW_METHODS
+from ..propagation.weather.gases import Air
 from ..propagation.zones import Zones
 from ..units import format_frequency, format_k_factor
 from . import numbers
-from .input_rows import Choice, Derived, Input, Quantity, as_default
+from .input_rows import Choice, Derived, Input, Quantity, Raster, as_default
 
 
 def _row(default: Any, row: Input) -> Any:
@@ -62,7 +63,8 @@ class LinkParameters:
     `eirp_dbm` stands instead of the power: the transmitter's gain and feeder loss are already in it.
     `extra_loss_db` counts in the total loss, the level and the margin, and not in the diffraction loss.
 
-    Those from `time_percent` to `latitude_deg` are for the methods `itm` and `p1812`: see docs/models.md.
+    Those from `time_percent` to `latitude_deg` are for the methods `itm` and `p1812`, and the rest for the
+    weather, which a rain rate or a target availability switches on.
     """
 
     # Programs give these by place and projects store them by name, so add rows only at the end.
@@ -190,7 +192,38 @@ class LinkParameters:
         "places, and 20 for none between situations."))
     latitude_deg: float = _row(Conditions.latitude_deg, Quantity(
         label="latitude", group="profile", unit="°", low=-90, high=90, parse=numbers.parse_in("°"),
-        help="p1812: of the path's middle, for a profile with no place."))
+        help="For p1812 and multipath: of the path's middle, for a profile with no place."))
+    rain_rate_mm_h: float | None = _row(None, Quantity(
+        label="rain rate", group="weather", short="rain_rate", words="rainratemmh rainratemmhr r001",
+        in_dock="Rain rate", usual=40, step=5, unit="mm/h", low=0, high=300, parse=numbers.parse_in("mm/h"),
+        help="The rate that is exceeded for 0.01 % of a year, or a raster of it. Switches the weather on."))
+    target_availability_percent: float | None = _row(None, Quantity(
+        label="target availability", group="weather", short="avail_goal", option_name="--availability",
+        words="targetavailability availabilitytarget requiredavailability requiredavailabilitypercent "
+        "availabilitytargetpercent availgoal", in_dock="Availability", usual=99.99, step=0.001,
+        unit="%", low=90, high=99.9999, parse=numbers.parse_in("%"),
+        help="Share of a year that the link is to work, by default 99.99. Switches the weather on."))
+    log_geoclimatic_factor: float | None = _row(None, Quantity(
+        label="geoclimatic factor", group="weather", short="geoclim", words="geoclim geoclimaticfactor",
+        in_dock="Multipath log K", usual=-4, step=0.1, unit="", low=-7, high=-1,
+        parse=numbers.parse_logarithm,
+        help="For multipath: the logarithm of K in ITU-R P.530-17, or a raster of it."))
+    pressure_hpa: float = _row(1013.25, Quantity(
+        label="air pressure", group="weather", in_dock="Air pressure", step=10,
+        unit="hPa", low=300, high=1100, parse=numbers.parse_in("hPa"),
+        help="For the gases: that of the dry air."))
+    temperature_c: float = _row(15.0, Quantity(
+        label="air temperature", group="weather", in_dock="Air temperature",
+        unit="°C", low=-60, high=60, parse=numbers.parse_in("°C"), help="For the gases."))
+    water_vapour_g_m3: float = _row(7.5, Quantity(
+        label="water vapour", group="weather", in_dock="Water vapour",
+        unit="g/m3", low=0, high=60, parse=numbers.parse_in("g/m3"), help="For the gases: its density."))
+    rain_rate_raster: str = _row("", Raster(
+        label="raster of rain rates", group="weather", of="rain_rate_mm_h", option_name="--rain-rate",
+        help="Raster of rain rates (mm/h)."))
+    geoclimatic_raster: str = _row("", Raster(
+        label="raster of geoclimatic factors", group="weather", of="log_geoclimatic_factor",
+        option_name="--log-geoclimatic-factor", help="Raster of log K."))
     # fmt: on
 
     def __post_init__(self) -> None:
@@ -232,6 +265,16 @@ class LinkParameters:
         """Whether a link takes a good part of a second, or more."""
         return self.method in SLOW_METHODS or self.dem_error_m > 0
 
+    @property
+    def air(self) -> Air:
+        return Air(self.pressure_hpa, self.temperature_c, self.water_vapour_g_m3)
+
+    @property
+    def has_weather(self) -> bool:
+        """Whether it is switched on for every link."""
+        switches = self.rain_rate_mm_h, self.target_availability_percent, self.rain_rate_raster or None
+        return any(each is not None for each in switches)
+
     def wave(self, frequency_hz: Floats, latitude_deg: Floats | None, zones: Zones | None = None) -> Wave:
         """The signal and its conditions, for paths with these frequencies, and a place if they have one."""
         shared = {name: getattr(self, name) for name in inputs_in("model")}
@@ -272,6 +315,8 @@ PER_LINK = {name: row for name, row in INPUTS.items() if row.short}
 # Those of them that are held as an array of numbers.
 QUANTITIES = {name: row for name, row in PER_LINK.items() if isinstance(row, Quantity) and not row.per_batch}
 ALTERNATIVES = {name: row.instead_of for name, row in INPUTS.items() if row.instead_of}
+# For each raster, the quantity that it gives.
+RASTERS = {name: row.of for name, row in INPUTS.items() if isinstance(row, Raster)}
 
 
 def inputs_in(*groups: str) -> dict[str, Input]:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray
+from ..propagation.methods import METHODS
 from ..units import LENGTH_UNITS_M, is_unit
 from .cells import Reader, pointer
 from .columns import Column, field_label
@@ -79,7 +80,8 @@ def _doubt_stand_ins(
     for name, without in lacking.items():
         row = INPUTS[name]
         rows = without & has_power if row.group == "budget" and row.quantity != "power" else without
-        if not rows.any() or name in reader.layout.declined:
+        is_idle = row.group == "model" and name not in METHODS[params.method].inputs
+        if is_idle or not rows.any() or name in reader.layout.declined:
             continue
         is_essential = name in _MASTS or (row.quantity == "power" and wants_power)
         # An EIRP holds the transmitter's gain.

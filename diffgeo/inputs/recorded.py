@@ -80,6 +80,12 @@ def recorded_in(table: UserTable, names: Collection[str]) -> dict[str, Recorded]
         ("tx_power_dbm", is_whole, np.nan),
         ("sensitivity_dbm", has_power, np.nan),
         ("dem_error_m", is_whole, 0.0),
+        # These are recorded only where they count.
+        *(
+            (name, is_whole, np.nan if row.default is None else row.default)
+            for name, row in inputs_in("model", "weather").items()
+            if name in found
+        ),
     ):
         each = found[name]
         found[name] = Recorded(np.where(each.rows, each.values, null_means), each.rows | rows)
@@ -90,6 +96,11 @@ def left_to_the_record(columns: Collection[str], params: LinkParameters) -> set[
     """The inputs that a layer has a column for, and that no option gives: an empty cell stays as it was."""
     bases = {ALTERNATIVES.get(name, name) for name in columns}
     bases |= inputs_in("ranges").keys() if "dem_error_m" in bases else set()
+    if bases & inputs_in("weather").keys():
+        bases |= inputs_in("weather").keys()
+    # A stored method stays unless another is given, and its own inputs with it.
+    if not params.is_given("method"):
+        bases |= inputs_in("model").keys()
     left = {name for name in bases if getattr(params, name) is None or not _is_set(params, name)}
     return left | {name for name, base in ALTERNATIVES.items() if base in left}
 

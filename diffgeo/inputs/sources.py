@@ -1,10 +1,12 @@
 """Where each input of a run came from, in words."""
 
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 
 from ..propagation.methods import METHODS
+from .climate import LAST_RESORTS, has_itu_maps
 from .input_rows import Input, Quantity
-from .parameters import ALTERNATIVES, INPUTS, LinkParameters
+from .parameters import ALTERNATIVES, INPUTS, RASTERS, LinkParameters
 
 _BY_DEFAULT = " by default"
 
@@ -21,33 +23,51 @@ def form_given(params: LinkParameters, name: str) -> Input:
     return INPUTS[next(others, name)]
 
 
+def _stand_in(params: LinkParameters, name: str) -> str:
+    """For a value of the climate that is not given as a number."""
+    rasters = [getattr(params, raster) for raster, of in RASTERS.items() if of == name]
+    if any(rasters):
+        return f"from '{Path(rasters[0]).name}'"
+    if rasters and has_itu_maps():
+        return "from the ITU's maps, by itur, for a path with a place"
+    return f"{INPUTS[name].as_text(LAST_RESORTS[name])}{_BY_DEFAULT}" if name in LAST_RESORTS else ""
+
+
 def setting_of(params: LinkParameters, name: str) -> str:
     """`30 m above ground from --tx-height`; `4/3 by default`; nothing for what is not set."""
     row = form_given(params, name)
     value = getattr(params, row.name)
     if value is None:
-        return ""
+        return _stand_in(params, name)
     datum = row.unit.partition(" ")[2] if isinstance(row, Quantity) else ""
     text = " ".join(filter(None, (row.as_text(value), datum, "EIRP" if row.name == "eirp_dbm" else "")))
     return f"{text} from {row.option}" if params.is_given(row.name) else f"{text}{_BY_DEFAULT}"
 
 
 def settings_of(
-    params: LinkParameters, with_budget: bool | None = None, methods: Iterable[str] = ()
+    params: LinkParameters,
+    with_budget: bool | None = None,
+    methods: Iterable[str] = (),
+    with_weather: bool = False,
 ) -> dict[str, str]:
     """Each input that bears on the result, with its value and whether it was given.
 
     `methods` are those that links have of their own.
     """
     has_power = params.tx_power_dbm is not None if with_budget is None else with_budget
-    groups = {"link": True, "budget": has_power, "ranges": params.dem_error_m > 0}
+    groups = {
+        "link": True,
+        "budget": has_power,
+        "ranges": params.dem_error_m > 0,
+        "weather": with_weather or params.has_weather,
+    }
     of_models = {name for each in (params.method, *methods) for name in METHODS[each].inputs} - {
         "latitude_deg"
     }
     names = (
         name
         for name, row in INPUTS.items()
-        if groups.get(row.group, name in of_models) and not row.instead_of
+        if groups.get(row.group, name in of_models) and not row.instead_of and name not in RASTERS
     )
     settings = {name: setting_of(params, name) for name in names}
     for name in ("tx_gain_dbi", "tx_feeder_loss_db") if params.is_given("eirp_dbm") else ():

@@ -5,10 +5,11 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from ..errors import InputError
+from ..files.encoding import existing_file
 from .headers import Header, read_header
 from .input_rows import Input, Quantity
 from .numbers import DIPOLE_GAIN_DBI
-from .parameters import ALTERNATIVES, INPUTS
+from .parameters import ALTERNATIVES, INPUTS, RASTERS
 
 _NUMBER_AND_WORDS = re.compile(r"(.*\d[.,]?)\s*([^\d.,].*)?|()(\D+)", re.DOTALL)
 _WORDS = re.compile(r"([^\W\d]|[ .()'′’%])+")
@@ -70,5 +71,8 @@ def option_value(row: Input, text: str) -> tuple[str, Any]:
     """Which input an option's text gives, and its value, if that is possible."""
     if not isinstance(row, Quantity):
         return row.name, row.check(text)
+    rasters = [raster for raster, of in RASTERS.items() if of == row.name]
+    if rasters and re.search(r"\.[a-z]\w+$", text, re.IGNORECASE):
+        return rasters[0], str(existing_file(text))
     name, value = value_of(row, text, Terms())
     return name, INPUTS[name].check(value)

@@ -27,9 +27,10 @@ def result_columns(names: Sequence[Any]) -> dict[str, str]:
     found = long if _are_ours(long) else after_export if _are_ours(cut) else short
     if not _are_ours(found):
         return {}
-    # Older layers have no aiming, so there a lone `tx_bearing_deg` is the user's own.
-    if not all(found[name] for name in field_names("aiming")):
-        found |= dict.fromkeys(field_names("aiming"))
+    # In a layer that lacks the rest, a `tx_bearing_deg` or an `availability_percent` is the user's own.
+    for names_together in map(field_names, ("aiming", "weather")):
+        if not all(found[name] for name in names_together):
+            found |= dict.fromkeys(names_together)
     if not (found["best_site"] and found["ranked_by"]):
         found |= dict.fromkeys(CUSTOMER_FIELDS)
     if not (found["residual_db"] and found["compared_loss_db"]):

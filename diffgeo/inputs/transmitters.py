@@ -70,6 +70,8 @@ class Transmitter:
             values |= turned | {"pattern": self.antenna.pattern.name}
         of_models = inputs_in("model").keys() - METHODS[self.params.method].inputs
         unused = of_models | inputs_in("ranges", "profile").keys()
+        if not self.params.has_weather:
+            unused |= inputs_in("weather").keys()
         return {
             name: "inf" if value == math.inf else value
             for name, value in values.items()

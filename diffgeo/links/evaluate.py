@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ..arrays import BoolArray, FloatArray, Floats, IntArray
 from ..fields import ALL_FIELDS, GROUPS, RANGES, field_names, loss_field
+from ..inputs.climate import has_weather, with_climate
 from ..inputs.ignored import ignored_inputs
 from ..inputs.parameters import INPUTS, LinkParameters
 from ..inputs.radio import Radio
@@ -25,11 +26,22 @@ from ..propagation.paths import Paths, curvature_per_m
 from ..propagation.zones import Zones
 from ..terrain.geodesic import Routes
 from .ranges import range_columns
+from .weather import weather_columns, weather_doubts, weather_on
 
 Columns = dict[str, NDArray[Any]]
 
 # The groups of fields that a full result has only with some inputs.
-_ON_REQUEST = ("budget", "chosen", "model", "ranges", "budget_inputs", "range_inputs", "model_inputs")
+_ON_REQUEST = (
+    "budget",
+    "solver",
+    "model",
+    "ranges",
+    "budget_inputs",
+    "range_inputs",
+    "model_inputs",
+    "weather",
+    "weather_inputs",
+)
 _NO_SOLVER_RANGE = "The full-wave loss has no range, since each trial would take as long as the link."
 _ROUGH_SEA = "The DEM error is added to water too. Where the path is over sea, the ranges are too gloomy."
 
@@ -49,6 +61,7 @@ class Request:
     with_record: bool = False
     # Whether to add what an installer needs: the aiming, and the receiver's least mast.
     for_installing: bool = False
+    with_weather: bool = False
 
     @classmethod
     def for_links(
@@ -58,8 +71,9 @@ class Request:
         headline_only: bool = False,
         own_methods: tuple[str, ...] = (),
     ) -> "Request":
-        """With a budget if any of the links has a power."""
-        return cls(params, headline_only, bool((~np.isnan(radio["tx_power_dbm"])).any()), own_methods)
+        """With a budget if any of the links has a power, and with the weather if any has that."""
+        with_budget, with_weather = (~np.isnan(radio["tx_power_dbm"])).any(), has_weather(radio, params).any()
+        return cls(params, headline_only, bool(with_budget), own_methods, with_weather=bool(with_weather))
 
     @property
     def methods(self) -> list[str]:
@@ -76,6 +90,8 @@ class Request:
         with_ranges = self.own_ranges or self.params.dem_error_m > 0
         if self.with_budget:
             groups.append("budget")
+        if self.with_weather:
+            groups.append("weather")
         with_models = any(each in MODELS for each in (self.params.method, *self.own_methods))
         if with_models and not self.headline_only:
             groups.append("model")
@@ -85,6 +101,7 @@ class Request:
                 "budget_inputs": self.with_budget,
                 "range_inputs": with_ranges,
                 "model_inputs": with_models,
+                "weather_inputs": self.with_weather,
             }
             groups += [group for group, is_needed in needed.items() if is_needed]
         wanted = set(field_names(*groups))
@@ -143,14 +160,15 @@ def evaluate(analysis: Analysis, radio: Radio, request: Request, routes: Routes 
         if caution.warns_of(method)
     ]
     has_zones, everywhere = analysis.wave.conditions.zones is not None, np.ones(len(free_db), dtype=bool)
-    flagged += [(everywhere, text) for text in ignored_inputs(request.params, routes is not None, has_zones)]
-    if request.with_budget:
-        columns["received_dbm"] = received_dbm(radio, columns["total_loss_db"])
-        columns["margin_db"] = columns["received_dbm"] - radio["sensitivity_dbm"]
-        has_power = ~np.isnan(radio["tx_power_dbm"])
-        flagged += [
-            (holds & has_power, text) for holds, text in omissions(radio["frequency_hz"], obstacle.distance_m)
-        ]
+    flagged += [
+        (everywhere, text)
+        for text in ignored_inputs(request.params, routes is not None, has_zones, request.with_weather)
+    ]
+    if request.with_weather:
+        radio, of_climate = with_climate(radio, request.params, routes)
+        flagged += of_climate
+    of_budget, doubts = _budget(analysis, radio, request, columns["total_loss_db"])
+    columns, flagged = columns | of_budget, flagged + doubts
     if request.params.dem_error_m:
         columns |= {bound.name: np.full(len(free_db), np.nan) for bound in RANGES["loss_db"]}
         columns |= range_columns(analysis, request.params, lambda trial: _ranged(trial, request))
@@ -173,6 +191,24 @@ def evaluate(analysis: Analysis, radio: Radio, request: Request, routes: Routes 
     if request.is_recorded:
         columns |= _record(radio, request)
     return columns
+
+
+def _budget(
+    analysis: Analysis, radio: Radio, request: Request, total_db: FloatArray
+) -> tuple[Columns, list[tuple[BoolArray, str]]]:
+    """The level and the margin, and what the weather does to them; with the warnings."""
+    weather = weather_on(analysis, radio, request.params) if request.with_weather else None
+    level_dbm = received_dbm(radio, total_db + np.nan_to_num(weather.gas_db) if weather else total_db)
+    margin_db, columns, flagged = level_dbm - radio["sensitivity_dbm"], Columns(), []
+    if request.with_budget:
+        columns |= {"received_dbm": level_dbm, "margin_db": margin_db}
+        lacks_weather = ~np.isnan(radio["tx_power_dbm"]) & ~has_weather(radio, request.params)
+        left_out = omissions(radio["frequency_hz"], analysis.obstacle.distance_m)
+        flagged += [(holds & lacks_weather, text) for holds, text in left_out]
+    if weather:
+        columns |= weather_columns(weather, radio, margin_db)
+        flagged += weather_doubts(analysis, weather, radio, columns)
+    return columns, flagged
 
 
 def _ranged(analysis: Analysis, request: Request) -> Columns:
@@ -227,6 +263,7 @@ def _record(radio: Radio, request: Request) -> Columns:
 
 def _texts_by_link(flagged: Sequence[tuple[BoolArray, str]]) -> NDArray[Any]:
     """Links share a handful of combinations, so each is put together once."""
+    flagged = [each for each in flagged if each[0].any()] or flagged[:1]
     codes = sum(holds.astype(np.int64) << bit for bit, (holds, _) in enumerate(flagged))
     distinct, which = np.unique(codes, return_inverse=True)
     combinations = np.empty(len(distinct), dtype=object)

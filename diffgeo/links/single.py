@@ -1,7 +1,7 @@
 """One link: a profile and its parameters in, every number out."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,17 +9,20 @@ import numpy as np
 
 from ..arrays import FloatArray
 from ..fields import ALL_FIELDS, FIELDS, RANGES, LinkFields, loss_field
-from ..inputs.parameters import LinkParameters
+from ..inputs.parameters import QUANTITIES, LinkParameters, inputs_in
 from ..inputs.radio import Radio, on_ground, radio_of
+from ..inputs.recorded import RECORDS
 from ..inputs.sources import given_inputs, setting_of
 from ..progress import Progress, quiet
 from ..propagation.cautions import Caution, cautions_for
 from ..propagation.methods import Analysis
+from ..propagation.weather.availability import Weather
 from ..propagation.zones import Zones
 from ..terrain.geodesic import Routes
 from ..terrain.profile import Profile
 from .details import Geometry, Hop, geometry_of, hops_of
 from .evaluate import Request, evaluate, start_analysis
+from .weather import weather_on
 
 _NO_INNER_SAMPLE = "The profile has only its two ends, so the ground between them was taken as an even slope."
 
@@ -78,6 +81,14 @@ class LinkResult(LinkFields):
         """With `itm` or `p1812`, the model's values on the way, each under a label with its unit."""
         steps = self.analysis.prediction(self.method).steps if self.model_mechanism else {}
         return {label: float(values[0]) for label, values in steps.items()}
+
+    @cached_property
+    def weather(self) -> Weather | None:
+        """The curves of fade against time; None without the weather."""
+        if self.gas_loss_db is None:
+            return None
+        used = {name: getattr(self, RECORDS[name]) for name in inputs_in("weather").keys() & QUANTITIES}
+        return weather_on(self.analysis, radio_of(replace(self.params, **used), 1), self.params)
 
     @cached_property
     def cautions(self) -> list[Caution]:
@@ -146,7 +157,7 @@ def analyze(
     """
     params.required_frequency_hz()
     inputs = profile.inputs | given_inputs(params)
-    if params.method == "p1812" and not (profile.tx and profile.rx):
+    if (params.method == "p1812" or params.has_weather) and not (profile.tx and profile.rx):
         inputs["latitude_deg"] = setting_of(params, "latitude_deg")
     params, of_masts = on_ground(params, profile.elevation_m[0], profile.elevation_m[-1])
     radio = radio_of(params, 1)

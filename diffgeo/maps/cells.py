@@ -13,6 +13,7 @@ from ..propagation.budget import omissions, received_dbm, total_loss_db
 from ..propagation.cautions import CAUTIONS
 from ..propagation.methods import Analysis, HorizonAnalysis
 from ..propagation.paths import curvature_per_m
+from ..propagation.weather.gases import gas_loss_db
 from .layout import MapGrid
 
 OFF_TERRAIN = (
@@ -59,10 +60,15 @@ class Cells:
                 )
                 elevation_rad -= obstacle.distance_m * (float(curvature_per_m(params.k_factor)) / 2)
                 total_db = total_db + self.tx.antenna.attenuation_db(azimuth_rad, elevation_rad)
+            if params.has_weather:
+                total_db = total_db + gas_loss_db(
+                    params.required_frequency_hz(), obstacle.distance_m, params.air
+                )
             values["received_dbm"] = received_dbm(
                 {name: getattr(params, name) for name in QUANTITIES}, total_db
             )
-            for holds, text in omissions(np.asarray(params.frequency_hz), obstacle.distance_m):
+            left_out = omissions(np.asarray(params.frequency_hz), obstacle.distance_m)
+            for holds, text in () if params.has_weather else left_out:
                 self.count(text, np.count_nonzero(holds))
         for name, band in self.bands.items():
             band.ravel()[cells] = values[name]

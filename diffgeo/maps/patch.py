@@ -60,6 +60,10 @@ def _notes(dem: Dem, tx: Transmitter, spokes: Routes) -> list[str]:
             "their own links by 10 dB or more: work out the link before you rely on a cell."
         )
     notes += ignored_inputs(tx.params)
+    if tx.params.has_weather:
+        notes.append(
+            "Of the weather, a map has only the gases, in its level. Links have rain and multipath too."
+        )
     if tx.params.dem_error_m:
         notes.append("A map has no ranges for the DEM error: only links do.")
     clutter = dem.spec.clutter

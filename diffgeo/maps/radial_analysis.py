@@ -11,7 +11,6 @@ from ..propagation.diffraction.spherical import Wave, is_surely_clear
 from ..propagation.itm.link import Link
 from ..propagation.methods import HorizonAnalysis
 from ..propagation.paths import curvature_per_m, earth_bulge_m
-from .radial_itm import ItmRadials
 from .radials import Radials, Receivers
 
 
@@ -25,10 +24,9 @@ class RadialAnalysis(HorizonAnalysis):
         rx_height_m: float,
         wave: Wave,
         for_sight: Radials | None = None,
-        for_itm: ItmRadials | None = None,
     ) -> None:
         self._radials, self._rx, self._rx_height_m = radials, rx, rx_height_m
-        self._for_sight, self._for_itm, self.datum_m = for_sight or radials, for_itm, radials.antenna_m
+        self._for_sight, self.datum_m = for_sight or radials, radials.antenna_m
         super().__init__(radials.obstacle(rx, rx_height_m, float(wave.wavelength_m)), wave)
 
     @property
@@ -64,9 +62,10 @@ class RadialAnalysis(HorizonAnalysis):
         return np.maximum(tx_m, rx_m) - start_m
 
     def itm_link(self) -> Link:
-        assert self._for_itm
         radial = self._rx.last // len(self._radials.x)
-        return self._for_itm.link(radial, self.obstacle, self._radials.curvature_per_m, self.wave)
+        return self._radials.for_itm(self._rx_height_m).link(
+            radial, self.obstacle, self._radials.curvature_per_m, self.wave
+        )
 
     def round_earth_db(self) -> FloatArray:
         radials, distance_m, altitude_m = self._radials, self.obstacle.distance_m, self.obstacle.rx_altitude_m

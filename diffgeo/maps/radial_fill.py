@@ -18,7 +18,6 @@ from ..terrain.geodesic import Routes
 from ..terrain.voids import bridge, void_runs
 from .cells import BRIDGED, NO_CLUTTER, OFF_TERRAIN, Cells
 from .radial_analysis import RadialAnalysis
-from .radial_itm import ItmRadials
 from .radials import Radials
 from .tangents import analyze_at_tangents
 
@@ -159,16 +158,9 @@ class RadialFill:
         radials = Radials(
             fan.ground_m, fan.clutter_m, step_m, params.tx_height_m, float(curvature_per_m(params.k_factor))
         )
-        for_itm = (
-            ItmRadials(fan.ground_m, fan.clutter_m, step_m, (params.tx_height_m, params.rx_height_m))
-            if params.method == "itm"
-            else None
-        )
         for start in range(0, len(rows), at_once):
             some = rows[start : start + at_once]
-            known, analysis = self._analyze(
-                fan, radials, for_itm, radial[some], distance_m[some], azimuth_rad[some]
-            )
+            known, analysis = self._analyze(fan, radials, radial[some], distance_m[some], azimuth_rad[some])
             apart[some[~known]] = True
             done = some[known]
             cells.put(wanted[done], analysis, METHODS[params.method].loss_db(analysis), azimuth_rad[done])
@@ -183,7 +175,6 @@ class RadialFill:
         self,
         fan: _Fan,
         radials: Radials,
-        for_itm: ItmRadials | None,
         radial: IntArray,
         distance_m: FloatArray,
         azimuth_rad: FloatArray,
@@ -202,5 +193,5 @@ class RadialFill:
         own = own_curvature_per_m(params.method, wave.conditions, float(fan.ground_m[0, 0]))
         receivers = radials.receivers(radial, distance_m)
         return np.ones(len(radial), bool), RadialAnalysis(
-            radials.changed(own) if own else radials, receivers, params.rx_height_m, wave, radials, for_itm
+            radials.changed(own) if own else radials, receivers, params.rx_height_m, wave, radials
         )

@@ -16,6 +16,7 @@ from ..propagation.diffraction.obstacle import Obstacle, Samples
 from ..propagation.fresnel import CLEAR_NU
 from ..propagation.paths import LEVEL_M, earth_bulge_m
 from .hulls import Hulls
+from .radial_itm import ItmRadials
 
 # The search for the largest ν stops this close to it, which is 0.04 dB.
 _NU_TOLERANCE = 0.005
@@ -54,6 +55,7 @@ class Radials:
         self._slopes = self._lowered_m / self.x
         self._horizon = np.maximum.accumulate(self._slopes, axis=1).ravel()
         self._others: dict[tuple[float, bool], Radials] = {}
+        self._for_itm: dict[float, ItmRadials] = {}
 
     @cached_property
     def hulls(self) -> Hulls:
@@ -76,6 +78,12 @@ class Radials:
                 self._ground_m, clutter_m, self.step_m, self.tx_height_m, curvature_per_m
             )
         return self._others[key]
+
+    def for_itm(self, rx_height_m: float) -> ItmRadials:
+        if rx_height_m not in self._for_itm:
+            masts_m = self.tx_height_m, rx_height_m
+            self._for_itm[rx_height_m] = ItmRadials(self._ground_m, self._clutter_m, self.step_m, masts_m)
+        return self._for_itm[rx_height_m]
 
     def sees(self, rx: Receivers, rx_height_m: float) -> BoolArray:
         """Whether each receiver is in sight, which takes no hull."""

@@ -9,6 +9,7 @@ from ..arrays import BoolArray, FloatArray
 from ..errors import FileError, PathError
 from ..fields import field_names, loss_field, residual_field
 from ..files.atomic import PathLike
+from ..inputs.climate import has_weather
 from ..inputs.measurements import Measurements, measurements_in
 from ..inputs.parameters import LinkParameters
 from ..inputs.user_table import UserTable
@@ -106,6 +107,10 @@ def compare_table(
     links = measured.links
     links.settings.pop("dem_error_m", None)
     links.found.inputs.pop("dem_error_m", None)
+    if has_weather(links.radio, params).any():
+        links.found.doubts.append(
+            "The weather is not in the comparison, so any loss to gases is in the bias."
+        )
     if tx and len(set(links.radio["tx_height_m"]) - {params.tx_height_m}):
         links.found.doubt(
             range(len(links)),

@@ -66,4 +66,12 @@ class MinMargin:
         return f"a margin of {self.margin_db:g} dB by {params.method}"
 
 
-Criterion = Clearance | MaxLoss | MinMargin
+@dataclass(frozen=True)
+class Availability:
+    """In sight, and with the margin for the link's target availability."""
+
+    def describe(self, params: LinkParameters) -> str:
+        return f"{params.target_availability_percent:g} % of the year by {params.method}"
+
+
+Criterion = Clearance | MaxLoss | MinMargin | Availability

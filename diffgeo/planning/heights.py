@@ -17,7 +17,7 @@ from ..propagation.methods import SLOW_METHODS
 from ..terrain.profile import Profile
 from ..terrain.site import Site
 from ..units import format_length
-from .criteria import Clearance, Criterion, MaxLoss, MinMargin
+from .criteria import Availability, Clearance, Criterion, MaxLoss, MinMargin
 from .mast_search import RAISED, Found, MastSearch
 
 MAST_NAMES = {"rx": "the receiver's mast", "tx": "the transmitter's mast", "equal": "both masts"}
@@ -123,6 +123,11 @@ def _mast(found: Found, profile: Profile, params: LinkParameters) -> Mast:
     )
 
 
+def _seeks_availability(params: LinkParameters) -> bool:
+    needed = (params.target_availability_percent, params.tx_power_dbm, params.sensitivity_dbm)
+    return None not in needed and params.method not in SLOW_METHODS
+
+
 def _warnings(found: Mapping[str, Found], profile: Profile, params: LinkParameters) -> list[str]:
     texts = list(profile.warnings)
     quick = replace(
@@ -152,6 +157,10 @@ def _warnings(found: Mapping[str, Found], profile: Profile, params: LinkParamete
         texts.append(
             f"The ground is looked at only at its samples, which are up to {format_length(step_m)} apart."
         )
+    if params.target_availability_percent is not None and not _seeks_availability(params):
+        texts.append(
+            "These masts are not for the availability: set --tx-power, --sensitivity and a quick method."
+        )
     if params.dem_error_m:
         texts.append(
             "The least masts allow for no DEM error: work out the link with the one that you choose, to get "
@@ -170,7 +179,7 @@ def mast_heights(
 ) -> MastHeights:
     """The least masts that meet all of the criteria given; with none, 0.6 of the first Fresnel zone.
 
-    A height is 0 where no mast is needed.
+    A `target_availability_percent` in `params` is a criterion too. A height is 0 where no mast is needed.
     """
     params.required_frequency_hz()
     params, _ = on_ground(params, profile.elevation_m[0], profile.elevation_m[-1])
@@ -178,6 +187,7 @@ def mast_heights(
     criteria: list[Criterion] = [each if isinstance(each, Clearance) else Clearance(each) for each in listed]
     criteria += [] if max_loss_db is None else [MaxLoss(max_loss_db)]
     criteria += [] if min_margin_db is None else [MinMargin(min_margin_db)]
+    criteria += [Availability()] if _seeks_availability(params) else []
     criteria = criteria or [Clearance()]
     found = {raised: MastSearch(profile, params, raised).least(criteria) for raised in RAISED}
     masts = {raised: _mast(each, profile, params) for raised, each in found.items()}

@@ -8,16 +8,19 @@ import numpy as np
 
 from ..arrays import BoolArray, FloatArray
 from ..errors import InputError
+from ..inputs.climate import with_climate
 from ..inputs.parameters import LinkParameters
 from ..inputs.radio import radio_of
 from ..limits import MAX_MAST_M
 from ..links.single import profile_analysis
+from ..links.weather import weather_on
 from ..propagation.budget import received_dbm, total_loss_db
 from ..propagation.clearance import rise_to_clear_m
 from ..propagation.fresnel import CLEAR_NU
 from ..propagation.methods import SLOW_METHODS, Analysis
+from ..terrain.geodesic import Routes
 from ..terrain.profile import Profile
-from .criteria import Clearance, Criterion, MaxLoss, MinMargin
+from .criteria import Availability, Clearance, Criterion, MaxLoss, MinMargin
 
 # Which of the transmitter's and the receiver's masts take the height that is sought.
 RAISED = {"rx": (False, True), "tx": (True, False), "equal": (True, True)}
@@ -25,7 +28,7 @@ RAISED = {"rx": (False, True), "tx": (True, False), "equal": (True, True)}
 _SAMPLES_AT_ONCE = 200_000
 _RESOLUTION_M = 0.001
 
-Limit = MaxLoss | MinMargin
+Limit = MaxLoss | MinMargin | Availability
 
 
 class Found(NamedTuple):
@@ -47,20 +50,28 @@ def _check_searchable(limit: Limit, params: LinkParameters) -> None:
         raise InputError("A margin needs a budget: set --tx-power and --sensitivity.")
 
 
-def _allowed_loss_db(limit: Limit, analysis: Analysis, params: LinkParameters) -> FloatArray:
-    """The most diffraction loss on each path. What a margin leaves depends on the masts, by free space."""
-    if isinstance(limit, MaxLoss):
-        return np.full(len(analysis.nu), limit.loss_db)
-    radio = radio_of(params, 1)
-    unobstructed_db = total_loss_db(analysis.free_space_db, 0.0, params.extra_loss_db)
-    return received_dbm(radio, unobstructed_db) - radio["sensitivity_dbm"] - limit.margin_db
-
-
 class MastSearch:
     """Raises one mast, or both alike; a mast that is not raised keeps its height."""
 
     def __init__(self, profile: Profile, params: LinkParameters, raised: str) -> None:
         self._profile, self._params, self._raised = profile, params, RAISED[raised]
+        routes = Routes.of(profile.tx, profile.rx) if profile.tx and profile.rx else None
+        self._radio = with_climate(radio_of(params, 1), params, routes)[0]
+
+    def _allowed_loss_db(self, limit: Limit, analysis: Analysis) -> FloatArray:
+        """The most diffraction loss on each path. What a margin leaves depends on the masts."""
+        params, radio, count = self._params, self._radio, len(analysis.nu)
+        if isinstance(limit, MaxLoss):
+            return np.full(count, limit.loss_db)
+        weather = weather_on(analysis, radio, params)
+        unobstructed_db = total_loss_db(
+            analysis.free_space_db, np.nan_to_num(weather.gas_db), params.extra_loss_db
+        )
+        margin_db = received_dbm(radio, unobstructed_db) - radio["sensitivity_dbm"]
+        if isinstance(limit, MinMargin):
+            return margin_db - limit.margin_db
+        required_db = weather.required_margin_db(100 - radio["target_availability_percent"].repeat(count))
+        return np.where(analysis.in_sight, margin_db - required_db, -np.inf)
 
     def _analysis(self, heights_m: FloatArray, k_factor: float | None = None) -> Analysis:
         radio = radio_of(replace(self._params, k_factor=k_factor or self._params.k_factor), len(heights_m))
@@ -86,13 +97,13 @@ class MastSearch:
         )
         meets = []
         for analysis in map(self._analysis, parts):
-            allowed_db = np.min([_allowed_loss_db(each, analysis, self._params) for each in limits], axis=0)
+            allowed_db = np.min([self._allowed_loss_db(each, analysis) for each in limits], axis=0)
             meets.append(analysis.loss_db(self._params.method) <= allowed_db)
         return np.concatenate(meets)
 
     def _strictest(self, limits: Sequence[Limit], height_m: float) -> Limit:
         analysis = self._analysis(np.array([height_m]))
-        return min(limits, key=lambda each: _allowed_loss_db(each, analysis, self._params).item())
+        return min(limits, key=lambda each: self._allowed_loss_db(each, analysis).item())
 
     def _heights_to_try_m(self, limits: Sequence[Limit], low_m: float, points: int) -> FloatArray:
         """Up to a clear path, and beyond it if that is not enough."""

@@ -37,7 +37,8 @@ def _figure(table: Columns, name: str) -> FloatArray:
 def rank(pairs: Pairs, table: Columns) -> Ranking:
     """By margin, or else by received level, or else by total loss; then the nearer, then the first listed.
 
-    A customer has one sensitivity, so its levels are in the order of its margins. Where only some of its
+    With the weather, what counts is the margin beyond that which the target needs. A customer has one
+    sensitivity, so its levels are in the order of its margins. Where only some of its
     links have a power, those that close come first, and the rest go by the total loss, which all have.
     """
     total_db, level_dbm, margin_db = (
@@ -50,7 +51,7 @@ def rank(pairs: Pairs, table: Columns) -> Ranking:
     )
     closes = margin_db >= 0
     by_level = closes | ~lacks_power[customer]
-    cost_db = np.where(by_level, -level_dbm, total_db)
+    cost_db = np.where(by_level, np.nan_to_num(_figure(table, "required_margin_db")) - level_dbm, total_db)
     ties = (pairs.tx_rows, pairs.distance_m.round(_TIE_DECIMALS))
     order = np.lexsort((*ties, cost_db.round(_TIE_DECIMALS), ~closes, customer))
     order = order[is_usable[order]]
@@ -65,15 +66,20 @@ def rank(pairs: Pairs, table: Columns) -> Ranking:
     return Ranking(best, runner_up, ranked_by, has_power & lacks_power)
 
 
-def has_room(margin_db: Floats, loss_db: Floats, likely_high_db: Floats) -> BoolArray:
-    """Whether the margin is not thin, and lasts to the high end of the likely range if there is one."""
+def has_room(margin_db: Floats, loss_db: Floats, likely_high_db: Floats, required_db: Floats) -> BoolArray:
+    """Whether the margin lasts to the high end of any likely range, and meets the weather's need.
+
+    Where that is NaN, the margin must not be thin.
+    """
     fails_when_high = np.less(margin_at_db(margin_db, loss_db, likely_high_db), 0)
-    return np.asarray((margin_db >= THIN_MARGIN_DB) & ~fails_when_high)
+    return np.asarray((margin_db >= np.nan_to_num(required_db, nan=THIN_MARGIN_DB)) & ~fails_when_high)
 
 
 def verdicts_of(table: Columns) -> NDArray[Any]:
     """What each link is good for."""
     margin_db = _figure(table, "margin_db")
-    is_served = has_room(margin_db, table["loss_db"], table["likely_high_db"])
+    is_served = has_room(
+        margin_db, table["loss_db"], table["likely_high_db"], _figure(table, "required_margin_db")
+    )
     by_margin = np.select([is_served, margin_db >= 0], ["served", "marginal"], "unserved")
     return np.where(np.isnan(margin_db), table["path_type"], by_margin.astype(object))

@@ -24,22 +24,23 @@ def power_for_eirp_dbm(eirp_dbm: Floats, gain_dbi: Floats, feeder_loss_db: Float
 
 
 def omissions(frequency_hz: FloatArray, distance_m: FloatArray) -> list[tuple[BoolArray, str]]:
-    """What the budget leaves out, and for which links that can cost several dB."""
+    """What a budget without the weather leaves out, and for which links that can cost several dB."""
     ghz, km = frequency_hz / 1e9, distance_m / 1000
     oxygen_band = (ghz >= 50) & (ghz <= 70)
     return [
         (
             ((ghz >= 10) & (km > 1)) | ((ghz >= 7) & (km > 10)) | ((ghz >= 30) & (km > 0.2)),
-            "The budget leaves out rain, which can cost many dB at this frequency and length (ITU-R P.530).",
+            "The budget leaves out rain, which can cost many dB at this frequency and length. --rain-rate "
+            "puts it in.",
         ),
         (
             ((ghz >= 18) & (km > 10)) | ((ghz > 45) & (km > 2)) | (oxygen_band & (km > 0.1)),
             "The budget leaves out absorption by oxygen and water vapour, which matters at this frequency "
-            "and length; near 60 GHz it is 15 dB per km (ITU-R P.676).",
+            "and length; near 60 GHz it is 15 dB per km. --rain-rate or --availability puts it in.",
         ),
         (
             (ghz >= 1) & (km > 15),
-            "The budget leaves out multipath fading, which grows quickly past 15 km: keep a fade margin "
-            "(ITU-R P.530).",
+            "The budget leaves out multipath fading, which grows quickly past 15 km. --availability puts "
+            "it in.",
         ),
     ]

@@ -114,6 +114,18 @@ def _far_above(method: str) -> Caution:
     )
 
 
+def _itm_far_above() -> Caution:
+    """Only for the median, which is what was measured. A map would have to be made twice for it."""
+    caution = _far_above("itm")
+
+    def holds(analysis: Analysis) -> BoolArray:
+        shares = analysis.wave.conditions
+        is_median = shares.time_percent == shares.location_percent == shares.situation_percent == 50
+        return caution.holds(analysis) & is_median
+
+    return caution._replace(holds=holds, on_maps=False)
+
+
 def _far_below(method: str) -> Caution:
     finding = f"{method} gives over {FAR_BELOW_DB:g} dB less than the default"
     return _against_measurements(
@@ -201,6 +213,7 @@ CAUTIONS = (
     *map(_too_thin, _THIN_EDGES),
     *map(_far_below, _RIVALS),
     *map(_far_above, _RIVALS),
+    _itm_far_above(),
     *map(_too_broad, (*ROUNDED, "cylinders")),
     *(_unsolved(method, doubt) for method in SLOW_METHODS for doubt in Doubt),
     *map(_reflections, SLOW_METHODS),

@@ -91,9 +91,8 @@ def deviates(conditions: Conditions) -> tuple[float, float, float]:
 def _effective_km(link: Link) -> FloatArray:
     """de (5.3, 5.4)."""
     reach_m = np.sqrt(2 * 9000e3 * link.effective_m).sum(axis=0) + np.cbrt(575.7e12 / link.wave_number)
-    return np.where(
-        link.distance_m < reach_m, 130 * link.distance_m / reach_m, 130 + (link.distance_m - reach_m) / 1000
-    )
+    within_km, beyond_km = 130 * link.distance_m / reach_m, 130 + (link.distance_m - reach_m) / 1000
+    return np.asarray(np.where(link.distance_m < reach_m, within_km, beyond_km))
 
 
 def _time_spread_db(climate: Climate, km: FloatArray, wave_number: FloatArray, deviate: float) -> FloatArray:

@@ -1,0 +1,53 @@
+"""A raster's values at some places, for what is no height: a map of the climate."""
+
+from contextlib import closing
+
+import numpy as np
+
+from ..arrays import FloatArray
+from ..errors import FileError
+from ..files.encoding import existing_file
+from ..files.raster import load_backend
+from ..files.raster.interface import Reader, Window
+from .frame import frame_of
+
+_BLOCK = 512
+
+
+def values_at(path: str, lon: FloatArray, lat: FloatArray) -> FloatArray:
+    """Of the cell that holds each place, in the first band; NaN where there is none."""
+    file = existing_file(path)
+    try:
+        with closing(load_backend().open_raster(str(file))) as reader:
+            if not reader.info.crs_wkt or not reader.info.band_count or reader.info.is_picture:
+                raise OSError("it is a picture, has no band or has no CRS")
+            return _read(reader, lon, lat)
+    except OSError as error:
+        raise FileError(
+            f"'{path}' cannot be read ({error}): give a GeoTIFF of values, or a number."
+        ) from error
+
+
+def _read(reader: Reader, lon: FloatArray, lat: FloatArray) -> FloatArray:
+    info, values = reader.info, np.full(len(lon), np.nan)
+    frame = frame_of(info.crs_wkt)
+    x, y = frame.from_wgs84(lon, lat)
+    if frame.in_degrees:
+        # The ITU's maps run from 0 to 360 degrees.
+        west = min(info.transform.c, float(info.transform.apply(info.width, info.height)[0]))
+        x = west + (x - west) % 360
+    col, row = np.floor(info.transform.inverse().apply(x, y))
+    inside = np.flatnonzero((col >= 0) & (col < info.width) & (row >= 0) & (row < info.height))
+    cells = np.column_stack([col[inside], row[inside]]).astype(int)
+    for left, top in (np.unique(cells // _BLOCK, axis=0) * _BLOCK).tolist():
+        raw, mask = reader.read(
+            Window(left, top, min(_BLOCK, info.width - left), min(_BLOCK, info.height - top))
+        )
+        block = np.where(
+            (raw == info.nodata) | (False if mask is None else mask == 0),
+            np.nan,
+            raw * info.scale + info.offset,
+        )
+        own = (cells // _BLOCK * _BLOCK == (left, top)).all(axis=1)
+        values[inside[own]] = block[cells[own, 1] - top, cells[own, 0] - left]
+    return values
