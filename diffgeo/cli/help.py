@@ -11,13 +11,14 @@ HEADINGS = (
     "Terrain",
     "Budget",
     "The methods itm and p1812",
+    "Weather",
     "Antenna",
     "Errors in the DEM",
     "Reading files",
     "Output",
     "Other",
 )
-LINK, SEARCH, MAP, TERRAIN, BUDGET, MODEL, ANTENNA, RANGES, READING, OUTPUT, RUNNING = HEADINGS
+LINK, SEARCH, MAP, TERRAIN, BUDGET, MODEL, WEATHER, ANTENNA, RANGES, READING, OUTPUT, RUNNING = HEADINGS
 
 _DEM = "--dem sample_dem/jacksboro.tif"
 _HILL = f"{_DEM} --tx 36.386,-84.345 --rx 36.434,-84.347"

@@ -12,10 +12,11 @@ from ..files import check_output
 from ..inputs import LinkParameters, parse_chosen, read_profile, write_profile
 from ..links import LinkResult, analyze
 from ..present import (
-    BUDGET_LEAVES_OUT,
     PLOT_SUFFIXES,
     REPORT_SUFFIXES,
     aiming_table,
+    availability,
+    budget_leaves_out,
     budget_table,
     detail_tables,
     explanation,
@@ -24,6 +25,7 @@ from ..present import (
     methods_table,
     plot,
     setting,
+    weather_table,
     write_report,
 )
 from ..progress import part_of, quiet
@@ -135,7 +137,10 @@ def _show(results: list[LinkResult], details: bool) -> None:
     for label, result in zip(labels, results, strict=True):
         if budget := budget_table(result):
             show_table(budget._replace(title=label + budget.title))
-            say(BUDGET_LEAVES_OUT)
+            say(*filter(None, [budget_leaves_out(result)]))
+        if weather := weather_table(result):
+            show_table(weather._replace(title=label + weather.title))
+            say(*filter(None, [availability(result)] if label else []))
         for table in detail_tables(result) if details else ():
             show_table(table._replace(title=label + table.title))
     say("")

@@ -21,7 +21,7 @@ from ..inputs import (
     parse_length_m,
 )
 from ..terrain import MAX_VOID_M, Dem, Profile, Site, open_dem
-from .help import BUDGET, LINK, MODEL, OUTPUT, RANGES, READING, RUNNING, TERRAIN
+from .help import BUDGET, LINK, MODEL, OUTPUT, RANGES, READING, RUNNING, TERRAIN, WEATHER
 from .running import tell
 
 Value = TypeVar("Value")
@@ -83,15 +83,25 @@ ZUnit = Annotated[
 Scheduler = Annotated[str | None, option(RUNNING, "ADDRESS", "Run on this Dask scheduler.", "--scheduler")]
 
 
-_HEADINGS = {"link": LINK, "budget": BUDGET, "ranges": RANGES, "model": MODEL, "profile": MODEL}
+_HEADINGS = {
+    "link": LINK,
+    "budget": BUDGET,
+    "ranges": RANGES,
+    "model": MODEL,
+    "profile": MODEL,
+    "weather": WEATHER,
+}
 _METAVARS = {"m": "LENGTH", "dBm": "POWER", "%": "PERCENT", "°": "DEG", "": "NUMBER"}
 
 
 def _input_option(row: Input) -> tuple[str, Any, None]:
     unit = row.shown_unit if isinstance(row, Quantity) else "NAME"
     text = row.help if row.default is None else f"{row.help}  [default: {row.as_text(row.default)}]"
-    # Scripts may spell a model's option as the whole of its parameter's name.
-    spellings = {row.option, "--" + row.name.replace("_", "-") if row.group == "model" else row.option}
+    # Scripts may spell these options as the whole of its parameter's name.
+    spellings = {
+        row.option,
+        "--" + row.name.replace("_", "-") if row.group in ("model", "weather") else row.option,
+    }
     declared = option(_HEADINGS[row.group], _METAVARS.get(unit, unit.upper()), text, *sorted(spellings))
     return row.name, Annotated[str | None, declared], None
 
@@ -114,7 +124,9 @@ class InputOptions:
 
 def _options_of(*groups: str) -> Any:
     # Each command has its own --frequency: required, optional or repeated.
-    rows = (row for name, row in inputs_in(*groups).items() if name != "frequency_hz" and not row.option_name)
+    rows = (
+        row for name, row in inputs_in(*groups).items() if name != "frequency_hz" and not row.shares_option
+    )
     return make_dataclass("Options", map(_input_option, rows), bases=(InputOptions,))
 
 
@@ -123,7 +135,7 @@ if TYPE_CHECKING:
     Ranges = InputOptions
     OfProfile = InputOptions
 else:
-    Radio, Ranges = _options_of("link", "budget", "model"), _options_of("ranges")
+    Radio, Ranges = _options_of("link", "budget", "model", "weather"), _options_of("ranges")
     OfProfile = _options_of("profile")
 
 

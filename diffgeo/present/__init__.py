@@ -38,7 +38,6 @@ from .exports import (
 from .field_layer import FIELD_LABEL, field_colours, field_of, level_span_db, over_field
 from .legends import TITLES
 from .link_summary import (
-    BUDGET_LEAVES_OUT,
     aiming_table,
     budget_table,
     closing,
@@ -64,10 +63,10 @@ from .planning_summary import (
 )
 from .scene import INK, Scene, Shape, profile_scene
 from .text_table import DOES_NOT_APPLY, NONE, RANGE, TextTable
+from .weather_summary import availability, budget_leaves_out, weather_table
 
 __all__ = [
     "BLUE",
-    "BUDGET_LEAVES_OUT",
     "DOES_NOT_APPLY",
     "FAILED_COLOUR",
     "FIELD_LABEL",
@@ -90,6 +89,8 @@ __all__ = [
     "Shape",
     "TextTable",
     "aiming_table",
+    "availability",
+    "budget_leaves_out",
     "budget_table",
     "closing",
     "comparison_advice",
@@ -130,6 +131,7 @@ __all__ = [
     "tower_colours",
     "tower_table",
     "verdict_counts",
+    "weather_table",
     "write_kmz",
     "write_links",
     "write_report",

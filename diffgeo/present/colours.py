@@ -27,7 +27,12 @@ def link_colour(result: LinkResult) -> str:
     if result.margin_db is None or result.loss_db is None:
         return PATH_COLOURS.get(result.path_type, FAILED_COLOUR)
     with_room, only_just, short = MARGIN_COLOURS.values()
-    if has_room(result.margin_db, result.loss_db, result.likely_high_db or math.nan):
+    if has_room(
+        result.margin_db,
+        result.loss_db,
+        result.likely_high_db or math.nan,
+        result.required_margin_db or math.nan,
+    ):
         return with_room
     return only_just if result.margin_db >= 0 else short
 

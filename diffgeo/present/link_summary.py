@@ -9,10 +9,10 @@ from ..propagation.likely import MEASURED_HZ, RANGED_METHOD, margin_at_db
 from ..propagation.methods import MODELS, RADIUS_FIELDS
 from ..units import format_frequency, format_length
 from .text_table import DOES_NOT_APPLY, NONE, RANGE, TextTable, number, span
+from .weather_summary import availability, required_margin
 
 _PAPERS_METHODS = ("rounded-exact", "rounded-occultation", "rounded-itu")
 _BY_METHOD = "Loss by method (dB)"
-BUDGET_LEAVES_OUT = "The budget leaves out rain, gases, troposcatter and multipath fading."
 
 AIMING_NOTE = "Bearings are from true north, not a compass's. Each antenna points straight at the other."
 
@@ -49,7 +49,7 @@ def setting(result: LinkResult, with_frequency: bool = True) -> str:
     return format_length(result.distance_m) + joint + result.params.summary(with_frequency)
 
 
-def explanation(result: LinkResult) -> list[str]:
+def explanation(result: LinkResult, with_availability: bool = True) -> list[str]:
     """What stands behind the headline: clearance, total loss and budget."""
     where = f"{format_length(result.analysis.worst.x_m.item())} from the transmitter"
     side = "clears the ground by" if result.clearance_m >= 0 else "passes under the ground by"
@@ -60,9 +60,12 @@ def explanation(result: LinkResult) -> list[str]:
     if result.model_mechanism:
         *first, last = (f"{percent:g} % of {of}" for of, percent in result.params.percents.items())
         lines.append(f"That is not exceeded for {', '.join(first)} and {last}.")
+    if result.gas_loss_db is not None:
+        lines.append(f"The air's gases take another {result.gas_loss_db:.1f} dB.")
     if result.received_dbm is not None:
         outcome = "" if result.margin_db is None else f": the link {_closes(result, result.margin_db)}"
         lines.append(f"The receiver gets {result.received_dbm:.1f} dBm{outcome}.")
+    lines += filter(None, (availability(result) if with_availability else "", required_margin(result)))
     if result.likely_db and result.margin_db is not None and result.used_extra_loss_db > 0:
         lines.append("The likely range allows for the usual bias, which the extra loss may count again.")
     if result.loss_db is not None and result.path_type != "clear" and not result.likely_db:
@@ -148,6 +151,7 @@ def budget_table(result: LinkResult) -> TextTable | None:
             "dB",
         ),
         *([("Extra loss", 0 - params.extra_loss_db, "dB")] if params.extra_loss_db else []),
+        *([("Gases", 0 - result.gas_loss_db, "dB")] if result.gas_loss_db is not None else []),
         ("Receiver's antenna", params.rx_gain_dbi, "dBi"),
         ("Receiver's feeder", 0 - params.rx_feeder_loss_db, "dB"),
         ("Received level", result.received_dbm, "dBm"),
@@ -229,16 +233,18 @@ def _place(point: Point | None) -> str:
     return NONE if point is None else f"{point.distance_m:.2f}, {point.height_m:.2f}"
 
 
+def _mechanism(result: LinkResult) -> str:
+    if result.model_mechanism == "line of sight" and result.path_type == "obstructed":
+        return "the signal comes by diffraction, though the model calls it line of sight over a smooth earth"
+    return f"the signal comes by {result.model_mechanism}"
+
+
 def detail_tables(result: LinkResult) -> list[TextTable]:
     """The construction and the Epstein-Peterson hops, as the papers tabulate them; and a model's steps."""
     tables, g = [], result.geometry
     if result.model_mechanism:
         steps = [(label, number(value, 2)) for label, value in result.model_steps.items()]
-        tables.append(
-            TextTable(
-                f"{result.method}: the signal comes by {result.model_mechanism}", ("Step", "Value"), steps
-            )
-        )
+        tables.append(TextTable(f"{result.method}: {_mechanism(result)}", ("Step", "Value"), steps))
     if g is not None:
         centre, radius = _place(g.circle_centre), f"{result.radius_exact_m:.2f}"
         if result.ruled_out("rounded-exact"):

@@ -8,15 +8,17 @@ from matplotlib.figure import Figure
 from ..files.markup import escape
 from ..inputs.parameters import INPUTS
 from ..links.single import LinkResult
+from ..planning.criteria import Clearance
 from ..planning.heights import MastHeights, mast_heights
 from ..progress import Progress
 from ..propagation.methods import METHODS
 from ..terrain.dem import Dem
 from ..units import format_frequency, format_k_factor
 from ..version import __version__
-from . import link_summary, planning_summary
+from . import link_summary, planning_summary, weather_summary
 from .colours import VERMILION, link_colour
 from .plots.canvas import png_bytes
+from .plots.fade_figure import draw_fades
 from .plots.link_figures import draw_link
 from .plots.map_figures import place_figure
 from .text_table import TextTable
@@ -74,6 +76,14 @@ def _picture(title: str, figure: Figure, description: str) -> str:
     return _section(title, f'<img alt="{escape(description)}" src="data:image/png;base64,{data}">')
 
 
+def _fades(result: LinkResult) -> str:
+    if result.weather is None:
+        return ""
+    figure = Figure(figsize=(10, 3.6), layout="constrained")
+    draw_fades(figure.subplots(), result)
+    return _picture("The fades", figure, "The depth of fades against the share of a year")
+
+
 def _inputs(result: LinkResult, dem: Dem | None) -> TextTable:
     params, profile, rows = result.params, result.profile, []
     for label, site, ground_m, mast_m in (
@@ -118,20 +128,31 @@ def report_html(
     result = results[0]
     tx, rx = result.profile.tx, result.profile.rx
     title = name or (f"{tx.name or tx} to {rx.name or rx}" if tx and rx else "Radio link")
-    heights = heights or mast_heights(result.profile, result.params)
+    heights = heights or mast_heights(result.profile, result.params, Clearance())
     warnings = dict.fromkeys([*(text for each in results for text in each.warnings), *heights.warnings])
     credit = dem.attribution if dem else ""
     profile = Figure(figsize=(10, 6.2), layout="constrained")
     draw_link(profile, result, progress)
-    answer = f"{link_summary.closing(result)} {link_summary.headline(result)}".strip()
+    answer = " ".join(
+        filter(
+            None,
+            (
+                link_summary.closing(result),
+                weather_summary.availability(result),
+                link_summary.headline(result),
+            ),
+        )
+    )
     parts = [
         f'<h1>{escape(title)}</h1><p class="quiet">{escape(link_summary.setting(result))}</p>\n',
         f'<div class="verdict" style="border-color: {link_colour(result)}">'
         f"<strong>{escape(answer)}</strong>"
-        f"<p>{escape(' '.join(link_summary.explanation(result)))}</p></div>\n",
+        f"<p>{escape(' '.join(link_summary.explanation(result, with_availability=False)))}</p></div>\n",
         _warnings(warnings),
         _picture("The profile", profile, "The ground, the ray and the losses"),
-        _table(link_summary.budget_table(result), link_summary.BUDGET_LEAVES_OUT),
+        _table(link_summary.budget_table(result), weather_summary.budget_leaves_out(result)),
+        _table(weather_summary.weather_table(result)),
+        _fades(result),
         _table(link_summary.aiming_table(result), link_summary.AIMING_NOTE),
         _picture("The place", place_figure(dem, result.profile), "The path on a hillshade")
         if dem and tx and rx

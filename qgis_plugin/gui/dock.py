@@ -111,6 +111,7 @@ class Dock(QgsDockWidget):
             "sites_update": sites.update_links,
             "masts": plan.offer_masts,
             "trade_off": plan.trade_off,
+            "fades": plan.fades,
             **{f"sweep_{over}": partial(plan.sweep, over) for over in AXES},
             "relay": lambda: self._maps.map_relays(self.controller.on_show()[0]),
             "coverage": self._start_coverage,

@@ -6,7 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from diffgeo import Clearance, InputError, MastHeights, Sweep, mast_heights, sweep
-from diffgeo.present import NO_MATPLOTLIB, MastChoice, TextTable, has_matplotlib, heights_table, sweep_table
+from diffgeo.present import (
+    NO_MATPLOTLIB,
+    MastChoice,
+    TextTable,
+    has_matplotlib,
+    heights_table,
+    sweep_table,
+    weather_table,
+)
 from diffgeo.progress import Progress
 
 from ..layers.link_layer import LinkLayer
@@ -110,6 +118,16 @@ class Planner:
             )
 
         self._start("masts", work, lambda drawn: self._show("Mast Against Mast", drawn, {}))
+
+    def fades(self) -> None:
+        (link, result), dpi = self._controller.on_show(), picture_dpi(self._window)
+        if (table := weather_table(result)) is None:
+            raise InputError("The link has no weather: set a rain rate or an availability on the Budget tab.")
+
+        def work(progress: Progress) -> Drawn:
+            return _drawn(table, lambda plots: plots.fade_figure(result, link.name), dpi, progress)
+
+        self._start("fades", work, lambda drawn: self._show("Fade Against Time", drawn, {}))
 
     def sweep(self, over: str) -> None:
         link, result = self._controller.on_show()

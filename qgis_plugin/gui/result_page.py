@@ -7,12 +7,13 @@ from diffgeo import LinkResult
 from diffgeo.files import escape
 from diffgeo.inputs import input_lines
 from diffgeo.present import (
-    BUDGET_LEAVES_OUT,
     DOES_NOT_APPLY,
     NONE,
     RANGE,
     VERMILION,
     aiming_table,
+    availability,
+    budget_leaves_out,
     closing,
     explanation,
     headline,
@@ -85,11 +86,10 @@ class ResultPage:
 
     def html(self, shows_methods: bool) -> str:
         result, aiming = self.result, aiming_table(self.result)
-        reasons = explanation(result) + ([] if result.received_dbm is None else [BUDGET_LEAVES_OUT])
+        reasons = explanation(result, with_availability=False)
+        reasons += [] if result.received_dbm is None else [for_qgis(budget_leaves_out(result))]
         if margins_db := likely_margins_db(result):
-            reasons.insert(
-                3, "Over the likely range the margin is {:+.1f} to {:+.1f} dB.".format(*margins_db)
-            )
+            reasons.append("Over the likely range the margin is {:+.1f} to {:+.1f} dB.".format(*margins_db))
         arrow = "▾" if shows_methods else "▸"
         fold = f"<b style='color:{_LINK_BLUE}'>{arrow} All {len(result.losses_db)} methods</b>"
         read = "<br>".join(escape(for_qgis(line)) for line in input_lines(self.inputs))
@@ -110,7 +110,8 @@ class ResultPage:
 
     def _answer(self) -> str:
         result = self.result
-        first, *others = filter(None, (closing(result), headline(result)))
+        verdict = " ".join(filter(None, (closing(result), availability(result))))
+        first, *others = filter(None, (verdict, headline(result)))
         colour = link_colour(result)
         banner = (
             f"<table width=100% cellspacing=0 cellpadding=4 bgcolor={colour}><tr>"

@@ -8,7 +8,16 @@ from diffgeo.inputs import INPUTS, name_column_at
 
 from ..layers.link_layer import LinkLayer
 
-_COMPARED = ("loss_db", "margin_db", "received_dbm", "total_loss_db", "clearance_m", "method", "path_type")
+_COMPARED = (
+    "loss_db",
+    "margin_db",
+    "received_dbm",
+    "total_loss_db",
+    "clearance_m",
+    "method",
+    "path_type",
+    "required_margin_db",
+)
 # More than a Shapefile rounds away, and less than the dock shows.
 _TOLERANCE = 0.05
 

@@ -33,6 +33,7 @@ _COMMANDS = {
     "sites_update": ("Update Links", "Give every link its sites' places and values", "mActionRefresh.svg"),
     "masts": ("Least Masts", "Choose among the least masts that meet the Plan tab", "mActionArrowUp.svg"),
     "trade_off": ("Mast Against Mast", "The least receiver's mast for each transmitter's", "histogram.svg"),
+    "fades": ("Fade Against Time", "Rain and multipath against the margin", "histogram.svg"),
     "sweep_frequency": ("Loss by Frequency", "From a tenth of it to ten times", "histogram.svg"),
     "sweep_tx-height": ("Loss by Tx Mast", "From the ground up", "histogram.svg"),
     "sweep_rx-height": ("Loss by Rx Mast", "From the ground up", "histogram.svg"),
@@ -54,13 +55,14 @@ _MENUS = {
     "new": ("New Layer", "mActionNewVectorLayer.svg"),
     "sites": ("Sites", "mIconPointLayer.svg"),
     "trade": ("Sweep", "histogram.svg"),
+    "fades": ("Sweep", "histogram.svg"),
     "sweep": ("Sweep", "histogram.svg"),
     "export": ("Export", "mActionFileSave.svg"),
 }
 # As the bar narrows, buttons lose their words: these first, and then the others from the right.
 _PLAIN_FIRST = ("Columns…", "Export", "New Layer", "Sweep")
 NEED_A_RESULT = [
-    name for name in _COMMANDS if name.startswith(("masts", "trade", "sweep", "relay", "export"))
+    name for name in _COMMANDS if name.startswith(("masts", "trade", "fades", "sweep", "relay", "export"))
 ]
 
 

@@ -42,7 +42,8 @@ def given_values(params: LinkParameters) -> dict[str, Any]:
 
 def own_values(params: LinkParameters) -> dict[str, Any]:
     """What a new link gets as its own. The DEM's error is the terrain's, and is only recorded."""
-    groups = ("link",) if params.tx_power_dbm is None else ("link", "budget")
+    groups = ["link"] if params.tx_power_dbm is None else ["link", "budget"]
+    groups += ["weather"] if params.has_weather else []
     used = METHODS[params.method].inputs
     return {
         name: value

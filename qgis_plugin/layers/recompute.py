@@ -28,7 +28,7 @@ _NO_RECORD = (
 _TITLE = "Compute links"
 # Beyond this many links, clearing every result would itself hold up the window.
 _MOST_CLEARED = 300
-_ANSWERS = ("error", "path_type", "loss_db", "margin_db")
+_ANSWERS = ("error", "path_type", "loss_db", "margin_db", "availability_percent")
 _SLICE_S, _FIRST_SLICE, _LARGEST_SLICE = 0.12, 30, 300
 # How often to go back for links that changed, or got new ids, while they were being computed.
 _ROUNDS = 3

@@ -36,17 +36,27 @@ def has_own_style(layer: QgsVectorLayer) -> bool:
 
 
 def show_fields(layer: QgsVectorLayer, fields: Iterable[QgsField]) -> None:
-    """Give fields their aliases, and show results to two decimals; the stored values keep all theirs."""
-    numeric_results = {
-        name for each in ALL_FIELDS.values() if each.kind is float for name in (each.name, each.short)
+    """Give fields their aliases, and show results to a few decimals; the stored values keep all theirs."""
+    # Or 99.996 % would show as all of the year.
+    decimals = {
+        name: 5 if each.unit == "%" else 4 if each.unit == "S/m" else 2
+        for each in ALL_FIELDS.values()
+        if each.kind is float
+        for name in (each.name, each.short)
     }
     widths = {}
     for field in fields:
         widths[field.name()] = max(QFontMetrics(QFont()).horizontalAdvance(field.alias()) + 24, 100)
         index = layer.fields().indexOf(field.name())
         layer.setFieldAlias(index, field.alias())
-        if field.name() in numeric_results:
-            shown = {"Precision": 2, "AllowNull": True, "Min": -1e300, "Max": 1e300, "Style": "SpinBox"}
+        if field.name() in decimals:
+            shown = {
+                "Precision": decimals[field.name()],
+                "AllowNull": True,
+                "Min": -1e300,
+                "Max": 1e300,
+                "Style": "SpinBox",
+            }
             layer.setEditorWidgetSetup(index, QgsEditorWidgetSetup("Range", shown))
     # Or the table would cut the aliases off at both ends.
     table = layer.attributeTableConfig()
@@ -102,12 +112,16 @@ def _by_path(columns: dict[str, str]) -> _Look:
 def _by_margin(columns: dict[str, str]) -> _Look:
     """A link without a budget still goes by its path."""
     # Not as a field, which would be an error once an undo has taken the column away again.
-    margin, loss, high = (
+    margin, loss, high, required = (
         f"attribute($currentfeature, '{columns.get(name, name)}')"
-        for name in ("margin_db", "loss_db", "likely_high_db")
+        for name in ("margin_db", "loss_db", "likely_high_db", "required_margin_db")
     )
     # The first is the core's `has_room`.
-    tests = (f">= max({THIN_MARGIN_DB}, coalesce({high} - {loss}, 0))", ">= 0", "IS NOT NULL")
+    tests = (
+        f">= max(coalesce({required}, {THIN_MARGIN_DB}), coalesce({high} - {loss}, 0))",
+        ">= 0",
+        "IS NOT NULL",
+    )
     cases = " ".join(
         f"WHEN {margin} {test} THEN '{title}'" for test, title in zip(tests, MARGIN_COLOURS, strict=True)
     )

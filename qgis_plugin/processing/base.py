@@ -31,6 +31,7 @@ from diffgeo.inputs import (
     Input,
     Links,
     Quantity,
+    Raster,
     input_lines,
     inputs_in,
     parse_chosen,
@@ -99,6 +100,9 @@ class Run:
     def _input(self, row: Input) -> Any:
         if isinstance(row, Choice):
             return self.choice(row.processing, row.options)
+        if isinstance(row, Raster):
+            layer = self.get("RasterLayer", row.processing)
+            return layer.source() if layer else ""
         if isinstance(row, Quantity) and not row.is_text:
             value = self.number(row.processing)
             return None if value is None else value * row.per_column_unit
@@ -295,6 +299,10 @@ class Algorithm(QgsProcessingAlgorithm):
                 self.add(
                     QgsProcessingParameterEnum(key, row.alias, row.options, defaultValue=first), advanced
                 )
+            elif isinstance(row, Raster):
+                self.add(
+                    QgsProcessingParameterRasterLayer(key, row.help.rstrip("."), optional=True), advanced
+                )
             elif isinstance(row, Quantity) and not row.is_text:
                 low, high = row.low / row.per_column_unit, row.high / row.per_column_unit
                 default = None if row.default is None or name in _UNSET_AT_FIRST else float(row.default)
@@ -321,7 +329,7 @@ class Algorithm(QgsProcessingAlgorithm):
         self.add(
             QgsProcessingParameterBoolean("COPERNICUS", "Download Copernicus GLO-30 in place of a DEM", False)
         )
-        self.add_inputs("link", "budget", "model")
+        self.add_inputs("link", "budget", "model", "weather")
         for parameter in (
             QgsProcessingParameterEnum("Z_UNIT", "Height unit", list(HEIGHT_UNITS.values()), defaultValue=0),
             QgsProcessingParameterBoolean("SEA_LEVEL", "Sea at 0 m", False),

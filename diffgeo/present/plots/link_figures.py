@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import FuncFormatter, NullLocator
 
 from ...arrays import BoolArray
@@ -20,6 +20,7 @@ from ..field_layer import field_of, over_field
 from ..scene import Scene, profile_scene
 from ..text_table import DOES_NOT_APPLY, RANGE, span
 from .canvas import GREY, METHOD_STYLES, dress, titled_figure
+from .fade_figure import draw_fades
 from .field_figure import draw_field
 
 _LINE_STYLES = {"line": "-", "dashes": "--", "dots": ":"}
@@ -122,27 +123,36 @@ def subtitle(result: LinkResult, with_frequency: bool = True) -> str:
     )
 
 
-def _wide_over_two(figure: Figure, height_ratio: float) -> list[Axes]:
+def _wide_over_two(figure: Figure | SubFigure, height_ratio: float) -> list[Axes]:
     rows = figure.add_gridspec(2, 1, height_ratios=(height_ratio, 1))
     halves = rows[1].subgridspec(1, 2)
     return [figure.add_subplot(cell) for cell in (rows[0], halves[0], halves[1])]
 
 
 def link_figure(result: LinkResult, name: str = "", credit: str = "", progress: Progress = quiet) -> Figure:
-    """The profile, with the field if a full-wave method was chosen; a close-up; and the losses."""
+    """The profile, with the field if a full-wave method was chosen; a close-up; the losses; and any fades."""
     notes = [
         " ".join(link_summary.explanation(result)),
         *(f"Warning: {text}" for text in result.warnings),
         credit,
     ]
     figure = titled_figure(
-        link_summary.named(name, link_summary.headline(result)), subtitle(result), notes, 6.4
+        link_summary.named(name, link_summary.headline(result)),
+        subtitle(result),
+        notes,
+        9.2 if result.weather else 6.4,
     )
-    draw_link(figure, result, progress)
+    if result.weather:
+        rows = figure.add_gridspec(2, 1, height_ratios=(6.4, 2.8))
+        upper, lower = map(figure.add_subfigure, (rows[0], rows[1]))
+        draw_link(upper, result, progress)
+        draw_fades(lower.subplots(), result)
+    else:
+        draw_link(figure, result, progress)
     return figure
 
 
-def draw_link(figure: Figure, result: LinkResult, progress: Progress) -> None:
+def draw_link(figure: Figure | SubFigure, result: LinkResult, progress: Progress) -> None:
     """The three panels of `link_figure`."""
     top, left, right = _wide_over_two(figure, 3 / 2.3)
     scene = profile_scene(result)

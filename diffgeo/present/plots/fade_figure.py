@@ -1,0 +1,50 @@
+"""Fade against time."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ...errors import InputError
+from ...links.single import LinkResult
+from .. import link_summary, weather_summary
+from ..colours import BLUE, ORANGE, VERMILION
+from .canvas import GREY, dress, titled_figure
+
+_TICKS_PERCENT = (1, 0.1, 0.01, 0.001)
+
+
+def draw_fades(axes: Axes, result: LinkResult) -> None:
+    """The fades that are exceeded for each share of a year, the margin and the target."""
+    weather, allowed = result.weather, 100 - (result.used_target_availability_percent or 0)
+    if weather is None:
+        raise InputError("The link has no weather: set --rain-rate or --availability.")
+    percent = np.geomspace(max(1, allowed), min(0.001, allowed), 61)
+    if result.rain_fade_db is not None:
+        axes.plot(percent, weather.required_margin_db(percent), color="black", linewidth=2.4, label="Either")
+        axes.plot(percent, weather.rain.fade_db(percent), color=BLUE, label="Rain")
+    axes.plot(percent, weather.multipath_fade_db(percent), "--", color=ORANGE, label="Multipath")
+    if result.margin_db is not None:
+        axes.axhline(result.margin_db, color=VERMILION, label=f"Margin, {result.margin_db:.1f} dB")
+    axes.axvline(allowed, color=GREY, linestyle=":", label="Target")
+    axes.set_xscale("log")
+    axes.set_xticks(
+        _TICKS_PERCENT, [f"{100 - each:g} %\n{weather_summary.time_text(each)}" for each in _TICKS_PERCENT]
+    )
+    axes.set_xlim(1.2 * percent[0], percent[-1] / 1.2)
+    axes.set_ylim(bottom=min(result.margin_db or 0, 0) * 1.1)
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=8, frameon=False)
+    dress(
+        axes,
+        "Share of a year in which the fade is less, and the time in which it is more",
+        "Fade (dB)",
+        "Fade against time",
+    )
+
+
+def fade_figure(result: LinkResult, name: str = "") -> Figure:
+    """That plot by itself."""
+    title = weather_summary.availability(result) or link_summary.closing(result) or "Fades"
+    notes = [weather_summary.required_margin(result), *(f"Warning: {text}" for text in result.own_warnings)]
+    figure = titled_figure(link_summary.named(name, title), link_summary.setting(result), notes, 4.2)
+    draw_fades(figure.subplots(), result)
+    return figure
