@@ -41,7 +41,15 @@ def exported(frame, file):
 
 
 def test_every_input_has_a_record():
-    assert INPUTS.keys() - RECORDS.keys() == {"tx_height_amsl_m", "rx_height_amsl_m"}
+    # These are recorded as the masts and the values that they gave; and a layer's links have a place.
+    unrecorded = {
+        "tx_height_amsl_m",
+        "rx_height_amsl_m",
+        "rain_rate_raster",
+        "geoclimatic_raster",
+        "latitude_deg",
+    }
+    assert INPUTS.keys() - RECORDS.keys() == unrecorded
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,8 @@ from ..support import centres, north_up, reference, site, write_raster
 TX, PARAMS = site(36.30, -84.25), diffgeo.LinkParameters(1e9, tx_height_m=30, rx_height_m=10)
 ROUNDED = replace(PARAMS, method="rounded-exact")
 CELL = 1 / 1200
+# ITM jumps from sample to sample, and has its own limit in test_models.py.
+EXACT_SWEEPS = [each for each in HORIZON_METHODS if each != "itm"]
 
 
 def places(cover):
@@ -41,7 +43,7 @@ def hills(lon, lat):
     return (300 + 80 * np.sin(lon * 150) * np.cos(lat * 130)).astype("float32")
 
 
-@pytest.mark.parametrize("method", HORIZON_METHODS)
+@pytest.mark.parametrize("method", EXACT_SWEEPS)
 def test_500_random_cells_agree_with_their_links(method):
     dem = diffgeo.open_dem(reference("dem/white_mountains"))
     cover = diffgeo.coverage(dem, site(44.5, -71.5), replace(PARAMS, method=method), 28e3)
@@ -53,7 +55,7 @@ def test_500_random_cells_agree_with_their_links(method):
 @pytest.mark.parametrize(
     "changes",
     [
-        *({"method": method} for method in HORIZON_METHODS),
+        *({"method": method} for method in EXACT_SWEEPS),
         {"k_factor": math.inf},
         {"frequency_hz": 50e6, "polarization": "vertical", "sea_fraction": 0.5, "rx_height_m": 2},
     ],

@@ -12,7 +12,7 @@ import pytest
 from ..support import ROOT
 
 HERE = Path(__file__).parent
-NOT_IN_QGIS = ("rasterio", "geopandas", "shapely", "pandas")
+NOT_IN_QGIS = ("rasterio", "geopandas", "shapely", "pandas", "itur")
 REFERENCE = Path(os.environ.get("DIFFGEO_REFERENCE_DATA", ROOT.parent / "shared")).resolve()
 
 
