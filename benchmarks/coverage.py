@@ -31,12 +31,18 @@ COMMAND = (
 )
 
 
+def _in_qgis(method: str) -> list:
+    command = [QGIS_PYTHON, "-m", "benchmarks.one_map", method]
+    return json.loads(subprocess.run(command, cwd=ROOT, capture_output=True, check=True).stdout)
+
+
+def _whole_process_s(*options: object) -> float:
+    return min(diffgeo_process(*COMMAND, "--radius", RADIUS_M, *options)[0] for _ in range(3))
+
+
 def speed() -> str:
     peer_cells, peer_s = peers.pycraf_map(FOLDER, TX.lat, TX.lon)
-    in_qgis = subprocess.run(
-        [QGIS_PYTHON, "-m", "benchmarks.one_map"], cwd=ROOT, capture_output=True, check=True
-    )
-    cells, qgis_s, version = json.loads(in_qgis.stdout)
+    (cells, qgis_s, version), of_p1812 = _in_qgis("delta-bullington"), _in_qgis("p1812")
     place = FOLDER / "N44W072.hgt", TX.lat, TX.lon, RADIUS_M / 1000
     runs = {
         "pycraf 2.1": (peer_cells, peer_s),
@@ -44,10 +50,11 @@ def speed() -> str:
         f"diffgeo, from pip (NumPy {np.__version__})": timed(),
         "diffgeo, from pip, one thread": timed(workers=1),
         "diffgeo, from pip, `rounded-exact`": timed(params=replace(PARAMS, method="rounded-exact")),
-        "`diffgeo coverage`, whole process": (
-            cells,
-            min(diffgeo_process(*COMMAND, "--radius", RADIUS_M)[0] for _ in range(3)),
-        ),
+        "diffgeo, on QGIS's Python, `p1812`": of_p1812[:2],
+        "diffgeo, from pip, `p1812`": timed(params=replace(PARAMS, method="p1812")),
+        "diffgeo, from pip, `itm`": timed(params=replace(PARAMS, method="itm")),
+        "`diffgeo coverage`, whole process": (cells, _whole_process_s()),
+        "`diffgeo coverage --method itm`, whole process": (cells, _whole_process_s("--method", "itm")),
         "SPLAT!, whole process": (cells, peers.splat_s(*place)),
         "`gdal_viewshed`, whole process": (cells, peers.viewshed_s(*place)),
     }

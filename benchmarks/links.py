@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 import rasterio
 
+from diffgeo.propagation import MODELS
+
 from . import peers
 from .common import OUT, ROOT, diffgeo_process, machine, table, terrain
 
@@ -16,8 +18,11 @@ def speed() -> str:
     ends = np.random.default_rng(1).uniform((44.25, -71.75) * 2, (44.75, -71.25) * 2, (100_000, 4))
     peer_per_s = peers.pycraf_links_per_s(FOLDER, ends[:1000], STEP_M)
     rows = [("pycraf 2.1, the two calls alone", "1,000", f"{1000 / peer_per_s:.1f}", "", "1.0")]
-    for label, flags in (("`--headline-only`", ["--headline-only"]), ("Every field", [])):
-        for count in (10_000, 100_000):
+    jobs = {"`--headline-only`": ["--headline-only"], "Every field": []}
+    for model in MODELS:
+        jobs[f"`--headline-only --method {model}`"] = ["--headline-only", "--method", model]
+    for label, flags in jobs.items():
+        for count in (100_000,) if "--method" in flags else (10_000, 100_000):
             pd.DataFrame(ends[:count], columns=["tx_lat", "tx_lon", "rx_lat", "rx_lon"]).to_csv(
                 OUT / "links.csv", index=False
             )

@@ -10,7 +10,7 @@ import pandas as pd
 import diffgeo
 from diffgeo.inputs.radio import radio_of
 from diffgeo.links.single import profile_analysis
-from diffgeo.propagation.methods import QUICK_METHODS
+from diffgeo.propagation.methods import MODELS, QUICK_METHODS
 
 from .common import reference
 
@@ -63,7 +63,7 @@ def measurements() -> Iterator[Measurement]:
 
 
 def predictions(measured: Measurement) -> dict[str, Any]:
-    """The measured loss over free space, each quick method's, and the kind of path at the middle mast."""
+    """The measured loss over free space, each method's but the solver's, and the middle mast's path."""
     params, masts_m = measured.params, np.array(measured.rx_heights_m, dtype=float)
     radio = radio_of(params, len(masts_m)) | {"rx_height_m": masts_m}
     analysis = profile_analysis(measured.profile, radio, params)
@@ -71,7 +71,7 @@ def predictions(measured: Measurement) -> dict[str, Any]:
     row = {"id": measured.id, "area": measured.area, "path": measured.path, **result.to_dict()}
     row["measured_db"] = measured.total_loss_db - result.free_space_loss_db
     row["bend_rad"] = result.analysis.obstacle.bend_rad.item()
-    row |= {method: np.median(analysis.loss_db(method)) for method in QUICK_METHODS}
+    row |= {method: np.median(analysis.loss_db(method)) for method in (*QUICK_METHODS, *MODELS)}
     return row
 
 

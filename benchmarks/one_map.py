@@ -2,6 +2,7 @@
 
 import json
 import sys
+from dataclasses import replace
 
 import numpy as np
 
@@ -28,4 +29,5 @@ def timed(radius_m: float = RADIUS_M, runs: int = 10, **options) -> tuple[int, f
 if __name__ == "__main__":
     # Only what stock QGIS has.
     sys.modules |= dict.fromkeys(("rasterio", "geopandas", "shapely", "pandas", "numba", "scipy"))
-    print(json.dumps([*timed(), np.__version__]))
+    params = replace(PARAMS, method=sys.argv[1])
+    print(json.dumps([*timed(params=params), np.__version__]))

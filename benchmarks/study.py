@@ -10,7 +10,7 @@ import pandas as pd
 from diffgeo.present.colours import BLUE, GREEN, ORANGE
 from diffgeo.present.plots.canvas import dress, save_figure, titled_figure
 from diffgeo.propagation.cautions import FAR_ABOVE_DB, FAR_BELOW_DB
-from diffgeo.propagation.methods import DEFAULT_METHOD, QUICK_METHODS
+from diffgeo.propagation.methods import DEFAULT_METHOD, MODELS, QUICK_METHODS
 
 from .common import OUT, table
 from .measurements import measurements, predictions, solved_db
@@ -90,7 +90,7 @@ def warnings_table(rows: pd.DataFrame, methods: Sequence[str], scorer: Scorer) -
 
 def sections(rows: pd.DataFrame, seed: int = 1) -> Iterator[tuple[str, str]]:
     scorer, shadowed = Scorer(seed), _not_clear(rows)
-    methods = [each for each in (*QUICK_METHODS, SOLVER) if each in rows]
+    methods = [each for each in (*QUICK_METHODS, *MODELS, SOLVER) if each in rows]
     in_jutland = rows["area"] == "Jutland"
     yield "Colorado", errors_table(_by_kind(rows[~in_jutland]), methods, scorer)
     yield "Jutland", errors_table(_by_kind(rows[in_jutland]), methods, scorer)
