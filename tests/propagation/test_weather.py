@@ -106,3 +106,8 @@ def test_the_margin_for_a_target_leaves_just_that_outage():
         allowed, rel=1e-5
     )
     assert (margin_db > np.maximum(weather.rain.fade_db(allowed), weather.multipath_fade_db(allowed))).all()
+
+
+def test_far_past_its_range_multipath_still_gives_a_share():
+    percent = multipath(80, 900, (10, 10), -1.0).percent(np.arange(100.0))
+    assert ((percent > 0) & (percent < 64)).all()

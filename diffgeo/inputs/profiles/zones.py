@@ -1,6 +1,7 @@
 """A profile's column of radio-climatic zones."""
 
 import re
+import unicodedata
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,9 @@ _ZONES = {
 
 
 def _plain(text: str) -> str:
-    return re.sub(r"[\W_]", "", re.sub(r"(?<=\d)[.,]0+$", "", text.strip().lower()))
+    return re.sub(
+        r"[\W_]", "", re.sub(r"(?<=\d)[.,]0+$", "", unicodedata.normalize("NFKC", text).strip().lower())
+    )
 
 
 def read_zones(sheet: Sheet) -> NDArray[Any] | None:

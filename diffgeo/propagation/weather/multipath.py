@@ -53,5 +53,6 @@ class Multipath(NamedTuple):
         qt = (-20 * np.log10(-np.log1p(-at_deep / 100)) / deep_db - 2) / factor - term
         shallow_db = np.clip(fade_db, 0, deep_db)
         factor, term = _shape(shallow_db)
-        shallow = -100 * np.expm1(-(10 ** (-(2 + factor * (qt + term)) * shallow_db / 20)))
+        exponent = np.minimum(-(2 + factor * (qt + term)) * shallow_db / 20, 0)
+        shallow = -100 * np.expm1(-(10**exponent))
         return np.where(fade_db < deep_db, shallow, np.minimum(yearly * 10 ** (-fade_db / 10), 60))
