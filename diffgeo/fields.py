@@ -192,9 +192,10 @@ class LinkFields(MethodLosses):
         "weather_inputs", "u_target", "%", "Target used", "The target availability")
     used_log_geoclimatic_factor: float | None = _of(
         "weather_inputs", "u_geoclim", "", "log K used", "The geoclimatic factor, wherever it came from")
-    used_pressure_hpa: float | None = _of(
+    used_air_pressure_hpa: float | None = _of(
         "weather_inputs", "u_pressure", "hPa", "Pressure used", "Of the dry air")
-    used_temperature_c: float | None = _of("weather_inputs", "u_temp", "°C", "Temperature used", "Of the air")
+    used_air_temperature_c: float | None = _of(
+        "weather_inputs", "u_temp", "°C", "Temperature used", "Of the air")
     used_water_vapour_g_m3: float | None = _of(
         "weather_inputs", "u_vapour", "g/m³", "Water vapour used", "Its density")
 # fmt: on

@@ -18,7 +18,7 @@ _ROWS = {row.quantity: row for row in PER_LINK.values() if not row.instead_of}
 _ONLY_UNITS = {
     quantity: row.unit
     for quantity, row in _ROWS.items()
-    if isinstance(row, Quantity) and row.unit in ("mm/h", "S/m", "N", "N/km", "%")
+    if isinstance(row, Quantity) and row.unit in ("mm/h", "S/m", "N", "N/km", "%", "hPa", "°C", "g/m3")
 }
 # In `Time (%)`, the name alone means something else.
 _SHARES = {quantity.replace("_", ""): quantity for quantity, unit in _ONLY_UNITS.items() if unit == "%"}
@@ -127,7 +127,9 @@ def read_header(text: str, quantity: str = "") -> Header:
 def _without_only_unit(words: list[Word], unit: str) -> list[Word]:
     """`mm/h` after a rain rate says nothing new, and is no length and no height."""
     for start in range(1, len(words)):
-        if _letters(words[start:]).replace("hr", "h") == _letters(words_of(unit)):
+        if _letters(words[start:]).replace("hr", "h").replace("deg", "") == _letters(
+            words_of(unit.lstrip("°"))
+        ):
             return words[:start]
     return words
 

@@ -17,7 +17,14 @@ from .input_rows import Choice, Quantity
 from .parameters import ALTERNATIVES, INPUTS, PER_LINK, QUANTITIES, LinkParameters
 from .passed_over import doubt_unread
 from .radio import radio_of
-from .recorded import Recorded, doubt_cut_names, fully_recorded, left_to_the_record, recorded_in
+from .recorded import (
+    Recorded,
+    doubt_cut_names,
+    doubt_lost_weather,
+    fully_recorded,
+    left_to_the_record,
+    recorded_in,
+)
 from .sources import form_given, settings_of
 
 Settings = dict[str, NDArray[Any]]
@@ -77,6 +84,7 @@ def read_parameters(
     if np.any(settings.get("dem_error_m", 0)):
         told.setdefault("dem_error_m", "")
     _tell_sources(reader, told, origins, lacking)
+    doubt_lost_weather(reader, has_weather(radio, params))
     doubt_unread(reader, params, radio, lacking)
     if earlier != "first":
         _doubt_changes(reader, columns, own)

@@ -208,15 +208,18 @@ class LinkParameters:
         in_dock="Multipath log K", usual=-4, step=0.1, unit="", low=-7, high=-1,
         parse=numbers.parse_logarithm,
         help="For multipath: the logarithm of K in ITU-R P.530-17, or a raster of it."))
-    pressure_hpa: float = _row(1013.25, Quantity(
+    air_pressure_hpa: float = _row(1013.25, Quantity(
         label="air pressure", group="weather", in_dock="Air pressure", step=10,
+        short="air_press", words="airpress airpressurehpa", per_batch=True,
         unit="hPa", low=300, high=1100, parse=numbers.parse_in("hPa"),
         help="For the gases: that of the dry air."))
-    temperature_c: float = _row(15.0, Quantity(
+    air_temperature_c: float = _row(15.0, Quantity(
         label="air temperature", group="weather", in_dock="Air temperature",
+        short="air_temp", words="airtemp", per_batch=True,
         unit="°C", low=-60, high=60, parse=numbers.parse_in("°C"), help="For the gases."))
     water_vapour_g_m3: float = _row(7.5, Quantity(
         label="water vapour", group="weather", in_dock="Water vapour",
+        short="vapour_gm3", words="vapourgm3 watervapourgm3 watervapor", per_batch=True,
         unit="g/m3", low=0, high=60, parse=numbers.parse_in("g/m3"), help="For the gases: its density."))
     rain_rate_raster: str = _row("", Raster(
         label="raster of rain rates", group="weather", of="rain_rate_mm_h", option_name="--rain-rate",
@@ -267,7 +270,7 @@ class LinkParameters:
 
     @property
     def air(self) -> Air:
-        return Air(self.pressure_hpa, self.temperature_c, self.water_vapour_g_m3)
+        return Air(self.air_pressure_hpa, self.air_temperature_c, self.water_vapour_g_m3)
 
     @property
     def has_weather(self) -> bool:

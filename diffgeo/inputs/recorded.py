@@ -15,7 +15,7 @@ from ..units import unit_symbol
 from .cells import Reader, pointer
 from .columns import Column
 from .input_rows import Choice, Input, Quantity
-from .parameters import ALTERNATIVES, INPUTS, LinkParameters, inputs_in
+from .parameters import ALTERNATIVES, INPUTS, RASTERS, LinkParameters, inputs_in
 from .sources import form_given
 from .user_table import UserTable, text_of
 
@@ -102,11 +102,22 @@ def left_to_the_record(columns: Collection[str], params: LinkParameters) -> set[
     if not params.is_given("method"):
         bases |= inputs_in("model").keys()
     left = {name for name in bases if getattr(params, name) is None or not _is_set(params, name)}
+    left -= {name for raster, name in RASTERS.items() if getattr(params, raster)}
     return left | {name for name, base in ALTERNATIVES.items() if base in left}
 
 
 def _is_set(params: LinkParameters, name: str) -> bool:
     return params.is_given(form_given(params, name).name)
+
+
+def doubt_lost_weather(reader: Reader, has_weather: BoolArray) -> None:
+    """Its gases leave the level with it, so a margin can rise by tens of dB."""
+    if "gas_loss_db" in reader.table.results:
+        reader.found.doubt(
+            np.flatnonzero(_read(reader.table, "target_availability_percent").rows & ~has_weather),
+            "The weather was in the last computation, and is not in this one: to keep it, set --rain-rate "
+            "or --availability again.",
+        )
 
 
 # Units that leave the same first ten letters of a name.

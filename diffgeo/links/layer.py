@@ -75,7 +75,10 @@ def with_results(frame: Any, table: Columns, chosen: Mapping[str, str]) -> Any:
         name: pd.array(values, dtype=dtypes.get(ALL_FIELDS[name].kind, object))
         for name, values in table.items()
     }
-    result = own.rename(columns=renamed).assign(**added)
+    with warnings.catch_warnings():
+        # Of the speed of adding a hundred columns one by one, which is nothing beside computing them.
+        warnings.simplefilter("ignore", pd.errors.PerformanceWarning)
+        result = own.rename(columns=renamed).assign(**added).copy()
     result.attrs = frame.attrs | {
         CHOSEN: {name: renamed.get(header, header) for name, header in chosen.items()}
     }

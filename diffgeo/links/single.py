@@ -159,6 +159,10 @@ def analyze(
     inputs = profile.inputs | given_inputs(params)
     if (params.method == "p1812" or params.has_weather) and not (profile.tx and profile.rx):
         inputs["latitude_deg"] = setting_of(params, "latitude_deg")
+    if params.method == "p1812" and profile.zone is not None:
+        inputs["sea_fraction"] = (
+            f"{Zones.along(profile.distance_m, profile.zone).sea_fraction:.2f} by the zones"
+        )
     params, of_masts = on_ground(params, profile.elevation_m[0], profile.elevation_m[-1])
     radio = radio_of(params, 1)
     request = Request.for_links(params, radio)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray
+from ..errors import PathError
 from ..files.raster.interface import Window
 from ..inputs.ignored import ignored_inputs
 from ..inputs.transmitters import Transmitter
@@ -62,7 +63,7 @@ def _notes(dem: Dem, tx: Transmitter, spokes: Routes) -> list[str]:
     notes += ignored_inputs(tx.params)
     if tx.params.has_weather:
         notes.append(
-            "Of the weather, a map has only the gases, in its level. Links have rain and multipath too."
+            "Of the weather, the map's cells have only the gases: rain and multipath are not in them."
         )
     if tx.params.dem_error_m:
         notes.append("A map has no ranges for the DEM error: only links do.")
@@ -111,4 +112,7 @@ def patch_of(
         radials = RadialFill(cells, dem, float(tx.radius_m / dem.step_counts(spokes, step_m).max()), step_m)
         wanted = radials.fill(wanted, distance_m, azimuth_rad, part_of(progress, 0, swept_share), workers)
     fill_by_links(cells, wanted, dem, step_m, part_of(progress, swept_share, 1), workers)
+    reasons = [text for text in +cells.counts if " gives no loss: " in text]
+    if reasons and np.isnan(cells.bands["loss_db"]).all():
+        raise PathError(max(reasons, key=cells.counts.__getitem__))
     return Patch(window, cells.bands, count, +cells.counts, _notes(dem, tx, spokes))

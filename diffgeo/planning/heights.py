@@ -13,7 +13,7 @@ from ..files.atomic import PathLike
 from ..inputs.parameters import LinkParameters
 from ..inputs.radio import on_ground
 from ..links.single import analyze
-from ..propagation.methods import SLOW_METHODS
+from ..propagation.methods import MODELS, SLOW_METHODS
 from ..terrain.profile import Profile
 from ..terrain.site import Site
 from ..units import format_length
@@ -138,7 +138,11 @@ def _warnings(found: Mapping[str, Found], profile: Profile, params: LinkParamete
         if each.height_m is None:
             texts.append(f"No height of {MAST_NAMES[raised]} meets the criteria.")
             continue
-        texts += analyze(profile, _with_masts(quick, raised, each.height_m)).own_warnings
+        result = analyze(profile, _with_masts(quick, raised, each.height_m))
+        # A clearance is the same whatever a model makes of that mast.
+        is_by_loss = each.criterion is not None and not isinstance(each.criterion, Clearance)
+        of_model = [caution.text for caution in result.cautions if set(caution.methods) & set(MODELS)]
+        texts += [text for text in result.own_warnings if is_by_loss or text not in of_model]
         if len(profile) > 10 and each.obstacle_m == beside_m.get(raised, -1):
             texts.append(
                 f"What decides {MAST_NAMES[raised]} is the ground right beside the other antenna, so that "

@@ -130,7 +130,9 @@ class MastSearch:
             between_m = np.linspace(low_m, high_m, 17)
             index = 1 + int(np.append(self._meets(between_m[1:-1], limits), True).argmax())
             low_m, high_m = between_m[index - 1 : index + 1]
-        obstacle_m = self._analysis(np.array([high_m])).worst.x_m.item()
+        # Where the path is clear just under it too, multipath or a model's heights decide, and no ground.
+        under, at = (self._analysis(np.array([each_m])) for each_m in (low_m, high_m))
+        obstacle_m = None if under.clear[0] else at.worst.x_m.item()
         return Found(float(high_m), self._strictest(limits, high_m), obstacle_m, relapse_m)
 
     def least(self, criteria: Sequence[Criterion], points: int = 1500) -> Found:

@@ -53,6 +53,7 @@ RELAY_FIELDS: dict[str, type] = {
     "warnings": str,
     "rank_db": float,
     **{f"hop{hop}_{name}": float for hop in (1, 2) for name in _LIKELY},
+    "availability_percent": float,
 }
 
 
@@ -98,6 +99,17 @@ class Relay:
         )
 
     @property
+    def availability_percent(self) -> float | None:
+        """With the weather and a budget. The two hops' times down are added."""
+        percents = [each.availability_percent for each in self.hops if each.availability_percent is not None]
+        return max(sum(percents) - 100, 0) if percents else None
+
+    @property
+    def misses_target(self) -> bool:
+        percent, target = self.availability_percent, self.hops[0].used_target_availability_percent
+        return percent is not None and target is not None and percent < target
+
+    @property
     def warnings(self) -> list[str]:
         return [f"Hop {hop}: {text}" for hop, each in enumerate(self.hops, 1) for text in each.own_warnings]
 
@@ -130,6 +142,7 @@ class RelayMap(LossMap):
             }
             | {"warnings": WARNING_SEPARATOR.join(each.warnings) or None, "rank_db": each.rank_db}
             | {f"hop{n}_{name}": getattr(hop, name) for n, hop in enumerate(each.hops, 1) for name in _LIKELY}
+            | {"availability_percent": each.availability_percent}
             for rank, each in enumerate(self.relays, start=1)
         ]
 
@@ -204,6 +217,8 @@ def _verdicts(relays: Sequence[Relay], direct: LinkResult | None) -> list[str]:
         texts.append(
             "No site makes both hops close: raise --relay-height, widen --radius, or use two relays."
         )
+    elif best.misses_target:
+        texts.append("No site that was tried meets the target availability: add margin, or use two relays.")
     elif best.margin_db is None and any(each.path_type == "obstructed" for each in best.hops):
         texts.append("Even the best site has an obstructed hop: raise --relay-height, or widen --radius.")
     return texts
@@ -274,6 +289,8 @@ def find_relays(
             if all(each.loss_db is not None for each in hops):
                 relays.append(Relay(site, hops))
     relays.sort(key=lambda each: float(_order_db(each.rank_db, each.is_clear, each.margin_db or 0)))
+    # Fades grow with a hop's length, which its loss shows only in part.
+    relays.sort(key=lambda each: -(each.availability_percent or 0) if each.misses_target else -100)
     del relays[count:]
 
     direct = None

@@ -9,6 +9,7 @@ from ..planning.parameter_sweep import Sweep
 from ..planning.relay import Relay, RelayMap
 from ..units import format_frequency, format_k_factor, format_length
 from .text_table import NONE, RANGE, TextTable, number, span
+from .weather_summary import percent_text
 
 
 def _height(mast: Mast) -> str:
@@ -129,9 +130,10 @@ def relay_table(found: RelayMap) -> TextTable:
         ]
         + [text for hop in each.hops for text in (format_length(hop.distance_m), number(hop.loss_db))]
         + [number(each.total_loss_db), _high_end(each), number(each.margin_db)]
+        + [NONE if each.availability_percent is None else percent_text(each.availability_percent)]
         for rank, each in enumerate(found.relays, start=1)
     ]
-    header += ["Worse total (dB)", "High end (dB)", "Margin (dB)"]
+    header += ["Worse total (dB)", "High end (dB)", "Margin (dB)", "Availability"]
     return _without_empty_columns("Relay sites", header, rows, 8)
 
 
@@ -155,7 +157,14 @@ def relay_headline(found: RelayMap) -> str:
     if best.margin_db < 0:
         return f"{text}, but one hop does not close, by {-best.margin_db:.1f} dB."
     doubt = ", but not at the high end of the likely range" if best.fails_when_high else ""
-    return f"{text}, and both close with {best.margin_db:.1f} dB to spare{doubt}."
+    return f"{text}, and both close with {best.margin_db:.1f} dB to spare{doubt}.{_of_the_year(best)}"
+
+
+def _of_the_year(relay: Relay) -> str:
+    if relay.availability_percent is None:
+        return ""
+    short = f", short of {relay.hops[0].used_target_availability_percent:g} %" if relay.misses_target else ""
+    return f" Together they work {percent_text(relay.availability_percent)} of the year{short}."
 
 
 def _without_empty_columns(title: str, header: list[str], rows: list[list[str]], always: int) -> TextTable:

@@ -13,6 +13,8 @@ _BEST_PERCENT = 99.999
 
 def percent_text(percent: float) -> str:
     """With two digits of what is missing, and never rounded up."""
+    if percent > _BEST_PERCENT:
+        return f"over {_BEST_PERCENT} %"
     decimals = max(1 - math.floor(math.log10(max(100 - percent, 1e-4))), 0)
     return f"{math.floor(round(percent * 10**decimals, 6)) / 10**decimals:.10g} %"
 
@@ -32,7 +34,7 @@ def availability(result: LinkResult) -> str:
     who = "It" if result.rain_outage_percent is not None else "Rain aside, it"
     if percent > _BEST_PERCENT:
         down = time_text(100 - _BEST_PERCENT)
-        return f"{who} works over {_BEST_PERCENT} % of the year, and is down for at most {down}."
+        return f"{who} works {percent_text(percent)} of the year, and is down for at most {down}."
     cause = "rain" if (result.rain_outage_percent or 0) > multipath else "multipath"
     down = time_text(100 - percent)
     return f"{who} works {percent_text(percent)} of the year, and is down {down}, mostly in {cause}."

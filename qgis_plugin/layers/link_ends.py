@@ -97,9 +97,12 @@ class LinkEnds:
         return _agree(stated, (form, values[form][row] if form in values else getattr(self._defaults, form)))
 
     def own_inputs(self, row: int, sites: Sequence[SiteRecord]) -> set[str]:
-        """The inputs, in any form, that some of these sites give and for which the link has another value."""
-        stated = [pair for site in sites for pair in _stated(site.inputs).items()]
-        own = {name for name, _ in stated} - {name for name, each in stated if self.has(row, name, each)}
+        """The inputs, in any form, for which the link has a value that none of these sites gives."""
+        given = {
+            name for site in sites for name, each in _stated(site.inputs).items() if self.has(row, name, each)
+        }
+        own = {name for name, values in self._links.radio.items() if not np.isnan(values[row])} - given
+        own -= ALTERNATIVES.keys()
         return own | {name for name, base in ALTERNATIVES.items() if base in own}
 
     def likeness(self, row: int, site: SiteRecord) -> int:

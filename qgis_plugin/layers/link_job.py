@@ -74,7 +74,7 @@ class LinkJob:
             row = PER_LINK[name]
             if row.group == "budget":
                 return with_budget and not row.instead_of
-            if row.group == "weather":
+            if row.group == "weather" and not row.per_batch:
                 return not np.isnan(self._values(name)).all()
             is_setting = row.per_batch and name != "method"
             return name in PATH_INPUTS or (is_setting and bool((self._values(name) != row.default).any()))

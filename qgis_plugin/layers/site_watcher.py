@@ -163,6 +163,8 @@ class SiteWatcher(EditWatcher):
             each.name() for each in layers if is_of_points(each) and is_of_customers(each.fields().names())
         ]
         stale = [f"'{ranked[0]}' is from before: run Best tower for each customer again."] if ranked else []
+        if self._layer.name() in ranked:
+            stale = ["To choose the towers anew, make this change in the customers' own layer too."]
         step_back = f"Undo in '{self._layer.name()}' takes it all back; to keep it, save both layers' edits."
         self._session.say(" ".join([*summaries, step_back, *stale]))
 

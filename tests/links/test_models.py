@@ -86,7 +86,7 @@ def test_outside_its_range_there_is_null_and_the_reason(model, given, said):
         ("itm", {"location_percent": 90, "mdvar": 12}, "With --mdvar 12"),
         ("p1812", {"climate": "desert"}, "--climate"),
         ("p1812", {"k_factor": np.inf}, "--k-factor"),
-        ("p1812", {"temperature_c": 30}, "--temperature counts only with the weather"),
+        ("p1812", {"air_temperature_c": 30}, "--air-temperature counts only with the weather"),
     ],
 )
 def test_an_input_that_changes_nothing_is_told_of(method, given, said):
@@ -211,3 +211,10 @@ def test_itm_far_over_the_default_is_warned_of_at_the_median(dem, location_perce
     )
     assert result.loss_db > result.loss_delta_bullington_db + 20
     assert any("usually too high" in each for each in result.warnings) == is_warned
+
+
+def test_a_clearance_is_not_doubted_for_a_models_limits():
+    wall = Profile([0, 100, 20_000], [0, 40, 0])
+    masts = diffgeo.mast_heights(wall, LinkParameters(1e9, method="itm"))
+    assert masts.min_rx_height_m > 3000
+    assert not any("itm" in each for each in masts.warnings)

@@ -14,7 +14,9 @@ from itur.models import itu530, itu837
 
 import diffgeo
 from diffgeo import LinkParameters, Profile, analyze
-from diffgeo.present import availability
+from diffgeo.inputs import INPUTS, UserTable, input_columns, layout_of
+from diffgeo.inputs.headers import read_header
+from diffgeo.present import availability, relay_headline
 
 from ..cli.running import run, run_json
 from ..support import HILL, SAMPLE_CUSTOMERS, SAMPLE_DEM, SAMPLE_LINKS, SAMPLE_TOWERS, site
@@ -186,3 +188,58 @@ def test_a_header_of_rain_is_read_or_named(dem, header, is_read):
         found = diffgeo.analyze_links(links, dem, LinkParameters(None))
     assert ("used_rain_rate_mm_h" in found) == is_read
     assert any(header in str(each.message) for each in caught) != is_read
+
+
+def test_a_relay_tells_the_availability_of_both_hops(dem):
+    params = replace(RADIO, frequency_hz=38e9, rain_rate_mm_h=90, target_availability_percent=99.999)
+    found = diffgeo.find_relays(dem, *HILL, params)
+    best = found.relays[0]
+    assert 100 - best.availability_percent == pytest.approx(
+        sum(100 - hop.availability_percent for hop in best.hops)
+    )
+    assert (
+        best.availability_percent == max(each["availability_percent"] for each in found.to_dicts()) < 99.999
+    )
+    assert relay_headline(found).endswith("of the year, short of 99.999 %.")
+    assert any("meets the target" in each for each in found.warnings)
+
+
+def test_a_second_run_tells_what_it_keeps_and_what_it_loses(tmp_path):
+    links = "links", "--dem", SAMPLE_DEM, "-o", tmp_path / "b.csv"
+    pd.read_csv(SAMPLE_LINKS)[:1].assign(target_availability_percent=99.9).to_csv(
+        tmp_path / "in.csv", index=False
+    )
+    run(*links[:-1], tmp_path / "a.csv", tmp_path / "in.csv", "--rain-rate", 30, "--air-temperature", 35)
+    assert "air temperature: as last computed" in run(*links, tmp_path / "a.csv").stdout
+    # The DEM stands in for a raster whose values are all too high.
+    run(*links, tmp_path / "a.csv", "--rain-rate", SAMPLE_DEM)
+    assert pd.read_csv(tmp_path / "b.csv")["used_rain_rate_mm_h"].isna().all()
+
+    run(*links[:-1], tmp_path / "c.csv", SAMPLE_LINKS, "--rain-rate", 30)
+    assert "The weather was in the last computation" in run(*links, tmp_path / "c.csv").stderr
+
+
+@pytest.mark.parametrize(
+    ("header", "name"),
+    [
+        ("Air temperature (°C)", "air_temperature_c"),
+        ("air_temperature_c", "air_temperature_c"),
+        ("air_pressure_hpa", "air_pressure_hpa"),
+        ("water_vapour_g_m3", "water_vapour_g_m3"),
+        ("vapour_gm3", "water_vapour_g_m3"),
+        ("Air temperature (F)", None),
+        ("temperature", None),
+        ("pressure", None),
+    ],
+)
+def test_headers_of_the_air(header, name):
+    said = read_header(header)
+    assert (said.quantity == INPUTS[name].quantity and said.is_understood) if name else not said.is_understood
+
+
+@pytest.mark.parametrize(
+    "name", [name for name, row in INPUTS.items() if row.short and row.group in ("model", "weather")]
+)
+def test_each_column_is_read_by_its_name_its_short_name_and_as_an_export_cuts_it(name):
+    for header in (name, INPUTS[name].short, name[:10]):
+        assert list(input_columns(layout_of(UserTable([header], 0, lambda _: ())))) == [name]

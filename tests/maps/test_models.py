@@ -41,3 +41,9 @@ def test_a_map_outside_a_models_range_says_why():
     )
     assert np.isnan(cover.values_at(np.array([TX.lon]), np.array([TX.lat]))).all()
     assert any("paths of 250 m or more" in each for each in cover.warnings)
+
+
+def test_a_map_with_no_loss_at_all_is_an_error():
+    params = diffgeo.LinkParameters(900e6, method="p1812", time_percent=90)
+    with pytest.raises(diffgeo.PathError, match="1 to 50 % of the time"):
+        diffgeo.coverage(diffgeo.open_dem(SAMPLE_DEM), TX, params, 2000)

@@ -55,4 +55,6 @@ class Multipath(NamedTuple):
         factor, term = _shape(shallow_db)
         exponent = np.minimum(-(2 + factor * (qt + term)) * shallow_db / 20, 0)
         shallow = -100 * np.expm1(-(10**exponent))
-        return np.where(fade_db < deep_db, shallow, np.minimum(yearly * 10 ** (-fade_db / 10), 60))
+        return np.where(
+            fade_db < deep_db, shallow, np.minimum(yearly * 10 ** (-np.maximum(fade_db, 0) / 10), 60)
+        )

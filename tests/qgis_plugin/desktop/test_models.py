@@ -46,8 +46,10 @@ def test_the_dock_leads_with_the_availability_and_plots_the_fades(user):
     window.grab().save(str(OUT / "52_fades.png"))
     window.close()
 
-    user.enter(target_availability_percent=99.9)
+    user.enter(target_availability_percent=99.9, water_vapour_g_m3=20)
     user.press("apply")
+    user.press("compute")
+    assert user.link["used_water_vapour_g_m3"] == 20
     assert list(legend_entries(user.links)) == ["Closes with room"]
     user.enter(rain_rate_mm_h="", target_availability_percent="")
     user.press("apply")

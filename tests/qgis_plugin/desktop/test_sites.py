@@ -439,3 +439,12 @@ def test_a_map_names_its_receivers(user, sites):
     user.press("coverage")
     assert "receivers of 6.096 m and 6 dBi" in user.messages
     assert any("to receivers of 6.096 m and 6 dBi" in each.name() for each in project.mapLayers().values())
+
+
+def test_a_typed_power_outlasts_a_turn_at_a_site_with_none(user):
+    sites_of(user, HILL, (*FARM[:4], None, 6.0))
+    user.draw()
+    user.edit(user.links, user.link.id(), tx_power_dbm=10.0)
+    for ends in ((RX, TX), (TX, RX)):
+        reshape(user, user.links, user.link.id(), *ends)
+    assert user.link["used_tx_power_dbm"] == 10
