@@ -37,7 +37,7 @@ class ValueBox(QAbstractSpinBox):
         """A value in the core's unit. What is being typed stays, unless the value is new."""
         is_empty = value is None or (self.may_be_empty and value == self.empty_value)
         self._value = value
-        text = "" if is_empty else f"{round(self.value() or 0, 4):.10g} {unit or self._unit}"
+        text = "" if is_empty else f"{round(self.value() or 0, 4):.10g} {unit or self._unit}".strip()
         if text != self._shown:
             self._shown = text
             self.lineEdit().setText(text)

@@ -3,7 +3,7 @@
 import processing
 import pytest
 from osgeo import gdal, osr
-from qgis.PyQt.QtWidgets import QDialog
+from qgis.PyQt.QtWidgets import QAbstractSpinBox, QDialog
 
 from ...support import SAMPLE_DEM
 from .test_customers import legend_entries
@@ -54,6 +54,12 @@ def test_the_dock_leads_with_the_availability_and_plots_the_fades(user):
     user.enter(rain_rate_mm_h="", target_availability_percent="")
     user.press("apply")
     assert rows(user.links)[0]["availability_percent"] is None
+
+
+def test_no_box_takes_what_it_shows_for_something_typed(user):
+    assert {box.take_typed() for box in user.dock.findChildren(QAbstractSpinBox) if hasattr(box, "row")} == {
+        None
+    }
 
 
 def test_an_edit_does_not_bring_the_docks_weather_to_a_link(user):

@@ -93,6 +93,7 @@ class User:
         iface.messageBar().clearWidgets()
         if not self.dock.isVisible():
             self.plugin.action.trigger()
+        self.dock.form.setCurrentIndex(0)
         self.wait()
 
     @property
