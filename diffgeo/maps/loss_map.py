@@ -111,7 +111,7 @@ class LossMap:
         """For each threshold, the cells with at least that level, or at most that loss."""
         name, found = self.band_name(band), []
         for threshold in thresholds if isinstance(thresholds, Iterable) else [thresholds]:
-            if name.endswith("loss_db") and threshold < 0:
+            if name.endswith("loss_db") and threshold < 0 and not (self.bands[name] <= threshold).any():
                 raise InputError(f"No {name} is under {threshold:g}: for a level in dBm, set --tx-power.")
             served = self.bands[name] >= threshold if name in _AT_LEAST else self.bands[name] <= threshold
             polygons = load_backend(self.dem.spec.backend).polygons(served, self.transform)

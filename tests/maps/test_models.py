@@ -47,3 +47,10 @@ def test_a_map_with_no_loss_at_all_is_an_error():
     params = diffgeo.LinkParameters(900e6, method="p1812", time_percent=90)
     with pytest.raises(diffgeo.PathError, match="1 to 50 % of the time"):
         diffgeo.coverage(diffgeo.open_dem(SAMPLE_DEM), TX, params, 2000)
+
+
+def test_a_threshold_can_be_a_gain():
+    params = diffgeo.LinkParameters(900e6, 30, method="p1812", time_percent=1)
+    cover = diffgeo.coverage(diffgeo.open_dem(SAMPLE_DEM), TX, params, 6000)
+    gaining, free = (each.area_km2 for each in cover.areas([-1, 0]))
+    assert 0 < gaining < free

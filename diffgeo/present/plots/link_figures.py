@@ -18,7 +18,7 @@ from .. import link_summary
 from ..colours import BLUE, SKY
 from ..field_layer import field_of, over_field
 from ..scene import Scene, profile_scene
-from ..text_table import DOES_NOT_APPLY, RANGE, span
+from ..text_table import DOES_NOT_APPLY, RANGE, number, span
 from .canvas import GREY, METHOD_STYLES, dress, titled_figure
 from .fade_figure import draw_fades
 from .field_figure import draw_field
@@ -101,7 +101,7 @@ def _draw_bars(axes: Axes, result: LinkResult) -> None:
         if ends_db := ranges_db[method]:
             axes.plot(ends_db, [row, row], "|-", color="black", linewidth=1, markersize=5)
         radius_m = radii_m.get(method)
-        text = "no answer" if loss_db is None else f"{loss_db:.1f}"
+        text = "no answer" if loss_db is None else number(loss_db)
         if likely_db and method == result.method:
             text += f", likely {span(result.likely_db, 0)}"
         text += "" if radius_m is None else f"   R = {format_length(radius_m)}"
