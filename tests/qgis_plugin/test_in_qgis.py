@@ -28,6 +28,8 @@ def assert_equal_to_command_line(layer_file, *options):
     again = layer_file.with_name("again.gpkg")
     run("links", layer_file, "--dem", SAMPLE_DEM, "-o", again, *options)
     theirs = geopandas.read_file(again)
+    # Advice in QGIS names the box where the command line names the option.
+    theirs["warnings"] = theirs["warnings"].replace("--availability", "'Availability'", regex=True)
     names = [name for name in FIELDS if name in theirs]
     assert ours["loss_db"].max() > 10
     assert len(names) > 25
