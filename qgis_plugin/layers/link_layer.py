@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from typing import Any
 
-from qgis.core import QgsGeometry
+from qgis.core import QgsExpression, QgsFeatureRequest, QgsField, QgsGeometry
 
 from diffgeo import FIELDS, DiffgeoError, LinkParameters, Site
 from diffgeo.inputs import (
@@ -83,21 +83,31 @@ class LinkLayer(EditedLayer):
         # The user may have said that such a column is not to be read.
         self.add_fields([each for each in fields if each.name() not in taken])
 
-    def add_results(self, results: Iterable[str]) -> None:
-        """Add the result fields that the layer lacks, and the default style with the first of them."""
+    def add_results(self, results: Iterable[str], at_most: int | None = None) -> None:
+        """Add the result fields that the layer lacks, and the default style once it holds results."""
         have = self.results
         # Results that once were in a Shapefile keep their short names, whatever the format is now.
         short = any(name != column.lower() for name, column in have.items()) if have else self.is_shapefile
         lacking = [name for name in results if name not in have]
-        taken = [FIELDS[name].short if short else name for name in (lacking if have else FIELDS)]
+        fields = {name: result_field(name, short) for name in (lacking if have else FIELDS)}
+        fields = {name: field for name, field in fields.items() if not self._has_unused(field)}
+        taken = [field.name() for field in fields.values()]
         for old, new in clashing(self.names, taken, 10 if self.is_shapefile else 255).items():
             self._require(CAN_RENAME_FIELDS, f"has a column '{old}' of its own, which is a result's name")
             self._check(self.layer.renameAttribute(self.names.index(old), new), f"rename '{old}'")
             self.notes.append(f"The column '{old}' has the name of a result, so it is now '{new}'.")
-        self.add_fields([result_field(name, short) for name in lacking])
-        if not have and not has_own_style(self.layer):
+        self.add_fields([fields[name] for name in lacking if name in fields][:at_most])
+        if not have and self.results and not has_own_style(self.layer):
             style_links(self.layer)
         follow_budget(self.layer)
+
+    def _has_unused(self, field: QgsField) -> bool:
+        """Whether it is there and empty. Some results are known for such only once all their group is."""
+        index = self.layer.fields().indexOf(field.name())
+        if index < 0 or self.layer.attributeAlias(index) != field.alias():
+            return False
+        filled = f"{QgsExpression.quotedColumnRef(field.name())} IS NOT NULL"
+        return not list(self.layer.getFeatures(QgsFeatureRequest().setFilterExpression(filled).setLimit(1)))
 
     def input_cells(self, inputs: Iterable[str]) -> InputCells:
         """Add the columns that these inputs lack, and give what writes any input in its column's terms."""

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import Any
 
-from diffgeo.inputs import RECORDS, result_columns
+from diffgeo.inputs import RECORDS
 
 from .link_job import Computed
 from .link_layer import LinkLayer
@@ -28,14 +28,9 @@ class ResultWriter:
             self._layer.add_inputs(self._inputs)
 
     def field_steps(self) -> Iterator[Callable[[], None]]:
-        """`add_fields` in the smallest steps after which the layer's results are still known for such."""
-        known = list(self._layer.results)
-        lot: list[str] = []
-        for name in [each for each in self._computed.table if each not in known]:
-            lot.append(name)
-            if len(result_columns([*known, *lot])) == len(known) + len(lot):
-                yield partial(self._layer.add_results, lot)
-                known, lot = [*known, *lot], []
+        """`add_fields`, one field at a time."""
+        for _ in self._computed.table.keys() - self._layer.results.keys():
+            yield partial(self._layer.add_results, self._computed.table, at_most=1)
         for name in self._inputs:
             yield partial(self._layer.add_inputs, [name])
 

@@ -5,6 +5,8 @@ import sys
 import pytest
 from qgis.PyQt.QtTest import QTest
 
+from diffgeo import FIELDS
+
 from .user import ELSEWHERE, RX, TX, expected, own_layer, rows
 
 COUNT = 400
@@ -49,7 +51,7 @@ def test_one_undo_takes_back_every_slice(user, layer):
     assert holds(layer, after)
 
 
-@pytest.mark.parametrize("steps", [1, 5, 9, 30])
+@pytest.mark.parametrize("steps", [1, 5, 7, 9, 16, 30])
 def test_a_run_that_is_cancelled_among_the_new_fields_can_be_run_again(user, layer, monkeypatch, steps):
     # So that each slice is one step, as it is with the attribute table open.
     monkeypatch.setattr(sys.modules["diffgeo_qgis.layers.recompute"], "_SLICE_S", 0)
@@ -57,10 +59,22 @@ def test_a_run_that_is_cancelled_among_the_new_fields_can_be_run_again(user, lay
     stack.indexChanged.connect(lambda index: index == steps and [each.cancel() for each in tasks.running])
     user.press("compute")
     assert stack.count() == steps
+    assert len(layer.fields()) == 1 + steps
     monkeypatch.undo()
     user.press("compute")
     assert_all_true(layer)
     assert not [name for name in layer.fields().names() if name.endswith("_input")]
+
+
+@pytest.mark.parametrize("column", ["distance_m", "rx_elevation_deg"])
+def test_a_filled_column_with_the_name_and_alias_of_a_result_is_kept(user, column):
+    layer = own_layer([f"{column}:double"], [([TX, RX], 123.0)])
+    layer.setFieldAlias(0, FIELDS[column].alias)
+    user.choose("link_layer", layer)
+    user.press("compute")
+    (row,) = rows(layer)
+    assert row[f"{column}_input"] == 123
+    assert row[column] not in (None, 123)
 
 
 def test_an_edit_between_two_slices_is_not_overwritten(user, layer):
