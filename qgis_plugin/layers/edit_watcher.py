@@ -30,6 +30,9 @@ class EditWatcher:
     the consequences to join.
     """
 
+    # Then what is remembered of the features outlasts a change of fields.
+    _keeps_only_shapes = False
+
     def __init__(self, session: Session, layer: QgsVectorLayer, parent: QObject) -> None:
         self._session, self._layer = session, layer
         # The features as they were before the present edit, which QGIS's signals do not tell. It is None
@@ -80,8 +83,8 @@ class EditWatcher:
         raise NotImplementedError
 
     def _remembered(self) -> QgsFeatureRequest:
-        """What to keep of each feature."""
-        return QgsFeatureRequest()
+        request = QgsFeatureRequest()
+        return request.setNoAttributes() if self._keeps_only_shapes else request
 
     def _complete(self, edits: Edits, before: dict[int, Any]) -> None:
         """Add what follows from the user's edits, in their undo step."""
@@ -221,7 +224,8 @@ class EditWatcher:
         if ids and before is not None:
             self._settle_features(before, ids)
         if self._has_other_fields:
-            self._before = None
+            if not (self._keeps_only_shapes and self._is_of_concern()):
+                self._before = None
             self._start_watching()
 
     def _settle_features(self, before: dict[int, Any], ids: set[int]) -> None:

@@ -164,12 +164,13 @@ class EditedLayer:
 
     def change(self, feature: Any, cells: Mapping[str, Any]) -> None:
         """Set some cells of a feature that has just been read."""
-        layer, fid, fields, before = self.layer, feature.id(), feature.fields(), feature.attributes()
+        layer, fid, fields = self.layer, feature.id(), feature.fields()
         for name, value in cells.items():
             index = fields.indexOf(name)
-            if from_qt(before[index]) != value:
+            before = feature.attribute(index)
+            if from_qt(before) != value:
                 # For None, which a new field holds, an undo would ask the file for each cell's old value.
-                old = NULL if before[index] is None else before[index]
+                old = NULL if before is None else before
                 self._check(layer.changeAttributeValue(fid, index, value, old), "change a value")
 
     def move(self, feature: Any, places: Mapping[int, Site]) -> None:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from qgis.core import QgsFeatureRequest, QgsVectorLayer
+from qgis.core import QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..compat import LINE_GEOMETRY, POINT_GEOMETRY, from_qt
@@ -19,6 +19,8 @@ from .site_watcher import FOLLOW, SiteWatcher
 
 class LinkWatcher(EditWatcher):
     """Watches one line layer, and acts while it holds links."""
+
+    _keeps_only_shapes = True
 
     def __init__(self, session: Session, layer: QgsVectorLayer, watchers: "Watchers") -> None:
         self._index = layer.undoStack().index()
@@ -44,9 +46,6 @@ class LinkWatcher(EditWatcher):
     def _watched_columns(self) -> set[str]:
         layer = LinkLayer(self._layer)
         return layer.input_names() | coordinate_names(layer)
-
-    def _remembered(self) -> QgsFeatureRequest:
-        return QgsFeatureRequest().setNoAttributes()
 
     def _complete(self, edits: Edits, before: dict[int, Any]) -> None:
         layer, session = LinkLayer(self._layer), self._session
