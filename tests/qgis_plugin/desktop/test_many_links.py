@@ -51,7 +51,7 @@ def test_one_undo_takes_back_every_slice(user, layer):
     assert holds(layer, after)
 
 
-@pytest.mark.parametrize("steps", [1, 5, 7, 9, 16, 30])
+@pytest.mark.parametrize("steps", [1, 5, 7, 9, 14, 16, 30])
 def test_a_run_that_is_cancelled_among_the_new_fields_can_be_run_again(user, layer, monkeypatch, steps):
     # So that each slice is one step, as it is with the attribute table open.
     monkeypatch.setattr(sys.modules["diffgeo_qgis.layers.recompute"], "_SLICE_S", 0)
