@@ -54,11 +54,7 @@ class Cells:
         values = {"loss_db": loss_db, "total_loss_db": total_db, "line_of_sight": analysis.in_sight}
         if params.tx_power_dbm is not None:
             if self.tx.antenna:
-                # The signal leaves toward the horizon, if that hides the receiver.
-                elevation_rad = np.where(
-                    obstacle.blocked, obstacle.tx_ray_rad, np.arctan(obstacle.direct_slope)
-                )
-                elevation_rad -= obstacle.distance_m * (float(curvature_per_m(params.k_factor)) / 2)
+                elevation_rad = obstacle.departure_rad(float(curvature_per_m(params.k_factor)))
                 total_db = total_db + self.tx.antenna.attenuation_db(azimuth_rad, elevation_rad)
             if params.has_weather:
                 total_db = total_db + gas_loss_db(

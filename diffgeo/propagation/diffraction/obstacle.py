@@ -77,6 +77,11 @@ class Obstacle:
         """α, the angle between the rays."""
         return self.tx_ray_rad - self.rx_ray_rad
 
+    def departure_rad(self, curvature_per_m: Floats) -> FloatArray:
+        """Over the transmitter's horizontal: toward the receiver, or toward the horizon that hides it."""
+        over_chord_rad = np.where(self.blocked, self.tx_ray_rad, np.arctan(self.direct_slope))
+        return np.asarray(over_chord_rad - self.distance_m * (curvature_per_m / 2))
+
     @cached_property
     def horizons_m(self) -> FloatArray:
         """From each antenna to its tangent point: a row for the transmitter, and one for the receiver."""
