@@ -1,12 +1,14 @@
 """Files to ground heights: DEM sources, mosaics, geodesic sampling and profiles."""
 
 from .copernicus import Copernicus
-from .dem import Dem, DemPart, open_dem
+from .dem import Dem
 from .discover import files_read_for
 from .geodesic import Routes
 from .likeness import looks_like_ground
+from .opening import open_dem
 from .profile import Profile, length_problem
 from .site import Site
+from .spec import DemPart
 from .summit import highest_near
 from .voids import MAX_VOID_M
 

@@ -1,8 +1,6 @@
 """A DEM: files in, ground along geodesics out."""
 
-import glob
 import math
-import os
 import platform
 import shutil
 import tempfile
@@ -11,9 +9,8 @@ import uuid
 import weakref
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import lru_cache
-from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -22,19 +19,18 @@ import numpy as np
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..errors import DemError, DiffgeoError, FileError, InputError
 from ..files.atomic import PathLike
-from ..files.raster import default_backend, load_backend
-from ..units import format_length, length_unit_m
-from .copernicus import Copernicus
+from ..files.raster import load_backend
+from ..units import format_length
 from .discover import files_read_for, find_rasters
 from .fingerprints import Marks, check_same, marks_of
-from .frame import crs_text
 from .geodesic import Routes
 from .mosaic import Crossing, Mosaic
 from .profile import Profile, length_problem
 from .site import Site
 from .slips import slip_of
 from .source import Readers, Reading, Source, open_source
-from .voids import MAX_VOID_M, bridge, end_error, judge_voids
+from .spec import DemSpec
+from .voids import bridge, end_error, judge_voids
 
 # Polders and the noise of a coast stay above this.
 SEA_BED_M = -10.0
@@ -50,38 +46,6 @@ class Ground:
     warnings: dict[int, list[str]] = field(default_factory=lambda: defaultdict(list))
     errors: dict[int, DiffgeoError] = field(default_factory=dict)
     bridged: list[int] = field(default_factory=list)
-
-
-@dataclass(frozen=True)
-class DemPart:
-    """One source of several, with a CRS that replaces its own, or with ranges of values that are voids."""
-
-    name: str
-    crs: str | None = None
-    no_data: tuple[tuple[float, float], ...] = ()
-
-    def __fspath__(self) -> str:
-        return self.name
-
-    def reading(self, shared: Reading) -> Reading:
-        own = replace(shared, no_data=shared.no_data + self.no_data)
-        return replace(own, crs=crs_text(self.crs), crs_overrides=True) if self.crs else own
-
-
-@dataclass(frozen=True)
-class DemSpec:
-    """All that it takes to open a DEM again, in another process or on another machine."""
-
-    sources: tuple[str, ...]
-    reading: Reading
-    clutter: float | tuple[str, ...] | None
-    max_void_m: float
-    backend: str
-    copernicus: Copernicus | None
-    # For the sources that are not read as `reading` says.
-    own_readings: tuple[tuple[str, Reading], ...] = ()
-    # Two openings of the same files are not the same DEM: the files may have changed in between.
-    opening: str = field(default_factory=lambda: uuid.uuid4().hex)
 
 
 @dataclass
@@ -361,66 +325,3 @@ def source_notes(crossings: Sequence[Crossing], lowest_m: FloatArray) -> list[tu
 def _reopen(spec: DemSpec, marks: Marks) -> Dem:
     """A worker keeps the DEM, and its cache, from one task to the next."""
     return Dem(spec, marks)
-
-
-def _names(given: PathLike | Iterable[PathLike]) -> tuple[str, ...]:
-    return tuple(os.fspath(each) for each in ([given] if isinstance(given, str | os.PathLike) else given))
-
-
-def _anchored(name: str) -> str:
-    """A relative path or glob made absolute, since a worker has another current folder."""
-    is_found = next(glob.iglob(name, recursive=True), None) or (name and Path(name).exists())  # noqa: PTH207
-    return str(Path(name).absolute()) if is_found else name
-
-
-def open_dem(
-    source: PathLike | Copernicus | Iterable[PathLike | Copernicus],
-    *,
-    crs: object = None,
-    z_unit: str | None = None,
-    sea_level: bool = False,
-    clutter: float | PathLike | Iterable[PathLike] | None = None,
-    max_void_m: float = MAX_VOID_M,
-    override_crs: bool = False,
-    no_data: Sequence[tuple[float, float]] = (),
-    backend: str | None = None,
-) -> Dem:
-    """Open a file, a folder, a glob, `"copernicus"`, or a list of them, as one surface.
-
-    `crs` and `z_unit` (such as "ft") supply what a file lacks; with `override_crs`, `crs` also replaces
-    what a file states. `sea_level` raises all that is below 0 m to 0 m. `clutter` is a height in metres or
-    a raster of heights. Voids up to `max_void_m` along a path are bridged, with a warning. `backend` is
-    "rasterio" or "gdal". `no_data` lists ranges of values, as (low, high), that are voids too.
-    """
-    given = [source] if isinstance(source, str | os.PathLike | Copernicus) else list(source)
-    given = [
-        Copernicus() if isinstance(each, str) and each.lower() == "copernicus" else each for each in given
-    ]
-    if not given:
-        raise InputError("No DEM was given: name a file, a folder, or 'copernicus'.")
-    z_unit_m = length_unit_m(z_unit) if z_unit else None
-    if z_unit and not z_unit_m:
-        raise InputError(f"'{z_unit}' is not a unit of height: use m, ft, us-ft, cm or km.")
-    if not max_void_m >= 0:
-        raise InputError(f"The longest void to bridge cannot be {max_void_m:g} m: give 0 or more.")
-    cover: float | tuple[str, ...] | None = None
-    if isinstance(clutter, Real | float | int):
-        cover = float(clutter)
-        if not 0 <= cover <= 1000:
-            raise InputError(f"A clutter height of {cover:g} m is not possible: give 0 to 1000 m.")
-    elif clutter is not None:
-        cover = tuple(map(_anchored, _names(clutter)))
-    reading = Reading(crs_text(crs), override_crs, z_unit_m, sea_level, no_data=tuple(no_data))
-    return Dem(
-        DemSpec(
-            tuple(_anchored(os.fspath(each)) for each in given if not isinstance(each, Copernicus)),
-            reading,
-            cover,
-            max_void_m,
-            backend or default_backend(),
-            next((each for each in given if isinstance(each, Copernicus)), None),
-            tuple(
-                (_anchored(each.name), each.reading(reading)) for each in given if isinstance(each, DemPart)
-            ),
-        )
-    )

@@ -1,0 +1,81 @@
+"""From what the user names to an open DEM."""
+
+import glob
+import os
+from collections.abc import Iterable, Sequence
+from numbers import Real
+from pathlib import Path
+
+from ..errors import InputError
+from ..files.atomic import PathLike
+from ..files.raster import default_backend
+from ..units import length_unit_m
+from .copernicus import Copernicus
+from .dem import Dem
+from .frame import crs_text
+from .source import Reading
+from .spec import DemPart, DemSpec
+from .voids import MAX_VOID_M
+
+
+def _names(given: PathLike | Iterable[PathLike]) -> tuple[str, ...]:
+    return tuple(os.fspath(each) for each in ([given] if isinstance(given, str | os.PathLike) else given))
+
+
+def _anchored(name: str) -> str:
+    """A relative path or glob made absolute, since a worker has another current folder."""
+    is_found = next(glob.iglob(name, recursive=True), None) or (name and Path(name).exists())  # noqa: PTH207
+    return str(Path(name).absolute()) if is_found else name
+
+
+def open_dem(
+    source: PathLike | Copernicus | Iterable[PathLike | Copernicus],
+    *,
+    crs: object = None,
+    z_unit: str | None = None,
+    sea_level: bool = False,
+    clutter: float | PathLike | Iterable[PathLike] | None = None,
+    max_void_m: float = MAX_VOID_M,
+    override_crs: bool = False,
+    no_data: Sequence[tuple[float, float]] = (),
+    backend: str | None = None,
+) -> Dem:
+    """Open a file, a folder, a glob, `"copernicus"`, or a list of them, as one surface.
+
+    `crs` and `z_unit` (such as "ft") supply what a file lacks; with `override_crs`, `crs` also replaces
+    what a file states. `sea_level` raises all that is below 0 m to 0 m. `clutter` is a height in metres or
+    a raster of heights. Voids up to `max_void_m` along a path are bridged, with a warning. `backend` is
+    "rasterio" or "gdal". `no_data` lists ranges of values, as (low, high), that are voids too.
+    """
+    given = [source] if isinstance(source, str | os.PathLike | Copernicus) else list(source)
+    given = [
+        Copernicus() if isinstance(each, str) and each.lower() == "copernicus" else each for each in given
+    ]
+    if not given:
+        raise InputError("No DEM was given: name a file, a folder, or 'copernicus'.")
+    z_unit_m = length_unit_m(z_unit) if z_unit else None
+    if z_unit and not z_unit_m:
+        raise InputError(f"'{z_unit}' is not a unit of height: use m, ft, us-ft, cm or km.")
+    if not max_void_m >= 0:
+        raise InputError(f"The longest void to bridge cannot be {max_void_m:g} m: give 0 or more.")
+    cover: float | tuple[str, ...] | None = None
+    if isinstance(clutter, Real | float | int):
+        cover = float(clutter)
+        if not 0 <= cover <= 1000:
+            raise InputError(f"A clutter height of {cover:g} m is not possible: give 0 to 1000 m.")
+    elif clutter is not None:
+        cover = tuple(map(_anchored, _names(clutter)))
+    reading = Reading(crs_text(crs), override_crs, z_unit_m, sea_level, no_data=tuple(no_data))
+    return Dem(
+        DemSpec(
+            tuple(_anchored(os.fspath(each)) for each in given if not isinstance(each, Copernicus)),
+            reading,
+            cover,
+            max_void_m,
+            backend or default_backend(),
+            next((each for each in given if isinstance(each, Copernicus)), None),
+            tuple(
+                (_anchored(each.name), each.reading(reading)) for each in given if isinstance(each, DemPart)
+            ),
+        )
+    )
