@@ -187,7 +187,7 @@ def _analyze_chunk(
         ground.x_m[good],
         ground.elevation_m[good],
         clutter_m,
-        counts[good] - 1,
+        ground.inner_count[good],
         radio,
         request.params,
         routes[good].middle_lat,

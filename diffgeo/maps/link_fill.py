@@ -48,7 +48,7 @@ def _fill(
                 ground.x_m[good],
                 ground.elevation_m[good],
                 clutter_m,
-                counts[done] - 1,
+                ground.inner_count[good],
                 radio_of(params, len(good)),
                 params,
                 site.lat,

@@ -56,7 +56,11 @@ def _in_clutter(analysis: Analysis) -> BoolArray:
     paths = analysis.paths
     if paths.clutter_m is None:
         return np.zeros(len(paths.distance_m), dtype=bool)
-    return (paths.clutter_m[:, 1] > paths.tx_height_m) | (paths.clutter_m[:, -2] > paths.rx_height_m)
+    # Where it starts a fixed distance away, the end itself has none.
+    at_tx, at_rx = (
+        np.minimum(paths.clutter_m[:, end], paths.clutter_m[:, beside]) for end, beside in ((0, 1), (-1, -2))
+    )
+    return (at_tx > paths.tx_height_m) | (at_rx > paths.rx_height_m)
 
 
 def _no_itu_radius(analysis: Analysis) -> BoolArray:

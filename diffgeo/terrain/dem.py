@@ -8,7 +8,7 @@ import threading
 import uuid
 import weakref
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
@@ -21,10 +21,14 @@ from ..errors import DemError, DiffgeoError, FileError, InputError
 from ..files.atomic import PathLike
 from ..files.raster import load_backend
 from ..units import format_length
+from .clutter import HOLDS_CANOPY, Clutter
 from .discover import files_read_for, find_rasters
 from .fingerprints import Marks, check_same, marks_of
 from .geodesic import Routes
+from .grid import ClassGrid, Grid
+from .land_cover import open_land_cover, refuse_classes
 from .mosaic import Crossing, Mosaic
+from .open_ends import cleared, with_edges
 from .profile import Profile, length_problem
 from .site import Site
 from .slips import slip_of
@@ -34,6 +38,8 @@ from .voids import bridge, end_error, judge_voids
 
 # Polders and the noise of a coast stay above this.
 SEA_BED_M = -10.0
+# Of a folder of tiles, so many are looked into for classes.
+_FILES_TRIED = 2
 
 
 @dataclass
@@ -42,6 +48,7 @@ class Ground:
 
     x_m: FloatArray
     elevation_m: FloatArray
+    inner_count: IntArray
     clutter_m: FloatArray | None = None
     warnings: dict[int, list[str]] = field(default_factory=lambda: defaultdict(list))
     errors: dict[int, DiffgeoError] = field(default_factory=dict)
@@ -54,7 +61,19 @@ class _Opened:
 
     sources: list[Source]
     ground: Mosaic
-    clutter: Mosaic | None
+    clutter: Clutter | None
+
+    @property
+    def mosaics(self) -> list[Mosaic]:
+        return [self.ground, self.clutter.mosaic] if self.clutter and self.clutter.mosaic else [self.ground]
+
+    @property
+    def grids(self) -> list[Grid]:
+        return [grid for mosaic in self.mosaics for grid in mosaic.grids]
+
+    @property
+    def names(self) -> list[str]:
+        return [each.name for grid in self.grids for each in grid.sources]
 
 
 class Dem:
@@ -72,27 +91,38 @@ class Dem:
         self._fetched: set[tuple[int, int]] = set()
         self._opened = self._open() if marks is None else None
 
-    def _sources_of(self, given: Iterable[str], reading: Reading) -> list[Source]:
-        def is_our_map(name: str) -> bool:
-            return self._readers.info(name).is_our_map
+    def _rasters_in(self, given: str) -> Iterator[str]:
+        return find_rasters(given, self._scratch, lambda name: self._readers.info(name).is_our_map)
 
+    def _sources_of(self, given: Iterable[str], shared: Reading) -> list[Source]:
         sources: dict[str, Source] = {}
-        own = dict(self.spec.own_readings) if reading.is_ground else {}
+        own = dict(self.spec.own_readings) if shared.is_ground else {}
         for each in given:
-            for name in find_rasters(each, self._scratch, is_our_map):
+            for count, name in enumerate(self._rasters_in(each)):
                 if name not in sources:
-                    sources[name] = open_source(name, self._readers, own.get(each, reading))
+                    if count < _FILES_TRIED:
+                        refuse_classes(name, self._readers, own.get(each, shared))
+                    sources[name] = open_source(name, self._readers, own.get(each, shared))
         return list(sources.values())
 
+    def _open_clutter(self) -> Clutter | None:
+        spec = self.spec
+        if spec.land_cover:
+            names = dict.fromkeys(name for each in spec.land_cover for name in self._rasters_in(each))
+            tiles = open_land_cover(list(names), self._readers, spec.scheme)
+            return Clutter(Mosaic(tiles, ClassGrid), scheme=tiles[0].scheme.name)
+        if isinstance(spec.clutter, tuple):
+            return Clutter(Mosaic(self._sources_of(spec.clutter, Reading(sea_level=True, is_ground=False))))
+        return Clutter(height_m=spec.clutter) if spec.clutter else None
+
     def _open(self) -> _Opened:
-        ground, clutter = self._sources_of(self.spec.sources, self.spec.reading), []
-        if isinstance(self.spec.clutter, tuple):
-            clutter = self._sources_of(self.spec.clutter, Reading(sea_level=True, is_ground=False))
-        found = marks_of(each.name for each in ground + clutter)
+        sources = self._sources_of(self.spec.sources, self.spec.reading)
+        opened = _Opened(sources, Mosaic(sources), self._open_clutter())
+        found = marks_of(opened.names)
         if self._marks is not None:
             check_same(self._marks, found)
         self._marks = found
-        return _Opened(ground, Mosaic(ground), Mosaic(clutter) if clutter else None)
+        return opened
 
     @property
     def _files(self) -> _Opened:
@@ -113,7 +143,7 @@ class Dem:
         return self._files.ground
 
     @property
-    def _clutter(self) -> Mosaic | None:
+    def clutter(self) -> Clutter | None:
         return self._files.clutter
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -148,14 +178,15 @@ class Dem:
         reading, clutter = self.spec.reading, self.spec.clutter
         named = ", ".join(Path(each).name for each in clutter) if isinstance(clutter, tuple) else clutter
         chosen = {"clutter": named, "z_unit_m": reading.z_unit_m, "sea_level": reading.sea_level}
+        if self.clutter and self.clutter.scheme:
+            chosen["land_cover"] = ", ".join(Path(each).name for each in self.spec.land_cover)
+            chosen["land_cover_scheme"] = self.clutter.scheme
         return {"max_void_m": self.spec.max_void_m} | {name: value for name, value in chosen.items() if value}
 
     def check_spared(self, output: PathLike) -> None:
         """Refuse an output that would replace one of this DEM's files."""
         target = Path(output).expanduser()
-        grids = self.ground.grids + (self._clutter.grids if self._clutter else [])
-        names = (each.name for grid in grids for each in grid.sources) if target.exists() else ()
-        for name in names:
+        for name in self._files.names if target.exists() else ():
             if any(file.samefile(target) for file in files_read_for(name)):
                 raise FileError(f"'{output}' is part of the terrain: write to another file.")
 
@@ -210,11 +241,11 @@ class Dem:
         if step_m is not None and not 0 < step_m < math.inf:
             raise InputError(f"A step of {step_m:g} m is not possible: give a length above 0, like 30m.")
         steps_m = np.full(len(routes), step_m or np.inf)
-        grids = self.ground.grids + (self._clutter.grids if self._clutter else [])
+        grids = self._files.grids
         if step_m is None and len(grids) == 1:
             steps_m = grids[0].cell_m(routes.middle_lat) / 2
         elif step_m is None:
-            for mosaic in filter(None, (self.ground, self._clutter)):
+            for mosaic in self._files.mosaics:
                 for grid, over, _, _ in mosaic.crossings(routes):
                     steps_m[over] = np.minimum(steps_m[over], grid.cell_m(routes.middle_lat[over]) / 2)
         return np.asarray(np.maximum(np.ceil(routes.distance_m / steps_m - 1e-6), 2))
@@ -225,15 +256,17 @@ class Dem:
         fraction = np.minimum(np.arange(step_counts.max() + 1.0), counts - 1)
         fraction /= counts
         fraction[:, -1] = 1
-        mosaic = self.ground
+        length_m, inner_count, mosaic = routes.distance_m[:, None], step_counts - 1, self.ground
+        all_x_m = fraction * length_m
+        if self.clutter and self.clutter.has_open_ends:
+            all_x_m, inner_count = with_edges(all_x_m, inner_count)
+            fraction = all_x_m / length_m
         crossings = mosaic.crossings(routes)
-        ground = Ground(
-            fraction * routes.distance_m[:, None], mosaic.heights_along(routes, fraction, crossings)
-        )
+        ground = Ground(all_x_m, mosaic.heights_along(routes, fraction, crossings), inner_count)
         lowest_m = ground.elevation_m.min(axis=1)
         for row in np.flatnonzero(np.isnan(lowest_m)).tolist():
             x_m, elevation_m = ground.x_m[row], ground.elevation_m[row]
-            own = np.append(np.arange(step_counts[row]), -1)
+            own = np.append(np.arange(inner_count[row] + 1), -1)
             missing = np.isnan(elevation_m[own])
             verdict = judge_voids(mosaic, routes[row : row + 1], x_m[own], missing, self.spec.max_void_m)
             if isinstance(verdict, str):
@@ -245,39 +278,47 @@ class Dem:
             lowest_m[row] = elevation_m.min()
         for row, note in source_notes(crossings, lowest_m):
             ground.warnings[row].append(note)
-        ground.clutter_m, unknown_m = self.clutter_along(routes, fraction)
-        for row in np.flatnonzero(unknown_m).tolist():
-            note = (
-                f"The clutter raster has no value for {format_length(unknown_m[row])} of the path; "
-                "0 m was used."
+        if self.clutter:
+            clutter_m, unknown_m = self.clutter.along(routes, fraction)
+            ground.clutter_m = (
+                cleared(clutter_m, all_x_m, length_m) if self.clutter.has_open_ends else clutter_m
             )
-            ground.warnings[row].append(note)
+            for row in np.flatnonzero(unknown_m).tolist():
+                ground.warnings[row].append(self.clutter.unknown_note(format_length(unknown_m[row])))
+            for row in np.flatnonzero(
+                over_canopy(crossings, len(routes)) & ground.clutter_m.any(axis=1)
+            ).tolist():
+                ground.warnings[row].append(HOLDS_CANOPY)
         return ground
 
     def sample_radials(self, routes: Routes, steps: int) -> tuple[FloatArray, FloatArray | None, BoolArray]:
         """Ground and clutter in single precision, with voids as NaN; and which routes lack some clutter."""
-        fraction = np.broadcast_to(np.arange(steps + 1) / steps, (len(routes), steps + 1))
+        shares = np.arange(steps + 1) / steps
+        fraction = np.broadcast_to(shares, (len(routes), steps + 1))
         ground_m = self.ground.heights_along(routes, fraction, self.ground.crossings(routes), np.float32)
-        clutter_m, unknown_m = self.clutter_along(routes, fraction)
-        return ground_m, None if clutter_m is None else clutter_m.astype(np.float32), unknown_m > 0
+        if not self.clutter:
+            return ground_m, None, np.zeros(len(routes), bool)
+        clutter_m, unknown_m = self.clutter.along(routes, fraction, np.float32)
+        if self.clutter.has_open_ends:
+            clutter_m = cleared(clutter_m, shares * routes.distance_m[0], math.inf)
+        return ground_m, clutter_m, unknown_m > 0
 
     def sample_between(
         self, fan: Routes, place: FloatArray, x_m: FloatArray
     ) -> tuple[FloatArray, FloatArray | None]:
-        """Ground and clutter at distances along radials between a fan's own, with voids as NaN."""
-        routes, fraction = fan.between_radials(place), x_m / fan.distance_m[0]
-        crossings = [each.between(place) for each in self.ground.crossings(fan)]
-        return self.ground.heights_along(routes, fraction, crossings), self.clutter_along(routes, fraction)[0]
+        """Ground and clutter at distances along radials between a fan's own, with voids as NaN.
+
+        The last distance of each row is that of its receiver.
+        """
+        fraction = x_m / fan.distance_m[0]
+        clutter_m = self.clutter.between(fan, place, fraction) if self.clutter else None
+        if clutter_m is not None and self.clutter and self.clutter.has_open_ends:
+            clutter_m = cleared(clutter_m, x_m, x_m[:, -1:])
+        return self.ground.heights_between(fan, place, fraction), clutter_m
 
     def clutter_along(self, routes: Routes, fraction: FloatArray) -> tuple[FloatArray | None, FloatArray]:
         """Clutter heights along each route, and over what length of each they are unknown and set to 0."""
-        if self._clutter is None:
-            height_m = self.spec.clutter
-            return np.full(fraction.shape, height_m) if height_m else None, np.zeros(len(routes))
-        heights_m = self._clutter.heights_along(routes, fraction, self._clutter.crossings(routes))
-        unknown = np.isnan(heights_m)
-        heights_m[unknown] = 0
-        return heights_m, (unknown[:, 1:] * np.diff(fraction)).sum(axis=1) * routes.distance_m
+        return self.clutter.along(routes, fraction) if self.clutter else (None, np.zeros(len(routes)))
 
     def profile(self, tx: Site, rx: Site, step_m: float | None = None) -> Profile:
         """The ground along the WGS 84 geodesic, at steps of at most `step_m` (by default, half a cell)."""
@@ -299,6 +340,14 @@ class Dem:
 
 def _followed_by(error: DiffgeoError, *sentences: str) -> DiffgeoError:
     return type(error)(" ".join(filter(None, (str(error), *sentences))))
+
+
+def over_canopy(crossings: Sequence[Crossing], count: int) -> BoolArray:
+    """Which of the routes have, as their finest source, one that holds the trees."""
+    found = np.zeros(count, bool)
+    for grid, over, _, _ in reversed(crossings):
+        found[over] = grid.holds_canopy
+    return found
 
 
 def source_notes(crossings: Sequence[Crossing], lowest_m: FloatArray) -> list[tuple[int, str]]:

@@ -61,6 +61,10 @@ class Grid:
         return any(source.may_hold_sea_bed for source in self.sources)
 
     @cached_property
+    def holds_canopy(self) -> bool:
+        return any(source.holds_canopy for source in self.sources)
+
+    @cached_property
     def _tiles(self) -> tuple[list[Source], IntArray]:
         """Each source with its first and past-last column and row; twice if it lies at the wrap."""
         middle_col = float(self.lattice.from_xy(self.lattice.centre_x, self.lattice.transform.f)[0])
@@ -174,7 +178,7 @@ class Grid:
         self._cache.recent = self, held, cells
         return held, cells
 
-    def _corners(self, col: IntArray, row: IntArray) -> list[FloatArray]:
+    def _corners(self, col: IntArray, row: IntArray, count: int = 4) -> list[FloatArray]:
         """Heights of the cell at each column and row, and of those right of, below, and right-below it."""
         keys = row >> BLOCK_BITS
         keys <<= 24
@@ -183,9 +187,9 @@ class Grid:
         starts = run_starts(keys)
         needed = np.unique(keys[starts])
         if len(needed) > _BLOCKS_AT_ONCE:
-            corners = [np.empty(len(col), np.float32) for _ in range(4)]
+            corners = [np.empty(len(col), np.float32) for _ in range(count)]
             for half in (keys < needed[len(needed) // 2], keys >= needed[len(needed) // 2]):
-                for whole, part in zip(corners, self._corners(col[half], row[half]), strict=True):
+                for whole, part in zip(corners, self._corners(col[half], row[half], count), strict=True):
                     whole[half] = part
             return corners
         held, cells = self._stack(needed)
@@ -195,7 +199,7 @@ class Grid:
         )
         index += col
         index += np.multiply(row, SIDE, out=keys)
-        return [cells[offset:].take(index) for offset in (0, 1, SIDE, SIDE + 1)]
+        return [cells[offset:].take(index) for offset in (0, 1, SIDE, SIDE + 1)[:count]]
 
     def _split(self, values: FloatArray, low: int, high: int) -> tuple[IntArray, FloatArray]:
         """Whole and fractional parts, with anything far outside brought to just outside."""
@@ -206,7 +210,7 @@ class Grid:
         index = whole.astype(np.int64)
         return index, np.subtract(values, whole, out=whole)
 
-    def bilinear(self, col: FloatArray, row: FloatArray) -> FloatArray:
+    def heights_at(self, col: FloatArray, row: FloatArray) -> FloatArray:
         """Heights between cell centres; NaN unless all four cells around a point have one."""
         if not col.size:
             return np.empty(col.shape)
@@ -246,6 +250,23 @@ class Grid:
             np.abs(across - _CORNER_COL),
             np.abs(down - _CORNER_ROW),
         )
+
+
+class ClassGrid(Grid):
+    """Of land cover. Each point has the height of its own cell, since classes do not blend."""
+
+    def _split(self, values: FloatArray, low: int, high: int) -> tuple[IntArray, FloatArray]:
+        return super()._split(np.floor(values + 0.5), low, high)
+
+    def heights_at(self, col: FloatArray, row: FloatArray) -> FloatArray:
+        if not col.size:
+            return np.empty(col.shape)
+        left, top, right, bottom = self.box
+        cells = self._split(col, left, right)[0], self._split(row, top, bottom)[0]
+        return self._corners(*cells, count=1)[0].reshape(col.shape)
+
+    def touches_ground(self, col: FloatArray, row: FloatArray, asked: BoolArray) -> BoolArray:
+        return np.zeros(asked.shape, bool)
 
 
 class Neighbourhood:

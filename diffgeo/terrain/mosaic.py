@@ -39,12 +39,12 @@ class Crossing(NamedTuple):
 class Mosaic:
     """Heights anywhere, from sources in any mix of CRS and cell size. NaN means no height."""
 
-    def __init__(self, sources: Sequence[Source]) -> None:
+    def __init__(self, sources: Sequence[Source], kind: type[Grid] = Grid) -> None:
         cache = BlockCache()
         grids: list[Grid] = []
         for source in sources:
             if not any(grid.adopt(source) for grid in reversed(grids)):
-                grids.append(Grid(source, cache))
+                grids.append(kind(source, cache))
         self.grids = sorted(grids, key=cmp_to_key(_finer_first))
 
     def _near(
@@ -85,11 +85,14 @@ class Mosaic:
         """Heights at a flat list of points."""
         heights_m = np.full(len(lon), np.nan)
         nearby = list(self._near(unit_vectors(lon, lat)))
-        for read in (Grid.bilinear, self._at_edges):
+        for is_second_look in (False, True):
             for grid, near in nearby:
                 todo = near[np.isnan(heights_m[near])]
                 if len(todo) and not grid.is_sea:
-                    heights_m[todo] = read(grid, *grid.lattice.from_wgs84(lon[todo], lat[todo]))
+                    col, row = grid.lattice.from_wgs84(lon[todo], lat[todo])
+                    heights_m[todo] = (
+                        self._at_edges(grid, col, row) if is_second_look else grid.heights_at(col, row)
+                    )
         if self.grids and self.grids[-1].is_sea:
             # Sea lies only where no file does: a void in a file is no sea.
             todo = np.flatnonzero(np.isnan(heights_m))
@@ -127,6 +130,11 @@ class Mosaic:
                 inside[near] |= grid.covers(*grid.lattice.from_wgs84(lon[near], lat[near]))
         return inside
 
+    def heights_between(self, fan: Routes, place: FloatArray, fraction: FloatArray) -> FloatArray:
+        """Heights along radials between a fan's own. Place 2.5 is midway from radial 2 to 3."""
+        crossings = [each.between(place) for each in self.crossings(fan)]
+        return self.heights_along(fan.between_radials(place), fraction, crossings)
+
     def heights_along(
         self, routes: Routes, fraction: FloatArray, crossings: Sequence[Crossing], dtype: type = float
     ) -> FloatArray:
@@ -145,7 +153,7 @@ class Mosaic:
                 some = usable[start : start + at_once]
                 rows = _as_slice(over[some])
                 col, row = (evaluate_cubics(each[some], fraction[rows]) for each in (col_cubics, row_cubics))
-                found_m = grid.bilinear(col, row)
+                found_m = grid.heights_at(col, row)
                 if not fresh[rows].all():
                     earlier_m = np.where(fresh[rows][:, None], np.nan, heights_m[rows])
                     found_m = np.where(np.isnan(earlier_m), found_m, earlier_m)

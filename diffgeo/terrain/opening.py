@@ -2,14 +2,16 @@
 
 import glob
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
 from pathlib import Path
 
 from ..errors import InputError
 from ..files.atomic import PathLike
 from ..files.raster import default_backend
+from ..limits import MAX_CLUTTER_M
 from ..units import length_unit_m
+from .class_table import scheme_of
 from .copernicus import Copernicus
 from .dem import Dem
 from .frame import crs_text
@@ -39,6 +41,8 @@ def open_dem(
     override_crs: bool = False,
     no_data: Sequence[tuple[float, float]] = (),
     backend: str | None = None,
+    land_cover: PathLike | Iterable[PathLike] | None = None,
+    land_cover_scheme: PathLike | Mapping[int, float] | None = None,
 ) -> Dem:
     """Open a file, a folder, a glob, `"copernicus"`, or a list of them, as one surface.
 
@@ -46,6 +50,9 @@ def open_dem(
     what a file states. `sea_level` raises all that is below 0 m to 0 m. `clutter` is a height in metres or
     a raster of heights. Voids up to `max_void_m` along a path are bridged, with a warning. `backend` is
     "rasterio" or "gdal". `no_data` lists ranges of values, as (low, high), that are voids too.
+
+    `land_cover` names rasters of classes, in place of `clutter`. `land_cover_scheme` is "worldcover", "nlcd",
+    "corine", a CSV file of class and height, or the heights by class; without it, the classes must tell.
     """
     given = [source] if isinstance(source, str | os.PathLike | Copernicus) else list(source)
     given = [
@@ -61,10 +68,17 @@ def open_dem(
     cover: float | tuple[str, ...] | None = None
     if isinstance(clutter, Real | float | int):
         cover = float(clutter)
-        if not 0 <= cover <= 1000:
-            raise InputError(f"A clutter height of {cover:g} m is not possible: give 0 to 1000 m.")
+        if not 0 <= cover <= MAX_CLUTTER_M:
+            raise InputError(
+                f"A clutter height of {cover:g} m is not possible: give 0 to {MAX_CLUTTER_M:g} m."
+            )
     elif clutter is not None:
         cover = tuple(map(_anchored, _names(clutter)))
+    classes = () if land_cover is None else tuple(map(_anchored, _names(land_cover)))
+    if classes and cover:
+        raise InputError("--clutter and --land-cover both say what stands on the ground: give only one.")
+    if land_cover_scheme is not None and not classes:
+        raise InputError("--land-cover-scheme has no raster to go with: give it with --land-cover.")
     reading = Reading(crs_text(crs), override_crs, z_unit_m, sea_level, no_data=tuple(no_data))
     return Dem(
         DemSpec(
@@ -77,5 +91,7 @@ def open_dem(
             tuple(
                 (_anchored(each.name), each.reading(reading)) for each in given if isinstance(each, DemPart)
             ),
+            classes,
+            None if land_cover_scheme is None else scheme_of(land_cover_scheme),
         )
     )

@@ -18,6 +18,7 @@ from ..limits import (
 )
 from ..units import format_length
 from .geodesic import Routes
+from .open_ends import cleared, with_edges
 from .site import Site
 
 _ZONES = ("sea", "coastal", "inland")
@@ -53,7 +54,8 @@ class Profile:
     """Ground heights at distances from the transmitter, all in metres.
 
     Steps may be uneven, and distances count from the first sample. `clutter_m` is the height of trees or
-    buildings on the ground: one number, or one for each sample. `tx` and `rx` are known when the profile
+    buildings on the ground: one for each sample, or one number, which starts 50 m from each end.
+    `tx` and `rx` are known when the profile
     came from a DEM. `inputs` says in words what was read, when it came from a file. `zone` is `sea`,
     `coastal` or `inland` for each sample, and is for the method `p1812`.
     """
@@ -88,6 +90,7 @@ class Profile:
             raise problem
         _refuse("elevation", self.elevation_m, is_no_ground(self.elevation_m))
         self.clutter_m: FloatArray | None = None
+        self._is_clutter_uniform = clutter_m is not None and np.ndim(clutter_m) == 0
         if clutter_m is not None:
             heights_m = _numbers("clutter height", clutter_m)
             if heights_m.ndim and heights_m.shape != x_m.shape:
@@ -116,7 +119,11 @@ class Profile:
 
     def reversed(self) -> "Profile":
         """The same ground, seen from the receiver."""
-        clutter_m = None if self.clutter_m is None else self.clutter_m[::-1]
+        clutter_m = (
+            None
+            if self.clutter_m is None
+            else self.clutter_m[0 if self._is_clutter_uniform else slice(None, None, -1)]
+        )
         distance_m = self.length_m - self.distance_m[::-1]
         return Profile(
             distance_m,
@@ -127,6 +134,25 @@ class Profile:
             warnings=self.warnings,
             inputs=self.inputs,
             zone=None if self.zone is None else self.zone[::-1],
+        )
+
+    def with_open_ends(self) -> "Profile":
+        """The samples that the methods see: one height of clutter for all gets a start and an end."""
+        if self.clutter_m is None or not (self._is_clutter_uniform and self.clutter_m[0]):
+            return self
+        # Two ends alone stand for an even slope, which needs a middle to show the earth's bulge.
+        given_m = self.distance_m if len(self) > 2 else np.linspace(0, self.length_m, 3)
+        x_m = with_edges(given_m[None], np.array([len(given_m) - 2]))[0][0]
+        nearest = np.rint(np.interp(x_m, self.distance_m, np.arange(len(self)))).astype(int)
+        return Profile(
+            x_m,
+            np.interp(x_m, self.distance_m, self.elevation_m),
+            cleared(self.clutter_m[0], x_m, self.length_m),
+            tx=self.tx,
+            rx=self.rx,
+            warnings=self.warnings,
+            inputs=self.inputs,
+            zone=None if self.zone is None else self.zone[nearest],
         )
 
     def lon_lat(self, distance_m: ArrayLike | None = None) -> tuple[FloatArray, FloatArray]:

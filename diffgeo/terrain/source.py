@@ -19,6 +19,11 @@ from .frame import Frame, Lattice, frame_of
 _SMALL_UNITS = ("cm", "ft", "dm", "mm")
 _HEIGHT_VARIABLES = ("elevation", "elev", "z", "height", "altitude", "topo", "dem", "band1", "nasadem_hgt")
 _MAX_OPEN_FILES = 16
+# Products of radar and of stereo pictures, which see the tops of trees; and those that have them taken off.
+_OF_THE_SURFACE = re.compile(
+    r"srtm|nasadem|astgtm|aw3d|alpsmlc|copernicus|(?<![a-z])(dsm|(cop|glo)\W?[39]0)", re.I
+)
+_OF_THE_EARTH = re.compile(r"fabdem|merit|bare|(?<![a-z])dtm", re.I)
 
 
 class Readers:
@@ -93,6 +98,7 @@ class Source:
     may_hold_sea_bed: bool = False
     # Assumed and not measured, so used only where no file lies.
     is_sea: bool = False
+    holds_canopy: bool = False
 
     def read(self, window: Window) -> FloatArray:
         """Heights in metres, with NaN for no-data."""
@@ -178,28 +184,14 @@ def open_source(name: str, readers: Readers, reading: Reading) -> FileSource:
         info = readers.info(name)
     label = Path(name).name
     if info.is_picture or (info.band_count >= 3 and info.dtype == "uint8"):
-        raise DemError(f"'{label}' is a colour image, not elevations: choose a DEM with heights in one band.")
+        of_classes = " If it holds classes, give it as --land-cover." if info.has_palette else ""
+        raise DemError(
+            f"'{label}' is a colour image, not elevations: choose a DEM with heights in one band.{of_classes}"
+        )
     if info.is_our_map:
         raise DemError(f"'{label}' is a map of loss that diffgeo made, not elevations: choose the DEM.")
-    if (
-        info.transform == Affine(1, 0, 0, 0, 1, 0)
-        or info.transform.a * info.transform.e == info.transform.b * info.transform.d
-    ):
-        raise DemError(
-            f"'{label}' does not say where it lies: georeference it, or put its world file beside it."
-        )
-    crs = (reading.crs or info.crs_wkt) if reading.crs_overrides else (info.crs_wkt or reading.crs)
-    if not crs:
-        raise DemError(
-            f"'{label}' does not state its CRS: give it with --dem-crs (crs= in Python), "
-            "like EPSG:4326 for degrees."
-        )
-    frame = frame_of(crs)
-    if reading.crs and not frame.crs.equals(frame_of(reading.crs).crs, ignore_axis_order=True):
-        message = f"'{label}' states its own CRS, {frame.crs.name}, so --dem-crs does not apply to it."
-        warnings.warn(message, DiffgeoWarning, stacklevel=2)
-    centre_x = _check_place(label, info, frame)
-
+    lattice = lattice_of(label, info, reading)
+    frame = lattice.frame
     unit_m = _unit_m(label, info, frame, reading)
     notes = []
     if unit_m is None and frame.in_feet:
@@ -215,15 +207,43 @@ def open_source(name: str, readers: Readers, reading: Reading) -> FileSource:
     land_only = info.driver in ("SRTMHGT", "DTED") or label.startswith("Copernicus_DSM")
     return FileSource(
         name,
-        Lattice(frame, info.transform, centre_x),
+        lattice,
         info.width,
         info.height,
         tuple(notes),
         may_hold_sea_bed=not land_only,
+        holds_canopy=_holds_canopy(label, info),
         readers=readers,
         info=info,
         unit_m=unit_m or 1.0,
         reading=reading,
+    )
+
+
+def lattice_of(label: str, info: RasterInfo, reading: Reading) -> Lattice:
+    """Where a raster's cells lie."""
+    if (
+        info.transform == Affine(1, 0, 0, 0, 1, 0)
+        or info.transform.a * info.transform.e == info.transform.b * info.transform.d
+    ):
+        raise DemError(
+            f"'{label}' does not say where it lies: georeference it, or put its world file beside it."
+        )
+    crs = (reading.crs or info.crs_wkt) if reading.crs_overrides else (info.crs_wkt or reading.crs)
+    if not crs:
+        way_out = "give it with --dem-crs (crs= in Python)" if reading.is_ground else "assign one to the file"
+        raise DemError(f"'{label}' does not state its CRS: {way_out}, like EPSG:4326 for degrees.")
+    frame = frame_of(crs)
+    if reading.crs and not frame.crs.equals(frame_of(reading.crs).crs, ignore_axis_order=True):
+        message = f"'{label}' states its own CRS, {frame.crs.name}, so --dem-crs does not apply to it."
+        warnings.warn(message, DiffgeoWarning, stacklevel=2)
+    return Lattice(frame, info.transform, _check_place(label, info, frame))
+
+
+def _holds_canopy(label: str, info: RasterInfo) -> bool:
+    """As far as the format and the name tell."""
+    return (info.driver == "SRTMHGT" or bool(_OF_THE_SURFACE.search(label))) and not _OF_THE_EARTH.search(
+        label
     )
 
 

@@ -3,6 +3,7 @@
 import uuid
 from dataclasses import dataclass, field, replace
 
+from .class_schemes import Scheme
 from .copernicus import Copernicus
 from .frame import crs_text
 from .source import Reading
@@ -36,5 +37,8 @@ class DemSpec:
     copernicus: Copernicus | None
     # For the sources that are not read as `reading` says.
     own_readings: tuple[tuple[str, Reading], ...] = ()
+    land_cover: tuple[str, ...] = ()
+    # None where the classes are to tell.
+    scheme: Scheme | None = None
     # Two openings of the same files are not the same DEM: the files may have changed in between.
     opening: str = field(default_factory=lambda: uuid.uuid4().hex)

@@ -55,7 +55,7 @@ def judge_voids(
         if missing[end]:
             place = route.site_at(0, x_m[end])
             return end_error(place, name, is_covered=True, unit_doubt=mosaic.unit_doubt(place))
-    step_m = x_m[1]
+    step_m = np.diff(x_m).max()
     runs = void_runs(missing)
     first, end = max(runs, key=lambda run: run[1] - run[0])
     longest_m = (end - first) * step_m

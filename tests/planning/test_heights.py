@@ -114,7 +114,8 @@ def test_the_solver_is_not_searched_with():
 
 
 def test_an_antenna_in_the_clutter_and_a_sparse_profile_are_warned_of():
-    wooded = diffgeo.open_dem(SAMPLE_DEM, clutter=20).profile(*HILL)
+    bare = diffgeo.open_dem(SAMPLE_DEM).profile(*HILL)
+    wooded = Profile(bare.distance_m, bare.elevation_m, [20] * len(bare))
     assert any(
         "lower than the clutter" in text
         for text in diffgeo.mast_heights(wooded, LinkParameters(1e9, 15)).warnings

@@ -59,8 +59,8 @@ def test_a_clear_path_has_no_obstacle():
 
 
 def test_clutter_counts_between_the_ends_only():
-    assert edge(30, clutter_m=20).loss_db == pytest.approx(edge(50).loss_db)
-    assert any("clutter" in text for text in edge(30, clutter_m=20).warnings)
+    assert edge(30, clutter_m=[20] * 3).loss_db == pytest.approx(edge(50).loss_db)
+    assert any("clutter" in text for text in edge(30, clutter_m=[20] * 3).warnings)
 
 
 def test_the_earth_bulges_between_two_samples():

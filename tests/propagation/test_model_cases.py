@@ -28,7 +28,8 @@ def solved(table, method):
         given = {name: INPUTS[name].from_text(text) for name, text in case.items() if name in INPUTS}
         ground = profile(case["profile"])
         if float(case.get("clutter_m", 0)):
-            ground = diffgeo.Profile(ground.distance_m, ground.elevation_m, float(case["clutter_m"]))
+            on_every_sample_m = [float(case["clutter_m"])] * len(ground)
+            ground = diffgeo.Profile(ground.distance_m, ground.elevation_m, on_every_sample_m)
         params = diffgeo.LinkParameters(float(case["frequency_mhz"]) * 1e6, method=method, **given)
         yield case, diffgeo.analyze(ground, params)
 

@@ -125,7 +125,7 @@ def test_sea_bed_warns_and_can_be_levelled(tmp_path):
 
 def test_clutter_as_a_height_or_a_raster(tmp_path):
     ground = level(tmp_path)
-    assert set(open_dem(ground, clutter=12).profile(*ENDS).clutter_m) == {12}
+    assert set(open_dem(ground, clutter=12).profile(*ENDS).clutter_m[1:-1]) == {12}
     trees = level(tmp_path, 20, "uint8", "trees.tif", transform=north_up(10, 0.02, 0.0005))
     profile = open_dem(ground, clutter=trees).profile(*ENDS)
     assert (profile.clutter_m[1], profile.clutter_m[-2], set(profile.elevation_m)) == (20, 0, {100})

@@ -83,6 +83,7 @@ class GdalReader:
                 band_count=data.RasterCount,
                 dtype=gdal.GetDataTypeName(band.DataType).lower().replace("byte", "uint8"),
                 is_picture=band.GetColorInterpretation() in _COLOURS,
+                has_palette=band.GetColorInterpretation() == gdal.GCI_PaletteIndex,
                 is_our_map=data.GetMetadataItem(FORMAT_TAG) is not None,
                 nodata=band.GetNoDataValue(),
                 scale=band.GetScale() or 1.0,

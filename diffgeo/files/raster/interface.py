@@ -86,6 +86,7 @@ class RasterInfo:
     scale: float = 1.0
     offset: float = 0.0
     unit: str = ""
+    has_palette: bool = False
 
 
 @dataclass(frozen=True)

@@ -58,6 +58,7 @@ class RasterioReader:
                 band_count=data.count,
                 dtype=data.dtypes[0],
                 is_picture=data.colorinterp[0].name in ("red", "green", "blue", "palette"),
+                has_palette=data.colorinterp[0].name == "palette",
                 is_our_map=FORMAT_TAG in data.tags(),
                 nodata=data.nodata,
                 scale=data.scales[0],

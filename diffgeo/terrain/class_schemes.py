@@ -1,0 +1,79 @@
+"""The height of each class of land cover, and which scheme a raster's classes belong to."""
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+
+# The representative heights of ITU-R P.1812. Which class has which is this project's reading of their names.
+_SUBURBAN_M, _URBAN_OR_FOREST_M, _DENSE_URBAN_M = 10.0, 15.0, 20.0
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """Classes with their heights in metres."""
+
+    name: str
+    heights_m: tuple[tuple[int, float], ...]
+
+    @classmethod
+    def of(cls, name: str, heights_m: Mapping[int, float]) -> "Scheme":
+        return cls(name, tuple(sorted(heights_m.items())))
+
+    @property
+    def classes(self) -> set[int]:
+        return {code for code, _ in self.heights_m}
+
+
+def _heights_m(classes: Collection[int], tall: Mapping[float, Collection[int]]) -> dict[int, float]:
+    return dict.fromkeys(classes, 0.0) | {
+        code: height_m for height_m, codes in tall.items() for code in codes
+    }
+
+
+_WORLDCOVER = _heights_m((*range(10, 101, 10), 95), {_URBAN_OR_FOREST_M: (10, 50, 95)})
+_NLCD = _heights_m(
+    (11, 12, 21, 22, 23, 24, 31, 41, 42, 43, 51, 52, 71, 72, 73, 74, 81, 82, 90, 95),
+    {_SUBURBAN_M: (22,), _URBAN_OR_FOREST_M: (23, 41, 42, 43, 90), _DENSE_URBAN_M: (24,)},
+)
+_CORINE = _heights_m(
+    (
+        *(111, 112, 121, 122, 123, 124, 131, 132, 133, 141, 142),
+        *(211, 212, 213, 221, 222, 223, 231, 241, 242, 243, 244),
+        *(311, 312, 313, 321, 322, 323, 324, 331, 332, 333, 334, 335),
+        *(411, 412, 421, 422, 423, 511, 512, 521, 522, 523),
+    ),
+    {_SUBURBAN_M: (112,), _URBAN_OR_FOREST_M: (121, 311, 312, 313), _DENSE_URBAN_M: (111,)},
+)
+# CORINE's own rasters number the classes from 1 to 44, in the order of their codes.
+_CORINE_BY_NUMBER = dict(enumerate(_CORINE.values(), start=1))
+
+SCHEMES = {
+    name: Scheme.of(name, heights_m)
+    for name, heights_m in (
+        ("worldcover", _WORLDCOVER),
+        ("nlcd", _NLCD),
+        ("corine", _CORINE | _CORINE_BY_NUMBER),
+    )
+}
+# What these products put where they have no class, whether or not the file declares it.
+NO_CLASS = {0, 48, 127, 128, -128, 250, 255, 999}
+_NAMED = {"worldcover": r"world.?cover", "nlcd": "nlcd", "corine": r"corine|(?<![a-z])clc"}
+# Other products number up to 17 classes from 1, as CORINE does its 44.
+_MOST_OTHER_CLASSES = 17
+
+
+def named_in(file_name: str) -> list[str]:
+    """The schemes that a file's name speaks of."""
+    return [name for name, words in _NAMED.items() if re.search(words, file_name, re.IGNORECASE)]
+
+
+def schemes_with(classes: set[float], file_name: str, lon: float, lat: float) -> list[str]:
+    """The schemes that a raster with these classes, under this name and at this place, could follow."""
+    fitting = [name for name, scheme in SCHEMES.items() if classes <= scheme.classes]
+    if named := [name for name in fitting if name in named_in(file_name)]:
+        return named
+    is_in_europe = -32 <= lon <= 45 and 27 <= lat <= 72
+    is_numbered = is_in_europe and _MOST_OTHER_CLASSES < max(classes, default=0) <= len(_CORINE)
+    is_corine = is_numbered or classes <= _CORINE.keys()
+    ruled_out = {"corine": not is_corine, "nlcd": is_numbered}
+    return [name for name in fitting if not ruled_out.get(name)]

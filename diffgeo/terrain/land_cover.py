@@ -1,0 +1,127 @@
+"""Rasters of land-cover classes: read as the heights of clutter, and never taken for heights themselves."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+
+from ..arrays import FloatArray
+from ..errors import DemError, DiffgeoWarning
+from ..files.raster.interface import Window
+from .class_schemes import NO_CLASS, SCHEMES, Scheme, named_in, schemes_with
+from .source import Readers, Reading, Source, lattice_of
+
+# Classes are looked for in this many squares a side, of this many cells a side, in a few of the files.
+_SQUARES, _SQUARE_CELLS, _MOST_FILES = 5, 64, 4
+_MOST_NAMED = 8
+_WHICH = f"--land-cover-scheme {', '.join(SCHEMES)} or a CSV file of class and height"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ClassSource(Source):
+    """A file of classes. One that its scheme lacks has no height."""
+
+    readers: Readers
+    scheme: Scheme
+
+    def read(self, window: Window) -> FloatArray:
+        classes, (codes, heights_m) = (
+            _classes(self.name, self.readers, window),
+            np.array(self.scheme.heights_m).T,
+        )
+        place = np.minimum(np.searchsorted(codes, classes), len(codes) - 1)
+        return np.where(codes[place] == classes, heights_m[place], np.nan)
+
+
+def _classes(name: str, readers: Readers, window: Window) -> FloatArray:
+    raw = readers.read(name, window)
+    return np.where(raw == readers.info(name).nodata, np.nan, raw)
+
+
+def _sampled(name: str, readers: Readers, squares: int = _SQUARES) -> set[float]:
+    """The values in some squares that are spread over the file."""
+    info, found = readers.info(name), set[float]()
+    width, height = min(info.width, _SQUARE_CELLS), min(info.height, _SQUARE_CELLS)
+    shares = np.linspace(0, 1, squares) if squares > 1 else [0.5]
+    cols, rows = (
+        {round(share * room) for share in shares} for room in (info.width - width, info.height - height)
+    )
+    for col, row in product(cols, rows):
+        values = _classes(name, readers, Window(col, row, width, height))
+        found.update(values[~np.isnan(values)].tolist())
+    return found
+
+
+def _candidates(name: str, readers: Readers, classes: set[float], reading: Reading) -> list[str]:
+    info = readers.info(name)
+    lon, lat = lattice_of(Path(name).name, info, reading).to_wgs84(info.width / 2, info.height / 2)
+    return schemes_with(classes, Path(name).name, float(lon), float(lat))
+
+
+def _listed(classes: set[float]) -> str:
+    first = ", ".join(f"{each:g}" for each in sorted(classes)[:_MOST_NAMED])
+    return first + (f" and {len(classes) - _MOST_NAMED} more" if len(classes) > _MOST_NAMED else "")
+
+
+def open_land_cover(names: Sequence[str], readers: Readers, scheme: Scheme | None) -> list[ClassSource]:
+    """Without a scheme, the one that the classes belong to, if only one can be meant."""
+    reading, lattices = Reading(is_ground=False), {}
+    for name in names:
+        info, label = readers.info(name), Path(name).name
+        if info.is_our_map or not info.band_count or (info.is_picture and not info.has_palette):
+            raise DemError(
+                f"'{label}' is a picture or a map, with no band of classes: give the land cover's own raster."
+            )
+        lattices[name] = lattice_of(label, info, reading), info.width, info.height
+    looked_at, label = names[:: -(-len(names) // _MOST_FILES)], Path(names[0]).name
+    classes = set[float]().union(*(_sampled(name, readers) for name in looked_at)) - NO_CLASS
+    if any(each % 1 for each in classes):
+        raise DemError(
+            f"'{label}' holds fractions, which are no classes. If they are heights, give it as --clutter; if "
+            "it was resampled, do that again by the nearest cell."
+        )
+    candidates = _candidates(names[0], readers, classes, reading)
+    if scheme is None and len(candidates) != 1:
+        doubt = f"could be those of {' or '.join(candidates)}" if candidates else "fit no known scheme"
+        raise DemError(f"The classes of '{label}' ({_listed(classes) or 'none'}) {doubt}: give {_WHICH}.")
+    scheme = scheme or SCHEMES[candidates[0]]
+    _check_listed(classes, scheme, candidates, label)
+    return [ClassSource(name, *place, readers=readers, scheme=scheme) for name, place in lattices.items()]
+
+
+def _check_listed(classes: set[float], scheme: Scheme, candidates: list[str], label: str) -> None:
+    lacking = classes - scheme.classes
+    if not lacking:
+        return
+    text = f"'{label}' has classes that {scheme.name} lacks ({_listed(lacking)})"
+    if scheme.name in SCHEMES and candidates:
+        raise DemError(f"{text}, and fits {candidates[0]}: set --land-cover-scheme to that.")
+    if scheme.name in SCHEMES and len(lacking) > len(classes) / 4:
+        raise DemError(f"{text}: give {_WHICH}.")
+    warnings.warn(f"{text}. They count as 0 m: give them a height in a table.", DiffgeoWarning, stacklevel=2)
+
+
+def refuse_classes(name: str, readers: Readers, reading: Reading) -> None:
+    """Refuse a raster that was given as heights, if it shows itself to be land cover."""
+    info, label = readers.info(name), Path(name).name
+    if not info.band_count or info.unit or reading.z_unit_m or info.is_our_map or info.scale != 1:
+        return
+    known = NO_CLASS.union(*(each.classes for each in SCHEMES.values()))
+    if (info.is_picture and not info.has_palette) or not _sampled(name, readers, 1) <= known:
+        return
+    values = _sampled(name, readers)
+    classes = values - NO_CLASS
+    if not (candidates := _candidates(name, readers, classes, reading)):
+        return
+    # Heights can be 10, 20 and 30 m by chance, or every whole number up to 44.
+    is_telling = len(classes) >= (3 if info.dtype.endswith("int8") else 5) and max(classes) >= 40
+    if candidates == ["corine"] and max(classes, default=0) < 100:
+        is_telling = bool(classes) and "corine" in named_in(label) and 0 not in values
+    if is_telling or info.has_palette:
+        raise DemError(
+            f"'{label}' holds classes of land cover ({' or '.join(candidates)}), not heights: give it as "
+            "--land-cover. If they are heights after all, state the band's unit in the file."
+        )
