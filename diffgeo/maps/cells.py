@@ -21,7 +21,6 @@ OFF_TERRAIN = (
     "Add a DEM that covers it, or raise --max-void."
 )
 BRIDGED = "The path crosses a short void in the DEM, which was bridged with a straight line."
-NO_CLUTTER = "The clutter raster has no value for part of the path; 0 m was used."
 NO_ANSWER = "No data: the method gives no loss for this path. Choose another method."
 
 

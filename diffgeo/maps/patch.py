@@ -14,7 +14,8 @@ from ..inputs.transmitters import Transmitter
 from ..progress import Progress, part_of, quiet
 from ..propagation.cautions import ONE_OBSTACLE_METHODS, ROUNDED
 from ..propagation.methods import HORIZON_METHODS
-from ..terrain.dem import Dem, source_notes
+from ..terrain.clutter import HOLDS_CANOPY
+from ..terrain.dem import Dem, over_canopy, source_notes
 from ..terrain.geodesic import Routes
 from .cells import Cells
 from .layout import MapGrid
@@ -67,11 +68,10 @@ def _notes(dem: Dem, tx: Transmitter, spokes: Routes) -> list[str]:
         )
     if tx.params.dem_error_m:
         notes.append("A map has no ranges for the DEM error: only links do.")
-    clutter = dem.spec.clutter
-    if clutter and (
-        isinstance(clutter, tuple) or clutter > min(tx.params.tx_height_m, tx.params.rx_height_m)
-    ):
+    if dem.clutter and not dem.clutter.has_open_ends:
         notes.append("Wherever an antenna is lower than the clutter beside it, the loss depends on the step.")
+    if dem.clutter and over_canopy(crossings, len(spokes)).any():
+        notes.append(HOLDS_CANOPY)
     return notes
 
 

@@ -35,16 +35,19 @@ class RadialAnalysis(HorizonAnalysis):
             return super().in_sight
         return self._for_sight.sees(self._rx, self._rx_height_m)
 
-    def _on(self, radials: Radials, wave: Wave) -> "RadialAnalysis":
-        is_same = radials is self._radials and wave.sea_fraction == self.wave.sea_fraction
-        return self if is_same else RadialAnalysis(radials, self._rx, self._rx_height_m, wave)
-
     def on_earth(self, k_factor: float, sea_fraction: float) -> "RadialAnalysis":
         radials = self._radials.changed(float(curvature_per_m(k_factor)))
-        return self._on(radials, replace(self.wave, sea_fraction=sea_fraction))
+        if radials is self._radials and sea_fraction == self.wave.sea_fraction:
+            return self
+        return RadialAnalysis(
+            radials, self._rx, self._rx_height_m, replace(self.wave, sea_fraction=sea_fraction)
+        )
 
     def without_clutter(self) -> "RadialAnalysis":
-        return self._on(self._radials.changed(self._radials.curvature_per_m, is_bare=True), self.wave)
+        if self._rx.near is None:
+            return self
+        bare = self._radials.changed(self._radials.curvature_per_m, is_bare=True)
+        return RadialAnalysis(bare, self._rx._replace(near=None), self._rx_height_m, self.wave)
 
     @cached_property
     def bare_ground(self) -> BareGround:

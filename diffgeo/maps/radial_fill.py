@@ -15,8 +15,10 @@ from ..propagation.models import own_curvature_per_m
 from ..propagation.paths import curvature_per_m
 from ..terrain.dem import Dem
 from ..terrain.geodesic import Routes
+from ..terrain.open_ends import OPEN_END_M
 from ..terrain.voids import bridge, void_runs
-from .cells import BRIDGED, NO_CLUTTER, OFF_TERRAIN, Cells
+from .cells import BRIDGED, OFF_TERRAIN, Cells
+from .near_ends import near_ends, own_steps
 from .radial_analysis import RadialAnalysis
 from .radials import Radials
 from .tangents import analyze_at_tangents
@@ -26,6 +28,7 @@ _CHEAP_SAMPLES = 2_000_000
 _NEAR_STEPS = 8
 # Sizes that keep the work in the processor's cache, and Python's share of it small.
 _CELLS_AT_ONCE, _TANGENT_CELLS_AT_ONCE = 120_000, 20_000
+_NEAR_SAMPLES_AT_ONCE = 300_000
 _SECTOR_RADIALS, _MOST_SECTOR_SAMPLES = 700, 3_000_000
 
 
@@ -137,7 +140,8 @@ class RadialFill:
         cells, params, step_m = self._cells, self._cells.tx.params, self._step_m
         # One more on each side, to tell a cell behind a void from one beside it.
         fan, radial = self._sample(first - 1, count + 2), radial.astype(np.intp) + 1
-        apart = distance_m < _NEAR_STEPS * step_m
+        own = own_steps(self._dem, step_m)
+        apart = distance_m < (_NEAR_STEPS + own) * step_m + (OPEN_END_M if own else 0)
         swept = ~apart
         if fan.missing is not None:
             column = (distance_m / step_m).astype(np.intp)
@@ -155,6 +159,7 @@ class RadialFill:
 
         rows = np.flatnonzero(swept)
         at_once = _TANGENT_CELLS_AT_ONCE if params.method in ROUNDED else _CELLS_AT_ONCE
+        at_once = min(at_once, _NEAR_SAMPLES_AT_ONCE // (own + 1))
         radials = Radials(
             fan.ground_m, fan.clutter_m, step_m, params.tx_height_m, float(curvature_per_m(params.k_factor))
         )
@@ -167,8 +172,10 @@ class RadialFill:
         swept &= ~apart
         if fan.missing is not None:
             cells.count(BRIDGED, np.count_nonzero(swept & (distance_m > fan.first_void_m[radial])))
-        if fan.lacks_clutter.any():
-            cells.count(NO_CLUTTER, np.count_nonzero(swept & fan.lacks_clutter[radial]))
+        if self._dem.clutter and fan.lacks_clutter.any():
+            cells.count(
+                self._dem.clutter.unknown_note("part"), np.count_nonzero(swept & fan.lacks_clutter[radial])
+            )
         return wanted[apart]
 
     def _analyze(
@@ -181,17 +188,22 @@ class RadialFill:
     ) -> tuple[BoolArray, HorizonAnalysis]:
         """Which of these cells the radials can answer for, and the paths to those."""
         tx, params = self._cells.tx, self._cells.tx.params
+        known, near = np.ones(len(radial), bool), None
+        turned = azimuth_rad * (self._count / (2 * math.pi))
+        place = radial + (turned - np.rint(turned))
+        if fan.clutter_m is not None:
+            near = near_ends(self._dem, fan.routes, place, distance_m, self._link_step_m or self._step_m)
+            known = near.known
+            near, radial, place, distance_m = near.some(known), radial[known], place[known], distance_m[known]
         if params.method in ROUNDED:
-            turned = azimuth_rad * (self._count / (2 * math.pi))
-            place = radial + (turned - np.rint(turned))
-            known, outward = analyze_at_tangents(
-                tx, self._dem, self._link_step_m, fan.routes, radials, place, distance_m
+            known[known.copy()], outward = analyze_at_tangents(
+                tx, self._dem, self._link_step_m, fan.routes, radials, place, distance_m, near
             )
             return known, self._cells.directed(outward)
         # The other swept methods give the same from either end.
         wave = params.wave(params.required_frequency_hz(), tx.site.lat)
         own = own_curvature_per_m(params.method, wave.conditions, float(fan.ground_m[0, 0]))
-        receivers = radials.receivers(radial, distance_m)
-        return np.ones(len(radial), bool), RadialAnalysis(
+        receivers = radials.receivers(radial, distance_m, near)
+        return known, RadialAnalysis(
             radials.changed(own) if own else radials, receivers, params.rx_height_m, wave, radials
         )

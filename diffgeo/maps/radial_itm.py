@@ -25,15 +25,9 @@ _LADDER = 1.1
 class ItmRadials:
     """Ground at equal steps outward from one transmitter, a row per radial."""
 
-    def __init__(
-        self, ground_m: FloatArray, clutter_m: FloatArray | None, step_m: float, masts_m: tuple[float, float]
-    ) -> None:
-        z_m = ground_m
-        if clutter_m is not None:
-            z_m = ground_m + clutter_m
-            z_m[:, 0] = ground_m[:, 0]
-        self._rows, self._clutter_m, self._step_m = Rows(z_m), clutter_m, step_m
-        self._mast_m = np.array(masts_m, z_m.dtype)[:, None]
+    def __init__(self, ground_m: FloatArray, step_m: float, masts_m: tuple[float, float]) -> None:
+        self._rows, self._step_m = Rows(ground_m), step_m
+        self._mast_m = np.array(masts_m, ground_m.dtype)[:, None]
 
     @cached_property
     def _ladder(self) -> tuple[IntArray, FloatArray]:
@@ -65,8 +59,7 @@ class ItmRadials:
         distance_m = obstacle.distance_m
         whole = np.rint(distance_m / self._step_m)
         steps = whole.astype(np.intp)
-        under_rx_m = 0.0 if self._clutter_m is None else self._clutter_m[radial, steps]
-        ground = EvenGround(self._rows, radial, steps, distance_m / whole, under_rx_m)
+        ground = EvenGround(self._rows, radial, steps, distance_m / whole)
         refractivity = surface_refractivity(wave.conditions.surface_refractivity, ground.mean_height_m())
         horizon_m = np.where(obstacle.blocked, obstacle.horizons_m, distance_m)
         own_bend = (earth_curvature_per_m(refractivity) - curvature_per_m) / 2

@@ -5,6 +5,7 @@ the same as in the picture with the earth's bulge, and no longer depends on wher
 Distances are in steps, except where a name ends in a unit.
 """
 
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,10 +13,11 @@ import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..propagation.diffraction.bullington import BareGround
-from ..propagation.diffraction.obstacle import Obstacle, Samples
+from ..propagation.diffraction.obstacle import Obstacle, Samples, find_horizons, samples_at
 from ..propagation.fresnel import CLEAR_NU
 from ..propagation.paths import LEVEL_M, earth_bulge_m
 from .hulls import Hulls
+from .near_ends import NearEnds
 from .radial_itm import ItmRadials
 
 # The search for the largest ν stops this close to it, which is 0.04 dB.
@@ -28,8 +30,10 @@ class Receivers(NamedTuple):
     x: FloatArray
     ground_m: FloatArray
     last: IntArray
+    near: NearEnds | None = None
 
     def some(self, index: IntArray) -> "Receivers":
+        """For the bare ground alone."""
         return Receivers(self.x[index], self.ground_m[index], self.last[index])
 
 
@@ -82,34 +86,70 @@ class Radials:
     def for_itm(self, rx_height_m: float) -> ItmRadials:
         if rx_height_m not in self._for_itm:
             masts_m = self.tx_height_m, rx_height_m
-            self._for_itm[rx_height_m] = ItmRadials(self._ground_m, self._clutter_m, self.step_m, masts_m)
+            self._for_itm[rx_height_m] = ItmRadials(self._ground_m, self.step_m, masts_m)
         return self._for_itm[rx_height_m]
 
     def sees(self, rx: Receivers, rx_height_m: float) -> BoolArray:
         """Whether each receiver is in sight, which takes no hull."""
+        if rx.near is not None:
+            return self.sees(self._short_of(rx, rx.near), rx_height_m) & (
+                self._over_ray_m(rx, rx.near, rx_height_m) <= LEVEL_M
+            ).all(axis=1)
         return self._horizon.take(rx.last) * rx.x <= rx.ground_m + rx_height_m - self.drop_m(rx.x) + LEVEL_M
 
     def drop_m(self, x: FloatArray) -> FloatArray:
         """How far the earth falls away from the transmitter's horizontal."""
         return earth_bulge_m(x, x, self.curvature_per_m * self.step_m**2)
 
-    def receivers(self, radial: IntArray, distance_m: FloatArray) -> Receivers:
+    def receivers(self, radial: IntArray, distance_m: FloatArray, near: NearEnds | None = None) -> Receivers:
         """Receivers at least two steps out, and one step short of the radials' end."""
         x, width = distance_m / self.step_m, len(self.x)
         whole = np.floor(x)
         before = radial * width + whole.astype(np.intp) - 1
         near_m, share = self.bare_m.take(before), x - whole
-        return Receivers(x, near_m + share * (self.bare_m.take(before + 1) - near_m), before - (share < 0.5))
+        return Receivers(
+            x, near_m + share * (self.bare_m.take(before + 1) - near_m), before - (share < 0.5), near
+        )
 
     def _x_of(self, index: IntArray, first: IntArray) -> FloatArray:
         return (index - first + 1).astype(self.x.dtype)
 
+    def _first(self, rx: Receivers) -> IntArray:
+        """The flat index at which each receiver's radial starts."""
+        return rx.last // len(self.x) * len(self.x)
+
+    def _short_of(self, rx: Receivers, near: NearEnds) -> Receivers:
+        """With only those samples of the radials that come before the links' own."""
+        return Receivers(
+            rx.x, rx.ground_m, self._first(rx) + (near.x_m[:, 0] / self.step_m - 1.5).astype(np.intp)
+        )
+
+    def _over_ray_m(self, rx: Receivers, near: NearEnds, rx_height_m: float) -> FloatArray:
+        x, ray = near.x_m / self.step_m, (rx.ground_m + rx_height_m - self.drop_m(rx.x)) / rx.x
+        over_m = near.top_m - self.drop_m(x) - ray[:, None] * x
+        over_m[:, :-1] += rx.ground_m[:, None]
+        over_m[:, -1] -= self.antenna_m
+        return over_m
+
     def obstacle(self, rx: Receivers, rx_height_m: float, wavelength_m: float) -> Obstacle:
         """The tangent points of each path; on a path in sight, its sample of largest ν."""
+        if rx.near is None:
+            return self._swept_obstacle(rx, rx_height_m, wavelength_m)
+        far = self._swept_obstacle(self._short_of(rx, rx.near), rx_height_m, wavelength_m)
+        x_m = np.column_stack([far.tx_tangent.x_m, far.rx_tangent.x_m, rx.near.x_m])
+        over_m = np.column_stack(
+            [far.tx_tangent.height_m, far.rx_tangent.height_m, self._over_ray_m(rx, rx.near, rx_height_m)]
+        )
+        from_tx, from_rx, _ = find_horizons(x_m, far.distance_m[:, None] - x_m, over_m)
+        return replace(
+            far, tx_tangent=samples_at(x_m, over_m, from_tx), rx_tangent=samples_at(x_m, over_m, from_rx)
+        )
+
+    def _swept_obstacle(self, rx: Receivers, rx_height_m: float, wavelength_m: float) -> Obstacle:
         altitude_m = rx.ground_m + rx_height_m
         lowered_m = altitude_m - self.drop_m(rx.x)
         ray = lowered_m / rx.x
-        first = rx.last - np.floor(rx.x - 1.5).astype(np.intp)
+        first = self._first(rx)
         tangent = self._last_seen.take(rx.last)
         is_blocked = (self._horizon.take(tangent) - ray) * self._x_of(tangent, first) > LEVEL_M
         blocked, in_sight = np.flatnonzero(is_blocked), np.flatnonzero(~is_blocked)

@@ -15,6 +15,8 @@ from ..propagation.fresnel import wavelength_m
 from ..propagation.methods import Analysis
 from ..terrain.dem import Dem
 from ..terrain.geodesic import Routes
+from ..terrain.open_ends import with_edges
+from .near_ends import NearEnds
 from .radials import Radials
 
 # The samples to try around each tangent point of a radial.
@@ -29,6 +31,7 @@ def analyze_at_tangents(
     radials: Radials,
     place: FloatArray,
     distance_m: FloatArray,
+    near: NearEnds | None,
 ) -> tuple[BoolArray, Analysis]:
     """Which cells have ground at those samples, and their links cut down to them.
 
@@ -38,7 +41,7 @@ def analyze_at_tangents(
     wave_m = float(wavelength_m(params.required_frequency_hz()))
     guesses_m = []
     for radial in (before, before + 1):
-        obstacle = radials.obstacle(radials.receivers(radial, distance_m), params.rx_height_m, wave_m)
+        obstacle = radials.obstacle(radials.receivers(radial, distance_m, near), params.rx_height_m, wave_m)
         guesses_m += [obstacle.tx_tangent.x_m, obstacle.rx_tangent.x_m]
 
     links = replace(fan.between_radials(place), distance_m=distance_m.astype(float))
@@ -46,7 +49,10 @@ def analyze_at_tangents(
     own_step_m = links.distance_m[:, None] / counts
     nearest = np.rint(np.stack(guesses_m, axis=1) / own_step_m)
     inner = np.clip(nearest[:, :, None] + _AROUND, 1, counts[:, :, None] - 1).reshape(len(links), -1)
-    x_m = np.hstack([0 * counts, np.sort(inner), counts]) * own_step_m
+    x_m: FloatArray = np.hstack([0 * counts, np.sort(inner), counts]) * own_step_m
+    inner_count = np.full(len(links), inner.shape[1])
+    if dem.clutter and dem.clutter.has_open_ends:
+        x_m, inner_count = with_edges(x_m, inner_count)
     ground_m, clutter_m = dem.sample_between(fan, place, x_m)
 
     known = ~np.isnan(ground_m.sum(axis=1))
@@ -55,7 +61,7 @@ def analyze_at_tangents(
         x_m[known],
         ground_m[known],
         None if clutter_m is None else clutter_m[known],
-        np.full(count, inner.shape[1]),
+        inner_count[known],
         radio_of(params, count),
         params,
         tx.site.lat,

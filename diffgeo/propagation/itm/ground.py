@@ -43,8 +43,6 @@ class EvenGround:
     row: IntArray
     steps: IntArray
     step_m: FloatArray
-    # Clutter that the row has where a receiver stands, and that is not part of its path.
-    under_rx_m: Floats = 0.0
 
     @cached_property
     def _origin(self) -> IntArray:
@@ -56,7 +54,7 @@ class EvenGround:
     @property
     def ends_m(self) -> FloatArray:
         """A row for the ground under the transmitter, and one for that under the receiver."""
-        return np.array([self.rows.z_m.take(self._origin), self._height_m(self.steps) - self.under_rx_m])
+        return np.array([self.rows.z_m.take(self._origin), self._height_m(self.steps)])
 
     def _between(self, running: FloatArray, first: IntArray, last: IntArray) -> FloatArray:
         """The sum over the samples after `first`, up to `last`."""
@@ -76,8 +74,7 @@ class EvenGround:
         is_empty = last <= first
         first, last = np.maximum(first - is_empty, 0), np.minimum(last + is_empty, self.steps)
         first_m, last_m = self._height_m(first), self._height_m(last)
-        last_m = np.where(last == self.steps, last_m + self.under_rx_m, last_m)
-        # The stretch's two end samples count half, and clutter under the receiver not at all.
+        # The stretch's two end samples count half.
         area_m = self._between(self.rows.sums_m, first, last) + (first_m - last_m) / 2
         moment_m = self._between(self.rows.moments_m, first, last)
         moment_m += (first_m * first.astype(float) - last_m * last.astype(float)) / 2

@@ -1,0 +1,223 @@
+"""Classes as clutter, and the 50 m round each antenna. These also run on the packages that QGIS has."""
+
+import math
+import pickle
+
+import numpy as np
+import pytest
+from pyproj import Geod, Transformer
+
+import diffgeo
+from diffgeo import LinkParameters, open_dem
+
+from ..maps.test_coverage import errors_db
+from ..support import HILL, SAMPLE_DEM, north_up, read_raster, reference, site, write_raster
+
+HANDSET = LinkParameters(900e6, 30, 1.5)
+CELL = 0.001
+
+
+def level(folder, west=10, north=0.05, name="level.tif"):
+    return write_raster(folder / name, np.full((100, 100), 200, "int16"), north_up(west, north, CELL))
+
+
+def stripes(path, classes, west=10, north=0.05, dtype="uint8", **more):
+    """From west to east, each class on ten columns in turn."""
+    row = np.resize(np.repeat(classes, 10), 100).astype(dtype)
+    return write_raster(path, np.tile(row, (100, 1)), north_up(west, north, CELL), **more)
+
+
+def across(dem, west=10, north=0.05, step_m=None):
+    return dem.profile(site(north - 0.05, west + 0.002), site(north - 0.05, west + 0.09771), step_m)
+
+
+def by_stripe(profile, count, west=10):
+    stripe = ((profile.lon_lat()[0] - west) // (10 * CELL)).astype(int)
+    inner = (profile.distance_m >= 50) & (profile.distance_m <= profile.length_m - 50)
+    return [set(profile.clutter_m[inner & (stripe == each)]) for each in range(count)]
+
+
+@pytest.mark.parametrize(
+    ("scheme", "classes", "heights_m", "place"),
+    [
+        ("nlcd", [11, 21, 22, 23, 24, 41, 42, 43, 90, 95], [0, 0, 10, 15, 20, 15, 15, 15, 15, 0], (-100, 40)),
+        ("worldcover", [10, 20, 30, 50, 80, 90, 95], [15, 0, 0, 15, 0, 0, 15], (10, 50)),
+        ("corine", [111, 112, 211, 311, 312, 313, 324, 512], [20, 10, 0, 15, 15, 15, 0, 0], (10, 50)),
+        ("corine", [1, 2, 12, 23, 24, 25, 29, 41], [20, 10, 0, 15, 15, 15, 0, 0], (10, 50)),
+        ("corine", [12, 23, 24, 41], [0, 15, 15, 0], (10, 50)),
+    ],
+)
+def test_a_scheme_is_recognised_and_its_classes_never_blend(tmp_path, scheme, classes, heights_m, place):
+    dem = open_dem(level(tmp_path, *place), land_cover=stripes(tmp_path / "c.tif", classes, *place, "int16"))
+    assert dem.settings["land_cover_scheme"] == scheme
+    for each in (dem, pickle.loads(pickle.dumps(dem))):
+        assert by_stripe(across(each, *place, 7), len(classes), place[0]) == [{h} for h in heights_m]
+
+
+def test_the_real_pair_has_the_class_of_each_sample_s_cell():
+    file = reference("land-cover/zion_nlcd2011.tif")
+    dem = open_dem(reference("land-cover/zion_srtm.tif"), land_cover=file)
+    profile = dem.profile(site(37.45, -113.2), site(37.2, -112.9))
+    bands, (a, _, west, _, e, north), _, _ = read_raster(file)
+    x, y = Transformer.from_crs(4326, 26912, always_xy=True).transform(*profile.lon_lat())
+    classes = next(iter(bands.values()))[((y - north) // e).astype(int), ((x - west) // a).astype(int)]
+    heights_m = {22: 10, 23: 15, 24: 20, 41: 15, 42: 15, 43: 15, 90: 15}
+    expected_m = np.array([heights_m.get(each, 0) for each in classes])
+    # The file ties its datum to WGS 84 in its own way, a metre or so from EPSG's.
+    assert np.mean(profile.clutter_m == expected_m) > 0.98
+    assert 0.2 < np.mean(expected_m > 0) < 0.9
+    assert ["count twice" in text for text in profile.warnings] == [True]
+
+
+def test_tiles_in_two_systems_and_a_gap_between_them(tmp_path):
+    (tmp_path / "tiles").mkdir()
+    write_raster(tmp_path / "tiles/a.tif", np.full((100, 40), 10, "uint8"), north_up(10, 0.05, CELL))
+    west_m = Transformer.from_crs(4326, 3857, always_xy=True).transform(10.05, 0)[0]
+    write_raster(tmp_path / "tiles/b.tif", np.full((99, 99), 80, "uint8"), north_up(west_m, 3000, 60), 3857)
+    profile = across(open_dem(level(tmp_path), land_cover=tmp_path / "tiles"))
+    assert by_stripe(profile, 10) == [{15}] * 4 + [{0}] * 6
+    assert profile.warnings == ("The land cover has no known class for 1.1 km of the path; 0 m was used.",)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "class,height_m\n1,0\n2,7.62\n",
+        "1,0\n2,7.62",
+        "1;0\n2;7,62",
+        "My classes\r\nName;Code;Clutter height (m)\r\nField;1;0\r\nWood;2;7,62\r\n",
+        "Height (ft)\tValue\tRed\n0\t1\t255\n25\t2\t0\n",
+        "class height\n1 0\n2 25ft\n",
+    ],
+)
+def test_a_table_of_the_user_s_own(tmp_path, text):
+    (tmp_path / "own.csv").write_text(text)
+    cover = stripes(tmp_path / "c.tif", [1, 2])
+    dem = open_dem(level(tmp_path), land_cover=cover, land_cover_scheme=tmp_path / "own.csv")
+    assert [max(each) for each in by_stripe(across(dem), 2)] == pytest.approx([0, 7.62])
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("class,name\n1,field\n", "no column of heights"),
+        ("class,height\n1,0\n2,\n", "Line 3.*no height"),
+        ("class,height\n1,0\n1,5\n", "Line 3.*another height"),
+        ("class,height\n1,0\nwood,5\n", "Line 3.*no class"),
+        ("class,height (storeys)\n1,2\n", "'storeys' is not a unit"),
+        ("class,height\n1,-5\n", "no height"),
+        ("id,code,height\n1,10,5\n", "both 'id' and 'code'"),
+    ],
+)
+def test_a_table_that_cannot_be_trusted_is_refused(tmp_path, text, cause):
+    (tmp_path / "own.csv").write_text(text)
+    with pytest.raises(diffgeo.FileError, match=cause):
+        open_dem(level(tmp_path), land_cover=tmp_path / "level.tif", land_cover_scheme=tmp_path / "own.csv")
+
+
+def test_a_class_that_the_table_lacks_is_named(tmp_path):
+    cover = stripes(tmp_path / "c.tif", [1, 2, 7])
+    with pytest.warns(diffgeo.DiffgeoWarning, match=r"lacks \(7\)"):
+        dem = open_dem(level(tmp_path), land_cover=cover, land_cover_scheme={1: 0, 2: 12})
+    assert "no known class" in across(dem).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("classes", "options", "cause"),
+    [
+        ([1, 2, 5, 7, 11], {}, "fit no known scheme"),
+        ([90, 95], {}, "worldcover or nlcd"),
+        ([11, 42, 52], {"land_cover_scheme": "worldcover"}, "fits nlcd"),
+        ([10, 20], {"land_cover_scheme": "modis"}, "not a scheme"),
+        ([10, 20], {"clutter": 5}, "only one"),
+    ],
+)
+def test_a_scheme_is_never_guessed(tmp_path, classes, options, cause):
+    with pytest.raises(diffgeo.DiffgeoError, match=cause):
+        open_dem(level(tmp_path, 10, 50), land_cover=stripes(tmp_path / "c.tif", classes, 10, 50), **options)
+
+
+@pytest.mark.parametrize(
+    ("classes", "dtype", "name"),
+    [
+        ([10, 30, 50], "uint8", "c.tif"),
+        ([11, 21, 41, 42, 52], "float32", "c.tif"),
+        ([112, 211, 231, 312, 512], "int16", "c.tif"),
+        ([2, 12, 24], "int16", "U2018_CLC2018.tif"),
+    ],
+)
+def test_classes_are_not_taken_for_heights(tmp_path, classes, dtype, name):
+    cover = stripes(tmp_path / name, classes, dtype=dtype)
+    for given in ({"source": cover}, {"source": level(tmp_path), "clutter": cover}):
+        with pytest.raises(diffgeo.DemError, match=r"classes of land cover.*--land-cover"):
+            open_dem(**given)
+
+
+def test_the_real_classes_are_not_taken_for_heights():
+    with pytest.raises(diffgeo.DemError, match=r"land cover \(nlcd\)"):
+        open_dem(SAMPLE_DEM, clutter=reference("land-cover/zion_nlcd2011.tif"))
+
+
+@pytest.mark.parametrize("heights_m", [[0, 10, 20, 30], [0, 10, 15, 20], [0, 3, 11, 12, 23, 24, 31, 41]])
+def test_round_heights_are_still_heights_and_count_up_to_the_antenna(tmp_path, heights_m):
+    trees = stripes(tmp_path / "c.tif", heights_m[::-1], 10, 50)
+    profile = across(open_dem(level(tmp_path, 10, 50), clutter=trees), 10, 50, 5)
+    assert profile.clutter_m[1] == heights_m[-1]
+
+
+@pytest.mark.parametrize(
+    ("name", "is_warned"), [("srtm_38_03.tif", True), ("Copernicus_DSM_10.tif", True), ("dtm.tif", False)]
+)
+def test_clutter_on_a_surface_model_is_warned_of(tmp_path, name, is_warned):
+    ground = level(tmp_path, name=name)
+    wooded = open_dem(ground, clutter=10)
+    for warnings in (
+        across(wooded).warnings,
+        diffgeo.coverage(wooded, site(0, 10.05), HANDSET, 999).warnings,
+    ):
+        assert sum("count twice" in text for text in warnings) == is_warned
+    assert not across(open_dem(ground)).warnings
+
+
+def knife_edge_db(height_m, d1_m, d2_m):
+    nu = height_m * math.sqrt(2 * 900e6 / 299_792_458 * (1 / d1_m + 1 / d2_m))
+    return 6.9 + 20 * math.log10(math.hypot(nu - 0.1, 1) + nu - 0.1)
+
+
+@pytest.mark.parametrize("step_m", [200, 30, 15, 5, 1])
+def test_a_handset_among_trees_is_behind_an_edge_50_m_away(tmp_path, step_m):
+    lon = Geod(ellps="WGS84").fwd(10.01, 0, 90, 3000)[0]
+    profile = open_dem(level(tmp_path), clutter=10).profile(site(0, 10.01), site(0, lon), step_m)
+    result = diffgeo.analyze(profile, LinkParameters(900e6, 30, 1.5, math.inf, method="knife-edge"))
+    assert result.loss_db == pytest.approx(knife_edge_db(8.5 - 28.5 * 50 / 3000, 2950, 50), abs=0.001)
+    assert not any("step" in text for text in result.warnings)
+
+
+@pytest.mark.parametrize("method", ["delta-bullington", "p1812", "itm"])
+def test_on_real_ground_the_step_moves_the_loss_by_under_1_db(method):
+    wooded, params = open_dem(SAMPLE_DEM, clutter=10), LinkParameters(900e6, 30, 1.5, method=method)
+    for rx in (HILL[1], site(36.37, -84.33), site(36.40, -84.36)):
+        losses_db = [diffgeo.analyze(wooded.profile(HILL[0], rx, m), params).loss_db for m in (30, 15, 5, 1)]
+        assert np.ptp(losses_db) < 1
+
+
+def test_a_path_under_100_m_has_no_clutter(tmp_path):
+    assert not open_dem(level(tmp_path), clutter=10).profile(site(0, 10.01), site(0, 10.0108)).clutter_m.any()
+
+
+@pytest.mark.parametrize("method", ["delta-bullington", "p1812", "rounded-exact"])
+@pytest.mark.parametrize("has_classes", [False, True])
+def test_a_map_among_trees_agrees_with_its_links_as_a_bare_one_must(method, has_classes):
+    cover = {"land_cover": reference("land-cover/zion_nlcd2011.tif")} if has_classes else {"clutter": 10}
+    dem = open_dem(reference("land-cover/zion_srtm.tif"), **cover)
+    made = diffgeo.coverage(dem, site(37.33, -113.05), LinkParameters(900e6, 30, 1.5, method=method), 8000)
+    median_db, p95_db = np.percentile(errors_db(made, 200), [50, 95])
+    assert median_db <= 0.1
+    assert p95_db <= 0.75
+
+
+def test_a_map_over_measured_heights_agrees_with_its_links(tmp_path):
+    heights_m = np.random.default_rng(0).choice([0, 4, 18], (300, 300)).astype("float32")
+    trees = write_raster(tmp_path / "trees.tif", heights_m, north_up(-84.33, 36.37, 0.0005))
+    made = diffgeo.coverage(open_dem(SAMPLE_DEM, clutter=trees), site(36.30, -84.25), HANDSET, 5000)
+    assert np.percentile(errors_db(made, 200), 95) <= 0.75
