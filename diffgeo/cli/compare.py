@@ -9,6 +9,7 @@ import typer
 from ..errors import FileError, InputError
 from ..files import check_output
 from ..inputs import read_links, read_sites
+from ..parallel import connect
 from ..planning import Comparison
 from ..planning import compare as compare_measurements
 from ..present import (
@@ -19,7 +20,6 @@ from ..present import (
     comparison_notes,
     comparison_tables,
 )
-from ..progress import connect
 from ..terrain import Site
 from .help import LINK, OUTPUT
 from .links import OutputLayer

@@ -17,8 +17,8 @@ from ..inputs import (
 )
 from ..maps import MAP_SUFFIXES, LossMap
 from ..maps import coverage as make_coverage
+from ..parallel import connect
 from ..present import PLOT_SUFFIXES, TITLES
-from ..progress import connect
 from ..terrain import Site
 from .help import ANTENNA, LINK, MAP, OUTPUT
 from .options import (

@@ -12,8 +12,8 @@ from ..arrays import IntArray
 from ..errors import FileError, InputError, PathError
 from ..inputs import read_links, read_sites
 from ..links import analyze_links, masts_of, pair_links
+from ..parallel import connect
 from ..present import PATH_COLOURS
-from ..progress import connect
 from .help import LINK, OUTPUT, READING
 from .options import (
     LayerFile,

@@ -10,10 +10,10 @@ import typer
 from ..errors import InputError
 from ..files import CONTAINER_SUFFIXES
 from ..inputs import parse_length_m, read_sites
+from ..parallel import connect
 from ..planning import qualify as qualify_customers
 from ..planning import qualify_with_links
 from ..present import tower_table, verdict_counts
-from ..progress import connect
 from .help import LINK, OUTPUT
 from .links import OutputLayer, ToLayer, report_rows
 from .options import (

@@ -15,7 +15,8 @@ from ..inputs.link_table import Links
 from ..inputs.parameters import LinkParameters
 from ..inputs.radio import masts_over
 from ..limits import MAX_PATH_M, MAX_PATH_SAMPLES, MIN_PATH_M
-from ..progress import Progress, in_threads, on_cluster, part_of, quiet
+from ..parallel import in_threads, on_cluster
+from ..progress import Progress, part_of, quiet
 from ..terrain.dem import Dem
 from ..terrain.geodesic import Routes
 from ..terrain.profile import length_problem

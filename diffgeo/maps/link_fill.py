@@ -6,7 +6,8 @@ from ..arrays import IntArray
 from ..inputs.radio import radio_of
 from ..links.batch import chunks_of
 from ..links.evaluate import start_analysis
-from ..progress import Progress, in_threads, part_of
+from ..parallel import in_threads
+from ..progress import Progress, part_of
 from ..propagation.methods import SLOW_METHODS
 from ..terrain.dem import Dem
 from ..terrain.geodesic import Routes

@@ -26,7 +26,8 @@ from ..inputs.transmitters import (
     transmitters_in,
 )
 from ..limits import MAX_FULL_WAVE_MAP_CELLS, MAX_LINK_MAP_CELLS
-from ..progress import Progress, on_cluster, part_of, quiet
+from ..parallel import on_cluster
+from ..progress import Progress, part_of, quiet
 from ..propagation.methods import HORIZON_METHODS, SLOW_METHODS
 from ..terrain.dem import Dem
 from ..terrain.site import Site

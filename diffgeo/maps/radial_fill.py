@@ -8,7 +8,8 @@ import numpy as np
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..errors import LimitError
 from ..limits import MAX_MAP_SAMPLES
-from ..progress import Progress, core_count, in_threads
+from ..parallel import core_count, in_threads
+from ..progress import Progress
 from ..propagation.cautions import ROUNDED
 from ..propagation.methods import METHODS, HorizonAnalysis
 from ..propagation.models import own_curvature_per_m
