@@ -198,6 +198,42 @@ def test_a_geopackage_keeps_other_layers_feature_ids_and_field_types(tmp_path):
     assert "--layer" in links(file, tmp_path / "out.csv", status=1).stderr
 
 
+@pytest.mark.parametrize("has_times", [False, True], ids=["through Arrow", "cell by cell"])
+def test_a_geopackage_has_each_type_with_its_nulls(tmp_path, has_times):
+    early = datetime.date(1950, 1, 2)
+    cases = {
+        "serial": (pd.array([2**60 + 1, None, 0], "UInt64"), "INTEGER", [2**60 + 1, None, 0]),
+        "masts": (pd.array([-3, 0, None], "Int16"), "SMALLINT", [-3, 0, None]),
+        "built": (pd.array([None, False, True], "boolean"), "BOOLEAN", [None, 0, 1]),
+        "cost": ([0.1, float("nan"), float("inf")], "REAL", [0.1, None, float("inf")]),
+        "day": ([early, None, early], "DATE", ["1950-01-02", None, "1950-01-02"]),
+        "owner": (["Müller", "", None], "TEXT", ["Müller", "", None]),
+        "mixed": ([1, [2], None], "TEXT", ["1", "[2]", None]),
+        "OGC_FID": ([7, 7, 3], "INTEGER", [7, 7, 3]),
+    }
+    if has_times:
+        times = ["2026-01-02T03:04:05.000+05:45", None, "2026-01-02T03:04:05.250Z"]
+        cases["seen"] = ([each and pd.Timestamp(each) for each in times], "DATETIME", times)
+    own = {name: values for name, (values, _, _) in cases.items()}
+    frame = geopandas.GeoDataFrame(own, geometry=[LINE, None, LINE], crs=4326)
+    write_links(frame.set_axis(pd.Index([4, 9, 70], name="fid")), tmp_path / "a.gpkg")
+    with contextlib.closing(sqlite3.connect(tmp_path / "a.gpkg")) as db:
+        types = dict(db.execute("SELECT name, type FROM pragma_table_info('a')"))
+        for name, (_, declared, stored) in cases.items():
+            assert (types[name], [each for (each,) in db.execute(f"SELECT {name} FROM a")]) == (
+                declared,
+                stored,
+            )
+        assert db.execute("SELECT id FROM rtree_a_geom ORDER BY id").fetchall() == [(4,), (70,)]
+
+
+@pytest.mark.parametrize("suffix", ["geojson", "shp"])
+def test_a_column_with_gdals_name_for_an_id_is_kept(tmp_path, suffix):
+    frame = geopandas.GeoDataFrame({"OGC_FID": [7, 3]}, geometry=[LINE] * 2, crs=4326)
+    write_links(frame, tmp_path / f"a.{suffix}")
+    assert geopandas.read_file(tmp_path / f"a.{suffix}")["OGC_FID"].tolist() == [7, 3]
+
+
 def test_a_geopackage_that_is_open_elsewhere_is_left_alone(tmp_path):
     links(SAMPLE_LINKS, tmp_path / "a.gpkg")
     with contextlib.closing(sqlite3.connect(tmp_path / "a.gpkg")) as db:
@@ -209,8 +245,8 @@ def test_a_run_killed_while_writing_leaves_the_old_file_whole(tmp_path):
     links(SAMPLE_LINKS, tmp_path / "a.gpkg")
     before = (tmp_path / "a.gpkg").read_bytes()
     code = (
-        "import os, pyogrio.raw, diffgeo.cli; write = pyogrio.raw.write;"
-        "pyogrio.raw.write = lambda *a, **k: (write(*a, **k), os._exit(9)); diffgeo.cli.main()"
+        "import os, pyogrio.raw, diffgeo.cli; write = pyogrio.raw.write_arrow;"
+        "pyogrio.raw.write_arrow = lambda *a, **k: (write(*a, **k), os._exit(9)); diffgeo.cli.main()"
     )
     arguments = ["links", SAMPLE_LINKS, "--dem", SAMPLE_DEM, "--k-factor", "1", "-o", tmp_path / "a.gpkg"]
     assert subprocess.run([sys.executable, "-c", code, *arguments], check=False).returncode == 9

@@ -67,7 +67,14 @@ def from_features(features: Sequence[tuple[dict[str, Any], list[list[Vertex]]]],
 
 def attributes_of(frame: Any) -> Any:
     """The layer without its geometry."""
-    return pd.DataFrame(frame.drop(columns=frame.active_geometry_name))
+    return pd.DataFrame(frame).drop(columns=frame.active_geometry_name)
+
+
+def shape_kinds(frame: Any) -> list[str]:
+    """Each kind of shape that the layer has, like `Point`."""
+    shapes = frame.geometry.to_numpy()
+    _, examples = np.unique(shapely.get_type_id(shapes), return_index=True)
+    return [each.geom_type for each in shapes[examples] if each is not None]
 
 
 def rows_of(table: Any) -> Iterator[tuple[Any, ...]]:

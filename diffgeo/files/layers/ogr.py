@@ -8,7 +8,7 @@ import re
 import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,7 @@ import pyogrio.raw
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
+from ...arrays import BoolArray, IntArray
 from ...errors import FileError
 from ..archives import zip_members
 from ..atomic import whole_file
@@ -24,10 +25,12 @@ from ..encoding import read_text
 from ..job import note_input, note_output
 from ..shapefile import check_whole_shapefile
 from ..tables import unique_name
-from . import geopackage, plain_paths
-from .frames import Request, attributes_of, with_shapes
+from . import arrow, geopackage, plain_paths
+from .frames import Request, attributes_of, shape_kinds, with_shapes
 
 _DRIVERS = {".gpkg": "GPKG", ".geojson": "GeoJSON", ".json": "GeoJSON", ".shp": "ESRI Shapefile"}
+# Through Arrow, GDAL 3.8 spoils dates before 1970. This is the oldest that was found sound.
+_GDAL_FOR_ARROW = (3, 10, 3)
 
 
 def _reason(error: Exception) -> str:
@@ -129,28 +132,38 @@ def _as_series(values: Any, dtype: str) -> Any:
     return pd.Series(values, dtype=values.dtype)
 
 
-def _as_field(column: Any, driver: str) -> tuple[Any, Any]:
-    """A column as an array for GDAL, and the time zone flags that go with it, if any."""
+class _Field(NamedTuple):
+    """A column as GDAL takes it."""
+
+    values: Any
+    is_null: BoolArray
+    # Of times only: GDAL's flag for each one's zone.
+    zones: IntArray | None = None
+
+
+def _as_field(column: Any, driver: str) -> _Field:
+    is_null = column.isna().to_numpy()
     if column.dtype.kind in "iubf":
-        return column.to_numpy(dtype=getattr(column.dtype, "numpy_dtype", column.dtype), na_value=0), None
-    kind, missing = pd.api.types.infer_dtype(column), column.isna().tolist()
-    values = [None if gone else each for each, gone in zip(column.tolist(), missing, strict=True)]
+        dtype = getattr(column.dtype, "numpy_dtype", column.dtype)
+        return _Field(column.to_numpy(dtype=dtype, na_value=0), is_null)
+    kind, values = pd.api.types.infer_dtype(column), np.where(is_null, None, column.astype(object))
     if kind == "date":
-        return np.array(values, dtype="datetime64[D]"), None
+        return _Field(values.astype("datetime64[D]"), is_null)
     if kind in ("datetime", "datetime64") and driver != "ESRI Shapefile":
         # GDAL counts quarter hours from 100, and takes 0 as no zone.
         zones = [
             100 + each.utcoffset().total_seconds() // 900 if each and each.tzinfo else 0 for each in values
         ]
-        return np.array([each and each.replace(tzinfo=None) for each in values], "datetime64[ms]"), np.array(
-            zones, int
-        )
-    return np.array(
-        [each if each is None or isinstance(each, str) else _as_text(each) for each in values], object
-    ), None
+        times = [each and each.replace(tzinfo=None) for each in values]
+        return _Field(np.array(times, "datetime64[ms]"), is_null, np.array(zones, int))
+    if kind != "string":
+        values[~is_null] = [_as_text(each) for each in values[~is_null]]
+    return _Field(values, is_null)
 
 
 def _as_text(value: Any) -> str:
+    if isinstance(value, str):
+        return value
     if isinstance(value, np.ndarray | list | dict):
         return json.dumps(value.tolist() if isinstance(value, np.ndarray) else value, ensure_ascii=False)
     return value.hex() if isinstance(value, bytes) else str(value)
@@ -178,10 +191,35 @@ def has_measures(file: Path) -> bool:
 
 
 def _geometry_type(frame: Any) -> str:
-    kinds = frame.geom_type.dropna().unique()
+    kinds = shape_kinds(frame)
     if len(kinds) != 1:
         return "Unknown"
-    return f"{kinds[0]} Z" if frame.has_z.any() else str(kinds[0])
+    return f"{kinds[0]} Z" if frame.has_z.any() else kinds[0]
+
+
+def _write_fields(target: Any, fields: dict[str, _Field], wkb: Any, **settings: Any) -> None:
+    """Through Arrow where that loses nothing, and else cell by cell.
+
+    Arrow has one time zone to a column. In formats other than GeoPackage, GDAL would take a column
+    OGC_FID for the features' ids, and columns `a` and `A` for one.
+    """
+    zones = {name: field.zones for name, field in fields.items() if field.zones is not None}
+    if settings["driver"] == "GPKG" and not zones and pyogrio.__gdal_version__ >= _GDAL_FOR_ARROW:
+        shapes_name = settings["layer_options"]["GEOMETRY_NAME"]
+        columns = {name: (field.values, field.is_null) for name, field in fields.items()}
+        stream = arrow.stream_of(columns, shapes_name, wkb)
+        pyogrio.raw.write_arrow(stream, target, geometry_name=shapes_name, **settings)
+        return
+    pyogrio.raw.write(
+        target,
+        wkb,
+        [field.values for field in fields.values()],
+        list(fields),
+        field_mask=[field.is_null for field in fields.values()],
+        promote_to_multi=False,
+        gdal_tz_offsets=zones,
+        **settings,
+    )
 
 
 def _write_with_gdal(frame: Any, target: Any, driver: str, layer: str) -> Any:
@@ -206,24 +244,18 @@ def _write_with_gdal(frame: Any, target: Any, driver: str, layer: str) -> Any:
     names: list[str] = []
     for name in table.columns:
         names.append(str(name) if driver == "GeoJSON" else unique_name(str(name), names))
-    fields = [_as_field(table[name], driver) for name in table.columns]
+    fields = {name: _as_field(table[own], driver) for name, own in zip(names, table.columns, strict=True)}
     try:
-        pyogrio.raw.write(
+        _write_fields(
             target,
+            fields,
             shapely.to_wkb(frame.geometry.to_numpy()),
-            [values for values, _ in fields],
-            names,
-            field_mask=[table[name].isna().to_numpy() for name in table.columns],
             layer=layer,
             driver=driver,
             geometry_type=_geometry_type(frame),
             crs=frame.crs
             and (":".join(frame.crs.to_authority(min_confidence=100) or ()) or frame.crs.to_wkt()),
-            promote_to_multi=False,
             encoding="UTF-8",
-            gdal_tz_offsets={
-                name: zones for name, (_, zones) in zip(names, fields, strict=True) if zones is not None
-            },
             layer_options=options,
             # Older GDAL, as in QGIS 3.22, warns of any later version.
             dataset_options={"VERSION": "1.2"} if driver == "GPKG" and not target.exists() else None,
