@@ -67,7 +67,7 @@ def table_under_header(
         names = ["" if cell is None else unguard(str(cell).strip()) for cell in cells]
         if is_header(names):
             names = _under_groups(names, above[-1]) if above else names
-            table = table_of(names, [row for row in remaining if row[1] != cells], label, keep_long_rows)
+            table = table_of(names, (row for row in remaining if row[1] != cells), label, keep_long_rows)
             table.title = " ".join(filter(None, itertools.chain(*above)))
             return table
         above.append(names)
@@ -85,32 +85,37 @@ def _under_groups(names: list[str], above: list[str]) -> list[str]:
     ]
 
 
-def table_of(names: list[str], rows: Sequence[Row], label: str, keep_long_rows: bool = False) -> Table:
+def table_of(names: list[str], rows: Iterable[Row], label: str, keep_long_rows: bool = False) -> Table:
     """Rows as columns. A column with no name is kept only if it holds something.
 
     A row with more cells than names is an error; or with `keep_long_rows`, has the rest in SURPLUS_CELLS.
     """
-    surplus = {
-        line: rest
-        for line, cells in rows
-        if len(cells) > len(names)
-        and (rest := " ".join(str(cell or "") for cell in cells[len(names) :]).strip())
-    }
-    if surplus and (not keep_long_rows or len(surplus) == len(rows)):
-        line, cells = next(row for row in rows if row[0] in surplus)
+    width = len(names)
+    lines: list[int] = []
+    # Row after row in one list: a list kept for each row would keep the garbage collector busy.
+    all_cells: list[Any] = []
+    surplus, cell_counts = {}, {}
+    for line, cells in rows:
+        if len(cells) != width:
+            if rest := " ".join(str(cell or "") for cell in cells[width:]).strip():
+                surplus[line], cell_counts[line] = rest, len(cells)
+            cells = (cells + [None] * width)[:width]
+        lines.append(line)
+        all_cells += cells
+    if surplus and (not keep_long_rows or len(surplus) == len(lines)):
+        line = next(iter(surplus))
         raise FileError(
-            f"Line {line} of '{label}' has {len(cells)} cells under {len(names)} column names: put quotes "
+            f"Line {line} of '{label}' has {cell_counts[line]} cells under {width} column names: put quotes "
             "around a value that holds the separator, or use decimal points."
         )
-    by_column = list(itertools.zip_longest(*(cells for _, cells in rows), fillvalue=None))
     columns: dict[str, list[Any]] = {}
     for index, name in enumerate(names):
-        cells = list(by_column[index]) if index < len(by_column) else [None] * len(rows)
+        cells = all_cells[index::width]
         if name or any(cell not in (None, "") for cell in cells):
             columns[unique_name(name or f"column_{index + 1}", columns)] = cells
     if surplus:
-        columns[unique_name(SURPLUS_CELLS, columns)] = [surplus.get(line) for line, _ in rows]
-    return Table(columns, [line for line, _ in rows])
+        columns[unique_name(SURPLUS_CELLS, columns)] = [surplus.get(line) for line in lines]
+    return Table(columns, lines)
 
 
 def unique_name(name: str, taken: Iterable[Any], longest: int = 255) -> str:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -31,6 +31,23 @@ def listed(texts: Iterable[str]) -> str:
     """`a, b and c`."""
     *others, last = texts
     return f"{', '.join(others)} and {last}" if others else last
+
+
+def _as_numbers(cells: Any) -> FloatArray:
+    """Raises TypeError or ValueError unless each cell is a number, the text of one, or null."""
+    try:
+        column = "\0".join(cells)
+    except TypeError:
+        return np.array(cells, dtype=float)
+    # A cell with a separator of its own must not pass for two.
+    is_split_rightly = column.count("\0") == len(cells) - 1
+    return _parsed(column).copy() if is_split_rightly else np.array(cells, dtype=float)
+
+
+@lru_cache(maxsize=16)
+def _parsed(column: str) -> FloatArray:
+    """Kept, since a file's columns are read to place its rows, to work them out, and to write them."""
+    return np.array(column.split("\0"), dtype=float)
 
 
 @dataclass
@@ -84,7 +101,7 @@ class UserTable:
         """A column as numbers if it holds nothing else, which spares parsing each cell."""
         if name not in self._numbers:
             try:
-                self._numbers[name] = np.array(self.cells(name), dtype=float)
+                self._numbers[name] = _as_numbers(self.cells(name))
             except (TypeError, ValueError):
                 self._numbers[name] = None
         return self._numbers[name]

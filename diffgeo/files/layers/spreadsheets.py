@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ...errors import FileError
@@ -23,7 +24,8 @@ _UNCALCULATED = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(
 def _frame(table: Table | None, sheet: str | None = None) -> Any:
     if table is None:
         return None
-    columns = {name: [None if c == "" else c for c in cells] for name, cells in table.columns.items()}
+    arrays = {name: np.fromiter(cells, object) for name, cells in table.columns.items()}
+    columns = {name: np.where(cells == "", None, cells) for name, cells in arrays.items()}
     frame = pd.DataFrame(columns, dtype=object)
     frame.attrs |= {"layer": sheet, "title": table.title}
     return frame

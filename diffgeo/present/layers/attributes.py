@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...errors import DiffgeoWarning, FileError
 from ...fields import ALL_FIELDS
-from ...files.layers.frames import attributes_of
+from ...files.layers.frames import attributes_of, shape_kinds
 from ...files.shapefile import SHAPEFILE_TEXT_BYTES, cut_for_shapefile
 from ...files.tables import unique_name
 from ...inputs.cells import reader_of
@@ -25,8 +25,7 @@ from ...inputs.stored_results import earlier_results, is_of_customers, is_of_rec
 def _site_end(frame: Any) -> str:
     if is_of_customers(list(frame.columns)):
         return "rx"
-    kinds = frame.geom_type.dropna()
-    if not len(kinds) or (kinds != "Point").any():
+    if shape_kinds(frame) != ["Point"]:
         return ""
     return "rx" if is_of_receivers(list(frame.columns)) else "tx"
 
@@ -39,14 +38,13 @@ def typed(frame: Any) -> Any:
         for name, column in reader.layout.fields.items()
         if name in QUANTITIES or column.header.quantity in ("lat", "lon", "x", "y")
     ]
-    frame = frame.copy()
+    frame = frame.copy(deep=False)
     # Among decimal commas, 38.000 is not 38.
     for column in () if reader.has_decimal_commas else known:
-        with contextlib.suppress(TypeError, ValueError):
-            if frame[column.name].dtype.kind == "O":
-                numbers = frame[column.name].astype(float)
-                # JSON has no infinity, and a flat earth must not turn into an empty cell.
-                frame[column.name] = frame[column.name] if np.isinf(numbers).any() else numbers
+        numbers = reader.table.plain_numbers(column.name) if frame[column.name].dtype.kind == "O" else None
+        # JSON has no infinity, and a flat earth must not turn into an empty cell.
+        if numbers is not None and not np.isinf(numbers).any():
+            frame[column.name] = numbers
     for name in frame.columns[frame.dtypes == object]:  # noqa: E721
         if pd.api.types.infer_dtype(frame[name]) in ("integer", "floating", "mixed-integer-float", "boolean"):
             frame[name] = frame[name].convert_dtypes()
