@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import BoolArray, FloatArray, IntArray
+from ..arrays import BoolArray, FloatArray, IntArray, max_between
 from ..progress import Progress, part_of, quiet
 from .conditions import Prediction
 from .diffraction import radii
@@ -153,10 +153,8 @@ class Analysis(HorizonAnalysis):
         return survey_ground(self.paths)
 
     def highest_over_m(self, start_m: FloatArray, slope: FloatArray) -> FloatArray:
-        x_m, obstacle = self.paths.d1_m, self.obstacle
-        is_between = (x_m >= obstacle.tx_tangent.x_m[:, None]) & (x_m <= obstacle.rx_tangent.x_m[:, None])
-        over_m = self.paths.ground_m[:, 1:-1] - slope[:, None] * x_m
-        return np.asarray(over_m.max(axis=1, where=is_between, initial=-np.inf) - start_m)
+        over_m = self.paths.ground_m[:, 1:-1] - slope[:, None] * self.paths.d1_m
+        return max_between(over_m, self.horizons.tx_tangent, self.horizons.rx_tangent) - start_m
 
     def itm_link(self) -> ItmLink:
         return link_of(self.paths, self.wave)
@@ -205,7 +203,7 @@ class Analysis(HorizonAnalysis):
     def has_separate_hills(self) -> BoolArray:
         """Whether one rounded obstacle would span a valley, and not only the saddle of a double top."""
         has_several = np.bincount(self.obstacles.path, minlength=len(self.nu)) > 1
-        return has_several & (valley_depth_m(self.paths, self.string_m, self.obstacle) > SADDLE_M + LEVEL_M)
+        return has_several & (valley_depth_m(self.paths, self.string_m, self.horizons) > SADDLE_M + LEVEL_M)
 
     @cached_property
     def is_coarse(self) -> BoolArray:
@@ -283,7 +281,7 @@ METHODS = {each.name: each for each in (
     Method("epstein-peterson", "Epstein-Peterson", "l_ep_db", "Each edge between its neighbours",
            lambda a: a.hops.total_db(len(a.nu))),
     Method("deygout", "Deygout", "l_deyg_db", "The main edge, and one on either side",
-           lambda a: deygout_loss_db(a.paths, a.wavelength_m)),
+           lambda a: deygout_loss_db(a.paths, a.string_m, a.in_sight, a.wavelength_m)),
     Method("cylinders", "cylinders", "l_cyl_db", "Each obstacle rounded, between its neighbours",
            lambda a: cylinders_loss_db(a.obstacles, a.obstacle, a.wavelength_m)),
     Method("full-wave", "full wave", "l_fw_db", "The parabolic equation over reflecting ground",

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import FloatArray, Floats, IntArray, pick
+from ..arrays import FloatArray, Floats, IntArray, count_below, pick
 
 EARTH_RADIUS_M = 6_371_000.0
 # Heights closer than this are equal: far above rounding noise, far below any DEM's precision.
@@ -109,8 +109,5 @@ class Paths:
     def samples_around(self, x_m: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Distances of the inner samples on either side of one place on each path."""
         last = self.inner_count - 1
-        if len(self.d1_m) == 1:
-            after = np.searchsorted(self.d1_m[0], x_m)
-        else:
-            after = np.argmax(self.x_m[:, 1:] >= np.minimum(x_m, self.distance_m)[:, None], axis=1)
+        after = count_below(self.d1_m, x_m)
         return pick(self.d1_m, np.clip(after - 1, 0, last)), pick(self.d1_m, np.minimum(after, last))

@@ -24,8 +24,9 @@ _UNCALCULATED = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(
 def _frame(table: Table | None, sheet: str | None = None) -> Any:
     if table is None:
         return None
-    arrays = {name: np.fromiter(cells, object) for name, cells in table.columns.items()}
-    columns = {name: np.where(cells == "", None, cells) for name, cells in arrays.items()}
+    columns = {name: np.fromiter(cells, object) for name, cells in table.columns.items()}
+    for cells in columns.values():
+        cells[cells == ""] = None
     frame = pd.DataFrame(columns, dtype=object)
     frame.attrs |= {"layer": sheet, "title": table.title}
     return frame

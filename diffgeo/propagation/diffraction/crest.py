@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from ...arrays import FloatArray, pick, ratio
+from ...arrays import BoolArray, FloatArray, Floats, places_in_runs, ratio, run_max_so_far
 from ..fresnel import fresnel_radius_m
 from ..paths import LEVEL_M, Paths
 from .obstacle import Obstacle
@@ -27,12 +27,15 @@ def crest_radius_m(
 
     NaN where the ground is one straight line with the antennas on it.
     """
-    depth = _depth_m(paths, string_m, obstacle) / near_m
-    steps_m = np.diff(paths.x_m)
-    width_m = _near_length_m(steps_m, depth, np.full(len(depth), _DEEPEST))
+    depth = _depth_m(paths, string_m, obstacle)
+    depth /= near_m
+    is_near = depth < _DEEPEST
+    width_m = _whole_width_m(paths.x_m, depth, is_near)
     flanks = np.zeros(len(depth))
-    for from_antenna in (np.s_[:, :], np.s_[:, ::-1]):
-        foot_m, valley = _foot(steps_m[from_antenna], depth[from_antenna])
+    # A foot ends where the string touches, or where the ground is too deep to count.
+    ends_foot = (depth == 0) | ~is_near
+    for direction in (1, -1):
+        foot_m, valley = _foot(paths.x_m, depth, ends_foot, direction)
         width_m -= foot_m
         # Each flank of a circle gives half of √(2πsR), and less if it ends before it is far under the string.
         flanks += math.sqrt(math.pi * near_m / 2) * _erf(np.sqrt(valley))
@@ -59,23 +62,43 @@ def _depth_m(paths: Paths, string_m: FloatArray, obstacle: Obstacle) -> FloatArr
     return depth_m
 
 
-def _foot(steps_m: FloatArray, depth: FloatArray) -> tuple[FloatArray, FloatArray]:
+def _whole_width_m(x_m: FloatArray, depth: FloatArray, is_near: BoolArray) -> FloatArray:
+    """W, from the pieces of ground that have an end near the string."""
+    begins_piece = is_near.copy()
+    begins_piece[:, :-1] |= is_near[:, 1:]
+    begins_piece[:, -1] = False
+    start = np.flatnonzero(begins_piece)
+    end = start + 1
+    pieces_m = _near_length_m(x_m.take(end) - x_m.take(start), depth.take(start), depth.take(end), _DEEPEST)
+    return np.bincount(start // depth.shape[1], pieces_m, len(depth)).astype(float)
+
+
+def _foot(
+    x_m: FloatArray, depth: FloatArray, ends_foot: BoolArray, direction: int
+) -> tuple[FloatArray, FloatArray]:
     """The part of W that is only the ground falling away under a low antenna, and the depth that it falls to.
 
-    The antenna is at the first column, and the valley lies between it and where the string first touches.
+    The valley lies between the antenna and where the string first touches. `direction` is 1 from the
+    transmitter, and -1 from the receiver.
     """
-    touch = 1 + (depth[:, 1:] == 0).argmax(axis=1)
-    deepest_yet = np.maximum.accumulate(depth, axis=1)
-    valley = np.minimum(pick(deepest_yet, touch), _DEEPEST)
-    return _near_length_m(steps_m, deepest_yet, valley), valley
+    count, width = depth.shape
+    antenna = np.arange(count) * width + (0 if direction == 1 else width - 1)
+    # The antenna, and the samples out to the first that ends the foot.
+    lengths = 2 + ends_foot[:, ::direction][:, 1:].argmax(axis=1)
+    rows = np.repeat(np.arange(count), lengths)
+    index = antenna[rows] + direction * places_in_runs(lengths)
+    deepest_yet = run_max_so_far(depth.take(index), rows)
+    valley = np.minimum(deepest_yet[np.cumsum(lengths) - 1], _DEEPEST)
+
+    start = np.flatnonzero(deepest_yet < valley[rows])
+    end, rows = start + 1, rows[start]
+    steps_m = np.abs(x_m.take(index[end]) - x_m.take(index[start]))
+    pieces_m = _near_length_m(steps_m, deepest_yet[start], deepest_yet[end], valley[rows])
+    return np.bincount(rows, pieces_m, count).astype(float), valley
 
 
-def _near_length_m(steps_m: FloatArray, depth: FloatArray, floor: FloatArray) -> FloatArray:
-    """∫ (exp(−depth) − exp(−floor)) dx, exactly, over the straight pieces that reach above the floor."""
-    is_near = depth < floor[:, None]
-    rows, columns = np.nonzero(is_near[:, :-1] | is_near[:, 1:])
-    start, end = depth[rows, columns], depth[rows, columns + 1]
+def _near_length_m(length_m: FloatArray, start: FloatArray, end: FloatArray, floor: Floats) -> FloatArray:
+    """∫ (exp(−depth) − exp(−floor)) dx, exactly, over straight pieces that go from one depth to another."""
     fall = np.abs(end - start)
     mean = np.exp(-np.minimum(start, end)) * ratio(-np.expm1(-fall), fall, 1.0)
-    pieces_m = steps_m[rows, columns] * (mean - np.exp(-floor)[rows])
-    return np.bincount(rows, pieces_m, len(depth)).astype(float)
+    return np.asarray(length_m * (mean - np.exp(-floor)))

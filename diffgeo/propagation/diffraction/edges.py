@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import BoolArray, FloatArray, IntArray, run_argmax, run_starts
+from ...arrays import BoolArray, FloatArray, IntArray, max_between, run_argmax, run_starts
 from ..paths import LEVEL_M, Paths
 from .obstacle import Horizons, Obstacle, Samples
 
@@ -26,6 +26,10 @@ def take(points: Samples, index: IntArray | BoolArray) -> Samples:
     return Samples(points.x_m[index], points.height_m[index])
 
 
+def _repeated(points: Samples, counts: IntArray) -> Samples:
+    return Samples(np.repeat(points.x_m, counts), np.repeat(points.height_m, counts))
+
+
 def neighbours(
     path: IntArray, before: Samples, after: Samples, distance_m: FloatArray
 ) -> tuple[Samples, Samples]:
@@ -33,14 +37,14 @@ def neighbours(
 
     At the ends of a path these are its antennas.
     """
-    is_first, is_last = np.diff(path, prepend=-1) != 0, np.diff(path, append=-1) != 0
-    return (
-        Samples(*(np.where(is_first, 0.0, np.roll(values, 1)) for values in before)),
-        Samples(
-            np.where(is_last, distance_m[path], np.roll(after.x_m, -1)),
-            np.where(is_last, 0.0, np.roll(after.height_m, -1)),
-        ),
-    )
+    first = run_starts(path)
+    # The entry before a path's first is another's last. Before the very first, -1 wraps around.
+    last = first - 1
+    left = Samples(*(np.concatenate([values[-1:], values[:-1]]) for values in before))
+    right = Samples(*(np.concatenate([values[1:], values[:1]]) for values in after))
+    left.x_m[first], left.height_m[first] = 0.0, 0.0
+    right.x_m[last], right.height_m[last] = distance_m[path[last]], 0.0
+    return left, right
 
 
 class Corners(NamedTuple):
@@ -55,6 +59,17 @@ class Corners(NamedTuple):
         return Corners(self.path[wanted], take(self.points, wanted), self.column[wanted])
 
 
+def _over_chord(paths: Paths, obstacle: Obstacle) -> IntArray:
+    """The samples over the line through their path's two tangent points, counted through all rows."""
+    tx, rx = obstacle.tx_tangent, obstacle.rx_tangent
+    slope = (rx.height_m - tx.height_m) / np.maximum(obstacle.occultation_m, LEVEL_M)
+    # With one tangent point there is no such line.
+    start_m = np.where(obstacle.occultation_m > 0, tx.height_m - slope * tx.x_m, np.inf)
+    chord_m = slope[:, None] * paths.d1_m
+    chord_m += start_m[:, None]
+    return np.flatnonzero(paths.over_ray_m > chord_m)
+
+
 def hull_corners(paths: Paths, horizons: Horizons, obstacle: Obstacle) -> Corners:
     """Corners of the upper convex hull, by quickhull on all paths at once.
 
@@ -62,31 +77,36 @@ def hull_corners(paths: Paths, horizons: Horizons, obstacle: Obstacle) -> Corner
     """
     count, width = paths.d1_m.shape
     points = Samples(paths.d1_m.ravel(), paths.over_ray_m.ravel())
-    left = np.arange(count) * width + horizons.tx_tangent
-    right = np.arange(count) * width + horizons.rx_tangent
-    found = [left, right]
+    tx, rx = (np.arange(count) * width + column for column in (horizons.tx_tangent, horizons.rx_tangent))
+    found = [tx, rx]
 
-    tx, rx = obstacle.tx_tangent, obstacle.rx_tangent
-    slope = (rx.height_m - tx.height_m) / np.maximum(obstacle.occultation_m, LEVEL_M)
-    above = paths.over_ray_m - slope[:, None] * paths.d1_m > (tx.height_m - slope * tx.x_m)[:, None]
-    index = np.flatnonzero(above & (paths.d1_m > tx.x_m[:, None]) & (paths.d1_m < rx.x_m[:, None]))
-    left, right = left[index // width], right[index // width]
+    # The sides that are yet to be split, and the samples that may stand over each.
+    left, right = tx[rx > tx], rx[rx > tx]
+    index = _over_chord(paths, obstacle)
+    path = index // width
+    index = index[(index > tx[path]) & (index < rx[path])]
     while len(index):
-        height_m = over_line_m(take(points, index), take(points, left), take(points, right))
-        keep = height_m > LEVEL_M
-        index, left, right, height_m = index[keep], left[keep], right[keep], height_m[keep]
+        counts = np.diff(np.searchsorted(index, left), append=len(index))
+        ends = (_repeated(take(points, end), counts) for end in (left, right))
+        height_m = over_line_m(take(points, index), *ends)
+        is_over = np.flatnonzero(height_m > LEVEL_M)
+        index, height_m = index[is_over], height_m[is_over]
         if not len(index):
             break
-        starts = run_starts(left)
-        found.append(index[run_argmax(height_m, starts)[0]])
-        apex = np.repeat(found[-1], np.diff(starts, append=len(index)))
-        left, right = np.where(index > apex, apex, left), np.where(index > apex, right, apex)
+        starts = np.searchsorted(index, left)
+        is_split = np.diff(starts, append=len(index)) > 0
+        apex = index[run_argmax(height_m, starts[is_split])[0]]
+        found.append(apex)
+        left = np.column_stack([left[is_split], apex]).ravel()
+        right = np.column_stack([apex, right[is_split]]).ravel()
 
-    index = np.unique(np.concatenate(found))
+    # A path's two tangent points may be one sample.
+    index = np.sort(np.concatenate(found))
+    index = index[run_starts(index)]
     path, corners = index // width, take(points, index)
     # Quickhull can pick a sample in the middle of a side that runs parallel to its chord.
     bent = over_line_m(corners, *neighbours(path, corners, corners, paths.distance_m)) > LEVEL_M / 1000
-    bent |= np.isin(index, np.concatenate(found[:2]))
+    bent |= (index == tx[path]) | (index == rx[path])
     return Corners(path, corners, index % width).only(bent)
 
 
@@ -109,11 +129,9 @@ def stretched_string_m(paths: Paths, corners: Corners) -> FloatArray:
     return string_m
 
 
-def valley_depth_m(paths: Paths, string_m: FloatArray, obstacle: Obstacle) -> FloatArray:
+def valley_depth_m(paths: Paths, string_m: FloatArray, horizons: Horizons) -> FloatArray:
     """How far the ground falls under the string between the two tangent points."""
-    first_m, last_m = obstacle.tx_tangent.x_m[:, None], obstacle.rx_tangent.x_m[:, None]
-    is_hidden = (paths.d1_m > first_m) & (paths.d1_m < last_m)
-    return np.asarray((string_m[:, 1:-1] - paths.over_ray_m).max(axis=1, where=is_hidden, initial=0))
+    return max_between(string_m[:, 1:-1] - paths.over_ray_m, horizons.tx_tangent, horizons.rx_tangent)
 
 
 @dataclass(frozen=True)

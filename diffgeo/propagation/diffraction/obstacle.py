@@ -115,12 +115,13 @@ def find_horizons(d1_m: FloatArray, d2_m: FloatArray, over_ray_m: FloatArray) ->
     """The steepest sample from each antenna, and the sample of largest ν, in each row."""
     # Lowering everything a hair makes the farthest of several samples in line the tangent point.
     lowered_m = over_ray_m - LEVEL_M
-    score = d1_m * d2_m
-    np.sqrt(score, out=score)
-    worst = np.divide(lowered_m, score, out=score).argmax(axis=1)
-    from_tx = np.divide(lowered_m, d1_m, out=score).argmax(axis=1)
-    from_rx = np.divide(lowered_m, d2_m, out=score).argmax(axis=1)
-    blocked = pick(lowered_m, worst) > 0
+    tx_rise = lowered_m / d1_m
+    rx_rise = np.divide(lowered_m, d2_m, out=lowered_m)
+    from_tx, from_rx = tx_rise.argmax(axis=1), rx_rise.argmax(axis=1)
+    blocked = pick(tx_rise, from_tx) > 0
+    # ν² goes as h² / (d1 d2), the product of the two rises. Here it keeps the sign of ν.
+    tx_rise *= np.abs(rx_rise, out=rx_rise)
+    worst = tx_rise.argmax(axis=1)
     return Horizons(np.where(blocked, from_tx, worst), np.where(blocked, from_rx, worst), worst)
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...arrays import FloatArray, pick, ratio
+from ...arrays import FloatArray, max_between, pick, ratio
 from ..fresnel import fresnel_radius_m
 from ..paths import LEVEL_M, Paths
 from .obstacle import Horizons, Obstacle
@@ -41,22 +41,29 @@ def itu_radius_m(
 
     NaN where no sample lies in that band.
     """
-    column = np.arange(paths.d1_m.shape[1])
-    before, after = column < horizons.tx_tangent[:, None], column > horizons.rx_tangent[:, None]
-    altitude_m = paths.over_ray_m + obstacle.direct_slope[:, None] * paths.d1_m
-    between_m = np.where(before | after, -np.inf, altitude_m)
-    top = (between_m >= between_m.max(axis=1, keepdims=True) - LEVEL_M).argmax(axis=1)
-    drop_m = pick(altitude_m, top)[:, None] - altitude_m
+    altitude_m = obstacle.direct_slope[:, None] * paths.d1_m
+    altitude_m += paths.over_ray_m
+    # Small whole numbers are quicker to compare.
+    column = np.arange(altitude_m.shape[1], dtype=np.int32)
+    before = column < horizons.tx_tangent.astype(np.int32)[:, None]
+    after = column > horizons.rx_tangent.astype(np.int32)[:, None]
+    highest_m = max_between(altitude_m, horizons.tx_tangent, horizons.rx_tangent)
+    top = ((altitude_m >= highest_m[:, None] - LEVEL_M) & ~before).argmax(axis=1)
+    drop_m = np.subtract(pick(altitude_m, top)[:, None], altitude_m, out=altitude_m)
 
     r1_m = fresnel_radius_m(obstacle.tx_distance_m, obstacle.rx_distance_m, wavelength_m)
-    outside = (drop_m < -LEVEL_M) | (drop_m > r1_m[:, None]) | (column >= paths.inner_count[:, None])
+    outside = (drop_m < -LEVEL_M) | (drop_m > r1_m[:, None])
+    # Past the tangent points, the top ends where the ground first leaves the band.
     left_stops, right_stops = (outside & before)[:, ::-1], outside & after
     first = np.where(left_stops.any(axis=1), len(column) - left_stops.argmax(axis=1), 0)
     end = np.where(right_stops.any(axis=1), right_stops.argmax(axis=1), len(column))
-    rows, columns = np.nonzero(
-        (column >= first[:, None]) & (column < end[:, None]) & ~outside & (drop_m > LEVEL_M)
-    )
-    top_m = pick(paths.d1_m, top)
-    each_m = (paths.d1_m[rows, columns] - top_m[rows]) ** 2 / (2 * drop_m[rows, columns])
+    end = np.minimum(end, paths.inner_count)
+
+    index = np.flatnonzero(~outside & (drop_m > LEVEL_M))
+    rows = index // len(column)
+    columns = index - rows * len(column)
+    is_used = (columns >= first[rows]) & (columns < end[rows])
+    index, rows, top_m = index[is_used], rows[is_used], pick(paths.d1_m, top)
+    each_m = (paths.d1_m.take(index) - top_m[rows]) ** 2 / (2 * drop_m.take(index))
     used = np.bincount(rows, minlength=len(top)).astype(float)
     return ratio(np.bincount(rows, each_m, len(top)).astype(float), used, np.nan), top_m
