@@ -209,6 +209,7 @@ def test_a_geopackage_has_each_type_with_its_nulls(tmp_path, has_times):
         "day": ([early, None, early], "DATE", ["1950-01-02", None, "1950-01-02"]),
         "owner": (["Müller", "", None], "TEXT", ["Müller", "", None]),
         "mixed": ([1, [2], None], "TEXT", ["1", "[2]", None]),
+        "zone": (pd.Categorical([1, None, 2]), "TEXT", ["1", None, "2"]),
         "OGC_FID": ([7, 7, 3], "INTEGER", [7, 7, 3]),
     }
     if has_times:

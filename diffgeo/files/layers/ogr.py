@@ -146,7 +146,7 @@ def _as_field(column: Any, driver: str) -> _Field:
     if column.dtype.kind in "iubf":
         dtype = getattr(column.dtype, "numpy_dtype", column.dtype)
         return _Field(column.to_numpy(dtype=dtype, na_value=0), is_null)
-    kind, values = pd.api.types.infer_dtype(column), column.to_numpy(dtype=object, copy=True)
+    kind, values = pd.api.types.infer_dtype(column), column.astype(object).to_numpy(copy=True)
     values[is_null] = None
     if kind == "date":
         return _Field(values.astype("datetime64[D]"), is_null)
