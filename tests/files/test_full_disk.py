@@ -5,8 +5,10 @@ import sqlite3
 
 import geopandas
 import pytest
+import shapely
 from typer.testing import CliRunner
 
+from diffgeo import FileError, write_links
 from diffgeo.cli import app
 
 from ..cli.running import HILL_LINK, run
@@ -49,6 +51,14 @@ def test_the_old_file_stays_whole(tmp_path, command, name):
     run(*command, tmp_path / name)
     for share in (0.05, 0.9):
         assert_fails_and_harms_nothing(tmp_path, int(share * largest(tmp_path)), *command, tmp_path / name)
+
+
+def test_a_layer_too_large_for_sqlites_cache_that_does_not_fit(tmp_path):
+    lines = [shapely.LineString([(0, 0), (1, 1)])] * 4000
+    frame = geopandas.GeoDataFrame({"note": ["x" * 3000] * len(lines)}, geometry=lines, crs=4326)
+    with room_for(5_000_000), pytest.raises(FileError, match="no space"):
+        write_links(frame, tmp_path / "a.gpkg")
+    assert not contents(tmp_path)
 
 
 def test_an_overlay_that_does_not_fit(tmp_path):

@@ -12,6 +12,7 @@ from ...errors import FileError
 from ..atomic import whole_file
 from .frames import Changes, rows_of
 
+CUT_SHORT = "the disk took only part of it"
 _TYPES = {"i": "INTEGER", "f": "REAL", "b": "BOOLEAN"}
 
 
@@ -151,7 +152,7 @@ def check_whole(draft: Path, layer: str, count: int, others: set[str]) -> None:
         # The triggers of the spatial index are the last thing that it writes.
         query = "SELECT 1 FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ? AND name LIKE 'rtree%'"
         if written != count or not db.execute(query, (layer,)).fetchone():
-            raise OSError("the disk took only part of it")
+            raise OSError(CUT_SHORT)
         if lost := others - _layers(db):
             raise OSError(f"it would lose {', '.join(sorted(lost))}")
 

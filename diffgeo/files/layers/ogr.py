@@ -262,7 +262,9 @@ def _write_with_gdal(frame: Any, target: Any, driver: str, layer: str) -> Any:
             dataset_options={"VERSION": "1.2"} if driver == "GPKG" and not target.exists() else None,
         )
     except (DataSourceError, DataLayerError) as error:
-        raise OSError(_reason(error)) from error
+        # SQLite has undone a write that the disk refused, and GDAL tells only that it could not undo it too.
+        is_refused = "cannot rollback" in str(error)
+        raise OSError(geopackage.CUT_SHORT if is_refused else _reason(error)) from error
     return table.set_axis(names, axis=1)
 
 
