@@ -5,12 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import FloatArray
-from ..errors import FileError, InputError
-from ..files.atomic import PathLike
-from ..files.encoding import read_text
-from .antenna import Pattern
-from .numbers import parse_decibels, parse_number
+from ...arrays import FloatArray
+from ...errors import FileError, InputError
+from ...files.atomic import PathLike
+from ...files.encoding import read_text
+from ..antenna import Pattern
+from ..numbers import parse_decibels, parse_number
 
 _CUTS = ("HORIZONTAL", "VERTICAL")
 # `GAIN 15 dBi`, `Gain (dBi): 15`, `MAX_GAIN=15`; and `GAIN_UNIT dBi` on a line of its own.
