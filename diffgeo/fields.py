@@ -85,6 +85,9 @@ class LinkFields(MethodLosses):
     received_dbm: float | None = _of(
         "budget", "rx_dbm", "dBm", "Received level", "Power plus gains, less all losses")
     margin_db: float | None = _of("budget", "margin_db", "dB", "Margin", "The level over the sensitivity")
+    pattern_loss_db: float | None = _of(
+        "antenna", "pattern_db", "dB", "Pattern loss",
+        "Under the transmitter's peak gain; it is in the level, and not in `total_loss_db`")
 
     tx_bearing_deg: float | None = _of(
         "aiming", "tx_brg_deg", "°", "Transmitter's bearing",
@@ -198,6 +201,16 @@ class LinkFields(MethodLosses):
         "weather_inputs", "u_temp", "°C", "Temperature used", "Of the air")
     used_water_vapour_g_m3: float | None = _of(
         "weather_inputs", "u_vapour", "g/m³", "Water vapour used", "Its density")
+
+    used_azimuth_deg: float | None = _of(
+        "antenna_inputs", "u_azimuth", "°", "Azimuth used", "The transmitter's azimuth, if given")
+    used_tilt_deg: float | None = _of("antenna_inputs", "u_tilt", "°", "Tilt used", "Its tilt, downward")
+    used_beamwidth_deg: float | None = _of(
+        "antenna_inputs", "u_beamw", "°", "Beamwidth used", "Its beamwidth, if given")
+    used_vertical_beamwidth_deg: float | None = _of(
+        "antenna_inputs", "u_v_beamw", "°", "Vertical beamwidth used", "Its vertical beamwidth, if given")
+    used_pattern: str | None = _of(
+        "antenna_inputs", "u_pattern", "", "Pattern used", "The path of its pattern's file", str)
 # fmt: on
 
 
@@ -205,6 +218,7 @@ class LinkFields(MethodLosses):
 GROUPS = {
     "headline": "Always",
     "budget": "With a transmitter's power",
+    "antenna": "With a beamwidth or a pattern",
     "weather": "With the weather",
     "aiming": "Aiming",
     "obstacle": "The obstacle",
@@ -218,6 +232,7 @@ GROUPS = {
     "range_inputs": "The inputs of the ranges",
     "model_inputs": "The inputs of `itm` and `p1812`",
     "weather_inputs": "The inputs of the weather",
+    "antenna_inputs": "The inputs of the antenna",
 }
 _ROWS = [Field(each.name, *each.metadata["row"]) for each in fields(LinkFields)]
 FIELDS = {each.name: each for each in sorted(_ROWS, key=lambda each: list(GROUPS).index(each.group))}

@@ -8,19 +8,13 @@ import numpy as np
 
 from ..errors import InputError
 from ..files import check_output
-from ..inputs import (
-    antenna_of,
-    parse_number,
-    parse_power_dbm,
-    read_pattern,
-    read_sites,
-)
+from ..inputs import parse_number, parse_power_dbm, read_sites
 from ..maps import MAP_SUFFIXES, LossMap
 from ..maps import coverage as make_coverage
 from ..parallel import connect
 from ..present import PLOT_SUFFIXES, TITLES
 from ..terrain import Site
-from .help import ANTENNA, LINK, MAP, OUTPUT
+from .help import LINK, MAP, OUTPUT
 from .options import (
     LayerFile,
     OptionalFrequency,
@@ -77,10 +71,6 @@ def _threshold(text: str) -> float:
     return parse_power_dbm(text) if "w" in text.lower() else parse_number(text.lower().rstrip("dbm "))
 
 
-def _degrees(name: str, text: str | None) -> float | None:
-    return None if text is None else parsed(name, text.rstrip("°"), parse_number)
-
-
 def coverage(
     output: Annotated[Path, option(OUTPUT, "OUT.tif", "The GeoTIFF to write.", "--output", "-o")],
     terrain: Terrain,
@@ -95,13 +85,6 @@ def coverage(
     ] = None,
     radius: Annotated[str | None, option(MAP, "LENGTH", "How far to map, like 30km.")] = None,
     frequency: OptionalFrequency = None,
-    pattern: Annotated[
-        Path | None, option(ANTENNA, "FILE", "The antenna's pattern, as Planet (MSI).")
-    ] = None,
-    azimuth: Annotated[
-        str | None, option(ANTENNA, "DEG", "Its boresight, clockwise from true north.")
-    ] = None,
-    tilt: Annotated[str | None, option(ANTENNA, "DEG", "Its mechanical tilt, downward.")] = None,
     threshold: Annotated[
         list[str] | None,
         option(
@@ -124,9 +107,6 @@ def coverage(
     check_output(output, MAP_SUFFIXES)
     if polygons:
         check_output(polygons, SHAPE_SUFFIXES)
-    antenna = antenna_of(
-        read_pattern(pattern) if pattern else None, _degrees("--azimuth", azimuth), _degrees("--tilt", tilt)
-    )
     places = [parsed("--tx", text, Site.parse) for text in tx or ()]
     transmitters = read_sites(sites, **reading.arguments) if sites else places
     dem = terrain.open()
@@ -136,7 +116,6 @@ def coverage(
             transmitters,
             params,
             radius_m,
-            antenna=antenna,
             step_m=terrain.step_m,
             progress=progress,
             client=client,

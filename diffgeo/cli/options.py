@@ -13,6 +13,7 @@ from ..inputs import (
     INPUTS,
     Input,
     LinkParameters,
+    PatternFile,
     Quantity,
     inputs_in,
     option_value,
@@ -21,7 +22,7 @@ from ..inputs import (
     parse_length_m,
 )
 from ..terrain import MAX_VOID_M, Dem, Profile, Site, open_dem
-from .help import BUDGET, LINK, MODEL, OUTPUT, RANGES, READING, RUNNING, TERRAIN, WEATHER
+from .help import ANTENNA, BUDGET, LINK, MODEL, OUTPUT, RANGES, READING, RUNNING, TERRAIN, WEATHER
 from .running import tell
 
 Value = TypeVar("Value")
@@ -90,12 +91,13 @@ _HEADINGS = {
     "model": MODEL,
     "profile": MODEL,
     "weather": WEATHER,
+    "antenna": ANTENNA,
 }
 _METAVARS = {"m": "LENGTH", "dBm": "POWER", "%": "PERCENT", "°": "DEG", "": "NUMBER"}
 
 
 def _input_option(row: Input) -> tuple[str, Any, None]:
-    unit = row.shown_unit if isinstance(row, Quantity) else "NAME"
+    unit = row.shown_unit if isinstance(row, Quantity) else "FILE" if isinstance(row, PatternFile) else "NAME"
     text = row.help if row.default is None else f"{row.help}  [default: {row.as_text(row.default)}]"
     # Scripts may spell these options as the whole of its parameter's name.
     spellings = {
@@ -135,7 +137,7 @@ if TYPE_CHECKING:
     Ranges = InputOptions
     OfProfile = InputOptions
 else:
-    Radio, Ranges = _options_of("link", "budget", "model", "weather"), _options_of("ranges")
+    Radio, Ranges = _options_of("link", "budget", "model", "weather", "antenna"), _options_of("ranges")
     OfProfile = _options_of("profile")
 
 

@@ -1,12 +1,12 @@
 """From what users give to what a link needs: parameters, columns, sites and antennas."""
 
 from .angles import parse_site
-from .antenna import Antenna, Pattern, antenna_of
+from .antenna import Antenna, Pattern
 from .chosen import parse_chosen, split_chosen
 from .columns import input_columns, layout_of
 from .data_frames import table_in
 from .end_columns import PlaceColumns, twin_columns
-from .input_rows import Choice, Input, Quantity, Raster
+from .input_rows import Choice, Input, PatternFile, Quantity, Raster
 from .layer_files import read_links, read_sites
 from .link_table import Links, links_in
 from .numbers import (
@@ -18,7 +18,7 @@ from .numbers import (
     parse_share,
 )
 from .own_values import Earlier
-from .parameters import ALTERNATIVES, INPUTS, PER_LINK, QUANTITIES, LinkParameters, inputs_in
+from .parameters import AIM, ALTERNATIVES, INPUTS, PER_LINK, QUANTITIES, LinkParameters, inputs_in
 from .patterns import read_pattern
 from .profiles import read_profile, write_profile
 from .radio import on_ground, radio_of
@@ -33,6 +33,7 @@ from .transmitters import Transmitter, Transmitters, transmitters_in
 from .user_table import Findings, Shapes, UserTable, text_of
 
 __all__ = [
+    "AIM",
     "ALTERNATIVES",
     "INPUTS",
     "PER_LINK",
@@ -46,6 +47,7 @@ __all__ = [
     "LinkParameters",
     "Links",
     "Pattern",
+    "PatternFile",
     "PlaceColumns",
     "Quantity",
     "Raster",
@@ -53,7 +55,6 @@ __all__ = [
     "Transmitter",
     "Transmitters",
     "UserTable",
-    "antenna_of",
     "cell_for",
     "clashing",
     "fully_recorded",

@@ -108,7 +108,7 @@ class Sector:
 
     @classmethod
     def of(cls, beamwidth_deg: Floats, vertical_deg: Floats, gain_dbi: Floats) -> "Sector":
-        """A vertical width that is NaN follows from the gain, by ITU-R F.1336. A gain of 0 stands for none."""
+        """A vertical width that is NaN follows from the gain, by ITU-R F.1336; a gain of 0 is none."""
         by_gain_deg = np.minimum(31_000 * 10 ** (-gain_dbi / 10) / beamwidth_deg, 180)
         otherwise_deg = np.where(gain_dbi == 0, USUAL_VERTICAL_BEAMWIDTH_DEG, by_gain_deg)
         return cls(beamwidth_deg, np.where(np.isnan(vertical_deg), otherwise_deg, vertical_deg)[()])
@@ -166,10 +166,9 @@ class Antenna:
         return self.pattern.loss_db(np.degrees(azimuth_rad) - self.azimuth_deg, elevation_rad, self.tilt_deg)
 
 
-def antenna_of(pattern: Pattern | None, azimuth_deg: float | None, tilt_deg: float | None) -> Antenna | None:
-    """None for an antenna that sends alike in all directions."""
-    if pattern is None and (azimuth_deg or tilt_deg):
-        raise InputError(
-            "An azimuth or a tilt does nothing without a pattern: give an MSI file with --pattern."
-        )
-    return Antenna(pattern, azimuth_deg or 0.0, tilt_deg or 0.0) if pattern else None
+def unused_gain(gain_dbi: float) -> str:
+    """The warning for a gain of 0, which forms send unasked."""
+    return (
+        f"The gain is set to 0 dBi, in place of the pattern's {gain_dbi:g} dBi: leave --tx-gain unset to use "
+        "the pattern's."
+    )

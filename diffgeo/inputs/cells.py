@@ -3,13 +3,14 @@
 import math
 import re
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 
-from ..arrays import FloatArray
+from ..arrays import BoolArray, FloatArray
 from ..errors import FileError, InputError
 from ..files.tables import SURPLUS_CELLS
 from ..limits import MAX_FREQUENCY_HZ, MIN_FREQUENCY_HZ
@@ -47,6 +48,22 @@ class Reader:
     table: UserTable
     layout: Layout
     found: Findings
+    # Where the files that its cells name are looked for.
+    folder: Path = Path()
+    is_for_map: bool = False
+
+    def only(self, rows: BoolArray) -> "Reader":
+        """One to which the other rows are empty."""
+        if rows.all():
+            return self
+        whole, wanted = self.table, rows.tolist()
+
+        def cells(name: str) -> list[Any]:
+            return [
+                cell if is_wanted else None for cell, is_wanted in zip(whole.cells(name), wanted, strict=True)
+            ]
+
+        return replace(self, table=UserTable(whole.names, whole.count, cells))
 
     @cached_property
     def has_decimal_commas(self) -> bool:
@@ -109,9 +126,9 @@ class Reader:
             )
 
 
-def reader_of(table: UserTable, site_end: str = "") -> Reader:
+def reader_of(table: UserTable, site_end: str = "", folder: Path = Path()) -> Reader:
     """For a table of links; or with `site_end`, for one of sites that all stand at that end."""
-    reader = Reader(table, layout_of(table, site_end), Findings())
+    reader = Reader(table, layout_of(table, site_end), Findings(), folder)
     for name in (each for each in table.own_names if each.endswith(SURPLUS_CELLS)):
         reader.found.fail(
             (row for row, text in enumerate(table.texts(name)) if text),

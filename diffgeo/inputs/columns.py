@@ -11,17 +11,11 @@ from .ends import ENDS, ends_of_links, ends_of_sites, is_named_end
 from .headers import PLACES, Header, read_header
 from .input_rows import Choice
 from .measured_columns import MEASURED
-from .parameters import ALTERNATIVES, PER_LINK
+from .parameters import AIM, ALTERNATIVES, PER_LINK
 from .user_table import UserTable, quoted
 
 # What only a transmitter on a map has, by quantity.
-SITE_FIELDS = {
-    "radius": "radius_m",
-    "azimuth": "azimuth_deg",
-    "tilt": "tilt_deg",
-    "pattern": "pattern",
-    "name": "name",
-}
+SITE_FIELDS = {"radius": "radius_m", "name": "name"}
 _CUT_NAMES = {
     cut: whole for whole, cut in names_as_cut(row.column for row in PER_LINK.values()).items() if cut != whole
 }
@@ -60,6 +54,8 @@ class Layout:
     is_by_order: bool = False
     # For a table of sites, the end that they stand at.
     site_end: str = ""
+    # Whether the table gives or records a beamwidth or a pattern. Many list bearings for the installer alone.
+    has_antennas: bool = False
 
     def column(self, name: str) -> Column | None:
         """The column of a field, if it has one and no rival."""
@@ -111,6 +107,10 @@ def layout_of(table: UserTable, site_end: str = "") -> Layout:
             filled = [each for each in columns if len(columns) > 1 and table.distinct_texts(each.name)]
             _take_best(layout, name, filled or columns)
         layout.unread += [each for each in columns if each is not layout.fields.get(name)]
+    beams = (layout.fields[name] for name in ("beamwidth_deg", "pattern") if name in layout.fields)
+    layout.has_antennas = "used_beamwidth_deg" in table.results or any(
+        not table.count or table.distinct_texts(each.name) for each in beams
+    )
     return layout
 
 
@@ -263,6 +263,7 @@ def place_fields(layout: Layout, end: str, prefer_projected: bool = False) -> li
     return max(complete, key=rank, default=[])
 
 
-def input_columns(layout: Layout) -> Mapping[str, Column]:
-    """The columns that hold links' own parameters."""
-    return {name: column for name in PER_LINK if (column := layout.column(name))}
+def input_columns(layout: Layout, with_aim: bool = False) -> Mapping[str, Column]:
+    """The columns that hold links' own parameters; `with_aim` if the run has an antenna for them to aim."""
+    idle = () if with_aim or layout.has_antennas else AIM
+    return {name: column for name in PER_LINK if name not in idle and (column := layout.column(name))}

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,11 @@ def table_in(frame: Any, columns: Mapping[str, str] | None = None, with_shapes: 
         frame.attrs.get(PLACED_BY_COLUMNS, False),
         title=frame.attrs.get("title", ""),
     )
+
+
+def folder_of(frame: Any) -> Path:
+    """That of the file that it was read from."""
+    return Path(frame.attrs.get(FOLDER, ""))
 
 
 def has_shapes(frame: Any) -> bool:

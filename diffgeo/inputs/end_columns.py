@@ -11,6 +11,7 @@ from .columns import input_columns, layout_of, place_fields
 from .ends import ENDS
 from .header_words import words_of
 from .headers import IN_DEGREES, PLACES, read_header
+from .parameters import PER_LINK
 from .places import angle_parts, coordinates
 from .site_names import name_column_at
 from .user_table import Findings, UserTable
@@ -83,7 +84,8 @@ def twin_columns(table: UserTable, of_inputs: bool = False) -> dict[str, str]:
     These are either the inputs' columns, or all the others.
     """
     layout = layout_of(table)
-    inputs = {each.name for each in input_columns(layout).values()}
+    # Only a transmitter's antenna is an input, and yet its columns have twins.
+    inputs = {each.name for name, each in input_columns(layout).items() if PER_LINK[name].group != "antenna"}
     by_rest: dict[tuple[str, ...], dict[str, str]] = {}
     for name in table.own_names:
         if found := _end_and_rest(name):

@@ -40,9 +40,6 @@ SPELLINGS = {
         "ground": "groundheight groundelevation groundelev groundlevel groundaltitude terrain terrainheight "
         "terrainelevation",
         "radius": "radius range coverageradius cellradius",
-        "azimuth": "azimuth azim az bearing",
-        "tilt": "tilt downtilt mechanicaltilt mechanicaldowntilt mechtilt",
-        "pattern": "pattern patternfile msi",
         "name": "name callsign",
     },
     # Three ways to name an end: by what it does, by its place in the row, and by what stands there.
@@ -121,7 +118,7 @@ SPELLINGS = {
         "filler": "site station node point side of the at in value main assigned",
         # These show that a column is no input, whatever else its header says.
         "other": "id fid gid uid oid objectid index idx no nr num number code cost price year date zip "
-        "postcode phone bandwidth bw width beamwidth spacing rssi rsl rsrp rsrq snr sinr noise received "
+        "postcode phone bandwidth bw width spacing rssi rsl rsrp rsrq snr sinr noise received "
         "distance dist length diameter capacity throughput mbps input used supply consumption voltage "
         "hops speed satellites sats hdop accuracy timestamp",
     },

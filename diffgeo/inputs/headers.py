@@ -14,6 +14,7 @@ IN_DEGREES = ("lat", "lon", "lat_lon", "lon_lat")
 PLACES = (*IN_DEGREES, "x", "y")
 _HEMISPHERES = {"lat": "NS", "lon": "EW", "x": "E", "y": "N"}
 _ROWS = {row.quantity: row for row in PER_LINK.values() if not row.instead_of}
+_ANGLES = [quantity for quantity, row in _ROWS.items() if isinstance(row, Quantity) and row.unit == "°"]
 # These come in one unit, so any other note in their header may be a wrong one.
 _ONLY_UNITS = {
     quantity: row.unit
@@ -219,7 +220,7 @@ def _fits(meaning: Meaning, quantity: str, word: Word, words: list[Word]) -> boo
         following = words[[each is word for each in words].index(True) + 1 :][:1]
         return bool(_values(following, "unit", "crs") or {"degrees", "dms"} & {*_values(following, "mark")})
     if value in ("degrees", "dms"):
-        return quantity in (*PLACES, "azimuth", "tilt", "elevation", "")
+        return quantity in (*PLACES, *_ANGLES, "elevation", "")
     if value == "position":
         return quantity in PLACES
     return value != "other" or not word.in_brackets

@@ -1,4 +1,4 @@
-"""The kinds of row in the table of inputs: a quantity, a choice, and a raster."""
+"""The kinds of row in the table of inputs: a quantity, a choice, a raster, and a pattern."""
 
 import difflib
 import math
@@ -14,9 +14,11 @@ import numpy as np
 from ..arrays import BoolArray, FloatArray
 from ..errors import InputError
 from ..units import FREQUENCY_UNITS_HZ
+from .antenna import Pattern
 from .numbers import check_frequency_hz
+from .patterns import read_pattern
 
-_UNIT_ENDING = re.compile(r"_(hz|m|db|dbm|dbi|mm_h|hpa|c|g_m3)$")
+_UNIT_ENDING = re.compile(r"_(hz|m|db|dbm|dbi|mm_h|hpa|c|g_m3|deg)$")
 
 
 def as_default(value: Any) -> Any:
@@ -40,7 +42,7 @@ class Input:
     name: str = ""
     default: Any = None
     label: str
-    # "link", "budget", "ranges", "model" or "weather"; or "profile", for a path with no place.
+    # "link", "budget", "ranges", "model", "weather" or "antenna"; or "profile", for a path with no place.
     group: str
     help: str
     # Its column in a Shapefile. An input that has one may differ from link to link.
@@ -103,6 +105,22 @@ class Input:
     def as_text(self, value: Any) -> str:
         """A value as it could be typed."""
         return str(value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PatternFile(Input):
+    """An antenna's pattern. Its file is read at once, so that no other process needs it."""
+
+    def from_text(self, text: str) -> Pattern:
+        return self.check(text)
+
+    def check(self, value: Any) -> Pattern:
+        if not isinstance(value, Pattern | str | os.PathLike):
+            raise InputError(f"The {self.label} must be a file's path or a Pattern, not {value!r}.")
+        return value if isinstance(value, Pattern) else read_pattern(value)
+
+    def as_text(self, value: Any) -> str:
+        return str(value.path or value.name or "a pattern with no file")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -174,7 +192,8 @@ class Quantity(Input):
         return round(float(value)) if isinstance(self.default, int) else float(value)
 
     def as_text(self, value: Any) -> str:
-        return self.format(value) if self.format else f"{value:g} {self.shown_unit}".strip()
+        gap = "" if self.unit == "°" else " "
+        return self.format(value) if self.format else f"{value:g}{gap}{self.shown_unit}".strip()
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -39,6 +40,11 @@ class Links:
     def has_own_ranges(self) -> bool:
         return bool(np.any(self.settings.get("dem_error_m", 0)))
 
+    @property
+    def has_patterns(self) -> bool:
+        """Whether some have a pattern file of their own."""
+        return any(self.settings.get("pattern", ()))
+
     def one(self, row: int, params: LinkParameters) -> tuple[Site, Site, LinkParameters]:
         """One link's sites, and `params` with its own values."""
         if row in self.found.errors:
@@ -65,26 +71,18 @@ class Links:
         return Links(self.ends[rows], radio, settings)
 
 
-def links_in(table: UserTable, params: LinkParameters, earlier: Earlier = "for blanks") -> Links:
-    """Each row's ends and parameters: its own, or else those of `params` or of an earlier run."""
-    return links_read_by(reader_of(table), params, earlier)
+def links_in(
+    table: UserTable, params: LinkParameters, earlier: Earlier = "for blanks", folder: Path = Path()
+) -> Links:
+    """Each row's ends and parameters: its own, or else those of `params` or of an earlier run.
+
+    Pattern files are looked for from `folder`.
+    """
+    return links_read_by(reader_of(table, folder=folder), params, earlier)
 
 
 def links_read_by(reader: Reader, params: LinkParameters, earlier: Earlier = "for blanks") -> Links:
     """`links_in`, for a caller that reads more of the table."""
     ends = read_ends(reader)
     radio, settings = read_parameters(reader, params, earlier)
-    _note_patterns(reader)
     return Links(ends, radio, settings, reader.found)
-
-
-def _note_patterns(reader: Reader) -> None:
-    columns = (*reader.layout.fields.values(), *reader.layout.unread)
-    for column in (
-        each for each in columns if each.header.is_understood and each.header.quantity == "pattern"
-    ):
-        reader.found.doubt(
-            reader.filled(column),
-            f"The column '{column.name}' is not read: a link takes each antenna's full gain. Only coverage "
-            "maps apply a pattern.",
-        )

@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
-from ..arrays import FloatArray
+from ..arrays import BoolArray, FloatArray
 from ..errors import FileError, InputError
 from ..propagation.budget import received_dbm
 from ..terrain.site import Site
 from ..units import unit_symbol
+from .antenna_columns import has_antenna
 from .cells import Reader, pointer, reader_of
 from .columns import Column, has_ends, layout_of, looks_like_a_number
 from .ends import ENDS
@@ -19,7 +21,6 @@ from .measured_columns import MEASURED
 from .own_values import read_parameters
 from .parameters import INPUTS, LinkParameters
 from .places import read_positions
-from .radio import Radio
 from .sources import is_left_unset, setting_of
 from .stated import Terms, value_of
 from .user_table import UserTable, listed, quoted
@@ -35,28 +36,30 @@ class Measurements:
 
     links: Links
     loss_db: FloatArray
-    # Whether some were levels, and so hang on the budget.
-    has_levels: bool
+    # The rows that were levels, and so hang on the budget. Theirs still holds any pattern's loss.
+    is_level: BoolArray
     # Whether some rows have their own, and so would not follow the option.
     has_own_extra_loss: bool
 
 
-def measurements_in(table: UserTable, params: LinkParameters, tx: Site | None) -> Measurements:
+def measurements_in(
+    table: UserTable, params: LinkParameters, tx: Site | None, folder: Path = Path()
+) -> Measurements:
     """From a table of links; or with `tx`, from one of the points where it was received."""
     _check_kind(table, tx)
-    reader = reader_of(table, "rx" if tx else "")
+    reader = reader_of(table, "rx" if tx else "", folder)
     columns = _measured_columns(reader)
     links = _links_from(tx, reader, params) if tx else links_read_by(reader, params)
     loss_db = _values(reader, LOSS, columns[LOSS]) if LOSS in columns else np.full(table.count, np.nan)
-    has_levels = False
+    is_level = np.zeros(table.count, dtype=bool)
     if LEVEL in columns:
-        of_level_db = _loss_from_levels(reader, columns[LEVEL], links.radio, loss_db)
-        has_levels = bool((np.isnan(loss_db) & ~np.isnan(of_level_db)).any())
+        of_level_db = _loss_from_levels(reader, columns[LEVEL], links, params, loss_db)
+        is_level = np.isnan(loss_db) & ~np.isnan(of_level_db)
         loss_db = np.where(np.isnan(loss_db), of_level_db, loss_db)
     loss_db[list(reader.found.errors)] = np.nan
     _doubt_default_masts(reader, params)
     extra = reader.layout.column("extra_loss_db")
-    return Measurements(links, loss_db, has_levels, bool(extra and table.distinct_texts(extra.name)))
+    return Measurements(links, loss_db, is_level, bool(extra and table.distinct_texts(extra.name)))
 
 
 def _check_kind(table: UserTable, tx: Site | None) -> None:
@@ -134,10 +137,12 @@ def _values(reader: Reader, name: str, column: Column) -> FloatArray:
     return np.where(row.allows(values), values, np.nan)
 
 
-def _loss_from_levels(reader: Reader, column: Column, radio: Radio, loss_db: FloatArray) -> FloatArray:
+def _loss_from_levels(
+    reader: Reader, column: Column, links: Links, params: LinkParameters, loss_db: FloatArray
+) -> FloatArray:
     """`loss_db` has the losses that the rows give themselves."""
     levels_dbm = _values(reader, LEVEL, column)
-    of_level_db = received_dbm(radio, 0.0) - levels_dbm
+    of_level_db = received_dbm(links.radio, 0.0) - levels_dbm
     lacks_power = np.isnan(loss_db) & ~np.isnan(levels_dbm) & np.isnan(of_level_db)
     reason = (
         f"A level in '{column.name}' tells the loss only with the power that was sent: set --tx-power or "
@@ -146,8 +151,11 @@ def _loss_from_levels(reader: Reader, column: Column, radio: Radio, loss_db: Flo
     if lacks_power.any() and np.isnan(np.fmax(loss_db, of_level_db)).all():
         raise InputError(" ".join([reason, *(text for _, text in _unread_powers(reader))]))
     reader.found.fail(np.flatnonzero(lacks_power), reason)
+    # A pattern, whose loss is not known yet, can only lower the level.
+    with_antenna = has_antenna(links.radio, links.settings.get("pattern", params.pattern))
+    excess_db = of_level_db - loss_db
     reader.found.doubt(
-        np.flatnonzero(np.abs(of_level_db - loss_db) > _ROUNDING_DB),
+        np.flatnonzero(np.where(with_antenna, -excess_db, np.abs(excess_db)) > _ROUNDING_DB),
         f"The measured loss is not what the budget makes of '{column.name}', and the loss was used. To use "
         f"the level, give {pointer(LEVEL, column)}.",
     )

@@ -127,6 +127,17 @@ def parse_in(unit: str) -> Callable[..., float]:
     return parse
 
 
+def parse_degrees(text: str, mark: str | None = None) -> float:
+    """`90`, `90°` or `2,5 deg`. No angle is in the thousands, so either mark is a decimal one."""
+    number = re.sub(r"(?i)\s*([°º]|deg(rees?)?)\s*$", "", text)
+    return parse_number(number, "," if "," in number else ".")
+
+
+def parse_beamwidth_deg(text: str, mark: str | None = None) -> float:
+    """Degrees, or `omni`."""
+    return 360.0 if text.strip().lower().startswith("omni") else parse_degrees(text)
+
+
 def parse_logarithm(text: str, mark: str | None = None) -> float:
     """Of a factor under 1, which may be given as itself: `-4` or `1e-4`."""
     value = parse_number(text, "," if "," in text else mark)

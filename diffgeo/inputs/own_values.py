@@ -9,12 +9,13 @@ from numpy.typing import NDArray
 from ..arrays import BoolArray, FloatArray
 from ..errors import InputError
 from ..propagation.budget import power_for_eirp_dbm
+from .antenna_columns import doubt_antennas, gains_dbi, has_antenna, read_patterns, was_given
 from .cells import Reader, read_quantity
 from .climate import has_weather
 from .columns import Column, input_columns
 from .headers import read_header
 from .input_rows import Choice, Quantity
-from .parameters import ALTERNATIVES, INPUTS, PER_LINK, QUANTITIES, LinkParameters
+from .parameters import AIM, ALTERNATIVES, INPUTS, PER_LINK, QUANTITIES, LinkParameters
 from .passed_over import doubt_unread
 from .radio import radio_of
 from .recorded import (
@@ -25,7 +26,7 @@ from .recorded import (
     left_to_the_record,
     recorded_in,
 )
-from .sources import form_given, settings_of
+from .sources import antenna_settings, form_given, note_unused_beamwidth, settings_of
 
 Settings = dict[str, NDArray[Any]]
 # When the inputs that an earlier run recorded count, in a row that has none of its own: before the run's;
@@ -40,12 +41,20 @@ def read_parameters(
 ) -> tuple[dict[str, FloatArray], Settings]:
     """An array for each of QUANTITIES, and one for each other input that the rows have their own of."""
     count, columns = reader.table.count, _columns_in_use(reader, params)
-    own, origins = _own_quantities(reader, columns)
-    doubt_cut_names(reader, columns, least_rows=2 if earlier == "first" else 1)
-    has_own = {name: ~np.isnan(values) for name, values in own.items()}
     kept = {"first": INPUTS.keys(), "for blanks": left_to_the_record(columns, params), "never": set()}
     recorded = recorded_in(reader.table, kept[earlier])
     radio, settings = _as_recorded(recorded, params, count)
+    own_patterns = read_patterns(reader, columns.get("pattern"), params, "pattern" in kept[earlier])
+    patterns = own_patterns[0] if own_patterns else params.pattern
+    own, origins = _own_quantities(reader, columns, has_antenna(radio, patterns) | reader.is_for_map)
+    doubt_cut_names(reader, columns, least_rows=2 if earlier == "first" else 1)
+    has_own = {name: ~np.isnan(values) for name, values in own.items()}
+    if own_patterns:
+        settings["pattern"], has_own["pattern"] = own_patterns
+        origins["pattern"] = [f"'{columns['pattern'].name}'"] if "pattern" in columns else []
+        if "pattern" in kept[earlier] and patterns[~has_own["pattern"]].any():  # type: ignore[index]
+            origins["pattern"].append("as last computed")
+    of_patterns_dbi = _apply_patterns_gain(reader, params, radio, patterns, recorded, has_own)
     # A mast is surer than a height above sea level, and an EIRP than the sum of its parts.
     for name in reversed(QUANTITIES):
         if name in own and name != "eirp_dbm":
@@ -81,11 +90,16 @@ def read_parameters(
     told = settings_of(
         params, with_budget, set(settings.get("method", ())), bool(has_weather(radio, params).any())
     )
+    with_antenna = has_antenna(radio, patterns)
+    if with_antenna.any():
+        told |= antenna_settings(params, radio, patterns, of_patterns_dbi if with_budget else set())
     if np.any(settings.get("dem_error_m", 0)):
         told.setdefault("dem_error_m", "")
     _tell_sources(reader, told, origins, lacking)
+    note_unused_beamwidth(reader.found.inputs, radio, patterns)
     doubt_lost_weather(reader, has_weather(radio, params))
-    doubt_unread(reader, params, radio, lacking)
+    doubt_antennas(reader, with_antenna, patterns)
+    doubt_unread(reader, params, radio, lacking, with_antenna)
     if earlier != "first":
         _doubt_changes(reader, columns, own)
     return radio, settings
@@ -97,8 +111,11 @@ def own_inputs(reader: Reader, end: str) -> list[dict[str, Any]]:
     columns = {
         name: each for name, each in input_columns(reader.layout).items() if PER_LINK[name].end in (end, "")
     }
-    own, origins = _own_quantities(reader, columns)
+    patterns = read_patterns(reader, columns.get("pattern"), LinkParameters(None), keeps_record=False)
+    own, origins = _own_quantities(reader, columns, patterns[1] if patterns else ~every)
     values = {name: np.where(np.isnan(each), None, each) for name, each in own.items()}  # type: ignore[call-overload]
+    if patterns:
+        values["pattern"], origins["pattern"] = patterns[0], [f"'{columns['pattern'].name}'"]
     for name, column in columns.items():
         if isinstance(row := PER_LINK[name], Choice):
             chosen, is_own = _choices(reader, column, name, every, np.full(count, row.default, dtype=object))
@@ -122,7 +139,8 @@ def _columns_in_use(reader: Reader, params: LinkParameters) -> dict[str, Column]
         base = ALTERNATIVES.get(name, name)
         return "drawn" in column.header.marks and params.is_given(form_given(params, base).name)
 
-    return {name: each for name, each in input_columns(reader.layout).items() if not yields(name, each)}
+    columns = input_columns(reader.layout, with_aim=params.has_antenna or reader.is_for_map)
+    return {name: each for name, each in columns.items() if not yields(name, each)}
 
 
 def _rows_keeping_method(reader: Reader, params: LinkParameters, earlier: Earlier) -> BoolArray:
@@ -159,13 +177,17 @@ def _as_recorded(
 
 
 def _own_quantities(
-    reader: Reader, columns: Mapping[str, Column]
+    reader: Reader, columns: Mapping[str, Column], with_antenna: BoolArray
 ) -> tuple[dict[str, FloatArray], dict[str, list[str]]]:
+    """An antenna is aimed only in the rows that have one already, or that have a beamwidth."""
     own: dict[str, FloatArray] = {}
     origins: dict[str, list[str]] = {}
-    for name, column in columns.items():
+    for name in sorted(columns, key=AIM.__contains__):
         if isinstance(row := PER_LINK[name], Quantity):
-            read = read_quantity(reader, row, column)
+            column = columns[name]
+            if name in AIM:
+                aimed = with_antenna | ~np.isnan(own.get("beamwidth_deg", np.nan))
+            read = read_quantity(reader.only(aimed) if name in AIM else reader, row, column)
             for form, values in read.by_input.items():
                 own[form] = np.where(np.isnan(own[form]), values, own[form]) if form in own else values
             origin = f"'{column.name}', in {read.how}" if read.how else f"'{column.name}'"
@@ -182,6 +204,26 @@ def _lay_over(
     for other, base in ALTERNATIVES.items():
         if base == name:
             radio[other] = np.where(has_value, np.nan, radio[other])
+
+
+def _apply_patterns_gain(
+    reader: Reader,
+    params: LinkParameters,
+    radio: dict[str, FloatArray],
+    patterns: Any,
+    recorded: Mapping[str, Recorded],
+    has_own: Mapping[str, BoolArray],
+) -> set[float]:
+    """Where no gain is given, it is the pattern's. Gives the gains that came so."""
+    if patterns is None:
+        return set()
+    is_given = np.full(reader.table.count, params.is_given("tx_gain_dbi"))
+    if gain := recorded.get("tx_gain_dbi"):
+        is_given = np.where(gain.rows, was_given(reader, gain), is_given)
+    is_given |= has_own.get("tx_gain_dbi", False)
+    of_patterns_dbi = gains_dbi(np.atleast_1d(patterns))
+    radio["tx_gain_dbi"] = np.where(is_given, radio["tx_gain_dbi"], of_patterns_dbi)
+    return set(radio["tx_gain_dbi"][~is_given].tolist())
 
 
 def _apply_eirp(reader: Reader, radio: dict[str, FloatArray], own: Mapping[str, FloatArray]) -> None:
@@ -233,7 +275,7 @@ def _tell_sources(
     lacking: Mapping[str, BoolArray],
 ) -> None:
     for name, setting in settings.items():
-        parts = [" or else ".join(origins[name])] if name in origins else []
+        parts = [" or else ".join(origins[name])] if origins.get(name) else []
         empty = int(lacking[name].sum()) if parts else 0
         if setting and not parts:
             parts.append(setting)

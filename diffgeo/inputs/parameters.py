@@ -17,7 +17,8 @@ from ..propagation.weather.gases import Air
 from ..propagation.zones import Zones
 from ..units import format_frequency, format_k_factor
 from . import numbers
-from .input_rows import Choice, Derived, Input, Quantity, Raster, as_default
+from .antenna import Pattern
+from .input_rows import Choice, Derived, Input, PatternFile, Quantity, Raster, as_default
 
 
 def _row(default: Any, row: Input) -> Any:
@@ -47,6 +48,8 @@ _PERCENT: dict[str, Any] = _OF_MODELS | {
     "high": 99.999,
     "parse": numbers.parse_in("%"),
 }
+_OF_ANTENNA: dict[str, Any] = {"group": "antenna", "belongs_to": "tx"}
+_ANGLE: dict[str, Any] = _OF_ANTENNA | {"unit": "°", "parse": numbers.parse_degrees}
 
 
 # fmt: off
@@ -63,8 +66,11 @@ class LinkParameters:
     `eirp_dbm` stands instead of the power: the transmitter's gain and feeder loss are already in it.
     `extra_loss_db` counts in the total loss, the level and the margin, and not in the diffraction loss.
 
-    Those from `time_percent` to `latitude_deg` are for the methods `itm` and `p1812`, and the rest for the
+    Those from `time_percent` to `latitude_deg` are for the methods `itm` and `p1812`, and the next for the
     weather, which a rain rate or a target availability switches on.
+
+    The transmitter's antenna has a `pattern`, which may be given as a file's path, or else a `beamwidth_deg`.
+    Its loss toward the receiver counts in the level and the margin. A file's gain counts unless one is given.
     """
 
     # Programs give these by place and projects store them by name, so add rows only at the end.
@@ -192,6 +198,7 @@ class LinkParameters:
         "places, and 20 for none between situations."))
     latitude_deg: float = _row(Conditions.latitude_deg, Quantity(
         label="latitude", group="profile", unit="°", low=-90, high=90, parse=numbers.parse_in("°"),
+        option_name="--latitude-deg",
         help="For p1812 and multipath: of the path's middle, for a profile with no place."))
     rain_rate_mm_h: float | None = _row(None, Quantity(
         label="rain rate", group="weather", short="rain_rate", words="rainratemmh rainratemmhr r001",
@@ -227,6 +234,27 @@ class LinkParameters:
     geoclimatic_raster: str = _row("", Raster(
         label="raster of geoclimatic factors", group="weather", of="log_geoclimatic_factor",
         option_name="--log-geoclimatic-factor", help="Raster of log K."))
+    azimuth_deg: float | None = _row(None, Quantity(
+        label="azimuth", short="azimuth", in_dock="Tx azimuth", step=10, **_ANGLE, low=-360, high=360,
+        words="azim az bearing sectorazimuth sectorbearing",
+        help="Where the transmitter's antenna faces, clockwise from true north."))
+    tilt_deg: float = _row(0.0, Quantity(
+        label="tilt", short="tilt", in_dock="Tx tilt", **_ANGLE, low=-90, high=90,
+        words="downtilt mechanicaltilt mechanicaldowntilt mechtilt", help="Its mechanical tilt, downward."))
+    beamwidth_deg: float | None = _row(None, Quantity(
+        label="beamwidth", short="beamwidth", in_dock="Tx beamwidth", usual=90, step=5,
+        **_OF_ANTENNA, unit="°", low=0.1, high=360, parse=numbers.parse_beamwidth_deg,
+        words="horizontalbeamwidth horizbeamwidth hbeamwidth azimuthbeamwidth azbeamwidth beamwidthh "
+        "beamwidthhorizontal hbw hpbw sectorwidth sectorbeamwidth",
+        help="Makes it a sector this wide between its 3 dB points; 360 is an omni."))
+    vertical_beamwidth_deg: float | None = _row(None, Quantity(
+        label="vertical beamwidth", short="v_beamw", in_dock="Vertical beamwidth", usual=10,
+        **_ANGLE, low=0.1, high=180, words="vbeamw vbeamwidth vertbeamwidth elevationbeamwidth elbeamwidth "
+        "beamwidthv beamwidthvertical vbw",
+        help="The sector's height; by default from --tx-gain, or with no gain 10."))
+    pattern: Pattern | None = _row(None, PatternFile(
+        label="antenna pattern", short="pattern", words="patternfile msi", per_batch=True, **_OF_ANTENNA,
+        help="A pattern, in place of a beamwidth: Planet (MSI), NSMA, Radio Mobile or SPLAT!."))
     # fmt: on
 
     def __post_init__(self) -> None:
@@ -238,6 +266,10 @@ class LinkParameters:
                 raise InputError(
                     f"The {INPUTS[base].label} and the {INPUTS[name].label} are both set: give only one."
                 )
+        if not self.is_given("tx_gain_dbi"):
+            own_dbi = self.pattern.gain_dbi if self.pattern else None
+            gain_dbi = Derived(own_dbi) if own_dbi else INPUTS["tx_gain_dbi"].default
+            object.__setattr__(self, "tx_gain_dbi", gain_dbi)
         if self.eirp_dbm is not None:
             power_dbm = power_for_eirp_dbm(self.eirp_dbm, self.tx_gain_dbi, self.tx_feeder_loss_db)
             object.__setattr__(self, "tx_power_dbm", Derived(power_dbm))
@@ -277,6 +309,18 @@ class LinkParameters:
         """Whether it is switched on for every link."""
         switches = self.rain_rate_mm_h, self.target_availability_percent, self.rain_rate_raster or None
         return any(each is not None for each in switches)
+
+    @property
+    def has_antenna(self) -> bool:
+        """Whether the transmitter sends more in some directions than in others."""
+        return self.pattern is not None or self.beamwidth_deg is not None
+
+    def without_antenna(self) -> "LinkParameters":
+        """With the full gain in every direction, be it a pattern's."""
+        unset = {name: row.default for name, row in inputs_in("antenna").items()}
+        if isinstance(self.tx_gain_dbi, Derived):
+            unset["tx_gain_dbi"] = float(self.tx_gain_dbi)
+        return replace(self, **unset)
 
     def wave(self, frequency_hz: Floats, latitude_deg: Floats | None, zones: Zones | None = None) -> Wave:
         """The signal and its conditions, for paths with these frequencies, and a place if they have one."""
@@ -318,6 +362,8 @@ PER_LINK = {name: row for name, row in INPUTS.items() if row.short}
 # Those of them that are held as an array of numbers.
 QUANTITIES = {name: row for name, row in PER_LINK.items() if isinstance(row, Quantity) and not row.per_batch}
 ALTERNATIVES = {name: row.instead_of for name, row in INPUTS.items() if row.instead_of}
+# What says nothing without a beamwidth or a pattern.
+AIM = ("azimuth_deg", "tilt_deg", "vertical_beamwidth_deg")
 # For each raster, the quantity that it gives.
 RASTERS = {name: row.of for name, row in INPUTS.items() if isinstance(row, Raster)}
 

@@ -13,12 +13,13 @@ from .columns import Column, field_label
 from .headers import PLACES
 from .input_rows import Choice, Input, Quantity
 from .measured_columns import MEASURED
-from .parameters import INPUTS, LinkParameters
+from .parameters import AIM, INPUTS, LinkParameters
 from .sources import form_given, setting_of
 from .user_table import listed, quoted
 
 _MASTS = ("tx_height_m", "rx_height_m")
-_NO_INPUTS = (*PLACES, "ground", "azimuth", "tilt", "radius", "name")
+_NO_INPUTS = (*PLACES, "ground", "tilt", "radius", "name")
+_ANGLES = ("azimuth", "beamwidth", "vertical_beamwidth")
 _MOST_NAMED = 8
 _RESULT = re.compile(r"(?i)path|total|free|margin|measured|predicted|diffract|terrain|packet|return|system")
 # With or without a unit, but no call sign or date.
@@ -26,10 +27,18 @@ _NUMBER = re.compile(r"\W*\d[\d\s.,/']*(e[-+]?\d+)?(\D*|\w* ?[/;&] ?\d.*)", re.I
 
 
 def doubt_unread(
-    reader: Reader, params: LinkParameters, radio: Mapping[str, FloatArray], lacking: Mapping[str, BoolArray]
+    reader: Reader,
+    params: LinkParameters,
+    radio: Mapping[str, FloatArray],
+    lacking: Mapping[str, BoolArray],
+    with_antenna: BoolArray,
 ) -> None:
     """`lacking` has, for each input, the rows with no value of their own."""
     has_power = ~np.isnan(radio["tx_power_dbm"])
+    # An aim matters only to an antenna, and a beamwidth only to a level.
+    matters = dict.fromkeys(AIM, with_antenna | reader.is_for_map)
+    matters |= {"beamwidth_deg": has_power & ~with_antenna, "pattern": np.zeros_like(has_power)}
+    lacking = {name: rows & matters.get(name, True) for name, rows in lacking.items()}
     named = _doubt_stand_ins(reader, params, has_power, lacking)
     for name in _MASTS:
         _doubt_other_heights(reader, name, ~lacking[name])
@@ -167,7 +176,7 @@ def _could_be(column: Column, row: Input) -> bool:
         return False
     if header.quantity in MEASURED or (row.quantity == "gain" and header.resembles == "feeder_loss"):
         return False
-    is_another = header.quantity in _NO_INPUTS and (header.is_understood or header.quantity == "azimuth")
+    is_another = header.quantity in _ANGLES or (header.quantity in _NO_INPUTS and header.is_understood)
     return not (is_another or "other" in header.marks or re.search("(?i)°|deg", column.name))
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import FloatArray
 from ..errors import PathError
+from .antenna import Sector
 from .parameters import ALTERNATIVES, INPUTS, QUANTITIES, LinkParameters
 from .user_table import Findings
 
@@ -20,6 +21,11 @@ _LOW_MAST_M = 3
 def radio_of(params: LinkParameters, count: int) -> dict[str, FloatArray]:
     """The same parameters for each of `count` links."""
     return {name: np.full(count, getattr(params, name), dtype=float) for name in QUANTITIES}
+
+
+def sector_in(radio: Radio) -> Sector:
+    """Each link's; NaN for one with no beamwidth."""
+    return Sector.of(radio["beamwidth_deg"], radio["vertical_beamwidth_deg"], radio["tx_gain_dbi"])
 
 
 def parameters_at(radio: Mapping[str, Any], row: int, params: LinkParameters) -> LinkParameters:

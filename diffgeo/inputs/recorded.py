@@ -14,7 +14,7 @@ from ..fields import FIELDS
 from ..units import unit_symbol
 from .cells import Reader, pointer
 from .columns import Column
-from .input_rows import Choice, Input, Quantity
+from .input_rows import Choice, Input, PatternFile, Quantity
 from .parameters import ALTERNATIVES, INPUTS, RASTERS, LinkParameters, inputs_in
 from .sources import form_given
 from .user_table import UserTable, text_of
@@ -43,6 +43,8 @@ def record_of(inputs: Mapping[str, Any]) -> dict[str, Any]:
         if isinstance(row, Quantity):
             value = np.asarray(value, dtype=float) / row.per_column_unit
             value = np.where(np.isinf(value), np.nan, value)[()]
+        elif isinstance(row, PatternFile):
+            value = np.frompyfunc(lambda pattern, row=row: pattern and row.as_text(pattern), 1, 1)(value)
         record[RECORDS[name]] = value
     return record
 
@@ -69,10 +71,10 @@ def fully_recorded(table: UserTable) -> BoolArray:
 
 
 def recorded_in(table: UserTable, names: Collection[str]) -> dict[str, Recorded]:
-    """These inputs, but for the method, which is read like a column of the user's."""
+    """These inputs, but for the method and the pattern, which are read like a column of the user's."""
     if not table.results or not names:
         return {}
-    found = {name: _read(table, name) for name in RECORDS if name != "method"}
+    found = {name: _read(table, name) for name in RECORDS if name not in ("method", "pattern")}
     is_whole, has_power = fully_recorded(table), found["tx_power_dbm"].rows
     for name, rows, null_means in (
         ("k_factor", found["frequency_hz"].rows, np.inf),
@@ -83,7 +85,7 @@ def recorded_in(table: UserTable, names: Collection[str]) -> dict[str, Recorded]
         # These are recorded only where they count.
         *(
             (name, is_whole, np.nan if row.default is None else row.default)
-            for name, row in inputs_in("model", "weather").items()
+            for name, row in inputs_in("model", "weather", "antenna").items()
             if name in found
         ),
     ):

@@ -46,7 +46,9 @@ def shapefile_inputs(table: UserTable, site_end: str = "") -> dict[str, str]:
 
 def option_columns(table: UserTable, params: LinkParameters) -> dict[str, NDArray[Any]]:
     """A column for each input that was given and has none, so that the links need no option again."""
-    have = {ALTERNATIVES.get(name, name) for name in input_columns(reader_of(table).layout)}
+    have = {
+        ALTERNATIVES.get(name, name) for name in input_columns(reader_of(table).layout, params.has_antenna)
+    }
     # The method is kept among the results.
     have.add("method")
     taken, columns = {name.lower() for name in table.own_names}, {}
@@ -56,7 +58,7 @@ def option_columns(table: UserTable, params: LinkParameters) -> dict[str, NDArra
             if isinstance(row, Quantity):
                 columns[row.column] = np.full(table.count, value / row.per_column_unit)
             else:
-                columns[row.column] = np.full(table.count, value, dtype=object)
+                columns[row.column] = np.full(table.count, row.as_text(value), dtype=object)
     return columns
 
 
@@ -78,7 +80,7 @@ def cell_for(name: str, value: Any, column: Column, table: UserTable) -> Any:
     """An input's value, as its column is to hold it."""
     row, unit = PER_LINK[name], column.header.unit
     if value is None or not isinstance(row, Quantity):
-        return value
+        return value and row.as_text(value)
     if reader_of(table).layout.parts_of(column, "unit"):
         raise FileError(f"The unit of '{column.name}' is in another column: change the value in the table.")
     if any(_states_terms(text, row) for text in table.distinct_texts(column.name)):

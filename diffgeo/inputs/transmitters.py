@@ -1,9 +1,8 @@
 """What a map is made for, and how a table's rows become that."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import asdict, dataclass, field, replace
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -15,15 +14,14 @@ from ..limits import MAX_PATH_M
 from ..propagation.methods import METHODS
 from ..terrain.site import Site
 from ..units import format_length, length_unit_m, unit_symbol
-from .antenna import Antenna, antenna_of
+from .antenna import Antenna, Pattern, Sector, unused_gain
 from .cells import Reader, pointer, reader_of
 from .columns import looks_like_a_number
-from .numbers import parse_length_m, parse_number
+from .numbers import parse_length_m
 from .own_values import read_parameters
-from .parameters import LinkParameters, inputs_in
-from .patterns import read_pattern
+from .parameters import AIM, INPUTS, LinkParameters, inputs_in
 from .places import read_positions
-from .radio import parameters_at
+from .radio import parameters_at, radio_of, sector_in
 from .sources import given_inputs
 from .user_table import UserTable
 
@@ -36,6 +34,7 @@ _MOST_EXPLAINED = 10
 class Transmitter:
     """A site with its own parameters. Where `tx_gain_dbi` is not given, the pattern's own gain counts.
 
+    Without an `antenna`, it has that of its parameters, if they have one.
     `number` is what `best_server` calls it; by default, its place in the list, from 1.
     """
 
@@ -51,23 +50,34 @@ class Transmitter:
             raise InputError(f"A radius of {self.radius_m:g} m holds no map: give one like 30km.")
         if self.radius_m > MAX_PATH_M:
             raise LimitError(f"The radius is past the limit of {format_length(MAX_PATH_M)}: check its unit.")
-        if self.antenna and self.params.tx_power_dbm is None:
+        if self.antenna is None or (self.antenna.is_derived and self.params.has_antenna):
+            object.__setattr__(self, "antenna", _antenna_of(self.params))
+        pattern = self.antenna.pattern if self.antenna else None
+        if isinstance(pattern, Pattern) and self.params.tx_power_dbm is None:
             raise InputError("A pattern shapes only the received level, which needs a power: set --tx-power.")
         if self.params.rx_height_amsl_m is not None:
             raise InputError("A map has its receivers on masts: give --rx-height above the ground.")
-        if self.antenna and self.antenna.pattern.gain_dbi and not self.params.is_given("tx_gain_dbi"):
-            object.__setattr__(
-                self, "params", replace(self.params, tx_gain_dbi=self.antenna.pattern.gain_dbi)
-            )
+        is_foreign = isinstance(pattern, Pattern) and pattern != self.params.pattern
+        if is_foreign and (gain_dbi := pattern.gain_dbi) and not self.params.is_given("tx_gain_dbi"):  # type: ignore[union-attr]
+            object.__setattr__(self, "params", replace(self.params, tx_gain_dbi=gain_dbi))
+
+    @property
+    def path_key(self) -> Hashable:
+        """Equal for those with the same losses and lines of sight, as the sectors of one mast have."""
+        of_paths = (name for name, row in INPUTS.items() if row.group not in ("budget", "antenna"))
+        return self.site.lat, self.site.lon, self.radius_m, *(getattr(self.params, name) for name in of_paths)
 
     def described(self) -> dict[str, Any]:
         """Everything that is set, by name."""
-        values = asdict(self.site) | {"radius_m": self.radius_m} | asdict(self.params)
+        values = asdict(self.site) | {"radius_m": self.radius_m}
+        values |= {name: getattr(self.params, name) for name, row in INPUTS.items() if row.group != "antenna"}
         if self.number:
             values["number"] = self.number
         if self.antenna:
-            turned = {"azimuth_deg": self.antenna.azimuth_deg, "tilt_deg": self.antenna.tilt_deg}
-            values |= turned | {"pattern": self.antenna.pattern.name}
+            pattern = self.antenna.pattern
+            values |= _inputs_of(self.antenna) | {
+                "pattern": pattern.name if isinstance(pattern, Pattern) else ""
+            }
         of_models = inputs_in("model").keys() - METHODS[self.params.method].inputs
         unused = of_models | inputs_in("ranges", "profile").keys()
         if not self.params.has_weather:
@@ -77,6 +87,38 @@ class Transmitter:
             for name, value in values.items()
             if value not in (None, "") and name not in unused
         }
+
+
+def _antenna_of(params: LinkParameters) -> Antenna | None:
+    """None for one that sends alike in all directions."""
+    if not params.has_antenna:
+        if any(getattr(params, name) for name in AIM):
+            raise InputError(
+                "An azimuth, a tilt or a vertical beamwidth does nothing by itself: give the sector's width "
+                "with --beamwidth, or a file with --pattern."
+            )
+        return None
+    sector = sector_in(radio_of(params, 1))
+    pattern = params.pattern or Sector(*(float(each[0]) for each in asdict(sector).values()))
+    turned = {} if params.azimuth_deg is None else {"azimuth_deg": params.azimuth_deg}
+    return Antenna(pattern, **turned, tilt_deg=params.tilt_deg, is_derived=True)
+
+
+def _inputs_of(antenna: Antenna) -> dict[str, Any]:
+    shape = asdict(antenna.pattern) if isinstance(antenna.pattern, Sector) else {"pattern": antenna.pattern}
+    return {"azimuth_deg": antenna.azimuth_deg, "tilt_deg": antenna.tilt_deg, **shape}
+
+
+def _with_antenna(params: LinkParameters, antenna: Antenna | None) -> LinkParameters:
+    """The argument comes before an antenna in the parameters, but is not mixed with a part of one."""
+    if antenna is None:
+        return params
+    if not params.has_antenna and any(getattr(params, name) for name in AIM):
+        raise InputError(
+            "An `antenna` has its own azimuth and tilt: give them to it, and not to the parameters."
+        )
+    unset = {name: row.default for name, row in inputs_in("antenna").items()}
+    return replace(params, **unset | _inputs_of(antenna))
 
 
 def numbered(noun: str, number: int, name: str) -> str:
@@ -112,7 +154,7 @@ def transmitters_at(
     antenna: Antenna | None,
 ) -> Transmitters:
     """The other arguments hold for each that is only a site."""
-    found = Transmitters([])
+    found, params = Transmitters([]), _with_antenna(params, antenna)
     for each in sites:
         if not isinstance(each, Site | Transmitter):
             raise InputError(f"{each!r} is not a transmitter: give a Site, like Site(lat=36.31, lon=-84.30).")
@@ -121,9 +163,9 @@ def transmitters_at(
         elif radius_m is None:
             raise InputError("No radius was given: set --radius (radius_m in Python), like 30km.")
         else:
-            found.usable.append(Transmitter(each, params, radius_m, antenna))
+            found.usable.append(Transmitter(each, params, radius_m))
             found.inputs = given_inputs(params) | {"radius_m": f"{format_length(radius_m)} from --radius"}
-    _tell_patterns_gain(found, [antenna] if found.inputs else [], params)
+    found.warnings += _antenna_doubts(found.usable)
     return found
 
 
@@ -138,18 +180,13 @@ def transmitters_in(
 
     Pattern files are looked for from `folder`.
     """
-    reader = reader_of(table, "tx")
+    reader = replace(reader_of(table, "tx", folder), is_for_map=True)
+    params = _with_antenna(params, antenna)
     positions = read_positions(reader, "tx")
     radio, settings = read_parameters(reader, params)
     radii_m = _radii_m(reader, radius_m)
-    azimuths, tilts = (
-        _numbers(reader, name, _parse_angle, getattr(antenna, name, None))
-        for name in ("azimuth_deg", "tilt_deg")
-    )
-    names, files = (_texts(reader, name) for name in ("name", "pattern"))
-    gain = reader.layout.column("tx_gain_dbi")
-    rows_with_gain = set(reader.filled(gain)) if gain else set()
-    pattern_in = cache(lambda file: read_pattern(folder / file))
+    name_column = reader.layout.column("name")
+    names = table.texts(name_column.name) if name_column else [""] * table.count
     _fail_the_few_without_power(reader, np.isnan(radio["tx_power_dbm"]))
     usable: list[Transmitter] = []
     failures: list[tuple[str, Exception]] = []
@@ -159,37 +196,31 @@ def transmitters_in(
                 raise InputError(reader.found.errors[row])
             if own_m is None:
                 raise InputError("It has no radius: set --radius, or add a radius_m column.")
-            pattern = pattern_in(files[row]) if files[row] else getattr(antenna, "pattern", None)
             site = Site(lat=float(positions[row, 0]), lon=float(positions[row, 1]), name=name)
             own = parameters_at(radio | settings, row, params)
-            if row not in rows_with_gain:
-                own = replace(own, tx_gain_dbi=params.tx_gain_dbi)
             number = row + 1 if failures else None
-            usable.append(
-                Transmitter(site, own, own_m, antenna_of(pattern, azimuths[row], tilts[row]), number)
-            )
+            usable.append(Transmitter(site, own, own_m, number=number))
         except (InputError, FileError, LimitError) as error:
             failures.append((numbered("Transmitter", row + 1, name), error))
     if failures and not usable:
         raise FileError(f"{failures[0][0]}: {failures[0][1]}")
-    found = Transmitters(usable, reader.found.inputs, [*reader.found.doubts, *left_out(failures)])
-    _tell_patterns_gain(found, [] if gain else [each.antenna for each in usable], params)
-    return found
+    warnings = [*reader.found.doubts, *_antenna_doubts(usable), *left_out(failures)]
+    return Transmitters(usable, reader.found.inputs, warnings)
 
 
-def _tell_patterns_gain(
-    found: Transmitters, antennas: Sequence[Antenna | None], params: LinkParameters
-) -> None:
-    gains_dbi = {each.pattern.gain_dbi for each in antennas if each and each.pattern.gain_dbi}
-    if gains_dbi and not params.is_given("tx_gain_dbi"):
-        found.inputs["tx_gain_dbi"] = (
-            f"{' or '.join(f'{each:g}' for each in sorted(gains_dbi))} dBi from the pattern"
-        )
-    elif gains_dbi and params.tx_gain_dbi == 0:
-        found.warnings.append(
-            f"The gain is set to 0 dBi, in place of the pattern's {max(gains_dbi):g} dBi: leave --tx-gain "
-            "unset to use the pattern's."
-        )
+def _antenna_doubts(transmitters: Sequence[Transmitter]) -> list[str]:
+    texts: list[str] = []
+    for each in transmitters:
+        pattern, params = each.antenna.pattern if each.antenna else None, each.params
+        if isinstance(pattern, Pattern):
+            texts += pattern.doubts
+            if pattern.gain_dbi and params.tx_gain_dbi == 0 and params.eirp_dbm is None:
+                texts.append(unused_gain(pattern.gain_dbi))
+        elif pattern and params.tx_power_dbm is None:
+            texts.append("A beamwidth shapes only the received level, which needs a power: set --tx-power.")
+        elif pattern and pattern.needs_azimuth(0.0) and params.has_antenna and params.azimuth_deg is None:
+            texts.append("A sector with no azimuth faces north: set --azimuth, or fill in its column.")
+    return list(dict.fromkeys(texts))
 
 
 def _fail_the_few_without_power(reader: Reader, lacks_power: BoolArray) -> None:
@@ -197,39 +228,26 @@ def _fail_the_few_without_power(reader: Reader, lacks_power: BoolArray) -> None:
         reader.found.fail(np.flatnonzero(lacks_power), "It has no power: fill it in, or set --tx-power.")
 
 
-def _parse_angle(text: str, _: str | None) -> float:
-    return parse_number(text.rstrip("° "), "," if "," in text else ".")
-
-
-def _texts(reader: Reader, name: str) -> list[str]:
-    column = reader.layout.column(name)
-    if column and name != "name":
-        reader.found.inputs[name] = f"'{column.name}'"
-    return reader.table.texts(column.name) if column else [""] * reader.table.count
-
-
-def _numbers(
-    reader: Reader, name: str, parse: Callable[[str, str | None], float], otherwise: float | None
-) -> list[float | None]:
-    if not (column := reader.layout.column(name)):
-        quantity = name.partition("_")[0]
-        for each in (each for each in reader.layout.unread if each.header.resembles == quantity):
-            reader.found.doubt(
-                (row for row, text in enumerate(reader.table.texts(each.name)) if looks_like_a_number(text)),
-                f"Nothing read the column '{each.name}': if it is the {quantity}, say so with "
-                f"{pointer(name, each)}.",
-            )
-        return [otherwise] * reader.table.count
-    reader.doubt_notes(column, name)
-    reader.found.inputs[name] = f"'{column.name}', in degrees"
-    return [otherwise if math.isnan(value) else value for value in reader.numbers(column, parse).tolist()]
+def _doubt_unread_radii(reader: Reader) -> None:
+    for each in (each for each in reader.layout.unread if each.header.resembles == "radius"):
+        reader.found.doubt(
+            (row for row, text in enumerate(reader.table.texts(each.name)) if looks_like_a_number(text)),
+            f"Nothing read the column '{each.name}': if it is the radius, say so with "
+            f"{pointer('radius_m', each)}.",
+        )
 
 
 def _radii_m(reader: Reader, radius_m: float | None) -> list[float | None]:
     column = reader.layout.column("radius_m")
     unit = column.header.unit if column else ""
     unit_m = length_unit_m(unit) or 1.0
-    radii_m = _numbers(reader, "radius_m", lambda text, mark: parse_length_m(text, unit_m, mark), radius_m)
+    radii_m = [radius_m] * reader.table.count
+    if column:
+        reader.doubt_notes(column, "radius_m")
+        own_m = reader.numbers(column, lambda text, mark: parse_length_m(text, unit_m, mark))
+        radii_m = [radius_m if math.isnan(each) else each for each in own_m.tolist()]
+    else:
+        _doubt_unread_radii(reader)
     origins = [f"'{column.name}', in {unit_symbol(unit or 'm')}"] if column else []
     if radius_m is not None and radius_m in radii_m:
         origins.append(f"{format_length(radius_m)} from --radius")

@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 
 from ..arrays import BoolArray, FloatArray, Floats, IntArray
 from ..fields import ALL_FIELDS, GROUPS, RANGES, field_names, loss_field
+from ..inputs.antenna_columns import has_antenna
 from ..inputs.climate import has_weather, with_climate
 from ..inputs.ignored import ignored_inputs
-from ..inputs.parameters import INPUTS, LinkParameters
+from ..inputs.parameters import LinkParameters
 from ..inputs.radio import Radio
-from ..inputs.recorded import record_of
+from ..inputs.recorded import RECORDS, record_of
 from ..limits import MAX_MAST_M
 from ..propagation.budget import omissions, received_dbm, total_loss_db
 from ..propagation.cautions import cautions_for
@@ -25,6 +26,7 @@ from ..propagation.methods import MODELS, QUICK_METHODS, SLOW_METHODS, Analysis
 from ..propagation.paths import Paths, curvature_per_m
 from ..propagation.zones import Zones
 from ..terrain.geodesic import Routes
+from .pattern_loss import idle_aim, pattern_doubts, pattern_loss_db
 from .ranges import range_columns
 from .weather import weather_columns, weather_doubts, weather_on
 
@@ -41,6 +43,8 @@ _ON_REQUEST = (
     "model_inputs",
     "weather",
     "weather_inputs",
+    "antenna",
+    "antenna_inputs",
 )
 _NO_SOLVER_RANGE = "The full-wave loss has no range, since each trial would take as long as the link."
 _ROUGH_SEA = "The DEM error is added to water too. Where the path is over sea, the ranges are too gloomy."
@@ -62,6 +66,7 @@ class Request:
     # Whether to add what an installer needs: the aiming, and the receiver's least mast.
     for_installing: bool = False
     with_weather: bool = False
+    with_antenna: bool = False
 
     @classmethod
     def for_links(
@@ -70,10 +75,19 @@ class Request:
         radio: Radio,
         headline_only: bool = False,
         own_methods: tuple[str, ...] = (),
+        own_patterns: bool = False,
     ) -> "Request":
-        """With a budget if any of the links has a power, and with the weather if any has that."""
+        """With a budget if any of the links has a power; and likewise with the weather, and an antenna."""
         with_budget, with_weather = (~np.isnan(radio["tx_power_dbm"])).any(), has_weather(radio, params).any()
-        return cls(params, headline_only, bool(with_budget), own_methods, with_weather=bool(with_weather))
+        with_antenna = own_patterns or has_antenna(radio, params.pattern).any()
+        return cls(
+            params,
+            headline_only,
+            bool(with_budget),
+            own_methods,
+            with_weather=bool(with_weather),
+            with_antenna=bool(with_antenna),
+        )
 
     @property
     def methods(self) -> list[str]:
@@ -92,6 +106,8 @@ class Request:
             groups.append("budget")
         if self.with_weather:
             groups.append("weather")
+        if self.with_antenna:
+            groups.append("antenna")
         with_models = any(each in MODELS for each in (self.params.method, *self.own_methods))
         if with_models and not self.headline_only:
             groups.append("model")
@@ -102,6 +118,7 @@ class Request:
                 "range_inputs": with_ranges,
                 "model_inputs": with_models,
                 "weather_inputs": self.with_weather,
+                "antenna_inputs": self.with_antenna,
             }
             groups += [group for group, is_needed in needed.items() if is_needed]
         wanted = set(field_names(*groups))
@@ -167,7 +184,15 @@ def evaluate(analysis: Analysis, radio: Radio, request: Request, routes: Routes 
     if request.with_weather:
         radio, of_climate = with_climate(radio, request.params, routes)
         flagged += of_climate
-    of_budget, doubts = _budget(analysis, radio, request, columns["total_loss_db"])
+    pattern_db = pattern_loss_db(analysis, radio, request.params, routes)
+    if request.with_antenna:
+        columns["pattern_loss_db"] = pattern_db
+        flagged += pattern_doubts(pattern_db, radio, request.params, routes is not None)
+    else:
+        flagged += idle_aim(radio)
+    of_budget, doubts = _budget(
+        analysis, radio, request, columns["total_loss_db"] + np.nan_to_num(pattern_db)
+    )
     columns, flagged = columns | of_budget, flagged + doubts
     if request.params.dem_error_m:
         columns |= {bound.name: np.full(len(free_db), np.nan) for bound in RANGES["loss_db"]}
@@ -257,8 +282,15 @@ def _details(analysis: Analysis) -> Columns:
 
 def _record(radio: Radio, request: Request) -> Columns:
     count, wanted = len(radio["frequency_hz"]), request.names
-    shared = {name: np.full(count, getattr(request.params, name), dtype=object) for name in INPUTS}
-    return {name: values for name, values in record_of(shared | dict(radio)).items() if name in wanted}
+    return record_of(
+        {
+            name: radio[name]
+            if name in radio
+            else np.full(count, getattr(request.params, name), dtype=object)
+            for name, field in RECORDS.items()
+            if field in wanted
+        }
+    )
 
 
 def _texts_by_link(flagged: Sequence[tuple[BoolArray, str]]) -> NDArray[Any]:

@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import FloatArray
 from ..errors import DiffgeoWarning
 from ..fields import ALL_FIELDS
-from ..inputs.data_frames import CHOSEN, has_shapes, table_in
+from ..inputs.data_frames import CHOSEN, FOLDER, folder_of, has_shapes, table_in
 from ..inputs.link_table import links_in
 from ..inputs.parameters import LinkParameters
 from ..inputs.radio import masts_over
@@ -43,9 +43,9 @@ def analyze_links(
     replaced. `workers` is the number of threads; `client` is a Dask client to use instead.
     """
     own = table_in(links, columns)
-    batch = links_in(own, params)
+    batch = links_in(own, params, folder=folder_of(links))
     warn_of(batch.found.doubts)
-    request = Request.for_links(params, batch.radio, headline_only, batch.methods)
+    request = Request.for_links(params, batch.radio, headline_only, batch.methods, batch.has_patterns)
     table = analyze_batch(
         batch, dem, request, step_m=step_m, progress=progress, workers=workers, client=client
     )
@@ -93,7 +93,7 @@ def _of_pairs(links: Any) -> dict[str, str]:
 
 def masts_of(links: Any, dem: Dem, params: LinkParameters) -> FloatArray:
     """A row of each link's two masts, in metres above the ground."""
-    batch = links_in(table_in(links), params)
+    batch = links_in(table_in(links), params, folder=folder_of(links))
     grounds_m = (dem.ground.heights_at(*np.nan_to_num(batch.ends[:, [lat + 1, lat]]).T) for lat in (0, 2))
     radio, _ = masts_over(batch.radio, *grounds_m)
     return np.column_stack([radio["tx_height_m"], radio["rx_height_m"]])
@@ -129,5 +129,5 @@ def lines_of(pairs: Pairs, tx_points: Any, rx_points: Any) -> Any:
     lines = shapely.linestrings(pairs.ends.reshape(-1, 2, 2)[..., ::-1])
     links = geopandas.GeoDataFrame(cells, geometry=lines, crs="EPSG:4326")
     links = links.to_crs(tx_points.crs) if has_shapes(tx_points) else links
-    links.attrs = {CHOSEN: pairs.chosen, "inputs": pairs.inputs}
+    links.attrs = {CHOSEN: pairs.chosen, "inputs": pairs.inputs, FOLDER: str(folder_of(tx_points))}
     return links

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from ..inputs.cells import reader_of
 from ..inputs.chosen import chosen_for, chosen_name
 from ..inputs.headers import PLACES, Header, read_header
 from ..inputs.own_values import own_inputs
-from ..inputs.parameters import PER_LINK
+from ..inputs.parameters import PER_LINK, inputs_in
 from ..inputs.places import read_positions
 from ..inputs.site_names import name_column_in
 from ..inputs.transmitters import left_out, numbered
@@ -22,6 +23,7 @@ from ..inputs.user_table import Findings, UserTable
 
 # What the site at each end decides for the whole link.
 _OF_THE_LINK = {"tx": ("frequency", "k_factor"), "rx": ("sensitivity",)}
+_OF_THE_ANTENNA = tuple(row.quantity for row in inputs_in("antenna").values())
 
 
 def is_place(field: str) -> bool:
@@ -31,7 +33,7 @@ def is_place(field: str) -> bool:
 
 def _at_end(chosen: Mapping[str, str], end: str) -> dict[str, str]:
     """Each field with this end in its name, and without those that are for the other end to give."""
-    of_other_end = _OF_THE_LINK["rx"] if end == "tx" else (*_OF_THE_LINK["tx"], "power")
+    of_other_end = _OF_THE_LINK["rx"] if end == "tx" else (*_OF_THE_LINK["tx"], "power", *_OF_THE_ANTENNA)
     return {
         field if is_place(field) or read_header(field).role else f"{end}_{field}": header
         for field, header in chosen.items()
@@ -110,9 +112,9 @@ class Sites:
             name if name and counts[name] == 1 else self.title(row) for row, name in enumerate(self.own_names)
         ]
 
-    def own_inputs(self) -> tuple[list[dict[str, Any]], Findings]:
+    def own_inputs(self, folder: Path) -> tuple[list[dict[str, Any]], Findings]:
         """The inputs that each site gives to its links, and what was found in reading them."""
-        reader = reader_of(self.table, self.end)
+        reader = reader_of(self.table, self.end, folder)
         return own_inputs(reader, self.end), reader.found
 
     def title(self, row: int) -> str:
@@ -147,7 +149,9 @@ class Sites:
             for row in rows
             if row.end not in ("", self.end) and (header.role == row.end or len(rows) == 1)
         ]
-        return others[0].name if others and header.is_understood else None
+        # A customer's azimuth is that of its own antenna.
+        is_in_doubt = header.is_understood and header.quantity not in _OF_THE_ANTENNA
+        return others[0].name if others and is_in_doubt else None
 
     def fields_chosen_as(self, name: Any) -> list[str]:
         """What the user said that this column is, as fields of a link."""

@@ -1,6 +1,7 @@
 """Predictions against a user's measurements, on plain arrays: what the command and the QGIS plugin share."""
 
 from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,7 @@ from .error_statistics import Neighbours, Score, score_of
 # What stands for the method where the links have different ones.
 OWN_METHODS = "each link's own"
 _PATH_TYPES = ("clear", "partial", "obstructed")
-_OF_THE_LINK = field_names("headline", "budget", "inputs", "budget_inputs")
+_OF_THE_LINK = field_names("headline", "budget", "inputs", "budget_inputs", "antenna", "antenna_inputs")
 
 
 @dataclass(frozen=True)
@@ -96,6 +97,7 @@ def compare_table(
     params: LinkParameters,
     tx: Site | None = None,
     *,
+    folder: Path = Path(),
     step_m: float | None = None,
     progress: Progress = quiet,
     workers: int | None = None,
@@ -103,7 +105,7 @@ def compare_table(
 ) -> Comparison:
     """Scores every quick method, and the solver if it is chosen. A DEM error is ignored."""
     params = replace(params, dem_error_m=0)
-    measured = measurements_in(table, params, tx)
+    measured = measurements_in(table, params, tx, folder)
     links = measured.links
     links.settings.pop("dem_error_m", None)
     links.found.inputs.pop("dem_error_m", None)
@@ -118,10 +120,14 @@ def compare_table(
             '--column rx_height_m="HEADER".',
         )
     _check_some(measured)
-    request = Request.for_links(params, links.radio, own_methods=links.methods)
+    request = Request.for_links(
+        params, links.radio, own_methods=links.methods, own_patterns=links.has_patterns
+    )
     results = analyze_batch(
         links, dem, request, step_m=step_m, progress=progress, workers=workers, client=client
     )
+    if request.with_antenna:
+        measured.loss_db -= np.where(measured.is_level, np.nan_to_num(results["pattern_loss_db"]), 0)
     columns = _with_residuals(results, measured)
     used = ~np.isnan(measured.loss_db + results["free_space_loss_db"])
     if np.isnan(columns["residual_db"]).all():
@@ -140,7 +146,7 @@ def compare_table(
         by_path_type,
         unmeasured_count=int((~used & ~failed).sum()),
         failed_count=int(failed.sum()),
-        has_levels=measured.has_levels,
+        has_levels=bool(measured.is_level.any()),
         has_own_extra_loss=measured.has_own_extra_loss,
         inputs=links.found.inputs,
         warnings=[*links.found.doubts, *warnings_of(columns, used, scores[method], neighbours)],

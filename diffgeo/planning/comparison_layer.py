@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from ..inputs.data_frames import table_in
+from ..inputs.data_frames import folder_of, table_in
 from ..inputs.parameters import LinkParameters
 from ..links.layer import warn_of, with_results
 from ..progress import Progress, quiet
@@ -34,7 +34,15 @@ def compare(
     """
     own = table_in(measurements, columns)
     found = compare_table(
-        own, dem, params, tx, step_m=step_m, progress=progress, workers=workers, client=client
+        own,
+        dem,
+        params,
+        tx,
+        folder=folder_of(measurements),
+        step_m=step_m,
+        progress=progress,
+        workers=workers,
+        client=client,
     )
     warn_of(found.warnings)
     residuals = with_results(measurements, found.table, own.chosen)

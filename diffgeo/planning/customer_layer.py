@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..inputs.data_frames import table_in
+from ..inputs.data_frames import folder_of, table_in
 from ..inputs.parameters import LinkParameters
 from ..links.layer import lines_of, warn_of, with_results
 from ..progress import Progress, part_of, quiet
@@ -33,7 +33,15 @@ def qualify(
     """
     tables = table_in(towers, columns), table_in(customers, columns)
     found = qualify_tables(
-        *tables, dem, params, within_m, step_m=step_m, progress=progress, workers=workers, client=client
+        *tables,
+        dem,
+        params,
+        within_m,
+        folder=folder_of(towers),
+        step_m=step_m,
+        progress=progress,
+        workers=workers,
+        client=client,
     )
     warn_of(found.warnings)
     return _customers(customers, found)
@@ -55,7 +63,15 @@ def qualify_with_links(
     The links have every field, and a column for each input that came from `params`.
     """
     tables = table_in(towers, columns), table_in(customers, columns)
-    found = qualify_tables(*tables, dem, params, within_m, progress=part_of(progress, 0, 0.8), **running)
+    found = qualify_tables(
+        *tables,
+        dem,
+        params,
+        within_m,
+        folder=folder_of(towers),
+        progress=part_of(progress, 0, 0.8),
+        **running,
+    )
     warn_of(found.warnings)
     inputs, results = found.link_columns(dem, params, progress=part_of(progress, 0.8, 1), **running)
     lines = lines_of(found.pairs, towers, customers).assign(**inputs)

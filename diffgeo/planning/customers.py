@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -47,7 +48,9 @@ class Qualified:
 
     def link_columns(self, dem: Dem, params: LinkParameters, **running: Any) -> tuple[Columns, Columns]:
         """What the best links need beside their sites' columns to be a layer: inputs, and every result."""
-        request = Request.for_links(params, self.links.radio, own_methods=self.links.methods)
+        request = Request.for_links(
+            params, self.links.radio, own_methods=self.links.methods, own_patterns=self.links.has_patterns
+        )
         inputs = option_columns(self.pairs.table(), params)
         return inputs, analyze_batch(self.links, dem, request, **running)
 
@@ -59,19 +62,23 @@ def qualify_tables(
     params: LinkParameters,
     within_m: float,
     *,
+    folder: Path = Path(),
     step_m: float | None = None,
     progress: Progress = quiet,
     workers: int | None = None,
     client: Any = None,
 ) -> Qualified:
-    """Works out the headline of every pair in range, and then the rest for each customer's best."""
+    """Works out the headline of every pair in range, and then the rest for each customer's best.
+
+    The towers' pattern files are looked for from `folder`.
+    """
     for table, noun in ((towers, "towers"), (customers, "customers")):
         if not table.count:
             raise FileError(f"The layer of {noun} is empty: add some.")
     tx, rx = Sites(towers, "tx", "Tower", is_party=True), Sites(customers, "rx", "Customer", is_party=True)
     pairs = Pairs.within(tx, rx, within_m)
-    links = links_in(pairs.table(), params)
-    request = Request.for_links(params, links.radio, headline_only=True)
+    links = links_in(pairs.table(), params, folder=folder)
+    request = Request.for_links(params, links.radio, headline_only=True, own_patterns=links.has_patterns)
     analyze = partial(analyze_batch, dem=dem, step_m=step_m, workers=workers, client=client)
 
     share = _share_of_comparing(pairs, params)
@@ -95,7 +102,7 @@ def qualify_tables(
     columns["verdict"][out_of_reach] = OUT_OF_REACH
     _add_findings(columns, found)
     warnings = list(dict.fromkeys([*links.found.doubts, *found.doubts]))
-    inputs = _inputs(pairs, links, within_m) | _basis(ranking)
+    inputs = _inputs(pairs, links, within_m) | _basis(ranking, request.with_antenna)
     return Qualified(columns, pairs[best], chosen, inputs, warnings)
 
 
@@ -119,9 +126,11 @@ def _inputs(pairs: Pairs, links: Links, within_m: float) -> dict[str, str]:
     return pairs.inputs | {"towers' names": names, "range": format_length(within_m)} | of_links
 
 
-def _basis(ranking: Ranking) -> dict[str, str]:
+def _basis(ranking: Ranking, with_antenna: bool) -> dict[str, str]:
     used = set(ranking.ranked_by.tolist())
     bases = [text for name, text in _BASES.items() if name in used]
+    if with_antenna:
+        bases = [text.replace("total loss", "total loss and pattern loss") for text in bases]
     return {"best tower": f"by {'; or by '.join(bases)}"} if bases else {}
 
 

@@ -12,6 +12,7 @@ from ..inputs.climate import with_climate
 from ..inputs.parameters import LinkParameters
 from ..inputs.radio import radio_of
 from ..limits import MAX_MAST_M
+from ..links.pattern_loss import pattern_loss_db
 from ..links.single import profile_analysis
 from ..links.weather import weather_on
 from ..propagation.budget import received_dbm, total_loss_db
@@ -55,8 +56,8 @@ class MastSearch:
 
     def __init__(self, profile: Profile, params: LinkParameters, raised: str) -> None:
         self._profile, self._params, self._raised = profile, params, RAISED[raised]
-        routes = Routes.of(profile.tx, profile.rx) if profile.tx and profile.rx else None
-        self._radio = with_climate(radio_of(params, 1), params, routes)[0]
+        self._routes = Routes.of(profile.tx, profile.rx) if profile.tx and profile.rx else None
+        self._radio = with_climate(radio_of(params, 1), params, self._routes)[0]
 
     def _allowed_loss_db(self, limit: Limit, analysis: Analysis) -> FloatArray:
         """The most diffraction loss on each path. What a margin leaves depends on the masts."""
@@ -67,7 +68,8 @@ class MastSearch:
         unobstructed_db = total_loss_db(
             analysis.free_space_db, np.nan_to_num(weather.gas_db), params.extra_loss_db
         )
-        margin_db = received_dbm(radio, unobstructed_db) - radio["sensitivity_dbm"]
+        pattern_db = np.nan_to_num(pattern_loss_db(analysis, radio, params, self._routes))
+        margin_db = received_dbm(radio, unobstructed_db + pattern_db) - radio["sensitivity_dbm"]
         if isinstance(limit, MinMargin):
             return margin_db - limit.margin_db
         required_db = weather.required_margin_db(100 - radio["target_availability_percent"].repeat(count))

@@ -51,7 +51,9 @@ def rank(pairs: Pairs, table: Columns) -> Ranking:
     )
     closes = margin_db >= 0
     by_level = closes | ~lacks_power[customer]
-    cost_db = np.where(by_level, np.nan_to_num(_figure(table, "required_margin_db")) - level_dbm, total_db)
+    # Or the sectors of one mast would tie.
+    path_db = total_db + np.nan_to_num(_figure(table, "pattern_loss_db"))
+    cost_db = np.where(by_level, np.nan_to_num(_figure(table, "required_margin_db")) - level_dbm, path_db)
     ties = (pairs.tx_rows, pairs.distance_m.round(_TIE_DECIMALS))
     order = np.lexsort((*ties, cost_db.round(_TIE_DECIMALS), ~closes, customer))
     order = order[is_usable[order]]

@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import BoolArray, FloatArray, Floats
 from ..errors import InputError, PathError
 from ..fields import FIELDS, WARNING_SEPARATOR
-from ..inputs.parameters import QUANTITIES, LinkParameters
+from ..inputs.parameters import QUANTITIES, LinkParameters, inputs_in
 from ..inputs.radio import on_ground
 from ..inputs.transmitters import Transmitter
 from ..limits import MAX_RELAYS
@@ -43,6 +43,9 @@ _LIKELY = ("likely_low_db", "likely_high_db")
 _TRIED_PER_SITE = 3
 # Sites this near in rank are as good as each other, so one with two clear hops goes first.
 _TIE_DB = 1.0
+_AIMED = (
+    "Both hops are taken as aimed, with the full gains: the antenna's pattern, azimuth and tilt are left out."
+)
 
 RELAY_FIELDS: dict[str, type] = {
     "rank": int,
@@ -258,6 +261,8 @@ def find_relays(
     replace(QUANTITIES["tx_height_m"], label="relay's mast").check(relay_height_m)
     dem.fetch(route)
     params, of_masts = on_ground(params, dem.check_site(tx), dem.check_site(rx, "receiver"))
+    of_antenna = [_AIMED] if any(getattr(params, name) for name in inputs_in("antenna")) else []
+    params = params.without_antenna()
     first, second = replace(params, rx_height_m=relay_height_m), replace(params, tx_height_m=relay_height_m)
     # The second hop is mapped round the receiver, and inward, since not every method is reciprocal.
     ends = [
@@ -302,6 +307,7 @@ def find_relays(
     lost = Counter({OFF_TERRAIN: int(np.count_nonzero(np.isnan(bands["line_of_sight"]) & ~outside))})
     notes = [
         *of_masts,
+        *of_antenna,
         *_verdicts(relays, direct),
         *dict.fromkeys(note for each in patches for note in each.notes),
     ]

@@ -144,6 +144,11 @@ def budget_table(result: LinkResult) -> TextTable | None:
     ]
     lines = [
         *(sent if params.eirp_dbm is None else [("EIRP", params.eirp_dbm, "dBm")]),
+        *(
+            [("Off the beam's peak", 0 - result.pattern_loss_db, "dB")]
+            if result.pattern_loss_db is not None
+            else []
+        ),
         ("Free space", 0 - result.free_space_loss_db, "dB"),
         (
             f"{'Over that' if result.method in MODELS else 'Terrain'} ({result.method})",

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from matplotlib.figure import Figure
 
 from ..files.markup import escape
-from ..inputs.parameters import INPUTS
+from ..inputs.parameters import INPUTS, inputs_in
 from ..links.single import LinkResult
 from ..planning.criteria import Clearance
 from ..planning.heights import MastHeights, mast_heights
@@ -108,7 +108,7 @@ def _inputs(result: LinkResult, dem: Dem | None) -> TextTable:
         )
     rows += [
         (INPUTS[name].alias, result.inputs[name])
-        for name in METHODS[params.method].inputs
+        for name in (*METHODS[params.method].inputs, *inputs_in("antenna"))
         if name in result.inputs
     ]
     if params.extra_loss_db:

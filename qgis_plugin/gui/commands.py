@@ -77,7 +77,8 @@ class Commands:
 
     def make_default(self) -> None:
         if link := self._controller.link:
-            self._session.update(params=link.params)
+            # The dock has no box in which a pattern could be seen or cleared.
+            self._session.update(params=link.params.without_antenna() if link.params.pattern else link.params)
             self._session.say(f"New links get this link's values: {link.params.summary()}.")
 
     def _export_picture(self, title: str, formats: dict[str, str], write: Callable[..., None]) -> None:

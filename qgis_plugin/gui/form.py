@@ -31,7 +31,14 @@ from .setting_rows import SETTING_ROWS
 from .tiles_dialog import TilesDialog
 from .value_box import ValueBox
 
-_TABS = {"link": "Link", "budget": "Budget", "ranges": "More", "model": "Model", "weather": "Budget"}
+_TABS = {
+    "link": "Link",
+    "budget": "Budget",
+    "ranges": "More",
+    "model": "Model",
+    "weather": "Budget",
+    "antenna": "Budget",
+}
 _ABOVE_SEA = {name: base for name, base in ALTERNATIVES.items() if name.endswith("_amsl_m")}
 _CRITERIA = ("clearance_f1", "low_k_clearance_f1", "max_loss_db", "min_margin_db")
 

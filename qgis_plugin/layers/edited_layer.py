@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, ClassVar
 
 from qgis.core import (
@@ -56,6 +57,11 @@ class EditedLayer:
         return Places(self.layer.crs(), context, f"The layer '{self.layer.name()}'")
 
     @property
+    def folder(self) -> Path:
+        """Where the files that its cells name are looked for."""
+        return Path(QgsProject.instance().homePath())
+
+    @property
     def headers(self) -> UserTable:
         """The layer without its rows."""
         return UserTable(self.names, 0, lambda _: (), chosen=self.chosen)
@@ -64,8 +70,10 @@ class EditedLayer:
         """Reads these features, or all, as they are now; it may be called later, and in any thread."""
         request = QgsFeatureRequest() if ids is None else QgsFeatureRequest().setFilterFids(list(ids))
         source, others = QgsVectorLayerFeatureSource(self.layer), () if ids is None else self.sample()
-        names, places, chosen = self.names, self.places, self.chosen
-        return lambda: Features(list(source.getFeatures(request)), names, places, others, chosen)
+        names, places, chosen, folder = self.names, self.places, self.chosen, self.folder
+        return lambda: Features(
+            list(source.getFeatures(request)), names, places, others, chosen, folder=folder
+        )
 
     def features(self, ids: Iterable[int] | None = None) -> Features:
         """These features, or all, with any edits that are still pending."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cache, partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ class Features:
     """Some features of one layer. `places` is None for a table without geometry.
 
     `others` are more of the layer's features, so that a column means the same for one of them as for all.
+    Pattern files are looked for from `folder`.
     """
 
     def __init__(
@@ -27,7 +29,9 @@ class Features:
         others: Sequence[Any] = (),
         chosen: Mapping[str, str] | None = None,
         columns_crs: str | None = None,
+        folder: Path = Path(),
     ) -> None:
+        self.folder = folder
         self.features, self.names, self.places = features, list(names), places
         self.table = UserTable(
             self.names,
@@ -72,7 +76,7 @@ class Features:
 
         With `as_computed`, the values that it was last computed with come before `params`.
         """
-        return links_in(self.table, params, "first" if as_computed else "never")
+        return links_in(self.table, params, "first" if as_computed else "never", self.folder)
 
     def kept_methods(self, links: Links, params: LinkParameters) -> list[str | None]:
         """The methods that only the results of an older layer hold, and so need a cell of their own."""

@@ -63,17 +63,23 @@ class LinkJob:
         links = self.links
         # Where the links have their own, the dock's method and DEM error need no fields.
         shared = replace(self.params, **{name: each[0] for name, each in links.settings.items() if len(each)})
-        request = Request.for_links(shared, links.radio, own_methods=links.methods)
+        request = Request.for_links(
+            shared, links.radio, own_methods=links.methods, own_patterns=links.has_patterns
+        )
         table = analyze_batch(links, dem, request, step_m=step_m, progress=progress)
         kept = self.features.kept_methods(links, self.params)
         methods = {fid: method for fid, method in zip(self.ids, kept, strict=True) if method}
-        return Computed(self.ids, table, self._inputs_in_use(request.with_budget), methods)
+        return Computed(self.ids, table, self._inputs_in_use(request), methods)
 
-    def _inputs_in_use(self, with_budget: bool) -> list[str]:
+    def _inputs_in_use(self, request: Request) -> list[str]:
         def is_in_use(name: str) -> bool:
             row = PER_LINK[name]
             if row.group == "budget":
-                return with_budget and not row.instead_of
+                return request.with_budget and not row.instead_of
+            if row.group == "antenna":
+                values = self._values(name)
+                # NaN, for what is not set, is unequal to itself.
+                return request.with_antenna and bool(((values == values) & (values != row.default)).any())
             if row.group == "weather" and not row.per_batch:
                 return not np.isnan(self._values(name)).all()
             is_setting = row.per_batch and name != "method"

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsExpression, QgsFeatureRequest, QgsField, QgsGeometry
 
 from diffgeo import FIELDS, DiffgeoError, LinkParameters, Site
 from diffgeo.inputs import (
+    AIM,
     ALTERNATIVES,
     INPUTS,
     PER_LINK,
@@ -44,9 +46,12 @@ def own_values(params: LinkParameters) -> dict[str, Any]:
     """What a new link gets as its own. The DEM's error is the terrain's, and is only recorded."""
     groups = ["link"] if params.tx_power_dbm is None else ["link", "budget"]
     groups += ["weather"] if params.has_weather else []
+    groups += ["antenna"] if params.has_antenna else []
     used = METHODS[params.method].inputs
+    # A pattern's gain goes with the pattern, and not into a cell.
+    follows = ["tx_gain_dbi"] if params.pattern and not params.is_given("tx_gain_dbi") else []
     return {
-        name: value
+        name: None if name in follows else value
         for name, value in given_values(params).items()
         if INPUTS[name].group in groups or name in used
     }
@@ -117,7 +122,11 @@ class LinkLayer(EditedLayer):
 
         @cache
         def cell(name: str, value: Any) -> Any:
-            return self.fitted(columns[name].name, cell_for(name, value, columns[name], table))
+            held = cell_for(name, value, columns[name], table)
+            if name == "pattern" and held and Path(held).is_relative_to(self.folder):
+                # So that the project's folder can be moved.
+                held = Path(held).relative_to(self.folder).as_posix()
+            return self.fitted(columns[name].name, held)
 
         return lambda values: {
             columns[name].name: cell(name, value) for name, value in values.items() if name in columns
@@ -126,6 +135,7 @@ class LinkLayer(EditedLayer):
     def _cells(self, params: LinkParameters, own: Mapping[str, Any]) -> dict[str, Any]:
         """The record of all the parameters, which the next computation reads, and the link's own values."""
         self.add_results(Request.for_links(params, radio_of(params, 1)).names)
+        own = {name: value for name, value in own.items() if params.has_antenna or name not in AIM}
         cells = self.input_cells(name for name, value in own.items() if value is not None)(own)
         results, record = self.results, record_of({name: getattr(params, name) for name in INPUTS})
         return cells | {results[name]: plain(name, record[name]) for name in record.keys() & results.keys()}

@@ -1,11 +1,12 @@
 """A link whose line is reversed transmits the other way, and each antenna stays where it stands."""
 
+from contextlib import suppress
 from typing import Any
 
 from qgis.core import QgsField, QgsPointXY
 
-from diffgeo import LinkParameters
-from diffgeo.inputs import ALTERNATIVES, PER_LINK, twin_columns
+from diffgeo import DiffgeoError, LinkParameters
+from diffgeo.inputs import ALTERNATIVES, PER_LINK, RECORDS, input_columns, inputs_in, layout_of, twin_columns
 
 from ..compat import from_qt
 from .link_layer import LinkLayer, given_values
@@ -49,6 +50,7 @@ def swap_ends(layer: LinkLayer, ids: list[int], defaults: LinkParameters) -> Non
     twins |= {twin: name for name, twin in lone.items()}
     # The cells of a link that cannot be read are swapped as they are.
     unread = twin_columns(layer.features(()).table, of_inputs=True)
+    of_antenna = dict.fromkeys(_antenna_columns(layer))
     for feature in layer.with_ids(ids):
         pairs = twins if feature.id() in swapped else twins | unread
         cells = {
@@ -56,7 +58,18 @@ def swap_ends(layer: LinkLayer, ids: list[int], defaults: LinkParameters) -> Non
             for name, twin in pairs.items()
             if twin in layer.names
         }
-        layer.change(feature, cells | cells_for(swapped.get(feature.id(), {})))
+        layer.change(feature, of_antenna | cells | cells_for(swapped.get(feature.id(), {})))
+
+
+def _antenna_columns(layer: LinkLayer) -> list[str]:
+    """A sector stays on its mast, so the new transmitter has none, unless a twin column gives it one."""
+    names, results = inputs_in("antenna"), layer.results
+    columns = [results[RECORDS[name]] for name in names if RECORDS[name] in results]
+    with suppress(DiffgeoError):
+        own = input_columns(layout_of(layer.features(()).table))
+        # Without a record, no link was worked out with these, and they may be notes for the installer.
+        columns += [each.name for name, each in own.items() if name in names and columns]
+    return columns
 
 
 def _longest(layer: LinkLayer) -> int:

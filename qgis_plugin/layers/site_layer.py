@@ -60,7 +60,10 @@ def records_of(features: Features, end: str) -> list[SiteRecord]:
     if shapes is None or not (shapes.vertex_counts == 1).any():
         return []
     sites = Sites(features.table, end, "Site")
-    (inputs, found), paired = sites.own_inputs(), {name: sites.paired_name(name) for name in sites.columns}
+    (inputs, found), paired = (
+        sites.own_inputs(features.folder),
+        {name: sites.paired_name(name) for name in sites.columns},
+    )
     name_column = paired.get(sites.name_column, "")
     return [
         SiteRecord(

@@ -77,7 +77,12 @@ class SiteWatcher(EditWatcher):
         is_undone = bool(self._history) and (self._history[-1].after, self._history[-1].before) == (was, now)
         undone = self._history.pop().steps if is_undone else {}
         old_sites = Features(
-            [old[fid] for fid in changed], sites.names, sites.places, sites.sample(), sites.chosen
+            [old[fid] for fid in changed],
+            sites.names,
+            sites.places,
+            sites.sample(),
+            sites.chosen,
+            folder=sites.folder,
         )
         steps, told = {}, []
         for links in link_layers(self._session.project):

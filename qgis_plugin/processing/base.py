@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
+from pathlib import Path
 from typing import Any, ClassVar
 
 from qgis.core import (
@@ -30,6 +31,7 @@ from diffgeo.inputs import (
     Choice,
     Input,
     Links,
+    PatternFile,
     Quantity,
     Raster,
     input_lines,
@@ -103,6 +105,8 @@ class Run:
         if isinstance(row, Raster):
             layer = self.get("RasterLayer", row.processing)
             return layer.source() if layer else ""
+        if isinstance(row, PatternFile):
+            return self.get("File", row.processing) or None
         if isinstance(row, Quantity) and not row.is_text:
             value = self.number(row.processing)
             return None if value is None else value * row.per_column_unit
@@ -162,8 +166,9 @@ class Run:
         chosen = self.algorithm.chosen_in_layers[name] | parse_chosen(
             split_chosen(self.get("String", "COLUMNS"))
         )
-        crs = self.get("Crs", "COLUMNS_CRS")
-        return Features(features, source.fields().names(), places, (), chosen, crs.toWkt() or None)
+        crs, project = self.get("Crs", "COLUMNS_CRS"), self.context.project()
+        home = Path(project.homePath() if project else "")
+        return Features(features, source.fields().names(), places, (), chosen, crs.toWkt() or None, home)
 
     def destination(self, name: str) -> str:
         """Where an output is to go; empty if it was left out. QGIS's own getters would also load it."""
@@ -303,6 +308,8 @@ class Algorithm(QgsProcessingAlgorithm):
                 self.add(
                     QgsProcessingParameterRasterLayer(key, row.help.rstrip("."), optional=True), advanced
                 )
+            elif isinstance(row, PatternFile):
+                self.add(QgsProcessingParameterFile(key, row.alias, optional=True), advanced)
             elif isinstance(row, Quantity) and not row.is_text:
                 low, high = row.low / row.per_column_unit, row.high / row.per_column_unit
                 default = None if row.default is None or name in _UNSET_AT_FIRST else float(row.default)
@@ -329,7 +336,7 @@ class Algorithm(QgsProcessingAlgorithm):
         self.add(
             QgsProcessingParameterBoolean("COPERNICUS", "Download Copernicus GLO-30 in place of a DEM", False)
         )
-        self.add_inputs("link", "budget", "model", "weather")
+        self.add_inputs("link", "budget", "model", "weather", "antenna")
         for parameter in (
             QgsProcessingParameterEnum("Z_UNIT", "Height unit", list(HEIGHT_UNITS.values()), defaultValue=0),
             QgsProcessingParameterBoolean("SEA_LEVEL", "Sea at 0 m", False),

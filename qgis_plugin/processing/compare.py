@@ -87,7 +87,13 @@ class Compare(Algorithm):
             require_matplotlib()
             check_output(plot, PLOT_SUFFIXES)
         found = compare_table(
-            features.table, self.dem, self.params, tx, step_m=self.step_m, progress=progress_of(run.feedback)
+            features.table,
+            self.dem,
+            self.params,
+            tx,
+            folder=features.folder,
+            step_m=self.step_m,
+            progress=progress_of(run.feedback),
         )
         run.tell_inputs(found.inputs, found.warnings)
         _tell(run, found)

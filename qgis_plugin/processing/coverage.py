@@ -1,7 +1,6 @@
 """`diffgeo:coverage`."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -12,15 +11,14 @@ from qgis.core import (
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
-    QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterRasterDestination,
     QgsProcessingParameterString,
 )
 
-from diffgeo import Area, DiffgeoError, InputError, coverage, read_pattern
+from diffgeo import Area, DiffgeoError, InputError, coverage
 from diffgeo.files import check_output
-from diffgeo.inputs import Transmitters, antenna_of, parse_number, transmitters_in
+from diffgeo.inputs import Transmitters, parse_number, transmitters_in
 from diffgeo.limits import MAX_PATH_M
 from diffgeo.present import TITLES
 
@@ -57,9 +55,9 @@ class Coverage(Algorithm):
         "<p>Maps the loss from each transmitter to a receiver in every cell within the radius. The bands are "
         "loss_db, total_loss_db, line_of_sight and, with a power, received_dbm. With several transmitters "
         "each cell has the values of its best server, and two more bands give that server and the number "
-        "of servers.</p><p>A point may have its own name, radius_m, azimuth_deg, tilt_deg and pattern. "
-        "A table needs the columns lat and lon. Thresholds give the area with at least that level, or at "
-        "most that loss.</p>"
+        "of servers.</p><p>A point may have its own name, radius_m, azimuth_deg, tilt_deg, beamwidth_deg "
+        "and pattern. A table needs the columns lat and lon. Thresholds give the area with at least "
+        "that level, or at most that loss.</p>"
     )
 
     def initAlgorithm(self, _: Any = None) -> None:
@@ -67,9 +65,6 @@ class Coverage(Algorithm):
         self.add_terrain_and_radio()
         self.add_number("RADIUS_M", "Radius (m)", 10_000, 1, MAX_PATH_M)
         add_grid(self)
-        self.add(QgsProcessingParameterFile("PATTERN", "Antenna pattern (Planet, MSI)", optional=True), True)
-        self.add_number("AZIMUTH_DEG", "Azimuth (degrees from true north)", 0, -360, 360, True)
-        self.add_number("TILT_DEG", "Tilt (degrees, downward)", 0, -90, 90, True)
         for parameter in (
             QgsProcessingParameterEnum("BAND", "Band to show", list(_BANDS.values()), defaultValue=0),
             QgsProcessingParameterString("THRESHOLDS", "Thresholds, like -90; -75", optional=True),
@@ -82,15 +77,8 @@ class Coverage(Algorithm):
             self.add(parameter)
 
     def _transmitters(self, run: Run) -> Transmitters:
-        features, pattern = run.features(), run.get("File", "PATTERN")
-        turned = run.number("AZIMUTH_DEG"), run.number("TILT_DEG")
-        return transmitters_in(
-            features.table,
-            self.params,
-            run.number("RADIUS_M"),
-            antenna_of(read_pattern(pattern) if pattern else None, *turned),
-            Path(run.context.project().homePath() if run.context.project() else ""),
-        )
+        features = run.features()
+        return transmitters_in(features.table, self.params, run.number("RADIUS_M"), folder=features.folder)
 
     def compute(self, run: Run) -> dict[str, Any]:
         texts = run.get("String", "THRESHOLDS").replace(";", " ").replace(", ", " ").split()

@@ -70,7 +70,7 @@ class LinkLoss(Algorithm):
         features, source = run.features(), run.source()
         links = run.links(features, self.params)
         request = Request.for_links(
-            self.params, links.radio, run.get("Boolean", "HEADLINE_ONLY"), links.methods
+            self.params, links.radio, run.get("Boolean", "HEADLINE_ONLY"), links.methods, links.has_patterns
         )
         # The dock needs the record to edit a link.
         request = replace(request, with_record=True)

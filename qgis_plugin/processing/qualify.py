@@ -49,6 +49,7 @@ class Qualify(Algorithm):
             self.dem,
             self.params,
             run.get("Double", "WITHIN_M"),
+            folder=towers.folder,
             step_m=self.step_m,
             progress=part_of(progress, 0, share),
         )

@@ -98,7 +98,12 @@ def test_columns_that_leave_no_doubt(columns, right):
         ({"tx_power_dbm": 20, "Tx Cable Loss (dB/100m)": 4}, "'Tx Cable Loss (dB/100m)'"),
         ({"Polarisation": "dual"}, "It was taken as horizontal"),
         ({"Datum": "NAD27"}, "--layer-crs EPSG:4267"),
-        ({"tx_pattern": "sector.msi"}, "Only coverage maps apply a pattern"),
+        ({"tx_pattern": "lost.msi"}, "the link goes on without it"),
+        ({"tx_pattern": "VHLP2-18", "eirp_dbm": 50}, "is no pattern file"),
+        ({"rx_pattern": "dish.msi"}, "a receiver is taken as aimed"),
+        ({"beamwidth": 65, "Mechanical tilt": 2, "Electrical tilt": 4}, "A sector has one tilt"),
+        ({"beamwidth": 65, "Panel azimuth": 120}, '--column azimuth_deg="Panel azimuth"'),
+        ({"eirp_dbm": 50, "Panel beamwidth": 65}, '--column beamwidth_deg="Panel beamwidth"'),
     ],
 )
 def test_columns_that_are_warned_of(columns, words):

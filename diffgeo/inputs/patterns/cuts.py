@@ -14,7 +14,7 @@ ROUNDING_DB = 1.0
 # A peak may be rounded to this far over the gain.
 OVER_PEAK_DB = 0.5
 # For a cut that a file leaves out.
-FLAT = np.zeros((1, 2))
+FLAT: FloatArray = np.zeros((1, 2))
 # Stands for a null, which has no value in dB.
 _LEAST_FIELD = 1e-3
 

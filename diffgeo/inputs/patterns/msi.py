@@ -79,8 +79,6 @@ def _check_losses(horizontal: FloatArray, vertical: FloatArray, label: str) -> N
     if min(cut[:, 1].min() for cut in cuts) < -OVER_PEAK_DB:
         raise FileError(f"'{label}' has negative values: {way_out}")
     is_relative_field = all(cut[:, 1].max() == 1 for cut in cuts)
-    is_greatest_ahead = all(
-        cut[:, 1].min() < cut[:, 1].max() == loss_in_cut_db(cut, 0) for cut in cuts
-    )
+    is_greatest_ahead = all(cut[:, 1].min() < cut[:, 1].max() == loss_in_cut_db(cut, 0) for cut in cuts)
     if is_relative_field or is_greatest_ahead:
         raise FileError(f"'{label}' seems to hold gains or field strengths, not losses: {way_out}")

@@ -51,7 +51,7 @@ def _read(file: Path, limits_deg: tuple[int, ...], first_line: str) -> tuple[lis
     # SPLAT! takes what follows a semicolon for a comment.
     lines = (line.partition(";")[0] for line in read_text(file, names_matter=False).splitlines())
     (_, first), *rows = list(numbered_rows("\n".join(lines), file.name)) or [(0, [])]
-    has_first_line = len(first) == len(limits_deg) and (np.abs(first) <= limits_deg).all()
+    has_first_line = len(first) == len(limits_deg) and all(np.abs(first) <= limits_deg)
     # Without its first line, an .el starts with its highest angle and that angle's field.
     if has_first_line and len(first) == 2 and rows:
         has_first_line = not (first[0] == -10 < rows[0][1][0] and 0 <= first[1] <= 1)
