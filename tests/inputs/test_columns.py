@@ -102,8 +102,8 @@ def test_columns_that_leave_no_doubt(columns, right):
         ({"tx_pattern": "VHLP2-18", "eirp_dbm": 50}, "is no pattern file"),
         ({"rx_pattern": "dish.msi"}, "a receiver is taken as aimed"),
         ({"beamwidth": 65, "Mechanical tilt": 2, "Electrical tilt": 4}, "A sector has one tilt"),
-        ({"beamwidth": 65, "Panel azimuth": 120}, '--column azimuth_deg="Panel azimuth"'),
-        ({"eirp_dbm": 50, "Panel beamwidth": 65}, '--column beamwidth_deg="Panel beamwidth"'),
+        ({"beamwidth": 65, "Panel azimuth": 120}, "'Panel azimuth', while the azimuth is not set"),
+        ({"eirp_dbm": 50, "Panel beamwidth": 65}, "'Panel beamwidth', while the beamwidth"),
     ],
 )
 def test_columns_that_are_warned_of(columns, words):
