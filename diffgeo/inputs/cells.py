@@ -173,6 +173,8 @@ def read_quantity(reader: Reader, row: Quantity, column: Column) -> OwnValues:
 
 
 def _how(row: Quantity, stated: Terms, beside: list[Column], units: set[str]) -> str:
+    if row.unit == "°":
+        return "degrees"
     unit = stated.unit or row.shown_unit
     names = sorted(map(unit_symbol, units)) or [unit_symbol(unit)]
     datum = "" if stated.radiated else row.unit.partition(" ")[2]

@@ -60,6 +60,8 @@ def explanation(result: LinkResult, with_availability: bool = True) -> list[str]
     if result.model_mechanism:
         *first, last = (f"{percent:g} % of {of}" for of, percent in result.params.percents.items())
         lines.append(f"That is not exceeded for {', '.join(first)} and {last}.")
+    if result.pattern_loss_db is not None:
+        lines.append(f"The transmitter's pattern takes another {result.pattern_loss_db:.1f} dB.")
     if result.gas_loss_db is not None:
         lines.append(f"The air's gases take another {result.gas_loss_db:.1f} dB.")
     if result.received_dbm is not None:

@@ -10,8 +10,8 @@ from .keeping import reshape
 from .test_sites import sites_of
 from .user import RX, TX, own_layer, project
 
-# From TX, RX lies to the south-east: behind a narrow sector that faces this way.
-AWAY_DEG = 320
+# From TX, RX lies to the north-west: behind a narrow sector that faces this way.
+AWAY_DEG = 135
 
 
 def over_isotropic_db(link, power_dbm=20):
@@ -22,7 +22,7 @@ def test_a_drawn_link_keeps_its_sector_until_it_is_reversed(user):
     user.enter(tx_power_dbm=20, beamwidth_deg=60, azimuth_deg=AWAY_DEG)
     user.draw()
     assert (user.link["beamwidth_deg"], over_isotropic_db(user.link)) == (60, pytest.approx(-25))
-    assert "Off the beam" in user.reads
+    assert "pattern takes another 25.0 dB" in user.reads
     user.dock.controller.show_nothing()
     user.enter(beamwidth_deg=360, azimuth_deg=0)
     user.edit(user.links, user.link.id(), tx_height_m=35)
