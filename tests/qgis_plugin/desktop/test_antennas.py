@@ -4,9 +4,9 @@ import shutil
 
 import processing
 import pytest
+from qgis.core import QgsGeometry
 
 from ...support import CASES, SAMPLE_DEM
-from .keeping import reshape
 from .test_sites import sites_of
 from .user import RX, TX, own_layer, project
 
@@ -27,7 +27,12 @@ def test_a_drawn_link_keeps_its_sector_until_it_is_reversed(user):
     user.enter(beamwidth_deg=360, azimuth_deg=0)
     user.edit(user.links, user.link.id(), tx_height_m=35)
     assert over_isotropic_db(user.link) == pytest.approx(-25)
-    reshape(user, user.links, user.link.id(), RX, TX)
+    layer, link = user.links, user.link
+    layer.beginEditCommand("Reverse")
+    layer.changeGeometry(link.id(), QgsGeometry.fromPolyline(list(link.geometry().vertices())[::-1]))
+    layer.endEditCommand()
+    user.wait()
+    assert user.link["tx_height_m"] == 10
     assert over_isotropic_db(user.link) == pytest.approx(0)
 
 
