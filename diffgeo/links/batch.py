@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from ..inputs.link_table import Links
 from ..inputs.parameters import LinkParameters
 from ..inputs.radio import masts_over
 from ..limits import MAX_PATH_M, MAX_PATH_SAMPLES, MIN_PATH_M
-from ..parallel import in_threads, on_cluster
+from ..parallel import on_cluster, on_cores
 from ..progress import Progress, part_of, quiet
 from ..terrain.dem import Dem
 from ..terrain.geodesic import Routes
@@ -26,6 +26,8 @@ from .evaluate import Columns, Request, evaluate, start_analysis
 # Samples in one NumPy call: enough to dwarf Python's share, few enough to stay in the processor's cache.
 _CHUNK_SAMPLES = 400_000
 _LINKS_PER_TASK = 2000
+# What one core takes, roughly.
+_SAMPLE_S, _SLOW_LINK_S = 1e-7, 0.1
 # Links are taken by squares of this many steps, so that the blocks that they need stay in the cache.
 _SQUARE_STEPS = 4096
 
@@ -132,11 +134,12 @@ def _one_batch(
     yield rows[~fits], {"error": np.array(reasons, dtype=object)}
     rows, routes, whole_counts = rows[fits], routes[fits], counts[fits].astype(int)
 
-    def work(chunk: IntArray) -> tuple[IntArray, Columns]:
-        radio = {name: values[rows[chunk]] for name, values in links.radio.items()}
-        return rows[chunk], _analyze_chunk(routes[chunk], whole_counts[chunk], radio, dem, request)
-
-    yield from in_threads(work, chunks_of(routes, whole_counts, request.params.is_slow), progress, workers)
+    chunks = chunks_of(routes, whole_counts, request.params.is_slow)
+    whole = _Chunk(routes, whole_counts, {name: own[rows] for name, own in links.radio.items()})
+    parts = list(map(whole.some, chunks))
+    cost_s = _SLOW_LINK_S * len(rows) if request.params.is_slow else _SAMPLE_S * whole_counts.sum()
+    results = on_cores(partial(_analyze_chunk, dem=dem, request=request), parts, progress, workers, cost_s)
+    yield from zip((rows[each] for each in chunks), results, strict=True)
 
 
 def chunks_of(routes: Routes, counts: IntArray, is_slow: bool) -> list[IntArray]:
@@ -158,9 +161,19 @@ def chunks_of(routes: Routes, counts: IntArray, is_slow: bool) -> list[IntArray]
     return chunks
 
 
-def _analyze_chunk(
-    routes: Routes, counts: IntArray, radio: dict[str, FloatArray], dem: Dem, request: Request
-) -> Columns:
+class _Chunk(NamedTuple):
+    routes: Routes
+    counts: IntArray
+    radio: dict[str, FloatArray]
+
+    def some(self, rows: IntArray) -> "_Chunk":
+        return _Chunk(
+            self.routes[rows], self.counts[rows], {name: own[rows] for name, own in self.radio.items()}
+        )
+
+
+def _analyze_chunk(chunk: _Chunk, dem: Dem, request: Request) -> Columns:
+    routes, counts, radio = chunk
     try:
         ground = dem.sample(routes, counts)
     except DemError as error:
@@ -168,7 +181,7 @@ def _analyze_chunk(
             return null_columns(request, 1) | {"error": np.array([str(error)], dtype=object)}
         # A damaged tile fails only the links that cross it.
         halves = [
-            _analyze_chunk(routes[half], counts[half], {n: v[half] for n, v in radio.items()}, dem, request)
+            _analyze_chunk(chunk.some(half), dem, request)
             for half in np.array_split(np.arange(len(routes)), 2)
         ]
         return {name: np.concatenate([half[name] for half in halves]) for name in request.names}

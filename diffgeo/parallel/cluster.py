@@ -2,7 +2,7 @@
 
 import importlib
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -18,7 +18,7 @@ _WORKERLESS_S = 8
 
 def on_cluster(
     work: Callable[[Item], Result], items: Sequence[Item], progress: Progress, client: Any
-) -> Iterator[Result]:
+) -> Generator[Result, None, None]:
     """Results in order, from a Dask client. Dask runs again what a lost worker had."""
     import cloudpickle
 

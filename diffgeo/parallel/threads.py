@@ -3,7 +3,7 @@
 import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import TypeVar
 
 from ..progress import Progress, quiet
@@ -11,10 +11,32 @@ from ..progress import Progress, quiet
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
+_MOST_WORKERS = 16
+# More would only wait for Python's lock.
+_MOST_THREADS = 8
+
 
 def core_count() -> int:
-    """Cores that this process may use, up to where more threads only wait for Python's lock."""
-    return min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, 8)
+    """Cores that this process may use, up to where more would only wait for their results to be taken."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores, _MOST_WORKERS)
+
+
+def in_order(
+    pool: Executor, work: Callable[[Item], Result], items: Sequence[Item], progress: Progress, workers: int
+) -> Iterator[Result]:
+    """Results from a pool, which ends with them. Few are under way at once, so that they do not pile up."""
+    ahead = 2 * workers
+    try:
+        progress(0.0)
+        running: deque[Future[Result]] = deque(pool.submit(work, item) for item in items[:ahead])
+        for done in range(len(items)):
+            result = running.popleft().result()
+            running.extend(pool.submit(work, item) for item in items[done + ahead : done + ahead + 1])
+            yield result
+            progress((done + 1) / len(items))
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def in_threads(
@@ -23,22 +45,12 @@ def in_threads(
     progress: Progress = quiet,
     workers: int | None = None,
 ) -> Iterator[Result]:
-    """Results in order. Threads and not processes: NumPy frees the lock, and QGIS cannot start Python."""
-    workers = min(workers or core_count(), len(items))
-    progress(0.0)
-    if workers <= 1:
-        for done, item in enumerate(items, start=1):
-            yield work(item)
-            progress(done / len(items))
+    """Results in order. NumPy and zlib free Python's lock for part of the time."""
+    workers = min(workers or min(core_count(), _MOST_THREADS), len(items))
+    if workers > 1:
+        yield from in_order(ThreadPoolExecutor(workers), work, items, progress, workers)
         return
-    pool, ahead = ThreadPoolExecutor(workers), 2 * workers
-    # Only a few are under way at once, so that results do not pile up in memory.
-    running: deque[Future[Result]] = deque(pool.submit(work, item) for item in items[:ahead])
-    try:
-        for done in range(len(items)):
-            result = running.popleft().result()
-            running.extend(pool.submit(work, item) for item in items[done + ahead : done + ahead + 1])
-            yield result
-            progress((done + 1) / len(items))
-    finally:
-        pool.shutdown(cancel_futures=True)
+    progress(0.0)
+    for done, item in enumerate(items, start=1):
+        yield work(item)
+        progress(done / len(items))

@@ -8,6 +8,7 @@ from .likeness import looks_like_ground
 from .opening import open_dem
 from .profile import Profile, length_problem
 from .site import Site
+from .source import close_all_files
 from .spec import DemPart
 from .summit import highest_near
 from .voids import MAX_VOID_M
@@ -20,6 +21,7 @@ __all__ = [
     "Profile",
     "Routes",
     "Site",
+    "close_all_files",
     "files_read_for",
     "highest_near",
     "length_problem",

@@ -3,6 +3,7 @@
 import re
 import threading
 import warnings
+import weakref
 from collections import OrderedDict
 from dataclasses import dataclass
 from pathlib import Path
@@ -32,6 +33,7 @@ class Readers:
     def __init__(self, backend: Backend) -> None:
         self._backend, self._lock = backend, threading.Lock()
         self._open: OrderedDict[str, Reader] = OrderedDict()
+        _all_readers.add(self)
 
     def _reader(self, name: str) -> Reader:
         if name not in self._open:
@@ -72,6 +74,15 @@ class Readers:
         with self._lock:
             while self._open:
                 self._open.popitem()[1].close()
+
+
+_all_readers: weakref.WeakSet[Readers] = weakref.WeakSet()
+
+
+def close_all_files() -> None:
+    """Before a fork: two processes that share an open file move each other's place in it."""
+    for readers in list(_all_readers):
+        readers.close()
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,122 @@
+"""Work spread over processes, where that is safe and pays; and over threads everywhere else."""
+
+import gc
+import multiprocessing
+import os
+import pickle
+import signal
+import sys
+import threading
+import types
+import warnings
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import BrokenExecutor
+from multiprocessing.context import SpawnContext, SpawnProcess
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import DiffgeoWarning
+from ..progress import Progress, part_of
+from .threads import Item, Result, core_count, in_order, in_threads
+
+# The seconds of work from which each way of starting processes pays.
+_FORK_FROM_S, _SPAWN_FROM_S = 0.1, 4.0
+# Just under the largest block that glibc's allocator learns to keep.
+_KEPT_BYTES = 31 << 20
+
+_may_fork = False
+# In a worker, what it is to do.
+_work: Any = None
+
+
+def allow_fork(close_files: Callable[[], None]) -> None:
+    """For a program that knows all the files that its process has open. A library cannot."""
+    global _may_fork
+    if sys.platform == "linux":
+        os.register_at_fork(before=close_files)
+        _may_fork = True
+
+
+class _Worker(SpawnProcess):
+    """Python would run the user's script again in it, which only one with a guard on `__name__` survives."""
+
+    def start(self) -> None:
+        main, sys.modules["__main__"] = sys.modules["__main__"], types.ModuleType("__main__")
+        try:
+            super().start()
+        finally:
+            sys.modules["__main__"] = main
+
+
+class _Spawning(SpawnContext):
+    Process = _Worker
+
+
+def _can_start_python() -> bool:
+    """Not from QGIS or another host, a frozen program, or a worker of some other pool."""
+    is_python = Path(sys.executable or "").name.lower().startswith("python")
+    is_hosted = "qgis.core" in sys.modules or hasattr(sys, "frozen")
+    return is_python and not is_hosted and multiprocessing.parent_process() is None
+
+
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def _prepare(work: Any) -> None:
+    global _work
+    # The parent hears Ctrl-C, and has told what there was to tell of the inputs.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    warnings.simplefilter("ignore", DiffgeoWarning)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    # Or each large array would be new pages from the system, which costs a tenth of the time.
+    np.empty(_KEPT_BYTES, np.uint8)
+    gc.freeze()
+    try:
+        _work = pickle.loads(work) if isinstance(work, bytes) else work
+    except (AttributeError, ImportError):  # a function of the user's script
+        os._exit(1)
+
+
+def _run(item: Any) -> Any:
+    return _work(item)
+
+
+def _pool(work: Callable[[Any], Any], workers: int, cost_s: float) -> Any:
+    """None where threads have to do."""
+    is_forked = _may_fork and threading.active_count() == 1
+    if workers < 2 or cost_s < (_FORK_FROM_S if is_forked else _SPAWN_FROM_S) or not _can_start_python():
+        return None
+    from concurrent.futures import ProcessPoolExecutor
+
+    try:
+        if is_forked:
+            return ProcessPoolExecutor(workers, multiprocessing.get_context("fork"), _prepare, (work,))
+        return ProcessPoolExecutor(workers, _Spawning(), _prepare, (pickle.dumps(work),))
+    except (pickle.PicklingError, AttributeError, TypeError, OSError, NotImplementedError):
+        return None
+
+
+def on_cores(
+    work: Callable[[Item], Result],
+    items: Sequence[Item],
+    progress: Progress,
+    workers: int | None,
+    cost_s: float,
+) -> Generator[Result, None, None]:
+    """Results in order. `cost_s` is roughly what one core would take for all."""
+    count, done = min(workers or core_count(), len(items)), 0
+    if pool := _pool(work, count, cost_s):
+        try:
+            for result in in_order(pool, _run, items, progress, count):
+                yield result
+                done += 1
+            return
+        except (BrokenExecutor, BlockingIOError):
+            # A process was killed or could not start, as for want of memory: threads need less.
+            progress = part_of(progress, done / len(items), 1)
+    yield from in_threads(work, items[done:], progress, workers)
