@@ -1,61 +1,70 @@
 """How much does the terrain between two antennas cost the signal?"""
 
-from .errors import (
-    CancelledError,
-    DemError,
-    DiffgeoError,
-    DiffgeoWarning,
-    DownloadError,
-    FileError,
-    InputError,
-    LimitError,
-    OutsideDemError,
-    PathError,
-    VoidError,
-)
-from .fields import FIELDS
-from .inputs import (
-    Antenna,
-    LinkParameters,
-    Pattern,
-    Transmitter,
-    read_links,
-    read_pattern,
-    read_profile,
-    read_sites,
-    write_profile,
-)
-from .links import (
-    EdgeChain,
-    Geometry,
-    Hop,
-    LinkResult,
-    Point,
-    analyze,
-    analyze_links,
-    epstein_peterson,
-    pair_links,
-)
-from .maps import Area, Coverage, coverage
-from .planning import (
-    Clearance,
-    Comparison,
-    Mast,
-    MastHeights,
-    Relay,
-    RelayMap,
-    Score,
-    Sweep,
-    compare,
-    find_relays,
-    mast_heights,
-    qualify,
-    qualify_with_links,
-    sweep,
-)
-from .present import plot, write_links, write_report
-from .terrain import Copernicus, Dem, Profile, Site, open_dem
+from typing import TYPE_CHECKING
+
+from .on_demand import on_demand
 from .version import __version__
+
+if TYPE_CHECKING:
+    from .errors import (
+        CancelledError,
+        DemError,
+        DiffgeoError,
+        DiffgeoWarning,
+        DownloadError,
+        FileError,
+        InputError,
+        LimitError,
+        OutsideDemError,
+        PathError,
+        VoidError,
+    )
+    from .fields import FIELDS
+    from .inputs import (
+        Antenna,
+        LinkParameters,
+        Pattern,
+        Transmitter,
+        read_links,
+        read_pattern,
+        read_profile,
+        read_sites,
+        write_profile,
+    )
+    from .links import (
+        EdgeChain,
+        Geometry,
+        Hop,
+        LinkResult,
+        Point,
+        analyze,
+        analyze_links,
+        epstein_peterson,
+        pair_links,
+    )
+    from .maps import Area, Coverage, coverage
+    from .planning import (
+        Clearance,
+        Comparison,
+        Mast,
+        MastHeights,
+        Relay,
+        RelayMap,
+        Score,
+        Sweep,
+        compare,
+        find_relays,
+        mast_heights,
+        qualify,
+        qualify_with_links,
+        sweep,
+    )
+    from .present import plot, write_links, write_report
+    from .terrain import Copernicus, Dem, Profile, Site, open_dem
+else:
+    __getattr__, __dir__ = on_demand(
+        __name__, "errors", "terrain", "fields", "inputs", "links", "maps", "planning", "present"
+    )
 
 __all__ = [
     "FIELDS",

@@ -2,51 +2,18 @@
 
 import gc
 import io
+import os
 import sys
-from typing import Annotated
-
-import typer
-
-from ..version import __version__
-from . import compare, coverage, link, links, planning, qualify
-from .help import GroupedCommand
-from .running import command
-
-app = typer.Typer(
-    help="How much does the terrain between two antennas cost the signal?",
-    add_completion=False,
-    no_args_is_help=True,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
-)
-for function in (
-    link.link,
-    link.profile,
-    links.links,
-    qualify.qualify,
-    coverage.coverage,
-    planning.heights,
-    planning.sweep,
-    planning.relay,
-    compare.compare,
-):
-    app.command(cls=GroupedCommand, no_args_is_help=True)(command(function))
+from typing import Any
 
 
-def _show_version(asked: bool) -> None:
-    if asked:
-        print(f"diffgeo {__version__}")
-        raise typer.Exit
+def __getattr__(name: str) -> Any:
+    """`app` is the Typer application, with all its commands."""
+    if name != "app":
+        raise AttributeError(name)
+    from .application import application
 
-
-@app.callback()
-def _common(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
-    ] = False,
-) -> None:
-    pass
+    return application()
 
 
 def main() -> None:
@@ -57,5 +24,16 @@ def main() -> None:
             stream.reconfigure(errors="replace")
     # Reading a large table makes millions of objects, which the collector would go over again and again.
     gc.set_threshold(200_000)
-    # On Windows, Click would expand even a quoted glob, and give --dem only the first of its tiles.
-    app(prog_name="diffgeo", windows_expand_args=False)
+    # Before NumPy loads. Nothing here multiplies large matrices, and its idle threads would take a core.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    from ..parallel import allow_fork
+    from ..terrain import close_all_files
+    from .application import application
+
+    allow_fork(close_all_files)
+    try:
+        # On Windows, Click would expand even a quoted glob, and give --dem only the first of its tiles.
+        application(*sys.argv[1:2])(prog_name="diffgeo", windows_expand_args=False)
+    finally:
+        # Nor need it go over all that was loaded, only to end.
+        gc.freeze()

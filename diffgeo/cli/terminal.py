@@ -1,19 +1,18 @@
 """Printing for people and for programs."""
 
 import json
+import time
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, TaskProgressColumn, TextColumn, TimeRemainingColumn
-from rich.progress import Progress as Bar
-from rich.table import Table
 
 from ..inputs import input_lines
 from ..present import TextTable
-from ..progress import Progress
+from ..progress import Progress, quiet
+
+_REDRAW_S = 0.1
 
 
 def _console(stderr: bool = False) -> Console:
@@ -30,6 +29,9 @@ def say(*lines: str, style: str | None = None) -> None:
 
 
 def show_table(table: TextTable) -> None:
+    from rich import box
+    from rich.table import Table
+
     shown = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for column, name in enumerate(table.header):
         shown.add_column(name, justify="right" if table.is_numeric(column) else "left", overflow="fold")
@@ -60,7 +62,21 @@ def print_json(values: Mapping[str, Any]) -> None:
 def progress_bar(label: str) -> Iterator[Progress]:
     """A bar on standard error, if that is a terminal."""
     console = _console(stderr=True)
+    if not console.is_terminal:
+        yield quiet
+        return
+    from rich.progress import BarColumn, TaskProgressColumn, TextColumn, TimeRemainingColumn
+    from rich.progress import Progress as Bar
+
     columns = TextColumn(label, markup=False), BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
-    with Bar(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task(label, total=1.0)
-        yield lambda share: bar.update(task, completed=share)
+    # With no thread of its own to draw it, since a process that has one cannot safely fork.
+    with Bar(*columns, console=console, transient=True, auto_refresh=False) as bar:
+        task, drawn_s = bar.add_task(label, total=1.0), 0.0
+
+        def show(share: float) -> None:
+            nonlocal drawn_s
+            if time.monotonic() - drawn_s > _REDRAW_S:
+                bar.update(task, completed=share, refresh=True)
+                drawn_s = time.monotonic()
+
+        yield show

@@ -1,12 +1,21 @@
 """Jobs on links: one, many at once, or a whole layer."""
 
-from .batch import analyze_batch, null_columns
-from .details import EdgeChain, Geometry, Hop, Point, epstein_peterson
-from .evaluate import Columns, Request
-from .layer import analyze_links, masts_of, pair_links
-from .pairs import Pairs, pairs_in
-from .single import LinkResult, analyze, plain
-from .sites import Sites
+from typing import TYPE_CHECKING
+
+from ..on_demand import on_demand
+
+if TYPE_CHECKING:
+    from .batch import analyze_batch, null_columns
+    from .details import EdgeChain, Geometry, Hop, Point, epstein_peterson
+    from .evaluate import Columns, Request
+    from .layer import analyze_links, masts_of, pair_links
+    from .pairs import Pairs, pairs_in
+    from .single import LinkResult, analyze, plain
+    from .sites import Sites
+else:
+    __getattr__, __dir__ = on_demand(
+        __name__, "evaluate", "batch", "layer", "pairs", "sites", "details", "single"
+    )
 
 __all__ = [
     "Columns",

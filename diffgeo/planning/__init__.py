@@ -1,15 +1,34 @@
 """Decisions from losses: masts, sweeps, relays, the best tower, and how far measurements bear them out."""
 
-from .comparison import Comparison, compare_table
-from .comparison_layer import compare
-from .criteria import Clearance
-from .customer_layer import qualify, qualify_with_links
-from .customers import Qualified, qualify_tables
-from .error_statistics import Score
-from .heights import MAST_NAMES, Mast, MastHeights, mast_heights
-from .parameter_sweep import AXES, Sweep, axis_named, spaced, sweep
-from .ranking import THIN_MARGIN_DB
-from .relay import RELAY_FIELDS, Relay, RelayMap, find_relays
+from typing import TYPE_CHECKING
+
+from ..on_demand import on_demand
+
+if TYPE_CHECKING:
+    from .comparison import Comparison, compare_table
+    from .comparison_layer import compare
+    from .criteria import Clearance
+    from .customer_layer import qualify, qualify_with_links
+    from .customers import Qualified, qualify_tables
+    from .error_statistics import Score
+    from .heights import MAST_NAMES, Mast, MastHeights, mast_heights
+    from .parameter_sweep import AXES, Sweep, axis_named, spaced, sweep
+    from .ranking import THIN_MARGIN_DB
+    from .relay import RELAY_FIELDS, Relay, RelayMap, find_relays
+else:
+    __getattr__, __dir__ = on_demand(
+        __name__,
+        "ranking",
+        "comparison",
+        "comparison_layer",
+        "criteria",
+        "customer_layer",
+        "customers",
+        "error_statistics",
+        "heights",
+        "parameter_sweep",
+        "relay",
+    )
 
 __all__ = [
     "AXES",

@@ -1,11 +1,7 @@
 """The colours of plots, KML and QGIS styles, all of which colour-blind readers can tell apart."""
 
 import colorsys
-import math
 from collections.abc import Sequence
-
-from ..links.single import LinkResult
-from ..planning.ranking import has_room
 
 # From the palette of Okabe and Ito.
 BLUE, SKY, GREEN, ORANGE, VERMILION, PURPLE = "#0072b2", "#56b4e9", "#009e73", "#e69f00", "#d55e00", "#cc79a7"
@@ -20,21 +16,6 @@ ON_DARK = {GROUND: "#5c5342", BULGE: "#453d2f", OUTLINE: "#c9b894", BLUE: SKY}
 
 # Steps of viridis, from best to worst. Its lightness falls steadily, so any eye can order it.
 VIRIDIS = ("#fde725", "#a0da39", "#4ac16d", "#1fa187", "#277f8e", "#365c8d", "#46327e", "#440154")
-
-
-def link_colour(result: LinkResult) -> str:
-    """By the margin where there is one, and else by the path's type."""
-    if result.margin_db is None or result.loss_db is None:
-        return PATH_COLOURS.get(result.path_type, FAILED_COLOUR)
-    with_room, only_just, short = MARGIN_COLOURS.values()
-    if has_room(
-        result.margin_db,
-        result.loss_db,
-        result.likely_high_db or math.nan,
-        result.required_margin_db or math.nan,
-    ):
-        return with_room
-    return only_just if result.margin_db >= 0 else short
 
 
 def tower_colours(names: Sequence[str]) -> dict[str, str]:

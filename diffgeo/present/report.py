@@ -16,12 +16,13 @@ from ..terrain.dem import Dem
 from ..units import format_frequency, format_k_factor
 from ..version import __version__
 from . import link_summary, planning_summary, weather_summary
-from .colours import VERMILION, link_colour
+from .colours import VERMILION
 from .plots.canvas import png_bytes
 from .plots.fade_figure import draw_fades
 from .plots.link_figures import draw_link
 from .plots.map_figures import place_figure
 from .text_table import TextTable
+from .verdict_colours import link_colour
 
 _STYLE = f"""
 body {{ font: 10.5pt/1.4 system-ui, sans-serif; color: #222; background: #fff; max-width: 52em;

@@ -1,12 +1,10 @@
 """Copernicus GLO-30 tiles, and GLO-90 where those are withheld, downloaded as jobs need them."""
 
-import http.client
 import os
 import re
 import shutil
 import sys
 import time
-import urllib.request
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -58,6 +56,9 @@ Download = Callable[[str, Path, float], None]
 
 def download_with_urllib(url: str, target: Path, timeout_s: float) -> None:
     """Save a URL as a file, or raise OSError."""
+    import http.client
+    import urllib.request
+
     try:
         # Copernicus refuses any scheme but http and https when it is made.
         with urllib.request.build_opener().open(url, timeout=timeout_s) as reply, target.open("wb") as file:

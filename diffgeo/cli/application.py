@@ -1,0 +1,54 @@
+"""The commands, as a Typer application."""
+
+import importlib
+from typing import Annotated
+
+import typer
+
+from ..version import __version__
+from .help import GroupedCommand
+from .running import command
+
+# With the module that has each, in the order of the help.
+_COMMANDS = {
+    "link": "link",
+    "profile": "link",
+    "links": "links",
+    "qualify": "qualify",
+    "coverage": "coverage",
+    "heights": "planning",
+    "sweep": "planning",
+    "relay": "planning",
+    "compare": "compare",
+}
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"diffgeo {__version__}")
+        raise typer.Exit
+
+
+def _common(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def application(asked: str = "") -> typer.Typer:
+    """If a command is asked for, with only that one, which spares loading the others."""
+    app = typer.Typer(
+        help="How much does the terrain between two antennas cost the signal?",
+        callback=_common,
+        add_completion=False,
+        no_args_is_help=True,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    )
+    for name in [asked] if asked in _COMMANDS else _COMMANDS:
+        function = getattr(importlib.import_module(f".{_COMMANDS[name]}", __package__), name)
+        app.command(cls=GroupedCommand, no_args_is_help=True)(command(function))
+    return app
