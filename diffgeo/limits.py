@@ -11,7 +11,8 @@ MAX_UNPACKED_BYTES = 1 << 30
 MAX_PAIRS = 10_000_000
 MAX_SWEEP_POINTS = 2_000
 MAX_RELAYS = 100
-MAX_MAP_CELLS = 100_000_000
+# Round one transmitter; in the bounding box of all; and in a band that is asked for as one array.
+MAX_MAP_CELLS, MAX_REGION_CELLS, MAX_ARRAY_CELLS = 100_000_000, 20_000_000_000, 1_000_000_000
 MAX_MAP_SAMPLES = 5_000_000_000
 # For each transmitter, with a method that runs link by link.
 MAX_LINK_MAP_CELLS = 5_000_000

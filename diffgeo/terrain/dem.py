@@ -9,7 +9,7 @@ import uuid
 import weakref
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -22,7 +22,7 @@ from ..files.atomic import PathLike
 from ..files.raster import load_backend
 from ..units import format_length
 from .clutter import HOLDS_CANOPY, Clutter
-from .discover import files_read_for, find_rasters
+from .discover import files_read_for, find_rasters, stamps_of
 from .fingerprints import Marks, check_same, marks_of
 from .geodesic import Routes
 from .grid import ClassGrid, Grid
@@ -53,6 +53,7 @@ class Ground:
     warnings: dict[int, list[str]] = field(default_factory=lambda: defaultdict(list))
     errors: dict[int, DiffgeoError] = field(default_factory=dict)
     bridged: list[int] = field(default_factory=list)
+    lack_clutter: list[int] = field(default_factory=list)
 
 
 @dataclass
@@ -183,6 +184,13 @@ class Dem:
             chosen["land_cover_scheme"] = self.clutter.scheme
         return {"max_void_m": self.spec.max_void_m} | {name: value for name, value in chosen.items() if value}
 
+    def fingerprint(self) -> str:
+        """A text that differs whenever the heights could."""
+        spec = self.spec
+        given = (*spec.sources, *spec.land_cover, *(spec.clutter if isinstance(spec.clutter, tuple) else ()))
+        service = spec.copernicus and spec.copernicus.base_url
+        return repr((replace(spec, opening="", copernicus=None), service, list(map(stamps_of, given))))
+
     def check_spared(self, output: PathLike) -> None:
         """Refuse an output that would replace one of this DEM's files."""
         target = Path(output).expanduser()
@@ -283,7 +291,8 @@ class Dem:
             ground.clutter_m = (
                 cleared(clutter_m, all_x_m, length_m) if self.clutter.has_open_ends else clutter_m
             )
-            for row in np.flatnonzero(unknown_m).tolist():
+            ground.lack_clutter = np.flatnonzero(unknown_m).tolist()
+            for row in ground.lack_clutter:
                 ground.warnings[row].append(self.clutter.unknown_note(format_length(unknown_m[row])))
             for row in np.flatnonzero(
                 over_canopy(crossings, len(routes)) & ground.clutter_m.any(axis=1)

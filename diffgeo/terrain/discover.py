@@ -37,12 +37,9 @@ def find_rasters(given: str, scratch: Path, is_our_map: Callable[[str], bool]) -
     elif path.is_file():
         names = _opened(path, scratch)
     else:
-        matches = [str(path)] if given and path.is_dir() else glob.glob(str(path), recursive=True)  # noqa: PTH207
-        if not given or not matches:
-            raise DemError(f"The DEM '{given}' does not exist: check the path.")
-        files = sorted({file for match in matches for file in _files(Path(match))})
-        wanted = (file for file in files if _is_raster(file.name) or file.suffix.lower() == ".zip")
-        names = (name for file in wanted for name in _opened(file, scratch) if not is_our_map(name))
+        names = (
+            name for file in _matching(given, path) for name in _opened(file, scratch) if not is_our_map(name)
+        )
     name = None
     # One at a time, so that the caller finds each file still open.
     for name in names:
@@ -51,6 +48,23 @@ def find_rasters(given: str, scratch: Path, is_our_map: Callable[[str], bool]) -
         yield name
     if name is None:
         raise DemError(f"'{given}' holds no elevation file: diffgeo looks for {', '.join(RASTER_SUFFIXES)}.")
+
+
+def _matching(given: str, path: Path) -> list[Path]:
+    """The rasters and zips in a folder, or that a glob finds."""
+    matches = [str(path)] if given and path.is_dir() else glob.glob(str(path), recursive=True)  # noqa: PTH207
+    if not given or not matches:
+        raise DemError(f"The DEM '{given}' does not exist: check the path.")
+    files = sorted({file for match in matches for file in _files(Path(match))})
+    return [file for file in files if _is_raster(file.name) or file.suffix.lower() == ".zip"]
+
+
+def stamps_of(given: str) -> list[tuple[str, int, int]]:
+    """The name, size and time of change of each file behind what the user named."""
+    path = Path(given).expanduser().absolute()
+    names = [given] if is_gdal_name(given) else [path] if path.is_file() else _matching(given, path)
+    files = (file for name in names for file in files_read_for(str(name)))
+    return [(file.name, file.stat().st_size, file.stat().st_mtime_ns) for file in files]
 
 
 def files_read_for(name: str) -> Iterator[Path]:

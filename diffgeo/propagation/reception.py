@@ -1,0 +1,28 @@
+"""What a received level means: the field that made it, and how far it stands over noise and interference."""
+
+import math
+
+import numpy as np
+
+from ..arrays import FloatArray
+from .fresnel import wavelength_m
+
+_BOLTZMANN_J_K, _NOISE_K = 1.380649e-23, 290.0
+_FREE_SPACE_OHM = 376.730313
+
+
+def field_over_level_db(frequency_hz: float, net_gain_dbi: float) -> float:
+    """From a level in dBm to the field in dBµV/m, for an antenna of this gain less its feeder's loss."""
+    isotropic_area_m2 = float(wavelength_m(frequency_hz)) ** 2 / (4 * math.pi)
+    # E² = P·Z / area; a milliwatt is 30 dB under a watt, and a microvolt 120 dB under a volt.
+    return 10 * math.log10(_FREE_SPACE_OHM / isotropic_area_m2) - 30 + 120 - net_gain_dbi
+
+
+def noise_dbm(bandwidth_hz: float, noise_figure_db: float) -> float:
+    """kTB, and what the receiver adds."""
+    return 10 * math.log10(_BOLTZMANN_J_K * _NOISE_K * bandwidth_hz * 1000) + noise_figure_db
+
+
+def sinr_db(level_dbm: FloatArray, interference_mw: FloatArray, noise_dbm: float) -> FloatArray:
+    """The signal over interference and noise together."""
+    return np.asarray(level_dbm - 10 * np.log10(interference_mw + 10 ** (noise_dbm / 10)))
