@@ -9,16 +9,14 @@ import numpy as np
 from ..arrays import FloatArray, IntArray
 from ..errors import InputError, LimitError
 from ..files.raster.interface import Affine, Window
-from ..limits import MAX_MAP_CELLS
+from ..limits import MAX_MAP_CELLS, MAX_REGION_CELLS
 from ..terrain.dem import Dem
 from ..terrain.frame import Lattice, crs_text, frame_of
 from ..terrain.geodesic import Routes, travel
 from ..terrain.site import Site
 from ..terrain.voids import end_error
 from ..units import format_length
-
-# Between places this far apart, a straight line strays from the true offsets by about 0.1 m.
-_ANCHOR_SPACING_M = 2000.0
+from .offsets import Offsets
 
 
 @dataclass(frozen=True)
@@ -59,26 +57,8 @@ class MapGrid:
         )
 
     def offsets_m(self, site: Site) -> tuple[FloatArray, FloatArray]:
-        """Each cell's geodesic from a site, as east and north parts; exact at anchors and linear between."""
-        spacing_m = _ANCHOR_SPACING_M * math.cos(math.radians(site.lat))
-        stride = int(np.clip(spacing_m / self.cell_sides_m.max(), 1, 64))
-        cols, rows = (stride * np.arange(-(-size // stride) + 1.0) for size in (self.width, self.height))
-        lon, lat = self.lattice.to_wgs84(*np.meshgrid(cols, rows))
-        routes = Routes.between(site.lat, site.lon, np.clip(lat, -90, 90).ravel(), lon.ravel())
-        azimuth_rad, share = np.radians(routes.azimuth_deg), np.arange(stride, dtype=np.float32) / stride
-
-        def spread(values_m: FloatArray) -> FloatArray:
-            anchors_m = values_m.reshape(lon.shape).astype(np.float32)
-            across_m = (anchors_m[:, :-1, None] + np.diff(anchors_m)[:, :, None] * share).reshape(
-                len(rows), -1
-            )[:, : self.width]
-            down_m = np.diff(across_m, axis=0)[:, None] * share[:, None]
-            down_m += across_m[:-1, None]
-            return down_m.reshape(-1, self.width)[: self.height]
-
-        return spread(routes.distance_m * np.sin(azimuth_rad)), spread(
-            routes.distance_m * np.cos(azimuth_rad)
-        )
+        """Each cell's geodesic from a site, as east and north parts."""
+        return Offsets(self.lattice, self.shape, site).whole_m()
 
 
 def _span(lattice: Lattice, site: Site, radius_m: float) -> tuple[int, int, int, int]:
@@ -131,10 +111,13 @@ def grid_for(
         )
     dem.fetch_around(circles[0][0], 1.0)
     lattice = _lattice(dem, [site for site, _ in circles], resolution_m, crs_text(crs))
-    spans = np.array([_span(lattice, *circle) for circle in circles])
+    spans = np.array([_span(lattice, *circle) for circle in dict.fromkeys(circles)], np.int64)
     (left, top), (right, bottom) = spans[:, :2].min(axis=0).tolist(), spans[:, 2:].max(axis=0).tolist()
-    grid = MapGrid(lattice, 0, 0).part(Window(left, top, right - left, bottom - top))
-    check_size(grid, MAX_MAP_CELLS)
+    whole = MapGrid(lattice, 0, 0)
+    col, row, past_col, past_row = spans[(spans[:, 2:] - spans[:, :2]).prod(axis=1).argmax()].tolist()
+    check_size(whole.part(Window(col, row, past_col - col, past_row - row)), MAX_MAP_CELLS)
+    grid = whole.part(Window(left, top, right - left, bottom - top))
+    check_size(grid, MAX_REGION_CELLS, " for all transmitters together")
     return grid
 
 
