@@ -58,10 +58,10 @@ def _link(x: FloatArray, z_m: FloatArray, starts: IntArray) -> tuple[IntArray, F
             return before, slope_in
         # No profile can end within this many rounds.
         for _ in range(int((ends - point).min())):
-            slope = (z_m[point] - z_m[corner]) / (x[point] - x[corner])
+            slope = (z_m.take(point) - z_m.take(corner)) / (x.take(point) - x.take(corner))
             before[point], slope_in[point] = corner, slope
-            stands = slope < slope_in[corner]
-            corner = np.where(stands, point, before[corner])
+            stands = slope < slope_in.take(corner)
+            corner = np.where(stands, point, before.take(corner))
             point += stands
 
 

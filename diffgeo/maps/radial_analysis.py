@@ -5,8 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import BoolArray, FloatArray
+from ..arrays import BoolArray, FloatArray, IntArray
 from ..propagation.diffraction.bullington import BareGround, smooth_earth, smooth_earth_ends_m
+from ..propagation.diffraction.obstacle import Obstacle
 from ..propagation.diffraction.spherical import Wave, is_surely_clear
 from ..propagation.itm.link import Link
 from ..propagation.methods import HorizonAnalysis
@@ -70,14 +71,38 @@ class RadialAnalysis(HorizonAnalysis):
             radial, self.obstacle, self._radials.curvature_per_m, self.wave
         )
 
+    def _may_graze(self) -> IntArray:
+        """The paths on which the smooth earth may cost something. In hills they are a few in a hundred.
+
+        An obstruction only lowers that earth, so a path that clears it with less of one needs no more work.
+        """
+
+        def grazing(obstacle: Obstacle, tx_end_m: FloatArray, rx_end_m: FloatArray) -> IntArray:
+            heights_m = -tx_end_m, obstacle.rx_altitude_m - rx_end_m
+            curvature = self._radials.curvature_per_m
+            return np.flatnonzero(~is_surely_clear(obstacle.distance_m, *heights_m, curvature, self.wave))
+
+        rest = grazing(self.obstacle, *smooth_earth_ends_m(self.bare_ground, self.obstacle.distance_m))
+        obstacle, ground = self.obstacle.some(rest), BareGround(*(each[rest] for each in self.bare_ground))
+        highest_m, least_tx, least_rx = self._radials.least_obstruction(self._rx.some(rest), obstacle)
+        # With the bulge and the clutter the rises are no less, and each end is lowered by its own share.
+        most_tx, most_rx = (
+            np.array([obstacle.tx_tangent.height_m, obstacle.rx_tangent.height_m]) / obstacle.horizons_m
+        )
+        tx_end_m, rx_end_m = (
+            smooth_earth_ends_m(
+                ground._replace(highest_m=highest_m, tx_rise=p, rx_rise=q), obstacle.distance_m
+            )[end]
+            for end, p, q in (
+                (0, least_tx, np.maximum(most_rx, least_rx)),
+                (1, np.maximum(most_tx, least_tx), least_rx),
+            )
+        )
+        return rest[grazing(obstacle, tx_end_m, rx_end_m)]
+
     def round_earth_db(self) -> FloatArray:
         radials, distance_m, altitude_m = self._radials, self.obstacle.distance_m, self.obstacle.rx_altitude_m
-        ground, excess_db = self.bare_ground, np.zeros_like(distance_m)
-        # An obstruction only lowers the smooth earth, so a path that clears it already needs no more work.
-        tx_end_m, rx_end_m = smooth_earth_ends_m(ground, distance_m)
-        rest = np.flatnonzero(
-            ~is_surely_clear(distance_m, -tx_end_m, altitude_m - rx_end_m, radials.curvature_per_m, self.wave)
-        )
+        ground, excess_db, rest = self.bare_ground, np.zeros_like(distance_m), self._may_graze()
         if not len(rest):
             return excess_db
         rx, distance_m, altitude_m = (

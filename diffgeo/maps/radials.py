@@ -223,22 +223,34 @@ class Radials:
             none + tx_m, rx.ground_m, area * self.step_m, moment * self.step_m**2, none, none, none
         )
 
-    @cached_property
-    def _bare(self) -> tuple[Hulls, FloatArray]:
-        return Hulls(self.bare_m), np.maximum.accumulate(self.bare_m / self.x, axis=1)
+    def least_obstruction(
+        self, rx: Receivers, obstacle: Obstacle
+    ) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """What H, p and q are at least: the bare ground's height and rises at the two tangent points."""
+        first, ray = self._first(rx), obstacle.rx_altitude_m / rx.x
+        tangents = np.array([obstacle.tx_tangent.x_m, obstacle.rx_tangent.x_m]) / self.step_m
+        index = np.clip(first + (tangents - 0.5).astype(np.intp), first, rx.last)
+        x = self._x_of(index, first)
+        over_m = np.maximum(self.bare_m.take(index) - ray * x, 0)
+        return (
+            over_m.max(axis=0),
+            (over_m / x).max(axis=0) / self.step_m,
+            (over_m / (rx.x - x)).max(axis=0) / self.step_m,
+        )
 
     def with_obstruction(self, ground: BareGround, rx: Receivers, altitude_m: FloatArray) -> BareGround:
-        """The rest of the survey, from a second hull with no bulge or clutter."""
-        hulls, horizon = self._bare
-        ray = altitude_m / rx.x
-        tx_rise = horizon.take(rx.last) - ray
+        """The rest of the survey, from a second hull with no bulge or clutter, of just these radials."""
+        radial, column = np.divmod(rx.last, len(self.x))
+        needed, place = np.unique(radial, return_inverse=True)
+        bare_m, last, ray = self.bare_m[needed], place * len(self.x) + column, altitude_m / rx.x
+        tx_rise = np.maximum.accumulate(bare_m / self.x, axis=1).take(last) - ray
         highest_m, rx_rise = np.zeros_like(ray), np.zeros_like(ray)
-        hidden = np.flatnonzero(tx_rise > 0)
-        last = rx.last[hidden]
-        highest_m[hidden] = hulls.highest_over(last, ray[hidden])
-        rx_rise[hidden] = np.maximum(
-            hulls.steepest_from(last, rx.x[hidden], altitude_m[hidden])[1] + ray[hidden], 0
-        )
+        if len(hidden := np.flatnonzero(tx_rise > 0)):
+            hulls, last = Hulls(bare_m), last[hidden]
+            highest_m[hidden] = hulls.highest_over(last, ray[hidden])
+            rx_rise[hidden] = np.maximum(
+                hulls.steepest_from(last, rx.x[hidden], altitude_m[hidden])[1] + ray[hidden], 0
+            )
         return ground._replace(
             highest_m=highest_m, tx_rise=tx_rise / self.step_m, rx_rise=rx_rise / self.step_m
         )

@@ -31,6 +31,14 @@ class Obstacle:
     tx_tangent: Samples
     rx_tangent: Samples
 
+    def some(self, paths: IntArray) -> "Obstacle":
+        tangents = (
+            Samples(each.x_m[paths], each.height_m[paths]) for each in (self.tx_tangent, self.rx_tangent)
+        )
+        return Obstacle(
+            self.distance_m[paths], self.tx_altitude_m[paths], self.rx_altitude_m[paths], *tangents
+        )
+
     @cached_property
     def blocked(self) -> BoolArray:
         return self.tx_tangent.height_m > LEVEL_M
