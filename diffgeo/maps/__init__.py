@@ -1,6 +1,8 @@
 """Maps of loss: coverage from one or many transmitters."""
 
-from .loss_map import MAP_SUFFIXES, Area, Coverage, LossMap
-from .make_coverage import coverage
+from .areas import Area
+from .interference import NOISE_FIGURE_DB
+from .loss_map import MAP_SUFFIXES, Coverage, LossMap
+from .make_coverage import coverage, resume_file
 
-__all__ = ["MAP_SUFFIXES", "Area", "Coverage", "LossMap", "coverage"]
+__all__ = ["MAP_SUFFIXES", "NOISE_FIGURE_DB", "Area", "Coverage", "LossMap", "coverage", "resume_file"]

@@ -1,12 +1,13 @@
-"""One transmitter's values in the cells of a map, from any analysis of the paths to them."""
+"""One mast's values in the cells of a map, from any analysis of the paths to them."""
 
-import threading
 from collections import Counter
-from typing import cast
+from dataclasses import dataclass, field
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from ..arrays import FloatArray, IntArray
+from ..files.tile_store import Planes
 from ..inputs.parameters import QUANTITIES
 from ..inputs.transmitters import Transmitter
 from ..propagation.budget import omissions, received_dbm, total_loss_db
@@ -14,6 +15,7 @@ from ..propagation.cautions import CAUTIONS
 from ..propagation.methods import Analysis, HorizonAnalysis
 from ..propagation.paths import curvature_per_m
 from ..propagation.weather.gases import gas_loss_db
+from .best_server import as_server, merge
 from .layout import MapGrid
 
 OFF_TERRAIN = (
@@ -22,52 +24,112 @@ OFF_TERRAIN = (
 )
 BRIDGED = "The path crosses a short void in the DEM, which was bridged with a straight line."
 NO_ANSWER = "No data: the method gives no loss for this path. Choose another method."
+# The outermost share of the radius.
+_RIM = 0.05
+
+
+class Manner(NamedTuple):
+    """What holds for all transmitters of a map."""
+
+    step_m: float | None = None
+    # Whether they vie for each cell. One that is alone has no number.
+    compete: bool = False
+    # The receiver's, for a map of interference.
+    noise_dbm: float | None = None
+    # Whether it is the cells that transmit, to the site, which then can have no antenna pattern.
+    inward: bool = False
+
+
+@dataclass
+class Tally:
+    """Of the cells within a radius: how many each warning concerns, and what holds for all."""
+
+    cells: int = 0
+    counts: Counter[str] = field(default_factory=Counter)
+    notes: list[str] = field(default_factory=list)
+    with_loss: int = 0
+    at_rim: int = 0
+    # Those of them where a signal is still over the noise.
+    loud_at_rim: int = 0
+
+    @property
+    def failure(self) -> str:
+        """Why no cell has a loss, where the method says why."""
+        reasons = [text for text in self.counts if " gives no loss: " in text and not self.with_loss]
+        return max(reasons, key=self.counts.__getitem__, default="")
+
+    def __add__(self, other: "Tally") -> "Tally":
+        return Tally(
+            *(own + theirs for own, theirs in zip(vars(self).values(), vars(other).values(), strict=True))
+        )
 
 
 class Cells:
-    """Bands that threads fill in, each its own cells. `counts` has the cells that each warning concerns."""
+    """What has been worked out so far. The sectors, by their numbers, share every path and its loss."""
 
-    def __init__(self, grid: MapGrid, tx: Transmitter, inward: bool = False) -> None:
-        self.grid, self.tx, self._inward = grid, tx, inward
-        names = ["loss_db", "total_loss_db", "line_of_sight"]
-        if tx.params.tx_power_dbm is not None:
-            names.append("received_dbm")
-        self.bands = {name: np.full(grid.shape, np.nan, np.float32) for name in names}
-        self.counts: Counter[str] = Counter()
-        self._lock = threading.Lock()
+    def __init__(self, grid: MapGrid, sectors: dict[int, Transmitter], manner: Manner) -> None:
+        self.grid, self.tx, self.tally = grid, next(iter(sectors.values())), Tally()
+        self.found: list[tuple[IntArray, Planes]] = []
+        self._sectors, self._manner = sectors, manner
 
     def count(self, text: str, cells: int | np.integer) -> None:
-        with self._lock:
-            self.counts[text] += int(cells)
+        if cells:
+            self.tally.counts[text] += int(cells)
 
     def directed(self, outward: Analysis) -> Analysis:
         """Paths from the site to its cells, turned round if it is the cells that transmit."""
-        return Analysis(outward.paths.reversed(), outward.wave) if self._inward else outward
+        return Analysis(outward.paths.reversed(), outward.wave) if self._manner.inward else outward
 
     def put(
         self, cells: IntArray, analysis: HorizonAnalysis, loss_db: FloatArray, azimuth_rad: FloatArray
     ) -> None:
         """Store the paths to the cells with these flat indexes."""
-        obstacle, params = analysis.obstacle, self.tx.params
+        params, has_loss = self.tx.params, ~np.isnan(loss_db)
         total_db = total_loss_db(analysis.free_space_db, loss_db, params.extra_loss_db)
-        values = {"loss_db": loss_db, "total_loss_db": total_db, "line_of_sight": analysis.in_sight}
-        if params.tx_power_dbm is not None:
-            if self.tx.antenna:
-                elevation_rad = obstacle.departure_rad(float(curvature_per_m(params.k_factor)))
-                total_db = total_db + self.tx.antenna.attenuation_db(azimuth_rad, elevation_rad)
-            if params.has_weather:
-                total_db = total_db + gas_loss_db(
-                    params.required_frequency_hz(), obstacle.distance_m, params.air
-                )
-            values["received_dbm"] = received_dbm(
-                {name: getattr(params, name) for name in QUANTITIES}, total_db
-            )
-            left_out = omissions(np.asarray(params.frequency_hz), obstacle.distance_m)
-            for holds, text in () if params.has_weather else left_out:
+        shared = {"loss_db": loss_db, "total_loss_db": total_db, "line_of_sight": analysis.in_sight}
+        best: Planes = {}
+        levels_dbm = self._levels_dbm(analysis, total_db, azimuth_rad)
+        for number, sector in self._sectors.items():
+            values = shared | ({"received_dbm": levels_dbm[number]} if levels_dbm else {})
+            own: Planes = {name: each.astype(np.float32) for name, each in values.items()}
+            if self._manner.compete:
+                own = as_server(own, number, sector.params, self._manner.noise_dbm is not None)
+            best = merge(best, own) if best else own
+        if self._manner.compete and not has_loss.all():
+            cells, best = cells[has_loss], {name: each[has_loss] for name, each in best.items()}
+        self.found.append((cells, best))
+        self._count_doubts(analysis, int(has_loss.sum()), levels_dbm)
+
+    def _levels_dbm(
+        self, analysis: HorizonAnalysis, total_db: FloatArray, azimuth_rad: FloatArray
+    ) -> dict[int, FloatArray]:
+        obstacle, params, levels_dbm = analysis.obstacle, self.tx.params, {}
+        if params.tx_power_dbm is None:
+            return {}
+        if params.has_weather:
+            total_db = total_db + gas_loss_db(params.required_frequency_hz(), obstacle.distance_m, params.air)
+        if any(each.antenna for each in self._sectors.values()):
+            elevation_rad = obstacle.departure_rad(float(curvature_per_m(params.k_factor)))
+        for number, sector in self._sectors.items():
+            off_beam_db = sector.antenna.attenuation_db(azimuth_rad, elevation_rad) if sector.antenna else 0
+            radio = {name: getattr(sector.params, name) for name in QUANTITIES}
+            levels_dbm[number] = received_dbm(radio, total_db + off_beam_db)
+        return levels_dbm
+
+    def _count_doubts(
+        self, analysis: HorizonAnalysis, with_loss: int, levels_dbm: dict[int, FloatArray]
+    ) -> None:
+        distance_m, params = analysis.obstacle.distance_m, self.tx.params
+        self.tally.with_loss += with_loss
+        self.count(NO_ANSWER, len(distance_m) - with_loss)
+        if levels_dbm and not params.has_weather:
+            for holds, text in omissions(np.asarray(params.frequency_hz), distance_m):
                 self.count(text, np.count_nonzero(holds))
-        for name, band in self.bands.items():
-            band.ravel()[cells] = values[name]
-        self.count(NO_ANSWER, np.count_nonzero(np.isnan(loss_db)))
+        if levels_dbm and self._manner.noise_dbm is not None:
+            rim = np.flatnonzero(distance_m > (1 - _RIM) * self.tx.radius_m)
+            is_loud = np.any([each[rim] > self._manner.noise_dbm for each in levels_dbm.values()], axis=0)
+            self.tally.at_rim += len(rim)
+            self.tally.loud_at_rim += int(is_loud.sum())
         for caution in CAUTIONS:
             if caution.on_maps and caution.warns_of(params.method):
                 self.count(caution.text, np.count_nonzero(caution.holds(cast(Analysis, analysis))))

@@ -6,8 +6,6 @@ from ..arrays import IntArray
 from ..inputs.radio import radio_of
 from ..links.batch import chunks_of
 from ..links.evaluate import start_analysis
-from ..parallel import in_threads
-from ..progress import Progress, part_of
 from ..propagation.methods import SLOW_METHODS
 from ..terrain.dem import Dem
 from ..terrain.geodesic import Routes
@@ -15,21 +13,12 @@ from .cells import BRIDGED, OFF_TERRAIN, Cells
 
 # The transmitter's own cell gets the link of this length.
 _LEAST_M = 1.0
-_CELLS_AT_ONCE = 200_000
 
 
-def fill_by_links(
-    cells: Cells, wanted: IntArray, dem: Dem, step_m: float | None, progress: Progress, workers: int | None
-) -> None:
+def fill_by_links(cells: Cells, wanted: IntArray, dem: Dem, step_m: float | None) -> None:
     """Fill in the cells with these flat indexes."""
-    for start in range(0, len(wanted), _CELLS_AT_ONCE):
-        stage = part_of(progress, start / len(wanted), min((start + _CELLS_AT_ONCE) / len(wanted), 1))
-        _fill(cells, wanted[start : start + _CELLS_AT_ONCE], dem, step_m, stage, workers)
-
-
-def _fill(
-    cells: Cells, wanted: IntArray, dem: Dem, step_m: float | None, progress: Progress, workers: int | None
-) -> None:
+    if not len(wanted):
+        return
     site, params = cells.tx.site, cells.tx.params
     lon, lat = cells.grid.lon_lat(wanted)
     has_ground = ~np.isnan(dem.ground.heights_at(lon, lat))
@@ -37,12 +26,17 @@ def _fill(
     wanted, routes = wanted[has_ground], Routes.between(site.lat, site.lon, lat[has_ground], lon[has_ground])
     np.maximum(routes.distance_m, _LEAST_M, out=routes.distance_m)
     counts = dem.step_counts(routes, step_m).astype(int)
-
-    def work(chunk: IntArray) -> None:
+    for chunk in chunks_of(routes, counts, params.method in SLOW_METHODS):
         ground = dem.sample(routes[chunk], counts[chunk])
-        good = np.setdiff1d(np.arange(len(chunk)), list(ground.errors))
+        good = (
+            np.setdiff1d(np.arange(len(chunk)), list(ground.errors))
+            if ground.errors
+            else np.arange(len(chunk))
+        )
         cells.count(OFF_TERRAIN, len(ground.errors))
         cells.count(BRIDGED, len(ground.bridged))
+        if dem.clutter:
+            cells.count(dem.clutter.unknown_note("part"), len(ground.lack_clutter))
         if len(good):
             clutter_m, done = None if ground.clutter_m is None else ground.clutter_m[good], chunk[good]
             outward = start_analysis(
@@ -58,6 +52,3 @@ def _fill(
             cells.put(
                 wanted[done], analysis, analysis.loss_db(params.method), np.radians(routes.azimuth_deg[done])
             )
-
-    for _ in in_threads(work, chunks_of(routes, counts, params.method in SLOW_METHODS), progress, workers):
-        pass

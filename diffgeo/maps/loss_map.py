@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, cast
 
 import numpy as np
 from pyproj import CRS
@@ -13,18 +13,26 @@ from ..errors import InputError
 from ..fields import WARNING_SEPARATOR
 from ..files.atomic import PathLike, check_output, whole_file
 from ..files.raster import load_backend
-from ..files.raster.interface import FORMAT_TAG, Affine, Image, Polygon
+from ..files.raster.cog import write_cog
+from ..files.raster.interface import FORMAT_TAG, Affine, Header
 from ..inputs.transmitters import Transmitter, server_numbers
 from ..terrain.dem import Dem
-from ..terrain.geodesic import WGS84
 from ..terrain.site import Site
 from ..version import __version__
+from .areas import Area, areas_of
+from .bands import Bands
 from .layout import MapGrid
 
 FORMAT_VERSION = 1
 MAP_SUFFIXES = (".tif", ".tiff")
-# Of these bands, more is better; of the others, less.
-_AT_LEAST = ("received_dbm", "line_of_sight", "server_count")
+# The band that a style, a picture and polygons show in place of another.
+_SHOWN = {"best_server": "served_by"}
+_NEEDS = {
+    "margin_db": "--tx-power and --sensitivity",
+    "sinr_db": "--tx-power and --bandwidth",
+    **dict.fromkeys(("received_dbm", "field_dbuv_m"), "--tx-power"),
+    **dict.fromkeys(("best_server", "server_count", "served_by"), "several transmitters"),
+}
 _LACKS_EXTRA_LOSS = (
     "The style, pictures and thresholds are of loss_db, which is the terrain's alone. For the extra loss "
     "too, choose the band total_loss_db, or set --tx-power."
@@ -37,15 +45,6 @@ def warnings_of(counts: Counter[str], cells: int) -> list[str]:
     return [f"{counts[text]:,} of {cells:,} cells: {text}" for text in ordered]
 
 
-class Area(NamedTuple):
-    """Where a band is at the threshold or better. Polygons are lists of rings, in the map's CRS."""
-
-    band: str
-    threshold: float
-    area_km2: float
-    polygons: list[Polygon]
-
-
 @dataclass(frozen=True, eq=False)
 class LossMap:
     """Named float32 bands on one grid, with NaN for no-data. The first row is the first of `transform`."""
@@ -55,6 +54,15 @@ class LossMap:
     dem: Dem = field(repr=False)
     warnings: list[str]
     parameters: Mapping[str, Any]
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.bands, Bands):
+            object.__setattr__(self, "bands", Bands.of(self.grid.shape, self.bands))
+
+    @property
+    def tiled(self) -> Bands:
+        """The bands, to be read tile by tile."""
+        return cast(Bands, self.bands)
 
     @property
     def loss_db(self) -> FloatArray:
@@ -77,8 +85,19 @@ class LossMap:
         """The band asked for; by default the received level if there is one, and otherwise the loss."""
         name = band or ("received_dbm" if "received_dbm" in self.bands else "loss_db")
         if name not in self.bands:
-            raise InputError(f"The map has no band '{name}': choose one of {', '.join(self.bands)}.")
+            needs = f"it needs {_NEEDS[name]}. Or " if name in _NEEDS else ""
+            raise InputError(f"The map has no band '{name}': {needs}choose one of {', '.join(self.bands)}.")
         return name
+
+    def shown_band(self, band: str | None = None) -> str:
+        """The band that stands for this one in pictures: a best server is shown only where one serves."""
+        name = self.band_name(band)
+        return _SHOWN[name] if _SHOWN.get(name) in self.bands else name
+
+    @property
+    def sensitivity_dbm(self) -> float | None:
+        """The level under which the map is left clear."""
+        return None
 
     def warnings_with(self, band: str | None = None) -> list[str]:
         """The warnings, for a user who is shown this band."""
@@ -88,11 +107,12 @@ class LossMap:
         """The band in the cell that holds each place; NaN off the map."""
         col, row = map(np.rint, self.grid.lattice.from_wgs84(lon, lat))
         inside = (col >= 0) & (col < self.grid.width) & (row >= 0) & (row < self.grid.height)
-        cells = (np.where(inside, each, 0).astype(int) for each in (row, col))
-        return np.where(inside, self.bands[self.band_name(band)][tuple(cells)], np.nan)
+        found = np.full(np.shape(inside), np.nan, np.float32)
+        found[inside] = self.tiled.at(self.band_name(band), row[inside].astype(int), col[inside].astype(int))
+        return found
 
     def write(self, path: PathLike, band: str | None = None) -> None:
-        """A GeoTIFF of all bands, and beside it a QGIS style that shows `band`; whole or not at all."""
+        """A Cloud Optimized GeoTIFF of all bands, with a QGIS style for `band`; whole or not at all."""
         from ..present import map_style
 
         target, name = check_output(path, MAP_SUFFIXES), self.band_name(band)
@@ -100,30 +120,28 @@ class LossMap:
         tags = {FORMAT_TAG: FORMAT_VERSION, "diffgeo_version": __version__, "dem": self.dem.description}
         tags |= self.dem.settings | dict(self.parameters)
         tags |= {"warnings": WARNING_SEPARATOR.join(self.warnings), "attribution": self.dem.attribution}
-        image = Image(
-            self.bands, self.transform, self.crs.to_wkt(), {k: str(v) for k, v in tags.items() if v != ""}
-        )
+        names, texts = list(self.bands), {key: str(value) for key, value in tags.items() if value != ""}
         with whole_file(target) as draft:
-            load_backend(self.dem.spec.backend).write_geotiff(draft, image)
+            header = load_backend(self.dem.spec.backend).one_cell(
+                Header(names, self.transform, self.crs.to_wkt(), texts)
+            )
+            write_cog(
+                draft,
+                header,
+                self.grid.shape,
+                self.tiled.tile_keys(),
+                lambda key: self.tiled.tile(key, names),
+            )
             draft.with_suffix(".qml").write_text(map_style(self, name), "utf-8")
+        self.tiled.store.forget_job()
 
     def areas(self, thresholds: float | Iterable[float], band: str | None = None) -> list[Area]:
         """For each threshold, the cells with at least that level, or at most that loss."""
-        name, found = self.band_name(band), []
-        for threshold in thresholds if isinstance(thresholds, Iterable) else [thresholds]:
-            if name.endswith("loss_db") and threshold < 0 and not (self.bands[name] <= threshold).any():
-                raise InputError(f"No {name} is under {threshold:g}: for a level in dBm, set --tx-power.")
-            served = self.bands[name] >= threshold if name in _AT_LEAST else self.bands[name] <= threshold
-            polygons = load_backend(self.dem.spec.backend).polygons(served, self.transform)
-            found.append(Area(name, threshold, sum(map(self._area_m2, polygons)) / 1e6, polygons))
-        return found
-
-    def _area_m2(self, polygon: Polygon) -> float:
-        to_wgs84 = self.grid.lattice.frame.to_wgs84
-        outer_m2, *holes_m2 = (
-            abs(WGS84.polygon_area_perimeter(*to_wgs84(*np.array(ring).T))[0]) for ring in polygon
+        listed = list(thresholds) if isinstance(thresholds, Iterable) else [thresholds]
+        backend = load_backend(self.dem.spec.backend)
+        return areas_of(
+            self.tiled, self.band_name(band), self.shown_band(band), listed, self.grid.lattice, backend
         )
-        return float(outer_m2 - sum(holes_m2))
 
     @property
     def marks(self) -> list[tuple[Site, str]]:
@@ -159,6 +177,8 @@ class Coverage(LossMap):
     transmitters: Sequence[Transmitter]
     # In words, where each input came from.
     inputs: dict[str, str] = field(default_factory=dict)
+    # The share of the work that an earlier run had saved.
+    resumed: float = 0.0
 
     @property
     def line_of_sight(self) -> FloatArray:
@@ -175,6 +195,45 @@ class Coverage(LossMap):
     @property
     def server_count(self) -> FloatArray | None:
         return self.bands.get("server_count")
+
+    @property
+    def margin_db(self) -> FloatArray | None:
+        return self.bands.get("margin_db")
+
+    @property
+    def field_dbuv_m(self) -> FloatArray | None:
+        return self.bands.get("field_dbuv_m")
+
+    @property
+    def sinr_db(self) -> FloatArray | None:
+        return self.bands.get("sinr_db")
+
+    @property
+    def served_by(self) -> FloatArray | None:
+        return self.bands.get("served_by")
+
+    @property
+    def sensitivity_dbm(self) -> float | None:
+        """The lowest of the transmitters', if each has one."""
+        own_dbm = [each.params.sensitivity_dbm for each in self.transmitters]
+        return None if None in own_dbm else min(cast(list[float], own_dbm))
+
+    def server_areas(self) -> list[Area]:
+        """For each transmitter, the served ground on which it is the best. Its number is the `threshold`."""
+        return self.areas(list(self._by_number), "served_by")
+
+    def summary(self) -> dict[str, Any]:
+        """The grid, and how many of its cells are mapped, in sight and served; ready for JSON."""
+        counted = {"cells_mapped": ("line_of_sight", 0), "cells_in_sight": ("line_of_sight", 1)}
+        if "margin_db" in self.bands or "server_count" in self.bands:
+            counted["cells_served"] = (
+                ("server_count", 1) if "server_count" in self.bands else ("margin_db", 0)
+            )
+        counts = {
+            key: sum(int(np.count_nonzero(values >= least)) for _, values in self.tiled.tiles(band))
+            for key, (band, least) in counted.items()
+        }
+        return {"width": self.grid.width, "height": self.grid.height, "bands": list(self.bands), **counts}
 
     def warnings_with(self, band: str | None = None) -> list[str]:
         if self.band_name(band) == "loss_db" and any(each.params.extra_loss_db for each in self.transmitters):

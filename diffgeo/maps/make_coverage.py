@@ -1,17 +1,15 @@
 """Coverage from one transmitter, or the best of many."""
 
 import json
+import os
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from ..arrays import FloatArray
 from ..errors import InputError, PathError
+from ..files.atomic import PathLike, check_output
 from ..inputs.antenna import Antenna
 from ..inputs.data_frames import FOLDER, table_in
 from ..inputs.parameters import LinkParameters
@@ -26,14 +24,17 @@ from ..inputs.transmitters import (
     transmitters_in,
 )
 from ..limits import MAX_FULL_WAVE_MAP_CELLS, MAX_LINK_MAP_CELLS
-from ..parallel import on_cluster
-from ..progress import Progress, part_of, quiet
+from ..progress import Progress, quiet
 from ..propagation.methods import HORIZON_METHODS, SLOW_METHODS
 from ..terrain.dem import Dem
 from ..terrain.site import Site
+from .bands import Bands
+from .cells import Manner, Tally
+from .derived import bands_for
+from .interference import Receiver
 from .layout import MapGrid, check_size, grid_for
 from .loss_map import Coverage, warnings_of
-from .patch import Patch, patch_of
+from .region import Running, map_region
 
 
 def coverage(
@@ -50,13 +51,18 @@ def coverage(
     progress: Progress = quiet,
     workers: int | None = None,
     client: Any = None,
+    bandwidth_hz: float | None = None,
+    noise_figure_db: float | None = None,
+    resume: PathLike | None = None,
 ) -> Coverage:
     """The loss to a receiver in each cell within the radius, on the DEM's grid unless told otherwise.
 
     `tx` is a site; or a list of sites and `Transmitter`s, or a GeoDataFrame of points whose columns override
     the other arguments, and then each cell has the values of its best server. `columns` overrules what its
-    headers say, and the map's `inputs` tells what was read. `workers` is the number of
-    threads; `client` is a Dask client, to which each transmitter goes as one task.
+    headers say, and the map's `inputs` tells what was read. `bandwidth_hz` adds the band `sinr_db`.
+
+    `workers` is the number of cores to use; `client` is a Dask client to use instead. A long job saves its
+    work in the file `resume`, and the same job goes on from there. The map's `write` removes that file.
     """
     given = _transmitters(tx, params or LinkParameters(None), radius_m, antenna, columns)
     if not given.usable:
@@ -67,22 +73,14 @@ def coverage(
         raise InputError(
             "Only some transmitters have a power: give each one, or set --tx-power for the rest."
         )
+    receiver = Receiver.of(bandwidth_hz, noise_figure_db, transmitters)
     grid = grid_for(dem, [(each.site, each.radius_m) for each in transmitters], resolution_m, crs)
     check_method(grid, transmitters)
-    if client is None:
-        stages = (
-            part_of(progress, i / len(transmitters), (i + 1) / len(transmitters))
-            for i in range(len(transmitters))
-        )
-        outcomes: Iterator[Patch | PathError] = (
-            _outcome(each, grid, dem, step_m, stage, workers)
-            for each, stage in zip(transmitters, stages, strict=True)
-        )
-    else:
-        work = partial(_outcome, grid=grid, dem=dem, step_m=step_m, progress=quiet, workers=1)
-        outcomes = on_cluster(work, transmitters, progress, client)
     is_one = len(given.usable) == 1 and not given.usable[0].number
-    bands, warnings = _best_of(standing, outcomes, grid, is_one)
+    manner = Manner(step_m, not is_one, receiver.noise_dbm if receiver else None)
+    running = Running(progress, workers, client, None if resume is None else check_output(resume))
+    region = map_region(standing, grid, dem, manner, running)
+    warnings = [*given.warnings, *notes, *_warnings(standing, region.tallies)]
     # Those that are off the terrain keep their places, by which `best_server` counts.
     listed = [
         standing.get(number, each)
@@ -90,8 +88,17 @@ def coverage(
     ]
     described = [each.described() for each in listed]
     tags = described[0] if len(described) == 1 else {"transmitters": json.dumps(described)}
-    tags |= {"step_m": step_m or "half a cell"}
-    return Coverage(bands, grid, dem, [*given.warnings, *notes, *warnings], tags, listed, given.inputs)
+    tags, inputs = tags | {"step_m": step_m or "half a cell"}, given.inputs
+    if receiver:
+        tags, inputs = tags | receiver._asdict(), inputs | receiver.inputs(noise_figure_db is not None)
+        warnings += receiver.doubts(standing, region.tallies)
+    bands = Bands(grid.shape, region.tiles, bands_for(standing, manner))
+    return Coverage(bands, grid, dem, warnings, tags, listed, inputs, region.resumed)
+
+
+def resume_file(output: PathLike) -> Path:
+    """Where the front ends save the work on a map, until it is written."""
+    return Path(f"{os.fspath(output)}.resume")
 
 
 def check_method(grid: MapGrid, transmitters: Sequence[Transmitter]) -> None:
@@ -143,56 +150,17 @@ def _on_the_terrain(
     return standing, [*left_out(failures), *notes]
 
 
-def _outcome(
-    tx: Transmitter, grid: MapGrid, dem: Dem, step_m: float | None, progress: Progress, workers: int | None
-) -> Patch | PathError:
-    try:
-        return patch_of(tx, grid, dem, step_m, progress, workers)
-    except PathError as error:
-        return error
-
-
-def _level(bands: dict[str, FloatArray]) -> FloatArray:
-    return bands["received_dbm"] if "received_dbm" in bands else -bands["total_loss_db"]
-
-
-def _best_of(
-    transmitters: Mapping[int, Transmitter],
-    outcomes: Iterator[Patch | PathError],
-    grid: MapGrid,
-    is_one: bool,
-) -> tuple[dict[str, FloatArray], list[str]]:
-    best: dict[str, FloatArray] = {}
-    counts: Counter[str] = Counter()
-    notes, cells, failures = [], 0, []
-    for (number, tx), patch in zip(transmitters.items(), outcomes, strict=True):
-        if isinstance(patch, PathError):
-            failures.append(patch)
-            notes += left_out([(numbered("Transmitter", number, tx.site.name), patch)])
-            continue
-        counts, notes, cells = counts + patch.counts, notes + patch.notes, cells + patch.cells
-        if is_one:
-            best = patch.bands
-            continue
-        names = (*patch.bands, "best_server", "server_count")
-        best = best or {name: np.full(grid.shape, np.nan, np.float32) for name in names}
-        _merge(
-            {name: band[patch.window.slices] for name, band in best.items()}, patch.bands, number, tx.params
-        )
-    if not best:
-        raise failures[0]
-    return best, [*dict.fromkeys(notes), *warnings_of(counts, cells)]
-
-
-def _merge(
-    best: dict[str, FloatArray], own: dict[str, FloatArray], number: int, params: LinkParameters
-) -> None:
-    level = _level(own)
-    known = ~np.isnan(level)
-    wins = known & ~(_level(best) >= level)
-    for name, band in own.items():
-        np.copyto(best[name], band, where=wins)
-    best["best_server"][wins] = number
-    has_budget = "received_dbm" in own and params.sensitivity_dbm is not None
-    serves = level >= params.sensitivity_dbm if has_budget else own["line_of_sight"] == 1  # type: ignore[operator]
-    np.copyto(best["server_count"], np.nan_to_num(best["server_count"]) + serves, where=known)
+def _warnings(transmitters: Mapping[int, Transmitter], tallies: Mapping[tuple[int, ...], Tally]) -> list[str]:
+    """A mast for which the method has no answer at all is left out; it is an error if all are."""
+    failures = [
+        (numbered("Transmitter", number, transmitters[number].site.name), tally.failure)
+        for mast, tally in sorted(tallies.items())
+        for number in mast
+        if tally.failure
+    ]
+    if len(failures) == len(transmitters):
+        raise PathError(failures[0][1])
+    good = [tally for _, tally in sorted(tallies.items()) if not tally.failure]
+    notes = dict.fromkeys(note for each in good for note in each.notes)
+    counts = sum((each.counts for each in good), Counter[str]())
+    return [*left_out(failures), *notes, *warnings_of(counts, sum(each.cells for each in good))]

@@ -6,10 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray
-from ..errors import LimitError
-from ..limits import MAX_MAP_SAMPLES
-from ..parallel import core_count, in_threads
-from ..progress import Progress
 from ..propagation.cautions import ROUNDED
 from ..propagation.methods import METHODS, HorizonAnalysis
 from ..propagation.models import own_curvature_per_m
@@ -19,18 +15,18 @@ from ..terrain.geodesic import Routes
 from ..terrain.open_ends import OPEN_END_M
 from ..terrain.voids import bridge, void_runs
 from .cells import BRIDGED, OFF_TERRAIN, Cells
+from .fan_plan import FanPlan
 from .near_ends import near_ends, own_steps
+from .offsets import Wedge
 from .radial_analysis import RadialAnalysis
 from .radials import Radials
 from .tangents import analyze_at_tangents
 
-_CHEAP_SAMPLES = 2_000_000
 # Closer than this many steps, the place of each sample counts for too much.
 _NEAR_STEPS = 8
 # Sizes that keep the work in the processor's cache, and Python's share of it small.
 _CELLS_AT_ONCE, _TANGENT_CELLS_AT_ONCE = 120_000, 20_000
 _NEAR_SAMPLES_AT_ONCE = 300_000
-_SECTOR_RADIALS, _MOST_SECTOR_SAMPLES = 700, 3_000_000
 
 
 class _Fan(NamedTuple):
@@ -48,56 +44,9 @@ class _Fan(NamedTuple):
 class RadialFill:
     """The radials of one transmitter."""
 
-    def __init__(self, cells: Cells, dem: Dem, step_m: float, link_step_m: float | None) -> None:
-        self._cells, self._dem, self._step_m, self._link_step_m = cells, dem, step_m, link_step_m
-        radius_m, cell_m = cells.tx.radius_m, float(cells.grid.cell_sides_m.min())
-        # As close as the terrain needs, but a coarser map should also be quicker, and a finer one show no
-        # spokes.
-        spacing_m = min(max(2 * step_m, cell_m / 4), cell_m)
-        self._steps, count = math.ceil(radius_m / step_m) + 1, 2 * math.pi * radius_m / spacing_m
-        # On a small map most cells lie where a radial passes far from them; and more radials cost little.
-        count = max(count, min(4 * count, _CHEAP_SAMPLES / self._steps))
-        self._count = 4 * max(math.ceil(count / 4), 90)
-        if (samples := self._count * self._steps) > MAX_MAP_SAMPLES:
-            raise LimitError(
-                f"The map would take {samples:,} samples of the DEM, past the limit of {MAX_MAP_SAMPLES:,}: "
-                f"set --step to {math.ceil(1.05 * step_m * samples / MAX_MAP_SAMPLES)}m or more, or lower "
-                f"--radius."
-            )
-
-    def fill(
-        self,
-        wanted: IntArray,
-        distance_m: FloatArray,
-        azimuth_rad: FloatArray,
-        progress: Progress,
-        workers: int | None,
-    ) -> IntArray:
-        """Fill in the cells with these flat indexes, and give back those that need a link of their own."""
-        threads = workers or core_count()
-        per_sector = max(min(_SECTOR_RADIALS, _MOST_SECTOR_SAMPLES // self._steps), 1)
-        per_sector = math.ceil(self._count / (threads * math.ceil(self._count / per_sector / threads)))
-        radial = np.rint(azimuth_rad * (self._count / (2 * math.pi))).astype(np.int32)
-        radial += np.int32(self._count) * (radial < 0)
-        # By radial, so that neighbours in the list read the same ground. Sixteen bits sort in linear time.
-        order = np.argsort(radial.astype(np.min_scalar_type(self._count)), kind="stable").astype(np.int32)
-        ends = np.cumsum(
-            np.add.reduceat(np.bincount(radial, minlength=self._count), range(0, self._count, per_sector))
-        )
-
-        def work(index: int) -> IntArray:
-            own, first = order[ends[index - 1] if index else 0 : ends[index]], index * per_sector
-            count = min(per_sector, self._count - first)
-            return self._sector(
-                first,
-                count,
-                wanted[own].astype(np.intp),
-                radial[own] - first,
-                distance_m[own],
-                azimuth_rad[own],
-            )
-
-        return np.concatenate([wanted[:0], *in_threads(work, range(len(ends)), progress, workers)])
+    def __init__(self, cells: Cells, dem: Dem, fan: FanPlan, link_step_m: float | None) -> None:
+        self._cells, self._dem, self._link_step_m = cells, dem, link_step_m
+        self._step_m, self._steps, self._count = fan.step_m, fan.steps, fan.count
 
     def _sample(self, first: int, count: int) -> _Fan:
         dem, steps, step_m = self._dem, self._steps, self._step_m
@@ -127,20 +76,15 @@ class RadialFill:
         lon, lat = routes[row : row + 1].points(np.arange(start, end) / self._steps)
         return bool(self._dem.ground.covers(lon[0], lat[0]).all())
 
-    def _sector(
-        self,
-        first: int,
-        count: int,
-        wanted: IntArray,
-        radial: IntArray,
-        distance_m: FloatArray,
-        azimuth_rad: FloatArray,
-    ) -> IntArray:
+    def fill(self, wedge: Wedge) -> IntArray:
+        """Fill in a wedge's cells, and give back those that need a link of their own."""
+        radials_of_wedge, wanted, radial, distance_m, azimuth_rad = wedge
         if not len(wanted):
             return wanted
         cells, params, step_m = self._cells, self._cells.tx.params, self._step_m
         # One more on each side, to tell a cell behind a void from one beside it.
-        fan, radial = self._sample(first - 1, count + 2), radial.astype(np.intp) + 1
+        fan = self._sample(radials_of_wedge.start - 1, len(radials_of_wedge) + 2)
+        radial = radial.astype(np.intp) + (1 - radials_of_wedge.start)
         own = own_steps(self._dem, step_m)
         apart = distance_m < (_NEAR_STEPS + own) * step_m + (OPEN_END_M if own else 0)
         swept = ~apart

@@ -1,69 +1,90 @@
 """Results as words, plots, legends, layers and the report."""
 
-from .colours import (
-    BLUE,
-    FAILED_COLOUR,
-    MARGIN_COLOURS,
-    ON_DARK,
-    ORANGE,
-    PATH_COLOURS,
-    SKY,
-    VERMILION,
-    ink_on,
-    link_colour,
-    tower_colours,
-)
-from .comparison_summary import (
-    comparison_advice,
-    comparison_basis,
-    comparison_headline,
-    comparison_notes,
-    comparison_tables,
-)
-from .customer_summary import tower_table, verdict_counts
-from .exports import (
-    LAYER_SUFFIXES,
-    PLOT_SUFFIXES,
-    REPORT_SUFFIXES,
-    map_style,
-    plot,
-    plot_comparison,
-    plot_heights,
-    plot_map,
-    plot_sweep,
-    write_kmz,
-    write_links,
-    write_report,
-)
-from .field_layer import FIELD_LABEL, field_colours, field_of, level_span_db, over_field
-from .legends import TITLES
-from .link_summary import (
-    aiming_table,
-    budget_table,
-    closing,
-    detail_tables,
-    explanation,
-    frequency_tables,
-    headline,
-    likely_margins_db,
-    methods_table,
-    named,
-    setting,
-)
-from .matplotlib_check import NO_MATPLOTLIB, has_matplotlib, require_matplotlib
-from .planning_summary import (
-    MastChoice,
-    criteria_text,
-    heights_headline,
-    heights_table,
-    mast_choices,
-    relay_headline,
-    relay_table,
-    sweep_table,
-)
-from .scene import INK, Scene, Shape, profile_scene
-from .text_table import DOES_NOT_APPLY, NONE, RANGE, TextTable
-from .weather_summary import availability, budget_leaves_out, weather_table
+from typing import TYPE_CHECKING
+
+from ..on_demand import on_demand
+
+if TYPE_CHECKING:
+    from .colours import (
+        BLUE,
+        FAILED_COLOUR,
+        MARGIN_COLOURS,
+        ON_DARK,
+        ORANGE,
+        PATH_COLOURS,
+        SKY,
+        VERMILION,
+        ink_on,
+        tower_colours,
+    )
+    from .comparison_summary import (
+        comparison_advice,
+        comparison_basis,
+        comparison_headline,
+        comparison_notes,
+        comparison_tables,
+    )
+    from .customer_summary import tower_table, verdict_counts
+    from .exports import (
+        LAYER_SUFFIXES,
+        PLOT_SUFFIXES,
+        REPORT_SUFFIXES,
+        plot,
+        plot_comparison,
+        plot_heights,
+        plot_map,
+        plot_sweep,
+        write_kmz,
+        write_links,
+        write_report,
+    )
+    from .field_layer import FIELD_LABEL, field_colours, field_of, level_span_db, over_field
+    from .legends import TITLES, map_style
+    from .link_summary import (
+        aiming_table,
+        budget_table,
+        closing,
+        detail_tables,
+        explanation,
+        frequency_tables,
+        headline,
+        likely_margins_db,
+        methods_table,
+        named,
+        setting,
+    )
+    from .matplotlib_check import NO_MATPLOTLIB, has_matplotlib, require_matplotlib
+    from .planning_summary import (
+        MastChoice,
+        criteria_text,
+        heights_headline,
+        heights_table,
+        mast_choices,
+        relay_headline,
+        relay_table,
+        sweep_table,
+    )
+    from .scene import INK, Scene, Shape, profile_scene
+    from .text_table import DOES_NOT_APPLY, NONE, RANGE, TextTable
+    from .verdict_colours import link_colour
+    from .weather_summary import availability, budget_leaves_out, weather_table
+else:
+    __getattr__, __dir__ = on_demand(
+        __name__,
+        "colours",
+        "text_table",
+        "exports",
+        "legends",
+        "comparison_summary",
+        "customer_summary",
+        "field_layer",
+        "link_summary",
+        "matplotlib_check",
+        "planning_summary",
+        "scene",
+        "verdict_colours",
+        "weather_summary",
+    )
 
 __all__ = [
     "BLUE",

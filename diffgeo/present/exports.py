@@ -1,18 +1,21 @@
 """Results as files. GeoPandas and Matplotlib load only when a function needs them."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..files.atomic import PathLike, check_output, whole_file
-from ..links.single import LinkResult
-from ..maps.loss_map import LossMap
-from ..planning.comparison import Comparison
-from ..planning.heights import MastHeights
-from ..planning.parameter_sweep import Sweep
 from ..progress import Progress, quiet
-from ..terrain.dem import Dem
-from .legends import legend_for, qgis_style
 from .matplotlib_check import require_matplotlib
+
+if TYPE_CHECKING:
+    from ..links.single import LinkResult
+    from ..maps.loss_map import LossMap
+    from ..planning.comparison import Comparison
+    from ..planning.heights import MastHeights
+    from ..planning.parameter_sweep import Sweep
+    from ..terrain.dem import Dem
 
 LAYER_SUFFIXES = (".gpkg", ".geojson", ".json", ".shp", ".csv", ".xlsx", ".kml", ".kmz", ".gpx")
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
@@ -35,7 +38,7 @@ def plot(
     progress: Progress = quiet,
 ) -> None:
     """Draw one link, or one path at several frequencies, as PNG, SVG or PDF."""
-    results, plots = [result] if isinstance(result, LinkResult) else result, _plots()
+    results, plots = _listed(result), _plots()
     if len(results) == 1:
         figure = plots.link_figure(results[0], name, credit, progress)
     else:
@@ -69,10 +72,10 @@ def write_kmz(loss_map: LossMap, band: str, path: PathLike) -> None:
     _plots().write_kmz(loss_map, band, path)
 
 
-def map_style(loss_map: LossMap, band: str) -> str:
-    """The QGIS style that a map's `write` puts beside it."""
-    legend = legend_for(band, loss_map.bands[band], loss_map.server_names)
-    return qgis_style(legend, list(loss_map.bands).index(band) + 1)
+def _listed(result: LinkResult | Sequence[LinkResult]) -> Sequence[LinkResult]:
+    from ..links import LinkResult
+
+    return [result] if isinstance(result, LinkResult) else result
 
 
 def _plots() -> Any:
@@ -96,7 +99,7 @@ def write_report(
     from .report import report_html
 
     target = check_output(path, REPORT_SUFFIXES)
-    page = report_html([result] if isinstance(result, LinkResult) else result, dem, name, heights, progress)
+    page = report_html(_listed(result), dem, name, heights, progress)
     progress(1.0)
     with whole_file(target) as draft:
         draft.write_text(page, "utf-8", "replace")

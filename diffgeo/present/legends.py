@@ -9,9 +9,14 @@ import numpy as np
 
 from ..arrays import FloatArray, IntArray
 from ..files.markup import escape
+from ..files.raster.interface import TILE
+from ..maps.loss_map import LossMap
 from .colours import BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION, VIRIDIS
 
 OPACITY = 0.7
+# In place of a colour, for ground that is not served.
+CLEAR = "none"
+_SAMPLED_CELLS = 10_000
 _DISTINCT = (BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE, "#f0e442", "#332288")
 TITLES = {
     "loss_db": "Diffraction loss (dB)",
@@ -20,6 +25,10 @@ TITLES = {
     "received_dbm": "Received level (dBm)",
     "best_server": "Best server",
     "server_count": "Servers",
+    "served_by": "Served by",
+    "margin_db": "Margin (dB)",
+    "field_dbuv_m": "Field strength (dBµV/m)",
+    "sinr_db": "Signal over interference and noise (dB)",
 }
 
 
@@ -49,16 +58,41 @@ def _counted(title: str, first: int, colours: Sequence[str], labels: Sequence[st
     )
 
 
-def legend_for(band: str, values: FloatArray, server_names: Sequence[str] = ()) -> Legend:
-    """Loss and level have fixed classes, so that two maps can be compared."""
-    title = TITLES[band]
+def _from_threshold(title: str, threshold: float, limits: Sequence[float]) -> Legend:
+    """More is better, and all under the threshold is clear."""
+    above = [each for each in limits if each > threshold]
+    legend = _ranges(title, [threshold, *above], [CLEAR, *VIRIDIS[len(above) :: -1]])
+    # A cell at the threshold itself is served.
+    under = float(np.nextafter(np.float32(threshold), np.float32(-np.inf)))
+    return legend._replace(
+        limits=[under, *legend.limits[1:]], labels=[f"under {threshold:g}", *legend.labels[1:]]
+    )
+
+
+def _sample(loss_map: LossMap, band: str) -> FloatArray:
+    every = max(len(loss_map.tiled.tile_keys()) * TILE**2 // _SAMPLED_CELLS, 1) | 1
+    some = np.concatenate([[], *(values.ravel()[::every].copy() for _, values in loss_map.tiled.tiles(band))])
+    return np.asarray(some[~np.isnan(some)])
+
+
+def legend_for(loss_map: LossMap, band: str) -> Legend:
+    """For the band that is shown for this one. Most have fixed classes, so that two maps can be compared."""
+    title, levels_dbm = TITLES[band], range(-120, -50, 10)
     if band == "loss_db":
         return _ranges(title, (1, 6, 12, 20, 30, 40, 50), VIRIDIS)
-    if band == "received_dbm":
-        return _ranges(title, range(-120, -50, 10), VIRIDIS[::-1])
+    if band == "received_dbm" and loss_map.sensitivity_dbm is not None:
+        return _from_threshold(title, loss_map.sensitivity_dbm, levels_dbm)
+    if band == "margin_db":
+        return _from_threshold(title, 0, (3, 6, 10, 15, 20, 30, 40))
+    rising = {
+        "received_dbm": levels_dbm,
+        "field_dbuv_m": range(20, 90, 10),
+        "sinr_db": (0, 3, 6, 10, 15, 20, 30),
+    }
+    if band in rising:
+        return _ranges(title, rising[band], VIRIDIS[::-1])
     if band == "total_loss_db":
-        some = values.ravel()[:: values.size // 10_000 + 1]
-        some = some[~np.isnan(some)]
+        some = _sample(loss_map, band)
         low = 10 * math.ceil(np.percentile(some, 2) / 10) if len(some) else 100
         return _ranges(title, range(low, low + 70, 10), VIRIDIS)
     if band == "line_of_sight":
@@ -67,15 +101,19 @@ def legend_for(band: str, values: FloatArray, server_names: Sequence[str] = ()) 
         return _counted(
             title, 0, [VIRIDIS[index] for index in (7, 4, 2, 1, 0)], ("0", "1", "2", "3", "4 or more")
         )
-    return _counted(
-        title, 1, [_DISTINCT[index % len(_DISTINCT)] for index in range(len(server_names))], server_names
-    )
+    names = loss_map.server_names
+    colours = [_DISTINCT[index % len(_DISTINCT)] for index in range(len(names))]
+    return _counted(title, 0, [CLEAR, *colours], ["Not served", *names])
+
+
+def _qgis_colour(colour: str) -> str:
+    return 'color="#ffffff" alpha="0"' if colour == CLEAR else f'color="{colour}" alpha="255"'
 
 
 def qgis_style(legend: Legend, band_number: int) -> str:
     """A .qml file, which QGIS applies by itself to the raster of the same name."""
     items = "\n".join(
-        f'          <item value="{limit:g}" color="{colour}" alpha="255" label="{escape(label)}"/>'
+        f'          <item value="{limit:.9g}" {_qgis_colour(colour)} label="{escape(label)}"/>'
         for limit, colour, label in zip(legend.limits, legend.colours, legend.labels, strict=True)
     )
     return f"""<!DOCTYPE qgis>
@@ -91,3 +129,8 @@ def qgis_style(legend: Legend, band_number: int) -> str:
   </pipe>
 </qgis>
 """
+
+
+def map_style(loss_map: LossMap, band: str) -> str:
+    """The QGIS style that a map's `write` puts beside it."""
+    return qgis_style(legend_for(loss_map, band), list(loss_map.bands).index(loss_map.shown_band(band)) + 1)

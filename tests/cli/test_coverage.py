@@ -42,7 +42,7 @@ def test_each_transmitter_of_a_table_has_its_own_parameters(tmp_path):
     names = ("tx_height_m", "tx_power_dbm", "radius_m", "tx_gain_dbi")
     assert [north[name] for name in names] == pytest.approx([30.48, 36.99, 4000, 17.15], abs=0.01)
     assert [south[name] for name in names] == [10, 20, 3000, 0]
-    assert list(bands)[-2:] == ["best_server", "server_count"]
+    assert list(bands)[4:6] == ["best_server", "server_count"]
     assert "Transmitter 3 (Far) is left out" in said
 
 

@@ -57,7 +57,7 @@ def plain(tmp_path):
 def test_the_geotiff_has_named_bands_tags_overviews_and_a_style(cover, tmp_path):
     cover.write(tmp_path / "map.tif")
     bands, transform, tags, overviews = read_raster(tmp_path / "map.tif")
-    assert list(bands) == ["loss_db", "total_loss_db", "line_of_sight", "received_dbm"]
+    assert list(bands) == ["loss_db", "total_loss_db", "line_of_sight", "received_dbm", "field_dbuv_m"]
     assert bands["loss_db"].dtype == np.float32
     np.testing.assert_array_equal(bands["loss_db"], cover.loss_db)
     np.testing.assert_allclose(bands["received_dbm"], 30 + 12 + 3 - 2 - bands["total_loss_db"], atol=1e-4)

@@ -8,7 +8,6 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -19,10 +18,10 @@ from ...arrays import BoolArray
 from .interface import (
     FORMAT_TAG,
     GDAL_CACHE_BYTES,
-    GEOTIFF_OPTIONS,
+    ONE_CELL_OPTIONS,
     OPEN_OPTIONS,
     Affine,
-    Image,
+    Header,
     Polygon,
     RasterInfo,
     Window,
@@ -30,7 +29,6 @@ from .interface import (
 from .names import split_options
 
 _COLOURS = (gdal.GCI_RedBand, gdal.GCI_GreenBand, gdal.GCI_BlueBand, gdal.GCI_PaletteIndex)
-_CHUNK_BYTES = 1 << 20
 
 
 @contextmanager
@@ -117,46 +115,26 @@ class GdalReader:
 open_raster = GdalReader
 
 
-def write_geotiff(path: Path, image: Image) -> None:
-    """A compressed, tiled float32 GeoTIFF with overviews."""
-    name = f"/vsimem/diffgeo-{uuid.uuid4().hex}.tif"
-    try:
-        _create_geotiff(name, image)
-        _save_from_memory(name, path)
-    finally:
-        if gdal.VSIStatL(name):
-            gdal.Unlink(name)
-
-
-def _save_from_memory(name: str, path: Path) -> None:
-    memory = _checked(gdal.VSIFOpenL(name, "rb"))
-    try:
-        with path.open("wb") as file:
-            while chunk := gdal.VSIFReadL(1, _CHUNK_BYTES, memory):
-                file.write(chunk)
-    finally:
-        gdal.VSIFCloseL(memory)
-
-
-def _create_geotiff(name: str, image: Image) -> None:
-    height, width = image.shape
-    options = [f"{key}={value}" for key, value in GEOTIFF_OPTIONS.items()]
+def one_cell(header: Header) -> bytes:
+    """A GeoTIFF of a single cell."""
+    name, (a, b, c, d, e, f) = f"/vsimem/diffgeo-{uuid.uuid4().hex}.tif", header.transform
+    options = [f"{key}={value}" for key, value in ONE_CELL_OPTIONS.items()]
     with _session():
         driver = gdal.GetDriverByName("GTiff")
-        data = _checked(driver.Create(name, width, height, len(image.bands), gdal.GDT_Float32, options))
-        a, b, c, d, e, f = image.transform
+        data = _checked(driver.Create(name, 1, 1, len(header.names), gdal.GDT_Float32, options))
         data.SetGeoTransform((c, a, b, f, d, e))
-        data.SetProjection(image.crs_wkt)
-        data.SetMetadata(dict(image.tags))
-        for index, (title, values) in enumerate(image.bands.items(), start=1):
+        data.SetProjection(header.crs_wkt)
+        data.SetMetadata(dict(header.tags))
+        for index, title in enumerate(header.names, start=1):
             data.GetRasterBand(index).SetDescription(title)
             data.GetRasterBand(index).SetNoDataValue(float("nan"))
-            data.GetRasterBand(index).WriteRaster(0, 0, width, height, values.astype(np.float32).tobytes())
-        data.BuildOverviews("NEAREST", image.overview_factors)
-        data.FlushCache()
         del data
-        if gdal.GetLastErrorType() >= gdal.CE_Failure:
-            raise OSError(gdal.GetLastErrorMsg())
+        memory = _checked(gdal.VSIFOpenL(name, "rb"))
+        try:
+            return bytes(gdal.VSIFReadL(1, gdal.VSIStatL(name).size, memory))
+        finally:
+            gdal.VSIFCloseL(memory)
+            driver.Delete(name)
 
 
 def polygons(mask: BoolArray, transform: Affine) -> list[Polygon]:

@@ -1,8 +1,7 @@
 """What a raster back end provides. No rule about heights lives below this line."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -16,13 +15,9 @@ GDAL_CACHE_BYTES = 64 << 20
 OPEN_OPTIONS = {"GDAL_DISABLE_READDIR_ON_OPEN": "TRUE"}
 # Every raster that diffgeo writes has this tag, whose value is the version of its layout.
 FORMAT_TAG = "diffgeo_format"
-GEOTIFF_OPTIONS = {
-    "TILED": "YES",
-    "COMPRESS": "DEFLATE",
-    "PREDICTOR": "3",
-    "ZLEVEL": "1",
-    "INTERLEAVE": "BAND",
-}
+ONE_CELL_OPTIONS = {"ENDIANNESS": "LITTLE", "BIGTIFF": "NO", "INTERLEAVE": "BAND"}
+# The side of a map's tiles, in memory and in its file.
+TILE = 256
 
 
 # The outer ring and then the holes, each as points of x and y.
@@ -90,21 +85,13 @@ class RasterInfo:
 
 
 @dataclass(frozen=True)
-class Image:
-    """Named float32 bands on one grid, with NaN for no-data."""
+class Header:
+    """What a GeoTIFF of float32 bands, with NaN for no-data, says of itself."""
 
-    bands: Mapping[str, FloatArray]
+    names: Sequence[str]
     transform: Affine
     crs_wkt: str
     tags: Mapping[str, str]
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return next(iter(self.bands.values())).shape
-
-    @property
-    def overview_factors(self) -> list[int]:
-        return [2**level for level in range(1, 12) if level == 1 or max(self.shape) >> level >= 128]
 
 
 class Reader(Protocol):
@@ -123,7 +110,7 @@ class Backend(Protocol):
 
     def open_raster(self, name: str) -> Reader: ...
 
-    def write_geotiff(self, path: Path, image: Image) -> None:
-        """Made in memory and saved by Python: on a full disk GDAL crashes, or cuts the file in silence."""
+    def one_cell(self, header: Header) -> bytes:
+        """A little-endian GeoTIFF of a single cell, with a plane for each band."""
 
     def polygons(self, mask: BoolArray, transform: Affine) -> list[Polygon]: ...

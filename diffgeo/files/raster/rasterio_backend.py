@@ -4,24 +4,23 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import rasterio
 from numpy.typing import NDArray
 from rasterio._err import CPLE_BaseError
-from rasterio.enums import MaskFlags, Resampling
+from rasterio.enums import MaskFlags
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
 from ...arrays import BoolArray
 from .interface import (
     FORMAT_TAG,
     GDAL_CACHE_BYTES,
-    GEOTIFF_OPTIONS,
+    ONE_CELL_OPTIONS,
     OPEN_OPTIONS,
     Affine,
-    Image,
+    Header,
     Polygon,
     RasterInfo,
     Window,
@@ -79,25 +78,15 @@ class RasterioReader:
 open_raster = RasterioReader
 
 
-def write_geotiff(path: Path, image: Image) -> None:
-    """A compressed, tiled float32 GeoTIFF with overviews."""
-    height, width = image.shape
-    layout = {
-        "width": width,
-        "height": height,
-        "count": len(image.bands),
-        "dtype": "float32",
-        "nodata": np.nan,
-    }
-    place = {"crs": image.crs_wkt, "transform": rasterio.Affine(*image.transform)}
+def one_cell(header: Header) -> bytes:
+    """A GeoTIFF of a single cell."""
+    layout = {"width": 1, "height": 1, "count": len(header.names), "dtype": "float32", "nodata": np.nan}
+    place = {"crs": header.crs_wkt, "transform": rasterio.Affine(*header.transform)}
     with _session(), rasterio.MemoryFile() as memory:
-        with memory.open(driver="GTiff", **layout, **place, **GEOTIFF_OPTIONS) as data:
-            for index, (name, values) in enumerate(image.bands.items(), start=1):
-                data.write(values.astype(np.float32, copy=False), index)
-                data.set_band_description(index, name)
-            data.update_tags(**image.tags)
-            data.build_overviews(image.overview_factors, Resampling.nearest)
-        path.write_bytes(memory.getbuffer())
+        with memory.open(driver="GTiff", **layout, **place, **ONE_CELL_OPTIONS) as data:
+            data.descriptions = tuple(header.names)
+            data.update_tags(**header.tags)
+        return bytes(memory.getbuffer())
 
 
 def polygons(mask: BoolArray, transform: Affine) -> list[Polygon]:

@@ -15,7 +15,7 @@ from ...files.layers import geopackage, gpx, ogr, workbooks
 from ...files.layers.frames import rows_of
 from ...files.tables import write_csv
 from ...inputs.stored_results import earlier_results
-from ...maps.loss_map import Area
+from ...maps.areas import Area
 from ...planning.relay import RELAY_FIELDS
 from ..exports import LAYER_SUFFIXES
 from . import styled_kml

@@ -20,7 +20,7 @@ from ...terrain.profile import Profile
 from ...terrain.site import Site, wrap_lon
 from ...units import format_length
 from ..colours import VERMILION
-from ..legends import OPACITY, Legend, legend_for
+from ..legends import CLEAR, OPACITY, Legend, legend_for
 from .canvas import dress, literal, titled_figure
 
 _DEGREE_M = 111_195.0
@@ -81,11 +81,11 @@ class View(NamedTuple):
 
 def coloured(loss_map: LossMap, band: str, view: View, longest: int) -> tuple[IntArray, Legend]:
     """A band as RGBA bytes, clear where there is no data."""
-    legend = legend_for(band, loss_map.bands[band], loss_map.server_names)
-    palette = (
-        np.vstack([255 * to_rgba_array(list(legend.colours), OPACITY), np.zeros(4)]).round().astype(np.uint8)
-    )
-    return palette[legend.classes(loss_map.values_at(*view.pixels(longest), band))], legend
+    legend = legend_for(loss_map, band)
+    palette = (255 * to_rgba_array([*legend.colours, CLEAR], OPACITY)).round().astype(np.uint8)
+    return palette[
+        legend.classes(loss_map.values_at(*view.pixels(longest), loss_map.shown_band(band)))
+    ], legend
 
 
 def legend_handles(legend: Legend) -> list[Patch]:
@@ -93,7 +93,13 @@ def legend_handles(legend: Legend) -> list[Patch]:
     pairs = list(zip(legend.colours, legend.labels, strict=True))[:_MOST_LEGEND_ROWS]
     # Matplotlib leaves out a label that starts with an underscore.
     return [
-        Patch(color=colour, alpha=OPACITY, linewidth=0, label=f" {literal(label[:28])}")
+        Patch(
+            facecolor=colour,
+            edgecolor="grey",
+            alpha=OPACITY,
+            linewidth=0.5 * (colour == CLEAR),
+            label=f" {literal(label[:28])}",
+        )
         for colour, label in pairs
     ]
 

@@ -1,0 +1,71 @@
+"""Each band of a coverage map, from the planes of a tile."""
+
+from collections.abc import Callable, Mapping
+from operator import itemgetter
+
+import numpy as np
+
+from ..arrays import FloatArray
+from ..files.tile_store import Planes
+from ..inputs.parameters import LinkParameters
+from ..inputs.transmitters import Transmitter
+from ..propagation.reception import field_over_level_db, sinr_db
+from .best_server import channel_plane, milliwatts
+from .cells import Manner
+
+Recipe = Callable[[Planes], FloatArray]
+
+
+def own_bands(tx: Transmitter) -> dict[str, Recipe]:
+    """Those that are planes as they stand."""
+    level = [] if tx.params.tx_power_dbm is None else ["received_dbm"]
+    return {name: itemgetter(name) for name in ("loss_db", "total_loss_db", "line_of_sight", *level)}
+
+
+def _of_best(
+    transmitters: Mapping[int, Transmitter], value: Callable[[LinkParameters], float | None]
+) -> Recipe:
+    """A value of each cell's best server; NaN where that has none."""
+    by_number = np.full(max(transmitters) + 1, np.nan)
+    by_number[list(transmitters)] = np.array([value(each.params) for each in transmitters.values()], float)
+
+    def look_up(planes: Planes) -> FloatArray:
+        return np.asarray(by_number[np.fmax(planes.get("best_server", np.ones(1)), 0).astype(int)])
+
+    return look_up
+
+
+def _interference_mw(planes: Planes, frequency_hz: FloatArray, channels_hz: set[float]) -> FloatArray:
+    own_mw, found_mw = milliwatts(planes["received_dbm"]), np.zeros(len(planes["received_dbm"]))
+    for channel_hz in channels_hz:
+        if (all_mw := planes.get(channel_plane(channel_hz))) is not None:
+            np.copyto(found_mw, all_mw - own_mw, where=frequency_hz == channel_hz)
+    return np.maximum(found_mw, 0)
+
+
+def bands_for(transmitters: Mapping[int, Transmitter], manner: Manner) -> dict[str, Recipe]:
+    """In the order of the raster, where a new band may only follow the others."""
+    bands = own_bands(next(iter(transmitters.values())))
+    sensitivity_dbm = _of_best(transmitters, lambda each: each.sensitivity_dbm)
+    frequency_hz = _of_best(transmitters, lambda each: each.frequency_hz)
+    to_field_db = _of_best(
+        transmitters,
+        lambda each: field_over_level_db(
+            each.required_frequency_hz(), each.rx_gain_dbi - each.rx_feeder_loss_db
+        ),
+    )
+    channels_hz = {each.params.required_frequency_hz() for each in transmitters.values()}
+    if manner.compete:
+        bands["best_server"] = itemgetter("best_server")
+        bands["server_count"] = lambda p: np.where(np.isnan(p["best_server"]), np.nan, p["server_count"])
+        bands["served_by"] = lambda p: p["best_server"] * (p["server_count"] > 0)
+    if "received_dbm" not in bands:
+        return bands
+    if any(each.params.sensitivity_dbm is not None for each in transmitters.values()):
+        bands["margin_db"] = lambda p: p["received_dbm"] - sensitivity_dbm(p)
+    bands["field_dbuv_m"] = lambda p: p["received_dbm"] + to_field_db(p)
+    if (noise_dbm := manner.noise_dbm) is not None:
+        bands["sinr_db"] = lambda p: sinr_db(
+            p["received_dbm"], _interference_mw(p, frequency_hz(p), channels_hz), noise_dbm
+        )
+    return bands

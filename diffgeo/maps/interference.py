@@ -1,0 +1,87 @@
+"""The receiver that a map of interference is for, and what such a map leaves out."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from ..errors import InputError
+from ..inputs.transmitters import Transmitter
+from ..propagation.reception import noise_dbm
+from ..units import format_frequency
+from .cells import Tally
+
+NOISE_FIGURE_DB = 7.0
+_LEAST_BANDWIDTH_HZ, _MOST_NOISE_FIGURE_DB = 10.0, 50.0
+# A mast is still heard at its radius if this share of the cells there is over the noise.
+_LOUD_SHARE = 0.1
+
+
+class Receiver(NamedTuple):
+    """Its channel's width, and what it adds to the thermal noise."""
+
+    bandwidth_hz: float
+    noise_figure_db: float
+
+    @classmethod
+    def of(
+        cls, bandwidth_hz: float | None, noise_figure_db: float | None, transmitters: Sequence[Transmitter]
+    ) -> "Receiver | None":
+        """None for a map with no `sinr_db`."""
+        if bandwidth_hz is None:
+            if noise_figure_db is not None:
+                raise InputError("A noise figure counts only with a channel's width: add --bandwidth.")
+            return None
+        lowest_hz = min(each.params.required_frequency_hz() for each in transmitters)
+        if not _LEAST_BANDWIDTH_HZ <= bandwidth_hz < lowest_hz:
+            raise InputError(
+                f"A bandwidth of {format_frequency(bandwidth_hz)} is not possible at "
+                f"{format_frequency(lowest_hz)}: check its unit, as in 20MHz or 12.5kHz."
+            )
+        figure_db = NOISE_FIGURE_DB if noise_figure_db is None else noise_figure_db
+        if not 0 <= figure_db <= _MOST_NOISE_FIGURE_DB:
+            raise InputError(
+                f"A noise figure of {figure_db:g} dB is not possible: give 0 to {_MOST_NOISE_FIGURE_DB:g} dB."
+            )
+        if transmitters[0].params.tx_power_dbm is None:
+            raise InputError("--bandwidth is for the band sinr_db, which needs a power: set --tx-power.")
+        return cls(float(bandwidth_hz), float(figure_db))
+
+    @property
+    def noise_dbm(self) -> float:
+        return noise_dbm(*self)
+
+    def inputs(self, is_figure_given: bool) -> dict[str, str]:
+        """In words, as a run says what it read."""
+        origin = "from --noise-figure" if is_figure_given else "by default"
+        return {
+            "bandwidth": f"{format_frequency(self.bandwidth_hz)} from --bandwidth, so the noise is "
+            f"{self.noise_dbm:.1f} dBm",
+            "noise_figure": f"{self.noise_figure_db:g} dB {origin}",
+        }
+
+    def doubts(
+        self, transmitters: Mapping[int, Transmitter], tallies: Mapping[tuple[int, ...], Tally]
+    ) -> list[str]:
+        """The interference that `sinr_db` leaves out."""
+        channel_hz = {mast: transmitters[mast[0]].params.required_frequency_hz() for mast in tallies}
+        masts_on, texts = Counter(channel_hz.values()), []
+        loud = [
+            mast
+            for mast, tally in tallies.items()
+            if masts_on[channel_hz[mast]] > 1 and tally.loud_at_rim > _LOUD_SHARE * tally.at_rim
+        ]
+        if loud:
+            texts.append(
+                f"{len(loud):,} of {len(tallies):,} masts are still over the noise at the end of their "
+                "radius. sinr_db leaves out what they send past it, and is too high there: raise --radius."
+            )
+        for low_hz, high_hz in pairwise(sorted(masts_on)):
+            if high_hz - low_hz < 0.999 * self.bandwidth_hz:
+                texts.append(
+                    f"The channels at {format_frequency(low_hz)} and {format_frequency(high_hz)} overlap, "
+                    "but sinr_db counts only transmitters on the very same frequency: for the worst case, "
+                    "give them one."
+                )
+                break
+        return texts

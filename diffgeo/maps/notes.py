@@ -1,0 +1,60 @@
+"""What is to be said of a transmitter's map as a whole."""
+
+from collections.abc import Sequence
+from itertools import islice
+
+import numpy as np
+
+from ..arrays import BoolArray
+from ..inputs.ignored import ignored_inputs
+from ..inputs.transmitters import Transmitter
+from ..propagation.cautions import ONE_OBSTACLE_METHODS, ROUNDED
+from ..propagation.methods import HORIZON_METHODS
+from ..terrain.clutter import HOLDS_CANOPY
+from ..terrain.dem import Dem, over_canopy, source_notes
+from ..terrain.geodesic import Routes
+from .fan_plan import spokes_of
+
+
+def _unit_doubts(dem: Dem, spokes: Routes, missing: BoolArray) -> list[str]:
+    """The first sign, in the first void on each spoke, that the DEM is read in the wrong unit."""
+    first_void_m = spokes.distance_m * missing.argmax(axis=1) / (missing.shape[1] - 1)
+    places = (spokes.site_at(row, first_void_m[row]) for row in np.flatnonzero(missing.any(axis=1)).tolist())
+    return list(islice(filter(None, map(dem.ground.unit_doubt, places)), 1))
+
+
+def notes_on(sectors: Sequence[Transmitter], dem: Dem) -> list[str]:
+    """The warnings that hold for all of a mast's cells."""
+    tx = sectors[0]
+    spokes = spokes_of(tx)
+    crossings = dem.ground.crossings(spokes)
+    heights_m = dem.ground.heights_along(spokes, np.tile(np.linspace(0, 1, 50), (len(spokes), 1)), crossings)
+    lowest_m = np.fmin.reduce(heights_m, axis=1)
+    # The deepest spoke speaks for all.
+    lowest_m[np.arange(len(spokes)) != np.nan_to_num(lowest_m).argmin()] = 0
+    notes = list(dict.fromkeys(note for _, note in source_notes(crossings, lowest_m)))
+    notes += _unit_doubts(dem, spokes, np.isnan(heights_m))
+    if tx.params.method in ONE_OBSTACLE_METHODS:
+        outcome = (
+            ": behind separate hills it can be hundreds of dB out" if tx.params.method in ROUNDED else ""
+        )
+        notes.append(
+            f"{tx.params.method} is made for one obstacle, and most paths on a map cross several{outcome}."
+        )
+    if tx.params.method in ROUNDED and tx.params.method in HORIZON_METHODS:
+        notes.append(
+            "A radius jumps where the horizon passes from one ridge to another, so a few cells differ from "
+            "their own links by 10 dB or more: work out the link before you rely on a cell."
+        )
+    notes += [text for each in sectors for text in ignored_inputs(each.params)]
+    if tx.params.has_weather:
+        notes.append(
+            "Of the weather, the map's cells have only the gases: rain and multipath are not in them."
+        )
+    if tx.params.dem_error_m:
+        notes.append("A map has no ranges for the DEM error: only links do.")
+    if dem.clutter and not dem.clutter.has_open_ends:
+        notes.append("Wherever an antenna is lower than the clutter beside it, the loss depends on the step.")
+    if dem.clutter and over_canopy(crossings, len(spokes)).any():
+        notes.append(HOLDS_CANOPY)
+    return notes

@@ -1,0 +1,103 @@
+"""A piece of work: some radials of one mast. A core or a cluster's worker takes one at a time."""
+
+import math
+from collections import defaultdict
+from collections.abc import Hashable, Mapping
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import IntArray
+from ..files.raster.cog import Key
+from ..files.raster.interface import TILE, Window
+from ..files.tile_store import Planes
+from ..inputs.transmitters import Transmitter
+from ..propagation.methods import HORIZON_METHODS
+from ..terrain.dem import Dem
+from .cells import Cells, Manner, Tally
+from .fan_plan import FanPlan, split
+from .layout import MapGrid
+from .link_fill import fill_by_links
+from .notes import notes_on
+from .offsets import Offsets
+from .radial_fill import RadialFill
+
+# Short enough for progress and for Cancel, and long enough to dwarf its start.
+_PIECE_S = 0.6
+# Masts are taken in strips of this many tiles, so that the tiles in work are few.
+_STRIP_TILES = 2
+
+
+class Piece(NamedTuple):
+    """`sectors` has the mast's transmitters by their numbers."""
+
+    sectors: dict[int, Transmitter]
+    window: Window
+    plan: FanPlan
+    radials: range
+    cost_s: float
+
+
+class Result(NamedTuple):
+    """For each tile, the places in it of a piece's cells, and their values."""
+
+    tiles: dict[Key, tuple[IntArray, Planes]]
+    tally: Tally
+
+
+def pieces_of(
+    transmitters: Mapping[int, Transmitter], grid: MapGrid, dem: Dem, step_m: float | None, at_least: int
+) -> list[Piece]:
+    """Mast by mast, in an order that keeps to one part of the map at a time."""
+    masts: dict[Hashable, dict[int, Transmitter]] = defaultdict(dict)
+    for number, tx in transmitters.items():
+        masts[tx.path_key][number] = tx
+    pieces = []
+    for sectors in masts.values():
+        tx = next(iter(sectors.values()))
+        dem.fetch_around(tx.site, tx.radius_m)
+        window = grid.window_around(tx.site, tx.radius_m)
+        plan = FanPlan.of(tx, grid.part(window), dem, step_m)
+        cost_s = plan.cost_s(tx.params.method)
+        parts = split(range(plan.count), math.ceil(max(cost_s / _PIECE_S, at_least / len(masts))))
+        pieces += [Piece(sectors, window, plan, each, cost_s / len(parts)) for each in parts]
+    return sorted(pieces, key=lambda each: (each.window.row // (_STRIP_TILES * TILE), each.window.col))
+
+
+def work_out(piece: Piece, grid: MapGrid, dem: Dem, manner: Manner) -> Result:
+    """The cells of the grid whose nearest radial is one of the piece's."""
+    cells = Cells(grid.part(piece.window), piece.sectors, manner)
+    tx, radials = cells.tx, RadialFill(cells, dem, piece.plan, manner.step_m)
+    dem.fetch_around(tx.site, tx.radius_m)
+    offsets, apart = Offsets(cells.grid.lattice, cells.grid.shape, tx.site), []
+    for some in piece.plan.wedges(piece.radials):
+        wedge = offsets.wedge(some, piece.plan.count, tx.radius_m)
+        cells.tally.cells += len(wedge.cells)
+        apart.append(radials.fill(wedge) if tx.params.method in HORIZON_METHODS else wedge.cells)
+    fill_by_links(cells, np.concatenate(apart), dem, manner.step_m)
+    if piece.radials.start == 0:
+        cells.tally.notes = notes_on(list(piece.sectors.values()), dem)
+    return Result(_by_tile(cells.found, piece.window), cells.tally)
+
+
+def _by_tile(found: list[tuple[IntArray, Planes]], window: Window) -> dict[Key, tuple[IntArray, Planes]]:
+    if not found:
+        return {}
+    row, col = np.divmod(np.concatenate([cells for cells, _ in found]).astype(np.int32), window.width)
+    row += window.row % TILE
+    col += window.col % TILE
+    across = window.width // TILE + 2
+    tile = row // TILE * across + col // TILE
+    order = np.argsort(tile.astype(np.min_scalar_type(tile.max(initial=0))), kind="stable")
+    places = ((row & (TILE - 1)) * TILE + (col & (TILE - 1))).astype(np.uint16)[order]
+    planes = {name: np.concatenate([each[name] for _, each in found])[order] for name in found[0][1]}
+    first_row, first_col = window.row // TILE, window.col // TILE
+    return {
+        (first_row + index // across, first_col + index % across): (
+            places[start:end],
+            {name: values[start:end] for name, values in planes.items()},
+        )
+        for index, (start, end) in enumerate(pairwise([0, *np.cumsum(np.bincount(tile)).tolist()]))
+        if start < end
+    }
