@@ -1,36 +1,69 @@
 """From what users give to what a link needs: parameters, columns, sites and antennas."""
 
-from .angles import parse_site
-from .antenna import Antenna, Pattern
-from .chosen import parse_chosen, split_chosen
-from .columns import input_columns, layout_of
-from .data_frames import table_in
-from .end_columns import PlaceColumns, twin_columns
-from .input_rows import Choice, Input, PatternFile, Quantity, Raster
-from .layer_files import read_links, read_sites
-from .link_table import Links, links_in
-from .numbers import (
-    parse_decibels,
-    parse_frequency_hz,
-    parse_length_m,
-    parse_number,
-    parse_power_dbm,
-    parse_share,
-)
-from .own_values import Earlier
-from .parameters import AIM, ALTERNATIVES, INPUTS, PER_LINK, QUANTITIES, LinkParameters, inputs_in
-from .patterns import read_pattern
-from .profiles import read_profile, write_profile
-from .radio import on_ground, radio_of
-from .recorded import RECORDS, fully_recorded, record_of
-from .site_lists import sites_in_file, sites_in_text
-from .site_names import name_column_at
-from .sources import given_inputs, input_lines
-from .stated import option_value
-from .stored_inputs import cell_for, numeric_columns, shapefile_inputs
-from .stored_results import clashing, is_of_customers, is_of_receivers, reserved_fields, result_columns
-from .transmitters import Transmitter, Transmitters, transmitters_in
-from .user_table import Findings, Shapes, UserTable, text_of
+from typing import TYPE_CHECKING
+
+from ..on_demand import on_demand
+
+if TYPE_CHECKING:
+    from .angles import parse_site
+    from .antenna import Antenna, Pattern
+    from .chosen import parse_chosen, split_chosen
+    from .columns import input_columns, layout_of
+    from .data_frames import table_in
+    from .end_columns import PlaceColumns, twin_columns
+    from .input_rows import Choice, Input, PatternFile, Quantity, Raster
+    from .layer_files import read_links, read_sites
+    from .link_table import Links, links_in
+    from .numbers import (
+        parse_decibels,
+        parse_frequency_hz,
+        parse_length_m,
+        parse_number,
+        parse_power_dbm,
+        parse_share,
+    )
+    from .own_values import Earlier
+    from .parameters import AIM, ALTERNATIVES, INPUTS, PER_LINK, QUANTITIES, LinkParameters, inputs_in
+    from .patterns import read_pattern
+    from .profiles import read_profile, write_profile
+    from .radio import on_ground, radio_of
+    from .recorded import RECORDS, fully_recorded, record_of
+    from .site_lists import sites_in_file, sites_in_text
+    from .site_names import name_column_at
+    from .sources import given_inputs, input_lines
+    from .stated import option_value
+    from .stored_inputs import cell_for, numeric_columns, shapefile_inputs
+    from .stored_results import clashing, is_of_customers, is_of_receivers, reserved_fields, result_columns
+    from .transmitters import Transmitter, Transmitters, transmitters_in
+    from .user_table import Findings, Shapes, UserTable, text_of
+else:
+    __getattr__, __dir__ = on_demand(
+        __name__,
+        "input_rows",
+        "numbers",
+        "parameters",
+        "sources",
+        "stated",
+        "chosen",
+        "angles",
+        "antenna",
+        "user_table",
+        "transmitters",
+        "patterns",
+        "data_frames",
+        "layer_files",
+        "site_lists",
+        "columns",
+        "end_columns",
+        "link_table",
+        "own_values",
+        "profiles",
+        "radio",
+        "recorded",
+        "site_names",
+        "stored_inputs",
+        "stored_results",
+    )
 
 __all__ = [
     "AIM",

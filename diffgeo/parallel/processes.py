@@ -25,6 +25,8 @@ from .threads import Item, Result, core_count, in_order, in_threads
 _FORK_FROM_S, _SPAWN_FROM_S = 0.1, 4.0
 # Just under the largest block that glibc's allocator learns to keep.
 _KEPT_BYTES = 31 << 20
+# NumPy copies rows that are shorter than its buffer, 8192 by default, before it works on them.
+_BUFFER_ITEMS = 256
 
 _may_fork = False
 # In a worker, what it is to do.
@@ -75,6 +77,7 @@ def _prepare(work: Any) -> None:
     threading.Thread(target=_end_with_parent, daemon=True).start()
     # Or each large array would be new pages from the system, which costs a tenth of the time.
     np.empty(_KEPT_BYTES, np.uint8)
+    np.setbufsize(_BUFFER_ITEMS)
     gc.freeze()
     try:
         _work = pickle.loads(work) if isinstance(work, bytes) else work

@@ -121,6 +121,13 @@ def evaluate_cubics(cubics: FloatArray, fraction: FloatArray) -> FloatArray:
     return values
 
 
+def cubic_span(cubics: FloatArray) -> tuple[float, float]:
+    """No cubic leaves this range on its way, since none leaves the hull of its Bézier points."""
+    a, b, c, d = cubics.T
+    points = np.array([d, d + c / 3, d + (2 * c + b) / 3, a + b + c + d])
+    return float(points.min()), float(points.max())
+
+
 def unit_vectors(lon: FloatArray, lat: FloatArray) -> FloatArray:
     """Directions from the earth's centre, in a last axis of three; they know no date line and no pole."""
     lon_rad, lat_rad = np.radians(lon), np.radians(lat)

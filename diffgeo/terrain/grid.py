@@ -1,5 +1,6 @@
 """Sources that share one lattice, joined into one raster without seams."""
 
+import math
 from collections.abc import Iterator
 from functools import cached_property, partial
 
@@ -8,12 +9,15 @@ import numpy as np
 from ..arrays import BoolArray, FloatArray, IntArray, ratio, run_starts
 from ..files.raster.interface import Window
 from .blocks import BLOCK, BLOCK_BITS, SIDE, BlockCache
-from .geodesic import unit_vectors
+from .geodesic import cubic_span, unit_vectors
+from .sheet import Box, Sheet, bilinear
 from .source import Source
 
 _ALIGNED_CELLS = 0.01
 _ROUNDING_CELLS = 1e-6
 _BLOCKS_AT_ONCE = 128
+# A sheet pays if it has no more cells than this for each sample.
+_SHEET_CELLS_PER_SAMPLE = 8
 _CORNER_COL, _CORNER_ROW = np.array([[0], [1], [0], [1]]), np.array([[0], [0], [1], [1]])
 
 
@@ -162,6 +166,28 @@ class Grid:
                 )
         return block
 
+    def _block(self, left: int, top: int) -> FloatArray:
+        return self._cache.get((self, left, top), partial(self._build_block, left, top))
+
+    def sheet(self, col_cubics: FloatArray, row_cubics: FloatArray, samples: int) -> Sheet | None:
+        """One that holds these paths, if it pays for so many samples on them."""
+        (left, right), (top, bottom) = cubic_span(col_cubics), cubic_span(row_cubics)
+        firsts = (BLOCK * math.floor((each - 1) / BLOCK) for each in (left, top))
+        box = Box(*firsts, *(BLOCK * math.ceil((each + 2) / BLOCK) for each in (right, bottom)))
+        most_cells = min(_SHEET_CELLS_PER_SAMPLE * samples, _BLOCKS_AT_ONCE * BLOCK**2)
+        owner, last = self._cache.recent_sheet
+        if owner is self and last:
+            if (both := box.joined(last.box)) == last.box:
+                return last
+            box = both if both.size <= most_cells else box
+        if box.size > most_cells:
+            return None
+        cols, rows = range(box.left, box.right, BLOCK), range(box.top, box.bottom, BLOCK)
+        cells = np.block([[self._block(col, row)[:BLOCK, :BLOCK] for col in cols] for row in rows])
+        sheet = Sheet(box, cells.ravel(), isinstance(self, ClassGrid))
+        self._cache.recent_sheet = self, sheet
+        return sheet
+
     def _stack(self, keys: IntArray) -> tuple[IntArray, FloatArray]:
         """Blocks end to end in one array, with their sorted keys: those asked for, and maybe more."""
         owner, held, cells = self._cache.recent
@@ -172,8 +198,7 @@ class Grid:
         blocks = []
         for key in held.tolist():
             block_row, block_col = divmod(key + (1 << 23), 1 << 24)
-            build = partial(self._build_block, (block_col - (1 << 23)) * BLOCK, block_row * BLOCK)
-            blocks.append(self._cache.get((self, key), build).ravel())
+            blocks.append(self._block((block_col - (1 << 23)) * BLOCK, block_row * BLOCK).ravel())
         cells = np.concatenate(blocks)
         self._cache.recent = self, held, cells
         return held, cells
@@ -216,17 +241,7 @@ class Grid:
             return np.empty(col.shape)
         left, top, right, bottom = self.box
         (cols, across), (rows, down) = self._split(col, left, right), self._split(row, top, bottom)
-        top_left, top_right, bottom_left, bottom_right = self._corners(cols, rows)
-        top_right -= top_left
-        bottom_right -= bottom_left
-        upper = across * top_right
-        upper += top_left
-        lower = np.multiply(across, bottom_right, out=across)
-        lower += bottom_left
-        lower -= upper
-        lower *= down
-        lower += upper
-        return lower.reshape(col.shape)
+        return bilinear(self._corners(cols, rows), across, down).reshape(col.shape)
 
     def touches_ground(self, col: FloatArray, row: FloatArray, asked: BoolArray) -> BoolArray:
         """Of the points asked about, those with a height in any of the four cells around them."""

@@ -1,5 +1,6 @@
 """Any number of sources as one surface: the finest wins, and the others fill its holes."""
 
+import threading
 from collections.abc import Iterator, Sequence
 from functools import cmp_to_key
 from typing import NamedTuple
@@ -15,8 +16,9 @@ from .source import Source
 
 # How far an interpolated position may stray from the geodesic before each sample is transformed instead.
 _STRAY_CELLS = 0.002
-# Fewer would suit the processor's cache, but threads would then spend their time handing over Python's lock.
-_SAMPLES_AT_ONCE = 200_000
+# The fewer suit the processor's cache. But threads would then spend their time handing over Python's lock,
+# and without a sheet the time would go to finding blocks.
+_FEW_SAMPLES, _MANY_SAMPLES = 32_000, 200_000
 
 
 class Crossing(NamedTuple):
@@ -144,16 +146,20 @@ class Mosaic:
         unfinished = fresh.copy()
         # Samples that some grid has a cell for, though not all four around them.
         at_edge = np.zeros(fraction.shape, dtype=bool)
-        at_once = max(_SAMPLES_AT_ONCE // fraction.shape[1], 1)
         for grid, over, anchor_col, anchor_row in crossings:
             (col_cubics, col_stray), (row_cubics, row_stray) = fit_cubics(anchor_col), fit_cubics(anchor_row)
             exact[over] |= ~(np.hypot(col_stray, row_stray) <= _STRAY_CELLS) | grid.is_sea
             usable = np.flatnonzero(unfinished[over] & ~exact[over])
+            if not len(usable):
+                continue
+            sheet = grid.sheet(col_cubics[usable], row_cubics[usable], len(usable) * fraction.shape[1])
+            is_alone = threading.current_thread() is threading.main_thread()
+            at_once = max((_FEW_SAMPLES if sheet and is_alone else _MANY_SAMPLES) // fraction.shape[1], 1)
             for start in range(0, len(usable), at_once):
                 some = usable[start : start + at_once]
                 rows = _as_slice(over[some])
                 col, row = (evaluate_cubics(each[some], fraction[rows]) for each in (col_cubics, row_cubics))
-                found_m = grid.heights_at(col, row)
+                found_m = (sheet or grid).heights_at(col, row)
                 if not fresh[rows].all():
                     earlier_m = np.where(fresh[rows][:, None], np.nan, heights_m[rows])
                     found_m = np.where(np.isnan(earlier_m), found_m, earlier_m)

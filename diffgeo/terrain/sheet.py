@@ -1,0 +1,60 @@
+"""Blocks laid side by side as one array. Where many samples lie close together, it is read twice as fast."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import FloatArray
+
+
+class Box(NamedTuple):
+    """First and past-last column and row."""
+
+    left: int
+    top: int
+    right: int
+    bottom: int
+
+    @property
+    def size(self) -> int:
+        return (self.right - self.left) * (self.bottom - self.top)
+
+    def joined(self, other: "Box") -> "Box":
+        return Box(*map(min, self[:2], other[:2]), *map(max, self[2:], other[2:]))
+
+
+def bilinear(corners: list[FloatArray], across: FloatArray, down: FloatArray) -> FloatArray:
+    """Between the top left, top right, bottom left and bottom right cells. The arguments are used up."""
+    top_left, top_right, bottom_left, bottom_right = corners
+    top_right -= top_left
+    bottom_right -= bottom_left
+    upper = across * top_right
+    upper += top_left
+    lower = np.multiply(across, bottom_right, out=across)
+    lower += bottom_left
+    lower -= upper
+    lower *= down
+    lower += upper
+    return lower
+
+
+class Sheet(NamedTuple):
+    """The cells of a box, row after row. With `is_nearest`, a point has the height of its own cell."""
+
+    box: Box
+    cells: FloatArray
+    is_nearest: bool
+
+    def heights_at(self, col: FloatArray, row: FloatArray) -> FloatArray:
+        """For points at least a cell inside the box."""
+        width = self.box.right - self.box.left
+        left, top = (np.floor(each + 0.5 if self.is_nearest else each) for each in (col, row))
+        down = row - top
+        top *= width
+        top += left
+        top -= self.box.top * width + self.box.left
+        index = top.astype(np.intp)
+        if self.is_nearest:
+            return self.cells.take(index)
+        corners = [self.cells[offset:].take(index) for offset in (0, 1, width, width + 1)]
+        return bilinear(corners, np.subtract(col, left, out=left), down)

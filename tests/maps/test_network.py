@@ -1,0 +1,164 @@
+"""The bands of a network, against closed forms in free space. These also run on QGIS's packages."""
+
+import math
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from pyproj import Geod
+
+import diffgeo
+from diffgeo import LinkParameters, Transmitter
+from diffgeo.maps import pieces
+
+from ..support import north_up, site, write_raster
+from .test_coverage import TX, places
+
+# So high that the ground costs nothing.
+FREE = LinkParameters(1e9, 500, 500, tx_power_dbm=30, tx_gain_dbi=10, rx_gain_dbi=6, rx_feeder_loss_db=1)
+WEST, EAST, NORTH = site(0, 9.98), site(0, 10.02), site(0.02, 10)
+
+
+@pytest.fixture
+def plain(tmp_path):
+    flat = write_raster(tmp_path / "flat.tif", np.zeros((250, 250), "float32"), north_up(9.75, 0.25, 0.002))
+    return diffgeo.open_dem(flat)
+
+
+def distances_m(cover, place):
+    lon, lat, _ = places(cover)
+    return Geod(ellps="WGS84").inv(0 * lon + place.lon, 0 * lat + place.lat, lon, lat)[2]
+
+
+def free_mw(cover, place, frequency_hz=1e9):
+    """By Friis, with the gains of FREE."""
+    return 10**4.5 * (299_792_458 / frequency_hz / (4 * math.pi * distances_m(cover, place))) ** 2
+
+
+def classes(cover, band, folder):
+    """The band that the style shows, and each of its classes as a limit and an opacity."""
+    cover.write(folder / "map.tif", band)
+    style = ElementTree.parse(folder / "map.qml")
+    shown = list(cover.bands)[int(style.find(".//rasterrenderer").get("band")) - 1]
+    return shown, [(float(each.get("value")), int(each.get("alpha"))) for each in style.iterfind(".//item")]
+
+
+def test_the_field_is_that_of_the_radiated_power_whatever_receives_it(plain):
+    cover = diffgeo.coverage(plain, WEST, replace(FREE, sensitivity_dbm=-70), 9000)
+    distance_m, known = distances_m(cover, WEST), np.isfinite(cover.loss_db)
+    # E = √(30 P) / d, for an EIRP of 10 W.
+    field_v_m = math.sqrt(30 * 10) / distance_m[known]
+    assert cover.field_dbuv_m[known] == pytest.approx(20 * np.log10(field_v_m * 1e6), abs=0.01)
+    assert cover.margin_db[known] == pytest.approx(10 * np.log10(free_mw(cover, WEST)[known]) + 70, abs=0.01)
+    assert cover.sinr_db is None
+
+
+def test_only_transmitters_on_one_frequency_interfere(plain):
+    radios = {WEST: FREE, EAST: FREE, NORTH: replace(FREE, frequency_hz=1.1e9)}
+    sites = [Transmitter(*each, 20e3) for each in radios.items()]
+    cover = diffgeo.coverage(plain, sites, bandwidth_hz=20e6, noise_figure_db=30)
+    inside = distances_m(cover, site(0, 10)) < 15e3
+    west, east, north = (free_mw(cover, place, own.frequency_hz)[inside] for place, own in radios.items())
+    noise_mw = 10 ** ((-173.975 + 10 * math.log10(20e6) + 30) / 10)
+    on_one = np.maximum(west, east) / (np.minimum(west, east) + noise_mw)
+    expected = np.where(north > np.maximum(west, east), north / noise_mw, on_one)
+    is_sure = np.abs(north / np.maximum(west, east) - 1) > 0.001
+    assert cover.sinr_db[inside][is_sure] == pytest.approx(10 * np.log10(expected[is_sure]), abs=0.01)
+    assert not any("sinr_db" in text for text in cover.warnings)
+
+
+def test_alone_a_transmitter_has_only_the_noise_against_it(plain):
+    cover = diffgeo.coverage(plain, WEST, FREE, 5000, bandwidth_hz=1e6)
+    np.testing.assert_allclose(cover.sinr_db, cover.received_dbm + 113.975 - 7, atol=0.001)
+    assert cover.inputs["noise_figure"] == "7 dB by default"
+
+
+def test_interference_that_is_left_out_is_warned_of(plain):
+    sites = [Transmitter(WEST, FREE, 3000), Transmitter(EAST, FREE, 3000)]
+    sites.append(Transmitter(NORTH, replace(FREE, frequency_hz=1.01e9), 3000))
+    warnings = " ".join(diffgeo.coverage(plain, sites, bandwidth_hz=20e6).warnings)
+    assert "2 of 3 masts are still over the noise" in warnings
+    assert "1 GHz and 1.01 GHz overlap" in warnings
+
+
+@pytest.mark.parametrize(
+    ("params", "options", "cause"),
+    [
+        (FREE, {"noise_figure_db": 5}, "add --bandwidth"),
+        (FREE, {"bandwidth_hz": 20e9}, "check its unit"),
+        (FREE, {"bandwidth_hz": 1e6, "noise_figure_db": -3}, "0 to 50"),
+        (LinkParameters(1e9), {"bandwidth_hz": 1e6}, "needs a power"),
+    ],
+)
+def test_a_receiver_that_cannot_be_is_refused(plain, params, options, cause):
+    with pytest.raises(diffgeo.InputError, match=cause):
+        diffgeo.coverage(plain, WEST, params, 3000, **options)
+
+
+def test_ground_that_nobody_serves_is_clear_and_in_no_polygon(plain, tmp_path):
+    # Each is heard to 2 km, so that the two discs stay apart.
+    at_2_km_dbm = 45 - 32.4478 - 20 * math.log10(2000)
+    cover = diffgeo.coverage(
+        plain, [WEST, EAST], replace(FREE, sensitivity_dbm=at_2_km_dbm), 6000, resolution_m=40
+    )
+    assert (cover.best_server > 0).sum() > 5 * (cover.served_by > 0).sum()
+    assert [each.area_km2 for each in cover.server_areas()] == pytest.approx([4 * math.pi] * 2, rel=0.005)
+    assert cover.areas(2, "best_server")[0].area_km2 == pytest.approx(8 * math.pi, rel=0.005)
+    assert cover.areas(0, "margin_db")[0].area_km2 == pytest.approx(8 * math.pi, rel=0.005)
+    assert cover.summary()["cells_served"] * 0.04**2 == pytest.approx(8 * math.pi, rel=0.005)
+    assert classes(cover, "best_server", tmp_path) == ("served_by", [(0.5, 0), (1.5, 255), (math.inf, 255)])
+    for band, threshold in (("received_dbm", at_2_km_dbm), ("margin_db", 0)):
+        shown, (first, *rest) = classes(cover, band, tmp_path)
+        assert (shown, first[1], {alpha for _, alpha in rest}) == (band, 0, {255})
+        assert first[0] == pytest.approx(threshold, abs=1e-4)
+
+
+def test_a_margin_is_over_the_sensitivity_of_the_best_server(plain):
+    sites = [
+        Transmitter(at, replace(FREE, sensitivity_dbm=dbm), 4000) for at, dbm in ((WEST, -80), (EAST, -60))
+    ]
+    cover = diffgeo.coverage(plain, sites)
+    for number, sensitivity_dbm in ((1, -80), (2, -60)):
+        own = cover.best_server == number
+        assert (cover.received_dbm - cover.margin_db)[own] == pytest.approx(sensitivity_dbm, abs=1e-4)
+
+
+def test_sectors_share_their_terrain_and_are_the_best_of_their_own_maps(dem, monkeypatch):
+    radio = LinkParameters(1e9, 30, tx_power_dbm=30, beamwidth_deg=90)
+    sectors = [Transmitter(TX, replace(radio, azimuth_deg=each), 5000) for each in (0, 120, 240)]
+    each_dbm = np.array([diffgeo.coverage(dem, each).received_dbm for each in sectors])
+    sampled, sample_radials = [], dem.sample_radials
+    monkeypatch.setattr(dem, "sample_radials", lambda *a: sampled.append(len(a[0])) or sample_radials(*a))
+    diffgeo.coverage(dem, sectors[0], workers=1)
+    for_one, sampled[:] = sum(sampled), []
+    cover = diffgeo.coverage(dem, sectors, bandwidth_hz=1e6, workers=1)
+    assert sum(sampled) == for_one
+    np.testing.assert_array_equal(cover.received_dbm, each_dbm.max(axis=0))
+    mw = np.sort(10 ** (each_dbm.astype(float) / 10), axis=0)
+    np.testing.assert_allclose(
+        cover.sinr_db, 10 * np.log10(mw[2] / (mw[0] + mw[1] + 10**-10.6975)), atol=0.01
+    )
+
+
+def test_a_tie_goes_to_the_first_in_the_list_whichever_is_worked_out_first(dem):
+    cover = diffgeo.coverage(
+        dem, [Transmitter(TX, FREE, 1000), Transmitter(TX, FREE, 3000)], crs="EPSG:32616"
+    )
+    near = distances_m(cover, TX) < 200
+    assert set(cover.best_server[near]) == {1}
+
+
+@pytest.mark.parametrize("method", ["delta-bullington", "deygout"])
+def test_however_the_work_is_cut_each_cell_is_worked_out_once(dem, monkeypatch, method):
+    arguments = (
+        dem,
+        [TX, site(36.31, -84.24)],
+        replace(FREE, tx_height_m=30, rx_height_m=5, method=method),
+        3000,
+    )
+    whole = diffgeo.coverage(*arguments, workers=1)
+    monkeypatch.setattr(pieces, "_PIECE_S", 0.002)
+    cut = diffgeo.coverage(*arguments)
+    np.testing.assert_equal(dict(cut.bands), dict(whole.bands))
+    assert cut.warnings == whole.warnings
