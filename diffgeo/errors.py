@@ -43,3 +43,7 @@ class CancelledError(DiffgeoError):
 
 class DiffgeoWarning(UserWarning):
     """Something about a whole job. What concerns one link is in that link's `warnings`."""
+
+
+# Joins the warnings of a link where a field holds text and no list.
+WARNING_SEPARATOR = " | "

@@ -297,8 +297,6 @@ _RESIDUAL_ROWS = (
 # What a measurement has beside the fields of its link. To any other layer these names are free.
 RESIDUAL_FIELDS = {each.name: each for each in _RESIDUAL_ROWS}
 ALL_FIELDS = FIELDS | CUSTOMER_FIELDS | RESIDUAL_FIELDS
-# Joins the warnings of a link where a field holds text and no list.
-WARNING_SEPARATOR = " | "
 
 
 def field_names(*groups: str) -> list[str]:

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from .columns import input_columns, layout_of
     from .data_frames import table_in
     from .end_columns import PlaceColumns, twin_columns
+    from .findings import Findings
     from .input_rows import Choice, Input, PatternFile, Quantity, Raster
     from .layer_files import read_links, read_sites
     from .link_table import Links, links_in
@@ -34,8 +35,9 @@ if TYPE_CHECKING:
     from .stated import option_value
     from .stored_inputs import cell_for, numeric_columns, shapefile_inputs
     from .stored_results import clashing, is_of_customers, is_of_receivers, reserved_fields, result_columns
-    from .transmitters import Transmitter, Transmitters, transmitters_in
-    from .user_table import Findings, Shapes, UserTable, text_of
+    from .transmitter_table import transmitters_in
+    from .transmitters import Transmitter, Transmitters
+    from .user_table import Shapes, UserTable, text_of
 else:
     __getattr__, __dir__ = on_demand(
         __name__,
@@ -47,12 +49,14 @@ else:
         "chosen",
         "angles",
         "antenna",
-        "user_table",
         "transmitters",
+        "findings",
+        "user_table",
         "patterns",
         "data_frames",
         "layer_files",
         "site_lists",
+        "transmitter_table",
         "columns",
         "end_columns",
         "link_table",

@@ -16,11 +16,12 @@ from ..files.tables import SURPLUS_CELLS
 from ..limits import MAX_FREQUENCY_HZ, MIN_FREQUENCY_HZ
 from ..units import FREQUENCY_UNITS_HZ, LENGTH_UNITS_M, unit_symbol
 from .columns import Column, Layout, field_label, layout_of
+from .findings import Findings
 from .input_rows import Quantity
 from .numbers import decimal_mark, parse_number
 from .parameters import ALTERNATIVES, PER_LINK
 from .stated import Terms, form_of, split_terms, terms_in, value_of
-from .user_table import Findings, UserTable
+from .user_table import UserTable
 
 Key = TypeVar("Key", bound=Hashable)
 Value = TypeVar("Value")

@@ -9,12 +9,13 @@ from ..terrain.site import Site
 from .cells import Reader, reader_of
 from .columns import input_columns, layout_of, place_fields
 from .ends import ENDS
+from .findings import Findings
 from .header_words import words_of
 from .headers import IN_DEGREES, PLACES, read_header
 from .parameters import PER_LINK
 from .places import angle_parts, coordinates
 from .site_names import name_column_at
-from .user_table import Findings, UserTable
+from .user_table import UserTable
 
 _OTHER_END = {"tx": "rx", "rx": "tx"}
 

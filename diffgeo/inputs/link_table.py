@@ -11,11 +11,12 @@ from ..arrays import FloatArray, IntArray
 from ..errors import PathError
 from ..terrain.site import Site
 from .cells import Reader, reader_of
+from .findings import Findings
 from .own_values import Earlier, Settings, read_parameters
 from .parameters import LinkParameters
 from .places import read_ends
 from .radio import parameters_at
-from .user_table import Findings, UserTable
+from .user_table import UserTable
 
 
 @dataclass

@@ -14,9 +14,10 @@ from .angles import parse_degrees, split_pair
 from .cells import Reader
 from .columns import Column, has_ends, looks_like_a_number, place_fields
 from .ends import ENDS
+from .findings import Findings
 from .headers import read_header
 from .numbers import parse_number
-from .user_table import Findings, quoted
+from .user_table import quoted
 
 NOT_A_LINE = "The feature is not a line: draw it from transmitter to receiver."
 _WGS84 = "EPSG:4326"

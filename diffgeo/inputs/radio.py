@@ -9,8 +9,8 @@ import numpy as np
 from ..arrays import FloatArray
 from ..errors import PathError
 from .antenna import Sector
+from .findings import Findings
 from .parameters import ALTERNATIVES, INPUTS, QUANTITIES, LinkParameters
-from .user_table import Findings
 
 # A value for each link of every parameter in QUANTITIES; NaN where one is not set.
 Radio = Mapping[str, FloatArray]

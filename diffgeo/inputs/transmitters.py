@@ -1,32 +1,20 @@
-"""What a map is made for, and how a table's rows become that."""
+"""What a map is made for."""
 
 import math
 from collections.abc import Hashable, Sequence
 from dataclasses import asdict, dataclass, field, replace
-from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from ..arrays import BoolArray
-from ..errors import FileError, InputError, LimitError
+from ..errors import InputError, LimitError
 from ..limits import MAX_PATH_M
 from ..propagation.methods import METHODS
 from ..terrain.site import Site
-from ..units import format_length, length_unit_m, unit_symbol
+from ..units import format_length
 from .antenna import Antenna, Pattern, Sector, unused_gain
-from .cells import Reader, pointer, reader_of
-from .columns import looks_like_a_number
-from .numbers import parse_length_m
-from .own_values import read_parameters
 from .parameters import AIM, INPUTS, LinkParameters, inputs_in
-from .places import read_positions
-from .radio import parameters_at, radio_of, sector_in
+from .radio import radio_of, sector_in
 from .sources import given_inputs
-from .user_table import UserTable
 
-# A radius below this is more likely in km.
-_SMALL_RADIUS_M = 200
 _MOST_EXPLAINED = 10
 
 
@@ -109,7 +97,7 @@ def _inputs_of(antenna: Antenna) -> dict[str, Any]:
     return {"azimuth_deg": antenna.azimuth_deg, "tilt_deg": antenna.tilt_deg, **shape}
 
 
-def _with_antenna(params: LinkParameters, antenna: Antenna | None) -> LinkParameters:
+def with_antenna(params: LinkParameters, antenna: Antenna | None) -> LinkParameters:
     """The argument comes before an antenna in the parameters, but is not mixed with a part of one."""
     if antenna is None:
         return params
@@ -154,7 +142,7 @@ def transmitters_at(
     antenna: Antenna | None,
 ) -> Transmitters:
     """The other arguments hold for each that is only a site."""
-    found, params = Transmitters([]), _with_antenna(params, antenna)
+    found, params = Transmitters([]), with_antenna(params, antenna)
     for each in sites:
         if not isinstance(each, Site | Transmitter):
             raise InputError(f"{each!r} is not a transmitter: give a Site, like Site(lat=36.31, lon=-84.30).")
@@ -165,50 +153,11 @@ def transmitters_at(
         else:
             found.usable.append(Transmitter(each, params, radius_m))
             found.inputs = given_inputs(params) | {"radius_m": f"{format_length(radius_m)} from --radius"}
-    found.warnings += _antenna_doubts(found.usable)
+    found.warnings += antenna_doubts(found.usable)
     return found
 
 
-def transmitters_in(
-    table: UserTable,
-    params: LinkParameters,
-    radius_m: float | None,
-    antenna: Antenna | None = None,
-    folder: Path = Path(),
-) -> Transmitters:
-    """One for each row, whose own columns override the other arguments. A bad row is left out with a warning.
-
-    Pattern files are looked for from `folder`.
-    """
-    reader = replace(reader_of(table, "tx", folder), is_for_map=True)
-    params = _with_antenna(params, antenna)
-    positions = read_positions(reader, "tx")
-    radio, settings = read_parameters(reader, params)
-    radii_m = _radii_m(reader, radius_m)
-    name_column = reader.layout.column("name")
-    names = table.texts(name_column.name) if name_column else [""] * table.count
-    _fail_the_few_without_power(reader, np.isnan(radio["tx_power_dbm"]))
-    usable: list[Transmitter] = []
-    failures: list[tuple[str, Exception]] = []
-    for row, (name, own_m) in enumerate(zip(names, radii_m, strict=True)):
-        try:
-            if row in reader.found.errors:
-                raise InputError(reader.found.errors[row])
-            if own_m is None:
-                raise InputError("It has no radius: set --radius, or add a radius_m column.")
-            site = Site(lat=float(positions[row, 0]), lon=float(positions[row, 1]), name=name)
-            own = parameters_at(radio | settings, row, params)
-            number = row + 1 if failures else None
-            usable.append(Transmitter(site, own, own_m, number=number))
-        except (InputError, FileError, LimitError) as error:
-            failures.append((numbered("Transmitter", row + 1, name), error))
-    if failures and not usable:
-        raise FileError(f"{failures[0][0]}: {failures[0][1]}")
-    warnings = [*reader.found.doubts, *_antenna_doubts(usable), *left_out(failures)]
-    return Transmitters(usable, reader.found.inputs, warnings)
-
-
-def _antenna_doubts(transmitters: Sequence[Transmitter]) -> list[str]:
+def antenna_doubts(transmitters: Sequence[Transmitter]) -> list[str]:
     texts: list[str] = []
     for each in transmitters:
         pattern, params = each.antenna.pattern if each.antenna else None, each.params
@@ -221,41 +170,3 @@ def _antenna_doubts(transmitters: Sequence[Transmitter]) -> list[str]:
         elif pattern and pattern.needs_azimuth(0.0) and params.has_antenna and params.azimuth_deg is None:
             texts.append("A sector with no azimuth faces north: set --azimuth, or fill in its column.")
     return list(dict.fromkeys(texts))
-
-
-def _fail_the_few_without_power(reader: Reader, lacks_power: BoolArray) -> None:
-    if 0 < lacks_power.sum() < len(lacks_power) / 2:
-        reader.found.fail(np.flatnonzero(lacks_power), "It has no power: fill it in, or set --tx-power.")
-
-
-def _doubt_unread_radii(reader: Reader) -> None:
-    for each in (each for each in reader.layout.unread if each.header.resembles == "radius"):
-        reader.found.doubt(
-            (row for row, text in enumerate(reader.table.texts(each.name)) if looks_like_a_number(text)),
-            f"Nothing read the column '{each.name}': if it is the radius, say so with "
-            f"{pointer('radius_m', each)}.",
-        )
-
-
-def _radii_m(reader: Reader, radius_m: float | None) -> list[float | None]:
-    column = reader.layout.column("radius_m")
-    unit = column.header.unit if column else ""
-    unit_m = length_unit_m(unit) or 1.0
-    radii_m = [radius_m] * reader.table.count
-    if column:
-        reader.doubt_notes(column, "radius_m")
-        own_m = reader.numbers(column, lambda text, mark: parse_length_m(text, unit_m, mark))
-        radii_m = [radius_m if math.isnan(each) else each for each in own_m.tolist()]
-    else:
-        _doubt_unread_radii(reader)
-    origins = [f"'{column.name}', in {unit_symbol(unit or 'm')}"] if column else []
-    if radius_m is not None and radius_m in radii_m:
-        origins.append(f"{format_length(radius_m)} from --radius")
-    reader.found.inputs["radius_m"] = "; or else ".join(origins)
-    if column and not unit:
-        reader.found.doubt(
-            (row for row in reader.filled(column) if (radii_m[row] or math.inf) < _SMALL_RADIUS_M),
-            f"The column '{column.name}' states no unit, and was taken as m. If it is in km, say so with "
-            f"{pointer('radius_m', column, 'km')}.",
-        )
-    return radii_m

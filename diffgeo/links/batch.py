@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import FloatArray, IntArray, run_starts
-from ..errors import DemError, InputError
-from ..fields import ALL_FIELDS, WARNING_SEPARATOR
+from ..arrays import FloatArray, IntArray
+from ..errors import WARNING_SEPARATOR, DemError, InputError
+from ..fields import ALL_FIELDS
 from ..inputs.link_table import Links
 from ..inputs.parameters import LinkParameters
 from ..inputs.radio import masts_over
@@ -21,15 +21,13 @@ from ..terrain.dem import Dem
 from ..terrain.geodesic import Routes
 from ..terrain.profile import length_problem
 from ..terrain.site import Site
-from .evaluate import Columns, Request, evaluate, start_analysis
+from .chunks import chunks_of
+from .evaluate import Columns, Request, evaluate
+from .start import start_analysis
 
-# Samples in one NumPy call: enough to dwarf Python's share, few enough to stay in the processor's cache.
-_CHUNK_SAMPLES = 400_000
 _LINKS_PER_TASK = 2000
 # What one core takes, roughly.
 _SAMPLE_S, _SLOW_LINK_S = 1e-7, 0.1
-# Links are taken by squares of this many steps, so that the blocks that they need stay in the cache.
-_SQUARE_STEPS = 4096
 
 
 def analyze_batch(
@@ -140,25 +138,6 @@ def _one_batch(
     cost_s = _SLOW_LINK_S * len(rows) if request.params.is_slow else _SAMPLE_S * whole_counts.sum()
     results = on_cores(partial(_analyze_chunk, dem=dem, request=request), parts, progress, workers, cost_s)
     yield from zip((rows[each] for each in chunks), results, strict=True)
-
-
-def chunks_of(routes: Routes, counts: IntArray, is_slow: bool) -> list[IntArray]:
-    """Links that lie close together and are about equally long, so that few samples are padding."""
-    if not len(routes):
-        return []
-    square_deg = _SQUARE_STEPS * float(np.median(routes.distance_m / counts)) / 111_195
-    squares = (np.floor(routes.tx_lat / square_deg) * 2**31 + np.floor(routes.tx_lon / square_deg)).astype(
-        np.int64
-    )
-    order = np.lexsort((-counts, squares))
-    chunks: list[IntArray] = []
-    for square in np.split(order, run_starts(squares[order])[1:]):
-        start = 0
-        while start < len(square):
-            size = 1 if is_slow else max(_CHUNK_SAMPLES // int(counts[square[start]] + 1), 1)
-            chunks.append(square[start : start + size])
-            start += size
-    return chunks
 
 
 class _Chunk(NamedTuple):

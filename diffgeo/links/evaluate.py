@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import BoolArray, FloatArray, Floats, IntArray
+from ..arrays import BoolArray, FloatArray
 from ..fields import ALL_FIELDS, GROUPS, RANGES, field_names, loss_field
 from ..inputs.antenna_columns import has_antenna
 from ..inputs.climate import has_weather, with_climate
@@ -23,8 +23,7 @@ from ..propagation.conditions import MECHANISMS
 from ..propagation.fresnel import fresnel_radius_m
 from ..propagation.likely import likely_range_db
 from ..propagation.methods import MODELS, QUICK_METHODS, SLOW_METHODS, Analysis
-from ..propagation.paths import Paths, curvature_per_m
-from ..propagation.zones import Zones
+from ..propagation.paths import Paths
 from ..terrain.geodesic import Routes
 from .pattern_loss import idle_aim, pattern_doubts, pattern_loss_db
 from .ranges import range_columns
@@ -130,23 +129,6 @@ class Request:
             wanted |= {bound.name for name in wanted & RANGES.keys() for bound in RANGES[name]}
             wanted |= {"clear_probability", "line_of_sight_probability"}
         return [name for name in ALL_FIELDS if name in wanted]
-
-
-def start_analysis(
-    x_m: FloatArray,
-    ground_m: FloatArray,
-    clutter_m: FloatArray | None,
-    inner_count: IntArray,
-    radio: Radio,
-    params: LinkParameters,
-    latitude_deg: Floats | None,
-    zones: Zones | None = None,
-    edges_as_listed: bool = False,
-) -> Analysis:
-    """Put antennas on sampled ground, a row per link. The latitude is that of each path's middle."""
-    masts_m = radio["tx_height_m"], radio["rx_height_m"]
-    paths = Paths(x_m, ground_m, clutter_m, inner_count, *masts_m, curvature_per_m(radio["k_factor"]))
-    return Analysis(paths, params.wave(radio["frequency_hz"], latitude_deg, zones), edges_as_listed)
 
 
 def evaluate(analysis: Analysis, radio: Radio, request: Request, routes: Routes | None) -> Columns:

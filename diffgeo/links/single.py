@@ -21,7 +21,8 @@ from ..propagation.zones import Zones
 from ..terrain.geodesic import Routes
 from ..terrain.profile import Profile
 from .details import Geometry, Hop, geometry_of, hops_of
-from .evaluate import Request, evaluate, start_analysis
+from .evaluate import Request, evaluate
+from .start import start_analysis
 from .weather import weather_on
 
 _NO_INNER_SAMPLE = "The profile has only its two ends, so the ground between them was taken as an even slope."

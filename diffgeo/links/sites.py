@@ -13,13 +13,14 @@ import numpy as np
 from ..errors import FileError
 from ..inputs.cells import reader_of
 from ..inputs.chosen import chosen_for, chosen_name
+from ..inputs.findings import Findings
 from ..inputs.headers import PLACES, Header, read_header
 from ..inputs.own_values import own_inputs
 from ..inputs.parameters import PER_LINK, inputs_in
 from ..inputs.places import read_positions
 from ..inputs.site_names import name_column_in
 from ..inputs.transmitters import left_out, numbered
-from ..inputs.user_table import Findings, UserTable
+from ..inputs.user_table import UserTable
 
 # What the site at each end decides for the whole link.
 _OF_THE_LINK = {"tx": ("frequency", "k_factor"), "rx": ("sensitivity",)}

@@ -4,8 +4,8 @@ import numpy as np
 
 from ..arrays import IntArray
 from ..inputs.radio import radio_of
-from ..links.batch import chunks_of
-from ..links.evaluate import start_analysis
+from ..links.chunks import chunks_of
+from ..links.start import start_analysis
 from ..propagation.methods import SLOW_METHODS
 from ..terrain.dem import Dem
 from ..terrain.geodesic import Routes

@@ -9,8 +9,7 @@ import numpy as np
 from pyproj import CRS
 
 from ..arrays import FloatArray
-from ..errors import InputError
-from ..fields import WARNING_SEPARATOR
+from ..errors import WARNING_SEPARATOR, InputError
 from ..files.atomic import PathLike, check_output, whole_file
 from ..files.raster import load_backend
 from ..files.raster.cog import write_cog

@@ -11,7 +11,6 @@ from typing import Any
 from ..errors import InputError, PathError
 from ..files.atomic import PathLike, check_output
 from ..inputs.antenna import Antenna
-from ..inputs.data_frames import FOLDER, table_in
 from ..inputs.parameters import LinkParameters
 from ..inputs.radio import on_ground
 from ..inputs.transmitters import (
@@ -21,7 +20,6 @@ from ..inputs.transmitters import (
     numbered,
     server_numbers,
     transmitters_at,
-    transmitters_in,
 )
 from ..limits import MAX_FULL_WAVE_MAP_CELLS, MAX_LINK_MAP_CELLS
 from ..progress import Progress, quiet
@@ -123,8 +121,10 @@ def _transmitters(
     if isinstance(tx, Transmitters):
         return tx
     if hasattr(tx, "columns"):
-        folder = Path(tx.attrs.get(FOLDER, ""))
-        return transmitters_in(table_in(tx, columns), params, radius_m, antenna, folder)
+        from ..inputs.data_frames import folder_of, table_in
+        from ..inputs.transmitter_table import transmitters_in
+
+        return transmitters_in(table_in(tx, columns), params, radius_m, antenna, folder_of(tx))
     return transmitters_at(
         [tx] if isinstance(tx, Site | Transmitter) else list(tx), params, radius_m, antenna
     )

@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import BoolArray, FloatArray
 from ..inputs.radio import radio_of
 from ..inputs.transmitters import Transmitter
-from ..links.evaluate import start_analysis
+from ..links.start import start_analysis
 from ..propagation.fresnel import wavelength_m
 from ..propagation.methods import Analysis
 from ..terrain.dem import Dem

@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import IntArray
-from ..errors import FileError
-from ..fields import WARNING_SEPARATOR
+from ..errors import WARNING_SEPARATOR, FileError
+from ..inputs.findings import Findings
 from ..inputs.link_table import Links, links_in
 from ..inputs.parameters import INPUTS, LinkParameters
 from ..inputs.sources import is_left_unset
 from ..inputs.stored_inputs import option_columns
-from ..inputs.user_table import Findings, UserTable, listed
+from ..inputs.user_table import UserTable, listed
 from ..links.batch import analyze_batch, null_columns
 from ..links.evaluate import Columns, Request
 from ..links.pairs import Pairs

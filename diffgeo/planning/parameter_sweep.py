@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
-from ..fields import WARNING_SEPARATOR
+from ..errors import WARNING_SEPARATOR, InputError
 from ..files.atomic import PathLike, check_output
 from ..files.tables import write_csv
 from ..inputs.input_rows import Quantity

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray, Floats
-from ..errors import InputError, PathError
-from ..fields import FIELDS, WARNING_SEPARATOR
+from ..errors import WARNING_SEPARATOR, InputError, PathError
+from ..fields import FIELDS
 from ..inputs.parameters import QUANTITIES, LinkParameters, inputs_in
 from ..inputs.radio import on_ground
 from ..inputs.transmitters import Transmitter

@@ -55,6 +55,6 @@ class Sheet(NamedTuple):
         top -= self.box.top * width + self.box.left
         index = top.astype(np.intp)
         if self.is_nearest:
-            return self.cells.take(index)
+            return np.asarray(self.cells.take(index))
         corners = [self.cells[offset:].take(index) for offset in (0, 1, width, width + 1)]
         return bilinear(corners, np.subtract(col, left, out=left), down)

@@ -1,0 +1,25 @@
+"""From sampled ground to the analysis that links and maps share."""
+
+from ..arrays import FloatArray, Floats, IntArray
+from ..inputs.parameters import LinkParameters
+from ..inputs.radio import Radio
+from ..propagation.methods import Analysis
+from ..propagation.paths import Paths, curvature_per_m
+from ..propagation.zones import Zones
+
+
+def start_analysis(
+    x_m: FloatArray,
+    ground_m: FloatArray,
+    clutter_m: FloatArray | None,
+    inner_count: IntArray,
+    radio: Radio,
+    params: LinkParameters,
+    latitude_deg: Floats | None,
+    zones: Zones | None = None,
+    edges_as_listed: bool = False,
+) -> Analysis:
+    """Put antennas on sampled ground, a row per link. The latitude is that of each path's middle."""
+    masts_m = radio["tx_height_m"], radio["rx_height_m"]
+    paths = Paths(x_m, ground_m, clutter_m, inner_count, *masts_m, curvature_per_m(radio["k_factor"]))
+    return Analysis(paths, params.wave(radio["frequency_hz"], latitude_deg, zones), edges_as_listed)
