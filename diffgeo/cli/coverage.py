@@ -4,18 +4,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
-import numpy as np
-
 from ..errors import InputError
 from ..files import check_output
-from ..inputs import parse_number, parse_power_dbm, read_sites
-from ..maps import MAP_SUFFIXES, LossMap
+from ..inputs import LinkParameters, parse_bandwidth_hz, parse_decibels, parse_number, parse_power_dbm
+from ..maps import BY_SERVER, MAP_SUFFIXES, NOISE_FIGURE_DB, Area, Coverage, LossMap, resume_file
 from ..maps import coverage as make_coverage
 from ..parallel import connect
 from ..present import PLOT_SUFFIXES, TITLES
 from ..terrain import Site
-from .help import LINK, MAP, OUTPUT
+from .help import BUDGET, LINK, MAP, OUTPUT
 from .options import (
+    Json,
     LayerFile,
     OptionalFrequency,
     Plot,
@@ -27,9 +26,10 @@ from .options import (
     option,
     parsed,
 )
-from .terminal import progress_bar, say, show_inputs, show_warnings
+from .terminal import print_json, progress_bar, say, show_inputs, show_warnings
 
 SHAPE_SUFFIXES = (".gpkg", ".geojson", ".shp")
+_MOST_AREAS_SHOWN = 30
 
 
 @dataclass
@@ -68,7 +68,56 @@ class MapOutput:
 
 
 def _threshold(text: str) -> float:
-    return parse_power_dbm(text) if "w" in text.lower() else parse_number(text.lower().rstrip("dbm "))
+    return parse_power_dbm(text) if "w" in text.lower() else parse_number(text.lower().rstrip("dbµμuv/m "))
+
+
+def _check_unit(threshold: str, band: str) -> None:
+    endings = {"received_dbm": ("dbm", "w"), "field_dbuv_m": ("v", "v/m")}
+    text = threshold.lower().strip()
+    if text[-1:].isalpha() and not text.endswith(endings.get(band, "db")):
+        raise InputError(
+            f"--threshold: {threshold} is not in the unit of {band}: choose the band with --band."
+        )
+
+
+def _transmitters(sites: Path, reading: LayerFile, params: LinkParameters, radius_m: float | None) -> Any:
+    from ..inputs import table_of_sites, transmitters_in
+
+    table = table_of_sites(sites, **reading.arguments)
+    return transmitters_in(table, params, radius_m, folder=sites.expanduser().parent)
+
+
+def _show(cover: Coverage, output: Path, band: str, areas: list[Area]) -> None:
+    summary = cover.summary()
+    mapped = max(summary["cells_mapped"], 1)
+    served = f", {100 * summary['cells_served'] / mapped:.0f} % served" if "margin_db" in cover.bands else ""
+    say(
+        f"Wrote {output}: {cover.grid.width} by {cover.grid.height} cells, "
+        f"{100 * summary['cells_in_sight'] / mapped:.0f} % of those mapped in sight{served}.",
+        style="bold",
+    )
+    if cover.resumed:
+        say(f"It went on from an earlier run, which had done {100 * cover.resumed:.0f} %.")
+    say(f"Bands: {', '.join(cover.bands)}.")
+    if len(areas) <= _MOST_AREAS_SHOWN:
+        say(*(f"{cover.name_of(each)}: {each.area_km2:,.1f} km²" for each in areas))
+    show_inputs(cover.inputs)
+    show_warnings(cover.warnings_with(band))
+
+
+def _print(cover: Coverage, output: Path, band: str, areas: list[Area]) -> None:
+    of_areas = [
+        {
+            "band": each.band,
+            "threshold": each.threshold,
+            "name": cover.name_of(each),
+            "area_km2": each.area_km2,
+        }
+        for each in areas
+    ]
+    told = {"areas": of_areas, "resumed": cover.resumed, "warnings": cover.warnings_with(band)}
+    print_json({"output": str(output), **cover.summary(), "servers": cover.server_names, **told})
+    show_inputs(cover.inputs, aside=True)
 
 
 def coverage(
@@ -92,8 +141,20 @@ def coverage(
         ),
     ] = None,
     polygons: Annotated[
-        Path | None, option(OUTPUT, "FILE", "Write those areas as .gpkg, .geojson or .shp.")
+        Path | None,
+        option(
+            OUTPUT,
+            "FILE",
+            "Write those areas as .gpkg, .geojson or .shp; for --band best_server, each server's.",
+        ),
     ] = None,
+    bandwidth: Annotated[
+        str | None, option(BUDGET, "F", "The channel's width, like 20MHz; adds the band sinr_db.")
+    ] = None,
+    noise_figure: Annotated[
+        str | None, option(BUDGET, "DB", f"The receiver's, for sinr_db.  [default: {NOISE_FIGURE_DB:g} dB]")
+    ] = None,
+    as_json: Json = False,
     scheduler: Scheduler = None,
 ) -> None:
     """A map of the loss from one transmitter, or from the best of many."""
@@ -102,13 +163,16 @@ def coverage(
     thresholds = [parsed("--threshold", text, _threshold) for text in threshold or ()]
     if bool(tx) == bool(sites):
         raise InputError("Give the transmitter with --tx LAT,LON, or many with --sites LAYER, and not both.")
-    if polygons and not thresholds:
+    is_by_server = pictures.band in BY_SERVER and not thresholds
+    if polygons and not thresholds and not is_by_server:
         raise InputError("--polygons needs a level or a loss to draw them at: add --threshold.")
     check_output(output, MAP_SUFFIXES)
     if polygons:
         check_output(polygons, SHAPE_SUFFIXES)
     places = [parsed("--tx", text, Site.parse) for text in tx or ()]
-    transmitters = read_sites(sites, **reading.arguments) if sites else places
+    transmitters = _transmitters(sites, reading, params, radius_m) if sites else places
+    bandwidth_hz = None if bandwidth is None else parsed("--bandwidth", bandwidth, parse_bandwidth_hz)
+    figure_db = None if noise_figure is None else parsed("--noise-figure", noise_figure, parse_decibels)
     dem = terrain.open()
     with connect(scheduler) as client, progress_bar("Coverage") as progress:
         cover = make_coverage(
@@ -119,33 +183,19 @@ def coverage(
             step_m=terrain.step_m,
             progress=progress,
             client=client,
+            bandwidth_hz=bandwidth_hz,
+            noise_figure_db=figure_db,
+            resume=resume_file(output),
             **pictures.arguments,
         )
     band = cover.band_name(pictures.band)
     for text in threshold or ():
-        if text.lower().endswith(("db", "dbm", "w")) and text.lower().endswith("db") == (
-            band == "received_dbm"
-        ):
-            raise InputError(
-                f"--threshold: {text} is not in the unit of {band}: choose the band with --band."
-            )
-    areas = cover.areas(thresholds, band)
+        _check_unit(text, band)
+    areas = cover.server_areas() if is_by_server else cover.areas(thresholds, band)
     cover.write(output, band)
     if polygons:
         from ..present.layers import write_areas
 
-        write_areas(areas, cover.crs, polygons)
-    known = int(np.count_nonzero(~np.isnan(cover.line_of_sight)))
-    seen = 100 * np.nansum(cover.line_of_sight) / max(known, 1)
-    say(
-        f"Wrote {output}: {cover.grid.width} by {cover.grid.height} cells, {seen:.0f} % of those mapped in "
-        f"sight.",
-        style="bold",
-    )
-    say(
-        f"Bands: {', '.join(cover.bands)}.",
-        *(f"{band} of {each.threshold:g} or better: {each.area_km2:,.1f} km²" for each in areas),
-    )
-    show_inputs(cover.inputs)
-    show_warnings(cover.warnings_with(band))
+        write_areas(areas, cover.crs, polygons, list(map(cover.name_of, areas)))
+    (_print if as_json else _show)(cover, output, band, areas)
     pictures.draw(cover)

@@ -16,6 +16,7 @@ from ..parallel import connect
 from ..present import PATH_COLOURS
 from .help import LINK, OUTPUT, READING
 from .options import (
+    Json,
     LayerFile,
     OptionalFrequency,
     Radio,
@@ -28,7 +29,7 @@ from .options import (
     option,
 )
 from .running import tell
-from .terminal import progress_bar, say, show_inputs
+from .terminal import print_json, progress_bar, say, show_inputs
 
 _ERRORS_SHOWN = 5
 ToLayer = Annotated[str | None, option(READING, "NAME", "Which layer or sheet of --to.")]
@@ -42,13 +43,14 @@ def links(
         Path,
         typer.Argument(metavar="LAYER", help="GeoPackage, Shapefile, GeoJSON, KML, KMZ, GPX, CSV or XLSX."),
     ],
-    output: Annotated[
-        Path, option(OUTPUT, "OUT", "Where to write, in any of the same formats.", "--output", "-o")
-    ],
     terrain: Terrain,
     radio: Radio,
     reading: LayerFile,
     ranges: Ranges,
+    output: Annotated[
+        Path | None, option(OUTPUT, "OUT", "Where to write, in any of the same formats.", "--output", "-o")
+    ] = None,
+    as_json: Json = False,
     frequency: OptionalFrequency = None,
     headline_only: Annotated[
         bool, flag(OUTPUT, "--headline-only", "Only the chosen method, which is faster.")
@@ -65,8 +67,10 @@ def links(
     scheduler: Scheduler = None,
 ) -> None:
     """The loss of every link in a layer, written back as attributes."""
-    from ..present.layers import Destination
+    from ..present.layers import Destination, records_of
 
+    if not output and not as_json:
+        raise InputError("The results have nowhere to go: name a file with --output (-o), or add --json.")
     params = ranges.added_to(radio.parameters(None if frequency is None else frequencies_hz([frequency])[0]))
     within_m, step_m = length_m("--within", within), terrain.step_m
     if (to is None) != (within_m is None):
@@ -80,7 +84,7 @@ def links(
         )
     else:
         frame = read_links(file, **reading.arguments)
-    destination = Destination(output, output_layer, frame, source=None if to else file)
+    destination = Destination(output, output_layer, frame, source=None if to else file) if output else None
     if not len(frame):
         raise FileError(
             "No pair of sites is within range: raise --within."
@@ -93,9 +97,17 @@ def links(
         table = analyze_links(
             frame, dem, params, headline_only=headline_only, step_m=step_m, progress=progress, client=client
         )
-    masts_m = masts_of(frame, dem, params) if output.suffix.lower() in (".kml", ".kmz") else None
-    destination.write(table, masts_m)
-    _summarize(table, output)
+    if output and destination:
+        destination.write(
+            table, masts_of(frame, dem, params) if output.suffix.lower() in (".kml", ".kmz") else None
+        )
+    if output and not as_json:
+        _summarize(table, output)
+        return
+    for record in records_of(table):
+        print_json(record)
+    show_inputs(table.attrs["inputs"], aside=True)
+    _report_failures(table, np.flatnonzero(table["error"].notna()), "link")
 
 
 def _summarize(table: Any, output: Path) -> None:
@@ -114,6 +126,10 @@ def report_rows(table: Any, failed: IntArray, noun: str) -> None:
     """How many rows have warnings, and why the first few failed. It is an error if all did."""
     if warned := table["warnings"].notna().sum():
         say(f"{warned:,} with warnings: see the column 'warnings'.")
+    _report_failures(table, failed, noun)
+
+
+def _report_failures(table: Any, failed: IntArray, noun: str) -> None:
     for row in failed[:_ERRORS_SHOWN]:
         tell(f"{noun.capitalize()} {row + 1}: {table['error'].iloc[row]}")
     if len(failed) > _ERRORS_SHOWN:

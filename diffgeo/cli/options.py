@@ -21,7 +21,7 @@ from ..inputs import (
     parse_frequency_hz,
     parse_length_m,
 )
-from ..terrain import MAX_VOID_M, Dem, Profile, Site, open_dem
+from ..terrain import MAX_VOID_M, SCHEMES, Dem, Profile, Site, open_dem
 from .help import ANTENNA, BUDGET, LINK, MODEL, OUTPUT, RANGES, READING, RUNNING, TERRAIN, WEATHER
 from .running import tell
 
@@ -162,6 +162,20 @@ class Terrain:
     clutter: Annotated[
         str | None, option(TERRAIN, "HEIGHT|FILE", "Trees or buildings: a height, or a raster of heights.")
     ] = None
+    land_cover: Annotated[
+        list[str] | None,
+        option(
+            TERRAIN, "FILE", "Clutter from a raster of classes, or a folder or glob of them. Repeat for more."
+        ),
+    ] = None
+    land_cover_scheme: Annotated[
+        str | None,
+        option(
+            TERRAIN,
+            "NAME|FILE",
+            f"{', '.join(SCHEMES)}, or a CSV of class and height, if the classes do not tell.",
+        ),
+    ] = None
     max_void: Annotated[str, option(TERRAIN, "LENGTH", "Longest void to bridge along a path.")] = (
         f"{MAX_VOID_M:g}m"
     )
@@ -180,6 +194,8 @@ class Terrain:
             z_unit=self.z_unit,
             sea_level=self.sea_level,
             clutter=clutter,
+            land_cover=self.land_cover or None,
+            land_cover_scheme=self.land_cover_scheme,
             max_void_m=parsed("--max-void", self.max_void, parse_length_m),
         )
         if dem.attribution:

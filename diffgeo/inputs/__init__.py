@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from .layer_files import read_links, read_sites
     from .link_table import Links, links_in
     from .numbers import (
+        parse_bandwidth_hz,
         parse_decibels,
         parse_frequency_hz,
         parse_length_m,
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
     from .profiles import read_profile, write_profile
     from .radio import on_ground, radio_of
     from .recorded import RECORDS, fully_recorded, record_of
-    from .site_lists import sites_in_file, sites_in_text
+    from .site_lists import sites_in_file, sites_in_text, table_of_sites
     from .site_names import name_column_at
     from .sources import given_inputs, input_lines
     from .stated import option_value
@@ -107,6 +108,7 @@ __all__ = [
     "numeric_columns",
     "on_ground",
     "option_value",
+    "parse_bandwidth_hz",
     "parse_chosen",
     "parse_decibels",
     "parse_frequency_hz",
@@ -128,6 +130,7 @@ __all__ = [
     "sites_in_text",
     "split_chosen",
     "table_in",
+    "table_of_sites",
     "text_of",
     "transmitters_in",
     "twin_columns",

@@ -1,6 +1,8 @@
 """Sites that are typed, pasted or in a text file, read with no pandas."""
 
 import re
+import warnings
+from pathlib import Path
 from typing import Any
 
 from ..errors import FileError, InputError
@@ -9,14 +11,16 @@ from ..files.encoding import read_text
 from ..files.tables import read_delimited
 from ..terrain.site import Site
 from .angles import parse_site
-from .layer_files import is_header, names_with_units
+from .columns import has_ends, layout_of
+from .data_frames import table_in
+from .layer_files import is_header, names_with_units, read_sites
 from .user_table import UserTable
 
 _SEPARATOR = re.compile(r"[\t,;:]")
 
 
-def _table(columns: dict[str, list[Any]]) -> UserTable:
-    return UserTable(list(columns), len(next(iter(columns.values()))), columns.__getitem__)
+def _table(columns: dict[str, list[Any]], title: str = "") -> UserTable:
+    return UserTable(list(columns), len(next(iter(columns.values()))), columns.__getitem__, title=title)
 
 
 def _under_header(text: str, label: str) -> UserTable | None:
@@ -25,7 +29,9 @@ def _under_header(text: str, label: str) -> UserTable | None:
         return None
     renamed = names_with_units({name: cells[0] for name, cells in table.columns.items() if cells})
     first = 1 if renamed else 0
-    return _table({renamed.get(name, name): cells[first:] for name, cells in table.columns.items()})
+    return _table(
+        {renamed.get(name, name): cells[first:] for name, cells in table.columns.items()}, table.title
+    )
 
 
 def sites_in_file(path: PathLike) -> UserTable:
@@ -34,6 +40,17 @@ def sites_in_file(path: PathLike) -> UserTable:
     if table is None:
         raise FileError(f"'{path}' has no header row with the columns lat and lon: add one, or rename them.")
     return table
+
+
+def table_of_sites(path: PathLike, **reading: Any) -> UserTable:
+    """As `read_sites` reads it. A plain CSV file is spared GeoPandas, which loads as slowly as a map is made."""
+    if Path(path).suffix.lower() == ".csv" and not any(reading.values()):
+        with warnings.catch_warnings(record=True) as of_encoding:
+            warnings.simplefilter("always")
+            table = _under_header(read_text(path), Path(path).name)
+        if table and not of_encoding and has_ends(layout_of(table, "tx"), ["tx"]):
+            return table
+    return table_in(read_sites(path, **reading))
 
 
 def sites_in_text(text: str) -> UserTable:

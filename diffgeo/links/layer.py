@@ -50,7 +50,7 @@ def analyze_links(
         batch, dem, request, step_m=step_m, progress=progress, workers=workers, client=client
     )
     result = with_results(links, table, own.chosen)
-    result.attrs["inputs"] = _of_pairs(links) | batch.found.inputs
+    result.attrs["inputs"] = _of_pairs(links) | batch.found.inputs | dem.inputs
     return result
 
 

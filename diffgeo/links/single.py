@@ -125,7 +125,7 @@ def profile_analysis(
     profile: Profile, radio: Radio, params: LinkParameters, edges_as_listed: bool = False
 ) -> Analysis:
     """One profile under each row of `radio`."""
-    count = len(radio["frequency_hz"])
+    count, profile = len(radio["frequency_hz"]), profile.with_open_ends()
 
     def rows(values: FloatArray) -> FloatArray:
         # Without a sample in the middle, the earth's bulge would go unseen.

@@ -1,8 +1,17 @@
 """Maps of loss: coverage from one or many transmitters."""
 
-from .areas import Area
+from .areas import BY_SERVER, Area
 from .interference import NOISE_FIGURE_DB
 from .loss_map import MAP_SUFFIXES, Coverage, LossMap
 from .make_coverage import coverage, resume_file
 
-__all__ = ["MAP_SUFFIXES", "NOISE_FIGURE_DB", "Area", "Coverage", "LossMap", "coverage", "resume_file"]
+__all__ = [
+    "BY_SERVER",
+    "MAP_SUFFIXES",
+    "NOISE_FIGURE_DB",
+    "Area",
+    "Coverage",
+    "LossMap",
+    "coverage",
+    "resume_file",
+]

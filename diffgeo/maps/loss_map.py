@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, cast
 
 import numpy as np
@@ -221,6 +222,12 @@ class Coverage(LossMap):
         """For each transmitter, the served ground on which it is the best. Its number is the `threshold`."""
         return self.areas(list(self._by_number), "served_by")
 
+    def name_of(self, area: Area) -> str:
+        """A server's name, or the band and its threshold."""
+        if area.band == "served_by" and 1 <= area.threshold <= len(self.server_names):
+            return self.server_names[int(area.threshold) - 1]
+        return f"{area.band} of {area.threshold:g} or better"
+
     def summary(self) -> dict[str, Any]:
         """The grid, and how many of its cells are mapped, in sight and served; ready for JSON."""
         counted = {"cells_mapped": ("line_of_sight", 0), "cells_in_sight": ("line_of_sight", 1)}
@@ -239,7 +246,7 @@ class Coverage(LossMap):
             return [*self.warnings, _LACKS_EXTRA_LOSS]
         return self.warnings
 
-    @property
+    @cached_property
     def server_names(self) -> list[str]:
         """The name of each number of `best_server`, from 1."""
         names = {number: each.site.name for number, each in self._by_number.items()}

@@ -86,7 +86,7 @@ def coverage(
     ]
     described = [each.described() for each in listed]
     tags = described[0] if len(described) == 1 else {"transmitters": json.dumps(described)}
-    tags, inputs = tags | {"step_m": step_m or "half a cell"}, given.inputs
+    tags, inputs = tags | {"step_m": step_m or "half a cell"}, given.inputs | dem.inputs
     if receiver:
         tags, inputs = tags | receiver._asdict(), inputs | receiver.inputs(noise_figure_db is not None)
         warnings += receiver.doubts(standing, region.tallies)

@@ -148,7 +148,7 @@ def compare_table(
         failed_count=int(failed.sum()),
         has_levels=bool(measured.is_level.any()),
         has_own_extra_loss=measured.has_own_extra_loss,
-        inputs=links.found.inputs,
+        inputs=links.found.inputs | dem.inputs,
         warnings=[*links.found.doubts, *warnings_of(columns, used, scores[method], neighbours)],
         table=columns,
         ends=links.ends,

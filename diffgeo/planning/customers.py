@@ -102,7 +102,7 @@ def qualify_tables(
     columns["verdict"][out_of_reach] = OUT_OF_REACH
     _add_findings(columns, found)
     warnings = list(dict.fromkeys([*links.found.doubts, *found.doubts]))
-    inputs = _inputs(pairs, links, within_m) | _basis(ranking, request.with_antenna)
+    inputs = _inputs(pairs, links, within_m) | dem.inputs | _basis(ranking, request.with_antenna)
     return Qualified(columns, pairs[best], chosen, inputs, warnings)
 
 

@@ -1,5 +1,6 @@
 """Files to ground heights: DEM sources, mosaics, geodesic sampling and profiles."""
 
+from .class_schemes import SCHEMES
 from .copernicus import Copernicus
 from .dem import Dem
 from .discover import files_read_for
@@ -15,6 +16,7 @@ from .voids import MAX_VOID_M
 
 __all__ = [
     "MAX_VOID_M",
+    "SCHEMES",
     "Copernicus",
     "Dem",
     "DemPart",

@@ -184,6 +184,17 @@ class Dem:
             chosen["land_cover_scheme"] = self.clutter.scheme
         return {"max_void_m": self.spec.max_void_m} | {name: value for name, value in chosen.items() if value}
 
+    @property
+    def inputs(self) -> dict[str, str]:
+        """What stands on the ground, in words, as a run says what it read."""
+        settings, clutter = self.settings, self.clutter
+        if clutter and clutter.scheme:
+            origin = "from --land-cover-scheme" if self.spec.scheme else "which its classes fit"
+            return {"land_cover": f"'{settings['land_cover']}', as {clutter.scheme}, {origin}"}
+        if clutter and clutter.mosaic:
+            return {"clutter_m": f"'{settings['clutter']}', as heights above ground"}
+        return {"clutter_m": f"{clutter.height_m:g} m above ground from --clutter"} if clutter else {}
+
     def fingerprint(self) -> str:
         """A text that differs whenever the heights could."""
         spec = self.spec
@@ -343,7 +354,13 @@ class Dem:
             raise ground.errors[0]
         clutter_m = None if ground.clutter_m is None else ground.clutter_m[0]
         return Profile(
-            ground.x_m[0], ground.elevation_m[0], clutter_m, tx=tx, rx=rx, warnings=ground.warnings[0]
+            ground.x_m[0],
+            ground.elevation_m[0],
+            clutter_m,
+            tx=tx,
+            rx=rx,
+            warnings=ground.warnings[0],
+            inputs=self.inputs,
         )
 
 

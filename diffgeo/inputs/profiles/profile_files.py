@@ -47,6 +47,7 @@ def read_profile(
 
 def write_profile(profile: Profile, path: PathLike) -> None:
     """Save a profile as CSV that `read_profile` reads back to the same numbers."""
+    profile = profile.with_open_ends()
     columns = {"distance_m": profile.distance_m, "elevation_m": profile.elevation_m}
     if profile.clutter_m is not None:
         columns["clutter_m"] = profile.clutter_m

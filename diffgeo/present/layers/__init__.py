@@ -1,6 +1,7 @@
 """Results as layers in files. Needs GeoPandas, so the QGIS plugin leaves it out."""
 
 from .destination import Destination
+from .records import records_of
 from .writing import write_areas, write_layer, write_relays
 
-__all__ = ["Destination", "write_areas", "write_layer", "write_relays"]
+__all__ = ["Destination", "records_of", "write_areas", "write_layer", "write_relays"]

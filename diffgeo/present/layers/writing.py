@@ -59,10 +59,11 @@ def write_layer(
         ogr.write(typed(frame), file, layer)
 
 
-def write_areas(areas: Sequence[Area], crs: Any, path: PathLike) -> None:
-    """One multipolygon for each threshold, with the area that it serves."""
+def write_areas(areas: Sequence[Area], crs: Any, path: PathLike, names: Sequence[str]) -> None:
+    """One multipolygon for each threshold, with the area that it serves, and its name."""
     shapes = [shapely.MultiPolygon([(rings[0], rings[1:]) for rings in each.polygons]) for each in areas]
     columns = {name: [getattr(each, name) for each in areas] for name in ("band", "threshold", "area_km2")}
+    columns["name"] = list(names)
     write_layer(geopandas.GeoDataFrame(columns, geometry=shapes, crs=crs), path, layer="served")
 
 
