@@ -26,8 +26,9 @@ from ..compat import LINE_SOURCE, POINT_SOURCE, TABLE_SOURCE
 from ..layers.residual_style import style_residuals
 from ..option_labels import for_qgis
 from ..tasks import progress_of
-from .base import Algorithm, Run
+from .base import Algorithm
 from .copies import copy_of
+from .run import Run
 
 _NUMBERS = {
     "BIAS_DB": "Bias (dB): predicted less measured loss",

@@ -17,7 +17,7 @@ from ..layers.link_layer import LinkLayer
 from ..layers.places import wgs84
 from ..layers.schema import result_field, result_rows
 from ..layers.styles import show_fields
-from .base import Run
+from .run import Run
 
 _ERRORS_SHOWN = 10
 

@@ -24,8 +24,9 @@ from diffgeo.present import TITLES
 
 from ..compat import POINT_SOURCE, POLYGON_SOURCE, TABLE_SOURCE, WKB_MULTIPOLYGON, make_field
 from ..tasks import progress_of
-from .base import Algorithm, Run
+from .base import Algorithm
 from .maps import add_grid, grid_arguments, map_file, write_map
+from .run import Run
 
 _BANDS = {"": "The received level if there is one, or else the loss", **TITLES}
 

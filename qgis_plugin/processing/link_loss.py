@@ -19,8 +19,9 @@ from ..layers.features import Features
 from ..layers.schema import input_field
 from ..layers.styles import style_links
 from ..tasks import progress_of
-from .base import Algorithm, Run
+from .base import Algorithm
 from .copies import OwnColumn, copy_of, tell_failures
+from .run import Run
 
 
 def links_input() -> Any:

@@ -8,7 +8,8 @@ from diffgeo.files import check_output
 from diffgeo.maps import MAP_SUFFIXES, LossMap
 
 from ..terrain import crs_text
-from .base import Algorithm, Run
+from .base import Algorithm
+from .run import Run
 
 
 def add_grid(algorithm: Algorithm) -> None:

@@ -18,7 +18,7 @@ from diffgeo.files import check_room, note_input, note_output, whole_file
 from .loaded import stored_at
 
 if TYPE_CHECKING:
-    from .base import Run
+    from .run import Run
 
 # Formats that are one file and its side-cars. A folder or a database is left to QGIS.
 _DRAFTED = (".gpkg", ".shp", ".geojson", ".csv", ".kml", ".gpx", ".xlsx", ".ods", ".gml", ".fgb")

@@ -18,8 +18,9 @@ from diffgeo.links import Pairs, pairs_in
 from ..compat import LINE_SOURCE, POINT_SOURCE, TABLE_SOURCE, WKB_LINE
 from ..layers.features import Features
 from ..layers.places import Places, wgs84
-from .base import Algorithm, Run
+from .base import Algorithm
 from .copies import Copy, OwnColumn, own_columns
+from .run import Run
 
 _USUAL_RANGE_M = 20_000
 

@@ -14,8 +14,9 @@ from ..compat import LINE_SOURCE, POINT_SOURCE, WKB_LINE_Z, WKB_POINT, make_fiel
 from ..layers.places import wgs84
 from ..option_labels import for_qgis
 from ..tasks import progress_of
-from .base import Algorithm, Run
+from .base import Algorithm
 from .link_loss import links_input
+from .run import Run
 
 Row = tuple[QgsGeometry, list[Any]]
 # All of these names fit a Shapefile.

@@ -13,9 +13,10 @@ from ..compat import LINE_SOURCE, POINT_SOURCE, make_field
 from ..layers.customer_style import style_customers
 from ..layers.styles import style_links
 from ..tasks import progress_of
-from .base import Algorithm, Run
+from .base import Algorithm
 from .copies import Copy, OwnColumn, copy_of, tell_failures
 from .pairs import add_sites, lines_of
+from .run import Run
 
 
 class Qualify(Algorithm):

@@ -15,9 +15,10 @@ from ..compat import POINT_SOURCE, WKB_POINT
 from ..layers.places import wgs84
 from ..layers.relay_sites import relay_fields, relay_rows, style_relays
 from ..tasks import progress_of
-from .base import Algorithm, Run
+from .base import Algorithm
 from .link_loss import links_input
 from .maps import add_grid, grid_arguments, map_file, write_map
+from .run import Run
 
 
 class Relay(Algorithm):
