@@ -49,7 +49,13 @@ class Session(QObject):
             self.settings.save(self.project)
 
     def _forget_layers(self, ids: list[str]) -> None:
-        if {*self.settings.dem_layer_ids, self.settings.clutter_layer, self.settings.link_layer} & set(ids):
+        settings = self.settings
+        if {
+            *settings.dem_layer_ids,
+            settings.clutter_layer,
+            settings.land_cover_layer,
+            settings.link_layer,
+        } & set(ids):
             # Or its file would stay open, and on Windows, locked.
             self._dem = None
             self.changed.emit()
@@ -82,7 +88,11 @@ class Session(QObject):
         return bool(self.settings.terrain.copernicus or self.settings.dem_folder or self.dem_layers)
 
     def terrain(self) -> Terrain:
+        """Land cover comes before a raster of clutter, and that before one height."""
         settings = self.settings
+        if land_cover := self.layer("land_cover_layer"):
+            options = replace(settings.terrain, clutter_m=0.0)
+            return Terrain.of(self.dem_layers, settings.dem_folder, options, land_cover=[land_cover])
         return Terrain.of(self.dem_layers, settings.dem_folder, settings.terrain, self.layer("clutter_layer"))
 
     def has_open(self, terrain: Terrain) -> bool:

@@ -1,6 +1,7 @@
 """What the dock keeps with the project: one text entry for each value."""
 
 import contextlib
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields, is_dataclass, replace
 from typing import Any, TypeVar
 
@@ -27,6 +28,7 @@ class Settings:
     dem_tiles: str = ""
     dem_folder: str = ""
     clutter_layer: str = ""
+    land_cover_layer: str = ""
     link_layer: str = ""
     # How far an end may move to the highest ground; 0 leaves it where it was clicked.
     summit_radius_m: float = 0.0
@@ -47,13 +49,16 @@ class Settings:
 
     def save(self, project: QgsProject) -> None:
         project.writeEntry(SCOPE, "format", str(FORMAT_VERSION))
-        _save(replace(self, dem_folder=project.writePath(self.dem_folder)), project, "")
+        _save(self._with_paths(project.writePath), project, "")
 
     @classmethod
     def load(cls, project: QgsProject) -> "Settings":
         """What the project holds; anything missing or unreadable keeps its default."""
-        settings = _load(cls(), project, "")
-        return replace(settings, dem_folder=project.readPath(settings.dem_folder))
+        return _load(cls(), project, "")._with_paths(project.readPath)
+
+    def _with_paths(self, converted: Callable[[str], str]) -> "Settings":
+        terrain = replace(self.terrain, class_table=converted(self.terrain.class_table))
+        return replace(self, dem_folder=converted(self.dem_folder), terrain=terrain)
 
 
 def _save(group: Any, project: QgsProject, prefix: str) -> None:

@@ -24,6 +24,13 @@ HEIGHT_UNITS = {
     "dm": "Decimetres",
     "mm": "Millimetres",
 }
+# Processing stores a choice by its place, so add only at the end.
+LAND_COVER_SCHEMES = {
+    "": "As the classes show",
+    "worldcover": "ESA WorldCover",
+    "nlcd": "NLCD",
+    "corine": "CORINE",
+}
 
 
 @dataclass(frozen=True)
@@ -36,6 +43,9 @@ class TerrainOptions:
     clutter_m: float = 0.0
     max_void_m: float = MAX_VOID_M
     step_m: float = 0.0
+    land_cover_scheme: str = ""
+    # A CSV file of class and height, which comes before the scheme.
+    class_table: str = ""
 
 
 def download_with_qgis(url: str, target: Path, timeout_s: float) -> None:
@@ -97,6 +107,7 @@ class Terrain:
     folder: str
     options: TerrainOptions
     clutter_file: str | None
+    land_cover_files: tuple[str, ...]
     changed_ns: tuple[int, ...]
     title: str
 
@@ -107,6 +118,7 @@ class Terrain:
         folder: str,
         options: TerrainOptions,
         clutter: QgsRasterLayer | None = None,
+        land_cover: Sequence[QgsRasterLayer] = (),
     ) -> "Terrain":
         if options.copernicus:
             layers, folder = (), ""
@@ -115,9 +127,16 @@ class Terrain:
                 "No terrain is chosen: choose a DEM layer, a folder of tiles, or Copernicus GLO-30."
             )
         parts, clutter_file = tuple(map(_part, layers)), None if clutter is None else _file_of(clutter)
-        names = filter(None, (*(each.name for each in parts), folder, clutter_file))
-        title = f"The layer '{layers[0].name()}'" if len(layers) == 1 and not folder else "The terrain"
-        return cls(parts, folder, options, clutter_file, tuple(map(_changed_ns, names)), title)
+        classes = tuple(map(_file_of, land_cover))
+        names = filter(
+            None, (*(each.name for each in parts), folder, clutter_file, *classes, options.class_table)
+        )
+        title = (
+            f"The layer '{layers[0].name()}'"
+            if len(layers) == 1 and not (folder or classes)
+            else "The terrain"
+        )
+        return cls(parts, folder, options, clutter_file, classes, tuple(map(_changed_ns, names)), title)
 
     @property
     def is_slow_to_open(self) -> bool:
@@ -126,12 +145,15 @@ class Terrain:
     def open(self) -> Dem:
         options = self.options
         files: list[DemPart | str] = [*self.parts, *filter(None, [self.folder])]
+        scheme = options.class_table or options.land_cover_scheme
         try:
             return open_dem(
                 Copernicus(download=download_with_qgis) if options.copernicus else files,
                 z_unit=options.z_unit,
                 sea_level=options.sea_level,
                 clutter=self.clutter_file or options.clutter_m or None,
+                land_cover=self.land_cover_files or None,
+                land_cover_scheme=scheme if self.land_cover_files and scheme else None,
                 max_void_m=options.max_void_m,
                 backend="gdal",
             )

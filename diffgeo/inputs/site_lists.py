@@ -43,7 +43,7 @@ def sites_in_file(path: PathLike) -> UserTable:
 
 
 def table_of_sites(path: PathLike, **reading: Any) -> UserTable:
-    """As `read_sites` reads it. A plain CSV file is spared GeoPandas, which loads as slowly as a map is made."""
+    """As `read_sites` reads it. For a plain CSV file GeoPandas is not loaded, which takes a while."""
     if Path(path).suffix.lower() == ".csv" and not any(reading.values()):
         with warnings.catch_warnings(record=True) as of_encoding:
             warnings.simplefilter("always")

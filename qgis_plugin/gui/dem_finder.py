@@ -54,8 +54,9 @@ class DemFinder:
         return self._verdicts[terrain]
 
     def _candidates(self) -> list[Any]:
-        layers, clutter = self._session.project.mapLayers().values(), self._session.layer("clutter_layer")
-        return [each for each in layers if each is not clutter and self._is_ground(each)]
+        layers, settings = self._session.project.mapLayers().values(), self._session.settings
+        on_ground = settings.clutter_layer, settings.land_cover_layer
+        return [each for each in layers if each.id() not in on_ground and self._is_ground(each)]
 
     def guess(self) -> None:
         """With no terrain chosen, take the project's only DEM, or its tiles; and later, further tiles."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from qgis.gui import QgsMapLayerComboBox, QgsScrollArea
+from qgis.gui import QgsFileWidget, QgsMapLayerComboBox, QgsScrollArea
 from qgis.PyQt.QtCore import QSize, pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QCheckBox,
@@ -26,7 +26,7 @@ from diffgeo.units import format_k_factor
 from ..compat import LINE_LAYERS, RASTER_LAYERS
 from ..session import Session
 from ..settings import Settings
-from ..terrain import HEIGHT_UNITS
+from ..terrain import HEIGHT_UNITS, LAND_COVER_SCHEMES
 from .setting_rows import SETTING_ROWS
 from .tiles_dialog import TilesDialog
 from .value_box import ValueBox
@@ -84,6 +84,9 @@ class Form(QTabWidget):
         self._choice("z_unit", "Height unit", HEIGHT_UNITS).setToolTip("For a file that states none")
         self._number(SETTING_ROWS["clutter_m"], "none", 0.0)
         self._layer("clutter_layer", "Clutter raster", RASTER_LAYERS, "(none)")
+        self._layer("land_cover_layer", "Land cover", RASTER_LAYERS, "(none)")
+        self._choice("land_cover_scheme", "Scheme", LAND_COVER_SCHEMES)
+        self._file("class_table", "Class table", "CSV of class and height (*.csv *.txt)")
         self._number(SETTING_ROWS["max_void_m"])
 
         self._page("More")
@@ -184,6 +187,12 @@ class Form(QTabWidget):
         box.currentIndexChanged.connect(lambda _: self._edited(name, box.currentData()))
         return self._add(name, label, box, lambda value: box.setCurrentIndex(box.findData(value)))
 
+    def _file(self, name: str, label: str, kinds: str) -> None:
+        box = QgsFileWidget(toolTip=f"Your own {kinds.partition(' (')[0]}")
+        box.setFilter(kinds)
+        box.fileChanged.connect(lambda path: self._edited(name, path))
+        self._add(name, label, box, box.setFilePath)
+
     def _check(self, name: str, text: str, tip: str) -> None:
         box = QCheckBox(text, toolTip=tip)
         box.toggled.connect(lambda checked: self._edited(name, checked))
@@ -251,4 +260,11 @@ class Form(QTabWidget):
                 setter(self._value(name))
         self._is_filling = False
         self._show_tiles()
-        self.widgets["clutter_m"].setEnabled(self._session.layer("clutter_layer") is None)
+        has_classes = self._session.layer("land_cover_layer") is not None
+        for name, counts in (
+            ("clutter_m", not has_classes and self._session.layer("clutter_layer") is None),
+            ("clutter_layer", not has_classes),
+            ("land_cover_scheme", has_classes and not self._session.settings.terrain.class_table),
+            ("class_table", has_classes),
+        ):
+            self.widgets[name].setEnabled(counts)

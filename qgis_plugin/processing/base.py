@@ -34,7 +34,7 @@ from ..layers.link_layer import LinkLayer
 from ..option_labels import for_qgis
 from ..resources import icon
 from ..tasks import keep_thread_state
-from ..terrain import HEIGHT_UNITS, Terrain, TerrainOptions
+from ..terrain import HEIGHT_UNITS, LAND_COVER_SCHEMES, Terrain, TerrainOptions
 from .dock_values import dock_values
 from .loaded import Replaced
 from .outputs import check_outputs, note_source, output_places
@@ -153,6 +153,16 @@ class Algorithm(QgsProcessingAlgorithm):
             QgsProcessingParameterEnum("Z_UNIT", "Height unit", list(HEIGHT_UNITS.values()), defaultValue=0),
             QgsProcessingParameterBoolean("SEA_LEVEL", "Sea at 0 m", False),
             QgsProcessingParameterRasterLayer("CLUTTER", "Clutter raster", optional=True),
+            QgsProcessingParameterMultipleLayers("LAND_COVER", "Land cover", RASTER_SOURCE, optional=True),
+            QgsProcessingParameterEnum(
+                "LAND_COVER_SCHEME",
+                "Scheme of the land cover",
+                list(LAND_COVER_SCHEMES.values()),
+                defaultValue=0,
+            ),
+            QgsProcessingParameterFile(
+                "CLASS_TABLE", "Class table: a CSV of class and height", optional=True
+            ),
         ):
             self.add(parameter, advanced=True)
         self.add_columns()
@@ -181,10 +191,12 @@ class Algorithm(QgsProcessingAlgorithm):
             run.get("Boolean", "SEA_LEVEL"),
             run.get("Double", "CLUTTER_M"),
             run.get("Double", "MAX_VOID_M"),
+            land_cover_scheme=run.choice("LAND_COVER_SCHEME", LAND_COVER_SCHEMES),
+            class_table=run.get("File", "CLASS_TABLE"),
         )
         self.params, self.step_m = run.link_parameters(), run.number("STEP_M") or None
         folder, clutter = run.get("File", "DEM_FOLDER"), run.get("RasterLayer", "CLUTTER")
-        self._terrain = Terrain.of(run.dem_layers(), folder, options, clutter)
+        self._terrain = Terrain.of(run.dem_layers(), folder, options, clutter, run.layers("LAND_COVER"))
 
     def _open_terrain(self, run: Run) -> Dem:
         """Not on the interface thread, since a folder may hold thousands of tiles."""

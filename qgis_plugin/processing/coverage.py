@@ -17,9 +17,11 @@ from qgis.core import (
 )
 
 from diffgeo import Area, DiffgeoError, InputError, coverage
+from diffgeo import Coverage as CoverageMap
 from diffgeo.files import check_output
 from diffgeo.inputs import Transmitters, parse_number, transmitters_in
 from diffgeo.limits import MAX_PATH_M
+from diffgeo.maps import BY_SERVER, NOISE_FIGURE_DB, resume_file
 from diffgeo.present import TITLES
 
 from ..compat import POINT_SOURCE, POLYGON_SOURCE, TABLE_SOURCE, WKB_MULTIPOLYGON, make_field
@@ -36,13 +38,14 @@ def _outline(layer: Any) -> None:
     layer.renderer().setSymbol(QgsFillSymbol.createSimple({"style": "no", "outline_color": "black"}))
 
 
-def _write_areas(run: Run, areas: Sequence[Area], wkt: str) -> str | None:
+def _write_areas(run: Run, areas: Sequence[Area], cover: CoverageMap) -> str | None:
     def shape(area: Area) -> QgsGeometry:
         polygons = [[[QgsPointXY(*xy) for xy in ring] for ring in rings] for rings in area.polygons]
         return QgsGeometry.fromMultiPolygonXY(polygons)
 
-    fields = [make_field("band", str), make_field("threshold", float), make_field("area_km2", float)]
-    rows = ((shape(each), [each.band, each.threshold, each.area_km2]) for each in areas)
+    kinds = {"band": str, "threshold": float, "area_km2": float, "name": str}
+    fields, wkt = [make_field(*each) for each in kinds.items()], cover.crs.to_wkt()
+    rows = ((shape(each), [each.band, each.threshold, each.area_km2, cover.name_of(each)]) for each in areas)
     return run.write(
         "POLYGONS", fields, WKB_MULTIPOLYGON, QgsCoordinateReferenceSystem.fromWkt(wkt), rows, _outline
     )
@@ -54,11 +57,13 @@ class Coverage(Algorithm):
     NAME, TITLE = "coverage", "Coverage"
     HELP = (
         "<p>Maps the loss from each transmitter to a receiver in every cell within the radius. The bands are "
-        "loss_db, total_loss_db, line_of_sight and, with a power, received_dbm. With several transmitters "
-        "each cell has the values of its best server, and two more bands give that server and the number "
-        "of servers.</p><p>A point may have its own name, radius_m, azimuth_deg, tilt_deg, beamwidth_deg "
-        "and pattern. A table needs the columns lat and lon. Thresholds give the area with at least "
-        "that level, or at most that loss.</p>"
+        "loss_db, total_loss_db and line_of_sight. A power adds received_dbm and field_dbuv_m, a sensitivity "
+        "margin_db, and a bandwidth sinr_db. With several transmitters each cell has the values of its best "
+        "server, and more bands give that server and the number of servers.</p><p>A point may have its own "
+        "name, radius_m, azimuth_deg, tilt_deg, beamwidth_deg and pattern. A table needs the columns lat and "
+        "lon. Thresholds give the area with at least that level, or at most that loss. For 'Best server', "
+        "leave them empty to get each server's area.</p><p>A long job that is cancelled goes on where it "
+        "stopped, if it is run again with the same output file.</p>"
     )
 
     def initAlgorithm(self, _: Any = None) -> None:
@@ -66,6 +71,8 @@ class Coverage(Algorithm):
         self.add_terrain_and_radio()
         self.add_number("RADIUS_M", "Radius (m)", 10_000, 1, MAX_PATH_M)
         add_grid(self)
+        self.add_number("BANDWIDTH_MHZ", "Bandwidth (MHz), for the band sinr_db", None, 0, 100_000)
+        self.add_number("NOISE_FIGURE_DB", f"Noise figure (dB); by default {NOISE_FIGURE_DB:g}", None, 0, 50)
         for parameter in (
             QgsProcessingParameterEnum("BAND", "Band to show", list(_BANDS.values()), defaultValue=0),
             QgsProcessingParameterString("THRESHOLDS", "Thresholds, like -90; -75", optional=True),
@@ -84,7 +91,8 @@ class Coverage(Algorithm):
     def compute(self, run: Run) -> dict[str, Any]:
         texts = run.get("String", "THRESHOLDS").replace(";", " ").replace(", ", " ").split()
         thresholds, band = list(map(parse_number, texts)), run.choice("BAND", _BANDS) or None
-        if run.destination("POLYGONS") and not thresholds:
+        is_by_server, bandwidth_mhz = band in BY_SERVER and not thresholds, run.number("BANDWIDTH_MHZ")
+        if run.destination("POLYGONS") and not thresholds and not is_by_server:
             raise InputError("The areas served need a level or a loss to be drawn at: fill in 'Thresholds'.")
         file, kmz = map_file(run, "OUTPUT"), run.destination("KMZ") and run.get("FileOutput", "KMZ")
         if kmz:
@@ -94,15 +102,19 @@ class Coverage(Algorithm):
             self._transmitters(run),
             step_m=self.step_m,
             progress=progress_of(run.feedback),
+            bandwidth_hz=bandwidth_mhz * 1e6 if bandwidth_mhz else None,
+            noise_figure_db=run.number("NOISE_FIGURE_DB"),
+            resume=resume_file(file),
             **grid_arguments(run),
         )
         run.tell_inputs(cover.inputs)
-        areas = cover.areas(thresholds, band)
+        band = band and cover.band_name(band)
+        areas = cover.server_areas() if is_by_server else cover.areas(thresholds, band)
         for area in areas:
-            run.feedback.pushInfo(f"{area.band} of {area.threshold:g} or better: {area.area_km2:,.1f} km²")
+            run.feedback.pushInfo(f"{cover.name_of(area)}: {area.area_km2:,.1f} km²")
         made = {
             "OUTPUT": write_map(run, cover, file, band),
-            "POLYGONS": _write_areas(run, areas, cover.crs.to_wkt()),
+            "POLYGONS": _write_areas(run, areas, cover),
             "KMZ": None,
         }
         # Last, and only a warning: an error would keep Processing from loading the finished map.

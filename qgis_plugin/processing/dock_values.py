@@ -5,7 +5,7 @@ from typing import Any
 from diffgeo.inputs import INPUTS, Choice, Input, Quantity
 
 from ..settings import Settings
-from ..terrain import HEIGHT_UNITS
+from ..terrain import HEIGHT_UNITS, LAND_COVER_SCHEMES
 
 
 def _as_parameter(row: Input, value: Any) -> Any:
@@ -35,10 +35,14 @@ def dock_values(settings: Settings, algorithm: str) -> dict[str, Any]:
         "SEA_LEVEL": terrain.sea_level,
         "CLUTTER": settings.clutter_layer or None,
         "CLUTTER_M": terrain.clutter_m,
+        "LAND_COVER_SCHEME": list(LAND_COVER_SCHEMES).index(terrain.land_cover_scheme),
+        "CLASS_TABLE": terrain.class_table or None,
         "MAX_VOID_M": terrain.max_void_m,
         "STEP_M": terrain.step_m,
         "RELAY_HEIGHT": settings.relay_height_m,
     }
+    if settings.land_cover_layer:
+        values |= {"LAND_COVER": [settings.land_cover_layer], "CLUTTER": None, "CLUTTER_M": 0.0}
     if algorithm == "coverage":
         values["RADIUS_M"] = settings.coverage_radius_m
     return values

@@ -21,7 +21,14 @@ from .run import Run
 Row = tuple[QgsGeometry, list[Any]]
 # All of these names fit a Shapefile.
 _LINES = {"link_id": int, "length_m": float, "warnings": str, "error": str}
-_SAMPLES = {"link_id": int, "dist_m": float, "ground_m": float, "clear_m": float, "fresnel_m": float}
+_SAMPLES = {
+    "link_id": int,
+    "dist_m": float,
+    "ground_m": float,
+    "clear_m": float,
+    "fresnel_m": float,
+    "clutter_m": float,
+}
 _OBSTACLES = {"link_id": int, "kind": str, "dist_m": float, "ground_m": float, "nu": float, "loss_db": float}
 
 
@@ -48,7 +55,8 @@ def _samples(link_id: int, result: LinkResult) -> Iterator[Row]:
     r1_m = fresnel_radius_m(
         profile.distance_m, profile.length_m - profile.distance_m, result.analysis.wavelength_m[0]
     )
-    columns = (*profile.lon_lat(), profile.distance_m, profile.elevation_m, clearance_m, r1_m)
+    clutter_m = np.zeros(len(profile)) if profile.clutter_m is None else profile.clutter_m
+    columns = (*profile.lon_lat(), profile.distance_m, profile.elevation_m, clearance_m, r1_m, clutter_m)
     for lon, lat, *values in np.column_stack(columns).tolist():
         yield _point(lon, lat), [link_id, *values]
 

@@ -27,12 +27,11 @@ class Provider(QgsProcessingProvider):
         if self.session is None:
             return Settings()
         first, *others = [each.id() for each in self.session.dem_layers] or [""]
-        clutter = self.session.layer("clutter_layer")
         layers = {
             "dem_layer": first,
             "dem_tiles": " ".join(others),
-            "clutter_layer": clutter.id() if clutter else "",
         }
+        layers |= {name: "" for name in ("clutter_layer", "land_cover_layer") if not self.session.layer(name)}
         settings: Settings = self.session.settings
         return replace(settings, **layers)
 

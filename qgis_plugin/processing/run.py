@@ -103,7 +103,7 @@ class Run:
 
     def links(self, features: Features, params: LinkParameters) -> Links:
         links = features.links(params)
-        self.tell_inputs(links.found.inputs, links.found.doubts)
+        self.tell_inputs(links.found.inputs | self.algorithm.dem.inputs, links.found.doubts)
         return links
 
     def link_parameters(self) -> LinkParameters:
@@ -113,13 +113,20 @@ class Run:
         given = {name: value for name, value in values.items() if self._is_given(INPUTS[name], value)}
         return LinkParameters(given.pop("frequency_hz", None), **given)
 
+    def layers(self, name: str) -> list[Any]:
+        """All of a list of rasters."""
+        found, given = self.get("LayerList", name), self.parameters.get(name)
+        # QGIS passes over one that it cannot load, and a coarser source, or none, would then fill in.
+        if len(found) < (len(given) if isinstance(given, list) else bool(given)):
+            label = self.algorithm.parameterDefinition(name).description()
+            raise FileError(f"One of '{label}' cannot be read as a raster: check their paths.")
+        return list(found)
+
     def dem_layers(self) -> list[Any]:
         """DEM, and then DEM_TILES."""
-        tiles, given = self.get("LayerList", "DEM_TILES"), self.parameters.get("DEM_TILES")
-        # QGIS passes over one that it cannot load, and a coarser source would then fill in.
-        if isinstance(given, list) and len(tiles) < len(given):
-            raise FileError("One of 'More DEM layers' cannot be read as a raster: check their paths.")
-        return [each for each in (self.get("RasterLayer", "DEM"), *tiles) if each is not None]
+        return [
+            each for each in (self.get("RasterLayer", "DEM"), *self.layers("DEM_TILES")) if each is not None
+        ]
 
     def source(self, name: str = "INPUT") -> Any:
         source = self.get("Source", name)

@@ -51,11 +51,11 @@ def rows(layer):
     return [values(each) for each in layer.getFeatures()]
 
 
-def expected(layer, feature, frequency_mhz=2400, **params):
+def expected(layer, feature, frequency_mhz=2400, terrain=None, **params):
     """What the library gives for a feature's ends."""
     first, *_, last = (converted(each, layer.crs(), WGS84) for each in vertices(feature.geometry()))
     ends = (diffgeo.Site(lat=each.y(), lon=each.x()) for each in (first, last))
-    profile = diffgeo.open_dem(SAMPLE_DEM).profile(*ends)
+    profile = diffgeo.open_dem(SAMPLE_DEM, **terrain or {}).profile(*ends)
     return diffgeo.analyze(profile, diffgeo.LinkParameters(frequency_mhz * 1e6, **params))
 
 
