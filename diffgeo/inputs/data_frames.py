@@ -26,7 +26,13 @@ def table_in(frame: Any, columns: Mapping[str, str] | None = None, with_shapes: 
         column = frame[name]
         if column.dtype.kind in "fiu":
             return column.to_numpy(dtype=float, na_value=np.nan)
-        return column.astype(object).where(column.notna(), None).tolist()
+        cells = column.tolist()
+        # Only text can be joined, and that is the quickest way to know that no cell is null.
+        try:
+            "".join(cells)
+        except TypeError:
+            return column.astype(object).where(column.notna(), None).tolist()
+        return cells
 
     return UserTable(
         [name for name in frame.columns if name != getattr(frame, "active_geometry_name", None)],

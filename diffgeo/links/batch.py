@@ -17,6 +17,7 @@ from ..inputs.radio import masts_over
 from ..limits import MAX_PATH_M, MAX_PATH_SAMPLES, MIN_PATH_M
 from ..parallel import on_cluster, on_cores
 from ..progress import Progress, part_of, quiet
+from ..propagation.methods import MODELS
 from ..terrain.dem import Dem
 from ..terrain.geodesic import Routes
 from ..terrain.profile import length_problem
@@ -183,7 +184,7 @@ def _analyze_chunk(chunk: _Chunk, dem: Dem, request: Request) -> Columns:
         ground.inner_count[good],
         radio,
         request.params,
-        routes[good].middle_lat,
+        routes[good].middle_lat if request.with_weather or request.params.method in MODELS else None,
     )
     for name, values in evaluate(analysis, radio, request, routes[good]).items():
         columns[name][good] = values

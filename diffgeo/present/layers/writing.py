@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import geopandas
 import pandas as pd
@@ -15,11 +15,12 @@ from ...files.layers import geopackage, gpx, ogr, workbooks
 from ...files.layers.frames import rows_of
 from ...files.tables import write_csv
 from ...inputs.stored_results import earlier_results
-from ...maps.areas import Area
-from ...planning.relay import RELAY_FIELDS
 from ..exports import LAYER_SUFFIXES
 from . import styled_kml
 from .attributes import for_shapefile, typed, with_bytes_as_hex, with_coordinates
+
+if TYPE_CHECKING:
+    from ...maps.areas import Area
 
 
 def check_layer_output(path: PathLike, layer: str | None) -> None:
@@ -59,7 +60,7 @@ def write_layer(
         ogr.write(typed(frame), file, layer)
 
 
-def write_areas(areas: Sequence[Area], crs: Any, path: PathLike, names: Sequence[str]) -> None:
+def write_areas(areas: Sequence["Area"], crs: Any, path: PathLike, names: Sequence[str]) -> None:
     """One multipolygon for each threshold, with the area that it serves, and its name."""
     shapes = [shapely.MultiPolygon([(rings[0], rings[1:]) for rings in each.polygons]) for each in areas]
     columns = {name: [getattr(each, name) for each in areas] for name in ("band", "threshold", "area_km2")}
@@ -69,6 +70,8 @@ def write_areas(areas: Sequence[Area], crs: Any, path: PathLike, names: Sequence
 
 def write_relays(rows: Sequence[Mapping[str, Any]], path: PathLike) -> None:
     """A point for each site."""
+    from ...planning.relay import RELAY_FIELDS
+
     if Path(path).suffix.lower() == ".csv":
         write_csv(path, list(RELAY_FIELDS), ([row[name] for name in RELAY_FIELDS] for row in rows))
         return
