@@ -27,6 +27,11 @@ def terrain(name: str) -> Path:
     return reference("dem", name)
 
 
+def write_table(name: str, header: str, rows: Iterable[Iterable[float]]) -> None:
+    """A CSV file for a command to read."""
+    (OUT / name).write_text("\n".join([header, *(",".join(map(str, row)) for row in rows)]))
+
+
 def best_of(runs: int, work: Callable[[], object]) -> float:
     """The least time in seconds, since noise only ever adds."""
     times_s = []

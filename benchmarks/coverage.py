@@ -11,11 +11,12 @@ import diffgeo
 from diffgeo.propagation.methods import HORIZON_METHODS
 
 from . import peers
-from .common import ROOT, diffgeo_process, machine, table, terrain
+from .common import ROOT, diffgeo_process, machine, reference, table, terrain
 from .one_map import PARAMS, RADIUS_M, TX, timed
 
 QGIS_PYTHON = os.environ.get("DIFFGEO_QGIS_PYTHON", "/usr/bin/python3")
 FOLDER = terrain("white_mountains")
+IN_ZION = diffgeo.Site(lat=37.33, lon=-113.05)
 COMMAND = (
     "coverage",
     "--dem",
@@ -67,35 +68,37 @@ def speed() -> str:
 
 
 def accuracy() -> str:
-    dem, rows = diffgeo.open_dem(FOLDER), []
-    for method in HORIZON_METHODS:
-        params = replace(PARAMS, method=method)
-        cover = diffgeo.coverage(dem, TX, params, RADIUS_M)
+    bare, zion, rows = diffgeo.open_dem(FOLDER), reference("land-cover"), []
+    jobs = {method: (bare, TX, replace(PARAMS, method=method), RADIUS_M) for method in HORIZON_METHODS}
+    for name, clutter in (
+        ("bare", {}),
+        ("10 m of clutter", {"clutter": 10}),
+        ("NLCD", {"land_cover": zion / "zion_nlcd2011.tif"}),
+    ):
+        dem = diffgeo.open_dem(zion / "zion_srtm.tif", **clutter)
+        jobs[f"Zion, a handset at 1.5 m, {name}"] = dem, IN_ZION, replace(PARAMS, rx_height_m=1.5), 15_000
+    for name, (dem, tx, params, radius_m) in jobs.items():
+        cover = diffgeo.coverage(dem, tx, params, radius_m)
         cells = np.random.default_rng(1).choice(
             np.flatnonzero(np.isfinite(cover.loss_db)), 500, replace=False
         )
         sites = (diffgeo.Site(lat=lat, lon=lon) for lon, lat in zip(*cover.grid.lon_lat(cells), strict=True))
-        links_db = np.array([diffgeo.analyze(dem.profile(TX, rx), params).loss_db for rx in sites], float)
+        links_db = np.array([diffgeo.analyze(dem.profile(tx, rx), params).loss_db for rx in sites], float)
         gaps_db = np.nanpercentile(abs(cover.loss_db.ravel()[cells] - links_db), [50, 95, 100])
-        rows.append((method, *(f"{each:.2f}" for each in gaps_db)))
+        rows.append((name, *(f"{each:.2f}" for each in gaps_db)))
     return table(("Map less link, 500 cells (dB)", "Median", "95th percentile", "Largest"), rows)
 
 
 def growth() -> str:
     pairs = {
+        "Twice the radius, 5 to 10 km": (timed(5_000), timed(10_000)),
         "Twice the radius, 19 to 38 km": (timed(19_000), timed(38_000)),
         "Half the cell and the step, 60 to 30 m": tuple(
             timed(runs=3, resolution_m=m, step_m=m / 2) for m in (60, 30)
         ),
     }
     rows = [(name, f"{b[0] / a[0]:.1f}", f"{b[1] / a[1]:.1f}") for name, (a, b) in pairs.items()]
-    seconds, peak_mb = diffgeo_process(
-        *COMMAND, "--radius", RADIUS_M, "--resolution", 13.7, "--step", 7, "--crs", "EPSG:32619"
-    )
-    large = (
-        f"\n13 million cells, at a step of 7 m, as a whole process: {seconds:.0f} s and {peak_mb:.0f} MB.\n"
-    )
-    return table(("Growth", "Times the cells", "Times as long"), rows) + large
+    return table(("Growth", "Times the cells", "Times as long"), rows)
 
 
 if __name__ == "__main__":

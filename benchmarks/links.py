@@ -1,13 +1,12 @@
 """100,000 links beside pycraf, and very large DEMs: `python -m benchmarks.links`."""
 
 import numpy as np
-import pandas as pd
 import rasterio
 
 from diffgeo.propagation import MODELS
 
 from . import peers
-from .common import OUT, ROOT, diffgeo_process, machine, table, terrain
+from .common import OUT, ROOT, diffgeo_process, machine, table, terrain, write_table
 
 FOLDER = terrain("white_mountains")
 # Half a cell here, which is the default step.
@@ -23,9 +22,7 @@ def speed() -> str:
         jobs[f"`--headline-only --method {model}`"] = ["--headline-only", "--method", model]
     for label, flags in jobs.items():
         for count in (100_000,) if "--method" in flags else (10_000, 100_000):
-            pd.DataFrame(ends[:count], columns=["tx_lat", "tx_lon", "rx_lat", "rx_lon"]).to_csv(
-                OUT / "links.csv", index=False
-            )
+            write_table("links.csv", "tx_lat,tx_lon,rx_lat,rx_lon", ends[:count])
             runs = []
             for _ in range(2):
                 (OUT / "links.gpkg").unlink(missing_ok=True)

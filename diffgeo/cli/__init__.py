@@ -31,9 +31,5 @@ def main() -> None:
     from .application import application
 
     allow_fork(close_all_files)
-    try:
-        # On Windows, Click would expand even a quoted glob, and give --dem only the first of its tiles.
-        application(*sys.argv[1:2])(prog_name="diffgeo", windows_expand_args=False)
-    finally:
-        # Nor need it go over all that was loaded, only to end.
-        gc.freeze()
+    # On Windows, Click would expand even a quoted glob, and give --dem only the first of its tiles.
+    application(*sys.argv[1:2])(prog_name="diffgeo", windows_expand_args=False)

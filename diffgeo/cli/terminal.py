@@ -1,12 +1,11 @@
 """Printing for people and for programs."""
 
 import json
+import sys
 import time
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
-
-from rich.console import Console
 
 from ..inputs import input_lines
 from ..present import TextTable
@@ -15,7 +14,9 @@ from ..progress import Progress, quiet
 _REDRAW_S = 0.1
 
 
-def _console(stderr: bool = False) -> Console:
+def _console(stderr: bool = False) -> Any:
+    from rich.console import Console
+
     # No markup, so that users' text stays text; and no folding of lines that go to a file or a pipe.
     console = Console(stderr=stderr, markup=False, highlight=False, emoji=False, soft_wrap=True)
     if not console.is_terminal:
@@ -25,7 +26,10 @@ def _console(stderr: bool = False) -> Console:
 
 def say(*lines: str, style: str | None = None) -> None:
     for line in lines:
-        _console().print(line, style=style)
+        if style and sys.stdout.isatty():
+            _console().print(line, style=style)
+        else:
+            print(line)
 
 
 def show_table(table: TextTable) -> None:
@@ -49,9 +53,9 @@ def show_warnings(texts: Iterable[str]) -> None:
 
 def show_inputs(inputs: Mapping[str, str], aside: bool = False) -> None:
     """What a run read. With `aside`, a program has the output, so it is said only to one who watches."""
-    console = _console(stderr=aside)
-    if console.is_terminal or not aside:
-        console.print("Read:", *(f"  {each}" for each in input_lines(inputs)), sep="\n")
+    stream = sys.stderr if aside else sys.stdout
+    if stream.isatty() or not aside:
+        print("Read:", *(f"  {each}" for each in input_lines(inputs)), sep="\n", file=stream)
 
 
 def print_json(values: Mapping[str, Any]) -> None:
@@ -61,8 +65,7 @@ def print_json(values: Mapping[str, Any]) -> None:
 @contextmanager
 def progress_bar(label: str) -> Iterator[Progress]:
     """A bar on standard error, if that is a terminal."""
-    console = _console(stderr=True)
-    if not console.is_terminal:
+    if not sys.stderr.isatty():
         yield quiet
         return
     from rich.progress import BarColumn, TaskProgressColumn, TextColumn, TimeRemainingColumn
@@ -70,7 +73,7 @@ def progress_bar(label: str) -> Iterator[Progress]:
 
     columns = TextColumn(label, markup=False), BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
     # With no thread of its own to draw it, since a process that has one cannot safely fork.
-    with Bar(*columns, console=console, transient=True, auto_refresh=False) as bar:
+    with Bar(*columns, console=_console(stderr=True), transient=True, auto_refresh=False) as bar:
         task, drawn_s = bar.add_task(label, total=1.0), 0.0
 
         def show(share: float) -> None:
