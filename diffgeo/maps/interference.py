@@ -73,8 +73,9 @@ class Receiver(NamedTuple):
         ]
         if loud:
             texts.append(
-                f"{len(loud):,} of {len(tallies):,} masts are still over the noise at the end of their "
-                "radius. sinr_db leaves out what they send past it, and is too high there: raise --radius."
+                f"{sum(map(len, loud)):,} of {len(transmitters):,} transmitters are still over the noise at "
+                "the end of their radius. sinr_db leaves out what they send past it, and is too high there: "
+                "raise --radius."
             )
         for low_hz, high_hz in pairwise(sorted(masts_on)):
             if high_hz - low_hz < 0.999 * self.bandwidth_hz:

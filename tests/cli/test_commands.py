@@ -34,7 +34,7 @@ def test_json_is_the_librarys_result_and_nothing_else(dem):
 
 
 def test_importing_diffgeo_loads_only_the_core():
-    code = "import sys, diffgeo; print(*sys.modules)"
+    code = "import sys; from diffgeo import *; print(*sys.modules)"
     loaded = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     ).stdout.split()
@@ -167,3 +167,41 @@ def test_a_quoted_glob_is_left_whole_on_windows(tmp_path, start):
         [sys.executable, "-c", f"{as_windows}; {start}", *link], capture_output=True, text=True
     )
     assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_links_as_json_are_those_of_the_file_and_of_one_link(tmp_path):
+    job = "links", SAMPLE_LINKS, "--dem", SAMPLE_DEM
+    printed = run_json(*job)
+    assert run_json(*job, "-o", tmp_path / "out.csv") == printed
+    assert [each["loss_db"] for each in printed] == [
+        float(each["loss_db"]) for each in rows(tmp_path / "out.csv")
+    ]
+    first = printed[0]
+    ends = (f"--{end}={first[f'{end}_lat']},{first[f'{end}_lon']}" for end in ("tx", "rx"))
+    masts = (f"--{end}-height={first[f'used_{end}_height_m']}" for end in ("tx", "rx"))
+    (alone,) = run_json("link", "--dem", SAMPLE_DEM, *ends, *masts, "-f", first["used_frequency_mhz"])
+    assert (first["loss_db"], first["warnings"]) == (pytest.approx(alone["loss_db"]), alone["warnings"])
+    assert "--output" in run(*job, status=2).output
+
+
+def test_land_cover_is_told_and_kept_in_a_saved_profile(tmp_path):
+    classes = np.resize(np.repeat([42, 71, 22], 4), (400, 400)).astype("uint8")
+    cover = write_raster(tmp_path / "cover.tif", classes, north_up(-84.45, 36.5, 0.001))
+    job = "link", *HILL_LINK, "-f", "900", "--rx-height", "1.5", "--land-cover", cover
+    assert "land cover: 'cover.tif', as nlcd" in run(*job).stdout
+    (wooded,) = run_json(*job, "--save-profile", tmp_path / "hill.csv")
+    assert {float(each["clutter_m"]) for each in rows(tmp_path / "hill.csv")} == {0, 10, 15}
+    (again,) = run_json(
+        "profile", tmp_path / "hill.csv", "-f", "900", "--tx-height", "30", "--rx-height", "1.5"
+    )
+    assert again["loss_db"] == pytest.approx(wooded["loss_db"])
+
+
+def test_one_height_on_a_profile_starts_50_m_from_each_end(tmp_path):
+    (tmp_path / "plain.csv").write_text(
+        "distance_m,elevation_m\n" + "".join(f"{x},0\n" for x in range(0, 3001, 3))
+    )
+    radio = "-f", "900", "--tx-height", "30", "--rx-height", "1.5", "--k-factor", "inf"
+    (result,) = run_json("profile", tmp_path / "plain.csv", *radio, "--clutter", "10")
+    assert result["vertex_distance_m"] == pytest.approx(2950)
+    assert result["vertex_height_m"] == pytest.approx(8.5 - 28.5 * 50 / 3000)

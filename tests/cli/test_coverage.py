@@ -1,5 +1,6 @@
 import json
 import shutil
+import tracemalloc
 
 import geopandas
 import numpy as np
@@ -10,8 +11,8 @@ import rasterio.shutil
 import diffgeo
 
 from ..maps.test_outputs import sector_text
-from ..support import SAMPLE_DEM, read_raster, site
-from .running import run
+from ..support import CASES, SAMPLE_DEM, read_raster, reference, site
+from .running import run, run_json
 
 ONE = ("coverage", "--dem", SAMPLE_DEM, "--tx", "36.30,-84.25", "--radius", "6km", "-f", "900")
 
@@ -103,3 +104,67 @@ def test_the_columns_that_count_are_named(tmp_path):
 def test_a_band_that_lacks_the_extra_loss_says_so(tmp_path, options, is_left_out):
     said = run(*ONE, "-o", tmp_path / "a.tif", "--extra-loss", 7, *options).stdout
     assert ("For the extra loss too" in " ".join(said.split())) == is_left_out
+
+
+def test_json_tells_what_the_file_holds(tmp_path):
+    (tmp_path / "sites.csv").write_text("name,lat,lon\nHill,36.30,-84.25\nFarm,36.33,-84.21\n")
+    radio = (
+        "-f",
+        "900",
+        "--tx-power",
+        "1W",
+        "--sensitivity",
+        "-90",
+        "--bandwidth",
+        "200kHz",
+        "--noise-figure",
+        "5",
+    )
+    outputs = "-o", tmp_path / "a.tif", "--band", "best_server", "--polygons", tmp_path / "a.gpkg"
+    (told,) = run_json(
+        "coverage",
+        "--dem",
+        SAMPLE_DEM,
+        "--sites",
+        tmp_path / "sites.csv",
+        "--radius",
+        "4km",
+        *radio,
+        *outputs,
+    )
+    bands, _, tags, _ = read_raster(tmp_path / "a.tif")
+    assert (told["bands"], (told["height"], told["width"])) == (list(bands), bands["sinr_db"].shape)
+    assert told["cells_served"] == (bands["received_dbm"] >= -90).sum() < told["cells_mapped"]
+    assert (float(tags["bandwidth_hz"]), float(tags["noise_figure_db"])) == (200e3, 5)
+    areas = geopandas.read_file(tmp_path / "a.gpkg")
+    assert areas["name"].tolist() == [each["name"] for each in told["areas"]] == ["Hill", "Farm"]
+    cells = [(bands["served_by"] == number).sum() for number in (1, 2)]
+    assert (areas.to_crs(6933).area / (74.8 * 92.5)).tolist() == pytest.approx(cells, rel=0.005)
+
+
+@pytest.mark.parametrize(
+    ("band", "threshold", "status"),
+    [
+        ("field_dbuv_m", "54dBµV/m", 0),
+        ("margin_db", "10dB", 0),
+        ("field_dbuv_m", "-80dBm", 2),
+        ("sinr_db", "1W", 2),
+    ],
+)
+def test_a_threshold_is_in_the_unit_of_its_band(tmp_path, band, threshold, status):
+    radio = "-f", "900", "--tx-power", "30", "--sensitivity", "-90", "--bandwidth", "1"
+    job = "coverage", "--dem", SAMPLE_DEM, "--tx", "36.30,-84.25", "--radius", "2km", "-o", tmp_path / "a.tif"
+    said = run(*job, *radio, "--band", band, "--threshold", threshold, status=status).output
+    assert ("not in the unit" if status else f"{band} of {threshold[:2]} or better") in said
+
+
+def test_the_case_of_two_sites_far_apart(tmp_path):
+    terrain = "--dem", reference("dem/open_pit"), "--dem", reference("dem/pyrenees")
+    job = "--sites", CASES / "sites/far_apart.csv", "--radius", "5km", "-f", "1200", "-o", tmp_path / "a.tif"
+    tracemalloc.start()
+    (told,) = run_json("coverage", *terrain, *job)
+    peak_bytes = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    (in_voids,) = (int(each.split()[0]) for each in told["warnings"] if "No data" in each)
+    assert told["cells_mapped"] + in_voids == 26_694
+    assert peak_bytes < 4 * told["width"] * told["height"]

@@ -62,7 +62,7 @@ def test_a_layer_too_large_for_sqlites_cache_that_does_not_fit(tmp_path):
 
 
 def test_an_overlay_that_does_not_fit(tmp_path):
-    arguments = (*MAP, "--radius", "500m", "-o", tmp_path / "a.tif", "--kmz", tmp_path / "a.kmz")
+    arguments = (*MAP, "--radius", "200m", "-o", tmp_path / "a.tif", "--kmz", tmp_path / "a.kmz")
     run(*arguments)
     assert (tmp_path / "a.kmz").stat().st_size == largest(tmp_path)
     assert_fails_and_harms_nothing(tmp_path, largest(tmp_path) - 100, *arguments)

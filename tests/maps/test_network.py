@@ -78,7 +78,7 @@ def test_interference_that_is_left_out_is_warned_of(plain):
     sites = [Transmitter(WEST, FREE, 3000), Transmitter(EAST, FREE, 3000)]
     sites.append(Transmitter(NORTH, replace(FREE, frequency_hz=1.01e9), 3000))
     warnings = " ".join(diffgeo.coverage(plain, sites, bandwidth_hz=20e6).warnings)
-    assert "2 of 3 masts are still over the noise" in warnings
+    assert "2 of 3 transmitters are still over the noise" in warnings
     assert "1 GHz and 1.01 GHz overlap" in warnings
 
 
