@@ -55,6 +55,12 @@ class Transmitter:
         of_paths = (name for name, row in INPUTS.items() if row.group not in ("budget", "antenna"))
         return self.site.lat, self.site.lon, self.radius_m, *(getattr(self.params, name) for name in of_paths)
 
+    @property
+    def terrain_key(self) -> Hashable:
+        """Equal for those that sweep the same ground from the same height, whatever their frequencies."""
+        params = self.params
+        return self.site.lat, self.site.lon, self.radius_m, params.tx_height_m, params.k_factor, params.method
+
     def described(self) -> dict[str, Any]:
         """Everything that is set, by name."""
         values = asdict(self.site) | {"radius_m": self.radius_m}

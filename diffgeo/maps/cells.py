@@ -1,4 +1,4 @@
-"""One mast's values in the cells of a map, from any analysis of the paths to them."""
+"""One channel's values in the cells of a map, from any analysis of the paths to them."""
 
 from collections import Counter
 from dataclasses import dataclass, field

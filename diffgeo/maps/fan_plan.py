@@ -62,10 +62,10 @@ class FanPlan(NamedTuple):
             )
         return cls(step_m, steps, count, grid.width * grid.height * math.pi / 4)
 
-    def cost_s(self, method: str) -> float:
+    def cost_s(self, method: str, channels: int) -> float:
         if method in HORIZON_METHODS:
-            return self.count * self.steps * _SAMPLE_S + self.cells * _SWEPT_CELL_S
-        return self.cells * (_SOLVED_CELL_S if method in SLOW_METHODS else self.steps * _SAMPLE_S)
+            return self.count * self.steps * _SAMPLE_S + channels * self.cells * _SWEPT_CELL_S
+        return channels * self.cells * (_SOLVED_CELL_S if method in SLOW_METHODS else self.steps * _SAMPLE_S)
 
     def wedges(self, radials: range) -> list[range]:
         """Some of the radials, in as many parts as memory and the cache ask for."""

@@ -30,9 +30,9 @@ _STRIP_TILES = 2
 
 
 class Piece(NamedTuple):
-    """`sectors` has the mast's transmitters by their numbers."""
+    """Each of `channels` has those of the mast's transmitters that share their losses, by their numbers."""
 
-    sectors: dict[int, Transmitter]
+    channels: list[dict[int, Transmitter]]
     window: Window
     plan: FanPlan
     radials: range
@@ -40,7 +40,7 @@ class Piece(NamedTuple):
 
 
 class Result(NamedTuple):
-    """For each tile, the places in it of a piece's cells, and their values."""
+    """Of one channel: for each tile, the places in it of a piece's cells, and their values."""
 
     tiles: dict[Key, tuple[IntArray, Planes]]
     tally: Tally
@@ -50,35 +50,41 @@ def pieces_of(
     transmitters: Mapping[int, Transmitter], grid: MapGrid, dem: Dem, step_m: float | None, at_least: int
 ) -> list[Piece]:
     """Mast by mast, in an order that keeps to one part of the map at a time."""
-    masts: dict[Hashable, dict[int, Transmitter]] = defaultdict(dict)
+    masts: dict[Hashable, dict[Hashable, dict[int, Transmitter]]] = defaultdict(dict)
     for number, tx in transmitters.items():
-        masts[tx.path_key][number] = tx
+        masts[tx.terrain_key].setdefault(tx.path_key, {})[number] = tx
     pieces = []
-    for sectors in masts.values():
-        tx = next(iter(sectors.values()))
+    for mast in masts.values():
+        channels = list(mast.values())
+        tx = next(iter(channels[0].values()))
         dem.fetch_around(tx.site, tx.radius_m)
         window = grid.window_around(tx.site, tx.radius_m)
         plan = FanPlan.of(tx, grid.part(window), dem, step_m)
-        cost_s = plan.cost_s(tx.params.method)
+        cost_s = plan.cost_s(tx.params.method, len(channels))
         parts = split(range(plan.count), math.ceil(max(cost_s / _PIECE_S, at_least / len(masts))))
-        pieces += [Piece(sectors, window, plan, each, cost_s / len(parts)) for each in parts]
+        pieces += [Piece(channels, window, plan, each, cost_s / len(parts)) for each in parts]
     return sorted(pieces, key=lambda each: (each.window.row // (_STRIP_TILES * TILE), each.window.col))
 
 
-def work_out(piece: Piece, grid: MapGrid, dem: Dem, manner: Manner) -> Result:
-    """The cells of the grid whose nearest radial is one of the piece's."""
-    cells = Cells(grid.part(piece.window), piece.sectors, manner)
-    tx, radials = cells.tx, RadialFill(cells, dem, piece.plan, manner.step_m)
+def work_out(piece: Piece, grid: MapGrid, dem: Dem, manner: Manner) -> list[Result]:
+    """For each channel, the cells of the grid whose nearest radial is one of the piece's."""
+    part = grid.part(piece.window)
+    channels = [Cells(part, sectors, manner) for sectors in piece.channels]
+    tx, radials = channels[0].tx, RadialFill(channels, dem, piece.plan, manner.step_m)
     dem.fetch_around(tx.site, tx.radius_m)
-    offsets, apart = Offsets(cells.grid.lattice, cells.grid.shape, tx.site), []
+    offsets, apart, count = Offsets(part.lattice, part.shape, tx.site), [], 0
     for some in piece.plan.wedges(piece.radials):
         wedge = offsets.wedge(some, piece.plan.count, tx.radius_m)
-        cells.tally.cells += len(wedge.cells)
-        apart.append(radials.fill(wedge) if tx.params.method in HORIZON_METHODS else wedge.cells)
-    fill_by_links(cells, np.concatenate(apart), dem, manner.step_m)
-    if piece.radials.start == 0:
-        cells.tally.notes = notes_on(list(piece.sectors.values()), dem)
-    return Result(_by_tile(cells.found, piece.window), cells.tally)
+        count += len(wedge.cells)
+        apart.append(
+            radials.fill(wedge) if tx.params.method in HORIZON_METHODS else [wedge.cells] * len(channels)
+        )
+    for cells, sectors, *own in zip(channels, piece.channels, *apart, strict=True):
+        fill_by_links(cells, np.concatenate(own), dem, manner.step_m)
+        cells.tally.cells = count
+        if piece.radials.start == 0:
+            cells.tally.notes = notes_on(list(sectors.values()), dem)
+    return [Result(_by_tile(each.found, piece.window), each.tally) for each in channels]
 
 
 def _by_tile(found: list[tuple[IntArray, Planes]], window: Window) -> dict[Key, tuple[IntArray, Planes]]:

@@ -1,6 +1,7 @@
 """Cells worked out along radials: each takes its horizons from the radials nearest to it."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -42,16 +43,16 @@ class _Fan(NamedTuple):
 
 
 class RadialFill:
-    """The radials of one transmitter."""
+    """The radials of one mast, which all its channels share."""
 
-    def __init__(self, cells: Cells, dem: Dem, fan: FanPlan, link_step_m: float | None) -> None:
-        self._cells, self._dem, self._link_step_m = cells, dem, link_step_m
+    def __init__(self, channels: Sequence[Cells], dem: Dem, fan: FanPlan, link_step_m: float | None) -> None:
+        self._channels, self._tx, self._dem, self._link_step_m = channels, channels[0].tx, dem, link_step_m
         self._step_m, self._steps, self._count = fan.step_m, fan.steps, fan.count
 
     def _sample(self, first: int, count: int) -> _Fan:
         dem, steps, step_m = self._dem, self._steps, self._step_m
         azimuth_deg = (first + np.arange(count)) * (360 / self._count)
-        routes = Routes.around(self._cells.tx.site, azimuth_deg, steps * step_m)
+        routes = Routes.around(self._tx.site, azimuth_deg, steps * step_m)
         ground_m, clutter_m, lacks_clutter = dem.sample_radials(routes, steps)
         reach_m, first_void_m = np.full((2, count), np.inf)
         holed = np.flatnonzero(np.isnan(ground_m.sum(axis=1)))
@@ -76,12 +77,12 @@ class RadialFill:
         lon, lat = routes[row : row + 1].points(np.arange(start, end) / self._steps)
         return bool(self._dem.ground.covers(lon[0], lat[0]).all())
 
-    def fill(self, wedge: Wedge) -> IntArray:
-        """Fill in a wedge's cells, and give back those that need a link of their own."""
-        radials_of_wedge, wanted, radial, distance_m, azimuth_rad = wedge
+    def fill(self, wedge: Wedge) -> list[IntArray]:
+        """Fill in a wedge's cells, and give back for each channel those that need a link of their own."""
+        radials_of_wedge, wanted, radial, distance_m, _ = wedge
         if not len(wanted):
-            return wanted
-        cells, params, step_m = self._cells, self._cells.tx.params, self._step_m
+            return [wanted] * len(self._channels)
+        params, step_m = self._tx.params, self._step_m
         # One more on each side, to tell a cell behind a void from one beside it.
         fan = self._sample(radials_of_wedge.start - 1, len(radials_of_wedge) + 2)
         radial = radial.astype(np.intp) + (1 - radials_of_wedge.start)
@@ -100,21 +101,31 @@ class RadialFill:
             )
             apart |= doubtful & (distance_m <= farthest_m + 2 * step_m)
             swept &= ~doubtful
-            cells.count(OFF_TERRAIN, np.count_nonzero(~swept & ~apart))
 
-        rows = np.flatnonzero(swept)
-        at_once = _TANGENT_CELLS_AT_ONCE if params.method in ROUNDED else _CELLS_AT_ONCE
-        at_once = min(at_once, _NEAR_SAMPLES_AT_ONCE // (own + 1))
         radials = Radials(
             fan.ground_m, fan.clutter_m, step_m, params.tx_height_m, float(curvature_per_m(params.k_factor))
         )
+        wedge = wedge._replace(radial=radial)
+        return [self._fill(each, wedge, fan, radials, swept, apart.copy()) for each in self._channels]
+
+    def _fill(
+        self, cells: Cells, wedge: Wedge, fan: _Fan, radials: Radials, swept: BoolArray, apart: BoolArray
+    ) -> IntArray:
+        """The wedge's radials are rows of the fan. Cells neither swept nor apart have no data."""
+        (_, wanted, radial, distance_m, azimuth_rad), params = wedge, cells.tx.params
+        cells.count(OFF_TERRAIN, np.count_nonzero(~swept & ~apart))
+        rows = np.flatnonzero(swept)
+        at_once = _TANGENT_CELLS_AT_ONCE if params.method in ROUNDED else _CELLS_AT_ONCE
+        at_once = min(at_once, _NEAR_SAMPLES_AT_ONCE // (own_steps(self._dem, self._step_m) + 1))
         for start in range(0, len(rows), at_once):
             some = rows[start : start + at_once]
-            known, analysis = self._analyze(fan, radials, radial[some], distance_m[some], azimuth_rad[some])
+            known, analysis = self._analyze(
+                cells, fan, radials, radial[some], distance_m[some], azimuth_rad[some]
+            )
             apart[some[~known]] = True
             done = some[known]
             cells.put(wanted[done], analysis, METHODS[params.method].loss_db(analysis), azimuth_rad[done])
-        swept &= ~apart
+        swept = swept & ~apart
         if fan.missing is not None:
             cells.count(BRIDGED, np.count_nonzero(swept & (distance_m > fan.first_void_m[radial])))
         if self._dem.clutter and fan.lacks_clutter.any():
@@ -125,6 +136,7 @@ class RadialFill:
 
     def _analyze(
         self,
+        cells: Cells,
         fan: _Fan,
         radials: Radials,
         radial: IntArray,
@@ -132,7 +144,7 @@ class RadialFill:
         azimuth_rad: FloatArray,
     ) -> tuple[BoolArray, HorizonAnalysis]:
         """Which of these cells the radials can answer for, and the paths to those."""
-        tx, params = self._cells.tx, self._cells.tx.params
+        tx, params = cells.tx, cells.tx.params
         known, near = np.ones(len(radial), bool), None
         turned = azimuth_rad * (self._count / (2 * math.pi))
         place = radial + (turned - np.rint(turned))
@@ -144,7 +156,7 @@ class RadialFill:
             known[known.copy()], outward = analyze_at_tangents(
                 tx, self._dem, self._link_step_m, fan.routes, radials, place, distance_m, near
             )
-            return known, self._cells.directed(outward)
+            return known, cells.directed(outward)
         # The other swept methods give the same from either end.
         wave = params.wave(params.required_frequency_hz(), tx.site.lat)
         own = own_curvature_per_m(params.method, wave.conditions, float(fan.ground_m[0, 0]))

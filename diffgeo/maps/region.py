@@ -2,7 +2,7 @@
 
 import hashlib
 import time
-from collections import Counter
+from collections import ChainMap, Counter
 from collections.abc import Mapping, Sequence
 from contextlib import closing
 from functools import partial
@@ -37,7 +37,7 @@ class Running(NamedTuple):
 
 
 class Region(NamedTuple):
-    """`tallies` has one for each mast, under its sectors' numbers. `resumed` is a share of the work."""
+    """`tallies` has one for each channel of a mast, under its sectors' numbers. `resumed` is a share."""
 
     tiles: TileStore
     tallies: dict[tuple[int, ...], Tally]
@@ -50,7 +50,7 @@ def _name_of_job(pieces: Sequence[Piece], grid: MapGrid, dem: Dem, manner: Manne
     name = hashlib.sha256(repr((__version__, place, dem.fingerprint(), manner)).encode())
     for piece in pieces:
         name.update(repr((piece.radials, piece.plan)).encode())
-        for number, tx in piece.sectors.items() if piece.radials.start == 0 else ():
+        for number, tx in ChainMap(*piece.channels).items() if piece.radials.start == 0 else ():
             name.update(repr((number, tx.described())).encode())
             for cut in (tx.antenna.pattern.horizontal, tx.antenna.pattern.vertical) if tx.antenna else ():
                 name.update(np.asarray(cut).tobytes())
@@ -69,7 +69,13 @@ class _Gathering:
         }
         self._save_at_s = time.monotonic() + _SAVE_EVERY_S
 
-    def add(self, piece: Piece, result: Result) -> None:
+    def add(self, piece: Piece, results: list[Result]) -> None:
+        for sectors, result in zip(piece.channels, results, strict=True):
+            self._add_tiles(result)
+            self.tallies[tuple(sectors)] = self.tallies.get(tuple(sectors), Tally()) + result.tally
+        self.done += 1
+
+    def _add_tiles(self, result: Result) -> None:
         for key, (places, own) in result.tiles.items():
             planes, at = self.tiles.change(key), places.astype(np.intp)
             planes |= {
@@ -80,8 +86,6 @@ class _Gathering:
             else:
                 for name, values in own.items():
                     planes[name][at] = values
-        self.tallies[tuple(piece.sectors)] = self.tallies.get(tuple(piece.sectors), Tally()) + result.tally
-        self.done += 1
 
     def save_if_due(self) -> None:
         if (start_s := time.monotonic()) >= self._save_at_s:

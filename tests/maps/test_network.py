@@ -141,6 +141,22 @@ def test_sectors_share_their_terrain_and_are_the_best_of_their_own_maps(dem, mon
     )
 
 
+@pytest.mark.parametrize("method", ["delta-bullington", "itm", "p1812", "rounded-exact", "deygout"])
+def test_sectors_on_channels_of_their_own_share_their_terrain_alone(dem, monkeypatch, method):
+    radio = LinkParameters(None, 30, tx_power_dbm=30, beamwidth_deg=90, method=method)
+    sectors = [
+        Transmitter(TX, replace(radio, azimuth_deg=azimuth_deg, frequency_hz=hz, rx_height_m=rx_m), 2000)
+        for azimuth_deg, hz, rx_m in ((0, 450e6, 10), (120, 900e6, 2), (240, 450e6, 10))
+    ]
+    sampled, sample_radials = [], dem.sample_radials
+    monkeypatch.setattr(dem, "sample_radials", lambda *a: sampled.append(len(a[0])) or sample_radials(*a))
+    each_dbm = np.array([diffgeo.coverage(dem, each, workers=1).received_dbm for each in sectors])
+    for_three, sampled[:] = sum(sampled), []
+    cover = diffgeo.coverage(dem, sectors, workers=1)
+    assert 3 * sum(sampled) == for_three
+    np.testing.assert_array_equal(cover.received_dbm, np.fmax.reduce(each_dbm))
+
+
 def test_a_tie_goes_to_the_first_in_the_list_whichever_is_worked_out_first(dem):
     cover = diffgeo.coverage(
         dem, [Transmitter(TX, FREE, 1000), Transmitter(TX, FREE, 3000)], crs="EPSG:32616"
