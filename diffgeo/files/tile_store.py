@@ -20,7 +20,7 @@ from .raster.interface import TILE
 # Each is flat, of TILE² floats.
 Planes = dict[str, FloatArray]
 
-_HELD_BYTES = 96 << 20
+_HELD_BYTES = 48 << 20
 _APPLICATION_ID = int.from_bytes(b"dfgo", "big")
 _TABLES = f"""
 PRAGMA page_size = 65536; PRAGMA locking_mode = EXCLUSIVE;

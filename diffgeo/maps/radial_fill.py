@@ -26,7 +26,7 @@ from .tangents import analyze_at_tangents
 # Closer than this many steps, the place of each sample counts for too much.
 _NEAR_STEPS = 8
 # Sizes that keep the work in the processor's cache, and Python's share of it small.
-_CELLS_AT_ONCE, _TANGENT_CELLS_AT_ONCE = 120_000, 20_000
+_CELLS_AT_ONCE, _TANGENT_CELLS_AT_ONCE = 70_000, 20_000
 _NEAR_SAMPLES_AT_ONCE = 300_000
 
 

@@ -16,6 +16,8 @@ from .source import Source
 _ALIGNED_CELLS = 0.01
 _ROUNDING_CELLS = 1e-6
 _BLOCKS_AT_ONCE = 128
+# Up to this many, those of the last call are kept beside them, since the next may need them again.
+_SPARE_BLOCKS = 48
 # A sheet pays if it has no more cells than this for each sample.
 _SHEET_CELLS_PER_SAMPLE = 8
 _CORNER_COL, _CORNER_ROW = np.array([[0], [1], [0], [1]]), np.array([[0], [0], [1], [1]])
@@ -179,7 +181,7 @@ class Grid:
         if owner is self and last:
             if (both := box.joined(last.box)) == last.box:
                 return last
-            box = both if both.size <= most_cells else box
+            box = both if both.size <= min(most_cells, _SPARE_BLOCKS * BLOCK**2) else box
         if box.size > most_cells:
             return None
         cols, rows = range(box.left, box.right, BLOCK), range(box.top, box.bottom, BLOCK)
@@ -194,13 +196,14 @@ class Grid:
         wanted = np.union1d(held, keys) if owner is self else keys
         if owner is self and len(wanted) == len(held):
             return held, cells
-        held = wanted if len(wanted) <= _BLOCKS_AT_ONCE // 4 else keys
+        held = wanted if len(wanted) <= _SPARE_BLOCKS else keys
         blocks = []
         for key in held.tolist():
             block_row, block_col = divmod(key + (1 << 23), 1 << 24)
             blocks.append(self._block((block_col - (1 << 23)) * BLOCK, block_row * BLOCK).ravel())
         cells = np.concatenate(blocks)
-        self._cache.recent = self, held, cells
+        if len(held) <= _SPARE_BLOCKS:
+            self._cache.recent = self, held, cells
         return held, cells
 
     def _corners(self, col: IntArray, row: IntArray, count: int = 4) -> list[FloatArray]:
