@@ -47,7 +47,7 @@ def analyze_batch(
     """
     request = replace(request, own_ranges=request.own_ranges or links.has_own_ranges)
     errors = _impossible_ends(links.ends) | links.found.errors
-    rows = np.setdiff1d(np.arange(len(links)), np.fromiter(errors, int))
+    rows = np.delete(np.arange(len(links)), np.fromiter(errors, int))
     parts: Iterator[tuple[IntArray, Columns]]
     if client is None:
         parts = chain.from_iterable(
@@ -134,36 +134,28 @@ def _one_batch(
     rows, routes, whole_counts = rows[fits], routes[fits], counts[fits].astype(int)
 
     chunks = chunks_of(routes, whole_counts, request.params.is_slow)
-    whole = _Chunk(routes, whole_counts, {name: own[rows] for name, own in links.radio.items()})
-    parts = list(map(whole.some, chunks))
+    whole = _Batch(routes, whole_counts, {name: own[rows] for name, own in links.radio.items()})
     cost_s = _SLOW_LINK_S * len(rows) if request.params.is_slow else _SAMPLE_S * whole_counts.sum()
-    results = on_cores(partial(_analyze_chunk, dem=dem, request=request), parts, progress, workers, cost_s)
+    results = on_cores(partial(_analyze_chunk, whole, dem, request), chunks, progress, workers, cost_s)
     yield from zip((rows[each] for each in chunks), results, strict=True)
 
 
-class _Chunk(NamedTuple):
+class _Batch(NamedTuple):
     routes: Routes
     counts: IntArray
     radio: dict[str, FloatArray]
 
-    def some(self, rows: IntArray) -> "_Chunk":
-        return _Chunk(
-            self.routes[rows], self.counts[rows], {name: own[rows] for name, own in self.radio.items()}
-        )
 
-
-def _analyze_chunk(chunk: _Chunk, dem: Dem, request: Request) -> Columns:
-    routes, counts, radio = chunk
+def _analyze_chunk(batch: _Batch, dem: Dem, request: Request, rows: IntArray) -> Columns:
+    routes, counts = batch.routes[rows], batch.counts[rows]
+    radio = {name: own[rows] for name, own in batch.radio.items()}
     try:
         ground = dem.sample(routes, counts)
     except DemError as error:
         if len(routes) == 1:
             return null_columns(request, 1) | {"error": np.array([str(error)], dtype=object)}
         # A damaged tile fails only the links that cross it.
-        halves = [
-            _analyze_chunk(chunk.some(half), dem, request)
-            for half in np.array_split(np.arange(len(routes)), 2)
-        ]
+        halves = [_analyze_chunk(batch, dem, request, half) for half in np.array_split(rows, 2)]
         return {name: np.concatenate([half[name] for half in halves]) for name in request.names}
     radio, of_masts = masts_over(radio, ground.elevation_m[:, 0], ground.elevation_m[:, -1])
     errors = of_masts.errors | {row: str(failure) for row, failure in ground.errors.items()}
