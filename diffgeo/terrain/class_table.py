@@ -19,7 +19,7 @@ _HEIGHT = re.compile(
 )
 _FILLERS = ("in", "agl")
 _WHOLE = re.compile(r"\d+([.,]0*)?")
-_LENGTH = re.compile(r"(\d+(?:[.,]\d*)?|[.,]\d+)\s*(\D*)")
+_LENGTH = re.compile(r"((?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?)\s*(\D*)")
 
 
 def scheme_of(given: PathLike | Mapping[int, float]) -> Scheme:

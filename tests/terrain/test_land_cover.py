@@ -88,6 +88,7 @@ def test_tiles_in_two_systems_and_a_gap_between_them(tmp_path):
         "My classes\r\nName;Code;Clutter height (m)\r\nField;1;0\r\nWood;2;7,62\r\n",
         "Height (ft)\tValue\tRed\n0\t1\t255\n25\t2\t0\n",
         "class height\n1 0\n2 25ft\n",
+        "class,height\n1,0E+00\n2,7.62E+00\n",
     ],
 )
 def test_a_table_of_the_user_s_own(tmp_path, text):
