@@ -5,6 +5,11 @@ from typing import Any
 
 _LEAST_PYTHON = (3, 10)
 
+# On unloading, QGIS forgets only the modules that an `import` statement named. After an upgrade the others
+# would still be the old version's.
+for _stale in [name for name in sys.modules if name.startswith(f"{__name__}.")]:
+    del sys.modules[_stale]
+
 
 def classFactory(iface: Any) -> Any:
     """Called by QGIS to load the plugin."""

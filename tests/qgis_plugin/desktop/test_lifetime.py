@@ -91,3 +91,11 @@ def test_unloading_leaves_nothing_behind(user):
     assert next(layer.getFeatures())["loss_db"] == feature["loss_db"]
     qgis.utils.loadPlugin("diffgeo_qgis")
     qgis.utils.startPlugin("diffgeo_qgis")
+
+
+def test_no_module_outlives_a_reload(user):
+    user.draw()
+    old = {name: each for name, each in sys.modules.items() if name.startswith("diffgeo_qgis")}
+    assert "diffgeo_qgis.diffgeo.files.raster.gdal_backend" in old
+    qgis.utils.reloadPlugin("diffgeo_qgis")
+    assert [name for name, each in old.items() if sys.modules.get(name) is each] == []
