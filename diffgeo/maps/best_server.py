@@ -7,6 +7,8 @@ from ..files.tile_store import Planes
 from ..inputs.parameters import LinkParameters
 
 _ON_CHANNEL = "mw at "
+# Planes for where sensitivities differ, so that the strongest transmitter need not have the best margin.
+BEST_MARGIN, ITS_SERVER = "best margin", "server by margin"
 
 
 def channel_plane(frequency_hz: float) -> str:
@@ -28,7 +30,9 @@ def empty_plane(name: str, like: FloatArray, size: int) -> FloatArray:
     return np.full(size, 0 if _is_sum(name) else np.nan, like.dtype)
 
 
-def as_server(own: Planes, number: int, params: LinkParameters, with_interference: bool) -> Planes:
+def as_server(
+    own: Planes, number: int, params: LinkParameters, with_interference: bool, by_margin: bool
+) -> Planes:
     """One transmitter's planes, with those that `merge` needs."""
     serves: BoolArray = own["line_of_sight"] == 1
     if "received_dbm" in own and params.sensitivity_dbm is not None:
@@ -37,30 +41,36 @@ def as_server(own: Planes, number: int, params: LinkParameters, with_interferenc
         "best_server": np.full(len(serves), number, np.float32),
         "server_count": serves.astype(np.float32),
     }
+    if by_margin:
+        sensitivity_dbm = np.float32(np.nan if params.sensitivity_dbm is None else params.sensitivity_dbm)
+        own |= {BEST_MARGIN: own["received_dbm"] - sensitivity_dbm, ITS_SERVER: own["best_server"].copy()}
     if with_interference:
         own[channel_plane(params.required_frequency_hz())] = milliwatts(own["received_dbm"])
     return own
 
 
-def _level(planes: Planes, at: IntArray | slice = slice(None)) -> FloatArray:
-    return planes["received_dbm"][at] if "received_dbm" in planes else -planes["total_loss_db"][at]
+def _winners(best: Planes, own: Planes, where: IntArray | slice, score: str, number: str) -> IntArray:
+    """A tie goes to the lower number, so the order in which transmitters come makes no difference."""
+    values, to_beat = own[score], best[score][where]
+    loses = to_beat <= values if score == "total_loss_db" else to_beat >= values
+    wins = np.flatnonzero(~(loses | np.isnan(values)))
+    ties = np.flatnonzero(to_beat == values)
+    return np.append(wins, ties[own[number][ties] < best[number][where][ties]]) if len(ties) else wins
 
 
 def merge(best: Planes, own: Planes, at: IntArray | None = None) -> Planes:
-    """Let the cells of `own` vie for those of `best`, which are all of them or those `at` these places.
-
-    A tie goes to the lower number, so the order in which transmitters come makes no difference.
-    """
+    """Let the cells of `own` vie for those of `best`, which are all of them or those `at` these places."""
     where = slice(None) if at is None else at
-    level, to_beat = _level(own), _level(best, where)
-    wins = np.flatnonzero(~(to_beat >= level))
-    ties = np.flatnonzero(to_beat == level)
-    if len(ties):
-        wins = np.append(wins, ties[own["best_server"][ties] < best["best_server"][where][ties]])
-    won = wins if at is None else at[wins]
+    wins = _winners(
+        best, own, where, "received_dbm" if "received_dbm" in own else "total_loss_db", "best_server"
+    )
+    by_margin = _winners(best, own, where, BEST_MARGIN, ITS_SERVER) if BEST_MARGIN in own else wins
+    won, won_by_margin = (each if at is None else at[each] for each in (wins, by_margin))
     for name, values in own.items():
         if _is_sum(name):
             best[name][where] += values
+        elif name in (BEST_MARGIN, ITS_SERVER):
+            best[name][won_by_margin] = values[by_margin]
         else:
             best[name][won] = values[wins]
     return best

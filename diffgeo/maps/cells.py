@@ -38,6 +38,8 @@ class Manner(NamedTuple):
     noise_dbm: float | None = None
     # Whether it is the cells that transmit, to the site, which then can have no antenna pattern.
     inward: bool = False
+    # Whether they have levels, and not all the same sensitivity.
+    by_margin: bool = False
 
 
 @dataclass
@@ -93,7 +95,9 @@ class Cells:
             values = shared | ({"received_dbm": levels_dbm[number]} if levels_dbm else {})
             own: Planes = {name: each.astype(np.float32) for name, each in values.items()}
             if self._manner.compete:
-                own = as_server(own, number, sector.params, self._manner.noise_dbm is not None)
+                own = as_server(
+                    own, number, sector.params, self._manner.noise_dbm is not None, self._manner.by_margin
+                )
             best = merge(best, own) if best else own
         if self._manner.compete and not has_loss.all():
             cells, best = cells[has_loss], {name: each[has_loss] for name, each in best.items()}

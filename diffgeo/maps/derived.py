@@ -10,7 +10,7 @@ from ..files.tile_store import Planes
 from ..inputs.parameters import LinkParameters
 from ..inputs.transmitters import Transmitter
 from ..propagation.reception import field_over_level_db, sinr_db
-from .best_server import channel_plane, milliwatts
+from .best_server import BEST_MARGIN, ITS_SERVER, channel_plane, milliwatts
 from .cells import Manner
 
 Recipe = Callable[[Planes], FloatArray]
@@ -43,6 +43,10 @@ def _interference_mw(planes: Planes, frequency_hz: FloatArray, channels_hz: set[
     return np.maximum(found_mw, 0)
 
 
+def _any_server(planes: Planes) -> FloatArray:
+    return np.asarray(planes["best_server"] * (planes["server_count"] > 0))
+
+
 def bands_for(transmitters: Mapping[int, Transmitter], manner: Manner) -> dict[str, Recipe]:
     """In the order of the raster, where a new band may only follow the others."""
     bands = own_bands(next(iter(transmitters.values())))
@@ -58,10 +62,13 @@ def bands_for(transmitters: Mapping[int, Transmitter], manner: Manner) -> dict[s
     if manner.compete:
         bands["best_server"] = itemgetter("best_server")
         bands["server_count"] = lambda p: np.where(np.isnan(p["best_server"]), np.nan, p["server_count"])
-        bands["served_by"] = lambda p: p["best_server"] * (p["server_count"] > 0)
+        bands["served_by"] = _any_server
     if "received_dbm" not in bands:
         return bands
-    if any(each.params.sensitivity_dbm is not None for each in transmitters.values()):
+    if manner.by_margin:
+        bands["served_by"] = lambda p: np.where(p[BEST_MARGIN] >= 0, p[ITS_SERVER], _any_server(p))
+        bands["margin_db"] = itemgetter(BEST_MARGIN)
+    elif any(each.params.sensitivity_dbm is not None for each in transmitters.values()):
         bands["margin_db"] = lambda p: p["received_dbm"] - sensitivity_dbm(p)
     bands["field_dbuv_m"] = lambda p: p["received_dbm"] + to_field_db(p)
     if (noise_dbm := manner.noise_dbm) is not None:

@@ -26,6 +26,7 @@ from ..progress import Progress, quiet
 from ..propagation.methods import HORIZON_METHODS, SLOW_METHODS
 from ..terrain.dem import Dem
 from ..terrain.site import Site
+from ..units import format_length
 from .bands import Bands
 from .cells import Manner, Tally
 from .derived import bands_for
@@ -75,10 +76,19 @@ def coverage(
     grid = grid_for(dem, [(each.site, each.radius_m) for each in transmitters], resolution_m, crs)
     check_method(grid, transmitters)
     is_one = len(given.usable) == 1 and not given.usable[0].number
-    manner = Manner(step_m, not is_one, receiver.noise_dbm if receiver else None)
+    sensitivities = {
+        each.params.sensitivity_dbm for each in transmitters if each.params.tx_power_dbm is not None
+    }
+    manner = Manner(
+        step_m, not is_one, receiver.noise_dbm if receiver else None, by_margin=len(sensitivities) > 1
+    )
     running = Running(progress, workers, client, None if resume is None else check_output(resume))
     region = map_region(standing, grid, dem, manner, running)
     warnings = [*given.warnings, *notes, *_warnings(standing, region.tallies)]
+    if (widest_m := max(each.radius_m for each in transmitters)) < grid.cell_sides_m.min():
+        warnings.append(
+            f"The radius of {format_length(widest_m)} is less than a cell: give its unit, like 30km."
+        )
     # Those that are off the terrain keep their places, by which `best_server` counts.
     listed = [
         standing.get(number, each)

@@ -114,16 +114,6 @@ def test_ground_that_nobody_serves_is_clear_and_in_no_polygon(plain, tmp_path):
         assert first[0] == pytest.approx(threshold, abs=1e-4)
 
 
-def test_a_margin_is_over_the_sensitivity_of_the_best_server(plain):
-    sites = [
-        Transmitter(at, replace(FREE, sensitivity_dbm=dbm), 4000) for at, dbm in ((WEST, -80), (EAST, -60))
-    ]
-    cover = diffgeo.coverage(plain, sites)
-    for number, sensitivity_dbm in ((1, -80), (2, -60)):
-        own = cover.best_server == number
-        assert (cover.received_dbm - cover.margin_db)[own] == pytest.approx(sensitivity_dbm, abs=1e-4)
-
-
 def test_sectors_share_their_terrain_and_are_the_best_of_their_own_maps(dem, monkeypatch):
     radio = LinkParameters(1e9, 30, tx_power_dbm=30, beamwidth_deg=90)
     sectors = [Transmitter(TX, replace(radio, azimuth_deg=each), 5000) for each in (0, 120, 240)]
@@ -178,3 +168,22 @@ def test_however_the_work_is_cut_each_cell_is_worked_out_once(dem, monkeypatch, 
     cut = diffgeo.coverage(*arguments)
     np.testing.assert_equal(dict(cut.bands), dict(whole.bands))
     assert cut.warnings == whole.warnings
+
+
+def test_with_sensitivities_apart_the_best_margin_serves(plain):
+    deaf, keen = (
+        Transmitter(place, replace(FREE, sensitivity_dbm=dbm), 9000)
+        for place, dbm in ((WEST, -50), (EAST, -58))
+    )
+    cover = diffgeo.coverage(plain, [deaf, keen])
+    both = (distances_m(cover, WEST) < 8900) & (distances_m(cover, EAST) < 8900)
+    margins_db = 10 * np.log10([free_mw(cover, WEST)[both] * 10**5, free_mw(cover, EAST)[both] * 10**5.8])
+    np.testing.assert_allclose(cover.margin_db[both], margins_db.max(axis=0), atol=0.02)
+    sure = (abs(margins_db.max(axis=0)) > 0.05) & (abs(margins_db[0] - margins_db[1]) > 0.05)
+    right = (margins_db.argmax(axis=0) + 1) * (margins_db.max(axis=0) >= 0)
+    np.testing.assert_array_equal(cover.bands["served_by"][both][sure], right[sure])
+    assert set(right[cover.best_server[both] == 1]) == {0, 1, 2}
+
+
+def test_a_radius_in_km_with_no_unit(plain):
+    assert "less than a cell" in diffgeo.coverage(plain, WEST, FREE, 6).warnings[0]
