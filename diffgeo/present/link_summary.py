@@ -52,8 +52,11 @@ def setting(result: LinkResult, with_frequency: bool = True) -> str:
 def explanation(result: LinkResult, with_availability: bool = True) -> list[str]:
     """What stands behind the headline: clearance, total loss and budget."""
     where = f"{format_length(result.analysis.worst.x_m.item())} from the transmitter"
-    side = "clears the ground by" if result.clearance_m >= 0 else "passes under the ground by"
-    lines = [f"The ray {side} {abs(result.clearance_m):.1f} m ({result.clearance_f1:.2f} F1), {where}."]
+    top = "the ground" if result.analysis.paths.clutter_m is None else "the ground and its clutter"
+    side = "clears" if result.clearance_m >= 0 else "passes under"
+    lines = [
+        f"The ray {side} {top} by {abs(result.clearance_m):.1f} m ({result.clearance_f1:.2f} F1), {where}."
+    ]
     total = "" if result.total_loss_db is None else f", so the total is {result.total_loss_db:.1f} dB"
     extra = f" and the extra loss is {result.used_extra_loss_db:g} dB" if result.used_extra_loss_db else ""
     lines.append(f"Free space costs {result.free_space_loss_db:.1f} dB{extra}{total}.")

@@ -1,10 +1,13 @@
 """What stands on the ground: one height for all, a raster of heights, or land cover."""
 
+import warnings
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
 from ..arrays import FloatArray
+from ..errors import DemError, DiffgeoWarning
 from .geodesic import Routes
 from .mosaic import Mosaic
 
@@ -12,6 +15,11 @@ HOLDS_CANOPY = (
     "The DEM is a model of the surface, which already holds some or all of the trees and roofs, so with "
     "clutter they count twice, and the loss is too high. Use a DEM of the bare earth, or lower heights."
 )
+# No forest and no town is this high over half of its ground.
+_MOST_USUAL_M = 100.0
+# Heights that follow the DEM's this closely, on ground that is at least so high, are a surface.
+_FOLLOWS_M, _LEAST_GROUND_M = 3.0, 10.0
+_SUBTRACT = "give metres above the ground, such as a surface model less the DEM, or give it as --dem alone."
 
 
 @dataclass(frozen=True)
@@ -50,3 +58,23 @@ class Clutter:
         if self.mosaic is None:
             return np.full(fraction.shape, self.height_m)
         return np.nan_to_num(self.mosaic.heights_between(fan, place, fraction), copy=False)
+
+
+def check_above_ground(clutter: Mosaic, ground: Mosaic) -> None:
+    """Refuse clutter whose heights can only be above sea level, and warn of any that seems to be."""
+    grid = clutter.grids[0]
+    left, top, right, bottom = grid.box
+    net = np.meshgrid(np.linspace(left, right - 1, 7)[1:-1], np.linspace(top, bottom - 1, 7)[1:-1])
+    lon, lat = (each.ravel() for each in grid.lattice.to_wgs84(*net))
+    clutter_m, label = clutter.heights_at(lon, lat), Path(grid.sources[0].name).name
+    known = ~np.isnan(clutter_m)
+    if not known.any():
+        return
+    if (usual_m := np.median(clutter_m[known])) > _MOST_USUAL_M:
+        raise DemError(f"The clutter in '{label}' is mostly {usual_m:,.0f} m high or more: {_SUBTRACT}")
+    ground_m = ground.heights_at(lon[known], lat[known])
+    is_high = ground_m > _LEAST_GROUND_M
+    over_m = clutter_m[known][is_high] - ground_m[is_high]
+    if len(over_m) > 4 and np.ptp(clutter_m[known]) > 0 and abs(over_m.min()) < _FOLLOWS_M:
+        text = f"The clutter in '{label}' follows the DEM, and seems to be above sea level: {_SUBTRACT}"
+        warnings.warn(text, DiffgeoWarning, stacklevel=2)

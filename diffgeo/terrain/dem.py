@@ -21,7 +21,7 @@ from ..errors import DemError, DiffgeoError, FileError, InputError
 from ..files.atomic import PathLike
 from ..files.raster import load_backend
 from ..units import format_length
-from .clutter import HOLDS_CANOPY, Clutter
+from .clutter import HOLDS_CANOPY, Clutter, check_above_ground
 from .discover import files_read_for, find_rasters, stamps_of
 from .fingerprints import Marks, check_same, marks_of
 from .geodesic import Routes
@@ -119,6 +119,8 @@ class Dem:
     def _open(self) -> _Opened:
         sources = self._sources_of(self.spec.sources, self.spec.reading)
         opened = _Opened(sources, Mosaic(sources), self._open_clutter())
+        if self._marks is None and opened.clutter and opened.clutter.mosaic and not opened.clutter.scheme:
+            check_above_ground(opened.clutter.mosaic, opened.ground)
         found = marks_of(opened.names)
         if self._marks is not None:
             check_same(self._marks, found)

@@ -76,7 +76,8 @@ def open_land_cover(names: Sequence[str], readers: Readers, scheme: Scheme | Non
                 f"'{label}' is a picture or a map, with no band of classes: give the land cover's own raster."
             )
         lattices[name] = lattice_of(label, info, reading), info.width, info.height
-    looked_at, label = names[:: -(-len(names) // _MOST_FILES)], Path(names[0]).name
+    looked_at = names[:: -(-len(names) // _MOST_FILES)]
+    label = "' with '".join(Path(each).name for each in looked_at)
     classes = set[float]().union(*(_sampled(name, readers) for name in looked_at)) - NO_CLASS
     if any(each % 1 for each in classes):
         raise DemError(

@@ -222,3 +222,18 @@ def test_a_map_over_measured_heights_agrees_with_its_links(tmp_path):
     trees = write_raster(tmp_path / "trees.tif", heights_m, north_up(-84.33, 36.37, 0.0005))
     made = diffgeo.coverage(open_dem(SAMPLE_DEM, clutter=trees), site(36.30, -84.25), HANDSET, 5000)
     assert np.percentile(errors_db(made, 200), 95) <= 0.75
+
+
+def test_a_surface_given_as_clutter_is_noticed(tmp_path):
+    slope_m, place = np.tile(np.linspace(20, 60, 100, dtype="float32"), (100, 1)), north_up(10, 0.05, CELL)
+    trees_m = 15 * (np.arange(100) > 40).astype("float32") + 0 * slope_m
+    ground, trees, surface = (
+        write_raster(tmp_path / f"{name}.tif", heights_m, place)
+        for name, heights_m in {"ground": slope_m, "trees": trees_m, "surface": slope_m + trees_m}.items()
+    )
+    with pytest.raises(diffgeo.DemError, match="metres above the ground"):
+        open_dem(SAMPLE_DEM, clutter=SAMPLE_DEM)
+    with pytest.warns(diffgeo.DiffgeoWarning, match="above sea level") as caught:
+        open_dem(ground, clutter=surface)
+        open_dem(ground, clutter=trees)
+    assert [each.category for each in caught].count(diffgeo.DiffgeoWarning) == 1

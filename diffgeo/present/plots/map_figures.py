@@ -1,6 +1,7 @@
 """Maps as pictures: north up, in degrees, over a hillshade."""
 
 import math
+import textwrap
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -197,7 +198,7 @@ def map_figure(loss_map: LossMap, band: str) -> Figure:
     draw_marks(axes, view, loss_map.marks)
     figure.legend(
         handles=legend_handles(legend),
-        title=legend.title,
+        title=textwrap.fill(legend.title, 22),
         loc="center right",
         frameon=False,
         fontsize=8,
