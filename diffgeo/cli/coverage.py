@@ -1,10 +1,11 @@
 """`diffgeo coverage`."""
 
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
-from ..errors import InputError
+from ..errors import DiffgeoWarning, InputError
 from ..files import check_output
 from ..inputs import LinkParameters, parse_bandwidth_hz, parse_decibels, parse_number, parse_power_dbm
 from ..maps import BY_SERVER, MAP_SUFFIXES, NOISE_FIGURE_DB, Area, Coverage, LossMap, resume_file
@@ -77,6 +78,10 @@ def _check_unit(threshold: str, band: str) -> None:
     if text[-1:].isalpha() and not text.endswith(endings.get(band, "db")):
         raise InputError(
             f"--threshold: {threshold} is not in the unit of {band}: choose the band with --band."
+        )
+    if band == "received_dbm" and text[:1].isdigit() and text[-1].isdigit() and _threshold(text) > 0:
+        warnings.warn(
+            f"--threshold {text} is +{text} dBm: you may mean -{text}.", DiffgeoWarning, stacklevel=1
         )
 
 

@@ -8,11 +8,14 @@ import numpy as np
 
 from ..arrays import BoolArray, FloatArray, Floats
 from ..errors import InputError
+from ..units import format_frequency
 
 # A cut that comes this close to 0 dB was scaled to its own peak.
 _AT_PEAK_DB = 0.25
 # A horizontal cut that varies by no more is an omni's.
 _RIPPLE_DB = 1.0
+# A file may name one frequency of a band as wide as 1710 to 2170 MHz.
+_BAND_REACH = 1.3
 # 3GPP TR 36.814, Table A.2.1.1-2: A_m and SLA_v.
 _FRONT_TO_BACK_DB, _SIDE_LOBE_DB = 25.0, 20.0
 USUAL_VERTICAL_BEAMWIDTH_DEG = 10.0
@@ -57,6 +60,8 @@ class Pattern:
     tilt_toward_deg: float = field(default=0.0, repr=False)
     # Warnings for every result that it shapes.
     doubts: tuple[str, ...] = field(default=(), repr=False)
+    # The frequencies that the file names.
+    band_hz: tuple[float, ...] = field(default=(), repr=False)
 
     @cached_property
     def _key(self) -> tuple[Any, ...]:
@@ -80,6 +85,10 @@ class Pattern:
         if all(cut[:, 1].min() <= _AT_PEAK_DB for cut in cuts):
             return 0.0
         return max(min(float(loss_in_cut_db(cut, 0)) for cut in cuts), 0.0)
+
+    def is_for_another_band(self, frequency_hz: Floats) -> BoolArray:
+        low_hz, high_hz = min(self.band_hz, default=0.0), max(self.band_hz, default=np.inf)
+        return np.asarray((frequency_hz < low_hz / _BAND_REACH) | (frequency_hz > high_hz * _BAND_REACH))
 
     def needs_azimuth(self, tilt_deg: Floats) -> BoolArray:
         """Whether it matters which way it faces, and the file does not say."""
@@ -164,6 +173,12 @@ class Antenna:
     def attenuation_db(self, azimuth_rad: FloatArray, elevation_rad: FloatArray) -> FloatArray:
         """How far under the peak it sends in each direction."""
         return self.pattern.loss_db(np.degrees(azimuth_rad) - self.azimuth_deg, elevation_rad, self.tilt_deg)
+
+
+def other_band(pattern: Pattern) -> str:
+    """The warning for a pattern that is used far from its own frequencies."""
+    band = " to ".join(dict.fromkeys(format_frequency(each(pattern.band_hz)) for each in (min, max)))
+    return f"The pattern '{pattern.name}' is for {band}: check that it is the right file, and the frequency."
 
 
 def unused_gain(gain_dbi: float) -> str:

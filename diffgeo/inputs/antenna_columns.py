@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 from pathlib import Path, PureWindowsPath
 from typing import Any
@@ -12,16 +13,22 @@ from numpy.typing import NDArray
 
 from ..arrays import BoolArray, FloatArray
 from ..errors import FileError
+from ..terrain.geodesic import Routes
 from .antenna import Pattern
-from .cells import Reader
+from .cells import Reader, read_quantity
 from .columns import Column, looks_like_a_number
-from .parameters import LinkParameters
+from .findings import Findings
+from .parameters import QUANTITIES, LinkParameters
 from .patterns import read_pattern
 from .recorded import RECORDS, Recorded, fully_recorded
 
 # A `Pattern` or None for each row.
 Patterns = NDArray[Any]
 _FILE_ENDING = re.compile(r"\.[a-z]{2,4}$", re.IGNORECASE)
+_PATTERN_FILE = re.compile(r"\.(msi|pln|ant|adf|az|el)$", re.IGNORECASE)
+_ELECTRICAL_TILT = re.compile(r"\W*(ret|edt)\b", re.IGNORECASE)
+# An installer's bearing may be magnetic, and so this far from the true one.
+_AIMED_DEG = 30
 
 
 def has_antenna(radio: Mapping[str, FloatArray], patterns: Patterns | Pattern | None) -> BoolArray:
@@ -37,7 +44,10 @@ def _recorded_paths(reader: Reader) -> list[str]:
 def _pattern_at(folder: Path, own: str, recorded: str) -> Pattern:
     """Results are saved away from their table, and projects move: so each path helps the other."""
     name = PureWindowsPath(recorded).name
-    paths = [folder / Path(own or recorded).expanduser()]
+    paths = [
+        folder / Path(own or recorded).expanduser(),
+        folder / PureWindowsPath(own or recorded).as_posix(),
+    ]
     if recorded and PureWindowsPath(own or recorded).name == name:
         paths.append(Path(recorded) if own else folder / name)
     return read_pattern(next((each for each in paths if _is_file(each)), paths[0]))
@@ -120,12 +130,44 @@ def doubt_antennas(reader: Reader, with_antenna: BoolArray, patterns: Patterns |
                 reader.filled(column),
                 f"The column '{column.name}' is not read: a receiver is taken as aimed, with its full gain.",
             )
-        elif header.quantity == "tilt" and "tilt_deg" in reader.layout.fields and header.unknown:
+        elif _ELECTRICAL_TILT.match(column.name) or (
+            header.quantity == "tilt" and "tilt_deg" in reader.layout.fields and header.unknown
+        ):
             texts = table.texts(column.name)
             reader.found.doubt(
                 (row for row in np.flatnonzero(is_sector).tolist() if _is_a_tilt(texts[row])),
                 f"Nothing read the column '{column.name}'. A sector has one tilt: add them up in one column.",
             )
+        elif (
+            column.end != "rx" and "pattern" not in reader.layout.declined and _names_patterns(reader, column)
+        ):
+            reader.found.doubt(
+                (row for row in reader.filled(column) if not with_antenna[row]),
+                f"Nothing read the column '{column.name}', which names pattern files: say so with "
+                f'--column pattern="{column.name}".',
+            )
+
+
+def _names_patterns(reader: Reader, column: Column) -> bool:
+    table = reader.table
+    return table.plain_numbers(column.name) is None and any(
+        map(_PATTERN_FILE.search, table.distinct_texts(column.name))
+    )
+
+
+def doubt_unaimed(reader: Reader, ends: FloatArray, rows: BoolArray) -> None:
+    """Of these links with no antenna, warn of those whose azimuth is not the bearing to the receiver."""
+    column = reader.layout.fields.get("azimuth_deg")
+    if column is None or not rows.any() or {"beamwidth_deg", "pattern"} & reader.layout.declined:
+        return
+    # A cell that cannot be read is no error, since nothing is aimed by it.
+    read = read_quantity(replace(reader, found=Findings()), QUANTITIES["azimuth_deg"], column)
+    turn_deg = read.by_input["azimuth_deg"] - Routes.between(*ends.T).azimuth_deg
+    reader.found.doubt(
+        np.flatnonzero(rows & (np.cos(np.radians(turn_deg)) < np.cos(np.radians(_AIMED_DEG)))).tolist(),
+        f"By '{column.name}' the transmitter faces away from the receiver, but it has no beamwidth or "
+        "pattern, so its full gain was used: add one, or set --beamwidth.",
+    )
 
 
 def _is_a_tilt(text: str) -> bool:

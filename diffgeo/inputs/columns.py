@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from ..errors import FileError, InputError
 from ..files.shapefile import names_as_cut
 from .chosen import as_chosen, chosen_name
-from .ends import ENDS, ends_of_links, ends_of_sites, is_named_end
+from .ends import ENDS, end_at_site, ends_of_links, ends_of_sites, is_named_end
 from .headers import PLACES, Header, read_header
 from .input_rows import Choice
 from .measured_columns import MEASURED
@@ -223,7 +223,7 @@ def _is_settled(layout: Layout, name: str) -> bool:
 def _take_chosen(layout: Layout, table: UserTable, site_end: str) -> None:
     for text, wanted in table.chosen.items():
         said = read_header(text)
-        end = said.role or (said.side if said.side in ENDS else site_end)
+        end = said.role or (said.side if said.side in ENDS else end_at_site(said, site_end))
         if site_end and said.quantity in PLACES:
             end = site_end
         name = _field_of(Column(text, end, said))

@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import FloatArray, IntArray
 from ..errors import PathError
 from ..terrain.site import Site
+from .antenna_columns import doubt_unaimed, has_antenna
 from .cells import Reader, reader_of
 from .findings import Findings
 from .own_values import Earlier, Settings, read_parameters
@@ -86,4 +87,6 @@ def links_read_by(reader: Reader, params: LinkParameters, earlier: Earlier = "fo
     """`links_in`, for a caller that reads more of the table."""
     ends = read_ends(reader)
     radio, settings = read_parameters(reader, params, earlier)
+    with_antenna = has_antenna(radio, settings.get("pattern", params.pattern))
+    doubt_unaimed(reader, ends, ~with_antenna & ~np.isnan(radio["tx_power_dbm"]))
     return Links(ends, radio, settings, reader.found)

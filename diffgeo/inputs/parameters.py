@@ -240,7 +240,8 @@ class LinkParameters:
         help="Where the transmitter's antenna faces, clockwise from true north."))
     tilt_deg: float = _row(0.0, Quantity(
         label="tilt", short="tilt", in_dock="Tx tilt", **_ANGLE, low=-90, high=90,
-        words="downtilt mechanicaltilt mechanicaldowntilt mechtilt", help="Its mechanical tilt, downward."))
+        words="downtilt mechanicaltilt mechanicaldowntilt mechtilt mtilt mdt",
+        help="Its mechanical tilt, downward."))
     beamwidth_deg: float | None = _row(None, Quantity(
         label="beamwidth", short="beamwidth", in_dock="Tx beamwidth", usual=90, step=5,
         **_OF_ANTENNA, unit="°", low=0.1, high=360, parse=numbers.parse_beamwidth_deg,

@@ -4,9 +4,12 @@ import re
 from collections.abc import Sequence
 
 from .headers import read_header
+from .user_table import UserTable
 
 # Headers that stand in for a column of names.
-_LIKE_A_NAME = re.compile(r"(site|tower|station|ap|customer)?[\W_]*(id|code)?|label|title", re.IGNORECASE)
+_LIKE_A_NAME = re.compile(
+    r"(site|tower|station|ap|customer|sector)?[\W_]*(id|code)?|label|title", re.IGNORECASE
+)
 
 
 def name_column_in(columns: Sequence[str]) -> str | None:
@@ -15,6 +18,14 @@ def name_column_in(columns: Sequence[str]) -> str | None:
     ]
     named.sort(key=lambda name: name.lower() != "name")
     return next(iter([*named, *filter(_LIKE_A_NAME.fullmatch, columns)]), None)
+
+
+def names_in(table: UserTable, column: str | None) -> list[str]:
+    """Each row's; all empty with no column."""
+    if column is None:
+        return [""] * table.count
+    # A data frame's whole numbers come as floats.
+    return [re.sub(r"^(\d+)\.0$", r"\1", text) for text in table.texts(column)]
 
 
 def name_column_at(columns: Sequence[str], end: str) -> str | None:

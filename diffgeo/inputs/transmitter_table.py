@@ -6,11 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import BoolArray
+from ..arrays import BoolArray, FloatArray
 from ..errors import FileError, InputError, LimitError
 from ..terrain.site import Site
 from ..units import format_length, length_unit_m, unit_symbol
 from .antenna import Antenna
+from .antenna_columns import has_antenna
 from .cells import Reader, pointer, reader_of
 from .columns import looks_like_a_number
 from .numbers import parse_length_m
@@ -18,7 +19,16 @@ from .own_values import read_parameters
 from .parameters import LinkParameters
 from .places import read_positions
 from .radio import parameters_at
-from .transmitters import Transmitter, Transmitters, antenna_doubts, left_out, numbered, with_antenna
+from .site_names import name_column_in, names_in
+from .transmitters import (
+    NO_ANTENNA,
+    Transmitter,
+    Transmitters,
+    antenna_doubts,
+    left_out,
+    numbered,
+    with_antenna,
+)
 from .user_table import UserTable
 
 # A radius below this is more likely in km.
@@ -41,8 +51,9 @@ def transmitters_in(
     positions = read_positions(reader, "tx")
     radio, settings = read_parameters(reader, params)
     radii_m = _radii_m(reader, radius_m)
-    name_column = reader.layout.column("name")
-    names = table.texts(name_column.name) if name_column else [""] * table.count
+    names = _names(reader)
+    is_aimed = has_antenna(radio, settings.get("pattern", params.pattern))
+    _fail_sectors_without_width(reader, positions, np.where(is_aimed, np.nan, radio["azimuth_deg"]))
     _fail_the_few_without_power(reader, np.isnan(radio["tx_power_dbm"]))
     usable: list[Transmitter] = []
     failures: list[tuple[str, Exception]] = []
@@ -59,9 +70,24 @@ def transmitters_in(
         except (InputError, FileError, LimitError) as error:
             failures.append((numbered("Transmitter", row + 1, name), error))
     if failures and not usable:
-        raise FileError(f"{failures[0][0]}: {failures[0][1]}")
+        raise FileError(" ".join([f"{failures[0][0]}: {failures[0][1]}", *reader.found.doubts]))
     warnings = [*reader.found.doubts, *antenna_doubts(usable), *left_out(failures)]
     return Transmitters(usable, reader.found.inputs, warnings)
+
+
+def _names(reader: Reader) -> list[str]:
+    if column := reader.layout.column("name"):
+        return names_in(reader.table, column.name)
+    return names_in(
+        reader.table, None if "name" in reader.layout.declined else name_column_in(reader.table.own_names)
+    )
+
+
+def _fail_sectors_without_width(reader: Reader, positions: FloatArray, idle_azimuth_deg: FloatArray) -> None:
+    """An azimuth of 0 with no antenna is an omni's, unless others on its mast face elsewhere."""
+    masts = set(map(tuple, positions[np.nan_to_num(idle_azimuth_deg) != 0].tolist()))
+    north = np.flatnonzero(idle_azimuth_deg == 0).tolist()
+    reader.found.fail((row for row in north if tuple(positions[row].tolist()) in masts), NO_ANTENNA)
 
 
 def _fail_the_few_without_power(reader: Reader, lacks_power: BoolArray) -> None:

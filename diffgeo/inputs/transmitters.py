@@ -10,11 +10,15 @@ from ..limits import MAX_PATH_M
 from ..propagation.methods import METHODS
 from ..terrain.site import Site
 from ..units import format_length
-from .antenna import Antenna, Pattern, Sector, unused_gain
+from .antenna import Antenna, Pattern, Sector, other_band, unused_gain
 from .parameters import AIM, INPUTS, LinkParameters, inputs_in
 from .radio import radio_of, sector_in
 from .sources import given_inputs
 
+NO_ANTENNA = (
+    "An azimuth, a tilt or a vertical beamwidth does nothing by itself: give the sector's width with "
+    "--beamwidth, or a file with --pattern."
+)
 _MOST_EXPLAINED = 10
 
 
@@ -87,10 +91,7 @@ def _antenna_of(params: LinkParameters) -> Antenna | None:
     """None for one that sends alike in all directions."""
     if not params.has_antenna:
         if any(getattr(params, name) for name in AIM):
-            raise InputError(
-                "An azimuth, a tilt or a vertical beamwidth does nothing by itself: give the sector's width "
-                "with --beamwidth, or a file with --pattern."
-            )
+            raise InputError(NO_ANTENNA)
         return None
     sector = sector_in(radio_of(params, 1))
     pattern = params.pattern or Sector(*(float(each[0]) for each in asdict(sector).values()))
@@ -169,10 +170,18 @@ def antenna_doubts(transmitters: Sequence[Transmitter]) -> list[str]:
         pattern, params = each.antenna.pattern if each.antenna else None, each.params
         if isinstance(pattern, Pattern):
             texts += pattern.doubts
+            if pattern.is_for_another_band(params.required_frequency_hz()):
+                texts.append(other_band(pattern))
             if pattern.gain_dbi and params.tx_gain_dbi == 0 and params.eirp_dbm is None:
                 texts.append(unused_gain(pattern.gain_dbi))
         elif pattern and params.tx_power_dbm is None:
             texts.append("A beamwidth shapes only the received level, which needs a power: set --tx-power.")
-        elif pattern and pattern.needs_azimuth(0.0) and params.has_antenna and params.azimuth_deg is None:
+            continue
+        if (
+            pattern
+            and pattern.needs_azimuth(params.tilt_deg)
+            and params.has_antenna
+            and params.azimuth_deg is None
+        ):
             texts.append("A sector with no azimuth faces north: set --azimuth, or fill in its column.")
     return list(dict.fromkeys(texts))

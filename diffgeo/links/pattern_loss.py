@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray
-from ..inputs.antenna import Pattern, Sector, unused_gain
+from ..inputs.antenna import Pattern, Sector, other_band, unused_gain
 from ..inputs.antenna_columns import has_antenna
 from ..inputs.parameters import AIM, INPUTS, LinkParameters
 from ..inputs.radio import Radio, sector_in
@@ -58,6 +58,8 @@ def pattern_doubts(
         yield (radio["beamwidth_deg"] < _DISH_DEG) & (loss_db > _HALF_POWER_DB), _MISSES
         return
     yield from ((with_antenna, text) for text in pattern.doubts)
+    if pattern.band_hz:
+        yield pattern.is_for_another_band(radio["frequency_hz"]), other_band(pattern)
     if pattern.gain_dbi:
         yield (radio["tx_gain_dbi"] == 0) & np.isnan(radio["eirp_dbm"]), unused_gain(pattern.gain_dbi)
 

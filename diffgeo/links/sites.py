@@ -1,6 +1,5 @@
 """The sites at one end of some pairs: where they are, and what they and their columns are called."""
 
-import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
@@ -18,7 +17,7 @@ from ..inputs.headers import PLACES, Header, read_header
 from ..inputs.own_values import own_inputs
 from ..inputs.parameters import PER_LINK, inputs_in
 from ..inputs.places import read_positions
-from ..inputs.site_names import name_column_in
+from ..inputs.site_names import name_column_in, names_in
 from ..inputs.transmitters import left_out, numbered
 from ..inputs.user_table import UserTable
 
@@ -100,10 +99,7 @@ class Sites:
 
     @cached_property
     def own_names(self) -> list[str]:
-        if self.name_column is None:
-            return [""] * len(self)
-        # A data frame's whole numbers come as floats.
-        return [re.sub(r"^(\d+)\.0$", r"\1", text) for text in self.table.texts(self.name_column)]
+        return names_in(self.table, self.name_column)
 
     @cached_property
     def names(self) -> list[str]:

@@ -168,3 +168,27 @@ def test_the_case_of_two_sites_far_apart(tmp_path):
     (in_voids,) = (int(each.split()[0]) for each in told["warnings"] if "No data" in each)
     assert told["cells_mapped"] + in_voids == 26_694
     assert peak_bytes < 4 * told["width"] * told["height"]
+
+
+@pytest.mark.parametrize(
+    ("header", "options"),
+    [
+        ("sensitivity_dbm", ()),
+        ("Sens", ()),
+        ("Rx Sens", ()),
+        ("Seuil", ("--column", "sensitivity_dbm=Seuil")),
+    ],
+)
+def test_a_site_s_own_sensitivity_and_name(tmp_path, header, options):
+    (tmp_path / "sites.csv").write_text(f"Site,lat,lon,{header}\nHill,36.30,-84.25,-70\n")
+    job = "coverage", "--dem", SAMPLE_DEM, "--sites", tmp_path / "sites.csv", "-o", tmp_path / "a.tif"
+    run(*job, "--radius", "1km", "-f", "900", "--tx-power", "30", "--sensitivity", "-120", *options)
+    bands, _, tags, _ = read_raster(tmp_path / "a.tif")
+    np.testing.assert_allclose(bands["margin_db"], bands["received_dbm"] + 70, atol=1e-4)
+    assert tags["name"] == "Hill"
+
+
+def test_a_level_that_may_lack_its_sign(tmp_path):
+    job = *ONE, "-o", tmp_path / "a.tif", "--tx-power", "30"
+    assert "you may mean -95" in run(*job, "--threshold", "95").stderr
+    assert not run(*job, "--threshold", "-95").stderr

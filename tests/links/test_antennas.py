@@ -15,6 +15,7 @@ from diffgeo import DiffgeoWarning, InputError, LinkParameters, Site, Transmitte
 
 from ..cli.running import HILL_LINK, run, run_json
 from ..inputs.reading import ENDS, read, run_links
+from ..maps.test_outputs import sector_text
 from ..support import CASES, HILL, SAMPLE_DEM, north_up, read_raster, write_raster
 
 MAST = Site(lat=36.3, lon=-84.25)
@@ -251,3 +252,52 @@ def test_a_relay_aims_both_hops(plain):
     for hop in found.relays[0].hops:
         assert hop.received_dbm + hop.total_loss_db == pytest.approx(30 + 10)
     assert "taken as aimed" in found.warnings[0]
+
+
+def towers_at_the_mast(*azimuths_deg, **columns):
+    return pd.DataFrame({"lat": MAST.lat, "lon": MAST.lon, "azimuth": azimuths_deg, **columns})
+
+
+def test_sectors_with_no_width_are_not_taken_for_an_omni_in_silence(plain):
+    towers = towers_at_the_mast(0, 120, 240)
+    with pytest.raises(diffgeo.FileError, match="does nothing by itself"):
+        diffgeo.coverage(plain, towers, LEVEL, 500)
+    with pytest.warns(DiffgeoWarning, match="faces away from the receiver"):
+        found = diffgeo.analyze_links(diffgeo.pair_links(towers, points(345), 2000), plain, LEVEL)
+    assert found["warnings"].notna().tolist() == [False, True, True]
+
+
+def test_pattern_files_under_another_header_are_named_and_can_be_chosen(plain, tmp_path):
+    shutil.copy(OMNI_15_DBI, tmp_path)
+    towers = towers_at_the_mast(0, Antenna=str(tmp_path / "omni.msi").replace("/", "\\"))
+    assert 'pattern="Antenna"' in " ".join(diffgeo.coverage(plain, towers, LEVEL, 500).warnings)
+    with pytest.warns(DiffgeoWarning, match='pattern="tx_Antenna"'):
+        without = diffgeo.qualify(towers, points(0), plain, LEVEL, 2000)
+    chosen = diffgeo.qualify(towers, points(0), plain, LEVEL, 2000, columns={"pattern": "tx_Antenna"})
+    assert chosen["margin_db"][0] - without["margin_db"][0] == pytest.approx(15, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("line", "frequency_hz", "band"),
+    [
+        ("FREQUENCY 900", 5.8e9, "900 MHz"),
+        ("FREQUENCY 1710-2170 MHz", 9e8, "1.71 GHz to 2.17 GHz"),
+        ("FREQUENCY 5,8 GHz", 2.4e9, "5.8 GHz"),
+        ("FREQUENCY 1710", 2.17e9, None),
+        ("FREQUENCY 5.8", 5.8e9, None),
+    ],
+)
+def test_a_pattern_far_from_its_own_frequency(plain, tmp_path, line, frequency_hz, band):
+    (tmp_path / "a.msi").write_text(sector_text().replace("FREQUENCY 1000", line))
+    values = {"pattern": diffgeo.read_pattern(tmp_path / "a.msi"), "frequency_hz": frequency_hz}
+    on_map = diffgeo.coverage(plain, MAST, replace(LEVEL, **values), 500).warnings
+    assert any("faces north" in each for each in on_map)
+    for warnings in (link(plain, 0, **values).warnings, on_map):
+        said = [each.split(" is for ")[1].split(":")[0] for each in warnings if "'a.msi' is for" in each]
+        assert said == [band] * bool(band)
+
+
+def test_a_mechanical_tilt_is_read_and_an_electrical_one_is_doubted(plain):
+    cover = diffgeo.coverage(plain, towers_at_the_mast(0, beamwidth=65, MDT=2, RET=4), LEVEL, 500)
+    assert cover.transmitters[0].antenna.tilt_deg == 2
+    assert any("'RET'" in each for each in cover.warnings)

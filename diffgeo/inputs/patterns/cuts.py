@@ -7,6 +7,7 @@ import numpy as np
 
 from ...arrays import FloatArray
 from ...errors import FileError, InputError
+from ...units import FREQUENCY_UNITS_HZ
 from ..numbers import parse_number
 
 # Values this close may be the same one, measured twice.
@@ -68,3 +69,17 @@ def held_to_the_poles(vertical: FloatArray) -> FloatArray:
     above = [[-90, cut[0, 1]]] if cut[0, 0] > -90 else []
     below = [[90, cut[-1, 1]]] if cut[-1, 0] < 90 else []
     return np.vstack([*above, cut, *below]) if np.abs(cut[:, 0]).max() <= 90 else cut
+
+
+def band_in(text: str, keywords: str) -> tuple[float, ...]:
+    """The frequencies on the lines with these keywords. Those under 100 with no unit may be MHz or GHz."""
+    found_hz = []
+    for line in re.findall(rf"(?im)^\W*(?:{keywords})\b(.*)", text):
+        unit = re.search(r"(?i)[mg]hz", line)
+        numbers = [float(each.replace(",", ".")) for each in re.findall(r"\d+(?:[.,]\d+)?", line)]
+        found_hz += [
+            each * FREQUENCY_UNITS_HZ[unit[0].lower() if unit else "mhz"]
+            for each in numbers
+            if each >= 100 or (unit and each)
+        ]
+    return tuple(found_hz)

@@ -8,7 +8,7 @@ from ...arrays import FloatArray
 from ...errors import FileError, InputError
 from ..antenna import Pattern, loss_in_cut_db
 from ..numbers import parse_decibels
-from .cuts import OVER_PEAK_DB, check_angles, check_whole_turn, number_in
+from .cuts import OVER_PEAK_DB, band_in, check_angles, check_whole_turn, number_in
 
 _CUTS = ("HORIZONTAL", "VERTICAL")
 # `GAIN 15 dBi`, `Gain (dBi): 15`, `MAX_GAIN=15`; and `GAIN_UNIT dBi` on a line of its own.
@@ -55,7 +55,7 @@ def msi_pattern(text: str, label: str) -> Pattern:
         check_angles(cut, name, label)
     check_whole_turn(horizontal, _CUTS[0], label)
     _check_losses(horizontal, vertical, label)
-    return Pattern(horizontal, vertical, _gain_dbi(gain_lines, label))
+    return Pattern(horizontal, vertical, _gain_dbi(gain_lines, label), band_hz=band_in(text, "FREQUENCY"))
 
 
 def _gain_dbi(lines: dict[int, str], label: str) -> float | None:

@@ -14,6 +14,7 @@ from .cuts import (
     FLAT,
     OVER_PEAK_DB,
     ROUNDING_DB,
+    band_in,
     check_angles,
     check_whole_turn,
     cut_of_fields,
@@ -82,7 +83,8 @@ def nsma_pattern(text: str, label: str) -> Pattern:
             f"Of '{label}', the cuts for {first.title} were used, and those for {', '.join(others)} differ: "
             "to use others, delete the cuts before them."
         )
-    return Pattern(horizontal, vertical, gain_dbi, doubts=tuple(doubts))
+    band_hz = band_in(text, "LOWFRQ|HGHFRQ|PATFRE")
+    return Pattern(horizontal, vertical, gain_dbi, doubts=tuple(doubts), band_hz=band_hz)
 
 
 def _records(text: str, label: str) -> tuple[dict[str, str], list[_Cut]]:
