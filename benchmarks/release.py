@@ -17,13 +17,13 @@ from .common import OUT, ROOT, diffgeo_process, machine, table, terrain, write_t
 RADIO = "--dem", terrain("white_mountains"), "-f", "1GHz", "--tx-height", 30
 LINKS = "links", "links.csv", *RADIO, "-o", "links.gpkg"
 JOBS = {
-    "One map of 28 km": (15, ("coverage", *RADIO, "--tx", "44.5,-71.5", "--radius", "28km", "-o", "map.tif")),
+    "One map of 28 km": (31, ("coverage", *RADIO, "--tx", "44.5,-71.5", "--radius", "28km", "-o", "map.tif")),
     "Twenty sites of 20 km": (
-        7,
+        11,
         ("coverage", *RADIO, "--sites", "sites.csv", "--radius", "20km", "-o", "map.tif"),
     ),
-    "100,000 links, every field": (5, LINKS),
-    "100,000 links, `--headline-only`": (5, (*LINKS, "--headline-only")),
+    "100,000 links, every field": (9, LINKS),
+    "100,000 links, `--headline-only`": (9, (*LINKS, "--headline-only")),
 }
 
 

@@ -180,8 +180,10 @@ def _analyze_chunk(batch: _Batch, dem: Dem, request: Request, rows: IntArray) ->
     )
     for name, values in evaluate(analysis, radio, request, routes[good]).items():
         columns[name][good] = values
-    columns["warnings"][:] = [
-        None if texts is None else WARNING_SEPARATOR.join((*ground.warnings.get(row, ()), *texts)) or None
-        for row, texts in enumerate(columns["warnings"])
-    ]
+    all_texts = columns["warnings"].copy()
+    columns["warnings"][:] = None
+    for row in {*np.flatnonzero(all_texts).tolist(), *ground.warnings} - errors.keys():
+        columns["warnings"][row] = (
+            WARNING_SEPARATOR.join((*ground.warnings.get(row, ()), *all_texts[row])) or None
+        )
     return columns

@@ -69,16 +69,12 @@ def with_results(frame: Any, table: Columns, chosen: Mapping[str, str]) -> Any:
     warn_of(
         f"The column '{old}' has the name of a result, so it is now '{new}'." for old, new in renamed.items()
     )
-    # Arrays and not Series, which would be matched up by an index that may repeat.
     dtypes = {int: "Int64", float: float}
     added = {
         name: pd.array(values, dtype=dtypes.get(ALL_FIELDS[name].kind, object))
         for name, values in table.items()
     }
-    with warnings.catch_warnings():
-        # Of the speed of adding a hundred columns one by one, which is nothing beside computing them.
-        warnings.simplefilter("ignore", pd.errors.PerformanceWarning)
-        result = own.rename(columns=renamed).assign(**added).copy()
+    result = pd.concat([own.rename(columns=renamed), pd.DataFrame(added, index=own.index)], axis=1)
     result.attrs = frame.attrs | {
         CHOSEN: {name: renamed.get(header, header) for name, header in chosen.items()}
     }

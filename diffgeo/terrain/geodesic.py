@@ -8,9 +8,11 @@ import numpy as np
 from pyproj import Geod
 
 from ..arrays import BoolArray, FloatArray, Floats, IntArray
+from ..parallel.threads import in_threads
 from .site import Site
 
 WGS84: Any = Geod(ellps="WGS84")
+_SOLVED_AT_ONCE = 25_000
 
 # A cubic runs through four of these fractions of a path, and the other two measure how far it strays.
 ANCHORS = np.array([0, 0.1, 0.3, 0.7, 0.9, 1])
@@ -30,10 +32,8 @@ class Routes:
     @classmethod
     def between(cls, tx_lat: Floats, tx_lon: Floats, rx_lat: Floats, rx_lon: Floats) -> "Routes":
         lat1, lon1, lat2, lon2 = np.broadcast_arrays(*np.atleast_1d(tx_lat, tx_lon, rx_lat, rx_lon))
-        azimuth_deg, _, distance_m = WGS84.inv(*map(for_pyproj, (lon1, lat1, lon2, lat2)))
-        return cls(
-            lat1.astype(float), lon1.astype(float), np.atleast_1d(azimuth_deg), np.atleast_1d(distance_m)
-        )
+        azimuth_deg, _, distance_m = _solved(WGS84.inv, lon1, lat1, lon2, lat2)
+        return cls(lat1.astype(float), lon1.astype(float), azimuth_deg, distance_m)
 
     @classmethod
     def of(cls, tx: Site, rx: Site) -> "Routes":
@@ -69,8 +69,7 @@ class Routes:
 
     def bearings_deg(self) -> tuple[FloatArray, FloatArray]:
         """Toward the other end from the start and from the end, clockwise from true north, 0 up to 360."""
-        along = (self.tx_lon, self.tx_lat, self.azimuth_deg, self.distance_m)
-        back_deg = np.atleast_1d(WGS84.fwd(*map(for_pyproj, along))[2])
+        back_deg = _solved(WGS84.fwd, self.tx_lon, self.tx_lat, self.azimuth_deg, self.distance_m)[2]
         # The remainder of a tiny negative angle would round to 360 itself.
         return (self.azimuth_deg + 360) % 360, (back_deg + 360) % 360
 
@@ -91,9 +90,18 @@ def travel(
     lon: Floats, lat: Floats, azimuth_deg: Floats, distance_m: Floats
 ) -> tuple[FloatArray, FloatArray]:
     """Longitude and latitude reached along a geodesic. The arguments broadcast."""
-    arrays = np.broadcast_arrays(lon, lat, azimuth_deg, distance_m)
-    reached_lon, reached_lat, _ = WGS84.fwd(*map(for_pyproj, arrays))
-    return np.reshape(reached_lon, arrays[0].shape), np.reshape(reached_lat, arrays[0].shape)
+    reached_lon, reached_lat, _ = _solved(WGS84.fwd, *np.broadcast_arrays(lon, lat, azimuth_deg, distance_m))
+    return reached_lon, reached_lat
+
+
+def _solved(solve: Any, *arrays: FloatArray) -> list[FloatArray]:
+    """One of the geodesic problems, in the shape of its arguments. PROJ frees Python's lock."""
+    if (count := arrays[0].size // _SOLVED_AT_ONCE) > 1:
+        parts = list(zip(*(np.array_split(each.ravel(), count) for each in arrays), strict=True))
+        found = np.concatenate(list(in_threads(lambda part: solve(*part), parts)), axis=1)
+    else:
+        found = solve(*map(for_pyproj, arrays))
+    return [np.reshape(each, arrays[0].shape) for each in found]
 
 
 def for_pyproj(values: FloatArray) -> FloatArray | float:

@@ -31,7 +31,8 @@ from .frames import Request, attributes_of, shape_kinds, with_shapes
 _DRIVERS = {".gpkg": "GPKG", ".geojson": "GeoJSON", ".json": "GeoJSON", ".shp": "ESRI Shapefile"}
 # Through Arrow, GDAL 3.8 spoils dates before 1970. This is the oldest that was found sound.
 _GDAL_FOR_ARROW = (3, 10, 3)
-_CACHE_MB = 64
+# Large pages would bloat a layer of fewer features.
+_MANY, _CACHE_MB = 10_000, 64
 
 
 def _reason(error: Exception) -> str:
@@ -200,14 +201,15 @@ def _geometry_type(frame: Any) -> str:
 
 
 @contextlib.contextmanager
-def _larger_cache() -> Iterator[None]:
-    """With SQLite's own 2 MB, a large layer takes a sixth longer."""
-    before = pyogrio.get_gdal_config_option("OGR_SQLITE_CACHE")
-    pyogrio.set_gdal_config_options({"OGR_SQLITE_CACHE": before or _CACHE_MB})
+def _tuned_for(count: int) -> Iterator[None]:
+    """With SQLite's own cache of 2 MB and pages of 4 kB, a large layer takes a third longer."""
+    wanted = {"OGR_SQLITE_CACHE": _CACHE_MB, "OGR_SQLITE_PRAGMA": "page_size=32768"} if count >= _MANY else {}
+    unset = [name for name in wanted if not pyogrio.get_gdal_config_option(name)]
+    pyogrio.set_gdal_config_options({name: wanted[name] for name in unset})
     try:
         yield
     finally:
-        pyogrio.set_gdal_config_options({"OGR_SQLITE_CACHE": before})
+        pyogrio.set_gdal_config_options(dict.fromkeys(unset))
 
 
 def _write_fields(target: Any, fields: dict[str, _Field], wkb: Any, **settings: Any) -> None:
@@ -221,7 +223,7 @@ def _write_fields(target: Any, fields: dict[str, _Field], wkb: Any, **settings: 
         shapes_name = settings["layer_options"]["GEOMETRY_NAME"]
         columns = {name: (field.values, field.is_null) for name, field in fields.items()}
         stream = arrow.stream_of(columns, shapes_name, wkb)
-        with _larger_cache():
+        with _tuned_for(len(wkb)):
             pyogrio.raw.write_arrow(stream, target, geometry_name=shapes_name, **settings)
         return
     pyogrio.raw.write(
