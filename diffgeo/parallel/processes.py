@@ -33,12 +33,20 @@ _may_fork = False
 _work: Any = None
 
 
+def _keep_memory() -> None:
+    """Or each large array would be new pages from the system, which costs a sixth of the time."""
+    np.empty(_KEPT_BYTES, np.uint8)
+    # These now come from the heap, for which NumPy asks huge pages. Together they are under what glibc keeps.
+    _ = [np.empty(_KEPT_BYTES - (1 << 20), np.uint8) for _ in range(2)]
+
+
 def allow_fork(close_files: Callable[[], None]) -> None:
     """For a program that knows all the files that its process has open. A library cannot."""
     global _may_fork
     if sys.platform == "linux":
         os.register_at_fork(before=close_files)
         _may_fork = True
+        _keep_memory()
 
 
 class _Worker(SpawnProcess):
@@ -75,8 +83,7 @@ def _prepare(work: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     warnings.simplefilter("ignore", DiffgeoWarning)
     threading.Thread(target=_end_with_parent, daemon=True).start()
-    # Or each large array would be new pages from the system, which costs a tenth of the time.
-    np.empty(_KEPT_BYTES, np.uint8)
+    _keep_memory()
     np.setbufsize(_BUFFER_ITEMS)
     gc.freeze()
     try:
