@@ -17,7 +17,7 @@ from ..inputs.radio import Radio
 from ..inputs.recorded import RECORDS, record_of
 from ..limits import MAX_MAST_M
 from ..propagation.budget import omissions, received_dbm, total_loss_db
-from ..propagation.cautions import cautions_for
+from ..propagation.cautions import cautions_of
 from ..propagation.clearance import USUAL_CLEARANCE_F1, rise_to_clear_m
 from ..propagation.conditions import MECHANISMS
 from ..propagation.fresnel import fresnel_radius_m
@@ -154,9 +154,7 @@ def evaluate(analysis: Analysis, radio: Radio, request: Request, routes: Routes 
         method, columns["loss_db"], radio["frequency_hz"], analysis.clear
     )
     flagged = [
-        (holds, caution.text)
-        for holds, caution in cautions_for(analysis, request.methods)
-        if caution.warns_of(method)
+        (each.holds(analysis), each.text) for each in cautions_of(request.methods) if each.warns_of(method)
     ]
     has_zones, everywhere = analysis.wave.conditions.zones is not None, np.ones(len(free_db), dtype=bool)
     flagged += [

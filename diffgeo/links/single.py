@@ -14,7 +14,7 @@ from ..inputs.radio import Radio, on_ground, radio_of
 from ..inputs.recorded import RECORDS
 from ..inputs.sources import given_inputs, setting_of
 from ..progress import Progress, quiet
-from ..propagation.cautions import Caution, cautions_for
+from ..propagation.cautions import Caution, cautions_of
 from ..propagation.methods import Analysis
 from ..propagation.weather.availability import Weather
 from ..propagation.zones import Zones
@@ -94,7 +94,7 @@ class LinkResult(LinkFields):
     @cached_property
     def cautions(self) -> list[Caution]:
         """The ranges of validity that this link is outside of."""
-        return [caution for holds, caution in cautions_for(self.analysis, self.request.methods) if holds[0]]
+        return [each for each in cautions_of(self.request.methods) if each.holds(self.analysis)[0]]
 
     def ruled_out(self, method: str) -> str:
         """Why a method does not apply to this link, in a few words; empty if it does. Its fields are kept."""

@@ -26,7 +26,7 @@ from .tangents import analyze_at_tangents
 # Closer than this many steps, the place of each sample counts for too much.
 _NEAR_STEPS = 8
 # Sizes that keep the work in the processor's cache, and Python's share of it small.
-_CELLS_AT_ONCE, _TANGENT_CELLS_AT_ONCE = 70_000, 20_000
+_CELLS_AT_ONCE, _TANGENT_CELLS_AT_ONCE = 110_000, 20_000
 _NEAR_SAMPLES_AT_ONCE = 300_000
 
 
@@ -117,8 +117,7 @@ class RadialFill:
         rows = np.flatnonzero(swept)
         at_once = _TANGENT_CELLS_AT_ONCE if params.method in ROUNDED else _CELLS_AT_ONCE
         at_once = min(at_once, _NEAR_SAMPLES_AT_ONCE // (own_steps(self._dem, self._step_m) + 1))
-        for start in range(0, len(rows), at_once):
-            some = rows[start : start + at_once]
+        for some in np.array_split(rows, math.ceil(len(rows) / at_once)) if len(rows) else ():
             known, analysis = self._analyze(
                 cells, fan, radials, radial[some], distance_m[some], azimuth_rad[some]
             )

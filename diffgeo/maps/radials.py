@@ -7,6 +7,7 @@ Distances are in steps, except where a name ends in a unit.
 
 from dataclasses import replace
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -204,18 +205,26 @@ class Radials:
         return best
 
     @cached_property
-    def _integrals(self) -> tuple[FloatArray, FloatArray]:
-        return np.cumsum(self.bare_m, axis=1), np.cumsum(self.bare_m * self.x, axis=1)
+    def _integrals(self) -> FloatArray:
+        """Σz and Σzx by step, which of the two, and radial. `cumsum` would take four times as long."""
+        sums = np.empty((len(self.x), 2, len(self.bare_m)), self.bare_m.dtype)
+        sums[:, 0] = self.bare_m.T
+        np.multiply(sums[:, 0], self.x[:, None], out=sums[:, 1])
+        for before, own in pairwise(sums):
+            own += before
+        return sums
 
     def survey(self, rx: Receivers) -> BareGround:
         """What the smooth-earth fit needs, from running sums; as yet with no obstruction."""
-        sums_m, moments_m = self._integrals
+        radial = rx.last // len(self.x)
+        at = (rx.last - radial * len(self.x)) * (2 * len(self.bare_m)) + radial
+        sum_m, moment_m = self._integrals.take(at), self._integrals.take(at + len(self.bare_m))
         k, z_m, tx_m = np.floor(rx.x - 0.5), self.bare_m.take(rx.last), -self.tx_height_m
         # Whole steps as far as the last sample, then the piece up to the receiver.
         rest = rx.x - k
-        area = sums_m.take(rx.last) + (tx_m - z_m + rest * (z_m + rx.ground_m)) / 2
+        area = sum_m + (tx_m - z_m + rest * (z_m + rx.ground_m)) / 2
         moment = (
-            moments_m.take(rx.last)
+            moment_m
             + (tx_m - z_m * (3 * k + 1) + rest * (z_m * (2 * k + rx.x) + rx.ground_m * (k + 2 * rx.x))) / 6
         )
         none = np.zeros_like(area)

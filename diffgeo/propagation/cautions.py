@@ -227,10 +227,6 @@ CAUTIONS = (
 )
 
 
-def cautions_for(analysis: Analysis, methods: Collection[str]) -> list[tuple[BoolArray, Caution]]:
-    """Each caution that concerns these methods, with the paths for which it holds."""
-    return [
-        (caution.holds(analysis), caution)
-        for caution in CAUTIONS
-        if not caution.methods or any(method in methods for method in caution.methods)
-    ]
+def cautions_of(methods: Collection[str]) -> list[Caution]:
+    """Those that concern these methods."""
+    return [each for each in CAUTIONS if not each.methods or any(name in methods for name in each.methods)]

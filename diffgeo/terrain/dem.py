@@ -274,8 +274,9 @@ class Dem:
     def sample(self, routes: Routes, step_counts: IntArray) -> Ground:
         """The ground along each route. A route that fails has its error, and level ground in its row."""
         counts = step_counts[:, None].astype(float)
-        fraction = np.minimum(np.arange(step_counts.max() + 1.0), counts - 1)
-        fraction /= counts
+        fraction = np.arange(step_counts.max() + 1.0) / counts
+        padded = fraction[:, step_counts.min() :]
+        np.minimum(padded, (counts - 1) / counts, out=padded)
         fraction[:, -1] = 1
         length_m, inner_count, mosaic = routes.distance_m[:, None], step_counts - 1, self.ground
         all_x_m = fraction * length_m
