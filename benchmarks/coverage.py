@@ -49,7 +49,7 @@ def speed() -> str:
         "pycraf 2.1": (peer_cells, peer_s),
         f"diffgeo, on QGIS's Python (NumPy {version})": (cells, qgis_s),
         f"diffgeo, from pip (NumPy {np.__version__})": timed(),
-        "diffgeo, from pip, one thread": timed(workers=1),
+        "diffgeo, from pip, one core": timed(workers=1),
         "diffgeo, from pip, `rounded-exact`": timed(params=replace(PARAMS, method="rounded-exact")),
         "diffgeo, on QGIS's Python, `p1812`": of_p1812[:2],
         "diffgeo, from pip, `p1812`": timed(params=replace(PARAMS, method="p1812")),
