@@ -9,13 +9,15 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 FOLDER = "diffgeo_qgis"
-# These need packages that QGIS does not ship.
 LEFT_OUT = (
+    # These need packages that QGIS does not ship.
     "diffgeo/cli/",
     "diffgeo/__main__.py",
     "diffgeo/files/layers/",
     "diffgeo/present/layers/",
     "diffgeo/files/raster/rasterio_backend.py",
+    # QGIS cannot start Python, and the plugin repository's scan objects to pickle.
+    "diffgeo/parallel/processes.py",
 )
 AS_THEY_ARE = (
     "metadata.txt",

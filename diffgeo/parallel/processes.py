@@ -1,4 +1,4 @@
-"""Work spread over processes, where that is safe and pays; and over threads everywhere else."""
+"""A pool of processes, where that is safe and pays. The plugin's zip leaves this module out."""
 
 import gc
 import multiprocessing
@@ -9,8 +9,8 @@ import sys
 import threading
 import types
 import warnings
-from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import BrokenExecutor
+from collections.abc import Callable
+from concurrent.futures import Executor
 from multiprocessing.context import SpawnContext, SpawnProcess
 from pathlib import Path
 from typing import Any
@@ -18,8 +18,6 @@ from typing import Any
 import numpy as np
 
 from ..errors import DiffgeoWarning
-from ..progress import Progress, part_of
-from .threads import Item, Result, core_count, in_order, in_threads
 
 # The seconds of work from which each way of starting processes pays.
 _FORK_FROM_S, _SPAWN_FROM_S = 0.1, 4.0
@@ -92,11 +90,12 @@ def _prepare(work: Any) -> None:
         os._exit(1)
 
 
-def _run(item: Any) -> Any:
+def in_worker(item: Any) -> Any:
+    """The pool's work on one item. The work itself is sent to each worker only once."""
     return _work(item)
 
 
-def _pool(work: Callable[[Any], Any], workers: int, cost_s: float) -> Any:
+def pool_for(work: Callable[[Any], Any], workers: int, cost_s: float) -> Executor | None:
     """None where threads have to do."""
     is_forked = _may_fork and threading.active_count() == 1
     if workers < 2 or cost_s < (_FORK_FROM_S if is_forked else _SPAWN_FROM_S) or not _can_start_python():
@@ -109,24 +108,3 @@ def _pool(work: Callable[[Any], Any], workers: int, cost_s: float) -> Any:
         return ProcessPoolExecutor(workers, _Spawning(), _prepare, (pickle.dumps(work),))
     except (pickle.PicklingError, AttributeError, TypeError, OSError, NotImplementedError):
         return None
-
-
-def on_cores(
-    work: Callable[[Item], Result],
-    items: Sequence[Item],
-    progress: Progress,
-    workers: int | None,
-    cost_s: float,
-) -> Generator[Result, None, None]:
-    """Results in order. `cost_s` is roughly what one core would take for all."""
-    count, done = min(workers or core_count(), len(items)), 0
-    if pool := _pool(work, count, cost_s):
-        try:
-            for result in in_order(pool, _run, items, progress, count):
-                yield result
-                done += 1
-            return
-        except (BrokenExecutor, BlockingIOError):
-            # A process was killed or could not start, as for want of memory: threads need less.
-            progress = part_of(progress, done / len(items), 1)
-    yield from in_threads(work, items[done:], progress, workers)

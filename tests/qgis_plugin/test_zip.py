@@ -50,6 +50,16 @@ def test_bandit_finds_nothing(archive, tmp_path):
     assert "Total lines of code: 0" not in finished.stdout
 
 
+def test_the_core_in_the_zip_spreads_a_long_job_over_threads(archive, tmp_path):
+    archive.extractall(tmp_path)
+    program = (
+        "import sys; from diffgeo_qgis.diffgeo.parallel import on_cores\n"
+        "print(*on_cores(abs, [-1, -2, -3], lambda share: None, 2, 1e6), 'multiprocessing' in sys.modules)"
+    )
+    finished = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True)
+    assert finished.stdout.split() == ["1", "2", "3", "False"], finished.stderr
+
+
 def test_an_old_python_is_told_so_before_it_reads_the_core():
     program = (
         "import sys; sys.version_info = (3, 9, 5); sys.modules['diffgeo'] = None\n"
