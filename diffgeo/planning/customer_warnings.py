@@ -1,0 +1,111 @@
+"""Why a customer has no tower, or perhaps not the best."""
+
+import numpy as np
+
+from ..arrays import IntArray
+from ..inputs.findings import Findings
+from ..inputs.link_table import Links
+from ..inputs.parameters import INPUTS
+from ..inputs.sources import is_left_unset
+from ..inputs.user_table import listed
+from ..links.evaluate import Columns
+from ..links.pairs import Pairs
+from ..links.sites import Sites
+from ..terrain.geodesic import Routes, unit_vectors
+from ..units import format_length
+from .ranking import Ranking
+
+_MOST_NAMED = 5
+
+
+def findings_of(pairs: Pairs, links: Links, tried: Columns, ranking: Ranking) -> Findings:
+    """By customer. `tried` has the results of every pair."""
+    found = Findings(
+        errors=dict(pairs.rx.found.errors), doubts=[*pairs.tx.found.doubts, *pairs.tx.left_out()]
+    )
+    _note_positions(found, pairs.rx)
+    _note_misplaced(found, pairs, links)
+    _note_failures(found, pairs, tried, ranking)
+    _note_missing_powers(found, pairs, links, ranking)
+    return found
+
+
+def _some_of(names: list[str]) -> str:
+    rest = len(names) - _MOST_NAMED
+    return listed([*names[:_MOST_NAMED], f"{rest:,} more"] if rest > 0 else names)
+
+
+def _note_positions(found: Findings, customers: Sites) -> None:
+    found.row_warnings |= customers.found.row_warnings
+    found.doubts += customers.found.doubts
+
+
+def _note_misplaced(found: Findings, pairs: Pairs, links: Links) -> None:
+    """A tower's sensitivity may be its own or its customers', so it is read only if the user says."""
+    for paired, (sites, column) in pairs.columns.items():
+        name = sites.input_of_other_end(column)
+        if name and is_left_unset(links.found.inputs, name):
+            found.doubt(
+                np.unique(pairs.rx_rows),
+                f"The {sites.noun.lower()}s' column '{column}' is not read, and nothing gives the "
+                f'{INPUTS[name].label}. If that is what it holds, say so with --column {name}="{paired}".',
+            )
+
+
+def _note_failures(found: Findings, pairs: Pairs, tried: Columns, ranking: Ranking) -> None:
+    """A link with no result might have been the best, so it is never passed over in silence."""
+    failed = np.flatnonzero(np.isnan(tried["total_loss_db"]))
+    failed = failed[np.argsort(pairs.distance_m[failed], kind="stable")]
+    names, by_customer, by_tower = pairs.tx.names, dict[int, list[int]](), dict[int, list[int]]()
+
+    def reason(link: int) -> str:
+        return str(tried["error"][link] or f"{tried['method'][link]} gives no loss: choose another method.")
+
+    for link, tower, customer in np.column_stack(
+        [failed, pairs.tx_rows[failed], pairs.rx_rows[failed]]
+    ).tolist():
+        by_customer.setdefault(customer, []).append(link)
+        if ranking.best[customer] >= 0:
+            by_tower.setdefault(tower, []).append(link)
+    for customer, links in by_customer.items():
+        towers = [names[tower] for tower in pairs.tx_rows[links]]
+        if ranking.best[customer] < 0:
+            found.fail([customer], f"No link could be worked out. From {towers[0]}: {reason(links[0])}")
+        else:
+            found.note([customer], f"Not compared: {_some_of(towers)}. From {towers[0]}: {reason(links[0])}")
+    worst_first = sorted(by_tower, key=lambda tower: -len(by_tower[tower]))
+    for tower in worst_first[:_MOST_NAMED]:
+        links = by_tower[tower]
+        whom = pairs.rx.title(pairs.rx_rows[links[0]]) if len(links) == 1 else f"{len(links):,} customers"
+        found.doubts.append(f"{pairs.tx.title(tower)} could not be compared for {whom}. {reason(links[0])}")
+    if rest := [names[tower] for tower in worst_first[_MOST_NAMED:]]:
+        found.doubts.append(f"Nor could {_some_of(rest)} for some: see the column 'warnings'.")
+
+
+def _note_missing_powers(found: Findings, pairs: Pairs, links: Links, ranking: Ranking) -> None:
+    if not ranking.is_mixed.any():
+        return
+    towers = np.unique(pairs.tx_rows[np.isnan(links.radio["tx_power_dbm"])])
+    found.doubt(
+        np.flatnonzero(ranking.is_mixed),
+        f"There is no power for {_some_of([pairs.tx.names[each] for each in towers])}, so a tower that is "
+        "known to close the link comes first, and the others go by total loss: fill it in, or set "
+        "--tx-power.",
+    )
+
+
+def note_out_of_reach(found: Findings, pairs: Pairs, rows: IntArray, within_m: float) -> None:
+    towers, places = pairs.tx, pairs.rx.positions[rows]
+    directions = unit_vectors(places[:, 1], places[:, 0])
+    nearest, least_chord = np.zeros(len(rows), dtype=int), np.full(len(rows), np.inf)
+    for tower in towers.rows.tolist():
+        chord = np.linalg.norm(directions - unit_vectors(*towers.positions[tower, ::-1]), axis=1)
+        nearest[chord < least_chord] = tower
+        least_chord = np.minimum(chord, least_chord)
+    distances_m = Routes.between(*towers.positions[nearest].T, *places.T).distance_m
+    for row, tower, distance_m in zip(rows, nearest, distances_m, strict=True):
+        found.fail(
+            [row],
+            f"No tower is within {format_length(within_m)}: the nearest, {towers.names[tower]}, is "
+            f"{format_length(distance_m)} away.",
+        )
