@@ -26,7 +26,7 @@ def findings_of(pairs: Pairs, links: Links, tried: Columns, ranking: Ranking) ->
     _note_positions(found, pairs.rx)
     _note_misplaced(found, pairs, links)
     _note_failures(found, pairs, tried, ranking)
-    _note_missing_powers(found, pairs, links, ranking)
+    _note_gaps_in_budgets(found, pairs, links, ranking)
     return found
 
 
@@ -82,16 +82,20 @@ def _note_failures(found: Findings, pairs: Pairs, tried: Columns, ranking: Ranki
         found.doubts.append(f"Nor could {_some_of(rest)} for some: see the column 'warnings'.")
 
 
-def _note_missing_powers(found: Findings, pairs: Pairs, links: Links, ranking: Ranking) -> None:
-    if not ranking.is_mixed.any():
-        return
-    towers = np.unique(pairs.tx_rows[np.isnan(links.radio["tx_power_dbm"])])
-    found.doubt(
-        np.flatnonzero(ranking.is_mixed),
-        f"There is no power for {_some_of([pairs.tx.names[each] for each in towers])}, so a tower that is "
-        "known to close the link comes first, and the others go by total loss: fill it in, or set "
-        "--tx-power.",
-    )
+def _note_gaps_in_budgets(found: Findings, pairs: Pairs, links: Links, ranking: Ranking) -> None:
+    for name, customers, otherwise in (
+        ("tx_power_dbm", ranking.lacks_some_power, "total loss"),
+        ("sensitivity_dbm", ranking.lacks_some_sensitivity, "level"),
+    ):
+        if customers.any():
+            row = INPUTS[name]
+            towers = np.unique(pairs.tx_rows[np.isnan(links.radio[name]) & customers[pairs.rx_rows]])
+            found.doubt(
+                np.flatnonzero(customers),
+                f"There is no {row.quantity} for {_some_of([pairs.tx.names[each] for each in towers])}, so a "
+                f"tower that is known to close the link comes first, and the others go by {otherwise}: fill "
+                f"it in, or set {row.option}.",
+            )
 
 
 def note_out_of_reach(found: Findings, pairs: Pairs, rows: IntArray, within_m: float) -> None:

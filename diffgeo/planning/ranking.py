@@ -26,8 +26,9 @@ class Ranking(NamedTuple):
     runner_up: IntArray
     # The name of the field that decided.
     ranked_by: NDArray[Any]
-    # Whether only some of its links have a power.
-    is_mixed: BoolArray
+    # Whether only some of its links have a power; and whether only some of those have a sensitivity.
+    lacks_some_power: BoolArray
+    lacks_some_sensitivity: BoolArray
 
 
 def _figure(table: Columns, name: str) -> FloatArray:
@@ -37,23 +38,24 @@ def _figure(table: Columns, name: str) -> FloatArray:
 def rank(pairs: Pairs, table: Columns) -> Ranking:
     """By margin, or else by received level, or else by total loss; then the nearer, then the first listed.
 
-    With the weather, what counts is the margin beyond that which the target needs. A customer has one
-    sensitivity, so its levels are in the order of its margins. Where only some of its
-    links have a power, those that close come first, and the rest go by the total loss, which all have.
+    With the weather, what counts is the margin beyond that which the target needs. Links that are known to
+    close come first, and a customer's others go by the first of those figures that they all have.
     """
     total_db, level_dbm, margin_db = (
         _figure(table, name) for name in ("total_loss_db", "received_dbm", "margin_db")
     )
     count, customer, is_usable = len(pairs.rx), pairs.rx_rows, ~np.isnan(total_db)
-    has_power, lacks_power = (
+    has_level, has_margin = ~np.isnan(level_dbm), ~np.isnan(margin_db)
+    has_power, lacks_power, has_sensitivity, lacks_sensitivity = (
         np.bincount(customer[links], minlength=count) > 0
-        for links in (~np.isnan(level_dbm), is_usable & np.isnan(level_dbm))
+        for links in (has_level, is_usable & ~has_level, has_margin, has_level & ~has_margin)
     )
     closes = margin_db >= 0
-    by_level = closes | ~lacks_power[customer]
+    bases = [closes | ~(lacks_power | lacks_sensitivity)[customer], ~lacks_power[customer]]
+    required_db = np.nan_to_num(_figure(table, "required_margin_db"))
     # Or the sectors of one mast would tie.
     path_db = total_db + np.nan_to_num(_figure(table, "pattern_loss_db"))
-    cost_db = np.where(by_level, np.nan_to_num(_figure(table, "required_margin_db")) - level_dbm, path_db)
+    cost_db = np.select(bases, [required_db - margin_db, required_db - level_dbm], path_db)
     ties = (pairs.tx_rows, pairs.distance_m.round(_TIE_DECIMALS))
     order = np.lexsort((*ties, cost_db.round(_TIE_DECIMALS), ~closes, customer))
     order = order[is_usable[order]]
@@ -63,9 +65,9 @@ def rank(pairs: Pairs, table: Columns) -> Ranking:
     best, runner_up, ranked_by = np.full(count, -1), np.full(count, -1), np.full(count, None, dtype=object)
     best[customer[firsts]], runner_up[customer[seconds]] = firsts, seconds
     ranked_by[customer[firsts]] = np.select(
-        [~by_level[firsts], np.isnan(margin_db[firsts])], ["total_loss_db", "received_dbm"], "margin_db"
+        [each[firsts] for each in bases], ["margin_db", "received_dbm"], "total_loss_db"
     )
-    return Ranking(best, runner_up, ranked_by, has_power & lacks_power)
+    return Ranking(best, runner_up, ranked_by, has_power & lacks_power, has_sensitivity & lacks_sensitivity)
 
 
 def has_room(margin_db: Floats, loss_db: Floats, likely_high_db: Floats, required_db: Floats) -> BoolArray:

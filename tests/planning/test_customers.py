@@ -112,6 +112,28 @@ def test_what_makes_a_tower_the_best(plain, powers_dbm, sensitivity_dbm, order, 
     assert row["warnings"] == (warnings[0] if is_mixed else None)
 
 
+@pytest.mark.parametrize(
+    ("sensitivities_dbm", "order", "ranked_by"),
+    [
+        ((-70, -90, -99), ("Far", "Mid"), "margin_db"),
+        ((-50, -60, -70), ("Far", "Mid"), "margin_db"),
+        ((None, -90, -99), ("Far", "Mid"), "margin_db"),
+        ((None, -60, -99), ("Far", "Near"), "margin_db"),
+        ((None, -60, -70), ("Near", "Mid"), "received_dbm"),
+    ],
+)
+def test_where_sensitivities_differ_the_strongest_is_not_the_best(plain, sensitivities_dbm, order, ranked_by):
+    """By Friis, the levels are -67.7, -73.7 and -77.3 dBm."""
+    away_m = {"Near": 1000, "Mid": 2000, "Far": 3000}
+    towers = [
+        tower(*each, power_dbm=40) | {"CPE sensitivity (dBm)": dbm}
+        for each, dbm in zip(away_m.items(), sensitivities_dbm, strict=True)
+    ]
+    (row,), warnings = qualified(plain, towers)
+    assert (row["best_site"], row["runner_up_site"], row["ranked_by"]) == (*order, ranked_by)
+    assert ["no sensitivity for Near" in text for text in warnings] == [True] * (None in sensitivities_dbm)
+
+
 def test_a_tie_goes_to_the_nearer_and_then_to_the_first(plain):
     twice_db = 20 * math.log10(2)
     towers = [tower("Far", 2000, power_dbm=20 + twice_db), tower("West", -1000), tower("East", 1000)]
