@@ -99,6 +99,9 @@ def read_parameters(
     note_unused_beamwidth(reader.found.inputs, radio, patterns)
     doubt_lost_weather(reader, has_weather(radio, params))
     doubt_antennas(reader, with_antenna, patterns)
+    if any(of_patterns_dbi) and not params.is_given("tx_gain_dbi"):
+        # A pattern's gain is no default.
+        lacking["tx_gain_dbi"] &= radio["tx_gain_dbi"] == 0
     doubt_unread(reader, params, radio, lacking, with_antenna)
     if earlier != "first":
         _doubt_changes(reader, columns, own)

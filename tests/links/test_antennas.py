@@ -124,6 +124,13 @@ def test_a_patterns_gain_goes_with_the_pattern(tmp_path):
     assert replace(params, tx_gain_dbi=3).tx_power_dbm == 47
 
 
+@pytest.mark.parametrize(("header", "count"), [("Fade Margin (dB)", 0), ("Peak Gain A (dBi)", 1)])
+def test_a_patterns_gain_is_not_called_a_default(header, count):
+    cells = dict.fromkeys(("tx_height_m", "rx_height_m", "tx_power_dbm", "rx_gain_dbi", header), 9)
+    doubts = read(cells | {"pattern": str(OMNI_15_DBI)}).found.doubts
+    assert [header in each and "by default" not in each for each in doubts] == [True] * count
+
+
 def test_bearings_count_only_in_rows_with_an_antenna():
     notes = {"Azimuth": "139 mag", "Bearing": 999, "Tilt": "n.k.", "pattern": None, "tx_power_dbm": 20}
     found = read(notes | dict.fromkeys(("tx_height_m", "rx_height_m", "tx_gain_dbi", "rx_gain_dbi"), 9)).found
