@@ -48,6 +48,8 @@ class Layout:
     unread: list[Column] = field(default_factory=list)
     # For a field with several columns that could each be it, their names.
     rivals: dict[str, list[str]] = field(default_factory=dict)
+    # For a field, the columns that would have been it but for a likelier one.
+    outranked: dict[str, list[Column]] = field(default_factory=dict)
     # The fields that the user said no column holds.
     declined: set[str] = field(default_factory=set)
     # Whether only the order of the columns tells the ends apart.
@@ -106,6 +108,7 @@ def layout_of(table: UserTable, site_end: str = "") -> Layout:
             # The dock adds empty columns under the fields' own names.
             filled = [each for each in columns if len(columns) > 1 and table.distinct_texts(each.name)]
             _take_best(layout, name, filled or columns)
+            layout.outranked[name] = [each for each in filled if each is not layout.fields[name]]
         layout.unread += [each for each in columns if each is not layout.fields.get(name)]
     beams = (layout.fields[name] for name in ("beamwidth_deg", "pattern") if name in layout.fields)
     layout.has_antennas = "used_beamwidth_deg" in table.results or any(

@@ -85,9 +85,9 @@ def parse_frequency_hz(text: str, bare_hz: float = 1e6, mark: str | None = None)
     return check_frequency_hz(_quantity(text, FREQUENCY_UNITS_HZ, bare_hz, "900MHz or 2.4GHz", mark))
 
 
-def parse_bandwidth_hz(text: str) -> float:
+def parse_bandwidth_hz(text: str, bare_hz: float = 1e6, mark: str | None = None) -> float:
     """`20MHz`, `12.5 kHz`. A bare number is MHz."""
-    return _quantity(text, FREQUENCY_UNITS_HZ, 1e6, "20MHz or 12.5kHz", None)
+    return _quantity(text, FREQUENCY_UNITS_HZ, bare_hz, "20MHz or 12.5kHz", mark)
 
 
 def check_frequency_hz(frequency_hz: float) -> float:

@@ -45,7 +45,7 @@ def doubt_unread(
         _doubt_gaps(reader, name, params, lacking[name])
     _doubt_second_extra_loss(reader)
     terms = (each for each in reader.layout.unread if _is_of_a_budget(each) and each not in named)
-    if filled := _numbers_in(reader, terms, has_power):
+    if filled := _numbers_in(reader, (each for each in terms if not _is_overruled(reader, each)), has_power):
         reader.found.doubt(
             _rows_of(filled),
             f"Nothing read {_columns(filled)}, so the budget is without: count any such term in that end's "
@@ -64,6 +64,12 @@ def _doubt_second_extra_loss(reader: Reader) -> None:
             f"'{read.name}' was taken as the link's whole extra loss, and nothing read {_columns(filled)}: "
             "add them up in one column.",
         )
+
+
+def _is_overruled(reader: Reader, column: Column) -> bool:
+    """Losses add up, but an antenna has one gain, and the user has said which it is."""
+    read = reader.layout.fields.get(f"{column.end}_gain_dbi")
+    return bool(read and read.is_chosen and column.header.is_understood and column.header.quantity == "gain")
 
 
 def _is_of_a_budget(column: Column) -> bool:

@@ -13,12 +13,13 @@ from ..units import format_length, length_unit_m, unit_symbol
 from .antenna import Antenna
 from .antenna_columns import has_antenna
 from .cells import Reader, pointer, reader_of
-from .columns import looks_like_a_number
+from .columns import Column, looks_like_a_number
 from .numbers import parse_length_m
 from .own_values import read_parameters
 from .parameters import LinkParameters
 from .places import read_positions
 from .radio import parameters_at
+from .receiver_columns import receiver_columns
 from .site_names import name_column_in, names_in
 from .transmitters import (
     NO_ANTENNA,
@@ -72,7 +73,7 @@ def transmitters_in(
     if failures and not usable:
         raise FileError(" ".join([f"{failures[0][0]}: {failures[0][1]}", *reader.found.doubts]))
     warnings = [*reader.found.doubts, *antenna_doubts(usable), *left_out(failures)]
-    return Transmitters(usable, reader.found.inputs, warnings)
+    return Transmitters(usable, reader.found.inputs, warnings, list(receiver_columns(reader)))
 
 
 def _names(reader: Reader) -> list[str]:
@@ -104,15 +105,19 @@ def _doubt_unread_radii(reader: Reader) -> None:
         )
 
 
+def radii_in_m(reader: Reader, column: Column) -> FloatArray:
+    """The sites' own radii, with NaN for blanks."""
+    unit_m = length_unit_m(column.header.unit) or 1.0
+    return reader.numbers(column, lambda text, mark: parse_length_m(text, unit_m, mark))
+
+
 def _radii_m(reader: Reader, radius_m: float | None) -> list[float | None]:
     column = reader.layout.column("radius_m")
     unit = column.header.unit if column else ""
-    unit_m = length_unit_m(unit) or 1.0
     radii_m = [radius_m] * reader.table.count
     if column:
         reader.doubt_notes(column, "radius_m")
-        own_m = reader.numbers(column, lambda text, mark: parse_length_m(text, unit_m, mark))
-        radii_m = [radius_m if math.isnan(each) else each for each in own_m.tolist()]
+        radii_m = [radius_m if math.isnan(each) else each for each in radii_in_m(reader, column).tolist()]
     else:
         _doubt_unread_radii(reader)
     origins = [f"'{column.name}', in {unit_symbol(unit or 'm')}"] if column else []

@@ -13,6 +13,7 @@ from ..units import format_length
 from .antenna import Antenna, Pattern, Sector, other_band, unused_gain
 from .parameters import AIM, INPUTS, LinkParameters, inputs_in
 from .radio import radio_of, sector_in
+from .receiver_columns import ReceiverColumn
 from .sources import given_inputs
 
 NO_ANTENNA = (
@@ -140,6 +141,8 @@ class Transmitters:
     usable: list[Transmitter]
     inputs: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    # Columns of bandwidths or noise figures, of which a map takes one for all sites.
+    receiver_columns: list[ReceiverColumn] = field(default_factory=list)
 
 
 def transmitters_at(

@@ -5,7 +5,10 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
 from ..errors import InputError
+from ..inputs.receiver_columns import ReceiverColumn
 from ..inputs.transmitters import Transmitter
 from ..propagation.reception import noise_dbm
 from ..units import format_frequency
@@ -60,6 +63,19 @@ class Receiver(NamedTuple):
             "noise_figure": f"{self.noise_figure_db:g} dB {origin}",
         }
 
+    def unread(self, columns: Sequence[ReceiverColumn]) -> list[str]:
+        """Warnings of the sites' own values, where they are not these."""
+        used = {
+            "bandwidth_hz": f"one bandwidth, {format_frequency(self.bandwidth_hz)} (--bandwidth)",
+            "noise_figure_db": f"one noise figure, {self.noise_figure_db:g} dB (--noise-figure)",
+        }
+        return [
+            f"Nothing read the column '{each.name}': for all sites, sinr_db has {used[each.field]}. For the "
+            "cells of a site that differs, map again with its value."
+            for each in columns
+            if not np.allclose(each.values, getattr(self, each.field))
+        ]
+
     def doubts(
         self, transmitters: Mapping[int, Transmitter], tallies: Mapping[tuple[int, ...], Tally]
     ) -> list[str]:
@@ -75,7 +91,7 @@ class Receiver(NamedTuple):
             texts.append(
                 f"{sum(map(len, loud)):,} of {len(transmitters):,} transmitters are still over the noise at "
                 "the end of their radius. sinr_db leaves out what they send past it, and is too high there: "
-                "raise --radius."
+                "raise --radius, or the sites' own radius if they have one."
             )
         for low_hz, high_hz in pairwise(sorted(masts_on)):
             if high_hz - low_hz < 0.999 * self.bandwidth_hz:

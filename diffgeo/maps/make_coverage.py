@@ -99,7 +99,13 @@ def coverage(
     tags, inputs = tags | {"step_m": step_m or "half a cell"}, given.inputs | dem.inputs
     if receiver:
         tags, inputs = tags | receiver._asdict(), inputs | receiver.inputs(noise_figure_db is not None)
-        warnings += receiver.doubts(standing, region.tallies)
+        warnings += receiver.unread(given.receiver_columns) + receiver.doubts(standing, region.tallies)
+    if manner.by_margin:
+        warnings.append(
+            "The sites' sensitivities differ, so served_by and margin_db go by the best margin. Where "
+            "served_by is not best_server, the other bands are the latter's: for those of the site that "
+            "serves, work out its link."
+        )
     bands = Bands(grid.shape, region.tiles, bands_for(standing, manner))
     return Coverage(bands, grid, dem, warnings, tags, listed, inputs, region.resumed)
 

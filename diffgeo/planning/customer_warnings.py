@@ -3,10 +3,13 @@
 import numpy as np
 
 from ..arrays import IntArray
+from ..inputs.cells import pointer, reader_of
+from ..inputs.columns import Layout
 from ..inputs.findings import Findings
 from ..inputs.link_table import Links
 from ..inputs.parameters import INPUTS
 from ..inputs.sources import is_left_unset
+from ..inputs.transmitter_table import radii_in_m
 from ..inputs.user_table import listed
 from ..links.evaluate import Columns
 from ..links.pairs import Pairs
@@ -18,13 +21,15 @@ from .ranking import Ranking
 _MOST_NAMED = 5
 
 
-def findings_of(pairs: Pairs, links: Links, tried: Columns, ranking: Ranking) -> Findings:
+def findings_of(pairs: Pairs, layout: Layout, links: Links, tried: Columns, ranking: Ranking) -> Findings:
     """By customer. `tried` has the results of every pair."""
     found = Findings(
         errors=dict(pairs.rx.found.errors), doubts=[*pairs.tx.found.doubts, *pairs.tx.left_out()]
     )
     _note_positions(found, pairs.rx)
     _note_misplaced(found, pairs, links)
+    _note_given_twice(found, pairs, layout)
+    _note_past_radius(found, pairs, ranking)
     _note_failures(found, pairs, tried, ranking)
     _note_gaps_in_budgets(found, pairs, links, ranking)
     return found
@@ -50,6 +55,35 @@ def _note_misplaced(found: Findings, pairs: Pairs, links: Links) -> None:
                 f"The {sites.noun.lower()}s' column '{column}' is not read, and nothing gives the "
                 f'{INPUTS[name].label}. If that is what it holds, say so with --column {name}="{paired}".',
             )
+
+
+def _note_given_twice(found: Findings, pairs: Pairs, layout: Layout) -> None:
+    """A tower's `CPE gain` and a customer's `gain` are one input, of which only one column is read."""
+    for name, others in layout.outranked.items():
+        for other in others if name in INPUTS and INPUTS[name].end else ():
+            read = layout.fields[name]
+            (sites, column), (other_sites, other_column) = (
+                pairs.columns[each.name] for each in (read, other)
+            )
+            if sites is not other_sites:
+                found.doubt(
+                    np.unique(pairs.rx_rows),
+                    f"The {INPUTS[name].label} is from the {sites.noun.lower()}s' '{column}', and the "
+                    f"{other_sites.noun.lower()}s' '{other_column}' is not read. Choose with "
+                    f"{pointer(name, read)} or {pointer(name, other)}.",
+                )
+
+
+def _note_past_radius(found: Findings, pairs: Pairs, ranking: Ranking) -> None:
+    """A radius may be the tower's reach, or only the size of its map, so it rules nobody out."""
+    reader = reader_of(pairs.tx.table, "tx")
+    if column := reader.layout.fields.get("radius_m"):
+        best = pairs[ranking.best[ranking.best >= 0]]
+        found.doubt(
+            best.rx_rows[best.distance_m > radii_in_m(reader, column)[best.tx_rows]],
+            f"A customer's best tower is farther away than its '{column.name}', which only maps go by. If "
+            "that is its reach, lower --within.",
+        )
 
 
 def _note_failures(found: Findings, pairs: Pairs, tried: Columns, ranking: Ranking) -> None:

@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from ..arrays import IntArray
 from ..errors import WARNING_SEPARATOR, FileError
+from ..inputs.cells import reader_of
 from ..inputs.findings import Findings
-from ..inputs.link_table import Links, links_in
+from ..inputs.link_table import Links, links_read_by
 from ..inputs.parameters import LinkParameters
 from ..inputs.stored_inputs import option_columns
 from ..inputs.user_table import UserTable
@@ -75,7 +76,8 @@ def qualify_tables(
             raise FileError(f"The layer of {noun} is empty: add some.")
     tx, rx = Sites(towers, "tx", "Tower", is_party=True), Sites(customers, "rx", "Customer", is_party=True)
     pairs = Pairs.within(tx, rx, within_m)
-    links = links_in(pairs.table(), params, folder=folder)
+    reader = reader_of(pairs.table(), folder=folder)
+    links = links_read_by(reader, params)
     request = Request.for_links(params, links.radio, headline_only=True, own_patterns=links.has_patterns)
     analyze = partial(analyze_batch, dem=dem, step_m=step_m, workers=workers, client=client)
 
@@ -88,7 +90,7 @@ def qualify_tables(
     of_best = analyze(chosen, request=request, progress=part_of(progress, share, 1))
 
     out_of_reach = np.setdiff1d(pairs.rx.rows, pairs.rx_rows)
-    found = findings_of(pairs, links, tried, ranking)
+    found = findings_of(pairs, reader.layout, links, tried, ranking)
     note_out_of_reach(found, pairs, out_of_reach, within_m)
     columns = _by_customer(pairs, ranking, tried, of_best, request)
     columns["verdict"][out_of_reach] = OUT_OF_REACH

@@ -10,6 +10,7 @@ from pyproj import Geod
 
 import diffgeo
 from diffgeo import LinkParameters, Transmitter
+from diffgeo.inputs import UserTable, transmitters_in
 from diffgeo.maps import pieces
 
 from ..support import north_up, site, write_raster
@@ -183,6 +184,28 @@ def test_with_sensitivities_apart_the_best_margin_serves(plain):
     right = (margins_db.argmax(axis=0) + 1) * (margins_db.max(axis=0) >= 0)
     np.testing.assert_array_equal(cover.bands["served_by"][both][sure], right[sure])
     assert set(right[cover.best_server[both] == 1]) == {0, 1, 2}
+    assert "Where served_by is not best_server" in cover.warnings[-1]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "said"),
+    [
+        ("Channel Width (MHz)", ["40", "20"], "20 MHz (--bandwidth)"),
+        ("bandwidth_mhz", ["20/40", ""], "20 MHz (--bandwidth)"),
+        ("BW (kHz)", ["20", "20"], "20 MHz (--bandwidth)"),
+        ("BW (kHz)", ["20000", ""], None),
+        ("ChannelBW", ["10 MHz", "20"], "20 MHz (--bandwidth)"),
+        ("Noise Figure (dB)", ["5", "5"], "7 dB (--noise-figure)"),
+        ("Rx NF", ["4,5", "7"], "7 dB (--noise-figure)"),
+        ("noise_figure_db", ["7", "7"], None),
+    ],
+)
+def test_sites_own_receivers_are_not_passed_over_in_silence(plain, header, cells, said):
+    columns = {"lat": [0, 0], "lon": [WEST.lon, EAST.lon], header: cells}
+    sites = transmitters_in(UserTable(list(columns), 2, columns.get), FREE, 1000)
+    assert len(sites.usable) == 2
+    warnings = diffgeo.coverage(plain, sites, bandwidth_hz=20e6).warnings
+    assert [said in each for each in warnings if header in each] == [True] * bool(said)
 
 
 def test_a_radius_in_km_with_no_unit(plain):

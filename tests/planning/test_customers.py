@@ -1,6 +1,8 @@
 """On level ground at short range every path is clear, so Friis's formula says which tower is best."""
 
 import math
+import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -132,6 +134,35 @@ def test_where_sensitivities_differ_the_strongest_is_not_the_best(plain, sensiti
     (row,), warnings = qualified(plain, towers)
     assert (row["best_site"], row["runner_up_site"], row["ranked_by"]) == (*order, ranked_by)
     assert ["no sensitivity for Near" in text for text in warnings] == [True] * (None in sensitivities_dbm)
+
+
+@pytest.mark.parametrize(
+    ("of_tower", "of_customer", "value"),
+    [
+        ("CPE sensitivity (dBm)", "sensitivity_dbm", -80),
+        ("CPE antenna height (m)", "Height (m)", 20),
+        ("CPE antenna gain (dBi)", "Gain (dBi)", 20),
+    ],
+)
+def test_an_input_that_both_tables_give(plain, of_tower, of_customer, value):
+    towers = [tower("Hill", 1000, power_dbm=20, gain_dbi=10) | {of_tower: value}]
+    customers = [HOME | {of_customer: value + 1}]
+    (row,), warnings = qualified(plain, towers, customers)
+    assert f"towers' '{of_tower}'" in warnings[-1]
+    assert f"customers' '{of_customer}'" in row["warnings"]
+    ways_out = re.findall(r'--column (\w+)="(.*?)"', warnings[-1])
+    assert len(ways_out) == 2
+    for field, header in ways_out:
+        tables = (replace(table_of(each), chosen={field: header}) for each in (towers, customers))
+        found = qualify_tables(*tables, plain, PARAMS, 10_000)
+        assert (found.warnings, header in found.inputs[field]) == ([], True)
+
+
+def test_a_customer_past_its_towers_radius_is_told_so(plain):
+    customers = [tower("In", 500), tower("Out", -1500)]
+    found, (warning,) = qualified(plain, [tower("Hill", 1000) | {"Range (km)": "2"}], customers)
+    assert [row["warnings"] for row in found] == [None, warning]
+    assert "farther away than its 'Range (km)'" in warning
 
 
 def test_a_tie_goes_to_the_nearer_and_then_to_the_first(plain):
