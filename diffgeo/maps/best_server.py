@@ -12,13 +12,22 @@ BEST_MARGIN, ITS_SERVER = "best margin", "server by margin"
 
 
 def channel_plane(frequency_hz: float) -> str:
-    """The name of the plane that adds up the milliwatts on one frequency."""
+    """The name of the plane that adds up the milliwatts on one frequency, at an antenna with no gain."""
     return f"{_ON_CHANNEL}{frequency_hz:.0f}"
 
 
 def milliwatts(level_dbm: FloatArray) -> FloatArray:
     """In double precision, since the interference is what is left of a sum when its largest part is gone."""
     return np.asarray(np.exp(level_dbm.astype(float) * (np.log(10) / 10)))
+
+
+def net_rx_gain_dbi(params: LinkParameters) -> float:
+    return params.rx_gain_dbi - params.rx_feeder_loss_db
+
+
+def rx_gain_ratio(params: LinkParameters) -> float:
+    """Each site may have its own kind of receiver, which then hears the others too."""
+    return float(10 ** (net_rx_gain_dbi(params) / 10))
 
 
 def _is_sum(name: str) -> bool:
@@ -45,7 +54,9 @@ def as_server(
         sensitivity_dbm = np.float32(np.nan if params.sensitivity_dbm is None else params.sensitivity_dbm)
         own |= {BEST_MARGIN: own["received_dbm"] - sensitivity_dbm, ITS_SERVER: own["best_server"].copy()}
     if with_interference:
-        own[channel_plane(params.required_frequency_hz())] = milliwatts(own["received_dbm"])
+        own[channel_plane(params.required_frequency_hz())] = milliwatts(own["received_dbm"]) / rx_gain_ratio(
+            params
+        )
     return own
 
 

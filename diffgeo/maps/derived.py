@@ -10,7 +10,7 @@ from ..files.tile_store import Planes
 from ..inputs.parameters import LinkParameters
 from ..inputs.transmitters import Transmitter
 from ..propagation.reception import field_over_level_db, sinr_db
-from .best_server import BEST_MARGIN, ITS_SERVER, channel_plane, milliwatts
+from .best_server import BEST_MARGIN, ITS_SERVER, channel_plane, milliwatts, net_rx_gain_dbi, rx_gain_ratio
 from .cells import Manner
 
 Recipe = Callable[[Planes], FloatArray]
@@ -35,11 +35,13 @@ def _of_best(
     return look_up
 
 
-def _interference_mw(planes: Planes, frequency_hz: FloatArray, channels_hz: set[float]) -> FloatArray:
+def _interference_mw(
+    planes: Planes, frequency_hz: FloatArray, gain: FloatArray, channels_hz: set[float]
+) -> FloatArray:
     own_mw, found_mw = milliwatts(planes["received_dbm"]), np.zeros(len(planes["received_dbm"]))
     for channel_hz in channels_hz:
         if (all_mw := planes.get(channel_plane(channel_hz))) is not None:
-            np.copyto(found_mw, all_mw - own_mw, where=frequency_hz == channel_hz)
+            np.copyto(found_mw, all_mw * gain - own_mw, where=frequency_hz == channel_hz)
     return np.maximum(found_mw, 0)
 
 
@@ -54,10 +56,9 @@ def bands_for(transmitters: Mapping[int, Transmitter], manner: Manner) -> dict[s
     frequency_hz = _of_best(transmitters, lambda each: each.frequency_hz)
     to_field_db = _of_best(
         transmitters,
-        lambda each: field_over_level_db(
-            each.required_frequency_hz(), each.rx_gain_dbi - each.rx_feeder_loss_db
-        ),
+        lambda each: field_over_level_db(each.required_frequency_hz(), net_rx_gain_dbi(each)),
     )
+    gain = _of_best(transmitters, rx_gain_ratio)
     channels_hz = {each.params.required_frequency_hz() for each in transmitters.values()}
     if manner.compete:
         bands["best_server"] = itemgetter("best_server")
@@ -73,6 +74,6 @@ def bands_for(transmitters: Mapping[int, Transmitter], manner: Manner) -> dict[s
     bands["field_dbuv_m"] = lambda p: p["received_dbm"] + to_field_db(p)
     if (noise_dbm := manner.noise_dbm) is not None:
         bands["sinr_db"] = lambda p: sinr_db(
-            p["received_dbm"], _interference_mw(p, frequency_hz(p), channels_hz), noise_dbm
+            p["received_dbm"], _interference_mw(p, frequency_hz(p), gain(p), channels_hz), noise_dbm
         )
     return bands

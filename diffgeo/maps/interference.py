@@ -93,6 +93,12 @@ class Receiver(NamedTuple):
                 "the end of their radius. sinr_db leaves out what they send past it, and is too high there: "
                 "raise --radius, or the sites' own radius if they have one."
             )
+        heights = {(each.params.frequency_hz, each.params.rx_height_m) for each in transmitters.values()}
+        if len(heights) > len({frequency_hz for frequency_hz, _ in heights}):
+            texts.append(
+                "Sites on one frequency have their receivers at different heights, and sinr_db takes each "
+                "one's signal at its own: give them one height."
+            )
         for low_hz, high_hz in pairwise(sorted(masts_on)):
             if high_hz - low_hz < 0.999 * self.bandwidth_hz:
                 texts.append(

@@ -208,5 +208,22 @@ def test_sites_own_receivers_are_not_passed_over_in_silence(plain, header, cells
     assert [said in each for each in warnings if header in each] == [True] * bool(said)
 
 
+def test_one_receiver_hears_both_the_signal_and_the_interference(plain):
+    """Whatever its gain, it cancels where the noise is slight. The west's receivers have 12 dB more."""
+    dish, panel = (
+        Transmitter(place, replace(FREE, rx_gain_dbi=dbi), 9000) for place, dbi in ((WEST, 18), (EAST, 6))
+    )
+    cover = diffgeo.coverage(plain, [dish, panel], bandwidth_hz=100)
+    west_m, east_m = distances_m(cover, WEST), distances_m(cover, EAST)
+    both = (np.maximum(west_m, east_m) < 8900) & (np.minimum(west_m, east_m) > 500)
+    right_db = 20 * np.log10(east_m / west_m) * np.where(cover.best_server == 1, 1, -1)
+    np.testing.assert_allclose(cover.sinr_db[both], right_db[both], atol=0.02)
+    assert set(cover.best_server[both]) == {1, 2}
+    lower = replace(panel, params=replace(panel.params, rx_height_m=400))
+    for tx, count in ((panel, 0), (lower, 1)):
+        warnings = diffgeo.coverage(plain, [dish, tx], bandwidth_hz=100).warnings
+        assert sum("at different heights" in each for each in warnings) == count
+
+
 def test_a_radius_in_km_with_no_unit(plain):
     assert "less than a cell" in diffgeo.coverage(plain, WEST, FREE, 6).warnings[0]
