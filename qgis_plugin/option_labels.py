@@ -3,6 +3,8 @@
 from diffgeo.inputs import INPUTS
 
 _OPTIONS = {
+    # Several pairs share one box.
+    '" --column ': '"; ',
     "--column ": "'Columns': ",
     "--column": "'Columns'",
     "--layer-crs": "the CRS of the table's coordinates",
@@ -19,6 +21,7 @@ _OPTIONS = {
     "--step": "'Step'",
     "--resolution": "'Resolution'",
     "--relay-height": "the relay's mast",
+    "--within": "'Longest link'",
     "--radius": "'Radius'",
     "--crs": "'Map CRS'",
     "--pattern": "'Antenna pattern'",
