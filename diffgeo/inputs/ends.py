@@ -55,4 +55,4 @@ def ends_of_sites(headers: list[Header], site_end: str) -> tuple[list[str | None
 
 def end_at_site(header: Header, site_end: str) -> str:
     """The end of a site's header that names none. Only a receiver has a sensitivity."""
-    return "rx" if site_end and header.quantity == "sensitivity" else site_end
+    return "rx" if site_end and "sensitivity" in (header.quantity, header.resembles) else site_end

@@ -36,6 +36,9 @@ _HINTS = {
     "mounted": "height",
     "rain": "rain_rate",
 }
+# A loss in one of these is the path's, and no feeder's.
+_IN_THE_WAY = {"foliage", "tree", "trees", "vegetation", "clutter", "building", "wall", "penetration", "body"}
+_AT_LEAST = {"min", "minimum", "required"}
 _LONG_NAMES = {
     word: meaning.value
     for word, meanings in VOCABULARY.items()
@@ -121,7 +124,7 @@ def read_header(text: str, quantity: str = "") -> Header:
         marks=frozenset(marks),
         unknown=tuple(unknown),
         unknown_notes=tuple(unknown_notes),
-        resembles="" if "other" in marks else _resemblance(words, quantity),
+        resembles=_resemblance(words, quantity, marks),
     )
 
 
@@ -236,8 +239,12 @@ def _takes(quantity: str, unit: str) -> bool:
     )
 
 
-def _resemblance(words: list[Word], quantity: str) -> str:
+def _resemblance(words: list[Word], quantity: str, marks: set[str]) -> str:
     texts = [word.text for word in words]
+    if LEVEL in _values(words, "measured") and _AT_LEAST & set(texts):
+        return "sensitivity"
+    if "other" in marks:
+        return ""
     if quantity:
         # One letter among unknown words, as in `Uptime h`, shows nothing.
         is_one_letter = any(len(each.text) == 1 and quantity in _values([each], "quantity") for each in words)
@@ -247,6 +254,8 @@ def _resemblance(words: list[Word], quantity: str) -> str:
         if not word.meanings and (close := difflib.get_close_matches(word.text, _LONG_NAMES, 1, 0.8)):
             return _LONG_NAMES[close[0]]
     is_a_loss = {"loss", "losses", "attenuator", "attenuation"} & set(texts) or "db" in _values(words, "unit")
+    if is_a_loss and _IN_THE_WAY & set(texts):
+        return "extra_loss"
     if is_a_loss and _values(words, "role", "side", "party"):
         return "feeder_loss"
     if hinted := _HINTS.keys() & set(texts):

@@ -20,6 +20,7 @@ from .user_table import listed, quoted
 _MASTS = ("tx_height_m", "rx_height_m")
 _NO_INPUTS = (*PLACES, "ground", "tilt", "radius", "name")
 _ANGLES = ("azimuth", "beamwidth", "vertical_beamwidth")
+_LOSSES = ("feeder_loss", "extra_loss")
 _MOST_NAMED = 8
 _RESULT = re.compile(r"(?i)path|total|free|margin|measured|predicted|diffract|terrain|packet|return|system")
 # With or without a unit, but no call sign or date.
@@ -44,6 +45,7 @@ def doubt_unread(
         _doubt_other_heights(reader, name, ~lacking[name])
         _doubt_gaps(reader, name, params, lacking[name])
     _doubt_second_extra_loss(reader)
+    _doubt_unread_eirp(reader, has_power, named)
     terms = (each for each in reader.layout.unread if _is_of_a_budget(each) and each not in named)
     if filled := _numbers_in(reader, (each for each in terms if not _is_overruled(reader, each)), has_power):
         reader.found.doubt(
@@ -66,6 +68,24 @@ def _doubt_second_extra_loss(reader: Reader) -> None:
         )
 
 
+def _doubt_unread_eirp(reader: Reader, has_power: BoolArray, named: set[Column]) -> None:
+    """`Max EIRP` may be a limit that the power and the gain together pass."""
+    layout = reader.layout
+    if "eirp_dbm" in layout.fields or "eirp_dbm" in layout.declined:
+        return
+    limits = (
+        each
+        for each in layout.unread
+        if each.header.radiated and each.header.unknown and each.end != "rx" and each not in named
+    )
+    if filled := _numbers_in(reader, limits, has_power):
+        reader.found.doubt(
+            _rows_of(filled),
+            f"Nothing read {_columns(filled)}: the power and the gain count, even where they make more. To "
+            'use it instead, name it with its unit, like --column eirp_dbm="HEADER" or erp_w.',
+        )
+
+
 def _is_overruled(reader: Reader, column: Column) -> bool:
     """Losses add up, but an antenna has one gain, and the user has said which it is."""
     read = reader.layout.fields.get(f"{column.end}_gain_dbi")
@@ -75,7 +95,7 @@ def _is_overruled(reader: Reader, column: Column) -> bool:
 def _is_of_a_budget(column: Column) -> bool:
     """A radome's loss or an amplifier's gain, but no result of someone else's budget."""
     header = column.header
-    is_in_db = header.resembles in ("feeder_loss", "gain") or "loss" in column.name.lower()
+    is_in_db = header.resembles in (*_LOSSES, "gain") or "loss" in column.name.lower()
     is_understood_elsewhere = (
         "other" in header.marks or header.is_the_way_back or header.quantity == "extra_loss"
     )
@@ -123,7 +143,7 @@ def _tell(
     used = listed(f"the {INPUTS[name].label} is {setting_of(params, name) or 'not set'}" for name in inputs)
     reader.found.doubt(
         sorted({row for filled in inputs.values() for row in _rows_of(filled)}),
-        f"Nothing read {_columns(columns)}, while {used}. {_way_out(list(inputs), columns)}",
+        f"Nothing read {_columns(columns)}, while {used}. {_way_out(reader, list(inputs), columns)}",
     )
     return columns
 
@@ -142,7 +162,7 @@ def _doubt_other_heights(reader: Reader, name: str, rows: BoolArray) -> None:
             return False
         if "tower" in read.header.marks and not read.header.is_of_antenna:
             return True
-        is_a_length = header.unit in LENGTH_UNITS_M
+        is_a_length = header.unit in LENGTH_UNITS_M and header.resembles != "radius"
         return header.resembles == "height" or (
             is_a_length and not read.header.is_of_antenna and bool(column.end)
         )
@@ -180,7 +200,7 @@ def _could_be(column: Column, row: Input) -> bool:
         return False
     if header.unit and isinstance(row, Quantity) and not row.takes(header.unit):
         return False
-    if header.quantity in MEASURED or (row.quantity == "gain" and header.resembles == "feeder_loss"):
+    if header.quantity in MEASURED or (row.quantity == "gain" and header.resembles in _LOSSES):
         return False
     is_another = header.quantity in _ANGLES or (header.quantity in _NO_INPUTS and header.is_understood)
     return not (is_another or "other" in header.marks or re.search("(?i)°|deg", column.name))
@@ -209,8 +229,12 @@ def _columns(columns: Iterable[Column]) -> str:
     return f"the {'column' if len(names) == 1 else 'columns'} {quoted(names[:_MOST_NAMED])}{more}"
 
 
-def _way_out(names: list[str], columns: list[Column]) -> str:
+def _way_out(reader: Reader, names: list[str], columns: list[Column]) -> str:
     """Users follow this to the letter, so it names a column only where its end and unit are plain."""
+    # Another column would take the place of one that the other rows need.
+    read = [reader.layout.fields[name].name for name in names if name in reader.layout.fields]
+    if gaps := [name for name in read if reader.table.distinct_texts(name)]:
+        return f"If that is wrong, fill in the blanks of {quoted(gaps)}."
     plain = {name: [each for each in columns if _is_plainly(each, INPUTS[name])] for name in names}
     if all(len(each) == 1 for each in plain.values()):
         options = " ".join(pointer(name, each[0]) for name, each in plain.items())

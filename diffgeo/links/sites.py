@@ -12,6 +12,7 @@ import numpy as np
 from ..errors import FileError
 from ..inputs.cells import reader_of
 from ..inputs.chosen import chosen_for, chosen_name
+from ..inputs.columns import looks_like_a_number
 from ..inputs.findings import Findings
 from ..inputs.headers import PLACES, Header, read_header
 from ..inputs.own_values import own_inputs
@@ -135,20 +136,23 @@ class Sites:
         is_of_other_party = self._is_party and header.party not in ("", self.end)
         is_for_link = header.quantity in _OF_THE_LINK[self.end] or is_of_other_party
         as_is = is_input and (header.role == self.end or (is_for_link and not header.role))
+        as_is |= is_of_other_party and not header.role and header.resembles not in ("", *PLACES, "name")
         return name if as_is or str(name).lower().startswith(f"{self.end}_") else f"{self.end}_{name}"
 
     def input_of_other_end(self, name: Any) -> str | None:
         """What a column could be to the link's other end, as a tower's `sensitivity_dbm` could."""
         header = self._header(name)
-        rows = [row for row in PER_LINK.values() if row.quantity == header.quantity and not row.instead_of]
+        rows = [row for row in PER_LINK.values() if row.quantity == header.resembles and not row.instead_of]
+        is_of_one_end = len(rows) == 1 and (header.is_understood or header.resembles == "sensitivity")
         others = [
             row
             for row in rows
-            if row.end not in ("", self.end) and (header.role == row.end or len(rows) == 1)
+            if row.end not in ("", self.end) and (row.end == (header.role or header.party) or is_of_one_end)
         ]
         # A customer's azimuth is that of its own antenna.
-        is_in_doubt = header.is_understood and header.quantity not in _OF_THE_ANTENNA
-        return others[0].name if others and is_in_doubt else None
+        is_in_doubt = others and header.resembles not in _OF_THE_ANTENNA
+        has_numbers = is_in_doubt and any(map(looks_like_a_number, self.table.distinct_texts(name)))
+        return others[0].name if has_numbers else None
 
     def fields_chosen_as(self, name: Any) -> list[str]:
         """What the user said that this column is, as fields of a link."""

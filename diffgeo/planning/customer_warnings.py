@@ -27,7 +27,7 @@ def findings_of(pairs: Pairs, layout: Layout, links: Links, tried: Columns, rank
         errors=dict(pairs.rx.found.errors), doubts=[*pairs.tx.found.doubts, *pairs.tx.left_out()]
     )
     _note_positions(found, pairs.rx)
-    _note_misplaced(found, pairs, links)
+    _note_misplaced(found, pairs, layout, links)
     _note_given_twice(found, pairs, layout)
     _note_past_radius(found, pairs, ranking)
     _note_failures(found, pairs, tried, ranking)
@@ -45,15 +45,24 @@ def _note_positions(found: Findings, customers: Sites) -> None:
     found.doubts += customers.found.doubts
 
 
-def _note_misplaced(found: Findings, pairs: Pairs, links: Links) -> None:
+def _note_misplaced(found: Findings, pairs: Pairs, layout: Layout, links: Links) -> None:
     """A tower's sensitivity may be its own or its customers', so it is read only if the user says."""
     for paired, (sites, column) in pairs.columns.items():
         name = sites.input_of_other_end(column)
-        if name and is_left_unset(links.found.inputs, name):
+        # One without the prefix has been looked at as the other end's.
+        is_hidden = str(paired).lower().startswith(f"{sites.end}_")
+        if not name or not is_hidden or name in layout.fields or name in layout.declined:
+            continue
+        label, is_unset = INPUTS[name].label, is_left_unset(links.found.inputs, name)
+        # A customer's power is most likely its own, but a map takes a tower's sensitivity for its customers'.
+        if is_unset or (sites is pairs.tx and name in links.found.inputs):
+            instead = (
+                f"nothing gives the {label}" if is_unset else f"the {label} is {links.found.inputs[name]}"
+            )
             found.doubt(
                 np.unique(pairs.rx_rows),
-                f"The {sites.noun.lower()}s' column '{column}' is not read, and nothing gives the "
-                f'{INPUTS[name].label}. If that is what it holds, say so with --column {name}="{paired}".',
+                f"The {sites.noun.lower()}s' column '{column}' is not read, and {instead}. If that is what "
+                f'it holds, say so with --column {name}="{paired}".',
             )
 
 

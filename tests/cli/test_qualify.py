@@ -139,7 +139,9 @@ def test_what_a_tower_says_of_the_other_end(tmp_path):
     customers.write_text("lat,lon\n36.33,-84.17\n")
     said = 'sensitivity_dbm="tx_Sens (dBm)"'
     assert f"--column {said}" in qualify("-o", out, towers=towers, to=customers).stderr
-    assert not qualify("-o", out, "--sensitivity", -90, towers=towers, to=customers).stderr
+    assert "-90 dBm from" in qualify("-o", out, "--sensitivity", -90, towers=towers, to=customers).stderr
+    declined = "--sensitivity", -90, "--column", "sensitivity_dbm="
+    assert not qualify("-o", out, *declined, towers=towers, to=customers).stderr
     assert not qualify("-o", out, "--column", said, towers=towers, to=customers).stderr
     (customer,) = rows(out)
     assert float(customer["margin_db"]) == pytest.approx(36 + 23 + 78 - float(customer["total_loss_db"]))

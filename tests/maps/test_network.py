@@ -225,5 +225,22 @@ def test_one_receiver_hears_both_the_signal_and_the_interference(plain):
         assert sum("at different heights" in each for each in warnings) == count
 
 
+@pytest.mark.parametrize(
+    ("header", "value", "field"),
+    [
+        ("Max Range (mi)", 1, "radius_m"),
+        ("Min RSSI (dBm)", -65, "sensitivity_dbm"),
+        ("Threshold", -65, "sensitivity_dbm"),
+        ("Max EIRP (dBm)", 30, "eirp_dbm"),
+    ],
+)
+def test_a_sites_unread_column_gets_one_warning_with_its_field(header, value, field):
+    columns = {"lat": [0.01], "lon": [10.01], "height_m": [24], "power_dbm": [30], header: [value]}
+    params = replace(FREE, sensitivity_dbm=-80)
+    (warning,) = transmitters_in(UserTable(list(columns), 1, columns.get), params, 1000).warnings
+    assert header in warning
+    assert f"--column {field}=" in warning
+
+
 def test_a_radius_in_km_with_no_unit(plain):
     assert "less than a cell" in diffgeo.coverage(plain, WEST, FREE, 6).warnings[0]

@@ -158,6 +158,36 @@ def test_an_input_that_both_tables_give(plain, of_tower, of_customer, value):
         assert (found.warnings, header in found.inputs[field]) == ([], True)
 
 
+@pytest.mark.parametrize(
+    ("header", "value", "field", "change_db"),
+    [
+        ("Sensitivity (dBm)", -65, "sensitivity_dbm", -15),
+        ("Rx Threshold (dBm)", -65, "sensitivity_dbm", -15),
+        ("Min RSSI (dBm)", -65, "sensitivity_dbm", -15),
+        ("Required RSL", -65, "sensitivity_dbm", -15),
+        ("CPE Peak Gain (dBi)", 25, "rx_gain_dbi", 5),
+        ("Foliage Loss (dB)", 6, "extra_loss_db", -6),
+    ],
+)
+def test_a_towers_column_that_an_option_stood_in_for(plain, header, value, field, change_db):
+    """The advice is followed to the letter."""
+    params = replace(PARAMS, tx_power_dbm=20, tx_gain_dbi=10, rx_gain_dbi=20, sensitivity_dbm=-80)
+    towers = [tower("Hill", 1000) | {header: value}]
+    _, warnings = qualified(plain, towers, params=params)
+    chosen = dict(re.findall(r'--column (\w+)="(.*?)"', " ".join(warnings)))
+    assert list(chosen) == [field]
+    tables = (replace(table_of(each), chosen=chosen) for each in (towers, [HOME]))
+    found = qualify_tables(*tables, plain, params, 10_000)
+    assert found.warnings == []
+    assert found.table["margin_db"][0] == pytest.approx(130 - friis_db(1000) + change_db)
+
+
+def test_no_advice_displaces_a_column_that_other_rows_need(plain):
+    towers = [tower("Hill", 1000, power_dbm=20, gain_dbi=10) | {"CPE gain (dBi)": 25}]
+    _, warnings = qualified(plain, towers, [HOME | {"gain_dbi": 27}, HOME])
+    assert warnings[0].endswith("fill in the blanks of 'rx_gain_dbi'.")
+
+
 def test_a_customer_past_its_towers_radius_is_told_so(plain):
     customers = [tower("In", 500), tower("Out", -1500)]
     found, (warning,) = qualified(plain, [tower("Hill", 1000) | {"Range (km)": "2"}], customers)
