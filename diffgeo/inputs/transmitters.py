@@ -3,7 +3,7 @@
 import math
 from collections.abc import Hashable, Sequence
 from dataclasses import asdict, dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError, LimitError
 from ..limits import MAX_PATH_M
@@ -13,8 +13,11 @@ from ..units import format_length
 from .antenna import Antenna, Pattern, Sector, other_band, unused_gain
 from .parameters import AIM, INPUTS, LinkParameters, inputs_in
 from .radio import radio_of, sector_in
-from .receiver_columns import ReceiverColumn
 from .sources import given_inputs
+
+# A map from no table need not load the reader of tables.
+if TYPE_CHECKING:
+    from .receiver_columns import ReceiverColumn
 
 NO_ANTENNA = (
     "An azimuth, a tilt or a vertical beamwidth does nothing by itself: give the sector's width with "
@@ -142,7 +145,7 @@ class Transmitters:
     inputs: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     # Columns of bandwidths or noise figures, of which a map takes one for all sites.
-    receiver_columns: list[ReceiverColumn] = field(default_factory=list)
+    receiver_columns: list["ReceiverColumn"] = field(default_factory=list)
 
 
 def transmitters_at(

@@ -3,16 +3,18 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ..errors import InputError
-from ..inputs.receiver_columns import ReceiverColumn
 from ..inputs.transmitters import Transmitter
 from ..propagation.reception import noise_dbm
 from ..units import format_frequency
 from .cells import Tally
+
+if TYPE_CHECKING:
+    from ..inputs.receiver_columns import ReceiverColumn
 
 NOISE_FIGURE_DB = 7.0
 _LEAST_BANDWIDTH_HZ, _MOST_NOISE_FIGURE_DB = 10.0, 50.0
@@ -63,7 +65,7 @@ class Receiver(NamedTuple):
             "noise_figure": f"{self.noise_figure_db:g} dB {origin}",
         }
 
-    def unread(self, columns: Sequence[ReceiverColumn]) -> list[str]:
+    def unread(self, columns: Sequence["ReceiverColumn"]) -> list[str]:
         """Warnings of the sites' own values, where they are not these."""
         used = {
             "bandwidth_hz": f"one bandwidth, {format_frequency(self.bandwidth_hz)} (--bandwidth)",
