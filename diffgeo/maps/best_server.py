@@ -75,13 +75,14 @@ def merge(best: Planes, own: Planes, at: IntArray | None = None) -> Planes:
     wins = _winners(
         best, own, where, "received_dbm" if "received_dbm" in own else "total_loss_db", "best_server"
     )
-    by_margin = _winners(best, own, where, BEST_MARGIN, ITS_SERVER) if BEST_MARGIN in own else wins
-    won, won_by_margin = (each if at is None else at[each] for each in (wins, by_margin))
+    won = wins if at is None else at[wins]
+    if BEST_MARGIN in own:
+        by_margin = _winners(best, own, where, BEST_MARGIN, ITS_SERVER)
+        for name in (BEST_MARGIN, ITS_SERVER):
+            best[name][by_margin if at is None else at[by_margin]] = own[name][by_margin]
     for name, values in own.items():
         if _is_sum(name):
             best[name][where] += values
-        elif name in (BEST_MARGIN, ITS_SERVER):
-            best[name][won_by_margin] = values[by_margin]
-        else:
+        elif name not in (BEST_MARGIN, ITS_SERVER):
             best[name][won] = values[wins]
     return best
