@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import replace
 from functools import cache
 from pathlib import Path, PureWindowsPath
 from typing import Any
@@ -17,7 +16,6 @@ from ..terrain.geodesic import Routes
 from .antenna import Pattern
 from .cells import Reader, read_quantity
 from .columns import Column, looks_like_a_number
-from .findings import Findings
 from .parameters import QUANTITIES, LinkParameters
 from .patterns import read_pattern
 from .recorded import RECORDS, Recorded, fully_recorded
@@ -161,7 +159,7 @@ def doubt_unaimed(reader: Reader, ends: FloatArray, rows: BoolArray) -> None:
     if column is None or not rows.any() or {"beamwidth_deg", "pattern"} & reader.layout.declined:
         return
     # A cell that cannot be read is no error, since nothing is aimed by it.
-    read = read_quantity(replace(reader, found=Findings()), QUANTITIES["azimuth_deg"], column)
+    read = read_quantity(reader.aside(), QUANTITIES["azimuth_deg"], column)
     turn_deg = read.by_input["azimuth_deg"] - Routes.between(*ends.T).azimuth_deg
     reader.found.doubt(
         np.flatnonzero(rows & (np.cos(np.radians(turn_deg)) < np.cos(np.radians(_AIMED_DEG)))).tolist(),

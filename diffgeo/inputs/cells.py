@@ -53,6 +53,10 @@ class Reader:
     folder: Path = Path()
     is_for_map: bool = False
 
+    def aside(self) -> "Reader":
+        """One whose errors and warnings are kept apart from these."""
+        return replace(self, found=Findings())
+
     def only(self, rows: BoolArray) -> "Reader":
         """One to which the other rows are empty."""
         if rows.all():

@@ -186,6 +186,10 @@ def looks_like_a_number(text: str) -> bool:
     return bool(_STARTS_WITH_A_NUMBER.match(text))
 
 
+def has_numbers(table: UserTable, name: str) -> bool:
+    return any(map(looks_like_a_number, table.distinct_texts(name)))
+
+
 def _is_proper(column: Column, name: str) -> bool:
     """Whether it has the name that diffgeo itself gives that column."""
     own_names = (PER_LINK[name].column, PER_LINK[name].short) if name in PER_LINK else (name, name[3:])

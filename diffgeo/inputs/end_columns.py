@@ -1,6 +1,5 @@
 """The columns that describe a link's ends or a site's place, for a front end that edits them."""
 
-from dataclasses import replace
 from typing import Any
 
 from ..errors import DiffgeoError, FileError, InputError
@@ -9,7 +8,6 @@ from ..terrain.site import Site
 from .cells import Reader, reader_of
 from .columns import input_columns, layout_of, place_fields
 from .ends import ENDS
-from .findings import Findings
 from .header_words import words_of
 from .headers import IN_DEGREES, PLACES, read_header
 from .parameters import PER_LINK
@@ -46,7 +44,7 @@ class PlaceColumns:
 
     def read(self, end: str) -> list[Site | str]:
         """Each row's place, or why it has none."""
-        reader = replace(self._reader, found=Findings())
+        reader = self._reader.aside()
         try:
             degrees = coordinates(reader, "", (end,))
         except DiffgeoError:

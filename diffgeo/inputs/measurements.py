@@ -13,7 +13,7 @@ from ..terrain.site import Site
 from ..units import unit_symbol
 from .antenna_columns import has_antenna
 from .cells import Reader, pointer, reader_of
-from .columns import Column, has_ends, layout_of, looks_like_a_number
+from .columns import Column, has_ends, has_numbers, layout_of
 from .ends import ENDS
 from .header_words import LEVEL, LOSS
 from .link_table import Links, links_read_by
@@ -107,11 +107,7 @@ def _measured_columns(reader: Reader) -> dict[str, Column]:
     names = [name for name in present if fields[name].is_chosen] or present
     if names:
         return {name: column for name in names if (column := reader.layout.column(name))}
-    numeric = [
-        each.name
-        for each in reader.layout.unread
-        if any(map(looks_like_a_number, reader.table.distinct_texts(each.name)))
-    ]
+    numeric = [each.name for each in reader.layout.unread if has_numbers(reader.table, each.name)]
     others = f" Nothing read {quoted(numeric[:_MOST_NAMED])}." if numeric else ""
     raise FileError(
         f"The table has no column {LOSS} or {LEVEL}: add one, or name it like "

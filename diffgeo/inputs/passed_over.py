@@ -46,8 +46,12 @@ def doubt_unread(
         _doubt_gaps(reader, name, params, lacking[name])
     _doubt_second_extra_loss(reader)
     _doubt_unread_eirp(reader, has_power, named)
-    terms = (each for each in reader.layout.unread if _is_of_a_budget(each) and each not in named)
-    if filled := _numbers_in(reader, (each for each in terms if not _is_overruled(reader, each)), has_power):
+    terms = (
+        each
+        for each in reader.layout.unread
+        if _is_of_a_budget(each) and each not in named and not _is_overruled(reader, each)
+    )
+    if filled := _numbers_in(reader, terms, has_power):
         reader.found.doubt(
             _rows_of(filled),
             f"Nothing read {_columns(filled)}, so the budget is without: count any such term in that end's "

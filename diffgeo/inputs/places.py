@@ -12,7 +12,7 @@ from ..terrain.site import Site
 from ..units import length_unit_m
 from .angles import parse_degrees, split_pair
 from .cells import Reader
-from .columns import Column, has_ends, looks_like_a_number, place_fields
+from .columns import Column, has_ends, has_numbers, place_fields
 from .ends import ENDS
 from .findings import Findings
 from .headers import read_header
@@ -255,7 +255,7 @@ def _doubt_the_reading(reader: Reader, degrees: FloatArray, given: Frame | None)
     is_whole = (degrees % 1 == 0).all(axis=1)
     if is_whole.any() and is_whole.sum() == (~np.isnan(degrees).any(axis=1)).sum():
         unread = [each.name for each in layout.unread if "other" not in each.header.marks]
-        if numeric := [name for name in unread if any(map(looks_like_a_number, table.distinct_texts(name)))]:
+        if numeric := [name for name in unread if has_numbers(table, name)]:
             reader.found.doubt(
                 np.flatnonzero(is_whole),
                 f"The coordinates are whole degrees, and nothing read {quoted(numeric)}: name minutes and "

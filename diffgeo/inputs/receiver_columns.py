@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +9,7 @@ import numpy as np
 from ..arrays import FloatArray
 from ..units import FREQUENCY_UNITS_HZ
 from .cells import Reader
-from .columns import Column, looks_like_a_number
-from .findings import Findings
+from .columns import Column, has_numbers
 from .header_words import words_of
 from .numbers import parse_bandwidth_hz, parse_decibels
 
@@ -36,7 +34,7 @@ def _values(reader: Reader, column: Column, words: list[str], field: str) -> Flo
         )
 
     # A bad cell here costs no site.
-    values = replace(reader, found=Findings()).numbers(column, parse)
+    values = reader.aside().numbers(column, parse)
     return np.asarray(values[np.fromiter(reader.filled(column), int)])
 
 
@@ -44,7 +42,5 @@ def receiver_columns(reader: Reader) -> Iterator[ReceiverColumn]:
     for column in reader.layout.unread:
         words = [each.text for each in words_of(column.name)]
         for field, spelling in (("bandwidth_hz", _BANDWIDTH), ("noise_figure_db", _NOISE_FIGURE)):
-            if spelling.search(" ".join(words)) and any(
-                map(looks_like_a_number, reader.table.distinct_texts(column.name))
-            ):
+            if spelling.search(" ".join(words)) and has_numbers(reader.table, column.name):
                 yield ReceiverColumn(column.name, field, _values(reader, column, words, field))

@@ -12,7 +12,7 @@ import numpy as np
 from ..errors import FileError
 from ..inputs.cells import reader_of
 from ..inputs.chosen import chosen_for, chosen_name
-from ..inputs.columns import looks_like_a_number
+from ..inputs.columns import has_numbers
 from ..inputs.findings import Findings
 from ..inputs.headers import PLACES, Header, read_header
 from ..inputs.own_values import own_inputs
@@ -151,8 +151,7 @@ class Sites:
         ]
         # A customer's azimuth is that of its own antenna.
         is_in_doubt = others and header.resembles not in _OF_THE_ANTENNA
-        has_numbers = is_in_doubt and any(map(looks_like_a_number, self.table.distinct_texts(name)))
-        return others[0].name if has_numbers else None
+        return others[0].name if is_in_doubt and has_numbers(self.table, name) else None
 
     def fields_chosen_as(self, name: Any) -> list[str]:
         """What the user said that this column is, as fields of a link."""
