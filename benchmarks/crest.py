@@ -12,7 +12,7 @@ import numpy as np
 
 import diffgeo
 from diffgeo.arrays import FloatArray, ratio
-from diffgeo.inputs.radio import radio_of
+from diffgeo.inputs.parameters.arrays import radio_of
 from diffgeo.links.single import profile_analysis
 from diffgeo.propagation.diffraction.crest import crest_radius_m
 from diffgeo.propagation.methods import Analysis

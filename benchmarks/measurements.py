@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import diffgeo
-from diffgeo.inputs.radio import radio_of
+from diffgeo.inputs.parameters.arrays import radio_of
 from diffgeo.links.single import profile_analysis
 from diffgeo.propagation.methods import MODELS, QUICK_METHODS
 

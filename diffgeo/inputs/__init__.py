@@ -5,17 +5,21 @@ from typing import TYPE_CHECKING
 from ..on_demand import on_demand
 
 if TYPE_CHECKING:
-    from .angles import parse_site
-    from .antenna import Antenna, Pattern
-    from .chosen import parse_chosen, split_chosen
-    from .columns import input_columns, layout_of
-    from .data_frames import table_in
-    from .end_columns import PlaceColumns, twin_columns
-    from .findings import Findings
-    from .input_rows import Choice, Input, PatternFile, Quantity, Raster
-    from .layer_files import read_links, read_sites
-    from .link_table import Links, links_in
-    from .numbers import (
+    from .antennas.antenna import Antenna, Pattern
+    from .antennas.patterns import read_pattern
+    from .links import Links, links_in
+    from .parameters.arrays import on_ground, radio_of
+    from .parameters.coordinates import parse_site
+    from .parameters.link_parameters import (
+        AIM,
+        ALTERNATIVES,
+        INPUTS,
+        PER_LINK,
+        QUANTITIES,
+        LinkParameters,
+        inputs_in,
+    )
+    from .parameters.quantities import (
         parse_bandwidth_hz,
         parse_decibels,
         parse_frequency_hz,
@@ -24,50 +28,62 @@ if TYPE_CHECKING:
         parse_power_dbm,
         parse_share,
     )
-    from .own_values import Earlier
-    from .parameters import AIM, ALTERNATIVES, INPUTS, PER_LINK, QUANTITIES, LinkParameters, inputs_in
-    from .patterns import read_pattern
+    from .parameters.specs import Choice, Input, PatternFile, Quantity, Raster
     from .profiles import read_profile, write_profile
-    from .radio import on_ground, radio_of
-    from .recorded import RECORDS, fully_recorded, record_of
-    from .site_lists import sites_in_file, sites_in_text, table_of_sites
-    from .site_names import name_column_at
-    from .sources import given_inputs, input_lines
-    from .stated import option_value
-    from .stored_inputs import cell_for, numeric_columns, shapefile_inputs
-    from .stored_results import clashing, is_of_customers, is_of_receivers, reserved_fields, result_columns
+    from .resolve.precedence import Earlier
+    from .resolve.provenance import given_inputs, input_lines
+    from .resolve.recorded import RECORDS, fully_recorded, record_of
+    from .sites import Sites
+    from .tables.column_overrides import parse_chosen, split_chosen
+    from .tables.columns import input_columns, layout_of
+    from .tables.data_frames import table_in
+    from .tables.end_columns import PlaceColumns, twin_columns
+    from .tables.findings import Findings
+    from .tables.layer_files import read_links, read_sites
+    from .tables.qualified_values import option_value
+    from .tables.site_lists import sites_in_file, sites_in_text, table_of_sites
+    from .tables.site_names import name_column_at
+    from .tables.stored_inputs import cell_for, numeric_columns, shapefile_inputs
+    from .tables.stored_results import (
+        clashing,
+        is_of_customers,
+        is_of_receivers,
+        reserved_fields,
+        result_columns,
+    )
+    from .tables.user_table import Shapes, UserTable, text_of
     from .transmitter_table import transmitters_in
     from .transmitters import Transmitter, Transmitters
-    from .user_table import Shapes, UserTable, text_of
 else:
     __getattr__, __dir__ = on_demand(
         __name__,
-        "input_rows",
-        "numbers",
-        "parameters",
-        "sources",
-        "stated",
-        "chosen",
-        "angles",
-        "antenna",
+        "parameters.specs",
+        "parameters.quantities",
+        "parameters.link_parameters",
+        "resolve.provenance",
+        "tables.qualified_values",
+        "tables.column_overrides",
+        "parameters.coordinates",
+        "antennas.antenna",
         "transmitters",
-        "findings",
-        "user_table",
-        "patterns",
-        "data_frames",
-        "layer_files",
-        "site_lists",
+        "tables.findings",
+        "tables.user_table",
+        "antennas.patterns",
+        "tables.data_frames",
+        "tables.layer_files",
+        "tables.site_lists",
         "transmitter_table",
-        "columns",
-        "end_columns",
-        "link_table",
-        "own_values",
+        "tables.columns",
+        "tables.end_columns",
+        "links",
+        "resolve.precedence",
         "profiles",
-        "radio",
-        "recorded",
-        "site_names",
-        "stored_inputs",
-        "stored_results",
+        "parameters.arrays",
+        "resolve.recorded",
+        "tables.site_names",
+        "tables.stored_inputs",
+        "tables.stored_results",
+        "sites",
     )
 
 __all__ = [
@@ -90,6 +106,7 @@ __all__ = [
     "Quantity",
     "Raster",
     "Shapes",
+    "Sites",
     "Transmitter",
     "Transmitters",
     "UserTable",

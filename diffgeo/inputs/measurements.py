@@ -11,19 +11,19 @@ from ..errors import FileError, InputError
 from ..propagation.budget import received_dbm
 from ..terrain.site import Site
 from ..units import unit_symbol
-from .antenna_columns import has_antenna
-from .cells import Reader, pointer, reader_of
-from .columns import Column, has_ends, has_numbers, layout_of
-from .ends import ENDS
-from .header_words import LEVEL, LOSS
-from .link_table import Links, links_read_by
-from .measured_columns import MEASURED
-from .own_values import read_parameters
-from .parameters import INPUTS, LinkParameters
-from .places import read_positions
-from .sources import is_left_unset, setting_of
-from .stated import Terms, value_of
-from .user_table import UserTable, listed, quoted
+from .antennas.columns import has_antenna
+from .links import Links, links_read_by
+from .parameters.link_parameters import INPUTS, LinkParameters
+from .resolve.precedence import read_parameters
+from .resolve.provenance import is_left_unset, setting_of
+from .tables.cells import Reader, pointer, reader_of
+from .tables.columns import Column, has_ends, has_numbers, layout_of
+from .tables.ends import ENDS
+from .tables.measured_columns import MEASURED
+from .tables.positions import read_positions
+from .tables.qualified_values import Terms, value_of
+from .tables.user_table import UserTable, listed, quoted
+from .tables.vocabulary import LEVEL, LOSS
 
 # A loss and a level that differ by more than their rounding cannot both be right.
 _ROUNDING_DB = 1.0

@@ -10,17 +10,18 @@ from ..arrays import BoolArray, FloatArray
 from ..errors import FileError, InputError, LimitError
 from ..terrain.site import Site
 from ..units import format_length, length_unit_m, unit_symbol
-from .antenna import Antenna
-from .antenna_columns import has_antenna
-from .cells import Reader, pointer, reader_of
-from .columns import Column, looks_like_a_number
-from .numbers import parse_length_m
-from .own_values import read_parameters
-from .parameters import LinkParameters
-from .places import read_positions
-from .radio import parameters_at
-from .receiver_columns import receiver_columns
-from .site_names import name_column_in, names_in
+from .antennas.antenna import Antenna
+from .antennas.columns import has_antenna
+from .parameters.arrays import parameters_at
+from .parameters.link_parameters import LinkParameters
+from .parameters.quantities import parse_length_m
+from .resolve.precedence import read_parameters
+from .tables.cells import Reader, pointer, reader_of
+from .tables.columns import Column, looks_like_a_number
+from .tables.positions import read_positions
+from .tables.receiver_columns import receiver_columns
+from .tables.site_names import name_column_in, names_in
+from .tables.user_table import UserTable
 from .transmitters import (
     NO_ANTENNA,
     Transmitter,
@@ -30,7 +31,6 @@ from .transmitters import (
     numbered,
     with_antenna,
 )
-from .user_table import UserTable
 
 # A radius below this is more likely in km.
 _SMALL_RADIUS_M = 200

@@ -10,14 +10,14 @@ from ..limits import MAX_PATH_M
 from ..propagation.methods import METHODS
 from ..terrain.site import Site
 from ..units import format_length
-from .antenna import Antenna, Pattern, Sector, other_band, unused_gain
-from .parameters import AIM, INPUTS, LinkParameters, inputs_in
-from .radio import radio_of, sector_in
-from .sources import given_inputs
+from .antennas.antenna import Antenna, Pattern, Sector, other_band, unused_gain
+from .parameters.arrays import radio_of, sector_in
+from .parameters.link_parameters import AIM, INPUTS, LinkParameters, inputs_in
+from .resolve.provenance import given_inputs
 
 # A map from no table need not load the reader of tables.
 if TYPE_CHECKING:
-    from .receiver_columns import ReceiverColumn
+    from .tables.receiver_columns import ReceiverColumn
 
 NO_ANTENNA = (
     "An azimuth, a tilt or a vertical beamwidth does nothing by itself: give the sector's width with "

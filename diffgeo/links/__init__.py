@@ -11,11 +11,8 @@ if TYPE_CHECKING:
     from .layer import analyze_links, masts_of, pair_links
     from .pairs import Pairs, pairs_in
     from .single import LinkResult, analyze, plain
-    from .sites import Sites
 else:
-    __getattr__, __dir__ = on_demand(
-        __name__, "evaluate", "batch", "layer", "pairs", "sites", "details", "single"
-    )
+    __getattr__, __dir__ = on_demand(__name__, "evaluate", "batch", "layer", "pairs", "details", "single")
 
 __all__ = [
     "Columns",
@@ -26,7 +23,6 @@ __all__ = [
     "Pairs",
     "Point",
     "Request",
-    "Sites",
     "analyze",
     "analyze_batch",
     "analyze_links",

@@ -11,9 +11,9 @@ import numpy as np
 from ..arrays import FloatArray, IntArray
 from ..errors import WARNING_SEPARATOR, DemError, InputError
 from ..fields import ALL_FIELDS
-from ..inputs.link_table import Links
-from ..inputs.parameters import LinkParameters
-from ..inputs.radio import masts_over
+from ..inputs.links import Links
+from ..inputs.parameters.arrays import masts_over
+from ..inputs.parameters.link_parameters import LinkParameters
 from ..limits import MAX_PATH_M, MAX_PATH_SAMPLES, MIN_PATH_M
 from ..parallel import on_cluster, on_cores
 from ..progress import Progress, part_of, quiet

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import InputError
-from ..inputs.numbers import check_frequency_hz
+from ..inputs.parameters.quantities import check_frequency_hz
 from ..propagation.diffraction.multi_edge import Hops, hops_over
 from ..propagation.diffraction.obstacle import Obstacle, Samples
 from ..propagation.diffraction.radii import circle_centre_m

@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 
 from ..arrays import BoolArray, FloatArray
 from ..fields import ALL_FIELDS, GROUPS, RANGES, field_names, loss_field
-from ..inputs.antenna_columns import has_antenna
-from ..inputs.climate import has_weather, with_climate
-from ..inputs.ignored import ignored_inputs
-from ..inputs.parameters import LinkParameters
-from ..inputs.radio import Radio
-from ..inputs.recorded import RECORDS, record_of
+from ..inputs.antennas.columns import has_antenna
+from ..inputs.parameters.arrays import Radio
+from ..inputs.parameters.climate import has_weather, with_climate
+from ..inputs.parameters.link_parameters import LinkParameters
+from ..inputs.parameters.unused import ignored_inputs
+from ..inputs.resolve.recorded import RECORDS, record_of
 from ..limits import MAX_MAST_M
 from ..propagation.budget import omissions, received_dbm, total_loss_db
 from ..propagation.cautions import cautions_of

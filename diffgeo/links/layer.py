@@ -9,11 +9,11 @@ import numpy as np
 from ..arrays import FloatArray
 from ..errors import DiffgeoWarning
 from ..fields import ALL_FIELDS
-from ..inputs.data_frames import CHOSEN, FOLDER, folder_of, has_shapes, table_in
-from ..inputs.link_table import links_in
-from ..inputs.parameters import LinkParameters
-from ..inputs.radio import masts_over
-from ..inputs.stored_results import clashing, earlier_results, reserved_fields
+from ..inputs.links import links_in
+from ..inputs.parameters.arrays import masts_over
+from ..inputs.parameters.link_parameters import LinkParameters
+from ..inputs.tables.data_frames import CHOSEN, FOLDER, folder_of, has_shapes, table_in
+from ..inputs.tables.stored_results import clashing, earlier_results, reserved_fields
 from ..progress import Progress, quiet
 from ..terrain.dem import Dem
 from .batch import analyze_batch

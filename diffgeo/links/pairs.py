@@ -9,11 +9,11 @@ import numpy as np
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..errors import InputError, LimitError
 from ..files.tables import unique_name
-from ..inputs.chosen import chosen_name
-from ..inputs.user_table import Shapes, UserTable, quoted
+from ..inputs.sites import Sites, is_place
+from ..inputs.tables.column_overrides import chosen_name
+from ..inputs.tables.user_table import Shapes, UserTable, quoted
 from ..limits import MAX_PAIRS, MIN_PATH_M
 from ..terrain.geodesic import Routes, unit_vectors
-from .sites import Sites, is_place
 
 # The least radius of curvature of WGS 84, so that no pair within range is lost before it is measured.
 _LEAST_RADIUS_M = 6_335_000.0

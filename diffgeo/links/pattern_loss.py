@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray
-from ..inputs.antenna import Pattern, Sector, other_band, unused_gain
-from ..inputs.antenna_columns import has_antenna
-from ..inputs.parameters import AIM, INPUTS, LinkParameters
-from ..inputs.radio import Radio, sector_in
+from ..inputs.antennas.antenna import Pattern, Sector, other_band, unused_gain
+from ..inputs.antennas.columns import has_antenna
+from ..inputs.parameters.arrays import Radio, sector_in
+from ..inputs.parameters.link_parameters import AIM, INPUTS, LinkParameters
 from ..propagation.methods import Analysis
 from ..propagation.paths import curvature_per_m
 from ..terrain.geodesic import Routes

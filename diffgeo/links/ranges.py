@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import FloatArray
 from ..fields import PERCENTILES, RANGES
-from ..inputs.parameters import LinkParameters
+from ..inputs.parameters.link_parameters import LinkParameters
 from ..propagation.methods import Analysis
 from ..propagation.paths import Paths
 from ..terrain.noise import height_errors

@@ -9,10 +9,10 @@ import numpy as np
 
 from ..arrays import FloatArray
 from ..fields import ALL_FIELDS, FIELDS, RANGES, LinkFields, loss_field
-from ..inputs.parameters import QUANTITIES, LinkParameters, inputs_in
-from ..inputs.radio import Radio, on_ground, radio_of
-from ..inputs.recorded import RECORDS
-from ..inputs.sources import given_inputs, setting_of
+from ..inputs.parameters.arrays import Radio, on_ground, radio_of
+from ..inputs.parameters.link_parameters import QUANTITIES, LinkParameters, inputs_in
+from ..inputs.resolve.provenance import given_inputs, setting_of
+from ..inputs.resolve.recorded import RECORDS
 from ..progress import Progress, quiet
 from ..propagation.cautions import Caution, cautions_of
 from ..propagation.methods import Analysis

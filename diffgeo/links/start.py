@@ -1,8 +1,8 @@
 """From sampled ground to the analysis that links and maps share."""
 
 from ..arrays import FloatArray, Floats, IntArray
-from ..inputs.parameters import LinkParameters
-from ..inputs.radio import Radio
+from ..inputs.parameters.arrays import Radio
+from ..inputs.parameters.link_parameters import LinkParameters
 from ..propagation.methods import Analysis
 from ..propagation.paths import Paths, curvature_per_m
 from ..propagation.zones import Zones

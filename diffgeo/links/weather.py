@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import BoolArray, FloatArray
-from ..inputs.parameters import LinkParameters
-from ..inputs.radio import Radio
+from ..inputs.parameters.arrays import Radio
+from ..inputs.parameters.link_parameters import LinkParameters
 from ..propagation.methods import Analysis
 from ..propagation.weather.availability import Weather
 from ..propagation.weather.gases import gas_loss_db

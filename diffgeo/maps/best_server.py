@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..files.tile_store import Planes
-from ..inputs.parameters import LinkParameters
+from ..inputs.parameters.link_parameters import LinkParameters
 
 _ON_CHANNEL = "mw at "
 # Planes for where sensitivities differ, so that the strongest transmitter need not have the best margin.

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import FloatArray, IntArray
 from ..files.tile_store import Planes
-from ..inputs.parameters import QUANTITIES
+from ..inputs.parameters.link_parameters import QUANTITIES
 from ..inputs.transmitters import Transmitter
 from ..propagation.budget import omissions, received_dbm, total_loss_db
 from ..propagation.cautions import CAUTIONS

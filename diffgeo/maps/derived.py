@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import FloatArray
 from ..files.tile_store import Planes
-from ..inputs.parameters import LinkParameters
+from ..inputs.parameters.link_parameters import LinkParameters
 from ..inputs.transmitters import Transmitter
 from ..propagation.reception import field_over_level_db, sinr_db
 from .best_server import BEST_MARGIN, ITS_SERVER, channel_plane, milliwatts, net_rx_gain_dbi, rx_gain_ratio

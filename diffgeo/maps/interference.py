@@ -14,7 +14,7 @@ from ..units import format_frequency
 from .cells import Tally
 
 if TYPE_CHECKING:
-    from ..inputs.receiver_columns import ReceiverColumn
+    from ..inputs.tables.receiver_columns import ReceiverColumn
 
 NOISE_FIGURE_DB = 7.0
 _LEAST_BANDWIDTH_HZ, _MOST_NOISE_FIGURE_DB = 10.0, 50.0

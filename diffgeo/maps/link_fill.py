@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import IntArray
-from ..inputs.radio import radio_of
+from ..inputs.parameters.arrays import radio_of
 from ..links.chunks import chunks_of
 from ..links.start import start_analysis
 from ..propagation.methods import SLOW_METHODS

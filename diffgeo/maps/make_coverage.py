@@ -10,9 +10,9 @@ from typing import Any
 
 from ..errors import InputError, PathError
 from ..files.atomic import PathLike, check_output
-from ..inputs.antenna import Antenna
-from ..inputs.parameters import LinkParameters
-from ..inputs.radio import on_ground
+from ..inputs.antennas.antenna import Antenna
+from ..inputs.parameters.arrays import on_ground
+from ..inputs.parameters.link_parameters import LinkParameters
 from ..inputs.transmitters import (
     Transmitter,
     Transmitters,
@@ -137,7 +137,7 @@ def _transmitters(
     if isinstance(tx, Transmitters):
         return tx
     if hasattr(tx, "columns"):
-        from ..inputs.data_frames import folder_of, table_in
+        from ..inputs.tables.data_frames import folder_of, table_in
         from ..inputs.transmitter_table import transmitters_in
 
         return transmitters_in(table_in(tx, columns), params, radius_m, antenna, folder_of(tx))

@@ -6,7 +6,7 @@ from itertools import islice
 import numpy as np
 
 from ..arrays import BoolArray
-from ..inputs.ignored import ignored_inputs
+from ..inputs.parameters.unused import ignored_inputs
 from ..inputs.transmitters import Transmitter
 from ..propagation.cautions import ONE_OBSTACLE_METHODS, ROUNDED
 from ..propagation.methods import HORIZON_METHODS

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray
-from ..inputs.radio import radio_of
+from ..inputs.parameters.arrays import radio_of
 from ..inputs.transmitters import Transmitter
 from ..links.start import start_analysis
 from ..propagation.fresnel import wavelength_m

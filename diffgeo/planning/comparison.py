@@ -10,10 +10,10 @@ from ..arrays import BoolArray, FloatArray
 from ..errors import FileError, PathError
 from ..fields import field_names, loss_field, residual_field
 from ..files.atomic import PathLike
-from ..inputs.climate import has_weather
 from ..inputs.measurements import Measurements, measurements_in
-from ..inputs.parameters import LinkParameters
-from ..inputs.user_table import UserTable
+from ..inputs.parameters.climate import has_weather
+from ..inputs.parameters.link_parameters import LinkParameters
+from ..inputs.tables.user_table import UserTable
 from ..links.batch import analyze_batch
 from ..links.evaluate import Columns, Request
 from ..progress import Progress, quiet

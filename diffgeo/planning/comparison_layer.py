@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from ..inputs.data_frames import folder_of, table_in
-from ..inputs.parameters import LinkParameters
+from ..inputs.parameters.link_parameters import LinkParameters
+from ..inputs.tables.data_frames import folder_of, table_in
 from ..links.layer import warn_of, with_results
 from ..progress import Progress, quiet
 from ..terrain.dem import Dem

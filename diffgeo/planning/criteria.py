@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 from ..errors import InputError
-from ..inputs.numbers import parse_k_factor, parse_number
-from ..inputs.parameters import QUANTITIES, LinkParameters
+from ..inputs.parameters.link_parameters import QUANTITIES, LinkParameters
+from ..inputs.parameters.quantities import parse_k_factor, parse_number
 from ..propagation.clearance import USUAL_CLEARANCE_F1
 from ..units import format_k_factor
 

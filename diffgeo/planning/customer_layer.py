@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..inputs.data_frames import folder_of, table_in
-from ..inputs.parameters import LinkParameters
+from ..inputs.parameters.link_parameters import LinkParameters
+from ..inputs.tables.data_frames import folder_of, table_in
 from ..links.layer import lines_of, warn_of, with_results
 from ..progress import Progress, part_of, quiet
 from ..terrain.dem import Dem

@@ -3,17 +3,17 @@
 import numpy as np
 
 from ..arrays import IntArray
-from ..inputs.cells import pointer, reader_of
-from ..inputs.columns import Layout
-from ..inputs.findings import Findings
-from ..inputs.link_table import Links
-from ..inputs.parameters import INPUTS
-from ..inputs.sources import is_left_unset
+from ..inputs.links import Links
+from ..inputs.parameters.link_parameters import INPUTS
+from ..inputs.resolve.provenance import is_left_unset
+from ..inputs.sites import Sites
+from ..inputs.tables.cells import pointer, reader_of
+from ..inputs.tables.columns import Layout
+from ..inputs.tables.findings import Findings
+from ..inputs.tables.user_table import listed
 from ..inputs.transmitter_table import radii_in_m
-from ..inputs.user_table import listed
 from ..links.evaluate import Columns
 from ..links.pairs import Pairs
-from ..links.sites import Sites
 from ..terrain.geodesic import Routes, unit_vectors
 from ..units import format_length
 from .ranking import Ranking

@@ -10,16 +10,16 @@ from numpy.typing import NDArray
 
 from ..arrays import IntArray
 from ..errors import WARNING_SEPARATOR, FileError
-from ..inputs.cells import reader_of
-from ..inputs.findings import Findings
-from ..inputs.link_table import Links, links_read_by
-from ..inputs.parameters import LinkParameters
-from ..inputs.stored_inputs import option_columns
-from ..inputs.user_table import UserTable
+from ..inputs.links import Links, links_read_by
+from ..inputs.parameters.link_parameters import LinkParameters
+from ..inputs.sites import Sites
+from ..inputs.tables.cells import reader_of
+from ..inputs.tables.findings import Findings
+from ..inputs.tables.stored_inputs import option_columns
+from ..inputs.tables.user_table import UserTable
 from ..links.batch import analyze_batch, null_columns
 from ..links.evaluate import Columns, Request
 from ..links.pairs import Pairs
-from ..links.sites import Sites
 from ..progress import Progress, part_of, quiet
 from ..terrain.dem import Dem
 from ..units import format_length

@@ -10,8 +10,8 @@ import numpy as np
 from ..arrays import FloatArray
 from ..errors import InputError
 from ..files.atomic import PathLike
-from ..inputs.parameters import LinkParameters
-from ..inputs.radio import on_ground
+from ..inputs.parameters.arrays import on_ground
+from ..inputs.parameters.link_parameters import LinkParameters
 from ..links.single import analyze
 from ..propagation.methods import MODELS, SLOW_METHODS
 from ..terrain.profile import Profile

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..arrays import BoolArray, FloatArray
 from ..errors import InputError
-from ..inputs.climate import with_climate
-from ..inputs.parameters import LinkParameters
-from ..inputs.radio import radio_of
+from ..inputs.parameters.arrays import radio_of
+from ..inputs.parameters.climate import with_climate
+from ..inputs.parameters.link_parameters import LinkParameters
 from ..limits import MAX_MAST_M
 from ..links.pattern_loss import pattern_loss_db
 from ..links.single import profile_analysis

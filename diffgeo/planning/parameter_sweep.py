@@ -9,8 +9,8 @@ import numpy as np
 from ..errors import WARNING_SEPARATOR, InputError
 from ..files.atomic import PathLike, check_output
 from ..files.tables import write_csv
-from ..inputs.input_rows import Quantity
-from ..inputs.parameters import QUANTITIES, LinkParameters
+from ..inputs.parameters.link_parameters import QUANTITIES, LinkParameters
+from ..inputs.parameters.specs import Quantity
 from ..limits import MAX_FREQUENCY_HZ, MAX_SWEEP_POINTS, MIN_FREQUENCY_HZ
 from ..links.single import LinkResult, analyze
 from ..progress import Progress, part_of, quiet

@@ -12,8 +12,8 @@ import numpy as np
 from ..arrays import BoolArray, FloatArray, Floats
 from ..errors import WARNING_SEPARATOR, InputError, PathError
 from ..fields import FIELDS
-from ..inputs.parameters import QUANTITIES, LinkParameters, inputs_in
-from ..inputs.radio import on_ground
+from ..inputs.parameters.arrays import on_ground
+from ..inputs.parameters.link_parameters import QUANTITIES, LinkParameters, inputs_in
 from ..inputs.transmitters import Transmitter
 from ..limits import MAX_RELAYS
 from ..links.single import LinkResult, analyze

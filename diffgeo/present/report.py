@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from matplotlib.figure import Figure
 
 from ..files.markup import escape
-from ..inputs.parameters import INPUTS, inputs_in
+from ..inputs.parameters.link_parameters import INPUTS, inputs_in
 from ..links.single import LinkResult
 from ..planning.criteria import Clearance
 from ..planning.heights import MastHeights, mast_heights

@@ -7,8 +7,7 @@ from qgis.core import QgsVectorLayer
 from qgis.PyQt.QtWidgets import QInputDialog
 
 from diffgeo import DiffgeoError, InputError
-from diffgeo.inputs import UserTable, sites_in_file, sites_in_text
-from diffgeo.links import Sites
+from diffgeo.inputs import Sites, UserTable, sites_in_file, sites_in_text
 
 from ..compat import CAN_ADD_FEATURES, CAN_CHANGE_VALUES
 from ..layers.features import Features

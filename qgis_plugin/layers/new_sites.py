@@ -16,8 +16,7 @@ from qgis.core import (
 )
 
 from diffgeo import FileError
-from diffgeo.inputs import PlaceColumns, UserTable, numeric_columns
-from diffgeo.links import Sites
+from diffgeo.inputs import PlaceColumns, Sites, UserTable, numeric_columns
 
 from ..compat import make_field
 from .new_layer import saved_as

@@ -14,8 +14,7 @@ from typing import Any, Generic, TypeVar
 from qgis.core import QgsFeatureRequest, QgsGeometry, QgsProject, QgsVectorLayer
 
 from diffgeo import Site
-from diffgeo.inputs import INPUTS, text_of
-from diffgeo.links import Sites
+from diffgeo.inputs import INPUTS, Sites, text_of
 
 from ..compat import POINT_GEOMETRY
 from .edited_layer import EditedLayer

@@ -1,8 +1,7 @@
 import pytest
 
 from diffgeo import InputError
-from diffgeo.inputs import sites_in_file, sites_in_text
-from diffgeo.links import Sites
+from diffgeo.inputs import Sites, sites_in_file, sites_in_text
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from diffgeo.inputs.user_table import UserTable
+from diffgeo.inputs.tables.user_table import UserTable
 
 
 def numbers_of(cells):

@@ -15,7 +15,7 @@ from itur.models import itu530, itu837
 import diffgeo
 from diffgeo import LinkParameters, Profile, analyze
 from diffgeo.inputs import INPUTS, UserTable, input_columns, layout_of
-from diffgeo.inputs.headers import read_header
+from diffgeo.inputs.tables.headers import read_header
 from diffgeo.present import availability, relay_headline
 
 from ..cli.running import run, run_json

@@ -1,4 +1,4 @@
-from diffgeo.inputs.chosen import parse_chosen, split_chosen
+from diffgeo.inputs.tables.column_overrides import parse_chosen, split_chosen
 from qgis_plugin.option_labels import for_qgis
 
 

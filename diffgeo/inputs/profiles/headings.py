@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from ...errors import InputError
 from ...units import LENGTH_UNITS_M
-from ..header_words import SPELLINGS, Meaning, Word, vocabulary_of, words_of
-from ..headers import PLACES, read_header
+from ..tables.headers import PLACES, read_header
+from ..tables.vocabulary import SPELLINGS, Meaning, Word, vocabulary_of, words_of
 
 FIELDS = {"distance": "distance_m", "elevation": "elevation_m", "clutter": "clutter_m"}
 

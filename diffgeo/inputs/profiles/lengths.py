@@ -10,7 +10,7 @@ from ...errors import InputError
 from ...limits import HIGHEST_GROUND_M, MAX_PATH_M
 from ...terrain.frame import frame_of
 from ...units import LENGTH_UNITS_M, length_unit_m, unit_symbol
-from ..numbers import decimal_mark, parse_length_m
+from ..parameters.quantities import decimal_mark, parse_length_m
 from .headings import FIELDS, Heading, read_heading
 from .sheets import Sheet, is_unnamed
 

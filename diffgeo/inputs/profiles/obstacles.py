@@ -8,8 +8,8 @@ import numpy as np
 
 from ...arrays import FloatArray
 from ...errors import FileError
-from ..headers import PLACES, read_header
-from ..user_table import quoted
+from ..tables.headers import PLACES, read_header
+from ..tables.user_table import quoted
 from .headings import FIELDS, Heading, read_heading
 from .lengths import pointer, read_lengths
 from .roles import without_twins

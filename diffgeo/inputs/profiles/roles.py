@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ...errors import FileError, InputError
-from ..chosen import chosen_name
-from ..headers import PLACES, read_header
-from ..user_table import quoted
+from ..tables.column_overrides import chosen_name
+from ..tables.headers import PLACES, read_header
+from ..tables.user_table import quoted
 from .headings import FIELDS, Choice, Heading, heading_as_chosen, read_heading
 
 

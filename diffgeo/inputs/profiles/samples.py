@@ -12,11 +12,11 @@ from ...terrain.geodesic import Routes
 from ...terrain.profile import Profile, is_no_ground
 from ...terrain.site import Site
 from ...units import format_length
-from ..cells import reader_of
-from ..columns import has_ends
-from ..headers import PLACES
-from ..places import coordinates
-from ..user_table import UserTable
+from ..tables.cells import reader_of
+from ..tables.columns import has_ends
+from ..tables.headers import PLACES
+from ..tables.positions import coordinates
+from ..tables.user_table import UserTable
 from .headings import Heading
 from .lengths import read_lengths
 from .obstacles import doubt_unread, read_clutter

@@ -10,9 +10,9 @@ from ...errors import FileError, InputError
 from ...files.tables import TITLE_ROWS, Row, Table, read_delimited, split_rows, table_of
 from ...terrain.geodesic import Routes
 from ...units import LENGTH_UNITS_M
-from ..chosen import chosen_name
-from ..numbers import decimal_mark, parse_number
-from ..user_table import UserTable, quoted
+from ..parameters.quantities import decimal_mark, parse_number
+from ..tables.column_overrides import chosen_name
+from ..tables.user_table import UserTable, quoted
 from .headings import Choice, read_heading
 from .roles import Roles, named_columns, roles_of
 

@@ -12,14 +12,14 @@ from ...fields import ALL_FIELDS
 from ...files.layers.frames import attributes_of, shape_kinds
 from ...files.shapefile import SHAPEFILE_TEXT_BYTES, cut_for_shapefile
 from ...files.tables import unique_name
-from ...inputs.cells import reader_of
-from ...inputs.columns import has_ends, place_fields
-from ...inputs.data_frames import table_in
-from ...inputs.ends import ENDS
-from ...inputs.parameters import QUANTITIES
-from ...inputs.places import coordinates, read_ends, read_positions
-from ...inputs.stored_inputs import shapefile_inputs
-from ...inputs.stored_results import earlier_results, is_of_customers, is_of_receivers
+from ...inputs.parameters.link_parameters import QUANTITIES
+from ...inputs.tables.cells import reader_of
+from ...inputs.tables.columns import has_ends, place_fields
+from ...inputs.tables.data_frames import table_in
+from ...inputs.tables.ends import ENDS
+from ...inputs.tables.positions import coordinates, read_ends, read_positions
+from ...inputs.tables.stored_inputs import shapefile_inputs
+from ...inputs.tables.stored_results import earlier_results, is_of_customers, is_of_receivers
 
 
 def _site_end(frame: Any) -> str:

@@ -9,7 +9,7 @@ from ...files.atomic import CONTAINER_SUFFIXES, PathLike
 from ...files.job import is_same_file, release_input
 from ...files.layers import geojson, geopackage, gpx, ogr, workbooks
 from ...files.layers.frames import Changes
-from ...inputs.stored_results import clashing, earlier_results, reserved_fields
+from ...inputs.tables.stored_results import clashing, earlier_results, reserved_fields
 from . import styled_kml
 from .writing import check_layer_output, write_layer
 

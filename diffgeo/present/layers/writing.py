@@ -14,7 +14,7 @@ from ...files.job import note_output
 from ...files.layers import geopackage, gpx, ogr, workbooks
 from ...files.layers.frames import rows_of
 from ...files.tables import write_csv
-from ...inputs.stored_results import earlier_results
+from ...inputs.tables.stored_results import earlier_results
 from ..exports import LAYER_SUFFIXES
 from . import styled_kml
 from .attributes import for_shapefile, typed, with_bytes_as_hex, with_coordinates

@@ -1,0 +1,1 @@
+"""Antennas: their patterns, the formats of pattern files, and the columns that name them."""

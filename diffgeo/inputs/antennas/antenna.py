@@ -1,0 +1,189 @@
+"""A transmitting antenna's direction and pattern."""
+
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ...arrays import BoolArray, FloatArray, Floats
+from ...errors import InputError
+from ...units import format_frequency
+
+# A cut that comes this close to 0 dB was scaled to its own peak.
+_AT_PEAK_DB = 0.25
+# A horizontal cut that varies by no more is an omni's.
+_RIPPLE_DB = 1.0
+# A file may name one frequency of a band as wide as 1710 to 2170 MHz.
+_BAND_REACH = 1.3
+# 3GPP TR 36.814, Table A.2.1.1-2: A_m and SLA_v.
+_FRONT_TO_BACK_DB, _SIDE_LOBE_DB = 25.0, 20.0
+USUAL_VERTICAL_BEAMWIDTH_DEG = 10.0
+# An object that no caller holds, so that `is` tells it from an azimuth of 0 that was given.
+_NORTH = float("0")
+
+
+def loss_in_cut_db(cut: FloatArray, angle_deg: Floats) -> FloatArray:
+    """Between a cut's rows, round the circle."""
+    return np.asarray(np.interp(angle_deg, cut[:, 0], cut[:, 1], period=360))
+
+
+def _off_axis_deg(turn_deg: Floats, elevation_rad: Floats, tilt_deg: Floats) -> tuple[FloatArray, FloatArray]:
+    """A direction as a tilted antenna sees it: to the right of where it leans, and under its own horizon."""
+    turn_rad, tilt_rad = np.radians(turn_deg), np.radians(tilt_deg)
+    level, up = np.cos(elevation_rad), np.sin(elevation_rad)
+    ahead, right = level * np.cos(turn_rad), level * np.sin(turn_rad)
+    ahead, up = (
+        ahead * np.cos(tilt_rad) - up * np.sin(tilt_rad),
+        ahead * np.sin(tilt_rad) + up * np.cos(tilt_rad),
+    )
+    return np.degrees(np.arctan2(right, ahead)), -np.degrees(np.arcsin(np.clip(up, -1, 1)))
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    """Two cuts, each as rows of degrees and dB below the peak.
+
+    Horizontal angles run clockwise from the boresight, and vertical ones downward from the horizon.
+    """
+
+    horizontal: FloatArray = field(repr=False)
+    vertical: FloatArray = field(repr=False)
+    gain_dbi: float | None = None
+    name: str = ""
+    _: KW_ONLY
+    path: str = field(default="", repr=False)
+    # How the file says that it is mounted, which counts unless the user says. The tilt's direction is from
+    # the boresight.
+    azimuth_deg: float | None = field(default=None, repr=False)
+    tilt_deg: float = field(default=0.0, repr=False)
+    tilt_toward_deg: float = field(default=0.0, repr=False)
+    # Warnings for every result that it shapes.
+    doubts: tuple[str, ...] = field(default=(), repr=False)
+    # The frequencies that the file names.
+    band_hz: tuple[float, ...] = field(default=(), repr=False)
+
+    @cached_property
+    def _key(self) -> tuple[Any, ...]:
+        cuts = (np.asarray(cut, dtype=float).tobytes() for cut in (self.horizontal, self.vertical))
+        return *cuts, self.gain_dbi, self.name, self.azimuth_deg, self.tilt_deg, self.tilt_toward_deg
+
+    def __eq__(self, other: object) -> bool:
+        """By value, so that a file that is read again gives the same parameters."""
+        return isinstance(other, Pattern) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    @property
+    def shared_db(self) -> float:
+        """The loss at the boresight, where the cuts cross, that both hold and that a sum would count twice.
+
+        Cuts that each reach 0 dB were scaled apart, and share nothing.
+        """
+        cuts = self.horizontal, self.vertical
+        if all(cut[:, 1].min() <= _AT_PEAK_DB for cut in cuts):
+            return 0.0
+        return max(min(float(loss_in_cut_db(cut, 0)) for cut in cuts), 0.0)
+
+    def is_for_another_band(self, frequency_hz: Floats) -> BoolArray:
+        low_hz, high_hz = min(self.band_hz, default=0.0), max(self.band_hz, default=np.inf)
+        return np.asarray((frequency_hz < low_hz / _BAND_REACH) | (frequency_hz > high_hz * _BAND_REACH))
+
+    def needs_azimuth(self, tilt_deg: Floats) -> BoolArray:
+        """Whether it matters which way it faces, and the file does not say."""
+        is_directional = np.not_equal(tilt_deg, 0) | (np.ptp(self.horizontal[:, 1]) > _RIPPLE_DB)
+        return np.asarray(is_directional & (self.azimuth_deg is None))
+
+    def loss_db(self, turn_deg: Floats, elevation_rad: Floats, tilt_deg: Floats) -> FloatArray:
+        """The two cuts in a direction less what they share, between the peak and the deepest null."""
+        as_mounted = np.equal(tilt_deg, 0)
+        toward_deg = np.where(as_mounted, self.tilt_toward_deg, 0)
+        across_deg, down_deg = _off_axis_deg(
+            turn_deg - toward_deg, elevation_rad, np.where(as_mounted, self.tilt_deg, tilt_deg)
+        )
+        across_db = loss_in_cut_db(self.horizontal, across_deg + toward_deg)
+        down_db = loss_in_cut_db(self.vertical, down_deg)
+        deepest_db = max(cut[:, 1].max() for cut in (self.horizontal, self.vertical))
+        return np.asarray(np.clip(across_db + down_db - self.shared_db, 0, deepest_db))
+
+
+@dataclass(frozen=True)
+class Sector:
+    """The reference pattern of 3GPP TR 36.814, Table A.2.1.1-2, for one antenna or an array of them."""
+
+    beamwidth_deg: Floats
+    vertical_beamwidth_deg: Floats
+
+    @classmethod
+    def of(cls, beamwidth_deg: Floats, vertical_deg: Floats, gain_dbi: Floats) -> "Sector":
+        """A vertical width that is NaN follows from the gain, by ITU-R F.1336; a gain of 0 is none."""
+        by_gain_deg = np.minimum(31_000 * 10 ** (-gain_dbi / 10) / beamwidth_deg, 180)
+        otherwise_deg = np.where(gain_dbi == 0, USUAL_VERTICAL_BEAMWIDTH_DEG, by_gain_deg)
+        return cls(beamwidth_deg, np.where(np.isnan(vertical_deg), otherwise_deg, vertical_deg)[()])
+
+    @property
+    def name(self) -> str:
+        return f"a beam of {self.beamwidth_deg:g}° by {self.vertical_beamwidth_deg:.3g}°"
+
+    @property
+    def horizontal(self) -> FloatArray:
+        """As a pattern's cut, for a drawing."""
+        angles_deg = np.arange(-180.0, 180.0)
+        return np.column_stack([angles_deg, self.loss_db(angles_deg, 0.0, 0.0)])
+
+    @property
+    def vertical(self) -> FloatArray:
+        angles_deg = np.linspace(-90, 90, 1801)
+        return np.column_stack([angles_deg, self.loss_db(0.0, -np.radians(angles_deg), 0.0)])
+
+    def needs_azimuth(self, tilt_deg: Floats) -> BoolArray:
+        """An omni does not, whatever its tilt."""
+        return np.asarray(self.beamwidth_deg < 360)
+
+    def loss_db(self, turn_deg: Floats, elevation_rad: Floats, tilt_deg: Floats) -> FloatArray:
+        """An omni faces every way, so its tilt is downward all round."""
+        turn_deg = np.where(self.needs_azimuth(tilt_deg), turn_deg, 0)
+        across_deg, down_deg = _off_axis_deg(turn_deg, elevation_rad, tilt_deg)
+        across_db = 12 * (across_deg / self.beamwidth_deg) ** 2
+        down_db = np.minimum(12 * (down_deg / self.vertical_beamwidth_deg) ** 2, _SIDE_LOBE_DB)
+        return np.asarray(np.minimum(across_db + down_db, _FRONT_TO_BACK_DB))
+
+
+@dataclass(frozen=True)
+class Antenna:
+    """A pattern, turned to `azimuth_deg` clockwise from true north and tilted down by `tilt_deg`."""
+
+    pattern: Pattern | Sector
+    azimuth_deg: float = _NORTH
+    tilt_deg: float = 0.0
+    # Whether it was made of a transmitter's parameters, and so follows them.
+    is_derived: bool = field(default=False, kw_only=True, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        if self.azimuth_deg is _NORTH and isinstance(self.pattern, Pattern):
+            object.__setattr__(self, "azimuth_deg", self.pattern.azimuth_deg or 0.0)
+        if not -360 <= self.azimuth_deg <= 360:
+            raise InputError(f"An azimuth of {self.azimuth_deg:g} is not possible: give 0 to 360 degrees.")
+        if not -90 <= self.tilt_deg <= 90:
+            raise InputError(
+                f"A tilt of {self.tilt_deg:g} is not possible: give -90 to 90 degrees, downward."
+            )
+
+    def attenuation_db(self, azimuth_rad: FloatArray, elevation_rad: FloatArray) -> FloatArray:
+        """How far under the peak it sends in each direction."""
+        return self.pattern.loss_db(np.degrees(azimuth_rad) - self.azimuth_deg, elevation_rad, self.tilt_deg)
+
+
+def other_band(pattern: Pattern) -> str:
+    """The warning for a pattern that is used far from its own frequencies."""
+    band = " to ".join(dict.fromkeys(format_frequency(each(pattern.band_hz)) for each in (min, max)))
+    return f"The pattern '{pattern.name}' is for {band}: check that it is the right file, and the frequency."
+
+
+def unused_gain(gain_dbi: float) -> str:
+    """The warning for a gain of 0, which forms send unasked."""
+    return (
+        f"The gain is set to 0 dBi, in place of the pattern's {gain_dbi:g} dBi: leave --tx-gain unset to use "
+        "the pattern's."
+    )

@@ -1,0 +1,31 @@
+"""Antenna patterns from files, one format to a module."""
+
+import os
+import re
+from dataclasses import replace
+
+from ....files.atomic import PathLike
+from ....files.encoding import existing_file, read_text
+from ..antenna import Pattern
+from .msi import msi_pattern
+from .nsma import nsma_pattern
+from .radio_mobile import radio_mobile_pattern
+from .splat import splat_pattern
+
+__all__ = ["read_pattern"]
+
+
+def read_pattern(path: PathLike) -> Pattern:
+    """A file of Planet (MSI), NSMA or Radio Mobile; or either of SPLAT!'s .az and .el, which reads both."""
+    file = existing_file(path)
+    text, suffix = read_text(file, names_matter=False), file.suffix.lower()
+    # Makers give one format several endings, and `.ant` to several formats.
+    if suffix in (".az", ".el"):
+        pattern = splat_pattern(file)
+    elif re.search(r"(?im)^\W*(PATCUT|GUNITS|REVNUM)\b", text):
+        pattern = nsma_pattern(text, file.name)
+    elif not re.search(r"(?im)^\W*(HORIZONTAL|VERTICAL)\b", text) and suffix == ".ant":
+        pattern = radio_mobile_pattern(text, file.name)
+    else:
+        pattern = msi_pattern(text, file.name)
+    return replace(pattern, name=file.name, path=os.path.abspath(file))  # noqa: PTH100

@@ -1,0 +1,85 @@
+"""What the formats share: their numbers, and what makes a cut believable."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from ....arrays import FloatArray
+from ....errors import FileError, InputError
+from ....units import FREQUENCY_UNITS_HZ
+from ...parameters.quantities import parse_number
+
+# Values this close may be the same one, measured twice.
+ROUNDING_DB = 1.0
+# A peak may be rounded to this far over the gain.
+OVER_PEAK_DB = 0.5
+# For a cut that a file leaves out.
+FLAT: FloatArray = np.zeros((1, 2))
+# Stands for a null, which has no value in dB.
+_LEAST_FIELD = 1e-3
+
+
+def number_in(text: str) -> float:
+    """Nothing here is in the thousands, so a comma is a decimal one."""
+    return parse_number(text.replace(",", "."))
+
+
+def numbered_rows(text: str, label: str) -> Iterator[tuple[int, list[float]]]:
+    """The numbers on each line that has any, with the line's own number."""
+    for at, line in enumerate(text.replace("\x1a", "").splitlines(), start=1):
+        try:
+            if row := [number_in(each) for each in re.split(r'[\s;"]+|,(?=\s|$)', line) if each]:
+                yield at, row
+        except InputError as error:
+            raise FileError(f"Line {at} of '{label}': {error}") from error
+
+
+def cut_of_fields(rows: FloatArray, step_deg: float, label: str) -> FloatArray:
+    """From angles and relative field strengths. It is the field that runs straight between two rows."""
+    angles_deg, fields = rows[rows[:, 0].argsort(kind="stable")].T
+    if fields.min() < 0 or not 0 < fields.max() <= 10 ** (OVER_PEAK_DB / 20):
+        raise FileError(
+            f"'{label}' has fields from {fields.min():g} to {fields.max():g}: give each as a share of the "
+            "peak's, from 0 to 1, and not in dB."
+        )
+    fine_deg = np.union1d(angles_deg, np.arange(angles_deg[0], angles_deg[-1], step_deg).round(6))
+    fine = np.maximum(np.interp(fine_deg, angles_deg, fields), _LEAST_FIELD)
+    return np.column_stack([fine_deg, -20 * np.log10(fine)])
+
+
+def check_angles(cut: FloatArray, name: str, label: str) -> None:
+    angles_deg, values = cut[cut[:, 0].argsort()].T
+    is_repeated = (np.diff(angles_deg) == 0) & (np.abs(np.diff(values)) > ROUNDING_DB)
+    if is_repeated.any() or np.abs(angles_deg).max() > 360:
+        raise FileError(
+            f"The {name} cut of '{label}' has an angle twice, or one past 360: write each line as an "
+            "angle in degrees, and then its value."
+        )
+
+
+def check_whole_turn(cut: FloatArray, name: str, label: str) -> None:
+    if len(cut) > 2 and np.ptp(cut[:, 0]) <= 180 and np.ptp(cut[:, 1]) > ROUNDING_DB:
+        raise FileError(f"The {name} cut of '{label}' covers only half a turn or less: give all of it.")
+
+
+def held_to_the_poles(vertical: FloatArray) -> FloatArray:
+    """A cut that stops short of straight up or down keeps its last value from there on."""
+    cut = vertical[vertical[:, 0].argsort()]
+    above = [[-90, cut[0, 1]]] if cut[0, 0] > -90 else []
+    below = [[90, cut[-1, 1]]] if cut[-1, 0] < 90 else []
+    return np.vstack([*above, cut, *below]) if np.abs(cut[:, 0]).max() <= 90 else cut
+
+
+def band_in(text: str, keywords: str) -> tuple[float, ...]:
+    """The frequencies on the lines with these keywords. Those under 100 with no unit may be MHz or GHz."""
+    found_hz = []
+    for line in re.findall(rf"(?im)^\W*(?:{keywords})\b(.*)", text):
+        unit = re.search(r"(?i)[mg]hz", line)
+        numbers = [float(each.replace(",", ".")) for each in re.findall(r"\d+(?:[.,]\d+)?", line)]
+        found_hz += [
+            each * FREQUENCY_UNITS_HZ[unit[0].lower() if unit else "mhz"]
+            for each in numbers
+            if each >= 100 or (unit and each)
+        ]
+    return tuple(found_hz)

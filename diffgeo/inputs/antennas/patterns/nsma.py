@@ -1,0 +1,164 @@
+"""NSMA WG16.99.050 and TIA-804 (.adf). Vertical angles are positive upward."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ....arrays import FloatArray
+from ....errors import FileError, InputError
+from ...parameters.quantities import DIPOLE_GAIN_DBI, parse_number
+from ..antenna import Pattern, loss_in_cut_db
+from .cuts import (
+    FLAT,
+    OVER_PEAK_DB,
+    ROUNDING_DB,
+    band_in,
+    check_angles,
+    check_whole_turn,
+    cut_of_fields,
+    held_to_the_poles,
+)
+
+_PLANES = {"H": "horizontal", "AZ": "horizontal", "V": "vertical", "EL": "vertical"}
+_OVER_ISOTROPIC_DB = {"DBI": 0.0, "DBD": DIPOLE_GAIN_DBI}
+_KEYED = re.compile(r"([A-Z][A-Z\d]{5})\s*[:,][\s,]*(.*)")
+# Further down than this, two cuts may differ without it mattering.
+_MAIN_LOBE_DB = 10
+_EVERY_DEG = np.arange(-180.0, 180.0)
+
+
+@dataclass
+class _Cut:
+    plane: str
+    frequency: str
+    polarization: str = ""
+    count: float | None = None
+    rows: list[list[float]] = field(default_factory=list)
+
+    @property
+    def is_copolar(self) -> bool:
+        return len(set(self.polarization.replace(" ", "").split("/"))) == 1
+
+    @property
+    def title(self) -> str:
+        return " at ".join(filter(None, (self.polarization, self.frequency and f"{self.frequency} MHz")))
+
+
+def nsma_pattern(text: str, label: str) -> Pattern:
+    """The first co-polar horizontal cut, with the vertical one of the same frequency and polarization."""
+    values, cuts = _records(text, label)
+    cuts = [each for each in cuts if each.plane and each.is_copolar]
+    first = next((each for each in cuts if each.plane == "horizontal"), None)
+    if first is None:
+        raise FileError(f"'{label}' has no co-polar horizontal cut: add one, with PATCUT:,H and POLARI:,V/V.")
+    used = {each.plane: each for each in reversed(cuts) if each.title == first.title}
+    gain_unit, _, unit = values.get("GUNITS", "").replace(" ", "").partition("/")
+    if gain_unit not in _OVER_ISOTROPIC_DB or unit not in ("", "DBR", "LIN", *_OVER_ISOTROPIC_DB):
+        raise FileError(f"'{label}' does not state its units: give it a line like GUNITS:,DBI/DBR.")
+    gain_dbi, peak_db = _number(values, "MDGAIN", label), 0.0
+    if unit in _OVER_ISOTROPIC_DB:
+        # The cuts hold the gain itself, at their own frequency.
+        peak_db = max(float(_gains(each, label)[:, 1].max()) for each in used.values())
+        gain_dbi = peak_db + _OVER_ISOTROPIC_DB[unit]
+    elif gain_dbi is not None:
+        gain_dbi += _OVER_ISOTROPIC_DB[gain_unit]
+
+    def losses(cut: _Cut) -> FloatArray:
+        rows = _gains(cut, label) * (-1 if cut.plane == "vertical" else 1, 1)
+        if unit == "LIN":
+            return cut_of_fields(rows, 0.1, label)
+        return np.column_stack([rows[:, 0], peak_db - rows[:, 1]])
+
+    horizontal = losses(first)
+    vertical = held_to_the_poles(losses(used["vertical"])) if "vertical" in used else FLAT
+    check_whole_turn(horizontal, "horizontal", label)
+    if min(horizontal[:, 1].min(), vertical[:, 1].min()) < -OVER_PEAK_DB:
+        raise FileError(f"'{label}' has values over its peak: give them as 0 or less, or mend GUNITS.")
+    doubts = list(_doubts(horizontal, vertical, _number(values, "ELTILT", label) or 0.0, label))
+    kept = {"horizontal": horizontal, "vertical": vertical}
+    if others := {each.title: None for each in cuts if _differ(losses(each), kept[each.plane], ROUNDING_DB)}:
+        doubts.append(
+            f"Of '{label}', the cuts for {first.title} were used, and those for {', '.join(others)} differ: "
+            "to use others, delete the cuts before them."
+        )
+    band_hz = band_in(text, "LOWFRQ|HGHFRQ|PATFRE")
+    return Pattern(horizontal, vertical, gain_dbi, doubts=tuple(doubts), band_hz=band_hz)
+
+
+def _records(text: str, label: str) -> tuple[dict[str, str], list[_Cut]]:
+    """What follows each keyword, and the cuts."""
+    values: dict[str, str] = {}
+    cuts: list[_Cut] = []
+    for at, whole in enumerate(text.upper().splitlines(), start=1):
+        line = re.sub(r"[;\t]", ",", whole.partition("!")[0].replace('"', "")).strip(" ,\xa0\x1a")
+        try:
+            if keyed := _KEYED.match(line):
+                key, value = keyed.groups()
+                values[key] = value
+                if key == "PATCUT":
+                    cuts.append(_Cut(_PLANES.get(value, ""), values.get("PATFRE", "")))
+                elif key == "POLARI" and cuts:
+                    cuts[-1].polarization = value
+                elif key == "NUPOIN" and cuts:
+                    cuts[-1].count = parse_number(value)
+            elif cuts and re.match(r"[-+−\d.]", line):
+                cuts[-1].rows.append(_point(line))
+        except InputError as error:
+            raise FileError(f"Line {at} of '{label}': {error}") from error
+    return values, cuts
+
+
+def _point(line: str) -> list[float]:
+    """A third number is a phase; among whole numbers, it may as well follow a decimal comma."""
+    numbers = re.split(r"\s*,\s*|\s+", line)
+    if len(numbers) not in (2, 3) or (len(numbers) == 3 and "." not in line):
+        raise InputError("write an angle and a value, with decimal points, like -179.0,-25.4.")
+    return [parse_number(each) for each in numbers[:2]]
+
+
+def _number(values: dict[str, str], key: str, label: str) -> float | None:
+    """A second number is a tolerance."""
+    text = values.get(key, "")
+    try:
+        if re.fullmatch(r"-?\d+,\d*[1-9]\d*", text) and key == "MDGAIN":
+            raise InputError(f"'{text}' can be read two ways: write it with a decimal point.")
+        return parse_number(text.partition(",")[0]) if re.search(r"\d", text) else None
+    except InputError as error:
+        raise FileError(f"{key} of '{label}': {error}") from error
+
+
+def _gains(cut: _Cut, label: str) -> FloatArray:
+    if not cut.rows or cut.count not in (None, len(cut.rows)):
+        raise FileError(
+            f"'{label}' announces {cut.count or 0:g} {cut.plane} values and holds {len(cut.rows)}: mend it, "
+            "or download it again."
+        )
+    check_angles(np.array(cut.rows), cut.plane, label)
+    return np.array(cut.rows)
+
+
+def _differ(first: FloatArray, second: FloatArray, by_db: float) -> bool:
+    """Within the main lobe of either."""
+    both_db = np.array([loss_in_cut_db(cut, _EVERY_DEG) for cut in (first, second)])
+    return bool((np.ptp(both_db, axis=0)[both_db.min(axis=0) < both_db.min() + _MAIN_LOBE_DB] > by_db).any())
+
+
+def _doubts(horizontal: FloatArray, vertical: FloatArray, downtilt_deg: float, label: str) -> Iterator[str]:
+    """Programs disagree on which way this format's angles run, so what hangs on that is checked."""
+    above_db, below_db = loss_in_cut_db(vertical, np.array([-1, 1]) * abs(downtilt_deg))
+    if downtilt_deg > 0 and above_db < below_db - ROUNDING_DB:
+        raise FileError(
+            f"'{label}' states a downtilt of {downtilt_deg:g}°, and its beam is above the horizon: make the "
+            "vertical angles negative below the horizon, or mend ELTILT."
+        )
+    if downtilt_deg < 0 and below_db < above_db - ROUNDING_DB:
+        yield f"'{label}' states a downtilt of {downtilt_deg:g}°, and its beam is down: the cut was believed."
+    if vertical is FLAT:
+        yield f"'{label}' has no vertical cut, so only the horizontal one counts."
+    if _differ(horizontal, horizontal * (-1, 1), 3):
+        yield (
+            f"The beam of '{label}' is lopsided, and its angles were taken as clockwise from above: check "
+            "that against the maker's plot."
+        )

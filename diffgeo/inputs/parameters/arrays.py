@@ -1,0 +1,81 @@
+"""The parameters of many links, as a column for each."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...arrays import FloatArray
+from ...errors import PathError
+from ..antennas.antenna import Sector
+from ..tables.findings import Findings
+from .link_parameters import ALTERNATIVES, INPUTS, QUANTITIES, LinkParameters
+
+# A value for each link of every parameter in QUANTITIES; NaN where one is not set.
+Radio = Mapping[str, FloatArray]
+# A DEM's heights are good to a few metres, so a lower mast may be none at all.
+_LOW_MAST_M = 3
+
+
+def radio_of(params: LinkParameters, count: int) -> dict[str, FloatArray]:
+    """The same parameters for each of `count` links."""
+    return {name: np.full(count, getattr(params, name), dtype=float) for name in QUANTITIES}
+
+
+def sector_in(radio: Radio) -> Sector:
+    """Each link's; NaN for one with no beamwidth."""
+    return Sector.of(radio["beamwidth_deg"], radio["vertical_beamwidth_deg"], radio["tx_gain_dbi"])
+
+
+def parameters_at(radio: Mapping[str, Any], row: int, params: LinkParameters) -> LinkParameters:
+    """`params` with one link's own values."""
+    own = {name: values[row] for name, values in radio.items()}
+    own = {
+        name: None if isinstance(value, float) and np.isnan(value) else value for name, value in own.items()
+    }
+    for name, base in ALTERNATIVES.items():
+        if own[name] is not None:
+            own[base] = INPUTS[base].default
+    return replace(params, **own)
+
+
+def masts_over(
+    radio: Radio, tx_ground_m: FloatArray, rx_ground_m: FloatArray
+) -> tuple[dict[str, FloatArray], Findings]:
+    """With a mast for each height above sea level. An antenna under the ground is that link's error."""
+    placed, found = dict(radio), Findings()
+    for end, noun, ground_m in (("tx", "transmitter", tx_ground_m), ("rx", "receiver", rx_ground_m)):
+        amsl_m = radio[f"{end}_height_amsl_m"]
+        mast_m = amsl_m - ground_m
+        for row in np.flatnonzero(mast_m < 0).tolist():
+            found.fail(
+                [row],
+                f"The {noun} at {amsl_m[row]:g} m above sea level is under the ground, which the terrain has "
+                f"at {ground_m[row]:.1f} m: give its mast above the ground instead (--{end}-height).",
+            )
+        for row in np.flatnonzero((mast_m >= 0) & (mast_m < _LOW_MAST_M)).tolist():
+            found.note(
+                [row],
+                f"The {noun} at {amsl_m[row]:g} m above sea level is only {mast_m[row]:.1f} m over the "
+                f"ground: if that is the height of the site, give its mast instead (--{end}-height).",
+            )
+        placed[f"{end}_height_m"] = np.where(
+            np.isnan(amsl_m), radio[f"{end}_height_m"], np.maximum(mast_m, 0)
+        )
+        placed[f"{end}_height_amsl_m"] = np.full(len(amsl_m), np.nan)
+    return placed, found
+
+
+def on_ground(
+    params: LinkParameters, tx_ground_m: float, rx_ground_m: float
+) -> tuple[LinkParameters, list[str]]:
+    """`params` with a mast for each height above sea level, and any warnings of those masts."""
+    names = [base for name, base in ALTERNATIVES.items() if name.endswith("amsl_m") and params.is_given(name)]
+    if not names:
+        return params, []
+    placed, found = masts_over(radio_of(params, 1), np.array([tx_ground_m]), np.array([rx_ground_m]))
+    if found.errors:
+        raise PathError(found.errors[0])
+    masts_m = {name: float(placed[name][0]) for name in names}
+    return params.with_values(**masts_m), [*found.row_warnings.values()]

@@ -1,0 +1,69 @@
+"""Each link's climate: its own or the run's number, then a raster's, then that of the ITU's maps."""
+
+import threading
+import warnings
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+
+from ...arrays import BoolArray, FloatArray
+from ...terrain.geodesic import Routes
+from ...terrain.values import values_at
+from .arrays import Radio
+from .link_parameters import QUANTITIES, RASTERS, LinkParameters
+
+# What stands in where nothing else gives a value. A rain rate is never guessed.
+LAST_RESORTS = {"target_availability_percent": 99.99, "log_geoclimatic_factor": -4.0}
+# itur loads its maps at their first use, and is not made for threads.
+_itur_lock = threading.Lock()
+
+
+def has_itu_maps() -> bool:
+    """Whether the extra `climate` is installed."""
+    try:
+        return find_spec("itur") is not None
+    except ValueError:
+        return False
+
+
+def has_weather(radio: Radio, params: LinkParameters) -> BoolArray:
+    """The links for which it is switched on."""
+    is_off = np.isnan(radio["rain_rate_mm_h"]) & np.isnan(radio["target_availability_percent"])
+    return np.asarray(~is_off | bool(params.rain_rate_raster))
+
+
+def _from_itur(name: str, lon: FloatArray, lat: FloatArray) -> Any:
+    with _itur_lock, warnings.catch_warnings(), np.errstate():
+        warnings.simplefilter("ignore")
+        from itur.models import itu530, itu837
+
+        if name == "rain_rate_mm_h":
+            return np.maximum(itu837.rainfall_rate(lat, lon, 0.01).value, 0)
+        # On a level path of 1 km at sea level and 1 GHz, the share of fades over 0 dB is K itself.
+        return np.log10(itu530.multipath_loss_for_A(lat, lon, 0, 0, 1, 1, 0).value)
+
+
+def with_climate(
+    radio: Radio, params: LinkParameters, routes: Routes | None
+) -> tuple[Radio, list[tuple[BoolArray, str]]]:
+    """With the values at the middle of each path that has weather and lacks them; and the warnings."""
+    is_on, filled, flagged = has_weather(radio, params), dict(radio), []
+    for raster, name in RASTERS.items():
+        values, row, file = radio[name].copy(), QUANTITIES[name], getattr(params, raster)
+        lacking = is_on & np.isnan(values)
+        if routes is not None and lacking.any() and (file or has_itu_maps()):
+            lon, lat = (each[:, 0] for each in routes[lacking].points(np.array([0.5])))
+            found = np.ravel(values_at(file, lon, lat) if file else _from_itur(name, lon, lat))
+            values[lacking] = np.where(row.allows(found), found, np.nan)
+        if file:
+            flagged.append(
+                (
+                    is_on & np.isnan(values),
+                    f"The raster has no {row.label} of {row.low:g} to {row.high:g} at the path's middle.",
+                )
+            )
+        filled[name] = values
+    for name, value in LAST_RESORTS.items():
+        filled[name] = np.where(is_on & np.isnan(filled[name]), value, filled[name])
+    return filled, flagged

@@ -1,0 +1,35 @@
+"""Inputs that were set, and that the chosen method takes no account of."""
+
+from collections.abc import Iterator
+
+from ...propagation.itm.variability import unused_percents
+from ...propagation.methods import METHODS, MODELS
+from .link_parameters import INPUTS, LinkParameters, inputs_in
+
+
+def ignored_inputs(
+    params: LinkParameters, has_place: bool = True, has_zones: bool = False, with_weather: bool = False
+) -> Iterator[str]:
+    """A warning for each. One at its default is not told of, since forms send every value."""
+    method, used = params.method, METHODS[params.method].inputs
+    changed = {name for name, row in INPUTS.items() if getattr(params, name) != row.default}
+    for name, row in inputs_in("model", "profile").items():
+        if name in changed and name not in used and not (name == "latitude_deg" and with_weather):
+            takers = " or ".join(each for each in MODELS if name in METHODS[each].inputs)
+            yield f"{method} takes no account of {row.option}, which is for the method {takers}."
+    if method in MODELS and "k_factor" in changed:
+        yield f"{method} finds the earth's radius from the refractivity: --k-factor does not change its loss."
+    if method == "itm" and "sea_fraction" in changed:
+        yield (
+            "itm takes no account of --sea-fraction: over sea, set --ground-permittivity to 80, "
+            "--ground-conductivity to 5 and --climate to a maritime one."
+        )
+    for name in sorted(changed.intersection(unused_percents(params.mdvar))) if method == "itm" else ():
+        yield f"With --mdvar {params.mdvar}, itm takes no account of {INPUTS[name].option}. With 3 it does."
+    for name, row in inputs_in("weather").items():
+        if name in changed and not (with_weather or params.has_weather):
+            yield f"{row.option} counts only with the weather: add --rain-rate or --availability."
+    if (method == "p1812" or with_weather) and has_place and "latitude_deg" in changed:
+        yield "The path has a place, so its own latitude was used, and not --latitude-deg."
+    if method == "p1812" and has_zones and "sea_fraction" in changed:
+        yield "The profile has zones, so p1812 took the sea from those, and not from --sea-fraction."

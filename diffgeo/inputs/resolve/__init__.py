@@ -1,0 +1,1 @@
+"""Which value counts for each input, and where it came from."""

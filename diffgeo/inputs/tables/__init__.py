@@ -1,0 +1,1 @@
+"""What a table says: which column is which input, and the values and positions in its cells."""

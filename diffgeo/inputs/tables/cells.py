@@ -1,0 +1,316 @@
+"""A column's cells as values. Its unit and its decimal mark are decided for the whole of it."""
+
+import math
+import re
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ...arrays import BoolArray, FloatArray
+from ...errors import FileError, InputError
+from ...files.tables import SURPLUS_CELLS
+from ...limits import MAX_FREQUENCY_HZ, MIN_FREQUENCY_HZ
+from ...units import FREQUENCY_UNITS_HZ, LENGTH_UNITS_M, unit_symbol
+from ..parameters.link_parameters import ALTERNATIVES, PER_LINK
+from ..parameters.quantities import decimal_mark, parse_number
+from ..parameters.specs import Quantity
+from .columns import Column, Layout, field_label, layout_of
+from .findings import Findings
+from .qualified_values import Terms, form_of, split_terms, terms_in, value_of
+from .user_table import UserTable
+
+Key = TypeVar("Key", bound=Hashable)
+Value = TypeVar("Value")
+
+# Few masts are taller, and most ground is higher.
+_TALL_MAST_M = 150
+_FEET = re.compile(r"(?<![a-z])(ft|feet|imperial)\b", re.IGNORECASE)
+_SEA_LEVEL = re.compile(r"(?<![a-z])(m?asl|a?msl|sea level)\b", re.IGNORECASE)
+_ABOVE_GROUND = re.compile(r"(?<![a-z])(m?agl|above ground)\b", re.IGNORECASE)
+# Up to here, a bare number could be in GHz as well as in MHz.
+_MOST_GHZ = MAX_FREQUENCY_HZ / 1e9
+
+
+def plain_scale(row: Quantity, unit: str) -> float | None:
+    """What turns a bare number in this unit into the input's own unit, if a factor does."""
+    if not unit:
+        return row.per_column_unit
+    return (FREQUENCY_UNITS_HZ | LENGTH_UNITS_M).get(unit, 1.0 if unit == row.unit.lower() else None)
+
+
+@dataclass
+class Reader:
+    """A table, what its columns are, and what has been found in them so far."""
+
+    table: UserTable
+    layout: Layout
+    found: Findings
+    # Where the files that its cells name are looked for.
+    folder: Path = Path()
+    is_for_map: bool = False
+
+    def aside(self) -> "Reader":
+        """One whose errors and warnings are kept apart from these."""
+        return replace(self, found=Findings())
+
+    def only(self, rows: BoolArray) -> "Reader":
+        """One to which the other rows are empty."""
+        if rows.all():
+            return self
+        whole, wanted = self.table, rows.tolist()
+
+        def cells(name: str) -> list[Any]:
+            return [
+                cell if is_wanted else None for cell, is_wanted in zip(whole.cells(name), wanted, strict=True)
+            ]
+
+        return replace(self, table=UserTable(whole.names, whole.count, cells))
+
+    @cached_property
+    def has_decimal_commas(self) -> bool:
+        texts: set[str] = set()
+        for name, column in self.layout.fields.items():
+            is_one_number = column.header.quantity in ("lat", "lon", "x", "y") or name in PER_LINK
+            if is_one_number and self.table.plain_numbers(column.name) is None:
+                texts |= {text for text in self.table.distinct_texts(column.name) if "," in text}
+                # No latitude is in the thousands.
+                if column.header.quantity in ("lat", "lon") and any(
+                    "," in text and "." not in text for text in self.table.distinct_texts(column.name)
+                ):
+                    return True
+        return decimal_mark(texts) == ","
+
+    def mark(self, column: Column) -> str | None:
+        """The column's decimal mark. Points elsewhere settle nothing: coordinates are pasted with them."""
+        own = decimal_mark(self.table.distinct_texts(column.name))
+        return own or ("," if self.has_decimal_commas else None)
+
+    def plain(self, column: Column) -> FloatArray | None:
+        """The column as numbers, if there is no doubt about any cell."""
+        cells = self.table.cells(column.name)
+        is_text = any(isinstance(cell, str) for cell in cells) if self.has_decimal_commas else False
+        return None if is_text else self.table.plain_numbers(column.name)
+
+    def parsed(
+        self, column: Column, keys: Sequence[Key], parse: Callable[[Key], Value], blank: Value
+    ) -> list[Value]:
+        """Each distinct key parsed once. A row that cannot be read gets its error, and `blank`."""
+        values: dict[Key, Value] = {}
+        reasons = {}
+        for key in set(keys):
+            try:
+                values[key] = parse(key) if key else blank
+            except InputError as error:
+                values[key], reasons[key] = blank, f"Column '{column.name}': {error}"
+        for row, key in enumerate(keys if reasons else ()):
+            if key in reasons:
+                self.found.fail([row], reasons[key])
+        return [values[key] for key in keys]
+
+    def numbers(self, column: Column, parse: Callable[[str, str | None], float]) -> FloatArray:
+        """A column by a parser of its text and decimal mark, with NaN for blanks."""
+        mark = self.mark(column)
+        texts = self.table.texts(column.name)
+        return np.array(self.parsed(column, texts, lambda text: parse(text, mark), math.nan), dtype=float)
+
+    def filled(self, column: Column) -> Iterable[int]:
+        return (row for row, text in enumerate(self.table.texts(column.name)) if text)
+
+    def doubt_notes(self, column: Column, name: str) -> None:
+        """Warn of the words in a header's brackets that were not understood."""
+        if words := column.header.unknown_notes:
+            self.found.doubt(
+                self.filled(column),
+                f"In the header '{column.name}', '{' '.join(words)}' is not understood, and the column was "
+                f"read without it. If that is right, say so with {pointer(name, column)}; if it is a unit, "
+                "end the field with one that is known, or convert the column.",
+            )
+
+
+def reader_of(table: UserTable, site_end: str = "", folder: Path = Path()) -> Reader:
+    """For a table of links; or with `site_end`, for one of sites that all stand at that end."""
+    reader = Reader(table, layout_of(table, site_end), Findings(), folder)
+    for name in (each for each in table.own_names if each.endswith(SURPLUS_CELLS)):
+        reader.found.fail(
+            (row for row, text in enumerate(table.texts(name)) if text),
+            f"The row has more cells than the header (see '{name}'): put quotes around a value that holds "
+            "the separator, or use decimal points.",
+        )
+    return reader
+
+
+def pointer(name: str, column: Column, unit: str = "") -> str:
+    """The option that settles what a column is."""
+    label = field_label(name)
+    if unit:
+        label = f"{label.rpartition('_')[0]}_{unit}"
+    return f'--column {label}="{column.name}"'
+
+
+@dataclass
+class OwnValues:
+    """One column's values under the input that each is, with NaN elsewhere; and how they were taken."""
+
+    by_input: dict[str, FloatArray]
+    how: str
+
+
+def read_quantity(reader: Reader, row: Quantity, column: Column) -> OwnValues:
+    """The values of a column of masts, powers or the like."""
+    stated, beside = Terms.of(column.header), _columns_of_terms(reader, row, column)
+    scale, numbers = plain_scale(row, stated.unit), reader.plain(column)
+    if numbers is not None and scale and not beside and stated.radiated != "erp":
+        by_input = {form_of(row, stated): numbers * scale}
+        is_bare, units = ~np.isnan(numbers) & (not stated.unit), set[str]()
+    else:
+        by_input, is_bare, units = _from_texts(reader, row, column, beside)
+    reader.doubt_notes(column, row.name)
+    if is_bare.any():
+        _doubt_bare_numbers(reader, row, column, by_input, is_bare)
+    _doubt_tall_masts(reader, row, column, by_input, beside)
+    for name, values in by_input.items():
+        _check_limits(reader, name, column, values)
+    return OwnValues(by_input, _how(row, stated, beside, units))
+
+
+def _how(row: Quantity, stated: Terms, beside: list[Column], units: set[str]) -> str:
+    if row.unit == "°":
+        return "degrees"
+    unit = stated.unit or row.shown_unit
+    names = sorted(map(unit_symbol, units)) or [unit_symbol(unit)]
+    datum = "" if stated.radiated else row.unit.partition(" ")[2]
+    words = [" or ".join(names), datum, stated.radiated.upper()]
+    if unit and not stated.unit and not units:
+        words.append("(the header states no unit)")
+    words += [f"(as '{each.name}' says)" for each in beside]
+    return " ".join(filter(None, words))
+
+
+def _columns_of_terms(reader: Reader, row: Quantity, column: Column) -> list[Column]:
+    """Columns such as `Height unit`. One such as `Mast type` is only where it says AGL or the like."""
+
+    def has_terms(other: Column) -> bool:
+        if other.header.part == "unit" and other.header.quantity:
+            return True
+        said = [terms_in(text, row.quantity) for text in reader.table.distinct_texts(other.name)]
+        if other.header.part == "unit":
+            return not column.header.unit and any(said)
+        return any(each.datum or each.radiated for each in said if each)
+
+    return list(filter(has_terms, reader.layout.parts_of(column, "unit", "reference")))
+
+
+def _from_texts(
+    reader: Reader, row: Quantity, column: Column, beside: list[Column]
+) -> tuple[dict[str, FloatArray], Any, set[str]]:
+    """The values by input, the rows whose unit nothing states, and the units that were used."""
+    table, stated, mark = reader.table, Terms.of(column.header), reader.mark(column)
+    in_cells = [split_terms(text, row.quantity)[1] for text in table.distinct_texts(column.name)]
+    cell_units = {each.unit for each in in_cells if each and each.unit}
+    column_unit = next(iter(cell_units)) if len(cell_units) == 1 else ""
+
+    def parse(key: tuple[str, ...]) -> tuple[str, float, str, bool]:
+        text, *words = key
+        terms = stated
+        for each in filter(None, words):
+            if (more := terms_in(each, row.quantity)) is None:
+                raise InputError(f"'{each}' is no unit or datum of the {row.label}: write one like m or AGL.")
+            terms = more.otherwise(terms)
+        own = split_terms(text, row.quantity)[1]
+        is_bare = own is not None and not own.unit and not terms.unit
+        if is_bare and column_unit and _is_possible(row, text, terms._replace(unit=column_unit), mark):
+            terms = terms._replace(unit=column_unit)
+        unit = (own or Terms()).otherwise(terms).unit
+        if is_bare and row.unit == "Hz" and not unit:
+            # Left for the column as a whole to be judged, before any cell is refused.
+            return row.name, parse_number(text, mark) * row.per_column_unit, "", True
+        return (*value_of(row, text, terms, mark), unit, is_bare)
+
+    cells = zip(table.texts(column.name), *(table.texts(each.name) for each in beside), strict=True)
+    keys = [each if each[0] else () for each in cells]
+    read = reader.parsed(column, keys, parse, (row.name, math.nan, "", False))
+    names, values, units, is_bare = (np.array([each[part] for each in read]) for part in range(4))
+    is_bare = is_bare.astype(bool)
+    for unit in sorted(set(units[is_bare].tolist())) if cell_units else ():
+        reader.found.doubt(
+            np.flatnonzero(is_bare & (units == unit)),
+            f"In '{column.name}' only some cells state a unit, and the others were taken as "
+            f"{unit_symbol(unit or row.shown_unit)}: put the unit in the header, or in every cell.",
+        )
+    by_input = {name: np.where(names == name, values, np.nan) for name in {row.name, *names.tolist()}}
+    return by_input, is_bare & (not cell_units), set(units.tolist()) - {""}
+
+
+def _is_possible(row: Quantity, text: str, terms: Terms, mark: str | None) -> bool:
+    try:
+        name, value = value_of(row, text, terms, mark)
+        PER_LINK[name].check(value)
+    except InputError:
+        return False
+    return True
+
+
+def _doubt_bare_numbers(
+    reader: Reader, row: Quantity, column: Column, by_input: dict[str, FloatArray], is_bare: Any
+) -> None:
+    """Where no unit is stated and another one than ours is as likely."""
+    # A Shapefile of ours has no room for the unit.
+    if column.name == row.short and reader.table.results:
+        return
+    values = np.fmax.reduce(list(by_input.values())) / row.per_column_unit
+    bare = values[is_bare]
+    others = {each.header.unit for each in (*reader.layout.fields.values(), *reader.layout.unread)}
+    if row.quantity == "frequency":
+        least_mhz = MIN_FREQUENCY_HZ / 1e6
+        if bare.max() <= _MOST_GHZ and ((bare > 0) & (bare < least_mhz)).any():
+            raise FileError(
+                f"The column '{column.name}' states no unit, and {bare[bare > 0].min():g} MHz is too low: if "
+                f"it is in GHz, say so with {pointer(row.name, column, 'ghz')}, or in its header."
+            )
+        is_bare, likely = is_bare & (values >= least_mhz) & (values <= _MOST_GHZ), "GHz"
+    elif row.quantity == "power":
+        is_bare, likely = is_bare & (bare.min() > 0), "W"
+    elif row.quantity == "height" and (
+        others & {"ft", "feet", "foot", "mi", "miles"} or _FEET.search(reader.table.remarks)
+    ):
+        likely = "ft"
+    else:
+        return
+    reader.found.doubt(
+        np.flatnonzero(is_bare),
+        f"The column '{column.name}' states no unit, and was taken as {row.shown_unit}. If it is in "
+        f"{likely}, say so with {pointer(row.name, column, likely.lower())}; or put the unit in its header.",
+    )
+
+
+def _doubt_tall_masts(
+    reader: Reader, row: Quantity, column: Column, by_input: dict[str, FloatArray], beside: list[Column]
+) -> None:
+    is_ours = column.name.lower() in (row.column, row.short) or (column.is_cut and reader.table.results)
+    if row.quantity != "height" or column.header.datum or beside or is_ours:
+        return
+    amsl = next(name for name, base in ALTERNATIVES.items() if base == row.name)
+    is_titled = _SEA_LEVEL.search(reader.table.remarks) and not _ABOVE_GROUND.search(reader.table.remarks)
+    reason = (
+        "but the table speaks of sea level" if is_titled else f"which makes a mast of over {_TALL_MAST_M} m"
+    )
+    reader.found.doubt(
+        np.flatnonzero(by_input[row.name] > (0 if is_titled else _TALL_MAST_M)),
+        f"The column '{column.name}' was taken as above the ground, {reason}. Say which it is with "
+        f"{pointer(amsl, column)}, or {pointer(row.name, column, 'agl')}.",
+    )
+
+
+def _check_limits(reader: Reader, name: str, column: Column, values: FloatArray) -> None:
+    row = PER_LINK[name]
+    if not isinstance(row, Quantity):
+        return
+    for index in np.flatnonzero(~np.isnan(values) & ~row.allows(values)).tolist():
+        try:
+            row.check(values[index])
+        except InputError as error:
+            reader.found.fail([index], f"Column '{column.name}': {error}")

@@ -1,0 +1,61 @@
+"""The user's own word on what the columns are: `--column`, and its like in Python and QGIS."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+from ...errors import InputError
+from ..parameters.link_parameters import PER_LINK
+from .ends import ENDS
+from .headers import Header, read_header
+from .measured_columns import MEASURED
+
+
+def parse_chosen(texts: Iterable[str]) -> dict[str, str]:
+    """`tx_height_m=Mast A` and its like, as the headers by field."""
+    chosen = {}
+    for text in texts:
+        name, is_pair, header = text.partition("=")
+        if not is_pair:
+            raise InputError(f"--column: '{text}' names no header: write it like tx_height_m=\"Mast A\".")
+        chosen[name.strip()] = header.strip().strip('"')
+    return chosen
+
+
+def split_chosen(text: str) -> list[str]:
+    """Pairs that stand on lines of their own, or between semicolons."""
+    return [each for each in re.split(r"\n|;(?=[^;\n]*=)", text or "") if each.strip()]
+
+
+def chosen_for(chosen: Mapping[str, str], end: str, names: Sequence[str]) -> dict[str, str]:
+    """The part of a user's choice that concerns the sites at one end of some pairs."""
+    return {
+        field: header
+        for field, header in chosen.items()
+        if read_header(field).role in (end, "") and chosen_name(header, end, names)
+    }
+
+
+def chosen_name(wanted: str, end: str, names: Sequence[str]) -> str | None:
+    """The column that a user means, in any letter case, and with the prefix that pairing gives it."""
+    # A row of units adds its own to a header.
+    by_key = {name.rpartition(" (")[0].casefold(): name for name in names if " (" in name}
+    by_key |= {name.casefold(): name for name in names} | {name: name for name in names}
+    spellings = [wanted, *(f"{each}_{wanted}" for each in ([end] if end else ENDS))]
+    return next((by_key[key] for text in spellings for key in (text, text.casefold()) if key in by_key), None)
+
+
+def as_chosen(said: Header, name: str) -> Header:
+    """The field's word overrules the header's, which fills in only what the field leaves open."""
+    own = read_header(name, said.quantity)
+    # A field under its usual name is named, not described: `tx_height_m="Mast (ft)"` is still in feet.
+    is_usual = any(said.text.lower() == row.column for row in (PER_LINK | MEASURED).values())
+    return replace(
+        said,
+        text=name,
+        unit=(own.unit or said.unit) if is_usual else (said.unit or own.unit),
+        datum=said.datum or (own.datum if own.datum == "ground" else ""),
+        hemisphere=said.hemisphere or own.hemisphere,
+        crs=said.crs or own.crs,
+        radiated=(own.radiated or said.radiated) if is_usual or said.radiated else "",
+    )

@@ -1,0 +1,276 @@
+"""Which of a user's columns is which input."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+
+from ...errors import FileError, InputError
+from ...files.shapefile import names_as_cut
+from ..parameters.link_parameters import AIM, ALTERNATIVES, PER_LINK
+from ..parameters.specs import Choice
+from .column_overrides import as_chosen, chosen_name
+from .ends import ENDS, end_at_site, ends_of_links, ends_of_sites, is_named_end
+from .headers import PLACES, Header, read_header
+from .measured_columns import MEASURED
+from .user_table import UserTable, quoted
+
+# What only a transmitter on a map has, by quantity.
+SITE_FIELDS = {"radius": "radius_m", "name": "name"}
+_CUT_NAMES = {
+    cut: whole for whole, cut in names_as_cut(row.column for row in PER_LINK.values()).items() if cut != whole
+}
+_STARTS_WITH_A_NUMBER = re.compile(r"[\W_]*([NSEW]\s*)?\d|\+?inf|∞|flat$", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Column:
+    """A user's column, its end if it has one, and what its header says."""
+
+    name: str
+    end: str
+    header: Header
+    is_chosen: bool = False
+
+    @property
+    def is_cut(self) -> bool:
+        """Whether it was taken for a field whose name begins so."""
+        return self.name.lower() in _CUT_NAMES and not self.is_chosen
+
+
+@dataclass
+class Layout:
+    """A table's columns, sorted by what they are."""
+
+    # By the name of an input or a measurement, a value of SITE_FIELDS, or an end and a place, as `tx_lat`.
+    fields: dict[str, Column] = field(default_factory=dict)
+    # Those that complete another: minutes, seconds, hemispheres, units and datums.
+    parts: list[Column] = field(default_factory=list)
+    unread: list[Column] = field(default_factory=list)
+    # For a field with several columns that could each be it, their names.
+    rivals: dict[str, list[str]] = field(default_factory=dict)
+    # For a field, the columns that would have been it but for a likelier one.
+    outranked: dict[str, list[Column]] = field(default_factory=dict)
+    # The fields that the user said no column holds.
+    declined: set[str] = field(default_factory=set)
+    # Whether only the order of the columns tells the ends apart.
+    is_by_order: bool = False
+    # For a table of sites, the end that they stand at.
+    site_end: str = ""
+    # Whether the table gives or records a beamwidth or a pattern. Many list bearings for the installer alone.
+    has_antennas: bool = False
+
+    def column(self, name: str) -> Column | None:
+        """The column of a field, if it has one and no rival."""
+        if name in self.rivals:
+            first, second, *_ = self.rivals[name]
+            raise FileError(
+                f"Both '{first}' and '{second}' could be {field_label(name)}: choose with "
+                f'--column {field_label(name)}="{first}", or rename or remove one.'
+            )
+        return self.fields.get(name)
+
+    def parts_of(self, column: Column, *parts: str) -> list[Column]:
+        return [
+            each
+            for each in self.parts
+            if each.header.part in parts
+            and each.header.quantity in (column.header.quantity, "")
+            and each.end in (column.end, "")
+        ]
+
+
+def field_label(name: str) -> str:
+    """A field as `--column` takes it."""
+    return PER_LINK[name].column if name in PER_LINK else name
+
+
+def layout_of(table: UserTable, site_end: str = "") -> Layout:
+    """The columns of a table of links; or with `site_end`, of a table of sites that all stand at that end."""
+    headers = _in_company([_header_of(name, table) for name in table.own_names])
+    ends, bare_end = ends_of_sites(headers, site_end) if site_end else ends_of_links(headers)
+    layout = Layout(is_by_order=not site_end and bool(bare_end) and not any(map(is_named_end, headers)))
+    layout.site_end = site_end
+    _take_chosen(layout, table, site_end)
+    taken = {column.name for column in layout.fields.values()}
+    candidates: dict[str, list[Column]] = {}
+    for header, end in zip(headers, ends, strict=True):
+        if header.text in taken:
+            continue
+        column = Column(header.text, end or (header.role if header.unknown else ""), header)
+        if header.part and not header.unknown and end is not None:
+            layout.parts.append(column)
+        elif end is not None and (name := _field_of(column)) and _holds_values(table, column, name):
+            candidates.setdefault(name, []).append(column)
+        else:
+            layout.unread.append(column)
+    for name, columns in candidates.items():
+        if not _is_settled(layout, name):
+            # The dock adds empty columns under the fields' own names.
+            filled = [each for each in columns if len(columns) > 1 and table.distinct_texts(each.name)]
+            _take_best(layout, name, filled or columns)
+            layout.outranked[name] = [each for each in filled if each is not layout.fields[name]]
+        layout.unread += [each for each in columns if each is not layout.fields.get(name)]
+    beams = (layout.fields[name] for name in ("beamwidth_deg", "pattern") if name in layout.fields)
+    layout.has_antennas = "used_beamwidth_deg" in table.results or any(
+        not table.count or table.distinct_texts(each.name) for each in beams
+    )
+    return layout
+
+
+def _header_of(name: str, table: UserTable) -> Header:
+    """A field's name that an export has cut still means that field. By itself, it may have had any unit."""
+    header, whole = read_header(name), _CUT_NAMES.get(name.lower())
+    if whole and (table.results or not header.is_understood):
+        return replace(read_header(whole), text=name)
+    return header
+
+
+def _in_company(headers: list[Header]) -> list[Header]:
+    """Beside a column of latitudes, `N/S` is their hemisphere; beside `lat_m`, `lat_s` is their seconds."""
+
+    def settled(header: Header) -> Header:
+        if header.quantity not in ("lat", "lon") or header.part:
+            return header
+        end = header.role, header.side, header.party
+        others = [
+            each for each in headers if each is not header and (each.role, each.side, each.party) == end
+        ]
+        others = [each for each in others if each.quantity == header.quantity]
+        if re.search(r"(?i:[\W_]s)\W*$|[a-z]S$", header.text) and any(
+            each.part == "minutes" for each in others
+        ):
+            return replace(header, part="seconds", hemisphere="", unknown=(), unknown_notes=())
+        if len(header.hemisphere) == 2 and any(len(each.hemisphere) < 2 and not each.part for each in others):
+            return replace(header, part="hemisphere")
+        return header
+
+    return list(map(settled, headers))
+
+
+def _field_of(column: Column) -> str:
+    header = column.header
+    if not header.is_understood:
+        return ""
+    if header.quantity in PLACES:
+        return f"{column.end}_{header.quantity}" if column.end else ""
+    if header.quantity in MEASURED:
+        return header.quantity
+    if header.quantity in SITE_FIELDS:
+        return SITE_FIELDS[header.quantity] if column.end != "rx" else ""
+    is_alternative = header.datum == "sea" or bool(header.radiated)
+    rows = [
+        row
+        for row in PER_LINK.values()
+        if row.quantity == header.quantity and bool(row.instead_of) == is_alternative
+    ]
+    if not column.end and len(rows) > 1:
+        return ""
+    return next((row.name for row in rows if not column.end or row.end in (column.end, "")), "")
+
+
+def _holds_values(table: UserTable, column: Column, name: str) -> bool:
+    """Whether the cells bear the header out: `Power` may say "solar", and `Method` "survey"."""
+    row = PER_LINK.get(name)
+    if name in ("name", "pattern", "polarization") or (_is_proper(column, name) and name != "method"):
+        return True
+    cells = table.cells(column.name)
+    if getattr(cells, "dtype", object) == float and name != "method":  # noqa: E721
+        return True
+    texts = table.distinct_texts(column.name)
+    if isinstance(row, Choice):
+        return not texts or any(map(row.is_meant_by, texts))
+    return not texts or any(map(looks_like_a_number, texts))
+
+
+def looks_like_a_number(text: str) -> bool:
+    return bool(_STARTS_WITH_A_NUMBER.match(text))
+
+
+def has_numbers(table: UserTable, name: str) -> bool:
+    return any(map(looks_like_a_number, table.distinct_texts(name)))
+
+
+def _is_proper(column: Column, name: str) -> bool:
+    """Whether it has the name that diffgeo itself gives that column."""
+    own_names = (PER_LINK[name].column, PER_LINK[name].short) if name in PER_LINK else (name, name[3:])
+    return column.name.lower() in own_names or column.is_cut
+
+
+def _take_best(layout: Layout, name: str, columns: list[Column]) -> None:
+    def rank(column: Column) -> tuple[bool, ...]:
+        header = column.header
+        if name in MEASURED:
+            # Between `RSSI A` and `RSSI B`, only the user can choose.
+            return (column.name.lower() == name,)
+        return (
+            "drawn" not in header.marks,
+            column.name.lower() == field_label(name),
+            not header.unknown_notes,
+            # In a table of sites, `lat` before `tx_lat`; and a link's frequency before one end's.
+            not (header.role or header.side or header.party),
+            column.end != "rx" and header.role != "rx" and header.side not in ("rx", "2"),
+            header.is_of_antenna,
+            "dms" not in header.marks,
+        )
+
+    best = [each for each in columns if rank(each) == max(map(rank, columns))]
+    layout.fields[name] = best[0]
+    if len(best) > 1 and name != "name":
+        layout.rivals[name] = [each.name for each in best]
+
+
+def _is_settled(layout: Layout, name: str) -> bool:
+    """Whether the user has said where a field is, be it in another form."""
+    said = {each for each, column in layout.fields.items() if column.is_chosen}
+    return name in layout.declined or ALTERNATIVES.get(name, name) in {
+        ALTERNATIVES.get(each, each) for each in said
+    }
+
+
+def _take_chosen(layout: Layout, table: UserTable, site_end: str) -> None:
+    for text, wanted in table.chosen.items():
+        said = read_header(text)
+        end = said.role or (said.side if said.side in ENDS else end_at_site(said, site_end))
+        if site_end and said.quantity in PLACES:
+            end = site_end
+        name = _field_of(Column(text, end, said))
+        if said.quantity in PLACES and not end:
+            # That of a table of sites, before it was paired.
+            continue
+        if not name or said.unknown_notes or said.part:
+            raise InputError(
+                f"--column: '{text}' is not a field: use one like tx_lat, rx_easting, frequency_ghz, "
+                "tx_height_ft, rx_height_amsl_m, tx_power_w, eirp_dbm or measured_dbm."
+            )
+        if not wanted:
+            layout.declined.add(name)
+            continue
+        found = chosen_name(wanted, end, table.own_names)
+        if found is None:
+            raise InputError(f"--column: there is no column '{wanted}', only {quoted(table.own_names)}.")
+        layout.fields[name] = Column(found, end, as_chosen(said, found), is_chosen=True)
+
+
+def has_ends(layout: Layout, ends: Iterable[str]) -> bool:
+    """Whether the columns place each of these ends."""
+    return all(place_fields(layout, end) for end in ends)
+
+
+def place_fields(layout: Layout, end: str, prefer_projected: bool = False) -> list[str]:
+    """The fields that place an end: two, or one that holds both coordinates; none if it has no place."""
+    ways = [
+        [f"{end}_{each}" for each in way] for way in (("lat", "lon"), ("lat_lon",), ("lon_lat",), ("y", "x"))
+    ]
+    complete = [way for way in ways if all(name in layout.fields for name in way)]
+
+    def rank(way: list[str]) -> tuple[bool, bool]:
+        is_chosen = any(layout.fields[name].is_chosen for name in way)
+        return is_chosen, prefer_projected and way == ways[-1]
+
+    return max(complete, key=rank, default=[])
+
+
+def input_columns(layout: Layout, with_aim: bool = False) -> Mapping[str, Column]:
+    """The columns that hold links' own parameters; `with_aim` if the run has an antenna for them to aim."""
+    idle = () if with_aim or layout.has_antennas else AIM
+    return {name: column for name in PER_LINK if name not in idle and (column := layout.column(name))}

@@ -1,0 +1,70 @@
+"""A data frame as a user's table. pandas and Shapely load only when one is given."""
+
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...errors import FileError
+from ...terrain.frame import frame_of
+from .user_table import Shapes, UserTable
+
+_LINE_TYPES = (1, 5)
+# In a frame's `attrs`: the user's word on its columns, and the CRS of those that its shapes were made from.
+CHOSEN, COLUMNS_CRS, PLACED_BY_COLUMNS = "columns", "columns_crs", "placed_by_columns"
+# Where the files that its cells name are looked for.
+FOLDER = "folder"
+
+
+def table_in(frame: Any, columns: Mapping[str, str] | None = None, with_shapes: bool = True) -> UserTable:
+    """`columns` gives the header of a field, and adds to what the frame was read with."""
+
+    @cache
+    def cells(name: str) -> Any:
+        column = frame[name]
+        if column.dtype.kind in "fiu":
+            return column.to_numpy(dtype=float, na_value=np.nan)
+        cells = column.tolist()
+        # Only text can be joined, and that is the quickest way to know that no cell is null.
+        try:
+            "".join(cells)
+        except TypeError:
+            return column.astype(object).where(column.notna(), None).tolist()
+        return cells
+
+    return UserTable(
+        [name for name in frame.columns if name != getattr(frame, "active_geometry_name", None)],
+        len(frame),
+        cells,
+        _shapes_of(frame) if with_shapes and has_shapes(frame) else None,
+        {**frame.attrs.get(CHOSEN, {}), **(columns or {})},
+        frame.attrs.get(COLUMNS_CRS),
+        frame.attrs.get(PLACED_BY_COLUMNS, False),
+        title=frame.attrs.get("title", ""),
+    )
+
+
+def folder_of(frame: Any) -> Path:
+    """That of the file that it was read from."""
+    return Path(frame.attrs.get(FOLDER, ""))
+
+
+def has_shapes(frame: Any) -> bool:
+    return bool(getattr(frame, "active_geometry_name", None)) and not frame.geometry.isna().all()
+
+
+def _shapes_of(frame: Any) -> Shapes:
+    import shapely
+
+    if frame.crs is None:
+        raise FileError(
+            "The layer does not state its CRS: give it with --layer-crs (set_crs in Python), like EPSG:4326."
+        )
+    shapes, crs = frame.geometry.to_numpy(), frame_of(frame.crs.to_wkt())
+    counts, xy = shapely.get_num_coordinates(shapes), shapely.get_coordinates(shapes)
+    ends, has_shape, last = np.full((len(frame), 4), np.nan), counts > 0, np.cumsum(counts) - 1
+    for column, vertex in ((0, last - counts + 1), (2, last)):
+        ends[has_shape, column + 1], ends[has_shape, column] = crs.to_wgs84(*xy[vertex[has_shape]].T)
+    return Shapes(ends, counts, np.isin(shapely.get_type_id(shapes), _LINE_TYPES), crs.crs.name)

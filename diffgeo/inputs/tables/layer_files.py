@@ -1,0 +1,146 @@
+"""Links and sites from a file. GeoPandas loads only when one is read."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ...errors import FileError
+from ...files.atomic import PathLike
+from ...files.encoding import existing_file
+from ...files.tables import unique_name
+from ...terrain.frame import crs_text, frame_of
+from .cells import reader_of
+from .column_overrides import chosen_for, chosen_name
+from .columns import has_ends, layout_of
+from .data_frames import CHOSEN, COLUMNS_CRS, FOLDER, PLACED_BY_COLUMNS, table_in
+from .ends import ENDS
+from .headers import read_header
+from .positions import coordinates
+from .user_table import UserTable, text_of
+
+
+def read_links(
+    path: PathLike,
+    *,
+    layer: str | None = None,
+    crs: str | None = None,
+    encoding: str | None = None,
+    columns: Mapping[str, str] | None = None,
+) -> Any:
+    """A GeoDataFrame of links from GeoPackage, Shapefile, GeoJSON, KML, KMZ, GPX, CSV or XLSX.
+
+    `layer` picks a layer or a sheet. `crs` and `encoding` supply what the file does not state. `columns`
+    overrules what the headers say, as in `{"tx_height_m": "Mast A"}`, and stays with the frame.
+    """
+    return _read(path, "", layer, crs, encoding, columns or {})
+
+
+def read_sites(
+    path: PathLike,
+    *,
+    layer: str | None = None,
+    crs: str | None = None,
+    encoding: str | None = None,
+    columns: Mapping[str, str] | None = None,
+) -> Any:
+    """A GeoDataFrame of points, from the same formats as `read_links`; a table needs `lat` and `lon`."""
+    return _read(path, "tx", layer, crs, encoding, columns or {})
+
+
+def _read(
+    path: PathLike,
+    site_end: str,
+    layer: str | None,
+    crs: str | None,
+    encoding: str | None,
+    chosen: Mapping[str, str],
+) -> Any:
+    from ...files.layers import gpx, kml, ogr, spreadsheets
+    from ...files.layers.frames import Request
+
+    file = existing_file(path)
+    suffix = file.suffix.lower()
+    request = Request(file, bool(site_end), layer, crs and frame_of(crs).crs, encoding)
+    attrs = {CHOSEN: dict(chosen), COLUMNS_CRS: crs_text(crs), FOLDER: str(file.parent)}
+    if suffix in (".xls", ".ods"):
+        raise FileError(
+            f"'{file.name}' is in a spreadsheet format that is not read: save it as .xlsx or .csv."
+        )
+    if suffix not in (".csv", ".tsv", ".txt", ".xlsx", ".xlsm"):
+        frame = {".kml": kml.read, ".kmz": kml.read, ".gpx": gpx.read}.get(suffix, ogr.read)(request)
+        frame.attrs |= attrs
+        return frame
+    read = spreadsheets.read_xlsx if suffix.startswith(".xls") else spreadsheets.read_csv
+    table = read(request, lambda names: is_header(names, site_end, chosen))
+    if table is None:
+        needed = "lat and lon" if site_end else "tx_lat, tx_lon, rx_lat and rx_lon"
+        raise FileError(
+            f"'{file.name}' has no header row with the columns {needed}: add one, rename them, or name them "
+            f'like --column {needed.split()[0].rstrip(",")}="HEADER".'
+        )
+    table = _with_units_in_header(table)
+    table.attrs |= attrs
+    return _with_shapes(table, site_end, crs)
+
+
+def is_header(cells: list[str], site_end: str, chosen: Mapping[str, str]) -> bool:
+    names: list[str] = []
+    for cell in filter(None, cells):
+        names.append(unique_name(cell, names))
+    # One that is missing gets its own error, once the header has been found.
+    present = {name: header for name, header in chosen.items() if chosen_name(header, "", names)}
+    layout = layout_of(UserTable(names, 0, lambda _: (), chosen=present), site_end)
+    # A title such as "Site coordinates" is no header.
+    has_places = len(names) > 1 and has_ends(layout, [site_end] if site_end else ENDS)
+    return has_places or bool(_wkt_column(names))
+
+
+def _wkt_column(names: Any) -> str | None:
+    return next((name for name in names if name.lower() in ("wkt", "geometry", "geom", "wkt_geom")), None)
+
+
+def names_with_units(first_row: Mapping[str, Any]) -> dict[str, str]:
+    """The columns' new names if their first row is one of units, and else nothing."""
+    first = {name: text_of(cell).strip("()[]") for name, cell in first_row.items()}
+    said = [read_header(text) for text in first.values() if text]
+    has_numbers = any(each.side.isdigit() or any(map(str.isdigit, each.unknown)) for each in said)
+    if has_numbers or not any(each.unit or "degrees" in each.marks for each in said):
+        return {}
+    return {name: f"{name} ({text})" for name, text in first.items() if text}
+
+
+def _with_units_in_header(table: Any) -> Any:
+    """A row of units under the header becomes part of it."""
+    renamed = names_with_units(dict(table.iloc[0].items()) if len(table) else {})
+    return table.iloc[1:].rename(columns=renamed).reset_index(drop=True) if renamed else table
+
+
+def _with_shapes(table: Any, site_end: str, crs: str | None) -> Any:
+    import shapely
+
+    from ...files.layers.frames import with_shapes
+
+    ends, own = (site_end,) if site_end else ENDS, table_in(table)
+    if site_end:
+        # Sites may stand at either end, and the rest of a choice may be for those at the other.
+        own.chosen = chosen_for(own.chosen, "tx", own.own_names) or chosen_for(
+            own.chosen, "rx", own.own_names
+        )
+    reader = reader_of(own, site_end)
+    if not has_ends(reader.layout, ends):
+        if not (column := _wkt_column(table.columns)):
+            raise FileError(
+                "The columns of coordinates hold no numbers: fill them in, or choose others with --column."
+            )
+        shapes = shapely.from_wkt(table[column].to_numpy(), on_invalid="ignore")
+        in_degrees = (np.abs(shapely.get_coordinates(shapes)) <= (360, 90)).all()
+        return with_shapes(table, shapes, crs or ("EPSG:4326" if in_degrees else None))
+    # A row whose cells cannot be read has no shape; its error comes when the links are worked out.
+    degrees = coordinates(reader, "", ends)
+    known = (np.abs(degrees) <= (90, 360) * len(ends)).all(axis=1)
+    lon_lat = degrees[known].reshape(-1, len(ends), 2)[..., ::-1]
+    shapes = np.empty(len(table), dtype=object)
+    shapes[known] = shapely.points(lon_lat[:, 0]) if site_end else shapely.linestrings(lon_lat)
+    table.attrs[PLACED_BY_COLUMNS] = True
+    return with_shapes(table, shapes)

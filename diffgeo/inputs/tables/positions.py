@@ -1,0 +1,292 @@
+"""Where a table's rows are: by their geometry, or else by their columns."""
+
+import math
+import re
+
+import numpy as np
+
+from ...arrays import FloatArray
+from ...errors import FileError, InputError
+from ...terrain.frame import Frame, frame_of
+from ...terrain.site import Site
+from ...units import length_unit_m
+from ..parameters.coordinates import parse_degrees, split_pair
+from ..parameters.quantities import parse_number
+from .cells import Reader
+from .columns import Column, has_ends, has_numbers, place_fields
+from .ends import ENDS
+from .findings import Findings
+from .headers import read_header
+from .user_table import quoted
+
+NOT_A_LINE = "The feature is not a line: draw it from transmitter to receiver."
+_WGS84 = "EPSG:4326"
+_HEMISPHERES = {"lat": "NS", "lon": "EW", "y": "NS", "x": "EW"}
+
+
+def read_ends(reader: Reader) -> FloatArray:
+    """tx_lat, tx_lon, rx_lat and rx_lon of each link. Its line gives them; without one, its columns do."""
+    table, shapes = reader.table, reader.table.shapes
+    ends, has_line = np.full((table.count, 4), np.nan), np.zeros(table.count, dtype=bool)
+    if shapes and not _is_overruled(reader, ENDS):
+        has_line = shapes.is_line & (shapes.vertex_counts > 0)
+        ends[has_line] = shapes.ends[has_line]
+        reader.found.errors |= shapes.errors
+        for row in np.flatnonzero(has_line & (shapes.vertex_counts > 2)).tolist():
+            count = shapes.vertex_counts[row]
+            reader.found.note(
+                [row], f"The line has {count} vertices; the link is the straight path between its two ends."
+            )
+    if has_line.any() and not table.is_placed_by_columns:
+        reader.found.inputs["ends"] = f"the lines, in {shapes.crs_name if shapes else ''}"
+    if not has_ends(reader.layout, ENDS) and table.count and not has_line.any():
+        raise FileError(
+            "The layer has no lines and no columns tx_lat, tx_lon, rx_lat and rx_lon: add either, name them "
+            "with --column, or pair its points with another layer's (--to)."
+        )
+    _fill_from_columns(reader, "ends", ENDS, ends, ~has_line, NOT_A_LINE)
+    return ends
+
+
+def read_positions(reader: Reader, end: str) -> FloatArray:
+    """Latitude and longitude of each site; NaN, with an error, for one that has no place."""
+    table, shapes = reader.table, reader.table.shapes
+    positions, is_point = np.full((table.count, 2), np.nan), np.zeros(table.count, dtype=bool)
+    if shapes and not _is_overruled(reader, (end,)):
+        is_point = shapes.vertex_counts == 1
+        positions[is_point] = shapes.ends[is_point, :2]
+        reader.found.errors |= shapes.errors
+    if is_point.any() and not table.is_placed_by_columns:
+        reader.found.inputs["sites"] = f"the points, in {shapes.crs_name if shapes else ''}"
+    if not has_ends(reader.layout, [end]) and table.count and not is_point.any():
+        raise FileError(
+            "The sites must each be one point, or have lat and lon columns: check the layer, or name the "
+            "columns with --column."
+        )
+    _fill_from_columns(reader, "sites", (end,), positions, ~is_point, "It is not one point: give it one.")
+    for row in np.flatnonzero(~(np.abs(positions) <= (90, 360)).all(axis=1)).tolist():
+        try:
+            Site(lat=positions[row, 0], lon=positions[row, 1])
+        except InputError as error:
+            reader.found.fail([row], str(error))
+    # On a DEM of the whole earth, it would be a site at sea.
+    reader.found.fail(
+        np.flatnonzero((positions == 0).all(axis=1)), "0, 0 stands for no position: fill in the true one."
+    )
+    positions[list(reader.found.errors)] = np.nan
+    return positions
+
+
+def _is_overruled(reader: Reader, ends: tuple[str, ...]) -> bool:
+    """Whether the user has named columns for the places, which then come before the shapes."""
+    fields = [name for end in ends for name in place_fields(reader.layout, end)]
+    return has_ends(reader.layout, ends) and any(reader.layout.fields[name].is_chosen for name in fields)
+
+
+def _fill_from_columns(
+    reader: Reader, what: str, ends: tuple[str, ...], degrees: FloatArray, lacking: np.ndarray, reason: str
+) -> None:
+    """Place the rows that have no shape. Shapes that were made from the columns share their doubts."""
+    doubted = lacking | reader.table.is_placed_by_columns
+    if not doubted.any():
+        return
+    if not has_ends(reader.layout, ends):
+        reader.found.fail(np.flatnonzero(lacking), reason)
+        return
+    apart = Reader(reader.table, reader.layout, Findings())
+    try:
+        degrees[lacking] = coordinates(apart, what, ends)[lacking]
+    except FileError:
+        if lacking.all():
+            raise
+        reader.found.fail(np.flatnonzero(lacking), reason)
+    reader.found.errors |= {row: text for row, text in apart.found.errors.items() if lacking[row]}
+    for text in apart.found.doubts:
+        reader.found.doubt(
+            (row for row, own in apart.found.row_warnings.items() if doubted[row] and text in own), text
+        )
+    reader.found.inputs = apart.found.inputs | reader.found.inputs
+
+
+def coordinates(reader: Reader, what: str, ends: tuple[str, ...]) -> FloatArray:
+    """WGS 84 latitude and longitude of each of these ends in turn, from the columns."""
+    given = frame_of(reader.table.crs) if reader.table.crs else None
+    degrees, names, frames = [], [], set()
+    for end in ends:
+        fields = place_fields(reader.layout, end, prefer_projected=bool(given and given.crs.is_projected))
+        columns = [column for name in fields if (column := reader.layout.column(name))]
+        y, x, frame = _in_own_crs(reader, columns, given)
+        lon, lat = frame.to_wgs84(x, y)
+        reader.found.fail(
+            np.flatnonzero(np.isnan(lat + lon)),
+            f"The point is not on the earth in {frame.crs.name}: check the CRS.",
+        )
+        degrees += [lat, lon]
+        frames.add(frame.crs.name)
+        for name, column in zip(fields, columns, strict=True):
+            reader.doubt_notes(column, name)
+            names += [column.name, *(each.name for each in angle_parts(reader, column))]
+    reader.found.inputs[what] = f"{quoted(names)}, in {' and '.join(sorted(frames))}"
+    _doubt_the_reading(reader, np.column_stack(degrees), given)
+    return np.column_stack(degrees)
+
+
+def _in_own_crs(
+    reader: Reader, columns: list[Column], given: Frame | None
+) -> tuple[FloatArray, FloatArray, Frame]:
+    first = columns[0]
+    frame = given or frame_of(first.header.crs or columns[-1].header.crs or _WGS84)
+    if len(columns) == 1:
+        y, x = _pairs(reader, first)
+    elif _is_projected(reader, columns):
+        if not frame.crs.is_projected:
+            raise FileError(
+                f"The columns {quoted(each.name for each in columns)} are not in degrees: give their CRS "
+                "with --layer-crs, like EPSG:32616."
+            )
+        y, x = (_projected(reader, each, frame) for each in columns)
+        return y, x, frame
+    else:
+        y, x = (_angles(reader, each) for each in columns)
+    if frame.crs.is_projected:
+        reader.found.doubt(
+            range(reader.table.count),
+            f"The coordinates are in degrees, so they were taken as WGS 84 and not as {frame.crs.name}.",
+        )
+        frame = frame_of(_WGS84)
+    return y, x, frame
+
+
+def _is_projected(reader: Reader, columns: list[Column]) -> bool:
+    """Whether most of the numbers are too large for degrees."""
+    if columns[0].header.quantity == "lat" and not reader.table.crs:
+        return False
+    apart = Reader(reader.table, reader.layout, Findings())
+    sizes = np.abs([apart.numbers(each, parse_number) for each in columns]).max(axis=0)
+    return bool((sizes > 360).sum() > (sizes <= 360).sum())
+
+
+def _projected(reader: Reader, column: Column, frame: Frame) -> FloatArray:
+    values = reader.plain(column)
+    values = reader.numbers(column, parse_number) if values is None else values
+    _require(reader, column, values)
+    crs_unit_m = frame.crs.axis_info[0].unit_conversion_factor
+    unit_m = length_unit_m(column.header.unit) or crs_unit_m
+    # "ft" is whichever foot the CRS has.
+    return values if math.isclose(unit_m, crs_unit_m, rel_tol=1e-5) else values * unit_m / crs_unit_m
+
+
+def _require(reader: Reader, column: Column, values: FloatArray) -> None:
+    reader.found.fail(
+        np.flatnonzero(np.isnan(values)), f"Column '{column.name}' is empty: fill in the coordinate."
+    )
+
+
+def _pairs(reader: Reader, column: Column) -> tuple[FloatArray, FloatArray]:
+    def parse(text: str) -> tuple[float, float]:
+        lat, lon = split_pair(text)[:: -1 if column.header.quantity == "lon_lat" else 1]
+        return parse_degrees(lat, "NS"), parse_degrees(lon, "EW")
+
+    pairs = reader.parsed(column, reader.table.texts(column.name), parse, (math.nan, math.nan))
+    lat, lon = np.array(pairs, dtype=float).reshape(-1, 2).T
+    _require(reader, column, lat)
+    return lat, lon
+
+
+def angle_parts(reader: Reader, column: Column) -> list[Column]:
+    parts = (reader.layout.parts_of(column, part)[:1] for part in ("minutes", "seconds", "hemisphere"))
+    return [each for found in parts for each in found if each.header.quantity]
+
+
+def _angles(reader: Reader, column: Column) -> FloatArray:
+    """Decimal degrees or degrees-minutes-seconds, in one column or several."""
+    hemispheres, parts = _HEMISPHERES[column.header.quantity], angle_parts(reader, column)
+    values = None if parts else reader.table.plain_numbers(column.name)
+    is_lettered = np.zeros(reader.table.count, dtype=bool)
+    if values is None:
+        cells = list(zip(*(reader.table.texts(each.name) for each in (column, *parts)), strict=True))
+        texts = [_joined(each, parts) for each in cells]
+        values = np.array(
+            reader.parsed(column, texts, lambda text: parse_degrees(text, hemispheres), math.nan)
+        )
+        is_lettered = np.array([bool(re.search(f"[{hemispheres}]", text)) for text in texts], dtype=bool)
+    elif "dms" in column.header.marks:
+        reader.found.doubt(
+            reader.filled(column),
+            f"The header '{column.name}' says degrees, minutes and seconds, but its numbers were taken as "
+            "decimal degrees: if they are not, write them like 36 18 36.",
+        )
+    _require(reader, column, values)
+    if column.header.hemisphere != hemispheres[1]:
+        return values
+    unlettered = values[~is_lettered]
+    if (unlettered < 0).any() and not (unlettered > 0).any():
+        side = "south" if hemispheres == "NS" else "west"
+        reader.found.doubt(
+            reader.filled(column),
+            f"Both the header '{column.name}' and its minus signs say {side}, and it was taken as {side}: "
+            "keep only one of them.",
+        )
+        return values
+    return np.where(is_lettered, values, -values)
+
+
+def _joined(cells: tuple[str, ...], parts: list[Column]) -> str:
+    """`41`, `57`, `0` and `north` as `41 57 0 N`."""
+    degrees, *rest = cells
+    by_part = {each.header.part: text for each, text in zip(parts, rest, strict=True)}
+    letter = by_part.get("hemisphere", "")
+    if letter.lower() in ("north", "south", "east", "west"):
+        letter = letter[0]
+    seconds = by_part.get("seconds", "")
+    minutes = by_part.get("minutes") or ("0" if seconds else "")
+    joined = " ".join(filter(None, (degrees, minutes, seconds, letter.upper()))) if degrees else ""
+    return joined[:-1] + joined[-1:].upper() if re.fullmatch(r"[^m]*[nsew]", joined) else joined
+
+
+def _doubt_the_reading(reader: Reader, degrees: FloatArray, given: Frame | None) -> None:
+    table, layout, everywhere = reader.table, reader.layout, range(reader.table.count)
+    if layout.is_by_order:
+        reader.found.doubt(
+            everywhere,
+            "The headers do not say which end transmits, so the first was taken to: name the ends, as in "
+            "tx_lat and rx_lat, or use --column.",
+        )
+    is_whole = (degrees % 1 == 0).all(axis=1)
+    if is_whole.any() and is_whole.sum() == (~np.isnan(degrees).any(axis=1)).sum():
+        unread = [each.name for each in layout.unread if "other" not in each.header.marks]
+        if numeric := [name for name in unread if has_numbers(table, name)]:
+            reader.found.doubt(
+                np.flatnonzero(is_whole),
+                f"The coordinates are whole degrees, and nothing read {quoted(numeric)}: name minutes and "
+                "seconds like lat_min and lat_sec.",
+            )
+    for column in (*layout.unread, *layout.parts):
+        _doubt_signs(reader, column)
+        if not given:
+            _doubt_datum(reader, column)
+
+
+def _doubt_signs(reader: Reader, column: Column) -> None:
+    """A column of hemispheres under a header that was not understood."""
+    if column in reader.layout.parts or column.header.quantity not in ("lat", "lon", ""):
+        return
+    if column.header.quantity or column.header.hemisphere or re.search("(?i)hemi", column.name):
+        texts = reader.table.texts(column.name)
+        reader.found.doubt(
+            (row for row, text in enumerate(texts) if text.upper() in ("S", "W", "SOUTH", "WEST")),
+            f"The column '{column.name}' was not read: if it holds hemispheres, name it like lat_dir or "
+            "lon_dir.",
+        )
+
+
+def _doubt_datum(reader: Reader, column: Column) -> None:
+    if not re.search(r"(?i)datum|crs|epsg|srid", column.name):
+        return
+    for text in sorted(reader.table.distinct_texts(column.name)):
+        if (crs := read_header(text, "lat").crs) not in ("", _WGS84):
+            reader.found.doubt(
+                (row for row, own in enumerate(reader.table.texts(column.name)) if own == text),
+                f"The column '{column.name}' says {text}, but the coordinates were taken as WGS 84: set "
+                f"--layer-crs {crs}.",
+            )

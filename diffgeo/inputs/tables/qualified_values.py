@@ -1,0 +1,78 @@
+"""A value with the words that come after it, in an option or a cell: `461 masl`, `100 W ERP`."""
+
+import re
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from ...errors import InputError
+from ...files.encoding import existing_file
+from ..parameters.link_parameters import ALTERNATIVES, INPUTS, RASTERS
+from ..parameters.quantities import DIPOLE_GAIN_DBI
+from ..parameters.specs import Input, Quantity
+from .headers import Header, read_header
+
+_NUMBER_AND_WORDS = re.compile(r"(.*\d[.,]?)\s*([^\d.,].*)?|()(\D+)", re.DOTALL)
+_WORDS = re.compile(r"([^\W\d]|[ .()'′’%])+")
+
+
+class Terms(NamedTuple):
+    """How a number is to be taken. Each is empty where nothing says."""
+
+    unit: str = ""
+    datum: str = ""
+    radiated: str = ""
+
+    @classmethod
+    def of(cls, header: Header) -> "Terms":
+        return cls(header.unit, header.datum, header.radiated)
+
+    def otherwise(self, other: "Terms") -> "Terms":
+        return Terms(*(own or theirs for own, theirs in zip(self, other, strict=True)))
+
+
+@lru_cache(maxsize=1024)
+def terms_in(words: str, quantity: str) -> Terms | None:
+    """None unless the words are all a unit, a datum or the like of this quantity."""
+    said = read_header(words, quantity)
+    terms = Terms.of(said)
+    is_only_terms = said == Header(words, quantity, **terms._asdict(), resembles=said.resembles)
+    return terms if is_only_terms and any(terms) and _WORDS.fullmatch(words) else None
+
+
+def split_terms(text: str, quantity: str) -> tuple[str, Terms | None]:
+    """The number and the terms after it; or the whole text and None, for the parser to judge."""
+    match = _NUMBER_AND_WORDS.fullmatch(text.strip())
+    number, words = (match[1] or "", match[2] or match[4]) if match else (text, "?")
+    terms = terms_in(words, quantity) if words else Terms()
+    return (text, None) if terms is None else (number, terms)
+
+
+def form_of(row: Input, terms: Terms) -> str:
+    """The input that a value is, given its terms: a height above sea level is not a mast."""
+    base = row.instead_of or row.name
+    if terms.datum == "sea" or terms.radiated:
+        return next(name for name, instead_of in ALTERNATIVES.items() if instead_of == base)
+    return base if terms.datum == "ground" else row.name
+
+
+def value_of(row: Quantity, text: str, otherwise: Terms, mark: str | None = None) -> tuple[str, float]:
+    """Which input a text gives, and its value. Terms in the text come before `otherwise`."""
+    number, own = split_terms(text, row.quantity)
+    if own is not None and not number:
+        raise InputError(f"'{text}' is a unit without a number: put it in the header, or remove the row.")
+    terms = (own or Terms()).otherwise(otherwise)
+    has_words = own is None and re.search(r"[^\d\s.,]\s*$", text)
+    value = row.parse(text if has_words else f"{number}{terms.unit}", mark=mark)
+    # An ERP is over a dipole.
+    return form_of(row, terms), value + (DIPOLE_GAIN_DBI if terms.radiated == "erp" else 0)
+
+
+def option_value(row: Input, text: str) -> tuple[str, Any]:
+    """Which input an option's text gives, and its value, if that is possible."""
+    if not isinstance(row, Quantity):
+        return row.name, row.check(text)
+    rasters = [raster for raster, of in RASTERS.items() if of == row.name]
+    if rasters and re.search(r"\.[a-z]\w+$", text, re.IGNORECASE):
+        return rasters[0], str(existing_file(text))
+    name, value = value_of(row, text, Terms())
+    return name, INPUTS[name].check(value)

@@ -1,0 +1,97 @@
+"""Inputs on their way back into a user's columns."""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...errors import FileError
+from ...units import unit_symbol
+from ..parameters.link_parameters import ALTERNATIVES, PER_LINK, LinkParameters
+from ..parameters.quantities import DIPOLE_GAIN_DBI, MILLIWATTS
+from ..parameters.specs import Quantity
+from .cells import plain_scale, reader_of
+from .columns import Column, input_columns
+from .measured_columns import MEASURED
+from .qualified_values import split_terms
+from .user_table import UserTable
+
+_SHAPEFILE_LETTERS = 10
+# Short enough for an end before it and "unit" after.
+_OF_PARTS = {"height": "ht_", "frequency": "freq", "power": "pwr_", "gain": "gain"}
+
+
+def shapefile_inputs(table: UserTable, site_end: str = "") -> dict[str, str]:
+    """Short names, which say the same, for the columns of inputs whose names a Shapefile cannot hold."""
+    renamed, layout = {}, reader_of(table, site_end).layout
+    for part in (each for each in layout.parts if each.header.quantity in _OF_PARTS):
+        word = "unit" if part.header.part == "unit" else "ref"
+        if len(part.name) > _SHAPEFILE_LETTERS:
+            renamed[part.name] = f"{part.end}{_OF_PARTS[part.header.quantity]}{word}"
+    for name, column in input_columns(layout).items():
+        unit, short = column.header.unit, "erp" if column.header.radiated == "erp" else PER_LINK[name].short
+        symbol = unit_symbol(unit).lower()
+        spellings = (f"{short}_{symbol}".rstrip("_"), short.replace("_", "") + symbol)
+        fitting = [each for each in spellings if len(each) <= _SHAPEFILE_LETTERS]
+        if len(column.name) > _SHAPEFILE_LETTERS:
+            renamed[column.name] = fitting[0] if fitting else short
+    for name, row in MEASURED.items():
+        measured = layout.fields.get(name)
+        if measured and len(measured.name) > _SHAPEFILE_LETTERS:
+            unit = measured.header.unit
+            renamed[measured.name] = row.short if unit in ("", "db", "dbm") else f"meas_{unit}"
+    return renamed
+
+
+def option_columns(table: UserTable, params: LinkParameters) -> dict[str, NDArray[Any]]:
+    """A column for each input that was given and has none, so that the links need no option again."""
+    have = {
+        ALTERNATIVES.get(name, name) for name in input_columns(reader_of(table).layout, params.has_antenna)
+    }
+    # The method is kept among the results.
+    have.add("method")
+    taken, columns = {name.lower() for name in table.own_names}, {}
+    for name, row in PER_LINK.items():
+        if params.is_given(name) and ALTERNATIVES.get(name, name) not in have and row.column not in taken:
+            value = getattr(params, name)
+            if isinstance(row, Quantity):
+                columns[row.column] = np.full(table.count, value / row.per_column_unit)
+            else:
+                columns[row.column] = np.full(table.count, row.as_text(value), dtype=object)
+    return columns
+
+
+def numeric_columns(table: UserTable, site_end: str) -> dict[str, list[float | None]]:
+    """The columns of inputs and coordinates that hold plain numbers, which can be stored as such."""
+    reader, numbers = reader_of(table, site_end), {}
+    for name, column in () if reader.has_decimal_commas else reader.layout.fields.items():
+        if isinstance(PER_LINK.get(name), Quantity) or column.header.quantity in ("lat", "lon", "x", "y"):
+            with suppress(ValueError):
+                numbers[column.name] = [float(text) if text else None for text in table.texts(column.name)]
+    return numbers
+
+
+def _states_terms(text: str, row: Quantity) -> bool:
+    return any(split_terms(text, row.quantity)[1] or ())
+
+
+def cell_for(name: str, value: Any, column: Column, table: UserTable) -> Any:
+    """An input's value, as its column is to hold it."""
+    row, unit = PER_LINK[name], column.header.unit
+    if value is None or not isinstance(row, Quantity):
+        return value and row.as_text(value)
+    if reader_of(table).layout.parts_of(column, "unit"):
+        raise FileError(f"The unit of '{column.name}' is in another column: change the value in the table.")
+    if any(_states_terms(text, row) for text in table.distinct_texts(column.name)):
+        # Among cells like "65 ft", a bare number would be in feet too.
+        datum = "AMSL" if row.unit.endswith("sea level") else "AGL" if row.quantity == "height" else ""
+        words = f"{value / row.per_column_unit:.12g}", row.shown_unit, "EIRP" if name == "eirp_dbm" else datum
+        return " ".join(filter(None, words))
+    if column.header.radiated == "erp":
+        value -= DIPOLE_GAIN_DBI
+    if scale := plain_scale(row, unit):
+        return value / scale
+    if unit in MILLIWATTS:
+        return 10 ** ((value - row.parse(f"1{unit}")) / 10)
+    return value * 100 if unit == "%" else value - row.parse(f"0{unit}")

@@ -1,0 +1,116 @@
+"""A user's table, whatever holds it, and what is found in reading it."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+
+from ...arrays import BoolArray, FloatArray, IntArray
+from .stored_results import result_columns
+
+_BLANKS = ("", "-", "–", "—", "n/a", "na", "#n/a", "nan", "null", "none")
+
+
+def text_of(cell: Any) -> str:
+    """A cell as text, which is empty if the cell says nothing."""
+    if isinstance(cell, str):
+        return "" if cell.strip().lower() in _BLANKS else cell.strip()
+    return "" if cell is None or (isinstance(cell, float) and math.isnan(cell)) else str(cell)
+
+
+def quoted(names: Iterable[str]) -> str:
+    """`'a', 'b' and 'c'`."""
+    return listed(f"'{name}'" for name in names)
+
+
+def listed(texts: Iterable[str]) -> str:
+    """`a, b and c`."""
+    *others, last = texts
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def _as_numbers(cells: Any) -> FloatArray:
+    """Raises TypeError or ValueError unless each cell is a number, the text of one, or null."""
+    try:
+        column = "\0".join(cells)
+    except TypeError:
+        return np.array(cells, dtype=float)
+    # A cell with a separator of its own must not pass for two.
+    is_split_rightly = column.count("\0") == len(cells) - 1
+    return _parsed(column).copy() if is_split_rightly else np.array(cells, dtype=float)
+
+
+@lru_cache(maxsize=16)
+def _parsed(column: str) -> FloatArray:
+    """Kept, since a file's columns are read to place its rows, to work them out, and to write them."""
+    return np.array(column.split("\0"), dtype=float)
+
+
+@dataclass
+class Shapes:
+    """Each feature's geometry. `ends` has the latitude and longitude of its first and last vertex, or NaN."""
+
+    ends: FloatArray
+    vertex_counts: IntArray
+    is_line: BoolArray
+    crs_name: str
+    errors: dict[int, str] = field(default_factory=dict)
+
+
+@dataclass
+class UserTable:
+    """The rows of a data frame or of a QGIS layer."""
+
+    names: Sequence[Any]
+    count: int
+    # A column by its name, with None or NaN for null.
+    cells: Callable[[str], Any]
+    shapes: Shapes | None = None
+    # The user's own word on what a header is, by field.
+    chosen: Mapping[str, str] = field(default_factory=dict)
+    # Of the coordinates in its columns.
+    crs: str | None = None
+    # Whether the shapes were made from those columns.
+    is_placed_by_columns: bool = False
+    # More of a column, where the rows are only a part of the layer.
+    other_cells: Callable[[str], Any] = lambda _: ()
+    # What the file says above its header.
+    title: str = ""
+    _texts: dict[str, list[str]] = field(default_factory=dict, repr=False)
+    _numbers: dict[str, FloatArray | None] = field(default_factory=dict, repr=False)
+
+    @cached_property
+    def results(self) -> dict[str, str]:
+        """The column of each result of an earlier run."""
+        return result_columns(self.names)
+
+    @cached_property
+    def own_names(self) -> list[str]:
+        return [name for name in self.names if isinstance(name, str) and name not in self.results.values()]
+
+    def texts(self, name: str) -> list[str]:
+        if name not in self._texts:
+            self._texts[name] = list(map(text_of, self.cells(name)))
+        return self._texts[name]
+
+    def plain_numbers(self, name: str) -> FloatArray | None:
+        """A column as numbers if it holds nothing else, which spares parsing each cell."""
+        if name not in self._numbers:
+            try:
+                self._numbers[name] = _as_numbers(self.cells(name))
+            except (TypeError, ValueError):
+                self._numbers[name] = None
+        return self._numbers[name]
+
+    @cached_property
+    def remarks(self) -> str:
+        """The title and all text in the cells, where a unit may be stated in passing."""
+        worded = (name for name in self.own_names if self.plain_numbers(name) is None)
+        return "\n".join([self.title, *(text for name in worded for text in self.distinct_texts(name))])
+
+    def distinct_texts(self, name: str) -> set[str]:
+        """All that a column says, on which its unit and its decimal mark are decided."""
+        return {*self.texts(name), *map(text_of, self.other_cells(name))} - {""}
