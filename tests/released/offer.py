@@ -2,30 +2,55 @@
 
 import dataclasses
 import dis
+import functools
 import inspect
-import json
 import tempfile
-from pathlib import Path
 from types import FunctionType, MethodType
 
+import pytest
 import typer.main
 
 import diffgeo
 from diffgeo.cli import app
 
-from ..cli.running import HILL_LINK, run
-from ..support import SAMPLE_DEM, SAMPLE_LINKS, rows
+from ..cli.running import HILL_LINK, run, run_json
+from ..support import PAPERS, ROOT, SAMPLE_CUSTOMERS, SAMPLE_DEM, SAMPLE_LINKS, SAMPLE_TOWERS, rows
 
 _BUDGET = ("-f", "900", "--tx-power", "30", "--sensitivity", "-90")
-_JSON_RUNS = {
-    "link": ("--details", "--dem-error", "4", "--trials", "40"),
-    "heights": (),
-    "sweep": ("--over", "rx-height", "--at", "10"),
-    "relay": ("--resolution", "200", "--count", "1"),
+_SECTOR_IN_RAIN = ("--beamwidth", "90", "--azimuth", "0", "--rain-rate", "40")
+_DEM = ("--dem", SAMPLE_DEM)
+_TOWER = ("--tx", "36.3358,-84.24", *_DEM)
+_SITES = (SAMPLE_TOWERS, "--to", SAMPLE_CUSTOMERS, "--within", "3km", *_DEM)
+_DRIVE_TEST = (ROOT / "sample_dem/drive_test.csv", *_TOWER)
+_SMALL_MAP = ("--radius", "1km", "--resolution", "200", "--threshold", "-80", "-o", "map.tif")
+_JSON_RUNS = (
+    ("link", *HILL_LINK, "--details", "--dem-error", "4", "--trials", "40"),
+    ("link", *HILL_LINK, *_SECTOR_IN_RAIN),
+    ("link", *HILL_LINK, "--method", "itm"),
+    ("link", *HILL_LINK, "--method", "p1812"),
+    ("profile", PAPERS / "double_hill.csv"),
+    ("heights", *HILL_LINK),
+    ("sweep", *HILL_LINK, "--over", "rx-height", "--at", "10"),
+    ("relay", *HILL_LINK, "--resolution", "200", "--count", "1"),
+    ("links", SAMPLE_LINKS, *_DEM),
+    ("coverage", *_TOWER, *_SMALL_MAP),
+    ("compare", *_DRIVE_TEST),
+)
+# The last option of each takes the table.
+_TABLE_RUNS = {
+    "links": ("links", SAMPLE_LINKS, *_DEM, *_SECTOR_IN_RAIN, "-o"),
+    "links --to": ("links", *_SITES, "-o"),
+    "qualify": ("qualify", *_SITES, "--rain-rate", "40", "-o"),
+    "qualify --links": ("qualify", *_SITES, "-o", "customers.csv", "--links"),
+    "relay --sites": ("relay", *HILL_LINK, "--resolution", "200", "--sites"),
+    "compare": ("compare", *_DRIVE_TEST, "-o"),
 }
 
 
-def _default(value):
+def _default(function, argument):
+    """What a caller gets. For an input that is the value in an instance, whatever the signature shows."""
+    is_input = function is diffgeo.LinkParameters
+    value = getattr(function(900e6), argument.name) if is_input else argument.default
     return getattr(value, "__name__", None) or repr(value)
 
 
@@ -37,7 +62,7 @@ def _arguments(name, function):
         if each.default is each.empty:
             yield f"{name}({each.name}) is required"
         else:
-            yield f"{name}({each.name}) defaults to {_default(each.default)}"
+            yield f"{name}({each.name}) defaults to {_default(function, each)}"
 
 
 def _members(name, kind):
@@ -79,15 +104,28 @@ def options():
                 yield f"diffgeo {name} {flag} takes {'no' if getattr(each, 'is_flag', False) else 'a'} value"
 
 
+def _keys(value, path=""):
+    """The keys of a JSON value at every depth, like `areas.band`."""
+    if isinstance(value, dict):
+        for key, inner in value.items():
+            yield path + key
+            yield from _keys(inner, f"{path}{key}.")
+    elif isinstance(value, list):
+        for inner in value:
+            yield from _keys(inner, path)
+
+
 def outputs():
-    for command, more in _JSON_RUNS.items():
-        first = run(command, *HILL_LINK, *_BUDGET, *more, "--json").stdout.splitlines()[0]
-        yield from (f"diffgeo {command} --json has {key}" for key in json.loads(first))
-    with tempfile.TemporaryDirectory() as folder:
-        table = Path(folder, "links.csv")
-        run("links", SAMPLE_LINKS, "--dem", SAMPLE_DEM, *_BUDGET, "-o", table)
-        yield from (f"diffgeo links writes {name}" for name in rows(table)[0])
+    with tempfile.TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder)
+        for command, *more in _JSON_RUNS:
+            printed = run_json(command, *more, *_BUDGET)
+            yield from (f"diffgeo {command} --json has {key}" for key in _keys(printed))
+        for place, (title, (command, *more)) in enumerate(_TABLE_RUNS.items()):
+            run(command, *_BUDGET, *more, f"{place}.csv")
+            yield from (f"diffgeo {title} writes {name}" for name in rows(f"{place}.csv")[0])
 
 
+@functools.cache
 def offer():
-    return [*python(), *fields(), *options(), *outputs()]
+    return list(dict.fromkeys([*python(), *fields(), *options(), *outputs()]))

@@ -4,14 +4,24 @@ import re
 import shutil
 from pathlib import Path
 
+import pytest
+
 from ..support import SAMPLE_DEM
 
 RELEASES = sorted(each for each in (Path(__file__).parents[1] / "data/released").iterdir() if each.is_dir())
 
 
+def each_recorded(*patterns):
+    """Run a test on each matching file of each release, as its argument `file`."""
+    files = [file for release in RELEASES for pattern in patterns for file in sorted(release.glob(pattern))]
+    assert files, f"No release holds {patterns}."
+    return pytest.mark.parametrize("file", files, ids=lambda file: f"{file.parent.name}/{file.name}")
+
+
 def breaks(released, today):
     """Each line that is gone, and each input that an old call would now lack."""
-    gone = [line for line in released if line not in set(today) and not line.endswith(" is required")]
+    kept = set(today)
+    gone = [line for line in released if line not in kept and not line.endswith(" is required")]
     callers = {_caller(line) for line in released}
     return gone + [
         line

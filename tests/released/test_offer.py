@@ -1,14 +1,12 @@
 """A program written against a release keeps working."""
 
-import pytest
-
 from .offer import offer
-from .promise import RELEASES, breaks
+from .promise import breaks, each_recorded
 
 
-@pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
-def test_nothing_that_was_offered_has_gone(release):
-    assert breaks((release / "offered.txt").read_text("utf-8").splitlines(), offer()) == []
+@each_recorded("offered.txt")
+def test_nothing_that_was_offered_has_gone(file):
+    assert breaks(file.read_text("utf-8").splitlines(), offer()) == []
 
 
 def test_what_counts_as_a_break():

@@ -15,7 +15,9 @@ from ..support import SAMPLE_DEM, centres, gdal_heights, read_raster, site
 from .promise import RELEASES, copy_of
 
 
-@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
+@pytest.fixture(
+    params=[each for each in RELEASES if (each / "project.qgz").exists()], ids=lambda folder: folder.name
+)
 def release(request):
     return request.param
 

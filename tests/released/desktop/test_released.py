@@ -23,7 +23,9 @@ CHOSEN = {
 }
 
 
-@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
+@pytest.fixture(
+    params=[each for each in RELEASES if (each / "project.qgz").exists()], ids=lambda folder: folder.name
+)
 def stored(request, tmp_path):
     return copy_of(request.param, tmp_path)
 
