@@ -10,8 +10,8 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from diffgeo import CancelledError, Dem, DiffgeoError
 
+from .input_names import for_qgis
 from .message_bar import TITLE, push
-from .option_labels import for_qgis
 from .settings import Settings
 from .signals import Connections
 from .tasks import Tasks

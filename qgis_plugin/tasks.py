@@ -8,7 +8,10 @@ from typing import Any
 from qgis.core import QgsApplication, QgsTask
 
 from diffgeo import CancelledError, DiffgeoError
+from diffgeo.naming import using_names
 from diffgeo.progress import Progress
+
+from .input_names import dock_name
 
 _thread = threading.local()
 
@@ -48,7 +51,8 @@ class Task(QgsTask):
     def run(self) -> bool:
         keep_thread_state()
         try:
-            self._outcome = self._work(progress_of(self))
+            with using_names(dock_name):
+                self._outcome = self._work(progress_of(self))
         except Exception as error:  # raised again on the interface thread, where QGIS can show it
             self._outcome = error
         # A failure is reported by the plugin, with its reason, and not by QGIS without one.

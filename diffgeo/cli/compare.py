@@ -9,6 +9,7 @@ import typer
 from ..errors import FileError, InputError
 from ..files import check_output
 from ..inputs import read_links, read_sites
+from ..naming import named
 from ..parallel import connect
 from ..planning import Comparison
 from ..planning import compare as compare_measurements
@@ -101,7 +102,7 @@ def _read(file: Path, reading: LayerFile, is_of_points: bool) -> Any:
 
 
 def _summarize(found: Comparison, output: Path | None) -> None:
-    say(comparison_headline(found), comparison_advice(found), style="bold")
+    say(comparison_headline(found), named(comparison_advice(found)), style="bold")
     say(comparison_basis(found))
     for table in comparison_tables(found):
         show_table(table)

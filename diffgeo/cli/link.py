@@ -11,6 +11,7 @@ from ..errors import InputError
 from ..files import check_output
 from ..inputs import LinkParameters, parse_chosen, read_profile, write_profile
 from ..links import LinkResult, analyze
+from ..naming import named
 from ..present import (
     PLOT_SUFFIXES,
     REPORT_SUFFIXES,
@@ -82,7 +83,7 @@ class Output:
             return {}
         return {
             "geometry": result.geometry and asdict(result.geometry),
-            "inputs": result.inputs,
+            "inputs": {name: named(text) for name, text in result.inputs.items()},
             "hops": list(map(asdict, result.hops)),
         } | ({"model_steps": result.model_steps} if result.model_mechanism else {})
 
@@ -137,7 +138,7 @@ def _show(results: list[LinkResult], details: bool) -> None:
     for label, result in zip(labels, results, strict=True):
         if budget := budget_table(result):
             show_table(budget._replace(title=label + budget.title))
-            say(*filter(None, [budget_leaves_out(result)]))
+            say(*filter(None, [named(budget_leaves_out(result))]))
         if weather := weather_table(result):
             show_table(weather._replace(title=label + weather.title))
             say(*filter(None, [availability(result)] if label else []))
@@ -193,14 +194,14 @@ def profile(
     ] = None,
     encoding: Encoding = None,
     layer_crs: Annotated[str | None, option(READING, "CRS", "CRS of a table's coordinates.")] = None,
-    column: Columns = None,
+    columns: Columns = None,
 ) -> None:
     """The loss over a profile from a file."""
     all_params = [
         place.added_to(ranges.added_to(radio.parameters(each_hz))) for each_hz in frequencies_hz(frequency)
     ]
     clutter_m = length_m("--clutter", clutter)
-    chosen = parse_chosen(column or ())
+    chosen = parse_chosen(columns or ())
     ground = read_profile(
         file, distance_unit=distance_unit, z_unit=z_unit, encoding=encoding, columns=chosen, crs=layer_crs
     )

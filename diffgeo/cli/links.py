@@ -12,6 +12,7 @@ from ..arrays import IntArray
 from ..errors import FileError, InputError, PathError
 from ..inputs import read_links, read_sites
 from ..links import analyze_links, masts_of, pair_links
+from ..naming import named
 from ..parallel import connect
 from ..present import PATH_COLOURS
 from .help import LINK, OUTPUT, READING
@@ -131,7 +132,7 @@ def report_rows(table: Any, failed: IntArray, noun: str) -> None:
 
 def _report_failures(table: Any, failed: IntArray, noun: str) -> None:
     for row in failed[:_ERRORS_SHOWN]:
-        tell(f"{noun.capitalize()} {row + 1}: {table['error'].iloc[row]}")
+        tell(f"{noun.capitalize()} {row + 1}: {named(table['error'].iloc[row])}")
     if len(failed) > _ERRORS_SHOWN:
         tell(f"{len(failed) - _ERRORS_SHOWN:,} more failed: see the column 'error'.")
     if len(failed) == len(table):

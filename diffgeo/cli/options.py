@@ -230,9 +230,9 @@ class LayerFile:
         str | None, option(READING, "CRS", "CRS of a table, or of a layer that states none.")
     ] = None
     encoding: Encoding = None
-    column: Columns = None
+    columns: Columns = None
 
     @property
     def arguments(self) -> dict[str, Any]:
-        chosen = parse_chosen(self.column or ())
+        chosen = parse_chosen(self.columns or ())
         return {"layer": self.layer, "crs": self.layer_crs, "encoding": self.encoding, "columns": chosen}

@@ -7,6 +7,7 @@ from ..errors import InputError
 from ..files import check_output
 from ..inputs import given_inputs, parse_decibels, parse_length_m, write_profile
 from ..maps import MAP_SUFFIXES
+from ..naming import named
 from ..planning import AXES, Clearance, axis_named, find_relays, mast_heights, spaced
 from ..planning import sweep as make_sweep
 from ..present import (
@@ -115,8 +116,8 @@ def sweep(
     first: Annotated[str | None, option(SEARCH, "VALUE", "The first value.", "--from")] = None,
     last: Annotated[str | None, option(SEARCH, "VALUE", "The last value.", "--to")] = None,
     points: Annotated[int, option(SEARCH, "N", "How many values.")] = 21,
-    at: Annotated[
-        list[str] | None, option(SEARCH, "VALUE", "A value, in place of a range. Repeat for more.")
+    values: Annotated[
+        list[str] | None, option(SEARCH, "VALUE", "A value, in place of a range. Repeat for more.", "--at")
     ] = None,
     output: Annotated[
         Path | None, option(OUTPUT, "OUT.csv", "Write every field as CSV.", "--output", "-o")
@@ -128,18 +129,18 @@ def sweep(
     name = parsed("--over", over, axis_named)
     params = ranges.added_to(radio.parameters(None if frequency is None else frequencies_hz([frequency])[0]))
     read = AXES[name].quantity.from_text
-    if at and (first or last):
+    if values and (first or last):
         raise InputError("Give the values with --at, or a range with --from and --to, and not both.")
     low, high = (
         None if text is None else parsed(key, text, read) for key, text in (("--from", first), ("--to", last))
     )
-    values = [parsed("--at", text, read) for text in at] if at else spaced(name, params, low, high, points)
+    listed = [parsed("--at", text, read) for text in values or ()] or spaced(name, params, low, high, points)
     for file, suffixes in ((output, (".csv",)), (plot_file, PLOT_SUFFIXES)):
         if file:
             check_output(file, suffixes)
     ground, dem = ends.profile(terrain)
     with progress_bar("Sweep") as progress:
-        swept = make_sweep(ground, params, name, values, progress=progress)
+        swept = make_sweep(ground, params, name, listed, progress=progress)
     if plot_file:
         swept.plot(plot_file, credit=dem.attribution)
     if output:
@@ -207,7 +208,7 @@ def relay(
         for row, each in zip(found.to_dicts(), found.relays, strict=True):
             print_json(row | {"warnings": each.warnings})
         for text in found.warnings:
-            tell(f"Warning: {text}")
+            tell(f"Warning: {named(text)}")
     else:
         say(relay_headline(found), style="bold")
         show_table(relay_table(found))

@@ -13,6 +13,7 @@ import typer
 from ..errors import DiffgeoError, DiffgeoWarning, InputError
 from ..files import Job
 from ..inputs import INPUTS
+from ..naming import named
 
 BAD_DATA, BAD_USAGE = 1, 2
 
@@ -34,7 +35,7 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
     def run(**given: Any) -> None:
         with warnings.catch_warnings(), Job().running():
             warnings.simplefilter("default", DiffgeoWarning)
-            warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {message}")
+            warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {named(message)}")
             try:
                 built = {
                     name: group(**{key: given.pop(key) for key in members[name]})
@@ -42,7 +43,7 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
                 }
                 function(**given, **built)
             except DiffgeoError as error:
-                tell(f"Error: {error}")
+                tell(f"Error: {named(error)}")
                 raise typer.Exit(BAD_USAGE if isinstance(error, InputError) else BAD_DATA) from error
 
     flat = [

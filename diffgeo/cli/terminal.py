@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from ..inputs import input_lines
+from ..naming import named, with_named_messages
 from ..present import TextTable
 from ..progress import Progress, quiet
 
@@ -46,7 +47,7 @@ def show_table(table: TextTable) -> None:
 
 
 def show_warnings(texts: Iterable[str]) -> None:
-    distinct = [f"Warning: {text}" for text in dict.fromkeys(texts)]
+    distinct = [f"Warning: {named(text)}" for text in dict.fromkeys(texts)]
     if distinct:
         say("", *distinct, style="yellow")
 
@@ -55,11 +56,11 @@ def show_inputs(inputs: Mapping[str, str], aside: bool = False) -> None:
     """What a run read. With `aside`, a program has the output, so it is said only to one who watches."""
     stream = sys.stderr if aside else sys.stdout
     if stream.isatty() or not aside:
-        print("Read:", *(f"  {each}" for each in input_lines(inputs)), sep="\n", file=stream)
+        print("Read:", *(f"  {named(each)}" for each in input_lines(inputs)), sep="\n", file=stream)
 
 
 def print_json(values: Mapping[str, Any]) -> None:
-    print(json.dumps(values, allow_nan=False))
+    print(json.dumps(with_named_messages(values), allow_nan=False))
 
 
 @contextmanager

@@ -16,6 +16,7 @@ from ..files.raster import load_backend
 from ..files.raster.cog import write_cog
 from ..files.raster.interface import FORMAT_TAG, Affine, Header
 from ..inputs.transmitters import Transmitter, server_numbers
+from ..naming import named
 from ..terrain.dem import Dem
 from ..terrain.site import Site
 from ..version import __version__
@@ -119,7 +120,8 @@ class LossMap:
         self.dem.check_spared(target)
         tags = {FORMAT_TAG: FORMAT_VERSION, "diffgeo_version": __version__, "dem": self.dem.description}
         tags |= self.dem.settings | dict(self.parameters)
-        tags |= {"warnings": WARNING_SEPARATOR.join(self.warnings), "attribution": self.dem.attribution}
+        tags["warnings"] = WARNING_SEPARATOR.join(map(named, self.warnings))
+        tags["attribution"] = self.dem.attribution
         names, texts = list(self.bands), {key: str(value) for key, value in tags.items() if value != ""}
         with whole_file(target) as draft:
             header = load_backend(self.dem.spec.backend).one_cell(

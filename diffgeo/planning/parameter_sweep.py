@@ -13,6 +13,7 @@ from ..inputs.parameters.link_parameters import QUANTITIES, LinkParameters
 from ..inputs.parameters.specs import Quantity
 from ..limits import MAX_FREQUENCY_HZ, MAX_SWEEP_POINTS, MIN_FREQUENCY_HZ
 from ..links.single import LinkResult, analyze
+from ..naming import with_named_messages
 from ..progress import Progress, part_of, quiet
 from ..terrain.profile import Profile
 
@@ -84,7 +85,8 @@ class Sweep:
 
     def write(self, path: PathLike) -> None:
         """The table, as CSV."""
-        rows = [row | {"warnings": WARNING_SEPARATOR.join(row["warnings"])} for row in self.to_dicts()]
+        records = map(with_named_messages, self.to_dicts())
+        rows = [row | {"warnings": WARNING_SEPARATOR.join(row["warnings"])} for row in records]
         swept = [f"used_{QUANTITIES[name].column}" for name in AXES[self.over].parameters]
         names = list(dict.fromkeys([*swept, *self.results[0].request.names]))
         write_csv(check_output(path, (".csv",)), names, ([row[name] for name in names] for row in rows))

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from ..files.markup import escape
 from ..inputs.parameters.link_parameters import INPUTS, inputs_in
 from ..links.single import LinkResult
+from ..naming import named
 from ..planning.criteria import Clearance
 from ..planning.heights import MastHeights, mast_heights
 from ..progress import Progress
@@ -68,7 +69,7 @@ def _table(table: TextTable | None, note: str = "") -> str:
 
 
 def _warnings(texts: Iterable[str]) -> str:
-    items = "".join(f"<li>{escape(each)}</li>" for each in texts)
+    items = "".join(f"<li>{escape(named(each))}</li>" for each in texts)
     return _section("Warnings", f"<ul>{items}</ul>", "warnings") if items else ""
 
 
@@ -108,7 +109,7 @@ def _inputs(result: LinkResult, dem: Dem | None) -> TextTable:
             ("Terrain", "; ".join([dem.description, *(f"{k} = {v}" for k, v in dem.settings.items())]))
         )
     rows += [
-        (INPUTS[name].alias, result.inputs[name])
+        (INPUTS[name].alias, named(result.inputs[name]))
         for name in (*METHODS[params.method].inputs, *inputs_in("antenna"))
         if name in result.inputs
     ]
@@ -151,7 +152,7 @@ def report_html(
         f"<p>{escape(' '.join(link_summary.explanation(result, with_availability=False)))}</p></div>\n",
         _warnings(warnings),
         _picture("The profile", profile, "The ground, the ray and the losses"),
-        _table(link_summary.budget_table(result), weather_summary.budget_leaves_out(result)),
+        _table(link_summary.budget_table(result), named(weather_summary.budget_leaves_out(result))),
         _table(weather_summary.weather_table(result)),
         _fades(result),
         _table(link_summary.aiming_table(result), link_summary.AIMING_NOTE),

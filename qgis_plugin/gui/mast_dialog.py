@@ -10,7 +10,7 @@ from diffgeo import MastHeights
 from diffgeo.files import escape
 from diffgeo.present import VERMILION, MastChoice, criteria_text, mast_choices
 
-from ..option_labels import for_qgis
+from ..input_names import for_qgis
 
 
 class MastDialog(QDialog):

@@ -25,7 +25,7 @@ from diffgeo.present import (
     setting,
 )
 
-from ..option_labels import for_qgis
+from ..input_names import for_qgis
 
 METHODS_ANCHOR = "methods"
 # Legible on a light page and on a dark one.

@@ -15,7 +15,7 @@ from qgis.PyQt.QtWidgets import (
 
 from diffgeo.propagation import FieldPicture
 
-from ..option_labels import for_qgis
+from ..input_names import for_qgis
 from .profile_view import ProfileView
 from .result_page import METHODS_ANCHOR, ResultPage
 

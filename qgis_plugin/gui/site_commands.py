@@ -10,11 +10,11 @@ from diffgeo import DiffgeoError, InputError
 from diffgeo.inputs import Sites, UserTable, sites_in_file, sites_in_text
 
 from ..compat import CAN_ADD_FEATURES, CAN_CHANGE_VALUES
+from ..input_names import for_qgis
 from ..layers.features import Features
 from ..layers.new_sites import add_sites, copy_of_sites
 from ..layers.site_layer import SiteLayer, is_of_points, marked_layers
 from ..layers.site_ties import update_links
-from ..option_labels import for_qgis
 from ..session import Session
 from .dialogs import ask_existing_file, ask_file
 

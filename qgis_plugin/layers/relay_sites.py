@@ -5,9 +5,11 @@ from typing import Any
 from qgis.core import QgsFeature, QgsField, QgsGeometry, QgsMarkerSymbol, QgsPointXY, QgsVectorLayer
 
 from diffgeo import RelayMap
+from diffgeo.naming import with_named_messages
 from diffgeo.planning import RELAY_FIELDS
 
 from ..compat import make_field
+from ..input_names import dock_name
 from .styles import label_with
 
 
@@ -18,9 +20,10 @@ def relay_fields() -> list[QgsField]:
 
 def relay_rows(found: RelayMap) -> list[tuple[QgsGeometry, list[Any]]]:
     """Each site's place in WGS 84, and its attributes."""
+    rows = [with_named_messages(row, dock_name) for row in found.to_dicts()]
     return [
         (QgsGeometry.fromPointXY(QgsPointXY(row["lon"], row["lat"])), [row[name] for name in RELAY_FIELDS])
-        for row in found.to_dicts()
+        for row in rows
     ]
 
 

@@ -9,9 +9,10 @@ from diffgeo.fields import ALL_FIELDS
 from diffgeo.files import SHAPEFILE_TEXT_BYTES, cut_for_shapefile
 from diffgeo.inputs import PER_LINK, Quantity
 from diffgeo.links import Columns, plain
+from diffgeo.naming import MESSAGE_FIELDS
 
 from ..compat import make_field
-from ..option_labels import for_qgis
+from ..input_names import for_qgis
 
 
 def _field(name: str, kind: type, alias: str, for_shapefile: bool) -> QgsField:
@@ -47,7 +48,8 @@ def result_rows(table: Columns, names: Iterable[str], for_shapefile: bool = Fals
     def cell(name: str, value: Any) -> Any:
         if not isinstance(value, str):
             return plain(name, value)
-        return cut_for_shapefile(for_qgis(value)) if for_shapefile else for_qgis(value)
+        text = for_qgis(value) if name in MESSAGE_FIELDS else value
+        return cut_for_shapefile(text) if for_shapefile else text
 
     count = len(table["error"])
     columns = [

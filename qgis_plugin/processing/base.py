@@ -27,11 +27,12 @@ from diffgeo.inputs import (
     Raster,
     inputs_in,
 )
+from diffgeo.naming import using_names
 from diffgeo.terrain import MAX_VOID_M
 
 from ..compat import ADVANCED, DOUBLE, FOLDER, RASTER_SOURCE
+from ..input_names import algorithm_names, for_qgis
 from ..layers.link_layer import LinkLayer
-from ..option_labels import for_qgis
 from ..resources import icon
 from ..tasks import keep_thread_state
 from ..terrain import HEIGHT_UNITS, LAND_COVER_SCHEMES, Terrain, TerrainOptions
@@ -50,11 +51,14 @@ OWN_COLUMNS_HELP = (
 
 
 @contextmanager
-def _translated() -> Iterator[None]:
-    try:
-        yield
-    except DiffgeoError as error:
-        raise QgsProcessingException(for_qgis(error)) from None
+def _translated(algorithm: "Algorithm") -> Iterator[None]:
+    """Messages name the algorithm's parameters, and errors become Processing's."""
+    descriptions = {each.name(): each.description() for each in algorithm.parameterDefinitions()}
+    with using_names(algorithm_names(descriptions)):
+        try:
+            yield
+        except DiffgeoError as error:
+            raise QgsProcessingException(for_qgis(error)) from None
 
 
 @contextmanager
@@ -175,7 +179,7 @@ class Algorithm(QgsProcessingAlgorithm):
         # Layers may be touched only here, on the interface thread.
         run = Run(self, parameters, context, feedback)
         self.job, self.chosen_in_layers = Job(), {}
-        with _translated(), self.job.running(), _warnings_told(run):
+        with _translated(self), self.job.running(), _warnings_told(run):
             for name in (each.name() for each in self.parameterDefinitions() if each.type() == "source"):
                 layer = note_source(run, name)
                 self.chosen_in_layers[name] = LinkLayer(layer).chosen if layer else {}
@@ -209,7 +213,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
         keep_thread_state()
         run, has_terrain = Run(self, parameters, context, feedback), self.parameterDefinition("DEM")
-        with _translated(), self.job.running(), self._open_terrain(run) if has_terrain else nullcontext():
+        with _translated(self), self.job.running(), self._open_terrain(run) if has_terrain else nullcontext():
             check_outputs(run)
             with self._replaced.reopened():
                 return self.compute(run)

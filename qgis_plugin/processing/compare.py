@@ -23,8 +23,8 @@ from diffgeo.present import (
 )
 
 from ..compat import LINE_SOURCE, POINT_SOURCE, TABLE_SOURCE
+from ..input_names import for_qgis
 from ..layers.residual_style import style_residuals
-from ..option_labels import for_qgis
 from ..tasks import progress_of
 from .base import Algorithm
 from .copies import copy_of

@@ -11,8 +11,8 @@ from diffgeo import DiffgeoError, LinkResult, analyze
 from diffgeo.propagation import DEFAULT_METHOD, fresnel_radius_m
 
 from ..compat import LINE_SOURCE, POINT_SOURCE, WKB_LINE_Z, WKB_POINT, make_field
+from ..input_names import for_qgis
 from ..layers.places import wgs84
-from ..option_labels import for_qgis
 from ..tasks import progress_of
 from .base import Algorithm
 from .link_loss import links_input

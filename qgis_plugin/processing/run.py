@@ -27,9 +27,9 @@ from diffgeo.inputs import (
 )
 
 from ..compat import ANY_GEOMETRY
+from ..input_names import for_qgis
 from ..layers.features import Features
 from ..layers.places import Places, wgs84
-from ..option_labels import for_qgis
 from .outputs import write_whole
 
 if TYPE_CHECKING:

@@ -20,6 +20,7 @@ from ...inputs.tables.ends import ENDS
 from ...inputs.tables.positions import coordinates, read_ends, read_positions
 from ...inputs.tables.stored_inputs import shapefile_inputs
 from ...inputs.tables.stored_results import earlier_results, is_of_customers, is_of_receivers
+from ...naming import MESSAGE_FIELDS, named
 
 
 def _site_end(frame: Any) -> str:
@@ -63,6 +64,17 @@ def with_bytes_as_hex(frame: Any) -> Any:
 def long_results(frame: Any) -> list[str]:
     """The columns that hold results, under their long names."""
     return [name for name in earlier_results(list(frame.columns)) if name in ALL_FIELDS]
+
+
+def with_named_columns(frame: Any) -> Any:
+    """The layer, with the front end's names for inputs in the results that hold messages."""
+    frame = frame.copy(deep=False)
+    for field in set(MESSAGE_FIELDS).intersection(long_results(frame)):
+        # Many rows have the same message.
+        shown = {text: named(text) for text in frame[field].dropna().unique()}
+        if any(text != new for text, new in shown.items() if isinstance(text, str)):
+            frame[field] = frame[field].map(shown).where(frame[field].notna(), frame[field])
+    return frame
 
 
 def with_coordinates(frame: Any) -> Any:

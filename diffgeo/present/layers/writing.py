@@ -15,9 +15,10 @@ from ...files.layers import geopackage, gpx, ogr, workbooks
 from ...files.layers.frames import rows_of
 from ...files.tables import write_csv
 from ...inputs.tables.stored_results import earlier_results
+from ...naming import with_named_messages
 from ..exports import LAYER_SUFFIXES
 from . import styled_kml
-from .attributes import for_shapefile, typed, with_bytes_as_hex, with_coordinates
+from .attributes import for_shapefile, typed, with_bytes_as_hex, with_coordinates, with_named_columns
 
 if TYPE_CHECKING:
     from ...maps.areas import Area
@@ -40,7 +41,7 @@ def write_layer(
 ) -> None:
     """Write a GeoDataFrame in the format that the name's ending gives, whole or not at all."""
     file = check_output(path, LAYER_SUFFIXES)
-    suffix = file.suffix.lower()
+    frame, suffix = with_named_columns(frame), file.suffix.lower()
     if suffix != ".gpkg":
         frame = with_bytes_as_hex(frame)
     if suffix == ".csv":
@@ -72,10 +73,11 @@ def write_relays(rows: Sequence[Mapping[str, Any]], path: PathLike) -> None:
     """A point for each site."""
     from ...planning.relay import RELAY_FIELDS
 
+    rows = list(map(with_named_messages, rows))
     if Path(path).suffix.lower() == ".csv":
         write_csv(path, list(RELAY_FIELDS), ([row[name] for name in RELAY_FIELDS] for row in rows))
         return
-    table = pd.DataFrame(list(rows), columns=list(RELAY_FIELDS))
+    table = pd.DataFrame(rows, columns=list(RELAY_FIELDS))
     table = table.astype({name: object if kind is str else kind for name, kind in RELAY_FIELDS.items()})
     points = geopandas.points_from_xy(table["lon"], table["lat"], crs="EPSG:4326")
     write_layer(geopandas.GeoDataFrame(table, geometry=points), path, layer="relays")

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...files.atomic import PathLike, check_output, whole_file
+from ...naming import named
 from ...propagation.methods import METHODS
 from ..colours import BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION
 from ..exports import PLOT_SUFFIXES
@@ -35,7 +36,7 @@ def titled_figure(
     title: str, subtitle: str, notes: Sequence[str], height_in: float, width_in: float = 10
 ) -> Figure:
     """A figure with its heading and footnotes, and the room between them left for axes."""
-    lines = [line for note in notes for line in textwrap.wrap(note, int(15.5 * width_in))]
+    lines = [line for note in notes for line in textwrap.wrap(named(note), int(15.5 * width_in))]
     top_in, bottom_in = 0.7, 0.05 + 0.15 * len(lines) + (0.08 if lines else 0)
     total_in = height_in + top_in + bottom_in
     figure = Figure(figsize=(width_in, total_in), dpi=150, facecolor="white", layout="constrained")
@@ -43,7 +44,7 @@ def titled_figure(
     heading = textwrap.shorten(title, int(14 * width_in), placeholder="…")
     heading_pt = 12 * min(1, 10.5 * width_in / max(len(heading), 1))
     figure.text(0.012, 1 - 0.12 / total_in, literal(heading), va="top", size=heading_pt, weight="bold")
-    figure.text(0.012, 1 - 0.4 / total_in, literal(subtitle), va="top", size=9, color=GREY)
+    figure.text(0.012, 1 - 0.4 / total_in, literal(named(subtitle)), va="top", size=9, color=GREY)
     figure.text(0.012, 0.07 / total_in, literal("\n".join(lines)), va="bottom", size=8, color=GREY)
     return figure
 

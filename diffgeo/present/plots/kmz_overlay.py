@@ -9,6 +9,7 @@ from matplotlib.image import imsave
 from ...files.atomic import PathLike, check_output, whole_file
 from ...files.markup import escape
 from ...maps.loss_map import LossMap
+from ...naming import named
 from .map_figures import View, coloured, legend_handles
 
 _MOST_PIXELS = 4096
@@ -25,7 +26,9 @@ def write_kmz(loss_map: LossMap, band: str, path: PathLike) -> None:
     figure.savefig(key, format="png", bbox_inches="tight", facecolor="white")
     title, subtitle = loss_map.heading
     # A description is HTML, so its text is escaped twice.
-    about = "<br>".join(map(escape, filter(None, (subtitle, *loss_map.warnings, loss_map.dem.attribution))))
+    about = "<br>".join(
+        map(escape, filter(None, (subtitle, *map(named, loss_map.warnings), loss_map.dem.attribution)))
+    )
     box = "".join(f"<{side}>{getattr(view, side)!r}</{side}>" for side in ("north", "south", "east", "west"))
     sites = "".join(
         f"<Placemark><name>{escape(label)}</name><Point><coordinates>{site.lon},{site.lat}</coordinates></Point></Placemark>"

@@ -1,0 +1,55 @@
+"""The names that QGIS shows for the input ids in the core's messages."""
+
+import re
+from collections.abc import Mapping
+
+from diffgeo.inputs import INPUTS
+from diffgeo.naming import Names, named, without_unit
+
+# The dock's labels for what is in no table of the core.
+DOCK_LABELS = {
+    "columns": "Columns",
+    "layer_crs": "CRS of a table's coordinates",
+    "dem_crs": "Layer CRS > Set Layer CRS",
+    "tx": "Transmitter",
+    "radius_m": "Coverage radius",
+    "relay_height_m": "Relay mast",
+    "land_cover_scheme": "Scheme",
+    "land_cover": "Land cover",
+    "clutter": "Clutter",
+    "z_unit": "Height unit",
+    "sea_level": "Sea at 0 m",
+    "max_void_m": "Longest void",
+    "step_m": "Step",
+}
+# Processing's ids that do not follow from the input's id.
+_PARAMETERS = {"bandwidth_hz": "BANDWIDTH_MHZ", "layer_crs": "COLUMNS_CRS", "to": "TARGETS"}
+# A parameter's description goes on with its unit or a hint.
+_AFTER_LABEL = re.compile(r"( \(|[,;:]).*")
+# Several settings of columns share one box, with semicolons between them.
+_FURTHER_COLUMNS = re.compile(r"""(=(?:"[^"]*"|\w*)) `columns` (?=\w+=)""")
+
+
+def dock_name(input_id: str) -> str | None:
+    """An input's label in the dock, in quotes; None if the dock has no such input."""
+    row = INPUTS.get(input_id)
+    label = (row.in_dock or _AFTER_LABEL.sub("", row.alias)) if row else DOCK_LABELS.get(input_id)
+    return f"'{label}'" if label else None
+
+
+def algorithm_names(descriptions: Mapping[str, str]) -> Names:
+    """The names of an algorithm's inputs, from the description of each parameter by its Processing id."""
+
+    def name(input_id: str) -> str | None:
+        own = INPUTS[input_id].processing if input_id in INPUTS else _PARAMETERS.get(input_id, "")
+        for key in (own, input_id.upper(), without_unit(input_id).upper()):
+            if key in descriptions:
+                return f"'{_AFTER_LABEL.sub('', descriptions[key])}'"
+        return dock_name(input_id)
+
+    return name
+
+
+def for_qgis(message: object) -> str:
+    """An error or a warning, with the names of the running algorithm, or else of the dock."""
+    return named(_FURTHER_COLUMNS.sub(r"\1; ", str(message)), dock_name)
