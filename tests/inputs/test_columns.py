@@ -96,10 +96,10 @@ def test_columns_that_leave_no_doubt(columns, right):
         ({"tx_height": ["100 ft", "80"]}, "the others were taken as ft"),
         ({"eirp_dbm": 50, "tx_power_dbm": 20, "tx_gain_dbi": 20}, "the EIRP was used"),
         ({"tx_power_dbm": 20, "Tx Cable Loss (dB/100m)": 4}, "'Tx Cable Loss (dB/100m)'"),
-        ({"Polarisation": "dual"}, "It was taken as horizontal"),
+        ({"Polarisation": "dual"}, "'dual' is not a polarization"),
         ({"Datum": "NAD27"}, "--layer-crs EPSG:4267"),
-        ({"tx_pattern": "lost.msi"}, "the link goes on without it"),
-        ({"tx_pattern": "VHLP2-18", "eirp_dbm": 50}, "is no pattern file"),
+        ({"tx_pattern": "lost.msi"}, "'lost.msi' does not exist"),
+        ({"tx_pattern": "VHLP2-18", "eirp_dbm": 50}, "'VHLP2-18' in column 'tx_pattern' was ignored"),
         ({"rx_pattern": "dish.msi"}, "a receiver is taken as aimed"),
         ({"beamwidth": 65, "Mechanical tilt": 2, "Electrical tilt": 4}, "A sector has one tilt"),
         ({"beamwidth": 65, "Panel azimuth": 120}, "'Panel azimuth', while the azimuth is not set"),
@@ -204,7 +204,7 @@ def test_links_have_their_own_method_polarization_and_sea(dem):
     with pytest.warns(diffgeo.DiffgeoWarning, match="Method_input"):
         links = diffgeo.analyze_links(table, dem, params)
     assert links.method[:3].tolist() == ["deygout", "delta-bullington", "knife-edge"]
-    assert "'best' is not a method" in links.error[3]
+    assert "'best' is not a method" in links.warnings[3]
     ground = dem.profile(diffgeo.Site(lat=36.297, lon=-84.228), diffgeo.Site(lat=36.23, lon=-84.155))
     alone = [
         diffgeo.analyze(ground, LinkParameters(5e7, 2, 2, polarization=each, sea_fraction=1)) for each in "vh"

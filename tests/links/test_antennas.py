@@ -136,7 +136,8 @@ def test_bearings_count_only_in_rows_with_an_antenna():
     found = read(notes | dict.fromkeys(("tx_height_m", "rx_height_m", "tx_gain_dbi", "rx_gain_dbi"), 9)).found
     assert (found.errors, found.doubts) == ({}, [])
     links = read({"Beamwidth (°)": [None, "65°", 65, "omni"], "Azimuth A": ["omni", "12,5", "NE", None]})
-    assert list(links.found.errors) == [2]
+    assert links.found.errors == {}
+    assert [row for row, text in links.found.row_warnings.items() if "was ignored" in text] == [2]
     assert (links.radio["azimuth_deg"][1], links.radio["beamwidth_deg"][3]) == (12.5, 360)
     assert read({"Bearing": 139}, replace(LEVEL, beamwidth_deg=60)).radio["azimuth_deg"] == [139]
 
@@ -152,7 +153,7 @@ def test_a_tables_patterns_are_beside_it_and_outlive_a_move(tmp_path):
     for table in (first, again):
         assert (table["received_dbm"] + table["total_loss_db"])[:3].tolist() == pytest.approx([45, 34, 30])
         assert table["pattern_loss_db"].isna().tolist() == [False, False, True, True]
-        assert "lost.msi' does not exist" in table["error"][3]
+        assert "lost.msi' does not exist" in table["warnings"][3]
 
 
 def test_an_antenna_that_a_second_run_lacks_is_missed(tmp_path):

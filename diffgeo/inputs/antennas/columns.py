@@ -22,7 +22,6 @@ from .patterns import read_pattern
 
 # A `Pattern` or None for each row.
 Patterns = NDArray[Any]
-_FILE_ENDING = re.compile(r"\.[a-z]{2,4}$", re.IGNORECASE)
 _PATTERN_FILE = re.compile(r"\.(msi|pln|ant|adf|az|el)$", re.IGNORECASE)
 _ELECTRICAL_TILT = re.compile(r"\W*(ret|edt)\b", re.IGNORECASE)
 # An installer's bearing may be magnetic, and so this far from the true one.
@@ -79,14 +78,16 @@ def read_patterns(
         try:
             patterns[rows], is_own[rows] = _pattern_at(reader.folder, own, recorded), bool(own)
         except FileError as error:
-            where = f"Column '{column.name}'" if column and own else "The pattern that it last had"
-            # Tables of links and towers also hold words like "omni", and makers' model numbers.
-            if own and not reader.is_for_map and not _FILE_ENDING.search(own):
-                reader.found.doubt(rows, f"{where}: '{own}' is no pattern file, and was passed over.")
+            if column and own:
+                # Tables of links and towers also hold words like "omni", and makers' model numbers.
+                report = reader.reject if reader.is_for_map else reader.ignore
+                report(column, dict.fromkeys(rows, str(error)))
             elif has_level or reader.is_for_map:
-                reader.found.fail(rows, f"{where}: {error}")
+                reader.found.fail(rows, f"The pattern that it last had: {error}")
             else:
-                reader.found.doubt(rows, f"{where}: {error} With no power, the link goes on without it.")
+                reader.found.doubt(
+                    rows, f"The pattern that it last had: {error} With no power, the link goes on without it."
+                )
     return patterns, is_own
 
 

@@ -14,7 +14,7 @@ from ..parameters.arrays import radio_of
 from ..parameters.climate import has_weather
 from ..parameters.link_parameters import AIM, ALTERNATIVES, INPUTS, PER_LINK, QUANTITIES, LinkParameters
 from ..parameters.specs import Choice, Quantity
-from ..tables.cells import Reader, read_quantity
+from ..tables.cells import Reader, read_choice, read_quantity
 from ..tables.column_warnings import doubt_unread
 from ..tables.columns import Column, input_columns
 from ..tables.headers import read_header
@@ -65,7 +65,9 @@ def read_parameters(
         settings[name] = np.where(has_own[name], own[name], settings.get(name, getattr(params, name)))
     for name, column, rows in _choice_columns(reader, columns, _rows_keeping_method(reader, params, earlier)):
         otherwise = settings.get(name, np.full(count, getattr(params, name), dtype=object))
-        settings[name], is_own = _choices(reader, column, name, rows, otherwise)
+        chosen = read_choice(reader.only(rows), PER_LINK[name], column)  # type: ignore[arg-type]
+        is_own = chosen.astype(bool)
+        settings[name] = np.where(is_own, chosen, otherwise)
         has_own[name] = has_own.get(name, False) | is_own
         origins[name] = [f"'{column.name}'", *origins.get(name, ())]
 
@@ -121,8 +123,7 @@ def own_inputs(reader: Reader, end: str) -> list[dict[str, Any]]:
         values["pattern"], origins["pattern"] = patterns[0], [f"'{columns['pattern'].name}'"]
     for name, column in columns.items():
         if isinstance(row := PER_LINK[name], Choice):
-            chosen, is_own = _choices(reader, column, name, every, np.full(count, row.default, dtype=object))
-            values[name], origins[name] = np.where(is_own, chosen, None), [f"'{column.name}'"]  # type: ignore[call-overload]
+            values[name], origins[name] = read_choice(reader, row, column), [f"'{column.name}'"]
     reader.found.inputs |= {name: " or else ".join(each) for name, each in origins.items()}
     rows = [
         {name: each[row] for name, each in values.items() if each[row] is not None} for row in range(count)
@@ -240,27 +241,6 @@ def _apply_eirp(reader: Reader, radio: dict[str, FloatArray], own: Mapping[str, 
             "the power, give --column eirp_dbm= with no header.",
         )
     radio["tx_power_dbm"] = np.where(np.isnan(power_dbm), radio["tx_power_dbm"], power_dbm)
-
-
-def _choices(
-    reader: Reader, column: Column, name: str, read: BoolArray, otherwise: NDArray[Any]
-) -> tuple[NDArray[Any], BoolArray]:
-    row, texts = PER_LINK[name], np.array(reader.table.texts(column.name), dtype=object)
-    texts[~read] = ""
-    chosen, has_own = otherwise.copy(), np.zeros(len(texts), dtype=bool)
-    for text in sorted(set(texts) - {""}):
-        rows = np.flatnonzero(texts == text)
-        try:
-            chosen[rows], has_own[rows] = row.check(text), True
-        except InputError as error:
-            # It matters only near the sea and the ground, so "dual" should not cost the link; and nor should
-            # a climate of some other scheme.
-            if row.name in ("polarization", "climate"):
-                taken = " or ".join(sorted(set(otherwise[rows])))
-                reader.found.doubt(rows, f"In '{column.name}', {error} It was taken as {taken}.")
-            else:
-                reader.found.fail(rows, f"Column '{column.name}': {error}")
-    return chosen, has_own
 
 
 def _rows_without(has_own: Mapping[str, BoolArray], count: int) -> dict[str, BoolArray]:

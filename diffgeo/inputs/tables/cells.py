@@ -2,13 +2,14 @@
 
 import math
 import re
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...arrays import BoolArray, FloatArray
 from ...errors import FileError, InputError
@@ -17,10 +18,13 @@ from ...limits import MAX_FREQUENCY_HZ, MIN_FREQUENCY_HZ
 from ...units import FREQUENCY_UNITS_HZ, LENGTH_UNITS_M, unit_symbol
 from ..parameters.link_parameters import ALTERNATIVES, PER_LINK
 from ..parameters.quantities import decimal_mark, parse_number
-from ..parameters.specs import Quantity
+from ..parameters.specs import Choice, Quantity
 from .columns import Column, Layout, field_label, layout_of
 from .findings import Findings
+from .headers import PLACES
+from .measured_columns import MEASURED
 from .qualified_values import Terms, form_of, split_terms, terms_in, value_of
+from .strict_columns import is_strict_header
 from .user_table import UserTable
 
 Key = TypeVar("Key", bound=Hashable)
@@ -33,6 +37,8 @@ _SEA_LEVEL = re.compile(r"(?<![a-z])(m?asl|a?msl|sea level)\b", re.IGNORECASE)
 _ABOVE_GROUND = re.compile(r"(?<![a-z])(m?agl|above ground)\b", re.IGNORECASE)
 # Up to here, a bare number could be in GHz as well as in MHz.
 _MOST_GHZ = MAX_FREQUENCY_HZ / 1e9
+# The run's warnings name this many ignored cells of a column. Each row's warning names its own.
+_MOST_CELLS_NAMED = 3
 
 
 def plain_scale(row: Quantity, unit: str) -> float | None:
@@ -95,20 +101,47 @@ class Reader:
         is_text = any(isinstance(cell, str) for cell in cells) if self.has_decimal_commas else False
         return None if is_text else self.table.plain_numbers(column.name)
 
+    def is_strict(self, column: Column) -> bool:
+        """Whether a cell that cannot be used fails its row. No row can do without its position."""
+        if column.is_chosen or (column.header.quantity in (*PLACES, *MEASURED) and not column.header.part):
+            return True
+        return is_strict_header(column.header, column.end, self.layout.site_end, self.is_for_map)
+
+    def reject(self, column: Column, reasons: Mapping[int, str]) -> None:
+        """Report the cells that cannot be used, given the reason for each row."""
+        if not self.is_strict(column):
+            self.ignore(column, reasons)
+            return
+        for row, reason in reasons.items():
+            self.found.fail([row], f"Column '{column.name}': {reason}")
+
+    def ignore(self, column: Column, reasons: Mapping[int, str]) -> None:
+        """Warn that cells were ignored, given the reason for each row."""
+        rows_by_text: dict[str, list[int]] = {}
+        for row, reason in reasons.items():
+            cell = self.table.texts(column.name)[row]
+            text = f"The cell '{cell}' in column '{column.name}' was ignored. {reason}"
+            rows_by_text.setdefault(text, []).append(row)
+        for place, (text, rows) in enumerate(rows_by_text.items()):
+            (self.found.doubt if place < _MOST_CELLS_NAMED else self.found.note)(rows, text)
+        if len(rows_by_text) > _MOST_CELLS_NAMED:
+            self.found.doubts.append(
+                f"In all, {len(reasons):,} cells in column '{column.name}' were ignored."
+            )
+
     def parsed(
         self, column: Column, keys: Sequence[Key], parse: Callable[[Key], Value], blank: Value
     ) -> list[Value]:
-        """Each distinct key parsed once. A row that cannot be read gets its error, and `blank`."""
+        """Each distinct key parsed once. A row that cannot be read is rejected, and gets `blank`."""
         values: dict[Key, Value] = {}
         reasons = {}
         for key in set(keys):
             try:
                 values[key] = parse(key) if key else blank
             except InputError as error:
-                values[key], reasons[key] = blank, f"Column '{column.name}': {error}"
-        for row, key in enumerate(keys if reasons else ()):
-            if key in reasons:
-                self.found.fail([row], reasons[key])
+                values[key], reasons[key] = blank, str(error)
+        if reasons:
+            self.reject(column, {row: reasons[key] for row, key in enumerate(keys) if key in reasons})
         return [values[key] for key in keys]
 
     def numbers(self, column: Column, parse: Callable[[str, str | None], float]) -> FloatArray:
@@ -160,7 +193,7 @@ class OwnValues:
 
 
 def read_quantity(reader: Reader, row: Quantity, column: Column) -> OwnValues:
-    """The values of a column of masts, powers or the like."""
+    """The values of a column of heights, powers or the like. A cell that is ignored gives NaN."""
     stated, beside = Terms.of(column.header), _columns_of_terms(reader, row, column)
     scale, numbers = plain_scale(row, stated.unit), reader.plain(column)
     if numbers is not None and scale and not beside and stated.radiated != "erp":
@@ -171,10 +204,22 @@ def read_quantity(reader: Reader, row: Quantity, column: Column) -> OwnValues:
     reader.doubt_notes(column, row.name)
     if is_bare.any():
         _doubt_bare_numbers(reader, row, column, by_input, is_bare)
-    _doubt_tall_masts(reader, row, column, by_input, beside)
     for name, values in by_input.items():
         _check_limits(reader, name, column, values)
+    _doubt_tall_masts(reader, row, column, by_input, beside)
     return OwnValues(by_input, _how(row, stated, beside, units))
+
+
+def read_choice(reader: Reader, spec: Choice, column: Column) -> NDArray[Any]:
+    """The option that each row's cell names, as an array of objects; None where it names none."""
+    texts, options, reasons = reader.table.texts(column.name), {}, {}
+    for text in set(texts) - {""}:
+        try:
+            options[text] = spec.check(text)
+        except InputError as error:
+            reasons[text] = str(error)
+    reader.ignore(column, {row: reasons[text] for row, text in enumerate(texts) if text in reasons})
+    return np.array([options.get(text) for text in texts], dtype=object)
 
 
 def _how(row: Quantity, stated: Terms, beside: list[Column], units: set[str]) -> str:
@@ -217,9 +262,7 @@ def _from_texts(
         text, *words = key
         terms = stated
         for each in filter(None, words):
-            if (more := terms_in(each, row.quantity)) is None:
-                raise InputError(f"'{each}' is no unit or datum of the {row.label}: write one like m or AGL.")
-            terms = more.otherwise(terms)
+            terms = (terms_in(each, row.quantity) or Terms()).otherwise(terms)
         own = split_terms(text, row.quantity)[1]
         is_bare = own is not None and not own.unit and not terms.unit
         if is_bare and column_unit and _is_possible(row, text, terms._replace(unit=column_unit), mark):
@@ -230,6 +273,11 @@ def _from_texts(
             return row.name, parse_number(text, mark) * row.per_column_unit, "", True
         return (*value_of(row, text, terms, mark), unit, is_bare)
 
+    for other in beside:
+        pairs = enumerate(zip(table.texts(column.name), table.texts(other.name), strict=True))
+        unknown = (at for at, (text, term) in pairs if text and term and not terms_in(term, row.quantity))
+        reason = f"It is not a unit or a datum of the {row.label}: write one like m or AGL."
+        reader.ignore(other, dict.fromkeys(unknown, reason))
     cells = zip(table.texts(column.name), *(table.texts(each.name) for each in beside), strict=True)
     keys = [each if each[0] else () for each in cells]
     read = reader.parsed(column, keys, parse, (row.name, math.nan, "", False))
@@ -267,10 +315,15 @@ def _doubt_bare_numbers(
     if row.quantity == "frequency":
         least_mhz = MIN_FREQUENCY_HZ / 1e6
         if bare.max() <= _MOST_GHZ and ((bare > 0) & (bare < least_mhz)).any():
-            raise FileError(
+            reason = (
                 f"The column '{column.name}' states no unit, and {bare[bare > 0].min():g} MHz is too low: if "
                 f"it is in GHz, say so with {pointer(row.name, column, 'ghz')}, or in its header."
             )
+            if reader.is_strict(column):
+                raise FileError(reason)
+            reader.ignore(column, dict.fromkeys(np.flatnonzero(is_bare).tolist(), reason))
+            by_input[row.name][is_bare] = np.nan
+            return
         is_bare, likely = is_bare & (values >= least_mhz) & (values <= _MOST_GHZ), "GHz"
     elif row.quantity == "power":
         is_bare, likely = is_bare & (bare.min() > 0), "W"
@@ -309,8 +362,11 @@ def _check_limits(reader: Reader, name: str, column: Column, values: FloatArray)
     row = PER_LINK[name]
     if not isinstance(row, Quantity):
         return
+    reasons = {}
     for index in np.flatnonzero(~np.isnan(values) & ~row.allows(values)).tolist():
         try:
             row.check(values[index])
         except InputError as error:
-            reader.found.fail([index], f"Column '{column.name}': {error}")
+            reasons[index] = str(error)
+    reader.reject(column, reasons)
+    values[list(reasons)] = np.nan

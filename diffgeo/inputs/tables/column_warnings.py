@@ -8,10 +8,10 @@ import numpy as np
 from ...arrays import BoolArray, FloatArray
 from ...propagation.methods import METHODS
 from ...units import LENGTH_UNITS_M, is_unit
-from ..parameters.link_parameters import AIM, INPUTS, LinkParameters
+from ..parameters.link_parameters import AIM, INPUTS, QUANTITIES, LinkParameters
 from ..parameters.specs import Choice, Input, Quantity
 from ..resolve.provenance import form_given, setting_of
-from .cells import Reader, pointer
+from .cells import Reader, pointer, read_quantity
 from .columns import Column, field_label
 from .headers import PLACES
 from .measured_columns import MEASURED
@@ -40,6 +40,9 @@ def doubt_unread(
     matters = dict.fromkeys(AIM, with_antenna | reader.is_for_map)
     matters |= {"beamwidth_deg": has_power & ~with_antenna, "pattern": np.zeros_like(has_power)}
     lacking = {name: rows & matters.get(name, True) for name, rows in lacking.items()}
+    _warn_tied_columns(reader, lacking)
+    if not params.is_given("tx_gain_dbi"):
+        _warn_implied_gain(reader, lacking["tx_gain_dbi"])
     named = _doubt_stand_ins(reader, params, has_power, lacking)
     for name in _MASTS:
         _doubt_other_heights(reader, name, ~lacking[name])
@@ -56,6 +59,38 @@ def doubt_unread(
             _rows_of(filled),
             f"Nothing read {_columns(filled)}, so the budget is without: count any such term in that end's "
             "gain or feeder loss, or in extra_loss_db.",
+        )
+
+
+def _warn_tied_columns(reader: Reader, missing: Mapping[str, BoolArray]) -> None:
+    for name, columns in reader.layout.tied.items():
+        read = reader.layout.fields.get(name)
+        if name in AIM and not missing[name].any():
+            continue
+        for column in (each for each in columns if each is not read):
+            other = read or next(each for each in columns if each is not column)
+            reason = f"'{other.name}' could be {field_label(name)} too: choose with {pointer(name, column)}."
+            reader.ignore(column, dict.fromkeys(reader.filled(column), reason))
+
+
+def _warn_implied_gain(reader: Reader, without_gain: BoolArray) -> None:
+    """An EIRP beside a power implies an antenna gain, which nothing else in these rows confirms."""
+    columns = {name: reader.layout.fields.get(name) for name in ("eirp_dbm", "tx_power_dbm")}
+    eirp, power = columns.values()
+    if not (eirp and power):
+        return
+    eirp_dbm, power_dbm = (
+        read_quantity(reader.aside(), QUANTITIES[name], column).by_input.get(name, np.nan)
+        for name, column in zip(columns, (eirp, power), strict=True)
+    )
+    gains_dbi = np.where(without_gain, eirp_dbm - power_dbm, np.nan)
+    rows = np.flatnonzero(np.abs(gains_dbi) > 1)
+    if rows.size:
+        gain = " to ".join(dict.fromkeys(f"{each(gains_dbi[rows]):.0f}" for each in (np.min, np.max)))
+        reader.found.doubt(
+            rows,
+            f"'{eirp.name}' and '{power.name}' imply an antenna gain of {gain} dBi, and the EIRP was used. "
+            "To use the power, give --column eirp_dbm= with no header.",
         )
 
 
@@ -131,7 +166,8 @@ def _doubt_stand_ins(
         suspects = (
             each
             for each in reader.layout.unread
-            if _resembles(each, row) or (by_default and _could_be(each, row))
+            if each not in reader.layout.tied.get(name, ())
+            and (_resembles(each, row) or (by_default and _could_be(each, row)))
         )
         if filled := _numbers_in(reader, suspects, rows, row):
             concerns.setdefault(row.quantity, {})[name] = filled

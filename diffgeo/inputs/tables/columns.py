@@ -12,6 +12,7 @@ from .column_overrides import as_chosen, chosen_name
 from .ends import ENDS, end_at_site, ends_of_links, ends_of_sites, is_named_end
 from .headers import PLACES, Header, read_header
 from .measured_columns import MEASURED
+from .strict_columns import is_strict_header
 from .user_table import UserTable, quoted
 
 # What only a transmitter on a map has, by quantity.
@@ -48,6 +49,8 @@ class Layout:
     unread: list[Column] = field(default_factory=list)
     # For a field with several columns that could each be it, their names.
     rivals: dict[str, list[str]] = field(default_factory=dict)
+    # The same, where that is no error: the field then has its one strict column, or none.
+    tied: dict[str, list[Column]] = field(default_factory=dict)
     # For a field, the columns that would have been it but for a likelier one.
     outranked: dict[str, list[Column]] = field(default_factory=dict)
     # The fields that the user said no column holds.
@@ -107,8 +110,9 @@ def layout_of(table: UserTable, site_end: str = "") -> Layout:
         if not _is_settled(layout, name):
             # The dock adds empty columns under the fields' own names.
             filled = [each for each in columns if len(columns) > 1 and table.distinct_texts(each.name)]
-            _take_best(layout, name, filled or columns)
-            layout.outranked[name] = [each for each in filled if each is not layout.fields[name]]
+            _take_best(layout, name, filled or columns, any(_is_proper(each, name) for each in columns))
+            if name in layout.fields:
+                layout.outranked[name] = [each for each in filled if each is not layout.fields[name]]
         layout.unread += [each for each in columns if each is not layout.fields.get(name)]
     beams = (layout.fields[name] for name in ("beamwidth_deg", "pattern") if name in layout.fields)
     layout.has_antennas = "used_beamwidth_deg" in table.results or any(
@@ -171,7 +175,10 @@ def _field_of(column: Column) -> str:
 def _holds_values(table: UserTable, column: Column, name: str) -> bool:
     """Whether the cells bear the header out: `Power` may say "solar", and `Method` "survey"."""
     row = PER_LINK.get(name)
-    if name in ("name", "pattern", "polarization") or (_is_proper(column, name) and name != "method"):
+    is_own = _is_proper(column, name) and column.name.lower() != "method"
+    if is_own or name in ("name", "pattern", "polarization"):
+        return True
+    if column.header.unit or column.header.radiated or column.header.quantity == "azimuth":
         return True
     cells = table.cells(column.name)
     if getattr(cells, "dtype", object) == float and name != "method":  # noqa: E721
@@ -196,7 +203,7 @@ def _is_proper(column: Column, name: str) -> bool:
     return column.name.lower() in own_names or column.is_cut
 
 
-def _take_best(layout: Layout, name: str, columns: list[Column]) -> None:
+def _take_best(layout: Layout, name: str, columns: list[Column], has_own_name: bool) -> None:
     def rank(column: Column) -> tuple[bool, ...]:
         header = column.header
         if name in MEASURED:
@@ -214,9 +221,16 @@ def _take_best(layout: Layout, name: str, columns: list[Column]) -> None:
         )
 
     best = [each for each in columns if rank(each) == max(map(rank, columns))]
-    layout.fields[name] = best[0]
-    if len(best) > 1 and name != "name":
-        layout.rivals[name] = [each.name for each in best]
+    strict = [each for each in columns if is_strict_header(each.header, each.end, layout.site_end)]
+    is_needed = name in MEASURED or (best[0].header.quantity in PLACES and len(strict) != 1)
+    if len(best) == 1 or name == "name":
+        layout.fields[name] = best[0]
+    elif is_needed or (len(strict) > 1 and not has_own_name):
+        layout.fields[name], layout.rivals[name] = best[0], [each.name for each in best]
+    else:
+        layout.tied[name] = best
+        if len(strict) == 1:
+            layout.fields[name] = strict[0]
 
 
 def _is_settled(layout: Layout, name: str) -> bool:

@@ -101,10 +101,10 @@ def _fill_from_columns(
             raise
         reader.found.fail(np.flatnonzero(lacking), reason)
     reader.found.errors |= {row: text for row, text in apart.found.errors.items() if lacking[row]}
-    for text in apart.found.doubts:
-        reader.found.doubt(
-            (row for row, own in apart.found.row_warnings.items() if doubted[row] and text in own), text
-        )
+    warned = {row: text for row, text in apart.found.row_warnings.items() if doubted[row]}
+    for row, text in warned.items():
+        reader.found.note([row], text)
+    reader.found.doubts += apart.found.doubts if warned else []
     reader.found.inputs = apart.found.inputs | reader.found.inputs
 
 
@@ -206,6 +206,16 @@ def _angles(reader: Reader, column: Column) -> FloatArray:
     if values is None:
         cells = list(zip(*(reader.table.texts(each.name) for each in (column, *parts)), strict=True))
         texts = [_joined(each, parts) for each in cells]
+        unfit = [
+            row
+            for row, text in enumerate(texts if parts else ())
+            if not _is_angle(text, hemispheres) and _is_angle(cells[row][0], hemispheres)
+        ]
+        for place, part in enumerate(parts, start=1):
+            reason = f"It makes no coordinate together with '{column.name}', which was read alone."
+            reader.ignore(part, {row: reason for row in unfit if cells[row][place]})
+        for row in unfit:
+            texts[row] = cells[row][0]
         values = np.array(
             reader.parsed(column, texts, lambda text: parse_degrees(text, hemispheres), math.nan)
         )
@@ -229,6 +239,14 @@ def _angles(reader: Reader, column: Column) -> FloatArray:
         )
         return values
     return np.where(is_lettered, values, -values)
+
+
+def _is_angle(text: str, hemispheres: str) -> bool:
+    try:
+        parse_degrees(text, hemispheres)
+    except InputError:
+        return False
+    return True
 
 
 def _joined(cells: tuple[str, ...], parts: list[Column]) -> str:
