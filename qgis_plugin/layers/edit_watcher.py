@@ -13,6 +13,7 @@ from ..compat import QUndoCommand
 from ..session import Session
 from ..signals import Connections
 from .edited_layer import EditedLayer
+from .new_features import renew_new_features
 from .new_source import SourceGuard
 from .own_edits import OwnEdits
 from .undo_chain import UndoChain
@@ -202,6 +203,9 @@ class EditWatcher:
     def _before_saving(self, _: bool) -> None:
         self._chain.finish()
         self._catch_up()
+        if self._is_of_concern():
+            with self._session.reporting():
+                renew_new_features(self._layer)
 
     def _catch_up(self) -> None:
         if self._depth:

@@ -170,6 +170,13 @@ class EditedLayer:
         self._check(self.layer.addFeature(feature), "add the feature")
         return int(feature.id())
 
+    def add_again(self, feature: Any) -> int:
+        """Replace an unsaved feature by a copy, and give the copy's id."""
+        # Directly in the buffer, so that the features of joined layers are left alone.
+        buffer = self.layer.editBuffer()
+        self._check(buffer.deleteFeature(feature.id()) and buffer.addFeature(feature), "renew a new feature")
+        return int(feature.id())
+
     def change(self, feature: Any, cells: Mapping[str, Any]) -> None:
         """Set some cells of a feature that has just been read."""
         layer, fid, fields = self.layer, feature.id(), feature.fields()

@@ -8,6 +8,14 @@ from qgis.PyQt.QtWidgets import QApplication, QComboBox
 from .user import WGS84, converted, iface, project, vertices
 
 
+def save_edits(user, layer):
+    """By QGIS's Save Layer Edits."""
+    iface.setActiveLayer(layer)
+    iface.actionSaveActiveLayerEdits().trigger()
+    user.wait()
+    assert not layer.isModified(), layer.commitErrors()
+
+
 def make_permanent(user, layer, file):
     """By the layer's menu and QGIS's own dialog."""
 
@@ -33,6 +41,16 @@ def exported(layer, file):
     options.driverName = QgsVectorFileWriter.driverForExtension(file.suffix)
     QgsVectorFileWriter.writeAsVectorFormatV3(layer, str(file), project.transformContext(), options)
     return project.addMapLayer(QgsVectorLayer(str(file), file.stem, "ogr"))
+
+
+def add_number_field(user, layer, name):
+    """As New Field in the attribute table does it."""
+    field = QgsVectorLayer(f"None?field={name}:double", "", "memory").fields().at(0)
+    layer.startEditing()
+    layer.beginEditCommand("Attribute added")
+    assert layer.addAttribute(field)
+    layer.endEditCommand()
+    user.wait()
 
 
 def reshape(user, layer, fid, *places):
