@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from diffgeo.inputs import INPUTS
-from diffgeo.naming import Names, named, without_unit
+from diffgeo.naming import Names, named, using_names, without_unit
 
 # The dock's labels for what is in no table of the core.
 DOCK_LABELS = {
@@ -21,6 +21,7 @@ DOCK_LABELS = {
     "sea_level": "Sea at 0 m",
     "max_void_m": "Longest void",
     "step_m": "Step",
+    "dem": "DEM",
 }
 # Processing's ids that do not follow from the input's id.
 _PARAMETERS = {"bandwidth_hz": "BANDWIDTH_MHZ", "layer_crs": "COLUMNS_CRS", "to": "TARGETS"}
@@ -53,3 +54,10 @@ def algorithm_names(descriptions: Mapping[str, str]) -> Names:
 def for_qgis(message: object) -> str:
     """An error or a warning, with the names of the running algorithm, or else of the dock."""
     return named(_FURTHER_COLUMNS.sub(r"\1; ", str(message)), dock_name)
+
+
+def for_field(message: object) -> str:
+    """As `for_qgis`, with the dock's names first: a layer holds the same text whatever computed it."""
+    with using_names(dock_name):
+        text = for_qgis(message)
+    return named(text)

@@ -67,7 +67,7 @@ def decode(data: bytes, label: str, encoding: str | None = None, names_matter: b
         if names_matter and "\0" not in text:
             message = (
                 f"'{label}' is not UTF-8, so it was read as Windows-1252. If names look wrong, "
-                "give its code page with --encoding, like cp1251."
+                "give its code page with `encoding`, like cp1251."
             )
             warnings.warn(message, DiffgeoWarning, stacklevel=2)
     text = text.lstrip("\ufeff").rstrip("\0\x1a")

@@ -8,7 +8,7 @@ from ..arrays import BoolArray, FloatArray
 from ..inputs.antennas.antenna import Pattern, Sector, other_band, unused_gain
 from ..inputs.antennas.columns import has_antenna
 from ..inputs.parameters.arrays import Radio, sector_in
-from ..inputs.parameters.link_parameters import AIM, INPUTS, LinkParameters
+from ..inputs.parameters.link_parameters import AIM, LinkParameters
 from ..propagation.methods import Analysis
 from ..propagation.paths import curvature_per_m
 from ..terrain.geodesic import Routes
@@ -17,7 +17,7 @@ from ..terrain.geodesic import Routes
 _DISH_DEG = 10
 _HALF_POWER_DB = 3
 _FACING = "so the antenna was taken as turned toward the receiver, with the tilt that it has"
-_NO_AZIMUTH = f"There is no azimuth, {_FACING}: set --azimuth."
+_NO_AZIMUTH = f"There is no azimuth, {_FACING}: set `azimuth_deg`."
 _NO_PLACE = f"The profile has no place, {_FACING}."
 _MISSES = (
     "The narrow beam misses the receiver. If it is a dish that is aimed, leave out its beamwidth, or give "
@@ -67,5 +67,5 @@ def pattern_doubts(
 def idle_aim(radio: Radio) -> Iterator[tuple[BoolArray, str]]:
     """For a run in which no link has an antenna."""
     for name in AIM:
-        text = f"{INPUTS[name].option} counts only with an antenna: add --beamwidth or --pattern."
+        text = f"`{name}` counts only with an antenna: add `beamwidth_deg` or `pattern`."
         yield np.nan_to_num(radio[name]) != 0, text

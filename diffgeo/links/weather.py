@@ -18,7 +18,7 @@ _OBSTRUCTED = (
     "The methods for rain and multipath are for paths in sight, and this one is obstructed: its fades and "
     "its availability are only a guess."
 )
-_NO_RAIN = "There is no rain rate, so the availability leaves out rain: set --rain-rate."
+_NO_RAIN = "There is no rain rate, so the availability leaves out rain: set `rain_rate_mm_h`."
 _LONG_RAIN = "The method for rain is made for paths of up to 60 km."
 _OFTEN_RAIN = "Rain takes the link down for over 1 % of the year, where its method is stretched: add margin."
 _FAR_TARGET = "The method for rain is made for 99 to 99.999 % of the year, and is stretched for this target."

@@ -88,7 +88,7 @@ def areas_of(
     found = []
     for threshold in thresholds:
         if band.endswith("loss_db") and threshold < 0 and not masks[threshold]:
-            raise InputError(f"No {band} is under {threshold:g}: for a level in dBm, set --tx-power.")
+            raise InputError(f"No {band} is under {threshold:g}: for a level in dBm, set `tx_power_dbm`.")
         polygons = list(_polygons(masks[threshold], lattice, backend))
         found.append(Area(band, threshold, sum(_area_m2(each, lattice) for each in polygons) / 1e6, polygons))
     return found

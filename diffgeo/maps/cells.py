@@ -20,7 +20,7 @@ from .layout import MapGrid
 
 OFF_TERRAIN = (
     "No data: the cell is off the DEM, in a void, or behind a void that is too long to bridge. "
-    "Add a DEM that covers it, or raise --max-void."
+    "Add a DEM that covers it, or raise `max_void_m`."
 )
 BRIDGED = "The path crosses a short void in the DEM, which was bridged with a straight line."
 NO_ANSWER = "No data: the method gives no loss for this path. Choose another method."

@@ -57,8 +57,8 @@ class FanPlan(NamedTuple):
         if (samples := count * steps) > MAX_MAP_SAMPLES and tx.params.method in HORIZON_METHODS:
             raise LimitError(
                 f"The map would take {samples:,} samples of the DEM, past the limit of {MAX_MAP_SAMPLES:,}: "
-                f"set --step to {math.ceil(1.05 * step_m * samples / MAX_MAP_SAMPLES)}m or more, or lower "
-                f"--radius."
+                f"set `step_m` to {math.ceil(1.05 * step_m * samples / MAX_MAP_SAMPLES)}m or more, or lower "
+                f"`radius_m`."
             )
         return cls(step_m, steps, count, grid.width * grid.height * math.pi / 4)
 

@@ -35,7 +35,7 @@ class Receiver(NamedTuple):
         """None for a map with no `sinr_db`."""
         if bandwidth_hz is None:
             if noise_figure_db is not None:
-                raise InputError("A noise figure counts only with a channel's width: add --bandwidth.")
+                raise InputError("A noise figure counts only with a channel's width: add `bandwidth_hz`.")
             return None
         lowest_hz = min(each.params.required_frequency_hz() for each in transmitters)
         if not _LEAST_BANDWIDTH_HZ <= bandwidth_hz < lowest_hz:
@@ -49,7 +49,9 @@ class Receiver(NamedTuple):
                 f"A noise figure of {figure_db:g} dB is not possible: give 0 to {_MOST_NOISE_FIGURE_DB:g} dB."
             )
         if transmitters[0].params.tx_power_dbm is None:
-            raise InputError("--bandwidth is for the band sinr_db, which needs a power: set --tx-power.")
+            raise InputError(
+                "`bandwidth_hz` is for the band sinr_db, which needs a power: set `tx_power_dbm`."
+            )
         return cls(float(bandwidth_hz), float(figure_db))
 
     @property
@@ -58,9 +60,9 @@ class Receiver(NamedTuple):
 
     def inputs(self, is_figure_given: bool) -> dict[str, str]:
         """In words, as a run says what it read."""
-        origin = "from --noise-figure" if is_figure_given else "by default"
+        origin = "from `noise_figure_db`" if is_figure_given else "by default"
         return {
-            "bandwidth": f"{format_frequency(self.bandwidth_hz)} from --bandwidth, so the noise is "
+            "bandwidth": f"{format_frequency(self.bandwidth_hz)} from `bandwidth_hz`, so the noise is "
             f"{self.noise_dbm:.1f} dBm",
             "noise_figure": f"{self.noise_figure_db:g} dB {origin}",
         }
@@ -68,8 +70,8 @@ class Receiver(NamedTuple):
     def unread(self, columns: Sequence["ReceiverColumn"]) -> list[str]:
         """Warnings of the sites' own values, where they are not these."""
         used = {
-            "bandwidth_hz": f"one bandwidth, {format_frequency(self.bandwidth_hz)} (--bandwidth)",
-            "noise_figure_db": f"one noise figure, {self.noise_figure_db:g} dB (--noise-figure)",
+            "bandwidth_hz": f"one bandwidth, {format_frequency(self.bandwidth_hz)} (`bandwidth_hz`)",
+            "noise_figure_db": f"one noise figure, {self.noise_figure_db:g} dB (`noise_figure_db`)",
         }
         return [
             f"Nothing read the column '{each.name}': for all sites, sinr_db has {used[each.field]}. For the "
@@ -93,7 +95,7 @@ class Receiver(NamedTuple):
             texts.append(
                 f"{sum(map(len, loud)):,} of {len(transmitters):,} transmitters are still over the noise at "
                 "the end of their radius. sinr_db leaves out what they send past it, and is too high there: "
-                "raise --radius, or the sites' own radius if they have one."
+                "raise `radius_m`, or the sites' own radius if they have one."
             )
         heights = {(each.params.frequency_hz, each.params.rx_height_m) for each in transmitters.values()}
         if len(heights) > len({frequency_hz for frequency_hz, _ in heights}):

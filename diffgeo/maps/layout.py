@@ -66,14 +66,14 @@ def _span(lattice: Lattice, site: Site, radius_m: float) -> tuple[int, int, int,
     col, row = lattice.from_wgs84(*travel(site.lon, site.lat, np.arange(0, 360, 0.5), radius_m))
     if not np.isfinite(col + row).all():
         raise InputError(
-            f"{lattice.frame.crs.name} does not reach all round {site}: choose another with --crs."
+            f"{lattice.frame.crs.name} does not reach all round {site}: choose another with `crs`."
         )
     if (
         lattice.frame.in_degrees
         and Routes.between(site.lat, 0, math.copysign(90, site.lat), 0).distance_m[0] <= radius_m
     ):
         raise InputError(
-            "A map in degrees cannot hold the pole: choose a polar CRS with --crs, like EPSG:3031."
+            "A map in degrees cannot hold the pole: choose a polar CRS with `crs`, like EPSG:3031."
         )
     return math.floor(col.min()), math.floor(row.min()), math.ceil(col.max()) + 1, math.ceil(row.max()) + 1
 
@@ -90,7 +90,7 @@ def _lattice(dem: Dem, sites: Sequence[Site], resolution_m: float | None, crs: s
     frame = frame_of(crs) if crs else grid.lattice.frame
     x, y = map(float, frame.from_wgs84(site.lon, site.lat))
     if not math.isfinite(x + y):
-        raise InputError(f"{frame.crs.name} does not reach {site}: choose another with --crs.")
+        raise InputError(f"{frame.crs.name} does not reach {site}: choose another with `crs`.")
     size_m = resolution_m or float(f"{math.sqrt(grid.lattice.cell_sides_m(col, row).prod()):.2g}")
     if frame.crs.is_geographic:
         across, down = (
@@ -133,6 +133,6 @@ def check_size(grid: MapGrid, most_cells: float, reason: str = "") -> None:
         fitting_m = math.sqrt(area_m2 * cells / most_cells) * (1.01 + 4 / math.sqrt(most_cells))
         raise LimitError(
             f"The map would have {cells:,} cells of {format_length(math.sqrt(area_m2))}, past the limit of "
-            f"{most_cells:,.0f}{reason}: set --resolution to {math.ceil(fitting_m)}m or more, or lower "
-            f"--radius."
+            f"{most_cells:,.0f}{reason}: set `resolution_m` to {math.ceil(fitting_m)}m or more, or lower "
+            f"`radius_m`."
         )

@@ -29,14 +29,14 @@ MAP_SUFFIXES = (".tif", ".tiff")
 # The band that a style, a picture and polygons show in place of another.
 _SHOWN = {"best_server": "served_by"}
 _NEEDS = {
-    "margin_db": "--tx-power and --sensitivity",
-    "sinr_db": "--tx-power and --bandwidth",
-    **dict.fromkeys(("received_dbm", "field_dbuv_m"), "--tx-power"),
+    "margin_db": "`tx_power_dbm` and `sensitivity_dbm`",
+    "sinr_db": "`tx_power_dbm` and `bandwidth_hz`",
+    **dict.fromkeys(("received_dbm", "field_dbuv_m"), "`tx_power_dbm`"),
     **dict.fromkeys(("best_server", "server_count", "served_by"), "several transmitters"),
 }
 _LACKS_EXTRA_LOSS = (
     "The style, pictures and thresholds are of loss_db, which is the terrain's alone. For the extra loss "
-    "too, choose the band total_loss_db, or set --tx-power."
+    "too, choose the band total_loss_db, or set `tx_power_dbm`."
 )
 
 

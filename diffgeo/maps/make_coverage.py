@@ -70,7 +70,7 @@ def coverage(
     transmitters = list(standing.values())
     if len({each.params.tx_power_dbm is None for each in transmitters}) > 1:
         raise InputError(
-            "Only some transmitters have a power: give each one, or set --tx-power for the rest."
+            "Only some transmitters have a power: give each one, or set `tx_power_dbm` for the rest."
         )
     receiver = Receiver.of(bandwidth_hz, noise_figure_db, transmitters)
     grid = grid_for(dem, [(each.site, each.radius_m) for each in transmitters], resolution_m, crs)

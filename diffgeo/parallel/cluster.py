@@ -88,7 +88,7 @@ def connect(scheduler: str | None) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError as error:
-        raise InputError("--scheduler needs Dask: run 'pip install distributed'.") from error
+        raise InputError("`scheduler` needs Dask: run 'pip install distributed'.") from error
     try:
         client = Client(scheduler, timeout=10)
     except (OSError, ValueError) as error:

@@ -116,8 +116,8 @@ def compare_table(
     if tx and len(set(links.radio["tx_height_m"]) - {params.tx_height_m}):
         links.found.doubt(
             range(len(links)),
-            "A column gives the mast at --tx. If it is that of the points that were heard, say so with "
-            '--column rx_height_m="HEADER".',
+            "A column gives the mast at `tx`. If it is that of the points that were heard, say so with "
+            '`columns` rx_height_m="HEADER".',
         )
     _check_some(measured)
     request = Request.for_links(
@@ -160,7 +160,7 @@ def _check_some(measured: Measurements) -> None:
         return
     if errors := measured.links.found.errors:
         raise FileError(f"No measurement could be read. Row {min(errors) + 1}: {errors[min(errors)]}")
-    raise FileError("The column of measurements is empty: fill it in, or choose another with --column.")
+    raise FileError("The column of measurements is empty: fill it in, or choose another with `columns`.")
 
 
 def _with_residuals(results: Columns, measured: Measurements) -> Columns:

@@ -163,7 +163,8 @@ def _warnings(found: Mapping[str, Found], profile: Profile, params: LinkParamete
         )
     if params.target_availability_percent is not None and not _seeks_availability(params):
         texts.append(
-            "These masts are not for the availability: set --tx-power, --sensitivity and a quick method."
+            "These masts are not for the availability: set `tx_power_dbm`, `sensitivity_dbm` and a quick "
+            "method."
         )
     if params.dem_error_m:
         texts.append(

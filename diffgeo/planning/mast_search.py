@@ -48,7 +48,7 @@ def _check_searchable(limit: Limit, params: LinkParameters) -> None:
             f"{params.method} is too slow to search with: find the masts by another method, then check them."
         )
     if isinstance(limit, MinMargin) and (params.tx_power_dbm is None or params.sensitivity_dbm is None):
-        raise InputError("A margin needs a budget: set --tx-power and --sensitivity.")
+        raise InputError("A margin needs a budget: set `tx_power_dbm` and `sensitivity_dbm`.")
 
 
 class MastSearch:

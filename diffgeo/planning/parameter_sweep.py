@@ -63,7 +63,9 @@ def spaced(
         usual = 0.0, max(100.0, 2 * params.tx_height_m, 2 * params.rx_height_m)
     ends = usual[0] if first is None else first, usual[1] if last is None else last
     if not np.isfinite(ends).all():
-        raise InputError("A sweep cannot run up to infinity: list the values, like --at 2/3 --at inf.")
+        raise InputError(
+            "A sweep cannot run up to infinity: give each value with `values`, like 2/3 and inf."
+        )
     return list(map(float, (np.geomspace if AXES[name].is_logarithmic else np.linspace)(*ends, points)))
 
 

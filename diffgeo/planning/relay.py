@@ -212,18 +212,18 @@ def _distinct_best(
 
 def _verdicts(relays: Sequence[Relay], direct: LinkResult | None) -> list[str]:
     if not relays:
-        return ["No site has terrain for both hops: widen --radius, or add DEM tiles."]
+        return ["No site has terrain for both hops: widen `radius_m`, or add DEM tiles."]
     best, texts = relays[0], []
     if direct and direct.path_type != "obstructed":
         texts.append("The two ends are in sight of each other, so the link may need no relay.")
     if best.margin_db is not None and best.margin_db < 0:
         texts.append(
-            "No site makes both hops close: raise --relay-height, widen --radius, or use two relays."
+            "No site makes both hops close: raise `relay_height_m`, widen `radius_m`, or use two relays."
         )
     elif best.misses_target:
         texts.append("No site that was tried meets the target availability: add margin, or use two relays.")
     elif best.margin_db is None and any(each.path_type == "obstructed" for each in best.hops):
-        texts.append("Even the best site has an obstructed hop: raise --relay-height, or widen --radius.")
+        texts.append("Even the best site has an obstructed hop: raise `relay_height_m`, or widen `radius_m`.")
     return texts
 
 

@@ -35,7 +35,9 @@ def comparison_advice(found: Comparison) -> str:
     value_db = -score.bias_db if found.has_own_extra_loss else score.extra_loss_db
     shown = f"{_rounded(value_db):.1f}"
     step = (
-        f"Adding {shown} dB to each row's extra loss" if found.has_own_extra_loss else f"--extra-loss {shown}"
+        f"Adding {shown} dB to each row's extra loss"
+        if found.has_own_extra_loss
+        else f"`extra_loss_db` {shown}"
     )
     if score.bias_interval_db is None:
         return f"{step} would remove the bias, but so few places cannot tell it from chance."

@@ -56,7 +56,7 @@ def budget_leaves_out(result: LinkResult) -> str:
     """A sentence, with the way to put each thing in; nothing if all is in."""
     things = []
     if result.gas_loss_db is None:
-        things.append("rain, gases and multipath fading (--rain-rate puts them in)")
+        things.append("rain, gases and multipath fading (`rain_rate_mm_h` puts them in)")
     if result.method not in MODELS and result.path_type == "obstructed":
         things.append("troposcatter (the methods p1812 and itm have it)")
     return f"The budget leaves out {', and '.join(things)}." if things else ""

@@ -30,17 +30,18 @@ def omissions(frequency_hz: FloatArray, distance_m: FloatArray) -> list[tuple[Bo
     return [
         (
             ((ghz >= 10) & (km > 1)) | ((ghz >= 7) & (km > 10)) | ((ghz >= 30) & (km > 0.2)),
-            "The budget leaves out rain, which can cost many dB at this frequency and length. --rain-rate "
-            "puts it in.",
+            "The budget leaves out rain, which can cost many dB at this frequency and length. "
+            "`rain_rate_mm_h` puts it in.",
         ),
         (
             ((ghz >= 18) & (km > 10)) | ((ghz > 45) & (km > 2)) | (oxygen_band & (km > 0.1)),
             "The budget leaves out absorption by oxygen and water vapour, which matters at this frequency "
-            "and length; near 60 GHz it is 15 dB per km. --rain-rate or --availability puts it in.",
+            "and length; near 60 GHz it is 15 dB per km. `rain_rate_mm_h` or `target_availability_percent` "
+            "puts it in.",
         ),
         (
             (ghz >= 1) & (km > 15),
-            "The budget leaves out multipath fading, which grows quickly past 15 km. --availability puts "
-            "it in.",
+            "The budget leaves out multipath fading, which grows quickly past 15 km. "
+            "`target_availability_percent` puts it in.",
         ),
     ]

@@ -73,7 +73,7 @@ def _table(text: str, label: str) -> Table:
 def _only(names: list[str], what: str, label: str) -> str:
     if len(names) != 1:
         found = f"has both '{names[0]}' and '{names[1]}' as its" if names else "has no column of"
-        raise FileError(f"'{label}' {found} {what}: keep one column `class` of numbers, and one `height_m`.")
+        raise FileError(f"'{label}' {found} {what}: keep one column 'class' of numbers, and one 'height_m'.")
     return names[0]
 
 

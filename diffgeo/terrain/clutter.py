@@ -19,7 +19,7 @@ HOLDS_CANOPY = (
 _MOST_USUAL_M = 100.0
 # Heights that follow the DEM's this closely, on ground that is at least so high, are a surface.
 _FOLLOWS_M, _LEAST_GROUND_M = 3.0, 10.0
-_SUBTRACT = "give metres above the ground, such as a surface model less the DEM, or give it as --dem alone."
+_SUBTRACT = "give metres above the ground, such as a surface model less the DEM, or give it as `dem` alone."
 
 
 @dataclass(frozen=True)

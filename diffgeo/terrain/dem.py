@@ -191,11 +191,11 @@ class Dem:
         """What stands on the ground, in words, as a run says what it read."""
         settings, clutter = self.settings, self.clutter
         if clutter and clutter.scheme:
-            origin = "from --land-cover-scheme" if self.spec.scheme else "which its classes fit"
+            origin = "from `land_cover_scheme`" if self.spec.scheme else "which its classes fit"
             return {"land_cover": f"'{settings['land_cover']}', as {clutter.scheme}, {origin}"}
         if clutter and clutter.mosaic:
             return {"clutter_m": f"'{settings['clutter']}', as heights above ground"}
-        return {"clutter_m": f"{clutter.height_m:g} m above ground from --clutter"} if clutter else {}
+        return {"clutter_m": f"{clutter.height_m:g} m above ground from `clutter`"} if clutter else {}
 
     def fingerprint(self) -> str:
         """A text that differs whenever the heights could."""
@@ -393,7 +393,7 @@ def source_notes(crossings: Sequence[Crossing], lowest_m: FloatArray) -> list[tu
             int(row),
             f"The ground falls to {-lowest_m[row]:.0f} m below sea level. If that is sea bed and "
             "not dry land, "
-            "put the surface at 0 m with --sea-level.",
+            "put the surface at 0 m with `sea_level`.",
         )
         for row in sorted(deep)
     ]

@@ -17,7 +17,7 @@ from .source import Readers, Reading, Source, lattice_of
 # Classes are looked for in this many squares a side, of this many cells a side, in a few of the files.
 _SQUARES, _SQUARE_CELLS, _MOST_FILES = 5, 64, 4
 _MOST_NAMED = 8
-_WHICH = f"--land-cover-scheme {', '.join(SCHEMES)} or a CSV file of class and height"
+_WHICH = f"`land_cover_scheme` {', '.join(SCHEMES)} or a CSV file of class and height"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -81,7 +81,7 @@ def open_land_cover(names: Sequence[str], readers: Readers, scheme: Scheme | Non
     classes = set[float]().union(*(_sampled(name, readers) for name in looked_at)) - NO_CLASS
     if any(each % 1 for each in classes):
         raise DemError(
-            f"'{label}' holds fractions, which are no classes. If they are heights, give it as --clutter; if "
+            f"'{label}' holds fractions, which are no classes. If they are heights, give it as `clutter`; if "
             "it was resampled, do that again by the nearest cell."
         )
     candidates = _candidates(names[0], readers, classes, reading)
@@ -99,7 +99,7 @@ def _check_listed(classes: set[float], scheme: Scheme, candidates: list[str], la
         return
     text = f"'{label}' has classes that {scheme.name} lacks ({_listed(lacking)})"
     if scheme.name in SCHEMES and candidates:
-        raise DemError(f"{text}, and fits {candidates[0]}: set --land-cover-scheme to that.")
+        raise DemError(f"{text}, and fits {candidates[0]}: set `land_cover_scheme` to that.")
     if scheme.name in SCHEMES and len(lacking) > len(classes) / 4:
         raise DemError(f"{text}: give {_WHICH}.")
     warnings.warn(f"{text}. They count as 0 m: give them a height in a table.", DiffgeoWarning, stacklevel=2)
@@ -124,5 +124,5 @@ def refuse_classes(name: str, readers: Readers, reading: Reading) -> None:
     if is_telling or info.has_palette:
         raise DemError(
             f"'{label}' holds classes of land cover ({' or '.join(candidates)}), not heights: give it as "
-            "--land-cover. If they are heights after all, state the band's unit in the file."
+            "`land_cover`. If they are heights after all, state the band's unit in the file."
         )

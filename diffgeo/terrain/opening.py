@@ -76,9 +76,9 @@ def open_dem(
         cover = tuple(map(_anchored, _names(clutter)))
     classes = () if land_cover is None else tuple(map(_anchored, _names(land_cover)))
     if classes and cover:
-        raise InputError("--clutter and --land-cover both say what stands on the ground: give only one.")
+        raise InputError("`clutter` and `land_cover` both say what stands on the ground: give only one.")
     if land_cover_scheme is not None and not classes:
-        raise InputError("--land-cover-scheme has no raster to go with: give it with --land-cover.")
+        raise InputError("`land_cover_scheme` has no raster to go with: give it with `land_cover`.")
     reading = Reading(crs_text(crs), override_crs, z_unit_m, sea_level, no_data=tuple(no_data))
     return Dem(
         DemSpec(

@@ -36,7 +36,7 @@ def length_problem(distance_m: float, samples: float = 2) -> PathError | LimitEr
     if samples > MAX_PATH_SAMPLES:
         return LimitError(
             f"The path would have {samples:,.0f} samples, past the limit of {MAX_PATH_SAMPLES:,}: "
-            f"set --step to {1.1 * distance_m / MAX_PATH_SAMPLES:.2g} m or more."
+            f"set `step_m` to {1.1 * distance_m / MAX_PATH_SAMPLES:.2g} m or more."
         )
     return None
 

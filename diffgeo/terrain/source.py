@@ -166,7 +166,7 @@ class FileSource(Source):
         if is_no_data or value * self.unit_m <= HIGHEST_GROUND_M or not fitting:
             return ""
         choices = ", ".join(
-            f"--z-unit {unit} makes it {value * LENGTH_UNITS_M[unit]:,.0f} m" for unit in fitting
+            f"`z_unit` {unit} makes it {value * LENGTH_UNITS_M[unit]:,.0f} m" for unit in fitting
         )
         read_as = "metres" if self.unit_m == 1 else f"a unit of {self.unit_m:g} m"
         return (
@@ -195,7 +195,7 @@ def open_source(name: str, readers: Readers, reading: Reading) -> FileSource:
         info = readers.info(name)
     label = Path(name).name
     if info.is_picture or (info.band_count >= 3 and info.dtype == "uint8"):
-        of_classes = " If it holds classes, give it as --land-cover." if info.has_palette else ""
+        of_classes = " If it holds classes, give it as `land_cover`." if info.has_palette else ""
         raise DemError(
             f"'{label}' is a colour image, not elevations: choose a DEM with heights in one band.{of_classes}"
         )
@@ -208,7 +208,7 @@ def open_source(name: str, readers: Readers, reading: Reading) -> FileSource:
     if unit_m is None and frame.in_feet:
         notes.append(
             f"'{label}' is mapped in feet and states no height unit; its heights were taken as metres. "
-            "Set --z-unit to ft or m."
+            "Set `z_unit` to ft or m."
         )
     if reading.is_ground and info.dtype == "uint8" and info.scale == 1:
         notes.append(
@@ -242,11 +242,11 @@ def lattice_of(label: str, info: RasterInfo, reading: Reading) -> Lattice:
         )
     crs = (reading.crs or info.crs_wkt) if reading.crs_overrides else (info.crs_wkt or reading.crs)
     if not crs:
-        way_out = "give it with --dem-crs (crs= in Python)" if reading.is_ground else "assign one to the file"
+        way_out = "give it with `dem_crs` (crs= in Python)" if reading.is_ground else "assign one to the file"
         raise DemError(f"'{label}' does not state its CRS: {way_out}, like EPSG:4326 for degrees.")
     frame = frame_of(crs)
     if reading.crs and not frame.crs.equals(frame_of(reading.crs).crs, ignore_axis_order=True):
-        message = f"'{label}' states its own CRS, {frame.crs.name}, so --dem-crs does not apply to it."
+        message = f"'{label}' states its own CRS, {frame.crs.name}, so `dem_crs` does not apply to it."
         warnings.warn(message, DiffgeoWarning, stacklevel=2)
     return Lattice(frame, info.transform, _check_place(label, info, frame))
 
@@ -292,9 +292,9 @@ def _unit_m(label: str, info: RasterInfo, frame: Frame, reading: Reading) -> flo
         stated_m = length_unit_m(unit) or length_unit_m(re.split(r"[\s_(.]", unit)[0]) or stated_m
         if not stated_m and not reading.z_unit_m:
             raise DemError(
-                f"'{label}' is in '{unit}', which is no height: if it is a DEM, set --z-unit to m or ft."
+                f"'{label}' is in '{unit}', which is no height: if it is a DEM, set `z_unit` to m or ft."
             )
     if stated_m and reading.z_unit_m and abs(stated_m / reading.z_unit_m - 1) > 1e-3:
-        message = f"'{label}' states its own height unit ({stated_m:g} m), so --z-unit does not apply to it."
+        message = f"'{label}' states its own height unit ({stated_m:g} m), so `z_unit` does not apply to it."
         warnings.warn(message, DiffgeoWarning, stacklevel=2)
     return stated_m or reading.z_unit_m

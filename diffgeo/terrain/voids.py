@@ -63,7 +63,7 @@ def judge_voids(
     longest, unit_doubt = format_length(longest_m), mosaic.unit_doubt(route.site_at(0, x_m[first]))
     if longest_m > max_void_m:
         way_out = (
-            unit_doubt or f"{_FILL_IT}, or raise --max-void (now {format_length(max_void_m)}) to bridge it."
+            unit_doubt or f"{_FILL_IT}, or raise `max_void_m` (now {format_length(max_void_m)}) to bridge it."
         )
         return VoidError(f"The DEM has no data for {longest} of the path, starting {where}. {way_out}")
     bridged = f"A void of {longest} in the DEM, {where}, was bridged with a straight line."

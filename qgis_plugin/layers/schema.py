@@ -12,7 +12,7 @@ from diffgeo.links import Columns, plain
 from diffgeo.naming import MESSAGE_FIELDS
 
 from ..compat import make_field
-from ..input_names import for_qgis
+from ..input_names import for_field
 
 
 def _field(name: str, kind: type, alias: str, for_shapefile: bool) -> QgsField:
@@ -48,7 +48,7 @@ def result_rows(table: Columns, names: Iterable[str], for_shapefile: bool = Fals
     def cell(name: str, value: Any) -> Any:
         if not isinstance(value, str):
             return plain(name, value)
-        text = for_qgis(value) if name in MESSAGE_FIELDS else value
+        text = for_field(value) if name in MESSAGE_FIELDS else value
         return cut_for_shapefile(text) if for_shapefile else text
 
     count = len(table["error"])

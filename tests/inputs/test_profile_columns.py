@@ -115,7 +115,7 @@ def test_a_guess_at_the_clutter_is_told(read, header, values, doubt):
 def test_on_low_ground_the_datum_is_in_doubt(read):
     profile = read({"Elevation (m)": [10] * 5, "Building height": [0, 0, 35, 0, 0]})
     assert profile.clutter_m[2] == 35
-    assert '--column clutter_amsl="Building height"' in profile.warnings[0]
+    assert '`columns` clutter_amsl="Building height"' in profile.warnings[0]
     settled = read({"Elevation (m)": [10] * 5, "B": [0, 0, 35, 0, 0]}, columns={"clutter_amsl": "B"})
     assert (settled.clutter_m[2], settled.warnings) == (25, ())
 
@@ -143,8 +143,8 @@ def test_columns_that_cannot_bear_on_the_result_are_not(read):
     [
         ("Etäisyys (km),Korkeus (m)\n0,5\n1,9\n", "'Etäisyys (km)' and 'Korkeus (m)' are not understood"),
         ("Distance (nm),Elevation\n0,5\n900,9\n", "'Distance (nm)', 'nm' is not understood"),
-        ("Distance (mi),Elevation\n0,5\n1,9\n", '--column elevation_ft="Elevation"'),
-        ("All heights in feet\ndistance_m,Elevation\n0,5\n900,9\n", '--column elevation_ft="Elevation"'),
+        ("Distance (mi),Elevation\n0,5\n1,9\n", '`columns` elevation_ft="Elevation"'),
+        ("All heights in feet\ndistance_m,Elevation\n0,5\n900,9\n", '`columns` elevation_ft="Elevation"'),
         ("distance_m;elevation_m\n0;950\n900;1.020\n", "If it parts thousands, write 1020"),
         ("0,100,0\n1,100,20\n2,100,0\n", "If the first is a distance"),
         ("lat,lon,distance_m,z\n0,0,0,5\n0,0.1,11.1,9\n", "its ends are 11.1 km apart"),

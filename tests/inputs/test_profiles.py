@@ -85,7 +85,7 @@ def test_kmz(tmp_path):
 
 def test_km_with_no_unit_are_not_taken_for_metres(tmp_path):
     (tmp_path / "a.csv").write_text("0,100\n1.5005,180.25\n3,90\n")
-    with pytest.raises(FileError, match="--distance-unit"):
+    with pytest.raises(FileError, match="`distance_unit`"):
         read_profile(tmp_path / "a.csv")
     assert_clean(tmp_path / "a.csv", distance_unit="km")
 
@@ -111,11 +111,11 @@ def test_a_winding_track_warns(tmp_path):
         ("a.csv", "x,y,z\n0,0,1\n900,900,2\n", "no distance"),
         ("a.kml", KML.format("0,0,0 1,0,0"), "no elevations"),
         ("a.csv", "distance,x,y\n0,10,50\n900,10.01,50\n", "not clear"),
-        ("a.csv", "1,0,100,0\n2,500,120,20\n3,1000,100,0\n", "--column distance_km=1"),
+        ("a.csv", "1,0,100,0\n2,500,120,20\n3,1000,100,0\n", "`columns` distance_km=1"),
         ("a.csv", "Distance (m),Height (m AGL)\n0,0\n900,20\n", "none of .* is the elevation"),
         ("a.csv", "Distance,Smoothed elevation\n0,0\n900,20\n", "'smoothed' is not understood"),
         ("a.csv", "Interval (m),Elevation\n0,0\n900,20\n", "none of .* is the distance"),
-        ("a.csv", "Distance,Altitude,Ground\n0,9,0\n900,30,20\n", "Both .* --column elevation_m="),
+        ("a.csv", "Distance,Altitude,Ground\n0,9,0\n900,30,20\n", "Both .* `columns` elevation_m="),
         ("a.csv", "distance,elevation_ft\n0,300\n900,-9999\n1800,300\n", "Line 3 .*impossible elevation"),
         ("a.csv", "distance,elevation_ft\n0,300\n900,9999\n1800,300\n", "Line 3 .*impossible elevation"),
         ("a.csv", "distance,elevation,canopy\n0,9,0\n900,9,-9999\n", "Line 3 .*impossible clutter"),

@@ -91,7 +91,7 @@ def test_a_run_says_what_stood_in(plain, values, name, words):
     [
         ({"beamwidth_deg": 60}, "There is no azimuth"),
         ({"pattern": CASES / "patterns/sector.ant"}, "There is no azimuth"),
-        ({"azimuth_deg": 10}, "--azimuth counts only with an antenna"),
+        ({"azimuth_deg": 10}, "`azimuth_deg` counts only with an antenna"),
         ({"pattern": OMNI_15_DBI, "tx_gain_dbi": 0}, "in place of the pattern's 15 dBi"),
     ],
 )

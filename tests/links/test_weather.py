@@ -38,7 +38,7 @@ def test_oxygen_comes_off_the_level_only_with_the_weather():
     assert before.received_dbm - after.received_dbm == pytest.approx(2 * 14.778, abs=0.01)
     assert (before.gas_loss_db, before.total_loss_db) == (None, after.total_loss_db)
     assert "availability_percent" not in before.to_dict()
-    assert ["--rain-rate" in each for each in before.warnings] == [True, True]
+    assert ["`rain_rate_mm_h`" in each for each in before.warnings] == [True, True]
     assert after.warnings == []
 
 
@@ -69,7 +69,7 @@ def test_a_rain_rate_is_never_guessed(dem, without_itur):
         None,
         -4,
     )
-    assert "leaves out rain: set --rain-rate" in result.warnings[0]
+    assert "leaves out rain: set `rain_rate_mm_h`" in result.warnings[0]
     assert availability(result).startswith("Rain aside, it works")
     assert result.inputs["log_geoclimatic_factor"] == "-4 by default"
 

@@ -185,9 +185,9 @@ def test_a_transmitter_off_the_dem_is_an_error(dem):
 
 
 def test_a_map_too_large_is_refused_with_a_resolution_that_fits(dem):
-    with pytest.raises(diffgeo.LimitError, match=r"set --resolution to (\d+)m") as caught:
+    with pytest.raises(diffgeo.LimitError, match=r"set `resolution_m` to (\d+)m") as caught:
         diffgeo.coverage(dem, TX, PARAMS, 30e3, resolution_m=1)
-    fitting_m = float(caught.value.args[0].split("--resolution to ")[1].split("m")[0])
+    fitting_m = float(caught.value.args[0].split("`resolution_m` to ")[1].split("m")[0])
     assert 0.5e8 < (60e3 / fitting_m) ** 2 < 1e8
 
 

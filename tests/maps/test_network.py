@@ -86,7 +86,7 @@ def test_interference_that_is_left_out_is_warned_of(plain):
 @pytest.mark.parametrize(
     ("params", "options", "cause"),
     [
-        (FREE, {"noise_figure_db": 5}, "add --bandwidth"),
+        (FREE, {"noise_figure_db": 5}, "add `bandwidth_hz`"),
         (FREE, {"bandwidth_hz": 20e9}, "check its unit"),
         (FREE, {"bandwidth_hz": 1e6, "noise_figure_db": -3}, "0 to 50"),
         (LinkParameters(1e9), {"bandwidth_hz": 1e6}, "needs a power"),
@@ -190,13 +190,13 @@ def test_with_sensitivities_apart_the_best_margin_serves(plain):
 @pytest.mark.parametrize(
     ("header", "cells", "said"),
     [
-        ("Channel Width (MHz)", ["40", "20"], "20 MHz (--bandwidth)"),
-        ("bandwidth_mhz", ["20/40", ""], "20 MHz (--bandwidth)"),
-        ("BW (kHz)", ["20", "20"], "20 MHz (--bandwidth)"),
+        ("Channel Width (MHz)", ["40", "20"], "20 MHz (`bandwidth_hz`)"),
+        ("bandwidth_mhz", ["20/40", ""], "20 MHz (`bandwidth_hz`)"),
+        ("BW (kHz)", ["20", "20"], "20 MHz (`bandwidth_hz`)"),
         ("BW (kHz)", ["20000", ""], None),
-        ("ChannelBW", ["10 MHz", "20"], "20 MHz (--bandwidth)"),
-        ("Noise Figure (dB)", ["5", "5"], "7 dB (--noise-figure)"),
-        ("Rx NF", ["4,5", "7"], "7 dB (--noise-figure)"),
+        ("ChannelBW", ["10 MHz", "20"], "20 MHz (`bandwidth_hz`)"),
+        ("Noise Figure (dB)", ["5", "5"], "7 dB (`noise_figure_db`)"),
+        ("Rx NF", ["4,5", "7"], "7 dB (`noise_figure_db`)"),
         ("noise_figure_db", ["7", "7"], None),
     ],
 )

@@ -226,4 +226,4 @@ def test_a_bias_that_differs_by_path_type_is_not_one_bias(dem, links, predicted)
 
 def test_a_column_of_masts_beside_one_transmitter_is_doubted(dem, drive):
     found = diffgeo.compare(drive.assign(tx_height_m=2), dem, BUDGET, tx=TX)
-    assert any("A column gives the mast at --tx" in each for each in found.warnings)
+    assert any("A column gives the mast at `tx`" in each for each in found.warnings)

@@ -150,7 +150,7 @@ def test_a_scheme_is_never_guessed(tmp_path, classes, options, cause):
 def test_classes_are_not_taken_for_heights(tmp_path, classes, dtype, name):
     cover = stripes(tmp_path / name, classes, dtype=dtype)
     for given in ({"source": cover}, {"source": level(tmp_path), "clutter": cover}):
-        with pytest.raises(diffgeo.DemError, match=r"classes of land cover.*--land-cover"):
+        with pytest.raises(diffgeo.DemError, match=r"classes of land cover.*`land_cover`"):
             open_dem(**given)
 
 

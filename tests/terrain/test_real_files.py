@@ -54,7 +54,7 @@ def test_heights_agree_with_gdal(name):
 
 @pytest.mark.parametrize("name", ["no_crs", "scaled_netcdf"])
 def test_a_missing_crs_names_the_option(name):
-    with pytest.raises(diffgeo.DemError, match="--dem-crs"):
+    with pytest.raises(diffgeo.DemError, match="`dem_crs`"):
         diffgeo.open_dem(reference("dem", name))
 
 
@@ -77,4 +77,4 @@ def test_the_open_pit_is_ground_and_the_ocean_floor_warns():
     )
     assert pit.elevation_m.min() < -150
     assert not any("sea" in text for text in pit.warnings)
-    assert "--sea-level" in ocean.warnings[0]
+    assert "`sea_level`" in ocean.warnings[0]

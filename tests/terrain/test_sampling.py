@@ -188,7 +188,7 @@ def test_a_gap_between_tiles_is_never_bridged(tmp_path):
 def test_limits(dem):
     with pytest.raises(diffgeo.LimitError, match="2 000"):
         dem.profile(HILL[0], site(36.3, 84.3))
-    with pytest.raises(diffgeo.LimitError, match="--step"):
+    with pytest.raises(diffgeo.LimitError, match="`step_m`"):
         dem.profile(*HILL, step_m=1e-4)
     with pytest.raises(diffgeo.InputError, match="step"):
         dem.profile(*HILL, step_m=0)

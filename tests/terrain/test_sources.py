@@ -47,23 +47,23 @@ def test_scale_offset_and_units(tmp_path, file, given, expected_m):
 
 
 def test_options_do_not_override_the_file_in_silence(tmp_path):
-    with pytest.warns(diffgeo.DiffgeoWarning, match="--z-unit does not apply"):
+    with pytest.warns(diffgeo.DiffgeoWarning, match="`z_unit` does not apply"):
         assert open_dem(level(tmp_path, unit="m"), z_unit="ft").profile(*ENDS).elevation_m[0] == 100
-    with pytest.warns(diffgeo.DiffgeoWarning, match="--dem-crs does not apply"):
+    with pytest.warns(diffgeo.DiffgeoWarning, match="`dem_crs` does not apply"):
         assert open_dem(level(tmp_path), crs="EPSG:3857").profile(*ENDS).elevation_m[0] == 100
 
 
 def test_a_map_in_feet_with_no_height_unit_warns(tmp_path):
     file = level(tmp_path, crs="EPSG:2229", transform=north_up(6_550_000, 1_840_000, 300))
     ends = site(34.0, -118.0), site(34.01, -117.99)
-    assert "--z-unit" in open_dem(file).profile(*ends).warnings[0]
+    assert "`z_unit`" in open_dem(file).profile(*ends).warnings[0]
     assert open_dem(file, z_unit="ft").profile(*ends).warnings == ()
 
 
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"crs": None}, "--dem-crs"),
+        ({"crs": None}, "`dem_crs`"),
         ({"crs": "EPSG:32632"}, "look like degrees"),
         ({"transform": north_up(500_000, 5_000_000, 30)}, "are not degrees"),
         ({"unit": "degC"}, "no height"),
@@ -118,7 +118,7 @@ def test_sea_bed_warns_and_can_be_levelled(tmp_path):
     depths = np.tile(-949.0 - np.arange(100), (100, 1))  # passes through -999, here a real depth
     file = write_raster(tmp_path / "a.tif", depths, GRID)
     profile = open_dem(file, max_void_m=0).profile(*ENDS)
-    assert "--sea-level" in profile.warnings[0]
+    assert "`sea_level`" in profile.warnings[0]
     levelled = open_dem(file, sea_level=True, max_void_m=0).profile(*ENDS)
     assert (set(levelled.elevation_m), levelled.warnings) == ({0}, ())
 
@@ -258,7 +258,7 @@ def test_centimetres_are_said_to_be_too_high_for_metres():
         lambda: diffgeo.find_relays(dem, *ends, params),
     ):
         with pytest.raises(
-            diffgeo.VoidError, match=r"too high for metres.*--z-unit cm makes it 300 m"
+            diffgeo.VoidError, match=r"too high for metres.*`z_unit` cm makes it 300 m"
         ) as caught:
             job()
         assert "move the site" not in str(caught.value)
@@ -266,7 +266,7 @@ def test_centimetres_are_said_to_be_too_high_for_metres():
 
 
 def test_peaks_in_feet_are_said_to_be_too_high_for_metres(tmp_path):
-    said = "--z-unit ft makes it 3,048 m"
+    said = "`z_unit` ft makes it 3,048 m"
     file = striped(tmp_path, 10_000, slice(40, 50))
     with pytest.raises(diffgeo.VoidError, match=said):
         open_dem(file).profile(*ENDS)

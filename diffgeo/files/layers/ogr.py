@@ -58,7 +58,7 @@ def _choose_layer(source: Any, request: Request) -> str:
     fitting = [name for name, kind in layers if ("Point" if request.points else "LineString") in (kind or "")]
     if len(fitting or names) != 1:
         raise FileError(
-            f"'{label}' has {len(names)} layers: choose {' or '.join(fitting or names)} with --layer."
+            f"'{label}' has {len(names)} layers: choose {' or '.join(fitting or names)} with `layer`."
         )
     return str((fitting or names)[0])
 

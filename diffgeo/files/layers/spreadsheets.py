@@ -98,7 +98,7 @@ def read_xlsx(request: Request, is_header: IsHeader) -> Any:
         book.close()
     found = [title for title, table in tables.items() if table]
     if len(found) > 1:
-        raise FileError(f"'{file.name}' has several such sheets: choose {' or '.join(found)} with --layer.")
+        raise FileError(f"'{file.name}' has several such sheets: choose {' or '.join(found)} with `layer`.")
     if not found:
         return None
     note_input(file, found[0])

@@ -212,7 +212,7 @@ def chosen_fields(columns: Mapping[str, str]) -> dict[str, Choice]:
             chosen[said.quantity] = Choice(field, str(wanted))
         else:
             raise InputError(
-                f"--column: '{field}' is not a field of a profile: use one like distance_km, elevation_ft, "
+                f"`columns`: '{field}' is not a field of a profile: use one like distance_km, elevation_ft, "
                 "clutter_m, clutter_amsl_m, lat or lon."
             )
     return chosen

@@ -14,7 +14,7 @@ from ..parameters.quantities import decimal_mark, parse_length_m
 from .headings import FIELDS, Heading, read_heading
 from .sheets import Sheet, is_unnamed
 
-_OPTIONS = {"distance": "--distance-unit", "elevation": "--z-unit", "clutter": "--z-unit"}
+_OPTIONS = {"distance": "`distance_unit`", "elevation": "`z_unit`", "clutter": "`z_unit`"}
 _UNIT_IN_CELL = re.compile(r"\d\.?\s*([^\d.,\s][^\d.,]*)$")
 _GROUPED_BY_A_POINT = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
@@ -31,7 +31,7 @@ class Lengths:
 
 def pointer(quantity: str, heading: Heading, ending: str = "m") -> str:
     """The option that settles what a column is."""
-    return f'--column {quantity}_{ending}="{heading.text}"'
+    return f'`columns` {quantity}_{ending}="{heading.text}"'
 
 
 def read_lengths(sheet: Sheet, quantity: str, heading: Heading, option_unit: str | None) -> Lengths:

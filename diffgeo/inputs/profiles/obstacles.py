@@ -47,7 +47,7 @@ def read_clutter(sheet: Sheet, ground_m: FloatArray, z_unit: str | None) -> Floa
     if (ground := sheet.roles.elevation[0]).quantity == "surface":
         sheet.warnings.append(
             f"The clutter was put on top of '{ground.text}'. If that holds the trees and buildings already, "
-            "pass over the clutter with --column clutter_m=."
+            "pass over the clutter with `columns` clutter_m=."
         )
     sheet.inputs["clutter_m"] = sources[0] if len(sources) == 1 else f"the tallest of {'; '.join(sources)}"
     return np.asarray(np.max(heights_m, axis=0))
@@ -70,7 +70,7 @@ def _doubt_the_quantity(sheet: Sheet, heading: Heading, has_unit: bool) -> None:
     if (lacks_thing or lacks_measure) and not heading.is_chosen and _says_something(sheet, heading.text):
         sheet.warnings.append(
             f"The column '{heading.text}' was taken as the height of what stands on the ground. If that is "
-            f"right, say so with {pointer('clutter', heading)}; if not, with --column clutter_m=."
+            f"right, say so with {pointer('clutter', heading)}; if not, with `columns` clutter_m=."
         )
 
 

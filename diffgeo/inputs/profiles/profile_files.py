@@ -35,7 +35,7 @@ def read_profile(
     chosen = chosen_fields(columns or {})
     is_a_track = file.suffix.lower() in (".gpx", ".kml", ".kmz")
     if is_a_track and (chosen or crs):
-        raise InputError(f"'{file.name}' is not a table: leave out --column and --layer-crs.")
+        raise InputError(f"'{file.name}' is not a table: leave out `columns` and `layer_crs`.")
     try:
         if is_a_track:
             return read_track(file, encoding)

@@ -37,7 +37,7 @@ def named_columns(chosen: Mapping[str, Choice], names: Sequence[str]) -> dict[st
     for quantity, (text, wanted) in chosen.items():
         name = wanted and (chosen_name(wanted, "", names) or by_number.get(wanted))
         if name is None:
-            raise InputError(f"--column: there is no column '{wanted}', only {quoted(names)}.")
+            raise InputError(f"`columns`: there is no column '{wanted}', only {quoted(names)}.")
         named[quantity] = Choice(text, name)
     return named
 
@@ -122,6 +122,6 @@ def only(quantity: str, headings: list[Heading], label: str) -> Heading:
     if rivals:
         raise FileError(
             f"Both '{first.text}' and '{rivals[0].text}' in '{label}' could be the {quantity}: choose with "
-            f'--column {FIELDS[quantity]}="{first.text}", or remove one.'
+            f'`columns` {FIELDS[quantity]}="{first.text}", or remove one.'
         )
     return first

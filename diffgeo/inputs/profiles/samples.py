@@ -82,7 +82,7 @@ class Samples:
             self.warnings.append(
                 f"The path was taken as {format_length(span_m)} long, as its distances say, but its "
                 f"ends are {format_length(length_m)} apart: check the unit, or use the positions with "
-                "--column distance_m=."
+                "`columns` distance_m=."
             )
         return stated_m
 
@@ -147,10 +147,10 @@ def _at_distances(sheet: Sheet, samples: Samples, heading: Heading, unit: str | 
         if profile.length_m < np.abs(np.diff(profile.elevation_m)).sum():
             raise FileError(
                 f"'{sheet.label}' gives no unit for its distances, and {profile.length_m:g} m is too short "
-                "for its heights: set --distance-unit to km, mi or m."
+                "for its heights: set `distance_unit` to km, mi or m."
             )
         profile.warnings += (
             f"The file gives no unit for its distances, so the path is {format_length(profile.length_m)} "
-            "long. If they are km or miles, set --distance-unit.",
+            "long. If they are km or miles, set `distance_unit`.",
         )
     return profile.reversed() if from_rx and not is_falling else profile

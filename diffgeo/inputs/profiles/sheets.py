@@ -20,7 +20,7 @@ _DELIMITERS = ";\t|,"
 _SUMMARY = re.compile(r"((grand|sub) ?)?(totals?|sum|summe|gesamt|mean|average):?", re.IGNORECASE)
 _WAY_OUT = (
     "name them distance_m and elevation_m, or lat, lon and elevation_m; or say which they are, by header or "
-    "by number, like --column distance_km=1 --column elevation_m=2."
+    "by number, like `columns` distance_km=1 `columns` elevation_m=2."
 )
 
 
@@ -165,8 +165,8 @@ def _by_order(table: UserTable) -> tuple[dict[str, Choice], list[str]]:
             return {}, []
         doubt = (
             f"The headers {quoted(names)} are not understood, and were taken as the distance and the "
-            f'elevation. If that is right, say so with --column distance_m="{names[0]}" '
-            f'--column elevation_m="{names[1]}".'
+            f'elevation. If that is right, say so with `columns` distance_m="{names[0]}" '
+            f'`columns` elevation_m="{names[1]}".'
         )
         is_plain = has_no_header or all(map(_is_a_unit, names))
         return _in_order(names, "distance", "elevation"), [] if is_plain else [doubt]
@@ -174,7 +174,7 @@ def _by_order(table: UserTable) -> tuple[dict[str, Choice], list[str]]:
         first = _numbers(table, names[0])
         doubt = (
             "The file has no header, and its columns were taken as latitude, longitude and elevation. If "
-            "the first is a distance, say so with --column distance_km=1 --column elevation_m=2."
+            "the first is a distance, say so with `columns` distance_km=1 `columns` elevation_m=2."
         )
         starts_like_a_distance = first[0] == 0 and (np.diff(first) > 0).all()
         return _in_order(names, "lat", "lon", "elevation"), [doubt] if starts_like_a_distance else []
@@ -220,7 +220,7 @@ def _not_clear(names: list[str], roles: Roles, label: str) -> str:
     headings = [read_heading(name) for name in names]
     if roles.elevation and {"x", "y"} <= {each.quantity for each in headings}:
         return (
-            f"'{label}' has x and y but no distance: add distance_m, or give their CRS with --layer-crs, "
+            f"'{label}' has x and y but no distance: add distance_m, or give their CRS with `layer_crs`, "
             "like EPSG:32616."
         )
     doubts = "".join(

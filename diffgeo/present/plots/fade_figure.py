@@ -17,7 +17,7 @@ def draw_fades(axes: Axes, result: LinkResult) -> None:
     """The fades that are exceeded for each share of a year, the margin and the target."""
     weather, allowed = result.weather, 100 - (result.used_target_availability_percent or 0)
     if weather is None:
-        raise InputError("The link has no weather: set --rain-rate or --availability.")
+        raise InputError("The link has no weather: set `rain_rate_mm_h` or `target_availability_percent`.")
     percent = np.geomspace(max(1, allowed), min(0.001, allowed), 61)
     if result.rain_fade_db is not None:
         axes.plot(percent, weather.required_margin_db(percent), color="black", linewidth=2.4, label="Either")

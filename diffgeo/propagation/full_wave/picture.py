@@ -37,7 +37,7 @@ def field_picture(
     rims_m = np.linspace(*span_m, rows + 1) - tx_altitude_m
     grid = choose_grid(course, as_edges, 1.0, rims_m[-1] - course.direct_slope * x_m)
     if not fits(grid):
-        raise LimitError("The field is too large to draw at this frequency: set a longer --step.")
+        raise LimitError("The field is too large to draw at this frequency: set a longer `step_m`.")
     _, march = max(marches(course, grid, wave, as_edges), key=lambda each: each[0])
     power = np.zeros((len(grid.stops_m) - 2, rows))
 

@@ -37,7 +37,7 @@ class Doubt(Enum):
     GROUNDED = "antenna on the ground", "the field vanishes on the ground itself. Raise each antenna off it."
     TOO_LARGE = (
         "grid too large",
-        "its grid would be too large for this frequency and terrain. A longer --step smooths the ground "
+        "its grid would be too large for this frequency and terrain. A longer `step_m` smooths the ground "
         "and needs fewer cells.",
     )
     FLOOR = "under the numerical floor", f"the loss is over {FLOOR_DB:g} dB, which is its numerical floor."

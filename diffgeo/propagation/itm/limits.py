@@ -17,12 +17,12 @@ class Limit(Enum):
     MAST = "mast out of range", "it is made for masts of 0.5 to 3,000 m. Change the mast."
     AIR = (
         "refractivity out of range",
-        "the refractivity at this path's height is outside 150 to 400. Change --surface-refractivity.",
+        "the refractivity at this path's height is outside 150 to 400. Change `surface_refractivity`.",
     )
     GROUND = (
         "ground out of range",
-        "its formulas break down for this ground and polarization. Check --ground-permittivity and "
-        "--ground-conductivity, or use p1812.",
+        "its formulas break down for this ground and polarization. Check `ground_permittivity` and "
+        "`ground_conductivity`, or use p1812.",
     )
 
 

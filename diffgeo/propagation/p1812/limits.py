@@ -20,9 +20,9 @@ class Limit(Enum):
     MAST = "mast out of range", "it is made for masts of 1 to 3,000 m. Change the mast."
     TIME = (
         "time outside 1 to 50 %",
-        "it is made for 1 to 50 % of the time, and knows no fading. Change --time-percent, or use itm.",
+        "it is made for 1 to 50 % of the time, and knows no fading. Change `time_percent`, or use itm.",
     )
-    PLACES = "places outside 1 to 99 %", "it is made for 1 to 99 % of places. Change --location-percent."
+    PLACES = "places outside 1 to 99 %", "it is made for 1 to 99 % of places. Change `location_percent`."
     LATITUDE = "past 80° of latitude", "it is made for latitudes up to 80 degrees. Use itm."
 
 
