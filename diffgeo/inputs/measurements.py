@@ -16,7 +16,7 @@ from .links import Links, links_read_by
 from .parameters.link_parameters import INPUTS, LinkParameters
 from .resolve.precedence import read_parameters
 from .resolve.provenance import is_left_unset, setting_of
-from .tables.cells import Reader, pointer, reader_of
+from .tables.cells import Reader, column_option_hint, reader_of
 from .tables.columns import Column, has_ends, has_numbers, layout_of
 from .tables.ends import ENDS
 from .tables.measured_columns import MEASURED
@@ -27,7 +27,6 @@ from .tables.vocabulary import LEVEL, LOSS
 
 # A loss and a level that differ by more than their rounding cannot both be right.
 _ROUNDING_DB = 1.0
-_MOST_NAMED = 8
 
 
 @dataclass
@@ -71,11 +70,11 @@ def _check_kind(table: UserTable, tx: Site | None) -> None:
     has_points = bool(table.shapes and (table.shapes.vertex_counts == 1).any())
     by_headers = replace(table, chosen={})
     if tx and (has_lines or has_ends(layout_of(by_headers), ENDS)):
-        raise InputError("The table holds links, each with its own transmitter: leave out --tx.")
+        raise InputError("The table holds links, each with its own transmitter: leave out `tx`.")
     is_of_sites = has_points or has_ends(layout_of(by_headers, "rx"), ["rx"])
     if not tx and not has_lines and is_of_sites and not has_ends(layout_of(table), ENDS):
         raise InputError(
-            "The table holds points: give the transmitter that they were measured from with --tx, or add the "
+            "The table holds points: give the transmitter that they were measured from with `tx`, or add the "
             "columns tx_lat and tx_lon beside rx_lat and rx_lon."
         )
 
@@ -85,13 +84,13 @@ def _unread_powers(reader: Reader) -> Iterator[tuple[Column, str]]:
     for column in reader.layout.unread:
         is_a_power = column.header.is_understood and column.header.quantity == "power"
         if is_a_power and "tx_power_dbm" not in reader.layout.declined:
-            way_out = pointer("eirp_dbm" if column.header.radiated else "tx_power_dbm", column)
-            text = f"Nothing read the column '{column.name}'. If it is the power that was sent, say so with"
+            way_out = column_option_hint("eirp_dbm" if column.header.radiated else "tx_power_dbm", column)
+            text = f"Column '{column.name}' was ignored. If it is the power that was sent, say so with"
             yield column, f"{text} {way_out}."
 
 
 def _links_from(tx: Site, reader: Reader, params: LinkParameters) -> Links:
-    reader.found.inputs["transmitter"] = f"{tx.lat:.6f}, {tx.lon:.6f} from --tx"
+    reader.found.inputs["transmitter"] = f"{tx.lat:.6f}, {tx.lon:.6f} from `tx`"
     positions = read_positions(reader, "rx")
     radio, settings = read_parameters(reader, params)
     for column, text in _unread_powers(reader):
@@ -108,10 +107,10 @@ def _measured_columns(reader: Reader) -> dict[str, Column]:
     if names:
         return {name: column for name in names if (column := reader.layout.column(name))}
     numeric = [each.name for each in reader.layout.unread if has_numbers(reader.table, each.name)]
-    others = f" Nothing read {quoted(numeric[:_MOST_NAMED])}." if numeric else ""
+    others = f" Other columns of numbers: {quoted(numeric, 8)}." if numeric else ""
     raise FileError(
         f"The table has no column {LOSS} or {LEVEL}: add one, or name it like "
-        f'--column {LEVEL}="HEADER".{others}'
+        f'`columns` {LEVEL}="HEADER".{others}'
     )
 
 
@@ -141,8 +140,8 @@ def _loss_from_levels(
     of_level_db = received_dbm(links.radio, 0.0) - levels_dbm
     lacks_power = np.isnan(loss_db) & ~np.isnan(levels_dbm) & np.isnan(of_level_db)
     reason = (
-        f"A level in '{column.name}' tells the loss only with the power that was sent: set --tx-power or "
-        "--eirp, with the gains, or add a column tx_power_dbm."
+        f"A level in '{column.name}' tells the loss only with the power that was sent: set `tx_power_dbm` or "
+        "`eirp_dbm`, with the gains, or add a column tx_power_dbm."
     )
     if lacks_power.any() and np.isnan(np.fmax(loss_db, of_level_db)).all():
         raise InputError(" ".join([reason, *(text for _, text in _unread_powers(reader))]))
@@ -153,7 +152,7 @@ def _loss_from_levels(
     reader.found.doubt(
         np.flatnonzero(np.where(with_antenna, -excess_db, np.abs(excess_db)) > _ROUNDING_DB),
         f"The measured loss is not what the budget makes of '{column.name}', and the loss was used. To use "
-        f"the level, give {pointer(LEVEL, column)}.",
+        f"the level, give {column_option_hint(LEVEL, column)}.",
     )
     return of_level_db
 

@@ -16,7 +16,7 @@ from .parameters.arrays import parameters_at
 from .parameters.link_parameters import LinkParameters
 from .parameters.quantities import parse_length_m
 from .resolve.precedence import read_parameters
-from .tables.cells import Reader, pointer, reader_of
+from .tables.cells import Reader, column_option_hint, reader_of
 from .tables.columns import Column, looks_like_a_number
 from .tables.positions import read_positions
 from .tables.receiver_columns import receiver_columns
@@ -101,7 +101,7 @@ def _doubt_unread_radii(reader: Reader) -> None:
         reader.found.doubt(
             (row for row, text in enumerate(reader.table.texts(each.name)) if looks_like_a_number(text)),
             f"Nothing read the column '{each.name}': if it is the radius, say so with "
-            f"{pointer('radius_m', each)}.",
+            f"{column_option_hint('radius_m', each)}.",
         )
 
 
@@ -128,6 +128,6 @@ def _radii_m(reader: Reader, radius_m: float | None) -> list[float | None]:
         reader.found.doubt(
             (row for row in reader.filled(column) if (radii_m[row] or math.inf) < _SMALL_RADIUS_M),
             f"The column '{column.name}' states no unit, and was taken as m. If it is in km, say so with "
-            f"{pointer('radius_m', column, 'km')}.",
+            f"{column_option_hint('radius_m', column, 'km')}.",
         )
     return radii_m

@@ -7,7 +7,7 @@ from ..inputs.links import Links
 from ..inputs.parameters.link_parameters import INPUTS
 from ..inputs.resolve.provenance import is_left_unset
 from ..inputs.sites import Sites
-from ..inputs.tables.cells import pointer, reader_of
+from ..inputs.tables.cells import column_option_hint, reader_of
 from ..inputs.tables.columns import Layout
 from ..inputs.tables.findings import Findings
 from ..inputs.tables.user_table import listed
@@ -62,7 +62,7 @@ def _note_misplaced(found: Findings, pairs: Pairs, layout: Layout, links: Links)
             found.doubt(
                 np.unique(pairs.rx_rows),
                 f"The {sites.noun.lower()}s' column '{column}' is not read, and {instead}. If that is what "
-                f'it holds, say so with --column {name}="{paired}".',
+                f'it holds, say so with `columns` {name}="{paired}".',
             )
 
 
@@ -79,7 +79,7 @@ def _note_given_twice(found: Findings, pairs: Pairs, layout: Layout) -> None:
                     np.unique(pairs.rx_rows),
                     f"The {INPUTS[name].label} is from the {sites.noun.lower()}s' '{column}', and the "
                     f"{other_sites.noun.lower()}s' '{other_column}' is not read. Choose with "
-                    f"{pointer(name, read)} or {pointer(name, other)}.",
+                    f"{column_option_hint(name, read)} or {column_option_hint(name, other)}.",
                 )
 
 

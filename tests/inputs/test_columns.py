@@ -69,41 +69,37 @@ def test_columns_that_leave_no_doubt(columns, right):
         ({"Antenna Height": 30}, "'Antenna Height'"),
         ({"Hauteur": 30}, "'Hauteur'"),
         ({"tx_height_m": [30, None], "Height A (m)": [30, 45]}, "'Height A (m)'"),
-        ({"Tower A (m)": 80, "Rad center A (m)": 45}, "nothing read the column 'Rad center A (m)'"),
-        ({"Tx mast height": 3, "Tx building height": 27}, "nothing read the column 'Tx building height'"),
-        ({"tx_power_dbm": 20, "Feeder A": 1, "Branching loss A (dB)": 3}, "the budget is without"),
+        ({"Tower A (m)": 80, "Rad center A (m)": 45}, "Column 'Rad center A (m)' was ignored"),
+        ({"Tx mast height": 3, "Tx building height": 27}, "Column 'Tx building height' was ignored"),
+        ({"tx_power_dbm": 20, "Feeder A": 1, "Branching loss A (dB)": 3}, "To count such a term"),
         ({"tx_height_m": [30, "n/a"]}, "10 m above ground by default: fill it in"),
         ({"tx_alt": 456, "Частота": 5800}, 'tx_height_m="HEADER", tx_height_ft or'),
         ({"Height A": 100, "Units": "imperial"}, "tx_height_ft"),
         ({"Height A": 100, "Notes": "heights are ASL"}, "tx_height_amsl_m"),
         ({"tx_height_": 100}, "tx_height_ft"),
-        ({"Tx Tower Height (m)": 60, "Mounted at": "30 m"}, "nothing read the column 'Mounted at'"),
+        ({"Tx Tower Height (m)": 60, "Mounted at": "30 m"}, "Column 'Mounted at' was ignored"),
         ({"Antennas": "30m / 20m"}, "'Antennas'"),
-        (
-            {"tx_power_dbm": 25, "tx_h": 9, "rx_h": 9, "Antenna A": "30 dBi dish"},
-            "transmitter's gain is 0 dBi",
-        ),
-        ({"tx_power_dbm": 10, "Tx Amp Gain (dB)": 17, **MASTS_AND_GAINS}, "the budget is without"),
-        ({"tx_power_dbm": 10, "Radome loss (dB)": 1, **MASTS_AND_GAINS}, "the budget is without"),
-        ({"Band": 18}, '--column frequency_mhz="Band"'),
+        ({"tx_power_dbm": 10, "Tx Amp Gain (dB)": 17, **MASTS_AND_GAINS}, "To count such a term"),
+        ({"tx_power_dbm": 10, "Radome loss (dB)": 1, **MASTS_AND_GAINS}, "To count such a term"),
+        ({"Band": 18}, '`columns` frequency_mhz="Band"'),
         ({"Tx Altitude": 461}, "'Tx Altitude'"),
         ({"Frequenz (MHz)": 900}, "'Frequenz (MHz)'"),
         ({"Max Power (W)": 5}, "'Max Power (W)'"),
-        ({"Tx Power": 5}, '--column tx_power_w="Tx Power"'),
-        ({"frequency": 38}, '--column frequency_ghz="frequency"'),
-        ({"Height A": 461}, '--column tx_height_amsl_m="Height A"'),
-        ({"Height A": 100, "Height B (ft)": 20}, '--column tx_height_ft="Height A"'),
+        ({"Tx Power": 5}, '`columns` tx_power_w="Tx Power"'),
+        ({"frequency": 38}, '`columns` frequency_ghz="frequency"'),
+        ({"Height A": 461}, '`columns` tx_height_amsl_m="Height A"'),
+        ({"Height A": 100, "Height B (ft)": 20}, '`columns` tx_height_ft="Height A"'),
         ({"tx_height": ["100 ft", "80"]}, "the others were taken as ft"),
         ({"eirp_dbm": 50, "tx_power_dbm": 20, "tx_gain_dbi": 20}, "the EIRP was used"),
         ({"tx_power_dbm": 20, "Tx Cable Loss (dB/100m)": 4}, "'Tx Cable Loss (dB/100m)'"),
         ({"Polarisation": "dual"}, "'dual' is not a polarization"),
-        ({"Datum": "NAD27"}, "--layer-crs EPSG:4267"),
+        ({"Datum": "NAD27"}, "`layer_crs` EPSG:4267"),
         ({"tx_pattern": "lost.msi"}, "'lost.msi' does not exist"),
         ({"tx_pattern": "VHLP2-18", "eirp_dbm": 50}, "'VHLP2-18' in column 'tx_pattern' was ignored"),
         ({"rx_pattern": "dish.msi"}, "a receiver is taken as aimed"),
         ({"beamwidth": 65, "Mechanical tilt": 2, "Electrical tilt": 4}, "A sector has one tilt"),
-        ({"beamwidth": 65, "Panel azimuth": 120}, "'Panel azimuth', while the azimuth is not set"),
-        ({"eirp_dbm": 50, "Panel beamwidth": 65}, "'Panel beamwidth', while the beamwidth"),
+        ({"beamwidth": 65, "Panel azimuth": 120}, "'Panel azimuth' was ignored. The azimuth is not set"),
+        ({"eirp_dbm": 50, "Panel beamwidth": 65}, "'Panel beamwidth' was ignored. The beamwidth"),
     ],
 )
 def test_columns_that_are_warned_of(columns, words):
@@ -128,6 +124,12 @@ def test_columns_that_are_warned_of(columns, words):
 )
 def test_other_numbers_are_no_cause_for_a_warning(columns):
     assert read(columns).found.doubts == []
+
+
+def test_unread_columns_are_listed_and_not_guessed_at():
+    found = read({"tx_power_dbm": 25, "tx_h": 9, "rx_h": 9, "mcc": 310, "Antenna A": "30 dBi dish"}).found
+    assert found.doubts == []
+    assert found.inputs["ignored_columns"] == "'mcc' and 'Antenna A'"
 
 
 def test_options_that_were_given_are_no_default_even_at_its_value():
@@ -323,7 +325,7 @@ def test_a_unit_in_a_cells_format_counts(tmp_path):
 
 
 def test_a_chosen_mast_that_is_tall_is_doubted_until_its_datum_is_said():
-    assert '--column tx_height_agl="tx_alt"' in read({"tx_alt": 456}, tx_height_m="tx_alt").found.doubts[0]
+    assert '`columns` tx_height_agl="tx_alt"' in read({"tx_alt": 456}, tx_height_m="tx_alt").found.doubts[0]
     assert read({"tx_alt": 456}, tx_height_agl="tx_alt").found.doubts == []
 
 

@@ -119,9 +119,10 @@ def test_a_number_is_right_or_its_header_is_quoted(seed):
         try:
             links = read(columns, diffgeo.LinkParameters(None))
         except diffgeo.DiffgeoError as error:
-            assert "--column" in str(error)
+            assert "`columns`" in str(error)
             continue
-        said = " ".join([*links.found.doubts, *links.found.errors.values()])
+        found = links.found
+        said = " ".join([*found.doubts, *found.errors.values(), found.inputs.get("ignored_columns", "")])
         for name, value, right in zip([*columns][1:], values_of(links), RIGHT, strict=True):
             assert value == pytest.approx(right) or f"'{name}'" in said, (columns, name, value)
 

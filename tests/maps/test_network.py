@@ -239,7 +239,7 @@ def test_a_sites_unread_column_gets_one_warning_with_its_field(header, value, fi
     params = replace(FREE, sensitivity_dbm=-80)
     (warning,) = transmitters_in(UserTable(list(columns), 1, columns.get), params, 1000).warnings
     assert header in warning
-    assert f"--column {field}=" in warning
+    assert f"`columns` {field}=" in warning
 
 
 def test_a_radius_in_km_with_no_unit(plain):

@@ -102,14 +102,14 @@ def test_headers_of_losses_with_decimal_commas(dem, links, header):
 @pytest.mark.parametrize("header", ["RSRP", "Signal (%)", "Signal threshold", "Predicted RSSI", "Min RSSI"])
 def test_what_may_be_something_else_is_read_only_when_named(dem, drive, header):
     drive = drive.rename(columns={"measured_dbm": header})
-    with pytest.raises(FileError, match=r"--column measured_dbm=.* Nothing read"):
+    with pytest.raises(FileError, match=r"`columns` measured_dbm=.* Other columns"):
         diffgeo.compare(drive, dem, BUDGET, tx=TX)
     found = diffgeo.compare(drive, dem, BUDGET, tx=TX, columns={"measured_dbm": header})
     assert found.extra_loss_db == pytest.approx(NOISE_DB.mean())
 
 
 def test_a_power_that_was_not_read_is_named_when_none_is_given(dem, drive):
-    with pytest.raises(InputError, match=r"set --tx-power.*--column tx_power_dbm=.?power_dbm"):
+    with pytest.raises(InputError, match=r"set `tx_power_dbm`.*`columns` tx_power_dbm=.?power_dbm"):
         diffgeo.compare(drive.assign(power_dbm=30), dem, RADIO, tx=TX)
 
 
@@ -150,7 +150,7 @@ def test_rows_without_a_reading_or_a_path_are_left_out_and_counted(dem, drive):
         ),
         (lambda t: t, BUDGET.with_values(method="rounded-exact"), "of the points: .*separate hills"),
         (lambda t: t.assign(measured_loss_db=130), BUDGET, "the loss was used"),
-        (lambda t: t.assign(EIRP=30), BUDGET, 'say so with --column eirp_dbm="EIRP"'),
+        (lambda t: t.assign(EIRP=30), BUDGET, 'say so with `columns` eirp_dbm="EIRP"'),
         (lambda t: t, LinkParameters(450e6, 24, eirp_dbm=50), "receiver's mast is 10 m .* set --rx-height"),
     ],
 )
@@ -176,7 +176,7 @@ def test_it_tells_how_much_the_unheard_signals_hide(dem, drive):
 
 def test_what_cannot_be_compared_says_the_way_out(dem, links, drive):
     for table, params, tx, error, said in (
-        (drive, RADIO, TX, InputError, "set --tx-power or --eirp"),
+        (drive, RADIO, TX, InputError, "set `tx_power_dbm` or `eirp_dbm`"),
         (drive, BUDGET, None, InputError, "holds points: give the transmitter"),
         (drive, BUDGET, (36.3, -84.2), InputError, "give a Site"),
         (links, RADIO, TX, InputError, "leave out --tx"),

@@ -150,7 +150,7 @@ def test_an_input_that_both_tables_give(plain, of_tower, of_customer, value):
     (row,), warnings = qualified(plain, towers, customers)
     assert f"towers' '{of_tower}'" in warnings[-1]
     assert f"customers' '{of_customer}'" in row["warnings"]
-    ways_out = re.findall(r'--column (\w+)="(.*?)"', warnings[-1])
+    ways_out = re.findall(r'`columns` (\w+)="(.*?)"', warnings[-1])
     assert len(ways_out) == 2
     for field, header in ways_out:
         tables = (replace(table_of(each), chosen={field: header}) for each in (towers, customers))
@@ -174,7 +174,7 @@ def test_a_towers_column_that_an_option_stood_in_for(plain, header, value, field
     params = replace(PARAMS, tx_power_dbm=20, tx_gain_dbi=10, rx_gain_dbi=20, sensitivity_dbm=-80)
     towers = [tower("Hill", 1000) | {header: value}]
     _, warnings = qualified(plain, towers, params=params)
-    chosen = dict(re.findall(r'--column (\w+)="(.*?)"', " ".join(warnings)))
+    chosen = dict(re.findall(r'`columns` (\w+)="(.*?)"', " ".join(warnings)))
     assert list(chosen) == [field]
     tables = (replace(table_of(each), chosen=chosen) for each in (towers, [HOME]))
     found = qualify_tables(*tables, plain, params, 10_000)

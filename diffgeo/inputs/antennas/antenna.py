@@ -184,6 +184,6 @@ def other_band(pattern: Pattern) -> str:
 def unused_gain(gain_dbi: float) -> str:
     """The warning for a gain of 0, which forms send unasked."""
     return (
-        f"The gain is set to 0 dBi, in place of the pattern's {gain_dbi:g} dBi: leave --tx-gain unset to use "
-        "the pattern's."
+        f"The gain is set to 0 dBi, in place of the pattern's {gain_dbi:g} dBi: leave `tx_gain_dbi` unset to "
+        "use the pattern's."
     )

@@ -15,9 +15,9 @@ from ..parameters.climate import has_weather
 from ..parameters.link_parameters import AIM, ALTERNATIVES, INPUTS, PER_LINK, QUANTITIES, LinkParameters
 from ..parameters.specs import Choice, Quantity
 from ..tables.cells import Reader, read_choice, read_quantity
-from ..tables.column_warnings import doubt_unread
 from ..tables.columns import Column, input_columns
 from ..tables.headers import read_header
+from .defaults import doubt_unread
 from .provenance import antenna_settings, form_given, note_unused_beamwidth, settings_of
 from .recorded import (
     Recorded,
@@ -74,7 +74,7 @@ def read_parameters(
     if params.frequency_hz is None and "frequency_hz" not in columns.keys() | recorded.keys():
         raise InputError(
             "No frequency was given: set one, like 2.4GHz, add a frequency_mhz column, or name it with "
-            '--column frequency_mhz="HEADER".'
+            '`columns` frequency_mhz="HEADER".'
         )
     reader.found.fail(
         np.flatnonzero(np.isnan(radio["frequency_hz"])),
@@ -238,7 +238,7 @@ def _apply_eirp(reader: Reader, radio: dict[str, FloatArray], own: Mapping[str, 
         reader.found.doubt(
             np.flatnonzero(np.abs(power_dbm - own["tx_power_dbm"]) > _ROUNDING_DB),
             "The EIRP is not the power plus the gain, less the feeder loss, and the EIRP was used. To use "
-            "the power, give --column eirp_dbm= with no header.",
+            "the power, give `columns` eirp_dbm= with no header.",
         )
     radio["tx_power_dbm"] = np.where(np.isnan(power_dbm), radio["tx_power_dbm"], power_dbm)
 
@@ -282,5 +282,5 @@ def _doubt_changes(reader: Reader, columns: Mapping[str, Column], own: Mapping[s
             reader.found.doubt(
                 np.flatnonzero(both),
                 f"'{column.name}' gives other values than the last run used ('{stored}'). If it is in "
-                "another unit, or above sea level, say so in its header or with --column.",
+                "another unit, or above sea level, say so in its header or with `columns`.",
             )

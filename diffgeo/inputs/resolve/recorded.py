@@ -14,7 +14,7 @@ from ...fields import FIELDS
 from ...units import unit_symbol
 from ..parameters.link_parameters import ALTERNATIVES, INPUTS, RASTERS, LinkParameters, inputs_in
 from ..parameters.specs import Choice, Input, PatternFile, Quantity
-from ..tables.cells import Reader, pointer
+from ..tables.cells import Reader, column_option_hint
 from ..tables.columns import Column
 from ..tables.user_table import UserTable, text_of
 from .provenance import form_given
@@ -135,7 +135,7 @@ def doubt_cut_names(reader: Reader, columns: Mapping[str, Column], least_rows: i
             reader.found.doubt(
                 reader.filled(column),
                 f"The column '{column.name}' has lost the end of its name, and was taken as {row.column}. "
-                f"If it is in {unit_symbol(other)}, say so with {pointer(name, column, other)}.",
+                f"If it is in {unit_symbol(other)}, say so with {column_option_hint(name, column, other)}.",
             )
         if not (column.is_cut and record and isinstance(row, Quantity)):
             continue

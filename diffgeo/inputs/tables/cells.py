@@ -159,8 +159,8 @@ class Reader:
             self.found.doubt(
                 self.filled(column),
                 f"In the header '{column.name}', '{' '.join(words)}' is not understood, and the column was "
-                f"read without it. If that is right, say so with {pointer(name, column)}; if it is a unit, "
-                "end the field with one that is known, or convert the column.",
+                f"read without it. If that is right, say so with {column_option_hint(name, column)}. If it "
+                "is a unit, end the field with one that is known, or convert the column.",
             )
 
 
@@ -176,12 +176,12 @@ def reader_of(table: UserTable, site_end: str = "", folder: Path = Path()) -> Re
     return reader
 
 
-def pointer(name: str, column: Column, unit: str = "") -> str:
-    """The option that settles what a column is."""
+def column_option_hint(name: str, column: Column, unit: str = "") -> str:
+    """The setting of `columns` that says that a column is this input, in this unit if one is given."""
     label = field_label(name)
     if unit:
         label = f"{label.rpartition('_')[0]}_{unit}"
-    return f'--column {label}="{column.name}"'
+    return f'`columns` {label}="{column.name}"'
 
 
 @dataclass
@@ -317,7 +317,7 @@ def _doubt_bare_numbers(
         if bare.max() <= _MOST_GHZ and ((bare > 0) & (bare < least_mhz)).any():
             reason = (
                 f"The column '{column.name}' states no unit, and {bare[bare > 0].min():g} MHz is too low: if "
-                f"it is in GHz, say so with {pointer(row.name, column, 'ghz')}, or in its header."
+                f"it is in GHz, say so with {column_option_hint(row.name, column, 'ghz')}, or in its header."
             )
             if reader.is_strict(column):
                 raise FileError(reason)
@@ -336,7 +336,8 @@ def _doubt_bare_numbers(
     reader.found.doubt(
         np.flatnonzero(is_bare),
         f"The column '{column.name}' states no unit, and was taken as {row.shown_unit}. If it is in "
-        f"{likely}, say so with {pointer(row.name, column, likely.lower())}; or put the unit in its header.",
+        f"{likely}, say so with {column_option_hint(row.name, column, likely.lower())}; or put the "
+        "unit in its header.",
     )
 
 
@@ -354,7 +355,7 @@ def _doubt_tall_masts(
     reader.found.doubt(
         np.flatnonzero(by_input[row.name] > (0 if is_titled else _TALL_MAST_M)),
         f"The column '{column.name}' was taken as above the ground, {reason}. Say which it is with "
-        f"{pointer(amsl, column)}, or {pointer(row.name, column, 'agl')}.",
+        f"{column_option_hint(amsl, column)}, or {column_option_hint(row.name, column, 'agl')}.",
     )
 
 

@@ -1,4 +1,4 @@
-"""The user's own word on what the columns are: `--column`, and its like in Python and QGIS."""
+"""The user's own word on what the columns are: `columns`, and its like in Python and QGIS."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -17,7 +17,7 @@ def parse_chosen(texts: Iterable[str]) -> dict[str, str]:
     for text in texts:
         name, is_pair, header = text.partition("=")
         if not is_pair:
-            raise InputError(f"--column: '{text}' names no header: write it like tx_height_m=\"Mast A\".")
+            raise InputError(f"`columns`: '{text}' names no header: write it like tx_height_m=\"Mast A\".")
         chosen[name.strip()] = header.strip().strip('"')
     return chosen
 

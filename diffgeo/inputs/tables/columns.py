@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from ...errors import FileError, InputError
 from ...files.shapefile import names_as_cut
 from ..parameters.link_parameters import AIM, ALTERNATIVES, PER_LINK
@@ -68,7 +70,7 @@ class Layout:
             first, second, *_ = self.rivals[name]
             raise FileError(
                 f"Both '{first}' and '{second}' could be {field_label(name)}: choose with "
-                f'--column {field_label(name)}="{first}", or rename or remove one.'
+                f'`columns` {field_label(name)}="{first}", or rename or remove one.'
             )
         return self.fields.get(name)
 
@@ -83,7 +85,7 @@ class Layout:
 
 
 def field_label(name: str) -> str:
-    """A field as `--column` takes it."""
+    """A field as `columns` takes it."""
     return PER_LINK[name].column if name in PER_LINK else name
 
 
@@ -194,6 +196,9 @@ def looks_like_a_number(text: str) -> bool:
 
 
 def has_numbers(table: UserTable, name: str) -> bool:
+    numbers = table.plain_numbers(name)
+    if numbers is not None and not np.isnan(numbers).all():
+        return True
     return any(map(looks_like_a_number, table.distinct_texts(name)))
 
 
@@ -253,7 +258,7 @@ def _take_chosen(layout: Layout, table: UserTable, site_end: str) -> None:
             continue
         if not name or said.unknown_notes or said.part:
             raise InputError(
-                f"--column: '{text}' is not a field: use one like tx_lat, rx_easting, frequency_ghz, "
+                f"`columns`: '{text}' is not a field: use one like tx_lat, rx_easting, frequency_ghz, "
                 "tx_height_ft, rx_height_amsl_m, tx_power_w, eirp_dbm or measured_dbm."
             )
         if not wanted:
@@ -261,7 +266,7 @@ def _take_chosen(layout: Layout, table: UserTable, site_end: str) -> None:
             continue
         found = chosen_name(wanted, end, table.own_names)
         if found is None:
-            raise InputError(f"--column: there is no column '{wanted}', only {quoted(table.own_names)}.")
+            raise InputError(f"`columns`: there is no column '{wanted}', only {quoted(table.own_names)}.")
         layout.fields[name] = Column(found, end, as_chosen(said, found), is_chosen=True)
 
 

@@ -60,7 +60,7 @@ def _shapes_of(frame: Any) -> Shapes:
 
     if frame.crs is None:
         raise FileError(
-            "The layer does not state its CRS: give it with --layer-crs (set_crs in Python), like EPSG:4326."
+            "The layer does not state its CRS: give it with `layer_crs` (set_crs in Python), like EPSG:4326."
         )
     shapes, crs = frame.geometry.to_numpy(), frame_of(frame.crs.to_wkt())
     counts, xy = shapely.get_num_coordinates(shapes), shapely.get_coordinates(shapes)

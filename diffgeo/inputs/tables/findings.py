@@ -16,6 +16,8 @@ class Findings:
     row_warnings: dict[int, str] = field(default_factory=dict)
     # Each doubt about the reading once, for the user who does not look into the rows.
     doubts: list[str] = field(default_factory=list)
+    # The unread columns that a warning has named, so that no other warning repeats them.
+    named_columns: set[str] = field(default_factory=set)
 
     def fail(self, rows: Iterable[int], reason: str) -> None:
         for row in rows:

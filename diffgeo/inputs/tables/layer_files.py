@@ -77,7 +77,7 @@ def _read(
         needed = "lat and lon" if site_end else "tx_lat, tx_lon, rx_lat and rx_lon"
         raise FileError(
             f"'{file.name}' has no header row with the columns {needed}: add one, rename them, or name them "
-            f'like --column {needed.split()[0].rstrip(",")}="HEADER".'
+            f'like `columns` {needed.split()[0].rstrip(",")}="HEADER".'
         )
     table = _with_units_in_header(table)
     table.attrs |= attrs
@@ -131,7 +131,7 @@ def _with_shapes(table: Any, site_end: str, crs: str | None) -> Any:
     if not has_ends(reader.layout, ends):
         if not (column := _wkt_column(table.columns)):
             raise FileError(
-                "The columns of coordinates hold no numbers: fill them in, or choose others with --column."
+                "The columns of coordinates hold no numbers: fill them in, or choose others with `columns`."
             )
         shapes = shapely.from_wkt(table[column].to_numpy(), on_invalid="ignore")
         in_degrees = (np.abs(shapely.get_coordinates(shapes)) <= (360, 90)).all()

@@ -42,7 +42,7 @@ def read_ends(reader: Reader) -> FloatArray:
     if not has_ends(reader.layout, ENDS) and table.count and not has_line.any():
         raise FileError(
             "The layer has no lines and no columns tx_lat, tx_lon, rx_lat and rx_lon: add either, name them "
-            "with --column, or pair its points with another layer's (--to)."
+            "with `columns`, or pair its points with another layer's (`to`)."
         )
     _fill_from_columns(reader, "ends", ENDS, ends, ~has_line, NOT_A_LINE)
     return ends
@@ -61,7 +61,7 @@ def read_positions(reader: Reader, end: str) -> FloatArray:
     if not has_ends(reader.layout, [end]) and table.count and not is_point.any():
         raise FileError(
             "The sites must each be one point, or have lat and lon columns: check the layer, or name the "
-            "columns with --column."
+            "columns with `columns`."
         )
     _fill_from_columns(reader, "sites", (end,), positions, ~is_point, "It is not one point: give it one.")
     for row in np.flatnonzero(~(np.abs(positions) <= (90, 360)).all(axis=1)).tolist():
@@ -142,7 +142,7 @@ def _in_own_crs(
         if not frame.crs.is_projected:
             raise FileError(
                 f"The columns {quoted(each.name for each in columns)} are not in degrees: give their CRS "
-                "with --layer-crs, like EPSG:32616."
+                "with `layer_crs`, like EPSG:32616."
             )
         y, x = (_projected(reader, each, frame) for each in columns)
         return y, x, frame
@@ -268,7 +268,7 @@ def _doubt_the_reading(reader: Reader, degrees: FloatArray, given: Frame | None)
         reader.found.doubt(
             everywhere,
             "The headers do not say which end transmits, so the first was taken to: name the ends, as in "
-            "tx_lat and rx_lat, or use --column.",
+            "tx_lat and rx_lat, or use `columns`.",
         )
     is_whole = (degrees % 1 == 0).all(axis=1)
     if is_whole.any() and is_whole.sum() == (~np.isnan(degrees).any(axis=1)).sum():
@@ -276,8 +276,8 @@ def _doubt_the_reading(reader: Reader, degrees: FloatArray, given: Frame | None)
         if numeric := [name for name in unread if has_numbers(table, name)]:
             reader.found.doubt(
                 np.flatnonzero(is_whole),
-                f"The coordinates are whole degrees, and nothing read {quoted(numeric)}: name minutes and "
-                "seconds like lat_min and lat_sec.",
+                f"The coordinates are whole degrees, and these columns were ignored: {quoted(numeric)}. "
+                "Name minutes and seconds like lat_min and lat_sec.",
             )
     for column in (*layout.unread, *layout.parts):
         _doubt_signs(reader, column)
@@ -306,5 +306,5 @@ def _doubt_datum(reader: Reader, column: Column) -> None:
             reader.found.doubt(
                 (row for row, own in enumerate(reader.table.texts(column.name)) if own == text),
                 f"The column '{column.name}' says {text}, but the coordinates were taken as WGS 84: set "
-                f"--layer-crs {crs}.",
+                f"`layer_crs` {crs}.",
             )

@@ -21,9 +21,10 @@ def text_of(cell: Any) -> str:
     return "" if cell is None or (isinstance(cell, float) and math.isnan(cell)) else str(cell)
 
 
-def quoted(names: Iterable[str]) -> str:
-    """`'a', 'b' and 'c'`."""
-    return listed(f"'{name}'" for name in names)
+def quoted(names: Iterable[str], most: int | None = None) -> str:
+    """`'a', 'b' and 'c'`; or with `most` of 2, `'a', 'b' and 1 more`."""
+    texts = [f"'{name}'" for name in names]
+    return listed([*texts[:most], f"{len(texts) - most} more"] if most and len(texts) > most else texts)
 
 
 def listed(texts: Iterable[str]) -> str:

@@ -22,7 +22,7 @@ def processed(name, **given):
 
 def test_processing_says_what_it_read_and_takes_the_users_word(user):
     link, log = processed("misspelt.csv")
-    assert "Nothing read the columns 'tx_hieght' and 'rx_hieght'" in log
+    assert "Columns 'tx_hieght' and 'rx_hieght' were ignored" in log
     assert "'Columns'" in link["warnings"]
     link, log = processed("misspelt.csv", COLUMNS="tx_height_m=tx_hieght; rx_height_m=rx_hieght")
     assert link["loss_db"] == pytest.approx(17.66, abs=0.005)
@@ -67,8 +67,8 @@ def computed(user, fields, features):
 
 def test_the_dock_warns_of_a_column_and_is_told_what_it_is(user):
     layer = computed(user, ["Hauteur:double"], [([TX, RX], 100.0)])
-    assert "Nothing read the column 'Hauteur'" in user.messages
-    assert "Nothing read the column 'Hauteur'" in user.reads
+    assert "Column 'Hauteur' was ignored" in user.messages
+    assert "Column 'Hauteur' was ignored" in user.reads
 
     def answer():
         dialog = QApplication.activeModalWidget()
