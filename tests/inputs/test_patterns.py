@@ -23,6 +23,11 @@ CUTS = "HORIZONTAL 4\n0 {0}\n90 {1}\n180 {2}\n270 {1}\nVERTICAL 4\n0 {0}\n90 {2}
         '"GAIN 10.5 dBi"',
         "GAIN 10.5\nGAIN_UNIT dBi",
         "GAIN 8.35",
+        "GAIN 10.5 dBi\nGAIN_TOLERANCE 0.5",
+        "GAIN_TOLERANCE 0.5 dB\nGain=10.5dBi",
+        "GAIN 10.5 dBi\nMAX_GAIN 11 dBi\nGAIN_2 9.8 dBi",
+        # Searching these from each line to their end would take hours.
+        pytest.param("GAIN 10.5 dBi" + "\n" * 300_000 + "COMMENT none", id="blank lines"),
         "GAIN 8.35 dBd\nGAIN 10.5 dBi",
         "GAIN 10.5 dBi\nCOMMENT gain 3 dB less with the radome\n# Gain measured in a chamber",
     ],

@@ -1,12 +1,12 @@
 """Antenna patterns from files, one format to a module."""
 
 import os
-import re
 from dataclasses import replace
 
 from ....files.atomic import PathLike
 from ....files.encoding import existing_file, read_text
 from ..antenna import Pattern
+from .cuts import lines_with
 from .msi import msi_pattern
 from .nsma import nsma_pattern
 from .radio_mobile import radio_mobile_pattern
@@ -22,9 +22,9 @@ def read_pattern(path: PathLike) -> Pattern:
     # Makers give one format several endings, and `.ant` to several formats.
     if suffix in (".az", ".el"):
         pattern = splat_pattern(file)
-    elif re.search(r"(?im)^\W*(PATCUT|GUNITS|REVNUM)\b", text):
+    elif lines_with("PATCUT|GUNITS|REVNUM", text):
         pattern = nsma_pattern(text, file.name)
-    elif not re.search(r"(?im)^\W*(HORIZONTAL|VERTICAL)\b", text) and suffix == ".ant":
+    elif not lines_with("HORIZONTAL|VERTICAL", text) and suffix == ".ant":
         pattern = radio_mobile_pattern(text, file.name)
     else:
         pattern = msi_pattern(text, file.name)

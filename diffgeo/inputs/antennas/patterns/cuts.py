@@ -71,10 +71,16 @@ def held_to_the_poles(vertical: FloatArray) -> FloatArray:
     return np.vstack([*above, cut, *below]) if np.abs(cut[:, 0]).max() <= 90 else cut
 
 
+def lines_with(keywords: str, text: str) -> list[str]:
+    """The rest of each line that starts with one of these keywords, which are separated by `|`."""
+    # Without the line break in the class, the time would grow with the square of a run of blank lines.
+    return re.findall(rf"(?im)^[^\w\n]*(?:{keywords})\b(.*)", text)
+
+
 def band_in(text: str, keywords: str) -> tuple[float, ...]:
     """The frequencies on the lines with these keywords. Those under 100 with no unit may be MHz or GHz."""
     found_hz = []
-    for line in re.findall(rf"(?im)^\W*(?:{keywords})\b(.*)", text):
+    for line in lines_with(keywords, text):
         unit = re.search(r"(?i)[mg]hz", line)
         numbers = [float(each.replace(",", ".")) for each in re.findall(r"\d+(?:[.,]\d+)?", line)]
         found_hz += [

@@ -12,8 +12,9 @@ from .cuts import OVER_PEAK_DB, band_in, check_angles, check_whole_turn, number_
 
 _CUTS = ("HORIZONTAL", "VERTICAL")
 # `GAIN 15 dBi`, `Gain (dBi): 15`, `MAX_GAIN=15`; and `GAIN_UNIT dBi` on a line of its own.
+# `GAIN_TOLERANCE 0.5` is another keyword.
 _GAIN_LINE = re.compile(
-    r"[\s\"']*(?:(?:max|peak|antenna)[ _]?)?gain(?:[ _]?units?)?((?:db|[^a-z]).*)", re.IGNORECASE
+    r"[\s\"']*(?:(?:max|peak|antenna)[ _]?)?gain(?:[ _]?units?)?((?:\s|[\W_]*(?:db|\d)).*)", re.IGNORECASE
 )
 _GAIN_UNIT = re.compile(r"db[a-z]*", re.IGNORECASE)
 
@@ -21,6 +22,7 @@ _GAIN_UNIT = re.compile(r"db[a-z]*", re.IGNORECASE)
 def msi_pattern(text: str, label: str) -> Pattern:
     """A gain without a unit is in dBd, as the format has it."""
     gain_lines: dict[int, str] = {}
+    standard_lines = set()
     cuts: dict[str, list[list[float]]] = {}
     counts: dict[str, float] = {}
     for number, line in enumerate(text.splitlines(), start=1):
@@ -33,6 +35,7 @@ def msi_pattern(text: str, label: str) -> Pattern:
                 cuts[key], counts[key] = [], number_in(rest[0]) if rest else 360
             elif (gain := _GAIN_LINE.match(line)) and re.search(r"(?i)\d|db", gain[1]):
                 gain_lines[number] = gain[1]
+                standard_lines |= {number} if key == "GAIN" else set()
             elif cuts and re.match(r"[-+−\d.]", key):
                 if len(rest) != 1:
                     raise InputError("write an angle and a loss, with a space between.")
@@ -48,13 +51,18 @@ def msi_pattern(text: str, label: str) -> Pattern:
         if len(cuts[name]) != counts[name]:
             raise FileError(
                 f"'{label}' announces {counts[name]:g} {name} values and holds {len(cuts[name])}: "
-                "mend it, or download it again."
+                "fix it, or download it again."
             )
     horizontal, vertical = (np.array(cuts[name]) for name in _CUTS)
     for name, cut in zip(_CUTS, (horizontal, vertical), strict=True):
         check_angles(cut, name, label)
     check_whole_turn(horizontal, _CUTS[0], label)
     _check_losses(horizontal, vertical, label)
+    if standard_lines:
+        # Beside the format's own keyword, a number under another, such as MAX_GAIN, is something else.
+        gain_lines = {
+            at: rest for at, rest in gain_lines.items() if at in standard_lines or not re.search(r"\d", rest)
+        }
     return Pattern(horizontal, vertical, _gain_dbi(gain_lines, label), band_hz=band_in(text, "FREQUENCY"))
 
 
