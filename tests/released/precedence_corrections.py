@@ -1,0 +1,100 @@
+"""Where today's outcome must differ from the frozen one, and the comparison of the two."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import diffgeo
+
+from ..support import SAMPLE_DEM, site
+from .precedence_cases import DATA, RX, TX, Case, batches, link_outcome, parameters_of, write_files
+
+RELEASE = "73eed9c"
+# Two results that are almost equal can be rounded to neighbouring hundredths.
+_ROUNDING_DB = 0.0101
+_SHOWN_PER_INPUT = 6
+
+
+@dataclass(frozen=True)
+class Correction:
+    """`right` gives the outcome of each case that `selects` accepts, by `frozen` or by `fresh`.
+
+    For example: `Correction("A record counts without a column", lambda case: case.record == "full" and
+    case.cell == "absent", lambda case: frozen(case.but(cell="blank")))`.
+    """
+
+    name: str
+    selects: Callable[[Case], bool]
+    right: Callable[[Case], str]
+
+
+# Where several select a case, the last one counts.
+CORRECTIONS: list[Correction] = []
+
+
+@cache
+def frozen_outcomes():
+    """The outcome of each case in the release, by its id."""
+    lines = (line for path in DATA.glob(f"{RELEASE}-*.txt") for line in path.read_text("utf-8").splitlines())
+    return dict(line.split(" -> ") for line in lines)
+
+
+def frozen(case):
+    """The outcome of a case in the release."""
+    return frozen_outcomes()[case.id]
+
+
+@cache
+def _profile():
+    return diffgeo.open_dem(SAMPLE_DEM).profile(site(*TX), site(*RX))
+
+
+def fresh(**inputs):
+    """The outcome of the cases' link with exactly these inputs, which are named as in `VALUES`."""
+    with TemporaryDirectory() as name:
+        write_files(Path(name))
+        params = diffgeo.LinkParameters(**parameters_of(inputs, Path(name)))
+        return link_outcome(diffgeo.analyze(_profile(), params).to_dict())
+
+
+def correction_of(case):
+    return next((each for each in reversed(CORRECTIONS) if each.selects(case)), None)
+
+
+def expected(case):
+    correction = correction_of(case)
+    return correction.right(case) if correction else frozen(case)
+
+
+def _same_word(first, second):
+    try:
+        return abs(float(first) - float(second)) <= _ROUNDING_DB
+    except ValueError:
+        return first == second
+
+
+def agree(first, second):
+    """Whether two outcomes are the same."""
+    first, second = first.split(), second.split()
+    return len(first) == len(second) and all(map(_same_word, first, second))
+
+
+def differences(cases, outcomes):
+    """A report of the cases whose outcome is not the expected one, grouped by input; empty if none."""
+    wrong = [case for case in cases if not agree(outcomes[case], expected(case))]
+    lines = (
+        [f"{len(wrong)} of {len(cases)} cases differ (loss, level, margin, values used)."] if wrong else []
+    )
+    for group in batches(wrong, lambda case: (case.front_end, case.input)):
+        lines.append(f"{group[0].front_end} {group[0].input}: {len(group)}")
+        changes = batches(group, lambda case: (expected(case), outcomes[case], correction_of(case)))
+        for alike in changes[:_SHOWN_PER_INPUT]:
+            case, correction = alike[0], correction_of(alike[0])
+            lines.append("  " + "; ".join(" ".join(each.id.split()[2:]) or "no source" for each in alike))
+            lines.append(f"    expected {expected(case)}" + (f" ({correction.name})" if correction else ""))
+            lines.append(f"    found    {outcomes[case]}")
+        if len(changes) > _SHOWN_PER_INPUT:
+            lines.append(f"  and {sum(map(len, changes[_SHOWN_PER_INPUT:]))} more")
+    return "\n".join(lines)
