@@ -16,6 +16,7 @@ TITLE_ROWS = 50
 # The column for what a row has past the end of the header.
 SURPLUS_CELLS = "xtra_cells"
 _NUMBER = re.compile(r"\s*[-+][\d.,]*([eE][-+]?\d+)?\s*")
+_STARTS_A_NUMBER = re.compile(r"[-+−NSEW]? ?\d")
 _END = "\uffff"
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -54,23 +55,35 @@ def split_rows(text: str, delimiter: str, label: str) -> Iterator[Row]:
                 yield start, cells
             start = reader.line_num + 1
     except csv.Error as error:
-        raise FileError(f"Line {start} of '{label}' cannot be read ({error}): mend that line.") from error
+        raise FileError(f"Line {start} of '{label}' cannot be read ({error}): fix that line.") from error
 
 
 def table_under_header(
-    rows: Iterable[Row], is_header: IsHeader, label: str, keep_long_rows: bool = False
+    rows: Iterable[Row], is_header: IsHeader | None, label: str, keep_long_rows: bool = False
 ) -> Table | None:
-    """The table below the first row that is a header, passing over any title; None if there is no header."""
+    """The table below the first row that is a header, skipping any title; None if there is no header.
+
+    Without `is_header`, the table starts at the first row with two numbers, and its columns are numbered.
+    """
     remaining = iter(rows)
     above: list[list[str]] = []
-    for _, cells in itertools.islice(remaining, TITLE_ROWS):
-        if is_header(names := _names(cells)):
+    for line, cells in itertools.islice(remaining, TITLE_ROWS):
+        names = _names(cells)
+        if is_header is None and sum(bool(_STARTS_A_NUMBER.match(each)) for each in names) > 1:
+            numbered = [numbered_column(place + 1) for place in range(len(cells))]
+            return table_of(numbered, itertools.chain([(line, cells)], remaining), label, keep_long_rows)
+        if is_header and is_header(names):
             names = _under_groups(names, above[-1]) if above else names
             table = table_of(names, (row for row in remaining if row[1] != cells), label, keep_long_rows)
             table.title = " ".join(filter(None, itertools.chain(*above)))
             return table
         above.append(names)
     return None
+
+
+def numbered_column(number: int | str) -> str:
+    """The name of a column that has no header. Numbers start at 1."""
+    return f"column_{number}"
 
 
 def _names(cells: Iterable[Any]) -> list[str]:
@@ -122,7 +135,7 @@ def _columns_of(names: list[str], all_cells: list[Any]) -> dict[str, list[Any]]:
     for index, name in enumerate(names):
         cells = all_cells[index :: len(names)]
         if name or any(cell not in (None, "") for cell in cells):
-            columns[unique_name(name or f"column_{index + 1}", columns)] = cells
+            columns[unique_name(name or numbered_column(index + 1), columns)] = cells
     return columns
 
 
@@ -150,11 +163,12 @@ def unique_name(name: str, taken: Iterable[Any], longest: int = 255) -> str:
 
 
 def read_delimited(
-    text: str, is_header: IsHeader, label: str, delimiters: str = ",;\t|", keep_long_rows: bool = False
+    text: str, is_header: IsHeader | None, label: str, delimiters: str = ",;\t|", keep_long_rows: bool = False
 ) -> Table | None:
-    """The table in a text, with whichever separator makes one of its rows a header."""
-    for delimiter in delimiters:
-        table = _plain_table(text, delimiter, is_header) if delimiter != " " else None
+    """The table in a text, with whichever separator gives `table_under_header` one."""
+    # A comma among numbers may be a decimal one, so it is tried after the other marks.
+    for delimiter in delimiters if is_header else ";\t|, ":
+        table = _plain_table(text, delimiter, is_header) if is_header and delimiter != " " else None
         table = table or table_under_header(
             split_rows(text, delimiter, label), is_header, label, keep_long_rows
         )

@@ -3,30 +3,30 @@ import math
 import pytest
 
 from diffgeo import InputError, LinkParameters, Profile, Site
-from diffgeo.inputs import angles, numbers
+from diffgeo.inputs.parameters import coordinates, quantities
 
 
 @pytest.mark.parametrize(
     ("parse", "text", "expected"),
     [
-        (numbers.parse_frequency_hz, "900", 9e8),
-        (numbers.parse_frequency_hz, "900MHz", 9e8),
-        (numbers.parse_frequency_hz, " 2,4 ghz", 2.4e9),
-        (numbers.parse_frequency_hz, "5 800 MHz", 5.8e9),
-        (numbers.parse_frequency_hz, "1.2e9Hz", 1.2e9),
-        (numbers.parse_length_m, "100ft", 30.48),
-        (numbers.parse_length_m, "100'", 30.48),
-        (numbers.parse_length_m, "2,5 km", 2500),
-        (numbers.parse_length_m, "1,234.5", 1234.5),
-        (numbers.parse_length_m, "1.234,5", 1234.5),
-        (numbers.parse_length_m, "−3", -3),
-        (numbers.parse_k_factor, "4/3", 4 / 3),
-        (numbers.parse_k_factor, "1,333", 1.333),
-        (numbers.parse_k_factor, "inf", math.inf),
-        (numbers.parse_power_dbm, "1W", 30),
-        (numbers.parse_power_dbm, "100 mW", 20),
-        (numbers.parse_power_dbm, "-3dBW", 27),
-        (numbers.parse_decibels, "3dBd", 5.15),
+        (quantities.parse_frequency_hz, "900", 9e8),
+        (quantities.parse_frequency_hz, "900MHz", 9e8),
+        (quantities.parse_frequency_hz, " 2,4 ghz", 2.4e9),
+        (quantities.parse_frequency_hz, "5 800 MHz", 5.8e9),
+        (quantities.parse_frequency_hz, "1.2e9Hz", 1.2e9),
+        (quantities.parse_length_m, "100ft", 30.48),
+        (quantities.parse_length_m, "100'", 30.48),
+        (quantities.parse_length_m, "2,5 km", 2500),
+        (quantities.parse_length_m, "1,234.5", 1234.5),
+        (quantities.parse_length_m, "1.234,5", 1234.5),
+        (quantities.parse_length_m, "−3", -3),
+        (quantities.parse_k_factor, "4/3", 4 / 3),
+        (quantities.parse_k_factor, "1,333", 1.333),
+        (quantities.parse_k_factor, "inf", math.inf),
+        (quantities.parse_power_dbm, "1W", 30),
+        (quantities.parse_power_dbm, "100 mW", 20),
+        (quantities.parse_power_dbm, "-3dBW", 27),
+        (quantities.parse_decibels, "3dBd", 5.15),
     ],
 )
 def test_quantities(parse, text, expected):
@@ -51,19 +51,19 @@ def test_places(text):
 
 
 def test_a_minus_sign_covers_the_minutes_too():
-    assert angles.parse_degrees("-0° 30'", "EW") == -0.5
+    assert coordinates.parse_degrees("-0° 30'", "EW") == -0.5
 
 
 @pytest.mark.parametrize(
     ("attempt", "message"),
     [
-        (lambda: numbers.parse_frequency_hz("2.4"), "write 2.4GHz"),
-        (lambda: numbers.parse_frequency_hz("nan"), "not a number"),
-        (lambda: numbers.parse_length_m("1,200"), "two ways"),
-        (lambda: numbers.parse_length_m("3 furlongs"), "unknown unit"),
-        (lambda: numbers.parse_k_factor("4/0"), "not a k-factor"),
-        (lambda: angles.parse_degrees("84.3W", "NS"), "swapped"),
-        (lambda: angles.parse_degrees("36 75", "NS"), "not a latitude"),
+        (lambda: quantities.parse_frequency_hz("2.4"), "write 2.4GHz"),
+        (lambda: quantities.parse_frequency_hz("nan"), "not a number"),
+        (lambda: quantities.parse_length_m("1,200"), "two ways"),
+        (lambda: quantities.parse_length_m("3 furlongs"), "unknown unit"),
+        (lambda: quantities.parse_k_factor("4/0"), "not a k-factor"),
+        (lambda: coordinates.parse_degrees("84.3W", "NS"), "swapped"),
+        (lambda: coordinates.parse_degrees("36 75", "NS"), "not a latitude"),
         (lambda: Site.parse("36.3"), "LAT,LON"),
         (lambda: Site(lat=95, lon=0), "Latitude 95"),
         (lambda: Site(lat=0, lon=math.nan), "Longitude"),
@@ -91,4 +91,4 @@ def test_a_site_takes_keywords_only():
 
 def test_a_trailing_minus_is_not_dropped():
     with pytest.raises(InputError, match="not a longitude"):
-        angles.parse_degrees("84.25-", "EW")
+        coordinates.parse_degrees("84.25-", "EW")

@@ -32,7 +32,7 @@ def _frame(table: Table | None, sheet: str | None = None) -> Any:
     return frame
 
 
-def read_csv(request: Request, is_header: IsHeader) -> Any:
+def read_csv(request: Request, is_header: IsHeader | None) -> Any:
     """Every cell is kept as the text that it was. None if no row is a header."""
     text = read_text(request.file, request.encoding)
     return _frame(read_delimited(text, is_header, request.file.name, keep_long_rows=True))
@@ -78,7 +78,7 @@ def open_workbook(file: Path, **options: bool) -> Any:
         ) from error
 
 
-def read_xlsx(request: Request, is_header: IsHeader) -> Any:
+def read_xlsx(request: Request, is_header: IsHeader | None) -> Any:
     """The named sheet, or the one sheet that has a header; None if none has."""
     file = request.file
     sheets = (name for name in zip_members(file) if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name))

@@ -14,11 +14,13 @@ _ANGLE = re.compile(
 
 
 def parse_degrees(text: str, hemispheres: str) -> float:
-    """Decimal degrees or degrees-minutes-seconds. `hemispheres` is "NS" or "EW"."""
+    """Decimal degrees or degrees-minutes-seconds. A letter of `hemispheres` ("NS" or "EW") may be in it."""
     body, letter = tidy(text), ""
     # In 36d18m30s the last letter means seconds, not south.
     ends_in_seconds = re.search(r"m\s*[\d.,]+s$", body)
-    if body[:1].upper() in set("NSEW"):
+    if inside := re.fullmatch(r"(\d{1,3})°? ?([NSEW]) ?(\d\d.*|\d['′’ ].*)", body):
+        letter, body = inside[2], f"{inside[1]} " + re.sub(r"^(\d\d)(?=\d\d)", r"\1 ", inside[3])
+    elif body[:1].upper() in set("NSEW"):
         letter, body = body[0].upper(), body[1:].strip()
     elif body[-1:].upper() in set("NSEW") and not ends_in_seconds:
         letter, body = body[-1].upper(), body[:-1].strip()
@@ -47,7 +49,8 @@ def parse_degrees(text: str, hemispheres: str) -> float:
 def split_pair(text: str) -> list[str]:
     """The two coordinates of `36.31,-84.30`, `36,31; -84,30` or `36°18'36"N 84°18'W`."""
     body = text.strip().strip("()[]")
-    for separator in (r";", r",", r",\s", r"(?<=.[NS])\s*(?=[\d+-])", r"\s(?=[EW]\s*\d)", r"\s+"):
+    at_letters = r"\s(?=\d+[EW]\d)", r"(?<=.[NS])\s*(?=[\d+-])", r"\s(?=[EW]\s*\d)"
+    for separator in (r";", r",", r",\s", *at_letters, r"\s+"):
         parts = re.split(separator, body)
         if len(parts) == 2:
             return parts

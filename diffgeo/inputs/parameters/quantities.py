@@ -98,6 +98,8 @@ def check_frequency_hz(frequency_hz: float) -> float:
     if MIN_FREQUENCY_HZ <= frequency_hz * 1e3 <= MAX_FREQUENCY_HZ:
         mhz = frequency_hz / 1e6
         way_out = f"a bare number is MHz, so if you mean {mhz:g} GHz, write {mhz:g}GHz or {mhz * 1e3:g}"
+    elif MIN_FREQUENCY_HZ <= frequency_hz / 1e6 <= MAX_FREQUENCY_HZ:
+        way_out = f"if the number is in Hz, write {frequency_hz / 1e6:.0f}Hz"
     elif 0 < frequency_hz <= MAX_FREQUENCY_HZ / 1e6:
         way_out = "frequency_hz is in Hz, so 900 MHz is 900e6"
     raise InputError(

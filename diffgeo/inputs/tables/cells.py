@@ -202,6 +202,11 @@ def read_quantity(reader: Reader, row: Quantity, column: Column) -> OwnValues:
     else:
         by_input, is_bare, units = _from_texts(reader, row, column, beside)
     reader.doubt_notes(column, row.name)
+    if row.unit == "Hz" and (is_in_hz := is_bare & row.allows(by_input[row.name] / 1e6)).any():
+        # These numbers are too large for MHz.
+        by_input[row.name][is_in_hz] /= 1e6
+        is_bare &= ~is_in_hz
+        units |= {"hz", "mhz"} if is_bare.any() else {"hz"}
     if is_bare.any():
         _doubt_bare_numbers(reader, row, column, by_input, is_bare)
     for name, values in by_input.items():
@@ -239,7 +244,7 @@ def _columns_of_terms(reader: Reader, row: Quantity, column: Column) -> list[Col
     """Columns such as `Height unit`. One such as `Mast type` is only where it says AGL or the like."""
 
     def has_terms(other: Column) -> bool:
-        if other.header.part == "unit" and other.header.quantity:
+        if other.header.part == "unit" and (other.header.quantity or other.header.owner):
             return True
         said = [terms_in(text, row.quantity) for text in reader.table.distinct_texts(other.name)]
         if other.header.part == "unit":
@@ -268,10 +273,15 @@ def _from_texts(
         if is_bare and column_unit and _is_possible(row, text, terms._replace(unit=column_unit), mark):
             terms = terms._replace(unit=column_unit)
         unit = (own or Terms()).otherwise(terms).unit
+        own_mark = mark
+        if mark is None and "," in text and (unit or row.unit == "Hz"):
+            # Of the two readings of 5,745, only one may be in range.
+            possible = [each for each in ".," if _is_possible(row, text, terms, each)]
+            own_mark = possible[0] if len(possible) == 1 else None
         if is_bare and row.unit == "Hz" and not unit:
             # Left for the column as a whole to be judged, before any cell is refused.
-            return row.name, parse_number(text, mark) * row.per_column_unit, "", True
-        return (*value_of(row, text, terms, mark), unit, is_bare)
+            return row.name, parse_number(text, own_mark) * row.per_column_unit, "", True
+        return (*value_of(row, text, terms, own_mark), unit, is_bare)
 
     for other in beside:
         pairs = enumerate(zip(table.texts(column.name), table.texts(other.name), strict=True))

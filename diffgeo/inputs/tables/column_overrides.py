@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from ...errors import InputError
+from ...files.tables import numbered_column
 from ..parameters.link_parameters import PER_LINK
 from .ends import ENDS
 from .headers import Header, read_header
@@ -41,7 +42,9 @@ def chosen_name(wanted: str, end: str, names: Sequence[str]) -> str | None:
     # A row of units adds its own to a header.
     by_key = {name.rpartition(" (")[0].casefold(): name for name in names if " (" in name}
     by_key |= {name.casefold(): name for name in names} | {name: name for name in names}
-    spellings = [wanted, *(f"{each}_{wanted}" for each in ([end] if end else ENDS))]
+    # The columns of a file with no header are called by their numbers.
+    own = [wanted, numbered_column(wanted)]
+    spellings = [*own, *(f"{each}_{name}" for name in own for each in ([end] if end else ENDS))]
     return next((by_key[key] for text in spellings for key in (text, text.casefold()) if key in by_key), None)
 
 

@@ -51,6 +51,13 @@ def warn_unread_columns(reader: Reader, missing: Mapping[str, BoolArray]) -> Non
         others = (each for each in layout.unread if each.header.quantity == "extra_loss")
         advice = f"'{extra.name}' was taken as the link's whole extra loss: add them up in one column."
         _warn_ignored(reader, _numbers_in(reader, others, everywhere), advice)
+    angles = (each for each in layout.unread if _is_elevation_angle(each))
+    _warn_ignored(
+        reader,
+        _numbers_in(reader, angles, missing.get("tilt_deg", ~everywhere)),
+        "An elevation angle is positive upward, and a tilt is positive downward. To use the column, reverse "
+        "its signs and name it tilt_deg.",
+    )
     unnamed = [each for each in layout.unread if each.name not in reader.found.named_columns]
     # `Max EIRP` may be a limit that the power and the gain together exceed.
     if "eirp_dbm" not in layout.fields.keys() | layout.declined:
@@ -165,6 +172,12 @@ def _warn_implied_gain(reader: Reader, without_gain: BoolArray) -> None:
             f"'{eirp.name}' and '{power.name}' imply an antenna gain of {gain} dBi, and the EIRP was used. "
             "To use the power, give `columns` eirp_dbm= with no header.",
         )
+
+
+def _is_elevation_angle(column: Column) -> bool:
+    header = column.header
+    is_an_angle = "degrees" in header.marks or "ang" in column.name.lower()
+    return header.quantity == "elevation" and is_an_angle and column.end != "rx"
 
 
 def _is_budget_term(reader: Reader, column: Column) -> bool:

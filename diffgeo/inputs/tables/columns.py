@@ -11,6 +11,7 @@ from ...files.shapefile import names_as_cut
 from ..parameters.link_parameters import AIM, ALTERNATIVES, PER_LINK
 from ..parameters.specs import Choice
 from .column_overrides import as_chosen, chosen_name
+from .column_parts import with_owners
 from .ends import ENDS, end_at_site, ends_of_links, ends_of_sites, is_named_end
 from .headers import PLACES, Header, read_header
 from .measured_columns import MEASURED
@@ -75,13 +76,17 @@ class Layout:
         return self.fields.get(name)
 
     def parts_of(self, column: Column, *parts: str) -> list[Column]:
-        return [
-            each
-            for each in self.parts
-            if each.header.part in parts
-            and each.header.quantity in (column.header.quantity, "")
-            and each.end in (column.end, "")
-        ]
+        """The columns of these kinds that complete a column. Of two of a kind, the later one counts."""
+
+        def belongs(part: Column) -> bool:
+            header = part.header
+            if header.owner:
+                return header.owner == column.name
+            is_same = header.quantity in (column.header.quantity, "") and part.end in (column.end, "")
+            return is_same and header.radiated in (column.header.radiated, "")
+
+        found = (each for each in self.parts if each.header.part in parts and belongs(each))
+        return sorted(found, key=lambda each: (each.is_chosen, each.header.owner, each.header.quantity))
 
 
 def field_label(name: str) -> str:
@@ -91,18 +96,18 @@ def field_label(name: str) -> str:
 
 def layout_of(table: UserTable, site_end: str = "") -> Layout:
     """The columns of a table of links; or with `site_end`, of a table of sites that all stand at that end."""
-    headers = _in_company([_header_of(name, table) for name in table.own_names])
+    headers = with_owners([_header_of(name, table) for name in table.own_names])
     ends, bare_end = ends_of_sites(headers, site_end) if site_end else ends_of_links(headers)
     layout = Layout(is_by_order=not site_end and bool(bare_end) and not any(map(is_named_end, headers)))
     layout.site_end = site_end
     _take_chosen(layout, table, site_end)
-    taken = {column.name for column in layout.fields.values()}
+    taken = {column.name for column in (*layout.fields.values(), *layout.parts)}
     candidates: dict[str, list[Column]] = {}
     for header, end in zip(headers, ends, strict=True):
         if header.text in taken:
             continue
         column = Column(header.text, end or (header.role if header.unknown else ""), header)
-        if header.part and not header.unknown and end is not None:
+        if header.owner or (header.part and not header.unknown and end is not None):
             layout.parts.append(column)
         elif end is not None and (name := _field_of(column)) and _holds_values(table, column, name):
             candidates.setdefault(name, []).append(column)
@@ -129,28 +134,6 @@ def _header_of(name: str, table: UserTable) -> Header:
     if whole and (table.results or not header.is_understood):
         return replace(read_header(whole), text=name)
     return header
-
-
-def _in_company(headers: list[Header]) -> list[Header]:
-    """Beside a column of latitudes, `N/S` is their hemisphere; beside `lat_m`, `lat_s` is their seconds."""
-
-    def settled(header: Header) -> Header:
-        if header.quantity not in ("lat", "lon") or header.part:
-            return header
-        end = header.role, header.side, header.party
-        others = [
-            each for each in headers if each is not header and (each.role, each.side, each.party) == end
-        ]
-        others = [each for each in others if each.quantity == header.quantity]
-        if re.search(r"(?i:[\W_]s)\W*$|[a-z]S$", header.text) and any(
-            each.part == "minutes" for each in others
-        ):
-            return replace(header, part="seconds", hemisphere="", unknown=(), unknown_notes=())
-        if len(header.hemisphere) == 2 and any(len(each.hemisphere) < 2 and not each.part for each in others):
-            return replace(header, part="hemisphere")
-        return header
-
-    return list(map(settled, headers))
 
 
 def _field_of(column: Column) -> str:
@@ -256,18 +239,22 @@ def _take_chosen(layout: Layout, table: UserTable, site_end: str) -> None:
         if said.quantity in PLACES and not end:
             # That of a table of sites, before it was paired.
             continue
-        if not name or said.unknown_notes or said.part:
+        if not name or said.unknown_notes:
             raise InputError(
-                f"`columns`: '{text}' is not a field: use one like tx_lat, rx_easting, frequency_ghz, "
+                f"`columns`: '{text}' is not a field: use one like tx_lat, tx_lat_dir, frequency_ghz, "
                 "tx_height_ft, rx_height_amsl_m, tx_power_w, eirp_dbm or measured_dbm."
             )
         if not wanted:
-            layout.declined.add(name)
+            layout.declined |= set() if said.part else {name}
             continue
         found = chosen_name(wanted, end, table.own_names)
         if found is None:
             raise InputError(f"`columns`: there is no column '{wanted}', only {quoted(table.own_names)}.")
-        layout.fields[name] = Column(found, end, as_chosen(said, found), is_chosen=True)
+        column = Column(found, end, as_chosen(said, found), is_chosen=True)
+        if said.part:
+            layout.parts.append(column)
+        else:
+            layout.fields[name] = column
 
 
 def has_ends(layout: Layout, ends: Iterable[str]) -> bool:

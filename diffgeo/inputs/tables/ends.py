@@ -12,7 +12,7 @@ def is_named_end(header: Header) -> bool:
 
 def ends_of_links(headers: list[Header]) -> tuple[list[str | None], str]:
     """Each header's end, or None where that is not clear; and the end that a header without one is of."""
-    understood = [each for each in headers if each.is_understood]
+    understood = [each for each in headers if each.is_understood and not each.part]
     places = [each for each in understood if each.quantity in PLACES]
     has_bare_places = any(not (each.role or each.side or each.party or _is_tower(each)) for each in places)
     digits = {each.side for each in places} & _DIGITS or {each.side for each in headers} & _DIGITS

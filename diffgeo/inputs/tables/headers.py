@@ -49,7 +49,7 @@ _LONG_NAMES = {
 
 @dataclass(frozen=True)
 class Header:
-    """Each kind of word in `header_words.py` has its field here, empty if the header has no such word."""
+    """Each kind of word in `vocabulary.py` has its field here, empty if the header has no such word."""
 
     text: str
     quantity: str = ""
@@ -62,6 +62,8 @@ class Header:
     crs: str = ""
     hemisphere: str = ""
     part: str = ""
+    # For a part, the header of the one column that it completes.
+    owner: str = ""
     marks: frozenset[str] = frozenset()
     # With one of these the column may hold anything, so it is not read.
     unknown: tuple[str, ...] = ()
@@ -224,7 +226,7 @@ def _fits(meaning: Meaning, quantity: str, word: Word, words: list[Word]) -> boo
         return bool(_values(following, "unit", "crs") or {"degrees", "dms"} & {*_values(following, "mark")})
     if value in ("degrees", "dms"):
         return quantity in (*PLACES, *_ANGLES, "elevation", "")
-    if value == "position":
+    if value in ("position", "of_position"):
         return quantity in PLACES
     return value != "other" or not word.in_brackets
 

@@ -12,7 +12,7 @@ from ...files.tables import unique_name
 from ...terrain.frame import crs_text, frame_of
 from .cells import reader_of
 from .column_overrides import chosen_for, chosen_name
-from .columns import has_ends, layout_of
+from .columns import has_ends, layout_of, looks_like_a_number
 from .data_frames import CHOSEN, COLUMNS_CRS, FOLDER, PLACED_BY_COLUMNS, table_in
 from .ends import ENDS
 from .headers import read_header
@@ -73,11 +73,14 @@ def _read(
         return frame
     read = spreadsheets.read_xlsx if suffix.startswith(".xls") else spreadsheets.read_csv
     table = read(request, lambda names: is_header(names, site_end, chosen))
+    if table is None and any(map(str.isdigit, chosen.values())):
+        table = read(request, None)
     if table is None:
         needed = "lat and lon" if site_end else "tx_lat, tx_lon, rx_lat and rx_lon"
         raise FileError(
             f"'{file.name}' has no header row with the columns {needed}: add one, rename them, or name them "
-            f'like `columns` {needed.split()[0].rstrip(",")}="HEADER".'
+            f'like `columns` {needed.split()[0].rstrip(",")}="HEADER". In a file with no header, give the '
+            "number of the column."
         )
     table = _with_units_in_header(table)
     table.attrs |= attrs
@@ -90,6 +93,9 @@ def is_header(cells: list[str], site_end: str, chosen: Mapping[str, str]) -> boo
         names.append(unique_name(cell, names))
     # One that is missing gets its own error, once the header has been found.
     present = {name: header for name, header in chosen.items() if chosen_name(header, "", names)}
+    if any(len(each) > 2 and looks_like_a_number(each) for each in names):
+        # In a row of values, a cell that says 1 is not the header of column 1.
+        present = {name: header for name, header in present.items() if not header.isdigit()}
     layout = layout_of(UserTable(names, 0, lambda _: (), chosen=present), site_end)
     # A title such as "Site coordinates" is no header.
     has_places = len(names) > 1 and has_ends(layout, [site_end] if site_end else ENDS)

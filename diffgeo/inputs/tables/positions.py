@@ -194,7 +194,7 @@ def _pairs(reader: Reader, column: Column) -> tuple[FloatArray, FloatArray]:
 
 
 def angle_parts(reader: Reader, column: Column) -> list[Column]:
-    parts = (reader.layout.parts_of(column, part)[:1] for part in ("minutes", "seconds", "hemisphere"))
+    parts = (reader.layout.parts_of(column, part)[-1:] for part in ("minutes", "seconds", "hemisphere"))
     return [each for found in parts for each in found if each.header.quantity]
 
 
@@ -203,7 +203,8 @@ def _angles(reader: Reader, column: Column) -> FloatArray:
     hemispheres, parts = _HEMISPHERES[column.header.quantity], angle_parts(reader, column)
     values = None if parts else reader.table.plain_numbers(column.name)
     is_lettered = np.zeros(reader.table.count, dtype=bool)
-    if values is None:
+    # 12E30 is 12° 30' east, and no power of ten.
+    if values is None or (np.abs(values) > 1e9).any():
         cells = list(zip(*(reader.table.texts(each.name) for each in (column, *parts)), strict=True))
         texts = [_joined(each, parts) for each in cells]
         unfit = [
@@ -293,8 +294,8 @@ def _doubt_signs(reader: Reader, column: Column) -> None:
         texts = reader.table.texts(column.name)
         reader.found.doubt(
             (row for row, text in enumerate(texts) if text.upper() in ("S", "W", "SOUTH", "WEST")),
-            f"The column '{column.name}' was not read: if it holds hemispheres, name it like lat_dir or "
-            "lon_dir.",
+            f"Column '{column.name}' was ignored. If it holds hemispheres, name it like `columns` "
+            f'{column.end or "tx"}_lat_dir="{column.name}", or with lon for lat.',
         )
 
 

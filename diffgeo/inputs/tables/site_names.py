@@ -6,18 +6,21 @@ from collections.abc import Sequence
 from .headers import read_header
 from .user_table import UserTable
 
-# Headers that stand in for a column of names.
+# Headers that are used when there is no column of names.
 _LIKE_A_NAME = re.compile(
     r"(site|tower|station|ap|customer|sector)?[\W_]*(id|code)?|label|title", re.IGNORECASE
 )
 
 
 def name_column_in(columns: Sequence[str]) -> str | None:
-    named = [
-        each.text for each in map(read_header, columns) if each.is_understood and each.quantity == "name"
-    ]
-    named.sort(key=lambda name: name.lower() != "name")
-    return next(iter([*named, *filter(_LIKE_A_NAME.fullmatch, columns)]), None)
+    """A plain `Name` comes first, then `Site` or `ID`, and last a header such as `Cell Name`."""
+    named = [each for each in map(read_header, columns) if each.quantity == "name"]
+    plain = sorted(
+        (each.text for each in named if each.is_understood), key=lambda name: name.lower() != "name"
+    )
+    return next(
+        iter([*plain, *filter(_LIKE_A_NAME.fullmatch, columns), *(each.text for each in named)]), None
+    )
 
 
 def names_in(table: UserTable, column: str | None) -> list[str]:

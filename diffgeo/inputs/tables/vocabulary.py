@@ -114,6 +114,7 @@ SPELLINGS = {
         "degrees": "d deg degs degree degrees dd dec decimal",
         "dms": "dms ddm",
         "position": "coord coords coordinate coordinates gps location position utm",
+        "of_position": "current",
         "drawn": "drawn",
         "filler": "site station node point side of the at in value main assigned",
         # These show that a column is no input, whatever else its header says.
