@@ -5,8 +5,9 @@ from collections.abc import Mapping
 
 from diffgeo.inputs import INPUTS
 from diffgeo.naming import Names, named, using_names, without_unit
+from diffgeo.terrain import TERRAIN_OPTIONS
 
-# The dock's labels for what is in no table of the core.
+# The dock's labels for what is not in the table of inputs.
 DOCK_LABELS = {
     "columns": "Columns",
     "layer_crs": "CRS of a table's coordinates",
@@ -14,15 +15,10 @@ DOCK_LABELS = {
     "tx": "Transmitter",
     "radius_m": "Coverage radius",
     "relay_height_m": "Relay mast",
-    "land_cover_scheme": "Scheme",
-    "land_cover": "Land cover",
-    "clutter": "Clutter",
-    "z_unit": "Height unit",
-    "sea_level": "Sea at 0 m",
-    "max_void_m": "Longest void",
-    "step_m": "Step",
     "dem": "DEM",
-}
+} | {name: row.label for name, row in TERRAIN_OPTIONS.items() if row.label}
+# What a message in the dock can name, though only Processing offers it.
+_IN_PROCESSING = {"resolution_m": "Resolution", "crs": "Map CRS", "to": "Other sites"}
 # Processing's ids that do not follow from the input's id.
 _PARAMETERS = {"bandwidth_hz": "BANDWIDTH_MHZ", "layer_crs": "COLUMNS_CRS", "to": "TARGETS"}
 # A parameter's description goes on with its unit or a hint.
@@ -33,6 +29,8 @@ _FURTHER_COLUMNS = re.compile(r"""(=(?:"[^"]*"|\w*)) `columns` (?=\w+=)""")
 
 def dock_name(input_id: str) -> str | None:
     """An input's label in the dock, in quotes; None if the dock has no such input."""
+    if input_id in _IN_PROCESSING:
+        return f"'{_IN_PROCESSING[input_id]}' in Processing"
     row = INPUTS.get(input_id)
     label = (row.in_dock or _AFTER_LABEL.sub("", row.alias)) if row else DOCK_LABELS.get(input_id)
     return f"'{label}'" if label else None

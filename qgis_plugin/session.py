@@ -2,20 +2,21 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 from qgis.core import Qgis, QgsProject
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from diffgeo import CancelledError, Dem, DiffgeoError
+from diffgeo.terrain import resolve_terrain
 
 from .input_names import for_qgis
 from .message_bar import TITLE, push
 from .settings import Settings
 from .signals import Connections
 from .tasks import Tasks
-from .terrain import Terrain
+from .terrain import LAYER_SETTINGS, Terrain
 
 
 class Session(QObject):
@@ -50,22 +51,22 @@ class Session(QObject):
 
     def _forget_layers(self, ids: list[str]) -> None:
         settings = self.settings
-        if {
-            *settings.dem_layer_ids,
-            settings.clutter_layer,
-            settings.land_cover_layer,
-            settings.link_layer,
-        } & set(ids):
+        rasters = (getattr(settings, key) for key in LAYER_SETTINGS.values())
+        if {*settings.dem_layer_ids, *rasters, settings.link_layer} & set(ids):
             # Or its file would stay open, and on Windows, locked.
             self._dem = None
             self.changed.emit()
 
     def update(self, **changes: Any) -> None:
-        """Change some settings, and keep them with the project."""
+        """Change some settings, and keep them with the project. Warn if a terrain option no longer counts."""
         settings = replace(self.settings, **changes)
         if settings != Settings.load(self.project):
             settings.save(self.project)
+        _, known = resolve_terrain(self.terrain_values)
         self.suggest(**changes)
+        for text in resolve_terrain(self.terrain_values)[1]:
+            if text not in known:
+                self.complain(text)
 
     def suggest(self, **changes: Any) -> None:
         """Change some settings and leave the project alone: it may be halfway through loading its own."""
@@ -87,13 +88,14 @@ class Session(QObject):
     def has_terrain(self) -> bool:
         return bool(self.settings.terrain.copernicus or self.settings.dem_folder or self.dem_layers)
 
+    @property
+    def terrain_values(self) -> dict[str, Any]:
+        """Each terrain option by its id, with a list of layers for a raster."""
+        layers = {name: list(filter(None, [self.layer(key)])) for name, key in LAYER_SETTINGS.items()}
+        return asdict(self.settings.terrain) | layers
+
     def terrain(self) -> Terrain:
-        """Land cover comes before a raster of clutter, and that before one height."""
-        settings = self.settings
-        if land_cover := self.layer("land_cover_layer"):
-            options = replace(settings.terrain, clutter_m=0.0)
-            return Terrain.of(self.dem_layers, settings.dem_folder, options, land_cover=[land_cover])
-        return Terrain.of(self.dem_layers, settings.dem_folder, settings.terrain, self.layer("clutter_layer"))
+        return Terrain.of(self.dem_layers, self.settings.dem_folder, resolve_terrain(self.terrain_values)[0])
 
     def has_open(self, terrain: Terrain) -> bool:
         return self._dem is not None and self._dem[0] == terrain
@@ -110,7 +112,7 @@ class Session(QObject):
 
     @property
     def step_m(self) -> float | None:
-        return self.settings.terrain.step_m or None
+        return float(self.settings.terrain.step_m) or None
 
     def say(self, message: object, level: Any = Qgis.MessageLevel.Info, replaces: bool = False) -> None:
         """Show plain text in the message bar."""

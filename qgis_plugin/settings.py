@@ -10,7 +10,7 @@ from qgis.core import QgsProject
 from diffgeo import LinkParameters
 from diffgeo.inputs import INPUTS
 
-from .terrain import TerrainOptions
+from .terrain import OFFERED, TerrainOptions
 
 SCOPE = "diffgeo"
 FORMAT_VERSION = 1
@@ -57,7 +57,8 @@ class Settings:
         return _load(cls(), project, "")._with_paths(project.readPath)
 
     def _with_paths(self, converted: Callable[[str], str]) -> "Settings":
-        terrain = replace(self.terrain, class_table=converted(self.terrain.class_table))
+        files = (name for name, row in OFFERED.items() if row.kind == "csv")
+        terrain = replace(self.terrain, **{name: converted(getattr(self.terrain, name)) for name in files})
         return replace(self, dem_folder=converted(self.dem_folder), terrain=terrain)
 
 

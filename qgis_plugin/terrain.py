@@ -1,9 +1,10 @@
 """From raster layers, a folder, or the Copernicus service, to the core's DEM."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, make_dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsBlockingNetworkRequest, QgsCoordinateReferenceSystem, QgsRasterLayer
 from qgis.PyQt.QtCore import QUrl
@@ -11,41 +12,23 @@ from qgis.PyQt.QtNetwork import QNetworkRequest
 
 from diffgeo import Copernicus, Dem, DemError, open_dem
 from diffgeo.files import file_behind
-from diffgeo.terrain import MAX_VOID_M, DemPart
+from diffgeo.terrain import TERRAIN_OPTIONS, DemPart, dem_arguments
 
 _QUICK_FILES = 20
 
-HEIGHT_UNITS = {
-    "": "As the file states",
-    "m": "Metres",
-    "ft": "Feet",
-    "us-ft": "US survey feet",
-    "cm": "Centimetres",
-    "dm": "Decimetres",
-    "mm": "Millimetres",
-}
-# Processing stores a choice by its place, so add only at the end.
-LAND_COVER_SCHEMES = {
-    "": "As the classes show",
-    "worldcover": "ESA WorldCover",
-    "nlcd": "NLCD",
-    "corine": "CORINE",
-}
+OFFERED = {name: row for name, row in TERRAIN_OPTIONS.items() if row.label}
+# For each option that is a raster, the setting that holds its layer's id.
+LAYER_SETTINGS = {name: f"{name}_layer" for name, row in OFFERED.items() if row.is_raster}
 
-
-@dataclass(frozen=True)
-class TerrainOptions:
-    """How to read the terrain. A step of 0 is half a cell."""
-
-    copernicus: bool = False
-    z_unit: str = ""
-    sea_level: bool = False
-    clutter_m: float = 0.0
-    max_void_m: float = MAX_VOID_M
-    step_m: float = 0.0
-    land_cover_scheme: str = ""
-    # A CSV file of class and height, which comes before the scheme.
-    class_table: str = ""
+if TYPE_CHECKING:
+    TerrainOptions = Any
+else:
+    # The values of the other options.
+    TerrainOptions = make_dataclass(
+        "TerrainOptions",
+        [(name, Any, row.default) for name, row in OFFERED.items() if not row.is_raster],
+        frozen=True,
+    )
 
 
 def download_with_qgis(url: str, target: Path, timeout_s: float) -> None:
@@ -105,57 +88,39 @@ class Terrain:
 
     parts: tuple[DemPart, ...]
     folder: str
-    options: TerrainOptions
-    clutter_file: str | None
-    land_cover_files: tuple[str, ...]
+    # The options' values by id, with the files of each raster.
+    options: tuple[tuple[str, Any], ...]
     changed_ns: tuple[int, ...]
     title: str
 
     @classmethod
-    def of(
-        cls,
-        layers: Sequence[QgsRasterLayer],
-        folder: str,
-        options: TerrainOptions,
-        clutter: QgsRasterLayer | None = None,
-        land_cover: Sequence[QgsRasterLayer] = (),
-    ) -> "Terrain":
-        if options.copernicus:
+    def of(cls, layers: Sequence[QgsRasterLayer], folder: str, values: Mapping[str, Any]) -> "Terrain":
+        """`values` has the options that count, by id, with a list of layers for a raster."""
+        if values.get("copernicus"):
             layers, folder = (), ""
         elif not layers and not folder:
             raise DemError(
                 "No terrain is chosen: choose a DEM layer, a folder of tiles, or Copernicus GLO-30."
             )
-        parts, clutter_file = tuple(map(_part, layers)), None if clutter is None else _file_of(clutter)
-        classes = tuple(map(_file_of, land_cover))
-        names = filter(
-            None, (*(each.name for each in parts), folder, clutter_file, *classes, options.class_table)
-        )
-        title = (
-            f"The layer '{layers[0].name()}'"
-            if len(layers) == 1 and not (folder or classes)
-            else "The terrain"
-        )
-        return cls(parts, folder, options, clutter_file, classes, tuple(map(_changed_ns, names)), title)
+        parts = tuple(map(_part, layers))
+        rasters = {name: tuple(map(_file_of, values.get(name, ()))) or None for name in LAYER_SETTINGS}
+        files = [*(each.name for each in parts), folder]
+        files += [file for each in rasters.values() for file in each or ()]
+        files += [value for name, value in values.items() if OFFERED[name].kind == "csv"]
+        is_one_layer = len(layers) == 1 and not (folder or rasters["land_cover"])
+        title = f"The layer '{layers[0].name()}'" if is_one_layer else "The terrain"
+        changed_ns = tuple(map(_changed_ns, filter(None, files)))
+        return cls(parts, folder, tuple({**values, **rasters}.items()), changed_ns, title)
 
     @property
     def is_slow_to_open(self) -> bool:
         return bool(self.folder) or len(self.parts) > _QUICK_FILES
 
     def open(self) -> Dem:
-        options = self.options
+        options = dict(self.options)
         files: list[DemPart | str] = [*self.parts, *filter(None, [self.folder])]
-        scheme = options.class_table or options.land_cover_scheme
+        source = Copernicus(download=download_with_qgis) if options.get("copernicus") else files
         try:
-            return open_dem(
-                Copernicus(download=download_with_qgis) if options.copernicus else files,
-                z_unit=options.z_unit,
-                sea_level=options.sea_level,
-                clutter=self.clutter_file or options.clutter_m or None,
-                land_cover=self.land_cover_files or None,
-                land_cover_scheme=scheme if self.land_cover_files and scheme else None,
-                max_void_m=options.max_void_m,
-                backend="gdal",
-            )
+            return open_dem(source, **dem_arguments(options), backend="gdal")
         except DemError as error:
             raise DemError(f"{self.title} cannot be used. {error}") from error

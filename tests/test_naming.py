@@ -123,7 +123,7 @@ def test_a_maps_metadata_names_flags(tmp_path):
 
 def test_qgis_shows_the_docks_label_or_the_algorithms_description():
     message = "Set `tx_power_dbm`, `resolution_m` or `step_m`."
-    assert for_qgis(message) == "Set 'Power', `resolution_m` or 'Step'."
+    assert for_qgis(message) == "Set 'Power', 'Resolution' in Processing or 'Step'."
     descriptions = {
         "TX_POWER_DBM": "Transmitter's power (dBm)",
         "RESOLUTION_M": "Resolution (m); 0 is the DEM's",

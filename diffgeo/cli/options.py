@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, make_dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
@@ -21,7 +21,8 @@ from ..inputs import (
     parse_frequency_hz,
     parse_length_m,
 )
-from ..terrain import MAX_VOID_M, SCHEMES, Dem, Profile, Site, open_dem
+from ..naming import without_unit
+from ..terrain import TERRAIN_OPTIONS, Dem, Profile, Site, TerrainOption, dem_arguments, open_dem
 from .help import ANTENNA, BUDGET, LINK, MODEL, OUTPUT, RANGES, READING, RUNNING, TERRAIN, WEATHER
 from .running import tell
 
@@ -78,9 +79,6 @@ Columns = Annotated[
         "--column",
     ),
 ]
-ZUnit = Annotated[
-    str | None, option(TERRAIN, "UNIT", "Unit of heights where a file states none: m, ft, cm.", "--z-unit")
-]
 Scheduler = Annotated[str | None, option(RUNNING, "ADDRESS", "Run on this Dask scheduler.", "--scheduler")]
 
 
@@ -111,10 +109,17 @@ def _input_option(row: Input) -> tuple[str, Any, None]:
 class InputOptions:
     """An option for each of some rows of the table of inputs; None where it was not given."""
 
-    @property
+    @cached_property
     def given(self) -> dict[str, Any]:
-        typed = ((INPUTS[name], text) for name, text in vars(self).items() if text is not None)
-        return dict(parsed(row.option, text, partial(option_value, row)) for row, text in typed)
+        values: dict[str, Any] = {}
+        sources: dict[str, str] = {}
+        for row, text in ((INPUTS[name], text) for name, text in vars(self).items() if text is not None):
+            # Two options can give one input: `--tx-power` takes an EIRP too.
+            name, value = parsed(row.option, text, partial(option_value, row))
+            if values.get(name, value) != value:
+                tell(f"Warning: {row.option} '{text}' is used, and {sources[name]} is ignored.")
+            values[name], sources[name] = value, f"{row.option} '{text}'"
+        return values
 
     def parameters(self, frequency_hz: float | None) -> LinkParameters:
         """The options as the library takes them."""
@@ -141,9 +146,29 @@ else:
     OfProfile = _options_of("profile")
 
 
+def _terrain_flag(row: TerrainOption) -> str:
+    return "--" + without_unit(row.name).replace("_", "-")
+
+
+def _terrain_option(row: TerrainOption) -> tuple[str, Any, Any]:
+    if row.kind == "switch":
+        return row.name, Annotated[bool, flag(TERRAIN, _terrain_flag(row), row.help)], False
+    text = f"{row.help}  [default: {row.default:g}m]" if row.default else row.help
+    kind = list[str] | None if row.kind == "rasters" else str | None
+    return (
+        without_unit(row.name),
+        Annotated[kind, option(TERRAIN, row.metavar, text, _terrain_flag(row))],
+        None,
+    )
+
+
+def _is_file(text: str) -> bool:
+    return Path(text).exists() or Path(text).suffix[1:2].isalpha()
+
+
 @dataclass
-class Terrain:
-    """The DEM, and how to read it."""
+class TerrainOptions:
+    """The DEM, and an option for each row of the table of terrain options."""
 
     dem: Annotated[
         list[str],
@@ -151,56 +176,34 @@ class Terrain:
             TERRAIN, "DEM", "A file, folder or glob, or 'copernicus' to download. Repeat for more.", "--dem"
         ),
     ]
-    step: Annotated[str | None, option(TERRAIN, "LENGTH", "Between samples; by default, half a cell.")] = None
-    dem_crs: Annotated[str | None, option(TERRAIN, "CRS", "CRS of DEM files that state none: EPSG:4326.")] = (
-        None
-    )
-    z_unit: ZUnit = None
-    sea_level: Annotated[
-        bool, flag(TERRAIN, "--sea-level", "Put the surface at 0 m wherever the DEM is below it.")
-    ] = False
-    clutter: Annotated[
-        str | None, option(TERRAIN, "HEIGHT|FILE", "Trees or buildings: a height, or a raster of heights.")
-    ] = None
-    land_cover: Annotated[
-        list[str] | None,
-        option(
-            TERRAIN, "FILE", "Clutter from a raster of classes, or a folder or glob of them. Repeat for more."
-        ),
-    ] = None
-    land_cover_scheme: Annotated[
-        str | None,
-        option(
-            TERRAIN,
-            "NAME|FILE",
-            f"{', '.join(SCHEMES)}, or a CSV of class and height, if the classes do not tell.",
-        ),
-    ] = None
-    max_void: Annotated[str, option(TERRAIN, "LENGTH", "Longest void to bridge along a path.")] = (
-        f"{MAX_VOID_M:g}m"
-    )
+
+    def _value(self, row: TerrainOption) -> Any:
+        given = getattr(self, without_unit(row.name))
+        takes_length = any(
+            each.part_of == row.name and each.kind == "length" for each in TERRAIN_OPTIONS.values()
+        )
+        if row.kind == "length" or (takes_length and given and not _is_file(given)):
+            return length_m(_terrain_flag(row), given)
+        return None if given == [] else given
 
     @property
     def step_m(self) -> float | None:
-        return length_m("--step", self.step)
+        return self._value(TERRAIN_OPTIONS["step_m"])  # type: ignore[no-any-return]
 
     def open(self) -> Dem:
-        clutter: float | str | None = self.clutter
-        if self.clutter and not Path(self.clutter).exists() and not Path(self.clutter).suffix[1:2].isalpha():
-            clutter = length_m("--clutter", self.clutter)
-        dem = open_dem(
-            self.dem,
-            crs=self.dem_crs,
-            z_unit=self.z_unit,
-            sea_level=self.sea_level,
-            clutter=clutter,
-            land_cover=self.land_cover or None,
-            land_cover_scheme=self.land_cover_scheme,
-            max_void_m=parsed("--max-void", self.max_void, parse_length_m),
-        )
+        dem = open_dem(self.dem, **dem_arguments({row.name: self._value(row) for row in _TERRAIN_ROWS}))
         if dem.attribution:
             tell(dem.attribution)
         return dem
+
+
+_TERRAIN_ROWS = [row for row in TERRAIN_OPTIONS.values() if not row.part_of]
+if TYPE_CHECKING:
+    Terrain = TerrainOptions
+    ZUnit = str | None
+else:
+    Terrain = make_dataclass("Terrain", map(_terrain_option, _TERRAIN_ROWS), bases=(TerrainOptions,))
+    ZUnit = _terrain_option(TERRAIN_OPTIONS["z_unit"])[1]
 
 
 @dataclass

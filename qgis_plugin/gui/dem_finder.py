@@ -1,6 +1,6 @@
 """Which of the project's rasters could be the terrain."""
 
-from dataclasses import replace
+from dataclasses import asdict
 from itertools import combinations
 from typing import Any
 
@@ -8,7 +8,7 @@ import numpy as np
 from qgis.core import QgsRasterLayer, QgsRectangle
 
 from diffgeo import Dem, DiffgeoError, Site
-from diffgeo.terrain import Routes, looks_like_ground
+from diffgeo.terrain import Routes, looks_like_ground, resolve_terrain
 
 from ..session import Session
 from ..terrain import Terrain
@@ -43,8 +43,9 @@ class DemFinder:
         """None for a layer that cannot be read as a DEM at all."""
         if not isinstance(layer, QgsRasterLayer) or layer.bandCount() != 1:
             return None
+        options, _ = resolve_terrain(asdict(self._session.settings.terrain) | {"copernicus": False})
         try:
-            terrain = Terrain.of([layer], "", replace(self._session.settings.terrain, copernicus=False))
+            terrain = Terrain.of([layer], "", options)
             if terrain not in self._verdicts:
                 self._verdicts[terrain] = None
                 with terrain.open() as dem:

@@ -21,12 +21,13 @@ from qgis.PyQt.QtWidgets import (
 from diffgeo import InputError, LinkParameters
 from diffgeo.inputs import ALTERNATIVES, INPUTS, Choice, Quantity, option_value
 from diffgeo.planning import MAST_NAMES
+from diffgeo.terrain import why_ignored
 from diffgeo.units import format_k_factor
 
 from ..compat import LINE_LAYERS, RASTER_LAYERS
 from ..session import Session
 from ..settings import Settings
-from ..terrain import HEIGHT_UNITS, LAND_COVER_SCHEMES
+from ..terrain import LAYER_SETTINGS, OFFERED
 from .setting_rows import SETTING_ROWS
 from .tiles_dialog import TilesDialog
 from .value_box import ValueBox
@@ -75,23 +76,11 @@ class Form(QTabWidget):
         self._number(SETTING_ROWS["coverage_radius_m"])
 
         self._page("Terrain")
-        self._check(
-            "copernicus",
-            "Use Copernicus GLO-30",
-            "Downloads the 30 m tiles that a link needs, in place of the DEM",
-        )
-        self._check("sea_level", "Sea at 0 m", "For a DEM that holds the sea bed")
-        self._choice("z_unit", "Height unit", HEIGHT_UNITS).setToolTip("For a file that states none")
-        self._number(SETTING_ROWS["clutter_m"], "none", 0.0)
-        self._layer("clutter_layer", "Clutter raster", RASTER_LAYERS, "(none)")
-        self._layer("land_cover_layer", "Land cover", RASTER_LAYERS, "(none)")
-        self._choice("land_cover_scheme", "Scheme", LAND_COVER_SCHEMES)
-        self._file("class_table", "Class table", "CSV of class and height (*.csv *.txt)")
-        self._number(SETTING_ROWS["max_void_m"])
+        self._terrain_options("Terrain")
 
         self._page("More")
         self._number(SETTING_ROWS["summit_radius_m"], "off", 0.0)
-        self._number(SETTING_ROWS["step_m"], "half a cell", 0.0)
+        self._terrain_options("More")
         self._inputs("More")
         self.setUsesScrollButtons(False)
 
@@ -119,6 +108,21 @@ class Form(QTabWidget):
                     self._k_factor()
                 elif isinstance(row, Quantity):
                     self._number(row, "not set" if getattr(Settings().params, name) is None else "")
+
+    def _terrain_options(self, tab: str) -> None:
+        """The rows of the table of terrain options that belong on a tab."""
+        for row in (each for each in OFFERED.values() if each.tab == tab):
+            tip = row.tooltip or row.help
+            if row.is_raster:
+                self._layer(LAYER_SETTINGS[row.name], row.label, RASTER_LAYERS, "(none)")
+            elif row.kind == "length":
+                self._number(SETTING_ROWS[row.name], row.zero_means, 0.0)
+            elif row.kind == "choice":
+                self._choice(row.name, row.label, dict(row.choices)).setToolTip(tip)
+            elif row.kind == "csv":
+                self._csv_file(row.name, row.label, tip)
+            else:
+                self._check(row.name, row.label, tip)
 
     def _add(
         self, name: str, label: str, widget: Any, setter: Callable[[Any], object], beside: Any = None
@@ -187,9 +191,9 @@ class Form(QTabWidget):
         box.currentIndexChanged.connect(lambda _: self._edited(name, box.currentData()))
         return self._add(name, label, box, lambda value: box.setCurrentIndex(box.findData(value)))
 
-    def _file(self, name: str, label: str, kinds: str) -> None:
-        box = QgsFileWidget(toolTip=f"Your own {kinds.partition(' (')[0]}")
-        box.setFilter(kinds)
+    def _csv_file(self, name: str, label: str, tip: str) -> None:
+        box = QgsFileWidget(toolTip=tip)
+        box.setFilter("CSV (*.csv *.txt)")
         box.fileChanged.connect(lambda path: self._edited(name, path))
         self._add(name, label, box, box.setFilePath)
 
@@ -260,11 +264,6 @@ class Form(QTabWidget):
                 setter(self._value(name))
         self._is_filling = False
         self._show_tiles()
-        has_classes = self._session.layer("land_cover_layer") is not None
-        for name, counts in (
-            ("clutter_m", not has_classes and self._session.layer("clutter_layer") is None),
-            ("clutter_layer", not has_classes),
-            ("land_cover_scheme", has_classes and not self._session.settings.terrain.class_table),
-            ("class_table", has_classes),
-        ):
-            self.widgets[name].setEnabled(counts)
+        values = self._session.terrain_values
+        for name in OFFERED:
+            self.widgets[LAYER_SETTINGS.get(name, name)].setEnabled(not why_ignored(name, values))

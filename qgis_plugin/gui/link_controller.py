@@ -245,7 +245,7 @@ class LinkController(QObject):
         notes = [*link.notes, *(() if status else link.differences(result))]
         self.result, self.is_final = result, not pending
         self._panel.show_result(
-            ResultPage(result, link.name, notes, dem.attribution, status, link.inputs), field
+            ResultPage(result, link.name, notes, dem.attribution, status, link.inputs | dem.inputs), field
         )
         self.draw_path()
         self.shown.emit()

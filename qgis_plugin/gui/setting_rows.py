@@ -5,6 +5,8 @@ from functools import partial
 from diffgeo.inputs import Quantity, parse_decibels, parse_length_m, parse_share
 from diffgeo.limits import MAX_MAST_M
 
+from ..terrain import OFFERED
+
 
 def _parse_fresnel_radii(text: str) -> float:
     return parse_share(text.upper().replace("F1", "").strip())
@@ -35,16 +37,10 @@ SETTING_ROWS = {row.name: row for row in (
         name="coverage_radius_m", label="coverage radius", in_dock="Coverage radius", low=100, high=2e6,
         column_unit="km", per_column_unit=1000, help="Like 10km or 5mi."),
     _length(
-        name="clutter_m", label="clutter", in_dock="Clutter", high=1000,
-        help="Height of trees or buildings."),
-    _length(
-        name="max_void_m", label="longest void", in_dock="Longest void", high=1e6, step=100,
-        help="Shorter gaps in the DEM are bridged."),
-    _length(
         name="summit_radius_m", label="distance to a summit", in_dock="Snap to summit", high=5000, step=50,
         help="Move each end to the highest ground within this distance."),
-    _length(
-        name="step_m", label="step", in_dock="Step", high=1e4, step=10,
-        help="Distance between the samples of a profile."),
+    *(_length(
+        name=name, label=row.label.lower(), in_dock=row.label, high=row.high_m, step=row.increment_m,
+        help=row.tooltip or row.help) for name, row in OFFERED.items() if row.kind == "length"),
 )}
 # fmt: on

@@ -8,11 +8,9 @@ from typing import Any
 from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingException,
-    QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFile,
-    QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
@@ -28,18 +26,17 @@ from diffgeo.inputs import (
     inputs_in,
 )
 from diffgeo.naming import using_names
-from diffgeo.terrain import MAX_VOID_M
 
-from ..compat import ADVANCED, DOUBLE, FOLDER, RASTER_SOURCE
+from ..compat import ADVANCED, DOUBLE
 from ..input_names import algorithm_names, for_qgis
 from ..layers.link_layer import LinkLayer
 from ..resources import icon
 from ..tasks import keep_thread_state
-from ..terrain import HEIGHT_UNITS, LAND_COVER_SCHEMES, Terrain, TerrainOptions
 from .dock_values import dock_values
 from .loaded import Replaced
 from .outputs import check_outputs, note_source, output_places
 from .run import UNSET_AT_FIRST, Run
+from .terrain_parameters import add_terrain, read_terrain
 
 # The others stand among the advanced parameters.
 _IN_FRONT = ("frequency_hz", "tx_height_m", "rx_height_m", "method")
@@ -144,35 +141,9 @@ class Algorithm(QgsProcessingAlgorithm):
         )
 
     def add_terrain_and_radio(self) -> None:
-        self.add(QgsProcessingParameterRasterLayer("DEM", "DEM", optional=True))
-        self.add(
-            QgsProcessingParameterMultipleLayers("DEM_TILES", "More DEM layers", RASTER_SOURCE, optional=True)
-        )
-        self.add(QgsProcessingParameterFile("DEM_FOLDER", "Folder of DEM tiles", FOLDER, optional=True))
-        self.add(
-            QgsProcessingParameterBoolean("COPERNICUS", "Download Copernicus GLO-30 in place of a DEM", False)
-        )
+        add_terrain(self)
         self.add_inputs("link", "budget", "model", "weather", "antenna")
-        for parameter in (
-            QgsProcessingParameterEnum("Z_UNIT", "Height unit", list(HEIGHT_UNITS.values()), defaultValue=0),
-            QgsProcessingParameterBoolean("SEA_LEVEL", "Sea at 0 m", False),
-            QgsProcessingParameterRasterLayer("CLUTTER", "Clutter raster", optional=True),
-            QgsProcessingParameterMultipleLayers("LAND_COVER", "Land cover", RASTER_SOURCE, optional=True),
-            QgsProcessingParameterEnum(
-                "LAND_COVER_SCHEME",
-                "Scheme of the land cover",
-                list(LAND_COVER_SCHEMES.values()),
-                defaultValue=0,
-            ),
-            QgsProcessingParameterFile(
-                "CLASS_TABLE", "Class table: a CSV of class and height", optional=True
-            ),
-        ):
-            self.add(parameter, advanced=True)
         self.add_columns()
-        self.add_number("CLUTTER_M", "Clutter (m), if there is no raster of it", 0, 0, 1000, True)
-        self.add_number("MAX_VOID_M", "Longest void (m) to bridge", MAX_VOID_M, 0, 1e6, True)
-        self.add_number("STEP_M", "Step (m); 0 is half a cell", 0, 0, 1e5, True)
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
         keep_thread_state()
@@ -189,18 +160,8 @@ class Algorithm(QgsProcessingAlgorithm):
         return True
 
     def _prepare_terrain_and_radio(self, run: Run) -> None:
-        options = TerrainOptions(
-            run.get("Boolean", "COPERNICUS"),
-            run.choice("Z_UNIT", HEIGHT_UNITS),
-            run.get("Boolean", "SEA_LEVEL"),
-            run.get("Double", "CLUTTER_M"),
-            run.get("Double", "MAX_VOID_M"),
-            land_cover_scheme=run.choice("LAND_COVER_SCHEME", LAND_COVER_SCHEMES),
-            class_table=run.get("File", "CLASS_TABLE"),
-        )
         self.params, self.step_m = run.link_parameters(), run.number("STEP_M") or None
-        folder, clutter = run.get("File", "DEM_FOLDER"), run.get("RasterLayer", "CLUTTER")
-        self._terrain = Terrain.of(run.dem_layers(), folder, options, clutter, run.layers("LAND_COVER"))
+        self._terrain = read_terrain(run)
 
     def _open_terrain(self, run: Run) -> Dem:
         """Not on the interface thread, since a folder may hold thousands of tiles."""

@@ -1,11 +1,13 @@
 """What Processing's dialogs start with. A script that leaves a parameter out never gets these."""
 
+from dataclasses import asdict
 from typing import Any
 
 from diffgeo.inputs import INPUTS, Choice, Input, Quantity
+from diffgeo.terrain import TerrainOption, resolve_terrain
 
 from ..settings import Settings
-from ..terrain import HEIGHT_UNITS, LAND_COVER_SCHEMES
+from ..terrain import LAYER_SETTINGS, OFFERED
 
 
 def _as_parameter(row: Input, value: Any) -> Any:
@@ -16,11 +18,19 @@ def _as_parameter(row: Input, value: Any) -> Any:
     return row.as_text(value)
 
 
+def _terrain_parameter(row: TerrainOption, value: Any) -> Any:
+    if row.kind == "choice":
+        return list(row.choices).index(value)
+    if value == "":
+        return None
+    return [value] if row.kind == "rasters" else value
+
+
 def dock_values(settings: Settings, algorithm: str) -> dict[str, Any]:
     """The dock's terrain and defaults, by the names of the parameters; nothing if the dock was never used."""
     if settings == Settings():
         return {}
-    params, terrain = settings.params, settings.terrain
+    params = settings.params
     values = {
         row.processing: _as_parameter(row, getattr(params, name))
         for name, row in INPUTS.items()
@@ -30,19 +40,11 @@ def dock_values(settings: Settings, algorithm: str) -> dict[str, Any]:
         "DEM": settings.dem_layer or None,
         "DEM_TILES": settings.dem_tiles.split() or None,
         "DEM_FOLDER": settings.dem_folder or None,
-        "COPERNICUS": terrain.copernicus,
-        "Z_UNIT": list(HEIGHT_UNITS).index(terrain.z_unit),
-        "SEA_LEVEL": terrain.sea_level,
-        "CLUTTER": settings.clutter_layer or None,
-        "CLUTTER_M": terrain.clutter_m,
-        "LAND_COVER_SCHEME": list(LAND_COVER_SCHEMES).index(terrain.land_cover_scheme),
-        "CLASS_TABLE": terrain.class_table or None,
-        "MAX_VOID_M": terrain.max_void_m,
-        "STEP_M": terrain.step_m,
         "RELAY_HEIGHT": settings.relay_height_m,
     }
-    if settings.land_cover_layer:
-        values |= {"LAND_COVER": [settings.land_cover_layer], "CLUTTER": None, "CLUTTER_M": 0.0}
+    layers = {name: getattr(settings, key) for name, key in LAYER_SETTINGS.items()}
+    used, _ = resolve_terrain(asdict(settings.terrain) | layers)
+    values |= {name.upper(): _terrain_parameter(OFFERED[name], value) for name, value in used.items()}
     if algorithm == "coverage":
         values["RADIUS_M"] = settings.coverage_radius_m
     return values

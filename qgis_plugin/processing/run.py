@@ -122,12 +122,6 @@ class Run:
             raise FileError(f"One of '{label}' cannot be read as a raster: check their paths.")
         return list(found)
 
-    def dem_layers(self) -> list[Any]:
-        """DEM, and then DEM_TILES."""
-        return [
-            each for each in (self.get("RasterLayer", "DEM"), *self.layers("DEM_TILES")) if each is not None
-        ]
-
     def source(self, name: str = "INPUT") -> Any:
         source = self.get("Source", name)
         if source is None:

@@ -28,7 +28,8 @@ def test_the_crs_that_the_user_assigned_counts(user, tmp_path, stated):
     layer.setCrs(QgsCoordinateReferenceSystem(stated or ""))
     user.choose("dem_layer", layer)
     assert "'Heights' cannot be used" in user.reads
-    assert "--dem-crs" not in user.reads
+    assert "`" not in user.reads
+    assert "Set Layer CRS" in user.reads or stated
     layer.setCrs(WGS84)
     user.choose("z_unit", "Feet")
     user.draw()

@@ -1,0 +1,69 @@
+"""The terrain's parameters in Processing: its sources, and one for each row of the table of options."""
+
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterMultipleLayers,
+    QgsProcessingParameterRasterLayer,
+)
+
+from diffgeo.terrain import TerrainOption, resolve_terrain
+
+from ..compat import FOLDER, RASTER_SOURCE
+from ..terrain import OFFERED, Terrain
+from .run import Run
+
+if TYPE_CHECKING:
+    from .base import Algorithm
+
+
+def _add(algorithm: "Algorithm", row: TerrainOption, advanced: bool) -> None:
+    key, text = row.name.upper(), row.description or row.label
+    if row.kind == "length":
+        algorithm.add_number(key, text, row.default, 0, row.high_m, advanced)
+        return
+    make = {
+        "switch": lambda: QgsProcessingParameterBoolean(key, text, row.default),
+        "choice": lambda: QgsProcessingParameterEnum(key, text, list(row.choices.values()), defaultValue=0),
+        "csv": lambda: QgsProcessingParameterFile(key, text, optional=True),
+        "raster": lambda: QgsProcessingParameterRasterLayer(key, text, optional=True),
+        "rasters": lambda: QgsProcessingParameterMultipleLayers(key, text, RASTER_SOURCE, optional=True),
+    }
+    algorithm.add(make[row.kind](), advanced)
+
+
+def add_terrain(algorithm: "Algorithm") -> None:
+    """The DEM's sources, with the other options among the advanced parameters."""
+    algorithm.add(QgsProcessingParameterRasterLayer("DEM", "DEM", optional=True))
+    algorithm.add(
+        QgsProcessingParameterMultipleLayers("DEM_TILES", "More DEM layers", RASTER_SOURCE, optional=True)
+    )
+    algorithm.add(QgsProcessingParameterFile("DEM_FOLDER", "Folder of DEM tiles", FOLDER, optional=True))
+    for row in OFFERED.values():
+        _add(algorithm, row, advanced=row.part_of != "dem")
+
+
+def _value(run: Run, row: TerrainOption) -> Any:
+    key = row.name.upper()
+    if row.kind == "choice":
+        return run.choice(key, row.choices)
+    if row.is_raster:
+        return run.layers(key) if row.kind == "rasters" else _layer(run, key)
+    return run.get({"switch": "Boolean", "length": "Double", "csv": "File"}[row.kind], key)
+
+
+def _layer(run: Run, key: str) -> list[Any]:
+    layer = run.get("RasterLayer", key)
+    return [] if layer is None else [layer]
+
+
+def read_terrain(run: Run) -> Terrain:
+    """The terrain that a run's parameters choose. An option that is ignored gets a warning in the log."""
+    given = {name: _value(run, row) for name, row in OFFERED.items()}
+    values, warnings = resolve_terrain(given, keep_conflicts=True)
+    for text in warnings:
+        run.warn(text)
+    return Terrain.of([*_layer(run, "DEM"), *run.layers("DEM_TILES")], run.get("File", "DEM_FOLDER"), values)
