@@ -152,7 +152,9 @@ def sweep(
         say(f"At the first point: {setting(swept.results[0])}.")
         show_table(sweep_table(swept))
         show_warnings(text for each in swept.results for text in each.own_warnings)
-    show_inputs(given_inputs(params) | dict.fromkeys(AXES[name].parameters, "swept"), aside=as_json)
+    show_inputs(
+        dem.inputs | given_inputs(params) | dict.fromkeys(AXES[name].parameters, "swept"), aside=as_json
+    )
 
 
 def relay(
@@ -216,5 +218,5 @@ def relay(
             f"Site {n}, h{text[1:]}" for n, each in enumerate(found.relays, 1) for text in each.warnings
         )
         show_warnings([*found.warnings, *ranked])
-    show_inputs(given_inputs(params), aside=as_json)
+    show_inputs(given_inputs(params) | found.dem.inputs, aside=as_json)
     pictures.draw(found)

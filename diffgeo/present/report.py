@@ -25,6 +25,7 @@ from .plots.map_figures import place_figure
 from .text_table import TextTable
 from .verdict_colours import link_colour
 
+_TERRAIN = {"dem": "DEM", "land_cover": "Land cover", "clutter_m": "Clutter source"}
 _STYLE = f"""
 body {{ font: 10.5pt/1.4 system-ui, sans-serif; color: #222; background: #fff; max-width: 52em;
   margin: 2em auto; padding: 0 1em; overflow-wrap: anywhere; }}
@@ -104,10 +105,10 @@ def _inputs(result: LinkResult, dem: Dem | None) -> TextTable:
         ("Profile", f"{len(profile):,} samples over {result.distance_m:,.0f} m"),
         ("Clutter", "none" if profile.clutter_m is None else f"up to {profile.clutter_m.max():.3g} m"),
     ]
+    # A profile from a DEM knows its files, even if the DEM is not given.
+    rows += [(label, named(result.inputs[name])) for name, label in _TERRAIN.items() if name in result.inputs]
     if dem:
-        rows.append(
-            ("Terrain", "; ".join([dem.description, *(f"{k} = {v}" for k, v in dem.settings.items())]))
-        )
+        rows.append(("Terrain", "; ".join(f"{k} = {v}" for k, v in dem.settings.items())))
     rows += [
         (INPUTS[name].alias, named(result.inputs[name]))
         for name in (*METHODS[params.method].inputs, *inputs_in("antenna"))

@@ -10,7 +10,7 @@ import weakref
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +22,7 @@ from ..files.atomic import PathLike
 from ..files.raster import load_backend
 from ..units import format_length
 from .clutter import HOLDS_CANOPY, Clutter, check_above_ground
-from .discover import files_read_for, find_rasters, stamps_of
+from .discover import files_read_for, find_rasters, listed_files, stamps_of
 from .fingerprints import Marks, check_same, marks_of
 from .geodesic import Routes
 from .grid import ClassGrid, Grid
@@ -63,6 +63,8 @@ class _Opened:
     sources: list[Source]
     ground: Mosaic
     clutter: Clutter | None
+    # The ground's rasters, without the tiles that are downloaded later.
+    local_names: list[str]
 
     @property
     def mosaics(self) -> list[Mosaic]:
@@ -118,7 +120,7 @@ class Dem:
 
     def _open(self) -> _Opened:
         sources = self._sources_of(self.spec.sources, self.spec.reading)
-        opened = _Opened(sources, Mosaic(sources), self._open_clutter())
+        opened = _Opened(sources, Mosaic(sources), self._open_clutter(), [each.name for each in sources])
         if self._marks is None and opened.clutter and opened.clutter.mosaic and not opened.clutter.scheme:
             check_above_ground(opened.clutter.mosaic, opened.ground)
         found = marks_of(opened.names)
@@ -186,16 +188,28 @@ class Dem:
             chosen["land_cover_scheme"] = self.clutter.scheme
         return {"max_void_m": self.spec.max_void_m} | {name: value for name, value in chosen.items() if value}
 
+    @cached_property
+    def _inputs(self) -> dict[str, str]:
+        spec, clutter = self.spec, self.clutter
+        files = [listed_files(spec.sources, self._files.local_names)] if spec.sources else []
+        inputs = {"dem": ", and ".join([*files, *(["Copernicus GLO-30"] if spec.copernicus else [])])}
+        if clutter and clutter.mosaic:
+            names = (each.name for grid in clutter.mosaic.grids for each in grid.sources)
+            if clutter.scheme:
+                origin = "from `land_cover_scheme`" if spec.scheme else "which its classes fit"
+                inputs["land_cover"] = (
+                    f"{listed_files(spec.land_cover, names)}, as {clutter.scheme}, {origin}"
+                )
+            elif isinstance(spec.clutter, tuple):
+                inputs["clutter_m"] = f"{listed_files(spec.clutter, names)}, as heights above ground"
+        elif clutter:
+            inputs["clutter_m"] = f"{clutter.height_m:g} m above ground from `clutter`"
+        return inputs
+
     @property
     def inputs(self) -> dict[str, str]:
-        """What stands on the ground, in words, as a run says what it read."""
-        settings, clutter = self.settings, self.clutter
-        if clutter and clutter.scheme:
-            origin = "from `land_cover_scheme`" if self.spec.scheme else "which its classes fit"
-            return {"land_cover": f"'{settings['land_cover']}', as {clutter.scheme}, {origin}"}
-        if clutter and clutter.mosaic:
-            return {"clutter_m": f"'{settings['clutter']}', as heights above ground"}
-        return {"clutter_m": f"{clutter.height_m:g} m above ground from `clutter`"} if clutter else {}
+        """The files of the ground and of the clutter, by input id, for the list of what a run read."""
+        return dict(self._inputs)
 
     def fingerprint(self) -> str:
         """A text that differs whenever the heights could."""

@@ -4,7 +4,7 @@ import glob
 import html
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
 from ..errors import DemError
@@ -16,6 +16,7 @@ RASTER_SUFFIXES = (
     *(".tif", ".tiff", ".hgt", ".dt0", ".dt1", ".dt2", ".asc", ".nc", ".nc4", ".grd"),
     *(".dem", ".vrt", ".img", ".bil", ".flt"),
 )
+_MOST_LISTED = 3
 _HGT_NAME = re.compile(r"[NS]\d\d[EW]\d{3}", re.IGNORECASE)
 # Masks and quality layers that ship beside Copernicus, ASTER and ALOS tiles, and are no heights.
 _COMPANION = re.compile(r"_(edm|flm|hem|wbm|acm|ql|num|msk|stk)\.tiff?$", re.IGNORECASE)
@@ -65,6 +66,17 @@ def stamps_of(given: str) -> list[tuple[str, int, int]]:
     names = [given] if is_gdal_name(given) else [path] if path.is_file() else _matching(given, path)
     files = (file for name in names for file in files_read_for(str(name)))
     return [(file.name, file.stat().st_size, file.stat().st_mtime_ns) for file in files]
+
+
+def listed_files(given: Sequence[str], found: Iterable[str]) -> str:
+    """The first few rasters that were found, with the folder, glob or zip that the user named for them."""
+    names = [Path(each).name for each in found]
+    text = ", ".join(f"'{each}'" for each in names[:_MOST_LISTED])
+    if len(names) > _MOST_LISTED:
+        text += f" and {len(names) - _MOST_LISTED:,} more"
+    places = [f"'{name}'" for name in dict.fromkeys(Path(each).name for each in given) if name not in names]
+    more = " and others" if len(places) > _MOST_LISTED else ""
+    return f"{text} (searched: {', '.join(places[:_MOST_LISTED])}{more})" if places else text
 
 
 def files_read_for(name: str) -> Iterator[Path]:

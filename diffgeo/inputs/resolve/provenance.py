@@ -19,7 +19,7 @@ _BY_DEFAULT = " by default"
 def label_of(name: str) -> str:
     """What to call an input, in a list of what was read."""
     label = INPUTS[name].label if name in INPUTS else name.removesuffix("_m").removesuffix("_deg")
-    return label.replace("_", " ")
+    return "DEM" if name == "dem" else label.replace("_", " ")
 
 
 def form_given(params: LinkParameters, name: str) -> Input:
