@@ -64,7 +64,7 @@ def spaced(
     ends = usual[0] if first is None else first, usual[1] if last is None else last
     if not np.isfinite(ends).all():
         raise InputError(
-            "A sweep cannot run up to infinity: give each value with `values`, like 2/3 and inf."
+            "A sweep cannot run up to infinity: list the values, like `values` 2/3 `values` inf."
         )
     return list(map(float, (np.geomspace if AXES[name].is_logarithmic else np.linspace)(*ends, points)))
 
