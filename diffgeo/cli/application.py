@@ -6,8 +6,7 @@ from typing import Annotated
 import typer
 
 from ..version import __version__
-from .help import GroupedCommand
-from .running import command
+from .running import Command, command
 
 # With the module that has each, in the order of the help.
 _COMMANDS = {
@@ -50,5 +49,5 @@ def application(asked: str = "") -> typer.Typer:
     )
     for name in [asked] if asked in _COMMANDS else _COMMANDS:
         function = getattr(importlib.import_module(f".{_COMMANDS[name]}", __package__), name)
-        app.command(cls=GroupedCommand, no_args_is_help=True)(command(function))
+        app.command(cls=Command, no_args_is_help=True)(command(function))
     return app

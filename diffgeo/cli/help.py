@@ -4,9 +4,6 @@ from typing import Any
 
 from typer.core import TyperCommand
 
-from ..naming import using_names
-from .flags import flag_names
-
 HEADINGS = (
     "Link",
     "What to find",
@@ -46,10 +43,6 @@ EXAMPLES = {
 
 class GroupedCommand(TyperCommand):
     """Lists each option under the heading that it was declared with."""
-
-    def invoke(self, ctx: Any) -> Any:
-        with using_names(flag_names(self.params)):
-            return super().invoke(ctx)
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         records: dict[str, list[tuple[str, str]]] = {heading: [] for heading in ("Arguments", *HEADINGS)}

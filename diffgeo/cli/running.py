@@ -13,7 +13,10 @@ import typer
 from ..errors import DiffgeoError, DiffgeoWarning, InputError
 from ..files import Job
 from ..inputs import INPUTS
-from ..naming import named
+from ..naming import named, using_names
+from .flags import flag_names
+from .help import GroupedCommand
+from .repeats import repeat_warnings
 
 BAD_DATA, BAD_USAGE = 1, 2
 
@@ -21,6 +24,20 @@ BAD_DATA, BAD_USAGE = 1, 2
 def tell(message: str) -> None:
     """Say something on standard error, which leaves standard output to the results."""
     print(message, file=sys.stderr)
+
+
+class Command(GroupedCommand):
+    """Warns of repeated options, and has messages name its flags."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        rest = super().parse_args(ctx, list(args))
+        for text in repeat_warnings(self, ctx, args):
+            tell(f"Warning: {text}")
+        return rest
+
+    def invoke(self, ctx: Any) -> Any:
+        with using_names(flag_names(self.params)):
+            return super().invoke(ctx)
 
 
 def command(function: Callable[..., None]) -> Callable[..., None]:

@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from .resolve.provenance import given_inputs, input_lines
     from .resolve.recorded import RECORDS, fully_recorded, record_of
     from .sites import Sites
-    from .tables.column_overrides import parse_chosen, split_chosen
+    from .tables.column_overrides import parse_chosen, repeated_choices, split_chosen
     from .tables.columns import input_columns, layout_of
     from .tables.data_frames import table_in
     from .tables.end_columns import PlaceColumns, twin_columns
@@ -140,6 +140,7 @@ __all__ = [
     "read_profile",
     "read_sites",
     "record_of",
+    "repeated_choices",
     "reserved_fields",
     "result_columns",
     "shapefile_inputs",

@@ -112,8 +112,9 @@ def test_plots(tmp_path, suffix, start, frequencies):
 )
 def test_bad_input_gets_one_line_and_no_output(change, status, message):
     result = run("link", *HILL_LINK, "-f", "900", "--json", *change, status=status)
-    assert (result.stdout, len(result.stderr.splitlines())) == ("", 1)
-    assert message in result.stderr
+    said = [line for line in result.stderr.splitlines() if "was given more than once" not in line]
+    assert (result.stdout, len(said)) == ("", 1)
+    assert message in said[0]
 
 
 def test_the_sample_links_are_what_their_names_say(tmp_path):

@@ -62,3 +62,17 @@ def as_chosen(said: Header, name: str) -> Header:
         crs=said.crs or own.crs,
         radiated=(own.radiated or said.radiated) if is_usual or said.radiated else "",
     )
+
+
+def repeated_choices(texts: Iterable[str]) -> list[list[str]]:
+    """For each field that several pairs give, in any unit, those pairs. The last one counts."""
+    by_name: dict[str, list[str]] = {}
+    for text in texts:
+        by_name.setdefault(text.partition("=")[0].strip(), []).append(text)
+    by_field: dict[object, list[str]] = {}
+    for name, pairs in by_name.items():
+        said = read_header(name)
+        quantity = said.quantity or name.lower().removesuffix(f"_{said.unit}")
+        key = said.role or said.side, quantity, said.datum == "sea", bool(said.radiated)
+        by_field.setdefault(key, []).extend(pairs)
+    return [pairs for pairs in by_field.values() if len(pairs) > 1]
