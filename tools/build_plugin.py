@@ -1,7 +1,7 @@
 """Build the QGIS plugin's zip, with the core inside it. Needs only Python itself."""
 
-import configparser
 import re
+import runpy
 import sys
 import zipfile
 from collections.abc import Iterator
@@ -9,6 +9,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 FOLDER = "diffgeo_qgis"
+VERSION = runpy.run_path(str(ROOT / "diffgeo/version.py"))["__version__"]
 LEFT_OUT = (
     # These need packages that QGIS does not ship.
     "diffgeo/cli/",
@@ -20,7 +21,6 @@ LEFT_OUT = (
     "diffgeo/parallel/processes.py",
 )
 AS_THEY_ARE = (
-    "metadata.txt",
     "LICENSE",
     "sample_dem/jacksboro.tif",
     "sample_dem/links.csv",
@@ -39,6 +39,8 @@ def with_own_core(source: str, depth: int) -> str:
 
 def members() -> Iterator[tuple[str, bytes]]:
     """Each file's name within the plugin's folder, and its contents."""
+    metadata = (ROOT / "metadata.txt").read_text("utf-8")
+    yield "metadata.txt", metadata.replace("[general]\n", f"[general]\nversion={VERSION}\n").encode()
     for name in AS_THEY_ARE:
         yield name, (ROOT / name).read_bytes()
     for file in sorted((ROOT / "diffgeo").rglob("*.py")):
@@ -55,11 +57,9 @@ def members() -> Iterator[tuple[str, bytes]]:
 
 def build(folder: Path) -> Path:
     """Write the zip into a folder."""
-    metadata = configparser.ConfigParser()
-    metadata.read(ROOT / "metadata.txt", "utf-8")
     contents = dict(members())
     folder.mkdir(parents=True, exist_ok=True)
-    path = folder / f"{FOLDER}-{metadata['general']['version']}.zip"
+    path = folder / f"{FOLDER}-{VERSION}.zip"
     with zipfile.ZipFile(path, "w") as archive:
         for name, data in contents.items():
             # With the format's default date, the same sources give the same zip.
