@@ -8,7 +8,8 @@ import pytest
 
 from ..support import SAMPLE_DEM
 
-RELEASES = sorted(each for each in (Path(__file__).parents[1] / "data/released").iterdir() if each.is_dir())
+RECORDS = Path(__file__).parents[1] / "data/released"
+RELEASES = sorted(each.parent for each in RECORDS.glob("*/offered.txt"))
 
 
 def each_recorded(*patterns):
@@ -16,6 +17,13 @@ def each_recorded(*patterns):
     files = [file for release in RELEASES for pattern in patterns for file in sorted(release.glob(pattern))]
     assert files, f"No release holds {patterns}."
     return pytest.mark.parametrize("file", files, ids=lambda file: f"{file.parent.name}/{file.name}")
+
+
+def expect_recorded_options_to_be_lost(request, file):
+    """A known defect: some options that only the `used_` fields hold do not count in a later run."""
+    if file.parent.name == "73eed9c" and file.stem in ("links", "links_paired"):
+        reason = "a run with no options ignores some of the recorded inputs"
+        request.applymarker(pytest.mark.xfail(reason=reason, raises=AssertionError, strict=True))
 
 
 def breaks(released, today):

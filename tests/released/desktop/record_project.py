@@ -1,31 +1,71 @@
-"""Run by `record.py`, inside QGIS."""
+"""The QGIS projects of a record, made in the real window. `record_files.py` runs this."""
 
 import shutil
 
-from qgis.core import QgsRasterLayer
+import processing
+import pytest
+from qgis.core import QgsRasterLayer, QgsVectorLayer
 
-from ...qgis_plugin.desktop.user import ELSEWHERE, OUT, RX, project
+from ...qgis_plugin.desktop.user import ELSEWHERE, OUT, RX, iface, project
 from ...support import SAMPLE_DEM
 from .offer import offer
+from .typed import CHOSEN, FARM, GAP, NORTH_RIDGE, TYPED, WEATHER
+
+FOLDER = OUT / "recorded"
 
 
-def test_record(new_user):
-    user, folder = new_user, OUT / "recorded"
-    folder.mkdir()
-    (folder / "processing.txt").write_text("\n".join(offer()) + "\n")
-    project.addMapLayer(QgsRasterLayer(str(shutil.copy(SAMPLE_DEM, folder)), "Terrain", "gdal"))
-    user.wait()
-    user.press("new_geopackage", folder / "drawn.gpkg")
-    user.enter(frequency_hz=433.92, tx_height_m=22.5, rx_height_m=7, k_factor="2/3", tx_power_dbm=27)
-    user.enter(tx_gain_dbi=6, rx_gain_dbi=3, tx_feeder_loss_db=1.5, rx_feeder_loss_db=0.5)
-    user.enter(sensitivity_dbm=-110, sea_fraction=10, step_m=40, max_void_m=500, clutter_m=2)
-    user.enter(coverage_radius_m=6, clearance_f1=0.8, max_loss_db=12, dem_error_length_m=200)
-    user.choose("method", "deygout")
-    user.choose("polarization", "vertical")
-    user.choose("raised", "the receiver's mast")
-    user.draw()
-    user.enter(frequency_hz=868)
-    user.draw(ELSEWHERE, RX)
-    assert user.links.commitChanges()
-    assert project.write(str(folder / "project.qgz"))
-    (folder / SAMPLE_DEM.name).unlink()
+@pytest.fixture
+def planner(new_user):
+    project.addMapLayer(QgsRasterLayer(str(shutil.copy(SAMPLE_DEM, FOLDER)), "Terrain", "gdal"))
+    new_user.wait()
+    return new_user
+
+
+def test_record_processing(new_user):
+    (FOLDER / "processing.txt").write_text("\n".join(offer()) + "\n", "utf-8")
+
+
+def test_record_drawn_links(planner):
+    planner.press("new_geopackage", FOLDER / "drawn.gpkg")
+    planner.enter(**TYPED | {"frequency_hz": 433.92}, k_factor=CHOSEN["k_factor"])
+    for name in ("method", "polarization", "raised"):
+        planner.choose(name, CHOSEN[name])
+    planner.draw()
+    # While a link is on show, the boxes are that link's and not the defaults.
+    planner.dock.controller.show_nothing()
+    planner.enter(frequency_hz=TYPED["frequency_hz"])
+    planner.draw(ELSEWHERE, RX)
+    assert planner.links.commitChanges()
+    assert project.write(str(FOLDER / "project.qgz"))
+
+
+def sites_from(user, name):
+    table = project.addMapLayer(QgsVectorLayer(str(FOLDER / f"given_{name}.csv"), name, "ogr"))
+    iface.setActiveLayer(table)
+    user.press("sites_use", FOLDER / f"network_{name}.gpkg")
+    sites = iface.activeLayer()
+    project.removeMapLayer(table)
+    sites.setName(name.capitalize())
+    return sites
+
+
+def test_record_a_network(planner):
+    towers, customers = sites_from(planner, "towers"), sites_from(planner, "customers")
+    planner.press("new_geopackage", FOLDER / "network_links.gpkg")
+    planner.enter(**WEATHER)
+    for ends in ((GAP, FARM), (NORTH_RIDGE, GAP)):
+        planner.draw(*ends)
+        assert planner.links.commitChanges()
+    assert planner.links.featureCount() == 2, planner.messages + planner.reads
+    given = {"INPUT": towers, "TARGETS": customers, "WITHIN_M": 9000, "DEM": str(FOLDER / SAMPLE_DEM.name)}
+    given |= {"RAIN_RATE_MM_H": WEATHER["rain_rate_mm_h"], "OUTPUT": str(FOLDER / "network_served.gpkg")}
+    made = processing.runAndLoadResults("diffgeo:qualify", given)
+    planner.wait()
+    (served,) = [
+        each for each in project.mapLayers().values() if made["OUTPUT"] in (each.id(), each.source())
+    ]
+    served.setName("Served")
+    planner.links.selectByIds([1])
+    planner.wait()
+    planner.press("coverage")
+    assert project.write(str(FOLDER / "network.qgz"))

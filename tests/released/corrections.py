@@ -1,0 +1,21 @@
+"""Results that were corrected after a release. A test undoes just these, and then allows no difference."""
+
+from importlib import import_module
+
+
+def _free_space_over_the_ground_distance(monkeypatch, core):
+    methods = import_module(f"{core}.propagation.methods")
+
+    def free_space_db(analysis):
+        return methods.free_space_loss_db(analysis.obstacle.distance_m, analysis.wave.wavelength_m)
+
+    monkeypatch.setattr(methods.HorizonAnalysis, "free_space_db", property(free_space_db))
+
+
+_AS_RELEASED = {"6072d12": [_free_space_over_the_ground_distance]}
+
+
+def undo_corrections(release, monkeypatch, core="diffgeo"):
+    """`core` names the package, since the plugin has a copy of its own."""
+    for undo in _AS_RELEASED.get(release.name, ()):
+        undo(monkeypatch, core)
