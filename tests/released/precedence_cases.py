@@ -235,12 +235,11 @@ def _states(name, *states):
     return (*states, "default") if name in DEFAULTS else states
 
 
-def link_cases(front_end, records=RECORDS, options=True):
+def link_cases(front_end, records=RECORDS):
     """Cell by option by record."""
     for name, row in INPUTS.items():
         cells = ("absent",) if row.earlier else _states(row.column, "absent", "blank", "value")
-        given = _states(row.parameter, "absent", "value") if options else ("absent",)
-        for cell, option, record in product(cells, given, records):
+        for cell, option, record in product(cells, _states(row.parameter, "absent", "value"), records):
             yield Case(front_end, name, cell=cell, option=option, record=record)
 
 
@@ -288,7 +287,59 @@ CORE_CASES = _by_front_end(
     fewer(map_cases("cli.coverage")),
     (case for case in link_cases("cli.compare", records=("full",)) if case.option != "default"),
 )
-QGIS_CASES = _by_front_end()
+# The dock is slower still, and has no box for a file.
+_DOCK_SITE_INPUTS = (
+    *("frequency", "tx_height", "rx_height", "method", "power_or_eirp", "tx_gain_with_pattern", "rx_gain"),
+    *("sensitivity", "azimuth"),
+)
+_DOCK_LINK_INPUTS = (
+    *_DOCK_SITE_INPUTS,
+    "extra_loss",
+    "time_percent",
+    "rain_rate",
+    "dem_error",
+    "whole_record",
+)
+
+
+def links_in_dock(front_end, options):
+    cases = link_cases(front_end)
+    return (case for case in cases if case.input in _DOCK_LINK_INPUTS and case.option in options)
+
+
+def against_option(cases):
+    """A site's cell against an option's value; and for a pattern's gain, each of the two alone."""
+    for case in cases:
+        is_alone = case.input == "tx_gain_with_pattern" and "absent" in (case.site, case.option)
+        if is_alone or (case.option == "value" and case.input != "tx_gain_with_pattern"):
+            yield case
+
+
+def sites_in_dock(cases):
+    kept = against_option(fewer(cases))
+    return (case for case in kept if case.input in _DOCK_SITE_INPUTS and case.option != "default")
+
+
+def site_edits(front_end):
+    """A link is drawn from a site, the link's own cell is changed or not, and then the site's cell is."""
+    for cell, site in (("absent", "value"), ("absent", "blank"), ("value", "value"), ("blank", "value")):
+        yield Case(front_end, "tx_height", cell, site, "value", "full", end="tx", header="height_m")
+
+
+DOCK_CASES = _by_front_end(
+    links_in_dock("dock.edit", ("value",)),
+    links_in_dock("dock.compute", ("absent", "value")),
+    sites_in_dock(site_cases("dock.draw")),
+    sites_in_dock(map_cases("dock.coverage")),
+    site_edits("dock.site_edit"),
+)
+PROCESSING_CASES = _by_front_end(
+    link_cases("processing.linkloss"),
+    against_option(fewer(site_cases("processing.pairs"), sites=("blank", "value", "default"))),
+    against_option(fewer(site_cases("processing.qualify"))),
+    against_option(fewer(map_cases("processing.coverage"))),
+)
+QGIS_CASES = DOCK_CASES | PROCESSING_CASES
 
 
 def batches(cases, key):
@@ -306,7 +357,11 @@ def tables_of(cases):
         # A map shows only its best server, and a customer only its best tower.
         if case.end == "tx" and case.front_end.endswith(("coverage", "qualify")):
             return case
-        return replace(case, cell=case.cell == "absent", site="")
+        if case.front_end in ("dock.draw", "dock.site_edit"):
+            return case
+        # To save time in QGIS, one layer holds every kind of record, with nulls in the fields that one lacks.
+        record = "" if case.front_end in QGIS_CASES else case.record
+        return replace(case, cell=case.cell == "absent", site="", record=record)
 
     return batches(cases, table)
 
@@ -361,6 +416,8 @@ def write_table(path, rows, folder):
 
 
 ERROR = "error"
+# The release ends with an unhandled exception in a few cases, which need an outcome too.
+CRASH = "crash"
 RESULTS = ("loss_db", "received_dbm", "margin_db")
 
 

@@ -14,9 +14,10 @@ import tarfile
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from ..qgis_plugin.installations import Installation
 from ..support import ROOT, SAMPLE_DEM, rows
 from . import precedence_cases as cases
-from .precedence_cases import CORE_CASES, DATA, INPUTS, Case
+from .precedence_cases import CORE_CASES, DATA, INPUTS, QGIS_CASES, Case
 from .test_precedence import flags_of, outcomes_of
 
 FIRST_RELEASE = "6072d12"
@@ -87,6 +88,18 @@ def write_core(target, scratch):
     for front_end in CORE_CASES:
         found |= outcomes_of(front_end, Path(scratch))
     Path(target).write_text(cases.as_lines(found), "utf-8")
+
+
+def write_qgis(target, scratch):
+    """Called inside the copy of the commit. The tests leave their outcomes, whether they pass or not."""
+    finished = Installation("system", Path(scratch)).desktop(
+        ROOT / "tests/released/desktop/test_precedence.py"
+    )
+    files = Path(scratch).glob("out/precedence-*.txt")
+    lines = sorted(line for path in files for line in path.read_text("utf-8").splitlines(keepends=True))
+    if len(lines) != sum(map(len, QGIS_CASES.values())):
+        sys.exit(finished.stdout + finished.stderr)
+    Path(target).write_text("".join(lines), "utf-8")
 
 
 def record(commit, parts, scratch):

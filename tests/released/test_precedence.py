@@ -148,8 +148,7 @@ def outcomes_of(front_end, folder):
             except (diffgeo.DiffgeoError, RefusedError):
                 found |= dict.fromkeys(batch, ERROR)
             except KeyError:
-                # The release fails so in a few cases, which need an outcome too.
-                found |= dict.fromkeys(batch, "crash")
+                found |= dict.fromkeys(batch, cases.CRASH)
     return found
 
 
