@@ -179,7 +179,7 @@ def test_what_cannot_be_compared_says_the_way_out(dem, links, drive):
         (drive, RADIO, TX, InputError, "set `tx_power_dbm` or `eirp_dbm`"),
         (drive, BUDGET, None, InputError, "holds points: give the transmitter"),
         (drive, BUDGET, (36.3, -84.2), InputError, "give a Site"),
-        (links, RADIO, TX, InputError, "leave out --tx"),
+        (links, RADIO, TX, InputError, "leave out `tx`"),
         (links[:0], RADIO, None, FileError, "is empty"),
         (links.assign(measured_loss_db=None), RADIO, None, FileError, "column of measurements is empty"),
         (drive.assign(measured_dbm=85), BUDGET, TX, FileError, "with its sign, like -85"),
