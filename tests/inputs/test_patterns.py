@@ -37,6 +37,11 @@ def test_the_gain_however_it_is_written(tmp_path, line):
     assert read_pattern(tmp_path / "a.msi").gain_dbi == pytest.approx(10.5)
 
 
+def test_lines_that_end_in_a_carriage_return_alone(tmp_path):
+    (tmp_path / "a.msi").write_bytes(PANEL.replace("\n", "\r").encode())
+    assert read_pattern(tmp_path / "a.msi").band_hz == (900e6,)
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

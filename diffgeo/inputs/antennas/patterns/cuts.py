@@ -73,8 +73,8 @@ def held_to_the_poles(vertical: FloatArray) -> FloatArray:
 
 def lines_with(keywords: str, text: str) -> list[str]:
     """The rest of each line that starts with one of these keywords, which are separated by `|`."""
-    # Without the line break in the class, the time would grow with the square of a run of blank lines.
-    return re.findall(rf"(?im)^[^\w\n]*(?:{keywords})\b(.*)", text)
+    starts = re.compile(rf"\W*(?:{keywords})\b(.*)", re.IGNORECASE)
+    return [match[1] for match in map(starts.match, text.splitlines()) if match]
 
 
 def band_in(text: str, keywords: str) -> tuple[float, ...]:

@@ -132,7 +132,7 @@ def _number(values: dict[str, str], key: str, label: str) -> float | None:
 def _gains(cut: _Cut, label: str) -> FloatArray:
     if not cut.rows or cut.count not in (None, len(cut.rows)):
         raise FileError(
-            f"'{label}' announces {cut.count or 0:g} {cut.plane} values and holds {len(cut.rows)}: mend it, "
+            f"'{label}' announces {cut.count or 0:g} {cut.plane} values and holds {len(cut.rows)}: fix it, "
             "or download it again."
         )
     check_angles(np.array(cut.rows), cut.plane, label)

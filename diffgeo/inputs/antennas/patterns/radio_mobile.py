@@ -22,7 +22,7 @@ def radio_mobile_pattern(text: str, label: str) -> Pattern:
     if len(gains_db) not in _COUNTS:
         raise FileError(
             f"'{label}' holds {len(gains_db)} values, and Radio Mobile's patterns have 360, 540, 541 or 720: "
-            "mend it, or download it again."
+            "fix it, or download it again."
         )
     across_db, down_db = np.split(0 - np.array(gains_db), [360])
     horizontal = np.column_stack([np.arange(360), across_db])

@@ -56,7 +56,7 @@ def _read(file: Path, limits_deg: tuple[int, ...], first_line: str) -> tuple[lis
     if has_first_line and len(first) == 2 and rows:
         has_first_line = not (first[0] == -10 < rows[0][1][0] and 0 <= first[1] <= 1)
     if not has_first_line:
-        raise FileError(f"The first line of '{file.name}' is to hold {first_line}: add it, or mend it.")
+        raise FileError(f"The first line of '{file.name}' is to hold {first_line}: add it, or fix it.")
     for at, row in rows:
         if len(row) != 2:
             raise FileError(f"Line {at} of '{file.name}': write an angle and a field, with a space between.")
