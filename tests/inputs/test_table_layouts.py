@@ -87,6 +87,11 @@ def test_parts_of_a_coordinate(tmp_path, header, chosen):
     assert place == pytest.approx((-36.51, -84.255))
 
 
+def test_a_bad_part_of_a_coordinate_leaves_the_other_parts(tmp_path):
+    text = "Lat Deg,Lat Min,Lat Sec,N/S,Lon\n36,30,#REF!,S,-84\n"
+    assert places(tmp_path, text) == [(-36.5, -84)]
+
+
 @pytest.mark.parametrize(
     "text",
     [

@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from .columns import Column, has_ends, has_numbers, place_fields
 from .ends import ENDS
 from .findings import Findings
 from .headers import read_header
+from .strict_columns import is_strict_header
 from .user_table import quoted
 
 NOT_A_LINE = "The feature is not a line: draw it from transmitter to receiver."
@@ -205,22 +207,14 @@ def _angles(reader: Reader, column: Column) -> FloatArray:
     is_lettered = np.zeros(reader.table.count, dtype=bool)
     # 12E30 is 12° 30' east, and no power of ten.
     if values is None or (np.abs(values) > 1e9).any():
-        cells = list(zip(*(reader.table.texts(each.name) for each in (column, *parts)), strict=True))
-        texts = [_joined(each, parts) for each in cells]
-        unfit = [
-            row
-            for row, text in enumerate(texts if parts else ())
-            if not _is_angle(text, hemispheres) and _is_angle(cells[row][0], hemispheres)
-        ]
-        for place, part in enumerate(parts, start=1):
-            reason = f"It makes no coordinate together with '{column.name}', which was read alone."
-            reader.ignore(part, {row: reason for row in unfit if cells[row][place]})
-        for row in unfit:
-            texts[row] = cells[row][0]
+        texts = _with_parts(reader, column, parts)
         values = np.array(
             reader.parsed(column, texts, lambda text: parse_degrees(text, hemispheres), math.nan)
         )
-        is_lettered = np.array([bool(re.search(f"[{hemispheres}]", text)) for text in texts], dtype=bool)
+        is_lettered = np.array(
+            [bool(re.search(f"[{hemispheres}]|^[^m]*[{hemispheres.lower()}]$", text)) for text in texts],
+            dtype=bool,
+        )
     elif "dms" in column.header.marks:
         reader.found.doubt(
             reader.filled(column),
@@ -242,25 +236,40 @@ def _angles(reader: Reader, column: Column) -> FloatArray:
     return np.where(is_lettered, values, -values)
 
 
-def _is_angle(text: str, hemispheres: str) -> bool:
-    try:
-        parse_degrees(text, hemispheres)
-    except InputError:
-        return False
-    return True
+def _with_parts(reader: Reader, column: Column, parts: list[Column]) -> list[str]:
+    """Each row's coordinate as one text, without any part that does not fit it and may be ignored."""
+    table, hemispheres = reader.table, _HEMISPHERES[column.header.quantity]
+    if not parts:
+        return table.texts(column.name)
+    names = ("degrees", *(each.header.part for each in parts))
+    cells = zip(*(table.texts(each.name) for each in (column, *parts)), strict=True)
+    rows = [dict(zip(names, each, strict=True)) for each in cells]
+    # The first release read such a column without its parts, so they must not fail the row.
+    if is_strict_header(column.header, column.end, reader.layout.site_end):
+        unfit = [row for row, each in enumerate(rows) if not _is_angle(each, hemispheres)]
+        for count, part in enumerate(parts, start=1):
+            reasons = {}
+            for row in unfit:
+                before = {name: rows[row][name] for name in names[:count]}
+                after = before | {names[count]: rows[row][names[count]]}
+                if _is_angle(before, hemispheres) and not _is_angle(after, hemispheres):
+                    rows[row][names[count]] = ""
+                    reasons[row] = f"It does not fit the coordinate in '{column.name}'."
+            reader.reject(part, reasons)
+    return [_joined(**each) for each in rows]
 
 
-def _joined(cells: tuple[str, ...], parts: list[Column]) -> str:
+def _is_angle(cells: dict[str, str], hemispheres: str) -> bool:
+    with suppress(InputError):
+        return math.isfinite(parse_degrees(_joined(**cells), hemispheres))
+    return False
+
+
+def _joined(degrees: str, minutes: str = "", seconds: str = "", hemisphere: str = "") -> str:
     """`41`, `57`, `0` and `north` as `41 57 0 N`."""
-    degrees, *rest = cells
-    by_part = {each.header.part: text for each, text in zip(parts, rest, strict=True)}
-    letter = by_part.get("hemisphere", "")
-    if letter.lower() in ("north", "south", "east", "west"):
-        letter = letter[0]
-    seconds = by_part.get("seconds", "")
-    minutes = by_part.get("minutes") or ("0" if seconds else "")
-    joined = " ".join(filter(None, (degrees, minutes, seconds, letter.upper()))) if degrees else ""
-    return joined[:-1] + joined[-1:].upper() if re.fullmatch(r"[^m]*[nsew]", joined) else joined
+    letter = hemisphere[0] if hemisphere.lower() in ("north", "south", "east", "west") else hemisphere
+    joined = " ".join(filter(None, (degrees, minutes or (seconds and "0"), seconds, letter.upper())))
+    return joined if degrees else ""
 
 
 def _doubt_the_reading(reader: Reader, degrees: FloatArray, given: Frame | None) -> None:
