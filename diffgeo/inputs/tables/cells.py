@@ -223,8 +223,9 @@ def read_choice(reader: Reader, spec: Choice, column: Column) -> NDArray[Any]:
             options[text] = spec.check(text)
         except InputError as error:
             reasons[text] = str(error)
-    reader.ignore(column, {row: reasons[text] for row, text in enumerate(texts) if text in reasons})
-    return np.array([options.get(text) for text in texts], dtype=object)
+    if reasons:
+        reader.ignore(column, {row: reasons[text] for row, text in enumerate(texts) if text in reasons})
+    return np.array(list(map(options.get, texts)), dtype=object)
 
 
 def _how(row: Quantity, stated: Terms, beside: list[Column], units: set[str]) -> str:

@@ -3,8 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-
-import numpy as np
+from itertools import islice
 
 from ...errors import FileError, InputError
 from ...files.shapefile import names_as_cut
@@ -16,7 +15,7 @@ from .ends import ENDS, end_at_site, ends_of_links, ends_of_sites, is_named_end
 from .headers import PLACES, Header, read_header
 from .measured_columns import MEASURED
 from .strict_columns import is_strict_header
-from .user_table import UserTable, quoted
+from .user_table import UserTable, quoted, text_of
 
 # What only a transmitter on a map has, by quantity.
 SITE_FIELDS = {"radius": "radius_m", "name": "name"}
@@ -179,10 +178,8 @@ def looks_like_a_number(text: str) -> bool:
 
 
 def has_numbers(table: UserTable, name: str) -> bool:
-    numbers = table.plain_numbers(name)
-    if numbers is not None and not np.isnan(numbers).all():
-        return True
-    return any(map(looks_like_a_number, table.distinct_texts(name)))
+    """Whether any of the column's first 1,000 filled cells starts with a number."""
+    return any(map(looks_like_a_number, islice(filter(None, map(text_of, table.cells(name))), 1000)))
 
 
 def _is_proper(column: Column, name: str) -> bool:
