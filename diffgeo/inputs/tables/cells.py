@@ -208,10 +208,10 @@ def read_quantity(reader: Reader, row: Quantity, column: Column) -> OwnValues:
         is_bare &= ~is_in_hz
         units |= {"hz", "mhz"} if is_bare.any() else {"hz"}
     if is_bare.any():
-        _doubt_bare_numbers(reader, row, column, by_input, is_bare)
+        _warn_bare_numbers(reader, row, column, by_input, is_bare)
     for name, values in by_input.items():
         _check_limits(reader, name, column, values)
-    _doubt_tall_masts(reader, row, column, by_input, beside)
+    _warn_tall_antennas(reader, row, column, by_input, beside)
     return OwnValues(by_input, _how(row, stated, beside, units))
 
 
@@ -313,7 +313,7 @@ def _is_possible(row: Quantity, text: str, terms: Terms, mark: str | None) -> bo
     return True
 
 
-def _doubt_bare_numbers(
+def _warn_bare_numbers(
     reader: Reader, row: Quantity, column: Column, by_input: dict[str, FloatArray], is_bare: Any
 ) -> None:
     """Where no unit is stated and another one than ours is as likely."""
@@ -352,7 +352,7 @@ def _doubt_bare_numbers(
     )
 
 
-def _doubt_tall_masts(
+def _warn_tall_antennas(
     reader: Reader, row: Quantity, column: Column, by_input: dict[str, FloatArray], beside: list[Column]
 ) -> None:
     is_ours = column.name.lower() in (row.column, row.short) or (column.is_cut and reader.table.results)
@@ -361,7 +361,7 @@ def _doubt_tall_masts(
     amsl = next(name for name, base in ALTERNATIVES.items() if base == row.name)
     is_titled = _SEA_LEVEL.search(reader.table.remarks) and not _ABOVE_GROUND.search(reader.table.remarks)
     reason = (
-        "but the table speaks of sea level" if is_titled else f"which makes a mast of over {_TALL_MAST_M} m"
+        "but the table speaks of sea level" if is_titled else f"but it has heights of over {_TALL_MAST_M} m"
     )
     reader.found.doubt(
         np.flatnonzero(by_input[row.name] > (0 if is_titled else _TALL_MAST_M)),
