@@ -35,10 +35,11 @@ def make_permanent(user, layer, file):
     assert layer.providerType() == "ogr"
 
 
-def exported(layer, file):
+def exported(layer, file, without=()):
     """As Export > Save Features As does it; the file is added to the project."""
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName = QgsVectorFileWriter.driverForExtension(file.suffix)
+    options.attributes = [index for index, name in enumerate(layer.fields().names()) if name not in without]
     QgsVectorFileWriter.writeAsVectorFormatV3(layer, str(file), project.transformContext(), options)
     return project.addMapLayer(QgsVectorLayer(str(file), file.stem, "ogr"))
 
