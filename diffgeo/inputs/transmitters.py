@@ -116,8 +116,7 @@ def with_antenna(params: LinkParameters, antenna: Antenna | None) -> LinkParamet
         raise InputError(
             "An `antenna` has its own azimuth and tilt: give them to it, and not to the parameters."
         )
-    unset = {name: row.default for name, row in inputs_in("antenna").items()}
-    return replace(params, **unset | _inputs_of(antenna))
+    return params.without(*inputs_in("antenna")).with_values(**_inputs_of(antenna))
 
 
 def numbered(noun: str, number: int, name: str) -> str:

@@ -1,18 +1,50 @@
+import copy
 import pickle
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import pytest
 
-from diffgeo import LinkParameters
+from diffgeo import InputError, LinkParameters
+from diffgeo.inputs import INPUTS
+
+WITH_DEFAULTS = [name for name, row in INPUTS.items() if row.default not in (None, "")]
 
 
-@pytest.mark.parametrize(
-    ("name", "value"), [("tx_gain_dbi", 0.0), ("tx_height_m", 10.0), ("polarization", "horizontal")]
-)
-def test_not_given_is_not_the_default_s_value(name, value):
-    left_out, given = LinkParameters(1e9), LinkParameters(1e9, **{name: value})
-    assert left_out == given
-    assert type(getattr(left_out, name)) is type(value)
-    for params, is_given in ((left_out, False), (given, True), (replace(left_out, **{name: value}), True)):
-        for copy in (params, replace(params, k_factor=1), pickle.loads(pickle.dumps(params))):
-            assert copy.is_given(name) is is_given
+def copies_of(params):
+    changed = {"sensitivity_dbm": -90}
+    pickled = pickle.loads(pickle.dumps(params))
+    return params, replace(params, **changed), params.with_values(**changed), copy.deepcopy(params), pickled
+
+
+@pytest.mark.parametrize("name", WITH_DEFAULTS)
+def test_a_value_equal_to_the_default_is_given(name):
+    left_out = LinkParameters(1e9)
+    # The very object that is the default.
+    same = {name: getattr(left_out, name)}
+    assert type(same[name]) in (float, int, str)
+    assert not any(each.is_given(name) for each in copies_of(left_out))
+    for given in (LinkParameters(1e9, **same), replace(left_out, **same), left_out.with_values(**same)):
+        assert given == left_out
+        assert all(each.is_given(name) for each in copies_of(given))
+        assert given.without(name).given == {"frequency_hz": 1e9}
+
+
+def test_values_by_position_are_given():
+    assert list(LinkParameters(1e9, 10.0).given) == ["frequency_hz", "tx_height_m"]
+    assert LinkParameters(None, tx_power_dbm=None, rain_rate_raster="").given == {}
+
+
+def test_the_power_follows_the_eirp():
+    params = LinkParameters(1e9, eirp_dbm=40, tx_gain_dbi=12)
+    assert (params.tx_power_dbm, params.is_given("tx_power_dbm")) == (28, False)
+    assert replace(params, tx_gain_dbi=15).tx_power_dbm == 25
+    assert replace(params, eirp_dbm=None).tx_power_dbm is None
+    assert params.with_values(tx_power_dbm=20).eirp_dbm is None
+    with pytest.raises(InputError, match="both set"):
+        replace(params, tx_power_dbm=20)
+
+
+def test_parameters_can_be_rebuilt_from_all_their_values():
+    params = LinkParameters(1e9, eirp_dbm=40, tx_gain_dbi=12, rx_height_amsl_m=500)
+    assert list(asdict(params)) == list(INPUTS)
+    assert LinkParameters(**asdict(params)) == params

@@ -9,6 +9,7 @@ import numpy as np
 from ...arrays import BoolArray, FloatArray, Floats
 from ...errors import InputError
 from ...units import format_frequency
+from ..parameters.given import tracking_given
 
 # A cut that comes this close to 0 dB was scaled to its own peak.
 _AT_PEAK_DB = 0.25
@@ -19,8 +20,6 @@ _BAND_REACH = 1.3
 # 3GPP TR 36.814, Table A.2.1.1-2: A_m and SLA_v.
 _FRONT_TO_BACK_DB, _SIDE_LOBE_DB = 25.0, 20.0
 USUAL_VERTICAL_BEAMWIDTH_DEG = 10.0
-# An object that no caller holds, so that `is` tells it from an azimuth of 0 that was given.
-_NORTH = float("0")
 
 
 def loss_in_cut_db(cut: FloatArray, angle_deg: Floats) -> FloatArray:
@@ -150,18 +149,19 @@ class Sector:
         return np.asarray(np.minimum(across_db + down_db, _FRONT_TO_BACK_DB))
 
 
+@tracking_given
 @dataclass(frozen=True)
 class Antenna:
     """A pattern, turned to `azimuth_deg` clockwise from true north and tilted down by `tilt_deg`."""
 
     pattern: Pattern | Sector
-    azimuth_deg: float = _NORTH
+    azimuth_deg: float = 0.0
     tilt_deg: float = 0.0
     # Whether it was made of a transmitter's parameters, and so follows them.
     is_derived: bool = field(default=False, kw_only=True, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        if self.azimuth_deg is _NORTH and isinstance(self.pattern, Pattern):
+        if "azimuth_deg" not in vars(self)["_given"] and isinstance(self.pattern, Pattern):
             object.__setattr__(self, "azimuth_deg", self.pattern.azimuth_deg or 0.0)
         if not -360 <= self.azimuth_deg <= 360:
             raise InputError(f"An azimuth of {self.azimuth_deg:g} is not possible: give 0 to 360 degrees.")

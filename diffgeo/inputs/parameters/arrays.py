@@ -1,7 +1,6 @@
 """The parameters of many links, as a column for each."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ from ...arrays import FloatArray
 from ...errors import PathError
 from ..antennas.antenna import Sector
 from ..tables.findings import Findings
-from .link_parameters import ALTERNATIVES, INPUTS, QUANTITIES, LinkParameters
+from .link_parameters import ALTERNATIVES, QUANTITIES, LinkParameters
 
 # A value for each link of every parameter in QUANTITIES; NaN where one is not set.
 Radio = Mapping[str, FloatArray]
@@ -34,10 +33,8 @@ def parameters_at(radio: Mapping[str, Any], row: int, params: LinkParameters) ->
     own = {
         name: None if isinstance(value, float) and np.isnan(value) else value for name, value in own.items()
     }
-    for name, base in ALTERNATIVES.items():
-        if own[name] is not None:
-            own[base] = INPUTS[base].default
-    return replace(params, **own)
+    replaced = {base for name, base in ALTERNATIVES.items() if own[name] is not None}
+    return params.with_values(**{name: value for name, value in own.items() if name not in replaced})
 
 
 def masts_over(

@@ -1,8 +1,8 @@
 """The one table of inputs. The options, the columns, Processing and the dock's form all come from it."""
 
 import math
-from dataclasses import MISSING, dataclass, field, fields, replace
-from functools import partial
+from collections.abc import Mapping
+from dataclasses import MISSING, InitVar, dataclass, field, fields, replace
 from typing import Any
 
 from ...arrays import Floats
@@ -18,11 +18,12 @@ from ...propagation.zones import Zones
 from ...units import format_frequency, format_k_factor
 from ..antennas.antenna import Pattern
 from . import quantities
-from .specs import Choice, Derived, Input, PatternFile, Quantity, Raster, as_default
+from .given import tracking_given
+from .specs import Choice, Input, PatternFile, Quantity, Raster
 
 
 def _row(default: Any, row: Input) -> Any:
-    return field(default=as_default(default), metadata={"row": row})
+    return field(default=default, metadata={"row": row})
 
 
 _MAST: dict[str, Any] = {
@@ -53,6 +54,7 @@ _ANGLE: dict[str, Any] = _OF_ANTENNA | {"unit": "°", "parse": quantities.parse_
 
 
 # fmt: off
+@tracking_given
 @dataclass(frozen=True)
 class LinkParameters:
     """The radio side of a link. Masts are metres above ground; `k_factor=math.inf` is a flat earth.
@@ -73,6 +75,8 @@ class LinkParameters:
     Its loss toward the receiver counts in the level and the margin. A file's gain counts unless one is given.
     """
 
+    # This must come first: see `tracking_given`.
+    _given: InitVar[frozenset[str]] = field(default=frozenset(), kw_only=True)
     # Programs give these by place and projects store them by name, so add rows only at the end.
     frequency_hz: float | None = _row(MISSING, Quantity(
         label="frequency", group="link", short="freq", in_dock="Frequency", step=100,
@@ -260,43 +264,54 @@ class LinkParameters:
         help="A pattern, in place of a beamwidth: Planet (MSI), NSMA, Radio Mobile or SPLAT!."))
     # fmt: on
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, _: frozenset[str]) -> None:
+        values = vars(self)
+        given = {name for name in values["_given"] if not INPUTS[name].means_unset(values[name])}
         for name, row in INPUTS.items():
-            if self.is_given(name):
-                object.__setattr__(self, name, row.check(getattr(self, name)))
+            values[name] = row.check(values[name]) if name in given else row.default
+        if "tx_gain_dbi" not in given and self.pattern and self.pattern.gain_dbi:
+            values["tx_gain_dbi"] = self.pattern.gain_dbi
+        implied = {base: INPUTS[base].default for name, base in ALTERNATIVES.items() if name in given}
+        if self.eirp_dbm is not None:
+            power_dbm = power_for_eirp_dbm(self.eirp_dbm, self.tx_gain_dbi, self.tx_feeder_loss_db)
+            implied["tx_power_dbm"] = float(power_dbm)
         for name, base in ALTERNATIVES.items():
-            if self.is_given(name) and self.is_given(base):
+            # Forms and `dataclasses.asdict` send both, and then one holds what it would be anyway.
+            if {name, base} <= given and values[base] != implied[base]:
                 raise InputError(
                     f"The {INPUTS[base].label} and the {INPUTS[name].label} are both set: give only one."
                 )
-        if not self.is_given("tx_gain_dbi"):
-            own_dbi = self.pattern.gain_dbi if self.pattern else None
-            gain_dbi = Derived(own_dbi) if own_dbi else INPUTS["tx_gain_dbi"].default
-            object.__setattr__(self, "tx_gain_dbi", gain_dbi)
-        if self.eirp_dbm is not None:
-            power_dbm = power_for_eirp_dbm(self.eirp_dbm, self.tx_gain_dbi, self.tx_feeder_loss_db)
-            object.__setattr__(self, "tx_power_dbm", Derived(power_dbm))
-        elif isinstance(self.tx_power_dbm, Derived):
-            object.__setattr__(self, "tx_power_dbm", None)
+        values |= implied
+        values["_given"] = frozenset(given - implied.keys())
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any]) -> "LinkParameters":
+        """The parameters with these values by name. The frequency may be left out too."""
+        values: dict[str, Any] = {"frequency_hz": None, **given}
+        return cls(**values)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Only what was given, so that the rest is still not given in another process."""
-        given: dict[str, Any] = {"frequency_hz": None}
-        given |= {name: getattr(self, name) for name in INPUTS if self.is_given(name)}
-        return partial(type(self), **given), ()
+        return self.of, (self.given,)
+
+    @property
+    def given(self) -> dict[str, Any]:
+        """The values that were set, by name. Defaults, and values that follow from others, are left out."""
+        return {name: getattr(self, name) for name in INPUTS if self.is_given(name)}
 
     def is_given(self, name: str) -> bool:
-        """Whether a parameter was set, be it to 0 or to what the default is."""
-        value = getattr(self, name)
-        return value is not INPUTS[name].default and not isinstance(value, Derived)
+        """Whether a parameter was set, even if to 0 or to its default value."""
+        return name in vars(self)["_given"]
 
     def with_values(self, **values: Any) -> "LinkParameters":
         """A copy with these values, each in place of any other way in which the same thing was given."""
-        unset: dict[str, Any] = {}
-        for pair in ALTERNATIVES.items():
-            if any(values.get(name) is not None for name in pair):
-                unset |= {name: INPUTS[name].default for name in pair}
-        return replace(self, **unset | values)
+        pairs = (pair for pair in ALTERNATIVES.items() if any(values.get(name) is not None for name in pair))
+        kept = self.without(*(name for pair in pairs for name in pair)).given
+        return self.of(kept | values)
+
+    def without(self, *names: str) -> "LinkParameters":
+        """A copy in which these inputs are not given."""
+        return self.of({name: value for name, value in self.given.items() if name not in names})
 
     @property
     def is_slow(self) -> bool:
@@ -320,10 +335,8 @@ class LinkParameters:
 
     def without_antenna(self) -> "LinkParameters":
         """With the full gain in every direction, be it a pattern's."""
-        unset = {name: row.default for name, row in inputs_in("antenna").items()}
-        if isinstance(self.tx_gain_dbi, Derived):
-            unset["tx_gain_dbi"] = float(self.tx_gain_dbi)
-        return replace(self, **unset)
+        gain = {"tx_gain_dbi": self.tx_gain_dbi} if self.tx_gain_dbi else {}
+        return self.without(*inputs_in("antenna")).with_values(**gain)
 
     def wave(self, frequency_hz: Floats, latitude_deg: Floats | None, zones: Zones | None = None) -> Wave:
         """The signal and its conditions, for paths with these frequencies, and a place if they have one."""

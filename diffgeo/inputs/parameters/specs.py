@@ -21,20 +21,6 @@ from .quantities import check_frequency_hz
 _UNIT_ENDING = re.compile(r"_(hz|m|db|dbm|dbi|mm_h|hpa|c|g_m3|deg)$")
 
 
-def as_default(value: Any) -> Any:
-    """An equal object that no caller holds, so that `is` tells a default from the same value given.
-
-    Not a subclass of float: NumPy would widen the maps' single precision for one.
-    """
-    if isinstance(value, str):
-        return "".join(list(value))
-    return float(repr(value)) if isinstance(value, float) else value
-
-
-class Derived(float):
-    """A value that follows from another input, as a power does from an EIRP, and so was not given."""
-
-
 @dataclass(frozen=True, kw_only=True)
 class Input:
     """What every front end needs to offer one parameter. The name and default come from its field."""
@@ -93,6 +79,10 @@ class Input:
     @property
     def alias(self) -> str:
         return self.label if self.label.startswith("k-") else self.label[0].upper() + self.label[1:]
+
+    def means_unset(self, value: Any) -> bool:
+        """Whether a value is the None, or the empty path, of an optional input."""
+        return self.default in (None, "") and isinstance(value, str | None) and value == self.default
 
     def from_text(self, text: str) -> Any:
         """The value of what a user typed, if it is possible."""
