@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     )
     from .parameters.specs import Choice, Input, PatternFile, Quantity, Raster
     from .profiles import read_profile, write_profile
-    from .resolve.precedence import Earlier
+    from .resolve.precedence import Source
     from .resolve.provenance import given_inputs, input_lines
     from .resolve.recorded import RECORDS, fully_recorded, record_of
     from .sites import Sites
@@ -95,7 +95,6 @@ __all__ = [
     "RECORDS",
     "Antenna",
     "Choice",
-    "Earlier",
     "Findings",
     "Input",
     "LinkParameters",
@@ -107,6 +106,7 @@ __all__ = [
     "Raster",
     "Shapes",
     "Sites",
+    "Source",
     "Transmitter",
     "Transmitters",
     "UserTable",

@@ -1,19 +1,22 @@
 """A user's table of links, as plain arrays."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import FloatArray, IntArray
 from ..errors import PathError
 from ..terrain.site import Site
-from .antennas.columns import doubt_unaimed, has_antenna
-from .parameters.arrays import parameters_at
+from .antennas.columns import doubt_unaimed
 from .parameters.link_parameters import LinkParameters
-from .resolve.precedence import Earlier, Settings, read_parameters
+from .resolve.precedence import Resolved
+from .resolve.rows import resolve_rows
+from .resolve.stored_values import StoredValuePolicy
+from .resolve.table_values import InputTable
 from .tables.cells import Reader, reader_of
 from .tables.findings import Findings
 from .tables.positions import read_ends
@@ -27,8 +30,15 @@ class Links:
     ends: FloatArray
     radio: dict[str, FloatArray]
     # Such as each link's own method.
-    settings: Settings = field(default_factory=dict)
+    settings: dict[str, NDArray[Any]] = field(default_factory=dict)
     found: Findings = field(default_factory=Findings)
+    # Where each value came from, if the links were read from tables.
+    resolved: Resolved = field(default_factory=Resolved)
+
+    @classmethod
+    def of(cls, ends: FloatArray, resolved: Resolved, found: Findings) -> "Links":
+        """The links with these ends and inputs."""
+        return cls(ends, resolved.radio, resolved.settings, found, resolved)
 
     def __len__(self) -> int:
         return len(self.ends)
@@ -47,23 +57,22 @@ class Links:
         """Whether some have a pattern file of their own."""
         return any(self.settings.get("pattern", ()))
 
-    def one(self, row: int, params: LinkParameters) -> tuple[Site, Site, LinkParameters]:
-        """One link's sites, and `params` with its own values."""
+    def one(self, row: int) -> tuple[Site, Site, LinkParameters]:
+        """One link's sites and parameters."""
         if row in self.found.errors:
             raise PathError(self.found.errors[row])
         tx, rx = (Site(lat=lat, lon=lon) for lat, lon in self.ends[row].reshape(2, 2).tolist())
-        return tx, rx, parameters_at(self.radio | self.settings, row, params)
+        return tx, rx, self.resolved.parameters_at(row)
 
     def batches(self, rows: IntArray, params: LinkParameters) -> Iterator[tuple[IntArray, LinkParameters]]:
         """These rows in groups with the same settings, each with `params` under those settings."""
-        if not self.settings:
-            yield rows, params
-            return
-        groups: dict[tuple[Any, ...], list[int]] = {}
-        for row, *values in zip(rows, *(each[rows] for each in self.settings.values()), strict=True):
-            groups.setdefault(tuple(values), []).append(row)
-        for shared, some in groups.items():
-            yield np.array(some), replace(params, **dict(zip(self.settings, shared, strict=True)))
+        own = {name: each[rows] for name, each in self.settings.items()}
+        varying = [values for values in own.values() if (values != values[0]).any()]
+        groups: dict[tuple[Any, ...], list[int]] = {} if varying else {(): list(range(len(rows)))}
+        for place, key in enumerate(zip(*varying, strict=True)):
+            groups.setdefault(key, []).append(place)
+        for places in groups.values():
+            yield rows[places], params.with_values(**{name: each[places[0]] for name, each in own.items()})
 
     def subset(self, rows: IntArray) -> "Links":
         """Some of the links, without what was found in reading them."""
@@ -74,19 +83,24 @@ class Links:
 
 
 def links_in(
-    table: UserTable, params: LinkParameters, earlier: Earlier = "for blanks", folder: Path = Path()
+    table: UserTable,
+    options: LinkParameters | None,
+    folder: Path = Path(),
+    dock: LinkParameters | None = None,
+    stored: StoredValuePolicy = "with a column",
 ) -> Links:
-    """Each row's ends and parameters: its own, or else those of `params` or of an earlier run.
-
-    Pattern files are looked for from `folder`.
-    """
-    return links_read_by(reader_of(table, folder=folder), params, earlier)
+    """Each row's ends and inputs, as `resolve_rows` decides. Pattern files are looked for from `folder`."""
+    return links_read_by(reader_of(table, folder=folder), options, dock, stored)
 
 
-def links_read_by(reader: Reader, params: LinkParameters, earlier: Earlier = "for blanks") -> Links:
+def links_read_by(
+    reader: Reader,
+    options: LinkParameters | None,
+    dock: LinkParameters | None = None,
+    stored: StoredValuePolicy = "with a column",
+) -> Links:
     """`links_in`, for a caller that reads more of the table."""
     ends = read_ends(reader)
-    radio, settings = read_parameters(reader, params, earlier)
-    with_antenna = has_antenna(radio, settings.get("pattern", params.pattern))
-    doubt_unaimed(reader, ends, ~with_antenna & ~np.isnan(radio["tx_power_dbm"]))
-    return Links(ends, radio, settings, reader.found)
+    resolved = resolve_rows([InputTable(reader)], reader.found, options, dock, stored)
+    doubt_unaimed(reader, ends, ~resolved.has_antenna & ~np.isnan(resolved.radio["tx_power_dbm"]))
+    return Links.of(ends, resolved, reader.found)

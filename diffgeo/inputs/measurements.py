@@ -11,12 +11,13 @@ from ..errors import FileError, InputError
 from ..propagation.budget import received_dbm
 from ..terrain.site import Site
 from ..units import unit_symbol
-from .antennas.columns import has_antenna
 from .links import Links, links_read_by
 from .parameters.link_parameters import INPUTS, LinkParameters
-from .resolve.precedence import read_parameters
-from .resolve.provenance import is_left_unset, setting_of
+from .resolve.precedence import DEFAULTS
+from .resolve.rows import resolve_rows
+from .resolve.table_values import InputTable
 from .tables.cells import Reader, column_option_hint, reader_of
+from .tables.column_warnings import HEIGHTS
 from .tables.columns import Column, has_ends, has_numbers, layout_of
 from .tables.ends import ENDS
 from .tables.measured_columns import MEASURED
@@ -52,11 +53,11 @@ def measurements_in(
     loss_db = _values(reader, LOSS, columns[LOSS]) if LOSS in columns else np.full(table.count, np.nan)
     is_level = np.zeros(table.count, dtype=bool)
     if LEVEL in columns:
-        of_level_db = _loss_from_levels(reader, columns[LEVEL], links, params, loss_db)
+        of_level_db = _loss_from_levels(reader, columns[LEVEL], links, loss_db)
         is_level = np.isnan(loss_db) & ~np.isnan(of_level_db)
         loss_db = np.where(np.isnan(loss_db), of_level_db, loss_db)
     loss_db[list(reader.found.errors)] = np.nan
-    _doubt_default_masts(reader, params)
+    _warn_default_heights(links)
     extra = reader.layout.column("extra_loss_db")
     return Measurements(links, loss_db, is_level, bool(extra and table.distinct_texts(extra.name)))
 
@@ -92,11 +93,11 @@ def _unread_powers(reader: Reader) -> Iterator[tuple[Column, str]]:
 def _links_from(tx: Site, reader: Reader, params: LinkParameters) -> Links:
     reader.found.inputs["transmitter"] = f"{tx.lat:.6f}, {tx.lon:.6f} from `tx`"
     positions = read_positions(reader, "rx")
-    radio, settings = read_parameters(reader, params)
+    resolved = resolve_rows([InputTable(reader)], reader.found, params)
     for column, text in _unread_powers(reader):
         reader.found.doubt(reader.filled(column), text)
     ends = np.column_stack([np.tile([tx.lat, tx.lon], (len(positions), 1)), positions])
-    return Links(ends, radio, settings, reader.found)
+    return Links.of(ends, resolved, reader.found)
 
 
 def _measured_columns(reader: Reader) -> dict[str, Column]:
@@ -132,9 +133,7 @@ def _values(reader: Reader, name: str, column: Column) -> FloatArray:
     return np.where(row.allows(values), values, np.nan)
 
 
-def _loss_from_levels(
-    reader: Reader, column: Column, links: Links, params: LinkParameters, loss_db: FloatArray
-) -> FloatArray:
+def _loss_from_levels(reader: Reader, column: Column, links: Links, loss_db: FloatArray) -> FloatArray:
     """`loss_db` has the losses that the rows give themselves."""
     levels_dbm = _values(reader, LEVEL, column)
     of_level_db = received_dbm(links.radio, 0.0) - levels_dbm
@@ -147,7 +146,7 @@ def _loss_from_levels(
         raise InputError(" ".join([reason, *(text for _, text in _unread_powers(reader))]))
     reader.found.fail(np.flatnonzero(lacks_power), reason)
     # A pattern, whose loss is not known yet, can only lower the level.
-    with_antenna = has_antenna(links.radio, links.settings.get("pattern", params.pattern))
+    with_antenna = links.resolved.has_antenna
     excess_db = of_level_db - loss_db
     reader.found.doubt(
         np.flatnonzero(np.where(with_antenna, -excess_db, np.abs(excess_db)) > _ROUNDING_DB),
@@ -157,11 +156,10 @@ def _loss_from_levels(
     return of_level_db
 
 
-def _doubt_default_masts(reader: Reader, params: LinkParameters) -> None:
-    """A plan can try any mast, but a measurement was made on one."""
-    masts = [INPUTS[name] for name in ("tx_height_m", "rx_height_m")]
-    if unset := [row for row in masts if is_left_unset(reader.found.inputs, row.name)]:
-        taken = listed(f"the {row.label} is {setting_of(params, row.name)}" for row in unset)
-        reader.found.doubts.append(
-            f"A wrong mast shows as a bias, and {taken}: set {listed(row.option for row in unset)}."
+def _warn_default_heights(links: Links) -> None:
+    """A plan can try any antenna height, but a measurement was made at one."""
+    if unset := [name for name in HEIGHTS if links.resolved.rows_from(name, *DEFAULTS).all()]:
+        taken = listed(f"the {INPUTS[name].label} is {links.found.inputs[name]}" for name in unset)
+        links.found.doubts.append(
+            f"A wrong mast shows as a bias, and {taken}: set {listed(f'`{name}`' for name in unset)}."
         )

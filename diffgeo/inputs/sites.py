@@ -11,7 +11,9 @@ import numpy as np
 
 from ..errors import FileError
 from .parameters.link_parameters import PER_LINK, inputs_in
-from .resolve.precedence import own_inputs
+from .resolve.precedence import FROM_TABLES, resolve
+from .resolve.provenance import describe
+from .resolve.table_values import InputTable
 from .tables.cells import reader_of
 from .tables.column_overrides import chosen_for, chosen_name
 from .tables.columns import has_numbers
@@ -113,7 +115,13 @@ class Sites:
     def own_inputs(self, folder: Path) -> tuple[list[dict[str, Any]], Findings]:
         """The inputs that each site gives to its links, and what was found in reading them."""
         reader = reader_of(self.table, self.end, folder)
-        return own_inputs(reader, self.end), reader.found
+        table = InputTable(reader, np.arange(len(self)))
+        candidates = [each for each in table.candidates() if PER_LINK[each.name].end in (self.end, "")]
+        with_antenna = resolve(candidates, len(self)).has_antenna
+        resolved = resolve([*candidates, *table.aim_candidates(with_antenna)], len(self))
+        for name in (each for each in resolved.winners if resolved.rows_from(each, *FROM_TABLES).any()):
+            reader.found.inputs[name] = describe(name, resolved).partition(";")[0]
+        return [resolved.parameters_at(row).given for row in range(len(self))], reader.found
 
     def title(self, row: int) -> str:
         """`Tower 3 (Hill)`, for a message."""

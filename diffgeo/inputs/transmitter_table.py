@@ -11,11 +11,10 @@ from ..errors import FileError, InputError, LimitError
 from ..terrain.site import Site
 from ..units import format_length, length_unit_m, unit_symbol
 from .antennas.antenna import Antenna
-from .antennas.columns import has_antenna
-from .parameters.arrays import parameters_at
 from .parameters.link_parameters import LinkParameters
 from .parameters.quantities import parse_length_m
-from .resolve.precedence import read_parameters
+from .resolve.rows import resolve_rows
+from .resolve.table_values import InputTable
 from .tables.cells import Reader, column_option_hint, reader_of
 from .tables.columns import Column, looks_like_a_number
 from .tables.positions import read_positions
@@ -50,10 +49,10 @@ def transmitters_in(
     reader = replace(reader_of(table, "tx", folder), is_for_map=True)
     params = with_antenna(params, antenna)
     positions = read_positions(reader, "tx")
-    radio, settings = read_parameters(reader, params)
+    resolved = resolve_rows([InputTable(reader)], reader.found, params)
     radii_m = _radii_m(reader, radius_m)
     names = _names(reader)
-    is_aimed = has_antenna(radio, settings.get("pattern", params.pattern))
+    radio, is_aimed = resolved.radio, resolved.has_antenna
     _fail_sectors_without_width(reader, positions, np.where(is_aimed, np.nan, radio["azimuth_deg"]))
     _fail_the_few_without_power(reader, np.isnan(radio["tx_power_dbm"]))
     usable: list[Transmitter] = []
@@ -65,7 +64,7 @@ def transmitters_in(
             if own_m is None:
                 raise InputError("It has no radius: set --radius, or add a radius_m column.")
             site = Site(lat=float(positions[row, 0]), lon=float(positions[row, 1]), name=name)
-            own = parameters_at(radio | settings, row, params)
+            own = resolved.parameters_at(row)
             number = row + 1 if failures else None
             usable.append(Transmitter(site, own, own_m, number=number))
         except (InputError, FileError, LimitError) as error:

@@ -77,7 +77,10 @@ class Request:
         own_patterns: bool = False,
     ) -> "Request":
         """With a budget if any of the links has a power; and likewise with the weather, and an antenna."""
-        with_budget, with_weather = (~np.isnan(radio["tx_power_dbm"])).any(), has_weather(radio, params).any()
+        with_budget, with_weather = (
+            (~np.isnan(radio["tx_power_dbm"])).any(),
+            has_weather(radio, params.rain_rate_raster).any(),
+        )
         with_antenna = own_patterns or has_antenna(radio, params.pattern).any()
         return cls(
             params,
@@ -207,7 +210,9 @@ def _budget(
     margin_db, columns, flagged = level_dbm - radio["sensitivity_dbm"], Columns(), []
     if request.with_budget:
         columns |= {"received_dbm": level_dbm, "margin_db": margin_db}
-        lacks_weather = ~np.isnan(radio["tx_power_dbm"]) & ~has_weather(radio, request.params)
+        lacks_weather = ~np.isnan(radio["tx_power_dbm"]) & ~has_weather(
+            radio, request.params.rain_rate_raster
+        )
         left_out = omissions(radio["frequency_hz"], analysis.obstacle.distance_m)
         flagged += [(holds & lacks_weather, text) for holds, text in left_out]
     if weather:

@@ -11,7 +11,7 @@ from ..arrays import FloatArray
 from ..fields import ALL_FIELDS, FIELDS, RANGES, LinkFields, loss_field
 from ..inputs.parameters.arrays import Radio, on_ground, radio_of
 from ..inputs.parameters.link_parameters import QUANTITIES, LinkParameters, inputs_in
-from ..inputs.resolve.provenance import given_inputs, setting_of
+from ..inputs.resolve.provenance import given_inputs
 from ..inputs.resolve.recorded import RECORDS
 from ..progress import Progress, quiet
 from ..propagation.cautions import Caution, cautions_of
@@ -157,9 +157,8 @@ def analyze(
     With `edges_as_listed`, Epstein-Peterson takes each inner sample as an edge, with no grouping.
     """
     params.required_frequency_hz()
-    inputs = profile.inputs | given_inputs(params)
-    if (params.method == "p1812" or params.has_weather) and not (profile.tx and profile.rx):
-        inputs["latitude_deg"] = setting_of(params, "latitude_deg")
+    needs_latitude = (params.method == "p1812" or params.has_weather) and not (profile.tx and profile.rx)
+    inputs = profile.inputs | given_inputs(params, *["latitude_deg"] * needs_latitude)
     if params.method == "p1812" and profile.zone is not None:
         inputs["sea_fraction"] = (
             f"{Zones.along(profile.distance_m, profile.zone).sea_fraction:.2f} by the zones"

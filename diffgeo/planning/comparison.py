@@ -109,7 +109,7 @@ def compare_table(
     links = measured.links
     links.settings.pop("dem_error_m", None)
     links.found.inputs.pop("dem_error_m", None)
-    if has_weather(links.radio, params).any():
+    if has_weather(links.radio, params.rain_rate_raster).any():
         links.found.doubts.append(
             "The weather is not in the comparison, so any loss to gases is in the bias."
         )

@@ -5,7 +5,7 @@ import numpy as np
 from ..arrays import IntArray
 from ..inputs.links import Links
 from ..inputs.parameters.link_parameters import INPUTS
-from ..inputs.resolve.provenance import is_left_unset
+from ..inputs.resolve.precedence import DEFAULTS
 from ..inputs.sites import Sites
 from ..inputs.tables.cells import column_option_hint, reader_of
 from ..inputs.tables.columns import Layout
@@ -53,7 +53,7 @@ def _note_misplaced(found: Findings, pairs: Pairs, layout: Layout, links: Links)
         is_hidden = str(paired).lower().startswith(f"{sites.end}_")
         if not name or not is_hidden or name in layout.fields or name in layout.declined:
             continue
-        label, is_unset = INPUTS[name].label, is_left_unset(links.found.inputs, name)
+        label, is_unset = INPUTS[name].label, links.resolved.rows_from(name, *DEFAULTS).all()
         # A customer's power is most likely its own, but a map takes a tower's sensitivity for its customers'.
         if is_unset or (sites is pairs.tx and name in links.found.inputs):
             instead = (

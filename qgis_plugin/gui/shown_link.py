@@ -66,7 +66,7 @@ def stored_link(layer: Any, fid: int, defaults: LinkParameters) -> ShownLink | N
     if not len(features):
         return None
     links = features.links(defaults, as_computed=True)
-    tx, rx, params = links.one(0, defaults)
+    tx, rx, params = links.one(0)
     texts = {each.lower(): features.table.texts(each)[0] for each in features.table.own_names}
     filled = [each for each, text in texts.items() if text]
     sites = [texts.get(name_column_at(filled, end) or "") for end in ("tx", "rx")]

@@ -76,7 +76,9 @@ class Features:
 
         With `as_computed`, the values that it was last computed with come before `params`.
         """
-        return links_in(self.table, params, "first" if as_computed else "never", self.folder)
+        if as_computed:
+            return links_in(self.table, None, self.folder, params, "all")
+        return links_in(self.table, params, self.folder, stored="none")
 
     def kept_methods(self, links: Links, params: LinkParameters) -> list[str | None]:
         """The methods that only the results of an older layer hold, and so need a cell of their own."""

@@ -171,7 +171,7 @@ class LinkLayer(EditedLayer):
         links = features.links(params, as_computed=True)
         if not len(links) or links.found.errors:
             return wanted | dict.fromkeys(wanted.keys() - own_values(params).keys())
-        before = links.one(0, params)[2]
+        before = links.one(0)[2]
         had = given_values(before)
         changed = {name: value for name, value in wanted.items() if value != had[name]}
         if fully_recorded(features.table)[0] and (

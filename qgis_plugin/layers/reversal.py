@@ -36,7 +36,7 @@ def swap_ends(layer: LinkLayer, ids: list[int], defaults: LinkParameters) -> Non
     features = layer.features(ids)
     links = features.links(defaults, as_computed=bool(layer.results))
     swapped = {
-        feature.id(): _swapped_inputs(links.one(row, defaults)[2])
+        feature.id(): _swapped_inputs(links.one(row)[2])
         for row, feature in enumerate(features.features)
         if row not in links.found.errors
     }

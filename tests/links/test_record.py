@@ -59,7 +59,7 @@ def test_every_input_has_a_record():
 @pytest.mark.parametrize("is_exported", [False, True])
 def test_the_record_gives_the_parameters_back(params, is_exported, tmp_path):
     layer = exported(computed(params), tmp_path / "a.shp") if is_exported else computed(params)
-    found = links_in(table_in(layer), OTHERS, "first").one(1, OTHERS)[2]
+    found = links_in(table_in(layer), None, dock=OTHERS, stored="all").one(1)[2]
     names = [name for name in INPUTS if params.tx_power_dbm or name != "sensitivity_dbm"]
     # A Shapefile holds 15 decimals.
     wanted = pytest.approx([getattr(params, name) for name in names], abs=1e-15)

@@ -1,9 +1,9 @@
 """The antennas of a table's rows: the files that they name, and the gains that follow from those."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from functools import cache
+from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
@@ -13,8 +13,7 @@ from numpy.typing import NDArray
 from ...arrays import BoolArray, FloatArray
 from ...errors import FileError
 from ...terrain.geodesic import Routes
-from ..parameters.link_parameters import QUANTITIES, LinkParameters
-from ..resolve.recorded import RECORDS, Recorded, fully_recorded
+from ..parameters.link_parameters import QUANTITIES
 from ..tables.cells import Reader, read_quantity
 from ..tables.columns import Column, looks_like_a_number
 from .antenna import Pattern
@@ -34,7 +33,7 @@ def has_antenna(radio: Mapping[str, FloatArray], patterns: Patterns | Pattern | 
 
 
 def _recorded_paths(reader: Reader) -> list[str]:
-    column = reader.table.results.get(RECORDS["pattern"])
+    column = reader.table.results.get("used_pattern")
     return reader.table.texts(column) if column else [""] * reader.table.count
 
 
@@ -56,72 +55,49 @@ def _is_file(path: Path) -> bool:
     return False
 
 
-def read_patterns(
-    reader: Reader, column: Column | None, params: LinkParameters, keeps_record: bool
-) -> tuple[Patterns, BoolArray] | None:
-    """Each row's pattern, and whether its own cell gives it. None where all have that of `params`."""
-    table = reader.table
-    keeps_record &= RECORDS["pattern"] in table.results or params.pattern is not None
-    if not column and not keeps_record:
-        return None
-    patterns, is_own = np.full(table.count, params.pattern, dtype=object), np.zeros(table.count, dtype=bool)
-    if keeps_record:
-        patterns[fully_recorded(table)] = None
-    rows_by_paths: dict[tuple[str, str], list[int]] = {}
-    cells = table.texts(column.name) if column else [""] * table.count
-    for row, (own, recorded) in enumerate(zip(cells, _recorded_paths(reader), strict=True)):
-        if own or (recorded and keeps_record):
-            rows_by_paths.setdefault((own, recorded), []).append(row)
-    powers = reader.layout.fields.keys() & {"tx_power_dbm", "eirp_dbm"}
-    has_level = params.tx_power_dbm is not None or bool(powers) or "received_dbm" in table.results
-    for (own, recorded), rows in rows_by_paths.items():
+def read_patterns(reader: Reader, column: Column) -> Patterns:
+    """The pattern that each row's cell names; None for a blank, and for a file that cannot be read."""
+    patterns = np.full(reader.table.count, None, dtype=object)
+    paths = zip(reader.table.texts(column.name), _recorded_paths(reader), strict=True)
+    for (own, recorded), rows in _rows_by_value(paths).items():
         try:
-            patterns[rows], is_own[rows] = _pattern_at(reader.folder, own, recorded), bool(own)
+            patterns[rows] = _pattern_at(reader.folder, own, recorded) if own else None
         except FileError as error:
-            if column and own:
-                # Tables of links and towers also hold words like "omni", and makers' model numbers.
-                report = reader.reject if reader.is_for_map else reader.ignore
-                report(column, dict.fromkeys(rows, str(error)))
-            elif has_level or reader.is_for_map:
-                reader.found.fail(rows, f"The pattern that it last had: {error}")
-            else:
-                reader.found.doubt(
-                    rows, f"The pattern that it last had: {error} With no power, the link goes on without it."
-                )
-    return patterns, is_own
+            # Tables of links and towers also hold words like "omni", and makers' model numbers.
+            report = reader.reject if reader.is_for_map else reader.ignore
+            report(column, dict.fromkeys(rows, str(error)))
+    return patterns
 
 
-def gains_dbi(patterns: Patterns) -> FloatArray:
-    """That of each row's pattern; 0 where it states none."""
-    return np.array([(each.gain_dbi or 0.0) if each else 0.0 for each in patterns], dtype=float)
+@dataclass(frozen=True, eq=False)
+class UnreadPattern(Pattern):
+    """In place of a recorded file that cannot be read, so that the link fails and yet keeps its path."""
+
+    reason: str = field(default="", kw_only=True)
 
 
-def was_given(reader: Reader, gain: Recorded) -> BoolArray:
-    """Whether a recorded gain was the user's. One that was the pattern's goes with that pattern."""
+def recorded_patterns(reader: Reader) -> Patterns:
+    """The pattern that each row was last computed with, if any."""
+    patterns, flat = np.full(reader.table.count, None, dtype=object), np.zeros((1, 2))
+    for path, rows in _rows_by_value(_recorded_paths(reader)).items():
+        try:
+            patterns[rows] = _pattern_at(reader.folder, "", path) if path else None
+        except FileError as error:
+            patterns[rows] = UnreadPattern(flat, flat, name=path, path=path, reason=str(error))
+    return patterns
 
-    @cache
-    def gain_in(path: str) -> float:
-        with suppress(FileError):
-            return (_pattern_at(reader.folder, "", path).gain_dbi or 0.0) if path else 0.0
-        return 0.0
 
-    return ~np.isclose(gain.values, list(map(gain_in, _recorded_paths(reader))))
+def _rows_by_value(values: Iterable[Any]) -> dict[Any, list[int]]:
+    rows: dict[Any, list[int]] = {}
+    for row, value in enumerate(values):
+        rows.setdefault(value, []).append(row)
+    return rows
 
 
-def doubt_antennas(reader: Reader, with_antenna: BoolArray, patterns: Patterns | Pattern | None) -> None:
+def doubt_antennas(reader: Reader, with_antenna: BoolArray, with_pattern: BoolArray) -> None:
     """Warn of what the table says about antennas, and the results leave out."""
     table = reader.table
-    if "pattern_loss_db" in table.results:
-        reader.found.doubt(
-            (
-                row
-                for row, text in enumerate(table.texts(table.results["pattern_loss_db"]))
-                if text and not with_antenna[row] and row not in reader.found.errors
-            ),
-            "The antenna was in the last computation, and is not in this one: to keep it, set --beamwidth or "
-            "--pattern again.",
-        )
-    is_sector = with_antenna & ~np.asarray(patterns, dtype=bool)
+    is_sector = with_antenna & ~with_pattern
     for column in (each for each in reader.layout.unread if each.end != "rx" or each.header.is_understood):
         header = column.header
         if header.quantity == "pattern" and column.end == "rx":
@@ -143,7 +119,7 @@ def doubt_antennas(reader: Reader, with_antenna: BoolArray, patterns: Patterns |
             reader.found.doubt(
                 (row for row in reader.filled(column) if not with_antenna[row]),
                 f"Nothing read the column '{column.name}', which names pattern files: say so with "
-                f'--column pattern="{column.name}".',
+                f'`columns` pattern="{column.name}".',
             )
 
 
@@ -165,7 +141,7 @@ def doubt_unaimed(reader: Reader, ends: FloatArray, rows: BoolArray) -> None:
     reader.found.doubt(
         np.flatnonzero(rows & (np.cos(np.radians(turn_deg)) < np.cos(np.radians(_AIMED_DEG)))).tolist(),
         f"By '{column.name}' the transmitter faces away from the receiver, but it has no beamwidth or "
-        "pattern, so its full gain was used: add one, or set --beamwidth.",
+        "pattern, so its full gain was used: add one, or set `beamwidth_deg`.",
     )
 
 

@@ -1,7 +1,6 @@
 """The parameters of many links, as a column for each."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
@@ -27,16 +26,6 @@ def sector_in(radio: Radio) -> Sector:
     return Sector.of(radio["beamwidth_deg"], radio["vertical_beamwidth_deg"], radio["tx_gain_dbi"])
 
 
-def parameters_at(radio: Mapping[str, Any], row: int, params: LinkParameters) -> LinkParameters:
-    """`params` with one link's own values."""
-    own = {name: values[row] for name, values in radio.items()}
-    own = {
-        name: None if isinstance(value, float) and np.isnan(value) else value for name, value in own.items()
-    }
-    replaced = {base for name, base in ALTERNATIVES.items() if own[name] is not None}
-    return params.with_values(**{name: value for name, value in own.items() if name not in replaced})
-
-
 def masts_over(
     radio: Radio, tx_ground_m: FloatArray, rx_ground_m: FloatArray
 ) -> tuple[dict[str, FloatArray], Findings]:
@@ -49,13 +38,13 @@ def masts_over(
             found.fail(
                 [row],
                 f"The {noun} at {amsl_m[row]:g} m above sea level is under the ground, which the terrain has "
-                f"at {ground_m[row]:.1f} m: give its mast above the ground instead (--{end}-height).",
+                f"at {ground_m[row]:.1f} m: give its mast above the ground instead (`{end}_height_m`).",
             )
         for row in np.flatnonzero((mast_m >= 0) & (mast_m < _LOW_MAST_M)).tolist():
             found.note(
                 [row],
                 f"The {noun} at {amsl_m[row]:g} m above sea level is only {mast_m[row]:.1f} m over the "
-                f"ground: if that is the height of the site, give its mast instead (--{end}-height).",
+                f"ground: if that is the height of the site, give its mast instead (`{end}_height_m`).",
             )
         placed[f"{end}_height_m"] = np.where(
             np.isnan(amsl_m), radio[f"{end}_height_m"], np.maximum(mast_m, 0)

@@ -27,10 +27,10 @@ def has_itu_maps() -> bool:
         return False
 
 
-def has_weather(radio: Radio, params: LinkParameters) -> BoolArray:
-    """The links for which it is switched on."""
+def has_weather(radio: Radio, rain_rate_raster: Any) -> BoolArray:
+    """The links for which it is switched on. The raster is one path, or one for each link."""
     is_off = np.isnan(radio["rain_rate_mm_h"]) & np.isnan(radio["target_availability_percent"])
-    return np.asarray(~is_off | bool(params.rain_rate_raster))
+    return np.asarray(~is_off | np.asarray(rain_rate_raster, dtype=object).astype(bool))
 
 
 def _from_itur(name: str, lon: FloatArray, lat: FloatArray) -> Any:
@@ -48,7 +48,7 @@ def with_climate(
     radio: Radio, params: LinkParameters, routes: Routes | None
 ) -> tuple[Radio, list[tuple[BoolArray, str]]]:
     """With the values at the middle of each path that has weather and lacks them; and the warnings."""
-    is_on, filled, flagged = has_weather(radio, params), dict(radio), []
+    is_on, filled, flagged = has_weather(radio, params.rain_rate_raster), dict(radio), []
     for raster, name in RASTERS.items():
         values, row, file = radio[name].copy(), QUANTITIES[name], getattr(params, raster)
         lacking = is_on & np.isnan(values)

@@ -1,19 +1,135 @@
-"""Where each input of a run came from, in words."""
+"""Where each input of a run came from, in words: the list of what was read."""
 
-from collections.abc import Collection, Iterable, Mapping
-from pathlib import Path
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
+from ...arrays import BoolArray
 from ...propagation.methods import METHODS
 from ..antennas.antenna import USUAL_VERTICAL_BEAMWIDTH_DEG
-from ..parameters.arrays import Radio, radio_of, sector_in
+from ..parameters.arrays import sector_in
 from ..parameters.climate import LAST_RESORTS, has_itu_maps
-from ..parameters.link_parameters import ALTERNATIVES, INPUTS, RASTERS, LinkParameters, inputs_in
-from ..parameters.specs import Input, Quantity
+from ..parameters.link_parameters import INPUTS, RASTERS, LinkParameters
+from ..parameters.specs import Quantity
+from .precedence import DEFAULTS, FROM_TABLES, Candidate, Resolved, Source, given_in, pattern_gains, resolve
 
-_BY_DEFAULT = " by default"
+_SOURCE_WORDS = {
+    Source.OPTION: "{value} from `{name}`",
+    Source.RECORD: "{value}, as last computed",
+    Source.PATTERN: "{value} from the pattern",
+    Source.DOCK: "{value} from the dock",
+}
+
+
+class DefaultValue(str):
+    """An entry of the list that says only that the default was used. `value` is that default, as text."""
+
+    value = ""
+
+
+def _by_default(value: str) -> DefaultValue:
+    entry = DefaultValue(f"{value} by default")
+    entry.value = value
+    return entry
+
+
+def _values_text(name: str, values: Any) -> str:
+    """`30 m above ground`, `12 dBi to 17 dBi`, or `itm or p1812`."""
+    spec, values = INPUTS[name], np.atleast_1d(values)
+    if not isinstance(spec, Quantity):
+        texts = {f"'{each.name}'" if name == "pattern" else each for each in set(values.tolist())}
+        return " or ".join(sorted(texts))
+    span = " to ".join(dict.fromkeys(spec.as_text(each) for each in (values.min(), values.max())))
+    return f"{span} {'EIRP' if name == 'eirp_dbm' else spec.unit.partition(' ')[2]}".rstrip()
+
+
+def _default_text(name: str, resolved: Resolved, rows: BoolArray) -> str:
+    """What counts in these rows for want of any value; nothing if the input is simply not set."""
+    if name in RASTERS.values() and has_itu_maps():
+        return "from the ITU's maps, by itur, for a path with a place"
+    if name in ("azimuth_deg", "tilt_deg"):
+        mounted_deg = {getattr(each, name) for each in set(resolved.values("pattern")[rows]) if each}
+        if mounted_deg := mounted_deg - {INPUTS[name].default}:
+            return f"{_values_text(name, list(mounted_deg))} from the pattern"
+    if name == "vertical_beamwidth_deg":
+        sectors = rows & resolved.has_antenna & ~resolved.values("pattern").astype(bool)
+        by_gain, texts = sectors & (resolved.radio["tx_gain_dbi"] != 0), []
+        if by_gain.any():
+            widths_deg = np.round(sector_in(resolved.radio).vertical_beamwidth_deg, 2)[by_gain]
+            texts.append(f"{_values_text(name, widths_deg)} from the gain and the beamwidth")
+        if (sectors & ~by_gain).any():
+            texts.append(f"{USUAL_VERTICAL_BEAMWIDTH_DEG:g}°, since there is no gain")
+        return ", or else ".join(texts)
+    default = LAST_RESORTS.get(name, INPUTS[name].default)
+    return "" if default is None else _by_default(_values_text(name, default))
+
+
+def _source_text(winner: Candidate, resolved: Resolved) -> str:
+    if winner.source in DEFAULTS:
+        return _default_text(winner.name, resolved, winner.rows)
+    if winner.values is None:
+        return winner.origin and f"from {winner.origin}"
+    value = _values_text(winner.name, winner.values[winner.rows] if np.ndim(winner.values) else winner.values)
+    return _SOURCE_WORDS[winner.source].format(value=value, name=winner.name)
+
+
+def describe(name: str, resolved: Resolved, with_columns: bool = True) -> str:
+    """An input's sources, like: 'Gain', in dBi; in 2 rows without, 0 dBi by default."""
+    winners = resolved.winners[name]
+    columns = " or else ".join(dict.fromkeys(each.origin for each in winners if each.source in FROM_TABLES))
+    others = [each for each in winners if each.source not in (*FROM_TABLES, *DEFAULTS)]
+    if (by_default := resolved.rows_from(name, *DEFAULTS)).any():
+        others.append(Candidate(name, Source.DEFAULT, None, by_default))
+    parts = [columns] if columns and with_columns else []
+    for each in others:
+        if text := _source_text(each, resolved):
+            count = int(each.rows.sum())
+            rows = f"in {count:,} {'row' if count == 1 else 'rows'}{' without' if columns else ''}"
+            is_alone = count == resolved.count or (len(others) == 1 and not with_columns)
+            parts.append(text if is_alone else f"{rows}, {text}")
+    return parts[0] if len(parts) == 1 else "; ".join(parts)
+
+
+def inputs_in_use(resolved: Resolved) -> dict[str, BoolArray]:
+    """For each input, the rows whose results it bears on."""
+    methods = resolved.values("method")
+    by_group = {
+        "link": np.ones(resolved.count, dtype=bool),
+        "budget": ~np.isnan(resolved.radio["tx_power_dbm"]),
+        "ranges": resolved.values("dem_error_m") > 0,
+        "weather": resolved.has_weather,
+        "antenna": resolved.has_antenna,
+    }
+    in_use = {name: by_group[row.group] for name, row in INPUTS.items() if row.group in by_group}
+    for method in set(methods):
+        for name in (each for each in METHODS[method].inputs if INPUTS[each].group == "model"):
+            in_use[name] = in_use.get(name, False) | (methods == method)
+    return {name: in_use[name] for name in resolved.winners if name in in_use and name not in RASTERS}
+
+
+def _remarks(resolved: Resolved) -> Iterator[tuple[str, str]]:
+    """On values that were given, and that another input makes needless."""
+    has_eirp, has_pattern = ~np.isnan(resolved.radio["eirp_dbm"]), resolved.values("pattern").astype(bool)
+    for name in ("tx_gain_dbi", "tx_feeder_loss_db"):
+        if (has_eirp & resolved.rows_from(name, Source.OPTION)).any():
+            yield name, ", which the EIRP holds already and so is not added"
+    for name in ("beamwidth_deg", "vertical_beamwidth_deg"):
+        if (has_pattern & ~np.isnan(resolved.radio[name])).any():
+            yield name, "; not used where there is a pattern file"
+
+
+def what_was_read(resolved: Resolved, *also: str) -> dict[str, str]:
+    """By input, where its values came from: for those that bear on the results, and those in `also`."""
+    names = [name for name, rows in inputs_in_use(resolved).items() if rows.any()]
+    inputs = {name: text for name in (*names, *also) if (text := describe(name, resolved))}
+    return inputs | {name: inputs[name] + remark for name, remark in _remarks(resolved) if name in inputs}
+
+
+def given_inputs(params: LinkParameters, *also: str) -> dict[str, str]:
+    """`what_was_read`, for a run without a table."""
+    gain = pattern_gains(np.array([params.pattern], dtype=object))
+    return what_was_read(resolve([*given_in(params), gain], 1), *also)
 
 
 def label_of(name: str) -> str:
@@ -22,128 +138,9 @@ def label_of(name: str) -> str:
     return "DEM" if name == "dem" else label.replace("_", " ")
 
 
-def form_given(params: LinkParameters, name: str) -> Input:
-    """The input, or the one that was given instead of it."""
-    others = (each for each, base in ALTERNATIVES.items() if base == name and params.is_given(each))
-    return INPUTS[next(others, name)]
-
-
-def _stand_in(params: LinkParameters, name: str) -> str:
-    """For a value of the climate that is not given as a number."""
-    rasters = [getattr(params, raster) for raster, of in RASTERS.items() if of == name]
-    if any(rasters):
-        return f"from '{Path(rasters[0]).name}'"
-    if rasters and has_itu_maps():
-        return "from the ITU's maps, by itur, for a path with a place"
-    return f"{INPUTS[name].as_text(LAST_RESORTS[name])}{_BY_DEFAULT}" if name in LAST_RESORTS else ""
-
-
-def setting_of(params: LinkParameters, name: str) -> str:
-    """`30 m above ground from --tx-height`; `4/3 by default`; nothing for what is not set."""
-    row = form_given(params, name)
-    value = getattr(params, row.name)
-    if value is None:
-        return _stand_in(params, name)
-    if name == "pattern":
-        return f"'{value.name}' from {row.option}"
-    datum = row.unit.partition(" ")[2] if isinstance(row, Quantity) else ""
-    text = " ".join(filter(None, (row.as_text(value), datum, "EIRP" if row.name == "eirp_dbm" else "")))
-    return f"{text} from {row.option}" if params.is_given(row.name) else f"{text}{_BY_DEFAULT}"
-
-
-def settings_of(
-    params: LinkParameters,
-    with_budget: bool | None = None,
-    methods: Iterable[str] = (),
-    with_weather: bool = False,
-) -> dict[str, str]:
-    """Each input that bears on the result, with its value and whether it was given.
-
-    `methods` are those that links have of their own.
-    """
-    has_power = params.tx_power_dbm is not None if with_budget is None else with_budget
-    groups = {
-        "link": True,
-        "budget": has_power,
-        "ranges": params.dem_error_m > 0,
-        "weather": with_weather or params.has_weather,
-    }
-    of_models = {name for each in (params.method, *methods) for name in METHODS[each].inputs} - {
-        "latitude_deg"
-    }
-    names = (
-        name
-        for name, row in INPUTS.items()
-        if groups.get(row.group, name in of_models) and not row.instead_of and name not in RASTERS
-    )
-    settings = {name: setting_of(params, name) for name in names}
-    for name in ("tx_gain_dbi", "tx_feeder_loss_db") if params.is_given("eirp_dbm") else ():
-        if params.is_given(name):
-            settings[name] += ", which the EIRP holds already and so is not added"
-    return settings
-
-
-def _values_of(values: Collection[float], unit: str) -> str:
-    """`15 dBi`, or `12 to 17 dBi`."""
-    low, high = (f"{round(each, 2):g}" for each in (min(values), max(values)))
-    return f"{low}{unit}" if low == high else f"{low} to {high}{unit}"
-
-
-def antenna_settings(
-    params: LinkParameters, radio: Radio, patterns: Any, of_patterns_dbi: set[float]
-) -> dict[str, str]:
-    """`settings_of` for the antennas, with what stood in for the inputs that were not given.
-
-    `patterns` has one for each row, or one for all; `of_patterns_dbi` the gains that were left to them.
-    """
-    settings = {name: setting_of(params, name) for name in inputs_in("antenna")}
-    if gains_dbi := of_patterns_dbi - {0}:
-        otherwise = ", or else 0 dBi" if 0 in of_patterns_dbi else ""
-        settings["tx_gain_dbi"] = f"{_values_of(gains_dbi, ' dBi')} from the pattern{otherwise}"
-    files = set(np.atleast_1d(patterns).tolist()) - {None}
-    for name in ("azimuth_deg", "tilt_deg"):
-        mounted_deg = [value for each in files if (value := getattr(each, name)) != INPUTS[name].default]
-        if mounted_deg and getattr(params, name) == INPUTS[name].default:
-            settings[name] = f"{_values_of(mounted_deg, '°')} from the pattern"
-    is_open = np.isnan(radio["vertical_beamwidth_deg"]) & ~np.isnan(radio["beamwidth_deg"])
-    is_open &= ~np.asarray(patterns, dtype=bool)
-    by_gain, stand_ins = is_open & (radio["tx_gain_dbi"] != 0), []
-    if by_gain.any():
-        widths_deg = sector_in(radio).vertical_beamwidth_deg[by_gain].tolist()  # type: ignore[index]
-        stand_ins.append(f"{_values_of(widths_deg, '°')} from the gain and the beamwidth")
-    if (is_open & ~by_gain).any():
-        stand_ins.append(f"{USUAL_VERTICAL_BEAMWIDTH_DEG:g}° for want of a gain")
-    return settings | ({"vertical_beamwidth_deg": ", or else ".join(stand_ins)} if stand_ins else {})
-
-
-def note_unused_beamwidth(inputs: dict[str, str], radio: Radio, patterns: Any) -> None:
-    """Add to what was read that a file comes first."""
-    for name in inputs.keys() & {"beamwidth_deg", "vertical_beamwidth_deg"}:
-        if (~np.isnan(radio[name]) & np.asarray(patterns, dtype=bool)).any():
-            inputs[name] += "; not used where there is a pattern file"
-
-
-def given_inputs(params: LinkParameters) -> dict[str, str]:
-    """What a run without a table read."""
-    settings = settings_of(params)
-    if not params.has_antenna:
-        return {name: text for name, text in settings.items() if text}
-    radio, is_left = radio_of(params, 1), "tx_gain_dbi" in settings and not params.is_given("tx_gain_dbi")
-    settings |= antenna_settings(params, radio, params.pattern, {params.tx_gain_dbi} if is_left else set())
-    inputs = {name: text for name, text in settings.items() if text}
-    note_unused_beamwidth(inputs, radio, params.pattern)
-    return inputs
-
-
-def is_left_unset(inputs: Mapping[str, str], name: str) -> bool:
-    """Whether, by what a run read, neither a column nor an option gave an input."""
-    return name not in inputs or (inputs[name].endswith(_BY_DEFAULT) and ";" not in inputs[name])
-
-
 def input_lines(inputs: Mapping[str, str]) -> Iterable[str]:
     """A line for each input that was given, and one for all the defaults."""
-    defaults = {name: text for name, text in inputs.items() if is_left_unset(inputs, name)}
+    defaults = {name: text.value for name, text in inputs.items() if isinstance(text, DefaultValue)}
     yield from (f"{label_of(name)}: {text}" for name, text in inputs.items() if name not in defaults)
     if defaults:
-        values = (f"{label_of(name)} {text.removesuffix(_BY_DEFAULT)}" for name, text in defaults.items())
-        yield f"by default: {'; '.join(values)}"
+        yield "by default: " + "; ".join(f"{label_of(name)} {value}" for name, value in defaults.items())

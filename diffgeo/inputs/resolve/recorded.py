@@ -1,23 +1,23 @@
 """The inputs that each link of a layer was last computed with, which its results record."""
 
-from collections.abc import Collection, Mapping
-from contextlib import suppress
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...arrays import BoolArray
-from ...errors import InputError
+from ...arrays import BoolArray, FloatArray
 from ...fields import FIELDS
-from ...units import unit_symbol
-from ..parameters.link_parameters import ALTERNATIVES, INPUTS, RASTERS, LinkParameters, inputs_in
-from ..parameters.specs import Choice, Input, PatternFile, Quantity
-from ..tables.cells import Reader, column_option_hint
+from ...propagation.methods import METHODS
+from ..antennas.columns import recorded_patterns
+from ..parameters.link_parameters import INPUTS, QUANTITIES
+from ..parameters.specs import Choice, PatternFile, Quantity
+from ..tables.cells import Reader, read_choice
 from ..tables.columns import Column
+from ..tables.headers import read_header
 from ..tables.user_table import UserTable, text_of
-from .provenance import form_given
+from .precedence import Candidate, Resolved, Source, base_of, pattern_gains
 
 # The result that records each input. A height above sea level is recorded as the mast that it made.
 RECORDS = {
@@ -25,14 +25,6 @@ RECORDS = {
     for name, row in INPUTS.items()
     if (field := "method" if name == "method" else f"used_{row.column}") in FIELDS
 }
-
-
-@dataclass(frozen=True)
-class Recorded:
-    """One input's earlier values. In one of `rows`, NaN means that the input was not set."""
-
-    values: NDArray[Any]
-    rows: BoolArray
 
 
 def record_of(inputs: Mapping[str, Any]) -> dict[str, Any]:
@@ -49,106 +41,75 @@ def record_of(inputs: Mapping[str, Any]) -> dict[str, Any]:
     return record
 
 
-def _values(row: Input, cells: Any) -> NDArray[Any]:
-    """Null for a cell that holds no possible value."""
-    texts = list(map(text_of, cells))
-    known = {}
-    for text in set(texts) - {""}:
-        with suppress(ValueError, InputError):
-            known[text] = row.check(float(text) * row.per_column_unit if isinstance(row, Quantity) else text)
-    return np.array([known.get(text) for text in texts], dtype=object if isinstance(row, Choice) else float)
+def recorded_numbers(spec: Quantity, cells: Any) -> FloatArray:
+    """The values in a column of the record; NaN for a cell that holds no possible value."""
+    if getattr(cells, "dtype", object) != float:  # noqa: E721
+        numbers = {cell: _number(cell) for cell in set(cells)}
+        cells = np.array([numbers[cell] for cell in cells], dtype=float)
+    values = cells * spec.per_column_unit
+    return np.where(spec.allows(values), values, np.nan)
 
 
-def _read(table: UserTable, name: str) -> Recorded:
-    column = table.results.get(RECORDS[name])
-    values = _values(INPUTS[name], table.cells(column) if column else [None] * table.count)
-    return Recorded(values, values.astype(bool) if values.dtype == object else ~np.isnan(values))
+def _number(cell: Any) -> float:
+    try:
+        return float(text_of(cell))
+    except ValueError:
+        return np.nan
 
 
 def fully_recorded(table: UserTable) -> BoolArray:
-    """The rows that record every input. The first release recorded only the frequency, masts and k-factor."""
-    return _read(table, "polarization").rows
+    """The rows that record every input. The first release recorded only a few of them."""
+    column = table.results.get(RECORDS["polarization"])
+    return np.array(list(map(bool, table.texts(column))) if column else [False] * table.count, dtype=bool)
 
 
-def recorded_in(table: UserTable, names: Collection[str]) -> dict[str, Recorded]:
-    """These inputs, but for the method and the pattern, which are read like a column of the user's."""
-    if not table.results or not names:
-        return {}
-    found = {name: _read(table, name) for name in RECORDS if name not in ("method", "pattern")}
-    is_whole, has_power = fully_recorded(table), found["tx_power_dbm"].rows
-    for name, rows, null_means in (
-        ("k_factor", found["frequency_hz"].rows, np.inf),
-        ("extra_loss_db", found["frequency_hz"].rows, 0.0),
-        ("tx_power_dbm", is_whole, np.nan),
-        ("sensitivity_dbm", has_power, np.nan),
-        ("dem_error_m", is_whole, 0.0),
-        # These are recorded only where they count.
-        *(
-            (name, is_whole, np.nan if row.default is None else row.default)
-            for name, row in inputs_in("model", "weather", "antenna").items()
-            if name in found
-        ),
-    ):
-        each = found[name]
-        found[name] = Recorded(np.where(each.rows, each.values, null_means), each.rows | rows)
-    return {name: each for name, each in found.items() if name in names and each.rows.any()}
+def recorded_candidates(reader: Reader) -> Iterator[Candidate]:
+    """What the table's results record, except for inputs for which the user said to read no column."""
+    table, declined = reader.table, set(map(base_of, reader.layout.declined))
+    if not table.results:
+        return
+    for name, field in RECORDS.items():
+        if field in table.results and base_of(name) not in declined:
+            values = _read(reader, name, table.results[field])
+            rows = values.astype(bool) if values.dtype == object else ~np.isnan(values)
+            is_default = rows & (values == INPUTS[name].default)
+            yield Candidate(name, Source.RECORD, values, rows & ~is_default)
+            yield Candidate(name, Source.RECORDED_DEFAULT, values, is_default)
+    # An input is recorded only where it counts, so a full record without it says that it was not set.
+    is_full = fully_recorded(table)
+    for name in RECORDS:
+        if name == base_of(name) and name != "frequency_hz":
+            yield Candidate(name, Source.RECORDED_DEFAULT, INPUTS[name].default, is_full)
 
 
-def left_to_the_record(columns: Collection[str], params: LinkParameters) -> set[str]:
-    """The inputs that a layer has a column for, and that no option gives: an empty cell stays as it was."""
-    bases = {ALTERNATIVES.get(name, name) for name in columns}
-    bases |= inputs_in("ranges").keys() if "dem_error_m" in bases else set()
-    if bases & inputs_in("weather").keys():
-        bases |= inputs_in("weather").keys()
-    # A stored method stays unless another is given, and its own inputs with it.
-    if not params.is_given("method"):
-        bases |= inputs_in("model").keys()
-    left = {name for name in bases if getattr(params, name) is None or not _is_set(params, name)}
-    left -= {name for raster, name in RASTERS.items() if getattr(params, raster)}
-    return left | {name for name, base in ALTERNATIVES.items() if base in left}
+def _read(reader: Reader, name: str, column: str) -> NDArray[Any]:
+    table, spec = reader.table, INPUTS[name]
+    if isinstance(spec, Choice):
+        return read_choice(reader, spec, Column(column, "", read_header(column)))
+    if not isinstance(spec, Quantity):
+        return recorded_patterns(reader)
+    values = recorded_numbers(spec, table.cells(column))
+    if name == "k_factor" and (frequency := table.results.get(RECORDS["frequency_hz"])):
+        is_computed = ~np.isnan(recorded_numbers(QUANTITIES["frequency_hz"], table.cells(frequency)))
+        return np.where(is_computed & np.isnan(values), np.inf, values)
+    return values
 
 
-def _is_set(params: LinkParameters, name: str) -> bool:
-    return params.is_given(form_given(params, name).name)
-
-
-def doubt_lost_weather(reader: Reader, has_weather: BoolArray) -> None:
-    """Its gases leave the level with it, so a margin can rise by tens of dB."""
-    if "gas_loss_db" in reader.table.results:
-        reader.found.doubt(
-            np.flatnonzero(_read(reader.table, "target_availability_percent").rows & ~has_weather),
-            "The weather was in the last computation, and is not in this one: to keep it, set --rain-rate "
-            "or --availability again.",
-        )
-
-
-# Units that leave the same first ten letters of a name.
-_AS_LIKELY = {"tx_power_dbm": "dbw", "tx_height_m": "ft", "rx_height_m": "ft"}
-
-
-def doubt_cut_names(reader: Reader, columns: Mapping[str, Column], least_rows: int) -> None:
-    """A name that was cut has lost its unit: `tx_height_` may have been in feet, and the record shows it."""
-    table = reader.table
-    for name, column in columns.items():
-        row, record = INPUTS[name], table.results.get(RECORDS.get(name, ""))
-        if column.is_cut and (other := _AS_LIKELY.get(name)) and not table.results:
-            reader.found.doubt(
-                reader.filled(column),
-                f"The column '{column.name}' has lost the end of its name, and was taken as {row.column}. "
-                f"If it is in {unit_symbol(other)}, say so with {column_option_hint(name, column, other)}.",
-            )
-        if not (column.is_cut and record and isinstance(row, Quantity)):
-            continue
-        own, used = (
-            _values(row, [*table.cells(each), *table.other_cells(each)]) for each in (column.name, record)
-        )
-        compared = ~np.isnan(own + used)
-        # The other cells are a sample of the whole layer, so they may hold the table's rows again.
-        count = max(compared[: table.count].sum(), compared[table.count :].sum())
-        if count >= least_rows and not np.isclose(own, used).any():
-            reader.found.doubt(
-                reader.filled(column),
-                f"The column '{column.name}' has lost the end of its name, and was taken as {row.column}, "
-                "though the links were last computed with other values. If it is in another unit or datum, "
-                "rename it, or say what it is with --column.",
-            )
+def still_valid(recorded: list[Candidate], resolved: Resolved) -> Iterator[Candidate]:
+    """The record, without the values that went with a pattern or a method that `resolved` has replaced."""
+    methods = resolved.values("method")
+    old_patterns = (each.values for each in recorded if each.name == "pattern" and np.ndim(each.values))
+    old_gains_dbi = next((pattern_gains(each).values for each in old_patterns), 0.0)
+    states_gain = pattern_gains(resolved.values("pattern")).rows
+    for each in recorded:
+        if each.name == "tx_gain_dbi":
+            # A gain that was the pattern's follows the pattern, and any other was the user's, even 0 dBi.
+            if np.ndim(each.values):
+                is_own = ~np.isclose(each.values, old_gains_dbi)
+                yield replace(each, source=Source.RECORD, rows=each.rows & states_gain & is_own)
+            yield replace(each, rows=each.rows & ~states_gain)
+        elif INPUTS[each.name].group == "model" and each.source is Source.RECORD:
+            users = [name for name, method in METHODS.items() if each.name in method.inputs]
+            yield replace(each, rows=each.rows & np.isin(methods, users))
+        else:
+            yield each

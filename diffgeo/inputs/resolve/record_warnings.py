@@ -1,0 +1,88 @@
+"""Warnings that come from comparing a run's inputs with what an earlier run left in the table."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ...units import unit_symbol
+from ..parameters.link_parameters import INPUTS
+from ..parameters.specs import Quantity
+from ..tables.cells import Reader, column_option_hint
+from ..tables.columns import Column
+from ..tables.user_table import listed
+from .precedence import Resolved, Source
+from .recorded import RECORDS, fully_recorded, recorded_numbers
+
+# For each result, the inputs that it shows were used. Any one input of a group is enough.
+_SHOWN_BY_RESULT = {
+    "loss_db": [["frequency_hz"], ["tx_height_m"], ["rx_height_m"]],
+    "received_dbm": [["tx_power_dbm"]],
+    "gas_loss_db": [["rain_rate_mm_h", "target_availability_percent"]],
+    "pattern_loss_db": [["beamwidth_deg", "pattern"]],
+}
+# Units that leave the same first ten letters of a name.
+_AS_LIKELY = {"tx_power_dbm": "dbw", "tx_height_m": "ft", "rx_height_m": "ft"}
+
+
+def warn_incomplete_record(reader: Reader, resolved: Resolved) -> None:
+    """Warn where results came from inputs that are lost: the first release and a headline record too few."""
+    table, lost = reader.table, {}
+    is_partial = ~fully_recorded(table)
+    for result in (each for each in _SHOWN_BY_RESULT if each in table.results and is_partial.any()):
+        has_result = is_partial & np.array(list(map(bool, table.texts(table.results[result]))))
+        for names in _SHOWN_BY_RESULT[result]:
+            unset = [resolved.rows_from(name, Source.DOCK, Source.DEFAULT) for name in names]
+            if (rows := has_result & np.all(unset, axis=0)).any():
+                lost[" or ".join(f"`{name}`" for name in names)] = rows
+    if lost:
+        reader.found.doubt(
+            np.flatnonzero(np.any(list(lost.values()), axis=0)),
+            "The layer does not record all that its links were computed with, so the defaults were used for "
+            f"{listed(lost)}. Check them, or set them again.",
+        )
+
+
+def warn_changed_units(reader: Reader, columns: Mapping[str, Column], resolved: Resolved) -> None:
+    """An earlier run may have been told a unit that this one was not, which shows in every row."""
+    for name, column in columns.items():
+        spec, record = INPUTS[name], reader.table.results.get(RECORDS.get(name, ""))
+        is_plain = column.is_chosen or column.header.unit or column.name.lower() in (spec.column, spec.short)
+        if is_plain or not record or not isinstance(spec, Quantity):
+            continue
+        now, used = resolved.values(name), recorded_numbers(spec, reader.table.cells(record))
+        both = resolved.rows_from(name, Source.CELL) & ~np.isnan(used + now) & (now != 0)
+        if not np.isclose(now[both], used[both], rtol=1e-4).any():
+            reader.found.doubt(
+                np.flatnonzero(both),
+                f"'{column.name}' gives other values than the last run used ('{record}'). If it is in "
+                "another unit, or above sea level, say so in its header or with `columns`.",
+            )
+
+
+def warn_cut_names(reader: Reader, columns: Mapping[str, Column], least_rows: int) -> None:
+    """A name that was cut has lost its unit: `tx_height_` may have been in feet, and the record shows it."""
+    table = reader.table
+    for name, column in columns.items():
+        row, record = INPUTS[name], table.results.get(RECORDS.get(name, ""))
+        if column.is_cut and (other := _AS_LIKELY.get(name)) and not table.results:
+            reader.found.doubt(
+                reader.filled(column),
+                f"The column '{column.name}' has lost the end of its name, and was taken as {row.column}. "
+                f"If it is in {unit_symbol(other)}, say so with {column_option_hint(name, column, other)}.",
+            )
+        if not (column.is_cut and record and isinstance(row, Quantity)):
+            continue
+        own, used = (
+            recorded_numbers(row, [*table.cells(each), *table.other_cells(each)])
+            for each in (column.name, record)
+        )
+        compared = ~np.isnan(own + used)
+        # The other cells are a sample of the whole layer, so they may hold the table's rows again.
+        count = max(compared[: table.count].sum(), compared[table.count :].sum())
+        if count >= least_rows and not np.isclose(own, used).any():
+            reader.found.doubt(
+                reader.filled(column),
+                f"The column '{column.name}' has lost the end of its name, and was taken as {row.column}, "
+                "though the links were last computed with other values. If it is in another unit or datum, "
+                "rename it, or say what it is with `columns`.",
+            )

@@ -1,0 +1,95 @@
+"""From tables and options to each row's inputs: gathers what the sources give, resolves it, and reports."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...errors import InputError
+from ..antennas.columns import UnreadPattern
+from ..parameters.link_parameters import LinkParameters
+from ..tables.findings import Findings
+from .input_warnings import warn_of_inputs
+from .precedence import Candidate, Resolved, Source, base_of, given_in, pattern_gains, resolve
+from .provenance import what_was_read
+from .record_warnings import warn_changed_units, warn_cut_names, warn_incomplete_record
+from .recorded import recorded_candidates, still_valid
+from .stored_values import RECORDED_INPUTS, StoredValuePolicy
+from .table_values import InputTable
+
+
+def resolve_rows(
+    tables: Sequence[InputTable],
+    found: Findings,
+    options: LinkParameters | None,
+    dock: LinkParameters | None = None,
+    stored: StoredValuePolicy = "with a column",
+) -> Resolved:
+    """The value and the source of every input, for each row of a run.
+
+    Parameters
+    ----------
+    tables
+        The table of the rows themselves, or the tables of the sites at their ends.
+    found
+        Gets the list of what was read, and the errors and warnings about the rows. Those about a table's
+        cells go to that table's reader.
+    options
+        What the user gave in this run. None for an edit in QGIS, which is a run with no options.
+    dock
+        The values that the QGIS dock shows.
+    """
+    count, own = tables[0].count, [each for each in tables if each.sites is None]
+    candidates = [each for table in tables for each in table.candidates()]
+    candidates += given_in(options) if options else []
+    candidates += given_in(dock, Source.DOCK) if dock else []
+    recorded = [each for table in own for each in recorded_candidates(table.reader)]
+    kept = RECORDED_INPUTS[stored](tables[0].columns, options)
+    recorded = [each for each in recorded if base_of(each.name) in kept]
+
+    # The aim, the gain and a model's inputs depend on which antenna and method count.
+    first = resolve([*candidates, *recorded], count)
+    for table in tables:
+        candidates += table.aim_candidates(first.has_antenna | table.reader.is_for_map)
+    candidates.append(pattern_gains(first.values("pattern")))
+    recorded = [_with_readable_patterns(each, first, found) for each in recorded]
+    resolved = resolve([*candidates, *still_valid(recorded, first)], count)
+
+    _check_frequencies(resolved, [*candidates, *recorded], found)
+    found.inputs |= what_was_read(resolved)
+    for table in tables:
+        warn_cut_names(table.reader, table.columns, least_rows=1 if options else 2)
+    warn_of_inputs(tables, candidates, resolved, found)
+    for table in own:
+        warn_incomplete_record(table.reader, resolved)
+        # An edited cell differs from the record on purpose.
+        if options:
+            warn_changed_units(table.reader, table.columns, resolved)
+    return resolved
+
+
+def _check_frequencies(resolved: Resolved, candidates: Sequence[Candidate], found: Findings) -> None:
+    if not any(each.name == "frequency_hz" for each in candidates):
+        raise InputError(
+            "No frequency was given: set one, like 2.4GHz, add a frequency_mhz column, or name it with "
+            '`columns` frequency_mhz="HEADER".'
+        )
+    found.fail(
+        np.flatnonzero(np.isnan(resolved.radio["frequency_hz"])),
+        "The link has no frequency: fill it in, or set one for the whole layer.",
+    )
+
+
+def _with_readable_patterns(recorded: Candidate, resolved: Resolved, found: Findings) -> Candidate:
+    """A link fails if its recorded pattern is lost, since it would get its full gain in every direction."""
+    if recorded.name != "pattern" or recorded.source is not Source.RECORD:
+        return recorded
+    rows, has_power = recorded.rows.copy(), ~np.isnan(resolved.radio["tx_power_dbm"])
+    for pattern in (each for each in set(recorded.values) if isinstance(each, UnreadPattern)):
+        lost = resolved.rows_from("pattern", Source.RECORD) & (recorded.values == pattern)
+        text = f"The pattern that the link was last computed with cannot be read. {pattern.reason}"
+        way_out = "Set `pattern` to the file, or leave it out with `columns` pattern= and no header."
+        found.fail(np.flatnonzero(lost & has_power), f"{text} {way_out}")
+        found.doubt(np.flatnonzero(lost & ~has_power), f"{text} With no power, the link goes on without it.")
+        rows &= ~lost | has_power
+    return replace(recorded, rows=rows)

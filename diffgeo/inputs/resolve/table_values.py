@@ -1,0 +1,91 @@
+"""What the cells of a table of links or sites give to the rows of a run."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ...arrays import BoolArray, IntArray
+from ..antennas.columns import read_patterns
+from ..parameters.link_parameters import AIM, INPUTS
+from ..parameters.specs import Choice, Quantity
+from ..tables.cells import Reader, read_choice, read_quantity
+from ..tables.columns import Column, input_columns
+from .precedence import Candidate, Source
+
+
+def deciding_end(name: str) -> str:
+    """The end whose site comes first for an input."""
+    return INPUTS[name].end or "tx"
+
+
+@dataclass
+class InputTable:
+    """A table whose rows are those of the run; or one of sites, and the site of each of the run's links."""
+
+    reader: Reader
+    sites: IntArray | None = None
+    # What messages call its sites, like `towers`.
+    title: str = ""
+
+    @property
+    def count(self) -> int:
+        """The number of the run's rows."""
+        return self.reader.table.count if self.sites is None else len(self.sites)
+
+    def source_of(self, name: str, column: Column) -> Source | None:
+        """Which source a column is; None if it does not count."""
+        site_end, input_end = self.reader.layout.site_end, INPUTS[name].end
+        if "drawn" in column.header.marks:
+            return Source.DRAWN_HEIGHT
+        if not site_end:
+            return Source.CELL
+        if deciding_end(name) == site_end:
+            return Source.SITE
+        if not input_end or column.header.party == input_end or column.is_chosen:
+            return Source.OTHER_SITE
+        return Source.LONE_SITE if self.sites is None else None
+
+    @cached_property
+    def columns(self) -> dict[str, Column]:
+        """The column of each input that the table gives."""
+        columns = input_columns(self.reader.layout, with_aim=True)
+        return {name: column for name, column in columns.items() if self.source_of(name, column)}
+
+    def quoted(self, column: Column) -> str:
+        """A column's name for a message, with its table's if there are two."""
+        return f"'{column.name}' of the {self.title}" if self.title else f"'{column.name}'"
+
+    def own_rows(self, rows: BoolArray) -> BoolArray:
+        """The table's rows that give values to any of these rows of the run."""
+        if self.sites is None:
+            return rows
+        return np.bincount(self.sites[rows], minlength=self.reader.table.count) > 0
+
+    def candidates(self) -> Iterator[Candidate]:
+        """The values of every input but an antenna's aim."""
+        for name in self.columns:
+            yield from () if name in AIM else self._read(name, self.reader)
+
+    def aim_candidates(self, with_antenna: BoolArray) -> Iterator[Candidate]:
+        """The azimuth and the like, in these rows of the run. Elsewhere they are notes for an installer."""
+        for name in (each for each in AIM if each in self.columns and with_antenna.any()):
+            for each in self._read(name, self.reader.only(self.own_rows(with_antenna))):
+                yield Candidate(name, each.source, each.values, each.rows & with_antenna, each.origin)
+
+    def _read(self, name: str, reader: Reader) -> Iterator[Candidate]:
+        spec, column = INPUTS[name], self.columns[name]
+        origin, by_form = self.quoted(column), dict[str, Any]()
+        if isinstance(spec, Quantity):
+            read = read_quantity(reader, spec, column)
+            origin, by_form = f"{origin}, in {read.how}" if read.how else origin, read.by_input
+        elif isinstance(spec, Choice):
+            by_form[name] = read_choice(reader, spec, column)
+        else:
+            by_form[name] = read_patterns(reader, column)
+        for form, cells in by_form.items():
+            values = cells if self.sites is None else cells[self.sites]
+            rows = values.astype(bool) if values.dtype == object else ~np.isnan(values)
+            yield Candidate(form, self.source_of(name, column) or Source.CELL, values, rows, origin)
