@@ -87,7 +87,7 @@ def links_in(
     options: LinkParameters | None,
     folder: Path = Path(),
     dock: LinkParameters | None = None,
-    stored: StoredValuePolicy = "with a column",
+    stored: StoredValuePolicy = "all",
 ) -> Links:
     """Each row's ends and inputs, as `resolve_rows` decides. Pattern files are looked for from `folder`."""
     return links_read_by(reader_of(table, folder=folder), options, dock, stored)
@@ -97,7 +97,7 @@ def links_read_by(
     reader: Reader,
     options: LinkParameters | None,
     dock: LinkParameters | None = None,
-    stored: StoredValuePolicy = "with a column",
+    stored: StoredValuePolicy = "all",
 ) -> Links:
     """`links_in`, for a caller that reads more of the table."""
     ends = read_ends(reader)

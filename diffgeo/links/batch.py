@@ -23,7 +23,7 @@ from ..terrain.geodesic import Routes
 from ..terrain.profile import length_problem
 from ..terrain.site import Site
 from .chunks import chunks_of
-from .evaluate import Columns, Request, evaluate
+from .evaluate import Columns, Request, evaluate, record_columns
 from .start import start_analysis
 
 _LINKS_PER_TASK = 2000
@@ -66,6 +66,12 @@ def analyze_batch(
             table[name][some] = values
     for row, reason in errors.items():
         table["error"][row] = reason
+    if request.is_recorded:
+        # A link that failed keeps its inputs for the next run.
+        failed = np.flatnonzero(table["error"].astype(bool))
+        inputs = links.subset(failed)
+        for name, values in record_columns(inputs.radio | inputs.settings, request).items():
+            table[name][failed] = values
     for row, text in links.found.row_warnings.items():
         table["warnings"][row] = WARNING_SEPARATOR.join(filter(None, (text, table["warnings"][row])))
     return table

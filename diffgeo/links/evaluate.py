@@ -197,7 +197,7 @@ def evaluate(analysis: Analysis, radio: Radio, request: Request, routes: Routes 
         columns["model_mechanism"] = np.array(MECHANISMS, dtype=object)[analysis.prediction(method).mechanism]
         columns["model_mechanism"][np.isnan(columns["loss_db"])] = None
     if request.is_recorded:
-        columns |= _record(radio, request)
+        columns |= record_columns(radio, request)
     return columns
 
 
@@ -265,7 +265,8 @@ def _details(analysis: Analysis) -> Columns:
     return {**_obstacle(analysis), "edge_count": analysis.edge_count}
 
 
-def _record(radio: Radio, request: Request) -> Columns:
+def record_columns(radio: Radio, request: Request) -> Columns:
+    """The requested fields that record the inputs: the links' own in `radio`, or else the request's."""
     count, wanted = len(radio["frequency_hz"]), request.names
     return record_of(
         {

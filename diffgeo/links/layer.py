@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from ..fields import ALL_FIELDS
 from ..inputs.links import links_in
 from ..inputs.parameters.arrays import masts_over
 from ..inputs.parameters.link_parameters import LinkParameters
+from ..inputs.resolve.recorded import RECORDS
 from ..inputs.tables.data_frames import CHOSEN, FOLDER, folder_of, has_shapes, table_in
 from ..inputs.tables.stored_results import clashing, earlier_results, reserved_fields
 from ..progress import Progress, quiet
@@ -35,7 +37,8 @@ def analyze_links(
 ) -> Any:
     """A copy of a GeoDataFrame of lines, or of a table of ends, with the result columns added.
 
-    Its own columns, such as `frequency_mhz` and `tx_height_m`, override `params` row by row. `columns`
+    Its own columns, such as `frequency_mhz` and `tx_height_m`, override `params` row by row. What neither
+    gives is as an earlier run recorded it in the row, or else the default. `columns`
     overrules what the headers say, as in `{"tx_height_m": "Mast A"}`. The result's `attrs["inputs"]` says
     what was read, and a doubt about that is a `DiffgeoWarning`.
 
@@ -46,6 +49,8 @@ def analyze_links(
     batch = links_in(own, params, folder=folder_of(links))
     warn_of(batch.found.doubts)
     request = Request.for_links(params, batch.radio, headline_only, batch.methods, batch.has_patterns)
+    # A record that the layer has is never lost, not even for a headline.
+    request = replace(request, with_record=RECORDS["frequency_hz"] in own.results)
     table = analyze_batch(
         batch, dem, request, step_m=step_m, progress=progress, workers=workers, client=client
     )

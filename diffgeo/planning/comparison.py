@@ -27,7 +27,16 @@ from .error_statistics import Neighbours, Score, score_of
 # What stands for the method where the links have different ones.
 OWN_METHODS = "each link's own"
 _PATH_TYPES = ("clear", "partial", "obstructed")
-_OF_THE_LINK = field_names("headline", "budget", "inputs", "budget_inputs", "antenna", "antenna_inputs")
+_OF_THE_LINK = field_names(
+    "headline",
+    "budget",
+    "antenna",
+    "inputs",
+    "budget_inputs",
+    "model_inputs",
+    "weather_inputs",
+    "antenna_inputs",
+)
 
 
 @dataclass(frozen=True)

@@ -230,7 +230,7 @@ def test_a_run_says_what_it_read(dem):
     assert inputs["tx_height_m"] == (
         "'Height A (ft)', in ft above ground; in 1 row without, 10 m above ground by default"
     )
-    assert inputs["rx_height_m"] == "0 m above ground from --rx-height"
+    assert inputs["rx_height_m"] == "0 m above ground from `rx_height_m`"
     assert inputs["ends"] == "'tx_lat', 'tx_lon', 'rx_lat' and 'rx_lon', in WGS 84"
 
 

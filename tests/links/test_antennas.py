@@ -76,7 +76,7 @@ def test_the_pattern_is_in_the_level_and_not_in_the_total_loss(plain, bearing_de
     ("values", "name", "words"),
     [
         ({"beamwidth_deg": 62, "tx_gain_dbi": 20}, "vertical_beamwidth_deg", "5° from the gain"),
-        ({"beamwidth_deg": 62}, "vertical_beamwidth_deg", "10° for want of a gain"),
+        ({"beamwidth_deg": 62}, "vertical_beamwidth_deg", "10°, since there is no gain"),
         ({"beamwidth_deg": 62, "pattern": OMNI_15_DBI}, "beamwidth_deg", "not used where there is a pattern"),
         ({"pattern": OMNI_15_DBI}, "tx_gain_dbi", "15 dBi from the pattern"),
     ],
@@ -156,11 +156,15 @@ def test_a_tables_patterns_are_beside_it_and_outlive_a_move(tmp_path):
         assert "lost.msi' does not exist" in table["warnings"][3]
 
 
-def test_an_antenna_that_a_second_run_lacks_is_missed(tmp_path):
-    options = (CASES / "links/clean.csv", "--tx-power", "30")
-    run_links(tmp_path, *options, "--beamwidth", "60", "--azimuth", "0")
-    _, said = run_links(tmp_path, tmp_path / "out.gpkg", *options[1:], output="again.gpkg")
-    assert "The antenna was in the last computation" in " ".join(said.split())
+@pytest.mark.parametrize("is_recorded", [True, False])
+def test_a_second_run_keeps_the_antenna_or_says_that_it_is_lost(tmp_path, is_recorded):
+    options = ("--tx-power", "30", "--beamwidth", "60", "--azimuth", "0")
+    first, _ = run_links(
+        tmp_path, CASES / "links/clean.csv", *options, *["--headline-only"] * (not is_recorded)
+    )
+    again, said = run_links(tmp_path, tmp_path / "out.gpkg", *options[:2], output="again.gpkg")
+    assert first["received_dbm"].equals(again["received_dbm"]) is is_recorded
+    assert ("defaults were used for --beamwidth or --pattern" in " ".join(said.split())) is not is_recorded
 
 
 def test_the_command_shows_it_in_the_budget():

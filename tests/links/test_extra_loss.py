@@ -39,7 +39,8 @@ def test_each_link_has_its_own(dem):
 
 def test_a_layer_from_before_it_was_recorded_had_none(dem):
     old = diffgeo.analyze_links(pd.DataFrame([ENDS]), dem, BUDGET).drop(columns="used_extra_loss_db")
-    assert links_in(table_in(old), replace(BUDGET, extra_loss_db=5), "first").radio["extra_loss_db"] == [0]
+    edited = links_in(table_in(old), None, dock=replace(BUDGET, extra_loss_db=5))
+    assert edited.radio["extra_loss_db"] == [0]
 
 
 @pytest.mark.parametrize("method", ["delta-bullington", "deygout"])

@@ -59,7 +59,7 @@ def test_every_input_has_a_record():
 @pytest.mark.parametrize("is_exported", [False, True])
 def test_the_record_gives_the_parameters_back(params, is_exported, tmp_path):
     layer = exported(computed(params), tmp_path / "a.shp") if is_exported else computed(params)
-    found = links_in(table_in(layer), None, dock=OTHERS, stored="all").one(1)[2]
+    found = links_in(table_in(layer), None, dock=OTHERS).one(1)[2]
     names = [name for name in INPUTS if params.tx_power_dbm or name != "sensitivity_dbm"]
     # A Shapefile holds 15 decimals.
     wanted = pytest.approx([getattr(params, name) for name in names], abs=1e-15)
@@ -73,7 +73,7 @@ def test_an_empty_cell_stays_as_it_was_unless_its_option_is_given():
     assert again["used_tx_power_dbm"].tolist() == [27, -3]
     assert "as last computed" in again.attrs["inputs"]["tx_height_m"]
     # The layer has no column for it.
-    assert again["used_rx_height_m"].tolist() == [10, 10]
+    assert again["used_rx_height_m"].tolist() == [20, 20]
     given = computed(LinkParameters(1e9, 10.0, eirp_dbm=5), first)
     assert given["used_tx_height_m"].tolist() == [10, 10]
     assert given["used_tx_power_dbm"].tolist() == [5, -3]

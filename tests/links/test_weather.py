@@ -210,13 +210,18 @@ def test_a_second_run_tells_what_it_keeps_and_what_it_loses(tmp_path):
         tmp_path / "in.csv", index=False
     )
     run(*links[:-1], tmp_path / "a.csv", tmp_path / "in.csv", "--rain-rate", 30, "--air-temperature", 35)
-    assert "air temperature: as last computed" in run(*links, tmp_path / "a.csv").stdout
+    assert "air temperature: 35 °C, as last computed" in run(*links, tmp_path / "a.csv").stdout
     # The DEM stands in for a raster whose values are all too high.
     run(*links, tmp_path / "a.csv", "--rain-rate", SAMPLE_DEM)
     assert pd.read_csv(tmp_path / "b.csv")["used_rain_rate_mm_h"].isna().all()
 
     run(*links[:-1], tmp_path / "c.csv", SAMPLE_LINKS, "--rain-rate", 30)
-    assert "The weather was in the last computation" in run(*links, tmp_path / "c.csv").stderr
+    assert "rain rate: 30 mm/h, as last computed" in run(*links, tmp_path / "c.csv").stdout
+    run(*links, tmp_path / "c.csv", "--column", "rain_rate_mm_h=", "--column", "target_availability_percent=")
+    assert "gas_loss_db" not in pd.read_csv(tmp_path / "b.csv")
+
+    run(*links[:-1], tmp_path / "d.csv", SAMPLE_LINKS, "--rain-rate", 30, "--headline-only")
+    assert "--rain-rate or --availability" in " ".join(run(*links, tmp_path / "d.csv").stderr.split())
 
 
 @pytest.mark.parametrize(

@@ -151,7 +151,7 @@ def test_rows_without_a_reading_or_a_path_are_left_out_and_counted(dem, drive):
         (lambda t: t, BUDGET.with_values(method="rounded-exact"), "of the points: .*separate hills"),
         (lambda t: t.assign(measured_loss_db=130), BUDGET, "the loss was used"),
         (lambda t: t.assign(EIRP=30), BUDGET, 'say so with `columns` eirp_dbm="EIRP"'),
-        (lambda t: t, LinkParameters(450e6, 24, eirp_dbm=50), "receiver's mast is 10 m .* set --rx-height"),
+        (lambda t: t, LinkParameters(450e6, 24, eirp_dbm=50), "receiver's mast is 10 m .* set `rx_height_m`"),
     ],
 )
 def test_weak_evidence_is_said_to_be(dem, drive, change, params, said):

@@ -9,12 +9,19 @@ from tempfile import TemporaryDirectory
 import diffgeo
 
 from ..support import SAMPLE_DEM, site
-from .precedence_cases import DATA, RX, TX, Case, batches, link_outcome, parameters_of, write_files
+from .precedence_cases import DATA, ERROR, RX, TX, Case, batches, link_outcome, parameters_of, write_files
 
 RELEASE = "73eed9c"
 # Two results that are almost equal can be rounded to neighbouring hundredths.
 _ROUNDING_DB = 0.0101
 _SHOWN_PER_INPUT = 6
+_SAME_INPUT = {
+    "tx_height_amsl_m": "tx_height_m",
+    "rx_height_amsl_m": "rx_height_m",
+    "eirp_dbm": "tx_power_dbm",
+    "rain_rate_raster": "rain_rate_mm_h",
+}
+_FIRST_RECORD = ("frequency_mhz", "tx_height_m", "rx_height_m", "k_factor", "method")
 
 
 @dataclass(frozen=True)
@@ -31,7 +38,18 @@ class Correction:
 
 
 # Where several select a case, the last one counts.
-CORRECTIONS: list[Correction] = []
+CORRECTIONS = [
+    Correction(
+        "Python and the command line use every recorded input, not only those that have a column",
+        lambda case: needs_record(case) and case.front_end in ("py.analyze_links", "cli.links"),
+        lambda case: in_order(cells(case), case.options, recorded(case)),
+    ),
+    Correction(
+        "So does compare, which also records the weather and a model's inputs, and ignores a DEM error",
+        lambda case: case.front_end == "cli.compare" and case.input != "dem_error",
+        lambda case: in_order(cells(case), case.options, recorded(case)),
+    ),
+]
 
 
 @cache
@@ -51,12 +69,41 @@ def _profile():
     return diffgeo.open_dem(SAMPLE_DEM).profile(site(*TX), site(*RX))
 
 
+@cache
 def fresh(**inputs):
     """The outcome of the cases' link with exactly these inputs, which are named as in `VALUES`."""
     with TemporaryDirectory() as name:
         write_files(Path(name))
         params = diffgeo.LinkParameters(**parameters_of(inputs, Path(name)))
         return link_outcome(diffgeo.analyze(_profile(), params).to_dict())
+
+
+def cells(case):
+    own = {"method" if name == "own_method" else name: value for name, value in case.link_cells().items()}
+    return {name: value for name, value in own.items() if value is not None}
+
+
+def recorded(case):
+    """What the earlier run was given, as far as its kind of record holds it."""
+    kept = {"none": (), "headline": ("method",), "6072d12": _FIRST_RECORD, "full": case.earlier_options}
+    return {name: value for name, value in case.earlier_options.items() if name in kept[case.record]}
+
+
+def needs_record(case):
+    """Whether the record holds an input that neither a cell nor an option gives."""
+    given = {_SAME_INPUT.get(name, name) for name in cells(case) | case.options}
+    return any(_SAME_INPUT.get(name, name) not in given for name in recorded(case))
+
+
+def in_order(*sources):
+    """The outcome if each input is from the first of these sources that gives it, in whichever form."""
+    inputs = {}
+    for source in sources:
+        decided = {_SAME_INPUT.get(name, name) for name in inputs}
+        inputs |= {
+            name: value for name, value in source.items() if _SAME_INPUT.get(name, name) not in decided
+        }
+    return fresh(**inputs) if "frequency_mhz" in inputs else ERROR
 
 
 def correction_of(case):

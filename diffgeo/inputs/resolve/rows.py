@@ -23,7 +23,7 @@ def resolve_rows(
     found: Findings,
     options: LinkParameters | None,
     dock: LinkParameters | None = None,
-    stored: StoredValuePolicy = "with a column",
+    stored: StoredValuePolicy = "all",
 ) -> Resolved:
     """The value and the source of every input, for each row of a run.
 
