@@ -21,14 +21,8 @@ from .support import SAMPLE_DEM, north_up, write_raster
 RAINLESS = ("-f", "18GHz", "--tx-power", 20, "--sensitivity", -70)
 
 
-def is_exempt(name):
-    """Their messages still name flags."""
-    others = ("links/pairs.py", "planning/customers.py", "planning/customer_warnings.py")
-    return name in others or (name.startswith("inputs/") and not name.startswith("inputs/profiles/"))
-
-
 def test_no_message_in_the_core_names_a_flag():
-    modules = {name: module for name, module in core_modules().items() if not is_exempt(name)}
+    modules = dict(core_modules())
     # It quotes the command of another program.
     del modules["present/matplotlib_check.py"]
     spelled = {

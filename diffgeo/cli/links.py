@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,7 +12,7 @@ import typer
 from ..arrays import IntArray
 from ..errors import FileError, InputError, PathError
 from ..inputs import read_links, read_sites
-from ..links import analyze_links, masts_of, pair_links
+from ..links import analyze_links, analyze_pairs, masts_of
 from ..naming import named
 from ..parallel import connect
 from ..present import PATH_COLOURS
@@ -78,29 +79,25 @@ def links(
         raise InputError(
             "--to and --within go together: give the receivers and the longest link, like --within 20km."
         )
-    if to and within_m is not None:
+    if to:
         receivers = read_sites(to, **replace(reading, layer=to_layer).arguments)
-        frame = pair_links(
-            read_sites(file, **reading.arguments), receivers, within_m, columns=reading.arguments["columns"]
-        )
+        frame = read_sites(file, **reading.arguments)
+        analyze, what = partial(analyze_pairs, frame, receivers, within_m or 0.0), f"{len(frame):,} sites"
     else:
         frame = read_links(file, **reading.arguments)
+        analyze, what = partial(analyze_links, frame), f"{len(frame):,} links"
     destination = Destination(output, output_layer, frame, source=None if to else file) if output else None
     if not len(frame):
-        raise FileError(
-            "No pair of sites is within range: raise --within."
-            if to
-            else f"'{file}' holds no links: add some."
-        )
+        raise FileError(f"'{file}' holds no {'sites' if to else 'links'}: add some.")
 
     dem = terrain.open()
-    with connect(scheduler) as client, progress_bar(f"{len(frame):,} links") as progress:
-        table = analyze_links(
-            frame, dem, params, headline_only=headline_only, step_m=step_m, progress=progress, client=client
+    with connect(scheduler) as client, progress_bar(what) as progress:
+        table = analyze(
+            dem, params, headline_only=headline_only, step_m=step_m, progress=progress, client=client
         )
     if output and destination:
         destination.write(
-            table, masts_of(frame, dem, params) if output.suffix.lower() in (".kml", ".kmz") else None
+            table, masts_of(table, dem, params) if output.suffix.lower() in (".kml", ".kmz") else None
         )
     if output and not as_json:
         _summarize(table, output)

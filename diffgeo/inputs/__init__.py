@@ -30,10 +30,11 @@ if TYPE_CHECKING:
     )
     from .parameters.specs import Choice, Input, PatternFile, Quantity, Raster
     from .profiles import read_profile, write_profile
-    from .resolve.precedence import Source
+    from .resolve.precedence import Source, base_of
     from .resolve.provenance import given_inputs, input_lines
     from .resolve.recorded import RECORDS, fully_recorded, record_of
-    from .sites import Sites
+    from .resolve.table_values import deciding_end
+    from .sites import Sites, links_between
     from .tables.column_overrides import parse_chosen, repeated_choices, split_chosen
     from .tables.columns import input_columns, layout_of
     from .tables.data_frames import table_in
@@ -80,6 +81,7 @@ else:
         "profiles",
         "parameters.arrays",
         "resolve.recorded",
+        "resolve.table_values",
         "tables.site_names",
         "tables.stored_inputs",
         "tables.stored_results",
@@ -110,8 +112,10 @@ __all__ = [
     "Transmitter",
     "Transmitters",
     "UserTable",
+    "base_of",
     "cell_for",
     "clashing",
+    "deciding_end",
     "fully_recorded",
     "given_inputs",
     "input_columns",
@@ -120,6 +124,7 @@ __all__ = [
     "is_of_customers",
     "is_of_receivers",
     "layout_of",
+    "links_between",
     "links_in",
     "name_column_at",
     "numeric_columns",

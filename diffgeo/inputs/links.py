@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from ..arrays import FloatArray, IntArray
 from ..errors import PathError
 from ..terrain.site import Site
-from .antennas.columns import doubt_unaimed
 from .parameters.link_parameters import LinkParameters
+from .resolve.input_warnings import warn_unaimed
 from .resolve.precedence import Resolved
 from .resolve.rows import resolve_rows
 from .resolve.stored_values import StoredValuePolicy
@@ -100,7 +100,7 @@ def links_read_by(
     stored: StoredValuePolicy = "all",
 ) -> Links:
     """`links_in`, for a caller that reads more of the table."""
-    ends = read_ends(reader)
-    resolved = resolve_rows([InputTable(reader)], reader.found, options, dock, stored)
-    doubt_unaimed(reader, ends, ~resolved.has_antenna & ~np.isnan(resolved.radio["tx_power_dbm"]))
+    ends, table = read_ends(reader), InputTable(reader)
+    resolved = resolve_rows([table], reader.found, options, dock, stored)
+    warn_unaimed(table, ends, resolved, reader.found)
     return Links.of(ends, resolved, reader.found)

@@ -1,6 +1,5 @@
 """A user's measurements: the links that they were made on, and the loss that each stands for."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -80,22 +79,10 @@ def _check_kind(table: UserTable, tx: Site | None) -> None:
         )
 
 
-def _unread_powers(reader: Reader) -> Iterator[tuple[Column, str]]:
-    """On a receiver's row a power may be either end's, so the user has to say."""
-    for column in reader.layout.unread:
-        is_a_power = column.header.is_understood and column.header.quantity == "power"
-        if is_a_power and "tx_power_dbm" not in reader.layout.declined:
-            way_out = column_option_hint("eirp_dbm" if column.header.radiated else "tx_power_dbm", column)
-            text = f"Column '{column.name}' was ignored. If it is the power that was sent, say so with"
-            yield column, f"{text} {way_out}."
-
-
 def _links_from(tx: Site, reader: Reader, params: LinkParameters) -> Links:
     reader.found.inputs["transmitter"] = f"{tx.lat:.6f}, {tx.lon:.6f} from `tx`"
     positions = read_positions(reader, "rx")
     resolved = resolve_rows([InputTable(reader)], reader.found, params)
-    for column, text in _unread_powers(reader):
-        reader.found.doubt(reader.filled(column), text)
     ends = np.column_stack([np.tile([tx.lat, tx.lon], (len(positions), 1)), positions])
     return Links.of(ends, resolved, reader.found)
 
@@ -143,7 +130,7 @@ def _loss_from_levels(reader: Reader, column: Column, links: Links, loss_db: Flo
         "`eirp_dbm`, with the gains, or add a column tx_power_dbm."
     )
     if lacks_power.any() and np.isnan(np.fmax(loss_db, of_level_db)).all():
-        raise InputError(" ".join([reason, *(text for _, text in _unread_powers(reader))]))
+        raise InputError(" ".join([reason, *reader.found.doubts]))
     reader.found.fail(np.flatnonzero(lacks_power), reason)
     # A pattern, whose loss is not known yet, can only lower the level.
     with_antenna = links.resolved.has_antenna

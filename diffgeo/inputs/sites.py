@@ -1,7 +1,7 @@
-"""The sites at one end of some pairs: where they are, and what they and their columns are called."""
+"""The one reader of tables of sites: for pairs, customers, maps and the dock."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -9,79 +9,69 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import IntArray
 from ..errors import FileError
-from .parameters.link_parameters import PER_LINK, inputs_in
-from .resolve.precedence import FROM_TABLES, resolve
-from .resolve.provenance import describe
+from .links import Links
+from .parameters.link_parameters import LinkParameters
+from .resolve.input_warnings import warn_unaimed
+from .resolve.precedence import FROM_TABLES, Resolved, resolve
+from .resolve.rows import resolve_rows
 from .resolve.table_values import InputTable
-from .tables.cells import reader_of
-from .tables.column_overrides import chosen_for, chosen_name
-from .tables.columns import has_numbers
+from .tables.cells import Reader, reader_of
+from .tables.column_overrides import end_of_field, overrides_at
+from .tables.ends import ENDS
 from .tables.findings import Findings
-from .tables.headers import PLACES, Header, read_header
+from .tables.headers import PLACES, read_header
 from .tables.positions import read_positions
 from .tables.site_names import name_column_in, names_in
 from .tables.user_table import UserTable
 from .transmitters import left_out, numbered
 
-# What the site at each end decides for the whole link.
-_OF_THE_LINK = {"tx": ("frequency", "k_factor"), "rx": ("sensitivity",)}
-_OF_THE_ANTENNA = tuple(row.quantity for row in inputs_in("antenna").values())
-
-
-def is_place(field: str) -> bool:
-    """Whether a field that the user chose a column for is a coordinate."""
-    return read_header(field).quantity in PLACES
-
-
-def _at_end(chosen: Mapping[str, str], end: str) -> dict[str, str]:
-    """Each field with this end in its name, and without those that are for the other end to give."""
-    of_other_end = _OF_THE_LINK["rx"] if end == "tx" else (*_OF_THE_LINK["tx"], "power", *_OF_THE_ANTENNA)
-    return {
-        field if is_place(field) or read_header(field).role else f"{end}_{field}": header
-        for field, header in chosen.items()
-        if read_header(field).role or read_header(field).quantity not in of_other_end
-    }
+# The quantities whose columns keep their own name in a table of pairs, by the end of the site.
+_UNPREFIXED = {"tx": ("frequency", "k_factor"), "rx": ("sensitivity",)}
 
 
 class Sites:
-    """A table of points that all stand at `end`. Messages call each of them `noun`.
+    """A table of points that all stand at one end of their links.
 
-    With `is_party`, they are known to be what usually stands there: towers that send, or customers.
+    Parameters
+    ----------
+    table, end
+        The points, and `tx` or `rx`.
+    noun
+        What messages call one of them, like `Tower`.
+    other
+        The table of the sites at the other end, which may be the same one. None for a map.
+    folder
+        Where the pattern files that its cells name are looked for.
     """
 
-    def __init__(self, table: UserTable, end: str, noun: str, is_party: bool = False) -> None:
-        self.end, self.noun, self.all_chosen = end, noun, table.chosen
-        self._is_party = is_party
-        chosen = chosen_for(table.chosen, end, table.own_names)
-        self._chosen_name = chosen.pop("name", None)
-        self.table = replace(table, chosen=_at_end(chosen, end))
-        reader = reader_of(self.table, end)
-        self.positions, self.found = read_positions(reader, end), reader.found
-        # What an export to a Shapefile has left of a field's name would mean nothing behind a prefix.
-        self._cut_headers = {each.name: each.header for each in reader.layout.fields.values() if each.is_cut}
+    def __init__(
+        self, table: UserTable, end: str, noun: str, other: UserTable | None = None, folder: Path = Path()
+    ) -> None:
+        self.end, self.noun, self.folder, self.all_chosen = end, noun, folder, table.chosen
+        overrides = overrides_at(table, end, other)
+        name = overrides.pop("name", None)
+        self.name_column = name_column_in(table.own_names) if name is None else name or None
+        self.table = replace(table, chosen=overrides)
+        self._reader = reader_of(self.table, end, folder)
+        self.positions, self.found = read_positions(self._reader, end), self._reader.found
         # Those that have a position.
         self.rows = np.flatnonzero(~np.isnan(self.positions[:, 0]))
-        if not is_party:
-            self._doubt_parties()
         if self.found.errors and not len(self.rows):
             row = min(self.found.errors)
-            raise FileError(f"{self.title(row)}: {self.found.errors[row]}")
-
-    def _doubt_parties(self) -> None:
-        """Among transmitters, `CPE gain` may be their own, or that of their customers."""
-        for header in map(read_header, self.table.own_names):
-            is_input = header.is_understood and header.quantity not in (*PLACES, "name")
-            is_chosen = bool(self.fields_chosen_as(header.text))
-            if is_input and header.party not in ("", self.end) and not header.role and not is_chosen:
-                self.found.doubt(
-                    self.rows,
-                    f"The column '{header.text}' was taken as the {self.noun.lower()}'s own. If it is about "
-                    "the other end, move it to that table.",
-                )
+            raise FileError(" ".join([f"{self.title(row)}: {self.found.errors[row]}", *self.found.doubts]))
 
     def __len__(self) -> int:
         return self.table.count
+
+    def reader(self) -> Reader:
+        """A reader of the table that has found nothing yet."""
+        return self._reader.aside()
+
+    def giving_to(self, rows: IntArray) -> InputTable:
+        """The table as a source of values for some links, given the site's row for each link."""
+        return InputTable(self.reader(), rows, f"{self.noun.lower()}s")
 
     @property
     def origin(self) -> str:
@@ -92,13 +82,6 @@ class Sites:
     def columns(self) -> list[Any]:
         """All but the results of an earlier run."""
         return [name for name in self.table.names if name not in self.table.results.values()]
-
-    @cached_property
-    def name_column(self) -> str | None:
-        own = self.table.own_names
-        if self._chosen_name:
-            return chosen_name(self._chosen_name, self.end, own)
-        return name_column_in(own)
 
     @cached_property
     def own_names(self) -> list[str]:
@@ -112,16 +95,14 @@ class Sites:
             name if name and counts[name] == 1 else self.title(row) for row, name in enumerate(self.own_names)
         ]
 
-    def own_inputs(self, folder: Path) -> tuple[list[dict[str, Any]], Findings]:
+    def own_inputs(self) -> tuple[list[dict[str, Any]], Findings]:
         """The inputs that each site gives to its links, and what was found in reading them."""
-        reader = reader_of(self.table, self.end, folder)
-        table = InputTable(reader, np.arange(len(self)))
-        candidates = [each for each in table.candidates() if PER_LINK[each.name].end in (self.end, "")]
-        with_antenna = resolve(candidates, len(self)).has_antenna
-        resolved = resolve([*candidates, *table.aim_candidates(with_antenna)], len(self))
-        for name in (each for each in resolved.winners if resolved.rows_from(each, *FROM_TABLES).any()):
-            reader.found.inputs[name] = describe(name, resolved).partition(";")[0]
-        return [resolved.parameters_at(row).given for row in range(len(self))], reader.found
+        table = InputTable(self.reader(), np.arange(len(self)))
+        resolved, found = resolve_cells([table]), table.reader.found
+        for each in (each for winners in resolved.winners.values() for each in winners):
+            if each.source in FROM_TABLES:
+                found.inputs[each.name] = each.origin
+        return [resolved.parameters_at(row).given for row in range(len(self))], found
 
     def title(self, row: int) -> str:
         """`Tower 3 (Hill)`, for a message."""
@@ -131,41 +112,56 @@ class Sites:
         """Warnings of the sites that have no position."""
         return left_out([(self.title(row), reason) for row, reason in sorted(self.found.errors.items())])
 
-    def _header(self, name: Any) -> Header:
-        return self._cut_headers.get(name) or read_header(str(name))
-
     def paired_name(self, name: Any) -> str:
-        """With the end before it, unless it says that already or is the whole link's.
+        """A column's name in a table of pairs: with the end before it, unless it is clear without.
 
-        A tower's `CPE gain` stays too, since a prefix would make it the tower's own.
+        A tower's `CPE gain` keeps its name too, since a prefix would make it the tower's own.
         """
-        header = self._header(name)
+        # What an export to a Shapefile has left of a field's name would mean nothing behind a prefix.
+        cut = (
+            each.header for each in self._reader.layout.fields.values() if each.is_cut and each.name == name
+        )
+        header = next(cut, None) or read_header(str(name))
         is_input = header.is_understood and header.quantity not in (*PLACES, "name")
-        is_of_other_party = self._is_party and header.party not in ("", self.end)
-        is_for_link = header.quantity in _OF_THE_LINK[self.end] or is_of_other_party
-        as_is = is_input and (header.role == self.end or (is_for_link and not header.role))
-        as_is |= is_of_other_party and not header.role and header.resembles not in ("", *PLACES, "name")
+        is_for_link = not header.role and header.quantity in _UNPREFIXED[self.end]
+        is_of_other_end = header.party not in ("", self.end) and header.resembles not in ("", *PLACES, "name")
+        as_is = is_of_other_end or (is_input and (header.role == self.end or is_for_link))
         return name if as_is or str(name).lower().startswith(f"{self.end}_") else f"{self.end}_{name}"
 
-    def input_of_other_end(self, name: Any) -> str | None:
-        """What a column could be to the link's other end, as a tower's `sensitivity_dbm` could."""
-        header = self._header(name)
-        rows = [row for row in PER_LINK.values() if row.quantity == header.resembles and not row.instead_of]
-        is_of_one_end = len(rows) == 1 and (header.is_understood or header.resembles == "sensitivity")
-        others = [
-            row
-            for row in rows
-            if row.end not in ("", self.end) and (row.end == (header.role or header.party) or is_of_one_end)
-        ]
-        # A customer's azimuth is that of its own antenna.
-        is_in_doubt = others and header.resembles not in _OF_THE_ANTENNA
-        return others[0].name if is_in_doubt and has_numbers(self.table, name) else None
+    @property
+    def overrides(self) -> dict[str, str]:
+        """The columns of this table that the user named, by field."""
+        return {field: name for field, name in self.table.chosen.items() if name}
 
-    def fields_chosen_as(self, name: Any) -> list[str]:
-        """What the user said that this column is, as fields of a link."""
-        chosen = self.table.chosen.items()
-        return [
-            field
-            for field, header in chosen
-            if not is_place(field) and chosen_name(header, self.end, [str(name)])
-        ]
+    @property
+    def paired_overrides(self) -> dict[str, str]:
+        """What the user said that the columns of inputs are, for a table of pairs."""
+        overrides = {}
+        for field, name in self.overrides.items():
+            header = read_header(field)
+            if header.quantity not in PLACES:
+                overrides[field if end_of_field(header) else f"{self.end}_{field}"] = self.paired_name(name)
+        return overrides
+
+
+def resolve_cells(tables: Sequence[InputTable]) -> Resolved:
+    """The values that the sites alone give to some links, with no options."""
+    candidates, count = [each for table in tables for each in table.candidates()], tables[0].count
+    with_antenna = resolve(candidates, count).has_antenna
+    return resolve(
+        [*candidates, *(each for table in tables for each in table.aim_candidates(with_antenna))], count
+    )
+
+
+def links_between(ends: Mapping[Sites, IntArray], options: LinkParameters) -> Links:
+    """Links with the inputs of their sites, and otherwise those of `options`.
+
+    `ends` has, for the sites at one end or both, the site's row for each link. A missing end is NaN.
+    """
+    tables, found = [sites.giving_to(rows) for sites, rows in ends.items()], Findings()
+    resolved = resolve_rows(tables, found, options)
+    places = np.full((resolved.count, 2, 2), np.nan)
+    for sites, rows in ends.items():
+        places[:, ENDS.index(sites.end)] = sites.positions[rows]
+    warn_unaimed(tables[0], places.reshape(-1, 4), resolved, found)
+    return Links.of(places.reshape(-1, 4), resolved, found)

@@ -15,11 +15,10 @@ from .parameters.link_parameters import LinkParameters
 from .parameters.quantities import parse_length_m
 from .resolve.rows import resolve_rows
 from .resolve.table_values import InputTable
-from .tables.cells import Reader, column_option_hint, reader_of
+from .sites import Sites
+from .tables.cells import Reader, column_option_hint
 from .tables.columns import Column, looks_like_a_number
-from .tables.positions import read_positions
 from .tables.receiver_columns import receiver_columns
-from .tables.site_names import name_column_in, names_in
 from .tables.user_table import UserTable
 from .transmitters import (
     NO_ANTENNA,
@@ -27,7 +26,6 @@ from .transmitters import (
     Transmitters,
     antenna_doubts,
     left_out,
-    numbered,
     with_antenna,
 )
 
@@ -46,12 +44,12 @@ def transmitters_in(
 
     Pattern files are looked for from `folder`.
     """
-    reader = replace(reader_of(table, "tx", folder), is_for_map=True)
+    sites = Sites(table, "tx", "Transmitter", folder=folder)
+    reader = replace(sites.reader(), found=sites.found, is_for_map=True)
     params = with_antenna(params, antenna)
-    positions = read_positions(reader, "tx")
     resolved = resolve_rows([InputTable(reader)], reader.found, params)
     radii_m = _radii_m(reader, radius_m)
-    names = _names(reader)
+    positions, names = sites.positions, sites.own_names
     radio, is_aimed = resolved.radio, resolved.has_antenna
     _fail_sectors_without_width(reader, positions, np.where(is_aimed, np.nan, radio["azimuth_deg"]))
     _fail_the_few_without_power(reader, np.isnan(radio["tx_power_dbm"]))
@@ -62,25 +60,17 @@ def transmitters_in(
             if row in reader.found.errors:
                 raise InputError(reader.found.errors[row])
             if own_m is None:
-                raise InputError("It has no radius: set --radius, or add a radius_m column.")
+                raise InputError("It has no radius: set `radius_m`, or add a radius_m column.")
             site = Site(lat=float(positions[row, 0]), lon=float(positions[row, 1]), name=name)
             own = resolved.parameters_at(row)
             number = row + 1 if failures else None
             usable.append(Transmitter(site, own, own_m, number=number))
         except (InputError, FileError, LimitError) as error:
-            failures.append((numbered("Transmitter", row + 1, name), error))
+            failures.append((sites.title(row), error))
     if failures and not usable:
         raise FileError(" ".join([f"{failures[0][0]}: {failures[0][1]}", *reader.found.doubts]))
     warnings = [*reader.found.doubts, *antenna_doubts(usable), *left_out(failures)]
     return Transmitters(usable, reader.found.inputs, warnings, list(receiver_columns(reader)))
-
-
-def _names(reader: Reader) -> list[str]:
-    if column := reader.layout.column("name"):
-        return names_in(reader.table, column.name)
-    return names_in(
-        reader.table, None if "name" in reader.layout.declined else name_column_in(reader.table.own_names)
-    )
 
 
 def _fail_sectors_without_width(reader: Reader, positions: FloatArray, idle_azimuth_deg: FloatArray) -> None:
@@ -92,7 +82,7 @@ def _fail_sectors_without_width(reader: Reader, positions: FloatArray, idle_azim
 
 def _fail_the_few_without_power(reader: Reader, lacks_power: BoolArray) -> None:
     if 0 < lacks_power.sum() < len(lacks_power) / 2:
-        reader.found.fail(np.flatnonzero(lacks_power), "It has no power: fill it in, or set --tx-power.")
+        reader.found.fail(np.flatnonzero(lacks_power), "It has no power: fill it in, or set `tx_power_dbm`.")
 
 
 def _doubt_unread_radii(reader: Reader) -> None:
@@ -121,7 +111,7 @@ def _radii_m(reader: Reader, radius_m: float | None) -> list[float | None]:
         _doubt_unread_radii(reader)
     origins = [f"'{column.name}', in {unit_symbol(unit or 'm')}"] if column else []
     if radius_m is not None and radius_m in radii_m:
-        origins.append(f"{format_length(radius_m)} from --radius")
+        origins.append(f"{format_length(radius_m)} from `radius_m`")
     reader.found.inputs["radius_m"] = "; or else ".join(origins)
     if column and not unit:
         reader.found.doubt(

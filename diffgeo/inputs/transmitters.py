@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 NO_ANTENNA = (
     "An azimuth, a tilt or a vertical beamwidth does nothing by itself: give the sector's width with "
-    "--beamwidth, or a file with --pattern."
+    "`beamwidth_deg`, or a file with `pattern`."
 )
 _MOST_EXPLAINED = 10
 
@@ -50,9 +50,11 @@ class Transmitter:
             object.__setattr__(self, "antenna", _antenna_of(self.params))
         pattern = self.antenna.pattern if self.antenna else None
         if isinstance(pattern, Pattern) and self.params.tx_power_dbm is None:
-            raise InputError("A pattern shapes only the received level, which needs a power: set --tx-power.")
+            raise InputError(
+                "A pattern shapes only the received level, which needs a power: set `tx_power_dbm`."
+            )
         if self.params.rx_height_amsl_m is not None:
-            raise InputError("A map has its receivers on masts: give --rx-height above the ground.")
+            raise InputError("A map has its receivers on masts: give `rx_height_m` above the ground.")
         is_foreign = isinstance(pattern, Pattern) and pattern != self.params.pattern
         if is_foreign and (gain_dbi := pattern.gain_dbi) and not self.params.is_given("tx_gain_dbi"):  # type: ignore[union-attr]
             object.__setattr__(self, "params", replace(self.params, tx_gain_dbi=gain_dbi))
@@ -114,7 +116,7 @@ def with_antenna(params: LinkParameters, antenna: Antenna | None) -> LinkParamet
         return params
     if not params.has_antenna and any(getattr(params, name) for name in AIM):
         raise InputError(
-            "An `antenna` has its own azimuth and tilt: give them to it, and not to the parameters."
+            "An antenna has its own azimuth and tilt: give them to it, and not to the parameters."
         )
     return params.without(*inputs_in("antenna")).with_values(**_inputs_of(antenna))
 
@@ -161,10 +163,10 @@ def transmitters_at(
         if isinstance(each, Transmitter):
             found.usable.append(each)
         elif radius_m is None:
-            raise InputError("No radius was given: set --radius (radius_m in Python), like 30km.")
+            raise InputError("No radius was given: set `radius_m`, like 30km.")
         else:
             found.usable.append(Transmitter(each, params, radius_m))
-            found.inputs = given_inputs(params) | {"radius_m": f"{format_length(radius_m)} from --radius"}
+            found.inputs = given_inputs(params) | {"radius_m": f"{format_length(radius_m)} from `radius_m`"}
     found.warnings += antenna_doubts(found.usable)
     return found
 
@@ -180,7 +182,9 @@ def antenna_doubts(transmitters: Sequence[Transmitter]) -> list[str]:
             if pattern.gain_dbi and params.tx_gain_dbi == 0 and params.eirp_dbm is None:
                 texts.append(unused_gain(pattern.gain_dbi))
         elif pattern and params.tx_power_dbm is None:
-            texts.append("A beamwidth shapes only the received level, which needs a power: set --tx-power.")
+            texts.append(
+                "A beamwidth shapes only the received level, which needs a power: set `tx_power_dbm`."
+            )
             continue
         if (
             pattern
@@ -188,5 +192,5 @@ def antenna_doubts(transmitters: Sequence[Transmitter]) -> list[str]:
             and params.has_antenna
             and params.azimuth_deg is None
         ):
-            texts.append("A sector with no azimuth faces north: set --azimuth, or fill in its column.")
+            texts.append("A sector with no azimuth faces north: set `azimuth_deg`, or fill in its column.")
     return list(dict.fromkeys(texts))

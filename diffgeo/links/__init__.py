@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from .batch import analyze_batch, null_columns
     from .details import EdgeChain, Geometry, Hop, Point, epstein_peterson
     from .evaluate import Columns, Request
-    from .layer import analyze_links, masts_of, pair_links
+    from .layer import analyze_links, analyze_pairs, masts_of, pair_links
     from .pairs import Pairs, pairs_in
     from .single import LinkResult, analyze, plain
 else:
@@ -26,6 +26,7 @@ __all__ = [
     "analyze",
     "analyze_batch",
     "analyze_links",
+    "analyze_pairs",
     "epstein_peterson",
     "masts_of",
     "null_columns",

@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 
 from ..arrays import FloatArray
-from ..errors import DiffgeoWarning
+from ..errors import DiffgeoWarning, FileError
 from ..fields import ALL_FIELDS
-from ..inputs.links import links_in
+from ..inputs.links import Links, links_in
 from ..inputs.parameters.arrays import masts_over
 from ..inputs.parameters.link_parameters import LinkParameters
 from ..inputs.resolve.recorded import RECORDS
 from ..inputs.tables.data_frames import CHOSEN, FOLDER, folder_of, has_shapes, table_in
 from ..inputs.tables.stored_results import clashing, earlier_results, reserved_fields
+from ..inputs.tables.user_table import UserTable
 from ..progress import Progress, quiet
 from ..terrain.dem import Dem
 from .batch import analyze_batch
@@ -46,16 +47,45 @@ def analyze_links(
     replaced. `workers` is the number of threads; `client` is a Dask client to use instead.
     """
     own = table_in(links, columns)
-    batch = links_in(own, params, folder=folder_of(links))
+    batch = links_in(own, params, folder_of(links))
     warn_of(batch.found.doubts)
-    request = Request.for_links(params, batch.radio, headline_only, batch.methods, batch.has_patterns)
+    running = {"step_m": step_m, "progress": progress, "workers": workers, "client": client}
+    return _analyzed(links, own, batch, dem, params, headline_only, **running)
+
+
+def analyze_pairs(
+    tx_points: Any,
+    rx_points: Any,
+    within_m: float,
+    dem: Dem,
+    params: LinkParameters,
+    headline_only: bool = False,
+    **running: Any,
+) -> Any:
+    """`analyze_links` of `pair_links`, with messages that name the columns as the tables of sites do."""
+    pairs = pairs_in(table_in(tx_points), table_in(rx_points), within_m, folder_of(tx_points))
+    warn_of(pairs.warnings)
+    if not len(pairs):
+        raise FileError("No pair of sites is within range: raise `within_m`.")
+    batch, lines = pairs.links(params), lines_of(pairs, tx_points, rx_points)
+    warn_of(batch.found.doubts)
+    return _analyzed(lines, table_in(lines, with_shapes=False), batch, dem, params, headline_only, **running)
+
+
+def _analyzed(
+    frame: Any,
+    own: UserTable,
+    links: Links,
+    dem: Dem,
+    params: LinkParameters,
+    headline_only: bool,
+    **running: Any,
+) -> Any:
+    request = Request.for_links(params, links.radio, headline_only, links.methods, links.has_patterns)
     # A record that the layer has is never lost, not even for a headline.
     request = replace(request, with_record=RECORDS["frequency_hz"] in own.results)
-    table = analyze_batch(
-        batch, dem, request, step_m=step_m, progress=progress, workers=workers, client=client
-    )
-    result = with_results(links, table, own.chosen)
-    result.attrs["inputs"] = _of_pairs(links) | batch.found.inputs | dem.inputs
+    result = with_results(frame, analyze_batch(links, dem, request, **running), own.chosen)
+    result.attrs["inputs"] = _of_pairs(frame) | links.found.inputs | dem.inputs
     return result
 
 
@@ -108,11 +138,12 @@ def pair_links(
     With None for `rx_points`, the transmitters are paired with each other, each pair once.
 
     Columns get the prefix `tx_` or `rx_`, so a site's `height_m` becomes its link's mast. The
-    transmitter's frequency and k-factor become the link's. A site with no position is left out, with a
+    transmitter's frequency and k-factor become the link's, and its `CPE height` the receiver's unless that
+    has its own. A site with no position is left out, with a
     warning. `columns` overrules what the headers say, as in `{"rx_height_m": "Roof"}`.
     """
     receivers = None if rx_points is None else table_in(rx_points, columns)
-    pairs = pairs_in(table_in(tx_points, columns), receivers, max_distance_m)
+    pairs = pairs_in(table_in(tx_points, columns), receivers, max_distance_m, folder_of(tx_points))
     warn_of(pairs.warnings)
     return lines_of(pairs, tx_points, tx_points if rx_points is None else rx_points)
 
@@ -128,7 +159,7 @@ def lines_of(pairs: Pairs, tx_points: Any, rx_points: Any) -> Any:
         for paired, (sites, name) in pairs.columns.items()
     }
     lines = shapely.linestrings(pairs.ends.reshape(-1, 2, 2)[..., ::-1])
-    links = geopandas.GeoDataFrame(cells, geometry=lines, crs="EPSG:4326")
+    links = geopandas.GeoDataFrame(cells | pairs.merged_columns(), geometry=lines, crs="EPSG:4326")
     links = links.to_crs(tx_points.crs) if has_shapes(tx_points) else links
     links.attrs = {CHOSEN: pairs.chosen, "inputs": pairs.inputs, FOLDER: str(folder_of(tx_points))}
     return links

@@ -2,16 +2,23 @@
 
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..errors import InputError, LimitError
 from ..files.tables import unique_name
-from ..inputs.sites import Sites, is_place
-from ..inputs.tables.column_overrides import chosen_name
-from ..inputs.tables.user_table import Shapes, UserTable, quoted
+from ..inputs.links import Links
+from ..inputs.parameters.link_parameters import PER_LINK, LinkParameters
+from ..inputs.resolve.precedence import FROM_TABLES, Source, base_of
+from ..inputs.sites import Sites, links_between, resolve_cells
+from ..inputs.tables.column_overrides import end_of_field
+from ..inputs.tables.headers import read_header
+from ..inputs.tables.stored_inputs import column_of
+from ..inputs.tables.user_table import Shapes, UserTable
 from ..limits import MAX_PAIRS, MIN_PATH_M
 from ..terrain.geodesic import Routes, unit_vectors
 
@@ -58,7 +65,6 @@ class Pairs:
     @classmethod
     def within(cls, tx: Sites, rx: Sites, max_distance_m: float) -> "Pairs":
         """All that are in range, even those in one place."""
-        _check_chosen_places(tx, rx)
         tx_at, rx_at, distance_m = _rows_within(tx.positions[tx.rows], rx.positions[rx.rows], max_distance_m)
         return cls(tx, rx, tx.rows[tx_at], rx.rows[rx_at], distance_m)
 
@@ -91,15 +97,35 @@ class Pairs:
     def chosen(self) -> dict[str, str]:
         """The user's word on the sites' columns, as it applies to the links'."""
         said = {**self.tx.all_chosen, **self.rx.all_chosen}
-        chosen = {name: header for name, header in said.items() if not is_place(name)}
-        for paired, (sites, name) in self.columns.items():
-            chosen |= dict.fromkeys(sites.fields_chosen_as(name), paired)
-        # A field with no end now has that of the table that had its column.
-        return {
-            name: header
-            for name, header in chosen.items()
-            if not {f"tx_{name}", f"rx_{name}"} & chosen.keys()
+        declined = {
+            field: "" for field, name in said.items() if not name and end_of_field(read_header(field))
         }
+        return declined | self.rx.paired_overrides | self.tx.paired_overrides
+
+    def links(self, options: LinkParameters) -> Links:
+        """The pairs with their sites' inputs, and otherwise those of `options`."""
+        return links_between({self.tx: self.tx_rows, self.rx: self.rx_rows}, options)
+
+    def merged_columns(self) -> dict[str, NDArray[Any]]:
+        """For a table of the pairs, a column for each input that both sites can give, with what counts.
+
+        A table of links has one column for each input, so it would otherwise be read from only one end.
+        """
+        tables = [sites.giving_to(self.rows_of(sites)) for sites in (self.tx, self.rx)]
+        shared = set.intersection(*(set(map(base_of, each.columns)) for each in tables))
+        if not shared:
+            return {}
+        resolved = resolve_cells(tables)
+        # For an input of the whole link, the transmitter's column is read and will do unless it has gaps.
+        needed = {
+            name for name in shared if PER_LINK[name].end or resolved.rows_from(name, Source.OTHER_SITE).any()
+        }
+        winners = (each for name in PER_LINK if name in needed for each in resolved.winners[name])
+        return dict(
+            column_of(each.name, resolved.values(each.name), resolved.rows_from(each.name, *FROM_TABLES))
+            for each in winners
+            if each.source in FROM_TABLES
+        )
 
     def table(self) -> UserTable:
         """The links, to be read as any others are."""
@@ -128,21 +154,12 @@ class Pairs:
         return list(dict.fromkeys(texts))
 
 
-def _check_chosen_places(tx: Sites, rx: Sites) -> None:
-    """The other fields are checked when the links are read."""
-    names = list(dict.fromkeys([*tx.table.own_names, *rx.table.own_names]))
-    for field, header in {**tx.all_chosen, **rx.all_chosen}.items():
-        if is_place(field) and header and not chosen_name(header, "", names):
-            raise InputError(
-                f"--column: there is no column '{header}', only {quoted(names) if names else 'shapes'}."
-            )
+def pairs_in(tx: UserTable, rx: UserTable | None, max_distance_m: float, folder: Path = Path()) -> Pairs:
+    """From each transmitter to each receiver in range; with no receivers, each pair of sites once.
 
-
-def pairs_in(tx: UserTable, rx: UserTable | None, max_distance_m: float) -> Pairs:
-    """From each transmitter to each receiver in range; with no receivers, each pair of sites once."""
-    if rx is None:
-        pairs = Pairs.within(Sites(tx, "tx", "Site"), Sites(tx, "rx", "Site"), max_distance_m)
-        pairs = pairs[pairs.tx_rows < pairs.rx_rows]
-    else:
-        pairs = Pairs.within(Sites(tx, "tx", "Transmitter"), Sites(rx, "rx", "Receiver"), max_distance_m)
-    return pairs[pairs.distance_m >= MIN_PATH_M]
+    Pattern files are looked for from `folder`.
+    """
+    nouns, other = (("Site", "Site"), tx) if rx is None else (("Transmitter", "Receiver"), rx)
+    ends = Sites(tx, "tx", nouns[0], other, folder), Sites(other, "rx", nouns[1], tx, folder)
+    pairs = Pairs.within(*ends, max_distance_m)
+    return pairs[(pairs.distance_m >= MIN_PATH_M) & ((rx is not None) | (pairs.tx_rows < pairs.rx_rows))]

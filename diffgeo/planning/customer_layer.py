@@ -79,6 +79,6 @@ def qualify_with_links(
 
 
 def _customers(customers: Any, found: Qualified) -> Any:
-    result = with_results(customers, found.table, found.pairs.rx.table.chosen)
+    result = with_results(customers, found.table, found.pairs.rx.overrides)
     result.attrs["inputs"] = found.inputs
     return result

@@ -5,10 +5,7 @@ import numpy as np
 from ..arrays import IntArray
 from ..inputs.links import Links
 from ..inputs.parameters.link_parameters import INPUTS
-from ..inputs.resolve.precedence import DEFAULTS
 from ..inputs.sites import Sites
-from ..inputs.tables.cells import column_option_hint, reader_of
-from ..inputs.tables.columns import Layout
 from ..inputs.tables.findings import Findings
 from ..inputs.tables.user_table import listed
 from ..inputs.transmitter_table import radii_in_m
@@ -21,14 +18,12 @@ from .ranking import Ranking
 _MOST_NAMED = 5
 
 
-def findings_of(pairs: Pairs, layout: Layout, links: Links, tried: Columns, ranking: Ranking) -> Findings:
+def findings_of(pairs: Pairs, links: Links, tried: Columns, ranking: Ranking) -> Findings:
     """By customer. `tried` has the results of every pair."""
     found = Findings(
         errors=dict(pairs.rx.found.errors), doubts=[*pairs.tx.found.doubts, *pairs.tx.left_out()]
     )
     _note_positions(found, pairs.rx)
-    _note_misplaced(found, pairs, layout, links)
-    _note_given_twice(found, pairs, layout)
     _note_past_radius(found, pairs, ranking)
     _note_failures(found, pairs, tried, ranking)
     _note_gaps_in_budgets(found, pairs, links, ranking)
@@ -45,53 +40,15 @@ def _note_positions(found: Findings, customers: Sites) -> None:
     found.doubts += customers.found.doubts
 
 
-def _note_misplaced(found: Findings, pairs: Pairs, layout: Layout, links: Links) -> None:
-    """A tower's sensitivity may be its own or its customers', so it is read only if the user says."""
-    for paired, (sites, column) in pairs.columns.items():
-        name = sites.input_of_other_end(column)
-        # One without the prefix has been looked at as the other end's.
-        is_hidden = str(paired).lower().startswith(f"{sites.end}_")
-        if not name or not is_hidden or name in layout.fields or name in layout.declined:
-            continue
-        label, is_unset = INPUTS[name].label, links.resolved.rows_from(name, *DEFAULTS).all()
-        # A customer's power is most likely its own, but a map takes a tower's sensitivity for its customers'.
-        if is_unset or (sites is pairs.tx and name in links.found.inputs):
-            instead = (
-                f"nothing gives the {label}" if is_unset else f"the {label} is {links.found.inputs[name]}"
-            )
-            found.doubt(
-                np.unique(pairs.rx_rows),
-                f"The {sites.noun.lower()}s' column '{column}' is not read, and {instead}. If that is what "
-                f'it holds, say so with `columns` {name}="{paired}".',
-            )
-
-
-def _note_given_twice(found: Findings, pairs: Pairs, layout: Layout) -> None:
-    """A tower's `CPE gain` and a customer's `gain` are one input, of which only one column is read."""
-    for name, others in layout.outranked.items():
-        for other in others if name in INPUTS and INPUTS[name].end else ():
-            read = layout.fields[name]
-            (sites, column), (other_sites, other_column) = (
-                pairs.columns[each.name] for each in (read, other)
-            )
-            if sites is not other_sites:
-                found.doubt(
-                    np.unique(pairs.rx_rows),
-                    f"The {INPUTS[name].label} is from the {sites.noun.lower()}s' '{column}', and the "
-                    f"{other_sites.noun.lower()}s' '{other_column}' is not read. Choose with "
-                    f"{column_option_hint(name, read)} or {column_option_hint(name, other)}.",
-                )
-
-
 def _note_past_radius(found: Findings, pairs: Pairs, ranking: Ranking) -> None:
     """A radius may be the tower's reach, or only the size of its map, so it rules nobody out."""
-    reader = reader_of(pairs.tx.table, "tx")
+    reader = pairs.tx.reader()
     if column := reader.layout.fields.get("radius_m"):
         best = pairs[ranking.best[ranking.best >= 0]]
         found.doubt(
             best.rx_rows[best.distance_m > radii_in_m(reader, column)[best.tx_rows]],
             f"A customer's best tower is farther away than its '{column.name}', which only maps go by. If "
-            "that is its reach, lower --within.",
+            "that is its reach, lower `within_m`.",
         )
 
 
@@ -137,7 +94,7 @@ def _note_gaps_in_budgets(found: Findings, pairs: Pairs, links: Links, ranking: 
                 np.flatnonzero(customers),
                 f"There is no {row.quantity} for {_some_of([pairs.tx.names[each] for each in towers])}, so a "
                 f"tower that is known to close the link comes first, and the others go by {otherwise}: fill "
-                f"it in, or set {row.option}.",
+                f"it in, or set `{name}`.",
             )
 
 

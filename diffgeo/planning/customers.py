@@ -10,10 +10,9 @@ from numpy.typing import NDArray
 
 from ..arrays import IntArray
 from ..errors import WARNING_SEPARATOR, FileError
-from ..inputs.links import Links, links_read_by
+from ..inputs.links import Links
 from ..inputs.parameters.link_parameters import LinkParameters
 from ..inputs.sites import Sites
-from ..inputs.tables.cells import reader_of
 from ..inputs.tables.findings import Findings
 from ..inputs.tables.stored_inputs import option_columns
 from ..inputs.tables.user_table import UserTable
@@ -74,10 +73,9 @@ def qualify_tables(
     for table, noun in ((towers, "towers"), (customers, "customers")):
         if not table.count:
             raise FileError(f"The layer of {noun} is empty: add some.")
-    tx, rx = Sites(towers, "tx", "Tower", is_party=True), Sites(customers, "rx", "Customer", is_party=True)
-    pairs = Pairs.within(tx, rx, within_m)
-    reader = reader_of(pairs.table(), folder=folder)
-    links = links_read_by(reader, params)
+    ends = Sites(towers, "tx", "Tower", customers, folder), Sites(customers, "rx", "Customer", towers, folder)
+    pairs = Pairs.within(*ends, within_m)
+    links = pairs.links(params)
     request = Request.for_links(params, links.radio, headline_only=True, own_patterns=links.has_patterns)
     analyze = partial(analyze_batch, dem=dem, step_m=step_m, workers=workers, client=client)
 
@@ -90,7 +88,7 @@ def qualify_tables(
     of_best = analyze(chosen, request=request, progress=part_of(progress, share, 1))
 
     out_of_reach = np.setdiff1d(pairs.rx.rows, pairs.rx_rows)
-    found = findings_of(pairs, reader.layout, links, tried, ranking)
+    found = findings_of(pairs, links, tried, ranking)
     note_out_of_reach(found, pairs, out_of_reach, within_m)
     columns = _by_customer(pairs, ranking, tried, of_best, request)
     columns["verdict"][out_of_reach] = OUT_OF_REACH
@@ -115,9 +113,8 @@ def _subset(links: Links, rows: IntArray) -> Links:
 
 def _inputs(pairs: Pairs, links: Links, within_m: float) -> dict[str, str]:
     column = pairs.tx.name_column
-    names = f"'{column}'" if column else "their numbers, since no column has names (--column name=HEADER)"
-    of_links = {name: text for name, text in links.found.inputs.items() if name != "ends"}
-    return pairs.inputs | {"towers' names": names, "range": format_length(within_m)} | of_links
+    names = f"'{column}'" if column else "their numbers, since no column has names (`columns` name=HEADER)"
+    return pairs.inputs | {"towers' names": names, "range": format_length(within_m)} | links.found.inputs
 
 
 def _basis(ranking: Ranking, with_antenna: bool) -> dict[str, str]:

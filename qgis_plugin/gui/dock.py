@@ -195,7 +195,7 @@ class Dock(QgsDockWidget):
     def _map_from(self, site: Site) -> None:
         sites = self.site_tool.sites_at(tx=site)
         check_readable(sites)
-        self._maps.map_coverage(site, with_sites(self.form.params, sites))
+        self._maps.map_coverage(site, self.form.params, sites.get("tx"))
 
     def _prompt(self) -> None:
         prompts = {
@@ -219,13 +219,13 @@ class Dock(QgsDockWidget):
     def _follow(self, tx: Site, rx: Site) -> None:
         if tx != rx:
             self.controller.marks.mark(rx)
-            params = with_sites(self._session.settings.params, self.tool.sites_at(tx=tx, rx=rx))
+            params, _ = with_sites(self._session.settings.params, self.tool.sites_at(tx=tx, rx=rx))
             self.controller.show_ends(tx, rx, params, is_live=True)
 
     def _store(self, tx: Site, rx: Site) -> None:
         self._prompt()
         sites = self.tool.sites_at(tx=tx, rx=rx)
-        params = with_sites(self._session.settings.params, sites)
+        params, warnings = with_sites(self._session.settings.params, sites)
         try:
             check_readable(sites)
             if self._session.layer("link_layer") is None:
@@ -236,7 +236,7 @@ class Dock(QgsDockWidget):
             self._session.complain(error)
             self.controller.show_ends(tx, rx, params)
             return
-        for note in (*layer.notes, *{each.doubt for each in sites.values() if each.doubt}):
+        for note in (*layer.notes, *warnings):
             self._session.complain(note)
         self.controller.show_feature(layer.layer, fid)
 

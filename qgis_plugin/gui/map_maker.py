@@ -1,16 +1,19 @@
 """The dock's maps: coverage round a site, and relays for a link."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProcessingUtils, QgsRasterLayer, QgsVectorFileWriter, QgsVectorLayer
 
 from diffgeo import Coverage, FileError, LinkParameters, RelayMap, Site, coverage, find_relays
+from diffgeo.inputs import transmitters_in
 from diffgeo.present import TITLES, relay_headline
 from diffgeo.progress import Progress
 
 from ..layers.relay_sites import relay_layer, style_relays
+from ..layers.site_layer import SiteRecord
 from ..session import Session
 from ..tasks import Task
 from .attached_layers import attach, drop_unused_files, put_in_place
@@ -28,20 +31,26 @@ class MapMaker:
         self._session = session
         self._tasks: dict[str, Task] = {}
 
-    def map_coverage(self, site: Site, params: LinkParameters) -> None:
+    def map_coverage(self, site: Site, params: LinkParameters, record: SiteRecord | None) -> None:
+        """Around a place. If a site of a layer stands there, it is read as `diffgeo coverage` reads one."""
         session = self._session
         dem, radius_m, step_m = session.dem(), session.settings.coverage_radius_m, session.step_m
+        sites: Any = site
+        if record:
+            table = replace(record.sites.table, chosen=record.sites.all_chosen)
+            sites = transmitters_in(table, params, radius_m, folder=record.sites.folder)
+            params = sites.usable[0].params
         gain = "" if params.tx_power_dbm is None else f" and {params.rx_gain_dbi:g} dBi"
         receivers = f"receivers of {params.rx_height_m:.4g} m{gain}"
 
         def show(cover: Coverage, file: Path) -> None:
             self._add_map("coverage", file, f"{TITLES[cover.band_name()]} from {site} to {receivers}")
-            told = f"The map is for {receivers}, as the dock has them. It is saved with the project."
+            told = f"The map is for {receivers}. It is saved with the project."
             session.say(" ".join([told, *cover.warnings_with()]), replaces=True)
 
         self._start(
             "coverage",
-            lambda progress: coverage(dem, site, params, radius_m, step_m=step_m, progress=progress),
+            lambda progress: coverage(dem, sites, params, radius_m, step_m=step_m, progress=progress),
             show,
         )
 

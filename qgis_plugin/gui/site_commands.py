@@ -94,7 +94,7 @@ class SiteCommands:
         self._session.iface.setActiveLayer(sites.layer)
         table, read = sites.features(()).table, dict[str, str]()
         for end in ("rx", "tx"):
-            read |= Sites(table, end, "Site").own_inputs(sites.folder)[1].inputs
+            read |= Sites(table, end, "Site", table, sites.folder).own_inputs()[1].inputs
         columns = list(dict.fromkeys(read.values()))
         self._session.say(
             f"{text} Read: {'; '.join(columns)}." if columns else f"{text} No column gives a mast or a radio."

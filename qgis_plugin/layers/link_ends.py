@@ -12,7 +12,7 @@ import numpy as np
 from qgis.core import QgsProject, QgsVectorLayer
 
 from diffgeo import FileError, LinkParameters, Site
-from diffgeo.inputs import ALTERNATIVES, Links, input_columns, layout_of
+from diffgeo.inputs import ALTERNATIVES, INPUTS, Links, base_of, input_columns, layout_of
 
 from ..compat import LINE_GEOMETRY, from_qt
 from .coordinate_columns import VERTEX_OF, write_columns
@@ -42,7 +42,7 @@ def _are_equal(first: Any, second: Any) -> bool:
 
 def _stated(inputs: Mapping[str, Any]) -> dict[str, tuple[str, Any]]:
     """By each input, the form in which it is given and its value."""
-    return {ALTERNATIVES.get(name, name): (name, value) for name, value in inputs.items()}
+    return {base_of(name): (name, value) for name, value in inputs.items()}
 
 
 def _agree(first: tuple[str, Any] | None, second: tuple[str, Any] | None) -> bool:
@@ -162,7 +162,9 @@ class Update:
     def changed_inputs(self) -> list[str]:
         old, new = _stated(self.old.inputs if self.old else {}), _stated(self.new.inputs)
         # A cell that cannot be read says nothing, and least of all that the others are empty.
-        names = () if self.new.error else sorted(old.keys() | new.keys())
+        names = [] if self.new.error else sorted(old.keys() | new.keys())
+        # A tower's `CPE height` may change the value that it gave, but never replaces the receiver's own.
+        names = [name for name in names if name in old or INPUTS[name].end in (self.end, "")]
         return [name for name in names if not _agree(old.get(name), new.get(name))]
 
 

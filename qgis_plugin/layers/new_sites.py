@@ -83,12 +83,10 @@ def copy_of_sites(
 
 def add_sites(project: QgsProject, table: UserTable, layer: SiteLayer | None) -> SiteLayer:
     """Add typed sites to a layer, if it has their columns; and otherwise to a new scratch layer."""
-    sites = Sites(table, "tx", "Site")
+    sites = Sites(table, "tx", "Site", folder=Path(project.homePath()))
     if not table.count:
         raise FileError("There are no sites in the text: write one on each line.")
-    for row, reason in (
-        sites.found.errors | sites.own_inputs(Path(QgsProject.instance().homePath()))[1].errors
-    ).items():
+    for row, reason in (sites.found.errors | sites.own_inputs()[1].errors).items():
         raise FileError(f"{sites.title(row)}: {reason}")
     if layer is None or (columns := _columns_in(layer, sites)) is None:
         if list(table.names) != _PLAIN:

@@ -14,7 +14,7 @@ from typing import Any, Generic, TypeVar
 from qgis.core import QgsFeatureRequest, QgsGeometry, QgsProject, QgsVectorLayer
 
 from diffgeo import Site
-from diffgeo.inputs import INPUTS, Sites, text_of
+from diffgeo.inputs import Sites, text_of
 
 from ..compat import POINT_GEOMETRY
 from .edited_layer import EditedLayer
@@ -38,6 +38,9 @@ class SiteRecord:
     site: Site
     inputs: dict[str, Any]
     cells: dict[str, Any]
+    # The table that it was read from, and its row there.
+    sites: Sites
+    row: int
     # The paired name of the column that the site's name is in, if it has one.
     name_column: str = ""
     error: str = ""
@@ -48,21 +51,14 @@ class SiteRecord:
         return f"'{self.site.name}'" if self.site.name else f"the site at {self.site}"
 
 
-def is_shared(name: str) -> bool:
-    """Whether an input is the whole link's, so that the transmitter's value comes before the receiver's."""
-    return not INPUTS[name].end
-
-
 def records_of(features: Features, end: str) -> list[SiteRecord]:
     """Those of the features that have a place."""
     shapes = features.table.shapes
     if shapes is None or not (shapes.vertex_counts == 1).any():
         return []
-    sites = Sites(features.table, end, "Site")
-    (inputs, found), paired = (
-        sites.own_inputs(features.folder),
-        {name: sites.paired_name(name) for name in sites.columns},
-    )
+    sites = Sites(features.table, end, "Site", features.table, features.folder)
+    inputs, found = sites.own_inputs()
+    paired = {name: sites.paired_name(name) for name in sites.columns}
     name_column = paired.get(sites.name_column, "")
     return [
         SiteRecord(
@@ -74,6 +70,8 @@ def records_of(features: Features, end: str) -> list[SiteRecord]:
             ),
             inputs[row],
             {new: features.table.cells(old)[row] for old, new in paired.items()},
+            sites,
+            row,
             name_column,
             found.errors.get(row, ""),
             found.row_warnings.get(row, ""),
@@ -144,7 +142,7 @@ class SiteLayer(EditedLayer):
         return str(self.layer.customProperty(_MARK, "")) == "no"
 
     def paired_names(self, end: str) -> list[str]:
-        sites = Sites(self.headers, end, "Site")
+        sites = Sites(self.headers, end, "Site", self.headers)
         return list(map(sites.paired_name, sites.columns))
 
     def records_at(self, sites: Collection[Site], end: str) -> ByPlace[SiteRecord]:

@@ -5,10 +5,11 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from qgis.core import QgsProject
 
 from diffgeo import InputError, LinkParameters, Site
-from diffgeo.inputs import INPUTS, fully_recorded
+from diffgeo.inputs import INPUTS, base_of, deciding_end, fully_recorded, links_between
 
 from ..session import Session
 from .coordinate_columns import VERTEX_OF
@@ -16,27 +17,31 @@ from .link_ends import LinkEnds, Update, apply_updates, link_layers
 from .link_layer import LinkLayer
 from .recompute import recompute_edited
 from .reversal import TWIN_INPUTS, ends_of
-from .site_layer import ENDS, ByPlace, SiteRecord, is_same_place, is_shared, marked_layers, records_of
+from .site_layer import ENDS, ByPlace, SiteRecord, is_same_place, marked_layers, records_of
 
 
-def with_sites(params: LinkParameters, sites: Mapping[str, SiteRecord]) -> LinkParameters:
-    """`params` with what the sites at these ends give. The transmitter decides what both give."""
-    for site in (sites[end] for end in reversed(ENDS) if end in sites and not sites[end].error):
-        params = params.with_values(**site.inputs)
-    return params
+def with_sites(params: LinkParameters, sites: Mapping[str, SiteRecord]) -> tuple[LinkParameters, list[str]]:
+    """The parameters of a new link between these sites, with `params` for the rest; and the warnings."""
+    ends = {each.sites: np.array([each.row]) for each in sites.values() if not each.error}
+    if not ends:
+        return params, []
+    links = links_between(ends, params)
+    return links.resolved.parameters_at(0), links.found.doubts
 
 
 def check_readable(sites: Mapping[str, SiteRecord]) -> None:
     for site in sites.values():
         if site.error:
-            raise InputError(f"Mend the values of {site.title} first. {site.error}")
+            raise InputError(f"Correct the values of {site.title} first. {site.error}")
 
 
-def yielding_to(receiver: SiteRecord, transmitter: SiteRecord | None) -> SiteRecord:
-    """A receiver, without what the site at the other end decides for the whole link."""
-    decided = set(filter(is_shared, transmitter.inputs)) if transmitter else set()
+def yielding_to(site: SiteRecord, other: SiteRecord | None) -> SiteRecord:
+    """A site, without the inputs for which the site at the link's other end comes first."""
+    if other is None:
+        return site
+    decided = {base_of(name) for name in other.inputs if deciding_end(name) == other.sites.end}
     return replace(
-        receiver, inputs={name: each for name, each in receiver.inputs.items() if name not in decided}
+        site, inputs={name: each for name, each in site.inputs.items() if base_of(name) not in decided}
     )
 
 

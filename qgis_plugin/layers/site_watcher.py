@@ -7,7 +7,7 @@ from typing import Any
 from qgis.core import QgsFeature, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject
 
-from diffgeo.inputs import is_of_customers
+from diffgeo.inputs import INPUTS, deciding_end, is_of_customers
 
 from ..session import Session
 from .coordinate_columns import move_to_columns, write_columns
@@ -16,10 +16,11 @@ from .features import Features
 from .link_ends import LinkEnds, Update, carried, link_layers
 from .link_job import State, state_of
 from .link_layer import LinkLayer
-from .site_layer import ENDS, ByPlace, SiteLayer, SiteRecord, ids_near, is_of_points, is_shared, records_of
+from .site_layer import ENDS, ByPlace, SiteLayer, SiteRecord, ids_near, is_of_points, records_of
 from .site_ties import follow, marked_sites, yielding_to
 from .undo_chain import is_continued
 
+_OTHER_END = dict(zip(ENDS, reversed(ENDS), strict=True))
 FOLLOW = "Follow sites"
 
 
@@ -129,27 +130,30 @@ class SiteWatcher(EditWatcher):
                     if old and old.fid in news and self._is_known(links, row, old):
                         updates.append(Update(fid, end, old, news[old.fid]))
         self._warn_of_values([each.new for each in updates])
-        return [each for each in self._with_transmitters_first(links, updates) if each.is_due(links)]
+        return [each for each in self._after_other_ends(links, updates) if each.is_due(links)]
 
     def _is_known(self, links: LinkEnds, row: int, site: SiteRecord) -> bool:
         """A link that was only snapped to a point with no name does not belong to it."""
         return bool(site.site.name) or SiteLayer(self._layer).is_marked or links.is_a_copy(row, site)
 
-    def _with_transmitters_first(self, links: LinkEnds, updates: list[Update]) -> list[Update]:
+    def _after_other_ends(self, links: LinkEnds, updates: list[Update]) -> list[Update]:
+        """The updates, without the inputs that the site at each link's other end decides."""
         places = {
-            each.fid: place
+            (each.fid, _OTHER_END[each.end]): place
             for each in updates
-            if each.end == "rx" and any(map(is_shared, each.changed_inputs))
-            if (place := links.place(links.row_of[each.fid], "tx"))
+            if any(deciding_end(name) != each.end for name in each.changed_inputs)
+            if (place := links.place(links.row_of[each.fid], _OTHER_END[each.end]))
         }
-        sites_at = marked_sites(self._session.project, set(places.values()), "tx")
+        project = self._session.project
+        sites_at = {end: marked_sites(project, {*places.values()}, end) for end in ENDS}
 
         def settled(update: Update) -> Update:
-            if update.end == "tx" or update.fid not in places or update.old is None:
+            end = _OTHER_END[update.end]
+            if (update.fid, end) not in places or update.old is None:
                 return update
-            tx = links.site_of(links.row_of[update.fid], "tx", sites_at(places[update.fid]))
+            other = links.site_of(links.row_of[update.fid], end, sites_at[end](places[update.fid, end]))
             old, new = (
-                yielding_to(each, tx) if tx else _only_its_own(each, links)
+                yielding_to(each, other) if other else _only_its_own(each, links)
                 for each in (update.old, update.new)
             )
             return replace(update, old=old, new=new)
@@ -174,13 +178,11 @@ class SiteWatcher(EditWatcher):
         self._session.say(" ".join([*summaries, step_back, *stale]))
 
 
-def _only_its_own(receiver: SiteRecord, links: LinkEnds) -> SiteRecord:
+def _only_its_own(site: SiteRecord, links: LinkEnds) -> SiteRecord:
     """Paired links have a column of the receiver's own for what it shares, and their reader ranks that."""
-    has_copy = any(name.startswith("rx_") for name in links.columns(receiver.cells) if name != "rx_name")
-    shared = set(filter(is_shared, receiver.inputs)) if has_copy else set()
-    return replace(
-        receiver, inputs={name: each for name, each in receiver.inputs.items() if name not in shared}
-    )
+    has_copy = any(name.startswith("rx_") for name in links.columns(site.cells) if name != "rx_name")
+    inputs = {name: each for name, each in site.inputs.items() if INPUTS[name].end or not has_copy}
+    return replace(site, inputs=inputs)
 
 
 def _is_last_step(stack: Any, index: int) -> bool:

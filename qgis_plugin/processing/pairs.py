@@ -11,11 +11,10 @@ from qgis.core import (
 )
 
 from diffgeo import FileError
-from diffgeo.inputs import layout_of
 from diffgeo.limits import MAX_PATH_M
-from diffgeo.links import Pairs, pairs_in
+from diffgeo.links import Columns, Pairs, pairs_in
 
-from ..compat import LINE_SOURCE, POINT_SOURCE, TABLE_SOURCE, WKB_LINE
+from ..compat import LINE_SOURCE, POINT_SOURCE, TABLE_SOURCE, WKB_LINE, make_field
 from ..layers.features import Features
 from ..layers.places import Places, wgs84
 from .base import Algorithm
@@ -33,6 +32,17 @@ def add_sites(algorithm: Algorithm, first: str, second: str, needs_second: bool)
     algorithm.add_number("WITHIN_M", "Longest link (m)", _USUAL_RANGE_M, 0, MAX_PATH_M)
 
 
+def input_columns(columns: Columns) -> dict[str, OwnColumn]:
+    """Columns of inputs that the core has made, with null for NaN."""
+    return {
+        name: OwnColumn(
+            make_field(name, float if values.dtype.kind == "f" else str),
+            [each if each == each else None for each in values.tolist()],
+        )
+        for name, values in columns.items()
+    }
+
+
 def lines_of(run: Run, pairs: Pairs, tx: Features, rx: Features) -> Copy:
     """Pairs with their sites' columns, in the CRS of the first layer."""
     of_sites = {
@@ -47,6 +57,7 @@ def lines_of(run: Run, pairs: Pairs, tx: Features, rx: Features) -> Copy:
         field.setConstraints(QgsFieldConstraints())
         field.setAlias("")
         columns[paired] = OwnColumn(field, [values[row] for row in pairs.rows_of(sites).tolist()])
+    columns |= input_columns(pairs.merged_columns())
     crs = run.source().sourceCrs() if tx.places else wgs84()
     places = Places(crs, run.context.transformContext())
     lines = [
@@ -79,12 +90,10 @@ class PairSites(Algorithm):
     def compute(self, run: Run) -> dict[str, Any]:
         tx = run.features()
         rx = run.features("TARGETS") if self.has_own_targets else tx
-        pairs = pairs_in(tx.table, None if rx is tx else rx.table, run.get("Double", "WITHIN_M"))
+        pairs = pairs_in(tx.table, None if rx is tx else rx.table, run.get("Double", "WITHIN_M"), tx.folder)
         run.tell_inputs(pairs.inputs, pairs.warnings)
         if not len(pairs):
             raise FileError("No pair of sites is within range: raise 'Longest link'.")
-        # Refuses a column that the user named, and that is not there.
-        layout_of(pairs.table())
         run.feedback.pushInfo(f"Links: {len(pairs):,}.")
         return {"OUTPUT": lines_of(run, pairs, tx, rx).write(run, "OUTPUT", {})}
 

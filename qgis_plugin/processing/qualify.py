@@ -9,13 +9,13 @@ from diffgeo.planning import Qualified, qualify_tables
 from diffgeo.present import verdict_counts
 from diffgeo.progress import Progress, part_of
 
-from ..compat import LINE_SOURCE, POINT_SOURCE, make_field
+from ..compat import LINE_SOURCE, POINT_SOURCE
 from ..layers.customer_style import style_customers
 from ..layers.styles import style_links
 from ..tasks import progress_of
 from .base import Algorithm
-from .copies import Copy, OwnColumn, copy_of, tell_failures
-from .pairs import add_sites, lines_of
+from .copies import Copy, copy_of, tell_failures
+from .pairs import add_sites, input_columns, lines_of
 from .run import Run
 
 
@@ -64,13 +64,11 @@ class Qualify(Algorithm):
                 run, found, lines_of(run, found.pairs, towers, customers), part_of(progress, share, 1)
             )
         sites = found.pairs.rx
-        points = copy_of(run.source("TARGETS"), customers, sites.positions, sites.table.chosen)
+        points = copy_of(run.source("TARGETS"), customers, sites.positions, sites.overrides)
         output = points.write(run, "OUTPUT", found.table, style_customers)
         return {"OUTPUT": output, "LINKS": links, "FAILED": len(failed)}
 
     def _write_links(self, run: Run, found: Qualified, lines: Copy, progress: Progress) -> str | None:
         inputs, results = found.link_columns(self.dem, self.params, step_m=self.step_m, progress=progress)
-        for name, values in inputs.items():
-            field = make_field(name, float if values.dtype.kind == "f" else str)
-            lines.columns[name] = OwnColumn(field, values.tolist())
+        lines.columns |= input_columns(inputs)
         return lines.write(run, "LINKS", results, style_links)

@@ -35,8 +35,7 @@ def test_each_end_takes_its_own_part_of_a_table(tmp_path):
     lines = ["Towers", "Site;Lat;Lon;Height;Freq;Power;Gain;Sens", ";;;ft;GHz;W;dBi;dBm"]
     (tmp_path / "a.csv").write_text("\n".join([*lines, "Hill;36,31;-84,3;100;5,8;1;17;-80"]))
     tx, rx = (
-        Sites(sites_in_file(tmp_path / "a.csv"), end, "Site").own_inputs(tmp_path)[0][0]
-        for end in ("tx", "rx")
+        Sites(sites_in_file(tmp_path / "a.csv"), end, "Site").own_inputs()[0][0] for end in ("tx", "rx")
     )
     shared = {"frequency_hz": 5.8e9}
     assert tx == pytest.approx(shared | {"tx_height_m": 30.48, "tx_power_dbm": 30, "tx_gain_dbi": 17})

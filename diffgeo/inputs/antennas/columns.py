@@ -12,9 +12,7 @@ from numpy.typing import NDArray
 
 from ...arrays import BoolArray, FloatArray
 from ...errors import FileError
-from ...terrain.geodesic import Routes
-from ..parameters.link_parameters import QUANTITIES
-from ..tables.cells import Reader, read_quantity
+from ..tables.cells import Reader
 from ..tables.columns import Column, looks_like_a_number
 from .antenna import Pattern
 from .patterns import read_pattern
@@ -23,8 +21,6 @@ from .patterns import read_pattern
 Patterns = NDArray[Any]
 _PATTERN_FILE = re.compile(r"\.(msi|pln|ant|adf|az|el)$", re.IGNORECASE)
 _ELECTRICAL_TILT = re.compile(r"\W*(ret|edt)\b", re.IGNORECASE)
-# An installer's bearing may be magnetic, and so this far from the true one.
-_AIMED_DEG = 30
 
 
 def has_antenna(radio: Mapping[str, FloatArray], patterns: Patterns | Pattern | None) -> BoolArray:
@@ -127,21 +123,6 @@ def _names_patterns(reader: Reader, column: Column) -> bool:
     table = reader.table
     return table.plain_numbers(column.name) is None and any(
         map(_PATTERN_FILE.search, table.distinct_texts(column.name))
-    )
-
-
-def doubt_unaimed(reader: Reader, ends: FloatArray, rows: BoolArray) -> None:
-    """Of these links with no antenna, warn of those whose azimuth is not the bearing to the receiver."""
-    column = reader.layout.fields.get("azimuth_deg")
-    if column is None or not rows.any() or {"beamwidth_deg", "pattern"} & reader.layout.declined:
-        return
-    # A cell that cannot be read is no error, since nothing is aimed by it.
-    read = read_quantity(reader.aside(), QUANTITIES["azimuth_deg"], column)
-    turn_deg = read.by_input["azimuth_deg"] - Routes.between(*ends.T).azimuth_deg
-    reader.found.doubt(
-        np.flatnonzero(rows & (np.cos(np.radians(turn_deg)) < np.cos(np.radians(_AIMED_DEG)))).tolist(),
-        f"By '{column.name}' the transmitter faces away from the receiver, but it has no beamwidth or "
-        "pattern, so its full gain was used: add one, or set `beamwidth_deg`.",
     )
 
 

@@ -258,7 +258,7 @@ class LinkParameters:
         label="vertical beamwidth", short="v_beamw", in_dock="Vertical beamwidth", usual=10,
         **_ANGLE, low=0.1, high=180, words="vbeamw vbeamwidth vertbeamwidth elevationbeamwidth elbeamwidth "
         "beamwidthv beamwidthvertical vbw",
-        help="The sector's height; by default from --tx-gain, or with no gain 10."))
+        help="The sector's height; by default from the gain, or with no gain 10."))
     pattern: Pattern | None = _row(None, PatternFile(
         label="antenna pattern", short="pattern", words="patternfile msi", per_batch=True, **_OF_ANTENNA,
         help="A pattern, in place of a beamwidth: Planet (MSI), NSMA, Radio Mobile or SPLAT!."))

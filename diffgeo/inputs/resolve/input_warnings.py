@@ -1,20 +1,26 @@
 """Warnings that follow from where each value came from: columns that did not count, and defaults that did."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
-from ...arrays import BoolArray
+from ...arrays import BoolArray, FloatArray
+from ...terrain.geodesic import Routes
 from ..antennas.columns import doubt_antennas
 from ..parameters.link_parameters import AIM, INPUTS, PER_LINK
+from ..tables.cells import column_option_hint
 from ..tables.column_warnings import HEIGHTS, warn_columns_for, warn_unread_columns
 from ..tables.findings import Findings
-from .precedence import DEFAULTS, FROM_TABLES, Candidate, Resolved
+from .precedence import DEFAULTS, FROM_TABLES, Candidate, Resolved, Source, base_of
 from .provenance import describe, inputs_in_use
 from .table_values import InputTable
 
 # An EIRP and a power that differ by more than their rounding cannot both be right.
 _ROUNDING_DB = 1.0
+# An installer's bearing may be magnetic, and so this far from the true one.
+_AIMED_DEG = 30
 
 
 def warn_of_inputs(
@@ -23,6 +29,9 @@ def warn_of_inputs(
     """Warnings about a table go to its reader, and those about the run's rows to `found`."""
     for table in tables:
         _warn_ignored_columns(table, resolved)
+        _warn_own_radio(table, resolved)
+        table.report_to(found)
+    _warn_sites_differ(candidates, found)
     _warn_default_heights(resolved, found)
     _warn_eirp_and_power(candidates, resolved, found)
 
@@ -44,6 +53,71 @@ def _warn_ignored_columns(table: InputTable, resolved: Resolved) -> None:
     warn_unread_columns(reader, missing)
     has_pattern = resolved.values("pattern").astype(bool)
     doubt_antennas(reader, table.own_rows(resolved.has_antenna), table.own_rows(has_pattern))
+
+
+def _warn_own_radio(table: InputTable, resolved: Resolved) -> None:
+    """A tower's sensitivity may be its own or its customers', so it counts only if the user says."""
+    reader, layout = table.reader, table.reader.layout
+    columns = {
+        name: each for name, each in layout.fields.items() if name in PER_LINK and name not in table.columns
+    }
+    if layout.site_end == "rx":
+        powers = (
+            each for each in layout.unread if each.header.is_understood and each.header.quantity == "power"
+        )
+        columns |= {"eirp_dbm" if each.header.radiated else "tx_power_dbm": each for each in powers}
+    for name, column in columns.items():
+        base = base_of(name)
+        # A receiver's power is most likely its own, but a map takes a tower's sensitivity for its customers'.
+        rows = (
+            resolved.rows_from(name, *DEFAULTS)
+            if layout.site_end == "rx"
+            else ~resolved.rows_from(name, *FROM_TABLES)
+        )
+        if INPUTS[name].group != "antenna" and base not in layout.declined:
+            lacking, used = table.own_rows(rows), describe(base, resolved, with_columns=False)
+            reader.found.doubt(
+                (row for row in reader.filled(column) if lacking[row]),
+                f"Column '{column.name}' was ignored, and the {INPUTS[base].label} is {used or 'not set'}. "
+                f"If the column holds that, say so with {column_option_hint(name, column)}.",
+            )
+
+
+def _warn_sites_differ(candidates: Sequence[Candidate], found: Findings) -> None:
+    """A link has one frequency and one extra loss, though each of its sites may give its own."""
+    first, second = (
+        [each for each in candidates if each.source is source] for source in (Source.SITE, Source.OTHER_SITE)
+    )
+    for used, other in product(first, second):
+        if base_of(used.name) == base_of(other.name):
+            # Losses would add up, so equal ones are no sign of agreement.
+            differ = (used.values != other.values) | (used.name == "extra_loss_db")
+            found.doubt(
+                np.flatnonzero(used.rows & other.rows & differ),
+                f"Both sites give the {INPUTS[used.name].label}. It was taken from {used.origin}, and not "
+                f"from {other.origin}. Correct one of them, or choose with `columns`.",
+            )
+
+
+def warn_unaimed(table: InputTable, ends: FloatArray, resolved: Resolved, found: Findings) -> None:
+    """Warn of links with no antenna whose azimuth is not the bearing to the receiver."""
+    column, rows = (
+        table.columns.get("azimuth_deg"),
+        ~resolved.has_antenna & ~np.isnan(resolved.radio["tx_power_dbm"]),
+    )
+    if column is None or not rows.any() or {"beamwidth_deg", "pattern"} & table.reader.layout.declined:
+        return
+    # A cell that cannot be read is no error, since nothing is aimed by it.
+    for azimuth in replace(table, reader=table.reader.aside()).aim_candidates(rows):
+        if azimuth.name == "azimuth_deg":
+            turn_deg = azimuth.values - Routes.between(*ends.T).azimuth_deg
+            found.doubt(
+                np.flatnonzero(
+                    rows & (np.cos(np.radians(turn_deg)) < np.cos(np.radians(_AIMED_DEG)))
+                ).tolist(),
+                f"By {table.quoted(column)} the transmitter faces away from the receiver, but it has no "
+                "beamwidth or pattern, so its full gain was used: add one, or set `beamwidth_deg`.",
+            )
 
 
 def _warn_default_heights(resolved: Resolved, found: Findings) -> None:

@@ -13,6 +13,7 @@ from ..parameters.link_parameters import AIM, INPUTS
 from ..parameters.specs import Choice, Quantity
 from ..tables.cells import Reader, read_choice, read_quantity
 from ..tables.columns import Column, input_columns
+from ..tables.findings import Findings
 from .precedence import Candidate, Source
 
 
@@ -63,6 +64,21 @@ class InputTable:
         if self.sites is None:
             return rows
         return np.bincount(self.sites[rows], minlength=self.reader.table.count) > 0
+
+    def report_to(self, found: Findings) -> None:
+        """Pass on what was found in a table of sites to the links that have those sites."""
+        own, label = self.reader.found, f"In the {self.title}' table: "
+        if self.sites is None:
+            return
+        for link in np.flatnonzero(np.isin(self.sites, [*own.errors, *own.row_warnings])).tolist():
+            if (row := int(self.sites[link])) in own.errors:
+                found.errors[link] = label + own.errors[row]
+            if row in own.row_warnings and label + own.row_warnings[row] not in found.row_warnings.get(
+                link, ""
+            ):
+                found.note([link], label + own.row_warnings[row])
+        found.doubts += [label + text for text in own.doubts if label + text not in found.doubts]
+        found.inputs |= {f"{self.title}' {name}": text for name, text in own.inputs.items()}
 
     def candidates(self) -> Iterator[Candidate]:
         """The values of every input but an antenna's aim."""

@@ -1,15 +1,18 @@
 """The user's own word on what the columns are: `columns`, and its like in Python and QGIS."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from ...errors import InputError
 from ...files.tables import numbered_column
 from ..parameters.link_parameters import PER_LINK
 from .ends import ENDS
-from .headers import Header, read_header
+from .headers import PLACES, Header, read_header
 from .measured_columns import MEASURED
+from .user_table import UserTable, quoted
+
+_OF_BOTH_ENDS = {row.quantity for row in PER_LINK.values() if not row.end}
 
 
 def parse_chosen(texts: Iterable[str]) -> dict[str, str]:
@@ -28,13 +31,43 @@ def split_chosen(text: str) -> list[str]:
     return [each for each in re.split(r"\n|;(?=[^;\n]*=)", text or "") if each.strip()]
 
 
-def chosen_for(chosen: Mapping[str, str], end: str, names: Sequence[str]) -> dict[str, str]:
-    """The part of a user's choice that concerns the sites at one end of some pairs."""
-    return {
-        field: header
-        for field, header in chosen.items()
-        if read_header(field).role in (end, "") and chosen_name(header, end, names)
-    }
+def end_of_field(field: Header) -> str:
+    """The end whose site decides a field; nothing if each end has its own, as with `height_m` or `lat`."""
+    ends = {row.end or "tx" for row in PER_LINK.values() if row.quantity == field.quantity}
+    return field.role or (ends.pop() if len(ends) == 1 else "")
+
+
+def overrides_at(table: UserTable, end: str, other: UserTable | None) -> dict[str, str]:
+    """Of the user's overrides for two tables of sites, those for the one at this end, with its own headers.
+
+    A header that both tables have counts in the table whose end the field belongs to. The other table then
+    gives no value for that field.
+    """
+
+    def column_in(sites: UserTable | None, at: str, wanted: str) -> str | None:
+        names = sites.own_names if sites and wanted else []
+        return chosen_name(wanted, at, names) or chosen_name(wanted.removeprefix(f"{at}_"), at, names)
+
+    overrides = {}
+    for field, wanted in table.chosen.items():
+        header, owner = read_header(field), end_of_field(read_header(field))
+        here, there = column_in(table, end, wanted), column_in(other, "rx" if end == "tx" else "tx", wanted)
+        if wanted and not (here or there):
+            names = dict.fromkeys([*table.own_names, *(other.own_names if other else ())])
+            raise InputError(
+                f"`columns`: there is no column '{wanted}', only {quoted(names) if names else 'shapes'}."
+            )
+        if other is None or not owner:
+            if (here or not wanted) and (end == "tx" or header.quantity != "radius"):
+                overrides[field] = here or ""
+        elif header.quantity in (*PLACES, "name"):
+            if owner == end and here:
+                overrides["name" if header.quantity == "name" else field] = here
+        else:
+            is_read = here and (owner == end or not there)
+            needs_end = owner != end and not header.role and header.quantity not in _OF_BOTH_ENDS
+            overrides[f"{owner}_{field}" if needs_end else field] = (here or "") if is_read else ""
+    return overrides
 
 
 def chosen_name(wanted: str, end: str, names: Sequence[str]) -> str | None:

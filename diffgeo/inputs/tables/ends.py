@@ -48,7 +48,11 @@ def ends_of_sites(headers: list[Header], site_end: str) -> tuple[list[str | None
         if header.quantity in PLACES:
             return site_end
         # `height_2` may be that of a second antenna.
-        return None if header.side else header.role or header.party or end_at_site(header, site_end)
+        return (
+            None
+            if header.side or header.is_the_way_back
+            else header.role or header.party or end_at_site(header, site_end)
+        )
 
     return list(map(end_of, headers)), site_end
 

@@ -11,7 +11,7 @@ from ...files.encoding import existing_file
 from ...files.tables import unique_name
 from ...terrain.frame import crs_text, frame_of
 from .cells import reader_of
-from .column_overrides import chosen_for, chosen_name
+from .column_overrides import chosen_name
 from .columns import has_ends, layout_of, looks_like_a_number
 from .data_frames import CHOSEN, COLUMNS_CRS, FOLDER, PLACED_BY_COLUMNS, table_in
 from .ends import ENDS
@@ -130,9 +130,11 @@ def _with_shapes(table: Any, site_end: str, crs: str | None) -> Any:
     ends, own = (site_end,) if site_end else ENDS, table_in(table)
     if site_end:
         # Sites may stand at either end, and the rest of a choice may be for those at the other.
-        own.chosen = chosen_for(own.chosen, "tx", own.own_names) or chosen_for(
-            own.chosen, "rx", own.own_names
+        found = {field: name for field, name in own.chosen.items() if chosen_name(name, "", own.own_names)}
+        tx, rx = (
+            {field: found[field] for field in found if read_header(field).role in (end, "")} for end in ENDS
         )
+        own.chosen = tx or rx
     reader = reader_of(own, site_end)
     if not has_ends(reader.layout, ends):
         if not (column := _wkt_column(table.columns)):

@@ -44,6 +44,16 @@ def shapefile_inputs(table: UserTable, site_end: str = "") -> dict[str, str]:
     return renamed
 
 
+def column_of(name: str, values: NDArray[Any], rows: Any = True) -> tuple[str, NDArray[Any]]:
+    """The header and the cells of an input's own column, with these values in these rows."""
+    spec = PER_LINK[name]
+    if isinstance(spec, Quantity):
+        return spec.column, np.where(rows, values.astype(float) / spec.per_column_unit, np.nan)
+    texts = np.array([each and spec.as_text(each) for each in values], dtype=object)
+    # `method` is the result's name.
+    return spec.short if name == "method" else spec.column, np.where(rows, texts, np.array(None))
+
+
 def option_columns(table: UserTable, params: LinkParameters) -> dict[str, NDArray[Any]]:
     """A column for each input that was given and has none, so that the links need no option again."""
     have = {
@@ -51,14 +61,10 @@ def option_columns(table: UserTable, params: LinkParameters) -> dict[str, NDArra
     }
     # The method is kept among the results.
     have.add("method")
-    taken, columns = {name.lower() for name in table.own_names}, {}
+    taken, columns = {name.lower() for name in table.own_names}, dict[str, NDArray[Any]]()
     for name, row in PER_LINK.items():
         if params.is_given(name) and ALTERNATIVES.get(name, name) not in have and row.column not in taken:
-            value = getattr(params, name)
-            if isinstance(row, Quantity):
-                columns[row.column] = np.full(table.count, value / row.per_column_unit)
-            else:
-                columns[row.column] = np.full(table.count, row.as_text(value), dtype=object)
+            columns |= [column_of(name, np.full(table.count, getattr(params, name), dtype=object))]
     return columns
 
 
