@@ -42,6 +42,16 @@ class Settings:
     raised: str = "equal"
     terrain: TerrainOptions = field(default_factory=TerrainOptions)
     params: LinkParameters = field(default_factory=lambda: LinkParameters(2.4e9))
+    # The inputs that the user has set, with spaces between them: one may have been set to its default.
+    set_inputs: str = ""
+
+    @property
+    def options(self) -> LinkParameters:
+        """The inputs that the user has set in the dock. The frequency that it starts with is not one."""
+        untouched = Settings().params
+        changed = [name for name, value in self.params.given.items() if value != getattr(untouched, name)]
+        names = INPUTS.keys() & {*changed, *self.set_inputs.split()}
+        return LinkParameters.of({name: getattr(self.params, name) for name in names})
 
     @property
     def dem_layer_ids(self) -> list[str]:

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     )
     from .parameters.specs import Choice, Input, PatternFile, Quantity, Raster
     from .profiles import read_profile, write_profile
-    from .resolve.precedence import Source, base_of
+    from .resolve.precedence import DEFAULTS, Source, base_of
     from .resolve.provenance import given_inputs, input_lines
     from .resolve.recorded import RECORDS, fully_recorded, record_of
     from .resolve.table_values import deciding_end
@@ -91,6 +91,7 @@ else:
 __all__ = [
     "AIM",
     "ALTERNATIVES",
+    "DEFAULTS",
     "INPUTS",
     "PER_LINK",
     "QUANTITIES",

@@ -15,7 +15,6 @@ from .parameters.link_parameters import LinkParameters
 from .resolve.input_warnings import warn_unaimed
 from .resolve.precedence import Resolved
 from .resolve.rows import resolve_rows
-from .resolve.stored_values import StoredValuePolicy
 from .resolve.table_values import InputTable
 from .tables.cells import Reader, reader_of
 from .tables.findings import Findings
@@ -87,20 +86,18 @@ def links_in(
     options: LinkParameters | None,
     folder: Path = Path(),
     dock: LinkParameters | None = None,
-    stored: StoredValuePolicy = "all",
 ) -> Links:
     """Each row's ends and inputs, as `resolve_rows` decides. Pattern files are looked for from `folder`."""
-    return links_read_by(reader_of(table, folder=folder), options, dock, stored)
+    return links_read_by(reader_of(table, folder=folder), options, dock)
 
 
 def links_read_by(
     reader: Reader,
     options: LinkParameters | None,
     dock: LinkParameters | None = None,
-    stored: StoredValuePolicy = "all",
 ) -> Links:
     """`links_in`, for a caller that reads more of the table."""
     ends, table = read_ends(reader), InputTable(reader)
-    resolved = resolve_rows([table], reader.found, options, dock, stored)
+    resolved = resolve_rows([table], reader.found, options, dock)
     warn_unaimed(table, ends, resolved, reader.found)
     return Links.of(ends, resolved, reader.found)

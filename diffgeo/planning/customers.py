@@ -81,10 +81,16 @@ def qualify_tables(
 
     share = _share_of_comparing(pairs, params)
     without_trials = replace(request, params=replace(params, dem_error_m=0))
-    tried = analyze(links, request=without_trials, progress=part_of(progress, 0, share))
+    settings = {name: values for name, values in links.settings.items() if name != "dem_error_m"}
+    tried = analyze(
+        replace(links, settings=settings), request=without_trials, progress=part_of(progress, 0, share)
+    )
     ranking = rank(pairs, tried)
     best = ranking.best[ranking.best >= 0]
-    chosen, request = _subset(links, best), replace(request, for_installing=True)
+    chosen, request = (
+        _subset(links, best),
+        replace(request, for_installing=True, own_ranges=links.has_own_ranges),
+    )
     of_best = analyze(chosen, request=request, progress=part_of(progress, share, 1))
 
     out_of_reach = np.setdiff1d(pairs.rx.rows, pairs.rx_rows)

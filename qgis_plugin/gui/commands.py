@@ -9,7 +9,7 @@ from typing import Any
 from qgis.core import QgsCoordinateReferenceSystem, QgsHillshadeRenderer, QgsRasterLayer
 from qgis.PyQt.QtWidgets import QInputDialog
 
-from diffgeo import InputError, plot, write_profile, write_report
+from diffgeo import InputError, LinkParameters, plot, write_profile, write_report
 from diffgeo.present import require_matplotlib
 from diffgeo.progress import Progress
 
@@ -58,7 +58,11 @@ class Commands:
             self._session.update(link_layer=new_link_layer(self._session.project, file).id())
 
     def compute_layer(self) -> None:
-        recompute_all(self._session, LinkLayer(self._session.layer("link_layer")))
+        session = self._session
+        recompute_all(session, LinkLayer(session.layer("link_layer")), session.settings.options)
+
+    def compute_as_recorded(self) -> None:
+        recompute_all(self._session, LinkLayer(self._session.layer("link_layer")), LinkParameters(None))
 
     def choose_columns(self) -> None:
         if (layer := self._session.layer("link_layer")) is None:
@@ -78,7 +82,8 @@ class Commands:
     def make_default(self) -> None:
         if link := self._controller.link:
             # The dock has no box in which a pattern could be seen or cleared.
-            self._session.update(params=link.params.without_antenna() if link.params.pattern else link.params)
+            params = link.params.without_antenna() if link.params.pattern else link.params
+            self._session.update(params=params, set_inputs=" ".join(params.given))
             self._session.say(f"New links get this link's values: {link.params.summary()}.")
 
     def _export_picture(self, title: str, formats: dict[str, str], write: Callable[..., None]) -> None:

@@ -101,6 +101,7 @@ class Dock(QgsDockWidget):
             "draw": self._start_drawing,
             "apply": do.apply,
             "compute": do.compute_layer,
+            "compute_recorded": do.compute_as_recorded,
             "columns": do.choose_columns,
             "new_geopackage": do.new_geopackage,
             "new_scratch": do.new_scratch,
@@ -131,7 +132,8 @@ class Dock(QgsDockWidget):
         self.commands["coverage"].setEnabled(has_terrain)
         self.commands["apply"].setEnabled(bool(link and link.is_trial))
         self.commands["columns"].setEnabled(self._session.layer("link_layer") is not None)
-        self.commands["compute"].setEnabled(has_terrain and self._session.layer("link_layer") is not None)
+        for name in ("compute", "compute_recorded"):
+            self.commands[name].setEnabled(has_terrain and self._session.layer("link_layer") is not None)
         for name in NEED_A_RESULT:
             self.commands[name].setEnabled(self.controller.is_final)
 

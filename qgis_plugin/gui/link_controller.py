@@ -124,7 +124,8 @@ class LinkController(QObject):
             self.link = replace(self.link, params=self.link.params.with_values(**{name: value}))
         before = self._session.settings
         if not self.shows_stored_link:
-            self._session.update(params=before.params.with_values(**{name: value}))
+            set_inputs = " ".join(sorted({*before.set_inputs.split(), name}))
+            self._session.update(params=before.params.with_values(**{name: value}), set_inputs=set_inputs)
         if self._session.settings == before:
             self.refresh()
 

@@ -65,7 +65,7 @@ def stored_link(layer: Any, fid: int, defaults: LinkParameters) -> ShownLink | N
     features = LinkLayer(layer).features([fid])
     if not len(features):
         return None
-    links = features.links(defaults, as_computed=True)
+    links = features.links(None, defaults)
     tx, rx, params = links.one(0)
     texts = {each.lower(): features.table.texts(each)[0] for each in features.table.own_names}
     filled = [each for each, text in texts.items() if text]

@@ -14,7 +14,16 @@ from ..resources import icon
 _COMMANDS = {
     "draw": ("Draw Link", "Click the transmitter, then the receiver. Esc cancels.", ""),
     "apply": ("Apply", "Give the link on show these parameters", "mIconSuccess.svg"),
-    "compute": ("Compute Layer", "Work out every link of the link layer", "mActionRefresh.svg"),
+    "compute": (
+        "Compute Layer",
+        "Compute every link, with the values that you set in the dock",
+        "mActionRefresh.svg",
+    ),
+    "compute_recorded": (
+        "Compute with Recorded Values",
+        "Compute every link with the values that it last had, as after a change of terrain",
+        "mActionRefresh.svg",
+    ),
     "columns": ("Columns…", "Say what the link layer's columns are", "mSourceFields.svg"),
     "new_geopackage": ("GeoPackage…", "Keep links in a file", "mActionNewGeoPackageLayer.svg"),
     "new_scratch": ("Scratch Layer", "Keep links until QGIS closes", "mActionCreateMemory.svg"),
@@ -90,7 +99,12 @@ class ToolBar(QToolBar):
                 menus[title] = self._menu(title, picture)
             if name in ("masts", "place"):
                 self.addSeparator()
-            menus.get(title, self).addAction(action)
+            if name == "compute_recorded":
+                button = self.widgetForAction(self.commands["compute"])
+                button.setPopupMode(QToolButton.ToolButtonPopupMode.MenuButtonPopup)
+                button.addAction(action)
+            else:
+                menus.get(title, self).addAction(action)
 
     def resizeEvent(self, event: Any) -> None:
         self._fit_words()

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from diffgeo import DiffgeoError, LinkParameters
-from diffgeo.inputs import Links, Shapes, UserTable, fully_recorded, links_in
+from diffgeo.inputs import Links, Shapes, UserTable, links_in
 
 from ..compat import LINE_GEOMETRY, from_qt
 from .places import Places
@@ -71,21 +71,6 @@ class Features:
         results = self.table.results
         return self.table.cells(results[result]) if result in results else [None] * len(self)
 
-    def links(self, params: LinkParameters, as_computed: bool = False) -> Links:
-        """Each link's ends and parameters: its own, or else those of `params`.
-
-        With `as_computed`, the values that it was last computed with come before `params`.
-        """
-        if as_computed:
-            return links_in(self.table, None, self.folder, params, "all")
-        return links_in(self.table, params, self.folder, stored="none")
-
-    def kept_methods(self, links: Links, params: LinkParameters) -> list[str | None]:
-        """The methods that only the results of an older layer hold, and so need a cell of their own."""
-        methods = links.settings.get("method", [None] * len(self))
-        return [
-            method if stored == method != params.method and not is_recorded else None
-            for method, stored, is_recorded in zip(
-                methods, self.stored("method"), fully_recorded(self.table), strict=True
-            )
-        ]
+    def links(self, options: LinkParameters | None, dock: LinkParameters | None = None) -> Links:
+        """Each link's ends and inputs. An edit has no `options`; `dock` has what the dock shows."""
+        return links_in(self.table, options, self.folder, dock)

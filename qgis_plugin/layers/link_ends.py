@@ -59,7 +59,7 @@ class LinkEnds:
 
     @cached_property
     def _links(self) -> Links:
-        return self.features.links(self._defaults, as_computed=True)
+        return self.features.links(None, self._defaults)
 
     @cached_property
     def input_columns(self) -> set[str]:
@@ -89,12 +89,8 @@ class LinkEnds:
 
     def has(self, row: int, name: str, stated: tuple[str, Any]) -> bool:
         """Whether a link is computed with this value of an input."""
-        values = self._links.radio | self._links.settings
-        forms = (
-            each for each, base in ALTERNATIVES.items() if base == name and not np.isnan(values[each][row])
-        )
-        form = next(forms, name)
-        return _agree(stated, (form, values[form][row] if form in values else getattr(self._defaults, form)))
+        winner = self._links.resolved.at(name, row)
+        return _agree(stated, (winner.name, winner.values))
 
     def own_inputs(self, row: int, sites: Sequence[SiteRecord]) -> set[str]:
         """The inputs, in any form, for which the link has a value that none of these sites gives."""

@@ -168,7 +168,7 @@ class LinkLayer(EditedLayer):
     def _new_values(self, fid: int, params: LinkParameters) -> dict[str, Any]:
         """What the link does not have yet. The rest of its cells stay as the user typed them, or empty."""
         features, wanted = self.features([fid]), given_values(params)
-        links = features.links(params, as_computed=True)
+        links = features.links(None, params)
         if not len(links) or links.found.errors:
             return wanted | dict.fromkeys(wanted.keys() - own_values(params).keys())
         before = links.one(0)[2]

@@ -21,10 +21,6 @@ from .slices import in_slices
 from .undo_chain import continued
 
 PENDING = "Not computed yet. If this stays, press Compute Layer in the diffgeo dock."
-_NO_RECORD = (
-    "The layer does not record all that the link was computed with, so the dock's values were used where it "
-    "has none of its own: check them, or undo."
-)
 _TITLE = "Compute links"
 # Beyond this many links, clearing every result would itself hold up the window.
 _MOST_CLEARED = 300
@@ -39,19 +35,19 @@ def recompute_edited(session: Session, layer: LinkLayer, ids: Collection[int]) -
     try:
         dem = session.dem()
         if len(ids) <= QUICK_LINKS:
-            job = LinkJob(layer.features(ids), session.settings.params, as_computed=True)
+            job = LinkJob(layer.features(ids), None, session.settings.params)
             if job.is_quick(dem):
                 writer = ResultWriter(layer, job.run(dem, session.step_m))
                 writer.add_fields()
                 writer.write(layer.with_ids(ids))
-                for note in [*layer.notes, *([_NO_RECORD] if job.lacks_a_record else [])]:
+                for note in filter(None, [*layer.notes, job.links.found.record_warning]):
                     session.complain(note)
                 return
     except DiffgeoError as error:
         _clear(layer, ids, str(error))
         raise
     _clear(layer, ids, PENDING)
-    _Run(session, layer, session.settings.params, is_of_an_edit=True).start(ids)
+    _Run(session, layer, None, session.settings.params).start(ids)
 
 
 def _clear(layer: LinkLayer, ids: Collection[int], reason: str) -> None:
@@ -62,10 +58,10 @@ def _clear(layer: LinkLayer, ids: Collection[int], reason: str) -> None:
     writer.write(layer.with_ids(ids), _ANSWERS if len(ids) > _MOST_CLEARED else None)
 
 
-def recompute_all(session: Session, layer: LinkLayer) -> None:
-    """Every link, with the dock's values wherever it has none of its own."""
+def recompute_all(session: Session, layer: LinkLayer, options: LinkParameters) -> None:
+    """Every link. The options count wherever it has no value of its own, and before those that it records."""
     layer.check_writable()
-    _Run(session, layer, session.settings.params, is_of_an_edit=False).start(None)
+    _Run(session, layer, options, session.settings.params).start(None)
 
 
 @dataclass
@@ -74,14 +70,19 @@ class _Run:
 
     session: Session
     layer: LinkLayer
-    params: LinkParameters
-    is_of_an_edit: bool
+    # None for an edit.
+    options: LinkParameters | None
+    dock: LinkParameters
     rounds_left: int = _ROUNDS
     # By id, whether each link that has been written failed.
     written: dict[int, bool] = field(default_factory=dict)
     doubts: list[str] = field(default_factory=list)
     # Where the undo stack stands while the last step on it is this run's, or its edit's.
     undo_index: int | None = None
+
+    @property
+    def is_of_an_edit(self) -> bool:
+        return self.options is None
 
     def start(self, ids: Collection[int] | None) -> None:
         session, layer = self.session, self.layer
@@ -92,10 +93,14 @@ class _Run:
             self.undo_index = layer.layer.undoStack().index() + 1
 
         def work(progress: Progress) -> tuple[Computed, dict[int, State]]:
-            job = LinkJob(read(), self.params, self.is_of_an_edit)
-            self.doubts = job.links.found.doubts
-            if self.is_of_an_edit:
-                self.doubts = [_NO_RECORD] if job.lacks_a_record else []
+            job = LinkJob(read(), self.options, self.dock)
+            found, replaced = job.links.found, [f"`{name}`" for name in job.replaced_inputs()]
+            self.doubts = list(filter(None, [found.record_warning])) if self.is_of_an_edit else found.doubts
+            if replaced:
+                self.doubts.append(
+                    f"The dock's {', '.join(replaced)} replaced what some links were last computed with. To "
+                    "keep that, undo, and choose Compute with Recorded Values."
+                )
             states = {each.id(): state_of(each, columns) for each in job.features.features}
             return job.run(dem, step_m, progress), states
 

@@ -18,20 +18,16 @@ class ResultWriter:
         self._layer, self._computed = layer, computed
         self._row_of = {fid: row for row, fid in enumerate(computed.ids)}
 
-    @property
-    def _inputs(self) -> list[str]:
-        return [*self._computed.inputs, *(["method"] if self._computed.methods else [])]
-
     def add_fields(self) -> None:
         with self._layer.unwatched():
             self._layer.add_results(self._computed.table)
-            self._layer.add_inputs(self._inputs)
+            self._layer.add_inputs(self._computed.inputs)
 
     def field_steps(self) -> Iterator[Callable[[], None]]:
         """`add_fields`, one field at a time."""
         for _ in self._computed.table.keys() - self._layer.results.keys():
             yield partial(self._layer.add_results, self._computed.table, at_most=1)
-        for name in self._inputs:
+        for name in self._computed.inputs:
             yield partial(self._layer.add_inputs, [name])
 
     def write(self, features: Iterable[Any], only: Iterable[str] | None = None) -> None:
@@ -40,7 +36,6 @@ class ResultWriter:
         results, rows = layer.results, [self._row_of[each.id()] for each in features]
         names = [name for name in only or results if name in results]
         table = {name: values[rows] for name, values in computed.table.items()}
-        own_cells = layer.input_cells(()) if computed.methods else dict
         with layer.unwatched():
             for feature, row, error in zip(
                 features, result_rows(table, names, layer.is_shapefile), table["error"], strict=True
@@ -50,6 +45,4 @@ class ResultWriter:
                     for name, value in zip(names, row, strict=True)
                     if not (error and name in RECORDS.values())
                 }
-                if method := (computed.methods or {}).get(feature.id()):
-                    cells |= own_cells({"method": method})
                 layer.change(feature, cells)

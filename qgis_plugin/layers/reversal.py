@@ -34,7 +34,7 @@ def is_reversed(before: Any, now: Any) -> bool:
 def swap_ends(layer: LinkLayer, ids: list[int], defaults: LinkParameters) -> None:
     """Swap the masts, gains and feeders of these links, and every other pair of columns for the two ends."""
     features = layer.features(ids)
-    links = features.links(defaults, as_computed=bool(layer.results))
+    links = features.links(None, defaults)
     swapped = {
         feature.id(): _swapped_inputs(links.one(row)[2])
         for row, feature in enumerate(features.features)

@@ -35,16 +35,24 @@ from ..tasks import keep_thread_state
 from .dock_values import dock_values
 from .loaded import Replaced
 from .outputs import check_outputs, note_source, output_places
-from .run import UNSET_AT_FIRST, Run
+from .run import Run
 from .terrain_parameters import add_terrain, read_terrain
 
 # The others stand among the advanced parameters.
 _IN_FRONT = ("frequency_hz", "tx_height_m", "rx_height_m", "method")
 OWN_COLUMNS_HELP = (
     "<p>A feature's own frequency_mhz, tx_height_m, rx_height_m, k_factor and budget columns override the "
-    "values given here. Masts are metres above the ground. The log says what was read, and 'Columns' "
+    "values given here. Where neither is set, a link keeps the value that it was last computed with, or else "
+    "takes the default: antennas 10 m above the ground, k = 4/3 and the method delta-bullington. The log "
+    "says what was read, and 'Columns' "
     "overrules it, like tx_height_m=Mast A; frequency_ghz=Band.</p>"
 )
+
+
+def _number(name: str, label: str, default: float | None, low: float, high: float) -> Any:
+    parameter = QgsProcessingParameterNumber(name, label, DOUBLE, default, default is None, low, high)
+    parameter.setMetadata({"widget_wrapper": {"decimals": 4 if high <= 100 else 3}})
+    return parameter
 
 
 @contextmanager
@@ -104,34 +112,27 @@ class Algorithm(QgsProcessingAlgorithm):
         self, name: str, label: str, default: float | None, low: float, high: float, advanced: bool = False
     ) -> None:
         """One without a default is optional."""
-        parameter = QgsProcessingParameterNumber(name, label, DOUBLE, default, default is None, low, high)
-        parameter.setMetadata({"widget_wrapper": {"decimals": 4 if high <= 100 else 3}})
-        self.add(parameter, advanced)
+        self.add(_number(name, label, default, low, high), advanced)
 
     def add_inputs(self, *groups: str) -> None:
-        """A parameter for each row of these groups in the table of inputs."""
+        """A parameter for each input of these groups. None has a default: an empty one is not given."""
         for name, row in inputs_in(*groups).items():
-            key, advanced = row.processing, name not in _IN_FRONT
+            key = row.processing
             if isinstance(row, Choice):
-                first = row.options.index(row.default)
-                self.add(
-                    QgsProcessingParameterEnum(key, row.alias, row.options, defaultValue=first), advanced
-                )
+                parameter = QgsProcessingParameterEnum(key, row.alias, row.options, optional=True)
             elif isinstance(row, Raster):
-                self.add(
-                    QgsProcessingParameterRasterLayer(key, row.help.rstrip("."), optional=True), advanced
-                )
+                parameter = QgsProcessingParameterRasterLayer(key, row.help.rstrip("."), optional=True)
             elif isinstance(row, PatternFile):
-                self.add(QgsProcessingParameterFile(key, row.alias, optional=True), advanced)
+                parameter = QgsProcessingParameterFile(key, row.alias, optional=True)
             elif isinstance(row, Quantity) and not row.is_text:
-                low, high = row.low / row.per_column_unit, row.high / row.per_column_unit
-                default = None if row.default is None or name in UNSET_AT_FIRST else float(row.default)
-                self.add_number(key, row.alias, default, low, high, advanced)
-            else:
-                self.add(
-                    QgsProcessingParameterString(key, row.help.rstrip("."), row.as_text(row.default)),
-                    advanced,
+                parameter = _number(
+                    key, row.alias, None, row.low / row.per_column_unit, row.high / row.per_column_unit
                 )
+            else:
+                parameter = QgsProcessingParameterString(key, row.help.rstrip("."), optional=True)
+            if row.default not in (None, ""):
+                parameter.setHelp(f"If not set: what a link records, or else {row.as_text(row.default)}.")
+            self.add(parameter, advanced=name not in _IN_FRONT)
 
     def add_columns(self) -> None:
         label = "Columns, like tx_height_m=Mast A; eirp_w=P"

@@ -9,6 +9,9 @@ from diffgeo.terrain import TerrainOption, resolve_terrain
 from ..settings import Settings
 from ..terrain import LAYER_SETTINGS, OFFERED
 
+# For these, a frequency that the user did not set would replace the one that a link records.
+_OF_STORED_LINKS = ("linkloss", "profiles", "relay", "compare")
+
 
 def _as_parameter(row: Input, value: Any) -> Any:
     if isinstance(row, Choice):
@@ -30,7 +33,9 @@ def dock_values(settings: Settings, algorithm: str) -> dict[str, Any]:
     """The dock's terrain and defaults, by the names of the parameters; nothing if the dock was never used."""
     if settings == Settings():
         return {}
-    params = settings.params
+    params = settings.options
+    if algorithm not in _OF_STORED_LINKS:
+        params = params.with_values(frequency_hz=settings.params.frequency_hz)
     values = {
         row.processing: _as_parameter(row, getattr(params, name))
         for name, row in INPUTS.items()

@@ -10,37 +10,19 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
 )
 
-from diffgeo import LinkParameters
-from diffgeo.inputs import Links, layout_of
 from diffgeo.links import Request, analyze_batch
 
 from ..compat import LINE_SOURCE, TABLE_SOURCE
-from ..layers.features import Features
-from ..layers.schema import input_field
 from ..layers.styles import style_links
 from ..tasks import progress_of
 from .base import Algorithm
-from .copies import OwnColumn, copy_of, tell_failures
+from .copies import copy_of, tell_failures
 from .run import Run
 
 
 def links_input() -> Any:
     """The parameter for a layer of links."""
     return QgsProcessingParameterFeatureSource("INPUT", "Links", [LINE_SOURCE, TABLE_SOURCE])
-
-
-def _with_own_methods(
-    columns: dict[str, OwnColumn], features: Features, links: Links, params: LinkParameters
-) -> dict[str, OwnColumn]:
-    """Or the next run would take the methods that this one kept for its own choice, and replace them."""
-    kept = features.kept_methods(links, params)
-    if not any(kept) or not params.is_given("method"):
-        return columns
-    column = layout_of(features.table).fields.get("method")
-    field, values = columns[column.name] if column else (input_field("method"), [None] * len(kept))
-    return columns | {
-        field.name(): OwnColumn(field, [new or old for new, old in zip(kept, values, strict=True)])
-    }
 
 
 class LinkLoss(Algorithm):
@@ -83,5 +65,4 @@ class LinkLoss(Algorithm):
         run.feedback.pushInfo(f"Links: {len(links):,}, of which {len(failed):,} failed.")
 
         copy = copy_of(source, features, links.ends)
-        copy.columns = _with_own_methods(copy.columns, features, links, self.params)
         return {"OUTPUT": copy.write(run, "OUTPUT", table, style_links), "FAILED": len(failed)}

@@ -35,9 +35,6 @@ from .outputs import write_whole
 if TYPE_CHECKING:
     from .base import Algorithm
 
-# Its default is not the same as 0, since a pattern's own gain may stand in.
-UNSET_AT_FIRST = ("tx_gain_dbi",)
-
 
 class Run:
     """One run's parameters, context and feedback, read in plain Python types."""
@@ -75,23 +72,20 @@ class Run:
         self.feedback.pushWarning(for_qgis(message))
 
     def _input(self, row: Input) -> Any:
-        if isinstance(row, Choice):
-            return self.choice(row.processing, row.options)
+        """None for one that was left out."""
+        key = row.processing
         if isinstance(row, Raster):
-            layer = self.get("RasterLayer", row.processing)
-            return layer.source() if layer else ""
-        if isinstance(row, PatternFile):
-            return self.get("File", row.processing) or None
-        if isinstance(row, Quantity) and not row.is_text:
-            value = self.number(row.processing)
-            return None if value is None else value * row.per_column_unit
-        return row.from_text(self.get("String", row.processing))
-
-    def _is_given(self, row: Input, value: Any) -> bool:
-        """The dialog sends every number, so one that is at its default counts as left alone."""
+            layer = self.get("RasterLayer", key)
+            return layer.source() if layer else None
+        if not self.get("String", key):
+            return None
         if isinstance(row, Choice):
-            return self.parameters.get(row.processing) is not None
-        return value is not None and (row.name in UNSET_AT_FIRST or value != row.default)
+            return self.choice(key, row.options)
+        if isinstance(row, PatternFile):
+            return self.get("File", key)
+        if isinstance(row, Quantity) and not row.is_text:
+            return self.get("Double", key) * row.per_column_unit
+        return row.from_text(self.get("String", key))
 
     def tell_inputs(self, inputs: Mapping[str, str], doubts: Iterable[str] = ()) -> None:
         """What the run read, and what is doubtful in that."""
@@ -107,11 +101,10 @@ class Run:
         return links
 
     def link_parameters(self) -> LinkParameters:
-        """Each input that the algorithm offers."""
+        """The inputs that the user gave."""
         offered = (row for row in INPUTS.values() if self.algorithm.parameterDefinition(row.processing))
         values = {row.name: self._input(row) for row in offered}
-        given = {name: value for name, value in values.items() if self._is_given(INPUTS[name], value)}
-        return LinkParameters(given.pop("frequency_hz", None), **given)
+        return LinkParameters.of({name: value for name, value in values.items() if value is not None})
 
     def layers(self, name: str) -> list[Any]:
         """All of a list of rasters."""

@@ -45,6 +45,14 @@ CORRECTIONS = [
         lambda case: in_order(cells(case), case.options, recorded(case)),
     ),
     Correction(
+        "So do Processing and Compute Layer, and there a given method replaces the one that is stored",
+        lambda case: (
+            case.front_end in ("processing.linkloss", "dock.compute")
+            and (needs_record(case) or (case.input == "method" and case.record != "none"))
+        ),
+        lambda case: in_order(cells(case), case.options, recorded(case)),
+    ),
+    Correction(
         "So does compare, which also records the weather and a model's inputs, and ignores a DEM error",
         lambda case: case.front_end == "cli.compare" and case.input != "dem_error",
         lambda case: in_order(cells(case), case.options, recorded(case)),

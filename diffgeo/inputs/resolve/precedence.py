@@ -120,13 +120,16 @@ class Resolved:
         """The rows in which the weather is switched on."""
         return has_weather(self.radio, self.values("rain_rate_raster"))
 
+    def at(self, name: str, row: int) -> Candidate:
+        """What counts for an input in one row, in whichever form it was given, with that row's value."""
+        winner = next(each for each in self.winners[base_of(name)] if each.rows[row])
+        return replace(winner, values=winner.values[row]) if np.ndim(winner.values) else winner
+
     def parameters_at(self, row: int) -> LinkParameters:
         """One row's parameters. A default, and a pattern file's gain, are not given in them."""
-        given = {}
-        for each in (each for winners in self.winners.values() for each in winners):
-            if each.rows[row] and each.source not in (*DEFAULTS, Source.PATTERN):
-                given[each.name] = each.values[row] if np.ndim(each.values) else each.values
-        return LinkParameters.of(given)
+        winners = (self.at(name, row) for name in self.winners)
+        implied = (*DEFAULTS, Source.PATTERN)
+        return LinkParameters.of({each.name: each.values for each in winners if each.source not in implied})
 
 
 def resolve(candidates: Iterable[Candidate], count: int) -> Resolved:

@@ -35,11 +35,11 @@ def warn_incomplete_record(reader: Reader, resolved: Resolved) -> None:
             if (rows := has_result & np.all(unset, axis=0)).any():
                 lost[" or ".join(f"`{name}`" for name in names)] = rows
     if lost:
-        reader.found.doubt(
-            np.flatnonzero(np.any(list(lost.values()), axis=0)),
+        reader.found.record_warning = (
             "The layer does not record all that its links were computed with, so the defaults were used for "
-            f"{listed(lost)}. Check them, or set them again.",
+            f"{listed(lost)}. Check them, or set them again."
         )
+        reader.found.doubt(np.flatnonzero(np.any(list(lost.values()), axis=0)), reader.found.record_warning)
 
 
 def warn_changed_units(reader: Reader, columns: Mapping[str, Column], resolved: Resolved) -> None:

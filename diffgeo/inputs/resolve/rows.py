@@ -10,11 +10,10 @@ from ..antennas.columns import UnreadPattern
 from ..parameters.link_parameters import LinkParameters
 from ..tables.findings import Findings
 from .input_warnings import warn_of_inputs
-from .precedence import Candidate, Resolved, Source, base_of, given_in, pattern_gains, resolve
+from .precedence import Candidate, Resolved, Source, given_in, pattern_gains, resolve
 from .provenance import what_was_read
 from .record_warnings import warn_changed_units, warn_cut_names, warn_incomplete_record
 from .recorded import recorded_candidates, still_valid
-from .stored_values import RECORDED_INPUTS, StoredValuePolicy
 from .table_values import InputTable
 
 
@@ -23,7 +22,6 @@ def resolve_rows(
     found: Findings,
     options: LinkParameters | None,
     dock: LinkParameters | None = None,
-    stored: StoredValuePolicy = "all",
 ) -> Resolved:
     """The value and the source of every input, for each row of a run.
 
@@ -44,8 +42,6 @@ def resolve_rows(
     candidates += given_in(options) if options else []
     candidates += given_in(dock, Source.DOCK) if dock else []
     recorded = [each for table in own for each in recorded_candidates(table.reader)]
-    kept = RECORDED_INPUTS[stored](tables[0].columns, options)
-    recorded = [each for each in recorded if base_of(each.name) in kept]
 
     # The aim, the gain and a model's inputs depend on which antenna and method count.
     first = resolve([*candidates, *recorded], count)

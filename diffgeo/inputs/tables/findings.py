@@ -16,6 +16,8 @@ class Findings:
     row_warnings: dict[int, str] = field(default_factory=dict)
     # Each doubt about the reading once, for the user who does not look into the rows.
     doubts: list[str] = field(default_factory=list)
+    # The one of them, if any, that says that earlier results came from inputs which the table has lost.
+    record_warning: str = ""
     # The unread columns that a warning has named, so that no other warning repeats them.
     named_columns: set[str] = field(default_factory=set)
 
