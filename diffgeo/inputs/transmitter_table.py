@@ -89,7 +89,7 @@ def _doubt_unread_radii(reader: Reader) -> None:
     for each in (each for each in reader.layout.unread if each.header.resembles == "radius"):
         reader.found.doubt(
             (row for row, text in enumerate(reader.table.texts(each.name)) if looks_like_a_number(text)),
-            f"Nothing read the column '{each.name}': if it is the radius, say so with "
+            f"Column '{each.name}' was ignored. If it is the radius, say so with "
             f"{column_option_hint('radius_m', each)}.",
         )
 

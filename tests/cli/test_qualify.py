@@ -59,7 +59,7 @@ def test_the_links_give_the_same_numbers_with_no_option(tmp_path, suffix):
         "--polarization vertical --method deygout --column tx_height_ft=Hauteur --column name=Label"
     )
     printed = qualify("-o", out, "--links", links, *options.split(), towers=towers, to=customers).stdout
-    assert "transmitter's mast: 'tx_Hauteur', in ft" in printed
+    assert "transmitter's mast: 'Hauteur' of the towers, in ft" in printed
     said = "--column", "tx_height_ft=Hauteur"
     run("links", links, "--dem", SAMPLE_DEM, "-o", again, *said)
     for customer, link in zip(rows(out), rows(again), strict=True):
@@ -137,11 +137,13 @@ def test_what_a_tower_says_of_the_other_end(tmp_path):
         "lat,lon,frequency_mhz,eirp_dbm,CPE gain (dBi),Sens (dBm)\n36.365,-84.1633,5800,36,23,-78\n"
     )
     customers.write_text("lat,lon\n36.33,-84.17\n")
-    said = 'sensitivity_dbm="tx_Sens (dBm)"'
+    said = 'sensitivity_dbm="Sens (dBm)"'
     assert f"--column {said}" in qualify("-o", out, towers=towers, to=customers).stderr
     assert "-90 dBm from" in qualify("-o", out, "--sensitivity", -90, towers=towers, to=customers).stderr
     declined = "--sensitivity", -90, "--column", "sensitivity_dbm="
     assert not qualify("-o", out, *declined, towers=towers, to=customers).stderr
+    # The name that the column has in a layer of links works too.
+    assert not qualify("-o", out, "--column", said.replace('"S', '"tx_S'), towers=towers, to=customers).stderr
     assert not qualify("-o", out, "--column", said, towers=towers, to=customers).stderr
     (customer,) = rows(out)
     assert float(customer["margin_db"]) == pytest.approx(36 + 23 + 78 - float(customer["total_loss_db"]))

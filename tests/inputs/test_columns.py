@@ -329,12 +329,6 @@ def test_a_chosen_mast_that_is_tall_is_doubted_until_its_datum_is_said():
     assert read({"tx_alt": 456}, tx_height_agl="tx_alt").found.doubts == []
 
 
-def test_a_towers_column_about_its_customers_is_doubted_in_plain_pairs():
-    towers = pd.DataFrame({"lat": [36.297], "lon": -84.228, "CPE gain": 23})
-    with pytest.warns(diffgeo.DiffgeoWarning, match="'CPE gain' was taken as the transmitter's own"):
-        diffgeo.pair_links(towers, pd.DataFrame({"lat": [36.23], "lon": -84.155}), 20_000)
-
-
 def test_a_chosen_power_that_says_eirp_is_one():
     links = read({"Peak EIRP (dBm)": 50, "tx_gain_dbi": 30}, tx_power_dbm="Peak EIRP (dBm)")
     assert links.radio["tx_power_dbm"][0] == 20

@@ -222,7 +222,7 @@ def test_the_case_of_a_sector_in_a_table(plain, tmp_path):
 
 
 def test_a_maps_sector_needs_a_width_and_an_azimuth(plain):
-    with pytest.raises(InputError, match="--beamwidth"):
+    with pytest.raises(InputError, match="`beamwidth_deg`"):
         diffgeo.coverage(plain, MAST, replace(LEVEL, azimuth_deg=90), 300)
     assert "faces north" in diffgeo.coverage(plain, MAST, replace(LEVEL, beamwidth_deg=90), 300).warnings[0]
 
@@ -283,7 +283,7 @@ def test_pattern_files_under_another_header_are_named_and_can_be_chosen(plain, t
     shutil.copy(OMNI_15_DBI, tmp_path)
     towers = towers_at_the_mast(0, Antenna=str(tmp_path / "omni.msi").replace("/", "\\"))
     assert 'pattern="Antenna"' in " ".join(diffgeo.coverage(plain, towers, LEVEL, 500).warnings)
-    with pytest.warns(DiffgeoWarning, match='pattern="tx_Antenna"'):
+    with pytest.warns(DiffgeoWarning, match='pattern="Antenna"'):
         without = diffgeo.qualify(towers, points(0), plain, LEVEL, 2000)
     chosen = diffgeo.qualify(towers, points(0), plain, LEVEL, 2000, columns={"pattern": "tx_Antenna"})
     assert chosen["margin_db"][0] - without["margin_db"][0] == pytest.approx(15, abs=0.01)

@@ -137,25 +137,21 @@ def test_where_sensitivities_differ_the_strongest_is_not_the_best(plain, sensiti
 
 
 @pytest.mark.parametrize(
-    ("of_tower", "of_customer", "value"),
+    ("of_tower", "of_customer", "field", "value"),
     [
-        ("CPE sensitivity (dBm)", "sensitivity_dbm", -80),
-        ("CPE antenna height (m)", "Height (m)", 20),
-        ("CPE antenna gain (dBi)", "Gain (dBi)", 20),
+        ("CPE sensitivity (dBm)", "sensitivity_dbm", "sensitivity_dbm", -80),
+        ("CPE antenna height (m)", "Height (m)", "rx_height_m", 20),
+        ("CPE antenna gain (dBi)", "Gain (dBi)", "rx_gain_dbi", 20),
     ],
 )
-def test_an_input_that_both_tables_give(plain, of_tower, of_customer, value):
+def test_a_customers_own_value_comes_before_its_towers(plain, of_tower, of_customer, field, value):
     towers = [tower("Hill", 1000, power_dbm=20, gain_dbi=10) | {of_tower: value}]
-    customers = [HOME | {of_customer: value + 1}]
-    (row,), warnings = qualified(plain, towers, customers)
-    assert f"towers' '{of_tower}'" in warnings[-1]
-    assert f"customers' '{of_customer}'" in row["warnings"]
-    ways_out = re.findall(r'`columns` (\w+)="(.*?)"', warnings[-1])
-    assert len(ways_out) == 2
-    for field, header in ways_out:
-        tables = (replace(table_of(each), chosen={field: header}) for each in (towers, customers))
+    customers = [HOME | {of_customer: value + 1}, HOME | {of_customer: None}]
+    for chosen, wanted in (({}, [value + 1, value]), ({field: of_tower}, [value, value])):
+        tables = (replace(table_of(each), chosen=chosen) for each in (towers, customers))
         found = qualify_tables(*tables, plain, PARAMS, 10_000)
-        assert (found.warnings, header in found.inputs[field]) == ([], True)
+        assert (found.links.radio[field].tolist(), found.warnings) == (wanted, [])
+        assert f"'{of_tower}' of the towers" in found.inputs[field]
 
 
 @pytest.mark.parametrize(
@@ -183,9 +179,10 @@ def test_a_towers_column_that_an_option_stood_in_for(plain, header, value, field
 
 
 def test_no_advice_displaces_a_column_that_other_rows_need(plain):
-    towers = [tower("Hill", 1000, power_dbm=20, gain_dbi=10) | {"CPE gain (dBi)": 25}]
-    _, warnings = qualified(plain, towers, [HOME | {"gain_dbi": 27}, HOME])
-    assert warnings[0].endswith("fill in the blanks of 'rx_gain_dbi'.")
+    towers = [tower("Hill", 1000, power_dbm=20, gain_dbi=10)]
+    customers = [HOME | {"gain_dbi": gain, "Peak gain (dBi)": 25} for gain in (27, None)]
+    _, warnings = qualified(plain, towers, customers)
+    assert warnings[0].endswith("fill in the blanks of 'gain_dbi'.")
 
 
 def test_a_customer_past_its_towers_radius_is_told_so(plain):

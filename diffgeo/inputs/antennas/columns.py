@@ -107,14 +107,14 @@ def doubt_antennas(reader: Reader, with_antenna: BoolArray, with_pattern: BoolAr
             texts = table.texts(column.name)
             reader.found.doubt(
                 (row for row in np.flatnonzero(is_sector).tolist() if _is_a_tilt(texts[row])),
-                f"Nothing read the column '{column.name}'. A sector has one tilt: add them up in one column.",
+                f"Column '{column.name}' was ignored. A sector has one tilt: add them up in one column.",
             )
         elif (
             column.end != "rx" and "pattern" not in reader.layout.declined and _names_patterns(reader, column)
         ):
             reader.found.doubt(
                 (row for row in reader.filled(column) if not with_antenna[row]),
-                f"Nothing read the column '{column.name}', which names pattern files: say so with "
+                f"Column '{column.name}' was ignored. It names pattern files: to use them, give "
                 f'`columns` pattern="{column.name}".',
             )
 

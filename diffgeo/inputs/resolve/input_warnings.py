@@ -71,7 +71,7 @@ def _warn_own_radio(table: InputTable, resolved: Resolved) -> None:
         # A receiver's power is most likely its own, but a map takes a tower's sensitivity for its customers'.
         rows = (
             resolved.rows_from(name, *DEFAULTS)
-            if layout.site_end == "rx"
+            if layout.site_end == "rx" and table.sites is not None
             else ~resolved.rows_from(name, *FROM_TABLES)
         )
         if INPUTS[name].group != "antenna" and base not in layout.declined:
@@ -89,13 +89,13 @@ def _warn_sites_differ(candidates: Sequence[Candidate], found: Findings) -> None
         [each for each in candidates if each.source is source] for source in (Source.SITE, Source.OTHER_SITE)
     )
     for used, other in product(first, second):
-        if base_of(used.name) == base_of(other.name):
+        if used.name == other.name and not INPUTS[used.name].end:
             # Losses would add up, so equal ones are no sign of agreement.
             differ = (used.values != other.values) | (used.name == "extra_loss_db")
             found.doubt(
                 np.flatnonzero(used.rows & other.rows & differ),
                 f"Both sites give the {INPUTS[used.name].label}. It was taken from {used.origin}, and not "
-                f"from {other.origin}. Correct one of them, or choose with `columns`.",
+                f"from {other.origin}. Put the value for the whole link in one of them.",
             )
 
 
