@@ -3,17 +3,19 @@
 import json
 import sqlite3
 import threading
+import warnings
 import weakref
 from collections import OrderedDict
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..arrays import FloatArray
-from ..errors import FileError
+from ..errors import DiffgeoWarning, FileError
+from ..version import __version__
 from .raster.cog import Key
 from .raster.interface import TILE
 
@@ -22,6 +24,8 @@ Planes = dict[str, FloatArray]
 
 _HELD_BYTES = 48 << 20
 _APPLICATION_ID = int.from_bytes(b"dfgo", "big")
+# A job's name begins with the version that saved it, except in this one.
+_UNNAMED_VERSION = "0.1.0"
 _TABLES = f"""
 PRAGMA page_size = 65536; PRAGMA locking_mode = EXCLUSIVE;
 BEGIN EXCLUSIVE;
@@ -83,13 +87,38 @@ class _File:
             self._unlink()
 
 
+def _keep_work_of_another_version(path: Path) -> None:
+    """Its cells may differ from this version's, so it is renamed and not continued."""
+    with closing(_File(path)) as file, file.opened() as db:
+        saved = db.execute("SELECT name FROM job").fetchone()
+    if not saved or (version := saved[0].rpartition(" ")[0] or _UNNAMED_VERSION) == __version__:
+        return
+    kept = path.with_name(f"{path.name}-{version}")
+    try:
+        path.replace(kept)
+    except OSError as error:
+        raise FileError(
+            f"'{path}' is an unfinished map of diffgeo {version}, and cannot be renamed ({error.strerror}): "
+            "move it, or write the map to another file."
+        ) from error
+    warnings.warn(
+        f"'{path}' is an unfinished map of diffgeo {version}, which {__version__} cannot continue, so the "
+        f"map starts from the beginning. The file was renamed to '{kept.name}'. Delete it, or restore its "
+        f"name to finish it with diffgeo {version}.",
+        DiffgeoWarning,
+        stacklevel=1,
+    )
+
+
 class TileStore:
     """With a `path`, what `save` kept is found again by a store for the same `job`, and `state` is its."""
 
     def __init__(self, path: Path | None = None, job: str = "") -> None:
         self.keys: set[Key] = set()
         self.state: Any = None
-        self._file, self._job, self._lock = _File(path), job, threading.RLock()
+        if path and path.exists():
+            _keep_work_of_another_version(path)
+        self._file, self._job, self._lock = _File(path), f"{__version__} {job}", threading.RLock()
         self._held: OrderedDict[Key, Planes] = OrderedDict()
         self._changed: set[Key] = set()
         self.close = weakref.finalize(self, self._file.close)

@@ -17,7 +17,6 @@ from ..inputs.transmitters import Transmitter
 from ..parallel import core_count, on_cluster, on_cores
 from ..progress import Progress, part_of
 from ..terrain.dem import Dem
-from ..version import __version__
 from .best_server import empty_plane, merge
 from .cells import Manner, Tally
 from .layout import MapGrid
@@ -47,7 +46,7 @@ class Region(NamedTuple):
 def _name_of_job(pieces: Sequence[Piece], grid: MapGrid, dem: Dem, manner: Manner) -> str:
     """It differs whenever the work would."""
     place = grid.lattice.transform, grid.lattice.frame.crs.to_wkt(), grid.shape
-    name = hashlib.sha256(repr((__version__, place, dem.fingerprint(), manner)).encode())
+    name = hashlib.sha256(repr((place, dem.fingerprint(), manner)).encode())
     for piece in pieces:
         name.update(repr((piece.radials, piece.plan)).encode())
         for number, tx in ChainMap(*piece.channels).items() if piece.radials.start == 0 else ():

@@ -2,8 +2,10 @@
 
 import os
 import pickle
+import sqlite3
 import struct
 import tracemalloc
+from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
@@ -139,6 +141,19 @@ def test_another_job_starts_anew(tmp_path, monkeypatch, changed):
     cover = network(dem, params=params, resume=tmp_path / "job", workers=1)
     assert cover.resumed == 0
     np.testing.assert_equal(dict(cover.bands), dict(network(dem, params=params).bands))
+
+
+@pytest.mark.parametrize(("version", "job_name"), [("0.1.0", "9f2c"), ("0.0.7", "0.0.7 9f2c")])
+def test_the_work_of_another_version_is_kept_and_not_used(dem, tmp_path, monkeypatch, version, job_name):
+    stopped_halfway(dem, tmp_path / "job", monkeypatch)
+    with closing(sqlite3.connect(tmp_path / "job")) as db, db:
+        db.execute("UPDATE job SET name = ?", (job_name,))
+        saved = list(db.iterdump())
+    with pytest.warns(diffgeo.DiffgeoWarning, match=f"diffgeo {version}.*renamed to 'job-{version}'"):
+        cover = network(dem, resume=tmp_path / "job", workers=1)
+    assert cover.resumed == 0
+    with closing(sqlite3.connect(tmp_path / f"job-{version}")) as db:
+        assert list(db.iterdump()) == saved
 
 
 def test_a_file_of_the_user_s_or_of_a_running_job_is_left_alone(dem, tmp_path, monkeypatch):
