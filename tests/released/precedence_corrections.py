@@ -9,7 +9,18 @@ from tempfile import TemporaryDirectory
 import diffgeo
 
 from ..support import SAMPLE_DEM, site
-from .precedence_cases import DATA, ERROR, RX, TX, Case, batches, link_outcome, parameters_of, write_files
+from .precedence_cases import (
+    CRASH,
+    DATA,
+    ERROR,
+    RX,
+    TX,
+    Case,
+    batches,
+    link_outcome,
+    parameters_of,
+    write_files,
+)
 
 RELEASE = "73eed9c"
 # Two results that are almost equal can be rounded to neighbouring hundredths.
@@ -21,6 +32,8 @@ _SAME_INPUT = {
     "eirp_dbm": "tx_power_dbm",
     "rain_rate_raster": "rain_rate_mm_h",
 }
+_DOCK = {"dock.compute": {"frequency_mhz": 2400}}
+_OF_THE_MAP = ("rx_height", "rx_gain", "sensitivity", "azimuth")
 _FIRST_RECORD = ("frequency_mhz", "tx_height_m", "rx_height_m", "k_factor", "method")
 
 
@@ -50,7 +63,33 @@ CORRECTIONS = [
             case.front_end in ("processing.linkloss", "dock.compute")
             and (needs_record(case) or (case.input == "method" and case.record != "none"))
         ),
-        lambda case: in_order(cells(case), case.options, recorded(case)),
+        lambda case: in_order(cells(case), case.options, recorded(case), _DOCK.get(case.front_end, {})),
+    ),
+    Correction(
+        "A tower's CPE height is the receiver's height, unless the receiver has its own",
+        lambda case: (case.end, case.header) == ("tx", "CPE height") and "coverage" not in case.front_end,
+        lambda case: in_order(
+            *({"rx_height_m": case.value(each)} for each in ("other", "site") if case.value(each)),
+            case.site_options,
+        ),
+    ),
+    Correction(
+        "A link drawn in the dock takes its site's azimuth, wherever the beamwidth is from",
+        lambda case: (case.front_end, case.input, case.end) == ("dock.draw", "azimuth", "tx"),
+        lambda case: frozen(case.but(front_end="py.pair_links")),
+    ),
+    Correction(
+        "The dock's map reads a site as diffgeo coverage does",
+        lambda case: case.front_end == "dock.coverage" and case.input in _OF_THE_MAP,
+        lambda case: frozen(case.but(front_end="py.coverage")),
+    ),
+    Correction(
+        "A tower's own DEM error no longer crashes qualify",
+        lambda case: (
+            frozen(case) == CRASH
+            or (case.front_end, case.input, case.site) == ("processing.qualify", "dem_error", "value")
+        ),
+        lambda case: frozen(case.but(front_end="py.pair_links")),
     ),
     Correction(
         "So does compare, which also records the weather and a model's inputs, and ignores a DEM error",
@@ -130,9 +169,15 @@ def _same_word(first, second):
         return first == second
 
 
+def _words(outcome):
+    """A link with no level records a gain only if another link of its table has a level."""
+    words = outcome.split()
+    return [each for each in words if words[1:2] != ["-"] or not each.startswith("tx_gain_dbi=")]
+
+
 def agree(first, second):
     """Whether two outcomes are the same."""
-    first, second = first.split(), second.split()
+    first, second = _words(first), _words(second)
     return len(first) == len(second) and all(map(_same_word, first, second))
 
 

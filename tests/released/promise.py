@@ -19,13 +19,6 @@ def each_recorded(*patterns):
     return pytest.mark.parametrize("file", files, ids=lambda file: f"{file.parent.name}/{file.name}")
 
 
-def expect_recorded_options_to_be_lost(request, file):
-    """A known defect: some options that only the `used_` fields hold do not count in a later run."""
-    if file.parent.name == "73eed9c" and file.stem in ("links", "links_paired"):
-        reason = "a run with no options ignores some of the recorded inputs"
-        request.applymarker(pytest.mark.xfail(reason=reason, raises=AssertionError, strict=True))
-
-
 def breaks(released, today):
     """Each line that is gone, and each input that an old call would now lack."""
     kept = set(today)

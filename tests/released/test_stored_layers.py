@@ -9,7 +9,7 @@ from ..cli.running import run
 from ..support import SAMPLE_DEM
 from .comparing import assert_same_rows, assert_values_kept
 from .corrections import undo_corrections
-from .promise import each_recorded, expect_recorded_options_to_be_lost
+from .promise import each_recorded
 from .record_files import LINK_OPTIONS
 
 FORMATS = [f"links.{suffix}" for suffix in ("gpkg", "shp", "geojson", "kml", "kmz", "gpx", "csv", "xlsx")]
@@ -33,8 +33,7 @@ def test_a_link_layer_is_read_whole(stored):
 
 
 @each_recorded(*FORMATS, "links_*.csv")
-def test_a_link_layer_gives_its_results_again_from_its_own_columns(stored, monkeypatch, request):
-    expect_recorded_options_to_be_lost(request, stored)
+def test_a_link_layer_gives_its_results_again_from_its_own_columns(stored, monkeypatch):
     undo_corrections(stored.parent, monkeypatch)
     before = diffgeo.read_links(stored)
     finished = run("links", stored, "--dem", SAMPLE_DEM, "-o", stored)

@@ -36,10 +36,10 @@ class Source(IntEnum):
     RECORDED_DEFAULT = auto()
     # Exception: the height at which a KML line was drawn is in a cell, but is often arbitrary.
     DRAWN_HEIGHT = auto()
+    # What the QGIS dock shows, for a link that has no full record.
+    DOCK = auto()
     # The gain that the row's pattern file states.
     PATTERN = auto()
-    # What the QGIS dock shows, for a link that was never computed.
-    DOCK = auto()
     # The default. For the climate it is looked up later, when the path is known.
     DEFAULT = auto()
 
@@ -160,15 +160,15 @@ def resolve(candidates: Iterable[Candidate], count: int) -> Resolved:
     return Resolved(count, winners)
 
 
-def given_in(params: LinkParameters, source: Source = Source.OPTION) -> list[Candidate]:
-    """The inputs that some parameters give, for every row."""
+def given_in(params: LinkParameters, source: Source = Source.OPTION, rows: Any = True) -> list[Candidate]:
+    """The inputs that some parameters give, for these rows or for all."""
     given = params.given
     # A raster takes the place of a value from a later source, and a beamwidth that of a pattern.
     replaced = {of: f"'{Path(given[name]).name}'" for name, of in RASTERS.items() if name in given}
     replaced |= {"pattern": ""} if "beamwidth_deg" in given else {}
     return [
-        *(Candidate(name, source, value) for name, value in given.items()),
-        *(Candidate(name, source, None, origin=origin) for name, origin in replaced.items()),
+        *(Candidate(name, source, value, rows) for name, value in given.items()),
+        *(Candidate(name, source, None, rows, origin) for name, origin in replaced.items()),
     ]
 
 

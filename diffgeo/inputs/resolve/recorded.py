@@ -75,11 +75,15 @@ def recorded_candidates(reader: Reader) -> Iterator[Candidate]:
             is_default = rows & (values == INPUTS[name].default)
             yield Candidate(name, Source.RECORD, values, rows & ~is_default)
             yield Candidate(name, Source.RECORDED_DEFAULT, values, is_default)
-    # An input is recorded only where it counts, so a full record without it says that it was not set.
-    is_full = fully_recorded(table)
-    for name in RECORDS:
-        if name == base_of(name) and name != "frequency_hz":
-            yield Candidate(name, Source.RECORDED_DEFAULT, INPUTS[name].default, is_full)
+    # The first release had no extra loss.
+    yield Candidate("extra_loss_db", Source.RECORDED_DEFAULT, 0.0, _is_computed(table))
+
+
+def _is_computed(table: UserTable) -> BoolArray:
+    column = table.results.get(RECORDS["frequency_hz"])
+    return ~np.isnan(
+        recorded_numbers(QUANTITIES["frequency_hz"], table.cells(column) if column else [None] * table.count)
+    )
 
 
 def _read(reader: Reader, name: str, column: str) -> NDArray[Any]:
@@ -89,24 +93,20 @@ def _read(reader: Reader, name: str, column: str) -> NDArray[Any]:
     if not isinstance(spec, Quantity):
         return recorded_patterns(reader)
     values = recorded_numbers(spec, table.cells(column))
-    if name == "k_factor" and (frequency := table.results.get(RECORDS["frequency_hz"])):
-        is_computed = ~np.isnan(recorded_numbers(QUANTITIES["frequency_hz"], table.cells(frequency)))
-        return np.where(is_computed & np.isnan(values), np.inf, values)
-    return values
+    return np.where(_is_computed(table) & np.isnan(values), np.inf, values) if name == "k_factor" else values
 
 
 def still_valid(recorded: list[Candidate], resolved: Resolved) -> Iterator[Candidate]:
     """The record, without the values that went with a pattern or a method that `resolved` has replaced."""
     methods = resolved.values("method")
-    old_patterns = (each.values for each in recorded if each.name == "pattern" and np.ndim(each.values))
+    old_patterns = (each.values for each in recorded if each.name == "pattern")
     old_gains_dbi = next((pattern_gains(each).values for each in old_patterns), 0.0)
     states_gain = pattern_gains(resolved.values("pattern")).rows
     for each in recorded:
         if each.name == "tx_gain_dbi":
             # A gain that was the pattern's follows the pattern, and any other was the user's, even 0 dBi.
-            if np.ndim(each.values):
-                is_own = ~np.isclose(each.values, old_gains_dbi)
-                yield replace(each, source=Source.RECORD, rows=each.rows & states_gain & is_own)
+            is_own = ~np.isclose(each.values, old_gains_dbi)
+            yield replace(each, source=Source.RECORD, rows=each.rows & states_gain & is_own)
             yield replace(each, rows=each.rows & ~states_gain)
         elif INPUTS[each.name].group == "model" and each.source is Source.RECORD:
             users = [name for name, method in METHODS.items() if each.name in method.inputs]

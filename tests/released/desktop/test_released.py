@@ -9,7 +9,7 @@ from ...qgis_plugin.desktop.user import iface, project, rows
 from ...support import SAMPLE_DEM, read_raster
 from ..comparing import assert_same_bands, assert_same_rows, assert_values_kept
 from ..corrections import undo_corrections
-from ..promise import each_recorded, expect_recorded_options_to_be_lost
+from ..promise import each_recorded
 from .typed import CHOSEN, FARM, GAP, TYPED, WEATHER
 
 
@@ -128,8 +128,7 @@ def test_the_map_inside_a_project_is_made_again(network):
 
 
 @each_recorded("links.gpkg", "links.shp", "links.geojson", "network_links.gpkg")
-def test_a_link_layer_is_computed_again_from_its_own_columns(new_user, stored, as_released, request):
-    expect_recorded_options_to_be_lost(request, stored)
+def test_a_link_layer_is_computed_again_from_its_own_columns(new_user, stored, as_released):
     project.setPresetHomePath(str(stored.parent))
     project.addMapLayer(QgsRasterLayer(str(stored.with_name(SAMPLE_DEM.name)), "Terrain", "gdal"))
     layer = project.addMapLayer(QgsVectorLayer(str(stored), "Stored", "ogr"))
@@ -138,8 +137,7 @@ def test_a_link_layer_is_computed_again_from_its_own_columns(new_user, stored, a
 
 
 @each_recorded("links.gpkg", "links.shp", "network_links.gpkg")
-def test_processing_computes_a_link_layer_again_from_its_own_columns(new_user, stored, as_released, request):
-    expect_recorded_options_to_be_lost(request, stored)
+def test_processing_computes_a_link_layer_again_from_its_own_columns(new_user, stored, as_released):
     project.setPresetHomePath(str(stored.parent))
     layer = QgsVectorLayer(str(stored), "Stored", "ogr")
     call = {"INPUT": layer, "DEM": str(SAMPLE_DEM), "OUTPUT": str(stored.with_name(f"again{stored.suffix}"))}
