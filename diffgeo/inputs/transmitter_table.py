@@ -8,18 +8,20 @@ import numpy as np
 
 from ..arrays import BoolArray, FloatArray
 from ..errors import FileError, InputError, LimitError
+from ..limits import MAX_PATH_M
 from ..terrain.site import Site
 from ..units import format_length, length_unit_m, unit_symbol
 from .antennas.antenna import Antenna
 from .parameters.link_parameters import LinkParameters
 from .parameters.quantities import parse_length_m
+from .resolve.precedence import base_of
 from .resolve.rows import resolve_rows
 from .resolve.table_values import InputTable
 from .sites import Sites
 from .tables.cells import Reader, column_option_hint
 from .tables.columns import Column, looks_like_a_number
 from .tables.receiver_columns import receiver_columns
-from .tables.user_table import UserTable
+from .tables.user_table import UserTable, quoted
 from .transmitters import (
     NO_ANTENNA,
     Transmitter,
@@ -49,10 +51,25 @@ def transmitters_in(
     params = with_antenna(params, antenna)
     resolved = resolve_rows([InputTable(reader)], reader.found, params)
     radii_m = _radii_m(reader, radius_m)
+    lacks_power = np.isnan(resolved.radio["tx_power_dbm"])
+    powers = {name: each for name, each in reader.layout.fields.items() if base_of(name) == "tx_power_dbm"}
+    if table.count / 2 <= lacks_power.sum() < table.count and not any(map(reader.is_strict, powers.values())):
+        # A map cannot mix sites with and without a power.
+        found = transmitters_in(
+            replace(table, chosen={**table.chosen, **dict.fromkeys(powers, "")}),
+            params,
+            radius_m,
+            folder=folder,
+        )
+        found.warnings.append(
+            f"{quoted(each.name for each in powers.values())} was ignored, since half the sites or more "
+            "have no power: fill it in, or set `tx_power_dbm`."
+        )
+        return found
     positions, names = sites.positions, sites.own_names
     radio, is_aimed = resolved.radio, resolved.has_antenna
     _fail_sectors_without_width(reader, positions, np.where(is_aimed, np.nan, radio["azimuth_deg"]))
-    _fail_the_few_without_power(reader, np.isnan(radio["tx_power_dbm"]))
+    _fail_the_few_without_power(reader, lacks_power)
     usable: list[Transmitter] = []
     failures: list[tuple[str, Exception]] = []
     for row, (name, own_m) in enumerate(zip(names, radii_m, strict=True)):
@@ -64,7 +81,9 @@ def transmitters_in(
             site = Site(lat=float(positions[row, 0]), lon=float(positions[row, 1]), name=name)
             own = resolved.parameters_at(row)
             number = row + 1 if failures else None
-            usable.append(Transmitter(site, own, own_m, number=number))
+            usable.append(
+                Transmitter(site, own, own_m, number=number, spare_height_m=radio["tx_height_m"][row])
+            )
         except (InputError, FileError, LimitError) as error:
             failures.append((sites.title(row), error))
     if failures and not usable:
@@ -106,7 +125,17 @@ def _radii_m(reader: Reader, radius_m: float | None) -> list[float | None]:
     radii_m = [radius_m] * reader.table.count
     if column:
         reader.doubt_notes(column, "radius_m")
-        radii_m = [radius_m if math.isnan(each) else each for each in radii_in_m(reader, column).tolist()]
+        own_m = radii_in_m(reader, column)
+        impossible = np.flatnonzero((own_m <= 0) | (own_m > MAX_PATH_M)).tolist()
+        reader.reject(
+            column,
+            dict.fromkeys(
+                impossible,
+                f"A radius is above 0 and up to the limit of {format_length(MAX_PATH_M)}: check its unit.",
+            ),
+        )
+        own_m[impossible] = np.nan
+        radii_m = [radius_m if math.isnan(each) else each for each in own_m.tolist()]
     else:
         _doubt_unread_radii(reader)
     origins = [f"'{column.name}', in {unit_symbol(unit or 'm')}"] if column else []

@@ -39,6 +39,8 @@ class Transmitter:
     radius_m: float
     antenna: Antenna | None = None
     number: int | None = None
+    # What counts if a table's height above sea level is under the ground.
+    spare_height_m: float = field(default=math.nan, kw_only=True, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         self.params.required_frequency_hz()

@@ -155,7 +155,7 @@ def _on_the_terrain(
         who = numbered("Transmitter", number, tx.site.name)
         try:
             dem.fetch_around(tx.site, 1.0)
-            params, of_mast = on_ground(tx.params, dem.check_site(tx.site), 0.0)
+            params, of_mast = on_ground(tx.params, dem.check_site(tx.site), 0.0, tx.spare_height_m)
         except PathError as error:
             failures.append((who, error))
             continue

@@ -13,6 +13,7 @@ from ..files.atomic import PathLike
 from ..inputs.measurements import Measurements, measurements_in
 from ..inputs.parameters.climate import has_weather
 from ..inputs.parameters.link_parameters import LinkParameters
+from ..inputs.resolve.precedence import FROM_TABLES
 from ..inputs.tables.user_table import UserTable
 from ..links.batch import analyze_batch
 from ..links.evaluate import Columns, Request
@@ -122,7 +123,7 @@ def compare_table(
         links.found.doubts.append(
             "The weather is not in the comparison, so any loss to gases is in the bias."
         )
-    if tx and len(set(links.radio["tx_height_m"]) - {params.tx_height_m}):
+    if tx and links.resolved.rows_from("tx_height_m", *FROM_TABLES).any():
         links.found.doubt(
             range(len(links)),
             "A column gives the mast at `tx`. If it is that of the points that were heard, say so with "

@@ -260,9 +260,12 @@ def test_a_map_takes_its_transmitter_above_sea_level(dem):
 def test_an_antenna_at_or_under_the_ground(dem):
     table = pd.DataFrame({"tx_height_amsl_m": [30, 432, 461.4]}).assign(**ENDS)
     links = diffgeo.analyze_links(table, dem, AT_1200)
-    assert "under the ground, which the terrain has at 431.4 m" in links.error[0]
+    assert "under the ground, which the terrain has at 431.4 m" in links.warnings[0]
     assert "only 0.6 m over the ground" in links.warnings[1]
-    assert links.loss_db.notna().tolist() == [False, True, True]
+    assert links.used_tx_height_m.tolist() == pytest.approx([AT_1200.tx_height_m, 0.6, 30], abs=0.05)
+    # An option is no cell that the first release ignored.
+    refused = diffgeo.analyze_links(table[list(ENDS)], dem, AT_1200.with_values(tx_height_amsl_m=30))
+    assert "under the ground" in refused.error[0]
 
 
 @pytest.mark.parametrize(

@@ -29,38 +29,47 @@ def sector_in(radio: Radio) -> Sector:
 def masts_over(
     radio: Radio, tx_ground_m: FloatArray, rx_ground_m: FloatArray
 ) -> tuple[dict[str, FloatArray], Findings]:
-    """With a mast for each height above sea level. An antenna under the ground is that link's error."""
+    """With a mast for each height above sea level.
+
+    One that is under the ground is ignored if the link has a mast too, and is otherwise that link's error.
+    """
     placed, found = dict(radio), Findings()
     for end, noun, ground_m in (("tx", "transmitter", tx_ground_m), ("rx", "receiver", rx_ground_m)):
         amsl_m = radio[f"{end}_height_amsl_m"]
         mast_m = amsl_m - ground_m
+        spare_m = radio[f"{end}_height_m"]
         for row in np.flatnonzero(mast_m < 0).tolist():
-            found.fail(
-                [row],
+            text = (
                 f"The {noun} at {amsl_m[row]:g} m above sea level is under the ground, which the terrain has "
-                f"at {ground_m[row]:.1f} m: give its mast above the ground instead (`{end}_height_m`).",
+                f"at {ground_m[row]:.1f} m"
             )
+            if np.isnan(spare_m[row]):
+                found.fail([row], f"{text}: give its mast above the ground instead (`{end}_height_m`).")
+            else:
+                found.note(
+                    [row], f"{text}. The cell was ignored, and {spare_m[row]:g} m above ground was used."
+                )
         for row in np.flatnonzero((mast_m >= 0) & (mast_m < _LOW_MAST_M)).tolist():
             found.note(
                 [row],
                 f"The {noun} at {amsl_m[row]:g} m above sea level is only {mast_m[row]:.1f} m over the "
                 f"ground: if that is the height of the site, give its mast instead (`{end}_height_m`).",
             )
-        placed[f"{end}_height_m"] = np.where(
-            np.isnan(amsl_m), radio[f"{end}_height_m"], np.maximum(mast_m, 0)
-        )
+        placed[f"{end}_height_m"] = np.where(mast_m >= 0, mast_m, spare_m)
         placed[f"{end}_height_amsl_m"] = np.full(len(amsl_m), np.nan)
     return placed, found
 
 
 def on_ground(
-    params: LinkParameters, tx_ground_m: float, rx_ground_m: float
+    params: LinkParameters, tx_ground_m: float, rx_ground_m: float, spare_tx_height_m: float = np.nan
 ) -> tuple[LinkParameters, list[str]]:
     """`params` with a mast for each height above sea level, and any warnings of those masts."""
     names = [base for name, base in ALTERNATIVES.items() if name.endswith("amsl_m") and params.is_given(name)]
     if not names:
         return params, []
-    placed, found = masts_over(radio_of(params, 1), np.array([tx_ground_m]), np.array([rx_ground_m]))
+    spare_m = {"tx_height_m": spare_tx_height_m, "rx_height_m": np.nan}
+    radio = radio_of(params, 1) | {name: np.array([spare_m[name]]) for name in names}
+    placed, found = masts_over(radio, np.array([tx_ground_m]), np.array([rx_ground_m]))
     if found.errors:
         raise PathError(found.errors[0])
     masts_m = {name: float(placed[name][0]) for name in names}

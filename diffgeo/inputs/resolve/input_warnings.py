@@ -133,12 +133,17 @@ def _warn_default_heights(resolved: Resolved, found: Findings) -> None:
 
 
 def _warn_eirp_and_power(candidates: Sequence[Candidate], resolved: Resolved, found: Findings) -> None:
-    has_gain = resolved.rows_from("tx_gain_dbi", *FROM_TABLES)
+    has_gain = ~resolved.rows_from("tx_gain_dbi", *DEFAULTS)
     for each in candidates:
         if each.name == "tx_power_dbm" and each.source in FROM_TABLES:
-            differs = np.abs(resolved.radio["tx_power_dbm"] - each.values) > _ROUNDING_DB
-            found.doubt(
-                np.flatnonzero(differs & has_gain & ~np.isnan(resolved.radio["eirp_dbm"])),
-                "The EIRP is not the power plus the gain, minus the feeder loss, and the EIRP was used. To "
-                "use the power, give `columns` eirp_dbm= with no header.",
-            )
+            excess_db = resolved.radio["tx_power_dbm"] - each.values
+            differs = (np.abs(excess_db) > _ROUNDING_DB) & ~np.isnan(resolved.radio["eirp_dbm"])
+            way_out = "and the EIRP was used. To use the power, give `columns` eirp_dbm= with no header."
+            text = "The EIRP is not the power plus the gain, minus the feeder loss,"
+            found.doubt(np.flatnonzero(differs & has_gain), f"{text} {way_out}")
+            if (gains_dbi := excess_db[differs & ~has_gain]).size:
+                gain = " to ".join(
+                    dict.fromkeys(f"{each:.0f}" for each in (gains_dbi.min(), gains_dbi.max()))
+                )
+                text = f"The EIRP and the power imply an antenna gain of {gain} dBi,"
+                found.doubt(np.flatnonzero(differs & ~has_gain), f"{text} {way_out}")

@@ -10,11 +10,13 @@ from ..antennas.columns import UnreadPattern
 from ..parameters.link_parameters import LinkParameters
 from ..tables.findings import Findings
 from .input_warnings import warn_of_inputs
-from .precedence import Candidate, Resolved, Source, given_in, pattern_gains, resolve
+from .precedence import FROM_TABLES, Candidate, Resolved, Source, base_of, given_in, pattern_gains, resolve
 from .provenance import what_was_read
 from .record_warnings import warn_changed_units, warn_cut_names, warn_incomplete_record
-from .recorded import recorded_candidates, still_valid
+from .recorded import fully_recorded, recorded_candidates, still_valid
 from .table_values import InputTable
+
+_ABOVE_SEA = ("tx_height_amsl_m", "rx_height_amsl_m")
 
 
 def resolve_rows(
@@ -40,18 +42,20 @@ def resolve_rows(
     count, own = tables[0].count, [each for each in tables if each.sites is None]
     candidates = [each for table in tables for each in table.candidates()]
     candidates += given_in(options) if options else []
-    candidates += given_in(dock, Source.DOCK) if dock else []
+    candidates += given_in(dock, Source.DOCK, ~fully_recorded(tables[0].reader.table)) if dock else []
     recorded = [each for table in own for each in recorded_candidates(table.reader)]
 
     # The aim, the gain and a model's inputs depend on which antenna and method count.
     first = resolve([*candidates, *recorded], count)
     for table in tables:
-        candidates += table.aim_candidates(first.has_antenna | table.reader.is_for_map)
+        candidates += table.aim_candidates(first.has_antenna)
     candidates.append(pattern_gains(first.values("pattern")))
     recorded = [_with_readable_patterns(each, first, found) for each in recorded]
-    resolved = resolve([*candidates, *still_valid(recorded, first)], count)
+    candidates += still_valid(recorded, first)
+    resolved = resolve(candidates, count)
+    _keep_spare_heights(resolved, candidates)
 
-    _check_frequencies(resolved, [*candidates, *recorded], found)
+    _check_frequencies(resolved, candidates, found)
     found.inputs |= what_was_read(resolved)
     for table in tables:
         warn_cut_names(table.reader, table.columns, least_rows=1 if options else 2)
@@ -62,6 +66,14 @@ def resolve_rows(
         if options:
             warn_changed_units(table.reader, table.columns, resolved)
     return resolved
+
+
+def _keep_spare_heights(resolved: Resolved, candidates: Sequence[Candidate]) -> None:
+    """A cell's height above sea level may turn out to be under the ground. The next source then counts."""
+    others = [each for each in candidates if each.name not in _ABOVE_SEA or each.source not in FROM_TABLES]
+    if len(others) < len(candidates):
+        spare = resolve(others, resolved.count)
+        resolved.radio.update({name: spare.values(name) for name in map(base_of, _ABOVE_SEA)})
 
 
 def _check_frequencies(resolved: Resolved, candidates: Sequence[Candidate], found: Findings) -> None:

@@ -1,7 +1,7 @@
 """What the cells of a table of links or sites give to the rows of a run."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -41,6 +41,9 @@ class InputTable:
         site_end, input_end = self.reader.layout.site_end, INPUTS[name].end
         if "drawn" in column.header.marks:
             return Source.DRAWN_HEIGHT
+        if self.reader.is_for_map and name == "rx_height_amsl_m" and not column.is_chosen:
+            # A map has its receivers above the ground.
+            return None
         if not site_end:
             return Source.CELL
         if deciding_end(name) == site_end:
@@ -87,9 +90,16 @@ class InputTable:
 
     def aim_candidates(self, with_antenna: BoolArray) -> Iterator[Candidate]:
         """The azimuth and the like, in these rows of the run. Elsewhere they are notes for an installer."""
-        for name in (each for each in AIM if each in self.columns and with_antenna.any()):
-            for each in self._read(name, self.reader.only(self.own_rows(with_antenna))):
-                yield Candidate(name, each.source, each.values, each.rows & with_antenna, each.origin)
+        for name in (each for each in AIM if each in self.columns):
+            # On a map, an azimuth with no antenna is a mistake that the user must hear of.
+            rows = with_antenna | (self.reader.is_for_map and self.reader.is_strict(self.columns[name]))
+            for each in self._read(name, self.reader.only(self.own_rows(rows))) if rows.any() else ():
+                yield replace(each, rows=each.rows & rows)
+            if self.reader.is_for_map:
+                idle = (row for row in self.reader.filled(self.columns[name]) if not rows[row])
+                self.reader.ignore(
+                    self.columns[name], dict.fromkeys(idle, "The site has no beamwidth or pattern.")
+                )
 
     def _read(self, name: str, reader: Reader) -> Iterator[Candidate]:
         spec, column = INPUTS[name], self.columns[name]

@@ -7,9 +7,9 @@ import numpy as np
 
 from ...arrays import BoolArray
 from ...units import LENGTH_UNITS_M, is_unit
-from ..parameters.link_parameters import INPUTS, PER_LINK, QUANTITIES
+from ..parameters.link_parameters import INPUTS, PER_LINK
 from ..parameters.specs import Choice, Input
-from .cells import Reader, column_option_hint, read_quantity
+from .cells import Reader, column_option_hint
 from .columns import Column, field_label, has_numbers
 from .headers import PLACES
 from .measured_columns import MEASURED
@@ -22,8 +22,6 @@ _ANGLES = ("azimuth", "beamwidth", "vertical_beamwidth")
 _RESULT = re.compile(r"(?i)path|total|free|margin|measured|predicted|diffract|terrain|packet|return|system")
 # With or without a unit, but no call sign or date.
 _NUMBER = re.compile(r"\W*\d[\d\s.,/']*(e[-+]?\d+)?(\D*|\w* ?[/;&] ?\d.*)", re.IGNORECASE)
-# An EIRP and a power that differ by no more than this may be the same value, rounded.
-_ROUNDING_DB = 1.0
 
 # For each column, the rows in which it holds a value.
 Filled = dict[Column, BoolArray]
@@ -43,7 +41,6 @@ def warn_unread_columns(reader: Reader, missing: Mapping[str, BoolArray]) -> Non
     has_power = ~missing.get("tx_power_dbm", everywhere)
     _list_unread_columns(reader)
     _warn_tied_columns(reader, missing)
-    _warn_implied_gain(reader, missing.get("tx_gain_dbi", ~everywhere))
     for name in HEIGHTS:
         _warn_other_heights(reader, name, ~missing.get(name, everywhere))
     # A link has one extra loss, though a tower and its customer may each bring their own.
@@ -152,26 +149,6 @@ def _warn_tied_columns(reader: Reader, missing: Mapping[str, BoolArray]) -> None
             reason = f"'{other.name}' could be {field_label(name)} too: choose with {hint}."
             reader.ignore(column, dict.fromkeys(reader.filled(column), reason))
             reader.found.named_columns.add(column.name)
-
-
-def _warn_implied_gain(reader: Reader, without_gain: BoolArray) -> None:
-    """An EIRP beside a power implies an antenna gain, which nothing else in these rows confirms."""
-    eirp, power = map(reader.layout.fields.get, ("eirp_dbm", "tx_power_dbm"))
-    if not (eirp and power):
-        return
-    eirp_dbm, power_dbm = (
-        read_quantity(reader.aside(), QUANTITIES[name], column).by_input.get(name, np.nan)
-        for name, column in (("eirp_dbm", eirp), ("tx_power_dbm", power))
-    )
-    gains_dbi = np.where(without_gain, eirp_dbm - power_dbm, np.nan)
-    rows = np.flatnonzero(np.abs(gains_dbi) > _ROUNDING_DB)
-    if rows.size:
-        gain = " to ".join(dict.fromkeys(f"{each(gains_dbi[rows]):.0f}" for each in (np.min, np.max)))
-        reader.found.doubt(
-            rows,
-            f"'{eirp.name}' and '{power.name}' imply an antenna gain of {gain} dBi, and the EIRP was used. "
-            "To use the power, give `columns` eirp_dbm= with no header.",
-        )
 
 
 def _is_elevation_angle(column: Column) -> bool:
