@@ -108,3 +108,21 @@ def test_many_ignored_cells_make_few_warnings_for_the_run_and_one_for_each_row()
 def test_a_map_still_leaves_out_a_site_whose_azimuth_cannot_be_read(dem):
     sites = pd.DataFrame({"lat": [36.33, 36.34], "lon": -84.24, "azimuth": ["up", "90"]})
     assert "1 is left out" in diffgeo.coverage(dem, sites, WITH_SECTOR, 300).warnings[-1]
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"height_amsl_m": [30, None]},
+        {"rx_height_amsl_m": [900, None]},
+        {"Az": [120, None]},
+        {"VBW": [7, None]},
+        {"Coverage radius (m)": [-5, 1e9]},
+        {"EIRP": ["TBD", "40"]},
+    ],
+)
+def test_a_map_is_the_same_as_without_a_cell_that_it_cannot_use(dem, columns):
+    sites, params = pd.DataFrame({"lat": [36.33, 36.335], "lon": -84.24}), LinkParameters(9e8, 25)
+    made, without = (diffgeo.coverage(dem, each, params, 300) for each in (sites.assign(**columns), sites))
+    np.testing.assert_array_equal(made.bands["loss_db"], without.bands["loss_db"])
+    assert "was ignored" in " ".join(made.warnings)

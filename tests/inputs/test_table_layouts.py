@@ -120,6 +120,7 @@ def test_a_hemisphere_letter_after_the_degrees(tmp_path):
 def test_a_table_of_cells_has_its_names_and_no_guess(tmp_path):
     _, said = qualify(tmp_path, "cell_names.csv", "-f", "450")
     assert "GAP_1" in said
+    assert "'mcc'" in said
     assert "Warning" not in said
 
 

@@ -6,7 +6,7 @@ from qgis.core import QgsFeatureRequest
 
 from ...support import SAMPLE_DEM
 from .keeping import exported
-from .user import ELSEWHERE, OUT, RX, TX, expected, own_layer, project, rows, values
+from .user import ELSEWHERE, OUT, RX, TX, expected, iface, own_layer, project, rows, values
 
 TYPED = {
     "frequency_hz": 100,
@@ -124,16 +124,14 @@ def test_an_older_layer_keeps_its_method_and_says_what_it_lacks(user):
     user.draw()
     old = as_first_released(user.links)
     set_defaults(user, "horizontal")
-    output = old
-    for _ in range(2):
-        output = processing.run("diffgeo:linkloss", COMMON | {"INPUT": output, "METHOD": 0})["OUTPUT"]
-    assert rows(output)[0]["method"] == "deygout"
+    for given, wanted in (({}, "deygout"), ({"METHOD": 0}, "delta-bullington")):
+        output = processing.run("diffgeo:linkloss", COMMON | given | {"INPUT": old})["OUTPUT"]
+        assert rows(output)[0]["method"] == wanted
     user.choose("link_layer", old)
     user.edit(old, user.link.id(), tx_height_m=20)
     assert "does not record all" in user.messages
     old.rollBack()
-    user.press("compute")
-    user.press("compute")
+    user.press("compute_recorded")
     assert user.link["method"] == "deygout"
 
 
@@ -142,3 +140,63 @@ def test_the_dock_says_when_only_the_margin_differs(user):
     user.draw()
     user.edit(user.links, user.link.id(), margin_db=18.0)
     assert "The layer holds 18.0 dB as the margin" in user.reads
+
+
+def stored_by_options(user):
+    """The second link has its height, and both their budget, only in the record."""
+    layer = own_layer(["tx_height_m:double"], [([TX, RX], 30.0), ([TX, RX], None)])
+    given = {
+        "FREQUENCY_MHZ": 1200,
+        "TX_HEIGHT": 60,
+        "RX_HEIGHT": 25,
+        "TX_POWER_DBM": 30,
+        "SENSITIVITY_DBM": -90,
+    }
+    made = project.addMapLayer(
+        processing.run("diffgeo:linkloss", COMMON | given | {"INPUT": layer})["OUTPUT"]
+    )
+    user.choose("link_layer", made)
+    return made
+
+
+def margins_db(layer):
+    return [each["margin_db"] for each in rows(layer)]
+
+
+def fresh_margins_db(layer, frequency_mhz=1200, **changes):
+    link, params = next(layer.getFeatures()), {"rx_height_m": 25, "tx_power_dbm": 30, "sensitivity_dbm": -90}
+    results = (
+        expected(layer, link, frequency_mhz, tx_height_m=each, **params | changes) for each in (30, 60)
+    )
+    return pytest.approx([each.margin_db for each in results])
+
+
+def test_a_stored_link_is_the_same_everywhere_with_no_options(user):
+    layer = stored_by_options(user)
+    again = processing.run("diffgeo:linkloss", COMMON | {"INPUT": layer})["OUTPUT"]
+    assert margins_db(again) == fresh_margins_db(layer)
+    user.press("compute")
+    assert margins_db(layer) == fresh_margins_db(layer)
+    assert "replaced" not in user.messages
+
+
+def test_one_parameter_changes_only_its_input_even_at_the_default(user):
+    layer = stored_by_options(user)
+    again = processing.run("diffgeo:linkloss", COMMON | {"INPUT": layer, "RX_HEIGHT": 10})["OUTPUT"]
+    assert margins_db(again) == fresh_margins_db(layer, rx_height_m=10)
+
+
+def test_compute_layer_takes_only_the_boxes_that_were_set(user, tmp_path):
+    user.enter(rx_height_m=12)
+    user.enter(rx_height_m=10)
+    # That the box was set is saved with the project.
+    assert project.write(str(tmp_path / "a.qgz"))
+    user.close_project()
+    assert iface.addProject(str(tmp_path / "a.qgz"))
+    user.wait()
+    layer = stored_by_options(user)
+    user.press("compute_recorded")
+    assert margins_db(layer) == fresh_margins_db(layer)
+    user.press("compute")
+    assert margins_db(layer) == fresh_margins_db(layer, rx_height_m=10)
+    assert "The dock's 'Rx mast' replaced" in user.messages

@@ -1,0 +1,146 @@
+"""One rule decides which value counts, and says where it came from."""
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import diffgeo
+from diffgeo import DiffgeoWarning, LinkParameters
+from diffgeo.inputs import INPUTS, RECORDS, Choice, Source, links_in, table_in
+from diffgeo.inputs.resolve.precedence import Candidate, resolve
+
+from ..cli.running import run
+from ..support import CASES, SAMPLE_DEM, rows
+from .reading import ENDS, run_links
+
+# Every input has a value that is not its default, and all of them count.
+STORED = LinkParameters(
+    *(5.8e9, 31, 7, 1.1, "vertical", 0.25, "itm", 27, 9, 4, 2, 1, -95),
+    **{"dem_error_m": 3, "dem_error_length_m": 200, "trials": 40, "seed": 5, "extra_loss_db": 4},
+    **{"time_percent": 90, "location_percent": 60, "situation_percent": 70, "climate": "desert", "mdvar": 3},
+    **{"surface_refractivity": 320, "ground_permittivity": 20, "ground_conductivity": 0.01},
+    **{"rain_rate_mm_h": 30, "target_availability_percent": 99.9, "log_geoclimatic_factor": -4.5},
+    **{"air_pressure_hpa": 950, "air_temperature_c": 25, "water_vapour_g_m3": 9},
+    **{"azimuth_deg": 120, "tilt_deg": 2, "beamwidth_deg": 65, "vertical_beamwidth_deg": 12},
+)
+NO_OPTIONS = LinkParameters(None)
+TOWER, HOME = {"lat": 36.3358, "lon": -84.24}, {"lat": 36.345, "lon": -84.23}
+
+
+@pytest.fixture(scope="module")
+def stored():
+    return diffgeo.analyze_links(pd.DataFrame([ENDS]), diffgeo.open_dem(SAMPLE_DEM), STORED)
+
+
+@pytest.mark.parametrize(("first", "second"), list(combinations(list(Source)[:-1], 2)))
+def test_the_earlier_source_counts_where_it_has_a_value(first, second):
+    has_value = np.array([[True, False, False], [True, True, False]])
+    offers = [
+        Candidate("tx_height_m", second, 2.0, has_value[1]),
+        Candidate("tx_height_m", first, 1.0, has_value[0]),
+    ]
+    resolved = resolve(offers, 3)
+    assert resolved.values("tx_height_m").tolist() == [1, 2, 10]
+    assert [resolved.at("tx_height_m", row).source for row in range(3)] == [first, second, Source.DEFAULT]
+
+
+def test_a_stored_link_gives_the_same_results_with_no_options(dem, stored):
+    pd.testing.assert_frame_equal(diffgeo.analyze_links(stored, dem, NO_OPTIONS), stored)
+
+
+@pytest.mark.parametrize("name", STORED.given)
+def test_with_one_option_only_that_input_changes(stored, name):
+    spec, old = INPUTS[name], getattr(STORED, name)
+    # The default is the hardest case, since it has to count as given.
+    new = old + 0.01 if spec.default is None else spec.default
+    wanted = STORED.with_values(**{name: new})
+    if name == "method":
+        wanted = wanted.without(*(each for each, row in INPUTS.items() if row.group == "model"))
+    assert isinstance(spec, Choice) or new != old
+    assert links_in(table_in(stored), NO_OPTIONS.with_values(**{name: new})).one(0)[2] == wanted
+
+
+def test_a_blank_height_keeps_the_options_of_the_first_run(tmp_path):
+    options = ("--tx-height", 60, "--rx-height", 25, "--tx-power", 30, "--sensitivity", -90)
+    first, _ = run_links(tmp_path, CASES / "links/blank_height.csv", *options)
+    again, said = run_links(tmp_path, tmp_path / "out.gpkg", output="again.gpkg")
+    assert again.loss_db[1] == pytest.approx(0.7, abs=0.05)
+    assert again.margin_db.tolist() == first.margin_db.tolist()
+    assert "in 1 row without, 60 m above ground, as last computed" in " ".join(said.split())
+
+
+def test_a_link_that_fails_and_a_headline_keep_the_record(dem, stored):
+    failed = diffgeo.analyze_links(stored.assign(rx_lat=40.0), dem, NO_OPTIONS, headline_only=True)
+    assert "leaves the DEM" in failed.error[0]
+    again = diffgeo.analyze_links(failed.assign(rx_lat=ENDS["rx_lat"]), dem, NO_OPTIONS)
+    pd.testing.assert_frame_equal(again[list(stored)], stored)
+
+
+def test_a_recorded_pattern(dem, tmp_path):
+    files = [tmp_path / f"{gain_dbi}.msi" for gain_dbi in (12, 15)]
+    for file in files:
+        cuts = (
+            f"{cut} 360\n" + "".join(f"{deg} 0\n" for deg in range(360)) for cut in ("HORIZONTAL", "VERTICAL")
+        )
+        file.write_text(f"GAIN {file.stem} dBi\n" + "".join(cuts))
+    params = LinkParameters(9e8, tx_power_dbm=20, pattern=files[0])
+
+    def gain_dbi(first, options):
+        layer = diffgeo.analyze_links(pd.DataFrame([ENDS]), dem, first)
+        return diffgeo.analyze_links(layer, dem, options).used_tx_gain_dbi[0]
+
+    other = NO_OPTIONS.with_values(pattern=files[1])
+    assert [gain_dbi(params, NO_OPTIONS), gain_dbi(params, other)] == [12, 15]
+    assert gain_dbi(params.with_values(tx_gain_dbi=0), other) == 0
+    assert gain_dbi(params.without("tx_power_dbm"), NO_OPTIONS.with_values(tx_power_dbm=20)) == 12
+
+    layer = diffgeo.analyze_links(pd.DataFrame([ENDS]), dem, params)
+    sector = diffgeo.analyze_links(layer, dem, NO_OPTIONS.with_values(beamwidth_deg=360))
+    assert (sector.used_pattern[0], sector.used_beamwidth_deg[0]) == (None, 360)
+    files[0].unlink()
+    lost = diffgeo.analyze_links(layer, dem, NO_OPTIONS)
+    assert "12.msi" in lost.error[0]
+    assert lost[RECORDS["pattern"]][0] == str(files[0])
+    assert diffgeo.analyze_links(lost, dem, NO_OPTIONS, columns={"pattern": ""}).error[0] is None
+
+
+def test_every_job_reads_a_towers_columns_alike(dem, tmp_path):
+    towers, homes = tmp_path / "towers.csv", tmp_path / "homes.csv"
+    tower = TOWER | {"HEIGHT": 24, "CPE height": 6, "Freq (GHz)": 0.9, "EIRP (dBm)": 40, "mcc": 310}
+    pd.DataFrame([tower]).to_csv(towers, index=False)
+    pd.DataFrame([HOME | {"Height (ft)": 10}, HOME]).to_csv(homes, index=False)
+    wanted = pytest.approx([3.048, 6])
+
+    pairs = (towers, "--to", homes, "--within", "5km", "--dem", SAMPLE_DEM)
+    for command, output in (("links", "-o"), ("qualify", "--links")):
+        more = ("-o", tmp_path / "customers.csv") if command == "qualify" else ()
+        said = " ".join(run(command, *pairs, *more, output, tmp_path / "out.csv").output.split())
+        assert [float(each["used_rx_height_m"]) for each in rows(tmp_path / "out.csv")] == wanted
+        assert "'CPE height' of the" in said
+        assert "'mcc'" in said
+        assert "'tx_" not in said
+        # The written layer says the same, with or without its record.
+        links = diffgeo.read_links(tmp_path / "out.csv")
+        own = links.drop(columns=[each for each in links if each in diffgeo.FIELDS])
+        assert diffgeo.analyze_links(own, dem, NO_OPTIONS).used_rx_height_m.tolist() == wanted
+    lines = diffgeo.pair_links(diffgeo.read_sites(towers), diffgeo.read_sites(homes), 5000)
+    assert diffgeo.analyze_links(lines, dem, NO_OPTIONS).used_rx_height_m.tolist() == wanted
+    cover = diffgeo.coverage(dem, diffgeo.read_sites(towers), NO_OPTIONS, 300)
+    assert cover.transmitters[0].params.rx_height_m == 6
+
+
+def test_a_receivers_frequency_fills_in_for_the_transmitters(dem):
+    towers = pd.DataFrame([TOWER | {"Freq (GHz)": 0.9}, TOWER])
+    homes = pd.DataFrame([HOME | {"frequency_mhz": 450}])
+    lines = diffgeo.pair_links(towers, homes, 5000)
+    assert diffgeo.analyze_links(lines, dem, NO_OPTIONS).used_frequency_mhz.tolist() == [900, 450]
+    with pytest.warns(DiffgeoWarning, match="Both sites give the frequency"):
+        diffgeo.qualify(towers, homes, dem, NO_OPTIONS, 5000)
+
+
+def test_a_customers_transmit_power_is_not_its_towers(dem):
+    sites = pd.DataFrame([TOWER | {"CPE Tx Power (dBm)": 10}])
+    cover = diffgeo.coverage(dem, sites, LinkParameters(9e8, tx_power_dbm=30), 300)
+    assert cover.transmitters[0].params.tx_power_dbm == 30
