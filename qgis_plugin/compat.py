@@ -67,3 +67,8 @@ def make_field(name: str, kind: type, length: int = 0, precision: int = 0) -> Qg
 def from_qt(value: Any) -> Any:
     """An attribute's value, with None for NULL."""
     return None if isinstance(value, QtCore.QVariant) and value.isNull() else value
+
+
+def without_placeholder(field: QgsField, value: Any) -> Any:
+    """An unsaved feature has a text in place of its future key, which a numeric field refuses."""
+    return None if isinstance(value, str) and field.isNumeric() else value

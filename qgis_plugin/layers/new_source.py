@@ -7,6 +7,7 @@ from typing import Any
 
 from qgis.core import QgsFeature, QgsFeatureRequest, QgsFields, QgsMemoryProviderUtils, QgsVectorLayer
 
+from ..compat import without_placeholder
 from ..session import Session
 
 
@@ -80,10 +81,8 @@ class SourceGuard:
         name = f"{self._layer.name()} (unsaved)"
         scratch = QgsMemoryProviderUtils.createMemoryLayer(name, self._fields, *self._shapes)
         for feature in features:
-            # A key that the old source was yet to give is a placeholder, which a number's field refuses.
             for index, field in enumerate(self._fields):
-                if field.isNumeric() and isinstance(feature[index], str):
-                    feature[index] = None
+                feature[index] = without_placeholder(field, feature[index])
         scratch.dataProvider().addFeatures(features)
         self._session.project.addMapLayer(scratch)
         return name

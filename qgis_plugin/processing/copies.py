@@ -11,7 +11,7 @@ from diffgeo.arrays import FloatArray
 from diffgeo.inputs import UserTable, clashing, is_of_receivers, reserved_fields, shapefile_inputs
 from diffgeo.links import Columns
 
-from ..compat import LINE_GEOMETRY, WKB_LINE, WKB_POINT, from_qt
+from ..compat import LINE_GEOMETRY, WKB_LINE, WKB_POINT, from_qt, without_placeholder
 from ..layers.features import Features
 from ..layers.link_layer import LinkLayer
 from ..layers.places import wgs84
@@ -32,7 +32,9 @@ class OwnColumn(NamedTuple):
 def own_columns(fields: Any, features: Features) -> dict[str, OwnColumn]:
     """All of a layer's columns but the results of an earlier run."""
     return {
-        field.name(): OwnColumn(field, [each.attribute(index) for each in features.features])
+        field.name(): OwnColumn(
+            field, [without_placeholder(field, each.attribute(index)) for each in features.features]
+        )
         for index, field in enumerate(fields)
         if field.name() in features.table.own_names
     }
