@@ -1,19 +1,20 @@
 """A user's table of links, as plain arrays."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import FloatArray, IntArray
+from ..arrays import BoolArray, FloatArray, IntArray
 from ..errors import PathError
 from ..terrain.site import Site
 from .parameters.link_parameters import LinkParameters
 from .resolve.input_warnings import warn_unaimed
 from .resolve.precedence import Resolved
+from .resolve.recorded import has_record
 from .resolve.rows import resolve_rows
 from .resolve.table_values import InputTable
 from .tables.cells import Reader, reader_of
@@ -33,6 +34,8 @@ class Links:
     found: Findings = field(default_factory=Findings)
     # Where each value came from, if the links were read from tables.
     resolved: Resolved = field(default_factory=Resolved)
+    # The rows that have the record of an earlier run.
+    has_record: BoolArray | bool = False
 
     @classmethod
     def of(cls, ends: FloatArray, resolved: Resolved, found: Findings) -> "Links":
@@ -100,4 +103,4 @@ def links_read_by(
     ends, table = read_ends(reader), InputTable(reader)
     resolved = resolve_rows([table], reader.found, options, dock)
     warn_unaimed(table, ends, resolved, reader.found)
-    return Links.of(ends, resolved, reader.found)
+    return replace(Links.of(ends, resolved, reader.found), has_record=has_record(reader.table))

@@ -125,6 +125,9 @@ class Sites:
         is_input = header.is_understood and header.quantity not in (*PLACES, "name")
         is_for_link = not header.role and header.quantity in _UNPREFIXED[self.end]
         is_of_other_end = header.party not in ("", self.end) and header.resembles not in ("", *PLACES, "name")
+        is_of_other_end &= name not in (
+            each for field, each in self.overrides.items() if field[:2] == self.end
+        )
         as_is = is_of_other_end or (is_input and (header.role == self.end or is_for_link))
         return name if as_is or str(name).lower().startswith(f"{self.end}_") else f"{self.end}_{name}"
 

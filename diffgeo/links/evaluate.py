@@ -126,6 +126,9 @@ class Request:
         wanted = set(field_names(*groups))
         if not self.headline_only:
             wanted.update(map(loss_field, (self.params.method, *self.own_methods)))
+        if self.with_antenna and self.is_recorded:
+            # Even with no budget, the gain sets a sector's vertical beamwidth.
+            wanted.add(RECORDS["tx_gain_dbi"])
         if self.for_installing:
             wanted.update(field_names("aiming"), ["min_rx_height_m"])
         if with_ranges:

@@ -13,10 +13,8 @@ from ..fields import ALL_FIELDS
 from ..inputs.links import Links, links_in
 from ..inputs.parameters.arrays import masts_over
 from ..inputs.parameters.link_parameters import LinkParameters
-from ..inputs.resolve.recorded import RECORDS
 from ..inputs.tables.data_frames import CHOSEN, FOLDER, folder_of, has_shapes, table_in
 from ..inputs.tables.stored_results import clashing, earlier_results, reserved_fields
-from ..inputs.tables.user_table import UserTable
 from ..progress import Progress, quiet
 from ..terrain.dem import Dem
 from .batch import analyze_batch
@@ -50,7 +48,7 @@ def analyze_links(
     batch = links_in(own, params, folder_of(links))
     warn_of(batch.found.doubts)
     running = {"step_m": step_m, "progress": progress, "workers": workers, "client": client}
-    return _analyzed(links, own, batch, dem, params, headline_only, **running)
+    return _analyzed(links, own.chosen, batch, dem, params, headline_only, **running)
 
 
 def analyze_pairs(
@@ -69,12 +67,12 @@ def analyze_pairs(
         raise FileError("No pair of sites is within range: raise `within_m`.")
     batch, lines = pairs.links(params), lines_of(pairs, tx_points, rx_points)
     warn_of(batch.found.doubts)
-    return _analyzed(lines, table_in(lines, with_shapes=False), batch, dem, params, headline_only, **running)
+    return _analyzed(lines, pairs.chosen, batch, dem, params, headline_only, **running)
 
 
 def _analyzed(
     frame: Any,
-    own: UserTable,
+    chosen: Mapping[str, str],
     links: Links,
     dem: Dem,
     params: LinkParameters,
@@ -83,8 +81,8 @@ def _analyzed(
 ) -> Any:
     request = Request.for_links(params, links.radio, headline_only, links.methods, links.has_patterns)
     # A record that the layer has is never lost, not even for a headline.
-    request = replace(request, with_record=RECORDS["frequency_hz"] in own.results)
-    result = with_results(frame, analyze_batch(links, dem, request, **running), own.chosen)
+    request = replace(request, with_record=bool(np.any(links.has_record)))
+    result = with_results(frame, analyze_batch(links, dem, request, **running), chosen)
     result.attrs["inputs"] = _of_pairs(frame) | links.found.inputs | dem.inputs
     return result
 

@@ -16,6 +16,7 @@ from ..inputs.parameters.link_parameters import PER_LINK, LinkParameters
 from ..inputs.resolve.precedence import FROM_TABLES, Source, base_of
 from ..inputs.sites import Sites, links_between, resolve_cells
 from ..inputs.tables.column_overrides import end_of_field
+from ..inputs.tables.columns import layout_of
 from ..inputs.tables.headers import read_header
 from ..inputs.tables.stored_inputs import column_of
 from ..inputs.tables.user_table import Shapes, UserTable
@@ -154,12 +155,26 @@ class Pairs:
         return list(dict.fromkeys(texts))
 
 
+def _as_backhaul(rx: UserTable, tx: UserTable) -> UserTable:
+    """Where both tables have `AP height` or the like, as in a backhaul, it is each site's own."""
+    fields, own = layout_of(replace(rx, chosen={}), "rx").fields, {}
+    for name, column in fields.items():
+        twin = name.replace("tx_", "rx_", 1)
+        is_in_both = column.header.party == "tx" and column.name in tx.own_names
+        if is_in_both and twin in PER_LINK and twin not in fields:
+            own[twin] = f"rx_{column.name}"
+    return replace(rx, chosen={**own, **rx.chosen})
+
+
 def pairs_in(tx: UserTable, rx: UserTable | None, max_distance_m: float, folder: Path = Path()) -> Pairs:
     """From each transmitter to each receiver in range; with no receivers, each pair of sites once.
 
     Pattern files are looked for from `folder`.
     """
     nouns, other = (("Site", "Site"), tx) if rx is None else (("Transmitter", "Receiver"), rx)
-    ends = Sites(tx, "tx", nouns[0], other, folder), Sites(other, "rx", nouns[1], tx, folder)
+    ends = (
+        Sites(tx, "tx", nouns[0], other, folder),
+        Sites(_as_backhaul(other, tx), "rx", nouns[1], tx, folder),
+    )
     pairs = Pairs.within(*ends, max_distance_m)
     return pairs[(pairs.distance_m >= MIN_PATH_M) & ((rx is not None) | (pairs.tx_rows < pairs.rx_rows))]

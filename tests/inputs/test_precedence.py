@@ -8,7 +8,7 @@ import pytest
 
 import diffgeo
 from diffgeo import DiffgeoWarning, LinkParameters
-from diffgeo.inputs import INPUTS, RECORDS, Choice, Source, links_in, table_in
+from diffgeo.inputs import INPUTS, RECORDS, Source, links_in, table_in
 from diffgeo.inputs.resolve.precedence import Candidate, resolve
 
 from ..cli.running import run
@@ -19,7 +19,7 @@ from .reading import ENDS, run_links
 STORED = LinkParameters(
     *(5.8e9, 31, 7, 1.1, "vertical", 0.25, "itm", 27, 9, 4, 2, 1, -95),
     **{"dem_error_m": 3, "dem_error_length_m": 200, "trials": 40, "seed": 5, "extra_loss_db": 4},
-    **{"time_percent": 90, "location_percent": 60, "situation_percent": 70, "climate": "desert", "mdvar": 3},
+    **{"time_percent": 90, "location_percent": 60, "situation_percent": 70, "climate": "desert", "mdvar": 2},
     **{"surface_refractivity": 320, "ground_permittivity": 20, "ground_conductivity": 0.01},
     **{"rain_rate_mm_h": 30, "target_availability_percent": 99.9, "log_geoclimatic_factor": -4.5},
     **{"air_pressure_hpa": 950, "air_temperature_c": 25, "water_vapour_g_m3": 9},
@@ -32,6 +32,11 @@ TOWER, HOME = {"lat": 36.3358, "lon": -84.24}, {"lat": 36.345, "lon": -84.23}
 @pytest.fixture(scope="module")
 def stored():
     return diffgeo.analyze_links(pd.DataFrame([ENDS]), diffgeo.open_dem(SAMPLE_DEM), STORED)
+
+
+def assert_same_results(*tables):
+    """Only the first run is warned that its option for the k-factor does nothing with itm."""
+    pd.testing.assert_frame_equal(*(each.drop(columns="warnings") for each in tables))
 
 
 @pytest.mark.parametrize(("first", "second"), list(combinations(list(Source)[:-1], 2)))
@@ -47,7 +52,7 @@ def test_the_earlier_source_counts_where_it_has_a_value(first, second):
 
 
 def test_a_stored_link_gives_the_same_results_with_no_options(dem, stored):
-    pd.testing.assert_frame_equal(diffgeo.analyze_links(stored, dem, NO_OPTIONS), stored)
+    assert_same_results(diffgeo.analyze_links(stored, dem, NO_OPTIONS), stored)
 
 
 @pytest.mark.parametrize("name", STORED.given)
@@ -58,7 +63,7 @@ def test_with_one_option_only_that_input_changes(stored, name):
     wanted = STORED.with_values(**{name: new})
     if name == "method":
         wanted = wanted.without(*(each for each, row in INPUTS.items() if row.group == "model"))
-    assert isinstance(spec, Choice) or new != old
+    assert new != old
     assert links_in(table_in(stored), NO_OPTIONS.with_values(**{name: new})).one(0)[2] == wanted
 
 
@@ -75,7 +80,7 @@ def test_a_link_that_fails_and_a_headline_keep_the_record(dem, stored):
     failed = diffgeo.analyze_links(stored.assign(rx_lat=40.0), dem, NO_OPTIONS, headline_only=True)
     assert "leaves the DEM" in failed.error[0]
     again = diffgeo.analyze_links(failed.assign(rx_lat=ENDS["rx_lat"]), dem, NO_OPTIONS)
-    pd.testing.assert_frame_equal(again[list(stored)], stored)
+    assert_same_results(again[list(stored)], stored)
 
 
 def test_a_recorded_pattern(dem, tmp_path):
@@ -144,3 +149,16 @@ def test_a_customers_transmit_power_is_not_its_towers(dem):
     sites = pd.DataFrame([TOWER | {"CPE Tx Power (dBm)": 10}])
     cover = diffgeo.coverage(dem, sites, LinkParameters(9e8, tx_power_dbm=30), 300)
     assert cover.transmitters[0].params.tx_power_dbm == 30
+
+
+def test_a_sector_with_no_power_keeps_the_gain_that_shaped_it(dem):
+    params = LinkParameters(9e8, 200, tx_gain_dbi=18, beamwidth_deg=65, azimuth_deg=140, tilt_deg=4)
+    first = diffgeo.analyze_links(pd.DataFrame([ENDS]), dem, params)
+    assert diffgeo.analyze_links(first, dem, NO_OPTIONS).pattern_loss_db[0] == first.pattern_loss_db[0]
+
+
+def test_a_link_that_was_never_computed_says_that_it_has_the_default_height(dem):
+    first = diffgeo.analyze_links(pd.DataFrame([ENDS, ENDS | {"rx_lat": 40}]), dem, LinkParameters(9e8, 60))
+    with pytest.warns(DiffgeoWarning, match="10 m above ground by default"):
+        again = diffgeo.analyze_links(first.assign(rx_lat=ENDS["rx_lat"]), dem, LinkParameters(9e8))
+    assert again.used_tx_height_m.tolist() == [60, 10]

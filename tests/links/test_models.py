@@ -79,14 +79,14 @@ def test_outside_its_range_there_is_null_and_the_reason(model, given, said):
 @pytest.mark.parametrize(
     ("method", "given", "said"),
     [
-        ("delta-bullington", {"time_percent": 90}, "--time-percent, which is for the method itm or p1812"),
-        ("itm", {"refractivity_gradient": 60}, "--refractivity-gradient"),
-        ("itm", {"sea_fraction": 0.5}, "--sea-fraction"),
-        ("itm", {"k_factor": 1}, "--k-factor"),
-        ("itm", {"location_percent": 90, "mdvar": 12}, "With --mdvar 12"),
-        ("p1812", {"climate": "desert"}, "--climate"),
-        ("p1812", {"k_factor": np.inf}, "--k-factor"),
-        ("p1812", {"air_temperature_c": 30}, "--air-temperature counts only with the weather"),
+        ("delta-bullington", {"time_percent": 90}, "`time_percent`, which is for the method itm or p1812"),
+        ("itm", {"refractivity_gradient": 60}, "`refractivity_gradient`"),
+        ("itm", {"sea_fraction": 0.5}, "`sea_fraction`"),
+        ("itm", {"k_factor": 1}, "`k_factor`"),
+        ("itm", {"location_percent": 90, "mdvar": 12}, "With `mdvar` 12"),
+        ("p1812", {"climate": "desert"}, "`climate`"),
+        ("p1812", {"k_factor": np.inf}, "`k_factor`"),
+        ("p1812", {"air_temperature_c": 30}, "`air_temperature_c` needs the weather"),
     ],
 )
 def test_an_input_that_changes_nothing_is_told_of(method, given, said):

@@ -124,7 +124,10 @@ def _warn_default_heights(resolved: Resolved, found: Findings) -> None:
     """Where other rows have an antenna height, the default is hardly what was meant."""
     for name in HEIGHTS:
         spec, rows = INPUTS[name], resolved.rows_from(name, *DEFAULTS)
-        if resolved.rows_from(name, *FROM_TABLES).any():
+        if not resolved.rows_from(name, *FROM_TABLES).any():
+            # A link that has never been computed, among some that record a height.
+            rows = resolved.rows_from(name, Source.DEFAULT) & resolved.rows_from(name, Source.RECORD).any()
+        if rows.any():
             found.doubt(
                 (each for each in np.flatnonzero(rows).tolist() if each not in found.errors),
                 f"Where a row has no value for the {spec.label}, it is {spec.as_text(spec.default)} above "

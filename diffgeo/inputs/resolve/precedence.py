@@ -66,6 +66,8 @@ class Candidate:
     rows: Any = True
     # The column or the file that it is from, for the list of what was read.
     origin: str = ""
+    # Whether it is from a column in which a cell that cannot be used is ignored.
+    may_be_ignored: bool = False
 
 
 @dataclass

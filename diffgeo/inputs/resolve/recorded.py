@@ -76,10 +76,11 @@ def recorded_candidates(reader: Reader) -> Iterator[Candidate]:
             yield Candidate(name, Source.RECORD, values, rows & ~is_default)
             yield Candidate(name, Source.RECORDED_DEFAULT, values, is_default)
     # The first release had no extra loss.
-    yield Candidate("extra_loss_db", Source.RECORDED_DEFAULT, 0.0, _is_computed(table))
+    yield Candidate("extra_loss_db", Source.RECORDED_DEFAULT, 0.0, has_record(table))
 
 
-def _is_computed(table: UserTable) -> BoolArray:
+def has_record(table: UserTable) -> BoolArray:
+    """The rows that record at least the inputs of their path."""
     column = table.results.get(RECORDS["frequency_hz"])
     return ~np.isnan(
         recorded_numbers(QUANTITIES["frequency_hz"], table.cells(column) if column else [None] * table.count)
@@ -93,12 +94,14 @@ def _read(reader: Reader, name: str, column: str) -> NDArray[Any]:
     if not isinstance(spec, Quantity):
         return recorded_patterns(reader)
     values = recorded_numbers(spec, table.cells(column))
-    return np.where(_is_computed(table) & np.isnan(values), np.inf, values) if name == "k_factor" else values
+    return np.where(has_record(table) & np.isnan(values), np.inf, values) if name == "k_factor" else values
 
 
 def still_valid(recorded: list[Candidate], resolved: Resolved) -> Iterator[Candidate]:
     """The record, without the values that went with a pattern or a method that `resolved` has replaced."""
-    methods = resolved.values("method")
+    methods, same_method = resolved.values("method"), np.zeros(resolved.count, dtype=bool)
+    for each in (each for each in recorded if each.name == "method"):
+        same_method |= each.values == methods
     old_patterns = (each.values for each in recorded if each.name == "pattern")
     old_gains_dbi = next((pattern_gains(each).values for each in old_patterns), 0.0)
     states_gain = pattern_gains(resolved.values("pattern")).rows
@@ -110,6 +113,6 @@ def still_valid(recorded: list[Candidate], resolved: Resolved) -> Iterator[Candi
             yield replace(each, rows=each.rows & ~states_gain)
         elif INPUTS[each.name].group == "model" and each.source is Source.RECORD:
             users = [name for name, method in METHODS.items() if each.name in method.inputs]
-            yield replace(each, rows=each.rows & np.isin(methods, users))
+            yield replace(each, rows=each.rows & (same_method | np.isin(methods, users)))
         else:
             yield each

@@ -10,7 +10,7 @@ from ..antennas.columns import UnreadPattern
 from ..parameters.link_parameters import LinkParameters
 from ..tables.findings import Findings
 from .input_warnings import warn_of_inputs
-from .precedence import FROM_TABLES, Candidate, Resolved, Source, base_of, given_in, pattern_gains, resolve
+from .precedence import Candidate, Resolved, Source, base_of, given_in, pattern_gains, resolve
 from .provenance import what_was_read
 from .record_warnings import warn_changed_units, warn_cut_names, warn_incomplete_record
 from .recorded import fully_recorded, recorded_candidates, still_valid
@@ -70,7 +70,7 @@ def resolve_rows(
 
 def _keep_spare_heights(resolved: Resolved, candidates: Sequence[Candidate]) -> None:
     """A cell's height above sea level may turn out to be under the ground. The next source then counts."""
-    others = [each for each in candidates if each.name not in _ABOVE_SEA or each.source not in FROM_TABLES]
+    others = [each for each in candidates if each.name not in _ABOVE_SEA or not each.may_be_ignored]
     if len(others) < len(candidates):
         spare = resolve(others, resolved.count)
         resolved.radio.update({name: spare.values(name) for name in map(base_of, _ABOVE_SEA)})

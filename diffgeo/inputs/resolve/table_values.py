@@ -114,4 +114,11 @@ class InputTable:
         for form, cells in by_form.items():
             values = cells if self.sites is None else cells[self.sites]
             rows = values.astype(bool) if values.dtype == object else ~np.isnan(values)
-            yield Candidate(form, self.source_of(name, column) or Source.CELL, values, rows, origin)
+            yield Candidate(
+                form,
+                self.source_of(name, column) or Source.CELL,
+                values,
+                rows,
+                origin,
+                not reader.is_strict(column),
+            )

@@ -161,7 +161,8 @@ def _is_budget_term(reader: Reader, column: Column) -> bool:
     """A radome's loss or an amplifier's gain, but no result of someone else's budget."""
     header, gain = column.header, reader.layout.fields.get(f"{column.end}_gain_dbi")
     # Losses add up, but an antenna has one gain, and the user has said which it is.
-    if gain and gain.is_chosen and header.is_understood and header.quantity == "gain":
+    is_settled = (gain and gain.is_chosen) or f"{column.end}_gain_dbi" in reader.layout.declined
+    if is_settled and header.is_understood and header.quantity == "gain":
         return False
     if "other" in header.marks or header.is_the_way_back or header.quantity == "extra_loss":
         return False

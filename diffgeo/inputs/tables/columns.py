@@ -116,7 +116,12 @@ def layout_of(table: UserTable, site_end: str = "") -> Layout:
         if not _is_settled(layout, name):
             # The dock adds empty columns under the fields' own names.
             filled = [each for each in columns if len(columns) > 1 and table.distinct_texts(each.name)]
-            _take_best(layout, name, filled or columns, any(_is_proper(each, name) for each in columns))
+            _take_best(
+                layout,
+                name,
+                filled or columns,
+                any(each.name.lower() == field_label(name) for each in columns),
+            )
             if name in layout.fields:
                 layout.outranked[name] = [each for each in filled if each is not layout.fields[name]]
         layout.unread += [each for each in columns if each is not layout.fields.get(name)]

@@ -2,7 +2,7 @@
 
 import processing
 import pytest
-from qgis.core import QgsFeatureRequest
+from qgis.core import QgsFeatureRequest, QgsVectorLayer
 
 from ...support import SAMPLE_DEM
 from .keeping import exported
@@ -200,3 +200,13 @@ def test_compute_layer_takes_only_the_boxes_that_were_set(user, tmp_path):
     user.press("compute")
     assert margins_db(layer) == fresh_margins_db(layer, rx_height_m=10)
     assert "The dock's 'Rx mast' replaced" in user.messages
+
+
+@pytest.mark.parametrize("output", ["TEMPORARY_OUTPUT", "again.gpkg"])
+def test_processing_takes_a_link_that_is_not_saved_yet(user, tmp_path, output):
+    user.press("new_geopackage", tmp_path / "links.gpkg")
+    user.draw()
+    target = output if output.isupper() else str(tmp_path / output)
+    made = processing.run("diffgeo:linkloss", COMMON | {"INPUT": user.links, "OUTPUT": target})["OUTPUT"]
+    (again,) = rows(made if output.isupper() else QgsVectorLayer(made))
+    assert again["loss_db"] == pytest.approx(user.link["loss_db"])

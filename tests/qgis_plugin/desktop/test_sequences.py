@@ -1,7 +1,7 @@
 """Seeded random sequences of a user's actions. After each action, every link must equal a fresh computation.
 
 The test keeps its own model of what the user entered, and never reads an input back from the layer.
-To try more sequences, raise `SEEDS`. A failure lists the actions that led to it.
+To try more sequences, add to `SEEDS`. A failure lists the actions that led to it.
 """
 
 import random
@@ -16,7 +16,7 @@ from ...support import SAMPLE_DEM
 from .keeping import add_number_field, exported, make_permanent, places_of, reshape, save_edits
 from .user import WGS84, canvas, converted, iface, project, values
 
-SEEDS, STEPS, MOST_LINKS = range(3), 25, 4
+SEEDS, STEPS, MOST_LINKS = (0, 1, 22), 25, 4
 # How often each action is chosen. Saving is rare enough for unsaved edits to pile up.
 WEIGHTS = {"draw": 4, "apply": 8, "edit_cell": 4, "move_vertex": 2, "reverse": 1, "undo": 4, "redo": 4}
 WEIGHTS |= {"save": 2, "export": 1, "reopen": 1}
