@@ -1,6 +1,7 @@
 """Where each input of a run came from, in words: the list of what was read."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -128,6 +129,13 @@ def what_was_read(resolved: Resolved, *also: str) -> dict[str, str]:
 
 def given_inputs(params: LinkParameters, *also: str) -> dict[str, str]:
     """`what_was_read`, for a run without a table."""
+    return dict(_given_inputs(tuple(params.given.items()), also, has_itu_maps()))
+
+
+@lru_cache(maxsize=64)
+def _given_inputs(given: tuple[tuple[str, Any], ...], also: tuple[str, ...], _: bool) -> dict[str, str]:
+    """Kept, since it takes a fifth of the time of one link, and many links have the same options."""
+    params = LinkParameters.of(dict(given))
     gain = pattern_gains(np.array([params.pattern], dtype=object))
     return what_was_read(resolve([*given_in(params), gain], 1), *also)
 
