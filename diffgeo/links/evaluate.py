@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 
 from ..arrays import BoolArray, FloatArray
 from ..fields import ALL_FIELDS, GROUPS, RANGES, field_names, loss_field
-from ..inputs.antennas.columns import has_antenna
-from ..inputs.parameters.arrays import Radio
+from ..inputs.parameters.arrays import Radio, has_antenna
 from ..inputs.parameters.climate import has_weather, with_climate
 from ..inputs.parameters.link_parameters import LinkParameters
 from ..inputs.parameters.unused import ignored_inputs

@@ -6,8 +6,7 @@ import numpy as np
 
 from ..arrays import BoolArray, FloatArray
 from ..inputs.antennas.antenna import Pattern, Sector, other_band, unused_gain
-from ..inputs.antennas.columns import has_antenna
-from ..inputs.parameters.arrays import Radio, sector_in
+from ..inputs.parameters.arrays import Radio, has_antenna, sector_in
 from ..inputs.parameters.link_parameters import AIM, LinkParameters
 from ..propagation.methods import Analysis
 from ..propagation.paths import curvature_per_m

@@ -162,3 +162,11 @@ def test_a_link_that_was_never_computed_says_that_it_has_the_default_height(dem)
     with pytest.warns(DiffgeoWarning, match="10 m above ground by default"):
         again = diffgeo.analyze_links(first.assign(rx_lat=ENDS["rx_lat"]), dem, LinkParameters(9e8))
     assert again.used_tx_height_m.tolist() == [60, 10]
+
+
+def test_declining_a_column_keeps_the_record_and_declining_the_record_drops_it(dem):
+    table, declined = pd.DataFrame([ENDS | {"Tx Height": 99}]), {"tx_height_m": ""}
+    first = diffgeo.analyze_links(table, dem, LinkParameters(9e8, 30, eirp_dbm=40), columns=declined)
+    again = diffgeo.analyze_links(first, dem, NO_OPTIONS, columns=declined | {"tx_power_dbm": ""})
+    assert again.used_tx_height_m[0] == 30
+    assert "received_dbm" not in again

@@ -1,7 +1,7 @@
 """The antennas of a table's rows: the files that they name, and the gains that follow from those."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...arrays import BoolArray, FloatArray
+from ...arrays import BoolArray
 from ...errors import FileError
 from ..tables.cells import Reader
 from ..tables.columns import Column, looks_like_a_number
@@ -21,11 +21,6 @@ from .patterns import read_pattern
 Patterns = NDArray[Any]
 _PATTERN_FILE = re.compile(r"\.(msi|pln|ant|adf|az|el)$", re.IGNORECASE)
 _ELECTRICAL_TILT = re.compile(r"\W*(ret|edt)\b", re.IGNORECASE)
-
-
-def has_antenna(radio: Mapping[str, FloatArray], patterns: Patterns | Pattern | None) -> BoolArray:
-    """Which rows have a beamwidth or a pattern."""
-    return np.asarray(~np.isnan(radio["beamwidth_deg"]) | np.asarray(patterns, dtype=bool))
 
 
 def _recorded_paths(reader: Reader) -> list[str]:

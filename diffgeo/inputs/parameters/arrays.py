@@ -1,10 +1,11 @@
 """The parameters of many links, as a column for each."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
-from ...arrays import FloatArray
+from ...arrays import BoolArray, FloatArray
 from ...errors import PathError
 from ..antennas.antenna import Sector
 from ..tables.findings import Findings
@@ -19,6 +20,11 @@ _LOW_MAST_M = 3
 def radio_of(params: LinkParameters, count: int) -> dict[str, FloatArray]:
     """The same parameters for each of `count` links."""
     return {name: np.full(count, getattr(params, name), dtype=float) for name in QUANTITIES}
+
+
+def has_antenna(radio: Radio, patterns: Any) -> BoolArray:
+    """The links that have a beamwidth or a pattern. There is one pattern, or one for each link."""
+    return np.asarray(~np.isnan(radio["beamwidth_deg"]) | np.asarray(patterns, dtype=bool))
 
 
 def sector_in(radio: Radio) -> Sector:

@@ -101,20 +101,17 @@ def _warn_sites_differ(candidates: Sequence[Candidate], found: Findings) -> None
 
 def warn_unaimed(table: InputTable, ends: FloatArray, resolved: Resolved, found: Findings) -> None:
     """Warn of links with no antenna whose azimuth is not the bearing to the receiver."""
-    column, rows = (
-        table.columns.get("azimuth_deg"),
-        ~resolved.has_antenna & ~np.isnan(resolved.radio["tx_power_dbm"]),
-    )
+    column = table.columns.get("azimuth_deg")
+    rows = ~resolved.has_antenna & ~np.isnan(resolved.radio["tx_power_dbm"])
     if column is None or not rows.any() or {"beamwidth_deg", "pattern"} & table.reader.layout.declined:
         return
     # A cell that cannot be read is no error, since nothing is aimed by it.
     for azimuth in replace(table, reader=table.reader.aside()).aim_candidates(rows):
         if azimuth.name == "azimuth_deg":
             turn_deg = azimuth.values - Routes.between(*ends.T).azimuth_deg
+            faces_away = np.cos(np.radians(turn_deg)) < np.cos(np.radians(_AIMED_DEG))
             found.doubt(
-                np.flatnonzero(
-                    rows & (np.cos(np.radians(turn_deg)) < np.cos(np.radians(_AIMED_DEG)))
-                ).tolist(),
+                np.flatnonzero(rows & faces_away),
                 f"By {table.quoted(column)} the transmitter faces away from the receiver, but it has no "
                 "beamwidth or pattern, so its full gain was used: add one, or set `beamwidth_deg`.",
             )
@@ -127,12 +124,11 @@ def _warn_default_heights(resolved: Resolved, found: Findings) -> None:
         if not resolved.rows_from(name, *FROM_TABLES).any():
             # A link that has never been computed, among some that record a height.
             rows = resolved.rows_from(name, Source.DEFAULT) & resolved.rows_from(name, Source.RECORD).any()
-        if rows.any():
-            found.doubt(
-                (each for each in np.flatnonzero(rows).tolist() if each not in found.errors),
-                f"Where a row has no value for the {spec.label}, it is {spec.as_text(spec.default)} above "
-                f"ground by default: fill it in, or set `{name}`.",
-            )
+        found.doubt(
+            (each for each in np.flatnonzero(rows).tolist() if each not in found.errors),
+            f"Where a row has no value for the {spec.label}, it is {spec.as_text(spec.default)} above ground "
+            f"by default: fill it in, or set `{name}`.",
+        )
 
 
 def _warn_eirp_and_power(candidates: Sequence[Candidate], resolved: Resolved, found: Findings) -> None:

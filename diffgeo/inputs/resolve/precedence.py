@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ...arrays import BoolArray, FloatArray
 from ...propagation.budget import power_for_eirp_dbm
+from ..parameters.arrays import has_antenna
 from ..parameters.climate import has_weather
 from ..parameters.link_parameters import ALTERNATIVES, INPUTS, QUANTITIES, RASTERS, LinkParameters
 from ..parameters.specs import Quantity
@@ -115,7 +116,7 @@ class Resolved:
     @cached_property
     def has_antenna(self) -> BoolArray:
         """The rows that have a beamwidth or a pattern."""
-        return np.asarray(~np.isnan(self.values("beamwidth_deg")) | self.values("pattern").astype(bool))
+        return has_antenna(self.radio, self.values("pattern"))
 
     @cached_property
     def has_weather(self) -> BoolArray:

@@ -64,12 +64,12 @@ def fully_recorded(table: UserTable) -> BoolArray:
 
 
 def recorded_candidates(reader: Reader) -> Iterator[Candidate]:
-    """What the table's results record, except for inputs for which the user said to read no column."""
-    table, declined = reader.table, set(map(base_of, reader.layout.declined))
+    """What the table's results record, except for the inputs that the user declined."""
+    table, declined = reader.table, reader.layout.declined_records
     if not table.results:
         return
     for name, field in RECORDS.items():
-        if field in table.results and base_of(name) not in declined:
+        if field in table.results and not {name, base_of(name)} & declined:
             values = _read(reader, name, table.results[field])
             rows = values.astype(bool) if values.dtype == object else ~np.isnan(values)
             is_default = rows & (values == INPUTS[name].default)

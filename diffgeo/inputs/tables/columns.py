@@ -53,10 +53,10 @@ class Layout:
     rivals: dict[str, list[str]] = field(default_factory=dict)
     # The same, where that is no error: the field then has its one strict column, or none.
     tied: dict[str, list[Column]] = field(default_factory=dict)
-    # For a field, the columns that would have been it but for a likelier one.
-    outranked: dict[str, list[Column]] = field(default_factory=dict)
     # The fields that the user said no column holds.
     declined: set[str] = field(default_factory=set)
+    # Those of them that no column has a value for anyway: what the user declined is then the record.
+    declined_records: set[str] = field(default_factory=set)
     # Whether only the order of the columns tells the ends apart.
     is_by_order: bool = False
     # For a table of sites, the end that they stand at.
@@ -116,15 +116,14 @@ def layout_of(table: UserTable, site_end: str = "") -> Layout:
         if not _is_settled(layout, name):
             # The dock adds empty columns under the fields' own names.
             filled = [each for each in columns if len(columns) > 1 and table.distinct_texts(each.name)]
-            _take_best(
-                layout,
-                name,
-                filled or columns,
-                any(each.name.lower() == field_label(name) for each in columns),
-            )
-            if name in layout.fields:
-                layout.outranked[name] = [each for each in filled if each is not layout.fields[name]]
+            has_own_name = any(each.name.lower() == field_label(name) for each in columns)
+            _take_best(layout, name, filled or columns, has_own_name)
         layout.unread += [each for each in columns if each is not layout.fields.get(name)]
+    layout.declined_records = {
+        name
+        for name in layout.declined
+        if not any(table.distinct_texts(each.name) for each in candidates.get(name, ()))
+    }
     beams = (layout.fields[name] for name in ("beamwidth_deg", "pattern") if name in layout.fields)
     layout.has_antennas = "used_beamwidth_deg" in table.results or any(
         not table.count or table.distinct_texts(each.name) for each in beams
