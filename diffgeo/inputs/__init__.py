@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from .parameters.specs import Choice, Input, PatternFile, Quantity, Raster
     from .profiles import read_profile, write_profile
     from .resolve.precedence import DEFAULTS, Source, base_of
-    from .resolve.provenance import given_inputs, input_lines
+    from .resolve.provenance import given_inputs, input_lines, labels_of
     from .resolve.recorded import RECORDS, fully_recorded, record_of
     from .resolve.table_values import deciding_end
     from .sites import Sites, links_between
@@ -124,6 +124,7 @@ __all__ = [
     "inputs_in",
     "is_of_customers",
     "is_of_receivers",
+    "labels_of",
     "layout_of",
     "links_between",
     "links_in",

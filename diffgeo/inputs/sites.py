@@ -14,7 +14,7 @@ from ..errors import FileError
 from .links import Links
 from .parameters.link_parameters import LinkParameters
 from .resolve.input_warnings import warn_unaimed
-from .resolve.precedence import FROM_TABLES, Resolved, resolve
+from .resolve.precedence import Resolved, resolve
 from .resolve.rows import resolve_rows
 from .resolve.table_values import InputTable
 from .tables.cells import Reader, reader_of
@@ -99,9 +99,7 @@ class Sites:
         """The inputs that each site gives to its links, and what was found in reading them."""
         table = InputTable(self.reader(), np.arange(len(self)))
         resolved, found = resolve_cells([table]), table.reader.found
-        for each in (each for winners in resolved.winners.values() for each in winners):
-            if each.source in FROM_TABLES:
-                found.inputs[each.name] = each.origin
+        found.inputs |= {each.name: each.origin for each in resolved.candidates}
         return [resolved.parameters_at(row).given for row in range(len(self))], found
 
     def title(self, row: int) -> str:

@@ -18,6 +18,7 @@ from ..layers.new_layer import new_link_layer
 from ..layers.recompute import recompute_all
 from ..resources import SAMPLE_DEM
 from ..session import Session
+from ..settings import Settings
 from .dialogs import PLOT_FORMATS, ask_file
 from .exporter import Exporter, drawing
 from .link_controller import LinkController
@@ -63,6 +64,10 @@ class Commands:
 
     def compute_as_recorded(self) -> None:
         recompute_all(self._session, LinkLayer(self._session.layer("link_layer")), LinkParameters(None))
+
+    def reset_defaults(self) -> None:
+        self._session.update(params=Settings().params, set_inputs="")
+        self._session.say("No box is set now, so Compute Layer keeps what each link records.")
 
     def choose_columns(self) -> None:
         if (layer := self._session.layer("link_layer")) is None:

@@ -101,6 +101,7 @@ class Dock(QgsDockWidget):
             "draw": self._start_drawing,
             "apply": do.apply,
             "compute": do.compute_layer,
+            "compute_reset": do.reset_defaults,
             "compute_recorded": do.compute_as_recorded,
             "columns": do.choose_columns,
             "new_geopackage": do.new_geopackage,

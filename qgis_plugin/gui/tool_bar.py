@@ -24,6 +24,11 @@ _COMMANDS = {
         "Compute every link with the values that it last had, as after a change of terrain",
         "mActionRefresh.svg",
     ),
+    "compute_reset": (
+        "Reset the Defaults",
+        "Unset every box of the link, the budget and the model",
+        "mActionUndo.svg",
+    ),
     "columns": ("Columns…", "Say what the link layer's columns are", "mSourceFields.svg"),
     "new_geopackage": ("GeoPackage…", "Keep links in a file", "mActionNewGeoPackageLayer.svg"),
     "new_scratch": ("Scratch Layer", "Keep links until QGIS closes", "mActionCreateMemory.svg"),
@@ -99,7 +104,7 @@ class ToolBar(QToolBar):
                 menus[title] = self._menu(title, picture)
             if name in ("masts", "place"):
                 self.addSeparator()
-            if name == "compute_recorded":
+            if name.startswith("compute_"):
                 button = self.widgetForAction(self.commands["compute"])
                 button.setPopupMode(QToolButton.ToolButtonPopupMode.MenuButtonPopup)
                 button.addAction(action)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from diffgeo import Dem, LinkParameters
-from diffgeo.inputs import DEFAULTS, PER_LINK, Source
+from diffgeo.inputs import DEFAULTS, PER_LINK
 from diffgeo.links import Columns, Request, analyze_batch
 from diffgeo.progress import Progress, quiet
 from diffgeo.propagation import SLOW_METHODS
@@ -44,7 +44,7 @@ class LinkJob:
     def __init__(self, features: Features, options: LinkParameters | None, dock: LinkParameters) -> None:
         self.features, self.links = features, features.links(options, dock)
         self.ids = [feature.id() for feature in features.features]
-        self._options, self._dock = options or LinkParameters(None), dock
+        self._options = options or LinkParameters(None)
 
     def is_quick(self, dem: Dem) -> bool:
         links, resolved = self.links, self.links.resolved
@@ -64,17 +64,3 @@ class LinkJob:
         winners = (each for winners in links.resolved.winners.values() for each in winners)
         used = {each.name for each in winners if each.source not in DEFAULTS} - {"method", "pattern"}
         return Computed(self.ids, table, [name for name in PER_LINK if name in (*PATH_INPUTS, *used)])
-
-    def replaced_inputs(self) -> list[str]:
-        """The options that take the place of another value that a link was last computed with."""
-        if not (self._options.given and self.features.table.results):
-            return []
-        now, before = self.links.resolved, self.features.links(None, self._dock).resolved
-
-        def differs(name: str) -> bool:
-            rows = now.rows_from(name, Source.OPTION) & before.rows_from(
-                name, Source.RECORD, Source.RECORDED_DEFAULT
-            )
-            return bool((now.values(name) != before.values(name))[rows].any())
-
-        return list(filter(differs, self._options.given))

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from qgis.core import QgsExpression, QgsFeatureRequest
 
 from diffgeo import DiffgeoError, LinkParameters
+from diffgeo.inputs import Links, labels_of
 from diffgeo.links import Request, null_columns
 from diffgeo.progress import Progress
 
@@ -64,6 +65,16 @@ def recompute_all(session: Session, layer: LinkLayer, options: LinkParameters) -
     _Run(session, layer, options, session.settings.params).start(None)
 
 
+def _effects_of_the_dock(links: Links) -> Iterator[str]:
+    if replaced := links.resolved.replaced_records():
+        yield (
+            f"The dock's values replaced the recorded {labels_of(replaced)}. To keep the recorded values, undo, "
+            "and choose Compute with Recorded Values."
+        )
+    if unused := links.resolved.unused_options():
+        yield f"Every link has its own {labels_of(unused)}, so the dock's was not used."
+
+
 @dataclass
 class _Run:
     """Reads and computes in a thread, and then writes in slices that are undone as one."""
@@ -94,13 +105,10 @@ class _Run:
 
         def work(progress: Progress) -> tuple[Computed, dict[int, State]]:
             job = LinkJob(read(), self.options, self.dock)
-            found, replaced = job.links.found, [f"`{name}`" for name in job.replaced_inputs()]
-            self.doubts = list(filter(None, [found.record_warning])) if self.is_of_an_edit else found.doubts
-            if replaced:
-                self.doubts.append(
-                    f"The dock's {', '.join(replaced)} replaced what some links were last computed with. To "
-                    "keep that, undo, and choose Compute with Recorded Values."
-                )
+            found = job.links.found
+            self.doubts = [*_effects_of_the_dock(job.links), *found.doubts]
+            if self.is_of_an_edit:
+                self.doubts = list(filter(None, [found.record_warning]))
             states = {each.id(): state_of(each, columns) for each in job.features.features}
             return job.run(dem, step_m, progress), states
 

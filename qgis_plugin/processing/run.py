@@ -22,6 +22,7 @@ from diffgeo.inputs import (
     Quantity,
     Raster,
     input_lines,
+    labels_of,
     parse_chosen,
     split_chosen,
 )
@@ -98,6 +99,11 @@ class Run:
     def links(self, features: Features, params: LinkParameters) -> Links:
         links = features.links(params)
         self.tell_inputs(links.found.inputs | self.algorithm.dem.inputs, links.found.doubts)
+        # The dialog starts with the dock's values, which the user may not have noticed.
+        if replaced := links.resolved.replaced_records():
+            self.warn(
+                f"The parameters replaced the recorded {labels_of(replaced)}. To keep them, clear those parameters."
+            )
         return links
 
     def link_parameters(self) -> LinkParameters:

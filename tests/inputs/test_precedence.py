@@ -170,3 +170,11 @@ def test_declining_a_column_keeps_the_record_and_declining_the_record_drops_it(d
     again = diffgeo.analyze_links(first, dem, NO_OPTIONS, columns=declined | {"tx_power_dbm": ""})
     assert again.used_tx_height_m[0] == 30
     assert "received_dbm" not in again
+
+
+def test_the_list_says_what_an_option_replaced_and_where_it_did_not_count(dem):
+    first = diffgeo.analyze_links(pd.DataFrame([ENDS | {"extra_loss_db": 3}]), dem, LinkParameters(9e8, 30))
+    inputs = diffgeo.analyze_links(first, dem, LinkParameters(9e8, 40, extra_loss_db=9)).attrs["inputs"]
+    assert inputs["frequency_hz"] == "900 MHz from `frequency_hz`"
+    assert inputs["tx_height_m"].endswith("in place of the recorded value")
+    assert inputs["extra_loss_db"].startswith("'extra_loss_db', in dB; `extra_loss_db` was not used")

@@ -23,17 +23,15 @@ _ROUNDING_DB = 1.0
 _AIMED_DEG = 30
 
 
-def warn_of_inputs(
-    tables: Sequence[InputTable], candidates: Sequence[Candidate], resolved: Resolved, found: Findings
-) -> None:
+def warn_of_inputs(tables: Sequence[InputTable], resolved: Resolved, found: Findings) -> None:
     """Warnings about a table go to its reader, and those about the run's rows to `found`."""
     for table in tables:
         _warn_ignored_columns(table, resolved)
         _warn_own_radio(table, resolved)
         table.report_to(found)
-    _warn_sites_differ(candidates, found)
+    _warn_sites_differ(resolved.candidates, found)
     _warn_default_heights(resolved, found)
-    _warn_eirp_and_power(candidates, resolved, found)
+    _warn_eirp_and_power(resolved, found)
 
 
 def _warn_ignored_columns(table: InputTable, resolved: Resolved) -> None:
@@ -131,9 +129,9 @@ def _warn_default_heights(resolved: Resolved, found: Findings) -> None:
         )
 
 
-def _warn_eirp_and_power(candidates: Sequence[Candidate], resolved: Resolved, found: Findings) -> None:
+def _warn_eirp_and_power(resolved: Resolved, found: Findings) -> None:
     has_gain = ~resolved.rows_from("tx_gain_dbi", *DEFAULTS)
-    for each in candidates:
+    for each in resolved.candidates:
         if each.name == "tx_power_dbm" and each.source in FROM_TABLES:
             excess_db = resolved.radio["tx_power_dbm"] - each.values
             differs = (np.abs(excess_db) > _ROUNDING_DB) & ~np.isnan(resolved.radio["eirp_dbm"])

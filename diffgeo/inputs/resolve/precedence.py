@@ -1,6 +1,6 @@
 """The one rule for which value counts: for each input of each row, the first source that has a value."""
 
-from collections.abc import Iterable
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum, auto
 from functools import cached_property
@@ -78,6 +78,8 @@ class Resolved:
     count: int = 0
     # By base input, the candidates that count, each with only the rows in which it does.
     winners: dict[str, list[Candidate]] = field(default_factory=dict)
+    # All that the sources gave.
+    candidates: list[Candidate] = field(default_factory=list)
 
     def values(self, name: str) -> NDArray[Any]:
         """Each row's value; NaN or None where the input is not set, or is set in its other form."""
@@ -123,6 +125,27 @@ class Resolved:
         """The rows in which the weather is switched on."""
         return has_weather(self.radio, self.values("rain_rate_raster"))
 
+    def overruled(self, *sources: Source) -> Iterator[tuple[Candidate, BoolArray]]:
+        """What these sources gave, each with the rows in which another value counts."""
+        for each in self.candidates:
+            if each.source in sources and each.values is not None and np.any(each.rows):
+                yield each, each.rows & (self.values(each.name) != each.values)
+
+    def replaced_records(self) -> list[str]:
+        """The inputs for which an option has replaced a different recorded value, in any row."""
+        recorded = self.overruled(Source.RECORD, Source.RECORDED_DEFAULT)
+        names = (
+            base_of(each.name)
+            for each, rows in recorded
+            if (rows & self.rows_from(each.name, Source.OPTION)).any()
+        )
+        return list(dict.fromkeys(names))
+
+    def unused_options(self) -> list[str]:
+        """The options that count in no row, since every row has another value of its own."""
+        differing = (each.name for each, rows in self.overruled(Source.OPTION) if rows.any())
+        return [name for name in differing if not self.rows_from(name, Source.OPTION).any()]
+
     def at(self, name: str, row: int) -> Candidate:
         """What counts for an input in one row, in whichever form it was given, with that row's value."""
         winner = next(each for each in self.winners[base_of(name)] if each.rows[row])
@@ -135,7 +158,7 @@ class Resolved:
         return LinkParameters.of({each.name: each.values for each in winners if each.source not in implied})
 
 
-def resolve(candidates: Iterable[Candidate], count: int) -> Resolved:
+def resolve(candidates: Sequence[Candidate], count: int) -> Resolved:
     """Decide which value counts, for each input of each of `count` rows.
 
     Parameters
@@ -160,7 +183,7 @@ def resolve(candidates: Iterable[Candidate], count: int) -> Resolved:
         if rows.any():
             winners[name].append(replace(each, rows=rows))
             undecided[name] &= ~rows
-    return Resolved(count, winners)
+    return Resolved(count, winners, list(candidates))
 
 
 def given_in(params: LinkParameters, source: Source = Source.OPTION, rows: Any = True) -> list[Candidate]:

@@ -13,7 +13,18 @@ from ..parameters.arrays import sector_in
 from ..parameters.climate import LAST_RESORTS, has_itu_maps
 from ..parameters.link_parameters import INPUTS, RASTERS, LinkParameters
 from ..parameters.specs import Quantity
-from .precedence import DEFAULTS, FROM_TABLES, Candidate, Resolved, Source, given_in, pattern_gains, resolve
+from ..tables.user_table import listed
+from .precedence import (
+    DEFAULTS,
+    FROM_TABLES,
+    Candidate,
+    Resolved,
+    Source,
+    base_of,
+    given_in,
+    pattern_gains,
+    resolve,
+)
 
 _SOURCE_WORDS = {
     Source.OPTION: "{value} from `{name}`",
@@ -110,7 +121,7 @@ def inputs_in_use(resolved: Resolved) -> dict[str, BoolArray]:
 
 
 def _remarks(resolved: Resolved) -> Iterator[tuple[str, str]]:
-    """On values that were given, and that another input makes needless."""
+    """On values that were given and do not count."""
     has_eirp, has_pattern = ~np.isnan(resolved.radio["eirp_dbm"]), resolved.values("pattern").astype(bool)
     for name in ("tx_gain_dbi", "tx_feeder_loss_db"):
         if (has_eirp & resolved.rows_from(name, Source.OPTION)).any():
@@ -118,13 +129,20 @@ def _remarks(resolved: Resolved) -> Iterator[tuple[str, str]]:
     for name in ("beamwidth_deg", "vertical_beamwidth_deg"):
         if (has_pattern & ~np.isnan(resolved.radio[name])).any():
             yield name, "; not used where there is a pattern file"
+    for name in resolved.replaced_records():
+        yield name, ", in place of the recorded value"
+    for name in resolved.unused_options():
+        yield base_of(name), f"; `{name}` was not used, since every row has its own value"
 
 
 def what_was_read(resolved: Resolved, *also: str) -> dict[str, str]:
     """By input, where its values came from: for those that bear on the results, and those in `also`."""
     names = [name for name, rows in inputs_in_use(resolved).items() if rows.any()]
     inputs = {name: text for name in (*names, *also) if (text := describe(name, resolved))}
-    return inputs | {name: inputs[name] + remark for name, remark in _remarks(resolved) if name in inputs}
+    for name, remark in _remarks(resolved):
+        if name in inputs:
+            inputs[name] += remark
+    return inputs
 
 
 def given_inputs(params: LinkParameters, *also: str) -> dict[str, str]:
@@ -144,6 +162,11 @@ def label_of(name: str) -> str:
     """What to call an input, in a list of what was read."""
     label = INPUTS[name].label if name in INPUTS else name.removesuffix("_m").removesuffix("_deg")
     return "DEM" if name == "dem" else label.replace("_", " ")
+
+
+def labels_of(names: Iterable[str]) -> str:
+    """`frequency and k-factor`."""
+    return listed(map(label_of, names))
 
 
 def input_lines(inputs: Mapping[str, str]) -> Iterable[str]:

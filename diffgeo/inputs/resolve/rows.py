@@ -53,13 +53,13 @@ def resolve_rows(
     recorded = [_with_readable_patterns(each, first, found) for each in recorded]
     candidates += still_valid(recorded, first)
     resolved = resolve(candidates, count)
-    _keep_spare_heights(resolved, candidates)
+    _keep_spare_heights(resolved)
 
-    _check_frequencies(resolved, candidates, found)
+    _check_frequencies(resolved, found)
     found.inputs |= what_was_read(resolved)
     for table in tables:
         warn_cut_names(table.reader, table.columns, least_rows=1 if options else 2)
-    warn_of_inputs(tables, candidates, resolved, found)
+    warn_of_inputs(tables, resolved, found)
     for table in own:
         warn_incomplete_record(table.reader, resolved)
         # An edited cell differs from the record on purpose.
@@ -68,16 +68,16 @@ def resolve_rows(
     return resolved
 
 
-def _keep_spare_heights(resolved: Resolved, candidates: Sequence[Candidate]) -> None:
+def _keep_spare_heights(resolved: Resolved) -> None:
     """A cell's height above sea level may turn out to be under the ground. The next source then counts."""
-    others = [each for each in candidates if each.name not in _ABOVE_SEA or not each.may_be_ignored]
-    if len(others) < len(candidates):
+    others = [each for each in resolved.candidates if each.name not in _ABOVE_SEA or not each.may_be_ignored]
+    if len(others) < len(resolved.candidates):
         spare = resolve(others, resolved.count)
         resolved.radio.update({name: spare.values(name) for name in map(base_of, _ABOVE_SEA)})
 
 
-def _check_frequencies(resolved: Resolved, candidates: Sequence[Candidate], found: Findings) -> None:
-    if not any(each.name == "frequency_hz" for each in candidates):
+def _check_frequencies(resolved: Resolved, found: Findings) -> None:
+    if not any(each.name == "frequency_hz" for each in resolved.candidates):
         raise InputError(
             "No frequency was given: set one, like 2.4GHz, add a frequency_mhz column, or name it with "
             '`columns` frequency_mhz="HEADER".'

@@ -212,7 +212,7 @@ def read_quantity(reader: Reader, row: Quantity, column: Column) -> OwnValues:
     for name, values in by_input.items():
         _check_limits(reader, name, column, values)
     _warn_tall_antennas(reader, row, column, by_input, beside)
-    return OwnValues(by_input, _how(row, stated, beside, units))
+    return OwnValues(by_input, _how(row, column, stated, beside, units))
 
 
 def read_choice(reader: Reader, spec: Choice, column: Column) -> NDArray[Any]:
@@ -228,14 +228,14 @@ def read_choice(reader: Reader, spec: Choice, column: Column) -> NDArray[Any]:
     return np.array(list(map(options.get, texts)), dtype=object)
 
 
-def _how(row: Quantity, stated: Terms, beside: list[Column], units: set[str]) -> str:
+def _how(row: Quantity, column: Column, stated: Terms, beside: list[Column], units: set[str]) -> str:
     if row.unit == "°":
         return "degrees"
     unit = stated.unit or row.shown_unit
     names = sorted(map(unit_symbol, units)) or [unit_symbol(unit)]
     datum = "" if stated.radiated else row.unit.partition(" ")[2]
     words = [" or ".join(names), datum, stated.radiated.upper()]
-    if unit and not stated.unit and not units:
+    if unit and not stated.unit and not units and column.name.lower() != row.column:
         words.append("(the header states no unit)")
     words += [f"(as '{each.name}' says)" for each in beside]
     return " ".join(filter(None, words))

@@ -199,7 +199,11 @@ def test_compute_layer_takes_only_the_boxes_that_were_set(user, tmp_path):
     assert margins_db(layer) == fresh_margins_db(layer)
     user.press("compute")
     assert margins_db(layer) == fresh_margins_db(layer, rx_height_m=10)
-    assert "The dock's 'Rx mast' replaced" in user.messages
+    assert "replaced the recorded receiver's mast" in user.messages
+    user.undo(layer)
+    user.press("compute_reset")
+    user.press("compute")
+    assert margins_db(layer) == fresh_margins_db(layer)
 
 
 @pytest.mark.parametrize("output", ["TEMPORARY_OUTPUT", "again.gpkg"])
