@@ -121,7 +121,11 @@ class LinkController(QObject):
     def _parameter_edited(self, name: str, value: Any) -> None:
         """With a stored link on show it is only tried on that link, and otherwise it is a default."""
         if self.link:
-            self.link = replace(self.link, params=self.link.params.with_values(**{name: value}))
+            params = self.link.params
+            if name == "beamwidth_deg" and value and params.pattern:
+                # The dock has no box for the pattern, which would otherwise come first.
+                params = params.with_values(pattern=None, tx_gain_dbi=params.tx_gain_dbi)
+            self.link = replace(self.link, params=params.with_values(**{name: value}))
         before = self._session.settings
         if not self.shows_stored_link:
             set_inputs = " ".join(sorted({*before.set_inputs.split(), name}))

@@ -12,7 +12,7 @@ import numpy as np
 from qgis.core import QgsProject, QgsVectorLayer
 
 from diffgeo import FileError, LinkParameters, Site
-from diffgeo.inputs import ALTERNATIVES, INPUTS, Links, base_of, input_columns, layout_of
+from diffgeo.inputs import ALTERNATIVES, INPUTS, Links, Source, base_of, input_columns, layout_of
 
 from ..compat import LINE_GEOMETRY, from_qt
 from .coordinate_columns import VERTEX_OF, write_columns
@@ -91,6 +91,10 @@ class LinkEnds:
         """Whether a link is computed with this value of an input."""
         winner = self._links.resolved.at(name, row)
         return _agree(stated, (winner.name, winner.values))
+
+    def has_patterns_gain(self, fid: int) -> bool:
+        """Whether a link's gain is that of its pattern file."""
+        return self._links.resolved.at("tx_gain_dbi", self.row_of[fid]).source is Source.PATTERN
 
     def own_inputs(self, row: int, sites: Sequence[SiteRecord]) -> set[str]:
         """The inputs, in any form, for which the link has a value that none of these sites gives."""
@@ -207,6 +211,7 @@ def _write_inputs(
     layer: LinkLayer, updates: Collection[Update], before: LinkEnds, defaults: LinkParameters
 ) -> set[int]:
     wanted: dict[int, dict[str, Any]] = defaultdict(dict)
+    unset: dict[int, dict[str, Any]] = defaultdict(dict)
     kept, now = set(), None
     for update in updates:
         old, new = _stated(update.old.inputs if update.old else {}), _stated(update.new.inputs)
@@ -219,9 +224,15 @@ def _write_inputs(
                 continue
             forms = [name, *(each for each, base in ALTERNATIVES.items() if base == name)]
             wanted[update.fid] |= {form: update.new.inputs.get(form) for form in forms}
+            # Or the link would go on with the site's old value from its record. No link can lack a frequency.
+            if name not in new and name != "frequency_hz":
+                unset[update.fid] |= {form: INPUTS[form].default for form in forms}
+                if name == "tx_gain_dbi" or (name == "pattern" and before.has_patterns_gain(update.fid)):
+                    # A recorded 0 dBi would count as given, and come before a pattern's gain.
+                    unset[update.fid]["tx_gain_dbi"] = None
     if wanted:
         given = {name for values in wanted.values() for name, value in values.items() if value is not None}
         cells_for = layer.input_cells(sorted(given))
         for feature in layer.with_ids(wanted):
-            layer.change(feature, cells_for(wanted[feature.id()]))
+            layer.change(feature, cells_for(wanted[feature.id()]) | layer.record_cells(unset[feature.id()]))
     return kept

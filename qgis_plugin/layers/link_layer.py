@@ -137,8 +137,12 @@ class LinkLayer(EditedLayer):
         self.add_results(Request.for_links(params, radio_of(params, 1)).names)
         own = {name: value for name, value in own.items() if params.has_antenna or name not in AIM}
         cells = self.input_cells(name for name, value in own.items() if value is not None)(own)
-        results, record = self.results, record_of({name: getattr(params, name) for name in INPUTS})
-        return cells | {results[name]: plain(name, record[name]) for name in record.keys() & results.keys()}
+        return cells | self.record_cells({name: getattr(params, name) for name in INPUTS})
+
+    def record_cells(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """The cells that record these inputs, as far as the layer has fields for them."""
+        results, record = self.results, record_of(values)
+        return {results[name]: plain(name, record[name]) for name in record.keys() & results.keys()}
 
     def add_name_columns(self, ends: Iterable[str]) -> None:
         """For the names of the sites at these ends."""

@@ -7,7 +7,7 @@ from typing import Any
 from qgis.core import QgsFeature, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject
 
-from diffgeo.inputs import INPUTS, deciding_end, is_of_customers
+from diffgeo.inputs import INPUTS, base_of, is_of_customers
 
 from ..session import Session
 from .coordinate_columns import move_to_columns, write_columns
@@ -141,7 +141,7 @@ class SiteWatcher(EditWatcher):
         places = {
             (each.fid, _OTHER_END[each.end]): place
             for each in updates
-            if any(deciding_end(name) != each.end for name in each.changed_inputs)
+            if each.changed_inputs
             if (place := links.place(links.row_of[each.fid], _OTHER_END[each.end]))
         }
         project = self._session.project
@@ -156,7 +156,14 @@ class SiteWatcher(EditWatcher):
                 yielding_to(each, other) if other else _only_its_own(each, links)
                 for each in (update.old, update.new)
             )
-            return replace(update, old=old, new=new)
+            # Where a cell was emptied, the other site's value counts, such as a tower's `CPE height`.
+            emptied = set(map(base_of, old.inputs)) - set(map(base_of, new.inputs))
+            spare = (
+                {name: each for name, each in other.inputs.items() if base_of(name) in emptied}
+                if other
+                else {}
+            )
+            return replace(update, old=old, new=replace(new, inputs=new.inputs | spare))
 
         return list(map(settled, updates))
 
@@ -181,6 +188,7 @@ class SiteWatcher(EditWatcher):
 def _only_its_own(site: SiteRecord, links: LinkEnds) -> SiteRecord:
     """Paired links have a column of the receiver's own for what it shares, and their reader ranks that."""
     has_copy = any(name.startswith("rx_") for name in links.columns(site.cells) if name != "rx_name")
+    has_copy &= site.sites.end == "rx"
     inputs = {name: each for name, each in site.inputs.items() if INPUTS[name].end or not has_copy}
     return replace(site, inputs=inputs)
 

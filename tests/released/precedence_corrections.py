@@ -84,6 +84,11 @@ CORRECTIONS = [
         lambda case: frozen(case.but(front_end="py.coverage")),
     ),
     Correction(
+        "A link loses a value that is emptied in its site",
+        lambda case: (case.front_end, case.site) == ("dock.site_edit", "blank"),
+        lambda case: fresh(**case.context),
+    ),
+    Correction(
         "A tower's own DEM error no longer crashes qualify",
         lambda case: (
             frozen(case) == CRASH

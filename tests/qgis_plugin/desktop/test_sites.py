@@ -448,3 +448,23 @@ def test_a_typed_power_outlasts_a_turn_at_a_site_with_none(user):
     for ends in ((RX, TX), (TX, RX)):
         reshape(user, user.links, user.link.id(), *ends)
     assert user.link["used_tx_power_dbm"] == 10
+
+
+def test_a_link_follows_cells_that_are_emptied(user, tmp_path):
+    file = tmp_path / "sector.msi"
+    cuts = (
+        f"{cut} 360\n" + "".join(f"{deg} 0\n" for deg in range(360)) for cut in ("HORIZONTAL", "VERTICAL")
+    )
+    file.write_text("GAIN 18 dBi\n" + "".join(cuts))
+    fields = ["name:string", "power_dbm:double", "pattern:string", "CPE height:double"]
+    towers = sites_of(user, ([TX], "Hill", 27.0, str(file), 6.0), fields=fields)
+    assert "'CPE height'" in user.messages
+    homes = sites_of(user, ([RX], "Farm", 20.0), fields=["name:string", "height_m:double"])
+    user.draw()
+    assert (user.link["used_tx_gain_dbi"], user.link["used_rx_height_m"]) == (18, 20)
+    user.edit(towers, 1, **{"CPE height": 7.0})
+    assert user.link["used_rx_height_m"] == 20
+    user.edit(towers, 1, pattern=None)
+    user.edit(homes, 1, height_m=None)
+    wanted = expected(user.links, user.link, tx_power_dbm=27, rx_height_m=7)
+    assert user.link["received_dbm"] == pytest.approx(wanted.received_dbm)
