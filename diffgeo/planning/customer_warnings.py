@@ -7,7 +7,7 @@ from ..inputs.links import Links
 from ..inputs.parameters.link_parameters import INPUTS
 from ..inputs.sites import Sites
 from ..inputs.tables.findings import Findings
-from ..inputs.tables.user_table import listed
+from ..inputs.tables.user_table import UserTable, listed, numbers_in
 from ..inputs.transmitter_table import radii_in_m
 from ..links.evaluate import Columns
 from ..links.pairs import Pairs
@@ -16,6 +16,7 @@ from ..units import format_length
 from .ranking import Ranking
 
 _MOST_NAMED = 5
+_NOTICEABLE_DB = 0.5
 
 
 def findings_of(pairs: Pairs, links: Links, tried: Columns, ranking: Ranking) -> Findings:
@@ -96,6 +97,22 @@ def _note_gaps_in_budgets(found: Findings, pairs: Pairs, links: Links, ranking: 
                 f"tower that is known to close the link comes first, and the others go by {otherwise}: fill "
                 f"it in, or set `{name}`.",
             )
+
+
+def note_better_than_before(found: Findings, customers: UserTable, columns: Columns) -> None:
+    """A layer of customers records no options, so a second run can lose a loss or the weather unnoticed."""
+    stored, changes = customers.results, []
+    if "margin_db" in stored and "margin_db" in columns:
+        before_db = numbers_in(customers.cells(stored["margin_db"]))
+        if count := int((columns["margin_db"] - before_db > _NOTICEABLE_DB).sum()):
+            changes.append(f"the margin is higher for {count:,} of them")
+    if "gas_loss_db" in stored and "gas_loss_db" not in columns:
+        changes.append("the weather is left out")
+    if changes:
+        found.doubts.append(
+            f"Compared with the results that the customers had, {listed(changes)}. The options of that run are "
+            "not kept: give them again if they still apply."
+        )
 
 
 def note_out_of_reach(found: Findings, pairs: Pairs, rows: IntArray, within_m: float) -> None:

@@ -22,7 +22,7 @@ from ..links.pairs import Pairs
 from ..progress import Progress, part_of, quiet
 from ..terrain.dem import Dem
 from ..units import format_length
-from .customer_warnings import findings_of, note_out_of_reach
+from .customer_warnings import findings_of, note_better_than_before, note_out_of_reach
 from .ranking import FAILED, OUT_OF_REACH, Ranking, rank, verdicts_of
 
 _BASES = {
@@ -98,6 +98,10 @@ def qualify_tables(
     note_out_of_reach(found, pairs, out_of_reach, within_m)
     columns = _by_customer(pairs, ranking, tried, of_best, request)
     columns["verdict"][out_of_reach] = OUT_OF_REACH
+    # An ignored cell, such as a sector's pattern, may have made the link look better than it is.
+    is_unsure = np.isin(ranking.best, list(links.found.incomplete)) & (columns["verdict"] == "served")
+    columns["verdict"][is_unsure] = "marginal"
+    note_better_than_before(found, customers, columns)
     _add_findings(columns, found)
     warnings = list(dict.fromkeys([*links.found.doubts, *found.doubts]))
     inputs = _inputs(pairs, links, within_m) | dem.inputs | _basis(ranking, request.with_antenna)

@@ -178,3 +178,34 @@ def test_the_list_says_what_an_option_replaced_and_where_it_did_not_count(dem):
     assert inputs["frequency_hz"] == "900 MHz from `frequency_hz`"
     assert inputs["tx_height_m"].endswith("in place of the recorded value")
     assert inputs["extra_loss_db"].startswith("'extra_loss_db', in dB; `extra_loss_db` was not used")
+
+
+def test_a_layer_of_pairs_gives_no_advice_to_count_a_gain_twice(dem):
+    towers = pd.DataFrame([TOWER | {"power_dbm": 20, "CPE gain": 23}])
+    lines = diffgeo.pair_links(towers, pd.DataFrame([HOME | {"Antenna Gain (dBi)": 25}, HOME]), 5000)
+    links = diffgeo.analyze_links(lines, dem, LinkParameters(9e8, 24, 24))
+    assert links.used_rx_gain_dbi.tolist() == [25, 23]
+    assert "ignored" not in str(links.warnings.tolist())
+
+
+@pytest.mark.parametrize(
+    ("cells", "verdict"),
+    [
+        ({"pattern": "omni"}, "served"),
+        ({"pattern": "lost.msi"}, "marginal"),
+        ({"beamwidth": "9/2"}, "marginal"),
+    ],
+)
+def test_an_ignored_cell_never_makes_a_customer_served(dem, cells, verdict):
+    params = LinkParameters(9e8, 40, 30, tx_power_dbm=30, sensitivity_dbm=-90)
+    with pytest.warns(DiffgeoWarning, match="was ignored"):
+        found = diffgeo.qualify(pd.DataFrame([TOWER | cells]), pd.DataFrame([HOME]), dem, params, 5000)
+    assert found.verdict[0] == verdict
+
+
+def test_qualifying_again_without_the_options_is_warned_of(dem):
+    towers, params = pd.DataFrame([TOWER]), LinkParameters(9e8, 40, 30, tx_power_dbm=30, sensitivity_dbm=-90)
+    earlier = params.with_values(extra_loss_db=15, rain_rate_mm_h=40)
+    first = diffgeo.qualify(towers, pd.DataFrame([HOME]), dem, earlier, 5000)
+    with pytest.warns(DiffgeoWarning, match="margin is higher for 1 of them and the weather is left out"):
+        diffgeo.qualify(towers, first, dem, params, 5000)

@@ -57,6 +57,7 @@ def read_patterns(reader: Reader, column: Column) -> Patterns:
             # Tables of links and towers also hold words like "omni", and makers' model numbers.
             report = reader.reject if reader.is_for_map else reader.ignore
             report(column, dict.fromkeys(rows, str(error)))
+            reader.found.incomplete.update(rows if PureWindowsPath(own).suffix[1:].isalpha() else ())
     return patterns
 
 

@@ -16,7 +16,7 @@ from ..parameters.specs import Choice, PatternFile, Quantity
 from ..tables.cells import Reader, read_choice
 from ..tables.columns import Column
 from ..tables.headers import read_header
-from ..tables.user_table import UserTable, text_of
+from ..tables.user_table import UserTable, numbers_in
 from .precedence import Candidate, Resolved, Source, base_of, pattern_gains
 
 # The result that records each input. A height above sea level is recorded as the mast that it made.
@@ -43,18 +43,8 @@ def record_of(inputs: Mapping[str, Any]) -> dict[str, Any]:
 
 def recorded_numbers(spec: Quantity, cells: Any) -> FloatArray:
     """The values in a column of the record; NaN for a cell that holds no possible value."""
-    if getattr(cells, "dtype", object) != float:  # noqa: E721
-        numbers = {cell: _number(cell) for cell in set(cells)}
-        cells = np.array([numbers[cell] for cell in cells], dtype=float)
-    values = cells * spec.per_column_unit
+    values = numbers_in(cells) * spec.per_column_unit
     return np.where(spec.allows(values), values, np.nan)
-
-
-def _number(cell: Any) -> float:
-    try:
-        return float(text_of(cell))
-    except ValueError:
-        return np.nan
 
 
 def fully_recorded(table: UserTable) -> BoolArray:

@@ -80,6 +80,7 @@ class InputTable:
                 link, ""
             ):
                 found.note([link], label + own.row_warnings[row])
+        found.incomplete.update(np.flatnonzero(np.isin(self.sites, list(own.incomplete))).tolist())
         found.doubts += [label + text for text in own.doubts if label + text not in found.doubts]
         found.inputs |= {f"{self.title}' {name}": text for name, text in own.inputs.items()}
 

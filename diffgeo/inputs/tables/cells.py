@@ -111,6 +111,7 @@ class Reader:
         """Report the cells that cannot be used, given the reason for each row."""
         if not self.is_strict(column):
             self.ignore(column, reasons)
+            self.found.incomplete.update(reasons)
             return
         for row, reason in reasons.items():
             self.found.fail([row], f"Column '{column.name}': {reason}")

@@ -103,7 +103,8 @@ def warn_columns_for(
         if not rows.any() or name in layout.declined:
             continue
         # A table of transmitters is not about their receivers.
-        is_default = name in HEIGHTS and layout.site_end in (row.end, "") and missing[name].any()
+        is_default = name in HEIGHTS and layout.site_end in (row.end, "") and name not in layout.fields
+        is_default = is_default and bool(missing[name].any())
         suspects = (
             each
             for each in layout.unread
@@ -163,6 +164,12 @@ def _is_budget_term(reader: Reader, column: Column) -> bool:
     # Losses add up, but an antenna has one gain, and the user has said which it is.
     is_settled = (gain and gain.is_chosen) or f"{column.end}_gain_dbi" in reader.layout.declined
     if is_settled and header.is_understood and header.quantity == "gain":
+        return False
+    # A layer of pairs has the value that counts under the input's own name, beside its sites' columns.
+    own = [
+        (each.end, each.header.quantity) for name, each in reader.layout.fields.items() if each.name == name
+    ]
+    if header.is_understood and (column.end, header.quantity) in own:
         return False
     if "other" in header.marks or header.is_the_way_back or header.quantity == "extra_loss":
         return False

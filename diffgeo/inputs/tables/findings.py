@@ -18,6 +18,8 @@ class Findings:
     doubts: list[str] = field(default_factory=list)
     # The one of them, if any, that says that earlier results came from inputs which the table has lost.
     record_warning: str = ""
+    # The rows that were computed without a value that their table gives, but that could not be used.
+    incomplete: set[int] = field(default_factory=set)
     # The unread columns that a warning has named, so that no other warning repeats them.
     named_columns: set[str] = field(default_factory=set)
 
