@@ -131,18 +131,21 @@ class Sites:
 
     @property
     def overrides(self) -> dict[str, str]:
-        """The columns of this table that the user named, by field."""
-        return {field: name for field, name in self.table.chosen.items() if name}
+        """The columns of this table that the user named, by field. The field of an input names its end."""
+        overrides = {}
+        for field, name in self.table.chosen.items():
+            header = read_header(field)
+            if name:
+                overrides[
+                    field if end_of_field(header) or header.quantity in PLACES else f"{self.end}_{field}"
+                ] = name
+        return overrides
 
     @property
     def paired_overrides(self) -> dict[str, str]:
-        """What the user said that the columns of inputs are, for a table of pairs."""
-        overrides = {}
-        for field, name in self.overrides.items():
-            header = read_header(field)
-            if header.quantity not in PLACES:
-                overrides[field if end_of_field(header) else f"{self.end}_{field}"] = self.paired_name(name)
-        return overrides
+        """Those of inputs, for a table of pairs."""
+        of_inputs = (each for each in self.overrides.items() if read_header(each[0]).quantity not in PLACES)
+        return {field: self.paired_name(name) for field, name in of_inputs}
 
 
 def resolve_cells(tables: Sequence[InputTable]) -> Resolved:

@@ -110,8 +110,8 @@ def note_better_than_before(found: Findings, customers: UserTable, columns: Colu
         changes.append("the weather is left out")
     if changes:
         found.doubts.append(
-            f"Compared with the results that the customers had, {listed(changes)}. The options of that run are "
-            "not kept: give them again if they still apply."
+            f"Compared with the results that the customers had, {listed(changes)}. The options of that run "
+            "are not kept: give them again if they still apply."
         )
 
 

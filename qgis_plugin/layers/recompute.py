@@ -68,8 +68,8 @@ def recompute_all(session: Session, layer: LinkLayer, options: LinkParameters) -
 def _effects_of_the_dock(links: Links) -> Iterator[str]:
     if replaced := links.resolved.replaced_records():
         yield (
-            f"The dock's values replaced the recorded {labels_of(replaced)}. To keep the recorded values, undo, "
-            "and choose Compute with Recorded Values."
+            f"The dock's values replaced the recorded {labels_of(replaced)}. To keep the recorded "
+            "values, undo, and choose Compute with Recorded Values."
         )
     if unused := links.resolved.unused_options():
         yield f"Every link has its own {labels_of(unused)}, so the dock's was not used."

@@ -101,9 +101,7 @@ class Run:
         self.tell_inputs(links.found.inputs | self.algorithm.dem.inputs, links.found.doubts)
         # The dialog starts with the dock's values, which the user may not have noticed.
         if replaced := links.resolved.replaced_records():
-            self.warn(
-                f"The parameters replaced the recorded {labels_of(replaced)}. To keep them, clear those parameters."
-            )
+            self.warn(f"Parameters that are set have replaced the recorded {labels_of(replaced)}.")
         return links
 
     def link_parameters(self) -> LinkParameters:

@@ -48,7 +48,7 @@ def test_each_format_keeps_the_users_columns_and_can_be_run_again(clean, tmp_pat
     out = tmp_path / f"out.{suffix}"
     links(clean, out, "--rx-height", "99")
     names = list(read_links(out).columns)
-    links(out, out)
+    links(out, out, "--rx-height", "10")
     again = read_links(out)
     assert list(again.columns) == names
     assert (again["id"].tolist(), again["note"].tolist()) == (["007", "008"], [NOTE, "no place"])

@@ -13,12 +13,15 @@ from .precedence_cases import (
     CRASH,
     DATA,
     ERROR,
+    INPUTS,
+    MAP_RADIUS_M,
     RX,
     TX,
     Case,
     batches,
     link_outcome,
     parameters_of,
+    raster_outcome,
     write_files,
 )
 
@@ -80,8 +83,8 @@ CORRECTIONS = [
     ),
     Correction(
         "The dock's map reads a site as diffgeo coverage does",
-        lambda case: case.front_end == "dock.coverage" and case.input in _OF_THE_MAP,
-        lambda case: frozen(case.but(front_end="py.coverage")),
+        lambda case: case.front_end == "dock.coverage" and case.input in _OF_THE_MAP and case.site == "value",
+        lambda case: fresh_map(**case.site_options | {INPUTS[case.input].column: case.value("site")}),
     ),
     Correction(
         "A link loses a value that is emptied in its site",
@@ -128,6 +131,16 @@ def fresh(**inputs):
         write_files(Path(name))
         params = diffgeo.LinkParameters(**parameters_of(inputs, Path(name)))
         return link_outcome(diffgeo.analyze(_profile(), params).to_dict())
+
+
+def fresh_map(**inputs):
+    """The outcome of a map around the transmitter's position, made with no table of sites."""
+    params = diffgeo.LinkParameters(**parameters_of(inputs, Path()))
+    with TemporaryDirectory() as name:
+        diffgeo.coverage(diffgeo.open_dem(SAMPLE_DEM), site(*TX), params, MAP_RADIUS_M).write(
+            Path(name, "a.tif")
+        )
+        return raster_outcome(Path(name, "a.tif"))
 
 
 def cells(case):

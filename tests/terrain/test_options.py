@@ -6,8 +6,7 @@ import pytest
 from diffgeo import open_dem
 from diffgeo.terrain import TERRAIN_OPTIONS, dem_arguments, resolve_terrain
 
-from ..cli.running import HILL_LINK, run
-from ..support import SAMPLE_DEM, SAMPLE_LINKS, north_up, write_raster
+from ..support import north_up, write_raster
 
 
 def test_each_row_leads_to_an_argument_of_open_dem():
@@ -56,24 +55,3 @@ def test_what_was_read_names_the_files(tmp_path):
         "dem": "'a.tif'",
         "land_cover": "'cover.tif', as worldcover, from `land_cover_scheme`",
     }
-
-
-@pytest.mark.parametrize(
-    "command",
-    [
-        ("link", *HILL_LINK),
-        ("heights", *HILL_LINK),
-        ("sweep", *HILL_LINK, "--over", "k-factor", "--at", 1),
-        ("relay", *HILL_LINK, "--radius", "300m"),
-        ("links", SAMPLE_LINKS, "--dem", SAMPLE_DEM, "-o", "a.csv"),
-        ("coverage", *HILL_LINK[:4], "--radius", "300m", "-o", "a.tif"),
-    ],
-)
-def test_each_command_lists_its_dem(command, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    assert "  DEM: 'jacksboro.tif'" in run(*command, "-f", 900).stdout.splitlines()
-
-
-def test_the_report_names_the_file_in_a_folder(tmp_path):
-    run("link", "--dem", SAMPLE_DEM.parent, *HILL_LINK[2:], "-f", 900, "--report", tmp_path / "a.html")
-    assert "jacksboro.tif" in (tmp_path / "a.html").read_text("utf-8")

@@ -135,7 +135,7 @@ def test_own_layers_columns_and_bad_rows(user):
     output, links = (project.mapLayer(made[name]) for name in ("OUTPUT", "LINKS"))
     assert (output.crs(), links.crs(), made["FAILED"]) == (customers.crs(), towers.crs(), 1)
     assert list(legend_entries(output))[1:] == ["Failed", "Out of reach"]
-    assert "'tx_Hauteur', in ft" in log.text
+    assert "'Hauteur' of the towers, in ft" in log.text
     assert "Customer 2: " in log.text
     (link,) = links.getFeatures()
     alone = expected(links, link, 900, tx_height_m=3.048, rx_height_m=6)

@@ -254,7 +254,7 @@ def test_a_site_that_cannot_be_read_is_named(user):
         user, ([TX], "Hill", "tall"), ([RX], "Farm", "20 ft"), fields=["name:string", "height:string"]
     )
     user.draw()
-    assert "Mend the values of 'Hill' first" in user.messages
+    assert "Correct the values of 'Hill' first" in user.messages
     assert user.links is None
     user.edit(sites, 1, height="461 masl")
     user.draw()
