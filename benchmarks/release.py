@@ -63,4 +63,4 @@ def compared(release: str) -> str:
 
 
 if __name__ == "__main__":
-    print(machine(), compared(sys.argv[1] if len(sys.argv) > 1 else "6072d12"), sep="\n\n")
+    print(machine(), compared(sys.argv[1] if len(sys.argv) > 1 else "73eed9c"), sep="\n\n")

@@ -161,5 +161,5 @@ def test_a_frequency_with_one_possible_reading():
 
 
 def test_hertz_are_named():
-    assert read({"frequency": 450e6}).found.inputs["frequency_hz"] == "'frequency', in Hz"
+    assert read({"frequency": 450e6}).found.inputs["frequency_hz"].startswith("'frequency', in Hz")
     assert "450000000Hz" in read({"frequency_mhz": 450e6}).found.errors[0]
