@@ -84,10 +84,10 @@ class Resolved:
     def values(self, name: str) -> NDArray[Any]:
         """Each row's value; NaN or None where the input is not set, or is set in its other form."""
         is_number = isinstance(INPUTS[name], Quantity)
-        values = np.full(self.count, None, dtype=float if is_number else object)
+        values = np.full(self.count, np.nan) if is_number else np.empty(self.count, dtype=object)
         for each in self.winners[base_of(name)]:
             if each.name == name and each.values is not None:
-                values[each.rows] = each.values[each.rows] if np.ndim(each.values) else each.values
+                np.copyto(values, each.values, where=each.rows)
         return values
 
     def rows_from(self, name: str, *sources: Source) -> BoolArray:
@@ -179,7 +179,7 @@ def resolve(candidates: Sequence[Candidate], count: int) -> Resolved:
         [*candidates, *defaults], key=lambda each: (each.source, each.name not in _SURER_FORMS)
     ):
         name = base_of(each.name)
-        rows = undecided[name] & each.rows
+        rows = undecided[name].copy() if each.rows is True else undecided[name] & each.rows
         if rows.any():
             winners[name].append(replace(each, rows=rows))
             undecided[name] &= ~rows
