@@ -7,7 +7,7 @@ from ..inputs.links import Links
 from ..inputs.parameters.link_parameters import INPUTS
 from ..inputs.sites import Sites
 from ..inputs.tables.findings import Findings
-from ..inputs.tables.user_table import UserTable, listed, numbers_in
+from ..inputs.tables.user_table import listed
 from ..inputs.transmitter_table import radii_in_m
 from ..links.evaluate import Columns
 from ..links.pairs import Pairs
@@ -99,11 +99,11 @@ def _note_gaps_in_budgets(found: Findings, pairs: Pairs, links: Links, ranking: 
             )
 
 
-def note_better_than_before(found: Findings, customers: UserTable, columns: Columns) -> None:
+def note_better_than_before(found: Findings, customers: Sites, columns: Columns) -> None:
     """A layer of customers records no options, so a second run can lose a loss or the weather unnoticed."""
-    stored, changes = customers.results, []
+    stored, changes = customers.table.results, []
     if "margin_db" in stored and "margin_db" in columns:
-        before_db = numbers_in(customers.cells(stored["margin_db"]))
+        before_db = customers.reader().stored_numbers(stored["margin_db"])
         if count := int((columns["margin_db"] - before_db > _NOTICEABLE_DB).sum()):
             changes.append(f"the margin is higher for {count:,} of them")
     if "gas_loss_db" in stored and "gas_loss_db" not in columns:

@@ -101,7 +101,7 @@ def qualify_tables(
     # An ignored cell, such as a sector's pattern, may have made the link look better than it is.
     is_unsure = np.isin(ranking.best, list(links.found.incomplete)) & (columns["verdict"] == "served")
     columns["verdict"][is_unsure] = "marginal"
-    note_better_than_before(found, customers, columns)
+    note_better_than_before(found, pairs.rx, columns)
     _add_findings(columns, found)
     warnings = list(dict.fromkeys([*links.found.doubts, *found.doubts]))
     inputs = _inputs(pairs, links, within_m) | dem.inputs | _basis(ranking, request.with_antenna)

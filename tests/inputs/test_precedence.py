@@ -209,3 +209,12 @@ def test_qualifying_again_without_the_options_is_warned_of(dem):
     first = diffgeo.qualify(towers, pd.DataFrame([HOME]), dem, earlier, 5000)
     with pytest.warns(DiffgeoWarning, match="margin is higher for 1 of them and the weather is left out"):
         diffgeo.qualify(towers, first, dem, params, 5000)
+
+
+def test_the_record_is_read_as_a_spreadsheet_may_have_saved_it(dem, stored, tmp_path):
+    text = stored.drop(columns="warnings").to_csv(sep=";", decimal=",", index=False)
+    (tmp_path / "a.csv").write_text(text.replace(";-", ";\N{MINUS SIGN}"), "utf-8")
+    again = diffgeo.analyze_links(diffgeo.read_links(tmp_path / "a.csv"), dem, NO_OPTIONS)
+    assert again.margin_db[0] == pytest.approx(stored.margin_db[0])
+    with pytest.warns(DiffgeoWarning, match="'tall' in column 'used_tx_height_m' was ignored"):
+        diffgeo.analyze_links(stored.assign(used_tx_height_m="tall"), dem, NO_OPTIONS)

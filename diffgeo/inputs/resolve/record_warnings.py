@@ -8,8 +8,9 @@ from ...units import unit_symbol
 from ..parameters.link_parameters import INPUTS
 from ..parameters.specs import Quantity
 from ..tables.cells import Reader, column_option_hint
-from ..tables.columns import Column
-from ..tables.user_table import listed
+from ..tables.columns import Column, Layout
+from ..tables.findings import Findings
+from ..tables.user_table import UserTable, listed
 from .precedence import Resolved, Source
 from .recorded import RECORDS, fully_recorded, recorded_numbers
 
@@ -49,7 +50,7 @@ def warn_changed_units(reader: Reader, columns: Mapping[str, Column], resolved: 
         is_plain = column.is_chosen or column.header.unit or column.name.lower() in (spec.column, spec.short)
         if is_plain or not record or not isinstance(spec, Quantity):
             continue
-        now, used = resolved.values(name), recorded_numbers(spec, reader.table.cells(record))
+        now, used = resolved.values(name), recorded_numbers(reader, spec, record)
         both = resolved.rows_from(name, Source.CELL) & ~np.isnan(used + now) & (now != 0)
         if not np.isclose(now[both], used[both], rtol=1e-4).any():
             reader.found.doubt(
@@ -72,10 +73,9 @@ def warn_cut_names(reader: Reader, columns: Mapping[str, Column], least_rows: in
             )
         if not (column.is_cut and record and isinstance(row, Quantity)):
             continue
-        own, used = (
-            recorded_numbers(row, [*table.cells(each), *table.other_cells(each)])
-            for each in (column.name, record)
-        )
+        cells = {each: [*table.cells(each), *table.other_cells(each)] for each in (column.name, record)}
+        both = Reader(UserTable(list(cells), len(cells[record]), cells.__getitem__), Layout(), Findings())
+        own, used = (recorded_numbers(both, row, each) for each in cells)
         compared = ~np.isnan(own + used)
         # The other cells are a sample of the whole layer, so they may hold the table's rows again.
         count = max(compared[: table.count].sum(), compared[table.count :].sum())

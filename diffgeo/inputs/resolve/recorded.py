@@ -11,12 +11,12 @@ from ...arrays import BoolArray, FloatArray
 from ...fields import FIELDS
 from ...propagation.methods import METHODS
 from ..antennas.columns import recorded_patterns
-from ..parameters.link_parameters import INPUTS, QUANTITIES
+from ..parameters.link_parameters import INPUTS
 from ..parameters.specs import Choice, PatternFile, Quantity
 from ..tables.cells import Reader, read_choice
 from ..tables.columns import Column
 from ..tables.headers import read_header
-from ..tables.user_table import UserTable, numbers_in
+from ..tables.user_table import UserTable
 from .precedence import Candidate, Resolved, Source, base_of, pattern_gains
 
 # The result that records each input. A height above sea level is recorded as the mast that it made.
@@ -41,16 +41,28 @@ def record_of(inputs: Mapping[str, Any]) -> dict[str, Any]:
     return record
 
 
-def recorded_numbers(spec: Quantity, cells: Any) -> FloatArray:
+def recorded_numbers(reader: Reader, spec: Quantity, column: str) -> FloatArray:
     """The values in a column of the record; NaN for a cell that holds no possible value."""
-    values = numbers_in(cells) * spec.per_column_unit
+    values = reader.stored_numbers(column) * spec.per_column_unit
     return np.where(spec.allows(values), values, np.nan)
+
+
+def _filled(table: UserTable, name: str) -> BoolArray:
+    column = table.results.get(RECORDS[name])
+    if column is None:
+        return np.zeros(table.count, dtype=bool)
+    numbers = table.plain_numbers(column)
+    return np.array(table.texts(column), dtype=object).astype(bool) if numbers is None else ~np.isnan(numbers)
+
+
+def has_record(table: UserTable) -> BoolArray:
+    """The rows that record at least the inputs of their path."""
+    return _filled(table, "frequency_hz")
 
 
 def fully_recorded(table: UserTable) -> BoolArray:
     """The rows that record every input. The first release recorded only a few of them."""
-    column = table.results.get(RECORDS["polarization"])
-    return np.array(list(map(bool, table.texts(column))) if column else [False] * table.count, dtype=bool)
+    return _filled(table, "polarization")
 
 
 def recorded_candidates(reader: Reader) -> Iterator[Candidate]:
@@ -69,22 +81,16 @@ def recorded_candidates(reader: Reader) -> Iterator[Candidate]:
     yield Candidate("extra_loss_db", Source.RECORDED_DEFAULT, 0.0, has_record(table))
 
 
-def has_record(table: UserTable) -> BoolArray:
-    """The rows that record at least the inputs of their path."""
-    column = table.results.get(RECORDS["frequency_hz"])
-    return ~np.isnan(
-        recorded_numbers(QUANTITIES["frequency_hz"], table.cells(column) if column else [None] * table.count)
-    )
-
-
 def _read(reader: Reader, name: str, column: str) -> NDArray[Any]:
     table, spec = reader.table, INPUTS[name]
     if isinstance(spec, Choice):
         return read_choice(reader, spec, Column(column, "", read_header(column)))
     if not isinstance(spec, Quantity):
         return recorded_patterns(reader)
-    values = recorded_numbers(spec, table.cells(column))
-    return np.where(has_record(table) & np.isnan(values), np.inf, values) if name == "k_factor" else values
+    values = recorded_numbers(reader, spec, column)
+    return (
+        np.where(has_record(table) & ~_filled(table, name), np.inf, values) if name == "k_factor" else values
+    )
 
 
 def still_valid(recorded: list[Candidate], resolved: Resolved) -> Iterator[Candidate]:

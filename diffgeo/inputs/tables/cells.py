@@ -21,7 +21,7 @@ from ..parameters.quantities import decimal_mark, parse_number
 from ..parameters.specs import Choice, Quantity
 from .columns import Column, Layout, field_label, layout_of
 from .findings import Findings
-from .headers import PLACES
+from .headers import PLACES, Header
 from .measured_columns import MEASURED
 from .qualified_values import Terms, form_of, split_terms, terms_in, value_of
 from .strict_columns import is_strict_header
@@ -150,6 +150,11 @@ class Reader:
         mark = self.mark(column)
         texts = self.table.texts(column.name)
         return np.array(self.parsed(column, texts, lambda text: parse(text, mark), math.nan), dtype=float)
+
+    def stored_numbers(self, name: str) -> FloatArray:
+        """A column of earlier results, which a spreadsheet may have saved in its own way."""
+        plain = self.table.plain_numbers(name)
+        return self.numbers(Column(name, "", Header(name)), parse_number) if plain is None else plain
 
     def filled(self, column: Column) -> Iterable[int]:
         return (row for row, text in enumerate(self.table.texts(column.name)) if text)

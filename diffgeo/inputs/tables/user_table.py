@@ -33,21 +33,6 @@ def listed(texts: Iterable[str]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
-def numbers_in(cells: Any) -> FloatArray:
-    """A column of earlier results as numbers, with NaN for any cell that is not one."""
-
-    def number(cell: Any) -> float:
-        try:
-            return float(text_of(cell))
-        except ValueError:
-            return math.nan
-
-    if isinstance(cells, np.ndarray) and cells.dtype.kind == "f":
-        return cells
-    numbers = {cell: number(cell) for cell in set(cells)}
-    return np.array([numbers[cell] for cell in cells], dtype=float)
-
-
 def _as_numbers(cells: Any) -> FloatArray:
     """Raises TypeError or ValueError unless each cell is a number, the text of one, or null."""
     try:
