@@ -13,6 +13,7 @@ from diffgeo import InputError, LinkParameters, plot, write_profile, write_repor
 from diffgeo.present import require_matplotlib
 from diffgeo.progress import Progress
 
+from ..input_names import repeated_column_warnings
 from ..layers.link_layer import LinkLayer
 from ..layers.new_layer import new_link_layer
 from ..layers.recompute import recompute_all
@@ -79,6 +80,8 @@ class Commands:
             links.choose_columns(text)
             self._controller.layer_edited(layer.id())
             self._session.say("The columns are kept with the project. Press Compute Layer to use them.")
+            for warning in repeated_column_warnings(text):
+                self._session.complain(warning)
 
     def apply(self) -> None:
         if link := self._controller.link:

@@ -28,7 +28,7 @@ from diffgeo.inputs import (
 from diffgeo.naming import using_names
 
 from ..compat import ADVANCED, DOUBLE
-from ..input_names import algorithm_names, for_qgis
+from ..input_names import algorithm_names, for_qgis, repeated_column_warnings
 from ..layers.link_layer import LinkLayer
 from ..resources import icon
 from ..tasks import keep_thread_state
@@ -155,6 +155,8 @@ class Algorithm(QgsProcessingAlgorithm):
             for name in (each.name() for each in self.parameterDefinitions() if each.type() == "source"):
                 layer = note_source(run, name)
                 self.chosen_in_layers[name] = LinkLayer(layer).chosen if layer else {}
+            for text in repeated_column_warnings(run.get("String", "COLUMNS")):
+                run.warn(text)
             if self.parameterDefinition("DEM"):
                 self._prepare_terrain_and_radio(run)
             self._replaced = Replaced(output_places(run))

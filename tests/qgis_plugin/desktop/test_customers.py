@@ -195,3 +195,10 @@ def test_pairs_in_a_shapefile_keep_their_inputs(user, tmp_path):
 def test_pairs_that_cannot_be_made_say_why(user, more, reason):
     with pytest.raises(QgsProcessingException, match=reason):
         processing.run("diffgeo:pairs", SAMPLE | more)
+
+
+def test_a_field_that_columns_gives_twice_is_warned_of(user):
+    log, said = Log(), {"FREQUENCY_MHZ": 900, "COLUMNS": "tx_height_m=Hauteur; tx_height_ft=Hauteur"}
+    processing.run("diffgeo:qualify", SAMPLE | said | {"INPUT": sites("Hauteur", IN_A_ROW[:1])}, feedback=log)
+    assert "'tx_height_ft=Hauteur' is used, and 'tx_height_m=Hauteur' is ignored" in log.text
+    assert "'Hauteur' of the towers, in ft" in log.text
