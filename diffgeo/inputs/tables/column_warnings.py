@@ -103,8 +103,11 @@ def warn_columns_for(
         if not rows.any() or name in layout.declined:
             continue
         # A table of transmitters is not about their receivers.
-        is_default = name in HEIGHTS and layout.site_end in (row.end, "") and name not in layout.fields
-        is_default = is_default and bool(missing[name].any())
+        is_default = name in HEIGHTS and layout.site_end in (row.end, "") and missing[name].any()
+        # Where other rows have a height, its column is known.
+        is_default = is_default and not (
+            name in layout.fields and reader.table.distinct_texts(layout.fields[name].name)
+        )
         suspects = (
             each
             for each in layout.unread
