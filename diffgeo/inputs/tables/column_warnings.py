@@ -103,11 +103,10 @@ def warn_columns_for(
         if not rows.any() or name in layout.declined:
             continue
         # A table of transmitters is not about their receivers.
-        is_default = name in HEIGHTS and layout.site_end in (row.end, "") and missing[name].any()
+        is_height = name in HEIGHTS and layout.site_end in (row.end, "")
         # Where other rows have a height, its column is known.
-        is_default = is_default and not (
-            name in layout.fields and reader.table.distinct_texts(layout.fields[name].name)
-        )
+        has_column = name in layout.fields and reader.table.distinct_texts(layout.fields[name].name)
+        is_default = is_height and missing[name].any() and not has_column
         suspects = (
             each
             for each in layout.unread
