@@ -17,6 +17,8 @@ if TYPE_CHECKING:
         PER_LINK,
         QUANTITIES,
         LinkParameters,
+        base_of,
+        deciding_end,
         inputs_in,
     )
     from .parameters.quantities import (
@@ -30,10 +32,9 @@ if TYPE_CHECKING:
     )
     from .parameters.specs import Choice, Input, PatternFile, Quantity, Raster
     from .profiles import read_profile, write_profile
-    from .resolve.precedence import DEFAULTS, Source, base_of
+    from .resolve.precedence import DEFAULTS, Source
     from .resolve.provenance import given_inputs, input_lines, labels_of
     from .resolve.recorded import RECORDS, fully_recorded, record_of
-    from .resolve.table_values import deciding_end
     from .sites import Sites, links_between
     from .tables.column_overrides import parse_chosen, repeated_choices, split_chosen
     from .tables.columns import input_columns, layout_of
@@ -81,7 +82,6 @@ else:
         "profiles",
         "parameters.arrays",
         "resolve.recorded",
-        "resolve.table_values",
         "tables.site_names",
         "tables.stored_inputs",
         "tables.stored_results",

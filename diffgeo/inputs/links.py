@@ -20,7 +20,7 @@ from .resolve.table_values import InputTable
 from .tables.cells import Reader, reader_of
 from .tables.findings import Findings
 from .tables.positions import read_ends
-from .tables.user_table import UserTable
+from .tables.user_table import UserTable, rows_by_value
 
 
 @dataclass
@@ -70,10 +70,8 @@ class Links:
         """These rows in groups with the same settings, each with `params` under those settings."""
         own = {name: each[rows] for name, each in self.settings.items()}
         varying = [values for values in own.values() if (values != values[0]).any()]
-        groups: dict[tuple[Any, ...], list[int]] = {} if varying else {(): list(range(len(rows)))}
-        for place, key in enumerate(zip(*varying, strict=True)):
-            groups.setdefault(key, []).append(place)
-        for places in groups.values():
+        groups = rows_by_value(zip(*varying, strict=True)).values() if varying else [list(range(len(rows)))]
+        for places in groups:
             yield rows[places], params.with_values(**{name: each[places[0]] for name, each in own.items()})
 
     def subset(self, rows: IntArray) -> "Links":

@@ -12,9 +12,8 @@ from ..limits import MAX_PATH_M
 from ..terrain.site import Site
 from ..units import format_length, length_unit_m, unit_symbol
 from .antennas.antenna import Antenna
-from .parameters.link_parameters import LinkParameters
+from .parameters.link_parameters import LinkParameters, base_of
 from .parameters.quantities import parse_length_m
-from .resolve.precedence import base_of
 from .resolve.rows import resolve_rows
 from .resolve.table_values import InputTable
 from .sites import Sites

@@ -12,8 +12,8 @@ from ..arrays import BoolArray, FloatArray, IntArray
 from ..errors import InputError, LimitError
 from ..files.tables import unique_name
 from ..inputs.links import Links
-from ..inputs.parameters.link_parameters import PER_LINK, LinkParameters
-from ..inputs.resolve.precedence import FROM_TABLES, Source, base_of
+from ..inputs.parameters.link_parameters import PER_LINK, LinkParameters, base_of
+from ..inputs.resolve.precedence import FROM_TABLES, Source
 from ..inputs.sites import Sites, links_between, resolve_cells
 from ..inputs.tables.column_overrides import end_of_field
 from ..inputs.tables.columns import layout_of

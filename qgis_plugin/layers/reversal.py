@@ -6,7 +6,15 @@ from typing import Any
 from qgis.core import QgsField, QgsPointXY
 
 from diffgeo import DiffgeoError, LinkParameters
-from diffgeo.inputs import ALTERNATIVES, PER_LINK, RECORDS, input_columns, inputs_in, layout_of, twin_columns
+from diffgeo.inputs import (
+    PER_LINK,
+    RECORDS,
+    base_of,
+    input_columns,
+    inputs_in,
+    layout_of,
+    twin_columns,
+)
 
 from ..compat import from_qt
 from .link_layer import LinkLayer, given_values
@@ -86,7 +94,5 @@ def _renamed(field: QgsField, name: str) -> QgsField:
 def _swapped_inputs(params: LinkParameters) -> dict[str, Any]:
     """Only those that differ between the ends; both forms of a height, if either does."""
     had = given_values(params)
-    differing = {ALTERNATIVES.get(name, name) for name, twin in TWIN_INPUTS.items() if had[name] != had[twin]}
-    return {
-        name: had[twin] for name, twin in TWIN_INPUTS.items() if ALTERNATIVES.get(name, name) in differing
-    }
+    differing = {base_of(name) for name, twin in TWIN_INPUTS.items() if had[name] != had[twin]}
+    return {name: had[twin] for name, twin in TWIN_INPUTS.items() if base_of(name) in differing}

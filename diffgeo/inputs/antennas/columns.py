@@ -1,7 +1,6 @@
 """The antennas of a table's rows: the files that they name, and the gains that follow from those."""
 
 import re
-from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
@@ -14,6 +13,7 @@ from ...arrays import BoolArray
 from ...errors import FileError
 from ..tables.cells import Reader
 from ..tables.columns import Column, looks_like_a_number
+from ..tables.user_table import rows_by_value
 from .antenna import Pattern
 from .patterns import read_pattern
 
@@ -50,7 +50,7 @@ def read_patterns(reader: Reader, column: Column) -> Patterns:
     """The pattern that each row's cell names; None for a blank, and for a file that cannot be read."""
     patterns = np.full(reader.table.count, None, dtype=object)
     paths = zip(reader.table.texts(column.name), _recorded_paths(reader), strict=True)
-    for (own, recorded), rows in _rows_by_value(paths).items():
+    for (own, recorded), rows in rows_by_value(paths).items():
         try:
             patterns[rows] = _pattern_at(reader.folder, own, recorded) if own else None
         except FileError as error:
@@ -71,19 +71,12 @@ class UnreadPattern(Pattern):
 def recorded_patterns(reader: Reader) -> Patterns:
     """The pattern that each row was last computed with, if any."""
     patterns, flat = np.full(reader.table.count, None, dtype=object), np.zeros((1, 2))
-    for path, rows in _rows_by_value(_recorded_paths(reader)).items():
+    for path, rows in rows_by_value(_recorded_paths(reader)).items():
         try:
             patterns[rows] = _pattern_at(reader.folder, "", path) if path else None
         except FileError as error:
             patterns[rows] = UnreadPattern(flat, flat, name=path, path=path, reason=str(error))
     return patterns
-
-
-def _rows_by_value(values: Iterable[Any]) -> dict[Any, list[int]]:
-    rows: dict[Any, list[int]] = {}
-    for row, value in enumerate(values):
-        rows.setdefault(value, []).append(row)
-    return rows
 
 
 def doubt_antennas(reader: Reader, with_antenna: BoolArray, with_pattern: BoolArray) -> None:

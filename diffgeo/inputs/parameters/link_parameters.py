@@ -387,3 +387,13 @@ RASTERS = {name: row.of for name, row in INPUTS.items() if isinstance(row, Raste
 def inputs_in(*groups: str) -> dict[str, Input]:
     """The rows of some groups, in the table's order."""
     return {name: row for name, row in INPUTS.items() if row.group in groups}
+
+
+def base_of(name: str) -> str:
+    """The input that this one is a form of: `tx_power_dbm` for `eirp_dbm`, and for itself."""
+    return ALTERNATIVES.get(name, name)
+
+
+def deciding_end(name: str) -> str:
+    """The end whose site comes first for an input."""
+    return INPUTS[name].end or "tx"

@@ -9,11 +9,11 @@ import numpy as np
 from ...arrays import BoolArray, FloatArray
 from ...terrain.geodesic import Routes
 from ..antennas.columns import doubt_antennas
-from ..parameters.link_parameters import AIM, INPUTS, PER_LINK
+from ..parameters.link_parameters import AIM, INPUTS, PER_LINK, base_of
 from ..tables.cells import column_option_hint
 from ..tables.column_warnings import HEIGHTS, warn_columns_for, warn_unread_columns
 from ..tables.findings import Findings
-from .precedence import DEFAULTS, FROM_TABLES, Candidate, Resolved, Source, base_of
+from .precedence import DEFAULTS, FROM_TABLES, Candidate, Resolved, Source
 from .provenance import describe, inputs_in_use
 from .table_values import InputTable
 

@@ -14,7 +14,7 @@ from ...arrays import BoolArray, FloatArray
 from ...propagation.budget import power_for_eirp_dbm
 from ..parameters.arrays import has_antenna
 from ..parameters.climate import has_weather
-from ..parameters.link_parameters import ALTERNATIVES, INPUTS, QUANTITIES, RASTERS, LinkParameters
+from ..parameters.link_parameters import INPUTS, QUANTITIES, RASTERS, LinkParameters, base_of
 from ..parameters.specs import Quantity
 
 
@@ -49,11 +49,6 @@ FROM_TABLES = (Source.CELL, Source.SITE, Source.OTHER_SITE, Source.LONE_SITE, So
 DEFAULTS = (Source.RECORDED_DEFAULT, Source.DEFAULT)
 # Where one source gives an input in both of its forms, these count.
 _SURER_FORMS = ("tx_height_m", "rx_height_m", "eirp_dbm")
-
-
-def base_of(name: str) -> str:
-    """The input that this one is a form of: `tx_power_dbm` for `eirp_dbm`, and for itself."""
-    return ALTERNATIVES.get(name, name)
 
 
 @dataclass(frozen=True)

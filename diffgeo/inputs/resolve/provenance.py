@@ -11,7 +11,7 @@ from ...propagation.methods import METHODS
 from ..antennas.antenna import USUAL_VERTICAL_BEAMWIDTH_DEG
 from ..parameters.arrays import sector_in
 from ..parameters.climate import LAST_RESORTS, has_itu_maps
-from ..parameters.link_parameters import INPUTS, RASTERS, LinkParameters
+from ..parameters.link_parameters import INPUTS, RASTERS, LinkParameters, base_of
 from ..parameters.specs import Quantity
 from ..tables.user_table import listed
 from .precedence import (
@@ -20,7 +20,6 @@ from .precedence import (
     Candidate,
     Resolved,
     Source,
-    base_of,
     given_in,
     pattern_gains,
     resolve,

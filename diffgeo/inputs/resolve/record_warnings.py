@@ -12,7 +12,7 @@ from ..tables.columns import Column, Layout
 from ..tables.findings import Findings
 from ..tables.user_table import UserTable, listed
 from .precedence import Resolved, Source
-from .recorded import RECORDS, fully_recorded, recorded_numbers
+from .recorded import RECORDS, fully_recorded, has_result, recorded_numbers
 
 # For each result, the inputs that it shows were used. Any one input of a group is enough.
 _SHOWN_BY_RESULT = {
@@ -30,10 +30,10 @@ def warn_incomplete_record(reader: Reader, resolved: Resolved) -> None:
     table, lost = reader.table, {}
     is_partial = ~fully_recorded(table)
     for result in (each for each in _SHOWN_BY_RESULT if each in table.results and is_partial.any()):
-        has_result = is_partial & np.array(list(map(bool, table.texts(table.results[result]))))
+        shown = is_partial & has_result(table, result)
         for names in _SHOWN_BY_RESULT[result]:
             unset = [resolved.rows_from(name, Source.DOCK, Source.DEFAULT) for name in names]
-            if (rows := has_result & np.all(unset, axis=0)).any():
+            if (rows := shown & np.all(unset, axis=0)).any():
                 lost[" or ".join(f"`{name}`" for name in names)] = rows
     if lost:
         reader.found.record_warning = (

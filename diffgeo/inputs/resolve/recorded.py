@@ -11,13 +11,13 @@ from ...arrays import BoolArray, FloatArray
 from ...fields import FIELDS
 from ...propagation.methods import METHODS
 from ..antennas.columns import recorded_patterns
-from ..parameters.link_parameters import INPUTS
+from ..parameters.link_parameters import INPUTS, base_of
 from ..parameters.specs import Choice, PatternFile, Quantity
 from ..tables.cells import Reader, read_choice
 from ..tables.columns import Column
 from ..tables.headers import read_header
 from ..tables.user_table import UserTable
-from .precedence import Candidate, Resolved, Source, base_of, pattern_gains
+from .precedence import Candidate, Resolved, Source, pattern_gains
 
 # The result that records each input. A height above sea level is recorded as the mast that it made.
 RECORDS = {
@@ -47,8 +47,9 @@ def recorded_numbers(reader: Reader, spec: Quantity, column: str) -> FloatArray:
     return np.where(spec.allows(values), values, np.nan)
 
 
-def _filled(table: UserTable, name: str) -> BoolArray:
-    column = table.results.get(RECORDS[name])
+def has_result(table: UserTable, field: str) -> BoolArray:
+    """The rows in which a result of an earlier run is filled in."""
+    column = table.results.get(field)
     if column is None:
         return np.zeros(table.count, dtype=bool)
     numbers = table.plain_numbers(column)
@@ -57,12 +58,12 @@ def _filled(table: UserTable, name: str) -> BoolArray:
 
 def has_record(table: UserTable) -> BoolArray:
     """The rows that record at least the inputs of their path."""
-    return _filled(table, "frequency_hz")
+    return has_result(table, RECORDS["frequency_hz"])
 
 
 def fully_recorded(table: UserTable) -> BoolArray:
     """The rows that record every input. The first release recorded only a few of them."""
-    return _filled(table, "polarization")
+    return has_result(table, RECORDS["polarization"])
 
 
 def recorded_candidates(reader: Reader) -> Iterator[Candidate]:
@@ -88,9 +89,9 @@ def _read(reader: Reader, name: str, column: str) -> NDArray[Any]:
     if not isinstance(spec, Quantity):
         return recorded_patterns(reader)
     values = recorded_numbers(reader, spec, column)
-    return (
-        np.where(has_record(table) & ~_filled(table, name), np.inf, values) if name == "k_factor" else values
-    )
+    if name == "k_factor":
+        return np.where(has_record(table) & ~has_result(table, RECORDS[name]), np.inf, values)
+    return values
 
 
 def still_valid(recorded: list[Candidate], resolved: Resolved) -> Iterator[Candidate]:

@@ -7,10 +7,10 @@ import numpy as np
 
 from ...errors import InputError
 from ..antennas.columns import UnreadPattern
-from ..parameters.link_parameters import LinkParameters
+from ..parameters.link_parameters import LinkParameters, base_of
 from ..tables.findings import Findings
 from .input_warnings import warn_of_inputs
-from .precedence import Candidate, Resolved, Source, base_of, given_in, pattern_gains, resolve
+from .precedence import Candidate, Resolved, Source, given_in, pattern_gains, resolve
 from .provenance import what_was_read
 from .record_warnings import warn_changed_units, warn_cut_names, warn_incomplete_record
 from .recorded import fully_recorded, recorded_candidates, still_valid

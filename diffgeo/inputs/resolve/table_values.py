@@ -9,17 +9,12 @@ import numpy as np
 
 from ...arrays import BoolArray, IntArray
 from ..antennas.columns import read_patterns
-from ..parameters.link_parameters import AIM, INPUTS
+from ..parameters.link_parameters import AIM, INPUTS, deciding_end
 from ..parameters.specs import Choice, Quantity
 from ..tables.cells import Reader, read_choice, read_quantity
 from ..tables.columns import Column, input_columns
 from ..tables.findings import Findings
 from .precedence import Candidate, Source
-
-
-def deciding_end(name: str) -> str:
-    """The end whose site comes first for an input."""
-    return INPUTS[name].end or "tx"
 
 
 @dataclass

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ...errors import InputError
 from ...files.tables import numbered_column
-from ..parameters.link_parameters import PER_LINK
+from ..parameters.link_parameters import PER_LINK, deciding_end
 from .ends import ENDS
 from .headers import PLACES, Header, read_header
 from .measured_columns import MEASURED
@@ -33,7 +33,7 @@ def split_chosen(text: str) -> list[str]:
 
 def end_of_field(field: Header) -> str:
     """The end whose site decides a field; nothing if each end has its own, as with `height_m` or `lat`."""
-    ends = {row.end or "tx" for row in PER_LINK.values() if row.quantity == field.quantity}
+    ends = {deciding_end(name) for name, row in PER_LINK.items() if row.quantity == field.quantity}
     return field.role or (ends.pop() if len(ends) == 1 else "")
 
 

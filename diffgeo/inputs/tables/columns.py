@@ -7,7 +7,7 @@ from itertools import islice
 
 from ...errors import FileError, InputError
 from ...files.shapefile import names_as_cut
-from ..parameters.link_parameters import AIM, ALTERNATIVES, PER_LINK
+from ..parameters.link_parameters import AIM, PER_LINK, base_of
 from ..parameters.specs import Choice
 from .column_overrides import as_chosen, chosen_name
 from .column_parts import with_owners
@@ -225,9 +225,7 @@ def _take_best(layout: Layout, name: str, columns: list[Column], has_own_name: b
 def _is_settled(layout: Layout, name: str) -> bool:
     """Whether the user has said where a field is, be it in another form."""
     said = {each for each, column in layout.fields.items() if column.is_chosen}
-    return name in layout.declined or ALTERNATIVES.get(name, name) in {
-        ALTERNATIVES.get(each, each) for each in said
-    }
+    return name in layout.declined or base_of(name) in {base_of(each) for each in said}
 
 
 def _take_chosen(layout: Layout, table: UserTable, site_end: str) -> None:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ...errors import FileError
 from ...units import unit_symbol
-from ..parameters.link_parameters import ALTERNATIVES, PER_LINK, LinkParameters
+from ..parameters.link_parameters import PER_LINK, LinkParameters, base_of
 from ..parameters.quantities import DIPOLE_GAIN_DBI, MILLIWATTS
 from ..parameters.specs import Quantity
 from .cells import plain_scale, reader_of
@@ -56,14 +56,12 @@ def column_of(name: str, values: NDArray[Any], rows: Any = True) -> tuple[str, N
 
 def option_columns(table: UserTable, params: LinkParameters) -> dict[str, NDArray[Any]]:
     """A column for each input that was given and has none, so that the links need no option again."""
-    have = {
-        ALTERNATIVES.get(name, name) for name in input_columns(reader_of(table).layout, params.has_antenna)
-    }
+    have = {base_of(name) for name in input_columns(reader_of(table).layout, params.has_antenna)}
     # The method is kept among the results.
     have.add("method")
     taken, columns = {name.lower() for name in table.own_names}, dict[str, NDArray[Any]]()
     for name, row in PER_LINK.items():
-        if params.is_given(name) and ALTERNATIVES.get(name, name) not in have and row.column not in taken:
+        if params.is_given(name) and base_of(name) not in have and row.column not in taken:
             columns |= [column_of(name, np.full(table.count, getattr(params, name), dtype=object))]
     return columns
 

@@ -33,6 +33,14 @@ def listed(texts: Iterable[str]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
+def rows_by_value(values: Iterable[Any]) -> dict[Any, list[int]]:
+    """The places at which each distinct value stands, in the order in which the values first come."""
+    rows: dict[Any, list[int]] = {}
+    for row, value in enumerate(values):
+        rows.setdefault(value, []).append(row)
+    return rows
+
+
 def _as_numbers(cells: Any) -> FloatArray:
     """Raises TypeError or ValueError unless each cell is a number, the text of one, or null."""
     try:
