@@ -76,10 +76,8 @@ class Request:
         own_patterns: bool = False,
     ) -> "Request":
         """With a budget if any of the links has a power; and likewise with the weather, and an antenna."""
-        with_budget, with_weather = (
-            (~np.isnan(radio["tx_power_dbm"])).any(),
-            has_weather(radio, params.rain_rate_raster).any(),
-        )
+        with_budget = (~np.isnan(radio["tx_power_dbm"])).any()
+        with_weather = has_weather(radio, params.rain_rate_raster).any()
         with_antenna = own_patterns or has_antenna(radio, params.pattern).any()
         return cls(
             params,

@@ -87,10 +87,8 @@ def qualify_tables(
     )
     ranking = rank(pairs, tried)
     best = ranking.best[ranking.best >= 0]
-    chosen, request = (
-        _subset(links, best),
-        replace(request, for_installing=True, own_ranges=links.has_own_ranges),
-    )
+    chosen = _subset(links, best)
+    request = replace(request, for_installing=True, own_ranges=links.has_own_ranges)
     of_best = analyze(chosen, request=request, progress=part_of(progress, share, 1))
 
     out_of_reach = np.setdiff1d(pairs.rx.rows, pairs.rx_rows)

@@ -106,9 +106,10 @@ class _Run:
         def work(progress: Progress) -> tuple[Computed, dict[int, State]]:
             job = LinkJob(read(), self.options, self.dock)
             found = job.links.found
-            self.doubts = [*_effects_of_the_dock(job.links), *found.doubts]
             if self.is_of_an_edit:
                 self.doubts = list(filter(None, [found.record_warning]))
+            else:
+                self.doubts = [*_effects_of_the_dock(job.links), *found.doubts]
             states = {each.id(): state_of(each, columns) for each in job.features.features}
             return job.run(dem, step_m, progress), states
 

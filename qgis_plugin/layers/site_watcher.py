@@ -144,8 +144,12 @@ class SiteWatcher(EditWatcher):
             if each.changed_inputs
             if (place := links.place(links.row_of[each.fid], _OTHER_END[each.end]))
         }
-        project = self._session.project
-        sites_at = {end: marked_sites(project, {*places.values()}, end) for end in ENDS}
+        sites_at = {
+            end: marked_sites(
+                self._session.project, {each for (_, at), each in places.items() if at == end}, end
+            )
+            for end in ENDS
+        }
 
         def settled(update: Update) -> Update:
             end = _OTHER_END[update.end]

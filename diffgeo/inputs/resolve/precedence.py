@@ -47,6 +47,7 @@ class Source(IntEnum):
 
 FROM_TABLES = (Source.CELL, Source.SITE, Source.OTHER_SITE, Source.LONE_SITE, Source.DRAWN_HEIGHT)
 DEFAULTS = (Source.RECORDED_DEFAULT, Source.DEFAULT)
+_IMPLIED = (*DEFAULTS, Source.PATTERN)
 # Where one source gives an input in both of its forms, these count.
 _SURER_FORMS = ("tx_height_m", "rx_height_m", "eirp_dbm")
 
@@ -148,9 +149,15 @@ class Resolved:
 
     def parameters_at(self, row: int) -> LinkParameters:
         """One row's parameters. A default, and a pattern file's gain, are not given in them."""
-        winners = (self.at(name, row) for name in self.winners)
-        implied = (*DEFAULTS, Source.PATTERN)
-        return LinkParameters.of({each.name: each.values for each in winners if each.source not in implied})
+        winners = (self.at(name, row) for name in self._ever_given)
+        return LinkParameters.of({each.name: each.values for each in winners if each.source not in _IMPLIED})
+
+    @cached_property
+    def _ever_given(self) -> list[str]:
+        """Most inputs are the default in every row, and need not be looked up for each."""
+        return [
+            name for name, each in self.winners.items() if any(one.source not in _IMPLIED for one in each)
+        ]
 
 
 def resolve(candidates: Sequence[Candidate], count: int) -> Resolved:
