@@ -28,6 +28,8 @@ processes._SPAWN_FROM_S, children = 0, set()
 
 def watch(share):
     children.update(multiprocessing.active_children())
+    # A worker that fails would be hidden by the threads that take over.
+    assert sys.argv[1] == "kill" or len(multiprocessing.active_children()) == 2 or share == 1
     if sys.argv[1] == "kill" and share and len(children) == 2:
         for each in multiprocessing.active_children():
             os.kill(each.pid, signal.SIGKILL)

@@ -19,16 +19,16 @@ def on_cores(
     count, done = min(workers or core_count(), len(items)), 0
     pool = None
     if find_spec(".processes", __package__):  # not in the plugin's zip
-        from .processes import in_worker, pool_for
+        from .processes import pool_for
 
         pool = pool_for(work, count, cost_s)
     if pool:
         try:
-            for result in in_order(pool, in_worker, items, progress, count):
+            for result in in_order(pool, pool.in_worker, items, progress, count):
                 yield result
                 done += 1
             return
-        except (BrokenExecutor, BlockingIOError):
-            # A process was killed or could not start, as for want of memory: threads need less.
+        except BrokenExecutor:
+            # A worker failed or was killed. Threads need less memory, and raise any error in the work itself.
             progress = part_of(progress, done / len(items), 1)
     yield from in_threads(work, items[done:], progress, workers)

@@ -10,9 +10,12 @@ import threading
 import types
 import warnings
 from collections.abc import Callable
-from concurrent.futures import Executor
-from multiprocessing.context import SpawnContext, SpawnProcess
+from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
+from multiprocessing.connection import Connection
+from multiprocessing.context import SpawnProcess
+from multiprocessing.process import BaseProcess
 from pathlib import Path
+from queue import SimpleQueue
 from typing import Any
 
 import numpy as np
@@ -27,8 +30,6 @@ _KEPT_BYTES = 31 << 20
 _BUFFER_ITEMS = 256
 
 _may_fork = False
-# In a worker, what it is to do.
-_work: Any = None
 
 
 def _keep_memory() -> None:
@@ -47,7 +48,7 @@ def allow_fork(close_files: Callable[[], None]) -> None:
         _keep_memory()
 
 
-class _Worker(SpawnProcess):
+class _SpawnedWorker(SpawnProcess):
     """Python would run the user's script again in it, which only one with a guard on `__name__` survives."""
 
     def start(self) -> None:
@@ -56,10 +57,6 @@ class _Worker(SpawnProcess):
             super().start()
         finally:
             sys.modules["__main__"] = main
-
-
-class _Spawning(SpawnContext):
-    Process = _Worker
 
 
 def _can_start_python() -> bool:
@@ -75,36 +72,87 @@ def _end_with_parent() -> None:
         os._exit(1)
 
 
-def _prepare(work: Any) -> None:
-    global _work
-    # The parent hears Ctrl-C, and has told what there was to tell of the inputs.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    warnings.simplefilter("ignore", DiffgeoWarning)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-    _keep_memory()
-    np.setbufsize(_BUFFER_ITEMS)
-    gc.freeze()
+def _serve(pipe: Connection, work: Callable[[Any], Any] | None) -> None:
+    """A worker's whole life. A forked one has its work already, and a spawned one receives it first."""
     try:
-        _work = pickle.loads(work) if isinstance(work, bytes) else work
-    except (AttributeError, ImportError):  # a function of the user's script
+        # The parent hears Ctrl-C, and has told what there was to tell of the inputs.
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        warnings.simplefilter("ignore", DiffgeoWarning)
+        threading.Thread(target=_end_with_parent, daemon=True).start()
+        _keep_memory()
+        np.setbufsize(_BUFFER_ITEMS)
+        gc.freeze()
+        work = work or pipe.recv()
+        while True:
+            pipe.send(work(pipe.recv()))
+    finally:
+        # Whatever went wrong, the parent does that item again, and so gets a real error with its traceback.
         os._exit(1)
 
 
-def in_worker(item: Any) -> Any:
-    """The pool's work on one item. The work itself is sent to each worker only once."""
-    return _work(item)
+class ProcessPool(ThreadPoolExecutor):
+    """Threads that pass items to worker processes: submit `in_worker`.
+
+    Each worker has a pipe of its own, and shares no lock, so its death always ends the wait for its result.
+    ProcessPoolExecutor has one pipe for all, and waits for ever for the rest of a result that was half sent.
+    """
+
+    def __init__(self, workers: int) -> None:
+        # The second thread gives a worker its next item while the first unpickles the result.
+        super().__init__(2 * workers)
+        self._workers: dict[Connection, BaseProcess] = {}
+        self._idle: SimpleQueue[tuple[Connection, bytes]] = SimpleQueue()
+
+    def add_worker(self, work: Callable[[Any], Any] | bytes) -> None:
+        """Fork a worker for a function, or spawn one for a pickled function."""
+        ours, theirs = multiprocessing.Pipe()
+        with theirs:
+            process: BaseProcess
+            if isinstance(work, bytes):
+                # Not as an argument, since `start` would wait for ever if the worker died before it read all.
+                process = _SpawnedWorker(target=_serve, args=(theirs, None), daemon=True)
+            else:
+                fork = multiprocessing.get_context("fork")
+                process = fork.Process(target=_serve, args=(theirs, work), daemon=True)
+            process.start()
+        self._workers[ours] = process
+        self._idle.put((ours, work if isinstance(work, bytes) else b""))
+
+    def in_worker(self, item: Any) -> Any:
+        """The work's result for one item. Raises BrokenExecutor if the worker fails."""
+        pipe, unsent_work = self._idle.get()
+        try:
+            if unsent_work:
+                pipe.send_bytes(unsent_work)
+            pipe.send(item)
+            result = pipe.recv_bytes()
+        except (EOFError, OSError) as error:
+            raise BrokenExecutor from error
+        finally:
+            self._idle.put((pipe, b""))
+        return pickle.loads(result)
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        """Kill the workers first, which frees the threads that wait for them."""
+        for process in self._workers.values():
+            process.kill()
+        super().shutdown(wait, cancel_futures=cancel_futures)
+        for pipe, process in self._workers.items():
+            process.join()
+            pipe.close()
 
 
-def pool_for(work: Callable[[Any], Any], workers: int, cost_s: float) -> Executor | None:
-    """None where threads have to do."""
+def pool_for(work: Callable[[Any], Any], workers: int, cost_s: float) -> ProcessPool | None:
+    """A started pool for a job that takes one core `cost_s`; None where threads have to do."""
     is_forked = _may_fork and threading.active_count() == 1
     if workers < 2 or cost_s < (_FORK_FROM_S if is_forked else _SPAWN_FROM_S) or not _can_start_python():
         return None
-    from concurrent.futures import ProcessPoolExecutor
-
+    pool = ProcessPool(workers)
     try:
-        if is_forked:
-            return ProcessPoolExecutor(workers, multiprocessing.get_context("fork"), _prepare, (work,))
-        return ProcessPoolExecutor(workers, _Spawning(), _prepare, (pickle.dumps(work),))
-    except (pickle.PicklingError, AttributeError, TypeError, OSError, NotImplementedError):
+        given = work if is_forked else pickle.dumps(work)
+        for _ in range(workers):
+            pool.add_worker(given)
+    except (pickle.PicklingError, AttributeError, TypeError, OSError):
+        pool.shutdown()
         return None
+    return pool
