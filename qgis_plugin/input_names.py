@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from diffgeo.inputs import INPUTS, repeated_choices, split_chosen
+from diffgeo.inputs import INPUTS, chosen_pairs, repeated_field_warnings, split_chosen
 from diffgeo.naming import Names, named, using_names, without_unit
 from diffgeo.terrain import TERRAIN_OPTIONS
 
@@ -63,10 +63,4 @@ def for_field(message: object) -> str:
 
 def repeated_column_warnings(text: str) -> list[str]:
     """A warning for each field that the text of a Columns box gives more than one header."""
-    repeated = ([each.strip() for each in pairs] for pairs in repeated_choices(split_chosen(text)))
-    return [
-        f"'Columns' gives one field more than once: '{last}' is used, and '{each}' is ignored."
-        for *others, last in repeated
-        for each in others
-        if each != last
-    ]
+    return repeated_field_warnings(chosen_pairs(split_chosen(text)))

@@ -1,24 +1,15 @@
-"""Warnings for options that take one value and were given several.
+"""Finds the options that take one value and were given several."""
 
-The last value counts, and it is no error: scripts add an option to override an earlier one.
-"""
-
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from copy import copy
 from typing import Any
 
-from ..inputs import repeated_choices
+from ..inputs import repeat_warnings
 from .flags import long_flag
 
 
-def _warning(what: str, texts: Sequence[str]) -> Iterator[str]:
-    if dropped := [f"'{text}'" for text in dict.fromkeys(texts) if text != texts[-1]]:
-        ignored = f"{' and '.join(dropped)} {'is' if len(dropped) == 1 else 'are'} ignored"
-        yield f"{what} was given more than once: '{texts[-1]}' is used, and {ignored}."
-
-
-def repeat_warnings(command: Any, ctx: Any, arguments: list[str]) -> Iterator[str]:
-    """A warning for each such option, under any of its flags, and for each such field of `--column`."""
+def repeated_option_warnings(command: Any, ctx: Any, arguments: list[str]) -> Iterator[str]:
+    """A warning for each such option, under any of its flags."""
     # The parser keeps only the last value, so parse again as if each option could be repeated.
     repeatable = copy(command)
     repeatable.params = list(map(copy, command.params))
@@ -27,6 +18,4 @@ def repeat_warnings(command: Any, ctx: Any, arguments: list[str]) -> Iterator[st
         option.multiple = True
     given = repeatable.make_parser(ctx).parse_args(list(arguments))[0]
     for option in single:
-        yield from _warning(long_flag(option), given.get(option.name, ()))
-    for pairs in repeated_choices(given.get("columns", ())):
-        yield from _warning("One field of --column", pairs)
+        yield from repeat_warnings(long_flag(option), given.get(option.name, ()))

@@ -12,11 +12,11 @@ import typer
 
 from ..errors import DiffgeoError, DiffgeoWarning, InputError
 from ..files import Job
-from ..inputs import INPUTS
+from ..inputs import INPUTS, chosen_pairs, repeated_field_warnings
 from ..naming import named, using_names
 from .flags import flag_names
 from .help import GroupedCommand
-from .repeats import repeat_warnings
+from .repeats import repeated_option_warnings
 
 BAD_DATA, BAD_USAGE = 1, 2
 
@@ -31,7 +31,7 @@ class Command(GroupedCommand):
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         rest = super().parse_args(ctx, list(args))
-        for text in repeat_warnings(self, ctx, args):
+        for text in repeated_option_warnings(self, ctx, args):
             tell(f"Warning: {text}")
         return rest
 
@@ -52,8 +52,11 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
     def run(**given: Any) -> None:
         with warnings.catch_warnings(), Job().running():
             warnings.simplefilter("default", DiffgeoWarning)
-            warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {named(message)}")
+            warn_once = functools.cache(lambda text: tell(f"Warning: {named(text)}"))
+            warnings.showwarning = lambda message, *_, **__: warn_once(str(message))
             try:
+                for text in repeated_field_warnings(chosen_pairs(given.get("columns") or ())):
+                    warn_once(text)
                 built = {
                     name: group(**{key: given.pop(key) for key in members[name]})
                     for name, group in groups.items()

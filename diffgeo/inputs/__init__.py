@@ -36,13 +36,14 @@ if TYPE_CHECKING:
     from .resolve.provenance import given_inputs, input_lines, labels_of
     from .resolve.recorded import RECORDS, fully_recorded, record_of
     from .sites import Sites, links_between
-    from .tables.column_overrides import parse_chosen, repeated_choices, split_chosen
+    from .tables.column_overrides import chosen_pairs, parse_chosen, split_chosen
     from .tables.columns import input_columns, layout_of
     from .tables.data_frames import table_in
     from .tables.end_columns import PlaceColumns, twin_columns
     from .tables.findings import Findings
     from .tables.layer_files import read_links, read_sites
     from .tables.qualified_values import option_value
+    from .tables.repeats import repeat_warnings, repeated_field_warnings
     from .tables.site_lists import sites_in_file, sites_in_text, table_of_sites
     from .tables.site_names import name_column_at
     from .tables.stored_inputs import cell_for, numeric_columns, shapefile_inputs
@@ -65,6 +66,7 @@ else:
         "resolve.provenance",
         "tables.qualified_values",
         "tables.column_overrides",
+        "tables.repeats",
         "parameters.coordinates",
         "antennas.antenna",
         "transmitters",
@@ -115,6 +117,7 @@ __all__ = [
     "UserTable",
     "base_of",
     "cell_for",
+    "chosen_pairs",
     "clashing",
     "deciding_end",
     "fully_recorded",
@@ -147,7 +150,8 @@ __all__ = [
     "read_profile",
     "read_sites",
     "record_of",
-    "repeated_choices",
+    "repeat_warnings",
+    "repeated_field_warnings",
     "reserved_fields",
     "result_columns",
     "shapefile_inputs",

@@ -2,6 +2,8 @@ import json
 
 import pytest
 
+import diffgeo
+
 from ..support import SAMPLE_DEM, SAMPLE_LINKS
 from .running import HILL_LINK, run
 
@@ -44,7 +46,41 @@ def test_no_warning_if_nothing_is_dropped(more):
 def test_two_columns_for_one_field(second, is_same_field):
     first = "tx_height_m=tx_height_m"
     said = run("links", SAMPLE_LINKS, "--dem", SAMPLE_DEM, "--column", first, "--column", second, "--json")
-    assert (f"'{second}' is used, and '{first}' is ignored" in said.stderr) == is_same_field
+    assert said.stderr.count(f"'{second}' is used, and '{first}' is ignored") == is_same_field
     link = json.loads(said.stdout.splitlines()[0])
     source = "rx_height_m" if is_same_field else "tx_height_m"
     assert link["used_tx_height_m"] == pytest.approx(float(link[source]) * (0.3048 if "_ft" in second else 1))
+
+
+def test_the_last_of_three_columns_counts_whatever_its_unit():
+    pairs = "tx_height_m=rx_height_m", "tx_height_ft=rx_height_m", "tx_height_m=tx_height_m"
+    said = run("links", SAMPLE_LINKS, "--dem", SAMPLE_DEM, *(f"--column={each}" for each in pairs), "--json")
+    assert "One field of --column was given more than once: 'tx_height_m=tx_height_m' is used" in said.stderr
+    link = json.loads(said.stdout.splitlines()[0])
+    assert link["used_tx_height_m"] == float(link["tx_height_m"]) != float(link["rx_height_m"])
+
+
+def test_the_parts_of_a_field_are_no_repeats(tmp_path):
+    (tmp_path / "in.csv").write_text("a,b,c,d,e,tx_lon,rx_lat,rx_lon\n36,18,N,100,ft,-84.24,36.345,-84.23\n")
+    pairs = "tx_lat=a", "tx_lat_min=b", "tx_lat_dir=c", "tx_height_m=d", "tx_height_unit=e"
+    options = "--dem", SAMPLE_DEM, "-f", 900, *(f"--column={each}" for each in pairs)
+    said = run("links", tmp_path / "in.csv", *options, "--json")
+    assert json.loads(said.stdout)["used_tx_height_m"] == pytest.approx(30.48)
+    assert "more than once" not in said.stderr
+
+
+def test_python_warns_of_a_field_in_two_units(dem, tmp_path):
+    columns = {"tx_height_m": "tx_height_m", "tx_height_ft": "rx_height_m"}
+    warning = "'tx_height_ft=rx_height_m' is used, and 'tx_height_m=tx_height_m' is ignored"
+    with pytest.warns(diffgeo.DiffgeoWarning, match=warning):
+        diffgeo.read_links(SAMPLE_LINKS, columns=columns)
+    links = diffgeo.read_links(SAMPLE_LINKS)
+    with pytest.warns(diffgeo.DiffgeoWarning, match=warning):
+        results = diffgeo.analyze_links(links, dem, diffgeo.LinkParameters(9e8), columns=columns)
+    assert results.used_tx_height_m[0] == pytest.approx(0.3048 * float(links.rx_height_m[0]))
+    (tmp_path / "profile.csv").write_text("a,b,z\n0,0,5\n1,2,9\n2,4,5\n")
+    with pytest.warns(diffgeo.DiffgeoWarning, match="'distance_km=b' is used"):
+        profile = diffgeo.read_profile(
+            tmp_path / "profile.csv", columns={"distance_m": "a", "distance_km": "b"}
+        )
+    assert profile.distance_m[-1] == 4000

@@ -8,6 +8,7 @@ from ...files.encoding import existing_file, read_text
 from ...files.tables import write_csv
 from ...terrain.profile import Profile
 from ...units import length_unit_m
+from ..tables.repeats import warn_repeated_fields
 from .headings import chosen_fields
 from .samples import profile_of
 from .sheets import sheet_in
@@ -32,6 +33,7 @@ def read_profile(
     for unit in (distance_unit, z_unit):
         if unit and not length_unit_m(unit):
             raise InputError(f"'{unit}' is not a unit of length: use m, km, ft or mi.")
+    warn_repeated_fields(columns)
     chosen = chosen_fields(columns or {})
     is_a_track = file.suffix.lower() in (".gpx", ".kml", ".kmz")
     if is_a_track and (chosen or crs):

@@ -1,7 +1,7 @@
 """The user's own word on what the columns are: `columns`, and its like in Python and QGIS."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from ...errors import InputError
@@ -15,14 +15,21 @@ from .user_table import UserTable, quoted
 _OF_BOTH_ENDS = {row.quantity for row in PER_LINK.values() if not row.end}
 
 
-def parse_chosen(texts: Iterable[str]) -> dict[str, str]:
-    """`tx_height_m=Mast A` and its like, as the headers by field."""
-    chosen = {}
+def chosen_pairs(texts: Iterable[str]) -> Iterator[tuple[str, str]]:
+    """The field and the header of each text like `tx_height_m=Mast A`."""
     for text in texts:
         name, is_pair, header = text.partition("=")
         if not is_pair:
             raise InputError(f"`columns`: '{text}' names no header: write it like tx_height_m=\"Mast A\".")
-        chosen[name.strip()] = header.strip().strip('"')
+        yield name.strip(), header.strip().strip('"')
+
+
+def parse_chosen(texts: Iterable[str]) -> dict[str, str]:
+    """Such texts as the headers by field, in the order in which each field was last given."""
+    chosen: dict[str, str] = {}
+    for name, header in chosen_pairs(texts):
+        chosen.pop(name, None)
+        chosen[name] = header
     return chosen
 
 
@@ -95,17 +102,3 @@ def as_chosen(said: Header, name: str) -> Header:
         crs=said.crs or own.crs,
         radiated=(own.radiated or said.radiated) if is_usual or said.radiated else "",
     )
-
-
-def repeated_choices(texts: Iterable[str]) -> list[list[str]]:
-    """For each field that several pairs give, in any unit, those pairs. The last one counts."""
-    by_name: dict[str, list[str]] = {}
-    for text in texts:
-        by_name.setdefault(text.partition("=")[0].strip(), []).append(text)
-    by_field: dict[object, list[str]] = {}
-    for name, pairs in by_name.items():
-        said = read_header(name)
-        quantity = said.quantity or name.lower().removesuffix(f"_{said.unit}")
-        key = said.role or said.side, quantity, said.datum == "sea", bool(said.radiated)
-        by_field.setdefault(key, []).extend(pairs)
-    return [pairs for pairs in by_field.values() if len(pairs) > 1]

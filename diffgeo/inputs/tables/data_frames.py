@@ -9,6 +9,7 @@ import numpy as np
 
 from ...errors import FileError
 from ...terrain.frame import frame_of
+from .repeats import warn_repeated_fields
 from .user_table import Shapes, UserTable
 
 _LINE_TYPES = (1, 5)
@@ -20,6 +21,7 @@ FOLDER = "folder"
 
 def table_in(frame: Any, columns: Mapping[str, str] | None = None, with_shapes: bool = True) -> UserTable:
     """`columns` gives the header of a field, and adds to what the frame was read with."""
+    warn_repeated_fields(columns)
 
     @cache
     def cells(name: str) -> Any:

@@ -17,6 +17,7 @@ from .data_frames import CHOSEN, COLUMNS_CRS, FOLDER, PLACED_BY_COLUMNS, table_i
 from .ends import ENDS
 from .headers import read_header
 from .positions import coordinates
+from .repeats import warn_repeated_fields
 from .user_table import UserTable, text_of
 
 
@@ -59,6 +60,7 @@ def _read(
     from ...files.layers import gpx, kml, ogr, spreadsheets
     from ...files.layers.frames import Request
 
+    warn_repeated_fields(chosen)
     file = existing_file(path)
     suffix = file.suffix.lower()
     request = Request(file, bool(site_end), layer, crs and frame_of(crs).crs, encoding)

@@ -28,6 +28,8 @@ def test_processing_says_what_it_read_and_takes_the_users_word(user):
     assert link["loss_db"] == pytest.approx(17.66, abs=0.005)
     assert "transmitter's mast: 'tx_hieght', in m above ground" in log
     assert "--" not in log
+    link, log = processed("misspelt.csv", COLUMNS="tx_height_m=rx_hieght; tx_height_ft=tx_hieght")
+    assert "One field of 'Columns' was given more than once: 'tx_height_ft=tx_hieght' is used" in log
 
 
 @pytest.mark.parametrize(
