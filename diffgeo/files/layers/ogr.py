@@ -84,7 +84,7 @@ def _read(request: Request, plain: Path) -> Any:
         meta, fids, wkb, fields = pyogrio.raw.read(
             source, layer=layer, return_fids=True, datetime_as_string=True, **options
         )
-        table = pd.DataFrame(index=range(len(fids)))
+        columns = {}
         for name, dtype, values in zip(meta["fields"], meta["dtypes"], fields, strict=True):
             if dtype == "int64" and values.dtype.kind == "f" and (np.abs(values) >= 2**53).any():
                 # pyogrio turns whole numbers into floats when one is null, which rounds long ids.
@@ -94,7 +94,8 @@ def _read(request: Request, plain: Path) -> Any:
                 )[3][0]
                 present, values = ~np.isnan(values), np.full(len(values), None)
                 values[present] = exact.tolist()
-            table[name] = _as_series(values, dtype)
+            columns[name] = _as_series(values, dtype)
+        table = pd.DataFrame(columns, index=range(len(fids)))
         shapes = np.full(len(table), None) if wkb is None else shapely.from_wkb(wkb, on_invalid="ignore")
     if isinstance(source, bytes):
         _check_none_dropped(source, len(table), file.name)
