@@ -60,3 +60,16 @@ def test_a_pattern_given_to_processing_is_recorded_for_the_dock(user):
     user.edit(layer, user.link.id(), tx_height_m=35)
     assert user.link["total_loss_db"] < before_db
     assert over_isotropic_db(user.link) == pytest.approx(-25)
+
+
+def test_a_beamwidth_typed_in_the_dock_replaces_a_links_pattern_and_keeps_its_gain(user):
+    fields = ["tx_power_dbm:double", "azimuth_deg:double", "pattern:string"]
+    layer = own_layer(fields, [([TX, RX], 20.0, AWAY_DEG, str(CASES / "patterns/omni.msi"))])
+    user.choose("link_layer", layer)
+    user.press("compute")
+    layer.selectAll()
+    assert over_isotropic_db(user.link) == pytest.approx(15)
+    user.enter(beamwidth_deg=30)
+    user.press("apply")
+    # Behind a sector, 3GPP TR 36.814 gives 25 dB of loss.
+    assert over_isotropic_db(user.link) == pytest.approx(15 - 25)
