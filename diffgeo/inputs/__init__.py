@@ -7,8 +7,8 @@ from ..on_demand import on_demand
 if TYPE_CHECKING:
     from .antennas.antenna import Antenna, Pattern
     from .antennas.patterns import read_pattern
-    from .links import Links, links_in
-    from .parameters.arrays import on_ground, radio_of
+    from .links import Links, links_in, on_terrain
+    from .parameters.arrays import SpareHeights, on_ground, radio_of
     from .parameters.coordinates import parse_site
     from .parameters.link_parameters import (
         AIM,
@@ -112,6 +112,7 @@ __all__ = [
     "Shapes",
     "Sites",
     "Source",
+    "SpareHeights",
     "Transmitter",
     "Transmitters",
     "UserTable",
@@ -134,6 +135,7 @@ __all__ = [
     "name_column_at",
     "numeric_columns",
     "on_ground",
+    "on_terrain",
     "option_value",
     "parse_bandwidth_hz",
     "parse_chosen",

@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..errors import PathError
+from ..terrain.dem import Dem
 from ..terrain.site import Site
+from .parameters.arrays import SpareHeights, on_ground
 from .parameters.link_parameters import LinkParameters
 from .resolve.input_warnings import warn_unaimed
 from .resolve.precedence import Resolved
@@ -18,6 +20,7 @@ from .resolve.recorded import has_record
 from .resolve.rows import resolve_rows
 from .resolve.table_values import InputTable
 from .tables.cells import Reader, reader_of
+from .tables.ends import ENDS
 from .tables.findings import Findings
 from .tables.positions import read_ends
 from .tables.user_table import UserTable, rows_by_value
@@ -66,6 +69,16 @@ class Links:
         tx, rx = (Site(lat=lat, lon=lon) for lat, lon in self.ends[row].reshape(2, 2).tolist())
         return tx, rx, self.resolved.parameters_at(row)
 
+    def spare_heights_m(self, row: int) -> SpareHeights:
+        """What `on_terrain` needs beside one link's sites and parameters."""
+        tx_m, rx_m = (
+            np.nan
+            if np.isnan(self.radio[f"{end}_height_amsl_m"][row])
+            else self.radio[f"{end}_height_m"][row]
+            for end in ENDS
+        )
+        return tx_m, rx_m
+
     def batches(self, rows: IntArray, params: LinkParameters) -> Iterator[tuple[IntArray, LinkParameters]]:
         """These rows in groups with the same settings, each with `params` under those settings."""
         own = {name: each[rows] for name, each in self.settings.items()}
@@ -80,6 +93,17 @@ class Links:
             {name: each[rows] for name, each in own.items()} for own in (self.radio, self.settings)
         )
         return Links(self.ends[rows], radio, settings)
+
+
+def on_terrain(
+    dem: Dem, tx: Site, rx: Site, params: LinkParameters, spare_heights_m: SpareHeights
+) -> tuple[LinkParameters, list[str]]:
+    """One row's parameters with the antenna heights that its layer is computed with, and any warnings."""
+    if np.isnan(spare_heights_m).all():
+        return params, []
+    for site in (tx, rx):
+        dem.fetch_around(site, 1.0)
+    return on_ground(params, dem.check_site(tx), dem.check_site(rx, "receiver"), spare_heights_m)
 
 
 def links_in(

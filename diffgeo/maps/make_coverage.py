@@ -1,6 +1,7 @@
 """Coverage from one transmitter, or the best of many."""
 
 import json
+import math
 import os
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -155,7 +156,9 @@ def _on_the_terrain(
         who = numbered("Transmitter", number, tx.site.name)
         try:
             dem.fetch_around(tx.site, 1.0)
-            params, of_mast = on_ground(tx.params, dem.check_site(tx.site), 0.0, tx.spare_height_m)
+            params, of_mast = on_ground(
+                tx.params, dem.check_site(tx.site), 0.0, (tx.spare_height_m, math.nan)
+            )
         except PathError as error:
             failures.append((who, error))
             continue

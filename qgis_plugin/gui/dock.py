@@ -115,7 +115,7 @@ class Dock(QgsDockWidget):
             "trade_off": plan.trade_off,
             "fades": plan.fades,
             **{f"sweep_{over}": partial(plan.sweep, over) for over in AXES},
-            "relay": lambda: self._maps.map_relays(self.controller.on_show()[0]),
+            "relay": lambda: self._maps.map_relays(*self.controller.on_show()),
             "coverage": self._start_coverage,
             "export_report": do.export_report,
             "export_plot": do.export_plot,

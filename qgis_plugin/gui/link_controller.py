@@ -6,6 +6,7 @@ from typing import Any
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from diffgeo import Dem, DiffgeoError, LinkParameters, LinkResult, OutsideDemError, PathError, Site, analyze
+from diffgeo.inputs import on_terrain
 from diffgeo.present import field_of, profile_scene
 from diffgeo.progress import Progress, part_of, quiet
 from diffgeo.propagation import DEFAULT_METHOD, SLOW_METHODS, FieldPicture
@@ -200,9 +201,14 @@ class LinkController(QObject):
             raise dem.explained(problem, routes)
         params = link.params
 
-        def work(progress: Progress) -> tuple[LinkResult, FieldPicture | None]:
+        def analyzed(given: LinkParameters, progress: Progress = quiet) -> LinkResult:
             profile = dem.profile(link.tx, link.rx, step_m)
-            result = analyze(profile, params, progress=part_of(progress, 0, 0.7))
+            placed, warnings = on_terrain(dem, link.tx, link.rx, given, link.spare_heights_m)
+            result = analyze(profile, placed, progress=progress)
+            return replace(result, warnings=[*warnings, *result.warnings])
+
+        def work(progress: Progress) -> tuple[LinkResult, FieldPicture | None]:
+            result = analyzed(params, part_of(progress, 0, 0.7))
             if params.method not in SLOW_METHODS:
                 return result, None
             return result, field_of(result, profile_scene(result), part_of(progress, 0.7, 1))
@@ -216,9 +222,7 @@ class LinkController(QObject):
             self._show_message("Click to work out this path." if self._is_live else "Working out the path…")
         elif params.is_slow:
             method = DEFAULT_METHOD if params.method in SLOW_METHODS else params.method
-            quick = analyze(
-                dem.profile(link.tx, link.rx, step_m), replace(params, method=method, dem_error_m=0)
-            )
+            quick = analyzed(replace(params, method=method, dem_error_m=0))
             awaited = "The ranges follow" if method == params.method else f"{params.method} follows"
             self._show_result(
                 dem, quick, pending=f"{awaited} {'after the click' if self._is_live else 'in a moment'}."

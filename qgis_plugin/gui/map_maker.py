@@ -7,7 +7,7 @@ from typing import Any
 
 from qgis.core import QgsProcessingUtils, QgsRasterLayer, QgsVectorFileWriter, QgsVectorLayer
 
-from diffgeo import Coverage, FileError, LinkParameters, RelayMap, Site, coverage, find_relays
+from diffgeo import Coverage, FileError, LinkParameters, LinkResult, RelayMap, Site, coverage, find_relays
 from diffgeo.inputs import transmitters_in
 from diffgeo.present import TITLES, relay_headline
 from diffgeo.progress import Progress
@@ -54,13 +54,13 @@ class MapMaker:
             show,
         )
 
-    def map_relays(self, link: ShownLink) -> None:
+    def map_relays(self, link: ShownLink, result: LinkResult) -> None:
         session = self._session
         dem, mast_m, step_m = session.dem(), session.settings.relay_height_m, session.step_m
 
         def search(progress: Progress) -> RelayMap:
             return find_relays(
-                dem, link.tx, link.rx, link.params, relay_height_m=mast_m, step_m=step_m, progress=progress
+                dem, link.tx, link.rx, result.params, relay_height_m=mast_m, step_m=step_m, progress=progress
             )
 
         def show(found: RelayMap, file: Path) -> None:

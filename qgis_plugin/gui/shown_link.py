@@ -1,10 +1,11 @@
 """The link that the dock shows."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
 from diffgeo import FIELDS, LinkParameters, LinkResult, Site
-from diffgeo.inputs import INPUTS, name_column_at
+from diffgeo.inputs import INPUTS, SpareHeights, name_column_at
 
 from ..layers.link_layer import LinkLayer
 
@@ -38,6 +39,7 @@ class ShownLink:
     stored_results: dict[str, Any] = field(default_factory=dict)
     # Where each of its inputs came from.
     inputs: dict[str, str] = field(default_factory=dict, compare=False)
+    spare_heights_m: SpareHeights = field(default=(math.nan, math.nan), compare=False)
 
     @property
     def is_trial(self) -> bool:
@@ -73,4 +75,5 @@ def stored_link(layer: Any, fid: int, defaults: LinkParameters) -> ShownLink | N
     name = texts.get("name") or (" to ".join(each or "a point" for each in sites) if any(sites) else "")
     notes = tuple(links.found.row_warnings.values())
     stored = {each: features.stored(each)[0] for each in _COMPARED if each in features.table.results}
-    return ShownLink(tx, rx, params, name, notes, layer.id(), fid, params, stored, links.found.inputs)
+    inputs, spare_m = links.found.inputs, links.spare_heights_m(0)
+    return ShownLink(tx, rx, params, name, notes, layer.id(), fid, params, stored, inputs, spare_m)

@@ -116,7 +116,7 @@ class Profiles(Algorithm):
         for row, feature in enumerate(features.features):
             progress(row / len(features))
             try:
-                tx, rx, own = links.one(row)
+                tx, rx, own = run.one_link(links, row)
                 # No output depends on the method, so a slow one is not run.
                 result = analyze(self.dem.profile(tx, rx, self.step_m), replace(own, method=DEFAULT_METHOD))
             except DiffgeoError as error:

@@ -56,7 +56,7 @@ class Relay(Algorithm):
             )
         found = find_relays(
             self.dem,
-            *run.links(features, self.params).one(0),
+            *run.one_link(run.links(features, self.params), 0),
             relay_height_m=run.get("Double", "RELAY_HEIGHT"),
             radius_m=run.number("RADIUS_M") or None,
             count=run.get("Int", "COUNT"),

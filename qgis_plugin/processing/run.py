@@ -23,6 +23,7 @@ from diffgeo.inputs import (
     Raster,
     input_lines,
     labels_of,
+    on_terrain,
     parse_chosen,
     split_chosen,
 )
@@ -103,6 +104,14 @@ class Run:
         if replaced := links.resolved.replaced_records():
             self.warn(f"Parameters that are set have replaced the recorded {labels_of(replaced)}.")
         return links
+
+    def one_link(self, links: Links, row: int) -> tuple[Site, Site, LinkParameters]:
+        """A link's sites and parameters, for an algorithm that computes it alone."""
+        tx, rx, params = links.one(row)
+        params, warnings = on_terrain(self.algorithm.dem, tx, rx, params, links.spare_heights_m(row))
+        for text in warnings:
+            self.warn(f"Link {row + 1}: {text}")
+        return tx, rx, params
 
     def link_parameters(self) -> LinkParameters:
         """The inputs that the user gave."""

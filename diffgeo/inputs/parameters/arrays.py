@@ -13,6 +13,9 @@ from .link_parameters import ALTERNATIVES, QUANTITIES, LinkParameters
 
 # A value for each link of every parameter in QUANTITIES; NaN where one is not set.
 Radio = Mapping[str, FloatArray]
+# For tx and rx, the height above ground that counts if a cell's height above sea level is under the ground.
+# NaN where that is an error.
+SpareHeights = tuple[float, float]
 # A DEM's heights are good to a few metres, so a lower mast may be none at all.
 _LOW_MAST_M = 3
 
@@ -67,13 +70,16 @@ def masts_over(
 
 
 def on_ground(
-    params: LinkParameters, tx_ground_m: float, rx_ground_m: float, spare_tx_height_m: float = np.nan
+    params: LinkParameters,
+    tx_ground_m: float,
+    rx_ground_m: float,
+    spare_heights_m: SpareHeights = (np.nan, np.nan),
 ) -> tuple[LinkParameters, list[str]]:
-    """`params` with a mast for each height above sea level, and any warnings of those masts."""
+    """`params` with a height above ground for each height above sea level, and any warnings about those."""
     names = [base for name, base in ALTERNATIVES.items() if name.endswith("amsl_m") and params.is_given(name)]
     if not names:
         return params, []
-    spare_m = {"tx_height_m": spare_tx_height_m, "rx_height_m": np.nan}
+    spare_m = dict(zip(("tx_height_m", "rx_height_m"), spare_heights_m, strict=True))
     radio = radio_of(params, 1) | {name: np.array([spare_m[name]]) for name in names}
     placed, found = masts_over(radio, np.array([tx_ground_m]), np.array([rx_ground_m]))
     if found.errors:

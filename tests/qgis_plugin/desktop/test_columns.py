@@ -4,7 +4,7 @@ import processing
 import pytest
 from qgis.core import QgsProcessingFeedback
 from qgis.PyQt.QtCore import QTimer
-from qgis.PyQt.QtWidgets import QApplication
+from qgis.PyQt.QtWidgets import QApplication, QDialog
 
 from ...support import CASES, SAMPLE_DEM, read_raster
 from .user import OUT, RX, TX, expected, own_layer
@@ -100,3 +100,28 @@ def test_the_dock_writes_in_the_users_units_and_leaves_the_rest_as_typed(user):
     user.enter(tx_height_m=50)
     user.press("apply")
     assert next(layer.getFeatures())["used_tx_height_m"] == 50
+
+
+def test_a_height_under_the_ground_is_ignored_by_the_dock_and_by_every_algorithm(user):
+    layer = computed(user, ["Tx Height (masl):double"], [([TX, RX], 30.0)])
+    wanted = expected(layer, user.link, tx_height_m=10)
+    assert user.link["loss_db"] == pytest.approx(wanted.loss_db)
+    assert user.dock.controller.result.loss_db == pytest.approx(wanted.loss_db)
+    assert "The cell was ignored, and 10 m above ground was used" in user.reads
+    user.look("height_under_the_ground")
+    user.enter(rx_height_m=25)
+    user.press("apply")
+    assert (user.link["Tx Height (masl)"], user.link["used_tx_height_m"]) == (30, 10)
+    for command in ("masts", "sweep_frequency", "relay"):
+        user.press(command)
+        assert "under the ground" not in user.messages
+    assert "The best relay site is at" in user.messages
+    for window in user.dock.findChildren(QDialog):
+        window.close()
+
+    feedback, given = QgsProcessingFeedback(), COMMON | {"INPUT": layer, "SAMPLES": "TEMPORARY_OUTPUT"}
+    samples = processing.run("diffgeo:profiles", given, feedback=feedback)["SAMPLES"]
+    assert next(samples.getFeatures())["clear_m"] == pytest.approx(10)
+    assert "10 m above ground was used" in feedback.textLog()
+    given = COMMON | {"INPUT": layer, "SITES": "TEMPORARY_OUTPUT", "COUNT": 2}
+    assert processing.run("diffgeo:relay", given)["SITES"].featureCount() == 2
