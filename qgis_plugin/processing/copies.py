@@ -61,7 +61,7 @@ class Copy:
     ) -> str | None:
         """Fill an output; None if the user left it out."""
         short = run.destination(name).lower().endswith(".shp")
-        renamed = self._renamed(run, results, short)
+        renamed = self._renamed(run, name, results, short)
         own = [QgsField(each.field) for each in self.columns.values()]
         for field, column in zip(own, self.columns, strict=True):
             field.setName(renamed.get(column, column))
@@ -82,12 +82,16 @@ class Copy:
 
         return run.write(name, own + added, self.wkb_type, self.crs, rows, finish)
 
-    def _renamed(self, run: Run, results: Columns, short: bool) -> dict[str, str]:
+    def _renamed(self, run: Run, name: str, results: Columns, short: bool) -> dict[str, str]:
         names = list(self.columns)
         taken = [each.short if short else each.name for each in reserved_fields(results).values()]
         renamed = clashing(names, taken, 10 if short else 255)
         for old, new in renamed.items():
             run.warn(f"The column '{old}' has the name of a result, so it is now '{new}'.")
+        for old, new in clashing(names, ["fid"]).items() if ".gpkg" in run.destination(name).lower() else ():
+            if not self.columns[old].field.isNumeric():
+                run.warn(f"In a GeoPackage, '{old}' must hold numbers, so that column is now '{new}'.")
+                renamed[old] = new
         if short:
             table = UserTable(names, len(self.shapes), self._cells, chosen=self.chosen)
             has_lines = QgsWkbTypes.geometryType(self.wkb_type) == LINE_GEOMETRY
