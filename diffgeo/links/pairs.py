@@ -111,6 +111,7 @@ class Pairs:
         """For a table of the pairs, a column for each input that both sites can give, with what counts.
 
         A table of links has one column for each input, so it would otherwise be read from only one end.
+        A site's cell that fails its links is kept as text, so that they fail again until it is corrected.
         """
         tables = [sites.giving_to(self.rows_of(sites)) for sites in (self.tx, self.rx)]
         shared = set.intersection(*(set(map(base_of, each.columns)) for each in tables))
@@ -122,11 +123,20 @@ class Pairs:
             name for name in shared if PER_LINK[name].end or resolved.rows_from(name, Source.OTHER_SITE).any()
         }
         winners = (each for name in PER_LINK if name in needed for each in resolved.winners[name])
-        return dict(
+        merged = dict(
             column_of(each.name, resolved.values(each.name), resolved.rows_from(each.name, *FROM_TABLES))
             for each in winners
             if each.source in FROM_TABLES
         )
+        for sites, table in zip((self.tx, self.rx), tables, strict=True):
+            for name, column in table.columns.items():
+                if base_of(name) in needed and (cells := table.failing_cells(name)):
+                    header = PER_LINK[base_of(name)].column
+                    # Under another header, the bare cell might be a possible value in that header's unit.
+                    note = "" if sites.paired_name(column.name) == header else f" in '{column.name}'"
+                    numbers = merged.get(header, np.full(len(self), np.nan))
+                    merged[header] = _with_texts(numbers, {row: text + note for row, text in cells.items()})
+        return merged
 
     def table(self) -> UserTable:
         """The links, to be read as any others are."""
@@ -153,6 +163,14 @@ class Pairs:
         """What was doubtful in the positions, and the sites that have none."""
         texts = (text for sites in (self.tx, self.rx) for text in (*sites.found.doubts, *sites.left_out()))
         return list(dict.fromkeys(texts))
+
+
+def _with_texts(values: NDArray[Any], texts: dict[int, str]) -> NDArray[Any]:
+    """A column of numbers as one of text, with these texts in their rows."""
+    if values.dtype.kind == "f":
+        values = np.where(np.isnan(values), np.array(None), np.char.mod("%.12g", values).astype(object))
+    values[list(texts)] = list(texts.values())
+    return values
 
 
 def _as_backhaul(rx: UserTable, tx: UserTable) -> UserTable:

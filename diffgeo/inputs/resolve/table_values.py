@@ -97,6 +97,14 @@ class InputTable:
                     self.columns[name], dict.fromkeys(idle, "The site has no beamwidth or pattern.")
                 )
 
+    def failing_cells(self, name: str) -> dict[int, str]:
+        """For a table of sites, the text of each cell of an input that fails a link, by the link's row."""
+        reader = self.reader.aside()
+        list(self._read(name, reader))
+        texts, errors = reader.table.texts(self.columns[name].name), reader.found.errors
+        sites = self.sites.tolist() if errors and self.sites is not None else []
+        return {link: texts[site] for link, site in enumerate(sites) if site in errors}
+
     def _read(self, name: str, reader: Reader) -> Iterator[Candidate]:
         spec, column = INPUTS[name], self.columns[name]
         origin, by_form = self.quoted(column), dict[str, Any]()
