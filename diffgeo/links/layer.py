@@ -25,7 +25,7 @@ from .pairs import Pairs, pairs_in
 def analyze_links(
     links: Any,
     dem: Dem,
-    params: LinkParameters,
+    params: LinkParameters | None = None,
     *,
     columns: Mapping[str, str] | None = None,
     headline_only: bool = False,
@@ -37,14 +37,15 @@ def analyze_links(
     """A copy of a GeoDataFrame of lines, or of a table of ends, with the result columns added.
 
     Its own columns, such as `frequency_mhz` and `tx_height_m`, override `params` row by row. What neither
-    gives is as an earlier run recorded it in the row, or else the default. `columns`
+    gives is as an earlier run recorded it in the row, or else the default. Leave out `params` to compute
+    stored links again as they were. `columns`
     overrules what the headers say, as in `{"tx_height_m": "Mast A"}`. The result's `attrs["inputs"]` says
     what was read, and a doubt about that is a `DiffgeoWarning`.
 
     A link that fails has its reason in `error`, and the others go on. Earlier results are
     replaced. `workers` is the number of threads; `client` is a Dask client to use instead.
     """
-    own = table_in(links, columns)
+    own, params = table_in(links, columns), params or LinkParameters(None)
     batch = links_in(own, params, folder_of(links))
     warn_of(batch.found.doubts)
     running = {"step_m": step_m, "progress": progress, "workers": workers, "client": client}
