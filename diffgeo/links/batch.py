@@ -67,8 +67,8 @@ def analyze_batch(
     for row, reason in errors.items():
         table["error"][row] = reason
     if request.is_recorded:
-        # A stored link that failed keeps its inputs for the next run.
-        failed = np.flatnonzero(table["error"].astype(bool) & links.has_record)
+        # A link that failed records its inputs too, so that it has them once its fault is fixed.
+        failed = np.flatnonzero(table["error"].astype(bool))
         inputs = links.subset(failed)
         for name, values in record_columns(inputs.radio | inputs.settings, request).items():
             table[name][failed] = values

@@ -11,7 +11,7 @@ from ..arrays import BoolArray, FloatArray
 from ..fields import ALL_FIELDS, GROUPS, RANGES, field_names, loss_field
 from ..inputs.parameters.arrays import Radio, has_antenna
 from ..inputs.parameters.climate import has_weather, with_climate
-from ..inputs.parameters.link_parameters import LinkParameters
+from ..inputs.parameters.link_parameters import LinkParameters, inputs_in
 from ..inputs.parameters.unused import ignored_inputs
 from ..inputs.resolve.recorded import RECORDS, record_of
 from ..limits import MAX_MAST_M
@@ -65,6 +65,8 @@ class Request:
     for_installing: bool = False
     with_weather: bool = False
     with_antenna: bool = False
+    # The inputs of a budget that some link has. They are recorded even if no link has a power yet.
+    budget_inputs: tuple[str, ...] = ()
 
     @classmethod
     def for_links(
@@ -86,6 +88,11 @@ class Request:
             own_methods,
             with_weather=bool(with_weather),
             with_antenna=bool(with_antenna),
+            budget_inputs=tuple(
+                name
+                for name, row in inputs_in("budget").items()
+                if (~np.isnan(radio[name]) & (radio[name] != row.default)).any()
+            ),
         )
 
     @property
@@ -123,6 +130,8 @@ class Request:
         wanted = set(field_names(*groups))
         if not self.headline_only:
             wanted.update(map(loss_field, (self.params.method, *self.own_methods)))
+        if self.is_recorded:
+            wanted.update(RECORDS[name] for name in self.budget_inputs)
         if self.with_antenna and self.is_recorded:
             # Even with no budget, the gain sets a sector's vertical beamwidth.
             wanted.add(RECORDS["tx_gain_dbi"])

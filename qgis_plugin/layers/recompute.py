@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from qgis.core import QgsExpression, QgsFeatureRequest
 
 from diffgeo import DiffgeoError, LinkParameters
-from diffgeo.inputs import Links, labels_of
+from diffgeo.inputs import RECORDS, Links, labels_of
 from diffgeo.links import Request, null_columns
 from diffgeo.progress import Progress
 
@@ -56,7 +56,9 @@ def _clear(layer: LinkLayer, ids: Collection[int], reason: str) -> None:
     table["error"][:] = reason
     writer = ResultWriter(layer, Computed(list(ids), table))
     writer.add_fields()
-    writer.write(layer.with_ids(ids), _ANSWERS if len(ids) > _MOST_CLEARED else None)
+    # The record stays, since the next computation reads it.
+    answers = _ANSWERS if len(ids) > _MOST_CLEARED else layer.results.keys() - RECORDS.values()
+    writer.write(layer.with_ids(ids), answers)
 
 
 def recompute_all(session: Session, layer: LinkLayer, options: LinkParameters) -> None:

@@ -4,8 +4,6 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import Any
 
-from diffgeo.inputs import RECORDS
-
 from .link_job import Computed
 from .link_layer import LinkLayer
 from .schema import result_rows
@@ -31,18 +29,11 @@ class ResultWriter:
             yield partial(self._layer.add_inputs, [name])
 
     def write(self, features: Iterable[Any], only: Iterable[str] | None = None) -> None:
-        """Replace all results of these features, or `only` some. One that failed keeps its record."""
+        """Replace all results of these features, or `only` some."""
         layer, computed, features = self._layer, self._computed, list(features)
         results, rows = layer.results, [self._row_of[each.id()] for each in features]
         names = [name for name in only or results if name in results]
         table = {name: values[rows] for name, values in computed.table.items()}
         with layer.unwatched():
-            for feature, row, error in zip(
-                features, result_rows(table, names, layer.is_shapefile), table["error"], strict=True
-            ):
-                cells = {
-                    results[name]: value
-                    for name, value in zip(names, row, strict=True)
-                    if not (error and name in RECORDS.values())
-                }
-                layer.change(feature, cells)
+            for feature, row in zip(features, result_rows(table, names, layer.is_shapefile), strict=True):
+                layer.change(feature, {results[name]: value for name, value in zip(names, row, strict=True)})

@@ -157,11 +157,61 @@ def test_a_sector_with_no_power_keeps_the_gain_that_shaped_it(dem):
     assert diffgeo.analyze_links(first, dem, NO_OPTIONS).pattern_loss_db[0] == first.pattern_loss_db[0]
 
 
-def test_a_link_that_was_never_computed_says_that_it_has_the_default_height(dem):
-    first = diffgeo.analyze_links(pd.DataFrame([ENDS, ENDS | {"rx_lat": 40}]), dem, LinkParameters(9e8, 60))
-    with pytest.warns(DiffgeoWarning, match="10 m above ground by default"):
-        again = diffgeo.analyze_links(first.assign(rx_lat=ENDS["rx_lat"]), dem, LinkParameters(9e8))
+@pytest.mark.parametrize(
+    ("column", "good", "bad"), [("rx_lat", ENDS["rx_lat"], 40), ("Tx Height (ft)", "80", "TBD")]
+)
+def test_a_link_that_fails_in_its_first_run_has_the_options_once_it_is_fixed(dem, column, good, bad):
+    first = diffgeo.analyze_links(pd.DataFrame([ENDS | {column: each} for each in (good, bad)]), dem, STORED)
+    assert first.error.notna().tolist() == [False, True]
+    again = diffgeo.analyze_links(first.assign(**{column: good}), dem)
+    assert_same_results(
+        again.drop(columns="error"), first.drop(columns="error").iloc[[0, 0]].reset_index(drop=True)
+    )
+
+
+def test_a_link_that_fails_for_want_of_a_frequency_keeps_a_flat_earth(dem):
+    table = pd.DataFrame([ENDS | {"frequency_mhz": each} for each in (900, None)])
+    first = diffgeo.analyze_links(table, dem, LinkParameters(None, k_factor=np.inf))
+    again = diffgeo.analyze_links(first.assign(frequency_mhz=900), dem)
+    assert again.loss_db.tolist() == [first.loss_db[0]] * 2
+
+
+def test_a_row_that_is_added_to_a_stored_layer_says_which_options_it_lacks(dem):
+    first = diffgeo.analyze_links(pd.DataFrame([ENDS]), dem, LinkParameters(9e8, 60, extra_loss_db=6))
+    table = pd.concat([first, pd.DataFrame([ENDS])], ignore_index=True)
+    with pytest.warns(DiffgeoWarning, match="the default was used for `tx_height_m` and `extra_loss_db`"):
+        again = diffgeo.analyze_links(table, dem, LinkParameters(9e8))
     assert again.used_tx_height_m.tolist() == [60, 10]
+    assert ["no recorded value" in str(each) for each in again.warnings] == [False, True]
+
+
+def test_a_link_that_failed_says_that_it_has_lost_a_height_above_sea_level(dem):
+    table = pd.DataFrame([ENDS, ENDS | {"rx_lat": 40}])
+    first = diffgeo.analyze_links(table, dem, LinkParameters(9e8, tx_height_amsl_m=500))
+    with pytest.warns(DiffgeoWarning, match="the default was used for `tx_height_m`"):
+        diffgeo.analyze_links(first.assign(rx_lat=ENDS["rx_lat"]), dem)
+
+
+def test_gains_and_a_sensitivity_are_recorded_before_there_is_a_power(dem):
+    radio = {"tx_gain_dbi": 23, "rx_gain_dbi": 20, "rx_feeder_loss_db": 2, "sensitivity_dbm": -80}
+    first = diffgeo.analyze_links(pd.DataFrame([ENDS]), dem, LinkParameters(9e8, **radio))
+    again = diffgeo.analyze_links(first, dem, LinkParameters(None, tx_power_dbm=17))
+    assert again.margin_db[0] == pytest.approx(17 + 23 + 20 - 2 + 80 - first.total_loss_db[0])
+
+
+@pytest.mark.parametrize("suffix", ["csv", "gpkg", "shp", "xlsx"])
+@pytest.mark.parametrize(
+    ("header", "bad", "right_m"), [("height_m", "TBD", 20), ("Antenna Height (ft)", "-3", 6.096)]
+)
+def test_a_sites_cell_that_fails_a_pair_fails_it_again(tmp_path, suffix, header, bad, right_m):
+    towers, homes, pairs = (tmp_path / name for name in ("towers.csv", "homes.csv", f"pairs.{suffix}"))
+    pd.DataFrame([TOWER | {"CPE height (m)": 7}]).to_csv(towers, index=False)
+    pd.DataFrame([HOME | {header: each} for each in (bad, "20", "")]).to_csv(homes, index=False)
+    run("links", towers, "--to", homes, "--within", "5km", "--dem", SAMPLE_DEM, "-f", 900, "-o", pairs)
+    run("links", pairs, "--dem", SAMPLE_DEM, "-o", tmp_path / "again.csv")
+    failed, *others = rows(tmp_path / "again.csv")
+    assert (bad in failed["error"], failed["loss_db"]) == (True, "")
+    assert [float(each["used_rx_height_m"]) for each in others] == pytest.approx([right_m, 7])
 
 
 def test_declining_a_column_keeps_the_record_and_declining_the_record_drops_it(dem):

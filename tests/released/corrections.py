@@ -12,7 +12,14 @@ def _free_space_over_the_ground_distance(monkeypatch, core):
     monkeypatch.setattr(methods.HorizonAnalysis, "free_space_db", property(free_space_db))
 
 
-_AS_RELEASED = {"6072d12": [_free_space_over_the_ground_distance]}
+def _no_record_for_a_link_that_fails(monkeypatch, core):
+    monkeypatch.setattr(import_module(f"{core}.links.batch"), "record_columns", lambda *_: {})
+
+
+_AS_RELEASED = {
+    "6072d12": [_free_space_over_the_ground_distance, _no_record_for_a_link_that_fails],
+    "73eed9c": [_no_record_for_a_link_that_fails],
+}
 
 
 def undo_corrections(release, monkeypatch, core="diffgeo"):

@@ -92,8 +92,8 @@ def _warn_sites_differ(candidates: Sequence[Candidate], found: Findings) -> None
             differ = (used.values != other.values) | (used.name == "extra_loss_db")
             found.doubt(
                 np.flatnonzero(used.rows & other.rows & differ),
-                f"Both sites give the {INPUTS[used.name].label}. It was taken from {used.origin}, and not "
-                f"from {other.origin}. Put the value for the whole link in one of them.",
+                f"Both sites give the {INPUTS[used.name].label}. The transmitter's was used ({used.origin}), "
+                f"and not the receiver's ({other.origin}). Put the value for the whole link in one of them.",
             )
 
 
@@ -118,10 +118,8 @@ def warn_unaimed(table: InputTable, ends: FloatArray, resolved: Resolved, found:
 def _warn_default_heights(resolved: Resolved, found: Findings) -> None:
     """Where other rows have an antenna height, the default is hardly what was meant."""
     for name in HEIGHTS:
-        spec, rows = INPUTS[name], resolved.rows_from(name, *DEFAULTS)
-        if not resolved.rows_from(name, *FROM_TABLES).any():
-            # A link that has never been computed, among some that record a height.
-            rows = resolved.rows_from(name, Source.DEFAULT) & resolved.rows_from(name, Source.RECORD).any()
+        spec = INPUTS[name]
+        rows = resolved.rows_from(name, *DEFAULTS) & resolved.rows_from(name, *FROM_TABLES).any()
         found.doubt(
             (each for each in np.flatnonzero(rows).tolist() if each not in found.errors),
             f"Where a row has no value for the {spec.label}, it is {spec.as_text(spec.default)} above ground "

@@ -8,11 +8,12 @@ from ...units import unit_symbol
 from ..parameters.link_parameters import INPUTS
 from ..parameters.specs import Quantity
 from ..tables.cells import Reader, column_option_hint
+from ..tables.column_warnings import HEIGHTS
 from ..tables.columns import Column, Layout
 from ..tables.findings import Findings
 from ..tables.user_table import UserTable, listed
 from .precedence import Resolved, Source
-from .recorded import RECORDS, fully_recorded, has_result, recorded_numbers
+from .recorded import RECORDS, fully_recorded, has_record, has_result, recorded_numbers
 
 # For each result, the inputs that it shows were used. Any one input of a group is enough.
 _SHOWN_BY_RESULT = {
@@ -41,6 +42,26 @@ def warn_incomplete_record(reader: Reader, resolved: Resolved) -> None:
             f"{listed(lost)}. Check them, or set them again."
         )
         reader.found.doubt(np.flatnonzero(np.any(list(lost.values()), axis=0)), reader.found.record_warning)
+
+
+def warn_new_rows(reader: Reader, resolved: Resolved) -> None:
+    """A row that was added to a stored layer has none of the options that the other rows have recorded."""
+    is_new = ~has_record(reader.table)
+    if is_new.all():
+        return
+    lacking = {
+        f"`{name}`": rows
+        for name in resolved.winners
+        if resolved.rows_from(name, Source.RECORD).any()
+        # A link that failed cannot record a height above sea level, since the ground is not known.
+        if (rows := (is_new | (name in HEIGHTS)) & resolved.rows_from(name, Source.DEFAULT)).any()
+    }
+    if lacking:
+        reader.found.doubt(
+            np.flatnonzero(np.any(list(lacking.values()), axis=0)),
+            f"Where a link has no recorded value, the default was used for {listed(lacking)}. Other links "
+            "have recorded values: fill in the missing ones, or set them again.",
+        )
 
 
 def warn_changed_units(reader: Reader, columns: Mapping[str, Column], resolved: Resolved) -> None:

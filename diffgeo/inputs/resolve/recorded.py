@@ -58,7 +58,8 @@ def has_result(table: UserTable, field: str) -> BoolArray:
 
 def has_record(table: UserTable) -> BoolArray:
     """The rows that record at least the inputs of their path."""
-    return has_result(table, RECORDS["frequency_hz"])
+    # A link that failed may have had no frequency.
+    return has_result(table, RECORDS["frequency_hz"]) | fully_recorded(table)
 
 
 def fully_recorded(table: UserTable) -> BoolArray:

@@ -12,7 +12,7 @@ from ..tables.findings import Findings
 from .input_warnings import warn_of_inputs
 from .precedence import Candidate, Resolved, Source, given_in, pattern_gains, resolve
 from .provenance import what_was_read
-from .record_warnings import warn_changed_units, warn_cut_names, warn_incomplete_record
+from .record_warnings import warn_changed_units, warn_cut_names, warn_incomplete_record, warn_new_rows
 from .recorded import fully_recorded, recorded_candidates, still_valid
 from .table_values import InputTable
 
@@ -62,6 +62,7 @@ def resolve_rows(
     warn_of_inputs(tables, resolved, found)
     for table in own:
         warn_incomplete_record(table.reader, resolved)
+        warn_new_rows(table.reader, resolved)
         # An edited cell differs from the record on purpose.
         if options:
             warn_changed_units(table.reader, table.columns, resolved)

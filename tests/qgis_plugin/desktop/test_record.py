@@ -214,3 +214,41 @@ def test_processing_takes_a_link_that_is_not_saved_yet(user, tmp_path, output):
     made = processing.run("diffgeo:linkloss", COMMON | {"INPUT": user.links, "OUTPUT": target})["OUTPUT"]
     (again,) = rows(made if output.isupper() else QgsVectorLayer(made))
     assert again["loss_db"] == pytest.approx(user.link["loss_db"])
+
+
+def test_a_link_keeps_its_recorded_gains_while_it_has_no_power(user):
+    layer = made_by(user, "processing")
+    user.choose("link_layer", layer)
+    layer.selectAll()
+    before_db = user.link["margin_db"]
+    for power_dbm, margin_db in (("", None), (30, pytest.approx(before_db + 3))):
+        user.enter(tx_power_dbm=power_dbm)
+        user.press("apply")
+        assert values(user.link)["margin_db"] == margin_db
+
+
+def test_a_link_that_fails_in_compute_layer_has_the_docks_values_once_it_is_fixed(user):
+    layer = own_layer(["tx_height_m:double"], [([TX, RX], 35.0), ([TX, RX], -3.0)])
+    set_defaults(user, "vertical", **TYPED)
+    user.choose("link_layer", layer)
+    user.press("compute")
+    set_defaults(user, "horizontal", frequency_hz=900, rx_gain_dbi=0)
+    user.edit(layer, 2, tx_height_m=35)
+    first, second = rows(layer)
+    assert second["margin_db"] == pytest.approx(first["margin_db"])
+
+
+def test_a_sites_cell_that_cannot_be_read_fails_its_pair_in_processing(user):
+    towers = own_layer(["CPE height (m):double"], [([TX], 7.0)], kind="Point")
+    homes = own_layer(["height_m:string"], [([RX], each) for each in ("TBD", "20", None)], kind="Point")
+    pairs = processing.run("diffgeo:pairs", {"INPUT": towers, "TARGETS": homes, "OUTPUT": "TEMPORARY_OUTPUT"})
+    given = COMMON | {"INPUT": pairs["OUTPUT"], "FREQUENCY_MHZ": 900}
+    failed, *others = rows(processing.run("diffgeo:linkloss", given)["OUTPUT"])
+    assert "TBD" in failed["error"]
+    assert [each["used_rx_height_m"] for each in others] == [20, 7]
+
+
+def test_a_text_column_named_fid_is_kept_in_a_geopackage(user, tmp_path):
+    given = {"INPUT": own_layer(["fid:string"], [([TX, RX], "A7")]), "FREQUENCY_MHZ": 900}
+    made = processing.run("diffgeo:linkloss", COMMON | given | {"OUTPUT": str(tmp_path / "out.gpkg")})
+    assert rows(QgsVectorLayer(made["OUTPUT"]))[0]["fid_input"] == "A7"
