@@ -8,7 +8,7 @@ import pytest
 
 import diffgeo
 from diffgeo import DiffgeoWarning, LinkParameters
-from diffgeo.inputs import INPUTS, RECORDS, Source, links_in, table_in
+from diffgeo.inputs import INPUTS, RECORDS, Sites, Source, links_in, table_in
 from diffgeo.inputs.resolve.precedence import Candidate, resolve
 
 from ..cli.running import run
@@ -268,3 +268,9 @@ def test_the_record_is_read_as_a_spreadsheet_may_have_saved_it(dem, stored, tmp_
     assert again.margin_db[0] == pytest.approx(stored.margin_db[0])
     with pytest.warns(DiffgeoWarning, match="'tall' in column 'used_tx_height_m' was ignored"):
         diffgeo.analyze_links(stored.assign(used_tx_height_m="tall"), dem, NO_OPTIONS)
+
+
+def test_a_table_with_no_rows_claims_no_unit_that_a_column_gives():
+    table = table_in(pd.DataFrame(columns=["lat", "lon", "Antenna Height", "Height Unit"]))
+    read = Sites(table, "tx", "Site", table).own_inputs()[1].inputs
+    assert read["tx_height_m"] == "'Antenna Height', in the unit that 'Height Unit' gives"

@@ -25,7 +25,7 @@ from .headers import PLACES, Header
 from .measured_columns import MEASURED
 from .qualified_values import Terms, form_of, split_terms, terms_in, value_of
 from .strict_columns import is_strict_header
-from .user_table import UserTable
+from .user_table import UserTable, quoted
 
 Key = TypeVar("Key", bound=Hashable)
 Value = TypeVar("Value")
@@ -218,7 +218,7 @@ def read_quantity(reader: Reader, row: Quantity, column: Column) -> OwnValues:
     for name, values in by_input.items():
         _check_limits(reader, name, column, values)
     _warn_tall_antennas(reader, row, column, by_input, beside)
-    return OwnValues(by_input, _how(row, column, stated, beside, units))
+    return OwnValues(by_input, _how(row, column, stated, beside, units, bool(reader.table.count)))
 
 
 def read_choice(reader: Reader, spec: Choice, column: Column) -> NDArray[Any]:
@@ -234,10 +234,15 @@ def read_choice(reader: Reader, spec: Choice, column: Column) -> NDArray[Any]:
     return np.array(list(map(options.get, texts)), dtype=object)
 
 
-def _how(row: Quantity, column: Column, stated: Terms, beside: list[Column], units: set[str]) -> str:
+def _how(
+    row: Quantity, column: Column, stated: Terms, beside: list[Column], units: set[str], is_filled: bool
+) -> str:
     if row.unit == "°":
         return "degrees"
     unit = stated.unit or row.shown_unit
+    if not is_filled and any(each.header.part == "unit" for each in beside):
+        # QGIS describes a layer by its headers alone.
+        return f"the unit that {quoted(each.name for each in beside)} gives"
     names = sorted(map(unit_symbol, units)) or [unit_symbol(unit)]
     datum = "" if stated.radiated else row.unit.partition(" ")[2]
     words = [" or ".join(names), datum, stated.radiated.upper()]
