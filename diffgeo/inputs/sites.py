@@ -12,13 +12,14 @@ import numpy as np
 from ..arrays import IntArray
 from ..errors import FileError
 from .links import Links
-from .parameters.link_parameters import LinkParameters
+from .parameters.link_parameters import LinkParameters, base_of
 from .resolve.input_warnings import warn_unaimed
 from .resolve.precedence import Resolved, resolve
 from .resolve.rows import resolve_rows
 from .resolve.table_values import InputTable
 from .tables.cells import Reader, reader_of
 from .tables.column_overrides import end_of_field, overrides_at
+from .tables.columns import input_columns
 from .tables.ends import ENDS
 from .tables.findings import Findings
 from .tables.headers import PLACES, read_header
@@ -101,6 +102,11 @@ class Sites:
         resolved, found = resolve_cells([table]), table.reader.found
         found.inputs |= {each.name: each.origin for each in resolved.candidates}
         return [resolved.parameters_at(row).given for row in range(len(self))], found
+
+    def filled_inputs(self, row: int) -> set[str]:
+        """The inputs for which a site has a cell, even one that cannot be read."""
+        columns = input_columns(self._reader.layout)
+        return {base_of(name) for name, each in columns.items() if self.table.texts(each.name)[row]}
 
     def title(self, row: int) -> str:
         """`Tower 3 (Hill)`, for a message."""

@@ -141,7 +141,7 @@ class SiteWatcher(EditWatcher):
         places = {
             (each.fid, _OTHER_END[each.end]): place
             for each in updates
-            if each.changed_inputs
+            if each.changed_inputs or _emptied_cells(each)
             if (place := links.place(links.row_of[each.fid], _OTHER_END[each.end]))
         }
         sites_at = {
@@ -162,6 +162,7 @@ class SiteWatcher(EditWatcher):
             )
             # Where a cell was emptied, the other site's value counts, such as a tower's `CPE height`.
             emptied = set(map(base_of, old.inputs)) - set(map(base_of, new.inputs))
+            emptied |= _emptied_cells(update)
             spare = (
                 {name: each for name, each in other.inputs.items() if base_of(name) in emptied}
                 if other
@@ -187,6 +188,12 @@ class SiteWatcher(EditWatcher):
             stale = ["To choose the towers anew, make this change in the customers' own layer too."]
         step_back = f"Undo in '{self._layer.name()}' takes it all back; to keep it, save both layers' edits."
         self._session.say(" ".join([*summaries, step_back, *stale]))
+
+
+def _emptied_cells(update: Update) -> set[str]:
+    """The inputs whose cell was emptied. It may have held no value before either, but a text like TBD."""
+    old, new = update.old, update.new
+    return old.sites.filled_inputs(old.row) - new.sites.filled_inputs(new.row) if old else set()
 
 
 def _only_its_own(site: SiteRecord, links: LinkEnds) -> SiteRecord:

@@ -468,3 +468,15 @@ def test_a_link_follows_cells_that_are_emptied(user, tmp_path):
     user.edit(homes, 1, height_m=None)
     wanted = expected(user.links, user.link, tx_power_dbm=27, rx_height_m=7)
     assert user.link["received_dbm"] == pytest.approx(wanted.received_dbm)
+
+
+def test_a_customers_cell_that_could_not_be_read_and_is_emptied_gives_way_to_the_towers(user):
+    towers = sites_of(user, ([TX], "Hill", 7.0), fields=["name:string", "CPE height:double"])
+    homes = sites_of(user, ([RX], "Farm", "TBD"), fields=["name:string", "height_m:string"])
+    pairs = processing.run("diffgeo:pairs", {"INPUT": towers, "TARGETS": homes, "OUTPUT": "TEMPORARY_OUTPUT"})
+    user.choose("link_layer", project.addMapLayer(pairs["OUTPUT"]))
+    user.press("compute")
+    assert "TBD" in user.link["error"]
+    for text, height_m in ((None, 7), ("6", 6), ("TBD", None), (None, 7)):
+        user.edit(homes, 1, height_m=text)
+        assert height_m is None or user.link["used_rx_height_m"] == height_m
