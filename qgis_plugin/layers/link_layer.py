@@ -137,7 +137,9 @@ class LinkLayer(EditedLayer):
         self.add_results(Request.for_links(params, radio_of(params, 1)).names)
         own = {name: value for name, value in own.items() if params.has_antenna or name not in AIM}
         cells = self.input_cells(name for name, value in own.items() if value is not None)(own)
-        return cells | self.record_cells({name: getattr(params, name) for name in INPUTS})
+        # What a height above sea level comes to is known only once the link is computed.
+        unknown = {f"{end}_height_m" for end in ("tx", "rx") if params.is_given(f"{end}_height_amsl_m")}
+        return cells | self.record_cells({name: getattr(params, name) for name in INPUTS.keys() - unknown})
 
     def record_cells(self, values: Mapping[str, Any]) -> dict[str, Any]:
         """The cells that record these inputs, as far as the layer has fields for them."""

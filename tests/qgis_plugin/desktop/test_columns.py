@@ -103,15 +103,16 @@ def test_the_dock_writes_in_the_users_units_and_leaves_the_rest_as_typed(user):
 
 
 def test_a_height_under_the_ground_is_ignored_by_the_dock_and_by_every_algorithm(user):
+    user.enter(tx_height_m=35)
     layer = computed(user, ["Tx Height (masl):double"], [([TX, RX], 30.0)])
-    wanted = expected(layer, user.link, tx_height_m=10)
+    wanted = expected(layer, user.link, tx_height_m=35)
     assert user.link["loss_db"] == pytest.approx(wanted.loss_db)
     assert user.dock.controller.result.loss_db == pytest.approx(wanted.loss_db)
-    assert "The cell was ignored, and 10 m above ground was used" in user.reads
+    assert "The cell was ignored, and 35 m above ground was used" in user.reads
     user.look("height_under_the_ground")
     user.enter(rx_height_m=25)
     user.press("apply")
-    assert (user.link["Tx Height (masl)"], user.link["used_tx_height_m"]) == (30, 10)
+    assert (user.link["Tx Height (masl)"], user.link["used_tx_height_m"]) == (30, 35)
     for command in ("masts", "sweep_frequency", "relay"):
         user.press(command)
         assert "under the ground" not in user.messages
@@ -121,7 +122,7 @@ def test_a_height_under_the_ground_is_ignored_by_the_dock_and_by_every_algorithm
 
     feedback, given = QgsProcessingFeedback(), COMMON | {"INPUT": layer, "SAMPLES": "TEMPORARY_OUTPUT"}
     samples = processing.run("diffgeo:profiles", given, feedback=feedback)["SAMPLES"]
-    assert next(samples.getFeatures())["clear_m"] == pytest.approx(10)
-    assert "10 m above ground was used" in feedback.textLog()
+    assert next(samples.getFeatures())["clear_m"] == pytest.approx(35)
+    assert "35 m above ground was used" in feedback.textLog()
     given = COMMON | {"INPUT": layer, "SITES": "TEMPORARY_OUTPUT", "COUNT": 2}
     assert processing.run("diffgeo:relay", given)["SITES"].featureCount() == 2
