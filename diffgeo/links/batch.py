@@ -23,7 +23,8 @@ from ..terrain.geodesic import Routes
 from ..terrain.profile import length_problem
 from ..terrain.site import Site
 from .chunks import chunks_of
-from .evaluate import Columns, Request, evaluate, record_columns
+from .evaluate import Columns, Request, evaluate
+from .failed import record_of_failed
 from .start import start_analysis
 
 _LINKS_PER_TASK = 2000
@@ -66,11 +67,9 @@ def analyze_batch(
             table[name][some] = values
     for row, reason in errors.items():
         table["error"][row] = reason
-    if request.is_recorded:
-        # A link that failed records its inputs too, so that it has them once its fault is fixed.
-        failed = np.flatnonzero(table["error"].astype(bool))
-        inputs = links.subset(failed)
-        for name, values in record_columns(inputs.radio | inputs.settings, request).items():
+    failed = np.flatnonzero(table["error"].astype(bool))
+    if request.is_recorded and len(failed):
+        for name, values in record_of_failed(links.subset(failed), dem, request).items():
             table[name][failed] = values
     for row, text in links.found.row_warnings.items():
         table["warnings"][row] = WARNING_SEPARATOR.join(filter(None, (text, table["warnings"][row])))

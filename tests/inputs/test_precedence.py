@@ -12,7 +12,7 @@ from diffgeo.inputs import INPUTS, RECORDS, Sites, Source, links_in, table_in
 from diffgeo.inputs.resolve.precedence import Candidate, resolve
 
 from ..cli.running import run
-from ..support import CASES, SAMPLE_DEM, rows
+from ..support import CASES, SAMPLE_DEM, rows, write_raster
 from .reading import ENDS, run_links
 
 # Every input has a value that is not its default, and all of them count.
@@ -185,11 +185,20 @@ def test_a_row_that_is_added_to_a_stored_layer_says_which_options_it_lacks(dem):
     assert ["no recorded value" in str(each) for each in again.warnings] == [False, True]
 
 
-def test_a_link_that_failed_says_that_it_has_lost_a_height_above_sea_level(dem):
-    table = pd.DataFrame([ENDS, ENDS | {"rx_lat": 40}])
-    first = diffgeo.analyze_links(table, dem, LinkParameters(9e8, tx_height_amsl_m=500))
-    with pytest.warns(DiffgeoWarning, match="the default was used for `tx_height_m`"):
-        diffgeo.analyze_links(first.assign(rx_lat=ENDS["rx_lat"]), dem)
+def test_a_link_that_failed_records_what_depends_on_its_place_or_says_that_it_is_lost(dem, tmp_path):
+    write_raster(tmp_path / "rain.tif", np.full((4, 4), 55.0), (1, 0, -86, 0, -1, 38))
+    options = LinkParameters(None, rx_height_amsl_m=700, rain_rate_raster=str(tmp_path / "rain.tif"))
+    good = ENDS | {"frequency_mhz": 18000}
+    table = pd.DataFrame([good, good | {"frequency_mhz": None}, good | {"rx_lat": 37.5}])
+    first = diffgeo.analyze_links(table, dem, options)
+    with pytest.warns(DiffgeoWarning, match="default"):
+        again = diffgeo.analyze_links(first.assign(**good), dem)
+    assert again.used_rain_rate_mm_h.tolist()[:2] == [55, 55]
+    assert again.loss_db[1] == pytest.approx(first.loss_db[0])
+    for name in ("`rx_height_m`", "`rain_rate_mm_h`"):
+        assert [name in str(each) for each in again.warnings] == [False, False, True]
+    with pytest.warns(DiffgeoWarning, match="the defaults were used for `rx_height_m`"):
+        diffgeo.analyze_links(first[2:].assign(**good), dem)
 
 
 def test_gains_and_a_sensitivity_are_recorded_before_there_is_a_power(dem):

@@ -13,7 +13,7 @@ def _free_space_over_the_ground_distance(monkeypatch, core):
 
 
 def _no_record_for_a_link_that_fails(monkeypatch, core):
-    monkeypatch.setattr(import_module(f"{core}.links.batch"), "record_columns", lambda *_: {})
+    monkeypatch.setattr(import_module(f"{core}.links.batch"), "record_of_failed", lambda *_: {})
 
 
 _AS_RELEASED = {

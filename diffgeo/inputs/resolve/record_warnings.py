@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ...units import unit_symbol
-from ..parameters.link_parameters import INPUTS
+from ..parameters.link_parameters import INPUTS, RASTERS
 from ..parameters.specs import Quantity
 from ..tables.cells import Reader, column_option_hint
 from ..tables.column_warnings import HEIGHTS
@@ -36,6 +36,11 @@ def warn_incomplete_record(reader: Reader, resolved: Resolved) -> None:
             unset = [resolved.rows_from(name, Source.DOCK, Source.DEFAULT) for name in names]
             if (rows := shown & np.all(unset, axis=0)).any():
                 lost[" or ".join(f"`{name}`" for name in names)] = rows
+    for name in HEIGHTS:
+        # A link that failed off the terrain has not recorded a height that was given above sea level.
+        rows = ~is_partial & resolved.rows_from(name, Source.DEFAULT)
+        if rows.any() and (rows := rows & ~has_result(table, RECORDS[name])).any():
+            lost[f"`{name}`"] = rows | lost.get(f"`{name}`", False)
     if lost:
         reader.found.record_warning = (
             "The layer does not record all that its links were computed with, so the defaults were used for "
@@ -46,15 +51,18 @@ def warn_incomplete_record(reader: Reader, resolved: Resolved) -> None:
 
 def warn_new_rows(reader: Reader, resolved: Resolved) -> None:
     """A row that was added to a stored layer has none of the options that the other rows have recorded."""
-    is_new = ~has_record(reader.table)
+    is_new, has_failed = ~has_record(reader.table), has_result(reader.table, "error")
     if is_new.all():
         return
     lacking = {
         f"`{name}`": rows
         for name in resolved.winners
         if resolved.rows_from(name, Source.RECORD).any()
-        # A link that failed cannot record a height above sea level, since the ground is not known.
-        if (rows := (is_new | (name in HEIGHTS)) & resolved.rows_from(name, Source.DEFAULT)).any()
+        # A link that failed off the terrain has not recorded the climate.
+        if (
+            rows := (is_new | (has_failed & (name in RASTERS.values())))
+            & resolved.rows_from(name, Source.DEFAULT)
+        ).any()
     }
     if lacking:
         reader.found.doubt(

@@ -1,0 +1,38 @@
+"""What a link that failed records, so that it has the run's inputs once its fault is fixed."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from ..arrays import FloatArray
+from ..errors import DemError
+from ..inputs.links import Links
+from ..inputs.parameters.arrays import masts_over
+from ..inputs.parameters.climate import with_climate
+from ..terrain.dem import Dem
+from ..terrain.geodesic import Routes
+from .evaluate import Columns, Request, record_columns
+
+
+def record_of_failed(links: Links, dem: Dem, request: Request) -> Columns:
+    """The fields that record these links' inputs. Those that depend on the place need ends on the terrain."""
+    tx_ground_m, rx_ground_m = (_ground_m(dem, links.ends[:, at : at + 2]) for at in (0, 2))
+    radio, _ = masts_over(links.radio, tx_ground_m, rx_ground_m)
+    # An end that is off the terrain may be a typing error, and the climate there would outlast it.
+    is_placed = ~np.isnan(tx_ground_m + rx_ground_m)
+    if request.with_weather and is_placed.any():
+        placed = {name: values[is_placed] for name, values in radio.items()}
+        filled, _ = with_climate(placed, request.params, Routes.between(*links.ends[is_placed].T))
+        for name, values in filled.items():
+            radio[name] = radio[name].copy()
+            radio[name][is_placed] = values
+    return record_columns(radio | links.settings, request)
+
+
+def _ground_m(dem: Dem, positions: FloatArray) -> FloatArray:
+    """The ground's height at rows of latitude and longitude; NaN where it is not known."""
+    ground_m = np.full(len(positions), np.nan)
+    is_possible = (np.abs(positions) <= (90, 360)).all(axis=1)
+    with suppress(DemError):
+        ground_m[is_possible] = dem.ground.heights_at(*positions[is_possible, ::-1].T)
+    return ground_m
