@@ -2,6 +2,7 @@
 
 import gc
 import multiprocessing
+import multiprocessing.connection
 import os
 import pickle
 import signal
@@ -82,7 +83,9 @@ def _serve(pipe: Connection, work: Callable[[Any], Any] | None) -> None:
         _keep_memory()
         np.setbufsize(_BUFFER_ITEMS)
         gc.freeze()
-        work = work or pipe.recv()
+        if work is None:
+            pipe.send(None)  # ready
+            work = pipe.recv()
         while True:
             pipe.send(work(pipe.recv()))
     finally:
@@ -123,13 +126,18 @@ class ProcessPool(ThreadPoolExecutor):
         pipe, unsent_work = self._idle.get()
         try:
             if unsent_work:
+                # On Windows the worker's end stays open in this process until the worker has taken it.
+                if pipe not in multiprocessing.connection.wait([pipe, self._workers[pipe].sentinel]):
+                    raise BrokenExecutor
+                pipe.recv()
                 pipe.send_bytes(unsent_work)
+                unsent_work = b""
             pipe.send(item)
             result = pipe.recv_bytes()
         except (EOFError, OSError) as error:
             raise BrokenExecutor from error
         finally:
-            self._idle.put((pipe, b""))
+            self._idle.put((pipe, unsent_work))
         return pickle.loads(result)
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
