@@ -1,14 +1,14 @@
 """A user's table of links, as plain arrays."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import BoolArray, FloatArray, IntArray
+from ..arrays import FloatArray, IntArray
 from ..errors import PathError
 from ..terrain.dem import Dem
 from ..terrain.site import Site
@@ -16,7 +16,6 @@ from .parameters.arrays import SpareHeights, on_ground
 from .parameters.link_parameters import LinkParameters
 from .resolve.input_warnings import warn_unaimed
 from .resolve.precedence import Resolved
-from .resolve.recorded import has_record
 from .resolve.rows import resolve_rows
 from .resolve.table_values import InputTable
 from .tables.cells import Reader, reader_of
@@ -37,8 +36,6 @@ class Links:
     found: Findings = field(default_factory=Findings)
     # Where each value came from, if the links were read from tables.
     resolved: Resolved = field(default_factory=Resolved)
-    # The rows that have the record of an earlier run.
-    has_record: BoolArray | bool = False
 
     @classmethod
     def of(cls, ends: FloatArray, resolved: Resolved, found: Findings) -> "Links":
@@ -125,4 +122,4 @@ def links_read_by(
     ends, table = read_ends(reader), InputTable(reader)
     resolved = resolve_rows([table], reader.found, options, dock)
     warn_unaimed(table, ends, resolved, reader.found)
-    return replace(Links.of(ends, resolved, reader.found), has_record=has_record(reader.table))
+    return Links.of(ends, resolved, reader.found)

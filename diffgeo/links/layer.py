@@ -13,6 +13,7 @@ from ..fields import ALL_FIELDS
 from ..inputs.links import Links, links_in
 from ..inputs.parameters.arrays import masts_over
 from ..inputs.parameters.link_parameters import LinkParameters
+from ..inputs.resolve.recorded import has_record
 from ..inputs.tables.data_frames import CHOSEN, FOLDER, folder_of, has_shapes, table_in
 from ..inputs.tables.stored_results import clashing, earlier_results, reserved_fields
 from ..progress import Progress, quiet
@@ -38,9 +39,9 @@ def analyze_links(
 
     Its own columns, such as `frequency_mhz` and `tx_height_m`, override `params` row by row. What neither
     gives is as an earlier run recorded it in the row, or else the default. Leave out `params` to compute
-    stored links again as they were. `columns`
-    overrules what the headers say, as in `{"tx_height_m": "Mast A"}`. The result's `attrs["inputs"]` says
-    what was read, and a doubt about that is a `DiffgeoWarning`.
+    stored links again as they were. `columns` overrules what the headers say, as in
+    `{"tx_height_m": "Mast A"}`. The result's `attrs["inputs"]` says what was read, and a doubt about that is
+    a `DiffgeoWarning`.
 
     A link that fails has its reason in `error`, and the others go on. Earlier results are
     replaced. `workers` is the number of threads; `client` is a Dask client to use instead.
@@ -49,7 +50,9 @@ def analyze_links(
     batch = links_in(own, params, folder_of(links))
     warn_of(batch.found.doubts)
     running = {"step_m": step_m, "progress": progress, "workers": workers, "client": client}
-    return _analyzed(links, own.chosen, batch, dem, params, headline_only, **running)
+    # A record that the layer has is never lost, not even for a headline.
+    with_record = bool(has_record(own).any())
+    return _analyzed(links, own.chosen, batch, dem, params, headline_only, with_record, **running)
 
 
 def analyze_pairs(
@@ -78,11 +81,11 @@ def _analyzed(
     dem: Dem,
     params: LinkParameters,
     headline_only: bool,
+    with_record: bool = False,
     **running: Any,
 ) -> Any:
     request = Request.for_links(params, links.radio, headline_only, links.methods, links.has_patterns)
-    # A record that the layer has is never lost, not even for a headline.
-    request = replace(request, with_record=bool(np.any(links.has_record)))
+    request = replace(request, with_record=with_record)
     result = with_results(frame, analyze_batch(links, dem, request, **running), chosen)
     result.attrs["inputs"] = _of_pairs(frame) | links.found.inputs | dem.inputs
     return result
