@@ -9,6 +9,7 @@ from ..errors import DemError
 from ..inputs.links import Links
 from ..inputs.parameters.arrays import masts_over
 from ..inputs.parameters.climate import with_climate
+from ..inputs.tables.ends import ENDS
 from ..terrain.dem import Dem
 from ..terrain.geodesic import Routes
 from .evaluate import Columns, Request, record_columns
@@ -16,6 +17,9 @@ from .evaluate import Columns, Request, record_columns
 
 def record_of_failed(links: Links, dem: Dem, request: Request) -> Columns:
     """The fields that record these links' inputs. Those that depend on the place need ends on the terrain."""
+    is_above_sea = any((~np.isnan(links.radio[f"{end}_height_amsl_m"])).any() for end in ENDS)
+    if not (is_above_sea or request.with_weather):
+        return record_columns(links.radio | links.settings, request)
     tx_ground_m, rx_ground_m = (_ground_m(dem, links.ends[:, at : at + 2]) for at in (0, 2))
     radio, _ = masts_over(links.radio, tx_ground_m, rx_ground_m)
     # An end that is off the terrain may be a typing error, and the climate there would outlast it.

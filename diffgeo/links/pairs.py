@@ -129,6 +129,8 @@ class Pairs:
             if each.source in FROM_TABLES
         )
         for sites, table in zip((self.tx, self.rx), tables, strict=True):
+            if not table.reader.found.errors:
+                continue
             for name, column in table.columns.items():
                 if base_of(name) in needed and (cells := table.failing_cells(name)):
                     header = PER_LINK[base_of(name)].column
