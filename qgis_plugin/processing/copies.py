@@ -88,8 +88,9 @@ class Copy:
         renamed = clashing(names, taken, 10 if short else 255)
         for old, new in renamed.items():
             run.warn(f"The column '{old}' has the name of a result, so it is now '{new}'.")
-        for old, new in clashing(names, ["fid"]).items() if ".gpkg" in run.destination(name).lower() else ():
-            if not self.columns[old].field.isNumeric():
+        is_geopackage = ".gpkg" in run.destination(name).lower()
+        for old, new in clashing(names, ["fid"]).items():
+            if is_geopackage and not self.columns[old].field.isNumeric():
                 run.warn(f"In a GeoPackage, '{old}' must hold numbers, so that column is now '{new}'.")
                 renamed[old] = new
         if short:

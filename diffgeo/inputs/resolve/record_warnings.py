@@ -51,19 +51,17 @@ def warn_incomplete_record(reader: Reader, resolved: Resolved) -> None:
 
 def warn_new_rows(reader: Reader, resolved: Resolved) -> None:
     """A row that was added to a stored layer has none of the options that the other rows have recorded."""
-    is_new, has_failed = ~has_record(reader.table), has_result(reader.table, "error")
+    is_new = ~has_record(reader.table)
     if is_new.all():
         return
-    lacking = {
-        f"`{name}`": rows
-        for name in resolved.winners
-        if resolved.rows_from(name, Source.RECORD).any()
-        # A link that failed off the terrain has not recorded the climate.
-        if (
-            rows := (is_new | (has_failed & (name in RASTERS.values())))
-            & resolved.rows_from(name, Source.DEFAULT)
-        ).any()
-    }
+    # A link that failed off the terrain has not recorded the climate either.
+    may_lack_climate = is_new | has_result(reader.table, "error")
+    lacking = {}
+    for name in resolved.winners:
+        may_lack = may_lack_climate if name in RASTERS.values() else is_new
+        rows = may_lack & resolved.rows_from(name, Source.DEFAULT)
+        if rows.any() and resolved.rows_from(name, Source.RECORD).any():
+            lacking[f"`{name}`"] = rows
     if lacking:
         reader.found.doubt(
             np.flatnonzero(np.any(list(lacking.values()), axis=0)),
