@@ -65,15 +65,15 @@ class LinkFields(MethodLosses):
         "Diffraction loss, by `method`; for `itm` and `p1812`, all that is over free space")
     likely_low_db: float | None = _of(
         "headline", "lik_lo_db", "dB", "Likely loss, low",
-        "Low end of the likely range of `loss_db`, which held about eight of ten measured losses")
+        "Low end of the likely range of `loss_db`, which held most of the measured losses")
     likely_high_db: float | None = _of(
         "headline", "lik_hi_db", "dB", "Likely loss, high",
-        "Its high end. Only for delta-Bullington, at 144 to 9190 MHz, on a path that is not clear")
+        "Its high end. For delta-Bullington at 144 to 9190 MHz; null if clear, with high antennas")
     free_space_loss_db: float = _of(
         "headline", "fsl_db", "dB", "Free-space loss",
         "Loss with no terrain, over the straight distance between the antennas")
     total_loss_db: float | None = _of(
-        "headline", "total_db", "dB", "Total loss", "Free space, diffraction and any extra loss")
+        "headline", "total_db", "dB", "Total loss", "Free space, diffraction, and any terminal and extra loss")
     clearance_m: float = _of(
         "headline", "clear_m", "m", "Clearance", "The ray over the ground, where `clearance_f1` is")
     clearance_f1: float = _of(
@@ -88,6 +88,10 @@ class LinkFields(MethodLosses):
     pattern_loss_db: float | None = _of(
         "antenna", "pattern_db", "dB", "Pattern loss",
         "Of both antennas, below their peak gains; it is in the level, and not in `total_loss_db`")
+
+    terminal_loss_db: float | None = _of(
+        "surroundings", "term_db", "dB", "Terminal loss",
+        "From the surroundings of both antennas, by ITU-R P.2108; it is in `total_loss_db`")
 
     verdict: str | None = _of(
         "verdict", "verdict", "", "Verdict", "`served`, `marginal` or `unserved`; null without a margin", str)
@@ -237,6 +241,8 @@ class LinkFields(MethodLosses):
     used_azimuth_deg: float | None = _of(
         "antenna_inputs", "u_azimuth", "°", "Azimuth used", "The transmitter's azimuth, if given")
     used_tilt_deg: float | None = _of("antenna_inputs", "u_tilt", "°", "Tilt used", "Its tilt, downward")
+    used_electrical_tilt_deg: float | None = _of(
+        "antenna_inputs", "u_el_tilt", "°", "Electrical tilt used", "Its electrical tilt, downward")
     used_beamwidth_deg: float | None = _of(
         "antenna_inputs", "u_beamw", "°", "Beamwidth used", "Its beamwidth, if given")
     used_vertical_beamwidth_deg: float | None = _of(
@@ -253,6 +259,8 @@ class LinkFields(MethodLosses):
         "rx_antenna_inputs", "u_rx_az", "°", "Receiver's azimuth used", "The receiver's azimuth, if given")
     used_rx_tilt_deg: float | None = _of(
         "rx_antenna_inputs", "u_rx_tilt", "°", "Receiver's tilt used", "Its tilt, downward")
+    used_rx_electrical_tilt_deg: float | None = _of(
+        "rx_antenna_inputs", "u_rx_etilt", "°", "Receiver's electrical tilt used", "Its electrical tilt")
     used_rx_beamwidth_deg: float | None = _of(
         "rx_antenna_inputs", "u_rx_hbw", "°", "Receiver's beamwidth used", "Its beamwidth, if given")
     used_rx_vertical_beamwidth_deg: float | None = _of(
@@ -267,6 +275,11 @@ class LinkFields(MethodLosses):
         "radio_inputs", "u_tx_radio", "", "Transmitter's radio used", "Its name", str)
     used_rx_radio: str | None = _of(
         "radio_inputs", "u_rx_radio", "", "Receiver's radio used", "Its name", str)
+
+    used_tx_surroundings: str | None = _of(
+        "surroundings_inputs", "u_tx_surr", "", "Transmitter's surroundings used", "Their kind", str)
+    used_rx_surroundings: str | None = _of(
+        "surroundings_inputs", "u_rx_surr", "", "Receiver's surroundings used", "Their kind", str)
 # fmt: on
 
 
@@ -278,6 +291,7 @@ GROUPS = {
     "return": "With a return power",
     "rates": "With radios from a catalogue",
     "antenna": "With a beamwidth or a pattern",
+    "surroundings": "With surroundings",
     "weather": "With the weather",
     "aiming": "Aiming",
     "reflection": "Reflection from water",
@@ -296,6 +310,7 @@ GROUPS = {
     "return_inputs": "The inputs of the return direction",
     "rx_antenna_inputs": "The inputs of the receiver's antenna",
     "radio_inputs": "The radios",
+    "surroundings_inputs": "The surroundings",
 }
 _ROWS = [Field(each.name, *each.metadata["row"]) for each in fields(LinkFields)]
 FIELDS = {each.name: each for each in sorted(_ROWS, key=lambda each: list(GROUPS).index(each.group))}

@@ -85,6 +85,7 @@ Scheduler = Annotated[str | None, option(RUNNING, "ADDRESS", "Run on this Dask s
 
 _HEADINGS = {
     "link": LINK,
+    "surroundings": LINK,
     "budget": BUDGET,
     "radios": RADIOS,
     "ranges": RANGES,

@@ -88,7 +88,7 @@ def heights(
     if output.report:
         write_report(results, output.report, dem=dem, name=output.name, heights=answers[0])
     for index, (answer, result) in enumerate(zip(answers, results, strict=True)):
-        of_link = [f"As given: {text}" for text in result.own_warnings if text not in answer.warnings]
+        of_link = [f"As given: {text}" for text in result.warnings if text not in answer.warnings]
         warnings = answer.warnings + of_link
         if output.as_json:
             print_json(result.to_dict() | answer.to_dict() | output.extras(result) | {"warnings": warnings})
@@ -151,7 +151,7 @@ def sweep(
     else:
         say(f"At the first point: {setting(swept.results[0])}.")
         show_table(sweep_table(swept))
-        show_warnings(text for each in swept.results for text in each.own_warnings)
+        show_warnings(text for each in swept.results for text in each.warnings)
     show_inputs(
         dem.inputs | given_inputs(params) | dict.fromkeys(AXES[name].parameters, "swept"), aside=as_json
     )

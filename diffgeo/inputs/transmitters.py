@@ -95,6 +95,8 @@ class Transmitter:
             }
         of_models = inputs_in("model").keys() - METHODS[self.params.method].inputs
         unused = of_models | inputs_in("ranges", "profile").keys()
+        if not self.params.surroundings.are_given:
+            unused |= inputs_in("surroundings").keys()
         if not self.params.has_weather:
             unused |= inputs_in("weather").keys()
         return {

@@ -11,7 +11,6 @@ from ..inputs.parameters.arrays import Radio, has_power
 from ..inputs.parameters.climate import has_weather
 from ..inputs.parameters.end_inputs import RX, TX
 from ..propagation.budget import budget_of, omissions
-from ..propagation.likely import allowance_db
 from ..propagation.methods import Analysis
 from ..propagation.verdict import IGNORED_CELL, NO_FORWARD_MARGIN, NO_RAIN_RATE, Flags, Margins
 from .request import Request
@@ -43,6 +42,7 @@ def budget_for(
     radio: Radio,
     request: Request,
     path: Mapping[str, FloatArray],
+    allowance_db: FloatArray,
     has_ignored_cell: Flags,
 ) -> Budget:
     """Compute the link budget of each path, and judge it.
@@ -53,6 +53,8 @@ def budget_for(
         The paths, their inputs with the climate filled in, and what is asked for.
     path
         The fields that need no budget: the losses, the likely range and the reflection.
+    allowance_db
+        How much more loss to plan for.
     has_ignored_cell
         The links that are computed without a value that their table gives.
     """
@@ -68,7 +70,7 @@ def budget_for(
     margins = Margins(
         levels["margin_db"],
         levels["return_margin_db"],
-        allowance_db(path["loss_db"], analysis.clear),
+        allowance_db,
         is_measured=~np.isnan(path["likely_high_db"]),
         required_db=fading.columns.get("required_margin_db", np.nan),
         has_availability=fading.has_availability,
@@ -126,8 +128,10 @@ def basis_of_verdicts(table: Mapping[str, NDArray[Any]]) -> dict[str, str]:
     ):
         if np.isnan(table.get(field, np.nan)).all():
             basis["verdicts"] = f"for the {checked} direction only. The other direction needs {inputs}"
-    is_assumed = np.isnan(table["likely_high_db"]) & (table["path_type"] != "clear")
-    if count := np.count_nonzero(is_assumed & ~np.isnan(table["planning_margin_db"])):
+    weaker_db = np.fmin(table["margin_db"], table.get("return_margin_db", np.nan))
+    if count := np.count_nonzero(
+        np.isnan(table["likely_high_db"]) & (table["planning_margin_db"] < weaker_db)
+    ):
         basis["planning_margin"] = (
             f"for {count:,} of the links it has an allowance, since no likely range was measured for their "
             "method or frequency"

@@ -18,7 +18,7 @@ from ..propagation.cautions import cautions_of
 from ..propagation.clearance import USUAL_CLEARANCE_F1, rise_to_clear_m
 from ..propagation.conditions import MECHANISMS
 from ..propagation.fresnel import fresnel_radius_m
-from ..propagation.likely import likely_range_db
+from ..propagation.likely import Uncertainty, likely_range_db
 from ..propagation.methods import MODELS, QUICK_METHODS, SLOW_METHODS, Analysis
 from ..propagation.paths import Paths
 from ..propagation.reflection import Reflections
@@ -43,22 +43,25 @@ def evaluate(
 
     NaN is null, and each link's warnings are a tuple. `routes` is None for a profile with no place.
     """
-    obstacle, worst, method = analysis.obstacle, analysis.worst, request.params.method
-    free_db = analysis.free_space_db
+    actual, method = analysis.actual, request.params.method
+    obstacle, worst, free_db = actual.obstacle, actual.worst, analysis.free_space_db
+    loss_db, terminal_db = analysis.loss_db(method), analysis.terminal_db
     r1_m = fresnel_radius_m(worst.x_m, obstacle.distance_m - worst.x_m, analysis.wavelength_m)
     path_types = np.array(["partial", "clear", "obstructed"], dtype=object)
     columns: Columns = {
         "distance_m": obstacle.distance_m,
-        "path_type": path_types[analysis.clear + 2 * obstacle.blocked],
+        "path_type": path_types[actual.clear + 2 * obstacle.blocked],
         "method": np.array([method], dtype=object).repeat(len(free_db)),
-        "loss_db": analysis.loss_db(method),
+        "loss_db": loss_db,
+        "terminal_loss_db": np.broadcast_to(terminal_db, free_db.shape),
         "free_space_loss_db": free_db,
-        "total_loss_db": total_loss_db(free_db, analysis.loss_db(method), radio["extra_loss_db"]),
+        "total_loss_db": total_loss_db(free_db, loss_db, terminal_db, radio["extra_loss_db"]),
         "clearance_m": 0 - worst.height_m,
         "clearance_f1": 0 - worst.height_m / r1_m,
     }
+    uncertainty = Uncertainty.of(analysis, method)
     columns["likely_low_db"], columns["likely_high_db"] = likely_range_db(
-        method, columns["loss_db"], radio["frequency_hz"], analysis.clear
+        uncertainty, method, radio["frequency_hz"]
     )
     flagged = [
         (each.holds(analysis), each.text) for each in cautions_of(request.methods) if each.warns_of(method)
@@ -71,12 +74,12 @@ def evaluate(
     if request.with_weather:
         radio, of_climate = with_climate(radio, request.params, routes)
         flagged += of_climate
-    columns["pattern_loss_db"], of_antennas = pattern_loss_db(analysis, radio, request.params, routes)
+    columns["pattern_loss_db"], of_antennas = pattern_loss_db(actual, radio, request.params, routes)
     if request.with_budget or not request.headline_only:
-        columns |= reflection_columns(analysis, routes is not None)
+        columns |= reflection_columns(actual, routes is not None)
     else:
         columns |= Reflections.none(len(free_db))._asdict()
-    budget = budget_for(analysis, radio, request, columns, has_ignored_cell)
+    budget = budget_for(actual, radio, request, columns, uncertainty.allowance_db(), has_ignored_cell)
     columns, flagged = columns | budget.columns, flagged + of_antennas + budget.flagged
     if request.params.dem_error_m:
         columns |= {bound.name: np.full(len(free_db), np.nan) for bound in RANGES["loss_db"]}
@@ -88,9 +91,9 @@ def evaluate(
         flagged.append((at_sea_level | (request.params.sea_fraction > 0), _ROUGH_SEA))
     columns["warnings"] = _texts_by_link(flagged)
     if request.for_installing:
-        columns["min_rx_height_m"] = _least_rx_mast_m(analysis)
+        columns["min_rx_height_m"] = _least_rx_mast_m(actual)
     if request.for_installing or not request.headline_only:
-        columns |= _aiming(analysis.paths, routes)
+        columns |= _aiming(actual.paths, routes)
     if not request.headline_only:
         columns |= _details(analysis)
         columns |= {loss_field(each): analysis.loss_db(each) for each in request.methods}

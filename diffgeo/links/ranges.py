@@ -21,7 +21,7 @@ Measure = Callable[[Analysis], Mapping[str, FloatArray]]
 
 def _shaken(analysis: Analysis, row: int, errors_m: FloatArray) -> Analysis:
     """One path, with each row of errors added to its ground. The masts stand on that ground too."""
-    paths, wave, rows = analysis.paths, analysis.wave, np.full(len(errors_m), row)
+    paths, wave, rows = analysis.actual.paths, analysis.wave, np.full(len(errors_m), row)
     trials = replace(paths.some(rows), ground_m=paths.ground_m[row] + errors_m)
     frequency_hz, latitude_deg = (
         np.broadcast_to(each, len(paths.x_m))[rows]
@@ -30,7 +30,7 @@ def _shaken(analysis: Analysis, row: int, errors_m: FloatArray) -> Analysis:
     conditions = replace(wave.conditions, latitude_deg=latitude_deg)
     return Analysis(
         trials, replace(wave, frequency_hz=frequency_hz, conditions=conditions), analysis.edges_as_listed
-    )
+    ).within(analysis.surroundings)
 
 
 def _trials(analysis: Analysis, row: int, params: LinkParameters, measure: Measure) -> dict[str, FloatArray]:
@@ -41,7 +41,10 @@ def _trials(analysis: Analysis, row: int, params: LinkParameters, measure: Measu
     for done in range(0, params.trials, at_once):
         errors = height_errors(x_m, params.dem_error_length_m, min(at_once, params.trials - done), random)
         shaken = _shaken(analysis, row, params.dem_error_m * errors)
-        chances = {"clear_probability": shaken.clear, "line_of_sight_probability": ~shaken.obstacle.blocked}
+        chances = {
+            "clear_probability": shaken.actual.clear,
+            "line_of_sight_probability": shaken.actual.in_sight,
+        }
         for name, values in {**measure(shaken), **chances}.items():
             parts[name].append(values)
         analysis.progress((row + done / params.trials) / len(analysis.nu))

@@ -15,6 +15,7 @@ from ..inputs.parameters.end_inputs import END_INPUTS
 from ..inputs.parameters.link_parameters import LinkParameters, inputs_in
 from ..inputs.resolve.recorded import RECORDS
 from ..propagation.methods import MODELS, QUICK_METHODS
+from ..propagation.surroundings import NO_SURROUNDINGS
 
 # The groups of fields that every full result has.
 _IN_FULL = ("headline", "aiming", "reflection", "obstacle", "radii", "losses")
@@ -42,6 +43,7 @@ class Request:
     budget_inputs: tuple[str, ...] = ()
     # Whether some link has a catalogue. It is recorded even if no radio was found in it.
     with_radios: bool = False
+    with_surroundings: bool = False
 
     @classmethod
     def for_links(
@@ -75,6 +77,10 @@ class Request:
                 if name in RECORDS and (~np.isnan(radio[name]) & (radio[name] != row.default)).any()
             ),
             with_radios=is_set("radios"),
+            with_surroundings=any(
+                np.any(own.get(name, getattr(params, name)) != NO_SURROUNDINGS)
+                for name in inputs_in("surroundings")
+            ),
         )
 
     @property
@@ -95,6 +101,7 @@ class Request:
             "verdict": self.with_budget,
             "return": "return_power_dbm" in self.budget_inputs,
             "rates": self.with_budget and self.with_radios,
+            "surroundings": self.with_surroundings,
             "weather": self.with_weather,
             "antenna": bool(self.antenna_ends),
             "model": with_models and not self.headline_only,
@@ -109,6 +116,7 @@ class Request:
                 "antenna_inputs": "tx" in self.antenna_ends,
                 "rx_antenna_inputs": "rx" in self.antenna_ends,
                 "radio_inputs": self.with_radios,
+                "surroundings_inputs": self.with_surroundings,
             }
         groups = [group for group, is_needed in needed.items() if is_needed]
         wanted = set(field_names(*groups, *(["headline"] if self.headline_only else _IN_FULL)))

@@ -68,6 +68,11 @@ class LinkResult(LinkFields):
         return None if low_db is None or high_db is None else (low_db, high_db)
 
     @property
+    def allowance_db(self) -> float:
+        """How much more loss the planning margin allows for, in dB; NaN if there is no loss."""
+        return float(np.squeeze(self.margins.allowance_db))
+
+    @property
     def params(self) -> LinkParameters:
         return self.request.params
 
@@ -98,7 +103,7 @@ class LinkResult(LinkFields):
         if self.gas_loss_db is None:
             return None
         used = {name: getattr(self, RECORDS[name]) for name in inputs_in("weather").keys() & QUANTITIES}
-        return weather_on(self.analysis, radio_of(replace(self.params, **used), 1), self.params)
+        return weather_on(self.analysis.actual, radio_of(replace(self.params, **used), 1), self.params)
 
     @cached_property
     def cautions(self) -> list[Caution]:
@@ -111,10 +116,8 @@ class LinkResult(LinkFields):
 
     @property
     def own_warnings(self) -> list[str]:
-        """The warnings, without those that concern only other methods than the chosen one."""
-        others = {each.text for each in self.cautions if each.methods and self.method not in each.methods}
-        others -= {each.text for each in self.cautions if self.method in each.methods}
-        return [text for text in self.warnings if text not in others]
+        """The same as `warnings`."""
+        return list(self.warnings)
 
     def to_dict(self) -> dict[str, Any]:
         """The fields by name, after the frequency; ready for JSON, with None and never NaN."""
@@ -183,7 +186,7 @@ def analyze(
     radio = radio_of(params, 1)
     request = Request.for_links(params, radio)
     analysis = profile_analysis(profile, radio, params, edges_as_listed=edges_as_listed)
-    analysis.progress = progress
+    analysis.progress = analysis.actual.progress = progress
     warnings = [*profile.warnings, *of_masts, *([_NO_INNER_SAMPLE] if len(profile) == 2 else [])]
     routes = Routes.of(profile.tx, profile.rx) if profile.tx and profile.rx else None
     columns, margins = evaluate(analysis, radio, request, routes, has_ignored_cell)
@@ -193,7 +196,7 @@ def analyze(
         each.name: values.pop(each.name) for pair in RANGES.values() for each in pair if each.name in values
     }
     # The caller's job is over, and may not be stopped from here again.
-    analysis.progress = quiet
+    analysis.progress = analysis.actual.progress = quiet
     return LinkResult(
         **values,
         profile=profile,

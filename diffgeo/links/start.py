@@ -23,4 +23,5 @@ def start_analysis(
     """Put antennas on sampled ground, a row per link. The latitude is that of each path's middle."""
     masts_m = radio["tx_height_m"], radio["rx_height_m"]
     paths = Paths(x_m, ground_m, clutter_m, inner_count, *masts_m, curvature_per_m(radio["k_factor"]), water)
-    return Analysis(paths, params.wave(radio["frequency_hz"], latitude_deg, zones), edges_as_listed)
+    wave = params.wave(radio["frequency_hz"], latitude_deg, zones)
+    return Analysis(paths, wave, edges_as_listed).within(params.surroundings)

@@ -10,12 +10,13 @@ from ..inputs.parameters.climate import with_climate
 from ..inputs.parameters.link_parameters import LinkParameters
 from ..inputs.transmitters import Transmitter
 from ..links.weather import required_margin_db, weather_on
-from ..propagation.likely import allowance_db
 from ..propagation.methods import HorizonAnalysis
 from ..propagation.verdict import Margins
 from ..terrain.geodesic import Routes
 
 PLANNING = "planning_margin_db"
+# A plane with how far the high end of the likely range lies over the loss.
+ALLOWANCE = "allowance_db"
 RATES = ("rate_mbps", "return_rate_mbps")
 # Of several sites, these bands are those of the site that has the best link.
 OF_THE_LINK = ("return_received_dbm", "return_margin_db", *RATES)
@@ -55,7 +56,7 @@ def climate_at(tx: Transmitter) -> Radio:
 def budget_planes(
     names: Collection[str],
     analysis: HorizonAnalysis,
-    loss_db: FloatArray,
+    allowance_db: FloatArray,
     params: LinkParameters,
     radio: Radio,
     levels: Mapping[str, FloatArray],
@@ -63,14 +64,13 @@ def budget_planes(
     """The planes of these names for one sector. `radio` is from `climate_at`, and `levels` is its budget."""
     required_db: FloatArray = np.array(np.nan)
     if params.has_weather and set(RATES) & set(names):
-        of_cells = {name: np.broadcast_to(values, loss_db.shape) for name, values in radio.items()}
+        of_cells = {name: np.broadcast_to(values, allowance_db.shape) for name, values in radio.items()}
         required_db = required_margin_db(weather_on(analysis, of_cells, params), of_cells)
-    allowed_db = allowance_db(loss_db, analysis.clear)
-    margins = Margins(levels["margin_db"], levels["return_margin_db"], allowed_db, required_db=required_db)
-    planes = {**levels, PLANNING: margins.planning_db}
+    margins = Margins(levels["margin_db"], levels["return_margin_db"], allowance_db, required_db=required_db)
+    planes = {**levels, PLANNING: margins.planning_db, ALLOWANCE: allowance_db}
     if params.radios:
         planes |= params.radios.rates_mbps(params.tx_radio, params.rx_radio, radio, levels, margins.needed_db)
-    found = {name: planes.get(name, np.full(loss_db.shape, np.nan)) for name in names}
+    found = {name: planes.get(name, np.full(allowance_db.shape, np.nan)) for name in names}
     if set(OF_THE_LINK) & set(names):
         # Without a margin, the return level alone decides.
         order_db = np.where(np.isnan(margins.weaker_db), levels["return_received_dbm"], margins.weaker_db)

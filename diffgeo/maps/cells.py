@@ -7,14 +7,16 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from ..arrays import FloatArray, IntArray
+from ..arrays import BoolArray, FloatArray, IntArray
 from ..files.tile_store import Planes
 from ..inputs.parameters.arrays import radio_of
 from ..inputs.transmitters import Transmitter
 from ..propagation.budget import budget_of, omissions, received_dbm, total_loss_db
-from ..propagation.cautions import CAUTIONS
+from ..propagation.cautions import CAUTIONS, NO_LOSS_TEXTS
+from ..propagation.likely import Uncertainty
 from ..propagation.methods import Analysis, HorizonAnalysis
 from ..propagation.paths import curvature_per_m
+from ..propagation.surroundings import Surroundings
 from ..propagation.weather.gases import gas_loss_db
 from .best_server import as_server, merge
 from .budget_planes import RATES, budget_planes, climate_at
@@ -61,7 +63,7 @@ class Tally:
     @property
     def failure(self) -> str:
         """Why no cell has a loss, where the method says why."""
-        reasons = [text for text in self.counts if " gives no loss: " in text and not self.with_loss]
+        reasons = [text for text in self.counts if text in NO_LOSS_TEXTS and not self.with_loss]
         return max(reasons, key=self.counts.__getitem__, default="")
 
     def __add__(self, other: "Tally") -> "Tally":
@@ -88,24 +90,28 @@ class Cells:
 
     def directed(self, outward: Analysis) -> Analysis:
         """Paths from the site to its cells, turned round if it is the cells that transmit."""
-        return Analysis(outward.paths.reversed(), outward.wave) if self._manner.inward else outward
+        if not self._manner.inward:
+            return outward
+        inward = Analysis(outward.actual.paths.reversed(), outward.wave)
+        return inward.within(Surroundings(*reversed(outward.surroundings)))
 
-    def put(
-        self, cells: IntArray, analysis: HorizonAnalysis, loss_db: FloatArray, azimuth_rad: FloatArray
-    ) -> None:
+    def put(self, cells: IntArray, analysis: HorizonAnalysis, azimuth_rad: FloatArray) -> None:
         """Store the paths to the cells with these flat indexes."""
-        params, has_loss = self.tx.params, ~np.isnan(loss_db)
-        total_db = total_loss_db(analysis.free_space_db, loss_db, params.extra_loss_db)
-        shared = {"loss_db": loss_db, "total_loss_db": total_db, "line_of_sight": analysis.in_sight}
+        params, actual, names = self.tx.params, analysis.actual, self._manner.of_budget
+        loss_db = analysis.loss_db(params.method)
+        has_loss = ~np.isnan(loss_db)
+        total_db = total_loss_db(analysis.free_space_db, loss_db, analysis.terminal_db, params.extra_loss_db)
+        shared = {"loss_db": loss_db, "total_loss_db": total_db, "line_of_sight": actual.in_sight}
+        allowance_db = Uncertainty.of(analysis, params.method).allowance_db() if names else np.zeros(0)
         best: Planes = {}
         levels_dbm = {}
-        for number, path_db in self._budget_losses_db(analysis, total_db, azimuth_rad):
+        for number, path_db in self._budget_losses_db(actual, total_db, azimuth_rad):
             sector, radio, values = self._sectors[number], self._radios[number], dict(shared)
             if sector.params.tx_power_dbm is not None:
                 values["received_dbm"] = levels_dbm[number] = received_dbm(radio, path_db)
-            if names := self._manner.of_budget:
+            if names:
                 levels = budget_of(radio, path_db)
-                values |= budget_planes(names, analysis, loss_db, sector.params, radio, levels)
+                values |= budget_planes(names, actual, allowance_db, sector.params, radio, levels)
             own: Planes = {name: each.astype(np.float32) for name, each in values.items()}
             if self._manner.compete:
                 own = as_server(
@@ -115,7 +121,7 @@ class Cells:
         if self._manner.compete and not has_loss.all():
             cells, best = cells[has_loss], {name: each[has_loss] for name, each in best.items()}
         self.found.append((cells, best))
-        self._count_doubts(analysis, int(has_loss.sum()), levels_dbm)
+        self._count_doubts(analysis, has_loss, levels_dbm)
 
     def _budget_losses_db(
         self, analysis: HorizonAnalysis, total_db: FloatArray, azimuth_rad: FloatArray
@@ -134,11 +140,10 @@ class Cells:
             )
 
     def _count_doubts(
-        self, analysis: HorizonAnalysis, with_loss: int, levels_dbm: dict[int, FloatArray]
+        self, analysis: HorizonAnalysis, has_loss: BoolArray, levels_dbm: dict[int, FloatArray]
     ) -> None:
         distance_m, params = analysis.obstacle.distance_m, self.tx.params
-        self.tally.with_loss += with_loss
-        self.count(NO_ANSWER, len(distance_m) - with_loss)
+        self.tally.with_loss += int(has_loss.sum())
         if levels_dbm and not params.has_weather:
             for holds, text in omissions(np.asarray(params.frequency_hz), distance_m):
                 self.count(text, np.count_nonzero(holds))
@@ -147,6 +152,11 @@ class Cells:
             is_loud = np.any([each[rim] > self._manner.noise_dbm for each in levels_dbm.values()], axis=0)
             self.tally.at_rim += len(rim)
             self.tally.loud_at_rim += int(is_loud.sum())
+        is_explained = has_loss
         for caution in CAUTIONS:
             if caution.on_maps and caution.warns_of(params.method):
-                self.count(caution.text, np.count_nonzero(caution.holds(cast(Analysis, analysis))))
+                holds = caution.holds(cast(Analysis, analysis))
+                self.count(caution.text, np.count_nonzero(holds))
+                if caution.leaves_no_loss:
+                    is_explained = is_explained | holds
+        self.count(NO_ANSWER, np.count_nonzero(~is_explained))

@@ -48,7 +48,4 @@ def fill_by_links(cells: Cells, wanted: IntArray, dem: Dem, step_m: float | None
                 params,
                 site.lat,
             )
-            analysis = cells.directed(outward)
-            cells.put(
-                wanted[done], analysis, analysis.loss_db(params.method), np.radians(routes.azimuth_deg[done])
-            )
+            cells.put(wanted[done], cells.directed(outward), np.radians(routes.azimuth_deg[done]))

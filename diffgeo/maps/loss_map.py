@@ -17,6 +17,7 @@ from ..files.raster.cog import write_cog
 from ..files.raster.interface import FORMAT_TAG, Affine, Header
 from ..inputs.transmitters import Transmitter, server_numbers
 from ..naming import named
+from ..propagation.cautions import CAUTIONS
 from ..terrain.dem import Dem
 from ..terrain.site import Site
 from ..version import __version__
@@ -38,15 +39,24 @@ _NEEDS = {
     **dict.fromkeys(("received_dbm", "field_dbuv_m"), "`tx_power_dbm`"),
     **dict.fromkeys(("best_server", "server_count", "served_by"), "several transmitters"),
 }
+_OF_RANGES = {each.text for each in CAUTIONS if each.on_any_map}
+_NOTABLE_SHARE = 0.1
 _LACKS_EXTRA_LOSS = (
-    "The style, pictures and thresholds are of loss_db, which is the terrain's alone. For the extra loss "
-    "too, choose the band total_loss_db, or set `tx_power_dbm`."
+    "The style, pictures and thresholds are of loss_db, which is the terrain's alone. To include the extra "
+    "loss and the surroundings, choose the band total_loss_db, or set `tx_power_dbm`."
 )
+
+
+def notable(counts: Counter[str], cells: int) -> list[str]:
+    """Any large map has a few cells outside the range of its method. Those alone are no reason to warn."""
+    return [
+        text for text, count in counts.items() if text not in _OF_RANGES or count >= _NOTABLE_SHARE * cells
+    ]
 
 
 def warnings_of(counts: Counter[str], cells: int) -> list[str]:
     """Each warning with the number of cells that it concerns, the no-data ones first."""
-    ordered = sorted(counts, key=lambda text: (not text.startswith("No data"), text))
+    ordered = sorted(notable(counts, cells), key=lambda text: (not text.startswith("No data"), text))
     return [f"{counts[text]:,} of {cells:,} cells: {text}" for text in ordered]
 
 
@@ -277,7 +287,10 @@ class Coverage(LossMap):
         return {"width": self.grid.width, "height": self.grid.height, "bands": list(self.bands), **counts}
 
     def warnings_with(self, band: str | None = None) -> list[str]:
-        if self.band_name(band) == "loss_db" and any(each.params.extra_loss_db for each in self.transmitters):
+        has_more = (
+            each.params.extra_loss_db or each.params.surroundings.are_given for each in self.transmitters
+        )
+        if self.band_name(band) == "loss_db" and any(has_more):
             return [*self.warnings, _LACKS_EXTRA_LOSS]
         return self.warnings
 

@@ -11,7 +11,7 @@ from ..inputs.transmitters import Transmitter
 from ..progress import Progress, quiet
 from ..terrain.dem import Dem
 from .bands import Bands
-from .budget_planes import PLANNING
+from .budget_planes import ALLOWANCE, PLANNING
 from .cells import Manner
 from .derived import own_bands
 from .layout import MapGrid
@@ -38,7 +38,7 @@ def patch_of(
     inward: bool = False,
 ) -> Patch:
     """The cells of the grid within the transmitter's radius. With `inward`, it is the cells that transmit."""
-    manner = Manner(step_m, inward=inward, of_budget=(PLANNING,) * tx.params.has_margin)
+    manner = Manner(step_m, inward=inward, of_budget=(ALLOWANCE, *[PLANNING] * tx.params.has_margin))
     region = map_region({1: tx}, grid, dem, manner, Running(progress, workers))
     (tally,) = region.tallies.values()
     if tally.failure:

@@ -28,7 +28,8 @@ class RadialAnalysis(HorizonAnalysis):
     ) -> None:
         self._radials, self._rx, self._rx_height_m = radials, rx, rx_height_m
         self._for_sight, self.datum_m = for_sight or radials, radials.antenna_m
-        super().__init__(radials.obstacle(rx, rx_height_m, float(wave.wavelength_m)), wave)
+        obstacle = radials.obstacle(rx, rx_height_m, float(wave.wavelength_m))
+        super().__init__(obstacle, wave, (radials.tx_height_m, rx_height_m))
 
     @property
     def in_sight(self) -> BoolArray:

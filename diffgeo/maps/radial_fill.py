@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray
+from ..inputs.parameters.link_parameters import LinkParameters
 from ..propagation.cautions import ROUNDED
-from ..propagation.methods import METHODS, HorizonAnalysis
+from ..propagation.methods import HorizonAnalysis
 from ..propagation.models import own_curvature_per_m
 from ..propagation.paths import curvature_per_m
 from ..terrain.dem import Dem
@@ -17,10 +18,10 @@ from ..terrain.open_ends import OPEN_END_M
 from ..terrain.voids import bridge, void_runs
 from .cells import BRIDGED, OFF_TERRAIN, Cells
 from .fan_plan import FanPlan
-from .near_ends import near_ends, own_steps
+from .near_ends import NearEnds, near_ends, own_steps
 from .offsets import Wedge
 from .radial_analysis import RadialAnalysis
-from .radials import Radials
+from .radials import Radials, View
 from .tangents import analyze_at_tangents
 
 # Closer than this many steps, the place of each sample counts for too much.
@@ -87,7 +88,8 @@ class RadialFill:
         fan = self._sample(radials_of_wedge.start - 1, len(radials_of_wedge) + 2)
         radial = radial.astype(np.intp) + (1 - radials_of_wedge.start)
         own = own_steps(self._dem, step_m)
-        apart = distance_m < (_NEAR_STEPS + own) * step_m + (OPEN_END_M if own else 0)
+        replaced_m = max(sum(_replaced_m(each.tx.params)) for each in self._channels)
+        apart = distance_m < (_NEAR_STEPS + own) * step_m + (OPEN_END_M + replaced_m if own else 0)
         swept = ~apart
         if fan.missing is not None:
             column = (distance_m / step_m).astype(np.intp)
@@ -123,7 +125,7 @@ class RadialFill:
             )
             apart[some[~known]] = True
             done = some[known]
-            cells.put(wanted[done], analysis, METHODS[params.method].loss_db(analysis), azimuth_rad[done])
+            cells.put(wanted[done], analysis, azimuth_rad[done])
         swept = swept & ~apart
         if fan.missing is not None:
             cells.count(BRIDGED, np.count_nonzero(swept & (distance_m > fan.first_void_m[radial])))
@@ -144,22 +146,52 @@ class RadialFill:
     ) -> tuple[BoolArray, HorizonAnalysis]:
         """Which of these cells the radials can answer for, and the paths to those."""
         tx, params = cells.tx, cells.tx.params
-        known, near = np.ones(len(radial), bool), None
         turned = azimuth_rad * (self._count / (2 * math.pi))
         place = radial + (turned - np.rint(turned))
+        views = self._views(params, fan, radials, place, distance_m)
+        known = np.ones(len(radial), bool)
         if fan.clutter_m is not None:
-            near = near_ends(self._dem, fan.routes, place, distance_m, self._link_step_m or self._step_m)
-            known = near.known
-            near, radial, place, distance_m = near.some(known), radial[known], place[known], distance_m[known]
+            known = np.all([each.near.known for each in views if each.near], axis=0)
+            views = [each._replace(near=each.near and each.near.some(known)) for each in views]
+            radial, place, distance_m = radial[known], place[known], distance_m[known]
         if params.method in ROUNDED:
             known[known.copy()], outward = analyze_at_tangents(
-                tx, self._dem, self._link_step_m, fan.routes, radials, place, distance_m, near
+                tx, self._dem, self._link_step_m, fan.routes, views, place, distance_m
             )
             return known, cells.directed(outward)
         # The other swept methods give the same from either end.
         wave = params.wave(params.required_frequency_hz(), tx.site.lat)
         own = own_curvature_per_m(params.method, wave.conditions, float(fan.ground_m[0, 0]))
-        receivers = radials.receivers(radial, distance_m, near)
-        return known, RadialAnalysis(
-            radials.changed(own) if own else radials, receivers, params.rx_height_m, wave, radials
+        actual, *raised = (
+            RadialAnalysis(
+                each.radials.changed(own) if own else each.radials,
+                each.radials.receivers(radial, distance_m, each.near),
+                each.rx_height_m,
+                wave,
+                each.radials,
+            )
+            for each in views
         )
+        return known, raised[0].raised_from(actual, params.surroundings) if raised else actual
+
+    def _views(
+        self, params: LinkParameters, fan: _Fan, radials: Radials, place: FloatArray, distance_m: FloatArray
+    ) -> list[View]:
+        """The view between the antennas; and with surroundings, that between the tops of those."""
+
+        def near(replaced_m: tuple[float, float]) -> NearEnds | None:
+            if fan.clutter_m is None:
+                return None
+            step_m = self._link_step_m or self._step_m
+            return near_ends(self._dem, fan.routes, place, distance_m, step_m, replaced_m)
+
+        views = [View(radials, params.rx_height_m, near((0.0, 0.0)))]
+        if any(replaced_m := _replaced_m(params)):
+            tx_m, rx_m = map(float, params.surroundings.raised_m((params.tx_height_m, params.rx_height_m)))
+            views.append(View(radials.raised(tx_m, replaced_m[0]), rx_m, near(replaced_m)))
+        return views
+
+
+def _replaced_m(params: LinkParameters) -> tuple[float, float]:
+    tx_m, rx_m = params.surroundings.replaced_m((params.tx_height_m, params.rx_height_m))
+    return float(tx_m), float(rx_m)

@@ -60,6 +60,7 @@ class Radials:
         self._slopes = self._lowered_m / self.x
         self._horizon = np.maximum.accumulate(self._slopes, axis=1).ravel()
         self._others: dict[tuple[float, bool], Radials] = {}
+        self._raised: dict[float, Radials] = {}
         self._for_itm: dict[float, ItmRadials] = {}
 
     @cached_property
@@ -83,6 +84,19 @@ class Radials:
                 self._ground_m, clutter_m, self.step_m, self.tx_height_m, curvature_per_m
             )
         return self._others[key]
+
+    def raised(self, tx_height_m: float, replaced_m: float) -> "Radials":
+        """From a higher antenna, and with no clutter within `replaced_m` of it."""
+        if tx_height_m == self.tx_height_m:
+            return self
+        if tx_height_m not in self._raised:
+            clutter_m = self._clutter_m
+            if clutter_m is not None:
+                clutter_m = clutter_m * (self.step_m * np.arange(clutter_m.shape[1]) >= replaced_m)
+            self._raised[tx_height_m] = Radials(
+                self._ground_m, clutter_m, self.step_m, tx_height_m, self.curvature_per_m
+            )
+        return self._raised[tx_height_m]
 
     def for_itm(self, rx_height_m: float) -> ItmRadials:
         if rx_height_m not in self._for_itm:
@@ -137,9 +151,15 @@ class Radials:
         if rx.near is None:
             return self._swept_obstacle(rx, rx_height_m, wavelength_m)
         far = self._swept_obstacle(self._short_of(rx, rx.near), rx_height_m, wavelength_m)
-        x_m = np.column_stack([far.tx_tangent.x_m, far.rx_tangent.x_m, rx.near.x_m])
+        points = [far.tx_tangent, far.rx_tangent]
+        if rx.near.ends_bare:
+            bare = self.changed(self.curvature_per_m, is_bare=True)._swept_obstacle(
+                rx, rx_height_m, wavelength_m
+            )
+            points += [bare.tx_tangent, bare.rx_tangent]
+        x_m = np.column_stack([*(each.x_m for each in points), rx.near.x_m])
         over_m = np.column_stack(
-            [far.tx_tangent.height_m, far.rx_tangent.height_m, self._over_ray_m(rx, rx.near, rx_height_m)]
+            [*(each.height_m for each in points), self._over_ray_m(rx, rx.near, rx_height_m)]
         )
         from_tx, from_rx, _ = find_horizons(x_m, far.distance_m[:, None] - x_m, over_m)
         return replace(
@@ -263,3 +283,11 @@ class Radials:
         return ground._replace(
             highest_m=highest_m, tx_rise=tx_rise / self.step_m, rx_rise=rx_rise / self.step_m
         )
+
+
+class View(NamedTuple):
+    """The radials from one antenna, the height of the receivers, and the clutter beside each."""
+
+    radials: Radials
+    rx_height_m: float
+    near: NearEnds | None

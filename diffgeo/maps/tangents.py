@@ -3,7 +3,9 @@
 A radius jumps when a tangent point moves by one sample, so the ground of a nearby radial will not do for it.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -12,12 +14,12 @@ from ..inputs.parameters.arrays import radio_of
 from ..inputs.transmitters import Transmitter
 from ..links.start import start_analysis
 from ..propagation.fresnel import wavelength_m
+from ..propagation.likely import lowness
 from ..propagation.methods import Analysis
 from ..terrain.dem import Dem
 from ..terrain.geodesic import Routes
 from ..terrain.open_ends import with_edges
-from .near_ends import NearEnds
-from .radials import Radials
+from .radials import View
 
 # The samples to try around each tangent point of a radial.
 _AROUND = np.arange(-1, 2)
@@ -28,10 +30,9 @@ def analyze_at_tangents(
     dem: Dem,
     step_m: float | None,
     fan: Routes,
-    radials: Radials,
+    views: Sequence[View],
     place: FloatArray,
     distance_m: FloatArray,
-    near: NearEnds | None,
 ) -> tuple[BoolArray, Analysis]:
     """Which cells have ground at those samples, and their links cut down to them.
 
@@ -40,8 +41,13 @@ def analyze_at_tangents(
     params, before = tx.params, place.astype(np.intp)
     wave_m = float(wavelength_m(params.required_frequency_hz()))
     guesses_m = []
-    for radial in (before, before + 1):
-        obstacle = radials.obstacle(radials.receivers(radial, distance_m, near), params.rx_height_m, wave_m)
+    actual = views[0]
+    if actual.near and lowness(min(params.tx_height_m, params.rx_height_m)):
+        # The likely range of a low antenna starts from the loss over bare ground.
+        bare = actual.radials.changed(actual.radials.curvature_per_m, is_bare=True)
+        views = [*views, View(bare, actual.rx_height_m, None)]
+    for (radials, rx_height_m, near), radial in product(views, (before, before + 1)):
+        obstacle = radials.obstacle(radials.receivers(radial, distance_m, near), rx_height_m, wave_m)
         guesses_m += [obstacle.tx_tangent.x_m, obstacle.rx_tangent.x_m]
 
     links = replace(fan.between_radials(place), distance_m=distance_m.astype(float))

@@ -178,7 +178,12 @@ def _with_residuals(results: Columns, measured: Measurements) -> Columns:
     """The answer first, since a table shows only its first few columns."""
 
     def residuals_db(loss_db: FloatArray) -> FloatArray:
-        predicted_db = total_loss_db(results["free_space_loss_db"], loss_db, results["used_extra_loss_db"])
+        predicted_db = total_loss_db(
+            results["free_space_loss_db"],
+            loss_db,
+            results.get("terminal_loss_db", 0.0),
+            results["used_extra_loss_db"],
+        )
         return predicted_db - measured.loss_db
 
     return {

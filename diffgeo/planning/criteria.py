@@ -40,7 +40,7 @@ class Clearance:
 
 @dataclass(frozen=True)
 class MaxLoss:
-    """A diffraction loss of at most `loss_db`, by the link's method."""
+    """A diffraction loss of at most `loss_db`, by the link's method. Any terminal loss counts in it."""
 
     loss_db: float
 

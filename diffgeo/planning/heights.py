@@ -169,7 +169,7 @@ def _warnings(
         # A clearance is the same whatever a model makes of that mast.
         is_by_loss = each.criterion is not None and not isinstance(each.criterion, Clearance)
         of_model = [caution.text for caution in result.cautions if set(caution.methods) & set(MODELS)]
-        texts += [text for text in result.own_warnings if is_by_loss or text not in of_model]
+        texts += [text for text in result.warnings if is_by_loss or text not in of_model]
         if len(profile) > 10 and each.obstacle_m == beside_m.get(raised, -1):
             texts.append(
                 f"What decides {MAST_NAMES[raised]} is the ground right beside the other antenna, so that "

@@ -60,21 +60,21 @@ class MastSearch:
         self._radio = with_climate(radio_of(params, 1), params, self._routes)[0]
 
     def _allowed_loss_db(self, limit: Limit, analysis: Analysis) -> FloatArray:
-        """The most diffraction loss on each path. What a margin leaves depends on the masts."""
+        """The most diffraction loss on each path. It depends on the antenna heights."""
         params, count = self._params, len(analysis.nu)
         radio = {name: values.repeat(count) for name, values in self._radio.items()}
         if isinstance(limit, MaxLoss):
-            return np.full(count, limit.loss_db)
-        weather = weather_on(analysis, radio, params)
+            return np.full(count, limit.loss_db - analysis.terminal_db)
+        weather = weather_on(analysis.actual, radio, params)
         unobstructed_db = total_loss_db(
-            analysis.free_space_db, np.nan_to_num(weather.gas_db), params.extra_loss_db
+            analysis.free_space_db, np.nan_to_num(weather.gas_db), analysis.terminal_db, params.extra_loss_db
         )
-        pattern_db = np.nan_to_num(pattern_loss_db(analysis, radio, params, self._routes)[0])
+        pattern_db = np.nan_to_num(pattern_loss_db(analysis.actual, radio, params, self._routes)[0])
         levels = budget_of(radio, unobstructed_db + pattern_db)
         margin_db = np.fmin(levels["margin_db"], levels["return_margin_db"])
         if isinstance(limit, MinMargin):
             return margin_db - limit.margin_db
-        return np.where(analysis.in_sight, margin_db - required_margin_db(weather, radio), -np.inf)
+        return np.where(analysis.actual.in_sight, margin_db - required_margin_db(weather, radio), -np.inf)
 
     def _analysis(self, heights_m: FloatArray, k_factor: float | None = None) -> Analysis:
         radio = radio_of(replace(self._params, k_factor=k_factor or self._params.k_factor), len(heights_m))
@@ -85,7 +85,7 @@ class MastSearch:
 
     def _for_clearance(self, criterion: Clearance) -> Found:
         """The ray over each sample rises in proportion to the mast, so the answer is a maximum."""
-        low = self._analysis(np.zeros(1), criterion.k_factor)
+        low = self._analysis(np.zeros(1), criterion.k_factor).actual
         needed_m = rise_to_clear_m(low.paths, low.wavelength_m, criterion.f1, self._raised)[0]
         worst = needed_m.argmax()
         return (

@@ -109,7 +109,7 @@ class Sweep:
         ):
             radio = radio_of(first.params, len(some)) | dict.fromkeys(axis.parameters, some)
             analysis = profile_analysis(profile, radio, first.params)
-            losses_db.append(reflection_columns(analysis, has_place)["reflection_loss_db"])
+            losses_db.append(reflection_columns(analysis.actual, has_place)["reflection_loss_db"])
         return values, np.concatenate(losses_db)
 
     def to_dicts(self) -> list[dict[str, Any]]:

@@ -18,13 +18,13 @@ from ..inputs.parameters.link_parameters import ANTENNA_GROUPS, QUANTITIES, Link
 from ..inputs.transmitters import Transmitter
 from ..limits import MAX_RELAYS
 from ..links.single import LinkResult, analyze
+from ..maps.budget_planes import ALLOWANCE
 from ..maps.cells import OFF_TERRAIN
 from ..maps.layout import MapGrid, grid_for
-from ..maps.loss_map import LossMap, warnings_of
+from ..maps.loss_map import LossMap, notable, warnings_of
 from ..maps.make_coverage import check_method
 from ..maps.patch import Patch, patch_of
 from ..progress import Progress, part_of, quiet
-from ..propagation.likely import allowance_db
 from ..propagation.verdict import AVAILABILITY, NO_RAIN_RATE, UNSERVED, Margins
 from ..propagation.water import water_along
 from ..terrain.dem import Dem
@@ -119,10 +119,7 @@ class Relay:
     @property
     def rank_db(self) -> float:
         """The worse hop's total loss at the high end, by which sites are ranked."""
-        return max(
-            float(_high_total_db(each.total_loss_db or 0, each.loss_db or 0, each.path_type == "clear"))
-            for each in self.hops
-        )
+        return max((each.total_loss_db or 0) + each.allowance_db for each in self.hops)
 
     @property
     def is_clear(self) -> bool:
@@ -147,7 +144,7 @@ class Relay:
 
     @property
     def warnings(self) -> list[str]:
-        texts = [f"Hop {hop}: {text}" for hop, each in enumerate(self.hops, 1) for text in each.own_warnings]
+        texts = [f"Hop {hop}: {text}" for hop, each in enumerate(self.hops, 1) for text in each.warnings]
         first, second = (water_along(each.analysis.paths, 0, has_place=True)[0] for each in self.hops)
         return ["The site seems to be on water: check it on a map."] * bool(first[-1] or second[0]) + texts
 
@@ -208,16 +205,11 @@ def _worse_of(patches: Sequence[Patch], grid: MapGrid) -> dict[str, FloatArray]:
     return bands
 
 
-def _high_total_db(total_db: Floats, loss_db: Floats, is_clear: BoolArray | bool) -> FloatArray:
-    """A hop's total loss, with the diffraction loss at the high end of its likely range."""
-    return total_db + allowance_db(loss_db, is_clear)
-
-
 def _with_rank(patch: Patch) -> Patch:
     """A map has no path types: a cell in sight that loses nothing counts as clear."""
-    bands = patch.bands
+    bands = dict(patch.bands)
     is_clear = (bands["line_of_sight"] == 1) & (bands["loss_db"] <= 0)
-    rank_db = _high_total_db(bands["total_loss_db"], bands["loss_db"], is_clear)
+    rank_db = bands["total_loss_db"] + bands.pop(ALLOWANCE)
     return patch._replace(bands=bands | {"rank_db": rank_db, "is_clear": is_clear})
 
 
@@ -296,11 +288,19 @@ def find_relays(
     params, of_masts = on_ground(params, dem.check_site(tx), dem.check_site(rx, "receiver"))
     of_antenna = [_AIMED] if any(getattr(params, name) for name in inputs_in(*ANTENNA_GROUPS)) else []
     params = params.without_antenna()
-    first, second = replace(params, rx_height_m=relay_height_m), replace(params, tx_height_m=relay_height_m)
+    # The surroundings of the relay itself are not known.
+    first = replace(params.without("rx_surroundings"), rx_height_m=relay_height_m)
+    second = replace(params.without("tx_surroundings"), tx_height_m=relay_height_m)
     # The second hop is mapped round the receiver, and inward, since not every method is reciprocal.
     ends = [
-        Transmitter(site, replace(first, tx_height_m=mast_m, dem_error_m=0), radius_m + 0.51 * length_m)
-        for site, mast_m in ((tx, params.tx_height_m), (rx, params.rx_height_m))
+        Transmitter(
+            site,
+            replace(first, tx_height_m=mast_m, tx_surroundings=kind, dem_error_m=0),
+            radius_m + 0.51 * length_m,
+        )
+        for site, mast_m, kind in zip(
+            (tx, rx), (params.tx_height_m, params.rx_height_m), params.surroundings, strict=True
+        )
     ]
     middle = route.site_at(0, length_m / 2)
     grid = grid_for(dem, [(middle, radius_m), (tx, 1), (rx, 1)], resolution_m, crs)
@@ -352,6 +352,6 @@ def find_relays(
     }
     tags |= {"tx": f"{tx.lat},{tx.lon}", "rx": f"{rx.lat},{rx.lon}", "relay_height_m": relay_height_m}
     warnings = notes + warnings_of(+lost, int(np.count_nonzero(~outside)))
-    of_hops = {text for each in patches for text in each.counts} - {OFF_TERRAIN}
+    of_hops = {text for each in patches for text in notable(each.counts, each.cells)} - {OFF_TERRAIN}
     warnings += [f"In some cells of the map: {text}" for text in sorted(of_hops)]
     return RelayMap(bands, grid, dem, warnings, tags, tx, rx, params, relays)

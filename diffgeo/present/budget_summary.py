@@ -1,7 +1,5 @@
 """A link's budget in words and rows, for one direction or both."""
 
-import numpy as np
-
 from ..links.single import LinkResult
 from ..propagation.likely import MEASURED_HZ, RANGED_METHOD
 from ..propagation.methods import MODELS
@@ -17,10 +15,6 @@ def _direction_line(
     margin = "" if margin_db is None else f" Fade margin: {margin_db:.1f} dB."
     rate = "" if rate_mbps is None else f" Data rate: {f'{rate_mbps:g} Mbit/s' if rate_mbps else 'none'}."
     return f"{name}: {level_dbm:.1f} dBm.{margin}{rate}"
-
-
-def _allowance_db(result: LinkResult) -> float:
-    return float(np.squeeze(result.margins.allowance_db))
 
 
 def budget_lines(result: LinkResult) -> list[str]:
@@ -39,12 +33,12 @@ def budget_lines(result: LinkResult) -> list[str]:
         )
         if result.used_extra_loss_db > 0:
             lines.append("The likely range allows for the usual bias, which the extra loss may count again.")
-    elif result.loss_db is not None and result.path_type != "clear" and not result.likely_db:
+    elif result.allowance_db > 0 and not result.likely_db:
         low, high = map(format_frequency, MEASURED_HZ)
         lines.append(f"There is a likely range only for {RANGED_METHOD}, from {low} to {high}.")
         if result.verdict:
             lines.append(
-                f"The same rule gives an allowance of {_allowance_db(result):.1f} dB, which "
+                f"The same rule gives an allowance of {result.allowance_db:.1f} dB, which "
                 f"leaves a margin of {result.planning_margin_db:.1f} dB."
             )
     return list(filter(None, lines))
@@ -76,8 +70,8 @@ def _direction_rows(result: LinkResult, is_return: bool) -> dict[tuple[str, str]
     level_dbm = result.return_received_dbm if is_return else result.received_dbm
     margin_db = result.return_margin_db if is_return else result.margin_db
     terrain = f"{'Over that' if result.method in MODELS else 'Terrain'} ({result.method})"
-    planning_db = None if margin_db is None else margin_db - _allowance_db(result)
-    has_allowance = margin_db is not None and result.path_type != "clear"
+    planning_db = None if margin_db is None else margin_db - result.allowance_db
+    has_allowance = margin_db is not None and result.allowance_db > 0
     return {
         ("Transmitter's power", "dBm"): None if is_radiated else params.tx_power_dbm,
         ("Transmitter's feeder", "dB"): None if is_radiated else 0 - params.tx_feeder_loss_db,
@@ -86,6 +80,7 @@ def _direction_rows(result: LinkResult, is_return: bool) -> dict[tuple[str, str]
         ("Off the beam's peak", "dB"): _negated(result.pattern_loss_db),
         ("Free space", "dB"): 0 - result.free_space_loss_db,
         (terrain, "dB"): _negated(result.loss_db),
+        ("Surroundings", "dB"): _negated(result.terminal_loss_db),
         ("Extra loss", "dB"): _negated(params.extra_loss_db or None),
         ("Gases", "dB"): _negated(result.gas_loss_db),
         ("Receiver's antenna", "dBi"): params.rx_gain_dbi,

@@ -2,9 +2,14 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
+from .. import naming
 from ..fields import loss_field
+from ..inputs.parameters.end_inputs import END_INPUTS
 from ..links.details import Point
 from ..links.single import LinkResult
+from ..propagation.likely import HIGH_M, Uncertainty, lacks_surroundings
 from ..propagation.methods import MODELS, RADIUS_FIELDS
 from ..units import format_frequency, format_length
 from .budget_summary import budget_lines, reflection_line
@@ -13,6 +18,7 @@ from .verdict_summary import verdict_text
 from .weather_summary import availability, required_margin
 
 _PAPERS_METHODS = ("rounded-exact", "rounded-occultation", "rounded-itu")
+_END_NAMES = ("transmitter", "receiver")
 _BY_METHOD = "Loss by method (dB)"
 
 AIMING_NOTE = "Bearings are from true north, not a compass's. The angles are toward the other antenna."
@@ -40,9 +46,14 @@ def headline(result: LinkResult) -> str:
         return f"The path is {_state(result)}: it costs {than} free space ({result.method})."
     if result.loss_db <= -0.05:
         return f"The path is {_state(result)}: the ground adds {-result.loss_db:.1f} dB ({result.method})."
-    cost = "nothing" if result.loss_db < 0.05 else f"{result.loss_db:.1f} dB ({result.method})"
+    cost = (
+        "nothing"
+        if result.loss_db < 0.05 and not result.likely_db
+        else f"{result.loss_db:.1f} dB ({result.method})"
+    )
     likely = f", likely {span(result.likely_db, 0)} dB" if result.likely_db else ""
-    return f"The path is {_state(result)}: the terrain costs {cost}{likely}."
+    more = f" The surroundings add {result.terminal_loss_db:.1f} dB." if result.terminal_loss_db else ""
+    return f"The path is {_state(result)}: the terrain costs {cost}{likely}.{more}"
 
 
 def _state(result: LinkResult) -> str:
@@ -57,7 +68,7 @@ def setting(result: LinkResult, with_frequency: bool = True) -> str:
 
 def explanation(result: LinkResult, with_availability: bool = True) -> list[str]:
     """What stands behind the headline: clearance, total loss and budget."""
-    where = f"{format_length(result.analysis.worst.x_m.item())} from the transmitter"
+    where = f"{format_length(result.analysis.actual.worst.x_m.item())} from the transmitter"
     top = "the ground" if result.analysis.paths.clutter_m is None else "the ground and its clutter"
     side = "clears" if result.clearance_m >= 0 else "passes under"
     lines = [
@@ -65,7 +76,9 @@ def explanation(result: LinkResult, with_availability: bool = True) -> list[str]
     ]
     total = "" if result.total_loss_db is None else f", so the total is {result.total_loss_db:.1f} dB"
     extra = f" and the extra loss is {result.used_extra_loss_db:g} dB" if result.used_extra_loss_db else ""
+    lines += filter(None, [_surroundings_line(result)])
     lines.append(f"Free space costs {result.free_space_loss_db:.1f} dB{extra}{total}.")
+    lines += filter(None, [_low_antenna_line(result)])
     if result.model_mechanism:
         *first, last = (f"{percent:g} % of {of}" for of, percent in result.params.percents.items())
         lines.append(f"That is not exceeded for {', '.join(first)} and {last}.")
@@ -91,6 +104,37 @@ def explanation(result: LinkResult, with_availability: bool = True) -> list[str]
             f"and in sight in {100 * result.line_of_sight_probability:.0f} %."
         )
     return lines
+
+
+def _surroundings_line(result: LinkResult) -> str:
+    if result.terminal_loss_db is None:
+        return ""
+    ends = zip(_END_NAMES, result.analysis.heights_m, result.analysis.actual.heights_m, strict=True)
+    raised = [f"the {noun} at {np.squeeze(top_m):g} m" for noun, top_m, own_m in ends if top_m > own_m]
+    if not raised:
+        return "The surroundings add no loss, because they are not higher than the antenna."
+    return (
+        f"The path's loss is computed with {' and '.join(raised)}, the top of the surroundings. "
+        f"ITU-R P.2108 then adds a terminal loss of {result.terminal_loss_db:.1f} dB."
+    )
+
+
+def _low_antenna_line(result: LinkResult) -> str:
+    """Only where a low antenna decides the high end of a range or of a planning margin that is shown."""
+    if not (result.likely_db or result.verdict):
+        return ""
+    if not 0 < result.allowance_db <= Uncertainty.of(result.analysis, result.method).low_antenna_db().item():
+        return ""
+    params = result.params
+    low = [
+        f"`{end.surroundings}`"
+        for end, kind in zip(END_INPUTS.values(), params.surroundings, strict=True)
+        if lacks_surroundings(getattr(params, end.height), kind)
+    ]
+    return naming.named(
+        f"The {'range is wide' if result.likely_db else 'allowance is large'} because trees and buildings "
+        f"often hide an antenna under {HIGH_M:g} m; {' and '.join(low)} narrow{'s' * (len(low) == 1)} it."
+    )
 
 
 def has_losses(result: LinkResult) -> bool:

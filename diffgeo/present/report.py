@@ -58,7 +58,7 @@ def _inputs(result: LinkResult, dem: Dem | None) -> TextTable:
         rows.append(("Terrain", "; ".join(f"{k} = {v}" for k, v in dem.settings.items())))
     rows += [
         (INPUTS[name].alias, named(result.inputs[name]))
-        for name in (*METHODS[params.method].inputs, *inputs_in("radios", *ANTENNA_GROUPS))
+        for name in (*METHODS[params.method].inputs, *inputs_in("surroundings", "radios", *ANTENNA_GROUPS))
         if name in result.inputs
     ]
     if params.extra_loss_db:

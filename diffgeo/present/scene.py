@@ -68,7 +68,7 @@ def _thinned(x_m: FloatArray, z_m: FloatArray, most: int) -> IntArray | slice:
 
 def profile_scene(result: LinkResult, most_samples: int = 5000) -> Scene:
     """Ground on the curved earth, masts, rays, the first Fresnel zone, fitted arcs and edges."""
-    paths, length_m = result.analysis.paths, result.distance_m
+    paths, raised, length_m = result.analysis.actual.paths, result.analysis.paths, result.distance_m
     shown = _thinned(paths.x_m[0], paths.ground_m[0], most_samples)
     x_m = paths.x_m[0][shown]
     bulge_m = earth_bulge_m(x_m, length_m - x_m, paths.curvature_per_m[0])
@@ -82,7 +82,9 @@ def profile_scene(result: LinkResult, most_samples: int = 5000) -> Scene:
     r1_m = fresnel_radius_m(along_m, length_m - along_m, result.analysis.wavelength_m[0])
     geometry = result.geometry
     low_m = min(ground_m.min(), (ray_m - r1_m).min())
-    high_m = max(cover_m.max(), (ray_m + r1_m).max(), geometry.vertex.height_m if geometry else -np.inf)
+    tops = Point(0, raised.tx_altitude_m[0]), Point(length_m, raised.rx_altitude_m[0])
+    highest = (*tops, geometry.vertex) if geometry else tops
+    high_m = max(cover_m.max(), (ray_m + r1_m).max(), *(each.height_m for each in highest))
     span_m = max(high_m - low_m, 1.0)
     low_m, high_m = low_m - 0.12 * span_m, high_m + 0.1 * span_m
 
@@ -103,6 +105,8 @@ def profile_scene(result: LinkResult, most_samples: int = 5000) -> Scene:
         Shape("dots", along_m, ray_m - 0.6 * r1_m, BLUE, "60 % line", 1.1),
         Shape("line", *_through([tx, rx]), BLUE, "Direct ray", 1.3),
     ]
+    if result.terminal_loss_db:
+        shapes.append(Shape("dashes", *_through([tx, *tops, rx]), GREEN, "Over the surroundings", 1.3))
     if (at_m := result.reflection_distance_m) is not None:
         point = Point(at_m, float(np.interp(at_m, x_m, ground_m)))
         shapes.append(Shape("dashes", *_through([tx, point, rx]), PURPLE, "Reflected ray", 1.3))

@@ -13,9 +13,11 @@ NO_RAIN_RATE_TEXT = (
 )
 
 
-def total_loss_db(free_space_db: FloatArray, diffraction_db: Floats, extra_db: Floats) -> FloatArray:
+def total_loss_db(
+    free_space_db: FloatArray, diffraction_db: Floats, terminal_db: Floats, extra_db: Floats
+) -> FloatArray:
     """From one isotropic antenna to the other."""
-    return free_space_db + diffraction_db + extra_db
+    return free_space_db + diffraction_db + (terminal_db + extra_db)
 
 
 def received_dbm(radio: Mapping[str, Floats], total_db: Floats) -> FloatArray:

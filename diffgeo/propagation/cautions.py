@@ -7,11 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray
+from .conditions import TROPOSCATTER, Conditions
 from .diffraction.edges import GROUP_M
 from .full_wave.solve import Doubt
 from .itm import limits as itm_limits
 from .methods import DEFAULT_METHOD, METHODS, MODELS, RADIUS_FIELDS, SLOW_METHODS, Analysis
 from .p1812 import limits as p1812_limits
+from .surroundings import HIGHEST_FREQUENCY_HZ
 
 ROUNDED = tuple(RADIUS_FIELDS)
 ONE_OBSTACLE_METHODS = ("knife-edge", *ROUNDED)
@@ -27,6 +29,13 @@ MAX_BEND_DEG = 30
 FAR_ABOVE_DB, FAR_BELOW_DB = 20.0, 10.0
 _THIN_EDGES = ("knife-edge", "epstein-peterson")
 _RIVALS = tuple(each for each in METHODS if each not in (DEFAULT_METHOD, *_THIN_EDGES, *MODELS))
+# There is nothing that a map's user could do about these.
+_ON_EVERY_HILLY_MAP = tuple(
+    itm_limits.Doubt[each] for each in ("NEAR_HORIZON", "FAR_HORIZON", "STEEP_HORIZON")
+)
+_NEAR_THE_SITE = (itm_limits.Doubt.SHORT, itm_limits.Doubt.STEEP_PATH)
+# Surroundings that lower the loss by more than this have lifted the antenna over a real obstacle.
+_LIFTED_DB = 10.0
 
 Holds = Callable[[Analysis], BoolArray]
 
@@ -40,16 +49,18 @@ class Caution(NamedTuple):
     holds: Holds
     # Whether it needs no more than its methods do, and so can be told for a map's cells too.
     on_maps: bool = False
-    # Whether it is a warning only where one of its methods gives `loss_db`. It is always a note beside them.
-    if_chosen: bool = False
     # Whether its methods' numbers mean so little there that tables and plots leave them out.
     rules_out: bool = False
     # The methods that allow for what it warns of.
     unless: tuple[str, ...] = ()
+    # Whether it holds for a few cells of almost any map, which then warns only if they are many.
+    on_any_map: bool = False
+    # Whether it says why its method gives no loss.
+    leaves_no_loss: bool = False
 
     def warns_of(self, method: str) -> bool:
-        """Whether it belongs in the warnings of a link whose loss is by this method."""
-        return method not in self.unless and (not self.if_chosen or method in self.methods)
+        """Whether it is a warning on a link with this method. For other methods it is a note in a table."""
+        return method not in self.unless and (not self.methods or method in self.methods)
 
 
 def _in_clutter(analysis: Analysis) -> BoolArray:
@@ -61,6 +72,23 @@ def _in_clutter(analysis: Analysis) -> BoolArray:
         np.minimum(paths.clutter_m[:, end], paths.clutter_m[:, beside]) for end, beside in ((0, 1), (-1, -2))
     )
     return (at_tx > paths.tx_height_m) | (at_rx > paths.rx_height_m)
+
+
+def _is_extrapolated(analysis: Analysis) -> BoolArray:
+    is_outside = np.greater(analysis.terminal_db, 0) & (analysis.wave.frequency_hz > HIGHEST_FREQUENCY_HZ)
+    return np.broadcast_to(is_outside, analysis.nu.shape)
+
+
+def _is_lifted(analysis: Analysis) -> BoolArray:
+    if analysis.actual is analysis:
+        return np.zeros(len(analysis.nu), dtype=bool)
+    saved_db = analysis.actual.loss_db(DEFAULT_METHOD) - analysis.loss_db(DEFAULT_METHOD)
+    return np.asarray(saved_db - analysis.terminal_db > _LIFTED_DB)
+
+
+def _scatters_in_default_air(analysis: Analysis) -> BoolArray:
+    is_default = analysis.wave.conditions.surface_refractivity == Conditions.surface_refractivity
+    return np.asarray((analysis.prediction("p1812").mechanism == TROPOSCATTER) & is_default)
 
 
 def _no_itu_radius(analysis: Analysis) -> BoolArray:
@@ -108,7 +136,7 @@ def _against_measurements(method: str, side: str, finding: str, holds: Holds) ->
         f"{finding}. On measured paths like this its loss was usually too {side}: "
         f"use {DEFAULT_METHOD}, the default."
     )
-    return Caution((method,), f"likely too {side}", text, holds, on_maps=True, if_chosen=True)
+    return Caution((method,), f"likely too {side}", text, holds, on_maps=True)
 
 
 def _far_above(method: str) -> Caution:
@@ -146,12 +174,18 @@ def _too_thin(method: str) -> Caution:
     return _against_measurements(method, "low", f"A hill has a width that {method} leaves out", holds)
 
 
-def _of_model(model: str, flag: Enum, opening: str = "") -> Caution:
+def _of_model(model: str, flag: Enum, is_limit: bool = False) -> Caution:
     brief, text = flag.value
-    # Much of any hilly map has these two, and there is nothing that its user could do.
-    on_maps = flag not in (itm_limits.Doubt.NEAR_HORIZON, itm_limits.Doubt.FAR_HORIZON)
+    text = f"{model} gives no loss: {text}" if is_limit else text
+    on_maps = flag not in _ON_EVERY_HILLY_MAP
     return Caution(
-        (model,), brief, opening + text, lambda a: a.prediction(model).flags[flag], on_maps, if_chosen=True
+        (model,),
+        brief,
+        text,
+        lambda a: a.prediction(model).flags[flag],
+        on_maps,
+        on_any_map=flag in _NEAR_THE_SITE,
+        leaves_no_loss=is_limit,
     )
 
 
@@ -177,6 +211,7 @@ CAUTIONS = (
         "assume small angles. Move the antenna away from the slope that hides it, or measure the link.",
         lambda a: a.obstacle.blocked & (a.obstacle.bend_rad > np.radians(MAX_BEND_DEG)),
         on_maps=True,
+        on_any_map=True,
     ),
     Caution(
         (),
@@ -185,11 +220,33 @@ CAUTIONS = (
         _in_clutter,
     ),
     Caution(
+        (),
+        "",
+        "The loss from the surroundings is extrapolated: ITU-R P.2108 gives it only up to 3 GHz.",
+        _is_extrapolated,
+        on_maps=True,
+    ),
+    Caution(
+        (),
+        "",
+        f"The surroundings lower the total loss by over {_LIFTED_DB:g} dB, because the path from the top of "
+        "them passes over an obstacle near the antenna. The planning margin still counts that obstacle.",
+        _is_lifted,
+    ),
+    Caution(
+        ("p1812",),
+        "default refractivity",
+        "Troposcatter carries the signal, and its loss depends on `surface_refractivity`, which is at its "
+        "default of 301. Set it to N0 from the ITU-R P.1812 map: each 10 more gives 1.5 dB more signal. At "
+        "51° N the default understates interference by about 4 dB.",
+        _scatters_in_default_air,
+        on_maps=True,
+    ),
+    Caution(
         ONE_OBSTACLE_METHODS,
         "made for one obstacle",
         "The path has several obstacles, but knife-edge and the rounded methods are made for one.",
         lambda a: a.edge_count > 1,
-        if_chosen=True,
     ),
     Caution(
         ROUNDED,
@@ -197,7 +254,6 @@ CAUTIONS = (
         "The path crosses separate hills, which a rounded method takes as one. It does not apply here, and "
         "its loss can be hundreds of dB out: use delta-bullington, the default.",
         lambda a: a.has_separate_hills,
-        if_chosen=True,
         rules_out=True,
     ),
     Caution(
@@ -206,7 +262,6 @@ CAUTIONS = (
         f"Neighbouring samples over {GROUP_M:g} m apart count as separate obstacles. If they are one hill, "
         "or the earth's bulge, epstein-peterson and cylinders are far too high: use a shorter step.",
         lambda a: a.is_coarse,
-        if_chosen=True,
     ),
     Caution(
         ("rounded-itu",),
@@ -221,10 +276,11 @@ CAUTIONS = (
     *map(_too_broad, (*ROUNDED, "cylinders")),
     *(_unsolved(method, doubt) for method in SLOW_METHODS for doubt in Doubt),
     *map(_reflections, SLOW_METHODS),
-    *(_of_model("itm", each, "itm gives no loss: ") for each in itm_limits.Limit),
+    *(_of_model("itm", each, is_limit=True) for each in itm_limits.Limit),
     *(_of_model("itm", each) for each in itm_limits.Doubt),
-    *(_of_model("p1812", each, "p1812 gives no loss: ") for each in p1812_limits.Limit),
+    *(_of_model("p1812", each, is_limit=True) for each in p1812_limits.Limit),
 )
+NO_LOSS_TEXTS = frozenset(each.text for each in CAUTIONS if each.leaves_no_loss)
 
 
 def cautions_of(methods: Collection[str]) -> list[Caution]:

@@ -1,16 +1,33 @@
-"""Where the loss lay on about eight of ten measured paths. docs/choosing-a-method.md has the evidence."""
+"""The range that held most of the measured losses. docs/choosing-a-method.md has the evidence."""
+
+from functools import reduce
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray, Floats
+from .methods import HorizonAnalysis
+from .surroundings import NO_SURROUNDINGS
 
 # The other methods' errors change too much with the kind of path for one rule to hold.
 RANGED_METHOD = "delta-bullington"
 MEASURED_HZ = (144e6, 9190e6)
-# Each end lies so many dB, and such a share of the loss, from the loss. Round numbers on purpose: three
-# areas cannot fix finer ones. `python -m benchmarks.study` checks them.
+# All of these numbers are round, since six areas cannot fix finer ones. `python -m benchmarks.study` checks
+# them. On a path that is not clear, each end lies so many dB, and such a fraction of the loss, from the loss.
 BELOW_DB, BELOW_SHARE = 5.0, 0.1
 ABOVE_DB, ABOVE_SHARE = 10.0, 0.25
+# An antenna is fully low up to the first height, which was measured, and not low from the second.
+LOW_M, HIGH_M = 2.5, 6.0
+# For a low antenna the high end is so far above the loss, without and with its surroundings.
+LOW_ANTENNA_DB, WITH_SURROUNDINGS_DB = 40.0, 20.0
+# A terminal loss is uncertain by its own size, up to this.
+TERMINAL_DB = 10.0
+# Clutter tends to overstate a low antenna's loss, so the low end leaves out this fraction of what it adds.
+CLUTTER_SHARE = 0.25
+LOW_ANTENNA_TEXT = (
+    f"the likely range and the planning margin allow up to {LOW_ANTENNA_DB:g} dB for the trees and buildings "
+    f"around an antenna under {HIGH_M:g} m. `rx_surroundings` or `tx_surroundings` narrows that"
+)
 
 
 def is_measured(method: str, frequency_hz: Floats) -> BoolArray:
@@ -19,18 +36,87 @@ def is_measured(method: str, frequency_hz: Floats) -> BoolArray:
     return np.asarray(is_inside & (method == RANGED_METHOD))
 
 
-def likely_range_db(
-    method: str, loss_db: Floats, frequency_hz: Floats, is_clear: BoolArray | bool
-) -> tuple[FloatArray, FloatArray]:
-    """The low and the high end; NaN on a clear path, at a frequency not measured, or for another method."""
-    has_range = np.logical_not(is_clear) & is_measured(method, frequency_hz)
-    ranged_db = np.where(has_range, loss_db, np.nan)
-    return ranged_db * (1 - BELOW_SHARE) - BELOW_DB, ranged_db + allowance_db(ranged_db, False)
+def lowness(height_m: Floats) -> FloatArray:
+    """1 for an antenna near the ground, and falling evenly to 0 at HIGH_M."""
+    return np.asarray(np.clip((HIGH_M - height_m) / (HIGH_M - LOW_M), 0, 1))
 
 
-def allowance_db(loss_db: Floats, is_clear: BoolArray | bool) -> FloatArray:
-    """How far the high end of the likely range lies over the loss; 0 on a clear path.
+def lacks_surroundings(height_m: Floats, kind: Any) -> BoolArray:
+    """The antennas that are low, and whose kind of surroundings is not given."""
+    return np.asarray((height_m < HIGH_M) & (kind == NO_SURROUNDINGS))
 
-    It applies to every method and frequency. Otherwise a path would seem safer for never being measured.
-    """
+
+def _terrain_allowance_db(loss_db: Floats, is_clear: BoolArray) -> FloatArray:
     return np.where(is_clear, 0.0, loss_db * ABOVE_SHARE + ABOVE_DB)
+
+
+class Uncertainty(NamedTuple):
+    """What the likely range of some paths depends on. The losses are in dB."""
+
+    loss_db: FloatArray
+    is_clear: BoolArray
+    terminal_db: Floats
+    # With the antennas at their actual heights: over the clutter, and over bare ground.
+    actual_db: FloatArray
+    is_actual_clear: BoolArray
+    bare_db: FloatArray
+    # The `lowness` of the lowest antenna without surroundings, and of the lowest with them.
+    low_without: Floats
+    low_with: Floats
+
+    @classmethod
+    def of(cls, analysis: HorizonAnalysis, method: str) -> "Uncertainty":
+        """For the loss by one method."""
+        actual = analysis.actual
+        low: dict[bool, Floats] = {False: 0.0, True: 0.0}
+        for kind, height_m in zip(analysis.surroundings, actual.heights_m, strict=True):
+            low[kind != NO_SURROUNDINGS] = np.maximum(low[kind != NO_SURROUNDINGS], lowness(height_m))
+        bare = actual.without_clutter() if np.any(low[False]) else actual
+        of_path = analysis.loss_db(method), analysis.clear, analysis.terminal_db
+        return cls(
+            *of_path, actual.loss_db(method), actual.clear, bare.loss_db(method), low[False], low[True]
+        )
+
+    def low_antenna_db(self, full_db: float = LOW_ANTENNA_DB) -> FloatArray:
+        """The allowance for a low antenna without surroundings. Loss that is already counted reduces it."""
+        left_db = self.bare_db + full_db * self.low_without - self.loss_db - self.terminal_db
+        return np.where(np.greater(self.low_without, 0), left_db, 0.0)
+
+    def allowance_db(
+        self, low_antenna_db: float = LOW_ANTENNA_DB, with_surroundings_db: float = WITH_SURROUNDINGS_DB
+    ) -> FloatArray:
+        """How far the high end of the likely range lies over the loss: the largest of its reasons.
+
+        It applies to every method and frequency. Otherwise a path would seem safer for never being measured.
+        """
+        reasons_db = [_terrain_allowance_db(self.loss_db, self.is_clear)]
+        if np.any(self.low_without):
+            reasons_db.append(self.low_antenna_db(low_antenna_db))
+        if np.any(self.terminal_db):
+            # Raising an antenna can lift it over a hill or a building that is really in its way.
+            actual_high_db = self.actual_db + _terrain_allowance_db(self.actual_db, self.is_actual_clear)
+            reasons_db += [
+                actual_high_db - self.loss_db - self.terminal_db,
+                np.maximum(np.minimum(self.terminal_db, TERMINAL_DB), with_surroundings_db * self.low_with),
+            ]
+        return np.where(np.isnan(self.loss_db), np.nan, np.maximum(reduce(np.fmax, reasons_db), 0))
+
+    @property
+    def below_db(self) -> FloatArray:
+        """How far the low end of the likely range lies under the loss."""
+        of_terrain_db = np.where(self.is_clear, 0.0, self.loss_db * BELOW_SHARE + BELOW_DB)
+        of_ends_db = np.maximum(np.minimum(self.terminal_db, TERMINAL_DB), BELOW_DB * self.low_without)
+        of_clutter_db = CLUTTER_SHARE * self.low_without * np.fmax(self.actual_db - self.bare_db, 0)
+        return np.asarray(np.maximum(of_terrain_db, of_ends_db) + of_clutter_db)
+
+
+def likely_range_db(
+    uncertainty: Uncertainty, method: str, frequency_hz: Floats
+) -> tuple[FloatArray, FloatArray]:
+    """The low and the high end of the range of the loss.
+
+    Both are NaN on a clear path between high antennas, at a frequency not measured, and for another method.
+    """
+    above_db = uncertainty.allowance_db()
+    loss_db = np.where((above_db > 0) & is_measured(method, frequency_hz), uncertainty.loss_db, np.nan)
+    return loss_db - uncertainty.below_db, loss_db + above_db

@@ -4,11 +4,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from ..arrays import BoolArray, FloatArray, IntArray, max_between
+from ..arrays import BoolArray, FloatArray, Floats, IntArray, max_between
 from ..progress import Progress, part_of, quiet
 from .conditions import Prediction
 from .diffraction import radii
@@ -37,6 +37,7 @@ from .itm.link import Link as ItmLink
 from .itm.profiles import link_of
 from .models import by_itm, by_p1812
 from .paths import LEVEL_M, Paths, curvature_per_m
+from .surroundings import Surroundings
 
 
 class HorizonAnalysis(ABC):
@@ -44,9 +45,12 @@ class HorizonAnalysis(ABC):
 
     # The height above sea level from which altitudes count.
     datum_m = 0.0
+    # With surroundings, the antennas of these paths are raised to the top of them.
+    surroundings = Surroundings()
+    _actual: Any = None
 
-    def __init__(self, obstacle: Obstacle, wave: Wave) -> None:
-        self.obstacle, self.wave = obstacle, wave
+    def __init__(self, obstacle: Obstacle, wave: Wave, heights_m: tuple[Floats, Floats]) -> None:
+        self.obstacle, self.wave, self.heights_m = obstacle, wave, heights_m
         self._losses_db: dict[str, FloatArray] = {}
         self._predictions: dict[str, Prediction] = {}
 
@@ -74,6 +78,23 @@ class HorizonAnalysis(ABC):
     @abstractmethod
     def itm_link(self) -> ItmLink:
         """The paths as ITM reads them."""
+
+    def raised_from(self: "Kind", actual: "Kind", surroundings: Surroundings) -> "Kind":
+        """Record that these are the paths of `actual`, with the antennas raised over their surroundings."""
+        self._actual, self.surroundings = actual, surroundings
+        return self
+
+    @property
+    def actual(self: "Kind") -> "Kind":
+        """The paths with the antennas where they are. Clearance, line of sight and aiming come from these."""
+        return self._actual or self
+
+    @cached_property
+    def terminal_db(self) -> Floats:
+        """The loss from the surroundings of both antennas."""
+        if not self.surroundings.are_given:
+            return 0.0
+        return self.surroundings.loss_db(self.actual.heights_m, self.wave.frequency_hz)
 
     @cached_property
     def nu(self) -> FloatArray:
@@ -121,6 +142,9 @@ class HorizonAnalysis(ABC):
         return self._losses_db[method]
 
 
+Kind = TypeVar("Kind", bound=HorizonAnalysis)
+
+
 class Analysis(HorizonAnalysis):
     """All methods, over whole profiles. With `edges_as_listed`, each inner sample is an edge."""
 
@@ -133,9 +157,17 @@ class Analysis(HorizonAnalysis):
         # Told how far a slow method is; it may raise to stop it.
         self.progress: Progress = quiet
         self._solutions: dict[str, list[Solution]] = {}
-        super().__init__(
-            Obstacle(paths.distance_m, paths.tx_altitude_m, paths.rx_altitude_m, tx_tangent, rx_tangent), wave
+        obstacle = Obstacle(
+            paths.distance_m, paths.tx_altitude_m, paths.rx_altitude_m, tx_tangent, rx_tangent
         )
+        super().__init__(obstacle, wave, (paths.tx_height_m, paths.rx_height_m))
+
+    def within(self, surroundings: Surroundings) -> "Analysis":
+        """The paths whose losses count when the antennas have these surroundings."""
+        if not surroundings.are_given:
+            return self
+        raised = Analysis(surroundings.raised(self.paths), self.wave, self.edges_as_listed)
+        return raised.raised_from(self, surroundings)
 
     def on_earth(self, k_factor: float, sea_fraction: float) -> "Analysis":
         paths = self.paths.changed(curvature_per_m=np.full(len(self.nu), curvature_per_m(k_factor)))
@@ -144,9 +176,11 @@ class Analysis(HorizonAnalysis):
         return other
 
     def without_clutter(self) -> "Analysis":
-        return (
-            self if self.paths.clutter_m is None else Analysis(self.paths.changed(clutter_m=None), self.wave)
-        )
+        if self.paths.clutter_m is None:
+            return self
+        bare = Analysis(self.paths.changed(clutter_m=None), self.wave, self.edges_as_listed)
+        bare.progress = self.progress
+        return bare
 
     @cached_property
     def bare_ground(self) -> BareGround:

@@ -35,6 +35,7 @@ from .value_box import ValueBox
 
 _TABS = {
     "link": "Link",
+    "surroundings": "Link",
     "budget": "Budget",
     "radios": "Budget",
     "ranges": "More",

@@ -84,7 +84,7 @@ class ResultPage:
 
     def html(self, shows_methods: bool) -> str:
         result, aiming = self.result, aiming_table(self.result)
-        reasons = explanation(result, with_availability=False)
+        reasons = list(map(for_qgis, explanation(result, with_availability=False)))
         reasons += [] if result.received_dbm is None else [for_qgis(budget_leaves_out(result))]
         arrow = "▾" if shows_methods else "▸"
         fold = f"<b style='color:{_LINK_BLUE}'>{arrow} All {len(result.losses_db)} methods</b>"

@@ -40,7 +40,7 @@ from .run import Run
 from .terrain_parameters import add_terrain, read_terrain
 
 # The others stand among the advanced parameters.
-_IN_FRONT = ("frequency_hz", "tx_height_m", "rx_height_m", "method")
+_IN_FRONT = ("frequency_hz", "tx_height_m", "rx_height_m", "method", "rx_surroundings")
 OWN_COLUMNS_HELP = (
     "<p>A feature's own frequency_mhz, tx_height_m, rx_height_m, k_factor and budget columns override the "
     "values given here. Where neither is set, a link keeps the value that it was last computed with, or else "

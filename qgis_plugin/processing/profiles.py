@@ -50,7 +50,7 @@ def _line(link_id: int, result: LinkResult) -> Row:
 
 
 def _samples(link_id: int, result: LinkResult) -> Iterator[Row]:
-    profile, paths = result.profile, result.analysis.paths
+    profile, paths = result.profile, result.analysis.actual.paths
     clearance_m = np.concatenate([paths.tx_height_m, -paths.over_ray_m[0], paths.rx_height_m])
     r1_m = fresnel_radius_m(
         profile.distance_m, profile.length_m - profile.distance_m, result.analysis.wavelength_m[0]

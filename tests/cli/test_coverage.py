@@ -103,7 +103,7 @@ def test_the_columns_that_count_are_named(tmp_path):
 )
 def test_a_band_that_lacks_the_extra_loss_says_so(tmp_path, options, is_left_out):
     said = run(*ONE, "-o", tmp_path / "a.tif", "--extra-loss", 7, *options).stdout
-    assert ("For the extra loss too" in " ".join(said.split())) == is_left_out
+    assert ("To include the extra loss" in " ".join(said.split())) == is_left_out
 
 
 def test_json_tells_what_the_file_holds(tmp_path):

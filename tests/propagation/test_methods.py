@@ -32,7 +32,9 @@ def test_one_sharp_edge():
     assert result.loss_deygout_db == pytest.approx(knife_db + (1 - math.exp(-knife_db / 6)) * 10.4)
     assert result.total_loss_db == pytest.approx(result.loss_db + 20 * math.log10(4 * math.pi * 10_000))
     assert result.loss_rounded_itu_db is None
-    assert "no ITU radius" in result.warnings[0]
+    assert not result.warnings
+    chosen = analyze(result.profile, replace(result.params, method="rounded-itu"))
+    assert "no ITU radius" in chosen.warnings[0]
 
 
 def test_a_partial_path_has_its_edge_below_the_ray():

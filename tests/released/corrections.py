@@ -16,10 +16,12 @@ def _no_record_for_a_link_that_fails(monkeypatch, core):
     monkeypatch.setattr(import_module(f"{core}.links.batch"), "record_of_failed", lambda *_: {})
 
 
-_AS_RELEASED = {
-    "6072d12": [_free_space_over_the_ground_distance, _no_record_for_a_link_that_fails],
-    "73eed9c": [_no_record_for_a_link_that_fails],
-}
+def _no_wider_range_for_a_low_antenna(monkeypatch, core):
+    monkeypatch.setattr(import_module(f"{core}.propagation.likely"), "lowness", lambda height_m: 0 * height_m)
+
+
+_AFTER_BOTH = [_no_record_for_a_link_that_fails, _no_wider_range_for_a_low_antenna]
+_AS_RELEASED = {"6072d12": [_free_space_over_the_ground_distance, *_AFTER_BOTH], "73eed9c": _AFTER_BOTH}
 
 
 def undo_corrections(release, monkeypatch, core="diffgeo"):

@@ -23,11 +23,13 @@ class EndInputs(NamedTuple):
     vertical_beamwidth: str
     pattern: str
     radio: str
+    surroundings: str
+    electrical_tilt: str
 
     @property
     def aim(self) -> tuple[str, ...]:
         """The inputs that count only with a beamwidth or a pattern."""
-        return self.azimuth, self.tilt, self.vertical_beamwidth
+        return self.azimuth, self.tilt, self.vertical_beamwidth, self.electrical_tilt
 
     def power_from_eirp_dbm(self, values: Mapping[str, Floats]) -> Floats:
         """The power that follows from this end's EIRP, gain and feeder loss in `values`."""
@@ -48,6 +50,8 @@ TX = EndInputs(
     vertical_beamwidth="vertical_beamwidth_deg",
     pattern="pattern",
     radio="tx_radio",
+    surroundings="tx_surroundings",
+    electrical_tilt="electrical_tilt_deg",
 )
 RX = EndInputs(
     height="rx_height_m",
@@ -63,5 +67,7 @@ RX = EndInputs(
     vertical_beamwidth="rx_vertical_beamwidth_deg",
     pattern="rx_pattern",
     radio="rx_radio",
+    surroundings="rx_surroundings",
+    electrical_tilt="rx_electrical_tilt_deg",
 )
 END_INPUTS = {"tx": TX, "rx": RX}

@@ -13,6 +13,7 @@ from ...propagation.conditions import Conditions
 from ...propagation.diffraction.spherical import Wave
 from ...propagation.itm.variability import CLIMATES, MODES
 from ...propagation.methods import DEFAULT_METHOD, METHODS, SLOW_METHODS
+from ...propagation.surroundings import HEIGHTS_M, NO_SURROUNDINGS, Surroundings
 from ...propagation.weather.gases import Air
 from ...propagation.zones import Zones
 from ...units import format_frequency, format_k_factor
@@ -57,6 +58,14 @@ _OF_ANTENNA: dict[str, Any] = {"group": "antenna", "belongs_to": "tx"}
 _ANGLE: dict[str, Any] = _OF_ANTENNA | {"unit": "°", "parse": quantities.parse_degrees}
 _RX_ANGLE: dict[str, Any] = _ANGLE | {"group": "rx_antenna", "belongs_to": "rx"}
 _POWER: dict[str, Any] = {"group": "budget", "unit": "dBm", "parse": quantities.parse_power_dbm}
+_SURROUNDINGS: dict[str, Any] = {
+    "group": "surroundings",
+    "options": tuple(HEIGHTS_M),
+    "abbreviations": {"sea": "water", "open": "rural", "trees": "forest", "denseurban": "dense-urban"}
+    | {"unknown": NO_SURROUNDINGS},
+    "words": "surr surrounding",
+    "per_batch": True,
+}
 
 
 # fmt: off
@@ -86,6 +95,9 @@ class LinkParameters:
 
     `tx_radio` and `rx_radio` name radios in the catalogue `radios`, which may be given as a file's path. A
     radio gives its end's power, sensitivity, gain and feeder loss, unless those are given too.
+
+    `tx_surroundings` and `rx_surroundings` are `water`, `rural`, `suburban`, `urban`, `forest` or
+    `dense-urban`. They add the terminal loss of ITU-R P.2108 for an antenna that is lower than they are.
     """
 
     # This must come first: see `tracking_given`.
@@ -312,6 +324,19 @@ class LinkParameters:
     rx_radio: str | None = _row(None, Name(
         label="receiver's radio", group="radios", short="rx_radio", in_dock="Rx radio", per_batch=True,
         words="radiomodel radiotype radioname", help="The radio at the receiver; adds the data rate."))
+    tx_surroundings: str = _row(NO_SURROUNDINGS, Choice(
+        label="transmitter's surroundings", short="tx_surr", in_dock="Tx surroundings", **_SURROUNDINGS,
+        help=f"What stands around a low antenna, for ITU-R P.2108: {', '.join(list(HEIGHTS_M)[1:])}."))
+    rx_surroundings: str = _row(NO_SURROUNDINGS, Choice(
+        label="receiver's surroundings", short="rx_surr", in_dock="Rx surroundings", **_SURROUNDINGS,
+        help="The same for the receiver. Set it for a handset, a mesh node or a sensor."))
+    electrical_tilt_deg: float = _row(0.0, Quantity(
+        label="electrical tilt", short="el_tilt", in_dock="Tx electrical tilt", **_ANGLE, low=-90, high=90,
+        words="electricaldowntilt electilt elecdowntilt eltilt etilt edt edowntilt rettilt tiltelectrical",
+        help="Its electrical tilt, downward in every direction."))
+    rx_electrical_tilt_deg: float = _row(0.0, Quantity(
+        label="receiver's electrical tilt", short="rx_el_tilt", twin_of="electrical_tilt_deg", **_RX_ANGLE,
+        low=-90, high=90, help="The electrical tilt of the receiver's antenna, downward."))
     # fmt: on
 
     def __post_init__(self, _: frozenset[str]) -> None:
@@ -407,6 +432,10 @@ class LinkParameters:
         return self.method in SLOW_METHODS or self.dem_error_m > 0
 
     @property
+    def surroundings(self) -> Surroundings:
+        return Surroundings(self.tx_surroundings, self.rx_surroundings)
+
+    @property
     def air(self) -> Air:
         return Air(self.air_pressure_hpa, self.air_temperature_c, self.water_vapour_g_m3)
 
@@ -455,7 +484,11 @@ class LinkParameters:
         """Frequency, masts and k-factor in a line."""
         at = f"{format_frequency(self.required_frequency_hz())}, " if with_frequency else ""
         ends = (self.tx_height_m, self.tx_height_amsl_m), (self.rx_height_m, self.rx_height_amsl_m)
-        tx, rx = (f"{mast_m:g} m" if amsl_m is None else f"{amsl_m:g} masl" for mast_m, amsl_m in ends)
+        heights = (f"{mast_m:g} m" if amsl_m is None else f"{amsl_m:g} masl" for mast_m, amsl_m in ends)
+        tx, rx = (
+            height if kind == NO_SURROUNDINGS else f"{height} ({kind})"
+            for height, kind in zip(heights, self.surroundings, strict=True)
+        )
         extra = f", extra loss {self.extra_loss_db:g} dB" if self.extra_loss_db else ""
         extra += "".join(f", {percent:g} % of {of}" for of, percent in self.percents.items() if percent != 50)
         return f"{at}masts {tx} and {rx}, k = {format_k_factor(self.k_factor)}{extra}"
@@ -486,7 +519,7 @@ TWINS = {
 }
 ANTENNA_GROUPS = ("antenna", "rx_antenna")
 # The groups of inputs that every job takes.
-LINK_GROUPS = ("link", "budget", "radios", "model", "weather", *ANTENNA_GROUPS)
+LINK_GROUPS = ("link", "surroundings", "budget", "radios", "model", "weather", *ANTENNA_GROUPS)
 # What says nothing without a beamwidth or a pattern.
 AIM = (*END_INPUTS["tx"].aim, *END_INPUTS["rx"].aim)
 # For each raster, the quantity that it gives.

@@ -29,8 +29,8 @@ class Input:
     name: str = ""
     default: Any = None
     label: str
-    # "link", "budget", "radios", "ranges", "model", "weather", "antenna" (the transmitter's) or "rx_antenna";
-    # or "profile", for a path with no place.
+    # "link", "surroundings", "budget", "radios", "ranges", "model", "weather", "antenna" (the transmitter's)
+    # or "rx_antenna"; or "profile", for a path with no place.
     group: str
     help: str
     # Its column in a Shapefile. An input that has one may differ from link to link.
@@ -248,7 +248,8 @@ class Choice(Input):
             listed = (
                 " or ".join(self.options) if len(self.options) == 2 else f"one of {', '.join(self.options)}"
             )
-            raise InputError(f"'{value}' is not a {self.label}: choose {listed}.")
+            noun = "kind of surroundings" if self.quantity == "surroundings" else self.label
+            raise InputError(f"'{value}' is not a {noun}: choose {listed}.")
         return name
 
 

@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 
 from ...arrays import BoolArray
+from ...propagation.likely import LOW_ANTENNA_TEXT, lacks_surroundings
 from ...propagation.methods import METHODS
+from ...propagation.surroundings import NO_SURROUNDINGS
 from ..antennas.antenna import USUAL_VERTICAL_BEAMWIDTH_DEG
 from ..parameters.arrays import has_power, sector_in
 from ..parameters.climate import LAST_RESORTS, has_itu_maps
 from ..parameters.end_inputs import END_INPUTS
-from ..parameters.link_parameters import INPUTS, RASTERS, LinkParameters, base_of
+from ..parameters.link_parameters import INPUTS, RASTERS, LinkParameters, base_of, inputs_in
 from ..parameters.specs import FileInput, Quantity
 from ..tables.user_table import listed
 from .precedence import (
@@ -113,6 +115,9 @@ def inputs_in_use(resolved: Resolved) -> dict[str, BoolArray]:
     methods = resolved.values("method")
     by_group = {
         "link": np.ones(resolved.count, dtype=bool),
+        "surroundings": np.any(
+            [resolved.values(each) != NO_SURROUNDINGS for each in inputs_in("surroundings")], axis=0
+        ),
         "budget": has_power(resolved.radio),
         "radios": resolved.values("radios").astype(bool),
         "ranges": resolved.values("dem_error_m") > 0,
@@ -152,6 +157,12 @@ def what_was_read(resolved: Resolved, *also: str) -> dict[str, str]:
     for name, remark in _remarks(resolved):
         if name in inputs:
             inputs[name] += remark
+    ends = END_INPUTS.values()
+    if any(
+        lacks_surroundings(resolved.radio[end.height], resolved.values(end.surroundings)).any()
+        for end in ends
+    ):
+        inputs["low_antennas"] = LOW_ANTENNA_TEXT
     return inputs
 
 

@@ -243,7 +243,7 @@ def read_choice(reader: Reader, spec: Choice, column: Column) -> NDArray[Any]:
     if reasons:
         # Tables hold words such as "dual" for a polarization, which are no mistake.
         by_row = {row: reasons[text] for row, text in enumerate(texts) if text in reasons}
-        reader.ignore(column, by_row, is_harmless=True)
+        reader.ignore(column, by_row, is_harmless=spec.group != "surroundings")
     return np.array(list(map(options.get, texts)), dtype=object)
 
 

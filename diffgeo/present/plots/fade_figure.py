@@ -52,7 +52,7 @@ def fade_figure(result: LinkResult, name: str = "") -> Figure:
     notes = [
         weather_summary.availability(result),
         weather_summary.required_margin(result),
-        *(f"Warning: {text}" for text in result.own_warnings),
+        *(f"Warning: {text}" for text in result.warnings),
     ]
     figure = titled_figure(link_summary.named(name, title), link_summary.setting(result), notes, 4.2)
     draw_fades(figure.subplots(), result)

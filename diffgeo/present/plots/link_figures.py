@@ -55,9 +55,9 @@ def _legend(over: Axes, of: Axes) -> None:
 
 def _draw_close_up(axes: Axes, result: LinkResult, scene: Scene) -> None:
     draw_scene(axes, scene, legend=False)
-    geometry, worst = result.geometry, result.analysis.worst
+    geometry, worst = result.geometry, result.analysis.actual.worst
     left_m = right_m = worst.x_m.item()
-    marks_m = [result.analysis.obstacle.altitude_m(worst).item()]
+    marks_m = [result.analysis.actual.obstacle.altitude_m(worst).item()]
     if geometry:
         left_m, right_m = geometry.tx_tangent.distance_m, geometry.rx_tangent.distance_m
         marks_m += [geometry.vertex.height_m, geometry.tx_tangent.height_m, geometry.rx_tangent.height_m]

@@ -113,9 +113,7 @@ def sweep_figure(sweep: Sweep, name: str = "", credit: str = "") -> Figure:
     results, x = [each for each, keep in zip(results, shown, strict=True) if keep], x[shown]
     if not results:
         raise InputError("A flat earth has no place on the plot's axis: add a k-factor that is a number.")
-    notes = [
-        f"Warning: {text}" for text in dict.fromkeys(text for each in results for text in each.own_warnings)
-    ]
+    notes = [f"Warning: {text}" for text in dict.fromkeys(text for each in results for text in each.warnings)]
     if not shown.all():
         notes.append("A flat earth is not drawn.")
     title = link_summary.named(name, f"Loss against {axis.label.partition(' (')[0].lower()}")
