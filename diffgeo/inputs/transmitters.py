@@ -10,7 +10,7 @@ from ..limits import MAX_PATH_M
 from ..propagation.methods import METHODS
 from ..terrain.site import Site
 from ..units import format_length
-from .antennas.antenna import Antenna, Pattern, Sector, other_band, unused_gain
+from .antennas.antenna import Antenna, Pattern, Sector, other_band, other_tilt, unused_gain
 from .parameters.arrays import radio_of, sector_in
 from .parameters.end_inputs import TX
 from .parameters.link_parameters import ANTENNA_GROUPS, INPUTS, LinkParameters, inputs_in
@@ -115,11 +115,19 @@ def _antenna_of(params: LinkParameters) -> Antenna | None:
     sector = sector_in(radio_of(params, 1))
     pattern = params.pattern or Sector(*(float(each[0]) for each in asdict(sector).values()))
     turned = {} if params.azimuth_deg is None else {"azimuth_deg": params.azimuth_deg}
-    return Antenna(pattern, **turned, tilt_deg=params.tilt_deg, is_derived=True)
+    return Antenna(
+        pattern,
+        **turned,
+        tilt_deg=params.tilt_deg,
+        electrical_tilt_deg=params.electrical_tilt_deg,
+        is_derived=True,
+    )
 
 
 def _inputs_of(antenna: Antenna) -> dict[str, Any]:
     shape = asdict(antenna.pattern) if isinstance(antenna.pattern, Sector) else {"pattern": antenna.pattern}
+    if antenna.electrical_tilt_deg:
+        shape["electrical_tilt_deg"] = antenna.electrical_tilt_deg
     return {"azimuth_deg": antenna.azimuth_deg, "tilt_deg": antenna.tilt_deg, **shape}
 
 
@@ -192,6 +200,8 @@ def antenna_doubts(transmitters: Sequence[Transmitter]) -> list[str]:
             texts += pattern.doubts
             if pattern.is_for_another_band(params.required_frequency_hz()):
                 texts.append(other_band(pattern))
+            if each.antenna and pattern.is_for_another_tilt(each.antenna.electrical_tilt_deg):
+                texts.append(other_tilt(pattern))
             if pattern.gain_dbi and params.tx_gain_dbi == 0 and params.eirp_dbm is None:
                 texts.append(unused_gain(pattern.gain_dbi))
         elif pattern and params.tx_power_dbm is None:

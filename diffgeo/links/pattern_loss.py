@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray
-from ..inputs.antennas.antenna import Pattern, Sector, other_band, unused_gain
+from ..inputs.antennas.antenna import Pattern, Sector, other_band, other_tilt, unused_gain
 from ..inputs.parameters.arrays import Radio, has_antenna, sector_in
 from ..inputs.parameters.end_inputs import RX, TX, EndInputs
 from ..inputs.parameters.link_parameters import LinkParameters
@@ -53,7 +53,8 @@ def _loss_at_db(
         otherwise_deg = np.where(pattern.needs_azimuth(tilt_deg), bearing_deg, own_deg or 0.0)
         turn_deg = bearing_deg - np.where(np.isnan(radio[end.azimuth]), otherwise_deg, radio[end.azimuth])
     elevation_rad = analysis.obstacle.departure_rad if end is TX else analysis.obstacle.arrival_rad
-    return pattern.loss_db(turn_deg, elevation_rad(curvature_per_m(radio["k_factor"])), tilt_deg)
+    toward_rad = elevation_rad(curvature_per_m(radio["k_factor"]))
+    return pattern.loss_db(turn_deg, toward_rad, tilt_deg, radio[end.electrical_tilt])
 
 
 def _doubts(
@@ -76,6 +77,7 @@ def _doubts(
         )
         return
     yield from ((with_antenna, text) for text in pattern.doubts)
+    yield pattern.is_for_another_tilt(radio[end.electrical_tilt]), other_tilt(pattern, end.electrical_tilt)
     if pattern.band_hz:
         yield pattern.is_for_another_band(radio["frequency_hz"]), other_band(pattern)
     if pattern.gain_dbi:

@@ -309,7 +309,9 @@ def test_a_pattern_far_from_its_own_frequency(plain, tmp_path, line, frequency_h
         assert said == [band] * bool(band)
 
 
-def test_a_mechanical_tilt_is_read_and_an_electrical_one_is_doubted(plain):
-    cover = diffgeo.coverage(plain, towers_at_the_mast(0, beamwidth=65, MDT=2, RET=4), LEVEL, 500)
-    assert cover.transmitters[0].antenna.tilt_deg == 2
-    assert any("'RET'" in each for each in cover.warnings)
+@pytest.mark.parametrize("header", ["RET", "RET (°)", "E-Tilt", "EDT", "Electrical Downtilt", "Elec. tilt"])
+def test_both_tilts_are_read_from_their_columns(plain, header):
+    cover = diffgeo.coverage(plain, towers_at_the_mast(0, beamwidth=65, MDT=2, **{header: 4}), LEVEL, 500)
+    antenna = cover.transmitters[0].antenna
+    assert (antenna.tilt_deg, antenna.electrical_tilt_deg) == (2, 4)
+    assert not any(header in each for each in cover.warnings)

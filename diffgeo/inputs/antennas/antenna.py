@@ -15,6 +15,8 @@ from ..parameters.given import tracking_given
 _AT_PEAK_DB = 0.25
 # A horizontal cut that varies by no more is an omni's.
 _RIPPLE_DB = 1.0
+# A file's angles are often whole degrees.
+_SAME_TILT_DEG = 0.5
 # A file may name one frequency of a band as wide as 1710 to 2170 MHz.
 _BAND_REACH = 1.3
 # 3GPP TR 36.814, Table A.2.1.1-2: A_m and SLA_v.
@@ -94,7 +96,27 @@ class Pattern:
         is_directional = np.not_equal(tilt_deg, 0) | (np.ptp(self.horizontal[:, 1]) > _RIPPLE_DB)
         return np.asarray(is_directional & (self.azimuth_deg is None))
 
-    def loss_db(self, turn_deg: Floats, elevation_rad: Floats, tilt_deg: Floats) -> FloatArray:
+    @cached_property
+    def electrical_tilt_deg(self) -> float:
+        """How far the middle of the main beam lies under the horizon, in the vertical cut."""
+        angles_deg = np.linspace(-90, 90, 1801)
+        loss_db = loss_in_cut_db(self.vertical, angles_deg)
+        return float(np.median(angles_deg[loss_db <= loss_db.min() + _AT_PEAK_DB]).round(1))
+
+    def added_tilt_deg(self, electrical_tilt_deg: Floats) -> FloatArray:
+        """How far the beam has to move to have this tilt. A file is usually made for its tilt already."""
+        added_deg = electrical_tilt_deg - self.electrical_tilt_deg
+        return np.where(
+            np.not_equal(electrical_tilt_deg, 0) & (np.abs(added_deg) > _SAME_TILT_DEG), added_deg, 0
+        )
+
+    def is_for_another_tilt(self, electrical_tilt_deg: Floats) -> BoolArray:
+        is_tilted = abs(self.electrical_tilt_deg) > _SAME_TILT_DEG
+        return np.asarray((self.added_tilt_deg(electrical_tilt_deg) != 0) & is_tilted)
+
+    def loss_db(
+        self, turn_deg: Floats, elevation_rad: Floats, tilt_deg: Floats, electrical_tilt_deg: Floats = 0.0
+    ) -> FloatArray:
         """The two cuts in a direction less what they share, between the peak and the deepest null."""
         as_mounted = np.equal(tilt_deg, 0)
         toward_deg = np.where(as_mounted, self.tilt_toward_deg, 0)
@@ -102,7 +124,7 @@ class Pattern:
             turn_deg - toward_deg, elevation_rad, np.where(as_mounted, self.tilt_deg, tilt_deg)
         )
         across_db = loss_in_cut_db(self.horizontal, across_deg + toward_deg)
-        down_db = loss_in_cut_db(self.vertical, down_deg)
+        down_db = loss_in_cut_db(self.vertical, down_deg - self.added_tilt_deg(electrical_tilt_deg))
         deepest_db = max(cut[:, 1].max() for cut in (self.horizontal, self.vertical))
         return np.asarray(np.clip(across_db + down_db - self.shared_db, 0, deepest_db))
 
@@ -117,7 +139,8 @@ class Sector:
     @classmethod
     def of(cls, beamwidth_deg: Floats, vertical_deg: Floats, gain_dbi: Floats) -> "Sector":
         """A vertical width that is NaN follows from the gain, by ITU-R F.1336; a gain of 0 is none."""
-        by_gain_deg = np.minimum(31_000 * 10 ** (-gain_dbi / 10) / beamwidth_deg, 180)
+        at_0_dbi_deg = np.where(np.equal(beamwidth_deg, 360), 107.6, 31_000 / beamwidth_deg)
+        by_gain_deg = np.minimum(at_0_dbi_deg * 10 ** (-gain_dbi / 10), 180)
         otherwise_deg = np.where(gain_dbi == 0, USUAL_VERTICAL_BEAMWIDTH_DEG, by_gain_deg)
         return cls(beamwidth_deg, np.where(np.isnan(vertical_deg), otherwise_deg, vertical_deg)[()])
 
@@ -140,23 +163,31 @@ class Sector:
         """An omni does not, whatever its tilt."""
         return np.asarray(self.beamwidth_deg < 360)
 
-    def loss_db(self, turn_deg: Floats, elevation_rad: Floats, tilt_deg: Floats) -> FloatArray:
+    def loss_db(
+        self, turn_deg: Floats, elevation_rad: Floats, tilt_deg: Floats, electrical_tilt_deg: Floats = 0.0
+    ) -> FloatArray:
         """An omni faces every way, so its tilt is downward all round."""
         turn_deg = np.where(self.needs_azimuth(tilt_deg), turn_deg, 0)
         across_deg, down_deg = _off_axis_deg(turn_deg, elevation_rad, tilt_deg)
         across_db = 12 * (across_deg / self.beamwidth_deg) ** 2
-        down_db = np.minimum(12 * (down_deg / self.vertical_beamwidth_deg) ** 2, _SIDE_LOBE_DB)
+        down_db = np.minimum(
+            12 * ((down_deg - electrical_tilt_deg) / self.vertical_beamwidth_deg) ** 2, _SIDE_LOBE_DB
+        )
         return np.asarray(np.minimum(across_db + down_db, _FRONT_TO_BACK_DB))
 
 
 @tracking_given
 @dataclass(frozen=True)
 class Antenna:
-    """A pattern, turned to `azimuth_deg` clockwise from true north and tilted down by `tilt_deg`."""
+    """A pattern, turned to `azimuth_deg` clockwise from true north and tilted down by `tilt_deg`.
+
+    `electrical_tilt_deg` lowers the beam in every direction, and not only ahead.
+    """
 
     pattern: Pattern | Sector
     azimuth_deg: float = 0.0
     tilt_deg: float = 0.0
+    electrical_tilt_deg: float = field(default=0.0, kw_only=True)
     # Whether it was made of a transmitter's parameters, and so follows them.
     is_derived: bool = field(default=False, kw_only=True, repr=False, compare=False)
 
@@ -165,20 +196,28 @@ class Antenna:
             object.__setattr__(self, "azimuth_deg", self.pattern.azimuth_deg or 0.0)
         if not -360 <= self.azimuth_deg <= 360:
             raise InputError(f"An azimuth of {self.azimuth_deg:g} is not possible: give 0 to 360 degrees.")
-        if not -90 <= self.tilt_deg <= 90:
-            raise InputError(
-                f"A tilt of {self.tilt_deg:g} is not possible: give -90 to 90 degrees, downward."
-            )
+        for tilt_deg in (self.tilt_deg, self.electrical_tilt_deg):
+            if not -90 <= tilt_deg <= 90:
+                raise InputError(f"A tilt of {tilt_deg:g} is not possible: give -90 to 90 degrees, downward.")
 
     def attenuation_db(self, azimuth_rad: FloatArray, elevation_rad: FloatArray) -> FloatArray:
         """How far under the peak it sends in each direction."""
-        return self.pattern.loss_db(np.degrees(azimuth_rad) - self.azimuth_deg, elevation_rad, self.tilt_deg)
+        turn_deg = np.degrees(azimuth_rad) - self.azimuth_deg
+        return self.pattern.loss_db(turn_deg, elevation_rad, self.tilt_deg, self.electrical_tilt_deg)
 
 
 def other_band(pattern: Pattern) -> str:
     """The warning for a pattern that is used far from its own frequencies."""
     band = " to ".join(dict.fromkeys(format_frequency(each(pattern.band_hz)) for each in (min, max)))
     return f"The pattern '{pattern.name}' is for {band}: check that it is the right file, and the frequency."
+
+
+def other_tilt(pattern: Pattern, name: str = "electrical_tilt_deg") -> str:
+    """The warning for a pattern that was made for another electrical tilt than the one given."""
+    return (
+        f"The pattern '{pattern.name}' has an electrical tilt of {pattern.electrical_tilt_deg:g}°, and its "
+        f"beam was moved to `{name}`. If there is a file for that tilt, use it."
+    )
 
 
 def unused_gain(gain_dbi: float, name: str = "tx_gain_dbi") -> str:

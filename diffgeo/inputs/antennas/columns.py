@@ -20,7 +20,6 @@ from .patterns import read_pattern
 # A `Pattern` or None for each row.
 Patterns = NDArray[Any]
 _PATTERN_FILE = re.compile(r"\.(msi|pln|ant|adf|az|el)$", re.IGNORECASE)
-_ELECTRICAL_TILT = re.compile(r"\W*(ret|edt)\b", re.IGNORECASE)
 
 
 def _recorded_paths(reader: Reader, name: str) -> list[str]:
@@ -87,13 +86,12 @@ def doubt_antennas(reader: Reader, with_antenna: BoolArray, with_pattern: BoolAr
     is_sector = with_antenna & ~with_pattern
     for column in (each for each in reader.layout.unread if each.end != "rx"):
         header = column.header
-        if _ELECTRICAL_TILT.match(column.name) or (
-            header.quantity == "tilt" and "tilt_deg" in reader.layout.fields and header.unknown
-        ):
+        if header.quantity == "tilt" and "tilt_deg" in reader.layout.fields and header.unknown:
             texts = table.texts(column.name)
             reader.found.doubt(
                 (row for row in np.flatnonzero(is_sector).tolist() if _is_a_tilt(texts[row])),
-                f"Column '{column.name}' was ignored. A sector has one tilt: add them up in one column.",
+                f"Column '{column.name}' was ignored. If it is the electrical tilt, give "
+                f'`columns` electrical_tilt_deg="{column.name}".',
             )
         elif "pattern" not in reader.layout.declined and _names_patterns(reader, column):
             reader.found.doubt(

@@ -103,7 +103,7 @@ class Header:
 @lru_cache(maxsize=4096)
 def read_header(text: str, quantity: str = "") -> Header:
     """What a header says. `quantity` is for one whose quantity is known already."""
-    words = words_of(text)
+    words = _with_ret_as_tilt(words_of(text))
     if not quantity and (share := _SHARES.get(_letters(words))):
         return Header(text, share, resembles=share)
     quantity = quantity or _named_quantity(words) or _implied_quantity(words) or _measured_quantity(words)
@@ -140,6 +140,13 @@ def read_header(text: str, quantity: str = "") -> Header:
         unknown_notes=tuple(unknown_notes),
         resembles=_resemblance(words, quantity, marks),
     )
+
+
+def _with_ret_as_tilt(words: list[Word]) -> list[Word]:
+    """`RET` alone is a remote electrical tilt. Beside a quantity, as in `Ret Power`, it means "return"."""
+    if _values(words, "quantity", "radiated", "measured", "unit"):
+        return words
+    return [word._replace(meanings=VOCABULARY["edt"]) if word.text == "ret" else word for word in words]
 
 
 def _without_only_unit(words: list[Word], unit: str) -> list[Word]:
