@@ -121,6 +121,32 @@ def test_nsma_says_what_it_chose(tmp_path, text, words):
     assert words in " ".join(pattern.doubts)
 
 
+@pytest.mark.parametrize(
+    ("units", "peak_db", "gain_dbi", "advice"),
+    [("DBI/DBR", 14, 14, "DBI/DBI"), ("DBD", 14, 16.15, "DBD/DBD"), ("DBD/DBR", 16.15, 16.15, "DBD/DBI")],
+)
+def test_nsma_with_absolute_gains_that_it_does_not_declare(tmp_path, units, peak_db, gain_dbi, advice):
+    cuts = (cut(*each, lambda db: peak_db - db) for each in (("H", "V/V", 0, 60), ("V", "V/V", -5, 10)))
+    pattern = read(tmp_path, "a.adf", adf(*cuts, units=units))
+    assert loss_db(pattern, [0, 0, 30], [5, 0, 5]) == pytest.approx([0, 3, 3], abs=1e-3)
+    assert pattern.gain_dbi == pytest.approx(gain_dbi)
+    assert [f"GUNITS:,{advice}" in text for text in pattern.doubts] == [True]
+
+
+def test_nsma_losses_that_reach_the_gain_by_chance_are_not_gains(tmp_path):
+    with pytest.raises(FileError, match="over its peak"):
+        read(tmp_path, "a.adf", adf(cut("H", "V/V", 0, 60, lambda db: min(db, 14))))
+
+
+@pytest.mark.parametrize(
+    ("peak_deg", "width_deg", "is_warned"),
+    [(90, 10, True), (-96, 10, True), (90, 120, True), (-15, 5, False), (-45, 30, False), (90, 360, False)],
+)
+def test_a_beam_that_points_up_or_down_gets_a_warning(tmp_path, peak_deg, width_deg, is_warned):
+    pattern = read(tmp_path, "a.adf", adf(H, cut("V", "V/V", peak_deg, width_deg), tilt=0))
+    assert ["from the zenith" in text for text in pattern.doubts] == [True] * is_warned
+
+
 def test_nsma_with_one_lopsided_cut(tmp_path):
     pattern = read(tmp_path, "a.adf", adf(cut("H", "V/V", 30, 60)))
     assert loss_db(pattern, [30, -30], [0, 0]) == pytest.approx([0, 12])

@@ -6,7 +6,7 @@ from dataclasses import replace
 from ....files.atomic import PathLike
 from ....files.encoding import existing_file, read_text
 from ..antenna import Pattern
-from .cuts import lines_with
+from .cuts import lines_with, steep_beam_warnings
 from .msi import msi_pattern
 from .nsma import nsma_pattern
 from .radio_mobile import radio_mobile_pattern
@@ -28,4 +28,5 @@ def read_pattern(path: PathLike) -> Pattern:
         pattern = radio_mobile_pattern(text, file.name)
     else:
         pattern = msi_pattern(text, file.name)
-    return replace(pattern, name=file.name, path=os.path.abspath(file))  # noqa: PTH100
+    doubts = pattern.doubts + steep_beam_warnings(pattern.vertical, file.name)
+    return replace(pattern, name=file.name, doubts=doubts, path=os.path.abspath(file))  # noqa: PTH100

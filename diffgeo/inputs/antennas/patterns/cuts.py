@@ -9,6 +9,7 @@ from ....arrays import FloatArray
 from ....errors import FileError, InputError
 from ....units import FREQUENCY_UNITS_HZ
 from ...parameters.quantities import parse_number
+from ..antenna import loss_in_cut_db
 
 # Values this close may be the same one, measured twice.
 ROUNDING_DB = 1.0
@@ -18,6 +19,9 @@ OVER_PEAK_DB = 0.5
 FLAT: FloatArray = np.zeros((1, 2))
 # Stands for a null, which has no value in dB.
 _LEAST_FIELD = 1e-3
+# No antenna for a terrestrial link has its beam this far from the horizon.
+_STEEP_BEAM_DEG = 60.0
+HALF_POWER_DB = 3.0
 
 
 def number_in(text: str) -> float:
@@ -61,6 +65,20 @@ def check_angles(cut: FloatArray, name: str, label: str) -> None:
 def check_whole_turn(cut: FloatArray, name: str, label: str) -> None:
     if len(cut) > 2 and np.ptp(cut[:, 0]) <= 180 and np.ptp(cut[:, 1]) > ROUNDING_DB:
         raise FileError(f"The {name} cut of '{label}' covers only half a turn or less: give all of it.")
+
+
+def steep_beam_warnings(vertical: FloatArray, label: str) -> tuple[str, ...]:
+    """A warning if the beam points up or down, as it does when the angles count from the zenith."""
+    peak_deg, peak_db = vertical[vertical[:, 1].argmin()]
+    horizon_db = float(loss_in_cut_db(vertical, 0) - peak_db)
+    from_horizon_deg = abs((peak_deg + 90) % 180 - 90)
+    if from_horizon_deg < _STEEP_BEAM_DEG or horizon_db < HALF_POWER_DB:
+        return ()
+    return (
+        f"The beam of '{label}' points almost straight up or down, and the horizon is {horizon_db:.0f} dB "
+        "below its peak. The file's vertical angles may count from the zenith. If they do, shift the "
+        "vertical cut by 90°, so that the peak is near the horizon.",
+    )
 
 
 def held_to_the_poles(vertical: FloatArray) -> FloatArray:

@@ -12,6 +12,7 @@ from ...parameters.quantities import DIPOLE_GAIN_DBI, parse_number
 from ..antenna import Pattern, loss_in_cut_db
 from .cuts import (
     FLAT,
+    HALF_POWER_DB,
     OVER_PEAK_DB,
     ROUNDING_DB,
     band_in,
@@ -58,12 +59,20 @@ def nsma_pattern(text: str, label: str) -> Pattern:
     if gain_unit not in _OVER_ISOTROPIC_DB or unit not in ("", "DBR", "LIN", *_OVER_ISOTROPIC_DB):
         raise FileError(f"'{label}' does not state its units: give it a line like GUNITS:,DBI/DBR.")
     gain_dbi, peak_db = _number(values, "MDGAIN", label), 0.0
+    highest_db = max(float(_gains(each, label)[:, 1].max()) for each in used.values())
+    doubts = []
     if unit in _OVER_ISOTROPIC_DB:
         # The cuts hold the gain itself, at their own frequency.
-        peak_db = max(float(_gains(each, label)[:, 1].max()) for each in used.values())
-        gain_dbi = peak_db + _OVER_ISOTROPIC_DB[unit]
+        peak_db, gain_dbi = highest_db, highest_db + _OVER_ISOTROPIC_DB[unit]
     elif gain_dbi is not None:
         gain_dbi += _OVER_ISOTROPIC_DB[gain_unit]
+        if unit != "LIN" and (found := _unit_of_absolute_gains(_gains(first, label), highest_db, gain_dbi)):
+            peak_db = highest_db
+            doubts.append(
+                f"The cuts of '{label}' peak at {highest_db:g} dB, which matches the antenna's gain. They "
+                "were read as absolute gains, although GUNITS does not say so. If that is right, write "
+                f"GUNITS:,{gain_unit}/{found} in the file."
+            )
 
     def losses(cut: _Cut) -> FloatArray:
         rows = _gains(cut, label) * (-1 if cut.plane == "vertical" else 1, 1)
@@ -75,8 +84,11 @@ def nsma_pattern(text: str, label: str) -> Pattern:
     vertical = held_to_the_poles(losses(used["vertical"])) if "vertical" in used else FLAT
     check_whole_turn(horizontal, "horizontal", label)
     if min(horizontal[:, 1].min(), vertical[:, 1].min()) < -OVER_PEAK_DB:
-        raise FileError(f"'{label}' has values over its peak: give them as 0 or less, or mend GUNITS.")
-    doubts = list(_doubts(horizontal, vertical, _number(values, "ELTILT", label) or 0.0, label))
+        raise FileError(
+            f"'{label}' has values over its peak: give them as 0 dB or less. If they are absolute gains in "
+            f"dBi, write GUNITS:,{gain_unit}/DBI in the file."
+        )
+    doubts += _doubts(horizontal, vertical, _number(values, "ELTILT", label) or 0.0, label)
     kept = {"horizontal": horizontal, "vertical": vertical}
     if others := {each.title: None for each in cuts if _differ(losses(each), kept[each.plane], ROUNDING_DB)}:
         doubts.append(
@@ -85,6 +97,16 @@ def nsma_pattern(text: str, label: str) -> Pattern:
         )
     band_hz = band_in(text, "LOWFRQ|HGHFRQ|PATFRE")
     return Pattern(horizontal, vertical, gain_dbi, doubts=tuple(doubts), band_hz=band_hz)
+
+
+def _unit_of_absolute_gains(horizontal: FloatArray, highest_db: float, gain_dbi: float) -> str:
+    """DBI or DBD if the cuts peak at the stated gain and not at 0 dB; otherwise an empty text."""
+    # Losses are positive too, but they are lowest at the boresight.
+    peaks_ahead = loss_in_cut_db(horizontal, 0) >= horizontal[:, 1].max() - HALF_POWER_DB
+    if highest_db <= OVER_PEAK_DB or not peaks_ahead:
+        return ""
+    errors_db = {unit: abs(highest_db + over_db - gain_dbi) for unit, over_db in _OVER_ISOTROPIC_DB.items()}
+    return next((unit for unit, error_db in errors_db.items() if error_db <= ROUNDING_DB), "")
 
 
 def _records(text: str, label: str) -> tuple[dict[str, str], list[_Cut]]:
