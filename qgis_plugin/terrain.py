@@ -16,7 +16,9 @@ from diffgeo.terrain import TERRAIN_OPTIONS, DemPart, dem_arguments
 
 _QUICK_FILES = 20
 
-OFFERED = {name: row for name, row in TERRAIN_OPTIONS.items() if row.label}
+IN_PROCESSING = {name: row for name, row in TERRAIN_OPTIONS.items() if row.label}
+# The options that the dock has too.
+OFFERED = {name: row for name, row in IN_PROCESSING.items() if row.tab}
 # For each option that is a raster, the setting that holds its layer's id.
 LAYER_SETTINGS = {name: f"{name}_layer" for name, row in OFFERED.items() if row.is_raster}
 
@@ -103,10 +105,10 @@ class Terrain:
                 "No terrain is chosen: choose a DEM layer, a folder of tiles, or Copernicus GLO-30."
             )
         parts = tuple(map(_part, layers))
-        rasters = {name: tuple(map(_file_of, values.get(name, ()))) or None for name in LAYER_SETTINGS}
+        rasters = {name: tuple(map(_part, values.get(name, ()))) or None for name in LAYER_SETTINGS}
         files = [*(each.name for each in parts), folder]
-        files += [file for each in rasters.values() for file in each or ()]
-        files += [value for name, value in values.items() if OFFERED[name].kind == "csv"]
+        files += [part.name for each in rasters.values() for part in each or ()]
+        files += [value for name, value in values.items() if IN_PROCESSING[name].kind == "csv"]
         is_one_layer = len(layers) == 1 and not (folder or rasters["land_cover"])
         title = f"The layer '{layers[0].name()}'" if is_one_layer else "The terrain"
         changed_ns = tuple(map(_changed_ns, filter(None, files)))

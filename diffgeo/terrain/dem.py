@@ -32,7 +32,7 @@ from .open_ends import cleared, with_edges
 from .profile import Profile, length_problem
 from .site import Site
 from .slips import slip_of
-from .source import Readers, Reading, Source, open_source
+from .source import FileSource, Readers, Reading, Source, open_source
 from .spec import DemSpec
 from .voids import bridge, end_error, judge_voids
 
@@ -94,35 +94,41 @@ class Dem:
         self._fetched: set[tuple[int, int]] = set()
         self._opened = self._open() if marks is None else None
 
-    def _rasters_in(self, given: str) -> Iterator[str]:
-        return find_rasters(given, self._scratch, lambda name: self._readers.info(name).is_our_map)
+    def _rasters_in(self, given: str, is_ground: bool) -> Iterator[tuple[str, Reading]]:
+        """Each raster behind one name that the user gave, with how to read it."""
+        spec = self.spec
+        own = dict(spec.own_readings if is_ground else spec.own_clutter_readings)
+        reading = own.get(given, spec.reading if is_ground else spec.clutter_reading)
+        names = find_rasters(
+            given, self._scratch, lambda name: self._readers.info(name).is_our_map, is_ground
+        )
+        return ((name, reading) for name in names)
 
-    def _sources_of(self, given: Iterable[str], shared: Reading) -> list[Source]:
-        sources: dict[str, Source] = {}
-        own = dict(self.spec.own_readings) if shared.is_ground else {}
+    def _sources_of(self, given: Iterable[str], is_ground: bool) -> list[FileSource]:
+        sources: dict[str, FileSource] = {}
         for each in given:
-            for count, name in enumerate(self._rasters_in(each)):
+            for count, (name, reading) in enumerate(self._rasters_in(each, is_ground)):
                 if name not in sources:
                     if count < _FILES_TRIED:
-                        refuse_classes(name, self._readers, own.get(each, shared))
-                    sources[name] = open_source(name, self._readers, own.get(each, shared))
+                        refuse_classes(name, self._readers, reading)
+                    sources[name] = open_source(name, self._readers, reading)
         return list(sources.values())
 
     def _open_clutter(self) -> Clutter | None:
         spec = self.spec
         if spec.land_cover:
-            names = dict.fromkeys(name for each in spec.land_cover for name in self._rasters_in(each))
-            tiles = open_land_cover(list(names), self._readers, spec.scheme)
+            readings = dict(found for each in spec.land_cover for found in self._rasters_in(each, False))
+            tiles = open_land_cover(readings, self._readers, spec.scheme)
             scheme = tiles[0].scheme
             of_water = [replace(each, scheme=scheme.of_water()) for each in tiles if scheme.water]
             water = Mosaic(of_water, ClassGrid) if of_water else None
             return Clutter(Mosaic(tiles, ClassGrid), scheme=scheme.name, water=water)
         if isinstance(spec.clutter, tuple):
-            return Clutter(Mosaic(self._sources_of(spec.clutter, Reading(sea_level=True, is_ground=False))))
+            return Clutter(Mosaic(self._sources_of(spec.clutter, is_ground=False)))
         return Clutter(height_m=spec.clutter) if spec.clutter else None
 
     def _open(self) -> _Opened:
-        sources = self._sources_of(self.spec.sources, self.spec.reading)
+        sources: list[Source] = [*self._sources_of(self.spec.sources, is_ground=True)]
         opened = _Opened(sources, Mosaic(sources), self._open_clutter(), [each.name for each in sources])
         if self._marks is None and opened.clutter and opened.clutter.mosaic and not opened.clutter.scheme:
             check_above_ground(opened.clutter.mosaic, opened.ground)

@@ -16,6 +16,8 @@ RASTER_SUFFIXES = (
     *(".tif", ".tiff", ".hgt", ".dt0", ".dt1", ".dt2", ".asc", ".nc", ".nc4", ".grd"),
     *(".dem", ".vrt", ".img", ".bil", ".flt"),
 )
+# Raw cells, which are a raster only with an .hdr file beside them (ESRI BIL or ENVI).
+_RAW_SUFFIXES = (".int", ".dat", ".bin", ".raw", ".bsq", ".bip", "")
 _MOST_LISTED = 3
 _HGT_NAME = re.compile(r"[NS]\d\d[EW]\d{3}", re.IGNORECASE)
 # Masks and quality layers that ship beside Copernicus, ASTER and ALOS tiles, and are no heights.
@@ -23,11 +25,23 @@ _COMPANION = re.compile(r"_(edm|flm|hem|wbm|acm|ql|num|msk|stk)\.tiff?$", re.IGN
 _VRT_SOURCE = re.compile(r"<Source(?:Filename|Dataset)[^>]*>([^<]*)<")
 
 
-def _is_raster(name: str) -> bool:
-    return name.lower().endswith(RASTER_SUFFIXES) and not _COMPANION.search(name)
+def _rasters_among(names: Sequence[str]) -> list[str]:
+    return [name for name in names if name.lower().endswith(RASTER_SUFFIXES) and not _COMPANION.search(name)]
 
 
-def find_rasters(given: str, scratch: Path, is_our_map: Callable[[str], bool]) -> Iterator[str]:
+def _raw_rasters_among(names: Sequence[str]) -> list[str]:
+    headers = {name.lower().removesuffix(".hdr") for name in names if name.lower().endswith(".hdr")}
+    return [
+        name
+        for name in names
+        if (suffix := Path(name).suffix.lower()) in _RAW_SUFFIXES
+        and {name.lower(), name.lower().removesuffix(suffix)} & headers
+    ]
+
+
+def find_rasters(
+    given: str, scratch: Path, is_our_map: Callable[[str], bool], is_ground: bool = True
+) -> Iterator[str]:
     """Names that GDAL can open. A tile that has to be unpacked first goes under `scratch`.
 
     diffgeo's own maps are passed over, unless one is named outright.
@@ -38,9 +52,10 @@ def find_rasters(given: str, scratch: Path, is_our_map: Callable[[str], bool]) -
     elif path.is_file():
         names = _opened(path, scratch)
     else:
-        names = (
-            name for file in _matching(given, path) for name in _opened(file, scratch) if not is_our_map(name)
-        )
+        files = _matching(given, path, is_ground)
+        # In a folder of DEM tiles, a zip of raw cells is more likely to be land cover than one more tile.
+        takes_raw = not is_ground or all(file.suffix.lower() == ".zip" for file in files)
+        names = (name for file in files for name in _opened(file, scratch, takes_raw) if not is_our_map(name))
     name = None
     # One at a time, so that the caller finds each file still open.
     for name in names:
@@ -48,16 +63,22 @@ def find_rasters(given: str, scratch: Path, is_our_map: Callable[[str], bool]) -
             note_input(file, role="part of the terrain")
         yield name
     if name is None:
-        raise DemError(f"'{given}' holds no elevation file: diffgeo looks for {', '.join(RASTER_SUFFIXES)}.")
+        raise DemError(
+            f"'{given}' holds no {'elevation file' if is_ground else 'raster'}: diffgeo looks for "
+            f"{', '.join(RASTER_SUFFIXES)}, and for raw cells with an .hdr file. For another format, name "
+            "the raster file itself."
+        )
 
 
-def _matching(given: str, path: Path) -> list[Path]:
+def _matching(given: str, path: Path, is_ground: bool = True) -> list[Path]:
     """The rasters and zips in a folder, or that a glob finds."""
     matches = [str(path)] if given and path.is_dir() else glob.glob(str(path), recursive=True)  # noqa: PTH207
     if not given or not matches:
-        raise DemError(f"The DEM '{given}' does not exist: check the path.")
+        raise DemError(f"The {'DEM' if is_ground else 'raster'} '{given}' does not exist: check the path.")
     files = sorted({file for match in matches for file in _files(Path(match))})
-    return [file for file in files if _is_raster(file.name) or file.suffix.lower() == ".zip"]
+    names = list(map(str, files))
+    rasters = set(_rasters_among(names) or _raw_rasters_among(names))
+    return [file for file in files if str(file) in rasters or file.suffix.lower() == ".zip"]
 
 
 def stamps_of(given: str) -> list[tuple[str, int, int]]:
@@ -100,11 +121,12 @@ def _files(path: Path) -> Iterator[Path]:
         yield from (Path(folder, name) for name in names if not name.startswith("."))
 
 
-def _opened(file: Path, scratch: Path) -> Iterator[str]:
+def _opened(file: Path, scratch: Path, takes_raw: bool = True) -> Iterator[str]:
     if file.suffix.lower() != ".zip":
         yield str(file)
         return
-    for member in filter(_is_raster, zip_members(file)):
+    members = zip_members(file)
+    for member in _rasters_among(members) or (_raw_rasters_among(members) if takes_raw else ()):
         tile = _HGT_NAME.search(Path(member).name) or _HGT_NAME.search(file.name)
         if member.lower().endswith(".hgt") and tile and not _HGT_NAME.match(Path(member).name):
             # An .hgt file has no header: GDAL takes its place on the earth from its name.

@@ -1,7 +1,7 @@
 """Rasters of land-cover classes: read as the heights of clutter, and never taken for heights themselves."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
@@ -66,10 +66,12 @@ def _listed(classes: set[float]) -> str:
     return first + (f" and {len(classes) - _MOST_NAMED} more" if len(classes) > _MOST_NAMED else "")
 
 
-def open_land_cover(names: Sequence[str], readers: Readers, scheme: Scheme | None) -> list[ClassSource]:
+def open_land_cover(
+    readings: Mapping[str, Reading], readers: Readers, scheme: Scheme | None
+) -> list[ClassSource]:
     """Without a scheme, the one that the classes belong to, if only one can be meant."""
-    reading, lattices = Reading(is_ground=False), {}
-    for name in names:
+    names, lattices = list(readings), {}
+    for name, reading in readings.items():
         info, label = readers.info(name), Path(name).name
         if info.is_our_map or not info.band_count or (info.is_picture and not info.has_palette):
             raise DemError(
@@ -84,7 +86,7 @@ def open_land_cover(names: Sequence[str], readers: Readers, scheme: Scheme | Non
             f"'{label}' holds fractions, which are no classes. If they are heights, give it as `clutter`; if "
             "it was resampled, do that again by the nearest cell."
         )
-    candidates = _candidates(names[0], readers, classes, reading)
+    candidates = _candidates(names[0], readers, classes, readings[names[0]])
     if scheme is None and len(candidates) != 1:
         doubt = f"could be those of {' or '.join(candidates)}" if candidates else "fit no known scheme"
         raise DemError(f"The classes of '{label}' ({_listed(classes) or 'none'}) {doubt}: give {_WHICH}.")

@@ -2,11 +2,13 @@
 
 import glob
 import os
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from numbers import Real
 from pathlib import Path
 
-from ..errors import InputError
+from ..errors import DiffgeoWarning, InputError
 from ..files.atomic import PathLike
 from ..files.raster import default_backend
 from ..limits import MAX_CLUTTER_M
@@ -16,16 +18,21 @@ from .copernicus import Copernicus
 from .dem import Dem
 from .frame import crs_text
 from .source import Reading
-from .spec import DemPart, DemSpec
+from .spec import CLUTTER_READING, DemPart, DemSpec
 from .voids import MAX_VOID_M
 
 
-def _names(given: PathLike | Iterable[PathLike]) -> tuple[str, ...]:
-    return tuple(os.fspath(each) for each in ([given] if isinstance(given, str | os.PathLike) else given))
+def _listed(given: PathLike | Iterable[PathLike]) -> list[PathLike]:
+    return [given] if isinstance(given, str | os.PathLike) else list(given)
 
 
-def _anchored(name: str) -> str:
+def _own_readings(given: Iterable[object], shared: Reading) -> tuple[tuple[str, Reading], ...]:
+    return tuple((_anchored(each.name), each.reading(shared)) for each in given if isinstance(each, DemPart))
+
+
+def _anchored(path: PathLike) -> str:
     """A relative path or glob made absolute, since a worker has another current folder."""
+    name = os.fspath(path)
     is_found = next(glob.iglob(name, recursive=True), None) or (name and Path(name).exists())  # noqa: PTH207
     return str(Path(name).absolute()) if is_found else name
 
@@ -43,6 +50,7 @@ def open_dem(
     backend: str | None = None,
     land_cover: PathLike | Iterable[PathLike] | None = None,
     land_cover_scheme: PathLike | Mapping[int, float] | None = None,
+    clutter_crs: object = None,
 ) -> Dem:
     """Open a file, a folder, a glob, `"copernicus"`, or a list of them, as one surface.
 
@@ -53,6 +61,7 @@ def open_dem(
 
     `land_cover` names rasters of classes, in place of `clutter`. `land_cover_scheme` is "worldcover", "nlcd",
     "corine", a CSV file of class and height, or the heights by class; without it, the classes must tell.
+    `clutter_crs` is the CRS of the rasters of `clutter` or `land_cover` that state none.
     """
     given = [source] if isinstance(source, str | os.PathLike | Copernicus) else list(source)
     given = [
@@ -66,6 +75,7 @@ def open_dem(
     if not max_void_m >= 0:
         raise InputError(f"The longest void to bridge cannot be {max_void_m:g} m: give 0 or more.")
     cover: float | tuple[str, ...] | None = None
+    height_files: list[PathLike] = []
     if isinstance(clutter, Real | float | int):
         cover = float(clutter)
         if not 0 <= cover <= MAX_CLUTTER_M:
@@ -73,25 +83,31 @@ def open_dem(
                 f"A clutter height of {cover:g} m is not possible: give 0 to {MAX_CLUTTER_M:g} m."
             )
     elif clutter is not None:
-        cover = tuple(map(_anchored, _names(clutter)))
-    classes = () if land_cover is None else tuple(map(_anchored, _names(land_cover)))
+        height_files = _listed(clutter)
+        cover = tuple(map(_anchored, height_files))
+    class_files = [] if land_cover is None else _listed(land_cover)
+    classes = tuple(map(_anchored, class_files))
     if classes and cover:
         raise InputError("`clutter` and `land_cover` both say what stands on the ground: give only one.")
     if land_cover_scheme is not None and not classes:
         raise InputError("`land_cover_scheme` has no raster to go with: give it with `land_cover`.")
+    if clutter_crs is not None and not (height_files or class_files):
+        text = "`clutter_crs` is ignored, because neither `clutter` nor `land_cover` is a raster."
+        warnings.warn(text, DiffgeoWarning, stacklevel=2)
+    clutter_reading = replace(CLUTTER_READING, crs=crs_text(clutter_crs))
     reading = Reading(crs_text(crs), override_crs, z_unit_m, sea_level, no_data=tuple(no_data))
     return Dem(
         DemSpec(
-            tuple(_anchored(os.fspath(each)) for each in given if not isinstance(each, Copernicus)),
+            tuple(_anchored(each) for each in given if not isinstance(each, Copernicus)),
             reading,
             cover,
             max_void_m,
             backend or default_backend(),
             next((each for each in given if isinstance(each, Copernicus)), None),
-            tuple(
-                (_anchored(each.name), each.reading(reading)) for each in given if isinstance(each, DemPart)
-            ),
+            _own_readings(given, reading),
             classes,
             None if land_cover_scheme is None else scheme_of(land_cover_scheme),
+            clutter_reading,
+            _own_readings(height_files + class_files, clutter_reading),
         )
     )

@@ -14,13 +14,14 @@ class TerrainOption:
 
     # Its id in messages and its key in a project. In capitals, it is its id in Processing.
     name: str
-    kind: Literal["switch", "length", "choice", "text", "csv", "raster", "rasters"]
+    kind: Literal["switch", "length", "choice", "text", "crs", "csv", "raster", "rasters"]
     default: Any
     help: str
     # What the command line's help shows for its value.
     metavar: str = "LENGTH"
     # Its label in the dock. QGIS does not offer an option that has none.
     label: str = ""
+    # Empty for an option that has no box in the dock. Its label then says where QGIS sets it.
     tab: str = "Terrain"
     # Its tooltip in the dock and its description in Processing, if `help` and `label` do not fit there.
     tooltip: str = ""
@@ -95,6 +96,10 @@ TERRAIN_OPTIONS = {row.name: row for row in (
         label="Step", tab="More", description="Step (m); 0 is half a cell",
         tooltip="Distance between the samples of a profile.",
         argument=None, high_m=1e5, increment_m=10, zero_means="half a cell"),
+    TerrainOption(
+        "clutter_crs", "crs", "", "CRS of land cover or clutter files that state none.", "CRS",
+        label="Layer CRS > Set Layer CRS", tab="",
+        description="CRS of land cover or clutter, for files that state none"),
 )}
 # fmt: on
 

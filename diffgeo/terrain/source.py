@@ -241,12 +241,13 @@ def lattice_of(label: str, info: RasterInfo, reading: Reading) -> Lattice:
             f"'{label}' does not say where it lies: georeference it, or put its world file beside it."
         )
     crs = (reading.crs or info.crs_wkt) if reading.crs_overrides else (info.crs_wkt or reading.crs)
+    option = "`dem_crs`" if reading.is_ground else "`clutter_crs`"
     if not crs:
-        way_out = "give it with `dem_crs` (crs= in Python)" if reading.is_ground else "assign one to the file"
+        way_out = f"give it with {option}" + (" (crs= in Python)" if reading.is_ground else "")
         raise DemError(f"'{label}' does not state its CRS: {way_out}, like EPSG:4326 for degrees.")
     frame = frame_of(crs)
     if reading.crs and not frame.crs.equals(frame_of(reading.crs).crs, ignore_axis_order=True):
-        message = f"'{label}' states its own CRS, {frame.crs.name}, so `dem_crs` does not apply to it."
+        message = f"'{label}' states its own CRS, {frame.crs.name}, so {option} does not apply to it."
         warnings.warn(message, DiffgeoWarning, stacklevel=2)
     return Lattice(frame, info.transform, _check_place(label, info, frame))
 

@@ -8,6 +8,8 @@ from .copernicus import Copernicus
 from .frame import crs_text
 from .source import Reading
 
+CLUTTER_READING = Reading(sea_level=True, is_ground=False)
+
 
 @dataclass(frozen=True)
 class DemPart:
@@ -40,5 +42,8 @@ class DemSpec:
     land_cover: tuple[str, ...] = ()
     # None where the classes are to tell.
     scheme: Scheme | None = None
+    # As `reading` and `own_readings`, for the rasters of clutter or land cover.
+    clutter_reading: Reading = CLUTTER_READING
+    own_clutter_readings: tuple[tuple[str, Reading], ...] = ()
     # Two openings of the same files are not the same DEM: the files may have changed in between.
     opening: str = field(default_factory=lambda: uuid.uuid4().hex)

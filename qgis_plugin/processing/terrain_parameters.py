@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
     QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFile,
     QgsProcessingParameterMultipleLayers,
@@ -13,7 +14,7 @@ from qgis.core import (
 from diffgeo.terrain import TerrainOption, resolve_terrain
 
 from ..compat import FOLDER, RASTER_SOURCE
-from ..terrain import OFFERED, Terrain
+from ..terrain import IN_PROCESSING, Terrain, crs_text
 from .run import Run
 
 if TYPE_CHECKING:
@@ -28,6 +29,7 @@ def _add(algorithm: "Algorithm", row: TerrainOption, advanced: bool) -> None:
     make = {
         "switch": lambda: QgsProcessingParameterBoolean(key, text, row.default),
         "choice": lambda: QgsProcessingParameterEnum(key, text, list(row.choices.values()), defaultValue=0),
+        "crs": lambda: QgsProcessingParameterCrs(key, text, optional=True),
         "csv": lambda: QgsProcessingParameterFile(key, text, optional=True),
         "raster": lambda: QgsProcessingParameterRasterLayer(key, text, optional=True),
         "rasters": lambda: QgsProcessingParameterMultipleLayers(key, text, RASTER_SOURCE, optional=True),
@@ -42,7 +44,7 @@ def add_terrain(algorithm: "Algorithm") -> None:
         QgsProcessingParameterMultipleLayers("DEM_TILES", "More DEM layers", RASTER_SOURCE, optional=True)
     )
     algorithm.add(QgsProcessingParameterFile("DEM_FOLDER", "Folder of DEM tiles", FOLDER, optional=True))
-    for row in OFFERED.values():
+    for row in IN_PROCESSING.values():
         _add(algorithm, row, advanced=row.part_of != "dem")
 
 
@@ -50,6 +52,9 @@ def _value(run: Run, row: TerrainOption) -> Any:
     key = row.name.upper()
     if row.kind == "choice":
         return run.choice(key, row.choices)
+    if row.kind == "crs":
+        crs = run.get("Crs", key)
+        return crs_text(crs) if crs.isValid() else row.default
     if row.is_raster:
         return run.layers(key) if row.kind == "rasters" else _layer(run, key)
     return run.get({"switch": "Boolean", "length": "Double", "csv": "File"}[row.kind], key)
@@ -62,7 +67,7 @@ def _layer(run: Run, key: str) -> list[Any]:
 
 def read_terrain(run: Run) -> Terrain:
     """The terrain that a run's parameters choose. An option that is ignored gets a warning in the log."""
-    given = {name: _value(run, row) for name, row in OFFERED.items()}
+    given = {name: _value(run, row) for name, row in IN_PROCESSING.items()}
     values, warnings = resolve_terrain(given, keep_conflicts=True)
     for text in warnings:
         run.warn(text)
