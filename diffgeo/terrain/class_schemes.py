@@ -4,6 +4,8 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
+from .frame import Lattice
+
 # The representative heights of ITU-R P.1812. Which class has which is this project's reading of their names.
 _SUBURBAN_M, _URBAN_OR_FOREST_M, _DENSE_URBAN_M = 10.0, 15.0, 20.0
 
@@ -63,9 +65,19 @@ SCHEMES = {
 }
 # What these products put where they have no class, whether or not the file declares it.
 NO_CLASS = {0, 48, 127, 128, -128, 250, 255, 999}
-_NAMED = {"worldcover": r"world.?cover", "nlcd": "nlcd", "corine": r"corine|(?<![a-z])clc"}
+_NAMED = {
+    "worldcover": r"world.?cover",
+    "nlcd": "nlcd",
+    # CLC+ Backbone and China's CLCD are other products. Older CORINE files have names like g100_06.tif.
+    "corine": r"^(?!.*(?:plus|\+|backbone|(?<![a-z])bb(?![a-z])))"
+    r"(?:.*(?:corine|(?<![a-z])clc(?![a-z]))|g(?:100|250)_\d\d(?!\d))",
+}
 # Other products number up to 17 classes from 1, as CORINE does its 44.
 _MOST_OTHER_CLASSES = 17
+# CORINE is published in this CRS, with these cells. Much finer cells belong to a product with other classes.
+_CORINE_EPSG, _CORINE_CELLS_M, _FINEST_CORINE_CELL_M = 3035, (100, 250), 26.0
+# National maps, such as the UK's LCM, number up to this many classes from 1.
+_MOST_NATIONAL_CLASSES = 25
 
 
 def named_in(file_name: str) -> list[str]:
@@ -79,7 +91,22 @@ def schemes_with(classes: set[float], file_name: str, lon: float, lat: float) ->
     if named := [name for name in fitting if name in named_in(file_name)]:
         return named
     is_in_europe = -32 <= lon <= 45 and 27 <= lat <= 72
-    is_numbered = is_in_europe and _MOST_OTHER_CLASSES < max(classes, default=0) <= len(_CORINE)
-    is_corine = is_numbered or classes <= _CORINE.keys()
+    is_numbered = is_in_europe and 0 < max(classes, default=0) <= len(_CORINE)
+    is_corine = (is_numbered and max(classes) > _MOST_OTHER_CLASSES) or classes <= _CORINE.keys()
     ruled_out = {"corine": not is_corine, "nlcd": is_numbered}
     return [name for name in fitting if not ruled_out.get(name)]
+
+
+def is_certain(scheme: str, classes: set[float], file_name: str, lattice: Lattice) -> bool:
+    """Whether a scheme that fits the classes can be used without asking.
+
+    Many products number their classes from 1, so CORINE's numbers also need its name or its own grid.
+    """
+    if scheme != "corine" or classes <= _CORINE.keys():
+        return True
+    if not classes <= _CORINE_BY_NUMBER.keys():
+        return False
+    if scheme in named_in(file_name):
+        return bool(lattice.cell_sides_m(0, 0).max() >= _FINEST_CORINE_CELL_M)
+    is_own_grid = lattice.transform.a in _CORINE_CELLS_M and lattice.frame.crs.to_epsg() == _CORINE_EPSG
+    return is_own_grid and max(classes) > _MOST_NATIONAL_CLASSES

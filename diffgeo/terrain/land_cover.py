@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -11,11 +10,12 @@ import numpy as np
 from ..arrays import FloatArray
 from ..errors import DemError, DiffgeoWarning
 from ..files.raster.interface import Window
-from .class_schemes import NO_CLASS, SCHEMES, Scheme, named_in, schemes_with
+from .cell_samples import raw_cells, sampled_values
+from .class_schemes import NO_CLASS, SCHEMES, Scheme, is_certain, named_in, schemes_with
 from .source import Readers, Reading, Source, lattice_of
 
-# Classes are looked for in this many squares a side, of this many cells a side, in a few of the files.
-_SQUARES, _SQUARE_CELLS, _MOST_FILES = 5, 64, 4
+# Classes are looked for in this many of the files.
+_MOST_FILES = 4
 _MOST_NAMED = 8
 _WHICH = f"`land_cover_scheme` {', '.join(SCHEMES)} or a CSV file of class and height"
 
@@ -29,30 +29,11 @@ class ClassSource(Source):
 
     def read(self, window: Window) -> FloatArray:
         classes, (codes, heights_m) = (
-            _classes(self.name, self.readers, window),
+            raw_cells(self.name, self.readers, window),
             np.array(self.scheme.heights_m).T,
         )
         place = np.minimum(np.searchsorted(codes, classes), len(codes) - 1)
         return np.where(codes[place] == classes, heights_m[place], np.nan)
-
-
-def _classes(name: str, readers: Readers, window: Window) -> FloatArray:
-    raw = readers.read(name, window)
-    return np.where(raw == readers.info(name).nodata, np.nan, raw)
-
-
-def _sampled(name: str, readers: Readers, squares: int = _SQUARES) -> set[float]:
-    """The values in some squares that are spread over the file."""
-    info, found = readers.info(name), set[float]()
-    width, height = min(info.width, _SQUARE_CELLS), min(info.height, _SQUARE_CELLS)
-    shares = np.linspace(0, 1, squares) if squares > 1 else [0.5]
-    cols, rows = (
-        {round(share * room) for share in shares} for room in (info.width - width, info.height - height)
-    )
-    for col, row in product(cols, rows):
-        values = _classes(name, readers, Window(col, row, width, height))
-        found.update(values[~np.isnan(values)].tolist())
-    return found
 
 
 def _candidates(name: str, readers: Readers, classes: set[float], reading: Reading) -> list[str]:
@@ -80,18 +61,22 @@ def open_land_cover(
         lattices[name] = lattice_of(label, info, reading), info.width, info.height
     looked_at = names[:: -(-len(names) // _MOST_FILES)]
     label = "' with '".join(Path(each).name for each in looked_at)
-    classes = set[float]().union(*(_sampled(name, readers) for name in looked_at)) - NO_CLASS
+    classes = set[float]().union(*(sampled_values(name, readers) for name in looked_at)) - NO_CLASS
     if any(each % 1 for each in classes):
         raise DemError(
             f"'{label}' holds fractions, which are no classes. If they are heights, give it as `clutter`; if "
             "it was resampled, do that again by the nearest cell."
         )
     candidates = _candidates(names[0], readers, classes, readings[names[0]])
-    if scheme is None and len(candidates) != 1:
+    first_label, first_lattice = Path(names[0]).name, lattices[names[0]][0]
+    certain = [each for each in candidates if is_certain(each, classes, first_label, first_lattice)]
+    if scheme is None and (len(candidates) != 1 or not certain):
         doubt = f"could be those of {' or '.join(candidates)}" if candidates else "fit no known scheme"
+        if len(candidates) == 1:
+            doubt += ", but other products use the same numbers for other classes"
         raise DemError(f"The classes of '{label}' ({_listed(classes) or 'none'}) {doubt}: give {_WHICH}.")
     scheme = scheme or SCHEMES[candidates[0]]
-    _check_listed(classes, scheme, candidates, label)
+    _check_listed(classes, scheme, certain, label)
     return [ClassSource(name, *place, readers=readers, scheme=scheme) for name, place in lattices.items()]
 
 
@@ -113,9 +98,9 @@ def refuse_classes(name: str, readers: Readers, reading: Reading) -> None:
     if not info.band_count or info.unit or reading.z_unit_m or info.is_our_map or info.scale != 1:
         return
     known = NO_CLASS.union(*(each.classes for each in SCHEMES.values()))
-    if (info.is_picture and not info.has_palette) or not _sampled(name, readers, 1) <= known:
+    if (info.is_picture and not info.has_palette) or not sampled_values(name, readers, 1) <= known:
         return
-    values = _sampled(name, readers)
+    values = sampled_values(name, readers)
     classes = values - NO_CLASS
     if not (candidates := _candidates(name, readers, classes, reading)):
         return

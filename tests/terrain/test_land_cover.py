@@ -58,10 +58,51 @@ def by_stripe(profile, count, west=10):
     ],
 )
 def test_a_scheme_is_recognised_and_its_classes_never_blend(tmp_path, scheme, classes, heights_m, place):
-    dem = open_dem(level(tmp_path, *place), land_cover=stripes(tmp_path / "c.tif", classes, *place, "int16"))
+    name = "U2018_CLC2018_V2020_20u1.tif" if max(classes) <= 44 else "c.tif"
+    dem = open_dem(level(tmp_path, *place), land_cover=stripes(tmp_path / name, classes, *place, "int16"))
     assert dem.settings["land_cover_scheme"] == scheme
     for each in (dem, pickle.loads(pickle.dumps(dem))):
         assert by_stripe(across(each, *place, 7), len(classes), place[0]) == [{h} for h in heights_m]
+
+
+@pytest.mark.parametrize(
+    ("name", "classes", "place"),
+    [
+        ("gblcm25m.tif", [1, 2, 3, 4, 10, 14, 20, 21], (-2, 53)),
+        ("gblcm25m.tif", [11, 12], (-2, 53)),
+        ("CLCD_v01_2020_albert.tif", [1, 2, 4, 5, 8], (110, 30)),
+        ("CLMS_CLCplus_RASTER_2018_010m_eu.tif", [1, 2, 3, 6, 7, 10], (10, 50)),
+        ("CLC+_2021.tif", [1, 2, 3, 6, 7, 10], (10, 50)),
+        ("corine_backbone.tif", [1, 2, 3, 6, 7, 10], (10, 50)),
+        ("clipped.tif", [1, 2, 12, 23, 24, 25, 29, 41], (10, 50)),
+    ],
+)
+def test_classes_that_count_from_1_need_a_scheme(tmp_path, name, classes, place):
+    ground, cover = level(tmp_path, *place), stripes(tmp_path / name, classes, *place)
+    with pytest.raises(diffgeo.DemError, match=r"give `land_cover_scheme` .*corine or a CSV file"):
+        open_dem(ground, land_cover=cover)
+    assert open_dem(ground, land_cover=cover, land_cover_scheme="corine").clutter.scheme == "corine"
+
+
+@pytest.mark.parametrize(
+    ("name", "cell_m", "highest", "is_corine"),
+    [
+        ("clipped.tif", 100, 41, True),
+        ("clipped.tif", 100, 21, False),
+        ("clipped.tif", 30, 41, False),
+        ("g250_06.tif", 250, 12, True),
+        ("my_corine.tif", 30, 12, True),
+        ("clc2018.tif", 10, 11, False),
+    ],
+)
+def test_corine_is_known_by_its_name_or_its_grid(tmp_path, name, cell_m, highest, is_corine):
+    classes = np.resize(np.array([1, 2, highest], "uint8"), (30, 30))
+    cover = write_raster(tmp_path / name, classes, north_up(4_321_000, 3_000_000, cell_m), 3035)
+    if is_corine:
+        assert open_dem(level(tmp_path), land_cover=cover).clutter.scheme == "corine"
+    else:
+        with pytest.raises(diffgeo.DemError, match="`land_cover_scheme`"):
+            open_dem(level(tmp_path), land_cover=cover)
 
 
 def test_the_real_pair_has_the_class_of_each_sample_s_cell():
