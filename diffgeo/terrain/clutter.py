@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import FloatArray
 from ..errors import DemError, DiffgeoWarning
+from ..units import format_length
 from .geodesic import Routes
 from .mosaic import Mosaic
 
@@ -15,6 +16,7 @@ HOLDS_CANOPY = (
     "The DEM is a model of the surface, which already holds some or all of the trees and roofs, so with "
     "clutter they count twice, and the loss is too high. Use a DEM of the bare earth, or lower heights."
 )
+_CODES_ARE_VOIDS = "A code, such as 101 for water or 255 for no data, counts as no value."
 # No forest and no town is this high over half of its ground.
 _MOST_USUAL_M = 100.0
 # Heights that follow the DEM's this closely, on ground that is at least so high, are a surface.
@@ -31,6 +33,8 @@ class Clutter:
     scheme: str = ""
     # For land cover: 1 on water and 0 on land.
     water: Mosaic | None = None
+    # For a raster of heights: the code in each cell that holds one.
+    codes: Mosaic | None = None
 
     @property
     def has_open_ends(self) -> bool:
@@ -38,9 +42,22 @@ class Clutter:
         return self.mosaic is None or bool(self.scheme)
 
     def unknown_note(self, stretch: str) -> str:
-        """For a path on which it has no height for some length."""
+        """For the paths of a map, on which it has no height for some length."""
+        return self._no_value(stretch) + ("" if self.scheme else f" {_CODES_ARE_VOIDS}")
+
+    def _no_value(self, stretch: str) -> str:
         lacking = "The land cover has no known class" if self.scheme else "The clutter raster has no value"
         return f"{lacking} for {stretch} of the path; 0 m was used."
+
+    def unknown_notes(self, routes: Routes, fraction: FloatArray, unknown_m: FloatArray) -> list[str]:
+        """For each route on which it has no height for some length, a warning that names any codes there."""
+        notes = [self._no_value(format_length(each)) for each in unknown_m]
+        if self.codes and notes:
+            codes = self.codes.heights_along(routes, fraction, self.codes.crossings(routes))
+            for row in np.flatnonzero(~np.isnan(codes).all(axis=1)):
+                listed = " and ".join(f"{each:g}" for each in np.unique(codes[row][~np.isnan(codes[row])]))
+                notes[row] += f" It holds {listed} there, which was read as a code for water, ice or no data."
+        return notes
 
     def along(
         self, routes: Routes, fraction: FloatArray, dtype: type = float

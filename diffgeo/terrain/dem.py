@@ -20,8 +20,9 @@ from ..arrays import BoolArray, FloatArray, IntArray
 from ..errors import DemError, DiffgeoError, FileError, InputError
 from ..files.atomic import PathLike
 from ..files.raster import load_backend
-from ..units import format_length
+from .class_detection import check_not_classes
 from .clutter import HOLDS_CANOPY, Clutter, check_above_ground
+from .clutter_codes import ClutterSource
 from .discover import files_read_for, find_rasters, listed_files, stamps_of
 from .fingerprints import Marks, check_same, marks_of
 from .geodesic import Routes
@@ -124,7 +125,11 @@ class Dem:
             water = Mosaic(of_water, ClassGrid) if of_water else None
             return Clutter(Mosaic(tiles, ClassGrid), scheme=scheme.name, water=water)
         if isinstance(spec.clutter, tuple):
-            return Clutter(Mosaic(self._sources_of(spec.clutter, is_ground=False)))
+            files = self._sources_of(spec.clutter, is_ground=False)
+            for file in files[:_FILES_TRIED] if self._marks is None else ():
+                check_not_classes(file)
+            codes = Mosaic([ClutterSource.of(each, gives_codes=True) for each in files], ClassGrid)
+            return Clutter(Mosaic([ClutterSource.of(each) for each in files]), codes=codes)
         return Clutter(height_m=spec.clutter) if spec.clutter else None
 
     def _open(self) -> _Opened:
@@ -328,9 +333,11 @@ class Dem:
             ground.clutter_m = (
                 cleared(clutter_m, all_x_m, length_m) if self.clutter.has_open_ends else clutter_m
             )
-            ground.lack_clutter = np.flatnonzero(unknown_m).tolist()
-            for row in ground.lack_clutter:
-                ground.warnings[row].append(self.clutter.unknown_note(format_length(unknown_m[row])))
+            lacking = np.flatnonzero(unknown_m)
+            ground.lack_clutter = lacking.tolist()
+            notes = self.clutter.unknown_notes(routes[lacking], fraction[lacking], unknown_m[lacking])
+            for row, note in zip(ground.lack_clutter, notes, strict=True):
+                ground.warnings[row].append(note)
             for row in np.flatnonzero(
                 over_canopy(crossings, len(routes)) & ground.clutter_m.any(axis=1)
             ).tolist():

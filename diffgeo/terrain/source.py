@@ -131,10 +131,8 @@ class FileSource(Source):
 
     def read(self, window: Window) -> FloatArray:
         # One cell more all round, to judge each value by its neighbours.
-        col, row = max(window.col - 1, 0), max(window.row - 1, 0)
-        width = min(window.col + window.width + 1, self.width) - col
-        height = min(window.row + window.height + 1, self.height) - row
-        raw = self.readers.read(self.name, Window(col, row, width, height))
+        wider = window.widened(1, self.width, self.height)
+        raw = self.readers.read(self.name, wider)
         with np.errstate(over="ignore", invalid="ignore"):
             scaled = raw * self.info.scale + self.info.offset
             heights_m = scaled * self.unit_m
@@ -144,7 +142,7 @@ class FileSource(Source):
         heights_m[_undeclared_voids(raw, heights_m)] = np.nan
         if self.reading.sea_level:
             np.maximum(heights_m, 0, out=heights_m)
-        return heights_m[window.row - row :, window.col - col :][: window.height, : window.width]
+        return heights_m[window.within(wider).slices]
 
     def _declared_voids(self, raw: FloatArray, scaled: FloatArray) -> BoolArray:
         void = np.zeros(raw.shape, bool)

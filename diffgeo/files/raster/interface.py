@@ -62,6 +62,16 @@ class Window(NamedTuple):
     def slices(self) -> tuple[slice, slice]:
         return slice(self.row, self.row + self.height), slice(self.col, self.col + self.width)
 
+    def widened(self, cells: int, width: int, height: int) -> "Window":
+        """With more cells on each side, as far as a raster of this width and height has them."""
+        col, row = max(self.col - cells, 0), max(self.row - cells, 0)
+        right, bottom = min(self.col + self.width + cells, width), min(self.row + self.height + cells, height)
+        return Window(col, row, right - col, bottom - row)
+
+    def within(self, outer: "Window") -> "Window":
+        """The same cells, counted from the corner of a window that holds them."""
+        return self._replace(col=self.col - outer.col, row=self.row - outer.row)
+
 
 @dataclass(frozen=True)
 class RasterInfo:
