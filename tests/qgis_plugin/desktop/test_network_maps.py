@@ -63,6 +63,20 @@ def test_processing_takes_land_cover_and_does_not_take_it_for_heights(user, wood
             processing.run("diffgeo:profiles", common | wrong)
 
 
+def test_processing_gives_land_cover_its_crs(user, woods, tmp_path):
+    bands, transform, _, _ = read_raster(woods)
+    bare = write_raster(tmp_path / "bare.tif", next(iter(bands.values())), transform, None)
+    given = {"INPUT": own_layer([], [([TX, RX],)]), "DEM": str(SAMPLE_DEM), "FREQUENCY_MHZ": 900}
+    given |= dict.fromkeys(("OUTPUT", "OBSTACLES", "SAMPLES"), "TEMPORARY_OUTPUT")
+    with pytest.raises(QgsProcessingException, match="CRS of land cover or clutter"):
+        processing.run("diffgeo:profiles", given | {"LAND_COVER": [str(bare)]})
+    layer = project.addMapLayer(QgsRasterLayer(str(bare), "cover"))
+    layer.setCrs(QgsRasterLayer(str(woods)).crs())
+    for cover in ({"LAND_COVER": [str(bare)], "CLUTTER_CRS": layer.crs()}, {"LAND_COVER": [layer.id()]}):
+        samples = processing.run("diffgeo:profiles", given | cover)["SAMPLES"]
+        assert {each["clutter_m"] for each in rows(samples)} == {0, 15}
+
+
 @pytest.mark.parametrize(("band", "choice"), [("best_server", 5), ("received_dbm", 4), ("margin_db", 8)])
 def test_qgis_paints_just_the_ground_that_is_served(user, tmp_path, band, choice):
     sectors = [
