@@ -73,7 +73,7 @@ class LinkFields(MethodLosses):
         "headline", "fsl_db", "dB", "Free-space loss",
         "Loss with no terrain, over the straight distance between the antennas")
     total_loss_db: float | None = _of(
-        "headline", "total_db", "dB", "Total loss", "Free space, diffraction, and any terminal and extra loss")
+        "headline", "total_db", "dB", "Total loss", "Free space, diffraction, terminal and extra loss")
     clearance_m: float = _of(
         "headline", "clear_m", "m", "Clearance", "The ray over the ground, where `clearance_f1` is")
     clearance_f1: float = _of(

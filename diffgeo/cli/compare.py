@@ -1,6 +1,7 @@
 """`diffgeo compare`: predictions against the user's measurements."""
 
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,7 +9,7 @@ import typer
 
 from ..errors import FileError, InputError
 from ..files import check_output
-from ..inputs import read_links, read_sites
+from ..inputs import parse_only, read_links, read_sites
 from ..naming import named
 from ..parallel import connect
 from ..planning import Comparison
@@ -22,7 +23,7 @@ from ..present import (
     comparison_tables,
 )
 from ..terrain import Site
-from .help import LINK, OUTPUT
+from .help import LINK, OUTPUT, READING
 from .links import OutputLayer
 from .options import (
     Json,
@@ -43,7 +44,7 @@ def compare(
     file: Annotated[
         Path,
         typer.Argument(
-            metavar="TABLE", help="Links, or points with --tx, that have measured_loss_db or measured_dbm."
+            metavar="TABLE", help="Links, or points with --tx or --sites, and a loss, level or field."
         ),
     ],
     terrain: Terrain,
@@ -53,6 +54,14 @@ def compare(
     tx: Annotated[
         str | None, option(LINK, "LAT,LON", "The transmitter, for a drive test or a list of heard nodes.")
     ] = None,
+    sites: Annotated[
+        Path | None, option(LINK, "LAYER", "Several transmitters, which a column of the points names.")
+    ] = None,
+    sites_layer: Annotated[str | None, option(READING, "NAME", "Layer or sheet of --sites.")] = None,
+    only: Annotated[
+        list[str] | None,
+        option(READING, "HEADER=VALUE", "Compare only these rows, like gateway_id=hill. Repeat for more."),
+    ] = None,
     output: Annotated[
         Path | None, option(OUTPUT, "OUT", "Write the table with each row's residuals.", "--output", "-o")
     ] = None,
@@ -61,14 +70,15 @@ def compare(
     json: Json = False,
     scheduler: Scheduler = None,
 ) -> None:
-    """Each method's bias and spread against your measurements."""
+    """Find the settings that best predict your measurements."""
     from ..present.layers import Destination
 
     params = radio.parameters(None if frequency is None else frequencies_hz([frequency])[0])
     site, step_m = None if tx is None else parsed("--tx", tx, Site.parse), terrain.step_m
     if output_layer and not output:
         raise InputError("--output-layer names a layer of --output: give that file too.")
-    frame = _read(file, reading, is_of_points=site is not None)
+    frame = _read(file, reading, is_of_points=bool(site or sites))
+    towers = read_sites(sites, **replace(reading, layer=sites_layer).arguments) if sites else None
     # First, since the table's own file stops counting as an input once it is the output.
     if plot:
         check_output(plot, PLOT_SUFFIXES)
@@ -77,7 +87,15 @@ def compare(
     dem = terrain.open()
     with connect(scheduler) as client, progress_bar(f"{len(frame):,} measurements") as progress:
         found = compare_measurements(
-            frame, dem, params, tx=site, step_m=step_m, progress=progress, client=client
+            frame,
+            dem,
+            params,
+            tx=site,
+            sites=towers,
+            only=parse_only(only or ()),
+            step_m=step_m,
+            progress=progress,
+            client=client,
         )
     if destination:
         destination.write(found.residuals)

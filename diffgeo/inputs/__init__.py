@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from .antennas.antenna import Antenna, Pattern
     from .antennas.patterns import read_pattern
     from .links import Links, links_in, on_terrain
+    from .measured.senders import parse_only
     from .parameters.arrays import SpareHeights, on_ground, radio_of
     from .parameters.coordinates import parse_site
     from .parameters.end_inputs import END_INPUTS
@@ -96,6 +97,7 @@ else:
         "sites",
         "radios.reading",
         "tables.ignored_at_sites",
+        "measured.senders",
     )
 
 __all__ = [
@@ -159,6 +161,7 @@ __all__ = [
     "parse_frequency_hz",
     "parse_length_m",
     "parse_number",
+    "parse_only",
     "parse_power_dbm",
     "parse_share",
     "parse_site",

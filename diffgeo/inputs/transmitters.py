@@ -125,7 +125,8 @@ def _antenna_of(params: LinkParameters) -> Antenna | None:
 
 
 def _inputs_of(antenna: Antenna) -> dict[str, Any]:
-    shape = asdict(antenna.pattern) if isinstance(antenna.pattern, Sector) else {"pattern": antenna.pattern}
+    pattern = antenna.pattern
+    shape: dict[str, Any] = asdict(pattern) if isinstance(pattern, Sector) else {"pattern": pattern}
     if antenna.electrical_tilt_deg:
         shape["electrical_tilt_deg"] = antenna.electrical_tilt_deg
     return {"azimuth_deg": antenna.azimuth_deg, "tilt_deg": antenna.tilt_deg, **shape}

@@ -77,7 +77,7 @@ def _forward_bands(transmitters: Mapping[int, Transmitter], manner: Manner) -> d
     frequency_hz = _of_best(transmitters, lambda each: each.frequency_hz)
     to_field_db = _of_best(
         transmitters,
-        lambda each: field_over_level_db(each.required_frequency_hz(), net_rx_gain_dbi(each)),
+        lambda each: float(field_over_level_db(each.required_frequency_hz(), net_rx_gain_dbi(each))),
     )
     gain = _of_best(transmitters, rx_gain_ratio)
     channels_hz = {each.params.required_frequency_hz() for each in transmitters.values()}

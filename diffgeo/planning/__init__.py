@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .error_statistics import Score
     from .heights import MAST_NAMES, Mast, MastHeights, mast_heights
     from .parameter_sweep import AXES, Sweep, axis_named, spaced, sweep
+    from .recommendation import Recommendation
     from .relay import RELAY_FIELDS, Relay, RelayMap, find_relays
 else:
     __getattr__, __dir__ = on_demand(
@@ -25,6 +26,7 @@ else:
         "error_statistics",
         "heights",
         "parameter_sweep",
+        "recommendation",
         "relay",
     )
 
@@ -37,6 +39,7 @@ __all__ = [
     "Mast",
     "MastHeights",
     "Qualified",
+    "Recommendation",
     "Relay",
     "RelayMap",
     "Score",

@@ -1,33 +1,44 @@
 """Predictions against a user's measurements, on plain arrays: what the command and the QGIS plugin share."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray
-from ..errors import FileError, PathError
+from ..errors import FileError, InputError, PathError
 from ..fields import field_names, loss_field, residual_field
 from ..files.atomic import PathLike
+from ..inputs.links import Links
 from ..inputs.measurements import Measurements, measurements_in
 from ..inputs.parameters.climate import has_weather
 from ..inputs.parameters.link_parameters import LinkParameters
 from ..inputs.resolve.precedence import FROM_TABLES
-from ..inputs.tables.user_table import UserTable
+from ..inputs.sites import Sites
+from ..inputs.tables.column_overrides import overrides_at
+from ..inputs.tables.user_table import UserTable, listed
 from ..links.batch import analyze_batch
 from ..links.evaluate import Columns
 from ..links.request import Request
-from ..progress import Progress, quiet
+from ..progress import Progress, part_of, quiet
 from ..propagation.budget import total_loss_db
-from ..propagation.methods import METHODS
+from ..propagation.cautions import ROUNDED
+from ..propagation.methods import METHODS, MODELS, QUICK_METHODS
 from ..terrain.dem import Dem
 from ..terrain.site import Site
 from .comparison_warnings import warnings_of
 from .error_statistics import Neighbours, Score, score_of
+from .recommendation import Recommendation, recommend
+from .trials import Compute, Setting, ground_settings, usual_form
 
 # What stands for the method where the links have different ones.
 OWN_METHODS = "each link's own"
+# Of the work, the run as given, which has every quick method.
+_FIRST_SHARE = 0.2
+_PERCENTS = ("time_percent", "location_percent", "situation_percent")
 _PATH_TYPES = ("clear", "partial", "obstructed")
 _OF_THE_LINK = field_names(
     "headline",
@@ -40,6 +51,8 @@ _OF_THE_LINK = field_names(
     "antenna_inputs",
     "rx_antenna_inputs",
     "radio_inputs",
+    "surroundings",
+    "surroundings_inputs",
 )
 
 
@@ -48,6 +61,8 @@ class Comparison:
     """How the predictions differ from some measurements. A residual is the predicted less the measured loss.
 
     `scores` has each method's, and `by_path_type` those of the chosen `method` on each kind of path.
+    `by_ground` has that method's with each kind of surroundings and each height of clutter. `recommended` is
+    None if the measurements are at too few places.
     """
 
     method: str
@@ -66,6 +81,8 @@ class Comparison:
     ends: FloatArray = field(repr=False, compare=False)
     # From `compare`: a copy of the user's table, with those fields.
     residuals: Any = field(default=None, repr=False, compare=False)
+    by_ground: dict[str, Score] = field(default_factory=dict)
+    recommended: Recommendation | None = None
 
     @property
     def score(self) -> Score:
@@ -94,6 +111,8 @@ class Comparison:
             "failed_count": self.failed_count,
             "scores": {name: asdict(each) for name, each in self.scores.items()},
             "by_path_type": {name: asdict(each) for name, each in self.by_path_type.items()},
+            "by_ground": {name: asdict(each) for name, each in self.by_ground.items()},
+            "recommended": self.recommended and asdict(self.recommended),
             "warnings": self.warnings,
         }
 
@@ -110,18 +129,111 @@ def compare_table(
     params: LinkParameters,
     tx: Site | None = None,
     *,
+    sites: UserTable | None = None,
+    only: Mapping[str, object] | None = None,
     folder: Path = Path(),
+    sites_folder: Path = Path(),
     step_m: float | None = None,
     progress: Progress = quiet,
     workers: int | None = None,
     client: Any = None,
 ) -> Comparison:
-    """Scores every quick method, and the solver if it is chosen. A DEM error is ignored."""
+    """Scores each method but an unchosen solver, and the surroundings and clutter. See `compare`."""
+    if tx and sites is not None:
+        raise InputError("Give one transmitter with `tx`, or several with `sites`, and not both.")
     params = replace(params, dem_error_m=0)
-    measured = measurements_in(table, params, tx, folder)
-    links = measured.links
-    links.settings.pop("dem_error_m", None)
-    links.found.inputs.pop("dem_error_m", None)
+    if sites is None:
+        measured = measurements_in(table, params, tx, folder, only)
+    else:
+        towers = Sites(sites, "tx", "Site", table, sites_folder)
+        points = replace(table, chosen=overrides_at(table, "rx", sites))
+        measured = measurements_in(points, params, towers, folder, only)
+    links, params = measured.links, _for_the_median(measured.links, params)
+    _warn_of_inputs(links, params, tx)
+    _check_some(measured)
+
+    def compute(stage: Progress) -> Compute:
+        return partial(analyze_batch, step_m=step_m, progress=stage, workers=workers, client=client)
+
+    request = Request.for_links(params, links.radio, links.settings)
+    results = compute(part_of(progress, 0, _FIRST_SHARE))(links, dem, request)
+    if request.antenna_ends:
+        measured.loss_db -= np.where(measured.is_level, np.nan_to_num(results["pattern_loss_db"]), 0)
+    columns = _with_residuals(results, measured)
+    used = ~np.isnan(measured.loss_db + results["free_space_loss_db"])
+    if np.isnan(columns["residual_db"]).all():
+        row = int(np.flatnonzero(~np.isnan(measured.loss_db))[0])
+        reason = results["error"][row] or f"{results['method'][row]} gives no loss: choose another method."
+        raise PathError(f"No measurement could be compared. Row {row + 1}: {reason}")
+
+    given = Setting.as_given(links, dem, params)
+    residuals_db = {given._replace(method=each): columns[residual_field(each)] for each in QUICK_METHODS}
+    residuals_db[given] = columns["residual_db"]
+    grounds = list(dict.fromkeys(ground_settings(given, results)))
+    models = [given._replace(method=each) for each in MODELS]
+    untried = [
+        each for each in dict.fromkeys([*models, *map(usual_form, grounds)]) if each not in residuals_db
+    ]
+    for done, setting in enumerate(untried):
+        stage = part_of(part_of(progress, _FIRST_SHARE, 1), done / len(untried), (done + 1) / len(untried))
+        residuals_db[setting] = setting.predicted_db(links, dem, params, compute(stage)) - measured.loss_db
+    columns |= {residual_field(model): residuals_db[each] for model, each in zip(MODELS, models, strict=True)}
+
+    methods = set(results["method"][used])
+    method = methods.pop() if len(methods) == 1 else OWN_METHODS
+    neighbours = Neighbours.of(links.ends[used])
+    by_ground = {each.label: residuals_db[usual_form(each)] for each in grounds}
+    by_method = {name: columns[residual_field(name)] for name in METHODS if residual_field(name) in columns}
+    by_path = {
+        kind: np.where(columns["path_type"] == kind, columns["residual_db"], np.nan) for kind in _PATH_TYPES
+    }
+    scored = partial(_scores, used=used, neighbours=neighbours, extra_db=columns["used_extra_loss_db"])
+    scores = scored({method: columns["residual_db"]} | by_method)
+    # A column's extra loss stays, and an option's is replaced.
+    given_db = 0 if measured.has_own_extra_loss else columns["used_extra_loss_db"]
+    advisable = {
+        each: (db - given_db)[used] for each, db in residuals_db.items() if _is_advisable(each, given)
+    }
+    recommended = recommend(advisable, given, bool(np.any(np.nan_to_num(given_db))), neighbours)
+    is_offset = not (recommended and recommended.changes_setting)
+    failed = results["error"].astype(bool)
+    return Comparison(
+        method,
+        scores,
+        scored(by_path),
+        unmeasured_count=int((~used & ~failed).sum()),
+        failed_count=int(failed.sum()),
+        has_levels=bool(measured.is_level.any()),
+        has_own_extra_loss=measured.has_own_extra_loss,
+        inputs=links.found.inputs | dem.inputs,
+        warnings=[*links.found.doubts, *warnings_of(columns, used, scores[method], neighbours, is_offset)],
+        table=columns,
+        ends=links.ends,
+        by_ground=scored(by_ground),
+        recommended=recommended,
+    )
+
+
+def _is_advisable(setting: Setting, given: Setting) -> bool:
+    """An option cannot overrule a column of methods, and a rounded method fails behind separate hills."""
+    return setting.method == given.method or (given.method is not None and setting.method not in ROUNDED)
+
+
+def _for_the_median(links: Links, params: LinkParameters) -> LinkParameters:
+    """Remove the inputs that ask for more than one median prediction, from the links and from `params`."""
+    percents = [name for name in _PERCENTS if np.any(links.settings.get(name, getattr(params, name)) != 50)]
+    for name in ("dem_error_m", *percents):
+        links.settings.pop(name, None)
+        links.found.inputs.pop(name, None)
+    if percents:
+        links.found.doubts.append(
+            f"Measurements are compared with the median, so {listed(f'`{each}`' for each in percents)} "
+            "was taken as 50 %. Give your percentage again for the map, with the recommended options."
+        )
+    return params.without(*percents)
+
+
+def _warn_of_inputs(links: Links, params: LinkParameters, tx: Site | None) -> None:
     if has_weather(links.radio, params.rain_rate_raster).any():
         links.found.doubts.append(
             "The weather is not in the comparison, so any loss to gases is in the bias."
@@ -132,38 +244,6 @@ def compare_table(
             "A column gives the mast at `tx`. If it is that of the points that were heard, say so with "
             '`columns` rx_height_m="HEADER".',
         )
-    _check_some(measured)
-    request = Request.for_links(params, links.radio, links.settings)
-    results = analyze_batch(
-        links, dem, request, step_m=step_m, progress=progress, workers=workers, client=client
-    )
-    if request.antenna_ends:
-        measured.loss_db -= np.where(measured.is_level, np.nan_to_num(results["pattern_loss_db"]), 0)
-    columns = _with_residuals(results, measured)
-    used = ~np.isnan(measured.loss_db + results["free_space_loss_db"])
-    if np.isnan(columns["residual_db"]).all():
-        row = int(np.flatnonzero(~np.isnan(measured.loss_db))[0])
-        reason = results["error"][row] or f"{results['method'][row]} gives no loss: choose another method."
-        raise PathError(f"No measurement could be compared. Row {row + 1}: {reason}")
-
-    methods = set(results["method"][used])
-    method = methods.pop() if len(methods) == 1 else OWN_METHODS
-    neighbours = Neighbours.of(links.ends[used])
-    scores, by_path_type = _scores(columns, method, used, neighbours)
-    failed = results["error"].astype(bool)
-    return Comparison(
-        method,
-        scores,
-        by_path_type,
-        unmeasured_count=int((~used & ~failed).sum()),
-        failed_count=int(failed.sum()),
-        has_levels=bool(measured.is_level.any()),
-        has_own_extra_loss=measured.has_own_extra_loss,
-        inputs=links.found.inputs | dem.inputs,
-        warnings=[*links.found.doubts, *warnings_of(columns, used, scores[method], neighbours)],
-        table=columns,
-        ends=links.ends,
-    )
 
 
 def _check_some(measured: Measurements) -> None:
@@ -199,16 +279,8 @@ def _with_residuals(results: Columns, measured: Measurements) -> Columns:
 
 
 def _scores(
-    columns: Columns, method: str, used: BoolArray, neighbours: Neighbours
-) -> tuple[dict[str, Score], dict[str, Score]]:
-    """By method, the chosen one first; and by path type."""
-
-    def scored(residuals_db: dict[str, FloatArray]) -> dict[str, Score]:
-        extra_db = columns["used_extra_loss_db"][used]
-        found = {name: score_of(each[used], neighbours, extra_db) for name, each in residuals_db.items()}
-        return {name: score for name, score in found.items() if score}
-
-    chosen_db = columns["residual_db"]
-    by_method = {name: columns[residual_field(name)] for name in METHODS if residual_field(name) in columns}
-    by_path_type = {kind: np.where(columns["path_type"] == kind, chosen_db, np.nan) for kind in _PATH_TYPES}
-    return scored({method: chosen_db} | by_method), scored(by_path_type)
+    residuals_db: Mapping[str, FloatArray], used: BoolArray, neighbours: Neighbours, extra_db: FloatArray
+) -> dict[str, Score]:
+    """The score of each set of residuals that has any."""
+    found = {name: score_of(each[used], neighbours, extra_db[used]) for name, each in residuals_db.items()}
+    return {name: score for name, score in found.items() if score}

@@ -26,15 +26,20 @@ _PILED_SHARE = 0.1
 _MAD_PER_SPREAD = 0.6745
 
 
-def warnings_of(columns: Columns, used: BoolArray, score: Score, neighbours: Neighbours) -> list[str]:
-    """`used` marks the rows that have both a measurement and a path, and `score` is the chosen method's."""
+def warnings_of(
+    columns: Columns, used: BoolArray, score: Score, neighbours: Neighbours, is_offset: bool
+) -> list[str]:
+    """`used` marks the rows that have both a measurement and a path, and `score` is the chosen method's.
+
+    `is_offset` says that the advice is an extra loss alone.
+    """
     compared = {name: values[used] for name, values in columns.items()}
     return [
         *_of_the_count(score, neighbours),
         *_of_rows_left_out(columns, used, score),
         *_of_the_values(compared, np.flatnonzero(used).tolist()),
         *_of_the_method(compared),
-        *_of_the_path_types(compared),
+        *(_of_the_path_types(compared) if is_offset else ()),
         *_of_the_floor(compared, score),
     ]
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import FloatArray, IntArray
+from ..arrays import BoolArray, FloatArray, IntArray
 from ..propagation.paths import EARTH_RADIUS_M
 from ..terrain.geodesic import unit_vectors
 
@@ -76,6 +76,13 @@ class Neighbours(NamedTuple):
         place = _places(points_m)
         _, first_rows = np.unique(place, return_index=True)
         return cls(place, [np.arange(len(first_rows)), *_halvings(points_m[first_rows])])
+
+    def blocks_to_leave_out(self, rows: BoolArray) -> IntArray | None:
+        """The block of each of these paths, among 8 or else 4; None if they lie in fewer."""
+        if len(self.blocks) == 1:
+            return None
+        used, block = np.unique(self.blocks[:3][-1][self.place[rows]], return_inverse=True)
+        return block if len(used) >= _FEWEST_BLOCKS else None
 
 
 def _as_points_m(ends: FloatArray) -> FloatArray:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from ..inputs.tables.user_table import listed
 from ..planning.comparison import OWN_METHODS, Comparison
 from ..planning.error_statistics import Score
 from .text_table import TextTable, number, span
@@ -29,6 +30,27 @@ def comparison_headline(found: Comparison) -> str:
 
 
 def comparison_advice(found: Comparison) -> str:
+    """The options to use, and the error to expect with them."""
+    best = found.recommended
+    if best is None:
+        return _offset_advice(found)
+    error = f"In blocks that were left out of the fit, the error is {best.rms_db:.1f} dB RMS"
+    if not (best.changes_setting or best.dropped):
+        return f"{_offset_advice(found)} No other setting is clearly better. {error}."
+    options = dict(best.options)
+    added_db = options.pop("extra_loss_db", None) if found.has_own_extra_loss else None
+    typed = " ".join(
+        f"`{name}` {each if isinstance(each, str) else f'{each:g}'}" for name, each in options.items()
+    )
+    added = "" if added_db is None else f", and {added_db} dB added to each row's extra loss"
+    dropped = f" Leave out {listed(f'`{name}`' for name in best.dropped)}." if best.dropped else ""
+    return (
+        f"Recommended: {typed or 'the defaults'}{added}. {error}, against {best.offset_rms_db:.1f} dB for an "
+        f"extra loss alone.{dropped}"
+    )
+
+
+def _offset_advice(found: Comparison) -> str:
     """The extra loss that removes the bias, and how sure that is."""
     score = found.score
     # A column overrides the option, so there it is the column that has to change.
@@ -83,8 +105,10 @@ def _table(title: str, first: str, scores: Mapping[str, Score]) -> TextTable:
 
 
 def comparison_tables(found: Comparison) -> list[TextTable]:
-    """Each method; and the chosen one by the kind of path, if there are several."""
+    """Each method, each kind of ground, and the chosen method by the kind of path."""
     tables = [_table(f"By method: {_SIGN}", "Method", found.scores)]
+    if len(found.by_ground) > 1:
+        tables.append(_table("By surroundings and clutter", "Ground", found.by_ground))
     if len(found.by_path_type) > 1:
         tables.append(_table(f"By path: {found.method}", "Path", found.by_path_type))
     return tables

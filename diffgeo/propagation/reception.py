@@ -4,18 +4,23 @@ import math
 
 import numpy as np
 
-from ..arrays import FloatArray
+from ..arrays import FloatArray, Floats
 from .fresnel import wavelength_m
 
 _BOLTZMANN_J_K, _NOISE_K = 1.380649e-23, 290.0
 _FREE_SPACE_OHM = 376.730313
 
 
-def field_over_level_db(frequency_hz: float, net_gain_dbi: float) -> float:
+def field_over_level_db(frequency_hz: Floats, net_gain_dbi: Floats) -> FloatArray:
     """From a level in dBm to the field in dBµV/m, for an antenna of this gain less its feeder's loss."""
-    isotropic_area_m2 = float(wavelength_m(frequency_hz)) ** 2 / (4 * math.pi)
+    isotropic_area_m2 = wavelength_m(frequency_hz) ** 2 / (4 * math.pi)
     # E² = P·Z / area; a milliwatt is 30 dB under a watt, and a microvolt 120 dB under a volt.
-    return 10 * math.log10(_FREE_SPACE_OHM / isotropic_area_m2) - 30 + 120 - net_gain_dbi
+    return np.asarray(10 * np.log10(_FREE_SPACE_OHM / isotropic_area_m2) - 30 + 120 - net_gain_dbi)
+
+
+def signal_dbm(rssi_dbm: FloatArray, snr_db: FloatArray) -> FloatArray:
+    """The signal alone, from an RSSI that is the power of signal and noise together."""
+    return np.asarray(rssi_dbm + snr_db - 10 * np.log10(1 + 10 ** (snr_db / 10)))
 
 
 def noise_dbm(bandwidth_hz: float, noise_figure_db: float) -> float:

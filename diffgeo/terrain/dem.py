@@ -95,6 +95,10 @@ class Dem:
         self._fetched: set[tuple[int, int]] = set()
         self._opened = self._open() if marks is None else None
 
+    def with_clutter_height(self, height_m: float) -> "Dem":
+        """The same ground with one height of clutter, or none for 0. It must have no raster of clutter."""
+        return Dem(replace(self.spec, clutter=height_m or None), self._marks)
+
     def _rasters_in(self, given: str, is_ground: bool) -> Iterator[tuple[str, Reading]]:
         """Each raster behind one name that the user gave, with how to read it."""
         spec = self.spec

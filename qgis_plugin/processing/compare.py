@@ -4,13 +4,16 @@ from typing import Any
 
 from qgis.core import (
     QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterPoint,
+    QgsProcessingParameterString,
 )
 
 from diffgeo.files import check_output
+from diffgeo.inputs import parse_only, split_chosen
 from diffgeo.planning import Comparison, compare_table
 from diffgeo.present import (
     PLOT_SUFFIXES,
@@ -59,18 +62,32 @@ class Compare(Algorithm):
 
     NAME, TITLE = "compare", "Compare with measurements"
     HELP = (
-        "<p>Tells each method's bias and spread against your measurements, with 95 % intervals, and the "
-        "extra loss that would remove the bias. The figures are in the log, and a copy of the layer gains "
-        "each row's residual: the predicted less the measured loss.</p>"
-        "<p>The layer holds links; or the points of a drive test or of heard nodes, with one transmitter. It "
-        "needs a column measured_loss_db, the total loss, or a level such as measured_dbm or RSSI, which "
-        "needs the power and the gains too.</p>"
+        "<p>Scores each method, each kind of surroundings and several clutter heights against your "
+        "measurements, and recommends the simplest setting that fits. The figures are in the log. A copy of "
+        "the layer gains each row's residual: the predicted minus the measured loss.</p>"
+        "<p>The layer holds links, or the points of a drive test or of heard nodes. For points, give one "
+        "transmitter, or a layer of sites that a column of the points names. It needs a column "
+        "measured_loss_db, the total loss; or a level such as RSSI or a field strength in dBµV/m, which need "
+        "the power and the gains too.</p>"
     )
 
     def initAlgorithm(self, _: Any = None) -> None:
         kinds = [POINT_SOURCE, LINE_SOURCE, TABLE_SOURCE]
         self.add(QgsProcessingParameterFeatureSource("INPUT", "Measurements", kinds))
         self.add(QgsProcessingParameterPoint("TX", "Transmitter, for a layer of points", optional=True))
+        self.add(
+            QgsProcessingParameterFeatureSource(
+                "SITES",
+                "Sites, for points from several transmitters",
+                [POINT_SOURCE, TABLE_SOURCE],
+                optional=True,
+            )
+        )
+        self.add(
+            QgsProcessingParameterString(
+                "ONLY", "Only these rows, like gateway_id=hill; hops=0", optional=True
+            )
+        )
         self.add_terrain_and_radio()
         self.add(QgsProcessingParameterFeatureSink("OUTPUT", "Residuals", optional=True))
         self.add(
@@ -80,6 +97,7 @@ class Compare(Algorithm):
         )
         for name, label in _NUMBERS.items():
             self.addOutput(QgsProcessingOutputNumber(name, label))
+        self.addOutput(QgsProcessingOutputString("RECOMMENDED", "Recommended settings"))
 
     def compute(self, run: Run) -> dict[str, Any]:
         features, tx = run.features(), run.site("TX")
@@ -87,20 +105,25 @@ class Compare(Algorithm):
         if plot:
             require_matplotlib()
             check_output(plot, PLOT_SUFFIXES)
+        sites = run.features("SITES") if run.get("Source", "SITES") is not None else None
         found = compare_table(
             features.table,
             self.dem,
             self.params,
             tx,
+            sites=None if sites is None else sites.table,
+            only=parse_only(split_chosen(run.get("String", "ONLY"))),
             folder=features.folder,
+            sites_folder=(features if sites is None else sites).folder,
             step_m=self.step_m,
             progress=progress_of(run.feedback),
         )
         run.tell_inputs(found.inputs, found.warnings)
         _tell(run, found)
-        copy = copy_of(run.source(), features, found.ends[:, 2:] if tx else found.ends)
+        copy = copy_of(run.source(), features, found.ends[:, 2:] if tx or sites is not None else found.ends)
         output = copy.write(run, "OUTPUT", found.table, style_residuals)
         if plot:
             found.plot(plot, credit=self.dem.attribution)
         numbers = found.bias_db, found.spread_db, found.extra_loss_db, found.score.count, found.failed_count
-        return {"OUTPUT": output, "PLOT": plot} | dict(zip(_NUMBERS, numbers, strict=True))
+        outputs = {"OUTPUT": output, "PLOT": plot, "RECOMMENDED": for_qgis(comparison_advice(found))}
+        return outputs | dict(zip(_NUMBERS, numbers, strict=True))

@@ -79,7 +79,7 @@ def test_the_bands_of_a_map_are_the_fields_of_its_links(dem, weather):
     params = diffgeo.LinkParameters(
         11e9,
         tx_height_m=8,
-        rx_height_m=2,
+        rx_height_m=5.5,
         extra_loss_db=12,
         radios=RADIOS,
         tx_radio="Example sector",

@@ -1,6 +1,7 @@
 """Cases small enough to work out on paper."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest

@@ -169,3 +169,8 @@ def parse_power_dbm(text: str, mark: str | None = None) -> float:
     if unit in MILLIWATTS and value > 0:
         return 10 * math.log10(value * MILLIWATTS[unit])
     raise InputError(f"'{text.strip()}' is not a power: write it like 27dBm or 5W.")
+
+
+def parse_field_dbuv_m(text: str, mark: str | None = None) -> float:
+    """`54`, or `54 dBµV/m`."""
+    return parse_number(re.sub(r"(?i)\s*db[µμu](v/m)?\s*$", "", text), mark)

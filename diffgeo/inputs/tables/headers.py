@@ -8,7 +8,7 @@ from ...units import FREQUENCY_UNITS_HZ, LENGTH_UNITS_M
 from ..parameters.link_parameters import PER_LINK
 from ..parameters.specs import Quantity
 from .measured_columns import MEASURED
-from .vocabulary import LEVEL, LOSS, VOCABULARY, Meaning, Word, words_of
+from .vocabulary import FIELD, LEVEL, LOSS, SNR, VOCABULARY, Meaning, Word, words_of
 
 IN_DEGREES = ("lat", "lon", "lat_lon", "lon_lat")
 PLACES = (*IN_DEGREES, "x", "y")
@@ -214,7 +214,8 @@ def _measured_quantity(words: list[Word]) -> str:
         return ""
     said = _values(words, "measured")
     if named := [each for each in said if each in MEASURED]:
-        return named[0]
+        # A signal in dBµV/m is a field strength.
+        return next((each for each in (FIELD, SNR) if each in named), named[0])
     if "either" not in said:
         return ""
     return LOSS if "db" in _values(words, "unit") else LEVEL
@@ -232,7 +233,8 @@ def _fits(meaning: Meaning, quantity: str, word: Word, words: list[Word]) -> boo
     if kind == "radiated":
         return quantity == "power"
     if kind == "measured":
-        return quantity in MEASURED and (value == quantity or value not in MEASURED)
+        is_own = value == quantity or (value, quantity) == (LEVEL, FIELD)
+        return quantity in MEASURED and (is_own or value not in MEASURED)
     if kind == "crs":
         return quantity in PLACES
     if kind == "hemisphere":

@@ -27,7 +27,7 @@ class Word(NamedTuple):
 Vocabulary = Mapping[str, Sequence[Meaning]]
 
 # What a measurement can be. Each is the name of its quantity and of its field.
-LOSS, LEVEL = "measured_loss_db", "measured_dbm"
+LOSS, LEVEL, FIELD, SNR = "measured_loss_db", "measured_dbm", "measured_dbuv_m", "snr_db"
 
 # By kind and value. A phrase is written without its gaps. Of a word's meanings, the first that fits counts.
 SPELLINGS = {
@@ -88,8 +88,10 @@ SPELLINGS = {
         "observedloss",
         LEVEL: "rssi rsl rxlevel signal signallevel signalstrength measuredlevel receivedlevel receivelevel "
         "receivedpower receivedsignal receivedsignallevel receivedsignalstrength receivesignallevel",
+        FIELD: "dbuvm dbuvperm dbu fieldstrength",
+        SNR: "snr lorasnr signaltonoise signaltonoiseratio",
         "either": "measured meas observed",
-        "typical": "average avg mean median",
+        "typical": "average avg mean median field e",
     },
     "crs": {
         # All within two metres of WGS 84.
@@ -153,6 +155,7 @@ VOCABULARY = vocabulary_of(SPELLINGS | {"quantity": SPELLINGS["quantity"] | _OF_
 def words_of(header: str, vocabulary: Vocabulary = VOCABULARY) -> list[Word]:
     """`TxHeight (m a.s.l.)` as tx, height, m and asl."""
     text = unicodedata.normalize("NFKC", header[:_LONGEST_HEADER].replace("º", "°"))
+    text = re.sub(r"(?i)db\s*\(?[μu]v\s*[/_ ]?\s*m\b\)?", " dbuvm ", text)
     text = re.sub(r"(?<=[a-zA-Z])['’]s\b", "", text)
     text = re.sub(r"(?<=[a-zA-Z])\.(?=[a-z]\b)|(?<=[A-Z])\.(?=[A-Z]\b)", "", text)
     text = re.sub(r"['′’]", " " if "°" in text else " ft ", text)

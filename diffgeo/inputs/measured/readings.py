@@ -1,0 +1,132 @@
+"""The loss that each row of a table of measurements stands for."""
+
+import re
+
+import numpy as np
+
+from ...arrays import BoolArray, FloatArray
+from ...errors import FileError, InputError
+from ...propagation.budget import received_dbm
+from ...propagation.reception import field_over_level_db, signal_dbm
+from ...units import unit_symbol
+from ..links import Links
+from ..tables.cells import Reader, column_option_hint
+from ..tables.columns import Column, has_numbers
+from ..tables.measured_columns import MEASURED
+from ..tables.qualified_values import Terms, value_of
+from ..tables.user_table import quoted
+from ..tables.vocabulary import FIELD, LEVEL, LOSS, SNR
+
+# A loss and a level that differ by more than their rounding cannot both be right.
+_ROUNDING_DB = 1.0
+_A_LEVEL = re.compile(r"-\d+(\.\d+)?")
+
+
+def measured_columns(reader: Reader) -> dict[str, Column]:
+    """The loss, the level and the field strength, in the order in which they count.
+
+    One that the user has named stands alone.
+    """
+    fields = reader.layout.fields
+    present = [name for name in (LOSS, LEVEL, FIELD) if name in fields]
+    names = [name for name in present if fields[name].is_chosen] or present
+    if names[:1] != [FIELD] and FIELD in reader.layout.rivals:
+        names.remove(FIELD)
+    if names:
+        return {name: column for name in names if (column := reader.layout.column(name))}
+    _check_line_breaks(reader)
+    numeric = [each.name for each in reader.layout.unread if has_numbers(reader.table, each.name)]
+    others = f" Other columns of numbers: {quoted(numeric, 8)}." if numeric else ""
+    raise FileError(
+        f"The table has no column {LOSS} or {LEVEL}, and no {FIELD}: add one, or name it like "
+        f'`columns` {LEVEL}="HEADER".{others}'
+    )
+
+
+def _check_line_breaks(reader: Reader) -> None:
+    """Some versions of Meshtastic's range test end each line before its last cell."""
+    table, names = reader.table, reader.table.own_names
+    last = next((each for each in reader.layout.unread if each.name == names[-1]), None)
+    firsts = table.texts(names[0])[1:]
+    if last and last.header.quantity == LEVEL and firsts and all(map(_A_LEVEL.fullmatch, firsts)):
+        raise FileError(
+            f"Each RSSI in '{last.name}' has slipped to the start of the next line, so the other cells are "
+            "in the wrong columns. Move each RSSI back to the end of the line before it."
+        )
+
+
+def measured_losses_db(
+    reader: Reader, columns: dict[str, Column], links: Links
+) -> tuple[FloatArray, BoolArray]:
+    """Each row's total loss, which is NaN if it has none; and the rows whose loss follows from the budget."""
+    own_db = _values(reader, LOSS, columns[LOSS]) if LOSS in columns else np.full(reader.table.count, np.nan)
+    loss_db = own_db
+    for name in (each for each in columns if each != LOSS):
+        # A field strength is read only where a row has nothing else.
+        source = reader.only(np.isnan(loss_db)) if name == FIELD else reader
+        levels_dbm = _levels_dbm(source, name, columns[name], links)
+        of_level_db = _loss_from_levels(reader, name, columns[name], links, levels_dbm, loss_db)
+        loss_db = np.where(np.isnan(loss_db), of_level_db, loss_db)
+    return loss_db, np.isnan(own_db) & ~np.isnan(loss_db)
+
+
+def _values(reader: Reader, name: str, column: Column) -> FloatArray:
+    """Loggers write 0 or -999 for no reading, so what is not possible is that row's error."""
+    row, unit = MEASURED[name], column.header.unit
+    # A level under "dB" is in dBm: nobody gives one relative to anything else.
+    terms = Terms(unit="" if unit == "db" else unit)
+    values = reader.numbers(column, lambda text, mark: value_of(row, text, terms, mark)[1])
+    for index in np.flatnonzero(~np.isnan(values) & ~row.allows(values)).tolist():
+        reader.found.fail(
+            [index],
+            f"Column '{column.name}': a {row.label} of {values[index]:g} {row.unit} is not possible. "
+            f"{row.help} Leave the cell empty where nothing was heard.",
+        )
+    reader.doubt_notes(column, name)
+    how = unit_symbol(terms.unit) if terms.unit else row.unit
+    reader.found.inputs[row.label] = f"'{column.name}', in {how}"
+    return np.where(row.allows(values), values, np.nan)
+
+
+def _levels_dbm(reader: Reader, name: str, column: Column, links: Links) -> FloatArray:
+    """The signal at the receiver's input."""
+    values, radio = _values(reader, name, column), links.radio
+    if name == FIELD:
+        net_gain_dbi = radio["rx_gain_dbi"] - radio["rx_feeder_loss_db"]
+        return values - field_over_level_db(radio["frequency_hz"], net_gain_dbi)
+    snr = reader.layout.fields.get(SNR)
+    # Only an RSSI includes the noise.
+    if not snr or SNR in reader.layout.rivals or not (snr.is_chosen or "rssi" in column.name.lower()):
+        return values
+    apart = reader.aside()
+    snr_db = _values(apart, SNR, snr)
+    reader.found.inputs[MEASURED[SNR].label] = f"'{snr.name}', which removes the noise from '{column.name}'"
+    reader.found.doubt(
+        (row for row in apart.found.errors if not np.isnan(values[row])),
+        f"Some cells in '{snr.name}' are not an SNR in dB, so their RSSI still includes the noise.",
+    )
+    return np.where(np.isnan(snr_db), values, signal_dbm(values, snr_db))
+
+
+def _loss_from_levels(
+    reader: Reader, name: str, column: Column, links: Links, levels_dbm: FloatArray, loss_db: FloatArray
+) -> FloatArray:
+    """`loss_db` has the losses that the rows give in another column."""
+    of_level_db = received_dbm(links.radio, 0.0) - levels_dbm
+    lacks_power = np.isnan(loss_db) & ~np.isnan(levels_dbm) & np.isnan(of_level_db)
+    reason = (
+        f"A level in '{column.name}' tells the loss only with the power that was sent: set `tx_power_dbm` or "
+        "`eirp_dbm`, with the gains, or add a column tx_power_dbm."
+    )
+    if lacks_power.any() and np.isnan(np.fmax(loss_db, of_level_db)).all():
+        raise InputError(" ".join([reason, *reader.found.doubts]))
+    reader.found.fail(np.flatnonzero(lacks_power), reason)
+    # A pattern, whose loss is not known yet, can only lower the level.
+    with_antenna = links.resolved.has_antenna
+    excess_db = of_level_db - loss_db
+    reader.found.doubt(
+        np.flatnonzero(np.where(with_antenna, -excess_db, np.abs(excess_db)) > _ROUNDING_DB),
+        f"The measured loss is not what the budget makes of '{column.name}', and the loss was used. To use "
+        f"the level, give {column_option_hint(name, column)}.",
+    )
+    return of_level_db

@@ -1,0 +1,135 @@
+"""Which transmitter each measurement is of, and which rows are to be compared."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from ...arrays import BoolArray, FloatArray, IntArray
+from ...errors import FileError, InputError
+from ..sites import Sites
+from ..tables.cells import Reader
+from ..tables.column_overrides import chosen_name
+from ..tables.site_names import names_in
+from ..tables.user_table import UserTable, quoted
+
+# Whole headers, in small letters and without punctuation.
+_OF_A_SENDER = re.compile(
+    r"(rx|tx|serving)?(gateway|gw|cell|sector|site|tower|transmitter|tx|sender|from|repeater|ap|basestation"
+    r"|enb|enodeb|gnb|pci|ci|cid|eci|bssid|ssid|mac)s?(id|eui|name|no|number)?"
+)
+_OF_A_RELAY = re.compile(r"hops?(limit|count|away|used|taken)?|relay(ed|node|edby)?|via|viamqtt")
+_DIRECT = {"0", "no", "false", "direct"}
+
+
+def _key(header: str) -> str:
+    return re.sub(r"[\W_]+", "", header.lower())
+
+
+def _labels(table: UserTable, column: str) -> list[str]:
+    return [text.casefold() for text in names_in(table, column)]
+
+
+def parse_only(texts: Iterable[str]) -> dict[str, str]:
+    """Texts like `gateway_id=hill`, as the value by header."""
+    only: dict[str, str] = {}
+    for text in texts:
+        header, is_pair, value = (each.strip() for each in text.strip().strip('"').partition("="))
+        if not is_pair or only.setdefault(header, value) != value:
+            raise InputError(
+                f"`only`: '{text}' cannot be used: give each column one value, like gateway_id=hill."
+            )
+    return only
+
+
+def chosen_rows(table: UserTable, only: Mapping[str, object]) -> BoolArray:
+    """The rows that have each of these values, by header."""
+    rows = np.ones(table.count, dtype=bool)
+    for header, value in only.items():
+        if not (column := chosen_name(header, "", table.own_names)):
+            raise InputError(f"`only`: there is no column '{header}', only {quoted(table.own_names)}.")
+        rows &= np.array(_labels(table, column), dtype=object) == str(value).strip().casefold()
+        if not rows.any():
+            held = (
+                quoted(filter(None, dict.fromkeys([*names_in(table, column)])), 8)
+                if table.distinct_texts(column)
+                else "nothing"
+            )
+            raise InputError(f"`only`: no row is left with '{value}' in '{column}', which holds {held}.")
+    return rows
+
+
+def site_rows(reader: Reader, sites: Sites, wanted: BoolArray) -> IntArray:
+    """For each measurement, the row of its transmitter. One that names no usable site fails.
+
+    The two columns that name the sites are those that match in the most rows.
+    """
+    table, theirs = reader.table, sites.table
+    named = reader.layout.fields.get("name")
+    own_columns = [each.name for each in (*reader.layout.unread, *filter(None, [named]))]
+    site_columns = dict.fromkeys(
+        filter(None, [sites.name_column, *(each.name for each in sites.reader().layout.unread)])
+    )
+    counts = {column: Counter(_labels(table, column)) for column in own_columns}
+
+    def matches(pair: tuple[str, str]) -> tuple[int, bool]:
+        own, their = pair
+        names = Counter(_labels(theirs, their))
+        # Any two columns of numbers can have values in common.
+        is_key = their == sites.name_column or _key(own) == _key(their) or _OF_A_SENDER.fullmatch(_key(own))
+        count = sum(counts[own][name] for name, uses in names.items() if name and uses == 1) if is_key else 0
+        is_sender = bool(_OF_A_SENDER.fullmatch(_key(own)))
+        return count if is_sender or len(counts[own]) < table.count else 0, is_sender
+
+    best = max(((own, their) for own in own_columns for their in site_columns), key=matches, default=None)
+    if best is None or not matches(best)[0]:
+        if len(sites) == 1:
+            return np.zeros(table.count, dtype=int)
+        raise FileError(
+            "No column of the measurements names the sites: add a column 'site' with each row's transmitter. "
+            f"Each site needs a name of its own in `sites`, which has {quoted(sites.names, 5)}."
+        )
+    own, their = best
+    reader.found.inputs["transmitter"] = f"'{own}', matched to '{their}' of `sites`"
+    reader.found.named_columns.add(own)
+    names = _labels(theirs, their)
+    by_name = {name: row for row, name in enumerate(names) if name and names.count(name) == 1}
+    rows = np.array([by_name.get(name, -1) for name in _labels(table, own)])
+    texts = names_in(table, own)
+    for row in np.flatnonzero(wanted & (rows < 0)).tolist():
+        reader.found.fail([row], f"Column '{own}': no single site of `sites` is called '{texts[row]}'.")
+    for site, reason in sites.found.errors.items():
+        reader.found.fail(np.flatnonzero(wanted & (rows == site)), f"{sites.title(site)}: {reason}")
+    return np.asarray(np.maximum(rows, 0))
+
+
+def warn_mixed_rows(reader: Reader, ends: FloatArray, wanted: BoolArray, is_from_one: bool) -> None:
+    """Warn of rows that came over another path than the one that they are compared with."""
+    table, rows = reader.table, np.flatnonzero(wanted).tolist()
+    for column in reader.layout.unread:
+        key = _key(column.name)
+        is_relay, is_sender = _OF_A_RELAY.fullmatch(key), is_from_one and _OF_A_SENDER.fullmatch(key)
+        if not (is_relay or is_sender):
+            continue
+        texts = names_in(table, column.name)
+        counts = Counter(texts[row] for row in rows if texts[row])
+        if is_relay:
+            # A packet that came directly has its whole hop limit left.
+            direct = (
+                max(counts, key=lambda text: (len(text), text), default="")
+                if key == "hoplimit"
+                else next((each for each in counts if each.lower() in _DIRECT), "0")
+            )
+            if counts.keys() - {direct}:
+                reader.found.doubts.append(
+                    f"Column '{column.name}' shows that some packets were relayed, and their level is that "
+                    f'of the last hop. Keep the direct ones with `only` "{column.name}={direct}".'
+                )
+        # A label that always has the same position names the measured point.
+        elif 1 < len(counts) < len({(texts[row], *ends[row].tolist()) for row in rows if texts[row]}):
+            reader.found.doubts.append(
+                f"Column '{column.name}' names {len(counts):,} transmitters or gateways "
+                f"({quoted(counts, 3)}), but all rows were compared with `tx`. Choose one with "
+                f'`only` "{column.name}={counts.most_common(1)[0][0]}", or give their positions with `sites`.'
+            )

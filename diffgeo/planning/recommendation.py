@@ -1,0 +1,99 @@
+"""The simplest setting that predicts the measurements in the blocks that were left out of its fit."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import FloatArray, IntArray
+from .error_statistics import Neighbours
+from .trials import Setting
+
+# A setting has to give a loss for this fraction of the points.
+_LEAST_ANSWERED = 0.9
+# A smaller gain in the root mean square does not justify a more complex setting.
+_NOTABLE_DB = 0.5
+
+
+@dataclass(frozen=True)
+class Recommendation:
+    """What to set for further predictions in the measured area.
+
+    `options` has the inputs by name: `method`, `tx_surroundings`, `rx_surroundings` and `extra_loss_db` of
+    `LinkParameters`, and `clutter` of `open_dem`, in metres. Any that it lacks is to stay at its default.
+    The errors are in dB: the root mean square over `block_count` blocks of points, each left out of the fit
+    in turn. `rms_db` is that of these options, and `offset_rms_db` that of the run with an extra loss alone.
+    """
+
+    options: dict[str, str | float]
+    rms_db: float
+    offset_rms_db: float
+    block_count: int
+    # Whether it differs from the run in more than the extra loss.
+    changes_setting: bool
+    # The options of the run that are to be left out.
+    dropped: list[str]
+
+
+class _Candidate(NamedTuple):
+    setting: Setting
+    has_extra_loss: bool
+    # The mean square of the error in each block, when that block is left out of the fit.
+    by_block: FloatArray
+    rms_db: float
+
+    @classmethod
+    def of(cls, setting: Setting, residuals_db: FloatArray, block: IntArray, is_fitted: bool) -> "_Candidate":
+        counts, sums_db = np.bincount(block), np.bincount(block, residuals_db)
+        bias_db = (sums_db.sum() - sums_db) / (len(block) - counts) if is_fitted else np.zeros(len(counts))
+        squares = (residuals_db - bias_db[block]) ** 2
+        return cls(setting, is_fitted, np.bincount(block, squares) / counts, float(np.sqrt(squares.mean())))
+
+    def rank(self, given: Setting) -> tuple[int, bool, float]:
+        """The least is the simplest. Between equals, a cause has a small advantage over a fitted number."""
+        has_ground = bool(self.setting.options.keys() - {"method"})
+        has_method = self.setting.method not in (given.method, DEFAULT_METHOD)
+        drops_method = self.setting.method != given.method
+        count = has_ground + has_method + self.has_extra_loss
+        return count, drops_method, self.rms_db + _NOTABLE_DB * self.has_extra_loss
+
+    def is_as_good_as(self, best: "_Candidate") -> bool:
+        """Whether it is worse by little, or by less than the standard error of the difference."""
+        excess = self.by_block - best.by_block
+        is_by_chance = excess.mean() <= excess.std(ddof=1) / np.sqrt(len(excess))
+        return bool(self.rms_db <= best.rms_db + _NOTABLE_DB or is_by_chance)
+
+
+def recommend(
+    residuals_db: Mapping[Setting, FloatArray], given: Setting, has_extra_loss: bool, neighbours: Neighbours
+) -> Recommendation | None:
+    """Choose from each setting's residuals with no extra loss. None if the places are too few.
+
+    `given` is the setting of the run, and `has_extra_loss` whether that had the option.
+    """
+    has_answer = ~np.isnan(residuals_db[given])
+    usable = {
+        setting: each
+        for setting, each in residuals_db.items()
+        if (~np.isnan(each[has_answer])).mean() >= _LEAST_ANSWERED
+    }
+    rows = ~np.isnan(sum(usable.values()))
+    block = neighbours.blocks_to_leave_out(rows)
+    if block is None:
+        return None
+    candidates = {
+        (setting, is_fitted): _Candidate.of(setting, each[rows], block, is_fitted)
+        for setting, each in usable.items()
+        for is_fitted in (False, True)
+    }
+    best = min(candidates.values(), key=lambda each: each.rms_db)
+    good = (each for each in candidates.values() if each.is_as_good_as(best))
+    chosen = min(good, key=lambda each: each.rank(given))
+    options = chosen.setting.options
+    if chosen.has_extra_loss:
+        # From all points that the setting answers, as in its score.
+        options["extra_loss_db"] = round(-float(np.nanmean(usable[chosen.setting])), 1) + 0.0
+    dropped = [name for name in (*given.options, *["extra_loss_db"] * has_extra_loss) if name not in options]
+    errors_db = chosen.rms_db, candidates[given, True].rms_db
+    return Recommendation(options, *errors_db, int(block.max()) + 1, chosen.setting != given, dropped)
