@@ -11,6 +11,7 @@ import diffgeo
 from diffgeo.inputs.parameters.arrays import radio_of
 from diffgeo.links.single import profile_analysis
 from diffgeo.propagation.methods import MODELS, QUICK_METHODS
+from diffgeo.terrain.geodesic import Routes
 
 from .common import reference
 
@@ -18,12 +19,15 @@ from .common import reference
 COLORADO_MASTS_M = tuple(range(3, 14))
 # Points of a drive that are closer together say much the same.
 DRIVE_START_M, DRIVE_STEP_M = 1000, 250
+NEAR_GROUND = {"somerset": "Somerset", "puebla": "Puebla", "contest": "Contest city"}
+# The points around one transmitter are resampled in sectors of this width.
+_SECTOR_DEG = 30
 
 
 class Measurement(NamedTuple):
     id: str
     area: str
-    # What is resampled as a whole: a path in Colorado, a route in Jutland.
+    # What is resampled as a whole: a path in Colorado, a route in Jutland, or a group of points.
     path: str
     profile: diffgeo.Profile
     params: diffgeo.LinkParameters
@@ -37,14 +41,17 @@ def _campaign(name: str) -> tuple[pd.DataFrame, dict[Any, pd.DataFrame]]:
     return pd.read_csv(folder / "links.csv"), dict(iter(profiles))
 
 
-def _measurement(row: Any, area: str, ground: pd.DataFrame, masts_m: tuple[float, ...]) -> Measurement:
-    profile = diffgeo.Profile(ground["distance_m"].to_numpy(), ground["elevation_m"].to_numpy())
-    params = diffgeo.LinkParameters(
+def _parameters(row: Any) -> diffgeo.LinkParameters:
+    return diffgeo.LinkParameters(
         row.frequency_mhz * 1e6, row.tx_height_m, row.rx_height_m, polarization=row.polarization
     )
+
+
+def _measurement(row: Any, area: str, ground: pd.DataFrame, masts_m: tuple[float, ...]) -> Measurement:
+    profile = diffgeo.Profile(ground["distance_m"].to_numpy(), ground["elevation_m"].to_numpy())
     # A site and its alternate, a few metres apart, are one path.
     path = row.profile_id.split("_")[0]
-    return Measurement(row.id, area, path, profile, params, masts_m, row.measured_loss_db)
+    return Measurement(row.id, area, path, profile, _parameters(row), masts_m, row.measured_loss_db)
 
 
 def measurements() -> Iterator[Measurement]:
@@ -60,6 +67,29 @@ def measurements() -> Iterator[Measurement]:
         yield _measurement(
             row, "Jutland", route[route["distance_m"] <= row.rx_distance_m], (row.rx_height_m,)
         )
+
+
+def near_ground() -> Iterator[Measurement]:
+    """The three drive tests with a receiver at 1 to 1.5 m."""
+    folder = reference("measurements", "near-ground")
+    for area, links in pd.read_csv(folder / "links.csv").groupby("area"):
+        dem, has_one_site = diffgeo.open_dem(folder / f"{area}.tif"), links["site"].nunique() == 1
+        for row in links.itertuples():
+            tx, rx = (
+                diffgeo.Site(lat=row.tx_lat, lon=row.tx_lon),
+                diffgeo.Site(lat=row.rx_lat, lon=row.rx_lon),
+            )
+            sector = Routes.of(tx, rx).azimuth_deg.item() // _SECTOR_DEG
+            path = f"{area} {sector if has_one_site else row.site}"
+            yield Measurement(
+                f"{area} {row.Index}",
+                NEAR_GROUND[str(area)],
+                path,
+                dem.profile(tx, rx),
+                _parameters(row),
+                (row.rx_height_m,),
+                row.measured_loss_db,
+            )
 
 
 def predictions(measured: Measurement) -> dict[str, Any]:

@@ -10,14 +10,17 @@ import pandas as pd
 from diffgeo.present.colours import BLUE, GREEN, ORANGE
 from diffgeo.present.plots.canvas import dress, save_figure, titled_figure
 from diffgeo.propagation.cautions import FAR_ABOVE_DB, FAR_BELOW_DB
+from diffgeo.propagation.likely import HIGH_M
 from diffgeo.propagation.methods import DEFAULT_METHOD, MODELS, QUICK_METHODS
 
 from .common import OUT, table
-from .measurements import measurements, predictions, solved_db
+from .measurements import measurements, near_ground, predictions, solved_db
 from .scores import Scorer, size
+from .study_ground import ground_rows, ground_table, left_out_table
 from .study_range import range_table, stated_range_db
 
 SOLVER = "full-wave"
+_NEAR_GROUND_METHODS = (DEFAULT_METHOD, "knife-edge", "deygout", *MODELS)
 Parts = Mapping[str, pd.DataFrame]
 
 
@@ -89,7 +92,8 @@ def warnings_table(rows: pd.DataFrame, methods: Sequence[str], scorer: Scorer) -
 
 
 def sections(rows: pd.DataFrame, seed: int = 1) -> Iterator[tuple[str, str]]:
-    scorer, shadowed = Scorer(seed), _not_clear(rows)
+    """The tables of the manual. `rows` are those of Colorado and Jutland."""
+    scorer, shadowed, low = Scorer(seed), _not_clear(rows), list(near_ground())
     methods = [each for each in (*QUICK_METHODS, *MODELS, SOLVER) if each in rows]
     in_jutland = rows["area"] == "Jutland"
     yield "Colorado", errors_table(_by_kind(rows[~in_jutland]), methods, scorer)
@@ -98,6 +102,11 @@ def sections(rows: pd.DataFrame, seed: int = 1) -> Iterator[tuple[str, str]]:
     yield "The default", default_table(shadowed, scorer)
     yield "Far from the default", warnings_table(shadowed, methods, scorer)
     yield "The likely range", range_table(shadowed, scorer)
+    by_area = dict(iter(pd.DataFrame(map(predictions, low)).groupby("area")))
+    yield "Methods near the ground", errors_table(by_area, _NEAR_GROUND_METHODS, scorer)
+    grounds = ground_rows([*low, *measurements()])
+    yield "Surroundings and clutter", ground_table(grounds, scorer)
+    yield "The range of a low antenna", left_out_table(grounds, scorer)
 
 
 def draw(rows: pd.DataFrame) -> None:
@@ -110,7 +119,10 @@ def draw(rows: pd.DataFrame) -> None:
     )
     shown = [each for each in (DEFAULT_METHOD, "deygout", "cylinders", SOLVER) if each in rows]
     panels = figure.subplots(1, len(shown), sharex=True, sharey=True)
-    panels[0].fill_between(rows[DEFAULT_METHOD], *stated_range_db(rows), color="#ddd", label="Likely range")
+    high = rows[rows["used_rx_height_m"] >= HIGH_M]
+    panels[0].fill_between(
+        high[DEFAULT_METHOD], *stated_range_db(high), color="#ddd", label="Range, from 6 m"
+    )
     for method, axes in zip(shown, panels, strict=True):
         for (area, part), colour in zip(rows.groupby("area"), (BLUE, ORANGE, GREEN), strict=True):
             axes.plot(

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from diffgeo.propagation import DEFAULT_METHOD
-from diffgeo.propagation.likely import likely_range_db
+from diffgeo.propagation.likely import Uncertainty, likely_range_db, lowness
 
 from .common import table
 from .scores import Scorer, signed, size
@@ -13,7 +13,11 @@ _FACTORS, _OFFSETS_DB = np.arange(0.5, 2, 0.05), np.arange(-20, 31)
 
 
 def stated_range_db(rows: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
-    return likely_range_db(DEFAULT_METHOD, rows[DEFAULT_METHOD], rows["frequency_mhz"] * 1e6, False)
+    """For paths that are not clear, with no surroundings and no clutter."""
+    loss_db, is_clear = rows[DEFAULT_METHOD].to_numpy(), np.zeros(len(rows), dtype=bool)
+    low = lowness(rows[["used_tx_height_m", "used_rx_height_m"]].min(axis=1).to_numpy())
+    uncertainty = Uncertainty(loss_db, is_clear, 0.0, loss_db, is_clear, loss_db, low, 0.0)
+    return likely_range_db(uncertainty, DEFAULT_METHOD, rows["frequency_mhz"].to_numpy() * 1e6)
 
 
 def fitted_end(rows: pd.DataFrame, quantile: float) -> tuple[float, float]:
