@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import FloatArray, IntArray
+from ..propagation.methods import DEFAULT_METHOD
 from .error_statistics import Neighbours
 from .trials import Setting
 

@@ -19,7 +19,7 @@ ABOVE_DB, ABOVE_SHARE = 10.0, 0.25
 # An antenna is fully low up to the first height, which was measured, and not low from the second.
 LOW_M, HIGH_M = 2.5, 6.0
 # For a low antenna the high end is so far above the loss, without and with its surroundings.
-LOW_ANTENNA_DB, WITH_SURROUNDINGS_DB = 40.0, 20.0
+LOW_ANTENNA_DB, WITH_SURROUNDINGS_DB = 40.0, 25.0
 # A terminal loss is uncertain by its own size, up to this.
 TERMINAL_DB = 10.0
 # Clutter tends to overstate a low antenna's loss, so the low end leaves out this fraction of what it adds.
@@ -95,9 +95,13 @@ class Uncertainty(NamedTuple):
         if np.any(self.terminal_db):
             # Raising an antenna can lift it over a hill or a building that is really in its way.
             actual_high_db = self.actual_db + _terrain_allowance_db(self.actual_db, self.is_actual_clear)
+            counted_db = self.loss_db + self.terminal_db
+            # The high end without surroundings held in every area, so there is no need to go past it.
+            without_db = self.actual_db + low_antenna_db * self.low_with - counted_db
             reasons_db += [
-                actual_high_db - self.loss_db - self.terminal_db,
-                np.maximum(np.minimum(self.terminal_db, TERMINAL_DB), with_surroundings_db * self.low_with),
+                actual_high_db - counted_db,
+                np.fmin(with_surroundings_db * self.low_with, without_db),
+                np.asarray(np.minimum(self.terminal_db, TERMINAL_DB)),
             ]
         return np.where(np.isnan(self.loss_db), np.nan, np.maximum(reduce(np.fmax, reasons_db), 0))
 

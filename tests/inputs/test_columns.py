@@ -97,7 +97,7 @@ def test_columns_that_leave_no_doubt(columns, right):
         ({"tx_pattern": "lost.msi"}, "'lost.msi' does not exist"),
         ({"tx_pattern": "VHLP2-18", "eirp_dbm": 50}, "'VHLP2-18' in column 'tx_pattern' was ignored"),
         ({"rx_pattern": "dish.msi"}, "'dish.msi' does not exist"),
-        ({"beamwidth": 65, "Mechanical tilt": 2, "Remote tilt": 4}, 'electrical_tilt_deg="Remote tilt"'),
+        ({"beamwidth": 65, "Mechanical tilt": 2, "Internal tilt": 4}, 'electrical_tilt_deg="Internal tilt"'),
         ({"beamwidth": 65, "Panel azimuth": 120}, "'Panel azimuth' was ignored. The azimuth is not set"),
         ({"eirp_dbm": 50, "Panel beamwidth": 65}, "'Panel beamwidth' was ignored. The beamwidth"),
     ],

@@ -12,6 +12,7 @@ from pyproj import Geod
 
 import diffgeo
 from diffgeo import DiffgeoWarning, InputError, LinkParameters, Site, Transmitter
+from diffgeo.inputs.antennas.antenna import Sector
 
 from ..cli.running import HILL_LINK, run, run_json
 from ..inputs.reading import ENDS, read, run_links
@@ -315,3 +316,42 @@ def test_both_tilts_are_read_from_their_columns(plain, header):
     antenna = cover.transmitters[0].antenna
     assert (antenna.tilt_deg, antenna.electrical_tilt_deg) == (2, 4)
     assert not any(header in each for each in cover.warnings)
+
+
+@pytest.mark.parametrize("turn_deg", [0, 30, 60, 90])
+def test_an_electrical_tilt_is_that_of_3gpp(turn_deg):
+    antenna = diffgeo.Antenna(Sector(70, 10), electrical_tilt_deg=8)
+    for down_deg in (0, 3, 8, 12):
+        expected_db = min(12 * (turn_deg / 70) ** 2 + 12 * ((down_deg - 8) / 10) ** 2, 25)
+        assert antenna.attenuation_db(np.radians(turn_deg), -np.radians(down_deg)) == pytest.approx(
+            expected_db
+        )
+
+
+def test_links_and_maps_take_the_electrical_tilt_at_either_end(dem):
+    tower, home = diffgeo.Site(lat=36.3358, lon=-84.24), diffgeo.Site(lat=36.345, lon=-84.23)
+    shape = {"beamwidth_deg": 70, "vertical_beamwidth_deg": 10, "azimuth_deg": 100, "electrical_tilt_deg": 8}
+    params = diffgeo.LinkParameters(900e6, 40, 30, tx_power_dbm=30, **shape)
+    link = diffgeo.analyze(dem.profile(tower, home), params)
+    expected_db = 12 * ((link.tx_bearing_deg - 100) / 70) ** 2 + 12 * ((link.tx_elevation_deg + 8) / 10) ** 2
+    assert link.pattern_loss_db == pytest.approx(expected_db, abs=0.01)
+    assert diffgeo.analyze(dem.profile(home, tower), params.reversed()).pattern_loss_db == pytest.approx(
+        expected_db, abs=0.01
+    )
+    assert diffgeo.coverage(dem, tower, params, 500).transmitters[0].antenna.electrical_tilt_deg == 8
+
+
+@pytest.mark.parametrize(("in_file_deg", "is_warned_of"), [(0, False), (6, False), (2, True)])
+def test_a_pattern_s_own_electrical_tilt_does_not_count_twice(dem, in_file_deg, is_warned_of):
+    angles_deg = np.arange(-180.0, 180)
+    vertical = np.column_stack([angles_deg, np.minimum(12 * ((angles_deg - in_file_deg) / 10) ** 2, 20)])
+    pattern = diffgeo.Pattern(np.zeros((1, 2)), vertical)
+    params = diffgeo.LinkParameters(900e6, 30, 30, math.inf, pattern=pattern, electrical_tilt_deg=6)
+    link = diffgeo.analyze(diffgeo.Profile([0, 500, 1000], [0, 0, 0]), params)
+    assert link.pattern_loss_db == pytest.approx(12 * 0.6**2)
+    assert any("electrical tilt of 2°" in each for each in link.warnings) == is_warned_of
+
+
+def test_an_omni_s_vertical_beamwidth_is_that_of_f_1336():
+    assert Sector.of(360, math.nan, 10).vertical_beamwidth_deg == pytest.approx(10.76)
+    assert Sector.of(90, math.nan, 10).vertical_beamwidth_deg == pytest.approx(3100 / 90)

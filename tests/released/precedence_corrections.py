@@ -100,7 +100,12 @@ CORRECTIONS = [
         lambda case: frozen(case.but(front_end="py.pair_links")),
     ),
     Correction(
-        "So does compare, which also records the weather and a model's inputs, and ignores a DEM error",
+        "Measurements are compared with the median",
+        lambda case: (case.front_end, case.input) == ("cli.compare", "time_percent"),
+        lambda case: fresh(**case.context),
+    ),
+    Correction(
+        "compare keeps recorded inputs too, records the weather and a model's, and ignores a DEM error",
         lambda case: case.front_end == "cli.compare" and case.input != "dem_error",
         lambda case: in_order(cells(case), case.options, recorded(case)),
     ),

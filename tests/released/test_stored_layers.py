@@ -63,8 +63,9 @@ def test_a_layer_of_sites_is_read_whole(stored):
 
 
 @each_recorded("customers.gpkg", "customers.shp", "customers.csv")
-def test_customers_are_qualified_again_from_the_stored_sites(stored):
+def test_customers_are_qualified_again_from_the_stored_sites(stored, file, monkeypatch):
     """The towers are those that QGIS stored. A layer of customers does not record the run's options."""
+    undo_corrections(file.parent, monkeypatch)
     before = diffgeo.read_sites(stored)
     options = "--within", "9km", "--rain-rate", 42, "--log-geoclimatic-factor", -4.2, "--dem", SAMPLE_DEM
     run("qualify", stored.with_name("network_towers.gpkg"), "--to", stored, *options, "-o", stored)

@@ -332,7 +332,8 @@ class LinkParameters:
         help="The same for the receiver. Set it for a handset, a mesh node or a sensor."))
     electrical_tilt_deg: float = _row(0.0, Quantity(
         label="electrical tilt", short="el_tilt", in_dock="Tx electrical tilt", **_ANGLE, low=-90, high=90,
-        words="electricaldowntilt electilt elecdowntilt eltilt etilt edt edowntilt rettilt tiltelectrical",
+        words="electricaldowntilt electilt elecdowntilt eltilt etilt edt edowntilt rettilt tiltelectrical "
+        "remoteelectricaltilt",
         help="Its electrical tilt, downward in every direction."))
     rx_electrical_tilt_deg: float = _row(0.0, Quantity(
         label="receiver's electrical tilt", short="rx_el_tilt", twin_of="electrical_tilt_deg", **_RX_ANGLE,

@@ -1,10 +1,13 @@
 """The figure of a comparison with measurements."""
 
+from collections.abc import Mapping
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...planning.comparison import Comparison
+from ...planning.error_statistics import Score
 from ..colours import BLUE, PATH_COLOURS
 from ..comparison_summary import comparison_advice, comparison_basis, comparison_headline, comparison_notes
 from .canvas import GREY, dress, titled_figure
@@ -52,8 +55,8 @@ def _draw_by_distance(axes: Axes, found: Comparison) -> None:
     dress(axes, "Distance (km)", _RESIDUAL, "Residuals, and the bias")
 
 
-def _draw_methods(axes: Axes, found: Comparison) -> None:
-    for place, (method, score) in enumerate(found.scores.items()):
+def _draw_scores(axes: Axes, found: Comparison, scores: Mapping[str, Score], title: str) -> None:
+    for place, (method, score) in enumerate(scores.items()):
         colour, spread_db = BLUE if method == found.method else GREY, score.spread_db or 0
         axes.hlines(place, score.bias_db - spread_db, score.bias_db + spread_db, colour, linewidth=0.8)
         if score.bias_interval_db:
@@ -64,20 +67,21 @@ def _draw_methods(axes: Axes, found: Comparison) -> None:
     axes.set_xlim(*np.clip(axes.get_xlim(), -reach_db, reach_db))
     labels = [
         f"{method} ({score.bias_db:+.0f})" if abs(score.bias_db) > reach_db else method
-        for method, score in found.scores.items()
+        for method, score in scores.items()
     ]
     axes.set_yticks(range(len(labels)), labels)
     axes.invert_yaxis()
-    dress(axes, _RESIDUAL, "", "Bias, its 95 % interval, and spread")
+    dress(axes, _RESIDUAL, "", f"{title}: bias, its 95 % interval, and spread")
 
 
 def comparison_figure(found: Comparison, name: str = "", credit: str = "") -> Figure:
-    """Measured against predicted, the residuals by distance, and every method's bias."""
+    """Measured against predicted, the residuals by distance, and the bias of each method and ground."""
     title = ": ".join(filter(None, (name, comparison_headline(found))))
-    notes = [*found.warnings, *comparison_notes(found), *filter(None, [credit])]
-    figure = titled_figure(title, f"{comparison_advice(found)} {comparison_basis(found)}", notes, 3.8, 12)
-    for axes, draw in zip(
-        figure.subplots(1, 3), (_draw_losses, _draw_by_distance, _draw_methods), strict=True
-    ):
-        draw(axes, found)
+    notes = [comparison_advice(found), *found.warnings, *comparison_notes(found), *filter(None, [credit])]
+    figure = titled_figure(title, comparison_basis(found), notes, 6.8, 11)
+    (losses, by_distance), (methods, grounds) = figure.subplots(2, 2)
+    _draw_losses(losses, found)
+    _draw_by_distance(by_distance, found)
+    _draw_scores(methods, found, found.scores, "Methods")
+    _draw_scores(grounds, found, found.by_ground, "Ground")
     return figure
