@@ -31,7 +31,8 @@ def named(name: str, title: str) -> str:
 
 def headlines(result: LinkResult) -> list[str]:
     """The answer: first the verdict if there is one, and then what the path costs."""
-    return list(filter(None, (verdict_text(result), headline(result))))
+    more = f"The surroundings add {result.terminal_loss_db:.1f} dB." if result.terminal_loss_db else ""
+    return list(filter(None, (verdict_text(result), headline(result), more)))
 
 
 def headline(result: LinkResult) -> str:
@@ -52,8 +53,7 @@ def headline(result: LinkResult) -> str:
         else f"{result.loss_db:.1f} dB ({result.method})"
     )
     likely = f", likely {span(result.likely_db, 0)} dB" if result.likely_db else ""
-    more = f" The surroundings add {result.terminal_loss_db:.1f} dB." if result.terminal_loss_db else ""
-    return f"The path is {_state(result)}: the terrain costs {cost}{likely}.{more}"
+    return f"The path is {_state(result)}: the terrain costs {cost}{likely}."
 
 
 def _state(result: LinkResult) -> str:
@@ -114,8 +114,7 @@ def _surroundings_line(result: LinkResult) -> str:
     if not raised:
         return "The surroundings add no loss, because they are not higher than the antenna."
     return (
-        f"The path's loss is computed with {' and '.join(raised)}, the top of the surroundings. "
-        f"ITU-R P.2108 then adds a terminal loss of {result.terminal_loss_db:.1f} dB."
+        f"As in ITU-R P.2108, the terrain's loss is for {' and '.join(raised)}, the top of the surroundings."
     )
 
 
