@@ -1,6 +1,7 @@
 """Which transmitter each measurement is of, and which rows are to be compared."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
@@ -27,8 +28,12 @@ def _key(header: str) -> str:
     return re.sub(r"[\W_]+", "", header.lower())
 
 
+def _label(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold()
+
+
 def _labels(table: UserTable, column: str) -> list[str]:
-    return [text.casefold() for text in names_in(table, column)]
+    return list(map(_label, names_in(table, column)))
 
 
 def parse_only(texts: Iterable[str]) -> dict[str, str]:
@@ -49,7 +54,7 @@ def chosen_rows(table: UserTable, only: Mapping[str, object]) -> BoolArray:
     for header, value in only.items():
         if not (column := chosen_name(header, "", table.own_names)):
             raise InputError(f"`only`: there is no column '{header}', only {quoted(table.own_names)}.")
-        rows &= np.array(_labels(table, column), dtype=object) == str(value).strip().casefold()
+        rows &= np.array(_labels(table, column), dtype=object) == _label(str(value).strip())
         if not rows.any():
             held = (
                 quoted(filter(None, dict.fromkeys([*names_in(table, column)])), 8)
