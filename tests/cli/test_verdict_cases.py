@@ -198,7 +198,7 @@ def test_a_cell_without_its_value_does_not_make_a_failing_link_served(tmp_path):
     assert "for the return direction only" in str(links[5]["warnings"])
 
 
-@pytest.mark.parametrize("header", ["Cable Loss A", "Additional Loss"])
+@pytest.mark.parametrize("header", ["Cable Loss A", "Additional Loss", "Tx Feeder Loss"])
 def test_a_column_of_losses_with_no_number_at_all_is_not_passed_over(tmp_path, header):
     (tmp_path / "links.csv").write_text(
         f"Lat A,Lon A,Lat B,Lon B,{header}\n36.246,-84.21,36.362,-84.123,TBD\n"

@@ -19,7 +19,7 @@ from ...units import FREQUENCY_UNITS_HZ, LENGTH_UNITS_M, unit_symbol
 from ..parameters.link_parameters import ALTERNATIVES, PER_LINK
 from ..parameters.quantities import decimal_mark, parse_number
 from ..parameters.specs import Choice, Quantity
-from .columns import Column, Layout, field_label, layout_of
+from .columns import Column, Layout, field_label, has_only_words, layout_of
 from .findings import Findings
 from .headers import PLACES, Header
 from .measured_columns import MEASURED
@@ -105,6 +105,8 @@ class Reader:
         """Whether a cell that cannot be used fails its row. No row can do without its position."""
         if column.is_chosen or (column.header.quantity in (*PLACES, *MEASURED) and not column.header.part):
             return True
+        if self.table.plain_numbers(column.name) is None and has_only_words(self.table, column):
+            return False
         return is_strict_header(column.header, column.end, self.layout.site_end, self.is_for_map)
 
     def reject(self, column: Column, reasons: Mapping[int, str]) -> None:

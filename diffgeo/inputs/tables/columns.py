@@ -113,7 +113,7 @@ def layout_of(table: UserTable, site_end: str = "", is_paired: bool = False) -> 
         column = Column(header.text, end or (header.role if header.unknown else ""), header)
         if header.owner or (header.part and not header.unknown and end is not None):
             layout.parts.append(column)
-        elif end is not None and (name := _field_of(column)) and _holds_values(table, column, name, site_end):
+        elif end is not None and (name := _field_of(column)) and _holds_values(table, column, name):
             candidates.setdefault(name, []).append(column)
         else:
             layout.unread.append(column)
@@ -168,7 +168,7 @@ def _field_of(column: Column) -> str:
     return next((row.name for row in rows if not column.end or row.end in (column.end, "")), "")
 
 
-def _holds_values(table: UserTable, column: Column, name: str, site_end: str) -> bool:
+def _holds_values(table: UserTable, column: Column, name: str) -> bool:
     """Whether the cells bear the header out: `Power` may say "solar", and `Method` "survey"."""
     row = PER_LINK.get(name)
     is_own = _is_proper(column, name) and column.name.lower() != "method"
@@ -176,8 +176,8 @@ def _holds_values(table: UserTable, column: Column, name: str, site_end: str) ->
         return True
     if column.header.unit or column.header.radiated or column.header.quantity == "azimuth":
         return True
-    if column.header.quantity.endswith("_loss") and not is_strict_header(column.header, column.end, site_end):
-        # A loss that is only "TBD" is still a loss. In a strict column that would fail the rows.
+    if column.header.quantity.endswith("_loss"):
+        # A loss that is only "TBD" is still a loss.
         return True
     cells = table.cells(column.name)
     if getattr(cells, "dtype", object) == float and name != "method":  # noqa: E721
@@ -186,6 +186,21 @@ def _holds_values(table: UserTable, column: Column, name: str, site_end: str) ->
     if isinstance(row, Choice):
         return not texts or any(map(row.is_meant_by, texts))
     return not texts or any(map(looks_like_a_number, texts))
+
+
+def has_only_words(table: UserTable, column: Column) -> bool:
+    """Whether it is a column of losses that the releases took for notes, so that it must fail no row."""
+    header, names = (
+        column.header,
+        (name for name, row in PER_LINK.items() if row.quantity == column.header.quantity),
+    )
+    if (
+        not header.quantity.endswith("_loss")
+        or header.unit
+        or any(_is_proper(column, name) for name in names)
+    ):
+        return False
+    return not any(map(looks_like_a_number, table.distinct_texts(column.name)))
 
 
 def looks_like_a_number(text: str) -> bool:
