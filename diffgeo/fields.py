@@ -242,7 +242,7 @@ class LinkFields(MethodLosses):
         "antenna_inputs", "u_azimuth", "°", "Azimuth used", "The transmitter's azimuth, if given")
     used_tilt_deg: float | None = _of("antenna_inputs", "u_tilt", "°", "Tilt used", "Its tilt, downward")
     used_electrical_tilt_deg: float | None = _of(
-        "antenna_inputs", "u_el_tilt", "°", "Electrical tilt used", "Its electrical tilt, downward")
+        "antenna_inputs", "u_el_tilt", "°", "Electrical tilt used", "Its electrical tilt, if given")
     used_beamwidth_deg: float | None = _of(
         "antenna_inputs", "u_beamw", "°", "Beamwidth used", "Its beamwidth, if given")
     used_vertical_beamwidth_deg: float | None = _of(

@@ -127,7 +127,7 @@ def _antenna_of(params: LinkParameters) -> Antenna | None:
 def _inputs_of(antenna: Antenna) -> dict[str, Any]:
     pattern = antenna.pattern
     shape: dict[str, Any] = asdict(pattern) if isinstance(pattern, Sector) else {"pattern": pattern}
-    if antenna.electrical_tilt_deg:
+    if antenna.electrical_tilt_deg is not None:
         shape["electrical_tilt_deg"] = antenna.electrical_tilt_deg
     return {"azimuth_deg": antenna.azimuth_deg, "tilt_deg": antenna.tilt_deg, **shape}
 
@@ -201,7 +201,7 @@ def antenna_doubts(transmitters: Sequence[Transmitter]) -> list[str]:
             texts += pattern.doubts
             if pattern.is_for_another_band(params.required_frequency_hz()):
                 texts.append(other_band(pattern))
-            if each.antenna and pattern.is_for_another_tilt(each.antenna.electrical_tilt_deg):
+            if each.antenna and each.antenna.has_other_tilt:
                 texts.append(other_tilt(pattern))
             if pattern.gain_dbi and params.tx_gain_dbi == 0 and params.eirp_dbm is None:
                 texts.append(unused_gain(pattern.gain_dbi))

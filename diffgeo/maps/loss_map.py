@@ -18,6 +18,7 @@ from ..files.raster.interface import FORMAT_TAG, Affine, Header
 from ..inputs.transmitters import Transmitter, server_numbers
 from ..naming import named
 from ..propagation.cautions import CAUTIONS
+from ..propagation.surroundings import NO_SURROUNDINGS
 from ..terrain.dem import Dem
 from ..terrain.site import Site
 from ..version import __version__
@@ -317,9 +318,13 @@ class Coverage(LossMap):
     def heading(self) -> tuple[str, str]:
         first = self.transmitters[0]
         if len(self.transmitters) > 1:
+            receivers = {(each.params.rx_height_m, each.params.rx_surroundings) for each in self.transmitters}
+            height_m, kind = min(receivers)
+            where = f" ({kind})" if kind != NO_SURROUNDINGS else ""
+            receiver = f", for a receiver at {height_m:g} m{where}" if len(receivers) == 1 else ""
             return (
                 f"Coverage from {len(self.transmitters)} transmitters",
-                f"The best server in each cell, by {first.params.method}",
+                f"The best server in each cell, by {first.params.method}{receiver}",
             )
         return (
             f"Coverage from {first.site.name or first.site}",

@@ -25,8 +25,8 @@ from ..links.evaluate import Columns
 from ..links.request import Request
 from ..progress import Progress, part_of, quiet
 from ..propagation.budget import total_loss_db
-from ..propagation.cautions import ROUNDED
-from ..propagation.methods import METHODS, MODELS, QUICK_METHODS
+from ..propagation.cautions import ONE_OBSTACLE_METHODS
+from ..propagation.methods import DEFAULT_METHOD, METHODS, MODELS, QUICK_METHODS
 from ..terrain.dem import Dem
 from ..terrain.site import Site
 from .comparison_warnings import warnings_of
@@ -170,9 +170,12 @@ def compare_table(
     residuals_db = {given._replace(method=each): columns[residual_field(each)] for each in QUICK_METHODS}
     residuals_db[given] = columns["residual_db"]
     grounds = list(dict.fromkeys(ground_settings(given, results)))
+    by_default = [each._replace(method=DEFAULT_METHOD) for each in grounds if each.method]
     models = [given._replace(method=each) for each in MODELS]
     untried = [
-        each for each in dict.fromkeys([*models, *map(usual_form, grounds)]) if each not in residuals_db
+        each
+        for each in dict.fromkeys([*models, *map(usual_form, [*grounds, *by_default])])
+        if each not in residuals_db
     ]
     for done, setting in enumerate(untried):
         stage = part_of(part_of(progress, _FIRST_SHARE, 1), done / len(untried), (done + 1) / len(untried))
@@ -195,7 +198,6 @@ def compare_table(
         each: (db - given_db)[used] for each, db in residuals_db.items() if _is_advisable(each, given)
     }
     recommended = recommend(advisable, given, bool(np.any(np.nan_to_num(given_db))), neighbours)
-    is_offset = not (recommended and recommended.changes_setting)
     failed = results["error"].astype(bool)
     return Comparison(
         method,
@@ -206,7 +208,7 @@ def compare_table(
         has_levels=bool(measured.is_level.any()),
         has_own_extra_loss=measured.has_own_extra_loss,
         inputs=links.found.inputs | dem.inputs,
-        warnings=[*links.found.doubts, *warnings_of(columns, used, scores[method], neighbours, is_offset)],
+        warnings=[*links.found.doubts, *warnings_of(columns, used, scores[method], neighbours, recommended)],
         table=columns,
         ends=links.ends,
         by_ground=scored(by_ground),
@@ -215,8 +217,10 @@ def compare_table(
 
 
 def _is_advisable(setting: Setting, given: Setting) -> bool:
-    """An option cannot overrule a column of methods, and a rounded method fails behind separate hills."""
-    return setting.method == given.method or (given.method is not None and setting.method not in ROUNDED)
+    """An option cannot overrule a column of methods, and a method for one obstacle fails on a map."""
+    return setting.method == given.method or (
+        given.method is not None and setting.method not in ONE_OBSTACLE_METHODS
+    )
 
 
 def _for_the_median(links: Links, params: LinkParameters) -> LinkParameters:
@@ -237,6 +241,12 @@ def _warn_of_inputs(links: Links, params: LinkParameters, tx: Site | None) -> No
     if has_weather(links.radio, params.rain_rate_raster).any():
         links.found.doubts.append(
             "The weather is not in the comparison, so any loss to gases is in the bias."
+        )
+    has_gain = links.resolved.rows_from("tx_gain_dbi", *FROM_TABLES)
+    if params.eirp_dbm is not None and (has_gain & ~np.isnan(links.radio["eirp_dbm"])).any():
+        links.found.doubts.append(
+            "The column of the transmitters' gains does not count, because `eirp_dbm` includes that gain. If "
+            "they are gateways that heard a node, give the node's EIRP as `tx_power_dbm`."
         )
     if tx and links.resolved.rows_from("tx_height_m", *FROM_TABLES).any():
         links.found.doubt(

@@ -9,11 +9,13 @@ from ..arrays import BoolArray
 from ..links.evaluate import Columns
 from ..propagation.cautions import CAUTIONS
 from .error_statistics import SAME_PLACE_M, Neighbours, Score
+from .recommendation import Recommendation
 
 # Under this, the interval of a bias is about as wide as the scatter itself.
 _FEWEST_POINTS = 10
 # Ground can add 6 dB to free space, and no more.
 _MOST_GAIN_DB = 6.0
+_SUSPECT_GAIN_DB = 10.0
 _NOTABLE_LIFT_DB = 0.5
 _HEAVY_SHARE = 1 / 3
 # A reading this many spreads off is no fading.
@@ -27,21 +29,27 @@ _MAD_PER_SPREAD = 0.6745
 
 
 def warnings_of(
-    columns: Columns, used: BoolArray, score: Score, neighbours: Neighbours, is_offset: bool
+    columns: Columns, used: BoolArray, score: Score, neighbours: Neighbours, advice: Recommendation | None
 ) -> list[str]:
-    """`used` marks the rows that have both a measurement and a path, and `score` is the chosen method's.
-
-    `is_offset` says that the advice is an extra loss alone.
-    """
+    """`used` marks the rows that have both a measurement and a path, and `score` is the chosen method's."""
     compared = {name: values[used] for name, values in columns.items()}
     return [
         *_of_the_count(score, neighbours),
         *_of_rows_left_out(columns, used, score),
         *_of_the_values(compared, np.flatnonzero(used).tolist()),
         *_of_the_method(compared),
-        *(_of_the_path_types(compared) if is_offset else ()),
+        *(() if advice and advice.changes_setting else _of_the_path_types(compared)),
+        *_of_the_advice(advice),
         *_of_the_floor(compared, score),
     ]
+
+
+def _of_the_advice(advice: Recommendation | None) -> Iterator[str]:
+    if advice and (gain_db := -float(advice.options.get("extra_loss_db", 0))) > _SUSPECT_GAIN_DB:
+        yield (
+            f"The recommended extra loss is a gain of {gain_db:.0f} dB. Check the power, the gains and the "
+            "unit of the readings before you use it."
+        )
 
 
 def _of_the_count(score: Score, neighbours: Neighbours) -> Iterator[str]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import FloatArray, IntArray
+from ..inputs.parameters.link_parameters import INPUTS
 from ..propagation.methods import DEFAULT_METHOD
 from .error_statistics import Neighbours
 from .trials import Setting
@@ -22,7 +23,9 @@ class Recommendation:
     """What to set for further predictions in the measured area.
 
     `options` has the inputs by name: `method`, `tx_surroundings`, `rx_surroundings` and `extra_loss_db` of
-    `LinkParameters`, and `clutter` of `open_dem`, in metres. Any that it lacks is to stay at its default.
+    `LinkParameters`, and `clutter` of `open_dem`, in metres. One that the run had, and that is not needed,
+    is there with its default value.
+
     The errors are in dB: the root mean square over `block_count` blocks of points, each left out of the fit
     in turn. `rms_db` is that of these options, and `offset_rms_db` that of the run with an extra loss alone.
     """
@@ -33,8 +36,6 @@ class Recommendation:
     block_count: int
     # Whether it differs from the run in more than the extra loss.
     changes_setting: bool
-    # The options of the run that are to be left out.
-    dropped: list[str]
 
 
 class _Candidate(NamedTuple):
@@ -95,6 +96,8 @@ def recommend(
     if chosen.has_extra_loss:
         # From all points that the setting answers, as in its score.
         options["extra_loss_db"] = round(-float(np.nanmean(usable[chosen.setting])), 1) + 0.0
-    dropped = [name for name in (*given.options, *["extra_loss_db"] * has_extra_loss) if name not in options]
+    # A stored layer keeps an input that is left out, so each of these has to be set back.
+    for name in (*given.options, *["extra_loss_db"] * has_extra_loss):
+        options.setdefault(name, INPUTS[name].default if name in INPUTS else 0.0)
     errors_db = chosen.rms_db, candidates[given, True].rms_db
-    return Recommendation(options, *errors_db, int(block.max()) + 1, chosen.setting != given, dropped)
+    return Recommendation(options, *errors_db, int(block.max()) + 1, chosen.setting != given)

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 
-from ..inputs.tables.user_table import listed
 from ..planning.comparison import OWN_METHODS, Comparison
 from ..planning.error_statistics import Score
 from .text_table import TextTable, number, span
@@ -34,8 +33,8 @@ def comparison_advice(found: Comparison) -> str:
     best = found.recommended
     if best is None:
         return _offset_advice(found)
-    error = f"In blocks that were left out of the fit, the error is {best.rms_db:.1f} dB RMS"
-    if not (best.changes_setting or best.dropped):
+    error = f"The cross-validated error is {best.rms_db:.1f} dB RMS"
+    if not best.changes_setting and best.options.get("extra_loss_db") != 0:
         return f"{_offset_advice(found)} No other setting is clearly better. {error}."
     options = dict(best.options)
     added_db = options.pop("extra_loss_db", None) if found.has_own_extra_loss else None
@@ -43,10 +42,9 @@ def comparison_advice(found: Comparison) -> str:
         f"`{name}` {each if isinstance(each, str) else f'{each:g}'}" for name, each in options.items()
     )
     added = "" if added_db is None else f", and {added_db} dB added to each row's extra loss"
-    dropped = f" Leave out {listed(f'`{name}`' for name in best.dropped)}." if best.dropped else ""
     return (
         f"Recommended: {typed or 'the defaults'}{added}. {error}, against {best.offset_rms_db:.1f} dB for an "
-        f"extra loss alone.{dropped}"
+        "extra loss alone."
     )
 
 

@@ -53,7 +53,8 @@ def headline(result: LinkResult) -> str:
         else f"{result.loss_db:.1f} dB ({result.method})"
     )
     likely = f", likely {span(result.likely_db, 0)} dB" if result.likely_db else ""
-    return f"The path is {_state(result)}: the terrain costs {cost}{likely}."
+    above = "above the surroundings, " if result.terminal_loss_db else ""
+    return f"The path is {_state(result)}: {above}the terrain costs {cost}{likely}."
 
 
 def _state(result: LinkResult) -> str:

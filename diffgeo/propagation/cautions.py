@@ -11,6 +11,7 @@ from .conditions import TROPOSCATTER, Conditions
 from .diffraction.edges import GROUP_M
 from .full_wave.solve import Doubt
 from .itm import limits as itm_limits
+from .likely import lacks_surroundings
 from .methods import DEFAULT_METHOD, METHODS, MODELS, RADIUS_FIELDS, SLOW_METHODS, Analysis
 from .p1812 import limits as p1812_limits
 from .surroundings import HIGHEST_FREQUENCY_HZ
@@ -77,6 +78,13 @@ def _in_clutter(analysis: Analysis) -> BoolArray:
 def _is_extrapolated(analysis: Analysis) -> BoolArray:
     is_outside = np.greater(analysis.terminal_db, 0) & (analysis.wave.frequency_hz > HIGHEST_FREQUENCY_HZ)
     return np.broadcast_to(is_outside, analysis.nu.shape)
+
+
+def _is_at_the_wrong_end(analysis: Analysis) -> BoolArray:
+    if not analysis.surroundings.are_given:
+        return np.zeros(len(analysis.nu), dtype=bool)
+    tx_lacks, rx_lacks = map(lacks_surroundings, analysis.actual.heights_m, analysis.surroundings)
+    return np.broadcast_to((tx_lacks | rx_lacks) & np.equal(analysis.terminal_db, 0), analysis.nu.shape)
 
 
 def _is_lifted(analysis: Analysis) -> BoolArray:
@@ -216,7 +224,8 @@ CAUTIONS = (
     Caution(
         (),
         "",
-        "An antenna is lower than the clutter beside it, so the loss depends on the step: raise the mast.",
+        "An antenna is lower than the clutter beside it, so the loss depends on the step: raise the "
+        "antenna, or give its surroundings.",
         _in_clutter,
     ),
     Caution(
@@ -232,6 +241,14 @@ CAUTIONS = (
         f"The surroundings lower the total loss by over {_LIFTED_DB:g} dB, because the path from the top of "
         "them passes over an obstacle near the antenna. The planning margin still counts that obstacle.",
         _is_lifted,
+    ),
+    Caution(
+        (),
+        "",
+        "The surroundings are given for the high antenna, where they add no loss, and not for the low one. "
+        "Check whether `tx_surroundings` and `rx_surroundings` are swapped.",
+        _is_at_the_wrong_end,
+        on_maps=True,
     ),
     Caution(
         ("p1812",),

@@ -55,6 +55,9 @@ def own_values(params: LinkParameters) -> dict[str, Any]:
     """What a new link gets as its own. The DEM's error is the terrain's, and is only recorded."""
     groups = ["link", "radios"]
     groups += [] if params.tx_power_dbm is None and params.return_power_dbm is None else ["budget"]
+    groups += (
+        ["surroundings"] if any(params.is_given(end.surroundings) for end in END_INPUTS.values()) else []
+    )
     groups += ["weather"] if params.has_weather else []
     groups += ["antenna"] if params.has_antenna else []
     groups += ["rx_antenna"] if params.reversed().has_antenna else []

@@ -6,6 +6,7 @@ from qgis.core import QgsField, QgsPointXY
 
 from diffgeo import LinkParameters
 from diffgeo.inputs import (
+    AIM,
     END_INPUTS,
     TWINS,
     Links,
@@ -110,7 +111,11 @@ def _swapped_cells(layer: LinkLayer, links: Links, row: int) -> dict[str, Any]:
             if links.resolved.at(name, row).source is Source.RECORD:
                 had[name] = has[name if name in staying else TWINS[name]] = None
     differing = {base_of(name) for name in TWINS if had[name] != has[name]}
-    return layer.cells_for(turned, {name: has[name] for name in TWINS if base_of(name) in differing})
+    # An end that has no antenna now must not keep the aim of the one that left it.
+    emptied = layer.input_cells(())({name: None for name in AIM if had[name] and not has[name]})
+    return emptied | layer.cells_for(
+        turned, {name: has[name] for name in TWINS if base_of(name) in differing}
+    )
 
 
 def _longest(layer: LinkLayer) -> int:

@@ -36,7 +36,7 @@ from .run import Run
 _NUMBERS = {
     "BIAS_DB": "Bias (dB): predicted less measured loss",
     "SPREAD_DB": "Spread (dB)",
-    "SUGGESTED_EXTRA_LOSS_DB": "Extra loss (dB) that removes the bias",
+    "SUGGESTED_EXTRA_LOSS_DB": "Extra loss (dB) that removes the bias if no other setting is changed",
     "COUNT": "Number of points compared",
     "FAILED": "Number of rows that failed",
 }

@@ -68,7 +68,7 @@ def test_a_gps_height_is_warned_of_and_can_be_left_out():
 
 def test_levels_that_slipped_to_the_next_line_are_explained():
     assert "slipped to the start of the next line" in said(
-        FILES / "rangetest_split.csv", *SETUP, "--eirp", 50, status=2
+        FILES / "rangetest_split.csv", *SETUP, "--eirp", 50, status=1
     )
 
 
@@ -102,9 +102,9 @@ def test_each_point_is_compared_with_its_own_site(tmp_path):
     far = ("--tx", "36.30,-84.25", "--tx-height", 40, "--eirp", 44, "--only", "gateway_id=gw-far")
     assert both["gw-far"] == pytest.approx(compared(FILES / "two_gateways.csv", *FROM_GAP, *far)["bias_db"])
     assert round(both["gw-gap"], 1) == -5.7
-    assert "No column of the measurements names the sites" in said(DRIVE, *options, status=2)
+    assert "No column of the measurements names the sites" in said(DRIVE, *options, status=1)
     (tmp_path / "sites.csv").write_text("name,lat,lon,height_m,eirp_dbm\ngw-gap,36.3358,-84.24,24,50\n")
-    assert "no single site of --sites is called 'gw-far'" in said(FILES / "two_gateways.csv", *options)
+    assert "no site of --sites is called 'gw-far'" in said(FILES / "two_gateways.csv", *options)
 
 
 @pytest.mark.parametrize(
@@ -132,11 +132,11 @@ def test_the_setting_behind_the_measurements_is_recommended(dem, truth, clutter)
     assert best.rms_db == pytest.approx(3, abs=0.3)
     # A wrong start leads to the same answer.
     wrong = params.with_values(
-        rx_surroundings="dense-urban", extra_loss_db=4, method=truth.get("method", params.method)
+        rx_surroundings="dense-urban", extra_loss_db=4, method=truth.get("method", "deygout")
     )
     again = diffgeo.compare(links, diffgeo.open_dem(SAMPLE_DEM, clutter=3), wrong).recommended
-    assert again.options == best.options
-    assert set(again.dropped) == {"rx_surroundings", "clutter", "extra_loss_db"} - expected.keys()
+    undone = {"rx_surroundings": "none", "clutter": 0, "extra_loss_db": 0, "method": "delta-bullington"}
+    assert again.options == undone | best.options
 
 
 @pytest.mark.parametrize("area", ["somerset", "puebla", "contest"])
@@ -144,8 +144,23 @@ def test_the_printed_options_name_a_cause_and_remove_the_bias(tmp_path, area):
     folder = reference("measurements", "near-ground")
     pd.read_csv(folder / "links.csv").query("area == @area").to_csv(tmp_path / "a.csv", index=False)
     given = (tmp_path / "a.csv", "--dem", folder / f"{area}.tif")
-    options = re.search(r"Recommended: (.*?)\. In", said(*given))[1].split()
+    options = re.search(r"Recommended: (.*?)\. The", said(*given))[1].split()
     assert options[0] in ("--clutter", "--rx-surroundings")
     found = compared(*given, *options)
     assert abs(found["bias_db"]) < 2
     assert found["rms_db"] < 8
+
+
+@pytest.mark.parametrize("renamed", [{"rssi": "Signal (dBm)"}, {"snr": "rx_metadata.0.snr"}])
+def test_a_negative_snr_that_is_not_used_is_warned_of(tmp_path, renamed):
+    pd.read_csv(FILES / "lora_snr.csv").rename(columns=renamed).to_csv(tmp_path / "a.csv", index=False)
+    given = (tmp_path / "a.csv", *FROM_GAP, "--eirp", 18)
+    option = shlex.split(re.search(r'--column snr_db=".*?"', said(*given))[0])
+    assert round(compared(*given, *option)["bias_db"], 1) == -6.0
+
+
+def test_a_budget_that_cannot_be_right_is_warned_of():
+    assert "extra loss is a gain of" in said(DRIVE, *FROM_GAP, "--eirp", 20)
+    sample = SAMPLE_DEM.parent
+    given = (sample / "range_test.csv", "--sites", sample / "gateways.csv", *SETUP)
+    assert "gains does not count" in said(*given, "--eirp", 20)

@@ -352,6 +352,14 @@ def test_a_pattern_s_own_electrical_tilt_does_not_count_twice(dem, in_file_deg, 
     assert any("electrical tilt of 2°" in each for each in link.warnings) == is_warned_of
 
 
+def test_an_electrical_tilt_of_0_is_a_setting():
+    pattern = diffgeo.Pattern(np.zeros((1, 2)), np.array([[-6.0, 10], [4, 0], [14, 10]]))
+    losses_db = [
+        diffgeo.Antenna(pattern, electrical_tilt_deg=each).attenuation_db(0, 0) for each in (None, 0)
+    ]
+    assert losses_db == pytest.approx([4, 0])
+
+
 def test_an_omni_s_vertical_beamwidth_is_that_of_f_1336():
     assert Sector.of(360, math.nan, 10).vertical_beamwidth_deg == pytest.approx(10.76)
     assert Sector.of(90, math.nan, 10).vertical_beamwidth_deg == pytest.approx(3100 / 90)

@@ -108,3 +108,18 @@ def test_a_dem_error_ranges_the_loss_from_the_top_of_the_surroundings(dem):
     assert town.range_of("loss_db") == diffgeo.analyze(profile, params.with_values(rx_height_m=15)).range_of(
         "loss_db"
     )
+
+
+def test_a_cell_that_says_none_overrules_the_option_and_the_record(dem):
+    stored = diffgeo.analyze_links(pd.DataFrame([ENDS] * 2), dem, IN_TOWN).assign(
+        rx_surroundings=["None", ""]
+    )
+    for options in (IN_TOWN, None):
+        assert list(diffgeo.analyze_links(stored, dem, options).used_rx_surroundings) == ["none", "urban"]
+
+
+def test_surroundings_at_the_wrong_end_are_warned_of(dem):
+    swapped = HANDSET.with_values(tx_height_m=24, tx_surroundings="urban")
+    assert any("swapped" in each for each in diffgeo.coverage(dem, TOWER, swapped, radius_m=1000).warnings)
+    right = diffgeo.analyze(dem.profile(*HILL), swapped.with_values(rx_surroundings="urban"))
+    assert not any("swapped" in each for each in right.warnings)

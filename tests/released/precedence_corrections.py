@@ -100,13 +100,8 @@ CORRECTIONS = [
         lambda case: frozen(case.but(front_end="py.pair_links")),
     ),
     Correction(
-        "Measurements are compared with the median",
-        lambda case: (case.front_end, case.input) == ("cli.compare", "time_percent"),
-        lambda case: fresh(**case.context),
-    ),
-    Correction(
-        "compare keeps recorded inputs too, records the weather and a model's, and ignores a DEM error",
-        lambda case: case.front_end == "cli.compare" and case.input != "dem_error",
+        "compare keeps and records its inputs too, except for a DEM error and a model's percentages",
+        lambda case: case.front_end == "cli.compare" and case.input not in ("dem_error", "time_percent"),
         lambda case: in_order(cells(case), case.options, recorded(case)),
     ),
 ]

@@ -104,18 +104,16 @@ class Pattern:
         return float(np.median(angles_deg[loss_db <= loss_db.min() + _AT_PEAK_DB]).round(1))
 
     def added_tilt_deg(self, electrical_tilt_deg: Floats) -> FloatArray:
-        """How far the beam has to move to have this tilt. A file is usually made for its tilt already."""
+        """How far the beam has to move to have this tilt; 0 for NaN. A file usually has the tilt already."""
         added_deg = electrical_tilt_deg - self.electrical_tilt_deg
-        return np.where(
-            np.not_equal(electrical_tilt_deg, 0) & (np.abs(added_deg) > _SAME_TILT_DEG), added_deg, 0
-        )
+        return np.where(np.abs(added_deg) > _SAME_TILT_DEG, added_deg, 0)
 
     def is_for_another_tilt(self, electrical_tilt_deg: Floats) -> BoolArray:
         is_tilted = abs(self.electrical_tilt_deg) > _SAME_TILT_DEG
         return np.asarray((self.added_tilt_deg(electrical_tilt_deg) != 0) & is_tilted)
 
     def loss_db(
-        self, turn_deg: Floats, elevation_rad: Floats, tilt_deg: Floats, electrical_tilt_deg: Floats = 0.0
+        self, turn_deg: Floats, elevation_rad: Floats, tilt_deg: Floats, electrical_tilt_deg: Floats = np.nan
     ) -> FloatArray:
         """The two cuts in a direction less what they share, between the peak and the deepest null."""
         as_mounted = np.equal(tilt_deg, 0)
@@ -164,14 +162,15 @@ class Sector:
         return np.asarray(self.beamwidth_deg < 360)
 
     def loss_db(
-        self, turn_deg: Floats, elevation_rad: Floats, tilt_deg: Floats, electrical_tilt_deg: Floats = 0.0
+        self, turn_deg: Floats, elevation_rad: Floats, tilt_deg: Floats, electrical_tilt_deg: Floats = np.nan
     ) -> FloatArray:
         """An omni faces every way, so its tilt is downward all round."""
         turn_deg = np.where(self.needs_azimuth(tilt_deg), turn_deg, 0)
         across_deg, down_deg = _off_axis_deg(turn_deg, elevation_rad, tilt_deg)
         across_db = 12 * (across_deg / self.beamwidth_deg) ** 2
         down_db = np.minimum(
-            12 * ((down_deg - electrical_tilt_deg) / self.vertical_beamwidth_deg) ** 2, _SIDE_LOBE_DB
+            12 * ((down_deg - np.nan_to_num(electrical_tilt_deg)) / self.vertical_beamwidth_deg) ** 2,
+            _SIDE_LOBE_DB,
         )
         return np.asarray(np.minimum(across_db + down_db, _FRONT_TO_BACK_DB))
 
@@ -181,13 +180,13 @@ class Sector:
 class Antenna:
     """A pattern, turned to `azimuth_deg` clockwise from true north and tilted down by `tilt_deg`.
 
-    `electrical_tilt_deg` lowers the beam in every direction, and not only ahead.
+    `electrical_tilt_deg` lowers the beam in every direction, and not only ahead. None leaves a pattern's own.
     """
 
     pattern: Pattern | Sector
     azimuth_deg: float = 0.0
     tilt_deg: float = 0.0
-    electrical_tilt_deg: float = field(default=0.0, kw_only=True)
+    electrical_tilt_deg: float | None = field(default=None, kw_only=True)
     # Whether it was made of a transmitter's parameters, and so follows them.
     is_derived: bool = field(default=False, kw_only=True, repr=False, compare=False)
 
@@ -196,14 +195,25 @@ class Antenna:
             object.__setattr__(self, "azimuth_deg", self.pattern.azimuth_deg or 0.0)
         if not -360 <= self.azimuth_deg <= 360:
             raise InputError(f"An azimuth of {self.azimuth_deg:g} is not possible: give 0 to 360 degrees.")
-        for tilt_deg in (self.tilt_deg, self.electrical_tilt_deg):
+        for tilt_deg in (self.tilt_deg, self.electrical_tilt_deg or 0):
             if not -90 <= tilt_deg <= 90:
                 raise InputError(f"A tilt of {tilt_deg:g} is not possible: give -90 to 90 degrees, downward.")
+
+    @property
+    def _electrical_deg(self) -> float:
+        return np.nan if self.electrical_tilt_deg is None else self.electrical_tilt_deg
+
+    @property
+    def has_other_tilt(self) -> bool:
+        """Whether its pattern is from a file that was made for another electrical tilt."""
+        return isinstance(self.pattern, Pattern) and bool(
+            self.pattern.is_for_another_tilt(self._electrical_deg)
+        )
 
     def attenuation_db(self, azimuth_rad: FloatArray, elevation_rad: FloatArray) -> FloatArray:
         """How far under the peak it sends in each direction."""
         turn_deg = np.degrees(azimuth_rad) - self.azimuth_deg
-        return self.pattern.loss_db(turn_deg, elevation_rad, self.tilt_deg, self.electrical_tilt_deg)
+        return self.pattern.loss_db(turn_deg, elevation_rad, self.tilt_deg, self._electrical_deg)
 
 
 def other_band(pattern: Pattern) -> str:

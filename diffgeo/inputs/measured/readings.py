@@ -36,7 +36,13 @@ def measured_columns(reader: Reader) -> dict[str, Column]:
         return {name: column for name in names if (column := reader.layout.column(name))}
     _check_line_breaks(reader)
     numeric = [each.name for each in reader.layout.unread if has_numbers(reader.table, each.name)]
+    # A level is negative, so those columns come first.
+    numeric.sort(key=lambda name: not any(map(_A_LEVEL.fullmatch, reader.table.distinct_texts(name))))
     others = f" Other columns of numbers: {quoted(numeric, 8)}." if numeric else ""
+    if SNR in fields:
+        others += " An SNR alone does not tell the level."
+    if any("rsrp" in name.lower() for name in numeric):
+        others += " For an RSRP, give the power of one subcarrier."
     raise FileError(
         f"The table has no column {LOSS} or {LEVEL}, and no {FIELD}: add one, or name it like "
         f'`columns` {LEVEL}="HEADER".{others}'
@@ -97,6 +103,7 @@ def _levels_dbm(reader: Reader, name: str, column: Column, links: Links) -> Floa
     snr = reader.layout.fields.get(SNR)
     # Only an RSSI includes the noise.
     if not snr or SNR in reader.layout.rivals or not (snr.is_chosen or "rssi" in column.name.lower()):
+        _warn_unused_snr(reader, column)
         return values
     apart = reader.aside()
     snr_db = _values(apart, SNR, snr)
@@ -106,6 +113,19 @@ def _levels_dbm(reader: Reader, name: str, column: Column, links: Links) -> Floa
         f"Some cells in '{snr.name}' are not an SNR in dB, so their RSSI still includes the noise.",
     )
     return np.where(np.isnan(snr_db), values, signal_dbm(values, snr_db))
+
+
+def _warn_unused_snr(reader: Reader, level: Column) -> None:
+    """Under the noise, an RSSI overstates the signal by the whole of a negative SNR."""
+    if SNR in reader.layout.declined or level.name.lower() == LEVEL:
+        return
+    for name in (each for each in reader.table.own_names if "snr" in each.lower()):
+        if any(map(_A_LEVEL.fullmatch, reader.table.distinct_texts(name))):
+            reader.found.doubts.append(
+                f"Column '{name}' has negative values, and was not used. If '{level.name}' is an RSSI, it "
+                f'includes the noise and hides loss: give `columns` {SNR}="{name}".'
+            )
+            return
 
 
 def _loss_from_levels(

@@ -103,7 +103,8 @@ def site_rows(reader: Reader, sites: Sites, wanted: BoolArray) -> IntArray:
     rows = np.array([by_name.get(name, -1) for name in _labels(table, own)])
     texts = names_in(table, own)
     for row in np.flatnonzero(wanted & (rows < 0)).tolist():
-        reader.found.fail([row], f"Column '{own}': no single site of `sites` is called '{texts[row]}'.")
+        how_many = "more than one" if texts[row] and _label(texts[row]) in names else "no"
+        reader.found.fail([row], f"Column '{own}': {how_many} site of `sites` is called '{texts[row]}'.")
     for site, reason in sites.found.errors.items():
         reader.found.fail(np.flatnonzero(wanted & (rows == site)), f"{sites.title(site)}: {reason}")
     return np.asarray(np.maximum(rows, 0))

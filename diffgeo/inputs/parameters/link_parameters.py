@@ -63,7 +63,8 @@ _SURROUNDINGS: dict[str, Any] = {
     "options": tuple(HEIGHTS_M),
     "abbreviations": {"sea": "water", "open": "rural", "trees": "forest", "denseurban": "dense-urban"}
     | {"unknown": NO_SURROUNDINGS},
-    "words": "surr surrounding",
+    # The last is what a Shapefile leaves of a site's column.
+    "words": "surr surrounding surroundin",
     "per_batch": True,
 }
 
@@ -330,12 +331,12 @@ class LinkParameters:
     rx_surroundings: str = _row(NO_SURROUNDINGS, Choice(
         label="receiver's surroundings", short="rx_surr", in_dock="Rx surroundings", **_SURROUNDINGS,
         help="The same for the receiver. Set it for a handset, a mesh node or a sensor."))
-    electrical_tilt_deg: float = _row(0.0, Quantity(
+    electrical_tilt_deg: float | None = _row(None, Quantity(
         label="electrical tilt", short="el_tilt", in_dock="Tx electrical tilt", **_ANGLE, low=-90, high=90,
         words="electricaldowntilt electilt elecdowntilt eltilt etilt edt edowntilt rettilt tiltelectrical "
         "remoteelectricaltilt",
-        help="Its electrical tilt, downward in every direction."))
-    rx_electrical_tilt_deg: float = _row(0.0, Quantity(
+        help="Its electrical tilt, downward in every direction; by default a pattern's own, or 0."))
+    rx_electrical_tilt_deg: float | None = _row(None, Quantity(
         label="receiver's electrical tilt", short="rx_el_tilt", twin_of="electrical_tilt_deg", **_RX_ANGLE,
         low=-90, high=90, help="The electrical tilt of the receiver's antenna, downward."))
     # fmt: on

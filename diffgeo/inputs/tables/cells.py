@@ -237,6 +237,13 @@ def _ignore_failed_lookups(reader: Reader, column: Column) -> None:
 def read_choice(reader: Reader, spec: Choice, column: Column) -> NDArray[Any]:
     """The option that each row's cell names, as an array of objects; None where it names none."""
     texts, options, reasons = reader.table.texts(column.name), {}, {}
+    if "none" in spec.options:
+        # In any other column this word is a blank.
+        cells = zip(texts, reader.table.cells(column.name), strict=True)
+        texts = [
+            "none" if isinstance(cell, str) and cell.strip().lower() == "none" else text
+            for text, cell in cells
+        ]
     for text in set(texts) - {""}:
         try:
             options[text] = spec.check(text)

@@ -89,7 +89,7 @@ SPELLINGS = {
         LEVEL: "rssi rsl rxlevel signal signallevel signalstrength measuredlevel receivedlevel receivelevel "
         "receivedpower receivedsignal receivedsignallevel receivedsignalstrength receivesignallevel",
         FIELD: "dbuvm dbuvperm dbu fieldstrength",
-        SNR: "snr lorasnr signaltonoise signaltonoiseratio",
+        SNR: "snr lsnr lorasnr signaltonoise signaltonoiseratio",
         "either": "measured meas observed",
         "typical": "average avg mean median field e",
     },

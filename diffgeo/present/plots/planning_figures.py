@@ -123,8 +123,11 @@ def sweep_figure(sweep: Sweep, name: str = "", credit: str = "") -> Figure:
     has_reflection = not np.isnan(reflection_db).all()
     if has_reflection:
         top.plot(values / scale, reflection_db, color="black", linewidth=1.2, label="Reflection from water")
+    if has_terminal := any(each.terminal_loss_db for each in results):
+        terminal_db = np.array([each.terminal_loss_db for each in results], dtype=float)
+        top.plot(x, terminal_db, "--", color="black", linewidth=1.2, label="Surroundings, to be added")
     draw_losses(top, x.tolist(), results)
-    dress(top, "", "Loss (dB)" if has_reflection else "Diffraction loss (dB)")
+    dress(top, "", "Loss (dB)" if has_reflection or has_terminal else "Diffraction loss (dB)")
     _draw_margins(bottom, x, results, axis.label)
     if axis.is_logarithmic:
         ticks = [

@@ -6,7 +6,8 @@ import pytest
 from ...support import ROOT, SAMPLE_DEM
 from .keeping import reshape
 from .test_customers import NEW, Log
-from .user import expected, rows, values
+from .test_sites import sites_of
+from .user import RX, TX, expected, rows, values
 
 HANDSET = {"tx_height_m": 150, "rx_height_m": 1.5, "tx_power_dbm": 50, "sensitivity_dbm": -120}
 FIELDS = "loss_db", "terminal_loss_db", "total_loss_db", "likely_high_db", "planning_margin_db"
@@ -39,6 +40,30 @@ def test_surroundings_are_chosen_changed_reversed_and_removed(user, tmp_path):
     user.press("apply")
     assert user.link["total_loss_db"] == pytest.approx(bare_db, abs=0.01)
     assert not values(user.link)["terminal_loss_db"]
+
+
+def test_a_site_s_surroundings_come_before_the_dock_s_and_a_cell_can_remove_them(user):
+    sites_of(
+        user, ([TX], "Hill", None), ([RX], "Meter", "urban"), fields=["name:string", "surroundin:string"]
+    )
+    user.enter(**HANDSET)
+    user.choose("rx_surroundings", "rural")
+    user.draw()
+    user.press("compute")
+    assert user.link["used_rx_surroundings"] == "urban"
+    user.edit(user.links, user.link.id(), rx_surroundings="none")
+    assert user.link["used_rx_surroundings"] == "none"
+
+
+def test_a_reversed_sector_takes_its_aim_with_it(user):
+    user.enter(**HANDSET, beamwidth_deg=65, azimuth_deg=160, electrical_tilt_deg=8)
+    user.draw()
+    loss_db, places = user.link["pattern_loss_db"], user.link.geometry().asPolyline()
+    reshape(user, user.links, user.link.id(), *[(each.y(), each.x()) for each in places][::-1])
+    now = values(user.link)
+    assert (now["azimuth_deg"], now["electrical_tilt_deg"]) == (None, None)
+    assert (now["rx_azimuth_deg"], now["rx_electrical_tilt_deg"]) == (160, 8)
+    assert now["pattern_loss_db"] == pytest.approx(loss_db, abs=0.01)
 
 
 def test_a_range_test_of_two_gateways_names_its_surroundings():
