@@ -91,7 +91,7 @@ class LinkFields(MethodLosses):
 
     terminal_loss_db: float | None = _of(
         "surroundings", "term_db", "dB", "Terminal loss",
-        "From the surroundings of both antennas, by ITU-R P.2108; it is in `total_loss_db`")
+        "From both antennas' surroundings, or the clutter there if that is more; it is in `total_loss_db`")
 
     verdict: str | None = _of(
         "verdict", "verdict", "", "Verdict", "`served`, `marginal` or `unserved`; null without a margin", str)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from ..propagation.cautions import ROUNDED
 from ..propagation.methods import HorizonAnalysis
 from ..propagation.models import own_curvature_per_m
 from ..propagation.paths import curvature_per_m
+from ..propagation.surroundings import Surroundings
 from ..terrain.dem import Dem
 from ..terrain.geodesic import Routes
 from ..terrain.open_ends import OPEN_END_M
@@ -88,7 +90,9 @@ class RadialFill:
         fan = self._sample(radials_of_wedge.start - 1, len(radials_of_wedge) + 2)
         radial = radial.astype(np.intp) + (1 - radials_of_wedge.start)
         own = own_steps(self._dem, step_m)
-        replaced_m = max(sum(_replaced_m(each.tx.params)) for each in self._channels)
+        replaced_m = max(
+            sum(_replaced_m(each.tx.params, each.tx.params.surroundings)) for each in self._channels
+        )
         apart = distance_m < (_NEAR_STEPS + own) * step_m + (OPEN_END_M + replaced_m if own else 0)
         swept = ~apart
         if fan.missing is not None:
@@ -172,13 +176,20 @@ class RadialFill:
             )
             for each in views
         )
-        return known, raised[0].raised_from(actual, params.surroundings) if raised else actual
+        if not raised:
+            return known, actual
+        with_clutter = dict(zip(params.surroundings.subsets(), raised[1:], strict=False))
+        return known, raised[0].raised_from(actual, params.surroundings, with_clutter)
 
     def _views(
         self, params: LinkParameters, fan: _Fan, radials: Radials, place: FloatArray, distance_m: FloatArray
     ) -> list[View]:
-        """The view between the antennas; and with surroundings, that between the tops of those."""
+        """The view between the antennas; and with surroundings, those between the tops of them.
 
+        The first of these has the clutter replaced at both ends, and the others at `subsets` of them.
+        """
+
+        @cache
         def near(replaced_m: tuple[float, float]) -> NearEnds | None:
             if fan.clutter_m is None:
                 return None
@@ -186,12 +197,15 @@ class RadialFill:
             return near_ends(self._dem, fan.routes, place, distance_m, step_m, replaced_m)
 
         views = [View(radials, params.rx_height_m, near((0.0, 0.0)))]
-        if any(replaced_m := _replaced_m(params)):
-            tx_m, rx_m = map(float, params.surroundings.raised_m((params.tx_height_m, params.rx_height_m)))
-            views.append(View(radials.raised(tx_m, replaced_m[0]), rx_m, near(replaced_m)))
+        surroundings = params.surroundings
+        if any(_replaced_m(params, surroundings)):
+            tx_m, rx_m = map(float, surroundings.raised_m((params.tx_height_m, params.rx_height_m)))
+            for each in (surroundings, *(() if fan.clutter_m is None else surroundings.subsets())):
+                replaced_m = _replaced_m(params, each)
+                views.append(View(radials.raised(tx_m, replaced_m[0]), rx_m, near(replaced_m)))
         return views
 
 
-def _replaced_m(params: LinkParameters) -> tuple[float, float]:
-    tx_m, rx_m = params.surroundings.replaced_m((params.tx_height_m, params.rx_height_m))
+def _replaced_m(params: LinkParameters, surroundings: Surroundings) -> tuple[float, float]:
+    tx_m, rx_m = surroundings.replaced_m((params.tx_height_m, params.rx_height_m))
     return float(tx_m), float(rx_m)

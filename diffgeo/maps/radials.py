@@ -60,7 +60,7 @@ class Radials:
         self._slopes = self._lowered_m / self.x
         self._horizon = np.maximum.accumulate(self._slopes, axis=1).ravel()
         self._others: dict[tuple[float, bool], Radials] = {}
-        self._raised: dict[float, Radials] = {}
+        self._raised: dict[tuple[float, float], Radials] = {}
         self._for_itm: dict[float, ItmRadials] = {}
 
     @cached_property
@@ -89,14 +89,14 @@ class Radials:
         """From a higher antenna, and with no clutter within `replaced_m` of it."""
         if tx_height_m == self.tx_height_m:
             return self
-        if tx_height_m not in self._raised:
+        if (key := (tx_height_m, replaced_m)) not in self._raised:
             clutter_m = self._clutter_m
             if clutter_m is not None:
                 clutter_m = clutter_m * (self.step_m * np.arange(clutter_m.shape[1]) >= replaced_m)
-            self._raised[tx_height_m] = Radials(
+            self._raised[key] = Radials(
                 self._ground_m, clutter_m, self.step_m, tx_height_m, self.curvature_per_m
             )
-        return self._raised[tx_height_m]
+        return self._raised[key]
 
     def for_itm(self, rx_height_m: float) -> ItmRadials:
         if rx_height_m not in self._for_itm:

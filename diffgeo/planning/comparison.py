@@ -169,6 +169,11 @@ def compare_table(
     given = Setting.as_given(links, dem, params)
     residuals_db = {given._replace(method=each): columns[residual_field(each)] for each in QUICK_METHODS}
     residuals_db[given] = columns["residual_db"]
+    if None in (given.tx_surroundings, given.rx_surroundings):
+        links.found.doubts.append(
+            "A column gives surroundings, so no others were tried at that end. To try them, leave it out "
+            f"with `columns` {'tx' if given.rx_surroundings else 'rx'}_surroundings=."
+        )
     grounds = list(dict.fromkeys(ground_settings(given, results)))
     by_default = [each._replace(method=DEFAULT_METHOD) for each in grounds if each.method]
     models = [given._replace(method=each) for each in MODELS]

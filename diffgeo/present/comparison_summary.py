@@ -11,7 +11,7 @@ _UNHEARD = (
     "they show, and methods that give little loss look better than they are."
 )
 _OF_LEVELS = "The bias holds any error in the power, the gains and the receiver's meter too."
-_SIGN = "predicted less measured loss, in dB"
+_SIGN = "predicted minus measured loss, in dB"
 
 
 def _rounded(value_db: float) -> float:
@@ -42,10 +42,8 @@ def comparison_advice(found: Comparison) -> str:
         f"`{name}` {each if isinstance(each, str) else f'{each:g}'}" for name, each in options.items()
     )
     added = "" if added_db is None else f", and {added_db} dB added to each row's extra loss"
-    return (
-        f"Recommended: {typed or 'the defaults'}{added}. {error}, against {best.offset_rms_db:.1f} dB for an "
-        "extra loss alone."
-    )
+    against = f", against {best.offset_rms_db:.1f} dB for an extra loss alone" if best.changes_setting else ""
+    return f"Recommended: {typed}{added}. {error}{against}."
 
 
 def _offset_advice(found: Comparison) -> str:

@@ -53,8 +53,9 @@ def headline(result: LinkResult) -> str:
         else f"{result.loss_db:.1f} dB ({result.method})"
     )
     likely = f", likely {span(result.likely_db, 0)} dB" if result.likely_db else ""
-    above = "above the surroundings, " if result.terminal_loss_db else ""
-    return f"The path is {_state(result)}: {above}the terrain costs {cost}{likely}."
+    if result.terminal_loss_db:
+        return f"The path is {_state(result)}. Diffraction loss above the surroundings: {cost}{likely}."
+    return f"The path is {_state(result)}: the terrain costs {cost}{likely}."
 
 
 def _state(result: LinkResult) -> str:
@@ -114,8 +115,13 @@ def _surroundings_line(result: LinkResult) -> str:
     raised = [f"the {noun} at {np.squeeze(top_m):g} m" for noun, top_m, own_m in ends if top_m > own_m]
     if not raised:
         return "The surroundings add no loss, because they are not higher than the antenna."
+    is_clutter = np.any(result.analysis.terminal_db > result.analysis.end_losses[0].surroundings_db)
+    clutter = " The terminal loss is that of the clutter near the antenna, which is larger." * bool(
+        is_clutter
+    )
     return (
         f"As in ITU-R P.2108, the terrain's loss is for {' and '.join(raised)}, the top of the surroundings."
+        + clutter
     )
 
 

@@ -58,11 +58,12 @@ class Uncertainty(NamedTuple):
     terminal_db: Floats
     # With the antennas at their actual heights: over the clutter, and over bare ground.
     actual_db: FloatArray
-    is_actual_clear: BoolArray
     bare_db: FloatArray
     # The `lowness` of the lowest antenna without surroundings, and of the lowest with them.
     low_without: Floats
     low_with: Floats
+    # With surroundings, the terrain's high end if they are left out, or if clutter counts in their place.
+    other_high_db: Floats = np.nan
 
     @classmethod
     def of(cls, analysis: HorizonAnalysis, method: str) -> "Uncertainty":
@@ -72,10 +73,26 @@ class Uncertainty(NamedTuple):
         for kind, height_m in zip(analysis.surroundings, actual.heights_m, strict=True):
             low[kind != NO_SURROUNDINGS] = np.maximum(low[kind != NO_SURROUNDINGS], lowness(height_m))
         bare = actual.without_clutter() if np.any(low[False]) else actual
-        of_path = analysis.loss_db(method), analysis.clear, analysis.terminal_db
-        return cls(
-            *of_path, actual.loss_db(method), actual.clear, bare.loss_db(method), low[False], low[True]
+        loss_db, actual_db = analysis.loss_db(method), actual.loss_db(method)
+        found = cls(
+            loss_db,
+            analysis.clear,
+            analysis.terminal_db,
+            actual_db,
+            bare.loss_db(method),
+            low[False],
+            low[True],
         )
+        if actual is analysis:
+            return found
+        # Raising an antenna can lift it over a hill or a building that is really in its way.
+        high_db = actual_db + _terrain_allowance_db(actual_db, actual.clear)
+        for each in analysis.end_losses[1:]:
+            own_db = loss_db + each.clutter_db
+            high_db = np.fmax(
+                high_db, own_db + _terrain_allowance_db(own_db, each.is_clear) + each.surroundings_db
+            )
+        return found._replace(other_high_db=high_db)
 
     def low_antenna_db(self, full_db: float = LOW_ANTENNA_DB) -> FloatArray:
         """The allowance for a low antenna without surroundings. Loss that is already counted reduces it."""
@@ -93,13 +110,11 @@ class Uncertainty(NamedTuple):
         if np.any(self.low_without):
             reasons_db.append(self.low_antenna_db(low_antenna_db))
         if np.any(self.terminal_db):
-            # Raising an antenna can lift it over a hill or a building that is really in its way.
-            actual_high_db = self.actual_db + _terrain_allowance_db(self.actual_db, self.is_actual_clear)
             counted_db = self.loss_db + self.terminal_db
             # The high end without surroundings held in every area, so there is no need to go past it.
             without_db = self.actual_db + low_antenna_db * self.low_with - counted_db
             reasons_db += [
-                actual_high_db - counted_db,
+                np.asarray(self.other_high_db - counted_db),
                 np.fmin(with_surroundings_db * self.low_with, without_db),
                 np.asarray(np.minimum(self.terminal_db, TERMINAL_DB)),
             ]

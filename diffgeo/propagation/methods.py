@@ -1,9 +1,10 @@
 """Every method by name, over geometry that is worked out once and only when needed."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, reduce
+from types import MappingProxyType
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -40,6 +41,14 @@ from .paths import LEVEL_M, Paths, curvature_per_m
 from .surroundings import Surroundings
 
 
+class EndLoss(NamedTuple):
+    """One way to count the loss at the ends of raised paths, and whether the paths are clear that way."""
+
+    clutter_db: Floats
+    surroundings_db: FloatArray
+    is_clear: BoolArray
+
+
 class HorizonAnalysis(ABC):
     """What follows from the two horizons alone, however they were found: by profile or by a map's sweep."""
 
@@ -48,6 +57,7 @@ class HorizonAnalysis(ABC):
     # With surroundings, the antennas of these paths are raised to the top of them.
     surroundings = Surroundings()
     _actual: Any = None
+    _with_clutter: Mapping[Surroundings, "HorizonAnalysis"] = MappingProxyType({})
 
     def __init__(self, obstacle: Obstacle, wave: Wave, heights_m: tuple[Floats, Floats]) -> None:
         self.obstacle, self.wave, self.heights_m = obstacle, wave, heights_m
@@ -79,9 +89,14 @@ class HorizonAnalysis(ABC):
     def itm_link(self) -> ItmLink:
         """The paths as ITM reads them."""
 
-    def raised_from(self: "Kind", actual: "Kind", surroundings: Surroundings) -> "Kind":
-        """Record that these are the paths of `actual`, with the antennas raised over their surroundings."""
-        self._actual, self.surroundings = actual, surroundings
+    def raised_from(
+        self: "Kind", actual: "Kind", surroundings: Surroundings, with_clutter: Mapping[Surroundings, "Kind"]
+    ) -> "Kind":
+        """Record that these are the paths of `actual`, with the antennas raised over their surroundings.
+
+        `with_clutter` has the same raised paths for each of `surroundings.subsets()`, if there is clutter.
+        """
+        self._actual, self.surroundings, self._with_clutter = actual, surroundings, with_clutter
         return self
 
     @property
@@ -90,11 +105,24 @@ class HorizonAnalysis(ABC):
         return self._actual or self
 
     @cached_property
+    def end_losses(self) -> list[EndLoss]:
+        """The loss at the ends: first by the surroundings, and then with the clutter in place of each."""
+        heights_m, frequency_hz = self.actual.heights_m, self.wave.frequency_hz
+        return [
+            EndLoss(
+                0.0 if each is self else each.loss_db(DEFAULT_METHOD) - self.loss_db(DEFAULT_METHOD),
+                counting.loss_db(heights_m, frequency_hz),
+                each.clear,
+            )
+            for counting, each in {self.surroundings: self, **self._with_clutter}.items()
+        ]
+
+    @cached_property
     def terminal_db(self) -> Floats:
-        """The loss from the surroundings of both antennas."""
+        """At each end, the loss from the surroundings or from the clutter there, whichever is larger."""
         if not self.surroundings.are_given:
             return 0.0
-        return self.surroundings.loss_db(self.actual.heights_m, self.wave.frequency_hz)
+        return reduce(np.maximum, (each.clutter_db + each.surroundings_db for each in self.end_losses))
 
     @cached_property
     def nu(self) -> FloatArray:
@@ -166,8 +194,12 @@ class Analysis(HorizonAnalysis):
         """The paths whose losses count when the antennas have these surroundings."""
         if not surroundings.are_given:
             return self
-        raised = Analysis(surroundings.raised(self.paths), self.wave, self.edges_as_listed)
-        return raised.raised_from(self, surroundings)
+
+        def raised(replacing: Surroundings) -> Analysis:
+            return Analysis(surroundings.raised(self.paths, replacing), self.wave, self.edges_as_listed)
+
+        subsets = [] if self.paths.clutter_m is None else surroundings.subsets()
+        return raised(surroundings).raised_from(self, surroundings, {each: raised(each) for each in subsets})
 
     def on_earth(self, k_factor: float, sea_fraction: float) -> "Analysis":
         paths = self.paths.changed(curvature_per_m=np.full(len(self.nu), curvature_per_m(k_factor)))

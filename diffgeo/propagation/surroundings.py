@@ -4,6 +4,7 @@ The path is computed with the antenna at the height of the surroundings, and a t
 """
 
 from dataclasses import replace
+from itertools import product, starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +29,7 @@ STREET_WIDTH_M = 27.0
 HIGHEST_FREQUENCY_HZ = 3e9
 # The loss over open ground has no limit at a height of 0.
 _LOWEST_M = 0.1
-# The terminal loss replaces the clutter within this distance of its antenna.
+# The terminal loss replaces the clutter within this distance of its antenna, unless that clutter costs more.
 REPLACED_CLUTTER_M = 500.0
 
 
@@ -81,11 +82,16 @@ class Surroundings(NamedTuple):
         ends = zip(self, heights_m, strict=True)
         return np.asarray(sum(height_gain_loss_db(kind, own_m, frequency_hz) for kind, own_m in ends))
 
-    def raised(self, paths: Paths) -> Paths:
-        """The paths between the tops of the surroundings, without the clutter that those replace."""
+    def subsets(self) -> list["Surroundings"]:
+        """These without the surroundings at one end or both: the ways in which clutter can count instead."""
+        ways = dict.fromkeys(starmap(Surroundings, product(*((kind, NO_SURROUNDINGS) for kind in self))))
+        return list(ways)[1:]
+
+    def raised(self, paths: Paths, replacing: "Surroundings") -> Paths:
+        """The paths between the tops of the surroundings, without the clutter that `replacing` replaces."""
         heights_m, clutter_m = (paths.tx_height_m, paths.rx_height_m), paths.clutter_m
         if clutter_m is not None:
-            tx_m, rx_m = (each[:, None] for each in self.replaced_m(heights_m))
+            tx_m, rx_m = (each[:, None] for each in replacing.replaced_m(heights_m))
             is_replaced = (paths.x_m < tx_m) | (paths.distance_m[:, None] - paths.x_m < rx_m)
             clutter_m = np.where(is_replaced, 0.0, clutter_m)
         tx_m, rx_m = self.raised_m(heights_m)

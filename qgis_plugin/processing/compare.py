@@ -34,7 +34,7 @@ from .copies import copy_of
 from .run import Run
 
 _NUMBERS = {
-    "BIAS_DB": "Bias (dB): predicted less measured loss",
+    "BIAS_DB": "Bias (dB): predicted minus measured loss",
     "SPREAD_DB": "Spread (dB)",
     "SUGGESTED_EXTRA_LOSS_DB": "Extra loss (dB) that removes the bias if no other setting is changed",
     "COUNT": "Number of points compared",

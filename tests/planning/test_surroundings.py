@@ -123,3 +123,9 @@ def test_surroundings_at_the_wrong_end_are_warned_of(dem):
     assert any("swapped" in each for each in diffgeo.coverage(dem, TOWER, swapped, radius_m=1000).warnings)
     right = diffgeo.analyze(dem.profile(*HILL), swapped.with_values(rx_surroundings="urban"))
     assert not any("swapped" in each for each in right.warnings)
+
+
+def test_a_headline_that_is_computed_again_says_that_its_surroundings_are_lost(dem):
+    stored = diffgeo.analyze_links(pd.DataFrame([ENDS]), dem, IN_TOWN, headline_only=True)
+    with pytest.warns(diffgeo.DiffgeoWarning, match="`rx_surroundings`"):
+        diffgeo.analyze_links(stored, dem, HANDSET)

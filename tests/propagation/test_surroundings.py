@@ -67,12 +67,28 @@ def test_the_verdict_still_counts_a_wall_that_the_raised_antenna_sees_over():
     assert any("passes over an obstacle" in each for each in rural.warnings)
 
 
-@pytest.mark.parametrize("clutter_m", [5, 10, 20])
-def test_surroundings_replace_the_clutter_at_their_end(clutter_m):
+@pytest.mark.parametrize(("clutter_m", "is_larger"), [(5, False), (10, False), (20, True)])
+def test_the_surroundings_or_the_clutter_count_at_an_end_and_never_both(clutter_m, is_larger):
     params = HANDSET.with_values(rx_surroundings="rural")
-    near_rx = Profile(X_M, 0 * X_M, np.where(X_M > 1500, clutter_m, 0))
-    assert analyze(near_rx, params).total_loss_db == analyze(PLAIN, params).total_loss_db
+    near_rx = Profile(X_M, 0 * X_M, np.where((X_M > 1500) & (X_M < 1960), clutter_m, 0))
+    alone = analyze(near_rx, HANDSET.with_values(rx_height_m=10)) if is_larger else analyze(PLAIN, params)
+    found = analyze(near_rx, params)
+    assert found.total_loss_db == pytest.approx(alone.total_loss_db)
+    assert (found.terminal_loss_db > 16.1) == is_larger
     assert analyze(near_rx, HANDSET).loss_db > 10
+
+
+@pytest.mark.parametrize("clutter_m", [10, 15, 25])
+@pytest.mark.parametrize("tx_kind", ["none", "dense-urban"])
+def test_there_is_no_step_at_the_top_of_the_surroundings_in_clutter(clutter_m, tx_kind):
+    params = HANDSET.with_values(tx_height_m=8, tx_surroundings=tx_kind, rx_surroundings="rural")
+    low, under, at = (
+        analyze(Profile(X_M, 0 * X_M, clutter_m), params.with_values(rx_height_m=each))
+        for each in (8, 9.99999, 10)
+    )
+    for name in ("margin_db", "planning_margin_db"):
+        assert getattr(low, name) <= getattr(at, name) + 1e-9
+        assert getattr(under, name) == pytest.approx(getattr(at, name), abs=0.1)
 
 
 @pytest.mark.parametrize("at_m", [100, 1000])

@@ -20,6 +20,7 @@ _SHOWN_BY_RESULT = {
     "loss_db": [["frequency_hz"], ["tx_height_m"], ["rx_height_m"]],
     "received_dbm": [["tx_power_dbm"]],
     "gas_loss_db": [["rain_rate_mm_h", "target_availability_percent"]],
+    "terminal_loss_db": [["tx_surroundings", "rx_surroundings"]],
     "pattern_loss_db": [["beamwidth_deg", "pattern"]],
 }
 # Units that leave the same first ten letters of a name.

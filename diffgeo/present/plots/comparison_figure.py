@@ -12,7 +12,7 @@ from ..colours import BLUE, PATH_COLOURS
 from ..comparison_summary import comparison_advice, comparison_basis, comparison_headline, comparison_notes
 from .canvas import GREY, dress, titled_figure
 
-_RESIDUAL = "Predicted less measured loss (dB)"
+_RESIDUAL = "Predicted minus measured loss (dB)"
 # More dots than this are drawn small, and as pixels in a vector file.
 _MANY = 1000
 # Methods that are further out than this would squeeze the rest into a line.

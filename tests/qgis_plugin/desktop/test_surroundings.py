@@ -52,7 +52,9 @@ def test_a_site_s_surroundings_come_before_the_dock_s_and_a_cell_can_remove_them
     user.press("compute")
     assert user.link["used_rx_surroundings"] == "urban"
     user.edit(user.links, user.link.id(), rx_surroundings="none")
-    assert user.link["used_rx_surroundings"] == "none"
+    assert user.link["total_loss_db"] == pytest.approx(
+        expected(user.links, user.link, **HANDSET).total_loss_db
+    )
 
 
 def test_a_reversed_sector_takes_its_aim_with_it(user):
