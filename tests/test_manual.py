@@ -82,6 +82,11 @@ def test_the_tables_of_errors_are_the_study_s():
     assert len(shown) > 40
     stale = shown - set("".join(tables).splitlines())
     assert [line for line in stale if "full-wave" not in line] == [], "run python -m benchmarks.study"
+    held_percent = [
+        int(each) for each in re.findall(r"dB \| (\d+) % \(\d+ to \d+\) \|$", tables[-1], re.MULTILINE)
+    ]
+    assert len(held_percent) == 8
+    assert min(held_percent) >= 70, "the range of a low antenna must hold in an area that is left out"
 
 
 def test_the_page_of_fields_is_current():

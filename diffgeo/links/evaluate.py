@@ -63,9 +63,7 @@ def evaluate(
     columns["likely_low_db"], columns["likely_high_db"] = likely_range_db(
         uncertainty, method, radio["frequency_hz"]
     )
-    flagged = [
-        (each.holds(analysis), each.text) for each in cautions_of(request.methods) if each.warns_of(method)
-    ]
+    flagged = [(each.holds(analysis), each.text) for each in cautions_of([method]) if each.warns_of(method)]
     has_zones, everywhere = analysis.wave.conditions.zones is not None, np.ones(len(free_db), dtype=bool)
     flagged += [
         (everywhere, text)

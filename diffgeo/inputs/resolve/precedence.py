@@ -89,7 +89,8 @@ class Resolved:
         values = np.full(self.count, np.nan) if is_number else np.empty(self.count, dtype=object)
         for each in self.winners[base_of(name)]:
             if each.name == name and each.values is not None:
-                np.copyto(values, each.values, where=each.rows)
+                # As an object, one text is not converted again for each row.
+                np.copyto(values, np.asarray(each.values, dtype=values.dtype), where=each.rows)
         return values
 
     def rows_from(self, name: str, *sources: Source) -> BoolArray:
