@@ -15,7 +15,7 @@ from ..files.atomic import PathLike
 from ..inputs.links import Links
 from ..inputs.measurements import Measurements, measurements_in
 from ..inputs.parameters.climate import has_weather
-from ..inputs.parameters.link_parameters import LinkParameters
+from ..inputs.parameters.link_parameters import LinkParameters, inputs_in
 from ..inputs.resolve.precedence import FROM_TABLES
 from ..inputs.sites import Sites
 from ..inputs.tables.column_overrides import overrides_at
@@ -26,13 +26,13 @@ from ..links.request import Request
 from ..progress import Progress, part_of, quiet
 from ..propagation.budget import total_loss_db
 from ..propagation.cautions import ONE_OBSTACLE_METHODS
-from ..propagation.methods import DEFAULT_METHOD, METHODS, MODELS, QUICK_METHODS
+from ..propagation.methods import METHODS, MODELS, QUICK_METHODS
 from ..terrain.dem import Dem
 from ..terrain.site import Site
 from .comparison_warnings import warnings_of
 from .error_statistics import Neighbours, Score, score_of
 from .recommendation import Recommendation, recommend
-from .trials import Compute, Setting, ground_settings, usual_form
+from .trials import Setting, ground_settings, settings_to_try, usual_form
 
 # What stands for the method where the links have different ones.
 OWN_METHODS = "each link's own"
@@ -139,55 +139,55 @@ def compare_table(
     client: Any = None,
 ) -> Comparison:
     """Scores each method but an unchosen solver, and the surroundings and clutter. See `compare`."""
-    if tx and sites is not None:
-        raise InputError("Give one transmitter with `tx`, or several with `sites`, and not both.")
     params = replace(params, dem_error_m=0)
     if sites is None:
         measured = measurements_in(table, params, tx, folder, only)
-    else:
-        towers = Sites(sites, "tx", "Site", table, sites_folder)
+    elif tx is None:
         points = replace(table, chosen=overrides_at(table, "rx", sites))
-        measured = measurements_in(points, params, towers, folder, only)
+        measured = measurements_in(
+            points, params, Sites(sites, "tx", "Site", table, sites_folder), folder, only
+        )
+    else:
+        raise InputError("Give one transmitter with `tx`, or several with `sites`, and not both.")
     links, params = measured.links, _for_the_median(measured.links, params)
     _warn_of_inputs(links, params, tx)
     _check_some(measured)
 
-    def compute(stage: Progress) -> Compute:
-        return partial(analyze_batch, step_m=step_m, progress=stage, workers=workers, client=client)
-
+    compute = partial(analyze_batch, step_m=step_m, workers=workers, client=client)
     request = Request.for_links(params, links.radio, links.settings)
-    results = compute(part_of(progress, 0, _FIRST_SHARE))(links, dem, request)
+    results = compute(links, dem, request, progress=part_of(progress, 0, _FIRST_SHARE))
     if request.antenna_ends:
         measured.loss_db -= np.where(measured.is_level, np.nan_to_num(results["pattern_loss_db"]), 0)
     columns = _with_residuals(results, measured)
-    used = ~np.isnan(measured.loss_db + results["free_space_loss_db"])
     if np.isnan(columns["residual_db"]).all():
         row = int(np.flatnonzero(~np.isnan(measured.loss_db))[0])
         reason = results["error"][row] or f"{results['method'][row]} gives no loss: choose another method."
         raise PathError(f"No measurement could be compared. Row {row + 1}: {reason}")
 
     given = Setting.as_given(links, dem, params)
+    grounds = list(dict.fromkeys(ground_settings(given, results)))
     residuals_db = {given._replace(method=each): columns[residual_field(each)] for each in QUICK_METHODS}
     residuals_db[given] = columns["residual_db"]
-    if None in (given.tx_surroundings, given.rx_surroundings):
-        links.found.doubts.append(
-            "A column gives surroundings, so no others were tried at that end. To try them, leave it out "
-            f"with `columns` {'tx' if given.rx_surroundings else 'rx'}_surroundings=."
-        )
-    grounds = list(dict.fromkeys(ground_settings(given, results)))
-    by_default = [each._replace(method=DEFAULT_METHOD) for each in grounds if each.method]
-    models = [given._replace(method=each) for each in MODELS]
-    untried = [
-        each
-        for each in dict.fromkeys([*models, *map(usual_form, [*grounds, *by_default])])
-        if each not in residuals_db
-    ]
+    untried = [each for each in settings_to_try(given, grounds) if each not in residuals_db]
     for done, setting in enumerate(untried):
         stage = part_of(part_of(progress, _FIRST_SHARE, 1), done / len(untried), (done + 1) / len(untried))
-        residuals_db[setting] = setting.predicted_db(links, dem, params, compute(stage)) - measured.loss_db
-    columns |= {residual_field(model): residuals_db[each] for model, each in zip(MODELS, models, strict=True)}
+        predicted_db = setting.predicted_db(links, dem, params, partial(compute, progress=stage))
+        residuals_db[setting] = predicted_db - measured.loss_db
+    columns |= {residual_field(each): residuals_db[given._replace(method=each)] for each in MODELS}
+    links.found.inputs |= dem.inputs
+    return _comparison(measured, columns, residuals_db, given, grounds)
 
-    methods = set(results["method"][used])
+
+def _comparison(
+    measured: Measurements,
+    columns: Columns,
+    residuals_db: Mapping[Setting, FloatArray],
+    given: Setting,
+    grounds: list[Setting],
+) -> Comparison:
+    """The scores and the advice, from the fields of the run as given and the residuals of each setting."""
+    links, used = measured.links, ~np.isnan(measured.loss_db + columns["free_space_loss_db"])
+    methods = set(columns["method"][used])
     method = methods.pop() if len(methods) == 1 else OWN_METHODS
     neighbours = Neighbours.of(links.ends[used])
     by_ground = {each.label: residuals_db[usual_form(each)] for each in grounds}
@@ -203,7 +203,7 @@ def compare_table(
         each: (db - given_db)[used] for each, db in residuals_db.items() if _is_advisable(each, given)
     }
     recommended = recommend(advisable, given, bool(np.any(np.nan_to_num(given_db))), neighbours)
-    failed = results["error"].astype(bool)
+    failed = columns["error"].astype(bool)
     return Comparison(
         method,
         scores,
@@ -212,7 +212,7 @@ def compare_table(
         failed_count=int(failed.sum()),
         has_levels=bool(measured.is_level.any()),
         has_own_extra_loss=measured.has_own_extra_loss,
-        inputs=links.found.inputs | dem.inputs,
+        inputs=links.found.inputs,
         warnings=[*links.found.doubts, *warnings_of(columns, used, scores[method], neighbours, recommended)],
         table=columns,
         ends=links.ends,
@@ -246,6 +246,13 @@ def _warn_of_inputs(links: Links, params: LinkParameters, tx: Site | None) -> No
     if has_weather(links.radio, params.rain_rate_raster).any():
         links.found.doubts.append(
             "The weather is not in the comparison, so any loss to gases is in the bias."
+        )
+    for name in (
+        each for each in inputs_in("surroundings") if links.resolved.rows_from(each, *FROM_TABLES).any()
+    ):
+        links.found.doubts.append(
+            "A column gives surroundings, so no others were tried at that end. To try them, leave it out "
+            f"with `columns` {name}= and no header."
         )
     has_gain = links.resolved.rows_from("tx_gain_dbi", *FROM_TABLES)
     if params.eirp_dbm is not None and (has_gain & ~np.isnan(links.radio["eirp_dbm"])).any():

@@ -14,7 +14,7 @@ from ..inputs.resolve.precedence import FROM_TABLES
 from ..links.evaluate import Columns
 from ..links.request import Request
 from ..propagation.likely import LOW_M
-from ..propagation.methods import DEFAULT_METHOD, SLOW_METHODS
+from ..propagation.methods import DEFAULT_METHOD, MODELS, SLOW_METHODS
 from ..propagation.surroundings import HEIGHTS_M, NO_SURROUNDINGS
 from ..terrain.dem import Dem
 
@@ -100,6 +100,13 @@ def ground_settings(given: Setting, results: Columns) -> Iterator[Setting]:
         yield bare._replace(**at_ends(low, kind))
     for height_m in CLUTTER_HEIGHTS_M if given.clutter_m is not None else ():
         yield bare._replace(clutter_m=height_m)
+
+
+def settings_to_try(given: Setting, grounds: list[Setting]) -> list[Setting]:
+    """The two models, and each kind of ground with the run's method and with the default."""
+    by_default = [each._replace(method=DEFAULT_METHOD) for each in grounds if each.method]
+    models = [given._replace(method=each) for each in MODELS]
+    return list(dict.fromkeys([*models, *map(usual_form, [*grounds, *by_default])]))
 
 
 def usual_form(setting: Setting) -> Setting:

@@ -164,3 +164,19 @@ def test_a_budget_that_cannot_be_right_is_warned_of():
     sample = SAMPLE_DEM.parent
     given = (sample / "range_test.csv", "--sites", sample / "gateways.csv", *SETUP)
     assert "gains does not count" in said(*given, "--eirp", 20)
+
+
+def test_two_field_strengths_do_not_stop_a_level_from_being_read(tmp_path):
+    pd.read_csv(DRIVE).assign(**{"E dBuV/m": 60, "Field (dBuV/m)": 61}).to_csv(
+        tmp_path / "a.csv", index=False
+    )
+    for chosen in ((), ("--column", "measured_dbm=measured_dbm")):
+        assert round(compared(tmp_path / "a.csv", *FROM_GAP, *chosen)["bias_db"], 1) == -6.5
+
+
+def test_a_column_of_surroundings_is_said_to_end_the_search_for_them(tmp_path):
+    pd.read_csv(DRIVE).assign(surroundings=["rural", *[None] * 49]).to_csv(tmp_path / "a.csv", index=False)
+    assert "--column rx_surroundings=" in said(tmp_path / "a.csv", *FROM_GAP)
+    assert (
+        "urban at rx" in compared(tmp_path / "a.csv", *FROM_GAP, "--column", "rx_surroundings=")["by_ground"]
+    )

@@ -30,8 +30,9 @@ def measured_columns(reader: Reader) -> dict[str, Column]:
     fields = reader.layout.fields
     present = [name for name in (LOSS, LEVEL, FIELD) if name in fields]
     names = [name for name in present if fields[name].is_chosen] or present
-    if names[:1] != [FIELD] and FIELD in reader.layout.rivals:
-        names.remove(FIELD)
+    if len(names) > 1 and FIELD in reader.layout.rivals:
+        # Two field strengths are no error where another column is read first.
+        names = [name for name in names if name != FIELD]
     if names:
         return {name: column for name in names if (column := reader.layout.column(name))}
     _check_line_breaks(reader)
