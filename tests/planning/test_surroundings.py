@@ -1,13 +1,14 @@
 """Surroundings in layers, customers, maps, relays and the search for antenna heights."""
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import diffgeo
 from diffgeo.maps import link_fill
 
 from ..support import HILL, SAMPLE_DEM, layer_of
+
+pd = pytest.importorskip("pandas")
 
 TOWER = diffgeo.Site(lat=36.3358, lon=-84.24)
 HANDSET = diffgeo.LinkParameters(868e6, 8, 1.5, tx_power_dbm=40, sensitivity_dbm=-120)
