@@ -52,7 +52,10 @@ def _uncertainty(rows: pd.DataFrame) -> Uncertainty:
 
 
 def _range_db(rows: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
-    return likely_range_db(_uncertainty(rows), DEFAULT_METHOD, rows["frequency_hz"].to_numpy())
+    uncertainty = _uncertainty(rows)
+    return likely_range_db(
+        uncertainty, uncertainty.allowance_db(), DEFAULT_METHOD, rows["frequency_hz"].to_numpy()
+    )
 
 
 def ground_table(grounds: Mapping[str, pd.DataFrame], scorer: Scorer) -> str:

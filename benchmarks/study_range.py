@@ -17,7 +17,9 @@ def stated_range_db(rows: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     loss_db, is_clear = rows[DEFAULT_METHOD].to_numpy(), np.zeros(len(rows), dtype=bool)
     low = lowness(rows[["used_tx_height_m", "used_rx_height_m"]].min(axis=1).to_numpy())
     uncertainty = Uncertainty(loss_db, is_clear, 0.0, loss_db, loss_db, low, 0.0)
-    return likely_range_db(uncertainty, DEFAULT_METHOD, rows["frequency_mhz"].to_numpy() * 1e6)
+    return likely_range_db(
+        uncertainty, uncertainty.allowance_db(), DEFAULT_METHOD, rows["frequency_mhz"].to_numpy() * 1e6
+    )
 
 
 def fitted_end(rows: pd.DataFrame, quantile: float) -> tuple[float, float]:

@@ -14,7 +14,7 @@ from ..inputs.parameters.unused import ignored_inputs
 from ..inputs.resolve.recorded import RECORDS, record_of
 from ..limits import MAX_MAST_M
 from ..propagation.budget import total_loss_db
-from ..propagation.cautions import cautions_of
+from ..propagation.cautions import CAUTIONS
 from ..propagation.clearance import USUAL_CLEARANCE_F1, rise_to_clear_m
 from ..propagation.conditions import MECHANISMS
 from ..propagation.fresnel import fresnel_radius_m
@@ -60,10 +60,11 @@ def evaluate(
         "clearance_f1": 0 - worst.height_m / r1_m,
     }
     uncertainty = Uncertainty.of(analysis, method)
+    allowance_db = uncertainty.allowance_db()
     columns["likely_low_db"], columns["likely_high_db"] = likely_range_db(
-        uncertainty, method, radio["frequency_hz"]
+        uncertainty, allowance_db, method, radio["frequency_hz"]
     )
-    flagged = [(each.holds(analysis), each.text) for each in cautions_of([method]) if each.warns_of(method)]
+    flagged = [(each.holds(analysis), each.text) for each in CAUTIONS if each.warns_of(method)]
     has_zones, everywhere = analysis.wave.conditions.zones is not None, np.ones(len(free_db), dtype=bool)
     flagged += [
         (everywhere, text)
@@ -77,7 +78,7 @@ def evaluate(
         columns |= reflection_columns(actual, routes is not None)
     else:
         columns |= Reflections.none(len(free_db))._asdict()
-    budget = budget_for(actual, radio, request, columns, uncertainty.allowance_db(), has_ignored_cell)
+    budget = budget_for(actual, radio, request, columns, allowance_db, has_ignored_cell)
     columns, flagged = columns | budget.columns, flagged + of_antennas + budget.flagged
     if request.params.dem_error_m:
         columns |= {bound.name: np.full(len(free_db), np.nan) for bound in RANGES["loss_db"]}

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray
-from ..inputs.antennas.antenna import Pattern, Sector, other_band, other_tilt, unused_gain
+from ..inputs.antennas.antenna import HALF_POWER_DB, Pattern, Sector, other_band, other_tilt, unused_gain
 from ..inputs.parameters.arrays import Radio, has_antenna, sector_in
 from ..inputs.parameters.end_inputs import RX, TX, EndInputs
 from ..inputs.parameters.link_parameters import LinkParameters
@@ -15,7 +15,6 @@ from ..terrain.geodesic import Routes
 
 # Narrower than any sector: a dish, which is aimed to a fraction of this.
 _DISH_DEG = 10
-_HALF_POWER_DB = 3
 # What a message calls each end's antenna, and the other end.
 _WORDS = {TX: ("antenna", "receiver"), RX: ("receiver's antenna", "transmitter")}
 
@@ -71,7 +70,7 @@ def _doubts(
         yield needs_azimuth | is_mounted, f"The profile has no place, {facing}."
     if isinstance(pattern, Sector):
         yield (
-            (radio[end.beamwidth] < _DISH_DEG) & (loss_db > _HALF_POWER_DB),
+            (radio[end.beamwidth] < _DISH_DEG) & (loss_db > HALF_POWER_DB),
             f"The narrow beam misses the {other_end}. If it is a dish that is aimed, leave out its "
             "beamwidth, or give its true azimuth and its tilt.",
         )

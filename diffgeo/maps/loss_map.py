@@ -18,7 +18,6 @@ from ..files.raster.interface import FORMAT_TAG, Affine, Header
 from ..inputs.transmitters import Transmitter, server_numbers
 from ..naming import named
 from ..propagation.cautions import CAUTIONS
-from ..propagation.surroundings import NO_SURROUNDINGS
 from ..terrain.dem import Dem
 from ..terrain.site import Site
 from ..version import __version__
@@ -40,7 +39,7 @@ _NEEDS = {
     **dict.fromkeys(("received_dbm", "field_dbuv_m"), "`tx_power_dbm`"),
     **dict.fromkeys(("best_server", "server_count", "served_by"), "several transmitters"),
 }
-_OF_RANGES = {each.text for each in CAUTIONS if each.on_any_map}
+_ON_ANY_MAP = {each.text for each in CAUTIONS if each.on_any_map}
 _NOTABLE_SHARE = 0.1
 _LACKS_EXTRA_LOSS = (
     "The style, pictures and thresholds are of loss_db, which is the terrain's alone. To include the extra "
@@ -51,7 +50,7 @@ _LACKS_EXTRA_LOSS = (
 def notable(counts: Counter[str], cells: int) -> list[str]:
     """Any large map has a few cells outside the range of its method. Those alone are no reason to warn."""
     return [
-        text for text, count in counts.items() if text not in _OF_RANGES or count >= _NOTABLE_SHARE * cells
+        text for text, count in counts.items() if text not in _ON_ANY_MAP or count >= _NOTABLE_SHARE * cells
     ]
 
 
@@ -318,10 +317,9 @@ class Coverage(LossMap):
     def heading(self) -> tuple[str, str]:
         first = self.transmitters[0]
         if len(self.transmitters) > 1:
-            receivers = {(each.params.rx_height_m, each.params.rx_surroundings) for each in self.transmitters}
-            height_m, kind = min(receivers)
-            where = f" ({kind})" if kind != NO_SURROUNDINGS else ""
-            receiver = f", for a receiver at {height_m:g} m{where}" if len(receivers) == 1 else ""
+            own = (each.params for each in self.transmitters)
+            receivers = {f"{each.rx_height_m:g} m{each.surroundings.suffixes[1]}" for each in own}
+            receiver = f", for a receiver at {receivers.pop()}" if len(receivers) == 1 else ""
             return (
                 f"Coverage from {len(self.transmitters)} transmitters",
                 f"The best server in each cell, by {first.params.method}{receiver}",

@@ -15,7 +15,7 @@ from ..files.atomic import PathLike
 from ..inputs.links import Links
 from ..inputs.measurements import Measurements, measurements_in
 from ..inputs.parameters.climate import has_weather
-from ..inputs.parameters.link_parameters import LinkParameters, inputs_in
+from ..inputs.parameters.link_parameters import PERCENTS, LinkParameters, inputs_in
 from ..inputs.resolve.precedence import FROM_TABLES
 from ..inputs.sites import Sites
 from ..inputs.tables.column_overrides import overrides_at
@@ -38,7 +38,6 @@ from .trials import Setting, ground_settings, settings_to_try, usual_form
 OWN_METHODS = "each link's own"
 # Of the work, the run as given, which has every quick method.
 _FIRST_SHARE = 0.2
-_PERCENTS = ("time_percent", "location_percent", "situation_percent")
 _PATH_TYPES = ("clear", "partial", "obstructed")
 _OF_THE_LINK = field_names(
     "headline",
@@ -230,7 +229,9 @@ def _is_advisable(setting: Setting, given: Setting) -> bool:
 
 def _for_the_median(links: Links, params: LinkParameters) -> LinkParameters:
     """Remove the inputs that ask for more than one median prediction, from the links and from `params`."""
-    percents = [name for name in _PERCENTS if np.any(links.settings.get(name, getattr(params, name)) != 50)]
+    percents = [
+        name for name in PERCENTS.values() if np.any(links.settings.get(name, getattr(params, name)) != 50)
+    ]
     for name in ("dem_error_m", *percents):
         links.settings.pop(name, None)
         links.found.inputs.pop(name, None)

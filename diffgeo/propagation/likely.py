@@ -130,12 +130,11 @@ class Uncertainty(NamedTuple):
 
 
 def likely_range_db(
-    uncertainty: Uncertainty, method: str, frequency_hz: Floats
+    uncertainty: Uncertainty, above_db: FloatArray, method: str, frequency_hz: Floats
 ) -> tuple[FloatArray, FloatArray]:
-    """The low and the high end of the range of the loss.
+    """The low and the high end of the range of the loss. `above_db` is the uncertainty's `allowance_db`.
 
     Both are NaN on a clear path between high antennas, at a frequency not measured, and for another method.
     """
-    above_db = uncertainty.allowance_db()
     loss_db = np.where((above_db > 0) & is_measured(method, frequency_hz), uncertainty.loss_db, np.nan)
     return loss_db - uncertainty.below_db, loss_db + above_db

@@ -208,8 +208,11 @@ class Analysis(HorizonAnalysis):
         return other
 
     def without_clutter(self) -> "Analysis":
-        if self.paths.clutter_m is None:
-            return self
+        return self if self.paths.clutter_m is None else self._bare
+
+    @cached_property
+    def _bare(self) -> "Analysis":
+        """Kept, since a summary asks for its loss again, and the solver takes seconds."""
         bare = Analysis(self.paths.changed(clutter_m=None), self.wave, self.edges_as_listed)
         bare.progress = self.progress
         return bare

@@ -64,6 +64,11 @@ class Surroundings(NamedTuple):
     def are_given(self) -> bool:
         return self != (NO_SURROUNDINGS, NO_SURROUNDINGS)
 
+    @property
+    def suffixes(self) -> list[str]:
+        """For each end, what follows its antenna's height in a text: ` (urban)`, or nothing."""
+        return ["" if kind == NO_SURROUNDINGS else f" ({kind})" for kind in self]
+
     def raised_m(self, heights_m: tuple[Floats, Floats]) -> tuple[FloatArray, FloatArray]:
         """The antenna heights with which the path is computed."""
         tx_m, rx_m = (np.maximum(own_m, HEIGHTS_M[kind]) for kind, own_m in zip(self, heights_m, strict=True))

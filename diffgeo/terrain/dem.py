@@ -97,6 +97,8 @@ class Dem:
 
     def with_clutter_height(self, height_m: float) -> "Dem":
         """The same ground with one height of clutter, or none for 0. It must have no raster of clutter."""
+        if height_m == (self.spec.clutter or 0):
+            return self
         return Dem(replace(self.spec, clutter=height_m or None), self._marks)
 
     def _rasters_in(self, given: str, is_ground: bool) -> Iterator[tuple[str, Reading]]:

@@ -8,7 +8,7 @@ from typing import Any
 from qgis.core import QgsProcessingUtils, QgsRasterLayer, QgsVectorFileWriter, QgsVectorLayer
 
 from diffgeo import Coverage, FileError, LinkParameters, LinkResult, RelayMap, Site, coverage, find_relays
-from diffgeo.inputs import INPUTS, transmitters_in
+from diffgeo.inputs import transmitters_in
 from diffgeo.present import TITLES, relay_headline
 from diffgeo.progress import Progress
 
@@ -41,9 +41,7 @@ class MapMaker:
             sites = transmitters_in(table, params, radius_m, folder=record.sites.folder)
             params = sites.usable[0].params
         gain = "" if params.tx_power_dbm is None else f" and {params.rx_gain_dbi:g} dBi"
-        receivers = f"receivers of {params.rx_height_m:.4g} m{gain}"
-        if params.rx_surroundings != INPUTS["rx_surroundings"].default:
-            receivers += f" ({params.rx_surroundings})"
+        receivers = f"receivers of {params.rx_height_m:.4g} m{gain}{params.surroundings.suffixes[1]}"
 
         def show(cover: Coverage, file: Path) -> None:
             self._add_map("coverage", file, f"{TITLES[cover.band_name()]} from {site} to {receivers}")

@@ -22,6 +22,7 @@ _BAND_REACH = 1.3
 # 3GPP TR 36.814, Table A.2.1.1-2: A_m and SLA_v.
 _FRONT_TO_BACK_DB, _SIDE_LOBE_DB = 25.0, 20.0
 USUAL_VERTICAL_BEAMWIDTH_DEG = 10.0
+HALF_POWER_DB = 3.0
 
 
 def loss_in_cut_db(cut: FloatArray, angle_deg: Floats) -> FloatArray:

@@ -38,7 +38,7 @@ def measured_columns(reader: Reader) -> dict[str, Column]:
     _check_line_breaks(reader)
     numeric = [each.name for each in reader.layout.unread if has_numbers(reader.table, each.name)]
     # A level is negative, so those columns come first.
-    numeric.sort(key=lambda name: not any(map(_A_LEVEL.fullmatch, reader.table.distinct_texts(name))))
+    numeric.sort(key=lambda name: not _has_negatives(reader, name))
     others = f" Other columns of numbers: {quoted(numeric, 8)}." if numeric else ""
     if SNR in fields:
         others += " An SNR alone does not tell the level."
@@ -48,6 +48,10 @@ def measured_columns(reader: Reader) -> dict[str, Column]:
         f"The table has no column {LOSS} or {LEVEL}, and no {FIELD}: add one, or name it like "
         f'`columns` {LEVEL}="HEADER".{others}'
     )
+
+
+def _has_negatives(reader: Reader, name: str) -> bool:
+    return any(map(_A_LEVEL.fullmatch, reader.table.distinct_texts(name)))
 
 
 def _check_line_breaks(reader: Reader) -> None:
@@ -121,7 +125,7 @@ def _warn_unused_snr(reader: Reader, level: Column) -> None:
     if SNR in reader.layout.declined or level.name.lower() == LEVEL:
         return
     for name in (each for each in reader.table.own_names if "snr" in each.lower()):
-        if any(map(_A_LEVEL.fullmatch, reader.table.distinct_texts(name))):
+        if _has_negatives(reader, name):
             reader.found.doubts.append(
                 f"Column '{name}' has negative values, and was not used. If '{level.name}' is an RSSI, it "
                 f'includes the noise and hides loss: give `columns` {SNR}="{name}".'

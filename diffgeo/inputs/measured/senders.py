@@ -13,7 +13,7 @@ from ..sites import Sites
 from ..tables.cells import Reader
 from ..tables.column_overrides import chosen_name
 from ..tables.site_names import names_in
-from ..tables.user_table import UserTable, quoted
+from ..tables.user_table import UserTable, quoted, rows_by_value
 
 # Whole headers, in small letters and without punctuation.
 _OF_A_SENDER = re.compile(
@@ -57,7 +57,7 @@ def chosen_rows(table: UserTable, only: Mapping[str, object]) -> BoolArray:
         rows &= np.array(_labels(table, column), dtype=object) == _label(str(value).strip())
         if not rows.any():
             held = (
-                quoted(filter(None, dict.fromkeys([*names_in(table, column)])), 8)
+                quoted(filter(None, dict.fromkeys(names_in(table, column))), 8)
                 if table.distinct_texts(column)
                 else "nothing"
             )
@@ -78,14 +78,18 @@ def site_rows(reader: Reader, sites: Sites, wanted: BoolArray) -> IntArray:
     )
     counts = {column: Counter(_labels(table, column)) for column in own_columns}
 
+    sites_by_name = {column: rows_by_value(_labels(theirs, column)) for column in site_columns}
+    site_of = {
+        column: {name: rows[0] for name, rows in named_rows.items() if name and len(rows) == 1}
+        for column, named_rows in sites_by_name.items()
+    }
+
     def matches(pair: tuple[str, str]) -> tuple[int, bool]:
         own, their = pair
-        names = Counter(_labels(theirs, their))
-        # Any two columns of numbers can have values in common.
-        is_key = their == sites.name_column or _key(own) == _key(their) or _OF_A_SENDER.fullmatch(_key(own))
-        count = sum(counts[own][name] for name, uses in names.items() if name and uses == 1) if is_key else 0
         is_sender = bool(_OF_A_SENDER.fullmatch(_key(own)))
-        return count if is_sender or len(counts[own]) < table.count else 0, is_sender
+        # Any two columns of numbers can have values in common.
+        is_key = (their == sites.name_column or _key(own) == _key(their)) and len(counts[own]) < table.count
+        return sum(counts[own][name] for name in site_of[their]) if is_sender or is_key else 0, is_sender
 
     best = max(((own, their) for own in own_columns for their in site_columns), key=matches, default=None)
     if best is None or not matches(best)[0]:
@@ -98,12 +102,10 @@ def site_rows(reader: Reader, sites: Sites, wanted: BoolArray) -> IntArray:
     own, their = best
     reader.found.inputs["transmitter"] = f"'{own}', matched to '{their}' of `sites`"
     reader.found.named_columns.add(own)
-    names = _labels(theirs, their)
-    by_name = {name: row for row, name in enumerate(names) if name and names.count(name) == 1}
-    rows = np.array([by_name.get(name, -1) for name in _labels(table, own)])
+    rows = np.array([site_of[their].get(name, -1) for name in _labels(table, own)])
     texts = names_in(table, own)
     for row in np.flatnonzero(wanted & (rows < 0)).tolist():
-        how_many = "more than one" if texts[row] and _label(texts[row]) in names else "no"
+        how_many = "more than one" if texts[row] and _label(texts[row]) in sites_by_name[their] else "no"
         reader.found.fail([row], f"Column '{own}': {how_many} site of `sites` is called '{texts[row]}'.")
     for site, reason in sites.found.errors.items():
         reader.found.fail(np.flatnonzero(wanted & (rows == site)), f"{sites.title(site)}: {reason}")

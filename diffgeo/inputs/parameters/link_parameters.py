@@ -25,6 +25,8 @@ from .given import tracking_given
 from .specs import CatalogueFile, Choice, Input, Name, PatternFile, Quantity, Raster
 
 NO_CATALOGUE = "`{}` names a radio, but there is no catalogue: set `radios` to its file."
+# The inputs of the models that are percentages, by what each is a percentage of.
+PERCENTS = {"the time": "time_percent", "places": "location_percent", "situations": "situation_percent"}
 
 
 def _row(default: Any, row: Input) -> Any:
@@ -66,6 +68,8 @@ _SURROUNDINGS: dict[str, Any] = {
     # The last is what a Shapefile leaves of a site's column.
     "words": "surr surrounding surroundin",
     "per_batch": True,
+    "noun": "kind of surroundings",
+    "can_be_ignored": False,
 }
 
 
@@ -487,10 +491,7 @@ class LinkParameters:
         at = f"{format_frequency(self.required_frequency_hz())}, " if with_frequency else ""
         ends = (self.tx_height_m, self.tx_height_amsl_m), (self.rx_height_m, self.rx_height_amsl_m)
         heights = (f"{mast_m:g} m" if amsl_m is None else f"{amsl_m:g} masl" for mast_m, amsl_m in ends)
-        tx, rx = (
-            height if kind == NO_SURROUNDINGS else f"{height} ({kind})"
-            for height, kind in zip(heights, self.surroundings, strict=True)
-        )
+        tx, rx = (each + suffix for each, suffix in zip(heights, self.surroundings.suffixes, strict=True))
         extra = f", extra loss {self.extra_loss_db:g} dB" if self.extra_loss_db else ""
         extra += "".join(f", {percent:g} % of {of}" for of, percent in self.percents.items() if percent != 50)
         return f"{at}masts {tx} and {rx}, k = {format_k_factor(self.k_factor)}{extra}"
@@ -498,8 +499,8 @@ class LinkParameters:
     @property
     def percents(self) -> dict[str, float]:
         """For a model, the shares for which its loss is not exceeded, by what they are of."""
-        names = {"the time": "time_percent", "places": "location_percent", "situations": "situation_percent"}
-        return {of: getattr(self, name) for of, name in names.items() if name in METHODS[self.method].inputs}
+        used = METHODS[self.method].inputs
+        return {of: getattr(self, name) for of, name in PERCENTS.items() if name in used}
 
 
 INPUTS: dict[str, Input] = {

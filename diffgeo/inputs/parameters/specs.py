@@ -230,6 +230,10 @@ class Choice(Input):
 
     options: tuple[str, ...]
     abbreviations: Mapping[str, str] = field(default_factory=dict)
+    # What an error calls one of the options, if its label does not fit.
+    noun: str = ""
+    # Whether a link can be served although its cell names no option.
+    can_be_ignored: bool = True
 
     def from_text(self, text: str) -> str:
         return self.check(text)
@@ -248,8 +252,7 @@ class Choice(Input):
             listed = (
                 " or ".join(self.options) if len(self.options) == 2 else f"one of {', '.join(self.options)}"
             )
-            noun = "kind of surroundings" if self.quantity == "surroundings" else self.label
-            raise InputError(f"'{value}' is not a {noun}: choose {listed}.")
+            raise InputError(f"'{value}' is not a {self.noun or self.label}: choose {listed}.")
         return name
 
 

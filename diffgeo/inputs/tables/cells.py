@@ -105,7 +105,7 @@ class Reader:
         """Whether a cell that cannot be used fails its row. No row can do without its position."""
         if column.is_chosen or (column.header.quantity in (*PLACES, *MEASURED) and not column.header.part):
             return True
-        if self.table.plain_numbers(column.name) is None and has_only_words(self.table, column):
+        if has_only_words(self.table, column):
             return False
         return is_strict_header(column.header, column.end, self.layout.site_end, self.is_for_map)
 
@@ -252,7 +252,7 @@ def read_choice(reader: Reader, spec: Choice, column: Column) -> NDArray[Any]:
     if reasons:
         # Tables hold words such as "dual" for a polarization, which are no mistake.
         by_row = {row: reasons[text] for row, text in enumerate(texts) if text in reasons}
-        reader.ignore(column, by_row, is_harmless=spec.group != "surroundings")
+        reader.ignore(column, by_row, is_harmless=spec.can_be_ignored)
     return np.array(list(map(options.get, texts)), dtype=object)
 
 

@@ -190,17 +190,13 @@ def _holds_values(table: UserTable, column: Column, name: str) -> bool:
 
 def has_only_words(table: UserTable, column: Column) -> bool:
     """Whether it is a column of losses that the releases took for notes, so that it must fail no row."""
-    header, names = (
-        column.header,
-        (name for name, row in PER_LINK.items() if row.quantity == column.header.quantity),
-    )
-    if (
-        not header.quantity.endswith("_loss")
-        or header.unit
-        or any(_is_proper(column, name) for name in names)
-    ):
+    header = column.header
+    if not header.quantity.endswith("_loss") or header.unit or table.plain_numbers(column.name) is not None:
         return False
-    return not any(map(looks_like_a_number, table.distinct_texts(column.name)))
+    is_ours = any(
+        _is_proper(column, name) for name, row in PER_LINK.items() if row.quantity == header.quantity
+    )
+    return not is_ours and not any(map(looks_like_a_number, table.distinct_texts(column.name)))
 
 
 def looks_like_a_number(text: str) -> bool:

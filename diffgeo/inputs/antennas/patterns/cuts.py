@@ -9,7 +9,7 @@ from ....arrays import FloatArray
 from ....errors import FileError, InputError
 from ....units import FREQUENCY_UNITS_HZ
 from ...parameters.quantities import parse_number
-from ..antenna import loss_in_cut_db
+from ..antenna import HALF_POWER_DB, loss_in_cut_db
 
 # Values this close may be the same one, measured twice.
 ROUNDING_DB = 1.0
@@ -21,7 +21,6 @@ FLAT: FloatArray = np.zeros((1, 2))
 _LEAST_FIELD = 1e-3
 # No antenna for a terrestrial link has its beam this far from the horizon.
 _STEEP_BEAM_DEG = 60.0
-HALF_POWER_DB = 3.0
 
 
 def number_in(text: str) -> float:

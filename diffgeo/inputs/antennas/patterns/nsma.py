@@ -9,10 +9,9 @@ import numpy as np
 from ....arrays import FloatArray
 from ....errors import FileError, InputError
 from ...parameters.quantities import DIPOLE_GAIN_DBI, parse_number
-from ..antenna import Pattern, loss_in_cut_db
+from ..antenna import HALF_POWER_DB, Pattern, loss_in_cut_db
 from .cuts import (
     FLAT,
-    HALF_POWER_DB,
     OVER_PEAK_DB,
     ROUNDING_DB,
     band_in,
