@@ -7,13 +7,12 @@ from typing import Any
 from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import Qt, QTimer
 
-from diffgeo import DiffgeoError, Site
+from diffgeo import Site
 from diffgeo.inputs import result_columns
 from diffgeo.planning import AXES
 
-from ..layers.link_layer import LinkLayer
 from ..layers.site_layer import is_of_points
-from ..layers.site_ties import check_readable, with_sites
+from ..layers.site_ties import check_readable
 from ..layers.watcher import Watchers
 from ..session import Session
 from ..signals import Connections
@@ -23,6 +22,7 @@ from .dock_body import DockBody
 from .draw_tool import DrawTool, SiteTool
 from .form import Form
 from .link_controller import LinkController
+from .link_drawer import LinkDrawer
 from .map_maker import MapMaker
 from .planner import Planner
 from .result_panel import ResultPanel
@@ -59,8 +59,8 @@ class Dock(QgsDockWidget):
         self.tool.setAction(self.commands["draw"])
         self.tool.aimed.connect(self.controller.marks.mark)
         self.tool.started.connect(self._start_over)
-        self.tool.moved.connect(self._follow)
-        self.tool.drawn.connect(self._store)
+        self.tool.drawn.connect(lambda *_: self._prompt())
+        self.drawer = LinkDrawer(session, self.controller, self.tool, self.scope, self._commands.new_scratch)
         self.tool.cancelled.connect(self._start_over)
         self.site_tool.setAction(self.commands["coverage"])
         self.site_tool.aimed.connect(self.controller.marks.mark)
@@ -218,30 +218,6 @@ class Dock(QgsDockWidget):
     def _start_over(self) -> None:
         self.controller.show_nothing()
         self._prompt()
-
-    def _follow(self, tx: Site, rx: Site) -> None:
-        if tx != rx:
-            self.controller.marks.mark(rx)
-            params, _ = with_sites(self._session.settings.params, self.tool.sites_at(tx=tx, rx=rx))
-            self.controller.show_ends(tx, rx, params, is_live=True)
-
-    def _store(self, tx: Site, rx: Site) -> None:
-        self._prompt()
-        sites = self.tool.sites_at(tx=tx, rx=rx)
-        params, warnings = with_sites(self._session.settings.params, sites)
-        try:
-            check_readable(sites)
-            if self._session.layer("link_layer") is None:
-                self._commands.new_scratch()
-            layer = LinkLayer(self._session.layer("link_layer"))
-            fid = layer.add_link(tx, rx, params, sites)
-        except DiffgeoError as error:
-            self._session.complain(error)
-            self.controller.show_ends(tx, rx, params)
-            return
-        for note in (*layer.notes, *warnings):
-            self._session.complain(note)
-        self.controller.show_feature(layer.layer, fid)
 
     def _show_selection(self, layer: Any) -> None:
         if not self.isVisible() or is_of_points(layer):

@@ -24,8 +24,6 @@ from diffgeo.inputs import (
     input_lines,
     labels_of,
     on_terrain,
-    parse_chosen,
-    split_chosen,
 )
 
 from ..compat import ANY_GEOMETRY
@@ -145,9 +143,7 @@ class Run:
             else None
         )
         # What was said of a layer in the dock holds here too.
-        chosen = self.algorithm.chosen_in_layers[name] | parse_chosen(
-            split_chosen(self.get("String", "COLUMNS"))
-        )
+        chosen = self.algorithm.chosen_in_layers[name] | self.algorithm.chosen_columns(self, name)
         crs, project = self.get("Crs", "COLUMNS_CRS"), self.context.project()
         home = Path(project.homePath() if project else "")
         return Features(features, source.fields().names(), places, (), chosen, crs.toWkt() or None, home)

@@ -18,10 +18,10 @@ from ..terrain import IN_PROCESSING, Terrain, crs_text
 from .run import Run
 
 if TYPE_CHECKING:
-    from .base import Algorithm
+    from .dialog import AlgorithmDialog
 
 
-def _add(algorithm: "Algorithm", row: TerrainOption, advanced: bool) -> None:
+def _add(algorithm: "AlgorithmDialog", row: TerrainOption, advanced: bool) -> None:
     key, text = row.name.upper(), row.description or row.label
     if row.kind == "length":
         algorithm.add_number(key, text, row.default, 0, row.high_m, advanced)
@@ -37,7 +37,7 @@ def _add(algorithm: "Algorithm", row: TerrainOption, advanced: bool) -> None:
     algorithm.add(make[row.kind](), advanced)
 
 
-def add_terrain(algorithm: "Algorithm") -> None:
+def add_terrain(algorithm: "AlgorithmDialog") -> None:
     """The DEM's sources, with the other options among the advanced parameters."""
     algorithm.add(QgsProcessingParameterRasterLayer("DEM", "DEM", optional=True))
     algorithm.add(
