@@ -5,24 +5,14 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsDataProvider, QgsProject, QgsProviderRegistry, QgsRasterLayer, QgsVectorLayer
+from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal, pyqtSlot
 
 from diffgeo import FileError
 from diffgeo.files import is_same_file
 
 from ..layers.own_edits import has_own_edits
-
-
-def stored_at(layer: Any) -> tuple[Path, str | None] | None:
-    """A layer's file and its name in there; None if it has no file."""
-    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
-    if not parts.get("path"):
-        return None
-    # A file's only layer may go unnamed. The provider lists it as "number!!::!!name!!::!!…".
-    listed = layer.dataProvider().subLayers() if isinstance(layer, QgsVectorLayer) and layer.isValid() else ()
-    name = parts.get("layerName") or next((each.split("!!::!!")[1] for each in listed), None)
-    return Path(parts["path"]), name
+from ..layers.stored_at import load_style, reopen, stored_at
 
 
 def _has_edits(layer: Any) -> bool:
@@ -34,23 +24,6 @@ def _is_among(layer: Any, outputs: Sequence[tuple[Path, str | None]]) -> bool:
     return place is not None and any(
         is_same_file(place[0], file) and name in (None, place[1]) for file, name in outputs
     )
-
-
-def _band_names(layer: Any) -> list[str]:
-    is_raster = isinstance(layer, QgsRasterLayer)
-    return [layer.bandName(band + 1) for band in range(layer.bandCount())] if is_raster else []
-
-
-def _reopen(layer: Any) -> None:
-    bands = _band_names(layer)
-    if isinstance(layer, QgsVectorLayer):
-        layer.rollBack()
-    # The first closes the connections that layers of one file share, and the second reads its layout anew.
-    layer.reload()
-    layer.setDataSource(layer.source(), layer.name(), layer.providerType(), QgsDataProvider.ProviderOptions())
-    if bands != _band_names(layer):
-        layer.loadDefaultStyle()
-    layer.triggerRepaint()
 
 
 class _Reopener(QObject):
@@ -66,8 +39,8 @@ class _Reopener(QObject):
     def _reopen_all(self, ids: list[str]) -> None:
         for layer in filter(None, map(QgsProject.instance().mapLayer, ids)):
             # Edits that were made during the run belong to the old rows.
-            if not _has_edits(layer):
-                _reopen(layer)
+            if not _has_edits(layer) and not reopen(layer):
+                load_style(layer)
 
 
 _reopener = _Reopener()

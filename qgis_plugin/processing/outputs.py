@@ -15,7 +15,7 @@ from qgis.core import (
 from diffgeo import FileError
 from diffgeo.files import check_room, note_input, note_output, whole_file
 
-from .loaded import stored_at
+from ..layers.stored_at import stored_at
 
 if TYPE_CHECKING:
     from .run import Run
