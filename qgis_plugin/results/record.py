@@ -1,0 +1,132 @@
+"""The record of a result layer or map: its job, and the fingerprints of what that job read.
+
+Records are entries of the project, and not properties of their layers, because loading or pasting a style
+replaces a layer's properties.
+"""
+
+import json
+import uuid
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any
+
+from qgis.core import QgsProject, QgsVectorLayer
+
+from ..settings import SCOPE
+
+_ENTRY = "results"
+# What a job takes from the project each time that it runs: the dock's terrain; also the choices of the
+# Network tab; or also the transmitter and the inputs of the link that is its source `LINK`.
+TERRAIN, NETWORK, LINK = "terrain", "network", "link"
+
+
+@dataclass(frozen=True)
+class Source:
+    """An input layer: one of the project's, a file, or one row of `cells`."""
+
+    layer_id: str = ""
+    file: str = ""
+    cells: dict[str, Any] | None = None
+    # If only some features count, the id and the fingerprint of each. A save can change the ids.
+    selection: list[tuple[int | None, str]] | None = None
+
+
+@dataclass(frozen=True)
+class Job:
+    """An algorithm's name and its inputs. In `parameters`, a file is given as `{"file": path}`."""
+
+    algorithm: str
+    sources: dict[str, Source]
+    parameters: dict[str, Any]
+    follows: str = ""
+
+
+@dataclass(frozen=True)
+class MadeFrom:
+    """Fingerprints. Those of `sources` are by the name of the parameter, and those of `files` by path."""
+
+    terrain: str
+    files: dict[str, str] = field(default_factory=dict)
+    sources: dict[str, str] = field(default_factory=dict)
+    # Columns of the sources that the job read, although their headers name no input.
+    named_columns: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Record:
+    """A layer without a `job` holds links of the user's, which are computed in place from their own rows."""
+
+    made_from: MadeFrom
+    job: Job | None = None
+    output: str = ""
+    # The same for all outputs of one run, which are renewed together.
+    run_id: str = field(default_factory=lambda: uuid.uuid4().hex)
+    # Fingerprints of the results as they were written, so that an undo or a discarded edit is noticed.
+    # None until they have been read back.
+    written: list[str] | None = None
+    # The columns that the job wrote, and fingerprints of its rows' names and places. All else is the user's.
+    columns: list[str] = field(default_factory=list)
+    rows: list[str] = field(default_factory=list)
+    # The run's log: where each input came from, the outcome, and the warnings.
+    inputs: list[str] = field(default_factory=list)
+    findings: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def is_in_source(self, layer_id: str) -> bool:
+        """Whether the job writes its results into the layer that it reads."""
+        return bool(self.job and any(each.layer_id == layer_id for each in self.job.sources.values()))
+
+
+def job_columns(layer: Any) -> list[str]:
+    """The columns of a layer that a job has just made, without its key."""
+    if not isinstance(layer, QgsVectorLayer):
+        return []
+    return [
+        name for index, name in enumerate(layer.fields().names()) if index not in layer.primaryKeyAttributes()
+    ]
+
+
+def _with_paths(record: Record, convert: Callable[[str], str]) -> Record:
+    def converted(value: Any) -> Any:
+        if isinstance(value, list):
+            return list(map(converted, value))
+        return {"file": convert(value["file"])} if isinstance(value, dict) else value
+
+    files = {convert(path): each for path, each in record.made_from.files.items()}
+    job = record.job and replace(
+        record.job,
+        sources={
+            name: replace(each, file=each.file and convert(each.file))
+            for name, each in record.job.sources.items()
+        },
+        parameters={name: converted(value) for name, value in record.job.parameters.items()},
+    )
+    return replace(record, made_from=replace(record.made_from, files=files), job=job)
+
+
+def save_records(project: QgsProject, records: Mapping[str, Record]) -> None:
+    """By layer id, with paths that start from the project's folder."""
+    # What has not been read back yet cannot be trusted after the project is opened again.
+    settled = {key: replace(each, written=each.written or []) for key, each in records.items()}
+    stored = {key: asdict(_with_paths(each, project.writePath)) for key, each in settled.items()}
+    if stored or project.readEntry(SCOPE, _ENTRY)[1]:
+        project.writeEntry(SCOPE, _ENTRY, json.dumps(stored))
+
+
+def _record_of(stored: dict[str, Any]) -> Record:
+    if job := stored["job"]:
+        job = Job(**job | {"sources": {name: Source(**each) for name, each in job["sources"].items()}})
+    return replace(Record(**stored), made_from=MadeFrom(**stored["made_from"]), job=job)
+
+
+def load_records(project: QgsProject) -> dict[str, Record]:
+    """Those of the layers that the project has. An entry that cannot be read gives none."""
+    with suppress(ValueError, TypeError, KeyError, AttributeError):
+        stored = json.loads(project.readEntry(SCOPE, _ENTRY)[0])
+        return {
+            key: _with_paths(_record_of(each), project.readPath)
+            for key, each in stored.items()
+            if project.mapLayer(key) is not None
+        }
+    return {}
