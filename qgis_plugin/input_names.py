@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from diffgeo.inputs import INPUTS, chosen_pairs, repeated_field_warnings, split_chosen
+from diffgeo.inputs import INPUTS, PER_LINK, chosen_pairs, repeated_field_warnings, split_chosen
 from diffgeo.naming import Names, named, using_names, without_unit
 from diffgeo.terrain import TERRAIN_OPTIONS
 
@@ -13,12 +13,21 @@ DOCK_LABELS = {
     "layer_crs": "CRS of a table's coordinates",
     "dem_crs": "Layer CRS > Set Layer CRS",
     "tx": "Transmitter",
-    "radius_m": "Coverage radius",
+    "radius_m": "Range",
     "relay_height_m": "Relay mast",
     "dem": "DEM",
 } | {name: row.label for name, row in TERRAIN_OPTIONS.items() if row.label}
 # What a message in the dock can name, though only Processing offers it.
 _IN_PROCESSING = {"resolution_m": "Resolution", "crs": "Map CRS", "to": "Other sites"}
+_ON_NETWORK_TAB = {
+    "rx_radio": "Radio",
+    "rx_height_m": "Height",
+    "rx_gain_dbi": "Gain",
+    "sensitivity_dbm": "Sensitivity",
+    "return_power_dbm": "Power",
+    "rx_surroundings": "Surroundings",
+    "radius_m": "Range",
+}
 # Processing's ids that do not follow from the input's id.
 _PARAMETERS = {"bandwidth_hz": "BANDWIDTH_MHZ", "layer_crs": "COLUMNS_CRS", "to": "TARGETS"}
 # A parameter's description goes on with its unit or a hint.
@@ -34,6 +43,16 @@ def dock_name(input_id: str) -> str | None:
     row = INPUTS.get(input_id)
     label = (row.in_dock or _AFTER_LABEL.sub("", row.alias)) if row else DOCK_LABELS.get(input_id)
     return f"'{label}'" if label else None
+
+
+def network_name(input_id: str) -> str | None:
+    """For the jobs of the Network tab, which take a tower's values only from its columns."""
+    if input_id in _ON_NETWORK_TAB:
+        return f"'{_ON_NETWORK_TAB[input_id]}' on the Network tab"
+    row = PER_LINK.get(input_id)
+    if row and (row.end or input_id == "frequency_hz"):
+        return f"the {'customers' if row.end == 'rx' else 'towers'}' column {row.column}"
+    return dock_name(input_id)
 
 
 def algorithm_names(descriptions: Mapping[str, str]) -> Names:

@@ -16,6 +16,16 @@ SCOPE = "diffgeo"
 FORMAT_VERSION = 1
 _WORDS = {"True": True, "False": False, "None": None}
 
+# The input that each of the customer's settings gives.
+CUSTOMER_INPUTS = {
+    "customer_radio": "rx_radio",
+    "customer_height_m": "rx_height_m",
+    "customer_gain_dbi": "rx_gain_dbi",
+    "customer_sensitivity_dbm": "sensitivity_dbm",
+    "customer_power_dbm": "return_power_dbm",
+    "customer_surroundings": "rx_surroundings",
+}
+
 Group = TypeVar("Group")
 
 
@@ -44,6 +54,15 @@ class Settings:
     params: LinkParameters = field(default_factory=lambda: LinkParameters(2.4e9))
     # The inputs that the user has set, with spaces between them: one may have been set to its default.
     set_inputs: str = ""
+    # The Network tab. Its range is `coverage_radius_m`.
+    towers_layer: str = ""
+    customers_layer: str = ""
+    customer_radio: str = ""
+    customer_height_m: float | None = None
+    customer_gain_dbi: float | None = None
+    customer_sensitivity_dbm: float | None = None
+    customer_power_dbm: float | None = None
+    customer_surroundings: str = INPUTS["rx_surroundings"].default
 
     @property
     def options(self) -> LinkParameters:
@@ -52,6 +71,21 @@ class Settings:
         changed = [name for name, value in self.params.given.items() if value != getattr(untouched, name)]
         names = INPUTS.keys() & {*changed, *self.set_inputs.split()}
         return LinkParameters.of({name: getattr(self.params, name) for name in names})
+
+    @property
+    def network_options(self) -> LinkParameters:
+        """What the network's jobs take where a site has no cell: the customer's radio, and the defaults that
+        hold for every path. A frequency, an antenna or a budget that was typed for a link is not among them.
+        """
+        shared = {
+            name: value
+            for name, value in self.options.given.items()
+            if not INPUTS[name].end and name != "frequency_hz"
+        }
+        own = {name: getattr(self, setting) for setting, name in CUSTOMER_INPUTS.items()}
+        if not (self.params.radios and self.params.radios.find(self.customer_radio)):
+            del own["rx_radio"]
+        return LinkParameters.of(shared | {name: value for name, value in own.items() if value is not None})
 
     @property
     def dem_layer_ids(self) -> list[str]:
