@@ -2,19 +2,27 @@
 
 import html
 import math
+from collections.abc import Callable, Mapping
 from typing import Any
 
-from qgis.PyQt.QtWidgets import QTextBrowser
+from qgis.PyQt.QtWidgets import QPushButton, QTextBrowser
 
 TITLE = "diffgeo"
 # Beyond this it scrolls, so that some of the map is left.
 _MOST_LINES = 8
+# What each button does, by its text.
+Buttons = Mapping[str, Callable[[], None]]
 
 
-def push(bar: Any, text: str, level: Any, seconds: int) -> None:
+def push(bar: Any, text: str, level: Any, seconds: int, buttons: Buttons) -> None:
     """Plain text, which the bar would take for HTML. A long one stays for longer."""
     item = bar.createMessage(TITLE, html.escape(text, quote=False))
-    bar.pushWidget(item, level, max(seconds, len(text) // 12))
+    for label, action in buttons.items():
+        button = QPushButton(label)
+        button.clicked.connect(item.dismiss)
+        button.clicked.connect(lambda _, action=action: action())
+        item.layout().addWidget(button)
+    bar.pushWidget(item, level, 0 if buttons else max(seconds, len(text) // 12))
     if page := item.findChild(QTextBrowser):
         _grow_with_text(page)
 

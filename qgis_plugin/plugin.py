@@ -31,10 +31,12 @@ class Plugin:
         # Not at the top: qgis_process has no windows to build.
         from .gui.dock import Dock
         from .layers.watcher import Watchers
+        from .results.tracker import Tracker
         from .session import Session
 
         self.initProcessing()
         self.session = self.provider.session = Session(self.iface)
+        self.session.results = Tracker(self.session)
         self.watchers = Watchers(self.session)
         self.dock = Dock(self.session, self.watchers)
         self.iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self.dock)
@@ -51,6 +53,7 @@ class Plugin:
             self.iface.removePluginMenu(MENU, self.action)
             self.watchers.close()
             self.dock.shut_down()
+            self.session.results.close()
             self.session.close()
             self.iface.removeDockWidget(self.dock)
             # At once, so that a reload does not find two docks of one name.

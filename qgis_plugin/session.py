@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qgis.core import Qgis, QgsProject
 from qgis.PyQt.QtCore import QObject, pyqtSignal
@@ -12,17 +12,22 @@ from diffgeo import CancelledError, Dem, DiffgeoError
 from diffgeo.terrain import resolve_terrain
 
 from .input_names import for_qgis
-from .message_bar import TITLE, push
+from .message_bar import TITLE, Buttons, push
 from .settings import Settings
 from .signals import Connections
 from .tasks import Tasks
 from .terrain import LAYER_SETTINGS, Terrain
+
+if TYPE_CHECKING:
+    from .results.tracker import Tracker
 
 
 class Session(QObject):
     """The plugin's state for the open project."""
 
     changed = pyqtSignal()
+    # The plugin sets it, since the tracker needs the session first.
+    results: "Tracker"
 
     def __init__(self, iface: Any) -> None:
         super().__init__()
@@ -52,7 +57,13 @@ class Session(QObject):
     def _forget_layers(self, ids: list[str]) -> None:
         settings = self.settings
         rasters = (getattr(settings, key) for key in LAYER_SETTINGS.values())
-        if {*settings.dem_layer_ids, *rasters, settings.link_layer} & set(ids):
+        if {
+            *settings.dem_layer_ids,
+            *rasters,
+            settings.link_layer,
+            settings.towers_layer,
+            settings.customers_layer,
+        } & set(ids):
             # Or its file would stay open, and on Windows, locked.
             self._dem = None
             self.changed.emit()
@@ -100,6 +111,10 @@ class Session(QObject):
     def has_open(self, terrain: Terrain) -> bool:
         return self._dem is not None and self._dem[0] == terrain
 
+    def close_terrain(self) -> None:
+        """For when one of its files may have changed."""
+        self._dem = None
+
     def keep_open(self, terrain: Terrain, dem: Dem) -> None:
         self._dem = terrain, dem
 
@@ -114,13 +129,19 @@ class Session(QObject):
     def step_m(self) -> float | None:
         return float(self.settings.terrain.step_m) or None
 
-    def say(self, message: object, level: Any = Qgis.MessageLevel.Info, replaces: bool = False) -> None:
-        """Show plain text in the message bar."""
+    def say(
+        self,
+        message: object,
+        level: Any = Qgis.MessageLevel.Info,
+        replaces: bool = False,
+        buttons: Buttons | None = None,
+    ) -> None:
+        """Show plain text in the message bar. With `buttons` it stays until it is closed."""
         for item in self.iface.messageBar().items() if replaces else ():
             if item.title() == TITLE:
                 self.iface.messageBar().popWidget(item)
         seconds = 8 if level == Qgis.MessageLevel.Info else 20
-        push(self.iface.messageBar(), for_qgis(message), level, seconds)
+        push(self.iface.messageBar(), for_qgis(message), level, seconds, buttons or {})
 
     def complain(self, error: object) -> None:
         if not isinstance(error, CancelledError):

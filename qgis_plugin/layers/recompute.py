@@ -22,7 +22,7 @@ from .result_writer import ResultWriter
 from .slices import in_slices
 from .undo_chain import continued
 
-PENDING = "Not computed yet. If this stays, press Compute Layer in the diffgeo dock."
+PENDING = "Not computed yet. If this stays, press Refresh in the diffgeo dock."
 _TITLE = "Compute links"
 # Beyond this many links, clearing every result would itself hold up the window.
 _MOST_CLEARED = 300
@@ -51,6 +51,7 @@ def recompute_edited(session: Session, layer: LinkLayer, ids: Collection[int]) -
                 writer = ResultWriter(layer, job.run(dem, session.step_m))
                 writer.add_fields()
                 writer.write(layer.with_ids(ids))
+                session.results.note_computed(layer, ids, session.terrain())
                 for note in filter(None, [*layer.notes, job.links.found.record_warning]):
                     session.complain(note)
                 return
@@ -81,7 +82,7 @@ def _effects_of_the_dock(links: Links) -> Iterator[str]:
     if replaced := links.resolved.replaced_records():
         yield (
             f"The dock's values replaced the recorded {labels_of(replaced)}. To keep the recorded "
-            "values, undo, and choose Compute with Recorded Values."
+            "values, undo, and choose Reset the Defaults first."
         )
     if unused := links.resolved.unused_options():
         yield f"Every link has its own {labels_of(unused)}, so the dock's was not used."
@@ -110,6 +111,7 @@ class _Run:
     def start(self, ids: Collection[int] | None) -> None:
         session, layer = self.session, self.layer
         self._layer_id, dem, step_m = layer.layer.id(), session.dem(), session.step_m
+        self._terrain = session.terrain()
         read, columns = layer.reader(ids), layer.input_names()
         if self.is_of_an_edit and self.rounds_left == _ROUNDS:
             # The edit's own step is still open.
@@ -152,6 +154,7 @@ class _Run:
         finally:
             connections.clear()
         self.layer.layer.triggerRepaint()
+        self.session.results.note_computed(self.layer, self.written, self._terrain)
         self._finish(is_whole=self.written.keys() >= states.keys())
 
     def _slices(self, computed: Computed, states: dict[int, State]) -> Iterator[float]:

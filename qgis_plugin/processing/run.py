@@ -30,7 +30,8 @@ from ..compat import ANY_GEOMETRY
 from ..input_names import for_qgis
 from ..layers.features import Features
 from ..layers.places import Places, wgs84
-from .outputs import write_whole
+from ..terrain import Terrain
+from .outputs import note_source, write_whole
 
 if TYPE_CHECKING:
     from .base import Algorithm
@@ -38,6 +39,9 @@ if TYPE_CHECKING:
 
 class Run:
     """One run's parameters, context and feedback, read in plain Python types."""
+
+    # In place of the one that the parameters choose.
+    terrain: Terrain | None = None
 
     def __init__(
         self, algorithm: "Algorithm", parameters: dict[str, Any], context: Any, feedback: Any
@@ -48,6 +52,8 @@ class Run:
             context,
             feedback,
         )
+        # The input layers that have been read, by parameter.
+        self.read: dict[str, Features] = {}
 
     def get(self, kind: str, name: str) -> Any:
         """`kind` completes the name of one of QGIS's `parameterAs…` methods."""
@@ -126,6 +132,10 @@ class Run:
             raise FileError(f"One of '{label}' cannot be read as a raster: check their paths.")
         return list(found)
 
+    def layer(self, name: str) -> Any:
+        """An input's layer, or None. It is for the interface thread."""
+        return note_source(self, name)
+
     def source(self, name: str = "INPUT") -> Any:
         source = self.get("Source", name)
         if source is None:
@@ -143,10 +153,13 @@ class Run:
             else None
         )
         # What was said of a layer in the dock holds here too.
-        chosen = self.algorithm.chosen_in_layers[name] | self.algorithm.chosen_columns(self, name)
+        chosen = self.algorithm.chosen_in_layers.get(name, {}) | self.algorithm.chosen_columns(self, name)
         crs, project = self.get("Crs", "COLUMNS_CRS"), self.context.project()
         home = Path(project.homePath() if project else "")
-        return Features(features, source.fields().names(), places, (), chosen, crs.toWkt() or None, home)
+        self.read[name] = Features(
+            features, source.fields().names(), places, (), chosen, crs.toWkt() or None, home
+        )
+        return self.read[name]
 
     def destination(self, name: str) -> str:
         """Where an output is to go; empty if it was left out. QGIS's own getters would also load it."""

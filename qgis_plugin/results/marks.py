@@ -1,0 +1,68 @@
+"""The mark of an out-of-date result in the layer tree."""
+
+from collections.abc import Callable
+from typing import Any
+
+from qgis.core import QgsApplication, QgsExpressionContextUtils
+from qgis.gui import QgsLayerTreeViewIndicator
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QObject, QTimer
+
+from diffgeo.files import escape
+
+from ..session import Session
+from ..signals import Connections
+
+# For labels and print layouts: "yes" or "no".
+_VARIABLE = "diffgeo_out_of_date"
+
+
+class Marks(QObject):
+    """A warning sign beside each such layer. Its tip gives the reasons, and a click refreshes."""
+
+    def __init__(self, session: Session, refresh: Callable[[], None]) -> None:
+        super().__init__()
+        self._session, self._view, self._refresh = session, session.iface.layerTreeView(), refresh
+        self._shown: list[tuple[Any, QgsLayerTreeViewIndicator]] = []
+        self._connections, root = Connections(), session.project.layerTreeRoot()
+        # A layer that is dragged gets a new node.
+        self._timer = QTimer(self, singleShot=True, interval=0, timeout=self._show)
+        self._connections.add(root.willRemoveChildren, lambda *_: self._clear())
+        self._connections.add(root.addedChildren, lambda *_: self._timer.start())
+        self._connections.add(root.removedChildren, lambda *_: self._timer.start())
+        self._connections.add(session.results.changed, self._show)
+
+    def close(self) -> None:
+        self._connections.clear()
+        self._timer.stop()
+        self._clear()
+
+    def _clear(self) -> None:
+        for node, mark in self._shown:
+            if not sip.isdeleted(node):
+                self._view.removeIndicator(node, mark)
+            mark.deleteLater()
+        self._shown = []
+
+    def _show(self) -> None:
+        self._clear()
+        results = self._session.results
+        for node in self._session.project.layerTreeRoot().findLayers():
+            if (status := results.statuses.get(node.layerId())) is None or node.layer() is None:
+                continue
+            _set_variable(node.layer(), "yes" if status.reasons else "no")
+            if status.reasons:
+                mark = QgsLayerTreeViewIndicator(self)
+                mark.setIcon(QgsApplication.getThemeIcon("mIconWarning.svg"))
+                reasons = escape(" ".join(status.reasons))
+                mark.setToolTip(f"<b>Out of date.</b> {reasons}<br>Click to refresh diffgeo's results.")
+                mark.clicked.connect(lambda _: self._refresh())
+                self._view.addIndicator(node, mark)
+                self._shown.append((node, mark))
+        self._view.viewport().update()
+
+
+def _set_variable(layer: Any, value: str) -> None:
+    if (QgsExpressionContextUtils.layerScope(layer).variable(_VARIABLE) or "no") != value:
+        QgsExpressionContextUtils.setLayerVariable(layer, _VARIABLE, value)
+        layer.triggerRepaint()

@@ -1,0 +1,136 @@
+"""Runs jobs in the background: for new layers, and again for those that are out of date."""
+
+from collections.abc import Collection
+from typing import Any
+
+from qgis.core import QgsRasterLayer
+from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
+
+from diffgeo import CancelledError, DiffgeoError, LinkParameters
+
+from ..layers.link_layer import LinkLayer
+from ..layers.recompute import recompute_all
+from ..layers.slices import in_slices
+from ..session import Session
+from ..tasks import Task
+from .job_task import Done, JobTask, Targets
+from .network_jobs import network_job, network_targets
+from .record import NETWORK, Job, Record
+
+_POLL_MS = 50
+
+
+class Refresher(QObject):
+    """`refresh` renews every result that is out of date, one job after another."""
+
+    # When it starts or stops.
+    changed = pyqtSignal()
+    # With the layers of a job that was refreshed, by output, and their record.
+    renewed = pyqtSignal(object, object)
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session, self._results = session, session.results
+        self._tasks: dict[str, Task] = {}
+        self._tried: set[str] = set()
+        self._only: Record | None = None
+        self._warnings: list[str] = []
+        self._timer = QTimer(self, interval=_POLL_MS, timeout=self._go_on)
+
+    @property
+    def is_refreshing(self) -> bool:
+        return bool(self._timer.isActive())
+
+    def stop(self) -> None:
+        self._timer.stop()
+        self.changed.emit()
+
+    def start(self, job: Job, targets: Targets, done: Done, key: str) -> None:
+        """Run a job, in place of one under way that has the same `key`. `done` gets the layers by output."""
+        session = self._session
+        run = JobTask(session, job, targets, done)
+
+        def failed(error: DiffgeoError) -> None:
+            if isinstance(error, CancelledError):
+                self.stop()
+            session.complain(error)
+
+        session.tasks.drop(self._tasks.get(key))
+        self._tasks[key] = session.tasks.start(
+            f"diffgeo: {job.algorithm}",
+            run.work,
+            lambda outcome: in_slices(session, "diffgeo: writing results", run.write(*outcome)),
+            failed,
+        )
+
+    def run_network(self, algorithm: str, done: Done, outputs: Collection[str] | None = None) -> None:
+        """One of the Network tab's jobs, for these outputs or for all. It keeps the layers that it has."""
+        job = network_job(self._session, algorithm)
+        targets = network_targets(self._session, job)
+        self.start(job, {name: targets[name] for name in outputs or targets}, done, f"network {algorithm}")
+
+    def refresh(self, only: Record | None = None) -> None:
+        """All that is out of date, or `only` the outputs of that record's run."""
+        self._tried, self._warnings = set(), []
+        self._only = only
+        self._results.look_at_files()
+        self._timer.start()
+        self.changed.emit()
+
+    def _is_wanted(self, record: Record) -> bool:
+        return self._only is None or record.run_id == self._only.run_id
+
+    def _go_on(self) -> None:
+        session, results = self._session, self._results
+        if session.tasks.running or results.is_checking:
+            return
+        due = [
+            key
+            for key in results.out_of_date
+            if key not in self._tried and self._is_wanted(results.records[key])
+        ]
+        if not due:
+            self.stop()
+            self._tell()
+            return
+        # Links come first, since a job may read them.
+        layer_id = min(due, key=lambda key: results.records[key].job is not None)
+        record, layer = results.records[layer_id], session.project.mapLayer(layer_id)
+        targets = (results.layers_of(record.run_id) if record.job else {}) | {record.output: layer}
+        self._tried |= {each.id() for each in targets.values()}
+        try:
+            if record.job is None:
+                recompute_all(session, LinkLayer(layer), LinkParameters(None))
+            elif record.job.follows == NETWORK:
+                self.run_network(record.job.algorithm, self._renewed, outputs=targets)
+            else:
+                self.start(record.job, targets, self._renewed, record.run_id)
+        except DiffgeoError as error:
+            session.complain(f"'{layer.name()}' cannot be refreshed. {error}")
+
+    def _renewed(self, layers: dict[str, Any], record: Record) -> None:
+        self._tried |= {each.id() for each in layers.values()}
+        self.renewed.emit(layers, record)
+        self._warnings += record.warnings
+
+    def _tell(self) -> None:
+        layers = list(filter(None, map(self._session.project.mapLayer, sorted(self._tried))))
+        renewed = [each for each in layers if each.id() not in self._results.out_of_date]
+        if not layers:
+            self._session.say(
+                "Those results are up to date." if self._only else "Every result is up to date."
+            )
+        elif renewed:
+            warned = " The Network tab has warnings." if self._warnings else ""
+            text = f"Refreshed: {listed_layers(renewed)}.{unsaved_note(renewed)}{warned}"
+            self._session.say(text, replaces=not self._only and len(renewed) == len(layers))
+
+
+def listed_layers(layers: list[Any]) -> str:
+    return ", ".join(f"'{each.name()}'" for each in layers)
+
+
+def unsaved_note(layers: list[Any]) -> str:
+    """A sentence to append, if some of these have results that are not saved."""
+    unsaved = [each for each in layers if not isinstance(each, QgsRasterLayer) and each.isModified()]
+    return f" To keep the results, save the edits of {listed_layers(unsaved)}." if unsaved else ""

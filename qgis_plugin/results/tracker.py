@@ -1,0 +1,266 @@
+"""Keeps the project's records, and checks them whenever something that they depend on may have changed."""
+
+import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from qgis.core import QgsRasterLayer, QgsVectorLayer
+from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal, pyqtSlot
+
+from diffgeo import DiffgeoError
+from diffgeo.files import is_same_file
+
+from ..compat import LINE_GEOMETRY
+from ..layers.features import Features
+from ..layers.link_layer import LinkLayer
+from ..layers.stored_at import stored_at
+from ..session import Session
+from ..signals import Connections
+from ..terrain import Terrain
+from .check import Check, Memory, Status, with_links
+from .fingerprints import Stamp, stamp_of
+from .record import Record, job_columns, load_records, save_records
+
+# Long enough that the slices of one long edit bring one check.
+_DELAY_MS = 60
+_POLL_MS = 2000
+# A file that is loaded later than this may no longer be what the algorithm wrote.
+_EXPECTED_S = 60
+_LAYER_SIGNALS = ("dataChanged", "dataSourceChanged", "crsChanged", "nameChanged")
+_VECTOR_SIGNALS = (
+    "afterCommitChanges",
+    "afterRollBack",
+    "subsetStringChanged",
+    "updatedFields",
+    "customPropertyChanged",
+)
+
+
+class _Computed(NamedTuple):
+    """Some links that were computed in their layer."""
+
+    layer_id: str
+    read: Callable[[], Features]
+    terrain: Terrain
+
+
+def _is_output(layer: Any, target: str) -> bool:
+    """Whether a layer is the one that Processing calls `target`: by its id, or by its file."""
+    file, _, name = target.partition("|layername=")
+    place = stored_at(layer)
+    return layer.id() == target or bool(
+        place and is_same_file(place[0], Path(file)) and name in ("", place[1])
+    )
+
+
+class Tracker(QObject):
+    """`records` and `statuses` are by layer id."""
+
+    changed = pyqtSignal()
+    # From any thread, with where Processing has put an output, and its record.
+    output_written = pyqtSignal(str, object)
+    # With the layer of such an output, once it is in the project.
+    output_added = pyqtSignal(object)
+    _finished = pyqtSignal(object)
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session, self._project, self._connections = session, session.project, Connections()
+        self._of_layers: dict[str, Connections] = {}
+        # Not a task of QGIS's, which would flash in the status bar at every edit.
+        self._thread = ThreadPoolExecutor(1, "diffgeo check")
+        self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS, timeout=self._check)
+        self._poll = QTimer(self, interval=_POLL_MS, timeout=self.look_at_files)
+        self._running: Future[Any] | None = None
+        self._finished.connect(self._take)
+        self.output_written.connect(self._expect)
+        project = session.project
+        for signal, slot in (
+            (session.changed, self._timer.start),
+            (project.layersAdded, self._watch),
+            (project.layersWillBeRemoved["QStringList"], self._release),
+            (project.readProject, lambda _: self._reset()),
+            (project.cleared, self._reset),
+            (project.writeProject, lambda _: save_records(project, self.records)),
+        ):
+            self._connections.add(signal, slot)
+        self._reset()
+        self._watch(list(project.mapLayers().values()))
+        self._poll.start()
+
+    def close(self) -> None:
+        save_records(self._project, self.records)
+        self._connections.clear()
+        self._release(list(self._of_layers))
+        self._timer.stop()
+        self._poll.stop()
+        self._running = None
+        self._thread.shutdown()
+
+    def _reset(self) -> None:
+        self.records = load_records(self._project)
+        self.statuses: dict[str, Status] = {}
+        self._expected: dict[str, tuple[Record, float]] = {}
+        self._computed: list[_Computed] = []
+        self._memory: Memory = {}
+        self._stamps: dict[Path, Stamp] = {}
+        self._running = None
+        self._timer.start()
+        self.changed.emit()
+
+    @property
+    def is_checking(self) -> bool:
+        return self._timer.isActive() or self._running is not None
+
+    @property
+    def out_of_date(self) -> list[str]:
+        """The ids of those layers."""
+        return [key for key, each in self.statuses.items() if each.reasons and key in self.records]
+
+    @property
+    def own_maps(self) -> frozenset[str]:
+        """The file names of the maps that have a record."""
+        layers = map(self._project.mapLayer, list(self.records))
+        return frozenset(Path(each.source()).name for each in layers if isinstance(each, QgsRasterLayer))
+
+    def layers_of(self, run_id: str) -> dict[str, Any]:
+        """The layers of one run, by output."""
+        return {
+            each.output: self._project.mapLayer(key)
+            for key, each in self.records.items()
+            if each.run_id == run_id
+        }
+
+    def job_layer(self, layer_id: str) -> Record | None:
+        """The record of a layer whose rows are all made by a job, and so cannot hold links of the user's."""
+        record = self.records.get(layer_id)
+        return record if record and record.job and record.job.algorithm == "qualify" else None
+
+    def keep(self, layer_id: str, record: Record) -> None:
+        """For a layer whose results have just been written."""
+        self.records[layer_id] = record
+        self._project.setDirty(True)
+        self._touched(layer_id)
+
+    def forget(self, layer_id: str) -> None:
+        self.records.pop(layer_id, None)
+        self.statuses.pop(layer_id, None)
+
+    def note_computed(self, layer: LinkLayer, ids: Iterable[int], terrain: Terrain) -> None:
+        """These links now hold their results. An output of Link loss thereby becomes the user's layer."""
+        if not self.job_layer(layer.layer.id()):
+            self._computed.append(_Computed(layer.layer.id(), layer.reader(ids), terrain))
+            self._project.setDirty(True)
+            self._touched(layer.layer.id())
+
+    def note_wrong(self, layer_id: str) -> None:
+        """A link of this layer of the user's has other results than the dock computes for it."""
+        record = self.records.get(layer_id)
+        if record and record.job is None and layer_id not in self.out_of_date and not self.is_checking:
+            self.records[layer_id] = replace(record, written=[])
+            self._timer.start()
+
+    @pyqtSlot(str, object)  # type: ignore[untyped-decorator]
+    def _expect(self, target: str, record: Record) -> None:
+        self._expected[target] = record, time.monotonic() + _EXPECTED_S
+        self._attach(self._project.mapLayers().values())
+
+    def _attach(self, layers: Iterable[Any]) -> None:
+        self._expected = {key: each for key, each in self._expected.items() if each[1] > time.monotonic()}
+        for layer in layers if self._expected else ():
+            if target := next((each for each in self._expected if _is_output(layer, each)), None):
+                self.keep(layer.id(), replace(self._expected[target][0], columns=job_columns(layer)))
+                self.output_added.emit(layer)
+
+    def _watch(self, layers: list[Any]) -> None:
+        for layer in layers:
+            connections = self._of_layers[layer.id()] = Connections()
+            is_vector = isinstance(layer, QgsVectorLayer)
+            signals = [getattr(layer, name) for name in _LAYER_SIGNALS + _VECTOR_SIGNALS * is_vector]
+            for signal in signals + ([layer.undoStack().indexChanged] if is_vector else []):
+                connections.add(signal, partial(self._touched, layer.id()))
+        self._attach(layers)
+        self._timer.start()
+
+    def _release(self, ids: list[str]) -> None:
+        for layer_id in ids:
+            self._of_layers.pop(layer_id, Connections()).clear()
+            self.forget(layer_id)
+            self._touched(layer_id)
+
+    def _touched(self, layer_id: str, *_: Any) -> None:
+        # A check that is under way keeps the old dictionary, and its findings about the layer are dropped.
+        self._memory = {key: each for key, each in self._memory.items() if key != layer_id}
+        self._timer.start()
+
+    def look_at_files(self) -> None:
+        """Check again if another program has changed a file. The dock then opens the terrain anew too."""
+        changed = [file for file, stamp in self._stamps.items() if stamp_of(file) != stamp]
+        if changed:
+            self._stamps |= {file: stamp_of(file) for file in changed}
+            self._memory = {}
+            self._session.close_terrain()
+            self._timer.start()
+
+    def _adopt_link_layers(self) -> None:
+        """Links from another program or an earlier release are taken to be from the present terrain."""
+        noted = {each.layer_id for each in self._computed}
+        for key, layer in self._project.mapLayers().items():
+            is_of_lines = isinstance(layer, QgsVectorLayer) and layer.geometryType() == LINE_GEOMETRY
+            if is_of_lines and key not in self.records and key not in noted and LinkLayer(layer).results:
+                with suppress(DiffgeoError):
+                    self._computed.append(_Computed(key, LinkLayer(layer).reader(), self._session.terrain()))
+
+    def _check(self) -> None:
+        if self._running is not None:
+            self._timer.start()
+            return
+        self._adopt_link_layers()
+        computed, self._computed, records, own_maps = self._computed, [], dict(self.records), self.own_maps
+        checks = []
+        for key in dict.fromkeys([*records, *(each.layer_id for each in computed)]):
+            if (layer := self._project.mapLayer(key)) is not None and layer.isValid():
+                with suppress(DiffgeoError):
+                    job = None if any(each.layer_id == key for each in computed) else records[key].job
+                    checks.append(Check(self._session, layer, job, self._memory))
+
+        def work() -> tuple[dict[str, Record], dict[str, tuple[Record, Status]]]:
+            now = dict(records)
+            for each in computed:
+                now[each.layer_id] = with_links(now.get(each.layer_id), each.read(), each.terrain, own_maps)
+            return records, {each.layer_id: each.run(now[each.layer_id]) for each in checks}
+
+        self._running = self._thread.submit(work)
+        self._running.add_done_callback(self._finished.emit)
+
+    @pyqtSlot(object)  # type: ignore[untyped-decorator]
+    def _take(self, finished: "Future[Any]") -> None:
+        if finished is not self._running:
+            return
+        self._running = None
+        before, found = finished.result()
+        statuses = {}
+        for key, (record, status) in found.items():
+            if self._project.mapLayer(key) is not None and self.records.get(key) is before.get(key):
+                self.records[key], statuses[key] = record, status
+        self._stamps = {
+            file: self._stamps.get(file, stamp_of(file)) for each in statuses.values() for file in each.files
+        }
+        statuses |= {key: each for key in statuses if (each := self._from_stale_links(key, statuses))}
+        if statuses != self.statuses:
+            self.statuses = statuses
+            self.changed.emit()
+
+    def _from_stale_links(self, layer_id: str, statuses: dict[str, Status]) -> Status | None:
+        """A result is out of date too if it was made from links that are."""
+        job = self.records[layer_id].job
+        for source in job.sources.values() if job and not statuses[layer_id].reasons else ():
+            layer = self._project.mapLayer(source.layer_id)
+            if statuses.get(source.layer_id, Status()).reasons and layer.geometryType() == LINE_GEOMETRY:
+                return replace(statuses[layer_id], reasons=(f"'{layer.name()}' is out of date.",))
+        return None
