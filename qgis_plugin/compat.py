@@ -27,6 +27,7 @@ WKB_LINE_Z = _moved("WkbType.LineStringZ", "QgsWkbTypes.LineStringZ")
 WKB_MULTIPOLYGON = _moved("WkbType.MultiPolygon", "QgsWkbTypes.MultiPolygon")
 RASTER_LAYERS = _moved("LayerFilter.RasterLayer", "QgsMapLayerProxyModel.RasterLayer")
 LINE_LAYERS = _moved("LayerFilter.LineLayer", "QgsMapLayerProxyModel.LineLayer")
+POINT_LAYERS = _moved("LayerFilter.PointLayer", "QgsMapLayerProxyModel.PointLayer")
 LABEL_ALONG_LINE = _moved("LabelPlacement.Line", "QgsPalLayerSettings.Line")
 FILL_COLOUR = (
     getattr(core.QgsSymbolLayer.Property, "FillColor", None) or core.QgsSymbolLayer.PropertyFillColor

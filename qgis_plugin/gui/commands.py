@@ -9,7 +9,8 @@ from typing import Any
 from qgis.core import QgsCoordinateReferenceSystem, QgsHillshadeRenderer, QgsRasterLayer
 from qgis.PyQt.QtWidgets import QInputDialog
 
-from diffgeo import InputError, LinkParameters, plot, write_profile, write_report
+from diffgeo import InputError, plot, write_profile, write_report
+from diffgeo.inputs import INPUTS
 from diffgeo.present import require_matplotlib
 from diffgeo.progress import Progress
 
@@ -18,17 +19,23 @@ from ..layers.link_layer import LinkLayer
 from ..layers.new_layer import new_link_layer
 from ..layers.recompute import recompute_all
 from ..resources import SAMPLE_DEM
+from ..results.refresher import Refresher
 from ..session import Session
 from ..settings import Settings
 from .dialogs import PLOT_FORMATS, ask_file
 from .exporter import Exporter, drawing
+from .link_changes import LinkChanges
 from .link_controller import LinkController
+from .shown_link import ShownLink, changed_inputs
 
 
 class Commands:
     """Each method is one action of the user's; the dock reports what it raises."""
 
-    def __init__(self, session: Session, controller: LinkController, window: Any) -> None:
+    def __init__(
+        self, session: Session, controller: LinkController, refresher: Refresher, window: Any
+    ) -> None:
+        self._refresher, self._changes = refresher, LinkChanges(session, refresher)
         self._session, self._controller, self._window = session, controller, window
         self._exporter = Exporter(session, window)
 
@@ -59,12 +66,19 @@ class Commands:
         if file := ask_file(self._window, "New Link Layer", {".gpkg": "GeoPackage"}, confirm=False):
             self._session.update(link_layer=new_link_layer(self._session.project, file).id())
 
-    def compute_layer(self) -> None:
-        session = self._session
-        recompute_all(session, LinkLayer(session.layer("link_layer")), session.settings.options)
+    def _links(self) -> Any:
+        """The layer of the link on show, or else the link layer."""
+        link = self._controller.link
+        return (link and self._session.project.mapLayer(link.layer_id)) or self._session.layer("link_layer")
 
-    def compute_as_recorded(self) -> None:
-        recompute_all(self._session, LinkLayer(self._session.layer("link_layer")), LinkParameters(None))
+    def compute_layer(self) -> None:
+        session, layer = self._session, self._links()
+        if layer is None:
+            raise InputError("There is no link layer: choose one on the Link tab.")
+        if record := session.results.job_layer(layer.id()):
+            self._refresher.refresh(only=record)
+        else:
+            recompute_all(session, LinkLayer(layer), session.settings.options)
 
     def reset_defaults(self) -> None:
         self._session.update(params=Settings().params, set_inputs="")
@@ -85,7 +99,34 @@ class Commands:
 
     def apply(self) -> None:
         if link := self._controller.link:
-            LinkLayer(self._session.project.mapLayer(link.layer_id)).set_parameters(link.fid, link.params)
+            self._changes.apply(link, link.params)
+
+    def keep_trial(self, link: ShownLink, is_drawing: bool) -> None:
+        """Values that were typed and not applied must not vanish with their link. A new link gets them."""
+        session, typed = self._session, changed_inputs(link.stored or link.params, link.params)
+
+        def apply() -> None:
+            with session.reporting():
+                self._changes.apply(link, link.params)
+
+        def use_for_new_links() -> None:
+            with session.reporting():
+                settings = session.settings
+                names = " ".join(sorted({*settings.set_inputs.split(), *typed}))
+                session.update(params=settings.params.with_values(**typed), set_inputs=names)
+
+        values = (
+            f"{INPUTS[name].label} {'not set' if each is None else INPUTS[name].as_text(each)}"
+            for name, each in typed.items()
+        )
+        which = f"'{link.name}'" if link.name else "the last link"
+        text, buttons = f"Not applied to {which}: {', '.join(values)}.", {"Apply to That Link": apply}
+        if is_drawing:
+            use_for_new_links()
+            text += " New links get these values."
+        else:
+            buttons["Use for New Links"] = use_for_new_links
+        session.say(text, buttons=buttons)
 
     def make_default(self) -> None:
         if link := self._controller.link:

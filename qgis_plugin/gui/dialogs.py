@@ -1,6 +1,5 @@
 """The dock's windows: asking for a file, and showing a figure or a table."""
 
-from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,8 @@ from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QLabel, 
 from diffgeo.files import check_output, escape
 from diffgeo.present import TextTable
 
-Buttons = Mapping[str, Callable[[], None]]
+from ..message_bar import Buttons
+
 PLOT_FORMATS = {".png": "PNG", ".svg": "SVG", ".pdf": "PDF"}
 _LAST_FOLDER = "diffgeo/last_folder"
 

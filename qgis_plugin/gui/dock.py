@@ -8,27 +8,32 @@ from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import Qt, QTimer
 
 from diffgeo import Site
-from diffgeo.inputs import result_columns
+from diffgeo.inputs import INPUTS, result_columns
 from diffgeo.planning import AXES
 
+from ..layers.attached_layers import prepare_to_save, put_under_sites
 from ..layers.site_layer import is_of_points
 from ..layers.site_ties import check_readable
 from ..layers.watcher import Watchers
+from ..results.marks import Marks
+from ..results.refresher import Refresher
 from ..session import Session
 from ..signals import Connections
-from .attached_layers import drop_unused_files
 from .commands import Commands
 from .dock_body import DockBody
 from .draw_tool import DrawTool, SiteTool
 from .form import Form
+from .link_changes import LinkChanges
 from .link_controller import LinkController
 from .link_drawer import LinkDrawer
 from .map_maker import MapMaker
+from .network_commands import NetworkCommands
 from .planner import Planner
 from .result_panel import ResultPanel
 from .scope_bar import ScopeBar
 from .site_commands import SiteCommands
-from .tool_bar import NEED_A_RESULT, ToolBar
+from .stale_bar import StaleBar
+from .tool_bar import NEED_A_RESULT, ON_NETWORK_TAB, ToolBar
 
 _AREA = Qt.DockWidgetArea
 _SIDES = (_AREA.LeftDockWidgetArea, _AREA.RightDockWidgetArea)
@@ -44,14 +49,21 @@ class Dock(QgsDockWidget):
         self.setObjectName("diffgeo_dock")
         self._session, self._canvas, self._connections = session, session.iface.mapCanvas(), Connections()
         self.form, self.panel, self.tool = Form(session), ResultPanel(), DrawTool(session)
-        self.site_tool, self._maps = SiteTool(session), MapMaker(session)
+        self.refresher = Refresher(session)
+        self.site_tool, self._maps = SiteTool(session), MapMaker(session, self.refresher)
+        self._network, self._marks = (
+            NetworkCommands(session, self.refresher),
+            Marks(session, self.refresher.refresh),
+        )
         self.controller = LinkController(session, self.form, self.panel)
-        self._commands = Commands(session, self.controller, self)
+        self._commands = Commands(session, self.controller, self.refresher, self)
         self._was_shown = False
         bar = self._tool_bar()
         self.commands = bar.commands
         self.scope = ScopeBar()
-        self._body = DockBody(bar, self.scope, self.form, self.panel)
+        self.form.network.add_buttons(self.commands[name] for name in ON_NETWORK_TAB)
+        self.stale = StaleBar(session, self.commands["refresh"])
+        self._body = DockBody(bar, self.scope, self.form, self.panel, self.stale)
         self.setWidget(self._body)
         # Later, since the least size of the old layout holds until Qt has made the new one.
         self._resize_timer = QTimer(self, singleShot=True, interval=0, timeout=self._take_usual_size)
@@ -66,6 +78,10 @@ class Dock(QgsDockWidget):
         self.site_tool.aimed.connect(self.controller.marks.mark)
         self.site_tool.picked.connect(lambda site: self._run(lambda: self._map_from(site)))
         self.controller.shown.connect(self._enable)
+        self.controller.trial_left.connect(self._commands.keep_trial)
+        self.refresher.changed.connect(self._enable)
+        self.form.currentChanged.connect(lambda _: self._tab_changed())
+        self.form.sites_chosen.connect(self._choose_sites)
         self.panel.sample_button.clicked.connect(lambda: self._run(self._commands.load_sample))
         self.scope.make_default.clicked.connect(lambda: self._run(self._commands.make_default))
         self.scope.show_defaults.clicked.connect(lambda: self._run(self.controller.show_nothing))
@@ -74,7 +90,10 @@ class Dock(QgsDockWidget):
         for signal, slot in (
             (session.changed, self._refresh),
             (session.project.layersAdded, lambda _: self._refresh()),
-            (session.project.writeProject, lambda _: drop_unused_files(session.project)),
+            (session.project.writeProject, lambda _: prepare_to_save(session.project)),
+            (session.project.cleared, self.refresher.stop),
+            (session.results.changed, self._results_changed),
+            (session.results.output_added, self._put_under_sites),
             (watchers.edited, self.controller.layer_edited),
             (watchers.selected, self._show_selection),
             (self._canvas.destinationCrsChanged, self.controller.draw_path),
@@ -85,6 +104,8 @@ class Dock(QgsDockWidget):
     def shut_down(self) -> None:
         self._connections.clear()
         self.visibilityChanged.disconnect(self._shown_or_hidden)
+        self.refresher.stop()
+        self._marks.close()
         self.tool.remove()
         self.site_tool.remove()
         self.controller.marks.remove()
@@ -95,14 +116,19 @@ class Dock(QgsDockWidget):
             command()
 
     def _tool_bar(self) -> ToolBar:
-        do, plan = self._commands, Planner(self._session, self.controller, self)
+        do, plan = (
+            self._commands,
+            Planner(self._session, self.controller, LinkChanges(self._session, self.refresher), self),
+        )
         sites = SiteCommands(self._session, self)
         slots: dict[str, Callable[[], None]] = {
             "draw": self._start_drawing,
             "apply": do.apply,
             "compute": do.compute_layer,
             "compute_reset": do.reset_defaults,
-            "compute_recorded": do.compute_as_recorded,
+            "refresh": self.refresher.refresh,
+            "network_qualify": self._network.best_tower,
+            "network_coverage": self._network.coverage,
             "columns": do.choose_columns,
             "new_geopackage": do.new_geopackage,
             "new_scratch": do.new_scratch,
@@ -115,7 +141,7 @@ class Dock(QgsDockWidget):
             "trade_off": plan.trade_off,
             "fades": plan.fades,
             **{f"sweep_{over}": partial(plan.sweep, over) for over in AXES},
-            "relay": lambda: self._maps.map_relays(*self.controller.on_show()),
+            "relay": lambda: self._maps.map_relays(self.controller.on_show()[0]),
             "coverage": self._start_coverage,
             "export_report": do.export_report,
             "export_plot": do.export_plot,
@@ -133,10 +159,32 @@ class Dock(QgsDockWidget):
         self.commands["coverage"].setEnabled(has_terrain)
         self.commands["apply"].setEnabled(bool(link and link.is_trial))
         self.commands["columns"].setEnabled(self._session.layer("link_layer") is not None)
-        for name in ("compute", "compute_recorded"):
-            self.commands[name].setEnabled(has_terrain and self._session.layer("link_layer") is not None)
+        has_links = self.controller.shows_stored_link or self._session.layer("link_layer") is not None
+        self.commands["compute"].setEnabled(has_terrain and has_links)
+        self.commands["refresh"].setEnabled(not self.refresher.is_refreshing)
         for name in NEED_A_RESULT:
             self.commands[name].setEnabled(self.controller.is_final)
+
+    def _tab_changed(self) -> None:
+        """The Network tab has the summary beside it, and is about no single link."""
+        self.scope.setVisible(not self.form.shows_network)
+        if self.form.shows_network:
+            self.controller.show_nothing()
+        elif self.controller.link is None:
+            self._refresh()
+
+    def _choose_sites(self, setting: str, layer_id: str) -> None:
+        self._run(lambda: self._network.choose_sites(setting, layer_id))
+        self._refresh()
+
+    def _results_changed(self) -> None:
+        self.stale.show_status()
+        if self.isVisible():
+            self.controller.results_changed()
+
+    def _put_under_sites(self, layer: Any) -> None:
+        # Later, since Processing has yet to put it in the tree.
+        QTimer.singleShot(0, partial(put_under_sites, self._session.project, layer.id()))
 
     def _shown_or_hidden(self, is_visible: bool) -> None:
         if is_visible:
@@ -193,12 +241,22 @@ class Dock(QgsDockWidget):
     def _start_coverage(self) -> None:
         self._toggle(self.site_tool)
         if self._canvas.mapTool() is self.site_tool and self.controller.link:
-            self._map_from(self.controller.link.tx)
+            self._maps.map_transmitter(self.controller.link)
 
     def _map_from(self, site: Site) -> None:
         sites = self.site_tool.sites_at(tx=site)
         check_readable(sites)
-        self._maps.map_coverage(site, self.form.params, sites.get("tx"))
+        params = self.form.params
+        if sites and self.controller.shows_stored_link:
+            # Another site must not get the antenna and the radio of the link on show.
+            of_tx, defaults = (
+                [name for name, row in INPUTS.items() if row.end == "tx"],
+                self._session.settings.params,
+            )
+            params = params.without(*of_tx).with_values(
+                **{name: defaults.given[name] for name in of_tx if name in defaults.given}
+            )
+        self._maps.map_coverage(site, params, sites.get("tx"))
 
     def _prompt(self) -> None:
         prompts = {
@@ -216,7 +274,7 @@ class Dock(QgsDockWidget):
             self._start_over()
 
     def _start_over(self) -> None:
-        self.controller.show_nothing()
+        self.controller.show_nothing(is_drawing=True)
         self._prompt()
 
     def _show_selection(self, layer: Any) -> None:

@@ -21,9 +21,10 @@ def _column(widget: QWidget, *parts: QWidget) -> QWidget:
 class DockBody(QWidget):
     """The tool bar, over the form and the result."""
 
-    def __init__(self, bar: ToolBar, scope: ScopeBar, form: Form, panel: ResultPanel) -> None:
+    def __init__(self, bar: ToolBar, scope: ScopeBar, form: Form, panel: ResultPanel, stale: QWidget) -> None:
         super().__init__()
         self._inputs, self._panel, self._halves = _column(QWidget(), scope, form), panel, QSplitter()
+        self._answer = _column(QWidget(), stale, panel)
         self._halves.setChildrenCollapsible(False)
         _column(self, bar, self._halves)
         self.arrange(is_upright=False)
@@ -33,9 +34,9 @@ class DockBody(QWidget):
         self.is_upright, halves = is_upright, self._halves
         self._panel.arrange(is_upright)
         halves.setOrientation(Qt.Orientation.Vertical if is_upright else Qt.Orientation.Horizontal)
-        parts = (self._panel, self._inputs) if is_upright else (self._inputs, self._panel)
+        parts = (self._answer, self._inputs) if is_upright else (self._inputs, self._answer)
         for place, part in enumerate(parts):
             halves.insertWidget(place, part)
             # In a column both keep their shares; in a row the form keeps its width.
-            halves.setStretchFactor(place, int(part is self._panel and not is_upright))
+            halves.setStretchFactor(place, int(part is self._answer and not is_upright))
         halves.setSizes([6600, 3400] if is_upright else [1, 10_000])

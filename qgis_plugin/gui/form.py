@@ -20,15 +20,17 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from diffgeo import DiffgeoWarning, InputError, LinkParameters
-from diffgeo.inputs import ALTERNATIVES, END_INPUTS, INPUTS, Choice, Quantity, option_value
+from diffgeo.inputs import AIM, ALTERNATIVES, END_INPUTS, INPUTS, Choice, Quantity, option_value
 from diffgeo.planning import MAST_NAMES
+from diffgeo.propagation import METHODS
 from diffgeo.terrain import why_ignored
 from diffgeo.units import format_k_factor
 
-from ..compat import LINE_LAYERS, RASTER_LAYERS
+from ..compat import LINE_LAYERS, POINT_LAYERS, RASTER_LAYERS
 from ..session import Session
 from ..settings import Settings
 from ..terrain import LAYER_SETTINGS, OFFERED
+from .network_layout import NetworkLayout
 from .setting_rows import SETTING_ROWS
 from .tiles_dialog import TilesDialog
 from .value_box import ValueBox
@@ -39,7 +41,7 @@ _TABS = {
     "budget": "Budget",
     "radios": "Budget",
     "ranges": "More",
-    "model": "Model",
+    "model": "Link",
     "weather": "Budget",
     "antenna": "Budget",
 }
@@ -47,11 +49,25 @@ _ABOVE_SEA = {name: base for name, base in ALTERNATIVES.items() if name.endswith
 _CRITERIA = ("clearance_f1", "low_k_clearance_f1", "max_loss_db", "min_margin_db")
 
 
+def _has_effect(name: str, params: LinkParameters) -> bool:
+    """Whether an input counts beside the others. The form leaves out the boxes of those that do not."""
+    row = INPUTS[name]
+    if row.group == "model":
+        return name in METHODS[params.method].inputs
+    if row.group == "weather":
+        return params.has_weather or name in ("rain_rate_mm_h", "target_availability_percent")
+    if row.group == "ranges":
+        return params.dem_error_m > 0 or name == "dem_error_m"
+    return params.has_antenna or name not in AIM
+
+
 class Form(QTabWidget):
     """A widget for each setting, under the setting's name in `widgets`."""
 
     # With the name and the new value of one of the link's parameters.
     parameter_edited = pyqtSignal(str, object)
+    # With the name of the setting for the towers or the customers, and the id of a layer.
+    sites_chosen = pyqtSignal(str, str)
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -69,15 +85,13 @@ class Form(QTabWidget):
         self._radios()
         self._inputs("Budget")
 
-        self._page("Model")
-        self._inputs("Model")
+        self._network()
 
         self._page("Plan")
         for name in _CRITERIA:
             self._number(SETTING_ROWS[name], "not set")
         self._choice("raised", "First choice", MAST_NAMES).setToolTip("The answer that Least Masts suggests")
         self._number(SETTING_ROWS["relay_height_m"])
-        self._number(SETTING_ROWS["coverage_radius_m"])
 
         self._page("Terrain")
         self._terrain_options("Terrain")
@@ -92,15 +106,40 @@ class Form(QTabWidget):
         line = self.fontMetrics().height()
         return QSize(max(18 * line, self.tabBar().sizeHint().width() + 4), 6 * line)
 
-    def _page(self, title: str) -> None:
+    def _page(self, title: str, layout: Any = None) -> None:
         area, page = QgsScrollArea(), QWidget()
-        self._rows = QFormLayout(page)
+        self._rows = QFormLayout() if layout is None else layout
+        page.setLayout(self._rows)
         self._rows.setVerticalSpacing(3)
         self._rows.setContentsMargins(6, 6, 6, 2)
         area.setWidget(page)
         area.setWidgetResizable(True)
         area.setFrameShape(QFrame.Shape.NoFrame)
         self.addTab(area, title)
+
+    def _network(self) -> None:
+        self.network = NetworkLayout()
+        self._page("Network", self.network)
+        self._layer("towers_layer", "Towers", POINT_LAYERS, "(choose a layer)")
+        self._layer("customers_layer", "Customers", POINT_LAYERS, "(choose a layer)")
+        self.network.add_heading("The customer's radio, unless it has its own")
+        self._choice("customer_radio", "Radio", {}).setToolTip("From the catalogue on the Budget tab")
+        for name in (
+            "customer_height_m",
+            "customer_gain_dbi",
+            "customer_sensitivity_dbm",
+            "customer_power_dbm",
+        ):
+            self._number(SETTING_ROWS[name], "not set")
+        row: Any = INPUTS["rx_surroundings"]
+        self._choice(
+            "customer_surroundings", "Surroundings", {each: each for each in row.options}
+        ).setToolTip("The surroundings of a low antenna, for ITU-R P.2108")
+        self._number(SETTING_ROWS["coverage_radius_m"])
+
+    @property
+    def shows_network(self) -> bool:
+        return bool(self.tabText(self.currentIndex()) == "Network")
 
     def _inputs(self, tab: str) -> None:
         """The rows of the table of inputs that belong on a tab."""
@@ -139,17 +178,20 @@ class Form(QTabWidget):
                 self._session.complain(str(each.message))
 
     def _list_radios(self) -> None:
-        catalogue = self.params.radios
-        for name in (end.radio for end in END_INPUTS.values()):
+        catalogues = dict.fromkeys((end.radio for end in END_INPUTS.values()), self.params.radios)
+        for name, catalogue in (
+            catalogues | {"customer_radio": self._session.settings.params.radios}
+        ).items():
             box = self.widgets[name]
             names = [each.name for each in catalogue.radios] if catalogue else []
             if [box.itemText(index) for index in range(box.count())] != ["(none)", *names]:
                 box.clear()
                 for each in (None, *names):
                     box.addItem(each or "(none)", each)
-            radio = catalogue and catalogue.find(getattr(self.params, name))
+            radio = catalogue and catalogue.find(self._value(name))
             box.setCurrentIndex(names.index(radio.name) + 1 if radio else 0)
             box.setEnabled(bool(names))
+            self._show_row(name, bool(names))
 
     def _terrain_options(self, tab: str) -> None:
         """The rows of the table of terrain options that belong on a tab."""
@@ -180,6 +222,11 @@ class Form(QTabWidget):
             # Or a long layer name would set the form's width.
             widget.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         return widget
+
+    def _show_row(self, name: str, is_shown: bool) -> None:
+        widget = self.widgets[name]
+        for each in (widget, widget.parentWidget().layout().labelForField(widget)):
+            each.setVisible(is_shown)
 
     def _layer(self, name: str, label: str, kinds: Any, empty: str, beside: Any = None) -> None:
         box = QgsMapLayerComboBox()
@@ -270,6 +317,12 @@ class Form(QTabWidget):
             self.parameter_edited.emit(name, value)
             if value is None and name in self.params.from_radios:
                 self._session.say("That value comes from the radio. To go without it, choose no radio.")
+        elif name in ("towers_layer", "customers_layer"):
+            self.sites_chosen.emit(name, value)
+        elif name == "customer_radio":
+            # Or the numbers would come before the radio's.
+            numbers = ("customer_gain_dbi", "customer_sensitivity_dbm", "customer_power_dbm") if value else ()
+            self._session.update(customer_radio=value or "", **dict.fromkeys(numbers))
         elif name == "dem_layer":
             # Or a finer tile from before would go on counting in its place.
             self._session.update(dem_layer=value, dem_tiles="", dem_folder="")
@@ -307,6 +360,8 @@ class Form(QTabWidget):
             else:
                 setter(self._value(name))
         self._list_radios()
+        for name in self.widgets.keys() & INPUTS.keys() - {end.radio for end in END_INPUTS.values()}:
+            self._show_row(name, params.is_given(name) or _has_effect(name, params))
         self._is_filling = False
         self._show_tiles()
         values = self._session.terrain_values

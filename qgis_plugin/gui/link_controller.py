@@ -1,6 +1,8 @@
 """Decides which link is on show, works it out, and puts it in the dock and on the map."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
@@ -18,6 +20,7 @@ from ..terrain import Terrain
 from .dem_finder import DemFinder
 from .form import Form
 from .map_marks import MapMarks
+from .network_summary import network_summary
 from .result_page import ResultPage
 from .result_panel import ResultPanel
 from .shown_link import ShownLink, stored_link
@@ -38,6 +41,8 @@ class LinkController(QObject):
     """One link at a time."""
 
     shown = pyqtSignal()
+    # With a stored link that is put away while it has values on trial, and whether a new link is being drawn.
+    trial_left = pyqtSignal(object, bool)
 
     def __init__(self, session: Session, form: Form, panel: ResultPanel) -> None:
         super().__init__(panel)
@@ -54,6 +59,7 @@ class LinkController(QObject):
         self._feature: tuple[str, int] | None = None
         self._task: Task | None = None
         self._is_live = False
+        self._show_again: Callable[[], None] | None = None
         # Later, since a layer is in no state to be read while it signals a change.
         self._reload_timer = QTimer(self, singleShot=True, interval=0, timeout=self._reload)
         form.parameter_edited.connect(self._parameter_edited)
@@ -62,22 +68,34 @@ class LinkController(QObject):
 
     def show_ends(self, tx: Site, rx: Site, params: LinkParameters, is_live: bool = False) -> None:
         """A link that is in no layer. While it `is_live`, nothing slow is started for it."""
+        self._leave()
         self._feature, self._is_live = None, is_live
         self.link = ShownLink(tx, rx, params)
         self.refresh()
 
     def show_feature(self, layer: Any, fid: int) -> None:
+        self._leave()
         self._feature, self._is_live, self.link = (layer.id(), fid), False, None
         self._reload()
 
-    def show_nothing(self) -> None:
-        self._feature = self.link = None
+    def _leave(self, is_drawing: bool = False) -> None:
+        link, self._feature, self.link = self.link, None, None
+        if link and link.is_trial:
+            self.trial_left.emit(link, is_drawing)
+
+    def show_nothing(self, is_drawing: bool = False) -> None:
+        self._leave(is_drawing)
         self.refresh()
 
     def on_show(self) -> tuple[ShownLink, LinkResult]:
         if self.link is None or self.result is None or not self.is_final:
             raise PathError("No link is on show: draw one, or select one.")
         return self.link, self.result
+
+    def results_changed(self) -> None:
+        """Show anew what says whether results are out of date. The link need not be computed again."""
+        if self._show_again:
+            self._show_again()
 
     def layer_edited(self, layer_id: str) -> None:
         if self._feature and self._feature[0] == layer_id:
@@ -157,7 +175,9 @@ class LinkController(QObject):
                 self._open_in_background(terrain)
                 return
             dem = session.dem()
-            if link is None:
+            if link is None and self._form.shows_network and not self.prompt:
+                self._show_summary()
+            elif link is None:
                 self._show_message(self.prompt or _NO_LINK)
             else:
                 self._compute(dem, link)
@@ -193,7 +213,7 @@ class LinkController(QObject):
 
     def _add_left_out(self) -> None:
         self._session.update(dem_tiles=" ".join([*self._session.settings.dem_tiles.split(), *self._left_out]))
-        self._session.say("The terrain has grown: press Compute Layer for the links that failed without it.")
+        self._session.say("The terrain has grown: press Refresh for the links that failed without it.")
 
     def _compute(self, dem: Dem, link: ShownLink) -> None:
         routes, step_m = Routes.of(link.tx, link.rx), self._session.step_m
@@ -239,8 +259,14 @@ class LinkController(QObject):
             )
 
     def _show_message(self, text: str, **offers: bool) -> None:
-        self.result, self.is_final = None, False
+        self.result, self.is_final, self._show_again = None, False, None
         self._panel.show_message(text, **offers)
+        self.draw_path()
+        self.shown.emit()
+
+    def _show_summary(self) -> None:
+        self.result, self.is_final, self._show_again = None, False, self._show_summary
+        self._panel.show_html(network_summary(self._session))
         self.draw_path()
         self.shown.emit()
 
@@ -251,13 +277,26 @@ class LinkController(QObject):
         if link is None:
             return
         status = pending or ("A trial: press Apply to keep it." if link.is_trial else "")
-        notes = [*link.notes, *(() if status else link.differences(result))]
+        notes = [*link.notes, *self._staleness(link, None if status else result)]
         self.result, self.is_final = result, not pending
+        self._show_again = partial(self._show_result, dem, result, field, pending)
         self._panel.show_result(
             ResultPage(result, link.name, notes, dem.attribution, status, link.inputs | dem.inputs), field
         )
         self.draw_path()
         self.shown.emit()
+
+    def _staleness(self, link: ShownLink, result: LinkResult | None) -> list[str]:
+        """A warning if the link's layer is out of date, or does not hold this result."""
+        results, layer = self._session.results, self._session.project.mapLayer(link.layer_id)
+        difference, record = link.difference(result) if result else "", results.records.get(link.layer_id)
+        if difference:
+            results.note_wrong(link.layer_id)
+        if link.layer_id not in results.out_of_date and not difference:
+            return []
+        if link.layer_id not in results.out_of_date and record and record.job:
+            return [f"'{layer.name()}' was not made with the dock's terrain and settings. {difference}"]
+        return [f"'{layer.name()}' is out of date: press Refresh. {difference}".strip()]
 
     def draw_path(self) -> None:
         ends = (self.link.tx, self.link.rx) if self.link and self._panel.isVisible() else None

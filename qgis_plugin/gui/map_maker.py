@@ -1,116 +1,98 @@
-"""The dock's maps: coverage round a site, and relays for a link."""
+"""The dock's maps: coverage around a site, and relays for a link. Each is a job, and can be refreshed."""
 
-from collections.abc import Callable
-from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingUtils, QgsRasterLayer, QgsVectorFileWriter, QgsVectorLayer
-
-from diffgeo import Coverage, FileError, LinkParameters, LinkResult, RelayMap, Site, coverage, find_relays
+from diffgeo import LinkParameters, Site
 from diffgeo.inputs import transmitters_in
-from diffgeo.present import TITLES, relay_headline
-from diffgeo.progress import Progress
+from diffgeo.present import TITLES
 
-from ..layers.relay_sites import relay_layer, style_relays
-from ..layers.site_layer import SiteRecord
+from ..layers.attached_layers import kind_of, name_as, replace_last
+from ..layers.edited_layer import EditedLayer
+from ..layers.site_layer import SiteLayer, SiteRecord, marked_layers, records_of
+from ..results.job_run import JobRun, job_parameters, link_source, place_source
+from ..results.record import LINK, TERRAIN, Job, Record, Source
+from ..results.refresher import Refresher
+from ..results.snapshots import selection_of
 from ..session import Session
-from ..tasks import Task
-from .attached_layers import attach, drop_unused_files, put_in_place
 from .shown_link import ShownLink
 
 
-def _temporary(name: str) -> Path:
-    return Path(QgsProcessingUtils.generateTempFilename(name))
+def _feature(layer: Any, fid: int) -> Source:
+    return Source(layer.id(), selection=selection_of(EditedLayer(layer).features([fid])))
 
 
 class MapMaker:
     """Each map is made in the background, and replaces the last of its kind."""
 
-    def __init__(self, session: Session) -> None:
-        self._session = session
-        self._tasks: dict[str, Task] = {}
+    def __init__(self, session: Session, refresher: Refresher) -> None:
+        self._session, self._refresher = session, refresher
+        refresher.renewed.connect(self._rename)
+
+    def _stored(self, link: ShownLink) -> Source | None:
+        """The link's feature, if that alone gives what the dock shows."""
+        if link.is_trial or link.stored_results.get("loss_db") is None:
+            return None
+        return _feature(self._session.project.mapLayer(link.layer_id), link.fid)
+
+    def map_transmitter(self, link: ShownLink) -> None:
+        """Around the transmitter of a link."""
+        if (stored := self._stored(link)) is None:
+            self.map_coverage(link.tx, link.params, None)
+        else:
+            self._map(Job("coverage", {"LINK": stored}, self._radius(), LINK))
 
     def map_coverage(self, site: Site, params: LinkParameters, record: SiteRecord | None) -> None:
         """Around a place. If a site of a layer stands there, it is read as `diffgeo coverage` reads one."""
-        session = self._session
-        dem, radius_m, step_m = session.dem(), session.settings.coverage_radius_m, session.step_m
-        sites: Any = site
-        if record:
-            table = replace(record.sites.table, chosen=record.sites.all_chosen)
-            sites = transmitters_in(table, params, radius_m, folder=record.sites.folder)
-            params = sites.usable[0].params
-        gain = "" if params.tx_power_dbm is None else f" and {params.rx_gain_dbi:g} dBi"
+        layer = self._layer_of(record) if record else None
+        source = _feature(layer.layer, record.fid) if layer and record else place_source(site)
+        self._map(Job("coverage", {"INPUT": source}, job_parameters(params) | self._radius(), TERRAIN))
+
+    def _layer_of(self, record: SiteRecord) -> SiteLayer | None:
+        for layer in marked_layers(self._session.project):
+            found = records_of(layer.features([record.fid]), "tx")
+            if found and (found[0].site, found[0].cells) == (record.site, record.cells):
+                return layer
+        return None
+
+    def _radius(self) -> dict[str, float]:
+        return {"RADIUS_M": self._session.settings.coverage_radius_m}
+
+    def _described(self, job: Job) -> tuple[str, str]:
+        """The name of a map of one site, and its receivers."""
+        run = JobRun(self._session, job, {})
+        sites = run.features()
+        (tx,) = transmitters_in(sites.table, run.algorithm.params, 1, folder=sites.folder).usable
+        params, has_power = tx.params, tx.params.tx_power_dbm is not None
+        gain = f" and {params.rx_gain_dbi:g} dBi" if has_power else ""
         receivers = f"receivers of {params.rx_height_m:.4g} m{gain}{params.surroundings.suffixes[1]}"
-
-        def show(cover: Coverage, file: Path) -> None:
-            self._add_map("coverage", file, f"{TITLES[cover.band_name()]} from {site} to {receivers}")
-            told = f"The map is for {receivers}. It is saved with the project."
-            session.say(" ".join([told, *cover.warnings_with()]), replaces=True)
-
-        self._start(
-            "coverage",
-            lambda progress: coverage(dem, sites, params, radius_m, step_m=step_m, progress=progress),
-            show,
+        return (
+            f"{TITLES['received_dbm' if has_power else 'loss_db']} from {tx.site} to {receivers}",
+            receivers,
         )
 
-    def map_relays(self, link: ShownLink, result: LinkResult) -> None:
-        session = self._session
-        dem, mast_m, step_m = session.dem(), session.settings.relay_height_m, session.step_m
+    def _map(self, job: Job) -> None:
+        name, receivers = self._described(job)
+        self._start(job, {"OUTPUT": name}, f"The map is for {receivers}. It is saved with the project.")
 
-        def search(progress: Progress) -> RelayMap:
-            return find_relays(
-                dem,
-                link.tx,
-                link.rx,
-                result.params,
-                relay_height_m=mast_m,
-                step_m=step_m,
-                progress=progress,
-                has_ignored_cell=result.has_ignored_cell,
-            )
+    def _rename(self, layers: dict[str, Any], record: Record) -> None:
+        """A map's name has its place and its receivers, which a refresh may have changed."""
+        if record.job and kind_of(layers.get("OUTPUT")) == "coverage":
+            name_as(layers["OUTPUT"], self._described(record.job)[0])
 
-        def show(found: RelayMap, file: Path) -> None:
-            ending = f" for {link.name}" if link.name else ""
-            self._add_map("relay", file, f"Worse hop (dB){ending}")
-            self._add_sites(found, f"Relay sites{ending}")
-            session.say(" ".join([relay_headline(found), *found.warnings]), replaces=True)
+    def map_relays(self, link: ShownLink) -> None:
+        parameters: dict[str, Any] = {"RELAY_HEIGHT": self._session.settings.relay_height_m}
+        if (source := self._stored(link)) is None:
+            source = link_source(link.tx, link.rx, link.has_ignored_cell)
+            parameters |= job_parameters(link.params)
+        ending = f" for {link.name}" if link.name else ""
+        names = {"OUTPUT": f"Worse hop (dB){ending}", "SITES": f"Relay sites{ending}"}
+        self._start(Job("relay", {"INPUT": source}, parameters, TERRAIN), names)
 
-        self._start("relay", search, show)
+    def _start(self, job: Job, names: dict[str, str], note: str = "") -> None:
+        def show(layers: dict[str, Any], record: Record) -> None:
+            for output, layer in layers.items():
+                kind = job.algorithm if output == "OUTPUT" else "relay sites"
+                replace_last(self._session.project, layer, kind)
+            self._session.say(" ".join([note or record.findings[-1], *record.warnings]), replaces=True)
 
-    def _start(self, kind: str, make: Callable[[Progress], Any], show: Callable[[Any, Path], None]) -> None:
-        session, file = self._session, _temporary(f"{kind}.tif")
-
-        def work(progress: Progress) -> Any:
-            loss_map = make(progress)
-            loss_map.write(file)
-            return loss_map
-
-        def done(loss_map: Any) -> None:
-            show(loss_map, file)
-            drop_unused_files(session.project)
-
-        session.tasks.drop(self._tasks.get(kind))
-        self._tasks[kind] = session.tasks.start(f"diffgeo: {kind}", work, done, session.complain)
-
-    def _add_map(self, kind: str, file: Path, name: str) -> None:
-        project = self._session.project
-        layer = QgsRasterLayer(attach(project, file), name, "gdal")
-        layer.loadNamedStyle(str(file.with_suffix(".qml")))
-        put_in_place(project, layer, kind)
-
-    def _add_sites(self, found: RelayMap, name: str) -> None:
-        project, file = self._session.project, _temporary("relays.geojson")
-        options = QgsVectorFileWriter.SaveVectorOptions()
-        options.driverName = "GeoJSON"
-        failure, reason, *_ = QgsVectorFileWriter.writeAsVectorFormatV3(
-            relay_layer(found), str(file), project.transformContext(), options
-        )
-        if failure != QgsVectorFileWriter.WriterError.NoError:
-            raise FileError(
-                f"The relay sites could not be written ({reason}): free some space in '{file.parent}'."
-            )
-        layer = QgsVectorLayer(attach(project, file), name, "ogr")
-        if found.relays:
-            style_relays(layer)
-        put_in_place(project, layer, "relay sites")
+        self._refresher.start(job, names, show, job.algorithm)

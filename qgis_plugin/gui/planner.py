@@ -17,10 +17,11 @@ from diffgeo.present import (
 )
 from diffgeo.progress import Progress
 
-from ..layers.link_layer import LinkLayer
+from ..message_bar import Buttons
 from ..session import Session
-from .dialogs import PLOT_FORMATS, Buttons, picture_dpi, show_picture, show_table
+from .dialogs import PLOT_FORMATS, picture_dpi, show_picture, show_table
 from .exporter import Exporter, drawing
+from .link_changes import LinkChanges
 from .link_controller import LinkController
 from .mast_dialog import MastDialog
 from .shown_link import ShownLink
@@ -50,7 +51,10 @@ def _save_figure(figure: Any, file: Path, progress: Progress) -> None:
 class Planner:
     """Each command works in the background, and then opens a window."""
 
-    def __init__(self, session: Session, controller: LinkController, window: Any) -> None:
+    def __init__(
+        self, session: Session, controller: LinkController, changes: LinkChanges, window: Any
+    ) -> None:
+        self._changes = changes
         self._session, self._controller, self._window = session, controller, window
         self._exporter = Exporter(session, window)
 
@@ -80,14 +84,15 @@ class Planner:
         def offer(heights: MastHeights) -> None:
             for earlier in self._window.findChildren(MastDialog):
                 earlier.close()
-            MastDialog(self._window, heights, settings.raised, apply).show()
+            # A tower is not raised for one customer, unless the user chooses that.
+            first = "rx" if self._changes.is_of_customer(link) else settings.raised
+            MastDialog(self._window, heights, first, apply).show()
 
         self._start("masts", lambda _: search(), offer)
 
     def _change_masts(self, link: ShownLink, choice: MastChoice) -> None:
         if link.layer_id:
-            layer = LinkLayer(self._session.project.mapLayer(link.layer_id))
-            layer.set_parameters(link.fid, link.params.with_values(**choice.masts_m), "Least masts")
+            self._changes.apply(link, link.params.with_values(**choice.masts_m), "Minimum antenna heights")
         else:
             self._controller.try_values(**choice.masts_m)
 

@@ -1,15 +1,22 @@
 """The dock's numbers that are no input of a link, each under its setting's name."""
 
+from dataclasses import replace
 from functools import partial
+from typing import cast
 
-from diffgeo.inputs import Quantity, parse_decibels, parse_length_m, parse_share
+from diffgeo.inputs import INPUTS, Quantity, parse_decibels, parse_length_m, parse_share
 from diffgeo.limits import MAX_MAST_M
 
+from ..settings import CUSTOMER_INPUTS
 from ..terrain import OFFERED
 
 
 def _parse_fresnel_radii(text: str) -> float:
     return parse_share(text.upper().replace("F1", "").strip())
+
+
+def _customers(setting: str, title: str, tip: str) -> Quantity:
+    return replace(cast(Quantity, INPUTS[CUSTOMER_INPUTS[setting]]), name=setting, in_dock=title, help=tip)
 
 
 _length = partial(Quantity, group="", unit="m", low=0, parse=parse_length_m)
@@ -34,8 +41,12 @@ SETTING_ROWS = {row.name: row for row in (
         name="relay_height_m", label="relay's mast", in_dock="Relay mast", high=MAX_MAST_M,
         help="For Relay: like 10 or 30ft."),
     _length(
-        name="coverage_radius_m", label="coverage radius", in_dock="Coverage radius", low=100, high=2e6,
-        column_unit="km", per_column_unit=1000, help="Like 10km or 5mi."),
+        name="coverage_radius_m", label="range", in_dock="Range", low=100, high=2e6,
+        column_unit="km", per_column_unit=1000, help="The longest link to a customer; a map's radius."),
+    _customers("customer_height_m", "Height", "Of the customer's antenna, above the ground."),
+    _customers("customer_gain_dbi", "Gain", "Of the customer's antenna."),
+    _customers("customer_sensitivity_dbm", "Sensitivity", "Of the customer's radio."),
+    _customers("customer_power_dbm", "Power", "What the customer transmits, for the return direction."),
     _length(
         name="summit_radius_m", label="distance to a summit", in_dock="Snap to summit", high=5000, step=50,
         help="Move each end to the highest ground within this distance."),

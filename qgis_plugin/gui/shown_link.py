@@ -28,6 +28,12 @@ _COMPARED = (
 _TOLERANCE = 0.05
 
 
+def changed_inputs(before: LinkParameters, after: LinkParameters) -> dict[str, Any]:
+    """The inputs that were set anew, with their values; None for one that is no longer set."""
+    old, new = before.given, after.given
+    return {name: new.get(name) for name in INPUTS if old.get(name) != new.get(name)}
+
+
 @dataclass(frozen=True)
 class ShownLink:
     """Two sites and the parameters on show, which are a trial if they differ from the stored ones."""
@@ -49,12 +55,12 @@ class ShownLink:
 
     @property
     def is_trial(self) -> bool:
-        if self.stored is None:
-            return False
-        return any(getattr(self.stored, name) != getattr(self.params, name) for name in INPUTS)
+        return self.stored is not None and any(
+            getattr(self.stored, name) != getattr(self.params, name) for name in INPUTS
+        )
 
-    def differences(self, result: LinkResult) -> list[str]:
-        """A warning if the layer holds other results than these. A link that has none is not compared."""
+    def difference(self, result: LinkResult) -> str:
+        """How the layer's results differ from these, if they do. A link that has none is not compared."""
         has_results = any(self.stored_results.get(name) is not None for name in ("loss_db", "path_type"))
         for name, stored in self.stored_results.items() if has_results else ():
             shown, each = getattr(result, name), FIELDS[name]
@@ -64,11 +70,12 @@ class ShownLink:
             are_numbers = each.kind is float and None not in (stored, shown)
             if abs(stored - shown) > _TOLERANCE if are_numbers else stored != shown:
                 held = f"{stored:.1f} {each.unit}" if isinstance(stored, float) else stored or "nothing"
-                return [
-                    f"The layer holds {held} as the {each.label.lower()}, from other terrain, settings or "
-                    "columns: press Compute Layer."
-                ]
-        return []
+                return (
+                    f"Its stored {each.label.lower()} is {held}."
+                    if stored is not None
+                    else f"It has no stored {each.label.lower()}."
+                )
+        return ""
 
 
 def stored_link(layer: Any, fid: int, defaults: LinkParameters) -> ShownLink | None:

@@ -16,19 +16,21 @@ _COMMANDS = {
     "apply": ("Apply", "Give the link on show these parameters", "mIconSuccess.svg"),
     "compute": (
         "Compute Layer",
-        "Compute every link, with the values that you set in the dock",
-        "mActionRefresh.svg",
-    ),
-    "compute_recorded": (
-        "Compute with Recorded Values",
-        "Compute every link with the values that it last had, as after a change of terrain",
-        "mActionRefresh.svg",
+        "Compute every link of the layer on show, with the values that you set under Defaults",
+        "mActionCalculateField.svg",
     ),
     "compute_reset": (
         "Reset the Defaults",
         "Unset every box of the link, the budget and the model",
         "mActionUndo.svg",
     ),
+    "refresh": ("Refresh", "Renew every result that is out of date", "mActionRefresh.svg"),
+    "network_qualify": (
+        "Best Tower",
+        "Give each customer its best tower, and a verdict",
+        "mIconPointLayer.svg",
+    ),
+    "network_coverage": ("Coverage", "Map the coverage of all towers", "mIconRaster.svg"),
     "columns": ("Columns…", "Say what the link layer's columns are", "mSourceFields.svg"),
     "new_geopackage": ("GeoPackage…", "Keep links in a file", "mActionNewGeoPackageLayer.svg"),
     "new_scratch": ("Scratch Layer", "Keep links until QGIS closes", "mActionCreateMemory.svg"),
@@ -55,8 +57,8 @@ _COMMANDS = {
     "sweep_k-factor": ("Loss by k-factor", "From 1/2 to 4", "histogram.svg"),
     "relay": ("Relay", "Find the best sites for a relay between the link's ends", "mActionCaptureLine.svg"),
     "coverage": (
-        "Coverage",
-        "Map the loss round the transmitter on show, and then round each place that you click",
+        "Site Map",
+        "Map the coverage of the transmitter on show, and then of each place that you click",
         "mIconRaster.svg",
     ),
     "export_report": ("Report…", "A page of HTML that prints well", "mActionFilePrint.svg"),
@@ -75,6 +77,7 @@ _MENUS = {
 }
 # As the bar narrows, buttons lose their words: these first, and then the others from the right.
 _PLAIN_FIRST = ("Columns…", "Export", "New Layer", "Sweep")
+ON_NETWORK_TAB = ("network_qualify", "network_coverage", "refresh")
 NEED_A_RESULT = [
     name for name in _COMMANDS if name.startswith(("masts", "trade", "fades", "sweep", "relay", "export"))
 ]
@@ -108,7 +111,7 @@ class ToolBar(QToolBar):
                 button = self.widgetForAction(self.commands["compute"])
                 button.setPopupMode(QToolButton.ToolButtonPopupMode.MenuButtonPopup)
                 button.addAction(action)
-            else:
+            elif name not in ON_NETWORK_TAB:
                 menus.get(title, self).addAction(action)
 
     def resizeEvent(self, event: Any) -> None:

@@ -53,3 +53,11 @@ def dock_values(settings: Settings, algorithm: str) -> dict[str, Any]:
     if algorithm == "coverage":
         values["RADIUS_M"] = settings.coverage_radius_m
     return values
+
+
+def as_parameters(params: Any) -> dict[str, Any]:
+    return {
+        row.processing: _as_parameter(row, getattr(params, name))
+        for name, row in INPUTS.items()
+        if params.is_given(name)
+    }

@@ -1,0 +1,74 @@
+"""Keeps the values that the user gives a stored link: in its row, or in the sites that it is made from."""
+
+from typing import Any
+
+from diffgeo import InputError, LinkParameters
+from diffgeo.inputs import INPUTS, deciding_end, labels_of
+
+from ..layers.link_ends import LinkEnds
+from ..layers.link_layer import LinkLayer
+from ..layers.site_values import EndSite
+from ..results.refresher import Refresher
+from ..session import Session
+from .shown_link import ShownLink, changed_inputs
+
+_SOURCES = {"tx": "INPUT", "rx": "TARGETS"}
+
+
+class LinkChanges:
+    """A link of Best Tower is made anew at each refresh, so its values go to its customer and its tower."""
+
+    def __init__(self, session: Session, refresher: Refresher) -> None:
+        self._session, self._refresher = session, refresher
+
+    def _site(self, link: ShownLink, end: str) -> EndSite | None:
+        """For a link of the user's, only a customer of the network."""
+        session = self._session
+        record = session.results.job_layer(link.layer_id)
+        if record and record.job:
+            vector = session.project.mapLayer(record.job.sources[_SOURCES[end]].layer_id)
+        else:
+            vector = session.layer("customers_layer") if end == "rx" else None
+        features = LinkLayer(session.project.mapLayer(link.layer_id)).features([link.fid])
+        return EndSite.of(LinkEnds(features, session.settings.params), end, vector)
+
+    def is_of_customer(self, link: ShownLink) -> bool:
+        return bool(link.layer_id) and self._site(link, "rx") is not None
+
+    def apply(self, link: ShownLink, params: LinkParameters, title: str = "Change link") -> None:
+        """`params` are all of the link's new parameters."""
+        session = self._session
+        if (layer := session.project.mapLayer(link.layer_id)) is None or not layer.getFeature(
+            link.fid
+        ).isValid():
+            raise InputError("That link is no longer in its layer.")
+        changed = changed_inputs(link.stored or link.params, params)
+        if (record := session.results.job_layer(link.layer_id)) is not None:
+            self._write_to_sites(link, changed, title)
+            self._refresher.refresh(only=record)
+            return
+        LinkLayer(layer).set_parameters(link.fid, params, title)
+        if "rx_height_m" in changed and self.is_of_customer(link):
+            self._write_to_sites(link, {"rx_height_m": changed["rx_height_m"]}, title)
+
+    def _write_to_sites(self, link: ShownLink, changed: dict[str, Any], title: str) -> None:
+        sites = {end: self._site(link, end) for end in _SOURCES}
+        by_site: dict[EndSite, dict[str, Any]] = {}
+        for name, value in changed.items():
+            # An input of the whole link stays with this customer, unless the tower has it.
+            tower = sites["tx"]
+            end = deciding_end(name) if INPUTS[name].end or (tower and tower.gives(name)) else "rx"
+            if (site := sites[end]) is None:
+                raise InputError(
+                    f"The {INPUTS[name].label} belongs to a site that is not in a layer of the project. "
+                    "Change it in the file of sites, and press Refresh."
+                )
+            site.check_editable()
+            by_site.setdefault(site, {})[name] = value
+        for site, values in by_site.items():
+            site.write(values, title)
+        told = (
+            f"{site.record.title} in '{site.layer.layer.name()}' has the new {labels_of(values)}."
+            for site, values in by_site.items()
+        )
+        self._session.say(" ".join(told))

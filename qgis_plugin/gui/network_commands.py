@@ -1,0 +1,81 @@
+"""What the Network tab does."""
+
+import statistics
+from contextlib import suppress
+from typing import Any
+
+from diffgeo import DiffgeoError, InputError
+from diffgeo.inputs import Sites
+
+from ..layers.customer_style import style_customers
+from ..layers.features import Features
+from ..layers.site_layer import SiteLayer
+from ..results.network_jobs import check_apart, tower_columns
+from ..results.record import Record
+from ..results.refresher import Refresher, unsaved_note
+from ..session import Session
+from ..settings import CUSTOMER_INPUTS
+
+
+def _usual_values(customers: SiteLayer) -> dict[str, float]:
+    """For each of the customer's boxes, the median of the first customers' own values."""
+    table = Features(customers.sample(), customers.names, customers.places, (), customers.chosen).table
+    inputs = Sites(table, "rx", "Customer", table, customers.folder).own_inputs()[0]
+    numbers = {
+        setting: [each[name] for each in inputs if isinstance(each.get(name), float)]
+        for setting, name in CUSTOMER_INPUTS.items()
+    }
+    # Of two in the middle, the one that gives the smaller map.
+    return {
+        setting: (statistics.median_high if "sensitivity" in setting else statistics.median_low)(values)
+        for setting, values in numbers.items()
+        if values
+    }
+
+
+class NetworkCommands:
+    """Each method is one action of the user's; the dock reports what it raises."""
+
+    def __init__(self, session: Session, refresher: Refresher) -> None:
+        self._session, self._refresher = session, refresher
+
+    def choose_sites(self, setting: str, layer_id: str) -> None:
+        """Take a layer as the towers or as the customers. Links can then be drawn from it."""
+        session, changes = self._session, dict[str, Any]()
+        layers = {name: session.layer(name) for name in ("towers_layer", "customers_layer")}
+        layer = layers[setting] = session.project.mapLayer(layer_id)
+        check_apart(*layers.values())
+        if layer is not None:
+            sites = SiteLayer(layer)
+            sites.mark(True)
+            if setting == "customers_layer" and not session.settings.customer_radio:
+                with suppress(DiffgeoError):
+                    usual = _usual_values(sites)
+                    changes = {
+                        name: each for name, each in usual.items() if getattr(session.settings, name) is None
+                    }
+        session.update(**{setting: layer_id}, **changes)
+        if changes:
+            session.say("The customer's empty boxes now have the median of the customers' own values.")
+
+    def _run(self, algorithm: str) -> None:
+        session = self._session
+        if (towers := session.layer("towers_layer")) is not None and "frequency_hz" not in tower_columns(
+            session
+        ):
+            raise InputError(f"'{towers.name()}' has no frequencies: give it a column frequency_mhz.")
+        self._refresher.run_network(algorithm, self._tell)
+
+    def best_tower(self) -> None:
+        self._run("qualify")
+
+    def coverage(self) -> None:
+        self._run("coverage")
+
+    def _tell(self, layers: dict[str, Any], record: Record) -> None:
+        if record.is_in_source(layers["OUTPUT"].id()):
+            style_customers(layers["OUTPUT"])
+        warned = " The Network tab has warnings." if record.warnings else ""
+        self._session.say(
+            f"{' '.join(record.findings)}{unsaved_note(list(layers.values()))}{warned}", replaces=True
+        )

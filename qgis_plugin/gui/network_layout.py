@@ -1,0 +1,47 @@
+"""The layout of the Network tab, which has to fit a small dock without scrolling."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QComboBox, QGridLayout, QHBoxLayout, QLabel, QSizePolicy, QToolButton, QWidget
+
+# Of the first rows, each has the whole width: the two layers, the heading and the radio.
+_WIDE_ROWS = 4
+
+
+class NetworkLayout(QGridLayout):
+    """Takes rows as a form's layout does, and puts the small boxes two to a line."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._count, self._labels = 0, dict[QWidget, QLabel]()
+        for column in (1, 3):
+            self.setColumnStretch(column, 1)
+
+    def add_heading(self, text: str) -> None:
+        self.addWidget(QLabel(f"<i>{text}</i>"), self._count, 0, 1, 4)
+        self._count += 1
+
+    def addRow(self, text: str, field: QWidget) -> None:
+        is_wide = self._count < _WIDE_ROWS
+        line, half = (self._count, 0) if is_wide else divmod(self._count + _WIDE_ROWS, 2)
+        self._labels[field] = QLabel(text)
+        self.addWidget(self._labels[field], line, 2 * half)
+        self.addWidget(field, line, 2 * half + 1, 1, 3 if is_wide else 1)
+        if not is_wide or isinstance(field, QComboBox):
+            field.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self._count += 1
+
+    def labelForField(self, field: QWidget) -> QLabel:
+        return self._labels[field]
+
+    def add_buttons(self, actions: Iterable[Any]) -> None:
+        row, line = QHBoxLayout(), self.rowCount()
+        for action in actions:
+            button = QToolButton(toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+            button.setDefaultAction(action)
+            button.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+            row.addWidget(button)
+        self.addLayout(row, line, 0, 1, 4)
+        self.setRowStretch(line + 1, 1)

@@ -1,0 +1,74 @@
+"""The page beside the Network tab: each result, whether it is up to date, and the values that decide it."""
+
+from typing import Any
+
+from diffgeo.files import escape
+from diffgeo.inputs import INPUTS
+from diffgeo.present import VERMILION
+
+from ..results.record import NETWORK, Record
+from ..session import Session
+
+_START = (
+    "Choose a layer of towers and a layer of customers. <b>Sites &gt; From a CSV…</b> makes one from a file. "
+    "Then press <b>Best Tower</b> and <b>Coverage</b>."
+)
+_ALWAYS_SHOWN = ("method", "k_factor")
+_MOST_WARNINGS = 12
+
+
+def _paragraph(html: str) -> str:
+    return f"<p style='margin:6px 0 0 0'>{html}</p>"
+
+
+def _alert(word: str, text: str) -> str:
+    return f"<b style='color:{VERMILION}'>{word}</b> {escape(text)}"
+
+
+def _shared_values(session: Session) -> str:
+    """What the jobs take from the other tabs."""
+    options, values = session.settings.network_options, session.terrain_values
+    names = [*_ALWAYS_SHOWN, *(name for name in options.given if not INPUTS[name].end)]
+    terrain = [f"'{each.name()}'" for each in session.dem_layers] + [session.settings.dem_folder]
+    texts = ["terrain " + ("Copernicus GLO-30" if values["copernicus"] else ", ".join(filter(None, terrain)))]
+    cover = [f"'{layer.name()}'" for name in ("land_cover", "clutter") for layer in values[name]]
+    cover += [f"{values['clutter_m']:g} m"] if values["clutter_m"] else []
+    texts.append(f"trees and buildings {cover[0]}" if cover else "no trees or buildings")
+    texts += [
+        f"{INPUTS[name].label} {INPUTS[name].as_text(getattr(options, name))}"
+        for name in dict.fromkeys(names)
+    ]
+    return _paragraph(f"<b>From the other tabs:</b> {escape('; '.join(texts))}.")
+
+
+def _result_row(session: Session, layer: Any, record: Record) -> str:
+    status = session.results.statuses.get(layer.id())
+    if status is None:
+        text = "…"
+    elif status.reasons:
+        text = _alert("Out of date.", " ".join(status.reasons))
+    else:
+        text = escape(status.verdicts or " ".join(record.findings[-1:]) or "Up to date")
+    return f"<tr><td><b>{escape(layer.name())}</b>&nbsp;&nbsp;</td><td>{text}</td></tr>"
+
+
+def network_summary(session: Session) -> str:
+    """As HTML."""
+    records = session.results.records
+    layers = [each for each in session.project.layerTreeRoot().layerOrder() if each.id() in records]
+    rows = "".join(_result_row(session, each, records[each.id()]) for each in layers)
+    runs = {each.run_id: each for each in records.values() if each.job}
+    warnings = list(dict.fromkeys(text for each in runs.values() for text in each.warnings))
+    of_network = [each for each in runs.values() if each.job and each.job.follows == NETWORK]
+    parts = [
+        f"<table>{rows}</table>" if rows else "",
+        "" if of_network else _paragraph(_START),
+        _shared_values(session),
+    ]
+    parts += [_paragraph(_alert("Warning:", text)) for text in warnings[:_MOST_WARNINGS]]
+    for each in of_network:
+        title = "Best Tower" if each.job and each.job.algorithm == "qualify" else "Coverage"
+        parts.append(
+            _paragraph(f"<small><b>{title} read</b><br>{'<br>'.join(map(escape, each.inputs))}</small>")
+        )
+    return "".join(parts)

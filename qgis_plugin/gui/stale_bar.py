@@ -1,0 +1,39 @@
+"""The line in the dock that names the results which are out of date."""
+
+from typing import Any
+
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QFrame, QHBoxLayout, QLabel, QSizePolicy, QToolButton
+
+from diffgeo.files import escape
+
+from ..results.refresher import listed_layers
+from ..session import Session
+
+
+class StaleBar(QFrame):
+    """It is there only while some are, on whichever tab."""
+
+    def __init__(self, session: Session, refresh: Any) -> None:
+        super().__init__(objectName="diffgeo_stale")
+        self._session, self.label = session, QLabel(textFormat=Qt.TextFormat.PlainText)
+        self.setStyleSheet("#diffgeo_stale { background: #ffe2a8 } QLabel { color: black; background: none }")
+        self.label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+        button = QToolButton(toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        button.setDefaultAction(refresh)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(6, 1, 2, 1)
+        row.addWidget(self.label, 1)
+        row.addWidget(button)
+        self.show_status()
+
+    def show_status(self) -> None:
+        results = self._session.results
+        layers = list(filter(None, map(self._session.project.mapLayer, results.out_of_date)))
+        reasons = " ".join(
+            dict.fromkeys(text for each in layers for text in results.statuses[each.id()].reasons)
+        )
+        self.label.setText(f"Out of date: {listed_layers(layers)}. {reasons}")
+        self.label.setToolTip(f"<p>{escape(self.label.text())}</p>")
+        self.setVisible(bool(layers))
