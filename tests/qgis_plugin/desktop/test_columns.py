@@ -113,10 +113,12 @@ def test_a_height_under_the_ground_is_ignored_by_the_dock_and_by_every_algorithm
     user.enter(rx_height_m=25)
     user.press("apply")
     assert (user.link["Tx Height (masl)"], user.link["used_tx_height_m"]) == (30, 35)
-    for command in ("masts", "sweep_frequency", "relay"):
+    for command in ("masts", "sweep_frequency"):
         user.press(command)
         assert "under the ground" not in user.messages
+    user.press("relay")
     assert "The best relay site is at" in user.messages
+    assert "35 m above ground was used" in user.messages
     for window in user.dock.findChildren(QDialog):
         window.close()
 

@@ -61,7 +61,7 @@ def test_a_bare_number_is_in_the_unit_on_show_and_the_other_boxes_take_units_too
         ("tx_height_m", "5 W", "unknown unit"),
         ("rx_height_m", "-3", "cannot be -3 m"),
         ("tx_power_dbm", "30 ft", "is not a power"),
-        ("coverage_radius_m", "9000 km", "coverage radius cannot be"),
+        ("coverage_radius_m", "9000 km", "range cannot be"),
     ],
 )
 def test_anything_else_is_refused_with_the_reason(user, name, text, said):

@@ -79,7 +79,7 @@ def test_a_renamed_column_is_not_passed_over_in_silence(user):
     layer.selectAll()
     layer.renameAttribute(0, "Tx mast (ft)")
     user.wait()
-    assert "press Compute Layer" in user.reads
+    assert "press Refresh" in user.reads
 
 
 def test_a_shapefile_that_qgis_exported_keeps_its_budget(user, tmp_path):

@@ -18,7 +18,6 @@ def test_a_drawn_link_keeps_its_models_inputs(user, model):
     user.choose("method", model)
     user.enter(time_percent="10 %", surface_refractivity=330)
     user.draw()
-    user.dock.form.setCurrentIndex(2)
     user.look(f"50_{model}")
     assert f"more than free space ({model})" in user.reads
     user.push(user.dock.scope.show_defaults)

@@ -131,7 +131,8 @@ def test_an_older_layer_keeps_its_method_and_says_what_it_lacks(user):
     user.edit(old, user.link.id(), tx_height_m=20)
     assert "does not record all" in user.messages
     old.rollBack()
-    user.press("compute_recorded")
+    user.press("compute_reset")
+    user.press("compute")
     assert user.link["method"] == "deygout"
 
 
@@ -139,7 +140,7 @@ def test_the_dock_says_when_only_the_margin_differs(user):
     user.enter(tx_power_dbm=27, sensitivity_dbm=-95)
     user.draw()
     user.edit(user.links, user.link.id(), margin_db=18.0)
-    assert "The layer holds 18.0 dB as the margin" in user.reads
+    assert "Its stored margin is 18.0 dB" in user.reads
 
 
 def stored_by_options(user):
@@ -195,8 +196,6 @@ def test_compute_layer_takes_only_the_boxes_that_were_set(user, tmp_path):
     assert iface.addProject(str(tmp_path / "a.qgz"))
     user.wait()
     layer = stored_by_options(user)
-    user.press("compute_recorded")
-    assert margins_db(layer) == fresh_margins_db(layer)
     user.press("compute")
     assert margins_db(layer) == fresh_margins_db(layer, rx_height_m=10)
     assert "replaced the recorded receiver's mast" in user.messages

@@ -75,7 +75,7 @@ def test_a_tile_that_was_left_out_is_offered(new_user, folder):
     user.look("31_tile_left_out")
     assert "runs onto 'west'" in user.reads
     user.push(user.dock.panel.tiles_button)
-    assert "Compute Layer" in user.messages
+    assert "press Refresh" in user.messages
     user.press("compute")
     assert_as_on_the_whole(user)
 

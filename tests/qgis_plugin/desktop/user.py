@@ -127,20 +127,29 @@ class User:
     def messages(self):
         return " ".join(html.unescape(item.text()) for item in iface.messageBar().items())
 
+    @property
+    def is_busy(self):
+        session = self.plugin.session
+        has_tasks = QgsApplication.taskManager().countActiveTasks() or session.tasks.running
+        return has_tasks or session.results.is_checking or self.dock.refresher.is_refreshing
+
     def wait(self):
         """Until the window and the background tasks are at rest."""
         QTest.qWait(30)
         deadline = time.monotonic() + 200
-        while QgsApplication.taskManager().countActiveTasks() or self.plugin.session.tasks.running:
+        while self.is_busy:
             assert time.monotonic() < deadline
             QTest.qWait(20)
         QTest.qWait(10)
 
     def close_project(self):
         self.wait()
-        for layer in project.mapLayers().values():
-            if isinstance(layer, QgsVectorLayer):
+        layers = [each for each in project.mapLayers().values() if isinstance(each, QgsVectorLayer)]
+        # Links follow the sites whose edits are discarded, and then have edits of their own.
+        while edited := [each for each in layers if each.isEditable()]:
+            for layer in edited:
                 layer.rollBack()
+            self.wait()
         iface.actionPan().trigger()
         canvas.waitWhileRendering()
         # QGIS 3.22 keeps a layer's snapping index by its address, and would hand it to a later layer there.
