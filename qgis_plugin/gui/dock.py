@@ -96,6 +96,7 @@ class Dock(QgsDockWidget):
             (session.results.output_added, self._put_under_sites),
             (watchers.edited, self.controller.layer_edited),
             (watchers.selected, self._show_selection),
+            (self._canvas.selectionChanged, self._show_customer),
             (self._canvas.destinationCrsChanged, self.controller.draw_path),
             (self._canvas.mapToolSet, lambda *_: self._prompt()),
         ):
@@ -276,6 +277,12 @@ class Dock(QgsDockWidget):
     def _start_over(self) -> None:
         self.controller.show_nothing(is_drawing=True)
         self._prompt()
+
+    def _show_customer(self, layer: Any) -> None:
+        if self.isVisible() and is_of_points(layer):
+            with self._session.reporting():
+                if link := self._network.link_of(layer):
+                    self.controller.show_feature(*link)
 
     def _show_selection(self, layer: Any) -> None:
         if not self.isVisible() or is_of_points(layer):

@@ -4,12 +4,16 @@ import statistics
 from contextlib import suppress
 from typing import Any
 
+from qgis.core import QgsVectorLayer
+
 from diffgeo import DiffgeoError, InputError
 from diffgeo.inputs import Sites
 
 from ..layers.customer_style import style_customers
 from ..layers.features import Features
-from ..layers.site_layer import SiteLayer
+from ..layers.link_ends import LinkEnds
+from ..layers.link_layer import LinkLayer
+from ..layers.site_layer import SiteLayer, ids_near, is_same_place, records_of
 from ..results.network_jobs import check_apart, tower_columns
 from ..results.record import Record
 from ..results.refresher import Refresher, unsaved_note
@@ -57,6 +61,25 @@ class NetworkCommands:
         session.update(**{setting: layer_id}, **changes)
         if changes:
             session.say("The customer's empty boxes now have the median of the customers' own values.")
+
+    def link_of(self, customers: Any) -> tuple[Any, int] | None:
+        """The layer and the id of the best link of the one customer that is selected in a layer, if any."""
+        results, selected = self._session.results, customers.selectedFeatureIds()
+        record = results.job_layer(customers.id())
+        links = record and record.output == "OUTPUT" and results.layers_of(record.run_id).get("LINKS")
+        if not isinstance(links, QgsVectorLayer) or len(selected) != 1:
+            return None
+        for site in records_of(SiteLayer(customers).features(selected), "rx"):
+            layer = LinkLayer(links)
+            near = LinkEnds(layer.features(ids_near(layer, [site.site])), self._session.settings.params)
+            for fid, row in near.row_of.items():
+                if (
+                    (place := near.place(row, "rx"))
+                    and is_same_place(place, site.site)
+                    and near.bears_name(row, "rx", site)
+                ):
+                    return links, fid
+        return None
 
     def _run(self, algorithm: str) -> None:
         session = self._session

@@ -1,6 +1,6 @@
 """Compares a record with what its job would read now."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
@@ -43,16 +43,15 @@ def _files_named(features: Features) -> set[str]:
     return {str(features.folder / cell) for name in names for cell in features.stored(name) if cell}
 
 
-def with_links(
-    record: Record | None, features: Features, terrain: Terrain, own_maps: Collection[str]
-) -> Record:
+def with_links(record: Record | None, features: Features, terrain: str) -> Record:
     """The record of a layer of links, after these have been computed in it.
 
     If the terrain or a file is not what the others were computed with, only these are up to date.
+    `terrain` is its fingerprint.
     """
     files = {name: fingerprints.of_file(name) for name in _files_named(features)}
     now, written = (
-        MadeFrom(fingerprints.of_terrain(terrain, own_maps), files),
+        MadeFrom(terrain, files),
         fingerprints.of_results(features),
     )
     if record is None:
@@ -71,7 +70,7 @@ class Check:
 
     def __init__(self, session: Session, layer: Any, job: Job | None, memory: Memory) -> None:
         """`job` is None for a layer of links that are computed in place."""
-        self.layer_id, self._own_maps, self._memory = layer.id(), session.results.own_maps, memory
+        self.layer_id, self._memory = layer.id(), memory
         self._reasons: list[str] = []
         self._terrain: Terrain | None = None
         self._sources: dict[str, Snapshot] = {}
@@ -101,7 +100,7 @@ class Check:
             known[key] = work()
         return known[key]  # type: ignore[no-any-return]
 
-    def run(self, record: Record) -> tuple[Record, Status]:
+    def run(self, record: Record, of_terrain: Callable[[Terrain], str]) -> tuple[Record, Status]:
         """The record, with what could be read back only now, and what has changed since."""
         reasons, files = list(self._reasons), set(self._files)
         if self._terrain:
@@ -109,7 +108,7 @@ class Check:
                 *fingerprints.terrain_files(self._terrain),
                 *map(Path, filter(None, [self._terrain.folder])),
             }
-            if fingerprints.of_terrain(self._terrain, self._own_maps) != record.made_from.terrain:
+            if of_terrain(self._terrain) != record.made_from.terrain:
                 reasons.append("The terrain has changed.")
         record = self._compare_sources(record, reasons)
         written, verdicts, in_use = self._remembered(self.layer_id, "results", self._read_results)
@@ -165,5 +164,5 @@ def _differing(record: Record, written: list[str]) -> str:
     if count := sum(each not in known for each in written):
         if record.job is None:
             return f"Links that were not computed with the present terrain and values: {count:,}."
-        return "It no longer holds what its job wrote, as after an edit or an undo."
+        return "It was edited, or a refresh was undone. Refresh writes it anew."
     return "Some of its rows were deleted." if record.job and len(set(written)) < len(known) else ""

@@ -74,6 +74,7 @@ class Refresher(QObject):
         self._tried, self._warnings = set(), []
         self._only = only
         self._results.look_at_files()
+        self._results.check_soon()
         self._timer.start()
         self.changed.emit()
 

@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from qgis.core import QgsRasterLayer, QgsVectorLayer
+from qgis.core import QgsApplication, QgsRasterLayer, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal, pyqtSlot
 
 from diffgeo import DiffgeoError
@@ -22,6 +22,7 @@ from ..layers.stored_at import stored_at
 from ..session import Session
 from ..signals import Connections
 from ..terrain import Terrain
+from . import fingerprints
 from .check import Check, Memory, Status, with_links
 from .fingerprints import Stamp, stamp_of
 from .record import Record, job_columns, load_records, save_records
@@ -47,6 +48,14 @@ class _Computed(NamedTuple):
     layer_id: str
     read: Callable[[], Features]
     terrain: Terrain
+
+
+class _Findings(NamedTuple):
+    """The records that a check started with, what it found for each layer, and each terrain's fingerprint."""
+
+    before: dict[str, Record]
+    by_layer: dict[str, tuple[Record, Status]]
+    terrains: dict[Terrain, str]
 
 
 def _is_output(layer: Any, target: str) -> bool:
@@ -82,6 +91,8 @@ class Tracker(QObject):
         project = session.project
         for signal, slot in (
             (session.changed, self._timer.start),
+            # The tiles in a folder are too many to poll.
+            (QgsApplication.instance().applicationStateChanged, lambda _: self._timer.start()),
             (project.layersAdded, self._watch),
             (project.layersWillBeRemoved["QStringList"], self._release),
             (project.readProject, lambda _: self._reset()),
@@ -108,6 +119,7 @@ class Tracker(QObject):
         self._expected: dict[str, tuple[Record, float]] = {}
         self._computed: list[_Computed] = []
         self._memory: Memory = {}
+        self._terrains: dict[Terrain, str] = {}
         self._stamps: dict[Path, Stamp] = {}
         self._running = None
         self._timer.start()
@@ -198,13 +210,15 @@ class Tracker(QObject):
         self._memory = {key: each for key, each in self._memory.items() if key != layer_id}
         self._timer.start()
 
+    def check_soon(self) -> None:
+        self._timer.start()
+
     def look_at_files(self) -> None:
-        """Check again if another program has changed a file. The dock then opens the terrain anew too."""
+        """Check again if another program has changed a file."""
         changed = [file for file, stamp in self._stamps.items() if stamp_of(file) != stamp]
         if changed:
             self._stamps |= {file: stamp_of(file) for file in changed}
             self._memory = {}
-            self._session.close_terrain()
             self._timer.start()
 
     def _adopt_link_layers(self) -> None:
@@ -229,11 +243,21 @@ class Tracker(QObject):
                     job = None if any(each.layer_id == key for each in computed) else records[key].job
                     checks.append(Check(self._session, layer, job, self._memory))
 
-        def work() -> tuple[dict[str, Record], dict[str, tuple[Record, Status]]]:
-            now = dict(records)
+        def work() -> _Findings:
+            now, terrains = dict(records), dict[Terrain, str]()
+
+            def of_terrain(terrain: Terrain) -> str:
+                if terrain not in terrains:
+                    terrains[terrain] = fingerprints.of_terrain(terrain, own_maps)
+                return terrains[terrain]
+
             for each in computed:
-                now[each.layer_id] = with_links(now.get(each.layer_id), each.read(), each.terrain, own_maps)
-            return records, {each.layer_id: each.run(now[each.layer_id]) for each in checks}
+                now[each.layer_id] = with_links(now.get(each.layer_id), each.read(), of_terrain(each.terrain))
+            return _Findings(
+                records,
+                {each.layer_id: each.run(now[each.layer_id], of_terrain) for each in checks},
+                terrains,
+            )
 
         self._running = self._thread.submit(work)
         self._running.add_done_callback(self._finished.emit)
@@ -243,7 +267,11 @@ class Tracker(QObject):
         if finished is not self._running:
             return
         self._running = None
-        before, found = finished.result()
+        before, found, terrains = finished.result()
+        if any(self._terrains.get(terrain, now) != now for terrain, now in terrains.items()):
+            # A tile has changed under the same name, and the open terrain has its old heights.
+            self._session.close_terrain()
+        self._terrains = terrains
         statuses = {}
         for key, (record, status) in found.items():
             if self._project.mapLayer(key) is not None and self.records.get(key) is before.get(key):

@@ -236,3 +236,10 @@ def test_boxes_without_an_effect_are_left_out(user):
     assert all(map(shown, ("time_percent", "climate", "azimuth_deg", "air_pressure_hpa")))
     user.choose("method", "deygout")
     assert (shown("time_percent"), shown("climate")) == (True, False)
+
+
+def test_selecting_a_customer_shows_its_link(user, tmp_path):
+    _, customers = plan(user, SAMPLE_TOWERS, SAMPLE_CUSTOMERS, tmp_path, coverage_radius_m=6)
+    customers.selectByIds([id_of(customers, "C16")])
+    user.wait()
+    assert user.dock.controller.result.margin_db == pytest.approx(by_name(customers)["C16"]["margin_db"])

@@ -327,3 +327,17 @@ def test_a_removed_input_is_named_and_the_mark_moves_with_its_layer(user, networ
     root.addGroup("Maps").addChildNode(node.clone())
     root.removeChildNode(node)
     assert_marked(user, *RESULTS)
+
+
+def test_a_tile_that_is_overwritten_in_its_folder_is_read_again(new_user, tmp_path):
+    user, tile = new_user, shutil.copy(SAMPLE_DEM, tmp_path)
+    add_raster(SAMPLE_DEM, "Backdrop")
+    user.plugin.session.update(dem_layer="", dem_folder=str(tmp_path))
+    user.wait()
+    user.draw()
+    before_db = user.link["loss_db"]
+    dem = gdal.Open(tile, gdal.GA_Update)
+    dem.GetRasterBand(1).WriteArray(2 * dem.ReadAsArray())
+    del dem
+    user.press("refresh")
+    assert user.link["loss_db"] > before_db + 3
