@@ -10,6 +10,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 FOLDER = "diffgeo_qgis"
 VERSION = runpy.run_path(str(ROOT / "diffgeo/version.py"))["__version__"]
+help_pages = runpy.run_path(str(ROOT / "tools/help_pages.py"))["help_pages"]
 LEFT_OUT = (
     # These need packages that QGIS does not ship.
     "diffgeo/cli/",
@@ -44,6 +45,8 @@ def members() -> Iterator[tuple[str, bytes]]:
     yield "metadata.txt", metadata.replace("[general]\n", f"[general]\nversion={VERSION}\n").encode()
     for name in AS_THEY_ARE:
         yield name, (ROOT / name).read_bytes()
+    for algorithm, page in help_pages((ROOT / "docs/processing.md").read_text("utf-8")):
+        yield f"help/{algorithm}.html", page.encode()
     for file in sorted((ROOT / "diffgeo").rglob("*.py")):
         name = file.relative_to(ROOT).as_posix()
         if not name.startswith(LEFT_OUT):

@@ -24,7 +24,7 @@ def archive(tmp_path_factory):
 def test_contents(archive):
     files = [PurePosixPath(name) for name in archive.namelist()]
     assert {file.parts[0] for file in files} == {"diffgeo_qgis"}
-    assert {file.suffix for file in files} == {".py", ".txt", ".svg", ".tif", ".csv", ".md", ""}
+    assert {file.suffix for file in files} == {".py", ".txt", ".svg", ".tif", ".csv", ".md", ".html", ""}
     assert {"LICENSE", "__init__.py", "metadata.txt"} <= {file.name for file in files if len(file.parts) == 2}
     assert {"towers.csv", "customers.csv"} <= {file.name for file in files if file.parts[1] == "sample_dem"}
     assert sum(each.compress_size for each in archive.infolist()) < 25e6
