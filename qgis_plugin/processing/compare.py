@@ -1,6 +1,6 @@
 """`diffgeo:compare`."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 from qgis.core import (
     QgsProcessingOutputNumber,
@@ -30,7 +30,9 @@ from ..input_names import for_qgis
 from ..layers.residual_style import style_residuals
 from ..tasks import progress_of
 from .base import Algorithm
+from .column_pickers import LEVEL, LOSS, TX_GAIN, TX_HEIGHT, TX_POWER, LayerColumns
 from .copies import copy_of
+from .link_loss import PATH_INPUTS
 from .run import Run
 
 _NUMBERS = {
@@ -61,15 +63,11 @@ class Compare(Algorithm):
     """A copy of some measurements with their residuals, and each method's bias in the log."""
 
     NAME, TITLE = "compare", "Compare with measurements"
-    HELP = (
-        "<p>Scores each method, each kind of surroundings and several clutter heights against your "
-        "measurements, and recommends the simplest setting that fits. The figures are in the log. A copy of "
-        "the layer gains each row's residual: the predicted minus the measured loss.</p>"
-        "<p>The layer holds links, or the points of a drive test or of heard nodes. For points, give one "
-        "transmitter, or a layer of sites that a column of the points names. It needs a column "
-        "measured_loss_db, the total loss; or a level such as RSSI or a field strength in dBµV/m, which need "
-        "the power and the gains too.</p>"
-    )
+    IN_FRONT = (*PATH_INPUTS, "TX_POWER_DBM", "TX_GAIN_DBI", "RX_GAIN_DBI", LEVEL.key, LOSS.key)
+    PICKERS: ClassVar = {
+        "INPUT": LayerColumns([LEVEL, LOSS]),
+        "SITES": LayerColumns([TX_HEIGHT, TX_POWER, TX_GAIN], "tx", "INPUT"),
+    }
 
     def initAlgorithm(self, _: Any = None) -> None:
         kinds = [POINT_SOURCE, LINE_SOURCE, TABLE_SOURCE]
@@ -86,7 +84,8 @@ class Compare(Algorithm):
         self.add(
             QgsProcessingParameterString(
                 "ONLY", "Only these rows, like gateway_id=hill; hops=0", optional=True
-            )
+            ),
+            True,
         )
         self.add_terrain_and_radio()
         self.add(QgsProcessingParameterFeatureSink("OUTPUT", "Residuals", optional=True))

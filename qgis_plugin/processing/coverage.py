@@ -1,7 +1,7 @@
 """`diffgeo:coverage`."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -16,7 +16,7 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from diffgeo import Area, DiffgeoError, InputError, coverage
+from diffgeo import Area, DiffgeoError, InputError, LinkParameters, coverage
 from diffgeo import Coverage as CoverageMap
 from diffgeo.files import check_output
 from diffgeo.inputs import Transmitters, parse_number, transmitters_in
@@ -27,6 +27,8 @@ from diffgeo.present import TITLES
 from ..compat import POINT_SOURCE, POLYGON_SOURCE, TABLE_SOURCE, WKB_MULTIPOLYGON, make_field
 from ..tasks import progress_of
 from .base import Algorithm
+from .column_pickers import OF_TOWERS, LayerColumns
+from .link_loss import BUDGET_INPUTS, PATH_INPUTS
 from .maps import add_grid, grid_arguments, map_file, write_map
 from .run import Run
 
@@ -51,31 +53,33 @@ def _write_areas(run: Run, areas: Sequence[Area], cover: CoverageMap) -> str | N
     )
 
 
+def _lacks_rx_gain(params: LinkParameters) -> bool:
+    """Whether a received signal level is computed with the default gain, which nobody has chosen."""
+    has_gain = params.rx_gain_dbi != 0 or "rx_gain_dbi" in (*params.given, *params.from_radios)
+    return params.tx_power_dbm is not None and not has_gain
+
+
 class Coverage(Algorithm):
-    """A raster of the loss round a layer of points."""
+    """A raster of the loss around a layer of points."""
 
     NAME, TITLE = "coverage", "Coverage"
-    HELP = (
-        "<p>Maps the loss from each transmitter to a receiver in every cell within the radius. The bands are "
-        "loss_db, total_loss_db and line_of_sight. A power adds received_dbm and field_dbuv_m, a sensitivity "
-        "margin_db, and a bandwidth sinr_db. With several transmitters each cell has the values of its best "
-        "server, and more bands give that server and the number of servers.</p><p>A point may have its own "
-        "name, radius_m, azimuth_deg, tilt_deg, beamwidth_deg and pattern. A table needs the columns lat and "
-        "lon. Thresholds give the area with at least that level, or at most that loss. For 'Best server', "
-        "leave them empty to get each server's area.</p><p>A long job that is cancelled goes on where it "
-        "stopped, if it is run again with the same output file.</p>"
-    )
+    IN_FRONT = (*PATH_INPUTS, *BUDGET_INPUTS, "RX_RADIO", "RX_SURROUNDINGS")
+    PICKERS: ClassVar = {"INPUT": LayerColumns(OF_TOWERS, "tx")}
 
     def initAlgorithm(self, _: Any = None) -> None:
         self.add(QgsProcessingParameterFeatureSource("INPUT", "Transmitters", [POINT_SOURCE, TABLE_SOURCE]))
         self.add_terrain_and_radio()
         self.add_number("RADIUS_M", "Radius (m)", 10_000, 1, MAX_PATH_M)
         add_grid(self)
-        self.add_number("BANDWIDTH_MHZ", "Bandwidth (MHz), for the band sinr_db", None, 0, 100_000)
-        self.add_number("NOISE_FIGURE_DB", f"Noise figure (dB); by default {NOISE_FIGURE_DB:g}", None, 0, 50)
+        self.add_number("BANDWIDTH_MHZ", "Bandwidth (MHz), for the band sinr_db", None, 0, 100_000, True)
+        self.add_number(
+            "NOISE_FIGURE_DB", f"Noise figure (dB); by default {NOISE_FIGURE_DB:g}", None, 0, 50, True
+        )
+        self.add(
+            QgsProcessingParameterEnum("BAND", "Band to show", list(_BANDS.values()), defaultValue=0), True
+        )
+        self.add(QgsProcessingParameterString("THRESHOLDS", "Thresholds, like -90; -75", optional=True), True)
         for parameter in (
-            QgsProcessingParameterEnum("BAND", "Band to show", list(_BANDS.values()), defaultValue=0),
-            QgsProcessingParameterString("THRESHOLDS", "Thresholds, like -90; -75", optional=True),
             QgsProcessingParameterRasterDestination("OUTPUT", "Coverage"),
             QgsProcessingParameterFeatureSink("POLYGONS", "Areas served", POLYGON_SOURCE, None, True, False),
             QgsProcessingParameterFileDestination(
@@ -86,7 +90,13 @@ class Coverage(Algorithm):
 
     def _transmitters(self, run: Run) -> Transmitters:
         features = run.features()
-        return transmitters_in(features.table, self.params, run.number("RADIUS_M"), folder=features.folder)
+        found = transmitters_in(features.table, self.params, run.number("RADIUS_M"), folder=features.folder)
+        if any(_lacks_rx_gain(each.params) for each in found.usable):
+            run.warn(
+                "The receiver's gain is not set, so the map is for an antenna of 0 dBi. "
+                "Set `rx_gain_dbi`, or name a radio in `rx_radio`."
+            )
+        return found
 
     def compute(self, run: Run) -> dict[str, Any]:
         texts = run.get("String", "THRESHOLDS").replace(";", " ").replace(", ", " ").split()

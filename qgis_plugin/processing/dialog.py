@@ -1,11 +1,14 @@
 """What an algorithm shows to the user: its name, its help and its parameters."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, ClassVar
 
 from qgis.core import (
+    QgsMessageLog,
     QgsProcessingAlgorithm,
     QgsProcessingParameterCrs,
     QgsProcessingParameterEnum,
+    QgsProcessingParameterField,
     QgsProcessingParameterFile,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterLayer,
@@ -18,6 +21,7 @@ from diffgeo.inputs import (
     FileInput,
     Quantity,
     Raster,
+    UserTable,
     inputs_in,
     parse_chosen,
     split_chosen,
@@ -25,19 +29,11 @@ from diffgeo.inputs import (
 
 from ..compat import ADVANCED, DOUBLE
 from ..resources import icon
+from .column_pickers import NO_COLUMN, LayerColumns
 from .dock_values import dock_values
+from .help_pages import help_page, help_summary
 from .run import Run
 from .terrain_parameters import add_terrain
-
-# The others stand among the advanced parameters.
-_IN_FRONT = ("frequency_hz", "tx_height_m", "rx_height_m", "method", "rx_surroundings")
-OWN_COLUMNS_HELP = (
-    "<p>A feature's own frequency_mhz, tx_height_m, rx_height_m, k_factor and budget columns override the "
-    "values given here. Where neither is set, a link keeps the value that it was last computed with, or else "
-    "takes the default: antennas 10 m above the ground, k = 4/3 and the method delta-bullington. The log "
-    "says what was read, and 'Columns' "
-    "overrules it, like tx_height_m=Mast A; frequency_ghz=Band.</p>"
-)
 
 
 def _number(name: str, label: str, default: float | None, low: float, high: float) -> Any:
@@ -47,9 +43,18 @@ def _number(name: str, label: str, default: float | None, low: float, high: floa
 
 
 class AlgorithmDialog(QgsProcessingAlgorithm):
-    """A subclass sets `NAME`, `TITLE` and `HELP`, and adds its parameters."""
+    """A subclass sets these constants, and adds its parameters. Its help is in docs/processing.md."""
 
-    NAME = TITLE = HELP = ""
+    NAME = TITLE = ""
+    # The ids of the inputs and pickers that decide the result. The others are advanced, and so in groups.
+    IN_FRONT: tuple[str, ...] = ()
+    # The field pickers, by the id of their input layer.
+    PICKERS: ClassVar[Mapping[str, LayerColumns]] = {}
+    # Two input layers that are the same only by mistake.
+    DIFFERENT_LAYERS: tuple[str, ...] = ()
+
+    # For each input layer, the columns that the user has chosen in the dock. A run sets this first.
+    chosen_in_layers: dict[str, dict[str, str]]
 
     def name(self) -> str:
         return self.NAME
@@ -58,7 +63,10 @@ class AlgorithmDialog(QgsProcessingAlgorithm):
         return self.TITLE
 
     def shortHelpString(self) -> str:
-        return self.HELP + OWN_COLUMNS_HELP
+        return help_summary(self.NAME)
+
+    def helpUrl(self) -> str:
+        return help_page(self.NAME).as_uri()
 
     def icon(self) -> Any:
         return icon()
@@ -69,13 +77,36 @@ class AlgorithmDialog(QgsProcessingAlgorithm):
     def createInstance(self) -> "AlgorithmDialog":
         return type(self)()
 
+    def createCustomParametersWidget(self, parent: Any = None) -> Any:
+        """None gives Processing's plain dialog, which starts with no value from the dock."""
+        try:
+            # Processing's Python classes are not a stable interface, and `qgis_process` has no windows.
+            from .window.panel import Window
+
+            # The window owns its algorithm, so one that fails must not take this one with it.
+            window = Window(self.create(), parent)
+            values = dock_values(self.provider().settings(), self.NAME) if self.provider() else {}
+            window.setParameters(values)
+        except (ImportError, AttributeError, TypeError) as error:
+            QgsMessageLog.logMessage(f"Processing's plain dialog is used: {error}", "diffgeo")
+            return None
+        return window
+
+    def same_layer_message(self, parameters: dict[str, Any], context: Any) -> str:
+        """A sentence if the two `DIFFERENT_LAYERS` are the same layer; otherwise an empty text."""
+        if not self.DIFFERENT_LAYERS or not self.is_one_layer(parameters, context, *self.DIFFERENT_LAYERS):
+            return ""
+        first, second = (self.parameterDefinition(key).description() for key in self.DIFFERENT_LAYERS)
+        return f"'{first}' and '{second}' are the same layer."
+
+    def is_one_layer(self, parameters: dict[str, Any], context: Any, *keys: str) -> bool:
+        """Whether two inputs are the same layer. The selected features of a layer count as another layer."""
+        first, second = (self.parameterAsVectorLayer(parameters, key, context) for key in keys)
+        return first is not None and second is not None and bool(first.source() == second.source())
+
     def add(self, parameter: Any, advanced: bool = False) -> None:
         if advanced:
             parameter.setFlags(parameter.flags() | ADVANCED)
-        if provider := self.provider():
-            parameter.setGuiDefaultValueOverride(
-                dock_values(provider.settings(), self.NAME).get(parameter.name())
-            )
         self.addParameter(parameter)
 
     def add_number(
@@ -86,12 +117,13 @@ class AlgorithmDialog(QgsProcessingAlgorithm):
 
     def add_inputs(self, *groups: str) -> None:
         """A parameter for each input of these groups. None has a default: an empty one is not given."""
-        for name, row in inputs_in(*groups).items():
+        for row in inputs_in(*groups).values():
             key = row.processing
             if isinstance(row, Choice):
                 parameter = QgsProcessingParameterEnum(key, row.alias, row.options, optional=True)
             elif isinstance(row, Raster):
-                parameter = QgsProcessingParameterRasterLayer(key, row.help.rstrip("."), optional=True)
+                parameter = QgsProcessingParameterRasterLayer(key, row.alias, optional=True)
+                parameter.setHelp(row.help)
             elif isinstance(row, FileInput):
                 parameter = QgsProcessingParameterFile(key, row.alias, optional=True)
             elif isinstance(row, Quantity) and not row.is_text:
@@ -99,12 +131,21 @@ class AlgorithmDialog(QgsProcessingAlgorithm):
                     key, row.alias, None, row.low / row.per_column_unit, row.high / row.per_column_unit
                 )
             else:
-                parameter = QgsProcessingParameterString(key, row.help.rstrip("."), optional=True)
+                parameter = QgsProcessingParameterString(key, row.alias, optional=True)
+                parameter.setHelp(row.help)
             if row.default not in (None, ""):
-                parameter.setHelp(f"If not set: what a link records, or else {row.as_text(row.default)}.")
-            self.add(parameter, advanced=name not in _IN_FRONT)
+                default = f"If not set: what a link records, or else {row.as_text(row.default)}."
+                parameter.setHelp(f"{parameter.help()} {default}".strip())
+            self.add(parameter, advanced=key not in self.IN_FRONT)
 
     def add_columns(self) -> None:
+        for source, columns in self.PICKERS.items():
+            layer = self.parameterDefinition(source).description().partition(",")[0]
+            for picker in columns.pickers:
+                label = f"{picker.label} ({layer.lower()})" if len(self.PICKERS) > 1 else picker.label
+                field = QgsProcessingParameterField(picker.key, label, None, source, optional=True)
+                field.setHelp(f"The column that holds it. If not set, it is guessed; {NO_COLUMN} reads none.")
+                self.add(field, advanced=picker.key not in self.IN_FRONT)
         label = "Columns, like tx_height_m=Mast A; eirp_w=P"
         self.add(QgsProcessingParameterString("COLUMNS", label, optional=True), True)
         self.add(
@@ -118,4 +159,14 @@ class AlgorithmDialog(QgsProcessingAlgorithm):
 
     def chosen_columns(self, run: Run, source: str) -> dict[str, str]:
         """The columns that the parameters name for the input layer `source`, by field."""
-        return parse_chosen(split_chosen(run.get("String", "COLUMNS")))
+        typed, columns = parse_chosen(split_chosen(run.get("String", "COLUMNS"))), self.PICKERS.get(source)
+        picked = {each.key: run.get("String", each.key) for each in columns.pickers} if columns else {}
+        if not columns or not any(picked.values()):
+            return typed
+
+        def headers(name: str) -> UserTable:
+            names = run.source(name).fields().names()
+            return UserTable(names, 0, lambda _: [], chosen=self.chosen_in_layers[name] | typed)
+
+        partner = headers(columns.partner) if run.parameters.get(columns.partner) else None
+        return typed | columns.overrides(picked, headers(source), partner)

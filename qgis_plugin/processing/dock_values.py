@@ -1,16 +1,19 @@
-"""What Processing's dialogs start with. A script that leaves a parameter out never gets these."""
+"""What Processing's dialogs start with. Scripts, models and batch mode never get these values."""
 
 from dataclasses import asdict
 from typing import Any
 
+from qgis.core import QgsProject
+
+from diffgeo import LinkParameters
 from diffgeo.inputs import INPUTS, Choice, Input, Quantity
 from diffgeo.terrain import TerrainOption, resolve_terrain
 
 from ..settings import Settings
 from ..terrain import LAYER_SETTINGS, OFFERED
 
-# For these, a frequency that the user did not set would replace the one that a link records.
-_OF_STORED_LINKS = ("linkloss", "profiles", "relay", "compare")
+# The algorithms that take layers of sites. The antennas and radios of the dock's link are not those sites'.
+_OF_SITES = ("coverage", "qualify", "pairs")
 
 
 def _as_parameter(row: Input, value: Any) -> Any:
@@ -21,6 +24,13 @@ def _as_parameter(row: Input, value: Any) -> Any:
     return row.as_text(value)
 
 
+def as_parameters(params: LinkParameters) -> dict[str, Any]:
+    """The inputs that are given, as Processing's parameters."""
+    return {
+        INPUTS[name].processing: _as_parameter(INPUTS[name], value) for name, value in params.given.items()
+    }
+
+
 def _terrain_parameter(row: TerrainOption, value: Any) -> Any:
     if row.kind == "choice":
         return list(row.choices).index(value)
@@ -29,35 +39,43 @@ def _terrain_parameter(row: TerrainOption, value: Any) -> Any:
     return [value] if row.kind == "rasters" else value
 
 
-def dock_values(settings: Settings, algorithm: str) -> dict[str, Any]:
-    """The dock's terrain and defaults, by the names of the parameters; nothing if the dock was never used."""
-    if settings == Settings():
-        return {}
-    params = settings.options
-    if algorithm not in _OF_STORED_LINKS:
-        params = params.with_values(frequency_hz=settings.params.frequency_hz)
-    values = {
-        row.processing: _as_parameter(row, getattr(params, name))
-        for name, row in INPUTS.items()
-        if params.is_given(name)
-    }
-    values |= {
+def terrain_values(settings: Settings) -> dict[str, Any]:
+    """The dock's terrain, as Processing's parameters."""
+    layers = {name: getattr(settings, key) for name, key in LAYER_SETTINGS.items()}
+    used, _ = resolve_terrain(asdict(settings.terrain) | layers)
+    return {
         "DEM": settings.dem_layer or None,
         "DEM_TILES": settings.dem_tiles.split() or None,
         "DEM_FOLDER": settings.dem_folder or None,
-        "RELAY_HEIGHT": settings.relay_height_m,
-    }
-    layers = {name: getattr(settings, key) for name, key in LAYER_SETTINGS.items()}
-    used, _ = resolve_terrain(asdict(settings.terrain) | layers)
-    values |= {name.upper(): _terrain_parameter(OFFERED[name], value) for name, value in used.items()}
-    if algorithm == "coverage":
-        values["RADIUS_M"] = settings.coverage_radius_m
-    return values
+    } | {name.upper(): _terrain_parameter(OFFERED[name], value) for name, value in used.items()}
 
 
-def as_parameters(params: Any) -> dict[str, Any]:
-    return {
-        row.processing: _as_parameter(row, getattr(params, name))
-        for name, row in INPUTS.items()
-        if params.is_given(name)
+def _network(settings: Settings) -> tuple[LinkParameters, str, str]:
+    """The options for a network, and the ids of its towers' and customers' layers."""
+    shared = settings.options.without(*(name for name, row in INPUTS.items() if row.end))
+    options = getattr(
+        settings, "network_options", shared.with_values(frequency_hz=settings.params.frequency_hz)
+    )
+    return options, getattr(settings, "towers_layer", ""), getattr(settings, "customers_layer", "")
+
+
+def _network_values(settings: Settings) -> dict[str, Any]:
+    options, towers, customers = _network(settings)
+    layers = {
+        "INPUT": QgsProject.instance().mapLayer(towers),
+        "TARGETS": QgsProject.instance().mapLayer(customers),
     }
+    return (
+        as_parameters(options) | layers | dict.fromkeys(("RADIUS_M", "WITHIN_M"), settings.coverage_radius_m)
+    )
+
+
+def dock_values(settings: Settings, algorithm: str) -> dict[str, Any]:
+    """The dock's values for an algorithm, by parameter id; nothing if the dock was never used."""
+    if settings == Settings():
+        return {}
+    if algorithm in _OF_SITES:
+        values = _network_values(settings)
+    else:
+        values = as_parameters(settings.options) | {"RELAY_HEIGHT": settings.relay_height_m}
+    return {key: value for key, value in (values | terrain_values(settings)).items() if value is not None}

@@ -1,7 +1,7 @@
 """`diffgeo:linkloss`."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, ClassVar
 
 from qgis.core import (
     QgsProcessingOutputNumber,
@@ -19,8 +19,12 @@ from ..input_names import for_qgis
 from ..layers.styles import style_links
 from ..tasks import progress_of
 from .base import Algorithm
+from .column_pickers import OF_LINKS, LayerColumns
 from .copies import copy_of, tell_failures
 from .run import Run
+
+PATH_INPUTS = ("FREQUENCY_MHZ", "TX_HEIGHT", "RX_HEIGHT")
+BUDGET_INPUTS = ("TX_POWER_DBM", "TX_GAIN_DBI", "RX_GAIN_DBI", "SENSITIVITY_DBM")
 
 
 def links_input() -> Any:
@@ -32,14 +36,8 @@ class LinkLoss(Algorithm):
     """A copy of a layer of links, with the results as attributes."""
 
     NAME, TITLE = "linkloss", "Link loss"
-    HELP = (
-        "<p>Works out the diffraction loss of each link over the terrain, and adds it to a copy of the layer "
-        "with the clearance, the obstacle's radii and the loss by every method.</p>"
-        "<p>A link runs from a line's first vertex, the transmitter, to its last. A table needs the columns "
-        "tx_lat, tx_lon, rx_lat and rx_lon. A link that fails has its reason in the column 'error', and the "
-        "others go on. Earlier results are replaced. A DEM error, the standard deviation of the "
-        "heights, adds a 5-95 % range to each radius and loss.</p>"
-    )
+    IN_FRONT = (*PATH_INPUTS, "METHOD", *BUDGET_INPUTS)
+    PICKERS: ClassVar = {"INPUT": LayerColumns(OF_LINKS)}
 
     def initAlgorithm(self, _: Any = None) -> None:
         self.add(links_input())

@@ -71,16 +71,6 @@ class PairSites(Algorithm):
     """Lines between sites, ready to be worked out."""
 
     NAME, TITLE = "pairs", "Links between sites"
-    HELP = (
-        "<p>Makes a link from each site to each of the other sites within range. With only one layer, it "
-        "links that layer's sites to each other, each pair once. A table needs the columns lat and lon.</p>"
-        "<p>The sites' columns get the prefixes tx_ and rx_, so a site's height_m becomes its link's mast. "
-        "The first site's frequency is the link's. A site with no position is left out, with a warning.</p>"
-        "<p>Work the links out with Link loss, or with Compute Layer in the dock.</p>"
-    )
-
-    def shortHelpString(self) -> str:
-        return self.HELP
 
     def initAlgorithm(self, _: Any = None) -> None:
         add_sites(self, "Sites", "Other sites, at the receiving end", needs_second=False)
@@ -98,9 +88,6 @@ class PairSites(Algorithm):
         return {"OUTPUT": lines_of(run, pairs, tx, rx).write(run, "OUTPUT", {})}
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
-        run = Run(self, parameters, context, feedback)
-        # None for a layer of which only the selected features count.
-        first, second = (run.get("VectorLayer", name) for name in ("INPUT", "TARGETS"))
-        is_twice = first is not None and second is not None and first.source() == second.source()
+        is_twice = self.is_one_layer(parameters, context, "INPUT", "TARGETS")
         self.has_own_targets = bool(parameters.get("TARGETS")) and not is_twice
         return super().prepareAlgorithm(parameters, context, feedback)

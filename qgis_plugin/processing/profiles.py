@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from qgis.core import QgsGeometry, QgsLineString, QgsPointXY, QgsProcessingParameterFeatureSink
@@ -15,7 +15,8 @@ from ..input_names import for_qgis
 from ..layers.places import wgs84
 from ..tasks import progress_of
 from .base import Algorithm
-from .link_loss import links_input
+from .column_pickers import OF_PATHS, LayerColumns
+from .link_loss import PATH_INPUTS, links_input
 from .run import Run
 
 Row = tuple[QgsGeometry, list[Any]]
@@ -81,17 +82,8 @@ class Profiles(Algorithm):
     """The ground under each link, and its obstacles."""
 
     NAME, TITLE = "profiles", "Profiles and obstacle points"
-    HELP = (
-        "<p>Samples the terrain along each link's geodesic. The outputs are in WGS 84, and link_id is the id "
-        "of the link's feature.</p>"
-        "<p><b>Profiles</b> are lines with the ground as Z. A link that fails has no line, and its reason in "
-        "'error'.</p>"
-        "<p><b>Obstacle points</b> are each edge, with its ν and Epstein-Peterson loss; the two tangent "
-        "points; "
-        "and the vertex, with its ν and knife-edge loss. A clear link has none.</p>"
-        "<p><b>Samples</b> are points with the ground's height, the ray's clearance over it, and the first "
-        "Fresnel radius.</p>"
-    )
+    IN_FRONT = (*PATH_INPUTS, "K_FACTOR")
+    PICKERS: ClassVar = {"INPUT": LayerColumns(OF_PATHS)}
 
     def initAlgorithm(self, _: Any = None) -> None:
         self.add(links_input())

@@ -1,6 +1,6 @@
 """`diffgeo:qualify`."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterFeatureSink
@@ -14,7 +14,9 @@ from ..layers.customer_style import style_customers
 from ..layers.styles import style_links
 from ..tasks import progress_of
 from .base import Algorithm
+from .column_pickers import OF_CUSTOMERS, OF_TOWERS, LayerColumns
 from .copies import Copy, copy_of, tell_failures
+from .link_loss import BUDGET_INPUTS, PATH_INPUTS
 from .pairs import add_sites, input_columns, lines_of
 from .run import Run
 
@@ -23,15 +25,12 @@ class Qualify(Algorithm):
     """A copy of the customers, each with its best tower; and those links."""
 
     NAME, TITLE = "qualify", "Best tower for each customer"
-    HELP = (
-        "<p>Tries every tower within range of each customer. A copy of the customers gains the best tower, "
-        "that link's loss, margin and aiming, the least mast for a clear path, and the runner-up. The best "
-        "is by margin where there is a budget, and else by total loss. Earlier results are replaced.</p>"
-        "<p>A customer that is out of reach, or fails, keeps its row and has the reason in the column "
-        "'error'. The best links are an ordinary layer of links, which the dock opens.</p>"
-        "<p>Each layer is points, or a table with lat and lon. A site's height_m is its mast. The towers "
-        "give the frequency and the power, and the customers the sensitivity.</p>"
-    )
+    IN_FRONT = (*PATH_INPUTS, *BUDGET_INPUTS, "RX_RADIO")
+    PICKERS: ClassVar = {
+        "INPUT": LayerColumns(OF_TOWERS, "tx", "TARGETS"),
+        "TARGETS": LayerColumns(OF_CUSTOMERS, "rx", "INPUT"),
+    }
+    DIFFERENT_LAYERS = ("INPUT", "TARGETS")
 
     def initAlgorithm(self, _: Any = None) -> None:
         add_sites(self, "Towers", "Customers", needs_second=True)
@@ -40,6 +39,11 @@ class Qualify(Algorithm):
         self.add(QgsProcessingParameterFeatureSink("OUTPUT", "Customers by tower", POINT_SOURCE))
         self.add(QgsProcessingParameterFeatureSink("LINKS", "Best links", LINE_SOURCE, optional=True))
         self.addOutput(QgsProcessingOutputNumber("FAILED", "Number of customers that failed"))
+
+    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
+        if mistake := self.same_layer_message(parameters, context):
+            feedback.pushWarning(f"{mistake} Each site is used as a tower and as a customer.")
+        return super().prepareAlgorithm(parameters, context, feedback)
 
     def compute(self, run: Run) -> dict[str, Any]:
         towers, customers = run.features(), run.features("TARGETS")

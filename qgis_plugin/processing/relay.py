@@ -1,6 +1,6 @@
 """`diffgeo:relay`."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 from qgis.core import (
     QgsProcessingParameterFeatureSink,
@@ -16,7 +16,8 @@ from ..layers.places import wgs84
 from ..layers.relay_sites import relay_fields, relay_rows, style_relays
 from ..tasks import progress_of
 from .base import Algorithm
-from .link_loss import links_input
+from .column_pickers import OF_PATHS, LayerColumns
+from .link_loss import PATH_INPUTS, links_input
 from .maps import add_grid, grid_arguments, map_file, write_map
 from .run import Run
 
@@ -25,23 +26,17 @@ class Relay(Algorithm):
     """A map of the worse hop, and the best sites."""
 
     NAME, TITLE = "relay", "Relay sites"
-    HELP = (
-        "<p>For one blocked link, maps the loss of the worse hop with a relay in each cell, and lists the "
-        "best sites. Each site is confirmed by working out its two links, and they are ranked by the "
-        "worse hop's loss. Both hops have the link's frequency and budget.</p>"
-        "<p>Where the layer has several links, select one and tick 'Selected features only'.</p>"
-    )
+    IN_FRONT = (*PATH_INPUTS, "METHOD")
+    PICKERS: ClassVar = {"INPUT": LayerColumns(OF_PATHS)}
 
     def initAlgorithm(self, _: Any = None) -> None:
         self.add(links_input())
         self.add_terrain_and_radio()
-        self.add_number("RELAY_HEIGHT", "Relay's mast (m)", 10, 0, MAX_MAST_M)
-        self.add_number(
-            "RADIUS_M", "Radius (m) round the link's middle; 0 is 3/4 of its length", 0, 0, MAX_PATH_M
-        )
+        self.add_number("RELAY_HEIGHT", "Relay's antenna height (m)", 10, 0, MAX_MAST_M)
+        self.add_number("RADIUS_M", "Radius (m); 0 is 3/4 of the link's length", 0, 0, MAX_PATH_M)
         self.add_number("COUNT", "Number of sites", 5, 1, MAX_RELAYS)
         self.add_number(
-            "SEPARATION_M", "Least distance (m) between sites; 0 is 1/20 of the link", 0, 0, 1e6, True
+            "SEPARATION_M", "Minimum distance (m) between sites; 0 is 1/20 of the link", 0, 0, 1e6, True
         )
         add_grid(self)
         self.add(QgsProcessingParameterRasterDestination("OUTPUT", "Worse hop"))

@@ -21,10 +21,10 @@ if TYPE_CHECKING:
     from .dialog import AlgorithmDialog
 
 
-def _add(algorithm: "AlgorithmDialog", row: TerrainOption, advanced: bool) -> None:
+def _add(algorithm: "AlgorithmDialog", row: TerrainOption) -> None:
     key, text = row.name.upper(), row.description or row.label
     if row.kind == "length":
-        algorithm.add_number(key, text, row.default, 0, row.high_m, advanced)
+        algorithm.add_number(key, text, row.default, 0, row.high_m, advanced=True)
         return
     make = {
         "switch": lambda: QgsProcessingParameterBoolean(key, text, row.default),
@@ -34,18 +34,21 @@ def _add(algorithm: "AlgorithmDialog", row: TerrainOption, advanced: bool) -> No
         "raster": lambda: QgsProcessingParameterRasterLayer(key, text, optional=True),
         "rasters": lambda: QgsProcessingParameterMultipleLayers(key, text, RASTER_SOURCE, optional=True),
     }
-    algorithm.add(make[row.kind](), advanced)
+    algorithm.add(make[row.kind](), advanced=True)
 
 
 def add_terrain(algorithm: "AlgorithmDialog") -> None:
-    """The DEM's sources, with the other options among the advanced parameters."""
+    """The DEM, with its other sources and the options among the advanced parameters."""
     algorithm.add(QgsProcessingParameterRasterLayer("DEM", "DEM", optional=True))
     algorithm.add(
-        QgsProcessingParameterMultipleLayers("DEM_TILES", "More DEM layers", RASTER_SOURCE, optional=True)
+        QgsProcessingParameterMultipleLayers("DEM_TILES", "More DEM layers", RASTER_SOURCE, optional=True),
+        True,
     )
-    algorithm.add(QgsProcessingParameterFile("DEM_FOLDER", "Folder of DEM tiles", FOLDER, optional=True))
+    algorithm.add(
+        QgsProcessingParameterFile("DEM_FOLDER", "Folder of DEM tiles", FOLDER, optional=True), True
+    )
     for row in IN_PROCESSING.values():
-        _add(algorithm, row, advanced=row.part_of != "dem")
+        _add(algorithm, row)
 
 
 def _value(run: Run, row: TerrainOption) -> Any:
