@@ -32,7 +32,7 @@ from .link_loss import BUDGET_INPUTS, PATH_INPUTS
 from .maps import add_grid, grid_arguments, map_file, write_map
 from .run import Run
 
-_BANDS = {"": "The received level if there is one, or else the loss", **TITLES}
+BANDS = {"": "The received level if there is one, or else the loss", **TITLES}
 
 
 def _outline(layer: Any) -> None:
@@ -76,7 +76,7 @@ class Coverage(Algorithm):
             "NOISE_FIGURE_DB", f"Noise figure (dB); by default {NOISE_FIGURE_DB:g}", None, 0, 50, True
         )
         self.add(
-            QgsProcessingParameterEnum("BAND", "Band to show", list(_BANDS.values()), defaultValue=0), True
+            QgsProcessingParameterEnum("BAND", "Band to show", list(BANDS.values()), defaultValue=0), True
         )
         self.add(QgsProcessingParameterString("THRESHOLDS", "Thresholds, like -90; -75", optional=True), True)
         for parameter in (
@@ -100,7 +100,7 @@ class Coverage(Algorithm):
 
     def compute(self, run: Run) -> dict[str, Any]:
         texts = run.get("String", "THRESHOLDS").replace(";", " ").replace(", ", " ").split()
-        thresholds, band = list(map(parse_number, texts)), run.choice("BAND", _BANDS) or None
+        thresholds, band = list(map(parse_number, texts)), run.choice("BAND", BANDS) or None
         is_by_server, bandwidth_mhz = band in BY_SERVER and not thresholds, run.number("BANDWIDTH_MHZ")
         if run.destination("POLYGONS") and not thresholds and not is_by_server:
             raise InputError("The areas served need a level or a loss to be drawn at: fill in 'Thresholds'.")
@@ -121,7 +121,12 @@ class Coverage(Algorithm):
         band = band and cover.band_name(band)
         areas = cover.server_areas() if is_by_server else cover.areas(thresholds, band)
         for area in areas:
-            run.feedback.pushInfo(f"{cover.name_of(area)}: {area.area_km2:,.1f} km²")
+            name = (
+                cover.name_of(area)
+                if is_by_server
+                else cover.name_of(area).replace(area.band, TITLES[area.band])
+            )
+            run.feedback.pushInfo(f"{name}: {area.area_km2:,.1f} km².")
         made = {
             "OUTPUT": write_map(run, cover, file, band),
             "POLYGONS": _write_areas(run, areas, cover),

@@ -50,23 +50,15 @@ def terrain_values(settings: Settings) -> dict[str, Any]:
     } | {name.upper(): _terrain_parameter(OFFERED[name], value) for name, value in used.items()}
 
 
-def _network(settings: Settings) -> tuple[LinkParameters, str, str]:
-    """The options for a network, and the ids of its towers' and customers' layers."""
-    shared = settings.options.without(*(name for name, row in INPUTS.items() if row.end))
-    options = getattr(
-        settings, "network_options", shared.with_values(frequency_hz=settings.params.frequency_hz)
-    )
-    return options, getattr(settings, "towers_layer", ""), getattr(settings, "customers_layer", "")
-
-
 def _network_values(settings: Settings) -> dict[str, Any]:
-    options, towers, customers = _network(settings)
     layers = {
-        "INPUT": QgsProject.instance().mapLayer(towers),
-        "TARGETS": QgsProject.instance().mapLayer(customers),
+        "INPUT": QgsProject.instance().mapLayer(settings.towers_layer),
+        "TARGETS": QgsProject.instance().mapLayer(settings.customers_layer),
     }
     return (
-        as_parameters(options) | layers | dict.fromkeys(("RADIUS_M", "WITHIN_M"), settings.coverage_radius_m)
+        as_parameters(settings.network_options)
+        | layers
+        | dict.fromkeys(("RADIUS_M", "WITHIN_M"), settings.coverage_radius_m)
     )
 
 
