@@ -82,10 +82,14 @@ class Settings:
             for name, value in self.options.given.items()
             if not INPUTS[name].end and name != "frequency_hz"
         }
-        own = {name: getattr(self, setting) for setting, name in CUSTOMER_INPUTS.items()}
+        own = {
+            name: getattr(self, setting)
+            for setting, name in CUSTOMER_INPUTS.items()
+            if getattr(self, setting) != getattr(Settings, setting)
+        }
         if not (self.params.radios and self.params.radios.find(self.customer_radio)):
-            del own["rx_radio"]
-        return LinkParameters.of(shared | {name: value for name, value in own.items() if value is not None})
+            own.pop("rx_radio", None)
+        return LinkParameters.of(shared | own)
 
     @property
     def dem_layer_ids(self) -> list[str]:

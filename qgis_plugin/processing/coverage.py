@@ -124,7 +124,7 @@ class Coverage(Algorithm):
             name = (
                 cover.name_of(area)
                 if is_by_server
-                else cover.name_of(area).replace(area.band, TITLES[area.band])
+                else f"{TITLES[area.band]} of {area.threshold:g} or better"
             )
             run.feedback.pushInfo(f"{name}: {area.area_km2:,.1f} km².")
         made = {

@@ -140,6 +140,7 @@ def test_towers_and_customers_are_not_the_same_layer_by_accident(user):
         )
         assert len(project.mapLayers()) == before
         dialog.choose("TARGETS", "Homes")
+        dialog.window.setParameters({"FREQUENCY_MHZ": 900})
         dialog.window.runButton().click()
         user.wait()
         assert len(rows(project.mapLayer(dialog.window.results()["OUTPUT"]))) == 1
