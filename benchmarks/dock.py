@@ -175,7 +175,7 @@ def main() -> None:
     from tests.qgis_plugin.installations import Installation
 
     rows = defaultdict(list)
-    for where in ("system", *["chroot"] * ("DIFFGEO_QGIS_CHROOT" in os.environ)):
+    for where in ("system", *["conda"] * ("DIFFGEO_QGIS_CONDA" in os.environ)):
         with tempfile.TemporaryDirectory() as folder:
             qgis = Installation(where, Path(folder))
             finished = qgis.desktop("-o", "python_functions=measure_", __file__)

@@ -4,7 +4,7 @@ from functools import reduce
 from typing import Any
 
 from qgis import core
-from qgis.core import Qgis, QgsField
+from qgis.core import Qgis, QgsField, QgsVectorLayer
 from qgis.PyQt import QtCore, QtGui, QtWidgets
 
 QAction: Any = getattr(QtGui, "QAction", None) or QtWidgets.QAction
@@ -63,6 +63,12 @@ def make_field(name: str, kind: type, length: int = 0, precision: int = 0) -> Qg
         types = QtCore.QVariant.Type
         text = types.String
     return QgsField(name, {float: types.Double, int: types.Int}.get(kind, text), len=length, prec=precision)
+
+
+def save_default_style(layer: QgsVectorLayer, name: str, description: str) -> None:
+    """Store the layer's style in its GeoPackage. QGIS 3.44 deprecates the older method."""
+    save = getattr(layer, "saveStyleToDatabaseV2", None) or layer.saveStyleToDatabase
+    save(name, description, True, "")
 
 
 def from_qt(value: Any) -> Any:

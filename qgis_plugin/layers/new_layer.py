@@ -8,7 +8,7 @@ from diffgeo import FileError, LinkParameters
 from diffgeo.files import unique_name
 from diffgeo.links import Request
 
-from ..compat import make_field
+from ..compat import make_field, save_default_style
 from .link_layer import PATH_INPUTS
 from .schema import input_field, name_field, result_field
 from .styles import show_fields, style_links
@@ -35,7 +35,7 @@ def new_link_layer(project: QgsProject, geopackage: Path | None = None) -> QgsVe
     if geopackage:
         # Another project gets this style, whatever the layer has come to hold by then.
         style_links(layer, may_get_budget=True)
-        layer.saveStyleToDatabase("diffgeo", "Links by margin, or by path type", True, "")
+        save_default_style(layer, "diffgeo", "Links by margin, or by path type")
     style_links(layer)
     return project.addMapLayer(layer)
 

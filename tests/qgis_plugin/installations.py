@@ -17,18 +17,18 @@ REFERENCE = Path(os.environ.get("DIFFGEO_REFERENCE_DATA", ROOT.parent / "shared"
 
 
 class Installation:
-    """QGIS on the system, or in the chroot that DIFFGEO_QGIS_CHROOT names."""
+    """QGIS on the system, or in the conda environment that DIFFGEO_QGIS_CONDA names."""
 
     def __init__(self, where, folder, lacking=()):
         self.where, self.folder, self.prefix = where, folder, []
-        chroot = os.environ.get("DIFFGEO_QGIS_CHROOT")
-        if where == "chroot" and chroot:
-            seen = [ROOT, folder, *[REFERENCE] * REFERENCE.exists()]
-            self.prefix = ["bash", HERE / "in_chroot.sh", chroot, *seen, "--"]
-        elif where == "chroot":
-            _missing(
-                "the plugin was not tested on a second QGIS: set DIFFGEO_QGIS_CHROOT (docs/development.md)"
-            )
+        if where == "conda":
+            conda, micromamba = os.environ.get("DIFFGEO_QGIS_CONDA"), shutil.which("micromamba")
+            if not (conda and micromamba and shutil.which("xvfb-run")):
+                _missing(
+                    "the plugin was not tested on a second QGIS: install micromamba and xvfb, and set "
+                    "DIFFGEO_QGIS_CONDA (docs/development.md)"
+                )
+            self.prefix = [micromamba, "run", "--prefix", conda]
         elif not (shutil.which("qgis") and shutil.which("xvfb-run")):
             _missing("the plugin was NOT TESTED: install qgis, python3-qgis, python3-pytest and xvfb")
         subprocess.run(

@@ -12,7 +12,7 @@ from ..support import SAMPLE_CUSTOMERS, SAMPLE_DEM, SAMPLE_LINKS, SAMPLE_TOWERS,
 from .installations import HERE, Installation
 
 
-@pytest.fixture(scope="module", params=["system", "chroot"])
+@pytest.fixture(scope="module", params=["system", "conda"])
 def qgis(request, tmp_path_factory):
     return Installation(request.param, tmp_path_factory.mktemp("qgis"))
 

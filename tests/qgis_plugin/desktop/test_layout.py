@@ -15,6 +15,9 @@ def small(user):
     window = iface.mainWindow()
     window.setGeometry(0, 0, 1366, 768)
     user.wait()
+    # The dock keeps the height that earlier tests left, until it is moved.
+    user.press("place")
+    user.press("place")
     yield user
     if window.dockWidgetArea(user.dock) != Qt.DockWidgetArea.BottomDockWidgetArea:
         user.press("place")
