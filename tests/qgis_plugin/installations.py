@@ -28,7 +28,8 @@ class Installation:
                     "the plugin was not tested on a second QGIS: install micromamba and xvfb, and set "
                     "DIFFGEO_QGIS_CONDA (docs/development.md)"
                 )
-            self.prefix = [micromamba, "run", "--prefix", conda]
+            # Activating the environment would let PROJ download datum grids, and tests use no network.
+            self.prefix = [micromamba, "run", "--prefix", conda, "env", "PROJ_NETWORK=OFF"]
         elif not (shutil.which("qgis") and shutil.which("xvfb-run")):
             _missing("the plugin was NOT TESTED: install qgis, python3-qgis, python3-pytest and xvfb")
         subprocess.run(
@@ -102,8 +103,8 @@ class Installation:
             shutil.unpack_archive(self.zip, plugins)
             self.process("plugins", "enable", "diffgeo_qgis")
         # Debian's wrapper fails on a flag of its own.
-        launch = 'exec "$(command -v qgis_process.bin || command -v qgis_process)" "$@"'
-        return self.run("sh", "-c", launch, "sh", *arguments, home="headless", QT_QPA_PLATFORM="offscreen")
+        program = (self.where == "system" and shutil.which("qgis_process.bin")) or "qgis_process"
+        return self.run(program, *arguments, home="headless", QT_QPA_PLATFORM="offscreen")
 
 
 def _missing(reason):
