@@ -109,7 +109,8 @@ class Terrain:
         files = [*(each.name for each in parts), folder]
         files += [part.name for each in rasters.values() for part in each or ()]
         files += [value for name, value in values.items() if IN_PROCESSING[name].kind == "csv"]
-        is_one_layer = len(layers) == 1 and not (folder or rasters["land_cover"])
+        # With more than one raster, an error names the file that it is about.
+        is_one_layer = len(layers) == 1 and not (folder or any(rasters.values()))
         title = f"The layer '{layers[0].name()}'" if is_one_layer else "The terrain"
         changed_ns = tuple(map(_changed_ns, filter(None, files)))
         return cls(parts, folder, tuple({**values, **rasters}.items()), changed_ns, title)

@@ -21,13 +21,17 @@ class _Use(NamedTuple):
     role: str = ""
 
 
+def identity_of(file: Path) -> Hashable:
+    """The same for a file whatever name, link or letter case leads to it."""
+    status = file.stat()
+    # Some shared drives number no file.
+    return (status.st_dev, status.st_ino) if status.st_ino else file.resolve()
+
+
 def _identities(file: Path) -> Iterator[Hashable]:
-    """Of the file and its side-cars, whatever name, link or letter case leads to them."""
-    for part in (file, *sidecars(file), *sidecars(file.resolve())):
-        if part.is_file():
-            status = part.stat()
-            # Some shared drives number no file.
-            yield (status.st_dev, status.st_ino) if status.st_ino else part.resolve()
+    """Of the file and its side-cars."""
+    parts = (file, *sidecars(file), *sidecars(file.resolve()))
+    return (identity_of(part) for part in parts if part.is_file())
 
 
 def is_same_file(one: Path, other: Path) -> bool:

@@ -61,7 +61,7 @@ if TYPE_CHECKING:
         reserved_fields,
         result_columns,
     )
-    from .tables.user_table import Shapes, UserTable, text_of
+    from .tables.user_table import Shapes, UserTable, quoted, text_of
     from .transmitter_table import transmitters_in
     from .transmitters import Transmitter, Transmitters
 else:
@@ -165,6 +165,7 @@ __all__ = [
     "parse_power_dbm",
     "parse_share",
     "parse_site",
+    "quoted",
     "radio_of",
     "read_links",
     "read_pattern",

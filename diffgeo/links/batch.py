@@ -47,6 +47,7 @@ def analyze_batch(
 
     A link that fails has its reason in `error`, and the others go on.
     """
+    dem.roles.check_others(request.params.rasters)
     request = replace(request, own_ranges=request.own_ranges or links.has_own_ranges)
     errors = _impossible_ends(links.ends) | links.found.errors
     rows = np.delete(np.arange(len(links)), np.fromiter(errors, int))

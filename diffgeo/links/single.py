@@ -176,6 +176,7 @@ def analyze(
     `has_ignored_cell` is for a link from a table with a value that could not be used: it cannot be served.
     """
     params.check_complete()
+    profile.roles.check_others(params.rasters)
     needs_latitude = (params.method == "p1812" or params.has_weather) and not (profile.tx and profile.rx)
     inputs = profile.inputs | given_inputs(params, *["latitude_deg"] * needs_latitude)
     if params.method == "p1812" and profile.zone is not None:

@@ -69,6 +69,8 @@ def coverage(
     given = _transmitters(tx, params or LinkParameters(None), radius_m, antenna, columns)
     if not given.usable:
         raise InputError("There is no transmitter: give at least one.")
+    for each in given.usable:
+        dem.roles.check_others(each.params.rasters)
     standing, notes = _on_the_terrain(given.usable, dem)
     transmitters = list(standing.values())
     if len({each.params.tx_power_dbm is None for each in transmitters}) > 1:

@@ -4,10 +4,11 @@ from .copernicus import Copernicus
 from .dem import Dem
 from .discover import files_read_for
 from .geodesic import Routes
-from .likeness import looks_like_ground
+from .likeness import is_our_map, looks_like_ground
 from .opening import open_dem
 from .options import TERRAIN_OPTIONS, TerrainOption, dem_arguments, resolve_terrain, why_ignored
 from .profile import Profile, length_problem
+from .roles import is_same_raster
 from .site import Site
 from .source import close_all_files
 from .spec import DemPart
@@ -26,6 +27,8 @@ __all__ = [
     "dem_arguments",
     "files_read_for",
     "highest_near",
+    "is_our_map",
+    "is_same_raster",
     "length_problem",
     "looks_like_ground",
     "open_dem",

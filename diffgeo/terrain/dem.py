@@ -31,9 +31,10 @@ from .land_cover import open_land_cover, refuse_classes
 from .mosaic import Crossing, Mosaic
 from .open_ends import cleared, with_edges
 from .profile import Profile, length_problem
+from .roles import RasterRoles, Use
 from .site import Site
 from .slips import slip_of
-from .source import FileSource, Readers, Reading, Source, open_source
+from .source import FileSource, Readers, Reading, Source, height_variable, open_source
 from .spec import DemSpec
 from .voids import bridge, end_error, judge_voids
 
@@ -66,6 +67,7 @@ class _Opened:
     clutter: Clutter | None
     # The ground's rasters, without the tiles that are downloaded later.
     local_names: list[str]
+    roles: RasterRoles
 
     @property
     def mosaics(self) -> list[Mosaic]:
@@ -101,9 +103,9 @@ class Dem:
             return self
         return Dem(replace(self.spec, clutter=height_m or None), self._marks)
 
-    def _rasters_in(self, given: str, is_ground: bool) -> Iterator[tuple[str, Reading]]:
+    def _rasters_in(self, given: str, role: str) -> Iterator[tuple[str, Reading]]:
         """Each raster behind one name that the user gave, with how to read it."""
-        spec = self.spec
+        spec, is_ground = self.spec, role == "dem"
         own = dict(spec.own_readings if is_ground else spec.own_clutter_readings)
         reading = own.get(given, spec.reading if is_ground else spec.clutter_reading)
         names = find_rasters(
@@ -111,27 +113,42 @@ class Dem:
         )
         return ((name, reading) for name in names)
 
-    def _sources_of(self, given: Iterable[str], is_ground: bool) -> list[FileSource]:
-        sources: dict[str, FileSource] = {}
+    def _sources_of(self, given: Iterable[str], role: str, taken: RasterRoles) -> dict[Use, FileSource]:
+        sources: dict[str, tuple[Use, FileSource]] = {}
         for each in given:
-            for count, (name, reading) in enumerate(self._rasters_in(each, is_ground)):
+            for count, (name, reading) in enumerate(self._rasters_in(each, role)):
                 if name not in sources:
+                    use = Use(height_variable(name, self._readers), role, each)
+                    taken.check_unused(use)
                     if count < _FILES_TRIED:
                         refuse_classes(name, self._readers, reading)
-                    sources[name] = open_source(name, self._readers, reading)
-        return list(sources.values())
+                    sources[name] = use, open_source(name, self._readers, reading)
+        return dict(sources.values())
+
+    def _on_the_ground(self) -> RasterRoles:
+        """The rasters of the clutter or the land cover."""
+        spec = self.spec
+        role = "land_cover" if spec.land_cover else "clutter"
+        given = spec.land_cover or (spec.clutter if isinstance(spec.clutter, tuple) else ())
+        return RasterRoles(
+            Use(name if spec.land_cover else height_variable(name, self._readers), role, each)
+            for each in given
+            for name, _ in self._rasters_in(each, role)
+        )
 
     def _open_clutter(self) -> Clutter | None:
         spec = self.spec
         if spec.land_cover:
-            readings = dict(found for each in spec.land_cover for found in self._rasters_in(each, False))
+            readings = dict(
+                found for each in spec.land_cover for found in self._rasters_in(each, "land_cover")
+            )
             tiles = open_land_cover(readings, self._readers, spec.scheme)
             scheme = tiles[0].scheme
             of_water = [replace(each, scheme=scheme.of_water()) for each in tiles if scheme.water]
             water = Mosaic(of_water, ClassGrid) if of_water else None
             return Clutter(Mosaic(tiles, ClassGrid), scheme=scheme.name, water=water)
         if isinstance(spec.clutter, tuple):
-            files = self._sources_of(spec.clutter, is_ground=False)
+            files = list(self._sources_of(spec.clutter, "clutter", RasterRoles()).values())
             for file in files[:_FILES_TRIED] if self._marks is None else ():
                 check_not_classes(file)
             codes = Mosaic([ClutterSource.of(each, gives_codes=True) for each in files], ClassGrid)
@@ -139,8 +156,11 @@ class Dem:
         return Clutter(height_m=spec.clutter) if spec.clutter else None
 
     def _open(self) -> _Opened:
-        sources: list[Source] = [*self._sources_of(self.spec.sources, is_ground=True)]
-        opened = _Opened(sources, Mosaic(sources), self._open_clutter(), [each.name for each in sources])
+        on_ground = self._on_the_ground()
+        of_ground = self._sources_of(self.spec.sources, "dem", on_ground)
+        sources: list[Source] = [*of_ground.values()]
+        names, roles = [each.name for each in sources], RasterRoles([*of_ground, *on_ground.uses])
+        opened = _Opened(sources, Mosaic(sources), self._open_clutter(), names, roles)
         if self._marks is None and opened.clutter and opened.clutter.mosaic and not opened.clutter.scheme:
             check_above_ground(opened.clutter.mosaic, opened.ground)
         found = marks_of(opened.names)
@@ -170,6 +190,11 @@ class Dem:
     @property
     def clutter(self) -> Clutter | None:
         return self._files.clutter
+
+    @property
+    def roles(self) -> RasterRoles:
+        """Its rasters, so that a run can refuse one of them in a further role."""
+        return self._files.roles
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _reopen, (self.spec, self._marks)
@@ -408,6 +433,7 @@ class Dem:
             warnings=ground.warnings[0],
             inputs=self.inputs,
             water=None if water is None else water[0],
+            roles=self.roles,
         )
 
 

@@ -1,10 +1,12 @@
 """Whether a raster that nobody has called a DEM can be taken for one."""
 
 import re
+from contextlib import closing, suppress
 from pathlib import Path
 
 import numpy as np
 
+from ..files.raster import load_backend
 from ..files.raster.interface import Window
 from .dem import Dem
 from .source import FileSource
@@ -26,6 +28,13 @@ def looks_like_ground(dem: Dem, title: str = "") -> bool:
     sources = [each for grid in dem.ground.grids for each in grid.sources if isinstance(each, FileSource)]
     names = [title, *(Path(each.name).name for each in sources)]
     return not any(map(_DERIVED.search, names)) and not any(map(_is_like_shading, sources))
+
+
+def is_our_map(name: str) -> bool:
+    """Whether diffgeo made this raster."""
+    with suppress(OSError), closing(load_backend().open_raster(name)) as reader:
+        return reader.info.is_our_map
+    return False
 
 
 def _is_like_shading(source: FileSource) -> bool:

@@ -19,6 +19,7 @@ from ..limits import (
 from ..units import format_length
 from .geodesic import Routes
 from .open_ends import cleared, with_edges
+from .roles import RasterRoles
 from .site import Site
 
 _ZONES = ("sea", "coastal", "inland")
@@ -58,7 +59,8 @@ class Profile:
     `tx` and `rx` are known when the profile
     came from a DEM. `inputs` says in words what was read, when it came from a file. `zone` is `sea`,
     `coastal` or `inland` for each sample, for the method `p1812` and for reflections. `water` is 1 for each
-    sample that is known to be water, 0 for land, and NaN where that is not known.
+    sample that is known to be water, 0 for land, and NaN where that is not known. `roles` has the rasters
+    that it was read from.
     """
 
     def __init__(
@@ -73,6 +75,7 @@ class Profile:
         inputs: Mapping[str, str] | None = None,
         zone: ArrayLike | None = None,
         water: ArrayLike | None = None,
+        roles: RasterRoles | None = None,
     ) -> None:
         x_m, self.elevation_m = _numbers("distance", distance_m), _numbers("elevation", elevation_m)
         if x_m.ndim != 1 or x_m.shape != self.elevation_m.shape or len(x_m) < 2:
@@ -112,7 +115,7 @@ class Profile:
         if self.water is not None and self.water.shape != x_m.shape:
             raise InputError("The water does not fit the profile: give each sample 1, 0 or NaN.")
         self.tx, self.rx, self.warnings = tx, rx, tuple(warnings)
-        self.inputs = dict(inputs or {})
+        self.inputs, self.roles = dict(inputs or {}), roles or RasterRoles()
 
     @property
     def length_m(self) -> float:
@@ -140,6 +143,7 @@ class Profile:
             rx=self.tx,
             warnings=self.warnings,
             inputs=self.inputs,
+            roles=self.roles,
             zone=None if self.zone is None else self.zone[::-1],
             water=None if self.water is None else self.water[::-1],
         )

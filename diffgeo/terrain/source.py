@@ -187,11 +187,8 @@ def _undeclared_voids(raw: FloatArray, heights_m: FloatArray) -> BoolArray:
 
 def open_source(name: str, readers: Readers, reading: Reading) -> FileSource:
     """Read a raster's header, and refuse it if it cannot be trusted to give heights."""
-    info = readers.info(name)
-    if not info.band_count:
-        name = _height_variable(name, info)
-        info = readers.info(name)
-    label = Path(name).name
+    name = height_variable(name, readers)
+    info, label = readers.info(name), Path(name).name
     if info.is_picture or (info.band_count >= 3 and info.dtype == "uint8"):
         of_classes = " If it holds classes, give it as `land_cover`." if info.has_palette else ""
         raise DemError(
@@ -257,7 +254,11 @@ def _holds_canopy(label: str, info: RasterInfo) -> bool:
     )
 
 
-def _height_variable(name: str, info: RasterInfo) -> str:
+def height_variable(name: str, readers: Readers) -> str:
+    """The raster's own name; or for a file with several variables, the name of the one that holds heights."""
+    info = readers.info(name)
+    if info.band_count:
+        return name
     heights = [each for each in info.subdatasets if re.split("[:/]", each)[-1].lower() in _HEIGHT_VARIABLES]
     if len(heights) != 1:
         choices = " or ".join(info.subdatasets) or "a file with heights"

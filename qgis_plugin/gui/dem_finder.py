@@ -5,18 +5,33 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsRasterLayer, QgsRectangle
+from qgis.core import QgsCoordinateTransform, QgsCsException, QgsProject, QgsRasterLayer, QgsRectangle
+from qgis.PyQt.QtCore import QTimer
 
 from diffgeo import Dem, DiffgeoError, Site
-from diffgeo.terrain import Routes, looks_like_ground, resolve_terrain
+from diffgeo.inputs import quoted
+from diffgeo.terrain import Routes, is_same_raster, looks_like_ground, resolve_terrain
 
+from ..layers.places import wgs84
 from ..session import Session
-from ..terrain import Terrain
+from ..settings import Settings
+from ..terrain import LAYER_SETTINGS, Terrain
 
 # Tiles may share a rim.
 _MOST_OVERLAP = 0.1
 # Of the chosen layers, since each has to be opened.
 _MOST_CHECKED = 10
+_MOST_NAMED = 5
+
+
+def _extent_in_degrees(layer: Any) -> QgsRectangle:
+    """Not `wgs84Extent`, which gives the layer's own coordinates while the layer is being added."""
+    try:
+        return QgsCoordinateTransform(layer.crs(), wgs84(), QgsProject.instance()).transformBoundingBox(
+            layer.extent()
+        )
+    except QgsCsException:
+        return QgsRectangle(-180, -90, 180, 90)
 
 
 def _are_tiles(layers: list[Any]) -> bool:
@@ -26,8 +41,27 @@ def _are_tiles(layers: list[Any]) -> bool:
         return bool(one.intersect(other).area() > _MOST_OVERLAP * min(one.area(), other.area()))
 
     kinds = {each.dataProvider().sourceDataType(1) for each in layers}
-    extents = [each.wgs84Extent() for each in layers]
+    extents = [_extent_in_degrees(each) for each in layers]
     return len(kinds) == 1 and not any(overlap(*pair) for pair in combinations(extents, 2))
+
+
+def has_other_role(session: Session, layer: Any) -> bool:
+    """Whether this layer, or another with the same raster, is chosen as the clutter or the land cover."""
+    others = filter(None, map(session.layer, LAYER_SETTINGS.values()))
+    return any(is_same_raster(each.source(), layer.source()) for each in others)
+
+
+def _names_terrain(settings: Settings) -> bool:
+    return bool(settings.terrain.copernicus or settings.dem_folder or settings.dem_layer_ids)
+
+
+def as_settings(ids: list[str]) -> dict[str, str]:
+    """The settings that make these layers the terrain."""
+    return {"dem_layer": "".join(ids[:1]), "dem_tiles": " ".join(ids[1:])}
+
+
+def _names(layers: list[Any]) -> str:
+    return quoted((each.name() for each in layers), _MOST_NAMED)
 
 
 class DemFinder:
@@ -38,6 +72,9 @@ class DemFinder:
         self._verdicts: dict[Terrain, bool | None] = {}
         self._checked: set[str] = set()
         self._guess: list[str] = []
+        self._pointed_out: set[str] = set()
+        self._message: tuple[str, list[str]] = "", []
+        self._message_timer = QTimer(session, singleShot=True, timeout=self._say)
 
     def _is_ground(self, layer: Any) -> bool | None:
         """None for a layer that cannot be read as a DEM at all."""
@@ -55,21 +92,52 @@ class DemFinder:
         return self._verdicts[terrain]
 
     def _candidates(self) -> list[Any]:
-        layers, settings = self._session.project.mapLayers().values(), self._session.settings
-        on_ground = settings.clutter_layer, settings.land_cover_layer
-        return [each for each in layers if each.id() not in on_ground and self._is_ground(each)]
+        layers = self._session.project.mapLayers().values()
+        return [each for each in layers if self._is_ground(each) and not has_other_role(self._session, each)]
 
     def guess(self) -> None:
-        """With no terrain chosen, take the project's only DEM, or its tiles; and later, further tiles."""
-        settings = self._session.settings
-        chosen = settings.dem_layer_ids
-        if settings.terrain.copernicus or settings.dem_folder or (chosen and chosen != self._guess):
+        """With no terrain chosen, take the project's only DEM, or its tiles, and say so. Never add to it."""
+        session = self._session
+        if session.settings.dem_layer_ids == self._guess:
+            self._drop_other_roles()
+        if _names_terrain(session.settings):
+            self._point_out_new_tiles()
+        # A project that is being opened has its settings before the session has read them.
+        elif not _names_terrain(Settings.load(session.project)) and _are_tiles(layers := self._candidates()):
+            self._guess = [each.id() for each in layers]
+            session.suggest(**as_settings(self._guess))
+            self._say_later(f"The terrain is now {_names(layers)}. If that is wrong, choose another DEM.")
+
+    def _drop_other_roles(self) -> None:
+        session = self._session
+        if dropped := [each for each in session.dem_layers if has_other_role(session, each)]:
+            self._guess = [each.id() for each in session.dem_layers if each not in dropped]
+            session.say(f"The terrain no longer has {_names(dropped)}, which you chose for another role.")
+            session.update(**as_settings(self._guess))
+
+    def _point_out_new_tiles(self) -> None:
+        """QGIS adds several files one at a time, and then only the first one was guessed."""
+        chosen = self._session.dem_layers
+        if not chosen or self._session.settings.dem_layer_ids != self._guess:
             return
-        layers = self._candidates()
-        found = list(dict.fromkeys([*chosen, *(each.id() for each in layers)]))
-        if found != chosen and len(found) == len(layers) and _are_tiles(layers):
-            self._guess = found
-            self._session.suggest(dem_layer=found[0], dem_tiles=" ".join(found[1:]))
+        tiles = [each for each in self._candidates() if each not in chosen and _are_tiles([*chosen, each])]
+        if {each.id() for each in tiles} - self._pointed_out:
+            self._pointed_out = {each.id() for each in tiles}
+            self._say_later(
+                f"The terrain is {_names(chosen)}, without {_names(tiles)}. Press + to add tiles."
+            )
+
+    def _say_later(self, text: str) -> None:
+        """One message for all the layers that are added together, and none if the user has chosen by then."""
+        self._message = text, Settings.load(self._session.project).dem_layer_ids
+        self._message_timer.start()
+
+    def _say(self) -> None:
+        session, (text, stored) = self._session, self._message
+        if Settings.load(session.project).dem_layer_ids != stored:
+            self._guess = []
+        elif session.has_terrain:
+            session.say(text)
 
     def doubt_choice(self) -> None:
         """Say once if a layer that the user chose would not have been guessed."""
@@ -94,4 +162,4 @@ class DemFinder:
         unused = (
             each for each in self._candidates() if each.id() not in self._session.settings.dem_layer_ids
         )
-        return [each for each in unused if is_under_it(each.wgs84Extent())]
+        return [each for each in unused if is_under_it(_extent_in_degrees(each))]

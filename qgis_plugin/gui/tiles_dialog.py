@@ -7,10 +7,18 @@ from qgis.gui import QgsFileWidget
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QLabel, QListWidget, QListWidgetItem, QVBoxLayout
 
+from diffgeo.terrain import is_our_map
+
 from ..session import Session
+from .dem_finder import as_settings, has_other_role
 
 _TICKS = {True: Qt.CheckState.Checked, False: Qt.CheckState.Unchecked}
 _ID = Qt.ItemDataRole.UserRole
+
+
+def _could_be_tile(session: Session, layer: Any) -> bool:
+    is_file = isinstance(layer, QgsRasterLayer) and layer.providerType() == "gdal"
+    return is_file and not has_other_role(session, layer) and not is_our_map(layer.source())
 
 
 class TilesDialog(QDialog):
@@ -22,7 +30,7 @@ class TilesDialog(QDialog):
         self._session, self.layers, self.folder = session, QListWidget(), QgsFileWidget()
         chosen = session.dem_layers
         for layer in dict.fromkeys([*chosen, *session.project.mapLayers().values()]):
-            if isinstance(layer, QgsRasterLayer) and layer.providerType() == "gdal":
+            if _could_be_tile(session, layer):
                 item = QListWidgetItem(layer.name(), self.layers)
                 item.setData(_ID, layer.id())
                 item.setCheckState(_TICKS[layer in chosen])
@@ -51,7 +59,5 @@ class TilesDialog(QDialog):
             item.setCheckState(_TICKS[True])
 
     def _keep(self) -> None:
-        first, *others = [each.data(_ID) for each in self._items() if each.checkState() == _TICKS[True]] or [
-            ""
-        ]
-        self._session.update(dem_layer=first, dem_tiles=" ".join(others), dem_folder=self.folder.filePath())
+        ticked = [each.data(_ID) for each in self._items() if each.checkState() == _TICKS[True]]
+        self._session.update(**as_settings(ticked), dem_folder=self.folder.filePath())

@@ -283,7 +283,7 @@ def test_a_surface_given_as_clutter_is_noticed(tmp_path):
         for name, heights_m in {"ground": slope_m, "trees": trees_m, "surface": slope_m + trees_m}.items()
     )
     with pytest.raises(diffgeo.DemError, match="metres above the ground"):
-        open_dem(SAMPLE_DEM, clutter=SAMPLE_DEM)
+        open_dem(ground, clutter=SAMPLE_DEM)
     with pytest.warns(diffgeo.DiffgeoWarning, match="above sea level") as caught:
         open_dem(ground, clutter=surface)
         open_dem(ground, clutter=trees)

@@ -452,6 +452,11 @@ class LinkParameters:
         return any(each is not None for each in switches)
 
     @property
+    def rasters(self) -> dict[str, str]:
+        """The files of the climate, by the input that each gives."""
+        return {name: file for raster, name in RASTERS.items() if (file := getattr(self, raster))}
+
+    @property
     def has_margin(self) -> bool:
         """Whether a direction has both a power and a sensitivity."""
         has_forward = None not in (self.tx_power_dbm, self.sensitivity_dbm)

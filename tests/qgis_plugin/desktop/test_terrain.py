@@ -108,6 +108,6 @@ def test_a_hillshade_is_not_taken_for_the_dem(new_user, tmp_path, kind):
     assert new_user.dock.form.widgets["dem_layer"].currentLayer() is None
     dem = project.addMapLayer(QgsRasterLayer(str(SAMPLE_DEM), "Other"))
     assert new_user.dock.form.widgets["dem_layer"].currentLayer() is dem
-    assert new_user.messages == ""
+    assert "hillshade" not in new_user.messages
     new_user.choose("dem_layer", shade)
     assert new_user.messages.count("may be a hillshade") == 1

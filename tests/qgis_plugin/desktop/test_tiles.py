@@ -44,9 +44,9 @@ def assert_as_on_the_whole(user):
 
 def test_tiles_side_by_side_are_taken_together_and_kept(new_user, folder):
     user = new_user
-    for name in ("west", "east"):
-        load(folder, name)
+    project.addMapLayers([QgsRasterLayer(str(folder / f"{name}.tif"), name) for name in ("west", "east")])
     user.wait()
+    assert "The terrain is now 'east' and 'west'" in user.messages
     look_at_the_link()
     user.press("new_geopackage", folder.parent / "links.gpkg")
     user.draw()
@@ -58,7 +58,7 @@ def test_tiles_side_by_side_are_taken_together_and_kept(new_user, folder):
     user.close_project()
     assert iface.addProject(str(folder.parent / "radio.qgz"))
     user.wait()
-    assert [each.name() for each in user.plugin.session.dem_layers] == ["west", "east"]
+    assert [each.name() for each in user.plugin.session.dem_layers] == ["east", "west"]
     assert not project.isDirty()
 
 
