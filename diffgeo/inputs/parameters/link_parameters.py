@@ -65,8 +65,7 @@ _SURROUNDINGS: dict[str, Any] = {
     "options": tuple(HEIGHTS_M),
     "abbreviations": {"sea": "water", "open": "rural", "trees": "forest", "denseurban": "dense-urban"}
     | {"unknown": NO_SURROUNDINGS},
-    # The last is what a Shapefile leaves of a site's column.
-    "words": "surr surrounding surroundin",
+    "words": "surr surrounding",
     "per_batch": True,
     "noun": "kind of surroundings",
     "can_be_ignored": False,

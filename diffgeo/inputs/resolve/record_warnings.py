@@ -4,14 +4,14 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ...units import unit_symbol
+from ...files.shapefile import SHAPEFILE_LETTERS
 from ..parameters.link_parameters import INPUTS, RASTERS
 from ..parameters.specs import Quantity
-from ..tables.cells import Reader, column_option_hint
+from ..tables.cells import Reader
 from ..tables.column_warnings import HEIGHTS
-from ..tables.columns import Column, Layout
-from ..tables.findings import Findings
-from ..tables.user_table import UserTable, listed
+from ..tables.columns import Column
+from ..tables.stored_results import is_cut_result
+from ..tables.user_table import listed
 from .precedence import Resolved, Source
 from .recorded import RECORDS, fully_recorded, has_record, has_result, recorded_numbers
 
@@ -23,8 +23,6 @@ _SHOWN_BY_RESULT = {
     "terminal_loss_db": [["tx_surroundings", "rx_surroundings"]],
     "pattern_loss_db": [["beamwidth_deg", "pattern"]],
 }
-# Units that leave the same first ten letters of a name.
-_AS_LIKELY = {"tx_power_dbm": "dbw", "tx_height_m": "ft", "rx_height_m": "ft"}
 
 
 def warn_incomplete_record(reader: Reader, resolved: Resolved) -> None:
@@ -86,31 +84,7 @@ def warn_changed_units(reader: Reader, columns: Mapping[str, Column], resolved: 
                 f"'{column.name}' gives other values than the last run used ('{record}'). If it is in "
                 "another unit, or above sea level, say so in its header or with `columns`.",
             )
-
-
-def warn_cut_names(reader: Reader, columns: Mapping[str, Column], least_rows: int) -> None:
-    """A name that was cut has lost its unit: `tx_height_` may have been in feet, and the record shows it."""
-    table = reader.table
-    for name, column in columns.items():
-        row, record = INPUTS[name], table.results.get(RECORDS.get(name, ""))
-        if column.is_cut and (other := _AS_LIKELY.get(name)) and not table.results:
-            reader.found.doubt(
-                reader.filled(column),
-                f"The column '{column.name}' has lost the end of its name, and was taken as {row.column}. "
-                f"If it is in {unit_symbol(other)}, say so with {column_option_hint(name, column, other)}.",
-            )
-        if not (column.is_cut and record and isinstance(row, Quantity)):
-            continue
-        cells = {each: [*table.cells(each), *table.other_cells(each)] for each in (column.name, record)}
-        both = Reader(UserTable(list(cells), len(cells[record]), cells.__getitem__), Layout(), Findings())
-        own, used = (recorded_numbers(both, row, each) for each in cells)
-        compared = ~np.isnan(own + used)
-        # The other cells are a sample of the whole layer, so they may hold the table's rows again.
-        count = max(compared[: table.count].sum(), compared[table.count :].sum())
-        if count >= least_rows and not np.isclose(own, used).any():
-            reader.found.doubt(
-                reader.filled(column),
-                f"The column '{column.name}' has lost the end of its name, and was taken as {row.column}, "
-                "though the links were last computed with other values. If it is in another unit or datum, "
-                "rename it, or say what it is with `columns`.",
-            )
+            # A Shapefile may have cut the unit off, as from `Tx Height (ft)`.
+            is_long = len(column.name) >= SHAPEFILE_LETTERS - 1
+            if is_long and is_cut_result(RECORDS[name], reader.table.results):
+                reader.found.incomplete.update(np.flatnonzero(both).tolist())

@@ -11,11 +11,12 @@ from ..parameters.arrays import has_power
 from ..parameters.end_inputs import END_INPUTS
 from ..parameters.link_parameters import INPUTS, LinkParameters, base_of
 from ..tables.findings import Findings
+from .export_warnings import warn_cut_names
 from .input_warnings import warn_of_inputs
 from .precedence import Candidate, Resolved, Source, given_in, pattern_gains, resolve
 from .provenance import what_was_read
 from .radio_values import radio_candidates, warn_of_catalogue, with_known_radios, without_former_radios
-from .record_warnings import warn_changed_units, warn_cut_names, warn_incomplete_record, warn_new_rows
+from .record_warnings import warn_changed_units, warn_incomplete_record, warn_new_rows
 from .recorded import fully_recorded, recorded_candidates, still_valid
 from .table_values import InputTable
 
@@ -69,7 +70,7 @@ def resolve_rows(
     _check_frequencies(resolved, found)
     found.inputs |= what_was_read(resolved)
     for table in tables:
-        warn_cut_names(table.reader, table.columns, least_rows=1 if options else 2)
+        warn_cut_names(table, resolved, is_edit=options is None)
     warn_of_inputs(tables, resolved, found)
     warn_of_catalogue(resolved, found)
     for table in own:

@@ -31,7 +31,7 @@ Key = TypeVar("Key", bound=Hashable)
 Value = TypeVar("Value")
 
 # Few masts are taller, and most ground is higher.
-_TALL_MAST_M = 150
+TALL_MAST_M = 150
 _FEET = re.compile(r"(?<![a-z])(ft|feet|imperial)\b", re.IGNORECASE)
 _SEA_LEVEL = re.compile(r"(?<![a-z])(m?asl|a?msl|sea level)\b", re.IGNORECASE)
 _ABOVE_GROUND = re.compile(r"(?<![a-z])(m?agl|above ground)\b", re.IGNORECASE)
@@ -395,10 +395,10 @@ def _warn_tall_antennas(
     amsl = next(name for name, base in ALTERNATIVES.items() if base == row.name)
     is_titled = _SEA_LEVEL.search(reader.table.remarks) and not _ABOVE_GROUND.search(reader.table.remarks)
     reason = (
-        "but the table speaks of sea level" if is_titled else f"but it has heights of over {_TALL_MAST_M} m"
+        "but the table speaks of sea level" if is_titled else f"but it has heights of over {TALL_MAST_M} m"
     )
     reader.found.doubt(
-        np.flatnonzero(by_input[row.name] > (0 if is_titled else _TALL_MAST_M)),
+        np.flatnonzero(by_input[row.name] > (0 if is_titled else TALL_MAST_M)),
         f"The column '{column.name}' was taken as above the ground, {reason}. Say which it is with "
         f"{column_option_hint(amsl, column)}, or {column_option_hint(row.name, column, 'agl')}.",
     )

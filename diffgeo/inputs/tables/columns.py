@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 
 from ...errors import FileError, InputError
-from ...files.shapefile import names_as_cut
 from ..parameters.end_inputs import END_INPUTS
 from ..parameters.link_parameters import AIM, PER_LINK, base_of
 from ..parameters.specs import Choice
 from .column_overrides import as_chosen, chosen_name
 from .column_parts import with_owners
+from .cut_names import whole_name
 from .ends import ENDS, end_at_site, ends_of_links, ends_of_sites, is_named_end, return_end
 from .headers import FORWARD_END, PLACES, Header, read_header
 from .measured_columns import MEASURED
@@ -20,9 +20,6 @@ from .user_table import UserTable, quoted, text_of
 
 # What only a transmitter on a map has, by quantity.
 SITE_FIELDS = {"radius": "radius_m", "name": "name"}
-_CUT_NAMES = {
-    cut: whole for whole, cut in names_as_cut(row.column for row in PER_LINK.values()).items() if cut != whole
-}
 _RECORDED_BEAMS = {f"used_{end.beamwidth}" for end in END_INPUTS.values()}
 _STARTS_WITH_A_NUMBER = re.compile(r"[\W_]*([NSEW]\s*)?\d|\+?inf|∞|flat$", re.IGNORECASE)
 
@@ -39,7 +36,7 @@ class Column:
     @property
     def is_cut(self) -> bool:
         """Whether it was taken for a field whose name begins so."""
-        return self.name.lower() in _CUT_NAMES and not self.is_chosen
+        return self.header.is_cut and not self.is_chosen
 
 
 @dataclass
@@ -113,7 +110,7 @@ def layout_of(table: UserTable, site_end: str = "", is_paired: bool = False) -> 
         column = Column(header.text, end or (header.role if header.unknown else ""), header)
         if header.owner or (header.part and not header.unknown and end is not None):
             layout.parts.append(column)
-        elif end is not None and (name := _field_of(column)) and _holds_values(table, column, name):
+        elif end is not None and (name := field_of(column)) and _holds_values(table, column, name):
             candidates.setdefault(name, []).append(column)
         else:
             layout.unread.append(column)
@@ -139,13 +136,14 @@ def layout_of(table: UserTable, site_end: str = "", is_paired: bool = False) -> 
 
 def _header_of(name: str, table: UserTable) -> Header:
     """A field's name that an export has cut still means that field. By itself, it may have had any unit."""
-    header, whole = read_header(name), _CUT_NAMES.get(name.lower())
+    header, whole = read_header(name), whole_name(name, table)
     if whole and (table.results or not header.is_understood):
-        return replace(read_header(whole), text=name)
-    return header
+        header = replace(read_header(whole), text=name)
+    return replace(header, is_cut=True) if whole else header
 
 
-def _field_of(column: Column) -> str:
+def field_of(column: Column) -> str:
+    """The field that a column's header and end stand for; empty if there is none."""
     header = column.header
     if not header.is_understood or header.is_received_power:
         return ""
@@ -257,7 +255,7 @@ def _take_chosen(layout: Layout, table: UserTable, site_end: str) -> None:
         end = return_end(said) or said.role or (said.side if said.side in ENDS else usual_end)
         if site_end and said.quantity in PLACES:
             end = site_end
-        name = _field_of(Column(text, end, said))
+        name = field_of(Column(text, end, said))
         if said.quantity in PLACES and not end:
             # That of a table of sites, before it was paired.
             continue

@@ -3,6 +3,7 @@
 import difflib
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 from ...units import FREQUENCY_UNITS_HZ, LENGTH_UNITS_M
 from ..parameters.link_parameters import PER_LINK
@@ -73,6 +74,8 @@ class Header:
     unknown_notes: tuple[str, ...] = ()
     # The input that it may have been meant for.
     resembles: str = ""
+    # Whether it is what a Shapefile leaves of one of diffgeo's own names.
+    is_cut: bool = False
 
     @property
     def is_of_antenna(self) -> bool:
@@ -111,7 +114,7 @@ def read_header(text: str, quantity: str = "") -> Header:
         words = _without_goal(words)
     if quantity in _ONLY_UNITS:
         words = _without_only_unit(words, _ONLY_UNITS[quantity])
-    said: dict[str, str] = {}
+    said: dict[str, Any] = {}
     marks: set[str] = set()
     unknown: list[str] = []
     unknown_notes: list[str] = []

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import FileError
+from ...files.shapefile import SHAPEFILE_LETTERS
 from ...units import unit_symbol
 from ..parameters.link_parameters import PER_LINK, LinkParameters, base_of
 from ..parameters.quantities import DIPOLE_GAIN_DBI, MILLIWATTS
@@ -17,32 +18,43 @@ from .measured_columns import MEASURED
 from .qualified_values import split_terms
 from .user_table import UserTable
 
-_SHAPEFILE_LETTERS = 10
 # Short enough for an end before it and "unit" after.
 _OF_PARTS = {"height": "ht_", "frequency": "freq", "power": "pwr_", "gain": "gain"}
 
 
 def shapefile_inputs(table: UserTable, site_end: str = "") -> dict[str, str]:
     """Short names, which say the same, for the columns of inputs whose names a Shapefile cannot hold."""
-    renamed, layout = {}, reader_of(table, site_end).layout
+    renamed, layout = {}, reader_of(table, site_end, is_paired=bool(site_end)).layout
     for part in (each for each in layout.parts if each.header.quantity in _OF_PARTS):
         word = "unit" if part.header.part == "unit" else "ref"
-        if len(part.name) > _SHAPEFILE_LETTERS:
-            renamed[part.name] = f"{part.end}{_OF_PARTS[part.header.quantity]}{word}"
+        if len(part.name) > SHAPEFILE_LETTERS:
+            end = _end_in_name(part) if site_end else part.end
+            renamed[part.name] = f"{end}{_OF_PARTS[part.header.quantity]}{word}"
     for name, column in input_columns(layout).items():
-        unit, short = column.header.unit, PER_LINK[name].short
+        unit, short = column.header.unit, _short_at_site(name, column) if site_end else PER_LINK[name].short
         short = short.replace("eirp", "erp") if column.header.radiated == "erp" else short
         symbol = unit_symbol(unit).lower()
-        spellings = (f"{short}_{symbol}".rstrip("_"), short.replace("_", "") + symbol)
-        fitting = [each for each in spellings if len(each) <= _SHAPEFILE_LETTERS]
-        if len(column.name) > _SHAPEFILE_LETTERS:
-            renamed[column.name] = fitting[0] if fitting else short
+        spellings = (f"{short}_{symbol}".rstrip("_"), short.replace("_", "") + symbol, short)
+        fitting = [each for each in spellings if len(each) <= SHAPEFILE_LETTERS]
+        if len(column.name) > SHAPEFILE_LETTERS:
+            renamed[column.name] = fitting[0] if fitting else short.replace("_", "")
     for name, row in MEASURED.items():
         measured = layout.fields.get(name)
-        if measured and len(measured.name) > _SHAPEFILE_LETTERS:
+        if measured and len(measured.name) > SHAPEFILE_LETTERS:
             unit = measured.header.unit
             renamed[measured.name] = row.short if unit in ("", "db", "dbm") else f"meas_{unit}"
     return renamed
+
+
+def _end_in_name(column: Column) -> str:
+    """A site's column names an end only if its header does, since the sites may later stand at either end."""
+    header = column.header
+    return {"tx": "ap", "rx": "cpe"}.get(header.party) or ("ret" if header.is_return else header.role)
+
+
+def _short_at_site(name: str, column: Column) -> str:
+    row = PER_LINK[PER_LINK[name].twin_of or name]
+    return f"{_end_in_name(column)}_{row.short.removeprefix(row.end).lstrip('_')}".lstrip("_")
 
 
 def column_of(name: str, values: NDArray[Any], rows: Any = True) -> tuple[str, NDArray[Any]]:

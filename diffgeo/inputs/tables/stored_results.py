@@ -1,5 +1,6 @@
 """The columns of a layer that hold results, and so are no inputs."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -15,17 +16,38 @@ _TOGETHER = ("aiming", "weather", "verdict", "return", "rates", "reflection")
 # Without the results themselves, these groups' names stay free for the user's columns.
 _FREE_UNLESS_WRITTEN = ("verdict", "return", "rates", "reflection")
 # By each way to name the results: in full, for a Shapefile, and as QGIS cuts them when it exports one.
-_NAMINGS = (
-    {name: name for name in ALL_FIELDS},
-    {name: each.short for name, each in ALL_FIELDS.items()},
-    names_as_cut(ALL_FIELDS),
-)
+_LONG = {name: name for name in ALL_FIELDS}
+_SHORT = {name: each.short for name, each in ALL_FIELDS.items()}
+_CUT = names_as_cut(ALL_FIELDS)
+_RETURN_RECORDS = ("used_return_power_dbm", "used_return_sensitivity_dbm")
+
+
+def _cut_among(columns: list[str]) -> dict[str, str]:
+    """The results' names in a Shapefile with these columns. GDAL numbers namesakes in the layer's order."""
+    naming, place = dict(_CUT), {name: at for at, name in enumerate(columns)}
+    # A column of the user's before the results, like a site's `tx_elevation_m`, takes the plain name.
+    own = set(columns[: max(place.get("path_type", 0) - 1, 0)])
+    for name in (each for each in ALL_FIELDS if _CUT[each] in own):
+        numbered = (f"{name[:8]}_{number}" for number in range(1, 10))
+        later = (each for each in numbered if each in place and each not in {*own, *_CUT.values()})
+        naming[name] = next(later, naming[name])
+    # The return power is recorded after the return level. A record before that, or without it, is the other.
+    first, level = (place.get(_CUT[name], math.inf) for name in (_RETURN_RECORDS[0], "return_received_dbm"))
+    if first < level and (level < math.inf or _CUT[_RETURN_RECORDS[1]] not in place):
+        naming |= dict(zip(_RETURN_RECORDS, map(_CUT.__getitem__, _RETURN_RECORDS[::-1]), strict=True))
+    return naming
+
+
+def is_cut_result(name: str, columns: Mapping[str, str]) -> bool:
+    """Whether an export has cut the name of this result, given the layer's `result_columns`."""
+    return columns.get(name, name).lower() not in (name, _SHORT[name])
 
 
 def result_columns(names: Sequence[Any]) -> dict[str, str]:
     """For each result field, the column that a run of diffgeo wrote it to, under any of its names."""
     present = {name.lower(): name for name in names if isinstance(name, str)}
-    long, short, cut = ({name: present.get(naming[name]) for name in ALL_FIELDS} for naming in _NAMINGS)
+    namings = _LONG, _SHORT, _cut_among(list(present))
+    long, short, cut = ({name: present.get(naming[name]) for name in ALL_FIELDS} for naming in namings)
     # Fields that were added after the export have their short names.
     after_export = {name: cut[name] or short[name] for name in ALL_FIELDS}
     found = long if _are_ours(long) else after_export if _are_ours(cut) else short

@@ -156,6 +156,8 @@ def words_of(header: str, vocabulary: Vocabulary = VOCABULARY) -> list[Word]:
     """`TxHeight (m a.s.l.)` as tx, height, m and asl."""
     text = unicodedata.normalize("NFKC", header[:_LONGEST_HEADER].replace("º", "°"))
     text = re.sub(r"(?i)db\s*\(?[μu]v\s*[/_ ]?\s*m\b\)?", " dbuvm ", text)
+    # As in `retpwrdbm`, which a Shapefile has no room to part.
+    text = re.sub(r"(?i)^(tx_|rx_)?ret(?=pwr|sens|ei?rp)", r"\1ret ", text)
     text = re.sub(r"(?<=[a-zA-Z])['’]s\b", "", text)
     text = re.sub(r"(?<=[a-zA-Z])\.(?=[a-z]\b)|(?<=[A-Z])\.(?=[A-Z]\b)", "", text)
     text = re.sub(r"['′’]", " " if "°" in text else " ft ", text)
