@@ -111,6 +111,7 @@ def warn_columns_for(
             each
             for each in layout.unread
             if each not in layout.tied.get(name, ())
+            and each.name not in reader.found.named_columns
             and (_resembles(each, row) or (is_default and _could_be_height(each, row.end)))
         )
         if filled := _numbers_in(reader, suspects, rows, row):
