@@ -4,7 +4,7 @@ from .atomic import CONTAINER_SUFFIXES, check_output, check_room, whole_file
 from .job import Job, is_same_file, note_input, note_output
 from .markup import escape
 from .raster.names import file_behind
-from .shapefile import SHAPEFILE_TEXT_BYTES, cut_for_shapefile
+from .shapefile import SHAPEFILE_TEXT_BYTES, cut_for_shapefile, names_as_cut
 from .tables import unique_name
 
 __all__ = [
@@ -17,6 +17,7 @@ __all__ = [
     "escape",
     "file_behind",
     "is_same_file",
+    "names_as_cut",
     "note_input",
     "note_output",
     "unique_name",

@@ -47,12 +47,13 @@ if TYPE_CHECKING:
     from .tables.data_frames import table_in
     from .tables.end_columns import PlaceColumns, twin_columns
     from .tables.findings import Findings
+    from .tables.headers import read_header
     from .tables.ignored_at_sites import IGNORED_AT
     from .tables.layer_files import read_links, read_sites
     from .tables.qualified_values import option_value
     from .tables.repeats import repeat_warnings, repeated_field_warnings
     from .tables.site_lists import sites_in_file, sites_in_text, table_of_sites
-    from .tables.site_names import link_names
+    from .tables.site_names import link_names, name_column_at, name_column_in
     from .tables.stored_inputs import cell_for, numeric_columns, shapefile_inputs
     from .tables.stored_results import (
         clashing,
@@ -78,6 +79,7 @@ else:
         "antennas.antenna",
         "transmitters",
         "tables.findings",
+        "tables.headers",
         "tables.user_table",
         "antennas.patterns",
         "tables.data_frames",
@@ -151,6 +153,8 @@ __all__ = [
     "link_names",
     "links_between",
     "links_in",
+    "name_column_at",
+    "name_column_in",
     "numeric_columns",
     "on_ground",
     "on_terrain",
@@ -167,6 +171,7 @@ __all__ = [
     "parse_site",
     "quoted",
     "radio_of",
+    "read_header",
     "read_links",
     "read_pattern",
     "read_profile",

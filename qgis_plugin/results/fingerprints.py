@@ -13,11 +13,8 @@ from typing import Any
 
 from diffgeo import DiffgeoError
 from diffgeo.files import file_behind
-from diffgeo.inputs import RECORDS, UserTable, layout_of, text_of
-from diffgeo.inputs.tables.headers import read_header
-from diffgeo.inputs.tables.site_names import name_column_at, name_column_in
-from diffgeo.terrain import DemPart, files_read_for
-from diffgeo.terrain.discover import stamps_of
+from diffgeo.inputs import RECORDS, UserTable, layout_of, name_column_at, name_column_in, read_header, text_of
+from diffgeo.terrain import DemPart, files_read_for, stamps_of
 
 from ..layers.features import Features
 from ..terrain import IN_PROCESSING, Terrain

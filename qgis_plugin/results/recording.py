@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsProcessingFeatureSourceDefinition
 
 from diffgeo import DiffgeoError
-from diffgeo.inputs import INPUTS, Raster
 
 from ..layers.features import Features
 from ..layers.stored_at import stored_at
@@ -119,12 +118,12 @@ class Recording:
         # Patterns, catalogues and the like. The terrain's files have a role of their own.
         uses = (use for uses in algorithm.job.inputs.values() for use in uses if use.role == "an input")
         files = {str(use.file) for use in uses if use.file not in self._source_files}
-        files |= {getattr(algorithm.params, name) for name, row in INPUTS.items() if isinstance(row, Raster)}
+        files |= set(algorithm.params.rasters.values())
         named = sorted({name for each in run.read.values() for name in _named_columns(algorithm, each)})
         read = {name: run.read[name] for name in job.sources}
         made_from = MadeFrom(
             self._terrain,
-            {name: fingerprints.of_file(name) for name in sorted(files - {""})},
+            {name: fingerprints.of_file(name) for name in sorted(files)},
             {
                 name: fingerprints.of_source(each, named, algorithm.chosen_in_layers.get(name, {}))
                 for name, each in read.items()

@@ -10,7 +10,7 @@ from typing import Any
 from qgis.core import QgsCoordinateTransform, QgsField, QgsGeometry, QgsProject
 
 from diffgeo import FileError
-from diffgeo.files.shapefile import names_as_cut
+from diffgeo.files import names_as_cut
 from diffgeo.inputs import RECORDS, result_columns
 
 from ..compat import from_qt

@@ -9,7 +9,8 @@ from diffgeo import FIELDS
 
 from ..cli.running import run
 from ..support import SAMPLE_CUSTOMERS, SAMPLE_DEM, SAMPLE_LINKS, SAMPLE_TOWERS, read_raster
-from .installations import HERE, Installation
+from .installations import HERE, REFERENCE, Installation
+from .valley_check import assert_true_or_marked
 
 
 @pytest.fixture(scope="module", params=["system", "conda"])
@@ -42,6 +43,12 @@ def test_desktop(qgis):
     assert_equal_to_command_line(qgis.folder / "out/drawn.gpkg")
     for way in ("drawing", "compute", "processing", "headline", "qualify", "pairs"):
         assert_equal_to_command_line(qgis.folder / f"out/made_by_{way}.gpkg")
+    # Without the reference data, that test is skipped and leaves nothing.
+    if REFERENCE.exists():
+        compared = [assert_true_or_marked(step) for step in (qgis.folder / "out/valley").glob("* after")]
+        assert compared == [{"homes", "Best links", "Coverage"}] * 7
+        for step in (qgis.folder / "out/valley").glob("* before"):
+            assert_true_or_marked(step)
 
 
 def test_desktop_without_matplotlib(tmp_path):
