@@ -83,8 +83,9 @@ class LinkFields(MethodLosses):
     error: str | None = _of("headline", "error", "", "Error", "Why the link has no results", str)
 
     received_dbm: float | None = _of(
-        "budget", "rx_dbm", "dBm", "Received level", "Power plus gains, less all losses")
-    margin_db: float | None = _of("budget", "margin_db", "dB", "Margin", "The level over the sensitivity")
+        "budget", "rx_dbm", "dBm", "Received signal level", "Power plus gains, minus all losses")
+    margin_db: float | None = _of(
+        "budget", "margin_db", "dB", "Fade margin", "The level over the sensitivity")
     pattern_loss_db: float | None = _of(
         "antenna", "pattern_db", "dB", "Pattern loss",
         "Of both antennas, below their peak gains; it is in the level, and not in `total_loss_db`")
@@ -104,7 +105,7 @@ class LinkFields(MethodLosses):
     return_received_dbm: float | None = _of(
         "return", "ret_rx_dbm", "dBm", "Return level", "The received signal level in the return direction")
     return_margin_db: float | None = _of(
-        "return", "ret_mrg_db", "dB", "Return margin", "That level minus the return sensitivity")
+        "return", "ret_mrg_db", "dB", "Return fade margin", "That level minus the return sensitivity")
     rate_mbps: float | None = _of(
         "rates", "rate_mbps", "Mbit/s", "Data rate",
         "The highest rate that still has the required margin; 0 if none has")
@@ -344,8 +345,8 @@ FIELDS |= {bound.name: bound for pair in RANGES.values() for bound in pair}
 # fmt: off
 _CUSTOMER_ROWS = (
     Field("best_site", str, "customers", "best_site", "", "Best tower", "The best tower in range, by name"),
-    Field("min_rx_height_m", float, "customers", "min_rx_h_m", "m", "Least mast",
-          "The customer's least mast for 0.6 F1 to that tower; 0 where none is needed"),
+    Field("min_rx_height_m", float, "customers", "min_rx_h_m", "m", "Minimum antenna height",
+          "The customer's minimum antenna height for 0.6 F1 to that tower; 0 where none is needed"),
     Field("ranked_by", str, "customers", "ranked_by", "", "Ranked by",
           "What made it the best: `margin_db`, `return_margin_db`, `received_dbm` or `total_loss_db`"),
     Field("runner_up_site", str, "customers", "ru_site", "", "Runner-up", "The name of the next best tower"),

@@ -30,6 +30,7 @@ class Plugin:
     def initGui(self) -> None:
         # Not at the top: qgis_process has no windows to build.
         from .gui.dock import Dock
+        from .layers.site_labels import SiteLabels
         from .layers.watcher import Watchers
         from .results.tracker import Tracker
         from .session import Session
@@ -38,6 +39,7 @@ class Plugin:
         self.session = self.provider.session = Session(self.iface)
         self.session.results = Tracker(self.session)
         self.watchers = Watchers(self.session)
+        self.site_labels = SiteLabels(self.session.project)
         self.dock = Dock(self.session, self.watchers)
         self.iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self.dock)
         self.dock.hide()
@@ -52,6 +54,7 @@ class Plugin:
             self.iface.removeToolBarIcon(self.action)
             self.iface.removePluginMenu(MENU, self.action)
             self.watchers.close()
+            self.site_labels.close()
             self.dock.shut_down()
             self.session.results.close()
             self.session.close()

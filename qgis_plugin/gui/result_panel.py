@@ -63,10 +63,6 @@ class ResultPanel(QStackedWidget):
         self.tiles_button.setVisible(offer_tiles)
         self.setCurrentIndex(0)
 
-    def show_html(self, html: str) -> None:
-        self.message.setTextFormat(Qt.TextFormat.RichText)
-        self.message.setText(html)
-
     def show_result(self, page: ResultPage, field: FieldPicture | None = None) -> None:
         """Another path starts from the top, where the answer is, and with the whole plot in view."""
         before, profile = self._page.result.profile if self._page else None, page.result.profile

@@ -1,89 +1,119 @@
-"""How customers look on the map: the colour tells the tower, and the shape the verdict."""
+"""How customers look on the map. No style depends on the values that the layer has when it is styled."""
 
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
     QgsExpression,
     QgsMarkerSymbol,
-    QgsProperty,
+    QgsPalLayerSettings,
+    QgsProject,
     QgsRendererCategory,
+    QgsSingleSymbolRenderer,
+    QgsTextBackgroundSettings,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import QSizeF
+from qgis.PyQt.QtGui import QColor
 
 from diffgeo.inputs import result_columns
-from diffgeo.present import FAILED_COLOUR, VERMILION, tower_colours
+from diffgeo.present import BLUE, INK, ORANGE, VERMILION
 
-from ..compat import FILL_COLOUR
-from .styles import label_with
+from ..compat import POINT_GEOMETRY
+from .expressions import IS_OUT_OF_DATE, cell
+from .map_tips import VERDICT_TITLES, home_tip, map_tip
+from .site_labels import HEADING, renew_label, site_columns
+from .site_style import give_style, marker
+from .styles import label_settings
 
-# By margin, and by path type where there is none.
-_THIN, _BAD = ("marginal", "partial"), ("unserved", "obstructed")
+# By verdict: the shape, its fill, its size in mm and its outline. Only a link budget gives a colour.
+_MARKERS = {
+    "served": ("circle", BLUE, 3.0, "white"),
+    "marginal": ("equilateral_triangle", ORANGE, 4.0, INK),
+    "unserved": ("cross_fill", VERMILION, 3.8, "white"),
+    "out of reach": ("square", "white", 2.2, INK),
+    "clear": ("diamond", "white", 3.2, INK),
+    "partial": ("semi_circle", "white", 3.2, INK),
+    "obstructed": ("diamond", INK, 3.2, "white"),
+    "failed": ("cross_fill", INK, 3.4, "white"),
+    "": ("pentagon", "#c8c8c8", 2.8, INK),
+}
 # More markers than this would hide each other and the map at their full size.
 _MANY = 500
+_COUNT_WAIT_MS = 300
 
 
-def _marker(
-    shape: str, fill: str, size: float = 3.4, outline: str = "black", width: float = 0.2
-) -> QgsMarkerSymbol:
-    look = {"name": shape, "color": fill, "size": size, "outline_color": outline, "outline_width": width}
-    return QgsMarkerSymbol.createSimple({name: str(value) for name, value in look.items()})
-
-
-def _halved(category: QgsRendererCategory) -> QgsRendererCategory:
-    symbol = category.symbol().clone()
-    marker = symbol.symbolLayer(0)
-    marker.setSize(marker.size() / 2)
-    marker.setStrokeWidth(marker.strokeWidth() / 2)
-    return QgsRendererCategory(category.value(), symbol, category.label())
-
-
-def _listed(texts: tuple[str, ...]) -> str:
-    return ", ".join(map(QgsExpression.quotedString, texts))
+def style_homes(layer: QgsVectorLayer) -> None:
+    """For customers that have no results yet."""
+    name = _name(layer)
+    give_style(layer, QgsSingleSymbolRenderer(_marker(layer, "")), {"Names": _names(name)}, map_tip(name))
 
 
 def style_customers(layer: QgsVectorLayer) -> None:
-    """A dot in its tower's colour if served, a triangle if only just, and a cross if not."""
-    columns = result_columns(layer.fields().names())
-    tower, verdict, mast = (
-        QgsExpression.quotedColumnRef(columns[name]) for name in ("best_site", "verdict", "min_rx_height_m")
-    )
-    towers, verdicts = (
-        {each for each in layer.uniqueValues(layer.fields().indexOf(columns[name])) if each}
-        for name in ("best_site", "verdict")
-    )
-    colours = tower_colours(sorted(map(str, towers)))
-    thin = _marker("equilateral_triangle", "white", 4.6)
-    of_tower = f"map({_listed(tuple(text for pair in colours.items() for text in pair))})[to_string({tower})]"
-    thin.symbolLayer(0).setDataDefinedProperty(FILL_COLOUR, QgsProperty.fromExpression(of_tower))
-    others = {
-        **dict.fromkeys(_THIN, thin),
-        **dict.fromkeys(_BAD, _marker("cross2", VERMILION, 3, VERMILION, 0.8)),
-        "clear": _marker("diamond", "white", 3),
-        "out of reach": _marker("circle", "white", 2.4, FAILED_COLOUR, 0.5),
-        "failed": _marker("square", FAILED_COLOUR, 2.4),
-    }
-    # Among customers that have a margin, a clear path without one must not look served.
-    good, title = (
-        ("served", "Served by") if verdicts & {"served", "marginal", "unserved"} else ("clear", "Clear to")
-    )
+    """A shape and a colour for each verdict, and the number of homes served in the legend and on the map."""
+    name = _name(layer)
+    verdict = QgsExpression.quotedColumnRef(result_columns(layer.fields().names())["verdict"])
+    renew_label(layer, HEADING)
     categories = [
-        QgsRendererCategory(f"tower {name}", _marker("circle", colour), f"{title} {name}")
-        for name, colour in colours.items()
+        QgsRendererCategory(each, _marker(layer, each), title) for each, title in VERDICT_TITLES.items()
     ]
-    categories += [
-        QgsRendererCategory(
-            name, symbol.clone(), "Clear, no budget" if name == "clear" else name.capitalize()
-        )
-        for name, symbol in others.items()
-        if name in verdicts - {good}
-    ]
-    if layer.featureCount() > _MANY:
-        categories = list(map(_halved, categories))
-    classes = f"if({verdict} = '{good}', 'tower ' || {tower}, {verdict})"
-    layer.setRenderer(QgsCategorizedSymbolRenderer(classes, categories))
-    needs = f"if({columns['path_type']} = 'clear', NULL, 'needs ' || ceil({mast}) || ' m')"
-    via = f"'via ' || {tower}"
-    if "rate_mbps" in columns:
-        rate = QgsExpression.quotedColumnRef(columns["rate_mbps"])
-        via += f" || coalesce(', ' || nullif({rate}, 0) || ' Mbit/s', '')"
-    label_with(layer, f"if({verdict} IN ({_listed(_BAD)}), {needs}, {via})")
-    layer.triggerRepaint()
+    labels = {"Names": _names(name), "Heading": _heading()}
+    # QGIS 3.22 would leave a NULL out of the legend's counts.
+    renderer = QgsCategorizedSymbolRenderer(f"coalesce({verdict}, '')", categories)
+    give_style(layer, renderer, labels, home_tip(layer, name))
+    if node := QgsProject.instance().layerTreeRoot().findLayer(layer):
+        node.setCustomProperty("showFeatureCount", 1)
+        # Another thread opens the file to count. An edit that starts meanwhile can fail to read it.
+        if counter := layer.countSymbolFeatures():
+            counter.waitForFinished(_COUNT_WAIT_MS)
+
+
+def _marker(layer: QgsVectorLayer, verdict: str) -> QgsMarkerSymbol:
+    shape, fill, size_mm, outline = _MARKERS[verdict]
+    scale = 0.5 if layer.featureCount() > _MANY else 1
+    symbol = marker(shape, fill, scale * size_mm, outline, scale * 0.25)
+    symbol.setAngle(45 if verdict == "unserved" else 0)
+    return symbol
+
+
+def _name(layer: QgsVectorLayer) -> str:
+    return cell(site_columns(layer, "rx").get("name"))
+
+
+def _names(name: str) -> QgsPalLayerSettings:
+    labels = label_settings(name, size_pt=7)
+    labels.dist, labels.priority = 1.5, 4
+    return labels
+
+
+def _top_of_map() -> str:
+    """The middle of the map's upper edge, in the layer's CRS."""
+    angle = "radians(-@map_rotation)"
+    # A layout gives the size of its map. The canvas gives that of a north-up box around the rotated map,
+    # from which the height follows except at 45°. There, take a map four times as wide as it is high.
+    height = (
+        "CASE WHEN @map_id IS NOT 'canvas' THEN @map_extent_height"
+        f" WHEN abs(cos(2 * {angle})) < 1e-4 THEN 0.28 * @map_extent_height"
+        f" ELSE (@map_extent_height * abs(cos({angle})) - @map_extent_width * abs(sin({angle})))"
+        f" / cos(2 * {angle}) END"
+    )
+    return f"transform(project(@map_extent_center, 0.49 * ({height}), {angle}), @map_crs, @layer_crs)"
+
+
+def _heading() -> QgsPalLayerSettings:
+    """A label at the top of the map, so that exports and print layouts have it too."""
+    heading = f"nullif(@{HEADING}, '') || if({IS_OUT_OF_DATE}, ' (out of date)', '')"
+    labels = label_settings(heading, size_pt=12, is_bold=True)
+    box, text = QgsTextBackgroundSettings(), labels.format()
+    box.setEnabled(True)
+    box.setSize(QSizeF(2.5, 0.8))
+    box.setStrokeColor(QColor(INK))
+    box.setStrokeWidth(0.2)
+    text.setBackground(box)
+    labels.setFormat(text)
+    labels.geometryGenerator = _top_of_map()
+    labels.geometryGeneratorEnabled, labels.geometryGeneratorType = True, POINT_GEOMETRY
+    labels.placement, labels.yOffset = QgsPalLayerSettings.Placement.OverPoint, 4.5
+    labels.priority, labels.zIndex = 10, 10
+    labels.obstacleSettings().setIsObstacle(False)
+    # Every home in view offers the same heading.
+    labels.thinningSettings().setMaximumNumberLabels(1)
+    return labels

@@ -5,13 +5,10 @@ from pathlib import Path
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsExpression,
     QgsFeature,
     QgsField,
     QgsGeometry,
-    QgsMarkerSymbol,
     QgsProject,
-    QgsSingleSymbolRenderer,
     QgsVectorLayer,
 )
 
@@ -22,7 +19,7 @@ from ..compat import make_field
 from .new_layer import saved_as
 from .places import Places, wgs84
 from .site_layer import SiteLayer
-from .styles import label_with
+from .tower_style import style_towers
 
 # What a site layer of the plugin's own has beside the name. An empty cell leaves the value to the dock.
 _OWN_COLUMNS = ("height_m", "frequency_mhz", "power_dbm", "gain_dbi", "feeder_loss_db", "sensitivity_dbm")
@@ -36,10 +33,7 @@ def _point(places: Places, sites: Sites, row: int) -> QgsGeometry:
 
 def _add_layer(project: QgsProject, layer: QgsVectorLayer, file: Path | None) -> SiteLayer:
     sites = SiteLayer(saved_as(layer, file, "sites", project) if file else layer)
-    symbol = {"name": "triangle", "color": "white", "outline_color": "black", "size": "3.2"}
-    sites.layer.setRenderer(QgsSingleSymbolRenderer(QgsMarkerSymbol.createSimple(symbol)))
-    if column := Sites(sites.headers, "tx", "Site").name_column:
-        label_with(sites.layer, QgsExpression.quotedColumnRef(column))
+    style_towers(sites.layer)
     sites.mark(True)
     project.addMapLayer(sites.layer)
     return sites

@@ -1,12 +1,9 @@
-"""How link layers look on the map and in the attribute table."""
+"""How link layers look on the map."""
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
-    QgsEditorWidgetSetup,
-    QgsField,
     QgsLabelLineSettings,
     QgsLineSymbol,
     QgsMarkerLineSymbolLayer,
@@ -17,13 +14,15 @@ from qgis.core import (
     QgsVectorLayer,
     QgsVectorLayerSimpleLabeling,
 )
-from qgis.PyQt.QtGui import QFont, QFontMetrics
 
 from diffgeo.fields import ALL_FIELDS
 from diffgeo.inputs import result_columns
 from diffgeo.present import FAILED_COLOUR, PATH_COLOURS, VERDICT_COLOURS
 
 from ..compat import LABEL_ALONG_LINE
+from .attribute_table import show_fields as show_fields
+from .expressions import result_cell
+from .map_tips import link_tip
 
 # Of the features in view, so that zooming in labels the rest.
 _MOST_LABELS = 200
@@ -39,38 +38,6 @@ def has_own_style(layer: QgsVectorLayer) -> bool:
     return bool(layer.labelsEnabled() or layer.renderer().type() != "singleSymbol")
 
 
-def show_fields(layer: QgsVectorLayer, fields: Iterable[QgsField]) -> None:
-    """Give fields their aliases, and show results to a few decimals; the stored values keep all theirs."""
-    # Or 99.996 % would show as all of the year.
-    decimals = {
-        name: 5 if each.unit == "%" else 4 if each.unit == "S/m" else 2
-        for each in ALL_FIELDS.values()
-        if each.kind is float
-        for name in (each.name, each.short)
-    }
-    widths = {}
-    for field in fields:
-        widths[field.name()] = max(QFontMetrics(QFont()).horizontalAdvance(field.alias()) + 24, 100)
-        index = layer.fields().indexOf(field.name())
-        layer.setFieldAlias(index, field.alias())
-        if field.name() in decimals:
-            shown = {
-                "Precision": decimals[field.name()],
-                "AllowNull": True,
-                "Min": -1e300,
-                "Max": 1e300,
-                "Style": "SpinBox",
-            }
-            layer.setEditorWidgetSetup(index, QgsEditorWidgetSetup("Range", shown))
-    # Or the table would cut the aliases off at both ends.
-    table = layer.attributeTableConfig()
-    table.update(layer.fields())
-    for index, column in enumerate(table.columns()):
-        if column.name in widths:
-            table.setColumnWidth(index, widths[column.name])
-    layer.setAttributeTableConfig(table)
-
-
 def _symbol(colour: str, line_style: str = "solid") -> QgsLineSymbol:
     symbol = QgsLineSymbol.createSimple({"color": colour, "width": "0.7", "line_style": line_style})
     # A dot marks the transmitter.
@@ -80,15 +47,26 @@ def _symbol(colour: str, line_style: str = "solid") -> QgsLineSymbol:
     return symbol
 
 
-def label_with(layer: QgsVectorLayer, expression: str, along_line: bool = False) -> None:
-    """Label features in text with a white halo."""
+def label_settings(expression: str, size_pt: float = 10, is_bold: bool = False) -> QgsPalLayerSettings:
+    """Labels in text with a white halo."""
     halo, text, labels = QgsTextBufferSettings(), QgsTextFormat(), QgsPalLayerSettings()
     halo.setEnabled(True)
+    halo.setSize(size_pt / 10)
+    font = text.font()
+    font.setBold(is_bold)
+    text.setFont(font)
+    text.setSize(size_pt)
     text.setBuffer(halo)
     labels.setFormat(text)
     labels.fieldName, labels.isExpression, labels.dist = expression, True, 1.0
     labels.thinningSettings().setLimitNumberLabelsEnabled(True)
     labels.thinningSettings().setMaximumNumberLabels(_MOST_LABELS)
+    return labels
+
+
+def label_with(layer: QgsVectorLayer, expression: str, along_line: bool = False) -> None:
+    """Label each feature in the usual size."""
+    labels = label_settings(expression)
     if along_line:
         labels.placement = LABEL_ALONG_LINE
         # Trying each label all along its line, against every other line, takes minutes for 5,000 links.
@@ -152,6 +130,28 @@ def style_links(layer: QgsVectorLayer, may_get_budget: bool = False) -> None:
     ]
     layer.setRenderer(QgsCategorizedSymbolRenderer(look.classes, categories))
     label_with(layer, look.label, along_line=True)
+    layer.triggerRepaint()
+
+
+def style_best_links(layer: QgsVectorLayer) -> None:
+    """Thin lines without labels, so that the homes stay readable. The details are in the map tip."""
+    looks = {
+        "served": ("Served", VERDICT_COLOURS["served"], "solid"),
+        "marginal": ("Marginal", VERDICT_COLOURS["marginal"], "dash"),
+        "unserved": ("Unserved", VERDICT_COLOURS["unserved"], "dot"),
+        "": ("No verdict", FAILED_COLOUR, "dash dot"),
+    }
+    categories = [
+        QgsRendererCategory(
+            verdict, QgsLineSymbol.createSimple({"color": colour, "width": "0.25", "line_style": line}), title
+        )
+        for verdict, (title, colour, line) in looks.items()
+    ]
+    layer.setRenderer(
+        QgsCategorizedSymbolRenderer(f"coalesce({result_cell(layer, 'verdict')}, '')", categories)
+    )
+    layer.setLabelsEnabled(False)
+    layer.setMapTipTemplate(link_tip(layer))
     layer.triggerRepaint()
 
 

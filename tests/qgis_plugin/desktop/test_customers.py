@@ -63,10 +63,7 @@ def test_the_sample_shows_who_is_served_and_by_which_tower(user):
     made = processing.runAndLoadResults("diffgeo:qualify", SAMPLE | {"LINKS": NEW})
     customers, links = (project.mapLayer(made[name]) for name in ("OUTPUT", "LINKS"))
     assert [each["name"] for each in rows(customers)] == [f"C{number:02}" for number in range(1, 31)]
-    assert list(legend_entries(customers)) == [
-        f"Served by {each['best_site']}" if each["verdict"] == "served" else each["verdict"].capitalize()
-        for each in rows(customers)
-    ]
+    assert list(legend_entries(customers)) == [each["verdict"].capitalize() for each in rows(customers)]
     by_name = {each["name"]: each for each in rows(customers)}
     names = ["tx_height_m", "rx_height_m", "tx_power_dbm", "tx_gain_dbi", "rx_gain_dbi", "sensitivity_dbm"]
     for link in links.getFeatures():

@@ -140,7 +140,7 @@ def test_the_dock_says_when_only_the_margin_differs(user):
     user.enter(tx_power_dbm=27, sensitivity_dbm=-95)
     user.draw()
     user.edit(user.links, user.link.id(), margin_db=18.0)
-    assert "Its stored margin is 18.0 dB" in user.reads
+    assert "Its stored fade margin is 18.0 dB" in user.reads
 
 
 def stored_by_options(user):

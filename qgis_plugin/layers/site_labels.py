@@ -1,0 +1,133 @@
+"""Labels that depend on more than one row: the number of homes served, and the one name of a tower.
+
+They are kept in variables of the layer. An aggregate in the label's expression would read the layer from the
+thread that draws the map, and that can crash QGIS when the layer's edits are started or saved meanwhile.
+"""
+
+import json
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from functools import partial
+from os.path import commonprefix
+from typing import Any
+
+from qgis.core import (
+    QgsExpressionContextUtils,
+    QgsFeatureRequest,
+    QgsProject,
+    QgsVectorLayer,
+    QgsVectorLayerUtils,
+)
+from qgis.PyQt.QtCore import QTimer
+
+from diffgeo import DiffgeoError
+from diffgeo.inputs import Sites, result_columns
+from diffgeo.present import PATH_COLOURS, VERDICT_COLOURS
+
+from ..compat import from_qt
+from ..signals import Connections
+from .edited_layer import EditedLayer
+from .site_layer import is_of_points, name_in
+
+HEADING, TOWER_NAMES = "diffgeo_heading", "diffgeo_tower_names"
+_SEPARATORS = " _/:,.(-"
+_DELAY_MS = 100
+
+
+def site_columns(layer: QgsVectorLayer, end: str) -> dict[str, str]:
+    """By `name` or the name of an input, the column that the core reads for sites at this end."""
+    try:
+        sites = Sites(EditedLayer(layer).headers, end, "Site")
+    except DiffgeoError:
+        # The job that reads the layer reports what is wrong with its columns.
+        return {}
+    inputs = {field: column.name for field, column in sites.reader().layout.fields.items()}
+    return inputs | {"name": sites.name_column or ""}
+
+
+def _heading(layer: QgsVectorLayer) -> str:
+    column = result_columns(layer.fields().names()).get("verdict")
+    if column is None:
+        return ""
+    counts = Counter(map(str, QgsVectorLayerUtils.getValues(layer, column)[0]))
+    if counts.keys() & PATH_COLOURS and not counts.keys() & VERDICT_COLOURS:
+        return f"No link budget: a clear path to {counts['clear']:,} of {counts.total():,} homes"
+    return f"{counts['served']:,} of {counts.total():,} homes served"
+
+
+def _shared_name(names: list[str]) -> str:
+    """`Hill` for `Hill N` and `Hill SE`, and for `Hill1` and `Hill2`. Other names are listed."""
+    if len(names) < 2:
+        return "".join(names)
+    start = commonprefix([f"{each} " for each in names])  # noqa: RUF071 (these are no paths)
+    words = re.sub(f"[^{_SEPARATORS}]*$", "", start).rstrip(_SEPARATORS)
+    stems = {each.rstrip("0123456789") for each in names}
+    return words or (len(stems) == 1 and stems.pop()) or ", ".join(names)
+
+
+def _tower_names(layer: QgsVectorLayer) -> str:
+    """As JSON, by feature id. Of several rows at one place, the first gets the label and the others none."""
+    column = site_columns(layer, "tx").get("name")
+    if not column:
+        return "{}"
+    places: dict[str, dict[int, str]] = defaultdict(dict)
+    for each in layer.getFeatures(QgsFeatureRequest().setSubsetOfAttributes([column], layer.fields())):
+        if each.hasGeometry():
+            places[each.geometry().asWkt(6)][each.id()] = name_in(from_qt(each[column]))
+    labels: dict[int, str] = {}
+    for names in (each for each in places.values() if len(each) > 1):
+        labels |= dict.fromkeys(names, "") | {min(names): _shared_name(sorted({*names.values()} - {""}))}
+    return json.dumps(labels)
+
+
+_TEXTS = {HEADING: _heading, TOWER_NAMES: _tower_names}
+
+
+def renew_label(layer: QgsVectorLayer, variable: str) -> None:
+    """Set one of the variables from the layer's rows. From then on, `SiteLabels` keeps it up to date."""
+    text = _TEXTS[variable](layer)
+    scope = QgsExpressionContextUtils.layerScope(layer)
+    if not scope.hasVariable(variable) or (scope.variable(variable) or "") != text:
+        QgsExpressionContextUtils.setLayerVariable(layer, variable, text)
+        layer.triggerRepaint()
+
+
+class SiteLabels:
+    """Renews those variables when a layer of the project is loaded or changed."""
+
+    def __init__(self, project: QgsProject) -> None:
+        self._project, self._changed_ids, self._connections = project, set[str](), Connections()
+        self._timer = QTimer(singleShot=True, interval=_DELAY_MS)
+        self._connections.add(self._timer.timeout, self._renew)
+        self._connections.add(project.layersAdded, self._watch)
+        self._watch(project.mapLayers().values())
+
+    @property
+    def is_pending(self) -> bool:
+        return bool(self._changed_ids)
+
+    def close(self) -> None:
+        self._connections.clear()
+
+    def _watch(self, layers: Iterable[Any]) -> None:
+        for layer in filter(is_of_points, layers):
+            # Saving gives new features other ids. A repaint follows changes that bypass the edit buffer.
+            for signal in (
+                layer.layerModified,
+                layer.afterCommitChanges,
+                layer.dataChanged,
+                layer.repaintRequested,
+            ):
+                self._connections.add(signal, partial(self._note, layer.id()))
+            self._note(layer.id())
+
+    def _note(self, layer_id: str, *_: object) -> None:
+        self._changed_ids.add(layer_id)
+        self._timer.start()
+
+    def _renew(self) -> None:
+        ids, self._changed_ids = self._changed_ids, set()
+        for layer in filter(is_of_points, map(self._project.mapLayer, ids)):
+            for variable in filter(QgsExpressionContextUtils.layerScope(layer).hasVariable, _TEXTS):
+                renew_label(layer, variable)
