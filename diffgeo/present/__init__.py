@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from ..on_demand import on_demand
 
 if TYPE_CHECKING:
-    from .budget_summary import budget_table, reflection_line
+    from .budget_summary import budget_table, reflection_line, short_budget_table
     from .colours import (
         BLUE,
         FAILED_COLOUR,
@@ -16,7 +16,6 @@ if TYPE_CHECKING:
         VERDICT_COLOURS,
         VERMILION,
         ink_on,
-        tower_colours,
     )
     from .comparison_summary import (
         comparison_advice,
@@ -65,7 +64,7 @@ if TYPE_CHECKING:
         relay_table,
         sweep_table,
     )
-    from .scene import INK, Scene, Shape, profile_scene
+    from .scene import INK, RADIUS_COLOURS, Scene, Shape, profile_scene
     from .text_table import DOES_NOT_APPLY, NONE, RANGE, TextTable
     from .verdict_summary import limit_counts, link_colour, verdict_counts, verdict_text
     from .weather_summary import availability, budget_leaves_out, weather_table
@@ -101,6 +100,7 @@ __all__ = [
     "ORANGE",
     "PATH_COLOURS",
     "PLOT_SUFFIXES",
+    "RADIUS_COLOURS",
     "RANGE",
     "REPORT_SUFFIXES",
     "SKY",
@@ -152,8 +152,8 @@ __all__ = [
     "relay_table",
     "require_matplotlib",
     "setting",
+    "short_budget_table",
     "sweep_table",
-    "tower_colours",
     "tower_table",
     "verdict_counts",
     "verdict_text",

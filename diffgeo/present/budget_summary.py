@@ -1,10 +1,15 @@
 """A link's budget in words and rows, for one direction or both."""
 
+from collections.abc import Callable
+
 from ..links.single import LinkResult
 from ..propagation.likely import MEASURED_HZ, RANGED_METHOD
 from ..propagation.methods import MODELS
 from ..units import format_frequency, format_length
 from .text_table import TextTable, number
+
+# Values by item and unit.
+_Rows = dict[tuple[str, str], float | None]
 
 
 def _direction_line(
@@ -17,19 +22,23 @@ def _direction_line(
     return f"{name}: {level_dbm:.1f} dBm.{margin}{rate}"
 
 
-def budget_lines(result: LinkResult) -> list[str]:
-    """The level, the margin and the data rate of each direction, and the planning margin."""
-    lines = [
-        _direction_line("Received signal level", result.received_dbm, result.margin_db, result.rate_mbps),
-        _direction_line(
-            "Return direction", result.return_received_dbm, result.return_margin_db, result.return_rate_mbps
-        ),
-    ]
+def budget_lines(result: LinkResult, with_figures: bool = True) -> list[str]:
+    """The level, the margin and the data rate of each direction, and the planning margin.
+
+    Without the figures, only the remarks that a table of the budget lacks.
+    """
+    directions = (
+        ("Received signal level", result.received_dbm, result.margin_db, result.rate_mbps),
+        ("Return direction", result.return_received_dbm, result.return_margin_db, result.return_rate_mbps),
+    )
+    lines = [_direction_line(*each) for each in directions if with_figures]
     if result.verdict and None in (result.margin_db, result.return_margin_db):
         lines.append(f"Only the {'return' if result.margin_db is None else 'forward'} direction was checked.")
     if result.verdict and result.likely_db:
         lines.append(
             f"At the high end of the likely range, the margin is {result.planning_margin_db:.1f} dB."
+            if with_figures
+            else "The planning margin is the fade margin at the high end of the likely range."
         )
         if result.used_extra_loss_db > 0:
             lines.append("The likely range allows for the usual bias, which the extra loss may count again.")
@@ -63,8 +72,8 @@ def _negated(loss_db: float | None) -> float | None:
     return None if loss_db is None else 0 - loss_db
 
 
-def _direction_rows(result: LinkResult, is_return: bool) -> dict[tuple[str, str], float | None]:
-    """One direction's values, by item and unit, from the power sent to the margin."""
+def _direction_rows(result: LinkResult, is_return: bool) -> _Rows:
+    """One direction's values, from the power sent to the margin."""
     params = result.params.reversed() if is_return else result.params
     is_radiated = params.eirp_dbm is not None
     level_dbm = result.return_received_dbm if is_return else result.received_dbm
@@ -93,13 +102,39 @@ def _direction_rows(result: LinkResult, is_return: bool) -> dict[tuple[str, str]
     }
 
 
+def _summed_rows(result: LinkResult, is_return: bool) -> _Rows:
+    """The same, with one row for the gains and one for the losses."""
+    rows = _direction_rows(result, is_return)
+    level = ("Received level", "dBm")
+    terms = list(rows)[: list(rows).index(level)]
+    gains_dbi, losses_db = (sum(rows[key] or 0 for key in terms if key[1] == unit) for unit in ("dBi", "dB"))
+    return {
+        ("Power", "dBm"): rows["Transmitter's power", "dBm"],
+        ("EIRP", "dBm"): rows["EIRP", "dBm"],
+        ("Antenna gains", "dBi"): gains_dbi,
+        ("Losses", "dB"): None if result.loss_db is None else losses_db,
+        ("Received signal level", "dBm"): rows[level],
+        ("Sensitivity", "dBm"): rows["Sensitivity", "dBm"],
+        ("Fade margin", "dB"): rows["Margin", "dB"],
+        ("Planning margin", "dB"): rows["Planning margin", "dB"],
+        ("Data rate", "Mbit/s"): rows["Data rate", "Mbit/s"],
+    }
+
+
 def budget_table(result: LinkResult) -> TextTable | None:
     """From the power sent to the margin, with a column for each direction that has a power."""
+    return _table(result, _direction_rows)
+
+
+def short_budget_table(result: LinkResult) -> TextTable | None:
+    """The budget in at most nine rows, for a small window."""
+    return _table(result, _summed_rows)
+
+
+def _table(result: LinkResult, rows_of: Callable[[LinkResult, bool], _Rows]) -> TextTable | None:
     powers_dbm = {"Forward": result.params.tx_power_dbm, "Return": result.params.return_power_dbm}
     columns = {
-        title: _direction_rows(result, title == "Return")
-        for title, each in powers_dbm.items()
-        if each is not None
+        title: rows_of(result, title == "Return") for title, each in powers_dbm.items() if each is not None
     }
     if not columns:
         return None

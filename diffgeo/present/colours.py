@@ -1,13 +1,8 @@
 """The colours of plots, KML and QGIS styles, all of which colour-blind readers can tell apart."""
 
-import colorsys
-from collections.abc import Sequence
-
 # From the palette of Okabe and Ito.
 BLUE, SKY, GREEN, ORANGE, VERMILION, PURPLE = "#0072b2", "#56b4e9", "#009e73", "#e69f00", "#d55e00", "#cc79a7"
 PATH_COLOURS = {"clear": BLUE, "partial": ORANGE, "obstructed": VERMILION}
-# Without vermilion, which says that something does not work.
-_OF_TOWERS = (BLUE, GREEN, PURPLE, "#f0e442", SKY, "#000000", ORANGE)
 FAILED_COLOUR = "#777777"
 VERDICT_COLOURS = {"served": BLUE, "marginal": ORANGE, "unserved": VERMILION}
 GROUND, BULGE, OUTLINE = "#d9cdb8", "#b3a588", "#6b5b3e"
@@ -16,16 +11,6 @@ ON_DARK = {GROUND: "#5c5342", BULGE: "#453d2f", OUTLINE: "#c9b894", BLUE: SKY}
 
 # Steps of viridis, from best to worst. Its lightness falls steadily, so any eye can order it.
 VIRIDIS = ("#fde725", "#a0da39", "#4ac16d", "#1fa187", "#277f8e", "#365c8d", "#46327e", "#440154")
-
-
-def tower_colours(names: Sequence[str]) -> dict[str, str]:
-    """One for each tower. Past the palette, the hues step by the golden ratio, and leave out the reds."""
-    hues = (0.17 + 0.73 * (0.618 * step % 1) for step in range(len(names)))
-    more = (
-        "#" + "".join(f"{round(255 * part):02x}" for part in colorsys.hsv_to_rgb(hue, 0.7, 0.75))
-        for hue in hues
-    )
-    return dict(zip(names, [*_OF_TOWERS, *more], strict=False))
 
 
 def ink_on(colour: str) -> str:

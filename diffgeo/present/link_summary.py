@@ -68,8 +68,11 @@ def setting(result: LinkResult, with_frequency: bool = True) -> str:
     return format_length(result.distance_m) + joint + result.params.summary(with_frequency)
 
 
-def explanation(result: LinkResult, with_availability: bool = True) -> list[str]:
-    """What stands behind the headline: clearance, total loss and budget."""
+def explanation(result: LinkResult, is_for_dock: bool = False) -> list[str]:
+    """What stands behind the headline: clearance, total loss and budget.
+
+    The dock shows the availability and the budget's figures elsewhere, so they are left out for it.
+    """
     where = f"{format_length(result.analysis.actual.worst.x_m.item())} from the transmitter"
     top = "the ground" if result.analysis.paths.clutter_m is None else "the ground and its clutter"
     side = "clears" if result.clearance_m >= 0 else "passes under"
@@ -93,8 +96,8 @@ def explanation(result: LinkResult, with_availability: bool = True) -> list[str]
         lines.append(f"{whose} another {result.pattern_loss_db:.1f} dB.")
     if result.gas_loss_db is not None:
         lines.append(f"The air's gases take another {result.gas_loss_db:.1f} dB.")
-    lines += budget_lines(result)
-    of_weather = availability(result) if with_availability else "", required_margin(result)
+    lines += budget_lines(result, with_figures=not is_for_dock)
+    of_weather = "" if is_for_dock else availability(result), required_margin(result)
     lines += filter(None, (*of_weather, reflection_line(result)))
     if result.clear_probability is not None and result.line_of_sight_probability is not None:
         loss = result.range_of("loss_db")

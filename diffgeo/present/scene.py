@@ -66,8 +66,11 @@ def _thinned(x_m: FloatArray, z_m: FloatArray, most: int) -> IntArray | slice:
     return np.unique([0, *(tops + group * np.arange(len(tops))), len(x_m) - 1])
 
 
-def profile_scene(result: LinkResult, most_samples: int = 5000) -> Scene:
-    """Ground on the curved earth, masts, rays, the first Fresnel zone, fitted arcs and edges."""
+def profile_scene(result: LinkResult, most_samples: int = 5000, with_arcs: bool = True) -> Scene:
+    """Ground on the curved earth, masts, rays, the first Fresnel zone, fitted arcs and edges.
+
+    Without the arcs, the tangent points and the vertex of their construction are left out too.
+    """
     paths, raised, length_m = result.analysis.actual.paths, result.analysis.paths, result.distance_m
     shown = _thinned(paths.x_m[0], paths.ground_m[0], most_samples)
     x_m = paths.x_m[0][shown]
@@ -111,7 +114,7 @@ def profile_scene(result: LinkResult, most_samples: int = 5000) -> Scene:
         point = Point(at_m, float(np.interp(at_m, x_m, ground_m)))
         shapes.append(Shape("dashes", *_through([tx, point, rx]), PURPLE, "Reflected ray", 1.3))
     if geometry:
-        shapes += _obstacle_shapes(result, geometry, 0.18 * span_m)
+        shapes += _obstacle_shapes(result, geometry, 0.18 * span_m, with_arcs)
     for antenna, foot_m in ((tx, ground_m[0]), (rx, ground_m[-1])):
         shapes.append(Shape("line", *_through([Point(antenna.distance_m, foot_m), antenna]), INK, weight=2.5))
     shapes.append(Shape("circles", *_through([tx, rx]), INK, weight=5))
@@ -131,10 +134,16 @@ def _water_shapes(result: LinkResult, depth_m: float) -> Iterator[Shape]:
         yield Shape("area", *between(x_m, top_m, top_m - depth_m), BLUE, "" if number else "Water", 0.75)
 
 
-def _obstacle_shapes(result: LinkResult, geometry: Geometry, drop_m: float) -> Iterator[Shape]:
+def _obstacle_shapes(
+    result: LinkResult, geometry: Geometry, drop_m: float, with_arcs: bool
+) -> Iterator[Shape]:
     yield Shape(
         "dashes", *_through([geometry.tx, geometry.vertex, geometry.rx]), VERMILION, "Tangent rays", 1.1
     )
+    edges = Shape("triangles", *_through([hop.edge for hop in result.hops]), INK, "Edges", 6)
+    if not with_arcs:
+        yield edges
+        return
     for method, name, radius_m, centre in _circles(result, geometry):
         if result.ruled_out(method):
             continue
@@ -157,7 +166,7 @@ def _obstacle_shapes(result: LinkResult, geometry: Geometry, drop_m: float) -> I
         yield Shape("line", x_m[on_path], z_m[on_path], RADIUS_COLOURS[method], f"Arc, {name}", 1.5)
     if reason := result.ruled_out("rounded-exact"):
         yield Shape("words", *_through([]), INK, f"No arc: {reason}")
-    yield Shape("triangles", *_through([hop.edge for hop in result.hops]), INK, "Edges", 6)
+    yield edges
     yield Shape(
         "circles", *_through([geometry.tx_tangent, geometry.rx_tangent]), VERMILION, "Tangent points", 4
     )

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from qgis.PyQt.QtCore import QPointF, QRectF, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QPainter, QPalette, QPen, QPolygonF
-from qgis.PyQt.QtWidgets import QSizePolicy, QWidget
+from qgis.PyQt.QtWidgets import QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
 from diffgeo import LinkResult
 from diffgeo.arrays import FloatArray
-from diffgeo.present import Scene, Shape, over_field, profile_scene
+from diffgeo.present import RADIUS_COLOURS, Scene, Shape, over_field, profile_scene
 from diffgeo.propagation import FieldPicture
 
 from .field_image import FieldImage
@@ -31,6 +31,10 @@ def _ticks(low: float, high: float, most: float) -> list[float]:
         size for size in 10.0 ** math.floor(math.log10(rough)) * np.array([1, 2, 5, 10]) if size >= rough
     )
     return [index * step for index in range(math.ceil(low / step), math.floor(high / step) + 1)]
+
+
+def _is_rounded(result: LinkResult) -> bool:
+    return result.method in RADIUS_COLOURS
 
 
 def _polygon(x: FloatArray, y: FloatArray) -> QPolygonF:
@@ -82,6 +86,12 @@ class ProfileView(QWidget):
         self.setMouseTracking(True)
         self.setMinimumSize(260, 170)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+        self.arcs_button = QToolButton(text="Arcs", checkable=True)
+        self.arcs_button.setToolTip("Show the arcs, tangent points and vertex of the rounded methods")
+        self.arcs_button.clicked.connect(lambda _: self._show_or_hide_arcs())
+        corner = QVBoxLayout(self)
+        corner.setContentsMargins(0, 2, 2, 0)
+        corner.addWidget(self.arcs_button, 0, _ALIGN.AlignTop | _ALIGN.AlignRight)
 
     @property
     def is_zoomed(self) -> bool:
@@ -89,6 +99,10 @@ class ProfileView(QWidget):
 
     def show_result(self, result: LinkResult, field: FieldPicture | None, keeps_zoom: bool) -> None:
         kept = self.view if keeps_zoom and self.is_zoomed else None
+        # The user's choice holds until the method changes between a rounded one and another.
+        if self._result is None or _is_rounded(result) != _is_rounded(self._result):
+            self.arcs_button.setChecked(_is_rounded(result))
+        self.arcs_button.setVisible(result.geometry is not None and field is None)
         self._result, self._hover_m, self.field = result, None, FieldImage(field) if field else None
         self.view = self._whole = PlotWindow.of(self._make_scene(result, zoom=1))
         if kept:
@@ -96,9 +110,15 @@ class ProfileView(QWidget):
         self.update()
 
     def _make_scene(self, result: LinkResult, zoom: float) -> Scene:
-        scene = profile_scene(result, most_samples=round(min(zoom * _SAMPLES_IN_VIEW, _MOST_SAMPLES)))
+        most_samples = round(min(zoom * _SAMPLES_IN_VIEW, _MOST_SAMPLES))
+        scene = profile_scene(result, most_samples, with_arcs=self.arcs_button.isChecked())
         self.scene = over_field(scene) if self.field else scene
         return scene
+
+    def _show_or_hide_arcs(self) -> None:
+        if self._result:
+            self._make_scene(self._result, self._whole.width_m / self.view.width_m)
+        self.update()
 
     def _look_at(self, view: PlotWindow) -> None:
         if self._result and view.width_m != self.view.width_m:
@@ -155,9 +175,10 @@ class ProfileView(QWidget):
     def _paint_legend(self, painter: QPainter, scene: Scene, line: int) -> float:
         """Returns where it ends, from the top."""
         x, y = 8.0, 2.0
+        button = QRectF(self.width(), 0, 0, 0) if self.arcs_button.isHidden() else self.arcs_button.geometry()
         for shape in (each for each in scene.shapes if each.label and each.label != "Ground"):
             width = 28 + painter.fontMetrics().horizontalAdvance(shape.label)
-            if x + width > self.width():
+            if x + width > (button.left() if y < button.bottom() else self.width()):
                 x, y = 8.0, y + line
             across, down = {"area": ([0, 14, 14, 0], [-4, -4, 4, 4])}.get(
                 shape.kind, ([0, 14], [0, 0]) if shape.kind in _PEN_STYLES else ([9], [0])
@@ -166,7 +187,7 @@ class ProfileView(QWidget):
             painter.setPen(self._theme.ink)
             painter.drawText(QRectF(x + 18, y, width, line), _ALIGN.AlignVCenter, shape.label)
             x += width
-        return y + line
+        return max(y + line, button.bottom())
 
     def _paint_axes(self, painter: QPainter, line: int) -> None:
         frame, view, grid, ink = self.frame, self.view, self._theme.grid, self._theme.ink

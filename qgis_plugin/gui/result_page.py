@@ -1,4 +1,4 @@
-"""One link as the dock's page of text: the answer, the warnings, the reasons, and then the methods."""
+"""One link as the dock's page of text: the verdict, the budget, the warnings, the reasons and the methods."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -21,6 +21,7 @@ from diffgeo.present import (
     methods_table,
     named,
     setting,
+    short_budget_table,
 )
 
 from ..input_names import for_qgis
@@ -34,12 +35,13 @@ def _paragraph(html: str) -> str:
     return f"<p style='margin:5px 0 0 0'>{html}</p>" if html else ""
 
 
-def _table(rows: Sequence[str]) -> str:
-    return f"<table width=100% style='margin-top:4px'>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>"
+def _table(rows: Sequence[str], spacing: int = 2) -> str:
+    body = "".join(f"<tr>{row}</tr>" for row in rows)
+    return f"<table width=100% cellspacing={spacing} style='margin-top:4px'>{body}</table>"
 
 
 def _heads(titles: Sequence[str]) -> str:
-    others = "".join(f"<th align=right><nobr>{each}</nobr></th>" for each in titles[1:])
+    others = "".join(f"<th align=right style='white-space:nowrap'>&nbsp;{each}</th>" for each in titles[1:])
     return f"<th align=left>{titles[0]}</th>{others}"
 
 
@@ -47,6 +49,20 @@ def _cells(texts: Sequence[str], is_bold: bool = False, span: int = 1) -> str:
     style = f"style='font-weight:{'bold' if is_bold else 'normal'}; white-space:nowrap'"
     others = "".join(f"<td align=right colspan={span} {style}>&nbsp;{each}</td>" for each in texts[1:])
     return f"<td {style}>{texts[0]}</td>{others}"
+
+
+def _budget(result: LinkResult, warning_count: int) -> str:
+    """Its heading counts the warnings, because it can push them out of view."""
+    table = short_budget_table(result)
+    if table is None:
+        return ""
+    warned = f"{warning_count} warning{'s' * (warning_count > 1)} below"
+    title = f"<span style='color:{VERMILION}'>{warned}</span>" if warning_count else table.title
+    rows = [
+        _cells([f"{item} ({unit})", *values], is_bold=item == "Fade margin")
+        for item, *values, unit in table.rows
+    ]
+    return _table([_heads([title, *table.header[1:-1]]), *rows], spacing=0)
 
 
 def _methods(result: LinkResult) -> str:
@@ -84,7 +100,7 @@ class ResultPage:
 
     def html(self, shows_methods: bool) -> str:
         result, aiming = self.result, aiming_table(self.result)
-        reasons = list(map(for_qgis, explanation(result, with_availability=False)))
+        reasons = list(map(for_qgis, explanation(result, is_for_dock=True)))
         reasons += [] if result.received_dbm is None else [for_qgis(budget_leaves_out(result))]
         arrow = "▾" if shows_methods else "▸"
         fold = f"<b style='color:{_LINK_BLUE}'>{arrow} All {len(result.losses_db)} methods</b>"
@@ -113,4 +129,5 @@ class ResultPage:
             f"<td style='color:{ink_on(colour)}'><b>{escape(named(self.name, first))}</b></td></tr></table>"
         )
         status = [f"<i>{escape(self.status)}</i>"] if self.status else []
-        return banner + _paragraph("<br>".join([*status, *map(escape, [*others, setting(result)])]))
+        budget = _budget(result, len(self.notes) + len(result.warnings))
+        return banner + budget + _paragraph("<br>".join([*status, *map(escape, [*others, setting(result)])]))

@@ -21,7 +21,7 @@ from .result_page import METHODS_ANCHOR, ResultPage
 
 
 class ResultPanel(QStackedWidget):
-    """Shows one result, or says why there is none."""
+    """Shows one result or a page of text, or says why there is none."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -48,6 +48,8 @@ class ResultPanel(QStackedWidget):
         self.plot = ProfileView(self.numbers.palette)
         self._halves = QSplitter(childrenCollapsible=False)
         self.addWidget(self._halves)
+        self.text_page = QTextBrowser(openLinks=False)
+        self.addWidget(self.text_page)
 
     def arrange(self, is_upright: bool) -> None:
         """The numbers beside the plot, or over it."""
@@ -55,13 +57,23 @@ class ResultPanel(QStackedWidget):
         halves.setOrientation(Qt.Orientation.Vertical if is_upright else Qt.Orientation.Horizontal)
         for place, part in enumerate((self.numbers, self.plot) if is_upright else (self.plot, self.numbers)):
             halves.insertWidget(place, part)
-        halves.setSizes([4800, 5200] if is_upright else [5500, 4500])
+        halves.setSizes([4800, 5200] if is_upright else [5000, 5000])
 
     def show_message(self, text: str, offer_sample: bool = False, offer_tiles: bool = False) -> None:
         self.message.setText(for_qgis(text))
         self.sample_button.setVisible(offer_sample)
         self.tiles_button.setVisible(offer_tiles)
         self.setCurrentIndex(0)
+
+    def show_html(self, html: str) -> None:
+        """A page of rich text in place of the plot and its numbers. It stays scrolled as it was."""
+        bar = self.text_page.verticalScrollBar()
+        scrolled = bar.value()
+        self.setCurrentWidget(self.text_page)
+        self.text_page.setHtml(html)
+        # Qt lays out a long page bit by bit, and would limit the position to the first part.
+        self.text_page.document().documentLayout().documentSize()
+        bar.setValue(scrolled)
 
     def show_result(self, page: ResultPage, field: FieldPicture | None = None) -> None:
         """Another path starts from the top, where the answer is, and with the whole plot in view."""

@@ -53,6 +53,7 @@ def test_separate_hills_get_words_in_place_of_rounded_losses_and_arcs(user):
     user.look("25_separate_hills")
     assert user.reads.count("does not apply") == 4
     assert f"{wanted.loss_rounded_exact_db:.1f}" not in user.reads
+    user.push(user.dock.panel.plot.arcs_button)
     labels = [shape.label for shape in user.dock.panel.plot.scene.shapes if "arc" in shape.label.lower()]
     assert labels == ["No arc: separate hills"]
 

@@ -66,7 +66,7 @@ def test_radios_that_are_chosen_changed_saved_and_reopened(user, radios, tmp_pat
     user.draw()
     user.look("60_radios")
     assert_budget(user, radios=radios, tx_radio=SECTOR, rx_radio=DISH)
-    assert f"Data rate: {user.link['rate_mbps']:g} Mbit/s" in user.reads
+    assert f"Data rate (Mbit/s) {user.link['rate_mbps']:g} " in " ".join(user.reads.split())
 
     user.choose("rx_radio", BACKHAUL)
     user.enter(tx_power_dbm=3)
@@ -197,7 +197,7 @@ def test_a_customer_without_a_budget_does_not_look_served(user, radios):
         for each in project.mapLayers().values()
         if "best_site" in getattr(each, "fields", QgsFields)().names()
     ]
-    assert list(legend_entries(layer)) == ["Served by Hill", "Clear, no budget"]
+    assert list(legend_entries(layer)) == ["Served", "Clear path, no budget"]
 
 
 def test_a_two_way_link_keeps_its_budgets_in_a_shapefile_that_qgis_exports(user, radios, tmp_path):
