@@ -29,9 +29,6 @@ RASTER_LAYERS = _moved("LayerFilter.RasterLayer", "QgsMapLayerProxyModel.RasterL
 LINE_LAYERS = _moved("LayerFilter.LineLayer", "QgsMapLayerProxyModel.LineLayer")
 POINT_LAYERS = _moved("LayerFilter.PointLayer", "QgsMapLayerProxyModel.PointLayer")
 LABEL_ALONG_LINE = _moved("LabelPlacement.Line", "QgsPalLayerSettings.Line")
-FILL_COLOUR = (
-    getattr(core.QgsSymbolLayer.Property, "FillColor", None) or core.QgsSymbolLayer.PropertyFillColor
-)
 CAN_ADD_FEATURES = _moved("VectorProviderCapability.AddFeatures", "QgsVectorDataProvider.AddFeatures")
 CAN_ADD_FIELDS = _moved("VectorProviderCapability.AddAttributes", "QgsVectorDataProvider.AddAttributes")
 CAN_RENAME_FIELDS = _moved(

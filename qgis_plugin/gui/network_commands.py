@@ -7,13 +7,15 @@ from typing import Any
 from qgis.core import QgsVectorLayer
 
 from diffgeo import DiffgeoError, InputError
-from diffgeo.inputs import Sites
+from diffgeo.inputs import Sites, is_of_customers
 
-from ..layers.customer_style import style_customers
+from ..layers.customer_style import style_customers, style_homes
 from ..layers.features import Features
 from ..layers.link_ends import LinkEnds
 from ..layers.link_layer import LinkLayer
 from ..layers.site_layer import SiteLayer, ids_near, is_same_place, records_of
+from ..layers.site_style import has_default_site_style
+from ..layers.tower_style import style_towers
 from ..results.network_jobs import check_apart, tower_columns
 from ..results.record import Record
 from ..results.refresher import Refresher, unsaved_note
@@ -37,11 +39,19 @@ def _usual_values(customers: SiteLayer) -> dict[str, float]:
     }
 
 
+def _style_results(layers: dict[str, Any], record: Record) -> None:
+    """Customers that have got results in their own layer show them, unless the user has styled that layer."""
+    layer = layers.get("OUTPUT")
+    if layer is not None and record.is_in_source(layer.id()) and has_default_site_style(layer):
+        style_customers(layer)
+
+
 class NetworkCommands:
     """Each method is one action of the user's; the dock reports what it raises."""
 
     def __init__(self, session: Session, refresher: Refresher) -> None:
         self._session, self._refresher = session, refresher
+        refresher.renewed.connect(_style_results)
 
     def choose_sites(self, setting: str, layer_id: str) -> None:
         """Take a layer as the towers or as the customers. Links can then be drawn from it."""
@@ -52,6 +62,8 @@ class NetworkCommands:
         if layer is not None:
             sites = SiteLayer(layer)
             sites.mark(True)
+            if has_default_site_style(layer) and not is_of_customers(sites.names):
+                style_towers(layer) if setting == "towers_layer" else style_homes(layer)
             if setting == "customers_layer" and not session.settings.customer_radio:
                 with suppress(DiffgeoError):
                     usual = _usual_values(sites)
@@ -96,8 +108,7 @@ class NetworkCommands:
         self._run("coverage")
 
     def _tell(self, layers: dict[str, Any], record: Record) -> None:
-        if record.is_in_source(layers["OUTPUT"].id()):
-            style_customers(layers["OUTPUT"])
+        _style_results(layers, record)
         warned = " The Network tab has warnings." if record.warnings else ""
         self._session.say(
             f"{' '.join(record.findings)}{unsaved_note(list(layers.values()))}{warned}", replaces=True

@@ -21,9 +21,9 @@ from diffgeo import FileError, Site
 from diffgeo.inputs import UserTable, layout_of, parse_chosen, split_chosen
 
 from ..compat import CAN_ADD_FEATURES, CAN_ADD_FIELDS, CAN_CHANGE_VALUES, from_qt
+from .attribute_table import show_fields
 from .features import Features
 from .places import Places
-from .styles import show_fields
 
 _CHOSEN_PROPERTY = "diffgeo/columns"
 # Enough of a layer to show a column's unit and decimal mark, and few enough to read at every edit.

@@ -5,7 +5,9 @@ from qgis.core import QgsExpression, QgsVectorLayer
 from diffgeo.fields import ALL_FIELDS
 from diffgeo.inputs import UserTable, link_names, result_columns
 
-IS_OUT_OF_DATE = "coalesce(@diffgeo_out_of_date, '') = 'yes'"
+# A variable of each result layer, for labels and print layouts: "yes" or "no".
+OUT_OF_DATE = "diffgeo_out_of_date"
+IS_OUT_OF_DATE = f"coalesce(@{OUT_OF_DATE}, '') = 'yes'"
 
 
 def cell(column: str | None) -> str:

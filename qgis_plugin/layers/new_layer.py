@@ -9,9 +9,10 @@ from diffgeo.files import unique_name
 from diffgeo.links import Request
 
 from ..compat import make_field, save_default_style
+from .attribute_table import show_fields
 from .link_layer import PATH_INPUTS
 from .schema import input_field, name_field, result_field
-from .styles import show_fields, style_links
+from .styles import style_links
 
 
 def new_link_layer(project: QgsProject, geopackage: Path | None = None) -> QgsVectorLayer:

@@ -43,6 +43,9 @@ def has_default_site_style(layer: QgsVectorLayer) -> bool:
         return False
     if layer.customProperty(_GIVEN_STYLE) == _digest(layer):
         return True
+    if layer.renderer().type() == "categorizedSymbol":
+        # Earlier releases gave customers a class for each tower, which would hide those of a new tower.
+        return "'tower ' ||" in layer.renderer().classAttribute()
     if layer.renderer().type() != "singleSymbol" or layer.mapTipTemplate():
         return False
     first, *others = (each.properties() for each in layer.renderer().symbol().symbolLayers())

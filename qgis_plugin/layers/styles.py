@@ -20,7 +20,6 @@ from diffgeo.inputs import result_columns
 from diffgeo.present import FAILED_COLOUR, PATH_COLOURS, VERDICT_COLOURS
 
 from ..compat import LABEL_ALONG_LINE
-from .attribute_table import show_fields as show_fields
 from .expressions import result_cell
 from .map_tips import link_tip
 

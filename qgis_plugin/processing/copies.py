@@ -12,11 +12,11 @@ from diffgeo.inputs import UserTable, clashing, is_of_receivers, reserved_fields
 from diffgeo.links import Columns
 
 from ..compat import LINE_GEOMETRY, WKB_LINE, WKB_POINT, from_qt, without_placeholder
+from ..layers.attribute_table import show_fields
 from ..layers.features import Features
 from ..layers.link_layer import LinkLayer
 from ..layers.places import wgs84
 from ..layers.schema import result_field, result_rows
-from ..layers.styles import show_fields
 from .run import Run
 
 _ERRORS_SHOWN = 10

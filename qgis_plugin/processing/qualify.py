@@ -11,7 +11,7 @@ from diffgeo.progress import Progress, part_of
 
 from ..compat import LINE_SOURCE, POINT_SOURCE
 from ..layers.customer_style import style_customers
-from ..layers.styles import style_links
+from ..layers.styles import style_best_links
 from ..tasks import progress_of
 from .base import Algorithm
 from .column_pickers import OF_CUSTOMERS, OF_TOWERS, LayerColumns
@@ -75,4 +75,4 @@ class Qualify(Algorithm):
     def _write_links(self, run: Run, found: Qualified, lines: Copy, progress: Progress) -> str | None:
         inputs, results = found.link_columns(self.dem, self.params, step_m=self.step_m, progress=progress)
         lines.columns |= input_columns(inputs)
-        return lines.write(run, "LINKS", results, style_links)
+        return lines.write(run, "LINKS", results, style_best_links)

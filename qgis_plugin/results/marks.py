@@ -10,11 +10,9 @@ from qgis.PyQt.QtCore import QObject, QTimer
 
 from diffgeo.files import escape
 
+from ..layers.expressions import OUT_OF_DATE
 from ..session import Session
 from ..signals import Connections
-
-# For labels and print layouts: "yes" or "no".
-_VARIABLE = "diffgeo_out_of_date"
 
 
 class Marks(QObject):
@@ -63,6 +61,6 @@ class Marks(QObject):
 
 
 def _set_variable(layer: Any, value: str) -> None:
-    if (QgsExpressionContextUtils.layerScope(layer).variable(_VARIABLE) or "no") != value:
-        QgsExpressionContextUtils.setLayerVariable(layer, _VARIABLE, value)
+    if (QgsExpressionContextUtils.layerScope(layer).variable(OUT_OF_DATE) or "no") != value:
+        QgsExpressionContextUtils.setLayerVariable(layer, OUT_OF_DATE, value)
         layer.triggerRepaint()

@@ -75,7 +75,7 @@ def test_styles_and_own_columns_outlast_a_refresh(user, network):
     (towers, _), links, cover = network, named("Best links"), named("Coverage")
     links.setRenderer(QgsSingleSymbolRenderer(QgsLineSymbol.createSimple({"color": "#123456"})))
     cover.setOpacity(0.25)
-    shown = cover.bandName(cover.renderer().band()).partition(": ")[2]
+    shown = cover.bandName(cover.renderer().usesBands()[0]).partition(": ")[2]
     in_one_step(user, links, lambda: links.addAttribute(make_field("installer", str)))
     user.edit(links, id_of(links, "C07", "rx_name"), installer="Tuesday")
     save_edits(user)
@@ -90,7 +90,10 @@ def test_styles_and_own_columns_outlast_a_refresh(user, network):
     link = by_name(links, "rx_name")["C07"]
     assert (link["installer"], link["tx_name"] != tower) == ("Tuesday", True)
     assert links.renderer().symbol().color().name() == "#123456"
-    assert (cover.opacity(), cover.bandName(cover.renderer().band()).partition(": ")[2]) == (0.25, shown)
+    assert (cover.opacity(), cover.bandName(cover.renderer().usesBands()[0]).partition(": ")[2]) == (
+        0.25,
+        shown,
+    )
 
 
 def test_only_what_decides_a_result_marks_it(user, network):

@@ -68,6 +68,7 @@ def test_every_result_is_true_or_marked(new_user, tmp_path):
     boxes = {"customer_gain_dbi": 23, "customer_sensitivity_dbm": -80, "customer_power_dbm": 20}
     towers, homes = plan(user, *write_valley(tmp_path), tmp_path, coverage_radius_m=8, **boxes)
     canvas.setExtent(homes.extent().scaled(1.15))
+    canvas.refresh()
     user.look("30_valley")
     served = sum(each["verdict"] == "served" for each in rows(homes))
     assert 15 < served < 55

@@ -121,6 +121,8 @@ class User:
     def reads(self):
         """The text in the dock."""
         panel = self.dock.panel
+        if panel.text_page.isVisible():
+            return panel.text_page.toPlainText()
         return panel.numbers.toPlainText() if panel.plot.isVisible() else panel.message.text()
 
     @property
