@@ -15,7 +15,7 @@ from pathlib import Path
 
 from .common import best_of, machine, table
 
-_LINKS = 5000
+_LINKS, _LINKS_OF_SITE = 5000, 500
 _HEADERS = {
     "live": ("Path (km)", "Median (ms)", "95th percentile (ms)", "Times as fast as Matplotlib"),
     "buttons": ("Action", "Until done (s)", "Longest stall (ms)", "In CPU time (ms)"),
@@ -140,6 +140,52 @@ def measure_layer(tmp_path: Path) -> None:
     links.commitChanges()
     user.look("start")
     _record_stall(f"Moving a site of {_LINKS // 10} links", partial(reshape, user, sites, 1, (36.25, -84.18)))
+    user.close_project()
+
+
+def measure_site(tmp_path: Path) -> None:
+    """One tower with the best links to its customers, as `diffgeo:qualify` leaves them in a GeoPackage."""
+    import numpy as np
+    import processing
+
+    from tests.qgis_plugin.desktop.keeping import reshape
+    from tests.qgis_plugin.desktop.user import SAMPLE_DEM, TX, User, iface, own_layer, project
+
+    user = User()
+    user.load_sample()
+    radio = [f"{name}:double" for name in ("height_m", "power_dbm", "gain_dbi", "sensitivity_dbm")]
+    tower = [([TX], "Hill", 30.0, 27.0, 17.0, -85.0, 5800.0)]
+    towers = own_layer(["name:string", *radio, "frequency_mhz:double"], tower, kind="Point")
+    places = np.random.default_rng(0).uniform((36.2, -84.22), (36.33, -84.1), (_LINKS_OF_SITE, 2)).tolist()
+    homes = [([place], f"Home {row}", 6.0, 20.0, 23.0, -80.0) for row, place in enumerate(places)]
+    customers = own_layer(["name:string", *radio], homes, kind="Point")
+    for layer in (customers, towers):
+        iface.setActiveLayer(layer)
+        user.press("sites_use")
+    given = {"INPUT": towers, "TARGETS": customers, "WITHIN_M": 20_000, "DEM": str(SAMPLE_DEM)}
+    files = {"OUTPUT": str(tmp_path / "served.gpkg"), "LINKS": str(tmp_path / "links.gpkg")}
+    processing.runAndLoadResults("diffgeo:qualify", given | files)
+    (links,) = [each for each in project.mapLayers().values() if "links.gpkg" in each.source()]
+    assert links.featureCount() == _LINKS_OF_SITE
+    move, retune = (
+        partial(reshape, user, towers, 1, (36.25, -84.18)),
+        partial(user.edit, towers, 1, frequency_mhz=5200.0),
+    )
+    for suffix in ("", ", with their table open"):
+        table = iface.showAttributeTable(links) if suffix else None
+        user.look("start")
+        _record_stall(f"Moving a tower of {_LINKS_OF_SITE} links{suffix}", move)
+        _record_stall("Changing its frequency", retune)
+        _record_stall("Undoing the frequency", partial(user.undo, towers))
+        _record_stall("Undoing the move", partial(user.undo, towers))
+        move()
+        links.rollBack()
+        user.look("start")
+        _record_stall("Update Links", partial(user.press, "sites_update"))
+        user.undo(towers)
+        links.rollBack()
+        if table:
+            table.close()
     user.close_project()
 
 
