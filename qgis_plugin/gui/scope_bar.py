@@ -1,6 +1,6 @@
 """The line over the form that says whose values it shows."""
 
-from qgis.PyQt.QtWidgets import QHBoxLayout, QLabel, QToolButton, QWidget
+from qgis.PyQt.QtWidgets import QHBoxLayout, QLabel, QToolButton, QVBoxLayout, QWidget
 
 
 class ScopeBar(QWidget):
@@ -11,9 +11,10 @@ class ScopeBar(QWidget):
         self.label = QLabel()
         self.make_default = QToolButton(text="Make Default", toolTip="Give new links this link's values")
         self.show_defaults = QToolButton(text="Defaults", toolTip="Put this link away, and show the defaults")
-        row = QHBoxLayout(self)
-        row.setContentsMargins(6, 0, 2, 2)
-        row.setSpacing(2)
+        column, row = QVBoxLayout(self), QHBoxLayout()
+        column.setContentsMargins(6, 0, 2, 2)
+        column.setSpacing(2)
+        column.addLayout(row)
         row.addWidget(self.label, 1)
         for button in (self.make_default, self.show_defaults):
             row.addWidget(button)

@@ -1,20 +1,22 @@
 """What the Sites menu does."""
 
 import textwrap
+from collections.abc import Callable
 from typing import Any
 
 from qgis.core import QgsVectorLayer
-from qgis.PyQt.QtWidgets import QInputDialog
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QInputDialog, QMessageBox
 
 from diffgeo import DiffgeoError, InputError
-from diffgeo.inputs import Sites, UserTable, sites_in_file, sites_in_text
+from diffgeo.inputs import INPUTS, Sites, UserTable, sites_in_file, sites_in_text
 
 from ..compat import CAN_ADD_FEATURES, CAN_CHANGE_VALUES
 from ..input_names import for_qgis
 from ..layers.features import Features
+from ..layers.link_updates import update_links
 from ..layers.new_sites import add_sites, copy_of_sites
 from ..layers.site_layer import SiteLayer, is_of_points, marked_layers
-from ..layers.site_ties import update_links
 from ..session import Session
 from .dialogs import ask_existing_file, ask_file
 
@@ -113,4 +115,24 @@ class SiteCommands:
             raise InputError(
                 "There is no layer of sites: click one, and choose Sites > Use the Active Layer."
             )
-        update_links(self._session)
+        update_links(self._session, self._ask_to_replace)
+
+    def _ask_to_replace(self, count: int, inputs: list[str], answer: Callable[[bool], None]) -> None:
+        subject = (
+            "1 link has other values than its"
+            if count == 1
+            else f"{count:,} links have other values than their"
+        )
+        box = QMessageBox(QMessageBox.Icon.Question, "Update Links", "", parent=self._window)
+        box.setText(f"{subject} sites: {', '.join(INPUTS[name].label for name in inputs)}.")
+        box.setInformativeText(
+            "Keep them if you gave them to the links. The links move to their sites either way."
+        )
+        box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        keep = box.addButton("Keep the Links' Values", QMessageBox.ButtonRole.NoRole)
+        take = box.addButton("Take the Sites' Values", QMessageBox.ButtonRole.YesRole)
+        box.addButton(QMessageBox.StandardButton.Cancel)
+        box.setDefaultButton(keep)
+        keep.clicked.connect(lambda: answer(False))
+        take.clicked.connect(lambda: answer(True))
+        box.open()

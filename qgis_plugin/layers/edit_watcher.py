@@ -47,7 +47,7 @@ class EditWatcher:
         self._depth, self._holds_macro, self._has_other_fields = 0, False, False
         self._owner = QObject(parent)
         self._timer = QTimer(self._owner, singleShot=True, interval=0, timeout=self._catch_up)
-        self._chain, self._guard = (
+        self.chain, self._guard = (
             UndoChain(session, layer.undoStack(), self._owner),
             SourceGuard(session, layer),
         )
@@ -68,7 +68,7 @@ class EditWatcher:
             (layer.beforeCommitChanges, self._before_saving),
             (layer.afterCommitChanges, self._start_afresh),
             (layer.dataSourceChanged, self._source_changed),
-            (layer.undoStack().indexChanged, self._chain.moved),
+            (layer.undoStack().indexChanged, self.chain.moved),
         ):
             self._connections.add(signal, slot)
         self.look_again()
@@ -201,7 +201,7 @@ class EditWatcher:
         return last is not None and not last.childCount()
 
     def _before_saving(self, _: bool) -> None:
-        self._chain.finish()
+        self.chain.finish()
         self._catch_up()
         if self._is_of_concern():
             with self._session.reporting():

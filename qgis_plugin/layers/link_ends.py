@@ -14,6 +14,7 @@ from qgis.core import QgsProject, QgsVectorLayer
 from diffgeo import FileError, LinkParameters, Site
 from diffgeo.inputs import (
     ALTERNATIVES,
+    DEFAULTS,
     END_INPUTS,
     IGNORED_AT,
     INPUTS,
@@ -27,8 +28,9 @@ from diffgeo.inputs import (
 from ..compat import LINE_GEOMETRY, from_qt
 from .coordinate_columns import VERTEX_OF, write_columns
 from .features import Features
-from .link_layer import LinkLayer
+from .link_layer import OWN, VALUES_AT, LinkLayer
 from .site_layer import SiteRecord, is_same_place, name_in
+from .towers import is_on_tower, tower_of
 
 
 def link_layers(project: QgsProject) -> list[LinkLayer]:
@@ -117,8 +119,17 @@ class LinkEnds:
 
     def has_note(self, row: int, end: str) -> bool:
         """Whether a link notes that a cell of its site could not be used."""
-        columns = carried(self.features.table.own_names, [IGNORED_AT[end]]).values()
-        return any(self.features.table.texts(each)[row] for each in columns)
+        columns = self.columns([IGNORED_AT[end]]).values()
+        return any(name_in(self.features.table.cells(each)[row]) for each in columns)
+
+    def has_no_radio(self, row: int, end: str) -> bool:
+        """Whether an end has the link's own values, and takes none from its site."""
+        columns = self.columns([VALUES_AT[end]]).values()
+        return any(name_in(self.features.table.cells(each)[row]).lower() == OWN for each in columns)
+
+    def is_given(self, row: int, name: str) -> bool:
+        """Whether a link's value of an input is more than a default."""
+        return self._links.resolved.at(name, row).source not in DEFAULTS
 
     def params(self, row: int) -> LinkParameters:
         return self._links.resolved.parameters_at(row)
@@ -151,7 +162,10 @@ class LinkEnds:
         return any(_are_equal(table.cells(column)[row], site.cells[name]) for name, column in columns.items())
 
     def site_of(self, row: int, end: str, sites: Sequence[SiteRecord]) -> SiteRecord | None:
-        """Which of the sites at its place an end belongs to; of equals, the first."""
+        """Which of the sites at its place an end belongs to; of equals, the first. Or their tower."""
+        if sites and self.has_no_radio(row, end):
+            name = min(self.names(row, end, sites[0]), default="")
+            return tower_of(sites, name) if any(is_on_tower(each, name) for each in sites) else None
         named = [each for each in sites if self.bears_name(row, end, each)]
         return (
             max(named, key=lambda each: self.likeness(row, each))
@@ -181,7 +195,11 @@ class Update:
         stated, cells = _stated(new.inputs), links.features.table.cells
         if self.moves(links.place(row, self.end)) or not links.bears_name(row, self.end, new):
             return True
-        if links.is_complete(row) if new.note_for_links else links.has_note(row, self.end):
+        if new.is_deleted:
+            return True
+        if self.sets_note and (
+            links.is_complete(row) if new.note_for_links else links.has_note(row, self.end)
+        ):
             return True
         if not all(name in stated and links.has(row, name, stated[name]) for name in self.changed_inputs):
             return True
@@ -192,26 +210,50 @@ class Update:
         )
 
     @property
+    def sets_note(self) -> bool:
+        """A note that this site did not cause, such as that of a deleted namesake, outlasts its edits."""
+        return self.old is None or bool(self.old.note_for_links or self.new.note_for_links)
+
+    @cached_property
+    def changed_cells(self) -> list[str]:
+        old = self.old.cells if self.old else {}
+        return [name for name, cell in self.new.cells.items() if name not in old or old[name] != cell]
+
+    @cached_property
     def changed_inputs(self) -> list[str]:
         old, new = _stated(self.old.inputs if self.old else {}), _stated(self.new.inputs)
         # A cell that fails its site says nothing, so the link keeps that value.
-        unread = self.new.sites.filled_inputs(self.new.row) - new.keys() if self.new.error else set()
+        unread = self.new.filled_inputs - new.keys() if self.new.error else set()
         names = sorted((old.keys() | new.keys()) - unread)
         # A tower's `CPE height` may change the value that it gave, but never replaces the receiver's own.
         names = [name for name in names if name in old or INPUTS[name].end in (self.end, "")]
         return [name for name in names if not _agree(old.get(name), new.get(name))]
 
+    def replaced_inputs(self, links: LinkEnds) -> set[str]:
+        """The inputs for which the link has a value, and would get another."""
+        row, stated = links.row_of[self.fid], _stated(self.new.inputs)
+        names = (name for name in self.changed_inputs if name in stated and links.is_given(row, name))
+        return {name for name in names if not links.has(row, name, stated[name])}
 
-def apply_updates(layer: LinkLayer, updates: Collection[Update], defaults: LinkParameters) -> set[int]:
-    """Change the links, within an open undo step. Gives those that kept a value of their own."""
-    ids = {each.fid for each in updates}
-    unnamed = {each.end for each in updates if each.new.site.name and each.new.name_column not in layer.names}
-    layer.add_name_columns(unnamed)
-    notes = {(each.fid, each.end): layer.ignored_cell(each.end, each.new.note_for_links) for each in updates}
-    before = LinkEnds(layer.features(ids), defaults)
+
+def apply_updates(
+    layer: LinkLayer, updates: Collection[Update], defaults: LinkParameters, read: LinkEnds | None = None
+) -> set[int]:
+    """Change the links, within an open undo step. Gives those that kept a value of their own.
+
+    `read` has these links, if they have just been read.
+    """
+    ids, names = {each.fid for each in updates}, layer.names
+    layer.add_name_columns(
+        {each.end for each in updates if each.new.site.name and each.new.name_column not in names}
+    )
+    texts = {(each.end, each.new.note_for_links) for each in updates}
+    notes = {each: layer.ignored_cell(*each) for each in sorted(texts)}
+    before = read if read and read.features.names == layer.names else LinkEnds(layer.features(ids), defaults)
     by_link: dict[int, list[Update]] = defaultdict(list)
     for each in updates:
         by_link[each.fid].append(each)
+    moved = []
     for fid, own in by_link.items():
         row = before.row_of[fid]
         feature = before.features.features[row]
@@ -220,19 +262,23 @@ def apply_updates(layer: LinkLayer, updates: Collection[Update], defaults: LinkP
         }
         if moves:
             layer.move(feature, moves)
+        if moves or any(each.old is None for each in own):
+            moved.append(fid)
         for each in own:
-            layer.change(feature, _copied_cells(layer, before, feature, each) | notes[fid, each.end])
+            note = notes[each.end, each.new.note_for_links] if each.sets_note else {}
+            layer.change(feature, _copied_cells(layer, before, feature, each) | note)
     kept = _write_inputs(layer, updates, before, defaults)
-    write_columns(layer, list(ids))
+    write_columns(layer, moved)
     return kept
 
 
 def _copied_cells(layer: LinkLayer, links: LinkEnds, feature: Any, update: Update) -> dict[str, Any]:
     """The site's cells as they are spelt, where the link has a copy of them; and its name."""
     old, new, inputs, cells = update.old, update.new, links.input_columns, {}
-    for name, column in links.columns(new.cells).items():
-        is_a_copy = _are_equal(from_qt(feature[column]), old.cells.get(name)) if old else column not in inputs
-        if is_a_copy:
+    for name, column in links.columns(update.changed_cells).items():
+        held = from_qt(feature[column])
+        is_a_copy = _are_equal(held, old.cells.get(name)) if old else column not in inputs
+        if is_a_copy and held != new.cells[name]:
             # An input that does not fit as it is spelt is written by its value.
             with suppress(FileError):
                 cells[column] = layer.fitted(column, new.cells[name])
@@ -251,9 +297,10 @@ def _write_inputs(
     for update in updates:
         old, new = _stated(update.old.inputs if update.old else {}), _stated(update.new.inputs)
         for name in update.changed_inputs:
-            now = now or LinkEnds(layer.features(before.row_of), defaults)
-            if name in new and now.has(now.row_of[update.fid], name, new[name]) and update.old:
-                continue
+            if name in new and update.old:
+                now = now or LinkEnds(layer.features({each.fid for each in updates}), defaults)
+                if now.has(now.row_of[update.fid], name, new[name]):
+                    continue
             if name in old and not before.has(before.row_of[update.fid], name, old[name]):
                 kept.add(update.fid)
                 continue

@@ -1,7 +1,7 @@
 """A line layer of links: its inputs and its results."""
 
-from collections.abc import Callable, Iterable, Mapping
-from functools import cache
+from collections.abc import Callable, Collection, Iterable, Mapping
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -28,17 +28,21 @@ from diffgeo.inputs import (
 from diffgeo.links import Request, plain
 from diffgeo.propagation import METHODS
 
-from ..compat import CAN_RENAME_FIELDS
+from ..compat import CAN_RENAME_FIELDS, make_field
 from .edited_layer import EditedLayer
 from .schema import ignored_field, input_field, name_field, result_field
-from .site_layer import SiteRecord
+from .site_layer import ENDS, SiteRecord
 from .styles import follow_budget, has_own_style, style_links
 
 PATH_INPUTS = ("frequency_hz", "tx_height_m", "rx_height_m", "k_factor")
+# An end with no radio has `OWN` in its column. The names are short enough for a Shapefile.
+VALUES_AT, OWN = {"tx": "tx_values", "rx": "rx_values"}, "own"
 # What a Shapefile's text holds, with room for letters of several bytes.
 _LONGEST_NOTE = 200
 # From values by the name of their input, to cells by the name of their column.
 InputCells = Callable[[Mapping[str, Any]], dict[str, Any]]
+# It is asked for each link that is written.
+_result_columns = lru_cache(maxsize=16)(result_columns)
 
 
 def given_values(params: LinkParameters) -> dict[str, Any]:
@@ -81,7 +85,7 @@ class LinkLayer(EditedLayer):
     @property
     def results(self) -> dict[str, str]:
         """The column of each result that it has."""
-        return result_columns(self.names)
+        return dict(_result_columns(tuple(self.names)))
 
     @property
     def holds_links(self) -> bool:
@@ -164,6 +168,8 @@ class LinkLayer(EditedLayer):
 
     def record_cells(self, values: Mapping[str, Any]) -> dict[str, Any]:
         """The cells that record these inputs, as far as the layer has fields for them."""
+        if not values:
+            return {}
         results, record = self.results, record_of(values)
         return {results[name]: plain(name, record[name]) for name in record.keys() & results.keys()}
 
@@ -174,27 +180,37 @@ class LinkLayer(EditedLayer):
 
     def ignored_cell(self, end: str, note: str) -> dict[str, Any]:
         """The cell that notes what could not be used at one end's site. Its column is added when needed."""
-        column = next((name for name in self.names if name.lower() == IGNORED_AT[end]), None)
-        if note and column is None:
-            self.add_fields([ignored_field(end, self.is_shapefile)])
-            column = IGNORED_AT[end]
-        return {column: note[:_LONGEST_NOTE] or None} if column else {}
+        return self._text_cell(ignored_field(end, self.is_shapefile), note[:_LONGEST_NOTE])
+
+    def choice_cells(self, end: str, site: SiteRecord, params: LinkParameters) -> dict[str, Any]:
+        """The cells that say which radio an end has, apart from the name of its site."""
+        field = make_field(VALUES_AT[end], str, 10)
+        field.setAlias(f"{end.capitalize()} values")
+        cells = self._text_cell(field, OWN if site.is_tower else "")
+        # Even a name that the catalogue lacks, so that the link says so and follows its correction.
+        if params.radios and (radio := site.inputs.get(name := END_INPUTS[end].radio)):
+            cells |= self.input_cells([name])({name: radio})
+        return cells | self.ignored_cell(end, site.note_for_links)
+
+    def _text_cell(self, field: QgsField, text: str) -> dict[str, Any]:
+        column = next((name for name in self.names if name.lower() == field.name()), None)
+        if text and column is None:
+            self.add_fields([field])
+            column = field.name()
+        return {column: text or None} if column else {}
 
     def add_link(self, tx: Site, rx: Site, params: LinkParameters, sites: Mapping[str, SiteRecord]) -> int:
         """Add a link with its own parameters, and give its id. The layer's watcher fills in the results."""
         line = QgsGeometry.fromPolylineXY([self.places.point(each.lon, each.lat) for each in (tx, rx)])
-        names = {"tx": tx.name, "rx": rx.name} if sites else {}
+        names = {end: sites[end].site.name if end in sites else "" for end in ENDS} if sites else {}
         with self.undo_step("Draw link"):
             self.add_name_columns(names)
             columns = {name.lower(): name for name in self.names}
             cells = {columns[f"{end}_name"]: name or None for end, name in names.items()}
-            own = own_values(params)
+            cells |= self.cells_for(params, own_values(params))
             for end, site in sites.items():
-                cells |= self.ignored_cell(end, site.note_for_links)
-                # Even a name that the catalogue lacks, so that the link says so and follows its correction.
-                if params.radios and (radio := site.inputs.get(name := END_INPUTS[end].radio)):
-                    own[name] = radio
-            fid = self.add_feature(line, cells | self.cells_for(params, own))
+                cells |= self.choice_cells(end, site, params)
+            fid = self.add_feature(line, cells)
         self.layer.triggerRepaint()
         return fid
 
@@ -205,6 +221,13 @@ class LinkLayer(EditedLayer):
             for feature in self.with_ids([fid]):
                 self.change(feature, cells)
         self.layer.triggerRepaint()
+
+    def replace_inputs(self, fid: int, params: LinkParameters, names: Collection[str]) -> None:
+        """Within an open undo step. The cells of these inputs are emptied where `params` gives no value."""
+        own = {name: params.given.get(name) for name in PER_LINK if name in names}
+        # `cells_for` leaves the aim of an end that has no antenna now.
+        cells = self.input_cells(())(dict.fromkeys(own)) | self.cells_for(params, own)
+        self.change(self.layer.getFeature(fid), cells)
 
     def _new_values(self, fid: int, params: LinkParameters) -> dict[str, Any]:
         """What the link does not have yet. The rest of its cells stay as the user typed them, or empty."""

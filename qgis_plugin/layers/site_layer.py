@@ -8,19 +8,22 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from typing import Any, Generic, TypeVar
 
 from qgis.core import QgsFeatureRequest, QgsGeometry, QgsProject, QgsVectorLayer
 
 from diffgeo import Site
-from diffgeo.inputs import Sites, text_of
+from diffgeo.inputs import Sites, is_of_customers, text_of
 
 from ..compat import POINT_GEOMETRY
+from ..settings import Settings
 from .edited_layer import EditedLayer
 from .features import Features
 
 ENDS = ("tx", "rx")
+OTHER_END = {"tx": "rx", "rx": "tx"}
 _MARK = "diffgeo/sites"
 # About 10 cm: more than a format or a change of CRS rounds away.
 _SAME_PLACE_DEG = 1e-6
@@ -46,10 +49,20 @@ class SiteRecord:
     error: str = ""
     doubt: str = ""
     has_ignored_cell: bool = False
+    # Whether it stands for all the rows at its place, and gives no values. See `towers.py`.
+    is_tower: bool = False
+    is_deleted: bool = False
+
+    @cached_property
+    def filled_inputs(self) -> set[str]:
+        """The inputs for which it has a cell, even one that cannot be read."""
+        return set() if self.is_tower else self.sites.filled_inputs(self.row)
 
     @property
     def note_for_links(self) -> str:
-        """What its links must know, if one of its cells could not be used."""
+        """What its links must know, if one of its cells could not be used, or if it was deleted."""
+        if self.is_deleted:
+            return f"The site {self.title if self.site.name else f'at {self.site}'} was deleted."
         reason = self.error or (self.doubt if self.has_ignored_cell else "")
         return reason and f"In {self.title}: {reason}"
 
@@ -149,12 +162,18 @@ class SiteLayer(EditedLayer):
         """Whether the user has said that these are no sites, so that nothing follows them."""
         return str(self.layer.customProperty(_MARK, "")) == "no"
 
+    def holds_customers(self, settings: Settings) -> bool:
+        """Whether each row stands for itself, even where several are in one building."""
+        return self.layer.id() == getattr(settings, "customers_layer", "") or is_of_customers(self.names)
+
     def paired_names(self, end: str) -> list[str]:
         sites = Sites(self.headers, end, "Site", self.headers)
         return list(map(sites.paired_name, sites.columns))
 
     def records_at(self, sites: Collection[Site], end: str) -> ByPlace[SiteRecord]:
         records = records_of(self.features(ids_near(self, sites)), end)
+        # In the order of the table, where unsaved rows come last. A spatial index gives any order.
+        records.sort(key=lambda each: (each.fid < 0, abs(each.fid)))
         return ByPlace((each.site, each) for each in records)
 
 

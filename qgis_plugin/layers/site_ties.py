@@ -3,13 +3,13 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from qgis.core import QgsProject
 
 from diffgeo import InputError, LinkParameters, Site
-from diffgeo.inputs import INPUTS, base_of, deciding_end, fully_recorded, links_between
+from diffgeo.inputs import END_INPUTS, INPUTS, base_of, deciding_end, fully_recorded, links_between
 
 from ..session import Session
 from .coordinate_columns import VERTEX_OF
@@ -17,16 +17,38 @@ from .link_ends import LinkEnds, Update, apply_updates, link_layers
 from .link_layer import LinkLayer
 from .recompute import recompute_edited
 from .reversal import ends_of, one_way_inputs
-from .site_layer import ENDS, ByPlace, SiteRecord, is_same_place, marked_layers, records_of
+from .site_layer import (
+    ENDS,
+    OTHER_END,
+    ByPlace,
+    SiteLayer,
+    SiteRecord,
+    is_same_place,
+    marked_layers,
+    records_of,
+)
+from .towers import tower_named, tower_of
+
+Found = TypeVar("Found")
 
 
 def with_sites(params: LinkParameters, sites: Mapping[str, SiteRecord]) -> tuple[LinkParameters, list[str]]:
     """The parameters of a new link between these sites, with `params` for the rest; and the warnings."""
-    ends = {each.sites: np.array([each.row]) for each in sites.values() if not each.error}
+    ends = {each.sites: np.array([each.row]) for each in sites.values() if not (each.error or each.is_tower)}
     if not ends:
         return params, []
     links = links_between(ends, params)
-    return links.resolved.parameters_at(0), links.found.doubts
+    # The other site's `CPE gain` and the like are not for an end with no radio.
+    own = [name for end, each in sites.items() if each.is_tower for name in END_INPUTS[end]]
+    return with_inputs_of(links.resolved.parameters_at(0), params, own), links.found.doubts
+
+
+def with_inputs_of(params: LinkParameters, source: LinkParameters, names: Collection[str]) -> LinkParameters:
+    """`params`, with these inputs as `source` gives them or leaves them out."""
+    taken = {name: value for name, value in source.given.items() if name in names}
+    return LinkParameters.of(
+        {name: value for name, value in params.given.items() if name not in names} | taken
+    )
 
 
 def check_readable(sites: Mapping[str, SiteRecord]) -> None:
@@ -40,16 +62,21 @@ def yielding_to(site: SiteRecord, other: SiteRecord | None) -> SiteRecord:
     if other is None:
         return site
     decided = {base_of(name) for name in other.inputs if deciding_end(name) == other.sites.end}
-    return replace(
-        site, inputs={name: each for name, each in site.inputs.items() if base_of(name) not in decided}
-    )
+    return without_inputs(site, decided | set(END_INPUTS[other.sites.end] if other.is_tower else ()))
+
+
+def without_inputs(site: SiteRecord, names: Collection[str]) -> SiteRecord:
+    """Without any form of these inputs."""
+    inputs = {name: each for name, each in site.inputs.items() if base_of(name) not in names}
+    return replace(site, inputs=inputs)
 
 
 def marked_sites(
-    project: QgsProject, places: Collection[Site], end: str
+    project: QgsProject, places: Collection[Site], end: str, without: SiteLayer | None = None
 ) -> Callable[[Site], list[SiteRecord]]:
     """Finds the sites at each of these places, in the layers that links are drawn from."""
-    indexes = [each.records_at(places, end) for each in marked_layers(project)] if places else []
+    layers = (each for each in marked_layers(project) if not without or each.layer is not without.layer)
+    indexes = [each.records_at(places, end) for each in layers] if places else []
     return lambda place: [record for index in indexes for record in index.at(place)]
 
 
@@ -82,11 +109,14 @@ def tie_ends(
     # A new link that has a record was drawn by the dock or pasted, and has its values.
     is_complete = fully_recorded(links.features.table)
     updates, left, transmitters = [], [], dict[int, SiteRecord]()
+    reset: dict[int, set[str]] = {}
     for (fid, end), place in new.items():
         row, here = links.row_of[fid], sites_at[end](place)
         own, old_place = links.site_of(row, end, here), old.get((fid, end))
         has_moved = old_place is None or not is_same_place(old_place, place)
         site = own or (here[0] if here and has_moved and fid not in turned else None)
+        if site and not own and links.has_no_radio(row, end):
+            site = tower_of(here)
         if site and end == "tx":
             transmitters[fid] = site
         elif site:
@@ -95,11 +125,17 @@ def tie_ends(
             continue
         if site and old_place and fid in turned:
             kept = links.own_inputs(row, sites_at[end](old_place))
-            updates.append(Update(fid, end, None, _with_only(site, one_way_inputs(links.params(row)) - kept)))
+            of_sites = one_way_inputs(links.params(row)) - kept
+            updates.append(Update(fid, end, None, _with_only(site, of_sites)))
+            if site.is_tower and not links.has_no_radio(row, OTHER_END[end]):
+                # What stayed with the direction came from the radio at the other end.
+                reset.setdefault(fid, set()).update(of_sites & set(END_INPUTS[end]))
         elif site and not (own and own.site.name and old_place):
             updates.append(Update(fid, end, None, site))
         elif not site and old_place and (former := links.site_of(row, end, sites_at[end](old_place))):
             left.append((fid, end, former))
+    for fid, names in reset.items():
+        layer.replace_inputs(fid, with_inputs_of(links.params(links.row_of[fid]), defaults, names), names)
     if updates:
         apply_updates(layer, updates, defaults)
     _forget(session, layer, links, [each for each in left if each[0] not in turned])
@@ -142,6 +178,10 @@ def updates_by_name(links: LinkEnds, sites: Mapping[str, Iterable[SiteRecord]]) 
             )
             site = links.site_of(row, end, by_place.at(place)) if place else None
             namesakes = [each for name in names for each in by_name[name] if links.bears_name(row, end, each)]
+            if links.has_no_radio(row, end):
+                namesakes = (
+                    [] if site else list(filter(None, (tower_named(name, sites[end]) for name in names)))
+                )
             if site := site or (namesakes[0] if len(namesakes) == 1 else None):
                 site = (
                     transmitters.setdefault(fid, site)
@@ -152,16 +192,28 @@ def updates_by_name(links: LinkEnds, sites: Mapping[str, Iterable[SiteRecord]]) 
     return updates
 
 
-def find_updates(session: Session, then: Callable[[dict[str, tuple[LinkEnds, list[Update]]]], None]) -> None:
-    """Match every link with its sites, in the background. `then` gets them by the id of their layer."""
+def stray_links(links: LinkEnds, sites: Mapping[str, list[SiteRecord]]) -> set[int]:
+    """The ids of the links that are not where their named sites are. It may run in any thread.
+
+    `sites` has the records of all sites for each end, as `records_of` gives them.
+    """
+    updates = updates_by_name(links, sites)
+    return {each.fid for each in updates if each.moves(links.place(links.row_of[each.fid], each.end))}
+
+
+def compare_with_sites(
+    session: Session,
+    compare: Callable[[LinkEnds, dict[str, list[SiteRecord]]], Found],
+    then: Callable[[dict[str, Found]], None],
+) -> None:
+    """Run `compare` on each link layer, in the background. `then` gets its results by the layer's id."""
     defaults, of_sites = session.settings.params, [each.reader() for each in marked_layers(session.project)]
     of_links = {each.layer.id(): each.reader() for each in link_layers(session.project)} if of_sites else {}
 
-    def work(_: Any) -> dict[str, tuple[LinkEnds, list[Update]]]:
+    def work(_: Any) -> dict[str, Found]:
         tables = [read() for read in of_sites]
         sites = {end: [record for each in tables for record in records_of(each, end)] for end in ENDS}
-        ends = {layer_id: LinkEnds(read(), defaults) for layer_id, read in of_links.items()}
-        return {layer_id: (links, updates_by_name(links, sites)) for layer_id, links in ends.items()}
+        return {layer_id: compare(LinkEnds(read(), defaults), sites) for layer_id, read in of_links.items()}
 
     if of_links:
         session.tasks.start("diffgeo: sites", work, then, session.complain)
@@ -180,47 +232,36 @@ def _as_last_read(update: Update, links: LinkEnds) -> Update:
 def warn_of_strays(session: Session) -> None:
     """For a project whose sites were saved without their links, or were changed by another program."""
 
-    def tell(found: dict[str, tuple[LinkEnds, list[Update]]]) -> None:
-        for layer_id, (links, updates) in found.items():
+    def count(links: LinkEnds, sites: dict[str, list[SiteRecord]]) -> tuple[int, int]:
+        differing = {
+            each.fid for each in updates_by_name(links, sites) if _as_last_read(each, links).is_due(links)
+        }
+        return len(stray_links(links, sites)) if differing else 0, len(differing)
+
+    def tell(found: dict[str, tuple[int, int]]) -> None:
+        for layer_id, (strays, differing) in found.items():
             if (layer := session.project.mapLayer(layer_id)) is None:
                 continue
-            ids = {each.fid for each in updates if each.moves(links.place(links.row_of[each.fid], each.end))}
-            if ids:
+            if strays:
                 session.complain(
-                    f"Links of '{layer.name()}' that are not where their sites are: {len(ids):,}. Choose "
+                    f"Links of '{layer.name()}' that are not where their sites are: {strays:,}. Choose "
                     "Sites > Update Links."
                 )
-            elif ids := {each.fid for each in updates if _as_last_read(each, links).is_due(links)}:
+            elif differing:
                 session.complain(
-                    f"Links of '{layer.name()}' with other values than their sites': {len(ids):,}. Unless "
+                    f"Links of '{layer.name()}' with other values than their sites': {differing:,}. Unless "
                     "you gave them those, choose Sites > Update Links."
                 )
 
-    find_updates(session, tell)
+    compare_with_sites(session, count, tell)
 
 
-def update_links(session: Session) -> None:
-    """Give every link the place and all the values of its sites."""
-
-    def apply(found: dict[str, tuple[LinkEnds, list[Update]]]) -> None:
-        count = 0
-        for layer_id, (links, updates) in found.items():
-            if (vector := session.project.mapLayer(layer_id)) is None:
-                continue
-            layer, present = LinkLayer(vector), set(vector.allFeatureIds())
-            due = [each for each in updates if each.fid in present and each.is_due(links)]
-            if due:
-                follow(session, layer, due, "Update links from sites")
-            count += len({each.fid for each in due})
-        session.say(f"Links that took new places or values from their sites: {count:,}.")
-
-    find_updates(session, apply)
-
-
-def follow(session: Session, layer: LinkLayer, updates: Collection[Update], title: str) -> set[int]:
+def follow(
+    session: Session, layer: LinkLayer, updates: Collection[Update], title: str, read: LinkEnds | None = None
+) -> set[int]:
     """Update links and their results in an undo step of its own. Gives those that kept a value of theirs."""
     with layer.undo_step(title), layer.unwatched():
-        kept = apply_updates(layer, updates, session.settings.params)
+        kept = apply_updates(layer, updates, session.settings.params, read)
         if layer.results:
             with session.reporting():
                 recompute_edited(session, layer, {each.fid for each in updates})

@@ -1,6 +1,7 @@
 """Work that is written in several undo steps, so that the window stays alive, and undone as one."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from qgis.PyQt import sip
@@ -28,13 +29,21 @@ class UndoChain(QObject):
         super().__init__(parent)
         self._session, self._stack, self._index, self._is_undoing = session, stack, stack.index(), False
         self._is_stepping = False
+        self._around: Callable[[], AbstractContextManager[None]] = nullcontext
         self._timer = QTimer(self, singleShot=True, interval=0, timeout=self._go_on)
 
     def moved(self, index: int) -> None:
         if index != self._index:
             self._is_undoing, self._index = index < self._index, index
         if not self._is_stepping:
+            self._around = nullcontext
             self._timer.start()
+
+    def undo(self, around: Callable[[], AbstractContextManager[None]]) -> None:
+        """Start to undo the last work. Each of its steps is undone within `around()`."""
+        with around():
+            self._stack.undo()
+        self._around = around
 
     def finish(self) -> None:
         """At once, for a layer that is about to be saved."""
@@ -51,6 +60,7 @@ class UndoChain(QObject):
     def _steps(self) -> Iterator[float]:
         while self._is_halfway():
             self._is_stepping = True
-            self._stack.undo() if self._is_undoing else self._stack.redo()
+            with self._around():
+                self._stack.undo() if self._is_undoing else self._stack.redo()
             self._is_stepping = False
             yield 0.5

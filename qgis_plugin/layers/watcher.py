@@ -17,6 +17,7 @@ from .recompute import recompute_edited
 from .reversal import is_reversed, swap_ends
 from .site_ties import tie_ends, warn_of_strays
 from .site_watcher import FOLLOW, SiteWatcher
+from .undo_chain import UndoChain
 
 
 class LinkWatcher(EditWatcher):
@@ -42,7 +43,9 @@ class LinkWatcher(EditWatcher):
     def _tell_of_undone_following(self, index: int) -> None:
         stack, is_undo, self._index = self._layer.undoStack(), index < self._index, index
         is_ours = self._layer.id() in LinkLayer.unwatched_ids
-        if is_undo and not is_ours and stack.canRedo() and stack.text(index) == FOLLOW:
+        if is_undo and is_ours:
+            self._layer.triggerRepaint()
+        elif is_undo and stack.canRedo() and stack.text(index) == FOLLOW:
             self._session.complain("The links are back, but not their sites: undo in the sites' layer too.")
 
     def _watched_columns(self) -> set[str]:
@@ -122,9 +125,15 @@ class Watchers(QObject):
             if isinstance(layer, QgsVectorLayer) and layer.geometryType() == LINE_GEOMETRY:
                 self._by_id[layer.id()] = LinkWatcher(self._session, layer, self)
             elif isinstance(layer, QgsVectorLayer) and layer.geometryType() == POINT_GEOMETRY:
-                self._by_id[layer.id()] = SiteWatcher(self._session, layer, self)
+                self._by_id[layer.id()] = SiteWatcher(self._session, layer, self, self._chain_of)
         for watcher in self._by_id.values():
             watcher.look_again()
+
+    def _chain_of(self, layer: QgsVectorLayer) -> UndoChain:
+        if layer.id() not in self._by_id:
+            # Its source was repaired after it was added.
+            self._watch([layer])
+        return self._by_id[layer.id()].chain
 
     def _release(self, ids: list[str]) -> None:
         for layer_id in self._by_id.keys() & set(ids):

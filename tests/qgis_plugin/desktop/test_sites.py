@@ -4,7 +4,7 @@ import processing
 import pytest
 from qgis.core import QgsFeature, QgsProcessingException, QgsVectorLayer
 from qgis.PyQt.QtCore import QTimer
-from qgis.PyQt.QtWidgets import QApplication
+from qgis.PyQt.QtWidgets import QApplication, QMessageBox
 
 from ...support import SAMPLE_DEM
 from .keeping import exported, make_permanent, places_of, reshape
@@ -41,6 +41,16 @@ def sites_of(user, *features, fields=FIELDS, file=None):
 
 def fid_of(layer, name):
     return next(each.id() for each in layer.getFeatures() if each["name"] == name)
+
+
+def update_links(user, answer):
+    """Gives the question."""
+    user.press("sites_update")
+    (box,) = [each for each in user.dock.findChildren(QMessageBox) if each.isVisible()]
+    text = box.text()
+    box.grab().save(str(OUT / "update_links.png"))
+    user.push(next(each for each in box.buttons() if answer in each.text()))
+    return text
 
 
 def assert_link(layer, link, ends, frequency_mhz=900, **params):
@@ -209,7 +219,7 @@ def test_links_that_were_not_saved_with_their_site_are_found_again(user, tmp_pat
     assert iface.addProject(str(tmp_path / "plan.qgz"))
     user.wait()
     assert "not where their sites are: 1" in user.messages
-    user.press("sites_update")
+    update_links(user, "Take")
     assert_link(user.links, user.link, MOVED + RX, tx_power_dbm=30)
 
 
@@ -342,7 +352,6 @@ def test_from_two_csv_files_to_a_saved_project_with_a_moved_tower(user, tmp_path
     assert 0 < len(others) < links.featureCount()
     reshape(user, towers, fid_of(towers, "Gap"), (36.33, -84.25))
     user.edit(towers, fid_of(towers, "Gap"), height_m=41.5)
-    assert ("run Best tower for each customer again" in user.messages) == (algorithm == "qualify")
     assert margins_of_the_others(links) == others
     user.look(f"sites_{algorithm}")
     assert towers.commitChanges()
