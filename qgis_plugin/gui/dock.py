@@ -275,6 +275,9 @@ class Dock(QgsDockWidget):
             self._start_over()
 
     def _start_over(self) -> None:
+        if self._session.results.job_layer(self._session.settings.link_layer):
+            # A refresh would not compute a link that its job has not made.
+            self._session.update(link_layer="")
         self.controller.show_nothing(is_drawing=True)
         self._prompt()
 

@@ -114,6 +114,8 @@ class JobTask:
             made[output] = layer = add_attached(project, Path(self._files[output]), name)
             if (table := self._run.tables.get(output)) and table.style:
                 table.style(layer)
+            # A long legend would push the marks of other results out of sight.
+            project.layerTreeRoot().findLayer(layer).setExpanded(output != "LINKS")
             self._session.results.keep(layer.id(), replace(record, output=output, columns=job_columns(layer)))
             yield 0
         for output, layer_id in self._ids.items():

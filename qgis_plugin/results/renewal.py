@@ -13,7 +13,7 @@ from diffgeo import FileError
 from diffgeo.files import names_as_cut
 from diffgeo.inputs import RECORDS, result_columns
 
-from ..compat import from_qt
+from ..compat import LINE_GEOMETRY, from_qt
 from ..layers.features import Features
 from ..layers.link_layer import LinkLayer
 from ..layers.places import Places
@@ -131,7 +131,9 @@ class Renewal:
     def _find_columns(self) -> None:
         """For each column that the job fills, its place in the new table; None if it is now empty."""
         layer, place = self._layer, {name: index for index, name in enumerate(self._table.names)}
-        self._places = dict.fromkeys(name for name in self._earlier if name in layer.names)
+        # Links that have followed their sites may have got more inputs, such as the note of a deleted site.
+        inputs = layer.input_names() if self._results and layer.layer.geometryType() == LINE_GEOMETRY else ()
+        self._places = dict.fromkeys(name for name in (*self._earlier, *inputs) if name in layer.names)
         self._places |= {
             column: place.get(self._results.get(name, "")) for name, column in layer.results.items()
         }

@@ -135,8 +135,7 @@ def test_the_heading_and_the_legend_follow_the_rows(user):
     new = QgsFeature(homes.fields())
     new.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(*HILL[::-1])))
     homes.addFeature(new)
-    QgsExpressionContextUtils.setLayerVariable(homes, "diffgeo_out_of_date", "yes")
-    homes.triggerRepaint()
+    user.wait()
     canvas.setRotation(45)
     try:
         assert headings(user, homes) == [f"{len(served) - 1} of 31 homes served (out of date)"]
@@ -159,8 +158,10 @@ def test_the_heading_follows_the_rows_in_a_reopened_project(user, tmp_path):
     served = [each.id() for each in homes.getFeatures() if each["verdict"] == "served"]
     homes.startEditing()
     homes.deleteFeature(served[0])
-    assert headings(user, homes) == [f"{len(served) - 1} of 29 homes served"]
+    user.wait()
+    assert headings(user, homes) == [f"{len(served) - 1} of 29 homes served (out of date)"]
     homes.rollBack()
+    user.wait()
     assert headings(user, homes) == [f"{len(served)} of 30 homes served"]
 
 

@@ -133,7 +133,8 @@ class User:
     def is_busy(self):
         session = self.plugin.session
         has_tasks = QgsApplication.taskManager().countActiveTasks() or session.tasks.running
-        return has_tasks or session.results.is_checking or self.dock.refresher.is_refreshing
+        is_renewing = self.dock.refresher.is_refreshing or self.plugin.site_labels.is_pending
+        return has_tasks or session.results.is_checking or is_renewing
 
     def wait(self):
         """Until the window and the background tasks are at rest."""
