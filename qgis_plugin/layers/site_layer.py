@@ -134,12 +134,17 @@ def ids_near(layer: EditedLayer, sites: Collection[Site]) -> set[int] | None:
     if len(sites) > _FEW_PLACES:
         return None
     ids: set[int] = set()
+    # Asked for a rectangle, the layer would read each moved feature from its file, one by one.
+    provider, buffer = layer.layer.dataProvider(), layer.layer.editBuffer()
+    added = {fid: each.geometry() for fid, each in buffer.addedFeatures().items()} if buffer else {}
+    unsaved = added | dict(buffer.changedGeometries()) if buffer else {}
     for site in sites:
         around = product((-2 * _SAME_PLACE_DEG, 2 * _SAME_PLACE_DEG), repeat=2)
         corners = [layer.places.point(site.lon + east, site.lat + north) for north, east in around]
         box = QgsGeometry.fromMultiPointXY(corners).boundingBox()
         request = QgsFeatureRequest(box).setNoAttributes().setFlags(QgsFeatureRequest.Flag.ExactIntersect)
-        ids |= {each.id() for each in layer.layer.getFeatures(request)}
+        ids |= {each.id() for each in provider.getFeatures(request)}
+        ids |= {fid for fid, shape in unsaved.items() if shape.intersects(box)}
     return ids
 
 
