@@ -14,8 +14,8 @@ _MOST_LINES = 8
 Buttons = Mapping[str, Callable[[], None]]
 
 
-def push(bar: Any, text: str, level: Any, seconds: int, buttons: Buttons) -> None:
-    """Plain text, which the bar would take for HTML. A long one stays for longer."""
+def push(bar: Any, text: str, level: Any, seconds: int, buttons: Buttons) -> Any:
+    """Plain text, which the bar would take for HTML. A long one stays for longer. Gives the bar's item."""
     item = bar.createMessage(TITLE, html.escape(text, quote=False))
     for label, action in buttons.items():
         button = QPushButton(label)
@@ -25,6 +25,7 @@ def push(bar: Any, text: str, level: Any, seconds: int, buttons: Buttons) -> Non
     bar.pushWidget(item, level, 0 if buttons else max(seconds, len(text) // 12))
     if page := item.findChild(QTextBrowser):
         _grow_with_text(page)
+    return item
 
 
 def _grow_with_text(page: QTextBrowser) -> None:

@@ -135,13 +135,13 @@ class Session(QObject):
         level: Any = Qgis.MessageLevel.Info,
         replaces: bool = False,
         buttons: Buttons | None = None,
-    ) -> None:
-        """Show plain text in the message bar. With `buttons` it stays until it is closed."""
+    ) -> Any:
+        """Show plain text in the message bar. With `buttons` it stays until it is closed. Gives its item."""
         for item in self.iface.messageBar().items() if replaces else ():
             if item.title() == TITLE:
                 self.iface.messageBar().popWidget(item)
         seconds = 8 if level == Qgis.MessageLevel.Info else 20
-        push(self.iface.messageBar(), for_qgis(message), level, seconds, buttons or {})
+        return push(self.iface.messageBar(), for_qgis(message), level, seconds, buttons or {})
 
     def complain(self, error: object) -> None:
         if not isinstance(error, CancelledError):

@@ -17,7 +17,7 @@ from ..layers.link_layer import LinkLayer
 from ..layers.site_layer import ENDS, SiteRecord, marked_layers
 from ..session import Session
 from .link_controller import LinkController
-from .shown_link import ShownLink
+from .shown_link import ShownLink, changed_inputs
 
 _NO_RADIO = "No radio: own values"
 _END_NAMES = {"tx": "Transmitter", "rx": "Receiver"}
@@ -48,12 +48,8 @@ def _label(row: SiteRecord, number: int) -> str:
 
 def _trial_values(link: ShownLink) -> dict[str, Any]:
     """What was typed for this link and not applied. A value that only follows from another is left out."""
-    now, stored = link.params.given, link.stored.given if link.stored else {}
-    return {
-        name: now.get(name, INPUTS[name].default)
-        for name in now | stored
-        if now.get(name) != stored.get(name)
-    }
+    typed = changed_inputs(link.stored or link.params, link.params)
+    return {name: INPUTS[name].default if value is None else value for name, value in typed.items()}
 
 
 class _Box(QComboBox):
@@ -95,6 +91,9 @@ class RadioBoxes(QWidget):
         link, project = self._controller.link, self._session.project
         layer = project.mapLayer(link.layer_id) if link else None
         if link is None or layer is None or not any(marked_layers(project)):
+            return None
+        if self._session.results.job_layer(link.layer_id):
+            # Best Tower chooses the radios of its links.
             return None
         try:
             return StoredEnds(self._session, LinkLayer(layer), link.fid)

@@ -28,7 +28,7 @@ from diffgeo.inputs import (
 from diffgeo.links import Request, plain
 from diffgeo.propagation import METHODS
 
-from ..compat import CAN_RENAME_FIELDS, make_field
+from ..compat import CAN_RENAME_FIELDS, LINE_GEOMETRY, make_field
 from .edited_layer import EditedLayer
 from .schema import ignored_field, input_field, name_field, result_field
 from .site_layer import ENDS, SiteRecord
@@ -125,7 +125,8 @@ class LinkLayer(EditedLayer):
             self._check(self.layer.renameAttribute(self.names.index(old), new), f"rename '{old}'")
             self.notes.append(f"The column '{old}' has the name of a result, so it is now '{new}'.")
         self.add_fields([fields[name] for name in lacking if name in fields][:at_most])
-        if not have and self.results and not has_own_style(self.layer):
+        is_of_lines = self.layer.geometryType() == LINE_GEOMETRY
+        if is_of_lines and not have and self.results and not has_own_style(self.layer):
             style_links(self.layer)
         follow_budget(self.layer)
 

@@ -5,11 +5,9 @@ thread that draws the map, and that can crash QGIS when the layer's edits are st
 """
 
 import json
-import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from functools import partial
-from os.path import commonprefix
 from typing import Any
 
 from qgis.core import (
@@ -29,9 +27,9 @@ from ..compat import from_qt
 from ..signals import Connections
 from .edited_layer import EditedLayer
 from .site_layer import is_of_points, name_in
+from .towers import shared_name
 
 HEADING, TOWER_NAMES = "diffgeo_heading", "diffgeo_tower_names"
-_SEPARATORS = " _/:,.(-"
 _DELAY_MS = 100
 
 
@@ -56,16 +54,6 @@ def _heading(layer: QgsVectorLayer) -> str:
     return f"{counts['served']:,} of {counts.total():,} homes served"
 
 
-def _shared_name(names: list[str]) -> str:
-    """`Hill` for `Hill N` and `Hill SE`, and for `Hill1` and `Hill2`. Other names are listed."""
-    if len(names) < 2:
-        return "".join(names)
-    start = commonprefix([f"{each} " for each in names])  # noqa: RUF071 (these are no paths)
-    words = re.sub(f"[^{_SEPARATORS}]*$", "", start).rstrip(_SEPARATORS)
-    stems = {each.rstrip("0123456789") for each in names}
-    return words or (len(stems) == 1 and stems.pop()) or ", ".join(names)
-
-
 def _tower_names(layer: QgsVectorLayer) -> str:
     """As JSON, by feature id. Of several rows at one place, the first gets the label and the others none."""
     column = site_columns(layer, "tx").get("name")
@@ -77,7 +65,8 @@ def _tower_names(layer: QgsVectorLayer) -> str:
             places[each.geometry().asWkt(6)][each.id()] = name_in(from_qt(each[column]))
     labels: dict[int, str] = {}
     for names in (each for each in places.values() if len(each) > 1):
-        labels |= dict.fromkeys(names, "") | {min(names): _shared_name(sorted({*names.values()} - {""}))}
+        texts = sorted({*names.values()} - {""})
+        labels |= dict.fromkeys(names, "") | {min(names): shared_name(texts) or ", ".join(texts)}
     return json.dumps(labels)
 
 

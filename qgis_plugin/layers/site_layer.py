@@ -169,7 +169,7 @@ class SiteLayer(EditedLayer):
 
     def holds_customers(self, settings: Settings) -> bool:
         """Whether each row stands for itself, even where several are in one building."""
-        return self.layer.id() == getattr(settings, "customers_layer", "") or is_of_customers(self.names)
+        return self.layer.id() == settings.customers_layer or is_of_customers(self.names)
 
     def paired_names(self, end: str) -> list[str]:
         sites = Sites(self.headers, end, "Site", self.headers)

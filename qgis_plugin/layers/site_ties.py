@@ -192,15 +192,6 @@ def updates_by_name(links: LinkEnds, sites: Mapping[str, Iterable[SiteRecord]]) 
     return updates
 
 
-def stray_links(links: LinkEnds, sites: Mapping[str, list[SiteRecord]]) -> set[int]:
-    """The ids of the links that are not where their named sites are. It may run in any thread.
-
-    `sites` has the records of all sites for each end, as `records_of` gives them.
-    """
-    updates = updates_by_name(links, sites)
-    return {each.fid for each in updates if each.moves(links.place(links.row_of[each.fid], each.end))}
-
-
 def compare_with_sites(
     session: Session,
     compare: Callable[[LinkEnds, dict[str, list[SiteRecord]]], Found],
@@ -229,31 +220,46 @@ def _as_last_read(update: Update, links: LinkEnds) -> Update:
     return replace(update, new=replace(update.new, inputs=inputs))
 
 
+def _without_site(links: LinkEnds, updates: Sequence[Update]) -> set[int]:
+    """The links that name a site which is gone, and do not say so. Other links have sites at that end."""
+    tied = {(each.fid, each.end) for each in updates}
+    return {
+        fid
+        for end, site in {each.end: each.new for each in updates}.items()
+        for fid, row in links.row_of.items()
+        if (fid, end) not in tied and links.names(row, end, site) and not links.has_note(row, end)
+    }
+
+
+def _disagreement(links: LinkEnds, sites: dict[str, list[SiteRecord]]) -> str:
+    """The end of a sentence about the links that disagree with their sites, if any do."""
+    updates = updates_by_name(links, sites)
+    if ids := _without_site(links, updates):
+        return f"whose site no longer exists: {len(ids):,}. Delete them, or choose another radio for each."
+    if ids := {each.fid for each in updates if each.moves(links.place(links.row_of[each.fid], each.end))}:
+        return f"that are not where their sites are: {len(ids):,}. Choose Sites > Update Links."
+    if ids := {each.fid for each in updates if _as_last_read(each, links).is_due(links)}:
+        return (
+            f"with other values than their sites': {len(ids):,}. Unless you gave them those, choose "
+            "Sites > Update Links."
+        )
+    return ""
+
+
 def warn_of_strays(session: Session) -> None:
     """For a project whose sites were saved without their links, or were changed by another program."""
 
-    def count(links: LinkEnds, sites: dict[str, list[SiteRecord]]) -> tuple[int, int]:
-        differing = {
-            each.fid for each in updates_by_name(links, sites) if _as_last_read(each, links).is_due(links)
-        }
-        return len(stray_links(links, sites)) if differing else 0, len(differing)
+    def tell(found: dict[str, str]) -> None:
+        for layer_id, text in found.items():
+            # The links of a job are marked as out of date instead.
+            if (
+                text
+                and (layer := session.project.mapLayer(layer_id)) is not None
+                and not session.results.job_layer(layer_id)
+            ):
+                session.complain(f"Links of '{layer.name()}' {text}")
 
-    def tell(found: dict[str, tuple[int, int]]) -> None:
-        for layer_id, (strays, differing) in found.items():
-            if (layer := session.project.mapLayer(layer_id)) is None:
-                continue
-            if strays:
-                session.complain(
-                    f"Links of '{layer.name()}' that are not where their sites are: {strays:,}. Choose "
-                    "Sites > Update Links."
-                )
-            elif differing:
-                session.complain(
-                    f"Links of '{layer.name()}' with other values than their sites': {differing:,}. Unless "
-                    "you gave them those, choose Sites > Update Links."
-                )
-
-    compare_with_sites(session, count, tell)
+    compare_with_sites(session, _disagreement, tell)
 
 
 def follow(

@@ -7,7 +7,6 @@ from typing import Any
 
 from qgis.core import QgsFeature, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject
-from qgis.PyQt.QtWidgets import QPushButton
 
 from ..session import Session
 from .coordinate_columns import move_to_columns, write_columns
@@ -134,7 +133,8 @@ class SiteWatcher(EditWatcher):
             with self._session.reporting():
                 index = stack.index()
                 if summary := self._follow(links, changes):
-                    told.append(summary)
+                    # The links of a job are marked as out of date, which says enough.
+                    told += [] if self._session.results.job_layer(layer_id) else [summary]
                     steps[layer_id] = index
         return steps, told
 
@@ -169,19 +169,14 @@ class SiteWatcher(EditWatcher):
             (self._session.complain if is_warning else self._session.say)(" ".join(texts))
             return
         moved, count = tower_move
-        self._session.say(
-            " ".join([f"{count:,} other {'row' if count == 1 else 'rows'} of the tower moved too.", *texts])
+        text = " ".join(
+            [f"{count:,} other {'row' if count == 1 else 'rows'} of the tower moved too.", *texts]
         )
-        bar, shapes = self._session.iface.messageBar(), self._shapes(moved)
-        item, button = (
-            bar.currentItem(),
-            QPushButton("Move Only This Row" if len(moved) == 1 else "Move Only These Rows"),
-        )
-        item.layout().addWidget(button)
+        title = "Move Only This Row" if len(moved) == 1 else "Move Only These Rows"
+        message = self._session.say(text, buttons={title: partial(self._move_alone, self._shapes(moved))})
         # The offer ends with the next change to the layer, and with the layer.
         for signal in (self._layer.undoStack().indexChanged, self._owner.destroyed):
-            signal.connect(button.hide)
-        button.clicked.connect(partial(self._move_alone, shapes))
+            signal.connect(message.dismiss)
 
     def _shapes(self, ids: list[int]) -> dict[int, Any]:
         return {each.id(): each.geometry() for each in SiteLayer(self._layer).with_ids(ids)}

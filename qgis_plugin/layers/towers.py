@@ -16,12 +16,17 @@ from .site_layer import ByPlace, SiteLayer, SiteRecord, ids_near, is_same_place
 _WORDS = re.compile(r"[^\W\d_]+|\d+|.")
 
 
-def tower_name(rows: Sequence[SiteRecord]) -> str:
-    """`Gap` for `Gap NE` and `Gap SW`. If the names do not start with the same word, the first of them."""
-    names = [each.site.name for each in rows if each.site.name] or [""]
+def shared_name(names: Sequence[str]) -> str:
+    """`Gap` for `Gap NE` and `Gap SW`. Empty if the names do not start with the same word."""
     columns = zip(*map(_WORDS.findall, names), strict=False)
     shared = "".join(words[0] for words in takewhile(lambda words: len(set(words)) == 1, columns))
-    return names[0] if shared == names[0] else shared.rstrip(" ,-_/.:(#") or names[0]
+    return shared if shared in names else shared.rstrip(" ,-_/.:(#")
+
+
+def tower_name(rows: Sequence[SiteRecord]) -> str:
+    """What its rows' names share, or else the first of them."""
+    names = [each.site.name for each in rows if each.site.name] or [""]
+    return shared_name(names) or names[0]
 
 
 def is_on_tower(row: SiteRecord, name: str) -> bool:

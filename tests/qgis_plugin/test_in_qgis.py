@@ -46,7 +46,7 @@ def test_desktop(qgis):
     # Without the reference data, that test is skipped and leaves nothing.
     if REFERENCE.exists():
         compared = [assert_true_or_marked(step) for step in (qgis.folder / "out/valley").glob("* after")]
-        assert compared == [{"homes", "Best links", "Coverage"}] * 7
+        assert compared == [{"homes", "Best links", "Coverage"}] * 8
         for step in (qgis.folder / "out/valley").glob("* before"):
             assert_true_or_marked(step)
 

@@ -39,6 +39,9 @@ def assert_true_or_marked(step):
         run("qualify", towers, "--to", step / "plain.gpkg", "--within", "8km", "--dem", dem, *RADIO, *outputs)
         _assert_same(step / "homes.gpkg", step / "served.gpkg", "name")
         _assert_same(step / "Best links.gpkg", step / "drops.gpkg", "rx_name")
+    if (step / "Links.gpkg").exists():
+        run("links", step / "Links.gpkg", "--dem", dem, "-o", step / "again.gpkg")
+        _assert_same(step / "Links.gpkg", step / "again.gpkg", "rx_name")
     if "Coverage" not in marked:
         own = "--column", "return_sensitivity_dbm=sensitivity_dbm"
         run(

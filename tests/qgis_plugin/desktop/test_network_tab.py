@@ -8,9 +8,12 @@ from .network import (
     assert_marked,
     by_name,
     id_of,
+    in_one_step,
     named,
     plan,
     press_in_message,
+    reopen,
+    save_edits,
     set_all,
     show_tab,
     sites_from,
@@ -243,3 +246,23 @@ def test_selecting_a_customer_shows_its_link(user, tmp_path):
     customers.selectByIds([id_of(customers, "C16")])
     user.wait()
     assert user.dock.controller.result.margin_db == pytest.approx(by_name(customers)["C16"]["margin_db"])
+
+
+def test_a_link_is_not_drawn_into_the_best_links(user):
+    small_network(user)
+    user.press("network_qualify")
+    user.choose("link_layer", named("Best links"))
+    user.draw(TX, ELSEWHERE)
+    assert (user.links.name(), named("Best links").featureCount()) == ("Links", 1)
+
+
+def test_a_link_whose_site_was_deleted_without_it_is_named_on_opening(user, tmp_path):
+    towers = sites_from(user, SAMPLE_TOWERS, tmp_path)
+    user.press("new_geopackage", tmp_path / "links.gpkg")
+    for place in ((36.3358, -84.24), (36.365, -84.1633)):
+        user.draw(place, RX)
+    save_edits(user)
+    in_one_step(user, towers, lambda: towers.deleteFeature(id_of(towers, "Gap")))
+    towers.commitChanges()
+    reopen(user, tmp_path / "plan.qgz")
+    assert "whose site no longer exists: 1" in user.messages

@@ -150,6 +150,7 @@ def test_the_heading_and_the_legend_follow_the_rows(user):
 def test_the_heading_follows_the_rows_in_a_reopened_project(user, tmp_path):
     file = str(tmp_path / "homes.gpkg")
     processing.runAndLoadResults("diffgeo:qualify", SAMPLE | {"OUTPUT": file})
+    user.wait()
     project.write(str(tmp_path / "valley.qgz"))
     user.close_project()
     project.read(str(tmp_path / "valley.qgz"))

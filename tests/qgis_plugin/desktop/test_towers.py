@@ -310,7 +310,7 @@ def test_a_pasted_copy_leaves_its_tower_where_it_is(user, tmp_path):
 
 def test_customers_in_one_building_are_moved_one_by_one(user):
     homes = sites_of(user, ([RX], "Flat 1"), ([RX], "Flat 2"), fields=FIELDS[:1])
-    object.__setattr__(user.settings, "customers_layer", homes.id())
+    user.choose("customers_layer", homes)
     reshape(user, homes, 1, MOVED)
     assert place_of(homes, "Flat 2") == RX
 

@@ -3,11 +3,13 @@
 import json
 import shutil
 
+import pytest
 from osgeo import gdal
 from qgis.core import QgsVectorFileWriter
 
 from ...support import reference
 from ..valley import write_valley
+from .keeping import reshape
 from .network import (
     add_raster,
     add_site,
@@ -23,7 +25,7 @@ from .network import (
     set_all,
 )
 from .test_planning import offer, pick
-from .user import OUT, canvas, iface, project, rows
+from .user import OUT, canvas, iface, project, rows, values
 
 RESULTS = ("homes", "Best links", "Coverage")
 OF_CUSTOMERS = RESULTS[:2]
@@ -105,12 +107,30 @@ def test_every_result_is_true_or_marked(new_user, tmp_path):
     assert (raised["path_type"], raised["verdict"]) == ("clear", "served")
     check(user, "height")
 
+    user.press("new_geopackage", tmp_path / "Links.gpkg")
+    user.draw((37.18, -113.09), (37.147, -113.033))
+    backhaul = values(user.link)
+    assert [backhaul[f"used_{name}"] for name in ("frequency_mhz", "tx_gain_dbi", "rx_gain_dbi")] == [
+        11_000,
+        35,
+        35,
+    ]
+    user.press("sites_update")
+    assert values(user.link) == backhaul
+    reshape(user, towers, id_of(towers, "Grafton E"), (37.181, -113.091))
+    assert by_name(towers)["Grafton W"]["lat"] == pytest.approx(37.181)
+    assert (user.link["used_frequency_mhz"], user.link["distance_m"] > backhaul["distance_m"]) == (
+        11_000,
+        True,
+    )
+    check(user, "backhaul", *RESULTS)
+
     gdal.Warp(str(tmp_path / "coarse.tif"), str(srtm), width=300, height=300, resampleAlg="average")
     user.choose("dem_layer", add_raster(tmp_path / "coarse.tif", "Coarse"))
-    assert_marked(user, *RESULTS)
+    assert_marked(user, *RESULTS, "Links")
     save_edits(user)
     reopen(user, tmp_path / "valley.qgz")
-    check(user, "terrain", *RESULTS)
+    check(user, "terrain", *RESULTS, "Links")
 
     save_edits(user)
     reopen(user, tmp_path / "valley.qgz")
