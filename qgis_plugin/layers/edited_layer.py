@@ -30,6 +30,11 @@ _CHOSEN_PROPERTY = "diffgeo/columns"
 _SAMPLED = 200
 
 
+def chosen_text(chosen: Mapping[str, str]) -> str:
+    """Headers by field, as `choose_columns` takes them."""
+    return "\n".join(f"{field}={header}" for field, header in chosen.items())
+
+
 class EditedLayer:
     """What layers of links and of sites share."""
 

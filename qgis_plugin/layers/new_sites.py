@@ -16,6 +16,7 @@ from diffgeo import FileError
 from diffgeo.inputs import PlaceColumns, Sites, UserTable, numeric_columns
 
 from ..compat import make_field
+from .edited_layer import chosen_text
 from .new_layer import saved_as
 from .places import Places, wgs84
 from .site_layer import SiteLayer
@@ -70,7 +71,7 @@ def copy_of_sites(
         raise FileError(f"The sites could not be copied ({layer.dataProvider().lastError()}).")
     copy = _add_layer(project, layer, file)
     if table.chosen:
-        copy.choose_columns("\n".join(f"{field}={header}" for field, header in table.chosen.items()))
+        copy.choose_columns(chosen_text(table.chosen))
     copy.notes += [*sites.found.doubts, *sites.left_out()]
     return copy
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from diffgeo import FileError, InputError
@@ -13,6 +14,18 @@ from .schema import input_field
 from .site_layer import SiteLayer, SiteRecord
 
 
+class _AsJobReads(SiteLayer):
+    """With the columns that a job was told of, as far as they are this layer's."""
+
+    def __init__(self, layer: Any, named: Mapping[str, str]) -> None:
+        super().__init__(layer)
+        self._named = {field: header for field, header in named.items() if not header or header in self.names}
+
+    @property
+    def chosen(self) -> dict[str, str]:
+        return super().chosen | self._named
+
+
 class EndSite:
     """The site in a layer at one end of a link."""
 
@@ -20,11 +33,11 @@ class EndSite:
         self.layer, self.record, self._end = layer, record, end
 
     @classmethod
-    def of(cls, link: LinkEnds, end: str, vector: Any) -> "EndSite | None":
+    def of(cls, link: LinkEnds, end: str, vector: Any, named: Mapping[str, str]) -> "EndSite | None":
         """For the first link of `link`. None if it belongs to no site of that layer."""
         if vector is None or not vector.isSpatial() or (place := link.place(0, end)) is None:
             return None
-        layer = SiteLayer(vector)
+        layer = _AsJobReads(vector, named)
         record = link.site_of(0, end, layer.records_at([place], end).at(place))
         return cls(layer, record, end) if record else None
 
@@ -41,7 +54,10 @@ class EndSite:
     def _columns(self) -> tuple[Any, Any]:
         table = self.layer.features(()).table
         own = Sites(table, self._end, "Site", table).table
-        return own, input_columns(layout_of(own, self._end, is_paired=True), with_aim=True)
+        # The table only tells how its cells are spelt, and is then read as one of links.
+        return replace(own, chosen={}), input_columns(
+            layout_of(own, self._end, is_paired=True), with_aim=True
+        )
 
     def write(self, values: Mapping[str, Any], title: str) -> None:
         """In one undo step of the sites' layer. An input that has no column gets one."""
@@ -69,10 +85,10 @@ class EndSite:
             layer.change(layer.layer.getFeature(self.record.fid), cells)
 
     def _fitted(self, name: str, column: str, cell: Any) -> Any:
-        try:
+        """A height is rounded up to what its column holds, since a higher antenna clears the same ground."""
+        if INPUTS[name].quantity != "height" or not isinstance(cell, float):
             return self.layer.fitted(column, cell)
+        try:
+            return self.layer.fitted(column, math.ceil(round(100 * cell, 6)) / 100)
         except FileError:
-            if INPUTS[name].quantity != "height" or not isinstance(cell, float):
-                raise
-            # In a column of whole numbers, the next height up clears the same ground.
             return self.layer.fitted(column, math.ceil(cell))

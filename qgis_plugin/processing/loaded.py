@@ -66,8 +66,8 @@ class Replaced:
         if self._worked_on:
             raise FileError(
                 f"An output would replace the layer '{self._worked_on[0]}', and what you have drawn or "
-                "changed in it would be lost: write to another file. To give that up, remove the layer from "
-                "the project first."
+                "changed in it would be lost: write to another file, or press Refresh in the dock. To "
+                "replace it anyway, remove the layer from the project first."
             )
         try:
             yield

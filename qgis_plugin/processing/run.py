@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from qgis.core import (
     QgsFeature,
     QgsFeatureRequest,
+    QgsField,
     QgsFields,
     QgsProcessingLayerPostProcessorInterface,
     QgsProperty,
@@ -182,7 +183,10 @@ class Run:
     ) -> str | None:
         """Fill an output with pairs of geometry and attributes; None if the user left it out."""
         layout = QgsFields()
-        for field in fields:
+        for field in map(QgsField, fields):
+            if ".gpkg" not in self.destination(name).lower():
+                # The style gives the aliases. Newer QGIS would warn of each one that the format cannot hold.
+                field.setAlias("")
             layout.append(field)
 
         def fill(parameters: dict[str, Any]) -> tuple[str | None, int]:

@@ -4,13 +4,15 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
-from qgis.core import QgsFeatureRequest, QgsProcessingParameters, QgsProperty
+from qgis.core import QgsFeatureRequest, QgsProcessingParameters, QgsProject, QgsProperty
 
 from diffgeo import DiffgeoError
 from diffgeo.inputs import UserTable, parse_chosen, split_chosen
 
+from ...layers.edited_layer import chosen_text
 from ...layers.features import Features
 from ...layers.link_layer import LinkLayer
+from ...layers.site_layer import SiteLayer
 from ..column_pickers import NO_COLUMN, LayerColumns
 
 # The guess also depends on the cells. This many rows keep the dialog quick for a layer of any size.
@@ -54,6 +56,29 @@ class GuessedFields:
             key: None if self._shown(key) == guess else self._shown(key) or NO_COLUMN
             for key, guess in self._guesses.items()
         }
+
+    def keep_with_layers(self) -> None:
+        """A picked column holds for its layer from now on, in the dock and in other jobs."""
+        layers = {name: self._layer(name) for name in self._columns}
+        tables = {name: self._table(layer) for name, layer in layers.items() if layer is not None}
+        picked = {key: value or "" for key, value in self.values().items()}
+        for name, table in tables.items():
+            columns, layer = self._columns[name], layers[name]
+            if QgsProject.instance().mapLayer(layer.id()) is None:
+                continue
+            if chosen := columns.overrides(picked, table, tables.get(columns.partner)):
+                edited = SiteLayer(layer) if columns.end else LinkLayer(layer)
+                # Without the end, since a site may later stand at the other end of a link.
+                own = {field.removeprefix(f"{columns.end}_"): header for field, header in chosen.items()}
+                forms = {
+                    form.removeprefix(f"{columns.end}_")
+                    for each in columns.pickers
+                    if chosen.keys() & each.forms
+                    for form in each.forms
+                }
+                earlier = {field: header for field, header in edited.chosen.items() if field not in forms}
+                with suppress(DiffgeoError):
+                    edited.choose_columns(chosen_text(earlier | own))
 
     def _shown(self, key: str) -> str:
         return str(self._wrappers[key].parameterValue() or "")

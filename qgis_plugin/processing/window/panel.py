@@ -37,7 +37,7 @@ class Panel(ParametersPanel):
         self.findChild(QGroupBox).hide()
         for group in self.groups.values():
             group.setVisible(group.form.rows.rowCount() > 0)
-        self._fields = GuessedFields(self.wrappers, self.algorithm().PICKERS, self.processing_context)
+        self.fields = GuessedFields(self.wrappers, self.algorithm().PICKERS, self.processing_context)
 
     def addParameterLabel(self, parameter: Any, label: Any) -> None:
         # Without "[optional]", which nearly all of them are.
@@ -58,8 +58,8 @@ class Panel(ParametersPanel):
     def setParameters(self, parameters: dict[str, Any]) -> None:
         super().setParameters(parameters)
         self._keep_layers_apart(parameters)
-        self._fields.refill()
-        self._fields.restore(parameters)
+        self.fields.refill()
+        self.fields.restore(parameters)
         for group in self.groups.values():
             group.summarise()
         # Groups with values come first, so that a small screen shows them without scrolling.
@@ -75,7 +75,7 @@ class Panel(ParametersPanel):
                 self.wrappers[key].wrappedWidget().findChild(QComboBox).setCurrentIndex(-1)
 
     def createProcessingParameters(self, *options: Any) -> dict[str, Any]:
-        return {**super().createProcessingParameters(*options), **self._fields.values()}
+        return {**super().createProcessingParameters(*options), **self.fields.values()}
 
 
 class Window(AlgorithmDialog):
@@ -95,4 +95,6 @@ class Window(AlgorithmDialog):
             self.messageBar().clearWidgets()
             self.messageBar().pushWarning("", f"{mistake} Choose two different layers.")
         else:
+            panel.fields.keep_with_layers()
             super().runAlgorithm()
+            panel.fields.refill()
