@@ -18,6 +18,7 @@ from ..input_names import repeated_column_warnings
 from ..layers.link_layer import LinkLayer
 from ..layers.new_layer import new_link_layer
 from ..layers.recompute import recompute_all
+from ..layers.site_layer import SiteLayer, is_of_points
 from ..resources import SAMPLE_DEM
 from ..results.refresher import Refresher
 from ..session import Session
@@ -85,15 +86,22 @@ class Commands:
         self._session.say("No box is set now, so Compute Layer keeps what each link records.")
 
     def choose_columns(self) -> None:
-        if (layer := self._session.layer("link_layer")) is None:
-            raise InputError("There is no link layer: choose one on the Link tab.")
-        links = LinkLayer(layer)
-        hint = "One on each line, like tx_height_m=Mast A or frequency_ghz=Band. The headers tell the rest."
+        """Of the active layer if it has points, and else of the link layer."""
+        is_of_sites = is_of_points(active := self._session.iface.activeLayer())
+        if (layer := active if is_of_sites else self._session.layer("link_layer")) is None:
+            raise InputError(
+                "Choose a link layer on the Link tab, or click a layer of sites in the Layers panel."
+            )
+        links = SiteLayer(layer) if is_of_sites else LinkLayer(layer)
+        example = "height_m=Mast" if is_of_sites else "tx_height_m=Mast A"
+        hint = f"Columns of '{layer.name()}', one on each line, like {example} or frequency_ghz=Band."
         text, is_accepted = QInputDialog.getMultiLineText(self._window, "Columns", hint, links.chosen_text)
         if is_accepted:
             links.choose_columns(text)
             self._controller.layer_edited(layer.id())
-            self._session.say("The columns are kept with the project. Press Compute Layer to use them.")
+            self._session.say(
+                "The columns are kept with the project. Results that they change are marked as out of date."
+            )
             for warning in repeated_column_warnings(text):
                 self._session.complain(warning)
 

@@ -159,7 +159,6 @@ class Dock(QgsDockWidget):
         self.commands["draw"].setEnabled(has_terrain)
         self.commands["coverage"].setEnabled(has_terrain)
         self.commands["apply"].setEnabled(bool(link and link.is_trial))
-        self.commands["columns"].setEnabled(self._session.layer("link_layer") is not None)
         has_links = self.controller.shows_stored_link or self._session.layer("link_layer") is not None
         self.commands["compute"].setEnabled(has_terrain and has_links)
         self.commands["refresh"].setEnabled(not self.refresher.is_refreshing)

@@ -25,6 +25,7 @@ class DockBody(QWidget):
         super().__init__()
         self._inputs, self._panel, self._halves = _column(QWidget(), scope, form), panel, QSplitter()
         self._answer = _column(QWidget(), stale, panel)
+        self._answer.layout().setStretchFactor(panel, 1)
         self._halves.setChildrenCollapsible(False)
         _column(self, bar, self._halves)
         self.arrange(is_upright=False)

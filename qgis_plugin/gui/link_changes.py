@@ -30,7 +30,8 @@ class LinkChanges:
         else:
             vector = session.layer("customers_layer") if end == "rx" else None
         features = LinkLayer(session.project.mapLayer(link.layer_id)).features([link.fid])
-        return EndSite.of(LinkEnds(features, session.settings.params), end, vector)
+        named = record.chosen.get(_SOURCES[end], {}) if record else {}
+        return EndSite.of(LinkEnds(features, session.settings.params), end, vector, named)
 
     def is_of_customer(self, link: ShownLink) -> bool:
         return bool(link.layer_id) and self._site(link, "rx") is not None
@@ -43,9 +44,9 @@ class LinkChanges:
         ).isValid():
             raise InputError("That link is no longer in its layer.")
         changed = changed_inputs(link.stored or link.params, params)
-        if (record := session.results.job_layer(link.layer_id)) is not None:
+        if session.results.job_layer(link.layer_id):
             self._write_to_sites(link, changed, title)
-            self._refresher.refresh(only=record)
+            self._refresher.refresh()
             return
         LinkLayer(layer).set_parameters(link.fid, params, title)
         if "rx_height_m" in changed and self.is_of_customer(link):
@@ -68,7 +69,7 @@ class LinkChanges:
         for site, values in by_site.items():
             site.write(values, title)
         told = (
-            f"{site.record.title} in '{site.layer.layer.name()}' has the new {labels_of(values)}."
+            f"In '{site.layer.layer.name()}', {site.record.title} has the new {labels_of(values)}."
             for site, values in by_site.items()
         )
         self._session.say(" ".join(told))

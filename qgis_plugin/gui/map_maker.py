@@ -65,10 +65,8 @@ class MapMaker:
         params, has_power = tx.params, tx.params.tx_power_dbm is not None
         gain = f" and {params.rx_gain_dbi:g} dBi" if has_power else ""
         receivers = f"receivers of {params.rx_height_m:.4g} m{gain}{params.surroundings.suffixes[1]}"
-        return (
-            f"{TITLES['received_dbm' if has_power else 'loss_db']} from {tx.site} to {receivers}",
-            receivers,
-        )
+        title = TITLES["received_dbm" if has_power else "loss_db"]
+        return f"{title} from {tx.site.name or tx.site} to {receivers}", receivers
 
     def _map(self, job: Job) -> None:
         name, receivers = self._described(job)

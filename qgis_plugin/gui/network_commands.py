@@ -24,7 +24,7 @@ from ..settings import CUSTOMER_INPUTS
 
 
 def _usual_values(customers: SiteLayer) -> dict[str, float]:
-    """For each of the customer's boxes, the median of the first customers' own values."""
+    """For each of the customer's boxes, the median of the first customers' own values, if most have one."""
     table = Features(customers.sample(), customers.names, customers.places, (), customers.chosen).table
     inputs = Sites(table, "rx", "Customer", table, customers.folder).own_inputs()[0]
     numbers = {
@@ -35,7 +35,7 @@ def _usual_values(customers: SiteLayer) -> dict[str, float]:
     return {
         setting: (statistics.median_high if "sensitivity" in setting else statistics.median_low)(values)
         for setting, values in numbers.items()
-        if values
+        if len(values) > table.count / 2
     }
 
 
@@ -98,7 +98,10 @@ class NetworkCommands:
         if (towers := session.layer("towers_layer")) is not None and "frequency_hz" not in tower_columns(
             session
         ):
-            raise InputError(f"'{towers.name()}' has no frequencies: give it a column frequency_mhz.")
+            raise InputError(
+                f"'{towers.name()}' has no frequencies: give it a column frequency_mhz. If it has one under "
+                "another name, click the layer, and name that column with Columns…"
+            )
         self._refresher.run_network(algorithm, self._tell)
 
     def best_tower(self) -> None:

@@ -9,10 +9,10 @@ from diffgeo.present import VERMILION
 from ..results.record import NETWORK, Record
 from ..session import Session
 
-_START = (
-    "Choose a layer of towers and a layer of customers. <b>Sites &gt; From a CSV…</b> makes one from a file. "
-    "Then press <b>Best Tower</b> and <b>Coverage</b>."
+_CHOOSE = (
+    "Choose a layer of towers and a layer of customers. <b>Sites &gt; From a CSV…</b> makes one from a file."
 )
+_PRESS = "Check the customer's radio and the range. Then press <b>Best Tower</b> and <b>Coverage</b>."
 _ALWAYS_SHOWN = ("method", "k_factor")
 _MOST_WARNINGS = 12
 
@@ -57,12 +57,13 @@ def network_summary(session: Session) -> str:
     records = session.results.records
     layers = [each for each in session.project.layerTreeRoot().layerOrder() if each.id() in records]
     rows = "".join(_result_row(session, each, records[each.id()]) for each in layers)
-    runs = {each.run_id: each for each in records.values() if each.job}
+    runs = {each.run_id: each for each in session.results.originals.values() if each.job}
     warnings = list(dict.fromkeys(text for each in runs.values() for text in each.warnings))
     of_network = [each for each in runs.values() if each.job and each.job.follows == NETWORK]
+    has_sites = all(session.layer(each) is not None for each in ("towers_layer", "customers_layer"))
     parts = [
         f"<table>{rows}</table>" if rows else "",
-        "" if of_network else _paragraph(_START),
+        "" if of_network else _paragraph(_PRESS if has_sites else _CHOOSE),
         _shared_values(session),
     ]
     parts += [_paragraph(_alert("Warning:", text)) for text in warnings[:_MOST_WARNINGS]]

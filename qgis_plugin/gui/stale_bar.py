@@ -16,10 +16,10 @@ class StaleBar(QFrame):
 
     def __init__(self, session: Session, refresh: Any) -> None:
         super().__init__(objectName="diffgeo_stale")
-        self._session, self.label = session, QLabel(textFormat=Qt.TextFormat.PlainText)
+        self._session, self.label = session, QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
         self.setStyleSheet("#diffgeo_stale { background: #ffe2a8 } QLabel { color: black; background: none }")
         self.label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+        self.setMaximumHeight(3 * self.fontMetrics().lineSpacing() + 4)
         button = QToolButton(toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         button.setDefaultAction(refresh)
         row = QHBoxLayout(self)

@@ -31,7 +31,11 @@ _COMMANDS = {
         "mIconPointLayer.svg",
     ),
     "network_coverage": ("Coverage", "Map the coverage of all towers", "mIconRaster.svg"),
-    "columns": ("Columns…", "Say what the link layer's columns are", "mSourceFields.svg"),
+    "columns": (
+        "Columns…",
+        "Say what the columns of the active layer of sites, or of the link layer, are",
+        "mSourceFields.svg",
+    ),
     "new_geopackage": ("GeoPackage…", "Keep links in a file", "mActionNewGeoPackageLayer.svg"),
     "new_scratch": ("Scratch Layer", "Keep links until QGIS closes", "mActionCreateMemory.svg"),
     "sites_type": ("Type or Paste…", "Add sites by their coordinates", "mActionEditPaste.svg"),

@@ -78,7 +78,7 @@ def put_under_sites(project: QgsProject, layer_id: str) -> None:
     nodes = root.findLayers()
     hidden = None
     for each in nodes[nodes.index(node) + 1 :]:
-        if isinstance(each.layer(), QgsRasterLayer):
+        if isinstance(each.layer(), QgsRasterLayer) and each.isVisible():
             break
         if each.layer() is not None and _depth(each.layer()) < _depth(node.layer()):
             hidden = each

@@ -110,8 +110,7 @@ class LinkEnds:
             cells = (each for each in resolved.candidates if (each.name, each.source) == (name, Source.CELL))
             if any(each.values[row] == stated[1] for each in cells):
                 return True
-        winner = resolved.at(name, row)
-        return _agree(stated, (winner.name, winner.values))
+        return _agree(stated, self.stated(row, name))
 
     def is_complete(self, row: int) -> bool:
         """Whether a link is computed, and with every value that it has."""
@@ -126,6 +125,11 @@ class LinkEnds:
         """Whether an end has the link's own values, and takes none from its site."""
         columns = self.columns([VALUES_AT[end]]).values()
         return any(name_in(self.features.table.cells(each)[row]).lower() == OWN for each in columns)
+
+    def stated(self, row: int, name: str) -> tuple[str, Any]:
+        """The form in which a link has an input, and its value."""
+        winner = self._links.resolved.at(name, row)
+        return winner.name, winner.values
 
     def is_given(self, row: int, name: str) -> bool:
         """Whether a link's value of an input is more than a default."""
@@ -229,11 +233,16 @@ class Update:
         names = [name for name in names if name in old or INPUTS[name].end in (self.end, "")]
         return [name for name in names if not _agree(old.get(name), new.get(name))]
 
+    def lacking_inputs(self, links: LinkEnds) -> set[str]:
+        """Those of the changed inputs for which the link does not have the site's value."""
+        row, stated = links.row_of[self.fid], _stated(self.new.inputs)
+        return {
+            name for name in self.changed_inputs if name in stated and not links.has(row, name, stated[name])
+        }
+
     def replaced_inputs(self, links: LinkEnds) -> set[str]:
         """The inputs for which the link has a value, and would get another."""
-        row, stated = links.row_of[self.fid], _stated(self.new.inputs)
-        names = (name for name in self.changed_inputs if name in stated and links.is_given(row, name))
-        return {name for name in names if not links.has(row, name, stated[name])}
+        return {name for name in self.lacking_inputs(links) if links.is_given(links.row_of[self.fid], name)}
 
 
 def apply_updates(

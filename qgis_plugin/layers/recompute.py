@@ -51,7 +51,7 @@ def recompute_edited(session: Session, layer: LinkLayer, ids: Collection[int]) -
                 writer = ResultWriter(layer, job.run(dem, session.step_m))
                 writer.add_fields()
                 writer.write(layer.with_ids(ids))
-                session.results.note_computed(layer, ids, session.terrain())
+                session.results.note_computed(layer, ids, session.terrain(), is_edit=True)
                 for note in filter(None, [*layer.notes, job.links.found.record_warning]):
                     session.complain(note)
                 return
@@ -154,7 +154,7 @@ class _Run:
         finally:
             connections.clear()
         self.layer.layer.triggerRepaint()
-        self.session.results.note_computed(self.layer, self.written, self._terrain)
+        self.session.results.note_computed(self.layer, self.written, self._terrain, self.is_of_an_edit)
         self._finish(is_whole=self.written.keys() >= states.keys())
 
     def _slices(self, computed: Computed, states: dict[int, State]) -> Iterator[float]:

@@ -251,7 +251,7 @@ def warn_of_strays(session: Session) -> None:
 
     def tell(found: dict[str, str]) -> None:
         for layer_id, text in found.items():
-            # The links of a job are marked as out of date instead.
+            # The links of a job are only marked as out of date.
             if (
                 text
                 and (layer := session.project.mapLayer(layer_id)) is not None

@@ -56,6 +56,10 @@ class SiteWatcher(EditWatcher):
         sites = SiteLayer(self._layer)
         if sites.is_declined or sites.is_marked:
             return sites.is_marked
+        record = self._session.results.records.get(self._layer.id())
+        if record and not record.is_in_source(self._layer.id()):
+            # A job's copy of some sites changes with each refresh, and the sites themselves do not.
+            return False
         return any(self._is_tied(each, end) for each in link_layers(self._session.project) for end in ENDS)
 
     def _is_tied(self, links: LinkLayer, end: str) -> bool:
@@ -164,7 +168,7 @@ class SiteWatcher(EditWatcher):
 
     def _tell(self, summaries: list[str], tower_move: tuple[list[int], int] | None, is_warning: bool) -> None:
         step_back = f"Undo in '{self._layer.name()}' takes it all back; to keep it, save both layers' edits."
-        texts = [*summaries, step_back] if summaries else []
+        texts = [*summaries, step_back] if summaries and self._layer.isModified() else summaries
         if tower_move is None:
             (self._session.complain if is_warning else self._session.say)(" ".join(texts))
             return

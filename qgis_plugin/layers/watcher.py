@@ -46,7 +46,9 @@ class LinkWatcher(EditWatcher):
         if is_undo and is_ours:
             self._layer.triggerRepaint()
         elif is_undo and stack.canRedo() and stack.text(index) == FOLLOW:
-            self._session.complain("The links are back, but not their sites: undo in the sites' layer too.")
+            self._session.complain(
+                "The links are back, but not their sites: undo in the sites' layer too, or press Refresh."
+            )
 
     def _watched_columns(self) -> set[str]:
         layer = LinkLayer(self._layer)

@@ -1,7 +1,9 @@
 """Compares a record with what its job would read now."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -12,10 +14,12 @@ from diffgeo.inputs import INPUTS, RECORDS, FileInput
 from diffgeo.present import verdict_counts
 
 from ..layers.features import Features
+from ..layers.link_ends import Update
+from ..layers.site_layer import marked_layers
 from ..layers.stored_at import stored_at
 from ..session import Session
 from ..terrain import Terrain
-from . import fingerprints
+from . import fingerprints, site_check
 from .job_run import terrain_of
 from .network_jobs import network_job
 from .record import NETWORK, Job, MadeFrom, Record
@@ -23,6 +27,8 @@ from .snapshots import Snapshot, layer_of
 
 # Fingerprints of results that links no longer have are kept for an undo, but not without end.
 _MOST_OUTDATED = 1000
+# Comparing more links with their sites at every edit would take seconds.
+_MOST_COMPARED = 5000
 Value = TypeVar("Value")
 # What has been worked out for each layer since it last changed, by its id.
 Memory = dict[str, dict[Any, Any]]
@@ -35,6 +41,8 @@ class Status:
     reasons: tuple[str, ...] = ()
     verdicts: str = ""
     files: frozenset[Path] = field(default=frozenset(), compare=False)
+    # What the links have missed of their sites' changes.
+    updates: Sequence[Update] = field(default=(), compare=False)
 
 
 def _files_named(features: Features) -> set[str]:
@@ -43,26 +51,24 @@ def _files_named(features: Features) -> set[str]:
     return {str(features.folder / cell) for name in names for cell in features.stored(name) if cell}
 
 
-def with_links(record: Record | None, features: Features, terrain: str) -> Record:
-    """The record of a layer of links, after these have been computed in it.
+def with_links(record: Record | None, features: Features, terrain: str, is_edit: bool) -> Record:
+    """The record of a layer of links, after these have been computed in it with this terrain.
 
     If the terrain or a file is not what the others were computed with, only these are up to date.
-    `terrain` is its fingerprint.
     """
     files = {name: fingerprints.of_file(name) for name in _files_named(features)}
-    now, written = (
-        MadeFrom(terrain, files),
-        fingerprints.of_results(features),
-    )
+    now, written = MadeFrom(terrain, files), fingerprints.of_results(features)
     if record is None:
         return Record(now, written=written)
     before = record.made_from
-    if before.terrain != now.terrain or any(
-        before.files.get(name, each) != each for name, each in files.items()
+    if before.terrain == terrain and all(
+        before.files.get(name, each) == each for name, each in files.items()
     ):
-        return Record(now, written=written)
-    earlier = record.written or []
-    return Record(replace(now, files=before.files | files), written=list(dict.fromkeys([*earlier, *written])))
+        now, written = replace(now, files=before.files | files), [*(record.written or ()), *written]
+    # After an edit, a link's values are what the user wants, whatever its sites have.
+    edited = set(fingerprints.of_inputs(features)) if is_edit else ()
+    ties = {key: each for key, each in record.ties.items() if key not in edited}
+    return Record(now, written=list(dict.fromkeys(written)), site_layers=record.site_layers, ties=ties)
 
 
 class Check:
@@ -92,6 +98,10 @@ class Check:
                 self._sources[name] = Snapshot(layers[-1], source.selection)
             except DiffgeoError as error:
                 self._reasons.append(str(error))
+        is_compared = job is None and self._own is not None and layer.featureCount() <= _MOST_COMPARED
+        marked = [each.layer for each in marked_layers(session.project)] if is_compared else []
+        self._sites, self._defaults = {each.id(): Snapshot(each) for each in marked}, session.settings.params
+        layers += marked
         self._files = {place[0] for place in map(stored_at, layers) if place}
 
     def _remembered(self, layer_id: str, key: Any, work: Callable[[], Value]) -> Value:
@@ -123,7 +133,35 @@ class Check:
         elif record.job is None and len(record.written) > 3 * len(written) + _MOST_OUTDATED:
             known = set(record.written)
             record = replace(record, written=[each for each in written if each in known])
-        return record, Status(tuple(dict.fromkeys(reasons)), verdicts, frozenset(files))
+        record, updates = self._compare_sites(record)
+        if updates:
+            reasons.append(
+                f"Links whose sites have changed without them: {len({each.fid for each in updates}):,}."
+            )
+        return record, Status(tuple(dict.fromkeys(reasons)), verdicts, frozenset(files), updates)
+
+    def _compare_sites(self, record: Record) -> tuple[Record, list[Update]]:
+        # A layer that is no longer one of sites says nothing about the links that were drawn from it.
+        known, own = record.ties if self._sites.keys() >= set(record.site_layers) else {}, self._own
+        if own is None or not self._sites:
+            return replace(record, ties={}, site_layers=[]), []
+
+        def of_sites(snapshot: Snapshot) -> str:
+            features = snapshot.features()
+            return fingerprints.of_source(features, (), features.table.chosen)
+
+        def compare() -> tuple[site_check.Ties, list[Update]]:
+            sites = [each.features() for each in self._sites.values()]
+            # Columns that cannot be read are reported when the user next edits a site or a link.
+            with suppress(DiffgeoError):
+                return site_check.compare(own.features(), sites, known, self._defaults)
+            return {}, []
+
+        key = tuple(
+            self._remembered(name, "sites", partial(of_sites, each)) for name, each in self._sites.items()
+        )
+        new, updates = self._remembered(self.layer_id, key, compare)
+        return replace(record, ties=new | known, site_layers=list(self._sites)), updates
 
     def _compare_sources(self, record: Record, reasons: list[str]) -> Record:
         if record.job is None:
@@ -148,7 +186,11 @@ class Check:
             return [fingerprints.of_file(self._map)], "", set()
         features = self._own.features()
         verdicts = verdict_counts(filter(None, features.stored("verdict")))
-        return fingerprints.of_results(features), verdicts, _files_named(features)
+        return (
+            fingerprints.of_results(features),
+            verdicts if len(features) else "Empty",
+            _files_named(features),
+        )
 
     def _read_back(self, record: Record, written: list[str]) -> Record:
         if self._own is None or record.job is None or record.is_in_source(self.layer_id):
@@ -165,4 +207,10 @@ def _differing(record: Record, written: list[str]) -> str:
         if record.job is None:
             return f"Links that were not computed with the present terrain and values: {count:,}."
         return "It was edited, or a refresh was undone. Refresh writes it anew."
-    return "Some of its rows were deleted." if record.job and len(set(written)) < len(known) else ""
+    if record.job and len(set(written)) < len(known):
+        return (
+            "Some of its rows were deleted."
+            if written
+            else "It is empty, as a temporary layer is after reopening."
+        )
+    return ""

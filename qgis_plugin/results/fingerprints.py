@@ -13,7 +13,16 @@ from typing import Any
 
 from diffgeo import DiffgeoError
 from diffgeo.files import file_behind
-from diffgeo.inputs import RECORDS, UserTable, layout_of, name_column_at, name_column_in, read_header, text_of
+from diffgeo.inputs import (
+    IGNORED_AT,
+    RECORDS,
+    UserTable,
+    layout_of,
+    name_column_at,
+    name_column_in,
+    read_header,
+    text_of,
+)
 from diffgeo.terrain import DemPart, files_read_for, stamps_of
 
 from ..layers.features import Features
@@ -106,7 +115,7 @@ def _plain(cell: Any) -> str:
 
 def _input_columns(table: UserTable, named: Collection[str]) -> list[str]:
     """Those that may decide a result, by their headers alone. A user's note or a feature's id does not."""
-    names = {*named, *table.chosen.values(), name_column_in(table.own_names)}
+    names = {*named, *IGNORED_AT.values(), *table.chosen.values(), name_column_in(table.own_names)}
     for name in table.own_names:
         header = read_header(name)
         names |= {name} if header.quantity or header.resembles or header.part else set()

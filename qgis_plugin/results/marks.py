@@ -53,7 +53,13 @@ class Marks(QObject):
                 mark = QgsLayerTreeViewIndicator(self)
                 mark.setIcon(QgsApplication.getThemeIcon("mIconWarning.svg"))
                 reasons = escape(" ".join(status.reasons))
-                mark.setToolTip(f"<b>Out of date.</b> {reasons}<br>Click to refresh diffgeo's results.")
+                is_renewed = node.layerId() in results.out_of_date
+                advice = (
+                    "Click to refresh diffgeo's results."
+                    if is_renewed
+                    else "Refresh renews only its original."
+                )
+                mark.setToolTip(f"<b>Out of date.</b> {reasons}<br>{advice}")
                 mark.clicked.connect(lambda _: self._refresh())
                 self._view.addIndicator(node, mark)
                 self._shown.append((node, mark))

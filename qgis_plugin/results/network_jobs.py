@@ -91,7 +91,7 @@ def network_targets(session: Session, job: Job) -> dict[str, Any]:
     results, targets = session.results, dict[str, Any](_NEW_LAYERS[job.algorithm])
     earlier = {
         key: each
-        for key, each in results.records.items()
+        for key, each in results.originals.items()
         if each.job and (each.job.algorithm, each.job.follows) == (job.algorithm, NETWORK)
     }
     targets |= {

@@ -68,6 +68,13 @@ class Record:
     # The columns that the job wrote, and fingerprints of its rows' names and places. All else is the user's.
     columns: list[str] = field(default_factory=list)
     rows: list[str] = field(default_factory=list)
+    # For each source, the columns that the run's parameters named, by field.
+    chosen: dict[str, dict[str, str]] = field(default_factory=dict)
+    # For links of the user's: the ids of the site layers, and what each link had from them.
+    site_layers: list[str] = field(default_factory=list)
+    ties: dict[str, dict[str, list[str]]] = field(default_factory=dict)
+    # For a duplicate of a result, which is marked but not renewed, the id of the original.
+    duplicate_of: str = ""
     # The run's log: where each input came from, the outcome, and the warnings.
     inputs: list[str] = field(default_factory=list)
     findings: list[str] = field(default_factory=list)

@@ -134,7 +134,11 @@ class Recording:
             name: each if each.selection is None else replace(each, selection=selection_of(read[name]))
             for name, each in job.sources.items()
         }
-        return Record(made_from, replace(job, sources=sources))
+        return Record(
+            made_from,
+            replace(job, sources=sources),
+            chosen={name: dict(each.table.chosen) for name, each in read.items()},
+        )
 
     def hand_over(self, run: "Run", made: Mapping[str, Any]) -> None:
         """Each output of Processing's gets the record if it is in the project, or when it is added."""

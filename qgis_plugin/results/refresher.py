@@ -10,12 +10,14 @@ from diffgeo import CancelledError, DiffgeoError, LinkParameters
 
 from ..layers.link_layer import LinkLayer
 from ..layers.recompute import recompute_all
+from ..layers.site_ties import follow
 from ..layers.slices import in_slices
 from ..session import Session
 from ..tasks import Task
 from .job_task import Done, JobTask, Targets
 from .network_jobs import network_job, network_targets
 from .record import NETWORK, Job, Record
+from .renewal import TITLE
 
 _POLL_MS = 50
 
@@ -32,7 +34,9 @@ class Refresher(QObject):
         super().__init__()
         self._session, self._results = session, session.results
         self._tasks: dict[str, Task] = {}
+        # The layers whose jobs this refresh has started, and those that it has compared with their sites.
         self._tried: set[str] = set()
+        self._followed: set[str] = set()
         self._only: Record | None = None
         self._warnings: list[str] = []
         self._timer = QTimer(self, interval=_POLL_MS, timeout=self._go_on)
@@ -71,7 +75,7 @@ class Refresher(QObject):
 
     def refresh(self, only: Record | None = None) -> None:
         """All that is out of date, or `only` the outputs of that record's run."""
-        self._tried, self._warnings = set(), []
+        self._tried, self._followed, self._warnings = set(), set(), []
         self._only = only
         self._results.look_at_files()
         self._results.check_soon()
@@ -98,9 +102,13 @@ class Refresher(QObject):
         layer_id = min(due, key=lambda key: results.records[key].job is not None)
         record, layer = results.records[layer_id], session.project.mapLayer(layer_id)
         targets = (results.layers_of(record.run_id) if record.job else {}) | {record.output: layer}
-        self._tried |= {each.id() for each in targets.values()}
+        missed = results.statuses[layer_id].updates if layer_id not in self._followed else ()
+        self._followed.add(layer_id)
+        self._tried |= set() if missed else {each.id() for each in targets.values()}
         try:
-            if record.job is None:
+            if missed:
+                follow(session, LinkLayer(layer), missed, TITLE)
+            elif record.job is None:
                 recompute_all(session, LinkLayer(layer), LinkParameters(None))
             elif record.job.follows == NETWORK:
                 self.run_network(record.job.algorithm, self._renewed, outputs=targets)
@@ -114,8 +122,13 @@ class Refresher(QObject):
         self.renewed.emit(layers, record)
         self._warnings += record.warnings
 
+    def _sources_of(self, layers: list[Any]) -> list[Any]:
+        jobs = (record.job for each in layers if (record := self._results.records.get(each.id())))
+        ids = (source.layer_id for job in jobs if job for source in job.sources.values())
+        return [layer for layer in map(self._session.project.mapLayer, ids) if layer is not None]
+
     def _tell(self) -> None:
-        layers = list(filter(None, map(self._session.project.mapLayer, sorted(self._tried))))
+        layers = list(filter(None, map(self._session.project.mapLayer, sorted(self._tried | self._followed))))
         renewed = [each for each in layers if each.id() not in self._results.out_of_date]
         if not layers:
             self._session.say(
@@ -123,8 +136,9 @@ class Refresher(QObject):
             )
         elif renewed:
             warned = " The Network tab has warnings." if self._warnings else ""
-            text = f"Refreshed: {listed_layers(renewed)}.{unsaved_note(renewed)}{warned}"
-            self._session.say(text, replaces=not self._only and len(renewed) == len(layers))
+            unsaved = unsaved_note([*self._sources_of(renewed), *renewed])
+            text = f"Refreshed: {listed_layers(renewed)}.{unsaved}{warned}"
+            self._session.say(text, replaces=len(renewed) == len(layers))
 
 
 def listed_layers(layers: list[Any]) -> str:
@@ -133,5 +147,7 @@ def listed_layers(layers: list[Any]) -> str:
 
 def unsaved_note(layers: list[Any]) -> str:
     """A sentence to append, if some of these have results that are not saved."""
-    unsaved = [each for each in layers if not isinstance(each, QgsRasterLayer) and each.isModified()]
+    unsaved = [
+        each for each in dict.fromkeys(layers) if not isinstance(each, QgsRasterLayer) and each.isModified()
+    ]
     return f" To keep the results, save the edits of {listed_layers(unsaved)}." if unsaved else ""

@@ -11,7 +11,7 @@ from qgis.core import QgsCoordinateTransform, QgsField, QgsGeometry, QgsProject
 
 from diffgeo import FileError
 from diffgeo.files import names_as_cut
-from diffgeo.inputs import RECORDS, result_columns
+from diffgeo.inputs import RECORDS, result_columns, text_of
 
 from ..compat import LINE_GEOMETRY, from_qt
 from ..layers.features import Features
@@ -24,6 +24,7 @@ from .record import Record
 
 TITLE = "Refresh"
 _SLICE_S = 0.08
+_KEPT = "The job no longer makes this row. It is kept for the values in your own columns."
 _FOREIGN = "This row was added to a result. Move it to the layer that the result is made from."
 
 
@@ -66,8 +67,8 @@ class Renewal:
         self._layer, self._table, self._plan = LinkLayer(vector), table, plan
         self._is_input = record.is_in_source(vector.id())
         self._results, self._earlier = result_columns(table.names), record.columns
-        keys = [vector.fields().at(index).name() for index in vector.primaryKeyAttributes()]
-        skipped = {*self._results.values(), *keys}
+        self._keys = [vector.fields().at(index).name() for index in vector.primaryKeyAttributes()]
+        skipped = {*self._results.values(), *self._keys}
         self._copied = [] if self._is_input else [name for name in table.names if name not in skipped]
         self._transform = QgsCoordinateTransform(table.crs, vector.crs(), QgsProject.instance())
         self._places: dict[str, int | None] = {}
@@ -122,9 +123,9 @@ class Renewal:
                 yield partial(layer.add_fields, [added])
         yield self._find_columns
         for gone in self._plan.deleted:
-            yield partial(layer.layer.deleteFeature, gone)
+            yield partial(self._delete, gone)
         for foreign in self._plan.foreign:
-            yield partial(self._clear, foreign)
+            yield partial(self._clear, foreign, _FOREIGN)
         for fid, row in zip(self._plan.ids, self._table.rows, strict=True):
             yield partial(self._write, fid, *row)
 
@@ -139,13 +140,24 @@ class Renewal:
         }
         self._places |= {column: place[name] for name, column in self._copied_columns().items()}
 
-    def _clear(self, fid: int) -> None:
+    def _delete(self, fid: int) -> None:
+        """A row may come back, as when a filter is lifted, so what the user has written in it is kept."""
+        vector = self._layer.layer
+        feature, others = vector.getFeature(fid), {*self._places, *self._keys}
+        own = (each.name() for index, each in enumerate(vector.fields()) if not vector.expressionField(index))
+        # A row without results has no place to say that it is left over.
+        if self._results and any(text_of(from_qt(feature[name])) for name in own if name not in others):
+            self._clear(fid, _KEPT)
+        else:
+            vector.deleteFeature(fid)
+
+    def _clear(self, fid: int, reason: str) -> None:
         """The job knows nothing of this feature, so any results that it has are out of date."""
         results = self._layer.results
         cells: dict[str, Any] = {
             column: None for name, column in results.items() if name not in RECORDS.values()
         }
-        cells |= {results["error"]: _FOREIGN} if results else {}
+        cells |= {results["error"]: reason} if results else {}
         self._layer.change(self._layer.layer.getFeature(fid), cells)
 
     def _write(self, fid: int | None, shape: QgsGeometry, values: list[Any]) -> None:

@@ -32,6 +32,8 @@ _DELAY_MS = 60
 _POLL_MS = 2000
 # A file that is loaded later than this may no longer be what the algorithm wrote.
 _EXPECTED_S = 60
+# A property with the layer's own id, by which a duplicate shows what it is a duplicate of.
+_RESULT_OF = "diffgeo/result"
 _LAYER_SIGNALS = ("dataChanged", "dataSourceChanged", "crsChanged", "nameChanged")
 _VECTOR_SIGNALS = (
     "afterCommitChanges",
@@ -48,6 +50,7 @@ class _Computed(NamedTuple):
     layer_id: str
     read: Callable[[], Features]
     terrain: Terrain
+    is_edit: bool = False
 
 
 class _Findings(NamedTuple):
@@ -131,8 +134,12 @@ class Tracker(QObject):
 
     @property
     def out_of_date(self) -> list[str]:
-        """The ids of those layers."""
-        return [key for key, each in self.statuses.items() if each.reasons and key in self.records]
+        """The ids of those layers, without duplicates: the user may be keeping one on purpose."""
+        return [key for key, each in self.statuses.items() if each.reasons and key in self.originals]
+
+    @property
+    def originals(self) -> dict[str, Record]:
+        return {key: each for key, each in self.records.items() if not each.duplicate_of}
 
     @property
     def own_maps(self) -> frozenset[str]:
@@ -144,7 +151,7 @@ class Tracker(QObject):
         """The layers of one run, by output."""
         return {
             each.output: self._project.mapLayer(key)
-            for key, each in self.records.items()
+            for key, each in self.originals.items()
             if each.run_id == run_id
         }
 
@@ -155,7 +162,16 @@ class Tracker(QObject):
 
     def keep(self, layer_id: str, record: Record) -> None:
         """For a layer whose results have just been written."""
-        self.records[layer_id] = record
+        self.records[layer_id], layer = record, self._project.mapLayer(layer_id)
+        layer.setCustomProperty(_RESULT_OF, layer_id)
+        for key, each in list(self.records.items()):
+            if (
+                each.duplicate_of == layer_id
+                and (place := stored_at(layer))
+                and place == stored_at(self._project.mapLayer(key))
+            ):
+                self.records[key] = replace(record, duplicate_of=layer_id)
+                self._touched(key)
         self._project.setDirty(True)
         self._touched(layer_id)
 
@@ -163,10 +179,10 @@ class Tracker(QObject):
         self.records.pop(layer_id, None)
         self.statuses.pop(layer_id, None)
 
-    def note_computed(self, layer: LinkLayer, ids: Iterable[int], terrain: Terrain) -> None:
+    def note_computed(self, layer: LinkLayer, ids: Iterable[int], terrain: Terrain, is_edit: bool) -> None:
         """These links now hold their results. An output of Link loss thereby becomes the user's layer."""
         if not self.job_layer(layer.layer.id()):
-            self._computed.append(_Computed(layer.layer.id(), layer.reader(ids), terrain))
+            self._computed.append(_Computed(layer.layer.id(), layer.reader(ids), terrain, is_edit))
             self._project.setDirty(True)
             self._touched(layer.layer.id())
 
@@ -180,14 +196,20 @@ class Tracker(QObject):
     @pyqtSlot(str, object)  # type: ignore[untyped-decorator]
     def _expect(self, target: str, record: Record) -> None:
         self._expected[target] = record, time.monotonic() + _EXPECTED_S
-        self._attach(self._project.mapLayers().values())
+        self._attach(self._project.mapLayers().values(), [target])
 
-    def _attach(self, layers: Iterable[Any]) -> None:
-        self._expected = {key: each for key, each in self._expected.items() if each[1] > time.monotonic()}
-        for layer in layers if self._expected else ():
-            if target := next((each for each in self._expected if _is_output(layer, each)), None):
+    def _attach(self, layers: Iterable[Any], targets: list[str]) -> None:
+        targets = [each for each in targets if self._expected[each][1] > time.monotonic()]
+        for layer in layers:
+            if target := next((each for each in targets if _is_output(layer, each)), None):
                 self.keep(layer.id(), replace(self._expected[target][0], columns=job_columns(layer)))
                 self.output_added.emit(layer)
+
+    def _note_duplicates(self, layers: list[Any]) -> None:
+        for layer in layers:
+            original = str(layer.customProperty(_RESULT_OF, ""))
+            if (record := self.records.get(original)) and record.job and layer.id() not in self.records:
+                self.records[layer.id()] = replace(record, duplicate_of=original)
 
     def _watch(self, layers: list[Any]) -> None:
         for layer in layers:
@@ -196,7 +218,8 @@ class Tracker(QObject):
             signals = [getattr(layer, name) for name in _LAYER_SIGNALS + _VECTOR_SIGNALS * is_vector]
             for signal in signals + ([layer.undoStack().indexChanged] if is_vector else []):
                 connections.add(signal, partial(self._touched, layer.id()))
-        self._attach(layers)
+        self._attach(layers, list(self._expected))
+        self._note_duplicates(layers)
         self._timer.start()
 
     def _release(self, ids: list[str]) -> None:
@@ -252,7 +275,9 @@ class Tracker(QObject):
                 return terrains[terrain]
 
             for each in computed:
-                now[each.layer_id] = with_links(now.get(each.layer_id), each.read(), of_terrain(each.terrain))
+                now[each.layer_id] = with_links(
+                    now.get(each.layer_id), each.read(), of_terrain(each.terrain), each.is_edit
+                )
             return _Findings(
                 records,
                 {each.layer_id: each.run(now[each.layer_id], of_terrain) for each in checks},
@@ -280,8 +305,8 @@ class Tracker(QObject):
             file: self._stamps.get(file, stamp_of(file)) for each in statuses.values() for file in each.files
         }
         statuses |= {key: each for key in statuses if (each := self._from_stale_links(key, statuses))}
-        if statuses != self.statuses:
-            self.statuses = statuses
+        has_changed, self.statuses = statuses != self.statuses, statuses
+        if has_changed:
             self.changed.emit()
 
     def _from_stale_links(self, layer_id: str, statuses: dict[str, Status]) -> Status | None:

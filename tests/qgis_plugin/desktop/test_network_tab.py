@@ -1,7 +1,8 @@
 """The Network tab, and the values that are typed for a link."""
 
+import processing
 import pytest
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsFeatureRequest, QgsVectorLayer
 
 from ...support import SAMPLE_CUSTOMERS, SAMPLE_TOWERS, read_raster
 from .network import (
@@ -18,6 +19,7 @@ from .network import (
     show_tab,
     sites_from,
 )
+from .processing_dialog import Dialog
 from .test_planning import offer, pick
 from .user import ELSEWHERE, RX, TX, own_layer, project, rows
 
@@ -266,3 +268,57 @@ def test_a_link_whose_site_was_deleted_without_it_is_named_on_opening(user, tmp_
     towers.commitChanges()
     reopen(user, tmp_path / "plan.qgz")
     assert "whose site no longer exists: 1" in user.messages
+
+
+@pytest.mark.parametrize("way", ["dialog", "script"])
+def test_columns_that_were_picked_hold_for_the_network_too(user, way):
+    towers = own_layer(
+        ["Kode:string", "Stick:double", "Kanal:double", "Drive:double"],
+        [([TX], "Hill", 30, 900, 30)],
+        kind="Point",
+    )
+    homes = own_layer(
+        ["Who:string", "Roofy:double"], [([RX], "Farm", 6), ([ELSEWHERE], "Mill", 5)], kind="Point"
+    )
+    picks = {
+        "NAME_FIELD": "Kode",
+        "TX_HEIGHT_FIELD": "Stick",
+        "FREQUENCY_FIELD": "Kanal",
+        "TX_POWER_FIELD": "Drive",
+    }
+    picks |= {"TARGET_NAME_FIELD": "Who", "RX_HEIGHT_FIELD": "Roofy"}
+    given = {"INPUT": towers, "TARGETS": homes, "DEM": user.settings.dem_layer, "WITHIN_M": 20_000} | picks
+    given |= dict.fromkeys(("OUTPUT", "LINKS"), "TEMPORARY_OUTPUT")
+    if way == "script":
+        processing.runAndLoadResults("diffgeo:qualify", given)
+    else:
+        with Dialog("qualify", **given) as dialog:
+            dialog.window.runButton().click()
+            user.wait()
+    user.wait()
+    links = named("Best links")
+    links.selectByIds([id_of(links, "Farm", "rx_Who")])
+    user.wait()
+    pick(user, offer(user), "rx")
+    assert (homes.fields().names(), by_name(links, "rx_Who")["Farm"]["path_type"]) == (
+        ["Who", "Roofy"],
+        "clear",
+    )
+    assert_marked(user)
+    if way == "script":
+        return
+    exported = project.addMapLayer(links.materialize(QgsFeatureRequest()))
+    exported.setName("Exported")
+    before_dbm = by_name(exported, "rx_Who")["Mill"]["received_dbm"]
+    user.edit(towers, 1, Drive=10.0)
+    assert by_name(exported, "rx_Who")["Mill"]["received_dbm"] == pytest.approx(before_dbm - 20)
+    choose(user, towers, homes)
+    user.enter(coverage_radius_m=20)
+    user.press("network_qualify")
+    assert by_name(homes, "Who")["Mill"]["received_dbm"] == pytest.approx(before_dbm - 20)
+
+
+def test_one_customers_height_is_no_default_for_the_others(user):
+    homes = [([RX], "Farm", 118.0), ([ELSEWHERE], "Mill", None), ([TX], "Barn", None)]
+    user.choose("customers_layer", own_layer(["name:string", "height_m:double"], homes, kind="Point"))
+    assert user.settings.customer_height_m is None

@@ -15,6 +15,7 @@ from qgis.core import (
 )
 
 from ...support import SAMPLE_CUSTOMERS, SAMPLE_DEM, SAMPLE_TOWERS, read_raster
+from .keeping import reshape
 from .network import (
     add_raster,
     add_site,
@@ -22,6 +23,7 @@ from .network import (
     by_name,
     id_of,
     in_one_step,
+    marked,
     named,
     plan,
     reopen,
@@ -29,7 +31,7 @@ from .network import (
     set_all,
     sites_from,
 )
-from .user import ELSEWHERE, RX, TX, expected, iface, own_layer, project, rows
+from .user import ELSEWHERE, RX, TX, expected, iface, own_layer, project, rows, values
 
 NEW = "TEMPORARY_OUTPUT"
 RESULTS = ("customers", "Best links", "Coverage")
@@ -344,3 +346,79 @@ def test_a_tile_that_is_overwritten_in_its_folder_is_read_again(new_user, tmp_pa
     del dem
     user.press("refresh")
     assert user.link["loss_db"] > before_db + 3
+
+
+def test_a_duplicate_is_marked_and_is_not_renewed(user, tmp_path):
+    towers, customers = _sites(user, tmp_path)
+    given = {"INPUT": towers, "TARGETS": customers, "WITHIN_M": 6000}
+    for output, stays_marked in ((NEW, True), (str(tmp_path / "served.gpkg"), False)):
+        (result,) = run(user, "qualify", OUTPUT=output, **given)
+        duplicate = result.clone()
+        duplicate.setName("Kept")
+        project.addMapLayer(duplicate)
+        assert_marked(user)
+        set_all(user, towers, "power_dbm", 5.0 + stays_marked)
+        assert marked() == {result.name(), "Kept"}
+        user.press("refresh")
+        assert (marked(), user.dock.stale.isVisible()) == ({"Kept"} if stays_marked else set(), False)
+        project.removeMapLayers([result.id(), duplicate.id()])
+
+
+def test_another_job_leaves_a_refreshed_result_alone(user, tmp_path):
+    towers, customers = _sites(user, tmp_path)
+    for _ in range(2):
+        run(user, "qualify", INPUT=towers, TARGETS=customers, WITHIN_M=6000, LINKS=NEW)
+    in_one_step(user, customers, lambda: customers.deleteFeature(id_of(customers, "C16")))
+    iface.messageBar().clearWidgets()
+    user.press("refresh")
+    assert "deleted" not in user.messages
+    run(user, "linkloss", INPUT=own_layer([], [([TX, RX],)]), FREQUENCY_MHZ=900)
+    assert_marked(user)
+
+
+def test_own_values_outlast_a_run_without_their_row(user, network):
+    (_, customers), links = network, named("Best links")
+    in_one_step(user, links, lambda: links.addAttribute(make_field("crew", str)))
+    user.edit(links, id_of(links, "C16", "rx_name"), crew="Tuesday")
+    save_edits(user)
+    before = by_name(links, "rx_name")
+    customers.setSubsetString("name < 'C10'")
+    user.press("refresh")
+    assert [(name, each["verdict"]) for name, each in by_name(links, "rx_name").items() if name >= "C10"] == [
+        ("C16", None)
+    ]
+    save_edits(user)
+    customers.setSubsetString("")
+    user.press("refresh")
+    assert by_name(links, "rx_name")["C16"] == before["C16"]
+
+
+@pytest.mark.parametrize("change", ["power", "emptied", "moved", "deleted", "own value"])
+def test_a_drawn_link_that_missed_a_change_of_its_site_catches_up(user, tmp_path, change):
+    towers = sites_from(user, SAMPLE_TOWERS, tmp_path)
+    user.press("new_geopackage", tmp_path / "Links.gpkg")
+    user.enter(rx_height_m=30, sensitivity_dbm=-90)
+    user.draw((36.3358, -84.24), (36.345, -84.23))
+    user.edit(user.links, user.link.id(), tx_gain_dbi=12.0)
+    save_edits(user)
+    assert user.link["verdict"] == "served"
+    gap = id_of(towers, "Gap")
+    if change == "moved":
+        reshape(user, towers, gap, (36.33, -84.25))
+    elif change == "deleted":
+        in_one_step(user, towers, lambda: towers.deleteFeature(gap))
+    else:
+        user.edit(
+            towers,
+            gap,
+            **{"power": {"power_dbm": -9.0}, "emptied": {"power_dbm": None}}.get(change, {"gain_dbi": 3.0}),
+        )
+    assert_marked(user)
+    followed = values(user.link)
+    towers.commitChanges()
+    reopen(user, tmp_path / "plan.qgz")
+    assert_marked(user, *["Links"] * (change != "own value"))
+    user.press("refresh")
+    assert_marked(user)
+    assert values(user.link) == pytest.approx(followed)
+    assert user.link["used_tx_gain_dbi"] == 12

@@ -2,7 +2,7 @@
 
 import processing
 import pytest
-from qgis.core import QgsFeature
+from qgis.core import QgsFeature, QgsFeatureRequest
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QPushButton
@@ -160,14 +160,12 @@ def test_a_choice_rewrites_the_link_in_one_undo_step(user, towers, backhaul):
     assert (user.link["tx_name"], values(user.link)["azimuth_deg"]) == ("Gap", None)
 
 
-def test_a_customers_link_from_best_tower_can_have_another_sector_or_none(user, towers, tmp_path):
+def test_a_copy_of_a_best_link_can_have_another_sector_or_none(user, towers):
     homes = sites_of(user, ([(36.27, -84.15)], "Farm", 6.0, -80.0), fields=[*FIELDS[:2], FIELDS[5]])
     given = {"INPUT": towers, "TARGETS": homes, "WITHIN_M": 3000, "DEM": str(SAMPLE_DEM)}
-    given |= {"OUTPUT": "TEMPORARY_OUTPUT", "LINKS": str(tmp_path / "links.gpkg")}
-    processing.runAndLoadResults("diffgeo:qualify", given)
-    user.choose(
-        "link_layer", next(each for each in project.mapLayers().values() if "links.gpkg" in each.source())
-    )
+    given |= dict.fromkeys(("OUTPUT", "LINKS"), "TEMPORARY_OUTPUT")
+    made = processing.run("diffgeo:qualify", given)["LINKS"]
+    user.choose("link_layer", project.addMapLayer(made.materialize(QgsFeatureRequest())))
     user.enter(frequency_hz="11 GHz", **DISHES)
     user.links.selectAll()
     user.wait()
@@ -217,7 +215,8 @@ def test_the_choice_survives_an_export_and_a_reopened_project(user, towers, back
     assert "sites" not in user.messages
     user.press("sites_update")
     assert "from their sites: 0." in user.messages
-    user.press("compute_recorded")
+    user.press("compute_reset")
+    user.press("compute")
     wanted = expected(user.links, user.link, **BACKHAUL)
     assert user.link["margin_db"] == pytest.approx(wanted.margin_db)
     assert "_values" not in user.messages + str(user.link["warnings"])

@@ -1,0 +1,68 @@
+"""Finds the user's links that have missed a change to their sites, as when one layer's edits are discarded.
+
+A value that differs from the site's may be the link's own. So the record notes, for each link as it was
+computed, which values it had from its sites and which it had not.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from diffgeo import LinkParameters
+
+from ..layers.features import Features
+from ..layers.link_ends import LinkEnds, Update
+from ..layers.site_layer import ENDS, SiteRecord, records_of
+from ..layers.site_ties import updates_by_name, without_inputs
+from . import fingerprints
+
+# Among the names of inputs, this stands for the site's position.
+_PLACE = "place"
+# By the fingerprint of a link's inputs, and then by end: the inputs that it has from its site, and the others
+# that the site gives. Each is a text with spaces between the names.
+Ties = dict[str, dict[str, list[str]]]
+
+
+def _tie(links: LinkEnds, update: Update) -> tuple[set[str], set[str]]:
+    own = update.lacking_inputs(links)
+    if update.moves(links.place(links.row_of[update.fid], update.end)):
+        own.add(_PLACE)
+    return {_PLACE, *update.changed_inputs} - own, own
+
+
+def _catching_up(links: LinkEnds, update: Update, taken: set[str], changed: set[str]) -> Update:
+    """The change that the link has missed. The old site had the link's present values."""
+    row, old = links.row_of[update.fid], without_inputs(update.new, changed)
+    had = dict(links.stated(row, name) for name in (taken & changed) - {_PLACE})
+    place = links.place(row, update.end) if _PLACE in changed else None
+    site = replace(place, name=old.site.name) if place else old.site
+    return replace(update, old=replace(old, site=site, inputs=old.inputs | had))
+
+
+def _deletion(links: LinkEnds, fid: int, end: str, like: SiteRecord) -> Update:
+    row = links.row_of[fid]
+    site = replace(links.place(row, end) or like.site, name=min(links.names(row, end, like), default=""))
+    return Update(fid, end, None, replace(like, site=site, inputs={}, cells={}, error="", is_deleted=True))
+
+
+def compare(
+    features: Features,
+    site_layers: list[Features],
+    known: Mapping[str, dict[str, list[str]]],
+    defaults: LinkParameters,
+) -> tuple[Ties, list[Update]]:
+    """The ties of the links that are not yet `known`, and what brings the others up to date."""
+    links = LinkEnds(features, defaults)
+    sites = {end: [record for each in site_layers for record in records_of(each, end)] for end in ENDS}
+    found = {(each.fid, each.end): each for each in updates_by_name(links, sites)}
+    new, updates = Ties(), []
+    for fid, key in zip(links.row_of, fingerprints.of_inputs(features), strict=True):
+        ties = {end: _tie(links, found[fid, end]) for end in ENDS if (fid, end) in found}
+        if key not in known and ties:
+            new[key] = {end: [" ".join(sorted(names)) for names in tie] for end, tie in ties.items()}
+        for end, texts in known.get(key, {}).items():
+            taken, own = (set(text.split()) for text in texts)
+            if end not in ties:
+                updates += [_deletion(links, fid, end, like) for like in sites[end][:1]]
+            elif changed := (taken - ties[end][0]) | (ties[end][1] - own):
+                updates.append(_catching_up(links, found[fid, end], taken, changed))
+    return new, updates
