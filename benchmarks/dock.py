@@ -189,6 +189,27 @@ def measure_site(tmp_path: Path) -> None:
     user.close_project()
 
 
+def measure_network(tmp_path: Path) -> None:
+    """The Network tab, with the sample's towers and random customers in a GeoPackage."""
+    import numpy as np
+
+    from tests.qgis_plugin.desktop.network import plan, set_all
+    from tests.qgis_plugin.desktop.user import User
+    from tests.support import SAMPLE_TOWERS
+
+    user, file = User(), tmp_path / "homes.csv"
+    user.load_sample()
+    places = np.random.default_rng(0).uniform((36.18, -84.39), (36.43, -84.1), (_LINKS_OF_SITE, 2)).tolist()
+    rows = (f"Home {row},{lat},{lon},6,23,-78\n" for row, (lat, lon) in enumerate(places))
+    file.write_text("name,lat,lon,height_m,gain_dbi,sensitivity_dbm\n" + "".join(rows))
+    towers, _ = plan(user, SAMPLE_TOWERS, file, tmp_path, coverage_radius_m=12)
+    user.look("start")
+    _record_stall(f"Best Tower, {_LINKS_OF_SITE} customers", partial(user.press, "network_qualify"))
+    _record_stall("Changing every tower's frequency", partial(set_all, user, towers, "frequency_mhz", 3650.0))
+    _record_stall("Refresh, with a coverage map", partial(user.press, "refresh"))
+    user.close_project()
+
+
 def measure_drawing() -> None:
     """Random links with a budget, as Processing leaves them, beside the same lines with no style."""
     import numpy as np

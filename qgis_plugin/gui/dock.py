@@ -281,10 +281,13 @@ class Dock(QgsDockWidget):
         self._prompt()
 
     def _show_customer(self, layer: Any) -> None:
-        if self.isVisible() and is_of_points(layer):
-            with self._session.reporting():
-                if link := self._network.link_of(layer):
-                    self.controller.show_feature(*link)
+        if not (self.isVisible() and is_of_points(layer) and self._session.results.job_layer(layer.id())):
+            return
+        with self._session.reporting():
+            if link := self._network.link_of(layer):
+                self.controller.show_feature(*link)
+            elif self.controller.link and self._session.results.job_layer(self.controller.link.layer_id):
+                self.controller.show_nothing()
 
     def _show_selection(self, layer: Any) -> None:
         if not self.isVisible() or is_of_points(layer):

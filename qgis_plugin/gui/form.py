@@ -101,10 +101,15 @@ class Form(QTabWidget):
         self._terrain_options("More")
         self._inputs("More")
         self.setUsesScrollButtons(False)
+        self.currentChanged.connect(lambda _: self.updateGeometry())
 
     def minimumSizeHint(self) -> QSize:
         line = self.fontMetrics().height()
-        return QSize(max(18 * line, self.tabBar().sizeHint().width() + 4), 6 * line)
+        # The buttons of the Network tab must not need scrolling.
+        whole = self.tabBar().sizeHint().height() + self.network.sizeHint().height() + 6
+        return QSize(
+            max(18 * line, self.tabBar().sizeHint().width() + 4), whole if self.shows_network else 6 * line
+        )
 
     def _page(self, title: str, layout: Any = None) -> None:
         area, page = QgsScrollArea(), QWidget()

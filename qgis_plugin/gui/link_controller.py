@@ -58,7 +58,7 @@ class LinkController(QObject):
         self.prompt = ""
         self._feature: tuple[str, int] | None = None
         self._task: Task | None = None
-        self._is_live = False
+        self._is_live, self._link_layer = False, session.settings.link_layer
         self._show_again: Callable[[], None] | None = None
         # Later, since a layer is in no state to be read while it signals a change.
         self._reload_timer = QTimer(self, singleShot=True, interval=0, timeout=self._reload)
@@ -161,6 +161,11 @@ class LinkController(QObject):
     def refresh(self) -> None:
         """Work out the link with the present settings."""
         session = self._session
+        if self._link_layer != session.settings.link_layer:
+            self._link_layer = session.settings.link_layer
+            # Or Compute Layer would go on meaning the layer of the link on show.
+            if self.link and self._link_layer and self.link.layer_id not in ("", self._link_layer):
+                self._leave()
         if self.link and self.link.layer_id and session.project.mapLayer(self.link.layer_id) is None:
             self._feature = self.link = None
         link = self.link

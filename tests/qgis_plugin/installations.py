@@ -64,7 +64,7 @@ class Installation:
             cwd=ROOT,
             capture_output=True,
             text=True,
-            timeout=1500,
+            timeout=2700,
         )
 
     def pytest_arguments(self, *paths):

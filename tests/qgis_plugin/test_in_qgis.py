@@ -1,5 +1,7 @@
 """Starts real QGIS, in each version at hand, and checks what comes out against the command line."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import geopandas
 import numpy as np
 import pandas as pd
@@ -12,8 +14,10 @@ from ..support import SAMPLE_CUSTOMERS, SAMPLE_DEM, SAMPLE_LINKS, SAMPLE_TOWERS,
 from .installations import HERE, REFERENCE, Installation
 from .valley_check import assert_true_or_marked
 
+WHERE = ("system", "conda")
 
-@pytest.fixture(scope="module", params=["system", "conda"])
+
+@pytest.fixture(scope="module", params=WHERE)
 def qgis(request, tmp_path_factory):
     return Installation(request.param, tmp_path_factory.mktemp("qgis"))
 
@@ -38,8 +42,26 @@ def assert_equal_to_command_line(layer_file, *options):
     return ours
 
 
-def test_desktop(qgis):
-    assert_passed(qgis.desktop(HERE / "desktop", HERE.parent / "released/desktop"))
+@pytest.fixture(scope="module")
+def desktops(request, tmp_path_factory):
+    """The windows of the selected versions run side by side, since each spends much of its time waiting."""
+
+    def run_in(where, folder):
+        qgis = Installation(where, folder)
+        return qgis, qgis.desktop(HERE / "desktop", HERE.parent / "released/desktop")
+
+    tests = (each for each in request.session.items if each.originalname == "test_desktop")
+    with ThreadPoolExecutor() as pool:
+        return {
+            where: pool.submit(run_in, where, tmp_path_factory.mktemp("qgis"))
+            for where in (each.callspec.params["where"] for each in tests)
+        }
+
+
+@pytest.mark.parametrize("where", WHERE)
+def test_desktop(desktops, where):
+    qgis, finished = desktops[where].result()
+    assert_passed(finished)
     assert_equal_to_command_line(qgis.folder / "out/drawn.gpkg")
     for way in ("drawing", "compute", "processing", "headline", "qualify", "pairs"):
         assert_equal_to_command_line(qgis.folder / f"out/made_by_{way}.gpkg")

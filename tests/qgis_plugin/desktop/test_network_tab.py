@@ -248,6 +248,9 @@ def test_selecting_a_customer_shows_its_link(user, tmp_path):
     customers.selectByIds([id_of(customers, "C16")])
     user.wait()
     assert user.dock.controller.result.margin_db == pytest.approx(by_name(customers)["C16"]["margin_db"])
+    customers.removeSelection()
+    user.wait()
+    assert "From the other tabs" in user.reads
 
 
 def test_a_link_is_not_drawn_into_the_best_links(user):

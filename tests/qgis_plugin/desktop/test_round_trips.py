@@ -118,7 +118,7 @@ def drawn(user, values):
 def computed_in_the_dock(user, links):
     project.addMapLayer(links)
     user.plugin.session.update(params=type(user.settings)().params, link_layer=links.id())
-    user.press("compute_recorded")
+    user.press("compute")
     return result(links)
 
 
