@@ -1,6 +1,9 @@
 """The columns that styles read, and QGIS expressions for their values."""
 
-from qgis.core import QgsExpression, QgsVectorLayer
+from typing import Any
+
+from qgis.core import QgsExpression, QgsExpressionContextUtils, QgsVectorLayer
+from qgis.PyQt.QtCore import QTimer
 
 from diffgeo.fields import ALL_FIELDS
 from diffgeo.inputs import UserTable, link_names, result_columns
@@ -8,6 +11,7 @@ from diffgeo.inputs import UserTable, link_names, result_columns
 # A variable of each result layer, for labels and print layouts: "yes" or "no".
 OUT_OF_DATE = "diffgeo_out_of_date"
 IS_OUT_OF_DATE = f"coalesce(@{OUT_OF_DATE}, '') = 'yes'"
+_REDRAW_MS = 50
 
 
 def cell(column: str | None) -> str:
@@ -29,3 +33,13 @@ def result_cell(layer: QgsVectorLayer, name: str) -> str:
     taken = set(map(str.lower, names))
     free = [each for each in (name, ALL_FIELDS[name].short) if each not in taken]
     return f"coalesce({', '.join([*map(cell, free), 'NULL'])})"
+
+
+def set_variable(layer: Any, name: str, text: str) -> None:
+    """Set a variable of the layer, and draw the layer again if that changes it."""
+    scope = QgsExpressionContextUtils.layerScope(layer)
+    if not scope.hasVariable(name) or (scope.variable(name) or "") != text:
+        QgsExpressionContextUtils.setLayerVariable(layer, name, text)
+        layer.triggerRepaint()
+        # A drawing that ends just now leaves its labels, with the old text, in the map's cache.
+        QTimer.singleShot(_REDRAW_MS, layer.triggerRepaint)

@@ -26,6 +26,7 @@ from diffgeo.present import PATH_COLOURS, VERDICT_COLOURS
 from ..compat import from_qt
 from ..signals import Connections
 from .edited_layer import EditedLayer
+from .expressions import set_variable
 from .site_layer import is_of_points, name_in
 from .towers import shared_name
 
@@ -75,11 +76,7 @@ _TEXTS = {HEADING: _heading, TOWER_NAMES: _tower_names}
 
 def renew_label(layer: QgsVectorLayer, variable: str) -> None:
     """Set one of the variables from the layer's rows. From then on, `SiteLabels` keeps it up to date."""
-    text = _TEXTS[variable](layer)
-    scope = QgsExpressionContextUtils.layerScope(layer)
-    if not scope.hasVariable(variable) or (scope.variable(variable) or "") != text:
-        QgsExpressionContextUtils.setLayerVariable(layer, variable, text)
-        layer.triggerRepaint()
+    set_variable(layer, variable, _TEXTS[variable](layer))
 
 
 class SiteLabels:

@@ -83,7 +83,8 @@ def move_other_rows(sites: SiteLayer, before: Mapping[int, Any], moved: Collecti
 
 def _places(features: Features) -> dict[int, Site]:
     shapes = features.table.shapes
-    assert shapes is not None
+    if shapes is None:
+        return {}
     return {
         each.id(): Site(lat=float(shapes.ends[row, 0]), lon=float(shapes.ends[row, 1]))
         for row, each in enumerate(features.features)

@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from typing import Any
 
-from qgis.core import QgsApplication, QgsExpressionContextUtils
+from qgis.core import QgsApplication
 from qgis.gui import QgsLayerTreeViewIndicator
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, QTimer
 
 from diffgeo.files import escape
 
-from ..layers.expressions import OUT_OF_DATE
+from ..layers.expressions import OUT_OF_DATE, set_variable
 from ..session import Session
 from ..signals import Connections
 
@@ -48,7 +48,7 @@ class Marks(QObject):
         for node in self._session.project.layerTreeRoot().findLayers():
             if (status := results.statuses.get(node.layerId())) is None or node.layer() is None:
                 continue
-            _set_variable(node.layer(), "yes" if status.reasons else "no")
+            set_variable(node.layer(), OUT_OF_DATE, "yes" if status.reasons else "no")
             if status.reasons:
                 mark = QgsLayerTreeViewIndicator(self)
                 mark.setIcon(QgsApplication.getThemeIcon("mIconWarning.svg"))
@@ -64,9 +64,3 @@ class Marks(QObject):
                 self._view.addIndicator(node, mark)
                 self._shown.append((node, mark))
         self._view.viewport().update()
-
-
-def _set_variable(layer: Any, value: str) -> None:
-    if (QgsExpressionContextUtils.layerScope(layer).variable(OUT_OF_DATE) or "no") != value:
-        QgsExpressionContextUtils.setLayerVariable(layer, OUT_OF_DATE, value)
-        layer.triggerRepaint()
