@@ -81,6 +81,7 @@ class Check:
         self._terrain: Terrain | None = None
         self._sources: dict[str, Snapshot] = {}
         self._own = Snapshot(layer) if isinstance(layer, QgsVectorLayer) else None
+        self._is_filtered = self._own is not None and bool(layer.subsetString())
         self._map = "" if self._own else layer.source()
         layers = [layer]
         try:
@@ -128,9 +129,13 @@ class Check:
                 reasons.append(f"'{Path(name).name}' has changed.")
         if record.written is None:
             record = self._read_back(record, written)
-        elif not reasons and (differing := _differing(record, written)):
+        elif not reasons and (differing := _differing(record, written, self._is_filtered)):
             reasons.append(differing)
-        elif record.job is None and len(record.written) > 3 * len(written) + _MOST_OUTDATED:
+        elif (
+            record.job is None
+            and not self._is_filtered
+            and len(record.written) > 3 * len(written) + _MOST_OUTDATED
+        ):
             known = set(record.written)
             record = replace(record, written=[each for each in written if each in known])
         record, updates = self._compare_sites(record)
@@ -201,13 +206,13 @@ class Check:
         )
 
 
-def _differing(record: Record, written: list[str]) -> str:
+def _differing(record: Record, written: list[str], is_filtered: bool) -> str:
     known = set(record.written or ())
     if count := sum(each not in known for each in written):
         if record.job is None:
             return f"Links that were not computed with the present terrain and values: {count:,}."
         return "It was edited, or a refresh was undone. Refresh writes it anew."
-    if record.job and len(set(written)) < len(known):
+    if record.job and not is_filtered and len(set(written)) < len(known):
         return (
             "Some of its rows were deleted."
             if written

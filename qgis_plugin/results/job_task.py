@@ -65,6 +65,9 @@ class JobTask:
         tables = {output: each for output, each in layers.items() if output not in self._files}
         for each in tables.values():
             LinkLayer(each).check_writable()
+            if each.subsetString() and not job.reads(each.id()):
+                # The rows that it hides would be added a second time.
+                raise FileError(f"'{each.name()}' has a filter: clear it, and press the button again.")
         self._before = {output: (Snapshot(each), _state(each)) for output, each in tables.items()}
         self._records = {output: session.results.records.get(key) for output, key in self._ids.items()}
         self._context = session.project.transformContext()

@@ -41,6 +41,9 @@ class Job:
     parameters: dict[str, Any]
     follows: str = ""
 
+    def reads(self, layer_id: str) -> bool:
+        return any(each.layer_id == layer_id for each in self.sources.values())
+
 
 @dataclass(frozen=True)
 class MadeFrom:
@@ -82,7 +85,7 @@ class Record:
 
     def is_in_source(self, layer_id: str) -> bool:
         """Whether the job writes its results into the layer that it reads."""
-        return bool(self.job and any(each.layer_id == layer_id for each in self.job.sources.values()))
+        return self.job is not None and self.job.reads(layer_id)
 
 
 def job_columns(layer: Any) -> list[str]:

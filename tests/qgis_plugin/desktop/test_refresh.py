@@ -422,3 +422,18 @@ def test_a_drawn_link_that_missed_a_change_of_its_site_catches_up(user, tmp_path
     assert_marked(user)
     assert values(user.link) == pytest.approx(followed)
     assert user.link["used_tx_gain_dbi"] == 12
+
+
+def test_a_filter_on_a_result_neither_marks_it_nor_doubles_its_rows(user, network):
+    (towers, _), links = network, named("Best links")
+    count = links.featureCount()
+    links.setSubsetString("verdict = 'served'")
+    assert_marked(user)
+    set_all(user, towers, "power_dbm", 25.0)
+    user.press("refresh")
+    assert "'Best links' has a filter" in user.messages
+    links.rollBack()
+    links.setSubsetString("")
+    user.press("refresh")
+    assert_marked(user)
+    assert links.featureCount() == count
