@@ -105,6 +105,12 @@ class EditedLayer:
         self.layer.setCustomProperty(_CHOSEN_PROPERTY, text)
         QgsProject.instance().setDirty(True)
 
+    def take_columns(self, chosen: Mapping[str, str]) -> None:
+        """For a job's output, so that the dock reads it as the job did."""
+        own = {field: header for field, header in chosen.items() if not header or header in self.names}
+        if own != self.chosen:
+            self.choose_columns(chosen_text(own))
+
     def can(self, capability: Any) -> bool:
         layer = self.layer
         return bool(

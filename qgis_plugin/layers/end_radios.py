@@ -90,4 +90,7 @@ class StoredEnds:
         former = self.sites.get(end) or replace(site, inputs={"frequency_hz": None})
         old, new = (set(map(base_of, yielding_to(each, other).inputs)) for each in (former, site))
         names = (set(map(base_of, END_INPUTS[end])) | old) - of_place
-        return names | (of_place & typed if site.is_tower else new)
+        if site.is_tower:
+            # The link stays in its band, unless the user has typed another.
+            return (names - ({"frequency_hz"} - typed)) | (of_place & typed)
+        return names | new

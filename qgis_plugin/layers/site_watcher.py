@@ -135,6 +135,9 @@ class SiteWatcher(EditWatcher):
                 chain.undo(links.unwatched)
                 continue
             with self._session.reporting():
+                if not undone and (missed := self._session.results.missed(layer_id)):
+                    # Or a value that the links have missed would now pass for one of their own.
+                    follow(self._session, links, missed, FOLLOW)
                 index = stack.index()
                 if summary := self._follow(links, changes):
                     # The links of a job are marked as out of date, which says enough.

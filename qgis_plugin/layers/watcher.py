@@ -12,6 +12,7 @@ from ..session import Session
 from ..signals import Connections
 from .coordinate_columns import coordinate_names, move_to_columns, write_columns
 from .edit_watcher import NEW, SHAPE, Edits, EditWatcher
+from .link_ends import apply_updates
 from .link_layer import LinkLayer
 from .recompute import recompute_edited
 from .reversal import is_reversed, swap_ends
@@ -56,9 +57,16 @@ class LinkWatcher(EditWatcher):
 
     def _complete(self, edits: Edits, before: dict[int, Any]) -> None:
         layer, session = LinkLayer(self._layer), self._session
+        missed = [
+            each
+            for each in session.results.missed(self._layer.id())
+            if SHAPE not in edits.get(each.fid, {SHAPE})
+        ]
         # Whatever fails here, the results must still be those of what the layer now holds.
         with session.reporting():
             _own_the_methods(layer, edits)
+            if missed:
+                apply_updates(layer, missed, session.settings.params)
         with session.reporting():
             for warning in self._complete_moves(layer, edits, before):
                 session.complain(warning)

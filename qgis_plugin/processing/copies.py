@@ -14,7 +14,6 @@ from diffgeo.links import Columns
 from ..compat import LINE_GEOMETRY, WKB_LINE, WKB_POINT, from_qt, without_placeholder
 from ..layers.attribute_table import show_fields
 from ..layers.features import Features
-from ..layers.link_layer import LinkLayer
 from ..layers.places import wgs84
 from ..layers.schema import result_field, result_rows
 from .run import Run
@@ -74,13 +73,14 @@ class Copy:
             for row, (shape, values) in enumerate(zip(self.shapes, of_results, strict=True))
         )
 
+        chosen = {field: renamed.get(header, header) for field, header in self.chosen.items()}
+
         def finish(layer: Any) -> None:
             show_fields(layer, added)
-            self._keep_chosen(layer, renamed)
             if style:
                 style(layer)
 
-        return run.write(name, own + added, self.wkb_type, self.crs, rows, finish)
+        return run.write(name, own + added, self.wkb_type, self.crs, rows, finish, chosen)
 
     def _renamed(self, run: Run, name: str, results: Columns, short: bool) -> dict[str, str]:
         names = list(self.columns)
@@ -103,14 +103,6 @@ class Copy:
 
     def _cells(self, name: str) -> list[Any]:
         return list(map(from_qt, self.columns[name].values))
-
-    def _keep_chosen(self, layer: Any, renamed: Mapping[str, str]) -> None:
-        """So that the dock reads the copy as this run did."""
-        headers = {field: renamed.get(header, header) for field, header in self.chosen.items()}
-        names = layer.fields().names()
-        pairs = [f"{field}={header}" for field, header in headers.items() if not header or header in names]
-        if pairs:
-            LinkLayer(layer).choose_columns("\n".join(pairs))
 
 
 def _shape(degrees: FloatArray) -> QgsGeometry:

@@ -29,6 +29,7 @@ from diffgeo.inputs import (
 
 from ..compat import ANY_GEOMETRY
 from ..input_names import for_qgis
+from ..layers.edited_layer import EditedLayer
 from ..layers.features import Features
 from ..layers.places import Places, wgs84
 from ..terrain import Terrain
@@ -180,8 +181,12 @@ class Run:
         crs: Any,
         rows: Iterable[tuple[Any, list[Any]]],
         style: Callable[[Any], None] | None = None,
+        chosen: Mapping[str, str] | None = None,
     ) -> str | None:
-        """Fill an output with pairs of geometry and attributes; None if the user left it out."""
+        """Fill an output with pairs of geometry and attributes; None if the user left it out.
+
+        `chosen` says what its columns are, by field.
+        """
         layout = QgsFields()
         for field in map(QgsField, fields):
             if ".gpkg" not in self.destination(name).lower():
@@ -206,8 +211,14 @@ class Run:
             return str(target), count
 
         target = write_whole(self, name, fill)
-        if target and style:
-            self.style(target, style)
+
+        def finish(layer: Any) -> None:
+            EditedLayer(layer).take_columns(chosen or {})
+            if style:
+                style(layer)
+
+        if target:
+            self.style(target, finish)
         return target
 
     def style(self, target: str, style: Callable[[Any], None]) -> None:

@@ -91,6 +91,7 @@ class Table:
     crs: Any
     rows: list[tuple[Any, list[Any]]]
     style: Callable[[Any], None] | None
+    chosen: Mapping[str, str]
 
     @property
     def names(self) -> list[str]:
@@ -189,7 +190,8 @@ class JobRun(Run):
         crs: Any,
         rows: Iterable[tuple[Any, list[Any]]],
         style: Callable[[Any], None] | None = None,
+        chosen: Mapping[str, str] | None = None,
     ) -> str | None:
         if self.destination(name):
-            self.tables[name] = Table(fields, wkb_type, crs, list(rows), style)
+            self.tables[name] = Table(fields, wkb_type, crs, list(rows), style, chosen or {})
         return None

@@ -115,8 +115,10 @@ class JobTask:
         project, made = self._session.project, {}
         for output, name in self._new.items():
             made[output] = layer = add_attached(project, Path(self._files[output]), name)
-            if (table := self._run.tables.get(output)) and table.style:
-                table.style(layer)
+            if table := self._run.tables.get(output):
+                LinkLayer(layer).take_columns(table.chosen)
+                if table.style:
+                    table.style(layer)
             # A long legend would push the marks of other results out of sight.
             project.layerTreeRoot().findLayer(layer).setExpanded(output != "LINKS")
             self._session.results.keep(layer.id(), replace(record, output=output, columns=job_columns(layer)))

@@ -102,7 +102,7 @@ class Refresher(QObject):
         layer_id = min(due, key=lambda key: results.records[key].job is not None)
         record, layer = results.records[layer_id], session.project.mapLayer(layer_id)
         targets = (results.layers_of(record.run_id) if record.job else {}) | {record.output: layer}
-        missed = results.statuses[layer_id].updates if layer_id not in self._followed else ()
+        missed = results.missed(layer_id) if layer_id not in self._followed else ()
         self._followed.add(layer_id)
         self._tried |= set() if missed else {each.id() for each in targets.values()}
         try:

@@ -121,6 +121,8 @@ class Renewal:
                 added = QgsField(each)
                 added.setName(self._cut[each.name()] if layer.is_shapefile else each.name())
                 yield partial(layer.add_fields, [added])
+        if not self._is_input:
+            yield partial(layer.take_columns, self._table.chosen)
         yield self._find_columns
         for gone in self._plan.deleted:
             yield partial(self._delete, gone)

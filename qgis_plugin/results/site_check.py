@@ -11,8 +11,9 @@ from diffgeo import LinkParameters
 
 from ..layers.features import Features
 from ..layers.link_ends import LinkEnds, Update
-from ..layers.site_layer import ENDS, SiteRecord, records_of
+from ..layers.site_layer import ENDS, SiteRecord, is_same_place, records_of
 from ..layers.site_ties import updates_by_name, without_inputs
+from ..layers.towers import tower_of
 from . import fingerprints
 
 # Among the names of inputs, this stands for the site's position.
@@ -38,9 +39,15 @@ def _catching_up(links: LinkEnds, update: Update, taken: set[str], changed: set[
     return replace(update, old=replace(old, site=site, inputs=old.inputs | had))
 
 
-def _deletion(links: LinkEnds, fid: int, end: str, like: SiteRecord) -> Update:
-    row = links.row_of[fid]
+def _without_site(links: LinkEnds, fid: int, end: str, taken: set[str], sites: list[SiteRecord]) -> Update:
+    """Its site was renamed if one at that place has all that the link took from it, and was else deleted."""
+    row, like = links.row_of[fid], sites[0]
     site = replace(links.place(row, end) or like.site, name=min(links.names(row, end, like), default=""))
+    here = [each for each in sites if is_same_place(each.site, site)]
+    here = [tower_of(here)] if here and links.has_no_radio(row, end) else here
+    same = [each for each in here if taken <= _tie(links, Update(fid, end, None, each))[0]]
+    if len(same) == 1:
+        return Update(fid, end, replace(same[0], site=replace(same[0].site, name=site.name)), same[0])
     return Update(fid, end, None, replace(like, site=site, inputs={}, cells={}, error="", is_deleted=True))
 
 
@@ -62,7 +69,7 @@ def compare(
         for end, texts in known.get(key, {}).items():
             taken, own = (set(text.split()) for text in texts)
             if end not in ties:
-                updates += [_deletion(links, fid, end, like) for like in sites[end][:1]]
+                updates += [_without_site(links, fid, end, taken, sites[end])] if sites[end] else []
             elif changed := (taken - ties[end][0]) | (ties[end][1] - own):
                 updates.append(_catching_up(links, found[fid, end], taken, changed))
     return new, updates

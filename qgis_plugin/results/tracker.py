@@ -1,7 +1,7 @@
 """Keeps the project's records, and checks them whenever something that they depend on may have changed."""
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
@@ -17,6 +17,7 @@ from diffgeo.files import is_same_file
 
 from ..compat import LINE_GEOMETRY
 from ..layers.features import Features
+from ..layers.link_ends import Update
 from ..layers.link_layer import LinkLayer
 from ..layers.stored_at import stored_at
 from ..session import Session
@@ -159,6 +160,11 @@ class Tracker(QObject):
         """The record of a layer whose rows are all made by a job, and so cannot hold links of the user's."""
         record = self.records.get(layer_id)
         return record if record and record.job and record.job.algorithm == "qualify" else None
+
+    def missed(self, layer_id: str) -> Sequence[Update]:
+        """The changes of their sites that a layer's links have missed, if it is as it was checked."""
+        is_current = layer_id in self._memory and layer_id in self.statuses
+        return self.statuses[layer_id].updates if is_current else ()
 
     def keep(self, layer_id: str, record: Record) -> None:
         """For a layer whose results have just been written."""

@@ -57,8 +57,12 @@ class GuessedFields:
             for key, guess in self._guesses.items()
         }
 
-    def keep_with_layers(self) -> None:
-        """A picked column holds for its layer from now on, in the dock and in other jobs."""
+    def keep_with_layers(self) -> list[str]:
+        """A picked column holds for its layer from now on, in the dock and in other jobs.
+
+        Gives the names of the layers that have got one.
+        """
+        names = []
         layers = {name: self._layer(name) for name in self._columns}
         tables = {name: self._table(layer) for name, layer in layers.items() if layer is not None}
         picked = {key: value or "" for key, value in self.values().items()}
@@ -79,6 +83,8 @@ class GuessedFields:
                 earlier = {field: header for field, header in edited.chosen.items() if field not in forms}
                 with suppress(DiffgeoError):
                     edited.choose_columns(chosen_text(earlier | own))
+                    names.append(layer.name())
+        return names
 
     def _shown(self, key: str) -> str:
         return str(self._wrappers[key].parameterValue() or "")

@@ -8,7 +8,8 @@ from qgis.gui import QgsDoubleSpinBox
 from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtWidgets import QComboBox, QGroupBox, QVBoxLayout, QWidget
 
-from diffgeo.inputs import INPUTS
+from diffgeo.files import escape
+from diffgeo.inputs import INPUTS, quoted
 
 from ...compat import ADVANCED
 from ..parameter_groups import TITLES, group_of
@@ -95,6 +96,8 @@ class Window(AlgorithmDialog):
             self.messageBar().clearWidgets()
             self.messageBar().pushWarning("", f"{mistake} Choose two different layers.")
         else:
-            panel.fields.keep_with_layers()
+            if names := panel.fields.keep_with_layers():
+                text = f"The picked columns of {quoted(names)} now also hold in the dock and in other jobs."
+                self.messageBar().pushInfo("", escape(text))
             super().runAlgorithm()
             panel.fields.refill()

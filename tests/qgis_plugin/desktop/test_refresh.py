@@ -6,6 +6,7 @@ import numpy as np
 import processing
 import pytest
 from diffgeo_qgis.compat import make_field
+from diffgeo_qgis.layers.site_layer import SiteLayer
 from osgeo import gdal
 from qgis.core import (
     QgsFeatureRequest,
@@ -437,3 +438,39 @@ def test_a_filter_on_a_result_neither_marks_it_nor_doubles_its_rows(user, networ
     user.press("refresh")
     assert_marked(user)
     assert links.featureCount() == count
+
+
+@pytest.mark.parametrize("then", ["power", "height", "link", "name"])
+def test_a_missed_change_does_not_become_the_links_own(user, tmp_path, then):
+    towers = sites_from(user, SAMPLE_TOWERS, tmp_path)
+    user.press("new_geopackage", tmp_path / "Links.gpkg")
+    user.draw((36.3358, -84.24), RX)
+    save_edits(user)
+    gap = id_of(towers, "Gap")
+    user.edit(towers, gap, **{"name": "Pass"} if then == "name" else {"power_dbm": 10.0})
+    user.links.rollBack()
+    assert_marked(user, "Links")
+    if then == "link":
+        user.edit(user.links, user.link.id(), rx_height_m=12.0)
+    elif then != "name":
+        user.edit(towers, gap, **{"power_dbm": 5.0} if then == "power" else {"height_m": 50.0})
+    user.press("refresh")
+    assert_marked(user)
+    tower, link = values(towers.getFeature(gap)), values(user.link)
+    assert [
+        link.get(name) for name in ("tx_name", "used_tx_power_dbm", "used_tx_height_m", "tx_ignored")
+    ] == [*(tower[name] for name in ("name", "power_dbm", "height_m")), None]
+
+
+def test_the_dock_reads_renewed_links_as_their_job_did(user, network):
+    towers, _ = network
+    in_one_step(user, towers, lambda: towers.addAttribute(make_field("Pole", float)))
+    set_all(user, towers, "Pole", 3.0)
+    links = named("Best links")
+    for columns, is_pole in (("height_m=Pole", True), ("", False)):
+        SiteLayer(towers).choose_columns(columns)
+        user.press("refresh")
+        links.selectByIds([id_of(links, "C16", "rx_name")])
+        assert_marked(user)
+        assert user.dock.controller.result.params.tx_height_m == (3 if is_pole else 36)
+        links.removeSelection()

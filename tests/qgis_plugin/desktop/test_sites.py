@@ -441,7 +441,10 @@ def test_running_again_spares_what_the_user_saved_in_an_output(user, tmp_path, e
             QgsProcessingException, match="what you have drawn or changed in it would be lost"
         ):
             processing.run("diffgeo:qualify", given)
-    assert 60.96 in [round(rows(links)[0][f"used_{end}_height_m"], 2) for end in ("tx", "rx")]
+    if edited == "served":
+        assert rows(served)[0][column] == 200
+    else:
+        assert 60.96 in [round(rows(links)[0][f"used_{end}_height_m"], 2) for end in ("tx", "rx")]
 
 
 def test_a_map_names_its_receivers(user, sites):
