@@ -1,6 +1,7 @@
 """The weather in budgets, layers, masts, customers and maps."""
 
 import math
+import shutil
 import sys
 import warnings
 from dataclasses import replace
@@ -211,8 +212,8 @@ def test_a_second_run_tells_what_it_keeps_and_what_it_loses(tmp_path):
     )
     run(*links[:-1], tmp_path / "a.csv", tmp_path / "in.csv", "--rain-rate", 30, "--air-temperature", 35)
     assert "air temperature: 35 °C, as last computed" in run(*links, tmp_path / "a.csv").stdout
-    # The DEM stands in for a raster whose values are all too high.
-    run(*links, tmp_path / "a.csv", "--rain-rate", SAMPLE_DEM)
+    # A copy of the DEM serves as a raster whose values are all too high.
+    run(*links, tmp_path / "a.csv", "--rain-rate", shutil.copy(SAMPLE_DEM, tmp_path))
     assert pd.read_csv(tmp_path / "b.csv")["used_rain_rate_mm_h"].isna().all()
 
     run(*links[:-1], tmp_path / "c.csv", SAMPLE_LINKS, "--rain-rate", 30)
