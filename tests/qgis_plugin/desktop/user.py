@@ -130,18 +130,24 @@ class User:
         return " ".join(html.unescape(item.text()) for item in iface.messageBar().items())
 
     @property
-    def is_busy(self):
+    def busy_with(self):
+        """What is still at work, in words."""
         session = self.plugin.session
-        has_tasks = QgsApplication.taskManager().countActiveTasks() or session.tasks.running
-        is_renewing = self.dock.refresher.is_refreshing or self.plugin.site_labels.is_pending
-        return has_tasks or session.results.is_checking or is_renewing
+        busy = {
+            "a task of QGIS's": QgsApplication.taskManager().countActiveTasks(),
+            "a task of the plugin's": session.tasks.running,
+            "the check of results": session.results.is_checking,
+            "Refresh": self.dock.refresher.is_refreshing,
+            "the labels": self.plugin.site_labels.is_pending,
+        }
+        return [name for name, is_busy in busy.items() if is_busy]
 
     def wait(self):
         """Until the window and the background tasks are at rest."""
         QTest.qWait(30)
         deadline = time.monotonic() + 200
-        while self.is_busy:
-            assert time.monotonic() < deadline
+        while busy_with := self.busy_with:
+            assert time.monotonic() < deadline, busy_with
             QTest.qWait(20)
         QTest.qWait(10)
 
