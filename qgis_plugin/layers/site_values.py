@@ -67,9 +67,8 @@ class EndSite:
                 f"The {INPUTS[unfit[0]].label} is the same for all customers: set it under Defaults."
             )
         with layer.undo_step(title):
-            lacking = [
-                name for name, value in values.items() if value is not None and name not in self._columns()[1]
-            ]
+            _, present = self._columns()
+            lacking = [name for name, value in values.items() if value is not None and name not in present]
             layer.add_fields([input_field(name, layer.is_shapefile) for name in lacking])
             table, columns = self._columns()
             # A height above sea level, or an EIRP, must not stay beside the new value's other form.

@@ -50,8 +50,8 @@ def tower_columns(session: Session) -> dict[str, str]:
 
 
 def _coverage_parameters(options: LinkParameters, columns: dict[str, str]) -> dict[str, Any]:
-    def has(*names: str) -> bool:
-        return any(name in columns or options.is_given(name) for name in names)
+    def has(name: str) -> bool:
+        return name in columns or options.is_given(name)
 
     parameters: dict[str, Any] = {}
     has_radios = options.radios is not None

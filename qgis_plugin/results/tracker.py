@@ -136,7 +136,8 @@ class Tracker(QObject):
     @property
     def out_of_date(self) -> list[str]:
         """The ids of those layers, without duplicates: the user may be keeping one on purpose."""
-        return [key for key, each in self.statuses.items() if each.reasons and key in self.originals]
+        originals = self.originals
+        return [key for key, each in self.statuses.items() if each.reasons and key in originals]
 
     @property
     def originals(self) -> dict[str, Record]:
