@@ -1,15 +1,18 @@
 """Work spread over a Dask cluster."""
 
 import importlib
+import os
 from collections import deque
-from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import CancelledError
+from collections.abc import Callable, Generator, Hashable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
+from operator import getitem
 from typing import Any
 
 from ..errors import DiffgeoError, InputError
 from ..progress import Progress
 from ..version import __version__
+from .tasks import Task, TaskWork, alone, releases, sources_of
 from .threads import Item, Result
 
 # Long enough for a worker that was lost to be started again.
@@ -20,39 +23,58 @@ def on_cluster(
     work: Callable[[Item], Result], items: Sequence[Item], progress: Progress, client: Any
 ) -> Generator[Result, None, None]:
     """Results in order, from a Dask client. Dask runs again what a lost worker had."""
+    return tasks_on_cluster(partial(alone, work), list(map(Task, items)), progress, client)
+
+
+def tasks_on_cluster(
+    work: TaskWork, tasks: Sequence[Task], progress: Progress, client: Any
+) -> Generator[Any, None, None]:
+    """The same for tasks. The values that they pass on go from worker to worker."""
     import cloudpickle
 
     # Dask ends a worker that cannot unpickle a task, and unpickles it on the scheduler too. So a task is
     # plain bytes and this function, which as a local one travels whole and needs nothing of diffgeo.
-    def run_task(version: str, packed_work: bytes, packed_item: bytes) -> Any:
+    def run_task(version: str, packed_work: bytes, packed_item: bytes, *taken: Any) -> Any:
         found = importlib.import_module("diffgeo").__version__
         if found != version:
             raise ImportError(f"it has version {found}")
-        return cloudpickle.loads(packed_work)(cloudpickle.loads(packed_item))
+        result, values = cloudpickle.loads(packed_work)(cloudpickle.loads(packed_item), iter(taken))
+        return result, *values
 
     packed_work = cloudpickle.dumps(work)
+    left: dict[Hashable, Any] = {}
+    running: deque[Any] = deque()
 
-    def submit(item: Item) -> Any:
-        return client.submit(run_task, __version__, packed_work, cloudpickle.dumps(item), pure=False)
+    def submit(task: Task) -> None:
+        whole, taken = f"diffgeo-{os.urandom(16).hex()}", map(left.pop, task.takes)
+        # Each part has a key of its own, so that it is sent only to where it is needed.
+        parts = [f"part-{os.urandom(16).hex()}" for _ in range(1 + len(task.leaves))]
+        graph: dict[str, Any] = {key: (getitem, whole, index) for index, key in enumerate(parts)}
+        graph[whole] = (run_task, __version__, packed_work, cloudpickle.dumps(task.item), *taken)
+        result, *values = client.get(graph, parts, sync=False)
+        running.append(result)
+        left.update(zip(task.leaves, values, strict=True))
 
     ahead = 4 * max(sum(client.nthreads().values()), 2)
-    running = deque(map(submit, items[:ahead]))
     try:
-        progress(0.0)
-        for done in range(len(items)):
+        for done, released in enumerate(releases(len(tasks), sources_of(tasks), ahead)):
+            for index in released:
+                submit(tasks[index])
+            progress(done / len(tasks))
             result = _awaited(running[0], client)
             running.popleft()
-            running.extend(map(submit, items[done + ahead : done + ahead + 1]))
             yield result
-            progress((done + 1) / len(items))
+        progress(1.0)
     finally:
         # A scheduler that is gone has nothing to cancel.
         with suppress(OSError):
-            client.cancel(list(running))
+            client.cancel([*running, *left.values()])
 
 
 def _awaited(task: Any, client: Any) -> Any:
     """A task's result, or what is wrong with the cluster."""
+    from concurrent.futures import CancelledError
+
     import distributed
 
     idle_s = 0

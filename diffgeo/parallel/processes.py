@@ -10,8 +10,8 @@ import sys
 import threading
 import types
 import warnings
-from collections.abc import Callable
-from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from multiprocessing.connection import Connection
 from multiprocessing.context import SpawnProcess
 from multiprocessing.process import BaseProcess
@@ -22,6 +22,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import DiffgeoWarning
+from .cores import WorkerError
 
 # The seconds of work from which each way of starting processes pays.
 _FORK_FROM_S, _SPAWN_FROM_S = 0.1, 4.0
@@ -93,16 +94,33 @@ def _serve(pipe: Connection, work: Callable[[Any], Any] | None) -> None:
         os._exit(1)
 
 
-class ProcessPool(ThreadPoolExecutor):
-    """Threads that pass items to worker processes: submit `in_worker`.
+@contextmanager
+def _ctrl_c_held_back(is_forked: bool) -> Iterator[None]:
+    """Python drops an exception that is raised while it forks, and a starting worker would print it."""
+    if sys.platform == "win32":
+        yield
+        return
+    if not is_forked:
+        from multiprocessing import resource_tracker
+
+        # Its start would lift the mask.
+        resource_tracker.ensure_running()
+    earlier = signal.pthread_sigmask(signal.SIG_BLOCK, ())
+    try:
+        signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, earlier)
+
+
+class ProcessPool:
+    """Worker processes. Any thread may call `in_worker`.
 
     Each worker has a pipe of its own, and shares no lock, so its death always ends the wait for its result.
     ProcessPoolExecutor has one pipe for all, and waits for ever for the rest of a result that was half sent.
     """
 
-    def __init__(self, workers: int) -> None:
-        # The second thread gives a worker its next item while the first unpickles the result.
-        super().__init__(2 * workers)
+    def __init__(self) -> None:
         self._workers: dict[Connection, BaseProcess] = {}
         self._idle: SimpleQueue[tuple[Connection, bytes]] = SimpleQueue()
 
@@ -122,29 +140,31 @@ class ProcessPool(ThreadPoolExecutor):
         self._idle.put((ours, work if isinstance(work, bytes) else b""))
 
     def in_worker(self, item: Any) -> Any:
-        """The work's result for one item. Raises BrokenExecutor if the worker fails."""
+        """The work's result for one item. Raises WorkerError if the worker fails."""
         pipe, unsent_work = self._idle.get()
         try:
             if unsent_work:
                 # On Windows the worker's end stays open in this process until the worker has taken it.
                 if pipe not in multiprocessing.connection.wait([pipe, self._workers[pipe].sentinel]):
-                    raise BrokenExecutor
+                    raise WorkerError
                 pipe.recv()
                 pipe.send_bytes(unsent_work)
                 unsent_work = b""
             pipe.send(item)
             result = pipe.recv_bytes()
         except (EOFError, OSError) as error:
-            raise BrokenExecutor from error
+            raise WorkerError from error
         finally:
             self._idle.put((pipe, unsent_work))
         return pickle.loads(result)
 
-    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        """Kill the workers first, which frees the threads that wait for them."""
+    def kill(self) -> None:
+        """End the workers, which frees the threads that wait for them."""
         for process in self._workers.values():
             process.kill()
-        super().shutdown(wait, cancel_futures=cancel_futures)
+
+    def close(self) -> None:
+        self.kill()
         for pipe, process in self._workers.items():
             process.join()
             pipe.close()
@@ -155,12 +175,16 @@ def pool_for(work: Callable[[Any], Any], workers: int, cost_s: float) -> Process
     is_forked = _may_fork and threading.active_count() == 1
     if workers < 2 or cost_s < (_FORK_FROM_S if is_forked else _SPAWN_FROM_S) or not _can_start_python():
         return None
-    pool = ProcessPool(workers)
+    pool = ProcessPool()
     try:
         given = work if is_forked else pickle.dumps(work)
-        for _ in range(workers):
-            pool.add_worker(given)
+        with _ctrl_c_held_back(is_forked):
+            for _ in range(workers):
+                pool.add_worker(given)
     except (pickle.PicklingError, AttributeError, TypeError, OSError):
-        pool.shutdown()
+        pool.close()
         return None
+    except BaseException:
+        pool.close()
+        raise
     return pool

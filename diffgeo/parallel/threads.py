@@ -1,12 +1,13 @@
 """Work spread over threads."""
 
 import os
-from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from typing import TypeVar
+import threading
+from collections.abc import Callable, Generator, Mapping, Sequence
+from queue import SimpleQueue
+from typing import Any, TypeVar
 
 from ..progress import Progress, quiet
+from .tasks import releases
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -22,21 +23,70 @@ def core_count() -> int:
     return min(cores, _MOST_WORKERS)
 
 
+def items_ahead(workers: int) -> int:
+    """The item whose result the caller is using, and two for each worker."""
+    return 1 + 2 * workers
+
+
 def in_order(
-    pool: Executor, work: Callable[[Item], Result], items: Sequence[Item], progress: Progress, workers: int
-) -> Iterator[Result]:
-    """Results from a pool, which ends with them. Few are under way at once, so that they do not pile up."""
-    ahead = 2 * workers
+    work: Callable[[Item], Result],
+    items: Sequence[Item],
+    progress: Progress,
+    threads: int,
+    ahead: int,
+    sources: Mapping[int, set[int]],
+    interrupt: Callable[[], None] = lambda: None,
+) -> Generator[Result, None, None]:
+    """Results in order. An item starts when its `sources` are done, and at most `ahead` items early.
+
+    `interrupt` is called at the end, to free the threads that are still at work.
+
+    The threads share only SimpleQueues. Ctrl-C can leave a lock of a Future or an Executor held for ever.
+    """
+    ready: SimpleQueue[int | None] = SimpleQueue()
+    finished: SimpleQueue[tuple[int, Any, BaseException | None]] = SimpleQueue()
+    is_stopped = False
+
+    def serve() -> None:
+        while (index := ready.get()) is not None and not is_stopped:
+            try:
+                finished.put((index, work(items[index]), None))
+            except BaseException as error:
+                finished.put((index, None, error))
+
+    started = []
+    waiting: list[int] = []
+    outcomes: dict[int, tuple[Any, BaseException | None]] = {}
+    done: set[int] = set()
     try:
         progress(0.0)
-        running: deque[Future[Result]] = deque(pool.submit(work, item) for item in items[:ahead])
-        for done in range(len(items)):
-            result = running.popleft().result()
-            running.extend(pool.submit(work, item) for item in items[done + ahead : done + ahead + 1])
+        for _ in range(threads):
+            thread = threading.Thread(target=serve, daemon=True)
+            thread.start()
+            started.append(thread)
+        for awaited, released in enumerate(releases(len(items), sources, ahead)):
+            waiting += released
+            while True:
+                for index in [each for each in waiting if done.issuperset(sources.get(each, ()))]:
+                    waiting.remove(index)
+                    ready.put(index)
+                if awaited in outcomes and finished.empty():
+                    break
+                index, result, failure = finished.get()
+                outcomes[index] = result, failure
+                done.add(index)
+            result, failure = outcomes.pop(awaited)
+            if failure:
+                raise failure
             yield result
-            progress((done + 1) / len(items))
+            progress((awaited + 1) / len(items))
     finally:
-        pool.shutdown(cancel_futures=True)
+        is_stopped = True
+        for _ in range(threads):
+            ready.put(None)
+        interrupt()
+        for thread in started:
+            thread.join()
 
 
 def in_threads(
@@ -44,11 +94,12 @@ def in_threads(
     items: Sequence[Item],
     progress: Progress = quiet,
     workers: int | None = None,
-) -> Iterator[Result]:
+    sources: Mapping[int, set[int]] | None = None,
+) -> Generator[Result, None, None]:
     """Results in order. NumPy and zlib free Python's lock for part of the time."""
     workers = min(workers or min(core_count(), _MOST_THREADS), len(items))
     if workers > 1:
-        yield from in_order(ThreadPoolExecutor(workers), work, items, progress, workers)
+        yield from in_order(work, items, progress, workers, items_ahead(workers), sources or {})
         return
     progress(0.0)
     for done, item in enumerate(items, start=1):

@@ -66,4 +66,4 @@ def test_coverage_on_a_cluster_is_the_same_map(client, tmp_path):
             *more,
         )
     np.testing.assert_equal(read_raster(tmp_path / "there.tif")[0], read_raster(tmp_path / "here.tif")[0])
-    assert client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks) == 3
+    assert client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks) > 3
