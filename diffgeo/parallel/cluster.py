@@ -12,6 +12,7 @@ from typing import Any
 from ..errors import DiffgeoError, InputError
 from ..progress import Progress
 from ..version import __version__
+from .memory import keep_freed_memory
 from .tasks import Task, TaskWork, alone, releases, sources_of
 from .threads import Item, Result
 
@@ -34,14 +35,16 @@ def tasks_on_cluster(
 
     # Dask ends a worker that cannot unpickle a task, and unpickles it on the scheduler too. So a task is
     # plain bytes and this function, which as a local one travels whole and needs nothing of diffgeo.
-    def run_task(version: str, packed_work: bytes, packed_item: bytes, *taken: Any) -> Any:
+    def run_task(version: str, packed_work: bytes, packed_item: bytes, *taken: bytes) -> list[bytes]:
         found = importlib.import_module("diffgeo").__version__
         if found != version:
             raise ImportError(f"it has version {found}")
-        result, values = cloudpickle.loads(packed_work)(cloudpickle.loads(packed_item), iter(taken))
-        return result, *values
+        loads = cloudpickle.loads
+        result, values = loads(packed_work)(loads(packed_item), map(loads, taken))
+        # Dask's own encoding would turn a named tuple into a plain one.
+        return [cloudpickle.dumps(each) for each in (result, *values)]
 
-    packed_work = cloudpickle.dumps(work)
+    packed_work = cloudpickle.dumps(partial(_in_worker, work))
     left: dict[Hashable, Any] = {}
     running: deque[Any] = deque()
 
@@ -63,12 +66,17 @@ def tasks_on_cluster(
             progress(done / len(tasks))
             result = _awaited(running[0], client)
             running.popleft()
-            yield result
+            yield cloudpickle.loads(result)
         progress(1.0)
     finally:
         # A scheduler that is gone has nothing to cancel.
         with suppress(OSError):
             client.cancel([*running, *left.values()])
+
+
+def _in_worker(work: TaskWork, item: Any, taken: Iterator[Any]) -> tuple[Any, Sequence[Any]]:
+    keep_freed_memory()
+    return work(item, taken)
 
 
 def _awaited(task: Any, client: Any) -> Any:

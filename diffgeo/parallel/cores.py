@@ -11,6 +11,7 @@ from typing import Any
 
 from ..errors import FileError
 from ..progress import Progress, part_of
+from .memory import keep_freed_memory
 from .tasks import Task, TaskWork, alone, sources_of
 from .threads import Item, Result, core_count, in_order, in_threads, items_ahead
 
@@ -85,6 +86,7 @@ def _run_task(
     work: TaskWork, folder: Path | None, order: tuple[Any, list[Any], list[Path]]
 ) -> tuple[Any, list[Any]]:
     """It also deletes the files of earlier tasks, which would take the calling process's time."""
+    keep_freed_memory()
     item, taken, to_delete = order
     for file in to_delete:
         with suppress(OSError):

@@ -23,22 +23,14 @@ import numpy as np
 
 from ..errors import DiffgeoWarning
 from .cores import WorkerError
+from .memory import use_huge_pages
 
 # The seconds of work from which each way of starting processes pays.
 _FORK_FROM_S, _SPAWN_FROM_S = 0.1, 4.0
-# Just under the largest block that glibc's allocator learns to keep.
-_KEPT_BYTES = 31 << 20
 # NumPy copies rows that are shorter than its buffer, 8192 by default, before it works on them.
 _BUFFER_ITEMS = 256
 
 _may_fork = False
-
-
-def _keep_memory() -> None:
-    """Or each large array would be new pages from the system, which costs a sixth of the time."""
-    np.empty(_KEPT_BYTES, np.uint8)
-    # These now come from the heap, for which NumPy asks huge pages. Together they are under what glibc keeps.
-    _ = [np.empty(_KEPT_BYTES - (1 << 20), np.uint8) for _ in range(2)]
 
 
 def allow_fork(close_files: Callable[[], None]) -> None:
@@ -47,7 +39,7 @@ def allow_fork(close_files: Callable[[], None]) -> None:
     if sys.platform == "linux":
         os.register_at_fork(before=close_files)
         _may_fork = True
-        _keep_memory()
+        use_huge_pages()
 
 
 class _SpawnedWorker(SpawnProcess):
@@ -81,7 +73,7 @@ def _serve(pipe: Connection, work: Callable[[Any], Any] | None) -> None:
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         warnings.simplefilter("ignore", DiffgeoWarning)
         threading.Thread(target=_end_with_parent, daemon=True).start()
-        _keep_memory()
+        use_huge_pages()
         np.setbufsize(_BUFFER_ITEMS)
         gc.freeze()
         if work is None:

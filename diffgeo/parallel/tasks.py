@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 class Task(NamedTuple):
     """An item of work, with the names of the values that it takes from other tasks and leaves for them.
 
-    Each value is taken by exactly one later task.
+    Each value is taken by at most one later task.
     """
 
     item: Any
