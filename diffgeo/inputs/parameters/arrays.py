@@ -23,7 +23,8 @@ _LOW_MAST_M = 3
 
 def radio_of(params: LinkParameters, count: int) -> dict[str, FloatArray]:
     """The same parameters for each of `count` links."""
-    return {name: np.full(count, getattr(params, name), dtype=float) for name in QUANTITIES}
+    values = np.array([getattr(params, name) for name in QUANTITIES], float)
+    return dict(zip(QUANTITIES, values[:, None].repeat(count, axis=1), strict=True))
 
 
 def has_antenna(radio: Radio, patterns: Any, end: EndInputs = TX) -> BoolArray:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import MISSING, InitVar, dataclass, field, fields, replace
+from functools import cache
 from itertools import permutations
 from typing import Any
 
@@ -396,7 +397,8 @@ class LinkParameters:
     @property
     def given(self) -> dict[str, Any]:
         """The values that were set, by name. Defaults, and values that follow from others, are left out."""
-        return {name: getattr(self, name) for name in INPUTS if self.is_given(name)}
+        values = vars(self)
+        return {name: values[name] for name in INPUTS if name in values["_given"]}
 
     def is_given(self, name: str) -> bool:
         """Whether a parameter was set, even if to 0 or to its default value."""
@@ -425,6 +427,8 @@ class LinkParameters:
 
     def without(self, *names: str) -> "LinkParameters":
         """A copy in which these inputs are not given."""
+        if not names:
+            return self
         return self.of({name: value for name, value in self.given.items() if name not in names})
 
     def reversed(self) -> "LinkParameters":
@@ -533,7 +537,8 @@ AIM = (*END_INPUTS["tx"].aim, *END_INPUTS["rx"].aim)
 RASTERS = {name: row.of for name, row in INPUTS.items() if isinstance(row, Raster)}
 
 
-def inputs_in(*groups: str) -> dict[str, Input]:
+@cache
+def inputs_in(*groups: str) -> Mapping[str, Input]:
     """The rows of some groups, in the table's order."""
     return {name: row for name, row in INPUTS.items() if row.group in groups}
 
