@@ -1,39 +1,78 @@
-"""Tiles of named planes: those in work in memory, and the rest in a file that a later run can go on from."""
+"""A map's tiles as bytes: the latest in memory, and the rest in a file from which a later run can resume."""
 
 import json
+import re
 import sqlite3
 import threading
 import warnings
 import weakref
-from collections import OrderedDict
-from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+import zlib
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from ..arrays import FloatArray
 from ..errors import DiffgeoWarning, FileError
 from ..version import __version__
-from .raster.cog import Key
-from .raster.interface import TILE
-
-# Each is flat, of TILE² floats.
-Planes = dict[str, FloatArray]
+from .drafts import draft_folder
 
 _HELD_BYTES = 48 << 20
 _APPLICATION_ID = int.from_bytes(b"dfgo", "big")
 # A job's name begins with the version that saved it, except in this one.
 _UNNAMED_VERSION = "0.1.0"
-_TABLES = f"""
+_JOB_NAME = re.compile(r"(?:(\d[\w.+]*) )?[0-9a-f]*", re.ASCII)
+_OPENING = f"""
 PRAGMA page_size = 65536; PRAGMA locking_mode = EXCLUSIVE;
 BEGIN EXCLUSIVE;
 PRAGMA application_id = {_APPLICATION_ID};
-CREATE TABLE IF NOT EXISTS planes (row, col, name, cells, PRIMARY KEY (row, col, name));
-CREATE TABLE IF NOT EXISTS job (name, state);
+CREATE TABLE IF NOT EXISTS job (name, state, checksum);
 COMMIT;
 """
+# Made with the first write, so that another version's file is left as it is.
+_TILES = "CREATE TABLE IF NOT EXISTS tiles (kind, row, col, name, data, PRIMARY KEY (kind, row, col, name))"
+_AT_ENTRY = "WHERE kind = ? AND row = ? AND col = ? AND name = ?"
+
+
+class Entry(NamedTuple):
+    """Names one band or plane of one tile. What the kinds are is up to the store's user."""
+
+    kind: int
+    row: int
+    col: int
+    name: str
+
+    @property
+    def key(self) -> tuple[int, int]:
+        return self.row, self.col
+
+
+def _checksum(label: object, data: bytes) -> int:
+    return zlib.crc32(data, zlib.crc32(json.dumps(label).encode()))
+
+
+def _warn(text: str) -> None:
+    warnings.warn(text, DiffgeoWarning, stacklevel=1)
+
+
+def _locked(path: Path | None) -> sqlite3.Connection:
+    """A connection that keeps other runs out until it is closed."""
+    db = sqlite3.connect(path or "", timeout=0, check_same_thread=False)
+    try:
+        db.executescript(_OPENING)
+    except BaseException:
+        db.close()
+        raise
+    return db
+
+
+def _can_lock_in(folder: Path) -> bool:
+    """SQLite gives the same error where locks do not work as when another run has the file."""
+    try:
+        with draft_folder(folder) as private:
+            _locked(private / "probe").close()
+    except (sqlite3.Error, OSError):
+        return False
+    return True
 
 
 class _File:
@@ -43,20 +82,42 @@ class _File:
         self.path, self._is_spent = path, False
         self._db: sqlite3.Connection | None = None
 
+    def connected(self) -> sqlite3.Connection:
+        if self._db is None:
+            self._check_ours()
+            try:
+                self._db = _locked(self.path)
+            except sqlite3.OperationalError as error:
+                if not self.path or _can_lock_in(self.path.parent):
+                    raise
+                self._do_without(self.path, error)
+                self._db = _locked(None)
+        return self._db
+
+    def _do_without(self, path: Path, cause: Exception) -> None:
+        self.path = None
+        with suppress(OSError):
+            if not path.stat().st_size:
+                _delete(path)
+        _warn(
+            f"The work cannot be saved in '{path}' ({cause}), as on a drive where file locks do not work. "
+            "The map goes on, but cannot be resumed if it is interrupted. To resume, use a local disk."
+        )
+
     @contextmanager
     def opened(self) -> Iterator[sqlite3.Connection]:
+        """With any failure as an error for the user."""
         try:
-            if self._db is None:
-                self._check_ours()
-                self._db = sqlite3.connect(self.path or "", timeout=0, check_same_thread=False)
-                self._db.executescript(_TABLES)
-            yield self._db
+            yield self.connected()
         except (sqlite3.Error, OSError) as error:
-            where = f"'{self.path}'" if self.path else "the folder for temporary files"
-            way_out = (
-                "let the other run end" if "locked" in str(error) else "free some space, or delete that file"
-            )
-            raise FileError(f"The map's tiles cannot be kept in {where} ({error}): {way_out}.") from error
+            raise self.failure(error) from error
+
+    def failure(self, cause: object) -> FileError:
+        where = f"'{self.path}'" if self.path else "the folder for temporary files"
+        way_out = (
+            "let the other run end" if "locked" in str(cause) else "free some space, or delete that file"
+        )
+        return FileError(f"The map's tiles cannot be kept in {where} ({cause}): {way_out}.")
 
     def _check_ours(self) -> None:
         if self.path and self.path.exists():
@@ -77,8 +138,7 @@ class _File:
         # Windows refuses, until the file is closed.
         with suppress(OSError):
             if self.path and self._is_spent:
-                Path(f"{self.path}-journal").unlink(missing_ok=True)
-                self.path.unlink()
+                _delete(self.path)
                 self.path = None
 
     def close(self) -> None:
@@ -87,12 +147,13 @@ class _File:
             self._unlink()
 
 
-def _keep_work_of_another_version(path: Path) -> None:
-    """Its cells may differ from this version's, so it is renamed and not continued."""
-    with closing(_File(path)) as file, file.opened() as db:
-        saved = db.execute("SELECT name FROM job").fetchone()
-    if not saved or (version := saved[0].rpartition(" ")[0] or _UNNAMED_VERSION) == __version__:
-        return
+def _delete(path: Path) -> None:
+    Path(f"{path}-journal").unlink(missing_ok=True)
+    path.unlink()
+
+
+def _keep_work_of(version: str, path: Path) -> None:
+    """Another version's cells may differ from this one's, so its file is renamed and not continued."""
     kept = path.with_name(f"{path.name}-{version}")
     try:
         path.replace(kept)
@@ -101,80 +162,127 @@ def _keep_work_of_another_version(path: Path) -> None:
             f"'{path}' is an unfinished map of diffgeo {version}, and cannot be renamed ({error.strerror}): "
             "move it, or write the map to another file."
         ) from error
-    warnings.warn(
+    _warn(
         f"'{path}' is an unfinished map of diffgeo {version}, which {__version__} cannot continue, so the "
         f"map starts from the beginning. The file was renamed to '{kept.name}'. Delete it, or restore its "
-        f"name to finish it with diffgeo {version}.",
-        DiffgeoWarning,
-        stacklevel=1,
+        f"name to finish it with diffgeo {version}."
     )
 
 
+def _version_of(job_name: str) -> str:
+    """Raises ValueError for a name that diffgeo did not write."""
+    if not (parts := _JOB_NAME.fullmatch(job_name)):
+        raise ValueError(job_name)
+    return parts[1] or _UNNAMED_VERSION
+
+
+def _checked_work(db: sqlite3.Connection, job_name: str) -> tuple[Any, dict[Entry, int], dict[Entry, int]]:
+    """The saved state, and each entry's checksum and size. Raises ValueError if they were damaged."""
+    state, expected = db.execute("SELECT state, checksum FROM job").fetchone()
+    checksums, sizes_bytes = {}, {}
+    for entry in map(Entry._make, db.execute("SELECT kind, row, col, name FROM tiles").fetchall()):
+        data = _read(db, entry)
+        checksums[entry], sizes_bytes[entry] = _checksum(entry, data), len(data)
+    if _checksum(job_name, state.encode()) + sum(checksums.values()) != expected:
+        raise ValueError("wrong checksum")
+    return json.loads(state), checksums, sizes_bytes
+
+
+def _read(db: sqlite3.Connection, entry: Entry) -> bytes:
+    found = db.execute(f"SELECT CAST(data AS BLOB) FROM tiles {_AT_ENTRY}", entry).fetchone()  # nosec B608
+    return (found and found[0]) or b""
+
+
 class TileStore:
-    """With a `path`, what `save` kept is found again by a store for the same `job`, and `state` is its."""
+    """With a `path`, what `save` kept is found again by a store for the same `job`, with its `state`."""
 
     def __init__(self, path: Path | None = None, job: str = "") -> None:
-        self.keys: set[Key] = set()
         self.state: Any = None
+        self._job, self._lock = f"{__version__} {job}", threading.RLock()
+        # Of all entries. Each is either held, or in the file with a checksum.
+        self.sizes_bytes: dict[Entry, int] = {}
+        self._checksums: dict[Entry, int] = {}
+        self._held: dict[Entry, bytes] = {}
+        self._held_bytes = 0
+        self._discarded: list[Entry] = []
+        self._file = _File(path)
         if path and path.exists():
-            _keep_work_of_another_version(path)
-        self._file, self._job, self._lock = _File(path), f"{__version__} {job}", threading.RLock()
-        self._held: OrderedDict[Key, Planes] = OrderedDict()
-        self._changed: set[Key] = set()
+            self._load(path)
         self.close = weakref.finalize(self, self._file.close)
-        if path and path.exists():
-            self._load()
 
-    def _load(self) -> None:
-        with self._file.opened() as db:
-            if saved := db.execute("SELECT state FROM job WHERE name = ?", (self._job,)).fetchone():
-                self.state, self.keys = json.loads(saved[0]), set(db.execute("SELECT row, col FROM planes"))
-            else:
-                db.execute("DELETE FROM planes")
-                db.execute("DELETE FROM job")
+    @property
+    def can_resume(self) -> bool:
+        return self._file.path is not None
 
-    def read(self, key: Key) -> Planes:
-        """Of one of `keys`."""
+    def _load(self, path: Path) -> None:
+        """Take up this job's saved work. Any other file of ours is put out of the way."""
+        version = __version__
+        with ExitStack() as until_loaded:
+            file = until_loaded.enter_context(closing(self._file))
+            try:
+                for (name,) in file.connected().execute("SELECT name FROM job").fetchall():
+                    version = _version_of(name)
+                    if name == self._job:
+                        self.state, self._checksums, self.sizes_bytes = _checked_work(file.connected(), name)
+                        until_loaded.pop_all()
+                        return
+            except (sqlite3.Error, OSError, ValueError, TypeError, AttributeError) as error:
+                if isinstance(error, OSError) or "locked" in str(error):
+                    raise file.failure(error) from error
+                _warn(f"The work saved in '{path}' is damaged, so the map starts from the beginning.")
+        self._file = _File(file.path)
+        if version != __version__:
+            _keep_work_of(version, path)
+        elif file.path:
+            try:
+                _delete(path)
+            except OSError as error:
+                raise file.failure(error) from error
+
+    def read(self, entry: Entry) -> bytes:
         with self._lock:
-            return self._held[key] if key in self._held else self._from_file(key)
-
-    def _from_file(self, key: Key) -> Planes:
-        with self._file.opened() as db:
-            rows = db.execute("SELECT name, cells FROM planes WHERE row = ? AND col = ?", key)
-            return {name: np.frombuffer(cells, f"f{len(cells) // TILE**2}").copy() for name, cells in rows}
-
-    def change(self, key: Key) -> Planes:
-        """A tile, which may be new and empty, to be changed before the next call."""
-        if key not in self._held:
-            self._make_room()
-            self._held[key] = self._from_file(key) if key in self.keys else {}
-        self._held.move_to_end(key)
-        self.keys.add(key)
-        self._changed.add(key)
-        return self._held[key]
-
-    def _make_room(self) -> None:
-        while sum(each.nbytes for planes in self._held.values() for each in planes.values()) > _HELD_BYTES:
-            oldest = next(iter(self._held))
-            self._write(oldest)
-            del self._held[oldest]
-
-    def _write(self, key: Key) -> None:
-        if key in self._changed:
-            rows = ((*key, name, cells.data) for name, cells in self._held[key].items())
+            if entry in self._held:
+                return self._held[entry]
             with self._file.opened() as db:
-                db.executemany("INSERT OR REPLACE INTO planes VALUES (?, ?, ?, ?)", rows)
-            self._changed.remove(key)
+                data = _read(db, entry)
+        if _checksum(entry, data) != self._checksums[entry]:
+            raise self._file.failure("a tile was damaged after it was saved")
+        return data
+
+    def add(self, entries: Mapping[Entry, bytes]) -> None:
+        with self._lock:
+            self._held |= entries
+            self.sizes_bytes |= {entry: len(data) for entry, data in entries.items()}
+            self._held_bytes += sum(map(len, entries.values()))
+            if self._held_bytes > _HELD_BYTES:
+                self._write_held()
+
+    def discard(self, entries: Iterable[Entry]) -> None:
+        for entry in entries:
+            del self.sizes_bytes[entry]
+            self._held_bytes -= len(self._held.pop(entry, b""))
+            if self._checksums.pop(entry, None) is not None:
+                self._discarded.append(entry)
+
+    def _write_held(self) -> None:
+        with self._file.opened() as db:
+            db.execute(_TILES)
+            db.executemany(f"DELETE FROM tiles {_AT_ENTRY}", self._discarded)  # nosec B608
+            rows = ((*entry, data) for entry, data in self._held.items())
+            db.executemany("INSERT OR REPLACE INTO tiles VALUES (?, ?, ?, ?, ?)", rows)
+        self._checksums |= {entry: _checksum(entry, data) for entry, data in self._held.items()}
+        self._held, self._held_bytes, self._discarded = {}, 0, []
 
     def save(self, state: Any) -> None:
-        """Keep all tiles as they are now, with a state that JSON can hold."""
-        for key in sorted(self._changed):
-            self._write(key)
+        """Keep all entries as they are now, with a state that JSON can hold."""
+        self._write_held()
+        text = json.dumps(state)
+        checksum = _checksum(self._job, text.encode()) + sum(self._checksums.values())
         with self._file.opened() as db:
             db.execute("DELETE FROM job")
-            db.execute("INSERT INTO job VALUES (?, ?)", (self._job, json.dumps(state)))
+            db.execute("INSERT INTO job VALUES (?, ?, ?)", (self._job, text, checksum))
             db.commit()
 
     def forget_job(self) -> None:
-        """No later run is to go on from this one. The tiles can still be read."""
+        """No later run is to resume from this one. The tiles can still be read."""
         self._file.remove()

@@ -1,6 +1,7 @@
 """Maps of loss: coverage from one or many transmitters."""
 
 from .areas import BY_SERVER, Area
+from .band_choice import chosen_band
 from .interference import NOISE_FIGURE_DB
 from .loss_map import MAP_SUFFIXES, Coverage, LossMap
 from .make_coverage import coverage, resume_file
@@ -12,6 +13,7 @@ __all__ = [
     "Area",
     "Coverage",
     "LossMap",
+    "chosen_band",
     "coverage",
     "resume_file",
 ]

@@ -9,9 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import BoolArray, FloatArray
-from ..errors import InputError
-from ..files.raster.cog import Key
 from ..files.raster.interface import TILE, Backend, Polygon
+from ..files.raster.tiles import Key
 from ..terrain.frame import Lattice
 from ..terrain.geodesic import WGS84
 from .bands import Bands
@@ -97,8 +96,6 @@ def areas_of(
                 masks[threshold][key] = np.packbits(mask)
     found = []
     for threshold in thresholds:
-        if band.endswith("loss_db") and threshold < 0 and not masks[threshold]:
-            raise InputError(f"No {band} is under {threshold:g}: for a level in dBm, set `tx_power_dbm`.")
         polygons = list(_polygons(masks[threshold], lattice, backend))
         found.append(Area(band, threshold, sum(_area_m2(each, lattice) for each in polygons) / 1e6, polygons))
     return found

@@ -1,17 +1,26 @@
 """A map's bands. They lie in tiles, and one becomes a whole array only when it is asked for as that."""
 
-from collections.abc import Callable, Iterator, Mapping, MutableMapping, Sequence
+import json
+from collections import Counter
+from collections.abc import Iterator, Mapping, MutableMapping, Sequence
+from contextlib import closing
+from functools import partial
 from itertools import product
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..arrays import FloatArray, IntArray, run_starts
 from ..errors import LimitError
-from ..files.raster.cog import Key
+from ..files.raster.cog import Block, write_cog
 from ..files.raster.interface import TILE
-from ..files.tile_store import Planes, TileStore
+from ..files.raster.tiles import Key, by_parent, level_shapes
+from ..files.tile_store import Entry, TileStore
 from ..limits import MAX_ARRAY_CELLS
+from ..parallel import in_threads
+from .cell_counts import cell_counts
+from .stored_tiles import COUNTS, PLAIN, Entries, band_in, finished_entries, overview_entries
 
 
 def _slices(key: Key) -> tuple[slice, slice]:
@@ -22,12 +31,12 @@ class Bands(MutableMapping[str, FloatArray]):
     """Float32 arrays by name, with NaN for no-data. A change to a whole array shows in all that follows."""
 
     def __init__(
-        self,
-        shape: tuple[int, int],
-        store: TileStore,
-        bands: Mapping[str, Callable[[Planes], FloatArray] | FloatArray],
+        self, shape: tuple[int, int], store: TileStore, bands: Mapping[str, FloatArray | None]
     ) -> None:
+        """A band that is None is in the store."""
         self.shape, self.store, self._bands = shape, store, dict(bands)
+        self._names_stored = list(bands)
+        self._stored = {(row, col): kind for kind, row, col, _ in store.sizes_bytes if kind in (0, PLAIN)}
 
     @classmethod
     def of(cls, shape: tuple[int, int], arrays: Mapping[str, FloatArray]) -> "Bands":
@@ -52,7 +61,7 @@ class Bands(MutableMapping[str, FloatArray]):
         del self._bands[name]
 
     def __getitem__(self, name: str) -> FloatArray:
-        if not callable(band := self._bands[name]):
+        if (band := self._bands[name]) is not None:
             return band
         if (cells := self.shape[0] * self.shape[1]) > MAX_ARRAY_CELLS:
             raise LimitError(
@@ -60,16 +69,16 @@ class Bands(MutableMapping[str, FloatArray]):
                 "use values_at(), or write() the map and read a window of it."
             )
         whole = np.full(self.shape, np.nan, np.float32)
-        for key in self.store.keys:
+        for key in self._stored:
             part = whole[_slices(key)]
-            part[:] = self.tile(key, [name])[0, : part.shape[0], : part.shape[1]]
+            part[:] = self._from_store(key, name)[: part.shape[0], : part.shape[1]]
         self._bands[name] = whole
         return whole
 
     def tile_keys(self) -> list[Key]:
         """Of the tiles that can hold data, row by row."""
-        keys = set(self.store.keys)
-        for whole in (each for each in self._bands.values() if not callable(each)):
+        keys = set(self._stored)
+        for whole in (each for each in self._bands.values() if each is not None):
             others = set(product(*(range(-(-size // TILE)) for size in self.shape))) - keys
             keys |= {(row, col) for row, col in others if not np.isnan(whole[_slices((row, col))]).all()}
         return sorted(keys)
@@ -77,14 +86,65 @@ class Bands(MutableMapping[str, FloatArray]):
     def tile(self, key: Key, names: Sequence[str]) -> FloatArray:
         """Some bands of one tile, by band, row and column."""
         found = np.full((len(names), TILE, TILE), np.nan, np.float32)
-        planes = self.store.read(key) if key in self.store.keys else None
-        for into, band in zip(found, map(self._bands.__getitem__, names), strict=True):
-            if not callable(band):
+        for into, name in zip(found, names, strict=True):
+            if (band := self._bands[name]) is not None:
                 part = band[_slices(key)]
                 into[: part.shape[0], : part.shape[1]] = part
-            elif planes:
-                into[:] = band(planes).reshape(TILE, TILE)
+            elif key in self._stored:
+                into[:] = self._from_store(key, name)
         return found
+
+    def _from_store(self, key: Key, name: str) -> FloatArray:
+        entry = Entry(self._stored[key], *key, name)
+        return band_in(entry, self.store.read(entry))
+
+    def _is_as_stored(self) -> bool:
+        """A band that was handed out as an array may have been changed."""
+        return self._names_stored == list(self._bands) and all(each is None for each in self._bands.values())
+
+    def counts(self) -> dict[str, int]:
+        """The `cell_counts` of the whole map."""
+        names, is_as_stored = list(self._bands), self._is_as_stored()
+        total = Counter(cell_counts(dict.fromkeys(names, np.empty(0))))
+        for key in self.tile_keys():
+            if is_as_stored:
+                total.update(json.loads(self.store.read(Entry(COUNTS, *key, ""))))
+            else:
+                total.update(cell_counts(dict(zip(names, self.tile(key, names), strict=True))))
+        return dict(total)
+
+    def write(self, path: Path, one_cell: bytes) -> None:
+        """As a Cloud Optimized GeoTIFF. `one_cell` is a GeoTIFF with the header."""
+        names = list(self._bands)
+        is_ready = self._is_as_stored() and PLAIN not in self._stored.values()
+        with closing(TileStore()) as scratch:
+            store = self.store if is_ready else self._compressed_into(scratch)
+            sizes_bytes = {
+                Block(kind, row, col, names.index(name)): size_bytes
+                for (kind, row, col, name), size_bytes in store.sizes_bytes.items()
+                if kind >= 0
+            }
+            write_cog(
+                path, one_cell, self.shape, sizes_bytes, lambda at: store.read(Entry(*at[:3], names[at.band]))
+            )
+
+    def _compressed_into(self, store: TileStore) -> TileStore:
+        """What the workers do for a large map."""
+        names = list(self._bands)
+
+        def entries_over(level: int, keys: list[Key]) -> Entries:
+            if level == 0:
+                return finished_entries({key: self.tile(key, names) for key in keys}, names, True)
+            below = (Entry(level, *key, name) for key in keys for name in names)
+            return overview_entries({entry: store.read(entry) for entry in below})
+
+        keys = self.tile_keys()
+        for level in range(len(level_shapes(self.shape)) - 1):
+            children = by_parent(keys)
+            for entries in in_threads(partial(entries_over, level), list(children.values())):
+                store.add(entries)
+            keys = list(children)
+        return store
 
     def tiles(self, name: str) -> Iterator[tuple[Key, FloatArray]]:
         """One band, tile by tile."""

@@ -3,9 +3,11 @@
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray
-from ..files.tile_store import Planes
 from ..inputs.parameters.link_parameters import LinkParameters
 from .budget_planes import LINK_SCORE, OF_THE_LINK, PLANNING
+
+# What a map is computed in, before its bands are derived: flat arrays of cells, by name.
+Planes = dict[str, FloatArray]
 
 _ON_CHANNEL = "mw at "
 # Planes for where sensitivities differ, so that the strongest transmitter need not have the best margin.

@@ -8,7 +8,6 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray
-from ..files.tile_store import Planes
 from ..inputs.parameters.arrays import radio_of
 from ..inputs.transmitters import Transmitter
 from ..propagation.budget import budget_of, omissions, received_dbm, total_loss_db
@@ -18,7 +17,7 @@ from ..propagation.methods import Analysis, HorizonAnalysis
 from ..propagation.paths import curvature_per_m
 from ..propagation.surroundings import Surroundings
 from ..propagation.weather.gases import gas_loss_db
-from .best_server import as_server, merge
+from .best_server import Planes, as_server, merge
 from .budget_planes import RATES, budget_planes, climate_at
 from .layout import MapGrid
 

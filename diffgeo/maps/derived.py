@@ -1,12 +1,12 @@
 """Each band of a coverage map, from the planes of a tile."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from operator import itemgetter
 
 import numpy as np
 
 from ..arrays import FloatArray
-from ..files.tile_store import Planes
 from ..inputs.parameters.link_parameters import LinkParameters
 from ..inputs.transmitters import Transmitter
 from ..propagation.reception import field_over_level_db, sinr_db
@@ -14,6 +14,7 @@ from .best_server import (
     BEST_MARGIN,
     ITS_SERVER,
     LINK_SERVER,
+    Planes,
     channel_plane,
     milliwatts,
     net_rx_gain_dbi,
@@ -22,6 +23,7 @@ from .best_server import (
 from .budget_planes import LINK_SCORE
 from .cells import Manner
 
+# It is pickled for the workers, so it is never a local function.
 Recipe = Callable[[Planes], FloatArray]
 
 
@@ -37,11 +39,22 @@ def _of_best(
     """A value of each cell's best server; NaN where that has none."""
     by_number = np.full(max(transmitters) + 1, np.nan)
     by_number[list(transmitters)] = np.array([value(each.params) for each in transmitters.values()], float)
+    return partial(_look_up, by_number)
 
-    def look_up(planes: Planes) -> FloatArray:
-        return np.asarray(by_number[np.fmax(planes.get("best_server", np.ones(1)), 0).astype(int)])
 
-    return look_up
+def _look_up(by_number: FloatArray, planes: Planes) -> FloatArray:
+    return np.asarray(by_number[np.fmax(planes.get("best_server", np.ones(1)), 0).astype(int)])
+
+
+def _level_plus(sign: int, term_db: Recipe, planes: Planes) -> FloatArray:
+    return planes["received_dbm"] + sign * term_db(planes)
+
+
+def _sinr_db(
+    frequency_hz: Recipe, gain: Recipe, channels_hz: set[float], noise_dbm: float, planes: Planes
+) -> FloatArray:
+    interference_mw = _interference_mw(planes, frequency_hz(planes), gain(planes), channels_hz)
+    return sinr_db(planes["received_dbm"], interference_mw, noise_dbm)
 
 
 def _interference_mw(
@@ -56,6 +69,14 @@ def _interference_mw(
 
 def _any_server(planes: Planes) -> FloatArray:
     return np.asarray(planes["best_server"] * (planes["server_count"] > 0))
+
+
+def _server_by_margin(planes: Planes) -> FloatArray:
+    return np.where(planes[BEST_MARGIN] >= 0, planes[ITS_SERVER], _any_server(planes))
+
+
+def _server_count(planes: Planes) -> FloatArray:
+    return np.where(np.isnan(planes["best_server"]), np.nan, planes["server_count"])
 
 
 def bands_for(transmitters: Mapping[int, Transmitter], manner: Manner) -> dict[str, Recipe]:
@@ -83,18 +104,16 @@ def _forward_bands(transmitters: Mapping[int, Transmitter], manner: Manner) -> d
     channels_hz = {each.params.required_frequency_hz() for each in transmitters.values()}
     if manner.compete:
         bands["best_server"] = itemgetter("best_server")
-        bands["server_count"] = lambda p: np.where(np.isnan(p["best_server"]), np.nan, p["server_count"])
+        bands["server_count"] = _server_count
         bands["served_by"] = _any_server
     if "received_dbm" not in bands:
         return bands
     if manner.by_margin:
-        bands["served_by"] = lambda p: np.where(p[BEST_MARGIN] >= 0, p[ITS_SERVER], _any_server(p))
+        bands["served_by"] = _server_by_margin
         bands["margin_db"] = itemgetter(BEST_MARGIN)
     elif any(each.params.sensitivity_dbm is not None for each in transmitters.values()):
-        bands["margin_db"] = lambda p: p["received_dbm"] - sensitivity_dbm(p)
-    bands["field_dbuv_m"] = lambda p: p["received_dbm"] + to_field_db(p)
+        bands["margin_db"] = partial(_level_plus, -1, sensitivity_dbm)
+    bands["field_dbuv_m"] = partial(_level_plus, 1, to_field_db)
     if (noise_dbm := manner.noise_dbm) is not None:
-        bands["sinr_db"] = lambda p: sinr_db(
-            p["received_dbm"], _interference_mw(p, frequency_hz(p), gain(p), channels_hz), noise_dbm
-        )
+        bands["sinr_db"] = partial(_sinr_db, frequency_hz, gain, channels_hz, noise_dbm)
     return bands

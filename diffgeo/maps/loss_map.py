@@ -10,10 +10,9 @@ import numpy as np
 from pyproj import CRS
 
 from ..arrays import FloatArray
-from ..errors import WARNING_SEPARATOR, InputError
+from ..errors import WARNING_SEPARATOR
 from ..files.atomic import PathLike, check_output, whole_file
 from ..files.raster import load_backend
-from ..files.raster.cog import write_cog
 from ..files.raster.interface import FORMAT_TAG, Affine, Header
 from ..inputs.transmitters import Transmitter, server_numbers
 from ..naming import named
@@ -22,6 +21,7 @@ from ..terrain.dem import Dem
 from ..terrain.site import Site
 from ..version import __version__
 from .areas import Area, areas_of
+from .band_choice import chosen_band
 from .bands import Bands
 from .layout import MapGrid
 
@@ -29,16 +29,6 @@ FORMAT_VERSION = 1
 MAP_SUFFIXES = (".tif", ".tiff")
 # The band that a style, a picture and polygons show in place of another.
 _SHOWN = {"best_server": "served_by"}
-_NEEDS = {
-    **dict.fromkeys(("margin_db", "planning_margin_db"), "`tx_power_dbm` and `sensitivity_dbm`"),
-    "return_received_dbm": "`return_power_dbm`",
-    "return_margin_db": "`return_power_dbm` and `return_sensitivity_dbm`",
-    "rate_mbps": "a power, and `rx_radio` from a catalogue with data rates",
-    "return_rate_mbps": "a return power, and `tx_radio` from a catalogue with data rates",
-    "sinr_db": "`tx_power_dbm` and `bandwidth_hz`",
-    **dict.fromkeys(("received_dbm", "field_dbuv_m"), "`tx_power_dbm`"),
-    **dict.fromkeys(("best_server", "server_count", "served_by"), "several transmitters"),
-}
 _ON_ANY_MAP = {each.text for each in CAUTIONS if each.on_any_map}
 _NOTABLE_SHARE = 0.1
 _LACKS_EXTRA_LOSS = (
@@ -98,11 +88,7 @@ class LossMap:
 
     def band_name(self, band: str | None = None) -> str:
         """The band asked for; by default the received level if there is one, and otherwise the loss."""
-        name = band or ("received_dbm" if "received_dbm" in self.bands else "loss_db")
-        if name not in self.bands:
-            needs = f"it needs {_NEEDS[name]}. Or " if name in _NEEDS else ""
-            raise InputError(f"The map has no band '{name}': {needs}choose one of {', '.join(self.bands)}.")
-        return name
+        return chosen_band(self.bands, band)
 
     def shown_band(self, band: str | None = None) -> str:
         """The band that stands for this one in pictures: a best server is shown only where one serves."""
@@ -141,23 +127,18 @@ class LossMap:
             header = load_backend(self.dem.spec.backend).one_cell(
                 Header(names, self.transform, self.crs.to_wkt(), texts)
             )
-            write_cog(
-                draft,
-                header,
-                self.grid.shape,
-                self.tiled.tile_keys(),
-                lambda key: self.tiled.tile(key, names),
-            )
+            self.tiled.write(draft, header)
             draft.with_suffix(".qml").write_text(map_style(self, name), "utf-8")
         self.tiled.store.forget_job()
 
     def areas(self, thresholds: float | Iterable[float], band: str | None = None) -> list[Area]:
         """For each threshold, the cells with at least that level, or at most that loss."""
         listed = list(thresholds) if isinstance(thresholds, Iterable) else [thresholds]
-        backend = load_backend(self.dem.spec.backend)
-        return areas_of(
-            self.tiled, self.band_name(band), self.shown_band(band), listed, self.grid.lattice, backend
+        backend, name = (
+            load_backend(self.dem.spec.backend),
+            chosen_band(self.bands, self.band_name(band), listed),
         )
+        return areas_of(self.tiled, name, self.shown_band(band), listed, self.grid.lattice, backend)
 
     @property
     def marks(self) -> list[tuple[Site, str]]:
@@ -270,20 +251,7 @@ class Coverage(LossMap):
         `cells_served` have a margin of 0 dB or more in each direction that the map has, and `cells_planned`
         have a planning margin of 0 dB or more.
         """
-        margins = [name for name in ("margin_db", "return_margin_db") if name in self.bands]
-        counted = {
-            "cells_mapped": (["line_of_sight"], 0),
-            "cells_in_sight": (["line_of_sight"], 1),
-            "cells_served": (["server_count"], 1) if "server_count" in self.bands else (margins, 0),
-            "cells_planned": (["planning_margin_db"] * ("planning_margin_db" in self.bands), 0),
-        }
-        counts = {
-            key: sum(
-                int((self.tiled.tile(at, names) >= least).all(axis=0).sum()) for at in self.tiled.tile_keys()
-            )
-            for key, (names, least) in counted.items()
-            if names
-        }
+        counts = self.tiled.counts()
         return {"width": self.grid.width, "height": self.grid.height, "bands": list(self.bands), **counts}
 
     def warnings_with(self, band: str | None = None) -> list[str]:

@@ -9,6 +9,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..errors import InputError, PathError
 from ..files.atomic import PathLike, check_output
 from ..inputs.antennas.antenna import Antenna
@@ -29,7 +31,7 @@ from ..propagation.methods import HORIZON_METHODS, SLOW_METHODS
 from ..terrain.dem import Dem
 from ..terrain.site import Site
 from ..units import format_length
-from .bands import Bands
+from .band_choice import BandCheck
 from .budget_planes import PLANNING, budget_bands
 from .cells import Manner, Tally
 from .derived import bands_for
@@ -56,6 +58,7 @@ def coverage(
     bandwidth_hz: float | None = None,
     noise_figure_db: float | None = None,
     resume: PathLike | None = None,
+    check_bands: BandCheck | None = None,
 ) -> Coverage:
     """The loss to a receiver in each cell within the radius, on the DEM's grid unless told otherwise.
 
@@ -65,6 +68,7 @@ def coverage(
 
     `workers` is the number of cores to use; `client` is a Dask client to use instead. A long job saves its
     work in the file `resume`, and the same job goes on from there. The map's `write` removes that file.
+    `check_bands` is called with the names of the bands before the work starts, and may raise an error.
     """
     given = _transmitters(tx, params or LinkParameters(None), radius_m, antenna, columns)
     if not given.usable:
@@ -91,8 +95,11 @@ def coverage(
         by_margin=len(sensitivities) > 1,
         of_budget=budget_bands(transmitters),
     )
+    recipes = bands_for(standing, manner)
+    if check_bands:
+        check_bands(list(recipes))
     running = Running(progress, workers, client, None if resume is None else check_output(resume))
-    region = map_region(standing, grid, dem, manner, running)
+    region = map_region(standing, recipes, grid, dem, manner, running)
     warnings = [*given.warnings, *notes, *_warnings(standing, region.tallies)]
     if (widest_m := max(each.radius_m for each in transmitters)) < grid.cell_sides_m.min():
         warnings.append(
@@ -124,8 +131,7 @@ def coverage(
         inputs["planning_margin"] = (
             "it has an allowance, since no likely range was measured for this method or frequency"
         )
-    bands = Bands(grid.shape, region.tiles, bands_for(standing, manner))
-    return Coverage(bands, grid, dem, warnings, tags, listed, inputs, region.resumed)
+    return Coverage(region.bands, grid, dem, warnings, tags, listed, inputs, region.resumed)
 
 
 def resume_file(output: PathLike) -> Path:
@@ -169,17 +175,22 @@ def _on_the_terrain(
 ) -> tuple[dict[int, Transmitter], list[str]]:
     """By number, those with ground under them, since a stray one would stretch the map; and the warnings."""
     standing, failures, notes = {}, [], []
-    for number, tx in zip(server_numbers(transmitters), transmitters, strict=True):
+    for site in dict.fromkeys(each.site for each in transmitters):
+        dem.fetch_around(site, 1.0)
+    grounds_m = dem.ground.heights_at(
+        *np.array([(each.site.lon, each.site.lat) for each in transmitters], float).T
+    )
+    for number, tx, ground_m in zip(
+        server_numbers(transmitters), transmitters, grounds_m.tolist(), strict=True
+    ):
         who = numbered("Transmitter", number, tx.site.name)
         try:
-            dem.fetch_around(tx.site, 1.0)
-            params, of_mast = on_ground(
-                tx.params, dem.check_site(tx.site), 0.0, (tx.spare_height_m, math.nan)
-            )
+            ground_m = dem.check_site(tx.site) if math.isnan(ground_m) else ground_m
+            params, of_mast = on_ground(tx.params, ground_m, 0.0, (tx.spare_height_m, math.nan))
         except PathError as error:
             failures.append((who, error))
             continue
-        standing[number] = replace(tx, params=params)
+        standing[number] = tx if params is tx.params else replace(tx, params=params)
         notes += [f"{who}: {text}" for text in of_mast]
     if not standing:
         raise failures[0][1]

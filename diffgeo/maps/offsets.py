@@ -63,7 +63,12 @@ class Offsets:
         ]
         return east_m, north_m
 
-    def _blocks_near(self, middle_rad: float, half_rad: float, radius_m: float) -> IntArray:
+    def _blocks_near(self, radials: range, count: int, radius_m: float) -> IntArray:
+        turn_rad = 2 * math.pi / count
+        middle_rad, half_rad = (
+            turn_rad * (radials.start + radials.stop - 1) / 2,
+            turn_rad * (len(radials) + 1) / 2,
+        )
         centre_m = self._corners_m.mean(axis=0)
         reach_m = 1.01 * np.hypot(*(self._corners_m - centre_m).swapaxes(0, 1)).max(axis=0)
         distance_m = np.hypot(*centre_m)
@@ -73,11 +78,19 @@ class Offsets:
         )
         return np.flatnonzero((distance_m - reach_m <= radius_m) & (off_rad <= half_rad + spans_rad))
 
+    def outline(self, radials: range, count: int, radius_m: float) -> tuple[IntArray, IntArray]:
+        """Rows and columns of the corners of small blocks that hold all the cells of `wedge`."""
+        # One radial more on each side, in case another machine rounds otherwise.
+        blocks = self._blocks_near(range(radials.start - 1, radials.stop + 1), count, radius_m)
+        row, col = (self._stride * each for each in np.divmod(blocks, self._across))
+        last_row = np.minimum(row + self._stride, self._height) - 1
+        last_col = np.minimum(col + self._stride, self._width) - 1
+        return np.concatenate([row, row, last_row, last_row]), np.concatenate([col, last_col, col, last_col])
+
     def wedge(self, radials: range, count: int, radius_m: float) -> Wedge:
         """For some of `count` radials all round. Each cell within the radius is in just one wedge."""
         turn_rad = 2 * math.pi / count
-        middle_rad = turn_rad * (radials.start + radials.stop - 1) / 2
-        blocks = self._blocks_near(middle_rad, turn_rad * (len(radials) + 1) / 2, radius_m)
+        blocks = self._blocks_near(radials, count, radius_m)
         east_m, north_m = self._in_blocks_m(blocks).reshape(2, -1)
         distance_m, azimuth_rad = np.sqrt(east_m * east_m + north_m * north_m), np.arctan2(east_m, north_m)
         radial = np.rint(azimuth_rad / turn_rad).astype(np.int32)

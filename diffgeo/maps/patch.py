@@ -10,10 +10,9 @@ from ..files.raster.interface import Window
 from ..inputs.transmitters import Transmitter
 from ..progress import Progress, quiet
 from ..terrain.dem import Dem
-from .bands import Bands
 from .budget_planes import ALLOWANCE, PLANNING
 from .cells import Manner
-from .derived import own_bands
+from .derived import Recipe, own_bands
 from .layout import MapGrid
 from .region import Running, map_region
 
@@ -28,6 +27,15 @@ class Patch(NamedTuple):
     notes: list[str]
 
 
+def _of_budget(tx: Transmitter) -> tuple[str, ...]:
+    return ALLOWANCE, *[PLANNING] * tx.params.has_margin
+
+
+def patch_bands(tx: Transmitter) -> dict[str, Recipe]:
+    """The bands of its patch."""
+    return own_bands(tx) | {name: itemgetter(name) for name in _of_budget(tx)}
+
+
 def patch_of(
     tx: Transmitter,
     grid: MapGrid,
@@ -38,12 +46,11 @@ def patch_of(
     inward: bool = False,
 ) -> Patch:
     """The cells of the grid within the transmitter's radius. With `inward`, it is the cells that transmit."""
-    manner = Manner(step_m, inward=inward, of_budget=(ALLOWANCE, *[PLANNING] * tx.params.has_margin))
-    region = map_region({1: tx}, grid, dem, manner, Running(progress, workers))
+    manner = Manner(step_m, inward=inward, of_budget=_of_budget(tx))
+    region = map_region({1: tx}, patch_bands(tx), grid, dem, manner, Running(progress, workers))
     (tally,) = region.tallies.values()
     if tally.failure:
         raise PathError(tally.failure)
-    bands = Bands(
-        grid.shape, region.tiles, own_bands(tx) | {name: itemgetter(name) for name in manner.of_budget}
+    return Patch(
+        Window(0, 0, grid.width, grid.height), dict(region.bands), tally.cells, tally.counts, tally.notes
     )
-    return Patch(Window(0, 0, grid.width, grid.height), dict(bands), tally.cells, tally.counts, tally.notes)

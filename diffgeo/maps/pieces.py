@@ -3,18 +3,18 @@
 import math
 from collections import defaultdict
 from collections.abc import Hashable, Mapping
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import IntArray
-from ..files.raster.cog import Key
 from ..files.raster.interface import TILE, Window
-from ..files.tile_store import Planes
+from ..files.raster.tiles import Key
 from ..inputs.transmitters import Transmitter
 from ..propagation.methods import HORIZON_METHODS
 from ..terrain.dem import Dem
+from .best_server import Planes
 from .cells import Cells, Manner, Tally
 from .fan_plan import FanPlan, split
 from .layout import MapGrid
@@ -25,18 +25,23 @@ from .radial_fill import RadialFill
 
 # Short enough for progress and for Cancel, and long enough to dwarf its start.
 _PIECE_S = 0.6
-# Masts are taken in strips of this many tiles, so that the tiles in work are few.
+# Masts are taken in strips of this many tiles, so that few tiles are unfinished at a time.
 _STRIP_TILES = 2
+_SQUARE_CELLS = 2 * TILE
 
 
 class Piece(NamedTuple):
-    """Each of `channels` has those of the mast's transmitters that share their losses, by their numbers."""
+    """Each of `channels` has those of the mast's transmitters that share their losses, by their numbers.
+
+    `squares` are the squares of tiles in which its cells can lie.
+    """
 
     channels: list[dict[int, Transmitter]]
     window: Window
     plan: FanPlan
     radials: range
     cost_s: float
+    squares: list[Key]
 
 
 class Result(NamedTuple):
@@ -62,8 +67,28 @@ def pieces_of(
         plan = FanPlan.of(tx, grid.part(window), dem, step_m)
         cost_s = plan.cost_s(tx.params.method, len(channels))
         parts = split(range(plan.count), math.ceil(max(cost_s / _PIECE_S, at_least / len(masts))))
-        pieces += [Piece(channels, window, plan, each, cost_s / len(parts)) for each in parts]
+        squares = _squares_of(parts, plan, tx, grid, window)
+        pieces += [
+            Piece(channels, window, plan, radials, cost_s / len(parts), own)
+            for radials, own in zip(parts, squares, strict=True)
+        ]
     return sorted(pieces, key=lambda each: (each.window.row // (_STRIP_TILES * TILE), each.window.col))
+
+
+def _squares_of(
+    parts: list[range], plan: FanPlan, tx: Transmitter, grid: MapGrid, window: Window
+) -> list[list[Key]]:
+    """For each part of a mast's radials."""
+    if len(parts) == 1:
+        spans = (range(each.start // _SQUARE_CELLS, -(-each.stop // _SQUARE_CELLS)) for each in window.slices)
+        return [[(row, col) for row, col in product(*spans)]]
+    part = grid.part(window)
+    offsets, found = Offsets(part.lattice, part.shape, tx.site), []
+    for radials in parts:
+        row, col = offsets.outline(radials, plan.count, tx.radius_m)
+        flat = (row + window.row) // _SQUARE_CELLS * grid.width + (col + window.col) // _SQUARE_CELLS
+        found.append([divmod(each, grid.width) for each in sorted(set(flat.tolist()))])
+    return found
 
 
 def work_out(piece: Piece, grid: MapGrid, dem: Dem, manner: Manner) -> list[Result]:

@@ -2,7 +2,8 @@
 
 from .copernicus import Copernicus
 from .dem import Dem
-from .discover import files_read_for, stamps_of
+from .discover import files_read_for
+from .fingerprints import sidecar_stamps, stamps_of
 from .geodesic import Routes
 from .likeness import is_our_map, looks_like_ground
 from .opening import open_dem
@@ -33,6 +34,7 @@ __all__ = [
     "looks_like_ground",
     "open_dem",
     "resolve_terrain",
+    "sidecar_stamps",
     "stamps_of",
     "why_ignored",
 ]

@@ -23,8 +23,8 @@ from ..files.raster import load_backend
 from .class_detection import check_not_classes
 from .clutter import HOLDS_CANOPY, Clutter, check_above_ground
 from .clutter_codes import ClutterSource
-from .discover import files_read_for, find_rasters, listed_files, stamps_of
-from .fingerprints import Marks, check_same, marks_of
+from .discover import files_read_for, find_rasters, listed_files
+from .fingerprints import Marks, check_same, marks_of, stamps_of
 from .geodesic import Routes
 from .grid import ClassGrid, Grid
 from .land_cover import open_land_cover, refuse_classes
@@ -163,7 +163,7 @@ class Dem:
         opened = _Opened(sources, Mosaic(sources), self._open_clutter(), names, roles)
         if self._marks is None and opened.clutter and opened.clutter.mosaic and not opened.clutter.scheme:
             check_above_ground(opened.clutter.mosaic, opened.ground)
-        found = marks_of(opened.names)
+        found = marks_of(each for grid in opened.grids for each in grid.sources)
         if self._marks is not None:
             check_same(self._marks, found)
         self._marks = found
@@ -261,7 +261,8 @@ class Dem:
         spec = self.spec
         given = (*spec.sources, *spec.land_cover, *(spec.clutter if isinstance(spec.clutter, tuple) else ()))
         service = spec.copernicus and spec.copernicus.base_url
-        return repr((replace(spec, opening="", copernicus=None), service, list(map(stamps_of, given))))
+        stamps = list(map(stamps_of, given))
+        return repr((replace(spec, opening="", copernicus=None), service, stamps, sorted(self._marks or ())))
 
     def check_spared(self, output: PathLike) -> None:
         """Refuse an output that would replace one of this DEM's files."""

@@ -81,12 +81,11 @@ def _matching(given: str, path: Path, is_ground: bool = True) -> list[Path]:
     return [file for file in files if str(file) in rasters or file.suffix.lower() == ".zip"]
 
 
-def stamps_of(given: str) -> list[tuple[str, int, int]]:
-    """The name, size and time of change of each file behind what the user named."""
+def files_behind(given: str) -> list[Path]:
+    """All that are read for what the user named, apart from side-cars."""
     path = Path(given).expanduser().absolute()
     names = [given] if is_gdal_name(given) else [path] if path.is_file() else _matching(given, path)
-    files = (file for name in names for file in files_read_for(str(name)))
-    return [(file.name, file.stat().st_size, file.stat().st_mtime_ns) for file in files]
+    return [file for name in names for file in files_read_for(str(name))]
 
 
 def listed_files(given: Sequence[str], found: Iterable[str]) -> str:

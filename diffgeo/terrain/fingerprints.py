@@ -1,18 +1,59 @@
-"""Whether another process has the same terrain. With other files, its results would differ in silence."""
+"""Whether another process or run has the same terrain. With another, results would differ in silence."""
 
+import re
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from ..errors import DemError
+from ..files.sidecars import sidecars
+from .discover import files_behind
+from .source import FileSource, Source
 
 Marks = frozenset[tuple[str, str]]
 _SAMPLE_BYTES = 16_384
+# What in an .aux.xml file changes a raster's values or place. QGIS also saves statistics there, at any time.
+_OF_THE_VALUES = re.compile(
+    rb'<(SRS|GeoTransform|NoDataValue|Offset|Scale|UnitType|MDI key="(AREA_OR_POINT|NODATA_VALUES))[^<]*',
+    re.I,
+)
 
 
-def marks_of(names: Iterable[str]) -> Marks:
-    """Each file's name, with its size and a checksum of its middle; the whole would take too long."""
-    return frozenset((Path(name).name, _mark(Path(name))) for name in names)
+def marks_of(sources: Iterable[Source]) -> Marks:
+    """Each file's name, with its header, its size and a checksum of its middle; all would take too long."""
+    return frozenset((Path(each.name).name, f"{_header(each)} {_mark(Path(each.name))}") for each in sources)
+
+
+def _header(source: Source) -> str:
+    """As GDAL reports it, so that it covers world files and all other side-cars that change it."""
+    if not isinstance(source, FileSource):
+        return ""
+    info = source.info
+    # Versions of GDAL differ in the last digits, and in how they spell a CRS.
+    numbers = [f"{each:.10g}" for each in (*info.transform, info.scale, info.offset, source.unit_m)]
+    return f"{numbers} {info.nodata is not None and f'{info.nodata:.7g}'} {source.lattice.frame.crs.name}"
+
+
+def stamps_of(given: str) -> list[tuple[str, int, int]]:
+    """Of the files behind what the user named, and of their side-cars: values that differ after a change."""
+    return [
+        stamp
+        for file in files_behind(given)
+        for stamp in ((file.name, file.stat().st_size, file.stat().st_mtime_ns), *sidecar_stamps(file))
+    ]
+
+
+def sidecar_stamps(raster: Path) -> Iterator[tuple[str, int, int]]:
+    """For each side-car that can change its values: the raster's name, a size, and a checksum or a time."""
+    for file in sidecars(raster, is_raster=True):
+        if file.suffix in (".ovr", ".msk"):
+            yield raster.name, file.stat().st_size, file.stat().st_mtime_ns
+            continue
+        text = file.read_bytes()
+        if file.name.endswith(".aux.xml"):
+            text = b"".join(found[0] for found in _OF_THE_VALUES.finditer(text))
+        if text:
+            yield raster.name, len(text), zlib.crc32(text)
 
 
 def _mark(file: Path) -> str:

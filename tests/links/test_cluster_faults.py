@@ -116,3 +116,13 @@ def test_a_worker_with_other_heights_under_the_same_name(tmp_path):
     write_raster(tmp_path / "a.tif", np.full((99, 99), 200, "int16"), north_up(10, 1, 0.001))
     with pytest.raises(diffgeo.DemError, match=r"'a\.tif' differs"):
         pickle.loads(sent).check_site(diffgeo.Site(lat=0.95, lon=10.05))
+
+
+def test_a_worker_with_another_side_car_beside_the_same_file(tmp_path):
+    write_raster(tmp_path / "a.tif", np.full((99, 99), 400, "int16"), north_up(10, 1, 0.001))
+    sent = pickle.dumps(diffgeo.open_dem(tmp_path / "a.tif"))
+    (tmp_path / "a.tif.aux.xml").write_text(
+        '<PAMDataset><PAMRasterBand band="1"><Scale>0.5</Scale></PAMRasterBand></PAMDataset>'
+    )
+    with pytest.raises(diffgeo.DemError, match=r"'a\.tif' differs"):
+        pickle.loads(sent).check_site(diffgeo.Site(lat=0.95, lon=10.05))

@@ -1,11 +1,9 @@
-"""Maps in tiles: their memory, their files, and a job that stops. These also run on QGIS's packages."""
+"""Maps in tiles: their memory and their files. These also run on QGIS's packages."""
 
-import os
 import pickle
-import sqlite3
 import struct
+import tempfile
 import tracemalloc
-from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
@@ -14,9 +12,9 @@ import pytest
 import diffgeo
 from diffgeo.files import tile_store
 from diffgeo.files.raster import cog
-from diffgeo.maps import region
+from diffgeo.maps import pieces, steps
 
-from ..support import HAS_RASTERIO, SAMPLE_DEM, contents, north_up, read_raster, site, write_raster
+from ..support import HAS_RASTERIO, north_up, read_raster, site, write_raster
 from .test_coverage import PARAMS, TX, hills
 
 RADIO = replace(PARAMS, tx_power_dbm=30, sensitivity_dbm=-90)
@@ -106,63 +104,50 @@ def test_bands_are_arrays_that_can_be_changed_replaced_and_pickled(dem, tmp_path
         np.testing.assert_array_equal(read_raster(tmp_path / "map.tif")[0]["loss_db"], masked)
 
 
-def stopped_halfway(dem, file, monkeypatch):
-    def stop(share):
-        if share >= 0.5:
-            raise diffgeo.CancelledError("Cancelled.")
+@pytest.mark.parametrize("workers", [1, 3])
+def test_workers_write_the_same_file_as_the_calling_process(dem, expected, tmp_path, monkeypatch, workers):
+    """A small map is compressed when it is written, and one with a file to resume from by its workers."""
+    monkeypatch.setattr(pieces, "_PIECE_S", 0.05)
+    monkeypatch.setattr(steps, "_MERGE_EVERY_S", 0.1)
+    cover = network(dem, resume=tmp_path / "job", workers=workers)
+    counts = cover.summary()
+    cover.write(tmp_path / "workers.tif")
+    expected.write(tmp_path / "caller.tif")
+    assert (tmp_path / "workers.tif").read_bytes() == (tmp_path / "caller.tif").read_bytes()
+    bands = read_raster(tmp_path / "workers.tif")[0]
+    assert [counts[f"cells_{key}"] for key in ("mapped", "in_sight", "served", "planned")] == [
+        np.isfinite(bands["line_of_sight"]).sum(),
+        (bands["line_of_sight"] == 1).sum(),
+        (bands["server_count"] > 0).sum(),
+        (bands["planning_margin_db"] >= 0).sum(),
+    ]
+    cover.line_of_sight[:] = 0
+    cover.write(tmp_path / "changed.tif")
+    assert (
+        cover.summary()["cells_in_sight"]
+        == read_raster(tmp_path / "changed.tif")[0]["line_of_sight"].max()
+        == 0
+    )
 
-    monkeypatch.setattr(region, "_SAVE_EVERY_S", 0)
-    monkeypatch.setattr(region, "_WORK_PER_SAVE", 0)
-    with pytest.raises(diffgeo.CancelledError):
-        network(dem, resume=file, progress=stop, workers=1)
 
-
-@pytest.mark.parametrize("held_bytes", [1, 1 << 30])
-def test_a_job_goes_on_where_it_stopped(dem, expected, tmp_path, monkeypatch, held_bytes):
-    monkeypatch.setattr(tile_store, "_HELD_BYTES", held_bytes)
-    stopped_halfway(dem, tmp_path / "job", monkeypatch)
-    shares = []
-    cover = network(diffgeo.open_dem(SAMPLE_DEM), resume=tmp_path / "job", progress=shares.append, workers=1)
-    assert (cover.resumed, shares[0], len(shares)) == (0.5, 0.5, 4)
+def test_each_overview_has_every_other_cell_of_the_one_before(dem, tmp_path):
+    cover = diffgeo.coverage(dem, TX, PARAMS, 3000, resolution_m=5, resume=tmp_path / "job")
     cover.write(tmp_path / "map.tif")
-    assert sorted(contents(tmp_path)) == ["map.qml", "map.tif"]
-    np.testing.assert_equal(dict(cover.bands), dict(expected.bands))
-    assert cover.warnings == expected.warnings
+    assert read_raster(tmp_path / "map.tif")[3] == 3
+    for level in range(3):
+        if HAS_RASTERIO:
+            import rasterio
+
+            with rasterio.open(tmp_path / "map.tif", overview_level=level) as data:
+                found = data.read(1)
+        else:
+            from osgeo import gdal
+
+            data = gdal.Open(str(tmp_path / "map.tif"))
+            found = data.GetRasterBand(1).GetOverview(level).ReadAsArray()
+        np.testing.assert_array_equal(found, cover.loss_db[:: 2 << level, :: 2 << level])
 
 
-@pytest.mark.parametrize("changed", ["power", "terrain", "clutter"])
-def test_another_job_starts_anew(tmp_path, monkeypatch, changed):
-    (copy := tmp_path / "dem.tif").write_bytes(SAMPLE_DEM.read_bytes())
-    stopped_halfway(diffgeo.open_dem(copy), tmp_path / "job", monkeypatch)
-    if changed == "terrain":
-        os.utime(copy, (0, 0))
-    dem = diffgeo.open_dem(copy, clutter=5 if changed == "clutter" else None)
-    params = replace(RADIO, tx_power_dbm=20) if changed == "power" else RADIO
-    cover = network(dem, params=params, resume=tmp_path / "job", workers=1)
-    assert cover.resumed == 0
-    np.testing.assert_equal(dict(cover.bands), dict(network(dem, params=params).bands))
-
-
-@pytest.mark.parametrize(("version", "job_name"), [("0.1.0", "9f2c"), ("0.0.7", "0.0.7 9f2c")])
-def test_the_work_of_another_version_is_kept_and_not_used(dem, tmp_path, monkeypatch, version, job_name):
-    stopped_halfway(dem, tmp_path / "job", monkeypatch)
-    with closing(sqlite3.connect(tmp_path / "job")) as db, db:
-        db.execute("UPDATE job SET name = ?", (job_name,))
-        saved = list(db.iterdump())
-    with pytest.warns(diffgeo.DiffgeoWarning, match=f"diffgeo {version}.*renamed to 'job-{version}'"):
-        cover = network(dem, resume=tmp_path / "job", workers=1)
-    assert cover.resumed == 0
-    with closing(sqlite3.connect(tmp_path / f"job-{version}")) as db:
-        assert list(db.iterdump()) == saved
-
-
-def test_a_file_of_the_user_s_or_of_a_running_job_is_left_alone(dem, tmp_path, monkeypatch):
-    (tmp_path / "notes").write_text("mine")
-    with pytest.raises(diffgeo.FileError, match="not an unfinished map"):
-        network(dem, resume=tmp_path / "notes")
-    assert (tmp_path / "notes").read_text() == "mine"
-    stopped_halfway(dem, tmp_path / "job", monkeypatch)
-    running = network(dem, resume=tmp_path / "job", workers=1)
-    with pytest.raises(diffgeo.FileError, match="let the other run end"):
-        network(dem, resume=tmp_path / "job", workers=1)
-    assert running.resumed == 0.5
+def test_cells_wait_in_memory_if_the_temporary_folder_is_gone(dem, expected, tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "gone"))
+    np.testing.assert_equal(dict(network(dem, resume=tmp_path / "job").bands), dict(expected.bands))

@@ -1,0 +1,175 @@
+"""The tasks of a map: sweep each piece, merge the cells by squares of two by two tiles, and make overviews.
+
+The cells go from worker to worker. The calling process gets only finished tiles, and now and then the planes
+of an unfinished square to save. A square has the key of its tile in the first overview.
+"""
+
+from collections import ChainMap, defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import IntArray
+from ..files.raster.interface import TILE
+from ..files.raster.tiles import Key, by_parent, parent_of
+from ..parallel import Task
+from ..terrain.dem import Dem
+from .best_server import Planes, empty_plane, merge
+from .cells import Manner, Tally
+from .derived import Recipe
+from .layout import MapGrid
+from .pieces import Piece, work_out
+from .stored_tiles import (
+    UNFINISHED,
+    Entries,
+    finished_entries,
+    overview_entries,
+    plane_in,
+    unfinished_entries,
+)
+
+# A square is merged whenever this much work waits for it. That bounds the memory, and what a stopped run
+# loses. A piece counts in equal parts for its squares, but for no less than this fraction for each.
+_MERGE_EVERY_S, _LEAST_FRACTION = 2.0, 0.2
+
+# Cells of one square: a tile, the places in it, and the values there.
+_Cells = list[tuple[Key, IntArray, Planes]]
+
+
+class Sweep(NamedTuple):
+    """Compute the piece with this number, and leave its cells for each of `squares`. It gives tallies."""
+
+    number: int
+    piece: Piece
+    squares: list[Key]
+
+
+class Output(NamedTuple):
+    """What is made of the merged cells. `is_saved` is whether the work can be resumed."""
+
+    recipes: Mapping[str, Recipe]
+    is_compressed: bool
+    is_saved: bool
+
+
+class Merge(NamedTuple):
+    """Bring a square up to date with the first `pieces` pieces. It gives entries for the store.
+
+    It starts from the planes that an earlier merge left, or else from those that an earlier run `saved`.
+    """
+
+    square: Key
+    pieces: int
+    is_first: bool
+    is_last: bool
+    saved: Entries
+    output: Output
+
+
+class Overview(NamedTuple):
+    """Make a tile from those under it, which it takes or an earlier run `saved`. It gives entries."""
+
+    saved: Entries
+
+
+def squares_left(number: int, piece: Piece, merged: Mapping[Key, int]) -> list[Key]:
+    """Those that lack the piece. `merged` has how many of the map's pieces each square is up to date with."""
+    return [square for square in piece.squares if merged.get(square, 0) <= number]
+
+
+def tasks_of(
+    pieces: Sequence[Piece],
+    merged: Mapping[Key, int],
+    saved: Callable[[int, Key], Entries],
+    output: Output,
+    levels: int,
+) -> list[Task]:
+    """What is left to do. Each square takes its pieces in their order, so the sums are always the same.
+
+    `saved` gives a square's stored entries of one kind, and `levels` counts those of the GeoTIFF.
+    """
+    last = {square: number for number, piece in enumerate(pieces) for square in piece.squares}
+    waiting: dict[Key, list[Any]] = defaultdict(list)
+    waiting_s: dict[Key, float] = defaultdict(float)
+    tasks, begun = [], set()
+    for number, piece in enumerate(pieces):
+        squares = squares_left(number, piece, merged)
+        if squares:
+            tasks.append(Task(Sweep(number, piece, squares), leaves=[(number, each) for each in squares]))
+        for square in squares:
+            waiting[square].append((number, square))
+            waiting_s[square] += piece.cost_s * max(1 / len(piece.squares), _LEAST_FRACTION)
+            is_first, is_last = square not in begun, number == last[square]
+            if is_last or waiting_s[square] >= _MERGE_EVERY_S:
+                start = saved(UNFINISHED, square) if is_first else {}
+                name = ("tile", 1, square) if is_last else ("planes", number, square)
+                step = Merge(square, number + 1, is_first, is_last, start, output)
+                tasks.append(Task(step, takes=waiting[square], leaves=[name]))
+                waiting[square], waiting_s[square] = [name], 0.0
+                begun.add(square)
+    keys = list(last)
+    for level in range(1, levels - 1) if output.is_compressed else ():
+        children = by_parent(keys)
+        for key, below in children.items():
+            earlier = [each for each in below if level == 1 and each not in begun]
+            start = {entry: data for each in earlier for entry, data in saved(1, each).items()}
+            takes = [("tile", level, each) for each in below if each not in earlier]
+            tasks.append(Task(Overview(start), takes, [("tile", level + 1, key)]))
+        keys = list(children)
+    return tasks
+
+
+def run_step(
+    step: Sweep | Merge | Overview, taken: Iterator[Any], *, grid: MapGrid, dem: Dem, manner: Manner
+) -> tuple[Any, Sequence[Any]]:
+    """The work of each of those tasks."""
+    if isinstance(step, Sweep):
+        return _sweep(step, grid, dem, manner)
+    if isinstance(step, Merge):
+        return _merge(step, taken, manner.compete)
+    entries = overview_entries(ChainMap(step.saved, *taken))
+    return entries, [entries]
+
+
+def _sweep(step: Sweep, grid: MapGrid, dem: Dem, manner: Manner) -> tuple[list[Tally], list[_Cells]]:
+    results = work_out(step.piece, grid, dem, manner)
+    cells: dict[Key, _Cells] = {square: [] for square in step.piece.squares}
+    for result in results:
+        for key, (places, planes) in result.tiles.items():
+            cells[parent_of(key)].append((key, places, planes))
+    return [each.tally for each in results], [cells[square] for square in step.squares]
+
+
+def _merge(step: Merge, taken: Iterator[Any], compete: bool) -> tuple[Entries, list[Any]]:
+    tiles: dict[Key, Planes] = defaultdict(dict)
+    for entry, data in step.saved.items():
+        tiles[entry.key][entry.name] = plane_in(data)
+    if not step.is_first:
+        tiles |= next(taken)
+    for cells in taken:
+        for key, places, own in cells:
+            _add(tiles[key], own, places.astype(np.intp), compete)
+    if not step.is_last:
+        return unfinished_entries(tiles) if step.output.is_saved else {}, [dict(tiles)]
+    entries = _finished(tiles, step.output)
+    return entries, [{entry: data for entry, data in entries.items() if entry.kind == 1}]
+
+
+def _add(planes: Planes, own: Planes, at: IntArray, compete: bool) -> None:
+    planes |= {name: empty_plane(name, like, TILE**2) for name, like in own.items() if name not in planes}
+    if compete:
+        merge(planes, own, at)
+    else:
+        for name, values in own.items():
+            planes[name][at] = values
+
+
+def _finished(tiles: Mapping[Key, Planes], output: Output) -> Entries:
+    bands = {
+        key: np.array([recipe(planes) for recipe in output.recipes.values()], np.float32).reshape(
+            -1, TILE, TILE
+        )
+        for key, planes in tiles.items()
+    }
+    return finished_entries(bands, list(output.recipes), output.is_compressed)
