@@ -1,35 +1,63 @@
-"""Memory of far and of large maps, and 500 sectors beside 50: `python -m benchmarks.region`."""
+"""Time, memory and serial fraction of large maps: `python -m benchmarks.region`."""
 
+import compileall
 import subprocess
 import sys
 import time
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import psutil
 import rasterio
+from distributed import LocalCluster
 
 from .common import OUT, ROOT, machine, table, terrain, write_table
 
 RADIO = "-f", "1GHz", "--tx-height", 30, "-o", "region.tif"
 NETWORK = "--tx-power", 40, "--tx-gain", 15, "--beamwidth", 65, "--sensitivity", -100, "--bandwidth", "10MHz"
+# France has so many times the ground of 500 sectors.
+COUNTRY, CORES = 15, (2, 16, 100)
 
 
-def measured(*arguments: object) -> tuple[float, float, float]:
-    """Seconds; peak megabytes of all processes together; and the processor's seconds in the first alone."""
-    start_s, peak_bytes, own_s = time.perf_counter(), 0, 0.0
+class Measured(NamedTuple):
+    """The peak is that of all processes together, and `own_s` is the first one's processor time."""
+
+    seconds: float
+    peak_mb: float
+    own_s: float
+    all_s: float
+
+
+def _processor_s(processes: Iterable[psutil.Process]) -> float:
+    return sum(sum(each.cpu_times()[:4]) for each in processes)
+
+
+def measured(*arguments: object, cluster: Sequence[psutil.Process] = ()) -> Measured:
+    start_s, peak_bytes, cluster_s = time.perf_counter(), 0, _processor_s(cluster)
     command = [sys.executable, "-m", "diffgeo", "coverage", *map(str, arguments)]
     run = psutil.Popen(command, cwd=OUT, stdout=subprocess.DEVNULL)
-    while run.poll() is None:
+    # It is not collected yet, so that its times can still be read.
+    while run.status() != psutil.STATUS_ZOMBIE:
         with suppress(psutil.Error):
             # A page that several share is counted once.
-            peak_bytes = max(peak_bytes, sum(each.memory_full_info().pss for each in (run, *run.children())))
-            own_s = sum(run.cpu_times()[:2])
+            processes = (run, *run.children(), *cluster)
+            peak_bytes = max(peak_bytes, sum(each.memory_full_info().pss for each in processes))
         time.sleep(0.05)
-    if run.returncode:
+    seconds, own_s = time.perf_counter() - start_s, sum(run.cpu_times()[:2])
+    all_s = _processor_s([run, *cluster]) - cluster_s
+    if run.wait():
         sys.exit(f"{command} failed.")
-    return time.perf_counter() - start_s, peak_bytes / 2**20, own_s
+    return Measured(seconds, peak_bytes / 2**20, own_s, all_s)
+
+
+@contextmanager
+def dask_cluster() -> Iterator[tuple[str, list[psutil.Process]]]:
+    """The address of a scheduler with two workers, and their processes. The scheduler runs in this one."""
+    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+        yield cluster.scheduler_address, [psutil.Process(each.pid) for each in cluster.workers.values()]
 
 
 def twelve_tiles() -> Path:
@@ -78,13 +106,45 @@ def jobs() -> str:
         "50 sectors of 20 km": (*tiles, *sectors(50)),
         "500 sectors of 20 km": (*tiles, *sectors(500)),
     }
-    rows = []
+    found, files_mb = {}, {}
     for name, arguments in runs.items():
-        seconds, peak_mb, own_s = measured(*arguments, *RADIO)
-        file_mb = (OUT / "region.tif").stat().st_size / 2**20
-        rows.append((name, f"{seconds:.1f}", f"{own_s:.1f}", f"{peak_mb:.0f}", f"{file_mb:.1f}"))
-    return table(("Whole process", "Seconds", "Of them gathering and writing", "Peak MB", "File (MB)"), rows)
+        found[name] = measured(*arguments, *RADIO)
+        files_mb[name] = (OUT / "region.tif").stat().st_size / 2**20
+    with dask_cluster() as (address, workers):
+        name = "The same on Dask"
+        found[name] = measured(*tiles, *sectors(500), *RADIO, "--scheduler", address, cluster=workers)
+        files_mb[name] = (OUT / "region.tif").stat().st_size / 2**20
+    rows = [
+        (
+            name,
+            f"{seconds:.1f}",
+            f"{all_s:.1f}",
+            f"{100 * own_s / all_s:.1f}",
+            f"{peak_mb:.0f}",
+            f"{files_mb[name]:.1f}",
+        )
+        for name, (seconds, peak_mb, own_s, all_s) in found.items()
+    ]
+    header = (
+        "Whole process",
+        "Seconds",
+        "Processor time (s)",
+        "In the first process (%)",
+        "Peak MB",
+        "File (MB)",
+    )
+    return "\n".join([table(header, rows), country(found["500 sectors of 20 km"], found[name])])
+
+
+def country(*runs: Measured) -> str:
+    """By Amdahl's law, with all of the first process's work as serial."""
+    rows = [
+        (name, *(f"{COUNTRY * (run.own_s + (run.all_s - run.own_s) / cores) / 60:.1f}" for cores in CORES))
+        for name, run in zip(("Processes", "Dask"), runs, strict=True)
+    ]
+    return table((f"{500 * COUNTRY:,} sectors (minutes)", *(f"{each} cores" for each in CORES)), rows)
 
 
 if __name__ == "__main__":
+    compileall.compile_dir(ROOT / "diffgeo", quiet=1)
     print(machine(), jobs(), sep="\n\n")

@@ -23,7 +23,7 @@ from diffgeo.inputs import (
     read_header,
     text_of,
 )
-from diffgeo.terrain import DemPart, files_read_for, stamps_of
+from diffgeo.terrain import DemPart, files_read_for, sidecar_stamps, stamps_of
 
 from ..layers.features import Features
 from ..terrain import IN_PROCESSING, Terrain
@@ -96,6 +96,8 @@ def of_terrain(terrain: Terrain, own_maps: Collection[str]) -> str:
     if choices.pop("folder"):
         with suppress(DiffgeoError, OSError):
             tiles = [each for each in stamps_of(terrain.folder) if each[0] not in own_maps]
+    with suppress(OSError):
+        tiles += [("", *stamp[1:]) for file in terrain_files(terrain) for stamp in sidecar_stamps(file)]
     settings = [
         (name, list(map(_without_path, value)) if isinstance(value, tuple) else _plain(value))
         for name, value in choices.items()
