@@ -1,6 +1,7 @@
 """`diffgeo coverage`."""
 
 import warnings
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -8,7 +9,7 @@ from typing import Annotated, Any
 from ..errors import DiffgeoWarning, InputError
 from ..files import check_output
 from ..inputs import LinkParameters, parse_bandwidth_hz, parse_decibels, parse_number, parse_power_dbm
-from ..maps import BY_SERVER, MAP_SUFFIXES, NOISE_FIGURE_DB, Area, Coverage, LossMap, resume_file
+from ..maps import BY_SERVER, MAP_SUFFIXES, NOISE_FIGURE_DB, Area, Coverage, LossMap, chosen_band, resume_file
 from ..maps import coverage as make_coverage
 from ..parallel import connect
 from ..present import PLOT_SUFFIXES, TITLES
@@ -66,6 +67,13 @@ class MapOutput:
             loss_map.plot(self.plot_file, self.band)
         if self.kmz:
             loss_map.write_kmz(self.kmz, self.band)
+
+
+def check_shapes_output(path: Path, suffixes: Collection[str]) -> None:
+    """Refuse now a layer that could not be written once the map is computed."""
+    from ..present.layers import check_layer_output
+
+    check_layer_output(check_output(path, suffixes), None)
 
 
 def _threshold(text: str) -> float:
@@ -180,11 +188,17 @@ def coverage(
         raise InputError("--polygons needs a level or a loss to draw them at: add --threshold.")
     check_output(output, MAP_SUFFIXES)
     if polygons:
-        check_output(polygons, SHAPE_SUFFIXES)
+        check_shapes_output(polygons, SHAPE_SUFFIXES)
     places = [parsed("--tx", text, Site.parse) for text in tx or ()]
     transmitters = _transmitters(sites, reading, params, radius_m) if sites else places
     bandwidth_hz = None if bandwidth is None else parsed("--bandwidth", bandwidth, parse_bandwidth_hz)
     figure_db = None if noise_figure is None else parsed("--noise-figure", noise_figure, parse_decibels)
+
+    def check_bands(names: list[str]) -> None:
+        for text in threshold or ():
+            _check_unit(text, chosen_band(names, pictures.band))
+        chosen_band(names, pictures.band, thresholds)
+
     dem = terrain.open()
     with connect(scheduler) as client, progress_bar("Coverage") as progress:
         cover = make_coverage(
@@ -198,11 +212,10 @@ def coverage(
             bandwidth_hz=bandwidth_hz,
             noise_figure_db=figure_db,
             resume=resume_file(output),
+            check_bands=check_bands,
             **pictures.arguments,
         )
     band = cover.band_name(pictures.band)
-    for text in threshold or ():
-        _check_unit(text, band)
     areas = cover.server_areas() if is_by_server else cover.areas(thresholds, band)
     cover.write(output, band)
     if polygons:

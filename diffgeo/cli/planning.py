@@ -6,7 +6,7 @@ from typing import Annotated
 from ..errors import InputError
 from ..files import check_output
 from ..inputs import given_inputs, parse_decibels, parse_length_m, write_profile
-from ..maps import MAP_SUFFIXES
+from ..maps import MAP_SUFFIXES, chosen_band
 from ..naming import named
 from ..planning import AXES, Clearance, axis_named, find_relays, mast_heights, spaced
 from ..planning import sweep as make_sweep
@@ -22,7 +22,7 @@ from ..present import (
     sweep_table,
     write_report,
 )
-from .coverage import MapOutput
+from .coverage import MapOutput, check_shapes_output
 from .help import LINK, OUTPUT, SEARCH
 from .link import (
     PROFILE_SUFFIXES,
@@ -182,9 +182,10 @@ def relay(
 ) -> None:
     """The best places for a relay on a blocked link, and a map of the worse hop."""
     params = radio.parameters(frequencies_hz([frequency])[0])
-    for file, suffixes in ((output, MAP_SUFFIXES), (sites, (".gpkg", ".geojson", ".csv"))):
-        if file:
-            check_output(file, suffixes)
+    if output:
+        check_output(output, MAP_SUFFIXES)
+    if sites:
+        check_shapes_output(sites, (".gpkg", ".geojson", ".csv"))
     tx, rx = ends.sites()
     with progress_bar("Relay") as progress:
         found = find_relays(
@@ -198,6 +199,7 @@ def relay(
             separation_m=length_m("--separation", separation),
             step_m=terrain.step_m,
             progress=progress,
+            check_bands=lambda names: chosen_band(names, pictures.band),
             **pictures.arguments,
         )
     if output:

@@ -18,12 +18,13 @@ from ..inputs.parameters.link_parameters import ANTENNA_GROUPS, QUANTITIES, Link
 from ..inputs.transmitters import Transmitter
 from ..limits import MAX_RELAYS
 from ..links.single import LinkResult, analyze
+from ..maps.band_choice import BandCheck
 from ..maps.budget_planes import ALLOWANCE
 from ..maps.cells import OFF_TERRAIN
 from ..maps.layout import MapGrid, grid_for
 from ..maps.loss_map import LossMap, notable, warnings_of
 from ..maps.make_coverage import check_method
-from ..maps.patch import Patch, patch_of
+from ..maps.patch import Patch, patch_bands, patch_of
 from ..progress import Progress, part_of, quiet
 from ..propagation.verdict import AVAILABILITY, NO_RAIN_RATE, UNSERVED, Margins
 from ..propagation.water import water_along
@@ -266,12 +267,13 @@ def find_relays(
     progress: Progress = quiet,
     workers: int | None = None,
     has_ignored_cell: bool = False,
+    check_bands: BandCheck | None = None,
 ) -> RelayMap:
     """A map of the worse hop for a relay in each cell, and the best sites, confirmed by their two links.
 
     The search covers `radius_m` round the link's middle, by default three quarters of its length. Sites are
     `separation_m` apart, by default a twentieth of it. Both hops have the frequency and budget of `params`.
-    `has_ignored_cell` is as for `analyze`.
+    `has_ignored_cell` is as for `analyze`, and `check_bands` as for `coverage`.
     """
     route = Routes.of(tx, rx)
     length_m = route.distance_m.item()
@@ -305,6 +307,8 @@ def find_relays(
     middle = route.site_at(0, length_m / 2)
     grid = grid_for(dem, [(middle, radius_m), (tx, 1), (rx, 1)], resolution_m, crs)
     check_method(grid, ends)
+    if check_bands:
+        check_bands([name for name in patch_bands(ends[0]) if name != ALLOWANCE])
     patches = [
         patch_of(end, grid, dem, step_m, part_of(progress, start, start + 0.45), workers, inward)
         for end, start, inward in zip(ends, (0, 0.45), (False, True), strict=True)

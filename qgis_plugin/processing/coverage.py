@@ -21,7 +21,7 @@ from diffgeo import Coverage as CoverageMap
 from diffgeo.files import check_output
 from diffgeo.inputs import Transmitters, parse_number, transmitters_in
 from diffgeo.limits import MAX_PATH_M
-from diffgeo.maps import BY_SERVER, NOISE_FIGURE_DB, resume_file
+from diffgeo.maps import BY_SERVER, NOISE_FIGURE_DB, chosen_band, resume_file
 from diffgeo.present import TITLES
 
 from ..compat import POINT_SOURCE, POLYGON_SOURCE, TABLE_SOURCE, WKB_MULTIPOLYGON, make_field
@@ -115,6 +115,7 @@ class Coverage(Algorithm):
             bandwidth_hz=bandwidth_mhz * 1e6 if bandwidth_mhz else None,
             noise_figure_db=run.number("NOISE_FIGURE_DB"),
             resume=resume_file(file),
+            check_bands=lambda names: chosen_band(names, band, thresholds),
             **grid_arguments(run),
         )
         run.tell_inputs(cover.inputs)

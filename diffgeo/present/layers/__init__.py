@@ -2,6 +2,6 @@
 
 from .destination import Destination
 from .records import records_of
-from .writing import write_areas, write_layer, write_relays
+from .writing import check_layer_output, write_areas, write_layer, write_relays
 
-__all__ = ["Destination", "records_of", "write_areas", "write_layer", "write_relays"]
+__all__ = ["Destination", "check_layer_output", "records_of", "write_areas", "write_layer", "write_relays"]
