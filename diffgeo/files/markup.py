@@ -17,9 +17,14 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 Vertex = tuple[float, float, float | None]
 
 
+def xml_safe(text: str) -> str:
+    """The text with U+FFFD in place of each character that XML cannot hold, such as a control character."""
+    return _NOT_XML.sub("\ufffd", text)
+
+
 def escape(value: object) -> str:
     """Text for an XML or HTML element or attribute."""
-    return html.escape(_NOT_XML.sub("\ufffd", str(value)))
+    return html.escape(xml_safe(str(value)))
 
 
 @dataclass

@@ -15,6 +15,7 @@ from ...errors import FileError
 from ..archives import read_member, zip_members
 from ..atomic import whole_file
 from ..job import note_output
+from ..markup import xml_safe
 from ..tables import table_under_header
 from .frames import Changes, rows_of
 from .spreadsheets import open_workbook, sheet_rows
@@ -61,7 +62,7 @@ def _reopened(file: Path) -> Any:
 
 def sheet_title(layer: str | None) -> str:
     """The name as a sheet can have it."""
-    return re.sub(r"[\[\]:*?/\\]", "_", layer or "diffgeo")[:31]
+    return re.sub(r"[\[\]:*?/\\]", "_", xml_safe(layer or "diffgeo"))[:31]
 
 
 def _fits_a_cell(value: Any) -> bool:
@@ -74,15 +75,13 @@ def _fits_a_cell(value: Any) -> bool:
 
 
 def _cell_value(value: Any) -> Any:
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-
     if value is None or isinstance(value, datetime.timedelta) or _fits_a_cell(value):
         return value
     if len(str(value)) > _XLSX_CHARACTERS:
         raise FileError(
             f"A cell cannot hold the text that starts '{str(value)[:30]}': write a .gpkg or .csv file."
         )
-    return ILLEGAL_CHARACTERS_RE.sub("\ufffd", str(value))
+    return xml_safe(str(value))
 
 
 def _fill(cell: Any, value: Any) -> Any:

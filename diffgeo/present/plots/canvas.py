@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...files.atomic import PathLike, check_output, whole_file
+from ...files.markup import xml_safe
 from ...naming import named
 from ...propagation.methods import METHODS
 from ..colours import BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION
@@ -28,8 +29,8 @@ METHOD_STYLES = dict(zip(METHODS, itertools.chain(_LINES, itertools.cycle(_SPARE
 
 
 def literal(text: str) -> str:
-    """Users' text, which Matplotlib would read as mathematics between dollar signs."""
-    return text.replace("$", r"\$")
+    """Users' text for a figure. Matplotlib reads dollar signs as mathematics, and an SVG file is XML."""
+    return xml_safe(text).replace("$", r"\$")
 
 
 def titled_figure(
