@@ -68,10 +68,12 @@ def save_figure(figure: Figure, path: PathLike) -> None:
         figure.savefig(draft, facecolor="white")
 
 
-def png_bytes(figure: Figure, dpi: float = 150) -> bytes:
-    """For a page or a window."""
+def png_bytes(figure: Figure, dpi: float = 150, is_cropped: bool = False) -> bytes:
+    """For a page or a window. A cropped picture has the size of what is drawn, and not of the figure."""
     buffer = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(buffer, format="png", dpi=dpi, facecolor="white")
+        figure.savefig(
+            buffer, format="png", dpi=dpi, facecolor="white", bbox_inches="tight" if is_cropped else None
+        )
     return buffer.getvalue()

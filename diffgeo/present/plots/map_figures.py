@@ -1,5 +1,6 @@
 """Maps as pictures: north up, in degrees, over a hillshade."""
 
+import itertools
 import math
 import textwrap
 from collections import defaultdict
@@ -15,6 +16,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter
 
 from ...arrays import FloatArray, IntArray
+from ...maps.layout import MapGrid
 from ...maps.loss_map import LossMap
 from ...terrain.dem import Dem
 from ...terrain.profile import Profile
@@ -26,6 +28,8 @@ from .canvas import dress, literal, titled_figure
 
 _DEGREE_M = 111_195.0
 _MOST_LEGEND_ROWS = 24
+# A picture is coloured in blocks of this side, because a pixel takes about 100 bytes meanwhile.
+_BLOCK_PIXELS = 512
 
 
 class View(NamedTuple):
@@ -43,7 +47,8 @@ class View(NamedTuple):
         return cls(float(lon.min()), float(lon.max()), float(lat.min()), float(lat.max()))
 
     @classmethod
-    def of(cls, loss_map: LossMap) -> "View":
+    def of(cls, grid: MapGrid) -> "View":
+        """The box around a grid. One that holds a pole spans every longitude."""
         along = np.linspace(0, 1, 25)
         col, row = np.concatenate(
             [
@@ -54,9 +59,11 @@ class View(NamedTuple):
             ],
             axis=1,
         )
-        return cls.around(
-            *loss_map.grid.lattice.to_wgs84(col * loss_map.grid.width - 0.5, row * loss_map.grid.height - 0.5)
-        )
+        view = cls.around(*grid.lattice.to_wgs84(col * grid.width - 0.5, row * grid.height - 0.5))
+        pole = Site(lat=math.copysign(90, view.north + view.south), lon=0)
+        if grid.lattice.frame.crs.is_projected and grid.holds(pole):
+            return cls(-180, 180, min(view.south, pole.lat), max(view.north, pole.lat))
+        return view
 
     @property
     def narrowing(self) -> float:
@@ -71,22 +78,30 @@ class View(NamedTuple):
         return lon + 360 * round(((self.west + self.east) / 2 - lon) / 360)
 
     def pixels(self, longest: int) -> tuple[FloatArray, FloatArray]:
-        """Longitude and latitude of square pixels, from the north-west corner."""
+        """Longitude and latitude of square pixels, from the north-west corner, as read-only arrays."""
         across, down = (max(round(longest * side_m / max(self.size_m)), 2) for side_m in self.size_m)
         lon, lat = np.meshgrid(
             self.west + (np.arange(across) + 0.5) * (self.east - self.west) / across,
             self.north - (np.arange(down) + 0.5) * (self.north - self.south) / down,
+            copy=False,
         )
         return lon, lat
 
 
-def coloured(loss_map: LossMap, band: str, view: View, longest: int) -> tuple[IntArray, Legend]:
-    """A band as RGBA bytes, clear where there is no data."""
-    legend = legend_for(loss_map, band)
+def coloured(loss_map: LossMap, band: str, legend: Legend, part: MapGrid, longest: int) -> IntArray:
+    """A band as RGBA bytes over the view of a part of the map. It is clear off that part and in no-data."""
     palette = (255 * to_rgba_array([*legend.colours, CLEAR], OPACITY)).round().astype(np.uint8)
-    return palette[
-        legend.classes(loss_map.values_at(*view.pixels(longest), loss_map.shown_band(band)))
-    ], legend
+    lon, lat = View.of(part).pixels(longest)
+    picture = np.empty((*lon.shape, 4), np.uint8)
+    for top, left in itertools.product(*(range(0, size, _BLOCK_PIXELS) for size in lon.shape)):
+        block = np.s_[top : top + _BLOCK_PIXELS, left : left + _BLOCK_PIXELS]
+        values = loss_map.values_at(lon[block], lat[block], loss_map.shown_band(band))
+        if part.shape != loss_map.grid.shape:
+            # The box in degrees around a projected part can reach into another part.
+            col, row = map(np.rint, part.lattice.from_wgs84(lon[block], lat[block]))
+            values[(col < 0) | (col >= part.width) | (row < 0) | (row >= part.height)] = np.nan
+        picture[block] = palette[legend.classes(values)]
+    return picture
 
 
 def legend_handles(legend: Legend) -> list[Patch]:
@@ -186,14 +201,15 @@ def place_figure(dem: Dem, profile: Profile) -> Figure:
 def map_figure(loss_map: LossMap, band: str) -> Figure:
     """One band over the hillshade, with its legend."""
     view, notes = (
-        View.of(loss_map),
+        View.of(loss_map.grid),
         [*(f"Warning: {text}" for text in loss_map.warnings), loss_map.dem.attribution],
     )
     height_in = float(np.clip(6.1 * view.size_m[1] / view.size_m[0], 3, 8)) + 0.5
     figure = titled_figure(*loss_map.heading, notes, height_in, 9)
     axes = figure.add_subplot()
     draw_hillshade(axes, loss_map.dem, view)
-    picture, legend = coloured(loss_map, band, view, 1000)
+    legend = legend_for(loss_map, band)
+    picture = coloured(loss_map, band, legend, loss_map.grid, 1000)
     axes.imshow(picture, extent=view, aspect=1 / view.narrowing, interpolation="nearest")
     draw_marks(axes, view, loss_map.marks)
     figure.legend(
