@@ -11,6 +11,7 @@ MAX_UNPACKED_BYTES = 1 << 30
 MAX_PAIRS = 10_000_000
 MAX_SWEEP_POINTS = 2_000
 MAX_RELAYS = 100
+MIN_CELL_M, MAX_CELL_M = 0.01, 100_000.0
 # Round one transmitter; in the bounding box of all; and in a band that is asked for as one array.
 MAX_MAP_CELLS, MAX_REGION_CELLS, MAX_ARRAY_CELLS = 100_000_000, 20_000_000_000, 1_000_000_000
 MAX_MAP_SAMPLES = 5_000_000_000

@@ -9,9 +9,9 @@ import numpy as np
 from ..arrays import FloatArray, IntArray
 from ..errors import InputError, LimitError
 from ..files.raster.interface import Affine, Window
-from ..limits import MAX_MAP_CELLS, MAX_REGION_CELLS
+from ..limits import MAX_CELL_M, MAX_MAP_CELLS, MAX_REGION_CELLS, MIN_CELL_M
 from ..terrain.dem import Dem
-from ..terrain.frame import Lattice, crs_text, frame_of
+from ..terrain.frame import Frame, Lattice, crs_text, frame_of
 from ..terrain.geodesic import Routes, travel
 from ..terrain.site import Site
 from ..terrain.voids import end_error
@@ -61,6 +61,15 @@ class MapGrid:
         return Offsets(self.lattice, self.shape, site).whole_m()
 
 
+def _check_pole(frame: Frame, site: Site, radius_m: float) -> None:
+    """Refuse a map in degrees if there is a pole within the radius of the site."""
+    pole, pole_lat, polar_crs = ("north", 90, "EPSG:3995") if site.lat > 0 else ("south", -90, "EPSG:3031")
+    if frame.in_degrees and Routes.between(site.lat, 0, pole_lat, 0).distance_m[0] <= radius_m:
+        raise InputError(
+            f"A map in degrees cannot hold the {pole} pole: choose a polar CRS with `crs`, like {polar_crs}."
+        )
+
+
 def _span(lattice: Lattice, site: Site, radius_m: float) -> tuple[int, int, int, int]:
     """First and past-last column and row of the cells under a circle."""
     col, row = lattice.from_wgs84(*travel(site.lon, site.lat, np.arange(0, 360, 0.5), radius_m))
@@ -68,13 +77,7 @@ def _span(lattice: Lattice, site: Site, radius_m: float) -> tuple[int, int, int,
         raise InputError(
             f"{lattice.frame.crs.name} does not reach all round {site}: choose another with `crs`."
         )
-    if (
-        lattice.frame.in_degrees
-        and Routes.between(site.lat, 0, math.copysign(90, site.lat), 0).distance_m[0] <= radius_m
-    ):
-        raise InputError(
-            "A map in degrees cannot hold the pole: choose a polar CRS with `crs`, like EPSG:3031."
-        )
+    _check_pole(lattice.frame, site, radius_m)
     return math.floor(col.min()), math.floor(row.min()), math.ceil(col.max()) + 1, math.ceil(row.max()) + 1
 
 
@@ -91,7 +94,11 @@ def _lattice(dem: Dem, sites: Sequence[Site], resolution_m: float | None, crs: s
     x, y = map(float, frame.from_wgs84(site.lon, site.lat))
     if not math.isfinite(x + y):
         raise InputError(f"{frame.crs.name} does not reach {site}: choose another with `crs`.")
-    size_m = resolution_m or float(f"{math.sqrt(grid.lattice.cell_sides_m(col, row).prod()):.2g}")
+    _check_pole(frame, site, 0)
+    sides_m = grid.lattice.cell_sides_m(col, row)
+    # At a pole, the cell of a DEM in degrees has no width.
+    dem_cell_m = math.sqrt(sides_m.prod()) if sides_m.min() >= MIN_CELL_M else sides_m.max()
+    size_m = resolution_m or float(f"{dem_cell_m:.2g}")
     if frame.crs.is_geographic:
         across, down = (
             1e-3 * size_m / Lattice(frame, Affine(1e-3, 0, x, 0, -1e-3, y), x).cell_sides_m(-0.5, -0.5)
@@ -105,9 +112,10 @@ def grid_for(
     dem: Dem, circles: Sequence[tuple[Site, float]], resolution_m: float | None = None, crs: object = None
 ) -> MapGrid:
     """The least grid around sites with their radii: the DEM's own, unless a resolution or a CRS is given."""
-    if resolution_m is not None and not 0 < resolution_m < math.inf:
+    if resolution_m is not None and not MIN_CELL_M <= resolution_m <= MAX_CELL_M:
         raise InputError(
-            f"A resolution of {resolution_m:g} m is not possible: give a length above 0, like 90m."
+            f"A resolution of {resolution_m:g} m is not possible: set `resolution_m` to a length from "
+            f"{MIN_CELL_M:g} m to {MAX_CELL_M / 1000:g} km, like 90m."
         )
     dem.fetch_around(circles[0][0], 1.0)
     lattice = _lattice(dem, [site for site, _ in circles], resolution_m, crs_text(crs))
