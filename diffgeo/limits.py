@@ -8,6 +8,8 @@ MIN_PATH_M = 0.01
 MAX_PATH_M = 2_000_000.0
 MAX_PATH_SAMPLES = 2_000_000
 MAX_UNPACKED_BYTES = 1 << 30
+# Of one placemark, track or comment in KML or GPX. A KML line with the most samples of a path fits.
+MAX_FEATURE_CHARACTERS = 100_000_000
 MAX_PAIRS = 10_000_000
 MAX_SWEEP_POINTS = 2_000
 MAX_RELAYS = 100

@@ -1,10 +1,12 @@
 """Zip files, with a limit on what they unpack to."""
 
 import zipfile
+from collections.abc import Iterator
 from pathlib import Path
 
 from ..errors import FileError, LimitError
 from ..limits import MAX_UNPACKED_BYTES
+from .encoding import BLOCK_BYTES
 
 
 def zip_members(path: Path) -> list[str]:
@@ -26,12 +28,21 @@ def zip_members(path: Path) -> list[str]:
     return [name for name in names if not name.startswith("__MACOSX") and not Path(name).name.startswith(".")]
 
 
-def read_member(path: Path, name: str) -> bytes:
-    """One file of a zip that `zip_members` has passed."""
+def member_blocks(path: Path, name: str) -> Iterator[bytes]:
+    """One file of a zip that `zip_members` has passed, a block at a time."""
     try:
-        with zipfile.ZipFile(path) as archive:
-            return archive.read(name)
+        with zipfile.ZipFile(path) as archive, archive.open(name) as member:
+            while block := member.read(BLOCK_BYTES):
+                yield block
     except Exception as error:  # each compression method has errors of its own
         raise FileError(
             f"'{name}' in '{path}' cannot be unpacked ({error}): save or download it again."
         ) from error
+
+
+def read_member(path: Path, name: str) -> bytearray:
+    """The whole of such a file."""
+    data = bytearray()
+    for block in member_blocks(path, name):
+        data += block
+    return data

@@ -3,12 +3,14 @@
 import codecs
 import re
 import warnings
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from ..errors import DiffgeoWarning, FileError, InputError
 from .atomic import PathLike
 from .job import note_input
 
+BLOCK_BYTES = 1 << 20
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -29,12 +31,21 @@ def existing_file(path: PathLike) -> Path:
     return file
 
 
-def read_text(path: PathLike, encoding: str | None = None, names_matter: bool = True) -> str:
-    """A text file's contents. See `decode`."""
+def file_blocks(path: PathLike) -> Iterator[bytes]:
+    """An input file's bytes, a block at a time."""
     try:
-        return decode(existing_file(path).read_bytes(), Path(path).name, encoding, names_matter)
+        with existing_file(path).open("rb") as file:
+            while block := file.read(BLOCK_BYTES):
+                yield block
     except OSError as error:
         raise FileError(f"'{path}' cannot be read ({error.strerror}): check its permissions.") from error
+
+
+def read_text(path: PathLike, encoding: str | None = None, names_matter: bool = True) -> str:
+    """A text file's contents. See `decode`."""
+    # Read only once, because the file may be on a slow drive.
+    blocks = list(file_blocks(path))
+    return "".join(decode(lambda: blocks, Path(path).name, encoding, names_matter))
 
 
 def _stated_encoding(data: bytes) -> str | None:
@@ -45,32 +56,65 @@ def _stated_encoding(data: bytes) -> str | None:
     return marked
 
 
-def decode(data: bytes, label: str, encoding: str | None = None, names_matter: bool = True) -> str:
-    """By the byte-order mark, else `encoding`, else an XML declaration, else UTF-8, else Windows-1252.
-
-    That last one is a guess, which spoils no number but may spoil names; so it warns if `names_matter`.
-    """
-    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"'](?!utf)([\w.-]+)", data[:200], re.IGNORECASE)
-    chosen = _stated_encoding(data) or encoding or (declared[1].decode() if declared else None)
+def _chosen_encoding(head: bytes, given: str | None) -> str | None:
+    if stated := _stated_encoding(head):
+        return stated
+    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"'](?!utf)([\w.-]+)", head[:200], re.IGNORECASE)
+    if not (chosen := given or (declared[1].decode() if declared else None)):
+        return None
     try:
-        text = data.decode(chosen or "utf-8")
+        # This also refuses a codec that gives no text, such as base64.
+        b"a".decode(chosen, "ignore")
     except LookupError as error:
         raise InputError(
             f"'{chosen}' is not an encoding: use a name like utf-8, cp1252 or cp1251."
         ) from error
+    # In blocks, Python reads these two only after a byte-order mark, and this file has none.
+    name = codecs.lookup(chosen).name
+    return f"{name}-le" if name in ("utf-16", "utf-32") else chosen
+
+
+def _first_bad_byte(blocks: Iterable[bytes], encoding: str) -> int | None:
+    decoder, read_bytes = codecs.getincrementaldecoder(encoding)(), 0
+    try:
+        for block in blocks:
+            read_bytes += len(block)
+            decoder.decode(block)
+        decoder.decode(b"", final=True)
     except UnicodeDecodeError as error:
-        if chosen:
-            raise FileError(
-                f"'{label}' is not {chosen} text at byte {error.start}: save it as UTF-8."
-            ) from error
-        text = data.decode("cp1252", "replace")
-        if names_matter and "\0" not in text:
-            message = (
-                f"'{label}' is not UTF-8, so it was read as Windows-1252. If names look wrong, "
-                "give its code page with `encoding`, like cp1251."
-            )
-            warnings.warn(message, DiffgeoWarning, stacklevel=2)
-    text = text.lstrip("\ufeff").rstrip("\0\x1a")
-    if "\0" in text:
-        raise FileError(f"'{label}' is not a text file: save it as CSV, or end its name as its format does.")
-    return text
+        return read_bytes - len(error.object) + error.start
+    return None
+
+
+def decode(
+    blocks: Callable[[], Iterable[bytes]], label: str, encoding: str | None = None, names_matter: bool = True
+) -> Iterator[str]:
+    """By the byte-order mark, else `encoding`, else an XML declaration, else UTF-8, else Windows-1252.
+
+    That last one is a guess, which spoils no number but may spoil names; so it warns if `names_matter`.
+    Each call of `blocks` gives the file's bytes from its start. The text comes in blocks too.
+    """
+    chosen = _chosen_encoding(next(iter(blocks()), b""), encoding)
+    bad_byte = _first_bad_byte(blocks(), chosen or "utf-8")
+    if chosen and bad_byte is not None:
+        raise FileError(f"'{label}' is not {chosen} text at byte {bad_byte}: save it as UTF-8.")
+    is_guess = bad_byte is not None
+    texts = codecs.iterdecode(blocks(), "cp1252" if is_guess else chosen or "utf-8", "replace")
+    # Old programs fill up the end of a file with these characters. They count only if text follows them.
+    filling = ""
+    for index, block in enumerate(texts):
+        text = block.rstrip("\0\x1a")
+        if text:
+            if "\0" in filling or "\0" in text:
+                raise FileError(
+                    f"'{label}' is not a text file: save it as CSV, or end its name as its format does."
+                )
+            yield filling + text if index else text.lstrip("\ufeff")
+            filling = ""
+        filling += block[len(text) :]
+    if is_guess and names_matter:
+        message = (
+            f"'{label}' is not UTF-8, so it was read as Windows-1252. If names look wrong, "
+            "give its code page with `encoding`, like cp1251."
+        )
+        warnings.warn(message, DiffgeoWarning, stacklevel=2)

@@ -7,11 +7,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from xml.parsers import expat
 
-from ..errors import FileError
-from .archives import read_member, zip_members
-from .encoding import decode, read_text
+from ..errors import FileError, LimitError
+from ..limits import MAX_FEATURE_CHARACTERS
+from .archives import member_blocks, zip_members
+from .encoding import decode, file_blocks
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+# What the readers use of KML and of GPX. Styles, overlays and folders are not kept.
+_FEATURE_TAGS = {"Placemark", "SimpleField", "Point", "LineString", "Track", "wpt", "rte", "trk"}
 
 # Longitude, latitude, and the height if there is one.
 Vertex = tuple[float, float, float | None]
@@ -27,7 +30,7 @@ def escape(value: object) -> str:
     return html.escape(xml_safe(str(value)))
 
 
-@dataclass
+@dataclass(slots=True)
 class Element:
     """An XML element, its tag without any prefix."""
 
@@ -50,40 +53,81 @@ class Element:
         return next((child.text.strip() for child in self.children if child.tag == tag), None)
 
 
-def read_markup(path: Path, encoding: str | None = None) -> Element:
-    """The tree of a KML, KMZ or GPX file."""
-    if path.suffix.lower() == ".kmz":
-        documents = sorted(
-            (name for name in zip_members(path) if name.lower().endswith(".kml")), key="doc.kml".__ne__
-        )
-        if not documents:
-            raise FileError(f"'{path.name}' holds no KML document: save it again from Google Earth.")
-        text = decode(read_member(path, documents[0]), path.name, encoding)
-    else:
-        text = read_text(path, encoding)
-    stack = [Element("", {})]
+def _document_text(path: Path, encoding: str | None) -> Iterator[str]:
+    if path.suffix.lower() != ".kmz":
+        return decode(lambda: file_blocks(path), path.name, encoding)
+    documents = sorted(
+        (name for name in zip_members(path) if name.lower().endswith(".kml")), key="doc.kml".__ne__
+    )
+    if not documents:
+        raise FileError(f"'{path.name}' holds no KML document: save it again from Google Earth.")
+    return decode(lambda: member_blocks(path, documents[0]), path.name, encoding)
 
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        stack.append(Element(tag.rpartition(":")[2], attributes))
-        stack[-2].children.append(stack[-1])
 
-    def add_text(more: str) -> None:
-        stack[-1].text += more
+class _FeatureBuilder:
+    """Takes the parser's events, and keeps only what is inside a feature."""
+
+    def __init__(self) -> None:
+        self.finished: list[Element] = []
+        # Characters that were read since the parser last held nothing unfinished.
+        self.held = 0
+        self._open: list[tuple[Element, list[str]]] = []
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        tag = tag.rpartition(":")[2]
+        if not self._open:
+            self.held = 0
+        if self._open or tag in _FEATURE_TAGS:
+            self._open.append((Element(tag, attributes), []))
+
+    def add_text(self, text: str) -> None:
+        if self._open:
+            self._open[-1][1].append(text)
+        else:
+            self.held = 0
+
+    def end(self, _: str) -> None:
+        if self._open:
+            element, texts = self._open.pop()
+            element.text = "".join(texts)
+            (self._open[-1][0].children if self._open else self.finished).append(element)
+
+
+def read_features(path: Path, encoding: str | None = None) -> Iterator[Element]:
+    """Each outermost feature, shape or field of a KML, KMZ or GPX file. The file is never whole in memory."""
 
     def refuse(*_: object) -> None:
         raise FileError(f"'{path.name}' declares XML entities, which KML and GPX do not use: save it again.")
 
-    parser = expat.ParserCreate()
+    builder, parser = _FeatureBuilder(), expat.ParserCreate()
     parser.buffer_text = True
-    parser.StartElementHandler, parser.EndElementHandler = start, lambda _: stack.pop()
-    parser.CharacterDataHandler, parser.EntityDeclHandler = add_text, refuse
+    parser.StartElementHandler, parser.EndElementHandler = builder.start, builder.end
+    parser.CharacterDataHandler, parser.EntityDeclHandler = builder.add_text, refuse
+    has_begun = False
     try:
-        parser.Parse(text.lstrip(), True)
+        for text in _document_text(path, encoding):
+            text = text if has_begun else text.lstrip()
+            has_begun = has_begun or bool(text)
+            builder.held += len(text)
+            parser.Parse(text, False)
+            if builder.held > MAX_FEATURE_CHARACTERS:
+                raise LimitError(
+                    f"'{path.name}' has one feature or comment that is past the limit of "
+                    f"{MAX_FEATURE_CHARACTERS:,} characters: simplify it or remove it."
+                )
+            yield from builder.finished
+            builder.finished.clear()
+        parser.Parse("", True)
     except expat.ExpatError as error:
         raise FileError(
             f"'{path.name}' is not whole XML ({error}): mend it there, or save it again."
         ) from error
-    return stack[0]
+    yield from builder.finished
+
+
+def read_markup(path: Path, encoding: str | None = None) -> Element:
+    """All that `read_features` gives, under one root."""
+    return Element("", {}, list(read_features(path, encoding)))
 
 
 def _vertex(parts: list[str], label: str) -> Vertex:

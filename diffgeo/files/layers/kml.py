@@ -1,9 +1,10 @@
 """Layers from KML and KMZ."""
 
 import contextlib
+import sys
 from typing import Any
 
-from ..markup import Element, Vertex, kml_vertices, read_markup
+from ..markup import Element, Vertex, kml_vertices, read_features
 from .frames import Request, from_features
 
 # Marks the placemarks whose name and description were made here, and are no attributes of the user's.
@@ -11,19 +12,27 @@ OUR_STYLES = "diffgeo-"
 _DATUMS = {"absolute": "amsl", "relativeToGround": "agl"}
 
 
-def _attributes(placemark: Element, types: dict[str, str | None]) -> dict[str, Any]:
+def _attributes(placemark: Element) -> dict[str, Any]:
     attributes: dict[str, Any] = {}
     if not (placemark.child_text("styleUrl") or "").startswith(f"#{OUR_STYLES}"):
         attributes = {
             tag: text for tag in ("name", "description") if (text := placemark.child_text(tag)) is not None
         }
     for data in placemark.find_all("Data", "SimpleData"):
-        name = data.attributes.get("name", "data")
+        # One copy of a column's name serves all rows.
+        name = sys.intern(data.attributes.get("name", "data"))
         attributes[name] = (data.text if data.tag == "SimpleData" else data.child_text("value")) or None
-        with contextlib.suppress(TypeError, ValueError):
-            if types.get(name) in ("int", "double", "float"):
-                attributes[name] = (int if types[name] == "int" else float)(attributes[name])
     return attributes
+
+
+def _typed(attributes: dict[str, Any], types: dict[str, str | None]) -> dict[str, Any]:
+    """With every field of the file's schemas, and with numbers in the fields that are declared so."""
+    typed: dict[str, Any] = dict.fromkeys(types) | attributes
+    for name, kind in types.items():
+        if kind in ("int", "double", "float") and isinstance(typed[name], str):
+            with contextlib.suppress(ValueError):
+                typed[name] = (int if kind == "int" else float)(typed[name])
+    return typed
 
 
 def _is_upright(vertices: list[Vertex]) -> bool:
@@ -42,22 +51,29 @@ def _drawn_heights(shapes: list[Element], parts: list[list[Vertex]], points: boo
     return heights_m
 
 
+def _feature(placemark: Element, request: Request) -> tuple[dict[str, Any], list[list[Vertex]]] | None:
+    """The attributes and parts of a placemark, or None if it has no shape of the wanted kind."""
+    style = placemark.child_text("styleUrl") or ""
+    found = placemark.find_all(*(("Point",) if request.points else ("LineString", "Track")))
+    drawn = [(shape, kml_vertices(shape, request.file.name)) for shape in found]
+    # Ours has the masts of its own run, which must not outlast a change of the options.
+    is_ours = style.startswith(f"#{OUR_STYLES}")
+    drawn = [(shape, vertices) for shape, vertices in drawn if is_ours or not _is_upright(vertices)]
+    if not drawn and style != f"#{OUR_STYLES}failed":
+        return None
+    shapes, parts = [shape for shape, _ in drawn], [vertices for _, vertices in drawn]
+    return _attributes(placemark) | ({} if is_ours else _drawn_heights(shapes, parts, request.points)), parts
+
+
 def read(request: Request) -> Any:
     """The placemarks of every folder that hold a line, or with `points`, a point."""
-    root = read_markup(request.file, request.encoding)
-    types = {
-        each.attributes.get("name", ""): each.attributes.get("type") for each in root.find_all("SimpleField")
-    }
-    features = []
-    for placemark in root.find_all("Placemark"):
-        style = placemark.child_text("styleUrl") or ""
-        found = placemark.find_all(*(("Point",) if request.points else ("LineString", "Track")))
-        drawn = [(shape, kml_vertices(shape, request.file.name)) for shape in found]
-        # Ours has the masts of its own run, which must not outlast a change of the options.
-        is_ours = style.startswith(f"#{OUR_STYLES}")
-        drawn = [(shape, vertices) for shape, vertices in drawn if is_ours or not _is_upright(vertices)]
-        if drawn or style == f"#{OUR_STYLES}failed":
-            shapes, parts = [shape for shape, _ in drawn], [vertices for _, vertices in drawn]
-            heights_m = {} if is_ours else _drawn_heights(shapes, parts, request.points)
-            features.append((dict.fromkeys(types) | _attributes(placemark, types) | heights_m, parts))
+    types, features = {}, []
+    for element in read_features(request.file, request.encoding):
+        if element.tag == "SimpleField":
+            types[element.attributes.get("name", "")] = element.attributes.get("type")
+        elif element.tag == "Placemark" and (feature := _feature(element, request)):
+            features.append(feature)
+    # A schema may come after its placemarks.
+    for row, (attributes, parts) in enumerate(features):
+        features[row] = _typed(attributes, types), parts
     return from_features(features, request)
