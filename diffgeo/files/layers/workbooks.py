@@ -93,8 +93,8 @@ def _fill(cell: Any, value: Any) -> Any:
 
 
 @contextmanager
-def _saved(book: Any, file: Path) -> Iterator[None]:
-    """Save the workbook when the block ends, whole or not at all.
+def _saved(book: Any, draft: Path) -> Iterator[None]:
+    """Save the workbook when the block ends.
 
     After a failure, openpyxl leaves its archive and its temporary files open. Python would close them
     later, fail again, and print a traceback. So they are closed here.
@@ -102,26 +102,25 @@ def _saved(book: Any, file: Path) -> Iterator[None]:
     from openpyxl.worksheet._writer import WorksheetWriter
     from openpyxl.writer.excel import ExcelWriter
 
-    with whole_file(file) as draft:
-        try:
-            yield
-            book.properties.modified = datetime.datetime.now(datetime.timezone.utc).replace(tzinfo=None)
-            with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
-                ExcelWriter(book, archive).write_data()
-        except BaseException as error:
-            # Only the traceback has the writer of a sheet that was loaded from a file.
-            callers = (frame.f_locals.get("self") for frame, _ in traceback.walk_tb(error.__traceback__))
-            failed = [each for each in callers if isinstance(each, WorksheetWriter)]
-            streams = [getattr(sheet, name, None) for sheet in book for name in ("_rows", "_writer")]
-            for stream in filter(None, (*streams, *failed)):
-                with suppress(Exception):
-                    stream.close()
-            if failed and isinstance(error, OSError):
-                raise FileError(
-                    f"'{file}' could not be written ({error.strerror}): there is no space for its rows in "
-                    f"the temporary folder '{tempfile.gettempdir()}'. Free some, or write a .csv file."
-                ) from error
-            raise
+    try:
+        yield
+        book.properties.modified = datetime.datetime.now(datetime.timezone.utc).replace(tzinfo=None)
+        with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
+            ExcelWriter(book, archive).write_data()
+    except BaseException as error:
+        # Only the traceback has the writer of a sheet that was loaded from a file.
+        callers = (frame.f_locals.get("self") for frame, _ in traceback.walk_tb(error.__traceback__))
+        failed = [each for each in callers if isinstance(each, WorksheetWriter)]
+        streams = [getattr(sheet, name, None) for sheet in book for name in ("_rows", "_writer")]
+        for stream in filter(None, (*streams, *failed)):
+            with suppress(Exception):
+                stream.close()
+        if failed and isinstance(error, OSError):
+            raise FileError(
+                f"'{draft.name}' could not be written ({error.strerror}): there is no space for its rows in "
+                f"the temporary folder '{tempfile.gettempdir()}'. Free some, or write a .csv file."
+            ) from error
+        raise
 
 
 def write(table: Any, file: Path, layer: str | None) -> None:
@@ -141,7 +140,7 @@ def write(table: Any, file: Path, layer: str | None) -> None:
     sheet = book.create_sheet(title, place)
     sheet.freeze_panes = "A2"
     # A new workbook's rows go to the disk as they come.
-    with _saved(book, file):
+    with whole_file(file) as draft, _saved(book, draft):
         for row in (table.columns, *rows_of(table)):
             values = map(_cell_value, row)
             sheet.append([_fill(WriteOnlyCell(sheet), v) if isinstance(v, str) else v for v in values])
@@ -171,7 +170,7 @@ def amend(file: Path, title: str, columns: Sequence[str], changes: Changes) -> N
     names = list(changes.added.columns)
     slots = sorted(places[name] for name in changes.dropped)
     slots += range(first_free, first_free + len(names) - len(slots))
-    with _saved(book, file):
+    with whole_file(file) as draft, _saved(book, draft):
         for line, values in zip([header_line, *table.lines], [names, *rows_of(changes.added)], strict=True):
             for index, column in enumerate(slots):
                 _fill(sheet.cell(line, column), _cell_value(values[index]) if index < len(values) else None)
