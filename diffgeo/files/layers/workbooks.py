@@ -3,7 +3,11 @@
 import datetime
 import math
 import re
+import tempfile
+import traceback
+import zipfile
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +15,7 @@ from ...errors import FileError
 from ..archives import read_member, zip_members
 from ..atomic import whole_file
 from ..job import note_output
+from ..markup import xml_safe
 from ..tables import table_under_header
 from .frames import Changes, rows_of
 from .spreadsheets import open_workbook, sheet_rows
@@ -57,7 +62,7 @@ def _reopened(file: Path) -> Any:
 
 def sheet_title(layer: str | None) -> str:
     """The name as a sheet can have it."""
-    return re.sub(r"[\[\]:*?/\\]", "_", layer or "diffgeo")[:31]
+    return re.sub(r"[\[\]:*?/\\]", "_", xml_safe(layer or "diffgeo"))[:31]
 
 
 def _fits_a_cell(value: Any) -> bool:
@@ -70,15 +75,13 @@ def _fits_a_cell(value: Any) -> bool:
 
 
 def _cell_value(value: Any) -> Any:
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-
     if value is None or isinstance(value, datetime.timedelta) or _fits_a_cell(value):
         return value
     if len(str(value)) > _XLSX_CHARACTERS:
         raise FileError(
             f"A cell cannot hold the text that starts '{str(value)[:30]}': write a .gpkg or .csv file."
         )
-    return ILLEGAL_CHARACTERS_RE.sub("\ufffd", str(value))
+    return xml_safe(str(value))
 
 
 def _fill(cell: Any, value: Any) -> Any:
@@ -87,6 +90,37 @@ def _fill(cell: Any, value: Any) -> Any:
         # Or one that starts with = would become a formula.
         cell.data_type = "s"
     return cell
+
+
+@contextmanager
+def _saved(book: Any, draft: Path) -> Iterator[None]:
+    """Save the workbook when the block ends.
+
+    After a failure, openpyxl leaves its archive and its temporary files open. Python would close them
+    later, fail again, and print a traceback. So they are closed here.
+    """
+    from openpyxl.worksheet._writer import WorksheetWriter
+    from openpyxl.writer.excel import ExcelWriter
+
+    try:
+        yield
+        book.properties.modified = datetime.datetime.now(datetime.timezone.utc).replace(tzinfo=None)
+        with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
+            ExcelWriter(book, archive).write_data()
+    except BaseException as error:
+        # Only the traceback has the writer of a sheet that was loaded from a file.
+        callers = (frame.f_locals.get("self") for frame, _ in traceback.walk_tb(error.__traceback__))
+        failed = [each for each in callers if isinstance(each, WorksheetWriter)]
+        streams = [getattr(sheet, name, None) for sheet in book for name in ("_rows", "_writer")]
+        for stream in filter(None, (*streams, *failed)):
+            with suppress(Exception):
+                stream.close()
+        if failed and isinstance(error, OSError):
+            raise FileError(
+                f"'{draft.name}' could not be written ({error.strerror}): there is no space for its rows in "
+                f"the temporary folder '{tempfile.gettempdir()}'. Free some, or write a .csv file."
+            ) from error
+        raise
 
 
 def write(table: Any, file: Path, layer: str | None) -> None:
@@ -106,11 +140,10 @@ def write(table: Any, file: Path, layer: str | None) -> None:
     sheet = book.create_sheet(title, place)
     sheet.freeze_panes = "A2"
     # A new workbook's rows go to the disk as they come.
-    with whole_file(file) as draft:
+    with whole_file(file) as draft, _saved(book, draft):
         for row in (table.columns, *rows_of(table)):
             values = map(_cell_value, row)
             sheet.append([_fill(WriteOnlyCell(sheet), v) if isinstance(v, str) else v for v in values])
-        book.save(draft)
 
 
 def amend(file: Path, title: str, columns: Sequence[str], changes: Changes) -> None:
@@ -137,8 +170,7 @@ def amend(file: Path, title: str, columns: Sequence[str], changes: Changes) -> N
     names = list(changes.added.columns)
     slots = sorted(places[name] for name in changes.dropped)
     slots += range(first_free, first_free + len(names) - len(slots))
-    for line, values in zip([header_line, *table.lines], [names, *rows_of(changes.added)], strict=True):
-        for index, column in enumerate(slots):
-            _fill(sheet.cell(line, column), _cell_value(values[index]) if index < len(values) else None)
-    with whole_file(file) as draft:
-        book.save(draft)
+    with whole_file(file) as draft, _saved(book, draft):
+        for line, values in zip([header_line, *table.lines], [names, *rows_of(changes.added)], strict=True):
+            for index, column in enumerate(slots):
+                _fill(sheet.cell(line, column), _cell_value(values[index]) if index < len(values) else None)

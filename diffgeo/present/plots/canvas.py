@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...files.atomic import PathLike, check_output, whole_file
+from ...files.markup import xml_safe
 from ...naming import named
 from ...propagation.methods import METHODS
 from ..colours import BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION
@@ -28,8 +29,8 @@ METHOD_STYLES = dict(zip(METHODS, itertools.chain(_LINES, itertools.cycle(_SPARE
 
 
 def literal(text: str) -> str:
-    """Users' text, which Matplotlib would read as mathematics between dollar signs."""
-    return text.replace("$", r"\$")
+    """Users' text for a figure. Matplotlib reads dollar signs as mathematics, and an SVG file is XML."""
+    return xml_safe(text).replace("$", r"\$")
 
 
 def titled_figure(
@@ -67,10 +68,12 @@ def save_figure(figure: Figure, path: PathLike) -> None:
         figure.savefig(draft, facecolor="white")
 
 
-def png_bytes(figure: Figure, dpi: float = 150) -> bytes:
-    """For a page or a window."""
+def png_bytes(figure: Figure, dpi: float = 150, is_cropped: bool = False) -> bytes:
+    """For a page or a window. A cropped picture has the size of what is drawn, and not of the figure."""
     buffer = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(buffer, format="png", dpi=dpi, facecolor="white")
+        figure.savefig(
+            buffer, format="png", dpi=dpi, facecolor="white", bbox_inches="tight" if is_cropped else None
+        )
     return buffer.getvalue()
