@@ -63,9 +63,7 @@ if TYPE_CHECKING:
     from .present import plot, write_layer_report, write_links, write_report
     from .terrain import Copernicus, Dem, Profile, Site, open_dem
 else:
-    __getattr__, __dir__ = on_demand(
-        __name__, "errors", "terrain", "fields", "inputs", "links", "maps", "planning", "present"
-    )
+    __getattr__, __dir__ = on_demand(__name__)
 
 __all__ = [
     "FIELDS",

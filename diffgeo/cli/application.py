@@ -1,11 +1,13 @@
 """The commands, as a Typer application."""
 
 import importlib
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from ..version import __version__
+from .plain_values import skip_validation
 from .running import Command, command
 
 # With the module that has each, in the order of the help.
@@ -20,6 +22,12 @@ _COMMANDS = {
     "relay": "planning",
     "compare": "compare",
 }
+
+
+class _Commands(TyperGroup):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        skip_validation(self, ctx)
+        return super().parse_args(ctx, args)
 
 
 def _show_version(asked: bool) -> None:
@@ -40,6 +48,7 @@ def application(asked: str = "") -> typer.Typer:
     """If a command is asked for, with only that one, which spares loading the others."""
     app = typer.Typer(
         help="How much does the terrain between two antennas cost the signal?",
+        cls=_Commands,
         callback=_common,
         add_completion=False,
         no_args_is_help=True,

@@ -9,7 +9,7 @@ import typer
 
 from ..errors import InputError
 from ..files import check_output
-from ..inputs import LinkParameters, parse_chosen, read_profile, write_profile
+from ..inputs import LinkParameters, parse_chosen
 from ..links import LinkResult, analyze
 from ..naming import named
 from ..present import (
@@ -173,6 +173,8 @@ def link(
     ground, dem = ends.profile(terrain)
     results = analyze_each(ground, all_params)
     if save_profile:
+        from ..inputs import write_profile
+
         write_profile(ground, save_profile)
     output.deliver(results, dem)
 
@@ -205,6 +207,8 @@ def profile(
         place.added_to(ranges.added_to(radio.parameters(each_hz))) for each_hz in frequencies_hz(frequency)
     ]
     clutter_m = length_m("--clutter", clutter)
+    from ..inputs import read_profile
+
     chosen = parse_chosen(columns or ())
     ground = read_profile(
         file, distance_unit=distance_unit, z_unit=z_unit, encoding=encoding, columns=chosen, crs=layer_crs

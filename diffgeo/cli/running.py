@@ -16,6 +16,7 @@ from ..inputs import INPUTS, chosen_pairs, repeated_field_warnings
 from ..naming import named, using_names
 from .flags import flag_names
 from .help import GroupedCommand
+from .plain_values import skip_validation
 from .repeats import repeated_option_warnings
 
 BAD_DATA, BAD_USAGE = 1, 2
@@ -30,6 +31,7 @@ class Command(GroupedCommand):
     """Warns of repeated options, and has messages name its flags."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        skip_validation(self, ctx)
         rest = super().parse_args(ctx, list(args))
         for text in repeated_option_warnings(self, ctx, args):
             tell(f"Warning: {text}")

@@ -66,41 +66,7 @@ if TYPE_CHECKING:
     from .transmitter_table import transmitters_in
     from .transmitters import Transmitter, Transmitters
 else:
-    __getattr__, __dir__ = on_demand(
-        __name__,
-        "parameters.specs",
-        "parameters.quantities",
-        "parameters.link_parameters",
-        "resolve.provenance",
-        "tables.qualified_values",
-        "tables.column_overrides",
-        "tables.repeats",
-        "parameters.coordinates",
-        "antennas.antenna",
-        "transmitters",
-        "tables.findings",
-        "tables.headers",
-        "tables.user_table",
-        "antennas.patterns",
-        "tables.data_frames",
-        "tables.layer_files",
-        "tables.site_lists",
-        "transmitter_table",
-        "tables.columns",
-        "tables.end_columns",
-        "links",
-        "resolve.precedence",
-        "profiles",
-        "parameters.arrays",
-        "resolve.recorded",
-        "tables.site_names",
-        "tables.stored_inputs",
-        "tables.stored_results",
-        "sites",
-        "radios.reading",
-        "tables.ignored_at_sites",
-        "measured.senders",
-    )
+    __getattr__, __dir__ = on_demand(__name__)
 
 __all__ = [
     "AIM",

@@ -14,9 +14,7 @@ if TYPE_CHECKING:
     from .request import Request
     from .single import LinkResult, analyze, plain
 else:
-    __getattr__, __dir__ = on_demand(
-        __name__, "request", "budget", "evaluate", "batch", "layer", "pairs", "details", "single"
-    )
+    __getattr__, __dir__ = on_demand(__name__)
 
 __all__ = [
     "Columns",

@@ -16,19 +16,7 @@ if TYPE_CHECKING:
     from .recommendation import Recommendation
     from .relay import RELAY_FIELDS, Relay, RelayMap, find_relays
 else:
-    __getattr__, __dir__ = on_demand(
-        __name__,
-        "comparison",
-        "comparison_layer",
-        "criteria",
-        "customer_layer",
-        "customers",
-        "error_statistics",
-        "heights",
-        "parameter_sweep",
-        "recommendation",
-        "relay",
-    )
+    __getattr__, __dir__ = on_demand(__name__)
 
 __all__ = [
     "AXES",

@@ -1,14 +1,16 @@
 """Which of a customer's links is the best."""
 
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import BoolArray, FloatArray, IntArray, run_starts
 from ..links.evaluate import Columns
-from ..links.pairs import Pairs
 from ..propagation.verdict import SERVED
+
+if TYPE_CHECKING:
+    from ..links.pairs import Pairs
 
 OUT_OF_REACH, FAILED = "out of reach", "failed"
 # From the best to the worst. Without a margin, nobody can say "served", and the path type stands in.
@@ -33,7 +35,7 @@ def _figure(table: Columns, name: str) -> FloatArray:
     return table.get(name, np.full(len(table["error"]), np.nan))
 
 
-def rank(pairs: Pairs, table: Columns) -> Ranking:
+def rank(pairs: "Pairs", table: Columns) -> Ranking:
     """By margin, or else by received level, or else by total loss; then the nearer, then the first listed.
 
     The margin is that of the weaker direction, and with the weather, that beyond what the target needs. Links

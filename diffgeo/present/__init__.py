@@ -69,23 +69,7 @@ if TYPE_CHECKING:
     from .verdict_summary import limit_counts, link_colour, verdict_counts, verdict_text
     from .weather_summary import availability, budget_leaves_out, weather_table
 else:
-    __getattr__, __dir__ = on_demand(
-        __name__,
-        "colours",
-        "text_table",
-        "exports",
-        "verdict_summary",
-        "legends",
-        "comparison_summary",
-        "customer_summary",
-        "field_layer",
-        "link_summary",
-        "matplotlib_check",
-        "planning_summary",
-        "scene",
-        "budget_summary",
-        "weather_summary",
-    )
+    __getattr__, __dir__ = on_demand(__name__)
 
 __all__ = [
     "BLUE",

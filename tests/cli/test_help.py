@@ -1,13 +1,15 @@
 import re
 import shlex
 import shutil
+import subprocess
+import sys
 
 import pytest
 import typer.main
 
 from diffgeo.cli import app
 
-from ..support import ROOT
+from ..support import ROOT, SAMPLE_DEM
 from .running import run
 
 COMMANDS = list(typer.main.get_command(app).commands)
@@ -39,3 +41,19 @@ def test_the_example_runs(command, tmp_path, monkeypatch):
     _, *arguments = shlex.split(sections(command)["Example, in a clone of diffgeo"].replace("\\\n", ""))
     assert arguments[0] == command
     assert run(*arguments).stdout
+
+
+@pytest.mark.parametrize(
+    ("job", "unused"),
+    [
+        (("link", "--rx", "36.434,-84.347"), ("diffgeo.maps", "multiprocessing")),
+        (("coverage", "--radius", "1km", "-o", "map.tif"), ("diffgeo.planning", "rich")),
+    ],
+)
+def test_a_short_job_loads_no_large_package_that_it_does_not_use(tmp_path, job, unused):
+    place = "--dem", str(SAMPLE_DEM), "--tx", "36.386,-84.345", "-f", "900"
+    command = [sys.executable, "-X", "importtime", "-m", "diffgeo", *job, *place]
+    told = subprocess.run(command, cwd=tmp_path, capture_output=True, check=True).stderr.decode()
+    loaded = {line.rpartition("|")[2].strip() for line in told.splitlines()}
+    assert "rasterio" in loaded
+    assert not [name for name in loaded if name.startswith(("pydantic", "pandas", "matplotlib", *unused))]
