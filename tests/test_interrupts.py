@@ -16,7 +16,7 @@ from diffgeo.parallel import core_count
 from .support import ROOT, SAMPLE_DEM, contents
 from .test_processes import children_of, command, is_running, wait_until
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it sends signals, and reads /proc")
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it sends signals to a group of processes")
 
 SCRIPT = f"""
 import numpy as np, diffgeo
@@ -135,7 +135,7 @@ def test_a_map_is_the_same_whenever_a_worker_is_killed(start, tmp_path):
         worker = first_workers(job)[0]
         time.sleep(chance.uniform(0, 0.8))
         with suppress(ProcessLookupError):
-            os.kill(int(worker), signal.SIGKILL)
+            os.kill(worker, signal.SIGKILL)
         assert (job.communicate(timeout=120)[1], job.returncode) == ("", 0)
         assert (tmp_path / "map.tif").read_bytes() == expected
         assert not contents(tmp_path / "temporary")

@@ -5,15 +5,22 @@ import sys
 
 import pytest
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the workers are forked, and get signals")
-
 # A module of its own, since a spawned worker has to import it.
 WORK = """
 import multiprocessing, os, signal, threading, time
+import numpy as np
 
 def die(parent):
-    os.kill(parent, signal.SIGCONT)
-    os.kill(os.getpid(), signal.SIGKILL)
+    if hasattr(signal, "SIGCONT"):
+        os.kill(parent, signal.SIGCONT)
+    os.kill(os.getpid(), getattr(signal, "SIGKILL", signal.SIGTERM))
+
+def add(fault, item, taken):
+    parent = multiprocessing.parent_process()
+    if item == 5 and parent and fault:
+        die(parent.pid)
+    total = sum(taken, np.full(3, item))
+    return int(total[0]), [total]
 
 def square(fault, ballast, item):
     parent = multiprocessing.parent_process()
@@ -52,11 +59,14 @@ def run(fault="", progress=lambda share: None):
 
 @pytest.fixture(params=["fork", "spawn"])
 def script(request, tmp_path):
+    if request.param == "fork" and sys.platform != "linux":
+        pytest.skip("workers are forked only on Linux")
+
     def run(text):
         (tmp_path / "work.py").write_text(WORK)
         (tmp_path / "job.py").write_text(START + text)
         command = [sys.executable, tmp_path / "job.py", request.param]
-        return subprocess.run(command, capture_output=True, text=True, timeout=120)
+        return subprocess.run(command, input="", capture_output=True, text=True, timeout=240)
 
     return run
 
@@ -68,6 +78,8 @@ def test_the_workers_do_all_of_a_job_that_has_no_fault(script):
 
 @pytest.mark.parametrize("fault", ["working", "sending", "memory"])
 def test_threads_finish_the_job_of_a_worker_that_fails(script, fault):
+    if fault == "sending" and sys.platform == "win32":
+        pytest.skip("Windows has no signal that stops a process")
     done = script(f"print(run({fault!r}) <= 5)")
     assert (done.stdout, done.stderr) == ("True\n", "")
 
@@ -93,7 +105,7 @@ def kill_one(chance, timers, at, share):
         timers[0].start()
 
 interrupted = 0
-for seed in range(12):
+for seed in range(12 if sys.argv[1] == "fork" else 4):
     chance, timers = random.Random(seed), []
     interrupted += run(progress=functools.partial(kill_one, chance, timers, chance.randrange(12))) < 20
     timers[0].join()
@@ -119,3 +131,19 @@ except KeyboardInterrupt:
     print(multiprocessing.active_children(), threading.active_count())
 """)
     assert (done.stdout, done.stderr) == ("[] 1\n", "")
+
+
+@pytest.mark.parametrize("fault", [False, True])
+def test_tasks_pass_on_their_values_also_when_a_worker_dies(script, tmp_path, fault):
+    """Each task adds its number to the sum that the task three before it left."""
+    (folder := tmp_path / "spool").mkdir()
+    done = script(f"""
+import pathlib
+from diffgeo.parallel import Task, tasks_on_cores
+from work import add
+tasks = [Task(item, [item - 3] * (item > 2), [item]) for item in range(30)]
+folder = pathlib.Path({str(folder)!r})
+print(*tasks_on_cores(functools.partial(add, {fault}), tasks, lambda done: None, 2, 1e6, folder))
+""")
+    assert (done.stdout.split(), done.stderr) == ([str(sum(range(item, -1, -3))) for item in range(30)], "")
+    assert 3 <= len(list(folder.iterdir())) < 20

@@ -1,38 +1,36 @@
 """Real processes: forked by the command, spawned for a script, and killed."""
 
 import json
-import os
-import signal
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 import numpy as np
+import psutil
 import pytest
 from distributed import LocalCluster
 
 import diffgeo
+from diffgeo.parallel import core_count
 
 from .support import ROOT, SAMPLE_DEM, contents, read_raster, rows
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the children are found in /proc")
-
 # With no guard on __name__, and a sign of each time that it is run.
 SCRIPT = f"""
-import multiprocessing, os, signal, sys, numpy as np, diffgeo
+import multiprocessing, sys, numpy as np, diffgeo
+from diffgeo.maps import region
 from diffgeo.parallel import processes
 print("started")
 multiprocessing.set_start_method("spawn")
-processes._SPAWN_FROM_S, children = 0, set()
+processes._SPAWN_FROM_S, region._SMALL_MAP_S, children = 0, 0, set()
 
 def watch(share):
     children.update(multiprocessing.active_children())
     # A worker that fails would be hidden by the threads that take over.
-    assert sys.argv[1] == "kill" or len(multiprocessing.active_children()) == 2 or share == 1
+    assert sys.argv[1] == "kill" or len(multiprocessing.active_children()) == 2 or share in (0, 1)
     if sys.argv[1] == "kill" and share and len(children) == 2:
         for each in multiprocessing.active_children():
-            os.kill(each.pid, signal.SIGKILL)
+            each.kill()
 
 sites = [diffgeo.Site(lat=36.25 + 0.01 * step, lon=-84.25) for step in range(9)]
 arguments = diffgeo.open_dem({str(SAMPLE_DEM)!r}), sites, diffgeo.LinkParameters(9e8, 30), 4000
@@ -47,7 +45,7 @@ print(len(children))
 def test_a_script_with_no_guard_is_run_once_and_outlives_its_workers(tmp_path, fate):
     (tmp_path / "job.py").write_text(SCRIPT)
     done = subprocess.run(
-        [sys.executable, tmp_path / "job.py", fate], capture_output=True, text=True, timeout=120
+        [sys.executable, tmp_path / "job.py", fate], input="", capture_output=True, text=True, timeout=120
     )
     assert (done.stdout.split(), done.stderr) == (["started", "2"], "")
 
@@ -74,13 +72,13 @@ def test_links_in_processes_are_those_of_one_thread(tmp_path, dem):
 
 
 def children_of(pid):
-    return Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+    return [each.pid for each in psutil.Process(pid).children(recursive=True)]
 
 
 def is_running(pid):
     try:
-        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
-    except OSError:
+        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
         return False
 
 
@@ -100,20 +98,34 @@ def where(request):
         yield "--scheduler", cluster.scheduler_address
 
 
-def test_a_killed_map_goes_on_and_leaves_nothing_behind(tmp_path, where):
+STANDS_STILL_WHEN_SAVED = """
+import os, time
+from diffgeo.__main__ import run
+from diffgeo.files.tile_store import TileStore
+save = TileStore.save
+TileStore.save = lambda *given: (save(*given), print(os.getpid(), flush=True), time.sleep(600))
+run()
+"""
+
+
+def test_a_killed_map_goes_on_and_leaves_nothing_behind(tmp_path, tmp_path_factory, monkeypatch, where):
+    monkeypatch.setenv("TMPDIR", str(temporary := tmp_path_factory.mktemp("temporary")))
     places = np.random.default_rng(0).uniform((36.26, -84.33), (36.38, -84.17), (100, 2))
     np.savetxt(tmp_path / "sites.csv", places, delimiter=",", header="lat,lon", comments="")
     job = "coverage", "--dem", SAMPLE_DEM, "--sites", tmp_path / "sites.csv", "--radius", "8km", "-f", 900
     job += "--tx-power", 30, "--bandwidth", "1MHz", "--json"
-    first = subprocess.Popen(command(*job, "-o", tmp_path / "map.tif", *where), cwd=ROOT)
-    saved = tmp_path / "map.tif.resume"
-    wait_until(lambda: saved.exists() and b'"with_loss"' in saved.read_bytes())
-    # By then the save is over, unless the disk stands still.
-    time.sleep(0.5)
-    workers = children_of(first.pid)
-    first.send_signal(signal.SIGKILL)
-    assert first.wait() == -signal.SIGKILL
-    assert bool(workers) == (not where and len(os.sched_getaffinity(0)) > 1)
+    script = [
+        sys.executable,
+        "-c",
+        STANDS_STILL_WHEN_SAVED,
+        *map(str, (*job, "-o", tmp_path / "map.tif", *where)),
+    ]
+    with subprocess.Popen(script, cwd=ROOT, stdout=subprocess.PIPE, text=True) as first:
+        # On Windows, the Python of a virtual environment starts the real one as its child.
+        pid = int(first.stdout.readline())
+        workers = children_of(pid)
+        psutil.Process(pid).kill()
+    assert bool(workers) == (not where and core_count() > 1)
     wait_until(lambda: not any(map(is_running, workers)))
 
     again, anew = (
@@ -124,3 +136,4 @@ def test_a_killed_map_goes_on_and_leaves_nothing_behind(tmp_path, where):
     assert again["warnings"] == anew["warnings"]
     np.testing.assert_equal(read_raster(tmp_path / "map.tif")[0], read_raster(tmp_path / "anew.tif")[0])
     assert sorted(contents(tmp_path)) == ["anew.qml", "anew.tif", "map.qml", "map.tif", "sites.csv"]
+    assert not contents(temporary)

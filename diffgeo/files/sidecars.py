@@ -14,7 +14,7 @@ _AFTER_SUFFIX = {".tif": _OF_RASTERS, ".tiff": _OF_RASTERS, ".gpkg": _PENDING_WR
 def sidecars(file: Path, is_raster: bool = False) -> list[Path]:
     """Those that are there, and that GDAL would read as part of the file."""
     suffix = file.suffix.lower()
-    in_place = _IN_PLACE_OF_SUFFIX.get(suffix, ())
+    in_place: tuple[str, ...] = _IN_PLACE_OF_SUFFIX.get(suffix, ())
     if is_raster:
         in_place = _WORLD_FILES if suffix in (".tif", ".tiff") else (*_WITH_HEADER, *_WORLD_FILES)
     endings = [case for each in in_place for case in (each, each.upper())]

@@ -30,7 +30,8 @@ COMMIT;
 """
 # Made with the first write, so that another version's file is left as it is.
 _TILES = "CREATE TABLE IF NOT EXISTS tiles (kind, row, col, name, data, PRIMARY KEY (kind, row, col, name))"
-_AT_ENTRY = "WHERE kind = ? AND row = ? AND col = ? AND name = ?"
+_SELECT = "SELECT CAST(data AS BLOB) FROM tiles WHERE kind = ? AND row = ? AND col = ? AND name = ?"
+_DELETE = "DELETE FROM tiles WHERE kind = ? AND row = ? AND col = ? AND name = ?"
 
 
 class Entry(NamedTuple):
@@ -189,7 +190,7 @@ def _checked_work(db: sqlite3.Connection, job_name: str) -> tuple[Any, dict[Entr
 
 
 def _read(db: sqlite3.Connection, entry: Entry) -> bytes:
-    found = db.execute(f"SELECT CAST(data AS BLOB) FROM tiles {_AT_ENTRY}", entry).fetchone()  # nosec B608
+    found = db.execute(_SELECT, entry).fetchone()
     return (found and found[0]) or b""
 
 
@@ -267,7 +268,7 @@ class TileStore:
     def _write_held(self) -> None:
         with self._file.opened() as db:
             db.execute(_TILES)
-            db.executemany(f"DELETE FROM tiles {_AT_ENTRY}", self._discarded)  # nosec B608
+            db.executemany(_DELETE, self._discarded)
             rows = ((*entry, data) for entry, data in self._held.items())
             db.executemany("INSERT OR REPLACE INTO tiles VALUES (?, ?, ?, ?, ?)", rows)
         self._checksums |= {entry: _checksum(entry, data) for entry, data in self._held.items()}

@@ -1,7 +1,7 @@
 """Work spread over this machine's cores: by processes where it can be, and else by threads."""
 
 import os
-import pickle
+import sys
 from collections.abc import Callable, Generator, Hashable, Sequence
 from contextlib import closing, suppress
 from functools import partial
@@ -9,15 +9,26 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from ..errors import FileError
 from ..progress import Progress, part_of
-from .memory import keep_freed_memory
+from .memory import keep_freed_memory, use_huge_pages
+from .spool import Spooled, delete, loaded, spooled
 from .tasks import Task, TaskWork, alone, sources_of
 from .threads import Item, Result, core_count, in_order, in_threads, items_ahead
+
+_may_fork = False
 
 
 class WorkerError(Exception):
     """A worker process failed or was killed."""
+
+
+def allow_fork(close_files: Callable[[], None]) -> None:
+    """For a program that knows all the files that its process has open. A library cannot."""
+    global _may_fork
+    if sys.platform == "linux":
+        os.register_at_fork(before=close_files)
+        _may_fork = True
+        use_huge_pages()
 
 
 def on_cores(
@@ -40,7 +51,7 @@ def tasks_on_cores(
     folder: Path | None = None,
 ) -> Generator[Any, None, None]:
     """The same for tasks. The values that they pass on wait in `folder`, or without one in memory."""
-    left: dict[Hashable, Any] = {}
+    left: dict[Hashable, Spooled] = {}
     spent: list[Path] = []
     here, done = partial(_run_task, work, folder), 0
 
@@ -58,16 +69,16 @@ def tasks_on_cores(
         with closing(results):
             for result in results:
                 # Only now, since a task whose result is lost is run again.
-                spent.extend(each for each in map(left.pop, tasks[done].takes) if isinstance(each, Path))
+                spent.extend(each.file for each in map(left.pop, tasks[done].takes) if each.file)
                 done += 1
                 yield result
 
     count, sources = min(workers or core_count(), len(tasks)), sources_of(tasks)
     pool = None
-    if find_spec(".processes", __package__):  # not in the plugin's zip
+    if count > 1 and find_spec(".processes", __package__):  # not in the plugin's zip
         from .processes import pool_for
 
-        pool = pool_for(here, count, cost_s)
+        pool = pool_for(here, count, cost_s, _may_fork)
     if pool:
         # The second thread gives a worker its next item while the first unpickles the result.
         in_worker, threads = partial(run, pool.in_worker), 2 * count
@@ -83,40 +94,12 @@ def tasks_on_cores(
 
 
 def _run_task(
-    work: TaskWork, folder: Path | None, order: tuple[Any, list[Any], list[Path]]
-) -> tuple[Any, list[Any]]:
+    work: TaskWork, folder: Path | None, order: tuple[Any, list[Spooled], list[Path]]
+) -> tuple[Any, list[Spooled]]:
     """It also deletes the files of earlier tasks, which would take the calling process's time."""
     keep_freed_memory()
     item, taken, to_delete = order
     for file in to_delete:
-        with suppress(OSError):
-            file.unlink()
-    result, values = work(item, map(_loaded, taken))
-    return result, [_stored(each, folder) for each in values]
-
-
-def _stored(value: Any, folder: Path | None) -> Any:
-    """The file that holds the value. If there is no folder or no space, the value itself."""
-    if folder:
-        path = folder / os.urandom(8).hex()
-        try:
-            with path.open("wb") as file:
-                pickle.dump(value, file, protocol=5)
-            return path
-        except OSError:
-            with suppress(OSError):
-                path.unlink()
-    return value
-
-
-def _loaded(stored: Any) -> Any:
-    if not isinstance(stored, Path):
-        return stored
-    try:
-        with stored.open("rb") as file:
-            return pickle.load(file)
-    except OSError as error:
-        raise FileError(
-            f"The job's temporary file '{stored}' cannot be read ({error.strerror}): run the job again, and "
-            "do not clear that folder while it runs."
-        ) from error
+        delete(file)
+    result, values = work(item, map(loaded, taken))
+    return result, [spooled(each, folder) for each in values]

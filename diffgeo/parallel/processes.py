@@ -30,17 +30,6 @@ _FORK_FROM_S, _SPAWN_FROM_S = 0.1, 4.0
 # NumPy copies rows that are shorter than its buffer, 8192 by default, before it works on them.
 _BUFFER_ITEMS = 256
 
-_may_fork = False
-
-
-def allow_fork(close_files: Callable[[], None]) -> None:
-    """For a program that knows all the files that its process has open. A library cannot."""
-    global _may_fork
-    if sys.platform == "linux":
-        os.register_at_fork(before=close_files)
-        _may_fork = True
-        use_huge_pages()
-
 
 class _SpawnedWorker(SpawnProcess):
     """Python would run the user's script again in it, which only one with a guard on `__name__` survives."""
@@ -162,10 +151,10 @@ class ProcessPool:
             pipe.close()
 
 
-def pool_for(work: Callable[[Any], Any], workers: int, cost_s: float) -> ProcessPool | None:
+def pool_for(work: Callable[[Any], Any], workers: int, cost_s: float, may_fork: bool) -> ProcessPool | None:
     """A started pool for a job that takes one core `cost_s`; None where threads have to do."""
-    is_forked = _may_fork and threading.active_count() == 1
-    if workers < 2 or cost_s < (_FORK_FROM_S if is_forked else _SPAWN_FROM_S) or not _can_start_python():
+    is_forked = may_fork and threading.active_count() == 1
+    if cost_s < (_FORK_FROM_S if is_forked else _SPAWN_FROM_S) or not _can_start_python():
         return None
     pool = ProcessPool()
     try:
