@@ -2,7 +2,7 @@
 
 from .copernicus import Copernicus
 from .dem import Dem
-from .discover import files_read_for
+from .discover import RASTER_SUFFIXES, files_read_for
 from .fingerprints import sidecar_stamps, stamps_of
 from .geodesic import Routes
 from .likeness import is_our_map, looks_like_ground
@@ -16,6 +16,7 @@ from .spec import DemPart
 from .summit import highest_near
 
 __all__ = [
+    "RASTER_SUFFIXES",
     "TERRAIN_OPTIONS",
     "Copernicus",
     "Dem",

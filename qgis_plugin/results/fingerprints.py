@@ -23,7 +23,7 @@ from diffgeo.inputs import (
     read_header,
     text_of,
 )
-from diffgeo.terrain import DemPart, files_read_for, sidecar_stamps, stamps_of
+from diffgeo.terrain import RASTER_SUFFIXES, DemPart, files_read_for, sidecar_stamps, stamps_of
 
 from ..layers.features import Features
 from ..terrain import IN_PROCESSING, Terrain
@@ -32,7 +32,7 @@ from ..terrain import IN_PROCESSING, Terrain
 _MOST_READ_BYTES = 256 << 20
 _ANSWERS = ("loss_db", "clearance_m", "margin_db", "verdict", "best_site", "residual_db")
 
-Stamp = tuple[int, int] | None
+Stamp = tuple[int, ...] | None
 
 
 def fingerprint(*values: object) -> str:
@@ -43,14 +43,16 @@ def stamp_of(file: Path) -> Stamp:
     """A file's size and time of change; None if it is not there."""
     try:
         status = file.stat()
+        beside = sidecar_stamps(file) if file.suffix.lower() in RASTER_SUFFIXES else ()
+        of_side_cars = [value for _, _, value in beside]
     except OSError:
         return None
-    return status.st_size, status.st_mtime_ns
+    return status.st_size, status.st_mtime_ns, *of_side_cars
 
 
 @lru_cache(maxsize=1024)
-def _contents(file: Path, _: Stamp) -> str:
-    digest = hashlib.blake2s(digest_size=5)
+def _contents(file: Path, stamp: tuple[int, ...]) -> str:
+    digest = hashlib.blake2s("".join(map(str, stamp[2:])).encode(), digest_size=5)
     with suppress(OSError), file.open("rb") as stream:
         while block := stream.read(1 << 20):
             digest.update(block)
@@ -96,8 +98,6 @@ def of_terrain(terrain: Terrain, own_maps: Collection[str]) -> str:
     if choices.pop("folder"):
         with suppress(DiffgeoError, OSError):
             tiles = [each for each in stamps_of(terrain.folder) if each[0] not in own_maps]
-    with suppress(OSError):
-        tiles += [("", *stamp[1:]) for file in terrain_files(terrain) for stamp in sidecar_stamps(file)]
     settings = [
         (name, list(map(_without_path, value)) if isinstance(value, tuple) else _plain(value))
         for name, value in choices.items()

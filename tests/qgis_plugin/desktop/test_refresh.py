@@ -349,6 +349,21 @@ def test_a_tile_that_is_overwritten_in_its_folder_is_read_again(new_user, tmp_pa
     assert user.link["loss_db"] > before_db + 3
 
 
+def test_a_side_car_of_the_dem_marks_results_unless_it_holds_only_statistics(new_user, tmp_path):
+    user, side_car = new_user, tmp_path / "dem.tif.aux.xml"
+    add_raster(shutil.copy(SAMPLE_DEM, tmp_path / "dem.tif"), "DEM")
+    user.wait()
+    user.draw()
+    before_db = user.link["loss_db"]
+    statistics = '<Metadata><MDI key="STATISTICS_MAXIMUM">1076</MDI></Metadata>'
+    for content, names in ((statistics, ()), ("<Scale>2</Scale>", ("Links",))):
+        side_car.write_text(f'<PAMDataset><PAMRasterBand band="1">{content}</PAMRasterBand></PAMDataset>')
+        user.plugin.session.results.look_at_files()
+        assert_marked(user, *names)
+    user.press("refresh")
+    assert user.link["loss_db"] > before_db + 3
+
+
 def test_a_duplicate_is_marked_and_is_not_renewed(user, tmp_path):
     towers, customers = _sites(user, tmp_path)
     given = {"INPUT": towers, "TARGETS": customers, "WITHIN_M": 6000}
