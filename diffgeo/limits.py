@@ -6,6 +6,7 @@ MAX_MAST_M = 30_000.0
 MAX_CLUTTER_M = 1000.0
 MIN_PATH_M = 0.01
 MAX_PATH_M = 2_000_000.0
+MIN_STEP_M = 1e-6
 MAX_PATH_SAMPLES = 2_000_000
 MAX_UNPACKED_BYTES = 1 << 30
 # Of one placemark, track or comment in KML or GPX. A KML line with the most samples of a path fits.

@@ -12,6 +12,7 @@ from pyproj import CRS
 from ..arrays import FloatArray
 from ..errors import WARNING_SEPARATOR
 from ..files.atomic import PathLike, check_output, whole_file
+from ..files.markup import xml_safe
 from ..files.raster import load_backend
 from ..files.raster.interface import FORMAT_TAG, Affine, Header
 from ..inputs.transmitters import Transmitter, server_numbers
@@ -122,7 +123,10 @@ class LossMap:
         tags |= self.dem.settings | dict(self.parameters)
         tags["warnings"] = WARNING_SEPARATOR.join(map(named, self.warnings))
         tags["attribution"] = self.dem.attribution
-        names, texts = list(self.bands), {key: str(value) for key, value in tags.items() if value != ""}
+        names, texts = (
+            list(self.bands),
+            {key: xml_safe(str(value)) for key, value in tags.items() if value != ""},
+        )
         with whole_file(target) as draft:
             header = load_backend(self.dem.spec.backend).one_cell(
                 Header(names, self.transform, self.crs.to_wkt(), texts)

@@ -20,6 +20,7 @@ from ..arrays import BoolArray, FloatArray, IntArray
 from ..errors import DemError, DiffgeoError, FileError, InputError
 from ..files.atomic import PathLike
 from ..files.raster import load_backend
+from ..limits import MIN_STEP_M
 from .class_detection import check_not_classes
 from .clutter import HOLDS_CANOPY, Clutter, check_above_ground
 from .clutter_codes import ClutterSource
@@ -319,8 +320,8 @@ class Dem:
 
     def step_counts(self, routes: Routes, step_m: float | None = None) -> FloatArray:
         """Into how many equal steps each route is cut: of at most `step_m`, or half its finest cell."""
-        if step_m is not None and not 0 < step_m < math.inf:
-            raise InputError(f"A step of {step_m:g} m is not possible: give a length above 0, like 30m.")
+        if step_m is not None and not MIN_STEP_M <= step_m < math.inf:
+            raise InputError(f"A step of {step_m:g} m is not possible: give a length well above 0, like 30m.")
         steps_m = np.full(len(routes), step_m or np.inf)
         grids = self._files.grids
         if step_m is None and len(grids) == 1:

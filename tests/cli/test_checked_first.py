@@ -20,6 +20,7 @@ COVERAGE, RELAY = ("coverage", *SITE, "--radius", "2km"), ("relay", *SITE, "--rx
         ((*COVERAGE, "--threshold", "-90dBm"), "not in the unit of loss_db"),
         ((*COVERAGE, "--tx-power", 30, "--threshold", "3Mbps"), "not in the unit of received_dbm"),
         ((*COVERAGE, "--threshold", 10, "--polygons", "notes.gpkg"), "notes.gpkg"),
+        ((*COVERAGE, "--step", "1e-320"), "is not possible: give a length well above 0"),
         ((*RELAY, "--band", "received_dbm"), "needs --tx-power"),
         ((*RELAY, "--sites", "notes.gpkg"), "notes.gpkg"),
     ],
