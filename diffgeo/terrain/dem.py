@@ -156,6 +156,16 @@ class Dem:
         return Clutter(height_m=spec.clutter) if spec.clutter else None
 
     def _open(self) -> _Opened:
+        """Only the terrain's own rasters stay open, because Windows cannot replace an open file."""
+        own: list[str] = []
+        try:
+            opened = self._read_headers()
+            own = opened.names
+            return opened
+        finally:
+            self._readers.close(keep=own)
+
+    def _read_headers(self) -> _Opened:
         on_ground = self._on_the_ground()
         of_ground = self._sources_of(self.spec.sources, "dem", on_ground)
         sources: list[Source] = [*of_ground.values()]

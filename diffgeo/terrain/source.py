@@ -5,6 +5,7 @@ import threading
 import warnings
 import weakref
 from collections import OrderedDict
+from collections.abc import Container
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -70,10 +71,11 @@ class Readers:
         values = raw.astype(np.float64)
         return values if mask is None else np.where(mask == 0, np.nan, values)
 
-    def close(self) -> None:
+    def close(self, keep: Container[str] = ()) -> None:
+        """Close every file whose name is not in `keep`."""
         with self._lock:
-            while self._open:
-                self._open.popitem()[1].close()
+            for name in [each for each in self._open if each not in keep]:
+                self._open.pop(name).close()
 
 
 _all_readers: weakref.WeakSet[Readers] = weakref.WeakSet()
