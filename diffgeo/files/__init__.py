@@ -3,6 +3,7 @@
 from .atomic import CONTAINER_SUFFIXES, check_output, check_room, whole_file
 from .job import Job, is_same_file, note_input, note_output
 from .markup import escape
+from .output_names import check_name
 from .raster.names import file_behind
 from .shapefile import SHAPEFILE_TEXT_BYTES, cut_for_shapefile, names_as_cut
 from .tables import unique_name
@@ -11,6 +12,7 @@ __all__ = [
     "CONTAINER_SUFFIXES",
     "SHAPEFILE_TEXT_BYTES",
     "Job",
+    "check_name",
     "check_output",
     "check_room",
     "cut_for_shapefile",

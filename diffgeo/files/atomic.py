@@ -11,6 +11,7 @@ from pathlib import Path
 from ..errors import DiffgeoError, FileError, InputError
 from .drafts import draft_folder
 from .job import note_output
+from .output_names import check_name
 from .sidecars import sidecars
 
 PathLike = str | os.PathLike[str]
@@ -18,6 +19,8 @@ PathLike = str | os.PathLike[str]
 # Writing one layer or sheet of these keeps the others.
 CONTAINER_SUFFIXES = (".gpkg", ".xlsx")
 _NO_SPACE = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
+# A disk can have stricter rules for names than its system has, as a USB stick has on Linux.
+_BAD_NAME = (errno.EINVAL, errno.EILSEQ, errno.ENAMETOOLONG)
 _SAYS_NO_SPACE = re.compile("disk (is full|I/O error|took only part)|No space left|File too large")
 _PROBE_BYTES = 1 << 20
 
@@ -25,6 +28,7 @@ _PROBE_BYTES = 1 << 20
 def check_output(path: PathLike, suffixes: Collection[str] = ()) -> Path:
     """Refuse an output that cannot be written, or is an input, before any long work is spent on it."""
     target = Path(path).expanduser()
+    check_name(target)
     suffix = target.suffix.lower()
     if suffixes and suffix not in suffixes:
         raise InputError(f"The format of '{path}' is not known: end its name in {', '.join(suffixes)}.")
@@ -66,6 +70,8 @@ def whole_file(path: PathLike) -> Iterator[Path]:
         reason = error.strerror or error
         if error.errno in _NO_SPACE or (error.errno is None and _SAYS_NO_SPACE.search(str(error))):
             way_out = "there is no space for it. Free some, or write somewhere else"
+        elif error.errno in _BAD_NAME:
+            way_out = "this disk may not accept its name. Choose a short name of letters and digits"
         elif error.errno:
             way_out = "check its permissions, close any program that has it open, or write somewhere else"
         else:

@@ -16,6 +16,8 @@ from typing import BinaryIO
 _PREFIX = ".diffgeo-"
 # The shorter names are those of the first release.
 _NAME = re.compile(re.escape(_PREFIX) + r"([0-9a-f]{12}|[a-z0-9_]{8})")
+# How much longer a draft's path is than that of its output.
+DRAFT_PATH_CHARACTERS = len(f"{_PREFIX}0123456789ab/new/")
 # Locked for as long as its run lives. It holds the name of that run's machine.
 _OWNER = ".owner"
 # A shared drive may not show another machine's lock, so such a draft is judged by its age.

@@ -13,7 +13,7 @@ from qgis.core import (
 )
 
 from diffgeo import FileError
-from diffgeo.files import check_room, note_input, note_output, whole_file
+from diffgeo.files import check_name, check_room, note_input, note_output, whole_file
 
 from ..layers.stored_at import stored_at
 
@@ -61,9 +61,10 @@ def output_places(run: "Run") -> list[tuple[Path, str | None]]:
 
 
 def check_outputs(run: "Run") -> None:
-    """Refuse outputs that would replace an input of the running job, or each other."""
+    """Refuse outputs that have an illegal name, or would replace an input of the job or each other."""
     taken: list[tuple[Path, str | None]] = []
     for file, layer in output_places(run):
+        check_name(file)
         note_output(file, layer)
         if any(other == file.resolve() and (not layer or own in (None, layer)) for other, own in taken):
             raise FileError(f"Two outputs go to '{file}': give each a file or a layer of its own.")
