@@ -20,8 +20,9 @@ def main() -> None:
     """Run the command line."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            # A Windows pipe has no Greek letters.
-            stream.reconfigure(errors="replace")
+            # Windows gives a pipe or a file its local code page, which lacks λ and most scripts.
+            keeps_encoding = stream.isatty() or os.environ.get("PYTHONIOENCODING")
+            stream.reconfigure(encoding=None if keeps_encoding else "utf-8", errors="replace")
     # Reading a large table makes millions of objects, which the collector would go over again and again.
     gc.set_threshold(200_000)
     # Before NumPy loads. Nothing here multiplies large matrices, and its idle threads would take a core.
