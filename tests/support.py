@@ -22,6 +22,7 @@ SAMPLE_TOWERS = ROOT / "sample_dem/towers.csv"
 SAMPLE_CUSTOMERS = ROOT / "sample_dem/customers.csv"
 HILL = diffgeo.Site(lat=36.386, lon=-84.345), diffgeo.Site(lat=36.434, lon=-84.347)
 HAS_RASTERIO = default_backend() == "rasterio"
+_PRIVILEGE_NOT_HELD = 1314
 
 
 def reference(*parts):
@@ -43,10 +44,22 @@ def contents(folder):
     return {each.name: each.read_bytes() if each.is_file() else None for each in folder.iterdir()}
 
 
+def symlink(target, link, or_hard=False):
+    """Windows lets few users make one. The test is then skipped, or with `or_hard` gets a hard link."""
+    try:
+        os.symlink(target, link)  # noqa: PTH211
+    except OSError as error:
+        if getattr(error, "winerror", None) != _PRIVILEGE_NOT_HELD:
+            raise
+        if not or_hard:
+            pytest.skip("symbolic links on Windows need Developer Mode or an administrator")
+        os.link(target, link)
+
+
 @contextlib.contextmanager
 def room_for(size_bytes):
     """No file can grow past this size, as under `ulimit -f`."""
-    resource = pytest.importorskip("resource")
+    resource = pytest.importorskip("resource", reason="Windows cannot limit the size of a process's files")
     earlier = resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (size_bytes, earlier[1]))
     try:

@@ -5,7 +5,7 @@ import pytest
 
 import diffgeo
 
-from ..support import ROOT, SAMPLE_DEM, SAMPLE_LINKS, contents, rows
+from ..support import ROOT, SAMPLE_DEM, SAMPLE_LINKS, contents, rows, symlink
 from .running import run, run_json
 
 DRIVE = ROOT / "sample_dem/drive_test.csv"
@@ -64,13 +64,13 @@ def test_a_table_of_the_other_kind_gets_the_way_out():
 def test_one_point_can_be_drawn(folder):
     pd.read_csv("drive.csv")[:1].to_csv("one.csv", index=False)
     assert "cannot tell it from chance" in run("compare", "one.csv", *FROM_TX, "--plot", "a.svg").stdout
-    assert "Too few points" in (folder / "a.svg").read_text()
+    assert "Too few points" in (folder / "a.svg").read_text("utf-8")
 
 
 def test_no_output_replaces_an_input(folder):
     shutil.copy(SAMPLE_DEM, "dem.tif")
-    (folder / "drive.png").symlink_to("drive.csv")
-    (folder / "dem.csv").symlink_to("dem.tif")
+    symlink("drive.csv", "drive.png", or_hard=True)
+    symlink("dem.tif", "dem.csv", or_hard=True)
     before = contents(folder)
     for outputs in (("--plot", "drive.png"), ("--plot", "drive.png", "-o", "drive.csv"), ("-o", "dem.csv")):
         assert (

@@ -15,7 +15,7 @@ def test_heights_as_json_and_in_words(tmp_path):
     (link,) = run_json("link", *LINK, "--rx-height", found["min_rx_height_m"])
     assert link["clearance_f1"] == pytest.approx(1, abs=1e-6)
     assert 0 < found["rx_obstacle_distance_m"] < found["distance_m"]
-    assert (tmp_path / "masts.svg").read_text().count("<path") > 50
+    assert (tmp_path / "masts.svg").read_text("utf-8").count("<path") > 50
     first_line = run("heights", *LINK, *criteria).stdout.splitlines()[0]
     assert f"both masts at {math.ceil(10 * found['min_equal_height_m']) / 10} m" in first_line
 
@@ -56,7 +56,7 @@ def test_ranges_are_printed_and_drawn(tmp_path):
     (result,) = run_json(*given)
     assert f"{result['loss_p05_db']:.1f} to {result['loss_p95_db']:.1f} dB" in run(*given).stdout
     run(*given, "-f", "3GHz", "--plot", tmp_path / "ranges.svg")
-    assert "DEM, 5-95 %" in (tmp_path / "ranges.svg").read_text()
+    assert "DEM, 5-95 %" in (tmp_path / "ranges.svg").read_text("utf-8")
 
 
 @pytest.mark.parametrize(

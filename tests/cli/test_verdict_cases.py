@@ -111,7 +111,7 @@ def test_a_missed_target_is_the_headline_and_the_advice_is_not_height(tmp_path):
     weather = "--rain-rate", 45, "--log-geoclimatic-factor", -4.5
     said = run("link", *CLEAR_LINK, *budget, *weather, "--report", tmp_path / "link.html").output
     assert said.startswith("Marginal: 99.99 % availability needs a fade margin of")
-    page = (tmp_path / "link.html").read_text()
+    page = (tmp_path / "link.html").read_text("utf-8")
     assert "Add antenna gain or power, or use vertical polarization" in page
     assert "No height of" not in page
     assert "deygout" not in page

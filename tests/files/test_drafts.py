@@ -48,6 +48,7 @@ def age(folder, days):
         os.utime(each, (time.time() - days * 86400,) * 2)
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no signal that lets a process tidy up")
 def test_sigterm_removes_the_draft_at_once(tmp_path, writer):
     writer.terminate()
     assert writer.wait(60) == 128 + signal.SIGTERM
@@ -89,6 +90,7 @@ def test_a_draft_whose_lock_tells_nothing_goes_after_a_day(tmp_path):
     assert hidden(tmp_path) == [users]
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no umask, and does not report such modes")
 def test_a_draft_is_made_as_any_folder_is(tmp_path):
     """Windows gives a folder made with mode 700 a private access list, which its files keep when moved."""
     earlier = os.umask(0o002)

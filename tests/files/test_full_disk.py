@@ -2,6 +2,7 @@
 
 import contextlib
 import sqlite3
+import sys
 
 import geopandas
 import pytest
@@ -17,6 +18,8 @@ from ..support import SAMPLE_DEM, SAMPLE_LINKS, contents, room_for
 LINKS = ("links", SAMPLE_LINKS, "--dem", SAMPLE_DEM)
 LINK = ("link", *HILL_LINK, "-f", "900")
 MAP = ("coverage", "--dem", SAMPLE_DEM, "--tx", "36.3,-84.25", "-f", "900", "--radius", "5km")
+
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot limit the size of files")
 
 
 def largest(folder):

@@ -10,7 +10,7 @@ import shapely
 from diffgeo import read_links, write_links
 
 from ..cli.running import run
-from ..support import SAMPLE_DEM, SAMPLE_LINKS, rows
+from ..support import SAMPLE_DEM, SAMPLE_LINKS, rows, symlink
 
 HILL = ("--dem", SAMPLE_DEM, "--tx-height", "30", "--rx-height", "20")
 # Of cases/links/clean.csv.
@@ -117,7 +117,7 @@ def test_a_format_without_blobs_gets_hex(file, tmp_path):
 
 @pytest.mark.parametrize("sql", ["BEGIN; DELETE FROM edits", "PRAGMA journal_mode=WAL; DELETE FROM edits"])
 def test_one_that_another_program_is_changing_is_refused_through_a_link_too(file, tmp_path, sql):
-    (tmp_path / "alias.gpkg").symlink_to(file)
+    symlink(file, tmp_path / "alias.gpkg")
     with contextlib.closing(sqlite3.connect(file)) as db:
         db.executescript(sql)
         refusal = run("links", SAMPLE_LINKS, *HILL, "-o", tmp_path / "alias.gpkg", status=1)

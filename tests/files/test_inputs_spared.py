@@ -17,7 +17,7 @@ from diffgeo.present.layers import Destination
 
 from ..cli.running import run
 from ..maps.test_outputs import sector_text
-from ..support import CASES, SAMPLE_DEM, SAMPLE_LINKS, contents, rows
+from ..support import CASES, SAMPLE_DEM, SAMPLE_LINKS, contents, rows, symlink
 
 ENDS = "--tx 36.297,-84.228 --rx 36.23,-84.155 -f 900"
 PAIRS = "--dem dem.tif -f 900 --within 20km"
@@ -55,7 +55,7 @@ def project():
     links = {"dem.png": "dem.tif", "dem.csv": "dem.tif", "panel.kmz": "panel.msi", "alias.csv": "towers.csv"}
     links |= {"ground.html": "ground.csv", "links.kml": "links.csv", "table.csv": "towers.dbf"}
     for name, target in links.items():
-        Path(name).symlink_to(target)
+        symlink(target, name, or_hard=True)
 
 
 @pytest.mark.parametrize(
@@ -143,7 +143,7 @@ def test_nor_is_a_shapefile_with_measures(folder):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
 def test_a_plain_table_is_written_back(encoding):
     text = 'note;tx_lat;tx_lon;rx_lat;rx_lon\n"Süd\nhill";36.297;-84.228;36.23;-84.155\n;;;;\n\n'
-    Path("a.csv").write_text(text, encoding)
+    Path("a.csv").write_text(text, encoding, newline="")
     run("links", "a.csv", *HILL, "-o", "a.csv")
     [row] = rows("a.csv")
     assert (row["note"], float(row["loss_db"])) == ("Süd\nhill", CLEAN_DB)

@@ -1,6 +1,7 @@
 """Paths are paths, though pyogrio and rasterio would take them for URLs."""
 
 import shutil
+import sys
 import zipfile
 from pathlib import Path
 
@@ -15,7 +16,9 @@ CLEAN, CLEAN_DB = CASES / "links/clean.csv", pytest.approx(17.66, abs=0.005)
 
 
 @pytest.mark.parametrize("suffix", ["gpkg", "shp", "geojson", "xlsx", "kmz"])
-@pytest.mark.parametrize("stem", ["!Projects/a", "new!", "a;b", "zip:a #1?"])
+@pytest.mark.parametrize(
+    "stem", ["!Projects/a", "new!", "a;b", "a #1" if sys.platform == "win32" else "zip:a #1?"]
+)
 def test_a_layer_is_written_read_and_written_again(tmp_path, monkeypatch, stem, suffix):
     monkeypatch.chdir(tmp_path)
     file = Path(f"{stem}.{suffix}")

@@ -122,7 +122,7 @@ def test_the_overlay_and_the_plot_keep_names_as_text(cover, tmp_path):
         assert {each.text for each in document.iterfind(".//{*}href")} < set(archive.namelist())
     assert document.find(".//{*}Placemark/{*}name").text == "<b>Mast & $x^$"
     assert float(document.find(".//{*}west").text) == pytest.approx(cover.transform.c)
-    assert "Received level" in (tmp_path / "map.svg").read_text()
+    assert "Received level" in (tmp_path / "map.svg").read_text("utf-8")
 
 
 def test_a_pattern_is_turned_and_tilted(plain, tmp_path):

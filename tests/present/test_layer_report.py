@@ -16,7 +16,7 @@ from .test_report import NAME, chromium
 
 def pages_of(report):
     """The text of the summary, and then of each link's page."""
-    parts = report.read_text().split('<article class="page">')
+    parts = report.read_text("utf-8").split('<article class="page">')
     return [
         " ".join(re.sub(r"<style>.*</style>|<[^>]*>", " ", each, flags=re.DOTALL).split()) for each in parts
     ]

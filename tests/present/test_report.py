@@ -41,7 +41,7 @@ def chromium(folder, *arguments):
         *quiet,
         f"--user-data-dir={folder}/profile",
     ]
-    command += ["--no-sandbox"] * (os.geteuid() == 0)
+    command += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
     return subprocess.run(
         [*command, *arguments], capture_output=True, text=True, timeout=120, check=True
     ).stdout

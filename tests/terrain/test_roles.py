@@ -10,7 +10,7 @@ import diffgeo
 from diffgeo import DemError, LinkParameters, open_dem
 from diffgeo.terrain import is_same_raster
 
-from ..support import north_up, reference, site, write_raster
+from ..support import north_up, reference, site, symlink, write_raster
 
 AROUND = north_up(-84.5, 36.5, 0.01)
 TX, RX = site(36.3, -84.3), site(36.35, -84.25)
@@ -43,7 +43,7 @@ def linked(make):
 OTHER_NAMES = {
     "itself": lambda file: file,
     "by way of its parent": lambda file: file.parent / ".." / file.parent.name / file.name,
-    "symbolic link": linked(os.symlink),
+    "symbolic link": linked(symlink),
     "hard link": linked(os.link),
     "first page": lambda file: f"GTIFF_DIR:1:{file}",
     "first band": lambda file: f"vrt://{file}?bands=1",
@@ -78,7 +78,7 @@ def test_files_in_a_zip(tmp_path):
     with zipfile.ZipFile(packed := tmp_path / "town.zip", "w") as archive:
         archive.write(level(tmp_path / "ground.tif", 300), "ground.tif")
         archive.write(level(tmp_path / "roofs.tif", 10), "roofs.tif")
-    (link := tmp_path / "link.zip").symlink_to(packed)
+    symlink(packed, link := tmp_path / "link.zip", or_hard=True)
     with pytest.raises(DemError, match="only one role"):
         open_dem(packed, clutter=f"/vsizip/{link}/roofs.tif")
     profile = open_dem(f"/vsizip/{packed}/ground.tif", clutter=f"/vsizip/{packed}/roofs.tif").profile(TX, RX)
