@@ -8,7 +8,7 @@ import diffgeo
 
 from ..cli.running import run
 from ..support import rows
-from .comparing import assert_same_map, assert_same_rows
+from .comparing import assert_same_map, assert_same_rows, needs_recorded_rounding
 from .corrections import undo_corrections
 from .promise import each_recorded
 
@@ -28,6 +28,7 @@ def rows_in(file):
 
 
 @each_recorded("commands.txt")
+@needs_recorded_rounding
 def test_each_command_writes_what_it_did(stored, monkeypatch):
     undo_corrections(stored.parent, monkeypatch)
     then, today = stored.parent, stored.parent / "today"

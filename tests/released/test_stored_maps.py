@@ -10,7 +10,7 @@ from pyproj import Geod
 import diffgeo
 
 from ..support import SAMPLE_DEM, centres, gdal_heights, read_raster
-from .comparing import assert_same_bands, assert_same_map
+from .comparing import assert_same_bands, assert_same_map, needs_recorded_rounding
 from .corrections import undo_corrections
 from .promise import RECORDS, each_recorded
 
@@ -56,6 +56,7 @@ def made_again(file, dem):
 
 
 @each_recorded("*.tif")
+@needs_recorded_rounding
 def test_a_raster_is_what_its_tags_describe(file, dem, tmp_path, monkeypatch):
     undo_corrections(file.parent, monkeypatch)
     made_again(file, dem).write(tmp_path / "today.tif")
