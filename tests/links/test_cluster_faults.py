@@ -67,6 +67,7 @@ def test_a_file_that_a_worker_cannot_see(client, tmp_path, monkeypatch, name, ca
     monkeypatch.chdir(tmp_path)
     dem = diffgeo.open_dem(name)
     expected = [job(dem) for job in JOBS.values()]
+    dem.close()  # Windows cannot rename an open file.
     with worker(client):
         (tmp_path / "a.tif").rename("hidden")
         for job in JOBS.values():
