@@ -4,6 +4,8 @@ import errno
 import os
 import re
 import shutil
+import sys
+import time
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -20,6 +22,7 @@ CONTAINER_SUFFIXES = (".gpkg", ".xlsx")
 _NO_SPACE = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
 _SAYS_NO_SPACE = re.compile("disk (is full|I/O error|took only part)|No space left|File too large")
 _PROBE_BYTES = 1 << 20
+_WAIT_FOR_READERS_S = 5.0
 
 
 def check_output(path: PathLike, suffixes: Collection[str] = ()) -> Path:
@@ -104,7 +107,7 @@ def _move_into_place(draft: Path, target: Path) -> None:
             final.unlink(missing_ok=True)
         for final, written in new.items():
             written.replace(final)
-        draft.replace(target)
+        _replace(draft, target)
     except BaseException:
         if draft.exists():
             for final in new.keys() - earlier.keys():
@@ -114,6 +117,17 @@ def _move_into_place(draft: Path, target: Path) -> None:
                 with suppress(OSError):
                     spare.replace(final)
         raise
+
+
+def _replace(draft: Path, target: Path) -> None:
+    """Windows does not replace a file that is open, and another run may be reading it for a moment."""
+    until_s = time.monotonic() + _WAIT_FOR_READERS_S
+    while sys.platform == "win32" and time.monotonic() < until_s:
+        with suppress(PermissionError):
+            draft.replace(target)
+            return
+        time.sleep(0.05)
+    draft.replace(target)
 
 
 def _spare_copy(file: Path, folder: Path) -> Path:
