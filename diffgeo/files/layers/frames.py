@@ -1,6 +1,6 @@
 """What the layer formats share."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -36,6 +36,8 @@ class Changes(NamedTuple):
     renamed: dict[str, str]
     # A DataFrame with the layer's rows and index. It may bring back a dropped name.
     added: Any
+    # The version that was read: of the layer in a GeoPackage, and otherwise of the file.
+    read_as: Hashable
 
 
 def with_shapes(table: Any, shapes: Any, crs: Any = "EPSG:4326") -> Any:

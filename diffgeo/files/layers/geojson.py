@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import FileError
-from ..atomic import whole_file
+from ..updates import check_unchanged, update_file, version_of
 from .frames import Changes, rows_of
 
 
@@ -30,6 +30,11 @@ def check_amendable(file: Path, count: int) -> None:
 
 def amend(file: Path, changes: Changes) -> None:
     """Change some properties of each feature, and leave all else as it is."""
+    update_file(file, lambda draft: _write_amended(file, changes, draft))
+
+
+def _write_amended(file: Path, changes: Changes, draft: Path) -> None:
+    check_unchanged(file, version_of(file), changes.read_as)
     document, features = _load(file, len(changes.added))
     names, dropped = list(changes.added.columns), set(changes.dropped)
     for feature, row in zip(features, rows_of(changes.added), strict=True):
@@ -38,5 +43,4 @@ def amend(file: Path, changes: Changes) -> None:
         # JSON has no infinity.
         values = (None if isinstance(each, float) and math.isinf(each) else each for each in row)
         feature["properties"] = kept | dict(zip(names, values, strict=True))
-    with whole_file(file) as draft:
-        draft.write_text(json.dumps(document, ensure_ascii=False) + "\n", "utf-8", "backslashreplace")
+    draft.write_text(json.dumps(document, ensure_ascii=False) + "\n", "utf-8", "backslashreplace")

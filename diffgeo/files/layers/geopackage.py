@@ -1,7 +1,7 @@
 """A GeoPackage as the SQLite database that it is, for what pyogrio cannot say or would lose."""
 
 import sqlite3
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ...errors import FileError
-from ..atomic import whole_file
+from ..updates import check_unchanged, update_file
 from .frames import Changes, rows_of
 
 CUT_SHORT = "the disk took only part of it"
@@ -98,9 +98,17 @@ def check_free(file: Path) -> None:
 def copy(file: Path, draft: Path) -> set[str]:
     """Start a draft as the file is now. Gives its layers, in lower case."""
     check_free(file)
+    draft.unlink(missing_ok=True)
     with _database(file) as old, _database(draft) as new:
         old.backup(new)
         return _layers(new)
+
+
+def layer_version(file: Path, layer: str) -> Hashable:
+    """A value that changes when the layer is edited or replaced, but not when another layer is."""
+    query = "SELECT last_change FROM gpkg_contents WHERE table_name = ?"
+    with _database(file) as db:
+        return db.execute(query, (layer,)).fetchone(), tuple(_columns(db, layer))
 
 
 def declarations(file: Path, layer: str, table: Any) -> dict[str, tuple[str, Column]]:
@@ -181,8 +189,10 @@ def _change_columns(db: sqlite3.Connection, layer: str, changes: Changes) -> Non
 def amend(file: Path, layer: str, changes: Changes) -> None:
     """Change some columns of a layer, row by feature id, and leave all else in the file as it is."""
     added = changes.added
-    with whole_file(file) as draft:
+
+    def write(draft: Path) -> None:
         copy(file, draft)
+        check_unchanged(file, layer_version(draft, layer), changes.read_as)
         with _database(draft) as db:
             db.execute("BEGIN")
             _change_columns(db, layer, changes)
@@ -193,3 +203,6 @@ def amend(file: Path, layer: str, changes: Changes) -> None:
             now = "strftime('%Y-%m-%dT%H:%M:%fZ', 'now')"
             db.execute(f"UPDATE gpkg_contents SET last_change = {now} WHERE table_name = ?", (layer,))
             db.commit()
+        check_free(file)
+
+    update_file(file, write)

@@ -25,6 +25,7 @@ from ..encoding import read_text
 from ..job import note_input, note_output
 from ..shapefile import check_whole_shapefile
 from ..tables import unique_name
+from ..updates import update_file
 from . import arrow, geopackage, plain_paths
 from .frames import Request, attributes_of, shape_kinds, with_shapes
 
@@ -173,7 +174,7 @@ def _as_text(value: Any) -> str:
     return value.hex() if isinstance(value, bytes) else str(value)
 
 
-def free_layer(file: Path, may_replace: Callable[[list[str]], bool]) -> str:
+def _free_layer(file: Path, may_replace: Callable[[list[str]], bool]) -> str:
     """The file's own name, unless a layer has it whose fields `may_replace` refuses."""
     if not geopackage.is_there(file):
         return file.stem
@@ -285,7 +286,7 @@ def _write_with_gdal(frame: Any, target: Any, driver: str, layer: str) -> Any:
 
 
 def write(frame: Any, file: Path, layer: str | None) -> None:
-    """Write one layer; a GeoPackage that is already there keeps its other layers."""
+    """Write a GeoJSON file or a Shapefile."""
     driver, layer = _DRIVERS[file.suffix.lower()], layer or file.stem
     with whole_file(file) as draft:
         if driver == "GeoJSON":
@@ -295,12 +296,28 @@ def write(frame: Any, file: Path, layer: str | None) -> None:
             draft.write_bytes(text.getbuffer())
             return
         with plain_paths.writable(draft) as plain:
-            if driver == "GPKG":
-                note_output(file, layer)
-                others = geopackage.copy(file, plain) if geopackage.is_there(file) else set()
-                table = _write_with_gdal(frame, plain, driver, layer)
-                geopackage.check_whole(plain, layer, len(frame), others)
-                geopackage.declare(plain, layer, table, frame.attrs.get("declarations", {}))
-            else:
-                _write_with_gdal(frame, plain, driver, layer)
-                check_whole_shapefile(plain, len(frame), has_crs=bool(frame.crs))
+            _write_with_gdal(frame, plain, driver, layer)
+            check_whole_shapefile(plain, len(frame), has_crs=bool(frame.crs))
+
+
+def write_geopackage(
+    frame: Any, file: Path, layer: str | None, may_replace: Callable[[list[str]], bool]
+) -> None:
+    """Write one layer, and keep the file's other layers.
+
+    Without `layer` it gets the file's name, unless a layer has that name whose fields `may_replace` refuses.
+    """
+
+    def write_draft(draft: Path) -> None:
+        name = layer or _free_layer(file, may_replace)
+        note_output(file, name)
+        draft.unlink(missing_ok=True)
+        with plain_paths.writable(draft) as plain:
+            others = geopackage.copy(file, plain) if geopackage.is_there(file) else set()
+            table = _write_with_gdal(frame, plain, "GPKG", name)
+            geopackage.check_whole(plain, name, len(frame), others)
+            geopackage.declare(plain, name, table, frame.attrs.get("declarations", {}))
+        if geopackage.is_there(file):
+            geopackage.check_free(file)
+
+    update_file(file, write_draft)

@@ -9,9 +9,9 @@ from typing import Any
 
 from ...errors import FileError
 from ..archives import read_member, zip_members
-from ..atomic import whole_file
 from ..job import note_output
 from ..tables import table_under_header
+from ..updates import check_unchanged, update_file, version_of
 from .frames import Changes, rows_of
 from .spreadsheets import open_workbook, sheet_rows
 
@@ -91,6 +91,10 @@ def _fill(cell: Any, value: Any) -> Any:
 
 def write(table: Any, file: Path, layer: str | None) -> None:
     """One sheet; a workbook that is already there keeps its other sheets."""
+    update_file(file, lambda draft: _write_sheet(table, file, layer, draft))
+
+
+def _write_sheet(table: Any, file: Path, layer: str | None, draft: Path) -> None:
     import openpyxl
     from openpyxl.cell.cell import WriteOnlyCell
 
@@ -106,15 +110,19 @@ def write(table: Any, file: Path, layer: str | None) -> None:
     sheet = book.create_sheet(title, place)
     sheet.freeze_panes = "A2"
     # A new workbook's rows go to the disk as they come.
-    with whole_file(file) as draft:
-        for row in (table.columns, *rows_of(table)):
-            values = map(_cell_value, row)
-            sheet.append([_fill(WriteOnlyCell(sheet), v) if isinstance(v, str) else v for v in values])
-        book.save(draft)
+    for row in (table.columns, *rows_of(table)):
+        values = map(_cell_value, row)
+        sheet.append([_fill(WriteOnlyCell(sheet), v) if isinstance(v, str) else v for v in values])
+    book.save(draft)
 
 
 def amend(file: Path, title: str, columns: Sequence[str], changes: Changes) -> None:
     """Change some columns of the table that was read as `columns`; all other cells stay as they are."""
+    update_file(file, lambda draft: _write_amended(file, title, columns, changes, draft))
+
+
+def _write_amended(file: Path, title: str, columns: Sequence[str], changes: Changes, draft: Path) -> None:
+    check_unchanged(file, version_of(file), changes.read_as)
     book = _reopened(file)
     sheet = book[title]
     rows = list(sheet_rows(sheet))
@@ -140,5 +148,4 @@ def amend(file: Path, title: str, columns: Sequence[str], changes: Changes) -> N
     for line, values in zip([header_line, *table.lines], [names, *rows_of(changes.added)], strict=True):
         for index, column in enumerate(slots):
             _fill(sheet.cell(line, column), _cell_value(values[index]) if index < len(values) else None)
-    with whole_file(file) as draft:
-        book.save(draft)
+    book.save(draft)

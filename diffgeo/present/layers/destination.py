@@ -1,5 +1,6 @@
 """Where a layer's results go: to a file of their own, or back into the one that the links came from."""
 
+from collections.abc import Hashable
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ from ...files.atomic import CONTAINER_SUFFIXES, PathLike
 from ...files.job import is_same_file, release_input
 from ...files.layers import geojson, geopackage, gpx, ogr, workbooks
 from ...files.layers.frames import Changes
+from ...files.updates import check_unchanged, version_of
 from ...inputs.tables.stored_results import clashing, earlier_results, reserved_fields
 from . import styled_kml
 from .writing import check_layer_output, write_layer
@@ -40,15 +42,12 @@ def _loss_by_rewriting(file: Path, links: Any) -> str | None:
     return None
 
 
-def _changes(links: Any, results: Any) -> Changes:
+def _changes(links: Any, results: Any, read_as: Hashable) -> Changes:
     dropped = earlier_results(list(links.columns))
     own = [name for name in links.columns if name not in dropped]
     renamed = clashing(own, reserved_fields(results.columns))
-    return Changes(dropped, renamed, results.drop(columns=[renamed.get(name, name) for name in own]))
-
-
-def _version(file: Path) -> tuple[int, int]:
-    return file.stat().st_size, file.stat().st_mtime_ns
+    added = results.drop(columns=[renamed.get(name, name) for name in own])
+    return Changes(dropped, renamed, added, read_as)
 
 
 class Destination:
@@ -59,11 +58,17 @@ class Destination:
         self._suffix = self._file.suffix.lower()
         self._is_source = source is not None and self._is_same(Path(source).expanduser())
         if self._is_source:
-            self._layer, self._read_as = links.attrs.get("layer"), _version(self._file)
+            self._layer = links.attrs.get("layer")
             release_input(self._file)
         check_layer_output(self._file, self._layer)
         if self._is_source:
+            self._read_as = self._version()
             self._check_nothing_is_lost()
+
+    def _version(self) -> Hashable:
+        if self._suffix == ".gpkg":
+            return geopackage.layer_version(self._file, self._layer or "")
+        return version_of(self._file)
 
     def _is_same(self, source: Path) -> bool:
         if self._suffix != source.suffix.lower():
@@ -85,13 +90,15 @@ class Destination:
     def write(self, results: Any, masts_m: FloatArray | None = None) -> None:
         """The links with their results. In their own file, only the results change if the format allows."""
         file, layer = self._file, self._layer or ""
-        if self._is_source and self._suffix == ".gpkg":
-            geopackage.amend(file, layer, _changes(self._links, results))
-        elif self._is_source and (not file.exists() or _version(file) != self._read_as):
-            raise FileError(f"'{file.name}' was changed while the links were worked out: run again.")
-        elif self._is_source and self._suffix == ".xlsx":
-            workbooks.amend(file, layer, list(self._links.columns), _changes(self._links, results))
-        elif self._is_source and self._suffix in (".geojson", ".json"):
-            geojson.amend(file, _changes(self._links, results))
+        if not self._is_source:
+            write_layer(results, file, layer=self._layer, masts_m=masts_m)
+        elif self._suffix == ".gpkg":
+            geopackage.amend(file, layer, _changes(self._links, results, self._read_as))
+        elif self._suffix == ".xlsx":
+            changes = _changes(self._links, results, self._read_as)
+            workbooks.amend(file, layer, list(self._links.columns), changes)
+        elif self._suffix in (".geojson", ".json"):
+            geojson.amend(file, _changes(self._links, results, self._read_as))
         else:
+            check_unchanged(file, self._version(), self._read_as)
             write_layer(results, file, layer=self._layer, masts_m=masts_m)

@@ -55,9 +55,9 @@ def write_layer(
         gpx.write(frame, file)
     elif suffix == ".shp":
         ogr.write(for_shapefile(typed(frame)), file, layer)
+    elif suffix == ".gpkg":
+        ogr.write_geopackage(typed(frame), file, layer, lambda names: bool(earlier_results(names)))
     else:
-        if suffix == ".gpkg" and not layer:
-            layer = ogr.free_layer(file, may_replace=lambda names: bool(earlier_results(names)))
         ogr.write(typed(frame), file, layer)
 
 
