@@ -93,6 +93,12 @@ class Resolved:
                 np.copyto(values, np.asarray(each.values, dtype=values.dtype), where=each.rows)
         return values
 
+    def _shared_values(self, name: str) -> FloatArray:
+        """`values`, but a value that counts in every row is held only once."""
+        values, winners = self.values(name), self.winners[base_of(name)]
+        is_shared = len(winners) == 1 and not np.ndim(winners[0].values)
+        return np.broadcast_to(values[0], self.count) if is_shared else values
+
     def rows_from(self, name: str, *sources: Source) -> BoolArray:
         """The rows in which an input, in either form, comes from one of these sources."""
         rows = np.zeros(self.count, dtype=bool)
@@ -103,11 +109,12 @@ class Resolved:
 
     @cached_property
     def radio(self) -> dict[str, FloatArray]:
-        """An array for each of QUANTITIES, with the power that follows from any EIRP."""
-        radio = {name: self.values(name) for name in QUANTITIES}
+        """An array for each of QUANTITIES, with the power that follows from any EIRP. Do not change them."""
+        radio = {name: self._shared_values(name) for name in QUANTITIES}
         for end in END_INPUTS.values():
             power_dbm = end.power_from_eirp_dbm(radio)
-            radio[end.power] = np.where(np.isnan(power_dbm), radio[end.power], power_dbm)
+            if not np.isnan(power_dbm).all():
+                radio[end.power] = np.where(np.isnan(power_dbm), radio[end.power], power_dbm)
         return radio
 
     @cached_property
@@ -201,15 +208,16 @@ def resolve(candidates: Sequence[Candidate], count: int) -> Resolved:
         Candidate(name, Source.DEFAULT, row.default) for name, row in INPUTS.items() if not row.instead_of
     ]
     winners: dict[str, list[Candidate]] = {each.name: [] for each in defaults}
-    undecided = {name: np.ones(count, dtype=bool) for name in winners}
+    # Most inputs have one source for all rows, and then share these two arrays.
+    undecided, nowhere = dict.fromkeys(winners, np.ones(count, dtype=bool)), np.zeros(count, dtype=bool)
     for each in sorted(
         [*candidates, *defaults], key=lambda each: (each.source, each.name not in _SURER_FORMS)
     ):
         name = base_of(each.name)
-        rows = undecided[name].copy() if each.rows is True else undecided[name] & each.rows
+        rows = undecided[name] if each.rows is True else undecided[name] & each.rows
         if rows.any():
             winners[name].append(replace(each, rows=rows))
-            undecided[name] &= ~rows
+            undecided[name] = nowhere if each.rows is True else undecided[name] & ~rows
     return Resolved(count, winners, list(candidates))
 
 
