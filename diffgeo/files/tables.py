@@ -4,12 +4,14 @@ import csv
 import io
 import itertools
 import re
+from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from ..errors import FileError
 from .atomic import PathLike, whole_file
+from .packed_cells import BLOCK_ROWS
 
 # How far down a header is looked for.
 TITLE_ROWS = 50
@@ -17,11 +19,14 @@ TITLE_ROWS = 50
 SURPLUS_CELLS = "xtra_cells"
 _NUMBER = re.compile(r"\s*[-+][\d.,]*([eE][-+]?\d+)?\s*")
 _STARTS_A_NUMBER = re.compile(r"[-+−NSEW]? ?\d")
+_BLOCK_CHARACTERS = 1 << 20
 _END = "\uffff"
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 Row = tuple[int, list[Any]]
 IsHeader = Callable[[list[str]], bool]
+# Makes a column of some cells: `list`, or `PackedCells`.
+ColumnType = Callable[[Iterable[Any]], Any]
 
 
 @dataclass
@@ -29,9 +34,17 @@ class Table:
     """Cells under unique column names, and the line of the file that each row came from."""
 
     columns: dict[str, list[Any]]
-    lines: list[int]
+    lines: Sequence[int]
     # What stood above the header.
     title: str = ""
+
+
+def _blocks_of(text: str, start: int = 0) -> Iterator[str]:
+    """The text in blocks of whole lines, since a long text that is split at once needs ten times its size."""
+    while start < len(text):
+        stop = text.find("\n", start + _BLOCK_CHARACTERS) + 1 or len(text)
+        yield text[start:stop]
+        start = stop
 
 
 def split_rows(text: str, delimiter: str, label: str) -> Iterator[Row]:
@@ -41,9 +54,8 @@ def split_rows(text: str, delimiter: str, label: str) -> Iterator[Row]:
         yield from ((number, line.split()) for number, line in enumerate(joined, start=1) if line.strip())
         return
     # A quote that is never closed would swallow the rows after it in silence, and with them this last one.
-    reader = csv.reader(
-        io.StringIO(f"{text}\n{_END}", newline=""), delimiter=delimiter, skipinitialspace=True
-    )
+    lines = (line for block in _blocks_of(f"{text}\n{_END}") for line in io.StringIO(block, newline=""))
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     start = 1
     try:
         for cells in reader:
@@ -59,7 +71,11 @@ def split_rows(text: str, delimiter: str, label: str) -> Iterator[Row]:
 
 
 def table_under_header(
-    rows: Iterable[Row], is_header: IsHeader | None, label: str, keep_long_rows: bool = False
+    rows: Iterable[Row],
+    is_header: IsHeader | None,
+    label: str,
+    keep_long_rows: bool = False,
+    column_type: ColumnType = list,
 ) -> Table | None:
     """The table below the first row that is a header, skipping any title; None if there is no header.
 
@@ -71,10 +87,12 @@ def table_under_header(
         names = _names(cells)
         if is_header is None and sum(bool(_STARTS_A_NUMBER.match(each)) for each in names) > 1:
             numbered = [numbered_column(place + 1) for place in range(len(cells))]
-            return table_of(numbered, itertools.chain([(line, cells)], remaining), label, keep_long_rows)
+            body = itertools.chain([(line, cells)], remaining)
+            return table_of(numbered, body, label, keep_long_rows, column_type)
         if is_header and is_header(names):
             names = _under_groups(names, above[-1]) if above else names
-            table = table_of(names, (row for row in remaining if row[1] != cells), label, keep_long_rows)
+            below = (row for row in remaining if row[1] != cells)
+            table = table_of(names, below, label, keep_long_rows, column_type)
             table.title = " ".join(filter(None, itertools.chain(*above)))
             return table
         above.append(names)
@@ -101,13 +119,19 @@ def _under_groups(names: list[str], above: list[str]) -> list[str]:
     ]
 
 
-def table_of(names: list[str], rows: Iterable[Row], label: str, keep_long_rows: bool = False) -> Table:
+def table_of(
+    names: list[str],
+    rows: Iterable[Row],
+    label: str,
+    keep_long_rows: bool = False,
+    column_type: ColumnType = list,
+) -> Table:
     """Rows as columns. A column with no name is kept only if it holds something.
 
     A row with more cells than names is an error; or with `keep_long_rows`, has the rest in SURPLUS_CELLS.
     """
     width = len(names)
-    lines: list[int] = []
+    lines, by_place = array("q"), [column_type(()) for _ in names]
     # Row after row in one list: a list kept for each row would keep the garbage collector busy.
     all_cells: list[Any] = []
     surplus, cell_counts = {}, {}
@@ -118,40 +142,59 @@ def table_of(names: list[str], rows: Iterable[Row], label: str, keep_long_rows: 
             cells = (cells + [None] * width)[:width]
         lines.append(line)
         all_cells += cells
+        if len(lines) % BLOCK_ROWS == 0:
+            _add_rows(by_place, all_cells)
+            all_cells = []
+    _add_rows(by_place, all_cells)
     if surplus and (not keep_long_rows or len(surplus) == len(lines)):
         line = next(iter(surplus))
         raise FileError(
             f"Line {line} of '{label}' has {cell_counts[line]} cells under {width} column names: put quotes "
             "around a value that holds the separator, or use decimal points."
         )
-    columns = _columns_of(names, all_cells)
+    columns = _columns_of(names, by_place)
     if surplus:
-        columns[unique_name(SURPLUS_CELLS, columns)] = [surplus.get(line) for line in lines]
+        columns[unique_name(SURPLUS_CELLS, columns)] = column_type(map(surplus.get, lines))
     return Table(columns, lines)
 
 
-def _columns_of(names: list[str], all_cells: list[Any]) -> dict[str, list[Any]]:
+def _add_rows(by_place: list[Any], all_cells: list[Any]) -> None:
+    for index, column in enumerate(by_place):
+        column.extend(all_cells[index :: len(by_place)])
+
+
+def _columns_of(names: list[str], by_place: list[Any]) -> dict[str, list[Any]]:
     columns: dict[str, list[Any]] = {}
-    for index, name in enumerate(names):
-        cells = all_cells[index :: len(names)]
+    for index, (name, cells) in enumerate(zip(names, by_place, strict=True)):
         if name or any(cell not in (None, "") for cell in cells):
             columns[unique_name(name or numbered_column(index + 1), columns)] = cells
     return columns
 
 
-def _plain_table(text: str, delimiter: str, is_header: IsHeader) -> Table | None:
+def _plain_table(text: str, delimiter: str, is_header: IsHeader, column_type: ColumnType) -> Table | None:
     """Four times as fast, if the text is only a header and full rows, with no quotes and no padding."""
-    first, *rows = text.replace("\r\n", "\n").rstrip("\n").split("\n")
-    names, flat = _names(first.split(delimiter)), delimiter.join(rows)
-    if any(mark in first or mark in flat for mark in ('"', "\r", f"{delimiter} ")) or first in rows:
+    start, marks = text.find("\n") + 1, ('"', "\r", f"{delimiter} ")
+    first = text[:start].removesuffix("\n").removesuffix("\r")
+    names = _names(first.split(delimiter))
+    if not 0 < start < len(text) or any(mark in first for mark in marks):
         return None
-    if {row.count(delimiter) for row in rows} != {len(names) - 1} or not is_header(names):
-        return None
-    cells = flat.split(delimiter)
-    # Or a row may be blank.
-    if flat[:1] == " " or not all(map(str.strip, cells[:: len(names)])):
-        return None
-    return Table(_columns_of(names, cells), list(range(2, len(rows) + 2)))
+    by_place, count = [column_type(()) for _ in names], 0
+    for block in _blocks_of(text, start):
+        start += len(block)
+        block = block.replace("\r\n", "\n")
+        rows = (block.rstrip("\n") if start == len(text) else block[:-1]).split("\n")
+        flat = delimiter.join(rows)
+        if any(mark in flat for mark in marks) or first in rows:
+            return None
+        if {row.count(delimiter) for row in rows} != {len(names) - 1} or not (count or is_header(names)):
+            return None
+        cells = flat.split(delimiter)
+        # Or a row may be blank.
+        if flat[:1] == " " or not all(map(str.strip, cells[:: len(names)])):
+            return None
+        _add_rows(by_place, cells)
+        count += len(rows)
+    return Table(_columns_of(names, by_place), range(2, count + 2))
 
 
 def unique_name(name: str, taken: Iterable[Any], longest: int = 255) -> str:
@@ -163,19 +206,27 @@ def unique_name(name: str, taken: Iterable[Any], longest: int = 255) -> str:
 
 
 def read_delimited(
-    text: str, is_header: IsHeader | None, label: str, delimiters: str = ",;\t|", keep_long_rows: bool = False
+    text: str,
+    is_header: IsHeader | None,
+    label: str,
+    delimiters: str = ",;\t|",
+    keep_long_rows: bool = False,
+    column_type: ColumnType = list,
 ) -> Table | None:
     """The table in a text, with whichever separator gives `table_under_header` one."""
     # A comma among numbers may be a decimal one, so it is tried after the other marks.
     for delimiter in delimiters if is_header else ";\t|, ":
-        table = _plain_table(text, delimiter, is_header) if is_header and delimiter != " " else None
+        table = (
+            _plain_table(text, delimiter, is_header, column_type) if is_header and delimiter != " " else None
+        )
         table = table or table_under_header(
-            split_rows(text, delimiter, label), is_header, label, keep_long_rows
+            split_rows(text, delimiter, label), is_header, label, keep_long_rows, column_type
         )
         if table:
             if "'" in text:
                 table.columns = {
-                    name: [c and unguard(c) for c in cells] for name, cells in table.columns.items()
+                    name: column_type(c and unguard(c) for c in cells)
+                    for name, cells in table.columns.items()
                 }
             return table
     return None

@@ -16,5 +16,5 @@ def test_plain_or_not_a_table_has_the_cells_that_python_s_reader_finds(rows, new
     read = enumerate(csv.reader(io.StringIO(text, newline=""), skipinitialspace=True), start=1)
     right = {line: cells for line, cells in read if "".join(cells).strip() and cells != ["a", "b"]}
     table = read_delimited(text, lambda names: names == ["a", "b"], "t.csv")
-    assert table.lines == list(right)
+    assert list(table.lines) == list(right)
     assert list(map(list, zip(*table.columns.values(), strict=True))) == list(right.values())

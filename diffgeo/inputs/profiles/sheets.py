@@ -77,7 +77,7 @@ def sheet_in(text: str, label: str, chosen: Mapping[str, Choice], crs: str | Non
     roles = roles_of(names, named, bool(crs))
     if not roles.is_complete:
         raise FileError(_not_clear(names, roles, label))
-    sheet = Sheet(label, cells, table.lines, named, roles, title, warnings=warnings)
+    sheet = Sheet(label, cells, list(table.lines), named, roles, title, warnings=warnings)
     _refuse_a_summary(sheet)
     return sheet
 
