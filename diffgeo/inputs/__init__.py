@@ -49,7 +49,7 @@ if TYPE_CHECKING:
     from .tables.findings import Findings
     from .tables.headers import read_header
     from .tables.ignored_at_sites import IGNORED_AT
-    from .tables.layer_files import read_links, read_sites
+    from .tables.layer_files import read_links, read_packed_links, read_sites
     from .tables.qualified_values import option_value
     from .tables.repeats import repeat_warnings, repeated_field_warnings
     from .tables.site_lists import sites_in_file, sites_in_text, table_of_sites
@@ -173,6 +173,7 @@ __all__ = [
     "radio_of",
     "read_header",
     "read_links",
+    "read_packed_links",
     "read_pattern",
     "read_profile",
     "read_radios",

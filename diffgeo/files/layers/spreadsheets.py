@@ -15,19 +15,26 @@ from ...units import is_unit
 from ..archives import read_member, zip_members
 from ..encoding import read_text
 from ..job import note_input
+from ..packed_cells import PackedCells
 from ..tables import IsHeader, Row, Table, read_delimited, table_under_header
 from .frames import Request
+from .packed import PackedColumn
 
 _UNCALCULATED = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
+
+
+def _column(cells: Any) -> Any:
+    if isinstance(cells, PackedCells):
+        return PackedColumn(cells)
+    values = np.fromiter(cells, object)
+    values[values == ""] = None
+    return pd.Series(values, dtype=object)
 
 
 def _frame(table: Table | None, sheet: str | None = None) -> Any:
     if table is None:
         return None
-    columns = {name: np.fromiter(cells, object) for name, cells in table.columns.items()}
-    for cells in columns.values():
-        cells[cells == ""] = None
-    frame = pd.DataFrame(columns, dtype=object)
+    frame = pd.DataFrame({name: _column(cells) for name, cells in table.columns.items()})
     frame.attrs |= {"layer": sheet, "title": table.title}
     return frame
 
@@ -35,7 +42,8 @@ def _frame(table: Table | None, sheet: str | None = None) -> Any:
 def read_csv(request: Request, is_header: IsHeader | None) -> Any:
     """Every cell is kept as the text that it was. None if no row is a header."""
     text = read_text(request.file, request.encoding)
-    return _frame(read_delimited(text, is_header, request.file.name, keep_long_rows=True))
+    name, column_type = request.file.name, PackedCells if request.packed else list
+    return _frame(read_delimited(text, is_header, name, keep_long_rows=True, column_type=column_type))
 
 
 @cache

@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from ...arrays import FloatArray
 from ...errors import FileError
+from ...files.packed_cells import PACKED_TEXT
 from ...terrain.frame import frame_of
 from .repeats import warn_repeated_fields
 from .user_table import Shapes, UserTable
@@ -28,6 +30,8 @@ def table_in(frame: Any, columns: Mapping[str, str] | None = None, with_shapes: 
         column = frame[name]
         if column.dtype.kind in "fiu":
             return column.to_numpy(dtype=float, na_value=np.nan)
+        if column.dtype.name == PACKED_TEXT:
+            return column.array
         cells = column.tolist()
         # Only text can be joined, and that is the quickest way to know that no cell is null.
         try:
@@ -46,6 +50,14 @@ def table_in(frame: Any, columns: Mapping[str, str] | None = None, with_shapes: 
         frame.attrs.get(PLACED_BY_COLUMNS, False),
         title=frame.attrs.get("title", ""),
     )
+
+
+def table_in_packed(frame: Any, ends: FloatArray | None, columns: Mapping[str, str] | None) -> UserTable:
+    """`table_in`, for the frame and the ends of a `PackedLayer`."""
+    table = table_in(frame, columns)
+    if ends is not None and (is_line := ~np.isnan(ends[:, 0])).any():
+        table.shapes = Shapes(ends, 2 * is_line.astype(np.int8), is_line, frame.crs.name)
+    return table
 
 
 def folder_of(frame: Any) -> Path:

@@ -1,7 +1,7 @@
 """Links and sites from a file. GeoPandas loads only when one is read."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -20,6 +20,9 @@ from .positions import coordinates
 from .repeats import warn_repeated_fields
 from .user_table import UserTable, text_of
 
+if TYPE_CHECKING:
+    from ...files.layers.packed import PackedLayer
+
 
 def read_links(
     path: PathLike,
@@ -34,7 +37,19 @@ def read_links(
     `layer` picks a layer or a sheet. `crs` and `encoding` supply what the file does not state. `columns`
     overrules what the headers say, as in `{"tx_height_m": "Mast A"}`, and stays with the frame.
     """
-    return _read(path, "", layer, crs, encoding, columns or {})
+    return _read(path, "", layer, crs, encoding, columns or {}).unpacked()
+
+
+def read_packed_links(
+    path: PathLike,
+    *,
+    layer: str | None = None,
+    crs: str | None = None,
+    encoding: str | None = None,
+    columns: Mapping[str, str] | None = None,
+) -> "PackedLayer":
+    """`read_links`, in less memory if the file is a table."""
+    return _read(path, "", layer, crs, encoding, columns or {}, packed=True)
 
 
 def read_sites(
@@ -46,7 +61,7 @@ def read_sites(
     columns: Mapping[str, str] | None = None,
 ) -> Any:
     """A GeoDataFrame of points, from the same formats as `read_links`; a table needs `lat` and `lon`."""
-    return _read(path, "tx", layer, crs, encoding, columns or {})
+    return _read(path, "tx", layer, crs, encoding, columns or {}).unpacked()
 
 
 def _read(
@@ -56,14 +71,16 @@ def _read(
     crs: str | None,
     encoding: str | None,
     chosen: Mapping[str, str],
-) -> Any:
+    packed: bool = False,
+) -> "PackedLayer":
     from ...files.layers import gpx, kml, ogr, spreadsheets
     from ...files.layers.frames import Request
+    from ...files.layers.packed import PackedLayer
 
     warn_repeated_fields(chosen)
     file = existing_file(path)
     suffix = file.suffix.lower()
-    request = Request(file, bool(site_end), layer, crs and frame_of(crs).crs, encoding)
+    request = Request(file, bool(site_end), layer, crs and frame_of(crs).crs, encoding, packed)
     attrs = {CHOSEN: dict(chosen), COLUMNS_CRS: crs_text(crs), FOLDER: str(file.parent)}
     if suffix in (".xls", ".ods"):
         raise FileError(
@@ -72,7 +89,7 @@ def _read(
     if suffix not in (".csv", ".tsv", ".txt", ".xlsx", ".xlsm"):
         frame = {".kml": kml.read, ".kmz": kml.read, ".gpx": gpx.read}.get(suffix, ogr.read)(request)
         frame.attrs |= attrs
-        return frame
+        return PackedLayer(frame)
     read = spreadsheets.read_xlsx if suffix.startswith(".xls") else spreadsheets.read_csv
     table = read(request, lambda names: is_header(names, site_end, chosen))
     if table is None and any(map(str.isdigit, chosen.values())):
@@ -120,14 +137,15 @@ def names_with_units(first_row: Mapping[str, Any]) -> dict[str, str]:
 
 def _with_units_in_header(table: Any) -> Any:
     """A row of units under the header becomes part of it."""
-    renamed = names_with_units(dict(table.iloc[0].items()) if len(table) else {})
+    renamed = names_with_units({name: cells.iloc[0] for name, cells in table.items()} if len(table) else {})
     return table.iloc[1:].rename(columns=renamed).reset_index(drop=True) if renamed else table
 
 
-def _with_shapes(table: Any, site_end: str, crs: str | None) -> Any:
+def _with_shapes(table: Any, site_end: str, crs: str | None) -> "PackedLayer":
     import shapely
 
     from ...files.layers.frames import with_shapes
+    from ...files.layers.packed import PackedLayer
 
     ends, own = (site_end,) if site_end else ENDS, table_in(table)
     if site_end:
@@ -145,12 +163,14 @@ def _with_shapes(table: Any, site_end: str, crs: str | None) -> Any:
             )
         shapes = shapely.from_wkt(table[column].to_numpy(), on_invalid="ignore")
         in_degrees = (np.abs(shapely.get_coordinates(shapes)) <= (360, 90)).all()
-        return with_shapes(table, shapes, crs or ("EPSG:4326" if in_degrees else None))
+        return PackedLayer(with_shapes(table, shapes, crs or ("EPSG:4326" if in_degrees else None)))
     # A row whose cells cannot be read has no shape; its error comes when the links are worked out.
     degrees = coordinates(reader, "", ends)
     known = (np.abs(degrees) <= (90, 360) * len(ends)).all(axis=1)
-    lon_lat = degrees[known].reshape(-1, len(ends), 2)[..., ::-1]
     shapes = np.empty(len(table), dtype=object)
-    shapes[known] = shapely.points(lon_lat[:, 0]) if site_end else shapely.linestrings(lon_lat)
     table.attrs[PLACED_BY_COLUMNS] = True
-    return with_shapes(table, shapes)
+    if site_end:
+        shapes[known] = shapely.points(degrees[known, ::-1])
+        return PackedLayer(with_shapes(table, shapes))
+    degrees[~known] = np.nan
+    return PackedLayer(with_shapes(table, shapes), degrees)

@@ -43,6 +43,9 @@ def rows_by_value(values: Iterable[Any]) -> dict[Any, list[int]]:
 
 def _as_numbers(cells: Any) -> FloatArray:
     """Raises TypeError or ValueError unless each cell is a number, the text of one, or null."""
+    # A packed column converts itself, a block at a time.
+    if (numbers := getattr(cells, "numbers", None)) is not None:
+        return np.asarray(numbers)
     try:
         column = "\0".join(cells)
     except TypeError:
