@@ -1,6 +1,8 @@
 """Many links at once, on plain arrays: what the layer functions and the QGIS plugin share."""
 
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Generator, Iterable, Mapping
+from contextlib import closing
 from dataclasses import replace
 from functools import cache, partial
 from itertools import chain
@@ -12,23 +14,24 @@ from ..arrays import BoolArray, FloatArray, IntArray
 from ..errors import WARNING_SEPARATOR, DemError, InputError
 from ..fields import ALL_FIELDS
 from ..inputs.links import Links
-from ..inputs.parameters.arrays import masts_over
-from ..inputs.parameters.link_parameters import LinkParameters
+from ..inputs.parameters.arrays import Radio, masts_over
 from ..limits import MAX_PATH_M, MAX_PATH_SAMPLES, MIN_PATH_M
 from ..parallel import on_cluster, on_cores
-from ..progress import Progress, part_of, quiet
+from ..progress import Progress, quiet
 from ..propagation.methods import MODELS
 from ..terrain.dem import Dem
 from ..terrain.geodesic import Routes
 from ..terrain.profile import length_problem
 from ..terrain.site import Site
-from .chunks import chunks_of
+from .chunks import chunks_of, windows_of
 from .evaluate import Columns, evaluate
 from .failed import record_of_failed
 from .request import Request
 from .start import start_analysis
 
 _LINKS_PER_TASK = 2000
+# Few enough links that the workers still have work by the time that a part of them is written.
+_LINKS_PER_PART = 4096
 # What one core takes, roughly.
 _SAMPLE_S, _SLOW_LINK_S = 1e-7, 0.1
 
@@ -47,44 +50,101 @@ def analyze_batch(
 
     A link that fails has its reason in `error`, and the others go on.
     """
+    parts = analyze_in_parts(
+        links, dem, request, step_m=step_m, progress=progress, workers=workers, client=client
+    )
+    return gathered(parts, with_own_ranges(request, links).names, len(links))
+
+
+def with_own_ranges(request: Request, links: Links) -> Request:
+    """The request, with the fields of ranges if any link has a DEM error of its own."""
+    return replace(request, own_ranges=request.own_ranges or links.has_own_ranges)
+
+
+def gathered(parts: Iterable[Columns], names: Iterable[str], count: int) -> Columns:
+    """These fields of all `count` links, from the parts of `analyze_in_parts`."""
+    table, start = _null_columns(names, count), 0
+    for part in parts:
+        rows = slice(start, start + len(part["error"]))
+        for name, values in table.items():
+            values[rows] = part[name]
+        start = rows.stop
+    return table
+
+
+def analyze_in_parts(
+    links: Links,
+    dem: Dem,
+    request: Request,
+    *,
+    step_m: float | None = None,
+    progress: Progress = quiet,
+    workers: int | None = None,
+    client: Any = None,
+) -> Generator[Columns, None, None]:
+    """`analyze_batch`, a few thousand links at a time and in their order. Only two windows are in memory."""
     dem.roles.check_others(request.params.rasters)
-    request = replace(request, own_ranges=request.own_ranges or links.has_own_ranges)
+    request = with_own_ranges(request, links)
     errors = _impossible_ends(links.ends) | links.found.errors
-    rows = np.delete(np.arange(len(links)), np.fromiter(errors, int))
-    parts: Iterator[tuple[IntArray, Columns]]
+    windows = windows_of(len(links))
+    is_good = np.ones(len(links), dtype=bool)
+    is_good[list(errors)] = False
+    good_rows = [window.start + np.flatnonzero(is_good[window]) for window in windows]
     if client is None:
-        parts = chain.from_iterable(
-            _one_batch(links, some, dem, replace(request, params=params), step_m, stage, workers)
-            for some, params, stage in _stages(links, rows, request, progress)
-        )
+        tasks, results = _on_cores(links, good_rows, dem, request, step_m, errors, progress, workers)
     else:
-        tasks = _by_place(links.ends, rows)
+        tasks = [_by_place(links.ends, rows) for rows in good_rows]
         work = partial(analyze_batch, dem=dem, request=request, step_m=step_m, workers=1)
-        parts = zip(
-            tasks, on_cluster(work, [links.subset(task) for task in tasks], progress, client), strict=True
-        )
-    table = null_columns(request, len(links))
-    for some, columns in parts:
-        for name, values in columns.items():
-            table[name][some] = values
-    for row, reason in errors.items():
-        table["error"][row] = reason
+        results = on_cluster(work, [links.subset(task) for task in chain(*tasks)], progress, client)
+    finished: deque[Columns] = deque()
+    with closing(results):
+        for window, own_tasks in zip(windows, tasks, strict=True):
+            count = window.stop - window.start
+            table, waiting, done = null_columns(request, count), len(finished), 0
+            for rows, columns in zip(own_tasks, results, strict=False):
+                for name, values in columns.items():
+                    table[name][rows - window.start] = values
+                done += len(rows)
+                # The last window's parts are spread over this one, so that no worker waits for their writing.
+                while len(finished) > waiting * (1 - done / count):
+                    yield finished.popleft()
+            _add_findings(table, window, errors, links, dem, request)
+            finished.extend(
+                {name: values[start : start + _LINKS_PER_PART] for name, values in table.items()}
+                for start in range(0, count, _LINKS_PER_PART)
+            )
+        # This completes the progress, and ends the workers.
+        next(results, None)
+    yield from finished
+
+
+def _add_findings(
+    table: Columns, window: slice, errors: Mapping[int, str], links: Links, dem: Dem, request: Request
+) -> None:
+    """Give a window's results the errors and warnings found earlier, and the failed links' inputs."""
+    rows, texts = range(window.start, window.stop), links.found.row_warnings
+    for row in filter(errors.__contains__, rows):
+        table["error"][row - rows.start] = errors[row]
     failed = np.flatnonzero(table["error"].astype(bool))
     if request.is_recorded and len(failed):
-        for name, values in record_of_failed(links.subset(failed), dem, request).items():
+        for name, values in record_of_failed(links.subset(failed + rows.start), dem, request).items():
             table[name][failed] = values
-    for row, text in links.found.row_warnings.items():
-        table["warnings"][row] = WARNING_SEPARATOR.join(filter(None, (text, table["warnings"][row])))
-    return table
+    for row in filter(texts.__contains__, rows):
+        both = texts[row], table["warnings"][row - rows.start]
+        table["warnings"][row - rows.start] = WARNING_SEPARATOR.join(filter(None, both))
 
 
 def null_columns(request: Request, count: int) -> Columns:
     """The requested fields, all null."""
+    return _null_columns(request.names, count)
+
+
+def _null_columns(names: Iterable[str], count: int) -> Columns:
     return {
         name: np.full(count, np.nan)
         if ALL_FIELDS[name].kind in (float, int)
         else np.full(count, None, dtype=object)
-        for name in request.names
+        for name in names
     }
 
 
@@ -108,51 +168,63 @@ def _by_place(ends: FloatArray, rows: IntArray) -> list[IntArray]:
     return [task for half in np.array_split(ordered, 2) for task in _by_place(ends, half)]
 
 
-def _stages(
-    links: Links, rows: IntArray, request: Request, progress: Progress
-) -> Iterator[tuple[IntArray, LinkParameters, Progress]]:
-    """Each batch, with its share of the progress."""
-    done = 0
-    for some, params in links.batches(rows, request.params) if len(rows) else ():
-        yield some, params, part_of(progress, done / len(rows), (done + len(some)) / len(rows))
-        done += len(some)
+class _Chunk(NamedTuple):
+    """Links that have the same settings, and are computed together."""
+
+    rows: IntArray
+    routes: Routes
+    counts: IntArray
+    request: Request
+
+    def some(self, places: IntArray) -> "_Chunk":
+        return _Chunk(self.rows[places], self.routes[places], self.counts[places], self.request)
 
 
-def _one_batch(
+def _on_cores(
     links: Links,
-    rows: IntArray,
+    good_rows: list[IntArray],
     dem: Dem,
     request: Request,
     step_m: float | None,
+    errors: dict[int, str],
     progress: Progress,
     workers: int | None,
-) -> Iterator[tuple[IntArray, Columns]]:
+) -> tuple[list[list[IntArray]], Generator[Columns, None, None]]:
+    """For each window the rows of its chunks, and the results of all chunks. Wrong lengths go to `errors`."""
+    batches = [
+        [(some, replace(request, params=params)) for some, params in links.batches(rows, request.params)]
+        if len(rows)
+        else []
+        for rows in good_rows
+    ]
+    by_window = [
+        [chunk for rows, own in each for chunk in _chunks(links, rows, dem, own, step_m, errors)]
+        for each in batches
+    ]
+    chunks = list(chain(*by_window))
+    cost_s = sum(
+        _SLOW_LINK_S * len(each.rows) if each.request.params.is_slow else _SAMPLE_S * each.counts.sum()
+        for each in chunks
+    )
+    # Only a chunk's number is sent to a worker, which has the chunks from its start.
+    work = partial(_analyze_numbered, chunks, links.radio, links.has_ignored_cell, dem)
+    results = on_cores(work, range(len(chunks)), progress, workers, cost_s)
+    return [[chunk.rows for chunk in each] for each in by_window], results
+
+
+def _chunks(
+    links: Links, rows: IntArray, dem: Dem, request: Request, step_m: float | None, errors: dict[int, str]
+) -> list[_Chunk]:
     routes = Routes.between(*links.ends[rows].T)
     fits = (routes.distance_m >= MIN_PATH_M) & (routes.distance_m <= MAX_PATH_M)
     dem.fetch(routes[fits])
     counts = dem.step_counts(routes, step_m)
     fits &= counts < MAX_PATH_SAMPLES
-    reasons = [
-        str(dem.explained(problem, routes[row : row + 1]))
-        for row in np.flatnonzero(~fits).tolist()
-        if (problem := length_problem(routes.distance_m[row], counts[row] + 1))
-    ]
-    yield rows[~fits], {"error": np.array(reasons, dtype=object)}
-    rows, routes, whole_counts = rows[fits], routes[fits], counts[fits].astype(int)
-
-    chunks = chunks_of(routes, whole_counts, request.params.is_slow)
-    radio = {name: own[rows] for name, own in links.radio.items()}
-    whole = _Batch(routes, whole_counts, radio, links.has_ignored_cell[rows])
-    cost_s = _SLOW_LINK_S * len(rows) if request.params.is_slow else _SAMPLE_S * whole_counts.sum()
-    results = on_cores(partial(_analyze_chunk, whole, dem, request), chunks, progress, workers, cost_s)
-    yield from zip((rows[each] for each in chunks), results, strict=True)
-
-
-class _Batch(NamedTuple):
-    routes: Routes
-    counts: IntArray
-    radio: dict[str, FloatArray]
-    has_ignored_cell: BoolArray
+    for row in np.flatnonzero(~fits).tolist():
+        if problem := length_problem(routes.distance_m[row], counts[row] + 1):
+            errors[int(rows[row])] = str(dem.explained(problem, routes[row : row + 1]))
+    whole = _Chunk(rows[fits], routes[fits], counts[fits].astype(int), request)
+    return [whole.some(places) for places in chunks_of(whole.routes, whole.counts, request.params.is_slow)]
 
 
 @cache
@@ -164,17 +236,26 @@ def _keep_freed_memory() -> None:
     np.empty(31 << 20, dtype=np.uint8)
 
 
-def _analyze_chunk(batch: _Batch, dem: Dem, request: Request, rows: IntArray) -> Columns:
+def _analyze_numbered(
+    chunks: list[_Chunk], radio: Radio, with_ignored_cell: BoolArray, dem: Dem, number: int
+) -> Columns:
+    return _analyze_chunk(radio, with_ignored_cell, dem, chunks[number])
+
+
+def _analyze_chunk(all_radio: Radio, with_ignored_cell: BoolArray, dem: Dem, chunk: _Chunk) -> Columns:
     _keep_freed_memory()
-    routes, counts = batch.routes[rows], batch.counts[rows]
-    radio = {name: own[rows] for name, own in batch.radio.items()}
+    rows, routes, counts, request = chunk
+    # A copy, or the chunk would keep all that is cached on its routes until the job ends.
+    routes = routes[:]
+    radio = {name: own[rows] for name, own in all_radio.items()}
     try:
         ground = dem.sample(routes, counts)
     except DemError as error:
         if len(routes) == 1:
             return null_columns(request, 1) | {"error": np.array([str(error)], dtype=object)}
         # A damaged tile fails only the links that cross it.
-        halves = [_analyze_chunk(batch, dem, request, half) for half in np.array_split(rows, 2)]
+        places = np.array_split(np.arange(len(rows)), 2)
+        halves = [_analyze_chunk(all_radio, with_ignored_cell, dem, chunk.some(half)) for half in places]
         return {name: np.concatenate([half[name] for half in halves]) for name in request.names}
     radio, of_masts = masts_over(radio, ground.elevation_m[:, 0], ground.elevation_m[:, -1])
     errors = of_masts.errors | {row: str(failure) for row, failure in ground.errors.items()}
@@ -198,7 +279,7 @@ def _analyze_chunk(batch: _Batch, dem: Dem, request: Request, rows: IntArray) ->
         routes[good].middle_lat if request.with_weather or request.params.method in MODELS else None,
         water=dem.water_along(routes[good], ground.x_m[good]),
     )
-    has_ignored_cell = batch.has_ignored_cell[rows]
+    has_ignored_cell = with_ignored_cell[rows]
     has_ignored_cell[list(of_masts.incomplete)] = True
     for name, values in evaluate(analysis, radio, request, routes[good], has_ignored_cell[good])[0].items():
         columns[name][good] = values

@@ -9,6 +9,21 @@ from ..terrain.geodesic import Routes
 _CHUNK_SAMPLES = 400_000
 # Links are taken by squares of this many steps, so that the blocks that they need stay in the cache.
 _SQUARE_STEPS = 4096
+# Links are reordered only within a window of the layer. A larger one has less padding, and more results wait.
+_SMALLEST_WINDOW, _LARGEST_WINDOW = 8192, 49_152
+
+
+def windows_of(count: int) -> list[slice]:
+    """Runs of rows whose results are finished one after another.
+
+    They get shorter toward the end, since no computing is left to overlap the writing of the last one.
+    """
+    windows, start = [], 0
+    while (left := count - start) > 0:
+        size = min(left // 2, _LARGEST_WINDOW) if left >= 2 * _SMALLEST_WINDOW else left
+        windows.append(slice(start, start + size))
+        start += size
+    return windows
 
 
 def chunks_of(routes: Routes, counts: IntArray, is_slow: bool) -> list[IntArray]:
