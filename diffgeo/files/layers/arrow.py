@@ -1,21 +1,71 @@
 """Fields as Arrow arrays, which GDAL writes four times as fast as it does cell by cell."""
 
-from collections.abc import Mapping
+import io
+from collections.abc import Generator, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from types import SimpleNamespace
 from typing import Any
 
 import nanoarrow
+import nanoarrow.ipc
 import numpy as np
 
 from ...arrays import BoolArray
 
 
-def stream_of(fields: Mapping[str, tuple[Any, BoolArray]], shapes_name: str, wkb: Any) -> Any:
+@contextmanager
+def stream_of(batches: Iterable[Any]) -> Iterator[Any]:
+    """One Arrow stream, which takes each batch only when its reader asks for it.
+
+    An error in making a batch ends the stream, and is raised when the block ends.
+    """
+    failures: list[BaseException] = []
+    reads = _reads(batches, failures)
+    next(reads)
+    try:
+        # nanoarrow has no other way to make a stream whose batches do not exist yet.
+        with nanoarrow.ipc.InputStream.from_readable(
+            SimpleNamespace(readinto=reads.send, closed=False)
+        ) as stream:
+            yield stream
+    finally:
+        reads.close()
+        if failures:
+            raise failures[0]
+
+
+def _reads(batches: Iterable[Any], failures: list[BaseException]) -> Generator[int, Any, None]:
+    """Fills each buffer that is sent with the next bytes of the stream, and gives their number.
+
+    C code calls this, and would drop an exception. A generator resumes inside its `try`, so that even a
+    Ctrl-C at the moment of the call is caught.
+    """
+    try:
+        buffer = yield 0
+        for number, batch in enumerate(batches):
+            data = io.BytesIO()
+            writer = nanoarrow.ipc.StreamWriter.from_writable(data)
+            writer.write_stream(batch, write_schema=number == 0)
+            writer.release()
+            data.seek(0)
+            while count := data.readinto(buffer):
+                buffer = yield count
+        while True:
+            yield 0
+    except GeneratorExit:
+        raise
+    except BaseException as error:
+        failures.append(error)
+    while True:
+        yield 0
+
+
+def batch_of(fields: Mapping[str, tuple[Any, BoolArray]], shapes_name: str, wkb: Any) -> Any:
     """From each field's values and nulls. Values are numbers, booleans, dates, or text with None for null."""
     arrays = {name: _array_of(*field) for name, field in fields.items()}
     arrays[shapes_name] = nanoarrow.c_array(wkb.tolist(), nanoarrow.binary())
     schema = nanoarrow.struct({name: array.schema for name, array in arrays.items()})
-    batch = nanoarrow.c_array_from_buffers(schema, len(wkb), [None], children=arrays.values())
-    return nanoarrow.ArrayStream(batch)
+    return nanoarrow.c_array_from_buffers(schema, len(wkb), [None], children=arrays.values())
 
 
 def _array_of(values: Any, is_null: BoolArray) -> Any:

@@ -6,11 +6,10 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import pandas as pd
-
 from ...errors import FileError
 from ..updates import check_unchanged, update_file
 from .frames import Changes, rows_of
+from .packed import kind_of
 
 CUT_SHORT = "the disk took only part of it"
 _TYPES = {"i": "INTEGER", "f": "REAL", "b": "BOOLEAN"}
@@ -115,11 +114,11 @@ def declarations(file: Path, layer: str, table: Any) -> dict[str, tuple[str, Col
     """For each column that was read, the kind of its values and how the layer declares it."""
     with _database(file) as db:
         columns = _columns(db, layer)
-    return {name: (pd.api.types.infer_dtype(table[name]), columns[name]) for name in columns if name in table}
+    return {name: (kind_of(table[name]), columns[name]) for name in columns if name in table}
 
 
 def _wanted(values: Any, written: Column, kind: str | None, declared: Column) -> Column:
-    found = pd.api.types.infer_dtype(values)
+    found = kind_of(values)
     if found == kind and declared[0]:
         column = Column(*declared)
         return column._replace(not_null=column.not_null and not values.isna().any(), is_key=False)
@@ -137,7 +136,7 @@ def declare(draft: Path, layer: str, table: Any, earlier: Mapping[str, tuple[str
         }
         if wanted == written:
             return
-        is_hex = {name for name in table if pd.api.types.infer_dtype(table[name]) == "bytes"}
+        is_hex = {name for name in table if kind_of(table[name]) == "bytes"}
         values = (f"from_hex({_quoted(name)})" if name in is_hex else _quoted(name) for name in wanted)
         columns = (f"{_quoted(name)} {column.sql}" for name, column in wanted.items())
         db.create_function("from_hex", 1, lambda text: None if text is None else bytes.fromhex(text))

@@ -3,10 +3,11 @@
 import contextlib
 import datetime
 import io
+import itertools
 import json
 import re
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -28,12 +29,13 @@ from ..tables import unique_name
 from ..updates import update_file
 from . import arrow, geopackage, plain_paths
 from .frames import Request, attributes_of, shape_kinds, with_shapes
+from .packed import PackedLayer, is_packed
 
 _DRIVERS = {".gpkg": "GPKG", ".geojson": "GeoJSON", ".json": "GeoJSON", ".shp": "ESRI Shapefile"}
 # Through Arrow, GDAL 3.8 spoils dates before 1970. This is the oldest that was found sound.
 _GDAL_FOR_ARROW = (3, 10, 3)
 # Large pages would bloat a layer of fewer features.
-_MANY, _CACHE_MB = 10_000, 64
+_MANY, _CACHE_MB = 10_000, 16
 
 
 def _reason(error: Exception) -> str:
@@ -144,9 +146,22 @@ class _Field(NamedTuple):
     # Of times only: GDAL's flag for each one's zone.
     zones: IntArray | None = None
 
+    def at(self, rows: slice) -> "_Field":
+        zones = None if self.zones is None else self.zones[rows]
+        return _Field(np.asarray(self.values[rows]), self.is_null[rows], zones)
+
+
+class _Rows(NamedTuple):
+    """Some rows of a layer as GDAL takes them."""
+
+    fields: dict[str, _Field]
+    wkb: Any
+
 
 def _as_field(column: Any, driver: str) -> _Field:
     is_null = column.isna().to_numpy()
+    if is_packed(column):
+        return _Field(column.array, is_null)
     if column.dtype.kind in "iubf":
         dtype = getattr(column.dtype, "numpy_dtype", column.dtype)
         return _Field(column.to_numpy(dtype=dtype, na_value=0), is_null)
@@ -195,8 +210,10 @@ def has_measures(file: Path) -> bool:
     return any("Measured" in str(each.message) for each in caught)
 
 
-def _geometry_type(frame: Any) -> str:
-    kinds = shape_kinds(frame)
+def _geometry_type(source: PackedLayer) -> str:
+    if source.ends is not None:
+        return "Unknown" if np.isnan(source.ends).all() else "LineString"
+    frame, kinds = source.frame, shape_kinds(source.frame)
     if len(kinds) != 1:
         return "Unknown"
     return f"{kinds[0]} Z" if frame.has_z.any() else kinds[0]
@@ -214,39 +231,66 @@ def _tuned_for(count: int) -> Iterator[None]:
         pyogrio.set_gdal_config_options(dict.fromkeys(unset))
 
 
-def _write_fields(target: Any, fields: dict[str, _Field], wkb: Any, **settings: Any) -> None:
-    """Through Arrow where that loses nothing, and else cell by cell.
+def _parts_of(source: PackedLayer, table: Any, names: list[str], driver: str) -> Iterator[_Rows]:
+    """The rows as the added columns come. The types of the `table` are decided once, from all its rows."""
+    own, start = [_as_field(cells, driver) for _, cells in table.items()], 0
+    for added in source.added if source.added_names else [{}]:
+        more = [_Field(added[name].data, added[name].mask) for name in source.added_names]
+        rows = slice(start, start + len(more[0].values if more else table))
+        fields = [each.at(rows) for each in own] + more
+        yield _Rows(dict(zip(names, fields, strict=True)), source.wkb(rows))
+        start = rows.stop
+
+
+def _write_parts(target: Any, parts: Iterable[_Rows], count: int, **settings: Any) -> None:
+    """Through Arrow where that loses nothing, part by part; and else cell by cell, once all parts have come.
 
     Arrow has one time zone to a column. In formats other than GeoPackage, GDAL would take a column
     OGC_FID for the features' ids, and columns `a` and `A` for one.
     """
-    zones = {name: field.zones for name, field in fields.items() if field.zones is not None}
-    if settings["driver"] == "GPKG" and not zones and pyogrio.__gdal_version__ >= _GDAL_FOR_ARROW:
+    first, parts = _peek(parts)
+    timed = [name for name, field in first.fields.items() if field.zones is not None]
+    if settings["driver"] == "GPKG" and not timed and pyogrio.__gdal_version__ >= _GDAL_FOR_ARROW:
         shapes_name = settings["layer_options"]["GEOMETRY_NAME"]
-        columns = {name: (field.values, field.is_null) for name, field in fields.items()}
-        stream = arrow.stream_of(columns, shapes_name, wkb)
-        with _tuned_for(len(wkb)):
+        batches = (
+            arrow.batch_of({name: field[:2] for name, field in fields.items()}, shapes_name, wkb)
+            for fields, wkb in parts
+        )
+        with _tuned_for(count), arrow.stream_of(batches) as stream:
             pyogrio.raw.write_arrow(stream, target, geometry_name=shapes_name, **settings)
         return
+    whole = list(parts)
+
+    def joined(name: str, member: str) -> Any:
+        return np.concatenate([getattr(part.fields[name], member) for part in whole])
+
     pyogrio.raw.write(
         target,
-        wkb,
-        [field.values for field in fields.values()],
-        list(fields),
-        field_mask=[field.is_null for field in fields.values()],
+        np.concatenate([part.wkb for part in whole]),
+        [joined(name, "values") for name in first.fields],
+        list(first.fields),
+        field_mask=[joined(name, "is_null") for name in first.fields],
         promote_to_multi=False,
-        gdal_tz_offsets=zones,
+        gdal_tz_offsets={name: joined(name, "zones") for name in timed},
         **settings,
     )
 
 
-def _write_with_gdal(frame: Any, target: Any, driver: str, layer: str) -> Any:
-    """Gives the attributes under the names that they were written with."""
-    table = attributes_of(frame)
+def _peek(items: Iterable[Any]) -> tuple[Any, Iterator[Any]]:
+    """The first item, and all of them."""
+    remaining = iter(items)
+    first = next(remaining)
+    return first, itertools.chain([first], remaining)
+
+
+def _write_with_gdal(source: PackedLayer, target: Any, driver: str, layer: str) -> Any:
+    """Gives the attributes of the frame under the names that they were written with."""
+    frame, table = source.frame, attributes_of(source.frame)
     options = {}
     if driver == "GeoJSON" and frame.crs and not frame.crs.to_authority(min_confidence=100):
         # GeoJSON can name a CRS only by its code, and readers take one without as WGS 84.
         frame = frame.to_crs("EPSG:4326")
+        source = PackedLayer(frame)
     if driver == "GPKG":
         options = {
             "FID": unique_name("fid", table.columns),
@@ -262,15 +306,14 @@ def _write_with_gdal(frame: Any, target: Any, driver: str, layer: str) -> Any:
     names: list[str] = []
     for name in table.columns:
         names.append(str(name) if driver == "GeoJSON" else unique_name(str(name), names))
-    fields = {name: _as_field(table[own], driver) for name, own in zip(names, table.columns, strict=True)}
     try:
-        _write_fields(
+        _write_parts(
             target,
-            fields,
-            shapely.to_wkb(frame.geometry.to_numpy()),
+            _parts_of(source, table, [*names, *source.added_names], driver),
+            len(frame),
             layer=layer,
             driver=driver,
-            geometry_type=_geometry_type(frame),
+            geometry_type=_geometry_type(source),
             crs=frame.crs
             and (":".join(frame.crs.to_authority(min_confidence=100) or ()) or frame.crs.to_wkt()),
             encoding="UTF-8",
@@ -292,31 +335,37 @@ def write(frame: Any, file: Path, layer: str | None) -> None:
         if driver == "GeoJSON":
             # GDAL would not notice a full disk.
             text = io.BytesIO()
-            _write_with_gdal(frame, text, driver, layer)
+            _write_with_gdal(PackedLayer(frame), text, driver, layer)
             draft.write_bytes(text.getbuffer())
             return
         with plain_paths.writable(draft) as plain:
-            _write_with_gdal(frame, plain, driver, layer)
+            _write_with_gdal(PackedLayer(frame), plain, driver, layer)
             check_whole_shapefile(plain, len(frame), has_crs=bool(frame.crs))
 
 
 def write_geopackage(
-    frame: Any, file: Path, layer: str | None, may_replace: Callable[[list[str]], bool]
+    source: PackedLayer, file: Path, layer: str | None, may_replace: Callable[[list[str]], bool]
 ) -> None:
     """Write one layer, and keep the file's other layers.
 
     Without `layer` it gets the file's name, unless a layer has that name whose fields `may_replace` refuses.
     """
 
+    drafted: list[str] = []
+
     def write_draft(draft: Path) -> None:
-        name = layer or _free_layer(file, may_replace)
+        name, rows = layer or _free_layer(file, may_replace), source
         note_output(file, name)
+        if drafted and source.added_names:
+            # The added columns come only once, so now they are taken from the earlier draft.
+            rows = PackedLayer(read(Request(draft, False, drafted[-1], None, None)))
         draft.unlink(missing_ok=True)
         with plain_paths.writable(draft) as plain:
             others = geopackage.copy(file, plain) if geopackage.is_there(file) else set()
-            table = _write_with_gdal(frame, plain, "GPKG", name)
-            geopackage.check_whole(plain, name, len(frame), others)
-            geopackage.declare(plain, name, table, frame.attrs.get("declarations", {}))
+            table = _write_with_gdal(rows, plain, "GPKG", name)
+            geopackage.check_whole(plain, name, len(table), others)
+            geopackage.declare(plain, name, table, rows.frame.attrs.get("declarations", {}))
+        drafted.append(name)
         if geopackage.is_there(file):
             geopackage.check_free(file)
 

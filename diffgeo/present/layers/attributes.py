@@ -2,6 +2,8 @@
 
 import contextlib
 import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -31,13 +33,20 @@ def _site_end(frame: Any) -> str:
     return "rx" if is_of_receivers(list(frame.columns)) else "tx"
 
 
-def typed(frame: Any) -> Any:
-    """The layer, its coordinates and parameters as numbers where they are. Other text stays text."""
-    reader = reader_of(table_in(frame, with_shapes=False), _site_end(frame))
+def typed(frame: Any, results: Sequence[str] = ()) -> Any:
+    """The layer, its coordinates and parameters as numbers where they are. Other text stays text.
+
+    `results` names the results of links that will be added to the layer, and which its headers are read with.
+    """
+    own = table_in(frame, with_shapes=False)
+    table = replace(
+        own, names=[*own.names, *results], cells=lambda name: own.cells(name) if name in frame else ()
+    )
+    reader = reader_of(table, _site_end(frame))
     known = [
         column
         for name, column in reader.layout.fields.items()
-        if name in QUANTITIES or column.header.quantity in ("lat", "lon", "x", "y")
+        if column.name in frame and (name in QUANTITIES or column.header.quantity in ("lat", "lon", "x", "y"))
     ]
     frame = frame.copy(deep=False)
     # Among decimal commas, 38.000 is not 38.
@@ -70,11 +79,26 @@ def with_named_columns(frame: Any) -> Any:
     """The layer, with the front end's names for inputs in the results that hold messages."""
     frame = frame.copy(deep=False)
     for field in set(MESSAGE_FIELDS).intersection(long_results(frame)):
-        # Many rows have the same message.
-        shown = {text: named(text) for text in frame[field].dropna().unique()}
-        if any(text != new for text, new in shown.items() if isinstance(text, str)):
+        if shown := _renamed_in(frame[field].dropna().unique()):
             frame[field] = frame[field].map(shown).where(frame[field].notna(), frame[field])
     return frame
+
+
+def with_named_part(part: Mapping[str, Any]) -> dict[str, Any]:
+    """The same, for a part of the results that are added to a `PackedLayer`."""
+    changed = dict(part)
+    for field in set(MESSAGE_FIELDS).intersection(part):
+        texts = part[field].data.tolist()
+        if shown := _renamed_in(set(texts)):
+            new = np.array([shown.get(text, text) for text in texts], dtype=object)
+            changed[field] = np.ma.MaskedArray(new, part[field].mask)
+    return changed
+
+
+def _renamed_in(messages: Iterable[Any]) -> dict[str, str]:
+    """The new text of each distinct message; nothing if none of them names an input."""
+    shown = {text: named(text) for text in messages if text is not None}
+    return shown if any(text != new for text, new in shown.items() if isinstance(text, str)) else {}
 
 
 def with_coordinates(frame: Any) -> Any:

@@ -10,10 +10,11 @@ from ...files.atomic import CONTAINER_SUFFIXES, PathLike
 from ...files.job import is_same_file, release_input
 from ...files.layers import geojson, geopackage, gpx, ogr, workbooks
 from ...files.layers.frames import Changes
+from ...files.layers.packed import PackedLayer
 from ...files.updates import check_unchanged, version_of
 from ...inputs.tables.stored_results import clashing, earlier_results, reserved_fields
 from . import styled_kml
-from .writing import check_layer_output, write_layer
+from .writing import check_layer_output, write_geopackage, write_layer
 
 
 def _has_lines_outside_table(file: Path, links: Any) -> bool:
@@ -24,7 +25,7 @@ def _has_lines_outside_table(file: Path, links: Any) -> bool:
 
     data = file.read_bytes()
     text = data.decode("utf-16" if b"\0" in data[:100] else "utf-8", "replace")
-    table = links.drop(columns=links.active_geometry_name)
+    table = PackedLayer(links).unpacked().drop(columns=links.active_geometry_name)
     return count(text) > count(table.to_csv(index=False))
 
 
@@ -86,6 +87,15 @@ class Destination:
                 f"'{file.name}' is the input, and writing over it would lose {loss}: "
                 f"write to another file, such as '{file.stem}_results{file.suffix}'."
             )
+
+    @property
+    def takes_parts(self) -> bool:
+        """Whether `write_parts` can be used. Other outputs are made from the whole table of results."""
+        return self._suffix == ".gpkg" and not self._is_source
+
+    def write_parts(self, results: PackedLayer) -> None:
+        """The links with their results, which are written while later ones are computed."""
+        write_geopackage(results, self._file, self._layer)
 
     def write(self, results: Any, masts_m: FloatArray | None = None) -> None:
         """The links with their results. In their own file, only the results change if the format allows."""

@@ -1,6 +1,7 @@
 """A layer, written anew in the format that its file's ending gives."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,12 +14,20 @@ from ...files.atomic import PathLike, check_output
 from ...files.job import note_output
 from ...files.layers import geopackage, gpx, ogr, workbooks
 from ...files.layers.frames import rows_of
+from ...files.layers.packed import PackedLayer
 from ...files.tables import write_csv
 from ...inputs.tables.stored_results import earlier_results
 from ...naming import with_named_messages
 from ..exports import LAYER_SUFFIXES
 from . import styled_kml
-from .attributes import for_shapefile, typed, with_bytes_as_hex, with_coordinates, with_named_columns
+from .attributes import (
+    for_shapefile,
+    typed,
+    with_bytes_as_hex,
+    with_coordinates,
+    with_named_columns,
+    with_named_part,
+)
 
 if TYPE_CHECKING:
     from ...maps.areas import Area
@@ -41,9 +50,10 @@ def write_layer(
 ) -> None:
     """Write a GeoDataFrame in the format that the name's ending gives, whole or not at all."""
     file = check_output(path, LAYER_SUFFIXES)
-    frame, suffix = with_named_columns(frame), file.suffix.lower()
-    if suffix != ".gpkg":
-        frame = with_bytes_as_hex(frame)
+    if (suffix := file.suffix.lower()) == ".gpkg":
+        write_geopackage(PackedLayer(frame), file, layer)
+        return
+    frame = with_bytes_as_hex(with_named_columns(frame))
     if suffix == ".csv":
         table = with_coordinates(frame)
         write_csv(file, list(map(str, table.columns)), rows_of(table))
@@ -55,10 +65,17 @@ def write_layer(
         gpx.write(frame, file)
     elif suffix == ".shp":
         ogr.write(for_shapefile(typed(frame)), file, layer)
-    elif suffix == ".gpkg":
-        ogr.write_geopackage(typed(frame), file, layer, lambda names: bool(earlier_results(names)))
     else:
         ogr.write(typed(frame), file, layer)
+
+
+def write_geopackage(source: PackedLayer, file: Path, layer: str | None) -> None:
+    """Write a layer to a GeoPackage, each part of its added columns as soon as it comes."""
+    frame = typed(with_named_columns(source.frame), source.added_names)
+    added = map(with_named_part, source.added)
+    ogr.write_geopackage(
+        replace(source, frame=frame, added=added), file, layer, lambda names: bool(earlier_results(names))
+    )
 
 
 def write_areas(areas: Sequence["Area"], crs: Any, path: PathLike, names: Sequence[str]) -> None:
