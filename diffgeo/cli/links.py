@@ -1,6 +1,7 @@
 """`diffgeo links`: a whole layer."""
 
 from collections import Counter
+from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,8 +13,8 @@ import typer
 from ..arrays import IntArray
 from ..errors import FileError, InputError, PathError
 from ..files import check_output
-from ..inputs import read_links, read_sites, result_columns
-from ..links import analyze_links, analyze_pairs, masts_of
+from ..inputs import read_packed_links, read_sites, result_columns
+from ..links import LayerJob, masts_of
 from ..naming import named
 from ..parallel import connect
 from ..present import PATH_COLOURS, REPORT_SUFFIXES, limit_counts, verdict_counts, write_layer_report
@@ -89,20 +90,25 @@ def links(
     if to:
         receivers = read_sites(to, **replace(reading, layer=to_layer).arguments)
         frame = read_sites(file, **reading.arguments)
-        analyze, what = partial(analyze_pairs, frame, receivers, within_m or 0.0), f"{len(frame):,} sites"
+        start, what = partial(LayerJob.of_pairs, frame, receivers, within_m or 0.0), f"{len(frame):,} sites"
     else:
-        frame = read_links(file, **reading.arguments)
-        analyze, what = partial(analyze_links, frame), f"{len(frame):,} links"
+        layer = read_packed_links(file, **reading.arguments)
+        frame = layer.frame
+        start, what = partial(LayerJob.of_links, layer), f"{len(frame):,} links"
     destination = Destination(output, output_layer, frame, source=None if to else file) if output else None
     if not len(frame):
         raise FileError(f"'{file}' holds no {'sites' if to else 'links'}: add some.")
 
     dem = terrain.open()
     with connect(scheduler) as client, progress_bar(what) as progress:
-        table = analyze(
-            dem, params, headline_only=headline_only, step_m=step_m, progress=progress, client=client
-        )
-    if output and destination:
+        job = start(dem, params, headline_only=headline_only, step_m=step_m, progress=progress, client=client)
+        with closing(job):
+            if destination and destination.takes_parts and not (as_json or report):
+                destination.write_parts(job.in_parts())
+                table = None
+            else:
+                table = job.whole()
+    if output and destination and table is not None:
         destination.write(
             table, masts_of(table, dem, params) if output.suffix.lower() in (".kml", ".kmz") else None
         )
@@ -111,8 +117,8 @@ def links(
             write_layer_report(
                 table, report, dem, name=file.stem, params=params, step_m=step_m, progress=progress
             )
-    if not as_json:
-        _summarize(table, " and ".join(str(each) for each in (output, report) if each))
+    if table is None or not as_json:
+        _summarize(job.outcomes(), " and ".join(str(each) for each in (output, report) if each))
         return
     for record in records_of(table):
         print_json(record)
@@ -128,9 +134,9 @@ def _summarize(table: Any, output: str) -> None:
         parts.append(f"{len(failed):,} failed")
     noun = "link" if len(table) == 1 else "links"
     say(f"{len(table):,} {noun} written to {output}: {', '.join(parts)}.", style="bold")
-    if "verdict" in result_columns(list(table)) and (verdicts := verdict_counts(table["verdict"].tolist())):
+    if "verdict" in table and (verdicts := verdict_counts(table["verdict"].tolist())):
         say(f"Verdicts: {verdicts}.", style="bold")
-        show_limits(table)
+        _show_limits(table)
     show_inputs(table.attrs["inputs"])
     report_rows(table, failed, "link")
 
@@ -138,7 +144,11 @@ def _summarize(table: Any, output: str) -> None:
 def show_limits(table: Any) -> None:
     """What limits the links or customers that are not served."""
     if "limited_by" in result_columns(list(table)):
-        say(*filter(None, [limit_counts(table["verdict"].tolist(), table["limited_by"].tolist())]))
+        _show_limits(table)
+
+
+def _show_limits(table: Any) -> None:
+    say(*filter(None, [limit_counts(table["verdict"].tolist(), table["limited_by"].tolist())]))
 
 
 def report_rows(table: Any, failed: IntArray, noun: str) -> None:

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from .budget import basis_of_verdicts
     from .details import EdgeChain, Geometry, Hop, Point, epstein_peterson
     from .evaluate import Columns
-    from .layer import analyze_links, analyze_pairs, masts_of, pair_links
+    from .layer import LayerJob, analyze_links, masts_of, pair_links
     from .pairs import Pairs, pairs_in
     from .request import Request
     from .single import LinkResult, analyze, plain
@@ -23,6 +23,7 @@ __all__ = [
     "EdgeChain",
     "Geometry",
     "Hop",
+    "LayerJob",
     "LinkResult",
     "Pairs",
     "Point",
@@ -30,7 +31,6 @@ __all__ = [
     "analyze",
     "analyze_batch",
     "analyze_links",
-    "analyze_pairs",
     "basis_of_verdicts",
     "epstein_peterson",
     "masts_of",

@@ -1,9 +1,10 @@
 """A whole layer of links, as a GeoDataFrame. pandas and Shapely load only when one is given."""
 
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from typing import Any
+from itertools import chain
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,15 +15,22 @@ from ..inputs.links import Links, links_in
 from ..inputs.parameters.arrays import masts_over
 from ..inputs.parameters.link_parameters import LinkParameters
 from ..inputs.resolve.recorded import has_record
-from ..inputs.tables.data_frames import CHOSEN, FOLDER, folder_of, has_shapes, table_in
+from ..inputs.tables.data_frames import CHOSEN, FOLDER, folder_of, has_shapes, table_in, table_in_packed
 from ..inputs.tables.stored_results import clashing, earlier_results, reserved_fields
 from ..progress import Progress, quiet
 from ..terrain.dem import Dem
-from .batch import analyze_batch
+from .batch import analyze_in_parts, gathered, with_own_ranges
 from .budget import basis_of_verdicts
 from .evaluate import Columns
 from .pairs import Pairs, pairs_in
 from .request import Request
+
+if TYPE_CHECKING:
+    from ..files.layers.packed import PackedLayer
+
+# The fields that a run's summary is made from, and those that `basis_of_verdicts` reads.
+_OUTCOMES = ("path_type", "verdict", "limited_by", "warnings", "error")
+_MARGINS = ("planning_margin_db", "margin_db", "return_margin_db", "likely_high_db")
 
 
 def analyze_links(
@@ -48,77 +56,160 @@ def analyze_links(
     A link that fails has its reason in `error`, and the others go on. Earlier results are
     replaced. `workers` is the number of threads; `client` is a Dask client to use instead.
     """
-    own, params = table_in(links, columns), params or LinkParameters(None)
-    batch = links_in(own, params, folder_of(links))
-    warn_of(batch.found.doubts)
+    from ..files.layers.packed import PackedLayer
+
     running = {"step_m": step_m, "progress": progress, "workers": workers, "client": client}
-    # A record that the layer has is never lost, not even for a headline.
-    with_record = bool(has_record(own).any())
-    return _analyzed(links, own.chosen, batch, dem, params, headline_only, with_record, **running)
+    return LayerJob.of_links(PackedLayer(links), dem, params, columns, headline_only, **running).whole()
 
 
-def analyze_pairs(
-    tx_points: Any,
-    rx_points: Any,
-    within_m: float,
-    dem: Dem,
-    params: LinkParameters,
-    headline_only: bool = False,
-    **running: Any,
-) -> Any:
-    """`analyze_links` of `pair_links`, with messages that name the columns as the tables of sites do."""
-    pairs = pairs_in(table_in(tx_points), table_in(rx_points), within_m, folder_of(tx_points))
-    warn_of(pairs.warnings)
-    if not len(pairs):
-        raise FileError("No pair of sites is within range: raise `within_m`.")
-    batch, lines = pairs.links(params), lines_of(pairs, tx_points, rx_points)
-    warn_of(batch.found.doubts)
-    return _analyzed(lines, pairs.chosen, batch, dem, params, headline_only, **running)
+class LayerJob:
+    """The links of a layer, which are computed as their results are taken. Call `close` to stop early.
+
+    Every input is read from the whole layer first, so that no result depends on the size of the parts.
+    """
+
+    def __init__(
+        self,
+        layer: "PackedLayer",
+        chosen: Mapping[str, str],
+        links: Links,
+        dem: Dem,
+        params: LinkParameters,
+        headline_only: bool,
+        with_record: bool = False,
+        **running: Any,
+    ) -> None:
+        warn_of(links.found.doubts, calls_up=3)
+        request = Request.for_links(params, links.radio, links.settings, headline_only)
+        request = with_own_ranges(replace(request, with_record=with_record), links)
+        self._layer, self._chosen, self._dem, self._names = layer, chosen, dem, request.names
+        self._inputs = _of_pairs(layer.frame) | links.found.inputs
+        self._parts = analyze_in_parts(links, dem, request, **running)
+        kept = (*_OUTCOMES, *(_MARGINS if request.with_budget else ()))
+        self._kept: dict[str, list[Any]] = {name: [] for name in request.names if name in kept}
+
+    @classmethod
+    def of_links(
+        cls,
+        layer: "PackedLayer",
+        dem: Dem,
+        params: LinkParameters | None,
+        columns: Mapping[str, str] | None = None,
+        headline_only: bool = False,
+        **running: Any,
+    ) -> "LayerJob":
+        """The job of `analyze_links`."""
+        own, params = table_in_packed(layer.frame, layer.ends, columns), params or LinkParameters(None)
+        links = links_in(own, params, folder_of(layer.frame))
+        # A record that the layer has is never lost, not even for a headline.
+        with_record = bool(has_record(own).any())
+        return cls(layer, own.chosen, links, dem, params, headline_only, with_record, **running)
+
+    @classmethod
+    def of_pairs(
+        cls,
+        tx_points: Any,
+        rx_points: Any,
+        within_m: float,
+        dem: Dem,
+        params: LinkParameters,
+        headline_only: bool = False,
+        **running: Any,
+    ) -> "LayerJob":
+        """`analyze_links` of `pair_links`, with messages that name the columns as the tables of sites do."""
+        from ..files.layers.packed import PackedLayer
+
+        pairs = pairs_in(table_in(tx_points), table_in(rx_points), within_m, folder_of(tx_points))
+        warn_of(pairs.warnings)
+        if not len(pairs):
+            raise FileError("No pair of sites is within range: raise `within_m`.")
+        links, lines = pairs.links(params), lines_of(pairs, tx_points, rx_points)
+        return cls(PackedLayer(lines), pairs.chosen, links, dem, params, headline_only, **running)
+
+    def whole(self) -> Any:
+        """The layer with all its results, as `analyze_links` gives it."""
+        table = gathered(self._taken(), self._names, len(self._layer.frame))
+        result = with_results(self._layer.unpacked(), table, self._chosen)
+        result.attrs["inputs"] = self._all_inputs(table)
+        return result
+
+    def in_parts(self) -> "PackedLayer":
+        """The same layer, whose results come part by part."""
+        parts = self._taken()
+        # The workers start now, before a writer has files and threads that a fork would copy.
+        first = next(parts)
+        own = _own_columns(self._layer.frame, self._names, self._chosen)
+        return replace(
+            self._layer, frame=own, added_names=self._names, added=map(_masked, chain([first], parts))
+        )
+
+    def outcomes(self) -> Any:
+        """After all results were taken, a data frame of the fields for a summary, with `attrs["inputs"]`."""
+        table = {name: np.concatenate(parts) for name, parts in self._kept.items()}
+        result = _as_frame({name: values for name, values in table.items() if name in _OUTCOMES})
+        result.attrs["inputs"] = self._all_inputs(table)
+        return result
+
+    def close(self) -> None:
+        """End the workers."""
+        self._parts.close()
+
+    def _taken(self) -> Iterator[Columns]:
+        for part in self._parts:
+            for name, parts in self._kept.items():
+                parts.append(part[name].copy())
+            yield part
+
+    def _all_inputs(self, table: Columns) -> dict[str, str]:
+        return self._inputs | self._dem.inputs | basis_of_verdicts(table)
 
 
-def _analyzed(
-    frame: Any,
-    chosen: Mapping[str, str],
-    links: Links,
-    dem: Dem,
-    params: LinkParameters,
-    headline_only: bool,
-    with_record: bool = False,
-    **running: Any,
-) -> Any:
-    request = Request.for_links(params, links.radio, links.settings, headline_only)
-    request = replace(request, with_record=with_record)
-    table = analyze_batch(links, dem, request, **running)
-    result = with_results(frame, table, chosen)
-    result.attrs["inputs"] = _of_pairs(frame) | links.found.inputs | dem.inputs | basis_of_verdicts(table)
-    return result
-
-
-def warn_of(texts: Iterable[str]) -> None:
-    """Each as a warning to the caller of the function that calls this."""
+def warn_of(texts: Iterable[str], calls_up: int = 1) -> None:
+    """Each as a warning to the caller of the function that calls this, or to one that is further up."""
     for text in texts:
-        warnings.warn(text, DiffgeoWarning, stacklevel=3)
+        warnings.warn(text, DiffgeoWarning, stacklevel=2 + calls_up)
 
 
 def with_results(frame: Any, table: Columns, chosen: Mapping[str, str]) -> Any:
     """A copy with these results in place of earlier ones. A column with a result's name gets another."""
     import pandas as pd
 
+    own = _own_columns(frame, list(table), chosen)
+    result = pd.concat([own, _as_frame(table, own.index)], axis=1)
+    result.attrs = own.attrs
+    return result
+
+
+def _own_columns(frame: Any, results: list[str], chosen: Mapping[str, str]) -> Any:
     own = frame.drop(columns=earlier_results(list(frame.columns)))
-    renamed = clashing(list(own.columns), reserved_fields(table))
+    renamed = clashing(list(own.columns), reserved_fields(results))
     warn_of(
         f"The column '{old}' has the name of a result, so it is now '{new}'." for old, new in renamed.items()
     )
+    own = own.rename(columns=renamed)
+    own.attrs = frame.attrs | {CHOSEN: {name: renamed.get(header, header) for name, header in chosen.items()}}
+    return own
+
+
+def _masked(part: Columns) -> Columns:
+    """Each field in its own type, with its nulls masked. A data frame would be slow to make."""
+    masked: Columns = {}
+    for name, values in part.items():
+        is_null = values == None if values.dtype == object else np.isnan(values)  # noqa: E711
+        data = np.where(is_null, 0, values).astype(np.int64) if ALL_FIELDS[name].kind is int else values
+        masked[name] = np.ma.MaskedArray(data, is_null)
+    return masked
+
+
+def _as_frame(table: Columns, index: Any = None) -> Any:
+    import pandas as pd
+
     dtypes = {int: "Int64", float: float}
-    added = {
+    columns = {
         name: pd.array(values, dtype=dtypes.get(ALL_FIELDS[name].kind, object))
         for name, values in table.items()
     }
-    result = pd.concat([own.rename(columns=renamed), pd.DataFrame(added, index=own.index)], axis=1)
-    result.attrs = frame.attrs | {
-        CHOSEN: {name: renamed.get(header, header) for name, header in chosen.items()}
-    }
-    return result
+    return pd.DataFrame(columns, index=index)
 
 
 def _of_pairs(links: Any) -> dict[str, str]:
