@@ -1,4 +1,4 @@
-"""100,000 links beside pycraf, and very large DEMs: `python -m benchmarks.links`."""
+"""Up to 1,000,000 links beside pycraf, and very large DEMs: `python -m benchmarks.links`."""
 
 import numpy as np
 import rasterio
@@ -14,17 +14,17 @@ STEP_M = 33
 
 
 def speed() -> str:
-    ends = np.random.default_rng(1).uniform((44.25, -71.75) * 2, (44.75, -71.25) * 2, (100_000, 4))
+    ends = np.random.default_rng(1).uniform((44.25, -71.75) * 2, (44.75, -71.25) * 2, (1_000_000, 4))
     peer_per_s = peers.pycraf_links_per_s(FOLDER, ends[:1000], STEP_M)
     rows = [("pycraf 2.1, the two calls alone", "1,000", f"{1000 / peer_per_s:.1f}", "", "1.0")]
     jobs = {"`--headline-only`": ["--headline-only"], "Every field": []}
     for model in MODELS:
         jobs[f"`--headline-only --method {model}`"] = ["--headline-only", "--method", model]
     for label, flags in jobs.items():
-        for count in (100_000,) if "--method" in flags else (10_000, 100_000):
+        for count in (100_000,) if "--method" in flags else (10_000, 100_000, 1_000_000):
             write_table("links.csv", "tx_lat,tx_lon,rx_lat,rx_lon", ends[:count])
             runs = []
-            for _ in range(2):
+            for _ in range(2 if count <= 100_000 else 1):
                 (OUT / "links.gpkg").unlink(missing_ok=True)
                 radio = "-f", "1GHz", "--tx-height", 30, "--step", STEP_M
                 runs.append(

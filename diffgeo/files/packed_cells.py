@@ -24,7 +24,10 @@ class PackedCells:
         """Add a block of cells at the end."""
         if cells:
             rows = range(self._count, self._count + len(cells))
-            self._blocks[rows] = "\0".join([cell or "" for cell in cells])
+            try:
+                self._blocks[rows] = "\0".join(cells)  # type: ignore[arg-type]
+            except TypeError:
+                self._blocks[rows] = "\0".join([cell or "" for cell in cells])
             self._count = rows.stop
 
     def blocks(self, start: int, stop: int) -> Iterator[list[str | None]]:
@@ -32,7 +35,7 @@ class PackedCells:
         for rows, text in self._blocks.items():
             if rows.start < stop and start < rows.stop:
                 cells = text.split("\0")[max(start - rows.start, 0) : stop - rows.start]
-                yield [cell or None for cell in cells]
+                yield [cell or None for cell in cells] if "" in cells else [*cells]
 
     def __len__(self) -> int:
         return self._count

@@ -169,15 +169,27 @@ def _by_place(ends: FloatArray, rows: IntArray) -> list[IntArray]:
 
 
 class _Chunk(NamedTuple):
-    """Links that have the same settings, and are computed together."""
+    """Links that have the same settings, and are computed together. All chunks of a job are kept at once."""
 
     rows: IntArray
-    routes: Routes
+    azimuth_deg: FloatArray
+    distance_m: FloatArray
     counts: IntArray
     request: Request
 
-    def some(self, places: IntArray) -> "_Chunk":
-        return _Chunk(self.rows[places], self.routes[places], self.counts[places], self.request)
+    def some(self, at: IntArray) -> "_Chunk":
+        return _Chunk(self.rows[at], self.azimuth_deg[at], self.distance_m[at], self.counts[at], self.request)
+
+
+class _Shared(NamedTuple):
+    """What a worker has from its start, so that only the number of a chunk is sent to it."""
+
+    chunks: list[_Chunk]
+    ends: FloatArray
+    # An input that is the same for all links has one value.
+    radio: Radio
+    has_ignored_cell: BoolArray
+    dem: Dem
 
 
 def _on_cores(
@@ -206,8 +218,8 @@ def _on_cores(
         _SLOW_LINK_S * len(each.rows) if each.request.params.is_slow else _SAMPLE_S * each.counts.sum()
         for each in chunks
     )
-    # Only a chunk's number is sent to a worker, which has the chunks from its start.
-    work = partial(_analyze_numbered, chunks, links.radio, links.has_ignored_cell, dem)
+    radio = {name: own if own.strides[0] else own[:1] for name, own in links.radio.items()}
+    work = partial(_analyze_numbered, _Shared(chunks, links.ends, radio, links.has_ignored_cell, dem))
     results = on_cores(work, range(len(chunks)), progress, workers, cost_s)
     return [[chunk.rows for chunk in each] for each in by_window], results
 
@@ -223,8 +235,9 @@ def _chunks(
     for row in np.flatnonzero(~fits).tolist():
         if problem := length_problem(routes.distance_m[row], counts[row] + 1):
             errors[int(rows[row])] = str(dem.explained(problem, routes[row : row + 1]))
-    whole = _Chunk(rows[fits], routes[fits], counts[fits].astype(int), request)
-    return [whole.some(places) for places in chunks_of(whole.routes, whole.counts, request.params.is_slow)]
+    routes, whole_counts = routes[fits], counts[fits].astype(np.int32)
+    whole = _Chunk(rows[fits].astype(np.int32), routes.azimuth_deg, routes.distance_m, whole_counts, request)
+    return [whole.some(places) for places in chunks_of(routes, whole_counts, request.params.is_slow)]
 
 
 @cache
@@ -236,18 +249,15 @@ def _keep_freed_memory() -> None:
     np.empty(31 << 20, dtype=np.uint8)
 
 
-def _analyze_numbered(
-    chunks: list[_Chunk], radio: Radio, with_ignored_cell: BoolArray, dem: Dem, number: int
-) -> Columns:
-    return _analyze_chunk(radio, with_ignored_cell, dem, chunks[number])
+def _analyze_numbered(shared: _Shared, number: int) -> Columns:
+    return _analyze_chunk(shared, shared.chunks[number])
 
 
-def _analyze_chunk(all_radio: Radio, with_ignored_cell: BoolArray, dem: Dem, chunk: _Chunk) -> Columns:
+def _analyze_chunk(shared: _Shared, chunk: _Chunk) -> Columns:
     _keep_freed_memory()
-    rows, routes, counts, request = chunk
-    # A copy, or the chunk would keep all that is cached on its routes until the job ends.
-    routes = routes[:]
-    radio = {name: own[rows] for name, own in all_radio.items()}
+    rows, counts, request, dem = chunk.rows, chunk.counts.astype(int), chunk.request, shared.dem
+    routes = Routes(shared.ends[rows, 0], shared.ends[rows, 1], chunk.azimuth_deg, chunk.distance_m)
+    radio = {name: own[rows] if len(own) > 1 else own.repeat(len(rows)) for name, own in shared.radio.items()}
     try:
         ground = dem.sample(routes, counts)
     except DemError as error:
@@ -255,7 +265,7 @@ def _analyze_chunk(all_radio: Radio, with_ignored_cell: BoolArray, dem: Dem, chu
             return null_columns(request, 1) | {"error": np.array([str(error)], dtype=object)}
         # A damaged tile fails only the links that cross it.
         places = np.array_split(np.arange(len(rows)), 2)
-        halves = [_analyze_chunk(all_radio, with_ignored_cell, dem, chunk.some(half)) for half in places]
+        halves = [_analyze_chunk(shared, chunk.some(half)) for half in places]
         return {name: np.concatenate([half[name] for half in halves]) for name in request.names}
     radio, of_masts = masts_over(radio, ground.elevation_m[:, 0], ground.elevation_m[:, -1])
     errors = of_masts.errors | {row: str(failure) for row, failure in ground.errors.items()}
@@ -279,7 +289,7 @@ def _analyze_chunk(all_radio: Radio, with_ignored_cell: BoolArray, dem: Dem, chu
         routes[good].middle_lat if request.with_weather or request.params.method in MODELS else None,
         water=dem.water_along(routes[good], ground.x_m[good]),
     )
-    has_ignored_cell = with_ignored_cell[rows]
+    has_ignored_cell = shared.has_ignored_cell[rows]
     has_ignored_cell[list(of_masts.incomplete)] = True
     for name, values in evaluate(analysis, radio, request, routes[good], has_ignored_cell[good])[0].items():
         columns[name][good] = values

@@ -101,6 +101,9 @@ class LayerJob:
         """The job of `analyze_links`."""
         own, params = table_in_packed(layer.frame, layer.ends, columns), params or LinkParameters(None)
         links = links_in(own, params, folder_of(layer.frame))
+        if layer.ends is not None and np.array_equal(layer.ends, links.ends, equal_nan=True):
+            # One array of the ends is enough.
+            links.ends = layer.ends
         # A record that the layer has is never lost, not even for a headline.
         with_record = bool(has_record(own).any())
         return cls(layer, own.chosen, links, dem, params, headline_only, with_record, **running)
@@ -144,9 +147,13 @@ class LayerJob:
         )
 
     def outcomes(self) -> Any:
-        """After all results were taken, a data frame of the fields for a summary, with `attrs["inputs"]`."""
-        table = {name: np.concatenate(parts) for name, parts in self._kept.items()}
-        result = _as_frame({name: values for name, values in table.items() if name in _OUTCOMES})
+        """The fields for a summary, with `attrs["inputs"]`. Call it once, after all results were taken."""
+        import pandas as pd
+
+        table = {name: np.concatenate(self._kept.pop(name)) for name in list(self._kept)}
+        result = pd.DataFrame(
+            {name: table[name] for name in table if name in _OUTCOMES}, dtype=object, copy=False
+        )
         result.attrs["inputs"] = self._all_inputs(table)
         return result
 
@@ -175,7 +182,12 @@ def with_results(frame: Any, table: Columns, chosen: Mapping[str, str]) -> Any:
     import pandas as pd
 
     own = _own_columns(frame, list(table), chosen)
-    result = pd.concat([own, _as_frame(table, own.index)], axis=1)
+    dtypes = {int: "Int64", float: float}
+    added = {
+        name: pd.array(values, dtype=dtypes.get(ALL_FIELDS[name].kind, object))
+        for name, values in table.items()
+    }
+    result = pd.concat([own, pd.DataFrame(added, index=own.index)], axis=1)
     result.attrs = own.attrs
     return result
 
@@ -199,17 +211,6 @@ def _masked(part: Columns) -> Columns:
         data = np.where(is_null, 0, values).astype(np.int64) if ALL_FIELDS[name].kind is int else values
         masked[name] = np.ma.MaskedArray(data, is_null)
     return masked
-
-
-def _as_frame(table: Columns, index: Any = None) -> Any:
-    import pandas as pd
-
-    dtypes = {int: "Int64", float: float}
-    columns = {
-        name: pd.array(values, dtype=dtypes.get(ALL_FIELDS[name].kind, object))
-        for name, values in table.items()
-    }
-    return pd.DataFrame(columns, index=index)
 
 
 def _of_pairs(links: Any) -> dict[str, str]:

@@ -54,7 +54,7 @@ def typed(frame: Any, results: Sequence[str] = ()) -> Any:
         numbers = reader.table.plain_numbers(column.name) if frame[column.name].dtype.kind == "O" else None
         # JSON has no infinity, and a flat earth must not turn into an empty cell.
         if numbers is not None and not np.isinf(numbers).any():
-            frame[column.name] = numbers
+            frame[column.name] = pd.Series(numbers, frame.index, copy=False)
     for name in frame.columns[frame.dtypes == object]:  # noqa: E721
         if pd.api.types.infer_dtype(frame[name]) in ("integer", "floating", "mixed-integer-float", "boolean"):
             frame[name] = frame[name].convert_dtypes()
