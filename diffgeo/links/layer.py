@@ -101,9 +101,6 @@ class LayerJob:
         """The job of `analyze_links`."""
         own, params = table_in_packed(layer.frame, layer.ends, columns), params or LinkParameters(None)
         links = links_in(own, params, folder_of(layer.frame))
-        if layer.ends is not None and np.array_equal(layer.ends, links.ends, equal_nan=True):
-            # One array of the ends is enough.
-            links.ends = layer.ends
         # A record that the layer has is never lost, not even for a headline.
         with_record = bool(has_record(own).any())
         return cls(layer, own.chosen, links, dem, params, headline_only, with_record, **running)

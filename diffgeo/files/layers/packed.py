@@ -42,7 +42,11 @@ class PackedColumn(ExtensionArray):  # type: ignore[misc]
     @cached_property
     def numbers(self) -> FloatArray:
         """Raises ValueError unless each cell is a number or is empty."""
-        return np.concatenate([np.empty(0), *(np.array(block, dtype=float) for block in self._blocks())])
+        numbers, start = np.empty(len(self)), 0
+        for block in self._blocks():
+            numbers[start : start + len(block)] = np.array(block, dtype=float)
+            start += len(block)
+        return numbers
 
     def __len__(self) -> int:
         return len(self._rows)

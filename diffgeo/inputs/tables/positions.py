@@ -29,10 +29,9 @@ _HEMISPHERES = {"lat": "NS", "lon": "EW", "y": "NS", "x": "EW"}
 def read_ends(reader: Reader) -> FloatArray:
     """tx_lat, tx_lon, rx_lat and rx_lon of each link. Its line gives them; without one, its columns do."""
     table, shapes = reader.table, reader.table.shapes
-    ends, has_line = np.full((table.count, 4), np.nan), np.zeros(table.count, dtype=bool)
+    has_line = np.zeros(table.count, dtype=bool)
     if shapes and not _is_overruled(reader, ENDS):
         has_line = shapes.is_line & (shapes.vertex_counts > 0)
-        ends[has_line] = shapes.ends[has_line]
         reader.found.errors |= shapes.errors
         for row in np.flatnonzero(has_line & (shapes.vertex_counts > 2)).tolist():
             count = shapes.vertex_counts[row]
@@ -46,6 +45,9 @@ def read_ends(reader: Reader) -> FloatArray:
             "The layer has no lines and no columns tx_lat, tx_lon, rx_lat and rx_lon: add either, name them "
             "with `columns`, or pair its points with another layer's (`to`)."
         )
+    # Where every row has a line, no row is filled in, so a large layer's ends need no copy.
+    known = shapes.ends if shapes else np.full((table.count, 4), np.nan)
+    ends = known if has_line.all() else np.where(has_line[:, None], known, np.nan)
     _fill_from_columns(reader, "ends", ENDS, ends, ~has_line, NOT_A_LINE)
     return ends
 
@@ -97,7 +99,7 @@ def _fill_from_columns(
         return
     apart = Reader(reader.table, reader.layout, Findings())
     try:
-        degrees[lacking] = coordinates(apart, what, ends)[lacking]
+        np.copyto(degrees, coordinates(apart, what, ends), where=lacking[:, None])
     except FileError:
         if lacking.all():
             raise
@@ -129,8 +131,9 @@ def coordinates(reader: Reader, what: str, ends: tuple[str, ...]) -> FloatArray:
             reader.doubt_notes(column, name)
             names += [column.name, *(each.name for each in angle_parts(reader, column))]
     reader.found.inputs[what] = f"{quoted(names)}, in {' and '.join(sorted(frames))}"
-    _doubt_the_reading(reader, np.column_stack(degrees), given)
-    return np.column_stack(degrees)
+    stacked = np.column_stack(degrees)
+    _doubt_the_reading(reader, stacked, given)
+    return stacked
 
 
 def _in_own_crs(
@@ -280,7 +283,7 @@ def _doubt_the_reading(reader: Reader, degrees: FloatArray, given: Frame | None)
             "The headers do not say which end transmits, so the first was taken to: name the ends, as in "
             "tx_lat and rx_lat, or use `columns`.",
         )
-    is_whole = (degrees % 1 == 0).all(axis=1)
+    is_whole = np.all([each % 1 == 0 for each in degrees.T], axis=0)
     if is_whole.any() and is_whole.sum() == (~np.isnan(degrees).any(axis=1)).sum():
         unread = [each.name for each in layout.unread if "other" not in each.header.marks]
         if numeric := [name for name in unread if has_numbers(table, name)]:
