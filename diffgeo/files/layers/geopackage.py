@@ -1,16 +1,15 @@
 """A GeoPackage as the SQLite database that it is, for what pyogrio cannot say or would lose."""
 
 import sqlite3
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import pandas as pd
-
 from ...errors import FileError
-from ..atomic import whole_file
+from ..updates import check_unchanged, update_file
 from .frames import Changes, rows_of
+from .packed import kind_of
 
 CUT_SHORT = "the disk took only part of it"
 _TYPES = {"i": "INTEGER", "f": "REAL", "b": "BOOLEAN"}
@@ -98,20 +97,28 @@ def check_free(file: Path) -> None:
 def copy(file: Path, draft: Path) -> set[str]:
     """Start a draft as the file is now. Gives its layers, in lower case."""
     check_free(file)
+    draft.unlink(missing_ok=True)
     with _database(file) as old, _database(draft) as new:
         old.backup(new)
         return _layers(new)
+
+
+def layer_version(file: Path, layer: str) -> Hashable:
+    """A value that changes when the layer is edited or replaced, but not when another layer is."""
+    query = "SELECT last_change FROM gpkg_contents WHERE table_name = ?"
+    with _database(file) as db:
+        return db.execute(query, (layer,)).fetchone(), tuple(_columns(db, layer))
 
 
 def declarations(file: Path, layer: str, table: Any) -> dict[str, tuple[str, Column]]:
     """For each column that was read, the kind of its values and how the layer declares it."""
     with _database(file) as db:
         columns = _columns(db, layer)
-    return {name: (pd.api.types.infer_dtype(table[name]), columns[name]) for name in columns if name in table}
+    return {name: (kind_of(table[name]), columns[name]) for name in columns if name in table}
 
 
 def _wanted(values: Any, written: Column, kind: str | None, declared: Column) -> Column:
-    found = pd.api.types.infer_dtype(values)
+    found = kind_of(values)
     if found == kind and declared[0]:
         column = Column(*declared)
         return column._replace(not_null=column.not_null and not values.isna().any(), is_key=False)
@@ -129,7 +136,7 @@ def declare(draft: Path, layer: str, table: Any, earlier: Mapping[str, tuple[str
         }
         if wanted == written:
             return
-        is_hex = {name for name in table if pd.api.types.infer_dtype(table[name]) == "bytes"}
+        is_hex = {name for name in table if kind_of(table[name]) == "bytes"}
         values = (f"from_hex({_quoted(name)})" if name in is_hex else _quoted(name) for name in wanted)
         columns = (f"{_quoted(name)} {column.sql}" for name, column in wanted.items())
         db.create_function("from_hex", 1, lambda text: None if text is None else bytes.fromhex(text))
@@ -181,8 +188,10 @@ def _change_columns(db: sqlite3.Connection, layer: str, changes: Changes) -> Non
 def amend(file: Path, layer: str, changes: Changes) -> None:
     """Change some columns of a layer, row by feature id, and leave all else in the file as it is."""
     added = changes.added
-    with whole_file(file) as draft:
+
+    def write(draft: Path) -> None:
         copy(file, draft)
+        check_unchanged(file, layer_version(draft, layer), changes.read_as)
         with _database(draft) as db:
             db.execute("BEGIN")
             _change_columns(db, layer, changes)
@@ -193,3 +202,6 @@ def amend(file: Path, layer: str, changes: Changes) -> None:
             now = "strftime('%Y-%m-%dT%H:%M:%fZ', 'now')"
             db.execute(f"UPDATE gpkg_contents SET last_change = {now} WHERE table_name = ?", (layer,))
             db.commit()
+        check_free(file)
+
+    update_file(file, write)
