@@ -3,6 +3,7 @@
 import json
 import re
 import sqlite3
+import sys
 import threading
 import warnings
 import weakref
@@ -80,7 +81,7 @@ class _File:
     """SQLite, since a commit is whole or not at all. Without a path it is a temporary file with no name."""
 
     def __init__(self, path: Path | None) -> None:
-        self.path, self._is_spent = path, False
+        self.path = path
         self._db: sqlite3.Connection | None = None
 
     def connected(self) -> sqlite3.Connection:
@@ -128,24 +129,22 @@ class _File:
                 raise FileError(f"'{self.path}' is not an unfinished map of diffgeo's: move or rename it.")
 
     def remove(self) -> None:
-        """What is open can still be read."""
-        if self.path and self._db is not None and not self._is_spent:
+        """What it holds can still be read."""
+        if self.path and self._db is not None:
             with self.opened() as db:
                 db.executescript("DELETE FROM job; PRAGMA journal_mode = OFF;")
-            self._is_spent = True
-            self._unlink()
-
-    def _unlink(self) -> None:
-        # Windows refuses, until the file is closed.
-        with suppress(OSError):
-            if self.path and self._is_spent:
+            with suppress(OSError, sqlite3.Error):
+                if sys.platform == "win32":
+                    # It cannot delete a file that is open.
+                    db.backup(nameless := _locked(None))
+                    self._db = nameless
+                    db.close()
                 _delete(self.path)
-                self.path = None
+            self.path = None
 
     def close(self) -> None:
         if self._db is not None:
             self._db.close()
-            self._unlink()
 
 
 def _delete(path: Path) -> None:
