@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Generator, Iterable, Mapping
 from contextlib import closing
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -240,21 +240,11 @@ def _chunks(
     return [whole.some(places) for places in chunks_of(routes, whole_counts, request.params.is_slow)]
 
 
-@cache
-def _keep_freed_memory() -> None:
-    """Otherwise glibc returns each chunk's memory to the system, and the next chunk faults it in again.
-
-    It keeps up to twice the largest block of under 32 MiB that was ever freed: see M_TRIM_THRESHOLD.
-    """
-    np.empty(31 << 20, dtype=np.uint8)
-
-
 def _analyze_numbered(shared: _Shared, number: int) -> Columns:
     return _analyze_chunk(shared, shared.chunks[number])
 
 
 def _analyze_chunk(shared: _Shared, chunk: _Chunk) -> Columns:
-    _keep_freed_memory()
     rows, counts, request, dem = chunk.rows, chunk.counts.astype(int), chunk.request, shared.dem
     routes = Routes(shared.ends[rows, 0], shared.ends[rows, 1], chunk.azimuth_deg, chunk.distance_m)
     radio = {name: own[rows] if len(own) > 1 else own.repeat(len(rows)) for name, own in shared.radio.items()}
