@@ -16,7 +16,10 @@ from diffgeo.parallel import core_count
 from .support import ROOT, SAMPLE_DEM, contents
 from .test_processes import children_of, command, is_running, wait_until
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it sends signals to a group of processes")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform != "linux", reason="it sends signals to a group of processes"),
+]
 
 SCRIPT = f"""
 import numpy as np, diffgeo

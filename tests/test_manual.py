@@ -38,6 +38,7 @@ def in_a_clone(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", [each for each in PAGES if blocks(each, "console")], ids=lambda page: page.name
 )
@@ -48,6 +49,7 @@ def test_commands_print_what_is_shown(page, in_a_clone):
         assert [line for line in shown if line not in printed] == []
 
 
+@pytest.mark.slow
 def test_the_python_examples_run(in_a_clone):
     names = {}
     for _, code in blocks(ROOT / "docs/python.md", "python"):
@@ -72,6 +74,7 @@ def test_the_budget_on_paper(in_a_clone):
         assert result[name] == pytest.approx(on_paper[step], abs=0.01)
 
 
+@pytest.mark.slow
 def test_the_tables_of_errors_are_the_study_s():
     """But for the solver's rows, which take minutes."""
     reference("measurements")

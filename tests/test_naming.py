@@ -21,6 +21,7 @@ from .support import SAMPLE_DEM, north_up, write_raster
 RAINLESS = ("-f", "18GHz", "--tx-power", 20, "--sensitivity", -70)
 
 
+@pytest.mark.slow
 def test_no_message_in_the_core_names_a_flag():
     modules = dict(core_modules())
     # It quotes the command of another program.
@@ -40,6 +41,7 @@ def test_no_message_in_the_core_names_a_flag():
     assert spelled | from_the_table == set()
 
 
+@pytest.mark.slow
 def test_every_id_has_a_flag():
     ids, flag = ids_in_messages() - PYTHON_ONLY, flag_names([])
     assert {"rain_rate_mm_h", "dem_crs", "columns", "radius_m"} <= ids
@@ -68,6 +70,7 @@ def test_only_ids_outside_quotes_are_replaced(message, shown):
     assert named(message) == message
 
 
+@pytest.mark.slow
 def test_python_shows_the_id(tmp_path):
     ground = diffgeo.Profile([0, 3000, 6000], [0, 0, 0])
     result = diffgeo.analyze(
@@ -83,6 +86,7 @@ def assert_names_the_flag(text, flag="--rain-rate"):
     assert "`" not in text
 
 
+@pytest.mark.slow
 def test_all_that_a_link_writes_names_flags(tmp_path):
     report, plot, table = tmp_path / "a.html", tmp_path / "a.svg", tmp_path / "a.csv"
     said = run("link", *HILL_LINK, *RAINLESS, "--clutter", 5, "--report", report, "--plot", plot).output
@@ -94,6 +98,7 @@ def test_all_that_a_link_writes_names_flags(tmp_path):
     assert_names_the_flag(plot.read_text("utf-8"), "-rain-rate")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", [".csv", ".gpkg"])
 def test_a_layer_names_flags_and_keeps_the_users_text(tmp_path, suffix):
     row = {"name": "`step_m`", "tx_lat": 36.386, "tx_lon": -84.345, "rx_lat": 36.434, "rx_lon": -84.347}

@@ -71,11 +71,13 @@ def script(request, tmp_path):
     return run
 
 
+@pytest.mark.slow
 def test_the_workers_do_all_of_a_job_that_has_no_fault(script):
     done = script("print(run())")
     assert (done.stdout, done.stderr) == ("20\n", "")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", ["working", "sending", "memory"])
 def test_threads_finish_the_job_of_a_worker_that_fails(script, fault):
     if fault == "sending" and sys.platform == "win32":
@@ -96,6 +98,7 @@ print(run())
     assert (done.stdout, done.stderr) == ("0\n", "")
 
 
+@pytest.mark.slow
 def test_a_worker_may_be_killed_at_any_moment(script):
     done = script("""
 def kill_one(chance, timers, at, share):
@@ -114,12 +117,14 @@ print(interrupted > 0)
     assert (done.stdout, done.stderr) == ("True\n", "")
 
 
+@pytest.mark.slow
 def test_an_error_in_the_work_reaches_the_caller(script):
     done = script("run('always raises')")
     assert done.stderr.endswith("ValueError: no square of 5\n")
     assert done.stderr.count("Traceback") == 1
 
 
+@pytest.mark.slow
 def test_a_job_that_is_stopped_leaves_no_worker(script):
     done = script("""
 def stop(share):
@@ -133,6 +138,7 @@ except KeyboardInterrupt:
     assert (done.stdout, done.stderr) == ("[] 1\n", "")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", [False, True])
 def test_tasks_pass_on_their_values_also_when_a_worker_dies(script, tmp_path, fault):
     """Each task adds its number to the sum that the task three before it left."""

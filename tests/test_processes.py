@@ -15,6 +15,8 @@ from diffgeo.parallel import core_count
 
 from .support import ROOT, SAMPLE_DEM, contents, read_raster, rows
 
+pytestmark = pytest.mark.slow
+
 # With no guard on __name__, and a sign of each time that it is run.
 SCRIPT = f"""
 import multiprocessing, sys, numpy as np, diffgeo

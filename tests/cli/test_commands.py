@@ -13,6 +13,7 @@ from .running import HILL_LINK, run, run_json
 AS_IN_PAPERS = ("--tx-height", "0", "--rx-height", "0", "--k-factor", "inf")
 
 
+@pytest.mark.slow
 def test_json_is_the_librarys_result_and_nothing_else(dem):
     command = [
         sys.executable,
@@ -33,6 +34,7 @@ def test_json_is_the_librarys_result_and_nothing_else(dem):
     assert (list(map(json.loads, done.stdout.splitlines())), done.stderr) == (expected, "")
 
 
+@pytest.mark.slow
 def test_importing_diffgeo_loads_only_the_core():
     code = "import sys; from diffgeo import *; print(*sys.modules)"
     loaded = subprocess.run(
@@ -44,6 +46,7 @@ def test_importing_diffgeo_loads_only_the_core():
     )
 
 
+@pytest.mark.slow
 def test_the_answer_comes_first_and_methods_out_of_range_are_marked():
     lines = run(
         "profile", PAPERS / "wide_double_hill.csv", "-f", "1GHz", *AS_IN_PAPERS, "--method", "knife-edge"
@@ -52,6 +55,7 @@ def test_the_answer_comes_first_and_methods_out_of_range_are_marked():
     assert "made for one obstacle" in next(line for line in lines if line.startswith("rounded-exact"))
 
 
+@pytest.mark.slow
 def test_several_frequencies_give_the_papers_table():
     text = run("profile", PAPERS / "wide_double_hill.csv", "-f", "1GHz", "-f", "3GHz", *AS_IN_PAPERS).stdout
     # From expected.csv: 210964.37 / 67709.45 and 59.81 / 46.90.
@@ -59,6 +63,7 @@ def test_several_frequencies_give_the_papers_table():
     assert "+27.5 %" in text
 
 
+@pytest.mark.slow
 def test_details_print_the_geometry_and_the_hops():
     assert (
         "16981.97"
@@ -69,6 +74,7 @@ def test_details_print_the_geometry_and_the_hops():
     assert run_json(*edges)[0]["hops"][5]["height_m"] == pytest.approx(3.454545)
 
 
+@pytest.mark.slow
 def test_a_saved_profile_gives_the_same_numbers(tmp_path):
     saved = tmp_path / "ground.csv"
     from_dem = run_json(
@@ -86,6 +92,7 @@ def test_a_southern_latitude_is_no_option(tmp_path):
     assert (result["path_type"], result["radius_exact_m"]) == ("clear", None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("suffix", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")])
 @pytest.mark.parametrize("frequencies", [["-f", "900"], ["-f", "900", "-f", "5800"]])
 def test_plots(tmp_path, suffix, start, frequencies):
@@ -93,6 +100,7 @@ def test_plots(tmp_path, suffix, start, frequencies):
     assert [each.read_bytes()[: len(start)] for each in tmp_path.iterdir()] == [start]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "status", "message"),
     [
@@ -126,6 +134,7 @@ def test_the_sample_links_are_what_their_names_say(tmp_path):
     assert result.stdout.startswith("8 links written")
 
 
+@pytest.mark.slow
 def test_failed_links_are_reported_and_only_total_failure_is_an_error(tmp_path):
     table, out = tmp_path / "links.csv", tmp_path / "out.csv"
     table.write_text("tx_lat,tx_lon,rx_lat,rx_lon\n36.3,-84.3,37,-84.3\n")
@@ -148,6 +157,7 @@ def test_links_from_two_point_layers(tmp_path):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "start",
     [
@@ -170,6 +180,7 @@ def test_a_quoted_glob_is_left_whole_on_windows(tmp_path, start):
     assert (done.returncode, done.stderr) == (0, "")
 
 
+@pytest.mark.slow
 def test_links_as_json_are_those_of_the_file_and_of_one_link(tmp_path):
     job = "links", SAMPLE_LINKS, "--dem", SAMPLE_DEM
     printed = run_json(*job)
@@ -185,6 +196,7 @@ def test_links_as_json_are_those_of_the_file_and_of_one_link(tmp_path):
     assert "--output" in run(*job, status=2).output
 
 
+@pytest.mark.slow
 def test_land_cover_is_told_and_kept_in_a_saved_profile(tmp_path):
     classes = np.resize(np.repeat([42, 71, 22], 4), (400, 400)).astype("uint8")
     cover = write_raster(tmp_path / "cover.tif", classes, north_up(-84.45, 36.5, 0.001))

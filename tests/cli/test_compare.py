@@ -21,6 +21,7 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
+@pytest.mark.slow
 def test_it_finds_what_the_sample_was_made_with():
     (found,) = run_json("compare", "drive.csv", *FROM_TX)
     assert found["bias_interval_db"][0] < -7 < found["bias_interval_db"][1]
@@ -31,6 +32,7 @@ def test_it_finds_what_the_sample_was_made_with():
     assert "too weak to be heard" in run("compare", "drive.csv", *FROM_TX).stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["csv", "gpkg", "shp", "geojson", "xlsx", "kml"])
 def test_residuals_can_be_compared_again_in_their_own_file(suffix):
     (first,) = run_json("compare", "drive.csv", *FROM_TX, "-o", f"out.{suffix}")
@@ -44,6 +46,7 @@ def test_residuals_can_be_compared_again_in_their_own_file(suffix):
     assert residuals_db.mean() == pytest.approx(0, abs=1e-6)
 
 
+@pytest.mark.slow
 def test_links_keep_a_column_that_has_a_residuals_name_and_drop_stale_residuals():
     pd.read_csv(SAMPLE_LINKS).assign(measured_loss_db=140, residual_db="mine").to_csv("a.csv", index=False)
     run("links", "a.csv", "--dem", SAMPLE_DEM, "-o", "b.csv")
@@ -56,11 +59,13 @@ def test_links_keep_a_column_that_has_a_residuals_name_and_drop_stale_residuals(
     assert [name for name in rows("d.csv")[0] if "residual" in name] == ["residual_db_input"]
 
 
+@pytest.mark.slow
 def test_a_table_of_the_other_kind_gets_the_way_out():
     assert "with --tx" in run("compare", "drive.csv", *RADIO, status=2).stderr
     assert "leave out --tx" in run("compare", SAMPLE_LINKS, *FROM_TX, status=2).stderr
 
 
+@pytest.mark.slow
 def test_one_point_can_be_drawn(folder):
     pd.read_csv("drive.csv")[:1].to_csv("one.csv", index=False)
     assert "cannot tell it from chance" in run("compare", "one.csv", *FROM_TX, "--plot", "a.svg").stdout

@@ -17,6 +17,7 @@ from .running import run, run_json
 ONE = ("coverage", "--dem", SAMPLE_DEM, "--tx", "36.30,-84.25", "--radius", "6km", "-f", "900")
 
 
+@pytest.mark.slow
 def test_the_map_is_the_librarys_with_all_that_was_asked_beside_it(dem, tmp_path):
     more = ("--plot", tmp_path / "a.png", "--kmz", tmp_path / "a.kmz", "--polygons", tmp_path / "a.gpkg")
     said = run(*ONE, "-o", tmp_path / "a.tif", *more, "--threshold", "6", "--threshold", "20dB").stdout
@@ -30,6 +31,7 @@ def test_the_map_is_the_librarys_with_all_that_was_asked_beside_it(dem, tmp_path
     assert {file.suffix for file in tmp_path.iterdir()} == {".tif", ".qml", ".png", ".kmz", ".gpkg"}
 
 
+@pytest.mark.slow
 def test_each_transmitter_of_a_table_has_its_own_parameters(tmp_path):
     (tmp_path / "sector.msi").write_text(sector_text())
     (tmp_path / "sites.csv").write_text(
@@ -47,6 +49,7 @@ def test_each_transmitter_of_a_table_has_its_own_parameters(tmp_path):
     assert "Transmitter 3 (Far) is left out" in said
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "status", "way_out"),
     [
@@ -63,6 +66,7 @@ def test_bad_options_leave_no_file(tmp_path, options, status, way_out):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("named", ["dem.tif", ".", "all.vrt"])
 def test_the_dem_is_never_overwritten(named, tmp_path):
     dem = shutil.copy(SAMPLE_DEM, tmp_path / "dem.tif")
@@ -97,6 +101,7 @@ def test_the_columns_that_count_are_named(tmp_path):
         assert (float(written.tags()["tx_height_m"]), written.tags()["polarization"]) == (30.48, "vertical")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "is_left_out"),
     [((), True), (("--band", "total_loss_db"), False), (("--tx-power", 30), False)],
@@ -106,6 +111,7 @@ def test_a_band_that_lacks_the_extra_loss_says_so(tmp_path, options, is_left_out
     assert ("To include the extra loss" in " ".join(said.split())) == is_left_out
 
 
+@pytest.mark.slow
 def test_json_tells_what_the_file_holds(tmp_path):
     (tmp_path / "sites.csv").write_text("name,lat,lon\nHill,36.30,-84.25\nFarm,36.33,-84.21\n")
     radio = (
@@ -142,6 +148,7 @@ def test_json_tells_what_the_file_holds(tmp_path):
     assert (areas.to_crs(6933).area / (74.8 * 92.5)).tolist() == pytest.approx(cells, rel=0.005)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("band", "threshold", "status"),
     [
@@ -158,6 +165,7 @@ def test_a_threshold_is_in_the_unit_of_its_band(tmp_path, band, threshold, statu
     assert ("not in the unit" if status else f"{band} of {threshold[:2]} or better") in said
 
 
+@pytest.mark.slow
 def test_the_case_of_two_sites_far_apart(tmp_path):
     terrain = "--dem", reference("dem/open_pit"), "--dem", reference("dem/pyrenees")
     job = "--sites", CASES / "sites/far_apart.csv", "--radius", "5km", "-f", "1200", "-o", tmp_path / "a.tif"
@@ -170,6 +178,7 @@ def test_the_case_of_two_sites_far_apart(tmp_path):
     assert peak_bytes < 4 * told["width"] * told["height"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("header", "options"),
     [
@@ -188,6 +197,7 @@ def test_a_site_s_own_sensitivity_and_name(tmp_path, header, options):
     assert tags["name"] == "Hill"
 
 
+@pytest.mark.slow
 def test_a_level_that_may_lack_its_sign(tmp_path):
     job = *ONE, "-o", tmp_path / "a.tif", "--tx-power", "30"
     assert "you may mean -95" in run(*job, "--threshold", "95").stderr

@@ -33,6 +33,7 @@ def test_options_stand_in_short_groups(command):
     assert max(map(len, listed.values())) <= 12
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", COMMANDS)
 def test_the_example_runs(command, tmp_path, monkeypatch):
     for folder in ("sample_dem", "tests/data/papers"):
@@ -43,6 +44,7 @@ def test_the_example_runs(command, tmp_path, monkeypatch):
     assert run(*arguments).stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("job", "unused"),
     [

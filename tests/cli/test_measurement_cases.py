@@ -28,6 +28,7 @@ def said(*arguments, status=0):
     return " ".join(run("compare", *arguments, status=status).output.split())
 
 
+@pytest.mark.slow
 def test_an_snr_takes_the_noise_out_of_an_rssi():
     found, clean = (
         compared(FILES / name, *FROM_GAP, "--eirp", 18) for name in ("lora_snr.csv", "lora_clean.csv")
@@ -38,6 +39,7 @@ def test_an_snr_takes_the_noise_out_of_an_rssi():
     assert round(declined["bias_db"], 1) == -2.0
 
 
+@pytest.mark.slow
 def test_two_gateways_are_warned_of_and_one_can_be_chosen():
     (warning,) = compared(FILES / "two_gateways.csv", *FROM_GAP)["warnings"]
     assert "'gateway_id'" in warning
@@ -51,6 +53,7 @@ def test_two_gateways_are_warned_of_and_one_can_be_chosen():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("header", "cells", "direct"), [("hop limit", [3, 2], 3), ("hops_away", [1, 0], 0)])
 def test_relayed_packets_are_warned_of(tmp_path, header, cells, direct):
     pd.read_csv(DRIVE).assign(**{header: cells * 25}).to_csv(tmp_path / "a.csv", index=False)
@@ -60,6 +63,7 @@ def test_relayed_packets_are_warned_of(tmp_path, header, cells, direct):
     assert not any("relayed" in each for each in chosen["warnings"])
 
 
+@pytest.mark.slow
 def test_a_gps_height_is_warned_of_and_can_be_left_out():
     assert "Column 'Height'" in compared(FILES / "gps_height.txt", *FROM_GAP)["warnings"][0]
     found = compared(FILES / "gps_height.txt", *FROM_GAP, "--column", "rx_height_m=")
@@ -72,6 +76,7 @@ def test_levels_that_slipped_to_the_next_line_are_explained():
     )
 
 
+@pytest.mark.slow
 def test_the_models_are_scored_and_always_at_their_median():
     scores = compared(DRIVE, *FROM_GAP)["scores"]
     assert [round(scores[each]["bias_db"], 1) for each in ("itm", "p1812")] == [-2.3, -6.6]
@@ -80,6 +85,7 @@ def test_the_models_are_scored_and_always_at_their_median():
     assert "median" in found["warnings"][0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "header", ["measured_dbuv_m", "Field strength (dBµV/m)", "E dBuV/m", "Signal [dBμV/m]", "field_dbuv_m"]
 )
@@ -92,6 +98,7 @@ def test_a_field_strength_needs_no_receiving_gain(tmp_path, header):
     assert found["bias_db"] == pytest.approx(compared(DRIVE, *FROM_GAP)["bias_db"], abs=0.05)
 
 
+@pytest.mark.slow
 def test_each_point_is_compared_with_its_own_site(tmp_path):
     (tmp_path / "sites.csv").write_text(
         "name,lat,lon,height_m,eirp_dbm\nGW-far,36.30,-84.25,40,44\ngw-gap,36.3358,-84.24,24,50\n"
@@ -107,6 +114,7 @@ def test_each_point_is_compared_with_its_own_site(tmp_path):
     assert "no site of --sites is called 'gw-far'" in said(FILES / "two_gateways.csv", *options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("truth", "clutter"),
     [
@@ -139,6 +147,7 @@ def test_the_setting_behind_the_measurements_is_recommended(dem, truth, clutter)
     assert again.options == undone | best.options
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("area", ["somerset", "puebla", "contest"])
 def test_the_printed_options_name_a_cause_and_remove_the_bias(tmp_path, area):
     folder = reference("measurements", "near-ground")
@@ -151,6 +160,7 @@ def test_the_printed_options_name_a_cause_and_remove_the_bias(tmp_path, area):
     assert found["rms_db"] < 8
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("renamed", [{"rssi": "Signal (dBm)"}, {"snr": "rx_metadata.0.snr"}])
 def test_a_negative_snr_that_is_not_used_is_warned_of(tmp_path, renamed):
     pd.read_csv(FILES / "lora_snr.csv").rename(columns=renamed).to_csv(tmp_path / "a.csv", index=False)
@@ -159,6 +169,7 @@ def test_a_negative_snr_that_is_not_used_is_warned_of(tmp_path, renamed):
     assert round(compared(*given, *option)["bias_db"], 1) == -6.0
 
 
+@pytest.mark.slow
 def test_a_budget_that_cannot_be_right_is_warned_of():
     assert "extra loss is a gain of" in said(DRIVE, *FROM_GAP, "--eirp", 20)
     sample = SAMPLE_DEM.parent
@@ -166,6 +177,7 @@ def test_a_budget_that_cannot_be_right_is_warned_of():
     assert "gains does not count" in said(*given, "--eirp", 20)
 
 
+@pytest.mark.slow
 def test_two_field_strengths_do_not_stop_a_level_from_being_read(tmp_path):
     pd.read_csv(DRIVE).assign(**{"E dBuV/m": 60, "Field (dBuV/m)": 61}).to_csv(
         tmp_path / "a.csv", index=False
@@ -174,6 +186,7 @@ def test_two_field_strengths_do_not_stop_a_level_from_being_read(tmp_path):
         assert round(compared(tmp_path / "a.csv", *FROM_GAP, *chosen)["bias_db"], 1) == -6.5
 
 
+@pytest.mark.slow
 def test_a_column_of_surroundings_is_said_to_end_the_search_for_them(tmp_path):
     pd.read_csv(DRIVE).assign(surroundings=["rural", *[None] * 49]).to_csv(tmp_path / "a.csv", index=False)
     assert "--column rx_surroundings=" in said(tmp_path / "a.csv", *FROM_GAP)

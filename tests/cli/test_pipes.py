@@ -5,8 +5,12 @@ import shutil
 import subprocess
 import sys
 
+import pytest
+
 from ..support import ROOT, SAMPLE_DEM
 from .running import HILL_LINK
+
+pytestmark = pytest.mark.slow
 
 # What Windows gives a pipe in western Europe and the Americas.
 AS_ON_WINDOWS = (

@@ -9,6 +9,7 @@ from .running import HILL_LINK, run, run_json
 LINK = (*HILL_LINK, "-f", "1.2GHz")
 
 
+@pytest.mark.slow
 def test_heights_as_json_and_in_words(tmp_path):
     criteria = ("--clearance", "1@4/3", "--clearance", "0.3@2/3")
     (found,) = run_json("heights", *LINK, *criteria, "--plot", tmp_path / "masts.svg")
@@ -20,6 +21,7 @@ def test_heights_as_json_and_in_words(tmp_path):
     assert f"both masts at {math.ceil(10 * found['min_equal_height_m']) / 10} m" in first_line
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("over", "value", "option"),
     [("frequency", "450MHz", "-f"), ("rx-height", "100ft", "--rx-height"), ("k-factor", "inf", "--k-factor")],
@@ -39,6 +41,7 @@ def test_a_sweep_spaces_frequencies_by_ratio():
     assert [each["frequency_mhz"] for each in swept] == pytest.approx([100, 1000, 10_000])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ["gpkg", "geojson", "csv"])
 def test_relay_writes_its_sites(ending, tmp_path):
     listed = run_json(
@@ -51,6 +54,7 @@ def test_relay_writes_its_sites(ending, tmp_path):
     assert len(listed) == 3
 
 
+@pytest.mark.slow
 def test_ranges_are_printed_and_drawn(tmp_path):
     given = ("profile", PAPERS / "double_hill.csv", "-f", "1GHz", "--dem-error", "4m", "--trials", 50)
     (result,) = run_json(*given)
@@ -59,6 +63,7 @@ def test_ranges_are_printed_and_drawn(tmp_path):
     assert "DEM, 5-95 %" in (tmp_path / "ranges.svg").read_text("utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "said"),
     [
@@ -79,6 +84,7 @@ def test_bad_options_name_the_way_out(arguments, said):
     assert said in run(*arguments, *LINK, status=2).stderr
 
 
+@pytest.mark.slow
 def test_heights_and_relay_keep_the_warnings_of_their_links():
     budget = (*HILL_LINK, "-f", "11GHz", "--tx-power", "25")
     (found,) = run_json("heights", *budget)

@@ -23,6 +23,7 @@ def numbers(frame, name):
     return pd.to_numeric(frame[result_columns(list(frame.columns))[name]]).to_numpy(float, na_value=np.nan)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", FORMATS)
 def test_running_again_on_the_output_replaces_the_results(tmp_path, suffix):
     first, again, direct = tmp_path / f"first.{suffix}", tmp_path / "again.csv", tmp_path / "direct.csv"
@@ -38,6 +39,7 @@ def test_running_again_on_the_output_replaces_the_results(tmp_path, suffix):
             np.testing.assert_allclose(numbers(ours, name), numbers(wanted, name), atol=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", [each for each in FORMATS if each != "gpx"])
 def test_a_customer_with_no_place_keeps_its_row(tmp_path, suffix):
     customers, out = tmp_path / "customers.csv", tmp_path / f"out.{suffix}"
@@ -48,6 +50,7 @@ def test_a_customer_with_no_place_keeps_its_row(tmp_path, suffix):
     assert written["verdict"].iloc[1] == "failed"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["csv", "gpkg", "shp"])
 def test_the_links_give_the_same_numbers_with_no_option(tmp_path, suffix):
     towers, customers = tmp_path / "towers.csv", tmp_path / "customers.csv"
@@ -70,6 +73,7 @@ def test_the_links_give_the_same_numbers_with_no_option(tmp_path, suffix):
         assert float(link["margin_db"]) == pytest.approx(36 + 23 + 78 - float(customer["total_loss_db"]))
 
 
+@pytest.mark.slow
 def test_customers_and_links_can_share_a_geopackage(tmp_path):
     out = tmp_path / "net.gpkg"
     qualify("-o", out, "--links", out, "--links-layer", "drops")
@@ -79,6 +83,7 @@ def test_customers_and_links_can_share_a_geopackage(tmp_path):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", FORMATS)
 def test_with_nobody_in_reach_there_are_no_links(tmp_path, suffix):
     printed = qualify(
@@ -88,6 +93,7 @@ def test_with_nobody_in_reach_there_are_no_links(tmp_path, suffix):
     assert "0 links written" in printed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "status", "reason"),
     [
@@ -120,6 +126,7 @@ def test_it_is_an_error_if_every_customer_fails(tmp_path):
     assert "leaves the DEM" in qualify("-o", tmp_path / "out.csv", to=customers, status=1).stderr
 
 
+@pytest.mark.slow
 def test_a_header_that_both_tables_have_counts_at_the_end_that_gives_it(tmp_path):
     towers, customers, links = (tmp_path / f"{name}.csv" for name in ("towers", "customers", "links"))
     towers.write_text("lat,lon,Kanal,P,Dach\n36.365,-84.1633,5.8,1,30\n")
@@ -131,6 +138,7 @@ def test_a_header_that_both_tables_have_counts_at_the_end_that_gives_it(tmp_path
     assert [float(link[f"used_{name}"]) for name in used] == [5800, 30, 30, 6]
 
 
+@pytest.mark.slow
 def test_what_a_tower_says_of_the_other_end(tmp_path):
     towers, customers, out = (tmp_path / f"{name}.csv" for name in ("towers", "customers", "out"))
     towers.write_text(

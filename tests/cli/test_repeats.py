@@ -35,6 +35,7 @@ def test_no_warning_if_nothing_is_dropped(more):
     assert run(*LINK, *more).stderr == ""
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("second", "is_same_field"),
     [

@@ -22,6 +22,7 @@ def test_each_command_lists_its_dem(command, tmp_path, monkeypatch):
     assert "  DEM: 'jacksboro.tif'" in run(*command, "-f", 900).stdout.splitlines()
 
 
+@pytest.mark.slow
 def test_the_report_names_the_file_in_a_folder(tmp_path):
     run("link", "--dem", SAMPLE_DEM.parent, *HILL_LINK[2:], "-f", 900, "--report", tmp_path / "a.html")
     assert "jacksboro.tif" in (tmp_path / "a.html").read_text("utf-8")

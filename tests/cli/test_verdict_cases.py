@@ -35,6 +35,7 @@ def qualify(folder, towers, customers, *options):
     return pd.read_csv(output), " ".join(said.output.split())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "limited_by"),
     [
@@ -57,6 +58,7 @@ def test_a_path_under_the_ground_is_marginal_with_or_without_a_likely_range(tmp_
     assert said.count("forward direction only") == 1
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_itur")
 def test_without_a_rain_rate_there_is_no_availability_and_no_pass(tmp_path):
     files = "clear_tower.csv", "clear_customer.csv", "--within", "20km", *AT_80_GHZ, "--availability", 99.99
@@ -86,6 +88,7 @@ def test_a_customer_too_near_for_p1812_is_served_by_the_near_tower(tmp_path):
     assert "delta-bullington was used" in table.warnings[0]
 
 
+@pytest.mark.slow
 def test_a_hop_in_a_reflection_null_does_not_pass():
     (link,) = run_json(*OVER_THE_SEA)
     assert link["reflection_distance_m"] == pytest.approx(10_000)
@@ -96,6 +99,7 @@ def test_a_hop_in_a_reflection_null_does_not_pass():
     assert run(*OVER_THE_SEA).stdout.startswith("Marginal: the reflection from water needs")
 
 
+@pytest.mark.slow
 def test_columns_for_both_ends_give_the_return_margins(tmp_path):
     dem = reference("dem", "olympic")
     said = run("links", FILES / "ring.csv", "--dem", dem, "-o", tmp_path / "ring.csv").output
@@ -106,6 +110,7 @@ def test_columns_for_both_ends_give_the_return_margins(tmp_path):
     assert all(f"{count} {verdict}" in said.partition("Verdicts: ")[2] for verdict, count in counts.items())
 
 
+@pytest.mark.slow
 def test_a_missed_target_is_the_headline_and_the_advice_is_not_height(tmp_path):
     budget = "-f", "18GHz", "--tx-power", 20, "--tx-gain", 38, "--rx-gain", 38, "--sensitivity", -70
     weather = "--rain-rate", 45, "--log-geoclimatic-factor", -4.5
@@ -117,6 +122,7 @@ def test_a_missed_target_is_the_headline_and_the_advice_is_not_height(tmp_path):
     assert "deygout" not in page
 
 
+@pytest.mark.slow
 def test_multipath_is_not_computed_below_its_lowest_frequency():
     """15 / d is 1 GHz on this path of 15 km."""
     options = "--tx-power", 30, "--sensitivity", -80, "--availability", 99.99, "--rain-rate", 40
@@ -126,6 +132,7 @@ def test_multipath_is_not_computed_below_its_lowest_frequency():
     assert high["multipath_fade_db"] > 0
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_itur")
 @pytest.mark.parametrize(
     ("options", "is_said"),
@@ -163,6 +170,7 @@ def test_a_height_under_the_ground_cannot_be_served(tmp_path):
     assert table.limited_by[0] == "ignored cell"
 
 
+@pytest.mark.slow
 def test_every_job_gives_one_link_the_same_verdict(tmp_path):
     budget = "-f", "1.2GHz", "--tx-power", 40, "--tx-gain", 15, "--sensitivity", -110
     both_ways = *budget, "--return-power", 36, "--return-sensitivity", -110
@@ -198,6 +206,7 @@ def test_a_cell_without_its_value_does_not_make_a_failing_link_served(tmp_path):
     assert "for the return direction only" in str(links[5]["warnings"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("header", ["Cable Loss A", "Additional Loss", "Tx Feeder Loss"])
 def test_a_column_of_losses_with_no_number_at_all_is_not_passed_over(tmp_path, header):
     (tmp_path / "links.csv").write_text(

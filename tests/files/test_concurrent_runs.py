@@ -16,6 +16,8 @@ from diffgeo.present.layers import Destination
 from ..cli.running import run
 from ..support import ROOT, SAMPLE_DEM, SAMPLE_LINKS, contents
 
+pytestmark = pytest.mark.slow
+
 OPTIONS = "--dem", SAMPLE_DEM, "-f", "1GHz"
 # The command, which waits with its first draft finished until it is told to go on.
 PAUSING_COMMAND = """

@@ -48,6 +48,7 @@ def age(folder, days):
         os.utime(each, (time.time() - days * 86400,) * 2)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no signal that lets a process tidy up")
 def test_sigterm_removes_the_draft_at_once(tmp_path, writer):
     writer.terminate()
@@ -55,6 +56,7 @@ def test_sigterm_removes_the_draft_at_once(tmp_path, writer):
     assert contents(tmp_path) == {"a.txt": b"old"}
 
 
+@pytest.mark.slow
 def test_the_next_run_removes_the_draft_of_a_killed_one(tmp_path, writer):
     writer.kill()
     writer.wait(60)
@@ -62,6 +64,7 @@ def test_the_next_run_removes_the_draft_of_a_killed_one(tmp_path, writer):
     assert contents(tmp_path) == {"a.txt": b"old", "b.txt": b"ours"}
 
 
+@pytest.mark.slow
 def test_a_live_draft_is_left_alone_however_old(tmp_path, writer):
     age(hidden(tmp_path)[0], days=3)
     write(tmp_path / "b.txt")

@@ -35,6 +35,7 @@ def assert_fails_and_harms_nothing(folder, limit_bytes, *arguments):
     assert contents(folder) == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "name"),
     [
@@ -64,6 +65,7 @@ def test_a_layer_too_large_for_sqlites_cache_that_does_not_fit(tmp_path):
     assert not contents(tmp_path)
 
 
+@pytest.mark.slow
 def test_an_overlay_that_does_not_fit(tmp_path):
     arguments = (*MAP, "--radius", "200m", "-o", tmp_path / "a.tif", "--kmz", tmp_path / "a.kmz")
     run(*arguments)
@@ -71,6 +73,7 @@ def test_an_overlay_that_does_not_fit(tmp_path):
     assert_fails_and_harms_nothing(tmp_path, largest(tmp_path) - 100, *arguments)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["gpkg", "geojson", "xlsx", "shp", "csv"])
 def test_an_input_that_is_written_back(tmp_path, suffix):
     file = tmp_path / f"a.{suffix}"
@@ -80,6 +83,7 @@ def test_an_input_that_is_written_back(tmp_path, suffix):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("suffix", "step_bytes"), [("gpkg", 4096), ("shp", 499)])
 def test_wherever_gdal_is_cut_short_there_is_no_file(tmp_path, suffix, step_bytes):
     file = tmp_path / f"a.{suffix}"

@@ -67,6 +67,7 @@ def file(tmp_path):
     return file
 
 
+@pytest.mark.slow
 def test_written_back_it_gains_the_results_and_nothing_else_changes(file):
     others = "SELECT name, sql FROM sqlite_master WHERE name != 'hops' ORDER BY name"
     before = query(file, others), query(file, "SELECT geom, freq FROM hops")
@@ -80,6 +81,7 @@ def test_written_back_it_gains_the_results_and_nothing_else_changes(file):
     assert query(file, "SELECT loss_db_input, loss_db FROM hops") == [("ask", CLEAN_DB), (None, CLEAN_DB)]
 
 
+@pytest.mark.slow
 def test_a_view_of_the_results_follows_the_next_run(file):
     run("links", file, *HILL, "-o", file, "--tx-height", "1")
     script(file, "CREATE VIEW losses AS SELECT loss_db FROM hops")
@@ -87,6 +89,7 @@ def test_a_view_of_the_results_follows_the_next_run(file):
     assert query(file, "SELECT * FROM losses") == [(CLEAN_DB,)] * 2
 
 
+@pytest.mark.slow
 def test_a_copy_has_the_same_columns(file, tmp_path):
     copy = tmp_path / "c.gpkg"
     run("links", file, *HILL, "-o", copy)
@@ -115,6 +118,7 @@ def test_a_format_without_blobs_gets_hex(file, tmp_path):
     assert [row["photo"] for row in rows(tmp_path / "c.csv")] == [PHOTO.hex(), ""]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sql", ["BEGIN; DELETE FROM edits", "PRAGMA journal_mode=WAL; DELETE FROM edits"])
 def test_one_that_another_program_is_changing_is_refused_through_a_link_too(file, tmp_path, sql):
     symlink(file, tmp_path / "alias.gpkg")

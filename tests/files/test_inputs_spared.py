@@ -58,6 +58,7 @@ def project():
         symlink(target, name, or_hard=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command",
     [
@@ -90,6 +91,7 @@ def test_an_input_is_refused_as_an_output_and_nothing_is_written(project, folder
     assert contents(folder) == before
 
 
+@pytest.mark.slow
 def test_a_new_layer_may_join_the_inputs_in_their_geopackage(project):
     sites = "plan.gpkg --layer towers"
     for _ in range(2):
@@ -118,12 +120,14 @@ def assert_not_written_back(name, folder):
     assert float(rows("b.csv")[0]["loss_db"]) == CLEAN_DB
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "text"), [("a.kml", KML), ("a.gpx", GPX), ("a.csv", TITLED)])
 def test_a_file_that_holds_more_than_its_links_is_not_written_back(folder, name, text):
     Path(name).write_text(text)
     assert_not_written_back(name, folder)
 
 
+@pytest.mark.slow
 def test_nor_is_our_own_kmz_once_a_picture_is_added(folder):
     run("links", CASES / "links/clean.csv", *HILL, "-o", "a.kmz")
     with zipfile.ZipFile("a.kmz", "a") as archive:
@@ -131,6 +135,7 @@ def test_nor_is_our_own_kmz_once_a_picture_is_added(folder):
     assert_not_written_back("a.kmz", folder)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Measured")
 def test_nor_is_a_shapefile_with_measures(folder):
     Path("m.csv").write_text('id,WKT\n1,"LINESTRING M (-84.228 36.297 0,-84.155 36.23 5330)"\n')
@@ -140,6 +145,7 @@ def test_nor_is_a_shapefile_with_measures(folder):
     assert_not_written_back("a.shp", folder)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
 def test_a_plain_table_is_written_back(encoding):
     text = 'note;tx_lat;tx_lon;rx_lat;rx_lon\n"Süd\nhill";36.297;-84.228;36.23;-84.155\n;;;;\n\n'
@@ -149,6 +155,7 @@ def test_a_plain_table_is_written_back(encoding):
     assert (row["note"], float(row["loss_db"])) == ("Süd\nhill", CLEAN_DB)
 
 
+@pytest.mark.slow
 def test_geojson_that_is_written_back_keeps_all_that_it_had():
     own = {"owner": {"name": "Müller", "tags": [1, "a"]}, "serial": 2**60 + 1}
     feature = {"type": "Feature", "id": 17, "style": {"width": 2}, "properties": own | {"loss_db": "ask"}}

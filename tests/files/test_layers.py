@@ -43,6 +43,7 @@ def hill_db(dem):
     return pytest.approx(diffgeo.analyze(profile, diffgeo.LinkParameters(1200.5e6, 30.48)).loss_db, abs=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", FORMATS)
 def test_each_format_keeps_the_users_columns_and_can_be_run_again(clean, tmp_path, suffix, hill_db):
     out = tmp_path / f"out.{suffix}"
@@ -57,6 +58,7 @@ def test_each_format_keeps_the_users_columns_and_can_be_run_again(clean, tmp_pat
     assert again.error.notna().tolist() == [False, True]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "data",
     [
@@ -78,6 +80,7 @@ def test_tables_as_people_save_them(tmp_path, data, hill_db):
     assert (next(iter(row.values())), float(row["loss_db"])) == ("007", hill_db)
 
 
+@pytest.mark.slow
 def test_a_guessed_code_page_is_named_and_can_be_given(tmp_path):
     (tmp_path / "in.csv").write_bytes(
         (HEADER + "1,Вышка,36.386,-84.345,36.434,-84.347,900,30\n").encode("cp1251")
@@ -106,6 +109,7 @@ def test_bad_files_name_the_cause(tmp_path, name, text, message):
         read_links(tmp_path / name)
 
 
+@pytest.mark.slow
 def test_text_stays_text_in_spreadsheets(clean, tmp_path):
     links(clean, tmp_path / "out.csv")
     assert (rows(tmp_path / "out.csv")[0]["note"], rows(tmp_path / "out.csv")[0]["tx_lon"]) == (
@@ -117,6 +121,7 @@ def test_text_stays_text_in_spreadsheets(clean, tmp_path):
     assert [(cell.value, cell.data_type) for cell in cells[:3]] == [("007", "s"), (NOTE, "s"), (36.386, "n")]
 
 
+@pytest.mark.slow
 def test_a_workbook_keeps_its_other_sheets_and_padded_ids(tmp_path, hill_db):
     book = openpyxl.Workbook()
     book.active.append(["Notes"])
@@ -169,6 +174,7 @@ def test_kml_and_gpx_that_gdal_wrote(tmp_path, suffix, options):
     assert (read["name"][0], read.geometry[0]) == ("007", LINE)
 
 
+@pytest.mark.slow
 def test_a_geopackage_keeps_other_layers_feature_ids_and_field_types(tmp_path):
     file = tmp_path / "plan.gpkg"
     own = {
@@ -235,6 +241,7 @@ def test_a_column_with_gdals_name_for_an_id_is_kept(tmp_path, suffix):
     assert geopandas.read_file(tmp_path / f"a.{suffix}")["OGC_FID"].tolist() == [7, 3]
 
 
+@pytest.mark.slow
 def test_a_geopackage_that_is_open_elsewhere_is_left_alone(tmp_path):
     links(SAMPLE_LINKS, tmp_path / "a.gpkg")
     with contextlib.closing(sqlite3.connect(tmp_path / "a.gpkg")) as db:
@@ -242,6 +249,7 @@ def test_a_geopackage_that_is_open_elsewhere_is_left_alone(tmp_path):
         assert "open in another program" in links(SAMPLE_LINKS, tmp_path / "a.gpkg", status=1).stderr
 
 
+@pytest.mark.slow
 def test_a_run_killed_while_writing_leaves_the_old_file_whole(tmp_path):
     links(SAMPLE_LINKS, tmp_path / "a.gpkg")
     before = (tmp_path / "a.gpkg").read_bytes()
@@ -254,6 +262,7 @@ def test_a_run_killed_while_writing_leaves_the_old_file_whole(tmp_path):
     assert (tmp_path / "a.gpkg").read_bytes() == before
 
 
+@pytest.mark.slow
 def test_shapefile_names_are_those_of_the_field_table(tmp_path):
     links(SAMPLE_LINKS, tmp_path / "a.shp")
     shorts = [each.short for each in diffgeo.FIELDS.values()]

@@ -30,6 +30,7 @@ def small_blocks(monkeypatch):
         monkeypatch.setattr(module, "BLOCK_BYTES", 401)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("filler", "links"),
     [(" " * MEGABYTE, 0), (placemark("a", f"<Snippet>{'x' * MEGABYTE}</Snippet>"), 1)],

@@ -15,6 +15,7 @@ from ..support import CASES, SAMPLE_DEM, read_raster
 CLEAN, CLEAN_DB = CASES / "links/clean.csv", pytest.approx(17.66, abs=0.005)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["gpkg", "shp", "geojson", "xlsx", "kmz"])
 @pytest.mark.parametrize(
     "stem", ["!Projects/a", "new!", "a;b", "a #1" if sys.platform == "win32" else "zip:a #1?"]
@@ -40,6 +41,7 @@ def test_a_shapefile_in_capitals_and_in_a_zip(tmp_path):
         assert read_links(tmp_path / name).loss_db.tolist() == [CLEAN_DB]
 
 
+@pytest.mark.slow
 def test_a_dem_and_a_map(tmp_path):
     folder = tmp_path / "!Projects;2"
     folder.mkdir()

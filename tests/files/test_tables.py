@@ -1,6 +1,7 @@
 import csv
 import io
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -9,6 +10,7 @@ from diffgeo.files.tables import read_delimited
 CELLS = st.sampled_from(["1.5", "x y", "z ", "a", "b"] * 4 + ["", " ", " 2", '"q,r"'])
 
 
+@pytest.mark.slow
 @given(st.lists(st.tuples(CELLS, CELLS), max_size=5), st.sampled_from(["\n", "\r\n", "\r"]), st.booleans())
 @settings(max_examples=500, deadline=None, derandomize=True)
 def test_plain_or_not_a_table_has_the_cells_that_python_s_reader_finds(rows, newline, ends_in_one):

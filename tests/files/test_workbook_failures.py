@@ -30,6 +30,7 @@ def layer_with(notes):
     return geopandas.GeoDataFrame({"note": notes}, geometry=lines, crs=4326)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_there", [False, True], ids=["new", "existing"])
 @pytest.mark.parametrize(
     ("rows", "limit_bytes", "cause"),

@@ -75,6 +75,7 @@ def test_a_workbook_that_would_lose_something_is_refused(book, tmp_path, edit, w
     assert_refused(saved(book, tmp_path / "a.xlsx", edit), what)
 
 
+@pytest.mark.slow
 def test_so_is_one_with_a_comment_or_a_chart(book, tmp_path):
     book["Costs"]["A1"].comment = Comment("Quoted", "Sales")
     assert_refused(saved(book, tmp_path / "a.xlsx"), "comments")
@@ -83,6 +84,7 @@ def test_so_is_one_with_a_comment_or_a_chart(book, tmp_path):
     assert_refused(saved(book, tmp_path / "a.xlsx"), "charts")
 
 
+@pytest.mark.slow
 def test_written_back_it_keeps_its_title_rows_and_looks(book, tmp_path):
     file = saved(book, tmp_path / "a.xlsx", lambda parts: parts.update({"xl/drawings/a.xml": f"{DRAWING}/>"}))
     widths = []
@@ -100,6 +102,7 @@ def test_written_back_it_keeps_its_title_rows_and_looks(book, tmp_path):
     assert after["Costs"]["B1"].value[1].font.b
 
 
+@pytest.mark.slow
 def test_a_sheet_of_sites_is_not_replaced_by_its_links(tmp_path):
     book, file = openpyxl.Workbook(), tmp_path / "a.xlsx"
     for row in (["lat", "lon"], [36.297, -84.228], [36.23, -84.155]):

@@ -13,6 +13,7 @@ LINKS, SITES = CASES / "links", CASES / "sites"
 MAP = ("--dem", SAMPLE_DEM, "-f", "1200", "--radius", "1km")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "options", "field", "right"),
     [
@@ -41,6 +42,7 @@ def test_links_are_read_without_a_doubt(tmp_path, name, options, field, right):
     assert "Warning" not in said
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "options"), [("above_sea_level.csv", ()), ("utm.csv", ("--layer-crs", "EPSG:32616"))]
 )
@@ -51,6 +53,7 @@ def test_links_whose_numbers_are_rounded_to_a_decimetre_or_a_metre(tmp_path, nam
     assert "Warning" not in said
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("output", ["out.gpkg", "out.csv", "out.shp", "out.kml", "out.xlsx", "out.geojson"])
 @pytest.mark.parametrize(
     "name", ["ends_a_b.csv", "above_sea_level.csv", "watts.csv", "eirp_note.csv", "thousands_point.csv"]
@@ -72,6 +75,7 @@ def test_misspelt_masts_are_named_with_the_masts_that_were_used(tmp_path):
         assert '--column tx_height_m="tx_hieght"' in text
 
 
+@pytest.mark.slow
 def test_gigahertz_without_a_unit_are_refused_as_a_whole(tmp_path):
     said = run(
         "links", LINKS / "ghz_without_unit.csv", "--dem", SAMPLE_DEM, "-o", tmp_path / "a.csv", status=1
@@ -87,6 +91,7 @@ def test_eastings_ask_for_their_crs(tmp_path):
     assert "--layer-crs" in said.output
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "place", "options", "right_db"),
     [
@@ -99,6 +104,7 @@ def test_datums_and_hemispheres(tmp_path, name, place, options, right_db):
     assert links.loss_db[0] == pytest.approx(right_db, abs=0.05)
 
 
+@pytest.mark.slow
 def test_the_masts_of_a_kml_are_its_rays_heights_unless_options_give_them(tmp_path):
     links, _ = run_links(tmp_path, LINKS / "masts_as_lines.kml", "-f", "1200")
     assert (links.used_tx_height_m[0], links.used_rx_height_m[0]) == pytest.approx((60, 60), abs=0.5)
@@ -113,6 +119,7 @@ def pairs(folder, first, second, *options, **more):
     return run_links(folder, SITES / first, "--to", SITES / second, "--within", "200km", *options, **more)
 
 
+@pytest.mark.slow
 def test_degrees_minutes_and_seconds_in_columns_of_their_own(tmp_path):
     links, _ = pairs(
         tmp_path, "split_dms_a.csv", "split_dms_b.csv", "-f", "900", dem=reference("dem", "pyrenees")
@@ -120,6 +127,7 @@ def test_degrees_minutes_and_seconds_in_columns_of_their_own(tmp_path):
     assert (round(links.distance_m[0]), round(links.loss_db[0], 1)) == (11_107, 39.3)
 
 
+@pytest.mark.slow
 def test_a_height_that_is_not_plainly_the_mast_is_named(tmp_path):
     _, said = pairs(tmp_path, "maximum_height.csv", "maximum_height.csv", "-f", "1200")
     assert "Maximum Height'" in said
@@ -136,6 +144,7 @@ def test_a_height_that_is_not_plainly_the_mast_is_named(tmp_path):
     assert "Warning" not in said
 
 
+@pytest.mark.slow
 def test_a_site_without_a_position_is_named_and_the_others_are_linked(tmp_path):
     links, said = pairs(tmp_path, "no_position.csv", "no_position.csv", "-f", "1200")
     assert sorted(zip(links.tx_name, links.rx_name, strict=True)) == [("A", "B"), ("B", "A")]
@@ -147,6 +156,7 @@ def cover(folder, *options):
     return read_raster(folder / "map.tif")[0], said
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "good", "words"),
     [
@@ -164,6 +174,7 @@ def test_a_map_of_a_table_is_that_of_its_good_sites(tmp_path, name, good, words)
     assert words in said
 
 
+@pytest.mark.slow
 def test_a_gain_of_zero_is_not_the_patterns(tmp_path):
     link = ("--tx", "36.30,-84.25", "--tx-power", "30", "--pattern", CASES / "patterns/omni.msi")
     (own, said), (zero, _) = cover(tmp_path, *link), cover(tmp_path, *link, "--tx-gain", "0")

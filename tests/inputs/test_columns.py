@@ -234,6 +234,7 @@ def test_a_run_says_what_it_read(dem):
     assert inputs["ends"] == "'tx_lat', 'tx_lon', 'rx_lat' and 'rx_lon', in WGS 84"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command", [("link",), ("heights",), ("sweep", "--over", "k-factor"), ("relay", "--radius", "300m")]
 )
@@ -293,6 +294,7 @@ def table_in_feet(folder, header, row, title=""):
     return folder / "a.csv"
 
 
+@pytest.mark.slow
 def test_a_column_of_units_outlasts_a_shapefile(tmp_path):
     run_links(
         tmp_path, table_in_feet(tmp_path, "Tx height,Rx height,Height unit", "100,50,ft"), output="a.shp"
@@ -302,6 +304,7 @@ def test_a_column_of_units_outlasts_a_shapefile(tmp_path):
     assert "Warning" not in said
 
 
+@pytest.mark.slow
 def test_a_second_run_that_is_not_told_the_unit_says_so(tmp_path):
     run_links(tmp_path, table_in_feet(tmp_path, "h1,h2", "100,50"), "--column", "tx_height_ft=h1")
     said = run_links(tmp_path, tmp_path / "out.gpkg", output="again.gpkg")[1]
@@ -309,6 +312,7 @@ def test_a_second_run_that_is_not_told_the_unit_says_so(tmp_path):
     assert "'h2' gives" not in said
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("title", "words"), [("All in feet", "tx_height_ft"), ("Heights ASL", "tx_height_amsl_m")]
 )

@@ -10,6 +10,8 @@ import diffgeo
 
 from .reading import read
 
+pytestmark = pytest.mark.slow
+
 RIGHT = 30, 20, 5.8e9, 27
 ENDS = [
     ("Tx", "Rx"), ("A", "B"), ("Site 1", "Site 2"), ("From", "To"), ("Transmitter", "Receiver"),

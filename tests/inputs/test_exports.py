@@ -61,6 +61,7 @@ def check(dem, folder, case, kind, way):
     assert_survives(again, first, case, kind, is_cut=way == "cut")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ALONE)
 def test_each_case_records_its_input_and_could_be_served(dem, tmp_path, name):
     first = result(diffgeo.analyze_links(layer({}, TX, RX), dem, ALONE[name].params(tmp_path)))
@@ -69,12 +70,14 @@ def test_each_case_records_its_input_and_could_be_served(dem, tmp_path, name):
     assert any(name in each.names for each in TOGETHER.values())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["columns", "options", "pairs", "sites"])
 @pytest.mark.parametrize("name", ALONE)
 def test_each_input_under_cut_names(dem, tmp_path, name, kind):
     check(dem, tmp_path, ALONE[name], kind, "cut")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("way", SHAPEFILES + OTHER_FORMATS)
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("name", TOGETHER)
@@ -82,6 +85,7 @@ def test_all_inputs_in_each_format(dem, tmp_path, name, kind, way):
     check(dem, tmp_path, TOGETHER[name], kind, way)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TOGETHER)
 def test_every_kind_of_layer_holds_the_same_link(dem, tmp_path, name):
     case = TOGETHER[name]
@@ -93,6 +97,7 @@ def test_every_kind_of_layer_holds_the_same_link(dem, tmp_path, name):
 BUDGET = LinkParameters(5.8e9, 141, 92, tx_power_dbm=53, sensitivity_dbm=-101)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_computed", [False, True])
 def test_a_height_in_feet_stays_in_doubt_until_its_unit_is_given(dem, tmp_path, is_computed):
     links = layer({"tx_height_ft": 400.0}, TX, RX)
@@ -106,6 +111,7 @@ def test_a_height_in_feet_stays_in_doubt_until_its_unit_is_given(dem, tmp_path, 
     assert result(told)["verdict"] == "served"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "header",
     ["Antenna Height (ft)", "Antenna Gain (dBi)", "Horizontal Beamwidth", "Additional Loss"],
@@ -142,6 +148,7 @@ def test_a_sites_other_columns_are_no_inputs_and_no_results(dem, tmp_path, is_co
     assert len(again.columns) == len(first.columns)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["usual", "itm"])
 def test_pairs_of_exported_sites(dem, tmp_path, name):
     case, options = TOGETHER[name], LinkParameters.of(TOGETHER[name].options(tmp_path))
@@ -170,6 +177,7 @@ def test_a_return_power_that_was_recorded_after_the_return_sensitivity(dem, tmp_
     assert_same(result(diffgeo.analyze_links(exported(moved, tmp_path / "a", "cut"), dem)), result(first))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("way", SHAPEFILES + OTHER_FORMATS)
 def test_a_flat_earth(dem, tmp_path, way):
     first = diffgeo.analyze_links(layer({"k_factor": float("inf")}, TX, RX), dem, BUDGET)

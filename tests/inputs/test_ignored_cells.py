@@ -40,6 +40,7 @@ def test_only_the_inputs_of_the_first_release_fail_a_row(name, cell):
         np.testing.assert_equal(values[0], values[1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "field", "words"),
     [
@@ -110,6 +111,7 @@ def test_a_map_still_leaves_out_a_site_whose_azimuth_cannot_be_read(dem):
     assert "1 is left out" in diffgeo.coverage(dem, sites, WITH_SECTOR, 300).warnings[-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "columns",
     [

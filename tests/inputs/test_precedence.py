@@ -67,6 +67,7 @@ def test_with_one_option_only_that_input_changes(stored, name):
     assert links_in(table_in(stored), NO_OPTIONS.with_values(**{name: new})).one(0)[2] == wanted
 
 
+@pytest.mark.slow
 def test_a_blank_height_keeps_the_options_of_the_first_run(tmp_path):
     options = ("--tx-height", 60, "--rx-height", 25, "--tx-power", 30, "--sensitivity", -90)
     first, _ = run_links(tmp_path, CASES / "links/blank_height.csv", *options)
@@ -83,6 +84,7 @@ def test_a_link_that_fails_and_a_headline_keep_the_record(dem, stored):
     assert_same_results(again[list(stored)], stored)
 
 
+@pytest.mark.slow
 def test_a_recorded_pattern(dem, tmp_path):
     files = [tmp_path / f"{gain_dbi}.msi" for gain_dbi in (12, 15)]
     for file in files:
@@ -111,6 +113,7 @@ def test_a_recorded_pattern(dem, tmp_path):
     assert diffgeo.analyze_links(lost, dem, NO_OPTIONS, columns={"pattern": ""}).error[0] is None
 
 
+@pytest.mark.slow
 def test_every_job_reads_a_towers_columns_alike(dem, tmp_path):
     towers, homes = tmp_path / "towers.csv", tmp_path / "homes.csv"
     tower = TOWER | {"HEIGHT": 24, "CPE height": 6, "Freq (GHz)": 0.9, "EIRP (dBm)": 40, "mcc": 310}
@@ -157,6 +160,7 @@ def test_a_sector_with_no_power_keeps_the_gain_that_shaped_it(dem):
     assert diffgeo.analyze_links(first, dem, NO_OPTIONS).pattern_loss_db[0] == first.pattern_loss_db[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("column", "good", "bad"), [("rx_lat", ENDS["rx_lat"], 40), ("Tx Height (ft)", "80", "TBD")]
 )
@@ -208,6 +212,7 @@ def test_gains_and_a_sensitivity_are_recorded_before_there_is_a_power(dem):
     assert again.margin_db[0] == pytest.approx(17 + 23 + 20 - 2 + 80 - first.total_loss_db[0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["csv", "gpkg", "shp", "xlsx"])
 @pytest.mark.parametrize(
     ("header", "bad", "right_m"), [("height_m", "TBD", 20), ("Antenna Height (ft)", "-3", 6.096)]
@@ -270,6 +275,7 @@ def test_qualifying_again_without_the_options_is_warned_of(dem):
         diffgeo.qualify(towers, first, dem, params, 5000)
 
 
+@pytest.mark.slow
 def test_the_record_is_read_as_a_spreadsheet_may_have_saved_it(dem, stored, tmp_path):
     text = stored.drop(columns="warnings").to_csv(sep=";", decimal=",", index=False)
     (tmp_path / "a.csv").write_text(text.replace(";-", ";\N{MINUS SIGN}"), "utf-8")

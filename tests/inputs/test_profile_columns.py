@@ -199,6 +199,7 @@ def test_the_command_says_what_it_read(tmp_path):
     assert "clutter: 'Obstruction height (m)', in m above ground" in text
 
 
+@pytest.mark.slow
 def test_composed_headers_give_the_right_heights_or_a_warning(read):
     chance = random.Random(11)
     things = "Tree", "Building", "Obstruction", "Clutter", "Canopy", "Vegetation", "Shrub", "Mean roof", ""

@@ -42,6 +42,7 @@ def test_two_names_give_both_budgets(dem, radios):
     assert link.return_margin_db == pytest.approx(14 + 23 + 17 - link.free_space_loss_db + 90)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("level_dbm", "rates_mbps"),
     [

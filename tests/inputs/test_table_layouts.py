@@ -34,6 +34,7 @@ def places(folder, text, **columns):
     return [(each.y, each.x) for each in diffgeo.read_sites(folder / "a.csv", columns=columns).geometry]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "eirp_dbm"),
     [("two_unit_columns.csv", 10 * math.log10(2000)), ("register_two_places.csv", 10 + 30 + 2.15)],
@@ -124,6 +125,7 @@ def test_a_table_of_cells_has_its_names_and_no_guess(tmp_path):
     assert "Warning" not in said
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "options"),
     [

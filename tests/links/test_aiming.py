@@ -90,6 +90,7 @@ def test_an_older_result_keeps_the_users_own_bearing(tmp_path):
     assert (link["tx_bearing_deg_input"], float(link["tx_bearing_deg"])) == ("177", 180)
 
 
+@pytest.mark.slow
 def test_the_terminal_and_the_report_say_where_to_point(tmp_path):
     report, ends = tmp_path / "link.html", ("--tx", "36.3,-84.2", "--rx", "36.2,-84.2")
     printed = run("link", *ends, "--dem", SAMPLE_DEM, "-f", "900", "--report", report).stdout

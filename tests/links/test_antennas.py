@@ -143,6 +143,7 @@ def test_bearings_count_only_in_rows_with_an_antenna():
     assert read({"Bearing": 139}, replace(LEVEL, beamwidth_deg=60)).radio["azimuth_deg"] == [139]
 
 
+@pytest.mark.slow
 def test_a_tables_patterns_are_beside_it_and_outlive_a_move(tmp_path):
     (tmp_path / "in").mkdir()
     shutil.copy(OMNI_15_DBI, tmp_path / "in")
@@ -157,6 +158,7 @@ def test_a_tables_patterns_are_beside_it_and_outlive_a_move(tmp_path):
         assert "lost.msi' does not exist" in table["warnings"][3]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_recorded", [True, False])
 def test_a_second_run_keeps_the_antenna_or_says_that_it_is_lost(tmp_path, is_recorded):
     options = ("--tx-power", "30", "--beamwidth", "60", "--azimuth", "0")
@@ -198,6 +200,7 @@ def test_a_link_and_its_cell_agree(dem, shape):
     assert links["pattern_loss_db"].to_numpy() == pytest.approx(of_cells_db, abs=0.01)
 
 
+@pytest.mark.slow
 def test_the_case_of_a_sector_in_a_table(plain, tmp_path):
     options = (
         "--sites",

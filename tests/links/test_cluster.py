@@ -11,6 +11,8 @@ from ..cli.running import RADIOS, run
 from ..support import SAMPLE_CUSTOMERS, SAMPLE_DEM, SAMPLE_LINKS, SAMPLE_TOWERS, read_raster, rows
 from .test_layer import PARAMS, random_ends
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def client():

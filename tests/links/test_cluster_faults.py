@@ -60,6 +60,7 @@ def worker(client, first="pass"):
         assert client.submit(abs, -1).result() == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "cause"), [("a.tif", "does not exist"), ("*.tif", "'a.tif' is missing")])
 def test_a_file_that_a_worker_cannot_see(client, tmp_path, monkeypatch, name, cause):
     for each in ("a.tif", "b.tif"):
@@ -77,6 +78,7 @@ def test_a_file_that_a_worker_cannot_see(client, tmp_path, monkeypatch, name, ca
         assert [job(dem, client=client) for job in JOBS.values()] == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("first", "cause"),
     [(NO_DIFFGEO, "import of diffgeo"), ("import diffgeo; diffgeo.__version__ = '0.0.1'", "version 0.0.1")],
@@ -88,6 +90,7 @@ def test_a_worker_without_this_diffgeo(client, dem, first, cause):
                 job(dem, client=client)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command",
     [
@@ -106,6 +109,7 @@ def test_a_cluster_with_no_worker(client, tmp_path, monkeypatch, command):
     assert list(tmp_path.glob("out.*")) == []
 
 
+@pytest.mark.slow
 def test_a_scheduler_that_dies(dem, tmp_path):
     with scheduler(tmp_path) as (client, process), pytest.raises(diffgeo.DiffgeoError, match="was lost"):
         JOBS["links"](dem, client=client, progress=lambda _: process.kill())

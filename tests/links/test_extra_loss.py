@@ -17,6 +17,7 @@ BUDGET = LinkParameters(900e6, 30, 10, tx_power_dbm=30, sensitivity_dbm=-95)
 ENDS = {"tx_lat": 36.297, "tx_lon": -84.228, "rx_lat": 36.23, "rx_lon": -84.155}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("extra_db", [7, -4.5])
 def test_a_link_without_a_budget(extra_db):
     (plain,) = run_json("link", *HILL_LINK, "-f", "900")
@@ -53,6 +54,7 @@ def test_a_map(dem, method):
         np.testing.assert_allclose(found.bands[band], plain.bands[band] + change_db, atol=1e-4)
 
 
+@pytest.mark.slow
 def test_masts_and_relays_take_it_as_they_would_less_power(dem):
     both = replace(BUDGET, extra_loss_db=6), replace(BUDGET, tx_power_dbm=24)
     masts = [diffgeo.mast_heights(dem.profile(*HILL), each, min_margin_db=5) for each in (*both, BUDGET)]

@@ -25,6 +25,7 @@ def random_ends(count, seed=0):
     return pd.DataFrame(ends, columns=["tx_lat", "tx_lon", "rx_lat", "rx_lon"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("workers", [1, 2])
 def test_every_field_of_a_batch_equals_that_of_the_single_link(dem, workers):
     table = analyze_links(random_ends(700), dem, PARAMS, workers=workers)
@@ -158,6 +159,7 @@ def test_an_empty_layer_gets_the_columns(dem):
     assert "loss_db" in analyze_links(lines([]), dem, PARAMS)
 
 
+@pytest.mark.slow
 def test_progress_reaches_the_end_and_can_stop_the_job(dem):
     shares = []
     analyze_links(random_ends(2000), dem, PARAMS, progress=shares.append)

@@ -135,6 +135,7 @@ def test_a_profiles_zones_are_read_and_written(tmp_path, header, cells, read):
     assert zone.tolist() == ["inland", "coastal", "sea"] if read else zone is None
 
 
+@pytest.mark.slow
 @BOTH
 @pytest.mark.parametrize("suffix", ["gpkg", "shp"])
 def test_a_layer_equals_its_single_links_and_keeps_its_inputs(dem, tmp_path, model, suffix):
@@ -162,6 +163,7 @@ def test_a_layer_equals_its_single_links_and_keeps_its_inputs(dem, tmp_path, mod
         )
 
 
+@pytest.mark.slow
 @BOTH
 def test_sweeps_masts_relays_and_ranges(dem, model):
     params, ground = LinkParameters(900e6, 30, method=model), dem.profile(*HILL)
@@ -180,6 +182,7 @@ def test_sweeps_masts_relays_and_ranges(dem, model):
     assert ranged.loss_p05_db < ranged.loss_db < ranged.loss_p95_db
 
 
+@pytest.mark.slow
 @BOTH
 def test_the_command_states_the_defaults_and_the_mechanism(model, tmp_path):
     link = (

@@ -52,6 +52,7 @@ def test_an_error_common_to_the_whole_path_changes_nothing():
     assert result.range_of("loss_db") == pytest.approx((result.loss_db,) * 2, abs=0.01)
 
 
+@pytest.mark.slow
 def test_the_seed_decides_and_a_layer_gives_what_each_link_gives():
     dem, params = diffgeo.open_dem(SAMPLE_DEM), LinkParameters(None, dem_error_m=4, trials=60, seed=3)
     for _, row in (

@@ -94,6 +94,7 @@ def test_a_link_may_have_its_own_dem_error():
     assert own["loss_p95_db"][1] == pytest.approx(for_all["loss_p95_db"][1])
 
 
+@pytest.mark.slow
 def test_inputs_and_results_are_read_under_their_cut_names(tmp_path):
     own = {INPUTS[name].column: EVERYTHING[name] for name in EVERYTHING if INPUTS[name].short}
     own |= {"frequency_mhz": 450, "k_factor": 1.0, "own_method": own.pop("method")}

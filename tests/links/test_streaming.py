@@ -19,6 +19,8 @@ from diffgeo.naming import using_names
 from ..cli.running import run
 from ..support import CASES, SAMPLE_DEM, SAMPLE_LINKS, contents
 
+pytestmark = pytest.mark.slow
+
 ENDS = "tx_lat,tx_lon,rx_lat,rx_lon"
 LINES = [f"36.386,-84.345,36.4{number}4,-84.34{number}" for number in range(9)]
 OPTIONS = "--dem", SAMPLE_DEM, "-f", "1GHz"

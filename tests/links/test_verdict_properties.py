@@ -9,6 +9,8 @@ import pytest
 import diffgeo
 from diffgeo.inputs import TWINS
 
+pytestmark = pytest.mark.slow
+
 COUNT = 1500
 GRADES = {"served": 0, "marginal": 1, "unserved": 2}
 ENDS = {"tx_lat": "rx_lat", "tx_lon": "rx_lon", "rx_lat": "tx_lat", "rx_lon": "tx_lon"}

@@ -53,6 +53,7 @@ def test_the_availability_is_iturs_time_over_the_margin(dem):
     assert availability(result) == "It works 99.974 % of the year, and is down 2.2 hours, mostly in rain."
 
 
+@pytest.mark.slow
 def test_the_itus_maps_stand_in_where_itur_is_installed(dem):
     result = analyze(dem.profile(*CLEAR), replace(RADIO, target_availability_percent=99.9))
     middle = 36.304, -84.1665
@@ -81,6 +82,7 @@ def test_a_path_that_is_obstructed_or_does_not_close(dem):
     assert any("are for paths in sight" in each for each in result.warnings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("crs", "corner"),
     [("EPSG:4326", (-85, 37, 0.5)), ("EPSG:4326", (275, 37, 0.5)), ("EPSG:32616", (700e3, 4100e3, 50e3))],
@@ -110,6 +112,7 @@ def test_bad_weather_options(options, said):
     assert said in run("link", *LINK, *options, status=1 if "." in str(options[1])[-4:-3] else 2).stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["gpkg", "shp", "csv"])
 def test_columns_switch_it_on_link_by_link_and_are_read_again(tmp_path, suffix, without_itur):
     table = pd.concat([pd.read_csv(SAMPLE_LINKS)[:1]] * 3).assign(
@@ -128,6 +131,7 @@ def test_columns_switch_it_on_link_by_link_and_are_read_again(tmp_path, suffix, 
     assert (links.iloc[0] == "mine").sum() == 1
 
 
+@pytest.mark.slow
 def test_the_least_masts_for_an_availability_just_meet_it():
     ground = Profile([0, 2000, 4000], [0, 30, 0])
     params = replace(RADIO, tx_power_dbm=3, rain_rate_mm_h=45, target_availability_percent=99.99)
@@ -191,6 +195,7 @@ def test_a_header_of_rain_is_read_or_named(dem, header, is_read):
     assert any(header in str(each.message) for each in caught) != is_read
 
 
+@pytest.mark.slow
 def test_a_relay_tells_the_availability_of_both_hops(dem):
     params = replace(RADIO, frequency_hz=38e9, rain_rate_mm_h=90, target_availability_percent=99.999)
     found = diffgeo.find_relays(dem, *HILL, params)
@@ -205,6 +210,7 @@ def test_a_relay_tells_the_availability_of_both_hops(dem):
     assert any("meets the target" in each for each in found.warnings)
 
 
+@pytest.mark.slow
 def test_a_second_run_tells_what_it_keeps_and_what_it_loses(tmp_path):
     links = "links", "--dem", SAMPLE_DEM, "-o", tmp_path / "b.csv"
     pd.read_csv(SAMPLE_LINKS)[:1].assign(target_availability_percent=99.9).to_csv(

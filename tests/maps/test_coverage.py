@@ -43,6 +43,7 @@ def hills(lon, lat):
     return (300 + 80 * np.sin(lon * 150) * np.cos(lat * 130)).astype("float32")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", EXACT_SWEEPS)
 def test_500_random_cells_agree_with_their_links(method):
     dem = diffgeo.open_dem(reference("dem/white_mountains"))
@@ -52,6 +53,7 @@ def test_500_random_cells_agree_with_their_links(method):
     assert p95_db <= 0.75
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "changes",
     [
@@ -66,6 +68,7 @@ def test_each_fast_method_agrees_with_its_links(dem, changes):
     assert np.median(found_db) <= 0.1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("clutter", "options"), [(8, {}), (None, {"step_m": 50}), (None, {"crs": "EPSG:32616"})]
 )
@@ -75,6 +78,7 @@ def test_a_rounded_map_has_the_tangent_points_of_its_links(dem, clutter, options
     assert np.percentile(errors_db(cover, 200, step_m=options.get("step_m")), 95) <= 0.75
 
 
+@pytest.mark.slow
 def test_a_rounded_map_takes_the_finest_source_as_its_links_do(tmp_path):
     coarse, fine = north_up(-0.1, 0.1, CELL), north_up(0.01, 0.03, CELL / 2)
     write_raster(tmp_path / "coarse.tif", hills(*centres(coarse, 240, 240)), coarse)
@@ -83,6 +87,7 @@ def test_a_rounded_map_takes_the_finest_source_as_its_links_do(tmp_path):
     assert np.percentile(errors_db(cover, 200), 95) <= 0.75
 
 
+@pytest.mark.slow
 def test_clutter_counts(dem):
     wooded = diffgeo.open_dem(dem.spec.sources, clutter=8)
     cover = diffgeo.coverage(wooded, TX, PARAMS, 6000)
@@ -90,6 +95,7 @@ def test_clutter_counts(dem):
     assert np.nanmean(cover.loss_db - diffgeo.coverage(dem, TX, PARAMS, 6000).loss_db) > 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["deygout", "epstein-peterson", "rounded-itu"])
 def test_other_methods_are_the_links_themselves(dem, method):
     shares = []
@@ -113,6 +119,7 @@ def test_hulls_against_brute_force():
     assert hulls.highest_over(row * 400 + last, slope) == pytest.approx(heights_m)
 
 
+@pytest.mark.slow
 def test_over_a_smooth_earth_sight_ends_at_the_radio_horizon_all_round(tmp_path):
     flat = write_raster(tmp_path / "flat.tif", np.zeros((200, 200), "float32"), north_up(9.5, 0.5, 0.005))
     cover = diffgeo.coverage(diffgeo.open_dem(flat), site(0, 10), PARAMS, 50e3)
@@ -137,12 +144,14 @@ def test_the_grid_is_the_dems_and_has_no_hole(dem):
     assert list(cover.bands) == ["loss_db", "total_loss_db", "line_of_sight"]
 
 
+@pytest.mark.slow
 def test_another_crs_and_resolution(dem):
     cover = diffgeo.coverage(dem, TX, PARAMS, 8000, resolution_m=200, crs="EPSG:32616")
     assert (cover.crs.to_epsg(), cover.transform.a, cover.transform.e) == (32616, 200, -200)
     assert np.median(errors_db(cover, 100)) <= 0.1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("middle", [0, 180])
 @pytest.mark.parametrize("params", [PARAMS, ROUNDED], ids=lambda each: each.method)
 def test_no_seam_at_a_tile_edge_greenwich_or_the_date_line(tmp_path, middle, params):
@@ -158,6 +167,7 @@ def test_no_seam_at_a_tile_edge_greenwich_or_the_date_line(tmp_path, middle, par
     np.testing.assert_allclose(cut.loss_db, whole.loss_db, atol=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("params", "method_notes"), [(PARAMS, 0), (ROUNDED, 2)], ids=["default", "rounded"])
 def test_cells_off_the_dem_or_behind_a_long_void_are_no_data_and_counted(tmp_path, params, method_notes):
     transform = north_up(-0.1, 0.1, CELL)
@@ -200,6 +210,7 @@ def test_cancel(dem):
         diffgeo.coverage(dem, TX, PARAMS, 9000, progress=cancel)
 
 
+@pytest.mark.slow
 def test_the_best_of_many_is_the_best_of_each(dem):
     powers = {TX: 30, site(36.33, -84.21): 20}
     transmitters = [

@@ -30,6 +30,7 @@ def test_the_largest_resolution_gives_a_map_with_a_warning(dem, crs):
     assert any("less than a cell" in text for text in cover.warnings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("resolution_m", [None, 400])
 @pytest.mark.parametrize("lat", [90, 89.98, -89.98, -90])
 def test_the_crs_that_is_advised_at_a_pole_works(tmp_path, lat, resolution_m):

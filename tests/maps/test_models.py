@@ -10,6 +10,7 @@ from ..support import SAMPLE_DEM, site
 TX = site(36.30, -84.25)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("given", "clutter_m", "median_db"),
     [

@@ -55,6 +55,7 @@ def test_the_field_is_that_of_the_radiated_power_whatever_receives_it(plain):
     assert cover.sinr_db is None
 
 
+@pytest.mark.slow
 def test_only_transmitters_on_one_frequency_interfere(plain):
     radios = {WEST: FREE, EAST: FREE, NORTH: replace(FREE, frequency_hz=1.1e9)}
     sites = [Transmitter(*each, 20e3) for each in radios.items()]
@@ -97,6 +98,7 @@ def test_a_receiver_that_cannot_be_is_refused(plain, params, options, cause):
         diffgeo.coverage(plain, WEST, params, 3000, **options)
 
 
+@pytest.mark.slow
 def test_ground_that_nobody_serves_is_clear_and_in_no_polygon(plain, tmp_path):
     # Each is heard to 2 km, so that the two discs stay apart.
     at_2_km_dbm = 45 - 32.4478 - 20 * math.log10(2000)
@@ -115,6 +117,7 @@ def test_ground_that_nobody_serves_is_clear_and_in_no_polygon(plain, tmp_path):
         assert first[0] == pytest.approx(threshold, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_sectors_share_their_terrain_and_are_the_best_of_their_own_maps(dem, monkeypatch):
     radio = LinkParameters(1e9, 30, tx_power_dbm=30, beamwidth_deg=90)
     sectors = [Transmitter(TX, replace(radio, azimuth_deg=each), 5000) for each in (0, 120, 240)]
@@ -132,6 +135,7 @@ def test_sectors_share_their_terrain_and_are_the_best_of_their_own_maps(dem, mon
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["delta-bullington", "itm", "p1812", "rounded-exact", "deygout"])
 def test_sectors_on_channels_of_their_own_share_their_terrain_alone(dem, monkeypatch, method):
     radio = LinkParameters(None, 30, tx_power_dbm=30, beamwidth_deg=90, method=method)
@@ -156,6 +160,7 @@ def test_a_tie_goes_to_the_first_in_the_list_whichever_is_worked_out_first(dem):
     assert set(cover.best_server[near]) == {1}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["delta-bullington", "deygout"])
 def test_however_the_work_is_cut_each_cell_is_worked_out_once(dem, monkeypatch, method):
     arguments = (
@@ -187,6 +192,7 @@ def test_with_sensitivities_apart_the_best_margin_serves(plain):
     assert "Where served_by is not best_server" in cover.warnings[-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("header", "cells", "said"),
     [
@@ -208,6 +214,7 @@ def test_sites_own_receivers_are_not_passed_over_in_silence(plain, header, cells
     assert [said in each for each in warnings if header in each] == [True] * bool(said)
 
 
+@pytest.mark.slow
 def test_one_receiver_hears_both_the_signal_and_the_interference(plain):
     """Whatever its gain, it cancels where the noise is slight. The west's receivers have 12 dB more."""
     dish, panel = (

@@ -16,6 +16,7 @@ from .test_coverage import PARAMS, TX, places
 BUDGET = replace(PARAMS, tx_power_dbm=30, tx_gain_dbi=12, rx_gain_dbi=3, tx_feeder_loss_db=2)
 
 
+@pytest.mark.slow
 def test_few_cells_of_the_manual_s_map_are_warned_of():
     params = diffgeo.LinkParameters(450e6, 30)
     cover = diffgeo.coverage(diffgeo.open_dem(SAMPLE_DEM), site(36.30, -84.25), params, 12_000)
@@ -75,6 +76,7 @@ def test_the_geotiff_has_named_bands_tags_overviews_and_a_style(cover, tmp_path)
         diffgeo.open_dem(tmp_path / "map.tif")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("share", [0.01, 0.3, 0.6, 0.9, 0.999])
 def test_a_full_disk_leaves_the_old_map_whole(cover, tmp_path, share):
     cover.write(tmp_path / "map.tif")
@@ -85,6 +87,7 @@ def test_a_full_disk_leaves_the_old_map_whole(cover, tmp_path, share):
     assert contents(tmp_path) == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pattern", ["", "*.tif"])
 def test_a_map_in_the_folder_of_the_dem_is_passed_over(cover, tmp_path, pattern):
     cover.write(tmp_path / "a_map.tif")
@@ -114,6 +117,7 @@ def test_holes_are_not_served(cover):
     assert area.area_km2 == pytest.approx((cover.received_dbm >= -80).sum() * 0.0748 * 0.0925, rel=0.005)
 
 
+@pytest.mark.slow
 def test_the_overlay_and_the_plot_keep_names_as_text(cover, tmp_path):
     cover.write_kmz(tmp_path / "map.kmz")
     cover.plot(tmp_path / "map.svg")

@@ -52,6 +52,7 @@ def test_distant_sites_keep_every_cell(tmp_path, crs):
             assert found == pytest.approx(expected, abs=1 / 255)
 
 
+@pytest.mark.slow
 def test_a_large_picture_takes_a_few_times_its_own_size(dem, tmp_path):
     small = diffgeo.coverage(dem, HILL[0], PARAMS, 300, workers=1)
     grid = MapGrid(small.grid.lattice, 1200, 1000)

@@ -47,6 +47,7 @@ def window(path, col, row, size, shrunk=1):
     return values, data.GetMetadata("IMAGE_STRUCTURE")
 
 
+@pytest.mark.slow
 def test_two_maps_far_apart_cost_only_their_own_cells(tmp_path):
     ends = site(50.5, 6.5), site(42.5, 1.5)
     for index, each in enumerate(ends):
@@ -73,6 +74,7 @@ def test_two_maps_far_apart_cost_only_their_own_cells(tmp_path):
         np.testing.assert_allclose(stored, alone.loss_db[:100, :100], atol=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("most_bytes", [cog._MOST_TIFF_BYTES, 0], ids=["TIFF", "BigTIFF"])
 def test_gdal_reads_the_file_as_cloud_optimized(expected, tmp_path, monkeypatch, most_bytes):
     monkeypatch.setattr(cog, "_MOST_TIFF_BYTES", most_bytes)
@@ -90,6 +92,7 @@ def test_gdal_reads_the_file_as_cloud_optimized(expected, tmp_path, monkeypatch,
         assert validator.validate(str(file), full_check=True)[:2] == ([], [])
 
 
+@pytest.mark.slow
 def test_tiles_that_do_not_fit_in_memory_come_back_from_the_disk(dem, expected, monkeypatch):
     monkeypatch.setattr(tile_store, "_HELD_BYTES", 1)
     np.testing.assert_equal(dict(network(dem).bands), dict(expected.bands))
@@ -104,6 +107,7 @@ def test_bands_are_arrays_that_can_be_changed_replaced_and_pickled(dem, tmp_path
         np.testing.assert_array_equal(read_raster(tmp_path / "map.tif")[0]["loss_db"], masked)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("workers", [1, 3])
 def test_workers_write_the_same_file_as_the_calling_process(dem, expected, tmp_path, monkeypatch, workers):
     """A small map is compressed when it is written, and one with a file to resume from by its workers."""
@@ -130,6 +134,7 @@ def test_workers_write_the_same_file_as_the_calling_process(dem, expected, tmp_p
     )
 
 
+@pytest.mark.slow
 def test_each_overview_has_every_other_cell_of_the_one_before(dem, tmp_path):
     cover = diffgeo.coverage(dem, TX, PARAMS, 3000, resolution_m=5, resume=tmp_path / "job")
     cover.write(tmp_path / "map.tif")
@@ -148,6 +153,7 @@ def test_each_overview_has_every_other_cell_of_the_one_before(dem, tmp_path):
         np.testing.assert_array_equal(found, cover.loss_db[:: 2 << level, :: 2 << level])
 
 
+@pytest.mark.slow
 def test_cells_wait_in_memory_if_the_temporary_folder_is_gone(dem, expected, tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "gone"))
     np.testing.assert_equal(dict(network(dem, resume=tmp_path / "job").bands), dict(expected.bands))

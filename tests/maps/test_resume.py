@@ -18,6 +18,8 @@ from ..support import SAMPLE_DEM, contents, north_up, write_raster
 from .test_coverage import TX
 from .test_region import RADIO, SITES, network
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def expected(dem):

@@ -10,6 +10,7 @@ from ..support import HILL
 TOWER = diffgeo.Site(lat=36.3358, lon=-84.24)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("method", "count"), [("delta-bullington", 0), ("itm", 0), ("p1812", 1)])
 def test_an_ordinary_map_in_hills_warns_only_of_cells_with_no_data(dem, method, count):
     cover = diffgeo.coverage(dem, TOWER, diffgeo.LinkParameters(450e6, 24, 2, method=method), radius_m=10_000)

@@ -48,6 +48,7 @@ def test_a_customer_without_a_power_among_others_gets_a_warning(dem):
     assert ["forward direction only" in str(each) for each in table.warnings] == [False, True]
 
 
+@pytest.mark.slow
 def test_a_relay_has_the_verdict_of_its_worse_hop(dem):
     weak = TWO_WAY.with_values(return_power_dbm=-8)
     for relay in diffgeo.find_relays(dem, *HILL, weak).relays:
@@ -74,6 +75,7 @@ def cells_near_the_tower(cover):
     return list(zip(*np.unravel_index(cells, cover.grid.shape), map(site, lat, lon), strict=True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("weather", [{}, {"rain_rate_mm_h": 60, "log_geoclimatic_factor": -3}])
 def test_the_bands_of_a_map_are_the_fields_of_its_links(dem, weather):
     params = diffgeo.LinkParameters(
@@ -124,6 +126,7 @@ def test_a_customers_unreadable_power_still_counts_when_its_link_is_computed_aga
     assert diffgeo.analyze_links(links.assign(rx_ignored=None), dem).verdict[1] == "served"
 
 
+@pytest.mark.slow
 def test_no_plan_for_a_link_with_an_ignored_cell_is_served(dem):
     profile, strong = dem.profile(*HILL), TWO_WAY.with_values(tx_power_dbm=70, return_power_dbm=70)
     for has_ignored_cell, verdict in ((False, "served"), (True, "marginal")):

@@ -41,6 +41,7 @@ def drive(links):
     return pd.DataFrame({"lat": links["rx_lat"], "lon": links["rx_lon"], "measured_dbm": level_dbm})
 
 
+@pytest.mark.slow
 def test_it_finds_the_noise_in_losses_and_in_levels(dem, links, drive):
     for found in (diffgeo.compare(links, dem, RADIO), diffgeo.compare(drive, dem, BUDGET, tx=TX)):
         assert found.residuals["residual_db"].tolist() == pytest.approx(-NOISE_DB)
@@ -53,6 +54,7 @@ def test_it_finds_the_noise_in_losses_and_in_levels(dem, links, drive):
         assert sum(each.count for each in found.by_path_type.values()) == COUNT
 
 
+@pytest.mark.slow
 def test_the_method_behind_the_measurements_has_the_least_spread(dem, links, predicted):
     links["measured_loss_db"] += predicted["loss_deygout_db"] - predicted["loss_db"]
     scores = diffgeo.compare(links, dem, RADIO).scores
@@ -60,6 +62,7 @@ def test_the_method_behind_the_measurements_has_the_least_spread(dem, links, pre
     assert scores["deygout"].bias_db == pytest.approx(-NOISE_DB.mean())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["delta-bullington", "deygout"])
 @pytest.mark.parametrize("before_db", [0, 20])
 def test_the_suggested_extra_loss_removes_the_bias_from_links(dem, links, method, before_db):
@@ -70,11 +73,13 @@ def test_the_suggested_extra_loss_removes_the_bias_from_links(dem, links, method
     assert (after["total_loss_db"] - links["measured_loss_db"]).mean() == pytest.approx(0, abs=1e-9)
 
 
+@pytest.mark.slow
 def test_where_a_column_overrides_the_option_the_advice_is_for_the_column(dem, links):
     found = diffgeo.compare(links.assign(extra_loss_db=3), dem, RADIO)
     assert comparison_advice(found).startswith(f"Adding {NOISE_DB.mean() - 3:.1f} dB to each row's extra")
 
 
+@pytest.mark.slow
 def test_links_keep_their_own_methods(dem, links, predicted):
     is_deygout = np.arange(COUNT) % 2 == 0
     links["measured_loss_db"] += is_deygout * (predicted["loss_deygout_db"] - predicted["loss_db"])
@@ -82,6 +87,7 @@ def test_links_keep_their_own_methods(dem, links, predicted):
     assert (found.method, found.bias_db) == ("each link's own", pytest.approx(-NOISE_DB.mean()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("header", "offset_db"),
     [("RSSI", 0), ("Avg RSSI (dB)", 0), ("Rx Level [dBm]", 0), ("signal_dbw", -30), ("Measured RSL", 0)],
@@ -93,12 +99,14 @@ def test_headers_of_levels(dem, drive, header, offset_db):
     assert found.inputs["measured level"].startswith(f"'{header}', in dB")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("header", ["Path Loss (dB)", "Measured (dB)", "measured path loss"])
 def test_headers_of_losses_with_decimal_commas(dem, links, header):
     links[header] = [f"{each:.6f}".replace(".", ",") for each in links.pop("measured_loss_db")]
     assert diffgeo.compare(links, dem, RADIO).extra_loss_db == pytest.approx(NOISE_DB.mean())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("header", ["RSRP", "Signal (%)", "Signal threshold", "Predicted RSSI", "Min RSSI"])
 def test_what_may_be_something_else_is_read_only_when_named(dem, drive, header):
     drive = drive.rename(columns={"measured_dbm": header})
@@ -113,6 +121,7 @@ def test_a_power_that_was_not_read_is_named_when_none_is_given(dem, drive):
         diffgeo.compare(drive.assign(power_dbm=30), dem, RADIO, tx=TX)
 
 
+@pytest.mark.slow
 def test_a_loggers_other_columns_raise_no_doubt(dem, drive):
     logged = drive.assign(Timestamp=1.7e9, SNR=5, Hops=0, HDOP=1.2, **{"Speed (km/h)": 50})
     assert diffgeo.compare(logged, dem, RADIO.with_values(eirp_dbm=SENT_DBM), tx=TX).warnings == []
@@ -124,6 +133,7 @@ def test_a_level_at_each_end_needs_a_choice(dem, links):
         diffgeo.compare(levels, dem, BUDGET)
 
 
+@pytest.mark.slow
 def test_rows_without_a_reading_or_a_path_are_left_out_and_counted(dem, drive):
     drive["measured_dbm"] = [0, -999, "weak", None, *drive["measured_dbm"][4:]]
     drive.loc[4, "lat"] = 38
@@ -135,6 +145,7 @@ def test_rows_without_a_reading_or_a_path_are_left_out_and_counted(dem, drive):
     assert found.residuals["received_dbm"].notna()[3]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "params", "said"),
     [
@@ -161,6 +172,7 @@ def test_weak_evidence_is_said_to_be(dem, drive, change, params, said):
     assert [str(each.message) for each in caught] == found.warnings
 
 
+@pytest.mark.slow
 def test_it_tells_how_much_the_unheard_signals_hide(dem, drive):
     assert diffgeo.compare(drive, dem, replace(BUDGET, sensitivity_dbm=-130), tx=TX).warnings == []
     many = pd.concat([drive] * 10)
@@ -174,6 +186,7 @@ def test_it_tells_how_much_the_unheard_signals_hide(dem, drive):
     assert found.bias_db / 2 < told_db <= found.bias_db
 
 
+@pytest.mark.slow
 def test_what_cannot_be_compared_says_the_way_out(dem, links, drive):
     for table, params, tx, error, said in (
         (drive, RADIO, TX, InputError, "set `tx_power_dbm` or `eirp_dbm`"),
@@ -189,6 +202,7 @@ def test_what_cannot_be_compared_says_the_way_out(dem, links, drive):
             diffgeo.compare(table, dem, params, tx=tx)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::diffgeo.DiffgeoWarning")
 def test_it_finds_the_danish_drive_that_is_known_to_be_17_db_off(tmp_path):
     rows, ground = (
@@ -208,6 +222,7 @@ def test_it_finds_the_danish_drive_that_is_known_to_be_17_db_off(tmp_path):
     assert (sound.is_biased, doubtful.is_biased) == (False, True)
 
 
+@pytest.mark.slow
 def test_a_loggers_floor_is_said_to_be_one(dem, links):
     cut_db = links["measured_loss_db"].clip(upper=links["measured_loss_db"].median())
     assert any(
@@ -216,6 +231,7 @@ def test_a_loggers_floor_is_said_to_be_one(dem, links):
     )
 
 
+@pytest.mark.slow
 def test_a_bias_that_differs_by_path_type_is_not_one_bias(dem, links, predicted):
     worse_db = links["measured_loss_db"] + 15 * (predicted["path_type"] == "obstructed")
     assert any(
@@ -224,6 +240,7 @@ def test_a_bias_that_differs_by_path_type_is_not_one_bias(dem, links, predicted)
     )
 
 
+@pytest.mark.slow
 def test_a_column_of_masts_beside_one_transmitter_is_doubted(dem, drive):
     found = diffgeo.compare(drive.assign(tx_height_m=2), dem, BUDGET, tx=TX)
     assert any("A column gives the mast at `tx`" in each for each in found.warnings)

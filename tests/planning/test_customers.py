@@ -56,6 +56,7 @@ def test_to_be_served_a_margin_must_last_to_the_likely_high_end(margin_db, verdi
     assert row["verdict"] == verdict
 
 
+@pytest.mark.slow
 def test_the_sample_is_as_its_links_one_by_one():
     dem, towers, customers = diffgeo.open_dem(SAMPLE_DEM), rows(SAMPLE_TOWERS), rows(SAMPLE_CUSTOMERS)
     found, warnings = qualified(dem, towers, customers, LinkParameters(None), 12_000)

@@ -44,6 +44,7 @@ def test_under_three_places_there_is_no_interval(residuals_db):
     assert (score.bias_db, score.bias_interval_db, score.is_biased) == (4, None, False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("alike_over_m", [1, 300])
 def test_intervals_hold_the_truth_where_neighbours_are_alike(alike_over_m):
     bias, spread, as_if_independent = shares_held(np.linspace(0, 10_000, 400), alike_over_m, trials=400)

@@ -23,6 +23,7 @@ def at(profile, params, raised, height_m, **more):
     return diffgeo.analyze(profile, replace(params, **dict.fromkeys(CHANGED[raised], height_m), **more))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("wanted_f1", [0, 0.6, 1])
 def test_the_height_gives_the_clearance_and_a_lower_one_does_not(wanted_f1):
     checked = 0
@@ -66,6 +67,7 @@ def test_several_criteria_hold_at_once(length_m, decides):
     assert (mast.height_m, mast.criterion) == (pytest.approx(max(each_m)), decides)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["delta-bullington", "deygout", "rounded-itu", "cylinders"])
 def test_no_lower_mast_has_so_little_loss(method):
     for profile, params in random_links(2, 4):
@@ -93,6 +95,7 @@ def test_a_loss_that_rises_again_is_found_low_and_reported():
     )
 
 
+@pytest.mark.slow
 def test_a_margin_and_a_clearance_together():
     profile = diffgeo.open_dem(SAMPLE_DEM).profile(*HILL)
     params = LinkParameters(900e6, tx_power_dbm=30, sensitivity_dbm=-100)
@@ -133,6 +136,7 @@ def test_a_height_that_the_first_sample_decides_is_warned_of():
     assert high.warnings == []
 
 
+@pytest.mark.slow
 def test_the_plot_shades_only_the_side_of_a_steep_curve_that_passes():
     """The ridge is near the transmitter, so a little of its height is worth a lot of the receiver's."""
     pytest.importorskip("matplotlib")

@@ -43,6 +43,7 @@ def test_both_hops_of_a_blocked_sample_link_close(found):
     assert min(Routes.of(a.site, b.site).distance_m.item() for a, b in pairs) > 800
 
 
+@pytest.mark.slow
 def test_the_map_holds_the_worse_hop(found, tmp_path):
     found.write(tmp_path / "relay.tif")
     bands, transform, tags, _ = read_raster(tmp_path / "relay.tif")
@@ -56,6 +57,7 @@ def test_the_map_holds_the_worse_hop(found, tmp_path):
     assert tags["relay_height_m"] == "12"
 
 
+@pytest.mark.slow
 def test_the_top_of_a_lone_ridge_is_best(tmp_path):
     transform = north_up(9.9, 45.1, 0.001)
     lon, _ = centres(transform, 200, 200)
@@ -66,6 +68,7 @@ def test_the_top_of_a_lone_ridge_is_best(tmp_path):
     assert (best.site.lat, best.site.lon, best.loss_db) == pytest.approx((45, 10.0005, 0), abs=1e-3)
 
 
+@pytest.mark.slow
 def test_it_says_when_no_site_will_do_and_refuses_an_end_off_the_dem(found):
     weak = diffgeo.find_relays(found.dem, TX, RX, replace(PARAMS, tx_power_dbm=-20), radius_m=1000)
     assert "No site makes both hops close" in weak.warnings[0]
@@ -73,6 +76,7 @@ def test_it_says_when_no_site_will_do_and_refuses_an_end_off_the_dem(found):
         diffgeo.find_relays(found.dem, TX, site(36.3, -84.0), PARAMS)
 
 
+@pytest.mark.slow
 def test_a_clear_site_beats_a_hidden_one_with_a_little_less_total_loss():
     dem, params = diffgeo.open_dem(reference("dem", "lidar")), diffgeo.LinkParameters(5.8e9, 1, 1)
     found = diffgeo.find_relays(
@@ -94,6 +98,7 @@ def hidden_sites(dem, **changes):
     return diffgeo.find_relays(dem, TX, RX, params, relay_height_m=2, radius_m=500, separation_m=100)
 
 
+@pytest.mark.slow
 def test_sites_are_ranked_by_the_likely_high_end(dem):
     found = hidden_sites(dem)
     high_db = [
@@ -119,6 +124,7 @@ def test_sites_are_ranked_by_the_likely_high_end(dem):
     assert thin.relays[0].fails_when_high
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("changes", [{"frequency_hz": 1e8}, {"method": "deygout"}])
 def test_a_hidden_hop_with_no_likely_range_is_not_taken_as_sure(dem, changes):
     best = hidden_sites(dem, **changes).relays[0]
@@ -126,6 +132,7 @@ def test_a_hidden_hop_with_no_likely_range_is_not_taken_as_sure(dem, changes):
     assert best.rank_db > best.total_loss_db + 10
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["rounded-exact", "cylinders", "rounded-crest"])
 def test_the_second_hop_is_mapped_in_its_own_direction(dem, method, tmp_path):
     # The transmitter sees every cell, so the second hop is the worse.
@@ -152,6 +159,7 @@ def test_the_second_hop_is_mapped_in_its_own_direction(dem, method, tmp_path):
     assert is_met.mean() >= (0.95 if method == "rounded-exact" else 1)
 
 
+@pytest.mark.slow
 def test_a_site_in_the_sea_gets_a_warning(found):
     dem, ends = diffgeo.open_dem(reference("dem", "olympic")), (site(48.30, -124.30), site(48.33, -124.25))
     at_sea = diffgeo.find_relays(dem, *ends, PARAMS, radius_m=500, count=1)

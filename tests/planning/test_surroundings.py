@@ -16,6 +16,7 @@ IN_TOWN = HANDSET.with_values(rx_surroundings="urban")
 ENDS = {"tx_lat": 36.3358, "tx_lon": -84.24, "rx_lat": 36.345, "rx_lon": -84.23}
 
 
+@pytest.mark.slow
 def test_each_link_of_a_layer_has_its_own_and_keeps_them(dem):
     kinds = ["forest", None, "Dense Urban", "rural"]
     links = layer_of(*[HILL] * 4).assign(**{"Rx Surroundings": kinds})
@@ -51,6 +52,7 @@ def test_a_site_s_column_describes_that_site(dem):
         assert found.planning_margin_db[row] == pytest.approx(single.planning_margin_db)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["delta-bullington", "p1812", "itm", "rounded-occultation"])
 @pytest.mark.parametrize("clutter", [None, 20])
 @pytest.mark.parametrize(
@@ -82,6 +84,7 @@ def test_a_map_of_the_diffraction_loss_says_that_it_lacks_the_surroundings(dem):
     assert cover.parameters["rx_surroundings"] == "urban"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["delta-bullington", "deygout"])
 def test_a_relay_s_hops_have_the_surroundings_of_their_outer_ends(dem, method):
     params = IN_TOWN.with_values(tx_surroundings="rural", method=method)

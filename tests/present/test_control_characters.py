@@ -31,6 +31,7 @@ def cover(request, dem):
     return diffgeo.coverage(dem, sites, params, 500, workers=1), band
 
 
+@pytest.mark.slow
 def test_a_map_s_plot(cover, tmp_path):
     cover[0].plot(tmp_path / "map.svg", cover[1])
     assert SHOWN in text_of((tmp_path / "map.svg").read_bytes())
@@ -48,6 +49,7 @@ def test_a_map_s_raster_and_style(cover, tmp_path):
     assert (SHOWN in text_of((tmp_path / "map.qml").read_bytes())) == bool(cover[1])
 
 
+@pytest.mark.slow
 def test_a_link_s_plot_and_report(dem, tmp_path):
     ends = [replace(site, name=NAME) for site in HILL]
     result = diffgeo.analyze(dem.profile(*ends), diffgeo.LinkParameters(900e6))

@@ -65,6 +65,7 @@ def test_each_link_has_a_page_with_its_sites_both_budgets_and_the_aiming(folder)
     assert "outside the DEM" in failed or "leaves the DEM" in failed
 
 
+@pytest.mark.slow
 def test_it_prints_a_sheet_for_each_link_and_names_stay_text(folder):
     report = (folder / "hops.html").as_uri()
     chromium(folder, f"--print-to-pdf={folder}/hops.pdf", report)
@@ -74,6 +75,7 @@ def test_it_prints_a_sheet_for_each_link_and_names_stay_text(folder):
     assert "&lt;script&gt;document.write(2)" in page
 
 
+@pytest.mark.slow
 def test_the_report_of_customers_lists_those_with_no_link(tmp_path, monkeypatch):
     monkeypatch.setattr(layer_report, "MOST_PAGES", 2)
     sites = SAMPLE_TOWERS, "--to", SAMPLE_CUSTOMERS, "--within", "12km", "--dem", SAMPLE_DEM

@@ -12,6 +12,8 @@ from diffgeo import __version__
 
 from ..cli.running import HILL_LINK, run, run_json
 
+pytestmark = pytest.mark.slow
+
 NAME = '</title><img src=x onerror="document.title=1"><script>document.write(2)</script> & $x^$ Åre'
 BUDGET = ("-f", "11GHz", "--tx-power", "1W", "--tx-gain", "38", "--rx-gain", "38", "--sensitivity", "-70")
 PROBE = """<!DOCTYPE html><iframe src="link.html" onload="

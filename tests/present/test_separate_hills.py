@@ -77,6 +77,7 @@ def test_the_papers_double_hills_still_print_their_numbers(name):
     assert (in_words(result), len(arcs(result))) == ([], 4)
 
 
+@pytest.mark.slow
 def test_the_plots_and_the_report_have_words_and_no_arc(tmp_path):
     results = [analyze(two_hills(80), replace(PARAMS, frequency_hz=each)) for each in (1e9, 3e9)]
     assert arcs(results[0]) == ["No arc: separate hills"]

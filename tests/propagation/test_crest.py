@@ -66,6 +66,7 @@ def by_quadrature_m(profile, mast_m):
     return max(np.roots([first_rad - last_rad, math.sqrt(4 * math.pi), -width_m])) ** 2
 
 
+@pytest.mark.slow
 def test_real_ground_agrees_with_a_quadrature(dem):
     across_ridges = dem.profile(
         diffgeo.Site(lat=36.265, lon=-84.14), diffgeo.Site(lat=36.325, lon=-84.217), 70
@@ -99,6 +100,7 @@ def test_a_dem_error_gives_it_a_range(dem):
     assert result.loss_rounded_crest_p05_db < result.loss_db < result.loss_rounded_crest_p95_db
 
 
+@pytest.mark.slow
 def test_it_holds_still_on_real_paths_where_the_exact_radius_does_not():
     drawn = [draw_trials(reference("dem", name), 40, seed=7) for name in ("white_mountains", "open_pit")]
     by_kind = {kind: [trial for each in drawn for trial in each[kind]] for kind in KINDS}

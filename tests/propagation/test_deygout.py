@@ -22,6 +22,7 @@ def worst_edge(points, wavelength_m):
     return max(edges)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("frequency_hz", [30e6, 1e9, 40e9])
 @pytest.mark.parametrize("mast_m", [2, 10, 30])
 def test_no_edge_is_missed(frequency_hz, mast_m):

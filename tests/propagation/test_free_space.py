@@ -53,6 +53,7 @@ def test_each_cell_of_a_map_under_a_drone(plain, method):
     assert free_db == pytest.approx(friis_db(np.hypot(ground_m[within], 998)), abs=0.01)
 
 
+@pytest.mark.slow
 def test_a_drone_as_a_relay(plain):
     ends = site(-0.005, 10), site(0.005, 10)
     found = diffgeo.find_relays(plain, *ends, LinkParameters(2.4e9, 10, 10), relay_height_m=1010)

@@ -62,6 +62,7 @@ def ground_wave_db(frequency_hz, distance_m, tx_m, rx_m, ground, with_surface_wa
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ground", GROUNDS)
 @pytest.mark.parametrize("frequency_hz", [900e6, 2.4e9, 6e9])
 def test_two_rays_over_flat_ground(ground, frequency_hz):
@@ -105,6 +106,7 @@ def test_beyond_the_horizon_of_a_smooth_earth(frequency_hz, distance_m, ground):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("way", [{}, {"ground": "vertical"}, {"method": "full-wave-edges"}])
 def test_swapping_the_ends_on_real_terrain(way):
     dem, random, compared = diffgeo.open_dem(SAMPLE_DEM), np.random.default_rng(7), 0

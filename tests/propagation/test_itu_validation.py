@@ -11,6 +11,7 @@ from diffgeo.propagation.diffraction.spherical import Wave, is_surely_clear, sph
 from ..support import profile_from, reference, rows
 
 
+@pytest.mark.slow
 def test_all_921_cases_and_their_intermediate_values():
     folder = reference("itu-validation")
     load = functools.cache(lambda name: profile_from(folder / "profiles" / f"{name}.csv"))

@@ -62,6 +62,7 @@ def test_a_bias_that_may_count_twice_is_told(height_m, extra_db, is_told):
     assert ("may count again" in " ".join(explanation(result))) == is_told
 
 
+@pytest.mark.slow
 def test_it_holds_about_eight_of_ten_measured_losses():
     reference("measurements")
     held = []

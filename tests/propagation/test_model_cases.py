@@ -10,6 +10,8 @@ from diffgeo.propagation.itm.limits import Doubt
 
 from ..support import reference, rows
 
+pytestmark = pytest.mark.slow
+
 # NTIA's flags of warning, for each of ours.
 BITS = {
     Doubt.MAST: 0x3, Doubt.FREQUENCY: 0x4, Doubt.LONG: 0x18, Doubt.STEEP_PATH: 0x20, Doubt.SHORT: 0x40,

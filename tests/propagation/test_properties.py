@@ -42,6 +42,7 @@ def numbers(result):
     return {name: value for name, value in result.to_dict().items() if isinstance(value, float | int)}
 
 
+@pytest.mark.slow
 @seeded
 @given(st.floats(2_000, 200_000), st.floats(0.3, 0.7), st.floats(30, 80))
 def test_a_circular_hill_returns_its_own_radius(radius_m, place, top_m):
@@ -61,6 +62,7 @@ def test_a_circular_hill_returns_its_own_radius(radius_m, place, top_m):
     assert result.edge_count == 1
 
 
+@pytest.mark.slow
 @seeded
 @given(profiles(), parameters)
 def test_swapping_the_ends_changes_no_reciprocal_method(profile, params):
@@ -83,6 +85,7 @@ def test_rows_of_different_lengths_are_turned_round_with_their_clutter():
     assert (back.tx_height_m.tolist(), back.rx_height_m.tolist()) == ([3, 4], [1, 2])
 
 
+@pytest.mark.slow
 @seeded
 @given(profiles(), parameters, st.floats(-400, 7000))
 def test_raising_all_heights_alike_changes_nothing(profile, params, rise_m):
@@ -92,6 +95,7 @@ def test_raising_all_heights_alike_changes_nothing(profile, params, rise_m):
     )
 
 
+@pytest.mark.slow
 @seeded
 @given(profiles(), masts, masts, st.integers(2, 7))
 def test_collinear_samples_add_no_edge(profile, tx_m, rx_m, parts):
@@ -108,6 +112,7 @@ def test_collinear_samples_add_no_edge(profile, tx_m, rx_m, parts):
         assert fine.edge_count <= 1
 
 
+@pytest.mark.slow
 @seeded
 @given(profiles(), parameters)
 def test_edges_are_those_of_a_plain_monotone_chain(profile, params):
@@ -143,6 +148,7 @@ def assert_sound(result):
     assert {method for method, loss_db in result.losses_db.items() if loss_db is None} <= explained
 
 
+@pytest.mark.slow
 @seeded
 @given(profiles(), parameters)
 def test_no_terrain_gives_nan_or_a_negative_loss(profile, params):

@@ -58,6 +58,7 @@ def test_the_loss_is_that_of_the_full_wave_solver(length_m, frequency_hz, tx_m, 
     assert rays.reflection_loss_db == pytest.approx(solved.loss_db, abs=0.5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("tx_m", "rx_m", "ghz"), [(37, 37, 6.2), (150, 90, 11), (60, 45, 1.5)])
 def test_the_worst_loss_is_the_largest_over_k(dem, tx_m, rx_m, ghz):
     """By brute force, in equal steps of curvature."""

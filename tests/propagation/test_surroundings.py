@@ -132,6 +132,7 @@ def test_a_dish_on_a_6_m_pole_stays_served():
     assert (found.verdict, found.likely_db, found.planning_margin_db) == ("served", None, found.margin_db)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["none", "rural", "urban"])
 def test_the_planning_margin_rises_with_height_and_has_no_step(kind):
     params = HANDSET.with_values(rx_surroundings=kind)

@@ -14,6 +14,8 @@ from ..support import SAMPLE_CUSTOMERS, SAMPLE_DEM, SAMPLE_LINKS, SAMPLE_TOWERS,
 from .installations import HERE, REFERENCE, Installation
 from .valley_check import assert_true_or_marked
 
+pytestmark = pytest.mark.slow
+
 WHERE = ("system", "conda")
 
 

@@ -41,6 +41,7 @@ def test_metadata(archive):
     assert f"diffgeo_qgis/{general['icon']}" in archive.namelist()
 
 
+@pytest.mark.slow
 def test_bandit_finds_nothing(archive, tmp_path):
     archive.extractall(tmp_path)
     finished = subprocess.run(

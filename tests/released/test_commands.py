@@ -3,6 +3,7 @@
 import shlex
 
 import geopandas
+import pytest
 
 import diffgeo
 
@@ -27,6 +28,7 @@ def rows_in(file):
     return read(file).to_dict("records")
 
 
+@pytest.mark.slow
 @each_recorded("commands.txt")
 @needs_recorded_rounding
 def test_each_command_writes_what_it_did(stored, monkeypatch):

@@ -1,9 +1,12 @@
 """A program written against a release keeps working."""
 
+import pytest
+
 from .offer import offer
 from .promise import breaks, each_recorded
 
 
+@pytest.mark.slow
 @each_recorded("offered.txt")
 def test_nothing_that_was_offered_has_gone(file):
     assert breaks(file.read_text("utf-8").splitlines(), offer()) == []

@@ -152,6 +152,7 @@ def outcomes_of(front_end, folder):
     return found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("front_end", CORE_CASES)
 def test_the_same_value_counts_as_in_the_release(front_end, tmp_path):
     if report := differences(CORE_CASES[front_end], outcomes_of(front_end, tmp_path)):
@@ -162,6 +163,7 @@ def test_the_frozen_outcomes_are_those_of_these_cases():
     assert sorted(case.id for case in ALL_CASES) == sorted(frozen_outcomes())
 
 
+@pytest.mark.slow
 def test_each_correction_changes_a_case():
     effective = {
         correction.name

@@ -23,6 +23,7 @@ def by_gdal(file):
     return geopandas.read_file(file, layer=0)
 
 
+@pytest.mark.slow
 @each_recorded(*FORMATS)
 def test_a_link_layer_is_read_whole(stored):
     """All formats hold the same links, though a Shapefile has names of its own."""
@@ -32,6 +33,7 @@ def test_a_link_layer_is_read_whole(stored):
     assert ours["id"].tolist()[:3] == ["007", "008", "009"]
 
 
+@pytest.mark.slow
 @each_recorded(*FORMATS, "links_*.csv")
 def test_a_link_layer_gives_its_results_again_from_its_own_columns(stored, monkeypatch):
     undo_corrections(stored.parent, monkeypatch)
@@ -41,6 +43,7 @@ def test_a_link_layer_gives_its_results_again_from_its_own_columns(stored, monke
     assert_same_rows(rows_of(diffgeo.read_links(stored)), rows_of(before))
 
 
+@pytest.mark.slow
 @each_recorded(*FORMATS)
 def test_a_link_layer_gives_its_results_again_with_the_options_that_made_it(stored, monkeypatch):
     undo_corrections(stored.parent, monkeypatch)
@@ -50,6 +53,7 @@ def test_a_link_layer_gives_its_results_again_with_the_options_that_made_it(stor
     assert_same_rows(rows_of(diffgeo.read_links(stored)), rows_of(before))
 
 
+@pytest.mark.slow
 @each_recorded("network_links.gpkg")
 def test_links_between_sites_in_qgis_give_their_results_on_the_command_line(stored):
     before = diffgeo.read_links(stored)
@@ -62,6 +66,7 @@ def test_a_layer_of_sites_is_read_whole(stored):
     assert_same_rows(rows_of(diffgeo.read_sites(stored)), rows_of(by_gdal(stored)), ignored=())
 
 
+@pytest.mark.slow
 @each_recorded("customers.gpkg", "customers.shp", "customers.csv")
 def test_customers_are_qualified_again_from_the_stored_sites(stored, file, monkeypatch):
     """The towers are those that QGIS stored. A layer of customers does not record the run's options."""

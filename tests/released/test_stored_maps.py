@@ -55,6 +55,7 @@ def made_again(file, dem):
     return diffgeo.coverage(dem, transmitters_of(file), resolution_m=RESOLUTION_M, workers=1, **receiver)
 
 
+@pytest.mark.slow
 @each_recorded("*.tif")
 @needs_recorded_rounding
 def test_a_raster_is_what_its_tags_describe(file, dem, tmp_path, monkeypatch):
@@ -83,6 +84,7 @@ def test_wrong_cells_in_any_band_are_noticed(file, fraction, error_db):
             assert_same_bands(bands | {name: spoiled}, bands)
 
 
+@pytest.mark.slow
 def test_the_correction_of_free_space_is_that_of_the_slant_distance(dem):
     """10 log10(1 + slope²), with GDAL's heights. A map reads a cell's height on the nearest radial."""
     file = RECORDS / "6072d12/coverage.tif"

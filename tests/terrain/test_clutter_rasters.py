@@ -44,6 +44,7 @@ def warnings_on_opening(clutter):
     return [str(each.message) for each in caught if each.category is diffgeo.DiffgeoWarning]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dtype", ["uint8", "int16", "float32"])
 @pytest.mark.parametrize("code", [99, 101, 102, 103, 120, 200, 254, 255])
 def test_a_coded_lake_is_no_obstacle(tmp_path, code, dtype):
@@ -54,6 +55,7 @@ def test_a_coded_lake_is_no_obstacle(tmp_path, code, dtype):
     assert sum(f"It holds {code} there" in text for text in result.warnings) == 1
 
 
+@pytest.mark.slow
 def test_a_map_over_a_coded_lake_is_the_map_over_open_ground():
     params = LinkParameters(900e6, 40, 30)
     coded, clean = (
@@ -128,6 +130,7 @@ def test_low_classes_of_an_unknown_scheme_get_a_warning(tmp_path, values, unit, 
     assert ["`land_cover`" in text for text in found] == [True] * is_warned
 
 
+@pytest.mark.slow
 def test_heights_in_whole_metres_get_no_warning(tmp_path):
     closed_forest = np.tile(20 + 9 * np.sin(np.arange(120) / 25), (120, 1)).astype("uint8")
     files = [
@@ -153,6 +156,7 @@ def test_a_zip_with_no_raster(tmp_path):
         open_dem(SAMPLE_DEM, land_cover=tmp_path / "a.zip")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("option", "name"), [("land_cover", "cover_clean.tif"), ("clutter", "canopy_clean.tif")]
 )

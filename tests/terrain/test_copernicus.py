@@ -51,12 +51,14 @@ def test_an_unlisted_tile_is_sea_with_a_warning(remote, rx):
     assert "taken as sea" in profile.warnings[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", [503, "cut", "late"])
 def test_a_passing_fault_is_retried(server, remote, fault):
     server.faults[TILE] = [fault, fault]
     assert set(diffgeo.open_dem(remote).profile(*HILL).elevation_m) == {300}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", [404, 503, "cut", "short", "late", "portal"])
 def test_a_failed_download_is_never_sea_and_leaves_no_file(server, remote, fault):
     server.faults[TILE] = [fault] * 3
@@ -105,6 +107,7 @@ def publish(server, tmp_path):
     return add
 
 
+@pytest.mark.slow
 def test_mount_aragats_comes_from_glo_90_and_every_result_says_so(remote, publish):
     publish(90, 40, 44, peak_m)
     dem = diffgeo.open_dem(remote)
@@ -156,6 +159,7 @@ def test_glo_90_comes_from_the_bucket_beside_that_of_glo_30(server, remote, publ
     assert server.requests[-1] == path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "ends",
     [

@@ -245,6 +245,7 @@ def test_a_handset_among_trees_is_behind_an_edge_50_m_away(tmp_path, step_m):
     assert not any("step" in text for text in result.warnings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["delta-bullington", "p1812", "itm"])
 def test_on_real_ground_the_step_moves_the_loss_by_under_1_db(method):
     wooded, params = open_dem(SAMPLE_DEM, clutter=10), LinkParameters(900e6, 30, 1.5, method=method)
@@ -257,6 +258,7 @@ def test_a_path_under_100_m_has_no_clutter(tmp_path):
     assert not open_dem(level(tmp_path), clutter=10).profile(site(0, 10.01), site(0, 10.0108)).clutter_m.any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["delta-bullington", "p1812", "rounded-exact"])
 @pytest.mark.parametrize("has_classes", [False, True])
 def test_a_map_among_trees_agrees_with_its_links_as_a_bare_one_must(method, has_classes):
@@ -268,6 +270,7 @@ def test_a_map_among_trees_agrees_with_its_links_as_a_bare_one_must(method, has_
     assert p95_db <= 0.75
 
 
+@pytest.mark.slow
 def test_a_map_over_measured_heights_agrees_with_its_links(tmp_path):
     heights_m = np.random.default_rng(0).choice([0, 4, 18], (300, 300)).astype("float32")
     trees = write_raster(tmp_path / "trees.tif", heights_m, north_up(-84.33, 36.37, 0.0005))

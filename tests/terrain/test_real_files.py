@@ -39,6 +39,7 @@ def test_every_folder_has_a_case():
     assert {each.name for each in reference("dem").iterdir() if each.is_dir()} == set(CASES)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_heights_agree_with_gdal(name):
     tx, rx, options, unit_m = CASES[name]

@@ -37,6 +37,7 @@ def test_the_sample_terrain_has_cross_mountain_in_its_place(dem):
     assert dem.profile(site(36.198333, -84.230833), HILL[0]).elevation_m[0] == pytest.approx(1076, abs=0.05)
 
 
+@pytest.mark.slow
 def test_real_terrain_agrees_with_gdal(dem):
     profile = dem.profile(*HILL)
     np.testing.assert_allclose(

@@ -206,6 +206,7 @@ def write_vrt(path, size, cell_deg, tile):
     return path
 
 
+@pytest.mark.slow
 def test_a_diagonal_over_a_huge_vrt_reads_only_its_blocks(tmp_path, monkeypatch):
     cells, read = [], source.Readers.read
     monkeypatch.setattr(
