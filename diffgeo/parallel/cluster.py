@@ -1,6 +1,5 @@
 """Work spread over a Dask cluster."""
 
-import importlib
 import os
 from collections import deque
 from collections.abc import Callable, Generator, Hashable, Iterator, Sequence
@@ -36,13 +35,17 @@ def tasks_on_cluster(
     # Dask ends a worker that cannot unpickle a task, and unpickles it on the scheduler too. So a task is
     # plain bytes and this function, which as a local one travels whole and needs nothing of diffgeo.
     def run_task(version: str, packed_work: bytes, packed_item: bytes, *taken: bytes) -> list[bytes]:
-        found = importlib.import_module("diffgeo").__version__
+        # Imported here, since pickling a reference to a module searches all loaded modules.
+        from importlib import import_module
+
+        from cloudpickle import dumps, loads
+
+        found = import_module("diffgeo").__version__
         if found != version:
             raise ImportError(f"it has version {found}")
-        loads = cloudpickle.loads
         result, values = loads(packed_work)(loads(packed_item), map(loads, taken))
         # Dask's own encoding would turn a named tuple into a plain one.
-        return [cloudpickle.dumps(each) for each in (result, *values)]
+        return [dumps(each) for each in (result, *values)]
 
     packed_work = cloudpickle.dumps(partial(_in_worker, work))
     left: dict[Hashable, Any] = {}
