@@ -1,5 +1,6 @@
 """What the benchmarks share: where the data is, and how to time a run and print a table."""
 
+import compileall
 import os
 import platform
 import subprocess
@@ -58,9 +59,10 @@ def diffgeo_process(*arguments: object) -> tuple[float, float]:
 
 
 def machine() -> str:
-    """What the figures were measured on."""
+    """What the figures were measured on. It first compiles the package, as pip would."""
     import numpy
 
+    compileall.compile_dir(ROOT / "diffgeo", quiet=1)
     cores = len(os.sched_getaffinity(0))
     return (
         f"{cores} cores ({platform.machine()}), Python {platform.python_version()}, NumPy {numpy.__version__}"

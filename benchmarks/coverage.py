@@ -38,7 +38,7 @@ def _in_qgis(method: str) -> list:
 
 
 def _whole_process_s(*options: object) -> float:
-    return min(diffgeo_process(*COMMAND, "--radius", RADIUS_M, *options)[0] for _ in range(3))
+    return min(diffgeo_process(*COMMAND, "--radius", RADIUS_M, *options)[0] for _ in range(9))
 
 
 def speed() -> str:

@@ -1,12 +1,14 @@
 """Up to 1,000,000 links beside pycraf, and very large DEMs: `python -m benchmarks.links`."""
 
+import sys
+
 import numpy as np
 import rasterio
 
 from diffgeo.propagation import MODELS
 
 from . import peers
-from .common import OUT, ROOT, diffgeo_process, machine, table, terrain, write_table
+from .common import OUT, ROOT, diffgeo_process, machine, table, terrain, whole_process, write_table
 
 FOLDER = terrain("white_mountains")
 # Half a cell here, which is the default step.
@@ -70,18 +72,31 @@ def large_terrain() -> str:
     )
     cases = {
         "5 km on the sample DEM": (ROOT / "sample_dem/jacksboro.tif", "36.386,-84.345", "36.434,-84.347"),
-        "The diagonal of a folder of 1,000 tiles": ("tiles", "46.99,10.01", "44.51,13.99"),
-        "The diagonal of a VRT of 100,000² cells": ("huge.vrt", "46.999,10.001", "45.001,11.999"),
+        "the diagonal of a folder of 1,000 tiles": ("tiles", "46.99,10.01", "44.51,13.99"),
+        "the diagonal of a VRT of 100,000² cells": ("huge.vrt", "46.999,10.001", "45.001,11.999"),
     }
-    runs = {
-        name: min(
-            diffgeo_process("link", "--dem", dem, "--tx", tx, "--rx", rx, "-f", "1GHz") for _ in range(3)
+    commands = {"Importing rasterio and pyproj": ("-c", "import rasterio, pyproj")} | {
+        f"`diffgeo link`: {name}": (
+            "-m",
+            "diffgeo",
+            "link",
+            "--dem",
+            dem,
+            "--tx",
+            tx,
+            "--rx",
+            rx,
+            "-f",
+            "1GHz",
         )
         for name, (dem, tx, rx) in cases.items()
     }
-    small_s = next(iter(runs.values()))[0]
-    rows = [(name, f"{s:.1f}", f"{s / small_s:.1f}", f"{mb:.0f}") for name, (s, mb) in runs.items()]
-    return table(("`diffgeo link`, whole process", "Seconds", "Times the first", "Peak MB"), rows)
+    # In turn, since the machine's own speed drifts.
+    rounds = [[whole_process(sys.executable, *each) for each in commands.values()] for _ in range(9)]
+    runs = dict(zip(commands, map(min, zip(*rounds, strict=True)), strict=True))
+    floor = next(iter(runs.values()))
+    rows = [(name, f"{s:.2f}", f"{s / floor[0]:.2f}", f"{mb:.0f}") for name, (s, mb) in runs.items()]
+    return table(("Whole process", "Seconds", "Times the first", "Peak MB"), rows)
 
 
 if __name__ == "__main__":

@@ -77,4 +77,4 @@ def viewshed_s(tile: Path, lat: float, lon: float, radius_km: float) -> float | 
         "gdal_translate", "-a_srs", "EPSG:32619", "-a_ullr", 0, south_m, east_m, 0, tile, "metres.tif"
     )
     place = "-ox", lon % 1 * east_m, "-oy", lat % 1 * south_m, "-oz", 30, "-tz", 10, "-md", 1000 * radius_km
-    return min(whole_process("gdal_viewshed", *place, "metres.tif", "viewshed.tif")[0] for _ in range(3))
+    return min(whole_process("gdal_viewshed", *place, "metres.tif", "viewshed.tif")[0] for _ in range(9))

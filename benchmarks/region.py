@@ -1,6 +1,5 @@
 """Time, memory and serial fraction of large maps: `python -m benchmarks.region`."""
 
-import compileall
 import subprocess
 import sys
 import time
@@ -146,5 +145,4 @@ def country(*runs: Measured) -> str:
 
 
 if __name__ == "__main__":
-    compileall.compile_dir(ROOT / "diffgeo", quiet=1)
     print(machine(), jobs(), sep="\n\n")
