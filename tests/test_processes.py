@@ -139,3 +139,10 @@ def test_a_killed_map_goes_on_and_leaves_nothing_behind(tmp_path, tmp_path_facto
     np.testing.assert_equal(read_raster(tmp_path / "map.tif")[0], read_raster(tmp_path / "anew.tif")[0])
     assert sorted(contents(tmp_path)) == ["anew.qml", "anew.tif", "map.qml", "map.tif", "sites.csv"]
     assert not contents(temporary)
+
+
+def test_a_script_that_leaves_its_dem_open_ends_in_silence():
+    """What `sys` holds lives until Python shuts down, when closing it makes rasterio 1.5 print an error."""
+    script = f"import sys, diffgeo; sys.kept = diffgeo.open_dem({str(SAMPLE_DEM)!r})"
+    done = subprocess.run([sys.executable, "-c", script], input="", capture_output=True, text=True, cwd=ROOT)
+    assert (done.returncode, done.stderr) == (0, "")

@@ -224,6 +224,11 @@ class TileStore:
                     version = _version_of(name)
                     if name == self._job:
                         self.state, self._checksums, self.sizes_bytes = _checked_work(file.connected(), name)
+                    elif version == __version__:
+                        # Not committed, so another job's work is kept until this one has saved some.
+                        file.connected().execute("DELETE FROM job")
+                        file.connected().execute("DELETE FROM tiles")
+                    if version == __version__:
                         until_loaded.pop_all()
                         return
             except (sqlite3.Error, OSError, ValueError, TypeError, AttributeError) as error:

@@ -29,9 +29,11 @@ from .stored_tiles import (
     unfinished_entries,
 )
 
-# A square is merged whenever this much work waits for it. That bounds the memory, and what a stopped run
-# loses. A piece counts in equal parts for its squares, but for no less than this fraction for each.
-_MERGE_EVERY_S, _LEAST_FRACTION = 2.0, 0.2
+# A square is merged, and can then be saved, when the pieces that wait for it are this fraction of the map's
+# work, within these limits. That bounds what a stopped run loses.
+_MERGE_EVERY_FRACTION, _MERGE_EVERY_S, _MERGE_AT_LEAST_EVERY_S = 0.2, 1.0, 20.0
+# It is also merged when its own part of those pieces is this much work. That bounds the memory.
+_MOST_WAITING_S = 2.0
 
 # Cells of one square: a tile, the places in it, and the values there.
 _Cells = list[tuple[Key, IntArray, Planes]]
@@ -92,6 +94,9 @@ def tasks_of(
     last = {square: number for number, piece in enumerate(pieces) for square in piece.squares}
     waiting: dict[Key, list[Any]] = defaultdict(list)
     waiting_s: dict[Key, float] = defaultdict(float)
+    own_waiting_s: dict[Key, float] = defaultdict(float)
+    total_s = sum(each.cost_s for each in pieces)
+    every_s = min(max(_MERGE_EVERY_FRACTION * total_s, _MERGE_EVERY_S), _MERGE_AT_LEAST_EVERY_S)
     tasks, begun = [], set()
     for number, piece in enumerate(pieces):
         squares = squares_left(number, piece, merged)
@@ -99,14 +104,15 @@ def tasks_of(
             tasks.append(Task(Sweep(number, piece, squares), leaves=[(number, each) for each in squares]))
         for square in squares:
             waiting[square].append((number, square))
-            waiting_s[square] += piece.cost_s * max(1 / len(piece.squares), _LEAST_FRACTION)
+            waiting_s[square] += piece.cost_s
+            own_waiting_s[square] += piece.cost_s / len(piece.squares)
             is_first, is_last = square not in begun, number == last[square]
-            if is_last or waiting_s[square] >= _MERGE_EVERY_S:
+            if is_last or waiting_s[square] >= every_s or own_waiting_s[square] >= _MOST_WAITING_S:
                 start = saved(UNFINISHED, square) if is_first else {}
                 name = ("tile", 1, square) if is_last else ("planes", number, square)
                 step = Merge(square, number + 1, is_first, is_last, start, output)
                 tasks.append(Task(step, takes=waiting[square], leaves=[name]))
-                waiting[square], waiting_s[square] = [name], 0.0
+                waiting[square], waiting_s[square], own_waiting_s[square] = [name], 0.0, 0.0
                 begun.add(square)
     keys = list(last)
     for level in range(1, levels - 1) if output.is_compressed else ():

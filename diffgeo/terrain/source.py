@@ -1,5 +1,6 @@
 """One raster as heights in metres: its place on the earth, its units, and what in it is no height."""
 
+import atexit
 import re
 import threading
 import warnings
@@ -82,9 +83,15 @@ _all_readers: weakref.WeakSet[Readers] = weakref.WeakSet()
 
 
 def close_all_files() -> None:
-    """Before a fork: two processes that share an open file move each other's place in it."""
+    """Before a fork, since two processes that share an open file move each other's place in it.
+
+    Also at exit: rasterio 1.5 prints an error for a raster that is closed while Python shuts down.
+    """
     for readers in list(_all_readers):
         readers.close()
+
+
+atexit.register(close_all_files)
 
 
 @dataclass(frozen=True)

@@ -118,6 +118,8 @@ class Coverage(Algorithm):
             check_bands=lambda names: chosen_band(names, band, thresholds),
             **grid_arguments(run),
         )
+        if cover.resumed:
+            run.feedback.pushInfo(f"Resumed an earlier run, which had done {100 * cover.resumed:.0f} %.")
         run.tell_inputs(cover.inputs)
         band = band and cover.band_name(band)
         areas = cover.server_areas() if is_by_server else cover.areas(thresholds, band)

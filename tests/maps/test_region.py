@@ -112,7 +112,7 @@ def test_bands_are_arrays_that_can_be_changed_replaced_and_pickled(dem, tmp_path
 def test_workers_write_the_same_file_as_the_calling_process(dem, expected, tmp_path, monkeypatch, workers):
     """A small map is compressed when it is written, and one with a file to resume from by its workers."""
     monkeypatch.setattr(pieces, "_PIECE_S", 0.05)
-    monkeypatch.setattr(steps, "_MERGE_EVERY_S", 0.1)
+    monkeypatch.setattr(steps, "_MOST_WAITING_S", 0.1)
     cover = network(dem, resume=tmp_path / "job", workers=workers)
     counts = cover.summary()
     cover.write(tmp_path / "workers.tif")

@@ -6,6 +6,7 @@ import shutil
 import sqlite3
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -38,7 +39,7 @@ def stopped_halfway(dem, file, monkeypatch, **options):
     """After three of the six sites. The fourth is swept, but not yet merged."""
     monkeypatch.setattr(region, "_SAVE_EVERY_S", 0)
     monkeypatch.setattr(region, "_SAVE_EVERY_FRACTION", 0)
-    monkeypatch.setattr(steps, "_MERGE_EVERY_S", 0)
+    monkeypatch.setattr(steps, "_MOST_WAITING_S", 0)
     with pytest.raises(diffgeo.CancelledError):
         network(dem, resume=file, progress=stop_at(0.6), workers=1, **options)
 
@@ -64,7 +65,7 @@ def test_a_job_that_is_stopped_many_times_gives_the_same_file(dem, tmp_path, mon
     monkeypatch.setattr(region, "_SAVE_EVERY_S", 0)
     monkeypatch.setattr(region, "_SAVE_EVERY_FRACTION", 0)
     monkeypatch.setattr(pieces, "_PIECE_S", 0.04)
-    monkeypatch.setattr(steps, "_MERGE_EVERY_S", 0.03)
+    monkeypatch.setattr(steps, "_MOST_WAITING_S", 0.03)
 
     def run(**options):
         # At this frequency a warning counts cells.
@@ -237,3 +238,20 @@ def test_without_file_locks_a_map_goes_on_and_is_not_saved(
     assert len(caught) == 1
     np.testing.assert_equal(dict(cover.bands), dict(expected.bands))
     assert (contents(tmp_path).get("job") or None) == before.get("job")
+
+
+def test_a_job_that_is_started_by_mistake_and_stopped_keeps_the_saved_work(dem, tmp_path, monkeypatch):
+    stopped_halfway(dem, tmp_path / "job", monkeypatch)
+    with pytest.raises(diffgeo.CancelledError):
+        network(dem, params=replace(RADIO, tx_power_dbm=33), resume=tmp_path / "job", progress=stop_at(0))
+    assert network(dem, resume=tmp_path / "job", workers=1).resumed == 0.5
+
+
+def test_sites_that_all_overlap_are_saved_on_the_way(dem, tmp_path, monkeypatch):
+    monkeypatch.setattr(region, "_SAVE_EVERY_S", 0)
+    monkeypatch.setattr(region, "_SAVE_EVERY_FRACTION", 0)
+    sites = [replace(TX, lat=TX.lat + 0.001 * step) for step in range(15)]
+    job = partial(diffgeo.coverage, dem, sites, RADIO, 6000, resolution_m=13, resume=tmp_path / "job")
+    with pytest.raises(diffgeo.CancelledError):
+        job(progress=stop_at(0.7))
+    assert job().resumed >= 0.4
