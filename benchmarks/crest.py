@@ -103,7 +103,7 @@ def _changes(trials: Iterable[Trial], radius_m: Measure) -> str:
 
 
 def _crest_m(near_m: float, analysis: Analysis) -> FloatArray:
-    return crest_radius_m(analysis.paths, analysis.string_m, analysis.obstacle, near_m)
+    return crest_radius_m(analysis.paths, analysis.depth_m, analysis.obstacle, near_m)
 
 
 def radii_table(trials: dict[str, list[Trial]]) -> str:

@@ -34,9 +34,16 @@ def count_below(rows: FloatArray, limit: FloatArray) -> IntArray:
 def max_between(rows: FloatArray, first: IntArray, last: IntArray) -> FloatArray:
     """The largest value of each row from one column to another, both included."""
     row_start = np.arange(len(rows)) * rows.shape[1]
-    bounds = np.column_stack([row_start + first, row_start + last]).ravel()
+    bounds = interleaved(row_start + first, row_start + last)
     # Each run stops short of its last column, and every second run lies between two rows.
     return np.maximum(np.maximum.reduceat(rows.ravel(), bounds)[::2], pick(rows, last))
+
+
+def interleaved(even: IntArray, odd: IntArray) -> IntArray:
+    """One list that takes its values from two in turn."""
+    both = np.empty(2 * len(even), even.dtype)
+    both[::2], both[1::2] = even, odd
+    return both
 
 
 def ratio(top: Floats, bottom: Floats, otherwise: float = 0.0) -> FloatArray:
@@ -45,11 +52,41 @@ def ratio(top: Floats, bottom: Floats, otherwise: float = 0.0) -> FloatArray:
         return np.where(bottom == 0, otherwise, np.divide(top, bottom))
 
 
+class Selection:
+    """The places at which a two-dimensional mask is true, as one list that goes row after row."""
+
+    def __init__(self, mask: BoolArray) -> None:
+        count, width = mask.shape
+        # Counted through all rows, as `take` needs it.
+        self.index: IntArray = mask.ravel().nonzero()[0]
+        self.starts: IntArray = self.index.searchsorted(np.arange(count) * width)
+        self.counts = run_lengths(self.starts, len(self.index))
+
+    def spread(self, of_rows: NDArray[Any]) -> NDArray[Any]:
+        """For each place, the value of its row."""
+        return of_rows.repeat(self.counts)
+
+    def sums(self, values: FloatArray) -> FloatArray:
+        """For each row, the sum of the values of its places."""
+        sums, is_filled = np.zeros(len(self.counts)), self.counts > 0
+        sums[is_filled] = np.add.reduceat(values, self.starts[is_filled])
+        return sums
+
+
 def run_starts(labels: IntArray) -> IntArray:
     """Index at which each run of equal labels begins."""
-    changes = np.ones(len(labels), dtype=bool)
+    changes = np.empty(len(labels), dtype=bool)
+    changes[:1] = True
     np.not_equal(labels[1:], labels[:-1], out=changes[1:])
-    return np.flatnonzero(changes)
+    return changes.nonzero()[0]
+
+
+def run_lengths(starts: IntArray, total: int) -> IntArray:
+    """Of the runs that begin at these places in a list of `total` values. `np.diff` is slow to call."""
+    lengths = np.empty_like(starts)
+    lengths[:-1], lengths[-1:] = starts[1:], total
+    lengths -= starts
+    return lengths
 
 
 def places_in_runs(lengths: IntArray) -> IntArray:
@@ -68,6 +105,6 @@ def run_max_so_far(values: FloatArray, labels: IntArray) -> FloatArray:
 
 def run_argmax(values: FloatArray, starts: IntArray, tolerance: float = 0.0) -> tuple[IntArray, IntArray]:
     """The first and the last index of the largest value in each run."""
-    lengths = np.diff(starts, append=len(values))
-    tops = np.flatnonzero(values >= np.repeat(np.maximum.reduceat(values, starts) - tolerance, lengths))
-    return tops[np.searchsorted(tops, starts)], tops[np.searchsorted(tops, starts + lengths) - 1]
+    lengths = run_lengths(starts, len(values))
+    tops = (values >= (np.maximum.reduceat(values, starts) - tolerance).repeat(lengths)).nonzero()[0]
+    return tops[tops.searchsorted(starts)], tops[tops.searchsorted(starts + lengths) - 1]

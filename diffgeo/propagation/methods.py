@@ -20,11 +20,11 @@ from .diffraction.edges import (
     SADDLE_M,
     Corners,
     Edges,
+    depth_under_string_m,
     group_corners,
     has_adjacent_edges,
     hull_corners,
     listed_edges,
-    stretched_string_m,
     valley_depth_m,
 )
 from .diffraction.multi_edge import Hops, deygout_loss_db, epstein_peterson_hops
@@ -253,12 +253,12 @@ class Analysis(HorizonAnalysis):
         return hull_corners(self.paths, self.horizons, self.obstacle)
 
     @cached_property
-    def string_m(self) -> FloatArray:
-        return stretched_string_m(self.paths, self.corners)
+    def depth_m(self) -> FloatArray:
+        return depth_under_string_m(self.paths, self.corners)
 
     @cached_property
     def crest_radius_m(self) -> FloatArray:
-        return crest_radius_m(self.paths, self.string_m, self.obstacle)
+        return crest_radius_m(self.paths, self.depth_m, self.obstacle)
 
     @cached_property
     def edges(self) -> Edges:
@@ -272,7 +272,7 @@ class Analysis(HorizonAnalysis):
     def has_separate_hills(self) -> BoolArray:
         """Whether one rounded obstacle would span a valley, and not only the saddle of a double top."""
         has_several = np.bincount(self.obstacles.path, minlength=len(self.nu)) > 1
-        return has_several & (valley_depth_m(self.paths, self.string_m, self.horizons) > SADDLE_M + LEVEL_M)
+        return has_several & (valley_depth_m(self.depth_m, self.horizons) > SADDLE_M + LEVEL_M)
 
     @cached_property
     def is_coarse(self) -> BoolArray:
@@ -350,7 +350,7 @@ METHODS = {each.name: each for each in (
     Method("epstein-peterson", "Epstein-Peterson", "l_ep_db", "Each edge between its neighbours",
            lambda a: a.hops.total_db(len(a.nu))),
     Method("deygout", "Deygout", "l_deyg_db", "The main edge, and one on either side",
-           lambda a: deygout_loss_db(a.paths, a.string_m, a.in_sight, a.wavelength_m)),
+           lambda a: deygout_loss_db(a.paths, a.depth_m, a.in_sight, a.wavelength_m)),
     Method("cylinders", "cylinders", "l_cyl_db", "Each obstacle rounded, between its neighbours",
            lambda a: cylinders_loss_db(a.obstacles, a.obstacle, a.wavelength_m)),
     Method("full-wave", "full wave", "l_fw_db", "The parabolic equation over reflecting ground",

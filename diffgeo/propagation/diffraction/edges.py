@@ -5,7 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import BoolArray, FloatArray, IntArray, max_between, run_argmax, run_starts
+from ...arrays import (
+    BoolArray,
+    FloatArray,
+    IntArray,
+    interleaved,
+    max_between,
+    run_argmax,
+    run_lengths,
+    run_starts,
+)
 from ..paths import LEVEL_M, Paths
 from .obstacle import Horizons, Obstacle, Samples
 
@@ -24,10 +33,6 @@ def over_line_m(point: Samples, left: Samples, right: Samples) -> FloatArray:
 def take(points: Samples, index: IntArray | BoolArray) -> Samples:
     """Some of the points."""
     return Samples(points.x_m[index], points.height_m[index])
-
-
-def _repeated(points: Samples, counts: IntArray) -> Samples:
-    return Samples(np.repeat(points.x_m, counts), np.repeat(points.height_m, counts))
 
 
 def neighbours(
@@ -85,20 +90,22 @@ def hull_corners(paths: Paths, horizons: Horizons, obstacle: Obstacle) -> Corner
     index = _over_chord(paths, obstacle)
     path = index // width
     index = index[(index > tx[path]) & (index < rx[path])]
+    candidates = take(points, index)
     while len(index):
-        counts = np.diff(np.searchsorted(index, left), append=len(index))
-        ends = (_repeated(take(points, end), counts) for end in (left, right))
-        height_m = over_line_m(take(points, index), *ends)
-        is_over = np.flatnonzero(height_m > LEVEL_M)
-        index, height_m = index[is_over], height_m[is_over]
-        if not len(index):
+        counts = run_lengths(index.searchsorted(left), len(index))
+        start, end = take(points, left), take(points, right)
+        slope = (end.height_m - start.height_m) / (end.x_m - start.x_m)
+        height_m = candidates.height_m - start.height_m.repeat(counts)
+        height_m -= slope.repeat(counts) * (candidates.x_m - start.x_m.repeat(counts))
+        is_over = (height_m > LEVEL_M).nonzero()[0]
+        if not len(is_over):
             break
-        starts = np.searchsorted(index, left)
-        is_split = np.diff(starts, append=len(index)) > 0
+        index, candidates, height_m = index[is_over], take(candidates, is_over), height_m[is_over]
+        starts = index.searchsorted(left)
+        is_split = run_lengths(starts, len(index)) > 0
         apex = index[run_argmax(height_m, starts[is_split])[0]]
         found.append(apex)
-        left = np.column_stack([left[is_split], apex]).ravel()
-        right = np.column_stack([apex, right[is_split]]).ravel()
+        left, right = interleaved(left[is_split], apex), interleaved(apex, right[is_split])
 
     # A path's two tangent points may be one sample.
     index = np.sort(np.concatenate(found))
@@ -110,28 +117,30 @@ def hull_corners(paths: Paths, horizons: Horizons, obstacle: Obstacle) -> Corner
     return Corners(path, corners, index % width).only(bent)
 
 
-def stretched_string_m(paths: Paths, corners: Corners) -> FloatArray:
-    """Height of the string over the direct ray at every sample: a straight side from each corner on."""
+def depth_under_string_m(paths: Paths, corners: Corners) -> FloatArray:
+    """How far each sample lies under the string through the corners. At an end, that is the mast."""
     count, width = paths.x_m.shape
-    path, (x_m, height_m) = corners.path, corners.points
-    _, following = neighbours(path, corners.points, corners.points, paths.distance_m)
-    slope = (following.height_m - height_m) / (following.x_m - x_m)
-    # Before a path's first corner comes the side from its transmitter.
-    first = run_starts(path)
-    starts = np.insert(path * width + corners.column + 1, first, np.arange(count) * width)
-    slopes = np.insert(slope, first, height_m[first] / x_m[first])
-    intercepts_m = np.insert(height_m - slope * x_m, first, 0.0)
+    antennas = np.arange(count) * width
+    # The string has a straight side from each transmitter on, and one from each corner.
+    starts = np.concatenate([antennas, corners.path * width + corners.column + 1])
+    order = starts.argsort(kind="stable")
+    starts = starts[order]
+    start = Samples(*(np.concatenate([np.zeros(count), each])[order] for each in corners.points))
+    _, end = neighbours(starts // width, start, start, paths.distance_m)
+    slope = (end.height_m - start.height_m) / (end.x_m - start.x_m)
 
-    lengths = np.diff(starts, append=count * width)
-    string_m = np.repeat(slopes, lengths).reshape(count, width)
-    string_m *= paths.x_m
-    string_m += np.repeat(intercepts_m, lengths).reshape(count, width)
-    return string_m
+    lengths = run_lengths(starts, count * width)
+    depth_m = slope.repeat(lengths).reshape(count, width)
+    depth_m *= paths.x_m
+    depth_m += (start.height_m - slope * start.x_m).repeat(lengths).reshape(count, width)
+    depth_m[:, 1:-1] -= paths.over_ray_m
+    depth_m[:, 0], depth_m[:, -1] = paths.tx_height_m, paths.rx_height_m
+    return depth_m
 
 
-def valley_depth_m(paths: Paths, string_m: FloatArray, horizons: Horizons) -> FloatArray:
+def valley_depth_m(depth_m: FloatArray, horizons: Horizons) -> FloatArray:
     """How far the ground falls under the string between the two tangent points."""
-    return max_between(string_m[:, 1:-1] - paths.over_ray_m, horizons.tx_tangent, horizons.rx_tangent)
+    return max_between(depth_m, horizons.tx_tangent + 1, horizons.rx_tangent + 1)
 
 
 @dataclass(frozen=True)

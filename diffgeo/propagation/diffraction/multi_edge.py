@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import BoolArray, FloatArray, IntArray, run_argmax, run_starts
+from ...arrays import BoolArray, FloatArray, IntArray, Selection, interleaved, run_argmax
 from ..fresnel import CLEAR_NU, edge_nu, fresnel_radius_m, knife_edge_loss_db
 from ..paths import LEVEL_M, Paths
-from .edges import Edges, neighbours, over_line_m, take
+from .edges import Edges, neighbours, over_line_m
 from .obstacle import Samples
 
 
@@ -44,24 +44,38 @@ def epstein_peterson_hops(edges: Edges, distance_m: FloatArray, wavelength_m: Fl
 
 
 def deygout_loss_db(
-    paths: Paths, string_m: FloatArray, in_sight: BoolArray, wavelength_m: FloatArray
+    paths: Paths, depth_m: FloatArray, in_sight: BoolArray, wavelength_m: FloatArray
 ) -> FloatArray:
-    """Three edges: the sample of largest ν, and the largest on either side of it (ITU-R P.452-14)."""
-    path, points = _possible_edges(paths, string_m, in_sight, wavelength_m)
-    d2_m = paths.distance_m[path] - points.x_m
-    nu = edge_nu(points.height_m - LEVEL_M, points.x_m, d2_m, wavelength_m[path])
-    first, last = (take(points, main) for main in run_argmax(nu, run_starts(path), 1e-12))
-    loss_db = _three_edges_db(path, points, first, paths.distance_m, wavelength_m)
-    if np.any(first.x_m != last.x_m):
+    """Three edges: the sample of largest ν, and the largest on either side of it (ITU-R P.452-14).
+
+    `depth_m` is that of each sample under the stretched string.
+    """
+    near = _possible_edges(paths, depth_m, in_sight, wavelength_m)
+    x_m, height_m = paths.d1_m.take(near.index), paths.over_ray_m.take(near.index)
+    points = _Candidates(near, x_m, height_m, near.spread(paths.distance_m) - x_m, near.spread(wavelength_m))
+    nu = edge_nu(height_m - LEVEL_M, x_m, points.d2_m, points.wavelength_m)
+    first, last = run_argmax(nu, near.starts, 1e-12)
+    loss_db = _three_edges_db(points, first, paths.distance_m)
+    if (x_m[first] != x_m[last]).any():
         # Ties go to the larger loss, so that the direction does not matter.
-        loss_db = np.maximum(loss_db, _three_edges_db(path, points, last, paths.distance_m, wavelength_m))
+        loss_db = np.maximum(loss_db, _three_edges_db(points, last, paths.distance_m))
     return loss_db
 
 
+class _Candidates(NamedTuple):
+    """The samples that may be one of Deygout's edges."""
+
+    places: Selection
+    d1_m: FloatArray
+    height_m: FloatArray
+    d2_m: FloatArray
+    wavelength_m: FloatArray
+
+
 def _possible_edges(
-    paths: Paths, string_m: FloatArray, in_sight: BoolArray, wavelength_m: FloatArray
-) -> tuple[IntArray, Samples]:
-    """The samples near enough to the string to be one of the three edges, and the path of each.
+    paths: Paths, depth_m: FloatArray, in_sight: BoolArray, wavelength_m: FloatArray
+) -> Selection:
+    """The inner samples near enough to the string to be one of the three edges. Each path has some.
 
     An edge that stands over its line is a corner of the string. On a side with none, the string is that
     line, and a sample over 0.55 of a Fresnel radius under it costs nothing.
@@ -70,24 +84,19 @@ def _possible_edges(
     costless_m = -CLEAR_NU / 2**0.5 * widest_m + 10 * LEVEL_M
     # In sight, the line to a main edge that ties with the string's corner may be as far down again.
     reach_m = np.where(in_sight, 2 * costless_m, costless_m)
-    is_too_deep = string_m[:, 1:-1] - paths.over_ray_m > reach_m[:, None]
-    index = np.flatnonzero(~is_too_deep)
-    return index // paths.d1_m.shape[1], Samples(paths.d1_m.take(index), paths.over_ray_m.take(index))
+    return Selection(~(depth_m[:, 1:-1] > reach_m[:, None]))
 
 
-def _three_edges_db(
-    path: IntArray, points: Samples, main: Samples, distance_m: FloatArray, wavelength_m: FloatArray
-) -> FloatArray:
-    main_db = knife_edge_loss_db(edge_nu(main.height_m, main.x_m, distance_m - main.x_m, wavelength_m))
+def _three_edges_db(points: _Candidates, main: IntArray, distance_m: FloatArray) -> FloatArray:
+    places, d1_m, height_m, d2_m, wavelength_m = points
+    main_db = knife_edge_loss_db(edge_nu(height_m[main], d1_m[main], d2_m[main], wavelength_m[main]))
 
-    past_main_m = points.x_m - main.x_m[path]
-    before, after = past_main_m < 0, past_main_m > 0
-    to_antenna_m = np.where(before, points.x_m, distance_m[path] - points.x_m)
-    to_main_m = np.maximum(np.abs(past_main_m), 1e-12)
-    over_m = points.height_m - main.height_m[path] * to_antenna_m / (to_antenna_m + to_main_m)
-    nu, starts = edge_nu(over_m, to_antenna_m, to_main_m, wavelength_m[path]), run_starts(path)
-    sides_db = sum(
-        knife_edge_loss_db(np.maximum.reduceat(np.where(side, nu, -np.inf), starts))
-        for side in (before, after)
-    )
-    return np.asarray(main_db + (1 - np.exp(-main_db / 6)) * (sides_db + 10 + 0.04e-3 * distance_m))
+    past_main_m = d1_m - places.spread(d1_m[main])
+    to_antenna_m, to_main_m = np.where(past_main_m < 0, d1_m, d2_m), np.maximum(np.abs(past_main_m), 1e-12)
+    over_m = height_m - places.spread(height_m[main]) * to_antenna_m / (to_antenna_m + to_main_m)
+    nu = edge_nu(over_m, to_antenna_m, to_main_m, wavelength_m)
+    nu[past_main_m == 0] = -np.inf
+    # The samples before each main edge, and then those from it on. `reduceat` gives an empty run its start.
+    sides_db = knife_edge_loss_db(np.maximum.reduceat(nu, interleaved(places.starts, main)))
+    both_db = sides_db[::2] + sides_db[1::2]
+    return np.asarray(main_db + (1 - np.exp(-main_db / 6)) * (both_db + 10 + 0.04e-3 * distance_m))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...arrays import FloatArray, max_between, pick, ratio
+from ...arrays import FloatArray, IntArray, Selection, max_between, ratio, run_lengths, run_starts
 from ..fresnel import fresnel_radius_m
 from ..paths import LEVEL_M, Paths
 from .obstacle import Horizons, Obstacle
@@ -43,27 +43,34 @@ def itu_radius_m(
     """
     altitude_m = obstacle.direct_slope[:, None] * paths.d1_m
     altitude_m += paths.over_ray_m
-    # Small whole numbers are quicker to compare.
-    column = np.arange(altitude_m.shape[1], dtype=np.int32)
-    before = column < horizons.tx_tangent.astype(np.int32)[:, None]
-    after = column > horizons.rx_tangent.astype(np.int32)[:, None]
     highest_m = max_between(altitude_m, horizons.tx_tangent, horizons.rx_tangent)
-    top = ((altitude_m >= highest_m[:, None] - LEVEL_M) & ~before).argmax(axis=1)
-    drop_m = np.subtract(pick(altitude_m, top)[:, None], altitude_m, out=altitude_m)
-
     r1_m = fresnel_radius_m(obstacle.tx_distance_m, obstacle.rx_distance_m, wavelength_m)
-    outside = (drop_m < -LEVEL_M) | (drop_m > r1_m[:, None])
-    # Past the tangent points, the top ends where the ground first leaves the band.
-    left_stops, right_stops = (outside & before)[:, ::-1], outside & after
-    first = np.where(left_stops.any(axis=1), len(column) - left_stops.argmax(axis=1), 0)
-    end = np.where(right_stops.any(axis=1), right_stops.argmax(axis=1), len(column))
-    end = np.minimum(end, paths.inner_count)
+    # A little more than the band, since the top may be a hair under the highest sample.
+    near = Selection(
+        (altitude_m >= (highest_m - r1_m - 2 * LEVEL_M)[:, None])
+        & (altitude_m <= (highest_m + 2 * LEVEL_M)[:, None])
+    )
+    row_start = np.arange(len(altitude_m)) * altitude_m.shape[1]
+    index, near_m = near.index, altitude_m.take(near.index)
+    tx, rx = row_start + horizons.tx_tangent, row_start + horizons.rx_tangent
+    tops = index[near_m >= near.spread(highest_m - LEVEL_M)]
+    top = tops[tops.searchsorted(tx)]
+    drop_m, top_m = near.spread(altitude_m.take(top)) - near_m, paths.d1_m.take(top)
 
-    index = np.flatnonzero(~outside & (drop_m > LEVEL_M))
-    rows = index // len(column)
-    columns = index - rows * len(column)
-    is_used = (columns >= first[rows]) & (columns < end[rows])
-    index, rows, top_m = index[is_used], rows[is_used], pick(paths.d1_m, top)
-    each_m = (paths.d1_m.take(index) - top_m[rows]) ** 2 / (2 * drop_m.take(index))
-    used = np.bincount(rows, minlength=len(top)).astype(float)
-    return ratio(np.bincount(rows, each_m, len(top)).astype(float), used, np.nan), top_m
+    is_inside = (drop_m >= -LEVEL_M) & (drop_m <= near.spread(r1_m))
+    # Past the tangent points, the top ends where the ground first leaves the band.
+    first, last = _widened(tx, rx, index[is_inside])
+    first, last = np.maximum(first, row_start), np.minimum(last, row_start + paths.inner_count - 1)
+    is_used = is_inside & (drop_m > LEVEL_M) & (index >= near.spread(first)) & (index <= near.spread(last))
+    each_m = np.zeros(len(index))
+    np.divide((paths.d1_m.take(index) - near.spread(top_m)) ** 2, 2 * drop_m, out=each_m, where=is_used)
+    return ratio(near.sums(each_m), near.sums(is_used.astype(float)), np.nan), top_m
+
+
+def _widened(first: IntArray, last: IntArray, places: IntArray) -> tuple[IntArray, IntArray]:
+    """Each range, extended both ways for as long as the next place is one of the ascending `places`."""
+    starts = run_starts(places - np.arange(len(places)))
+    run_first, run_last = places[starts], places[starts + run_lengths(starts, len(places)) - 1]
+    # The first run that reaches the range or touches it, and the last one. Each range holds a place.
+    before, after = run_last.searchsorted(first - 1), run_first.searchsorted(last + 1, side="right") - 1
+    return np.minimum(first, run_first[before]), np.maximum(last, run_last[after])
