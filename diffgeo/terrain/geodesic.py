@@ -12,7 +12,7 @@ from ..parallel.threads import in_threads
 from .site import Site
 
 WGS84: Any = Geod(ellps="WGS84")
-_SOLVED_AT_ONCE = 25_000
+_SOLVED_AT_ONCE = 10_000
 
 # A cubic runs through four of these fractions of a path, and the other two measure how far it strays.
 ANCHORS = np.array([0, 0.1, 0.3, 0.7, 0.9, 1])
@@ -60,22 +60,28 @@ class Routes:
 
     def points(self, fraction: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Longitudes and latitudes at fractions of the way, a row per route."""
-        return travel(
-            self.tx_lon[:, None],
-            self.tx_lat[:, None],
-            self.azimuth_deg[:, None],
-            self.distance_m[:, None] * fraction,
-        )
+        lon, lat, _ = self._solved_at(fraction)
+        return lon, lat
+
+    def _solved_at(self, fraction: FloatArray) -> list[FloatArray]:
+        """`points`, and the azimuth from each point back to its start."""
+        starts = (each[:, None] for each in (self.tx_lon, self.tx_lat, self.azimuth_deg))
+        return _solved(WGS84.fwd, *np.broadcast_arrays(*starts, self.distance_m[:, None] * fraction))
 
     def bearings_deg(self) -> tuple[FloatArray, FloatArray]:
         """Toward the other end from the start and from the end, clockwise from true north, 0 up to 360."""
-        back_deg = _solved(WGS84.fwd, self.tx_lon, self.tx_lat, self.azimuth_deg, self.distance_m)[2]
+        back_deg = self._at_anchors[2][:, -1]
         # The remainder of a tiny negative angle would round to 360 itself.
         return (self.azimuth_deg + 360) % 360, (back_deg + 360) % 360
 
     @cached_property
+    def _at_anchors(self) -> list[FloatArray]:
+        return self._solved_at(ANCHORS)
+
+    @property
     def anchors(self) -> tuple[FloatArray, FloatArray]:
-        return self.points(ANCHORS)
+        """The `points` at ANCHORS."""
+        return self._at_anchors[0], self._at_anchors[1]
 
     @cached_property
     def middle_lat(self) -> FloatArray:
@@ -113,10 +119,11 @@ def fit_cubics(at_anchors: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Coefficients of the cubic through each row, and how far it strays from the true values."""
     with np.errstate(invalid="ignore"):
         # Not a matrix product, whose rounding would depend on how many rows there are.
-        cubics = (at_anchors[:, None, _FITTED] * _TO_CUBIC).sum(axis=2)
-        return cubics, np.abs(evaluate_cubics(cubics, ANCHORS[_CHECKED]) - at_anchors[:, _CHECKED]).max(
-            axis=1
-        )
+        # The routes go along the last axis, since NumPy is slow on many short rows.
+        values = np.ascontiguousarray(at_anchors.T)
+        cubics = (values[_FITTED, None] * _TO_CUBIC.T[:, :, None]).sum(axis=0).T
+        strays = (evaluate_cubics(cubics, ANCHORS[at, None])[:, 0] - values[at] for at in _CHECKED)
+        return cubics, np.maximum(*map(np.abs, strays))
 
 
 def evaluate_cubics(cubics: FloatArray, fraction: FloatArray) -> FloatArray:

@@ -138,7 +138,9 @@ class Grid:
 
     def crosses(self, col: FloatArray, row: FloatArray) -> BoolArray:
         """Whether the line through each row of points passes over a source."""
-        crossed = np.zeros(len(col), dtype=bool)
+        crossed = self.covers(col[:, 0], row[:, 0])
+        if crossed.all():
+            return crossed
         spans = [reduce.reduce(values, axis=1) for reduce in (np.fmin, np.fmax) for values in (col, row)]
         for left, top, right, bottom in self._boxes_near(col, row):
             near = (

@@ -28,10 +28,12 @@ def bilinear(corners: list[FloatArray], across: FloatArray, down: FloatArray) ->
     top_left, top_right, bottom_left, bottom_right = corners
     top_right -= top_left
     bottom_right -= bottom_left
-    upper = across * top_right
-    upper += top_left
-    lower = np.multiply(across, bottom_right, out=across)
-    lower += bottom_left
+    # NumPy is slow to convert single precision in the course of an operation.
+    upper, lower = top_right.astype(across.dtype), bottom_right.astype(across.dtype)
+    upper *= across
+    upper += top_left.astype(across.dtype)
+    lower *= across
+    lower += bottom_left.astype(across.dtype)
     lower -= upper
     lower *= down
     lower += upper
@@ -56,5 +58,7 @@ class Sheet(NamedTuple):
         index = top.astype(np.intp)
         if self.is_nearest:
             return np.asarray(self.cells.take(index))
-        corners = [self.cells[offset:].take(index) for offset in (0, 1, width, width + 1)]
-        return bilinear(corners, np.subtract(col, left, out=left), down)
+        # This checks the index for all four corners. The other mode skips the check, and is quicker.
+        last = self.cells[width + 1 :].take(index)
+        corners = [self.cells[offset:].take(index, mode="wrap") for offset in (0, 1, width)]
+        return bilinear([*corners, last], np.subtract(col, left, out=left), down)
