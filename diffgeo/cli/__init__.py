@@ -25,6 +25,8 @@ def main() -> None:
             stream.reconfigure(encoding=None if keeps_encoding else "utf-8", errors="replace")
     # Reading a large table makes millions of objects, which the collector would go over again and again.
     gc.set_threshold(200_000)
+    # Workers wait for the threads that take their results, which by default get a turn only every 5 ms.
+    sys.setswitchinterval(0.0003)
     # Before NumPy loads. Nothing here multiplies large matrices, and its idle threads would take a core.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from ..parallel import allow_fork

@@ -186,7 +186,8 @@ def _plain_table(text: str, delimiter: str, is_header: IsHeader, column_type: Co
         flat = delimiter.join(rows)
         if any(mark in flat for mark in marks) or first in rows:
             return None
-        if {row.count(delimiter) for row in rows} != {len(names) - 1} or not (count or is_header(names)):
+        separators = set(map(str.count, rows, itertools.repeat(delimiter)))
+        if separators != {len(names) - 1} or not (count or is_header(names)):
             return None
         cells = flat.split(delimiter)
         # Or a row may be blank.

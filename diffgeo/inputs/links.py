@@ -1,6 +1,6 @@
 """A user's table of links, as plain arrays."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -54,7 +54,9 @@ class Links:
     @cached_property
     def has_ignored_cell(self) -> BoolArray:
         """The links that are computed without a value that their table gives."""
-        return np.isin(np.arange(len(self)), list(self.found.incomplete))
+        has_one = np.zeros(len(self), dtype=bool)
+        has_one[list(self.found.incomplete)] = True
+        return has_one
 
     def one(self, row: int) -> tuple[Site, Site, LinkParameters]:
         """One link's sites and parameters."""
@@ -77,7 +79,9 @@ class Links:
         """These rows in groups with the same settings, each with `params` under those settings."""
         own = {name: each[rows] for name, each in self.settings.items()}
         varying = [values for values in own.values() if (values != values[0]).any()]
-        groups = rows_by_value(zip(*varying, strict=True)).values() if varying else [list(range(len(rows)))]
+        groups: Iterable[Any] = (
+            rows_by_value(zip(*varying, strict=True)).values() if varying else [np.arange(len(rows))]
+        )
         for places in groups:
             yield rows[places], params.with_values(**{name: each[places[0]] for name, each in own.items()})
 

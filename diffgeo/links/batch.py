@@ -89,7 +89,7 @@ def analyze_in_parts(
     windows = windows_of(len(links))
     is_good = np.ones(len(links), dtype=bool)
     is_good[list(errors)] = False
-    good_rows = [window.start + np.flatnonzero(is_good[window]) for window in windows]
+    good_rows = (window.start + np.flatnonzero(is_good[window]) for window in windows)
     if client is None:
         tasks, results = _on_cores(links, good_rows, dem, request, step_m, errors, progress, workers)
     else:
@@ -102,8 +102,9 @@ def analyze_in_parts(
             count = window.stop - window.start
             table, waiting, done = null_columns(request, count), len(finished), 0
             for rows, columns in zip(own_tasks, results, strict=False):
+                places = rows.astype(np.intp) - window.start
                 for name, values in columns.items():
-                    table[name][rows - window.start] = values
+                    table[name][places] = values
                 done += len(rows)
                 # The last window's parts are spread over this one, so that no worker waits for their writing.
                 while len(finished) > waiting * (1 - done / count):
@@ -194,7 +195,7 @@ class _Shared(NamedTuple):
 
 def _on_cores(
     links: Links,
-    good_rows: list[IntArray],
+    good_rows: Iterable[IntArray],
     dem: Dem,
     request: Request,
     step_m: float | None,
@@ -203,15 +204,13 @@ def _on_cores(
     workers: int | None,
 ) -> tuple[list[list[IntArray]], Generator[Columns, None, None]]:
     """For each window the rows of its chunks, and the results of all chunks. Wrong lengths go to `errors`."""
-    batches = [
-        [(some, replace(request, params=params)) for some, params in links.batches(rows, request.params)]
-        if len(rows)
-        else []
-        for rows in good_rows
-    ]
     by_window = [
-        [chunk for rows, own in each for chunk in _chunks(links, rows, dem, own, step_m, errors)]
-        for each in batches
+        [
+            chunk
+            for some, params in (links.batches(rows, request.params) if len(rows) else ())
+            for chunk in _chunks(links, some, dem, replace(request, params=params), step_m, errors)
+        ]
+        for rows in good_rows
     ]
     chunks = list(chain(*by_window))
     cost_s = sum(
@@ -267,7 +266,8 @@ def _analyze_chunk(shared: _Shared, chunk: _Chunk) -> Columns:
         columns["error"][row] = reason
     if len(errors) == len(routes):
         return columns
-    radio = {name: values[good] for name, values in radio.items()}
+    if errors:
+        routes, radio = routes[good], {name: values[good] for name, values in radio.items()}
     clutter_m = None if ground.clutter_m is None else ground.clutter_m[good]
     analysis = start_analysis(
         ground.x_m[good],
@@ -276,12 +276,12 @@ def _analyze_chunk(shared: _Shared, chunk: _Chunk) -> Columns:
         ground.inner_count[good],
         radio,
         request.params,
-        routes[good].middle_lat if request.with_weather or request.params.method in MODELS else None,
-        water=dem.water_along(routes[good], ground.x_m[good]),
+        routes.middle_lat if request.with_weather or request.params.method in MODELS else None,
+        water=dem.water_along(routes, ground.x_m[good]),
     )
     has_ignored_cell = shared.has_ignored_cell[rows]
     has_ignored_cell[list(of_masts.incomplete)] = True
-    for name, values in evaluate(analysis, radio, request, routes[good], has_ignored_cell[good])[0].items():
+    for name, values in evaluate(analysis, radio, request, routes, has_ignored_cell[good])[0].items():
         columns[name][good] = values
     all_texts = columns["warnings"].copy()
     columns["warnings"][:] = None

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..arrays import FloatArray
+from ..arrays import BoolArray, FloatArray
 from ..errors import DiffgeoWarning, FileError
 from ..fields import ALL_FIELDS
 from ..inputs.links import Links, links_in
@@ -140,7 +140,7 @@ class LayerJob:
         first = next(parts)
         own = _own_columns(self._layer.frame, self._names, self._chosen)
         return replace(
-            self._layer, frame=own, added_names=self._names, added=map(_masked, chain([first], parts))
+            self._layer, frame=own, added_names=self._names, added=map(_with_nulls, chain([first], parts))
         )
 
     def outcomes(self) -> Any:
@@ -200,14 +200,14 @@ def _own_columns(frame: Any, results: list[str], chosen: Mapping[str, str]) -> A
     return own
 
 
-def _masked(part: Columns) -> Columns:
-    """Each field in its own type, with its nulls masked. A data frame would be slow to make."""
-    masked: Columns = {}
+def _with_nulls(part: Columns) -> dict[str, tuple[Any, BoolArray]]:
+    """Each field in its own type, and where it is null. A data frame would be slow to make."""
+    typed = {}
     for name, values in part.items():
         is_null = values == None if values.dtype == object else np.isnan(values)  # noqa: E711
         data = np.where(is_null, 0, values).astype(np.int64) if ALL_FIELDS[name].kind is int else values
-        masked[name] = np.ma.MaskedArray(data, is_null)
-    return masked
+        typed[name] = data, is_null
+    return typed
 
 
 def _of_pairs(links: Any) -> dict[str, str]:

@@ -13,9 +13,11 @@ from ..progress import Progress, part_of
 from .memory import keep_freed_memory, use_huge_pages
 from .spool import Spooled, delete, loaded, spooled
 from .tasks import Task, TaskWork, alone, sources_of
-from .threads import Item, Result, core_count, in_order, in_threads, items_ahead
+from .threads import USUAL_LEAD, Item, Result, core_count, in_order, in_threads, items_ahead
 
 _may_fork = False
+# Enough to keep the workers busy while the caller writes thousands of links.
+_LEAD_OF_SMALL_RESULTS = 8
 
 
 class WorkerError(Exception):
@@ -38,8 +40,9 @@ def on_cores(
     workers: int | None,
     cost_s: float,
 ) -> Generator[Result, None, None]:
-    """Results in order. `cost_s` is roughly what one core would take for all."""
-    return tasks_on_cores(partial(alone, work), list(map(Task, items)), progress, workers, cost_s)
+    """Small results, in order. `cost_s` is roughly what one core would take for all."""
+    tasks = list(map(Task, items))
+    return tasks_on_cores(partial(alone, work), tasks, progress, workers, cost_s, lead=_LEAD_OF_SMALL_RESULTS)
 
 
 def tasks_on_cores(
@@ -49,8 +52,12 @@ def tasks_on_cores(
     workers: int | None,
     cost_s: float,
     folder: Path | None = None,
+    lead: int = USUAL_LEAD,
 ) -> Generator[Any, None, None]:
-    """The same for tasks. The values that they pass on wait in `folder`, or without one in memory."""
+    """The same for tasks. The values that they pass on wait in `folder`, or without one in memory.
+
+    Each worker process may be `lead` results ahead of the caller.
+    """
     left: dict[Hashable, Spooled] = {}
     spent: list[Path] = []
     here, done = partial(_run_task, work, folder), 0
@@ -84,7 +91,7 @@ def tasks_on_cores(
         in_worker, threads = partial(run, pool.in_worker), 2 * count
         with closing(pool), suppress(WorkerError):
             yield from passed_on(
-                in_order(in_worker, tasks, progress, threads, items_ahead(count), sources, pool.kill)
+                in_order(in_worker, tasks, progress, threads, items_ahead(count, lead), sources, pool.kill)
             )
             return
         # Threads need less memory than the worker that was lost, and raise any error in the work itself.

@@ -15,6 +15,7 @@ Result = TypeVar("Result")
 _MOST_WORKERS = 16
 # More would only wait for Python's lock.
 _MOST_THREADS = 8
+USUAL_LEAD = 2
 
 
 def core_count() -> int:
@@ -23,9 +24,9 @@ def core_count() -> int:
     return min(cores, _MOST_WORKERS)
 
 
-def items_ahead(workers: int) -> int:
-    """The item whose result the caller is using, and two for each worker."""
-    return 1 + 2 * workers
+def items_ahead(workers: int, lead: int = USUAL_LEAD) -> int:
+    """The item whose result the caller is using, and `lead` for each worker."""
+    return 1 + lead * workers
 
 
 def in_order(

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Generator, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import cache
 from types import SimpleNamespace
 from typing import Any
 
@@ -78,8 +79,13 @@ def _array_of(values: Any, is_null: BoolArray) -> Any:
     else:
         # GDAL would make reals of unsigned ids, and so round them.
         data = np.ascontiguousarray(values, np.int64 if values.dtype == np.uint64 else values.dtype)
-        schema = getattr(nanoarrow, data.dtype.name)()
+        schema = _schema_of_numbers(data.dtype)
     return nanoarrow.c_array_from_buffers(schema, len(values), [_bits(~is_null), data])
+
+
+@cache
+def _schema_of_numbers(dtype: np.dtype[Any]) -> Any:
+    return nanoarrow.c_schema(getattr(nanoarrow, dtype.name)())
 
 
 def _bits(flags: BoolArray) -> Any:

@@ -235,7 +235,7 @@ def _parts_of(source: PackedLayer, table: Any, names: list[str], driver: str) ->
     """The rows as the added columns come. The types of the `table` are decided once, from all its rows."""
     own, start = [_as_field(cells, driver) for _, cells in table.items()], 0
     for added in source.added if source.added_names else [{}]:
-        more = [_Field(added[name].data, added[name].mask) for name in source.added_names]
+        more = [_Field(*added[name]) for name in source.added_names]
         rows = slice(start, start + len(more[0].values if more else table))
         fields = [each.at(rows) for each in own] + more
         yield _Rows(dict(zip(names, fields, strict=True)), source.wkb(rows))

@@ -12,7 +12,7 @@ import shapely
 from pandas.api.extensions import ExtensionArray, ExtensionDtype
 from pandas.api.types import infer_dtype
 
-from ...arrays import FloatArray
+from ...arrays import BoolArray, FloatArray
 from ..packed_cells import PACKED_TEXT, PackedCells
 
 # A line of two vertices as WKB: little-endian, of type 2, and with 2 vertices.
@@ -101,10 +101,10 @@ class PackedLayer:
     frame: Any
     # If given, the frame's geometry is empty, and the shapes are the `lines_between` these.
     ends: FloatArray | None = None
-    # More columns, which follow the frame's. Each part has them for the next rows, as masked arrays
-    # of numbers or of text. The mask marks the nulls.
+    # More columns, which follow the frame's. Each part has them for the next rows: an array of numbers
+    # or of text, and where it is null.
     added_names: Sequence[str] = ()
-    added: Iterable[Mapping[str, Any]] = ()
+    added: Iterable[Mapping[str, tuple[Any, BoolArray]]] = ()
 
     def unpacked(self) -> Any:
         """The frame as an ordinary one, with its shapes."""

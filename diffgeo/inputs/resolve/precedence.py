@@ -95,9 +95,11 @@ class Resolved:
 
     def _shared_values(self, name: str) -> FloatArray:
         """`values`, but a value that counts in every row is held only once."""
-        values, winners = self.values(name), self.winners[base_of(name)]
-        is_shared = len(winners) == 1 and not np.ndim(winners[0].values)
-        return np.broadcast_to(values[0], self.count) if is_shared else values
+        winners = self.winners[base_of(name)]
+        if len(winners) != 1 or np.ndim(value := winners[0].values):
+            return self.values(name)
+        is_set = winners[0].name == name and value is not None
+        return np.broadcast_to(np.float64(value if is_set else np.nan), self.count)
 
     def rows_from(self, name: str, *sources: Source) -> BoolArray:
         """The rows in which an input, in either form, comes from one of these sources."""

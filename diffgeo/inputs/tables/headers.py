@@ -281,7 +281,8 @@ def _resemblance(words: list[Word], quantity: str, marks: set[str]) -> str:
         is_by_chance = is_one_letter and not all(word.meanings for word in words)
         return "height" if "siteheight" in texts else "" if is_by_chance else quantity
     for word in words:
-        if not word.meanings and (close := difflib.get_close_matches(word.text, _LONG_NAMES, 1, 0.8)):
+        is_unknown = not word.meanings and not word.text.isdigit()
+        if is_unknown and (close := difflib.get_close_matches(word.text, _LONG_NAMES, 1, 0.8)):
             return _LONG_NAMES[close[0]]
     is_a_loss = {"loss", "losses", "attenuator", "attenuation"} & set(texts) or "db" in _values(words, "unit")
     if is_a_loss and _IN_THE_WAY & set(texts):

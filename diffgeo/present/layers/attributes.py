@@ -88,10 +88,10 @@ def with_named_part(part: Mapping[str, Any]) -> dict[str, Any]:
     """The same, for a part of the results that are added to a `PackedLayer`."""
     changed = dict(part)
     for field in set(MESSAGE_FIELDS).intersection(part):
-        texts = part[field].data.tolist()
+        values, is_null = part[field]
+        texts = values.tolist()
         if shown := _renamed_in(set(texts)):
-            new = np.array([shown.get(text, text) for text in texts], dtype=object)
-            changed[field] = np.ma.MaskedArray(new, part[field].mask)
+            changed[field] = np.array([shown.get(text, text) for text in texts], dtype=object), is_null
     return changed
 
 
