@@ -17,13 +17,16 @@ def pick(rows: FloatArray, column: IntArray) -> FloatArray:
 
 
 def count_below(rows: FloatArray, limit: FloatArray) -> IntArray:
-    """How many values of each ascending row are under its limit. One row may have many limits."""
+    """How many values of each ascending row are under a limit. The last axis of `limit` is that of the rows.
+
+    A single row may have any number of limits.
+    """
     count, width = rows.shape
     if count == 1:
         return np.searchsorted(rows[0], limit)
     values, row_start = rows.ravel(), np.arange(count) * width
     # Bisection, of all rows at once.
-    low, span = row_start.copy(), width
+    low, span = row_start + np.zeros(limit.shape, np.intp), width
     while span > 1:
         half = span // 2
         low += half * (values.take(low + half) < limit)
@@ -91,8 +94,8 @@ def run_lengths(starts: IntArray, total: int) -> IntArray:
 
 def places_in_runs(lengths: IntArray) -> IntArray:
     """0, 1, 2 and so on, anew for each run."""
-    starts = np.cumsum(lengths) - lengths
-    return np.asarray(np.arange(lengths.sum()) - np.repeat(starts, lengths))
+    starts = lengths.cumsum() - lengths
+    return np.asarray(np.arange(lengths.sum()) - starts.repeat(lengths))
 
 
 def run_max_so_far(values: FloatArray, labels: IntArray) -> FloatArray:

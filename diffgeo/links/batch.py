@@ -144,7 +144,7 @@ def _null_columns(names: Iterable[str], count: int) -> Columns:
     return {
         name: np.full(count, np.nan)
         if ALL_FIELDS[name].kind in (float, int)
-        else np.full(count, None, dtype=object)
+        else np.empty(count, dtype=object)
         for name in names
     }
 
@@ -260,12 +260,9 @@ def _analyze_chunk(shared: _Shared, chunk: _Chunk) -> Columns:
     errors = of_masts.errors | {row: str(failure) for row, failure in ground.errors.items()}
     for row, text in of_masts.row_warnings.items():
         ground.warnings[row].append(text)
-    good = np.setdiff1d(np.arange(len(routes)), list(errors)) if errors else slice(None)
-    columns = null_columns(request, len(routes))
-    for row, reason in errors.items():
-        columns["error"][row] = reason
-    if len(errors) == len(routes):
-        return columns
+    good = np.setdiff1d(np.arange(len(rows)), list(errors)) if errors else slice(None)
+    if len(errors) == len(rows):
+        return _of_all_rows({}, good, errors, request, len(rows))
     if errors:
         routes, radio = routes[good], {name: values[good] for name, values in radio.items()}
     clutter_m = None if ground.clutter_m is None else ground.clutter_m[good]
@@ -281,12 +278,25 @@ def _analyze_chunk(shared: _Shared, chunk: _Chunk) -> Columns:
     )
     has_ignored_cell = shared.has_ignored_cell[rows]
     has_ignored_cell[list(of_masts.incomplete)] = True
-    for name, values in evaluate(analysis, radio, request, routes, has_ignored_cell[good])[0].items():
-        columns[name][good] = values
-    all_texts = columns["warnings"].copy()
-    columns["warnings"][:] = None
+    columns, _ = evaluate(analysis, radio, request, routes, has_ignored_cell[good])
+    columns = _of_all_rows(columns, good, errors, request, len(rows))
+    all_texts, columns["warnings"] = columns["warnings"], np.empty(len(rows), dtype=object)
     for row in {*np.flatnonzero(all_texts).tolist(), *ground.warnings} - errors.keys():
         columns["warnings"][row] = (
             WARNING_SEPARATOR.join((*ground.warnings.get(row, ()), *all_texts[row])) or None
         )
+    return columns
+
+
+def _of_all_rows(
+    of_good: Columns, good: IntArray | slice, errors: Mapping[int, str], request: Request, count: int
+) -> Columns:
+    """Every requested field of `count` links, from the results of the good ones and the others' errors."""
+    if not errors:
+        return of_good | _null_columns((name for name in request.names if name not in of_good), count)
+    columns = null_columns(request, count)
+    for name, values in of_good.items():
+        columns[name][good] = values
+    for row, reason in errors.items():
+        columns["error"][row] = reason
     return columns

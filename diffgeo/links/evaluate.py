@@ -151,7 +151,7 @@ def _details(analysis: Analysis) -> Columns:
 
 def record_columns(radio: Radio, request: Request) -> Columns:
     """The requested fields that record the inputs: the links' own in `radio`, or else the request's."""
-    count, wanted = len(radio["frequency_hz"]), request.names
+    count, wanted = len(radio["frequency_hz"]), set(request.names)
     return record_of(
         {
             name: radio[name]

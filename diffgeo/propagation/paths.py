@@ -115,7 +115,9 @@ class Paths:
         return np.degrees(np.arctan(slope) - dip_rad), np.degrees(0 - np.arctan(slope) - dip_rad)
 
     def samples_around(self, x_m: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """Distances of the inner samples on either side of one place on each path."""
+        """Distances of the inner samples on either side of places whose last axis is that of the paths."""
         last = self.inner_count - 1
         after = count_below(self.d1_m, x_m)
-        return pick(self.d1_m, np.clip(after - 1, 0, last)), pick(self.d1_m, np.minimum(after, last))
+        return pick(self.d1_m, np.minimum(np.maximum(after - 1, 0), last)), pick(
+            self.d1_m, np.minimum(after, last)
+        )

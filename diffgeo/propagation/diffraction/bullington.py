@@ -80,10 +80,10 @@ def smooth_bullington_loss_db(
     either side of those places need a look.
     """
 
-    def best(near_m: FloatArray, score: Callable[[Samples], FloatArray]) -> Samples:
+    def best(around_m: tuple[FloatArray, ...], score: Callable[[Samples], FloatArray]) -> Samples:
         left, right = (
             Samples(x_m, earth_bulge_m(x_m, distance_m - x_m, curvature_per_m) - h1_m - slope * x_m)
-            for x_m in samples_around(near_m)
+            for x_m in around_m
         )
         is_left = score(left) >= score(right)
         return Samples(
@@ -94,12 +94,16 @@ def smooth_bullington_loss_db(
         return edge_nu(point.height_m, point.x_m, distance_m - point.x_m, wavelength_m)
 
     slope = (h2_m - h1_m) / distance_m
-    tx_tangent = best(np.sqrt(2 * h1_m / curvature_per_m), lambda at: at.height_m / at.x_m)
-    rx_tangent = best(
-        distance_m - np.sqrt(2 * h2_m / curvature_per_m), lambda at: at.height_m / (distance_m - at.x_m)
+    maxima_m = (
+        np.sqrt(2 * h1_m / curvature_per_m),
+        distance_m - np.sqrt(2 * h2_m / curvature_per_m),
+        closest_approach_m(distance_m, h1_m, h2_m, curvature_per_m),
     )
+    of_tx, of_rx, of_nu = zip(*samples_around(np.array(maxima_m)), strict=True)
+    tx_tangent = best(of_tx, lambda at: at.height_m / at.x_m)
+    rx_tangent = best(of_rx, lambda at: at.height_m / (distance_m - at.x_m))
     beyond = Obstacle(distance_m, h1_m, h2_m, tx_tangent, rx_tangent)
-    in_sight = best(closest_approach_m(distance_m, h1_m, h2_m, curvature_per_m), nu)
+    in_sight = best(of_nu, nu)
     return bullington_loss_db(np.where(beyond.blocked, beyond.nu(wavelength_m), nu(in_sight)), distance_m)
 
 

@@ -4,10 +4,11 @@ It is an integral over the whole path, so no single sample decides it.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import BoolArray, FloatArray, Floats, Selection, places_in_runs, ratio, run_max_so_far
+from ...arrays import FloatArray, Floats, Selection, places_in_runs, ratio, run_max_so_far
 from ..fresnel import fresnel_radius_m
 from ..paths import LEVEL_M, Paths
 from .obstacle import Obstacle
@@ -18,6 +19,14 @@ NEAR_M = 2.0
 _DEEPEST = 20.0
 
 
+class _Ground(NamedTuple):
+    """The samples near the string, their neighbours and each path's two ends. `depth` is g / s."""
+
+    places: Selection
+    x_m: FloatArray
+    depth: FloatArray
+
+
 def crest_radius_m(
     paths: Paths, depth_m: FloatArray, obstacle: Obstacle, near_m: float = NEAR_M
 ) -> FloatArray:
@@ -25,78 +34,89 @@ def crest_radius_m(
 
     NaN where the ground is one straight line with the antennas on it.
     """
-    depth = _relative_depth(paths, depth_m, obstacle, near_m)
-    is_near = depth < _DEEPEST
-    width_m = _whole_width_m(paths.x_m, depth, is_near)
-    flanks = np.zeros(len(depth))
-    # A foot ends where the string touches, or where the ground is too deep to count.
-    touching = LEVEL_M / near_m
-    ends_foot = (depth < touching) | ~is_near
-    for direction in (1, -1):
-        foot_m, valley = _foot(paths.x_m, depth, ends_foot, direction, touching)
-        width_m -= foot_m
-        # Each flank of a circle gives half of √(2πsR), and less if it ends before it is far under the string.
-        flanks += math.sqrt(math.pi * near_m / 2) * np.array(list(map(math.erf, np.sqrt(valley).tolist())))
+    ground = _near_ground(paths, _depth_m(paths, depth_m, obstacle), near_m)
+    feet_m, valleys = _feet(ground, LEVEL_M / near_m)
+    width_m = _whole_width_m(ground) - feet_m[0] - feet_m[1]
+    # Each flank of a circle gives half of √(2πsR), and less if it ends before it is far under the string.
+    shares = np.reshape(list(map(math.erf, np.sqrt(valleys).ravel().tolist())), valleys.shape)
+    flanks = math.sqrt(math.pi * near_m / 2) * (shares[0] + shares[1])
 
     bend_rad = np.where(obstacle.blocked, obstacle.bend_rad, 0.0)
     # The quadratic in √R, in the form that also holds with no bend.
     return ratio(2 * width_m, flanks + np.sqrt(flanks**2 + 4 * bend_rad * width_m), np.nan) ** 2
 
 
-def _relative_depth(paths: Paths, depth_m: FloatArray, obstacle: Obstacle, near_m: float) -> FloatArray:
-    """g / s at every sample, the two ends included.
+def _depth_m(paths: Paths, under_string_m: FloatArray, obstacle: Obstacle) -> FloatArray:
+    """g at every sample, the two ends included.
 
     In sight the string touches nothing, so it is let down: to the Fresnel ellipse through the sample of
     largest ν. At grazing that is the direct ray, so the radius does not jump there.
     """
-    depth = depth_m * (1 / near_m)
+    depth_m = under_string_m.copy()
     rows = np.flatnonzero(~obstacle.blocked)
     # The wavelength cancels.
     share = obstacle.vertex.height_m / fresnel_radius_m(obstacle.tx_distance_m, obstacle.rx_distance_m, 1.0)
     string_m = share[rows, None] * fresnel_radius_m(paths.d1_m[rows], paths.d2_m[rows], 1.0)
-    depth[rows, 1:-1] = (string_m - paths.over_ray_m[rows]) / near_m
-    return depth
+    depth_m[rows, 1:-1] = string_m - paths.over_ray_m[rows]
+    return depth_m
 
 
-def _whole_width_m(x_m: FloatArray, depth: FloatArray, is_near: BoolArray) -> FloatArray:
+def _near_ground(paths: Paths, depth_m: FloatArray, near_m: float) -> _Ground:
+    is_near = depth_m.ravel() < _DEEPEST * near_m
+    is_kept = is_near.copy()
+    is_kept[1:] |= is_near[:-1]
+    is_kept[:-1] |= is_near[1:]
+    is_kept = is_kept.reshape(depth_m.shape)
+    is_kept[:, 0] = is_kept[:, -1] = True
+    places = Selection(is_kept)
+    return _Ground(places, paths.x_m.take(places.index), depth_m.take(places.index) / near_m)
+
+
+def _whole_width_m(ground: _Ground) -> FloatArray:
     """W, from the pieces of ground that have an end near the string."""
-    begins_piece = is_near.copy()
-    begins_piece[:, :-1] |= is_near[:, 1:]
-    begins_piece[:, -1] = False
-    pieces = Selection(begins_piece)
-    start, end = pieces.index, pieces.index + 1
-    steps_m = x_m.take(end) - x_m.take(start)
-    return pieces.sums(_near_length_m(steps_m, depth.take(start), depth.take(end), _DEEPEST))
+    places, x_m, depth = ground
+    is_near, pieces_m = depth < _DEEPEST, np.empty(len(depth))
+    _near_length_m(x_m[1:] - x_m[:-1], depth[:-1], depth[1:], _DEEPEST, out=pieces_m[:-1])
+    pieces_m[:-1] *= is_near[:-1] | is_near[1:]
+    # No piece leads from one path's receiver to the next one's transmitter.
+    pieces_m[places.starts - 1] = 0
+    return places.sums(pieces_m)
 
 
-def _foot(
-    x_m: FloatArray, depth: FloatArray, ends_foot: BoolArray, direction: int, touching: float
-) -> tuple[FloatArray, FloatArray]:
+def _feet(ground: _Ground, touching: float) -> tuple[FloatArray, FloatArray]:
     """The part of W that is only the ground falling away under a low antenna, and the depth that it falls to.
 
-    The valley lies between the antenna and where the string first touches. `direction` is 1 from the
-    transmitter, and -1 from the receiver. A depth under `touching` counts as 0.
+    Each has a row for the transmitters and one for the receivers. The valley lies between the antenna and
+    where the string first touches, which is at a depth under `touching`.
     """
-    count, width = depth.shape
-    antenna = np.arange(count) * width + (0 if direction == 1 else width - 1)
-    # The antenna, and the samples out to the first that ends the foot.
-    lengths = 2 + ends_foot[:, ::direction][:, 1:].argmax(axis=1)
-    rows = np.repeat(np.arange(count), lengths)
-    index = antenna[rows] + direction * places_in_runs(lengths)
-    deepest_yet = run_max_so_far(depth.take(index), rows)
+    places, x_m, depth = ground
+    tx, rx = places.starts, places.starts + places.counts - 1
+    # A foot also ends where the ground is too deep to count.
+    stops = ((depth < touching) | ~(depth < _DEEPEST)).nonzero()[0]
+    tx_stop = np.minimum(np.append(stops, rx[-1])[stops.searchsorted(tx + 1)], rx)
+    rx_stop = np.maximum(np.append(0, stops)[stops.searchsorted(rx)], tx)
+    # Each antenna, and the samples out to the first that ends its foot.
+    lengths = np.concatenate([tx_stop - tx, rx - rx_stop]) + 1
+    foot, outward = np.arange(len(lengths)).repeat(lengths), places_in_runs(lengths)
+    outward[lengths[: len(tx)].sum() :] *= -1
+    index = np.concatenate([tx, rx]).repeat(lengths) + outward
+    deepest_yet, foot_x_m = run_max_so_far(depth.take(index), foot), x_m.take(index)
     deepest_yet[deepest_yet < touching] = 0
-    valley = np.minimum(deepest_yet[np.cumsum(lengths) - 1], _DEEPEST)
+    valley = np.minimum(deepest_yet[lengths.cumsum() - 1], _DEEPEST)
 
-    start = np.flatnonzero(deepest_yet < valley[rows])
-    end, rows = start + 1, rows[start]
-    steps_m = np.abs(x_m.take(index[end]) - x_m.take(index[start]))
-    pieces_m = _near_length_m(steps_m, deepest_yet[start], deepest_yet[end], valley[rows])
-    return np.bincount(rows, pieces_m, count).astype(float), valley
+    floor = valley.repeat(lengths)
+    start = (deepest_yet < floor).nonzero()[0]
+    end = start + 1
+    steps_m = np.abs(foot_x_m[end] - foot_x_m[start])
+    pieces_m = _near_length_m(steps_m, deepest_yet[start], deepest_yet[end], floor[start])
+    return np.bincount(foot[start], pieces_m, len(lengths)).reshape(2, -1).astype(float), valley.reshape(2, -1)
 
 
-def _near_length_m(length_m: FloatArray, start: FloatArray, end: FloatArray, floor: Floats) -> FloatArray:
+def _near_length_m(
+    length_m: FloatArray, start: FloatArray, end: FloatArray, floor: Floats, out: FloatArray | None = None
+) -> FloatArray:
     """∫ (exp(−depth) − exp(−floor)) dx, exactly, over straight pieces that go from one depth to another."""
     # On a level piece, the tiny rise makes the quotient 1.
     rise = -1e-300 - np.abs(end - start)
     mean = np.expm1(rise) / rise * np.exp(-np.minimum(start, end))
-    return np.asarray(length_m * (mean - np.exp(-floor)))
+    return np.asarray(np.multiply(length_m, mean - np.exp(-floor), out=out))

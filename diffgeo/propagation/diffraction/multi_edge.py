@@ -37,7 +37,11 @@ def hops_over(path: IntArray, edge: Samples, distance_m: FloatArray, wavelength_
 
 def epstein_peterson_hops(edges: Edges, distance_m: FloatArray, wavelength_m: FloatArray) -> Hops:
     """The hops of each path. Ties go to the larger loss, so that the direction does not matter."""
-    early, late = (hops_over(edges.path, top, distance_m, wavelength_m) for top in edges.tops)
+    earliest, latest = edges.tops
+    early = hops_over(edges.path, earliest, distance_m, wavelength_m)
+    if np.array_equal(earliest.x_m, latest.x_m):
+        return early
+    late = hops_over(edges.path, latest, distance_m, wavelength_m)
     is_late = (late.total_db(len(distance_m)) > early.total_db(len(distance_m)))[edges.path]
     chosen = Samples(*(np.where(is_late, *pair) for pair in zip(late.edge, early.edge, strict=True)))
     return hops_over(edges.path, chosen, distance_m, wavelength_m)
