@@ -84,6 +84,12 @@ def run_starts(labels: IntArray) -> IntArray:
     return changes.nonzero()[0]
 
 
+def distinct(values: IntArray) -> IntArray:
+    """In ascending order. `np.unique` would first load NumPy's masked arrays, which is slow."""
+    ordered = np.sort(values)
+    return ordered[run_starts(ordered)]
+
+
 def run_lengths(starts: IntArray, total: int) -> IntArray:
     """Of the runs that begin at these places in a list of `total` values. `np.diff` is slow to call."""
     lengths = np.empty_like(starts)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import BoolArray, FloatArray
+from ..arrays import BoolArray, FloatArray, distinct
 from ..fields import RANGES, loss_field
 from ..inputs.parameters.arrays import Radio
 from ..inputs.parameters.climate import with_climate
@@ -167,8 +167,8 @@ def _texts_by_link(flagged: Sequence[tuple[BoolArray, str]]) -> NDArray[Any]:
     """Links share a handful of combinations, so each is put together once."""
     flagged = [each for each in flagged if each[0].any()] or flagged[:1]
     codes = sum(holds.astype(np.int64) << bit for bit, (holds, _) in enumerate(flagged))
-    distinct, which = np.unique(codes, return_inverse=True)
-    combinations = np.empty(len(distinct), dtype=object)
-    for index, code in enumerate(distinct.tolist()):
+    found = distinct(np.asarray(codes))
+    combinations = np.empty(len(found), dtype=object)
+    for index, code in enumerate(found.tolist()):
         combinations[index] = tuple(text for bit, (_, text) in enumerate(flagged) if code >> bit & 1)
-    return combinations[which]
+    return combinations[found.searchsorted(codes)]

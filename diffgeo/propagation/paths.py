@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import FloatArray, Floats, IntArray, count_below, pick
+from ..arrays import BoolArray, FloatArray, Floats, IntArray, count_below, pick
 
 EARTH_RADIUS_M = 6_371_000.0
 # Heights closer than this are equal: far above rounding noise, far below any DEM's precision.
@@ -83,6 +83,11 @@ class Paths:
         if self.clutter_m is not None:
             height_m += self.clutter_m[:, 1:-1]
         return height_m
+
+    def clear_repeats(self, of_inner: BoolArray) -> None:
+        """In a mask of the inner samples, set those to false that only fill up a short row."""
+        first, width = int(self.inner_count.min()), of_inner.shape[1]
+        of_inner[:, first:] &= np.arange(first, width) < self.inner_count[:, None]
 
     def changed(self, **air_or_clutter: FloatArray | None) -> "Paths":
         """With another curvature or other clutter, and what has been worked out of the ground itself."""

@@ -6,7 +6,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ..arrays import BoolArray, FloatArray, IntArray, ratio, run_starts
+from ..arrays import BoolArray, FloatArray, IntArray, distinct, ratio, run_starts
 from ..files.raster.interface import Window
 from .blocks import BLOCK, BLOCK_BITS, SIDE, BlockCache
 from .geodesic import cubic_span, unit_vectors
@@ -195,7 +195,7 @@ class Grid:
     def _stack(self, keys: IntArray) -> tuple[IntArray, FloatArray]:
         """Blocks end to end in one array, with their sorted keys: those asked for, and maybe more."""
         owner, held, cells = self._cache.recent
-        wanted = np.union1d(held, keys) if owner is self else keys
+        wanted = distinct(np.concatenate([held, keys])) if owner is self else keys
         if owner is self and len(wanted) == len(held):
             return held, cells
         held = wanted if len(wanted) <= _SPARE_BLOCKS else keys
@@ -215,7 +215,7 @@ class Grid:
         keys += col >> BLOCK_BITS
         # Points come along paths, so the block changes seldom.
         starts = run_starts(keys)
-        needed = np.unique(keys[starts])
+        needed = distinct(keys[starts])
         if len(needed) > _BLOCKS_AT_ONCE:
             corners = [np.empty(len(col), np.float32) for _ in range(count)]
             for half in (keys < needed[len(needed) // 2], keys >= needed[len(needed) // 2]):

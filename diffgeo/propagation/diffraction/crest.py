@@ -20,7 +20,7 @@ _DEEPEST = 20.0
 
 
 class _Ground(NamedTuple):
-    """The samples near the string, their neighbours and each path's two ends. `depth` is g / s."""
+    """The samples near the string, their neighbours, and the ends of each path. `depth` is g / s."""
 
     places: Selection
     x_m: FloatArray
@@ -67,6 +67,8 @@ def _near_ground(paths: Paths, depth_m: FloatArray, near_m: float) -> _Ground:
     is_kept[1:] |= is_near[:-1]
     is_kept[:-1] |= is_near[1:]
     is_kept = is_kept.reshape(depth_m.shape)
+    paths.clear_repeats(is_kept[:, 1:-1])
+    is_kept[np.arange(len(is_kept)), paths.inner_count] = True
     is_kept[:, 0] = is_kept[:, -1] = True
     places = Selection(is_kept)
     return _Ground(places, paths.x_m.take(places.index), depth_m.take(places.index) / near_m)
@@ -109,7 +111,9 @@ def _feet(ground: _Ground, touching: float) -> tuple[FloatArray, FloatArray]:
     end = start + 1
     steps_m = np.abs(foot_x_m[end] - foot_x_m[start])
     pieces_m = _near_length_m(steps_m, deepest_yet[start], deepest_yet[end], floor[start])
-    return np.bincount(foot[start], pieces_m, len(lengths)).reshape(2, -1).astype(float), valley.reshape(2, -1)
+    return np.bincount(foot[start], pieces_m, len(lengths)).reshape(2, -1).astype(float), valley.reshape(
+        2, -1
+    )
 
 
 def _near_length_m(

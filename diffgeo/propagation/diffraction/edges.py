@@ -9,6 +9,7 @@ from ...arrays import (
     BoolArray,
     FloatArray,
     IntArray,
+    distinct,
     interleaved,
     max_between,
     run_argmax,
@@ -108,8 +109,7 @@ def hull_corners(paths: Paths, horizons: Horizons, obstacle: Obstacle) -> Corner
         left, right = interleaved(left[is_split], apex), interleaved(apex, right[is_split])
 
     # A path's two tangent points may be one sample.
-    index = np.sort(np.concatenate(found))
-    index = index[run_starts(index)]
+    index = distinct(np.concatenate(found))
     path, corners = index // width, take(points, index)
     # Quickhull can pick a sample in the middle of a side that runs parallel to its chord.
     bent = over_line_m(corners, *neighbours(path, corners, corners, paths.distance_m)) > LEVEL_M / 1000

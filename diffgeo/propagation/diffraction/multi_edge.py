@@ -88,7 +88,9 @@ def _possible_edges(
     costless_m = -CLEAR_NU / 2**0.5 * widest_m + 10 * LEVEL_M
     # In sight, the line to a main edge that ties with the string's corner may be as far down again.
     reach_m = np.where(in_sight, 2 * costless_m, costless_m)
-    return Selection(~(depth_m[:, 1:-1] > reach_m[:, None]))
+    is_near = ~(depth_m[:, 1:-1] > reach_m[:, None])
+    paths.clear_repeats(is_near)
+    return Selection(is_near)
 
 
 def _three_edges_db(points: _Candidates, main: IntArray, distance_m: FloatArray) -> FloatArray:
