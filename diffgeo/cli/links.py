@@ -75,8 +75,6 @@ def links(
     scheduler: Scheduler = None,
 ) -> None:
     """The loss of every link in a layer, written back as attributes."""
-    from ..present.layers import Destination, records_of
-
     if not (output or as_json or report):
         raise InputError("The results have nowhere to go: name a file with --output (-o), or add --json.")
     if report:
@@ -95,6 +93,9 @@ def links(
         layer = read_packed_links(file, **reading.arguments)
         frame = layer.frame
         start, what = partial(LayerJob.of_links, layer), f"{len(frame):,} links"
+    # Only now, since a large table is parsed while GeoPandas loads.
+    from ..present.layers import Destination, records_of
+
     destination = Destination(output, output_layer, frame, source=None if to else file) if output else None
     if not len(frame):
         raise FileError(f"'{file}' holds no {'sites' if to else 'links'}: add some.")

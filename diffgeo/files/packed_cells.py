@@ -3,10 +3,23 @@
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
+import numpy as np
+
+from ..arrays import FloatArray
+
 # Cells are joined and split this many at a time.
 BLOCK_ROWS = 8192
 # The name of their type in a data frame.
 PACKED_TEXT = "packed text"
+
+
+def numbers_in(blocks: Iterable[list[str | None]], count: int) -> FloatArray:
+    """`count` cells that come a block at a time. Raises ValueError unless each is a number or None."""
+    numbers, start = np.empty(count), 0
+    for block in blocks:
+        numbers[start : start + len(block)] = np.array(block, dtype=float)
+        start += len(block)
+    return numbers
 
 
 class PackedCells:
@@ -16,6 +29,7 @@ class PackedCells:
         # Each block's cells as one text, under the block's range of rows.
         self._blocks: dict[range, str] = {}
         self._count = 0
+        self._numbers: FloatArray | None = None
         remaining = iter(cells)
         while block := list(islice(remaining, BLOCK_ROWS)):
             self.extend(block)
@@ -28,7 +42,7 @@ class PackedCells:
                 self._blocks[rows] = "\0".join(cells)  # type: ignore[arg-type]
             except TypeError:
                 self._blocks[rows] = "\0".join([cell or "" for cell in cells])
-            self._count = rows.stop
+            self._count, self._numbers = rows.stop, None
 
     def blocks(self, start: int, stop: int) -> Iterator[list[str | None]]:
         """The cells from row `start` up to row `stop`, in a list for each block."""
@@ -36,6 +50,12 @@ class PackedCells:
             if rows.start < stop and start < rows.stop:
                 cells = text.split("\0")[max(start - rows.start, 0) : stop - rows.start]
                 yield [cell or None for cell in cells] if "" in cells else [*cells]
+
+    def numbers(self) -> FloatArray:
+        """All cells, with NaN for an empty one. Raises ValueError unless each is a number or is empty."""
+        if self._numbers is None:
+            self._numbers = numbers_in(self.blocks(0, self._count), self._count)
+        return self._numbers
 
     def __len__(self) -> int:
         return self._count

@@ -201,10 +201,10 @@ def _own_columns(frame: Any, results: list[str], chosen: Mapping[str, str]) -> A
 
 
 def _with_nulls(part: Columns) -> dict[str, tuple[Any, BoolArray]]:
-    """Each field in its own type, and where it is null. A data frame would be slow to make."""
+    """Each field in its own type, and where a number is null. A data frame would be slow to make."""
     typed = {}
     for name, values in part.items():
-        is_null = values == None if values.dtype == object else np.isnan(values)  # noqa: E711
+        is_null = np.zeros(len(values), bool) if values.dtype == object else np.isnan(values)
         data = np.where(is_null, 0, values).astype(np.int64) if ALL_FIELDS[name].kind is int else values
         typed[name] = data, is_null
     return typed

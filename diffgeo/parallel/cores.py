@@ -7,13 +7,16 @@ from contextlib import closing, suppress
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..progress import Progress, part_of
 from .memory import keep_freed_memory, use_huge_pages
 from .spool import Spooled, delete, loaded, spooled
 from .tasks import Task, TaskWork, alone, sources_of
 from .threads import USUAL_LEAD, Item, Result, core_count, in_order, in_threads, items_ahead
+
+if TYPE_CHECKING:
+    from .processes import ProcessPool
 
 _may_fork = False
 # Enough to keep the workers busy while the caller writes thousands of links.
@@ -31,6 +34,27 @@ def allow_fork(close_files: Callable[[], None]) -> None:
         os.register_at_fork(before=close_files)
         _may_fork = True
         use_huge_pages()
+
+
+def _pool_for(work: Callable[[Any], Any], workers: int, cost_s: float) -> "ProcessPool | None":
+    if not find_spec(".processes", __package__):  # not in the plugin's zip
+        return None
+    from .processes import pool_for
+
+    return pool_for(work, workers, cost_s, _may_fork)
+
+
+def in_parallel_with(other_work: Callable[[], object], work: Callable[[], Result], cost_s: float) -> Result:
+    """The result of `work`, which takes about `cost_s` and must have no other effect.
+
+    Where a forked worker pays, it does the work while this process does `other_work`. Otherwise, or if the
+    worker fails, this process does the work, and may leave out `other_work`.
+    """
+    if _may_fork and core_count() > 1 and (pool := _pool_for(lambda _: work(), 1, cost_s)):
+        with closing(pool), suppress(WorkerError):
+            result: Result = pool.in_worker(None, other_work)
+            return result
+    return work()
 
 
 def on_cores(
@@ -81,11 +105,7 @@ def tasks_on_cores(
                 yield result
 
     count, sources = min(workers or core_count(), len(tasks)), sources_of(tasks)
-    pool = None
-    if count > 1 and find_spec(".processes", __package__):  # not in the plugin's zip
-        from .processes import pool_for
-
-        pool = pool_for(here, count, cost_s, _may_fork)
+    pool = _pool_for(here, count, cost_s) if count > 1 else None
     if pool:
         # The second thread gives a worker its next item while the first unpickles the result.
         in_worker, threads = partial(run, pool.in_worker), 2 * count

@@ -120,7 +120,7 @@ class ProcessPool:
         self._workers[ours] = process
         self._idle.put((ours, work if isinstance(work, bytes) else b""))
 
-    def in_worker(self, item: Any) -> Any:
+    def in_worker(self, item: Any, meanwhile: Callable[[], object] = lambda: None) -> Any:
         """The work's result for one item. Raises WorkerError if the worker fails."""
         pipe, unsent_work = self._idle.get()
         try:
@@ -132,6 +132,7 @@ class ProcessPool:
                 pipe.send_bytes(unsent_work)
                 unsent_work = b""
             pipe.send(item)
+            meanwhile()
             result = pipe.recv_bytes()
         except (EOFError, OSError) as error:
             raise WorkerError from error

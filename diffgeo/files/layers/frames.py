@@ -23,8 +23,6 @@ class Request(NamedTuple):
     # As pyproj has it.
     crs: Any
     encoding: str | None
-    # Whether a CSV file's columns are to be packed.
-    packed: bool = False
 
     @property
     def wanted(self) -> str:

@@ -13,7 +13,7 @@ from pandas.api.extensions import ExtensionArray, ExtensionDtype
 from pandas.api.types import infer_dtype
 
 from ...arrays import BoolArray, FloatArray
-from ..packed_cells import PACKED_TEXT, PackedCells
+from ..packed_cells import PACKED_TEXT, PackedCells, numbers_in
 
 # A line of two vertices as WKB: little-endian, of type 2, and with 2 vertices.
 _LINE_WKB = np.dtype([("start", "V9"), ("lon_lat", "<f8", 4)])
@@ -42,11 +42,8 @@ class PackedColumn(ExtensionArray):  # type: ignore[misc]
     @cached_property
     def numbers(self) -> FloatArray:
         """Raises ValueError unless each cell is a number or is empty."""
-        numbers, start = np.empty(len(self)), 0
-        for block in self._blocks():
-            numbers[start : start + len(block)] = np.array(block, dtype=float)
-            start += len(block)
-        return numbers
+        is_whole = len(self) == len(self._cells)
+        return self._cells.numbers() if is_whole else numbers_in(self._blocks(), len(self))
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -102,7 +99,7 @@ class PackedLayer:
     # If given, the frame's geometry is empty, and the shapes are the `lines_between` these.
     ends: FloatArray | None = None
     # More columns, which follow the frame's. Each part has them for the next rows: an array of numbers
-    # or of text, and where it is null.
+    # and where it is null; or one of text with None for null, whose mask need not say so.
     added_names: Sequence[str] = ()
     added: Iterable[Mapping[str, tuple[Any, BoolArray]]] = ()
 

@@ -1,4 +1,4 @@
-"""Tables from CSV and XLSX."""
+"""Tables as data frames, and the tables of an XLSX file."""
 
 import itertools
 import re
@@ -13,10 +13,9 @@ import pandas as pd
 from ...errors import FileError
 from ...units import is_unit
 from ..archives import read_member, zip_members
-from ..encoding import read_text
 from ..job import note_input
 from ..packed_cells import PackedCells
-from ..tables import IsHeader, Row, Table, read_delimited, table_under_header
+from ..tables import IsHeader, Row, Table, table_under_header
 from .frames import Request
 from .packed import PackedColumn
 
@@ -31,19 +30,13 @@ def _column(cells: Any) -> Any:
     return pd.Series(values, dtype=object)
 
 
-def _frame(table: Table | None, sheet: str | None = None) -> Any:
+def frame_of_table(table: Table | None, sheet: str | None = None) -> Any:
+    """Every cell stays as it is, and an empty one is None."""
     if table is None:
         return None
     frame = pd.DataFrame({name: _column(cells) for name, cells in table.columns.items()})
     frame.attrs |= {"layer": sheet, "title": table.title}
     return frame
-
-
-def read_csv(request: Request, is_header: IsHeader | None) -> Any:
-    """Every cell is kept as the text that it was. None if no row is a header."""
-    text = read_text(request.file, request.encoding)
-    name, column_type = request.file.name, PackedCells if request.packed else list
-    return _frame(read_delimited(text, is_header, name, keep_long_rows=True, column_type=column_type))
 
 
 @cache
@@ -110,4 +103,4 @@ def read_xlsx(request: Request, is_header: IsHeader | None) -> Any:
     if not found:
         return None
     note_input(file, found[0])
-    return _frame(tables[found[0]], found[0])
+    return frame_of_table(tables[found[0]], found[0])

@@ -1,6 +1,7 @@
 """Links and sites from a file. GeoPandas loads only when one is read."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from ...errors import FileError
 from ...files.atomic import PathLike
 from ...files.encoding import existing_file
-from ...files.tables import unique_name
+from ...files.tables import IsHeader, unique_name
 from ...terrain.frame import crs_text, frame_of
 from .cells import reader_of
 from .column_overrides import chosen_name
@@ -73,27 +74,34 @@ def _read(
     chosen: Mapping[str, str],
     packed: bool = False,
 ) -> "PackedLayer":
-    from ...files.layers import gpx, kml, ogr, spreadsheets
-    from ...files.layers.frames import Request
-    from ...files.layers.packed import PackedLayer
-
     warn_repeated_fields(chosen)
     file = existing_file(path)
     suffix = file.suffix.lower()
-    request = Request(file, bool(site_end), layer, crs and frame_of(crs).crs, encoding, packed)
+    stated_crs = crs and frame_of(crs).crs
     attrs = {CHOSEN: dict(chosen), COLUMNS_CRS: crs_text(crs), FOLDER: str(file.parent)}
     if suffix in (".xls", ".ods"):
         raise FileError(
             f"'{file.name}' is in a spreadsheet format that is not read: save it as .xlsx or .csv."
         )
-    if suffix not in (".csv", ".tsv", ".txt", ".xlsx", ".xlsm"):
-        frame = {".kml": kml.read, ".kmz": kml.read, ".gpx": gpx.read}.get(suffix, ogr.read)(request)
-        frame.attrs |= attrs
-        return PackedLayer(frame)
-    read = spreadsheets.read_xlsx if suffix.startswith(".xls") else spreadsheets.read_csv
-    table = read(request, lambda names: is_header(names, site_end, chosen))
+    read: Callable[[IsHeader | None], Any]
+    if suffix in (".csv", ".tsv", ".txt"):
+        from ...files.layers.delimited import read_csv
+
+        read = partial(read_csv, file, encoding, packed)
+    else:
+        from ...files.layers import gpx, kml, ogr, spreadsheets
+        from ...files.layers.frames import Request
+        from ...files.layers.packed import PackedLayer
+
+        request = Request(file, bool(site_end), layer, stated_crs, encoding)
+        if suffix not in (".xlsx", ".xlsm"):
+            frame = {".kml": kml.read, ".kmz": kml.read, ".gpx": gpx.read}.get(suffix, ogr.read)(request)
+            frame.attrs |= attrs
+            return PackedLayer(frame)
+        read = partial(spreadsheets.read_xlsx, request)
+    table = read(lambda names: is_header(names, site_end, chosen))
     if table is None and any(map(str.isdigit, chosen.values())):
-        table = read(request, None)
+        table = read(None)
     if table is None:
         needed = "lat and lon" if site_end else "tx_lat, tx_lon, rx_lat and rx_lon"
         raise FileError(
