@@ -14,7 +14,7 @@ from ..arrays import BoolArray, FloatArray, IntArray
 from ..errors import WARNING_SEPARATOR, DemError, InputError
 from ..fields import ALL_FIELDS
 from ..inputs.links import Links
-from ..inputs.parameters.arrays import Radio, masts_over
+from ..inputs.parameters.arrays import Radio, masts_over, without_repeats
 from ..limits import MAX_PATH_M, MAX_PATH_SAMPLES, MIN_PATH_M
 from ..parallel import on_cluster, on_cores
 from ..progress import Progress, quiet
@@ -99,16 +99,15 @@ def analyze_in_parts(
     finished: deque[Columns] = deque()
     with closing(results):
         for window, own_tasks in zip(windows, tasks, strict=True):
-            count = window.stop - window.start
-            table, waiting, done = null_columns(request, count), len(finished), 0
+            count, waiting, done = window.stop - window.start, len(finished), 0
+            of_tasks = []
             for rows, columns in zip(own_tasks, results, strict=False):
-                places = rows.astype(np.intp) - window.start
-                for name, values in columns.items():
-                    table[name][places] = values
+                of_tasks.append(columns)
                 done += len(rows)
                 # The last window's parts are spread over this one, so that no worker waits for their writing.
                 while len(finished) > waiting * (1 - done / count):
                     yield finished.popleft()
+            table = _in_row_order(of_tasks, own_tasks, window, request)
             _add_findings(table, window, errors, links, dem, request)
             finished.extend(
                 {name: values[start : start + _LINKS_PER_PART] for name, values in table.items()}
@@ -117,6 +116,17 @@ def analyze_in_parts(
         # This completes the progress, and ends the workers.
         next(results, None)
     yield from finished
+
+
+def _in_row_order(of_tasks: list[Columns], tasks: list[IntArray], window: slice, request: Request) -> Columns:
+    """A window's results. Those of its tasks are used up, and a row that is in no task is null."""
+    table = null_columns(request, window.stop - window.start)
+    if tasks:
+        places = np.concatenate(tasks).astype(np.intp) - window.start
+        # A field at a time, which stays in the processor's cache.
+        for name, values in table.items():
+            values[places] = np.concatenate([each.pop(name) for each in of_tasks])
+    return table
 
 
 def _add_findings(
@@ -217,7 +227,7 @@ def _on_cores(
         _SLOW_LINK_S * len(each.rows) if each.request.params.is_slow else _SAMPLE_S * each.counts.sum()
         for each in chunks
     )
-    radio = {name: own if own.strides[0] else own[:1] for name, own in links.radio.items()}
+    radio = without_repeats(links.radio)
     work = partial(_analyze_numbered, _Shared(chunks, links.ends, radio, links.has_ignored_cell, dem))
     results = on_cores(work, range(len(chunks)), progress, workers, cost_s)
     return [[chunk.rows for chunk in each] for each in by_window], results

@@ -10,7 +10,7 @@ _CHUNK_SAMPLES = 560_000
 # Links are taken by squares of this many steps, so that the blocks that they need stay in the cache.
 _SQUARE_STEPS = 4096
 # Links are reordered only within a window of the layer. A larger one has less padding, and more results wait.
-_SMALLEST_WINDOW, _LARGEST_WINDOW = 8192, 49_152
+_SMALLEST_WINDOW, _LARGEST_WINDOW = 4096, 49_152
 
 
 def windows_of(count: int) -> list[slice]:

@@ -147,7 +147,9 @@ class LayerJob:
         """The fields for a summary, with `attrs["inputs"]`. Call it once, after all results were taken."""
         import pandas as pd
 
-        table = {name: np.concatenate(self._kept.pop(name)) for name in list(self._kept)}
+        table = {
+            name: np.concatenate(list(map(_unpacked, self._kept.pop(name)))) for name in list(self._kept)
+        }
         result = pd.DataFrame(
             {name: table[name] for name in table if name in _OUTCOMES}, dtype=object, copy=False
         )
@@ -161,11 +163,26 @@ class LayerJob:
     def _taken(self) -> Iterator[Columns]:
         for part in self._parts:
             for name, parts in self._kept.items():
-                parts.append(part[name].copy())
+                parts.append(_packed(part[name]))
             yield part
 
     def _all_inputs(self, table: Columns) -> dict[str, str]:
         return self._inputs | self._dem.inputs | basis_of_verdicts(table)
+
+
+def _packed(values: Any) -> Any:
+    """A copy of a part's numbers; or its distinct texts, with a small code for each link."""
+    import pandas as pd
+
+    if values.dtype != object:
+        return values.copy()
+    codes, texts = pd.factorize(values)
+    # The code of a null is -1.
+    return np.append(texts, np.array([None])), codes.astype(np.min_scalar_type(-1 - len(texts)))
+
+
+def _unpacked(packed: Any) -> Any:
+    return packed[0][packed[1]] if isinstance(packed, tuple) else packed
 
 
 def warn_of(texts: Iterable[str], calls_up: int = 1) -> None:

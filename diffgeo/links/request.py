@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..fields import ALL_FIELDS, RANGES, field_names, loss_field
-from ..inputs.parameters.arrays import Radio, has_antenna, has_power
+from ..inputs.parameters.arrays import Radio, has_antenna, has_power, without_repeats
 from ..inputs.parameters.climate import has_weather
 from ..inputs.parameters.end_inputs import END_INPUTS
 from ..inputs.parameters.link_parameters import LinkParameters, inputs_in
@@ -57,7 +57,7 @@ class Request:
 
         `radio` and `settings` are the links' own inputs, as `Links` holds them.
         """
-        own = settings or {}
+        own, radio = settings or {}, without_repeats(radio)
 
         def is_set(name: str) -> bool:
             return any(own[name]) if name in own else bool(getattr(params, name))

@@ -27,6 +27,11 @@ def radio_of(params: LinkParameters, count: int) -> dict[str, FloatArray]:
     return dict(zip(QUANTITIES, values[:, None].repeat(count, axis=1), strict=True))
 
 
+def without_repeats(radio: Radio) -> Radio:
+    """With a single value for each parameter that is held only once for all links."""
+    return {name: own if own.strides[0] else own[:1] for name, own in radio.items()}
+
+
 def has_antenna(radio: Radio, patterns: Any, end: EndInputs = TX) -> BoolArray:
     """The links that have a beamwidth or a pattern at an end. There is one pattern, or one for each link."""
     return np.asarray(~np.isnan(radio[end.beamwidth]) | np.asarray(patterns, dtype=bool))
