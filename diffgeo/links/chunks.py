@@ -20,7 +20,7 @@ def windows_of(count: int) -> list[slice]:
     """
     windows, start = [], 0
     while (left := count - start) > 0:
-        size = min(left // 2, _LARGEST_WINDOW) if left >= 2 * _SMALLEST_WINDOW else left
+        size = min(left * 3 // 4, _LARGEST_WINDOW) if left >= 4 * _SMALLEST_WINDOW else left
         windows.append(slice(start, start + size))
         start += size
     return windows

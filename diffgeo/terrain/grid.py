@@ -10,7 +10,7 @@ from ..arrays import BoolArray, FloatArray, IntArray, distinct, ratio, run_start
 from ..files.raster.interface import Window
 from .blocks import BLOCK, BLOCK_BITS, SIDE, BlockCache
 from .geodesic import cubic_span, unit_vectors
-from .sheet import Box, Sheet, bilinear
+from .sheet import Box, Sheet, bilinear, compact
 from .source import Source
 
 _ALIGNED_CELLS = 0.01
@@ -18,8 +18,8 @@ _ROUNDING_CELLS = 1e-6
 _BLOCKS_AT_ONCE = 128
 # Up to this many, those of the last call are kept beside them, since the next may need them again.
 _SPARE_BLOCKS = 48
-# A sheet pays if it has no more cells than this for each sample.
-_SHEET_CELLS_PER_SAMPLE = 8
+# A sheet pays if it has no more cells than this for each sample; and the same for making it compact.
+_SHEET_CELLS_PER_SAMPLE, _COMPACT_CELLS_PER_SAMPLE = 8, 2
 _CORNER_COL, _CORNER_ROW = np.array([[0], [1], [0], [1]]), np.array([[0], [0], [1], [1]])
 
 
@@ -188,6 +188,8 @@ class Grid:
             return None
         cols, rows = range(box.left, box.right, BLOCK), range(box.top, box.bottom, BLOCK)
         cells = np.block([[self._block(col, row)[:BLOCK, :BLOCK] for col in cols] for row in rows])
+        if box.size <= _COMPACT_CELLS_PER_SAMPLE * samples:
+            cells = compact(cells)
         sheet = Sheet(box, cells.ravel(), isinstance(self, ClassGrid))
         self._cache.recent_sheet = self, sheet
         return sheet

@@ -1,8 +1,9 @@
 """Blocks laid side by side as one array. Where many samples lie close together, it is read twice as fast."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import FloatArray
 
@@ -38,6 +39,14 @@ def bilinear(corners: list[FloatArray], across: FloatArray, down: FloatArray) ->
     lower *= down
     lower += upper
     return lower
+
+
+def compact(cells: FloatArray) -> NDArray[Any]:
+    """As 16-bit integers if that loses nothing, as in SRTM. Twice as many then fit the processor's cache."""
+    with np.errstate(invalid="ignore"):
+        # Small enough that no difference overflows.
+        whole = cells.clip(-16_000, 16_000).astype(np.int16)
+    return whole if np.array_equal(whole, cells) else cells
 
 
 class Sheet(NamedTuple):
