@@ -31,7 +31,7 @@ from .start import start_analysis
 
 _LINKS_PER_TASK = 2000
 # Few enough links that the workers still have work by the time that a part of them is written.
-_LINKS_PER_PART = 8192
+_LINKS_PER_PART = 4096
 # What one core takes, roughly.
 _SAMPLE_S, _SLOW_LINK_S = 1e-7, 0.1
 

@@ -6,7 +6,7 @@ from ..arrays import IntArray, run_starts
 from ..terrain.geodesic import Routes
 
 # Samples in one NumPy call: enough to dwarf Python's share, few enough to stay in the processor's cache.
-_CHUNK_SAMPLES = 560_000
+_CHUNK_SAMPLES = 400_000
 # Links are taken by squares of this many steps, so that the blocks that they need stay in the cache.
 _SQUARE_STEPS = 4096
 # Links are reordered only within a window of the layer. A larger one has less padding, and more results wait.
