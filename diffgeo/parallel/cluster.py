@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Hashable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
+from itertools import islice
 from operator import getitem
 from typing import Any
 
@@ -17,6 +18,10 @@ from .threads import Item, Result
 
 # Long enough for a worker that was lost to be started again.
 _WORKERLESS_S = 8
+# Tasks are submitted and gathered in groups, since each call to Dask costs the client about a millisecond.
+_MOST_AT_ONCE, _LEAST_GROUPS = 16, 50
+# Stands for a task's result among the names of the values that it leaves.
+_RESULT = object()
 
 
 def on_cluster(
@@ -48,33 +53,44 @@ def tasks_on_cluster(
         return [dumps(each) for each in (result, *values)]
 
     packed_work = cloudpickle.dumps(partial(_in_worker, work))
+    # The future of each value that is yet to be taken, or its key until its task is submitted.
     left: dict[Hashable, Any] = {}
     running: deque[Any] = deque()
 
-    def submit(task: Task) -> None:
-        whole, taken = f"diffgeo-{os.urandom(16).hex()}", map(left.pop, task.takes)
+    def submit(some: Sequence[Task]) -> None:
+        graph: dict[str, Any] = {}
         # Each part has a key of its own, so that it is sent only to where it is needed.
-        parts = [f"part-{os.urandom(16).hex()}" for _ in range(1 + len(task.leaves))]
-        graph: dict[str, Any] = {key: (getitem, whole, index) for index, key in enumerate(parts)}
-        graph[whole] = (run_task, __version__, packed_work, cloudpickle.dumps(task.item), *taken)
-        result, *values = client.get(graph, parts, sync=False)
-        running.append(result)
-        left.update(zip(task.leaves, values, strict=True))
+        parts: dict[str, Hashable] = {}
+        for task in some:
+            whole, taken = f"diffgeo-{os.urandom(16).hex()}", map(left.pop, task.takes)
+            graph[whole] = (run_task, __version__, packed_work, cloudpickle.dumps(task.item), *taken)
+            for index, name in enumerate([_RESULT, *task.leaves]):
+                key = f"part-{os.urandom(16).hex()}"
+                graph[key], parts[key] = (getitem, whole, index), name
+                if name is not _RESULT:
+                    left[name] = key
+        wanted = [key for key, name in parts.items() if name is _RESULT or name in left]
+        for key, future in zip(wanted, client.get(graph, wanted, sync=False), strict=True):
+            if parts[key] is _RESULT:
+                running.append(future)
+            else:
+                left[parts[key]] = future
 
-    ahead = 4 * max(sum(client.nthreads().values()), 2)
+    released = releases(len(tasks), sources_of(tasks), 4 * max(sum(client.nthreads().values()), 2))
+    at_once = max(min(len(tasks) // _LEAST_GROUPS, _MOST_AT_ONCE), 1)
     try:
-        for done, released in enumerate(releases(len(tasks), sources_of(tasks), ahead)):
-            for index in released:
-                submit(tasks[index])
-            progress(done / len(tasks))
-            result = _awaited(running[0], client)
-            running.popleft()
-            yield cloudpickle.loads(result)
+        for start in range(0, len(tasks), at_once):
+            if new := [tasks[index] for each in islice(released, at_once) for index in each]:
+                submit(new)
+            progress(start / len(tasks))
+            for result in _awaited(list(islice(running, at_once)), client):
+                running.popleft()
+                yield cloudpickle.loads(result)
         progress(1.0)
     finally:
         # A scheduler that is gone has nothing to cancel.
         with suppress(OSError):
-            client.cancel([*running, *left.values()])
+            client.cancel([*running, *(each for each in left.values() if not isinstance(each, str))])
 
 
 def _in_worker(work: TaskWork, item: Any, taken: Iterator[Any]) -> tuple[Any, Sequence[Any]]:
@@ -82,15 +98,16 @@ def _in_worker(work: TaskWork, item: Any, taken: Iterator[Any]) -> tuple[Any, Se
     return work(item, taken)
 
 
-def _awaited(task: Any, client: Any) -> Any:
-    """A task's result, or what is wrong with the cluster."""
+def _awaited(tasks: Sequence[Any], client: Any) -> Any:
+    """The results of some tasks, or what is wrong with the cluster."""
     from concurrent.futures import CancelledError
 
     import distributed
 
     idle_s = 0
     try:
-        while not task.done():
+        # The last is likely to end last, and one wait then does for all.
+        while task := next((each for each in reversed(tasks) if not each.done()), None):
             with suppress(distributed.TimeoutError):
                 task.exception(timeout=1)
             idle_s = 0 if task.done() or client.nthreads() else idle_s + 1
@@ -99,7 +116,7 @@ def _awaited(task: Any, client: Any) -> Any:
                     f"The Dask cluster has had no worker for {idle_s} s: start one with "
                     f"'dask worker {client.scheduler.address}', or wait until one has joined."
                 )
-        return task.result()
+        return client.gather(tasks)
     except ImportError as error:
         raise DiffgeoError(
             f"A Dask worker cannot load diffgeo {__version__} ({error}): install it on every worker."
