@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
-from diffgeo.arrays import count_below, max_between, places_in_runs, run_max_so_far
+from diffgeo.arrays import Selection, count_below, max_between, places_in_runs, run_max_so_far
 
 SHAPES = pytest.mark.parametrize("shape", list(itertools.product([0, 1, 50], [1, 2, 3, 8, 13])), ids=str)
 
@@ -33,3 +33,14 @@ def test_places_in_runs():
 def test_run_max_so_far():
     values, labels = np.array([1, 9e9, 2, 1e-9, 0, 3]), np.array([0, 0, 0, 700, 700, 700])
     assert run_max_so_far(values, labels).tolist() == [1, 9e9, 9e9, 1e-9, 1e-9, 3]
+
+
+@SHAPES
+def test_a_selection_sums_and_spreads_by_row_also_where_a_row_has_nothing(shape):
+    random = np.random.default_rng(1)
+    values, mask = random.integers(1, 9, shape).astype(float), random.random(shape) < 0.3
+    selection = Selection(mask)
+    assert selection.sums(values.take(selection.index)).tolist() == [
+        sum(itertools.compress(*row)) for row in zip(values, mask, strict=True)
+    ]
+    assert selection.spread(np.arange(len(mask))).tolist() == np.nonzero(mask)[0].tolist()

@@ -5,6 +5,8 @@ import sys
 
 import pytest
 
+from diffgeo.parallel import core_count
+
 # A module of its own, since a spawned worker has to import it.
 WORK = """
 import multiprocessing, os, signal, threading, time
@@ -84,6 +86,23 @@ def test_threads_finish_the_job_of_a_worker_that_fails(script, fault):
         pytest.skip("Windows has no signal that stops a process")
     done = script(f"print(run({fault!r}) <= 5)")
     assert (done.stdout, done.stderr) == ("True\n", "")
+
+
+@pytest.mark.parametrize("dies", [False, True])
+def test_work_beside_other_work_is_done_here_if_no_forked_worker_does_it(script, request, dies):
+    done = script(f"""
+import os
+from diffgeo.parallel import in_parallel_with
+here, others = os.getpid(), []
+def work():
+    if {dies} and os.getpid() != here:
+        os._exit(9)
+    return "here" if os.getpid() == here else "there"
+print(in_parallel_with(lambda: others.append(os.getpid()), work, 1e6), set(others) <= {{here}})
+assert not multiprocessing.active_children()
+""")
+    is_forked = request.node.callspec.params["script"] == "fork" and core_count() > 1
+    assert (done.stdout, done.stderr) == (f"{'there' if is_forked and not dies else 'here'} True\n", "")
 
 
 def test_a_worker_may_die_before_it_has_read_its_work(script):

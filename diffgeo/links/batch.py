@@ -125,7 +125,9 @@ def _in_row_order(of_tasks: list[Columns], tasks: list[IntArray], window: slice,
         places = np.concatenate(tasks).astype(np.intp) - window.start
         # A field at a time, which stays in the processor's cache.
         for name, values in table.items():
-            values[places] = np.concatenate([each.pop(name) for each in of_tasks])
+            # Links with settings of their own may lack a field, and keep it null.
+            found = [each.pop(name, values[: len(rows)]) for each, rows in zip(of_tasks, tasks, strict=True)]
+            values[places] = np.concatenate(found)
     return table
 
 

@@ -6,6 +6,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import diffgeo
+from diffgeo.parallel import Task, tasks_on_cluster
 
 from ..cli.running import RADIOS, run
 from ..support import SAMPLE_CUSTOMERS, SAMPLE_DEM, SAMPLE_LINKS, SAMPLE_TOWERS, read_raster, rows
@@ -50,6 +51,17 @@ def test_the_command_takes_a_scheduler(client, tmp_path, command):
         run(*command, "--dem", SAMPLE_DEM, "-o", tmp_path / f"{name}.csv", *more)
     assert rows(tmp_path / "there.csv") == rows(tmp_path / "here.csv")
     assert client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks) > 0
+
+
+def test_values_pass_between_tasks_within_a_group_and_across_groups(client):
+    def add(item, taken):
+        total = item + sum(taken)
+        return total, [total]
+
+    # Three chains, so that a task's source is in its own group or in the one before.
+    tasks = [Task(number, [number - 3] if number >= 3 else [], [number]) for number in range(301)]
+    totals = tasks_on_cluster(add, tasks, lambda _: None, client)
+    assert list(totals) == [sum(range(number % 3, number + 1, 3)) for number in range(301)]
 
 
 def test_coverage_on_a_cluster_is_the_same_map(client, tmp_path):

@@ -1,6 +1,8 @@
 """A layer that is read, computed and written in tiny parts is the same as one that is done at once."""
 
 import sqlite3
+import subprocess
+import sys
 import warnings
 from contextlib import closing
 from pathlib import Path
@@ -129,6 +131,16 @@ def test_earlier_results_and_late_types_give_the_layer_of_the_library(suffix, mo
         links.insert(0, name, pd.Series([None] * (len(links) - 1) + [value], dtype=object))
     diffgeo.write_links(links, f"in{suffix}")
     check_streamed(f"in{suffix}", monkeypatch)
+
+
+@pytest.mark.parametrize("case", ["a late word among numbers", "a row of units", "a late line break"])
+def test_a_table_that_another_process_parses_gives_the_same_layer(case):
+    Path("in.csv").write_bytes(AWKWARD[case].encode())
+    run("links", "in.csv", *OPTIONS, "-o", "here.gpkg", "--output-layer", "out")
+    as_if_large = "import diffgeo.files.layers.delimited as d, diffgeo.cli as c; d._CHARACTER_S = 1; c.main()"
+    arguments = "links", "in.csv", *map(str, OPTIONS), "-o", "out.gpkg"
+    subprocess.run([sys.executable, "-c", as_if_large, *arguments], check=True, capture_output=True)
+    assert_same_layer(stored("out.gpkg"), stored("here.gpkg"))
 
 
 def test_times_with_zones_give_the_layer_of_the_library(monkeypatch):

@@ -8,6 +8,7 @@ from pyproj import Geod, Transformer
 
 import diffgeo
 from diffgeo import open_dem
+from diffgeo.terrain.sheet import Box, Sheet, compact
 
 from ..support import HILL, SAMPLE_DEM, centres, gdal_heights, north_up, site, write_raster
 
@@ -31,6 +32,13 @@ def assert_on_plane(profile, plane, crs="EPSG:4326", atol=0.005):
 def in_degrees(lon0, lat0):
     """One metre for each 0.001° east and two for each north: half a cell's shift shows."""
     return lambda lon, lat: 1000 + 1000 * ((lon - lon0 + 180) % 360 - 180) + 2000 * (lat - lat0)
+
+
+@pytest.mark.parametrize("odd_m", [7.0, 7.25, -32_000.0, 40_000.0, np.nan])
+def test_a_compact_sheet_has_the_heights_of_its_cells(odd_m):
+    cells = np.array([odd_m, 15_000, 3, -400], np.float32)
+    sheet = Sheet(Box(0, 0, 2, 2), compact(cells), is_nearest=False)
+    np.testing.assert_array_equal(sheet.heights_at(np.array([0.5]), np.array([0.5])), [cells.mean()])
 
 
 def test_the_sample_terrain_has_cross_mountain_in_its_place(dem):
