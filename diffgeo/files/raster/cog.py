@@ -4,10 +4,13 @@ GDAL's own driver reads the whole bounding box for its overviews, and on a full 
 file in silence. So GDAL only encodes the place, the CRS and the tags, and Python writes the file.
 """
 
+import os
 import struct
+import sys
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
@@ -17,6 +20,7 @@ from .tiff import LONG, LONG8, SHORT, Entry, directory, first_directory, signatu
 from .tiles import level_shapes
 
 _MOST_TIFF_BYTES = (1 << 32) - 1
+_MOST_CACHED_BYTES = 16 << 20
 _SUBFILE, _WIDTH, _HEIGHT, _COMPRESSION, _SAMPLES, _PREDICTOR, _NO_DATA = 254, 256, 257, 259, 277, 317, 42113
 _TILE_WIDTH, _TILE_HEIGHT, _OFFSETS, _LENGTHS = 322, 323, 324, 325
 _OF_STRIPS, _FIRST_OF_GEOTIFF = (273, 278, 279), 33550
@@ -50,8 +54,21 @@ def write_cog(
     in_order = {each: sizes_bytes[each] for each in sorted(sizes_bytes, key=lambda at: (-at.level, at))}
     with path.open("wb") as file:
         file.write(_front(first_directory(one_cell), level_shapes(shape), in_order))
+        cached_bytes = 0
         for data in map(read, in_order):
             file.writelines((struct.pack("<I", len(data)), data, data[-4:]))
+            if (cached_bytes := cached_bytes + len(data)) > _MOST_CACHED_BYTES:
+                _drop_from_cache(file)
+                cached_bytes = 0
+
+
+def _drop_from_cache(file: BinaryIO) -> None:
+    """The system then reuses that memory. On a virtual machine, new memory can cost more than the writing."""
+    if sys.platform == "linux":
+        file.flush()
+        os.fsync(file.fileno())
+        with suppress(OSError):
+            os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
 
 def _block_tables(
