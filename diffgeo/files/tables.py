@@ -21,6 +21,7 @@ _NUMBER = re.compile(r"\s*[-+][\d.,]*([eE][-+]?\d+)?\s*")
 _STARTS_A_NUMBER = re.compile(r"[-+−NSEW]? ?\d")
 _BLOCK_CHARACTERS = 1 << 20
 _END = "\uffff"
+_NEVER_CLOSED = "a quotation mark is never closed"
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 Row = tuple[int, list[Any]]
@@ -54,20 +55,50 @@ def split_rows(text: str, delimiter: str, label: str) -> Iterator[Row]:
         yield from ((number, line.split()) for number, line in enumerate(joined, start=1) if line.strip())
         return
     # A quote that is never closed would swallow the rows after it in silence, and with them this last one.
-    lines = (line for block in _blocks_of(f"{text}\n{_END}") for line in io.StringIO(block, newline=""))
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    start = 1
+    unread = (line for block in _blocks_of(f"{text}\n{_END}") for line in io.StringIO(block, newline=""))
+    # The lines of the row that is being read, and those that are to be read again, last first.
+    taken: list[str] = []
+    given_back: list[str] = []
+
+    def next_line() -> str:
+        taken.append(given_back.pop() if given_back else next(unread))
+        return taken[-1]
+
+    start, width = 1, 0
     try:
-        for cells in reader:
+        for cells in csv.reader(iter(next_line, None), delimiter=delimiter, skipinitialspace=True):
             if cells and cells[-1].endswith(_END):
                 if cells == [_END]:
                     return
-                raise csv.Error("a quotation mark is never closed")
+                raise csv.Error(_NEVER_CLOSED)
+            if len(taken) > 1 and (own := _row_with_stray_quote(taken, delimiter, width)):
+                cells = own
+                given_back += reversed(taken[1:])
+                del taken[1:]
             if any(map(str.strip, cells)):
                 yield start, cells
-            start = reader.line_num + 1
+                width = len(cells)
+            start += len(taken)
+            taken.clear()
     except csv.Error as error:
-        raise FileError(f"Line {start} of '{label}' cannot be read ({error}): fix that line.") from error
+        # Over many lines, it is the quote that has made the cell too long.
+        cause = _NEVER_CLOSED if len(taken) > 1 else error
+        raise FileError(f"Line {start} of '{label}' cannot be read ({cause}): fix that line.") from error
+
+
+def _row_with_stray_quote(lines: list[str], delimiter: str, width: int) -> list[str] | None:
+    """The first line's cells, if it is a whole row whose open quote only runs into a later row's quote."""
+    try:
+        next(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
+    except csv.Error:
+        *before, rest = next(
+            csv.reader([lines[0].rstrip("\r\n")], delimiter=delimiter, skipinitialspace=True)
+        )
+        cells = [*before, *f'"{rest}'.split(delimiter)]
+        # In the last column, it may as well be the start of a note of several lines.
+        is_whole = len(cells) == width and (delimiter in rest or lines[1].count(delimiter) >= width - 1)
+        return cells if is_whole else None
+    return None
 
 
 def table_under_header(

@@ -96,6 +96,9 @@ def test_a_guessed_code_page_is_named_and_can_be_given(tmp_path):
         ("a.csv", "a,b\n1,2\n", "tx_lat, tx_lon"),
         ("a.csv", HEADER + "1,x,36,386,-84,345,36,434,-84,347,900,30\n", "Line 2"),
         ("a.csv", HEADER + '1,"open,36,-84,36,-84,900,30\n2,x,36,-84,36,-84,900,30\n', "never closed"),
+        pytest.param(
+            "a.csv", HEADER + '1,"open\n' + "2,x,36,-84,36,-84,900,30\n" * 9000, "never closed", id="long"
+        ),
         ("a.gpkg", "text", "cannot be read"),
         ("a.geojson", "{", "cannot be read"),
         ("a.geojson", '{"type": "FeatureCollection", "features": [{"geometry": null}]}', "1 of the features"),
@@ -107,6 +110,25 @@ def test_bad_files_name_the_cause(tmp_path, name, text, message):
     (tmp_path / name).write_text(text)
     with pytest.raises(FileError, match=message):
         read_links(tmp_path / name)
+
+
+@pytest.mark.parametrize("delimiter", [",", ";"])
+@pytest.mark.parametrize(
+    ("typed", "read"),
+    [
+        (['"A', "B", '"C"', "D"], ['"A', "B", "C", "D"]),
+        (["A", '"B', '"two\nlines"', '"D"'], ["A", '"B', "two\nlines", "D"]),
+        (['"two\nlines" ', '"Big" hill'], ["two\nlines ", "Big hill"]),
+    ],
+)
+@pytest.mark.parametrize("row", ["{name},36.{number},-84,36,-84.1", "36.{number},-84,36,-84.1,{name}"])
+def test_a_stray_quote_swallows_no_row(tmp_path, delimiter, typed, read, row):
+    header = row.replace("36.{number},-84,36,-84.1", "tx_lat,tx_lon,rx_lat,rx_lon").format(name="name")
+    lines = [header, *(row.format(name=name, number=number) for number, name in enumerate(typed))]
+    (tmp_path / "a.csv").write_bytes("\n".join(lines).replace(",", delimiter).encode())
+    links = read_links(tmp_path / "a.csv")
+    assert links["name"].tolist() == read
+    assert links["tx_lat"].tolist() == [f"36.{number}" for number in range(len(read))]
 
 
 @pytest.mark.slow
