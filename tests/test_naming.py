@@ -110,6 +110,17 @@ def test_a_layer_names_flags_and_keeps_the_users_text(tmp_path, suffix):
         assert record["name"] == "`step_m`"
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("suffix", [".gpkg", ".geojson", ".xlsx"])
+def test_a_layer_that_is_computed_in_its_own_file_names_flags_too(tmp_path, suffix):
+    row = {"tx_lat": 36.386, "tx_lon": -84.345, "rx_lat": 36.434, "rx_lon": -84.347}
+    pd.DataFrame([row]).to_csv(tmp_path / "in.csv", index=False)
+    output = tmp_path / f"out{suffix}"
+    for source in (tmp_path / "in.csv", output):
+        run_json("links", source, "--dem", SAMPLE_DEM, *RAINLESS, "-o", output)
+    assert_names_the_flag(diffgeo.read_links(output)["warnings"].iloc[0])
+
+
 def test_a_maps_metadata_names_flags(tmp_path):
     sea_bed = write_raster(
         tmp_path / "dem.tif", np.full((50, 50), -200, "float32"), north_up(-84.5, 36.5, 0.01)

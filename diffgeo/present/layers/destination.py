@@ -14,6 +14,7 @@ from ...files.layers.packed import PackedLayer
 from ...files.updates import check_unchanged, version_of
 from ...inputs.tables.stored_results import clashing, earlier_results, reserved_fields
 from . import styled_kml
+from .attributes import with_named_columns
 from .writing import check_layer_output, write_geopackage, write_layer
 
 
@@ -47,7 +48,7 @@ def _changes(links: Any, results: Any, read_as: Hashable) -> Changes:
     dropped = earlier_results(list(links.columns))
     own = [name for name in links.columns if name not in dropped]
     renamed = clashing(own, reserved_fields(results.columns))
-    added = results.drop(columns=[renamed.get(name, name) for name in own])
+    added = with_named_columns(results).drop(columns=[renamed.get(name, name) for name in own])
     return Changes(dropped, renamed, added, read_as)
 
 
