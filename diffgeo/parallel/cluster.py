@@ -20,8 +20,6 @@ from .threads import Item, Result
 _WORKERLESS_S = 8
 # Tasks are submitted and gathered in groups, since each call to Dask costs the client about a millisecond.
 _MOST_AT_ONCE, _LEAST_GROUPS = 16, 50
-# Stands for a task's result among the names of the values that it leaves.
-_RESULT = object()
 
 
 def on_cluster(
@@ -53,28 +51,26 @@ def tasks_on_cluster(
         return [dumps(each) for each in (result, *values)]
 
     packed_work = cloudpickle.dumps(partial(_in_worker, work))
-    # The future of each value that is yet to be taken, or its key until its task is submitted.
     left: dict[Hashable, Any] = {}
     running: deque[Any] = deque()
 
     def submit(some: Sequence[Task]) -> None:
         graph: dict[str, Any] = {}
-        # Each part has a key of its own, so that it is sent only to where it is needed.
-        parts: dict[str, Hashable] = {}
+        # The keys of the results, and of the values that no task of this group takes.
+        results: list[str] = []
+        own: dict[Hashable, str] = {}
         for task in some:
-            whole, taken = f"diffgeo-{os.urandom(16).hex()}", map(left.pop, task.takes)
+            whole = f"diffgeo-{os.urandom(16).hex()}"
+            taken = [own.pop(name) if name in own else left.pop(name) for name in task.takes]
             graph[whole] = (run_task, __version__, packed_work, cloudpickle.dumps(task.item), *taken)
-            for index, name in enumerate([_RESULT, *task.leaves]):
-                key = f"part-{os.urandom(16).hex()}"
-                graph[key], parts[key] = (getitem, whole, index), name
-                if name is not _RESULT:
-                    left[name] = key
-        wanted = [key for key, name in parts.items() if name is _RESULT or name in left]
-        for key, future in zip(wanted, client.get(graph, wanted, sync=False), strict=True):
-            if parts[key] is _RESULT:
-                running.append(future)
-            else:
-                left[parts[key]] = future
+            # Each part has a key of its own, so that it is sent only to where it is needed.
+            parts = [f"part-{os.urandom(16).hex()}" for _ in range(1 + len(task.leaves))]
+            graph |= {key: (getitem, whole, index) for index, key in enumerate(parts)}
+            results.append(parts[0])
+            own.update(zip(task.leaves, parts[1:], strict=True))
+        futures = client.get(graph, [*results, *own.values()], sync=False)
+        running.extend(futures[: len(results)])
+        left.update(zip(own, futures[len(results) :], strict=True))
 
     released = releases(len(tasks), sources_of(tasks), 4 * max(sum(client.nthreads().values()), 2))
     at_once = max(min(len(tasks) // _LEAST_GROUPS, _MOST_AT_ONCE), 1)
@@ -90,7 +86,7 @@ def tasks_on_cluster(
     finally:
         # A scheduler that is gone has nothing to cancel.
         with suppress(OSError):
-            client.cancel([*running, *(each for each in left.values() if not isinstance(each, str))])
+            client.cancel([*running, *left.values()])
 
 
 def _in_worker(work: TaskWork, item: Any, taken: Iterator[Any]) -> tuple[Any, Sequence[Any]]:
