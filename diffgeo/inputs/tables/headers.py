@@ -99,6 +99,10 @@ class Header:
         return bool(self.role and other and other != self.role)
 
     @property
+    def is_coordinate(self) -> bool:
+        return self.quantity in ("lat", "lon", "x", "y")
+
+    @property
     def is_understood(self) -> bool:
         return bool(self.quantity) and not self.unknown and "other" not in self.marks
 

@@ -87,7 +87,7 @@ def _read(
     if suffix in (".csv", ".tsv", ".txt"):
         from ...files.layers.delimited import read_csv
 
-        read = partial(read_csv, file, encoding, packed)
+        read = partial(read_csv, file, encoding, packed, lambda name: read_header(name).is_coordinate)
     else:
         from ...files.layers import gpx, kml, ogr, spreadsheets
         from ...files.layers.frames import Request

@@ -46,7 +46,7 @@ def typed(frame: Any, results: Sequence[str] = ()) -> Any:
     known = [
         column
         for name, column in reader.layout.fields.items()
-        if column.name in frame and (name in QUANTITIES or column.header.quantity in ("lat", "lon", "x", "y"))
+        if column.name in frame and (name in QUANTITIES or column.header.is_coordinate)
     ]
     frame = frame.copy(deep=False)
     # Among decimal commas, 38.000 is not 38.
