@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import BoolArray, FloatArray, IntArray, run_starts
+from ..arrays import BoolArray, FloatArray, IntArray, run_lengths, run_starts
 from ..links.evaluate import Columns
 from ..propagation.verdict import SERVED
 
@@ -66,7 +66,7 @@ def rank(pairs: "Pairs", table: Columns) -> Ranking:
     order = order[is_usable[order]]
 
     starts = run_starts(customer[order])
-    firsts, seconds = order[starts], order[starts[np.diff(starts, append=len(order)) > 1] + 1]
+    firsts, seconds = order[starts], order[starts[run_lengths(starts, len(order)) > 1] + 1]
     best, runner_up, ranked_by = np.full(count, -1), np.full(count, -1), np.full(count, None, dtype=object)
     best[customer[firsts]], runner_up[customer[seconds]] = firsts, seconds
     by_return = bases[0] & (margin_db != forward_db) & has_margin

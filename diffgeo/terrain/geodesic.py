@@ -66,7 +66,7 @@ class Routes:
     def _solved_at(self, fraction: FloatArray) -> list[FloatArray]:
         """`points`, and the azimuth from each point back to its start."""
         starts = (each[:, None] for each in (self.tx_lon, self.tx_lat, self.azimuth_deg))
-        return _solved(WGS84.fwd, *np.broadcast_arrays(*starts, self.distance_m[:, None] * fraction))
+        return _forward(*starts, self.distance_m[:, None] * fraction)
 
     def bearings_deg(self) -> tuple[FloatArray, FloatArray]:
         """Toward the other end from the start and from the end, clockwise from true north, 0 up to 360."""
@@ -96,8 +96,13 @@ def travel(
     lon: Floats, lat: Floats, azimuth_deg: Floats, distance_m: Floats
 ) -> tuple[FloatArray, FloatArray]:
     """Longitude and latitude reached along a geodesic. The arguments broadcast."""
-    reached_lon, reached_lat, _ = _solved(WGS84.fwd, *np.broadcast_arrays(lon, lat, azimuth_deg, distance_m))
+    reached_lon, reached_lat, _ = _forward(lon, lat, azimuth_deg, distance_m)
     return reached_lon, reached_lat
+
+
+def _forward(*arguments: Floats) -> list[FloatArray]:
+    """`travel`, and the azimuth back to the start."""
+    return _solved(WGS84.fwd, *np.broadcast_arrays(*arguments))
 
 
 def _solved(solve: Any, *arrays: FloatArray) -> list[FloatArray]:

@@ -6,7 +6,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ..arrays import BoolArray, FloatArray, IntArray, distinct, ratio, run_starts
+from ..arrays import BoolArray, FloatArray, IntArray, distinct, ratio, run_lengths, run_starts
 from ..files.raster.interface import Window
 from .blocks import BLOCK, BLOCK_BITS, SIDE, BlockCache
 from .geodesic import cubic_span, unit_vectors
@@ -227,7 +227,7 @@ class Grid:
         held, cells = self._stack(needed)
         first_cell = (row[starts] & -BLOCK) * SIDE + (col[starts] & -BLOCK)
         index = np.repeat(
-            np.searchsorted(held, keys[starts]) * SIDE**2 - first_cell, np.diff(starts, append=len(col))
+            np.searchsorted(held, keys[starts]) * SIDE**2 - first_cell, run_lengths(starts, len(col))
         )
         index += col
         index += np.multiply(row, SIDE, out=keys)

@@ -126,7 +126,7 @@ def inputs_in_use(resolved: Resolved) -> dict[str, BoolArray]:
         "rx_antenna": resolved.has_antennas["rx"],
     }
     in_use = {name: by_group[row.group] for name, row in INPUTS.items() if row.group in by_group}
-    for method in set(methods.tolist()):
+    for method in set(methods):
         for name in (each for each in METHODS[method].inputs if INPUTS[each].group == "model"):
             in_use[name] = in_use.get(name, False) | (methods == method)
     return {name: in_use[name] for name in resolved.winners if name in in_use and name not in RASTERS}

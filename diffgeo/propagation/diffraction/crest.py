@@ -77,9 +77,9 @@ def _near_ground(paths: Paths, depth_m: FloatArray, near_m: float) -> _Ground:
 def _whole_width_m(ground: _Ground) -> FloatArray:
     """W, from the pieces of ground that have an end near the string."""
     places, x_m, depth = ground
-    is_near, pieces_m = depth < _DEEPEST, np.empty(len(depth))
-    _near_length_m(x_m[1:] - x_m[:-1], depth[:-1], depth[1:], _DEEPEST, out=pieces_m[:-1])
-    pieces_m[:-1] *= is_near[:-1] | is_near[1:]
+    is_near = depth < _DEEPEST
+    between_m = _near_length_m(x_m[1:] - x_m[:-1], depth[:-1], depth[1:], _DEEPEST)
+    pieces_m = np.append(between_m * (is_near[:-1] | is_near[1:]), 0.0)
     # No piece leads from one path's receiver to the next one's transmitter.
     pieces_m[places.starts - 1] = 0
     return places.sums(pieces_m)
@@ -111,16 +111,13 @@ def _feet(ground: _Ground, touching: float) -> tuple[FloatArray, FloatArray]:
     end = start + 1
     steps_m = np.abs(foot_x_m[end] - foot_x_m[start])
     pieces_m = _near_length_m(steps_m, deepest_yet[start], deepest_yet[end], floor[start])
-    return np.bincount(foot[start], pieces_m, len(lengths)).reshape(2, -1).astype(float), valley.reshape(
-        2, -1
-    )
+    feet_m = np.bincount(foot[start], pieces_m, len(lengths)).astype(float)
+    return feet_m.reshape(2, -1), valley.reshape(2, -1)
 
 
-def _near_length_m(
-    length_m: FloatArray, start: FloatArray, end: FloatArray, floor: Floats, out: FloatArray | None = None
-) -> FloatArray:
+def _near_length_m(length_m: FloatArray, start: FloatArray, end: FloatArray, floor: Floats) -> FloatArray:
     """∫ (exp(−depth) − exp(−floor)) dx, exactly, over straight pieces that go from one depth to another."""
     # On a level piece, the tiny rise makes the quotient 1.
     rise = -1e-300 - np.abs(end - start)
     mean = np.expm1(rise) / rise * np.exp(-np.minimum(start, end))
-    return np.asarray(np.multiply(length_m, mean - np.exp(-floor), out=out))
+    return np.asarray(length_m * (mean - np.exp(-floor)))
