@@ -38,11 +38,11 @@ def progress_of(feedback: Any) -> Progress:
     return report
 
 
-class Task(QgsTask):
+class BackgroundTask(QgsTask):
     """Runs `work` in a thread; then hands its result, or its error, to `done` on the interface thread."""
 
     def __init__(
-        self, title: str, work: Callable[[Progress], Any], done: Callable[["Task", Any], None]
+        self, title: str, work: Callable[[Progress], Any], done: Callable[["BackgroundTask", Any], None]
     ) -> None:
         super().__init__(title, QgsTask.Flag.CanCancel)
         self._work, self._done = work, done
@@ -66,7 +66,7 @@ class Tasks:
     """The tasks under way. QGIS holds no Python reference to them."""
 
     def __init__(self) -> None:
-        self.running: set[Task] = set()
+        self.running: set[BackgroundTask] = set()
 
     def start(
         self,
@@ -74,8 +74,8 @@ class Tasks:
         work: Callable[[Progress], Any],
         succeeded: Callable[[Any], None],
         failed: Callable[[DiffgeoError], None],
-    ) -> Task:
-        def done(task: Task, outcome: Any) -> None:
+    ) -> BackgroundTask:
+        def done(task: BackgroundTask, outcome: Any) -> None:
             if task not in self.running:
                 return
             self.running.remove(task)
@@ -86,12 +86,12 @@ class Tasks:
             except DiffgeoError as error:
                 failed(error)
 
-        task = Task(title, work, done)
+        task = BackgroundTask(title, work, done)
         self.running.add(task)
         QgsApplication.taskManager().addTask(task)
         return task
 
-    def drop(self, task: Task | None) -> None:
+    def drop(self, task: BackgroundTask | None) -> None:
         """Cancel a task, and hear no more of it."""
         if task is not None and task in self.running:
             self.running.remove(task)

@@ -62,7 +62,7 @@ PROFILE_SUFFIXES = (".csv", ".txt")
 
 
 @dataclass
-class Output:
+class LinkOutput:
     """What to print and draw."""
 
     as_json: Json = False
@@ -163,7 +163,7 @@ def link(
     terrain: Terrain,
     radio: Radio,
     ranges: Ranges,
-    output: Output,
+    output: LinkOutput,
     save_profile: SaveProfile = None,
 ) -> None:
     """The loss between two sites on a DEM."""
@@ -186,7 +186,7 @@ def profile(
     frequency: Frequencies,
     radio: Radio,
     ranges: Ranges,
-    output: Output,
+    output: LinkOutput,
     place: OfProfile,
     edges: Annotated[
         bool, flag(LINK, "--edges", "Epstein-Peterson takes each inner row as an edge, ungrouped.")

@@ -27,7 +27,7 @@ from .help import LINK, OUTPUT, SEARCH
 from .link import (
     PROFILE_SUFFIXES,
     Frequencies,
-    Output,
+    LinkOutput,
     SaveProfile,
     analyze_each,
     frequency_labels,
@@ -55,7 +55,7 @@ def heights(
     frequency: Frequencies,
     terrain: Terrain,
     radio: Radio,
-    output: Output,
+    output: LinkOutput,
     clearance: Annotated[
         list[str] | None,
         option(

@@ -11,7 +11,7 @@ from typing import Any
 import typer
 
 from ..errors import DiffgeoError, DiffgeoWarning, InputError
-from ..files import Job
+from ..files import JobFiles
 from ..inputs import INPUTS, chosen_pairs, repeated_field_warnings
 from ..naming import named, using_names
 from .flags import flag_names
@@ -52,7 +52,7 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(function)
     def run(**given: Any) -> None:
-        with warnings.catch_warnings(), Job().running():
+        with warnings.catch_warnings(), JobFiles().running():
             warnings.simplefilter("default", DiffgeoWarning)
             warn_once = functools.cache(lambda text: tell(f"Warning: {named(text)}"))
             warnings.showwarning = lambda message, *_, **__: warn_once(str(message))

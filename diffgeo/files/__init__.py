@@ -1,7 +1,7 @@
 """Rasters, tables, layers and archives, and writing whole or not at all. It knows no radio."""
 
 from .atomic import CONTAINER_SUFFIXES, check_output, check_room, whole_file
-from .job import Job, is_same_file, note_input, note_output
+from .job import JobFiles, is_same_file, note_input, note_output
 from .markup import escape
 from .output_names import check_name
 from .raster.names import file_behind
@@ -11,7 +11,7 @@ from .tables import unique_name
 __all__ = [
     "CONTAINER_SUFFIXES",
     "SHAPEFILE_TEXT_BYTES",
-    "Job",
+    "JobFiles",
     "check_name",
     "check_output",
     "check_room",

@@ -54,7 +54,7 @@ def _check_apart(read: _Use, written: _Use) -> None:
         )
 
 
-class Job:
+class JobFiles:
     """The files of one command, or of one run of an algorithm."""
 
     def __init__(self) -> None:
@@ -71,7 +71,7 @@ class Job:
             _current.reset(token)
 
 
-_current: ContextVar[Job | None] = ContextVar("job", default=None)
+_current: ContextVar[JobFiles | None] = ContextVar("job", default=None)
 
 
 def note_input(file: Path, layer: str | None = None, role: str = "an input") -> None:

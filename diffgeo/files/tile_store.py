@@ -35,7 +35,7 @@ _SELECT = "SELECT CAST(data AS BLOB) FROM tiles WHERE kind = ? AND row = ? AND c
 _DELETE = "DELETE FROM tiles WHERE kind = ? AND row = ? AND col = ? AND name = ?"
 
 
-class Entry(NamedTuple):
+class TileKey(NamedTuple):
     """Names one band or plane of one tile. What the kinds are is up to the store's user."""
 
     kind: int
@@ -176,11 +176,13 @@ def _version_of(job_name: str) -> str:
     return parts[1] or _UNNAMED_VERSION
 
 
-def _checked_work(db: sqlite3.Connection, job_name: str) -> tuple[Any, dict[Entry, int], dict[Entry, int]]:
+def _checked_work(
+    db: sqlite3.Connection, job_name: str
+) -> tuple[Any, dict[TileKey, int], dict[TileKey, int]]:
     """The saved state, and each entry's checksum and size. Raises ValueError if they were damaged."""
     state, expected = db.execute("SELECT state, checksum FROM job").fetchone()
     checksums, sizes_bytes = {}, {}
-    for entry in map(Entry._make, db.execute("SELECT kind, row, col, name FROM tiles").fetchall()):
+    for entry in map(TileKey._make, db.execute("SELECT kind, row, col, name FROM tiles").fetchall()):
         data = _read(db, entry)
         checksums[entry], sizes_bytes[entry] = _checksum(entry, data), len(data)
     if _checksum(job_name, state.encode()) + sum(checksums.values()) != expected:
@@ -188,7 +190,7 @@ def _checked_work(db: sqlite3.Connection, job_name: str) -> tuple[Any, dict[Entr
     return json.loads(state), checksums, sizes_bytes
 
 
-def _read(db: sqlite3.Connection, entry: Entry) -> bytes:
+def _read(db: sqlite3.Connection, entry: TileKey) -> bytes:
     found = db.execute(_SELECT, entry).fetchone()
     return (found and found[0]) or b""
 
@@ -200,11 +202,11 @@ class TileStore:
         self.state: Any = None
         self._job, self._lock = f"{__version__} {job}", threading.RLock()
         # Of all entries. Each is either held, or in the file with a checksum.
-        self.sizes_bytes: dict[Entry, int] = {}
-        self._checksums: dict[Entry, int] = {}
-        self._held: dict[Entry, bytes] = {}
+        self.sizes_bytes: dict[TileKey, int] = {}
+        self._checksums: dict[TileKey, int] = {}
+        self._held: dict[TileKey, bytes] = {}
         self._held_bytes = 0
-        self._discarded: list[Entry] = []
+        self._discarded: list[TileKey] = []
         self._file = _File(path)
         if path and path.exists():
             self._load(path)
@@ -244,7 +246,7 @@ class TileStore:
             except OSError as error:
                 raise file.failure(error) from error
 
-    def read(self, entry: Entry) -> bytes:
+    def read(self, entry: TileKey) -> bytes:
         with self._lock:
             if entry in self._held:
                 return self._held[entry]
@@ -254,7 +256,7 @@ class TileStore:
             raise self._file.failure("a tile was damaged after it was saved")
         return data
 
-    def add(self, entries: Mapping[Entry, bytes]) -> None:
+    def add(self, entries: Mapping[TileKey, bytes]) -> None:
         with self._lock:
             self._held |= entries
             self.sizes_bytes |= {entry: len(data) for entry, data in entries.items()}
@@ -262,7 +264,7 @@ class TileStore:
             if self._held_bytes > _HELD_BYTES:
                 self._write_held()
 
-    def discard(self, entries: Iterable[Entry]) -> None:
+    def discard(self, entries: Iterable[TileKey]) -> None:
         for entry in entries:
             del self.sizes_bytes[entry]
             self._held_bytes -= len(self._held.pop(entry, b""))

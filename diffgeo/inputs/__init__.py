@@ -38,7 +38,7 @@ if TYPE_CHECKING:
     from .parameters.specs import CatalogueFile, Choice, FileInput, Input, Name, Quantity, Raster
     from .profiles import read_profile, write_profile
     from .radios.reading import read_radios
-    from .resolve.precedence import DEFAULTS, FROM_RADIOS, Source
+    from .resolve.precedence import DEFAULTS, FROM_RADIOS, ValueSource
     from .resolve.provenance import given_inputs, input_lines, labels_of
     from .resolve.recorded import RECORDS, fully_recorded, record_of
     from .sites import Sites, links_between
@@ -97,11 +97,11 @@ __all__ = [
     "Raster",
     "Shapes",
     "Sites",
-    "Source",
     "SpareHeights",
     "Transmitter",
     "Transmitters",
     "UserTable",
+    "ValueSource",
     "base_of",
     "cell_for",
     "chosen_pairs",

@@ -19,7 +19,7 @@ from .resolve.input_warnings import warn_unaimed
 from .resolve.precedence import Resolved
 from .resolve.rows import resolve_rows
 from .resolve.table_values import InputTable
-from .tables.cells import Reader, reader_of
+from .tables.cells import CellReader, reader_of
 from .tables.ends import ENDS
 from .tables.findings import Findings
 from .tables.ignored_at_sites import read_ignored_at_sites
@@ -116,7 +116,7 @@ def links_in(
 
 
 def links_read_by(
-    reader: Reader,
+    reader: CellReader,
     options: LinkParameters | None,
     dock: LinkParameters | None = None,
 ) -> Links:

@@ -18,7 +18,7 @@ from .resolve.precedence import DEFAULTS, FROM_TABLES
 from .resolve.rows import resolve_rows
 from .resolve.table_values import InputTable
 from .sites import Sites
-from .tables.cells import Reader, reader_of
+from .tables.cells import CellReader, reader_of
 from .tables.column_warnings import HEIGHTS
 from .tables.columns import has_ends, layout_of
 from .tables.ends import ENDS
@@ -93,7 +93,7 @@ def _check_kind(table: UserTable, tx: Site | Sites | None) -> None:
         )
 
 
-def _links_from(tx: Site, reader: Reader, params: LinkParameters) -> Links:
+def _links_from(tx: Site, reader: CellReader, params: LinkParameters) -> Links:
     reader.found.inputs["transmitter"] = f"{tx.lat:.6f}, {tx.lon:.6f} from `tx`"
     positions = read_positions(reader, "rx")
     resolved = resolve_rows([InputTable(reader)], reader.found, params)
@@ -101,7 +101,7 @@ def _links_from(tx: Site, reader: Reader, params: LinkParameters) -> Links:
     return Links.of(ends, resolved, reader.found)
 
 
-def _links_from_sites(sites: Sites, reader: Reader, params: LinkParameters, wanted: BoolArray) -> Links:
+def _links_from_sites(sites: Sites, reader: CellReader, params: LinkParameters, wanted: BoolArray) -> Links:
     positions, rows = read_positions(reader, "rx"), site_rows(reader, sites, wanted)
     towers = sites.giving_to(rows)
     resolved = resolve_rows([InputTable(reader), towers], reader.found, params)
@@ -111,7 +111,7 @@ def _links_from_sites(sites: Sites, reader: Reader, params: LinkParameters, want
     return Links.of(ends, resolved, reader.found)
 
 
-def _warn_logged_heights(reader: Reader, links: Links) -> None:
+def _warn_logged_heights(reader: CellReader, links: Links) -> None:
     """A logger's `Height` is a GPS height, which wanders from row to row. An antenna's does not."""
     column = reader.layout.fields.get("rx_height_m")
     if not column or column.is_chosen or column.header.datum or column.header.marks:

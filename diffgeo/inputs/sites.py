@@ -17,7 +17,7 @@ from .resolve.input_warnings import warn_unaimed
 from .resolve.precedence import Resolved, resolve
 from .resolve.rows import resolve_rows
 from .resolve.table_values import InputTable
-from .tables.cells import Reader, reader_of
+from .tables.cells import CellReader, reader_of
 from .tables.column_overrides import end_of_field, overrides_at
 from .tables.columns import input_columns
 from .tables.ends import ENDS
@@ -66,7 +66,7 @@ class Sites:
     def __len__(self) -> int:
         return self.table.count
 
-    def reader(self) -> Reader:
+    def reader(self) -> CellReader:
         """A reader of the table that has found nothing yet."""
         return self._reader.aside()
 

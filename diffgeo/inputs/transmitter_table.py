@@ -17,7 +17,7 @@ from .parameters.quantities import parse_length_m
 from .resolve.rows import resolve_rows
 from .resolve.table_values import InputTable
 from .sites import Sites
-from .tables.cells import Reader, column_option_hint
+from .tables.cells import CellReader, column_option_hint
 from .tables.columns import Column, looks_like_a_number
 from .tables.receiver_columns import receiver_columns
 from .tables.user_table import UserTable, quoted
@@ -91,19 +91,21 @@ def transmitters_in(
     return Transmitters(usable, reader.found.inputs, warnings, list(receiver_columns(reader)))
 
 
-def _fail_sectors_without_width(reader: Reader, positions: FloatArray, idle_azimuth_deg: FloatArray) -> None:
+def _fail_sectors_without_width(
+    reader: CellReader, positions: FloatArray, idle_azimuth_deg: FloatArray
+) -> None:
     """An azimuth of 0 with no antenna is an omni's, unless others on its mast face elsewhere."""
     masts = set(map(tuple, positions[np.nan_to_num(idle_azimuth_deg) != 0].tolist()))
     north = np.flatnonzero(idle_azimuth_deg == 0).tolist()
     reader.found.fail((row for row in north if tuple(positions[row].tolist()) in masts), NO_ANTENNA)
 
 
-def _fail_the_few_without_power(reader: Reader, lacks_power: BoolArray) -> None:
+def _fail_the_few_without_power(reader: CellReader, lacks_power: BoolArray) -> None:
     if 0 < lacks_power.sum() < len(lacks_power) / 2:
         reader.found.fail(np.flatnonzero(lacks_power), "It has no power: fill it in, or set `tx_power_dbm`.")
 
 
-def _doubt_unread_radii(reader: Reader) -> None:
+def _doubt_unread_radii(reader: CellReader) -> None:
     for each in (each for each in reader.layout.unread if each.header.resembles == "radius"):
         reader.found.doubt(
             (row for row, text in enumerate(reader.table.texts(each.name)) if looks_like_a_number(text)),
@@ -112,13 +114,13 @@ def _doubt_unread_radii(reader: Reader) -> None:
         )
 
 
-def radii_in_m(reader: Reader, column: Column) -> FloatArray:
+def radii_in_m(reader: CellReader, column: Column) -> FloatArray:
     """The sites' own radii, with NaN for blanks."""
     unit_m = length_unit_m(column.header.unit) or 1.0
     return reader.numbers(column, lambda text, mark: parse_length_m(text, unit_m, mark))
 
 
-def _radii_m(reader: Reader, radius_m: float | None) -> list[float | None]:
+def _radii_m(reader: CellReader, radius_m: float | None) -> list[float | None]:
     column = reader.layout.column("radius_m")
     unit = column.header.unit if column else ""
     radii_m = [radius_m] * reader.table.count

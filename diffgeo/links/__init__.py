@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from .evaluate import Columns
     from .layer import LayerJob, analyze_links, masts_of, pair_links
     from .pairs import Pairs, pairs_in
-    from .request import Request
+    from .request import LinkRequest
     from .single import LinkResult, analyze, plain
 else:
     __getattr__, __dir__ = on_demand(__name__)
@@ -22,10 +22,10 @@ __all__ = [
     "Geometry",
     "Hop",
     "LayerJob",
+    "LinkRequest",
     "LinkResult",
     "Pairs",
     "Point",
-    "Request",
     "analyze",
     "analyze_batch",
     "analyze_links",

@@ -26,7 +26,7 @@ from ..terrain.site import Site
 from .chunks import chunks_of, windows_of
 from .evaluate import Columns, evaluate
 from .failed import record_of_failed
-from .request import Request
+from .request import LinkRequest
 from .start import start_analysis
 
 _LINKS_PER_TASK = 2000
@@ -39,7 +39,7 @@ _SAMPLE_S, _SLOW_LINK_S = 1e-7, 0.1
 def analyze_batch(
     links: Links,
     dem: Dem,
-    request: Request,
+    request: LinkRequest,
     *,
     step_m: float | None = None,
     progress: Progress = quiet,
@@ -56,7 +56,7 @@ def analyze_batch(
     return gathered(parts, with_own_ranges(request, links).names, len(links))
 
 
-def with_own_ranges(request: Request, links: Links) -> Request:
+def with_own_ranges(request: LinkRequest, links: Links) -> LinkRequest:
     """The request, with the fields of ranges if any link has a DEM error of its own."""
     return replace(request, own_ranges=request.own_ranges or links.has_own_ranges)
 
@@ -75,7 +75,7 @@ def gathered(parts: Iterable[Columns], names: Iterable[str], count: int) -> Colu
 def analyze_in_parts(
     links: Links,
     dem: Dem,
-    request: Request,
+    request: LinkRequest,
     *,
     step_m: float | None = None,
     progress: Progress = quiet,
@@ -118,7 +118,9 @@ def analyze_in_parts(
     yield from finished
 
 
-def _in_row_order(of_tasks: list[Columns], tasks: list[IntArray], window: slice, request: Request) -> Columns:
+def _in_row_order(
+    of_tasks: list[Columns], tasks: list[IntArray], window: slice, request: LinkRequest
+) -> Columns:
     """A window's results. Those of its tasks are used up, and a row that is in no task is null."""
     table = null_columns(request, window.stop - window.start)
     if tasks:
@@ -132,7 +134,7 @@ def _in_row_order(of_tasks: list[Columns], tasks: list[IntArray], window: slice,
 
 
 def _add_findings(
-    table: Columns, window: slice, errors: Mapping[int, str], links: Links, dem: Dem, request: Request
+    table: Columns, window: slice, errors: Mapping[int, str], links: Links, dem: Dem, request: LinkRequest
 ) -> None:
     """Give a window's results the errors and warnings found earlier, and the failed links' inputs."""
     rows, texts = range(window.start, window.stop), links.found.row_warnings
@@ -147,7 +149,7 @@ def _add_findings(
         table["warnings"][row - rows.start] = WARNING_SEPARATOR.join(filter(None, both))
 
 
-def null_columns(request: Request, count: int) -> Columns:
+def null_columns(request: LinkRequest, count: int) -> Columns:
     """The requested fields, all null."""
     return _null_columns(request.names, count)
 
@@ -188,7 +190,7 @@ class _Chunk(NamedTuple):
     azimuth_deg: FloatArray
     distance_m: FloatArray
     counts: IntArray
-    request: Request
+    request: LinkRequest
 
     def some(self, at: IntArray) -> "_Chunk":
         return _Chunk(self.rows[at], self.azimuth_deg[at], self.distance_m[at], self.counts[at], self.request)
@@ -209,7 +211,7 @@ def _on_cores(
     links: Links,
     good_rows: Iterable[IntArray],
     dem: Dem,
-    request: Request,
+    request: LinkRequest,
     step_m: float | None,
     errors: dict[int, str],
     progress: Progress,
@@ -236,7 +238,7 @@ def _on_cores(
 
 
 def _chunks(
-    links: Links, rows: IntArray, dem: Dem, request: Request, step_m: float | None, errors: dict[int, str]
+    links: Links, rows: IntArray, dem: Dem, request: LinkRequest, step_m: float | None, errors: dict[int, str]
 ) -> list[_Chunk]:
     routes = Routes.between(*links.ends[rows].T)
     fits = (routes.distance_m >= MIN_PATH_M) & (routes.distance_m <= MAX_PATH_M)
@@ -301,7 +303,7 @@ def _analyze_chunk(shared: _Shared, chunk: _Chunk) -> Columns:
 
 
 def _of_all_rows(
-    of_good: Columns, good: IntArray | slice, errors: Mapping[int, str], request: Request, count: int
+    of_good: Columns, good: IntArray | slice, errors: Mapping[int, str], request: LinkRequest, count: int
 ) -> Columns:
     """Every requested field of `count` links, from the results of the good ones and the others' errors."""
     if not errors:

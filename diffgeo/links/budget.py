@@ -13,7 +13,7 @@ from ..inputs.parameters.end_inputs import RX, TX
 from ..propagation.budget import budget_of, omissions
 from ..propagation.methods import Analysis
 from ..propagation.verdict import IGNORED_CELL, NO_FORWARD_MARGIN, NO_RAIN_RATE, Flags, Margins
-from .request import Request
+from .request import LinkRequest
 from .weather import Fading, Flagged, fading_of, lacks_rain, weather_on
 
 # Many receivers are overloaded from about here. IEEE 802.11 asks them to take -30 to -20 dBm.
@@ -40,7 +40,7 @@ class Budget(NamedTuple):
 def budget_for(
     analysis: Analysis,
     radio: Radio,
-    request: Request,
+    request: LinkRequest,
     path: Mapping[str, FloatArray],
     allowance_db: FloatArray,
     has_ignored_cell: Flags,
@@ -99,7 +99,7 @@ def budget_for(
 
 
 def _warnings(
-    analysis: Analysis, radio: Radio, request: Request, levels: Mapping[str, FloatArray], margins: Margins
+    analysis: Analysis, radio: Radio, request: LinkRequest, levels: Mapping[str, FloatArray], margins: Margins
 ) -> list[tuple[BoolArray, str]]:
     lacks_weather = has_power(radio) & ~has_weather(radio, request.params.rain_rate_raster)
     left_out = omissions(radio["frequency_hz"], analysis.obstacle.distance_m)

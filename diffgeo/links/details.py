@@ -10,7 +10,7 @@ import numpy as np
 from ..errors import InputError
 from ..inputs.parameters.quantities import check_frequency_hz
 from ..propagation.diffraction.multi_edge import Hops, hops_over
-from ..propagation.diffraction.obstacle import Obstacle, Samples
+from ..propagation.diffraction.obstacle import Obstacle, PathPoints
 from ..propagation.diffraction.radii import circle_centre_m
 from ..propagation.fresnel import fresnel_radius_m, wavelength_m
 from ..propagation.methods import Analysis
@@ -73,7 +73,7 @@ class EdgeChain:
     hops: tuple[Hop, ...]
 
 
-def _points(obstacle: Obstacle, samples: Samples) -> list[Point]:
+def _points(obstacle: Obstacle, samples: PathPoints) -> list[Point]:
     return list(map(Point, samples.x_m.tolist(), obstacle.altitude_m(samples).tolist()))
 
 
@@ -87,7 +87,7 @@ def geometry_of(analysis: Analysis) -> Geometry | None:
         Point(obstacle.distance_m.item(), obstacle.rx_altitude_m.item()),
     )
     is_top = analysis.paths.d1_m == analysis.itu_fit[1]
-    top = Samples(analysis.paths.d1_m[is_top], analysis.paths.over_ray_m[is_top])
+    top = PathPoints(analysis.paths.d1_m[is_top], analysis.paths.over_ray_m[is_top])
     tx_tangent, rx_tangent, vertex, summit = (
         _points(obstacle, each)[0]
         for each in (obstacle.tx_tangent, obstacle.rx_tangent, obstacle.vertex, top)
@@ -143,7 +143,7 @@ def epstein_peterson(points: Iterable[tuple[float, float]], frequency_hz: float)
     profile = Profile([each.distance_m for each in listed], [each.height_m for each in listed])
     x_m, z_m = profile.distance_m, profile.elevation_m
     over_ray_m = z_m - np.interp(x_m, x_m[[0, -1]], z_m[[0, -1]])
-    edges = Samples(x_m[1:-1], over_ray_m[1:-1])
+    edges = PathPoints(x_m[1:-1], over_ray_m[1:-1])
     wave_m = np.atleast_1d(wavelength_m(check_frequency_hz(frequency_hz)))
     hops = hops_over(np.zeros(len(edges.x_m), dtype=int), edges, x_m[-1:], wave_m)
     return EdgeChain(float(hops.loss_db.sum()), _listed(hops, listed[1:-1]))

@@ -28,7 +28,7 @@ from .budget import budget_for
 from .pattern_loss import pattern_loss_db
 from .ranges import range_columns
 from .reflection import reflection_columns
-from .request import Request
+from .request import LinkRequest
 
 Columns = dict[str, NDArray[Any]]
 
@@ -37,7 +37,11 @@ _ROUGH_SEA = "The DEM error is added to water too. Where the path is over sea, t
 
 
 def evaluate(
-    analysis: Analysis, radio: Radio, request: Request, routes: Routes | None, has_ignored_cell: Flags = False
+    analysis: Analysis,
+    radio: Radio,
+    request: LinkRequest,
+    routes: Routes | None,
+    has_ignored_cell: Flags = False,
 ) -> tuple[Columns, Margins]:
     """The requested fields but `error`, and what decides the verdicts.
 
@@ -105,7 +109,7 @@ def evaluate(
     return {name: values for name, values in columns.items() if name in wanted}, budget.margins
 
 
-def _ranged(analysis: Analysis, request: Request) -> Columns:
+def _ranged(analysis: Analysis, request: LinkRequest) -> Columns:
     """The fields that a DEM error gives a range."""
     method = request.params.method
     columns = {} if method in SLOW_METHODS else {"loss_db": analysis.loss_db(method)}
@@ -149,7 +153,7 @@ def _details(analysis: Analysis) -> Columns:
     return {**_obstacle(analysis), "edge_count": analysis.edge_count}
 
 
-def record_columns(radio: Radio, request: Request) -> Columns:
+def record_columns(radio: Radio, request: LinkRequest) -> Columns:
     """The requested fields that record the inputs: the links' own in `radio`, or else the request's."""
     count, wanted = len(radio["frequency_hz"]), set(request.names)
     return record_of(

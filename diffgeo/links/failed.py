@@ -13,10 +13,10 @@ from ..inputs.tables.ends import ENDS
 from ..terrain.dem import Dem
 from ..terrain.geodesic import Routes
 from .evaluate import Columns, record_columns
-from .request import Request
+from .request import LinkRequest
 
 
-def record_of_failed(links: Links, dem: Dem, request: Request) -> Columns:
+def record_of_failed(links: Links, dem: Dem, request: LinkRequest) -> Columns:
     """The fields that record these links' inputs. Those that depend on the place need ends on the terrain."""
     is_above_sea = any((~np.isnan(links.radio[f"{end}_height_amsl_m"])).any() for end in ENDS)
     if not (is_above_sea or request.with_weather):

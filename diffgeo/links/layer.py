@@ -23,7 +23,7 @@ from .batch import analyze_in_parts, gathered, with_own_ranges
 from .budget import basis_of_verdicts
 from .evaluate import Columns
 from .pairs import Pairs, pairs_in
-from .request import Request
+from .request import LinkRequest
 
 if TYPE_CHECKING:
     from ..files.layers.packed import PackedLayer
@@ -80,7 +80,7 @@ class LayerJob:
         **running: Any,
     ) -> None:
         warn_of(links.found.doubts, calls_up=3)
-        request = Request.for_links(params, links.radio, links.settings, headline_only)
+        request = LinkRequest.for_links(params, links.radio, links.settings, headline_only)
         request = with_own_ranges(replace(request, with_record=with_record), links)
         self._layer, self._chosen, self._dem, self._names = layer, chosen, dem, request.names
         self._inputs = _of_pairs(layer.frame) | links.found.inputs

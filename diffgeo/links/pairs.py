@@ -14,7 +14,7 @@ from ..files.tables import unique_name
 from ..inputs.links import Links
 from ..inputs.parameters.end_inputs import RX, TX
 from ..inputs.parameters.link_parameters import PER_LINK, TWINS, LinkParameters, base_of
-from ..inputs.resolve.precedence import FROM_TABLES, Source
+from ..inputs.resolve.precedence import FROM_TABLES, ValueSource
 from ..inputs.sites import Sites, links_between, resolve_cells
 from ..inputs.tables.column_overrides import end_of_field
 from ..inputs.tables.columns import layout_of
@@ -126,7 +126,9 @@ class Pairs:
         resolved = resolve_cells(tables)
         # For an input of the whole link, the transmitter's column is read and will do unless it has gaps.
         needed = hidden | {
-            name for name in shared if PER_LINK[name].end or resolved.rows_from(name, Source.OTHER_SITE).any()
+            name
+            for name in shared
+            if PER_LINK[name].end or resolved.rows_from(name, ValueSource.OTHER_SITE).any()
         }
         winners = (each for name in PER_LINK if name in needed for each in resolved.winners[name])
         merged = dict(

@@ -22,7 +22,7 @@ _IN_FULL = ("headline", "aiming", "reflection", "obstacle", "radii", "losses")
 
 
 @dataclass(frozen=True)
-class Request:
+class LinkRequest:
     """What is to be worked out for each link."""
 
     params: LinkParameters
@@ -52,7 +52,7 @@ class Request:
         radio: Radio,
         settings: Mapping[str, NDArray[Any]] | None = None,
         headline_only: bool = False,
-    ) -> "Request":
+    ) -> "LinkRequest":
         """With a budget if any of the links has a power; and likewise with the weather, antennas and radios.
 
         `radio` and `settings` are the links' own inputs, as `Links` holds them.

@@ -23,7 +23,7 @@ from ..terrain.geodesic import Routes
 from ..terrain.profile import Profile
 from .details import Geometry, Hop, geometry_of, hops_of
 from .evaluate import evaluate
-from .request import Request
+from .request import LinkRequest
 from .start import start_analysis
 from .weather import weather_on
 
@@ -35,7 +35,7 @@ class LinkResult(LinkFields):
     """The fields of one link, with the inputs and the geometry behind them."""
 
     profile: Profile = field(repr=False, compare=False)
-    request: Request = field(repr=False)
+    request: LinkRequest = field(repr=False)
     analysis: Analysis = field(repr=False, compare=False)
     # What decides its verdict, as arrays of one value.
     margins: Margins = field(repr=False, compare=False, default=Margins(math.nan, math.nan, math.nan))
@@ -185,7 +185,7 @@ def analyze(
         )
     params, of_masts = on_ground(params, profile.elevation_m[0], profile.elevation_m[-1])
     radio = radio_of(params, 1)
-    request = Request.for_links(params, radio)
+    request = LinkRequest.for_links(params, radio)
     analysis = profile_analysis(profile, radio, params, edges_as_listed=edges_as_listed)
     analysis.progress = analysis.actual.progress = progress
     warnings = [*profile.warnings, *of_masts, *([_NO_INNER_SAMPLE] if len(profile) == 2 else [])]

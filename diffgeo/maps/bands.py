@@ -16,7 +16,7 @@ from ..errors import LimitError
 from ..files.raster.cog import Block, write_cog
 from ..files.raster.interface import TILE
 from ..files.raster.tiles import Key, by_parent, level_shapes
-from ..files.tile_store import Entry, TileStore
+from ..files.tile_store import TileKey, TileStore
 from ..limits import MAX_ARRAY_CELLS
 from ..parallel import in_threads
 from .cell_counts import cell_counts
@@ -95,7 +95,7 @@ class Bands(MutableMapping[str, FloatArray]):
         return found
 
     def _from_store(self, key: Key, name: str) -> FloatArray:
-        entry = Entry(self._stored[key], *key, name)
+        entry = TileKey(self._stored[key], *key, name)
         return band_in(entry, self.store.read(entry))
 
     def _is_as_stored(self) -> bool:
@@ -108,7 +108,7 @@ class Bands(MutableMapping[str, FloatArray]):
         total = Counter(cell_counts(dict.fromkeys(names, np.empty(0))))
         for key in self.tile_keys():
             if is_as_stored:
-                total.update(json.loads(self.store.read(Entry(COUNTS, *key, ""))))
+                total.update(json.loads(self.store.read(TileKey(COUNTS, *key, ""))))
             else:
                 total.update(cell_counts(dict(zip(names, self.tile(key, names), strict=True))))
         return dict(total)
@@ -125,7 +125,11 @@ class Bands(MutableMapping[str, FloatArray]):
                 if kind >= 0
             }
             write_cog(
-                path, one_cell, self.shape, sizes_bytes, lambda at: store.read(Entry(*at[:3], names[at.band]))
+                path,
+                one_cell,
+                self.shape,
+                sizes_bytes,
+                lambda at: store.read(TileKey(*at[:3], names[at.band])),
             )
 
     def _compressed_into(self, store: TileStore) -> TileStore:
@@ -135,7 +139,7 @@ class Bands(MutableMapping[str, FloatArray]):
         def entries_over(level: int, keys: list[Key]) -> Entries:
             if level == 0:
                 return finished_entries({key: self.tile(key, names) for key in keys}, names, True)
-            below = (Entry(level, *key, name) for key in keys for name in names)
+            below = (TileKey(level, *key, name) for key in keys for name in names)
             return overview_entries({entry: store.read(entry) for entry in below})
 
         keys = self.tile_keys()

@@ -14,7 +14,7 @@ from ..errors import WARNING_SEPARATOR
 from ..files.atomic import PathLike, check_output, whole_file
 from ..files.markup import xml_safe
 from ..files.raster import load_backend
-from ..files.raster.interface import FORMAT_TAG, Affine, Header
+from ..files.raster.interface import FORMAT_TAG, Affine, RasterHeader
 from ..inputs.transmitters import Transmitter, server_numbers
 from ..naming import named
 from ..propagation.cautions import CAUTIONS
@@ -129,7 +129,7 @@ class LossMap:
         )
         with whole_file(target) as draft:
             header = load_backend(self.dem.spec.backend).one_cell(
-                Header(names, self.transform, self.crs.to_wkt(), texts)
+                RasterHeader(names, self.transform, self.crs.to_wkt(), texts)
             )
             self.tiled.write(draft, header)
             draft.with_suffix(".qml").write_text(map_style(self, name), "utf-8")

@@ -9,7 +9,7 @@ from ..arrays import BoolArray, FloatArray, IntArray
 from ..propagation.diffraction.bullington import BareGround, smooth_earth, smooth_earth_ends_m
 from ..propagation.diffraction.obstacle import Obstacle
 from ..propagation.diffraction.spherical import Wave, is_surely_clear
-from ..propagation.itm.link import Link
+from ..propagation.itm.link import ItmLink
 from ..propagation.methods import HorizonAnalysis
 from ..propagation.paths import curvature_per_m, earth_bulge_m
 from .radials import Radials, Receivers
@@ -66,7 +66,7 @@ class RadialAnalysis(HorizonAnalysis):
         )
         return np.maximum(tx_m, rx_m) - start_m
 
-    def itm_link(self) -> Link:
+    def itm_link(self) -> ItmLink:
         radial = self._rx.last // len(self._radials.x)
         return self._radials.for_itm(self._rx_height_m).link(
             radial, self.obstacle, self._radials.curvature_per_m, self.wave

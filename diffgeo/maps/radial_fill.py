@@ -23,7 +23,7 @@ from .fan_plan import FanPlan
 from .near_ends import NearEnds, near_ends, own_steps
 from .offsets import Wedge
 from .radial_analysis import RadialAnalysis
-from .radials import Radials, View
+from .radials import AntennaView, Radials
 from .tangents import analyze_at_tangents
 
 # Closer than this many steps, the place of each sample counts for too much.
@@ -183,7 +183,7 @@ class RadialFill:
 
     def _views(
         self, params: LinkParameters, fan: _Fan, radials: Radials, place: FloatArray, distance_m: FloatArray
-    ) -> list[View]:
+    ) -> list[AntennaView]:
         """The view between the antennas; and with surroundings, those between the tops of them.
 
         The first of these has the clutter replaced at both ends, and the others at `subsets` of them.
@@ -196,13 +196,13 @@ class RadialFill:
             step_m = self._link_step_m or self._step_m
             return near_ends(self._dem, fan.routes, place, distance_m, step_m, replaced_m)
 
-        views = [View(radials, params.rx_height_m, near((0.0, 0.0)))]
+        views = [AntennaView(radials, params.rx_height_m, near((0.0, 0.0)))]
         surroundings = params.surroundings
         if any(_replaced_m(params, surroundings)):
             tx_m, rx_m = map(float, surroundings.raised_m((params.tx_height_m, params.rx_height_m)))
             for each in (surroundings, *(() if fan.clutter_m is None else surroundings.subsets())):
                 replaced_m = _replaced_m(params, each)
-                views.append(View(radials.raised(tx_m, replaced_m[0]), rx_m, near(replaced_m)))
+                views.append(AntennaView(radials.raised(tx_m, replaced_m[0]), rx_m, near(replaced_m)))
         return views
 
 

@@ -9,8 +9,8 @@ from ..propagation.diffraction.obstacle import Obstacle
 from ..propagation.diffraction.spherical import Wave
 from ..propagation.itm.ground import EvenGround, Rows
 from ..propagation.itm.link import (
-    Horizons,
-    Link,
+    ItmHorizons,
+    ItmLink,
     earth_curvature_per_m,
     fitted_stretch_m,
     link_over,
@@ -54,7 +54,7 @@ class ItmRadials:
             at_rungs_m.take(index + 1) - at_rungs_m.take(index)
         )
 
-    def link(self, radial: IntArray, obstacle: Obstacle, curvature_per_m: float, wave: Wave) -> Link:
+    def link(self, radial: IntArray, obstacle: Obstacle, curvature_per_m: float, wave: Wave) -> ItmLink:
         """`obstacle` was found on an earth of this curvature, which is near each path's own."""
         distance_m = obstacle.distance_m
         whole = np.rint(distance_m / self._step_m)
@@ -63,6 +63,6 @@ class ItmRadials:
         refractivity = surface_refractivity(wave.conditions.surface_refractivity, ground.mean_height_m())
         horizon_m = np.where(obstacle.blocked, obstacle.horizons_m, distance_m)
         own_bend = (earth_curvature_per_m(refractivity) - curvature_per_m) / 2
-        horizons = Horizons(horizon_m, obstacle.horizon_slopes(curvature_per_m) - horizon_m * own_bend)
+        horizons = ItmHorizons(horizon_m, obstacle.horizon_slopes(curvature_per_m) - horizon_m * own_bend)
         mast_m = np.broadcast_to(self._mast_m, horizon_m.shape)
         return link_over(ground, mast_m, horizons, refractivity, self._irregularity_m(radial, steps), wave)

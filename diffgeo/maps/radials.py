@@ -14,7 +14,7 @@ import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..propagation.diffraction.bullington import BareGround
-from ..propagation.diffraction.obstacle import Obstacle, Samples, find_horizons, samples_at
+from ..propagation.diffraction.obstacle import Obstacle, PathPoints, find_horizons, samples_at
 from ..propagation.fresnel import CLEAR_NU
 from ..propagation.paths import LEVEL_M, earth_bulge_m
 from .hulls import Hulls
@@ -191,8 +191,8 @@ class Radials:
             rx.x * self.step_m,
             np.zeros_like(altitude_m),
             altitude_m,
-            Samples(tx_x * self.step_m, tx_over_m),
-            Samples(rx_x * self.step_m, rx_over_m),
+            PathPoints(tx_x * self.step_m, tx_over_m),
+            PathPoints(rx_x * self.step_m, rx_over_m),
         )
 
     def _largest_nu(
@@ -285,7 +285,7 @@ class Radials:
         )
 
 
-class View(NamedTuple):
+class AntennaView(NamedTuple):
     """The radials from one antenna, the height of the receivers, and the clutter beside each."""
 
     radials: Radials

@@ -14,7 +14,7 @@ import numpy as np
 
 from ..files.drafts import draft_folder
 from ..files.raster.tiles import Key, level_shapes, parent_of
-from ..files.tile_store import Entry, TileStore
+from ..files.tile_store import TileKey, TileStore
 from ..inputs.antennas.antenna import Pattern
 from ..inputs.transmitters import Transmitter
 from ..parallel import Task, core_count, tasks_on_cluster, tasks_on_cores
@@ -26,7 +26,7 @@ from .cells import Manner, Tally
 from .derived import Recipe
 from .layout import MapGrid
 from .pieces import Piece, pieces_of
-from .steps import Merge, Output, Overview, Sweep, run_step, squares_left, tasks_of
+from .steps import Merge, MergeOutput, Overview, RadialSweep, run_step, squares_left, tasks_of
 from .stored_tiles import UNFINISHED, Entries
 
 # The work is saved this often; in a long job, after each such fraction of the time that it has run.
@@ -83,7 +83,7 @@ class _Gathering:
         }
         self.merged: dict[Key, int] = {(row, col): count for row, col, count in merged}
         # By kind and square, those that later tasks start from.
-        self._entries: dict[tuple[int, Key], list[Entry]] = defaultdict(list)
+        self._entries: dict[tuple[int, Key], list[TileKey]] = defaultdict(list)
         for entry in store.sizes_bytes:
             self._entries[entry.kind, parent_of(entry.key) if entry.kind < 1 else entry.key].append(entry)
         self._left_when_saved = self._pieces_left()
@@ -95,13 +95,13 @@ class _Gathering:
     def saved(self, kind: int, square: Key) -> Entries:
         return {entry: self._store.read(entry) for entry in self._entries[kind, square]}
 
-    def add_tallies(self, sweep: Sweep, tallies: list[Tally]) -> None:
+    def add_tallies(self, sweep: RadialSweep, tallies: list[Tally]) -> None:
         if sweep.number >= self._tallied:
             for sectors, tally in zip(sweep.piece.channels, tallies, strict=True):
                 self.tallies[tuple(sectors)] = self.tallies.get(tuple(sectors), Tally()) + tally
             self._tallied = sweep.number + 1
 
-    def add_square(self, merge: Merge, entries: Mapping[Entry, bytes]) -> None:
+    def add_square(self, merge: Merge, entries: Mapping[TileKey, bytes]) -> None:
         self._store.discard(self._entries[UNFINISHED, merge.square])
         self._store.add(entries)
         self._entries[UNFINISHED, merge.square] = [each for each in entries if each.kind == UNFINISHED]
@@ -153,15 +153,15 @@ def map_region(
     store = TileStore(resume, _name_of_job(pieces, grid, dem, manner) if resume else "")
     try:
         gathered = _Gathering(store, pieces)
-        output = Output(recipes, not is_small, store.can_resume)
+        output = MergeOutput(recipes, not is_small, store.can_resume)
         tasks = tasks_of(pieces, gathered.merged, gathered.saved, output, len(level_shapes(grid.shape)))
-        left = [each.item.piece for each in tasks if isinstance(each.item, Sweep)]
+        left = [each.item.piece for each in tasks if isinstance(each.item, RadialSweep)]
         resumed = done = len(pieces) - len(left)
         work = partial(run_step, grid=grid, dem=dem, manner=manner)
         with _results_of(work, tasks, sum(each.cost_s for each in left), running, is_small) as results:
             for step, _, _ in tasks:
                 progress(done / len(pieces))
-                if isinstance(step, Sweep):
+                if isinstance(step, RadialSweep):
                     gathered.add_tallies(step, next(results))
                     done += 1
                 elif isinstance(step, Overview):

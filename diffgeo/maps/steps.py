@@ -39,7 +39,7 @@ _MOST_WAITING_S = 2.0
 _Cells = list[tuple[Key, IntArray, Planes]]
 
 
-class Sweep(NamedTuple):
+class RadialSweep(NamedTuple):
     """Compute the piece with this number, and leave its cells for each of `squares`. It gives tallies."""
 
     number: int
@@ -47,7 +47,7 @@ class Sweep(NamedTuple):
     squares: list[Key]
 
 
-class Output(NamedTuple):
+class MergeOutput(NamedTuple):
     """What is made of the merged cells. `is_saved` is whether the work can be resumed."""
 
     recipes: Mapping[str, Recipe]
@@ -66,7 +66,7 @@ class Merge(NamedTuple):
     is_first: bool
     is_last: bool
     saved: Entries
-    output: Output
+    output: MergeOutput
 
 
 class Overview(NamedTuple):
@@ -84,7 +84,7 @@ def tasks_of(
     pieces: Sequence[Piece],
     merged: Mapping[Key, int],
     saved: Callable[[int, Key], Entries],
-    output: Output,
+    output: MergeOutput,
     levels: int,
 ) -> list[Task]:
     """What is left to do. Each square takes its pieces in their order, so the sums are always the same.
@@ -101,7 +101,9 @@ def tasks_of(
     for number, piece in enumerate(pieces):
         squares = squares_left(number, piece, merged)
         if squares:
-            tasks.append(Task(Sweep(number, piece, squares), leaves=[(number, each) for each in squares]))
+            tasks.append(
+                Task(RadialSweep(number, piece, squares), leaves=[(number, each) for each in squares])
+            )
         for square in squares:
             waiting[square].append((number, square))
             waiting_s[square] += piece.cost_s
@@ -127,10 +129,10 @@ def tasks_of(
 
 
 def run_step(
-    step: Sweep | Merge | Overview, taken: Iterator[Any], *, grid: MapGrid, dem: Dem, manner: Manner
+    step: RadialSweep | Merge | Overview, taken: Iterator[Any], *, grid: MapGrid, dem: Dem, manner: Manner
 ) -> tuple[Any, Sequence[Any]]:
     """The work of each of those tasks."""
-    if isinstance(step, Sweep):
+    if isinstance(step, RadialSweep):
         return _sweep(step, grid, dem, manner)
     if isinstance(step, Merge):
         return _merge(step, taken, manner.compete)
@@ -138,7 +140,7 @@ def run_step(
     return entries, [entries]
 
 
-def _sweep(step: Sweep, grid: MapGrid, dem: Dem, manner: Manner) -> tuple[list[Tally], list[_Cells]]:
+def _sweep(step: RadialSweep, grid: MapGrid, dem: Dem, manner: Manner) -> tuple[list[Tally], list[_Cells]]:
     results = work_out(step.piece, grid, dem, manner)
     cells: dict[Key, _Cells] = {square: [] for square in step.piece.squares}
     for result in results:
@@ -171,7 +173,7 @@ def _add(planes: Planes, own: Planes, at: IntArray, compete: bool) -> None:
             planes[name][at] = values
 
 
-def _finished(tiles: Mapping[Key, Planes], output: Output) -> Entries:
+def _finished(tiles: Mapping[Key, Planes], output: MergeOutput) -> Entries:
     bands = {
         key: np.array([recipe(planes) for recipe in output.recipes.values()], np.float32).reshape(
             -1, TILE, TILE

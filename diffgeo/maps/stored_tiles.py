@@ -8,25 +8,27 @@ import numpy as np
 from ..arrays import FloatArray
 from ..files.raster.interface import TILE
 from ..files.raster.tiles import Key, compressed, decompressed, overview_of, parent_of
-from ..files.tile_store import Entry
+from ..files.tile_store import TileKey
 from .best_server import Planes
 from .cell_counts import cell_counts
 
-Entries = dict[Entry, bytes]
+Entries = dict[TileKey, bytes]
 
 # The kinds of entry. From 0 up, a kind is a level of the GeoTIFF, and its entries are compressed bands.
 PLAIN, COUNTS, UNFINISHED = -1, -2, -3
 
 
 def _entries(kind: int, key: Key, names: Sequence[str], data: Sequence[bytes]) -> Entries:
-    return {Entry(kind, *key, name): each for name, each in zip(names, data, strict=True)}
+    return {TileKey(kind, *key, name): each for name, each in zip(names, data, strict=True)}
 
 
 def finished_entries(tiles: Mapping[Key, FloatArray], names: Sequence[str], is_compressed: bool) -> Entries:
     """Of the tiles of one square, each by band, row and column. If compressed, they get their overview."""
     found: Entries = {}
     for key, tile in tiles.items():
-        found[Entry(COUNTS, *key, "")] = json.dumps(cell_counts(dict(zip(names, tile, strict=True)))).encode()
+        found[TileKey(COUNTS, *key, "")] = json.dumps(
+            cell_counts(dict(zip(names, tile, strict=True)))
+        ).encode()
         if is_compressed:
             found |= _entries(0, key, names, compressed(tile))
         else:
@@ -36,7 +38,7 @@ def finished_entries(tiles: Mapping[Key, FloatArray], names: Sequence[str], is_c
     return found
 
 
-def overview_entries(below: Mapping[Entry, bytes]) -> Entries:
+def overview_entries(below: Mapping[TileKey, bytes]) -> Entries:
     """A tile of an overview, from the compressed tiles under it."""
     found: Entries = {}
     for name in dict.fromkeys(entry.name for entry in below):
@@ -46,7 +48,7 @@ def overview_entries(below: Mapping[Entry, bytes]) -> Entries:
     return found
 
 
-def band_in(entry: Entry, data: bytes) -> FloatArray:
+def band_in(entry: TileKey, data: bytes) -> FloatArray:
     """One band of a finished tile, by row and column."""
     return np.frombuffer(data, np.float32).reshape(TILE, TILE) if entry.kind == PLAIN else decompressed(data)
 
@@ -54,7 +56,7 @@ def band_in(entry: Entry, data: bytes) -> FloatArray:
 def unfinished_entries(tiles: Mapping[Key, Planes]) -> Entries:
     """Of tiles that more cells will be merged into."""
     return {
-        Entry(UNFINISHED, *key, name): values.tobytes()
+        TileKey(UNFINISHED, *key, name): values.tobytes()
         for key, planes in tiles.items()
         for name, values in planes.items()
     }

@@ -19,7 +19,7 @@ from ..propagation.methods import Analysis
 from ..terrain.dem import Dem
 from ..terrain.geodesic import Routes
 from ..terrain.open_ends import with_edges
-from .radials import View
+from .radials import AntennaView
 
 # The samples to try around each tangent point of a radial.
 _AROUND = np.arange(-1, 2)
@@ -30,7 +30,7 @@ def analyze_at_tangents(
     dem: Dem,
     step_m: float | None,
     fan: Routes,
-    views: Sequence[View],
+    views: Sequence[AntennaView],
     place: FloatArray,
     distance_m: FloatArray,
 ) -> tuple[BoolArray, Analysis]:
@@ -45,7 +45,7 @@ def analyze_at_tangents(
     if actual.near and lowness(min(params.tx_height_m, params.rx_height_m)):
         # The likely range of a low antenna starts from the loss over bare ground.
         bare = actual.radials.changed(actual.radials.curvature_per_m, is_bare=True)
-        views = [*views, View(bare, actual.rx_height_m, None)]
+        views = [*views, AntennaView(bare, actual.rx_height_m, None)]
     for (radials, rx_height_m, near), radial in product(views, (before, before + 1)):
         obstacle = radials.obstacle(radials.receivers(radial, distance_m, near), rx_height_m, wave_m)
         guesses_m += [obstacle.tx_tangent.x_m, obstacle.rx_tangent.x_m]

@@ -22,7 +22,7 @@ from ..inputs.tables.column_overrides import overrides_at
 from ..inputs.tables.user_table import UserTable, listed
 from ..links.batch import analyze_batch
 from ..links.evaluate import Columns
-from ..links.request import Request
+from ..links.request import LinkRequest
 from ..progress import Progress, part_of, quiet
 from ..propagation.budget import total_loss_db
 from ..propagation.cautions import ONE_OBSTACLE_METHODS
@@ -153,7 +153,7 @@ def compare_table(
     _check_some(measured)
 
     compute = partial(analyze_batch, step_m=step_m, workers=workers, client=client)
-    request = Request.for_links(params, links.radio, links.settings)
+    request = LinkRequest.for_links(params, links.radio, links.settings)
     results = compute(links, dem, request, progress=part_of(progress, 0, _FIRST_SHARE))
     if request.antenna_ends:
         measured.loss_db -= np.where(measured.is_level, np.nan_to_num(results["pattern_loss_db"]), 0)

@@ -21,7 +21,7 @@ from ..links.batch import analyze_batch, null_columns
 from ..links.budget import basis_of_verdicts
 from ..links.evaluate import Columns
 from ..links.pairs import Pairs
-from ..links.request import Request
+from ..links.request import LinkRequest
 from ..progress import Progress, part_of, quiet
 from ..propagation.methods import DEFAULT_METHOD
 from ..propagation.p1812.limits import SHORTEST_M
@@ -52,7 +52,7 @@ class Qualified:
 
     def link_columns(self, dem: Dem, params: LinkParameters, **running: Any) -> tuple[Columns, Columns]:
         """What the best links need beside their sites' columns to be a layer: inputs, and every result."""
-        request = Request.for_links(params, self.links.radio, self.links.settings)
+        request = LinkRequest.for_links(params, self.links.radio, self.links.settings)
         inputs = option_columns(self.pairs.table(), params)
         return inputs, analyze_batch(self.links, dem, request, **running)
 
@@ -80,7 +80,7 @@ def qualify_tables(
     ends = Sites(towers, "tx", "Tower", customers, folder), Sites(customers, "rx", "Customer", towers, folder)
     pairs = Pairs.within(*ends, within_m)
     links = _with_short_links(pairs.links(params), pairs, params)
-    request = Request.for_links(params, links.radio, links.settings, headline_only=True)
+    request = LinkRequest.for_links(params, links.radio, links.settings, headline_only=True)
     analyze = partial(analyze_batch, dem=dem, step_m=step_m, workers=workers, client=client)
 
     share = _share_of_comparing(pairs, params)
@@ -155,7 +155,7 @@ def _at(values: NDArray[Any], places: IntArray) -> NDArray[Any]:
 
 
 def _by_customer(
-    pairs: Pairs, ranking: Ranking, tried: Columns, of_best: Columns, request: Request
+    pairs: Pairs, ranking: Ranking, tried: Columns, of_best: Columns, request: LinkRequest
 ) -> Columns:
     has_tower, tower_of_pair = ranking.best >= 0, np.array(pairs.tx.names, dtype=object)[pairs.tx_rows]
     of_link = null_columns(request, len(pairs.rx))

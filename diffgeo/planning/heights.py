@@ -19,7 +19,7 @@ from ..terrain.profile import Profile
 from ..terrain.site import Site
 from ..units import format_length
 from .criteria import Availability, Clearance, Criterion, MaxLoss, MinMargin
-from .mast_search import RAISED, Found, MastSearch
+from .height_search import RAISED, Found, HeightSearch
 
 MAST_NAMES = {"rx": "the receiver's mast", "tx": "the transmitter's mast", "equal": "both masts"}
 _TALL_M, _SPARSE_M = 150.0, 500.0
@@ -82,7 +82,9 @@ class MastHeights:
 
     def trade_off(self, tx_heights_m: FloatArray, criteria: Sequence[Criterion] | None = None) -> FloatArray:
         """The least receiver's mast for each of these transmitter's masts; NaN where none will do."""
-        searches = (MastSearch(self.profile, replace(self.params, tx_height_m=h), "rx") for h in tx_heights_m)
+        searches = (
+            HeightSearch(self.profile, replace(self.params, tx_height_m=h), "rx") for h in tx_heights_m
+        )
         return np.array(
             [each.least(criteria or self.criteria, 200).height_m for each in searches], dtype=float
         )
@@ -231,7 +233,7 @@ def heights_for(
     profile: Profile, params: LinkParameters, criteria: Sequence[Criterion], has_ignored_cell: bool
 ) -> MastHeights:
     """The least heights for exactly these criteria. `params` has its antenna heights above the ground."""
-    found = {raised: MastSearch(profile, params, raised).least(criteria) for raised in RAISED}
+    found = {raised: HeightSearch(profile, params, raised).least(criteria) for raised in RAISED}
     masts = {raised: _mast(each, profile, params) for raised, each in found.items()}
     links = _links_at(found, profile, params, has_ignored_cell)
     for raised, link in links.items() if params.method not in SLOW_METHODS else ():

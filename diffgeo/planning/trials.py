@@ -12,7 +12,7 @@ from ..inputs.parameters.end_inputs import END_INPUTS
 from ..inputs.parameters.link_parameters import LinkParameters
 from ..inputs.resolve.precedence import FROM_TABLES
 from ..links.evaluate import Columns
-from ..links.request import Request
+from ..links.request import LinkRequest
 from ..propagation.likely import LOW_M
 from ..propagation.methods import DEFAULT_METHOD, MODELS, SLOW_METHODS
 from ..propagation.surroundings import HEIGHTS_M, NO_SURROUNDINGS
@@ -23,7 +23,7 @@ CLUTTER_HEIGHTS_M = (5.0, 7.0, 10.0, 15.0, 20.0)
 SAME_LOSS_AS = {"water": "rural", "forest": "urban"}
 
 # Computes the links on a terrain.
-Compute = Callable[[Links, Dem, Request], Columns]
+Compute = Callable[[Links, Dem, LinkRequest], Columns]
 
 
 class Setting(NamedTuple):
@@ -74,7 +74,7 @@ class Setting(NamedTuple):
         settings = {name: values for name, values in links.settings.items() if name not in self.inputs}
         if self.clutter_m is not None:
             dem = dem.with_clutter_height(self.clutter_m)
-        request = Request(params.with_values(**self.inputs), headline_only=True)
+        request = LinkRequest(params.with_values(**self.inputs), headline_only=True)
         return compute(replace(links, settings=settings), dem, request)["total_loss_db"]
 
 

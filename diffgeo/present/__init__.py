@@ -55,7 +55,7 @@ if TYPE_CHECKING:
     )
     from .matplotlib_check import NO_MATPLOTLIB, has_matplotlib, require_matplotlib
     from .planning_summary import (
-        MastChoice,
+        HeightChoice,
         criteria_text,
         heights_headline,
         heights_table,
@@ -91,7 +91,7 @@ __all__ = [
     "TITLES",
     "VERDICT_COLOURS",
     "VERMILION",
-    "MastChoice",
+    "HeightChoice",
     "Scene",
     "Shape",
     "TextTable",

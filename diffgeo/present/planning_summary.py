@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from ..planning.height_search import RAISED
 from ..planning.heights import MAST_NAMES, Mast, MastHeights, rounded_up_m
-from ..planning.mast_search import RAISED
 from ..planning.parameter_sweep import Sweep
 from ..planning.relay import Relay, RelayMap
 from ..propagation.verdict import UNSERVED
@@ -37,7 +37,7 @@ def heights_headline(heights: MastHeights) -> str:
     return f"For {criteria_text(heights)}: {', or '.join(ways)}."
 
 
-class MastChoice(NamedTuple):
+class HeightChoice(NamedTuple):
     """One of the three answers, as a change to a link."""
 
     text: str
@@ -46,9 +46,9 @@ class MastChoice(NamedTuple):
     lowers: bool
 
 
-def _mast_choice(heights: MastHeights, raised: str) -> MastChoice:
+def _mast_choice(heights: MastHeights, raised: str) -> HeightChoice:
     if (least_m := heights.masts[raised].height_m) is None:
-        return MastChoice(f"No height of {MAST_NAMES[raised]} will do", {}, False)
+        return HeightChoice(f"No height of {MAST_NAMES[raised]} will do", {}, False)
     new_m, masts_m, steps, lowers = rounded_up_m(least_m), {}, [], False
     for end, is_set in zip(("tx", "rx"), RAISED[raised], strict=True):
         now_m = getattr(heights.params, f"{end}_height_m")
@@ -60,10 +60,10 @@ def _mast_choice(heights: MastHeights, raised: str) -> MastChoice:
     text = ", and ".join(steps) or f"keep {MAST_NAMES[raised]} at {new_m:g} m"
     mast = heights.masts[raised]
     verdict = f" ({verdict_cell(mast.verdict, mast.limited_by)})" if mast.verdict else ""
-    return MastChoice(text.capitalize() + verdict, masts_m, lowers)
+    return HeightChoice(text.capitalize() + verdict, masts_m, lowers)
 
 
-def mast_choices(heights: MastHeights) -> dict[str, MastChoice]:
+def mast_choices(heights: MastHeights) -> dict[str, HeightChoice]:
     """What each answer would do to the link's masts."""
     return {raised: _mast_choice(heights, raised) for raised in heights.masts}
 

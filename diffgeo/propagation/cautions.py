@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import BoolArray, FloatArray
 from .conditions import TROPOSCATTER, Conditions
 from .diffraction.edges import GROUP_M
-from .full_wave.solve import Doubt
+from .full_wave.solve import SolverFailure
 from .itm import limits as itm_limits
 from .likely import lacks_surroundings
 from .methods import DEFAULT_METHOD, METHODS, MODELS, RADIUS_FIELDS, SLOW_METHODS, Analysis
@@ -32,9 +32,9 @@ _THIN_EDGES = ("knife-edge", "epstein-peterson")
 _RIVALS = tuple(each for each in METHODS if each not in (DEFAULT_METHOD, *_THIN_EDGES, *MODELS))
 # There is nothing that a map's user could do about these.
 _ON_EVERY_HILLY_MAP = tuple(
-    itm_limits.Doubt[each] for each in ("NEAR_HORIZON", "FAR_HORIZON", "STEEP_HORIZON")
+    itm_limits.ItmWarning[each] for each in ("NEAR_HORIZON", "FAR_HORIZON", "STEEP_HORIZON")
 )
-_NEAR_THE_SITE = (itm_limits.Doubt.SHORT, itm_limits.Doubt.STEEP_PATH)
+_NEAR_THE_SITE = (itm_limits.ItmWarning.SHORT, itm_limits.ItmWarning.STEEP_PATH)
 # Surroundings that lower the loss by more than this have lifted the antenna over a real obstacle.
 _LIFTED_DB = 10.0
 
@@ -112,7 +112,7 @@ def _too_broad(method: str) -> Caution:
     return Caution((method,), "obstacle too broad (m over 10)", text, holds)
 
 
-def _unsolved(method: str, doubt: Doubt) -> Caution:
+def _unsolved(method: str, doubt: SolverFailure) -> Caution:
     def holds(analysis: Analysis) -> BoolArray:
         return np.array([each.doubt is doubt for each in analysis.solutions(method)])
 
@@ -291,11 +291,11 @@ CAUTIONS = (
     *map(_far_above, _RIVALS),
     _itm_far_above(),
     *map(_too_broad, (*ROUNDED, "cylinders")),
-    *(_unsolved(method, doubt) for method in SLOW_METHODS for doubt in Doubt),
+    *(_unsolved(method, doubt) for method in SLOW_METHODS for doubt in SolverFailure),
     *map(_reflections, SLOW_METHODS),
-    *(_of_model("itm", each, is_limit=True) for each in itm_limits.Limit),
-    *(_of_model("itm", each) for each in itm_limits.Doubt),
-    *(_of_model("p1812", each, is_limit=True) for each in p1812_limits.Limit),
+    *(_of_model("itm", each, is_limit=True) for each in itm_limits.ItmLimit),
+    *(_of_model("itm", each) for each in itm_limits.ItmWarning),
+    *(_of_model("p1812", each, is_limit=True) for each in p1812_limits.P1812Limit),
 )
 NO_LOSS_TEXTS = frozenset(each.text for each in CAUTIONS if each.leaves_no_loss)
 

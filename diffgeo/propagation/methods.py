@@ -28,13 +28,13 @@ from .diffraction.edges import (
     valley_depth_m,
 )
 from .diffraction.multi_edge import Hops, deygout_loss_db, epstein_peterson_hops
-from .diffraction.obstacle import Horizons, Obstacle, Samples, find_horizons, samples_at
+from .diffraction.obstacle import Horizons, Obstacle, PathPoints, find_horizons, samples_at
 from .diffraction.rounded import rounded_loss_db
 from .diffraction.spherical import Wave
 from .fresnel import CLEAR_NU, free_space_loss_db, knife_edge_loss_db
 from .full_wave.course import Course
 from .full_wave.solve import Solution, solve
-from .itm.link import Link as ItmLink
+from .itm.link import ItmLink
 from .itm.profiles import link_of
 from .models import by_itm, by_p1812
 from .paths import LEVEL_M, Paths, curvature_per_m
@@ -181,7 +181,7 @@ class Analysis(HorizonAnalysis):
         self.wavelength_m = np.broadcast_to(wave.wavelength_m, paths.distance_m.shape)
         self.horizons: Horizons = find_horizons(paths.d1_m, paths.d2_m, paths.over_ray_m)
         tx_tangent, rx_tangent, worst = (samples_at(paths.d1_m, paths.over_ray_m, at) for at in self.horizons)
-        self.worst: Samples = worst
+        self.worst: PathPoints = worst
         # Told how far a slow method is; it may raise to stop it.
         self.progress: Progress = quiet
         self._solutions: dict[str, list[Solution]] = {}

@@ -2,10 +2,10 @@
 
 from .copernicus import Copernicus
 from .dem import Dem
+from .dem_detection import is_our_map, looks_like_ground
 from .discover import RASTER_SUFFIXES, files_read_for
 from .fingerprints import sidecar_stamps, stamps_of
 from .geodesic import Routes
-from .likeness import is_our_map, looks_like_ground
 from .opening import open_dem
 from .options import TERRAIN_OPTIONS, TerrainOption, dem_arguments, resolve_terrain, why_ignored
 from .profile import Profile, length_problem

@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable
 import numpy as np
 
 from ..arrays import FloatArray, IntArray
-from .sheet import Sheet
+from .cell_window import CellWindow
 
 BLOCK_BITS = 8
 BLOCK = 1 << BLOCK_BITS
@@ -25,7 +25,7 @@ class BlockCache:
         self._lock = threading.Lock()
         # The last blocks that were laid end to end: their grid, their keys and their cells.
         self.recent: tuple[object, IntArray, FloatArray] = None, np.empty(0, np.int64), np.empty(0)
-        self.recent_sheet: tuple[object, Sheet | None] = None, None
+        self.recent_sheet: tuple[object, CellWindow | None] = None, None
 
     def get(self, key: Hashable, build: Callable[[], FloatArray]) -> FloatArray:
         with self._lock:

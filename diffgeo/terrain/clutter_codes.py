@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import BoolArray, FloatArray
 from ..files.raster.interface import Window
-from .source import FileSource, Source
+from .source import FileSource, HeightSource
 
 # Forests stay below this height, and so do most towns.
 TALL_M = 60.0
@@ -26,7 +26,7 @@ _MARGIN_M, _MOST_MARGIN_CELLS = 300.0, 512
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class ClutterSource(Source):
+class ClutterSource(HeightSource):
     """A file of clutter heights. Each window is searched for codes when it is read."""
 
     file: FileSource

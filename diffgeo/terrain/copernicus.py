@@ -19,7 +19,7 @@ from ..files.raster.interface import Affine, Window
 from .frame import Lattice, frame_of
 from .geodesic import Routes
 from .site import Site
-from .source import Readers, Reading, Source, open_source
+from .source import HeightSource, Readers, Reading, open_source
 
 BASE_URL = "https://copernicus-dem-30m.s3.amazonaws.com"
 ATTRIBUTION = (
@@ -109,7 +109,7 @@ class Copernicus:
                 tiles.update((row, (col + 180) % 360 - 180) for row in rows for col in range(left, right + 1))
         return tiles
 
-    def source(self, tile: Tile, readers: Readers, sea_level: bool) -> Source:
+    def source(self, tile: Tile, readers: Readers, sea_level: bool) -> HeightSource:
         """The tile from the cache or the service; level sea if it is not listed and not known as land."""
         reading = Reading(sea_level=sea_level)
         if self._has_glo_30(tile):
@@ -132,7 +132,7 @@ class Copernicus:
     def _needs_glo_90(self, tile: Tile) -> bool:
         return tile in _WITHHELD and not self._has_glo_30(tile)
 
-    def _stand_in(self, tile: Tile, readers: Readers, reading: Reading) -> Source:
+    def _stand_in(self, tile: Tile, readers: Readers, reading: Reading) -> HeightSource:
         # A mirror with another name is asked for both products, so that no other host is reached.
         base_url = self.base_url.replace("copernicus-dem-30m", "copernicus-dem-90m")
         south, west = tile
@@ -148,7 +148,7 @@ class Copernicus:
         height = coarse.height + (not self._needs_glo_90((south - 1, west)))
         return _Widened(coarse.name, coarse.lattice, width, height, (_COARSER,), tile=coarse)
 
-    def _opened(self, base_url: str, name: str, readers: Readers, reading: Reading) -> Source:
+    def _opened(self, base_url: str, name: str, readers: Readers, reading: Reading) -> HeightSource:
         def check(draft: Path) -> None:
             try:
                 # A file cut short still opens; its last cells are what is missing.
@@ -208,10 +208,10 @@ def _name(tile: Tile, product: int) -> str:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class _Widened(Source):
+class _Widened(HeightSource):
     """A tile whose last column and row are repeated up to this source's size."""
 
-    tile: Source
+    tile: HeightSource
 
     def read(self, window: Window) -> FloatArray:
         cols = np.minimum(window.col + np.arange(window.width), self.tile.width - 1)
@@ -220,7 +220,7 @@ class _Widened(Source):
         return self.tile.read(own).take(rows - own.row, axis=0).take(cols - own.col, axis=1)
 
 
-def _sea(tile: Tile) -> Source:
+def _sea(tile: Tile) -> HeightSource:
     cell_deg, side = 1 / _SEA_CELLS_PER_DEG, _SEA_CELLS_PER_DEG + 2 * _MARGIN_CELLS
     transform = Affine(cell_deg, 0, tile[1], 0, -cell_deg, tile[0] + 1).shifted(
         -_MARGIN_CELLS, -_MARGIN_CELLS
@@ -229,6 +229,6 @@ def _sea(tile: Tile) -> Source:
         "Copernicus GLO-30 lists no tile for part of the terrain, so it was taken as sea at 0 m. "
         "If it is land, add a DEM that covers it."
     )
-    return Source(
+    return HeightSource(
         "sea", Lattice(frame_of("EPSG:4326"), transform, tile[1] + 0.5), side, side, (note,), is_sea=True
     )

@@ -24,6 +24,7 @@ from ..limits import MIN_STEP_M
 from .class_detection import check_not_classes
 from .clutter import HOLDS_CANOPY, Clutter, check_above_ground
 from .clutter_codes import ClutterSource
+from .coordinate_hints import slip_of
 from .discover import files_read_for, find_rasters, listed_files
 from .fingerprints import Marks, check_same, marks_of, stamps_of
 from .geodesic import Routes
@@ -34,8 +35,7 @@ from .open_ends import cleared, with_edges
 from .profile import Profile, length_problem
 from .roles import RasterRoles, Use
 from .site import Site
-from .slips import slip_of
-from .source import FileSource, Readers, Reading, Source, height_variable, open_source
+from .source import FileSource, HeightSource, Readers, Reading, height_variable, open_source
 from .spec import DemSpec
 from .voids import bridge, end_error, judge_voids
 
@@ -63,7 +63,7 @@ class Ground:
 class _Opened:
     """A DEM's files, once their headers are read."""
 
-    sources: list[Source]
+    sources: list[HeightSource]
     ground: Mosaic
     clutter: Clutter | None
     # The ground's rasters, without the tiles that are downloaded later.
@@ -169,7 +169,7 @@ class Dem:
     def _read_headers(self) -> _Opened:
         on_ground = self._on_the_ground()
         of_ground = self._sources_of(self.spec.sources, "dem", on_ground)
-        sources: list[Source] = [*of_ground.values()]
+        sources: list[HeightSource] = [*of_ground.values()]
         names, roles = [each.name for each in sources], RasterRoles([*of_ground, *on_ground.uses])
         opened = _Opened(sources, Mosaic(sources), self._open_clutter(), names, roles)
         if self._marks is None and opened.clutter and opened.clutter.mosaic and not opened.clutter.scheme:

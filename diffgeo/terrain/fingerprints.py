@@ -8,7 +8,7 @@ from pathlib import Path
 from ..errors import DemError
 from ..files.sidecars import sidecars
 from .discover import files_behind
-from .source import FileSource, Source
+from .source import FileSource, HeightSource
 
 Marks = frozenset[tuple[str, str]]
 _SAMPLE_BYTES = 16_384
@@ -19,12 +19,12 @@ _OF_THE_VALUES = re.compile(
 )
 
 
-def marks_of(sources: Iterable[Source]) -> Marks:
+def marks_of(sources: Iterable[HeightSource]) -> Marks:
     """Each file's name, with its header, its size and a checksum of its middle; all would take too long."""
     return frozenset((Path(each.name).name, f"{_header(each)} {_mark(Path(each.name))}") for each in sources)
 
 
-def _header(source: Source) -> str:
+def _header(source: HeightSource) -> str:
     """As GDAL reports it, so that it covers world files and all other side-cars that change it."""
     if not isinstance(source, FileSource):
         return ""

@@ -9,9 +9,9 @@ import numpy as np
 from ..arrays import BoolArray, FloatArray, IntArray, distinct, ratio, run_lengths, run_starts
 from ..files.raster.interface import Window
 from .blocks import BLOCK, BLOCK_BITS, SIDE, BlockCache
+from .cell_window import Box, CellWindow, bilinear, compact
 from .geodesic import cubic_span, unit_vectors
-from .sheet import Box, Sheet, bilinear, compact
-from .source import Source
+from .source import HeightSource
 
 _ALIGNED_CELLS = 0.01
 _ROUNDING_CELLS = 1e-6
@@ -26,7 +26,7 @@ _CORNER_COL, _CORNER_ROW = np.array([[0], [1], [0], [1]]), np.array([[0], [0], [
 class Grid:
     """Where its sources overlap, the first one with a height wins."""
 
-    def __init__(self, first: Source, cache: BlockCache) -> None:
+    def __init__(self, first: HeightSource, cache: BlockCache) -> None:
         self.lattice, self.sources, self._cache = first.lattice, [first], cache
         self.is_sea, self._places = first.is_sea, [(0, 0)]
         self.cell_sides_m = self.lattice.cell_sides_m((first.width - 1) / 2, (first.height - 1) / 2)
@@ -36,7 +36,7 @@ class Grid:
         self._turn_cols = round(turn_cols) if abs(turn_cols - round(turn_cols)) < _ALIGNED_CELLS else 0
         self._cell_deg = abs(a), abs(e)
 
-    def adopt(self, source: Source) -> bool:
+    def adopt(self, source: HeightSource) -> bool:
         """Take in a source if its cells fall on this lattice."""
         ours, theirs = self.lattice, source.lattice
         if source.is_sea != self.is_sea or not _same_cells(ours.transform, theirs.transform):
@@ -71,7 +71,7 @@ class Grid:
         return any(source.holds_canopy for source in self.sources)
 
     @cached_property
-    def _tiles(self) -> tuple[list[Source], IntArray]:
+    def _tiles(self) -> tuple[list[HeightSource], IntArray]:
         """Each source with its first and past-last column and row; twice if it lies at the wrap."""
         middle_col = float(self.lattice.from_xy(self.lattice.centre_x, self.lattice.transform.f)[0])
         sources, boxes = [], []
@@ -173,7 +173,7 @@ class Grid:
     def _block(self, left: int, top: int) -> FloatArray:
         return self._cache.get((self, left, top), partial(self._build_block, left, top))
 
-    def sheet(self, col_cubics: FloatArray, row_cubics: FloatArray, samples: int) -> Sheet | None:
+    def sheet(self, col_cubics: FloatArray, row_cubics: FloatArray, samples: int) -> CellWindow | None:
         """One that holds these paths, if it pays for so many samples on them."""
         (left, right), (top, bottom) = cubic_span(col_cubics), cubic_span(row_cubics)
         firsts = (BLOCK * math.floor((each - 1) / BLOCK) for each in (left, top))
@@ -190,7 +190,7 @@ class Grid:
         cells = np.block([[self._block(col, row)[:BLOCK, :BLOCK] for col in cols] for row in rows])
         if box.size <= _COMPACT_CELLS_PER_SAMPLE * samples:
             cells = compact(cells)
-        sheet = Sheet(box, cells.ravel(), isinstance(self, ClassGrid))
+        sheet = CellWindow(box, cells.ravel(), isinstance(self, ClassGrid))
         self._cache.recent_sheet = self, sheet
         return sheet
 

@@ -12,7 +12,7 @@ from ..errors import DemError, DiffgeoWarning
 from ..files.raster.interface import Window
 from .cell_samples import raw_cells, sampled_values
 from .class_schemes import NO_CLASS, SCHEMES, Scheme, is_certain, named_in, schemes_with
-from .source import Readers, Reading, Source, lattice_of
+from .source import HeightSource, Readers, Reading, lattice_of
 
 # Classes are looked for in this many of the files.
 _MOST_FILES = 4
@@ -21,7 +21,7 @@ _WHICH = f"`land_cover_scheme` {', '.join(SCHEMES)} or a CSV file of class and h
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class ClassSource(Source):
+class ClassSource(HeightSource):
     """A file of classes. One that its scheme lacks has no height."""
 
     readers: Readers

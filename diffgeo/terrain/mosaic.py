@@ -12,7 +12,7 @@ from .blocks import BlockCache
 from .geodesic import WGS84, Routes, evaluate_cubics, fit_cubics, unit_vectors
 from .grid import Grid
 from .site import Site
-from .source import Source
+from .source import HeightSource
 
 # How far an interpolated position may stray from the geodesic before each sample is transformed instead.
 _STRAY_CELLS = 0.002
@@ -41,7 +41,7 @@ class Crossing(NamedTuple):
 class Mosaic:
     """Heights anywhere, from sources in any mix of CRS and cell size. NaN means no height."""
 
-    def __init__(self, sources: Sequence[Source], kind: type[Grid] = Grid) -> None:
+    def __init__(self, sources: Sequence[HeightSource], kind: type[Grid] = Grid) -> None:
         cache = BlockCache()
         grids: list[Grid] = []
         for source in sources:

@@ -14,7 +14,7 @@ import numpy as np
 
 from ..arrays import BoolArray, FloatArray
 from ..errors import DemError, DiffgeoWarning
-from ..files.raster.interface import Affine, Backend, RasterInfo, Reader, Window
+from ..files.raster.interface import Affine, Backend, RasterInfo, RasterReader, Window
 from ..limits import FILL_VALUES, HIGH_FILL_VALUES, HIGHEST_GROUND_M, LOWEST_GROUND_M
 from ..units import LENGTH_UNITS_M, length_unit_m
 from .frame import Frame, Lattice, frame_of
@@ -34,10 +34,10 @@ class Readers:
 
     def __init__(self, backend: Backend) -> None:
         self._backend, self._lock = backend, threading.Lock()
-        self._open: OrderedDict[str, Reader] = OrderedDict()
+        self._open: OrderedDict[str, RasterReader] = OrderedDict()
         _all_readers.add(self)
 
-    def _reader(self, name: str) -> Reader:
+    def _reader(self, name: str) -> RasterReader:
         if name not in self._open:
             self._open[name] = self._backend.open_raster(name)
             if len(self._open) > _MAX_OPEN_FILES:
@@ -107,7 +107,7 @@ class Reading:
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class HeightSource:
     """A rectangle of heights on a lattice. This base class is level sea."""
 
     name: str
@@ -130,7 +130,7 @@ class Source:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class FileSource(Source):
+class FileSource(HeightSource):
     """A raster file."""
 
     readers: Readers

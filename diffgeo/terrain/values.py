@@ -8,7 +8,7 @@ from ..arrays import FloatArray
 from ..errors import FileError
 from ..files.encoding import existing_file
 from ..files.raster import load_backend
-from ..files.raster.interface import Reader, Window
+from ..files.raster.interface import RasterReader, Window
 from .frame import frame_of
 
 _BLOCK = 512
@@ -28,7 +28,7 @@ def values_at(path: str, lon: FloatArray, lat: FloatArray) -> FloatArray:
         ) from error
 
 
-def _read(reader: Reader, lon: FloatArray, lat: FloatArray) -> FloatArray:
+def _read(reader: RasterReader, lon: FloatArray, lat: FloatArray) -> FloatArray:
     info, values = reader.info, np.full(len(lon), np.nan)
     frame = frame_of(info.crs_wkt)
     x, y = frame.from_wgs84(lon, lat)

@@ -22,7 +22,7 @@ from ..signals import Connections
 from .commands import Commands
 from .dock_body import DockBody
 from .draw_tool import DrawTool, SiteTool
-from .form import Form
+from .form import SettingsForm
 from .link_changes import LinkChanges
 from .link_controller import LinkController
 from .link_drawer import LinkDrawer
@@ -48,7 +48,7 @@ class Dock(QgsDockWidget):
         super().__init__("diffgeo")
         self.setObjectName("diffgeo_dock")
         self._session, self._canvas, self._connections = session, session.iface.mapCanvas(), Connections()
-        self.form, self.panel, self.tool = Form(session), ResultPanel(), DrawTool(session)
+        self.form, self.panel, self.tool = SettingsForm(session), ResultPanel(), DrawTool(session)
         self.refresher = Refresher(session)
         self.site_tool, self._maps = SiteTool(session), MapMaker(session, self.refresher)
         self._network, self._marks = (

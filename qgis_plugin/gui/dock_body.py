@@ -3,7 +3,7 @@
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QSplitter, QVBoxLayout, QWidget
 
-from .form import Form
+from .form import SettingsForm
 from .result_panel import ResultPanel
 from .scope_bar import ScopeBar
 from .tool_bar import ToolBar
@@ -21,7 +21,9 @@ def _column(widget: QWidget, *parts: QWidget) -> QWidget:
 class DockBody(QWidget):
     """The tool bar, over the form and the result."""
 
-    def __init__(self, bar: ToolBar, scope: ScopeBar, form: Form, panel: ResultPanel, stale: QWidget) -> None:
+    def __init__(
+        self, bar: ToolBar, scope: ScopeBar, form: SettingsForm, panel: ResultPanel, stale: QWidget
+    ) -> None:
         super().__init__()
         self._inputs, self._panel, self._halves = _column(QWidget(), scope, form), panel, QSplitter()
         self._answer = _column(QWidget(), stale, panel)

@@ -8,7 +8,7 @@ from typing import Any
 
 from qgis.core import QgsProject, QgsProviderRegistry
 
-from diffgeo.files import Job, check_output, note_input
+from diffgeo.files import JobFiles, check_output, note_input
 from diffgeo.progress import Progress
 from diffgeo.terrain import files_read_for
 
@@ -52,7 +52,7 @@ class Exporter:
         roles, dem = _sources_in_use(session.project), session.dem() if session.has_terrain else None
 
         def work(progress: Progress) -> None:
-            with Job().running():
+            with JobFiles().running():
                 for source, role in roles.items():
                     for each in files_read_for(source) if file.exists() else ():
                         note_input(each, role=role)

@@ -61,7 +61,7 @@ def _has_effect(name: str, params: LinkParameters) -> bool:
     return params.has_antenna or name not in AIM
 
 
-class Form(QTabWidget):
+class SettingsForm(QTabWidget):
     """A widget for each setting, under the setting's name in `widgets`."""
 
     # With the name and the new value of one of the link's parameters.

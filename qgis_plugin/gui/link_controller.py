@@ -15,10 +15,10 @@ from diffgeo.propagation import DEFAULT_METHOD, SLOW_METHODS, FieldPicture
 from diffgeo.terrain import Routes, length_problem
 
 from ..session import Session
-from ..tasks import Task
+from ..tasks import BackgroundTask
 from ..terrain import Terrain
 from .dem_finder import DemFinder
-from .form import Form
+from .form import SettingsForm
 from .map_marks import MapMarks
 from .network_summary import network_summary
 from .result_page import ResultPage
@@ -44,20 +44,20 @@ class LinkController(QObject):
     # With a stored link that is put away while it has values on trial, and whether a new link is being drawn.
     trial_left = pyqtSignal(object, bool)
 
-    def __init__(self, session: Session, form: Form, panel: ResultPanel) -> None:
+    def __init__(self, session: Session, form: SettingsForm, panel: ResultPanel) -> None:
         super().__init__(panel)
         self._session, self._form, self._panel = session, form, panel
         self.marks = MapMarks(session.iface.mapCanvas())
         self.finder = DemFinder(session)
         self._left_out: list[str] = []
-        self._opening: tuple[Terrain, Task] | None = None
+        self._opening: tuple[Terrain, BackgroundTask] | None = None
         self.link: ShownLink | None = None
         self.result: LinkResult | None = None
         # Not while a quick result stands in for a slow one.
         self.is_final = False
         self.prompt = ""
         self._feature: tuple[str, int] | None = None
-        self._task: Task | None = None
+        self._task: BackgroundTask | None = None
         self._is_live, self._link_layer = False, session.settings.link_layer
         self._show_again: Callable[[], None] | None = None
         # Later, since a layer is in no state to be read while it signals a change.

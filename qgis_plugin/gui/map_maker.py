@@ -10,15 +10,15 @@ from ..layers.attached_layers import kind_of, name_as, replace_last
 from ..layers.edited_layer import EditedLayer
 from ..layers.site_layer import SiteLayer, SiteRecord, marked_layers, records_of
 from ..results.job_run import JobRun, job_parameters, link_source, place_source
-from ..results.record import LINK, TERRAIN, Job, Record, Source
+from ..results.record import LINK, TERRAIN, InputLayer, Record, RecordedJob
 from ..results.refresher import Refresher
 from ..results.snapshots import selection_of
 from ..session import Session
 from .shown_link import ShownLink
 
 
-def _feature(layer: Any, fid: int) -> Source:
-    return Source(layer.id(), selection=selection_of(EditedLayer(layer).features([fid])))
+def _feature(layer: Any, fid: int) -> InputLayer:
+    return InputLayer(layer.id(), selection=selection_of(EditedLayer(layer).features([fid])))
 
 
 class MapMaker:
@@ -28,7 +28,7 @@ class MapMaker:
         self._session, self._refresher = session, refresher
         refresher.renewed.connect(self._rename)
 
-    def _stored(self, link: ShownLink) -> Source | None:
+    def _stored(self, link: ShownLink) -> InputLayer | None:
         """The link's feature, if that alone gives what the dock shows."""
         if link.is_trial or link.stored_results.get("loss_db") is None:
             return None
@@ -39,13 +39,15 @@ class MapMaker:
         if (stored := self._stored(link)) is None:
             self.map_coverage(link.tx, link.params, None)
         else:
-            self._map(Job("coverage", {"LINK": stored}, self._radius(), LINK))
+            self._map(RecordedJob("coverage", {"LINK": stored}, self._radius(), LINK))
 
     def map_coverage(self, site: Site, params: LinkParameters, record: SiteRecord | None) -> None:
         """Around a place. If a site of a layer stands there, it is read as `diffgeo coverage` reads one."""
         layer = self._layer_of(record) if record else None
         source = _feature(layer.layer, record.fid) if layer and record else place_source(site)
-        self._map(Job("coverage", {"INPUT": source}, job_parameters(params) | self._radius(), TERRAIN))
+        self._map(
+            RecordedJob("coverage", {"INPUT": source}, job_parameters(params) | self._radius(), TERRAIN)
+        )
 
     def _layer_of(self, record: SiteRecord) -> SiteLayer | None:
         for layer in marked_layers(self._session.project):
@@ -57,7 +59,7 @@ class MapMaker:
     def _radius(self) -> dict[str, float]:
         return {"RADIUS_M": self._session.settings.coverage_radius_m}
 
-    def _described(self, job: Job) -> tuple[str, str]:
+    def _described(self, job: RecordedJob) -> tuple[str, str]:
         """The name of a map of one site, and its receivers."""
         run = JobRun(self._session, job, {})
         sites = run.features()
@@ -68,7 +70,7 @@ class MapMaker:
         title = TITLES["received_dbm" if has_power else "loss_db"]
         return f"{title} from {tx.site.name or tx.site} to {receivers}", receivers
 
-    def _map(self, job: Job) -> None:
+    def _map(self, job: RecordedJob) -> None:
         name, receivers = self._described(job)
         self._start(job, {"OUTPUT": name}, f"The map is for {receivers}. It is saved with the project.")
 
@@ -84,9 +86,9 @@ class MapMaker:
             parameters |= job_parameters(link.params)
         ending = f" for {link.name}" if link.name else ""
         names = {"OUTPUT": f"Worse hop (dB){ending}", "SITES": f"Relay sites{ending}"}
-        self._start(Job("relay", {"INPUT": source}, parameters, TERRAIN), names)
+        self._start(RecordedJob("relay", {"INPUT": source}, parameters, TERRAIN), names)
 
-    def _start(self, job: Job, names: dict[str, str], note: str = "") -> None:
+    def _start(self, job: RecordedJob, names: dict[str, str], note: str = "") -> None:
         def show(layers: dict[str, Any], record: Record) -> None:
             for output, layer in layers.items():
                 kind = job.algorithm if output == "OUTPUT" else "relay sites"

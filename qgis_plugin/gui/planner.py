@@ -8,7 +8,7 @@ from typing import Any
 from diffgeo import Clearance, InputError, MastHeights, Sweep, mast_heights, sweep
 from diffgeo.present import (
     NO_MATPLOTLIB,
-    MastChoice,
+    HeightChoice,
     TextTable,
     has_matplotlib,
     heights_table,
@@ -21,9 +21,9 @@ from ..message_bar import Buttons
 from ..session import Session
 from .dialogs import PLOT_FORMATS, picture_dpi, show_picture, show_table
 from .exporter import Exporter, drawing
+from .heights_dialog import HeightsDialog
 from .link_changes import LinkChanges
 from .link_controller import LinkController
-from .mast_dialog import MastDialog
 from .shown_link import ShownLink
 
 # What a window shows: a table, and its figure with that figure's PNG if there is Matplotlib.
@@ -73,7 +73,7 @@ class Planner:
     def offer_masts(self) -> None:
         (link, search), settings = self._mast_search(), self._session.settings
 
-        def apply(choice: MastChoice) -> None:
+        def apply(choice: HeightChoice) -> None:
             with self._session.reporting():
                 if link != self._controller.link or settings.terrain != self._session.settings.terrain:
                     raise InputError(
@@ -82,15 +82,15 @@ class Planner:
                 self._change_masts(link, choice)
 
         def offer(heights: MastHeights) -> None:
-            for earlier in self._window.findChildren(MastDialog):
+            for earlier in self._window.findChildren(HeightsDialog):
                 earlier.close()
             # A tower is not raised for one customer, unless the user chooses that.
             first = "rx" if self._changes.is_of_customer(link) else settings.raised
-            MastDialog(self._window, heights, first, apply).show()
+            HeightsDialog(self._window, heights, first, apply).show()
 
         self._start("masts", lambda _: search(), offer)
 
-    def _change_masts(self, link: ShownLink, choice: MastChoice) -> None:
+    def _change_masts(self, link: ShownLink, choice: HeightChoice) -> None:
         if link.layer_id:
             self._changes.apply(link, link.params.with_values(**choice.masts_m), "Minimum antenna heights")
         else:

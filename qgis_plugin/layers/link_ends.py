@@ -19,7 +19,7 @@ from diffgeo.inputs import (
     IGNORED_AT,
     INPUTS,
     Links,
-    Source,
+    ValueSource,
     base_of,
     input_columns,
     layout_of,
@@ -107,7 +107,9 @@ class LinkEnds:
                 # Without a catalogue, a site's radio is only a note.
                 return True
             # A name that the catalogue lacks does not count, but the link has it all the same.
-            cells = (each for each in resolved.candidates if (each.name, each.source) == (name, Source.CELL))
+            cells = (
+                each for each in resolved.candidates if (each.name, each.source) == (name, ValueSource.CELL)
+            )
             if any(each.values[row] == stated[1] for each in cells):
                 return True
         return _agree(stated, self.stated(row, name))
@@ -140,7 +142,7 @@ class LinkEnds:
 
     def has_patterns_gain(self, fid: int, gain: str) -> bool:
         """Whether a link's gain of this name is that of its pattern file."""
-        return self._links.resolved.at(gain, self.row_of[fid]).source is Source.PATTERN
+        return self._links.resolved.at(gain, self.row_of[fid]).source is ValueSource.PATTERN
 
     def own_inputs(self, row: int, sites: Sequence[SiteRecord]) -> set[str]:
         """The inputs, in any form, for which the link has a value that none of these sites gives."""

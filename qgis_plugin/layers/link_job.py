@@ -8,7 +8,7 @@ import numpy as np
 
 from diffgeo import Dem, LinkParameters
 from diffgeo.inputs import DEFAULTS, FROM_RADIOS, PER_LINK
-from diffgeo.links import Columns, Request, analyze_batch
+from diffgeo.links import Columns, LinkRequest, analyze_batch
 from diffgeo.progress import Progress, quiet
 from diffgeo.propagation import SLOW_METHODS
 from diffgeo.terrain import Routes
@@ -58,7 +58,7 @@ class LinkJob:
         links = self.links
         # Where the links have their own, the dock's method and DEM error need no fields.
         shared = self._options.without(*links.settings)
-        request = Request.for_links(shared, links.radio, links.settings)
+        request = LinkRequest.for_links(shared, links.radio, links.settings)
         table = analyze_batch(links, dem, request, step_m=step_m, progress=progress)
         winners = (each for winners in links.resolved.winners.values() for each in winners)
         used = {

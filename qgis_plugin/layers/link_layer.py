@@ -25,7 +25,7 @@ from diffgeo.inputs import (
     reserved_fields,
     result_columns,
 )
-from diffgeo.links import Request, plain
+from diffgeo.links import LinkRequest, plain
 from diffgeo.propagation import METHODS
 
 from ..compat import CAN_RENAME_FIELDS, LINE_GEOMETRY, make_field
@@ -158,7 +158,7 @@ class LinkLayer(EditedLayer):
 
     def cells_for(self, params: LinkParameters, own: Mapping[str, Any]) -> dict[str, Any]:
         """The record of all the parameters, which the next computation reads, and the link's own values."""
-        self.add_results(Request.for_links(params, radio_of(params, 1)).names)
+        self.add_results(LinkRequest.for_links(params, radio_of(params, 1)).names)
         ends = zip(END_INPUTS.values(), (params, params.reversed()), strict=True)
         idle = {name for end, seen in ends if not seen.has_antenna for name in end.aim}
         own = {name: value for name, value in own.items() if name not in idle}

@@ -6,7 +6,7 @@ from qgis.core import QgsProject, QgsProviderRegistry, QgsVectorFileWriter, QgsV
 
 from diffgeo import FileError, LinkParameters
 from diffgeo.files import unique_name
-from diffgeo.links import Request
+from diffgeo.links import LinkRequest
 
 from ..compat import make_field, save_default_style
 from .attribute_table import show_fields
@@ -25,7 +25,7 @@ def new_link_layer(project: QgsProject, geopackage: Path | None = None) -> QgsVe
         name_field("tx"),
         name_field("rx"),
         *map(input_field, inputs),
-        *map(result_field, Request(LinkParameters(None)).names),
+        *map(result_field, LinkRequest(LinkParameters(None)).names),
     ]
     layer = QgsVectorLayer("LineString?crs=EPSG:4326", "Links", "memory")
     layer.dataProvider().addAttributes(fields)

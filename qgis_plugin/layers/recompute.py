@@ -10,7 +10,7 @@ from qgis.core import QgsExpression, QgsFeatureRequest
 
 from diffgeo import DiffgeoError, LinkParameters
 from diffgeo.inputs import RECORDS, Links, labels_of
-from diffgeo.links import Request, null_columns
+from diffgeo.links import LinkRequest, null_columns
 from diffgeo.present import verdict_counts
 from diffgeo.progress import Progress
 
@@ -63,7 +63,7 @@ def recompute_edited(session: Session, layer: LinkLayer, ids: Collection[int]) -
 
 
 def _clear(layer: LinkLayer, ids: Collection[int], reason: str) -> None:
-    table = null_columns(Request(LinkParameters(None), headline_only=True), len(ids))
+    table = null_columns(LinkRequest(LinkParameters(None), headline_only=True), len(ids))
     table["error"][:] = reason
     writer = ResultWriter(layer, Computed(list(ids), table))
     writer.add_fields()

@@ -10,7 +10,7 @@ from diffgeo.inputs import (
     END_INPUTS,
     TWINS,
     Links,
-    Source,
+    ValueSource,
     base_of,
     input_columns,
     layout_of,
@@ -108,7 +108,7 @@ def _swapped_cells(layer: LinkLayer, links: Links, row: int) -> dict[str, Any]:
     for end in END_INPUTS.values() if params.radios else ():
         # A value that is only recorded may be its radio's. In a cell it would come before every later radio.
         for name in (end.power, end.sensitivity, end.gain, end.feeder_loss):
-            if links.resolved.at(name, row).source is Source.RECORD:
+            if links.resolved.at(name, row).source is ValueSource.RECORD:
                 had[name] = has[name if name in staying else TWINS[name]] = None
     differing = {base_of(name) for name in TWINS if had[name] != has[name]}
     # An end that has no antenna now must not keep the aim of the one that left it.

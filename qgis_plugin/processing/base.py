@@ -10,7 +10,7 @@ from qgis.core import (
 )
 
 from diffgeo import DiffgeoError, DiffgeoWarning
-from diffgeo.files import Job
+from diffgeo.files import JobFiles
 from diffgeo.naming import using_names
 
 from ..input_names import algorithm_names, for_qgis, repeated_column_warnings
@@ -73,7 +73,7 @@ class Algorithm(AlgorithmDialog):
 
     def prepare_run(self, run: Run) -> dict[str, Any]:
         """Layers may be touched only here, on the interface thread. Gives the input layers by parameter."""
-        self.job, self.terrain, self.recording = Job(), None, None
+        self.job, self.terrain, self.recording = JobFiles(), None, None
         with self.job.running(), _warnings_told(run):
             names = [each.name() for each in self.parameterDefinitions() if each.type() == "source"]
             layers = {name: layer for name in names if (layer := run.layer(name)) is not None}

@@ -59,7 +59,7 @@ def _tell(run: Run, found: Comparison) -> None:
         run.feedback.pushInfo(note)
 
 
-class Compare(Algorithm):
+class CompareAlgorithm(Algorithm):
     """A copy of some measurements with their residuals, and each method's bias in the log."""
 
     NAME, TITLE = "compare", "Compare with measurements"

@@ -16,8 +16,7 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from diffgeo import Area, DiffgeoError, InputError, LinkParameters, coverage
-from diffgeo import Coverage as CoverageMap
+from diffgeo import Area, Coverage, DiffgeoError, InputError, LinkParameters, coverage
 from diffgeo.files import check_output
 from diffgeo.inputs import Transmitters, parse_number, transmitters_in
 from diffgeo.limits import MAX_PATH_M
@@ -40,7 +39,7 @@ def _outline(layer: Any) -> None:
     layer.renderer().setSymbol(QgsFillSymbol.createSimple({"style": "no", "outline_color": "black"}))
 
 
-def _write_areas(run: Run, areas: Sequence[Area], cover: CoverageMap) -> str | None:
+def _write_areas(run: Run, areas: Sequence[Area], cover: Coverage) -> str | None:
     def shape(area: Area) -> QgsGeometry:
         polygons = [[[QgsPointXY(*xy) for xy in ring] for ring in rings] for rings in area.polygons]
         return QgsGeometry.fromMultiPolygonXY(polygons)
@@ -59,7 +58,7 @@ def _lacks_rx_gain(params: LinkParameters) -> bool:
     return params.tx_power_dbm is not None and not has_gain
 
 
-class Coverage(Algorithm):
+class CoverageAlgorithm(Algorithm):
     """A raster of the loss around a layer of points."""
 
     NAME, TITLE = "coverage", "Coverage"

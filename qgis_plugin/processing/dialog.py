@@ -81,10 +81,10 @@ class AlgorithmDialog(QgsProcessingAlgorithm):
         """None gives Processing's plain dialog, which starts with no value from the dock."""
         try:
             # Processing's Python classes are not a stable interface, and `qgis_process` has no windows.
-            from .window.panel import Window
+            from .window.panel import AlgorithmWindow
 
             # The window owns its algorithm, so one that fails must not take this one with it.
-            window = Window(self.create(), parent)
+            window = AlgorithmWindow(self.create(), parent)
             values = dock_values(self.provider().settings(), self.NAME) if self.provider() else {}
             window.setParameters(values)
         except (ImportError, AttributeError, TypeError) as error:

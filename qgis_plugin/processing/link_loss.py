@@ -11,7 +11,7 @@ from qgis.core import (
 )
 
 from diffgeo.inputs import input_lines
-from diffgeo.links import Request, analyze_batch, basis_of_verdicts
+from diffgeo.links import LinkRequest, analyze_batch, basis_of_verdicts
 from diffgeo.present import limit_counts, verdict_counts
 
 from ..compat import LINE_SOURCE, TABLE_SOURCE
@@ -32,7 +32,7 @@ def links_input() -> Any:
     return QgsProcessingParameterFeatureSource("INPUT", "Links", [LINE_SOURCE, TABLE_SOURCE])
 
 
-class LinkLoss(Algorithm):
+class LinkLossAlgorithm(Algorithm):
     """A copy of a layer of links, with the results as attributes."""
 
     NAME, TITLE = "linkloss", "Link loss"
@@ -53,7 +53,7 @@ class LinkLoss(Algorithm):
     def compute(self, run: Run) -> dict[str, Any]:
         features, source = run.features(), run.source()
         links = run.links(features, self.params)
-        request = Request.for_links(
+        request = LinkRequest.for_links(
             self.params, links.radio, links.settings, run.get("Boolean", "HEADLINE_ONLY")
         )
         # The dock needs the record to edit a link.

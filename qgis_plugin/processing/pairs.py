@@ -67,7 +67,7 @@ def lines_of(run: Run, pairs: Pairs, tx: Features, rx: Features) -> Copy:
     return Copy(columns, pairs.chosen, WKB_LINE, crs, lines)
 
 
-class PairSites(Algorithm):
+class PairSitesAlgorithm(Algorithm):
     """Lines between sites, ready to be worked out."""
 
     NAME, TITLE = "pairs", "Links between sites"

@@ -78,7 +78,7 @@ def _obstacles(link_id: int, result: LinkResult) -> Iterator[Row]:
         yield _point(lon[0], lat[0]), [link_id, kind, place.distance_m, ground_m, nu, loss_db]
 
 
-class Profiles(Algorithm):
+class ProfilesAlgorithm(Algorithm):
     """The ground under each link, and its obstacles."""
 
     NAME, TITLE = "profiles", "Profiles and obstacle points"

@@ -7,13 +7,13 @@ from qgis.core import QgsProcessingProvider
 
 from ..resources import icon
 from ..settings import Settings
-from .compare import Compare
-from .coverage import Coverage
-from .link_loss import LinkLoss
-from .pairs import PairSites
-from .profiles import Profiles
-from .qualify import Qualify
-from .relay import Relay
+from .compare import CompareAlgorithm
+from .coverage import CoverageAlgorithm
+from .link_loss import LinkLossAlgorithm
+from .pairs import PairSitesAlgorithm
+from .profiles import ProfilesAlgorithm
+from .qualify import QualifyAlgorithm
+from .relay import RelayAlgorithm
 
 
 class Provider(QgsProcessingProvider):
@@ -52,5 +52,13 @@ class Provider(QgsProcessingProvider):
         return [("GTiff", extension) for extension in self.supportedOutputRasterLayerExtensions()]
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (LinkLoss, Profiles, Coverage, Relay, Qualify, PairSites, Compare):
+        for algorithm in (
+            LinkLossAlgorithm,
+            ProfilesAlgorithm,
+            CoverageAlgorithm,
+            RelayAlgorithm,
+            QualifyAlgorithm,
+            PairSitesAlgorithm,
+            CompareAlgorithm,
+        ):
             self.addAlgorithm(algorithm())

@@ -21,7 +21,7 @@ from .pairs import add_sites, input_columns, lines_of
 from .run import Run
 
 
-class Qualify(Algorithm):
+class QualifyAlgorithm(Algorithm):
     """A copy of the customers, each with its best tower; and those links."""
 
     NAME, TITLE = "qualify", "Best tower for each customer"

@@ -22,7 +22,7 @@ from .maps import add_grid, grid_arguments, map_file, write_map
 from .run import Run
 
 
-class Relay(Algorithm):
+class RelayAlgorithm(Algorithm):
     """A map of the worse hop, and the best sites."""
 
     NAME, TITLE = "relay", "Relay sites"

@@ -22,7 +22,7 @@ from ..terrain import Terrain
 from . import fingerprints, site_check
 from .job_run import terrain_of
 from .network_jobs import network_job
-from .record import NETWORK, Job, MadeFrom, Record
+from .record import NETWORK, MadeFrom, Record, RecordedJob
 from .snapshots import Snapshot, layer_of
 
 # Fingerprints of results that links no longer have are kept for an undo, but not without end.
@@ -74,7 +74,7 @@ def with_links(record: Record | None, features: Features, terrain: str, is_edit:
 class Check:
     """It is made on the interface thread; `run` may then be called in any."""
 
-    def __init__(self, session: Session, layer: Any, job: Job | None, memory: Memory) -> None:
+    def __init__(self, session: Session, layer: Any, job: RecordedJob | None, memory: Memory) -> None:
         """`job` is None for a layer of links that are computed in place."""
         self.layer_id, self._memory = layer.id(), memory
         self._reasons: list[str] = []

@@ -17,7 +17,7 @@ from ..processing.run import Run
 from ..processing.terrain_parameters import read_terrain
 from ..session import Session
 from ..terrain import Terrain
-from .record import LINK, Job, Source
+from .record import LINK, InputLayer, RecordedJob
 from .recording import Recording, processing_value
 from .snapshots import Snapshot, layer_of
 
@@ -28,17 +28,17 @@ def job_parameters(params: LinkParameters) -> dict[str, Any]:
     return {key: {"file": value} if key in files else value for key, value in as_parameters(params).items()}
 
 
-def place_source(site: Site) -> Source:
+def place_source(site: Site) -> InputLayer:
     """One site that is in no layer."""
-    return Source(cells={"lat": site.lat, "lon": site.lon})
+    return InputLayer(cells={"lat": site.lat, "lon": site.lon})
 
 
-def link_source(tx: Site, rx: Site, has_ignored_cell: bool) -> Source:
+def link_source(tx: Site, rx: Site, has_ignored_cell: bool) -> InputLayer:
     """One link that is in no layer."""
     cells: dict[str, Any] = {"tx_lat": tx.lat, "tx_lon": tx.lon, "rx_lat": rx.lat, "rx_lon": rx.lon}
     if has_ignored_cell:
         cells[IGNORED_AT["tx"]] = "A cell of the link could not be used."
-    return Source(cells=cells)
+    return InputLayer(cells=cells)
 
 
 def _algorithm(name: str) -> Any:
@@ -51,7 +51,7 @@ def _context(session: Session) -> QgsProcessingContext:
     return context
 
 
-def terrain_of(session: Session, job: Job | None) -> Terrain:
+def terrain_of(session: Session, job: RecordedJob | None) -> Terrain:
     """What the job would use now."""
     if job is None or job.follows:
         return session.terrain()
@@ -83,7 +83,7 @@ class Log:
 
 
 @dataclass
-class Table:
+class VectorOutput:
     """A vector output, with pairs of geometry and attributes."""
 
     fields: Sequence[Any]
@@ -129,12 +129,12 @@ class JobRun(Run):
     with the ending of its format.
     """
 
-    def __init__(self, session: Session, job: Job, outputs: Mapping[str, str]) -> None:
+    def __init__(self, session: Session, job: RecordedJob, outputs: Mapping[str, str]) -> None:
         self._layers = {name: layer_of(session.project, each) for name, each in job.sources.items()}
         self.snapshots = {
             name: Snapshot(each, job.sources[name].selection) for name, each in self._layers.items()
         }
-        self.tables: dict[str, Table] = {}
+        self.tables: dict[str, VectorOutput] = {}
         self.terrain = terrain_of(session, job)
         link = self._selected("LINK").features() if job.follows == LINK else None
         parameters = job.parameters | (self._take_transmitter(link) if link else {})
@@ -193,5 +193,5 @@ class JobRun(Run):
         chosen: Mapping[str, str] | None = None,
     ) -> str | None:
         if self.destination(name):
-            self.tables[name] = Table(fields, wkb_type, crs, list(rows), style, chosen or {})
+            self.tables[name] = VectorOutput(fields, wkb_type, crs, list(rows), style, chosen or {})
         return None

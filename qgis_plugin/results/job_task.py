@@ -19,7 +19,7 @@ from ..layers.stored_at import load_style, reopen, stored_at
 from ..layers.undo_chain import is_continued
 from ..session import Session
 from .job_run import JobRun
-from .record import NETWORK, Job, Record, job_columns
+from .record import NETWORK, Record, RecordedJob, job_columns
 from .renewal import TITLE, Plan, Renewal, plan_for
 from .snapshots import Snapshot
 
@@ -54,7 +54,7 @@ def _state(layer: Any) -> tuple[int, int, int]:
 class JobTask:
     """`work` runs in a thread, and then `write` in slices on the interface thread."""
 
-    def __init__(self, session: Session, job: Job, targets: Targets, done: Done) -> None:
+    def __init__(self, session: Session, job: RecordedJob, targets: Targets, done: Done) -> None:
         self._session, self._job, self._done = session, job, done
         self._new = {output: each for output, each in targets.items() if isinstance(each, str)}
         layers = {output: each for output, each in targets.items() if output not in self._new}

@@ -13,7 +13,7 @@ from ..layers.stored_at import stored_at
 from ..processing.coverage import BANDS
 from ..session import Session
 from .job_run import job_parameters
-from .record import NETWORK, TERRAIN, Job, Source
+from .record import NETWORK, TERRAIN, InputLayer, RecordedJob
 
 _NEW_LAYERS = {
     "qualify": {"OUTPUT": "Customers by tower", "LINKS": "Best links"},
@@ -69,21 +69,21 @@ def _coverage_parameters(options: LinkParameters, columns: dict[str, str]) -> di
     return parameters
 
 
-def network_job(session: Session, algorithm: str) -> Job:
+def network_job(session: Session, algorithm: str) -> RecordedJob:
     """`qualify` or `coverage`. Raises InputError if a choice is missing."""
     towers, settings = _layer(session, "towers"), session.settings
-    options, sources = settings.network_options, {"INPUT": Source(towers.id())}
+    options, sources = settings.network_options, {"INPUT": InputLayer(towers.id())}
     parameters = job_parameters(options)
     if algorithm == "coverage":
         parameters |= _coverage_parameters(options, tower_columns(session))
-        return Job(algorithm, sources, parameters | {"RADIUS_M": settings.coverage_radius_m}, NETWORK)
+        return RecordedJob(algorithm, sources, parameters | {"RADIUS_M": settings.coverage_radius_m}, NETWORK)
     customers = _layer(session, "customers")
     check_apart(towers, customers)
-    sources["TARGETS"] = Source(customers.id())
-    return Job(algorithm, sources, parameters | {"WITHIN_M": settings.coverage_radius_m}, NETWORK)
+    sources["TARGETS"] = InputLayer(customers.id())
+    return RecordedJob(algorithm, sources, parameters | {"WITHIN_M": settings.coverage_radius_m}, NETWORK)
 
 
-def network_targets(session: Session, job: Job) -> dict[str, Any]:
+def network_targets(session: Session, job: RecordedJob) -> dict[str, Any]:
     """By output, the layer that the job is to renew, or the name of a new one.
 
     The customers get their results in their own layer, unless it cannot be edited.

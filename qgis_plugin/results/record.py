@@ -22,7 +22,7 @@ TERRAIN, NETWORK, LINK = "terrain", "network", "link"
 
 
 @dataclass(frozen=True)
-class Source:
+class InputLayer:
     """An input layer: one of the project's, a file, or one row of `cells`."""
 
     layer_id: str = ""
@@ -33,11 +33,11 @@ class Source:
 
 
 @dataclass(frozen=True)
-class Job:
+class RecordedJob:
     """An algorithm's name and its inputs. In `parameters`, a file is given as `{"file": path}`."""
 
     algorithm: str
-    sources: dict[str, Source]
+    sources: dict[str, InputLayer]
     parameters: dict[str, Any]
     follows: str = ""
 
@@ -61,7 +61,7 @@ class Record:
     """A layer without a `job` holds links of the user's, which are computed in place from their own rows."""
 
     made_from: MadeFrom
-    job: Job | None = None
+    job: RecordedJob | None = None
     output: str = ""
     # The same for all outputs of one run, which are renewed together.
     run_id: str = field(default_factory=lambda: uuid.uuid4().hex)
@@ -126,7 +126,9 @@ def save_records(project: QgsProject, records: Mapping[str, Record]) -> None:
 
 def _record_of(stored: dict[str, Any]) -> Record:
     if job := stored["job"]:
-        job = Job(**job | {"sources": {name: Source(**each) for name, each in job["sources"].items()}})
+        job = RecordedJob(
+            **job | {"sources": {name: InputLayer(**each) for name, each in job["sources"].items()}}
+        )
     return replace(Record(**stored), made_from=MadeFrom(**stored["made_from"]), job=job)
 
 

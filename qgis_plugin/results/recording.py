@@ -13,7 +13,7 @@ from ..layers.features import Features
 from ..layers.stored_at import stored_at
 from ..terrain import Terrain, crs_text
 from . import fingerprints
-from .record import TERRAIN, Job, MadeFrom, Record, Source
+from .record import TERRAIN, InputLayer, MadeFrom, Record, RecordedJob
 from .snapshots import selection_of
 
 if TYPE_CHECKING:
@@ -67,7 +67,7 @@ def _is_part_of_layer(given: Any) -> bool:
     )
 
 
-def _job_of(run: "Run", layers: Mapping[str, Any]) -> Job | None:
+def _job_of(run: "Run", layers: Mapping[str, Any]) -> RecordedJob | None:
     """None if an input is a temporary layer outside the project, as within a model: it cannot be read again.
 
     The source of only some features gets an empty selection, until the run has read them.
@@ -75,20 +75,20 @@ def _job_of(run: "Run", layers: Mapping[str, Any]) -> Job | None:
     sources = {}
     for name, layer in layers.items():
         if run.context.project().mapLayer(layer.id()):
-            sources[name] = Source(
+            sources[name] = InputLayer(
                 layer.id(), selection=[] if _is_part_of_layer(run.parameters[name]) else None
             )
         elif layer.providerType() == "ogr":
-            sources[name] = Source(file=layer.source())
+            sources[name] = InputLayer(file=layer.source())
         else:
             return None
-    return Job(run.algorithm.name(), sources, _plain_parameters(run))
+    return RecordedJob(run.algorithm.name(), sources, _plain_parameters(run))
 
 
 class Recording:
     """Follows one run, and gives its record when it is done."""
 
-    def __init__(self, job: Job, session: "Session", layers: Iterable[Any]) -> None:
+    def __init__(self, job: RecordedJob, session: "Session", layers: Iterable[Any]) -> None:
         self._job, self._session, self._own_maps = job, session, session.results.own_maps
         self._source_files = {place[0] for place in map(stored_at, layers) if place}
         self._terrain = ""

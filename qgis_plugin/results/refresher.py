@@ -13,10 +13,10 @@ from ..layers.recompute import recompute_all
 from ..layers.site_ties import follow
 from ..layers.slices import in_slices
 from ..session import Session
-from ..tasks import Task
+from ..tasks import BackgroundTask
 from .job_task import Done, JobTask, Targets
 from .network_jobs import network_job, network_targets
-from .record import NETWORK, Job, Record
+from .record import NETWORK, Record, RecordedJob
 from .renewal import TITLE
 
 _POLL_MS = 50
@@ -33,7 +33,7 @@ class Refresher(QObject):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session, self._results = session, session.results
-        self._tasks: dict[str, Task] = {}
+        self._tasks: dict[str, BackgroundTask] = {}
         # The layers whose jobs this refresh has started, and those that it has compared with their sites.
         self._tried: set[str] = set()
         self._followed: set[str] = set()
@@ -49,7 +49,7 @@ class Refresher(QObject):
         self._timer.stop()
         self.changed.emit()
 
-    def start(self, job: Job, targets: Targets, done: Done, key: str) -> None:
+    def start(self, job: RecordedJob, targets: Targets, done: Done, key: str) -> None:
         """Run a job, in place of one under way that has the same `key`. `done` gets the layers by output."""
         session = self._session
         run = JobTask(session, job, targets, done)

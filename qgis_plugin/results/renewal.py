@@ -19,7 +19,7 @@ from ..layers.link_layer import LinkLayer
 from ..layers.places import Places
 from ..layers.undo_chain import continued
 from . import fingerprints
-from .job_run import Table
+from .job_run import VectorOutput
 from .record import Record
 
 TITLE = "Refresh"
@@ -37,7 +37,7 @@ class Plan:
     foreign: list[int] = field(default_factory=list)
 
 
-def plan_for(table: Table, present: Features, record: Record, context: Any) -> Plan:
+def plan_for(table: VectorOutput, present: Features, record: Record, context: Any) -> Plan:
     """Match the rows by their names and places. A feature that the job did not make is never deleted."""
     made = Features(table.features(), table.names, Places(table.crs, context))
     new, old = fingerprints.row_keys(made.table), fingerprints.row_keys(present.table)
@@ -63,7 +63,7 @@ class Renewal:
     Where the layer is the job's own input, only its results are written.
     """
 
-    def __init__(self, vector: Any, table: Table, plan: Plan, record: Record) -> None:
+    def __init__(self, vector: Any, table: VectorOutput, plan: Plan, record: Record) -> None:
         self._layer, self._table, self._plan = LinkLayer(vector), table, plan
         self._is_input = record.is_in_source(vector.id())
         self._results, self._earlier = result_columns(table.names), record.columns

@@ -19,7 +19,7 @@ from ..compat import make_field
 from ..layers.edited_layer import EditedLayer
 from ..layers.features import Features
 from . import fingerprints
-from .record import Source
+from .record import InputLayer
 
 Selection = list[tuple[int | None, str]]
 
@@ -95,7 +95,7 @@ def _layer_of_cells(cells: dict[str, Any]) -> QgsVectorLayer:
     return layer
 
 
-def layer_of(project: QgsProject, source: Source) -> QgsVectorLayer:
+def layer_of(project: QgsProject, source: InputLayer) -> QgsVectorLayer:
     """Raises FileError if the source is gone."""
     if source.cells:
         return _layer_of_cells(source.cells)

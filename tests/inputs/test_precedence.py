@@ -8,7 +8,7 @@ import pytest
 
 import diffgeo
 from diffgeo import DiffgeoWarning, LinkParameters
-from diffgeo.inputs import INPUTS, RECORDS, Sites, Source, links_in, table_in
+from diffgeo.inputs import INPUTS, RECORDS, Sites, ValueSource, links_in, table_in
 from diffgeo.inputs.resolve.precedence import Candidate, resolve
 
 from ..cli.running import run
@@ -39,7 +39,7 @@ def assert_same_results(*tables):
     pd.testing.assert_frame_equal(*(each.drop(columns="warnings") for each in tables))
 
 
-@pytest.mark.parametrize(("first", "second"), list(combinations(list(Source)[:-1], 2)))
+@pytest.mark.parametrize(("first", "second"), list(combinations(list(ValueSource)[:-1], 2)))
 def test_the_earlier_source_counts_where_it_has_a_value(first, second):
     has_value = np.array([[True, False, False], [True, True, False]])
     offers = [
@@ -48,7 +48,11 @@ def test_the_earlier_source_counts_where_it_has_a_value(first, second):
     ]
     resolved = resolve(offers, 3)
     assert resolved.values("tx_height_m").tolist() == [1, 2, 10]
-    assert [resolved.at("tx_height_m", row).source for row in range(3)] == [first, second, Source.DEFAULT]
+    assert [resolved.at("tx_height_m", row).source for row in range(3)] == [
+        first,
+        second,
+        ValueSource.DEFAULT,
+    ]
 
 
 def test_a_stored_link_gives_the_same_results_with_no_options(dem, stored):

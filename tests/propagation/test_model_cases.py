@@ -6,7 +6,7 @@ import pytest
 
 import diffgeo
 from diffgeo.inputs import INPUTS
-from diffgeo.propagation.itm.limits import Doubt
+from diffgeo.propagation.itm.limits import ItmWarning
 
 from ..support import reference, rows
 
@@ -14,10 +14,17 @@ pytestmark = pytest.mark.slow
 
 # NTIA's flags of warning, for each of ours.
 BITS = {
-    Doubt.MAST: 0x3, Doubt.FREQUENCY: 0x4, Doubt.LONG: 0x18, Doubt.STEEP_PATH: 0x20, Doubt.SHORT: 0x40,
-    Doubt.STEEP_HORIZON: 0x180, Doubt.NEAR_HORIZON: 0x600, Doubt.FAR_HORIZON: 0x1800, Doubt.TAIL: 0x2000,
-    Doubt.THIN_AIR: 0x4000,
-}  # fmt: skip
+    ItmWarning.MAST: 0x3,
+    ItmWarning.FREQUENCY: 0x4,
+    ItmWarning.LONG: 0x18,
+    ItmWarning.STEEP_PATH: 0x20,
+    ItmWarning.SHORT: 0x40,
+    ItmWarning.STEEP_HORIZON: 0x180,
+    ItmWarning.NEAR_HORIZON: 0x600,
+    ItmWarning.FAR_HORIZON: 0x1800,
+    ItmWarning.TAIL: 0x2000,
+    ItmWarning.THIN_AIR: 0x4000,
+}
 
 
 @cache
@@ -50,7 +57,7 @@ def test_every_case_of_itm_with_its_mechanism_and_its_cautions():
     for case, result in cases:
         assert result.model_mechanism == case["mode"].replace("-", " ")
         wanted = {doubt for doubt, bits in BITS.items() if int(case["warning_bits"]) & bits}
-        assert {doubt for doubt in Doubt if doubt.value[1] in result.warnings} == wanted
+        assert {doubt for doubt in ItmWarning if doubt.value[1] in result.warnings} == wanted
 
 
 def test_the_published_cases_of_p1812_step_by_step():

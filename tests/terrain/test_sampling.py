@@ -8,7 +8,7 @@ from pyproj import Geod, Transformer
 
 import diffgeo
 from diffgeo import open_dem
-from diffgeo.terrain.sheet import Box, Sheet, compact
+from diffgeo.terrain.cell_window import Box, CellWindow, compact
 
 from ..support import HILL, SAMPLE_DEM, centres, gdal_heights, north_up, site, write_raster
 
@@ -37,7 +37,7 @@ def in_degrees(lon0, lat0):
 @pytest.mark.parametrize("odd_m", [7.0, 7.25, -32_000.0, 40_000.0, np.nan])
 def test_a_compact_sheet_has_the_heights_of_its_cells(odd_m):
     cells = np.array([odd_m, 15_000, 3, -400], np.float32)
-    sheet = Sheet(Box(0, 0, 2, 2), compact(cells), is_nearest=False)
+    sheet = CellWindow(Box(0, 0, 2, 2), compact(cells), is_nearest=False)
     np.testing.assert_array_equal(sheet.heights_at(np.array([0.5]), np.array([0.5])), [cells.mean()])
 
 

@@ -14,7 +14,7 @@ from ..markup import Vertex
 from ..tables import unique_name
 
 
-class Request(NamedTuple):
+class ReadRequest(NamedTuple):
     """A file to read, and what the user says about it."""
 
     file: Path
@@ -50,7 +50,7 @@ def with_shapes(table: Any, shapes: Any, crs: Any = "EPSG:4326") -> Any:
     return frame
 
 
-def from_features(features: Sequence[tuple[dict[str, Any], list[list[Vertex]]]], request: Request) -> Any:
+def from_features(features: Sequence[tuple[dict[str, Any], list[list[Vertex]]]], request: ReadRequest) -> Any:
     """A layer from each feature's attributes and parts."""
     if not features:
         raise FileError(f"'{request.file.name}' holds no {request.wanted}: check that it is the right file.")

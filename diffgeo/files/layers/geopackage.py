@@ -15,7 +15,7 @@ CUT_SHORT = "the disk took only part of it"
 _TYPES = {"i": "INTEGER", "f": "REAL", "b": "BOOLEAN"}
 
 
-class Column(NamedTuple):
+class DeclaredColumn(NamedTuple):
     """How a table declares a column."""
 
     type: str
@@ -49,9 +49,9 @@ def _database(file: Path) -> Iterator[sqlite3.Connection]:
         raise OSError(str(error)) from error
 
 
-def _columns(db: sqlite3.Connection, layer: str) -> dict[str, Column]:
+def _columns(db: sqlite3.Connection, layer: str) -> dict[str, DeclaredColumn]:
     query = 'SELECT name, type, "notnull", dflt_value, pk FROM pragma_table_info(?)'
-    return {name: Column(*rest) for name, *rest in db.execute(query, (layer,))}
+    return {name: DeclaredColumn(*rest) for name, *rest in db.execute(query, (layer,))}
 
 
 def _layers(db: sqlite3.Connection) -> set[str]:
@@ -110,22 +110,24 @@ def layer_version(file: Path, layer: str) -> Hashable:
         return db.execute(query, (layer,)).fetchone(), tuple(_columns(db, layer))
 
 
-def declarations(file: Path, layer: str, table: Any) -> dict[str, tuple[str, Column]]:
+def declarations(file: Path, layer: str, table: Any) -> dict[str, tuple[str, DeclaredColumn]]:
     """For each column that was read, the kind of its values and how the layer declares it."""
     with _database(file) as db:
         columns = _columns(db, layer)
     return {name: (kind_of(table[name]), columns[name]) for name in columns if name in table}
 
 
-def _wanted(values: Any, written: Column, kind: str | None, declared: Column) -> Column:
+def _wanted(
+    values: Any, written: DeclaredColumn, kind: str | None, declared: DeclaredColumn
+) -> DeclaredColumn:
     found = kind_of(values)
     if found == kind and declared[0]:
-        column = Column(*declared)
+        column = DeclaredColumn(*declared)
         return column._replace(not_null=column.not_null and not values.isna().any(), is_key=False)
-    return Column("BLOB") if found == "bytes" else written
+    return DeclaredColumn("BLOB") if found == "bytes" else written
 
 
-def declare(draft: Path, layer: str, table: Any, earlier: Mapping[str, tuple[str, Column]]) -> None:
+def declare(draft: Path, layer: str, table: Any, earlier: Mapping[str, tuple[str, DeclaredColumn]]) -> None:
     """Give a new layer's columns their earlier `declarations`, and turn hex text back into BLOBs."""
     with _database(draft) as db:
         written = _columns(db, layer)

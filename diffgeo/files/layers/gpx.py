@@ -8,7 +8,7 @@ from typing import Any
 from ...version import __version__
 from ..atomic import whole_file
 from ..markup import Element, escape, gpx_vertex, read_markup
-from .frames import Request, attributes_of, from_features, parts_in_wgs84, rows_of, title_of
+from .frames import ReadRequest, attributes_of, from_features, parts_in_wgs84, rows_of, title_of
 
 _START = '<?xml version="1.0" encoding="UTF-8"?>\n<gpx version="1.1" '
 
@@ -24,7 +24,7 @@ def _attributes(feature: Element) -> dict[str, Any]:
     return {tag: text for tag in ("name", "cmt", "desc", "type") if (text := feature.child_text(tag))} | extra
 
 
-def read(request: Request) -> Any:
+def read(request: ReadRequest) -> Any:
     """Routes and tracks, or with `points`, waypoints."""
     root, features = read_markup(request.file, request.encoding), []
     for feature in root.find_all(*(("wpt",) if request.points else ("rte", "trk"))):

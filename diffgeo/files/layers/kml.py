@@ -5,7 +5,7 @@ import sys
 from typing import Any
 
 from ..markup import Element, Vertex, kml_vertices, read_features
-from .frames import Request, from_features
+from .frames import ReadRequest, from_features
 
 # Marks the placemarks whose name and description were made here, and are no attributes of the user's.
 OUR_STYLES = "diffgeo-"
@@ -51,7 +51,7 @@ def _drawn_heights(shapes: list[Element], parts: list[list[Vertex]], points: boo
     return heights_m
 
 
-def _feature(placemark: Element, request: Request) -> tuple[dict[str, Any], list[list[Vertex]]] | None:
+def _feature(placemark: Element, request: ReadRequest) -> tuple[dict[str, Any], list[list[Vertex]]] | None:
     """The attributes and parts of a placemark, or None if it has no shape of the wanted kind."""
     style = placemark.child_text("styleUrl") or ""
     found = placemark.find_all(*(("Point",) if request.points else ("LineString", "Track")))
@@ -65,7 +65,7 @@ def _feature(placemark: Element, request: Request) -> tuple[dict[str, Any], list
     return _attributes(placemark) | ({} if is_ours else _drawn_heights(shapes, parts, request.points)), parts
 
 
-def read(request: Request) -> Any:
+def read(request: ReadRequest) -> Any:
     """The placemarks of every folder that hold a line, or with `points`, a point."""
     types, features = {}, []
     for element in read_features(request.file, request.encoding):

@@ -28,7 +28,7 @@ from ..shapefile import check_whole_shapefile
 from ..tables import unique_name
 from ..updates import update_file
 from . import arrow, geopackage, plain_paths
-from .frames import Request, attributes_of, shape_kinds, with_shapes
+from .frames import ReadRequest, attributes_of, shape_kinds, with_shapes
 from .packed import PackedLayer, is_packed
 
 _DRIVERS = {".gpkg": "GPKG", ".geojson": "GeoJSON", ".json": "GeoJSON", ".shp": "ESRI Shapefile"}
@@ -51,7 +51,7 @@ def _translated(failure: str, way_out: str) -> Iterator[None]:
         raise FileError(f"{failure} ({_reason(error)}): {way_out}.") from error
 
 
-def _choose_layer(source: Any, request: Request) -> str:
+def _choose_layer(source: Any, request: ReadRequest) -> str:
     layers, label = pyogrio.list_layers(source).tolist(), request.file.name
     names = [name for name, _ in layers]
     if request.layer:
@@ -66,13 +66,13 @@ def _choose_layer(source: Any, request: Request) -> str:
     return str((fitting or names)[0])
 
 
-def read(request: Request) -> Any:
+def read(request: ReadRequest) -> Any:
     """Field types are kept, also of whole numbers and dates with nulls among them."""
     with plain_paths.readable(request.file) as plain:
         return _read(request, plain)
 
 
-def _read(request: Request, plain: Path) -> Any:
+def _read(request: ReadRequest, plain: Path) -> Any:
     file, suffix = request.file, request.file.suffix.lower()
     source: Any = plain
     options: dict[str, Any] = {"encoding": request.encoding} if suffix in (".shp", ".zip") else {}
@@ -358,7 +358,7 @@ def write_geopackage(
         note_output(file, name)
         if drafted and source.added_names:
             # The added columns come only once, so now they are taken from the earlier draft.
-            rows = PackedLayer(read(Request(draft, False, drafted[-1], None, None)))
+            rows = PackedLayer(read(ReadRequest(draft, False, drafted[-1], None, None)))
         draft.unlink(missing_ok=True)
         with plain_paths.writable(draft) as plain:
             others = geopackage.copy(file, plain) if geopackage.is_there(file) else set()

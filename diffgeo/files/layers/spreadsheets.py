@@ -16,7 +16,7 @@ from ..archives import read_member, zip_members
 from ..job import note_input
 from ..packed_cells import PackedCells
 from ..tables import IsHeader, Row, Table, table_under_header
-from .frames import Request
+from .frames import ReadRequest
 from .packed import PackedColumn
 
 _UNCALCULATED = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
@@ -79,7 +79,7 @@ def open_workbook(file: Path, **options: bool) -> Any:
         ) from error
 
 
-def read_xlsx(request: Request, is_header: IsHeader | None) -> Any:
+def read_xlsx(request: ReadRequest, is_header: IsHeader | None) -> Any:
     """The named sheet, or the one sheet that has a header; None if none has."""
     file = request.file
     sheets = (name for name in zip_members(file) if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name))

@@ -16,7 +16,7 @@ import numpy as np
 
 from ...arrays import IntArray
 from .interface import TILE
-from .tiff import LONG, LONG8, SHORT, Entry, directory, first_directory, signature
+from .tiff import LONG, LONG8, SHORT, TiffEntry, directory, first_directory, signature
 from .tiles import level_shapes
 
 _MOST_TIFF_BYTES = (1 << 32) - 1
@@ -86,24 +86,24 @@ def _block_tables(
 
 
 def _front(
-    header: dict[int, Entry], shapes: list[tuple[int, int]], sizes_bytes: Mapping[Block, int]
+    header: dict[int, TiffEntry], shapes: list[tuple[int, int]], sizes_bytes: Mapping[Block, int]
 ) -> bytes:
     """All that comes before the blocks."""
     tables, data_bytes = _block_tables(shapes, int.from_bytes(header[_SAMPLES].data, "little"), sizes_bytes)
     packing = {_COMPRESSION: _DEFLATE, _PREDICTOR: _FLOATING_POINT, _TILE_WIDTH: TILE, _TILE_HEIGHT: TILE}
     full = {tag: each for tag, each in header.items() if tag not in _OF_STRIPS}
-    full |= {tag: Entry.of(SHORT, value) for tag, value in packing.items()}
+    full |= {tag: TiffEntry.of(SHORT, value) for tag, value in packing.items()}
     overview = {tag: each for tag, each in full.items() if tag < _FIRST_OF_GEOTIFF or tag == _NO_DATA}
-    overview[_SUBFILE] = Entry.of(LONG, 1)
+    overview[_SUBFILE] = TiffEntry.of(LONG, 1)
 
     def laid_out(is_big: bool, data_at: int) -> bytes:
         front = signature(is_big, len(signature(is_big, 0) + _GHOST)) + _GHOST
         for level, ((height, width), (places, lengths)) in enumerate(zip(shapes, tables, strict=True)):
             entries = (overview if level else full) | {
-                _WIDTH: Entry.of(LONG, width),
-                _HEIGHT: Entry.of(LONG, height),
-                _OFFSETS: Entry.of(LONG8 if is_big else LONG, np.where(lengths, places + data_at, 0)),
-                _LENGTHS: Entry.of(LONG, lengths),
+                _WIDTH: TiffEntry.of(LONG, width),
+                _HEIGHT: TiffEntry.of(LONG, height),
+                _OFFSETS: TiffEntry.of(LONG8 if is_big else LONG, np.where(lengths, places + data_at, 0)),
+                _LENGTHS: TiffEntry.of(LONG, lengths),
             }
             front += directory(entries, len(front), level == len(shapes) - 1, is_big)
         return front

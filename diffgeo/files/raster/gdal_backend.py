@@ -21,8 +21,8 @@ from .interface import (
     ONE_CELL_OPTIONS,
     OPEN_OPTIONS,
     Affine,
-    Header,
     Polygon,
+    RasterHeader,
     RasterInfo,
     Window,
 )
@@ -115,7 +115,7 @@ class GdalReader:
 open_raster = GdalReader
 
 
-def one_cell(header: Header) -> bytes:
+def one_cell(header: RasterHeader) -> bytes:
     """A GeoTIFF of a single cell."""
     name, (a, b, c, d, e, f) = f"/vsimem/diffgeo-{uuid.uuid4().hex}.tif", header.transform
     options = [f"{key}={value}" for key, value in ONE_CELL_OPTIONS.items()]

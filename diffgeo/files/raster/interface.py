@@ -95,7 +95,7 @@ class RasterInfo:
 
 
 @dataclass(frozen=True)
-class Header:
+class RasterHeader:
     """What a GeoTIFF of float32 bands, with NaN for no-data, says of itself."""
 
     names: Sequence[str]
@@ -104,7 +104,7 @@ class Header:
     tags: Mapping[str, str]
 
 
-class Reader(Protocol):
+class RasterReader(Protocol):
     """An open raster. Failures are raised as OSError."""
 
     info: RasterInfo
@@ -118,9 +118,9 @@ class Reader(Protocol):
 class Backend(Protocol):
     """A module that reads and writes rasters."""
 
-    def open_raster(self, name: str) -> Reader: ...
+    def open_raster(self, name: str) -> RasterReader: ...
 
-    def one_cell(self, header: Header) -> bytes:
+    def one_cell(self, header: RasterHeader) -> bytes:
         """A little-endian GeoTIFF of a single cell, with a plane for each band."""
 
     def polygons(self, mask: BoolArray, transform: Affine) -> list[Polygon]: ...

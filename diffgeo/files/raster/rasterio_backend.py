@@ -20,8 +20,8 @@ from .interface import (
     ONE_CELL_OPTIONS,
     OPEN_OPTIONS,
     Affine,
-    Header,
     Polygon,
+    RasterHeader,
     RasterInfo,
     Window,
 )
@@ -78,7 +78,7 @@ class RasterioReader:
 open_raster = RasterioReader
 
 
-def one_cell(header: Header) -> bytes:
+def one_cell(header: RasterHeader) -> bytes:
     """A GeoTIFF of a single cell."""
     layout = {"width": 1, "height": 1, "count": len(header.names), "dtype": "float32", "nodata": np.nan}
     place = {"crs": header.crs_wkt, "transform": rasterio.Affine(*header.transform)}

@@ -11,25 +11,25 @@ SHORT, LONG, LONG8 = 3, 4, 16
 _BYTES_OF_TYPE = {1: 1, 2: 1, SHORT: 2, LONG: 4, 5: 8, 7: 1, 11: 4, 12: 8, LONG8: 8}
 
 
-class Entry(NamedTuple):
+class TiffEntry(NamedTuple):
     """A tag's type and its values."""
 
     kind: int
     data: bytes
 
     @classmethod
-    def of(cls, kind: int, values: ArrayLike) -> "Entry":
+    def of(cls, kind: int, values: ArrayLike) -> "TiffEntry":
         return cls(kind, np.asarray(values, f"<u{_BYTES_OF_TYPE[kind]}").tobytes())
 
 
-def first_directory(tiff: bytes) -> dict[int, Entry]:
+def first_directory(tiff: bytes) -> dict[int, TiffEntry]:
     """By tag; of a TIFF that is no BigTIFF."""
     (start,), entries = struct.unpack_from("<I", tiff, 4), {}
     for place in start + 2 + 12 * np.arange(struct.unpack_from("<H", tiff, start)[0]):
         tag, kind, count, offset = struct.unpack_from("<HHII", tiff, place)
         size = count * _BYTES_OF_TYPE[kind]
         offset = offset if size > 4 else place + 8
-        entries[tag] = Entry(kind, tiff[offset : offset + size])
+        entries[tag] = TiffEntry(kind, tiff[offset : offset + size])
     return entries
 
 
@@ -40,7 +40,7 @@ def signature(is_big: bool, first_directory_at: int) -> bytes:
     return struct.pack("<2sHI", b"II", 42, first_directory_at)
 
 
-def directory(entries: Mapping[int, Entry], start: int, is_last: bool, is_big: bool) -> bytes:
+def directory(entries: Mapping[int, TiffEntry], start: int, is_last: bool, is_big: bool) -> bytes:
     """For this place in the file, with its long values behind it. The next one is to follow at once."""
     count, word = ("<Q", "Q") if is_big else ("<H", "I")
     size = struct.calcsize(f"<{word}")

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ...arrays import BoolArray
 from ...errors import FileError
-from ..tables.cells import Reader
+from ..tables.cells import CellReader
 from ..tables.columns import Column, looks_like_a_number
 from ..tables.user_table import rows_by_value
 from .antenna import Pattern
@@ -22,7 +22,7 @@ Patterns = NDArray[Any]
 _PATTERN_FILE = re.compile(r"\.(msi|pln|ant|adf|az|el)$", re.IGNORECASE)
 
 
-def _recorded_paths(reader: Reader, name: str) -> list[str]:
+def _recorded_paths(reader: CellReader, name: str) -> list[str]:
     column = reader.table.results.get(f"used_{name}")
     return reader.table.texts(column) if column else [""] * reader.table.count
 
@@ -45,7 +45,7 @@ def _is_file(path: Path) -> bool:
     return False
 
 
-def read_patterns(reader: Reader, name: str, column: Column) -> Patterns:
+def read_patterns(reader: CellReader, name: str, column: Column) -> Patterns:
     """The pattern that each row's cell names; None for a blank, and for a file that cannot be read."""
     patterns = np.full(reader.table.count, None, dtype=object)
     paths = zip(reader.table.texts(column.name), _recorded_paths(reader, name), strict=True)
@@ -69,7 +69,7 @@ class UnreadPattern(Pattern):
     reason: str = field(default="", kw_only=True)
 
 
-def recorded_patterns(reader: Reader, name: str) -> Patterns:
+def recorded_patterns(reader: CellReader, name: str) -> Patterns:
     """The pattern that each row was last computed with for this input, if any."""
     patterns, flat = np.full(reader.table.count, None, dtype=object), np.zeros((1, 2))
     for path, rows in rows_by_value(_recorded_paths(reader, name)).items():
@@ -80,7 +80,7 @@ def recorded_patterns(reader: Reader, name: str) -> Patterns:
     return patterns
 
 
-def doubt_antennas(reader: Reader, with_antenna: BoolArray, with_pattern: BoolArray) -> None:
+def doubt_antennas(reader: CellReader, with_antenna: BoolArray, with_pattern: BoolArray) -> None:
     """Warn of what the table says about antennas, and the results leave out."""
     table = reader.table
     is_sector = with_antenna & ~with_pattern
@@ -101,7 +101,7 @@ def doubt_antennas(reader: Reader, with_antenna: BoolArray, with_pattern: BoolAr
             )
 
 
-def _names_patterns(reader: Reader, column: Column) -> bool:
+def _names_patterns(reader: CellReader, column: Column) -> bool:
     table = reader.table
     return table.plain_numbers(column.name) is None and any(
         map(_PATTERN_FILE.search, table.distinct_texts(column.name))

@@ -10,7 +10,7 @@ from ...propagation.budget import received_dbm
 from ...propagation.reception import field_over_level_db, signal_dbm
 from ...units import unit_symbol
 from ..links import Links
-from ..tables.cells import Reader, column_option_hint
+from ..tables.cells import CellReader, column_option_hint
 from ..tables.columns import Column, has_numbers
 from ..tables.measured_columns import MEASURED
 from ..tables.qualified_values import Terms, value_of
@@ -22,7 +22,7 @@ _ROUNDING_DB = 1.0
 _A_LEVEL = re.compile(r"-\d+(\.\d+)?")
 
 
-def measured_columns(reader: Reader) -> dict[str, Column]:
+def measured_columns(reader: CellReader) -> dict[str, Column]:
     """The loss, the level and the field strength, in the order in which they count.
 
     One that the user has named stands alone.
@@ -50,11 +50,11 @@ def measured_columns(reader: Reader) -> dict[str, Column]:
     )
 
 
-def _has_negatives(reader: Reader, name: str) -> bool:
+def _has_negatives(reader: CellReader, name: str) -> bool:
     return any(map(_A_LEVEL.fullmatch, reader.table.distinct_texts(name)))
 
 
-def _check_line_breaks(reader: Reader) -> None:
+def _check_line_breaks(reader: CellReader) -> None:
     """Some versions of Meshtastic's range test end each line before its last cell."""
     table, names = reader.table, reader.table.own_names
     last = next((each for each in reader.layout.unread if each.name == names[-1]), None)
@@ -67,7 +67,7 @@ def _check_line_breaks(reader: Reader) -> None:
 
 
 def measured_losses_db(
-    reader: Reader, columns: dict[str, Column], links: Links
+    reader: CellReader, columns: dict[str, Column], links: Links
 ) -> tuple[FloatArray, BoolArray]:
     """Each row's total loss, which is NaN if it has none; and the rows whose loss follows from the budget."""
     own_db = _values(reader, LOSS, columns[LOSS]) if LOSS in columns else np.full(reader.table.count, np.nan)
@@ -81,7 +81,7 @@ def measured_losses_db(
     return loss_db, np.isnan(own_db) & ~np.isnan(loss_db)
 
 
-def _values(reader: Reader, name: str, column: Column) -> FloatArray:
+def _values(reader: CellReader, name: str, column: Column) -> FloatArray:
     """Loggers write 0 or -999 for no reading, so what is not possible is that row's error."""
     row, unit = MEASURED[name], column.header.unit
     # A level under "dB" is in dBm: nobody gives one relative to anything else.
@@ -99,7 +99,7 @@ def _values(reader: Reader, name: str, column: Column) -> FloatArray:
     return np.where(row.allows(values), values, np.nan)
 
 
-def _levels_dbm(reader: Reader, name: str, column: Column, links: Links) -> FloatArray:
+def _levels_dbm(reader: CellReader, name: str, column: Column, links: Links) -> FloatArray:
     """The signal at the receiver's input."""
     values, radio = _values(reader, name, column), links.radio
     if name == FIELD:
@@ -120,7 +120,7 @@ def _levels_dbm(reader: Reader, name: str, column: Column, links: Links) -> Floa
     return np.where(np.isnan(snr_db), values, signal_dbm(values, snr_db))
 
 
-def _warn_unused_snr(reader: Reader, level: Column) -> None:
+def _warn_unused_snr(reader: CellReader, level: Column) -> None:
     """Under the noise, an RSSI overstates the signal by the whole of a negative SNR."""
     if SNR in reader.layout.declined or level.name.lower() == LEVEL:
         return
@@ -134,7 +134,7 @@ def _warn_unused_snr(reader: Reader, level: Column) -> None:
 
 
 def _loss_from_levels(
-    reader: Reader, name: str, column: Column, links: Links, levels_dbm: FloatArray, loss_db: FloatArray
+    reader: CellReader, name: str, column: Column, links: Links, levels_dbm: FloatArray, loss_db: FloatArray
 ) -> FloatArray:
     """`loss_db` has the losses that the rows give in another column."""
     of_level_db = received_dbm(links.radio, 0.0) - levels_dbm

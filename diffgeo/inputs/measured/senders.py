@@ -10,7 +10,7 @@ import numpy as np
 from ...arrays import BoolArray, FloatArray, IntArray
 from ...errors import FileError, InputError
 from ..sites import Sites
-from ..tables.cells import Reader
+from ..tables.cells import CellReader
 from ..tables.column_overrides import chosen_name
 from ..tables.site_names import names_in
 from ..tables.user_table import UserTable, quoted, rows_by_value
@@ -65,7 +65,7 @@ def chosen_rows(table: UserTable, only: Mapping[str, object]) -> BoolArray:
     return rows
 
 
-def site_rows(reader: Reader, sites: Sites, wanted: BoolArray) -> IntArray:
+def site_rows(reader: CellReader, sites: Sites, wanted: BoolArray) -> IntArray:
     """For each measurement, the row of its transmitter. One that names no usable site fails.
 
     The two columns that name the sites are those that match in the most rows.
@@ -112,7 +112,7 @@ def site_rows(reader: Reader, sites: Sites, wanted: BoolArray) -> IntArray:
     return np.asarray(np.maximum(rows, 0))
 
 
-def warn_mixed_rows(reader: Reader, ends: FloatArray, wanted: BoolArray, is_from_one: bool) -> None:
+def warn_mixed_rows(reader: CellReader, ends: FloatArray, wanted: BoolArray, is_from_one: bool) -> None:
     """Warn of rows that came over another path than the one that they are compared with."""
     table, rows = reader.table, np.flatnonzero(wanted).tolist()
     for column in reader.layout.unread:

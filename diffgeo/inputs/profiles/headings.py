@@ -99,7 +99,7 @@ class Heading:
         return is_a_sum or is_a_top or bool(self.measures & {"elevation", "level"})
 
 
-class Choice(NamedTuple):
+class ColumnChoice(NamedTuple):
     """The user's own word on a column: the field as written, and the header or the column's number."""
 
     field: str
@@ -201,15 +201,15 @@ def _quantity_of(heading: Heading) -> str:
     return "height" if measures else ""
 
 
-def chosen_fields(columns: Mapping[str, str]) -> dict[str, Choice]:
+def chosen_fields(columns: Mapping[str, str]) -> dict[str, ColumnChoice]:
     """The user's choices by quantity."""
     chosen = {}
     for field, wanted in columns.items():
         said, place = read_heading(field), read_header(field)
         if place.is_understood and place.quantity in PLACES and not place.part:
-            chosen[place.quantity] = Choice(field, str(wanted))
+            chosen[place.quantity] = ColumnChoice(field, str(wanted))
         elif said.is_understood and said.quantity in FIELDS and not said.unknown_notes:
-            chosen[said.quantity] = Choice(field, str(wanted))
+            chosen[said.quantity] = ColumnChoice(field, str(wanted))
         else:
             raise InputError(
                 f"`columns`: '{field}' is not a field of a profile: use one like distance_km, elevation_ft, "

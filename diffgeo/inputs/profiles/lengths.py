@@ -12,7 +12,7 @@ from ...terrain.frame import frame_of
 from ...units import LENGTH_UNITS_M, length_unit_m, unit_symbol
 from ..parameters.quantities import decimal_mark, parse_length_m
 from .headings import FIELDS, Heading, read_heading
-from .sheets import Sheet, is_unnamed
+from .sheets import ProfileTable, is_unnamed
 
 _OPTIONS = {"distance": "`distance_unit`", "elevation": "`z_unit`", "clutter": "`z_unit`"}
 _UNIT_IN_CELL = re.compile(r"\d\.?\s*([^\d.,\s][^\d.,]*)$")
@@ -34,7 +34,7 @@ def pointer(quantity: str, heading: Heading, ending: str = "m") -> str:
     return f'`columns` {quantity}_{ending}="{heading.text}"'
 
 
-def read_lengths(sheet: Sheet, quantity: str, heading: Heading, option_unit: str | None) -> Lengths:
+def read_lengths(sheet: ProfileTable, quantity: str, heading: Heading, option_unit: str | None) -> Lengths:
     """An empty cell is an error; or among clutter, none."""
     name, texts = heading.text, sheet.table.texts(heading.text)
     stated = heading.unit or option_unit or ""
@@ -73,7 +73,7 @@ def read_lengths(sheet: Sheet, quantity: str, heading: Heading, option_unit: str
     return Lengths(values_m, unit_m, bool(stated or used), how)
 
 
-def _units_by_row(sheet: Sheet, quantity: str, heading: Heading) -> list[str]:
+def _units_by_row(sheet: ProfileTable, quantity: str, heading: Heading) -> list[str]:
     """The unit that each cell has in it, or in a column such as `Distance unit`; empty where it has none."""
     table = sheet.table
     beside = [""] * table.count
@@ -90,7 +90,7 @@ def _units_by_row(sheet: Sheet, quantity: str, heading: Heading) -> list[str]:
     return [unit_symbol(own[1].lower() if own else text) for own, text in zip(in_cells, beside, strict=True)]
 
 
-def _mark(sheet: Sheet, name: str) -> str | None:
+def _mark(sheet: ProfileTable, name: str) -> str | None:
     """The column's own decimal mark; or if it shows none, that of the other lengths, or of the positions."""
     roles = sheet.roles
     lengths = [each.text for each in (*roles.distance, *roles.elevation, *roles.clutter)]
@@ -101,7 +101,7 @@ def _mark(sheet: Sheet, name: str) -> str | None:
     return next(filter(None, marks), None)
 
 
-def _doubt_metres(sheet: Sheet, quantity: str, heading: Heading) -> None:
+def _doubt_metres(sheet: ProfileTable, quantity: str, heading: Heading) -> None:
     """Where a column states no unit, and the rest of the file is in feet or miles."""
     if heading.text.lower() in FIELDS.values() or (quantity in sheet.chosen and not is_unnamed(heading.text)):
         return
@@ -116,7 +116,7 @@ def _doubt_metres(sheet: Sheet, quantity: str, heading: Heading) -> None:
         )
 
 
-def _doubt_points(sheet: Sheet, name: str, values_m: FloatArray, most_m: float) -> None:
+def _doubt_points(sheet: ProfileTable, name: str, values_m: FloatArray, most_m: float) -> None:
     """Where nothing shows the decimal mark, and 1.200 could as well be 1200."""
     texts = sheet.table.texts(name)
     rows = [row for row, text in enumerate(texts) if _GROUPED_BY_A_POINT.match(text)]

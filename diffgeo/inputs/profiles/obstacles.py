@@ -13,7 +13,7 @@ from ..tables.user_table import quoted
 from .headings import FIELDS, Heading, read_heading
 from .lengths import pointer, read_lengths
 from .roles import without_twins
-from .sheets import Sheet
+from .sheets import ProfileTable
 
 # Two surveys of the same ground differ by this much.
 _SURVEY_ERROR_M = 3.0
@@ -22,7 +22,7 @@ _TALL_M = 100.0
 _NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,' ]*([eE][-+]?\d+)?\s*[^\W\d]*")
 
 
-def read_clutter(sheet: Sheet, ground_m: FloatArray, z_unit: str | None) -> FloatArray | None:
+def read_clutter(sheet: ProfileTable, ground_m: FloatArray, z_unit: str | None) -> FloatArray | None:
     """The tallest of what stands at each sample, above the ground."""
     heights_m, sources = [], []
     for heading in without_twins(sheet.roles.clutter):
@@ -53,14 +53,14 @@ def read_clutter(sheet: Sheet, ground_m: FloatArray, z_unit: str | None) -> Floa
     return np.asarray(np.max(heights_m, axis=0))
 
 
-def _holds_heights(sheet: Sheet, heading: Heading) -> bool:
+def _holds_heights(sheet: ProfileTable, heading: Heading) -> bool:
     """Whether the cells bear the header out: `Vegetation` may say "forest"."""
     texts = sheet.table.distinct_texts(heading.text)
     is_surely_heights = heading.is_chosen or heading.measures or heading.unit
     return bool(is_surely_heights or not texts or any(map(_NUMBER.fullmatch, texts)))
 
 
-def _doubt_the_quantity(sheet: Sheet, heading: Heading, has_unit: bool) -> None:
+def _doubt_the_quantity(sheet: ProfileTable, heading: Heading, has_unit: bool) -> None:
     """`Height` does not say of what, `Trees` may count them, and `Clutter` may be a class."""
     # Radio Mobile writes the land cover as a colour and a height.
     is_of_cover = any(name.lower() in ("color", "colour") for name in sheet.table.own_names)
@@ -74,7 +74,7 @@ def _doubt_the_quantity(sheet: Sheet, heading: Heading, has_unit: bool) -> None:
         )
 
 
-def _likely_datum(sheet: Sheet, heading: Heading, values_m: FloatArray, ground_m: FloatArray) -> str:
+def _likely_datum(sheet: ProfileTable, heading: Heading, values_m: FloatArray, ground_m: FloatArray) -> str:
     """For a header that states none; with a warning where the values allow the other."""
     stands = values_m != 0
     if not stands.any():
@@ -103,7 +103,9 @@ def _datum_pointer(heading: Heading, datum: str) -> str:
     return pointer("clutter", heading, f"{datum}_{heading.unit}".rstrip("_"))
 
 
-def _over_ground(sheet: Sheet, heading: Heading, tops_m: FloatArray, ground_m: FloatArray) -> FloatArray:
+def _over_ground(
+    sheet: ProfileTable, heading: Heading, tops_m: FloatArray, ground_m: FloatArray
+) -> FloatArray:
     """Heights above sea level as heights above the ground. An empty cell or 0 stands for nothing there."""
     stands = tops_m != 0
     buried = np.flatnonzero(stands & (tops_m < ground_m - _SURVEY_ERROR_M))
@@ -120,7 +122,7 @@ def _over_ground(sheet: Sheet, heading: Heading, tops_m: FloatArray, ground_m: F
     return np.where(stands, np.maximum(tops_m - ground_m, 0), 0.0)
 
 
-def doubt_unread(sheet: Sheet) -> None:
+def doubt_unread(sheet: ProfileTable) -> None:
     """Warn of the columns that nothing read, and that could hold what stands in the signal's way."""
     roles, choice = sheet.roles, sheet.chosen.get("clutter")
     if choice and not choice.wanted:
@@ -140,7 +142,7 @@ def doubt_unread(sheet: Sheet) -> None:
         )
 
 
-def _false_twins(sheet: Sheet, headings: list[Heading]) -> Iterator[str]:
+def _false_twins(sheet: ProfileTable, headings: list[Heading]) -> Iterator[str]:
     """The columns that were left out as another's name in a second unit, and yet hold something else."""
     kept = without_twins(headings)
     apart = replace(sheet, warnings=[])
@@ -155,7 +157,7 @@ def _false_twins(sheet: Sheet, headings: list[Heading]) -> Iterator[str]:
                 yield twin.text
 
 
-def _could_bear(sheet: Sheet, heading: Heading, has_clutter: bool) -> bool:
+def _could_bear(sheet: ProfileTable, heading: Heading, has_clutter: bool) -> bool:
     if not _says_something(sheet, heading.text) or "unit" in heading.marks:
         return False
     texts = sheet.table.texts(heading.text)
@@ -178,7 +180,7 @@ def _could_bear(sheet: Sheet, heading: Heading, has_clutter: bool) -> bool:
     return is_numeric and not _counts_rows(texts)
 
 
-def _says_something(sheet: Sheet, name: str) -> bool:
+def _says_something(sheet: ProfileTable, name: str) -> bool:
     """Whether a column holds anything but blanks and zeros."""
     return any(text.strip("0.,") for text in sheet.table.distinct_texts(name))
 

@@ -7,7 +7,7 @@ from ...errors import FileError, InputError
 from ..tables.column_overrides import chosen_name
 from ..tables.headers import PLACES, read_header
 from ..tables.user_table import quoted
-from .headings import FIELDS, Choice, Heading, heading_as_chosen, read_heading
+from .headings import FIELDS, ColumnChoice, Heading, heading_as_chosen, read_heading
 
 
 @dataclass
@@ -30,7 +30,7 @@ class Roles:
         return bool(self.elevation and (self.distance or self.has_positions))
 
 
-def named_columns(chosen: Mapping[str, Choice], names: Sequence[str]) -> dict[str, Choice]:
+def named_columns(chosen: Mapping[str, ColumnChoice], names: Sequence[str]) -> dict[str, ColumnChoice]:
     """The choices with each header as the table has it. A number counts the columns from 1."""
     by_number = {str(number): name for number, name in enumerate(names, start=1)}
     named = {}
@@ -38,11 +38,11 @@ def named_columns(chosen: Mapping[str, Choice], names: Sequence[str]) -> dict[st
         name = wanted and (chosen_name(wanted, "", names) or by_number.get(wanted))
         if name is None:
             raise InputError(f"`columns`: there is no column '{wanted}', only {quoted(names)}.")
-        named[quantity] = Choice(text, name)
+        named[quantity] = ColumnChoice(text, name)
     return named
 
 
-def roles_of(names: Sequence[str], chosen: Mapping[str, Choice], has_crs: bool) -> Roles:
+def roles_of(names: Sequence[str], chosen: Mapping[str, ColumnChoice], has_crs: bool) -> Roles:
     """`chosen` has the headers as they are in `names`."""
     taken = {each.wanted for each in chosen.values()}
     free = [name for name in names if name not in taken]
@@ -77,7 +77,7 @@ def roles_of(names: Sequence[str], chosen: Mapping[str, Choice], has_crs: bool) 
     return Roles(distance, elevation, clutter, _places(free, kinds, chosen))
 
 
-def _places(names: list[str], kinds: set[str], chosen: Mapping[str, Choice]) -> dict[str, str]:
+def _places(names: list[str], kinds: set[str], chosen: Mapping[str, ColumnChoice]) -> dict[str, str]:
     """The columns of these kinds of coordinate, other than those of the link's ends; and the chosen ones."""
     kinds = kinds - {quantity for quantity, each in chosen.items() if not each.wanted}
     found = {

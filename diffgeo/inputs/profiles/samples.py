@@ -21,7 +21,7 @@ from .headings import Heading
 from .lengths import read_lengths
 from .obstacles import doubt_unread, read_clutter
 from .roles import only
-from .sheets import Sheet, is_unnamed
+from .sheets import ProfileTable, is_unnamed
 from .zones import read_zones
 
 # A path shorter than this, with no unit, is more likely in kilometres or miles.
@@ -29,7 +29,7 @@ _SHORT_PATH_M = 500
 
 
 @dataclass
-class Samples:
+class ProfileSamples:
     """A file's heights, in its own order, and all that is known of where they are."""
 
     elevation_m: FloatArray
@@ -87,12 +87,14 @@ class Samples:
         return stated_m
 
 
-def profile_of(sheet: Sheet, distance_unit: str | None, z_unit: str | None) -> Profile:
+def profile_of(sheet: ProfileTable, distance_unit: str | None, z_unit: str | None) -> Profile:
     elevation_m = _ground_m(sheet, z_unit)
     clutter_m = read_clutter(sheet, elevation_m, z_unit)
     positions = _positions(sheet) if sheet.roles.has_positions else None
     doubt_unread(sheet)
-    samples = Samples(elevation_m, clutter_m, positions, sheet.inputs, sheet.warnings, read_zones(sheet))
+    samples = ProfileSamples(
+        elevation_m, clutter_m, positions, sheet.inputs, sheet.warnings, read_zones(sheet)
+    )
     if not sheet.roles.distance:
         if positions is None:
             raise FileError(f"'{sheet.label}' has no distances, and no numbers for positions: fill them in.")
@@ -103,7 +105,7 @@ def profile_of(sheet: Sheet, distance_unit: str | None, z_unit: str | None) -> P
     return _at_distances(sheet, samples, heading, distance_unit)
 
 
-def _ground_m(sheet: Sheet, z_unit: str | None) -> FloatArray:
+def _ground_m(sheet: ProfileTable, z_unit: str | None) -> FloatArray:
     heading = only("elevation", sheet.roles.elevation, sheet.label)
     lengths = read_lengths(sheet, "elevation", heading, z_unit)
     for row in np.flatnonzero(is_no_ground(lengths.values_m / lengths.unit_m, lengths.unit_m)).tolist():
@@ -116,7 +118,7 @@ def _ground_m(sheet: Sheet, z_unit: str | None) -> FloatArray:
     return lengths.values_m
 
 
-def _positions(sheet: Sheet) -> FloatArray | None:
+def _positions(sheet: ProfileTable) -> FloatArray | None:
     """Latitude and longitude, read as those of sites are."""
     whole = sheet.table
     chosen = {each.field: each.wanted for key, each in sheet.chosen.items() if key in PLACES}
@@ -135,7 +137,9 @@ def _positions(sheet: Sheet) -> FloatArray | None:
     return positions
 
 
-def _at_distances(sheet: Sheet, samples: Samples, heading: Heading, unit: str | None) -> Profile:
+def _at_distances(
+    sheet: ProfileTable, samples: ProfileSamples, heading: Heading, unit: str | None
+) -> Profile:
     lengths = read_lengths(sheet, "distance", heading, unit)
     distance_m, from_rx = lengths.values_m, heading.end == "rx"
     samples.inputs = {

@@ -13,7 +13,7 @@ from ...units import LENGTH_UNITS_M
 from ..parameters.quantities import decimal_mark, parse_number
 from ..tables.column_overrides import chosen_name
 from ..tables.user_table import UserTable, quoted
-from .headings import Choice, read_heading
+from .headings import ColumnChoice, read_heading
 from .roles import Roles, named_columns, roles_of
 
 _DELIMITERS = ";\t|,"
@@ -25,13 +25,13 @@ _WAY_OUT = (
 
 
 @dataclass
-class Sheet:
+class ProfileTable:
     """A profile's table, what its columns are, and what has been found in them so far."""
 
     label: str
     table: UserTable
     lines: list[int]
-    chosen: Mapping[str, Choice]
+    chosen: Mapping[str, ColumnChoice]
     roles: Roles
     # All that stands above the header.
     title: str
@@ -42,10 +42,10 @@ class Sheet:
         return FileError(f"Line {self.lines[row]} of '{self.label}': {reason}")
 
 
-def sheet_in(text: str, label: str, chosen: Mapping[str, Choice], crs: str | None) -> Sheet:
+def sheet_in(text: str, label: str, chosen: Mapping[str, ColumnChoice], crs: str | None) -> ProfileTable:
     def is_header(names: list[str]) -> bool:
         found = {
-            quantity: Choice(each.field, name)
+            quantity: ColumnChoice(each.field, name)
             for quantity, each in chosen.items()
             if (name := chosen_name(each.wanted, "", names) if each.wanted else None)
         }
@@ -77,12 +77,12 @@ def sheet_in(text: str, label: str, chosen: Mapping[str, Choice], crs: str | Non
     roles = roles_of(names, named, bool(crs))
     if not roles.is_complete:
         raise FileError(_not_clear(names, roles, label))
-    sheet = Sheet(label, cells, list(table.lines), named, roles, title, warnings=warnings)
+    sheet = ProfileTable(label, cells, list(table.lines), named, roles, title, warnings=warnings)
     _refuse_a_summary(sheet)
     return sheet
 
 
-def _refuse_a_summary(sheet: Sheet) -> None:
+def _refuse_a_summary(sheet: ProfileTable) -> None:
     """A row of sums would pass for a far and high last sample."""
     for name in sheet.table.own_names:
         for text in filter(_SUMMARY.fullmatch, sheet.table.texts(name)[-1:]):
@@ -155,7 +155,7 @@ def is_unnamed(name: str) -> bool:
     return bool(re.fullmatch(r"column_\d+", name))
 
 
-def _by_order(table: UserTable) -> tuple[dict[str, Choice], list[str]]:
+def _by_order(table: UserTable) -> tuple[dict[str, ColumnChoice], list[str]]:
     """What the columns are where no header says, and the doubts about that."""
     names = table.own_names
     headings = [read_heading(name) for name in names]
@@ -184,8 +184,10 @@ def _by_order(table: UserTable) -> tuple[dict[str, Choice], list[str]]:
     return {}, []
 
 
-def _in_order(names: list[str], *fields: str) -> dict[str, Choice]:
-    return {each.partition("_")[0]: Choice(each, name) for each, name in zip(fields, names, strict=True)}
+def _in_order(names: list[str], *fields: str) -> dict[str, ColumnChoice]:
+    return {
+        each.partition("_")[0]: ColumnChoice(each, name) for each, name in zip(fields, names, strict=True)
+    }
 
 
 def _numbers(table: UserTable, name: str) -> np.ndarray:

@@ -8,7 +8,7 @@ import numpy as np
 from ...errors import FileError
 from ...files.markup import Element, Vertex, gpx_vertex, kml_vertices, read_markup
 from ...terrain.profile import Profile
-from .samples import Samples
+from .samples import ProfileSamples
 
 
 def read_track(file: Path, encoding: str | None) -> Profile:
@@ -22,7 +22,7 @@ def read_track(file: Path, encoding: str | None) -> Profile:
     if not np.nan_to_num(elevation_m).any():
         raise FileError(f"'{file.name}' holds no elevations: use 'diffgeo links' with a DEM to get them.")
     inputs = {"elevation_m": "the points' own, in m", "positions": f"{len(lat)} points, in WGS 84"}
-    return Samples(elevation_m, positions=np.column_stack([lat, lon]), inputs=inputs).profile()
+    return ProfileSamples(elevation_m, positions=np.column_stack([lat, lon]), inputs=inputs).profile()
 
 
 def _gpx_lines(root: Element, label: str) -> list[list[Vertex]]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .sheets import Sheet
+from .sheets import ProfileTable
 
 _HEADER = re.compile(r"(radio)?(clim\w*|met\w*)?zones?(code|type)?")
 # In words, by the letters of ITU-R P.1812, and by the numbers of its validation profiles.
@@ -24,7 +24,7 @@ def _plain(text: str) -> str:
     )
 
 
-def read_zones(sheet: Sheet) -> NDArray[Any] | None:
+def read_zones(sheet: ProfileTable) -> NDArray[Any] | None:
     """None if there is no such column. One of other zones, such as UTM's, is passed over."""
     for name in (each for each in sheet.table.names if _HEADER.fullmatch(_plain(each))):
         texts = sheet.table.texts(name)

@@ -12,7 +12,7 @@ from ...files.encoding import existing_file, read_text
 from ...files.tables import read_delimited
 from ..parameters.link_parameters import QUANTITIES
 from ..parameters.quantities import parse_number
-from ..tables.cells import Reader, read_quantity
+from ..tables.cells import CellReader, read_quantity
 from ..tables.columns import Column, Layout, has_numbers
 from ..tables.findings import Findings
 from ..tables.headers import read_header
@@ -56,7 +56,7 @@ def read_radios(path: PathLike) -> Catalogue:
     if found is None or not found.lines:
         raise FileError(f"'{file.name}' has no radios: give a CSV file with the columns {_LAYOUT}.")
     table = UserTable(list(found.columns), len(found.lines), found.columns.__getitem__)
-    reader, columns = Reader(table, Layout(), Findings()), _columns_in(table, file.name)
+    reader, columns = CellReader(table, Layout(), Findings()), _columns_in(table, file.name)
     reader.layout.fields = {_READ_AS[kind]: each for kind, each in columns.items() if kind in _READ_AS}
     names = table.texts(columns["radio"].name)
     values = {kind: _numbers(reader, kind, columns.get(kind)) for kind in (*_READ_AS, "rate")}
@@ -97,7 +97,7 @@ def _columns_in(table: UserTable, label: str) -> dict[str, Column]:
     return columns
 
 
-def _numbers(reader: Reader, kind: str, column: Column | None) -> list[float]:
+def _numbers(reader: CellReader, kind: str, column: Column | None) -> list[float]:
     """NaN for a blank."""
     if column is None:
         return [math.nan] * reader.table.count

@@ -9,7 +9,7 @@ from ...propagation.verdict import IGNORED_CELL
 from ...units import LENGTH_UNITS_M
 from ..parameters.link_parameters import AIM, INPUTS, PER_LINK
 from ..parameters.specs import Quantity
-from ..tables.cells import TALL_MAST_M, Reader, column_option_hint
+from ..tables.cells import TALL_MAST_M, CellReader, column_option_hint
 from ..tables.columns import Column, Layout, field_of
 from ..tables.cut_names import could_be, possible_headers
 from ..tables.ends import end_at_site
@@ -35,7 +35,7 @@ def warn_cut_names(table: InputTable, resolved: Resolved, is_edit: bool) -> None
             _warn_lost_input(table, resolved, column)
 
 
-def _doubt(reader: Reader, rows: Iterable[int], text: str) -> None:
+def _doubt(reader: CellReader, rows: Iterable[int], text: str) -> None:
     affected = list(rows)
     reader.found.doubt(affected, text)
     reader.found.incomplete.update(affected)
@@ -57,14 +57,14 @@ def _beside_record(table: UserTable, row: Quantity, column: Column) -> tuple[Flo
     if not record:
         return np.empty(0), np.empty(0), 0
     cells = {each: [*table.cells(each), *table.other_cells(each)] for each in (column.name, record)}
-    both = Reader(UserTable(list(cells), len(cells[record]), cells.__getitem__), Layout(), Findings())
+    both = CellReader(UserTable(list(cells), len(cells[record]), cells.__getitem__), Layout(), Findings())
     own, used = (recorded_numbers(both, row, each) for each in cells)
     compared = ~np.isnan(own + used)
     # The other cells are a sample of the whole layer, so they may hold the table's rows again.
     return own[compared], used[compared], max(compared[: table.count].sum(), compared[table.count :].sum())
 
 
-def _warn_lost_unit(reader: Reader, row: Quantity, column: Column, is_edit: bool) -> None:
+def _warn_lost_unit(reader: CellReader, row: Quantity, column: Column, is_edit: bool) -> None:
     """`tx_height_` may have been in feet or above sea level. The record shows that, if there is one."""
     own, used, count = _beside_record(reader.table, row, column)
     lost = f"The column '{column.name}' has lost the end of its name, and was taken as {row.column}"

@@ -14,7 +14,7 @@ from ..parameters.link_parameters import ANTENNA_GROUPS, INPUTS, PER_LINK, base_
 from ..tables.cells import column_option_hint
 from ..tables.column_warnings import HEIGHTS, warn_columns_for, warn_unread_columns
 from ..tables.findings import Findings
-from .precedence import DEFAULTS, FROM_TABLES, Candidate, Resolved, Source
+from .precedence import DEFAULTS, FROM_TABLES, Candidate, Resolved, ValueSource
 from .provenance import describe, inputs_in_use
 from .radio_values import warn_of_unread_radios
 from .table_values import InputTable
@@ -102,7 +102,7 @@ def _warn_only_return(table: InputTable, resolved: Resolved) -> None:
         rows = resolved.rows_from(forward, *DEFAULTS)
         # A customer's power is its own, whatever the options say.
         if name == TX.sensitivity:
-            rows = rows | (is_one_way & resolved.rows_from(forward, Source.OPTION))
+            rows = rows | (is_one_way & resolved.rows_from(forward, ValueSource.OPTION))
         lacking, used = table.own_rows(rows), describe(base_of(forward), resolved, with_columns=False)
         reader.found.doubt(
             (
@@ -137,7 +137,8 @@ def _warn_some_one_way(resolved: Resolved, found: Findings) -> None:
 def _warn_sites_differ(candidates: Sequence[Candidate], found: Findings) -> None:
     """A link has one frequency and one extra loss, though each of its sites may give its own."""
     first, second = (
-        [each for each in candidates if each.source is source] for source in (Source.SITE, Source.OTHER_SITE)
+        [each for each in candidates if each.source is source]
+        for source in (ValueSource.SITE, ValueSource.OTHER_SITE)
     )
     for used, other in product(first, second):
         if used.name == other.name and not INPUTS[used.name].end:

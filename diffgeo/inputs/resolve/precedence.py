@@ -18,7 +18,7 @@ from ..parameters.link_parameters import INPUTS, QUANTITIES, RASTERS, LinkParame
 from ..parameters.specs import Quantity
 
 
-class Source(IntEnum):
+class ValueSource(IntEnum):
     """Where a value can come from, in the order in which the sources count."""
 
     # The row's own cell.
@@ -50,10 +50,16 @@ class Source(IntEnum):
     DEFAULT = auto()
 
 
-FROM_TABLES = (Source.CELL, Source.SITE, Source.OTHER_SITE, Source.LONE_SITE, Source.DRAWN_HEIGHT)
-DEFAULTS = (Source.RECORDED_DEFAULT, Source.DEFAULT)
-FROM_RADIOS = (Source.RADIO, Source.OPTION_RADIO, Source.STORED_RADIO)
-_IMPLIED = (*DEFAULTS, *FROM_RADIOS, Source.PATTERN)
+FROM_TABLES = (
+    ValueSource.CELL,
+    ValueSource.SITE,
+    ValueSource.OTHER_SITE,
+    ValueSource.LONE_SITE,
+    ValueSource.DRAWN_HEIGHT,
+)
+DEFAULTS = (ValueSource.RECORDED_DEFAULT, ValueSource.DEFAULT)
+FROM_RADIOS = (ValueSource.RADIO, ValueSource.OPTION_RADIO, ValueSource.STORED_RADIO)
+_IMPLIED = (*DEFAULTS, *FROM_RADIOS, ValueSource.PATTERN)
 # Where one source gives an input in both of its forms, these count.
 _SURER_FORMS = ("tx_height_m", "rx_height_m", "eirp_dbm", "return_eirp_dbm")
 
@@ -63,7 +69,7 @@ class Candidate:
     """What one source gives for one input, in some rows. A value of None means that the input is not set."""
 
     name: str
-    source: Source
+    source: ValueSource
     # One value for all of those rows, or an array with a place for every row.
     values: Any
     rows: Any = True
@@ -101,7 +107,7 @@ class Resolved:
         is_set = winners[0].name == name and value is not None
         return np.broadcast_to(np.float64(value if is_set else np.nan), self.count)
 
-    def rows_from(self, name: str, *sources: Source) -> BoolArray:
+    def rows_from(self, name: str, *sources: ValueSource) -> BoolArray:
         """The rows in which an input, in either form, comes from one of these sources."""
         rows = np.zeros(self.count, dtype=bool)
         for each in self.winners[base_of(name)]:
@@ -126,7 +132,7 @@ class Resolved:
             name: self.values(name)
             for name, winners in self.winners.items()
             if name not in QUANTITIES
-            and any(each.source not in (Source.OPTION, *DEFAULTS) for each in winners)
+            and any(each.source not in (ValueSource.OPTION, *DEFAULTS) for each in winners)
         }
 
     @cached_property
@@ -144,7 +150,7 @@ class Resolved:
         """The rows in which the weather is switched on."""
         return has_weather(self.radio, self.values("rain_rate_raster"))
 
-    def overruled(self, *sources: Source) -> Iterator[tuple[Candidate, BoolArray]]:
+    def overruled(self, *sources: ValueSource) -> Iterator[tuple[Candidate, BoolArray]]:
         """What these sources gave, each with the rows in which another value counts."""
         for each in self.candidates:
             if each.source in sources and each.values is not None and np.any(each.rows):
@@ -152,18 +158,18 @@ class Resolved:
 
     def replaced_records(self) -> list[str]:
         """The inputs for which an option has replaced a different recorded value, in any row."""
-        recorded = self.overruled(Source.RECORD, Source.RECORDED_DEFAULT)
+        recorded = self.overruled(ValueSource.RECORD, ValueSource.RECORDED_DEFAULT)
         names = (
             base_of(each.name)
             for each, rows in recorded
-            if (rows & self.rows_from(each.name, Source.OPTION)).any()
+            if (rows & self.rows_from(each.name, ValueSource.OPTION)).any()
         )
         return list(dict.fromkeys(names))
 
     def unused_options(self) -> list[str]:
         """The options that count in no row, since every row has another value of its own."""
-        differing = (each.name for each, rows in self.overruled(Source.OPTION) if rows.any())
-        return [name for name in differing if not self.rows_from(name, Source.OPTION).any()]
+        differing = (each.name for each, rows in self.overruled(ValueSource.OPTION) if rows.any())
+        return [name for name in differing if not self.rows_from(name, ValueSource.OPTION).any()]
 
     def at(self, name: str, row: int) -> Candidate:
         """What counts for an input in one row, in whichever form it was given, with that row's value."""
@@ -184,7 +190,7 @@ class Resolved:
         # A record also holds the values that came from its radios. Those are not the link's own.
         of_radios = params.radio_values.items()
         recorded = (name for name, value in of_radios if params.given.get(name) == value)
-        return params.without(*(name for name in recorded if self.at(name, row).source is Source.RECORD))
+        return params.without(*(name for name in recorded if self.at(name, row).source is ValueSource.RECORD))
 
     @cached_property
     def _ever_given(self) -> list[str]:
@@ -207,7 +213,9 @@ def resolve(candidates: Sequence[Candidate], count: int) -> Resolved:
     The values, each with its source.
     """
     defaults = [
-        Candidate(name, Source.DEFAULT, row.default) for name, row in INPUTS.items() if not row.instead_of
+        Candidate(name, ValueSource.DEFAULT, row.default)
+        for name, row in INPUTS.items()
+        if not row.instead_of
     ]
     winners: dict[str, list[Candidate]] = {each.name: [] for each in defaults}
     # Most inputs have one source for all rows, and then share these two arrays.
@@ -223,7 +231,9 @@ def resolve(candidates: Sequence[Candidate], count: int) -> Resolved:
     return Resolved(count, winners, list(candidates))
 
 
-def given_in(params: LinkParameters, source: Source = Source.OPTION, rows: Any = True) -> list[Candidate]:
+def given_in(
+    params: LinkParameters, source: ValueSource = ValueSource.OPTION, rows: Any = True
+) -> list[Candidate]:
     """The inputs that some parameters give, for these rows or for all."""
     given = params.given
     # A raster takes the place of a value from a later source, and a beamwidth that of a pattern.
@@ -240,4 +250,4 @@ def pattern_gains(patterns: NDArray[Any], end: EndInputs) -> Candidate:
     rows = patterns.astype(bool)
     gains_dbi = np.zeros(len(patterns))
     gains_dbi[rows] = [each.gain_dbi or 0.0 for each in patterns[rows]]
-    return Candidate(end.gain, Source.PATTERN, gains_dbi, gains_dbi != 0)
+    return Candidate(end.gain, ValueSource.PATTERN, gains_dbi, gains_dbi != 0)

@@ -23,17 +23,17 @@ from .precedence import (
     FROM_TABLES,
     Candidate,
     Resolved,
-    Source,
+    ValueSource,
     given_in,
     pattern_gains,
     resolve,
 )
 
 _SOURCE_WORDS = {
-    Source.OPTION: "{value} from `{name}`",
-    Source.RECORD: "{value}, as last computed",
-    Source.PATTERN: "{value} from the pattern",
-    Source.DOCK: "{value} from the dock",
+    ValueSource.OPTION: "{value} from `{name}`",
+    ValueSource.RECORD: "{value}, as last computed",
+    ValueSource.PATTERN: "{value} from the pattern",
+    ValueSource.DOCK: "{value} from the dock",
     **dict.fromkeys(FROM_RADIOS, "{value} from the radio"),
 }
 
@@ -99,7 +99,7 @@ def describe(name: str, resolved: Resolved, with_columns: bool = True) -> str:
     columns = " or else ".join(dict.fromkeys(each.origin for each in winners if each.source in FROM_TABLES))
     others = [each for each in winners if each.source not in (*FROM_TABLES, *DEFAULTS)]
     if (by_default := resolved.rows_from(name, *DEFAULTS)).any():
-        others.append(Candidate(name, Source.DEFAULT, None, by_default))
+        others.append(Candidate(name, ValueSource.DEFAULT, None, by_default))
     parts = [columns] if columns and with_columns else []
     for each in others:
         if text := _source_text(each, resolved):
@@ -136,12 +136,12 @@ def _remarks(resolved: Resolved) -> Iterator[tuple[str, str]]:
     """On values that were given and do not count."""
     has_eirp, has_pattern = ~np.isnan(resolved.radio["eirp_dbm"]), resolved.values("pattern").astype(bool)
     for name in ("tx_gain_dbi", "tx_feeder_loss_db"):
-        if (has_eirp & resolved.rows_from(name, Source.OPTION)).any():
+        if (has_eirp & resolved.rows_from(name, ValueSource.OPTION)).any():
             yield name, ", which the EIRP holds already and so is not added"
     for name in ("beamwidth_deg", "vertical_beamwidth_deg"):
         if (has_pattern & ~np.isnan(resolved.radio[name])).any():
             yield name, "; not used where there is a pattern file"
-    for each, rows in resolved.overruled(Source.RADIO):
+    for each, rows in resolved.overruled(ValueSource.RADIO):
         if rows.any():
             yield each.name, "; a column's value comes before the radio's"
     for name in resolved.replaced_records():
@@ -179,7 +179,9 @@ def _given_inputs(given: tuple[tuple[str, Any], ...], also: tuple[str, ...], _: 
         pattern_gains(np.array([getattr(params, end.pattern)], dtype=object), end)
         for end in END_INPUTS.values()
     ]
-    of_radios = [Candidate(name, Source.OPTION_RADIO, getattr(params, name)) for name in params.from_radios]
+    of_radios = [
+        Candidate(name, ValueSource.OPTION_RADIO, getattr(params, name)) for name in params.from_radios
+    ]
     return what_was_read(resolve([*given_in(params), *gains, *of_radios], 1), *also)
 
 

@@ -14,11 +14,11 @@ from ..parameters.link_parameters import INPUTS, NO_CATALOGUE
 from ..radios.catalogue import Catalogue
 from ..tables.findings import Findings
 from ..tables.user_table import rows_by_value
-from .precedence import FROM_TABLES, Candidate, Resolved, Source
+from .precedence import FROM_TABLES, Candidate, Resolved, ValueSource
 from .table_values import InputTable
 
 # A radio's values count just after the source that named the radio.
-_AFTER = dict.fromkeys(FROM_TABLES, Source.RADIO) | {Source.OPTION: Source.OPTION_RADIO}
+_AFTER = dict.fromkeys(FROM_TABLES, ValueSource.RADIO) | {ValueSource.OPTION: ValueSource.OPTION_RADIO}
 
 
 def _by_name(named: Candidate, resolved: Resolved) -> Iterator[tuple[Catalogue, str, BoolArray]]:
@@ -40,14 +40,14 @@ def with_known_radios(named: Candidate, resolved: Resolved, record: Resolved, fo
     """
     if INPUTS[named.name].quantity != "radio":
         return named
-    if named.source is Source.OPTION and not resolved.values("radios").any():
+    if named.source is ValueSource.OPTION and not resolved.values("radios").any():
         raise InputError(NO_CATALOGUE.format(named.name))
     known = np.broadcast_to(named.rows, resolved.count).copy()
     for catalogue, name, rows in _by_name(named, resolved):
         unknown = rows & (record.values(named.name) != name) if catalogue.failure else rows
         if catalogue.find(name) or not unknown.any():
             continue
-        if named.source is Source.OPTION:
+        if named.source is ValueSource.OPTION:
             raise InputError(catalogue.why_not_found(name))
         known &= ~unknown
         affected = np.flatnonzero(unknown & resolved.rows_from(named.name, named.source)).tolist()
@@ -60,7 +60,7 @@ def radio_candidates(resolved: Resolved) -> Iterator[Candidate]:
     """The powers, sensitivities, gains and feeder losses of the radios that count."""
     for end in END_INPUTS.values():
         for named in (each for each in resolved.winners[end.radio] if each.values is not None):
-            source = _AFTER.get(named.source, Source.STORED_RADIO)
+            source = _AFTER.get(named.source, ValueSource.STORED_RADIO)
             yield from (replace(each, source=source) for each in _values_of(named, resolved, end))
 
 
@@ -70,7 +70,9 @@ def _values_of(named: Candidate, resolved: Resolved, end: EndInputs) -> list[Can
         radio = catalogue.find(name)
         for each, value in radio.inputs_at(end).items() if radio else ():
             if each not in values:
-                values[each] = Candidate(each, Source.RADIO, np.full(len(rows), np.nan), np.zeros_like(rows))
+                values[each] = Candidate(
+                    each, ValueSource.RADIO, np.full(len(rows), np.nan), np.zeros_like(rows)
+                )
             values[each].values[rows], values[each].rows[rows] = value, True
     return list(values.values())
 
@@ -84,7 +86,7 @@ def without_former_radios(recorded: list[Candidate], resolved: Resolved, record:
             resolved.values("radios") != record.values("radios")
         )
         former = Candidate(
-            end.radio, Source.RECORD, names, is_other & resolved.values(end.radio).astype(bool)
+            end.radio, ValueSource.RECORD, names, is_other & resolved.values(end.radio).astype(bool)
         )
         for each in (end.gain, end.feeder_loss):
             stale[each] |= former.rows & (record.values(each) == INPUTS[each].default)

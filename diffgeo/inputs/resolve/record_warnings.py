@@ -7,12 +7,12 @@ import numpy as np
 from ...files.shapefile import SHAPEFILE_LETTERS
 from ..parameters.link_parameters import INPUTS, RASTERS
 from ..parameters.specs import Quantity
-from ..tables.cells import Reader
+from ..tables.cells import CellReader
 from ..tables.column_warnings import HEIGHTS
 from ..tables.columns import Column
 from ..tables.stored_results import is_cut_result
 from ..tables.user_table import listed
-from .precedence import Resolved, Source
+from .precedence import Resolved, ValueSource
 from .recorded import RECORDS, fully_recorded, has_record, has_result, recorded_numbers
 
 # For each result, the inputs that it shows were used. Any one input of a group is enough.
@@ -25,19 +25,19 @@ _SHOWN_BY_RESULT = {
 }
 
 
-def warn_incomplete_record(reader: Reader, resolved: Resolved) -> None:
+def warn_incomplete_record(reader: CellReader, resolved: Resolved) -> None:
     """Warn where results came from inputs that are lost: the first release and a headline record too few."""
     table, lost = reader.table, {}
     is_partial = ~fully_recorded(table)
     for result in (each for each in _SHOWN_BY_RESULT if each in table.results and is_partial.any()):
         shown = is_partial & has_result(table, result)
         for names in _SHOWN_BY_RESULT[result]:
-            unset = [resolved.rows_from(name, Source.DOCK, Source.DEFAULT) for name in names]
+            unset = [resolved.rows_from(name, ValueSource.DOCK, ValueSource.DEFAULT) for name in names]
             if (rows := shown & np.all(unset, axis=0)).any():
                 lost[" or ".join(f"`{name}`" for name in names)] = rows
     for name in HEIGHTS:
         # A link that failed off the terrain has not recorded a height that was given above sea level.
-        rows = ~is_partial & resolved.rows_from(name, Source.DEFAULT)
+        rows = ~is_partial & resolved.rows_from(name, ValueSource.DEFAULT)
         if rows.any() and (rows := rows & ~has_result(table, RECORDS[name])).any():
             lost[f"`{name}`"] = rows | lost.get(f"`{name}`", False)
     if lost:
@@ -48,7 +48,7 @@ def warn_incomplete_record(reader: Reader, resolved: Resolved) -> None:
         reader.found.doubt(np.flatnonzero(np.any(list(lost.values()), axis=0)), reader.found.record_warning)
 
 
-def warn_new_rows(reader: Reader, resolved: Resolved) -> None:
+def warn_new_rows(reader: CellReader, resolved: Resolved) -> None:
     """A row that was added to a stored layer has none of the options that the other rows have recorded."""
     is_new = ~has_record(reader.table)
     if is_new.all():
@@ -58,8 +58,8 @@ def warn_new_rows(reader: Reader, resolved: Resolved) -> None:
     lacking = {}
     for name in resolved.winners:
         may_lack = may_lack_climate if name in RASTERS.values() else is_new
-        rows = may_lack & resolved.rows_from(name, Source.DEFAULT)
-        if rows.any() and resolved.rows_from(name, Source.RECORD).any():
+        rows = may_lack & resolved.rows_from(name, ValueSource.DEFAULT)
+        if rows.any() and resolved.rows_from(name, ValueSource.RECORD).any():
             lacking[f"`{name}`"] = rows
     if lacking:
         reader.found.doubt(
@@ -69,7 +69,7 @@ def warn_new_rows(reader: Reader, resolved: Resolved) -> None:
         )
 
 
-def warn_changed_units(reader: Reader, columns: Mapping[str, Column], resolved: Resolved) -> None:
+def warn_changed_units(reader: CellReader, columns: Mapping[str, Column], resolved: Resolved) -> None:
     """An earlier run may have been told a unit that this one was not, which shows in every row."""
     for name, column in columns.items():
         spec, record = INPUTS[name], reader.table.results.get(RECORDS.get(name, ""))
@@ -77,7 +77,7 @@ def warn_changed_units(reader: Reader, columns: Mapping[str, Column], resolved: 
         if is_plain or not record or not isinstance(spec, Quantity):
             continue
         now, used = resolved.values(name), recorded_numbers(reader, spec, record)
-        both = resolved.rows_from(name, Source.CELL) & ~np.isnan(used + now) & (now != 0)
+        both = resolved.rows_from(name, ValueSource.CELL) & ~np.isnan(used + now) & (now != 0)
         if not np.isclose(now[both], used[both], rtol=1e-4).any():
             reader.found.doubt(
                 np.flatnonzero(both),

@@ -18,12 +18,12 @@ from ..parameters.end_inputs import END_INPUTS
 from ..parameters.link_parameters import INPUTS, base_of
 from ..parameters.specs import CatalogueFile, Choice, FileInput, Name, Quantity
 from ..radios.catalogue import Catalogue
-from ..tables.cells import Reader, read_choice
+from ..tables.cells import CellReader, read_choice
 from ..tables.columns import Column
 from ..tables.headers import read_header
 from ..tables.site_names import names_in
 from ..tables.user_table import UserTable, rows_by_value
-from .precedence import Candidate, Resolved, Source, pattern_gains
+from .precedence import Candidate, Resolved, ValueSource, pattern_gains
 
 # The result that records each input. A height above sea level is recorded as the mast that it made.
 RECORDS = {
@@ -50,7 +50,7 @@ def record_of(inputs: Mapping[str, Any]) -> dict[str, Any]:
     return record
 
 
-def recorded_numbers(reader: Reader, spec: Quantity, column: str) -> FloatArray:
+def recorded_numbers(reader: CellReader, spec: Quantity, column: str) -> FloatArray:
     """The values in a column of the record; NaN for a cell that holds no possible value."""
     values = reader.stored_numbers(column) * spec.per_column_unit
     return np.where(spec.allows(values), values, np.nan)
@@ -76,7 +76,7 @@ def fully_recorded(table: UserTable) -> BoolArray:
     return has_result(table, RECORDS["polarization"])
 
 
-def recorded_candidates(reader: Reader) -> Iterator[Candidate]:
+def recorded_candidates(reader: CellReader) -> Iterator[Candidate]:
     """What the table's results record, except for the inputs that the user declined."""
     table, declined = reader.table, reader.layout.declined_records
     if not table.results:
@@ -86,13 +86,13 @@ def recorded_candidates(reader: Reader) -> Iterator[Candidate]:
             values = _read(reader, name, table.results[field])
             rows = values.astype(bool) if values.dtype == object else ~np.isnan(values)
             is_default = rows & (values == _DEFAULTS.get(name, INPUTS[name].default))
-            yield Candidate(name, Source.RECORD, values, rows & ~is_default)
-            yield Candidate(name, Source.RECORDED_DEFAULT, values, is_default)
+            yield Candidate(name, ValueSource.RECORD, values, rows & ~is_default)
+            yield Candidate(name, ValueSource.RECORDED_DEFAULT, values, is_default)
     # The first release had no extra loss.
-    yield Candidate("extra_loss_db", Source.RECORDED_DEFAULT, 0.0, has_record(table))
+    yield Candidate("extra_loss_db", ValueSource.RECORDED_DEFAULT, 0.0, has_record(table))
 
 
-def _read(reader: Reader, name: str, column: str) -> NDArray[Any]:
+def _read(reader: CellReader, name: str, column: str) -> NDArray[Any]:
     table, spec = reader.table, INPUTS[name]
     if isinstance(spec, Choice):
         return read_choice(reader, spec, Column(column, "", read_header(column)))
@@ -108,7 +108,7 @@ def _read(reader: Reader, name: str, column: str) -> NDArray[Any]:
     return values
 
 
-def _recorded_catalogues(reader: Reader, spec: CatalogueFile, column: str) -> NDArray[Any]:
+def _recorded_catalogues(reader: CellReader, spec: CatalogueFile, column: str) -> NDArray[Any]:
     """A file that has moved is also looked for in the table's folder."""
     catalogues = np.full(reader.table.count, None, dtype=object)
     for path, rows in rows_by_value(reader.table.texts(column)).items():
@@ -132,9 +132,9 @@ def still_valid(recorded: list[Candidate], resolved: Resolved) -> Iterator[Candi
             states_gain = pattern_gains(resolved.values(end.pattern), end).rows
             # A gain that was the pattern's follows the pattern, and any other was the user's, even 0 dBi.
             is_own = ~np.isclose(each.values, old_gains_dbi)
-            yield replace(each, source=Source.RECORD, rows=each.rows & states_gain & is_own)
+            yield replace(each, source=ValueSource.RECORD, rows=each.rows & states_gain & is_own)
             yield replace(each, rows=each.rows & ~states_gain)
-        elif INPUTS[each.name].group == "model" and each.source is Source.RECORD:
+        elif INPUTS[each.name].group == "model" and each.source is ValueSource.RECORD:
             users = [name for name, method in METHODS.items() if each.name in method.inputs]
             yield replace(each, rows=each.rows & (same_method | np.isin(methods, users)))
         else:

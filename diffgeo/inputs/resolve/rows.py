@@ -13,7 +13,7 @@ from ..parameters.link_parameters import INPUTS, LinkParameters, base_of
 from ..tables.findings import Findings
 from .export_warnings import warn_cut_names
 from .input_warnings import warn_of_inputs
-from .precedence import Candidate, Resolved, Source, given_in, pattern_gains, resolve
+from .precedence import Candidate, Resolved, ValueSource, given_in, pattern_gains, resolve
 from .provenance import what_was_read
 from .radio_values import radio_candidates, warn_of_catalogue, with_known_radios, without_former_radios
 from .record_warnings import warn_changed_units, warn_incomplete_record, warn_new_rows
@@ -46,7 +46,7 @@ def resolve_rows(
     count, own = tables[0].count, [each for each in tables if each.sites is None]
     candidates = [each for table in tables for each in table.candidates()]
     candidates += given_in(options) if options else []
-    candidates += given_in(dock, Source.DOCK, ~fully_recorded(tables[0].reader.table)) if dock else []
+    candidates += given_in(dock, ValueSource.DOCK, ~fully_recorded(tables[0].reader.table)) if dock else []
     recorded = [each for table in own for each in recorded_candidates(table.reader)]
 
     # A radio's values, the aim, the gain and a model's inputs depend on which names and files count.
@@ -104,11 +104,11 @@ def _check_frequencies(resolved: Resolved, found: Findings) -> None:
 
 def _with_readable_patterns(recorded: Candidate, resolved: Resolved, found: Findings) -> Candidate:
     """A link fails if its recorded pattern is lost, since it would get its full gain in every direction."""
-    if INPUTS[name := recorded.name].quantity != "pattern" or recorded.source is not Source.RECORD:
+    if INPUTS[name := recorded.name].quantity != "pattern" or recorded.source is not ValueSource.RECORD:
         return recorded
     rows, with_power = recorded.rows.copy(), has_power(resolved.radio)
     for pattern in (each for each in set(recorded.values) if isinstance(each, UnreadPattern)):
-        lost = resolved.rows_from(name, Source.RECORD) & (recorded.values == pattern)
+        lost = resolved.rows_from(name, ValueSource.RECORD) & (recorded.values == pattern)
         text = f"The pattern that the link was last computed with cannot be read. {pattern.reason}"
         way_out = f"Set `{name}` to the file, or leave it out with `columns` {name}= and no header."
         found.fail(np.flatnonzero(lost & with_power), f"{text} {way_out}")

@@ -11,18 +11,18 @@ from ...arrays import BoolArray, IntArray
 from ..antennas.columns import read_patterns
 from ..parameters.link_parameters import AIM, INPUTS, base_of, deciding_end
 from ..parameters.specs import Choice, Name, Quantity
-from ..tables.cells import Reader, read_choice, read_quantity
+from ..tables.cells import CellReader, read_choice, read_quantity
 from ..tables.columns import Column, input_columns
 from ..tables.findings import Findings
 from ..tables.site_names import names_in
-from .precedence import Candidate, Source
+from .precedence import Candidate, ValueSource
 
 
 @dataclass
 class InputTable:
     """A table whose rows are those of the run; or one of sites, and the site of each of the run's links."""
 
-    reader: Reader
+    reader: CellReader
     sites: IntArray | None = None
     # What messages call its sites, like `towers`.
     title: str = ""
@@ -32,21 +32,21 @@ class InputTable:
         """The number of the run's rows."""
         return self.reader.table.count if self.sites is None else len(self.sites)
 
-    def source_of(self, name: str, column: Column) -> Source | None:
+    def source_of(self, name: str, column: Column) -> ValueSource | None:
         """Which source a column is; None if it does not count."""
         site_end, input_end = self.reader.layout.site_end, INPUTS[name].end
         if "drawn" in column.header.marks:
-            return Source.DRAWN_HEIGHT
+            return ValueSource.DRAWN_HEIGHT
         if self.reader.is_for_map and name == "rx_height_amsl_m" and not column.is_chosen:
             # A map has its receivers above the ground.
             return None
         if not site_end:
-            return Source.CELL
+            return ValueSource.CELL
         if deciding_end(name) == site_end:
-            return Source.SITE
+            return ValueSource.SITE
         if not input_end or column.header.party == input_end or column.header.is_return or column.is_chosen:
-            return Source.OTHER_SITE
-        return Source.LONE_SITE if self.sites is None else None
+            return ValueSource.OTHER_SITE
+        return ValueSource.LONE_SITE if self.sites is None else None
 
     @cached_property
     def columns(self) -> dict[str, Column]:
@@ -119,7 +119,7 @@ class InputTable:
         sites = self.sites.tolist() if ignored and self.sites is not None else []
         return {link: warnings[site] for link, site in enumerate(sites) if site in ignored}
 
-    def _read(self, name: str, reader: Reader) -> Iterator[Candidate]:
+    def _read(self, name: str, reader: CellReader) -> Iterator[Candidate]:
         spec, column = INPUTS[name], self.columns[name]
         origin, by_form = self.quoted(column), dict[str, Any]()
         if isinstance(spec, Quantity):
@@ -136,7 +136,7 @@ class InputTable:
             rows = values.astype(bool) if values.dtype == object else ~np.isnan(values)
             yield Candidate(
                 form,
-                self.source_of(name, column) or Source.CELL,
+                self.source_of(name, column) or ValueSource.CELL,
                 values,
                 rows,
                 origin,

@@ -21,7 +21,7 @@ from ..parameters.quantities import decimal_mark, parse_number
 from ..parameters.specs import Choice, Quantity
 from .columns import Column, Layout, field_label, has_only_words, layout_of
 from .findings import Findings
-from .headers import PLACES, Header
+from .headers import PLACES, ColumnHeader
 from .measured_columns import MEASURED
 from .qualified_values import Terms, form_of, split_terms, terms_in, value_of
 from .strict_columns import is_strict_header
@@ -49,7 +49,7 @@ def plain_scale(row: Quantity, unit: str) -> float | None:
 
 
 @dataclass
-class Reader:
+class CellReader:
     """A table, what its columns are, and what has been found in them so far."""
 
     table: UserTable
@@ -59,11 +59,11 @@ class Reader:
     folder: Path = Path()
     is_for_map: bool = False
 
-    def aside(self) -> "Reader":
+    def aside(self) -> "CellReader":
         """One whose errors and warnings are kept apart from these."""
         return replace(self, found=Findings())
 
-    def only(self, rows: BoolArray) -> "Reader":
+    def only(self, rows: BoolArray) -> "CellReader":
         """One to which the other rows are empty."""
         if rows.all():
             return self
@@ -159,7 +159,7 @@ class Reader:
     def stored_numbers(self, name: str) -> FloatArray:
         """A column of earlier results, which a spreadsheet may have saved in its own way."""
         plain = self.table.plain_numbers(name)
-        return self.numbers(Column(name, "", Header(name)), parse_number) if plain is None else plain
+        return self.numbers(Column(name, "", ColumnHeader(name)), parse_number) if plain is None else plain
 
     def filled(self, column: Column) -> Iterable[int]:
         return (row for row, text in enumerate(self.table.texts(column.name)) if text)
@@ -175,9 +175,11 @@ class Reader:
             )
 
 
-def reader_of(table: UserTable, site_end: str = "", folder: Path = Path(), is_paired: bool = False) -> Reader:
+def reader_of(
+    table: UserTable, site_end: str = "", folder: Path = Path(), is_paired: bool = False
+) -> CellReader:
     """For a table of links or of sites: see `layout_of`."""
-    reader = Reader(table, layout_of(table, site_end, is_paired), Findings(), folder)
+    reader = CellReader(table, layout_of(table, site_end, is_paired), Findings(), folder)
     for name in (each for each in table.own_names if each.endswith(SURPLUS_CELLS)):
         reader.found.fail(
             (row for row, text in enumerate(table.texts(name)) if text),
@@ -203,7 +205,7 @@ class OwnValues:
     how: str
 
 
-def read_quantity(reader: Reader, row: Quantity, column: Column) -> OwnValues:
+def read_quantity(reader: CellReader, row: Quantity, column: Column) -> OwnValues:
     """The values of a column of heights, powers or the like. A cell that is ignored gives NaN."""
     stated, beside = Terms.of(column.header), _columns_of_terms(reader, row, column)
     scale, numbers = plain_scale(row, stated.unit), reader.plain(column)
@@ -227,14 +229,14 @@ def read_quantity(reader: Reader, row: Quantity, column: Column) -> OwnValues:
     return OwnValues(by_input, _how(row, column, stated, beside, units, bool(reader.table.count)))
 
 
-def _ignore_failed_lookups(reader: Reader, column: Column) -> None:
+def _ignore_failed_lookups(reader: CellReader, column: Column) -> None:
     """`#N/A` never fails a row, since the releases took it as a blank. But a value was meant to be there."""
     cells = enumerate(reader.table.cells(column.name))
     rows = (row for row, cell in cells if isinstance(cell, str) and cell.strip() == "#N/A")
     reader.ignore(column, dict.fromkeys(rows, "It is a spreadsheet's error: fill it in, or empty it."))
 
 
-def read_choice(reader: Reader, spec: Choice, column: Column) -> NDArray[Any]:
+def read_choice(reader: CellReader, spec: Choice, column: Column) -> NDArray[Any]:
     """The option that each row's cell names, as an array of objects; None where it names none."""
     texts, options, reasons = reader.table.texts(column.name), {}, {}
     if "none" in spec.options:
@@ -275,7 +277,7 @@ def _how(
     return " ".join(filter(None, words))
 
 
-def _columns_of_terms(reader: Reader, row: Quantity, column: Column) -> list[Column]:
+def _columns_of_terms(reader: CellReader, row: Quantity, column: Column) -> list[Column]:
     """Columns such as `Height unit`. One such as `Mast type` is only where it says AGL or the like."""
 
     def has_terms(other: Column) -> bool:
@@ -290,7 +292,7 @@ def _columns_of_terms(reader: Reader, row: Quantity, column: Column) -> list[Col
 
 
 def _from_texts(
-    reader: Reader, row: Quantity, column: Column, beside: list[Column]
+    reader: CellReader, row: Quantity, column: Column, beside: list[Column]
 ) -> tuple[dict[str, FloatArray], Any, set[str]]:
     """The values by input, the rows whose unit nothing states, and the units that were used."""
     table, stated, mark = reader.table, Terms.of(column.header), reader.mark(column)
@@ -348,7 +350,7 @@ def _is_possible(row: Quantity, text: str, terms: Terms, mark: str | None) -> bo
 
 
 def _warn_bare_numbers(
-    reader: Reader, row: Quantity, column: Column, by_input: dict[str, FloatArray], is_bare: Any
+    reader: CellReader, row: Quantity, column: Column, by_input: dict[str, FloatArray], is_bare: Any
 ) -> None:
     """Where no unit is stated and another one than ours is as likely."""
     # A Shapefile of ours has no room for the unit.
@@ -387,7 +389,7 @@ def _warn_bare_numbers(
 
 
 def _warn_tall_antennas(
-    reader: Reader, row: Quantity, column: Column, by_input: dict[str, FloatArray], beside: list[Column]
+    reader: CellReader, row: Quantity, column: Column, by_input: dict[str, FloatArray], beside: list[Column]
 ) -> None:
     is_ours = column.name.lower() in (row.column, row.short) or (column.is_cut and reader.table.results)
     if row.quantity != "height" or column.header.datum or beside or is_ours:
@@ -404,7 +406,7 @@ def _warn_tall_antennas(
     )
 
 
-def _check_limits(reader: Reader, name: str, column: Column, values: FloatArray) -> None:
+def _check_limits(reader: CellReader, name: str, column: Column, values: FloatArray) -> None:
     row = PER_LINK[name]
     if not isinstance(row, Quantity):
         return

@@ -8,7 +8,7 @@ from ...errors import InputError
 from ...files.tables import numbered_column
 from ..parameters.link_parameters import PER_LINK, deciding_end
 from .ends import ENDS, return_end
-from .headers import PLACES, Header, read_header
+from .headers import PLACES, ColumnHeader, read_header
 from .measured_columns import MEASURED
 from .user_table import UserTable, quoted
 
@@ -38,7 +38,7 @@ def split_chosen(text: str) -> list[str]:
     return [each for each in re.split(r"\n|;(?=[^;\n]*=)", text or "") if each.strip()]
 
 
-def end_of_field(field: Header) -> str:
+def end_of_field(field: ColumnHeader) -> str:
     """The end whose site decides a field; nothing if each end has its own, as with `height_m` or `lat`."""
     rows = (row for row in PER_LINK.values() if row.quantity == field.quantity and not row.twin_of)
     ends = {deciding_end(row.name) for row in rows}
@@ -89,7 +89,7 @@ def chosen_name(wanted: str, end: str, names: Sequence[str]) -> str | None:
     return next((by_key[key] for text in spellings for key in (text, text.casefold()) if key in by_key), None)
 
 
-def as_chosen(said: Header, name: str) -> Header:
+def as_chosen(said: ColumnHeader, name: str) -> ColumnHeader:
     """The field's word overrules the header's, which fills in only what the field leaves open."""
     own = read_header(name, said.quantity)
     # A field under its usual name is named, not described: `tx_height_m="Mast (ft)"` is still in feet.

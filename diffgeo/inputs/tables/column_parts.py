@@ -3,14 +3,14 @@
 import re
 from dataclasses import replace
 
-from .headers import Header, read_header
+from .headers import ColumnHeader, read_header
 
 # What is added to a header that a table has twice: by us, by QGIS or by pandas.
 _REPEAT_ENDING = re.compile(r"[_.]\d$")
 _SECONDS_ENDING = re.compile(r"(?i:[\W_]s)\W*$|[a-z]S$")
 
 
-def with_owners(headers: list[Header]) -> list[Header]:
+def with_owners(headers: list[ColumnHeader]) -> list[ColumnHeader]:
     """The headers of a table, in which each part has the `owner` that it names or stands beside.
 
     A part with no owner, such as `Height unit` after two heights, is for all the columns that it fits.
@@ -23,7 +23,7 @@ def with_owners(headers: list[Header]) -> list[Header]:
         at for at, each in enumerate(headers) if not each.part and not (repeated[at] and _is_bare(each))
     ]
 
-    def owned(at: int, header: Header) -> Header:
+    def owned(at: int, header: ColumnHeader) -> ColumnHeader:
         if at in wholes:
             return header
         before, after = [each for each in wholes if each < at][::-1], [each for each in wholes if each > at]
@@ -42,18 +42,18 @@ def with_owners(headers: list[Header]) -> list[Header]:
     return [owned(at, each) for at, each in enumerate(headers)]
 
 
-def _is_bare(header: Header) -> bool:
+def _is_bare(header: ColumnHeader) -> bool:
     """Whether it names no quantity, as `Min` and `N/S` do not."""
     return not header.quantity or (len(header.hemisphere) == 2 and not re.search("(?i)l[aon]", header.text))
 
 
-def _subject(header: Header) -> tuple[object, ...]:
+def _subject(header: ColumnHeader) -> tuple[object, ...]:
     """What a header is about: the same for `Antenna ERP` and `Antenna ERP Unit`."""
     ends, marks = (header.role, header.side, header.party), header.marks - {"degrees", "dms", "filler"}
     return header.quantity, ends, header.radiated, header.datum, marks, header.unknown
 
 
-def _as_part(header: Header, headers: list[Header]) -> Header:
+def _as_part(header: ColumnHeader, headers: list[ColumnHeader]) -> ColumnHeader:
     """With a column of latitudes, `N/S` is their hemisphere. With `lat_m`, `lat_s` is their seconds."""
     if header.quantity not in ("lat", "lon") or header.part:
         return header

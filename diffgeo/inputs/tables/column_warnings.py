@@ -9,7 +9,7 @@ from ...arrays import BoolArray
 from ...units import LENGTH_UNITS_M, is_unit
 from ..parameters.link_parameters import INPUTS, PER_LINK
 from ..parameters.specs import Choice, Input
-from .cells import Reader, column_option_hint
+from .cells import CellReader, column_option_hint
 from .columns import Column, field_label, has_numbers
 from .headers import PLACES
 from .measured_columns import MEASURED
@@ -27,7 +27,7 @@ _NUMBER = re.compile(r"\W*\d[\d\s.,/']*(e[-+]?\d+)?(\D*|\w* ?[/;&] ?\d.*)", re.I
 Filled = dict[Column, BoolArray]
 
 
-def warn_unread_columns(reader: Reader, missing: Mapping[str, BoolArray]) -> None:
+def warn_unread_columns(reader: CellReader, missing: Mapping[str, BoolArray]) -> None:
     """List the unread columns of numbers, and warn of those whose header suggests that they should count.
 
     Parameters
@@ -76,7 +76,7 @@ def warn_unread_columns(reader: Reader, missing: Mapping[str, BoolArray]) -> Non
 
 
 def warn_columns_for(
-    reader: Reader,
+    reader: CellReader,
     without_cell: Mapping[str, BoolArray],
     missing: Mapping[str, BoolArray],
     value_used: Callable[[str], str],
@@ -126,7 +126,7 @@ def warn_columns_for(
         _warn_ignored(reader, {each: found[each] for each in columns}, advice)
 
 
-def _warn_ignored(reader: Reader, filled: Filled, advice: str) -> None:
+def _warn_ignored(reader: CellReader, filled: Filled, advice: str) -> None:
     if names := [each.name for each in filled]:
         subject = f"Column {quoted(names)} was" if len(names) == 1 else f"Columns {quoted(names, 8)} were"
         rows = np.flatnonzero(np.any(list(filled.values()), axis=0)).tolist()
@@ -134,7 +134,7 @@ def _warn_ignored(reader: Reader, filled: Filled, advice: str) -> None:
         reader.found.named_columns.update(names)
 
 
-def _list_unread_columns(reader: Reader) -> None:
+def _list_unread_columns(reader: CellReader) -> None:
     table = reader.table
     names = [each.name for each in reader.layout.unread if "other" not in each.header.marks]
     site_names = name_column_in(table.own_names)
@@ -142,7 +142,7 @@ def _list_unread_columns(reader: Reader) -> None:
         reader.found.inputs["ignored_columns"] = quoted(numeric, 20)
 
 
-def _warn_tied_columns(reader: Reader, missing: Mapping[str, BoolArray]) -> None:
+def _warn_tied_columns(reader: CellReader, missing: Mapping[str, BoolArray]) -> None:
     for name, columns in reader.layout.tied.items():
         read = reader.layout.fields.get(name)
         if name in PER_LINK and (PER_LINK[name].instead_of or name) not in (
@@ -165,7 +165,7 @@ def _is_elevation_angle(column: Column) -> bool:
     return header.quantity == "elevation" and is_an_angle and column.end != "rx"
 
 
-def _is_budget_term(reader: Reader, column: Column) -> bool:
+def _is_budget_term(reader: CellReader, column: Column) -> bool:
     """A radome's loss or an amplifier's gain, but no result of someone else's budget."""
     header, gain = column.header, reader.layout.fields.get(f"{column.end}_gain_dbi")
     # Losses add up, but an antenna has one gain, and the user has said which it is.
@@ -184,7 +184,7 @@ def _is_budget_term(reader: Reader, column: Column) -> bool:
     return is_in_db and not _RESULT.search(column.name)
 
 
-def _warn_other_heights(reader: Reader, name: str, rows: BoolArray) -> None:
+def _warn_other_heights(reader: CellReader, name: str, rows: BoolArray) -> None:
     """A tower is often taller than its antenna is high, and a mast may stand on a roof."""
     read, row = reader.layout.fields.get(name), INPUTS[name]
     if not read or read.is_chosen or read.name.lower() in (row.column, row.short):
@@ -233,7 +233,7 @@ def _could_be_height(column: Column, end: str) -> bool:
 
 
 def _numbers_in(
-    reader: Reader, columns: Iterable[Column], rows: BoolArray, row: Input | None = None
+    reader: CellReader, columns: Iterable[Column], rows: BoolArray, row: Input | None = None
 ) -> Filled:
     """Which of these rows hold a number, or for a choice one of its options, in each column that has any."""
     says_something = row.is_meant_by if isinstance(row, Choice) else _NUMBER.fullmatch
@@ -245,7 +245,7 @@ def _numbers_in(
     return {column: holds for column, holds in filled.items() if holds.any()}
 
 
-def _way_out(reader: Reader, names: list[str], columns: list[Column]) -> str:
+def _way_out(reader: CellReader, names: list[str], columns: list[Column]) -> str:
     """Users follow this to the letter, so it names a column only where its end and unit are plain."""
     # Another column would take the place of one that the other rows need.
     read = [reader.layout.fields[name].name for name in names if name in reader.layout.fields]

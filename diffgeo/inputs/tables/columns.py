@@ -13,7 +13,7 @@ from .column_overrides import as_chosen, chosen_name
 from .column_parts import with_owners
 from .cut_names import whole_name
 from .ends import ENDS, end_at_site, ends_of_links, ends_of_sites, is_named_end, return_end
-from .headers import FORWARD_END, PLACES, Header, read_header
+from .headers import FORWARD_END, PLACES, ColumnHeader, read_header
 from .measured_columns import MEASURED
 from .strict_columns import is_strict_header
 from .user_table import UserTable, quoted, text_of
@@ -30,7 +30,7 @@ class Column:
 
     name: str
     end: str
-    header: Header
+    header: ColumnHeader
     is_chosen: bool = False
 
     @property
@@ -134,7 +134,7 @@ def layout_of(table: UserTable, site_end: str = "", is_paired: bool = False) -> 
     return layout
 
 
-def _header_of(name: str, table: UserTable) -> Header:
+def _header_of(name: str, table: UserTable) -> ColumnHeader:
     """A field's name that an export has cut still means that field. By itself, it may have had any unit."""
     header, whole = read_header(name), whole_name(name, table)
     if whole and (table.results or not header.is_understood):

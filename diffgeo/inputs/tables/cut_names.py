@@ -11,7 +11,7 @@ from ...files.shapefile import SHAPEFILE_LETTERS, names_as_cut
 from ..parameters.link_parameters import PER_LINK
 from ..parameters.specs import Choice, Input, Quantity
 from .ends import ENDS
-from .headers import Header, read_header
+from .headers import ColumnHeader, read_header
 from .user_table import UserTable
 from .vocabulary import VOCABULARY
 
@@ -63,7 +63,7 @@ def whole_name(name: str, table: UserTable) -> str:
     return whole if not texts or any(could_be(text, row) for text in texts) else ""
 
 
-def possible_headers(name: str, table: UserTable) -> list[Header]:
+def possible_headers(name: str, table: UserTable) -> list[ColumnHeader]:
     """The headers of inputs that begin as this one does, if the table may have been a Shapefile."""
     if any(len(each) > SHAPEFILE_LETTERS for each in table.own_names):
         return []
@@ -75,7 +75,7 @@ def possible_headers(name: str, table: UserTable) -> list[Header]:
 
 
 @lru_cache(maxsize=1024)
-def _completed(name: str) -> list[Header]:
+def _completed(name: str) -> list[ColumnHeader]:
     def texts() -> Iterator[str]:
         header = read_header(name)
         if header.marks & {"antenna", "return"} and not (header.quantity or header.unknown):

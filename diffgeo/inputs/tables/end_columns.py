@@ -6,7 +6,7 @@ from ...errors import DiffgeoError, FileError, InputError
 from ...terrain.frame import frame_of
 from ...terrain.site import Site
 from ..parameters.link_parameters import ANTENNA_GROUPS, PER_LINK
-from .cells import Reader, reader_of
+from .cells import CellReader, reader_of
 from .columns import input_columns, layout_of, place_fields
 from .ends import ENDS, OTHER_END
 from .headers import IN_DEGREES, PLACES, read_header
@@ -68,7 +68,7 @@ class PlaceColumns:
         return any(isinstance(each, Site) for each in self.read(end))
 
 
-def _site(reader: Reader, row: int, lat: float, lon: float) -> Site | str:
+def _site(reader: CellReader, row: int, lat: float, lon: float) -> Site | str:
     try:
         return reader.found.errors.get(row) or Site(lat=lat, lon=lon)
     except InputError as error:

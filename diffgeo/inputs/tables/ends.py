@@ -1,17 +1,17 @@
 """Which end of a link each header is about."""
 
-from .headers import FORWARD_END, PLACES, Header
+from .headers import FORWARD_END, PLACES, ColumnHeader
 
 ENDS = ("tx", "rx")
 OTHER_END = {"tx": "rx", "rx": "tx"}
 _DIGITS = {"0", "1", "2"}
 
 
-def is_named_end(header: Header) -> bool:
+def is_named_end(header: ColumnHeader) -> bool:
     return header.quantity in PLACES and bool(header.role or header.party or header.side in ENDS)
 
 
-def ends_of_links(headers: list[Header]) -> tuple[list[str | None], str]:
+def ends_of_links(headers: list[ColumnHeader]) -> tuple[list[str | None], str]:
     """Each header's end, or None where that is not clear; and the end that a header without one is of."""
     understood = [each for each in headers if each.is_understood and not each.part]
     places = [each for each in understood if each.quantity in PLACES]
@@ -25,7 +25,7 @@ def ends_of_links(headers: list[Header]) -> tuple[list[str | None], str]:
     # A tower is an end only across from a customer.
     tower_end = "tx" if any(each.party == "rx" for each in understood) else ""
 
-    def end_of(header: Header) -> str | None:
+    def end_of(header: ColumnHeader) -> str | None:
         side = numbered.get(header.side, header.side)
         if side not in ("", *ENDS):
             return None
@@ -42,20 +42,22 @@ def ends_of_links(headers: list[Header]) -> tuple[list[str | None], str]:
     return [bare_end if end == "" else end for end in map(end_of, headers)], bare_end
 
 
-def _is_tower(header: Header) -> bool:
+def _is_tower(header: ColumnHeader) -> bool:
     return bool(header.marks & {"tower", "mast"})
 
 
-def return_end(header: Header) -> str:
+def return_end(header: ColumnHeader) -> str:
     """The end of a power or a sensitivity whose header names the return direction; otherwise nothing."""
     return OTHER_END[FORWARD_END[header.quantity]] if header.is_return else ""
 
 
-def ends_of_sites(headers: list[Header], site_end: str, is_paired: bool) -> tuple[list[str | None], str]:
+def ends_of_sites(
+    headers: list[ColumnHeader], site_end: str, is_paired: bool
+) -> tuple[list[str | None], str]:
     """Like `ends_of_links`. `is_paired` says that another table has the sites at the other end."""
     names_other_end = {each.quantity for each in headers if each.party == OTHER_END[site_end]}
 
-    def end_of_radio(header: Header) -> str | None:
+    def end_of_radio(header: ColumnHeader) -> str | None:
         if named := return_end(header) or header.party:
             return named
         if is_paired or header.quantity in names_other_end:
@@ -64,7 +66,7 @@ def ends_of_sites(headers: list[Header], site_end: str, is_paired: bool) -> tupl
         end = header.role or end_at_site(header, site_end)
         return end if end == FORWARD_END[header.quantity] or header.role else None
 
-    def end_of(header: Header) -> str | None:
+    def end_of(header: ColumnHeader) -> str | None:
         if header.quantity in PLACES:
             return site_end
         # `height_2` may be that of a second antenna.
@@ -79,6 +81,6 @@ def ends_of_sites(headers: list[Header], site_end: str, is_paired: bool) -> tupl
     return list(map(end_of, headers)), site_end
 
 
-def end_at_site(header: Header, site_end: str) -> str:
+def end_at_site(header: ColumnHeader, site_end: str) -> str:
     """The end of a site's header that names none, where a sensitivity is that of the forward direction."""
     return "rx" if site_end and "sensitivity" in (header.quantity, header.resembles) else site_end

@@ -51,7 +51,7 @@ _LONG_NAMES = {
 
 
 @dataclass(frozen=True)
-class Header:
+class ColumnHeader:
     """Each kind of word in `vocabulary.py` has its field here, empty if the header has no such word."""
 
     text: str
@@ -108,11 +108,11 @@ class Header:
 
 
 @lru_cache(maxsize=4096)
-def read_header(text: str, quantity: str = "") -> Header:
+def read_header(text: str, quantity: str = "") -> ColumnHeader:
     """What a header says. `quantity` is for one whose quantity is known already."""
     words = _with_ret_as_tilt(words_of(text))
     if not quantity and (share := _SHARES.get(_letters(words))):
-        return Header(text, share, resembles=share)
+        return ColumnHeader(text, share, resembles=share)
     quantity = quantity or _named_quantity(words) or _implied_quantity(words) or _measured_quantity(words)
     if quantity in ("power", "frequency"):
         words = _without_goal(words)
@@ -138,7 +138,7 @@ def read_header(text: str, quantity: str = "") -> Header:
             continue
         elif said.setdefault(meaning.kind, meaning.value) != meaning.value:
             unknown.append(word.text)
-    return Header(
+    return ColumnHeader(
         text,
         quantity,
         **said,

@@ -3,14 +3,14 @@
 A link holds its sites' values as numbers, so without such a note it would look complete.
 """
 
-from .cells import Reader
+from .cells import CellReader
 from .ends import ENDS
 from .user_table import rows_by_value
 
 IGNORED_AT = {end: f"{end}_ignored" for end in ENDS}
 
 
-def read_ignored_at_sites(reader: Reader) -> None:
+def read_ignored_at_sites(reader: CellReader) -> None:
     """Warn of the links that have such a note. They cannot be served."""
     for name in (each for each in reader.table.own_names if each.lower() in IGNORED_AT.values()):
         for text, rows in rows_by_value(reader.table.texts(name)).items():

@@ -90,10 +90,10 @@ def _read(
         read = partial(read_csv, file, encoding, packed, lambda name: read_header(name).is_coordinate)
     else:
         from ...files.layers import gpx, kml, ogr, spreadsheets
-        from ...files.layers.frames import Request
+        from ...files.layers.frames import ReadRequest
         from ...files.layers.packed import PackedLayer
 
-        request = Request(file, bool(site_end), layer, stated_crs, encoding)
+        request = ReadRequest(file, bool(site_end), layer, stated_crs, encoding)
         if suffix not in (".xlsx", ".xlsm"):
             frame = {".kml": kml.read, ".kmz": kml.read, ".gpx": gpx.read}.get(suffix, ogr.read)(request)
             frame.attrs |= attrs

@@ -13,7 +13,7 @@ from ...terrain.site import Site
 from ...units import length_unit_m
 from ..parameters.coordinates import parse_degrees, split_pair
 from ..parameters.quantities import parse_number
-from .cells import Reader
+from .cells import CellReader
 from .columns import Column, has_ends, has_numbers, place_fields
 from .ends import ENDS
 from .findings import Findings
@@ -26,7 +26,7 @@ _WGS84 = "EPSG:4326"
 _HEMISPHERES = {"lat": "NS", "lon": "EW", "y": "NS", "x": "EW"}
 
 
-def read_ends(reader: Reader) -> FloatArray:
+def read_ends(reader: CellReader) -> FloatArray:
     """tx_lat, tx_lon, rx_lat and rx_lon of each link. Its line gives them; without one, its columns do."""
     table, shapes = reader.table, reader.table.shapes
     has_line = np.zeros(table.count, dtype=bool)
@@ -52,7 +52,7 @@ def read_ends(reader: Reader) -> FloatArray:
     return ends
 
 
-def read_positions(reader: Reader, end: str) -> FloatArray:
+def read_positions(reader: CellReader, end: str) -> FloatArray:
     """Latitude and longitude of each site; NaN, with an error, for one that has no place."""
     table, shapes = reader.table, reader.table.shapes
     positions, is_point = np.full((table.count, 2), np.nan), np.zeros(table.count, dtype=bool)
@@ -81,14 +81,19 @@ def read_positions(reader: Reader, end: str) -> FloatArray:
     return positions
 
 
-def _is_overruled(reader: Reader, ends: tuple[str, ...]) -> bool:
+def _is_overruled(reader: CellReader, ends: tuple[str, ...]) -> bool:
     """Whether the user has named columns for the places, which then come before the shapes."""
     fields = [name for end in ends for name in place_fields(reader.layout, end)]
     return has_ends(reader.layout, ends) and any(reader.layout.fields[name].is_chosen for name in fields)
 
 
 def _fill_from_columns(
-    reader: Reader, what: str, ends: tuple[str, ...], degrees: FloatArray, lacking: np.ndarray, reason: str
+    reader: CellReader,
+    what: str,
+    ends: tuple[str, ...],
+    degrees: FloatArray,
+    lacking: np.ndarray,
+    reason: str,
 ) -> None:
     """Place the rows that have no shape. Shapes that were made from the columns share their doubts."""
     doubted = lacking | reader.table.is_placed_by_columns
@@ -97,7 +102,7 @@ def _fill_from_columns(
     if not has_ends(reader.layout, ends):
         reader.found.fail(np.flatnonzero(lacking), reason)
         return
-    apart = Reader(reader.table, reader.layout, Findings())
+    apart = CellReader(reader.table, reader.layout, Findings())
     try:
         np.copyto(degrees, coordinates(apart, what, ends), where=lacking[:, None])
     except FileError:
@@ -112,7 +117,7 @@ def _fill_from_columns(
     reader.found.inputs = apart.found.inputs | reader.found.inputs
 
 
-def coordinates(reader: Reader, what: str, ends: tuple[str, ...]) -> FloatArray:
+def coordinates(reader: CellReader, what: str, ends: tuple[str, ...]) -> FloatArray:
     """WGS 84 latitude and longitude of each of these ends in turn, from the columns."""
     given = frame_of(reader.table.crs) if reader.table.crs else None
     degrees, names, frames = [], [], set()
@@ -137,7 +142,7 @@ def coordinates(reader: Reader, what: str, ends: tuple[str, ...]) -> FloatArray:
 
 
 def _in_own_crs(
-    reader: Reader, columns: list[Column], given: Frame | None
+    reader: CellReader, columns: list[Column], given: Frame | None
 ) -> tuple[FloatArray, FloatArray, Frame]:
     first = columns[0]
     frame = given or frame_of(first.header.crs or columns[-1].header.crs or _WGS84)
@@ -162,16 +167,16 @@ def _in_own_crs(
     return y, x, frame
 
 
-def _is_projected(reader: Reader, columns: list[Column]) -> bool:
+def _is_projected(reader: CellReader, columns: list[Column]) -> bool:
     """Whether most of the numbers are too large for degrees."""
     if columns[0].header.quantity == "lat" and not reader.table.crs:
         return False
-    apart = Reader(reader.table, reader.layout, Findings())
+    apart = CellReader(reader.table, reader.layout, Findings())
     sizes = np.abs([apart.numbers(each, parse_number) for each in columns]).max(axis=0)
     return bool((sizes > 360).sum() > (sizes <= 360).sum())
 
 
-def _projected(reader: Reader, column: Column, frame: Frame) -> FloatArray:
+def _projected(reader: CellReader, column: Column, frame: Frame) -> FloatArray:
     values = reader.plain(column)
     values = reader.numbers(column, parse_number) if values is None else values
     _require(reader, column, values)
@@ -181,13 +186,13 @@ def _projected(reader: Reader, column: Column, frame: Frame) -> FloatArray:
     return values if math.isclose(unit_m, crs_unit_m, rel_tol=1e-5) else values * unit_m / crs_unit_m
 
 
-def _require(reader: Reader, column: Column, values: FloatArray) -> None:
+def _require(reader: CellReader, column: Column, values: FloatArray) -> None:
     reader.found.fail(
         np.flatnonzero(np.isnan(values)), f"Column '{column.name}' is empty: fill in the coordinate."
     )
 
 
-def _pairs(reader: Reader, column: Column) -> tuple[FloatArray, FloatArray]:
+def _pairs(reader: CellReader, column: Column) -> tuple[FloatArray, FloatArray]:
     def parse(text: str) -> tuple[float, float]:
         lat, lon = split_pair(text)[:: -1 if column.header.quantity == "lon_lat" else 1]
         return parse_degrees(lat, "NS"), parse_degrees(lon, "EW")
@@ -198,12 +203,12 @@ def _pairs(reader: Reader, column: Column) -> tuple[FloatArray, FloatArray]:
     return lat, lon
 
 
-def angle_parts(reader: Reader, column: Column) -> list[Column]:
+def angle_parts(reader: CellReader, column: Column) -> list[Column]:
     parts = (reader.layout.parts_of(column, part)[-1:] for part in ("minutes", "seconds", "hemisphere"))
     return [each for found in parts for each in found if each.header.quantity]
 
 
-def _angles(reader: Reader, column: Column) -> FloatArray:
+def _angles(reader: CellReader, column: Column) -> FloatArray:
     """Decimal degrees or degrees-minutes-seconds, in one column or several."""
     hemispheres, parts = _HEMISPHERES[column.header.quantity], angle_parts(reader, column)
     values = None if parts else reader.table.plain_numbers(column.name)
@@ -239,7 +244,7 @@ def _angles(reader: Reader, column: Column) -> FloatArray:
     return np.where(is_lettered, values, -values)
 
 
-def _with_parts(reader: Reader, column: Column, parts: list[Column]) -> list[str]:
+def _with_parts(reader: CellReader, column: Column, parts: list[Column]) -> list[str]:
     """Each row's coordinate as one text, without any part that does not fit it and may be ignored."""
     table, hemispheres = reader.table, _HEMISPHERES[column.header.quantity]
     if not parts:
@@ -275,7 +280,7 @@ def _joined(degrees: str, minutes: str = "", seconds: str = "", hemisphere: str 
     return joined if degrees else ""
 
 
-def _doubt_the_reading(reader: Reader, degrees: FloatArray, given: Frame | None) -> None:
+def _doubt_the_reading(reader: CellReader, degrees: FloatArray, given: Frame | None) -> None:
     table, layout, everywhere = reader.table, reader.layout, range(reader.table.count)
     if layout.is_by_order:
         reader.found.doubt(
@@ -298,7 +303,7 @@ def _doubt_the_reading(reader: Reader, degrees: FloatArray, given: Frame | None)
             _doubt_datum(reader, column)
 
 
-def _doubt_signs(reader: Reader, column: Column) -> None:
+def _doubt_signs(reader: CellReader, column: Column) -> None:
     """A column of hemispheres under a header that was not understood."""
     if column in reader.layout.parts or column.header.quantity not in ("lat", "lon", ""):
         return
@@ -311,7 +316,7 @@ def _doubt_signs(reader: Reader, column: Column) -> None:
         )
 
 
-def _doubt_datum(reader: Reader, column: Column) -> None:
+def _doubt_datum(reader: CellReader, column: Column) -> None:
     if not re.search(r"(?i)datum|crs|epsg|srid", column.name):
         return
     for text in sorted(reader.table.distinct_texts(column.name)):

@@ -9,7 +9,7 @@ from ...files.encoding import existing_file
 from ..parameters.link_parameters import ALTERNATIVES, INPUTS, RASTERS
 from ..parameters.quantities import DIPOLE_GAIN_DBI
 from ..parameters.specs import Input, Quantity
-from .headers import Header, read_header
+from .headers import ColumnHeader, read_header
 
 _NUMBER_AND_WORDS = re.compile(r"(.*\d[.,]?)\s*([^\d.,].*)?|()(\D+)", re.DOTALL)
 _WORDS = re.compile(r"([^\W\d]|[ .()'′’%])+")
@@ -23,7 +23,7 @@ class Terms(NamedTuple):
     radiated: str = ""
 
     @classmethod
-    def of(cls, header: Header) -> "Terms":
+    def of(cls, header: ColumnHeader) -> "Terms":
         return cls(header.unit, header.datum, header.radiated)
 
     def otherwise(self, other: "Terms") -> "Terms":
@@ -35,7 +35,7 @@ def terms_in(words: str, quantity: str) -> Terms | None:
     """None unless the words are all a unit, a datum or the like of this quantity."""
     said = read_header(words, quantity)
     terms = Terms.of(said)
-    is_only_terms = said == Header(words, quantity, **terms._asdict(), resembles=said.resembles)
+    is_only_terms = said == ColumnHeader(words, quantity, **terms._asdict(), resembles=said.resembles)
     return terms if is_only_terms and any(terms) and _WORDS.fullmatch(words) else None
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import FloatArray
 from ...units import FREQUENCY_UNITS_HZ
 from ..parameters.quantities import parse_bandwidth_hz, parse_decibels
-from .cells import Reader
+from .cells import CellReader
 from .columns import Column, has_numbers
 from .vocabulary import words_of
 
@@ -25,7 +25,7 @@ class ReceiverColumn(NamedTuple):
     values: FloatArray
 
 
-def _values(reader: Reader, column: Column, words: list[str], field: str) -> FloatArray:
+def _values(reader: CellReader, column: Column, words: list[str], field: str) -> FloatArray:
     unit_hz = next((FREQUENCY_UNITS_HZ[each] for each in words if each in FREQUENCY_UNITS_HZ), 1e6)
 
     def parse(text: str, mark: str | None) -> float:
@@ -38,7 +38,7 @@ def _values(reader: Reader, column: Column, words: list[str], field: str) -> Flo
     return np.asarray(values[np.fromiter(reader.filled(column), int)])
 
 
-def receiver_columns(reader: Reader) -> Iterator[ReceiverColumn]:
+def receiver_columns(reader: CellReader) -> Iterator[ReceiverColumn]:
     for column in reader.layout.unread:
         words = [each.text for each in words_of(column.name)]
         for field, spelling in (("bandwidth_hz", _BANDWIDTH), ("noise_figure_db", _NOISE_FIGURE)):

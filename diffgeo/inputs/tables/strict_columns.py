@@ -7,7 +7,7 @@ was ignored must still be computed.
 import re
 
 from ...units import FREQUENCY_UNITS_HZ, LENGTH_UNITS_M
-from .headers import FORWARD_END, Header
+from .headers import FORWARD_END, ColumnHeader
 
 _UNITS = "|".join((*LENGTH_UNITS_M, *FREQUENCY_UNITS_HZ, "db[mwid]?", "[mk]?w"))
 _ENDS = "tx|transmitter|rx|receiver"
@@ -27,7 +27,7 @@ _OF_SITES = f"{_OF_AN_END}|lat|latitude|lon|long|lng|longitude"
 _OF_MAPS = "radius|range|azimuth|bearing|tilt|downtilt|pattern|patternfile|msi"
 
 
-def is_strict_header(header: Header, end: str, site_end: str, is_for_map: bool = False) -> bool:
+def is_strict_header(header: ColumnHeader, end: str, site_end: str, is_for_map: bool = False) -> bool:
     """Whether the first release read this header, which is about `end`.
 
     `site_end` is the end at which the rows stand, and is empty for a table of links.

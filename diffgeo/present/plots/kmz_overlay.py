@@ -17,7 +17,7 @@ from ...maps.loss_map import LossMap
 from ...naming import named
 from ..legends import legend_for
 from .canvas import png_bytes
-from .map_figures import View, coloured, legend_handles
+from .map_figures import MapExtent, coloured, legend_handles
 
 _MOST_PIXELS = 4096
 _BOTTOM_LEFT = 'x="0.01" y="0.05" xunits="fraction" yunits="fraction"'
@@ -43,7 +43,7 @@ def _parts(loss_map: LossMap) -> Iterator[MapGrid]:
         yield grid.part(Window(left, top, right - left, bottom - top))
 
 
-def _ground_overlay(title: str, file_name: str, view: View) -> str:
+def _ground_overlay(title: str, file_name: str, view: MapExtent) -> str:
     box = "".join(f"<{side}>{getattr(view, side)!r}</{side}>" for side in ("north", "south", "east", "west"))
     return (
         f"<GroundOverlay><name>{title}</name><Icon><href>{file_name}</href></Icon>"
@@ -65,7 +65,9 @@ def write_kmz(loss_map: LossMap, band: str, path: PathLike) -> None:
     about = "<br>".join(
         map(escape, filter(None, (subtitle, *map(named, loss_map.warnings), loss_map.dem.attribution)))
     )
-    overlays = "".join(_ground_overlay(legend.title, name, View.of(part)) for name, part in parts.items())
+    overlays = "".join(
+        _ground_overlay(legend.title, name, MapExtent.of(part)) for name, part in parts.items()
+    )
     sites = "".join(
         f"<Placemark><name>{escape(label)}</name><Point><coordinates>{site.lon},{site.lat}</coordinates></Point></Placemark>"
         for site, label in loss_map.marks

@@ -32,7 +32,7 @@ _MOST_LEGEND_ROWS = 24
 _BLOCK_PIXELS = 512
 
 
-class View(NamedTuple):
+class MapExtent(NamedTuple):
     """A box in degrees. Over the date line, `east` runs on past 180."""
 
     west: float
@@ -41,13 +41,13 @@ class View(NamedTuple):
     north: float
 
     @classmethod
-    def around(cls, lon: FloatArray, lat: FloatArray) -> "View":
+    def around(cls, lon: FloatArray, lat: FloatArray) -> "MapExtent":
         lon = np.unwrap(lon, period=360)
         lon = lon - (lon.min() - wrap_lon(float(lon.min())))
         return cls(float(lon.min()), float(lon.max()), float(lat.min()), float(lat.max()))
 
     @classmethod
-    def of(cls, grid: MapGrid) -> "View":
+    def of(cls, grid: MapGrid) -> "MapExtent":
         """The box around a grid. One that holds a pole spans every longitude."""
         along = np.linspace(0, 1, 25)
         col, row = np.concatenate(
@@ -91,7 +91,7 @@ class View(NamedTuple):
 def coloured(loss_map: LossMap, band: str, legend: Legend, part: MapGrid, longest: int) -> IntArray:
     """A band as RGBA bytes over the view of a part of the map. It is clear off that part and in no-data."""
     palette = (255 * to_rgba_array([*legend.colours, CLEAR], OPACITY)).round().astype(np.uint8)
-    lon, lat = View.of(part).pixels(longest)
+    lon, lat = MapExtent.of(part).pixels(longest)
     picture = np.empty((*lon.shape, 4), np.uint8)
     for top, left in itertools.product(*(range(0, size, _BLOCK_PIXELS) for size in lon.shape)):
         block = np.s_[top : top + _BLOCK_PIXELS, left : left + _BLOCK_PIXELS]
@@ -120,7 +120,7 @@ def legend_handles(legend: Legend) -> list[Patch]:
     ]
 
 
-def draw_hillshade(axes: Axes, dem: Dem, view: View, longest: int = 700) -> None:
+def draw_hillshade(axes: Axes, dem: Dem, view: MapExtent, longest: int = 700) -> None:
     """The terrain lit from the north-west, with axes in degrees and a scale bar."""
     lon, lat = view.pixels(longest)
     heights_m = dem.ground.heights_at(lon.ravel(), lat.ravel()).reshape(lon.shape)
@@ -151,7 +151,7 @@ def draw_hillshade(axes: Axes, dem: Dem, view: View, longest: int = 700) -> None
     axes.text(0.03, 0.045, format_length(bar_m), size=8, transform=axes.transAxes, path_effects=halo)
 
 
-def draw_marks(axes: Axes, view: View, marks: Sequence[tuple[Site, str]]) -> None:
+def draw_marks(axes: Axes, view: MapExtent, marks: Sequence[tuple[Site, str]]) -> None:
     """Sites, with their labels."""
     by_place = defaultdict(list)
     for site, label in marks:
@@ -171,7 +171,7 @@ def draw_marks(axes: Axes, view: View, marks: Sequence[tuple[Site, str]]) -> Non
 def place_figure(dem: Dem, profile: Profile) -> Figure:
     """A path over the hillshade, in a wide picture."""
     lon, lat = profile.lon_lat(np.linspace(0, profile.length_m, 33))
-    tight = View.around(lon, lat)
+    tight = MapExtent.around(lon, lat)
     height_m = 1.3 * max(tight.size_m[1], tight.size_m[0] / 2.4, 200)
     half_lat = height_m / _DEGREE_M / 2
     half_lon, x, y = (
@@ -179,7 +179,7 @@ def place_figure(dem: Dem, profile: Profile) -> Figure:
         (tight.west + tight.east) / 2,
         (tight.south + tight.north) / 2,
     )
-    view = View(x - half_lon, x + half_lon, max(y - half_lat, -90), min(y + half_lat, 90))
+    view = MapExtent(x - half_lon, x + half_lon, max(y - half_lat, -90), min(y + half_lat, 90))
     figure = Figure(figsize=(9, 3.9), dpi=150, layout="constrained")
     axes = figure.add_subplot()
     draw_hillshade(axes, dem, view, 1000)
@@ -201,7 +201,7 @@ def place_figure(dem: Dem, profile: Profile) -> Figure:
 def map_figure(loss_map: LossMap, band: str) -> Figure:
     """One band over the hillshade, with its legend."""
     view, notes = (
-        View.of(loss_map.grid),
+        MapExtent.of(loss_map.grid),
         [*(f"Warning: {text}" for text in loss_map.warnings), loss_map.dem.attribution],
     )
     height_in = float(np.clip(6.1 * view.size_m[1] / view.size_m[0], 3, 8)) + 0.5

@@ -8,7 +8,7 @@ import numpy as np
 from ...arrays import FloatArray, Floats, ratio
 from ..fresnel import edge_nu, knife_edge_loss_db
 from ..paths import LEVEL_M, Paths, earth_bulge_m
-from .obstacle import Obstacle, Samples
+from .obstacle import Obstacle, PathPoints
 from .spherical import Wave, closest_approach_m, spherical_loss_db
 
 SamplesAround = Callable[[FloatArray], tuple[FloatArray, FloatArray]]
@@ -80,17 +80,17 @@ def smooth_bullington_loss_db(
     either side of those places need a look.
     """
 
-    def best(around_m: tuple[FloatArray, ...], score: Callable[[Samples], FloatArray]) -> Samples:
+    def best(around_m: tuple[FloatArray, ...], score: Callable[[PathPoints], FloatArray]) -> PathPoints:
         left, right = (
-            Samples(x_m, earth_bulge_m(x_m, distance_m - x_m, curvature_per_m) - h1_m - slope * x_m)
+            PathPoints(x_m, earth_bulge_m(x_m, distance_m - x_m, curvature_per_m) - h1_m - slope * x_m)
             for x_m in around_m
         )
         is_left = score(left) >= score(right)
-        return Samples(
+        return PathPoints(
             np.where(is_left, left.x_m, right.x_m), np.where(is_left, left.height_m, right.height_m)
         )
 
-    def nu(point: Samples) -> FloatArray:
+    def nu(point: PathPoints) -> FloatArray:
         return edge_nu(point.height_m, point.x_m, distance_m - point.x_m, wavelength_m)
 
     slope = (h2_m - h1_m) / distance_m

@@ -4,15 +4,15 @@ import numpy as np
 
 from ...arrays import FloatArray, run_starts
 from .edges import Edges, neighbours, over_line_m
-from .obstacle import Obstacle, Samples
+from .obstacle import Obstacle, PathPoints
 from .radii import exact_radius_m
 from .rounded import rounded_loss_db
 
 
-def _between(edges: Edges, left: Samples, right: Samples, direct_slope: FloatArray) -> Obstacle:
+def _between(edges: Edges, left: PathPoints, right: PathPoints, direct_slope: FloatArray) -> Obstacle:
     """Each obstacle, as if the points on either side of it were antennas."""
     first, last = (
-        Samples(corner.x_m - left.x_m, over_line_m(corner, left, right))
+        PathPoints(corner.x_m - left.x_m, over_line_m(corner, left, right))
         for corner in (edges.first, edges.last)
     )
     left_m, right_m = (end.height_m + direct_slope[edges.path] * end.x_m for end in (left, right))
@@ -27,7 +27,7 @@ def cylinders_loss_db(edges: Edges, whole: Obstacle, wavelength_m: FloatArray) -
     left, right = neighbours(path, edges.last, edges.first, distance_m)
     own = _between(edges, left, right, whole.direct_slope).vertex
     chord_m = left.height_m + (right.height_m - left.height_m) * own.x_m / (right.x_m - left.x_m)
-    vertices = Samples(left.x_m + own.x_m, chord_m + own.height_m)
+    vertices = PathPoints(left.x_m + own.x_m, chord_m + own.height_m)
 
     each = _between(edges, *neighbours(path, vertices, vertices, distance_m), whole.direct_slope)
     loss_db = rounded_loss_db(each, exact_radius_m(each), wavelength_m[path])

@@ -17,7 +17,7 @@ from ...arrays import (
     run_starts,
 )
 from ..paths import LEVEL_M, Paths
-from .obstacle import Horizons, Obstacle, Samples
+from .obstacle import Horizons, Obstacle, PathPoints
 
 # Corners this close are one obstacle, or a smooth hill would cost 6 dB for each sample.
 GROUP_M = 250.0
@@ -25,20 +25,20 @@ GROUP_M = 250.0
 SADDLE_M = 10.0
 
 
-def over_line_m(point: Samples, left: Samples, right: Samples) -> FloatArray:
+def over_line_m(point: PathPoints, left: PathPoints, right: PathPoints) -> FloatArray:
     """Height of a point over the line through two others."""
     share = (point.x_m - left.x_m) / (right.x_m - left.x_m)
     return point.height_m - left.height_m - share * (right.height_m - left.height_m)
 
 
-def take(points: Samples, index: IntArray | BoolArray) -> Samples:
+def take(points: PathPoints, index: IntArray | BoolArray) -> PathPoints:
     """Some of the points."""
-    return Samples(points.x_m[index], points.height_m[index])
+    return PathPoints(points.x_m[index], points.height_m[index])
 
 
 def neighbours(
-    path: IntArray, before: Samples, after: Samples, distance_m: FloatArray
-) -> tuple[Samples, Samples]:
+    path: IntArray, before: PathPoints, after: PathPoints, distance_m: FloatArray
+) -> tuple[PathPoints, PathPoints]:
     """For each entry of a list sorted by path, the previous one of `before` and the next one of `after`.
 
     At the ends of a path these are its antennas.
@@ -46,8 +46,8 @@ def neighbours(
     first = run_starts(path)
     # The entry before a path's first is another's last. Before the very first, -1 wraps around.
     last = first - 1
-    left = Samples(*(np.concatenate([values[-1:], values[:-1]]) for values in before))
-    right = Samples(*(np.concatenate([values[1:], values[:1]]) for values in after))
+    left = PathPoints(*(np.concatenate([values[-1:], values[:-1]]) for values in before))
+    right = PathPoints(*(np.concatenate([values[1:], values[:1]]) for values in after))
     left.x_m[first], left.height_m[first] = 0.0, 0.0
     right.x_m[last], right.height_m[last] = distance_m[path[last]], 0.0
     return left, right
@@ -57,7 +57,7 @@ class Corners(NamedTuple):
     """Points of many paths in one list, sorted by path and then by distance."""
 
     path: IntArray
-    points: Samples
+    points: PathPoints
     # Among the inner samples.
     column: IntArray
 
@@ -82,7 +82,7 @@ def hull_corners(paths: Paths, horizons: Horizons, obstacle: Obstacle) -> Corner
     A path in sight gets its one sample of largest ν.
     """
     count, width = paths.d1_m.shape
-    points = Samples(paths.d1_m.ravel(), paths.over_ray_m.ravel())
+    points = PathPoints(paths.d1_m.ravel(), paths.over_ray_m.ravel())
     tx, rx = (np.arange(count) * width + column for column in (horizons.tx_tangent, horizons.rx_tangent))
     found = [tx, rx]
 
@@ -125,7 +125,7 @@ def depth_under_string_m(paths: Paths, corners: Corners) -> FloatArray:
     starts = np.concatenate([antennas, corners.path * width + corners.column + 1])
     order = starts.argsort(kind="stable")
     starts = starts[order]
-    start = Samples(*(np.concatenate([np.zeros(count), each])[order] for each in corners.points))
+    start = PathPoints(*(np.concatenate([np.zeros(count), each])[order] for each in corners.points))
     _, end = neighbours(starts // width, start, start, paths.distance_m)
     slope = (end.height_m - start.height_m) / (end.x_m - start.x_m)
 
@@ -148,10 +148,10 @@ class Edges:
     """The obstacles of many paths in one list, sorted by path and then by distance."""
 
     path: IntArray
-    first: Samples
-    last: Samples
+    first: PathPoints
+    last: PathPoints
     # Each obstacle's highest corner. Of corners equally high, these are the earliest and the latest.
-    tops: tuple[Samples, Samples]
+    tops: tuple[PathPoints, PathPoints]
 
 
 def group_corners(corners: Corners, distance_m: FloatArray) -> Edges:
@@ -170,7 +170,7 @@ def group_corners(corners: Corners, distance_m: FloatArray) -> Edges:
 def listed_edges(paths: Paths) -> Edges:
     """Every inner sample as an edge of its own."""
     path, column = np.nonzero(np.arange(paths.d1_m.shape[1]) < paths.inner_count[:, None])
-    points = Samples(paths.d1_m[path, column], paths.over_ray_m[path, column])
+    points = PathPoints(paths.d1_m[path, column], paths.over_ray_m[path, column])
     return Edges(path, points, points, (points, points))
 
 

@@ -8,14 +8,14 @@ from ...arrays import BoolArray, FloatArray, IntArray, Selection, interleaved, r
 from ..fresnel import CLEAR_NU, edge_nu, fresnel_radius_m, knife_edge_loss_db
 from ..paths import LEVEL_M, Paths
 from .edges import Edges, neighbours, over_line_m
-from .obstacle import Samples
+from .obstacle import PathPoints
 
 
 class Hops(NamedTuple):
     """Each edge between its neighbours, for many paths in one list."""
 
     path: IntArray
-    edge: Samples
+    edge: PathPoints
     d1_m: FloatArray
     d2_m: FloatArray
     height_m: FloatArray
@@ -27,7 +27,7 @@ class Hops(NamedTuple):
         return np.bincount(self.path, self.loss_db, count).astype(float)
 
 
-def hops_over(path: IntArray, edge: Samples, distance_m: FloatArray, wavelength_m: FloatArray) -> Hops:
+def hops_over(path: IntArray, edge: PathPoints, distance_m: FloatArray, wavelength_m: FloatArray) -> Hops:
     """Treat each edge as a knife edge between the one before and the one after."""
     left, right = neighbours(path, edge, edge, distance_m)
     d1_m, d2_m, height_m = edge.x_m - left.x_m, right.x_m - edge.x_m, over_line_m(edge, left, right)
@@ -43,7 +43,7 @@ def epstein_peterson_hops(edges: Edges, distance_m: FloatArray, wavelength_m: Fl
         return early
     late = hops_over(edges.path, latest, distance_m, wavelength_m)
     is_late = (late.total_db(len(distance_m)) > early.total_db(len(distance_m)))[edges.path]
-    chosen = Samples(*(np.where(is_late, *pair) for pair in zip(late.edge, early.edge, strict=True)))
+    chosen = PathPoints(*(np.where(is_late, *pair) for pair in zip(late.edge, early.edge, strict=True)))
     return hops_over(edges.path, chosen, distance_m, wavelength_m)
 
 

@@ -11,7 +11,7 @@ from ..fresnel import edge_nu
 from ..paths import LEVEL_M
 
 
-class Samples(NamedTuple):
+class PathPoints(NamedTuple):
     """One point on each path: its distance from the transmitter and its height over the direct ray."""
 
     x_m: FloatArray
@@ -28,12 +28,12 @@ class Obstacle:
     distance_m: FloatArray
     tx_altitude_m: FloatArray
     rx_altitude_m: FloatArray
-    tx_tangent: Samples
-    rx_tangent: Samples
+    tx_tangent: PathPoints
+    rx_tangent: PathPoints
 
     def some(self, paths: IntArray) -> "Obstacle":
         tangents = (
-            Samples(each.x_m[paths], each.height_m[paths]) for each in (self.tx_tangent, self.rx_tangent)
+            PathPoints(each.x_m[paths], each.height_m[paths]) for each in (self.tx_tangent, self.rx_tangent)
         )
         return Obstacle(
             self.distance_m[paths], self.tx_altitude_m[paths], self.rx_altitude_m[paths], *tangents
@@ -49,12 +49,12 @@ class Obstacle:
         return np.maximum(self.rx_tangent.x_m - self.tx_tangent.x_m, 0)
 
     @cached_property
-    def vertex(self) -> Samples:
+    def vertex(self) -> PathPoints:
         tx_rise = self.tx_tangent.height_m / self.tx_tangent.x_m
         rx_rise = self.rx_tangent.height_m / (self.distance_m - self.rx_tangent.x_m)
         crossing_m = ratio(self.distance_m * rx_rise, tx_rise + rx_rise)
         x_m = np.minimum(np.maximum(crossing_m, self.tx_tangent.x_m), self.rx_tangent.x_m)
-        return Samples(x_m, tx_rise * x_m)
+        return PathPoints(x_m, tx_rise * x_m)
 
     @property
     def tx_distance_m(self) -> FloatArray:
@@ -107,7 +107,7 @@ class Obstacle:
             rise + np.array([self.direct_slope, -self.direct_slope]) - self.distance_m * (curvature_per_m / 2)
         )
 
-    def altitude_m(self, point: Samples) -> FloatArray:
+    def altitude_m(self, point: PathPoints) -> FloatArray:
         """A point's height in the picture, with the earth bulge."""
         return self.tx_altitude_m + self.direct_slope * point.x_m + point.height_m
 
@@ -138,6 +138,6 @@ def find_horizons(d1_m: FloatArray, d2_m: FloatArray, over_ray_m: FloatArray) ->
     return Horizons(np.where(blocked, from_tx, worst), np.where(blocked, from_rx, worst), worst)
 
 
-def samples_at(d1_m: FloatArray, over_ray_m: FloatArray, column: IntArray) -> Samples:
+def samples_at(d1_m: FloatArray, over_ray_m: FloatArray, column: IntArray) -> PathPoints:
     """The sample in the given column of each row."""
-    return Samples(pick(d1_m, column), pick(over_ray_m, column))
+    return PathPoints(pick(d1_m, column), pick(over_ray_m, column))

@@ -21,7 +21,7 @@ BLOCK = 64
 
 
 @dataclass(frozen=True)
-class Grid:
+class SolverGrid:
     """Cells from `floor_m` upward, and the distances at which the march stops.
 
     Over reflecting ground, heights count from the ground; between edges, from the direct ray.
@@ -72,7 +72,9 @@ def _quick_count(least: float) -> int:
     return int(BLOCK * min(sizes))
 
 
-def choose_grid(course: Course, as_edges: bool, fineness: float, view_m: FloatArray | None = None) -> Grid:
+def choose_grid(
+    course: Course, as_edges: bool, fineness: float, view_m: FloatArray | None = None
+) -> SolverGrid:
     """A grid that holds every ray of the string, and its Fresnel zones. `fineness` widens all of it.
 
     With `view_m`, heights over the direct ray at even distances, it also holds all that is under those.
@@ -109,4 +111,4 @@ def choose_grid(course: Course, as_edges: bool, fineness: float, view_m: FloatAr
         distance_m / (40 * fineness if view_m is None else len(view_m)),
     )
     count = _quick_count((clear_m + layer_m - floor_m) / cell_m)
-    return Grid(x_m, longest_m, float(floor_m), float(cell_m), count, layer_m, stop_slope)
+    return SolverGrid(x_m, longest_m, float(floor_m), float(cell_m), count, layer_m, stop_slope)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import FloatArray
 from .course import Course
-from .grid import BLOCK, ComplexArray, Grid
+from .grid import BLOCK, ComplexArray, SolverGrid
 
 # Called at each stop on the way, with its index and the field in the cells.
 Watcher = Callable[[int, ComplexArray], None]
@@ -17,7 +17,7 @@ Watcher = Callable[[int, ComplexArray], None]
 class March(ABC):
     """Each step is free space, as a product in the spectrum of heights, and then a screen."""
 
-    def __init__(self, course: Course, grid: Grid, vertical_per_m: FloatArray | ComplexArray) -> None:
+    def __init__(self, course: Course, grid: SolverGrid, vertical_per_m: FloatArray | ComplexArray) -> None:
         self.course, self.grid = course, grid
         self._vertical_per_m = vertical_per_m
         self._log_filter = grid.log_filter(vertical_per_m / course.wavenumber_per_m)
@@ -87,7 +87,7 @@ def _smooth_step() -> tuple[FloatArray, FloatArray]:
 class OverEdges(March):
     """Thin screens that absorb all that falls on them, with no ground between."""
 
-    def __init__(self, course: Course, grid: Grid) -> None:
+    def __init__(self, course: Course, grid: SolverGrid) -> None:
         super().__init__(course, grid, 2 * np.pi * np.fft.fftfreq(grid.count, grid.cell_m))
         self._cells = grid.z_m / grid.cell_m
         is_edge = np.isin(grid.stops_m, course.x_m)
@@ -124,7 +124,7 @@ class OverGround(March):
     This is the discrete mixed Fourier transform of Dockery and Kuttler, on cell centres.
     """
 
-    def __init__(self, course: Course, grid: Grid, impedance: complex | None) -> None:
+    def __init__(self, course: Course, grid: SolverGrid, impedance: complex | None) -> None:
         cell_m, count = grid.cell_m, grid.count
         per_m = 2 * np.pi * np.fft.fftfreq(2 * count, cell_m)
         reflection, surface_per_m = np.full(2 * count, -1 + 0j), 0j

@@ -15,7 +15,7 @@ from ...limits import MAX_FULL_WAVE_CELLS, MAX_FULL_WAVE_WORK
 from ...progress import Progress, part_of
 from ..diffraction.spherical import LAND, SEA, Wave
 from .course import Course
-from .grid import Grid, choose_grid
+from .grid import SolverGrid, choose_grid
 from .march import March, OverEdges, OverGround
 
 MAX_SLOPE = math.tan(math.radians(15))
@@ -26,7 +26,7 @@ _FINENESS = (0.8, 1.1, 1.5, 2.1, 3.0, 4.0)
 _MAX_PHASE_ERROR_RAD = 0.2
 
 
-class Doubt(Enum):
+class SolverFailure(Enum):
     """Why the solver gives no loss, briefly and in full."""
 
     STEEP = (
@@ -51,7 +51,7 @@ class Solution(NamedTuple):
     """A loss, or NaN and the doubt."""
 
     loss_db: float
-    doubt: Doubt | None = None
+    doubt: SolverFailure | None = None
 
 
 def _impedance(ground: tuple[float, float], wavelength_m: float) -> complex:
@@ -60,7 +60,7 @@ def _impedance(ground: tuple[float, float], wavelength_m: float) -> complex:
     return complex((permittivity - 1) ** 0.5 / permittivity)
 
 
-def marches(course: Course, grid: Grid, wave: Wave, as_edges: bool) -> list[tuple[float, March]]:
+def marches(course: Course, grid: SolverGrid, wave: Wave, as_edges: bool) -> list[tuple[float, March]]:
     """The marches whose losses, each times its share, add up to the path's."""
     if as_edges:
         return [(1.0, OverEdges(course, grid))]
@@ -73,28 +73,28 @@ def marches(course: Course, grid: Grid, wave: Wave, as_edges: bool) -> list[tupl
     ]
 
 
-def fits(grid: Grid) -> bool:
+def fits(grid: SolverGrid) -> bool:
     """Whether a grid is within the limits."""
     return grid.count <= MAX_FULL_WAVE_CELLS and grid.work <= MAX_FULL_WAVE_WORK
 
 
-def _doubt_beforehand(course: Course, wave: Wave, as_edges: bool) -> Doubt | None:
+def _doubt_beforehand(course: Course, wave: Wave, as_edges: bool) -> SolverFailure | None:
     if np.abs(course.string_slopes + course.direct_slope).max() > MAX_SLOPE:
-        return Doubt.STEEP
+        return SolverFailure.STEEP
     if as_edges:
         return None
     if not wave.vertical and course.masts_m.min() <= 0:
-        return Doubt.GROUNDED
+        return SolverFailure.GROUNDED
     if len(course.string_slopes) == 1:
         # The equation drops the fourth power of the angle from a ray's length, which would shift the lobes.
         bounce, direct = course.masts_m.sum() / course.distance_m, np.ptp(course.masts_m) / course.distance_m
         error_rad = course.wavenumber_per_m * course.distance_m * (bounce**4 - direct**4) / 8
         if bounce > MAX_SLOPE or error_rad > _MAX_PHASE_ERROR_RAD:
-            return Doubt.STEEP
+            return SolverFailure.STEEP
     return None
 
 
-def _loss_db(course: Course, grid: Grid, wave: Wave, as_edges: bool, progress: Progress) -> float:
+def _loss_db(course: Course, grid: SolverGrid, wave: Wave, as_edges: bool, progress: Progress) -> float:
     def watch(stop: int, _: object) -> None:
         if stop % 16 == 0:
             progress(stop / len(grid.stops_m))
@@ -103,7 +103,7 @@ def _loss_db(course: Course, grid: Grid, wave: Wave, as_edges: bool, progress: P
 
 
 def _losses_db(
-    run: Callable[[Grid, Progress], float], grids: list[Grid], progress: Progress
+    run: Callable[[SolverGrid, Progress], float], grids: list[SolverGrid], progress: Progress
 ) -> Iterator[float]:
     """On each grid in turn. The first two are always needed, so they run side by side."""
     stopped = threading.Event()
@@ -130,11 +130,11 @@ def solve(course: Course, wave: Wave, as_edges: bool, progress: Progress) -> Sol
         return Solution(math.nan, doubt)
     grids = [grid for grid in (choose_grid(course, as_edges, each) for each in _FINENESS) if fits(grid)]
     if len(grids) < 2:
-        return Solution(math.nan, Doubt.TOO_LARGE)
+        return Solution(math.nan, SolverFailure.TOO_LARGE)
     losses_db = _losses_db(lambda grid, stage: _loss_db(course, grid, wave, as_edges, stage), grids, progress)
     for coarse_db, fine_db in pairwise(losses_db):
         if min(coarse_db, fine_db) > FLOOR_DB:
-            return Solution(math.nan, Doubt.FLOOR)
+            return Solution(math.nan, SolverFailure.FLOOR)
         if abs(fine_db - coarse_db) <= AGREEMENT_DB:
             return Solution(fine_db)
-    return Solution(math.nan, Doubt.UNSETTLED)
+    return Solution(math.nan, SolverFailure.UNSETTLED)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import FloatArray, IntArray
 from .ground import deviation_m, roughness_share
-from .link import Link
+from .link import ItmLink
 
 # The earth for which Vogler drew his curves.
 _STANDARD_RADIUS_M = 4 / 3 * 6370e3
@@ -32,7 +32,7 @@ class Line(NamedTuple):
         return Line(self.intercept_db[index], self.slope_db_m[index])
 
 
-def _edges_db(link: Link, beyond_m: FloatArray, angle_rad: FloatArray) -> FloatArray:
+def _edges_db(link: ItmLink, beyond_m: FloatArray, angle_rad: FloatArray) -> FloatArray:
     """Ak (4.13, 4.14), with ITM's own fit to the Fresnel integral (6.1)."""
     nu_squared = link.wave_number / (4 * np.pi) * angle_rad**2 * beyond_m
     nu_squared = nu_squared * link.horizon_m / (beyond_m + link.horizon_m)
@@ -40,7 +40,7 @@ def _edges_db(link: Link, beyond_m: FloatArray, angle_rad: FloatArray) -> FloatA
     return np.asarray(np.where(nu_squared < 5.76, near_db, 12.953 + 10 * np.log10(nu_squared)).sum(axis=0))
 
 
-def _arc(link: Link, length_m: FloatArray, radius_m: FloatArray) -> tuple[FloatArray, FloatArray]:
+def _arc(link: ItmLink, length_m: FloatArray, radius_m: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Vogler's normalized length x of an arc, and its surface admittance K (4.16 to 4.19, 6.2)."""
     sharpness, cbrt_mhz = np.cbrt(_STANDARD_RADIUS_M / radius_m), np.cbrt(link.frequency_mhz)
     admittance = 0.017778 * sharpness / (cbrt_mhz * np.abs(link.impedance))
@@ -58,7 +58,7 @@ def _height_gain_db(x: FloatArray, admittance: FloatArray) -> FloatArray:
     return np.where(x < 200, short_db, high_db + low_share * (low_db - high_db))
 
 
-def diffraction_line(link: Link) -> Line:
+def diffraction_line(link: ItmLink) -> Line:
     """Through the attenuation at two distances well beyond the horizons (4.2 to 4.8)."""
     sight_m, smooth_sight_m = link.sight_m, link.smooth_sight_m
     x_of_ends, admittance = _arc(link, link.horizon_m, link.horizon_m**2 / (2 * link.effective_m))

@@ -6,11 +6,11 @@ import numpy as np
 
 from ...arrays import BoolArray
 from ..conditions import Conditions, at_either_end, is_outside
-from .link import Link
+from .link import ItmLink
 from .variability import deviates
 
 
-class Limit(Enum):
+class ItmLimit(Enum):
     """In a few words, and as the reason."""
 
     FREQUENCY = "over 20 GHz", "it is made for 20 MHz to 20 GHz. Use delta-bullington, the default."
@@ -26,7 +26,7 @@ class Limit(Enum):
     )
 
 
-class Doubt(Enum):
+class ItmWarning(Enum):
     """In a few words, and in full."""
 
     MAST = "mast near its limits", "itm is less sure with a mast under 1 m or over 1,000 m."
@@ -59,26 +59,26 @@ class Doubt(Enum):
     )
 
 
-def limits(link: Link) -> dict[Enum, BoolArray]:
+def limits(link: ItmLink) -> dict[Enum, BoolArray]:
     return {
-        Limit.FREQUENCY: is_outside(link.frequency_mhz, 20, 20_000),
-        Limit.MAST: at_either_end(is_outside(link.mast_m, 0.5, 3000)),
-        Limit.AIR: is_outside(link.refractivity, 150, 400),
-        Limit.GROUND: link.impedance.real <= np.abs(link.impedance.imag),
+        ItmLimit.FREQUENCY: is_outside(link.frequency_mhz, 20, 20_000),
+        ItmLimit.MAST: at_either_end(is_outside(link.mast_m, 0.5, 3000)),
+        ItmLimit.AIR: is_outside(link.refractivity, 150, 400),
+        ItmLimit.GROUND: link.impedance.real <= np.abs(link.impedance.imag),
     }
 
 
-def doubts(link: Link, conditions: Conditions) -> dict[Enum, BoolArray]:
+def doubts(link: ItmLink, conditions: Conditions) -> dict[Enum, BoolArray]:
     horizon_share = link.horizon_m / link.smooth_horizon_m
     return {
-        Doubt.MAST: at_either_end(is_outside(link.mast_m, 1, 1000)),
-        Doubt.FREQUENCY: is_outside(link.frequency_mhz, 40, 10_000),
-        Doubt.LONG: link.distance_m > 1000e3,
-        Doubt.SHORT: link.distance_m < 1000,
-        Doubt.STEEP_PATH: np.abs(link.effective_m[0] - link.effective_m[1]) > 0.2 * link.distance_m,
-        Doubt.STEEP_HORIZON: at_either_end(np.abs(link.horizon_rad) > 0.2),
-        Doubt.NEAR_HORIZON: at_either_end(horizon_share < 0.1),
-        Doubt.FAR_HORIZON: at_either_end(horizon_share > 3),
-        Doubt.TAIL: np.full(len(link.distance_m), max(map(abs, deviates(conditions))) > 3.1),
-        Doubt.THIN_AIR: link.refractivity < 250,
+        ItmWarning.MAST: at_either_end(is_outside(link.mast_m, 1, 1000)),
+        ItmWarning.FREQUENCY: is_outside(link.frequency_mhz, 40, 10_000),
+        ItmWarning.LONG: link.distance_m > 1000e3,
+        ItmWarning.SHORT: link.distance_m < 1000,
+        ItmWarning.STEEP_PATH: np.abs(link.effective_m[0] - link.effective_m[1]) > 0.2 * link.distance_m,
+        ItmWarning.STEEP_HORIZON: at_either_end(np.abs(link.horizon_rad) > 0.2),
+        ItmWarning.NEAR_HORIZON: at_either_end(horizon_share < 0.1),
+        ItmWarning.FAR_HORIZON: at_either_end(horizon_share > 3),
+        ItmWarning.TAIL: np.full(len(link.distance_m), max(map(abs, deviates(conditions))) > 3.1),
+        ItmWarning.THIN_AIR: link.refractivity < 250,
     }

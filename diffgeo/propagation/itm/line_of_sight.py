@@ -5,10 +5,10 @@ import numpy as np
 from ...arrays import FloatArray
 from .diffraction import Line
 from .ground import deviation_m
-from .link import Link
+from .link import ItmLink
 
 
-def _two_rays_db(link: Link, distance_m: FloatArray) -> FloatArray:
+def _two_rays_db(link: ItmLink, distance_m: FloatArray) -> FloatArray:
     """At (4.46 to 4.51)."""
     heights_m = link.effective_m.sum(axis=0)
     sine = heights_m / np.sqrt(distance_m * distance_m + heights_m * heights_m)
@@ -26,7 +26,7 @@ def _two_rays_db(link: Link, distance_m: FloatArray) -> FloatArray:
     return np.asarray(-10 * np.log10(power))
 
 
-def line_of_sight_db(link: Link, diffraction: Line) -> FloatArray:
+def line_of_sight_db(link: ItmLink, diffraction: Line) -> FloatArray:
     """A + K1·d + K2·ln d, through two near points and the start of the diffraction line (4.26 to 4.42)."""
     sight_m, end_m = link.sight_m, link.smooth_sight_m
     optics_share = 1 / (1 + link.frequency_mhz * link.irregularity_m / np.maximum(end_m, 10e3))

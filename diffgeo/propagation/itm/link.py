@@ -13,14 +13,14 @@ from .ground import EvenGround
 MHZ_PER_WAVE_NUMBER = 47.7
 
 
-class Horizons(NamedTuple):
+class ItmHorizons(NamedTuple):
     """A row for the transmitter and one for the receiver. In sight, each end's horizon is the other end."""
 
     distance_m: FloatArray  # dL
     angle_rad: FloatArray  # θe
 
 
-class Link(NamedTuple):
+class ItmLink(NamedTuple):
     """The last axis is the paths. Masts, effective heights and horizons have a row for each end."""
 
     distance_m: FloatArray
@@ -34,8 +34,8 @@ class Link(NamedTuple):
     horizon_m: FloatArray  # dL
     horizon_rad: FloatArray  # θe
 
-    def some(self, index: IntArray) -> "Link":
-        return Link._make(each.take(index, axis=-1) for each in self)
+    def some(self, index: IntArray) -> "ItmLink":
+        return ItmLink._make(each.take(index, axis=-1) for each in self)
 
     @property
     def wave_number(self) -> FloatArray:
@@ -95,11 +95,11 @@ def fitted_stretch_m(
 def link_over(
     ground: EvenGround,
     mast_m: FloatArray,
-    horizons: Horizons,
+    horizons: ItmHorizons,
     refractivity: FloatArray,
     irregularity_m: FloatArray,
     wave: Wave,
-) -> Link:
+) -> ItmLink:
     """With effective heights over the ground that each antenna sees."""
     distance_m, radius_m = (
         ground.step_m * ground.steps.astype(mast_m.dtype),
@@ -121,7 +121,7 @@ def link_over(
         distance_m[seen], effective_m[:, seen], radius_m[seen], irregularity_m[seen]
     )
     frequency_mhz = np.asarray(wave.frequency_hz / 1e6, mast_m.dtype).reshape(-1)
-    return Link(
+    return ItmLink(
         distance_m,
         np.broadcast_to(frequency_mhz, distance_m.shape),
         np.broadcast_to(_impedance(frequency_mhz, wave), distance_m.shape),

@@ -4,14 +4,14 @@ import numpy as np
 
 from ..conditions import DIFFRACTION, LINE_OF_SIGHT, TROPOSCATTER, Conditions, Prediction
 from .diffraction import diffraction_line
-from .limits import Limit, doubts, limits
+from .limits import ItmLimit, doubts, limits
 from .line_of_sight import line_of_sight_db
-from .link import Link
+from .link import ItmLink
 from .scatter import beyond_horizon_db
 from .variability import attenuation_db
 
 
-def predict(link: Link, conditions: Conditions) -> Prediction:
+def predict(link: ItmLink, conditions: Conditions) -> Prediction:
     """The basic transmission loss of each path."""
     diffraction, is_near = diffraction_line(link), link.distance_m < link.smooth_sight_m
     near, far = np.flatnonzero(is_near), np.flatnonzero(~is_near)
@@ -26,7 +26,7 @@ def predict(link: Link, conditions: Conditions) -> Prediction:
     total_db = free_space_db + attenuation_db(link, reference_db, conditions)
     outside = limits(link)
     has_reason = np.any(list(outside.values()), axis=0)
-    outside[Limit.GROUND] |= ~np.isfinite(total_db) & ~has_reason
+    outside[ItmLimit.GROUND] |= ~np.isfinite(total_db) & ~has_reason
     has_answer = ~has_reason & np.isfinite(total_db)
     steps = {
         "Free space, as the model has it (dB)": free_space_db,

@@ -6,7 +6,14 @@ from ...arrays import FloatArray, IntArray, pick
 from ..diffraction.spherical import Wave
 from ..paths import Paths
 from .ground import EvenGround, Rows
-from .link import Horizons, Link, earth_curvature_per_m, fitted_stretch_m, link_over, surface_refractivity
+from .link import (
+    ItmHorizons,
+    ItmLink,
+    earth_curvature_per_m,
+    fitted_stretch_m,
+    link_over,
+    surface_refractivity,
+)
 
 # An uneven profile is sampled anew at its shortest step, but not into more steps than this.
 _MOST_STEPS = 5000
@@ -40,7 +47,9 @@ def even_ground(paths: Paths) -> EvenGround:
     return EvenGround(Rows(z_m), row, steps, step_m)
 
 
-def _horizons(paths: Paths, ground: EvenGround, mast_m: FloatArray, curvature_per_m: FloatArray) -> Horizons:
+def _horizons(
+    paths: Paths, ground: EvenGround, mast_m: FloatArray, curvature_per_m: FloatArray
+) -> ItmHorizons:
     """Clutter counts here alone: the fitted lines and the irregularity are those of the bare ground."""
     antenna_m, distance_m = mast_m + ground.ends_m, ground.steps * ground.step_m
     if paths.clutter_m is None:
@@ -49,7 +58,7 @@ def _horizons(paths: Paths, ground: EvenGround, mast_m: FloatArray, curvature_pe
     else:
         top_m, from_tx_m = (paths.ground_m + paths.clutter_m)[:, 1:-1], paths.d1_m
         is_past = np.zeros(top_m.shape, bool)
-    found = Horizons(np.empty_like(mast_m), np.empty_like(mast_m))
+    found = ItmHorizons(np.empty_like(mast_m), np.empty_like(mast_m))
     for end, x_m in enumerate((from_tx_m, distance_m[:, None] - from_tx_m)):
         angle_rad = top_m - antenna_m[end, :, None]
         angle_rad /= x_m
@@ -62,7 +71,7 @@ def _horizons(paths: Paths, ground: EvenGround, mast_m: FloatArray, curvature_pe
     return found
 
 
-def link_of(paths: Paths, wave: Wave) -> Link:
+def link_of(paths: Paths, wave: Wave) -> ItmLink:
     ground, mast_m = even_ground(paths), np.array([paths.tx_height_m, paths.rx_height_m], dtype=float)
     refractivity = surface_refractivity(wave.conditions.surface_refractivity, ground.mean_height_m())
     horizons = _horizons(paths, ground, mast_m, earth_curvature_per_m(refractivity))

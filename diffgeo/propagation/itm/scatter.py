@@ -4,7 +4,7 @@ import numpy as np
 
 from ...arrays import BoolArray, FloatArray
 from .diffraction import Line
-from .link import Link
+from .link import ItmLink
 
 # H01 for a scattering efficiency of 1 to 5: the factors of r⁻⁴ and r⁻² (6.13).
 _GAIN_CURVES = np.array([(25, 24), (80, 45), (177, 68), (395, 80), (705, 105)])
@@ -24,7 +24,7 @@ def _end_gain_db(r: FloatArray, efficiency: FloatArray) -> FloatArray:
     return np.asarray(lower_db + (place - lower) * (upper_db - lower_db))
 
 
-def _frequency_gain_db(link: Link, distance_m: FloatArray) -> FloatArray:
+def _frequency_gain_db(link: ItmLink, distance_m: FloatArray) -> FloatArray:
     """H0 (4.62 to 4.67, 6.10 to 6.14); NaN where both antennas are too low for it to be defined."""
     angle_rad = link.horizon_rad.sum(axis=0) + distance_m / link.radius_m
     r = 2 * link.wave_number * angle_rad * link.effective_m
@@ -44,7 +44,7 @@ def _frequency_gain_db(link: Link, distance_m: FloatArray) -> FloatArray:
     return np.where((r < 0.2).all(axis=0), np.nan, gain_db)
 
 
-def _attenuation_db(link: Link, distance_m: FloatArray, gain_db: FloatArray) -> FloatArray:
+def _attenuation_db(link: ItmLink, distance_m: FloatArray, gain_db: FloatArray) -> FloatArray:
     """Ascat (4.63, 6.8)."""
     angle_rad = link.angle_rad(distance_m)
     product_m = angle_rad * distance_m
@@ -54,7 +54,7 @@ def _attenuation_db(link: Link, distance_m: FloatArray, gain_db: FloatArray) -> 
     return np.asarray(curve_db - of_air_db + 10 * np.log10(link.frequency_mhz * angle_rad**4) + gain_db)
 
 
-def beyond_horizon_db(link: Link, diffraction: Line) -> tuple[FloatArray, BoolArray]:
+def beyond_horizon_db(link: ItmLink, diffraction: Line) -> tuple[FloatArray, BoolArray]:
     """By the diffraction line up to where scatter takes over (4.52 to 4.59), and whether it has."""
     near_m, far_m = link.sight_m + 200e3, link.sight_m + 400e3
     near_db, far_db = _frequency_gain_db(link, near_m), _frequency_gain_db(link, far_m)

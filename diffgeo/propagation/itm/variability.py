@@ -7,7 +7,7 @@ import numpy as np
 from ...arrays import FloatArray, Floats
 from ..conditions import Conditions, normal_deviate
 from .ground import roughness_share
-from .link import Link
+from .link import ItmLink
 
 # The last digit of `mdvar`. With 10 more, places do not vary; with 20 more, situations do not.
 SINGLE_MESSAGE, INDIVIDUAL, MOBILE, BROADCAST = range(4)
@@ -88,7 +88,7 @@ def deviates(conditions: Conditions) -> tuple[float, float, float]:
     }[conditions.mdvar % 10]
 
 
-def _effective_km(link: Link) -> FloatArray:
+def _effective_km(link: ItmLink) -> FloatArray:
     """de (5.3, 5.4)."""
     reach_m = np.sqrt(2 * 9000e3 * link.effective_m).sum(axis=0) + np.cbrt(575.7e12 / link.wave_number)
     within_km, beyond_km = 130 * link.distance_m / reach_m, 130 + (link.distance_m - reach_m) / 1000
@@ -104,7 +104,7 @@ def _time_spread_db(climate: Climate, km: FloatArray, wave_number: FloatArray, d
     return np.asarray(ducted * climate.strong.at_db(km, wave_number))
 
 
-def attenuation_db(link: Link, reference_db: FloatArray, conditions: Conditions) -> FloatArray:
+def attenuation_db(link: ItmLink, reference_db: FloatArray, conditions: Conditions) -> FloatArray:
     """A, relative to free space (5.1, 5.2, 5.9 to 5.11)."""
     climate, km, mode = CLIMATES[conditions.climate], _effective_km(link), conditions.mdvar % 10
     time, place, situation = deviates(conditions)

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...arrays import FloatArray, Floats
 from ..zones import Zones
-from .link import Link
+from .link import P1812Link
 
 
 def _inland_factor(zones: Zones) -> FloatArray:
@@ -21,7 +21,7 @@ def anomalous_percent(zones: Zones, latitude_deg: Floats) -> FloatArray:
     return np.asarray(10 ** np.where(latitude <= 70, temperate, np.log10(4.17) + 1.3 * log_over_land))
 
 
-def _coupling_db(link: Link, zones: Zones) -> FloatArray:
+def _coupling_db(link: P1812Link, zones: Zones) -> FloatArray:
     """Af, from the antennas into the duct (47 to 49)."""
     long_wave_db = np.where(link.ghz < 0.5, 45.375 - 137 * link.ghz + 92.5 * link.ghz**2, 0).astype(
         link.km.dtype
@@ -38,7 +38,7 @@ def _coupling_db(link: Link, zones: Zones) -> FloatArray:
     )
 
 
-def _log_percent(link: Link, zones: Zones, anomalous: FloatArray) -> FloatArray:
+def _log_percent(link: P1812Link, zones: Zones, anomalous: FloatArray) -> FloatArray:
     """log β, the share of the time in which a duct serves this path (54 to 56). β itself can underflow."""
     exponent = np.maximum(-0.6 - 3.5e-9 * link.km**3.1 * _inland_factor(zones), -3.4)
     reach = 500 / link.radius_km * (link.km / np.sqrt(link.effective_m).sum(axis=0)) ** 2
@@ -49,7 +49,7 @@ def _log_percent(link: Link, zones: Zones, anomalous: FloatArray) -> FloatArray:
     )
 
 
-def ducting_db(link: Link, zones: Zones, anomalous: FloatArray, time_percent: float) -> FloatArray:
+def ducting_db(link: P1812Link, zones: Zones, anomalous: FloatArray, time_percent: float) -> FloatArray:
     """Lba (46, 50 to 53)."""
     angle_mrad = 1000 * link.km / link.radius_km + np.minimum(link.horizon_mrad, 0.1 * link.horizon_km).sum(
         axis=0

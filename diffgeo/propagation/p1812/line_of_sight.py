@@ -3,16 +3,16 @@
 import numpy as np
 
 from ...arrays import FloatArray, Floats
-from .link import Link
+from .link import P1812Link
 
 
-def free_space_db(link: Link) -> FloatArray:
+def free_space_db(link: P1812Link) -> FloatArray:
     """Lbfs (8), with the Recommendation's own rounding, which is 0.05 dB low."""
     rise_km = (link.altitude_m[0] - link.altitude_m[1]) / 1000
     return np.asarray(92.4 + 10 * np.log10(link.ghz**2 * (link.km**2 + rise_km**2)))
 
 
-def focusing_db(link: Link, time_percent: Floats) -> FloatArray:
+def focusing_db(link: P1812Link, time_percent: Floats) -> FloatArray:
     """Es (9), which is negative for less than half of the time."""
     decades = np.log10(time_percent / 50, dtype=link.km.dtype)
     return np.asarray(2.6 * (1 - np.exp(-0.1 * link.horizon_km.sum(axis=0))) * decades)

@@ -22,7 +22,7 @@ def median_k_factor(refractivity_gradient: float) -> float:
     return 157 / (157 - refractivity_gradient)
 
 
-class Link(NamedTuple):
+class P1812Link(NamedTuple):
     """The last axis is the paths. Masts, heights and horizons have a row for each end."""
 
     km: FloatArray
@@ -48,13 +48,13 @@ def link_over(
     curvature_per_m: float,
     frequency_hz: Floats,
     datum_m: float = 0.0,
-) -> Link:
+) -> P1812Link:
     """`bare` is without clutter, on the median earth. Heights count from `datum_m` above sea level."""
     distance_m, altitude_m = bare.distance_m, np.array([bare.tx_altitude_m, bare.rx_altitude_m])
     ends_m = np.array([ground.tx_ground_m, ground.rx_ground_m])
     # The smooth earth of the ducting model (90 to 93).
     smooth_m = np.minimum(fitted_ends_m(ground, distance_m), ends_m)
-    return Link(
+    return P1812Link(
         distance_m / 1000,
         frequency_hz / 1e9,
         1e-3 / curvature_per_m,

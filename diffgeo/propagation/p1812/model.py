@@ -19,7 +19,7 @@ from ..zones import Zones
 from .ducting import anomalous_percent, ducting_db
 from .limits import limits
 from .line_of_sight import focusing_db, free_space_db
-from .link import DUCTING_K_FACTOR, Link, median_k_factor
+from .link import DUCTING_K_FACTOR, P1812Link, median_k_factor
 from .troposcatter import troposcatter_db
 
 # From a k-factor to each path's loss by delta-Bullington.
@@ -38,7 +38,7 @@ def _soft_max_db(one_db: FloatArray, other_db: FloatArray, width_db: float) -> F
     return np.asarray(larger_db + width_db * np.log(1 + np.exp(-apart)))
 
 
-def predict(link: Link, diffraction_db: Diffraction, zones: Zones, conditions: Conditions) -> Prediction:
+def predict(link: P1812Link, diffraction_db: Diffraction, zones: Zones, conditions: Conditions) -> Prediction:
     """The basic transmission loss of each path."""
     percent = min(conditions.time_percent, 50)
     anomalous = anomalous_percent(zones, conditions.latitude_deg).astype(link.km.dtype)

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from ...arrays import FloatArray
-from .link import Link
+from .link import P1812Link
 
 
-def troposcatter_db(link: Link, surface_refractivity: float, time_percent: float) -> FloatArray:
+def troposcatter_db(link: P1812Link, surface_refractivity: float, time_percent: float) -> FloatArray:
     """Lbs (44, 45)."""
     of_frequency_db = 25 * np.log10(link.ghz) - 2.5 * np.log10(link.ghz / 2) ** 2
     of_air_db = 0.15 * surface_refractivity + 10.125 * math.log10(50 / time_percent) ** 0.7

@@ -8,7 +8,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QFormLayout, QGridLayout, QLabel, QSizePolicy, QToolButton, QWidget
 
 
-class Form(QWidget):
+class CompactForm(QWidget):
     """Labels beside their boxes, which takes half the height of Processing's own layout."""
 
     def __init__(self, indent: int = 0) -> None:
@@ -50,7 +50,7 @@ class Group(QWidget):
 
     def __init__(self, title: str) -> None:
         super().__init__()
-        self.button, self.summary, self.form = QToolButton(), QLabel(), Form(indent=20)
+        self.button, self.summary, self.form = QToolButton(), QLabel(), CompactForm(indent=20)
         self._wrappers: list[Any] = []
         self.button.setText(title)
         self.button.setCheckable(True)

@@ -13,7 +13,7 @@ from diffgeo.inputs import INPUTS, quoted
 
 from ...compat import ADVANCED
 from ..parameter_groups import TITLES, group_of
-from .group import Form, Group
+from .group import CompactForm, Group
 from .guessed_fields import GuessedFields
 
 _SIZE = QSize(1000, 700)
@@ -24,7 +24,7 @@ class Panel(ParametersPanel):
     """Processing makes each widget and hands it to `addParameterWidget`, which only places it."""
 
     def initWidgets(self) -> None:
-        self.front, self.groups = Form(), {title: Group(title) for title in TITLES}
+        self.front, self.groups = CompactForm(), {title: Group(title) for title in TITLES}
         self._labels: dict[str, Any] = {}
         body = QWidget()
         self._column = QVBoxLayout(body)
@@ -79,7 +79,7 @@ class Panel(ParametersPanel):
         return {**super().createProcessingParameters(*options), **self.fields.values()}
 
 
-class Window(AlgorithmDialog):
+class AlgorithmWindow(AlgorithmDialog):
     """The log, the history, batch mode and the running of the algorithm are all Processing's."""
 
     def __init__(self, algorithm: Any, parent: Any) -> None:

@@ -49,7 +49,7 @@ def compact(cells: FloatArray) -> NDArray[Any]:
     return whole if np.array_equal(whole, cells) else cells
 
 
-class Sheet(NamedTuple):
+class CellWindow(NamedTuple):
     """The cells of a box, row after row. With `is_nearest`, a point has the height of its own cell."""
 
     box: Box

@@ -8,16 +8,16 @@ from qgis.PyQt.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QLabel, QR
 
 from diffgeo import MastHeights
 from diffgeo.files import escape
-from diffgeo.present import VERMILION, MastChoice, criteria_text, mast_choices
+from diffgeo.present import VERMILION, HeightChoice, criteria_text, mast_choices
 
 from ..input_names import for_qgis
 
 
-class MastDialog(QDialog):
+class HeightsDialog(QDialog):
     """An answer that lowers a mast can be picked only once the user has allowed that."""
 
     def __init__(
-        self, window: Any, heights: MastHeights, first: str, apply: Callable[[MastChoice], None]
+        self, window: Any, heights: MastHeights, first: str, apply: Callable[[HeightChoice], None]
     ) -> None:
         super().__init__(window, windowTitle="Least Masts")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)

@@ -51,7 +51,7 @@ def _check_searchable(limit: Limit, params: LinkParameters) -> None:
         raise InputError("A margin needs a budget: set `tx_power_dbm` and `sensitivity_dbm`.")
 
 
-class MastSearch:
+class HeightSearch:
     """Raises one mast, or both alike; a mast that is not raised keeps its height."""
 
     def __init__(self, profile: Profile, params: LinkParameters, raised: str) -> None:
