@@ -14,7 +14,7 @@ from tools import fields_page
 from .cli.running import run, run_json
 from .support import ROOT, reference
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, kind):
@@ -52,13 +52,13 @@ def test_commands_print_what_is_shown(page, in_a_clone):
 @pytest.mark.slow
 def test_the_python_examples_run(in_a_clone):
     names = {}
-    for _, code in blocks(ROOT / "docs/python.md", "python"):
+    for _, code in blocks(ROOT / "docs/how-to/python.md", "python"):
         exec(code, names)
     assert names["masts"].min_equal_height_m > 0
 
 
 def test_the_budget_on_paper(in_a_clone):
-    page = ROOT / "docs/planning.md"
+    page = ROOT / "docs/how-to/planning.md"
     table = re.findall(
         r"^\| ([^|]+) \|[^|]+\| (−?[\d.]+) (?:m|dB|dBm) \|$", page.read_text("utf-8"), re.MULTILINE
     )
@@ -78,7 +78,7 @@ def test_the_budget_on_paper(in_a_clone):
 def test_the_tables_of_errors_are_the_study_s():
     """But for the solver's rows, which take minutes."""
     reference("measurements")
-    page = (ROOT / "docs/choosing-a-method.md").read_text("utf-8").splitlines()
+    page = (ROOT / "docs/background/choosing-a-method.md").read_text("utf-8").splitlines()
     tables = [text for _, text in study.sections(pd.DataFrame(map(predictions, measurements())))]
     of_study = page[page.index("## The likely range") : page.index("## The solver")]
     shown = {line for line in of_study if line.startswith("| ")}

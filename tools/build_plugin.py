@@ -45,7 +45,7 @@ def members() -> Iterator[tuple[str, bytes]]:
     yield "metadata.txt", metadata.replace("[general]\n", f"[general]\nversion={VERSION}\n").encode()
     for name in AS_THEY_ARE:
         yield name, (ROOT / name).read_bytes()
-    for algorithm, page in help_pages((ROOT / "docs/processing.md").read_text("utf-8")):
+    for algorithm, page in help_pages((ROOT / "docs/how-to/processing.md").read_text("utf-8")):
         yield f"help/{algorithm}.html", page.encode()
     for file in sorted((ROOT / "diffgeo").rglob("*.py")):
         name = file.relative_to(ROOT).as_posix()

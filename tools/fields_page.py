@@ -1,10 +1,10 @@
-"""Writes docs/fields.md from the table of fields."""
+"""Writes docs/reference/fields.md from the table of fields."""
 
 from pathlib import Path
 
 from diffgeo.fields import ALL_FIELDS, GROUPS, RANGES
 
-PAGE = Path(__file__).parents[1] / "docs/fields.md"
+PAGE = Path(__file__).parents[1] / "docs/reference/fields.md"
 
 _INTRODUCTION = """# Fields
 
@@ -13,10 +13,11 @@ no obstacle, and otherwise `warnings` or `error` says why. In a layer, `warnings
 ` | `. JSON has `frequency_mhz` too. `python -m tools.fields_page` writes this page.
 """
 _CUSTOMERS = """
-A [customer](planning.md#customers) has these, and its best link's headline, budget and aiming fields.
+A [customer](../how-to/planning.md#customers) has these.
+It also has the headline, budget and aiming fields of its best link.
 """
 _RESIDUALS = """
-A [measurement](measurements.md) has these, and its link's headline, budget and inputs.
+A [measurement](../how-to/measurements.md) has these, and its link's headline, budget and inputs.
 """
 _RANGES = """
 Each radius and each loss but those that run only when chosen has such a pair, like `radius_exact_p05_m` and

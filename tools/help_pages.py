@@ -1,8 +1,9 @@
-"""The help page of each Processing algorithm, made from docs/processing.md. Needs only Python itself."""
+"""The help page of each Processing algorithm, made from docs/how-to/processing.md."""
 
 import html
 import re
 from collections.abc import Iterator
+from pathlib import PurePosixPath
 
 _STYLE = (
     "body { font: 16px/1.5 sans-serif; max-width: 52em; margin: 2em auto; padding: 0 1em; }"
@@ -15,7 +16,7 @@ _ALGORITHM_ID = re.compile(r"Algorithm id: `diffgeo:(\w+)`")
 def _link(found: re.Match[str]) -> str:
     """The plugin does not carry the manual's other pages, so a link to one becomes its name."""
     text, page, anchor = found.groups()
-    return f"{text} (docs/{page} in the manual)" if page else f'<a href="{anchor}">{text}</a>'
+    return f"{text} ({PurePosixPath(page).name} in the manual)" if page else f'<a href="{anchor}">{text}</a>'
 
 
 def _inline(text: str) -> str:

@@ -139,7 +139,7 @@ def _over_default_db(analysis: Analysis, method: str) -> FloatArray:
 
 
 def _against_measurements(method: str, side: str, finding: str, holds: Holds) -> Caution:
-    """Where the study in docs/choosing-a-method.md found a method far from the measured losses."""
+    """Where the study in docs/background/choosing-a-method.md found a method far from the measured losses."""
     text = (
         f"{finding}. On measured paths like this its loss was usually too {side}: "
         f"use {DEFAULT_METHOD}, the default."

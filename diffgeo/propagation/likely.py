@@ -1,4 +1,4 @@
-"""The range that held most of the measured losses. docs/choosing-a-method.md has the evidence."""
+"""The range that held most of the measured losses. docs/background/choosing-a-method.md has the evidence."""
 
 from functools import reduce
 from typing import Any, NamedTuple

@@ -1,4 +1,4 @@
-"""The ray that water reflects, and what it does to the direct ray. docs/methods.md has the formulas."""
+"""The ray that water reflects, and its effect. The formulas are in docs/background/methods.md."""
 
 from typing import Any, NamedTuple
 

@@ -43,7 +43,7 @@ def _number(name: str, label: str, default: float | None, low: float, high: floa
 
 
 class AlgorithmDialog(QgsProcessingAlgorithm):
-    """A subclass sets these constants, and adds its parameters. Its help is in docs/processing.md."""
+    """A subclass sets these constants, and adds its parameters. Its help is in docs/how-to/processing.md."""
 
     NAME = TITLE = ""
     # The ids of the inputs and pickers that decide the result. The others are advanced, and so in groups.

@@ -1,4 +1,4 @@
-"""Each algorithm's help page. The plugin's build makes the pages from docs/processing.md."""
+"""Each algorithm's help page. The plugin's build makes the pages from docs/how-to/processing.md."""
 
 from pathlib import Path
 

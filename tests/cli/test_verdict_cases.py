@@ -52,7 +52,7 @@ def test_a_path_under_the_ground_is_marginal_with_or_without_a_likely_range(tmp_
     (row,) = table.itertuples()
     assert row.margin_db > 10
     assert (row.verdict, row.limited_by) == ("marginal", limited_by)
-    # The rule of docs/choosing-a-method.md.
+    # The rule of docs/background/choosing-a-method.md.
     assert row.planning_margin_db == pytest.approx(row.margin_db - row.loss_db / 4 - 10, abs=0.01)
     assert ("it has an allowance" in said) == (limited_by == "loss allowance")
     assert said.count("forward direction only") == 1
