@@ -1,4 +1,4 @@
-"""Files to ground heights: DEM sources, mosaics, geodesic sampling and profiles."""
+"""Ground heights from files: DEM sources, mosaics, geodesic sampling and profiles."""
 
 from .copernicus import Copernicus
 from .dem import Dem

@@ -1,4 +1,4 @@
-"""Heights held in square blocks, within a bounded cache."""
+"""A cache of limited size for square blocks of heights."""
 
 import threading
 from collections import OrderedDict
@@ -11,19 +11,20 @@ from .cell_window import CellWindow
 
 BLOCK_BITS = 8
 BLOCK = 1 << BLOCK_BITS
-# A block repeats its neighbours' first column and row, so that four cells around a point are in one block.
+# A block repeats the first column and row of its neighbours, so that the four cells around any point are in
+# one block.
 SIDE = BLOCK + 1
 CACHE_BYTES = 128 << 20
 
 
 class BlockCache:
-    """The blocks used most recently, shared by threads."""
+    """The most recently used blocks. Threads can share the cache."""
 
     def __init__(self, limit_bytes: int = CACHE_BYTES) -> None:
         self._capacity = max(limit_bytes // (SIDE * SIDE * 4), 1)
         self._blocks: OrderedDict[Hashable, FloatArray] = OrderedDict()
         self._lock = threading.Lock()
-        # The last blocks that were laid end to end: their grid, their keys and their cells.
+        # The blocks that were last concatenated: their grid, their keys and their cells.
         self.recent: tuple[object, IntArray, FloatArray] = None, np.empty(0, np.int64), np.empty(0)
         self.recent_sheet: tuple[object, CellWindow | None] = None, None
 

@@ -1,4 +1,4 @@
-"""Samples of a raster's cells, to judge what it holds without reading all of it."""
+"""Samples of a raster's cells, to find out what the raster contains without reading all of it."""
 
 from itertools import product
 
@@ -12,13 +12,13 @@ _SQUARES_PER_SIDE, _CELLS_PER_SIDE = 5, 64
 
 
 def raw_cells(name: str, readers: Readers, window: Window) -> FloatArray:
-    """The values as they are stored, with NaN for no-data."""
+    """Return the values as they are stored, with NaN for no-data."""
     raw = readers.read(name, window)
     return np.where(raw == readers.info(name).nodata, np.nan, raw)
 
 
 def sampled_squares(name: str, readers: Readers, per_side: int = _SQUARES_PER_SIDE) -> FloatArray:
-    """Squares of raw cells that are spread over the file, indexed by square, row and column."""
+    """Return squares of raw cells spread over the file, indexed by square, row and column."""
     info = readers.info(name)
     width, height = min(info.width, _CELLS_PER_SIDE), min(info.height, _CELLS_PER_SIDE)
     fractions = np.linspace(0, 1, per_side) if per_side > 1 else [0.5]
@@ -29,6 +29,6 @@ def sampled_squares(name: str, readers: Readers, per_side: int = _SQUARES_PER_SI
 
 
 def sampled_values(name: str, readers: Readers, per_side: int = _SQUARES_PER_SIDE) -> set[float]:
-    """The different values in those squares."""
+    """Return the distinct values in the `sampled_squares`."""
     cells = sampled_squares(name, readers, per_side)
     return set(np.unique(cells[~np.isnan(cells)]).tolist())

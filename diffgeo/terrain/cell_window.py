@@ -1,4 +1,4 @@
-"""Blocks laid side by side as one array. Where many samples lie close together, it is read twice as fast."""
+"""Adjacent blocks joined into one array, which is twice as fast to read where samples are dense."""
 
 from typing import Any, NamedTuple
 
@@ -9,7 +9,7 @@ from ..arrays import FloatArray
 
 
 class Box(NamedTuple):
-    """First and past-last column and row."""
+    """A rectangle of cells. `right` and `bottom` are exclusive."""
 
     left: int
     top: int
@@ -25,11 +25,14 @@ class Box(NamedTuple):
 
 
 def bilinear(corners: list[FloatArray], across: FloatArray, down: FloatArray) -> FloatArray:
-    """Between the top left, top right, bottom left and bottom right cells. The arguments are used up."""
+    """Interpolate between the top left, top right, bottom left and bottom right cells.
+
+    The arrays in `corners` are overwritten.
+    """
     top_left, top_right, bottom_left, bottom_right = corners
     top_right -= top_left
     bottom_right -= bottom_left
-    # NumPy is slow to convert single precision in the course of an operation.
+    # NumPy is slow when it converts single precision during an operation.
     upper, lower = top_right.astype(across.dtype), bottom_right.astype(across.dtype)
     upper *= across
     upper += top_left.astype(across.dtype)
@@ -42,7 +45,10 @@ def bilinear(corners: list[FloatArray], across: FloatArray, down: FloatArray) ->
 
 
 def compact(cells: FloatArray) -> NDArray[Any]:
-    """As 16-bit integers if that loses nothing, as in SRTM. Twice as many then fit the processor's cache."""
+    """Return the cells as 16-bit integers if that is lossless, as for SRTM.
+
+    Twice as many cells then fit in the processor's cache.
+    """
     with np.errstate(invalid="ignore"):
         # Small enough that no difference overflows.
         whole = cells.clip(-16_000, 16_000).astype(np.int16)
@@ -50,14 +56,14 @@ def compact(cells: FloatArray) -> NDArray[Any]:
 
 
 class CellWindow(NamedTuple):
-    """The cells of a box, row after row. With `is_nearest`, a point has the height of its own cell."""
+    """The cells of a box, row by row. With `is_nearest`, heights are not interpolated."""
 
     box: Box
     cells: FloatArray
     is_nearest: bool
 
     def heights_at(self, col: FloatArray, row: FloatArray) -> FloatArray:
-        """For points at least a cell inside the box."""
+        """Return the heights at points that are at least one cell inside the box."""
         width = self.box.right - self.box.left
         left, top = (np.floor(each + 0.5 if self.is_nearest else each) for each in (col, row))
         down = row - top
@@ -67,7 +73,7 @@ class CellWindow(NamedTuple):
         index = top.astype(np.intp)
         if self.is_nearest:
             return np.asarray(self.cells.take(index))
-        # This checks the index for all four corners. The other mode skips the check, and is quicker.
+        # This call checks the index for all four corners. The mode "wrap" skips the check and is faster.
         last = self.cells[width + 1 :].take(index)
         corners = [self.cells[offset:].take(index, mode="wrap") for offset in (0, 1, width)]
         return bilinear([*corners, last], np.subtract(col, left, out=left), down)

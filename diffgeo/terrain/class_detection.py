@@ -1,4 +1,4 @@
-"""Whether a raster of clutter heights holds the classes of a scheme that diffgeo does not know."""
+"""Detection of land cover classes, of an unknown scheme, in a raster that was given as clutter heights."""
 
 import warnings
 from pathlib import Path
@@ -12,11 +12,13 @@ from .clutter_codes import COARSE_CELL_M, TALL_M, USUAL_CODES
 from .source import FileSource
 
 _MOST_CLASSES = 50
-# Fewer values may be heights that the user gave to kinds of ground, such as 5, 10, 15 and 20 m.
+# A raster with fewer values may have heights that the user assigned to ground types, such as 5, 10, 15 and 20
+# m.
 _FEWEST_LOW_CLASSES = 5
-# Classes lie in patches, so at least this fraction of the cells equal the next cell.
+# Classes form patches, so at least this fraction of the cells are equal to the next cell.
 _LEAST_EQUAL_FRACTION = 0.5
-# The mean step between patches, over the spread of the values. Heights change in smaller steps.
+# The mean step between patches, divided by the standard deviation of the values. Heights change in smaller
+# steps.
 _LEAST_RELATIVE_STEP = 0.5
 _MOST_TALL_FRACTION = 0.1
 # A raster with more no-data than this may use no-data for open ground.
@@ -24,10 +26,10 @@ _MOST_VOID_FRACTION = 0.5
 
 
 def check_not_classes(source: FileSource) -> None:
-    """Refuse values that can only be classes, and warn of values that seem to be classes."""
+    """Raise an error if the values can only be classes, and warn if they seem to be classes."""
     info = source.info
     cell_m = source.lattice.cell_sides_m(info.width / 2, info.height / 2).max()
-    # In fine cells, level roofs are patches too.
+    # At a fine resolution, flat roofs also form patches.
     if info.unit or info.scale != 1 or cell_m < COARSE_CELL_M:
         return
     squares = sampled_squares(source.name, source.readers)
@@ -39,7 +41,7 @@ def check_not_classes(source: FileSource) -> None:
     tall_count = np.count_nonzero(values > TALL_M)
     has_open_ground = values[0] == 0 or np.isnan(squares).mean() > _MOST_VOID_FRACTION
     text = (
-        f"'{Path(source.name).name}' seems to hold classes of land cover, not heights: it has patches of "
+        f"'{Path(source.name).name}' seems to contain land cover classes, not heights. It has patches of "
         f"only {len(values)} whole numbers, from {values[0]:g} to {values[-1]:g}. Give it as `land_cover`, "
         "with a CSV file of class and height as `land_cover_scheme`. If the values are heights, state the "
         "band's unit in the file."
@@ -51,10 +53,10 @@ def check_not_classes(source: FileSource) -> None:
 
 
 def _lies_in_patches(squares: FloatArray, values: FloatArray) -> bool:
-    """Whether most cells equal their neighbours, and the others differ from them by any amount."""
+    """Return whether most cells equal their neighbours, with large steps between the patches."""
     steps = np.abs(np.concatenate([np.diff(squares, axis=axis).ravel() for axis in (1, 2)]))
     changes = steps[steps > 0]
     if not len(changes) or np.mean(steps[np.isfinite(steps)] == 0) < _LEAST_EQUAL_FRACTION:
         return False
-    # Smooth heights in whole metres have patches too, which are 1 m apart.
+    # Smooth heights in whole metres also form patches, but with steps of 1 m.
     return bool(changes.mean() > max(_LEAST_RELATIVE_STEP * values.std(), 1.5))

@@ -1,4 +1,4 @@
-"""The height of each class of land cover, and which scheme a raster's classes belong to."""
+"""The clutter height of each land cover class, and detection of the scheme that a raster uses."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -6,17 +6,17 @@ from dataclasses import dataclass
 
 from .frame import Lattice
 
-# The representative heights of ITU-R P.1812. Which class has which is this project's reading of their names.
+# The representative clutter heights of ITU-R P.1812. diffgeo assigns them to classes by the class names.
 _SUBURBAN_M, _URBAN_OR_FOREST_M, _DENSE_URBAN_M = 10.0, 15.0, 20.0
 
 
 @dataclass(frozen=True)
 class Scheme:
-    """Classes with their heights in metres."""
+    """Land cover classes with their clutter heights in metres."""
 
     name: str
     heights_m: tuple[tuple[int, float], ...]
-    # The classes of open water. A user's own table does not say which those are.
+    # The classes of open water. They are unknown for a table that the user supplies.
     water: tuple[int, ...] = ()
 
     @classmethod
@@ -24,7 +24,7 @@ class Scheme:
         return cls(name, tuple(sorted(heights_m.items())), tuple(water))
 
     def of_water(self) -> "Scheme":
-        """The same classes, with 1 in place of a height for water, and 0 for land."""
+        """Return a scheme with the same classes, whose value is 1 for water and 0 for land."""
         return self.of(self.name, {code: float(code in self.water) for code in self.classes})
 
     @property
@@ -52,7 +52,7 @@ _CORINE = _heights_m(
     ),
     {_SUBURBAN_M: (112,), _URBAN_OR_FOREST_M: (121, 311, 312, 313), _DENSE_URBAN_M: (111,)},
 )
-# CORINE's own rasters number the classes from 1 to 44, in the order of their codes.
+# The official CORINE rasters number the classes from 1 to 44, in the order of their codes.
 _CORINE_BY_NUMBER = dict(enumerate(_CORINE.values(), start=1))
 
 SCHEMES = {
@@ -63,7 +63,7 @@ SCHEMES = {
         ("corine", _CORINE | _CORINE_BY_NUMBER, (511, 512, 521, 522, 523, *range(40, 45))),
     )
 }
-# What these products put where they have no class, whether or not the file declares it.
+# The values that these products use for cells with no class, even if the file does not declare them.
 NO_CLASS = {0, 48, 127, 128, -128, 250, 255, 999}
 _NAMED = {
     "worldcover": r"world.?cover",
@@ -72,21 +72,21 @@ _NAMED = {
     "corine": r"^(?!.*(?:plus|\+|backbone|(?<![a-z])bb(?![a-z])))"
     r"(?:.*(?:corine|(?<![a-z])clc(?![a-z]))|g(?:100|250)_\d\d(?!\d))",
 }
-# Other products number up to 17 classes from 1, as CORINE does its 44.
+# Other products also number their classes from 1, and have up to 17 classes. CORINE has 44.
 _MOST_OTHER_CLASSES = 17
-# CORINE is published in this CRS, with these cells. Much finer cells belong to a product with other classes.
+# CORINE is published in this CRS, with these cell sizes. Much finer cells indicate another product.
 _CORINE_EPSG, _CORINE_CELLS_M, _FINEST_CORINE_CELL_M = 3035, (100, 250), 26.0
-# National maps, such as the UK's LCM, number up to this many classes from 1.
+# National maps, such as the UK's LCM, have up to this many classes, numbered from 1.
 _MOST_NATIONAL_CLASSES = 25
 
 
 def named_in(file_name: str) -> list[str]:
-    """The schemes that a file's name speaks of."""
+    """Return the schemes that a file name mentions."""
     return [name for name, words in _NAMED.items() if re.search(words, file_name, re.IGNORECASE)]
 
 
 def schemes_with(classes: set[float], file_name: str, lon: float, lat: float) -> list[str]:
-    """The schemes that a raster with these classes, under this name and at this place, could follow."""
+    """Return the schemes that fit a raster's classes, file name and location."""
     fitting = [name for name, scheme in SCHEMES.items() if classes <= scheme.classes]
     if named := [name for name in fitting if name in named_in(file_name)]:
         return named
@@ -98,9 +98,10 @@ def schemes_with(classes: set[float], file_name: str, lon: float, lat: float) ->
 
 
 def is_certain(scheme: str, classes: set[float], file_name: str, lattice: Lattice) -> bool:
-    """Whether a scheme that fits the classes can be used without asking.
+    """Return whether a scheme that fits the classes can be used without asking the user.
 
-    Many products number their classes from 1, so CORINE's numbers also need its name or its own grid.
+    Many products number their classes from 1. Such numbers are therefore accepted as CORINE only if the file
+    has a CORINE name or uses the CORINE grid.
     """
     if scheme != "corine" or classes <= _CORINE.keys():
         return True

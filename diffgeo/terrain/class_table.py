@@ -1,4 +1,4 @@
-"""A user's own table of the height of each class of land cover."""
+"""Reading of a table in which the user gives the height of each land cover class."""
 
 import re
 from collections.abc import Mapping
@@ -23,23 +23,23 @@ _LENGTH = re.compile(r"((?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?)\s*(\D*)")
 
 
 def scheme_of(given: PathLike | Mapping[int, float]) -> Scheme:
-    """From a scheme's name, a CSV file of class and height, or the heights in metres by class."""
+    """Return the scheme for a scheme name, a CSV file of class and height, or heights in metres by class."""
     if isinstance(given, Mapping):
         for code, height_m in given.items():
             if not (_WHOLE.fullmatch(str(code)) and isinstance(height_m, Real) and _is_possible(height_m)):
                 raise InputError(
-                    f"The class {code!r} cannot be {height_m!r} m high: give whole numbers as classes, and "
-                    f"0 to {MAX_CLUTTER_M:g} m."
+                    f"The class {code!r} cannot be {height_m!r} m high. Give whole numbers as classes, and "
+                    f"heights from 0 to {MAX_CLUTTER_M:g} m."
                 )
         if not given:
-            raise InputError("The land cover's scheme is empty: give the height of each class.")
+            raise InputError("The land cover scheme is empty. Give the height of each class.")
         return Scheme.of("the given heights", {int(float(code)): float(each) for code, each in given.items()})
     if str(given).lower() in SCHEMES:
         return SCHEMES[str(given).lower()]
     if not Path(given).suffix:
         raise InputError(
-            f"'{given}' is not a scheme of land cover: choose {', '.join(SCHEMES)}, or a CSV file of class "
-            "and height."
+            f"'{given}' is not a land cover scheme. Choose {', '.join(SCHEMES)}, or a CSV file of class and "
+            "height."
         )
     return _read_scheme(given)
 
@@ -49,7 +49,7 @@ def _is_possible(height_m: Real | float) -> bool:
 
 
 def _unit_of_heights(header: str) -> str | None:
-    """What follows the name of a column of heights, be it nothing; None for any other column."""
+    """Return the unit in the header of a height column ("" if it has none), or None for another column."""
     words = " ".join(each for each in re.findall(r"[a-z]+", header.lower()) if each not in _FILLERS)
     name = _HEIGHT.match(words)
     rest = words[name.end() :] if name else None
@@ -67,13 +67,15 @@ def _table(text: str, label: str) -> Table:
         rows = list(split_rows(text, delimiter, label))
         if rows and all(len(cells) == 2 for _, cells in rows) and _WHOLE.fullmatch(rows[0][1][0].strip()):
             return table_of(["class", "height"], rows, label)
-    raise FileError(f"'{label}' has no column of heights: give it the header class,height_m.")
+    raise FileError(f"'{label}' has no column of heights. Add the header line class,height_m.")
 
 
 def _only(names: list[str], what: str, label: str) -> str:
     if len(names) != 1:
-        found = f"has both '{names[0]}' and '{names[1]}' as its" if names else "has no column of"
-        raise FileError(f"'{label}' {found} {what}: keep one column 'class' of numbers, and one 'height_m'.")
+        found = f"has both '{names[0]}' and '{names[1]}' as columns of" if names else "has no column of"
+        raise FileError(
+            f"'{label}' {found} {what}. It needs one column 'class' with numbers and one column 'height_m'."
+        )
     return names[0]
 
 
@@ -90,10 +92,14 @@ def _read_scheme(path: PathLike) -> Scheme:
     for line, code, height in zip(table.lines, texts[of_classes], texts[of_heights], strict=True):
         try:
             if not _WHOLE.fullmatch(code):
-                raise InputError(f"'{code}' is no class: write the number that the raster holds.")
+                raise InputError(
+                    f"'{code}' is not a class number. Use the number that the class has in the raster."
+                )
             height_m = _height_m(height, _unit_of_heights(of_heights) or "m")
             if heights_m.setdefault(int(re.split("[.,]", code)[0]), height_m) != height_m:
-                raise InputError(f"the class {code} has another height above: keep one.")
+                raise InputError(
+                    f"the class {code} already has a different height in an earlier line. Keep only one."
+                )
         except InputError as error:
             raise FileError(f"Line {line} of '{label}': {error}") from error
     return Scheme.of(label, heights_m)
@@ -103,7 +109,9 @@ def _height_m(text: str, unit: str) -> float:
     match = _LENGTH.fullmatch(text)
     unit_m = length_unit_m(match[2] or unit) if match else None
     if match and not unit_m:
-        raise InputError(f"'{match[2] or unit}' is not a unit of height: use m or ft.")
+        raise InputError(f"'{match[2] or unit}' is not a unit of height. Use m or ft.")
     if not (match and unit_m and _is_possible(height_m := float(match[1].replace(",", ".")) * unit_m)):
-        raise InputError(f"'{text}' is no height: write 0 for open ground, and at most {MAX_CLUTTER_M:g} m.")
+        raise InputError(
+            f"'{text}' is not a valid height. Use a height from 0 (open ground) to {MAX_CLUTTER_M:g} m."
+        )
     return height_m

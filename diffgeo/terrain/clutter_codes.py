@@ -16,12 +16,13 @@ _LOWEST_CODE = 99
 _FILL_CODES = (254, 255, 999)
 # GLAD's canopy map has 101 for water, 102 for snow and ice, and 103 for no data.
 USUAL_CODES = (101, 102, 103, 200, *range(250, 254), *_FILL_CODES)
-# Finer cells show single buildings, and a building can be 101 m high.
+# Finer cells show individual buildings, and a building can be 101 m high.
 COARSE_CELL_M = 8.0
-# No tall building has a level roof that is larger than both of these.
+# No tall building has a flat roof that is larger than both of these limits.
 _LARGEST_ROOF_M2, _LARGEST_ROOF_CELLS = 40_000.0, 4
 _MOST_CODES = 6
-# A value is judged with the cells this far around the window, since a lake may only reach into it.
+# The cells within this margin around a window are also examined, because only the edge of a lake may be
+# inside the window.
 _MARGIN_M, _MOST_MARGIN_CELLS = 300.0, 512
 
 
@@ -30,7 +31,7 @@ class ClutterSource(HeightSource):
     """A file of clutter heights. Each window is searched for codes when it is read."""
 
     file: FileSource
-    # Whether `read` gives the codes themselves, with NaN in all other cells.
+    # Whether `read` returns the codes instead of the heights, with NaN in all other cells.
     gives_codes: bool = False
 
     @classmethod
@@ -47,7 +48,7 @@ class ClutterSource(HeightSource):
         return codes if self.gives_codes else np.where(np.isnan(codes), heights_m, np.nan)
 
     def _codes(self, window: Window) -> FloatArray:
-        """The code in each cell, or NaN."""
+        """Return the code in each cell, or NaN."""
         margin = min(math.ceil(_MARGIN_M / self._cell_sides_m.min()), _MOST_MARGIN_CELLS)
         wider = window.widened(margin, self.width, self.height)
         raw, is_tall = self.file.readers.read(self.name, wider), self.file.read(wider) > TALL_M
@@ -59,10 +60,10 @@ class ClutterSource(HeightSource):
 
 
 def _code_values(raw: FloatArray, is_tall: BoolArray, cell_sides_m: FloatArray, dtype: str) -> list[float]:
-    """The values that are codes, in rising order.
+    """Return the values that are codes, in ascending order.
 
-    Real tall objects have many different heights. A code is one whole number that fills more cells than
-    those heights do together. It must also be a usual code, or cover more ground than a roof can.
+    Real tall objects have many different heights. A code is a single whole number that fills more cells than
+    all those heights together. It must also be a common code, or cover a larger area than a roof can.
     """
     values, counts = np.unique(
         raw[is_tall & (raw >= _LOWEST_CODE) & (raw == raw.round())], return_counts=True
@@ -73,7 +74,7 @@ def _code_values(raw: FloatArray, is_tall: BoolArray, cell_sides_m: FloatArray, 
     is_usual = np.isin(values, USUAL_CODES if cell_sides_m.max() >= COARSE_CELL_M else _FILL_CODES)
     is_wide = counts > max(_LARGEST_ROOF_M2 / cell_sides_m.prod(), _LARGEST_ROOF_CELLS)
     found = set(values[(counts > other_count) & (is_usual | is_wide)].tolist())
-    # The highest value that a byte holds is never a measured height.
+    # The highest value of a byte is never a measured height.
     return sorted(found | {255.0} if dtype == "uint8" else found)
 
 

@@ -1,4 +1,4 @@
-"""Slips of sign and order that put a place off the DEM."""
+"""Hints for a site that is outside the DEM because its coordinates are swapped or have the wrong sign."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from .site import Site, wrap_lon
 
 
 def _readings(site: Site) -> list[tuple[float, float, str]]:
-    """What may have been meant, the likeliest first: latitude, longitude, and what to check."""
+    """Return the possible corrections, most likely first, as latitude, longitude and what to check."""
     lat, lon = site.lat, wrap_lon(site.lon)
     readings = [
         (lat, -lon, "the sign of the longitude"),
@@ -22,7 +22,7 @@ def _readings(site: Site) -> list[tuple[float, float, str]]:
 
 
 def slip_of(site: Site, mosaic: Mosaic) -> str:
-    """A sentence if the site is off the mosaic and its mirror or its swap is on it. No height is read."""
+    """Return a hint if a change of sign or a swap moves the site onto the mosaic. No height is read."""
     if mosaic.grid_at(site):
         return ""
     lats, lons, checks = zip(*_readings(site), strict=True)
@@ -31,4 +31,4 @@ def slip_of(site: Site, mosaic: Mosaic) -> str:
         return ""
     first = int(is_on.argmax())
     meant = Site(lat=lats[first], lon=lons[first])
-    return f"{site} is off the DEM, but {meant} is on it: check {checks[first]}."
+    return f"{site} is outside the DEM, but {meant} is inside it. Check {checks[first]}."

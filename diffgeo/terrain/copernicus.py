@@ -1,4 +1,4 @@
-"""Copernicus GLO-30 tiles, and GLO-90 where those are withheld, downloaded as jobs need them."""
+"""Copernicus GLO-30 tiles, downloaded on demand. GLO-90 is used where GLO-30 is not public."""
 
 import os
 import re
@@ -28,13 +28,14 @@ ATTRIBUTION = (
     "provided under COPERNICUS by the European Union and ESA; all rights reserved."
 )
 _TILE_NAME = re.compile(r"Copernicus_DSM_COG_10_[NS]\d\d_00_[EW]\d{3}_00_DEM")
-# A path this close to a tile needs it: tiles are shifted by half a cell, and interpolation reaches one more.
+# A path needs every tile within this margin. Tiles are shifted by half a cell, and interpolation uses one
+# more cell.
 _MARGIN_CELLS, _SEA_CELLS_PER_DEG = 6, 1200
 
-# A tile's name gives its cells in tenths of a second of arc.
+# A tile's name gives its cell size in tenths of an arc second.
 _GLO_30, _GLO_90 = 10, 30
-# Land over Armenia and Azerbaijan that the public GLO-30 leaves out, by south and west edge. The list is
-# that of issue 34 of github.com/ACCESS-Cloud-Based-InSAR/dem-stitcher.
+# Land tiles in Armenia and Azerbaijan that the public GLO-30 omits, by south and west edge. The list is from
+# github.com/ACCESS-Cloud-Based-InSAR/dem-stitcher/issues/34.
 _WITHHELD = frozenset(
     (south, west)
     for south, wests in {
@@ -46,8 +47,8 @@ _WITHHELD = frozenset(
     for west in wests
 )
 _COARSER = (
-    "Copernicus GLO-30 lacks part of this terrain, so GLO-90 stands in there. Its cells of 90 m blunt "
-    "ridges, which can make the loss too low: add a finer DEM if you have one."
+    "Copernicus GLO-30 does not cover part of this terrain, so GLO-90 is used there. Its 90 m cells smooth "
+    "out ridges, which can make the loss too low. Add a finer DEM if you have one."
 )
 
 Tile = tuple[int, int]
@@ -60,7 +61,7 @@ def download_with_urllib(url: str, target: Path, timeout_s: float) -> None:
     import urllib.request
 
     try:
-        # Copernicus refuses any scheme but http and https when it is made.
+        # `Copernicus` accepts only http and https addresses.
         with urllib.request.build_opener().open(url, timeout=timeout_s) as reply, target.open("wb") as file:
             shutil.copyfileobj(reply, file)
             if reply.headers.get("Content-Length", str(file.tell())) != str(file.tell()):
@@ -70,7 +71,7 @@ def download_with_urllib(url: str, target: Path, timeout_s: float) -> None:
 
 
 def default_cache() -> Path:
-    """`DIFFGEO_CACHE`, or the system's place for caches."""
+    """Return the folder in `DIFFGEO_CACHE`, or otherwise a folder in the system's cache directory."""
     if os.environ.get("DIFFGEO_CACHE"):
         return Path(os.environ["DIFFGEO_CACHE"]).expanduser()
     system = Path.home() / ("Library/Caches" if sys.platform == "darwin" else ".cache")
@@ -79,7 +80,38 @@ def default_cache() -> Path:
 
 @dataclass(frozen=True)
 class Copernicus:
-    """Where GLO-30 tiles come from and where they are kept. Pass one to `open_dem`."""
+    """The Copernicus GLO-30 DEM, whose tiles are downloaded when they are needed.
+
+    Pass an instance to `open_dem` to change the download settings. GLO-90 is used for the land that the
+    public GLO-30 omits. Any other tile that the service does not list is treated as sea at 0 m. Both cases
+    give a warning.
+
+    Parameters
+    ----------
+    cache : pathlib.Path, optional
+        Folder for the downloaded tiles. The default is the environment variable `DIFFGEO_CACHE`, or otherwise
+        the folder `diffgeo` in the system's cache directory.
+    base_url : str, optional
+        HTTP or HTTPS address of the service or of a mirror. The default is the environment variable
+        `DIFFGEO_COPERNICUS_URL`, or otherwise the public bucket on Amazon S3.
+    timeout_s : float, default 30.0
+        Network timeout, in seconds.
+    retry_waits_s : tuple of float, default (0.5, 2.0)
+        Waiting time before each retry of a failed download, in seconds.
+    download : callable, optional
+        Function `download(url, target, timeout_s)` that saves a URL to the path `target`, or raises
+        `OSError`. The default uses `urllib`.
+
+    Attributes
+    ----------
+    attribution : str
+        The copyright notice that the GLO-30 licence requires.
+
+    Raises
+    ------
+    InputError
+        If `base_url` does not start with `https://` or `http://`.
+    """
 
     cache: Path = field(default_factory=default_cache)
     base_url: str = field(default_factory=lambda: os.environ.get("DIFFGEO_COPERNICUS_URL") or BASE_URL)
@@ -90,17 +122,28 @@ class Copernicus:
 
     def __post_init__(self) -> None:
         if not self.base_url.startswith(("https://", "http://")):
-            raise InputError(f"'{self.base_url}' is not a web address: start it with https://.")
+            raise InputError(f"'{self.base_url}' is not a web address. Start it with https://.")
 
     def tiles_under(self, routes: Routes) -> set[Tile]:
-        """South and west edges, in degrees, of the tiles that the routes need."""
+        """Return the tiles that are needed to sample some paths.
+
+        Parameters
+        ----------
+        routes : Routes
+            The geodesic paths.
+
+        Returns
+        -------
+        set of tuple of int
+            The south and west edge of each one-degree tile, in degrees.
+        """
         tiles: set[Tile] = set()
         margin_deg = _MARGIN_CELLS / _SEA_CELLS_PER_DEG
         for start in range(0, len(routes), 1000):
             some = routes[start : start + 1000]
             lon, lat = some.points(np.linspace(0, 1, int(some.distance_m.max() / 2000) + 2))
             lon = np.unwrap(lon, period=360, axis=1)
-            # The box around each short piece of a route holds all of that piece.
+            # The bounding box of each short segment of a route contains the whole segment.
             south, west = (np.minimum(v[:, :-1], v[:, 1:]).ravel() - margin_deg for v in (lat, lon))
             north, east = (np.maximum(v[:, :-1], v[:, 1:]).ravel() + margin_deg for v in (lat, lon))
             boxes = np.unique(np.floor([south, north, west, east]).astype(int), axis=1)
@@ -110,14 +153,46 @@ class Copernicus:
         return tiles
 
     def source(self, tile: Tile, readers: Readers, sea_level: bool) -> HeightSource:
-        """The tile from the cache or the service; level sea if it is not listed and not known as land."""
+        """Open one tile, and download it first if it is not in the cache.
+
+        Parameters
+        ----------
+        tile : tuple of int
+            The south and west edge of the tile, in degrees.
+        readers : Readers
+            The pool of open files to read the tile with.
+        sea_level : bool
+            Whether to raise heights below 0 m to 0 m.
+
+        Returns
+        -------
+        HeightSource
+            The heights of the tile. They are 0 m if the service does not list the tile and it is not known to
+            be land.
+
+        Raises
+        ------
+        DownloadError
+            If the tile or the list of tiles cannot be downloaded.
+        """
         reading = Reading(sea_level=sea_level)
         if self._has_glo_30(tile):
             return self._opened(self.base_url, _name(tile, _GLO_30), readers, reading)
         return self._stand_in(tile, readers, reading) if tile in _WITHHELD else _sea(tile)
 
     def credit_for(self, tiles: set[Tile]) -> str:
-        """The notice of each product that these tiles, once fetched, came from."""
+        """Return the copyright notices for some downloaded tiles.
+
+        Parameters
+        ----------
+        tiles : set of tuple of int
+            The south and west edge of each tile, in degrees.
+
+        Returns
+        -------
+        str
+            The GLO-30 notice, followed by the GLO-90 notice if any tile comes from GLO-90.
+        """
         if any(map(self._needs_glo_90, tiles)):
             return f"{self.attribution} {self.attribution.replace('WorldDEM-30', 'WorldDEM-90')}"
         return self.attribution
@@ -133,15 +208,15 @@ class Copernicus:
         return tile in _WITHHELD and not self._has_glo_30(tile)
 
     def _stand_in(self, tile: Tile, readers: Readers, reading: Reading) -> HeightSource:
-        # A mirror with another name is asked for both products, so that no other host is reached.
+        # A mirror with another name must serve both products, so that no other host is contacted.
         base_url = self.base_url.replace("copernicus-dem-30m", "copernicus-dem-90m")
         south, west = tile
         try:
             coarse = self._opened(base_url, _name(tile, _GLO_90), readers, reading)
         except DownloadError as error:
             raise DownloadError(
-                f"Copernicus GLO-30 lacks the land of {Site(lat=south, lon=west).tile_name}, and GLO-90 "
-                f"cannot stand in. {error}"
+                f"Copernicus GLO-30 does not cover the land in {Site(lat=south, lon=west).tile_name}, and "
+                f"GLO-90 is not available instead. {error}"
             ) from error
         # A tile ends half a cell short of its east and south edges, so a finer neighbour would leave a gap.
         width = coarse.width + (not self._needs_glo_90((south, west + 1)))
@@ -151,11 +226,11 @@ class Copernicus:
     def _opened(self, base_url: str, name: str, readers: Readers, reading: Reading) -> HeightSource:
         def check(draft: Path) -> None:
             try:
-                # A file cut short still opens; its last cells are what is missing.
+                # A truncated file still opens, so read its last cell.
                 fetched = open_source(str(draft), readers, reading)
                 fetched.read(Window(fetched.width - 1, fetched.height - 1, 1, 1))
             except DemError as error:
-                raise OSError("what arrived is not a whole elevation tile") from error
+                raise OSError("the download is not a complete elevation tile") from error
             finally:
                 readers.close()
 
@@ -168,9 +243,9 @@ class Copernicus:
     def _listed(self) -> frozenset[str]:
         def names(file: Path) -> frozenset[str]:
             lines = file.read_text(encoding="utf-8-sig", errors="replace").split()
-            # A list that is empty, or a portal's web page, would turn all land into sea.
+            # An empty list, or the web page of a login portal, would turn all land into sea.
             if not lines or not all(map(_TILE_NAME.fullmatch, lines)):
-                raise OSError("what arrived is not a list of tiles")
+                raise OSError("the download is not a list of tiles")
             return frozenset(lines)
 
         path = Path(self.cache, "copernicus", "tileList.txt")
@@ -185,7 +260,7 @@ class Copernicus:
             path.parent.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise DownloadError(
-                f"The cache '{path.parent}' cannot be made: set DIFFGEO_CACHE to another folder."
+                f"The cache folder '{path.parent}' cannot be created. Set DIFFGEO_CACHE to another folder."
             ) from error
         with whole_file(path) as draft:
             for wait_s in (0.0, *self.retry_waits_s):
@@ -197,8 +272,8 @@ class Copernicus:
                 except OSError as error:
                     failure = error
             raise DownloadError(
-                f"{url} could not be downloaded in {len(self.retry_waits_s) + 1} tries ({failure}): "
-                "check the connection and run again, or use a DEM file."
+                f"{url} could not be downloaded in {len(self.retry_waits_s) + 1} tries ({failure}). Check "
+                "the connection and run again, or use a DEM file."
             ) from failure
 
 
@@ -226,7 +301,7 @@ def _sea(tile: Tile) -> HeightSource:
         -_MARGIN_CELLS, -_MARGIN_CELLS
     )
     note = (
-        "Copernicus GLO-30 lists no tile for part of the terrain, so it was taken as sea at 0 m. "
+        "Copernicus GLO-30 lists no tile for part of the terrain, so that part was treated as sea at 0 m. "
         "If it is land, add a DEM that covers it."
     )
     return HeightSource(

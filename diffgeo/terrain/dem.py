@@ -1,4 +1,4 @@
-"""A DEM: files in, ground along geodesics out."""
+"""The `Dem` class, which samples elevation files along geodesics."""
 
 import math
 import platform
@@ -39,15 +39,15 @@ from .source import FileSource, HeightSource, Readers, Reading, height_variable,
 from .spec import DemSpec
 from .voids import bridge, end_error, judge_voids
 
-# Polders and the noise of a coast stay above this.
+# Polders and the noise in coastal data stay above this elevation.
 SEA_BED_M = -10.0
-# Of a folder of tiles, so many are looked into for classes.
+# In a folder of tiles, this many files are checked for land cover classes.
 _FILES_TRIED = 2
 
 
 @dataclass
 class Ground:
-    """Samples along many routes, laid out as `Paths` wants them, and what went wrong on the way."""
+    """Terrain samples along many routes, in the layout of `Paths`, with each route's warnings and error."""
 
     x_m: FloatArray
     elevation_m: FloatArray
@@ -61,12 +61,12 @@ class Ground:
 
 @dataclass
 class _Opened:
-    """A DEM's files, once their headers are read."""
+    """The files of a DEM, after their headers have been read."""
 
     sources: list[HeightSource]
     ground: Mosaic
     clutter: Clutter | None
-    # The ground's rasters, without the tiles that are downloaded later.
+    # The elevation rasters, without the tiles that are downloaded later.
     local_names: list[str]
     roles: RasterRoles
 
@@ -84,10 +84,24 @@ class _Opened:
 
 
 class Dem:
-    """Terrain to sample. Make one with `open_dem`. Threads can share it, and it can be pickled.
+    """A digital elevation model (DEM), with optional clutter, from which profiles are sampled.
 
-    A copy from a pickle touches no file until it is used, and must then find the original's files.
-    `marks` has their names, each with a sign of what it holds.
+    Create one with `open_dem`. Threads can share it, and it can be pickled. An unpickled copy opens no file
+    until it is used, and then needs the same files as the original. Use it in a `with` statement to close its
+    files at the end.
+
+    Parameters
+    ----------
+    spec : DemSpec
+        The files and the options for reading them, as `open_dem` collects them.
+    marks : frozenset of tuple of str, optional
+        The name and a content signature of each file, from an earlier opening. If given, the files are opened
+        on first use and must match. By default they are opened immediately.
+
+    Attributes
+    ----------
+    spec : DemSpec
+        The files and the options for reading them.
     """
 
     def __init__(self, spec: DemSpec, marks: Marks | None = None) -> None:
@@ -99,13 +113,26 @@ class Dem:
         self._opened = self._open() if marks is None else None
 
     def with_clutter_height(self, height_m: float) -> "Dem":
-        """The same ground with one height of clutter, or none for 0. It must have no raster of clutter."""
+        """Return a DEM with the same ground and a uniform clutter height.
+
+        This DEM must not have a clutter or land cover raster.
+
+        Parameters
+        ----------
+        height_m : float
+            Clutter height above the ground, in metres. 0 means no clutter.
+
+        Returns
+        -------
+        Dem
+            A new DEM, or this one if it already has that clutter height.
+        """
         if height_m == (self.spec.clutter or 0):
             return self
         return Dem(replace(self.spec, clutter=height_m or None), self._marks)
 
     def _rasters_in(self, given: str, role: str) -> Iterator[tuple[str, Reading]]:
-        """Each raster behind one name that the user gave, with how to read it."""
+        """Return the rasters for one name that the user gave, each with the options for reading it."""
         spec, is_ground = self.spec, role == "dem"
         own = dict(spec.own_readings if is_ground else spec.own_clutter_readings)
         reading = own.get(given, spec.reading if is_ground else spec.clutter_reading)
@@ -127,7 +154,7 @@ class Dem:
         return dict(sources.values())
 
     def _on_the_ground(self) -> RasterRoles:
-        """The rasters of the clutter or the land cover."""
+        """Return the rasters of the clutter or the land cover."""
         spec = self.spec
         role = "land_cover" if spec.land_cover else "clutter"
         given = spec.land_cover or (spec.clutter if isinstance(spec.clutter, tuple) else ())
@@ -157,7 +184,7 @@ class Dem:
         return Clutter(height_m=spec.clutter) if spec.clutter else None
 
     def _open(self) -> _Opened:
-        """Only the terrain's own rasters stay open, because Windows cannot replace an open file."""
+        """Open the files. Only the rasters in use stay open, because Windows cannot replace an open file."""
         own: list[str] = []
         try:
             opened = self._read_headers()
@@ -196,15 +223,17 @@ class Dem:
 
     @property
     def ground(self) -> Mosaic:
+        """The ground elevation rasters as one mosaic, with heights in metres."""
         return self._files.ground
 
     @property
     def clutter(self) -> Clutter | None:
+        """The clutter, with heights in metres above the ground, or None if there is no clutter."""
         return self._files.clutter
 
     @property
     def roles(self) -> RasterRoles:
-        """Its rasters, so that a run can refuse one of them in a further role."""
+        """The role of each raster of this DEM, which is used to refuse a raster that is given twice."""
         return self._files.roles
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -217,12 +246,12 @@ class Dem:
         self.close()
 
     def close(self) -> None:
-        """Let go of the files. They are opened again if more is read."""
+        """Close the files. They are opened again if more data is read."""
         self._readers.close()
 
     @property
     def description(self) -> str:
-        """The terrain's name, for titles and reports."""
+        """The name of the terrain, for titles and reports."""
         names = [Path(name).name for name in self.spec.sources]
         if self.spec.copernicus:
             names.append("Copernicus GLO-30")
@@ -230,12 +259,12 @@ class Dem:
 
     @property
     def attribution(self) -> str:
-        """The credit that the data's licence asks for wherever results are shown, if any."""
+        """The notice that the data licence requires wherever results are shown, or an empty string."""
         return self.spec.copernicus.credit_for(set(self._fetched)) if self.spec.copernicus else ""
 
     @property
     def settings(self) -> dict[str, Any]:
-        """How the terrain is read, by name, for a file's tags and a report."""
+        """The options for reading the terrain, by name, for the tags of a file and for reports."""
         reading, clutter = self.spec.reading, self.spec.clutter
         named = ", ".join(Path(each).name for each in clutter) if isinstance(clutter, tuple) else clutter
         chosen = {"clutter": named, "z_unit_m": reading.z_unit_m, "sea_level": reading.sea_level}
@@ -252,7 +281,7 @@ class Dem:
         if clutter and clutter.mosaic:
             names = (each.name for grid in clutter.mosaic.grids for each in grid.sources)
             if clutter.scheme:
-                origin = "from `land_cover_scheme`" if spec.scheme else "which its classes fit"
+                origin = "from `land_cover_scheme`" if spec.scheme else "detected from its classes"
                 inputs["land_cover"] = (
                     f"{listed_files(spec.land_cover, names)}, as {clutter.scheme}, {origin}"
                 )
@@ -264,11 +293,18 @@ class Dem:
 
     @property
     def inputs(self) -> dict[str, str]:
-        """The files of the ground and of the clutter, by input id, for the list of what a run read."""
+        """A description of the elevation and clutter files by input id, for the list of a run's inputs."""
         return dict(self._inputs)
 
     def fingerprint(self) -> str:
-        """A text that differs whenever the heights could."""
+        """Return a text that changes whenever the heights may have changed.
+
+        Returns
+        -------
+        str
+            A text made from the options, and from the names, sizes, modification times and signatures of the
+            files.
+        """
         spec = self.spec
         given = (*spec.sources, *spec.land_cover, *(spec.clutter if isinstance(spec.clutter, tuple) else ()))
         service = spec.copernicus and spec.copernicus.base_url
@@ -276,20 +312,67 @@ class Dem:
         return repr((replace(spec, opening="", copernicus=None), service, stamps, sorted(self._marks or ())))
 
     def check_spared(self, output: PathLike) -> None:
-        """Refuse an output that would replace one of this DEM's files."""
+        """Check that an output file would not overwrite a file of this DEM.
+
+        Parameters
+        ----------
+        output : str or path-like
+            The file that is going to be written.
+
+        Raises
+        ------
+        FileError
+            If `output` is one of the DEM's files.
+        """
         target = Path(output).expanduser()
         for name in self._files.names if target.exists() else ():
             if any(file.samefile(target) for file in files_read_for(name)):
-                raise FileError(f"'{output}' is part of the terrain: write to another file.")
+                raise FileError(f"'{output}' is part of the terrain. Write to another file.")
 
     def fetch_around(self, site: Site, radius_m: float) -> None:
-        """Download what lies within a circle, if this DEM is one that downloads."""
+        """Download the Copernicus tiles within a circle. Do nothing if the DEM does not use Copernicus.
+
+        Parameters
+        ----------
+        site : Site
+            Centre of the circle.
+        radius_m : float
+            Radius of the circle, in metres.
+
+        Raises
+        ------
+        DownloadError
+            If a tile cannot be downloaded.
+        """
         if self.spec.copernicus:
-            # A tile's corner cannot hide between spokes that are closer than the margin around each.
+            # The radials are closer together than the margin around each one, so no corner of a tile is
+            # missed.
             self.fetch(Routes.around(site, np.linspace(0, 360, int(radius_m / 50) + 9), radius_m))
 
     def check_site(self, site: Site, end: str = "transmitter") -> float:
-        """The ground's height at an end; one with none under it is refused."""
+        """Return the ground elevation at a site, or raise an error if the DEM has none there.
+
+        This method does not download tiles.
+
+        Parameters
+        ----------
+        site : Site
+            The position to check.
+        end : str, default "transmitter"
+            What the error message calls the site.
+
+        Returns
+        -------
+        float
+            Ground elevation above sea level, in metres.
+
+        Raises
+        ------
+        OutsideDemError
+            If the site is outside the DEM.
+        VoidError
+            If the site is in a void.
+        """
         lon, lat = np.array([site.lon], float), np.array([site.lat], float)
         ground_m = float(self.ground.heights_at(lon, lat)[0])
         if np.isnan(ground_m):
@@ -298,24 +381,68 @@ class Dem:
         return ground_m
 
     def misplaced(self, site: Site) -> str:
-        """A sentence if the site is off the DEM and its mirror or its swap is on it, and otherwise "".
+        """Return a hint if a site's coordinates seem to be swapped or to have the wrong sign.
 
-        No place is off Copernicus, whichever tiles have been fetched so far.
+        Parameters
+        ----------
+        site : Site
+            The position to check.
+
+        Returns
+        -------
+        str
+            A hint if the site is outside the DEM and the corrected position is inside it. Otherwise an empty
+            string. It is always empty with Copernicus, which covers the whole earth.
         """
         return "" if self.spec.copernicus else slip_of(site, self.ground)
 
     def explained(self, error: DiffgeoError, route: Routes) -> DiffgeoError:
-        """The error of one route, with what `misplaced` says of its ends."""
+        """Add the hints of `misplaced` for both ends of a path to an error.
+
+        Parameters
+        ----------
+        error : DiffgeoError
+            The error that the path caused.
+        route : Routes
+            The path, as a single route.
+
+        Returns
+        -------
+        DiffgeoError
+            A new error of the same type, with any hints at the end of its message.
+        """
         ends = route.site_at(0, 0), route.site_at(0, route.distance_m[0])
         return _followed_by(error, *dict.fromkeys(map(self.misplaced, ends)))
 
     def must_fetch(self, routes: Routes) -> bool:
-        """Whether `fetch` has anything to do, and so might keep its caller waiting."""
+        """Return whether `fetch` has tiles to load, and so may take some time.
+
+        Parameters
+        ----------
+        routes : Routes
+            The geodesic paths.
+
+        Returns
+        -------
+        bool
+            True if the paths need a Copernicus tile that this DEM has not loaded yet.
+        """
         remote = self.spec.copernicus
         return remote is not None and bool(remote.tiles_under(routes) - self._fetched)
 
     def fetch(self, routes: Routes) -> None:
-        """Download what the routes need, if this DEM is one that downloads."""
+        """Download the Copernicus tiles that some paths need. Do nothing if the DEM does not use Copernicus.
+
+        Parameters
+        ----------
+        routes : Routes
+            The geodesic paths.
+
+        Raises
+        ------
+        DownloadError
+            If a tile cannot be downloaded.
+        """
         remote = self.spec.copernicus
         if remote is None:
             return
@@ -329,9 +456,27 @@ class Dem:
                 self._fetched.update(new)
 
     def step_counts(self, routes: Routes, step_m: float | None = None) -> FloatArray:
-        """Into how many equal steps each route is cut: of at most `step_m`, or half its finest cell."""
+        """Return the number of equal steps into which each path is divided.
+
+        Parameters
+        ----------
+        routes : Routes
+            The geodesic paths.
+        step_m : float, optional
+            Maximum step, in metres. The default is half the cell size of the finest raster on each path.
+
+        Returns
+        -------
+        numpy.ndarray
+            The number of steps of each path, which is at least 2.
+
+        Raises
+        ------
+        InputError
+            If `step_m` is too small or not finite.
+        """
         if step_m is not None and not MIN_STEP_M <= step_m < math.inf:
-            raise InputError(f"A step of {step_m:g} m is not possible: give a length well above 0, like 30m.")
+            raise InputError(f"A step of {step_m:g} m is not possible. Give a length well above 0, like 30m.")
         steps_m = np.full(len(routes), step_m or np.inf)
         grids = self._files.grids
         if step_m is None and len(grids) == 1:
@@ -343,7 +488,23 @@ class Dem:
         return np.asarray(np.maximum(np.ceil(routes.distance_m / steps_m - 1e-6), 2))
 
     def sample(self, routes: Routes, step_counts: IntArray) -> Ground:
-        """The ground along each route. A route that fails has its error, and level ground in its row."""
+        """Sample the ground and the clutter along many paths.
+
+        Short voids are bridged, with a warning. This method does not download tiles, so call `fetch` first.
+
+        Parameters
+        ----------
+        routes : Routes
+            The geodesic paths.
+        step_counts : numpy.ndarray of int
+            The number of steps of each path.
+
+        Returns
+        -------
+        Ground
+            Distances, elevations and clutter heights in metres, with one row per path, and the warnings and
+            errors by row. A path with an error has an elevation of 0 m in its whole row.
+        """
         counts = step_counts[:, None].astype(float)
         fraction = np.arange(step_counts.max() + 1.0) / counts
         padded = fraction[:, step_counts.min() :]
@@ -388,13 +549,44 @@ class Dem:
         return ground
 
     def water_along(self, routes: Routes, x_m: FloatArray) -> FloatArray | None:
-        """What the land cover says at these distances: 1 for water, 0 for land, and NaN for nothing."""
+        """Return where some paths cross water, according to the land cover.
+
+        Parameters
+        ----------
+        routes : Routes
+            The geodesic paths.
+        x_m : numpy.ndarray
+            Distances from the transmitter, in metres, with one row per path.
+
+        Returns
+        -------
+        numpy.ndarray or None
+            1 for water, 0 for land and NaN for unknown, at each distance. None if the DEM has no land cover
+            with water classes.
+        """
         if not (water := self.clutter and self.clutter.water):
             return None
         return water.heights_along(routes, x_m / routes.distance_m[:, None], water.crossings(routes))
 
     def sample_radials(self, routes: Routes, steps: int) -> tuple[FloatArray, FloatArray | None, BoolArray]:
-        """Ground and clutter in single precision, with voids as NaN; and which routes lack some clutter."""
+        """Sample the ground and the clutter along radials of equal length, in single precision.
+
+        Parameters
+        ----------
+        routes : Routes
+            The radials.
+        steps : int
+            The number of equal steps on each radial.
+
+        Returns
+        -------
+        ground_m : numpy.ndarray
+            Ground elevation in metres, with one row per radial and NaN in voids.
+        clutter_m : numpy.ndarray or None
+            Clutter height above the ground, in metres. None if the DEM has no clutter.
+        has_unknown_clutter : numpy.ndarray of bool
+            Whether the clutter height is unknown on part of each radial.
+        """
         shares = np.arange(steps + 1) / steps
         fraction = np.broadcast_to(shares, (len(routes), steps + 1))
         ground_m = self.ground.heights_along(routes, fraction, self.ground.crossings(routes), np.float32)
@@ -408,9 +600,24 @@ class Dem:
     def sample_between(
         self, fan: Routes, place: FloatArray, x_m: FloatArray
     ) -> tuple[FloatArray, FloatArray | None]:
-        """Ground and clutter at distances along radials between a fan's own, with voids as NaN.
+        """Sample the ground and the clutter along paths that lie between the radials of a fan.
 
-        The last distance of each row is that of its receiver.
+        Parameters
+        ----------
+        fan : Routes
+            Radials of equal length, in ascending order of azimuth.
+        place : numpy.ndarray
+            Fractional radial index of each path. For example, 2.5 is midway between radials 2 and 3.
+        x_m : numpy.ndarray
+            Distances from the transmitter, in metres, with one row per path. The last distance in a row is
+            that of the receiver.
+
+        Returns
+        -------
+        ground_m : numpy.ndarray
+            Ground elevation in metres, with NaN in voids.
+        clutter_m : numpy.ndarray or None
+            Clutter height above the ground, in metres. None if the DEM has no clutter.
         """
         fraction = x_m / fan.distance_m[0]
         clutter_m = self.clutter.between(fan, place, fraction) if self.clutter else None
@@ -419,11 +626,55 @@ class Dem:
         return self.ground.heights_between(fan, place, fraction), clutter_m
 
     def clutter_along(self, routes: Routes, fraction: FloatArray) -> tuple[FloatArray | None, FloatArray]:
-        """Clutter heights along each route, and over what length of each they are unknown and set to 0."""
+        """Sample the clutter along many paths.
+
+        Parameters
+        ----------
+        routes : Routes
+            The geodesic paths.
+        fraction : numpy.ndarray
+            Sample positions as fractions of the path length, from 0 to 1, with one row per path.
+
+        Returns
+        -------
+        clutter_m : numpy.ndarray or None
+            Clutter height above the ground, in metres, with 0 where it is unknown. None if the DEM has no
+            clutter.
+        unknown_m : numpy.ndarray
+            The length of each path on which the clutter height is unknown, in metres.
+        """
         return self.clutter.along(routes, fraction) if self.clutter else (None, np.zeros(len(routes)))
 
     def profile(self, tx: Site, rx: Site, step_m: float | None = None) -> Profile:
-        """The ground along the WGS 84 geodesic, at steps of at most `step_m` (by default, half a cell)."""
+        """Sample the terrain profile between two sites.
+
+        The profile follows the WGS 84 geodesic. Elevations are interpolated bilinearly between cell centres.
+        Copernicus tiles are downloaded if they are needed.
+
+        Parameters
+        ----------
+        tx : Site
+            Position of the transmitter.
+        rx : Site
+            Position of the receiver.
+        step_m : float, optional
+            Maximum distance between samples, in metres. The default is half the cell size of the finest
+            raster on the path.
+
+        Returns
+        -------
+        Profile
+            The ground and any clutter along the path, with warnings such as bridged voids.
+
+        Raises
+        ------
+        OutsideDemError
+            If the path leaves the DEM.
+        VoidError
+            If an end is in a void, or the path crosses a void that is longer than `max_void_m`.
+        DiffgeoError
+            If the length of the path or the step is outside the limits, or a download fails.
+        """
         routes = Routes.of(tx, rx)
         if problem := length_problem(routes.distance_m[0]):
             raise self.explained(problem, routes)
@@ -454,7 +705,7 @@ def _followed_by(error: DiffgeoError, *sentences: str) -> DiffgeoError:
 
 
 def over_canopy(crossings: Sequence[Crossing], count: int) -> BoolArray:
-    """Which of the routes have, as their finest source, one that holds the trees."""
+    """Return for each route whether its finest source is a surface model, which includes the trees."""
     found = np.zeros(count, bool)
     for grid, over, _, _ in reversed(crossings):
         found[over] = grid.holds_canopy
@@ -462,7 +713,10 @@ def over_canopy(crossings: Sequence[Crossing], count: int) -> BoolArray:
 
 
 def source_notes(crossings: Sequence[Crossing], lowest_m: FloatArray) -> list[tuple[int, str]]:
-    """Warnings that come with the sources under each route, given the route's lowest ground."""
+    """Return the row and text of each warning about the sources under the routes.
+
+    `lowest_m` is the lowest ground elevation on each route.
+    """
     notes = [(row, note) for grid, over, _, _ in crossings for note in grid.notes for row in over.tolist()]
     deep = {
         row
@@ -473,9 +727,8 @@ def source_notes(crossings: Sequence[Crossing], lowest_m: FloatArray) -> list[tu
     return notes + [
         (
             int(row),
-            f"The ground falls to {-lowest_m[row]:.0f} m below sea level. If that is sea bed and "
-            "not dry land, "
-            "put the surface at 0 m with `sea_level`.",
+            f"The ground falls to {-lowest_m[row]:.0f} m below sea level. If that is sea bed and not dry "
+            "land, set `sea_level` to put the surface at 0 m.",
         )
         for row in sorted(deep)
     ]
@@ -483,5 +736,5 @@ def source_notes(crossings: Sequence[Crossing], lowest_m: FloatArray) -> list[tu
 
 @lru_cache(maxsize=2)
 def _reopen(spec: DemSpec, marks: Marks) -> Dem:
-    """A worker keeps the DEM, and its cache, from one task to the next."""
+    """Open an unpickled DEM. A worker keeps the DEM and its cache from one task to the next."""
     return Dem(spec, marks)

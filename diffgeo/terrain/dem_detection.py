@@ -1,4 +1,4 @@
-"""Whether a raster that nobody has called a DEM can be taken for one."""
+"""Detection of whether a raster is a DEM, if the user has not chosen it as one."""
 
 import re
 from contextlib import closing, suppress
@@ -17,21 +17,22 @@ _DERIVED = re.compile(
     re.IGNORECASE,
 )
 _SAMPLED_CELLS = 128
-# Shades run to 255 and aspects to 360.
+# Hillshade values go up to 255, and aspects up to 360.
 _HIGHEST_SHADE = 360
-# The step from one cell to the next, over the spread of all. Ground is far smoother than its shading.
+# The standard deviation of the steps between cells, divided by that of the values. Ground is much smoother
+# than its hillshade.
 _ROUGHEST_GROUND = 0.3
 
 
 def looks_like_ground(dem: Dem, title: str = "") -> bool:
-    """Not if its name or its `title` says otherwise, or if its values are like a hillshade's."""
+    """Return False if a file name or `title` suggests other data, or the values look like a hillshade."""
     sources = [each for grid in dem.ground.grids for each in grid.sources if isinstance(each, FileSource)]
     names = [title, *(Path(each.name).name for each in sources)]
     return not any(map(_DERIVED.search, names)) and not any(map(_is_like_shading, sources))
 
 
 def is_our_map(name: str) -> bool:
-    """Whether diffgeo made this raster."""
+    """Return whether diffgeo made this raster."""
     with suppress(OSError), closing(load_backend().open_raster(name)) as reader:
         return reader.info.is_our_map
     return False

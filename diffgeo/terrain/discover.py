@@ -1,4 +1,4 @@
-"""From what the user names (files, folders, globs, zips) to the rasters in it."""
+"""Finding the rasters in the files, folders, glob patterns and zip archives that the user names."""
 
 import glob
 import html
@@ -16,11 +16,11 @@ RASTER_SUFFIXES = (
     *(".tif", ".tiff", ".hgt", ".dt0", ".dt1", ".dt2", ".asc", ".nc", ".nc4", ".grd"),
     *(".dem", ".vrt", ".img", ".bil", ".flt"),
 )
-# Raw cells, which are a raster only with an .hdr file beside them (ESRI BIL or ENVI).
+# Files of raw cells, which are rasters only if they have an .hdr file (ESRI BIL or ENVI).
 _RAW_SUFFIXES = (".int", ".dat", ".bin", ".raw", ".bsq", ".bip", "")
 _MOST_LISTED = 3
 _HGT_NAME = re.compile(r"[NS]\d\d[EW]\d{3}", re.IGNORECASE)
-# Masks and quality layers that ship beside Copernicus, ASTER and ALOS tiles, and are no heights.
+# Masks and quality layers that come with Copernicus, ASTER and ALOS tiles. They do not contain heights.
 _COMPANION = re.compile(r"_(edm|flm|hem|wbm|acm|ql|num|msk|stk)\.tiff?$", re.IGNORECASE)
 _VRT_SOURCE = re.compile(r"<Source(?:Filename|Dataset)[^>]*>([^<]*)<")
 
@@ -42,9 +42,9 @@ def _raw_rasters_among(names: Sequence[str]) -> list[str]:
 def find_rasters(
     given: str, scratch: Path, is_our_map: Callable[[str], bool], is_ground: bool = True
 ) -> Iterator[str]:
-    """Names that GDAL can open. A tile that has to be unpacked first goes under `scratch`.
+    """Yield raster names that GDAL can open. Tiles that must be unpacked are written to `scratch`.
 
-    diffgeo's own maps are passed over, unless one is named outright.
+    A map that diffgeo made is ignored, unless the user names that file directly.
     """
     path = Path(given).expanduser().absolute()
     if is_gdal_name(given):
@@ -53,28 +53,28 @@ def find_rasters(
         names = _opened(path, scratch)
     else:
         files = _matching(given, path, is_ground)
-        # In a folder of DEM tiles, a zip of raw cells is more likely to be land cover than one more tile.
+        # In a folder of DEM tiles, a zip of raw cells is more likely to be land cover than another tile.
         takes_raw = not is_ground or all(file.suffix.lower() == ".zip" for file in files)
         names = (name for file in files for name in _opened(file, scratch, takes_raw) if not is_our_map(name))
     name = None
-    # One at a time, so that the caller finds each file still open.
+    # Yield one name at a time, so that each file is still open when the caller reads it.
     for name in names:
         for file in files_read_for(name):
             note_input(file, role="part of the terrain")
         yield name
     if name is None:
         raise DemError(
-            f"'{given}' holds no {'elevation file' if is_ground else 'raster'}: diffgeo looks for "
-            f"{', '.join(RASTER_SUFFIXES)}, and for raw cells with an .hdr file. For another format, name "
+            f"'{given}' contains no {'elevation file' if is_ground else 'raster'}. diffgeo looks for "
+            f"{', '.join(RASTER_SUFFIXES)}, and for raw data with an .hdr file. For another format, name "
             "the raster file itself."
         )
 
 
 def _matching(given: str, path: Path, is_ground: bool = True) -> list[Path]:
-    """The rasters and zips in a folder, or that a glob finds."""
+    """Return the rasters and zip archives that are in a folder or match a glob pattern."""
     matches = [str(path)] if given and path.is_dir() else glob.glob(str(path), recursive=True)  # noqa: PTH207
     if not given or not matches:
-        raise DemError(f"The {'DEM' if is_ground else 'raster'} '{given}' does not exist: check the path.")
+        raise DemError(f"The {'DEM' if is_ground else 'raster'} '{given}' does not exist. Check the path.")
     files = sorted({file for match in matches for file in _files(Path(match))})
     names = list(map(str, files))
     rasters = set(_rasters_among(names) or _raw_rasters_among(names))
@@ -82,14 +82,14 @@ def _matching(given: str, path: Path, is_ground: bool = True) -> list[Path]:
 
 
 def files_behind(given: str) -> list[Path]:
-    """All that are read for what the user named, apart from side-cars."""
+    """Return all files that are read for a name that the user gave, except sidecar files."""
     path = Path(given).expanduser().absolute()
     names = [given] if is_gdal_name(given) else [path] if path.is_file() else _matching(given, path)
     return [file for name in names for file in files_read_for(str(name))]
 
 
 def listed_files(given: Sequence[str], found: Iterable[str]) -> str:
-    """The first few rasters that were found, with the folder, glob or zip that the user named for them."""
+    """Return a text that lists the first few rasters, and the folders, patterns or archives searched."""
     names = [Path(each).name for each in found]
     text = ", ".join(f"'{each}'" for each in names[:_MOST_LISTED])
     if len(names) > _MOST_LISTED:
@@ -100,7 +100,7 @@ def listed_files(given: Sequence[str], found: Iterable[str]) -> str:
 
 
 def files_read_for(name: str) -> Iterator[Path]:
-    """The file behind a raster's name, and all that a VRT lists, however deep."""
+    """Yield the file that a raster name refers to, and recursively all files that a VRT lists."""
     waiting, seen = [file_behind(name)], set()
     while waiting:
         file = waiting.pop()
@@ -128,7 +128,7 @@ def _opened(file: Path, scratch: Path, takes_raw: bool = True) -> Iterator[str]:
     for member in _rasters_among(members) or (_raw_rasters_among(members) if takes_raw else ()):
         tile = _HGT_NAME.search(Path(member).name) or _HGT_NAME.search(file.name)
         if member.lower().endswith(".hgt") and tile and not _HGT_NAME.match(Path(member).name):
-            # An .hgt file has no header: GDAL takes its place on the earth from its name.
+            # An .hgt file has no header, so GDAL takes its location from its name.
             unpacked = scratch / f"{abs(hash((file, member))):x}" / f"{tile[0].upper()}.hgt"
             unpacked.parent.mkdir(parents=True, exist_ok=True)
             unpacked.write_bytes(read_member(file, member))

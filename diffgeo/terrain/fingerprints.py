@@ -1,4 +1,4 @@
-"""Whether another process or run has the same terrain. With another, results would differ in silence."""
+"""Checks that another process or run has the same terrain, so that results cannot differ unnoticed."""
 
 import re
 import zlib
@@ -12,7 +12,8 @@ from .source import FileSource, HeightSource
 
 Marks = frozenset[tuple[str, str]]
 _SAMPLE_BYTES = 16_384
-# What in an .aux.xml file changes a raster's values or place. QGIS also saves statistics there, at any time.
+# The parts of an .aux.xml file that change a raster's values or location. QGIS can also save statistics in
+# that file at any time.
 _OF_THE_VALUES = re.compile(
     rb'<(SRS|GeoTransform|NoDataValue|Offset|Scale|UnitType|MDI key="(AREA_OR_POINT|NODATA_VALUES))[^<]*',
     re.I,
@@ -20,12 +21,16 @@ _OF_THE_VALUES = re.compile(
 
 
 def marks_of(sources: Iterable[HeightSource]) -> Marks:
-    """Each file's name, with its header, its size and a checksum of its middle; all would take too long."""
+    """Return the name and signature of each file.
+
+    The signature has the header, the size and a checksum of the middle of the file. A checksum of the whole
+    file would take too long.
+    """
     return frozenset((Path(each.name).name, f"{_header(each)} {_mark(Path(each.name))}") for each in sources)
 
 
 def _header(source: HeightSource) -> str:
-    """As GDAL reports it, so that it covers world files and all other side-cars that change it."""
+    """Return the header as GDAL reports it, which includes the effect of world files and other sidecars."""
     if not isinstance(source, FileSource):
         return ""
     info = source.info
@@ -35,7 +40,7 @@ def _header(source: HeightSource) -> str:
 
 
 def stamps_of(given: str) -> list[tuple[str, int, int]]:
-    """Of the files behind what the user named, and of their side-cars: values that differ after a change."""
+    """Return values that change when a file for the name `given`, or one of its sidecar files, changes."""
     return [
         stamp
         for file in files_behind(given)
@@ -44,7 +49,7 @@ def stamps_of(given: str) -> list[tuple[str, int, int]]:
 
 
 def sidecar_stamps(raster: Path) -> Iterator[tuple[str, int, int]]:
-    """For each side-car that can change its values: the raster's name, a size, and a checksum or a time."""
+    """Yield the raster's name, a size, and a checksum or time for each sidecar that affects its values."""
     for file in sidecars(raster, is_raster=True):
         if file.suffix in (".ovr", ".msk"):
             yield raster.name, file.stat().st_size, file.stat().st_mtime_ns
@@ -62,7 +67,7 @@ def _mark(file: Path) -> str:
         with file.open("rb") as stream:
             stream.seek(size // 2)
             return f"{size}:{zlib.crc32(stream.read(_SAMPLE_BYTES))}"
-    except OSError:  # one of GDAL's own names, such as a member of an archive
+    except OSError:  # a GDAL dataset name, such as a member of an archive
         return ""
 
 
@@ -72,4 +77,4 @@ def check_same(first: Marks, found: Marks) -> None:
         state = (
             "is new" if name not in dict(first) else "is missing" if name not in dict(found) else "differs"
         )
-        raise DemError(f"Its files are not those that were first opened: '{name}' {state}.")
+        raise DemError(f"The files have changed since they were first opened: '{name}' {state}.")

@@ -1,4 +1,4 @@
-"""Coordinate reference systems: between WGS 84 and a raster's cells."""
+"""Coordinate reference systems, and conversion between WGS 84 and a raster's cells."""
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -14,7 +14,7 @@ from .geodesic import Routes, for_pyproj
 
 
 class Frame:
-    """A CRS, and the way to it from WGS 84 longitude and latitude."""
+    """A CRS with its transformation from and to WGS 84 longitude and latitude."""
 
     def __init__(self, crs: CRS) -> None:
         vertical = [axis for axis in crs.axis_info if axis.direction == "up"]
@@ -30,7 +30,8 @@ class Frame:
             return Transformer.from_crs("EPSG:4326", self.crs, always_xy=True)
         except ProjError as error:
             raise DemError(
-                f"The CRS '{self.crs.name}' is not tied to the earth: assign the true one to the file."
+                f"The CRS '{self.crs.name}' cannot be transformed to WGS 84. Assign the correct CRS to the "
+                "file."
             ) from error
 
     def _convert(self, x: Floats, y: Floats, direction: str) -> tuple[FloatArray, FloatArray]:
@@ -44,30 +45,30 @@ class Frame:
         )
 
     def from_wgs84(self, lon: Floats, lat: Floats) -> tuple[FloatArray, FloatArray]:
-        """x and y; NaN where the CRS does not reach."""
+        """Return x and y, with NaN where the CRS is not defined."""
         return self._convert(lon, lat, "FORWARD")
 
     def to_wgs84(self, x: Floats, y: Floats) -> tuple[FloatArray, FloatArray]:
-        """Longitude and latitude; NaN off the earth."""
+        """Return longitude and latitude, with NaN for points that are not on the earth."""
         return self._convert(x, y, "INVERSE")
 
 
 @lru_cache(maxsize=256)
 def frame_of(crs: str) -> Frame:
-    """The frame for a WKT, an EPSG code or a PROJ string. Tiles that state the same CRS share one."""
+    """Return the frame for a WKT, an EPSG code or a PROJ string. Tiles with the same CRS share a frame."""
     try:
         return Frame(CRS.from_user_input(crs))
     except CRSError as error:
-        raise InputError(f"'{crs[:60]}' is not a known CRS: give a code like EPSG:4326.") from error
+        raise InputError(f"'{crs[:60]}' is not a known CRS. Give a code like EPSG:4326.") from error
 
 
 @dataclass(frozen=True)
 class Lattice:
-    """Cells in a CRS, without bounds. The centre of a cell is at whole numbers of column and row."""
+    """An unbounded grid of cells in a CRS. Cell centres have whole column and row numbers."""
 
     frame: Frame
     transform: Affine
-    # In degrees, longitudes are brought within half a turn of this one.
+    # For a CRS in degrees, longitudes are wrapped to within 180° of this value.
     centre_x: float = 0.0
 
     def from_xy(self, x: Floats, y: Floats) -> tuple[FloatArray, FloatArray]:
@@ -85,12 +86,12 @@ class Lattice:
         return self.frame.to_wgs84(*self.to_xy(col, row))
 
     def cell_sides_m(self, col: float, row: float) -> FloatArray:
-        """Width and height of one cell on the ground."""
+        """Return the width and height of one cell on the ground."""
         lon, lat = self.to_wgs84(col + np.array([-0.5, 0, 0.5, 0]), row + np.array([0, -0.5, 0, 0.5]))
         lat = np.clip(lat, -90, 90)
         return Routes.between(lat[:2], lon[:2], lat[2:], lon[2:]).distance_m
 
 
 def crs_text(crs: object) -> str | None:
-    """A CRS from any library, or its code, as text that can be pickled and compared."""
+    """Return a CRS object of any library, or a CRS code, as text that can be pickled and compared."""
     return None if crs is None else str(getattr(crs, "to_wkt", crs.__str__)())

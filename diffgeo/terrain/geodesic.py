@@ -14,7 +14,7 @@ from .site import Site
 WGS84: Any = Geod(ellps="WGS84")
 _SOLVED_AT_ONCE = 10_000
 
-# A cubic runs through four of these fractions of a path, and the other two measure how far it strays.
+# A cubic is fitted at four of these fractions of a path. The other two are used to measure its error.
 ANCHORS = np.array([0, 0.1, 0.3, 0.7, 0.9, 1])
 _FITTED, _CHECKED = [0, 2, 3, 5], [1, 4]
 _TO_CUBIC = np.linalg.inv(np.vander(ANCHORS[_FITTED], 4))
@@ -22,7 +22,7 @@ _TO_CUBIC = np.linalg.inv(np.vander(ANCHORS[_FITTED], 4))
 
 @dataclass(frozen=True)
 class Routes:
-    """The shortest ways between pairs of sites."""
+    """Geodesics between pairs of sites."""
 
     tx_lat: FloatArray
     tx_lon: FloatArray
@@ -41,7 +41,7 @@ class Routes:
 
     @classmethod
     def around(cls, centre: Site, azimuth_deg: FloatArray, distance_m: float) -> "Routes":
-        """Radials of one length."""
+        """Return radials of equal length."""
         lat, lon, length_m = (
             np.full(len(azimuth_deg), each, float) for each in (centre.lat, centre.lon, distance_m)
         )
@@ -54,22 +54,25 @@ class Routes:
         return Routes(self.tx_lat[index], self.tx_lon[index], self.azimuth_deg[index], self.distance_m[index])
 
     def between_radials(self, place: FloatArray) -> "Routes":
-        """Of a fan with rising azimuths. Place 2.5 is midway from radial 2 to 3."""
+        """Return routes between the radials of a fan whose azimuths are in ascending order.
+
+        `place` is a fractional index: 2.5 is midway between radials 2 and 3.
+        """
         azimuth_deg = np.interp(place, np.arange(len(self)), self.azimuth_deg)
         return replace(self[place.astype(np.intp)], azimuth_deg=azimuth_deg)
 
     def points(self, fraction: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """Longitudes and latitudes at fractions of the way, a row per route."""
+        """Return longitudes and latitudes at fractions of the length, with one row per route."""
         lon, lat, _ = self._solved_at(fraction)
         return lon, lat
 
     def _solved_at(self, fraction: FloatArray) -> list[FloatArray]:
-        """`points`, and the azimuth from each point back to its start."""
+        """Return the `points`, and the azimuth from each point back to the start of its route."""
         starts = (each[:, None] for each in (self.tx_lon, self.tx_lat, self.azimuth_deg))
         return _forward(*starts, self.distance_m[:, None] * fraction)
 
     def bearings_deg(self) -> tuple[FloatArray, FloatArray]:
-        """Toward the other end from the start and from the end, clockwise from true north, 0 up to 360."""
+        """Return the bearing from each end to the other, clockwise from true north, from 0 to below 360."""
         back_deg = self._at_anchors[2][:, -1]
         # The remainder of a tiny negative angle would round to 360 itself.
         return (self.azimuth_deg + 360) % 360, (back_deg + 360) % 360
@@ -95,18 +98,18 @@ class Routes:
 def travel(
     lon: Floats, lat: Floats, azimuth_deg: Floats, distance_m: Floats
 ) -> tuple[FloatArray, FloatArray]:
-    """Longitude and latitude reached along a geodesic. The arguments broadcast."""
+    """Return the longitude and latitude reached along a geodesic. The arguments broadcast."""
     reached_lon, reached_lat, _ = _forward(lon, lat, azimuth_deg, distance_m)
     return reached_lon, reached_lat
 
 
 def _forward(*arguments: Floats) -> list[FloatArray]:
-    """`travel`, and the azimuth back to the start."""
+    """Return the result of `travel`, and the azimuth back to the start."""
     return _solved(WGS84.fwd, *np.broadcast_arrays(*arguments))
 
 
 def _solved(solve: Any, *arrays: FloatArray) -> list[FloatArray]:
-    """One of the geodesic problems, in the shape of its arguments. PROJ frees Python's lock."""
+    """Solve the direct or inverse geodesic problem for arrays, in threads since PROJ releases the GIL."""
     if (count := arrays[0].size // _SOLVED_AT_ONCE) > 1:
         parts = list(zip(*(np.array_split(each.ravel(), count) for each in arrays), strict=True))
         found = np.concatenate(list(in_threads(lambda part: solve(*part), parts)), axis=1)
@@ -116,12 +119,12 @@ def _solved(solve: Any, *arrays: FloatArray) -> list[FloatArray]:
 
 
 def for_pyproj(values: FloatArray) -> FloatArray | float:
-    """pyproj tries a lone value as a scalar first, which NumPy warns of; so hand it one."""
+    """Return a single value as a float. pyproj would convert it itself, which causes a NumPy warning."""
     return float(values.item()) if values.size == 1 else values
 
 
 def fit_cubics(at_anchors: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Coefficients of the cubic through each row, and how far it strays from the true values."""
+    """Return the coefficients of the cubic through each row, and its error at the check points."""
     with np.errstate(invalid="ignore"):
         # Not a matrix product, whose rounding would depend on how many rows there are.
         # The routes go along the last axis, since NumPy is slow on many short rows.
@@ -132,7 +135,7 @@ def fit_cubics(at_anchors: FloatArray) -> tuple[FloatArray, FloatArray]:
 
 
 def evaluate_cubics(cubics: FloatArray, fraction: FloatArray) -> FloatArray:
-    """Each row's cubic at fractions of the way."""
+    """Return the value of each row's cubic at fractions of the path length."""
     values = cubics[:, :1] * fraction
     for power in (1, 2):
         values += cubics[:, power, None]
@@ -142,14 +145,17 @@ def evaluate_cubics(cubics: FloatArray, fraction: FloatArray) -> FloatArray:
 
 
 def cubic_span(cubics: FloatArray) -> tuple[float, float]:
-    """No cubic leaves this range on its way, since none leaves the hull of its Bézier points."""
+    """Return bounds for all cubics on their paths. A cubic stays in the hull of its Bézier points."""
     a, b, c, d = cubics.T
     points = np.array([d, d + c / 3, d + (2 * c + b) / 3, a + b + c + d])
     return float(points.min()), float(points.max())
 
 
 def unit_vectors(lon: FloatArray, lat: FloatArray) -> FloatArray:
-    """Directions from the earth's centre, in a last axis of three; they know no date line and no pole."""
+    """Return unit vectors from the earth's centre, with x, y and z in the last axis.
+
+    Unlike longitudes, they are continuous at the date line and the poles.
+    """
     lon_rad, lat_rad = np.radians(lon), np.radians(lat)
     return np.stack(
         [np.cos(lat_rad) * np.cos(lon_rad), np.cos(lat_rad) * np.sin(lon_rad), np.sin(lat_rad)], -1

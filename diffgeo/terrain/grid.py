@@ -16,15 +16,16 @@ from .source import HeightSource
 _ALIGNED_CELLS = 0.01
 _ROUNDING_CELLS = 1e-6
 _BLOCKS_AT_ONCE = 128
-# Up to this many, those of the last call are kept beside them, since the next may need them again.
+# The blocks of the previous call are kept up to this total, because the next call may need them again.
 _SPARE_BLOCKS = 48
-# A sheet pays if it has no more cells than this for each sample; and the same for making it compact.
+# Building a `CellWindow` saves time if it has at most this many cells per sample. The second limit is for
+# converting it to 16-bit integers.
 _SHEET_CELLS_PER_SAMPLE, _COMPACT_CELLS_PER_SAMPLE = 8, 2
 _CORNER_COL, _CORNER_ROW = np.array([[0], [1], [0], [1]]), np.array([[0], [0], [1], [1]])
 
 
 class Grid:
-    """Where its sources overlap, the first one with a height wins."""
+    """Sources on one lattice. Where they overlap, the first source that has a height is used."""
 
     def __init__(self, first: HeightSource, cache: BlockCache) -> None:
         self.lattice, self.sources, self._cache = first.lattice, [first], cache
@@ -37,7 +38,7 @@ class Grid:
         self._cell_deg = abs(a), abs(e)
 
     def adopt(self, source: HeightSource) -> bool:
-        """Take in a source if its cells fall on this lattice."""
+        """Add a source if its cells are aligned with this lattice, and return whether it was added."""
         ours, theirs = self.lattice, source.lattice
         if source.is_sea != self.is_sea or not _same_cells(ours.transform, theirs.transform):
             return False
@@ -59,7 +60,7 @@ class Grid:
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
-        """What a user of this grid should know; of many tiles with notes, the first one speaks for all."""
+        """The warnings about this grid. If several tiles have warnings, those of the first tile are used."""
         return next((source.notes for source in self.sources if source.notes), ())
 
     @cached_property
@@ -72,7 +73,7 @@ class Grid:
 
     @cached_property
     def _tiles(self) -> tuple[list[HeightSource], IntArray]:
-        """Each source with its first and past-last column and row; twice if it lies at the wrap."""
+        """The sources and their boxes of cells. A source where the longitude wraps is listed twice."""
         middle_col = float(self.lattice.from_xy(self.lattice.centre_x, self.lattice.transform.f)[0])
         sources, boxes = [], []
         for source, (col, row) in zip(self.sources, self._places, strict=True):
@@ -87,12 +88,12 @@ class Grid:
 
     @cached_property
     def box(self) -> tuple[int, int, int, int]:
-        """First and past-last column and row of all sources together."""
+        """The left, top, right and bottom of all sources, in cells. The last two are exclusive."""
         boxes = self._tiles[1]
         return int(boxes[:, 0].min()), int(boxes[:, 1].min()), int(boxes[:, 2].max()), int(boxes[:, 3].max())
 
     def outline(self) -> tuple[FloatArray, FloatArray]:
-        """Longitudes and latitudes of a net of points over the grid, its edges included."""
+        """Return longitudes and latitudes of a mesh of points over the grid, including its edges."""
         left, top, right, bottom = self.box
         return self.lattice.to_wgs84(
             *np.meshgrid(np.linspace(left, right, 9) - 0.5, np.linspace(top, bottom, 9) - 0.5)
@@ -106,29 +107,29 @@ class Grid:
         return (points[4, 4], radius_rad) if radius_rad < 1.5 else (np.array([0.0, 0.0, 1.0]), 4.0)
 
     def cell_m(self, lat: FloatArray) -> FloatArray:
-        """The shorter side of a cell on the ground."""
+        """Return the shorter side of a cell on the ground."""
         if not self._lat_lon:
             return np.full(lat.shape, self.cell_sides_m.min())
-        # Near a pole the cells narrow to nothing, and the terrain gets no finer for it.
+        # Near a pole the cell width approaches zero, but the terrain has no more detail.
         width_deg = self._cell_deg[0] * np.maximum(np.cos(np.radians(lat)), 0.1)
         return np.asarray(111_195 * np.minimum(width_deg, self._cell_deg[1]))
 
     def _boxes_near(self, col: FloatArray, row: FloatArray) -> Iterator[FloatArray]:
-        """The outer edges of each source that lies among the points."""
+        """Yield the outer edges of each source that overlaps the bounding box of the points."""
         edges = self._tiles[1] - 0.5 + np.array([-1, -1, 1, 1]) * _ROUNDING_CELLS
         if np.isfinite(col).any():
             near = (edges[:, 0] <= np.nanmax(col)) & (edges[:, 2] >= np.nanmin(col))
             yield from edges[near & (edges[:, 1] <= np.nanmax(row)) & (edges[:, 3] >= np.nanmin(row))]
 
     def covers(self, col: FloatArray, row: FloatArray) -> BoolArray:
-        """Whether each point lies on a source, be it on a void."""
+        """Return whether each point is inside a source, even if it is in a void."""
         inside = np.zeros(col.shape, dtype=bool)
         for left, top, right, bottom in self._boxes_near(col, row):
             inside |= (col >= left) & (col <= right) & (row >= top) & (row <= bottom)
         return inside
 
     def unit_doubt(self, col: float, row: float) -> str:
-        """What the source under a point says of its cell there."""
+        """Return the source's hint about a wrong height unit at a point, or an empty string."""
         sources, boxes = self._tiles
         cell = np.rint([col, row])
         for index in np.flatnonzero(((boxes[:, :2] <= cell) & (cell < boxes[:, 2:])).all(axis=1)):
@@ -137,7 +138,7 @@ class Grid:
         return ""
 
     def crosses(self, col: FloatArray, row: FloatArray) -> BoolArray:
-        """Whether the line through each row of points passes over a source."""
+        """Return whether the line through each row of points crosses a source."""
         crossed = self.covers(col[:, 0], row[:, 0])
         if crossed.all():
             return crossed
@@ -174,7 +175,7 @@ class Grid:
         return self._cache.get((self, left, top), partial(self._build_block, left, top))
 
     def sheet(self, col_cubics: FloatArray, row_cubics: FloatArray, samples: int) -> CellWindow | None:
-        """One that holds these paths, if it pays for so many samples on them."""
+        """Return a window of cells that contains these paths, or None if it would not save time."""
         (left, right), (top, bottom) = cubic_span(col_cubics), cubic_span(row_cubics)
         firsts = (BLOCK * math.floor((each - 1) / BLOCK) for each in (left, top))
         box = Box(*firsts, *(BLOCK * math.ceil((each + 2) / BLOCK) for each in (right, bottom)))
@@ -195,7 +196,7 @@ class Grid:
         return sheet
 
     def _stack(self, keys: IntArray) -> tuple[IntArray, FloatArray]:
-        """Blocks end to end in one array, with their sorted keys: those asked for, and maybe more."""
+        """Return sorted block keys and the concatenated blocks. There may be more blocks than requested."""
         owner, held, cells = self._cache.recent
         wanted = distinct(np.concatenate([held, keys])) if owner is self else keys
         if owner is self and len(wanted) == len(held):
@@ -211,11 +212,11 @@ class Grid:
         return held, cells
 
     def _corners(self, col: IntArray, row: IntArray, count: int = 4) -> list[FloatArray]:
-        """Heights of the cell at each column and row, and of those right of, below, and right-below it."""
+        """Return the heights of each cell and of its right, lower and lower right neighbours."""
         keys = row >> BLOCK_BITS
         keys <<= 24
         keys += col >> BLOCK_BITS
-        # Points come along paths, so the block changes seldom.
+        # The points follow paths, so the block rarely changes.
         starts = run_starts(keys)
         needed = distinct(keys[starts])
         if len(needed) > _BLOCKS_AT_ONCE:
@@ -234,7 +235,7 @@ class Grid:
         return [cells[offset:].take(index) for offset in (0, 1, SIDE, SIDE + 1)[:count]]
 
     def _split(self, values: FloatArray, low: int, high: int) -> tuple[IntArray, FloatArray]:
-        """Whole and fractional parts, with anything far outside brought to just outside."""
+        """Return whole and fractional parts. Values far outside the range are moved to just outside it."""
         values = values.ravel()
         if not (values.min() >= low - 2 and values.max() <= high + 1):
             values = np.fmin(np.fmax(values, low - 2), high + 1)
@@ -243,7 +244,7 @@ class Grid:
         return index, np.subtract(values, whole, out=whole)
 
     def heights_at(self, col: FloatArray, row: FloatArray) -> FloatArray:
-        """Heights between cell centres; NaN unless all four cells around a point have one."""
+        """Return interpolated heights, with NaN unless all four cells around a point have a height."""
         if not col.size:
             return np.empty(col.shape)
         left, top, right, bottom = self.box
@@ -251,7 +252,7 @@ class Grid:
         return bilinear(self._corners(cols, rows), across, down).reshape(col.shape)
 
     def touches_ground(self, col: FloatArray, row: FloatArray, asked: BoolArray) -> BoolArray:
-        """Of the points asked about, those with a height in any of the four cells around them."""
+        """Return which of the `asked` points have a height in any of the four cells around them."""
         left, top, right, bottom = self.box
         near: BoolArray = asked & (col > left - 1) & (col < right) & (row > top - 1) & (row < bottom)
         if near.any():
@@ -262,7 +263,7 @@ class Grid:
         return near
 
     def around(self, col: FloatArray, row: FloatArray) -> "Neighbourhood":
-        """The four cells around each point."""
+        """Return the four cells around each point."""
         left, top, right, bottom = self.box
         (cols, across), (rows, down) = self._split(col, left, right), self._split(row, top, bottom)
         return Neighbourhood(
@@ -275,7 +276,7 @@ class Grid:
 
 
 class ClassGrid(Grid):
-    """Of land cover. Each point has the height of its own cell, since classes do not blend."""
+    """A grid of land cover. Each point has the height of its cell, since classes cannot be interpolated."""
 
     def _split(self, values: FloatArray, low: int, high: int) -> tuple[IntArray, FloatArray]:
         return super()._split(np.floor(values + 0.5), low, high)
@@ -292,7 +293,7 @@ class ClassGrid(Grid):
 
 
 class Neighbourhood:
-    """The four cells around each of some points, a row per corner, where not all need have a height."""
+    """The four cells around each point, with one row per corner. Some cells may have no height."""
 
     def __init__(
         self, heights_m: FloatArray, col: IntArray, row: IntArray, off_col: FloatArray, off_row: FloatArray
@@ -303,7 +304,7 @@ class Neighbourhood:
         self.on_known_cell: BoolArray = np.asarray((own_cell & ~np.isnan(heights_m)).any(axis=0))
 
     def blend(self) -> FloatArray:
-        """Bilinear over the cells that have a height; NaN where the point's own cell has none."""
+        """Interpolate bilinearly from the cells that have a height. A point in a void cell gets NaN."""
         weights = np.where(np.isnan(self.heights_m) | ~self.on_known_cell, 0, self._weights)
         return ratio((np.nan_to_num(self.heights_m) * weights).sum(axis=0), weights.sum(axis=0), np.nan)
 

@@ -1,4 +1,4 @@
-"""Rasters of land-cover classes: read as the heights of clutter, and never taken for heights themselves."""
+"""Land cover rasters: conversion of classes to clutter heights, and refusal of classes given as heights."""
 
 import warnings
 from collections.abc import Mapping
@@ -14,15 +14,15 @@ from .cell_samples import raw_cells, sampled_values
 from .class_schemes import NO_CLASS, SCHEMES, Scheme, is_certain, named_in, schemes_with
 from .source import HeightSource, Readers, Reading, lattice_of
 
-# Classes are looked for in this many of the files.
+# This many files are sampled to find the classes.
 _MOST_FILES = 4
 _MOST_NAMED = 8
-_WHICH = f"`land_cover_scheme` {', '.join(SCHEMES)} or a CSV file of class and height"
+_WHICH = f"`land_cover_scheme` to one of {', '.join(SCHEMES)}, or to a CSV file of class and height"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ClassSource(HeightSource):
-    """A file of classes. One that its scheme lacks has no height."""
+    """A land cover file. A class that is not in the scheme has no height."""
 
     readers: Readers
     scheme: Scheme
@@ -50,13 +50,14 @@ def _listed(classes: set[float]) -> str:
 def open_land_cover(
     readings: Mapping[str, Reading], readers: Readers, scheme: Scheme | None
 ) -> list[ClassSource]:
-    """Without a scheme, the one that the classes belong to, if only one can be meant."""
+    """Open land cover rasters. If `scheme` is None, it is detected from the classes and must be certain."""
     names, lattices = list(readings), {}
     for name, reading in readings.items():
         info, label = readers.info(name), Path(name).name
         if info.is_our_map or not info.band_count or (info.is_picture and not info.has_palette):
             raise DemError(
-                f"'{label}' is a picture or a map, with no band of classes: give the land cover's own raster."
+                f"'{label}' is an image or a finished map, with no band of classes. Give the original land "
+                "cover raster."
             )
         lattices[name] = lattice_of(label, info, reading), info.width, info.height
     looked_at = names[:: -(-len(names) // _MOST_FILES)]
@@ -64,8 +65,8 @@ def open_land_cover(
     classes = set[float]().union(*(sampled_values(name, readers) for name in looked_at)) - NO_CLASS
     if any(each % 1 for each in classes):
         raise DemError(
-            f"'{label}' holds fractions, which are no classes. If they are heights, give it as `clutter`; if "
-            "it was resampled, do that again by the nearest cell."
+            f"'{label}' contains fractional values, which cannot be classes. If they are heights, give the "
+            "file as `clutter`. If it was resampled, resample it again with the nearest neighbour method."
         )
     candidates = _candidates(names[0], readers, classes, readings[names[0]])
     first_label, first_lattice = Path(names[0]).name, lattices[names[0]][0]
@@ -74,7 +75,7 @@ def open_land_cover(
         doubt = f"could be those of {' or '.join(candidates)}" if candidates else "fit no known scheme"
         if len(candidates) == 1:
             doubt += ", but other products use the same numbers for other classes"
-        raise DemError(f"The classes of '{label}' ({_listed(classes) or 'none'}) {doubt}: give {_WHICH}.")
+        raise DemError(f"The classes of '{label}' ({_listed(classes) or 'none'}) {doubt}. Set {_WHICH}.")
     scheme = scheme or SCHEMES[candidates[0]]
     _check_listed(classes, scheme, certain, label)
     return [ClassSource(name, *place, readers=readers, scheme=scheme) for name, place in lattices.items()]
@@ -84,16 +85,22 @@ def _check_listed(classes: set[float], scheme: Scheme, candidates: list[str], la
     lacking = classes - scheme.classes
     if not lacking:
         return
-    text = f"'{label}' has classes that {scheme.name} lacks ({_listed(lacking)})"
+    text = f"'{label}' has classes that are not in {scheme.name} ({_listed(lacking)})"
     if scheme.name in SCHEMES and candidates:
-        raise DemError(f"{text}, and fits {candidates[0]}: set `land_cover_scheme` to that.")
+        raise DemError(
+            f"{text}. Its classes fit {candidates[0]}, so set `land_cover_scheme` to {candidates[0]}."
+        )
     if scheme.name in SCHEMES and len(lacking) > len(classes) / 4:
-        raise DemError(f"{text}: give {_WHICH}.")
-    warnings.warn(f"{text}. They count as 0 m: give them a height in a table.", DiffgeoWarning, stacklevel=2)
+        raise DemError(f"{text}. Set {_WHICH}.")
+    warnings.warn(
+        f"{text}. Their height is set to 0 m. To change that, give their heights in a table.",
+        DiffgeoWarning,
+        stacklevel=2,
+    )
 
 
 def refuse_classes(name: str, readers: Readers, reading: Reading) -> None:
-    """Refuse a raster that was given as heights, if it shows itself to be land cover."""
+    """Raise an error if a raster that was given as heights is clearly land cover."""
     info, label = readers.info(name), Path(name).name
     if not info.band_count or info.unit or reading.z_unit_m or info.is_our_map or info.scale != 1:
         return
@@ -110,6 +117,6 @@ def refuse_classes(name: str, readers: Readers, reading: Reading) -> None:
         is_telling = bool(classes) and "corine" in named_in(label) and 0 not in values
     if is_telling or info.has_palette:
         raise DemError(
-            f"'{label}' holds classes of land cover ({' or '.join(candidates)}), not heights: give it as "
-            "`land_cover`. If they are heights after all, state the band's unit in the file."
+            f"'{label}' contains land cover classes ({' or '.join(candidates)}), not heights. Give it as "
+            "`land_cover`. If the values are heights, state the band's unit in the file."
         )

@@ -1,4 +1,4 @@
-"""Any number of sources as one surface: the finest wins, and the others fill its holes."""
+"""Several sources as one surface. The finest source is used, and the others fill its gaps."""
 
 import threading
 from collections.abc import Iterator, Sequence
@@ -14,15 +14,15 @@ from .grid import Grid
 from .site import Site
 from .source import HeightSource
 
-# How far an interpolated position may stray from the geodesic before each sample is transformed instead.
+# If an interpolated position is farther than this from the geodesic, each sample is transformed exactly.
 _STRAY_CELLS = 0.002
-# The fewer suit the processor's cache. But threads would then spend their time handing over Python's lock,
-# and without a sheet the time would go to finding blocks.
+# Batch sizes. The small batch fits the processor's cache. The large one is for threads, which would otherwise
+# wait for the GIL, and for reading without a `CellWindow`, where finding the blocks takes most of the time.
 _FEW_SAMPLES, _MANY_SAMPLES = 32_000, 200_000
 
 
 class Crossing(NamedTuple):
-    """The routes that pass over a grid, with their anchors as its columns and rows."""
+    """The routes that cross a grid, with the columns and rows of their anchor points in that grid."""
 
     grid: Grid
     routes: IntArray
@@ -30,7 +30,10 @@ class Crossing(NamedTuple):
     row: FloatArray
 
     def between(self, place: FloatArray) -> "Crossing":
-        """For routes that lie between these, with no geodesic to solve. Place 2.5 is midway from 2 to 3."""
+        """Return the crossing of routes between these routes, without solving geodesics.
+
+        `place` is a fractional index: 2.5 is midway between routes 2 and 3.
+        """
         before = place.astype(np.intp)
         over = np.flatnonzero(np.isin(before, self.routes[:-1][np.diff(self.routes) == 1]))
         at, share = np.searchsorted(self.routes, before[over]), (place - before)[over, None]
@@ -52,7 +55,7 @@ class Mosaic:
     def _near(
         self, directions: FloatArray, reach_rad: FloatArray | float = 0.0
     ) -> Iterator[tuple[Grid, IntArray]]:
-        """Each grid, with the points that might be within reach of it."""
+        """Yield each grid with the indexes of the points that may be within `reach_rad` of it."""
         for grid in self.grids:
             centre, radius_rad = grid.cap
             near = np.flatnonzero(
@@ -62,7 +65,7 @@ class Mosaic:
                 yield grid, near
 
     def crossings(self, routes: Routes) -> list[Crossing]:
-        """The grids under some routes, finest first."""
+        """Return the grids that the routes cross, finest first."""
         lon, lat = routes.anchors
         found = []
         for grid, near in self._near(unit_vectors(lon[:, 0], lat[:, 0]), 1.02 * routes.distance_m / WGS84.b):
@@ -73,18 +76,18 @@ class Mosaic:
         return found
 
     def grid_at(self, site: Site) -> Grid | None:
-        """The finest grid that covers a place."""
+        """Return the finest grid that covers a site."""
         lon, lat = np.array([site.lon]), np.array([site.lat])
         near = (grid for grid, _ in self._near(unit_vectors(lon, lat)))
         return next((grid for grid in near if grid.covers(*grid.lattice.from_wgs84(lon, lat))[0]), None)
 
     def unit_doubt(self, site: Site) -> str:
-        """For a place with no height: advice if that comes of a wrong unit, and otherwise nothing."""
+        """Return a hint if a site has no height because of a wrong height unit, or an empty string."""
         grid = self.grid_at(site)
         return grid.unit_doubt(*map(float, grid.lattice.from_wgs84(site.lon, site.lat))) if grid else ""
 
     def heights_at(self, lon: FloatArray, lat: FloatArray) -> FloatArray:
-        """Heights at a flat list of points."""
+        """Return the heights at a flat list of points."""
         heights_m = np.full(len(lon), np.nan)
         nearby = list(self._near(unit_vectors(lon, lat)))
         for is_second_look in (False, True):
@@ -96,7 +99,7 @@ class Mosaic:
                         self._at_edges(grid, col, row) if is_second_look else grid.heights_at(col, row)
                     )
         if self.grids and self.grids[-1].is_sea:
-            # Sea lies only where no file does: a void in a file is no sea.
+            # Sea is assumed only outside all files. A void in a file is not sea.
             todo = np.flatnonzero(np.isnan(heights_m))
             heights_m[
                 todo[self.covers(lon[todo], lat[todo], sea=True) & ~self.covers(lon[todo], lat[todo])]
@@ -104,9 +107,9 @@ class Mosaic:
         return heights_m
 
     def _at_edges(self, grid: Grid, col: FloatArray, row: FloatArray, loans: int = 2) -> FloatArray:
-        """Heights within half a cell of a void or a border. Other grids lend the missing cells.
+        """Return heights within half a cell of a void or an edge. Other grids supply the missing cells.
 
-        A lent cell can lie at the lender's own border, so the lender may borrow in turn.
+        Such a cell can be at the edge of the other grid too, so the search is recursive.
         """
         cells = grid.around(col, row)
         lacking = np.isnan(cells.heights_m) & cells.on_known_cell
@@ -125,7 +128,7 @@ class Mosaic:
         return cells.blend()
 
     def covers(self, lon: FloatArray, lat: FloatArray, sea: bool = False) -> BoolArray:
-        """Whether each of a flat list of points lies on a file, be it on a void; or else on assumed sea."""
+        """Return whether each point is inside a file, even in a void. With `sea`, test for assumed sea."""
         inside = np.zeros(len(lon), dtype=bool)
         for grid, near in self._near(unit_vectors(lon, lat)):
             if grid.is_sea == sea:
@@ -133,18 +136,18 @@ class Mosaic:
         return inside
 
     def heights_between(self, fan: Routes, place: FloatArray, fraction: FloatArray) -> FloatArray:
-        """Heights along radials between a fan's own. Place 2.5 is midway from radial 2 to 3."""
+        """Return heights along radials between those of a fan, at the fractional indexes `place`."""
         crossings = [each.between(place) for each in self.crossings(fan)]
         return self.heights_along(fan.between_radials(place), fraction, crossings)
 
     def heights_along(
         self, routes: Routes, fraction: FloatArray, crossings: Sequence[Crossing], dtype: type = float
     ) -> FloatArray:
-        """Heights at fractions of the way along each route, a row per route."""
+        """Return heights at fractions of the length of each route, with one row per route."""
         heights_m: FloatArray = np.empty(fraction.shape, dtype)
         fresh, exact = np.ones(len(routes), dtype=bool), np.zeros(len(routes), dtype=bool)
         unfinished = fresh.copy()
-        # Samples that some grid has a cell for, though not all four around them.
+        # Samples for which a grid has some, but not all, of the four surrounding cells.
         at_edge = np.zeros(fraction.shape, dtype=bool)
         for grid, over, anchor_col, anchor_row in crossings:
             (col_cubics, col_stray), (row_cubics, row_stray) = fit_cubics(anchor_col), fit_cubics(anchor_row)
@@ -175,12 +178,12 @@ class Mosaic:
 
 
 def _as_slice(rows: IntArray) -> IntArray | slice:
-    """Rising rows as a slice if they have no gap, which spares a copy."""
+    """Return ascending rows as a slice if they have no gap, which avoids a copy."""
     return slice(rows[0], rows[-1] + 1) if rows[-1] - rows[0] == len(rows) - 1 else rows
 
 
 def _finer_first(one: Grid, other: Grid) -> int:
-    """Grids of about the same cell size keep the order in which the user gave them."""
+    """Compare grids by cell size. Grids of similar cell size keep the order that the user gave."""
     if one.is_sea != other.is_sea:
         return 1 if one.is_sea else -1
     share = one.cell_sides_m.prod() / other.cell_sides_m.prod()

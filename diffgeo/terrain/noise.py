@@ -4,14 +4,14 @@ import numpy as np
 
 from ..arrays import FloatArray
 
-# Bumps in one correlation length, and how many on each side of a place reach it.
+# The number of Gaussian bumps per correlation length, and the number used on each side of a position.
 _BUMPS_PER_LENGTH, _REACH = 3, 7
 
 
 def height_errors(x_m: FloatArray, length_m: float, count: int, random: np.random.Generator) -> FloatArray:
-    """`count` rows of errors with unit variance and a correlation of exp(-(r / length)²) at a distance r.
+    """Return `count` rows of errors with unit variance and correlation exp(-(r / length)²) at distance r.
 
-    Each is a smooth sum of Gaussian bumps at fixed places, so the sampling step does not change it.
+    Each row is a smooth sum of Gaussian bumps at fixed positions, so it does not depend on the sampling step.
     """
     place = x_m * (_BUMPS_PER_LENGTH / length_m) + _REACH
     bumps = random.standard_normal((count, int(place[-1]) + _REACH + 2))

@@ -1,6 +1,7 @@
-"""Clutter that stands for a kind of ground starts 50 m from each antenna, as in ITU-R P.452-18.
+"""Clutter that represents a ground type starts 50 m from each antenna, as in ITU-R P.452-18.
 
-Nobody knows where the nearest tree is. Without this rule it would stand one step away, whatever the step.
+The position of the nearest tree is unknown. Without this rule it would always be one step from the antenna,
+so the loss would depend on the step.
 """
 
 import numpy as np
@@ -12,7 +13,7 @@ _SAME_PLACE_M = 1e-3
 
 
 def with_edges(x_m: FloatArray, inner_count: IntArray) -> tuple[FloatArray, IntArray]:
-    """Rows of distances, laid out as `Paths` wants them, with a sample where the clutter starts and ends."""
+    """Add samples where the clutter starts and ends to rows of distances in the layout of `Paths`."""
     length_m = x_m[:, -1:]
     edges_m = np.hstack([np.full(length_m.shape, OPEN_END_M), length_m - OPEN_END_M])
     edges_m[length_m[:, 0] < 2 * OPEN_END_M + _SAME_PLACE_M] = np.inf
@@ -26,5 +27,5 @@ def with_edges(x_m: FloatArray, inner_count: IntArray) -> tuple[FloatArray, IntA
 
 
 def cleared(clutter_m: FloatArray, x_m: FloatArray, length_m: FloatArray | float) -> FloatArray:
-    """The clutter at these distances along paths, with none near either end."""
+    """Return the clutter at these distances, set to 0 near both ends of each path."""
     return np.where(np.minimum(x_m, length_m - x_m) < OPEN_END_M - _SAME_PLACE_M, 0, clutter_m)

@@ -1,4 +1,4 @@
-"""From what the user names to an open DEM."""
+"""Opening a DEM from the names and options that the user gives."""
 
 import glob
 import os
@@ -31,7 +31,7 @@ def _own_readings(given: Iterable[object], shared: Reading) -> tuple[tuple[str, 
 
 
 def _anchored(path: PathLike) -> str:
-    """A relative path or glob made absolute, since a worker has another current folder."""
+    """Make a relative path or glob pattern absolute, because a worker has another working directory."""
     name = os.fspath(path)
     is_found = next(glob.iglob(name, recursive=True), None) or (name and Path(name).exists())  # noqa: PTH207
     return str(Path(name).absolute()) if is_found else name
@@ -52,35 +52,81 @@ def open_dem(
     land_cover_scheme: PathLike | Mapping[int, float] | None = None,
     clutter_crs: object = None,
 ) -> Dem:
-    """Open a file, a folder, a glob, `"copernicus"`, or a list of them, as one surface.
+    """Open one or more elevation rasters as a single DEM.
 
-    `crs` and `z_unit` (such as "ft") supply what a file lacks; with `override_crs`, `crs` also replaces
-    what a file states. `sea_level` raises all that is below 0 m to 0 m. `clutter` is a height in metres or
-    a raster of heights. Voids up to `max_void_m` along a path are bridged, with a warning. `backend` is
-    "rasterio" or "gdal". `no_data` lists ranges of values, as (low, high), that are voids too.
+    The rasters can differ in CRS and cell size. Where they overlap, the finest one is used, and the others
+    fill its voids.
 
-    `land_cover` names rasters of classes, in place of `clutter`. `land_cover_scheme` is "worldcover", "nlcd",
-    "corine", a CSV file of class and height, or the heights by class; without it, the classes must tell.
-    `clutter_crs` is the CRS of the rasters of `clutter` or `land_cover` that state none.
+    Parameters
+    ----------
+    source : str, path-like, Copernicus, or an iterable of these
+        A raster file, folder, glob pattern or zip archive. `"copernicus"` or a `Copernicus` object downloads
+        tiles when they are needed.
+    crs : str or CRS object, optional
+        CRS of the elevation files that do not state one, such as `"EPSG:4326"`.
+    z_unit : str, optional
+        Height unit of the elevation files that do not state one, such as `"ft"`. The default is metres.
+    sea_level : bool, default False
+        Whether to raise all elevations below 0 m to 0 m. Use it for a DEM that includes the sea bed.
+    clutter : float, str, path-like, or an iterable of paths, optional
+        A uniform clutter height, or rasters of clutter heights, in metres above the ground. By default there
+        is no clutter.
+    max_void_m : float, default 300.0
+        Length of the longest void on a path that is bridged with a straight line, in metres. A bridged void
+        gives a warning, and a longer void gives an error.
+    override_crs : bool, default False
+        Whether `crs` also replaces the CRS that a file states.
+    no_data : sequence of tuple of float, default ()
+        Ranges `(low, high)` of values that are also treated as voids, in the height unit of the file.
+    backend : {"rasterio", "gdal"}, optional
+        The library that reads the rasters. By default it is chosen automatically.
+    land_cover : str, path-like, or an iterable of paths, optional
+        Rasters of land cover classes, which are converted to clutter heights. It cannot be combined with
+        `clutter`.
+    land_cover_scheme : str, path-like or mapping, optional
+        `"worldcover"`, `"nlcd"`, `"corine"`, a CSV file of class and height, or a mapping from class to
+        height in metres. By default the scheme is detected from the classes.
+    clutter_crs : str or CRS object, optional
+        CRS of the `clutter` or `land_cover` rasters that do not state one.
+
+    Returns
+    -------
+    Dem
+        The opened terrain.
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid, or two arguments conflict.
+    DemError
+        If a raster is missing, cannot be read, has no CRS, or does not contain the expected kind of data.
+    FileError
+        If the CSV file of `land_cover_scheme` cannot be read.
+
+    Notes
+    -----
+    A uniform clutter height and land cover start 50 m from each antenna, as in ITU-R P.452-18. A raster of
+    clutter heights is used along the whole path. The built-in schemes use the representative clutter heights
+    of ITU-R P.1812, which diffgeo assigns to the classes by their names.
     """
     given = [source] if isinstance(source, str | os.PathLike | Copernicus) else list(source)
     given = [
         Copernicus() if isinstance(each, str) and each.lower() == "copernicus" else each for each in given
     ]
     if not given:
-        raise InputError("No DEM was given: name a file, a folder, or 'copernicus'.")
+        raise InputError("No DEM was given. Name a file, a folder, or 'copernicus'.")
     z_unit_m = length_unit_m(z_unit) if z_unit else None
     if z_unit and not z_unit_m:
-        raise InputError(f"'{z_unit}' is not a unit of height: use m, ft, us-ft, cm or km.")
+        raise InputError(f"'{z_unit}' is not a unit of height. Use m, ft, us-ft, cm or km.")
     if not max_void_m >= 0:
-        raise InputError(f"The longest void to bridge cannot be {max_void_m:g} m: give 0 or more.")
+        raise InputError(f"The longest void to bridge cannot be {max_void_m:g} m. Give 0 or more.")
     cover: float | tuple[str, ...] | None = None
     height_files: list[PathLike] = []
     if isinstance(clutter, Real | float | int):
         cover = float(clutter)
         if not 0 <= cover <= MAX_CLUTTER_M:
             raise InputError(
-                f"A clutter height of {cover:g} m is not possible: give 0 to {MAX_CLUTTER_M:g} m."
+                f"A clutter height of {cover:g} m is not possible. Give 0 to {MAX_CLUTTER_M:g} m."
             )
     elif clutter is not None:
         height_files = _listed(clutter)
@@ -88,9 +134,9 @@ def open_dem(
     class_files = [] if land_cover is None else _listed(land_cover)
     classes = tuple(map(_anchored, class_files))
     if classes and cover:
-        raise InputError("`clutter` and `land_cover` both say what stands on the ground: give only one.")
+        raise InputError("`clutter` and `land_cover` both set the clutter heights. Give only one of them.")
     if land_cover_scheme is not None and not classes:
-        raise InputError("`land_cover_scheme` has no raster to go with: give it with `land_cover`.")
+        raise InputError("`land_cover_scheme` needs a land cover raster. Give one with `land_cover`.")
     if clutter_crs is not None and not (height_files or class_files):
         text = "`clutter_crs` is ignored, because neither `clutter` nor `land_cover` is a raster."
         warnings.warn(text, DiffgeoWarning, stacklevel=2)

@@ -1,4 +1,4 @@
-"""One raster has one role in a run: the ground, the clutter, the land cover or a map of the climate."""
+"""Checks that each raster has only one role in a run: elevation, clutter, land cover or climate map."""
 
 import html
 import re
@@ -21,7 +21,7 @@ _DEEPEST_VRT = 8
 
 
 class _Band(NamedTuple):
-    """Where values are stored. `dataset` is a variable or a table, and is empty for a file's only one."""
+    """A stored band. `dataset` names a variable or a table, and is empty if the file has only one."""
 
     file: Hashable
     page: int
@@ -30,7 +30,7 @@ class _Band(NamedTuple):
 
 
 def _bands_behind(name: str, number: int = 1, depth: int = 0) -> Iterator[_Band]:
-    """The stored bands that one band of a raster shows unchanged, whatever name or link leads to them."""
+    """Yield the stored bands whose values a raster band shows unchanged, through any name or link."""
     plain, options = split_options(name)
     if virtual := _VRT_NAME.fullmatch(plain):
         yield from _bands_behind(virtual[1], int(virtual[2] or number), depth)
@@ -59,7 +59,7 @@ def _sources_of_vrt(file: Path, number: int) -> Iterator[tuple[str, int]]:
 
 
 def _identity(file: Path) -> Hashable:
-    """A file in a zip is known by the zip and its name there, and a remote file by its address."""
+    """Identify a file. A zip member is identified by its archive and name, and a remote file by its URL."""
     packed = _PACKED.match(file.as_posix())
     # `Path` drops the second slash of `/vsizip//data/a.zip`.
     for path in (Path("/", packed[1]), Path(packed[1])) if packed else (file.expanduser(),):
@@ -70,12 +70,12 @@ def _identity(file: Path) -> Hashable:
 
 
 def is_same_raster(one: str, other: str) -> bool:
-    """Whether two names lead to the same values. Two bands or variables of one file are two rasters."""
+    """Return whether two names refer to the same values. Two bands or variables of one file differ."""
     return RasterRoles([Use(one, "", one)]).use_of(other) is not None
 
 
 class Use(NamedTuple):
-    """`role` is the id of an input, and `given` the file, folder or glob that the user gave for it."""
+    """The use of a raster. `role` is an input id, and `given` is the file, folder or glob given for it."""
 
     name: str
     role: str
@@ -87,7 +87,7 @@ class Use(NamedTuple):
 
 
 class RasterRoles:
-    """The rasters that have a role. Their files are looked at only when another raster is checked."""
+    """The rasters that have a role. Their files are examined only when another raster is checked."""
 
     def __init__(self, uses: Iterable[Use] = ()) -> None:
         self.uses = tuple(uses)
@@ -101,7 +101,7 @@ class RasterRoles:
         return index
 
     def use_of(self, name: str) -> Use | None:
-        """The use that a raster already has, if any."""
+        """Return the use that a raster already has, or None."""
         for band in _bands_behind(name) if self.uses else ():
             for dataset, use in self._index.get(band[:-1], ()):
                 if dataset == band.dataset or not (dataset and band.dataset):
@@ -109,12 +109,15 @@ class RasterRoles:
         return None
 
     def check_unused(self, use: Use) -> None:
-        """Refuse a raster that already has a role."""
+        """Raise an error if a raster already has a role."""
         if earlier := self.use_of(use.name):
             searched = next((each for each in (use, earlier) if each.is_found_by_search), None)
-            way_out = "Remove it from the one where it does not belong."
+            way_out = "Remove it from the input where it does not belong."
             if searched:
-                way_out = f"Move it out of '{searched.given}', or give `{searched.role}` only its own files."
+                way_out = (
+                    f"Move it out of '{searched.given}', or name the files for `{searched.role}` "
+                    "individually."
+                )
             labels = dict.fromkeys(f"'{Path(each.name).name}'" for each in (use, earlier))
             raise DemError(
                 f"The raster {' or '.join(labels)} is given as both `{use.role}` and `{earlier.role}`, but a "
@@ -122,7 +125,7 @@ class RasterRoles:
             )
 
     def check_others(self, names: Mapping[str, str]) -> None:
-        """The same for some more rasters, by role, which must also differ from each other."""
+        """Raise an error if any of these rasters, by role, already has a role or is in `names` twice."""
         others = [Use(name, role, name) for role, name in names.items()]
         for count, use in enumerate(others):
             self.check_unused(use)

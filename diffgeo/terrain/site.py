@@ -1,4 +1,4 @@
-"""A place on the earth."""
+"""A position on the earth."""
 
 import math
 from dataclasses import dataclass
@@ -8,7 +8,24 @@ from ..errors import InputError
 
 @dataclass(frozen=True, kw_only=True)
 class Site:
-    """WGS 84 latitude and longitude in degrees. Keywords only, so that the order can't be mistaken."""
+    """A position on the earth, in WGS 84 latitude and longitude.
+
+    All arguments are keyword-only, so that latitude and longitude cannot be swapped by mistake.
+
+    Parameters
+    ----------
+    lat : float
+        Latitude in degrees, from -90 to 90. North is positive.
+    lon : float
+        Longitude in degrees, from -360 to 360. East is positive.
+    name : str, default ""
+        Name of the site, for messages and outputs.
+
+    Raises
+    ------
+    InputError
+        If the latitude or the longitude is out of range.
+    """
 
     lat: float
     lon: float
@@ -17,14 +34,31 @@ class Site:
     def __post_init__(self) -> None:
         if not -90 <= self.lat <= 90:
             raise InputError(
-                f"Latitude {self.lat:g} is outside -90 to 90: give the latitude first, in degrees."
+                f"Latitude {self.lat:g} is outside -90 to 90. Give the latitude first, in degrees."
             )
         if not -360 <= self.lon <= 360:
-            raise InputError(f"Longitude {self.lon:g} is outside -180 to 360: give it in degrees.")
+            raise InputError(f"Longitude {self.lon:g} is outside -180 to 360. Give it in degrees.")
 
     @classmethod
     def parse(cls, text: str) -> "Site":
-        """`36.31,-84.30`, `36,31; -84,30` or `36°18'36"N 84°18'W`."""
+        """Create a site from a text with a latitude and a longitude.
+
+        Parameters
+        ----------
+        text : str
+            The latitude followed by the longitude, such as `36.31,-84.30`, `36,31; -84,30` or `36°18'36"N
+            84°18'W`.
+
+        Returns
+        -------
+        Site
+            The position, with no name.
+
+        Raises
+        ------
+        InputError
+            If the text is not a valid pair of coordinates.
+        """
         from ..inputs import parse_site
 
         return parse_site(text)
@@ -35,11 +69,11 @@ class Site:
 
     @property
     def tile_name(self) -> str:
-        """The one-degree tile that holds it, named as SRTM does."""
+        """The SRTM name of the one-degree tile that contains the site, such as `N36W085`."""
         south, west = math.floor(self.lat), math.floor(wrap_lon(self.lon))
         return f"{'S' if south < 0 else 'N'}{abs(south):02d}{'W' if west < 0 else 'E'}{abs(west):03d}"
 
 
 def wrap_lon(lon: float) -> float:
-    """The same longitude, from -180 up to 180."""
+    """Return the equivalent longitude from -180 to below 180."""
     return lon if -180 <= lon < 180 else (lon + 180) % 360 - 180

@@ -1,4 +1,4 @@
-"""One raster as heights in metres: its place on the earth, its units, and what in it is no height."""
+"""Reading one raster as heights in metres, with its location, its unit and its no-data values."""
 
 import atexit
 import re
@@ -22,7 +22,7 @@ from .frame import Frame, Lattice, frame_of
 _SMALL_UNITS = ("cm", "ft", "dm", "mm")
 _HEIGHT_VARIABLES = ("elevation", "elev", "z", "height", "altitude", "topo", "dem", "band1", "nasadem_hgt")
 _MAX_OPEN_FILES = 16
-# Products of radar and of stereo pictures, which see the tops of trees; and those that have them taken off.
+# Names of radar and stereo products, which measure the tree tops, and of products with the trees removed.
 _OF_THE_SURFACE = re.compile(
     r"srtm|nasadem|astgtm|aw3d|alpsmlc|copernicus|(?<![a-z])(dsm|(cop|glo)\W?[39]0)", re.I
 )
@@ -30,7 +30,7 @@ _OF_THE_EARTH = re.compile(r"fabdem|merit|bare|(?<![a-z])dtm", re.I)
 
 
 class Readers:
-    """A few open files, shared by threads. GDAL lets one thread at a time use a file."""
+    """A small pool of open files, shared by threads. GDAL allows only one thread at a time to use a file."""
 
     def __init__(self, backend: Backend) -> None:
         self._backend, self._lock = backend, threading.Lock()
@@ -51,23 +51,24 @@ class Readers:
                 return self._reader(name).info
         except OSError as error:
             hint = (
-                "an .hgt tile must be whole and named like N36W085.hgt"
+                "An .hgt tile must be complete and named like N36W085.hgt"
                 if name.lower().endswith(".hgt")
                 else ""
             )
             raise DemError(
-                f"'{name}' cannot be read as a raster ({str(error).rstrip('.')}): "
-                f"{hint or 'check that it is an elevation file, and whole'}."
+                f"'{name}' cannot be read as a raster ({str(error).rstrip('.')}). "
+                f"{hint or 'Check that it is a complete elevation file'}."
             ) from error
 
     def read(self, name: str, window: Window) -> FloatArray:
-        """Raw values, with NaN where the file's own mask hides them."""
+        """Return raw values, with NaN where the file's mask hides them."""
         try:
             with self._lock:
                 raw, mask = self._reader(name).read(window)
         except OSError as error:
             raise DemError(
-                f"Part of '{name}' cannot be read ({str(error).rstrip('.')}): restore or download it again."
+                f"Part of '{name}' cannot be read ({str(error).rstrip('.')}). Restore the file or download "
+                "it again."
             ) from error
         values = raw.astype(np.float64)
         return values if mask is None else np.where(mask == 0, np.nan, values)
@@ -83,9 +84,11 @@ _all_readers: weakref.WeakSet[Readers] = weakref.WeakSet()
 
 
 def close_all_files() -> None:
-    """Before a fork, since two processes that share an open file move each other's place in it.
+    """Close all open rasters.
 
-    Also at exit: rasterio 1.5 prints an error for a raster that is closed while Python shuts down.
+    This is needed before a fork, because processes that share an open file also share the read position. It
+    is also needed at exit, because rasterio 1.5 prints an error for a raster that is closed while Python
+    shuts down.
     """
     for readers in list(_all_readers):
         readers.close()
@@ -96,7 +99,7 @@ atexit.register(close_all_files)
 
 @dataclass(frozen=True)
 class Reading:
-    """What the user says about a set of files."""
+    """The user's options for reading a set of files."""
 
     crs: str | None = None
     crs_overrides: bool = False
@@ -108,7 +111,7 @@ class Reading:
 
 @dataclass(frozen=True, eq=False)
 class HeightSource:
-    """A rectangle of heights on a lattice. This base class is level sea."""
+    """A rectangle of heights on a lattice. This base class is sea at 0 m."""
 
     name: str
     lattice: Lattice
@@ -116,16 +119,16 @@ class HeightSource:
     height: int
     notes: tuple[str, ...] = ()
     may_hold_sea_bed: bool = False
-    # Assumed and not measured, so used only where no file lies.
+    # Sea is assumed and not measured, so it is used only outside all files.
     is_sea: bool = False
     holds_canopy: bool = False
 
     def read(self, window: Window) -> FloatArray:
-        """Heights in metres, with NaN for no-data."""
+        """Return heights in metres, with NaN for no-data."""
         return np.zeros((window.height, window.width))
 
     def unit_doubt(self, col: int, row: int) -> str:
-        """Advice if a cell is a void only because it is too high, and would be ground in a smaller unit."""
+        """Return a hint if a cell is a void only because it is too high, and is valid in a smaller unit."""
         return ""
 
 
@@ -139,7 +142,7 @@ class FileSource(HeightSource):
     reading: Reading
 
     def read(self, window: Window) -> FloatArray:
-        # One cell more all round, to judge each value by its neighbours.
+        # Read one more cell on each side, to compare each value with its neighbours.
         wider = window.widened(1, self.width, self.height)
         raw = self.readers.read(self.name, wider)
         with np.errstate(over="ignore", invalid="ignore"):
@@ -183,7 +186,7 @@ class FileSource(HeightSource):
 
 
 def _undeclared_voids(raw: FloatArray, heights_m: FloatArray) -> BoolArray:
-    """Cells that hold a common fill value, unless the cells around them show that it is a real depth."""
+    """Return the cells that have a common fill value, unless their neighbours show it is a real depth."""
     suspect: BoolArray = (raw < -990) & (heights_m < 0)
     if suspect.any():
         suspect &= np.isin(raw.astype(np.float32), np.array(FILL_VALUES, np.float32))
@@ -195,30 +198,30 @@ def _undeclared_voids(raw: FloatArray, heights_m: FloatArray) -> BoolArray:
 
 
 def open_source(name: str, readers: Readers, reading: Reading) -> FileSource:
-    """Read a raster's header, and refuse it if it cannot be trusted to give heights."""
+    """Read a raster's header, and raise an error if the raster is not a reliable source of heights."""
     name = height_variable(name, readers)
     info, label = readers.info(name), Path(name).name
     if info.is_picture or (info.band_count >= 3 and info.dtype == "uint8"):
-        of_classes = " If it holds classes, give it as `land_cover`." if info.has_palette else ""
+        of_classes = " If it contains classes, give it as `land_cover`." if info.has_palette else ""
         raise DemError(
-            f"'{label}' is a colour image, not elevations: choose a DEM with heights in one band.{of_classes}"
+            f"'{label}' is a colour image, not elevations. Choose a DEM with heights in one band.{of_classes}"
         )
     if info.is_our_map:
-        raise DemError(f"'{label}' is a map of loss that diffgeo made, not elevations: choose the DEM.")
+        raise DemError(f"'{label}' is a loss map that diffgeo made, not elevations. Choose a DEM instead.")
     lattice = lattice_of(label, info, reading)
     frame = lattice.frame
     unit_m = _unit_m(label, info, frame, reading)
     notes = []
     if unit_m is None and frame.in_feet:
         notes.append(
-            f"'{label}' is mapped in feet and states no height unit; its heights were taken as metres. "
-            "Set `z_unit` to ft or m."
+            f"'{label}' has coordinates in feet but states no height unit, so its heights were read as "
+            "metres. Set `z_unit` to ft or m."
         )
     if reading.is_ground and info.dtype == "uint8" and info.scale == 1:
         notes.append(
-            f"'{label}' holds only values from 0 to 255: check that it is a DEM and not a hillshade."
+            f"'{label}' contains only values from 0 to 255. Check that it is a DEM and not a hillshade."
         )
-    # These products give the sea's surface, so whatever lies below 0 m in them is dry land.
+    # These products give the surface of the sea, so anything below 0 m in them is dry land.
     land_only = info.driver in ("SRTMHGT", "DTED") or label.startswith("Copernicus_DSM")
     return FileSource(
         name,
@@ -236,19 +239,19 @@ def open_source(name: str, readers: Readers, reading: Reading) -> FileSource:
 
 
 def lattice_of(label: str, info: RasterInfo, reading: Reading) -> Lattice:
-    """Where a raster's cells lie."""
+    """Return the lattice of a raster's cells."""
     if (
         info.transform == Affine(1, 0, 0, 0, 1, 0)
         or info.transform.a * info.transform.e == info.transform.b * info.transform.d
     ):
         raise DemError(
-            f"'{label}' does not say where it lies: georeference it, or put its world file beside it."
+            f"'{label}' is not georeferenced. Georeference it, or put its world file in the same folder."
         )
     crs = (reading.crs or info.crs_wkt) if reading.crs_overrides else (info.crs_wkt or reading.crs)
     option = "`dem_crs`" if reading.is_ground else "`clutter_crs`"
     if not crs:
-        way_out = f"give it with {option}" + (" (crs= in Python)" if reading.is_ground else "")
-        raise DemError(f"'{label}' does not state its CRS: {way_out}, like EPSG:4326 for degrees.")
+        way_out = f"Give it with {option}" + (" (crs= in Python)" if reading.is_ground else "")
+        raise DemError(f"'{label}' does not state its CRS. {way_out}, like EPSG:4326 for degrees.")
     frame = frame_of(crs)
     if reading.crs and not frame.crs.equals(frame_of(reading.crs).crs, ignore_axis_order=True):
         message = f"'{label}' states its own CRS, {frame.crs.name}, so {option} does not apply to it."
@@ -257,51 +260,53 @@ def lattice_of(label: str, info: RasterInfo, reading: Reading) -> Lattice:
 
 
 def _holds_canopy(label: str, info: RasterInfo) -> bool:
-    """As far as the format and the name tell."""
+    """Return whether the format or the file name indicates a surface model."""
     return (info.driver == "SRTMHGT" or bool(_OF_THE_SURFACE.search(label))) and not _OF_THE_EARTH.search(
         label
     )
 
 
 def height_variable(name: str, readers: Readers) -> str:
-    """The raster's own name; or for a file with several variables, the name of the one that holds heights."""
+    """Return the raster's name or, for a file with several variables, the name of the height variable."""
     info = readers.info(name)
     if info.band_count:
         return name
     heights = [each for each in info.subdatasets if re.split("[:/]", each)[-1].lower() in _HEIGHT_VARIABLES]
     if len(heights) != 1:
         choices = " or ".join(info.subdatasets) or "a file with heights"
-        raise DemError(f"It is not clear what in '{name}' is the elevation: give the DEM as {choices}.")
+        raise DemError(
+            f"It is not clear which variable in '{name}' is the elevation. Give the DEM as {choices}."
+        )
     return heights[0]
 
 
 def _check_place(label: str, info: RasterInfo, frame: Frame) -> float:
-    """The x of the raster's centre, once degrees and metres are known not to be mixed up."""
+    """Check that degrees and metres are not confused, and return the x coordinate of the raster's centre."""
     x, y = info.transform.apply(np.array([0.5, info.width - 0.5]), np.array([0.5, info.height - 0.5]))
     could_be_degrees = np.abs(x).max() <= 541 and np.abs(y).max() <= 90.001
     if frame.in_degrees and not could_be_degrees:
         raise DemError(
-            f"The coordinates of '{label}' ({x[0]:.0f}, {y[0]:.0f}) are not degrees, as {frame.crs.name} has "
-            "them: give its true, projected CRS."
+            f"The coordinates of '{label}' ({x[0]:.0f}, {y[0]:.0f}) are not degrees, but {frame.crs.name} "
+            "uses degrees. Give the correct projected CRS."
         )
     if frame.crs.is_projected and could_be_degrees and np.hypot(info.transform.a, info.transform.d) < 0.1:
         raise DemError(
-            f"The coordinates of '{label}' ({x[0]:.3f}, {y[0]:.3f}) look like degrees, but "
-            f"{frame.crs.name} is "
-            "projected: give its true CRS, probably EPSG:4326."
+            f"The coordinates of '{label}' ({x[0]:.3f}, {y[0]:.3f}) look like degrees, but {frame.crs.name} "
+            "is projected. Give the correct CRS, which is probably EPSG:4326."
         )
     return float(x.mean())
 
 
 def _unit_m(label: str, info: RasterInfo, frame: Frame, reading: Reading) -> float | None:
-    """Metres in the file's unit of height, or None if nobody has said."""
+    """Return the file's height unit in metres, or None if neither the file nor the user states it."""
     unit = info.unit.strip()
     stated_m = frame.z_unit_m
     if unit.lower() not in ("", "unknown", "none", "1"):
         stated_m = length_unit_m(unit) or length_unit_m(re.split(r"[\s_(.]", unit)[0]) or stated_m
         if not stated_m and not reading.z_unit_m:
             raise DemError(
-                f"'{label}' is in '{unit}', which is no height: if it is a DEM, set `z_unit` to m or ft."
+                f"The unit of '{label}' is '{unit}', which is not a unit of height. If the file is a DEM, "
+                "set `z_unit` to m or ft."
             )
     if stated_m and reading.z_unit_m and abs(stated_m / reading.z_unit_m - 1) > 1e-3:
         message = f"'{label}' states its own height unit ({stated_m:g} m), so `z_unit` does not apply to it."

@@ -13,7 +13,7 @@ CLUTTER_READING = Reading(sea_level=True, is_ground=False)
 
 @dataclass(frozen=True)
 class DemPart:
-    """One source of several, with a CRS that replaces its own, or with ranges of values that are voids."""
+    """One of several sources, with a CRS that overrides the file's CRS or with extra no-data ranges."""
 
     name: str
     crs: str | None = None
@@ -29,7 +29,7 @@ class DemPart:
 
 @dataclass(frozen=True)
 class DemSpec:
-    """All that it takes to open a DEM again, in another process or on another machine."""
+    """Everything that is needed to open a DEM again in another process or on another machine."""
 
     sources: tuple[str, ...]
     reading: Reading
@@ -37,13 +37,13 @@ class DemSpec:
     max_void_m: float
     backend: str
     copernicus: Copernicus | None
-    # For the sources that are not read as `reading` says.
+    # The options of the sources that do not use `reading`.
     own_readings: tuple[tuple[str, Reading], ...] = ()
     land_cover: tuple[str, ...] = ()
-    # None where the classes are to tell.
+    # None if the scheme is to be detected from the classes.
     scheme: Scheme | None = None
-    # As `reading` and `own_readings`, for the rasters of clutter or land cover.
+    # Like `reading` and `own_readings`, for the rasters of clutter or land cover.
     clutter_reading: Reading = CLUTTER_READING
     own_clutter_readings: tuple[tuple[str, Reading], ...] = ()
-    # Two openings of the same files are not the same DEM: the files may have changed in between.
+    # Each opening gets its own id, because the files may have changed since the previous one.
     opening: str = field(default_factory=lambda: uuid.uuid4().hex)

@@ -1,4 +1,4 @@
-"""The highest ground near a place."""
+"""The highest ground near a site."""
 
 import numpy as np
 
@@ -6,12 +6,12 @@ from .dem import Dem
 from .geodesic import Routes
 from .site import Site, wrap_lon
 
-# On a finer DEM only every few cells are looked at, which keeps this quick enough to follow a cursor.
+# On a finer DEM some cells are skipped, so that the search is fast enough to follow the cursor.
 _MOST_CELLS_EACH_WAY = 50
 
 
 def highest_near(dem: Dem, site: Site, radius_m: float) -> Site:
-    """The centre of the highest cell within the radius; the site itself if none is higher."""
+    """Return the centre of the highest cell within the radius, or the site itself if no cell is higher."""
     mosaic = dem.ground
     grid = mosaic.grid_at(site)
     if grid is None:

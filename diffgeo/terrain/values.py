@@ -1,4 +1,4 @@
-"""A raster's values at some places, for what is no height: a map of the climate."""
+"""Point values of a raster that does not contain heights, such as a climate map."""
 
 from contextlib import closing
 
@@ -15,16 +15,16 @@ _BLOCK = 512
 
 
 def values_at(path: str, lon: FloatArray, lat: FloatArray) -> FloatArray:
-    """Of the cell that holds each place, in the first band; NaN where there is none."""
+    """Return the first band's value in the cell of each point, or NaN where there is none."""
     file = existing_file(path)
     try:
         with closing(load_backend().open_raster(str(file))) as reader:
             if not reader.info.crs_wkt or not reader.info.band_count or reader.info.is_picture:
-                raise OSError("it is a picture, has no band or has no CRS")
+                raise OSError("it is an image, has no band or has no CRS")
             return _read(reader, lon, lat)
     except OSError as error:
         raise FileError(
-            f"'{path}' cannot be read ({error}): give a GeoTIFF of values, or a number."
+            f"'{path}' cannot be read ({error}). Give a GeoTIFF of values, or a number."
         ) from error
 
 

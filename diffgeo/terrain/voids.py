@@ -1,4 +1,4 @@
-"""What to do where a path has no height: bridge a short void, refuse anything else."""
+"""Missing heights on a path. A short void is bridged, and any other gap is an error."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ _FILL_IT = "Add a second DEM that fills it"
 
 
 def void_runs(missing: BoolArray) -> list[tuple[int, int]]:
-    """First and past-last index of each stretch of missing samples."""
+    """Return the start and the exclusive end index of each run of missing samples."""
     changes = np.flatnonzero(np.diff(missing, prepend=False, append=False)).tolist()
     return list(zip(changes[::2], changes[1::2], strict=True))
 
@@ -26,7 +26,7 @@ def bridge(x_m: FloatArray, ground_m: FloatArray) -> None:
 
 
 def end_error(place: Site, name: str, is_covered: bool, unit_doubt: str = "") -> PathError:
-    """For an end of a link that has no ground under it."""
+    """Return the error for a link end at which the DEM has no height."""
     if unit_doubt:
         return VoidError(f"The DEM has no usable height under the {name}, at {place}. {unit_doubt}")
     if is_covered:
@@ -40,7 +40,7 @@ def end_error(place: Site, name: str, is_covered: bool, unit_doubt: str = "") ->
 def judge_voids(
     mosaic: Mosaic, route: Routes, x_m: FloatArray, missing: BoolArray, max_void_m: float
 ) -> str | PathError:
-    """A warning if one path's missing samples may be bridged, and otherwise the error."""
+    """Return a warning if a path's missing samples can be bridged, and otherwise the error."""
     lon, lat = route.points(x_m[missing] / x_m[-1])
     outside_m = x_m[missing][~mosaic.covers(lon[0], lat[0])]
     if len(outside_m):
@@ -69,7 +69,7 @@ def judge_voids(
     bridged = f"A void of {longest} in the DEM, {where}, was bridged with a straight line."
     if len(runs) > 1:
         bridged = (
-            f"{len(runs)} voids in the DEM, {format_length(missing.sum() * step_m)} in all, were bridged "
-            f"with straight lines; the longest is {longest}, {where}."
+            f"{len(runs)} voids in the DEM, {format_length(missing.sum() * step_m)} in total, were bridged "
+            f"with straight lines. The longest is {longest} long and starts {where}."
         )
     return f"{bridged} {unit_doubt}".rstrip()
