@@ -1,4 +1,4 @@
-"""Maps of loss: coverage from one or many transmitters."""
+"""Loss and coverage maps for one or many transmitters."""
 
 from .areas import BY_SERVER, Area
 from .band_choice import chosen_band

@@ -1,4 +1,4 @@
-"""The ground on which a band meets a threshold, as polygons."""
+"""Polygons of the areas in which a band meets a threshold."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -16,11 +16,11 @@ from ..terrain.geodesic import WGS84
 from .bands import Bands
 from .budget_planes import OF_THE_LINK, PLANNING
 
-# A tile's mask, eight cells to a byte.
+# A tile's mask, with eight cells per byte.
 _Bits = NDArray[np.uint8]
 # Without a threshold, these give an area for each server.
 BY_SERVER = ("best_server", "served_by")
-# Of these bands, more is better; of the others, less.
+# For these bands a higher value is better. For all other bands a lower value is better.
 _AT_LEAST = (
     "received_dbm",
     "line_of_sight",
@@ -34,9 +34,21 @@ _AT_LEAST = (
 
 
 class Area(NamedTuple):
-    """Where a band is at the threshold or better; for `served_by`, where it is that number.
+    """The area of a map in which a band meets a threshold.
 
-    Polygons are lists of rings, in the map's CRS.
+    Attributes
+    ----------
+    band : str
+        Name of the band.
+    threshold : float
+        The threshold, in the unit of the band. The area has the cells with this value or a better one, such
+        as a higher signal level or a lower loss. For `served_by`, it has the cells of the transmitter with
+        this number.
+    area_km2 : float
+        Size of the area on the WGS 84 ellipsoid, in square kilometres.
+    polygons : list
+        The polygons of the area. Each polygon is a list of rings, with the outer ring first. Each ring is a
+        list of `(x, y)` points in the CRS of the map.
     """
 
     band: str
@@ -54,7 +66,7 @@ def _meets(band: str, values: FloatArray, threshold: float) -> BoolArray:
 
 
 def _clusters(keys: Iterable[Key]) -> Iterator[list[Key]]:
-    """Tiles that touch each other."""
+    """Yield groups of tiles that touch each other."""
     left = set(keys)
     while left:
         cluster = [min(left)]
@@ -86,7 +98,7 @@ def _area_m2(polygon: Polygon, lattice: Lattice) -> float:
 def areas_of(
     bands: Bands, band: str, shown: str, thresholds: list[float], lattice: Lattice, backend: Backend
 ) -> list[Area]:
-    """The thresholds are those of `band`, and the cells those of the band that is `shown` for it."""
+    """Return the area for each threshold of `band`. The cell values are read from the band `shown`."""
     masks: dict[float, dict[Key, _Bits]] = defaultdict(dict)
     for key, values in bands.tiles(shown) if thresholds else ():
         for threshold in (

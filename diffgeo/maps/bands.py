@@ -1,4 +1,4 @@
-"""A map's bands. They lie in tiles, and one becomes a whole array only when it is asked for as that."""
+"""The bands of a map. They are stored in tiles, and are converted to whole arrays only on request."""
 
 import json
 from collections import Counter
@@ -28,12 +28,12 @@ def _slices(key: Key) -> tuple[slice, slice]:
 
 
 class Bands(MutableMapping[str, FloatArray]):
-    """Float32 arrays by name, with NaN for no-data. A change to a whole array shows in all that follows."""
+    """Float32 arrays by name, with NaN for no-data. A change to an array affects all later outputs."""
 
     def __init__(
         self, shape: tuple[int, int], store: TileStore, bands: Mapping[str, FloatArray | None]
     ) -> None:
-        """A band that is None is in the store."""
+        """The bands whose value is None are read from `store`."""
         self.shape, self.store, self._bands = shape, store, dict(bands)
         self._names_stored = list(bands)
         self._stored = {(row, col): kind for kind, row, col, _ in store.sizes_bytes if kind in (0, PLAIN)}
@@ -65,8 +65,8 @@ class Bands(MutableMapping[str, FloatArray]):
             return band
         if (cells := self.shape[0] * self.shape[1]) > MAX_ARRAY_CELLS:
             raise LimitError(
-                f"As one array, {name} would have {cells:,} cells, past the limit of {MAX_ARRAY_CELLS:,}: "
-                "use values_at(), or write() the map and read a window of it."
+                f"As one array, {name} would have {cells:,} cells, which exceeds the limit of "
+                f"{MAX_ARRAY_CELLS:,}. Use values_at(), or write() the map and read a window of the file."
             )
         whole = np.full(self.shape, np.nan, np.float32)
         for key in self._stored:
@@ -76,7 +76,7 @@ class Bands(MutableMapping[str, FloatArray]):
         return whole
 
     def tile_keys(self) -> list[Key]:
-        """Of the tiles that can hold data, row by row."""
+        """Return the keys of the tiles that can contain data, row by row."""
         keys = set(self._stored)
         for whole in (each for each in self._bands.values() if each is not None):
             others = set(product(*(range(-(-size // TILE)) for size in self.shape))) - keys
@@ -84,7 +84,7 @@ class Bands(MutableMapping[str, FloatArray]):
         return sorted(keys)
 
     def tile(self, key: Key, names: Sequence[str]) -> FloatArray:
-        """Some bands of one tile, by band, row and column."""
+        """Return some bands of one tile, indexed by band, row and column."""
         found = np.full((len(names), TILE, TILE), np.nan, np.float32)
         for into, name in zip(found, names, strict=True):
             if (band := self._bands[name]) is not None:
@@ -99,11 +99,11 @@ class Bands(MutableMapping[str, FloatArray]):
         return band_in(entry, self.store.read(entry))
 
     def _is_as_stored(self) -> bool:
-        """A band that was handed out as an array may have been changed."""
+        """Return whether the store is up to date. A band that was returned as an array may have changed."""
         return self._names_stored == list(self._bands) and all(each is None for each in self._bands.values())
 
     def counts(self) -> dict[str, int]:
-        """The `cell_counts` of the whole map."""
+        """Return the `cell_counts` of the whole map."""
         names, is_as_stored = list(self._bands), self._is_as_stored()
         total = Counter(cell_counts(dict.fromkeys(names, np.empty(0))))
         for key in self.tile_keys():
@@ -114,7 +114,7 @@ class Bands(MutableMapping[str, FloatArray]):
         return dict(total)
 
     def write(self, path: Path, one_cell: bytes) -> None:
-        """As a Cloud Optimized GeoTIFF. `one_cell` is a GeoTIFF with the header."""
+        """Write a Cloud Optimized GeoTIFF. `one_cell` is a small GeoTIFF that supplies the header."""
         names = list(self._bands)
         is_ready = self._is_as_stored() and PLAIN not in self._stored.values()
         with closing(TileStore()) as scratch:
@@ -133,7 +133,7 @@ class Bands(MutableMapping[str, FloatArray]):
             )
 
     def _compressed_into(self, store: TileStore) -> TileStore:
-        """What the workers do for a large map."""
+        """Compress the tiles and their overviews into `store`, as the workers do for a large map."""
         names = list(self._bands)
 
         def entries_over(level: int, keys: list[Key]) -> Entries:
@@ -151,11 +151,11 @@ class Bands(MutableMapping[str, FloatArray]):
         return store
 
     def tiles(self, name: str) -> Iterator[tuple[Key, FloatArray]]:
-        """One band, tile by tile."""
+        """Return the tiles of one band, with their keys."""
         return ((key, self.tile(key, [name])[0]) for key in self.tile_keys())
 
     def at(self, name: str, row: IntArray, col: IntArray) -> FloatArray:
-        """A band's values in a flat list of cells."""
+        """Return a band's values for a flat list of cells."""
         found, tile = np.empty(len(row), np.float32), row // TILE * self.shape[1] + col // TILE
         order = np.argsort(tile, kind="stable")
         for own in np.split(order, run_starts(tile[order])[1:]) if len(row) else ():

@@ -1,4 +1,4 @@
-"""Several transmitters in one cell: who is best, how many serve it, and what the others do to the best."""
+"""Combination of several transmitters in each cell: best server, number of servers and interference."""
 
 import numpy as np
 
@@ -6,15 +6,15 @@ from ..arrays import BoolArray, FloatArray, IntArray
 from ..inputs.parameters.link_parameters import LinkParameters
 from .budget_planes import LINK_SCORE, OF_THE_LINK, PLANNING
 
-# What a map is computed in, before its bands are derived: flat arrays of cells, by name.
+# The intermediate values from which a map's bands are derived. Each plane is a named flat array of cells.
 Planes = dict[str, FloatArray]
 
 _ON_CHANNEL = "mw at "
-# Planes for where sensitivities differ, so that the strongest transmitter need not have the best margin.
+# Planes for sites with different sensitivities, where the strongest signal may not give the best fade margin.
 BEST_MARGIN, ITS_SERVER = "best margin", "server by margin"
 LINK_SERVER = "server of the best link"
-# Planes that do not go with the strongest transmitter, but with the best value of another plane. Each of
-# those has a plane of servers' numbers, which settles ties, and the planes that follow it.
+# Planes that are selected by their own best value, and not by the strongest signal. Each has a plane of
+# server numbers, which breaks ties, and further planes that are taken from the same server.
 _CONTESTS = {
     BEST_MARGIN: (ITS_SERVER, ()),
     LINK_SCORE: (LINK_SERVER, OF_THE_LINK),
@@ -22,12 +22,12 @@ _CONTESTS = {
 
 
 def channel_plane(frequency_hz: float) -> str:
-    """The name of the plane that adds up the milliwatts on one frequency, at an antenna with no gain."""
+    """Return the name of the plane that sums the power on one frequency, in mW at a 0 dBi antenna."""
     return f"{_ON_CHANNEL}{frequency_hz:.0f}"
 
 
 def milliwatts(level_dbm: FloatArray) -> FloatArray:
-    """In double precision, since the interference is what is left of a sum when its largest part is gone."""
+    """Convert dBm to mW in double precision, since interference is a sum minus its largest term."""
     return np.asarray(np.exp(level_dbm.astype(float) * (np.log(10) / 10)))
 
 
@@ -36,7 +36,7 @@ def net_rx_gain_dbi(params: LinkParameters) -> float:
 
 
 def rx_gain_ratio(params: LinkParameters) -> float:
-    """Each site may have its own kind of receiver, which then hears the others too."""
+    """Return the net receiver gain as a ratio. It can differ by site, and also applies to interference."""
     return float(10 ** (net_rx_gain_dbi(params) / 10))
 
 
@@ -45,14 +45,14 @@ def _is_sum(name: str) -> bool:
 
 
 def empty_plane(name: str, like: FloatArray, size: int) -> FloatArray:
-    """For cells that no transmitter has reached."""
+    """Return a plane for cells that no transmitter has reached."""
     return np.full(size, 0 if _is_sum(name) else np.nan, like.dtype)
 
 
 def as_server(
     own: Planes, number: int, params: LinkParameters, with_interference: bool, by_margin: bool
 ) -> Planes:
-    """One transmitter's planes, with those that `merge` needs."""
+    """Return one transmitter's planes, with the extra planes that `merge` needs."""
     serves: BoolArray = own["line_of_sight"] == 1
     if "received_dbm" in own and params.sensitivity_dbm is not None:
         serves = own["received_dbm"] >= params.sensitivity_dbm
@@ -75,7 +75,7 @@ def as_server(
 
 
 def _winners(best: Planes, own: Planes, where: IntArray | slice, score: str, number: str) -> IntArray:
-    """A tie goes to the lower number, so the order in which transmitters come makes no difference."""
+    """Return where `own` is better. The lower number wins a tie, so the order of merging has no effect."""
     values, to_beat = own[score], best[score][where]
     loses = to_beat <= values if score == "total_loss_db" else to_beat >= values
     wins = np.flatnonzero(~(loses | np.isnan(values)))
@@ -84,7 +84,7 @@ def _winners(best: Planes, own: Planes, where: IntArray | slice, score: str, num
 
 
 def merge(best: Planes, own: Planes, at: IntArray | None = None) -> Planes:
-    """Let the cells of `own` vie for those of `best`, which are all of them or those `at` these places."""
+    """Merge the better cells of `own` into `best`. `at` has their indexes in `best`, by default all."""
     where = slice(None) if at is None else at
     wins = _winners(
         best, own, where, "received_dbm" if "received_dbm" in own else "total_loss_db", "best_server"

@@ -1,4 +1,4 @@
-"""The planes of a map that follow from the link budget: the planning margin, talk-back and data rates."""
+"""Map planes that come from the link budget: planning margin, return direction and data rates."""
 
 from collections.abc import Collection, Mapping
 
@@ -15,12 +15,12 @@ from ..propagation.verdict import Margins
 from ..terrain.geodesic import Routes
 
 PLANNING = "planning_margin_db"
-# A plane with how far the high end of the likely range lies over the loss.
+# A plane with the high end of the likely range minus the predicted loss.
 ALLOWANCE = "allowance_db"
 RATES = ("rate_mbps", "return_rate_mbps")
-# Of several sites, these bands are those of the site that has the best link.
+# With several sites, these bands are taken from the site that has the best link.
 OF_THE_LINK = ("return_received_dbm", "return_margin_db", *RATES)
-# A plane that orders the sites as `qualify` does: by verdict, and then by the margin of the weaker direction.
+# A plane that ranks the sites as `qualify` does: by verdict, then by the fade margin of the weaker direction.
 LINK_SCORE = "link score"
 _VERDICT_STEP_DB = 1000
 
@@ -31,7 +31,7 @@ def _has_rates(params: LinkParameters, name: str | None) -> bool:
 
 
 def budget_bands(transmitters: Collection[Transmitter]) -> tuple[str, ...]:
-    """The names of the bands that any of the transmitters has values for."""
+    """Return the names of the budget bands that at least one transmitter has values for."""
 
     def bands_of(params: LinkParameters) -> dict[str, bool]:
         has_return = params.return_power_dbm is not None
@@ -48,7 +48,7 @@ def budget_bands(transmitters: Collection[Transmitter]) -> tuple[str, ...]:
 
 
 def climate_at(tx: Transmitter) -> Radio:
-    """A transmitter's inputs as arrays of one value, with the climate at its site."""
+    """Return a transmitter's inputs as arrays of one value, with the climate at its site."""
     site = Routes.around(tx.site, np.zeros(1), 1.0)
     return with_climate(radio_of(tx.params, 1), tx.params, site)[0]
 
@@ -61,7 +61,7 @@ def budget_planes(
     radio: Radio,
     levels: Mapping[str, FloatArray],
 ) -> dict[str, FloatArray]:
-    """The planes of these names for one sector. `radio` is from `climate_at`, and `levels` is its budget."""
+    """Return the named planes for one sector. `radio` is from `climate_at`, and `levels` is its budget."""
     required_db: FloatArray = np.array(np.nan)
     if params.has_weather and set(RATES) & set(names):
         of_cells = {name: np.broadcast_to(values, allowance_db.shape) for name, values in radio.items()}
@@ -72,7 +72,7 @@ def budget_planes(
         planes |= params.radios.rates_mbps(params.tx_radio, params.rx_radio, radio, levels, margins.needed_db)
     found = {name: planes.get(name, np.full(allowance_db.shape, np.nan)) for name in names}
     if set(OF_THE_LINK) & set(names):
-        # Without a margin, the return level alone decides.
+        # Without a fade margin, the sites are ranked by the signal level in the return direction.
         order_db = np.where(np.isnan(margins.weaker_db), levels["return_received_dbm"], margins.weaker_db)
         found[LINK_SCORE] = order_db + _VERDICT_STEP_DB * (1 - margins.grade)
     return found

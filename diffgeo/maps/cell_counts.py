@@ -8,7 +8,10 @@ from ..arrays import FloatArray
 
 
 def cell_counts(bands: Mapping[str, FloatArray]) -> dict[str, int]:
-    """By the names in `Coverage.summary`, for any part of a map, as far as it has the bands."""
+    """Return the counts for any part of a map, by their names in `Coverage.summary`.
+
+    A count is omitted if a band that it needs is missing.
+    """
     margins = [name for name in ("margin_db", "return_margin_db") if name in bands]
     conditions = {
         "cells_mapped": (["line_of_sight"], 0),

@@ -1,4 +1,4 @@
-"""One channel's values in the cells of a map, from any analysis of the paths to them."""
+"""The values of one channel in the cells of a map, from an analysis of the paths to the cells."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -22,46 +22,46 @@ from .budget_planes import RATES, budget_planes, climate_at
 from .layout import MapGrid
 
 OFF_TERRAIN = (
-    "No data: the cell is off the DEM, in a void, or behind a void that is too long to bridge. "
-    "Add a DEM that covers it, or raise `max_void_m`."
+    "No data: the cell is outside the DEM, in a void, or behind a void that is too long to bridge. Add a "
+    "DEM that covers it, or raise `max_void_m`."
 )
 BRIDGED = "The path crosses a short void in the DEM, which was bridged with a straight line."
 NO_ANSWER = "No data: the method gives no loss for this path. Choose another method."
-# The outermost share of the radius.
+# The rim of a map is this outermost fraction of the radius.
 _RIM = 0.05
 
 
 class Manner(NamedTuple):
-    """What holds for all transmitters of a map."""
+    """Settings that apply to all transmitters of a map."""
 
     step_m: float | None = None
-    # Whether they vie for each cell. One that is alone has no number.
+    # Whether the best server is selected for each cell. A single transmitter has no server number.
     compete: bool = False
-    # The receiver's, for a map of interference.
+    # The receiver's noise level, for an interference map.
     noise_dbm: float | None = None
-    # Whether it is the cells that transmit, to the site, which then can have no antenna pattern.
+    # Whether the cells transmit and the site receives. The site then cannot have an antenna pattern.
     inward: bool = False
-    # Whether they have levels, and not all the same sensitivity.
+    # Whether the transmitters have a power, and their sensitivities differ.
     by_margin: bool = False
-    # The bands that follow from the budget: see `budget_bands`.
+    # The bands that come from the link budget. See `budget_bands`.
     of_budget: tuple[str, ...] = ()
 
 
 @dataclass
 class Tally:
-    """Of the cells within a radius: how many each warning concerns, and what holds for all."""
+    """Counts of the cells within a radius, by warning, and the warnings that apply to all cells."""
 
     cells: int = 0
     counts: Counter[str] = field(default_factory=Counter)
     notes: list[str] = field(default_factory=list)
     with_loss: int = 0
     at_rim: int = 0
-    # Those of them where a signal is still over the noise.
+    # The cells at the rim in which a signal is still above the noise.
     loud_at_rim: int = 0
 
     @property
     def failure(self) -> str:
-        """Why no cell has a loss, where the method says why."""
+        """The method's reason why no cell has a loss, or an empty string."""
         reasons = [text for text in self.counts if text in NO_LOSS_TEXTS and not self.with_loss]
         return max(reasons, key=self.counts.__getitem__, default="")
 
@@ -72,7 +72,7 @@ class Tally:
 
 
 class Cells:
-    """What has been worked out so far. The sectors, by their numbers, share every path and its loss."""
+    """The cells computed so far for one channel. Its sectors, by number, share all paths and losses."""
 
     def __init__(self, grid: MapGrid, sectors: dict[int, Transmitter], manner: Manner) -> None:
         self.grid, self.tx, self.tally = grid, next(iter(sectors.values())), Tally()
@@ -88,14 +88,14 @@ class Cells:
             self.tally.counts[text] += int(cells)
 
     def directed(self, outward: Analysis) -> Analysis:
-        """Paths from the site to its cells, turned round if it is the cells that transmit."""
+        """Return the paths from the site to its cells, reversed if the cells transmit."""
         if not self._manner.inward:
             return outward
         inward = Analysis(outward.actual.paths.reversed(), outward.wave)
         return inward.within(Surroundings(*reversed(outward.surroundings)))
 
     def put(self, cells: IntArray, analysis: HorizonAnalysis, azimuth_rad: FloatArray) -> None:
-        """Store the paths to the cells with these flat indexes."""
+        """Store the results for the cells with these flat indexes."""
         params, actual, names = self.tx.params, analysis.actual, self._manner.of_budget
         loss_db = analysis.loss_db(params.method)
         has_loss = ~np.isnan(loss_db)
@@ -125,7 +125,7 @@ class Cells:
     def _budget_losses_db(
         self, analysis: HorizonAnalysis, total_db: FloatArray, azimuth_rad: FloatArray
     ) -> Iterator[tuple[int, FloatArray]]:
-        """Each sector's number, and the total loss with that of the gases and of its pattern."""
+        """Yield each sector's number and its total loss, including gases and the antenna pattern."""
         obstacle, params = analysis.obstacle, self.tx.params
         if params.has_weather:
             total_db = total_db + gas_loss_db(params.required_frequency_hz(), obstacle.distance_m, params.air)

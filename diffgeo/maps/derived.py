@@ -1,4 +1,4 @@
-"""Each band of a coverage map, from the planes of a tile."""
+"""Derivation of the bands of a coverage map from the planes of a tile."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -23,12 +23,12 @@ from .best_server import (
 from .budget_planes import LINK_SCORE
 from .cells import Manner
 
-# It is pickled for the workers, so it is never a local function.
+# A function that computes one band. It is pickled for the workers, so it must not be a local function.
 Recipe = Callable[[Planes], FloatArray]
 
 
 def own_bands(tx: Transmitter) -> dict[str, Recipe]:
-    """Those that are planes as they stand."""
+    """Return the bands that are direct copies of planes."""
     level = [] if tx.params.tx_power_dbm is None else ["received_dbm"]
     return {name: itemgetter(name) for name in ("loss_db", "total_loss_db", "line_of_sight", *level)}
 
@@ -36,7 +36,7 @@ def own_bands(tx: Transmitter) -> dict[str, Recipe]:
 def _of_best(
     transmitters: Mapping[int, Transmitter], value: Callable[[LinkParameters], float | None]
 ) -> Recipe:
-    """A value of each cell's best server; NaN where that has none."""
+    """Return a function that gives a parameter of each cell's best server, or NaN if it has none."""
     by_number = np.full(max(transmitters) + 1, np.nan)
     by_number[list(transmitters)] = np.array([value(each.params) for each in transmitters.values()], float)
     return partial(_look_up, by_number)
@@ -80,7 +80,7 @@ def _server_count(planes: Planes) -> FloatArray:
 
 
 def bands_for(transmitters: Mapping[int, Transmitter], manner: Manner) -> dict[str, Recipe]:
-    """In the order of the raster, where a new band may only follow the others."""
+    """Return the bands in the order of the raster. A new band must be added at the end."""
     bands = _forward_bands(transmitters, manner) | {name: itemgetter(name) for name in manner.of_budget}
     if manner.compete and "return_margin_db" in bands:
         bands["served_by"] = _two_way_server
@@ -88,7 +88,7 @@ def bands_for(transmitters: Mapping[int, Transmitter], manner: Manner) -> dict[s
 
 
 def _two_way_server(planes: Planes) -> FloatArray:
-    """The site with the best link, where that closes in both directions."""
+    """Return the site with the best link, where neither direction has a negative fade margin."""
     return np.where(planes[LINK_SCORE] >= 0, planes[LINK_SERVER], 0 * planes["best_server"])
 
 

@@ -1,4 +1,4 @@
-"""The upper convex hull of every beginning of many profiles, for asking what a receiver sees behind it."""
+"""Upper convex hulls of every prefix of many profiles, for finding the horizon of any receiver."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -7,21 +7,21 @@ import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray
 
-# Each round about halves the points, and adds one to look at in every answer.
+# Each sieve removes about half of the points, and adds one candidate to every query.
 _SIEVES = 6
-# The slope into a profile's first point: nothing lies before it, so every search ends there.
+# The slope into a profile's first point. It is so large that every search stops there.
 _WALL = 1e25
 
 
 class Spot(NamedTuple):
-    """One sample for each question: its distance in steps, and its height."""
+    """One sample for each query, with its distance in steps and its height."""
 
     x: FloatArray
     z_m: FloatArray
 
 
 class _Sieve(NamedTuple):
-    """The points that are left, and for each point of the list before, the last one left at or before it."""
+    """The points that a sieve keeps. `last_kept` maps each input point to the last kept point up to it."""
 
     x: FloatArray
     z_m: FloatArray
@@ -43,10 +43,10 @@ def _sift(x: FloatArray, z_m: FloatArray, starts: IntArray) -> tuple[_Sieve, Int
 
 
 def _link(x: FloatArray, z_m: FloatArray, starts: IntArray) -> tuple[IntArray, FloatArray]:
-    """For each point, the corner before it on the hull that ends in it, and the slope from there.
+    """Return for each point the previous vertex of the hull that ends there, and the slope between them.
 
-    This is the monotone chain. Each profile goes at its own pace, dropping one corner or taking one point
-    in each round, so that none waits for another and the rounds are at most twice the points.
+    This is the monotone chain algorithm. In each iteration, every profile either drops one vertex or adds one
+    point. No profile waits for another, so there are at most two iterations per point.
     """
     before, slope_in = np.arange(len(x)), np.full(len(x), _WALL, x.dtype)
     ends = np.append(starts[1:], len(x))
@@ -56,7 +56,7 @@ def _link(x: FloatArray, z_m: FloatArray, starts: IntArray) -> tuple[IntArray, F
         point, corner, ends = point[busy], corner[busy], ends[busy]
         if not len(point):
             return before, slope_in
-        # No profile can end within this many rounds.
+        # No profile can end within this many iterations.
         for _ in range(int((ends - point).min())):
             slope = (z_m.take(point) - z_m.take(corner)) / (x.take(point) - x.take(corner))
             before[point], slope_in[point] = corner, slope
@@ -66,10 +66,10 @@ def _link(x: FloatArray, z_m: FloatArray, starts: IntArray) -> tuple[IntArray, F
 
 
 class Hulls:
-    """Rows of heights at 1, 2, 3… steps. A question names the last sample that counts by its flat index.
+    """Hulls of rows of heights at 1, 2, 3… steps. A query gives the flat index of its last sample.
 
-    A sample that a sieve drops can matter only while it is the last of its list, so each answer is the best
-    of those few last samples and of one search along the hull of what is left.
+    A sample that a sieve drops can matter only while it is the last one in its list. Each result is therefore
+    the best of those few last samples and of one search along the hull of the remaining samples.
     """
 
     def __init__(self, z_m: FloatArray) -> None:
@@ -84,7 +84,7 @@ class Hulls:
             x, heights_m = sieve.x, sieve.z_m
         before, self._slope = _link(x, heights_m, starts)
         self._intercept_m = heights_m - self._slope * x
-        # Jumps of 1, 2, 4… corners back.
+        # Jumps of 1, 2, 4… vertices back.
         self._jumps = [before]
         while (self._slope.take(self._jumps[-1]) != self._slope[0]).any():
             self._jumps.append(self._jumps[-1].take(self._jumps[-1]))
@@ -117,7 +117,7 @@ class Hulls:
         return best, best_score
 
     def steepest_from(self, last: IntArray, x: FloatArray, z_m: FloatArray) -> tuple[Spot, FloatArray]:
-        """The horizon of a point beyond `last`, looking back, and how much it rises in each step."""
+        """Return the horizon of a point beyond `last`, looking back, and its rise per step."""
         return self._best(
             last,
             lambda corner: self._slope.take(corner) * x + self._intercept_m.take(corner) < z_m,
@@ -125,7 +125,7 @@ class Hulls:
         )
 
     def highest_over(self, last: IntArray, slope: FloatArray) -> FloatArray:
-        """The greatest height over a line through the origin."""
+        """Return the greatest height above a line through the origin."""
         return self._best(
             last, lambda corner: self._slope.take(corner) < slope, lambda spot: spot.z_m - slope * spot.x
         )[1]

@@ -1,4 +1,4 @@
-"""The receiver that a map of interference is for, and what such a map leaves out."""
+"""The receiver of an interference map, and warnings about interference that the map omits."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -18,12 +18,12 @@ if TYPE_CHECKING:
 
 NOISE_FIGURE_DB = 7.0
 _LEAST_BANDWIDTH_HZ, _MOST_NOISE_FIGURE_DB = 10.0, 50.0
-# A mast is still heard at its radius if this share of the cells there is over the noise.
+# A site's signal extends beyond its radius if it is above the noise in this fraction of the cells at the rim.
 _LOUD_SHARE = 0.1
 
 
 class Receiver(NamedTuple):
-    """Its channel's width, and what it adds to the thermal noise."""
+    """The channel bandwidth and the noise figure of the receiver."""
 
     bandwidth_hz: float
     noise_figure_db: float
@@ -32,25 +32,25 @@ class Receiver(NamedTuple):
     def of(
         cls, bandwidth_hz: float | None, noise_figure_db: float | None, transmitters: Sequence[Transmitter]
     ) -> "Receiver | None":
-        """None for a map with no `sinr_db`."""
+        """Check the inputs and return the receiver, or None for a map without `sinr_db`."""
         if bandwidth_hz is None:
             if noise_figure_db is not None:
-                raise InputError("A noise figure counts only with a channel's width: add `bandwidth_hz`.")
+                raise InputError("A noise figure is used only with a channel bandwidth. Add `bandwidth_hz`.")
             return None
         lowest_hz = min(each.params.required_frequency_hz() for each in transmitters)
         if not _LEAST_BANDWIDTH_HZ <= bandwidth_hz < lowest_hz:
             raise InputError(
                 f"A bandwidth of {format_frequency(bandwidth_hz)} is not possible at "
-                f"{format_frequency(lowest_hz)}: check its unit, as in 20MHz or 12.5kHz."
+                f"{format_frequency(lowest_hz)}. Check its unit, as in 20MHz or 12.5kHz."
             )
         figure_db = NOISE_FIGURE_DB if noise_figure_db is None else noise_figure_db
         if not 0 <= figure_db <= _MOST_NOISE_FIGURE_DB:
             raise InputError(
-                f"A noise figure of {figure_db:g} dB is not possible: give 0 to {_MOST_NOISE_FIGURE_DB:g} dB."
+                f"A noise figure of {figure_db:g} dB is not possible. Give 0 to {_MOST_NOISE_FIGURE_DB:g} dB."
             )
         if transmitters[0].params.tx_power_dbm is None:
             raise InputError(
-                "`bandwidth_hz` is for the band sinr_db, which needs a power: set `tx_power_dbm`."
+                "`bandwidth_hz` is for the band sinr_db, which needs a transmit power. Set `tx_power_dbm`."
             )
         return cls(float(bandwidth_hz), float(figure_db))
 
@@ -59,7 +59,7 @@ class Receiver(NamedTuple):
         return noise_dbm(*self)
 
     def inputs(self, is_figure_given: bool) -> dict[str, str]:
-        """In words, as a run says what it read."""
+        """Return a description of the receiver for the list of a run's inputs."""
         origin = "from `noise_figure_db`" if is_figure_given else "by default"
         return {
             "bandwidth": f"{format_frequency(self.bandwidth_hz)} from `bandwidth_hz`, so the noise is "
@@ -68,14 +68,14 @@ class Receiver(NamedTuple):
         }
 
     def unread(self, columns: Sequence["ReceiverColumn"]) -> list[str]:
-        """Warnings of the sites' own values, where they are not these."""
+        """Return a warning for each column of the sites whose values differ from this receiver's."""
         used = {
             "bandwidth_hz": f"one bandwidth, {format_frequency(self.bandwidth_hz)} (`bandwidth_hz`)",
             "noise_figure_db": f"one noise figure, {self.noise_figure_db:g} dB (`noise_figure_db`)",
         }
         return [
-            f"Nothing read the column '{each.name}': for all sites, sinr_db has {used[each.field]}. For the "
-            "cells of a site that differs, map again with its value."
+            f"Column '{each.name}' was ignored, because for all sites sinr_db uses {used[each.field]}. For "
+            "a site with a different value, compute another map with that value."
             for each in columns
             if not np.allclose(each.values, getattr(self, each.field))
         ]
@@ -83,7 +83,7 @@ class Receiver(NamedTuple):
     def doubts(
         self, transmitters: Mapping[int, Transmitter], tallies: Mapping[tuple[int, ...], Tally]
     ) -> list[str]:
-        """The interference that `sinr_db` leaves out."""
+        """Return warnings about the interference that `sinr_db` omits."""
         channel_hz = {mast: transmitters[mast[0]].params.required_frequency_hz() for mast in tallies}
         masts_on, texts = Counter(channel_hz.values()), []
         loud = [
@@ -93,22 +93,22 @@ class Receiver(NamedTuple):
         ]
         if loud:
             texts.append(
-                f"{sum(map(len, loud)):,} of {len(transmitters):,} transmitters are still over the noise at "
-                "the end of their radius. sinr_db leaves out what they send past it, and is too high there: "
-                "raise `radius_m`, or the sites' own radius if they have one."
+                f"{sum(map(len, loud)):,} of {len(transmitters):,} transmitters are still above the noise "
+                "at the end of their radius. sinr_db omits their interference beyond the radius, so it is "
+                "too high there. Raise `radius_m`, or the radius of each site that has its own."
             )
         heights = {(each.params.frequency_hz, each.params.rx_height_m) for each in transmitters.values()}
         if len(heights) > len({frequency_hz for frequency_hz, _ in heights}):
             texts.append(
-                "Sites on one frequency have their receivers at different heights, and sinr_db takes each "
-                "one's signal at its own: give them one height."
+                "Sites on the same frequency have their receivers at different heights. sinr_db uses each "
+                "site's signal at that site's receiver height. Give them the same receiver height."
             )
         for low_hz, high_hz in pairwise(sorted(masts_on)):
             if high_hz - low_hz < 0.999 * self.bandwidth_hz:
                 texts.append(
                     f"The channels at {format_frequency(low_hz)} and {format_frequency(high_hz)} overlap, "
-                    "but sinr_db counts only transmitters on the very same frequency: for the worst case, "
-                    "give them one."
+                    "but sinr_db includes only transmitters on exactly the same frequency. For the worst "
+                    "case, give them the same frequency."
                 )
                 break
         return texts

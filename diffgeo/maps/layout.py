@@ -1,4 +1,4 @@
-"""Where a map's cells lie."""
+"""The grid of a map: its CRS, cell size and extent."""
 
 import math
 from collections.abc import Sequence
@@ -40,7 +40,7 @@ class MapGrid:
         return self.lattice.cell_sides_m(self.width / 2, self.height / 2)
 
     def lon_lat(self, cells: IntArray) -> tuple[FloatArray, FloatArray]:
-        """Centres of the cells with these flat indexes."""
+        """Return the centres of the cells with these flat indexes."""
         row, col = np.divmod(cells, self.width)
         return self.lattice.to_wgs84(col.astype(float), row.astype(float))
 
@@ -49,7 +49,7 @@ class MapGrid:
         return bool(-1 <= col <= self.width and -1 <= row <= self.height)
 
     def window_around(self, site: Site, radius_m: float) -> Window:
-        """The cells of this grid that can lie within the radius."""
+        """Return the window of this grid that contains the circle."""
         left, top, right, bottom = _span(self.lattice, site, radius_m)
         left, top = min(max(left, 0), self.width), min(max(top, 0), self.height)
         return Window(
@@ -57,25 +57,27 @@ class MapGrid:
         )
 
     def offsets_m(self, site: Site) -> tuple[FloatArray, FloatArray]:
-        """Each cell's geodesic from a site, as east and north parts."""
+        """Return the east and north components of the geodesic from a site to each cell."""
         return Offsets(self.lattice, self.shape, site).whole_m()
 
 
 def _check_pole(frame: Frame, site: Site, radius_m: float) -> None:
-    """Refuse a map in degrees if there is a pole within the radius of the site."""
+    """Raise an error if the map is in degrees and a pole is within the radius of the site."""
     pole, pole_lat, polar_crs = ("north", 90, "EPSG:3995") if site.lat > 0 else ("south", -90, "EPSG:3031")
     if frame.in_degrees and Routes.between(site.lat, 0, pole_lat, 0).distance_m[0] <= radius_m:
         raise InputError(
-            f"A map in degrees cannot hold the {pole} pole: choose a polar CRS with `crs`, like {polar_crs}."
+            f"A map in degrees cannot contain the {pole} pole. Choose a polar CRS with `crs`, like "
+            f"{polar_crs}."
         )
 
 
 def _span(lattice: Lattice, site: Site, radius_m: float) -> tuple[int, int, int, int]:
-    """First and past-last column and row of the cells under a circle."""
+    """Return the left, top, right and bottom of a circle, in cells. The last two are exclusive."""
     col, row = lattice.from_wgs84(*travel(site.lon, site.lat, np.arange(0, 360, 0.5), radius_m))
     if not np.isfinite(col + row).all():
         raise InputError(
-            f"{lattice.frame.crs.name} does not reach all round {site}: choose another with `crs`."
+            f"{lattice.frame.crs.name} does not cover the whole area around {site}. Choose another CRS with "
+            "`crs`."
         )
     _check_pole(lattice.frame, site, radius_m)
     return math.floor(col.min()), math.floor(row.min()), math.ceil(col.max()) + 1, math.ceil(row.max()) + 1
@@ -93,7 +95,7 @@ def _lattice(dem: Dem, sites: Sequence[Site], resolution_m: float | None, crs: s
     frame = frame_of(crs) if crs else grid.lattice.frame
     x, y = map(float, frame.from_wgs84(site.lon, site.lat))
     if not math.isfinite(x + y):
-        raise InputError(f"{frame.crs.name} does not reach {site}: choose another with `crs`.")
+        raise InputError(f"{frame.crs.name} does not cover {site}. Choose another CRS with `crs`.")
     _check_pole(frame, site, 0)
     sides_m = grid.lattice.cell_sides_m(col, row)
     # At a pole, the cell of a DEM in degrees has no width.
@@ -111,10 +113,10 @@ def _lattice(dem: Dem, sites: Sequence[Site], resolution_m: float | None, crs: s
 def grid_for(
     dem: Dem, circles: Sequence[tuple[Site, float]], resolution_m: float | None = None, crs: object = None
 ) -> MapGrid:
-    """The least grid around sites with their radii: the DEM's own, unless a resolution or a CRS is given."""
+    """Return the smallest grid around the circles. By default it has the DEM's CRS and cells."""
     if resolution_m is not None and not MIN_CELL_M <= resolution_m <= MAX_CELL_M:
         raise InputError(
-            f"A resolution of {resolution_m:g} m is not possible: set `resolution_m` to a length from "
+            f"A resolution of {resolution_m:g} m is not possible. Set `resolution_m` to a length from "
             f"{MIN_CELL_M:g} m to {MAX_CELL_M / 1000:g} km, like 90m."
         )
     dem.fetch_around(circles[0][0], 1.0)
@@ -130,7 +132,7 @@ def grid_for(
 
 
 def check_size(grid: MapGrid, most_cells: float, reason: str = "") -> None:
-    """Refuse a map that is too large, with the resolution that would fit."""
+    """Raise an error if a map is too large. The message gives a resolution that would fit."""
     cells = grid.width * grid.height
     if cells > most_cells:
         frame, (a, b, _, d, e, _) = grid.lattice.frame, grid.lattice.transform
@@ -140,7 +142,7 @@ def check_size(grid: MapGrid, most_cells: float, reason: str = "") -> None:
         # The margin is for the cells that rounding adds at each edge.
         fitting_m = math.sqrt(area_m2 * cells / most_cells) * (1.01 + 4 / math.sqrt(most_cells))
         raise LimitError(
-            f"The map would have {cells:,} cells of {format_length(math.sqrt(area_m2))}, past the limit of "
-            f"{most_cells:,.0f}{reason}: set `resolution_m` to {math.ceil(fitting_m)}m or more, or lower "
-            f"`radius_m`."
+            f"The map would have {cells:,} cells of {format_length(math.sqrt(area_m2))}, which exceeds the "
+            f"limit of {most_cells:,.0f}{reason}. Set `resolution_m` to {math.ceil(fitting_m)}m or more, or "
+            "lower `radius_m`."
         )

@@ -1,4 +1,4 @@
-"""Cells worked out link by link: slow, but for any method and right up to the transmitter."""
+"""Cells computed as individual links. This is slow, but works for any method and near the transmitter."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from ..terrain.dem import Dem
 from ..terrain.geodesic import Routes
 from .cells import BRIDGED, OFF_TERRAIN, Cells
 
-# The transmitter's own cell gets the link of this length.
+# The cell that contains the transmitter uses a link of at least this length.
 _LEAST_M = 1.0
 
 

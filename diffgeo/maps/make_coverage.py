@@ -1,4 +1,4 @@
-"""Coverage from one transmitter, or the best of many."""
+"""Coverage of one transmitter, or of the best server among several."""
 
 import json
 import math
@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -40,10 +40,14 @@ from .layout import MapGrid, check_size, grid_for
 from .loss_map import Coverage, warnings_of
 from .region import Running, map_region
 
+if TYPE_CHECKING:
+    from distributed import Client
+    from geopandas import GeoDataFrame
+
 
 def coverage(
     dem: Dem,
-    tx: Site | Sequence[Site | Transmitter] | Any,
+    tx: "Site | Transmitter | Sequence[Site | Transmitter] | Transmitters | GeoDataFrame",
     params: LinkParameters | None = None,
     radius_m: float | None = None,
     *,
@@ -54,32 +58,88 @@ def coverage(
     step_m: float | None = None,
     progress: Progress = quiet,
     workers: int | None = None,
-    client: Any = None,
+    client: "Client | None" = None,
     bandwidth_hz: float | None = None,
     noise_figure_db: float | None = None,
     resume: PathLike | None = None,
     check_bands: BandCheck | None = None,
 ) -> Coverage:
-    """The loss to a receiver in each cell within the radius, on the DEM's grid unless told otherwise.
+    """Compute a coverage map for one or more transmitters.
 
-    `tx` is a site; or a list of sites and `Transmitter`s, or a GeoDataFrame of points whose columns override
-    the other arguments, and then each cell has the values of its best server. `columns` overrules what its
-    headers say, and the map's `inputs` tells what was read. `bandwidth_hz` adds the band `sinr_db`.
+    Each cell within the radius has the link from the transmitter to a receiver at the centre of the cell.
+    With several transmitters, each cell has the values of its best server.
 
-    `workers` is the number of cores to use; `client` is a Dask client to use instead. A long job saves its
-    work in the file `resume`, and the same job goes on from there. The map's `write` removes that file.
-    `check_bands` is called with the names of the bands before the work starts, and may raise an error.
+    Parameters
+    ----------
+    dem : Dem
+        The terrain, from `open_dem`.
+    tx : Site, Transmitter, sequence of these, or GeoDataFrame
+        The transmitters. A `Transmitter` has its own parameters and radius. The columns of a GeoDataFrame of
+        points override `params`, `radius_m` and `antenna`. A transmitter outside the DEM is left out, with a
+        warning.
+    params : LinkParameters, optional
+        Frequency, antenna heights, method and link budget. It is needed unless `tx` supplies these values.
+    radius_m : float, optional
+        Radius around each transmitter, in metres. It is needed unless `tx` supplies it.
+    antenna : Antenna, optional
+        Pattern, azimuth and tilt of the transmitting antenna. The default is the antenna in `params`, if any.
+    columns : mapping of str to str, optional
+        The GeoDataFrame column to use for each input. It overrides the automatic matching of headers. The
+        `inputs` of the result lists what was read.
+    resolution_m : float, optional
+        Cell size of the map, in metres. The default is the cell size of the DEM.
+    crs : str or CRS object, optional
+        CRS of the map. The default is the CRS of the DEM.
+    step_m : float, optional
+        Maximum distance between terrain samples, in metres. The default is half a DEM cell.
+    progress : callable, optional
+        Called with the completed fraction of the work, from 0 to 1. Raise an exception in it to cancel.
+    workers : int, optional
+        Number of processor cores to use. The default is all available cores.
+    client : distributed.Client, optional
+        A Dask client to use instead of the local cores.
+    bandwidth_hz : float, optional
+        Channel bandwidth, in hertz. It adds the band `sinr_db`, and needs a transmit power.
+    noise_figure_db : float, optional
+        Noise figure of the receiver, in dB. It needs `bandwidth_hz`. The default is 7 dB.
+    resume : str or path-like, optional
+        File in which a long job saves its work. If the job stops, the same call continues from this file.
+        `Coverage.write` removes the file.
+    check_bands : callable, optional
+        Called with the list of band names before the work starts. It can raise an exception to refuse the
+        job.
+
+    Returns
+    -------
+    Coverage
+        The bands of the map, with its warnings.
+
+    Raises
+    ------
+    InputError
+        If an input is missing or not valid.
+    PathError
+        If no transmitter has a ground height in the DEM, or the method gives no loss for any cell.
+    LimitError
+        If the map would have too many cells or terrain samples.
+
+    Notes
+    -----
+    Methods that depend only on the two horizons of a path are computed along radials. A cell then uses the
+    ground of its nearest radial, so its value can differ from the result of `analyze` for the same position.
+    The noise in `sinr_db` is kTB at 290 K plus the noise figure.
     """
     given = _transmitters(tx, params or LinkParameters(None), radius_m, antenna, columns)
     if not given.usable:
-        raise InputError("There is no transmitter: give at least one.")
+        raise InputError("There is no transmitter. Give at least one.")
     for each in given.usable:
         dem.roles.check_others(each.params.rasters)
     standing, notes = _on_the_terrain(given.usable, dem)
     transmitters = list(standing.values())
     if len({each.params.tx_power_dbm is None for each in transmitters}) > 1:
         raise InputError(
-            "Only some transmitters have a power: give each one, or set `tx_power_dbm` for the rest."
+            "Only some transmitters have a power. Give a power for each one, or set `tx_power_dbm` for the "
+            "rest."
         )
     receiver = Receiver.of(bandwidth_hz, noise_figure_db, transmitters)
     grid = grid_for(dem, [(each.site, each.radius_m) for each in transmitters], resolution_m, crs)
@@ -103,9 +163,9 @@ def coverage(
     warnings = [*given.warnings, *notes, *_warnings(standing, region.tallies)]
     if (widest_m := max(each.radius_m for each in transmitters)) < grid.cell_sides_m.min():
         warnings.append(
-            f"The radius of {format_length(widest_m)} is less than a cell: give its unit, like 30km."
+            f"The radius of {format_length(widest_m)} is less than a cell. Give its unit, like 30km."
         )
-    # Those that are off the terrain keep their places, by which `best_server` counts.
+    # Transmitters outside the DEM stay in the list, because `best_server` refers to positions in it.
     listed = [
         standing.get(number, each)
         for number, each in zip(server_numbers(given.usable), given.usable, strict=True)
@@ -118,29 +178,30 @@ def coverage(
         warnings += receiver.unread(given.receiver_columns) + receiver.doubts(standing, region.tallies)
     if manner.by_margin:
         warnings.append(
-            "The sites' sensitivities differ, so served_by and margin_db go by the best margin. Where "
-            "served_by is not best_server, the other bands are the latter's: for those of the site that "
-            "serves, work out its link."
+            "The sites' sensitivities differ, so served_by and margin_db use the site with the best fade "
+            "margin. Where served_by differs from best_server, the other bands describe best_server. To "
+            "get the values for the serving site, compute its link."
         )
     if PLANNING in manner.of_budget and "return_margin_db" not in manner.of_budget:
         inputs["margins"] = (
-            "for the forward direction only. Talk-back needs `return_power_dbm` and `return_sensitivity_dbm`"
+            "for the forward direction only. The return direction (talk-back) needs `return_power_dbm` and "
+            "`return_sensitivity_dbm`"
         )
     measured = (is_measured(each.params.method, each.params.required_frequency_hz()) for each in transmitters)
     if PLANNING in manner.of_budget and not all(measured):
         inputs["planning_margin"] = (
-            "it has an allowance, since no likely range was measured for this method or frequency"
+            "includes an allowance, because no likely range was measured for this method or frequency"
         )
     return Coverage(region.bands, grid, dem, warnings, tags, listed, inputs, region.resumed)
 
 
 def resume_file(output: PathLike) -> Path:
-    """Where the front ends save the work on a map, until it is written."""
+    """Return the file in which the front ends save the work on a map until the map is written."""
     return Path(f"{os.fspath(output)}.resume")
 
 
 def check_method(grid: MapGrid, transmitters: Sequence[Transmitter]) -> None:
-    """Refuse a map that would take hours link by link."""
+    """Raise an error if a map would take hours because its method runs link by link."""
     for tx in transmitters:
         if (method := tx.params.method) not in HORIZON_METHODS:
             most_cells = MAX_FULL_WAVE_MAP_CELLS if method in SLOW_METHODS else MAX_LINK_MAP_CELLS
@@ -173,7 +234,10 @@ def _transmitters(
 def _on_the_terrain(
     transmitters: Sequence[Transmitter], dem: Dem
 ) -> tuple[dict[int, Transmitter], list[str]]:
-    """By number, those with ground under them, since a stray one would stretch the map; and the warnings."""
+    """Return the transmitters that have a ground height, by number, and the warnings.
+
+    The others are left out, because a misplaced transmitter would enlarge the map.
+    """
     standing, failures, notes = {}, [], []
     for site in dict.fromkeys(each.site for each in transmitters):
         dem.fetch_around(site, 1.0)
@@ -198,7 +262,10 @@ def _on_the_terrain(
 
 
 def _warnings(transmitters: Mapping[int, Transmitter], tallies: Mapping[tuple[int, ...], Tally]) -> list[str]:
-    """A mast for which the method has no answer at all is left out; it is an error if all are."""
+    """Return the warnings of a map, which leave out each site that has no loss in any cell.
+
+    Raises PathError if no site has a loss.
+    """
     failures = [
         (numbered("Transmitter", number, transmitters[number].site.name), tally.failure)
         for mast, tally in sorted(tallies.items())

@@ -1,6 +1,7 @@
-"""The clutter beside a cell's antennas, from the samples of its own link.
+"""The clutter near the antennas of a cell's link, sampled along that link.
 
-The nearest trees decide a low antenna's loss, and those of a radial that passes by will not do for them.
+The nearest trees determine the loss of a low antenna, so the trees on a nearby radial are not accurate
+enough.
 """
 
 import math
@@ -13,14 +14,16 @@ from ..terrain.dem import Dem
 from ..terrain.geodesic import Routes
 from ..terrain.open_ends import OPEN_END_M
 
-# Of a raster, so many steps more than the open end are the link's own.
+# With a clutter raster, this many steps beyond the clutter-free 50 m are sampled along the cell's link.
 _RASTER_STEPS = 24
 
 
 class NearEnds(NamedTuple):
-    """A row for each cell. The last column is beside the transmitter, and the others lead up to the receiver.
+    """Samples near both ends of the links, with one row per cell.
 
-    `top_m` is ground and clutter: over sea level in the last column, and else over the receiver's ground.
+    The last column is next to the transmitter, and the other columns lead up to the receiver. `top_m` is
+    ground plus clutter. It is above sea level in the last column, and otherwise above the ground at the
+    receiver.
     """
 
     x_m: FloatArray
@@ -37,7 +40,7 @@ class NearEnds(NamedTuple):
 
 
 def own_steps(dem: Dem, step_m: float) -> int:
-    """How many steps before a receiver are its link's own."""
+    """Return how many steps before a receiver are sampled along its link instead of a radial."""
     if not dem.clutter:
         return 0
     return math.ceil(OPEN_END_M / step_m) + (_RASTER_STEPS if dem.clutter.mosaic else 1)
@@ -51,13 +54,14 @@ def near_ends(
     step_m: float,
     replaced_m: tuple[float, float] = (0.0, 0.0),
 ) -> NearEnds:
-    """For receivers between the radials of a fan: place 2.5 is midway from the third to the fourth.
+    """Sample the ends of links that lie between the radials of a fan, at the fractional indexes `place`.
 
-    `replaced_m` is how far from the transmitter and from the receiver their surroundings replace the clutter.
+    `replaced_m` has the distances from the transmitter and from the receiver within which their surroundings
+    replace the clutter.
     """
     length_m = distance_m.astype(float)[:, None]
     own_step_m = length_m / np.ceil(length_m / step_m)
-    # The distance from each end to the first sample whose clutter counts.
+    # The distance from each end to the first sample whose clutter is used.
     has_open_ends = dem.clutter and dem.clutter.has_open_ends
     usual_m = np.full(length_m.shape, OPEN_END_M) if has_open_ends else own_step_m
     tx_m, rx_m = (own_step_m * np.ceil(each_m / own_step_m) if each_m else usual_m for each_m in replaced_m)

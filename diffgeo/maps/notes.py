@@ -1,4 +1,4 @@
-"""What is to be said of a transmitter's map as a whole."""
+"""Warnings that apply to the whole map of a transmitter."""
 
 from collections.abc import Sequence
 from itertools import islice
@@ -18,47 +18,51 @@ from .fan_plan import spokes_of
 
 
 def _unit_doubts(dem: Dem, spokes: Routes, missing: BoolArray) -> list[str]:
-    """The first sign, in the first void on each spoke, that the DEM is read in the wrong unit."""
+    """Return at most one hint that the DEM has the wrong unit, from the first void on each radial."""
     first_void_m = spokes.distance_m * missing.argmax(axis=1) / (missing.shape[1] - 1)
     places = (spokes.site_at(row, first_void_m[row]) for row in np.flatnonzero(missing.any(axis=1)).tolist())
     return list(islice(filter(None, map(dem.ground.unit_doubt, places)), 1))
 
 
 def notes_on(sectors: Sequence[Transmitter], dem: Dem) -> list[str]:
-    """The warnings that hold for all of a mast's cells."""
+    """Return the warnings that apply to all cells of a site."""
     tx = sectors[0]
     spokes = spokes_of(tx)
     crossings = dem.ground.crossings(spokes)
     heights_m = dem.ground.heights_along(spokes, np.tile(np.linspace(0, 1, 50), (len(spokes), 1)), crossings)
     lowest_m = np.fmin.reduce(heights_m, axis=1)
-    # The deepest spoke speaks for all.
+    # Only the radial with the lowest ground gives a warning about the sea bed.
     lowest_m[np.arange(len(spokes)) != np.nan_to_num(lowest_m).argmin()] = 0
     notes = list(dict.fromkeys(note for _, note in source_notes(crossings, lowest_m)))
     notes += _unit_doubts(dem, spokes, np.isnan(heights_m))
     if tx.params.method in ONE_OBSTACLE_METHODS:
         outcome = (
-            ": behind separate hills it can be hundreds of dB out" if tx.params.method in ROUNDED else ""
+            " Behind separate hills, the error can be hundreds of dB." if tx.params.method in ROUNDED else ""
         )
         notes.append(
-            f"{tx.params.method} is made for one obstacle, and most paths on a map cross several{outcome}."
+            f"{tx.params.method} is made for one obstacle, but most paths on a map cross several.{outcome}"
         )
     if tx.params.method in ROUNDED and tx.params.method in HORIZON_METHODS:
         notes.append(
-            "A radius jumps where the horizon passes from one ridge to another, so a few cells differ from "
-            "their own links by 10 dB or more: work out the link before you rely on a cell."
+            "The obstacle radius changes abruptly where the horizon moves from one ridge to another. A few "
+            "cells therefore differ by 10 dB or more from a single link to the same position. Compute the "
+            "link before you rely on a cell."
         )
     notes += [text for each in sectors for text in ignored_inputs(each.params)]
     if tx.params.has_weather:
         notes.append(
-            "Of the weather, the map's levels and margins have only the gases: rain and multipath are not in "
-            "them."
+            "The map's signal levels and fade margins include the loss from atmospheric gases, but not "
+            "rain and multipath fading."
         )
     if any(getattr(each.params, name) for each in sectors for name in inputs_in("rx_antenna")):
-        notes.append("A map takes each receiver as aimed: its pattern, azimuth and tilt are left out.")
+        notes.append(
+            "A map assumes that each receiving antenna points at the transmitter. Its pattern, azimuth and "
+            "tilt are ignored."
+        )
     if tx.params.dem_error_m:
-        notes.append("A map has no ranges for the DEM error: only links do.")
+        notes.append("A map has no ranges for the DEM error. They are computed only for links.")
     if dem.clutter and not dem.clutter.has_open_ends:
-        notes.append("Wherever an antenna is lower than the clutter beside it, the loss depends on the step.")
+        notes.append("Where an antenna is lower than the clutter next to it, the loss depends on the step.")
     if dem.clutter and over_canopy(crossings, len(spokes)).any():
         notes.append(HOLDS_CANOPY)
     return notes

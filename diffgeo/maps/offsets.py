@@ -1,4 +1,4 @@
-"""Where a grid's cells lie as seen from a site: exact at anchors, and linear in the blocks between them."""
+"""Offsets of a grid's cells from a site. They are exact at anchor points, and interpolated between them."""
 
 import math
 from typing import NamedTuple
@@ -10,13 +10,13 @@ from ..terrain.frame import Lattice
 from ..terrain.geodesic import Routes
 from ..terrain.site import Site
 
-# Between places this far apart, a straight line strays from the true offsets by about 0.1 m.
+# With this spacing of the anchors, the error of linear interpolation is about 0.1 m.
 _ANCHOR_SPACING_M = 2000.0
 _MOST_STRIDE = 64
 
 
 class Wedge(NamedTuple):
-    """The cells whose nearest radial is one of `radials`, in the order of those, by flat index."""
+    """The cells whose nearest radial is in `radials`, as flat indexes sorted by radial."""
 
     radials: range
     cells: IntArray
@@ -26,7 +26,7 @@ class Wedge(NamedTuple):
 
 
 class Offsets:
-    """East and north parts of the geodesic from a site to each cell, in single precision."""
+    """East and north components of the geodesic from a site to each cell, in single precision."""
 
     def __init__(self, lattice: Lattice, shape: tuple[int, int], site: Site) -> None:
         self._height, self._width = shape
@@ -46,7 +46,7 @@ class Offsets:
         )
 
     def _in_blocks_m(self, blocks: IntArray | slice) -> FloatArray:
-        """By east or north, block, row and column."""
+        """Return the offsets in some blocks, indexed by east or north, block, row and column."""
         share = np.arange(self._stride, dtype=np.float32) / self._stride
         top_left, top_right, bottom_left, bottom_right = self._corners_m[:, :, blocks, None, None]
         top_m = top_left + (top_right - top_left) * share
@@ -55,7 +55,7 @@ class Offsets:
         return np.asarray(found_m)
 
     def whole_m(self) -> tuple[FloatArray, FloatArray]:
-        """East and north, for the whole grid."""
+        """Return the east and north offsets of the whole grid."""
         stride = self._stride
         blocks_m = self._in_blocks_m(slice(None)).reshape(2, -1, self._across, stride, stride)
         east_m, north_m = blocks_m.swapaxes(2, 3).reshape(2, -1, self._across * stride)[
@@ -79,8 +79,8 @@ class Offsets:
         return np.flatnonzero((distance_m - reach_m <= radius_m) & (off_rad <= half_rad + spans_rad))
 
     def outline(self, radials: range, count: int, radius_m: float) -> tuple[IntArray, IntArray]:
-        """Rows and columns of the corners of small blocks that hold all the cells of `wedge`."""
-        # One radial more on each side, in case another machine rounds otherwise.
+        """Return the corner rows and columns of small blocks that contain all cells of the `wedge`."""
+        # Add one radial on each side, in case another machine rounds differently.
         blocks = self._blocks_near(range(radials.start - 1, radials.stop + 1), count, radius_m)
         row, col = (self._stride * each for each in np.divmod(blocks, self._across))
         last_row = np.minimum(row + self._stride, self._height) - 1
@@ -88,7 +88,7 @@ class Offsets:
         return np.concatenate([row, row, last_row, last_row]), np.concatenate([col, last_col, col, last_col])
 
     def wedge(self, radials: range, count: int, radius_m: float) -> Wedge:
-        """For some of `count` radials all round. Each cell within the radius is in just one wedge."""
+        """Return the cells of some of the `count` radials. Each cell in the radius is in just one wedge."""
         turn_rad = 2 * math.pi / count
         blocks = self._blocks_near(radials, count, radius_m)
         east_m, north_m = self._in_blocks_m(blocks).reshape(2, -1)
@@ -102,7 +102,8 @@ class Offsets:
         own = np.flatnonzero(
             on_grid.ravel() & (distance_m <= radius_m) & (radial >= radials.start) & (radial < radials.stop)
         )
-        # By radial, so that neighbours in the list read the same ground. Sixteen bits sort in linear time.
+        # Sort by radial, so that neighbours in the list read the same ground. NumPy sorts 16-bit integers in
+        # linear time.
         own = own[
             np.argsort((radial[own] - radials.start).astype(np.min_scalar_type(len(radials))), kind="stable")
         ]

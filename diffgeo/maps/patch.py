@@ -18,7 +18,10 @@ from .region import Running, map_region
 
 
 class Patch(NamedTuple):
-    """One transmitter's bands in a window of the map. `counts` is out of its `cells` within the radius."""
+    """One transmitter's bands in a window of the map.
+
+    `cells` is the number of cells within the radius, and `counts` has the number of cells for each warning.
+    """
 
     window: Window
     bands: dict[str, FloatArray]
@@ -32,7 +35,7 @@ def _of_budget(tx: Transmitter) -> tuple[str, ...]:
 
 
 def patch_bands(tx: Transmitter) -> dict[str, Recipe]:
-    """The bands of its patch."""
+    """Return the bands of a transmitter's patch."""
     return own_bands(tx) | {name: itemgetter(name) for name in _of_budget(tx)}
 
 
@@ -45,7 +48,7 @@ def patch_of(
     workers: int | None = None,
     inward: bool = False,
 ) -> Patch:
-    """The cells of the grid within the transmitter's radius. With `inward`, it is the cells that transmit."""
+    """Compute the cells of the grid within the transmitter's radius. With `inward`, the cells transmit."""
     manner = Manner(step_m, inward=inward, of_budget=_of_budget(tx))
     region = map_region({1: tx}, patch_bands(tx), grid, dem, manner, Running(progress, workers))
     (tally,) = region.tallies.values()

@@ -1,4 +1,4 @@
-"""A piece of work: some radials of one mast. A core or a cluster's worker takes one at a time."""
+"""Pieces of work. A piece has some radials of one site, and a core or a worker computes one at a time."""
 
 import math
 from collections import defaultdict
@@ -23,17 +23,18 @@ from .notes import notes_on
 from .offsets import Offsets
 from .radial_fill import RadialFill
 
-# Short enough for progress and for Cancel, and long enough to dwarf its start.
+# A piece is short enough for progress and cancelling, and much longer than its start-up time.
 _PIECE_S = 0.6
-# Masts are taken in strips of this many tiles, so that few tiles are unfinished at a time.
+# Sites are processed in strips of this many tiles, so that few tiles are unfinished at a time.
 _STRIP_TILES = 2
 _SQUARE_CELLS = 2 * TILE
 
 
 class Piece(NamedTuple):
-    """Each of `channels` has those of the mast's transmitters that share their losses, by their numbers.
+    """Some radials of one site.
 
-    `squares` are the squares of tiles in which its cells can lie.
+    Each item of `channels` has the site's transmitters that share their losses, by number. `squares` has the
+    squares of tiles that can contain the piece's cells.
     """
 
     channels: list[dict[int, Transmitter]]
@@ -45,7 +46,7 @@ class Piece(NamedTuple):
 
 
 class Result(NamedTuple):
-    """Of one channel: for each tile, the places in it of a piece's cells, and their values."""
+    """A piece's result for one channel. For each tile, it has the cells' indexes and their values."""
 
     tiles: dict[Key, tuple[IntArray, Planes]]
     tally: Tally
@@ -54,7 +55,7 @@ class Result(NamedTuple):
 def pieces_of(
     transmitters: Mapping[int, Transmitter], grid: MapGrid, dem: Dem, step_m: float | None, at_least: int
 ) -> list[Piece]:
-    """Mast by mast, in an order that keeps to one part of the map at a time."""
+    """Return the pieces site by site, in an order that stays in one part of the map at a time."""
     masts: dict[Hashable, dict[Hashable, dict[int, Transmitter]]] = defaultdict(dict)
     for number, tx in transmitters.items():
         masts[tx.terrain_key].setdefault(tx.path_key, {})[number] = tx
@@ -78,7 +79,7 @@ def pieces_of(
 def _squares_of(
     parts: list[range], plan: FanPlan, tx: Transmitter, grid: MapGrid, window: Window
 ) -> list[list[Key]]:
-    """For each part of a mast's radials."""
+    """Return the squares that each part of a site's radials can reach."""
     if len(parts) == 1:
         spans = (range(each.start // _SQUARE_CELLS, -(-each.stop // _SQUARE_CELLS)) for each in window.slices)
         return [[(row, col) for row, col in product(*spans)]]
@@ -92,7 +93,7 @@ def _squares_of(
 
 
 def work_out(piece: Piece, grid: MapGrid, dem: Dem, manner: Manner) -> list[Result]:
-    """For each channel, the cells of the grid whose nearest radial is one of the piece's."""
+    """Compute, for each channel, the cells whose nearest radial belongs to the piece."""
     part = grid.part(piece.window)
     channels = [Cells(part, sectors, manner) for sectors in piece.channels]
     tx, radials = channels[0].tx, RadialFill(channels, dem, piece.plan, manner.step_m)

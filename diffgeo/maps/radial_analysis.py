@@ -1,4 +1,4 @@
-"""The methods, for receivers on radials."""
+"""The propagation methods for receivers on radials."""
 
 from dataclasses import replace
 from functools import cached_property
@@ -16,7 +16,7 @@ from .radials import Radials, Receivers
 
 
 class RadialAnalysis(HorizonAnalysis):
-    """The methods that follow from the two horizons. The earth of `for_sight` decides what is in sight."""
+    """The methods that depend on the two horizons. Line of sight uses the curvature of `for_sight`."""
 
     def __init__(
         self,
@@ -56,7 +56,7 @@ class RadialAnalysis(HorizonAnalysis):
         return self._radials.survey(self._rx)
 
     def highest_over_m(self, start_m: FloatArray, slope: FloatArray) -> FloatArray:
-        """Of the two horizons themselves, and not of a higher hill between them."""
+        """Return the greatest height above a line. Only the two horizons are used, not hills between."""
         obstacle, curvature = self.obstacle, self._radials.curvature_per_m
         tx_m, rx_m = (
             obstacle.altitude_m(at)
@@ -73,9 +73,10 @@ class RadialAnalysis(HorizonAnalysis):
         )
 
     def _may_graze(self) -> IntArray:
-        """The paths on which the smooth earth may cost something. In hills they are a few in a hundred.
+        """Return the paths on which the smooth earth may add loss. In hills they are a few percent.
 
-        An obstruction only lowers that earth, so a path that clears it with less of one needs no more work.
+        An obstruction only lowers the smooth earth. A path that is clear with an underestimated obstruction
+        therefore needs no more work.
         """
 
         def grazing(obstacle: Obstacle, tx_end_m: FloatArray, rx_end_m: FloatArray) -> IntArray:
@@ -86,7 +87,8 @@ class RadialAnalysis(HorizonAnalysis):
         rest = grazing(self.obstacle, *smooth_earth_ends_m(self.bare_ground, self.obstacle.distance_m))
         obstacle, ground = self.obstacle.some(rest), BareGround(*(each[rest] for each in self.bare_ground))
         highest_m, least_tx, least_rx = self._radials.least_obstruction(self._rx.some(rest), obstacle)
-        # With the bulge and the clutter the rises are no less, and each end is lowered by its own share.
+        # The rises with the earth bulge and the clutter are upper bounds. Each end is lowered in proportion
+        # to its own rise.
         most_tx, most_rx = (
             np.array([obstacle.tx_tangent.height_m, obstacle.rx_tangent.height_m]) / obstacle.horizons_m
         )

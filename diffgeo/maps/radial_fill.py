@@ -1,4 +1,4 @@
-"""Cells worked out along radials: each takes its horizons from the radials nearest to it."""
+"""Cells computed along radials. Each cell takes its horizons from the nearest radials."""
 
 import math
 from collections.abc import Sequence
@@ -26,15 +26,15 @@ from .radial_analysis import RadialAnalysis
 from .radials import AntennaView, Radials
 from .tangents import analyze_at_tangents
 
-# Closer than this many steps, the place of each sample counts for too much.
+# Within this many steps of the transmitter, the loss is too sensitive to the position of each sample.
 _NEAR_STEPS = 8
-# Sizes that keep the work in the processor's cache, and Python's share of it small.
+# These sizes keep the data in the processor's cache, and the Python overhead small.
 _CELLS_AT_ONCE, _TANGENT_CELLS_AT_ONCE = 110_000, 20_000
 _NEAR_SAMPLES_AT_ONCE = 300_000
 
 
 class _Fan(NamedTuple):
-    """Ground along neighbouring radials. Each one's distances are infinite where nothing is amiss."""
+    """Ground along adjacent radials. `reach_m` and `first_void_m` are infinite for a radial with no void."""
 
     routes: Routes
     ground_m: FloatArray
@@ -46,7 +46,7 @@ class _Fan(NamedTuple):
 
 
 class RadialFill:
-    """The radials of one mast, which all its channels share."""
+    """The radials of one site, which all its channels share."""
 
     def __init__(self, channels: Sequence[Cells], dem: Dem, fan: FanPlan, link_step_m: float | None) -> None:
         self._channels, self._tx, self._dem, self._link_step_m = channels, channels[0].tx, dem, link_step_m
@@ -81,12 +81,12 @@ class RadialFill:
         return bool(self._dem.ground.covers(lon[0], lat[0]).all())
 
     def fill(self, wedge: Wedge) -> list[IntArray]:
-        """Fill in a wedge's cells, and give back for each channel those that need a link of their own."""
+        """Fill in a wedge's cells. Return, for each channel, the cells that need an individual link."""
         radials_of_wedge, wanted, radial, distance_m, _ = wedge
         if not len(wanted):
             return [wanted] * len(self._channels)
         params, step_m = self._tx.params, self._step_m
-        # One more on each side, to tell a cell behind a void from one beside it.
+        # Add one radial on each side, to distinguish a cell behind a void from a cell next to it.
         fan = self._sample(radials_of_wedge.start - 1, len(radials_of_wedge) + 2)
         radial = radial.astype(np.intp) + (1 - radials_of_wedge.start)
         own = own_steps(self._dem, step_m)
@@ -117,7 +117,10 @@ class RadialFill:
     def _fill(
         self, cells: Cells, wedge: Wedge, fan: _Fan, radials: Radials, swept: BoolArray, apart: BoolArray
     ) -> IntArray:
-        """The wedge's radials are rows of the fan. Cells neither swept nor apart have no data."""
+        """Fill in one channel. A cell that is neither `swept` nor `apart` has no data.
+
+        The wedge's radial indexes are rows of the fan.
+        """
         (_, wanted, radial, distance_m, azimuth_rad), params = wedge, cells.tx.params
         cells.count(OFF_TERRAIN, np.count_nonzero(~swept & ~apart))
         rows = np.flatnonzero(swept)
@@ -148,7 +151,7 @@ class RadialFill:
         distance_m: FloatArray,
         azimuth_rad: FloatArray,
     ) -> tuple[BoolArray, HorizonAnalysis]:
-        """Which of these cells the radials can answer for, and the paths to those."""
+        """Return which of these cells can be computed from the radials, and the analysis of their paths."""
         tx, params = cells.tx, cells.tx.params
         turned = azimuth_rad * (self._count / (2 * math.pi))
         place = radial + (turned - np.rint(turned))
@@ -163,7 +166,7 @@ class RadialFill:
                 tx, self._dem, self._link_step_m, fan.routes, views, place, distance_m
             )
             return known, cells.directed(outward)
-        # The other swept methods give the same from either end.
+        # The other swept methods give the same result in both directions.
         wave = params.wave(params.required_frequency_hz(), tx.site.lat)
         own = own_curvature_per_m(params.method, wave.conditions, float(fan.ground_m[0, 0]))
         actual, *raised = (
@@ -184,9 +187,10 @@ class RadialFill:
     def _views(
         self, params: LinkParameters, fan: _Fan, radials: Radials, place: FloatArray, distance_m: FloatArray
     ) -> list[AntennaView]:
-        """The view between the antennas; and with surroundings, those between the tops of them.
+        """Return the view between the antennas, followed by any views from the tops of their surroundings.
 
-        The first of these has the clutter replaced at both ends, and the others at `subsets` of them.
+        The first of the further views has the clutter replaced at both ends. The others have it replaced at
+        the `subsets` of the ends.
         """
 
         @cache

@@ -1,4 +1,4 @@
-"""ITM's view of the paths to receivers on radials."""
+"""ITM path parameters for receivers on radials."""
 
 from functools import cached_property
 
@@ -17,13 +17,13 @@ from ..propagation.itm.link import (
     surface_refractivity,
 )
 
-# Δh takes up to 245 samples of a path, and changes slowly along a radial. So it is found only for lengths
-# that are this far apart, and interpolated.
+# Δh needs up to 245 samples of a path, and changes slowly along a radial. It is therefore computed only for
+# lengths that differ by this factor, and interpolated between them.
 _LADDER = 1.1
 
 
 class ItmRadials:
-    """Ground at equal steps outward from one transmitter, a row per radial."""
+    """Ground at equal steps outward from one transmitter, with one row per radial."""
 
     def __init__(self, ground_m: FloatArray, step_m: float, masts_m: tuple[float, float]) -> None:
         self._rows, self._step_m = Rows(ground_m), step_m
@@ -55,7 +55,7 @@ class ItmRadials:
         )
 
     def link(self, radial: IntArray, obstacle: Obstacle, curvature_per_m: float, wave: Wave) -> ItmLink:
-        """`obstacle` was found on an earth of this curvature, which is near each path's own."""
+        """Return the ITM links. `obstacle` was found with this curvature, which is close to each path's."""
         distance_m = obstacle.distance_m
         whole = np.rint(distance_m / self._step_m)
         steps = whole.astype(np.intp)

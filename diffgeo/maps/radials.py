@@ -1,8 +1,8 @@
-"""The horizons of any receiver on a fan of radials, without going over its path again.
+"""The horizons of any receiver on a fan of radials, found without scanning its path again.
 
-Heights count from the transmitting antenna and are lowered by x²/2kR. A height over a straight ray is then
-the same as in the picture with the earth's bulge, and no longer depends on where the path ends.
-Distances are in steps, except where a name ends in a unit.
+Heights are relative to the transmitting antenna and are lowered by x²/2kR. A height above a straight ray is
+then the same as in a profile with the earth bulge, and does not depend on where the path ends. Distances are
+in steps, except where a name ends in a unit.
 """
 
 from dataclasses import replace
@@ -21,12 +21,12 @@ from .hulls import Hulls
 from .near_ends import NearEnds
 from .radial_itm import ItmRadials
 
-# The search for the largest ν stops this close to it, which is 0.04 dB.
+# The search for the largest ν stops within this tolerance, which corresponds to 0.04 dB.
 _NU_TOLERANCE = 0.005
 
 
 class Receivers(NamedTuple):
-    """Where each receiver stands, and the flat index of the last inner sample on its path."""
+    """The position of each receiver, and the flat index of the last inner sample on its path."""
 
     x: FloatArray
     ground_m: FloatArray
@@ -34,12 +34,12 @@ class Receivers(NamedTuple):
     near: NearEnds | None = None
 
     def some(self, index: IntArray) -> "Receivers":
-        """For the bare ground alone."""
+        """Return some of the receivers, without the clutter samples near them."""
         return Receivers(self.x[index], self.ground_m[index], self.last[index])
 
 
 class Radials:
-    """Ground at equal steps outward from one transmitter, a row per radial. Column 0 is its site."""
+    """Ground at equal steps outward from one transmitter, with one row per radial. Column 0 is the site."""
 
     def __init__(
         self,
@@ -69,12 +69,15 @@ class Radials:
 
     @cached_property
     def _last_seen(self) -> IntArray:
-        """The samples that the transmitter sees. Only these can be its tangent, or have the largest ν."""
+        """The index of the last sample that the transmitter sees, up to each sample.
+
+        Only a visible sample can be the transmitter's tangent point or have the largest ν.
+        """
         seen = np.flatnonzero(self._slopes.ravel() == self._horizon)
         return np.repeat(seen, np.diff(seen, append=self._slopes.size))
 
     def changed(self, curvature_per_m: float, is_bare: bool = False) -> "Radials":
-        """The same ground on another earth, or without its clutter."""
+        """Return these radials with another earth curvature, or without clutter."""
         key = curvature_per_m, is_bare and self._clutter_m is not None
         if key == (self.curvature_per_m, False):
             return self
@@ -86,7 +89,7 @@ class Radials:
         return self._others[key]
 
     def raised(self, tx_height_m: float, replaced_m: float) -> "Radials":
-        """From a higher antenna, and with no clutter within `replaced_m` of it."""
+        """Return these radials for a higher antenna, with no clutter within `replaced_m` of it."""
         if tx_height_m == self.tx_height_m:
             return self
         if (key := (tx_height_m, replaced_m)) not in self._raised:
@@ -105,7 +108,7 @@ class Radials:
         return self._for_itm[rx_height_m]
 
     def sees(self, rx: Receivers, rx_height_m: float) -> BoolArray:
-        """Whether each receiver is in sight, which takes no hull."""
+        """Return whether each receiver has line of sight. This needs no hull."""
         if rx.near is not None:
             return self.sees(self._short_of(rx, rx.near), rx_height_m) & (
                 self._over_ray_m(rx, rx.near, rx_height_m) <= LEVEL_M
@@ -113,11 +116,11 @@ class Radials:
         return self._horizon.take(rx.last) * rx.x <= rx.ground_m + rx_height_m - self.drop_m(rx.x) + LEVEL_M
 
     def drop_m(self, x: FloatArray) -> FloatArray:
-        """How far the earth falls away from the transmitter's horizontal."""
+        """Return how far the earth's surface drops below the transmitter's horizontal."""
         return earth_bulge_m(x, x, self.curvature_per_m * self.step_m**2)
 
     def receivers(self, radial: IntArray, distance_m: FloatArray, near: NearEnds | None = None) -> Receivers:
-        """Receivers at least two steps out, and one step short of the radials' end."""
+        """Return receivers. Each must be at least two steps out and one step before the radial's end."""
         x, width = distance_m / self.step_m, len(self.x)
         whole = np.floor(x)
         before = radial * width + whole.astype(np.intp) - 1
@@ -130,11 +133,11 @@ class Radials:
         return (index - first + 1).astype(self.x.dtype)
 
     def _first(self, rx: Receivers) -> IntArray:
-        """The flat index at which each receiver's radial starts."""
+        """Return the flat index at which each receiver's radial starts."""
         return rx.last // len(self.x) * len(self.x)
 
     def _short_of(self, rx: Receivers, near: NearEnds) -> Receivers:
-        """With only those samples of the radials that come before the links' own."""
+        """Return the receivers with only the radial samples that come before the samples in `near`."""
         return Receivers(
             rx.x, rx.ground_m, self._first(rx) + (near.x_m[:, 0] / self.step_m - 1.5).astype(np.intp)
         )
@@ -147,7 +150,7 @@ class Radials:
         return over_m
 
     def obstacle(self, rx: Receivers, rx_height_m: float, wavelength_m: float) -> Obstacle:
-        """The tangent points of each path; on a path in sight, its sample of largest ν."""
+        """Return each path's tangent points or, with line of sight, its sample with the largest ν."""
         if rx.near is None:
             return self._swept_obstacle(rx, rx_height_m, wavelength_m)
         far = self._swept_obstacle(self._short_of(rx, rx.near), rx_height_m, wavelength_m)
@@ -183,7 +186,7 @@ class Radials:
         tx_over_m = (self._horizon.take(tangent) - ray) * tx_x
         rx_x, rx_over_m = tx_x.copy(), tx_over_m.copy()
         behind, _ = self.hulls.steepest_from(rx.last[blocked], rx.x[blocked], lowered_m[blocked])
-        # Rounding must not put the receiver's tangent before the transmitter's, or under the ray.
+        # Rounding must not put the receiver's tangent before the transmitter's, or below the direct ray.
         over_m = behind.z_m - ray[blocked] * behind.x
         apart = (behind.x > tx_x[blocked]) & (over_m > 0)
         rx_x[blocked[apart]], rx_over_m[blocked[apart]] = behind.x[apart], over_m[apart]
@@ -198,10 +201,12 @@ class Radials:
     def _largest_nu(
         self, first: IntArray, last: IntArray, x: FloatArray, ray: FloatArray, nu_per_slope: FloatArray
     ) -> IntArray:
-        """The sample of largest ν on paths in sight, which need not lie on the hull; any, if a path is clear.
+        """Return the sample with the largest ν on line-of-sight paths, or any sample if a path is clear.
 
-        ν is the horizon's slope less the ray's, times a weight that grows along the path. So no sample of a
-        stretch beats the slope at its end with the weight at its start, and the others are halved.
+        That sample need not be on the hull. ν is the horizon's slope minus the direct ray's slope, times a
+        weight that grows along the path. The slope at the end of an interval and the weight at its start
+        therefore give an upper bound. Intervals whose bound exceeds the best ν are halved, and the others are
+        dropped.
         """
         best, best_nu = last.copy(), np.full(len(x), CLEAR_NU, x.dtype)
         path, start, end = np.arange(len(x)), first, last
@@ -214,7 +219,7 @@ class Radials:
             )
             better = np.flatnonzero(nu > best_nu[path])
             while len(better):
-                # Of several stretches of one path, each round lets one write.
+                # If a path has several intervals, only one of them is written in each iteration.
                 best_nu[path[better]], best[path[better]] = nu[better], end[better]
                 better = better[nu[better] > best_nu[path[better]]]
             live = np.flatnonzero((bound > best_nu[path] + _NU_TOLERANCE) & (start < end))
@@ -226,7 +231,7 @@ class Radials:
 
     @cached_property
     def _integrals(self) -> FloatArray:
-        """Σz and Σzx by step, which of the two, and radial. `cumsum` would take four times as long."""
+        """Running sums Σz and Σzx, indexed by step, sum and radial. `cumsum` would be four times slower."""
         sums = np.empty((len(self.x), 2, len(self.bare_m)), self.bare_m.dtype)
         sums[:, 0] = self.bare_m.T
         np.multiply(sums[:, 0], self.x[:, None], out=sums[:, 1])
@@ -235,12 +240,12 @@ class Radials:
         return sums
 
     def survey(self, rx: Receivers) -> BareGround:
-        """What the smooth-earth fit needs, from running sums; as yet with no obstruction."""
+        """Return the inputs of the smooth-earth fit from running sums, without the obstruction."""
         radial = rx.last // len(self.x)
         at = (rx.last - radial * len(self.x)) * (2 * len(self.bare_m)) + radial
         sum_m, moment_m = self._integrals.take(at), self._integrals.take(at + len(self.bare_m))
         k, z_m, tx_m = np.floor(rx.x - 0.5), self.bare_m.take(rx.last), -self.tx_height_m
-        # Whole steps as far as the last sample, then the piece up to the receiver.
+        # Whole steps up to the last sample, then the remainder up to the receiver.
         rest = rx.x - k
         area = sum_m + (tx_m - z_m + rest * (z_m + rx.ground_m)) / 2
         moment = (
@@ -255,7 +260,7 @@ class Radials:
     def least_obstruction(
         self, rx: Receivers, obstacle: Obstacle
     ) -> tuple[FloatArray, FloatArray, FloatArray]:
-        """What H, p and q are at least: the bare ground's height and rises at the two tangent points."""
+        """Return lower bounds of H, p and q, from the bare ground at the two tangent points."""
         first, ray = self._first(rx), obstacle.rx_altitude_m / rx.x
         tangents = np.array([obstacle.tx_tangent.x_m, obstacle.rx_tangent.x_m]) / self.step_m
         index = np.clip(first + (tangents - 0.5).astype(np.intp), first, rx.last)
@@ -268,7 +273,7 @@ class Radials:
         )
 
     def with_obstruction(self, ground: BareGround, rx: Receivers, altitude_m: FloatArray) -> BareGround:
-        """The rest of the survey, from a second hull with no bulge or clutter, of just these radials."""
+        """Add the obstruction to a `survey`, from a hull of these radials with no bulge or clutter."""
         radial, column = np.divmod(rx.last, len(self.x))
         needed, place = np.unique(radial, return_inverse=True)
         bare_m, last, ray = self.bare_m[needed], place * len(self.x) + column, altitude_m / rx.x
@@ -286,7 +291,7 @@ class Radials:
 
 
 class AntennaView(NamedTuple):
-    """The radials from one antenna, the height of the receivers, and the clutter beside each."""
+    """The radials from one antenna, the receiver height, and the clutter near each receiver."""
 
     radials: Radials
     rx_height_m: float

@@ -1,4 +1,4 @@
-"""A map's tasks, run on cores or a cluster; and resuming from where a run stopped."""
+"""Running a map's tasks on cores or on a cluster, and resuming a stopped run."""
 
 import hashlib
 import tempfile
@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -29,23 +29,30 @@ from .pieces import Piece, pieces_of
 from .steps import Merge, MergeOutput, Overview, RadialSweep, run_step, squares_left, tasks_of
 from .stored_tiles import UNFINISHED, Entries
 
-# The work is saved this often; in a long job, after each such fraction of the time that it has run.
+if TYPE_CHECKING:
+    from distributed import Client
+
+# The work is saved at this interval, or at this fraction of the elapsed time if that is longer.
 _SAVE_EVERY_S, _SAVE_EVERY_FRACTION = 1.5, 0.02
-# A map that takes one core less than this is small enough to stay in memory, uncompressed.
+# A map that takes less than this time on one core stays in memory, uncompressed.
 _SMALL_MAP_S = 2.0
 
 
 class Running(NamedTuple):
-    """Where the work is done, who hears of it, and the file in which it is saved on the way."""
+    """The progress callback, the cores or cluster to use, and the file in which the work is saved."""
 
     progress: Progress
     workers: int | None = None
-    client: Any = None
+    client: "Client | None" = None
     resume: Path | None = None
 
 
 class Region(NamedTuple):
-    """`tallies` has one for each channel of a mast, under its sectors' numbers. `resumed` is a fraction."""
+    """A computed map.
+
+    `tallies` has one item for each channel of a site, by its sector numbers. `resumed` is the fraction of the
+    work that an earlier run did.
+    """
 
     bands: Bands
     tallies: dict[tuple[int, ...], Tally]
@@ -53,7 +60,7 @@ class Region(NamedTuple):
 
 
 def _name_of_job(pieces: Sequence[Piece], grid: MapGrid, dem: Dem, manner: Manner) -> str:
-    """It differs whenever the work would."""
+    """Return a hash that changes whenever the work would change."""
     place = grid.lattice.transform, grid.lattice.frame.crs.to_wkt(), grid.shape
     name = hashlib.sha256(repr((place, dem.fingerprint(), manner)).encode())
     rasters = set()
@@ -71,7 +78,7 @@ def _name_of_job(pieces: Sequence[Piece], grid: MapGrid, dem: Dem, manner: Manne
 
 
 class _Gathering:
-    """What the tasks have given so far, in this run and in an earlier one."""
+    """The results of the tasks so far, from this run and from an earlier one."""
 
     def __init__(self, store: TileStore, pieces: Sequence[Piece]) -> None:
         self._store, self._pieces = store, pieces
@@ -82,7 +89,7 @@ class _Gathering:
             tuple(mast): Tally(**own | {"counts": Counter(own["counts"])}) for mast, own in tallies
         }
         self.merged: dict[Key, int] = {(row, col): count for row, col, count in merged}
-        # By kind and square, those that later tasks start from.
+        # The stored entries that later tasks start from, by kind and square.
         self._entries: dict[tuple[int, Key], list[TileKey]] = defaultdict(list)
         for entry in store.sizes_bytes:
             self._entries[entry.kind, parent_of(entry.key) if entry.kind < 1 else entry.key].append(entry)
@@ -108,7 +115,7 @@ class _Gathering:
         self.merged[merge.square] = merge.pieces
 
     def save_if_due(self) -> None:
-        """Only if a later run would then have less to do."""
+        """Save the work if it is time to, and if a later run would then have less to do."""
         now_s = time.monotonic()
         if now_s - self._saved_s < max(_SAVE_EVERY_S, _SAVE_EVERY_FRACTION * (now_s - self._started_s)):
             return
@@ -144,11 +151,11 @@ def map_region(
     manner: Manner,
     running: Running,
 ) -> Region:
-    """The bands that `recipes` name. The transmitters are by their numbers, and all stand on the terrain."""
+    """Compute the bands in `recipes`. The transmitters are keyed by number, and must be on the DEM."""
     progress, workers, client, resume = running
     cores = 1 if client else workers or core_count()
     pieces = pieces_of(transmitters, grid, dem, manner.step_m, 1 if cores == 1 else 2 * cores)
-    # A map with a file to resume from is going to be written, so it has to be compressed anyway.
+    # A map with a resume file is going to be written, so it must be compressed anyway.
     is_small = not (resume or client) and sum(each.cost_s for each in pieces) < _SMALL_MAP_S
     store = TileStore(resume, _name_of_job(pieces, grid, dem, manner) if resume else "")
     try:
@@ -172,7 +179,7 @@ def map_region(
                         gathered.save_if_due()
         progress(1.0)
     except BaseException:
-        # Or its lock would last as long as the traceback, and keep the next try out.
+        # Otherwise the lock would last as long as the traceback, and block the next attempt.
         store.close()
         raise
     return Region(Bands(grid.shape, store, dict.fromkeys(recipes)), gathered.tallies, resumed / len(pieces))

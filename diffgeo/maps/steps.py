@@ -1,7 +1,7 @@
-"""The tasks of a map: sweep each piece, merge the cells by squares of two by two tiles, and make overviews.
+"""The tasks of a map: sweep each piece, merge the cells in squares of 2 by 2 tiles, and make overviews.
 
-The cells go from worker to worker. The calling process gets only finished tiles, and now and then the planes
-of an unfinished square to save. A square has the key of its tile in the first overview.
+The cells pass from worker to worker. The calling process receives only finished tiles, and occasionally the
+planes of an unfinished square to save. A square has the key of its tile in the first overview.
 """
 
 from collections import ChainMap, defaultdict
@@ -29,18 +29,19 @@ from .stored_tiles import (
     unfinished_entries,
 )
 
-# A square is merged, and can then be saved, when the pieces that wait for it are this fraction of the map's
-# work, within these limits. That bounds what a stopped run loses.
+# A square is merged, and can then be saved, when its waiting pieces reach this fraction of the map's work,
+# within these time limits. This limits the work that a stopped run loses.
 _MERGE_EVERY_FRACTION, _MERGE_EVERY_S, _MERGE_AT_LEAST_EVERY_S = 0.2, 1.0, 20.0
-# It is also merged when its own part of those pieces is this much work. That bounds the memory.
+# A square is also merged when its part of the waiting pieces reaches this much work. This limits the memory
+# use.
 _MOST_WAITING_S = 2.0
 
-# Cells of one square: a tile, the places in it, and the values there.
+# The cells of one square. Each item has a tile, cell indexes in that tile, and their values.
 _Cells = list[tuple[Key, IntArray, Planes]]
 
 
 class RadialSweep(NamedTuple):
-    """Compute the piece with this number, and leave its cells for each of `squares`. It gives tallies."""
+    """A task that computes one piece and leaves its cells for each of `squares`. It returns tallies."""
 
     number: int
     piece: Piece
@@ -48,7 +49,7 @@ class RadialSweep(NamedTuple):
 
 
 class MergeOutput(NamedTuple):
-    """What is made of the merged cells. `is_saved` is whether the work can be resumed."""
+    """How the merged cells are output. `is_saved` is whether the work can be resumed."""
 
     recipes: Mapping[str, Recipe]
     is_compressed: bool
@@ -56,9 +57,9 @@ class MergeOutput(NamedTuple):
 
 
 class Merge(NamedTuple):
-    """Bring a square up to date with the first `pieces` pieces. It gives entries for the store.
+    """A task that merges the first `pieces` pieces into a square. It returns entries for the store.
 
-    It starts from the planes that an earlier merge left, or else from those that an earlier run `saved`.
+    It starts from the planes that an earlier merge left, or otherwise from those that an earlier run `saved`.
     """
 
     square: Key
@@ -70,13 +71,16 @@ class Merge(NamedTuple):
 
 
 class Overview(NamedTuple):
-    """Make a tile from those under it, which it takes or an earlier run `saved`. It gives entries."""
+    """A task that makes an overview tile from the tiles below it. It returns entries for the store.
+
+    Those tiles come from other tasks, or an earlier run `saved` them.
+    """
 
     saved: Entries
 
 
 def squares_left(number: int, piece: Piece, merged: Mapping[Key, int]) -> list[Key]:
-    """Those that lack the piece. `merged` has how many of the map's pieces each square is up to date with."""
+    """Return the squares that still need the piece. `merged` has the number of pieces done by square."""
     return [square for square in piece.squares if merged.get(square, 0) <= number]
 
 
@@ -87,9 +91,9 @@ def tasks_of(
     output: MergeOutput,
     levels: int,
 ) -> list[Task]:
-    """What is left to do. Each square takes its pieces in their order, so the sums are always the same.
+    """Return the remaining tasks. Each square merges its pieces in order, so the sums are reproducible.
 
-    `saved` gives a square's stored entries of one kind, and `levels` counts those of the GeoTIFF.
+    `saved` returns a square's stored entries of one kind. `levels` is the number of levels in the GeoTIFF.
     """
     last = {square: number for number, piece in enumerate(pieces) for square in piece.squares}
     waiting: dict[Key, list[Any]] = defaultdict(list)
@@ -131,7 +135,7 @@ def tasks_of(
 def run_step(
     step: RadialSweep | Merge | Overview, taken: Iterator[Any], *, grid: MapGrid, dem: Dem, manner: Manner
 ) -> tuple[Any, Sequence[Any]]:
-    """The work of each of those tasks."""
+    """Run one task, and return its result and the values that it leaves for later tasks."""
     if isinstance(step, RadialSweep):
         return _sweep(step, grid, dem, manner)
     if isinstance(step, Merge):

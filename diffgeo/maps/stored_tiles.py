@@ -1,4 +1,4 @@
-"""How a map's tiles lie in its store."""
+"""The format of a map's tiles in its store."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -23,7 +23,10 @@ def _entries(kind: int, key: Key, names: Sequence[str], data: Sequence[bytes]) -
 
 
 def finished_entries(tiles: Mapping[Key, FloatArray], names: Sequence[str], is_compressed: bool) -> Entries:
-    """Of the tiles of one square, each by band, row and column. If compressed, they get their overview."""
+    """Return the entries for the tiles of one square, each indexed by band, row and column.
+
+    Compressed tiles also get their overview tile.
+    """
     found: Entries = {}
     for key, tile in tiles.items():
         found[TileKey(COUNTS, *key, "")] = json.dumps(
@@ -39,7 +42,7 @@ def finished_entries(tiles: Mapping[Key, FloatArray], names: Sequence[str], is_c
 
 
 def overview_entries(below: Mapping[TileKey, bytes]) -> Entries:
-    """A tile of an overview, from the compressed tiles under it."""
+    """Return the entries of an overview tile, from the compressed tiles below it."""
     found: Entries = {}
     for name in dict.fromkeys(entry.name for entry in below):
         own = [entry for entry in below if entry.name == name]
@@ -49,12 +52,12 @@ def overview_entries(below: Mapping[TileKey, bytes]) -> Entries:
 
 
 def band_in(entry: TileKey, data: bytes) -> FloatArray:
-    """One band of a finished tile, by row and column."""
+    """Return one band of a finished tile, indexed by row and column."""
     return np.frombuffer(data, np.float32).reshape(TILE, TILE) if entry.kind == PLAIN else decompressed(data)
 
 
 def unfinished_entries(tiles: Mapping[Key, Planes]) -> Entries:
-    """Of tiles that more cells will be merged into."""
+    """Return the entries for tiles into which more cells will be merged."""
     return {
         TileKey(UNFINISHED, *key, name): values.tobytes()
         for key, planes in tiles.items()
@@ -63,5 +66,5 @@ def unfinished_entries(tiles: Mapping[Key, Planes]) -> Entries:
 
 
 def plane_in(data: bytes) -> FloatArray:
-    """One of those planes, which are in single or double precision."""
+    """Return one plane of an unfinished tile, in single or double precision."""
     return np.frombuffer(data, f"f{len(data) // TILE**2}").copy()

@@ -1,6 +1,7 @@
-"""A swept cell's tangent points, looked for again among the samples of its own link.
+"""The tangent points of a swept cell, refined with the samples of the cell's link.
 
-A radius jumps when a tangent point moves by one sample, so the ground of a nearby radial will not do for it.
+The obstacle radius changes abruptly when a tangent point moves by one sample, so the ground of a nearby
+radial is not accurate enough.
 """
 
 from collections.abc import Sequence
@@ -34,9 +35,10 @@ def analyze_at_tangents(
     place: FloatArray,
     distance_m: FloatArray,
 ) -> tuple[BoolArray, Analysis]:
-    """Which cells have ground at those samples, and their links cut down to them.
+    """Return which cells have ground at the samples near their tangent points, and their analysis.
 
-    `place` counts radials of the fan: 2.5 is midway between the third and the fourth.
+    The analysis uses only those samples. `place` is a fractional index into the fan: 2.5 is midway between
+    radials 2 and 3.
     """
     params, before = tx.params, place.astype(np.intp)
     wave_m = float(wavelength_m(params.required_frequency_hz()))
