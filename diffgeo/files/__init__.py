@@ -1,4 +1,4 @@
-"""Rasters, tables, layers and archives, and writing whole or not at all. It knows no radio."""
+"""Reading and atomic writing of rasters, tables, layers and archives. It has no radio logic."""
 
 from .atomic import CONTAINER_SUFFIXES, check_output, check_room, whole_file
 from .job import JobFiles, is_same_file, note_input, note_output

@@ -1,4 +1,4 @@
-"""The hidden folder in which an output is drafted, and the clearing of those that dead runs left."""
+"""The hidden folder in which an output is drafted, and the removal of folders left by killed runs."""
 
 import contextlib
 import platform
@@ -18,14 +18,14 @@ _PREFIX = ".diffgeo-"
 _NAME = re.compile(re.escape(_PREFIX) + r"([0-9a-f]{12}|[a-z0-9_]{8})")
 # How much longer a draft's path is than that of its output.
 DRAFT_PATH_CHARACTERS = len(f"{_PREFIX}0123456789ab/new/")
-# Locked for as long as its run lives. It holds the name of that run's machine.
+# This file is locked while its run is alive. It contains the name of the run's machine.
 _OWNER = ".owner"
-# A shared drive may not show another machine's lock, so such a draft is judged by its age.
+# A shared drive may not show another machine's lock, so that machine's drafts are judged by age.
 _ABANDONED_AFTER_S = 24 * 3600
 
 
 def _lock(file: BinaryIO) -> bool:
-    """Whether the lock could be had. The system lets go of it when the process ends, however it ends."""
+    """Try to lock a file and return whether that worked. The lock is released when the process ends."""
     try:
         if sys.platform == "win32":
             import msvcrt
@@ -63,7 +63,7 @@ def _clear_abandoned(parent: Path) -> None:
 
 @contextlib.contextmanager
 def _unwinding_on_sigterm() -> Iterator[None]:
-    """SIGTERM would end the process without tidying up. A handler of the program's own is left alone."""
+    """Turn SIGTERM into SystemExit so that cleanup runs, unless the program has its own handler."""
     in_main_thread = threading.current_thread() is threading.main_thread()
     if not in_main_thread or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
         yield
@@ -77,7 +77,10 @@ def _unwinding_on_sigterm() -> Iterator[None]:
 
 @contextlib.contextmanager
 def draft_folder(parent: Path) -> Iterator[Path]:
-    """An empty folder under `parent`, which goes when the block ends, or else with the next one made."""
+    """Yield an empty folder under `parent`, and remove it when the block ends.
+
+    If the process is killed, the next call for the same `parent` removes the folder.
+    """
     _clear_abandoned(parent)
     folder = parent / f"{_PREFIX}{uuid.uuid4().hex[:12]}"
     with _unwinding_on_sigterm():
@@ -85,7 +88,7 @@ def draft_folder(parent: Path) -> Iterator[Path]:
             # Not mkdtemp: on Windows its files are private to their author, and stay so when moved.
             folder.mkdir()
             with (folder / _OWNER).open("wb", buffering=0) as owner:
-                # Named only once it is locked, so that a run which is just starting never looks dead.
+                # The name is written after locking, so that a starting run never looks abandoned.
                 if _lock(owner):
                     owner.write(_machine())
                 (folder / "new").mkdir()

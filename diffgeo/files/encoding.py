@@ -1,4 +1,4 @@
-"""Bytes to text: the one place where an input file's encoding is decided."""
+"""Decoding of input files. The encoding of every text file is decided here."""
 
 import codecs
 import re
@@ -21,28 +21,28 @@ _MARKS = (
 
 
 def existing_file(path: PathLike) -> Path:
-    """The path, if a file is there. The running job will not write over it."""
+    """Return the path of an existing file, and protect the file from being overwritten by the running job."""
     file = Path(path).expanduser()
     if not file.is_file():
         raise FileError(
-            f"'{path}' {'is a folder' if file.is_dir() else 'does not exist'}: check the file's path."
+            f"'{path}' {'is a folder' if file.is_dir() else 'does not exist'}. Check the file's path."
         )
     note_input(file)
     return file
 
 
 def file_blocks(path: PathLike) -> Iterator[bytes]:
-    """An input file's bytes, a block at a time."""
+    """Yield an input file's bytes in blocks."""
     try:
         with existing_file(path).open("rb") as file:
             while block := file.read(BLOCK_BYTES):
                 yield block
     except OSError as error:
-        raise FileError(f"'{path}' cannot be read ({error.strerror}): check its permissions.") from error
+        raise FileError(f"'{path}' cannot be read ({error.strerror}). Check its permissions.") from error
 
 
 def read_text(path: PathLike, encoding: str | None = None, names_matter: bool = True) -> str:
-    """A text file's contents. See `decode`."""
+    """Return a text file's contents. See `decode` for the choice of encoding."""
     # Read only once, because the file may be on a slow drive.
     blocks = list(file_blocks(path))
     return "".join(decode(lambda: blocks, Path(path).name, encoding, names_matter))
@@ -67,9 +67,9 @@ def _chosen_encoding(head: bytes, given: str | None) -> str | None:
         b"a".decode(chosen, "ignore")
     except LookupError as error:
         raise InputError(
-            f"'{chosen}' is not an encoding: use a name like utf-8, cp1252 or cp1251."
+            f"'{chosen}' is not an encoding. Use a name like utf-8, cp1252 or cp1251."
         ) from error
-    # In blocks, Python reads these two only after a byte-order mark, and this file has none.
+    # Python's incremental UTF-16 and UTF-32 decoders need a byte-order mark, and this file has none.
     name = codecs.lookup(chosen).name
     return f"{name}-le" if name in ("utf-16", "utf-32") else chosen
 
@@ -89,29 +89,31 @@ def _first_bad_byte(blocks: Iterable[bytes], encoding: str) -> int | None:
 def decode(
     blocks: Callable[[], Iterable[bytes]], label: str, encoding: str | None = None, names_matter: bool = True
 ) -> Iterator[str]:
-    """By the byte-order mark, else `encoding`, else an XML declaration, else UTF-8, else Windows-1252.
+    """Yield a file's text in blocks. Each call of `blocks` must yield the file's bytes from the start.
 
-    That last one is a guess, which spoils no number but may spoil names; so it warns if `names_matter`.
-    Each call of `blocks` gives the file's bytes from its start. The text comes in blocks too.
+    The encoding is the first of these that applies: the byte-order mark, `encoding`, an XML declaration,
+    UTF-8 and Windows-1252. Windows-1252 is a guess that can corrupt names but not numbers, so it gives a
+    warning only if `names_matter`.
     """
     chosen = _chosen_encoding(next(iter(blocks()), b""), encoding)
     bad_byte = _first_bad_byte(blocks(), chosen or "utf-8")
     if chosen and bad_byte is not None:
-        raise FileError(f"'{label}' is not {chosen} text at byte {bad_byte}: save it as UTF-8.")
+        raise FileError(f"'{label}' is not valid {chosen} text at byte {bad_byte}. Save it as UTF-8.")
     is_guess = bad_byte is not None
     texts = codecs.iterdecode(blocks(), "cp1252" if is_guess else chosen or "utf-8", "replace")
-    # Old programs fill up the end of a file with these characters. They count only if text follows them.
-    filling = ""
+    # Old programs pad the end of a file with NUL or Ctrl-Z. Padding is ignored unless text follows it.
+    padding = ""
     for index, block in enumerate(texts):
         text = block.rstrip("\0\x1a")
         if text:
-            if "\0" in filling or "\0" in text:
+            if "\0" in padding or "\0" in text:
                 raise FileError(
-                    f"'{label}' is not a text file: save it as CSV, or end its name as its format does."
+                    f"'{label}' is not a text file. Save it as CSV, or give it the file extension of its "
+                    "format."
                 )
-            yield filling + text if index else text.lstrip("\ufeff")
-            filling = ""
-        filling += block[len(text) :]
+            yield padding + text if index else text.lstrip("\ufeff")
+            padding = ""
+        padding += block[len(text) :]
     if is_guess and names_matter:
         message = (
             f"'{label}' is not UTF-8, so it was read as Windows-1252. If names look wrong, "

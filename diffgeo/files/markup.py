@@ -1,4 +1,4 @@
-"""KML, KMZ and GPX as a plain tree, and text made safe for XML."""
+"""Parsing of KML, KMZ and GPX into a simple tree, and escaping of text for XML."""
 
 import html
 import re
@@ -13,7 +13,7 @@ from .archives import member_blocks, zip_members
 from .encoding import decode, file_blocks
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-# What the readers use of KML and of GPX. Styles, overlays and folders are not kept.
+# The KML and GPX elements that the readers use. Styles, overlays and folders are not kept.
 _FEATURE_TAGS = {"Placemark", "SimpleField", "Point", "LineString", "Track", "wpt", "rte", "trk"}
 
 # Longitude, latitude, and the height if there is one.
@@ -21,18 +21,18 @@ Vertex = tuple[float, float, float | None]
 
 
 def xml_safe(text: str) -> str:
-    """The text with U+FFFD in place of each character that XML cannot hold, such as a control character."""
+    """Return the text with U+FFFD in place of each character that XML forbids, such as a control code."""
     return _NOT_XML.sub("\ufffd", text)
 
 
 def escape(value: object) -> str:
-    """Text for an XML or HTML element or attribute."""
+    """Return a value as escaped text for an XML or HTML element or attribute."""
     return html.escape(xml_safe(str(value)))
 
 
 @dataclass(slots=True)
 class Element:
-    """An XML element, its tag without any prefix."""
+    """An XML element. Its tag has no namespace prefix."""
 
     tag: str
     attributes: dict[str, str]
@@ -40,7 +40,7 @@ class Element:
     text: str = ""
 
     def find_all(self, *tags: str) -> Iterator["Element"]:
-        """The outermost elements with these tags at any depth below, in order."""
+        """Yield the outermost descendants that have one of these tags, in document order."""
         waiting = self.children[::-1]
         while waiting:
             element = waiting.pop()
@@ -60,23 +60,23 @@ def _document_text(path: Path, encoding: str | None) -> Iterator[str]:
         (name for name in zip_members(path) if name.lower().endswith(".kml")), key="doc.kml".__ne__
     )
     if not documents:
-        raise FileError(f"'{path.name}' holds no KML document: save it again from Google Earth.")
+        raise FileError(f"'{path.name}' contains no KML document. Save it again from Google Earth.")
     return decode(lambda: member_blocks(path, documents[0]), path.name, encoding)
 
 
 class _FeatureBuilder:
-    """Takes the parser's events, and keeps only what is inside a feature."""
+    """Handler of the parser's events, which keeps only the elements inside a feature."""
 
     def __init__(self) -> None:
         self.finished: list[Element] = []
-        # Characters that were read since the parser last held nothing unfinished.
-        self.held = 0
+        # The number of characters read since the last time that no feature or comment was open.
+        self.pending_characters = 0
         self._open: list[tuple[Element, list[str]]] = []
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         tag = tag.rpartition(":")[2]
         if not self._open:
-            self.held = 0
+            self.pending_characters = 0
         if self._open or tag in _FEATURE_TAGS:
             self._open.append((Element(tag, attributes), []))
 
@@ -84,7 +84,7 @@ class _FeatureBuilder:
         if self._open:
             self._open[-1][1].append(text)
         else:
-            self.held = 0
+            self.pending_characters = 0
 
     def end(self, _: str) -> None:
         if self._open:
@@ -94,10 +94,12 @@ class _FeatureBuilder:
 
 
 def read_features(path: Path, encoding: str | None = None) -> Iterator[Element]:
-    """Each outermost feature, shape or field of a KML, KMZ or GPX file. The file is never whole in memory."""
+    """Stream the outermost features, shapes and field definitions of a KML, KMZ or GPX file."""
 
     def refuse(*_: object) -> None:
-        raise FileError(f"'{path.name}' declares XML entities, which KML and GPX do not use: save it again.")
+        raise FileError(
+            f"'{path.name}' declares XML entities, which KML and GPX do not use. Export the file again."
+        )
 
     builder, parser = _FeatureBuilder(), expat.ParserCreate()
     parser.buffer_text = True
@@ -108,25 +110,25 @@ def read_features(path: Path, encoding: str | None = None) -> Iterator[Element]:
         for text in _document_text(path, encoding):
             text = text if has_begun else text.lstrip()
             has_begun = has_begun or bool(text)
-            builder.held += len(text)
+            builder.pending_characters += len(text)
             parser.Parse(text, False)
-            if builder.held > MAX_FEATURE_CHARACTERS:
+            if builder.pending_characters > MAX_FEATURE_CHARACTERS:
                 raise LimitError(
-                    f"'{path.name}' has one feature or comment that is past the limit of "
-                    f"{MAX_FEATURE_CHARACTERS:,} characters: simplify it or remove it."
+                    f"'{path.name}' has a feature or comment that is longer than the limit of "
+                    f"{MAX_FEATURE_CHARACTERS:,} characters. Simplify it or remove it."
                 )
             yield from builder.finished
             builder.finished.clear()
         parser.Parse("", True)
     except expat.ExpatError as error:
         raise FileError(
-            f"'{path.name}' is not whole XML ({error}): mend it there, or save it again."
+            f"'{path.name}' is not valid XML ({error}). Fix that line, or save the file again."
         ) from error
     yield from builder.finished
 
 
 def read_markup(path: Path, encoding: str | None = None) -> Element:
-    """All that `read_features` gives, under one root."""
+    """Return all elements from `read_features` under one root element."""
     return Element("", {}, list(read_features(path, encoding)))
 
 
@@ -137,14 +139,14 @@ def _vertex(parts: list[str], label: str) -> Vertex:
             raise ValueError
     except ValueError:
         raise FileError(
-            f"'{','.join(parts)}' in '{label}' is not a position: write longitude, latitude and height "
+            f"'{','.join(parts)}' in '{label}' is not a position. Write longitude, latitude and height "
             "with decimal points."
         ) from None
     return lon, lat, height[0] if height else None
 
 
 def kml_vertices(geometry: Element, label: str) -> list[Vertex]:
-    """The positions of a Point, a LineString or a Track."""
+    """Return the positions of a KML Point, LineString or Track."""
     if geometry.tag == "Track":
         return [_vertex(each.text.split(), label) for each in geometry.find_all("coord")]
     tuples = re.sub(r"\s*,\s*", ",", geometry.child_text("coordinates") or "").split()
@@ -152,7 +154,7 @@ def kml_vertices(geometry: Element, label: str) -> list[Vertex]:
 
 
 def gpx_vertex(point: Element, label: str) -> Vertex:
-    """The position of a waypoint, or of a point of a route or track."""
+    """Return the position of a GPX waypoint, route point or track point."""
     parts = [point.attributes.get("lon", ""), point.attributes.get("lat", ""), point.child_text("ele")]
     return _vertex(
         [part for index, part in enumerate(parts) if part is not None and (part or index < 2)], label

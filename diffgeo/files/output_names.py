@@ -1,4 +1,4 @@
-"""Names that the system cannot give to a file."""
+"""Detection of file names that the operating system does not allow."""
 
 import ctypes
 import os
@@ -13,7 +13,7 @@ _IS_WINDOWS = sys.platform == "win32"
 # Windows would accept a colon, and write a hidden stream of another file.
 _NOT_ON_WINDOWS = re.compile(r'[<>:"|?*\x00-\x1f]')
 _DEVICE = re.compile(r"(CON|PRN|AUX|NUL|CONIN\$|CONOUT\$|(COM|LPT)[1-9¹²³]) *(\.|$)", re.IGNORECASE)
-# A side-car's name is longer than its file's, by `.aux.xml` at most.
+# A sidecar file's name is longer than the main file's name, at most by `.aux.xml`.
 _SIDECAR_CHARACTERS = 8
 _LONGEST_NAME = 255 - _SIDECAR_CHARACTERS
 _LONGEST_WINDOWS_PATH = 259 - _SIDECAR_CHARACTERS - DRAFT_PATH_CHARACTERS
@@ -27,25 +27,25 @@ def check_name(file: Path) -> None:
 
 def _posix_fault(file: Path) -> str | None:
     if "\0" in file.name:
-        return "its name has a null character: remove that character"
+        return "its name has a null character. Remove that character"
     # Linux counts bytes, and macOS counts characters.
     is_too_long = len(file.name if sys.platform == "darwin" else os.fsencode(file.name)) > _LONGEST_NAME
-    return "its name is too long: choose a shorter name" if is_too_long else None
+    return "its name is too long. Choose a shorter name" if is_too_long else None
 
 
 def _windows_fault(file: Path) -> str | None:
     if found := _NOT_ON_WINDOWS.search(file.name):
-        return f"Windows does not allow {found[0]!r} in a file name: remove that character"
+        return f"Windows does not allow {found[0]!r} in a file name. Remove that character"
     if device := _DEVICE.match(file.name):
-        return f"Windows reserves the name '{device[1]}' for a device: choose another name"
+        return f"Windows reserves the name '{device[1]}' for a device. Choose another name"
     if file.name.endswith((".", " ")):
-        return "a file name on Windows cannot end in a dot or a space: remove that character"
+        return "a file name on Windows cannot end in a dot or a space. Remove that character"
     if _utf16_length(file.name) > _LONGEST_NAME:
-        return "its name is too long: choose a shorter name"
+        return "its name is too long. Choose a shorter name"
     path = str(file.absolute())
     if _utf16_length(path) > _LONGEST_WINDOWS_PATH and not (path.startswith("\\\\?\\") or _has_long_paths()):
         return (
-            f"its full path has more than {_LONGEST_WINDOWS_PATH} characters: choose a shorter name or "
+            f"its full path has more than {_LONGEST_WINDOWS_PATH} characters. Choose a shorter name or "
             "folder, or enable long paths in Windows"
         )
     return None

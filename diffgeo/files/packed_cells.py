@@ -9,12 +9,12 @@ from ..arrays import FloatArray
 
 # Cells are joined and split this many at a time.
 BLOCK_ROWS = 8192
-# The name of their type in a data frame.
+# The name of the dtype of packed cells in a data frame.
 PACKED_TEXT = "packed text"
 
 
 def numbers_in(blocks: Iterable[list[str | None]], count: int) -> FloatArray:
-    """`count` cells that come a block at a time. Raises ValueError unless each is a number or None."""
+    """Convert `count` cells, given in blocks, to floats. Raise ValueError if one is not a number or None."""
     numbers, start = np.empty(count), 0
     for block in blocks:
         numbers[start : start + len(block)] = np.array(block, dtype=float)
@@ -23,10 +23,10 @@ def numbers_in(blocks: Iterable[list[str | None]], count: int) -> FloatArray:
 
 
 class PackedCells:
-    """Cells of a text file, which never hold a NUL character. An empty cell comes back as None."""
+    """Cells of a text file, which never contain a NUL character. An empty cell is returned as None."""
 
     def __init__(self, cells: Iterable[str | None] = ()) -> None:
-        # Each block's cells as one text, under the block's range of rows.
+        # Each block's cells as one string, keyed by the block's range of rows.
         self._blocks: dict[range, str] = {}
         self._count = 0
         self._numbers: FloatArray | None = None
@@ -45,14 +45,14 @@ class PackedCells:
             self._count, self._numbers = rows.stop, None
 
     def blocks(self, start: int, stop: int) -> Iterator[list[str | None]]:
-        """The cells from row `start` up to row `stop`, in a list for each block."""
+        """Yield the cells from row `start` up to row `stop`, as one list for each block."""
         for rows, text in self._blocks.items():
             if rows.start < stop and start < rows.stop:
                 cells = text.split("\0")[max(start - rows.start, 0) : stop - rows.start]
                 yield [cell or None for cell in cells] if "" in cells else [*cells]
 
     def numbers(self) -> FloatArray:
-        """All cells, with NaN for an empty one. Raises ValueError unless each is a number or is empty."""
+        """Return all cells as floats, with NaN for empty ones. Raise ValueError if a cell is not a number."""
         if self._numbers is None:
             self._numbers = numbers_in(self.blocks(0, self._count), self._count)
         return self._numbers

@@ -1,4 +1,4 @@
-"""What a Shapefile can hold, and whether one is whole."""
+"""The limits of the Shapefile format, and a check that a Shapefile was written completely."""
 
 import itertools
 import struct
@@ -10,7 +10,7 @@ _HEADER_BYTES, _INDEX_ENTRY_BYTES, _END_MARK_BYTES = 100, 8, 1
 
 
 def cut_for_shapefile(text: str) -> str:
-    """A text that fits a Shapefile's field, and shows it if it had to be cut."""
+    """Return the text truncated to fit a Shapefile's field. Truncated text ends in "..."."""
     data = text.encode()
     return text if len(data) <= SHAPEFILE_TEXT_BYTES else data[:250].decode(errors="ignore") + "..."
 
@@ -21,7 +21,7 @@ def _head_and_size(file: Path) -> tuple[bytes, int]:
 
 
 def check_whole_shapefile(file: Path, count: int, has_crs: bool) -> None:
-    """Raise OSError unless each part is as long as its header says: GDAL cuts them in silence."""
+    """Raise OSError unless each file is as long as its header says. GDAL does not report truncation."""
     shapes, shapes_bytes = _head_and_size(file)
     _, index_bytes = _head_and_size(file.with_suffix(".shx"))
     table, table_bytes = _head_and_size(file.with_suffix(".dbf"))
@@ -40,7 +40,10 @@ def check_whole_shapefile(file: Path, count: int, has_crs: bool) -> None:
 
 
 def names_as_cut(names: Iterable[str]) -> dict[str, str]:
-    """What GDAL calls these fields in a Shapefile: ten letters, and eight and a number for each namesake."""
+    """Return the name that GDAL gives each field in a Shapefile.
+
+    A name is truncated to ten characters. If that name is taken, it becomes eight characters and a number.
+    """
     cut: dict[str, str] = {}
     for name in names:
         numbered = (f"{name[:8]}{number:_>2}" for number in itertools.count(1))

@@ -1,4 +1,4 @@
-"""The files that belong to a file, and lie beside it."""
+"""Sidecar files: the files beside a dataset that belong to it."""
 
 from pathlib import Path
 
@@ -12,7 +12,7 @@ _AFTER_SUFFIX = {".tif": _OF_RASTERS, ".tiff": _OF_RASTERS, ".gpkg": _PENDING_WR
 
 
 def sidecars(file: Path, is_raster: bool = False) -> list[Path]:
-    """Those that are there, and that GDAL would read as part of the file."""
+    """Return the existing sidecar files that GDAL would read as part of a file."""
     suffix = file.suffix.lower()
     in_place: tuple[str, ...] = _IN_PLACE_OF_SUFFIX.get(suffix, ())
     if is_raster:

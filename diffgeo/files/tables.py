@@ -1,4 +1,4 @@
-"""Delimited text as people save it, and as spreadsheets can safely open it."""
+"""Tolerant reading of delimited text, and writing of CSV that spreadsheets can open safely."""
 
 import csv
 import io
@@ -13,9 +13,9 @@ from ..errors import FileError
 from .atomic import PathLike, whole_file
 from .packed_cells import BLOCK_ROWS
 
-# How far down a header is looked for.
+# The number of rows that are searched for a header.
 TITLE_ROWS = 50
-# The column for what a row has past the end of the header.
+# The column for a row's cells beyond the last column of the header.
 SURPLUS_CELLS = "xtra_cells"
 _NUMBER = re.compile(r"\s*[-+][\d.,]*([eE][-+]?\d+)?\s*")
 _STARTS_A_NUMBER = re.compile(r"[-+−NSEW]? ?\d")
@@ -26,7 +26,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 Row = tuple[int, list[Any]]
 IsHeader = Callable[[list[str]], bool]
-# Makes a column of some cells: `list`, or `PackedCells`.
+# The constructor of a column: `list` or `PackedCells`.
 ColumnType = Callable[[Iterable[Any]], Any]
 
 
@@ -36,12 +36,12 @@ class Table:
 
     columns: dict[str, list[Any]]
     lines: Sequence[int]
-    # What stood above the header.
+    # The text above the header.
     title: str = ""
 
 
 def _blocks_of(text: str, start: int = 0) -> Iterator[str]:
-    """The text in blocks of whole lines, since a long text that is split at once needs ten times its size."""
+    """Yield the text in blocks of whole lines. Splitting it at once needs ten times its size in memory."""
     while start < len(text):
         stop = text.find("\n", start + _BLOCK_CHARACTERS) + 1 or len(text)
         yield text[start:stop]
@@ -49,14 +49,14 @@ def _blocks_of(text: str, start: int = 0) -> Iterator[str]:
 
 
 def split_rows(text: str, delimiter: str, label: str) -> Iterator[Row]:
-    """Each row that is not empty, with its line number. A space stands for any run of white space."""
+    """Yield each non-empty row with its line number. A space as `delimiter` means any run of white space."""
     if delimiter == " ":
         joined = (re.sub(r"\s+(?=[(\[])", "", line) for line in text.splitlines())
         yield from ((number, line.split()) for number, line in enumerate(joined, start=1) if line.strip())
         return
-    # A quote that is never closed would swallow the rows after it in silence, and with them this last one.
+    # An unclosed quote would silently absorb all later rows. The _END row is added to detect that.
     unread = (line for block in _blocks_of(f"{text}\n{_END}") for line in io.StringIO(block, newline=""))
-    # The lines of the row that is being read, and those that are to be read again, last first.
+    # The lines of the current row, and a stack of lines that must be read again.
     taken: list[str] = []
     given_back: list[str] = []
 
@@ -81,13 +81,13 @@ def split_rows(text: str, delimiter: str, label: str) -> Iterator[Row]:
             start += len(taken)
             taken.clear()
     except csv.Error as error:
-        # Over many lines, it is the quote that has made the cell too long.
+        # If the cell spans several lines, an unclosed quote has made it too long.
         cause = _NEVER_CLOSED if len(taken) > 1 else error
-        raise FileError(f"Line {start} of '{label}' cannot be read ({cause}): fix that line.") from error
+        raise FileError(f"Line {start} of '{label}' cannot be read ({cause}). Fix that line.") from error
 
 
 def _row_with_stray_quote(lines: list[str], delimiter: str, width: int) -> list[str] | None:
-    """The first line's cells, if it is a whole row whose open quote only runs into a later row's quote."""
+    """Return the first line's cells if it is a complete row with a stray opening quote, or otherwise None."""
     try:
         next(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
     except csv.Error:
@@ -95,7 +95,7 @@ def _row_with_stray_quote(lines: list[str], delimiter: str, width: int) -> list[
             csv.reader([lines[0].rstrip("\r\n")], delimiter=delimiter, skipinitialspace=True)
         )
         cells = [*before, *f'"{rest}'.split(delimiter)]
-        # In the last column, it may as well be the start of a note of several lines.
+        # In the last column, the quote may also start a note of several lines.
         is_whole = len(cells) == width and (delimiter in rest or lines[1].count(delimiter) >= width - 1)
         return cells if is_whole else None
     return None
@@ -108,7 +108,7 @@ def table_under_header(
     keep_long_rows: bool = False,
     column_type: ColumnType = list,
 ) -> Table | None:
-    """The table below the first row that is a header, skipping any title; None if there is no header.
+    """Return the table below the first header row, skipping any title. Return None if there is no header.
 
     Without `is_header`, the table starts at the first row with two numbers, and its columns are numbered.
     """
@@ -117,7 +117,7 @@ def table_under_header(
     for line, cells in itertools.islice(remaining, TITLE_ROWS):
         names = _names(cells)
         if is_header is None and sum(bool(_STARTS_A_NUMBER.match(each)) for each in names) > 1:
-            numbered = [numbered_column(place + 1) for place in range(len(cells))]
+            numbered = [numbered_column(index + 1) for index in range(len(cells))]
             body = itertools.chain([(line, cells)], remaining)
             return table_of(numbered, body, label, keep_long_rows, column_type)
         if is_header and is_header(names):
@@ -131,7 +131,7 @@ def table_under_header(
 
 
 def numbered_column(number: int | str) -> str:
-    """The name of a column that has no header. Numbers start at 1."""
+    """Return the name for a column that has no header. Numbers start at 1."""
     return f"column_{number}"
 
 
@@ -140,7 +140,7 @@ def _names(cells: Iterable[Any]) -> list[str]:
 
 
 def _under_groups(names: list[str], above: list[str]) -> list[str]:
-    """A name that stands twice takes the heading over it: `Site A`, over `Lat` and `Lon`."""
+    """Prefix each repeated name with the group heading above it, such as `Site A` above `Lat` and `Lon`."""
     if sum(map(bool, above)) < 2:
         return names
     headings = [next(filter(None, reversed(above[: index + 1])), "") for index in range(len(names))]
@@ -157,13 +157,14 @@ def table_of(
     keep_long_rows: bool = False,
     column_type: ColumnType = list,
 ) -> Table:
-    """Rows as columns. A column with no name is kept only if it holds something.
+    """Convert rows to a table of columns. A column with no name is kept only if it is not empty.
 
-    A row with more cells than names is an error; or with `keep_long_rows`, has the rest in SURPLUS_CELLS.
+    A row with more cells than names is an error. With `keep_long_rows`, its extra cells go into
+    SURPLUS_CELLS.
     """
     width = len(names)
-    lines, by_place = array("q"), [column_type(()) for _ in names]
-    # Row after row in one list: a list kept for each row would keep the garbage collector busy.
+    lines, by_index = array("q"), [column_type(()) for _ in names]
+    # All rows go into one flat list, because a list for each row would slow the garbage collector.
     all_cells: list[Any] = []
     surplus, cell_counts = {}, {}
     for line, cells in rows:
@@ -174,42 +175,45 @@ def table_of(
         lines.append(line)
         all_cells += cells
         if len(lines) % BLOCK_ROWS == 0:
-            _add_rows(by_place, all_cells)
+            _add_rows(by_index, all_cells)
             all_cells = []
-    _add_rows(by_place, all_cells)
+    _add_rows(by_index, all_cells)
     if surplus and (not keep_long_rows or len(surplus) == len(lines)):
         line = next(iter(surplus))
         raise FileError(
-            f"Line {line} of '{label}' has {cell_counts[line]} cells under {width} column names: put quotes "
-            "around a value that holds the separator, or use decimal points."
+            f"Line {line} of '{label}' has {cell_counts[line]} cells, but the table has {width} columns. "
+            "Put quotes around any value that contains the separator, or use decimal points."
         )
-    columns = _columns_of(names, by_place)
+    columns = _columns_of(names, by_index)
     if surplus:
         columns[unique_name(SURPLUS_CELLS, columns)] = column_type(map(surplus.get, lines))
     return Table(columns, lines)
 
 
-def _add_rows(by_place: list[Any], all_cells: list[Any]) -> None:
-    for index, column in enumerate(by_place):
-        column.extend(all_cells[index :: len(by_place)])
+def _add_rows(by_index: list[Any], all_cells: list[Any]) -> None:
+    for index, column in enumerate(by_index):
+        column.extend(all_cells[index :: len(by_index)])
 
 
-def _columns_of(names: list[str], by_place: list[Any]) -> dict[str, list[Any]]:
+def _columns_of(names: list[str], by_index: list[Any]) -> dict[str, list[Any]]:
     columns: dict[str, list[Any]] = {}
-    for index, (name, cells) in enumerate(zip(names, by_place, strict=True)):
+    for index, (name, cells) in enumerate(zip(names, by_index, strict=True)):
         if name or any(cell not in (None, "") for cell in cells):
             columns[unique_name(name or numbered_column(index + 1), columns)] = cells
     return columns
 
 
 def _plain_table(text: str, delimiter: str, is_header: IsHeader, column_type: ColumnType) -> Table | None:
-    """Four times as fast, if the text is only a header and full rows, with no quotes and no padding."""
+    """Parse a text that has only a header and full rows, with no quotes or padding. Otherwise return None.
+
+    This is four times as fast as the general parser.
+    """
     start, marks = text.find("\n") + 1, ('"', "\r", f"{delimiter} ")
     first = text[:start].removesuffix("\n").removesuffix("\r")
     names = _names(first.split(delimiter))
     if not 0 < start < len(text) or any(mark in first for mark in marks):
         return None
-    by_place, count = [column_type(()) for _ in names], 0
+    by_index, count = [column_type(()) for _ in names], 0
     for block in _blocks_of(text, start):
         start += len(block)
         block = block.replace("\r\n", "\n")
@@ -221,16 +225,16 @@ def _plain_table(text: str, delimiter: str, is_header: IsHeader, column_type: Co
         if separators != {len(names) - 1} or not (count or is_header(names)):
             return None
         cells = flat.split(delimiter)
-        # Or a row may be blank.
+        # An empty first cell may belong to a blank row, which only the general parser skips.
         if flat[:1] == " " or not all(map(str.strip, cells[:: len(names)])):
             return None
-        _add_rows(by_place, cells)
+        _add_rows(by_index, cells)
         count += len(rows)
-    return Table(_columns_of(names, by_place), range(2, count + 2))
+    return Table(_columns_of(names, by_index), range(2, count + 2))
 
 
 def unique_name(name: str, taken: Iterable[Any], longest: int = 255) -> str:
-    """The name, with a number added if it is taken in any letter case, and cut to `longest` bytes."""
+    """Return the name truncated to `longest` bytes, with a number added if it is taken in any letter case."""
     used = {str(each).lower() for each in taken}
     endings = ("", *(f"_{number}" for number in range(2, len(used) + 2)))
     candidates = (name.encode()[: longest - len(end)].decode(errors="ignore") + end for end in endings)
@@ -245,8 +249,8 @@ def read_delimited(
     keep_long_rows: bool = False,
     column_type: ColumnType = list,
 ) -> Table | None:
-    """The table in a text, with whichever separator gives `table_under_header` one."""
-    # A comma among numbers may be a decimal one, so it is tried after the other marks.
+    """Return the table in a text, using the first separator for which `table_under_header` finds a table."""
+    # A comma among numbers may be a decimal comma, so it is tried after the other separators.
     for delimiter in delimiters if is_header else ";\t|, ":
         table = (
             _plain_table(text, delimiter, is_header, column_type) if is_header and delimiter != " " else None
@@ -265,18 +269,21 @@ def read_delimited(
 
 
 def guard(text: str) -> str:
-    """Text that a spreadsheet would run as a formula, with the apostrophe that keeps it text."""
+    """Prefix an apostrophe to text that a spreadsheet would run as a formula."""
     runs = text.lstrip("' ").startswith(_FORMULA_STARTS) and not _NUMBER.fullmatch(text.lstrip("'"))
     return f"'{text}" if runs else text
 
 
 def unguard(text: str) -> str:
-    """The reverse of `guard`."""
+    """Remove the apostrophe that `guard` added."""
     return text[1:] if text.startswith("'") and guard(text[1:]) == text else text
 
 
 def write_csv(path: PathLike, names: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    """Commas, decimal points and UTF-8, marked as such for Excel if it is not plain ASCII. None is empty."""
+    """Write a CSV file with commas and decimal points. None becomes an empty cell.
+
+    Text that is not plain ASCII is written as UTF-8 with a byte-order mark, which Excel needs.
+    """
     text = io.StringIO()
     guarded = ([guard(c) if isinstance(c, str) else c for c in row] for row in itertools.chain([names], rows))
     csv.writer(text).writerows(guarded)

@@ -1,4 +1,4 @@
-"""A map's tiles as bytes: the latest in memory, and the rest in a file from which a later run can resume."""
+"""Storage of a map's tiles: the latest in memory, and the rest in a file that a later run can resume."""
 
 import json
 import re
@@ -19,7 +19,7 @@ from .drafts import draft_folder
 
 _HELD_BYTES = 48 << 20
 _APPLICATION_ID = int.from_bytes(b"dfgo", "big")
-# A job's name begins with the version that saved it, except in this one.
+# A job's name begins with the version that saved it. Only this version saved names without it.
 _UNNAMED_VERSION = "0.1.0"
 _JOB_NAME = re.compile(r"(?:(\d[\w.+]*) )?[0-9a-f]*", re.ASCII)
 _OPENING = f"""
@@ -29,14 +29,14 @@ PRAGMA application_id = {_APPLICATION_ID};
 CREATE TABLE IF NOT EXISTS job (name, state, checksum);
 COMMIT;
 """
-# Made with the first write, so that another version's file is left as it is.
+# The table is created at the first write, so that another version's file stays unchanged.
 _TILES = "CREATE TABLE IF NOT EXISTS tiles (kind, row, col, name, data, PRIMARY KEY (kind, row, col, name))"
 _SELECT = "SELECT CAST(data AS BLOB) FROM tiles WHERE kind = ? AND row = ? AND col = ? AND name = ?"
 _DELETE = "DELETE FROM tiles WHERE kind = ? AND row = ? AND col = ? AND name = ?"
 
 
 class TileKey(NamedTuple):
-    """Names one band or plane of one tile. What the kinds are is up to the store's user."""
+    """The key of one band or plane of one tile. The user of the store defines the values of `kind`."""
 
     kind: int
     row: int
@@ -57,7 +57,7 @@ def _warn(text: str) -> None:
 
 
 def _locked(path: Path | None) -> sqlite3.Connection:
-    """A connection that keeps other runs out until it is closed."""
+    """Open a connection that locks out other runs until it is closed."""
     db = sqlite3.connect(path or "", timeout=0, check_same_thread=False)
     try:
         db.executescript(_OPENING)
@@ -68,7 +68,7 @@ def _locked(path: Path | None) -> sqlite3.Connection:
 
 
 def _can_lock_in(folder: Path) -> bool:
-    """SQLite gives the same error where locks do not work as when another run has the file."""
+    """Return whether locks work in a folder. SQLite has one error for broken locks and for a file in use."""
     try:
         with draft_folder(folder) as private:
             _locked(private / "probe").close()
@@ -78,7 +78,7 @@ def _can_lock_in(folder: Path) -> bool:
 
 
 class _File:
-    """SQLite, since a commit is whole or not at all. Without a path it is a temporary file with no name."""
+    """An SQLite file, chosen for its atomic commits. Without a path, it is an unnamed temporary file."""
 
     def __init__(self, path: Path | None) -> None:
         self.path = path
@@ -92,23 +92,24 @@ class _File:
             except sqlite3.OperationalError as error:
                 if not self.path or _can_lock_in(self.path.parent):
                     raise
-                self._do_without(self.path, error)
+                self._disable_resume(self.path, error)
                 self._db = _locked(None)
         return self._db
 
-    def _do_without(self, path: Path, cause: Exception) -> None:
+    def _disable_resume(self, path: Path, cause: Exception) -> None:
         self.path = None
         with suppress(OSError):
             if not path.stat().st_size:
                 _delete(path)
         _warn(
-            f"The work cannot be saved in '{path}' ({cause}), as on a drive where file locks do not work. "
-            "The map goes on, but cannot be resumed if it is interrupted. To resume, use a local disk."
+            f"Progress cannot be saved in '{path}' ({cause}). File locks may not work on this drive. The "
+            "map is still computed, but it cannot be resumed if it is interrupted. To be able to resume, "
+            "write to a local disk."
         )
 
     @contextmanager
     def opened(self) -> Iterator[sqlite3.Connection]:
-        """With any failure as an error for the user."""
+        """Yield the connection, and turn any failure into a FileError."""
         try:
             yield self.connected()
         except (sqlite3.Error, OSError) as error:
@@ -116,26 +117,28 @@ class _File:
 
     def failure(self, cause: object) -> FileError:
         where = f"'{self.path}'" if self.path else "the folder for temporary files"
-        way_out = (
-            "let the other run end" if "locked" in str(cause) else "free some space, or delete that file"
+        advice = (
+            "Wait for the other run to end"
+            if "locked" in str(cause)
+            else "Free some space, or delete that file"
         )
-        return FileError(f"The map's tiles cannot be kept in {where} ({cause}): {way_out}.")
+        return FileError(f"The map's tiles cannot be stored in {where} ({cause}). {advice}.")
 
     def _check_ours(self) -> None:
         if self.path and self.path.exists():
             with self.path.open("rb") as file:
                 head = file.read(72)
             if head and int.from_bytes(head[68:], "big") != _APPLICATION_ID:
-                raise FileError(f"'{self.path}' is not an unfinished map of diffgeo's: move or rename it.")
+                raise FileError(f"'{self.path}' is not an unfinished diffgeo map. Move or rename it.")
 
     def remove(self) -> None:
-        """What it holds can still be read."""
+        """Delete the file. Its tiles can still be read through the open connection."""
         if self.path and self._db is not None:
             with self.opened() as db:
                 db.executescript("DELETE FROM job; PRAGMA journal_mode = OFF;")
             with suppress(OSError, sqlite3.Error):
                 if sys.platform == "win32":
-                    # It cannot delete a file that is open.
+                    # Windows cannot delete a file that is open.
                     db.backup(nameless := _locked(None))
                     self._db = nameless
                     db.close()
@@ -153,14 +156,14 @@ def _delete(path: Path) -> None:
 
 
 def _keep_work_of(version: str, path: Path) -> None:
-    """Another version's cells may differ from this one's, so its file is renamed and not continued."""
+    """Rename another version's file. It is not resumed, because that version's results may differ."""
     kept = path.with_name(f"{path.name}-{version}")
     try:
         path.replace(kept)
     except OSError as error:
         raise FileError(
-            f"'{path}' is an unfinished map of diffgeo {version}, and cannot be renamed ({error.strerror}): "
-            "move it, or write the map to another file."
+            f"'{path}' is an unfinished map of diffgeo {version}, and cannot be renamed ({error.strerror}). "
+            "Move it, or write the map to another file."
         ) from error
     _warn(
         f"'{path}' is an unfinished map of diffgeo {version}, which {__version__} cannot continue, so the "
@@ -170,7 +173,7 @@ def _keep_work_of(version: str, path: Path) -> None:
 
 
 def _version_of(job_name: str) -> str:
-    """Raises ValueError for a name that diffgeo did not write."""
+    """Return the version in a job's name. Raise ValueError for a name that diffgeo did not write."""
     if not (parts := _JOB_NAME.fullmatch(job_name)):
         raise ValueError(job_name)
     return parts[1] or _UNNAMED_VERSION
@@ -179,7 +182,7 @@ def _version_of(job_name: str) -> str:
 def _checked_work(
     db: sqlite3.Connection, job_name: str
 ) -> tuple[Any, dict[TileKey, int], dict[TileKey, int]]:
-    """The saved state, and each entry's checksum and size. Raises ValueError if they were damaged."""
+    """Return the saved state, and each entry's checksum and size. Raise ValueError if they are damaged."""
     state, expected = db.execute("SELECT state, checksum FROM job").fetchone()
     checksums, sizes_bytes = {}, {}
     for entry in map(TileKey._make, db.execute("SELECT kind, row, col, name FROM tiles").fetchall()):
@@ -196,12 +199,12 @@ def _read(db: sqlite3.Connection, entry: TileKey) -> bytes:
 
 
 class TileStore:
-    """With a `path`, what `save` kept is found again by a store for the same `job`, with its `state`."""
+    """A store of tiles. With a `path`, a later store for the same `job` loads the saved tiles and `state`."""
 
     def __init__(self, path: Path | None = None, job: str = "") -> None:
         self.state: Any = None
         self._job, self._lock = f"{__version__} {job}", threading.RLock()
-        # Of all entries. Each is either held, or in the file with a checksum.
+        # The sizes of all entries. Each entry is either held in memory, or in the file with a checksum.
         self.sizes_bytes: dict[TileKey, int] = {}
         self._checksums: dict[TileKey, int] = {}
         self._held: dict[TileKey, bytes] = {}
@@ -217,7 +220,7 @@ class TileStore:
         return self._file.path is not None
 
     def _load(self, path: Path) -> None:
-        """Take up this job's saved work. Any other file of ours is put out of the way."""
+        """Load this job's saved work. Another version's file is renamed, and a damaged file is deleted."""
         version = __version__
         with ExitStack() as until_loaded:
             file = until_loaded.enter_context(closing(self._file))
@@ -281,7 +284,7 @@ class TileStore:
         self._held, self._held_bytes, self._discarded = {}, 0, []
 
     def save(self, state: Any) -> None:
-        """Keep all entries as they are now, with a state that JSON can hold."""
+        """Commit all entries to the file, together with a `state` that can be serialized as JSON."""
         self._write_held()
         text = json.dumps(state)
         checksum = _checksum(self._job, text.encode()) + sum(self._checksums.values())
@@ -291,5 +294,5 @@ class TileStore:
             db.commit()
 
     def forget_job(self) -> None:
-        """No later run is to resume from this one. The tiles can still be read."""
+        """Delete the saved job, so that no later run resumes it. The tiles can still be read."""
         self._file.remove()

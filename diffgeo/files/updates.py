@@ -1,7 +1,8 @@
-"""Outputs that keep what their file already has, also when several runs write that file at once.
+"""Updates that keep a file's existing contents, even when several runs write the file at once.
 
-Each run drafts from the file as it is. It replaces the file only if that is still the same, and otherwise
-drafts again. No file lock is used, since some shared drives have none.
+Each run makes a draft from the current file. It replaces the file only if the file is still unchanged, and
+otherwise makes a new draft. Runs take turns for that last step. No file lock is used, because some shared
+drives have none.
 """
 
 import hashlib
@@ -14,13 +15,13 @@ from pathlib import Path
 from ..errors import FileError
 from .atomic import whole_file
 
-# A turn takes milliseconds, so the run that has had one for this long was killed.
+# A turn takes milliseconds, so a run whose turn has lasted this long was killed.
 _LONGEST_TURN_S = 15.0
 _POLL_S = 0.02
 
 
 def version_of(file: Path) -> Hashable:
-    """A value that changes when the file is changed or replaced; None if there is no file."""
+    """Return a value that changes when the file is changed or replaced, or None if there is no file."""
     try:
         status = file.stat()
     except FileNotFoundError:
@@ -31,20 +32,21 @@ def version_of(file: Path) -> Hashable:
 def check_unchanged(file: Path, version: Hashable, read_as: Hashable) -> None:
     """Refuse to write results into an input that is no longer the one they were computed from."""
     if version != read_as:
-        raise FileError(f"'{file.name}' was changed while the links were worked out: run again.")
+        raise FileError(f"'{file.name}' was changed while the links were being computed. Run the job again.")
 
 
 def update_file(file: Path, write: Callable[[Path], None]) -> None:
-    """Replace a file, whole or not at all, by the draft that `write` makes from it.
+    """Replace a file atomically with the draft that `write` makes from it.
 
-    If another run replaces the file meanwhile, `write` is called again, and finds its earlier draft there.
+    If another run replaces the file in the meantime, `write` is called again. Its earlier draft is then still
+    at the draft path.
     """
-    # The turn comes first, so that it lasts until the draft is in place.
+    # `turn` is entered first, so that it lasts until the draft has been moved into place.
     with ExitStack() as turn, whole_file(file) as draft:
         while True:
             drafted_from = version_of(file)
             write(draft)
-            # This can be slow, so it is not left for the turn.
+            # Syncing can be slow, so it is done before the turn starts.
             with draft.open("r+b") as written:
                 os.fsync(written.fileno())
             turn.enter_context(_turn_at(file.resolve()))
@@ -55,21 +57,21 @@ def update_file(file: Path, write: Callable[[Path], None]) -> None:
 
 @contextmanager
 def _turn_at(file: Path) -> Iterator[None]:
-    """One run at a time is in this block, since on every file system only one can create a folder."""
+    """Let only one run at a time into this block. Creating a folder is atomic on every file system."""
     digest = hashlib.sha256(os.fsencode(file.name.lower())).hexdigest()
-    # Named as a draft is, so that one which a killed run has left is cleared in the same way.
+    # The marker is named like a draft folder, so that it is also removed after a killed run.
     marker = file.with_name(f".diffgeo-{digest[:12]}")
     holder, held_from_s = None, time.monotonic()
     while True:
         try:
             marker.mkdir()
             break
-        # Windows gives the second for a folder that is just being removed.
+        # Windows raises PermissionError for a folder that is being removed.
         except (FileExistsError, PermissionError):
             with suppress(PermissionError):
                 if (seen := version_of(marker)) != holder:
                     holder, held_from_s = seen, time.monotonic()
-            # By this machine's clock alone, since that of a shared drive may differ.
+            # Only this machine's clock is used, because a shared drive's clock may differ.
             held_s = time.monotonic() - held_from_s
             if held_s > _LONGEST_TURN_S + 5:
                 raise

@@ -7,36 +7,39 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import islice
 from operator import getitem
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..errors import DiffgeoError, InputError
 from ..progress import Progress
 from ..version import __version__
 from .memory import keep_freed_memory
-from .tasks import Task, TaskWork, alone, releases, sources_of
+from .tasks import Task, TaskWork, releases, run_independent, sources_of
 from .threads import Item, Result
 
-# Long enough for a worker that was lost to be started again.
+if TYPE_CHECKING:
+    from distributed import Client
+
+# Long enough for a lost worker to be restarted.
 _WORKERLESS_S = 8
 # Tasks are submitted and gathered in groups, since each call to Dask costs the client about a millisecond.
-_MOST_AT_ONCE, _LEAST_GROUPS = 16, 50
+_MAX_GROUP_SIZE, _MIN_GROUPS = 16, 50
 
 
 def on_cluster(
-    work: Callable[[Item], Result], items: Sequence[Item], progress: Progress, client: Any
+    work: Callable[[Item], Result], items: Sequence[Item], progress: Progress, client: "Client"
 ) -> Generator[Result, None, None]:
-    """Results in order, from a Dask client. Dask runs again what a lost worker had."""
-    return tasks_on_cluster(partial(alone, work), list(map(Task, items)), progress, client)
+    """Yield the results in order, computed by a Dask client. Dask repeats the work of a lost worker."""
+    return tasks_on_cluster(partial(run_independent, work), list(map(Task, items)), progress, client)
 
 
 def tasks_on_cluster(
-    work: TaskWork, tasks: Sequence[Task], progress: Progress, client: Any
+    work: TaskWork, tasks: Sequence[Task], progress: Progress, client: "Client"
 ) -> Generator[Any, None, None]:
-    """The same for tasks. The values that they pass on go from worker to worker."""
+    """Like `on_cluster`, for tasks. The values that tasks pass on go directly from worker to worker."""
     import cloudpickle
 
-    # Dask ends a worker that cannot unpickle a task, and unpickles it on the scheduler too. So a task is
-    # plain bytes and this function, which as a local one travels whole and needs nothing of diffgeo.
+    # Dask ends a worker that cannot unpickle a task, and the scheduler unpickles tasks too. So a task is only
+    # plain bytes and this function. A local function is pickled by value, so it loads without diffgeo.
     def run_task(version: str, packed_work: bytes, packed_item: bytes, *taken: bytes) -> list[bytes]:
         # Imported here, since pickling a reference to a module searches all loaded modules.
         from importlib import import_module
@@ -73,7 +76,7 @@ def tasks_on_cluster(
         left.update(zip(own, futures[len(results) :], strict=True))
 
     released = releases(len(tasks), sources_of(tasks), 4 * max(sum(client.nthreads().values()), 2))
-    at_once = max(min(len(tasks) // _LEAST_GROUPS, _MOST_AT_ONCE), 1)
+    at_once = max(min(len(tasks) // _MIN_GROUPS, _MAX_GROUP_SIZE), 1)
     try:
         for start in range(0, len(tasks), at_once):
             if new := [tasks[index] for each in islice(released, at_once) for index in each]:
@@ -94,52 +97,56 @@ def _in_worker(work: TaskWork, item: Any, taken: Iterator[Any]) -> tuple[Any, Se
     return work(item, taken)
 
 
-def _awaited(tasks: Sequence[Any], client: Any) -> Any:
-    """The results of some tasks, or what is wrong with the cluster."""
+def _awaited(tasks: Sequence[Any], client: "Client") -> Any:
+    """Return the results of some tasks, or raise an error that says what is wrong with the cluster."""
     from concurrent.futures import CancelledError
 
     import distributed
 
     idle_s = 0
     try:
-        # The last is likely to end last, and one wait then does for all.
+        # The last task is likely to end last, so one wait is usually enough.
         while task := next((each for each in reversed(tasks) if not each.done()), None):
             with suppress(distributed.TimeoutError):
                 task.exception(timeout=1)
             idle_s = 0 if task.done() or client.nthreads() else idle_s + 1
             if idle_s >= _WORKERLESS_S:
                 raise DiffgeoError(
-                    f"The Dask cluster has had no worker for {idle_s} s: start one with "
+                    f"The Dask cluster has had no worker for {idle_s} s. Start one with "
                     f"'dask worker {client.scheduler.address}', or wait until one has joined."
                 )
         return client.gather(tasks)
     except ImportError as error:
         raise DiffgeoError(
-            f"A Dask worker cannot load diffgeo {__version__} ({error}): install it on every worker."
+            f"A Dask worker cannot load diffgeo {__version__} ({error}). Install it on every worker."
         ) from error
     except (CancelledError, distributed.comm.CommClosedError) as error:
-        raise DiffgeoError("The Dask scheduler was lost, or it cancelled the job: run it again.") from error
+        raise DiffgeoError(
+            "The Dask scheduler was lost, or it cancelled the job. Run the job again."
+        ) from error
     except distributed.KilledWorker as error:
         raise DiffgeoError(
-            "Each Dask worker that took one part of the job died: see their logs, and give them more memory."
+            "One part of the job crashed every Dask worker that ran it. Check the workers' logs, and give "
+            "them more memory."
         ) from error
 
 
 @contextmanager
-def connect(scheduler: str | None) -> Iterator[Any]:
-    """A Dask client for a scheduler's address, or None without one."""
+def connect(scheduler: str | None) -> Iterator["Client | None"]:
+    """Yield a Dask client for a scheduler's address, or None if there is no address."""
     if not scheduler:
         yield None
         return
     try:
         from distributed import Client
     except ImportError as error:
-        raise InputError("`scheduler` needs Dask: run 'pip install distributed'.") from error
+        raise InputError("`scheduler` needs Dask. Run 'pip install distributed'.") from error
     try:
         client = Client(scheduler, timeout=10)
     except (OSError, ValueError) as error:
         raise DiffgeoError(
-            f"No Dask scheduler answers at '{scheduler}': check the address, like tcp://host:8786."
+            f"No Dask scheduler answers at '{scheduler}'. Check the address, which should look like "
+            "tcp://host:8786."
         ) from error
     with client:
         yield client

@@ -1,4 +1,4 @@
-"""Work spread over this machine's cores: by processes where it can be, and else by threads."""
+"""Work spread over this machine's cores, with processes where possible and otherwise with threads."""
 
 import os
 import sys
@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any
 from ..progress import Progress, part_of
 from .memory import keep_freed_memory, use_huge_pages
 from .spool import Spooled, delete, loaded, spooled
-from .tasks import Task, TaskWork, alone, sources_of
-from .threads import USUAL_LEAD, Item, Result, core_count, in_order, in_threads, items_ahead
+from .tasks import Task, TaskWork, run_independent, sources_of
+from .threads import DEFAULT_LEAD, Item, Result, core_count, in_order, in_threads, items_ahead
 
 if TYPE_CHECKING:
     from .processes import ProcessPool
@@ -28,7 +28,10 @@ class WorkerError(Exception):
 
 
 def allow_fork(close_files: Callable[[], None]) -> None:
-    """For a program that knows all the files that its process has open. A library cannot."""
+    """Allow workers to be forked. `close_files` is called before each fork.
+
+    Only a program that knows all the open files of its process may call this. A library cannot know them.
+    """
     global _may_fork
     if sys.platform == "linux":
         os.register_at_fork(before=close_files)
@@ -45,10 +48,10 @@ def _pool_for(work: Callable[[Any], Any], workers: int, cost_s: float) -> "Proce
 
 
 def in_parallel_with(other_work: Callable[[], object], work: Callable[[], Result], cost_s: float) -> Result:
-    """The result of `work`, which takes about `cost_s` and must have no other effect.
+    """Return the result of `work`, which takes about `cost_s` and must have no side effects.
 
-    Where a forked worker pays, it does the work while this process does `other_work`. Otherwise, or if the
-    worker fails, this process does the work, and may leave out `other_work`.
+    If forking is worthwhile, a worker does the work while this process does `other_work`. Otherwise, or if
+    the worker fails, this process does the work and may skip `other_work`.
     """
     if _may_fork and core_count() > 1 and (pool := _pool_for(lambda _: work(), 1, cost_s)):
         with closing(pool), suppress(WorkerError):
@@ -64,9 +67,11 @@ def on_cores(
     workers: int | None,
     cost_s: float,
 ) -> Generator[Result, None, None]:
-    """Small results, in order. `cost_s` is roughly what one core would take for all."""
+    """Yield the results, which must be small, in order. `cost_s` is the estimated total time on one core."""
     tasks = list(map(Task, items))
-    return tasks_on_cores(partial(alone, work), tasks, progress, workers, cost_s, lead=_LEAD_OF_SMALL_RESULTS)
+    return tasks_on_cores(
+        partial(run_independent, work), tasks, progress, workers, cost_s, lead=_LEAD_OF_SMALL_RESULTS
+    )
 
 
 def tasks_on_cores(
@@ -76,9 +81,9 @@ def tasks_on_cores(
     workers: int | None,
     cost_s: float,
     folder: Path | None = None,
-    lead: int = USUAL_LEAD,
+    lead: int = DEFAULT_LEAD,
 ) -> Generator[Any, None, None]:
-    """The same for tasks. The values that they pass on wait in `folder`, or without one in memory.
+    """Like `on_cores`, for tasks. Values that tasks pass on are stored in `folder`, or otherwise in memory.
 
     Each worker process may be `lead` results ahead of the caller.
     """
@@ -99,7 +104,7 @@ def tasks_on_cores(
         nonlocal done
         with closing(results):
             for result in results:
-                # Only now, since a task whose result is lost is run again.
+                # The files are released only now, because a task whose result is lost is run again.
                 spent.extend(each.file for each in map(left.pop, tasks[done].takes) if each.file)
                 done += 1
                 yield result
@@ -123,7 +128,7 @@ def tasks_on_cores(
 def _run_task(
     work: TaskWork, folder: Path | None, order: tuple[Any, list[Spooled], list[Path]]
 ) -> tuple[Any, list[Spooled]]:
-    """It also deletes the files of earlier tasks, which would take the calling process's time."""
+    """Run one task. Also delete the files of earlier tasks, to save the calling process that time."""
     keep_freed_memory()
     item, taken, to_delete = order
     for file in to_delete:

@@ -1,4 +1,4 @@
-"""Keeping freed memory. Otherwise each large array is new pages from the system, at a sixth of the time."""
+"""Reuse of freed memory. Getting new pages from the system for each array takes a sixth of the run time."""
 
 import os
 import sys
@@ -15,7 +15,7 @@ _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 def keep_freed_memory() -> None:
     """Make this process keep up to 62 MB for reuse. It has an effect only with glibc."""
     if sys.platform == "linux" and "MALLOC_TRIM_THRESHOLD_" in os.environ:
-        # Dask sets that for its workers. It stops glibc from learning, and doubles the time of a map.
+        # Dask sets this for its workers. It fixes glibc's thresholds, which doubles the time of a map.
         import ctypes
 
         if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
@@ -25,7 +25,8 @@ def keep_freed_memory() -> None:
 
 
 def use_huge_pages() -> None:
-    """For a process that does nothing but diffgeo's work."""
+    """Make the heap use huge pages. Call this only in a process that does nothing except diffgeo's work."""
     keep_freed_memory()
-    # These now come from the heap, for which NumPy asks huge pages. Together they are under what glibc keeps.
+    # These arrays now come from the heap, and NumPy requests huge pages for them. Together they are smaller
+    # than the amount that glibc keeps.
     _ = [np.empty(_KEPT_BYTES - (1 << 20), np.uint8) for _ in range(2)]

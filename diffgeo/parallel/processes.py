@@ -1,4 +1,4 @@
-"""A pool of processes, where that is safe and pays. The plugin's zip leaves this module out."""
+"""A pool of processes, used where it is safe and faster. The plugin's zip does not include this module."""
 
 import gc
 import multiprocessing
@@ -25,14 +25,14 @@ from ..errors import DiffgeoWarning
 from .cores import WorkerError
 from .memory import use_huge_pages
 
-# The seconds of work from which each way of starting processes pays.
+# The minimum work, in seconds, for which forking and spawning are worthwhile.
 _FORK_FROM_S, _SPAWN_FROM_S = 0.1, 4.0
 # NumPy copies rows that are shorter than its buffer, 8192 by default, before it works on them.
 _BUFFER_ITEMS = 256
 
 
 class _SpawnedWorker(SpawnProcess):
-    """Python would run the user's script again in it, which only one with a guard on `__name__` survives."""
+    """A spawned process that does not run the user's script again, so no `__name__` guard is needed."""
 
     def start(self) -> None:
         main, sys.modules["__main__"] = sys.modules["__main__"], types.ModuleType("__main__")
@@ -43,7 +43,7 @@ class _SpawnedWorker(SpawnProcess):
 
 
 def _can_start_python() -> bool:
-    """Not from QGIS or another host, a frozen program, or a worker of some other pool."""
+    """Return False inside QGIS or another host, a frozen program, or a worker of another pool."""
     is_python = Path(sys.executable or "").name.lower().startswith("python")
     is_hosted = "qgis.core" in sys.modules or hasattr(sys, "frozen")
     return is_python and not is_hosted and multiprocessing.parent_process() is None
@@ -56,9 +56,9 @@ def _end_with_parent() -> None:
 
 
 def _serve(pipe: Connection, work: Callable[[Any], Any] | None) -> None:
-    """A worker's whole life. A forked one has its work already, and a spawned one receives it first."""
+    """Run a worker's main loop. A forked worker already has `work`, and a spawned one receives it first."""
     try:
-        # The parent hears Ctrl-C, and has told what there was to tell of the inputs.
+        # The parent handles Ctrl-C, and has already given the warnings about the inputs.
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         warnings.simplefilter("ignore", DiffgeoWarning)
         threading.Thread(target=_end_with_parent, daemon=True).start()
@@ -71,20 +71,20 @@ def _serve(pipe: Connection, work: Callable[[Any], Any] | None) -> None:
         while True:
             pipe.send(work(pipe.recv()))
     finally:
-        # Whatever went wrong, the parent does that item again, and so gets a real error with its traceback.
+        # After any failure the parent repeats the item, and so gets the real error with its traceback.
         os._exit(1)
 
 
 @contextmanager
 def _ctrl_c_held_back(is_forked: bool) -> Iterator[None]:
-    """Python drops an exception that is raised while it forks, and a starting worker would print it."""
+    """Delay Ctrl-C. Python drops an exception raised during a fork, and a starting worker would print it."""
     if sys.platform == "win32":
         yield
         return
     if not is_forked:
         from multiprocessing import resource_tracker
 
-        # Its start would lift the mask.
+        # Starting the tracker later would unblock the signal.
         resource_tracker.ensure_running()
     earlier = signal.pthread_sigmask(signal.SIG_BLOCK, ())
     try:
@@ -121,7 +121,7 @@ class ProcessPool:
         self._idle.put((ours, work if isinstance(work, bytes) else b""))
 
     def in_worker(self, item: Any, meanwhile: Callable[[], object] = lambda: None) -> Any:
-        """The work's result for one item. Raises WorkerError if the worker fails."""
+        """Return the result for one item. Raise WorkerError if the worker fails."""
         pipe, unsent_work = self._idle.get()
         try:
             if unsent_work:
@@ -153,7 +153,7 @@ class ProcessPool:
 
 
 def pool_for(work: Callable[[Any], Any], workers: int, cost_s: float, may_fork: bool) -> ProcessPool | None:
-    """A started pool for a job that takes one core `cost_s`; None where threads have to do."""
+    """Return a started pool for a job that takes `cost_s` on one core, or None if threads must be used."""
     is_forked = may_fork and threading.active_count() == 1
     if cost_s < (_FORK_FROM_S if is_forked else _SPAWN_FROM_S) or not _can_start_python():
         return None

@@ -1,4 +1,4 @@
-"""Values that wait in a file for the task that takes them. Only their arrays and bytes are in the file."""
+"""Values stored in a file until a task needs them. Only their arrays and bytes go into the file."""
 
 import os
 from collections.abc import Callable
@@ -13,8 +13,8 @@ from ..errors import FileError
 _ALIGNMENT_BYTES = 8
 
 
-class _Place(NamedTuple):
-    """Of a flat array with this `dtype`, or of bytes."""
+class _Extent(NamedTuple):
+    """The byte range in the file of a flat array with this `dtype`, or of bytes if `dtype` is None."""
 
     start: int
     stop: int
@@ -22,14 +22,14 @@ class _Place(NamedTuple):
 
 
 class Spooled(NamedTuple):
-    """`outline` is the value itself if there is no file, and otherwise has places in that file."""
+    """A stored value. With a file, `outline` has an `_Extent` for each array. Without, it is the value."""
 
     outline: Any
     file: Path | None = None
 
 
 def _replaced(value: Any, kinds: tuple[type, ...], replace: Callable[[Any], Any]) -> Any:
-    """Dicts, lists and plain tuples, with each thing of these kinds replaced."""
+    """Copy nested dicts, lists and plain tuples, applying `replace` to each instance of `kinds`."""
     if isinstance(value, kinds):
         return replace(value)
     if isinstance(value, dict):
@@ -40,15 +40,15 @@ def _replaced(value: Any, kinds: tuple[type, ...], replace: Callable[[Any], Any]
 
 
 def spooled(value: Any, folder: Path | None) -> Spooled:
-    """Its arrays must be flat. If there is no folder or no space, it stays in memory."""
+    """Store a value whose arrays are flat. If there is no folder or no disk space, it stays in memory."""
     if not folder:
         return Spooled(value)
 
-    def write(data: Any) -> _Place:
+    def write(data: Any) -> _Extent:
         start = stream.tell()
         size = stream.write(data)
         stream.write(bytes(-size % _ALIGNMENT_BYTES))
-        return _Place(start, start + size, None if isinstance(data, bytes) else data.dtype.str)
+        return _Extent(start, start + size, None if isinstance(data, bytes) else data.dtype.str)
 
     file = folder / os.urandom(8).hex()
     try:
@@ -60,25 +60,25 @@ def spooled(value: Any, folder: Path | None) -> Spooled:
 
 
 def loaded(value: Spooled) -> Any:
-    """The value that was spooled."""
+    """Return the value that was spooled."""
     if not value.file:
         return value.outline
     try:
         data = np.fromfile(value.file, np.uint8)
     except OSError as error:
         raise FileError(
-            f"The job's temporary file '{value.file}' cannot be read ({error.strerror}): run the job again, "
+            f"The job's temporary file '{value.file}' cannot be read ({error.strerror}). Run the job again, "
             "and do not clear that folder while it runs."
         ) from error
 
-    def read(place: _Place) -> Any:
-        own = data[place.start : place.stop]
-        return own.view(place.dtype) if place.dtype else own.tobytes()
+    def read(extent: _Extent) -> Any:
+        own = data[extent.start : extent.stop]
+        return own.view(extent.dtype) if extent.dtype else own.tobytes()
 
-    return _replaced(value.outline, (_Place,), read)
+    return _replaced(value.outline, (_Extent,), read)
 
 
 def delete(file: Path) -> None:
-    """If it cannot be deleted now, it goes with its folder."""
+    """Delete a file if possible. Otherwise it is removed later with its folder."""
     with suppress(OSError):
         file.unlink()

@@ -16,23 +16,23 @@ class Task(NamedTuple):
     leaves: Sequence[Hashable] = ()
 
 
-# From an item and the values that it takes, to the caller's result and the values that it leaves.
+# A function of an item and the values that it takes. It returns the result and the values that it leaves.
 TaskWork = Callable[[Any, Iterator[Any]], tuple[Any, Sequence[Any]]]
 
 
-def alone(work: Callable[[Any], Any], item: Any, _: Iterator[Any]) -> tuple[Any, Sequence[Any]]:
-    """The work of a task that takes and leaves nothing."""
+def run_independent(work: Callable[[Any], Any], item: Any, _: Iterator[Any]) -> tuple[Any, Sequence[Any]]:
+    """Run a task that exchanges no values with other tasks."""
     return work(item), ()
 
 
 def sources_of(tasks: Sequence[Task]) -> dict[int, set[int]]:
-    """For each task that takes values, the tasks that leave them. Both are given by their index."""
+    """Map the index of each task that takes values to the indices of the tasks that produce them."""
     source = {name: index for index, task in enumerate(tasks) for name in task.leaves}
     return {index: {source[name] for name in task.takes} for index, task in enumerate(tasks) if task.takes}
 
 
 def releases(count: int, sources: Mapping[int, set[int]], ahead: int) -> Iterator[range]:
-    """For each of `count` tasks in turn, the further tasks that may start while its result is awaited.
+    """For each of `count` tasks in turn, yield the further tasks that may start while it is awaited.
 
     This keeps results from piling up. Tasks that wait for others do not count towards `ahead`.
     """

@@ -12,20 +12,20 @@ from .tasks import releases
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_MOST_WORKERS = 16
-# More would only wait for Python's lock.
-_MOST_THREADS = 8
-USUAL_LEAD = 2
+_MAX_WORKERS = 16
+# More threads would only wait for the GIL.
+_MAX_THREADS = 8
+DEFAULT_LEAD = 2
 
 
 def core_count() -> int:
-    """Cores that this process may use, up to where more would only wait for their results to be taken."""
+    """Return the number of usable cores, up to a limit above which workers would only wait for the caller."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(cores, _MOST_WORKERS)
+    return min(cores, _MAX_WORKERS)
 
 
-def items_ahead(workers: int, lead: int = USUAL_LEAD) -> int:
-    """The item whose result the caller is using, and `lead` for each worker."""
+def items_ahead(workers: int, lead: int = DEFAULT_LEAD) -> int:
+    """Return how many items may be in progress: the one that the caller is using, and `lead` per worker."""
     return 1 + lead * workers
 
 
@@ -38,7 +38,7 @@ def in_order(
     sources: Mapping[int, set[int]],
     interrupt: Callable[[], None] = lambda: None,
 ) -> Generator[Result, None, None]:
-    """Results in order. An item starts when its `sources` are done, and at most `ahead` items early.
+    """Yield the results in order. An item starts when its `sources` are done, at most `ahead` items early.
 
     `interrupt` is called at the end, to free the threads that are still at work.
 
@@ -97,8 +97,8 @@ def in_threads(
     workers: int | None = None,
     sources: Mapping[int, set[int]] | None = None,
 ) -> Generator[Result, None, None]:
-    """Results in order. NumPy and zlib free Python's lock for part of the time."""
-    workers = min(workers or min(core_count(), _MOST_THREADS), len(items))
+    """Yield the results in order, using threads. NumPy and zlib release the GIL for part of the time."""
+    workers = min(workers or min(core_count(), _MAX_THREADS), len(items))
     if workers > 1:
         yield from in_order(work, items, progress, workers, items_ahead(workers), sources or {})
         return

@@ -1,1 +1,1 @@
-"""Vector layers and sheets as data frames. Needs GeoPandas, so the QGIS plugin leaves it out."""
+"""Vector layers and sheets as data frames. This needs GeoPandas, so the QGIS plugin does not ship it."""

@@ -16,7 +16,7 @@ from ...arrays import BoolArray
 
 @contextmanager
 def stream_of(batches: Iterable[Any]) -> Iterator[Any]:
-    """One Arrow stream, which takes each batch only when its reader asks for it.
+    """Yield an Arrow stream that makes each batch only when its reader asks for it.
 
     An error in making a batch ends the stream, and is raised when the block ends.
     """
@@ -36,7 +36,7 @@ def stream_of(batches: Iterable[Any]) -> Iterator[Any]:
 
 
 def _reads(batches: Iterable[Any], failures: list[BaseException]) -> Generator[int, Any, None]:
-    """Fills each buffer that is sent with the next bytes of the stream, and gives their number.
+    """Fill each buffer that is sent with the next bytes of the stream, and yield the number of bytes.
 
     C code calls this, and would drop an exception. A generator resumes inside its `try`, so that even a
     Ctrl-C at the moment of the call is caught.
@@ -62,7 +62,10 @@ def _reads(batches: Iterable[Any], failures: list[BaseException]) -> Generator[i
 
 
 def batch_of(fields: Mapping[str, tuple[Any, BoolArray]], shapes_name: str, wkb: Any) -> Any:
-    """From each field's values and nulls. Values are numbers, booleans, dates, or text with None for null."""
+    """Return an Arrow batch from each field's values and null mask, and the geometries as WKB.
+
+    Values are numbers, booleans, dates, or text with None for null.
+    """
     arrays = {name: _array_of(*field) for name, field in fields.items()}
     arrays[shapes_name] = nanoarrow.c_array(wkb.tolist(), nanoarrow.binary())
     schema = nanoarrow.struct({name: array.schema for name, array in arrays.items()})
@@ -77,7 +80,7 @@ def _array_of(values: Any, is_null: BoolArray) -> Any:
     elif values.dtype.kind == "M":
         schema, data = nanoarrow.date32(), values.astype(np.int32)
     else:
-        # GDAL would make reals of unsigned ids, and so round them.
+        # GDAL would convert unsigned ids to floats, which rounds them.
         data = np.ascontiguousarray(values, np.int64 if values.dtype == np.uint64 else values.dtype)
         schema = _schema_of_numbers(data.dtype)
     return nanoarrow.c_array_from_buffers(schema, len(values), [_bits(~is_null), data])

@@ -1,4 +1,4 @@
-"""GeoJSON changed as JSON: written again by GDAL, it would lose its ids and the members that GDAL skips."""
+"""Updating of GeoJSON as plain JSON. GDAL would lose the feature ids and any members that it skips."""
 
 import json
 import math
@@ -18,18 +18,19 @@ def _load(file: Path, count: int) -> tuple[Any, list[Any]]:
             raise ValueError("not all of its features were read")
     except (ValueError, KeyError, TypeError) as error:
         raise FileError(
-            f"'{file.name}' is not plain GeoJSON in UTF-8, so it cannot be kept whole: write to another file."
+            f"'{file.name}' is not plain GeoJSON in UTF-8, so updating it could lose data. Write to another "
+            "file."
         ) from error
     return document, features
 
 
 def check_amendable(file: Path, count: int) -> None:
-    """Refuse a file that `amend` would refuse."""
+    """Raise FileError if `amend` cannot update the file."""
     _load(file, count)
 
 
 def amend(file: Path, changes: Changes) -> None:
-    """Change some properties of each feature, and leave all else as it is."""
+    """Change some properties of each feature, and leave everything else unchanged."""
     update_file(file, lambda draft: _write_amended(file, changes, draft))
 
 

@@ -1,15 +1,18 @@
-"""A GeoPackage as the SQLite database that it is, for what pyogrio cannot say or would lose."""
+"""Direct SQLite access to a GeoPackage, for details that pyogrio does not report or would lose."""
 
 import sqlite3
 from collections.abc import Hashable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ...errors import FileError
 from ..updates import check_unchanged, update_file
 from .frames import Changes, rows_of
 from .packed import kind_of
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 CUT_SHORT = "the disk took only part of it"
 _TYPES = {"i": "INTEGER", "f": "REAL", "b": "BOOLEAN"}
@@ -41,7 +44,7 @@ def _quoted(name: str) -> str:
 
 @contextmanager
 def _database(file: Path) -> Iterator[sqlite3.Connection]:
-    """Nothing is committed unasked, and a failure is an OSError."""
+    """Open the database with no implicit transactions, and turn any failure into an OSError."""
     try:
         with closing(sqlite3.connect(file, isolation_level=None, timeout=1)) as db:
             yield db
@@ -61,7 +64,11 @@ def _layers(db: sqlite3.Connection) -> set[str]:
 
 @contextmanager
 def _without_triggers(db: sqlite3.Connection, layer: str) -> Iterator[None]:
-    """GDAL's call functions that only GDAL has, and the user's might change the user's columns."""
+    """Remove a layer's triggers for the duration of the block.
+
+    GDAL's triggers call functions that only GDAL has, and the user's triggers might change the user's
+    columns.
+    """
     query = "SELECT name, sql FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ? COLLATE NOCASE"
     triggers = db.execute(query, (layer,)).fetchall()
     for name, _ in triggers:
@@ -72,14 +79,14 @@ def _without_triggers(db: sqlite3.Connection, layer: str) -> Iterator[None]:
 
 
 def is_there(file: Path) -> bool:
-    """An empty file, as `mktemp` leaves it, has nothing to keep."""
+    """Return whether the file exists and is not empty. `mktemp` leaves an empty file."""
     return file.exists() and file.stat().st_size > 0
 
 
 def check_free(file: Path) -> None:
-    """Refuse a file that is no GeoPackage, or that another program is changing."""
+    """Raise FileError if the file is not a GeoPackage, or if another program is changing it."""
     in_use = FileError(
-        f"'{file.name}' is open in another program, such as QGIS: close it there, or write a new file."
+        f"'{file.name}' is open in another program, such as QGIS. Close it there, or write a new file."
     )
     try:
         with _database(file) as db:
@@ -88,14 +95,14 @@ def check_free(file: Path) -> None:
     except OSError as error:
         if "locked" in str(error):
             raise in_use from error
-        raise FileError(f"'{file.name}' cannot be added to ({error}): write a new .gpkg file.") from error
-    # The last to close the file removes this log. Laid over a new file, it would ruin it.
+        raise FileError(f"'{file.name}' cannot be updated ({error}). Write a new .gpkg file.") from error
+    # The last program to close the file removes this log. The log would corrupt a replaced file.
     if Path(f"{file.resolve()}-wal").exists():
         raise in_use
 
 
 def copy(file: Path, draft: Path) -> set[str]:
-    """Start a draft as the file is now. Gives its layers, in lower case."""
+    """Copy the file to a draft, and return the names of its layers in lower case."""
     check_free(file)
     draft.unlink(missing_ok=True)
     with _database(file) as old, _database(draft) as new:
@@ -104,14 +111,14 @@ def copy(file: Path, draft: Path) -> set[str]:
 
 
 def layer_version(file: Path, layer: str) -> Hashable:
-    """A value that changes when the layer is edited or replaced, but not when another layer is."""
+    """Return a value that changes when this layer is edited or replaced, but not when another layer is."""
     query = "SELECT last_change FROM gpkg_contents WHERE table_name = ?"
     with _database(file) as db:
         return db.execute(query, (layer,)).fetchone(), tuple(_columns(db, layer))
 
 
-def declarations(file: Path, layer: str, table: Any) -> dict[str, tuple[str, DeclaredColumn]]:
-    """For each column that was read, the kind of its values and how the layer declares it."""
+def declarations(file: Path, layer: str, table: "DataFrame") -> dict[str, tuple[str, DeclaredColumn]]:
+    """Return, for each column that was read, the kind of its values and its SQL declaration."""
     with _database(file) as db:
         columns = _columns(db, layer)
     return {name: (kind_of(table[name]), columns[name]) for name in columns if name in table}
@@ -127,7 +134,9 @@ def _wanted(
     return DeclaredColumn("BLOB") if found == "bytes" else written
 
 
-def declare(draft: Path, layer: str, table: Any, earlier: Mapping[str, tuple[str, DeclaredColumn]]) -> None:
+def declare(
+    draft: Path, layer: str, table: "DataFrame", earlier: Mapping[str, tuple[str, DeclaredColumn]]
+) -> None:
     """Give a new layer's columns their earlier `declarations`, and turn hex text back into BLOBs."""
     with _database(draft) as db:
         written = _columns(db, layer)
@@ -155,15 +164,15 @@ def declare(draft: Path, layer: str, table: Any, earlier: Mapping[str, tuple[str
 
 
 def check_whole(draft: Path, layer: str, count: int, others: set[str]) -> None:
-    """GDAL does part of its writing as it closes a file, when it can no longer tell of a failure."""
+    """Raise OSError if the draft is incomplete. GDAL cannot report a write that fails as it closes a file."""
     with _database(draft) as db:
         (written,) = db.execute(f"SELECT count(*) FROM {_quoted(layer)}").fetchone()
-        # The triggers of the spatial index are the last thing that it writes.
+        # The triggers of the spatial index are the last thing that GDAL writes.
         query = "SELECT 1 FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ? AND name LIKE 'rtree%'"
         if written != count or not db.execute(query, (layer,)).fetchone():
             raise OSError(CUT_SHORT)
         if lost := others - _layers(db):
-            raise OSError(f"it would lose {', '.join(sorted(lost))}")
+            raise OSError(f"these layers would be lost: {', '.join(sorted(lost))}")
 
 
 def _change_columns(db: sqlite3.Connection, layer: str, changes: Changes) -> None:
@@ -177,7 +186,7 @@ def _change_columns(db: sqlite3.Connection, layer: str, changes: Changes) -> Non
     types = {name: _TYPES.get(dtype.kind, "TEXT") for name, dtype in changes.added.dtypes.items()}
     present = _columns(db, layer)
     for name in changes.dropped:
-        # One that comes back stays in its place, with any view or index that uses it.
+        # A column that is added again is not dropped, so any view or index that uses it still works.
         if present[name].type != types.get(name):
             db.execute(f"{alter} DROP COLUMN {_quoted(name)}")
             del present[name]
@@ -188,7 +197,7 @@ def _change_columns(db: sqlite3.Connection, layer: str, changes: Changes) -> Non
 
 
 def amend(file: Path, layer: str, changes: Changes) -> None:
-    """Change some columns of a layer, row by feature id, and leave all else in the file as it is."""
+    """Change some columns of a layer, matching rows by feature id. Everything else stays unchanged."""
     added = changes.added
 
     def write(draft: Path) -> None:

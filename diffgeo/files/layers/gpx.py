@@ -3,19 +3,22 @@
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...version import __version__
 from ..atomic import whole_file
 from ..markup import Element, escape, gpx_vertex, read_markup
 from .frames import ReadRequest, attributes_of, from_features, parts_in_wgs84, rows_of, title_of
 
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
 _START = '<?xml version="1.0" encoding="UTF-8"?>\n<gpx version="1.1" '
 
 
 def _attributes(feature: Element) -> dict[str, Any]:
     extensions = [each for child in feature.children if child.tag == "extensions" for each in child.children]
-    # A column name that XML cannot have as a tag travels in an attribute.
+    # A column name may not be a valid XML tag, so it is stored in an attribute.
     extra = {
         each.attributes.get("column", each.tag): each.text or None for each in extensions if not each.children
     }
@@ -24,8 +27,8 @@ def _attributes(feature: Element) -> dict[str, Any]:
     return {tag: text for tag in ("name", "cmt", "desc", "type") if (text := feature.child_text(tag))} | extra
 
 
-def read(request: ReadRequest) -> Any:
-    """Routes and tracks, or with `points`, waypoints."""
+def read(request: ReadRequest) -> "GeoDataFrame":
+    """Read the routes and tracks, or the waypoints if `request.points` is set."""
     root, features = read_markup(request.file, request.encoding), []
     for feature in root.find_all(*(("wpt",) if request.points else ("rte", "trk"))):
         points = [feature] if request.points else feature.find_all("rtept", "trkpt")
@@ -33,7 +36,7 @@ def read(request: ReadRequest) -> Any:
     return from_features(features, request)
 
 
-def _document(frame: Any) -> Iterator[str]:
+def _document(frame: "GeoDataFrame") -> Iterator[str]:
     table = attributes_of(frame)
     tags = [re.sub(r"^(?=[^A-Za-z])|[^A-Za-z0-9_]", "_", str(name)) for name in table.columns]
     # GDAL, and so QGIS, reads extensions in this namespace as fields.
@@ -46,20 +49,20 @@ def _document(frame: Any) -> Iterator[str]:
         )
         title = title_of(dict(zip(table.columns, values, strict=True)), row)
         body = f"<name>{escape(title)}</name><extensions>{fields}</extensions>"
-        places = [f'lat="{lat:.10f}" lon="{lon:.10f}"' for part in parts for lon, lat in part]
-        if len(places) == 1:
-            yield f"<wpt {places[0]}>{body}</wpt>"
+        positions = [f'lat="{lat:.10f}" lon="{lon:.10f}"' for part in parts for lon, lat in part]
+        if len(positions) == 1:
+            yield f"<wpt {positions[0]}>{body}</wpt>"
         else:
-            yield f"<rte>{body}{''.join(f'<rtept {place}/>' for place in places)}</rte>"
+            yield f"<rte>{body}{''.join(f'<rtept {position}/>' for position in positions)}</rte>"
     yield "</gpx>"
 
 
-def write(frame: Any, file: Path) -> None:
-    """A route per link, its attributes as extensions."""
+def write(frame: "GeoDataFrame", file: Path) -> None:
+    """Write a route for each link or a waypoint for each site, with the attributes as extensions."""
     with whole_file(file) as draft:
         draft.write_bytes("\n".join(_document(frame)).encode())
 
 
 def is_as_written(file: Path) -> bool:
-    """Whether diffgeo wrote the file, and no other program has saved it since."""
+    """Return whether diffgeo wrote the file, and no other program has saved it since."""
     return file.read_bytes().startswith(f'{_START}creator="diffgeo '.encode())

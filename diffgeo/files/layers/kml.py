@@ -2,12 +2,15 @@
 
 import contextlib
 import sys
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..markup import Element, Vertex, kml_vertices, read_features
 from .frames import ReadRequest, from_features
 
-# Marks the placemarks whose name and description were made here, and are no attributes of the user's.
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+# This style prefix marks placemarks whose name and description were made by diffgeo, not by the user.
 OUR_STYLES = "diffgeo-"
 _DATUMS = {"absolute": "amsl", "relativeToGround": "agl"}
 
@@ -26,7 +29,7 @@ def _attributes(placemark: Element) -> dict[str, Any]:
 
 
 def _typed(attributes: dict[str, Any], types: dict[str, str | None]) -> dict[str, Any]:
-    """With every field of the file's schemas, and with numbers in the fields that are declared so."""
+    """Return the attributes with every field of the file's schemas, and numeric fields as numbers."""
     typed: dict[str, Any] = dict.fromkeys(types) | attributes
     for name, kind in types.items():
         if kind in ("int", "double", "float") and isinstance(typed[name], str):
@@ -36,13 +39,13 @@ def _typed(attributes: dict[str, Any], types: dict[str, str | None]) -> dict[str
 
 
 def _is_upright(vertices: list[Vertex]) -> bool:
-    """A mast, drawn as a line from the ground to its top."""
+    """Return whether a line is vertical, like a tower drawn from the ground to its top."""
     heights_m = {each[2] for each in vertices if each[2] is not None}
     return len({each[:2] for each in vertices}) == 1 and len(heights_m) > 1
 
 
 def _drawn_heights(shapes: list[Element], parts: list[list[Vertex]], points: bool) -> dict[str, float]:
-    """The heights of a point, or of a line's ends, where Google Earth would not lay it on the ground."""
+    """Return the heights of a point or of a line's ends, unless they are clamped to the ground."""
     heights_m = {}
     for prefix, at in (("", 0),) if points else (("from_", 0), ("to_", -1)):
         datum = _DATUMS.get(shapes[at].child_text("altitudeMode") or "")
@@ -52,11 +55,11 @@ def _drawn_heights(shapes: list[Element], parts: list[list[Vertex]], points: boo
 
 
 def _feature(placemark: Element, request: ReadRequest) -> tuple[dict[str, Any], list[list[Vertex]]] | None:
-    """The attributes and parts of a placemark, or None if it has no shape of the wanted kind."""
+    """Return a placemark's attributes and parts, or None if it has no geometry of the wanted type."""
     style = placemark.child_text("styleUrl") or ""
     found = placemark.find_all(*(("Point",) if request.points else ("LineString", "Track")))
     drawn = [(shape, kml_vertices(shape, request.file.name)) for shape in found]
-    # Ours has the masts of its own run, which must not outlast a change of the options.
+    # Heights that diffgeo drew belong to an earlier run, and must not override new options.
     is_ours = style.startswith(f"#{OUR_STYLES}")
     drawn = [(shape, vertices) for shape, vertices in drawn if is_ours or not _is_upright(vertices)]
     if not drawn and style != f"#{OUR_STYLES}failed":
@@ -65,8 +68,8 @@ def _feature(placemark: Element, request: ReadRequest) -> tuple[dict[str, Any], 
     return _attributes(placemark) | ({} if is_ours else _drawn_heights(shapes, parts, request.points)), parts
 
 
-def read(request: ReadRequest) -> Any:
-    """The placemarks of every folder that hold a line, or with `points`, a point."""
+def read(request: ReadRequest) -> "GeoDataFrame":
+    """Read the line placemarks of all folders, or the point placemarks if `request.points` is set."""
     types, features = {}, []
     for element in read_features(request.file, request.encoding):
         if element.tag == "SimpleField":

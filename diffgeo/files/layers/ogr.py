@@ -9,7 +9,7 @@ import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -31,24 +31,28 @@ from . import arrow, geopackage, plain_paths
 from .frames import ReadRequest, attributes_of, shape_kinds, with_shapes
 from .packed import PackedLayer, is_packed
 
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+    from pandas import DataFrame
+
 _DRIVERS = {".gpkg": "GPKG", ".geojson": "GeoJSON", ".json": "GeoJSON", ".shp": "ESRI Shapefile"}
-# Through Arrow, GDAL 3.8 spoils dates before 1970. This is the oldest that was found sound.
+# Through Arrow, GDAL 3.8 corrupts dates before 1970. This is the oldest version known to work.
 _GDAL_FOR_ARROW = (3, 10, 3)
-# Large pages would bloat a layer of fewer features.
-_MANY, _CACHE_MB = 10_000, 16
+# Large SQLite pages would waste space in a layer with fewer features.
+_MANY_FEATURES, _CACHE_MB = 10_000, 16
 
 
 def _reason(error: Exception) -> str:
-    """GDAL's message, without the names and the SQL that mean nothing to the user."""
+    """Return GDAL's message without the internal file names and SQL, which mean nothing to the user."""
     return re.sub(r"'/vsimem/[^']*' |sqlite3_exec\(.*\) failed: ", "", str(error)).split(";")[0].rstrip(".")
 
 
 @contextlib.contextmanager
-def _translated(failure: str, way_out: str) -> Iterator[None]:
+def _translated(failure: str, advice: str) -> Iterator[None]:
     try:
         yield
     except (DataSourceError, DataLayerError, shapely.errors.GEOSException) as error:
-        raise FileError(f"{failure} ({_reason(error)}): {way_out}.") from error
+        raise FileError(f"{failure} ({_reason(error)}). {advice}.") from error
 
 
 def _choose_layer(source: Any, request: ReadRequest) -> str:
@@ -56,23 +60,23 @@ def _choose_layer(source: Any, request: ReadRequest) -> str:
     names = [name for name, _ in layers]
     if request.layer:
         if request.layer not in names:
-            raise FileError(f"'{label}' has no layer '{request.layer}': choose {' or '.join(names)}.")
+            raise FileError(f"'{label}' has no layer '{request.layer}'. Choose {' or '.join(names)}.")
         return request.layer
     fitting = [name for name, kind in layers if ("Point" if request.points else "LineString") in (kind or "")]
     if len(fitting or names) != 1:
         raise FileError(
-            f"'{label}' has {len(names)} layers: choose {' or '.join(fitting or names)} with `layer`."
+            f"'{label}' has {len(names)} layers. Choose {' or '.join(fitting or names)} with `layer`."
         )
     return str((fitting or names)[0])
 
 
-def read(request: ReadRequest) -> Any:
-    """Field types are kept, also of whole numbers and dates with nulls among them."""
+def read(request: ReadRequest) -> "GeoDataFrame":
+    """Read a layer and keep its field types, even for integers and dates that contain nulls."""
     with plain_paths.readable(request.file) as plain:
         return _read(request, plain)
 
 
-def _read(request: ReadRequest, plain: Path) -> Any:
+def _read(request: ReadRequest, plain: Path) -> "GeoDataFrame":
     file, suffix = request.file, request.file.suffix.lower()
     source: Any = plain
     options: dict[str, Any] = {"encoding": request.encoding} if suffix in (".shp", ".zip") else {}
@@ -81,7 +85,7 @@ def _read(request: ReadRequest, plain: Path) -> Any:
     if _DRIVERS.get(suffix) == "GeoJSON":
         source, options = read_text(file, request.encoding).lstrip().encode(), {"DATE_AS_STRING": "YES"}
     with _translated(
-        f"'{file.name}' cannot be read as a layer", "check that it is whole, and in a listed format"
+        f"'{file.name}' cannot be read as a layer", "Check that it is complete and in a supported format"
     ):
         layer = _choose_layer(source, request) if source is plain else None
         meta, fids, wkb, fields = pyogrio.raw.read(
@@ -116,12 +120,13 @@ def _read(request: ReadRequest, plain: Path) -> Any:
 
 
 def _check_none_dropped(geojson: bytes, count: int, label: str) -> None:
-    """GDAL passes over a malformed feature in silence."""
+    """Raise FileError if features are missing. GDAL silently skips a malformed feature."""
     if geojson.count(b'"geometry"') > count:
         with contextlib.suppress(ValueError, AttributeError):
             if (lost := len(json.loads(geojson).get("features", ())) - count) > 0:
                 raise FileError(
-                    f"{lost} of the features in '{label}' cannot be read: give each the type 'Feature'."
+                    f"{lost} of the features in '{label}' cannot be read. Give each feature the type "
+                    "'Feature'."
                 )
 
 
@@ -139,11 +144,11 @@ def _as_series(values: Any, dtype: str) -> Any:
 
 
 class _Field(NamedTuple):
-    """A column as GDAL takes it."""
+    """A column in the form that GDAL needs."""
 
     values: Any
     is_null: BoolArray
-    # Of times only: GDAL's flag for each one's zone.
+    # For date-times only: GDAL's time zone flag for each value.
     zones: IntArray | None = None
 
     def at(self, rows: slice) -> "_Field":
@@ -152,7 +157,7 @@ class _Field(NamedTuple):
 
 
 class _Rows(NamedTuple):
-    """Some rows of a layer as GDAL takes them."""
+    """Some rows of a layer, in the form that GDAL needs."""
 
     fields: dict[str, _Field]
     wkb: Any
@@ -170,7 +175,7 @@ def _as_field(column: Any, driver: str) -> _Field:
     if kind == "date":
         return _Field(values.astype("datetime64[D]"), is_null)
     if kind in ("datetime", "datetime64") and driver != "ESRI Shapefile":
-        # GDAL counts quarter hours from 100, and takes 0 as no zone.
+        # GDAL counts quarter hours from 100, and uses 0 for no time zone.
         zones = [
             100 + each.utcoffset().total_seconds() // 900 if each and each.tzinfo else 0 for each in values
         ]
@@ -190,11 +195,11 @@ def _as_text(value: Any) -> str:
 
 
 def _free_layer(file: Path, may_replace: Callable[[list[str]], bool]) -> str:
-    """The file's own name, unless a layer has it whose fields `may_replace` refuses."""
+    """Return a layer name: the file's stem, with a number added if `may_replace` refuses that layer."""
     if not geopackage.is_there(file):
         return file.stem
     failure = f"'{file.name}' cannot be written"
-    with _translated(failure, "write a new .gpkg file"), plain_paths.readable(file) as plain:
+    with _translated(failure, "Write a new .gpkg file"), plain_paths.readable(file) as plain:
         names = pyogrio.list_layers(plain)[:, 0].tolist()
         kept = [
             name for name in names if not may_replace(pyogrio.read_info(plain, layer=name)["fields"].tolist())
@@ -203,7 +208,7 @@ def _free_layer(file: Path, may_replace: Callable[[list[str]], bool]) -> str:
 
 
 def has_measures(file: Path) -> bool:
-    """Whether the shapes have M values, which pyogrio tells only by warning that it drops them."""
+    """Return whether the geometries have M values. pyogrio reports them only by a warning."""
     with plain_paths.readable(file) as plain, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         pyogrio.read_info(plain)
@@ -221,8 +226,12 @@ def _geometry_type(source: PackedLayer) -> str:
 
 @contextlib.contextmanager
 def _tuned_for(count: int) -> Iterator[None]:
-    """With SQLite's own cache of 2 MB and pages of 4 kB, a large layer takes a third longer."""
-    wanted = {"OGR_SQLITE_CACHE": _CACHE_MB, "OGR_SQLITE_PRAGMA": "page_size=32768"} if count >= _MANY else {}
+    """Enlarge SQLite's cache and pages for a large layer. With the defaults, writing takes a third longer."""
+    wanted = (
+        {"OGR_SQLITE_CACHE": _CACHE_MB, "OGR_SQLITE_PRAGMA": "page_size=32768"}
+        if count >= _MANY_FEATURES
+        else {}
+    )
     unset = [name for name in wanted if not pyogrio.get_gdal_config_option(name)]
     pyogrio.set_gdal_config_options({name: wanted[name] for name in unset})
     try:
@@ -231,8 +240,8 @@ def _tuned_for(count: int) -> Iterator[None]:
         pyogrio.set_gdal_config_options(dict.fromkeys(unset))
 
 
-def _parts_of(source: PackedLayer, table: Any, names: list[str], driver: str) -> Iterator[_Rows]:
-    """The rows as the added columns come. The types of the `table` are decided once, from all its rows."""
+def _parts_of(source: PackedLayer, table: "DataFrame", names: list[str], driver: str) -> Iterator[_Rows]:
+    """Yield the rows in parts, as the added columns arrive. The types of `table` come from all its rows."""
     own, start = [_as_field(cells, driver) for _, cells in table.items()], 0
     for added in source.added if source.added_names else [{}]:
         more = [_Field(*added[name]) for name in source.added_names]
@@ -243,10 +252,10 @@ def _parts_of(source: PackedLayer, table: Any, names: list[str], driver: str) ->
 
 
 def _write_parts(target: Any, parts: Iterable[_Rows], count: int, **settings: Any) -> None:
-    """Through Arrow where that loses nothing, part by part; and else cell by cell, once all parts have come.
+    """Write the parts one by one through Arrow if that loses nothing. Otherwise join them and write cells.
 
-    Arrow has one time zone to a column. In formats other than GeoPackage, GDAL would take a column
-    OGC_FID for the features' ids, and columns `a` and `A` for one.
+    Arrow allows only one time zone in a column. In formats other than GeoPackage, GDAL's Arrow writer would
+    use a column OGC_FID as the feature ids, and would merge the columns `a` and `A`.
     """
     first, parts = _peek(parts)
     timed = [name for name, field in first.fields.items() if field.zones is not None]
@@ -277,18 +286,18 @@ def _write_parts(target: Any, parts: Iterable[_Rows], count: int, **settings: An
 
 
 def _peek(items: Iterable[Any]) -> tuple[Any, Iterator[Any]]:
-    """The first item, and all of them."""
+    """Return the first item, and an iterator over all items."""
     remaining = iter(items)
     first = next(remaining)
     return first, itertools.chain([first], remaining)
 
 
-def _write_with_gdal(source: PackedLayer, target: Any, driver: str, layer: str) -> Any:
-    """Gives the attributes of the frame under the names that they were written with."""
+def _write_with_gdal(source: PackedLayer, target: Any, driver: str, layer: str) -> "DataFrame":
+    """Write a layer, and return its attributes under the names that they have in the file."""
     frame, table = source.frame, attributes_of(source.frame)
     options = {}
     if driver == "GeoJSON" and frame.crs and not frame.crs.to_authority(min_confidence=100):
-        # GeoJSON can name a CRS only by its code, and readers take one without as WGS 84.
+        # GeoJSON can name a CRS only by its code, and readers assume WGS 84 if there is none.
         frame = frame.to_crs("EPSG:4326")
         source = PackedLayer(frame)
     if driver == "GPKG":
@@ -322,13 +331,13 @@ def _write_with_gdal(source: PackedLayer, target: Any, driver: str, layer: str) 
             dataset_options={"VERSION": "1.2"} if driver == "GPKG" and not target.exists() else None,
         )
     except (DataSourceError, DataLayerError) as error:
-        # SQLite has undone a write that the disk refused, and GDAL tells only that it could not undo it too.
+        # After a disk error SQLite rolls back, and GDAL reports only that its own rollback failed.
         is_refused = "cannot rollback" in str(error)
         raise OSError(geopackage.CUT_SHORT if is_refused else _reason(error)) from error
     return table.set_axis(names, axis=1)
 
 
-def write(frame: Any, file: Path, layer: str | None) -> None:
+def write(frame: "GeoDataFrame", file: Path, layer: str | None) -> None:
     """Write a GeoJSON file or a Shapefile."""
     driver, layer = _DRIVERS[file.suffix.lower()], layer or file.stem
     with whole_file(file) as draft:
@@ -348,7 +357,8 @@ def write_geopackage(
 ) -> None:
     """Write one layer, and keep the file's other layers.
 
-    Without `layer` it gets the file's name, unless a layer has that name whose fields `may_replace` refuses.
+    Without `layer`, the layer is named after the file. If a layer of that name exists and `may_replace`
+    refuses its fields, a number is added to the name.
     """
 
     drafted: list[str] = []
@@ -357,7 +367,7 @@ def write_geopackage(
         name, rows = layer or _free_layer(file, may_replace), source
         note_output(file, name)
         if drafted and source.added_names:
-            # The added columns come only once, so now they are taken from the earlier draft.
+            # The added columns can be iterated only once, so a retry reads them from the earlier draft.
             rows = PackedLayer(read(ReadRequest(draft, False, drafted[-1], None, None)))
         draft.unlink(missing_ok=True)
         with plain_paths.writable(draft) as plain:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import geopandas
 import numpy as np
@@ -14,6 +14,9 @@ from pandas.api.types import infer_dtype
 
 from ...arrays import BoolArray, FloatArray
 from ..packed_cells import PACKED_TEXT, PackedCells, numbers_in
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
 
 # A line of two vertices as WKB: little-endian, of type 2, and with 2 vertices.
 _LINE_WKB = np.dtype([("start", "V9"), ("lon_lat", "<f8", 4)])
@@ -41,7 +44,7 @@ class PackedColumn(ExtensionArray):  # type: ignore[misc]
 
     @cached_property
     def numbers(self) -> FloatArray:
-        """Raises ValueError unless each cell is a number or is empty."""
+        """The cells as floats. Raises ValueError if a cell is neither a number nor empty."""
         is_whole = len(self) == len(self._cells)
         return self._cells.numbers() if is_whole else numbers_in(self._blocks(), len(self))
 
@@ -52,7 +55,7 @@ class PackedColumn(ExtensionArray):  # type: ignore[misc]
         return chain.from_iterable(self._blocks())
 
     def __getitem__(self, index: Any) -> Any:
-        """One cell, or a run of rows."""
+        """Return one cell, or a slice of consecutive rows."""
         rows = self._rows[index]
         if isinstance(rows, int):
             return next(self._cells.blocks(rows, rows + 1))[0]
@@ -74,17 +77,17 @@ class PackedColumn(ExtensionArray):  # type: ignore[misc]
 
 
 def is_packed(column: Any) -> bool:
-    """Whether a column of a data frame is packed text."""
+    """Return whether a column of a data frame is packed text."""
     return isinstance(column.dtype, _PackedDtype)
 
 
 def kind_of(column: Any) -> str:
-    """What a column holds, as pandas names it: such as `string`, `bytes` or `date`."""
+    """Return pandas' name for the kind of values in a column, such as `string`, `bytes` or `date`."""
     return "string" if is_packed(column) else str(infer_dtype(column))
 
 
 def lines_between(ends: FloatArray) -> Any:
-    """A Shapely line for each row of tx_lat, tx_lon, rx_lat and rx_lon; None for a row of NaN."""
+    """Return a Shapely line for each row of tx_lat, tx_lon, rx_lat and rx_lon, or None for a row of NaN."""
     shapes, known = np.empty(len(ends), dtype=object), ~np.isnan(ends[:, 0])
     shapes[known] = shapely.linestrings(ends[known].reshape(-1, 2, 2)[..., ::-1])
     return shapes
@@ -92,19 +95,19 @@ def lines_between(ends: FloatArray) -> Any:
 
 @dataclass(frozen=True)
 class PackedLayer:
-    """A layer with all its rows. Any GeoDataFrame can be one as it is."""
+    """A layer whose columns and geometry may be packed. It can also wrap an ordinary GeoDataFrame."""
 
     # Its columns may be packed.
-    frame: Any
-    # If given, the frame's geometry is empty, and the shapes are the `lines_between` these.
+    frame: "GeoDataFrame"
+    # If given, the frame's geometry is empty, and `lines_between` makes the lines from these ends.
     ends: FloatArray | None = None
-    # More columns, which follow the frame's. Each part has them for the next rows: an array of numbers
-    # and where it is null; or one of text with None for null, whose mask need not say so.
+    # Columns that follow those of the frame. Each item of `added` has their values and null masks for the
+    # next rows. A text column has None for null, and its mask does not have to mark those rows.
     added_names: Sequence[str] = ()
     added: Iterable[Mapping[str, tuple[Any, BoolArray]]] = ()
 
-    def unpacked(self) -> Any:
-        """The frame as an ordinary one, with its shapes."""
+    def unpacked(self) -> "GeoDataFrame":
+        """Return the layer as an ordinary GeoDataFrame, with its geometry."""
         packed = {name: object for name, cells in self.frame.items() if is_packed(cells)}
         frame = self.frame.astype(packed) if packed else self.frame.copy(deep=False)
         if self.ends is not None:
@@ -114,7 +117,7 @@ class PackedLayer:
         return frame
 
     def wkb(self, rows: slice) -> Any:
-        """The shapes of some rows, as an array of bytes, with None for no shape."""
+        """Return the geometries of some rows as an array of WKB, with None where there is no geometry."""
         if self.ends is None:
             return shapely.to_wkb(self.frame.geometry.array[rows].to_numpy())
         ends = self.ends[rows]

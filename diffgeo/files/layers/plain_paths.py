@@ -1,4 +1,4 @@
-"""Paths that pyogrio cannot mistake. It parses each as a URL, in which `!` ends an archive and `;` a name."""
+"""Paths that are safe for pyogrio. It parses a path as a URL, where `!` and `;` have special meanings."""
 
 import re
 import shutil
@@ -14,26 +14,26 @@ _URL_MARKS = re.compile(r"[!;?#\t\r\n]")
 
 @contextmanager
 def readable(file: Path) -> Iterator[Path]:
-    """The file itself, or else a stand-in with its side-cars."""
+    """Yield the file's path if it is safe, or otherwise a temporary link or copy with its sidecar files."""
     file = file.absolute()
     if not _URL_MARKS.search(str(file)):
         yield file
         return
     parts = [file, *sidecars(file)]
     with tempfile.TemporaryDirectory() as folder:
-        stand_ins = {Path(folder, _URL_MARKS.sub("_", part.name)): part for part in parts}
-        for stand_in, part in stand_ins.items():
-            if not stand_in.exists():
+        aliases = {Path(folder, _URL_MARKS.sub("_", part.name)): part for part in parts}
+        for alias, part in aliases.items():
+            if not alias.exists():
                 try:
-                    stand_in.symlink_to(part)
+                    alias.symlink_to(part)
                 except OSError:
-                    shutil.copyfile(part, stand_in)
-        yield next(iter(stand_ins))
+                    shutil.copyfile(part, alias)
+        yield next(iter(aliases))
 
 
 @contextmanager
 def writable(draft: Path) -> Iterator[Path]:
-    """A place for pyogrio to write. What it writes there then gets the draft's name and letter case."""
+    """Yield a safe path to write to. The written files then get the draft's name and letter case."""
     with ExitStack() as stack:
         is_plain = not _URL_MARKS.search(str(draft.parent))
         folder = draft.parent if is_plain else Path(stack.enter_context(tempfile.TemporaryDirectory()))
@@ -45,5 +45,5 @@ def writable(draft: Path) -> Iterator[Path]:
             if is_plain:
                 written.replace(final)
             else:
-                # Moved, it would keep the temporary folder's private permissions on Windows.
+                # On Windows, a moved file would keep the temporary folder's private permissions.
                 shutil.copyfile(written, final)

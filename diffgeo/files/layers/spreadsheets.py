@@ -1,11 +1,11 @@
-"""Tables as data frames, and the tables of an XLSX file."""
+"""Conversion of tables to data frames, and reading of XLSX files."""
 
 import itertools
 import re
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,9 @@ from ..tables import IsHeader, Row, Table, table_under_header
 from .frames import ReadRequest
 from .packed import PackedColumn
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
 _UNCALCULATED = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
 
 
@@ -30,8 +33,8 @@ def _column(cells: Any) -> Any:
     return pd.Series(values, dtype=object)
 
 
-def frame_of_table(table: Table | None, sheet: str | None = None) -> Any:
-    """Every cell stays as it is, and an empty one is None."""
+def frame_of_table(table: Table | None, sheet: str | None = None) -> "DataFrame | None":
+    """Return a table as a data frame. Cells keep their values, and an empty cell becomes None."""
     if table is None:
         return None
     frame = pd.DataFrame({name: _column(cells) for name, cells in table.columns.items()})
@@ -41,19 +44,19 @@ def frame_of_table(table: Table | None, sheet: str | None = None) -> Any:
 
 @cache
 def _unit_shown(number_format: str) -> str:
-    """The `ft` of `0.0 "ft"`, without which the number means something else."""
+    """Return the unit in a number format, such as `ft` in `0.0 "ft"`, or an empty string."""
     literals = re.findall(r'"([^"]*)"|\\(.)', number_format.partition(";")[0])
     text = "".join(itertools.chain(*literals)).strip()
     return text if text and is_unit(text.split()[0]) else ""
 
 
 def sheet_rows(sheet: Any) -> Iterator[Row]:
-    """Each row that is not empty, with its number."""
+    """Yield each non-empty row with its row number."""
 
     def shown(cell: Any) -> Any:
         if type(cell.value) in (int, float) and (unit := _unit_shown(cell.number_format or "")):
             return f"{cell.value} {unit}"
-        # 7 in the format 000 is the id 007 to whoever typed it.
+        # With the number format 000, the value 7 is shown as the id 007.
         padded = type(cell.value) is int and re.fullmatch("00+", cell.number_format or "")
         return str(cell.value).zfill(len(cell.number_format)) if padded else cell.value
 
@@ -75,23 +78,23 @@ def open_workbook(file: Path, **options: bool) -> Any:
         return openpyxl.load_workbook(file, **options)
     except Exception as error:  # openpyxl lets its parsers' own errors through
         raise FileError(
-            f"'{file.name}' cannot be read as a workbook ({error}): save it again as .xlsx."
+            f"'{file.name}' cannot be read as a workbook ({error}). Save it again as .xlsx."
         ) from error
 
 
-def read_xlsx(request: ReadRequest, is_header: IsHeader | None) -> Any:
-    """The named sheet, or the one sheet that has a header; None if none has."""
+def read_xlsx(request: ReadRequest, is_header: IsHeader | None) -> "DataFrame | None":
+    """Read the named sheet, or else the only sheet with a matching header. Return None if there is none."""
     file = request.file
     sheets = (name for name in zip_members(file) if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name))
     if any(_UNCALCULATED.search(read_member(file, name)) for name in sheets):
         raise FileError(
-            f"'{file.name}' has formulas with no stored value: open it in a spreadsheet program and save it."
+            f"'{file.name}' has formulas with no stored value. Open it in a spreadsheet program and save it."
         )
     book = open_workbook(file, read_only=True, data_only=True)
     try:
         if request.layer and request.layer not in book.sheetnames:
             raise FileError(
-                f"'{file.name}' has no sheet '{request.layer}': choose {' or '.join(book.sheetnames)}."
+                f"'{file.name}' has no sheet '{request.layer}'. Choose {' or '.join(book.sheetnames)}."
             )
         chosen = [book[request.layer]] if request.layer else book.worksheets
         tables = {each.title: table_under_header(sheet_rows(each), is_header, file.name) for each in chosen}
@@ -99,7 +102,10 @@ def read_xlsx(request: ReadRequest, is_header: IsHeader | None) -> Any:
         book.close()
     found = [title for title, table in tables.items() if table]
     if len(found) > 1:
-        raise FileError(f"'{file.name}' has several such sheets: choose {' or '.join(found)} with `layer`.")
+        raise FileError(
+            f"'{file.name}' has several sheets with suitable columns. Choose {' or '.join(found)} with "
+            "`layer`."
+        )
     if not found:
         return None
     note_input(file, found[0])

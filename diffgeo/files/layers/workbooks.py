@@ -1,4 +1,4 @@
-"""Tables into XLSX. openpyxl saves only what it understands, so a workbook that holds more is refused."""
+"""Writing of tables to XLSX. A workbook is refused if it contains features that openpyxl would lose."""
 
 import datetime
 import math
@@ -9,7 +9,7 @@ import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...errors import FileError
 from ..archives import read_member, zip_members
@@ -20,8 +20,11 @@ from ..updates import check_unchanged, update_file, version_of
 from .frames import Changes, rows_of
 from .spreadsheets import open_workbook, sheet_rows
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
 _XLSX_ROWS, _XLSX_CHARACTERS = 1_048_575, 32_767
-# Parts that are saved again, or that only hold what a spreadsheet program or a printer remembered.
+# Parts that openpyxl saves again, or that contain only caches and printer settings.
 _KEPT_PART = re.compile(
     r"\[Content_Types\]\.xml|(.*/)?_rels/.*|docProps/.*|xl/(workbook|styles|sharedStrings|calcChain)\.xml"
     r"|xl/(theme|worksheets|tables|printerSettings|persons)/[^/]+"
@@ -30,7 +33,7 @@ _PART_NAMES = {"comments": "comments", "vml": "comments or controls", "pivot": "
 _PART_NAMES |= dict.fromkeys(("drawing", "chart", "media"), "text boxes, charts or pictures")
 _LOST_IN_SHEETS = {
     "formulas, whose values": re.compile(rb"<(\w+:)?f[ />]"),
-    "newer rules or sparklines, which": re.compile(rb"<(\w+:)?extLst>"),
+    "newer formatting rules, validation rules or sparklines, which": re.compile(rb"<(\w+:)?extLst>"),
 }
 # Google Sheets gives each sheet a drawing with nothing in it.
 _EMPTY_DRAWING = re.compile(rb"\s*(<\?xml[^>]*>\s*)?<(\w+:)?wsDr[^>]*>\s*(</(\w+:)?wsDr>\s*)?")
@@ -47,11 +50,11 @@ def _losses(file: Path) -> Iterator[str]:
 
 
 def check_can_keep(file: Path) -> None:
-    """Refuse a workbook that would lose something by being saved again."""
+    """Raise FileError if saving the workbook with openpyxl would lose any of its contents."""
     if loss := next(_losses(file), None):
         raise FileError(
-            f"'{file.name}' has {loss} would be lost if diffgeo saved it: "
-            f"write to another file, such as '{file.stem}_results.xlsx'."
+            f"'{file.name}' has {loss} would be lost if diffgeo saved the workbook. Write to another file, "
+            f"such as '{file.stem}_results.xlsx'."
         )
 
 
@@ -61,12 +64,12 @@ def _reopened(file: Path) -> Any:
 
 
 def sheet_title(layer: str | None) -> str:
-    """The name as a sheet can have it."""
+    """Return a layer's name as a valid sheet name."""
     return re.sub(r"[\[\]:*?/\\]", "_", xml_safe(layer or "diffgeo"))[:31]
 
 
 def _fits_a_cell(value: Any) -> bool:
-    """Whether a spreadsheet's own types hold the value whole; its numbers have 15 digits."""
+    """Return whether a spreadsheet can store the value exactly as a date, or as a number of 15 digits."""
     if isinstance(value, datetime.date | datetime.time):
         return getattr(value, "tzinfo", None) is None
     return (isinstance(value, float) and math.isfinite(value)) or (
@@ -79,7 +82,8 @@ def _cell_value(value: Any) -> Any:
         return value
     if len(str(value)) > _XLSX_CHARACTERS:
         raise FileError(
-            f"A cell cannot hold the text that starts '{str(value)[:30]}': write a .gpkg or .csv file."
+            f"The text that starts with '{str(value)[:30]}' is too long for a cell. Write a .gpkg or .csv "
+            "file."
         )
     return xml_safe(str(value))
 
@@ -87,7 +91,7 @@ def _cell_value(value: Any) -> Any:
 def _fill(cell: Any, value: Any) -> Any:
     cell.value = value
     if isinstance(value, str):
-        # Or one that starts with = would become a formula.
+        # Otherwise a text that starts with = would become a formula.
         cell.data_type = "s"
     return cell
 
@@ -117,33 +121,34 @@ def _saved(book: Any, draft: Path) -> Iterator[None]:
                 stream.close()
         if failed and isinstance(error, OSError):
             raise FileError(
-                f"'{draft.name}' could not be written ({error.strerror}): there is no space for its rows in "
-                f"the temporary folder '{tempfile.gettempdir()}'. Free some, or write a .csv file."
+                f"'{draft.name}' could not be written ({error.strerror}). There is no space for its rows in "
+                f"the temporary folder '{tempfile.gettempdir()}'. Free some disk space, or write a .csv "
+                "file."
             ) from error
         raise
 
 
-def write(table: Any, file: Path, layer: str | None) -> None:
-    """One sheet; a workbook that is already there keeps its other sheets."""
+def write(table: "DataFrame", file: Path, layer: str | None) -> None:
+    """Write a table as one sheet. An existing workbook keeps its other sheets."""
     update_file(file, lambda draft: _write_sheet(table, file, layer, draft))
 
 
-def _write_sheet(table: Any, file: Path, layer: str | None, draft: Path) -> None:
+def _write_sheet(table: "DataFrame", file: Path, layer: str | None, draft: Path) -> None:
     import openpyxl
     from openpyxl.cell.cell import WriteOnlyCell
 
     if len(table) > _XLSX_ROWS:
-        raise FileError(f"A worksheet cannot hold {len(table):,} rows: write a .gpkg or .csv file.")
+        raise FileError(f"{len(table):,} rows are too many for a worksheet. Write a .gpkg or .csv file.")
     title = sheet_title(layer)
     note_output(file, title)
     book = _reopened(file) if file.exists() else openpyxl.Workbook(write_only=True)
     titles = [each.lower() for each in book.sheetnames]
-    place = titles.index(title.lower()) if title.lower() in titles else None
-    if place is not None:
-        del book[book.sheetnames[place]]
-    sheet = book.create_sheet(title, place)
+    index = titles.index(title.lower()) if title.lower() in titles else None
+    if index is not None:
+        del book[book.sheetnames[index]]
+    sheet = book.create_sheet(title, index)
     sheet.freeze_panes = "A2"
-    # A new workbook's rows go to the disk as they come.
+    # A new workbook's rows go straight to the disk.
     with _saved(book, draft):
         for row in (table.columns, *rows_of(table)):
             values = map(_cell_value, row)
@@ -166,18 +171,20 @@ def _write_amended(file: Path, title: str, columns: Sequence[str], changes: Chan
 
     table = table_under_header(rows, is_header, file.name)
     if table is None or len(table.lines) != len(changes.added):
-        raise FileError(f"The results cannot be lined up with the rows of '{title}': write to another file.")
+        raise FileError(f"The results cannot be matched to the rows of '{title}'. Write to another file.")
     header_line, header = next(row for row in rows if is_header([str(c or "").strip() for c in row[1]]))
-    places = {str(name).strip(): column for column, name in enumerate(header, start=1) if name is not None}
+    column_numbers = {
+        str(name).strip(): column for column, name in enumerate(header, start=1) if name is not None
+    }
     for old, new in changes.renamed.items():
-        _fill(sheet.cell(header_line, places[old]), new)
+        _fill(sheet.cell(header_line, column_numbers[old]), new)
         for listed in (each for area in sheet.tables.values() for each in area.tableColumns):
             listed.name = new if listed.name == old else listed.name
 
     filled = (column for _, cells in rows for column, cell in enumerate(cells, start=1) if cell is not None)
     first_free = 1 + max([*filled, *(each.max_col for each in sheet.merged_cells.ranges)])
     names = list(changes.added.columns)
-    slots = sorted(places[name] for name in changes.dropped)
+    slots = sorted(column_numbers[name] for name in changes.dropped)
     slots += range(first_free, first_free + len(names) - len(slots))
     with _saved(book, draft):
         for line, values in zip([header_line, *table.lines], [names, *rows_of(changes.added)], strict=True):

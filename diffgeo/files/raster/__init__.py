@@ -1,4 +1,4 @@
-"""Rasters in and out, through one narrow interface with two back ends."""
+"""Reading and writing of rasters, through one small interface with two back ends."""
 
 import importlib
 import importlib.util
@@ -12,16 +12,16 @@ BACKENDS = ("rasterio", "gdal")
 
 
 def default_backend() -> str:
-    """rasterio, except inside QGIS, where its second copy of GDAL can crash the program."""
+    """Return "rasterio" if it is installed, except inside QGIS, where its own copy of GDAL can crash QGIS."""
     return "gdal" if "qgis.core" in sys.modules or not importlib.util.find_spec("rasterio") else "rasterio"
 
 
 def load_backend(name: str | None = None) -> Backend:
-    """The named back end, or the default one."""
+    """Return the named back end, or the default one."""
     name = name or default_backend()
     if name not in BACKENDS:
-        raise InputError(f"'{name}' is not a raster back end: choose {' or '.join(BACKENDS)}.")
+        raise InputError(f"'{name}' is not a raster back end. Choose {' or '.join(BACKENDS)}.")
     try:
         return cast(Backend, importlib.import_module(f".{name}_backend", __name__))
     except ImportError as error:
-        raise InputError(f"Rasters cannot be read ({error}): run 'pip install rasterio'.") from error
+        raise InputError(f"Rasters cannot be read ({error}). Run 'pip install rasterio'.") from error

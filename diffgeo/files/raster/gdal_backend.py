@@ -92,12 +92,12 @@ class GdalReader:
     def read(self, window: Window) -> tuple[NDArray[Any], NDArray[Any] | None]:
         with _session():
             if self._cached_bytes > GDAL_CACHE_BYTES:
-                # Opening it afresh is the one way to drop this file's blocks and leave the others'.
+                # Reopening is the only way to drop this file's cached blocks and keep those of other files.
                 self._dataset, self._cached_bytes = _open(self._name), 0
             used_bytes = gdal.GetCacheUsed()
             band, shape = self._dataset.GetRasterBand(1), (window.height, window.width)
             values = np.frombuffer(_checked(band.ReadRaster(*window, buf_type=gdal.GDT_Float64)), np.float64)
-            # A VRT whose file is gone can report the failure and still hand back a buffer.
+            # A VRT whose source file is missing can report a failure and still return a buffer.
             if gdal.GetLastErrorType() >= gdal.CE_Failure:
                 raise OSError(gdal.GetLastErrorMsg())
             mask = None
@@ -116,7 +116,7 @@ open_raster = GdalReader
 
 
 def one_cell(header: RasterHeader) -> bytes:
-    """A GeoTIFF of a single cell."""
+    """Return a GeoTIFF of a single cell."""
     name, (a, b, c, d, e, f) = f"/vsimem/diffgeo-{uuid.uuid4().hex}.tif", header.transform
     options = [f"{key}={value}" for key, value in ONE_CELL_OPTIONS.items()]
     with _session():
@@ -138,7 +138,7 @@ def one_cell(header: RasterHeader) -> bytes:
 
 
 def polygons(mask: BoolArray, transform: Affine) -> list[Polygon]:
-    """The outlines of the cells that are set."""
+    """Return the outlines of the cells that are True."""
     height, width = mask.shape
     a, b, c, d, e, f = transform
     with _session():
@@ -146,7 +146,7 @@ def polygons(mask: BoolArray, transform: Affine) -> list[Polygon]:
         cells.SetGeoTransform((c, a, b, f, d, e))
         band = cells.GetRasterBand(1)
         band.WriteRaster(0, 0, width, height, mask.tobytes())
-        # GDAL 3.11 made one driver of the two.
+        # GDAL 3.11 merged these two drivers.
         shapes = (ogr.GetDriverByName("MEM") or ogr.GetDriverByName("Memory")).CreateDataSource("")
         layer = shapes.CreateLayer("served")
         gdal.Polygonize(band, band, layer, -1)

@@ -1,4 +1,4 @@
-"""What a raster back end provides. No rule about heights lives below this line."""
+"""The interface of a raster back end. Back ends return raw values and do not interpret them as heights."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -11,12 +11,12 @@ from ...arrays import BoolArray, FloatArray, Floats
 
 # GDAL's own block cache would otherwise grow to 5 % of the machine's memory.
 GDAL_CACHE_BYTES = 64 << 20
-# Listing a folder of thousands of tiles for each one opened is slow; side-car files are still looked for.
+# Listing a folder of thousands of tiles at each opening is slow. GDAL still finds sidecar files.
 OPEN_OPTIONS = {"GDAL_DISABLE_READDIR_ON_OPEN": "TRUE"}
 # Every raster that diffgeo writes has this tag, whose value is the version of its layout.
 FORMAT_TAG = "diffgeo_format"
 ONE_CELL_OPTIONS = {"ENDIANNESS": "LITTLE", "BIGTIFF": "NO", "INTERLEAVE": "BAND"}
-# The side of a map's tiles, in memory and in its file.
+# The width and height of a map's tiles in cells, in memory and in its file.
 TILE = 256
 
 
@@ -45,7 +45,7 @@ class Affine(NamedTuple):
         return Affine(e / det, -b / det, (b * f - e * c) / det, -d / det, a / det, (d * c - a * f) / det)
 
     def shifted(self, col: float, row: float) -> "Affine":
-        """The same lattice, counted from another place on it."""
+        """Return the transform of the same grid, with its origin moved to this column and row."""
         x, y = self.apply(col, row)
         return self._replace(c=float(x), f=float(y))
 
@@ -63,13 +63,13 @@ class Window(NamedTuple):
         return slice(self.row, self.row + self.height), slice(self.col, self.col + self.width)
 
     def widened(self, cells: int, width: int, height: int) -> "Window":
-        """With more cells on each side, as far as a raster of this width and height has them."""
+        """Return the window enlarged by `cells` on each side, and clipped to a raster of this size."""
         col, row = max(self.col - cells, 0), max(self.row - cells, 0)
         right, bottom = min(self.col + self.width + cells, width), min(self.row + self.height + cells, height)
         return Window(col, row, right - col, bottom - row)
 
     def within(self, outer: "Window") -> "Window":
-        """The same cells, counted from the corner of a window that holds them."""
+        """Return the same window, relative to the corner of an outer window."""
         return self._replace(col=self.col - outer.col, row=self.row - outer.row)
 
 
@@ -96,7 +96,7 @@ class RasterInfo:
 
 @dataclass(frozen=True)
 class RasterHeader:
-    """What a GeoTIFF of float32 bands, with NaN for no-data, says of itself."""
+    """The header of a GeoTIFF with float32 bands and NaN for no-data."""
 
     names: Sequence[str]
     transform: Affine
@@ -110,7 +110,7 @@ class RasterReader(Protocol):
     info: RasterInfo
 
     def read(self, window: Window) -> tuple[NDArray[Any], NDArray[Any] | None]:
-        """The first band's raw values, and its mask (0 for no-data) if it has one of its own."""
+        """Return the first band's raw values, and the dataset's mask (0 for no-data) if it has one."""
 
     def close(self) -> None: ...
 
@@ -121,6 +121,6 @@ class Backend(Protocol):
     def open_raster(self, name: str) -> RasterReader: ...
 
     def one_cell(self, header: RasterHeader) -> bytes:
-        """A little-endian GeoTIFF of a single cell, with a plane for each band."""
+        """Return a little-endian GeoTIFF of a single cell, with a plane for each band."""
 
     def polygons(self, mask: BoolArray, transform: Affine) -> list[Polygon]: ...

@@ -79,18 +79,18 @@ open_raster = RasterioReader
 
 
 def one_cell(header: RasterHeader) -> bytes:
-    """A GeoTIFF of a single cell."""
+    """Return a GeoTIFF of a single cell."""
     layout = {"width": 1, "height": 1, "count": len(header.names), "dtype": "float32", "nodata": np.nan}
-    place = {"crs": header.crs_wkt, "transform": rasterio.Affine(*header.transform)}
+    georeferencing = {"crs": header.crs_wkt, "transform": rasterio.Affine(*header.transform)}
     with _session(), rasterio.MemoryFile() as memory:
-        with memory.open(driver="GTiff", **layout, **place, **ONE_CELL_OPTIONS) as data:
+        with memory.open(driver="GTiff", **layout, **georeferencing, **ONE_CELL_OPTIONS) as data:
             data.descriptions = tuple(header.names)
             data.update_tags(**header.tags)
         return bytes(memory.getbuffer())
 
 
 def polygons(mask: BoolArray, transform: Affine) -> list[Polygon]:
-    """The outlines of the cells that are set."""
+    """Return the outlines of the cells that are True."""
     from rasterio.features import shapes
 
     with _session():

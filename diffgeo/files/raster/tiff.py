@@ -23,25 +23,28 @@ class TiffEntry(NamedTuple):
 
 
 def first_directory(tiff: bytes) -> dict[int, TiffEntry]:
-    """By tag; of a TIFF that is no BigTIFF."""
+    """Return the entries of the first directory, by tag. BigTIFF is not supported."""
     (start,), entries = struct.unpack_from("<I", tiff, 4), {}
-    for place in start + 2 + 12 * np.arange(struct.unpack_from("<H", tiff, start)[0]):
-        tag, kind, count, offset = struct.unpack_from("<HHII", tiff, place)
+    for entry_at in start + 2 + 12 * np.arange(struct.unpack_from("<H", tiff, start)[0]):
+        tag, kind, count, offset = struct.unpack_from("<HHII", tiff, entry_at)
         size = count * _BYTES_OF_TYPE[kind]
-        offset = offset if size > 4 else place + 8
+        offset = offset if size > 4 else entry_at + 8
         entries[tag] = TiffEntry(kind, tiff[offset : offset + size])
     return entries
 
 
 def signature(is_big: bool, first_directory_at: int) -> bytes:
-    """What the file starts with."""
+    """Return the first bytes of the file."""
     if is_big:
         return struct.pack("<2sHHHQ", b"II", 43, 8, 0, first_directory_at)
     return struct.pack("<2sHI", b"II", 42, first_directory_at)
 
 
 def directory(entries: Mapping[int, TiffEntry], start: int, is_last: bool, is_big: bool) -> bytes:
-    """For this place in the file, with its long values behind it. The next one is to follow at once."""
+    """Return a directory for the offset `start`, followed by its long values.
+
+    Unless `is_last`, the next directory must follow immediately.
+    """
     count, word = ("<Q", "Q") if is_big else ("<H", "I")
     size = struct.calcsize(f"<{word}")
     values_at = start + struct.calcsize(count) + len(entries) * (4 + 2 * size) + size

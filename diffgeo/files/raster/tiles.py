@@ -13,7 +13,7 @@ Key = tuple[int, int]
 
 
 def level_shapes(shape: tuple[int, int]) -> list[tuple[int, int]]:
-    """The rows and columns of a raster (level 0), and of each overview down to a single tile."""
+    """Return the shape of a raster (level 0), and of each overview down to a single tile."""
     shapes = [shape]
     while len(shapes) < 2 or max(shapes[-1]) > TILE:
         shapes.append((-(-shapes[-1][0] // 2), -(-shapes[-1][1] // 2)))
@@ -21,12 +21,12 @@ def level_shapes(shape: tuple[int, int]) -> list[tuple[int, int]]:
 
 
 def parent_of(tile: Key) -> Key:
-    """The tile of the next overview that covers this one."""
+    """Return the tile of the next overview that covers this tile."""
     return tile[0] // 2, tile[1] // 2
 
 
 def by_parent(tiles: Iterable[Key]) -> dict[Key, list[Key]]:
-    """The same tiles, grouped under those of the next overview."""
+    """Group tiles by the tile of the next overview that covers them."""
     children: dict[Key, list[Key]] = {}
     for tile in sorted(tiles):
         children.setdefault(parent_of(tile), []).append(tile)
@@ -34,7 +34,7 @@ def by_parent(tiles: Iterable[Key]) -> dict[Key, list[Key]]:
 
 
 def overview_of(children: Mapping[Key, FloatArray]) -> FloatArray:
-    """Every other cell of up to four tiles. All are by band, row and column."""
+    """Return an overview tile from every second cell of up to four tiles. Axes are band, row and column."""
     half = TILE // 2
     tile = np.full((len(next(iter(children.values()))), 2, half, 2, half), np.nan, np.float32)
     for (row, col), child in children.items():
@@ -43,20 +43,23 @@ def overview_of(children: Mapping[Key, FloatArray]) -> FloatArray:
 
 
 def compressed(tile: FloatArray) -> list[bytes]:
-    """Each band under TIFF's predictor for floats: a row's bytes by significance, and then their steps."""
+    """Compress each band, using TIFF's floating-point predictor.
+
+    The predictor orders the bytes of each row by significance, and then stores their differences.
+    """
     by_significance = tile.astype("<f4", copy=False).view(np.uint8).reshape(-1, TILE, TILE, 4)[..., ::-1]
     rows = by_significance.swapaxes(2, 3).reshape(-1, TILE, 4 * TILE)
     rows[..., 1:] -= rows[..., :-1].copy()
-    # On such bytes, looking only for runs packs as well as a full search, in a third of the time.
+    # On such bytes, run-length encoding compresses as well as a full search, in a third of the time.
     packers = [zlib.compressobj(1, strategy=zlib.Z_RLE) for _ in rows]
     return [each.compress(band.data) + each.flush() for each, band in zip(packers, rows, strict=True)]
 
 
 def decompressed(block: bytes) -> FloatArray:
-    """One band of a tile, by row and column."""
+    """Return one band of a tile, by row and column."""
     steps = np.frombuffer(zlib.decompress(block, bufsize=4 * TILE**2), np.uint8).reshape(TILE, 4 * TILE)
     by_significance = steps.cumsum(axis=1, dtype=np.uint8).reshape(TILE, 4, TILE)
     cells = np.empty((TILE, TILE, 4), np.uint8)
-    for place in range(4):
-        cells[..., 3 - place] = by_significance[:, place]
+    for byte in range(4):
+        cells[..., 3 - byte] = by_significance[:, byte]
     return cells.view("<f4")[..., 0]

@@ -11,14 +11,14 @@ from ...errors import InputError
 from ...units import format_frequency
 from ..parameters.given import tracking_given
 
-# A cut that comes this close to 0 dB was scaled to its own peak.
+# A cut that comes this close to 0 dB was normalized to its own peak.
 _AT_PEAK_DB = 0.25
-# A horizontal cut that varies by no more is an omni's.
+# A horizontal cut that varies by no more than this is omnidirectional.
 _RIPPLE_DB = 1.0
-# A file's angles are often whole degrees.
+# Tilts this close count as equal, because a file's angles are often whole degrees.
 _SAME_TILT_DEG = 0.5
 # A file may name one frequency of a band as wide as 1710 to 2170 MHz.
-_BAND_REACH = 1.3
+_BAND_RATIO = 1.3
 # 3GPP TR 36.814, Table A.2.1.1-2: A_m and SLA_v.
 _FRONT_TO_BACK_DB, _SIDE_LOBE_DB = 25.0, 20.0
 USUAL_VERTICAL_BEAMWIDTH_DEG = 10.0
@@ -26,12 +26,12 @@ HALF_POWER_DB = 3.0
 
 
 def loss_in_cut_db(cut: FloatArray, angle_deg: Floats) -> FloatArray:
-    """Between a cut's rows, round the circle."""
+    """Return a cut's loss at an angle, interpolated between its rows around the full circle."""
     return np.asarray(np.interp(angle_deg, cut[:, 0], cut[:, 1], period=360))
 
 
 def _off_axis_deg(turn_deg: Floats, elevation_rad: Floats, tilt_deg: Floats) -> tuple[FloatArray, FloatArray]:
-    """A direction as a tilted antenna sees it: to the right of where it leans, and under its own horizon."""
+    """Return a direction in a tilted antenna's frame: degrees to the right, and degrees below its horizon."""
     turn_rad, tilt_rad = np.radians(turn_deg), np.radians(tilt_deg)
     level, up = np.cos(elevation_rad), np.sin(elevation_rad)
     ahead, right = level * np.cos(turn_rad), level * np.sin(turn_rad)
@@ -44,9 +44,36 @@ def _off_axis_deg(turn_deg: Floats, elevation_rad: Floats, tilt_deg: Floats) -> 
 
 @dataclass(frozen=True, eq=False)
 class Pattern:
-    """Two cuts, each as rows of degrees and dB below the peak.
+    """An antenna's radiation pattern, as a horizontal and a vertical cut.
 
-    Horizontal angles run clockwise from the boresight, and vertical ones downward from the horizon.
+    Use `read_pattern` to read one from a file. Two patterns are equal if their cuts, gain, name, azimuth and
+    tilt are equal.
+
+    Parameters
+    ----------
+    horizontal : numpy.ndarray
+        The horizontal cut, with shape (n, 2). Each row has an angle in degrees clockwise from the boresight,
+        and the loss in dB below the peak.
+    vertical : numpy.ndarray
+        The vertical cut, with shape (n, 2). Each row has an angle in degrees downward from the horizon, and
+        the loss in dB below the peak.
+    gain_dbi : float, optional
+        The peak gain in dBi. The default is None, for an unknown gain.
+    name : str, default ""
+        The name that messages use. `read_pattern` sets it to the file's name.
+    path : str, default ""
+        The absolute path of the pattern's file.
+    azimuth_deg : float, optional
+        The azimuth that the file states, in degrees clockwise from true north. It is used if you give no
+        azimuth.
+    tilt_deg : float, default 0
+        The mechanical downtilt that the file states, in degrees. It is used if the antenna's tilt is 0.
+    tilt_toward_deg : float, default 0
+        The direction of that tilt, in degrees clockwise from the boresight.
+    doubts : tuple of str, default ()
+        Warnings about the file. They are added to every result that uses the pattern.
+    band_hz : tuple of float, default ()
+        The frequencies that the file states, in Hz.
     """
 
     horizontal: FloatArray = field(repr=False)
@@ -55,14 +82,11 @@ class Pattern:
     name: str = ""
     _: KW_ONLY
     path: str = field(default="", repr=False)
-    # How the file says that it is mounted, which counts unless the user says. The tilt's direction is from
-    # the boresight.
+    # The mounting that the file states. The user's values take precedence.
     azimuth_deg: float | None = field(default=None, repr=False)
     tilt_deg: float = field(default=0.0, repr=False)
     tilt_toward_deg: float = field(default=0.0, repr=False)
-    # Warnings for every result that it shapes.
     doubts: tuple[str, ...] = field(default=(), repr=False)
-    # The frequencies that the file names.
     band_hz: tuple[float, ...] = field(default=(), repr=False)
 
     @cached_property
@@ -71,7 +95,7 @@ class Pattern:
         return *cuts, self.gain_dbi, self.name, self.azimuth_deg, self.tilt_deg, self.tilt_toward_deg
 
     def __eq__(self, other: object) -> bool:
-        """By value, so that a file that is read again gives the same parameters."""
+        """Compare by value, so that a file that is read again gives equal parameters."""
         return isinstance(other, Pattern) and self._key == other._key
 
     def __hash__(self) -> int:
@@ -79,9 +103,9 @@ class Pattern:
 
     @property
     def shared_db(self) -> float:
-        """The loss at the boresight, where the cuts cross, that both hold and that a sum would count twice.
+        """The loss in dB that both cuts include at the boresight, and that their sum would count twice.
 
-        Cuts that each reach 0 dB were scaled apart, and share nothing.
+        It is 0 if both cuts reach 0 dB, because each cut was then normalized to its own peak.
         """
         cuts = self.horizontal, self.vertical
         if all(cut[:, 1].min() <= _AT_PEAK_DB for cut in cuts):
@@ -89,34 +113,103 @@ class Pattern:
         return max(min(float(loss_in_cut_db(cut, 0)) for cut in cuts), 0.0)
 
     def is_for_another_band(self, frequency_hz: Floats) -> BoolArray:
+        """Return whether a frequency is far outside the band that the pattern's file states.
+
+        Parameters
+        ----------
+        frequency_hz : float or numpy.ndarray
+            The frequency in Hz.
+
+        Returns
+        -------
+        numpy.ndarray of bool
+            True where the frequency is outside `band_hz` by more than a factor of 1.3. Always False if
+            `band_hz` is empty.
+        """
         low_hz, high_hz = min(self.band_hz, default=0.0), max(self.band_hz, default=np.inf)
-        return np.asarray((frequency_hz < low_hz / _BAND_REACH) | (frequency_hz > high_hz * _BAND_REACH))
+        return np.asarray((frequency_hz < low_hz / _BAND_RATIO) | (frequency_hz > high_hz * _BAND_RATIO))
 
     def needs_azimuth(self, tilt_deg: Floats) -> BoolArray:
-        """Whether it matters which way it faces, and the file does not say."""
+        """Return whether the result depends on an azimuth that the pattern's file does not state.
+
+        Parameters
+        ----------
+        tilt_deg : float or numpy.ndarray
+            The antenna's mechanical downtilt in degrees.
+
+        Returns
+        -------
+        numpy.ndarray of bool
+            True where `azimuth_deg` is None, and the antenna is tilted or its horizontal cut varies by more
+            than 1 dB.
+        """
         is_directional = np.not_equal(tilt_deg, 0) | (np.ptp(self.horizontal[:, 1]) > _RIPPLE_DB)
         return np.asarray(is_directional & (self.azimuth_deg is None))
 
     @cached_property
     def electrical_tilt_deg(self) -> float:
-        """How far the middle of the main beam lies under the horizon, in the vertical cut."""
+        """The angle of the centre of the main beam below the horizon in the vertical cut, in degrees."""
         angles_deg = np.linspace(-90, 90, 1801)
         loss_db = loss_in_cut_db(self.vertical, angles_deg)
         return float(np.median(angles_deg[loss_db <= loss_db.min() + _AT_PEAK_DB]).round(1))
 
     def added_tilt_deg(self, electrical_tilt_deg: Floats) -> FloatArray:
-        """How far the beam has to move to have this tilt; 0 for NaN. A file usually has the tilt already."""
+        """Return the angle by which the vertical cut must be shifted to have a given electrical tilt.
+
+        Parameters
+        ----------
+        electrical_tilt_deg : float or numpy.ndarray
+            The wanted electrical downtilt in degrees. NaN keeps the pattern's tilt.
+
+        Returns
+        -------
+        numpy.ndarray
+            The downward shift in degrees. It is 0 for NaN, and for a tilt within 0.5° of the pattern's tilt.
+        """
         added_deg = electrical_tilt_deg - self.electrical_tilt_deg
         return np.where(np.abs(added_deg) > _SAME_TILT_DEG, added_deg, 0)
 
     def is_for_another_tilt(self, electrical_tilt_deg: Floats) -> BoolArray:
+        """Return whether the pattern was made for a different electrical tilt.
+
+        Parameters
+        ----------
+        electrical_tilt_deg : float or numpy.ndarray
+            The wanted electrical downtilt in degrees. NaN keeps the pattern's tilt.
+
+        Returns
+        -------
+        numpy.ndarray of bool
+            True where the pattern's electrical tilt differs by more than 0.5° both from 0 and from the wanted
+            tilt.
+        """
         is_tilted = abs(self.electrical_tilt_deg) > _SAME_TILT_DEG
         return np.asarray((self.added_tilt_deg(electrical_tilt_deg) != 0) & is_tilted)
 
     def loss_db(
         self, turn_deg: Floats, elevation_rad: Floats, tilt_deg: Floats, electrical_tilt_deg: Floats = np.nan
     ) -> FloatArray:
-        """The two cuts in a direction less what they share, between the peak and the deepest null."""
+        """Return the loss below the peak gain in a direction.
+
+        The loss is the sum of the two cuts minus `shared_db`. It is limited to the range from 0 to the
+        deepest null of either cut.
+
+        Parameters
+        ----------
+        turn_deg : float or numpy.ndarray
+            The horizontal angle in degrees, clockwise from the boresight.
+        elevation_rad : float or numpy.ndarray
+            The elevation angle in radians, positive above the horizon.
+        tilt_deg : float or numpy.ndarray
+            The mechanical downtilt in degrees. With 0, the tilt that the file states is used.
+        electrical_tilt_deg : float or numpy.ndarray, default NaN
+            The electrical downtilt in degrees. NaN keeps the pattern's tilt.
+
+        Returns
+        -------
+        numpy.ndarray
+            The loss in dB.
+        """
         as_mounted = np.equal(tilt_deg, 0)
         toward_deg = np.where(as_mounted, self.tilt_toward_deg, 0)
         across_deg, down_deg = _off_axis_deg(
@@ -137,7 +230,10 @@ class Sector:
 
     @classmethod
     def of(cls, beamwidth_deg: Floats, vertical_deg: Floats, gain_dbi: Floats) -> "Sector":
-        """A vertical width that is NaN follows from the gain, by ITU-R F.1336; a gain of 0 is none."""
+        """Return a sector. A vertical beamwidth of NaN is estimated from the gain, by ITU-R F.1336.
+
+        A gain of 0 counts as unknown, and gives the default vertical beamwidth.
+        """
         at_0_dbi_deg = np.where(np.equal(beamwidth_deg, 360), 107.6, 31_000 / beamwidth_deg)
         by_gain_deg = np.minimum(at_0_dbi_deg * 10 ** (-gain_dbi / 10), 180)
         otherwise_deg = np.where(gain_dbi == 0, USUAL_VERTICAL_BEAMWIDTH_DEG, by_gain_deg)
@@ -149,7 +245,7 @@ class Sector:
 
     @property
     def horizontal(self) -> FloatArray:
-        """As a pattern's cut, for a drawing."""
+        """The horizontal cut, in the form that `Pattern` uses. It is meant for plots."""
         angles_deg = np.arange(-180.0, 180.0)
         return np.column_stack([angles_deg, self.loss_db(angles_deg, 0.0, 0.0)])
 
@@ -159,13 +255,13 @@ class Sector:
         return np.column_stack([angles_deg, self.loss_db(0.0, -np.radians(angles_deg), 0.0)])
 
     def needs_azimuth(self, tilt_deg: Floats) -> BoolArray:
-        """An omni does not, whatever its tilt."""
+        """Return whether the azimuth matters. It never does for an omnidirectional antenna."""
         return np.asarray(self.beamwidth_deg < 360)
 
     def loss_db(
         self, turn_deg: Floats, elevation_rad: Floats, tilt_deg: Floats, electrical_tilt_deg: Floats = np.nan
     ) -> FloatArray:
-        """An omni faces every way, so its tilt is downward all round."""
+        """Return the loss below the peak gain. An omnidirectional antenna tilts down in every direction."""
         turn_deg = np.where(self.needs_azimuth(tilt_deg), turn_deg, 0)
         across_deg, down_deg = _off_axis_deg(turn_deg, elevation_rad, tilt_deg)
         across_db = 12 * (across_deg / self.beamwidth_deg) ** 2
@@ -179,26 +275,51 @@ class Sector:
 @tracking_given
 @dataclass(frozen=True)
 class Antenna:
-    """A pattern, turned to `azimuth_deg` clockwise from true north and tilted down by `tilt_deg`.
+    """An antenna: a radiation pattern with an azimuth and a tilt.
 
-    `electrical_tilt_deg` lowers the beam in every direction, and not only ahead. None leaves a pattern's own.
+    Parameters
+    ----------
+    pattern : Pattern or Sector
+        The radiation pattern, usually from `read_pattern`. A `Sector` is the reference pattern that diffgeo
+        builds from a beamwidth.
+    azimuth_deg : float, optional
+        The direction of the boresight, in degrees clockwise from true north. The default is the azimuth that
+        the pattern's file states, or otherwise 0.
+    tilt_deg : float, default 0
+        The mechanical downtilt in degrees. With 0, the tilt that the pattern's file states is used.
+    electrical_tilt_deg : float, optional
+        The electrical downtilt in degrees, which lowers the beam in every direction. The default is None,
+        which keeps the pattern's tilt.
+    is_derived : bool, default False
+        Whether diffgeo built the antenna from a transmitter's parameters, so that it changes with them. Leave
+        this at its default.
+
+    Raises
+    ------
+    InputError
+        If the azimuth is outside -360° to 360°, or a tilt is outside -90° to 90°.
+
+    References
+    ----------
+    The sector pattern is that of 3GPP TR 36.814, Table A.2.1.1-2.
     """
 
     pattern: Pattern | Sector
     azimuth_deg: float = 0.0
     tilt_deg: float = 0.0
     electrical_tilt_deg: float | None = field(default=None, kw_only=True)
-    # Whether it was made of a transmitter's parameters, and so follows them.
     is_derived: bool = field(default=False, kw_only=True, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if "azimuth_deg" not in vars(self)["_given"] and isinstance(self.pattern, Pattern):
             object.__setattr__(self, "azimuth_deg", self.pattern.azimuth_deg or 0.0)
         if not -360 <= self.azimuth_deg <= 360:
-            raise InputError(f"An azimuth of {self.azimuth_deg:g} is not possible: give 0 to 360 degrees.")
+            raise InputError(f"An azimuth of {self.azimuth_deg:g} is not possible. Give 0 to 360 degrees.")
         for tilt_deg in (self.tilt_deg, self.electrical_tilt_deg or 0):
             if not -90 <= tilt_deg <= 90:
-                raise InputError(f"A tilt of {tilt_deg:g} is not possible: give -90 to 90 degrees, downward.")
+                raise InputError(
+                    f"A tilt of {tilt_deg:g} is not possible. Give -90 to 90 degrees, positive downward."
+                )
 
     @property
     def _electrical_deg(self) -> float:
@@ -206,34 +327,47 @@ class Antenna:
 
     @property
     def has_other_tilt(self) -> bool:
-        """Whether its pattern is from a file that was made for another electrical tilt."""
+        """Whether the pattern comes from a file that was made for a different electrical tilt."""
         return isinstance(self.pattern, Pattern) and bool(
             self.pattern.is_for_another_tilt(self._electrical_deg)
         )
 
     def attenuation_db(self, azimuth_rad: FloatArray, elevation_rad: FloatArray) -> FloatArray:
-        """How far under the peak it sends in each direction."""
+        """Return the antenna's loss below its peak gain in each direction.
+
+        Parameters
+        ----------
+        azimuth_rad : numpy.ndarray
+            The azimuth in radians, clockwise from true north.
+        elevation_rad : numpy.ndarray
+            The elevation angle in radians, positive above the horizon.
+
+        Returns
+        -------
+        numpy.ndarray
+            The loss in dB, which is 0 or more.
+        """
         turn_deg = np.degrees(azimuth_rad) - self.azimuth_deg
         return self.pattern.loss_db(turn_deg, elevation_rad, self.tilt_deg, self._electrical_deg)
 
 
 def other_band(pattern: Pattern) -> str:
-    """The warning for a pattern that is used far from its own frequencies."""
+    """Return the warning for a pattern that is used far outside its frequency band."""
     band = " to ".join(dict.fromkeys(format_frequency(each(pattern.band_hz)) for each in (min, max)))
-    return f"The pattern '{pattern.name}' is for {band}: check that it is the right file, and the frequency."
+    return f"The pattern '{pattern.name}' is for {band}. Check the frequency and the choice of file."
 
 
 def other_tilt(pattern: Pattern, name: str = "electrical_tilt_deg") -> str:
-    """The warning for a pattern that was made for another electrical tilt than the one given."""
+    """Return the warning for a pattern that was made for a different electrical tilt."""
     return (
-        f"The pattern '{pattern.name}' has an electrical tilt of {pattern.electrical_tilt_deg:g}°, and its "
-        f"beam was moved to `{name}`. If there is a file for that tilt, use it."
+        f"The pattern '{pattern.name}' has an electrical tilt of {pattern.electrical_tilt_deg:g}°. Its beam "
+        f"was moved to match `{name}`. If there is a file for that tilt, use it."
     )
 
 
 def unused_gain(gain_dbi: float, name: str = "tx_gain_dbi") -> str:
-    """The warning for a gain of 0, which forms send unasked."""
+    """Return the warning for a gain of 0, which a form may have filled in by default."""
     return (
-        f"The gain is set to 0 dBi, in place of the pattern's {gain_dbi:g} dBi: leave `{name}` unset to "
-        "use the pattern's."
+        f"The gain is set to 0 dBi, in place of the pattern's {gain_dbi:g} dBi. Leave `{name}` unset to use "
+        "the pattern's gain."
     )

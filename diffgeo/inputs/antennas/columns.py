@@ -1,4 +1,4 @@
-"""The antennas of a table's rows: the files that they name, and the gains that follow from those."""
+"""The antenna pattern files that a table's rows name, and warnings about ignored antenna columns."""
 
 import re
 from contextlib import suppress
@@ -28,7 +28,10 @@ def _recorded_paths(reader: CellReader, name: str) -> list[str]:
 
 
 def recorded_file(folder: Path, own: str, recorded: str) -> Path:
-    """The file that a cell or the record names. Projects move, so each of the two paths helps the other."""
+    """Return the file that a cell (`own`) or the link's record names.
+
+    A project may have moved, so several combinations of the two paths are tried.
+    """
     name = PureWindowsPath(recorded).name
     paths = [
         folder / Path(own or recorded).expanduser(),
@@ -46,14 +49,14 @@ def _is_file(path: Path) -> bool:
 
 
 def read_patterns(reader: CellReader, name: str, column: Column) -> Patterns:
-    """The pattern that each row's cell names; None for a blank, and for a file that cannot be read."""
+    """Return the pattern that each row's cell names, or None for an empty cell or an unreadable file."""
     patterns = np.full(reader.table.count, None, dtype=object)
     paths = zip(reader.table.texts(column.name), _recorded_paths(reader, name), strict=True)
     for (own, recorded), rows in rows_by_value(paths).items():
         try:
             patterns[rows] = read_pattern(recorded_file(reader.folder, own, recorded)) if own else None
         except FileError as error:
-            # Tables of links and towers also hold words like "omni", and makers' model numbers.
+            # Such a column may also contain words like "omni", or manufacturers' model numbers.
             reasons, names_a_file = dict.fromkeys(rows, str(error)), PureWindowsPath(own).suffix[1:].isalpha()
             if reader.is_for_map:
                 reader.reject(column, reasons)
@@ -64,13 +67,13 @@ def read_patterns(reader: CellReader, name: str, column: Column) -> Patterns:
 
 @dataclass(frozen=True, eq=False)
 class UnreadPattern(Pattern):
-    """In place of a recorded file that cannot be read, so that the link fails and yet keeps its path."""
+    """A placeholder for a recorded file that cannot be read. The link fails, but keeps the file's path."""
 
     reason: str = field(default="", kw_only=True)
 
 
 def recorded_patterns(reader: CellReader, name: str) -> Patterns:
-    """The pattern that each row was last computed with for this input, if any."""
+    """Return the pattern that each row was last computed with for this input, or None."""
     patterns, flat = np.full(reader.table.count, None, dtype=object), np.zeros((1, 2))
     for path, rows in rows_by_value(_recorded_paths(reader, name)).items():
         try:
@@ -81,7 +84,7 @@ def recorded_patterns(reader: CellReader, name: str) -> Patterns:
 
 
 def doubt_antennas(reader: CellReader, with_antenna: BoolArray, with_pattern: BoolArray) -> None:
-    """Warn of what the table says about antennas, and the results leave out."""
+    """Warn about tilt and pattern columns that were ignored."""
     table = reader.table
     is_sector = with_antenna & ~with_pattern
     for column in (each for each in reader.layout.unread if each.end != "rx"):
@@ -96,7 +99,7 @@ def doubt_antennas(reader: CellReader, with_antenna: BoolArray, with_pattern: Bo
         elif "pattern" not in reader.layout.declined and _names_patterns(reader, column):
             reader.found.doubt(
                 (row for row in reader.filled(column) if not with_antenna[row]),
-                f"Column '{column.name}' was ignored. It names pattern files: to use them, give "
+                f"Column '{column.name}' was ignored. It names pattern files. To use them, give "
                 f'`columns` pattern="{column.name}".',
             )
 

@@ -1,4 +1,4 @@
-"""The loss that each row of a table of measurements stands for."""
+"""The measured loss of each row in a table of measurements."""
 
 import re
 
@@ -17,51 +17,51 @@ from ..tables.qualified_values import Terms, value_of
 from ..tables.user_table import quoted
 from ..tables.vocabulary import FIELD, LEVEL, LOSS, SNR
 
-# A loss and a level that differ by more than their rounding cannot both be right.
+# A loss and a signal level that differ by more than this rounding error cannot both be right.
 _ROUNDING_DB = 1.0
-_A_LEVEL = re.compile(r"-\d+(\.\d+)?")
+_NEGATIVE_NUMBER = re.compile(r"-\d+(\.\d+)?")
 
 
 def measured_columns(reader: CellReader) -> dict[str, Column]:
-    """The loss, the level and the field strength, in the order in which they count.
+    """Return the columns of loss, signal level and field strength, in order of precedence.
 
-    One that the user has named stands alone.
+    If the user has chosen any of these columns, only the chosen ones are returned.
     """
     fields = reader.layout.fields
     present = [name for name in (LOSS, LEVEL, FIELD) if name in fields]
     names = [name for name in present if fields[name].is_chosen] or present
     if len(names) > 1 and FIELD in reader.layout.rivals:
-        # Two field strengths are no error where another column is read first.
+        # Two field strength columns are not an error if another column takes precedence.
         names = [name for name in names if name != FIELD]
     if names:
         return {name: column for name in names if (column := reader.layout.column(name))}
     _check_line_breaks(reader)
     numeric = [each.name for each in reader.layout.unread if has_numbers(reader.table, each.name)]
-    # A level is negative, so those columns come first.
+    # A signal level is negative, so columns with negative numbers are listed first.
     numeric.sort(key=lambda name: not _has_negatives(reader, name))
     others = f" Other columns of numbers: {quoted(numeric, 8)}." if numeric else ""
     if SNR in fields:
-        others += " An SNR alone does not tell the level."
+        others += " An SNR alone does not give the signal level."
     if any("rsrp" in name.lower() for name in numeric):
         others += " For an RSRP, give the power of one subcarrier."
     raise FileError(
-        f"The table has no column {LOSS} or {LEVEL}, and no {FIELD}: add one, or name it like "
+        f"The table has no column {LOSS}, {LEVEL} or {FIELD}. Add one, or choose an existing column with "
         f'`columns` {LEVEL}="HEADER".{others}'
     )
 
 
 def _has_negatives(reader: CellReader, name: str) -> bool:
-    return any(map(_A_LEVEL.fullmatch, reader.table.distinct_texts(name)))
+    return any(map(_NEGATIVE_NUMBER.fullmatch, reader.table.distinct_texts(name)))
 
 
 def _check_line_breaks(reader: CellReader) -> None:
-    """Some versions of Meshtastic's range test end each line before its last cell."""
+    """Refuse a table whose lines break before the last cell, as some Meshtastic range test logs do."""
     table, names = reader.table, reader.table.own_names
     last = next((each for each in reader.layout.unread if each.name == names[-1]), None)
     firsts = table.texts(names[0])[1:]
-    if last and last.header.quantity == LEVEL and firsts and all(map(_A_LEVEL.fullmatch, firsts)):
+    if last and last.header.quantity == LEVEL and firsts and all(map(_NEGATIVE_NUMBER.fullmatch, firsts)):
         raise FileError(
-            f"Each RSSI in '{last.name}' has slipped to the start of the next line, so the other cells are "
+            f"Each RSSI in '{last.name}' is at the start of the next line, so the other cells are "
             "in the wrong columns. Move each RSSI back to the end of the line before it."
         )
 
@@ -69,11 +69,11 @@ def _check_line_breaks(reader: CellReader) -> None:
 def measured_losses_db(
     reader: CellReader, columns: dict[str, Column], links: Links
 ) -> tuple[FloatArray, BoolArray]:
-    """Each row's total loss, which is NaN if it has none; and the rows whose loss follows from the budget."""
+    """Return each row's total loss (NaN if it has none), and which losses come from the link budget."""
     own_db = _values(reader, LOSS, columns[LOSS]) if LOSS in columns else np.full(reader.table.count, np.nan)
     loss_db = own_db
     for name in (each for each in columns if each != LOSS):
-        # A field strength is read only where a row has nothing else.
+        # A field strength is read only where a row has no loss and no signal level.
         source = reader.only(np.isnan(loss_db)) if name == FIELD else reader
         levels_dbm = _levels_dbm(source, name, columns[name], links)
         of_level_db = _loss_from_levels(reader, name, columns[name], links, levels_dbm, loss_db)
@@ -82,16 +82,16 @@ def measured_losses_db(
 
 
 def _values(reader: CellReader, name: str, column: Column) -> FloatArray:
-    """Loggers write 0 or -999 for no reading, so what is not possible is that row's error."""
+    """Return a column's values. An impossible value, like a logger's 0 or -999, fails only its row."""
     row, unit = MEASURED[name], column.header.unit
-    # A level under "dB" is in dBm: nobody gives one relative to anything else.
+    # A signal level with the unit "dB" is always in dBm.
     terms = Terms(unit="" if unit == "db" else unit)
     values = reader.numbers(column, lambda text, mark: value_of(row, text, terms, mark)[1])
     for index in np.flatnonzero(~np.isnan(values) & ~row.allows(values)).tolist():
         reader.found.fail(
             [index],
             f"Column '{column.name}': a {row.label} of {values[index]:g} {row.unit} is not possible. "
-            f"{row.help} Leave the cell empty where nothing was heard.",
+            f"{row.help} Leave the cell empty where no signal was received.",
         )
     reader.doubt_notes(column, name)
     how = unit_symbol(terms.unit) if terms.unit else row.unit
@@ -100,7 +100,7 @@ def _values(reader: CellReader, name: str, column: Column) -> FloatArray:
 
 
 def _levels_dbm(reader: CellReader, name: str, column: Column, links: Links) -> FloatArray:
-    """The signal at the receiver's input."""
+    """Return the signal level at the receiver's input."""
     values, radio = _values(reader, name, column), links.radio
     if name == FIELD:
         net_gain_dbi = radio["rx_gain_dbi"] - radio["rx_feeder_loss_db"]
@@ -121,14 +121,15 @@ def _levels_dbm(reader: CellReader, name: str, column: Column, links: Links) -> 
 
 
 def _warn_unused_snr(reader: CellReader, level: Column) -> None:
-    """Under the noise, an RSSI overstates the signal by the whole of a negative SNR."""
+    """Warn about an unused SNR column. Below the noise, an RSSI overstates the signal by the negative SNR."""
     if SNR in reader.layout.declined or level.name.lower() == LEVEL:
         return
     for name in (each for each in reader.table.own_names if "snr" in each.lower()):
         if _has_negatives(reader, name):
             reader.found.doubts.append(
                 f"Column '{name}' has negative values, and was not used. If '{level.name}' is an RSSI, it "
-                f'includes the noise and hides loss: give `columns` {SNR}="{name}".'
+                "includes the noise, so the measured loss is too low. To correct it, give `columns` "
+                f'{SNR}="{name}".'
             )
             return
 
@@ -136,22 +137,22 @@ def _warn_unused_snr(reader: CellReader, level: Column) -> None:
 def _loss_from_levels(
     reader: CellReader, name: str, column: Column, links: Links, levels_dbm: FloatArray, loss_db: FloatArray
 ) -> FloatArray:
-    """`loss_db` has the losses that the rows give in another column."""
+    """Return the loss that each signal level implies. `loss_db` has the losses from other columns."""
     of_level_db = received_dbm(links.radio, 0.0) - levels_dbm
-    lacks_power = np.isnan(loss_db) & ~np.isnan(levels_dbm) & np.isnan(of_level_db)
+    has_no_power = np.isnan(loss_db) & ~np.isnan(levels_dbm) & np.isnan(of_level_db)
     reason = (
-        f"A level in '{column.name}' tells the loss only with the power that was sent: set `tx_power_dbm` or "
-        "`eirp_dbm`, with the gains, or add a column tx_power_dbm."
+        f"The transmitter power is needed to convert the signal levels in '{column.name}' to losses. Set "
+        "`tx_power_dbm` or `eirp_dbm` and the gains, or add a column tx_power_dbm."
     )
-    if lacks_power.any() and np.isnan(np.fmax(loss_db, of_level_db)).all():
+    if has_no_power.any() and np.isnan(np.fmax(loss_db, of_level_db)).all():
         raise InputError(" ".join([reason, *reader.found.doubts]))
-    reader.found.fail(np.flatnonzero(lacks_power), reason)
+    reader.found.fail(np.flatnonzero(has_no_power), reason)
     # A pattern, whose loss is not known yet, can only lower the level.
     with_antenna = links.resolved.has_antenna
     excess_db = of_level_db - loss_db
     reader.found.doubt(
         np.flatnonzero(np.where(with_antenna, -excess_db, np.abs(excess_db)) > _ROUNDING_DB),
-        f"The measured loss is not what the budget makes of '{column.name}', and the loss was used. To use "
-        f"the level, give {column_option_hint(name, column)}.",
+        f"The measured loss differs from the loss that the link budget gives for '{column.name}'. The "
+        f"measured loss was used. To use the signal level, give {column_option_hint(name, column)}.",
     )
     return of_level_db

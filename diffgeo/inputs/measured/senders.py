@@ -1,4 +1,4 @@
-"""Which transmitter each measurement is of, and which rows are to be compared."""
+"""Matching of measurements to their transmitters, and selection of the rows to compare."""
 
 import re
 import unicodedata
@@ -15,12 +15,12 @@ from ..tables.column_overrides import chosen_name
 from ..tables.site_names import names_in
 from ..tables.user_table import UserTable, quoted, rows_by_value
 
-# Whole headers, in small letters and without punctuation.
-_OF_A_SENDER = re.compile(
+# Whole headers, in lower case and without punctuation.
+_TRANSMITTER_HEADER = re.compile(
     r"(rx|tx|serving)?(gateway|gw|cell|sector|site|tower|transmitter|tx|sender|from|repeater|ap|basestation"
     r"|enb|enodeb|gnb|pci|ci|cid|eci|bssid|ssid|mac)s?(id|eui|name|no|number)?"
 )
-_OF_A_RELAY = re.compile(r"hops?(limit|count|away|used|taken)?|relay(ed|node|edby)?|via|viamqtt")
+_RELAY_HEADER = re.compile(r"hops?(limit|count|away|used|taken)?|relay(ed|node|edby)?|via|viamqtt")
 _DIRECT = {"0", "no", "false", "direct"}
 
 
@@ -37,38 +37,43 @@ def _labels(table: UserTable, column: str) -> list[str]:
 
 
 def parse_only(texts: Iterable[str]) -> dict[str, str]:
-    """Texts like `gateway_id=hill`, as the value by header."""
+    """Parse texts like `gateway_id=hill` into a value for each header."""
     only: dict[str, str] = {}
     for text in texts:
         header, is_pair, value = (each.strip() for each in text.strip().strip('"').partition("="))
         if not is_pair or only.setdefault(header, value) != value:
             raise InputError(
-                f"`only`: '{text}' cannot be used: give each column one value, like gateway_id=hill."
+                f"`only`: '{text}' cannot be used. Give each column one value, like gateway_id=hill."
             )
     return only
 
 
 def chosen_rows(table: UserTable, only: Mapping[str, object]) -> BoolArray:
-    """The rows that have each of these values, by header."""
+    """Return a mask of the rows that have all these values, which are given by header."""
     rows = np.ones(table.count, dtype=bool)
     for header, value in only.items():
         if not (column := chosen_name(header, "", table.own_names)):
-            raise InputError(f"`only`: there is no column '{header}', only {quoted(table.own_names)}.")
+            raise InputError(
+                f"`only`: there is no column '{header}'. The columns are {quoted(table.own_names)}."
+            )
         rows &= np.array(_labels(table, column), dtype=object) == _label(str(value).strip())
         if not rows.any():
-            held = (
+            contents = (
                 quoted(filter(None, dict.fromkeys(names_in(table, column))), 8)
                 if table.distinct_texts(column)
                 else "nothing"
             )
-            raise InputError(f"`only`: no row is left with '{value}' in '{column}', which holds {held}.")
+            raise InputError(
+                f"`only`: no row is left with '{value}' in '{column}'. That column contains {contents}."
+            )
     return rows
 
 
 def site_rows(reader: CellReader, sites: Sites, wanted: BoolArray) -> IntArray:
-    """For each measurement, the row of its transmitter. One that names no usable site fails.
+    """Return, for each measurement, the row of its transmitter in `sites`.
 
-    The two columns that name the sites are those that match in the most rows.
+    A measurement that names no usable site fails. The tables are joined on the pair of columns that matches
+    in the most rows.
     """
     table, theirs = reader.table, sites.table
     named = reader.layout.fields.get("name")
@@ -86,18 +91,20 @@ def site_rows(reader: CellReader, sites: Sites, wanted: BoolArray) -> IntArray:
 
     def matches(pair: tuple[str, str]) -> tuple[int, bool]:
         own, their = pair
-        is_sender = bool(_OF_A_SENDER.fullmatch(_key(own)))
+        is_transmitter = bool(_TRANSMITTER_HEADER.fullmatch(_key(own)))
         # Any two columns of numbers can have values in common.
         is_key = (their == sites.name_column or _key(own) == _key(their)) and len(counts[own]) < table.count
-        return sum(counts[own][name] for name in site_of[their]) if is_sender or is_key else 0, is_sender
+        return sum(
+            counts[own][name] for name in site_of[their]
+        ) if is_transmitter or is_key else 0, is_transmitter
 
     best = max(((own, their) for own in own_columns for their in site_columns), key=matches, default=None)
     if best is None or not matches(best)[0]:
         if len(sites) == 1:
             return np.zeros(table.count, dtype=int)
         raise FileError(
-            "No column of the measurements names the sites: add a column 'site' with each row's transmitter. "
-            f"Each site needs a name of its own in `sites`, which has {quoted(sites.names, 5)}."
+            "No column of the measurements names the sites. Add a column 'site' with each row's "
+            f"transmitter. Each site needs a unique name in `sites`, which has {quoted(sites.names, 5)}."
         )
     own, their = best
     reader.found.inputs["transmitter"] = f"'{own}', matched to '{their}' of `sites`"
@@ -113,12 +120,15 @@ def site_rows(reader: CellReader, sites: Sites, wanted: BoolArray) -> IntArray:
 
 
 def warn_mixed_rows(reader: CellReader, ends: FloatArray, wanted: BoolArray, is_from_one: bool) -> None:
-    """Warn of rows that came over another path than the one that they are compared with."""
+    """Warn about rows that were measured on a different path from the one that they are compared with."""
     table, rows = reader.table, np.flatnonzero(wanted).tolist()
     for column in reader.layout.unread:
         key = _key(column.name)
-        is_relay, is_sender = _OF_A_RELAY.fullmatch(key), is_from_one and _OF_A_SENDER.fullmatch(key)
-        if not (is_relay or is_sender):
+        is_relay, is_transmitter = (
+            _RELAY_HEADER.fullmatch(key),
+            is_from_one and _TRANSMITTER_HEADER.fullmatch(key),
+        )
+        if not (is_relay or is_transmitter):
             continue
         texts = names_in(table, column.name)
         counts = Counter(texts[row] for row in rows if texts[row])
@@ -131,8 +141,9 @@ def warn_mixed_rows(reader: CellReader, ends: FloatArray, wanted: BoolArray, is_
             )
             if counts.keys() - {direct}:
                 reader.found.doubts.append(
-                    f"Column '{column.name}' shows that some packets were relayed, and their level is that "
-                    f'of the last hop. Keep the direct ones with `only` "{column.name}={direct}".'
+                    f"Column '{column.name}' shows that some packets were relayed, so their signal level is "
+                    "that of the last hop. Keep only the direct packets with `only` "
+                    f'"{column.name}={direct}".'
                 )
         # A label that always has the same position names the measured point.
         elif 1 < len(counts) < len({(texts[row], *ends[row].tolist()) for row in rows if texts[row]}):

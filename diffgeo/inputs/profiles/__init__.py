@@ -1,4 +1,4 @@
-"""Profiles from files: text to a table, its headings to fields, and their cells to samples."""
+"""Reading and writing of terrain profile files."""
 
 from .profile_files import read_profile, write_profile
 

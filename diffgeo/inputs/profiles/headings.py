@@ -1,4 +1,4 @@
-"""What the header of a profile's column says, and which of its words were not understood."""
+"""Parsing of the column headers of a profile, including the words that are not understood."""
 
 import re
 from collections.abc import Mapping
@@ -48,7 +48,7 @@ _OWN_SPELLINGS = {
         "unit": SPELLINGS["part"]["unit"],
         "detail": "path profile point sample horizontal",
         "filler": "of the in value and plus ü über " + SPELLINGS["crs"]["EPSG:4326"],
-        # These show that a column is none of the ground, nor of what stands on it.
+        # These words show that a column is neither the ground elevation nor the clutter.
         "label": "id fid gid oid objectid index idx no nr num number count seq code class type category "
         "color colour name desc description note notes comment zone",
         "other": "slope grade gradient angle deg degrees interval step increment delta diff difference "
@@ -64,22 +64,26 @@ _STEMS = {"distance": "distan|dist(?=from|along)", "elevation": "eleva|altitud"}
 
 @dataclass(frozen=True)
 class Heading:
-    """`quantity` is a key of FIELDS, or one that the other columns settle: station, height, surface, x, y."""
+    """The parsed header of a profile's column.
+
+    `quantity` is a key of FIELDS, or a value whose meaning depends on the other columns: station, height,
+    surface, x or y.
+    """
 
     text: str
     quantity: str = ""
     unit: str = ""
     datum: str = ""
-    # That which a distance counts from.
+    # The end of the path from which a distance is measured.
     end: str = ""
     measures: frozenset[str] = frozenset()
     things: frozenset[str] = frozenset()
     marks: frozenset[str] = frozenset()
-    # With one of these the column may hold anything, so it is not read.
+    # Unknown words. With any of them the column could mean anything, so it is not read.
     unknown: tuple[str, ...] = ()
-    # These leave the name standing: the column is read, with a warning.
+    # Unknown words that do not change the meaning. The column is read, with a warning.
     unknown_notes: tuple[str, ...] = ()
-    # Its words without the unit.
+    # The header's words without the unit.
     name: str = ""
     is_chosen: bool = False
 
@@ -93,14 +97,14 @@ class Heading:
 
     @property
     def suggests_sea_level(self) -> bool:
-        """As `Tree top` and `Obstacle elevation` do, without saying so."""
+        """Whether the header implies a height above sea level, as `Tree top` and `Obstacle elevation` do."""
         is_a_sum = {"ground"} < self.things and self.quantity == "surface"
         is_a_top = "surface" in self.things or "top" in self.marks
         return is_a_sum or is_a_top or bool(self.measures & {"elevation", "level"})
 
 
 class ColumnChoice(NamedTuple):
-    """The user's own word on a column: the field as written, and the header or the column's number."""
+    """A column that the user chose: the field as written, and the column's header or number."""
 
     field: str
     wanted: str
@@ -108,7 +112,7 @@ class ColumnChoice(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def read_heading(text: str) -> Heading:
-    # A comment's mark may stand before the first name.
+    # A comment character may come before the first name.
     words = _without_origin(words_of(re.sub(r"^[#%]+\s*(?=\w)", "", text), _VOCABULARY))
     said: dict[str, list[str]] = {kind: [] for kind in _OWN_SPELLINGS}
     unknown: list[str] = []
@@ -133,24 +137,24 @@ def read_heading(text: str) -> Heading:
 
 
 def _without_origin(words: list[Word]) -> list[Word]:
-    """`Distance from Mount Hope (km)` without the place's name, which may be any."""
+    """Remove the site's name from a header like `Distance from Mount Hope (km)`."""
     start = next((at for at, word in enumerate(words) if word.text.startswith(("from", "along"))), 0)
     if not any(Meaning("measure", "distance") in word.meanings for word in words[:start]):
         return words
 
-    def tells_something(word: Word) -> bool:
+    def is_informative(word: Word) -> bool:
         kinds = {each.kind for each in word.meanings}
         is_a_step = word.text in ("previous", "prev", "last")
         return word.in_brackets or is_a_step or "end" in kinds or ("unit" in kinds and word is words[-1])
 
-    origin = read_header(" ".join(word.text for word in words[start + 1 :] if not tells_something(word)))
+    origin = read_header(" ".join(word.text for word in words[start + 1 :] if not is_informative(word)))
     is_far_end = (
         words[start].text == "from" and not origin.unknown and bool({"rx", "2"} & {origin.side, origin.party})
     )
     return [
         *words[:start],
         *words_of("from rx" if is_far_end else "from", _VOCABULARY),
-        *filter(tells_something, words[start + 1 :]),
+        *filter(is_informative, words[start + 1 :]),
     ]
 
 
@@ -159,7 +163,7 @@ def _meaning_of(word: Word, following: list[Word], said: Mapping[str, list[str]]
         return None
     kind, value = meaning = word.meanings[0]
     if word.text == "in":
-        # With no unit after it, it is inches.
+        # Without a unit after it, "in" means inches.
         return meaning if any(each.kind == "unit" for after in following for each in after.meanings) else None
     if kind == "end" and not {"origin", "goal"} & {*said["mark"]}:
         return None
@@ -167,11 +171,11 @@ def _meaning_of(word: Word, following: list[Word], said: Mapping[str, list[str]]
         return meaning if LENGTH_UNITS_M.get(value) == LENGTH_UNITS_M.get(said[kind][0]) else None
     if kind == "datum" and said[kind]:
         return meaning if value == said[kind][0] else None
-    # A note such as `(with curvature)` does not make the column another one; a unit does.
+    # A note such as `(with curvature)` does not change the column's meaning, but a unit does.
     is_a_note = word.in_brackets and not word.text.startswith("deg")
     if is_a_note and (value in ("label", "other") or (kind == "measure" and said[kind])):
         return None
-    # Nor does `(with trees)` make the elevation that of trees.
+    # The note `(with trees)` does not turn a ground elevation into a tree height.
     is_of_ground = said["measure"] == ["elevation"] and not said["thing"]
     if is_a_note and is_of_ground and value in ("clutter", "obstacle", "cover"):
         return None
@@ -190,7 +194,7 @@ def _quantity_of(heading: Heading) -> str:
     if "surface" in things or ("ground" in things and heading.names_clutter):
         return "elevation" if things == {"ground", "surface"} else "surface"
     if heading.names_clutter:
-        # A bare `Land cover` holds the codes of classes.
+        # A bare `Land cover` contains class codes.
         return "" if things == {"cover"} and not (measures or heading.unit) else "clutter"
     if heading.datum == "ground":
         return "" if things else "height"
@@ -202,24 +206,27 @@ def _quantity_of(heading: Heading) -> str:
 
 
 def chosen_fields(columns: Mapping[str, str]) -> dict[str, ColumnChoice]:
-    """The user's choices by quantity."""
+    """Return the user's column choices, by quantity."""
     chosen = {}
     for field, wanted in columns.items():
-        said, place = read_heading(field), read_header(field)
-        if place.is_understood and place.quantity in PLACES and not place.part:
-            chosen[place.quantity] = ColumnChoice(field, str(wanted))
+        said, coordinate = read_heading(field), read_header(field)
+        if coordinate.is_understood and coordinate.quantity in PLACES and not coordinate.part:
+            chosen[coordinate.quantity] = ColumnChoice(field, str(wanted))
         elif said.is_understood and said.quantity in FIELDS and not said.unknown_notes:
             chosen[said.quantity] = ColumnChoice(field, str(wanted))
         else:
             raise InputError(
-                f"`columns`: '{field}' is not a field of a profile: use one like distance_km, elevation_ft, "
-                "clutter_m, clutter_amsl_m, lat or lon."
+                f"`columns`: '{field}' is not a field of a profile. Use a field like distance_km, "
+                "elevation_ft, clutter_m, clutter_amsl_m, lat or lon."
             )
     return chosen
 
 
 def heading_as_chosen(field: str, name: str) -> Heading:
-    """The field's word overrules the header's, but under its usual name a field is named, not described."""
+    """Return the heading of a chosen column. The field's unit and datum override those of the header.
+
+    A standard field name such as `distance_m` only identifies the field, so the header's unit is kept.
+    """
     said, own = read_heading(field), read_heading(name)
     is_usual = field.lower() in (*FIELDS, *FIELDS.values())
     return replace(

@@ -1,4 +1,4 @@
-"""Profiles in and out: distance and elevation, or positions and elevation."""
+"""Reading and writing of profiles, given as distances and elevations or as positions and elevations."""
 
 from collections.abc import Mapping
 
@@ -24,20 +24,50 @@ def read_profile(
     columns: Mapping[str, str] | None = None,
     crs: str | None = None,
 ) -> Profile:
-    """Read a profile from a table, GPX, KML or KMZ. Its `inputs` say what was read.
+    """Read a terrain profile from a delimited text file, or from a GPX, KML or KMZ file.
 
-    Units come from the header. `distance_unit` and `z_unit` supply what it lacks; the default is metres.
-    `columns` overrules every guess, as in `{"clutter_ft": "Trees"}`. `crs` is that of a table's coordinates.
+    Parameters
+    ----------
+    path : str or os.PathLike
+        The file. A table needs elevations, and either distances or positions. It may also have clutter
+        heights and radio-climatic zones. A GPX, KML or KMZ file needs one line, or a series of points, with
+        elevations.
+    distance_unit : str, optional
+        The unit of a table's distances if the file states none, such as "m", "km", "ft" or "mi". The default
+        is metres.
+    z_unit : str, optional
+        The unit of a table's elevations and clutter heights if the file states none. The default is metres.
+    encoding : str, optional
+        The text encoding, such as "cp1251". By default it is detected.
+    columns : mapping of str to str, optional
+        The column for each field, by header or by number from 1, such as `{"clutter_ft": "Trees"}`. This
+        overrides the automatic detection. An empty string means that no column is used for the field.
+    crs : str, optional
+        The CRS of a table's x and y coordinates, such as "EPSG:32616".
+
+    Returns
+    -------
+    Profile
+        The profile. Its `inputs` say which columns and units were used, and its `warnings` list any uncertain
+        guesses.
+
+    Raises
+    ------
+    FileError
+        If the file cannot be read, its columns cannot be identified, or a value is impossible.
+    InputError
+        If a unit or a field of `columns` is not known, or if `columns` or `crs` is given for a file that is
+        not a table.
     """
     file = existing_file(path)
     for unit in (distance_unit, z_unit):
         if unit and not length_unit_m(unit):
-            raise InputError(f"'{unit}' is not a unit of length: use m, km, ft or mi.")
+            raise InputError(f"'{unit}' is not a unit of length. Use m, km, ft or mi.")
     warn_repeated_fields(columns)
     chosen = chosen_fields(columns or {})
     is_a_track = file.suffix.lower() in (".gpx", ".kml", ".kmz")
     if is_a_track and (chosen or crs):
-        raise InputError(f"'{file.name}' is not a table: leave out `columns` and `layer_crs`.")
+        raise InputError(f"'{file.name}' is not a table. Leave out `columns` and `layer_crs`.")
     try:
         if is_a_track:
             return read_track(file, encoding)
@@ -48,7 +78,23 @@ def read_profile(
 
 
 def write_profile(profile: Profile, path: PathLike) -> None:
-    """Save a profile as CSV that `read_profile` reads back to the same numbers."""
+    """Write a terrain profile as a CSV file that `read_profile` can read back.
+
+    The columns are `distance_m` and `elevation_m`, followed by `clutter_m`, `zone`, `lat` and `lon` if the
+    profile has them.
+
+    Parameters
+    ----------
+    profile : Profile
+        The profile to write.
+    path : str or os.PathLike
+        The file to write. An existing file is replaced.
+
+    Raises
+    ------
+    FileError
+        If the file cannot be written.
+    """
     profile = profile.with_open_ends()
     columns = {"distance_m": profile.distance_m, "elevation_m": profile.elevation_m}
     if profile.clutter_m is not None:

@@ -12,17 +12,17 @@ from .headings import FIELDS, ColumnChoice, Heading, heading_as_chosen, read_hea
 
 @dataclass
 class Roles:
-    """For each of FIELDS, the columns that could be it; and those that could place the samples."""
+    """The candidate columns for each of FIELDS, and the columns that could give the samples' positions."""
 
     distance: list[Heading]
     elevation: list[Heading]
     clutter: list[Heading]
-    # The quantity of each, by its header.
-    places: dict[str, str] = field(default_factory=dict)
+    # The quantity of each coordinate column, by its header.
+    coordinates: dict[str, str] = field(default_factory=dict)
 
     @property
     def has_positions(self) -> bool:
-        found = set(self.places.values())
+        found = set(self.coordinates.values())
         return {"lat", "lon"} <= found or {"x", "y"} <= found or bool(found & {"lat_lon", "lon_lat"})
 
     @property
@@ -31,24 +31,24 @@ class Roles:
 
 
 def named_columns(chosen: Mapping[str, ColumnChoice], names: Sequence[str]) -> dict[str, ColumnChoice]:
-    """The choices with each header as the table has it. A number counts the columns from 1."""
+    """Return the choices with each header spelled as in the table. Column numbers start at 1."""
     by_number = {str(number): name for number, name in enumerate(names, start=1)}
     named = {}
     for quantity, (text, wanted) in chosen.items():
         name = wanted and (chosen_name(wanted, "", names) or by_number.get(wanted))
         if name is None:
-            raise InputError(f"`columns`: there is no column '{wanted}', only {quoted(names)}.")
+            raise InputError(f"`columns`: there is no column '{wanted}'. The columns are {quoted(names)}.")
         named[quantity] = ColumnChoice(text, name)
     return named
 
 
 def roles_of(names: Sequence[str], chosen: Mapping[str, ColumnChoice], has_crs: bool) -> Roles:
-    """`chosen` has the headers as they are in `names`."""
+    """Assign the columns to their roles. The headers in `chosen` must be spelled as in `names`."""
     taken = {each.wanted for each in chosen.values()}
     free = [name for name in names if name not in taken]
     understood = [heading for heading in map(read_heading, free) if heading.is_understood]
 
-    def those(*quantities: str) -> list[Heading]:
+    def of_quantity(*quantities: str) -> list[Heading]:
         return [each for each in understood if each.quantity in quantities]
 
     def first_of(quantity: str, *guesses: list[Heading]) -> list[Heading]:
@@ -57,28 +57,30 @@ def roles_of(names: Sequence[str], chosen: Mapping[str, ColumnChoice], has_crs: 
         return next(filter(None, guesses), [])
 
     # Alone, x and y are the axes of a plot; beside a distance or a height, they are coordinates.
-    x_axis, y_axis = ([each for each in those(axis) if each.name == axis] for axis in "xy")
-    are_coordinates = bool(those("x") and those("y")) and bool(
-        those("distance", "station", "elevation", "height", "surface")
+    x_axis, y_axis = ([each for each in of_quantity(axis) if each.name == axis] for axis in "xy")
+    are_coordinates = bool(of_quantity("x") and of_quantity("y")) and bool(
+        of_quantity("distance", "station", "elevation", "height", "surface")
         or chosen.keys() & {"distance", "elevation"}
     )
     if are_coordinates:
         x_axis = y_axis = []
-    distance = first_of("distance", _likeliest(those("distance")), those("station"), x_axis)
-    heights = [each for each in those("height") if each.datum != "ground"]
-    grounds = _likeliest(those("elevation"))
+    distance = first_of("distance", _likeliest(of_quantity("distance")), of_quantity("station"), x_axis)
+    heights = [each for each in of_quantity("height") if each.datum != "ground"]
+    grounds = _likeliest(of_quantity("elevation"))
     plain_grounds = [each for each in grounds if "elevation" in each.measures or not _is_vague(each)]
     models = [each for each in grounds if each.things]
-    elevation = first_of("elevation", plain_grounds, heights, y_axis, models, those("surface"), grounds)
-    clutter = first_of("clutter", those("clutter", "surface"), those("height"))
+    elevation = first_of("elevation", plain_grounds, heights, y_axis, models, of_quantity("surface"), grounds)
+    clutter = first_of("clutter", of_quantity("clutter", "surface"), of_quantity("height"))
     kinds = {"lat", "lon"} | ({"x", "y"} if has_crs and are_coordinates else set())
     kinds |= set() if distance else {"lat_lon", "lon_lat"}
     clutter = [each for each in clutter if each not in elevation]
-    return Roles(distance, elevation, clutter, _places(free, kinds, chosen))
+    return Roles(distance, elevation, clutter, _coordinate_columns(free, kinds, chosen))
 
 
-def _places(names: list[str], kinds: set[str], chosen: Mapping[str, ColumnChoice]) -> dict[str, str]:
-    """The columns of these kinds of coordinate, other than those of the link's ends; and the chosen ones."""
+def _coordinate_columns(
+    names: list[str], kinds: set[str], chosen: Mapping[str, ColumnChoice]
+) -> dict[str, str]:
+    """Return the chosen coordinate columns, and others of these kinds that do not belong to a link's end."""
     kinds = kinds - {quantity for quantity, each in chosen.items() if not each.wanted}
     found = {
         each.text: each.quantity
@@ -103,25 +105,27 @@ def _likeliest(headings: list[Heading]) -> list[Heading]:
 
 
 def _is_vague(heading: Heading) -> bool:
-    """`Level` may be a signal's, and `SRTM` a check on the survey."""
+    """Return whether a header is vague. `Level` may be a signal level, and `SRTM` a check on the survey."""
     is_only_a_datum = not heading.measures and not heading.things
     return "model" in heading.things or heading.name == "level" or is_only_a_datum
 
 
-def without_twins(headings: list[Heading]) -> list[Heading]:
-    """The same name with a second unit is left out."""
+def without_unit_duplicates(headings: list[Heading]) -> list[Heading]:
+    """Drop each heading that repeats an earlier name with a different unit."""
 
-    def is_twin(first: Heading, second: Heading) -> bool:
+    def is_duplicate(first: Heading, second: Heading) -> bool:
         return first.name == second.name and second.unit not in ("", first.unit)
 
-    return [each for at, each in enumerate(headings) if not any(is_twin(one, each) for one in headings[:at])]
+    return [
+        each for at, each in enumerate(headings) if not any(is_duplicate(one, each) for one in headings[:at])
+    ]
 
 
-def only(quantity: str, headings: list[Heading], label: str) -> Heading:
-    first, *rivals = without_twins(headings)
+def single_heading(quantity: str, headings: list[Heading], label: str) -> Heading:
+    first, *rivals = without_unit_duplicates(headings)
     if rivals:
         raise FileError(
-            f"Both '{first.text}' and '{rivals[0].text}' in '{label}' could be the {quantity}: choose with "
+            f"Both '{first.text}' and '{rivals[0].text}' in '{label}' could be the {quantity}. Choose with "
             f'`columns` {FIELDS[quantity]}="{first.text}", or remove one.'
         )
     return first

@@ -1,4 +1,4 @@
-"""From a profile's table, or from positions and heights, to its samples."""
+"""Conversion of a profile's table, or of positions and heights, to a `Profile`."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -19,8 +19,8 @@ from ..tables.positions import coordinates
 from ..tables.user_table import UserTable
 from .headings import Heading
 from .lengths import read_lengths
-from .obstacles import doubt_unread, read_clutter
-from .roles import only
+from .obstacles import read_clutter, warn_ignored_columns
+from .roles import single_heading
 from .sheets import ProfileTable, is_unnamed
 from .zones import read_zones
 
@@ -30,7 +30,7 @@ _SHORT_PATH_M = 500
 
 @dataclass
 class ProfileSamples:
-    """A file's heights, in its own order, and all that is known of where they are."""
+    """The heights in a file, in the file's order, with their positions if those are known."""
 
     elevation_m: FloatArray
     clutter_m: FloatArray | None = None
@@ -41,9 +41,9 @@ class ProfileSamples:
     zone: NDArray[Any] | None = None
 
     def profile(self, distance_m: FloatArray | None = None) -> Profile:
-        """At these distances, or else at those of the positions."""
+        """Return the profile at these distances, or otherwise at distances computed from the positions."""
         if len(self.elevation_m) < 2:
-            raise InputError("The profile has fewer than two points: give at least its two ends.")
+            raise InputError("The profile has fewer than two points. Give at least its two ends.")
         tx = rx = None
         if self.positions is not None:
             tx, *_, rx = (Site(lat=lat, lon=lon) for lat, lon in self.positions.tolist())
@@ -71,8 +71,8 @@ class ProfileSamples:
         off_m = float(np.abs(routes.distance_m * np.sin(turn_rad)).max())
         if off_m > max(30, 0.005 * length_m):
             self.warnings.append(
-                f"The points stray up to {format_length(off_m)} from the straight path between the ends, "
-                "so this is not quite the ground that the signal crosses."
+                f"The points are up to {format_length(off_m)} away from the straight path between the ends, "
+                "so the profile differs from the ground that the signal crosses."
             )
         if stated_m is None:
             self.inputs = {"distance_m": "from the positions"} | self.inputs
@@ -80,9 +80,9 @@ class ProfileSamples:
         span_m = float(np.ptp(stated_m))
         if abs(span_m - length_m) > max(30, 0.02 * length_m):
             self.warnings.append(
-                f"The path was taken as {format_length(span_m)} long, as its distances say, but its "
-                f"ends are {format_length(length_m)} apart: check the unit, or use the positions with "
-                "`columns` distance_m=."
+                f"The file's distances give a path of {format_length(span_m)}, but its ends are "
+                f"{format_length(length_m)} apart. The distances were used. Check their unit, or use the "
+                "positions with `columns` distance_m=."
             )
         return stated_m
 
@@ -91,39 +91,41 @@ def profile_of(sheet: ProfileTable, distance_unit: str | None, z_unit: str | Non
     elevation_m = _ground_m(sheet, z_unit)
     clutter_m = read_clutter(sheet, elevation_m, z_unit)
     positions = _positions(sheet) if sheet.roles.has_positions else None
-    doubt_unread(sheet)
+    warn_ignored_columns(sheet)
     samples = ProfileSamples(
         elevation_m, clutter_m, positions, sheet.inputs, sheet.warnings, read_zones(sheet)
     )
     if not sheet.roles.distance:
         if positions is None:
-            raise FileError(f"'{sheet.label}' has no distances, and no numbers for positions: fill them in.")
+            raise FileError(
+                f"'{sheet.label}' has no distances and no numeric positions. Fill in one or the other."
+            )
         return samples.profile()
-    heading = only("distance", sheet.roles.distance, sheet.label)
+    heading = single_heading("distance", sheet.roles.distance, sheet.label)
     if positions is not None and not (heading.unit or distance_unit or heading.is_chosen):
         return samples.profile()
     return _at_distances(sheet, samples, heading, distance_unit)
 
 
 def _ground_m(sheet: ProfileTable, z_unit: str | None) -> FloatArray:
-    heading = only("elevation", sheet.roles.elevation, sheet.label)
+    heading = single_heading("elevation", sheet.roles.elevation, sheet.label)
     lengths = read_lengths(sheet, "elevation", heading, z_unit)
     for row in np.flatnonzero(is_no_ground(lengths.values_m / lengths.unit_m, lengths.unit_m)).tolist():
         raise sheet.error_at(
             row,
-            f"'{heading.text}' has the impossible elevation {sheet.table.texts(heading.text)[row]}: check "
-            "the unit, or leave the sample out if it stands for no-data.",
+            f"'{heading.text}' has the impossible elevation {sheet.table.texts(heading.text)[row]}. Check "
+            "the unit. If this is a no-data value, remove the sample.",
         )
     sheet.inputs["elevation_m"] = lengths.how
     return lengths.values_m
 
 
 def _positions(sheet: ProfileTable) -> FloatArray | None:
-    """Latitude and longitude, read as those of sites are."""
+    """Return each sample's latitude and longitude, read in the same way as those of sites."""
     whole = sheet.table
     chosen = {each.field: each.wanted for key, each in sheet.chosen.items() if key in PLACES}
     reader = reader_of(
-        UserTable(list(sheet.roles.places), whole.count, whole.cells, chosen=chosen, crs=whole.crs), "tx"
+        UserTable(list(sheet.roles.coordinates), whole.count, whole.cells, chosen=chosen, crs=whole.crs), "tx"
     )
     if not has_ends(reader.layout, ["tx"]):
         return None
@@ -131,7 +133,7 @@ def _positions(sheet: ProfileTable) -> FloatArray | None:
     for row, reason in sorted(reader.found.errors.items()):
         raise sheet.error_at(row, reason)
     sheet.inputs |= reader.found.inputs
-    if all(map(is_unnamed, sheet.roles.places)):
+    if all(map(is_unnamed, sheet.roles.coordinates)):
         sheet.inputs["positions"] += ", as latitude and longitude"
     sheet.warnings += reader.found.doubts
     return positions
@@ -150,11 +152,11 @@ def _at_distances(
     if not lengths.is_unit_known and profile.length_m < _SHORT_PATH_M:
         if profile.length_m < np.abs(np.diff(profile.elevation_m)).sum():
             raise FileError(
-                f"'{sheet.label}' gives no unit for its distances, and {profile.length_m:g} m is too short "
-                "for its heights: set `distance_unit` to km, mi or m."
+                f"'{sheet.label}' gives no unit for its distances, and a path of {profile.length_m:g} m is "
+                "too short for its changes in elevation. Set `distance_unit` to km, mi or m."
             )
         profile.warnings += (
-            f"The file gives no unit for its distances, so the path is {format_length(profile.length_m)} "
-            "long. If they are km or miles, set `distance_unit`.",
+            "The file gives no unit for its distances. They were read as metres, so the path is "
+            f"{format_length(profile.length_m)} long. If they are km or miles, set `distance_unit`.",
         )
     return profile.reversed() if from_rx and not is_falling else profile

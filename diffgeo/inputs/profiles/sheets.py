@@ -1,4 +1,4 @@
-"""The table in a profile's text: under a header, under a row of units, or with neither."""
+"""Detection of the table in a profile's text, with or without a header and a row of units."""
 
 import re
 from collections.abc import Mapping
@@ -18,22 +18,22 @@ from .roles import Roles, named_columns, roles_of
 
 _DELIMITERS = ";\t|,"
 _SUMMARY = re.compile(r"((grand|sub) ?)?(totals?|sum|summe|gesamt|mean|average):?", re.IGNORECASE)
-_WAY_OUT = (
-    "name them distance_m and elevation_m, or lat, lon and elevation_m; or say which they are, by header or "
-    "by number, like `columns` distance_km=1 `columns` elevation_m=2."
+_ADVICE = (
+    "Name the columns distance_m and elevation_m, or lat, lon and elevation_m. You can also choose them by "
+    "header or by number, like `columns` distance_km=1 `columns` elevation_m=2."
 )
 
 
 @dataclass
 class ProfileTable:
-    """A profile's table, what its columns are, and what has been found in them so far."""
+    """A profile's table, the roles of its columns, and the inputs and warnings collected so far."""
 
     label: str
     table: UserTable
     lines: list[int]
     chosen: Mapping[str, ColumnChoice]
     roles: Roles
-    # All that stands above the header.
+    # The text above the header.
     title: str
     inputs: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
@@ -51,21 +51,21 @@ def sheet_in(text: str, label: str, chosen: Mapping[str, ColumnChoice], crs: str
         }
         return not _is_sample(names) and roles_of(names, found, bool(crs)).is_complete
 
-    def is_part_of_one(names: list[str]) -> bool:
+    def is_partial_header(names: list[str]) -> bool:
         return len(names) > 1 and any(read_heading(name).quantity for name in names)
 
-    # Spaces part the words of a header too, so they count only where they part the numbers.
+    # Spaces also separate the words of a header, so a space is a delimiter only if it separates the numbers.
     has_spaced_rows = re.search(r"\d[ \t]+[^\s,;|]", "".join(text.strip().splitlines()[-1:]))
     delimiters = f"{_DELIMITERS} " if has_spaced_rows else _DELIMITERS
     table = (
         read_delimited(text, is_header, label, delimiters)
-        or _over_numbers(text, label)
-        or read_delimited(text, is_part_of_one, label, delimiters)
+        or _table_from_first_numbers(text, label)
+        or read_delimited(text, is_partial_header, label, delimiters)
     )
     if table is None:
-        raise FileError(f"The columns of '{label}' are not clear: {_WAY_OUT}")
+        raise FileError(f"The columns of '{label}' cannot be identified. {_ADVICE}")
     if not table.lines:
-        raise FileError(f"'{label}' has no samples under its header: give at least the two ends.")
+        raise FileError(f"'{label}' has no samples under its header. Give at least the two ends.")
     title = "\n".join(text.splitlines()[: table.lines[0] - 1][:-1])
     table = _with_units_in_header(_without_comment_mark(table))
     names = list(table.columns)
@@ -76,17 +76,17 @@ def sheet_in(text: str, label: str, chosen: Mapping[str, ColumnChoice], crs: str
         named = guessed | named
     roles = roles_of(names, named, bool(crs))
     if not roles.is_complete:
-        raise FileError(_not_clear(names, roles, label))
+        raise FileError(_unidentified_columns_message(names, roles, label))
     sheet = ProfileTable(label, cells, list(table.lines), named, roles, title, warnings=warnings)
     _refuse_a_summary(sheet)
     return sheet
 
 
 def _refuse_a_summary(sheet: ProfileTable) -> None:
-    """A row of sums would pass for a far and high last sample."""
+    """Refuse a last row of totals, which would be read as a distant and high sample."""
     for name in sheet.table.own_names:
         for text in filter(_SUMMARY.fullmatch, sheet.table.texts(name)[-1:]):
-            raise sheet.error_at(-1, f"'{text}' shows that it is no sample: remove the line.")
+            raise sheet.error_at(-1, f"'{text}' marks a summary row, which is not a sample. Remove the line.")
 
 
 def is_number(cell: str) -> bool:
@@ -98,13 +98,13 @@ def _is_sample(cells: list[str]) -> bool:
 
 
 def _is_a_unit(text: str) -> bool:
-    """Whether it is a unit and no name: `[km]`, `m a.s.l.`."""
+    """Return whether a text is only a unit, such as `[km]` or `m a.s.l.`."""
     heading = read_heading(text)
     return bool(heading.unit) and not (heading.measures or heading.things or heading.unknown)
 
 
-def _over_numbers(text: str, label: str) -> Table | None:
-    """The rows from the first that is all numbers, under whatever names them; or else numbered."""
+def _table_from_first_numbers(text: str, label: str) -> Table | None:
+    """Return the table that starts at the first row of numbers. The row above, if any, names its columns."""
 
     def split(delimiter: str) -> list[Row]:
         rows = split_rows(text, delimiter, label)
@@ -127,7 +127,7 @@ def _over_numbers(text: str, label: str) -> Table | None:
 
 
 def _without_comment_mark(table: Table) -> Table:
-    """In `# distance elevation`, parted by spaces, the mark names no column."""
+    """Remove the comment character from a space-separated header like `# distance elevation`."""
     names, columns = list(table.columns), list(table.columns.values())
     if names[0] in ("#", "%") and not any(columns[-1]):
         return Table(dict(zip(names[1:], columns, strict=False)), table.lines)
@@ -135,10 +135,10 @@ def _without_comment_mark(table: Table) -> Table:
 
 
 def _with_units_in_header(table: Table) -> Table:
-    """A row of units under the header becomes part of it."""
+    """Merge a row of units below the header into the header."""
     first = [(cells[0] or "").strip() for cells in table.columns.values()]
     if not any(first[1:]):
-        # Parted by spaces, brackets stay with what is before them.
+        # With spaces as the delimiter, text in brackets stays in the preceding cell.
         parts = re.findall(r"[(\[][^)\]]*[)\]]", first[0])
         first = parts if len(parts) == len(first) else first
     if not any(map(_is_a_unit, first)) or any(re.match(r"\W*\d", each) for each in first):
@@ -156,30 +156,30 @@ def is_unnamed(name: str) -> bool:
 
 
 def _by_order(table: UserTable) -> tuple[dict[str, ColumnChoice], list[str]]:
-    """What the columns are where no header says, and the doubts about that."""
+    """Guess the columns from their order when no header identifies them. Also return any warnings."""
     names = table.own_names
     headings = [read_heading(name) for name in names]
     has_no_header = all(map(is_unnamed, names))
     if len(names) == 2 and (has_no_header or all(each.unit for each in headings)):
         if headings[1].names_clutter or headings[1].datum == "ground":
             return {}, []
-        doubt = (
-            f"The headers {quoted(names)} are not understood, and were taken as the distance and the "
-            f'elevation. If that is right, say so with `columns` distance_m="{names[0]}" '
+        warning = (
+            f"The headers {quoted(names)} are not understood, and were read as the distance and the "
+            f'elevation. If that is right, confirm it with `columns` distance_m="{names[0]}" '
             f'`columns` elevation_m="{names[1]}".'
         )
         is_plain = has_no_header or all(map(_is_a_unit, names))
-        return _in_order(names, "distance", "elevation"), [] if is_plain else [doubt]
+        return _in_order(names, "distance", "elevation"), [] if is_plain else [warning]
     if has_no_header and len(names) == 3:
         first = _numbers(table, names[0])
-        doubt = (
-            "The file has no header, and its columns were taken as latitude, longitude and elevation. If "
-            "the first is a distance, say so with `columns` distance_km=1 `columns` elevation_m=2."
+        warning = (
+            "The file has no header, and its columns were read as latitude, longitude and elevation. If "
+            "the first is a distance, give `columns` distance_km=1 `columns` elevation_m=2."
         )
         starts_like_a_distance = first[0] == 0 and (np.diff(first) > 0).all()
-        return _in_order(names, "lat", "lon", "elevation"), [doubt] if starts_like_a_distance else []
+        return _in_order(names, "lat", "lon", "elevation"), [warning] if starts_like_a_distance else []
     if has_no_header and len(names) == 4 and (distance := _distance_between_positions(table)):
-        # The two between them are known to be no clutter.
+        # The two middle columns are coordinates, so there is no clutter.
         return _in_order([names[0], names[3], ""], distance, "elevation", "clutter"), []
     return {}, []
 
@@ -191,7 +191,7 @@ def _in_order(names: list[str], *fields: str) -> dict[str, ColumnChoice]:
 
 
 def _numbers(table: UserTable, name: str) -> np.ndarray:
-    """A column, or NaN if a cell is no number."""
+    """Return a column's numbers, or all NaN if any cell is not a number."""
     mark = decimal_mark(table.distinct_texts(name))
     try:
         return np.array([parse_number(text, mark) for text in table.texts(name)])
@@ -200,7 +200,7 @@ def _numbers(table: UserTable, name: str) -> np.ndarray:
 
 
 def _distance_between_positions(table: UserTable) -> str:
-    """The field of the first column, if it is the distance along the x and y that follow it."""
+    """Return the first column's distance field, if it is the distance along the next two columns."""
     distance, x, y = (_numbers(table, name) for name in table.own_names[:3])
     length = distance[-1] - distance[0]
 
@@ -218,18 +218,18 @@ def _distance_between_positions(table: UserTable) -> str:
     return ""
 
 
-def _not_clear(names: list[str], roles: Roles, label: str) -> str:
+def _unidentified_columns_message(names: list[str], roles: Roles, label: str) -> str:
     headings = [read_heading(name) for name in names]
     if roles.elevation and {"x", "y"} <= {each.quantity for each in headings}:
         return (
-            f"'{label}' has x and y but no distance: add distance_m, or give their CRS with `layer_crs`, "
+            f"'{label}' has x and y but no distance. Add distance_m, or give their CRS with `layer_crs`, "
             "like EPSG:32616."
         )
-    doubts = "".join(
+    unknown_words = "".join(
         f" In '{each.text}', '{' '.join(each.unknown)}' is not understood."
         for each in headings
         if each.quantity and each.unknown
     )
-    lacking = "distance" if roles.elevation else "elevation of the ground"
-    found = "" if all(map(is_unnamed, names)) else f", as none of {quoted(names)} is the {lacking}"
-    return f"The columns of '{label}' are not clear{found}: {_WAY_OUT}{doubts}"
+    missing = "distance" if roles.elevation else "elevation of the ground"
+    found = "" if all(map(is_unnamed, names)) else f", because none of {quoted(names)} is the {missing}"
+    return f"The columns of '{label}' cannot be identified{found}. {_ADVICE}{unknown_words}"

@@ -16,12 +16,12 @@ def read_track(file: Path, encoding: str | None) -> Profile:
     lines = _gpx_lines(root, file.name) if file.suffix.lower() == ".gpx" else _kml_lines(root, file.name)
     if len(lines) > 1:
         raise FileError(
-            f"'{file.name}' holds {len(lines)} lines: keep one, or use 'diffgeo links' with a DEM."
+            f"'{file.name}' contains {len(lines)} lines. Keep only one, or use 'diffgeo links' with a DEM."
         )
     lon, lat, elevation_m = np.array(lines[0], dtype=float).reshape(-1, 3).T
     if not np.nan_to_num(elevation_m).any():
-        raise FileError(f"'{file.name}' holds no elevations: use 'diffgeo links' with a DEM to get them.")
-    inputs = {"elevation_m": "the points' own, in m", "positions": f"{len(lat)} points, in WGS 84"}
+        raise FileError(f"'{file.name}' contains no elevations. Use 'diffgeo links' with a DEM to get them.")
+    inputs = {"elevation_m": "from the points, in m", "positions": f"{len(lat)} points, in WGS 84"}
     return ProfileSamples(elevation_m, positions=np.column_stack([lat, lon]), inputs=inputs).profile()
 
 
@@ -35,7 +35,8 @@ def _kml_lines(root: Element, label: str) -> list[list[Vertex]]:
     shapes = lines or list(root.find_all("Point"))
     if any((shape.child_text("altitudeMode") or "").startswith("relativeTo") for shape in shapes):
         raise FileError(
-            f"The heights in '{label}' are above the ground, not of it: use 'diffgeo links' with a DEM."
+            f"The heights in '{label}' are above the ground, so they are not ground elevations. Use "
+            "'diffgeo links' with a DEM."
         )
     vertices = [kml_vertices(shape, label) for shape in shapes]
     return vertices if lines else [list(itertools.chain(*vertices))]

@@ -25,7 +25,7 @@ def _plain(text: str) -> str:
 
 
 def read_zones(sheet: ProfileTable) -> NDArray[Any] | None:
-    """None if there is no such column. One of other zones, such as UTM's, is passed over."""
+    """Return each sample's zone, or None if there is no such column. Other zones, like UTM's, are ignored."""
     for name in (each for each in sheet.table.names if _HEADER.fullmatch(_plain(each))):
         texts = sheet.table.texts(name)
         zones = [_ZONES.get(_plain(text)) for text in texts]
@@ -34,7 +34,7 @@ def read_zones(sheet: ProfileTable) -> NDArray[Any] | None:
             return np.array(zones)
         if any(zone and len(text) > 2 for zone, text in zip(zones, texts, strict=True)):
             sheet.warnings.append(
-                f"The column '{name}' was not read, since '{texts[zones.index(None)]}' is no zone: give "
-                "each sample sea, coastal or inland."
+                f"The column '{name}' was ignored, because '{texts[zones.index(None)]}' is not a "
+                "radio-climatic zone. Use sea, coastal or inland for each sample."
             )
     return None

@@ -1,1 +1,1 @@
-"""Catalogues of radios: what they hold, how a file is read, and what a named radio gives to a link."""
+"""Catalogues of radios: their contents, their file format, and the inputs that a radio gives to a link."""

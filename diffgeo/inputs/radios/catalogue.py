@@ -10,11 +10,11 @@ import numpy as np
 from ...arrays import FloatArray, Floats
 from ..parameters.end_inputs import RX, TX, EndInputs
 
-_MOST_NAMED = 8
+_MAX_SUGGESTIONS = 8
 
 
 def name_key(name: str) -> str:
-    """What two spellings of one radio's name share."""
+    """Return a radio's name in a form that ignores letter case and spacing."""
     return " ".join(name.casefold().split())
 
 
@@ -39,7 +39,7 @@ class RadioModel:
     modulations: tuple[Modulation, ...] = ()
 
     def inputs_at(self, end: EndInputs) -> dict[str, float]:
-        """The values that it gives to a link at one end, by the names of the inputs."""
+        """Return the values that the radio gives to one end of a link, by input name."""
         values = {
             end.power: self.power_dbm,
             end.sensitivity: self.sensitivity_dbm,
@@ -49,7 +49,7 @@ class RadioModel:
         return {name: value for name, value in values.items() if value is not None}
 
     def back_off_db(self, rate_mbps: float, power_dbm: Floats) -> Floats:
-        """How far a link's power must fall for this rate. A power that is turned down already falls less."""
+        """Return the power reduction that this rate needs. It is less if the link's power is already low."""
         fast_enough = (each.power_dbm for each in self.modulations if each.rate_mbps >= rate_mbps)
         if (at_rate_dbm := next(fast_enough, None)) is None or self.power_dbm is None:
             return 0.0
@@ -57,20 +57,25 @@ class RadioModel:
 
 
 def _rate_mbps(
-    sender: RadioModel,
+    transmitter: RadioModel,
     receiver: RadioModel,
     power_dbm: Floats,
     sensitivity_dbm: Floats,
-    spare_dbm: FloatArray,
+    usable_dbm: FloatArray,
 ) -> FloatArray:
-    """The fastest rate of both radios whose sensitivity is met by `spare_dbm`; 0 if none is."""
-    fastest_mbps = sender.modulations[-1].rate_mbps if sender.modulations else np.inf
-    best_mbps = np.where(np.isnan(spare_dbm) | (not receiver.modulations), np.nan, 0.0)
+    """Return the fastest rate that both radios support at `usable_dbm`, or 0 if there is none.
+
+    `usable_dbm` is the received signal level minus the required margin.
+    """
+    fastest_mbps = transmitter.modulations[-1].rate_mbps if transmitter.modulations else np.inf
+    best_mbps = np.where(np.isnan(usable_dbm) | (not receiver.modulations), np.nan, 0.0)
     for each in receiver.modulations:
         rate_mbps = min(each.rate_mbps, fastest_mbps)
-        # A link's own sensitivity may be worse than the catalogue's, as in a noisy band.
-        needed_dbm = np.fmax(each.sensitivity_dbm, sensitivity_dbm) + sender.back_off_db(rate_mbps, power_dbm)
-        best_mbps = np.where(spare_dbm >= needed_dbm, rate_mbps, best_mbps)
+        # The link's sensitivity may be worse than the catalogue's, for example in a noisy band.
+        needed_dbm = np.fmax(each.sensitivity_dbm, sensitivity_dbm) + transmitter.back_off_db(
+            rate_mbps, power_dbm
+        )
+        best_mbps = np.where(usable_dbm >= needed_dbm, rate_mbps, best_mbps)
     return best_mbps
 
 
@@ -81,21 +86,23 @@ class Catalogue:
     radios: tuple[RadioModel, ...] = field(repr=False)
     name: str = ""
     path: str = field(default="", repr=False)
-    # Why a recorded file could not be read again. It then has no radios.
+    # The reason why a recorded file could not be read again. The catalogue is then empty.
     failure: str = field(default="", repr=False)
 
     def find(self, name: str | None) -> RadioModel | None:
-        """The radio of this name, in any letter case and spacing."""
+        """Return the radio with this name, ignoring letter case and spacing, or None."""
         return next((each for each in self.radios if name and name_key(each.name) == name_key(name)), None)
 
     def why_not_found(self, name: str) -> str:
-        """The message for a name that it lacks."""
+        """Return the error message for a name that is not in the catalogue."""
         if self.failure:
             return f"'{name}' cannot be looked up. {self.failure} Set `radios` to the catalogue's file."
         names = [each.name for each in self.radios]
-        likeliest = difflib.get_close_matches(name, names, _MOST_NAMED, 0)
-        choices = ", ".join(f"'{each}'" for each in likeliest) + (" or another" * (len(names) > _MOST_NAMED))
-        return f"The catalogue '{self.name}' has no radio '{name}': add it there, or choose from {choices}."
+        likeliest = difflib.get_close_matches(name, names, _MAX_SUGGESTIONS, 0)
+        choices = ", ".join(f"'{each}'" for each in likeliest) + (
+            " or another" * (len(names) > _MAX_SUGGESTIONS)
+        )
+        return f"The catalogue '{self.name}' has no radio '{name}'. Add it there, or choose from {choices}."
 
     def rates_mbps(
         self,
@@ -105,7 +112,7 @@ class Catalogue:
         levels: Mapping[str, FloatArray],
         needed_db: Floats,
     ) -> dict[str, FloatArray]:
-        """The highest data rate of each direction that still has the required margin.
+        """Return the highest data rate of each direction that still has the required margin.
 
         Parameters
         ----------

@@ -1,4 +1,4 @@
-"""Antenna patterns from files, one format to a module."""
+"""Reading of antenna pattern files, with one module for each format."""
 
 import os
 from dataclasses import replace
@@ -16,10 +16,27 @@ __all__ = ["read_pattern"]
 
 
 def read_pattern(path: PathLike) -> Pattern:
-    """A file of Planet (MSI), NSMA or Radio Mobile; or either of SPLAT!'s .az and .el, which reads both."""
+    """Read an antenna pattern from a file.
+
+    Parameters
+    ----------
+    path : str or os.PathLike
+        A file in the Planet (MSI), NSMA or Radio Mobile (.ant) format, or a SPLAT! .az or .el file. For
+        SPLAT!, the other file of the pair is read too if it is in the same folder.
+
+    Returns
+    -------
+    Pattern
+        The pattern. Its `doubts` are warnings about the file.
+
+    Raises
+    ------
+    FileError
+        If the file cannot be read, or its values are not a plausible pattern.
+    """
     file = existing_file(path)
     text, suffix = read_text(file, names_matter=False), file.suffix.lower()
-    # Makers give one format several endings, and `.ant` to several formats.
+    # Manufacturers use several extensions for one format, and `.ant` for several formats.
     if suffix in (".az", ".el"):
         pattern = splat_pattern(file)
     elif lines_with("PATCUT|GUNITS|REVNUM", text):

@@ -20,7 +20,7 @@ _GAIN_UNIT = re.compile(r"db[a-z]*", re.IGNORECASE)
 
 
 def msi_pattern(text: str, label: str) -> Pattern:
-    """A gain without a unit is in dBd, as the format has it."""
+    """Parse a Planet (MSI) pattern. A gain without a unit is in dBd, as the format specifies."""
     gain_lines: dict[int, str] = {}
     standard_lines = set()
     cuts: dict[str, list[list[float]]] = {}
@@ -30,7 +30,7 @@ def msi_pattern(text: str, label: str) -> Pattern:
         key, rest = key.upper(), list(filter(None, rest))
         try:
             if key in _CUTS and key in cuts:
-                raise InputError(f"it starts a second {key} cut: keep one pattern in each file.")
+                raise InputError(f"A second {key} cut starts here. Keep only one pattern in each file.")
             if key in _CUTS:
                 cuts[key], counts[key] = [], number_in(rest[0]) if rest else 360
             elif (gain := _GAIN_LINE.match(line)) and re.search(r"(?i)\d|db", gain[1]):
@@ -38,20 +38,20 @@ def msi_pattern(text: str, label: str) -> Pattern:
                 standard_lines |= {number} if key == "GAIN" else set()
             elif cuts and re.match(r"[-+−\d.]", key):
                 if len(rest) != 1:
-                    raise InputError("write an angle and a loss, with a space between.")
+                    raise InputError("Write an angle and a loss, separated by a space.")
                 cuts[next(reversed(cuts))].append([number_in(key), number_in(rest[0])])
         except InputError as error:
             raise FileError(f"Line {number} of '{label}': {error}") from error
     for name in _CUTS:
         if not cuts.get(name):
             raise FileError(
-                f"'{label}' has no {name} cut: give a pattern in the Planet (MSI) or the NSMA format, Radio "
+                f"'{label}' has no {name} cut. Give a pattern in the Planet (MSI) or the NSMA format, Radio "
                 "Mobile's .ant, or SPLAT!'s .az and .el."
             )
         if len(cuts[name]) != counts[name]:
             raise FileError(
-                f"'{label}' announces {counts[name]:g} {name} values and holds {len(cuts[name])}: "
-                "fix it, or download it again."
+                f"'{label}' declares {counts[name]:g} {name} values but contains {len(cuts[name])}. Fix the "
+                "file, or download it again."
             )
     horizontal, vertical = (np.array(cuts[name]) for name in _CUTS)
     for name, cut in zip(_CUTS, (horizontal, vertical), strict=True):
@@ -59,7 +59,7 @@ def msi_pattern(text: str, label: str) -> Pattern:
     check_whole_turn(horizontal, _CUTS[0], label)
     _check_losses(horizontal, vertical, label)
     if standard_lines:
-        # Beside the format's own keyword, a number under another, such as MAX_GAIN, is something else.
+        # If the standard keyword GAIN is present, numbers under other keywords like MAX_GAIN are ignored.
         gain_lines = {
             at: rest for at, rest in gain_lines.items() if at in standard_lines or not re.search(r"\d", rest)
         }
@@ -67,7 +67,7 @@ def msi_pattern(text: str, label: str) -> Pattern:
 
 
 def _gain_dbi(lines: dict[int, str], label: str) -> float | None:
-    """From what follows the word in each line about the gain, by the line's number."""
+    """Return the gain. `lines` has the text after the keyword of each gain line, by line number."""
     numbers = {at: _GAIN_UNIT.sub(" ", text).strip(" \t\xa0:=;,_\"'()[]") for at, text in lines.items()}
     units = {at: "".join(_GAIN_UNIT.findall(text)) for at, text in lines.items()}
     files_unit = next((units[at] for at in lines if units[at] and not numbers[at]), "dBd")
@@ -78,15 +78,15 @@ def _gain_dbi(lines: dict[int, str], label: str) -> float | None:
         except InputError as error:
             raise FileError(f"Line {at} of '{label}': {error}") from error
         if abs(gains_dbi[-1] - gains_dbi[0]) > 0.1:
-            raise FileError(f"Line {at} of '{label}' gives a second gain: keep only the right one.")
+            raise FileError(f"Line {at} of '{label}' gives a second gain. Keep only the correct one.")
     return gains_dbi[-1] if gains_dbi else None
 
 
 def _check_losses(horizontal: FloatArray, vertical: FloatArray, label: str) -> None:
-    cuts, way_out = (horizontal, vertical), "give each as dB below the peak, from 0 upward."
+    cuts, advice = (horizontal, vertical), "Give each value in dB below the peak, from 0 upward."
     if min(cut[:, 1].min() for cut in cuts) < -OVER_PEAK_DB:
-        raise FileError(f"'{label}' has negative values: {way_out}")
+        raise FileError(f"'{label}' has negative values. {advice}")
     is_relative_field = all(cut[:, 1].max() == 1 for cut in cuts)
     is_greatest_ahead = all(cut[:, 1].min() < cut[:, 1].max() == loss_in_cut_db(cut, 0) for cut in cuts)
     if is_relative_field or is_greatest_ahead:
-        raise FileError(f"'{label}' seems to hold gains or field strengths, not losses: {way_out}")
+        raise FileError(f"'{label}' seems to contain gains or field strengths, not losses. {advice}")
