@@ -1,4 +1,4 @@
-"""Decisions from losses: masts, sweeps, relays, the best tower, and how far measurements bear them out."""
+"""Planning tools: antenna heights, sweeps, relays, best towers and comparison with measurements."""
 
 from typing import TYPE_CHECKING
 

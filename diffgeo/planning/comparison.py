@@ -1,10 +1,10 @@
-"""Predictions against a user's measurements, on plain arrays: what the command and the QGIS plugin share."""
+"""Comparing predictions with measurements, on plain arrays. The command and the plugin share this."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -29,17 +29,21 @@ from ..propagation.cautions import ONE_OBSTACLE_METHODS
 from ..propagation.methods import METHODS, MODELS, QUICK_METHODS
 from ..terrain.dem import Dem
 from ..terrain.site import Site
-from .comparison_warnings import warnings_of
+from .comparison_warnings import comparison_warnings
 from .error_statistics import Neighbours, Score, score_of
 from .recommendation import Recommendation, recommend
-from .trials import Setting, ground_settings, settings_to_try, usual_form
+from .trials import Setting, canonical_setting, ground_settings, settings_to_try
 
-# What stands for the method where the links have different ones.
-OWN_METHODS = "each link's own"
-# Of the work, the run as given, which has every quick method.
-_FIRST_SHARE = 0.2
+if TYPE_CHECKING:
+    from distributed import Client
+    from pandas import DataFrame
+
+# The value of `Comparison.method` when the links have different methods.
+MIXED_METHODS = "each link's own"
+# The fraction of the work for the run with the user's setting, which computes every quick method.
+_FIRST_RUN_FRACTION = 0.2
 _PATH_TYPES = ("clear", "partial", "obstructed")
-_OF_THE_LINK = field_names(
+_LINK_FIELDS = field_names(
     "headline",
     "budget",
     "antenna",
@@ -57,52 +61,88 @@ _OF_THE_LINK = field_names(
 
 @dataclass(frozen=True)
 class Comparison:
-    """How the predictions differ from some measurements. A residual is the predicted less the measured loss.
+    """The result of `compare`: how the predictions differ from the measurements.
 
-    `scores` has each method's, and `by_path_type` those of the chosen `method` on each kind of path.
-    `by_ground` has that method's with each kind of surroundings and each height of clutter. `recommended` is
-    None if the measurements are at too few places.
+    A residual is the predicted minus the measured loss, in dB.
+
+    Attributes
+    ----------
+    method : str
+        The chosen method. It is "each link's own" if the links have different methods.
+    scores : dict of str to Score
+        The score of each method.
+    by_path_type : dict of str to Score
+        The chosen method's score on clear, partial and obstructed paths.
+    unmeasured_count : int
+        The number of rows that have no measurement.
+    failed_count : int
+        The number of rows that have an error.
+    has_levels : bool
+        Whether some measurements are signal levels or field strengths instead of losses.
+    has_own_extra_loss : bool
+        Whether a column of the table gives the extra loss.
+    inputs : dict of str to str
+        The source of each input.
+    warnings : list of str
+        Warnings about the inputs and the measurements.
+    table : dict of str to numpy.ndarray
+        The result fields, with one value for each row.
+    ends : numpy.ndarray
+        The `tx_lat`, `tx_lon`, `rx_lat` and `rx_lon` of each row, in degrees.
+    residuals : GeoDataFrame or DataFrame
+        A copy of the table of measurements, with the result fields added.
+    by_ground : dict of str to Score
+        The chosen method's score with each kind of surroundings and each clutter height.
+    recommended : Recommendation or None
+        The recommended inputs in `options`, and their cross-validated error in `rms_db`. It is None if the
+        measurements are at too few locations.
     """
 
     method: str
     scores: dict[str, Score]
     by_path_type: dict[str, Score]
-    # The rows that had no measurement, and those that had an error.
     unmeasured_count: int
     failed_count: int
-    # Whether some measurements were levels, and whether a column gave the extra loss.
     has_levels: bool
     has_own_extra_loss: bool
     inputs: dict[str, str]
     warnings: list[str]
-    # The fields of each row, and its tx_lat, tx_lon, rx_lat and rx_lon.
     table: Columns = field(repr=False, compare=False)
     ends: FloatArray = field(repr=False, compare=False)
-    # From `compare`: a copy of the user's table, with those fields.
-    residuals: Any = field(default=None, repr=False, compare=False)
+    # Set by `compare`, and None in the result of `compare_table`.
+    residuals: "DataFrame | None" = field(default=None, repr=False, compare=False)
     by_ground: dict[str, Score] = field(default_factory=dict)
     recommended: Recommendation | None = None
 
     @property
     def score(self) -> Score:
-        """That of the chosen method."""
+        """The chosen method's score."""
         return self.scores[self.method]
 
     @property
     def bias_db(self) -> float:
+        """The chosen method's mean residual, in dB."""
         return self.score.bias_db
 
     @property
     def spread_db(self) -> float | None:
+        """The standard deviation of the chosen method's residuals in dB, or None for a single point."""
         return self.score.spread_db
 
     @property
     def extra_loss_db(self) -> float:
-        """What removes the chosen method's bias, in place of any extra loss that the predictions had."""
+        """The extra loss in dB that removes the chosen method's bias. It replaces any given extra loss."""
         return self.score.extra_loss_db
 
     def to_dict(self) -> dict[str, Any]:
-        """The chosen method's score, and then the rest; ready for JSON."""
+        """Return the statistics as a dictionary that can be written as JSON.
+
+        Returns
+        -------
+        dict
+            The chosen method and the fields of its score, followed by the row counts, all other scores, the
+            recommendation and the warnings.
+        """
         return {
             "method": self.method,
             **asdict(self.score),
@@ -135,9 +175,12 @@ def compare_table(
     step_m: float | None = None,
     progress: Progress = quiet,
     workers: int | None = None,
-    client: Any = None,
+    client: "Client | None" = None,
 ) -> Comparison:
-    """Scores each method but an unchosen solver, and the surroundings and clutter. See `compare`."""
+    """Score the methods, surroundings and clutter heights. See `compare`.
+
+    A full-wave method is scored only if it is the chosen method.
+    """
     params = replace(params, dem_error_m=0)
     if sites is None:
         measured = measurements_in(table, params, tx, folder, only)
@@ -147,20 +190,21 @@ def compare_table(
             points, params, Sites(sites, "tx", "Site", table, sites_folder), folder, only
         )
     else:
-        raise InputError("Give one transmitter with `tx`, or several with `sites`, and not both.")
+        raise InputError("Give one transmitter with `tx`, or several with `sites`, but not both.")
     links, params = measured.links, _for_the_median(measured.links, params)
-    _warn_of_inputs(links, params, tx)
-    _check_some(measured)
+    _warn_about_inputs(links, params, tx)
+    _check_has_measurements(measured)
 
     compute = partial(analyze_batch, step_m=step_m, workers=workers, client=client)
     request = LinkRequest.for_links(params, links.radio, links.settings)
-    results = compute(links, dem, request, progress=part_of(progress, 0, _FIRST_SHARE))
+    results = compute(links, dem, request, progress=part_of(progress, 0, _FIRST_RUN_FRACTION))
     if request.antenna_ends:
         measured.loss_db -= np.where(measured.is_level, np.nan_to_num(results["pattern_loss_db"]), 0)
     columns = _with_residuals(results, measured)
     if np.isnan(columns["residual_db"]).all():
         row = int(np.flatnonzero(~np.isnan(measured.loss_db))[0])
-        reason = results["error"][row] or f"{results['method'][row]} gives no loss: choose another method."
+        no_loss = f"The method {results['method'][row]} cannot compute the loss. Choose another method."
+        reason = results["error"][row] or no_loss
         raise PathError(f"No measurement could be compared. Row {row + 1}: {reason}")
 
     given = Setting.as_given(links, dem, params)
@@ -169,7 +213,9 @@ def compare_table(
     residuals_db[given] = columns["residual_db"]
     untried = [each for each in settings_to_try(given, grounds) if each not in residuals_db]
     for done, setting in enumerate(untried):
-        stage = part_of(part_of(progress, _FIRST_SHARE, 1), done / len(untried), (done + 1) / len(untried))
+        stage = part_of(
+            part_of(progress, _FIRST_RUN_FRACTION, 1), done / len(untried), (done + 1) / len(untried)
+        )
         predicted_db = setting.predicted_db(links, dem, params, partial(compute, progress=stage))
         residuals_db[setting] = predicted_db - measured.loss_db
     columns |= {residual_field(each): residuals_db[given._replace(method=each)] for each in MODELS}
@@ -184,19 +230,19 @@ def _comparison(
     given: Setting,
     grounds: list[Setting],
 ) -> Comparison:
-    """The scores and the advice, from the fields of the run as given and the residuals of each setting."""
+    """Build the scores and the recommendation from the first run's fields and each setting's residuals."""
     links, used = measured.links, ~np.isnan(measured.loss_db + columns["free_space_loss_db"])
     methods = set(columns["method"][used])
-    method = methods.pop() if len(methods) == 1 else OWN_METHODS
+    method = methods.pop() if len(methods) == 1 else MIXED_METHODS
     neighbours = Neighbours.of(links.ends[used])
-    by_ground = {each.label: residuals_db[usual_form(each)] for each in grounds}
+    by_ground = {each.label: residuals_db[canonical_setting(each)] for each in grounds}
     by_method = {name: columns[residual_field(name)] for name in METHODS if residual_field(name) in columns}
     by_path = {
         kind: np.where(columns["path_type"] == kind, columns["residual_db"], np.nan) for kind in _PATH_TYPES
     }
     scored = partial(_scores, used=used, neighbours=neighbours, extra_db=columns["used_extra_loss_db"])
     scores = scored({method: columns["residual_db"]} | by_method)
-    # A column's extra loss stays, and an option's is replaced.
+    # An extra loss from a column is kept. An extra loss from an option is replaced.
     given_db = 0 if measured.has_own_extra_loss else columns["used_extra_loss_db"]
     advisable = {
         each: (db - given_db)[used] for each, db in residuals_db.items() if _is_advisable(each, given)
@@ -212,7 +258,10 @@ def _comparison(
         has_levels=bool(measured.is_level.any()),
         has_own_extra_loss=measured.has_own_extra_loss,
         inputs=links.found.inputs,
-        warnings=[*links.found.doubts, *warnings_of(columns, used, scores[method], neighbours, recommended)],
+        warnings=[
+            *links.found.doubts,
+            *comparison_warnings(columns, used, scores[method], neighbours, recommended),
+        ],
         table=columns,
         ends=links.ends,
         by_ground=scored(by_ground),
@@ -221,14 +270,17 @@ def _comparison(
 
 
 def _is_advisable(setting: Setting, given: Setting) -> bool:
-    """An option cannot overrule a column of methods, and a method for one obstacle fails on a map."""
+    """Return whether a setting may be recommended.
+
+    An option cannot override a column of methods, and a single-obstacle method is unsuitable for a map.
+    """
     return setting.method == given.method or (
         given.method is not None and setting.method not in ONE_OBSTACLE_METHODS
     )
 
 
 def _for_the_median(links: Links, params: LinkParameters) -> LinkParameters:
-    """Remove the inputs that ask for more than one median prediction, from the links and from `params`."""
+    """Remove the DEM error and any percentage other than 50 from the links and from `params`."""
     percents = [
         name for name in PERCENTS.values() if np.any(links.settings.get(name, getattr(params, name)) != 50)
     ]
@@ -238,47 +290,47 @@ def _for_the_median(links: Links, params: LinkParameters) -> LinkParameters:
     if percents:
         links.found.doubts.append(
             f"Measurements are compared with the median, so {listed(f'`{each}`' for each in percents)} "
-            "was taken as 50 %. Give your percentage again for the map, with the recommended options."
+            "was set to 50 %. For a map, give your percentage again with the recommended options."
         )
     return params.without(*percents)
 
 
-def _warn_of_inputs(links: Links, params: LinkParameters, tx: Site | None) -> None:
+def _warn_about_inputs(links: Links, params: LinkParameters, tx: Site | None) -> None:
     if has_weather(links.radio, params.rain_rate_raster).any():
         links.found.doubts.append(
-            "The weather is not in the comparison, so any loss to gases is in the bias."
+            "The comparison excludes fading and atmospheric gases, so the bias includes any loss from gases."
         )
     for name in (
         each for each in inputs_in("surroundings") if links.resolved.rows_from(each, *FROM_TABLES).any()
     ):
         links.found.doubts.append(
-            "A column gives surroundings, so no others were tried at that end. To try them, leave it out "
-            f"with `columns` {name}= and no header."
+            "A column gives the surroundings, so no other surroundings were tested at that end. To test "
+            f"them, ignore the column with `columns` {name}= and no header."
         )
     has_gain = links.resolved.rows_from("tx_gain_dbi", *FROM_TABLES)
     if params.eirp_dbm is not None and (has_gain & ~np.isnan(links.radio["eirp_dbm"])).any():
         links.found.doubts.append(
-            "The column of the transmitters' gains does not count, because `eirp_dbm` includes that gain. If "
-            "they are gateways that heard a node, give the node's EIRP as `tx_power_dbm`."
+            "The column of the transmitters' gains is ignored, because `eirp_dbm` includes the gain. If "
+            "the transmitters are gateways that received a node, give the node's EIRP as `tx_power_dbm`."
         )
     if tx and links.resolved.rows_from("tx_height_m", *FROM_TABLES).any():
         links.found.doubt(
             range(len(links)),
-            "A column gives the mast at `tx`. If it is that of the points that were heard, say so with "
+            "A column gives the antenna height at `tx`. If it is the height at the measured points, set "
             '`columns` rx_height_m="HEADER".',
         )
 
 
-def _check_some(measured: Measurements) -> None:
+def _check_has_measurements(measured: Measurements) -> None:
     if not np.isnan(measured.loss_db).all():
         return
     if errors := measured.links.found.errors:
         raise FileError(f"No measurement could be read. Row {min(errors) + 1}: {errors[min(errors)]}")
-    raise FileError("The column of measurements is empty: fill it in, or choose another with `columns`.")
+    raise FileError("The column of measurements is empty. Fill it in, or choose another with `columns`.")
 
 
 def _with_residuals(results: Columns, measured: Measurements) -> Columns:
-    """The answer first, since a table shows only its first few columns."""
+    """Return the result fields. The residual is first, because a table shows only its first columns."""
 
     def residuals_db(loss_db: FloatArray) -> FloatArray:
         predicted_db = total_loss_db(
@@ -292,7 +344,7 @@ def _with_residuals(results: Columns, measured: Measurements) -> Columns:
     return {
         "residual_db": residuals_db(results["loss_db"]),
         "compared_loss_db": measured.loss_db,
-        **{name: values for name, values in results.items() if name in _OF_THE_LINK},
+        **{name: values for name, values in results.items() if name in _LINK_FIELDS},
         **{
             residual_field(method): residuals_db(results[loss_field(method)])
             for method in METHODS
@@ -304,6 +356,6 @@ def _with_residuals(results: Columns, measured: Measurements) -> Columns:
 def _scores(
     residuals_db: Mapping[str, FloatArray], used: BoolArray, neighbours: Neighbours, extra_db: FloatArray
 ) -> dict[str, Score]:
-    """The score of each set of residuals that has any."""
+    """Score each set of residuals. A set that has only NaN is omitted."""
     found = {name: score_of(each[used], neighbours, extra_db[used]) for name, each in residuals_db.items()}
     return {name: score for name, score in found.items() if score}

@@ -1,8 +1,8 @@
-"""Predictions against a user's measurements, for a GeoDataFrame."""
+"""Comparing predictions with measurements in a GeoDataFrame."""
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING
 
 from ..inputs.parameters.link_parameters import LinkParameters
 from ..inputs.tables.data_frames import folder_of, table_in
@@ -12,45 +12,83 @@ from ..terrain.dem import Dem
 from ..terrain.site import Site
 from .comparison import Comparison, compare_table
 
+if TYPE_CHECKING:
+    from distributed import Client
+    from geopandas import GeoDataFrame
+    from pandas import DataFrame
+
 
 def compare(
-    measurements: Any,
+    measurements: "GeoDataFrame | DataFrame",
     dem: Dem,
     params: LinkParameters,
     *,
     tx: Site | None = None,
-    sites: Any = None,
+    sites: "GeoDataFrame | DataFrame | None" = None,
     only: Mapping[str, object] | None = None,
     columns: Mapping[str, str] | None = None,
     step_m: float | None = None,
     progress: Progress = quiet,
     workers: int | None = None,
-    client: Any = None,
+    client: "Client | None" = None,
 ) -> Comparison:
-    """Score each method, kind of surroundings and height of clutter against measurements.
+    """Compare predictions with measurements, and recommend the options to use.
+
+    Each method, kind of surroundings and clutter height is scored. A full-wave method is scored only if it is
+    the method in `params`.
 
     Parameters
     ----------
-    measurements
-        A table of links, as for `analyze_links`; or with `tx` or `sites`, a table of points. It has a column
-        `measured_loss_db`, the total loss; or `measured_dbm` or `measured_dbuv_m`, which need a power.
-    tx
-        The one transmitter that was received at the points.
-    sites
-        A table of several transmitters, as for `coverage`. A column of the points names each one's site.
-    only
-        The value that a row must have in some columns to be compared, like `{"gateway_id": "hill"}`.
-    dem, params, columns, step_m, progress, workers, client
-        As for `analyze_links`.
+    measurements : GeoDataFrame or DataFrame
+        A table of links, as for `analyze_links`. With `tx` or `sites`, it is a table of points. It needs one
+        of the columns `measured_loss_db` (total loss), `measured_dbm` (received signal level) or
+        `measured_dbuv_m` (field strength). The last two need a transmitter power.
+    dem : Dem
+        The terrain.
+    params : LinkParameters
+        The parameters of every link. Columns of the tables take precedence.
+    tx : Site, optional
+        The single transmitter that was received at the points.
+    sites : GeoDataFrame or DataFrame, optional
+        A table of several transmitters, as for `coverage`. A column of `measurements` names each point's
+        transmitter. Do not give both `tx` and `sites`.
+    only : mapping of str to object, optional
+        Compare only the rows that have these values in these columns, such as `{"gateway_id": "hill"}`.
+    columns : mapping of str to str, optional
+        The column to use for each input, such as `{"tx_height_m": "Height A"}`. It takes precedence over the
+        automatic matching of headers.
+    step_m : float, optional
+        The distance between profile samples, in metres. The default is half the DEM's cell size.
+    progress : callable, optional
+        Called with the fraction of the work that is done, from 0 to 1. Raise an exception in it to cancel.
+    workers : int, optional
+        The number of threads. By default it depends on the number of cores.
+    client : distributed.Client, optional
+        A Dask client to use instead of local threads.
 
     Returns
     -------
-    The scores in dB, and in `recommended` the options to use. `residuals` is a copy of the table with each
-    row's figures. Each of its `warnings` is a `DiffgeoWarning` too.
+    Comparison
+        The scores, the recommended options and each row's residual. Each of its `warnings` is also issued as
+        a `DiffgeoWarning`.
+
+    Raises
+    ------
+    InputError
+        If the transmitter or a required power is missing, or if both `tx` and `sites` are given.
+    FileError
+        If the table has no readable measurement.
+    PathError
+        If no measured link can be computed.
+
+    Notes
+    -----
+    The recommendation is cross-validated on up to eight compact blocks of points. It is the simplest setting
+    whose RMS error is within 0.5 dB, or one standard error, of the lowest error.
     """
-    own = table_in(measurements, columns)
+    table = table_in(measurements, columns)
     found = compare_table(
-        own,
+        table,
         dem,
         params,
         tx,
@@ -64,6 +102,6 @@ def compare(
         client=client,
     )
     warn_of(found.warnings)
-    residuals = with_results(measurements, found.table, own.chosen)
+    residuals = with_results(measurements, found.table, table.chosen)
     residuals.attrs["inputs"] = found.inputs
     return replace(found, residuals=residuals)

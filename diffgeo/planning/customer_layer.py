@@ -1,7 +1,7 @@
-"""The best tower for each customer, as GeoDataFrames."""
+"""Finding the best tower for each customer, with GeoDataFrames as input and output."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..inputs.parameters.link_parameters import LinkParameters
 from ..inputs.tables.data_frames import folder_of, table_in
@@ -10,10 +10,15 @@ from ..progress import Progress, part_of, quiet
 from ..terrain.dem import Dem
 from .customers import Qualified, qualify_tables
 
+if TYPE_CHECKING:
+    from distributed import Client
+    from geopandas import GeoDataFrame
+    from pandas import DataFrame
+
 
 def qualify(
-    towers: Any,
-    customers: Any,
+    towers: "GeoDataFrame | DataFrame",
+    customers: "GeoDataFrame | DataFrame",
     dem: Dem,
     params: LinkParameters,
     within_m: float,
@@ -22,14 +27,48 @@ def qualify(
     step_m: float | None = None,
     progress: Progress = quiet,
     workers: int | None = None,
-    client: Any = None,
-) -> Any:
-    """A copy of `customers`, with each one's best tower within range, that link's figures and the runner-up.
+    client: "Client | None" = None,
+) -> "GeoDataFrame | DataFrame":
+    """Find the best tower for each customer.
 
-    Both layers are GeoDataFrames of points, or tables of positions. Their own columns override `params`, as
-    in `pair_links`. The best is by margin where there is a budget, and else by total loss. A customer that
-    gets no tower has the reason in `error`. Earlier results are replaced. The other arguments, and the
-    result's `attrs["inputs"]`, are as in `analyze_links`.
+    The best tower is chosen by verdict and fade margin. Without a sensitivity it is chosen by received signal
+    level, and without a power by total loss. Warnings about the whole run are issued as `DiffgeoWarning`.
+
+    Parameters
+    ----------
+    towers : GeoDataFrame or DataFrame
+        The towers, as points or as a table with coordinate columns. They are the transmitters.
+    customers : GeoDataFrame or DataFrame
+        The customers, as points or as a table with coordinate columns. They are the receivers.
+    dem : Dem
+        The terrain.
+    params : LinkParameters
+        The parameters of every link. Columns of the towers and customers take precedence, as in `pair_links`.
+    within_m : float
+        The maximum distance from a customer to a tower, in metres.
+    columns : mapping of str to str, optional
+        The column to use for each input, such as `{"tx_height_m": "Height A"}`. It takes precedence over the
+        automatic matching of headers.
+    step_m : float, optional
+        The distance between profile samples, in metres. The default is half the DEM's cell size.
+    progress : callable, optional
+        Called with the fraction of the work that is done, from 0 to 1. Raise an exception in it to cancel.
+    workers : int, optional
+        The number of threads. By default it depends on the number of cores.
+    client : distributed.Client, optional
+        A Dask client to use instead of local threads.
+
+    Returns
+    -------
+    GeoDataFrame or DataFrame
+        A copy of `customers` with the best tower in `best_site`, the results of that link, and the
+        second-best tower. Earlier results are replaced. A customer with no tower has the reason in `error`.
+        `attrs["inputs"]` gives the source of each input.
+
+    Raises
+    ------
+    FileError
+        If there are no towers or no customers, or if their positions cannot be read.
     """
     tables = table_in(towers, columns), table_in(customers, columns)
     found = qualify_tables(
@@ -44,12 +83,12 @@ def qualify(
         client=client,
     )
     warn_of(found.warnings)
-    return _customers(customers, found)
+    return _customers_with_results(customers, found)
 
 
 def qualify_with_links(
-    towers: Any,
-    customers: Any,
+    towers: "GeoDataFrame | DataFrame",
+    customers: "GeoDataFrame | DataFrame",
     dem: Dem,
     params: LinkParameters,
     within_m: float,
@@ -57,10 +96,41 @@ def qualify_with_links(
     columns: Mapping[str, str] | None = None,
     progress: Progress = quiet,
     **running: Any,
-) -> tuple[Any, Any]:
-    """What `qualify` gives for the same arguments, and each customer's best link as a layer of lines.
+) -> tuple["GeoDataFrame | DataFrame", "GeoDataFrame"]:
+    """Find the best tower for each customer, and also return the best links as lines.
 
-    The links have every field, and a column for each input that came from `params`.
+    Parameters
+    ----------
+    towers : GeoDataFrame or DataFrame
+        The towers, as points or as a table with coordinate columns. They are the transmitters.
+    customers : GeoDataFrame or DataFrame
+        The customers, as points or as a table with coordinate columns. They are the receivers.
+    dem : Dem
+        The terrain.
+    params : LinkParameters
+        The parameters of every link. Columns of the towers and customers take precedence, as in `pair_links`.
+    within_m : float
+        The maximum distance from a customer to a tower, in metres.
+    columns : mapping of str to str, optional
+        The column to use for each input, such as `{"tx_height_m": "Height A"}`. It takes precedence over the
+        automatic matching of headers.
+    progress : callable, optional
+        Called with the fraction of the work that is done, from 0 to 1. Raise an exception in it to cancel.
+    **running
+        `step_m`, `workers` and `client`, as for `qualify`.
+
+    Returns
+    -------
+    customers : GeoDataFrame or DataFrame
+        The result of `qualify` for the same arguments.
+    links : GeoDataFrame
+        A line for each customer's best link. It has every result field, and a column for each input that came
+        from `params`.
+
+    Raises
+    ------
+    FileError
+        If there are no towers or no customers, or if their positions cannot be read.
     """
     tables = table_in(towers, columns), table_in(customers, columns)
     found = qualify_tables(
@@ -75,10 +145,12 @@ def qualify_with_links(
     warn_of(found.warnings)
     inputs, results = found.link_columns(dem, params, progress=part_of(progress, 0.8, 1), **running)
     lines = lines_of(found.pairs, towers, customers).assign(**inputs)
-    return _customers(customers, found), with_results(lines, results, found.pairs.chosen)
+    return _customers_with_results(customers, found), with_results(lines, results, found.pairs.chosen)
 
 
-def _customers(customers: Any, found: Qualified) -> Any:
+def _customers_with_results(
+    customers: "GeoDataFrame | DataFrame", found: Qualified
+) -> "GeoDataFrame | DataFrame":
     result = with_results(customers, found.table, found.pairs.rx.overrides)
     result.attrs["inputs"] = found.inputs
     return result

@@ -1,4 +1,4 @@
-"""Why a customer has no tower, or perhaps not the best."""
+"""Errors and warnings for customers that have no tower, or may not have the best one."""
 
 import numpy as np
 
@@ -15,25 +15,25 @@ from ..terrain.geodesic import Routes, unit_vectors
 from ..units import format_length
 from .ranking import Ranking
 
-_MOST_NAMED = 5
+_MAX_NAMED = 5
 _NOTICEABLE_DB = 0.5
 
 
-def findings_of(pairs: Pairs, links: Links, tried: Columns, ranking: Ranking) -> Findings:
-    """By customer. `tried` has the results of every pair."""
+def customer_findings(pairs: Pairs, links: Links, pair_results: Columns, ranking: Ranking) -> Findings:
+    """Return the errors and warnings by customer. `pair_results` has the results of every pair."""
     found = Findings(
         errors=dict(pairs.rx.found.errors), doubts=[*pairs.tx.found.doubts, *pairs.tx.left_out()]
     )
     _note_positions(found, pairs.rx)
-    _note_past_radius(found, pairs, ranking)
-    _note_failures(found, pairs, tried, ranking)
+    _note_beyond_radius(found, pairs, ranking)
+    _note_failures(found, pairs, pair_results, ranking)
     _note_gaps_in_budgets(found, pairs, links, ranking)
     return found
 
 
-def _some_of(names: list[str]) -> str:
-    rest = len(names) - _MOST_NAMED
-    return listed([*names[:_MOST_NAMED], f"{rest:,} more"] if rest > 0 else names)
+def _short_list(names: list[str]) -> str:
+    rest = len(names) - _MAX_NAMED
+    return listed([*names[:_MAX_NAMED], f"{rest:,} more"] if rest > 0 else names)
 
 
 def _note_positions(found: Findings, customers: Sites) -> None:
@@ -41,26 +41,27 @@ def _note_positions(found: Findings, customers: Sites) -> None:
     found.doubts += customers.found.doubts
 
 
-def _note_past_radius(found: Findings, pairs: Pairs, ranking: Ranking) -> None:
-    """A radius may be the tower's reach, or only the size of its map, so it rules nobody out."""
+def _note_beyond_radius(found: Findings, pairs: Pairs, ranking: Ranking) -> None:
+    """Warn, but exclude nobody: a tower's radius may be its range, or only the size of its map."""
     reader = pairs.tx.reader()
     if column := reader.layout.fields.get("radius_m"):
         best = pairs[ranking.best[ranking.best >= 0]]
         found.doubt(
             best.rx_rows[best.distance_m > radii_in_m(reader, column)[best.tx_rows]],
-            f"A customer's best tower is farther away than its '{column.name}', which only maps go by. If "
-            "that is its reach, lower `within_m`.",
+            f"A customer's best tower is farther away than its '{column.name}', which is used only for "
+            "maps. If that is the tower's maximum range, reduce `within_m`.",
         )
 
 
-def _note_failures(found: Findings, pairs: Pairs, tried: Columns, ranking: Ranking) -> None:
-    """A link with no result might have been the best, so it is never passed over in silence."""
-    failed = np.flatnonzero(np.isnan(tried["total_loss_db"]))
+def _note_failures(found: Findings, pairs: Pairs, pair_results: Columns, ranking: Ranking) -> None:
+    """Report every link that has no result, because it might have been the best one."""
+    failed = np.flatnonzero(np.isnan(pair_results["total_loss_db"]))
     failed = failed[np.argsort(pairs.distance_m[failed], kind="stable")]
     names, by_customer, by_tower = pairs.tx.names, dict[int, list[int]](), dict[int, list[int]]()
 
     def reason(link: int) -> str:
-        return str(tried["error"][link] or f"{tried['method'][link]} gives no loss: choose another method.")
+        no_loss = f"The method {pair_results['method'][link]} cannot compute the loss. Choose another method."
+        return str(pair_results["error"][link] or no_loss)
 
     for link, tower, customer in np.column_stack(
         [failed, pairs.tx_rows[failed], pairs.rx_rows[failed]]
@@ -71,62 +72,71 @@ def _note_failures(found: Findings, pairs: Pairs, tried: Columns, ranking: Ranki
     for customer, links in by_customer.items():
         towers = [names[tower] for tower in pairs.tx_rows[links]]
         if ranking.best[customer] < 0:
-            found.fail([customer], f"No link could be worked out. From {towers[0]}: {reason(links[0])}")
+            found.fail([customer], f"No link could be computed. From {towers[0]}: {reason(links[0])}")
         else:
-            found.note([customer], f"Not compared: {_some_of(towers)}. From {towers[0]}: {reason(links[0])}")
+            found.note(
+                [customer], f"Not compared: {_short_list(towers)}. From {towers[0]}: {reason(links[0])}"
+            )
     worst_first = sorted(by_tower, key=lambda tower: -len(by_tower[tower]))
-    for tower in worst_first[:_MOST_NAMED]:
+    for tower in worst_first[:_MAX_NAMED]:
         links = by_tower[tower]
-        whom = pairs.rx.title(pairs.rx_rows[links[0]]) if len(links) == 1 else f"{len(links):,} customers"
-        found.doubts.append(f"{pairs.tx.title(tower)} could not be compared for {whom}. {reason(links[0])}")
-    if rest := [names[tower] for tower in worst_first[_MOST_NAMED:]]:
-        found.doubts.append(f"Nor could {_some_of(rest)} for some: see the column 'warnings'.")
+        affected = pairs.rx.title(pairs.rx_rows[links[0]]) if len(links) == 1 else f"{len(links):,} customers"
+        found.doubts.append(
+            f"{pairs.tx.title(tower)} could not be compared for {affected}. {reason(links[0])}"
+        )
+    if rest := [names[tower] for tower in worst_first[_MAX_NAMED:]]:
+        found.doubts.append(
+            f"{_short_list(rest)} also could not be compared for some customers. See the column 'warnings'."
+        )
 
 
 def _note_gaps_in_budgets(found: Findings, pairs: Pairs, links: Links, ranking: Ranking) -> None:
     for name, customers, otherwise in (
         ("tx_power_dbm", ranking.lacks_some_power, "total loss"),
-        ("sensitivity_dbm", ranking.lacks_some_sensitivity, "level"),
+        ("sensitivity_dbm", ranking.lacks_some_sensitivity, "received signal level"),
     ):
         if customers.any():
             row = INPUTS[name]
             towers = np.unique(pairs.tx_rows[np.isnan(links.radio[name]) & customers[pairs.rx_rows]])
             found.doubt(
                 np.flatnonzero(customers),
-                f"There is no {row.quantity} for {_some_of([pairs.tx.names[each] for each in towers])}, so a "
-                f"tower that is known to close the link comes first, and the others go by {otherwise}: fill "
-                f"it in, or set `{name}`.",
+                f"There is no {row.quantity} for {_short_list([pairs.tx.names[each] for each in towers])}. "
+                "Towers with a positive fade margin are ranked first, and the others are ranked by "
+                f"{otherwise}. Fill in the missing values, or set `{name}`.",
             )
 
 
-def note_better_than_before(found: Findings, customers: Sites, columns: Columns) -> None:
-    """A layer of customers records no options, so a second run can lose a loss or the weather unnoticed."""
+def warn_if_better_than_stored(found: Findings, customers: Sites, columns: Columns) -> None:
+    """Warn if the results are better than those stored in the layer.
+
+    A layer of customers records no options, so a second run could omit a loss or the fading unnoticed.
+    """
     stored, changes = customers.table.results, []
     if "margin_db" in stored and "margin_db" in columns:
         before_db = customers.reader().stored_numbers(stored["margin_db"])
         if count := int((columns["margin_db"] - before_db > _NOTICEABLE_DB).sum()):
-            changes.append(f"the margin is higher for {count:,} of them")
+            changes.append(f"the fade margin is higher for {count:,} of the customers")
     if "gas_loss_db" in stored and "gas_loss_db" not in columns:
-        changes.append("the weather is left out")
+        changes.append("fading is no longer included")
     if changes:
         found.doubts.append(
-            f"Compared with the results that the customers had, {listed(changes)}. The options of that run "
-            "are not kept: give them again if they still apply."
+            f"Compared with the stored results, {listed(changes)}. The options of the earlier run are not "
+            "stored. Give them again if they still apply."
         )
 
 
-def note_out_of_reach(found: Findings, pairs: Pairs, rows: IntArray, within_m: float) -> None:
-    towers, places = pairs.tx, pairs.rx.positions[rows]
-    directions = unit_vectors(places[:, 1], places[:, 0])
-    nearest, least_chord = np.zeros(len(rows), dtype=int), np.full(len(rows), np.inf)
+def fail_out_of_reach(found: Findings, pairs: Pairs, rows: IntArray, within_m: float) -> None:
+    towers, positions = pairs.tx, pairs.rx.positions[rows]
+    directions = unit_vectors(positions[:, 1], positions[:, 0])
+    nearest, shortest_chord = np.zeros(len(rows), dtype=int), np.full(len(rows), np.inf)
     for tower in towers.rows.tolist():
         chord = np.linalg.norm(directions - unit_vectors(*towers.positions[tower, ::-1]), axis=1)
-        nearest[chord < least_chord] = tower
-        least_chord = np.minimum(chord, least_chord)
-    distances_m = Routes.between(*towers.positions[nearest].T, *places.T).distance_m
+        nearest[chord < shortest_chord] = tower
+        shortest_chord = np.minimum(chord, shortest_chord)
+    distances_m = Routes.between(*towers.positions[nearest].T, *positions.T).distance_m
     for row, tower, distance_m in zip(rows, nearest, distances_m, strict=True):
         found.fail(
             [row],
-            f"No tower is within {format_length(within_m)}: the nearest, {towers.names[tower]}, is "
+            f"No tower is within {format_length(within_m)}. The nearest, {towers.names[tower]}, is "
             f"{format_length(distance_m)} away.",
         )

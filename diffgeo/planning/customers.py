@@ -1,9 +1,9 @@
-"""The best tower for each customer, on plain arrays: what the command and the QGIS plugin share."""
+"""Finding the best tower for each customer, on plain arrays. The command and the plugin share this."""
 
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,31 +27,37 @@ from ..propagation.methods import DEFAULT_METHOD
 from ..propagation.p1812.limits import SHORTEST_M
 from ..terrain.dem import Dem
 from ..units import format_length
-from .customer_warnings import findings_of, note_better_than_before, note_out_of_reach
+from .customer_warnings import customer_findings, fail_out_of_reach, warn_if_better_than_stored
 from .ranking import FAILED, OUT_OF_REACH, Ranking, rank
 
-_BASES = {
-    "margin_db": "margin",
-    "return_margin_db": "return margin, where that is the weaker",
-    "received_dbm": "received level, for want of the customer's sensitivity",
-    "total_loss_db": "total loss, for want of a power",
+if TYPE_CHECKING:
+    from distributed import Client
+
+_RANKING_TEXTS = {
+    "margin_db": "fade margin",
+    "return_margin_db": "return fade margin, where the return direction is weaker",
+    "received_dbm": "received signal level, where the customer has no sensitivity",
+    "total_loss_db": "total loss, where no power is given",
 }
-_OF_THE_RUNNER_UP = ("total_loss_db", "received_dbm", "margin_db")
+_RUNNER_UP_FIELDS = ("total_loss_db", "received_dbm", "margin_db")
 
 
 @dataclass
 class Qualified:
-    """`table` has a row for each customer. `pairs` and `links` have one for each that has a tower."""
+    """The best tower of each customer.
+
+    `table` has a row for every customer. `pairs` and `links` have a row for each customer with a tower.
+    """
 
     table: Columns
     pairs: Pairs
     links: Links
-    # What was read, and what concerns the whole run.
+    # The source of each input, and the warnings about the whole run.
     inputs: dict[str, str]
     warnings: list[str]
 
     def link_columns(self, dem: Dem, params: LinkParameters, **running: Any) -> tuple[Columns, Columns]:
-        """What the best links need beside their sites' columns to be a layer: inputs, and every result."""
+        """Return the input and result columns that a layer of the best links adds to the sites' columns."""
         request = LinkRequest.for_links(params, self.links.radio, self.links.settings)
         inputs = option_columns(self.pairs.table(), params)
         return inputs, analyze_batch(self.links, dem, request, **running)
@@ -68,67 +74,69 @@ def qualify_tables(
     step_m: float | None = None,
     progress: Progress = quiet,
     workers: int | None = None,
-    client: Any = None,
+    client: "Client | None" = None,
 ) -> Qualified:
-    """Works out the headline of every pair in range, and then the rest for each customer's best.
+    """Compute the headline results of every pair in range, and then more fields for each best link.
 
-    The towers' pattern files are looked for from `folder`.
+    The paths of the towers' pattern files are relative to `folder`.
     """
     for table, noun in ((towers, "towers"), (customers, "customers")):
         if not table.count:
-            raise FileError(f"The layer of {noun} is empty: add some.")
+            raise FileError(f"The layer of {noun} is empty. Add at least one point.")
     ends = Sites(towers, "tx", "Tower", customers, folder), Sites(customers, "rx", "Customer", towers, folder)
     pairs = Pairs.within(*ends, within_m)
-    links = _with_short_links(pairs.links(params), pairs, params)
+    links = _with_default_for_short_links(pairs.links(params), pairs, params)
     request = LinkRequest.for_links(params, links.radio, links.settings, headline_only=True)
     analyze = partial(analyze_batch, dem=dem, step_m=step_m, workers=workers, client=client)
 
-    share = _share_of_comparing(pairs, params)
+    fraction = _ranking_fraction(pairs, params)
     without_trials = replace(request, params=replace(params, dem_error_m=0))
     settings = {name: values for name, values in links.settings.items() if name != "dem_error_m"}
-    tried = analyze(
-        replace(links, settings=settings), request=without_trials, progress=part_of(progress, 0, share)
+    pair_results = analyze(
+        replace(links, settings=settings), request=without_trials, progress=part_of(progress, 0, fraction)
     )
-    ranking = rank(pairs, tried)
+    ranking = rank(pairs, pair_results)
     best = ranking.best[ranking.best >= 0]
     chosen = _subset(links, best)
     request = replace(request, for_installing=True, own_ranges=links.has_own_ranges)
-    of_best = analyze(chosen, request=request, progress=part_of(progress, share, 1))
+    best_results = analyze(chosen, request=request, progress=part_of(progress, fraction, 1))
 
     out_of_reach = np.setdiff1d(pairs.rx.rows, pairs.rx_rows)
-    found = findings_of(pairs, links, tried, ranking)
-    note_out_of_reach(found, pairs, out_of_reach, within_m)
-    columns = _by_customer(pairs, ranking, tried, of_best, request)
+    found = customer_findings(pairs, links, pair_results, ranking)
+    fail_out_of_reach(found, pairs, out_of_reach, within_m)
+    columns = _by_customer(pairs, ranking, pair_results, best_results, request)
     columns["verdict"][out_of_reach] = OUT_OF_REACH
-    note_better_than_before(found, pairs.rx, columns)
+    warn_if_better_than_stored(found, pairs.rx, columns)
     _add_findings(columns, found)
     warnings = list(dict.fromkeys([*links.found.doubts, *found.doubts]))
-    inputs = _inputs(pairs, links, within_m) | dem.inputs | _basis(ranking, bool(request.antenna_ends))
-    inputs |= basis_of_verdicts(of_best)
+    inputs = (
+        _inputs(pairs, links, within_m) | dem.inputs | _ranking_input(ranking, bool(request.antenna_ends))
+    )
+    inputs |= basis_of_verdicts(best_results)
     return Qualified(columns, pairs[best], chosen, inputs, warnings)
 
 
-def _with_short_links(links: Links, pairs: Pairs, params: LinkParameters) -> Links:
-    """A link that is too short for P.1812 gets the default method, or the nearest tower would drop out."""
+def _with_default_for_short_links(links: Links, pairs: Pairs, params: LinkParameters) -> Links:
+    """Use the default method on links too short for P.1812, so that the nearest tower is not lost."""
     methods = links.settings.get("method", np.full(len(links), params.method, dtype=object))
     is_short = (methods == "p1812") & (pairs.distance_m < SHORTEST_M)
     if not is_short.any():
         return links
     links.found.note(
         np.flatnonzero(is_short),
-        f"The link is under {SHORTEST_M:g} m, which is too short for p1812, so {DEFAULT_METHOD} was used.",
+        f"The link is too short for p1812, which needs {SHORTEST_M:g} m, so {DEFAULT_METHOD} was used.",
     )
     return replace(links, settings=links.settings | {"method": np.where(is_short, DEFAULT_METHOD, methods)})
 
 
-def _share_of_comparing(pairs: Pairs, params: LinkParameters) -> float:
-    """Of the whole work, for the progress bar."""
+def _ranking_fraction(pairs: Pairs, params: LinkParameters) -> float:
+    """Return the fraction of the work that the ranking takes, for the progress bar."""
     links_each = params.trials if params.dem_error_m else 1
     return len(pairs) / (len(pairs) + len(pairs.rx) * links_each)
 
 
 def _subset(links: Links, rows: IntArray) -> Links:
-    """With their warnings."""
+    """Return some of the links, with their warnings."""
     some, noted = links.subset(rows), links.found.row_warnings
     some.found.row_warnings = {new: noted[old] for new, old in enumerate(rows.tolist()) if old in noted}
     return some
@@ -136,48 +144,54 @@ def _subset(links: Links, rows: IntArray) -> Links:
 
 def _inputs(pairs: Pairs, links: Links, within_m: float) -> dict[str, str]:
     column = pairs.tx.name_column
-    names = f"'{column}'" if column else "their numbers, since no column has names (`columns` name=HEADER)"
+    names = (
+        f"'{column}'" if column else "row numbers, because no column has names (set `columns` name=HEADER)"
+    )
     return pairs.inputs | {"towers' names": names, "range": format_length(within_m)} | links.found.inputs
 
 
-def _basis(ranking: Ranking, with_antenna: bool) -> dict[str, str]:
+def _ranking_input(ranking: Ranking, with_antenna: bool) -> dict[str, str]:
     used = set(ranking.ranked_by.tolist())
-    bases = [text for name, text in _BASES.items() if name in used]
+    bases = [text for name, text in _RANKING_TEXTS.items() if name in used]
     if with_antenna:
         bases = [text.replace("total loss", "total loss and pattern loss") for text in bases]
     return {"best tower": f"by {'; or by '.join(bases)}"} if bases else {}
 
 
-def _at(values: NDArray[Any], places: IntArray) -> NDArray[Any]:
-    """The values at these places, and null at -1."""
+def _at(values: NDArray[Any], indices: IntArray) -> NDArray[Any]:
+    """Return the values at these indices, with null for the index -1."""
     null = np.array([None if values.dtype.kind == "O" else np.nan], dtype=values.dtype)
-    return np.concatenate([values, null])[places]
+    return np.concatenate([values, null])[indices]
 
 
 def _by_customer(
-    pairs: Pairs, ranking: Ranking, tried: Columns, of_best: Columns, request: LinkRequest
+    pairs: Pairs, ranking: Ranking, pair_results: Columns, best_results: Columns, request: LinkRequest
 ) -> Columns:
     has_tower, tower_of_pair = ranking.best >= 0, np.array(pairs.tx.names, dtype=object)[pairs.tx_rows]
-    of_link = null_columns(request, len(pairs.rx))
-    for name, values in of_best.items():
-        of_link[name][has_tower] = values
-    # Without a margin, the path type is the best that can be said.
-    verdicts = of_link.pop("verdict", of_link["path_type"])
-    verdicts = np.where(verdicts.astype(bool), verdicts, of_link["path_type"])
-    # Programs may read a customer's columns by their places, so later fields stay behind the released ones.
-    later = {name: of_link.pop(name) for name in field_names("verdict", "return", "rates") if name in of_link}
-    # The answer first, since a table shows only its first few columns.
+    link_results = null_columns(request, len(pairs.rx))
+    for name, values in best_results.items():
+        link_results[name][has_tower] = values
+    # Without a fade margin, the path type is used as the verdict.
+    verdicts = link_results.pop("verdict", link_results["path_type"])
+    verdicts = np.where(verdicts.astype(bool), verdicts, link_results["path_type"])
+    # Programs may read a customer's columns by position, so newer fields come after the released ones.
+    later = {
+        name: link_results.pop(name)
+        for name in field_names("verdict", "return", "rates")
+        if name in link_results
+    }
+    # The main results come first, because a table shows only its first few columns.
     return {
         "best_site": _at(tower_of_pair, ranking.best),
         "verdict": np.where(has_tower, verdicts, FAILED),
-        "min_rx_height_m": of_link.pop("min_rx_height_m"),
-        **of_link,
+        "min_rx_height_m": link_results.pop("min_rx_height_m"),
+        **link_results,
         "ranked_by": ranking.ranked_by,
         "runner_up_site": _at(tower_of_pair, ranking.runner_up),
         **{
-            f"runner_up_{name}": _at(tried[name], ranking.runner_up)
-            for name in _OF_THE_RUNNER_UP
-            if name in tried
+            f"runner_up_{name}": _at(pair_results[name], ranking.runner_up)
+            for name in _RUNNER_UP_FIELDS
+            if name in pair_results
         },
         **later,
     }

@@ -1,4 +1,4 @@
-"""The least height that meets some criteria, along one way of raising the masts."""
+"""The search for the minimum height of one antenna, or of both, that meets some criteria."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -23,44 +23,46 @@ from ..terrain.geodesic import Routes
 from ..terrain.profile import Profile
 from .criteria import Availability, Clearance, Criterion, MaxLoss, MinMargin
 
-# Which of the transmitter's and the receiver's masts take the height that is sought.
+# For each kind of search, whether it varies the transmitter's and the receiver's antenna height.
 RAISED = {"rx": (False, True), "tx": (True, False), "equal": (True, True)}
 
 _SAMPLES_AT_ONCE = 200_000
 _RESOLUTION_M = 0.001
 
-Limit = MaxLoss | MinMargin | Availability
+LossCriterion = MaxLoss | MinMargin | Availability
 
 
-class Found(NamedTuple):
-    """A height, or None if no mast will do; and what decides it, unless it is 0."""
+class SearchOutcome(NamedTuple):
+    """The minimum height, or None if there is none. Unless it is 0, also what determines it."""
 
     height_m: float | None
     criterion: Criterion | None = None
     obstacle_m: float | None = None
-    # If some taller masts fail again: the lowest of those, and the height from which none does, if any.
-    relapse_m: tuple[float, float | None] | None = None
+    # Set if some greater heights fail the criteria: the lowest such height, and the height above which
+    # all pass, if there is one.
+    fails_again_m: tuple[float, float | None] | None = None
 
 
-def _check_searchable(limit: Limit, params: LinkParameters) -> None:
+def _check_searchable(limit: LossCriterion, params: LinkParameters) -> None:
     if params.method in SLOW_METHODS:
         raise InputError(
-            f"{params.method} is too slow to search with: find the masts by another method, then check them."
+            f"The method {params.method} is too slow for a search of antenna heights. "
+            f"Find the heights with another method, and then check them with {params.method}."
         )
     if isinstance(limit, MinMargin) and not params.has_margin:
-        raise InputError("A margin needs a budget: set `tx_power_dbm` and `sensitivity_dbm`.")
+        raise InputError("A fade margin needs a link budget. Set `tx_power_dbm` and `sensitivity_dbm`.")
 
 
 class HeightSearch:
-    """Raises one mast, or both alike; a mast that is not raised keeps its height."""
+    """A search that varies one antenna height, or both equally. An antenna not varied keeps its height."""
 
     def __init__(self, profile: Profile, params: LinkParameters, raised: str) -> None:
         self._profile, self._params, self._raised = profile, params, RAISED[raised]
         self._routes = Routes.of(profile.tx, profile.rx) if profile.tx and profile.rx else None
         self._radio = with_climate(radio_of(params, 1), params, self._routes)[0]
 
-    def _allowed_loss_db(self, limit: Limit, analysis: Analysis) -> FloatArray:
-        """The most diffraction loss on each path. It depends on the antenna heights."""
+    def _allowed_loss_db(self, limit: LossCriterion, analysis: Analysis) -> FloatArray:
+        """Return the maximum diffraction loss of each path, which depends on the antenna heights."""
         params, count = self._params, len(analysis.nu)
         radio = {name: values.repeat(count) for name, values in self._radio.items()}
         if isinstance(limit, MaxLoss):
@@ -83,18 +85,18 @@ class HeightSearch:
                 radio[name] = heights_m
         return profile_analysis(self._profile, radio, self._params)
 
-    def _for_clearance(self, criterion: Clearance) -> Found:
-        """The ray over each sample rises in proportion to the mast, so the answer is a maximum."""
+    def _for_clearance(self, criterion: Clearance) -> SearchOutcome:
+        """Solve in closed form: the direct ray rises linearly with the height at every sample."""
         low = self._analysis(np.zeros(1), criterion.k_factor).actual
         needed_m = rise_to_clear_m(low.paths, low.wavelength_m, criterion.f1, self._raised)[0]
         worst = needed_m.argmax()
         return (
-            Found(float(needed_m[worst]), criterion, float(low.paths.d1_m[0, worst]))
+            SearchOutcome(float(needed_m[worst]), criterion, float(low.paths.d1_m[0, worst]))
             if needed_m[worst] > 0
-            else Found(0.0)
+            else SearchOutcome(0.0)
         )
 
-    def _meets(self, heights_m: FloatArray, limits: Sequence[Limit]) -> BoolArray:
+    def _meets(self, heights_m: FloatArray, limits: Sequence[LossCriterion]) -> BoolArray:
         parts = np.array_split(
             heights_m, min(len(heights_m) * len(self._profile) // _SAMPLES_AT_ONCE + 1, len(heights_m))
         )
@@ -104,44 +106,47 @@ class HeightSearch:
             meets.append(analysis.loss_db(self._params.method) <= allowed_db)
         return np.concatenate(meets)
 
-    def _strictest(self, limits: Sequence[Limit], height_m: float) -> Limit:
+    def _strictest(self, limits: Sequence[LossCriterion], height_m: float) -> LossCriterion:
         analysis = self._analysis(np.array([height_m]))
         return min(limits, key=lambda each: self._allowed_loss_db(each, analysis).item())
 
-    def _heights_to_try_m(self, limits: Sequence[Limit], low_m: float, points: int) -> FloatArray:
-        """Up to a clear path, and beyond it if that is not enough."""
+    def _heights_to_try_m(self, limits: Sequence[LossCriterion], low_m: float, points: int) -> FloatArray:
+        """Return heights up to the one that gives a clear path, and higher if that is not enough."""
         clear_m = top_m = max(self._for_clearance(Clearance(-CLEAR_NU / 2**0.5)).height_m or 0, low_m) + 1
         while top_m < MAX_MAST_M and not self._meets(np.array([top_m]), limits)[0]:
             top_m *= 2
-        # Closest together at the bottom, where masts are real.
-        shares = np.linspace(0, 1, points) ** 2
-        return np.union1d(*(low_m + (min(end_m, MAX_MAST_M) - low_m) * shares for end_m in (clear_m, top_m)))
+        # The steps are smallest at low heights, which are the practical ones.
+        fractions = np.linspace(0, 1, points) ** 2
+        return np.union1d(
+            *(low_m + (min(end_m, MAX_MAST_M) - low_m) * fractions for end_m in (clear_m, top_m))
+        )
 
-    def _for_loss(self, limits: Sequence[Limit], floor: Found, points: int) -> Found:
-        """A loss can rise with height, so every height is looked at, from the bottom."""
+    def _for_loss(self, limits: Sequence[LossCriterion], floor: SearchOutcome, points: int) -> SearchOutcome:
+        """Scan the heights from the lowest up. Bisection would fail, since loss can rise with height."""
         heights_m = self._heights_to_try_m(limits, floor.height_m or 0.0, points)
         meets = self._meets(heights_m, limits)
         if not meets.any():
-            return Found(None, self._strictest(limits, heights_m[0]))
-        first, relapse_m = int(meets.argmax()), None
+            return SearchOutcome(None, self._strictest(limits, heights_m[0]))
+        first, fails_again_m = int(meets.argmax()), None
         if len(fails := first + np.flatnonzero(~meets[first:])):
-            relapse_m = float(heights_m[fails[0]]), float(heights_m[fails[-1] + 1]) if meets[-1] else None
+            fails_again_m = float(heights_m[fails[0]]), float(heights_m[fails[-1] + 1]) if meets[-1] else None
         if not first:
-            return floor._replace(relapse_m=relapse_m)
+            return floor._replace(fails_again_m=fails_again_m)
         low_m, high_m = heights_m[first - 1 : first + 1]
         while high_m - low_m > _RESOLUTION_M:
             between_m = np.linspace(low_m, high_m, 17)
             index = 1 + int(np.append(self._meets(between_m[1:-1], limits), True).argmax())
             low_m, high_m = between_m[index - 1 : index + 1]
-        # Where the path is clear just under it too, multipath or a model's heights decide, and no ground.
-        under, at = (self._analysis(np.array([each_m])) for each_m in (low_m, high_m))
-        obstacle_m = None if under.clear[0] else at.worst.x_m.item()
-        return Found(float(high_m), self._strictest(limits, high_m), obstacle_m, relapse_m)
+        # If the path is also clear just below this height, no obstacle determines it. Multipath fading or
+        # a model's dependence on height does.
+        below, at = (self._analysis(np.array([each_m])) for each_m in (low_m, high_m))
+        obstacle_m = None if below.clear[0] else at.worst.x_m.item()
+        return SearchOutcome(float(high_m), self._strictest(limits, high_m), obstacle_m, fails_again_m)
 
-    def least(self, criteria: Sequence[Criterion], points: int = 1500) -> Found:
-        """For all of the criteria at once. A limit on the loss is tried at that many heights, or more."""
+    def minimum(self, criteria: Sequence[Criterion], points: int = 1500) -> SearchOutcome:
+        """Find the minimum height that meets all criteria. A loss is tested at `points` heights or more."""
         by_clearance = [self._for_clearance(each) for each in criteria if isinstance(each, Clearance)]
-        found = max([Found(0.0), *by_clearance], key=lambda each: each.height_m or 0)
+        found = max([SearchOutcome(0.0), *by_clearance], key=lambda each: each.height_m or 0)
         limits = [each for each in criteria if not isinstance(each, Clearance)]
         for limit in limits:
             _check_searchable(limit, self._params)

@@ -1,4 +1,4 @@
-"""Which of a customer's links is the best."""
+"""Ranking each customer's links to find the best tower."""
 
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -13,37 +13,42 @@ if TYPE_CHECKING:
     from ..links.pairs import Pairs
 
 OUT_OF_REACH, FAILED = "out of reach", "failed"
-# From the best to the worst. Without a margin, nobody can say "served", and the path type stands in.
+# From the best to the worst. Without a fade margin there is no verdict, so the path type is used.
 VERDICTS = ("served", "clear", "marginal", "partial", "unserved", "obstructed", OUT_OF_REACH, FAILED)
-# Closer than this is a tie, and not for rounding errors to decide.
+# Values are rounded to this many decimals, so that rounding errors do not break ties.
 _TIE_DECIMALS = 6
 
 
 class Ranking(NamedTuple):
-    """For each customer, the place of two links among the pairs, or -1 where it has none."""
+    """The indices among the pairs of each customer's best and second-best link, or -1 if there is none."""
 
     best: IntArray
     runner_up: IntArray
-    # The name of the field that decided.
+    # The name of the field by which the best link was chosen.
     ranked_by: NDArray[Any]
-    # Whether only some of its links have a power; and whether only some of those have a sensitivity.
+    # Whether only some of the customer's links have a power, and whether only some of the links with a power
+    # have a sensitivity.
     lacks_some_power: BoolArray
     lacks_some_sensitivity: BoolArray
 
 
-def _figure(table: Columns, name: str) -> FloatArray:
+def _column_or_nan(table: Columns, name: str) -> FloatArray:
     return table.get(name, np.full(len(table["error"]), np.nan))
 
 
 def rank(pairs: "Pairs", table: Columns) -> Ranking:
-    """By margin, or else by received level, or else by total loss; then the nearer, then the first listed.
+    """Rank each customer's links by fade margin, or else by signal level, or else by total loss.
 
-    The margin is that of the weaker direction, and with the weather, that beyond what the target needs. Links
-    that are served come first, and then the others that close. The rest go by the first of those figures
-    that they all have.
+    Served links come first, followed by the other links with a fade margin of 0 dB or more. The remaining
+    links are ranked by the first of the three figures that all of the customer's links have. A tie goes to
+    the nearer tower, and then to the tower that is listed first.
+
+    The fade margin is that of the weaker direction. If fading is computed, the margin that the target
+    availability needs is subtracted from it.
     """
     total_db, level_dbm, forward_db, return_db = (
-        _figure(table, name) for name in ("total_loss_db", "received_dbm", "margin_db", "return_margin_db")
+        _column_or_nan(table, name)
+        for name in ("total_loss_db", "received_dbm", "margin_db", "return_margin_db")
     )
     margin_db, is_served = (
         np.fmin(forward_db, return_db),
@@ -55,14 +60,14 @@ def rank(pairs: "Pairs", table: Columns) -> Ranking:
         np.bincount(customer[links], minlength=count) > 0
         for links in (has_level, is_usable & ~has_level, has_margin, has_level & ~has_margin)
     )
-    closes = margin_db >= 0
-    bases = [closes | ~(lacks_power | lacks_sensitivity)[customer], ~lacks_power[customer]]
-    required_db = np.nan_to_num(_figure(table, "required_margin_db"))
-    # Or the sectors of one mast would tie.
-    path_db = total_db + np.nan_to_num(_figure(table, "pattern_loss_db"))
+    reaches_sensitivity = margin_db >= 0
+    bases = [reaches_sensitivity | ~(lacks_power | lacks_sensitivity)[customer], ~lacks_power[customer]]
+    required_db = np.nan_to_num(_column_or_nan(table, "required_margin_db"))
+    # Without the pattern loss, the sectors of one tower would tie.
+    path_db = total_db + np.nan_to_num(_column_or_nan(table, "pattern_loss_db"))
     cost_db = np.select(bases, [required_db - margin_db, required_db - level_dbm], path_db)
     ties = (pairs.tx_rows, pairs.distance_m.round(_TIE_DECIMALS))
-    order = np.lexsort((*ties, cost_db.round(_TIE_DECIMALS), ~closes, ~is_served, customer))
+    order = np.lexsort((*ties, cost_db.round(_TIE_DECIMALS), ~reaches_sensitivity, ~is_served, customer))
     order = order[is_usable[order]]
 
     starts = run_starts(customer[order])

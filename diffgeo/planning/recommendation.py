@@ -1,4 +1,4 @@
-"""The simplest setting that predicts the measurements in the blocks that were left out of its fit."""
+"""Choosing the simplest setting that predicts the measurements well, by cross-validation."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,28 +13,35 @@ from .error_statistics import Neighbours
 from .trials import Setting
 
 # A setting has to give a loss for this fraction of the points.
-_LEAST_ANSWERED = 0.9
-# A smaller gain in the root mean square does not justify a more complex setting.
+_MIN_FRACTION_WITH_LOSS = 0.9
+# A smaller improvement in the RMS error does not justify a more complex setting.
 _NOTABLE_DB = 0.5
 
 
 @dataclass(frozen=True)
 class Recommendation:
-    """What to set for further predictions in the measured area.
+    """The recommended options for further predictions in the measured area.
 
-    `options` has the inputs by name: `method`, `tx_surroundings`, `rx_surroundings` and `extra_loss_db` of
-    `LinkParameters`, and `clutter` of `open_dem`, in metres. One that the run had, and that is not needed,
-    is there with its default value.
-
-    The errors are in dB: the root mean square over `block_count` blocks of points, each left out of the fit
-    in turn. `rms_db` is that of these options, and `offset_rms_db` that of the run with an extra loss alone.
+    Attributes
+    ----------
+    options : dict
+        The inputs by name: `method`, `tx_surroundings`, `rx_surroundings` and `extra_loss_db` of
+        `LinkParameters`, and `clutter` of `open_dem`, in metres. An input that the user gave, but that is not
+        needed, is listed with its default value.
+    rms_db : float
+        The cross-validated RMS error with these options, in dB.
+    offset_rms_db : float
+        The cross-validated RMS error with the user's setting and only a fitted extra loss, in dB.
+    block_count : int
+        The number of blocks of points. Each block is omitted from the fit in turn.
+    changes_setting : bool
+        Whether the options differ from the user's setting in more than the extra loss.
     """
 
     options: dict[str, str | float]
     rms_db: float
     offset_rms_db: float
     block_count: int
-    # Whether it differs from the run in more than the extra loss.
     changes_setting: bool
 
 
@@ -53,7 +60,7 @@ class _Candidate(NamedTuple):
         return cls(setting, is_fitted, np.bincount(block, squares) / counts, float(np.sqrt(squares.mean())))
 
     def rank(self, given: Setting) -> tuple[int, bool, float]:
-        """The least is the simplest. Between equals, a cause has a small advantage over a fitted number."""
+        """Return a sort key, simplest first. A physical cause is slightly preferred to a fitted loss."""
         has_ground = bool(self.setting.options.keys() - {"method"})
         has_method = self.setting.method not in (given.method, DEFAULT_METHOD)
         drops_method = self.setting.method != given.method
@@ -61,7 +68,7 @@ class _Candidate(NamedTuple):
         return count, drops_method, self.rms_db + _NOTABLE_DB * self.has_extra_loss
 
     def is_as_good_as(self, best: "_Candidate") -> bool:
-        """Whether it is worse by little, or by less than the standard error of the difference."""
+        """Return whether this is only slightly worse than `best`, or within one standard error of it."""
         excess = self.by_block - best.by_block
         is_by_chance = excess.mean() <= excess.std(ddof=1) / np.sqrt(len(excess))
         return bool(self.rms_db <= best.rms_db + _NOTABLE_DB or is_by_chance)
@@ -70,15 +77,16 @@ class _Candidate(NamedTuple):
 def recommend(
     residuals_db: Mapping[Setting, FloatArray], given: Setting, has_extra_loss: bool, neighbours: Neighbours
 ) -> Recommendation | None:
-    """Choose from each setting's residuals with no extra loss. None if the places are too few.
+    """Choose the options to recommend. Return None if there are too few locations.
 
-    `given` is the setting of the run, and `has_extra_loss` whether that had the option.
+    `residuals_db` has each setting's residuals without any extra loss. `given` is the user's setting, and
+    `has_extra_loss` is whether the user gave an extra loss as an option.
     """
-    has_answer = ~np.isnan(residuals_db[given])
+    has_loss = ~np.isnan(residuals_db[given])
     usable = {
         setting: each
         for setting, each in residuals_db.items()
-        if (~np.isnan(each[has_answer])).mean() >= _LEAST_ANSWERED
+        if (~np.isnan(each[has_loss])).mean() >= _MIN_FRACTION_WITH_LOSS
     }
     rows = ~np.isnan(sum(usable.values()))
     block = neighbours.blocks_to_leave_out(rows)
@@ -94,9 +102,9 @@ def recommend(
     chosen = min(good, key=lambda each: each.rank(given))
     options = chosen.setting.options
     if chosen.has_extra_loss:
-        # From all points that the setting answers, as in its score.
+        # Use all points for which the setting gives a loss, as its score does.
         options["extra_loss_db"] = round(-float(np.nanmean(usable[chosen.setting])), 1) + 0.0
-    # A stored layer keeps an input that is left out, so each of these has to be set back.
+    # A stored layer keeps any input that is omitted, so these must be reset explicitly.
     for name in (*given.options, *["extra_loss_db"] * has_extra_loss):
         options.setdefault(name, INPUTS[name].default if name in INPUTS else 0.0)
     errors_db = chosen.rms_db, candidates[given, True].rms_db

@@ -1,4 +1,4 @@
-"""Where to put a relay?"""
+"""The search for relay sites between two ends of a link."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -33,7 +33,7 @@ from ..terrain.geodesic import Routes
 from ..terrain.profile import length_problem
 from ..terrain.site import Site, wrap_lon
 
-_WORSE = {
+_WORSE_OF_BAND = {
     "loss_db": np.maximum,
     "total_loss_db": np.maximum,
     "line_of_sight": np.minimum,
@@ -42,15 +42,16 @@ _WORSE = {
     "is_clear": np.minimum,
     "planning_margin_db": np.minimum,
 }
-_OF_EACH_HOP = ("distance_m", "path_type", "loss_db", "clearance_f1", "margin_db")
-_OF_THE_VERDICT = ("verdict", "limited_by", "planning_margin_db", "return_margin_db")
-_LIKELY = ("likely_low_db", "likely_high_db")
-# A map's cell can differ from its own link, so more sites are tried than are asked for.
+_HOP_FIELDS = ("distance_m", "path_type", "loss_db", "clearance_f1", "margin_db")
+_VERDICT_FIELDS = ("verdict", "limited_by", "planning_margin_db", "return_margin_db")
+_LIKELY_FIELDS = ("likely_low_db", "likely_high_db")
+# A map cell can differ from the link computed to that cell, so more sites are tested than requested.
 _TRIED_PER_SITE = 3
-# Sites this near in rank are as good as each other, so one with two clear hops goes first.
+# Within this difference in loss, a site with two clear hops ranks first.
 _TIE_DB = 1.0
-_AIMED = (
-    "Both hops are taken as aimed, with the full gains: the antenna's pattern, azimuth and tilt are left out."
+_PATTERN_IGNORED = (
+    "The antennas of both hops are assumed to be aligned, with their full gains. "
+    "The antenna pattern, azimuth and tilt are ignored."
 )
 
 RELAY_FIELDS: dict[str, type] = {
@@ -58,72 +59,86 @@ RELAY_FIELDS: dict[str, type] = {
     **dict.fromkeys(
         ("lat", "lon", "elevation_m", "height_m", "loss_db", "total_loss_db", "margin_db"), float
     ),
-    **{f"hop{hop}_{name}": FIELDS[name].kind for hop in (1, 2) for name in _OF_EACH_HOP},
+    **{f"hop{hop}_{name}": FIELDS[name].kind for hop in (1, 2) for name in _HOP_FIELDS},
     "warnings": str,
     "rank_db": float,
-    **{f"hop{hop}_{name}": float for hop in (1, 2) for name in _LIKELY},
+    **{f"hop{hop}_{name}": float for hop in (1, 2) for name in _LIKELY_FIELDS},
     "availability_percent": float,
-    **{name: FIELDS[name].kind for name in _OF_THE_VERDICT},
+    **{name: FIELDS[name].kind for name in _VERDICT_FIELDS},
 }
 
 
 @dataclass(frozen=True)
 class Relay:
-    """A site, with the link from the transmitter to it and the link from it to the receiver."""
+    """A relay site with its two hops.
+
+    Attributes
+    ----------
+    site : Site
+        The position of the relay.
+    hops : tuple of two LinkResult
+        The link from the transmitter to the relay, and the link from the relay to the receiver.
+    """
 
     site: Site
     hops: tuple[LinkResult, LinkResult]
 
     @property
     def loss_db(self) -> float:
+        """The higher diffraction loss of the two hops, in dB."""
         return max(each.loss_db or 0 for each in self.hops)
 
     @property
     def total_loss_db(self) -> float:
+        """The higher total loss of the two hops, in dB."""
         return max(each.total_loss_db or 0 for each in self.hops)
 
     @property
     def margin_db(self) -> float | None:
-        """The worse hop's in the forward direction, if there is a budget."""
-        return self._least("margin_db")
+        """The lower forward fade margin of the two hops in dB, or None without a link budget."""
+        return self._lowest_of_hops("margin_db")
 
     @property
     def return_margin_db(self) -> float | None:
-        """The worse hop's in the return direction."""
-        return self._least("return_margin_db")
+        """The lower return fade margin of the two hops in dB, or None without a return direction."""
+        return self._lowest_of_hops("return_margin_db")
 
     @property
     def planning_margin_db(self) -> float | None:
-        """The worse hop's."""
-        return self._least("planning_margin_db")
+        """The lower planning margin of the two hops in dB, or None without a link budget."""
+        return self._lowest_of_hops("planning_margin_db")
 
-    def _least(self, name: str) -> float | None:
+    def _lowest_of_hops(self, name: str) -> float | None:
         return min((value for each in self.hops if (value := getattr(each, name)) is not None), default=None)
 
     @cached_property
     def margins(self) -> Margins:
-        """Those of the worse hop. The two hops must also meet the availability target together."""
+        """The worse hop's margins in dB, including the availability check of both hops together."""
         together = {AVAILABILITY: self.misses_target}
         both = (replace(each.margins, barred={**each.margins.barred, **together}) for each in self.hops)
         return max(both, key=lambda each: (each.grade.item(), (each.needed_db - each.weaker_db).item()))
 
     @property
     def verdict(self) -> str | None:
-        """`served`, `marginal` or `unserved`; None without a margin."""
+        """The verdict `served`, `marginal` or `unserved`, or None without a fade margin."""
         return cast(str | None, self.margins.verdict.item())
 
     @property
     def limited_by(self) -> str | None:
-        """What limits the worse hop."""
+        """The factor that limits the worse hop, or None without a fade margin."""
         return cast(str | None, self.margins.limited_by.item())
 
     @property
     def rank_db(self) -> float:
-        """The worse hop's total loss at the high end, by which sites are ranked."""
+        """The higher total loss of the two hops at the high end of the likely range, in dB.
+
+        Sites are ranked by this loss. A hop without a likely range gets its loss allowance instead.
+        """
         return max((each.total_loss_db or 0) + each.allowance_db for each in self.hops)
 
     @property
     def is_clear(self) -> bool:
+        """Whether both hops have the path type `clear`."""
         return all(each.path_type == "clear" for each in self.hops)
 
     @property
@@ -133,26 +148,53 @@ class Relay:
 
     @property
     def availability_percent(self) -> float | None:
-        """With the weather and a budget. The two hops' times down are added."""
+        """The availability of both hops together, in percent of the year, or None if it is unknown.
+
+        The outage times of the two hops are added. This needs a link budget and the fading inputs.
+        """
         percents = [each.availability_percent for each in self.hops if each.availability_percent is not None]
         is_known = percents and not any(np.any(each.margins.barred[NO_RAIN_RATE]) for each in self.hops)
         return max(100 - sum(100 - each for each in percents), 0) if is_known else None
 
     @property
     def misses_target(self) -> bool:
+        """Whether the availability of both hops together is below the target availability."""
         percent, target = self.availability_percent, self.hops[0].used_target_availability_percent
         return percent is not None and target is not None and percent < target
 
     @property
     def warnings(self) -> list[str]:
+        """The warnings of both hops, and a warning if the site seems to be on water."""
         texts = [f"Hop {hop}: {text}" for hop, each in enumerate(self.hops, 1) for text in each.warnings]
         first, second = (water_along(each.analysis.paths, 0, has_place=True)[0] for each in self.hops)
-        return ["The site seems to be on water: check it on a map."] * bool(first[-1] or second[0]) + texts
+        return ["The site seems to be on water. Check it on a map."] * bool(first[-1] or second[0]) + texts
 
 
 @dataclass(frozen=True, eq=False)
 class RelayMap(LossMap):
-    """Each cell has the worse of its two hops. `relays` are the best distinct sites, in order."""
+    """A map of the worse hop for a relay in each cell, and the best sites, from `find_relays`.
+
+    Attributes
+    ----------
+    bands : mapping of str to numpy.ndarray
+        The float32 bands by name, with NaN for no-data. Each cell has the worse value of its two hops.
+    grid : MapGrid
+        The size, position and CRS of the map's grid.
+    dem : Dem
+        The terrain that the map was computed with.
+    warnings : list of str
+        Warnings about the map and the search.
+    parameters : mapping
+        The inputs of the search, which `write` stores as raster tags.
+    tx : Site
+        The transmitter's site.
+    rx : Site
+        The receiver's site.
+    params : LinkParameters
+        The link's parameters, without any antenna pattern.
+    relays : sequence of Relay
+        The best sites, best first.
+    """
 
     tx: Site
     rx: Site
@@ -160,10 +202,34 @@ class RelayMap(LossMap):
     relays: Sequence[Relay]
 
     def band_name(self, band: str | None = None) -> str:
+        """Return the name of the band to use.
+
+        Parameters
+        ----------
+        band : str, optional
+            The name of a band. The default is `loss_db`.
+
+        Returns
+        -------
+        str
+            The name of the band.
+
+        Raises
+        ------
+        InputError
+            If the map has no such band.
+        """
         return super().band_name(band or "loss_db")
 
     def to_dicts(self) -> list[dict[str, Any]]:
-        """The sites, best first, with the fields of RELAY_FIELDS."""
+        """Return the relay sites as dictionaries that can be written as JSON.
+
+        Returns
+        -------
+        list of dict
+            One dictionary for each site, best first. It has the rank, the position, the worse hop's results,
+            and each hop's results with the prefix `hop1_` or `hop2_`.
+        """
         return [
             {"rank": rank, "lat": each.site.lat, "lon": each.site.lon}
             | {
@@ -174,24 +240,30 @@ class RelayMap(LossMap):
             | {
                 f"hop{n}_{name}": getattr(hop, name)
                 for n, hop in enumerate(each.hops, 1)
-                for name in _OF_EACH_HOP
+                for name in _HOP_FIELDS
             }
             | {"warnings": WARNING_SEPARATOR.join(each.warnings) or None, "rank_db": each.rank_db}
-            | {f"hop{n}_{name}": getattr(hop, name) for n, hop in enumerate(each.hops, 1) for name in _LIKELY}
-            | {name: getattr(each, name) for name in ("availability_percent", *_OF_THE_VERDICT)}
+            | {
+                f"hop{n}_{name}": getattr(hop, name)
+                for n, hop in enumerate(each.hops, 1)
+                for name in _LIKELY_FIELDS
+            }
+            | {name: getattr(each, name) for name in ("availability_percent", *_VERDICT_FIELDS)}
             for rank, each in enumerate(self.relays, start=1)
         ]
 
     @property
     def marks(self) -> list[tuple[Site, str]]:
+        """The sites to mark on a plot, with their labels: the two ends, and each relay with its rank."""
         ranked = [(each.site, str(rank)) for rank, each in enumerate(self.relays, start=1)]
         return [(self.tx, self.tx.name or "Tx"), (self.rx, self.rx.name or "Rx"), *ranked]
 
     @property
     def heading(self) -> tuple[str, str]:
+        """The title and subtitle of the map's plot."""
         height_m = self.parameters["relay_height_m"]
         return (
-            f"The worse hop, with a relay mast of {height_m:g} m",
+            f"The worse hop, with a relay antenna height of {height_m:g} m",
             f"{self.params.summary()}, {self.params.method}",
         )
 
@@ -202,12 +274,12 @@ def _worse_of(patches: Sequence[Patch], grid: MapGrid) -> dict[str, FloatArray]:
         both = np.full((2, *grid.shape), np.nan, np.float32)
         for whole, patch in zip(both, patches, strict=True):
             whole[patch.window.slices] = patch.bands[name]
-        bands[name] = _WORSE[name](*both)
+        bands[name] = _WORSE_OF_BAND[name](*both)
     return bands
 
 
 def _with_rank(patch: Patch) -> Patch:
-    """A map has no path types: a cell in sight that loses nothing counts as clear."""
+    """Add the ranking bands. A map has no path types, so line of sight with no loss counts as clear."""
     bands = dict(patch.bands)
     is_clear = (bands["line_of_sight"] == 1) & (bands["loss_db"] <= 0)
     rank_db = bands["total_loss_db"] + bands.pop(ALLOWANCE)
@@ -215,7 +287,7 @@ def _with_rank(patch: Patch) -> Patch:
 
 
 def _order_db(rank_db: Floats, both_clear: BoolArray | bool, margin_db: Floats) -> FloatArray:
-    """Least is best. Sites that close come first."""
+    """Return the sort key, where lower is better. Sites with a negative fade margin come last."""
     order_db = np.where(both_clear, rank_db - _TIE_DB, rank_db)
     return np.where(margin_db < 0, order_db + 1e4, order_db)
 
@@ -223,31 +295,32 @@ def _order_db(rank_db: Floats, both_clear: BoolArray | bool, margin_db: Floats) 
 def _distinct_best(
     rank_db: FloatArray, grid: MapGrid, offsets_m: tuple[FloatArray, FloatArray], separation_m: float
 ) -> Iterator[Site]:
-    """The best cell, then the best that is not near it, and so on."""
-    left_db, (east_m, north_m) = (
+    """Yield the best cell, then the best cell that is not near an earlier one, and so on."""
+    remaining_db, (east_m, north_m) = (
         np.nan_to_num(rank_db, nan=np.inf).ravel(),
         (each.ravel() for each in offsets_m),
     )
-    while left_db[best := left_db.argmin()] < np.inf:
+    while remaining_db[best := remaining_db.argmin()] < np.inf:
         lon, lat = grid.lon_lat(np.array([best]))
         yield Site(lat=lat.item(), lon=wrap_lon(lon.item()))
-        left_db[np.hypot(east_m - east_m[best], north_m - north_m[best]) <= separation_m] = np.inf
+        remaining_db[np.hypot(east_m - east_m[best], north_m - north_m[best]) <= separation_m] = np.inf
 
 
 def _advice(relays: Sequence[Relay], direct: LinkResult | None) -> list[str]:
     if not relays:
-        return ["No site has terrain for both hops: widen `radius_m`, or add DEM tiles."]
+        return ["No site has terrain data for both hops. Increase `radius_m`, or add DEM tiles."]
     best, texts = relays[0], []
     if direct and direct.path_type != "obstructed":
-        texts.append("The two ends are in sight of each other, so the link may need no relay.")
+        texts.append("The two ends have line of sight, so the link may not need a relay.")
     if best.verdict == UNSERVED:
         texts.append(
-            "No site makes both hops close: raise `relay_height_m`, widen `radius_m`, or use two relays."
+            "No site gives a positive fade margin on both hops. Increase `relay_height_m` or `radius_m`, or "
+            "use two relays."
         )
     elif best.misses_target:
-        texts.append("No site that was tried meets the target availability: add margin, or use two relays.")
+        texts.append("No tested site meets the target availability. Add fade margin, or use two relays.")
     elif best.verdict is None and any(each.path_type == "obstructed" for each in best.hops):
-        texts.append("Even the best site has an obstructed hop: raise `relay_height_m`, or widen `radius_m`.")
+        texts.append("Even the best site has an obstructed hop. Increase `relay_height_m` or `radius_m`.")
     return texts
 
 
@@ -269,38 +342,91 @@ def find_relays(
     has_ignored_cell: bool = False,
     check_bands: BandCheck | None = None,
 ) -> RelayMap:
-    """A map of the worse hop for a relay in each cell, and the best sites, confirmed by their two links.
+    """Find the best sites for an active relay between a transmitter and a receiver.
 
-    The search covers `radius_m` round the link's middle, by default three quarters of its length. Sites are
-    `separation_m` apart, by default a twentieth of it. Both hops have the frequency and budget of `params`.
-    `has_ignored_cell` is as for `analyze`, and `check_bands` as for `coverage`.
+    The function maps the worse of the two hops for a relay in each cell. It then computes both hops of the
+    best cells as individual links, and ranks those sites.
+
+    Parameters
+    ----------
+    dem : Dem
+        The terrain.
+    tx : Site
+        The transmitter's site.
+    rx : Site
+        The receiver's site.
+    params : LinkParameters
+        The link's parameters. Both hops use this frequency and link budget. Antenna patterns are ignored.
+    relay_height_m : float, default 10
+        The relay's antenna height above the ground, in metres.
+    radius_m : float, optional
+        The search radius around the midpoint of the link, in metres. The default is three quarters of the
+        link's length.
+    count : int, default 5
+        The maximum number of sites to return, from 1 to 100.
+    separation_m : float, optional
+        The minimum distance between the returned sites, in metres. The default is one twentieth of the link's
+        length.
+    resolution_m : float, optional
+        The cell size of the map, in metres. Without `resolution_m` and `crs`, the map uses the DEM's grid.
+    crs : str or pyproj.CRS, optional
+        The coordinate reference system of the map, as for `coverage`.
+    step_m : float, optional
+        The distance between profile samples, in metres. The default is half the DEM's cell size.
+    progress : callable, optional
+        Called with the fraction of the work that is done, from 0 to 1. Raise an exception in it to cancel.
+    workers : int, optional
+        The number of cores to use, as for `coverage`.
+    has_ignored_cell : bool, default False
+        Whether the link comes from a table row with a value that could not be used. Such a link never gets
+        the verdict `served`.
+    check_bands : callable, optional
+        Called with the names of the map's bands before the computation starts. It may raise an error to
+        refuse the job.
+
+    Returns
+    -------
+    RelayMap
+        The map, with the best sites in `relays`.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range.
+    PathError
+        If the DEM has no elevation at one of the ends, or if the link is too short or too long.
     """
     route = Routes.of(tx, rx)
     length_m = route.distance_m.item()
     if problem := length_problem(length_m):
         raise dem.explained(problem, route)
     if not 1 <= count <= MAX_RELAYS:
-        raise InputError(f"{count} sites cannot be listed: ask for 1 to {MAX_RELAYS}.")
+        raise InputError(f"{count} sites cannot be listed. Ask for 1 to {MAX_RELAYS}.")
     radius_m = 0.75 * length_m if radius_m is None else radius_m
     separation_m = length_m / 20 if separation_m is None else separation_m
     if not (radius_m > 0 and separation_m >= 0):
-        raise InputError("The radius must be above 0 and the separation not below it: give them like 5km.")
-    replace(QUANTITIES["tx_height_m"], label="relay's mast").check(relay_height_m)
+        raise InputError(
+            "The radius must be more than 0, and the separation must be 0 or more. Give lengths such as 5km."
+        )
+    replace(QUANTITIES["tx_height_m"], label="relay's antenna height").check(relay_height_m)
     dem.fetch(route)
-    params, of_masts = on_ground(params, dem.check_site(tx), dem.check_site(rx, "receiver"))
-    of_antenna = [_AIMED] if any(getattr(params, name) for name in inputs_in(*ANTENNA_GROUPS)) else []
+    params, height_warnings = on_ground(params, dem.check_site(tx), dem.check_site(rx, "receiver"))
+    pattern_warnings = (
+        [_PATTERN_IGNORED] if any(getattr(params, name) for name in inputs_in(*ANTENNA_GROUPS)) else []
+    )
     params = params.without_antenna()
     # The surroundings of the relay itself are not known.
     first = replace(params.without("rx_surroundings"), rx_height_m=relay_height_m)
     second = replace(params.without("tx_surroundings"), tx_height_m=relay_height_m)
-    # The second hop is mapped round the receiver, and inward, since not every method is reciprocal.
+    # The second hop is mapped around the receiver, in the inward direction,
+    # because some methods are not reciprocal.
     ends = [
         Transmitter(
             site,
-            replace(first, tx_height_m=mast_m, tx_surroundings=kind, dem_error_m=0),
+            replace(first, tx_height_m=height_m, tx_surroundings=kind, dem_error_m=0),
             radius_m + 0.51 * length_m,
         )
-        for site, mast_m, kind in zip(
+        for site, height_m, kind in zip(
             (tx, rx), (params.tx_height_m, params.rx_height_m), params.surroundings, strict=True
         )
     ]
@@ -331,7 +457,7 @@ def find_relays(
             if all(each.loss_db is not None for each in hops):
                 relays.append(Relay(site, hops))
     relays.sort(key=lambda each: float(_order_db(each.rank_db, each.is_clear, each.margin_db or 0)))
-    # Fades grow with a hop's length, which its loss shows only in part.
+    # Fading increases with a hop's length, and the loss reflects that only in part.
     relays.sort(key=lambda each: -(each.availability_percent or 0) if each.misses_target else -100)
     relays.sort(key=lambda each: each.margins.grade.item())
     del relays[count:]
@@ -344,8 +470,8 @@ def find_relays(
         )
     lost = Counter({OFF_TERRAIN: int(np.count_nonzero(np.isnan(bands["line_of_sight"]) & ~outside))})
     notes = [
-        *of_masts,
-        *of_antenna,
+        *height_warnings,
+        *pattern_warnings,
         *_advice(relays, direct),
         *dict.fromkeys(note for each in patches for note in each.notes),
     ]
@@ -356,6 +482,6 @@ def find_relays(
     }
     tags |= {"tx": f"{tx.lat},{tx.lon}", "rx": f"{rx.lat},{rx.lon}", "relay_height_m": relay_height_m}
     warnings = notes + warnings_of(+lost, int(np.count_nonzero(~outside)))
-    of_hops = {text for each in patches for text in notable(each.counts, each.cells)} - {OFF_TERRAIN}
-    warnings += [f"In some cells of the map: {text}" for text in sorted(of_hops)]
+    hop_warnings = {text for each in patches for text in notable(each.counts, each.cells)} - {OFF_TERRAIN}
+    warnings += [f"In some cells of the map: {text}" for text in sorted(hop_warnings)]
     return RelayMap(bands, grid, dem, warnings, tags, tx, rx, params, relays)

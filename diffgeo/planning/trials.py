@@ -1,4 +1,4 @@
-"""The settings that a comparison tries, and what each predicts for the measured links."""
+"""The settings that a comparison tests, and their predictions for the measured links."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -19,7 +19,7 @@ from ..propagation.surroundings import HEIGHTS_M, NO_SURROUNDINGS
 from ..terrain.dem import Dem
 
 CLUTTER_HEIGHTS_M = (5.0, 7.0, 10.0, 15.0, 20.0)
-# Each of these has the same formula and height as a more usual kind.
+# These kinds of surroundings have the same formula and height as a more common kind.
 SAME_LOSS_AS = {"water": "rural", "forest": "urban"}
 
 # Computes the links on a terrain.
@@ -27,7 +27,10 @@ Compute = Callable[[Links, Dem, LinkRequest], Columns]
 
 
 class Setting(NamedTuple):
-    """What a prediction assumes. A value is None where the tables or a raster give it, and no option."""
+    """The method, surroundings and clutter of a prediction.
+
+    A value is None if it comes from a table or a raster instead of an option.
+    """
 
     method: str | None
     tx_surroundings: str | None
@@ -36,12 +39,12 @@ class Setting(NamedTuple):
 
     @classmethod
     def as_given(cls, links: Links, dem: Dem, params: LinkParameters) -> "Setting":
-        """That of the run itself."""
+        """Return the setting that the user gave."""
 
         def shared(name: str) -> Any:
             values = set(links.settings.get(name, [getattr(params, name)]))
-            is_own = len(values) > 1 or links.resolved.rows_from(name, *FROM_TABLES).any()
-            return None if is_own else values.pop()
+            is_per_link = len(values) > 1 or links.resolved.rows_from(name, *FROM_TABLES).any()
+            return None if is_per_link else values.pop()
 
         clutter_m = 0.0 if dem.clutter is None else None if dem.clutter.mosaic else dem.clutter.height_m
         return cls(shared("method"), shared("tx_surroundings"), shared("rx_surroundings"), clutter_m)
@@ -61,7 +64,7 @@ class Setting(NamedTuple):
 
     @property
     def label(self) -> str:
-        """Its surroundings and clutter in a few words."""
+        """The surroundings and clutter in a few words. This is a key of `Comparison.by_ground`."""
         ends = {at: kind for at in END_INPUTS if (kind := self.options.get(f"{at}_surroundings"))}
         if len(ends) == 2 and ends["tx"] == ends["rx"]:
             ends = {"both ends": ends["tx"]}
@@ -70,7 +73,7 @@ class Setting(NamedTuple):
         return ", ".join(parts) or ("bare ground" if self.clutter_m == 0 else "no surroundings")
 
     def predicted_db(self, links: Links, dem: Dem, params: LinkParameters, compute: Compute) -> FloatArray:
-        """The total loss of each link."""
+        """Compute the total loss of each link with this setting."""
         settings = {name: values for name, values in links.settings.items() if name not in self.inputs}
         if self.clutter_m is not None:
             dem = dem.with_clutter_height(self.clutter_m)
@@ -79,9 +82,9 @@ class Setting(NamedTuple):
 
 
 def ground_settings(given: Setting, results: Columns) -> Iterator[Setting]:
-    """Bare ground, each kind of surroundings at the low end, and each height of clutter.
+    """Yield bare ground, each kind of surroundings at the lower antenna, and each clutter height.
 
-    `results` are those of the run as given. What a table or a raster gives is not varied.
+    `results` are the results with the user's setting. A value from a table or a raster is not varied.
     """
     heights_m = {at: float(np.nanmedian(results[f"used_{at}_height_m"])) for at in END_INPUTS}
     free = [at for at in END_INPUTS if getattr(given, f"{at}_surroundings") is not None]
@@ -103,13 +106,13 @@ def ground_settings(given: Setting, results: Columns) -> Iterator[Setting]:
 
 
 def settings_to_try(given: Setting, grounds: list[Setting]) -> list[Setting]:
-    """The two models, and each kind of ground with the run's method and with the default."""
+    """Return the two models, and each ground setting with the user's method and the default method."""
     by_default = [each._replace(method=DEFAULT_METHOD) for each in grounds if each.method]
     models = [given._replace(method=each) for each in MODELS]
-    return list(dict.fromkeys([*models, *map(usual_form, [*grounds, *by_default])]))
+    return list(dict.fromkeys([*models, *map(canonical_setting, [*grounds, *by_default])]))
 
 
-def usual_form(setting: Setting) -> Setting:
-    """The setting with the same losses that has the more usual kinds of surroundings."""
+def canonical_setting(setting: Setting) -> Setting:
+    """Return the equivalent setting that uses the more common kinds of surroundings."""
     kinds: dict[str, Any] = {name: SAME_LOSS_AS.get(each, each) for name, each in setting.inputs.items()}
     return setting._replace(**kinds)
