@@ -1,4 +1,4 @@
-"""Results as layers in files. Needs GeoPandas, so the QGIS plugin leaves it out."""
+"""Writing results as vector layers. This needs GeoPandas, so the QGIS plugin does not include it."""
 
 from .destination import Destination
 from .records import records_of

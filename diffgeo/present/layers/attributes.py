@@ -1,10 +1,10 @@
-"""A layer's columns, fitted to what a format can hold."""
+"""Converting a layer's columns to what each file format can store."""
 
 import contextlib
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -24,8 +24,12 @@ from ...inputs.tables.stored_inputs import shapefile_inputs
 from ...inputs.tables.stored_results import earlier_results, is_of_customers, is_of_receivers
 from ...naming import MESSAGE_FIELDS, named
 
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+    from pandas import DataFrame
 
-def _site_end(frame: Any) -> str:
+
+def _site_end(frame: "GeoDataFrame") -> str:
     if is_of_customers(list(frame.columns)):
         return "rx"
     if shape_kinds(frame) != ["Point"]:
@@ -33,14 +37,16 @@ def _site_end(frame: Any) -> str:
     return "rx" if is_of_receivers(list(frame.columns)) else "tx"
 
 
-def typed(frame: Any, results: Sequence[str] = ()) -> Any:
-    """The layer, its coordinates and parameters as numbers where they are. Other text stays text.
+def with_numeric_columns(frame: "GeoDataFrame", results: Sequence[str] = ()) -> "GeoDataFrame":
+    """Convert the coordinate and parameter columns to numbers where possible. Other text stays text.
 
-    `results` names the results of links that will be added to the layer, and which its headers are read with.
+    `results` names the result columns that will be added to the layer. They affect how its headers are read.
     """
-    own = table_in(frame, with_shapes=False)
+    source = table_in(frame, with_shapes=False)
     table = replace(
-        own, names=[*own.names, *results], cells=lambda name: own.cells(name) if name in frame else ()
+        source,
+        names=[*source.names, *results],
+        cells=lambda name: source.cells(name) if name in frame else (),
     )
     reader = reader_of(table, _site_end(frame))
     known = [
@@ -49,7 +55,7 @@ def typed(frame: Any, results: Sequence[str] = ()) -> Any:
         if column.name in frame and (name in QUANTITIES or column.header.is_coordinate)
     ]
     frame = frame.copy(deep=False)
-    # Among decimal commas, 38.000 is not 38.
+    # In a table with decimal commas, 38.000 does not mean 38.
     for column in () if reader.has_decimal_commas else known:
         numbers = reader.table.plain_numbers(column.name) if frame[column.name].dtype.kind == "O" else None
         # JSON has no infinity, and a flat earth must not turn into an empty cell.
@@ -61,8 +67,8 @@ def typed(frame: Any, results: Sequence[str] = ()) -> Any:
     return frame
 
 
-def with_bytes_as_hex(frame: Any) -> Any:
-    """For the formats that have no BLOB."""
+def with_bytes_as_hex(frame: "GeoDataFrame") -> "GeoDataFrame":
+    """Convert binary columns to hexadecimal text, for formats that have no BLOB type."""
     binary = [name for name, values in frame.items() if pd.api.types.infer_dtype(values) == "bytes"]
     frame = frame.copy() if binary else frame
     for name in binary:
@@ -70,39 +76,39 @@ def with_bytes_as_hex(frame: Any) -> Any:
     return frame
 
 
-def long_results(frame: Any) -> list[str]:
-    """The columns that hold results, under their long names."""
+def long_result_names(frame: "GeoDataFrame") -> list[str]:
+    """Return the result columns that have their long names, not their Shapefile names."""
     return [name for name in earlier_results(list(frame.columns)) if name in ALL_FIELDS]
 
 
-def with_named_columns(frame: Any) -> Any:
-    """The layer, with the front end's names for inputs in the results that hold messages."""
+def with_named_messages_in_layer(frame: "GeoDataFrame") -> "GeoDataFrame":
+    """Replace the input ids in the layer's warnings and errors with the front end's names."""
     frame = frame.copy(deep=False)
-    for field in set(MESSAGE_FIELDS).intersection(long_results(frame)):
-        if shown := _renamed_in(frame[field].dropna().unique()):
+    for field in set(MESSAGE_FIELDS).intersection(long_result_names(frame)):
+        if shown := _named_messages(frame[field].dropna().unique()):
             frame[field] = frame[field].map(shown).where(frame[field].notna(), frame[field])
     return frame
 
 
-def with_named_part(part: Mapping[str, Any]) -> dict[str, Any]:
-    """The same, for a part of the results that are added to a `PackedLayer`."""
+def with_named_messages_in_part(part: Mapping[str, Any]) -> dict[str, Any]:
+    """Replace the input ids in the messages of one part of the results of a `PackedLayer`."""
     changed = dict(part)
     for field in set(MESSAGE_FIELDS).intersection(part):
         values, is_null = part[field]
         texts = values.tolist()
-        if shown := _renamed_in(set(texts)):
+        if shown := _named_messages(set(texts)):
             changed[field] = np.array([shown.get(text, text) for text in texts], dtype=object), is_null
     return changed
 
 
-def _renamed_in(messages: Iterable[Any]) -> dict[str, str]:
-    """The new text of each distinct message; nothing if none of them names an input."""
+def _named_messages(messages: Iterable[Any]) -> dict[str, str]:
+    """Map each distinct message to its new text. The result is empty if no message names an input."""
     shown = {text: named(text) for text in messages if text is not None}
     return shown if any(text != new for text, new in shown.items() if isinstance(text, str)) else {}
 
 
-def with_coordinates(frame: Any) -> Any:
-    """The attributes, with the geometry as columns of degrees unless the user's columns already say it."""
+def with_coordinates(frame: "GeoDataFrame") -> "DataFrame":
+    """Return the attributes, with latitude and longitude columns unless the user's already match."""
     table = attributes_of(frame)
     if not len(frame):
         return table
@@ -112,27 +118,29 @@ def with_coordinates(frame: Any) -> Any:
     )
     reader = reader_of(table_in(frame), site_end)
     degrees = read_positions(reader, site_end) if site_end else read_ends(reader)
-    # Eastings in a CRS that nobody has named can stay beside the degrees.
+    # Eastings in an unknown CRS can stay next to the columns of degrees.
     with contextlib.suppress(FileError):
         if has_ends(reader.layout, ends):
             if np.allclose(coordinates(reader, "", ends), degrees, rtol=0, atol=1e-7, equal_nan=True):
                 return table
-            own = [
+            user_columns = [
                 reader.layout.fields[name].name for end in ends for name in place_fields(reader.layout, end)
             ]
-            table = table.rename(columns={name: unique_name(f"{name}_input", table.columns) for name in own})
+            table = table.rename(
+                columns={name: unique_name(f"{name}_input", table.columns) for name in user_columns}
+            )
     table = table.rename(
         columns={n: unique_name(f"{n}_input", table.columns) for n in names if n in table.columns}
     )
-    first_result = len(table.columns) - len(long_results(table))
+    first_result = len(table.columns) - len(long_result_names(table))
     for offset, name in enumerate(names):
         table.insert(first_result + offset, name, degrees[:, offset])
     return table
 
 
-def for_shapefile(table: Any) -> Any:
-    """The layer with names of ten letters, and with our own long texts cut."""
-    results = long_results(table)
+def for_shapefile(table: "GeoDataFrame") -> "GeoDataFrame":
+    """Shorten the column names to ten characters, and truncate long texts in the result columns."""
+    results = long_result_names(table)
     names = {name: ALL_FIELDS[name].short for name in results}
     names |= shapefile_inputs(table_in(table, with_shapes=False), _site_end(table))
     for name in table.columns.difference([*names, table.active_geometry_name], sort=False):
@@ -140,7 +148,9 @@ def for_shapefile(table: Any) -> Any:
     changed = [f"{old} as {new}" for old, new in names.items() if old != new and old not in results]
     if changed:
         warnings.warn(
-            f"A Shapefile's names have ten letters: wrote {', '.join(changed)}.", DiffgeoWarning, stacklevel=2
+            f"A Shapefile's field names are limited to ten characters. Wrote {', '.join(changed)}.",
+            DiffgeoWarning,
+            stacklevel=2,
         )
     for name in [name for name, dtype in attributes_of(table).dtypes.items() if dtype.kind == "O"]:
         long = (
@@ -149,13 +159,13 @@ def for_shapefile(table: Any) -> Any:
             .astype(bool)
         )
         if long.any() and name not in results:
-            raise FileError(f"A Shapefile cannot hold the long texts in '{name}': write a .gpkg file.")
+            raise FileError(f"A Shapefile cannot store the long texts in '{name}'. Write a .gpkg file.")
         if long.any():
             cut = table.loc[long, name].map(cut_for_shapefile)
             table.loc[long, name] = cut.to_numpy()
             message = (
-                f"A Shapefile holds 254 letters of '{name}', so {long.sum()} were cut; a .gpkg file "
-                "keeps them whole."
+                f"A Shapefile's texts are limited to 254 bytes, so '{name}' was truncated in {long.sum()} of "
+                "the rows. Write a .gpkg file to keep the full texts."
             )
             warnings.warn(message, DiffgeoWarning, stacklevel=2)
     return table.rename(columns=names)

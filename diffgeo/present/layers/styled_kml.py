@@ -3,7 +3,7 @@
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -16,14 +16,18 @@ from ...files.layers.kml import OUR_STYLES
 from ...files.markup import escape
 from ...inputs.tables.stored_results import result_columns
 from ..colours import FAILED_COLOUR, PATH_COLOURS, VERDICT_COLOURS
-from .attributes import typed
+from .attributes import with_numeric_columns
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+    from pandas import Series
 
 _START = '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2"><Document>'
 
 
-def _field_type(values: Any) -> str:
+def _field_type(values: "Series") -> str:
     if values.dtype.kind in "iu":
-        # KML's whole numbers have 32 bits, and a double would round a long id.
+        # KML's integers have 32 bits, and a double would round a long id.
         return "int" if values.dropna().between(-(2**31), 2**31 - 1).all() else "string"
     return "double" if values.dtype.kind == "f" else "string"
 
@@ -40,7 +44,7 @@ def _style(name: str, colour: str) -> str:
 
 
 def _balloon(title: str, attributes: dict[str, Any]) -> str:
-    """HTML, in which the user's text is escaped once more than the XML around it needs."""
+    """Return the balloon's HTML. The user's text is escaped here for HTML, and again later for XML."""
     rows = "".join(
         f"<tr><td>{escape(ALL_FIELDS[name].alias if name in ALL_FIELDS else name)}</td><td>"
         f"{escape(round(value, 2) if name in ALL_FIELDS and isinstance(value, float) else value)}</td></tr>"
@@ -50,9 +54,12 @@ def _balloon(title: str, attributes: dict[str, Any]) -> str:
     return f"<b>{escape(title)}</b><table>{rows}</table>"
 
 
-def _geometry(parts: list[list[list[float]]], masts_m: FloatArray) -> str:
-    """From the top of one mast to the top of the other."""
-    shapes, heights_m = [], iter(np.linspace(masts_m[0], masts_m[1], sum(map(len, parts))).tolist())
+def _geometry(parts: list[list[list[float]]], antenna_heights_m: FloatArray) -> str:
+    """Return the KML geometry, which runs from one antenna to the other at their heights."""
+    shapes, heights_m = (
+        [],
+        iter(np.linspace(antenna_heights_m[0], antenna_heights_m[1], sum(map(len, parts))).tolist()),
+    )
     for part in parts:
         tag = "Point" if len(part) == 1 else "LineString"
         coordinates = " ".join(f"{lon!r},{lat!r},{next(heights_m):g}" for lon, lat in part)
@@ -63,8 +70,8 @@ def _geometry(parts: list[list[list[float]]], masts_m: FloatArray) -> str:
     return f"<MultiGeometry>{''.join(shapes)}</MultiGeometry>" if len(shapes) > 1 else "".join(shapes)
 
 
-def _document(frame: Any, title: str, masts_m: FloatArray) -> Iterator[str]:
-    table = attributes_of(typed(frame))
+def _document(frame: "GeoDataFrame", title: str, antenna_heights_m: FloatArray) -> Iterator[str]:
+    table = attributes_of(with_numeric_columns(frame))
     yield _START
     yield f"<name>{escape(title)}</name>"
     colours = PATH_COLOURS | VERDICT_COLOURS
@@ -74,7 +81,7 @@ def _document(frame: Any, title: str, masts_m: FloatArray) -> Iterator[str]:
         yield f'<SimpleField name="{escape(name)}" type="{_field_type(column)}"/>'
     yield "</Schema><Folder><name>Links</name>"
     verdicts = result_columns(list(table.columns)).get("verdict")
-    masts: dict[tuple[float, float, float], None] = {}
+    antennas: dict[tuple[float, float, float], None] = {}
     for row, (values, parts) in enumerate(zip(rows_of(table), parts_in_wgs84(frame), strict=True)):
         attributes = dict(zip(table.columns, values, strict=True))
         name, style = title_of(attributes, row), attributes.get(verdicts)
@@ -89,27 +96,31 @@ def _document(frame: Any, title: str, masts_m: FloatArray) -> Iterator[str]:
             f"<description>{escape(_balloon(name, attributes))}</description>"
             f"<styleUrl>#{OUR_STYLES}{style if style in colours else 'failed'}</styleUrl>"
             f'<ExtendedData><SchemaData schemaUrl="#links">{data}</SchemaData></ExtendedData>'
-            f"{_geometry(parts, masts_m[row])}</Placemark>"
+            f"{_geometry(parts, antenna_heights_m[row])}</Placemark>"
         )
         if parts and len(parts[0]) > 1:
-            for (lon, lat), height_m in zip((parts[0][0], parts[-1][-1]), masts_m[row].tolist(), strict=True):
-                masts[lon, lat, height_m] = None
-    yield "</Folder><Folder><name>Masts</name>"
-    for lon, lat, height_m in masts:
+            for (lon, lat), height_m in zip(
+                (parts[0][0], parts[-1][-1]), antenna_heights_m[row].tolist(), strict=True
+            ):
+                antennas[lon, lat, height_m] = None
+    yield "</Folder><Folder><name>Antennas</name>"
+    for lon, lat, height_m in antennas:
         yield (
             f"<Placemark><name>{height_m:g} m</name>"
-            f"<description>{height_m:g} m mast</description>"
+            f"<description>Antenna height: {height_m:g} m</description>"
             f"<styleUrl>#{OUR_STYLES}mast</styleUrl>"
             f"{_geometry([[[lon, lat]]], np.full(2, height_m))}</Placemark>"
         )
     yield "</Folder></Document></kml>"
 
 
-def write(frame: Any, file: Path, masts_m: FloatArray | None) -> None:
-    """Links coloured by verdict or path type. `masts_m` has a row of the two antenna heights of each."""
-    if masts_m is None:
-        masts_m = frame.reindex(columns=["used_tx_height_m", "used_rx_height_m"]).to_numpy(dtype=float)
-    text = "\n".join(_document(frame, file.stem, np.nan_to_num(masts_m).clip(min=0)))
+def write(frame: "GeoDataFrame", file: Path, antenna_heights_m: FloatArray | None) -> None:
+    """Write links coloured by verdict or path type. `antenna_heights_m` has two heights for each link."""
+    if antenna_heights_m is None:
+        antenna_heights_m = frame.reindex(columns=["used_tx_height_m", "used_rx_height_m"]).to_numpy(
+            dtype=float
+        )
+    text = "\n".join(_document(frame, file.stem, np.nan_to_num(antenna_heights_m).clip(min=0)))
     with whole_file(file) as draft:
         if file.suffix.lower() == ".kmz":
             with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
@@ -119,7 +130,7 @@ def write(frame: Any, file: Path, masts_m: FloatArray | None) -> None:
 
 
 def is_as_written(file: Path) -> bool:
-    """Whether diffgeo wrote the file, and no other program has saved it or added to it since."""
+    """Return whether diffgeo wrote the file and no other program has changed it since."""
     is_zipped = file.suffix.lower() == ".kmz"
     if is_zipped and zip_members(file) != ["doc.kml"]:
         return False

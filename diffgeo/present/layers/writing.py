@@ -1,4 +1,4 @@
-"""A layer, written anew in the format that its file's ending gives."""
+"""Writing a complete layer, in the format that the file extension selects."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -22,19 +22,21 @@ from ..exports import LAYER_SUFFIXES
 from . import styled_kml
 from .attributes import (
     for_shapefile,
-    typed,
     with_bytes_as_hex,
     with_coordinates,
-    with_named_columns,
-    with_named_part,
+    with_named_messages_in_layer,
+    with_named_messages_in_part,
+    with_numeric_columns,
 )
 
 if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
     from ...maps.areas import Area
 
 
 def check_layer_output(path: PathLike, layer: str | None) -> None:
-    """Refuse now what `write_layer` would refuse once the work is done."""
+    """Raise, before the computation starts, the errors that `write_layer` would raise for this output."""
     file = check_output(path, LAYER_SUFFIXES)
     if file.suffix.lower() == ".xlsx" and file.exists():
         note_output(file, workbooks.sheet_title(layer))
@@ -46,40 +48,43 @@ def check_layer_output(path: PathLike, layer: str | None) -> None:
 
 
 def write_layer(
-    frame: Any, path: PathLike, *, layer: str | None = None, masts_m: FloatArray | None = None
+    frame: "GeoDataFrame", path: PathLike, *, layer: str | None = None, heights_m: FloatArray | None = None
 ) -> None:
-    """Write a GeoDataFrame in the format that the name's ending gives, whole or not at all."""
+    """Write a GeoDataFrame, completely or not at all, in the format that the file extension selects.
+
+    `heights_m` has the two antenna heights of each link, for KML and KMZ.
+    """
     file = check_output(path, LAYER_SUFFIXES)
     if (suffix := file.suffix.lower()) == ".gpkg":
         write_geopackage(PackedLayer(frame), file, layer)
         return
-    frame = with_bytes_as_hex(with_named_columns(frame))
+    frame = with_bytes_as_hex(with_named_messages_in_layer(frame))
     if suffix == ".csv":
         table = with_coordinates(frame)
         write_csv(file, list(map(str, table.columns)), rows_of(table))
     elif suffix == ".xlsx":
-        workbooks.write(with_coordinates(typed(frame)), file, layer)
+        workbooks.write(with_coordinates(with_numeric_columns(frame)), file, layer)
     elif suffix in (".kml", ".kmz"):
-        styled_kml.write(frame, file, masts_m)
+        styled_kml.write(frame, file, heights_m)
     elif suffix == ".gpx":
         gpx.write(frame, file)
     elif suffix == ".shp":
-        ogr.write(for_shapefile(typed(frame)), file, layer)
+        ogr.write(for_shapefile(with_numeric_columns(frame)), file, layer)
     else:
-        ogr.write(typed(frame), file, layer)
+        ogr.write(with_numeric_columns(frame), file, layer)
 
 
 def write_geopackage(source: PackedLayer, file: Path, layer: str | None) -> None:
-    """Write a layer to a GeoPackage, each part of its added columns as soon as it comes."""
-    frame = typed(with_named_columns(source.frame), source.added_names)
-    added = map(with_named_part, source.added)
+    """Write a layer to a GeoPackage. Each part of the added columns is written as soon as it is ready."""
+    frame = with_numeric_columns(with_named_messages_in_layer(source.frame), source.added_names)
+    added = map(with_named_messages_in_part, source.added)
     ogr.write_geopackage(
         replace(source, frame=frame, added=added), file, layer, lambda names: bool(earlier_results(names))
     )
 
 
 def write_areas(areas: Sequence["Area"], crs: Any, path: PathLike, names: Sequence[str]) -> None:
-    """One multipolygon for each threshold, with the area that it serves, and its name."""
+    """Write one multipolygon for each threshold, with its area in km² and its name."""
     shapes = [shapely.MultiPolygon([(rings[0], rings[1:]) for rings in each.polygons]) for each in areas]
     columns = {name: [getattr(each, name) for each in areas] for name in ("band", "threshold", "area_km2")}
     columns["name"] = list(names)
@@ -87,7 +92,7 @@ def write_areas(areas: Sequence["Area"], crs: Any, path: PathLike, names: Sequen
 
 
 def write_relays(rows: Sequence[Mapping[str, Any]], path: PathLike) -> None:
-    """A point for each site."""
+    """Write a point for each relay site."""
     from ...planning.relay import RELAY_FIELDS
 
     rows = list(map(with_named_messages, rows))
