@@ -1,4 +1,4 @@
-"""The colours of plots, KML and QGIS styles, all of which colour-blind readers can tell apart."""
+"""The colours of plots, KML and QGIS styles. Colour-blind readers can distinguish all of them."""
 
 # From the palette of Okabe and Ito.
 BLUE, SKY, GREEN, ORANGE, VERMILION, PURPLE = "#0072b2", "#56b4e9", "#009e73", "#e69f00", "#d55e00", "#cc79a7"
@@ -6,13 +6,13 @@ PATH_COLOURS = {"clear": BLUE, "partial": ORANGE, "obstructed": VERMILION}
 FAILED_COLOUR = "#777777"
 VERDICT_COLOURS = {"served": BLUE, "marginal": ORANGE, "unserved": VERMILION}
 GROUND, BULGE, OUTLINE = "#d9cdb8", "#b3a588", "#6b5b3e"
-# What stands in for a colour on a dark background.
+# The replacement for each colour on a dark background.
 ON_DARK = {GROUND: "#5c5342", BULGE: "#453d2f", OUTLINE: "#c9b894", BLUE: SKY}
 
-# Steps of viridis, from best to worst. Its lightness falls steadily, so any eye can order it.
+# Steps of viridis, from best to worst. Its lightness falls steadily, so the order is clear even in grey.
 VIRIDIS = ("#fde725", "#a0da39", "#4ac16d", "#1fa187", "#277f8e", "#365c8d", "#46327e", "#440154")
 
 
 def ink_on(colour: str) -> str:
-    """The colour of text on one of the links' colours."""
+    """Return the text colour that is readable on a link's colour."""
     return "black" if colour == ORANGE else "white"

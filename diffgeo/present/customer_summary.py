@@ -1,4 +1,4 @@
-"""Who is served, and by which tower, in words and rows."""
+"""The table of customers by best tower."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -8,7 +8,7 @@ from .text_table import TextTable
 
 
 def tower_table(best_sites: Iterable[object], verdicts: Iterable[str]) -> TextTable:
-    """How many customers each tower is the best for, by verdict."""
+    """Count the customers of each best tower, by verdict."""
     counts = Counter(each for each in zip(best_sites, verdicts, strict=True) if isinstance(each[0], str))
     present = {verdict for _, verdict in counts}
     shown = [each for each in VERDICTS if each in present]

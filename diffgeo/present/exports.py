@@ -1,4 +1,4 @@
-"""Results as files. GeoPandas and Matplotlib load only when a function needs them."""
+"""Writing results to files. GeoPandas and Matplotlib are imported only when a function needs them."""
 
 from __future__ import annotations
 
@@ -10,6 +10,9 @@ from ..progress import Progress, quiet
 from .matplotlib_check import require_matplotlib
 
 if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+    from pandas import DataFrame
+
     from ..inputs.parameters.link_parameters import LinkParameters
     from ..links.single import LinkResult
     from ..maps.loss_map import LossMap
@@ -23,8 +26,26 @@ PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 REPORT_SUFFIXES = (".html", ".htm")
 
 
-def write_links(links: Any, path: PathLike, *, layer: str | None = None) -> None:
-    """Write a GeoDataFrame in the format that the name's ending gives, whole or not at all."""
+def write_links(links: GeoDataFrame, path: PathLike, *, layer: str | None = None) -> None:
+    """Write a layer of links or sites to a file.
+
+    The file is written completely or not at all.
+
+    Parameters
+    ----------
+    links : GeoDataFrame
+        The layer to write, such as the result of `analyze_links` or `qualify`.
+    path : str or path-like
+        The output file. Its extension selects the format: `.gpkg`, `.geojson`, `.json`, `.shp`, `.csv`,
+        `.xlsx`, `.kml`, `.kmz` or `.gpx`.
+    layer : str, optional
+        The name of the layer in a GeoPackage, or of the sheet in a workbook.
+
+    Raises
+    ------
+    FileError
+        If the file cannot be written, or if the format cannot store the data.
+    """
     from .layers import write_layer
 
     write_layer(links, path, layer=layer)
@@ -38,8 +59,24 @@ def plot(
     credit: str = "",
     progress: Progress = quiet,
 ) -> None:
-    """Draw one link, or one path at several frequencies, as PNG, SVG or PDF."""
-    results, plots = _listed(result), _plots()
+    """Plot one link, or one path at several frequencies, and save the plot to a file.
+
+    This function needs Matplotlib.
+
+    Parameters
+    ----------
+    result : LinkResult or sequence of LinkResult
+        The result of `analyze`, or the results for one path at several frequencies.
+    path : str or path-like
+        The output file, with the extension `.png`, `.svg` or `.pdf`.
+    name : str, optional
+        The link's name, which is shown before the title.
+    credit : str, optional
+        A line of attribution below the plot, such as `dem.attribution`.
+    progress : callable, optional
+        Called with the fraction of the work that is done, from 0 to 1. Raise an exception in it to cancel.
+    """
+    results, plots = _as_sequence(result), _plots()
     if len(results) == 1:
         figure = plots.link_figure(results[0], name, credit, progress)
     else:
@@ -49,31 +86,31 @@ def plot(
 
 
 def plot_heights(heights: MastHeights, path: PathLike, name: str, credit: str) -> None:
-    """Behind `MastHeights.plot`."""
+    """Implement `MastHeights.plot`."""
     _plots().save_figure(_plots().heights_figure(heights, name, credit), path)
 
 
 def plot_sweep(swept: Sweep, path: PathLike, name: str, credit: str) -> None:
-    """Behind `Sweep.plot`."""
+    """Implement `Sweep.plot`."""
     _plots().save_figure(_plots().sweep_figure(swept, name, credit), path)
 
 
 def plot_comparison(found: Comparison, path: PathLike, name: str, credit: str) -> None:
-    """Behind `Comparison.plot`."""
+    """Implement `Comparison.plot`."""
     _plots().save_figure(_plots().comparison_figure(found, name, credit), path)
 
 
 def plot_map(loss_map: LossMap, band: str, path: PathLike) -> None:
-    """Behind a map's `plot`."""
+    """Implement `LossMap.plot`."""
     _plots().save_figure(_plots().map_figure(loss_map, band), path)
 
 
 def write_kmz(loss_map: LossMap, band: str, path: PathLike) -> None:
-    """Behind a map's `write_kmz`."""
+    """Implement `LossMap.write_kmz`."""
     _plots().write_kmz(loss_map, band, path)
 
 
-def _listed(result: LinkResult | Sequence[LinkResult]) -> Sequence[LinkResult]:
+def _as_sequence(result: LinkResult | Sequence[LinkResult]) -> Sequence[LinkResult]:
     from ..links import LinkResult
 
     return [result] if isinstance(result, LinkResult) else result
@@ -95,44 +132,75 @@ def write_report(
     heights: MastHeights | None = None,
     progress: Progress = quiet,
 ) -> None:
-    """A page of HTML. With `dem` it shows the place; `heights` replaces the masts for 0.6 F1."""
+    """Write the report of one link as a self-contained, printable HTML page.
+
+    This function needs Matplotlib.
+
+    Parameters
+    ----------
+    result : LinkResult or sequence of LinkResult
+        The result of `analyze`, or the results for one path at several frequencies. The first result is shown
+        in full, and the others in tables by frequency.
+    path : str or path-like
+        The output file, with the extension `.html` or `.htm`.
+    dem : Dem, optional
+        The terrain. If it is given, the report has a map of the path and the DEM's attribution.
+    name : str, optional
+        The report's title. By default the title names the two sites.
+    heights : MastHeights, optional
+        The minimum antenna heights to show. By default they are computed for a clearance of 0.6 F1.
+    progress : callable, optional
+        Called with the fraction of the work that is done, from 0 to 1. Raise an exception in it to cancel.
+    """
     require_matplotlib()
     from .report import report_html
 
     target = check_output(path, REPORT_SUFFIXES)
-    page = report_html(_listed(result), dem, name, heights, progress)
+    page = report_html(_as_sequence(result), dem, name, heights, progress)
     progress(1.0)
     with whole_file(target) as draft:
         draft.write_text(page, "utf-8", "replace")
 
 
 def write_layer_report(
-    links: Any,
+    links: GeoDataFrame,
     path: PathLike,
     dem: Dem,
     *,
     name: str = "",
-    customers: Any = None,
+    customers: DataFrame | None = None,
     params: LinkParameters | None = None,
     step_m: float | None = None,
     progress: Progress = quiet,
 ) -> None:
-    """Write a report of a whole layer as HTML: a summary table, and then a printable page for each link.
+    """Write the report of a layer as HTML: a summary table, followed by a printable page for each link.
+
+    Only the first 500 links get a page. This function needs Matplotlib.
 
     Parameters
     ----------
-    links
+    links : GeoDataFrame
         The result of `analyze_links`, or the links from `qualify_with_links`.
-    path
-        The `.html` file to write.
-    dem, step_m
-        The terrain and the step in metres that the links were computed with.
-    name
-        The report's title.
-    customers
-        The customers from `qualify_with_links`, to count them and to list those that have no link.
-    params
+    path : str or path-like
+        The output file, with the extension `.html` or `.htm`.
+    dem : Dem
+        The terrain that the links were computed with.
+    name : str, optional
+        The report's title. The default is "Radio links".
+    customers : GeoDataFrame or DataFrame, optional
+        The customers from `qualify_with_links`. The report then counts them, and lists those with no link.
+    params : LinkParameters, optional
         Needed only for links that were computed with `headline_only`, which do not record their inputs.
+    step_m : float, optional
+        The distance between profile samples that the links were computed with, in metres. The default is half
+        the DEM's cell size.
+    progress : callable, optional
+        Called with the fraction of the work that is done, from 0 to 1. Raise an exception in it to cancel.
+
+    Raises
+    ------
+    InputError
+        If the links have no results.
     """
     require_matplotlib()
     from .layer_report import layer_report_html

@@ -1,4 +1,4 @@
-"""The parts of a report: HTML that needs no other file, and prints well."""
+"""The HTML parts of a report. A report is self-contained and printable."""
 
 import base64
 from collections.abc import Iterable, Sequence
@@ -68,13 +68,13 @@ def warnings_html(texts: Iterable[str]) -> str:
     return section_html("Warnings", f"<ul>{items}</ul>", "warnings") if items else ""
 
 
-def picture_html(title: str, figure: Figure, description: str) -> str:
+def figure_html(title: str, figure: Figure, description: str) -> str:
     data = base64.b64encode(png_bytes(figure)).decode()
     return section_html(title, f'<img alt="{escape(description)}" src="data:image/png;base64,{data}">')
 
 
 def page_html(title: str, parts: Iterable[str], credit: str) -> str:
-    """A whole document. `parts` are HTML, and the title and the credit are text."""
+    """Return a complete document. `parts` are HTML, while `title` and `credit` are plain text."""
     footer = f'<footer class="quiet">Computed by diffgeo {__version__}. {escape(credit)}</footer>'
     return (
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">\n'

@@ -1,4 +1,4 @@
-"""The classes and colours of a map's band, the same in QGIS, in plots and in Google Earth."""
+"""The classes and colours of a map's bands, shared by QGIS styles, plots and Google Earth overlays."""
 
 import itertools
 import math
@@ -14,7 +14,7 @@ from ..maps.loss_map import LossMap
 from .colours import BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION, VIRIDIS
 
 OPACITY = 0.7
-# In place of a colour, for ground that is not served.
+# The colour value for transparent cells, which are those that are not served.
 CLEAR = "none"
 _SAMPLED_CELLS = 10_000
 _DISTINCT = (BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE, "#f0e442", "#332288")
@@ -22,23 +22,23 @@ TITLES = {
     "loss_db": "Diffraction loss (dB)",
     "total_loss_db": "Total loss (dB)",
     "line_of_sight": "Line of sight",
-    "received_dbm": "Received level (dBm)",
+    "received_dbm": "Received signal level (dBm)",
     "best_server": "Best server",
-    "server_count": "Servers",
+    "server_count": "Number of servers",
     "served_by": "Served by",
-    "margin_db": "Margin (dB)",
+    "margin_db": "Fade margin (dB)",
     "field_dbuv_m": "Field strength (dBµV/m)",
-    "sinr_db": "Signal over interference and noise (dB)",
+    "sinr_db": "Signal to interference and noise ratio (dB)",
     "planning_margin_db": "Planning margin (dB)",
-    "return_received_dbm": "Return level (dBm)",
-    "return_margin_db": "Return margin (dB)",
+    "return_received_dbm": "Return signal level (dBm)",
+    "return_margin_db": "Return fade margin (dB)",
     "rate_mbps": "Data rate (Mbit/s)",
     "return_rate_mbps": "Return data rate (Mbit/s)",
 }
 
 
 class Legend(NamedTuple):
-    """Classes in rising order. Each holds the values up to its limit, and the last limit is infinite."""
+    """Classes in ascending order. Each contains the values up to its limit. The last limit is infinite."""
 
     title: str
     limits: Sequence[float]
@@ -46,31 +46,31 @@ class Legend(NamedTuple):
     labels: Sequence[str]
 
     def classes(self, values: FloatArray) -> IntArray:
-        """The class of each value; one past the last for no-data."""
+        """Return each value's class index. No-data gets the index after the last class."""
         return np.searchsorted(self.limits, values)
 
 
-def _ranges(title: str, limits: Sequence[float], colours: Sequence[str]) -> Legend:
+def _range_legend(title: str, limits: Sequence[float], colours: Sequence[str]) -> Legend:
     between = (f"{low:g} to {high:g}" for low, high in itertools.pairwise(limits))
     return Legend(
-        title, [*limits, math.inf], colours, [f"up to {limits[0]:g}", *between, f"over {limits[-1]:g}"]
+        title, [*limits, math.inf], colours, [f"up to {limits[0]:g}", *between, f"above {limits[-1]:g}"]
     )
 
 
-def _counted(title: str, first: int, colours: Sequence[str], labels: Sequence[str]) -> Legend:
+def _integer_legend(title: str, first: int, colours: Sequence[str], labels: Sequence[str]) -> Legend:
     return Legend(
         title, [first + index + 0.5 for index in range(len(labels) - 1)] + [math.inf], colours, labels
     )
 
 
-def _from_threshold(title: str, threshold: float, limits: Sequence[float]) -> Legend:
-    """More is better, and all under the threshold is clear."""
+def _threshold_legend(title: str, threshold: float, limits: Sequence[float]) -> Legend:
+    """Return a legend in which higher is better, and values below the threshold are transparent."""
     above = [each for each in limits if each > threshold]
-    legend = _ranges(title, [threshold, *above], [CLEAR, *VIRIDIS[len(above) :: -1]])
+    legend = _range_legend(title, [threshold, *above], [CLEAR, *VIRIDIS[len(above) :: -1]])
     # A cell at the threshold itself is served.
-    under = float(np.nextafter(np.float32(threshold), np.float32(-np.inf)))
+    below = float(np.nextafter(np.float32(threshold), np.float32(-np.inf)))
     return legend._replace(
-        limits=[under, *legend.limits[1:]], labels=[f"under {threshold:g}", *legend.labels[1:]]
+        limits=[below, *legend.limits[1:]], labels=[f"below {threshold:g}", *legend.labels[1:]]
     )
 
 
@@ -80,29 +80,29 @@ def _sample(loss_map: LossMap, band: str) -> FloatArray:
     return np.asarray(some[~np.isnan(some)])
 
 
-def _by_rate(loss_map: LossMap, band: str) -> Legend:
-    """A class for each rate on the map. If there are more rates than colours, neighbours share a class."""
+def _rate_legend(loss_map: LossMap, band: str) -> Legend:
+    """Return a class for each data rate. With more rates than colours, adjacent rates share a class."""
     rates = {
         rate for _, values in loss_map.tiled.tiles(band) for rate in np.unique(values[values > 0]).tolist()
     }
     groups = np.array_split(sorted(rates), min(len(rates), len(VIRIDIS))) if rates else []
     labels = (" to ".join(dict.fromkeys(f"{each:g}" for each in group[[0, -1]])) for group in groups)
-    colours = (VIRIDIS[round(place)] for place in np.linspace(0, len(VIRIDIS) - 1, len(groups))[::-1])
+    colours = (VIRIDIS[round(index)] for index in np.linspace(0, len(VIRIDIS) - 1, len(groups))[::-1])
     limits = [0.0, *(1.0001 * float(group[-1]) for group in groups)][:-1]
     return Legend(TITLES[band], [*limits, math.inf], [CLEAR, *colours], ["None", *labels])
 
 
 def legend_for(loss_map: LossMap, band: str) -> Legend:
-    """For the band that is shown for this one. Most have fixed classes, so that two maps can be compared."""
+    """Return the legend of a band. Most bands have fixed classes, so that two maps can be compared."""
     title, levels_dbm = TITLES[band], range(-120, -50, 10)
     if band == "loss_db":
-        return _ranges(title, (1, 6, 12, 20, 30, 40, 50), VIRIDIS)
+        return _range_legend(title, (1, 6, 12, 20, 30, 40, 50), VIRIDIS)
     if band == "received_dbm" and loss_map.sensitivity_dbm is not None:
-        return _from_threshold(title, loss_map.sensitivity_dbm, levels_dbm)
+        return _threshold_legend(title, loss_map.sensitivity_dbm, levels_dbm)
     if band.endswith("margin_db"):
-        return _from_threshold(title, 0, (3, 6, 10, 15, 20, 30, 40))
+        return _threshold_legend(title, 0, (3, 6, 10, 15, 20, 30, 40))
     if band.endswith("rate_mbps"):
-        return _by_rate(loss_map, band)
+        return _rate_legend(loss_map, band)
     rising = {
         "received_dbm": levels_dbm,
         "return_received_dbm": levels_dbm,
@@ -110,20 +110,20 @@ def legend_for(loss_map: LossMap, band: str) -> Legend:
         "sinr_db": (0, 3, 6, 10, 15, 20, 30),
     }
     if band in rising:
-        return _ranges(title, rising[band], VIRIDIS[::-1])
+        return _range_legend(title, rising[band], VIRIDIS[::-1])
     if band == "total_loss_db":
         some = _sample(loss_map, band)
         low = 10 * math.ceil(np.percentile(some, 2) / 10) if len(some) else 100
-        return _ranges(title, range(low, low + 70, 10), VIRIDIS)
+        return _range_legend(title, range(low, low + 70, 10), VIRIDIS)
     if band == "line_of_sight":
-        return _counted(title, 0, (VIRIDIS[-1], VIRIDIS[0]), ("Hidden", "In sight"))
+        return _integer_legend(title, 0, (VIRIDIS[-1], VIRIDIS[0]), ("No line of sight", "Line of sight"))
     if band == "server_count":
-        return _counted(
+        return _integer_legend(
             title, 0, [VIRIDIS[index] for index in (7, 4, 2, 1, 0)], ("0", "1", "2", "3", "4 or more")
         )
     names = loss_map.server_names
     colours = [_DISTINCT[index % len(_DISTINCT)] for index in range(len(names))]
-    return _counted(title, 0, [CLEAR, *colours], ["Not served", *names])
+    return _integer_legend(title, 0, [CLEAR, *colours], ["Not served", *names])
 
 
 def _qgis_colour(colour: str) -> str:
@@ -131,7 +131,7 @@ def _qgis_colour(colour: str) -> str:
 
 
 def qgis_style(legend: Legend, band_number: int) -> str:
-    """A .qml file, which QGIS applies by itself to the raster of the same name."""
+    """Return the text of a .qml file. QGIS applies it automatically to the raster of the same name."""
     items = "\n".join(
         f'          <item value="{limit:.9g}" {_qgis_colour(colour)} label="{escape(label)}"/>'
         for limit, colour, label in zip(legend.limits, legend.colours, legend.labels, strict=True)
@@ -152,5 +152,5 @@ def qgis_style(legend: Legend, band_number: int) -> str:
 
 
 def map_style(loss_map: LossMap, band: str) -> str:
-    """The QGIS style that a map's `write` puts beside it."""
+    """Return the QGIS style that a map's `write` method saves next to the raster."""
     return qgis_style(legend_for(loss_map, band), list(loss_map.bands).index(loss_map.shown_band(band)) + 1)

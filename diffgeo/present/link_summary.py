@@ -1,4 +1,4 @@
-"""Results in plain words and rows, for the terminal, the QGIS dock and reports alike."""
+"""Sentences and tables that describe a link, for the terminal, the QGIS dock and the reports."""
 
 from collections.abc import Sequence
 
@@ -17,96 +17,95 @@ from .text_table import DOES_NOT_APPLY, NONE, RANGE, TextTable, number, span
 from .verdict_summary import verdict_text
 from .weather_summary import availability, required_margin
 
-_PAPERS_METHODS = ("rounded-exact", "rounded-occultation", "rounded-itu")
+_COMPARED_ROUNDED_METHODS = ("rounded-exact", "rounded-occultation", "rounded-itu")
 _END_NAMES = ("transmitter", "receiver")
 _BY_METHOD = "Loss by method (dB)"
 
-AIMING_NOTE = "Bearings are from true north, not a compass's. The angles are toward the other antenna."
+AIMING_NOTE = "Bearings are from true north, not magnetic north. Each antenna points at the other one."
 
 
 def named(name: str, title: str) -> str:
-    """A title, after the link's name if it has one."""
+    """Return the title, with the link's name before it if there is a name."""
     return f"{name}: {title}" if name else title
 
 
 def headlines(result: LinkResult) -> list[str]:
-    """The answer: first the verdict if there is one, and then what the path costs."""
+    """Return the main results: the verdict if there is one, the loss, and any terminal loss."""
     more = f"The surroundings add {result.terminal_loss_db:.1f} dB." if result.terminal_loss_db else ""
     return list(filter(None, (verdict_text(result), headline(result), more)))
 
 
 def headline(result: LinkResult) -> str:
-    """What the path costs, in one sentence."""
+    """Return one line with the path type, the loss and its likely range."""
+    return f"{_path_type_sentence(result)} {_loss_sentences(result)}"
+
+
+def _path_type_sentence(result: LinkResult) -> str:
+    if result.path_type == "partial":
+        return "The path has line of sight but low Fresnel clearance."
+    return f"The path is {result.path_type}."
+
+
+def _loss_sentences(result: LinkResult) -> str:
     if result.loss_db is None:
-        return (
-            f"The path is {_state(result)}, but {result.method} gives no loss for it: choose another method."
-        )
-    if result.method in MODELS:
-        more = f"{abs(result.loss_db):.1f} dB {'more' if result.loss_db > 0 else 'less'} than"
-        than = "the same as" if abs(result.loss_db) < 0.05 else more
-        return f"The path is {_state(result)}: it costs {than} free space ({result.method})."
+        return f"The method {result.method} cannot compute its loss. Choose another method."
     if result.loss_db <= -0.05:
-        return f"The path is {_state(result)}: the ground adds {-result.loss_db:.1f} dB ({result.method})."
-    cost = (
-        "nothing"
-        if result.loss_db < 0.05 and not result.likely_db
-        else f"{result.loss_db:.1f} dB ({result.method})"
-    )
-    likely = f", likely {span(result.likely_db, 0)} dB" if result.likely_db else ""
-    if result.terminal_loss_db:
-        return f"The path is {_state(result)}. Diffraction loss above the surroundings: {cost}{likely}."
-    return f"The path is {_state(result)}: the terrain costs {cost}{likely}."
-
-
-def _state(result: LinkResult) -> str:
-    return {"partial": "in sight but grazing"}.get(result.path_type, result.path_type)
+        return f"Gain over free space: {-result.loss_db:.1f} dB ({result.method})."
+    if result.method in MODELS:
+        return f"Excess loss over free space: {abs(result.loss_db):.1f} dB ({result.method})."
+    where = " above the surroundings" if result.terminal_loss_db else ""
+    if result.loss_db < 0.05 and not result.likely_db:
+        return f"There is no diffraction loss{where}."
+    likely = f" Likely range: {span(result.likely_db, 0)} dB." if result.likely_db else ""
+    return f"Diffraction loss{where}: {result.loss_db:.1f} dB ({result.method}).{likely}"
 
 
 def setting(result: LinkResult, with_frequency: bool = True) -> str:
-    """The inputs in one line."""
+    """Return one line with the path length and the main inputs."""
     joint = " at " if with_frequency else ", "
     return format_length(result.distance_m) + joint + result.params.summary(with_frequency)
 
 
 def explanation(result: LinkResult, is_for_dock: bool = False) -> list[str]:
-    """What stands behind the headline: clearance, total loss and budget.
+    """Return the sentences that follow the headline: the clearance, the total loss and the link budget.
 
-    The dock shows the availability and the budget's figures elsewhere, so they are left out for it.
+    With `is_for_dock`, the availability and the budget's figures are omitted, because the dock shows them
+    elsewhere.
     """
     where = f"{format_length(result.analysis.actual.worst.x_m.item())} from the transmitter"
-    top = "the ground" if result.analysis.paths.clutter_m is None else "the ground and its clutter"
-    side = "clears" if result.clearance_m >= 0 else "passes under"
+    top = "the ground" if result.analysis.paths.clutter_m is None else "the ground with its clutter"
+    side = "above" if result.clearance_m >= 0 else "below"
     lines = [
-        f"The ray {side} {top} by {abs(result.clearance_m):.1f} m ({result.clearance_f1:.2f} F1), {where}."
+        f"The direct ray passes {abs(result.clearance_m):.1f} m {side} {top} "
+        f"({result.clearance_f1:.2f} F1), {where}."
     ]
-    total = "" if result.total_loss_db is None else f", so the total is {result.total_loss_db:.1f} dB"
-    extra = f" and the extra loss is {result.used_extra_loss_db:g} dB" if result.used_extra_loss_db else ""
+    total = "" if result.total_loss_db is None else f" Total loss: {result.total_loss_db:.1f} dB."
+    extra = f" Extra loss: {result.used_extra_loss_db:g} dB." if result.used_extra_loss_db else ""
     lines += filter(None, [_surroundings_line(result)])
-    lines.append(f"Free space costs {result.free_space_loss_db:.1f} dB{extra}{total}.")
+    lines.append(f"Free-space loss: {result.free_space_loss_db:.1f} dB.{extra}{total}")
     lines += filter(None, [_low_antenna_line(result)])
     if result.model_mechanism:
         *first, last = (f"{percent:g} % of {of}" for of, percent in result.params.percents.items())
-        lines.append(f"That is not exceeded for {', '.join(first)} and {last}.")
+        lines.append(f"The predicted loss is not exceeded for {', '.join(first)} and {last}.")
     if result.pattern_loss_db is not None:
-        whose = (
-            "The antennas' patterns take"
+        patterns = (
+            "the antenna patterns"
             if "rx" in result.request.antenna_ends
-            else "The transmitter's pattern takes"
+            else "the transmitter's antenna pattern"
         )
-        lines.append(f"{whose} another {result.pattern_loss_db:.1f} dB.")
+        lines.append(f"Additional loss from {patterns}: {result.pattern_loss_db:.1f} dB.")
     if result.gas_loss_db is not None:
-        lines.append(f"The air's gases take another {result.gas_loss_db:.1f} dB.")
+        lines.append(f"Additional loss from atmospheric gases: {result.gas_loss_db:.1f} dB.")
     lines += budget_lines(result, with_figures=not is_for_dock)
-    of_weather = "" if is_for_dock else availability(result), required_margin(result)
-    lines += filter(None, (*of_weather, reflection_line(result)))
+    fading_lines = "" if is_for_dock else availability(result), required_margin(result)
+    lines += filter(None, (*fading_lines, reflection_line(result)))
     if result.clear_probability is not None and result.line_of_sight_probability is not None:
         loss = result.range_of("loss_db")
-        ranged = f"the loss is {span(loss)} dB in nine trials of ten; " if loss else ""
-        trials = "them" if loss else "the trials"
+        start = f"the loss is {span(loss)} dB in 90 % of the trials. The" if loss else "the"
         lines.append(
-            f"With a DEM error of {result.params.dem_error_m:g} m, {ranged}"
-            f"the path is clear in {100 * result.clear_probability:.0f} % of {trials}, "
-            f"and in sight in {100 * result.line_of_sight_probability:.0f} %."
+            f"With a DEM error of {result.params.dem_error_m:g} m, {start} "
+            f"path is clear in {100 * result.clear_probability:.0f} % of the trials, "
+            f"and has line of sight in {100 * result.line_of_sight_probability:.0f} %."
         )
     return lines
 
@@ -115,21 +114,23 @@ def _surroundings_line(result: LinkResult) -> str:
     if result.terminal_loss_db is None:
         return ""
     ends = zip(_END_NAMES, result.analysis.heights_m, result.analysis.actual.heights_m, strict=True)
-    raised = [f"the {noun} at {np.squeeze(top_m):g} m" for noun, top_m, own_m in ends if top_m > own_m]
+    raised = [
+        f"the {noun} at {np.squeeze(top_m):g} m" for noun, top_m, antenna_m in ends if top_m > antenna_m
+    ]
     if not raised:
         return "The surroundings add no loss, because they are not higher than the antenna."
     is_clutter = np.any(result.analysis.terminal_db > result.analysis.end_losses[0].surroundings_db)
-    clutter = " The terminal loss is that of the clutter near the antenna, which is larger." * bool(
+    clutter = " The clutter near the antenna causes more loss, so it sets the terminal loss." * bool(
         is_clutter
     )
     return (
-        f"As in ITU-R P.2108, the terrain's loss is for {' and '.join(raised)}, the top of the surroundings."
-        + clutter
+        f"As in ITU-R P.2108, the diffraction loss is computed with {' and '.join(raised)}, "
+        f"which is the height of the surroundings.{clutter}"
     )
 
 
 def _low_antenna_line(result: LinkResult) -> str:
-    """Only where a low antenna decides the high end of a range or of a planning margin that is shown."""
+    """Return a remark if a low antenna sets the upper end of the likely range or the loss allowance."""
     if not (result.likely_db or result.verdict):
         return ""
     if not 0 < result.allowance_db <= Uncertainty.of(result.analysis, result.method).low_antenna_db().item():
@@ -141,24 +142,24 @@ def _low_antenna_line(result: LinkResult) -> str:
         if lacks_surroundings(getattr(params, end.height), kind)
     ]
     return naming.named(
-        f"The {'range is wide' if result.likely_db else 'allowance is large'} because trees and buildings "
-        f"often hide an antenna under {HIGH_M:g} m; {' and '.join(low)} narrow{'s' * (len(low) == 1)} it."
+        f"The {'likely range is wide' if result.likely_db else 'loss allowance is large'} because trees and "
+        f"buildings often obstruct an antenna below {HIGH_M:g} m. To reduce it, set {' and '.join(low)}."
     )
 
 
 def has_losses(result: LinkResult) -> bool:
-    """Whether the methods are worth comparing. On a clear path they usually all give 0 dB."""
+    """Return whether the methods are worth comparing. On a clear path they usually all give 0 dB."""
     losses_db = (*result.losses_db.values(), *(result.range_of("loss_db") or ()))
     return any(each is None or abs(each) >= 0.05 for each in losses_db)
 
 
 def radii_m(result: LinkResult) -> dict[str, float | None]:
-    """Each radius, under the name of the method that uses it."""
+    """Return each obstacle radius, by the name of the method that uses it."""
     return {method: getattr(result, name) for method, name in RADIUS_FIELDS.items()}
 
 
 def methods_table(result: LinkResult) -> TextTable:
-    """Each method's loss and radius, with their ranges if there are any, and whether it is out of range."""
+    """Return each method's loss and radius, their ranges from any DEM error, and notes on validity."""
     rows = []
     for method, loss_db in result.losses_db.items():
         if reason := result.ruled_out(method):
@@ -176,7 +177,7 @@ def methods_table(result: LinkResult) -> TextTable:
 
 
 def aiming_table(result: LinkResult) -> TextTable:
-    """Where each antenna points. A profile with no place has no bearings."""
+    """Return each antenna's bearing and elevation. A profile without coordinates has no bearings."""
     ends = (
         ("Transmitter", result.tx_bearing_deg, result.tx_elevation_deg),
         ("Receiver", result.rx_bearing_deg, result.rx_elevation_deg),
@@ -191,7 +192,7 @@ def _bearing(bearing_deg: float | None) -> str:
 
 def _elevation(elevation_deg: float) -> str:
     if not round(elevation_deg, 2):
-        return "level"
+        return "horizontal"
     return f"{abs(elevation_deg):.2f}° {'up' if elevation_deg > 0 else 'down'}"
 
 
@@ -208,7 +209,7 @@ def _with_range(result: LinkResult, method: str) -> str:
 
 
 def frequency_tables(results: Sequence[LinkResult]) -> list[TextTable]:
-    """The radii and their losses where they apply, and all methods by frequency."""
+    """Return tables by frequency: the radii and their losses where they apply, and every method."""
     names = [format_frequency(each.params.required_frequency_hz()) for each in results]
     header = ["Method", *names]
     rows = [[method, *(_with_range(each, method) for each in results)] for method in results[0].losses_db]
@@ -216,11 +217,11 @@ def frequency_tables(results: Sequence[LinkResult]) -> list[TextTable]:
     if results[0].ruled_out("rounded-exact"):
         noted = [[*row, results[0].ruled_out(row[0])] for row in rows]
         return [TextTable(_BY_METHOD, [*header, "Note"], noted)]
-    return [*_papers_tables(names, results), TextTable(_BY_METHOD, header, rows)]
+    return [*_radius_comparison_tables(names, results), TextTable(_BY_METHOD, header, rows)]
 
 
-def _papers_tables(names: Sequence[str], results: Sequence[LinkResult]) -> list[TextTable]:
-    """The papers' comparison of the ITU radius with the occultation one."""
+def _radius_comparison_tables(names: Sequence[str], results: Sequence[LinkResult]) -> list[TextTable]:
+    """Return the tables that compare the ITU radius with the occultation radius, as in the papers."""
     radii, losses = [], []
     for name, each in zip(names, results, strict=True):
         fresnel_m = each.geometry.fresnel_radius_m if each.geometry else None
@@ -230,7 +231,7 @@ def _papers_tables(names: Sequence[str], results: Sequence[LinkResult]) -> list[
             _difference(itu_m, occultation_m), number(each.radius_crest_m, 0),
             number(fresnel_m, 2), number(each.occultation_m),
         ))  # fmt: skip
-        exact_db, occultation_db, itu_db = (each.losses_db[method] for method in _PAPERS_METHODS)
+        exact_db, occultation_db, itu_db = (each.losses_db[method] for method in _COMPARED_ROUNDED_METHODS)
         losses.append(
             (name, *map(number, (exact_db, occultation_db, itu_db)), _difference(itu_db, occultation_db))
         )
@@ -241,51 +242,51 @@ def _papers_tables(names: Sequence[str], results: Sequence[LinkResult]) -> list[
     ]
 
 
-def _place(point: Point | None) -> str:
+def _point_text(point: Point | None) -> str:
     return NONE if point is None else f"{point.distance_m:.2f}, {point.height_m:.2f}"
 
 
 def _mechanism(result: LinkResult) -> str:
     if result.model_mechanism == "line of sight" and result.path_type == "obstructed":
-        return "the signal comes by diffraction, though the model calls it line of sight over a smooth earth"
-    return f"the signal comes by {result.model_mechanism}"
+        return "the mechanism is diffraction, although the model reports line of sight over a smooth earth"
+    return f"the mechanism is {result.model_mechanism}"
 
 
 def detail_tables(result: LinkResult) -> list[TextTable]:
-    """The construction and the Epstein-Peterson hops, as the papers tabulate them; and a model's steps."""
+    """Return a model's intermediate values, the obstacle's geometry and the Epstein-Peterson hops."""
     tables, g = [], result.geometry
     if result.model_mechanism:
         steps = [(label, number(value, 2)) for label, value in result.model_steps.items()]
         tables.append(TextTable(f"{result.method}: {_mechanism(result)}", ("Step", "Value"), steps))
     if g is not None:
-        centre, radius = _place(g.circle_centre), f"{result.radius_exact_m:.2f}"
+        centre, radius = _point_text(g.circle_centre), f"{result.radius_exact_m:.2f}"
         if result.ruled_out("rounded-exact"):
             centre = radius = DOES_NOT_APPLY
         rows = [
             ("λ", "wavelength (m)", f"{g.wavelength_m:.6f}"),
-            ("T1", "transmitter's tangent point (m)", _place(g.tx_tangent)),
-            ("T2", "receiver's tangent point (m)", _place(g.rx_tangent)),
-            ("V", "vertex (m)", _place(g.vertex)),
-            ("P", "top (m)", _place(g.top)),
+            ("T1", "transmitter's tangent point (m)", _point_text(g.tx_tangent)),
+            ("T2", "receiver's tangent point (m)", _point_text(g.rx_tangent)),
+            ("V", "vertex (m)", _point_text(g.vertex)),
+            ("P", "top of the obstacle (m)", _point_text(g.top)),
             ("C", "circle centre (m)", centre),
             ("S1", "transmitter to vertex (m)", f"{g.s1_m:.2f}"),
             ("S2", "vertex to receiver (m)", f"{g.s2_m:.2f}"),
-            ("S3", "direct ray (m)", f"{g.s3_m:.2f}"),
-            ("d1", "level distance to the vertex (m)", f"{g.d1_m:.2f}"),
-            ("d2", "level distance from the vertex (m)", f"{g.d2_m:.2f}"),
+            ("S3", "length of the direct ray (m)", f"{g.s3_m:.2f}"),
+            ("d1", "horizontal distance to the vertex (m)", f"{g.d1_m:.2f}"),
+            ("d2", "horizontal distance from the vertex (m)", f"{g.d2_m:.2f}"),
             ("d", "path length (m)", f"{result.distance_m:.2f}"),
             ("α1", "angle at the transmitter (rad)", f"{g.alpha1_rad:.6f}"),
             ("α2", "angle at the receiver (rad)", f"{g.alpha2_rad:.6f}"),
-            ("α", "bend (rad)", f"{g.alpha_rad:.6f}"),
-            ("β", "dip of the direct ray (rad)", f"{g.beta_rad:.6f}"),
-            ("h", "vertex over the direct ray (m)", f"{result.vertex_height_m:.2f}"),
-            ("r1", "first Fresnel radius there (m)", f"{g.fresnel_radius_m:.3f}"),
+            ("α", "diffraction angle (rad)", f"{g.alpha_rad:.6f}"),
+            ("β", "downward slope of the direct ray (rad)", f"{g.beta_rad:.6f}"),
+            ("h", "vertex height above the direct ray (m)", f"{result.vertex_height_m:.2f}"),
+            ("r1", "first Fresnel radius at the vertex (m)", f"{g.fresnel_radius_m:.3f}"),
             ("ν", "diffraction parameter", f"{g.nu:.4f}"),
             ("D", "occultation distance (m)", f"{result.occultation_m:.2f}"),
             ("D/d", "occultation ratio", f"{g.occultation_ratio:.4f}"),
             ("R", "exact radius (m)", radius),
         ]
-        tables.append(TextTable("Geometry (points as distance, height)", ("", "What", "Value"), rows, 2))
+        tables.append(TextTable("Geometry (points as distance, height)", ("", "Quantity", "Value"), rows, 2))
     if result.hops:
         hops = [
             (str(j), f"{hop.edge.distance_m:.1f}", f"{hop.edge.height_m:.2f}", f"{hop.d1_m:.1f}",
@@ -293,6 +294,6 @@ def detail_tables(result: LinkResult) -> list[TextTable]:
             for j, hop in enumerate(result.hops, start=1)
         ]  # fmt: skip
         total = ("Sum", "", "", "", "", "", f"{result.loss_epstein_peterson_db:.4f}")
-        header = ("Hop", "At (m)", "H (m)", "d (m)", "h (m)", "ν", "Loss (dB)")
+        header = ("Hop", "Distance (m)", "H (m)", "d (m)", "h (m)", "ν", "Loss (dB)")
         tables.append(TextTable("Epstein-Peterson hops", header, [*hops, total]))
     return tables

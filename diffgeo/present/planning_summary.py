@@ -1,4 +1,4 @@
-"""Mast heights, sweeps and relays in plain words and rows."""
+"""Sentences and tables for minimum antenna heights, sweeps and relays."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -7,11 +7,14 @@ from ..planning.height_search import RAISED
 from ..planning.heights import MAST_NAMES, Mast, MastHeights, rounded_up_m
 from ..planning.parameter_sweep import Sweep
 from ..planning.relay import Relay, RelayMap
+from ..propagation.methods import MODELS
 from ..propagation.verdict import UNSERVED
 from ..units import format_frequency, format_k_factor, format_length
 from .text_table import NONE, RANGE, TextTable, number, span, without_empty_columns
 from .verdict_summary import verdict_cell, verdict_sentence
 from .weather_summary import percent_text
+
+_END_NAMES = {"rx": "the receiver", "tx": "the transmitter", "equal": "both ends"}
 
 
 def _height(mast: Mast) -> str:
@@ -19,37 +22,37 @@ def _height(mast: Mast) -> str:
 
 
 def criteria_text(heights: MastHeights) -> str:
-    """What was asked for."""
+    """Return the criteria of the height search as a phrase."""
     return " and ".join(each.describe(heights.params) for each in heights.criteria)
 
 
 def heights_headline(heights: MastHeights) -> str:
-    """The three answers in one sentence."""
+    """Return a sentence with the three minimum antenna heights."""
     if heights.min_equal_height_m == 0:
-        return f"No mast is needed for {criteria_text(heights)}."
-    ways = [
-        f"{MAST_NAMES[end]} at {_height(mast)} m"
+        return f"An antenna height of 0 m is enough for {criteria_text(heights)}."
+    options = [
+        f"{_height(mast)} m at {_END_NAMES[end]}"
         for end, mast in heights.masts.items()
         if mast.height_m is not None
     ]
-    if not ways:
-        return f"No mast gives {criteria_text(heights)}."
-    return f"For {criteria_text(heights)}: {', or '.join(ways)}."
+    if not options:
+        return f"No antenna height gives {criteria_text(heights)}."
+    return f"Minimum antenna height for {criteria_text(heights)}: {', or '.join(options)}."
 
 
 class HeightChoice(NamedTuple):
-    """One of the three answers, as a change to a link."""
+    """One of the three minimum heights, as a change to a link's antenna heights."""
 
     text: str
-    # Only the masts that it sets, by their parameters' names; none if no height will do.
+    # The heights that this choice sets, by parameter name. Empty if no height meets the criteria.
     masts_m: dict[str, float]
     lowers: bool
 
 
-def _mast_choice(heights: MastHeights, raised: str) -> HeightChoice:
-    if (least_m := heights.masts[raised].height_m) is None:
-        return HeightChoice(f"No height of {MAST_NAMES[raised]} will do", {}, False)
-    new_m, masts_m, steps, lowers = rounded_up_m(least_m), {}, [], False
+def _height_choice(heights: MastHeights, raised: str) -> HeightChoice:
+    if (minimum_m := heights.masts[raised].height_m) is None:
+        return HeightChoice(f"No height of {MAST_NAMES[raised]} meets the criteria", {}, False)
+    new_m, masts_m, steps, lowers = rounded_up_m(minimum_m), {}, [], False
     for end, is_set in zip(("tx", "rx"), RAISED[raised], strict=True):
         now_m = getattr(heights.params, f"{end}_height_m")
         if is_set:
@@ -64,50 +67,56 @@ def _mast_choice(heights: MastHeights, raised: str) -> HeightChoice:
 
 
 def mast_choices(heights: MastHeights) -> dict[str, HeightChoice]:
-    """What each answer would do to the link's masts."""
-    return {raised: _mast_choice(heights, raised) for raised in heights.masts}
+    """Return the change to the link's antenna heights for each of the three minimum heights."""
+    return {raised: _height_choice(heights, raised) for raised in heights.masts}
 
 
 def heights_table(heights: MastHeights) -> TextTable:
-    """Each answer, with the ground that decides it."""
-    kept = {
-        "rx": f"Receiver's, with the transmitter's at {heights.params.tx_height_m:g} m",
-        "tx": f"Transmitter's, with the receiver's at {heights.params.rx_height_m:g} m",
-        "equal": "Both alike",
+    """Return each minimum antenna height, with the obstacle that determines it."""
+    labels = {
+        "rx": f"Receiver, with the transmitter at {heights.params.tx_height_m:g} m",
+        "tx": f"Transmitter, with the receiver at {heights.params.rx_height_m:g} m",
+        "equal": "Both, at equal heights",
     }
     rows = []
     for end, mast in heights.masts.items():
         ground = ""
         if mast.obstacle_distance_m is not None:
             ground = (
-                f"ground of {mast.obstacle_elevation_m:.0f} m at {format_length(mast.obstacle_distance_m)}"
+                f"elevation {mast.obstacle_elevation_m:.0f} m at {format_length(mast.obstacle_distance_m)}"
             )
             if mast.obstacle_site:
                 ground += f" ({mast.obstacle_site})"
         criterion = mast.criterion if len(heights.criteria) > 1 else None
         rows.append(
-            [kept[end], _height(mast), ground, criterion or NONE, verdict_cell(mast.verdict, mast.limited_by)]
+            [
+                labels[end],
+                _height(mast),
+                ground,
+                criterion or NONE,
+                verdict_cell(mast.verdict, mast.limited_by),
+            ]
         )
-    header = ["Mast", "At least (m)", "Decided by", "Criterion", "Verdict"]
-    return without_empty_columns("Least masts", header, rows, 3)
+    header = ["Antenna", "Height (m)", "Limiting obstacle", "Criterion", "Verdict"]
+    return without_empty_columns("Minimum antenna heights", header, rows, 3)
 
 
 def value_text(over: str) -> Callable[[float], str]:
-    """How to write the values of a sweep."""
+    """Return the function that formats the values of a sweep."""
     if over == "frequency":
         return lambda hz: format_frequency(float(f"{hz:.4g}"))
     return format_k_factor if over == "k-factor" else lambda height_m: f"{round(height_m, 2):g} m"
 
 
 def sweep_table(sweep: Sweep) -> TextTable:
-    """The chosen method's loss at each value."""
+    """Return the chosen method's loss at each value of a sweep."""
     header = [
         sweep.over.capitalize().replace("K-", "k-").replace("-h", " h"),
         "Path",
         "Clearance (F1)",
         "Loss (dB)",
     ]
-    header += ["Likely (dB)", RANGE, "Total (dB)", "Received (dBm)", "Margin (dB)"]
+    header += ["Likely range (dB)", RANGE, "Total loss (dB)", "Signal level (dBm)", "Fade margin (dB)"]
     header += ["Return margin (dB)", "Reflection (dB)", "Verdict"]
     rows = [
         [
@@ -129,8 +138,8 @@ def sweep_table(sweep: Sweep) -> TextTable:
 
 
 def relay_table(found: RelayMap) -> TextTable:
-    """The best sites, each with its two hops."""
-    header = ["Site", "Lat,lon", "Ground (m)", "Hop 1", "Loss (dB)", "Hop 2", "Loss (dB)"]
+    """Return the best relay sites, each with its two hops."""
+    header = ["Site", "Lat,lon", "Elevation (m)", "Hop 1", "Loss (dB)", "Hop 2", "Loss (dB)"]
     rows = [
         [
             str(rank),
@@ -143,31 +152,36 @@ def relay_table(found: RelayMap) -> TextTable:
         + [verdict_cell(each.verdict, each.limited_by)]
         for rank, each in enumerate(found.relays, start=1)
     ]
-    header += ["Worse total (dB)", "High end (dB)", "Margin (dB)", "Return (dB)", "Availability", "Verdict"]
-    return without_empty_columns("Relay sites", header, rows, 8)
+    header += ["Total loss (dB)", "High end (dB)", "Fade margin (dB)", "Return margin (dB)"]
+    header += ["Availability", "Verdict"]
+    return without_empty_columns(
+        "Relay sites (the total loss and the margins are for the worse hop)", header, rows, 8
+    )
 
 
 def _high_end(relay: Relay) -> str:
-    """What explains the order, where that is not the total itself."""
+    """Return the loss by which the site is ranked, if it differs from the total loss."""
     return NONE if relay.rank_db == relay.total_loss_db else number(relay.rank_db)
 
 
 def relay_headline(found: RelayMap) -> str:
-    """The best site in one sentence."""
+    """Describe the best relay site: its position, losses, verdict and availability."""
     if not found.relays:
         return "No relay site was found."
     best = found.relays[0]
     first_db, second_db = (number(each.loss_db) for each in best.hops)
-    cost = f"{first_db} dB on the first hop and {second_db} dB on the second"
+    label = "Excess loss over free space" if found.params.method in MODELS else "Diffraction loss"
+    losses = f"{label}: {first_db} dB on the first hop and {second_db} dB on the second"
     if best.loss_db < 0.05:
-        cost = "nothing on either hop"
+        losses = f"Neither hop has any {label.lower()}"
     verdict = verdict_sentence(best.margins, best.hops[0].used_target_availability_percent)
-    text = f"The best relay site is at {best.site}: the terrain costs {cost}. {verdict}"
-    return text.rstrip() + ("" if best.verdict == UNSERVED else _of_the_year(best))
+    text = f"The best relay site is at {best.site}. {losses}. {verdict}"
+    return text.rstrip() + ("" if best.verdict == UNSERVED else _combined_availability(best))
 
 
-def _of_the_year(relay: Relay) -> str:
+def _combined_availability(relay: Relay) -> str:
     if relay.availability_percent is None:
         return ""
-    short = f", short of {relay.hops[0].used_target_availability_percent:g} %" if relay.misses_target else ""
-    return f" Together they work {percent_text(relay.availability_percent)} of the year{short}."
+    target = relay.hops[0].used_target_availability_percent
+    short = f", which is below the target of {target:g} %" if relay.misses_target else ""
+    return f" Availability of both hops together: {percent_text(relay.availability_percent)}{short}."

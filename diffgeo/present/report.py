@@ -1,4 +1,4 @@
-"""One link as one page of HTML that needs nothing else, and prints well."""
+"""The report of one link, as a self-contained and printable HTML page."""
 
 from collections.abc import Sequence
 
@@ -16,14 +16,14 @@ from ..terrain.dem import Dem
 from ..units import format_frequency, format_k_factor
 from . import link_summary, planning_summary, weather_summary
 from .budget_summary import budget_table
-from .html import page_html, picture_html, table_html, warnings_html
+from .html import figure_html, page_html, table_html, warnings_html
 from .plots.fade_figure import draw_fades
 from .plots.link_figures import draw_link
 from .plots.map_figures import place_figure
 from .text_table import TextTable
 from .verdict_summary import link_colour
 
-_TERRAIN = {"dem": "DEM", "land_cover": "Land cover", "clutter_m": "Clutter source"}
+_TERRAIN_LABELS = {"dem": "DEM", "land_cover": "Land cover", "clutter_m": "Clutter source"}
 
 
 def _fades(result: LinkResult) -> str:
@@ -31,17 +31,18 @@ def _fades(result: LinkResult) -> str:
         return ""
     figure = Figure(figsize=(10, 3.6), layout="constrained")
     draw_fades(figure.subplots(), result)
-    return picture_html("The fades", figure, "The depth of fades against the share of a year")
+    return figure_html("Fading", figure, "Fade depth against percentage of the year")
 
 
 def _inputs(result: LinkResult, dem: Dem | None) -> TextTable:
     params, profile, rows = result.params, result.profile, []
-    for label, site, ground_m, mast_m in (
+    for label, site, ground_m, height_m in (
         ("Transmitter", profile.tx, profile.elevation_m[0], params.tx_height_m),
         ("Receiver", profile.rx, profile.elevation_m[-1], params.rx_height_m),
     ):
-        place = [site.name, f"{site.lat:.6f}, {site.lon:.6f} (WGS 84)"] if site else []
-        rows.append((label, "; ".join([*filter(None, place), f"ground {ground_m:.1f} m; mast {mast_m:g} m"])))
+        position = [site.name, f"{site.lat:.6f}, {site.lon:.6f} (WGS 84)"] if site else []
+        heights = f"ground elevation {ground_m:.1f} m; antenna height {height_m:g} m"
+        rows.append((label, "; ".join([*filter(None, position), heights])))
     rows += [
         (
             "Frequency",
@@ -52,8 +53,12 @@ def _inputs(result: LinkResult, dem: Dem | None) -> TextTable:
         ("Profile", f"{len(profile):,} samples over {result.distance_m:,.0f} m"),
         ("Clutter", "none" if profile.clutter_m is None else f"up to {profile.clutter_m.max():.3g} m"),
     ]
-    # A profile from a DEM knows its files, even if the DEM is not given.
-    rows += [(label, named(result.inputs[name])) for name, label in _TERRAIN.items() if name in result.inputs]
+    # A profile from a DEM records its files, even if `dem` is not given.
+    rows += [
+        (label, named(result.inputs[name]))
+        for name, label in _TERRAIN_LABELS.items()
+        if name in result.inputs
+    ]
     if dem:
         rows.append(("Terrain", "; ".join(f"{k} = {v}" for k, v in dem.settings.items())))
     rows += [
@@ -68,11 +73,11 @@ def _inputs(result: LinkResult, dem: Dem | None) -> TextTable:
         rows.append(
             ("DEM error", f"{params.dem_error_m:g} m, {length}; {params.trials} trials, seed {params.seed}")
         )
-    return TextTable("Inputs", ("What", "Value"), rows, 2)
+    return TextTable("Inputs", ("Input", "Value"), rows, 2)
 
 
-def answer_html(title: str, result: LinkResult) -> str:
-    """A link's title, its verdict and the reasons."""
+def headline_html(title: str, result: LinkResult) -> str:
+    """Return a link's title, its main results and their explanation."""
     answer, reasons = " ".join(link_summary.headlines(result)), " ".join(link_summary.explanation(result))
     return (
         f'<h1>{escape(title)}</h1><p class="quiet">{escape(link_summary.setting(result))}</p>\n'
@@ -84,7 +89,7 @@ def answer_html(title: str, result: LinkResult) -> str:
 def report_html(
     results: Sequence[LinkResult], dem: Dem | None, name: str, heights: MastHeights | None, progress: Progress
 ) -> str:
-    """The first result in full, and any others beside it by frequency."""
+    """Return the report. The first result is shown in full, and any others in tables by frequency."""
     result = results[0]
     tx, rx = result.profile.tx, result.profile.rx
     title = name or (f"{tx.name or tx} to {rx.name or rx}" if tx and rx else "Radio link")
@@ -95,20 +100,20 @@ def report_html(
     draw_link(profile, result, progress)
     is_compared = len(results) > 1 and any(map(link_summary.has_losses, results))
     parts = [
-        answer_html(title, result),
+        headline_html(title, result),
         warnings_html(warnings),
-        picture_html("The profile", profile, "The ground, the ray and the losses"),
+        figure_html("Path profile", profile, "The terrain, the direct ray and the losses"),
         table_html(budget_table(result), named(weather_summary.budget_leaves_out(result))),
         table_html(weather_summary.weather_table(result)),
         _fades(result),
         table_html(link_summary.aiming_table(result), link_summary.AIMING_NOTE),
-        picture_html("The place", place_figure(dem, result.profile), "The path on a hillshade")
+        figure_html("Map", place_figure(dem, result.profile), "The path on a hillshade")
         if dem and tx and rx
         else "",
         table_html(link_summary.methods_table(result) if link_summary.has_losses(result) else None),
         *map(table_html, link_summary.frequency_tables(results) if is_compared else ()),
         table_html(
-            planning_summary.heights_table(heights), f"For {planning_summary.criteria_text(heights)}."
+            planning_summary.heights_table(heights), f"Criteria: {planning_summary.criteria_text(heights)}."
         ),
         table_html(_inputs(result, dem)),
     ]

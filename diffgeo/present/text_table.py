@@ -1,4 +1,4 @@
-"""Tables of text, for the terminal, the dock and the report alike."""
+"""Tables of text, for the terminal, the dock and the reports."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,11 +6,11 @@ from typing import NamedTuple
 NONE = "-"
 DOES_NOT_APPLY = "does not apply"
 RANGE = "5-95 %"
-_WORDY = (
+_TEXT_HEADINGS = (
     "Note",
     "Unit",
     "Path",
-    "Decided by",
+    "Limiting obstacle",
     "Criterion",
     "Verdict",
     "Link",
@@ -22,7 +22,7 @@ _WORDY = (
 
 
 class TextTable(NamedTuple):
-    """A table ready to show. The first `text_columns` hold words, and so do a few by their heading."""
+    """A formatted table. The first `text_columns` columns and those in `_TEXT_HEADINGS` are text."""
 
     title: str
     header: Sequence[str]
@@ -30,20 +30,20 @@ class TextTable(NamedTuple):
     text_columns: int = 1
 
     def is_numeric(self, column: int) -> bool:
-        return column >= self.text_columns and self.header[column] not in _WORDY
+        return column >= self.text_columns and self.header[column] not in _TEXT_HEADINGS
 
 
 def number(value: float | None, decimals: int = 1, unit: str = "") -> str:
-    """A value with its thousands set apart, or a dash for null."""
+    """Format a value with spaces between thousands. None becomes a dash."""
     return NONE if value is None else f"{value:,.{decimals}f} {unit}".replace(",", " ").strip()
 
 
 def span(ends: tuple[float, float] | None, decimals: int = 1) -> str:
-    """A range, or a dash for none. Adding 0 takes the sign off an end that is rounded to zero."""
+    """Format a range. None becomes a dash. Adding 0.0 turns -0.0 into 0.0."""
     return NONE if ends is None else " to ".join(number(round(end, decimals) + 0.0, decimals) for end in ends)
 
 
 def without_empty_columns(title: str, header: list[str], rows: list[list[str]], always: int) -> TextTable:
-    """A table with the first `always` columns, and the others that have a value."""
+    """Return a table with the first `always` columns, and any other column that has a value."""
     shown = [i for i in range(len(header)) if i < always or any(row[i] != NONE for row in rows)]
     return TextTable(title, [header[i] for i in shown], [[row[i] for i in shown] for row in rows])

@@ -1,4 +1,4 @@
-"""A verdict in words and as a colour."""
+"""Sentences, table cells and colours for verdicts."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -10,23 +10,23 @@ from ..propagation.verdict import OF_RETURN, SERVED, UNSERVED, Margins
 from .colours import FAILED_COLOUR, PATH_COLOURS, VERDICT_COLOURS
 from .text_table import NONE
 
-_NEEDS = {
+_MARGIN_REASONS = {
     causes.FADE_MARGIN: "a reliable link",
     causes.AVAILABILITY: "{target:g} % availability",
-    causes.LIKELY_LOSS: "the high end of the likely loss",
-    causes.LOSS_ALLOWANCE: "the allowance for more loss",
+    causes.LIKELY_LOSS: "the high end of the likely range",
+    causes.LOSS_ALLOWANCE: "the loss allowance",
     causes.REFLECTION: "the reflection from water",
 }
-_BARS = {
-    causes.NO_RAIN_RATE: "rain matters on this path, and there is no rain rate",
+_OTHER_REASONS = {
+    causes.NO_RAIN_RATE: "rain affects this path, but no rain rate was given",
     causes.IGNORED_CELL: "a value in the table could not be used",
-    causes.NO_FORWARD_MARGIN: "the forward direction lacks a power or a sensitivity, so it was not checked",
-    causes.AVAILABILITY: "the two hops together miss {target:g} % availability",
+    causes.NO_FORWARD_MARGIN: "the forward direction was not checked. It needs a power and a sensitivity",
+    causes.AVAILABILITY: "the two hops together do not reach {target:g} % availability",
 }
 
 
 def verdict_sentence(margins: Margins, target_percent: float | None) -> str:
-    """The verdict of one link and its worst finding; nothing without a margin."""
+    """State a link's verdict and the main reason for it. Return "" if there is no fade margin."""
     verdict, margin_db, needed_db = margins.verdict.item(), margins.weaker_db.item(), margins.needed_db.item()
     if verdict is None:
         return ""
@@ -37,41 +37,41 @@ def verdict_sentence(margins: Margins, target_percent: float | None) -> str:
     elif verdict == UNSERVED:
         finding = f"the signal is {-margin_db:.1f} dB below the sensitivity{direction}"
     elif margin_db >= needed_db:
-        finding = _BARS[cause].format(target=target_percent)
+        finding = _OTHER_REASONS[cause].format(target=target_percent)
     else:
+        reason = _MARGIN_REASONS[cause].format(target=target_percent)
         finding = (
-            f"{_NEEDS[cause].format(target=target_percent)} needs a fade margin of {needed_db:.1f} dB. "
-            f"The link has {margin_db:.1f} dB{direction}"
+            f"{reason} needs a fade margin of {needed_db:.1f} dB. The link has {margin_db:.1f} dB{direction}"
         )
     return f"{verdict.capitalize()}: {finding}."
 
 
 def verdict_text(result: LinkResult) -> str:
-    """Whether a link works, and if not, why; nothing without a margin."""
+    """Return `verdict_sentence` for a link result."""
     return verdict_sentence(result.margins, result.used_target_availability_percent)
 
 
 def verdict_cell(verdict: str | None, limited_by: str | None) -> str:
-    """For a table: `served`, or `marginal: fade margin`."""
+    """Return a verdict for a table cell, such as `served` or `marginal: fade margin`."""
     return f"{verdict}: {limited_by}" if limited_by and verdict != SERVED else verdict or NONE
 
 
 def verdict_counts(verdicts: Iterable[str]) -> str:
-    """`18 served, 4 marginal, 8 unserved`."""
+    """Count the verdicts, as in `18 served, 4 marginal, 8 unserved`."""
     counts = Counter(verdicts)
     return ", ".join(f"{counts[each]:,} {each}" for each in VERDICTS if counts[each])
 
 
 def limit_counts(verdicts: Iterable[object], limits: Iterable[object]) -> str:
-    """A sentence on what limits the links that are not served; nothing if there are none."""
+    """Count the links that are not served, by limiting factor. Return "" if there are none."""
     counts = Counter[str]()
     for (verdict, limit), count in Counter(zip(verdicts, limits, strict=True)).items():
         if verdict != SERVED and isinstance(limit, str):
             counts[limit] += count
-    listed = "; ".join(f"{limit}: {count:,}" for limit, count in counts.most_common())
-    return f"What limits those that are not served: {listed}." if counts else ""
+    listed = ", ".join(f"{limit} ({count:,})" for limit, count in counts.most_common())
+    return f"Links that are not served are limited by: {listed}." if counts else ""
 
 
 def link_colour(result: LinkResult) -> str:
-    """By the verdict where there is one, and else by the path's type."""
+    """Return the colour of the link's verdict, or of its path type if it has no verdict."""
     return (VERDICT_COLOURS | PATH_COLOURS).get(result.verdict or result.path_type, FAILED_COLOUR)
