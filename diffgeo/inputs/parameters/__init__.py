@@ -1,1 +1,1 @@
-"""What an input is: its definition, its units, and how its values are typed."""
+"""The inputs: their definitions, their units, and the parsing of their values."""

@@ -1,4 +1,4 @@
-"""Each link's climate: its own or the run's number, then a raster's, then that of the ITU's maps."""
+"""Each link's climate values: from the link or the options, then from a raster, then from the ITU's maps."""
 
 import threading
 import warnings
@@ -13,14 +13,14 @@ from ...terrain.values import values_at
 from .arrays import Radio
 from .link_parameters import QUANTITIES, RASTERS, LinkParameters
 
-# What stands in where nothing else gives a value. A rain rate is never guessed.
+# The defaults where no other source has a value. The rain rate has no default.
 LAST_RESORTS = {"target_availability_percent": 99.99, "log_geoclimatic_factor": -4.0}
-# itur loads its maps at their first use, and is not made for threads.
+# itur loads its maps at their first use, and is not thread-safe.
 _itur_lock = threading.Lock()
 
 
 def has_itu_maps() -> bool:
-    """Whether the extra `climate` is installed."""
+    """Return whether itur, the package of the extra `climate`, is installed."""
     try:
         return find_spec("itur") is not None
     except ValueError:
@@ -28,7 +28,7 @@ def has_itu_maps() -> bool:
 
 
 def has_weather(radio: Radio, rain_rate_raster: Any) -> BoolArray:
-    """The links for which it is switched on. The raster is one path, or one for each link."""
+    """Return which links have fading turned on. `rain_rate_raster` is one file path or one per link."""
     is_off = np.isnan(radio["rain_rate_mm_h"]) & np.isnan(radio["target_availability_percent"])
     return np.asarray(~is_off | np.asarray(rain_rate_raster, dtype=object).astype(bool))
 
@@ -40,27 +40,32 @@ def _from_itur(name: str, lon: FloatArray, lat: FloatArray) -> Any:
 
         if name == "rain_rate_mm_h":
             return np.maximum(itu837.rainfall_rate(lat, lon, 0.01).value, 0)
-        # On a level path of 1 km at sea level and 1 GHz, the share of fades over 0 dB is K itself.
+        # On a level path of 1 km at sea level and 1 GHz, the probability of a fade above 0 dB equals K.
         return np.log10(itu530.multipath_loss_for_A(lat, lon, 0, 0, 1, 1, 0).value)
 
 
 def with_climate(
     radio: Radio, params: LinkParameters, routes: Routes | None
 ) -> tuple[Radio, list[tuple[BoolArray, str]]]:
-    """With the values at the middle of each path that has weather and lacks them; and the warnings."""
+    """Fill in the missing climate values of the links that have fading turned on.
+
+    The values are read at the middle of each path. Also return each warning, with the links that it applies
+    to.
+    """
     is_on, filled, flagged = has_weather(radio, params.rain_rate_raster), dict(radio), []
     for raster, name in RASTERS.items():
         values, row, file = radio[name].copy(), QUANTITIES[name], getattr(params, raster)
-        lacking = is_on & np.isnan(values)
-        if routes is not None and lacking.any() and (file or has_itu_maps()):
-            lon, lat = (each[:, 0] for each in routes[lacking].points(np.array([0.5])))
+        missing = is_on & np.isnan(values)
+        if routes is not None and missing.any() and (file or has_itu_maps()):
+            lon, lat = (each[:, 0] for each in routes[missing].points(np.array([0.5])))
             found = np.ravel(values_at(file, lon, lat) if file else _from_itur(name, lon, lat))
-            values[lacking] = np.where(row.allows(found), found, np.nan)
+            values[missing] = np.where(row.allows(found), found, np.nan)
         if file:
             flagged.append(
                 (
                     is_on & np.isnan(values),
-                    f"The raster has no {row.label} of {row.low:g} to {row.high:g} at the path's middle.",
+                    f"The raster has no valid {row.label} ({row.low:g} to {row.high:g}) "
+                    "at the middle of the path.",
                 )
             )
         filled[name] = values

@@ -1,4 +1,4 @@
-"""The names of the inputs that each end of a link has, so that one rule can serve both ends."""
+"""The names of the inputs at each end of a link, so that the same code can handle both ends."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from ...propagation.budget import power_for_eirp_dbm
 
 
 class EndInputs(NamedTuple):
-    """Each field holds the name of an input."""
+    """The inputs of one end of a link. Each field contains the name of an input."""
 
     height: str
     height_amsl: str
@@ -28,11 +28,11 @@ class EndInputs(NamedTuple):
 
     @property
     def aim(self) -> tuple[str, ...]:
-        """The inputs that count only with a beamwidth or a pattern."""
+        """The inputs that have an effect only with a beamwidth or a pattern."""
         return self.azimuth, self.tilt, self.vertical_beamwidth, self.electrical_tilt
 
     def power_from_eirp_dbm(self, values: Mapping[str, Floats]) -> Floats:
-        """The power that follows from this end's EIRP, gain and feeder loss in `values`."""
+        """Compute this end's power from its EIRP, gain and feeder loss in `values`."""
         return power_for_eirp_dbm(values[self.eirp], values[self.gain], values[self.feeder_loss])
 
 

@@ -1,4 +1,4 @@
-"""Tells the fields of a dataclass that its caller gave from those that were left to their defaults."""
+"""Records which fields of a dataclass the caller gave, and which kept their defaults."""
 
 from dataclasses import fields
 from functools import wraps
@@ -9,10 +9,10 @@ Class = TypeVar("Class", bound=type[Any])
 
 
 def tracking_given(cls: Class) -> Class:
-    """Make the constructor store the names of the arguments that it gets as `_given`, before `__post_init__`.
+    """Make the constructor store the names of its arguments as `_given`, before `__post_init__` runs.
 
-    `dataclasses.replace` passes every field: first the changes, and then the others in the class's order. A
-    class that declares the InitVar `_given` as its first field can therefore tell the two apart.
+    `dataclasses.replace` passes every field: first the changed ones, and then the others in the order of the
+    class. If the InitVar `_given` is the first field of the class, it therefore separates the two groups.
     """
     init, positional = cls.__init__, [each.name for each in fields(cls)]
 

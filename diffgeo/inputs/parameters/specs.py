@@ -1,4 +1,4 @@
-"""The kinds of row in the table of inputs: a quantity, a choice, a name, and several kinds of file."""
+"""The types of row in the table of inputs: a quantity, a choice, a name, and several types of file."""
 
 import difflib
 import math
@@ -24,33 +24,39 @@ _UNIT_ENDING = re.compile(r"_(hz|m|db|dbm|dbi|mm_h|hpa|c|g_m3|deg)$")
 
 @dataclass(frozen=True, kw_only=True)
 class Input:
-    """What every front end needs to offer one parameter. The name and default come from its field."""
+    """Definition of one input, for every front end. `name` and `default` come from `LinkParameters`."""
 
     name: str = ""
     default: Any = None
+    # A noun phrase, because messages put it into sentences.
     label: str
-    # "link", "surroundings", "budget", "radios", "ranges", "model", "weather", "antenna" (the transmitter's)
-    # or "rx_antenna"; or "profile", for a path with no place.
+    # "link", "surroundings", "budget", "radios", "ranges", "model", "weather", "antenna" (the transmitter's),
+    # "rx_antenna", or "profile" (for a path that has no coordinates).
     group: str
+    # What the input means, in words that suit the command line, QGIS and Python.
     help: str
-    # Its column in a Shapefile. An input that has one may differ from link to link.
+    # How a user can type a value. The rows of `INPUTS` have it at the end of `help` too.
+    text_forms: str = ""
+    # A remark that applies only to the argument of `LinkParameters`.
+    python_note: str = ""
+    # The column name in a Shapefile. Only an input that has one can differ from link to link.
     short: str = ""
-    # What headers call it besides its own name, in small letters with no gaps, and without end or unit.
+    # Other names that a header may use, each in lower case and without spaces, end or unit.
     words: str = ""
-    # The end that it belongs to, if its name does not start with that.
+    # The end that the input belongs to, if its name does not start with `tx` or `rx`.
     belongs_to: str = ""
-    # The input that it is another way to give. Only one of the two may be set.
+    # The input for which this one is an alternative. Only one of the two may be set.
     instead_of: str = ""
-    # The same input at the other end, if that is the one that a header with no end means.
+    # The matching input at the other end, if a header that names no end means that input.
     twin_of: str = ""
-    # Whether links are worked out in a batch for each of its values, and not with a value each.
+    # If true, links are computed in one batch per value, instead of with an array of values.
     per_batch: bool = False
-    # Its label in the dock, if it is there, and its tab unless that is its group's.
+    # The label in the dock (empty if the input is not there), and the tab if it is not the group's tab.
     in_dock: str = ""
     tab: str = ""
-    # Only where Processing's name is not the column's in capitals.
+    # Needed only if the name in Processing is not the column name in upper case.
     processing_name: str = ""
-    # Only where its option is not named after it.
+    # Needed only if the command-line option is not named after the input.
     option_name: str = ""
 
     @property
@@ -63,17 +69,17 @@ class Input:
 
     @property
     def shares_option(self) -> bool:
-        """Whether another input's option takes it too, as `--tx-height 461masl`."""
+        """Whether it is given through another input's option, as in `--tx-height 461masl`."""
         return bool(self.option_name and self.instead_of)
 
     @property
     def end(self) -> str:
-        """`tx`, `rx`, or nothing for what concerns the whole link."""
+        """`tx`, `rx`, or an empty text for an input of the whole link."""
         return self.name[:2] if self.name.startswith(("tx_", "rx_")) else self.belongs_to
 
     @property
     def quantity(self) -> str:
-        """What it is, at whichever end: `height` for `tx_height_m`."""
+        """The name without its end and unit: `height` for `tx_height_m`."""
         return re.sub(r"^([tr]x|return)_", "", _UNIT_ENDING.sub("", self.instead_of or self.name))
 
     @property
@@ -85,19 +91,19 @@ class Input:
         return self.label if self.label.startswith("k-") else self.label[0].upper() + self.label[1:]
 
     def means_unset(self, value: Any) -> bool:
-        """Whether a value is the None, or the empty path, of an optional input."""
+        """Return whether a value is the None or the empty path that leaves an optional input unset."""
         return self.default in (None, "") and isinstance(value, str | None) and value == self.default
 
     def from_text(self, text: str) -> Any:
-        """The value of what a user typed, if it is possible."""
+        """Parse and check a text that a user typed."""
         raise NotImplementedError
 
     def check(self, value: Any) -> Any:
-        """The value, if it is possible."""
+        """Return the value in its standard form, or raise `InputError` if it is not valid."""
         raise NotImplementedError
 
     def as_text(self, value: Any) -> str:
-        """A value as it could be typed."""
+        """Format a value as a user could type it."""
         return str(value)
 
 
@@ -119,7 +125,7 @@ class Name(Input):
 
 @dataclass(frozen=True, kw_only=True)
 class FileInput(Input):
-    """A file that is read at once, so that no other process needs it. The value has its name and path."""
+    """A file that is read immediately, so that no worker needs it. The value has a name and a path."""
 
     def from_text(self, text: str) -> Any:
         return self.check(text)
@@ -133,11 +139,11 @@ class CatalogueFile(FileInput):
     """A catalogue of radios."""
 
     def check(self, value: Any) -> Catalogue:
-        # The reader of tables is built on the table of inputs.
+        # Imported here because the table reader itself imports the table of inputs.
         from ..radios.reading import read_radios
 
         if not isinstance(value, Catalogue | str | os.PathLike):
-            raise InputError(f"The {self.label} must be a file's path, not {value!r}.")
+            raise InputError(f"The {self.label} must be a file path, not {value!r}.")
         return value if isinstance(value, Catalogue) else read_radios(value)
 
 
@@ -147,7 +153,7 @@ class PatternFile(FileInput):
 
     def check(self, value: Any) -> Pattern:
         if not isinstance(value, Pattern | str | os.PathLike):
-            raise InputError(f"The {self.label} must be a file's path or a Pattern, not {value!r}.")
+            raise InputError(f"The {self.label} must be a file path or a Pattern, not {value!r}.")
         return value if isinstance(value, Pattern) else read_pattern(value)
 
 
@@ -158,15 +164,15 @@ class Quantity(Input):
     unit: str
     low: float
     high: float
-    # From text with or without a unit, and the decimal mark if it is known.
+    # Takes a text with or without a unit, and the decimal mark if it is known.
     parse: Callable[..., float]
     format: Callable[[float], str] | None = None
-    # The unit of its column and its boxes, with that unit's size, if it is not `unit`.
+    # The unit of the column and of the boxes in QGIS, if it is not `unit`, and its size in `unit`.
     column_unit: str = ""
     per_column_unit: float = 1.0
-    # Where a box that is not set starts from.
+    # The value from which an empty spin box starts.
     usual: float = 0.0
-    # The only values that it can have, if it is a code.
+    # The allowed values, if the quantity is a code.
     codes: tuple[int, ...] = ()
     step: float = 1.0
 
@@ -184,11 +190,11 @@ class Quantity(Input):
 
     @property
     def is_text(self) -> bool:
-        """Whether it needs a box of text, since no spin box can hold infinity."""
+        """Whether it needs a text box, because a spin box cannot show infinity."""
         return math.isinf(self.high)
 
     def takes(self, unit: str) -> bool:
-        """Whether it can be given in a unit."""
+        """Return whether the quantity can be given in this unit."""
         if self.unit == "Hz":
             return unit in FREQUENCY_UNITS_HZ
         try:
@@ -210,12 +216,13 @@ class Quantity(Input):
             return check_frequency_hz(float(value))
         if self.codes and value not in self.codes:
             raise InputError(
-                f"The {self.label} cannot be {value:g}: give one of {', '.join(map(str, self.codes))}."
+                f"The {self.label} cannot be {value:g}. Give one of {', '.join(map(str, self.codes))}."
             )
         if not self.low <= float(value) <= self.high:
             unit = f" {self.unit}".rstrip()
             raise InputError(
-                f"The {self.label} cannot be {value:g}{unit}: give {self.low:g} to {self.high:g}{unit}."
+                f"The {self.label} cannot be {value:g}{unit}. "
+                f"Give a value from {self.low:g} to {self.high:g}{unit}."
             )
         return round(float(value)) if isinstance(self.default, int) else float(value)
 
@@ -226,39 +233,39 @@ class Quantity(Input):
 
 @dataclass(frozen=True, kw_only=True)
 class Choice(Input):
-    """One of some names. Processing stores it by its place, so `options` may grow only at its end."""
+    """One of a list of names. Processing stores the index, so add to `options` only at the end."""
 
     options: tuple[str, ...]
     abbreviations: Mapping[str, str] = field(default_factory=dict)
-    # What an error calls one of the options, if its label does not fit.
+    # What an error message calls one of the options, if the label does not suit.
     noun: str = ""
-    # Whether a link can be served although its cell names no option.
+    # Whether a link can be served even if its cell contains no valid option.
     can_be_ignored: bool = True
 
     def from_text(self, text: str) -> str:
         return self.check(text)
 
-    def _spelt(self, value: Any) -> str:
+    def _normalized(self, value: Any) -> str:
         name = re.sub(r"[\s_]+", "-", str(value).strip().lower())
         return self.abbreviations.get(name, name)
 
     def is_meant_by(self, text: str) -> bool:
-        """Whether a text is one of the options, or near enough to be a try at one."""
-        return bool(difflib.get_close_matches(self._spelt(text), self.options, 1, 0.7))
+        """Return whether a text is one of the options, or probably a misspelling of one."""
+        return bool(difflib.get_close_matches(self._normalized(text), self.options, 1, 0.7))
 
     def check(self, value: Any) -> str:
-        name = self._spelt(value)
+        name = self._normalized(value)
         if name not in self.options:
             listed = (
                 " or ".join(self.options) if len(self.options) == 2 else f"one of {', '.join(self.options)}"
             )
-            raise InputError(f"'{value}' is not a {self.noun or self.label}: choose {listed}.")
+            raise InputError(f"'{value}' is not a {self.noun or self.label}. Choose {listed}.")
         return name
 
 
 @dataclass(frozen=True, kw_only=True)
 class Raster(Input):
-    """A file with the values of a quantity, for the links that have none. That quantity's option takes it."""
+    """A raster that supplies the quantity `of` to links that have no value. The two share one option."""
 
     of: str
 
@@ -271,5 +278,5 @@ class Raster(Input):
 
     def check(self, value: Any) -> str:
         if not isinstance(value, str | os.PathLike):
-            raise InputError(f"The {self.label} must be a file's path, not {value!r}.")
+            raise InputError(f"The {self.label} must be a file path, not {value!r}.")
         return str(value)
