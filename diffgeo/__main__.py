@@ -1,4 +1,4 @@
-"""`diffgeo` and `python -m diffgeo`."""
+"""Entry point of `diffgeo` and `python -m diffgeo`."""
 
 import atexit
 import os
@@ -10,11 +10,11 @@ from .cli.interrupts import INTERRUPTED, Interrupts
 
 
 def run() -> None:
-    """Run the command line, as all that this process does."""
+    """Run the command line, and then end the process."""
     succeeded, interrupts = False, Interrupts()
 
     def end_at_once() -> None:
-        """Taking GDAL and NumPy apart again would add a twentieth to a map's time."""
+        """Skip the shutdown of GDAL and NumPy, which would add 5 % to the time of a map."""
         with suppress(OSError, ValueError, AttributeError):
             sys.stdout.flush()
             sys.stderr.flush()
@@ -22,7 +22,7 @@ def run() -> None:
                 os._exit(INTERRUPTED if interrupts.was_pressed else 0)
 
     try:
-        # Before any other, so that it comes after all tidying up.
+        # Registered first, so that it runs after all other clean-up.
         atexit.register(end_at_once)
         main()
     except BaseException as stop:

@@ -1,49 +1,49 @@
-"""Every error that diffgeo raises on purpose. Each message says what, where and the way out."""
+"""The errors that diffgeo raises. Each message says what is wrong, where, and how to fix it."""
 
 
 class DiffgeoError(Exception):
-    """Base class of diffgeo's errors."""
+    """Base class of all errors that diffgeo raises."""
 
 
 class InputError(DiffgeoError, ValueError):
-    """A value that cannot be right, such as latitude 95 or a negative mast."""
+    """An input value is not valid, such as a latitude of 95° or a negative antenna height."""
 
 
 class FileError(DiffgeoError):
-    """A file that is missing, unreadable, ambiguous or cannot be written."""
+    """A file is missing, unreadable or ambiguous, or cannot be written."""
 
 
 class DemError(FileError):
-    """A raster that cannot serve as terrain."""
+    """A raster cannot be used as terrain data."""
 
 
 class DownloadError(DemError):
-    """A terrain tile that could not be fetched."""
+    """A terrain tile could not be downloaded."""
 
 
 class PathError(DiffgeoError):
-    """A path that cannot be sampled."""
+    """The terrain profile of a path cannot be sampled or used."""
 
 
 class OutsideDemError(PathError):
-    """A path that leaves the DEM."""
+    """A path is partly or completely outside the DEM."""
 
 
 class VoidError(PathError):
-    """A path over no-data that is too long to bridge."""
+    """A path crosses a void (no-data) in the DEM that cannot be bridged."""
 
 
 class LimitError(DiffgeoError):
-    """A job past one of the stated limits."""
+    """A job exceeds one of the documented limits, such as the number of cells in a map."""
 
 
 class CancelledError(DiffgeoError):
-    """The caller asked for the job to stop."""
+    """The caller cancelled the job."""
 
 
 class DiffgeoWarning(UserWarning):
-    """Something about a whole job. What concerns one link is in that link's `warnings`."""
+    """A warning about a whole job. Warnings about one link are in that link's `warnings` field."""
 
 
-# Joins the warnings of a link where a field holds text and no list.
+# Joins the warnings of a link in formats whose fields cannot contain a list.
 WARNING_SEPARATOR = " | "

@@ -10,13 +10,13 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
-# From an id to a front end's name for it, or to None if it has no such input.
+# Returns a front end's name for an input id, or None if the front end has no such input.
 Names = Callable[[str], str | None]
 
-# The fields of a result that hold messages. Its other fields may hold the user's own text.
+# The result fields that contain messages. Other fields may contain the user's text, which must not change.
 MESSAGE_FIELDS = ("warnings", "error")
 
-# Text in quotes is the user's own, such as a header or a file name, so it is matched only to be skipped.
+# Text in quotes comes from the user, such as a header or a file name. It is matched only to be skipped.
 _QUOTED_OR_ID = re.compile(r"""(?<!\w)(['"]).*?\1(?!\w)|`(?P<id>\w+)`""")
 _UNIT_ENDING = re.compile(r"_(hz|m|db|dbm|dbi|mm_h|hpa|c|g_m3|deg)$")
 
@@ -24,13 +24,13 @@ _current: ContextVar[Names | None] = ContextVar("names", default=None)
 
 
 def without_unit(input_id: str) -> str:
-    """An id without the unit at its end: `step` for `step_m`."""
+    """Return an id without its unit suffix: `step` for `step_m`."""
     return _UNIT_ENDING.sub("", input_id)
 
 
 @contextmanager
 def using_names(names: Names) -> Iterator[None]:
-    """Use a front end's names in all that this thread shows or writes in the block, such as a report."""
+    """Use a front end's names in every message that this thread shows or writes inside the block."""
     token = _current.set(names)
     try:
         yield
@@ -43,14 +43,15 @@ def named(message: object, default: Names | None = None) -> str:
 
     Parameters
     ----------
-    message
-        A text or an exception from the core. Do not pass a user's own cells or names.
-    default
-        The names to use outside a `using_names` block. Without them, the ids stay there.
+    message : str or Exception
+        A message from the core. Do not pass the user's cells or names.
+    default : callable, optional
+        The names to use outside a `using_names` block. Without them, the ids are not replaced there.
 
     Returns
     -------
-    The text to show. An id that has no name stays as it is.
+    str
+        The text to show. An id that has no name stays as it is.
     """
     text, names = str(message), _current.get() or default
     if names is None or "`" not in text:
@@ -59,7 +60,7 @@ def named(message: object, default: Names | None = None) -> str:
 
 
 def with_named_messages(record: Mapping[str, Any], default: Names | None = None) -> dict[str, Any]:
-    """A copy of a result's fields, with `named` applied to those that hold a message or a list of them."""
+    """Return a copy of a result's fields, with `named` applied to the warnings and the error."""
     shown = dict(record)
     for field in MESSAGE_FIELDS:
         if value := shown.get(field):

@@ -1,15 +1,15 @@
-"""Long jobs: telling how far they are, and stopping them."""
+"""Progress reporting and cancellation of long jobs."""
 
 from collections.abc import Callable
 
-# Called with the share of the job that is done, from the caller's thread. To stop the job, raise in it.
+# Called in the caller's thread with the fraction of the job that is done. It can raise to stop the job.
 Progress = Callable[[float], None]
 
 
 def quiet(_: float) -> None:
-    """Tell nobody."""
+    """Ignore the progress. This is the default callback."""
 
 
 def part_of(progress: Progress, start: float, end: float) -> Progress:
-    """Progress of one stage of a job."""
-    return lambda share: progress(start + (end - start) * share)
+    """Return the callback for one stage of a job, which covers the fractions from `start` to `end`."""
+    return lambda fraction: progress(start + (end - start) * fraction)

@@ -1,4 +1,4 @@
-"""The sizes of units, and quantities as text."""
+"""Conversion factors of units, and the formatting of quantities."""
 
 import re
 
@@ -20,24 +20,24 @@ _SYMBOLS = ("Hz", "kHz", "MHz", "GHz", "W", "mW", "kW", "dB", "dBm", "dBW", "dBk
 
 
 def length_unit_m(name: str) -> float | None:
-    """Metres in the named unit, or None if it is no unit of length."""
+    """Return the size of a length unit in metres, or None if the name is not a length unit."""
     return LENGTH_UNITS_M.get(re.sub(r"[\s_-]", "", name.lower()))
 
 
 def is_unit(name: str) -> bool:
-    """Whether it is one of length, frequency, power or gain."""
+    """Return whether the name is a unit of length, frequency, power or gain."""
     return name.lower() in (*LENGTH_UNITS_M, *map(str.lower, _SYMBOLS))
 
 
 def unit_symbol(name: str) -> str:
-    """`MHz` for `mhz`, and `ft` for `feet`."""
+    """Return the standard symbol of a unit: `MHz` for `mhz`, or `ft` for `feet`."""
     if name in LENGTH_UNITS_M:
         return _LENGTH_SPELLINGS[LENGTH_UNITS_M[name]].split()[0]
     return next((each for each in _SYMBOLS if each.lower() == name), name)
 
 
 def format_frequency(frequency_hz: float) -> str:
-    """`900 MHz`, `2.4 GHz`."""
+    """Format a frequency, like `900 MHz` or `2.4 GHz`."""
     for name, size_hz in (("GHz", 1e9), ("MHz", 1e6), ("kHz", 1e3)):
         if abs(frequency_hz) >= size_hz:
             return f"{frequency_hz / size_hz:g} {name}"
@@ -45,12 +45,12 @@ def format_frequency(frequency_hz: float) -> str:
 
 
 def format_length(length_m: float) -> str:
-    """`0.46 m`, `850 m`, `12.4 km`."""
+    """Format a length, like `0.46 m`, `850 m` or `12.4 km`."""
     if abs(length_m) >= 999.5:
         return f"{length_m / 1000:,.1f} km".replace(",", " ")
     return f"{length_m:.0f} m" if abs(length_m) >= 10 else f"{length_m:.2g} m"
 
 
 def format_k_factor(k_factor: float) -> str:
-    """`4/3`, `1.5`, `inf`."""
+    """Format a k-factor, like `4/3`, `1.5` or `inf`."""
     return {4 / 3: "4/3", 2 / 3: "2/3"}.get(k_factor, f"{k_factor:.4g}")
