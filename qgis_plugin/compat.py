@@ -1,4 +1,4 @@
-"""All that differs between QGIS 3.22 and 4, and between Qt 5 and 6."""
+"""The differences between QGIS 3.22 and 4, and between Qt 5 and 6."""
 
 from functools import reduce
 from typing import Any
@@ -12,7 +12,7 @@ QUndoCommand: Any = getattr(QtGui, "QUndoCommand", None) or QtWidgets.QUndoComma
 
 
 def _moved(new: str, old: str) -> Any:
-    """An enum value that later versions keep under `Qgis`."""
+    """Return an enum value that later versions of QGIS have moved into `Qgis`."""
     try:
         return reduce(getattr, new.split("."), Qgis)
     except AttributeError:
@@ -52,7 +52,7 @@ ANY_GEOMETRY = _moved(
 
 
 def make_field(name: str, kind: type, length: int = 0, precision: int = 0) -> QgsField:
-    """A field for Python's float or int; any other kind is text."""
+    """Return a number field if `kind` is float or int, and a text field otherwise."""
     if Qgis.QGIS_VERSION_INT >= 33800:
         types = QtCore.QMetaType.Type
         text = types.QString
@@ -69,10 +69,10 @@ def save_default_style(layer: QgsVectorLayer, name: str, description: str) -> No
 
 
 def from_qt(value: Any) -> Any:
-    """An attribute's value, with None for NULL."""
+    """Return an attribute's value, with None for NULL."""
     return None if isinstance(value, QtCore.QVariant) and value.isNull() else value
 
 
 def without_placeholder(field: QgsField, value: Any) -> Any:
-    """An unsaved feature has a text in place of its future key, which a numeric field refuses."""
+    """Return None for the placeholder text in an unsaved feature's key, which a numeric field rejects."""
     return None if isinstance(value, str) and field.isNumeric() else value

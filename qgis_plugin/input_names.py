@@ -7,17 +7,17 @@ from diffgeo.inputs import INPUTS, PER_LINK, chosen_pairs, repeated_field_warnin
 from diffgeo.naming import Names, named, using_names, without_unit
 from diffgeo.terrain import TERRAIN_OPTIONS
 
-# The dock's labels for what is not in the table of inputs.
+# The dock's labels for the ids that are not in the table of inputs.
 DOCK_LABELS = {
     "columns": "Columns",
     "layer_crs": "CRS of a table's coordinates",
     "dem_crs": "Layer CRS > Set Layer CRS",
     "tx": "Transmitter",
     "radius_m": "Range",
-    "relay_height_m": "Relay mast",
+    "relay_height_m": "Relay height",
     "dem": "DEM",
 } | {name: row.label for name, row in TERRAIN_OPTIONS.items() if row.label}
-# What a message in the dock can name, though only Processing offers it.
+# Inputs that only Processing offers, but that a message in the dock can name.
 _IN_PROCESSING = {"resolution_m": "Resolution", "crs": "Map CRS", "to": "Other sites"}
 _ON_NETWORK_TAB = {
     "rx_radio": "Radio",
@@ -28,16 +28,16 @@ _ON_NETWORK_TAB = {
     "rx_surroundings": "Surroundings",
     "radius_m": "Range",
 }
-# Processing's ids that do not follow from the input's id.
+# Processing's parameter names that cannot be derived from the input's id.
 _PARAMETERS = {"bandwidth_hz": "BANDWIDTH_MHZ", "layer_crs": "COLUMNS_CRS", "to": "TARGETS"}
-# A parameter's description goes on with its unit or a hint.
+# In a parameter's description, a unit or a hint follows the label.
 _AFTER_LABEL = re.compile(r"( \(|[,;:]).*")
-# Several settings of columns share one box, with semicolons between them.
+# Several column overrides go in one box, separated by semicolons.
 _FURTHER_COLUMNS = re.compile(r"""(=(?:"[^"]*"|\w*)) `columns` (?=\w+=)""")
 
 
 def dock_name(input_id: str) -> str | None:
-    """An input's label in the dock, in quotes; None if the dock has no such input."""
+    """Return an input's label in the dock, in quotes, or None if the dock has no such input."""
     if input_id in _IN_PROCESSING:
         return f"'{_IN_PROCESSING[input_id]}' in Processing"
     row = INPUTS.get(input_id)
@@ -46,7 +46,10 @@ def dock_name(input_id: str) -> str | None:
 
 
 def network_name(input_id: str) -> str | None:
-    """For the jobs of the Network tab, which take a tower's values only from its columns."""
+    """Return an input's name for the jobs of the Network tab.
+
+    These jobs read a tower's values only from its columns.
+    """
     if input_id in _ON_NETWORK_TAB:
         return f"'{_ON_NETWORK_TAB[input_id]}' on the Network tab"
     row = PER_LINK.get(input_id)
@@ -56,7 +59,10 @@ def network_name(input_id: str) -> str | None:
 
 
 def algorithm_names(descriptions: Mapping[str, str]) -> Names:
-    """The names of an algorithm's inputs, from the description of each parameter by its Processing id."""
+    """Return the function that names an algorithm's inputs.
+
+    `descriptions` has the description of each parameter, by its Processing id.
+    """
 
     def name(input_id: str) -> str | None:
         own = INPUTS[input_id].processing if input_id in INPUTS else _PARAMETERS.get(input_id, "")
@@ -69,17 +75,21 @@ def algorithm_names(descriptions: Mapping[str, str]) -> Names:
 
 
 def for_qgis(message: object) -> str:
-    """An error or a warning, with the names of the running algorithm, or else of the dock."""
+    """Return a message with its input ids replaced by the running algorithm's labels, or the dock's."""
     return named(_FURTHER_COLUMNS.sub(r"\1; ", str(message)), dock_name)
 
 
 def for_field(message: object) -> str:
-    """As `for_qgis`, with the dock's names first: a layer holds the same text whatever computed it."""
+    """Return a message to store in a layer.
+
+    Unlike in `for_qgis`, the dock's labels take precedence. The stored text is then the same whether the dock
+    or Processing computed the layer.
+    """
     with using_names(dock_name):
         text = for_qgis(message)
     return named(text)
 
 
 def repeated_column_warnings(text: str) -> list[str]:
-    """A warning for each field that the text of a Columns box gives more than one header."""
+    """Return a warning for each field that has more than one header in the text of a Columns box."""
     return repeated_field_warnings(chosen_pairs(split_chosen(text)))

@@ -1,4 +1,4 @@
-"""Messages in QGIS's bar, shown whole."""
+"""Messages in QGIS's message bar, shown in full."""
 
 import html
 import math
@@ -8,14 +8,17 @@ from typing import Any
 from qgis.PyQt.QtWidgets import QPushButton, QTextBrowser
 
 TITLE = "diffgeo"
-# Beyond this it scrolls, so that some of the map is left.
-_MOST_LINES = 8
-# What each button does, by its text.
+# A longer message scrolls, so that part of the map stays visible.
+_MAX_LINES = 8
+# The action of each button, by its label.
 Buttons = Mapping[str, Callable[[], None]]
 
 
 def push(bar: Any, text: str, level: Any, seconds: int, buttons: Buttons) -> Any:
-    """Plain text, which the bar would take for HTML. A long one stays for longer. Gives the bar's item."""
+    """Show plain text in the message bar, and return the bar's item.
+
+    The text is escaped, because the bar reads HTML. A long message stays for longer.
+    """
     item = bar.createMessage(TITLE, html.escape(text, quote=False))
     for label, action in buttons.items():
         button = QPushButton(label)
@@ -29,7 +32,7 @@ def push(bar: Any, text: str, level: Any, seconds: int, buttons: Buttons) -> Any
 
 
 def _grow_with_text(page: QTextBrowser) -> None:
-    """QGIS gives a message one line and cuts through the second."""
+    """Resize a message to fit its text. QGIS shows only one line, and cuts off the second."""
     usual, line = page.maximumHeight(), page.fontMetrics().lineSpacing()
 
     def fit(size: Any) -> None:
@@ -38,7 +41,7 @@ def _grow_with_text(page: QTextBrowser) -> None:
             page.setMaximumHeight(usual)
         else:
             around = page.height() - page.viewport().height()
-            page.setFixedHeight(min(math.ceil(size.height()), (_MOST_LINES + 1) * line) + around)
+            page.setFixedHeight(min(math.ceil(size.height()), (_MAX_LINES + 1) * line) + around)
 
     page.document().documentLayout().documentSizeChanged.connect(fit)
     fit(page.document().size())

@@ -1,4 +1,4 @@
-"""What QGIS loads and unloads."""
+"""The plugin object that QGIS loads and unloads."""
 
 from typing import Any
 
@@ -13,7 +13,7 @@ MENU = "&diffgeo"
 
 
 class Plugin:
-    """The Processing provider, and in the desktop also the dock, its map tool and the layer watchers."""
+    """The Processing provider and, in QGIS Desktop, also the dock, its map tool and the layer watchers."""
 
     def __init__(self, iface: Any) -> None:
         self.iface = iface
@@ -28,7 +28,7 @@ class Plugin:
             QgsApplication.processingRegistry().addProvider(self.provider)
 
     def initGui(self) -> None:
-        # Not at the top: qgis_process has no windows to build.
+        # Imported here, because qgis_process has no windows.
         from .gui.dock import Dock
         from .layers.site_labels import SiteLabels
         from .layers.watcher import Watchers
@@ -59,7 +59,7 @@ class Plugin:
             self.session.results.close()
             self.session.close()
             self.iface.removeDockWidget(self.dock)
-            # At once, so that a reload does not find two docks of one name.
+            # Delete it now, so that a reload does not find two docks with the same name.
             sip.delete(self.dock)
             self.dock = None
         if self.provider is not None and not sip.isdeleted(self.provider):

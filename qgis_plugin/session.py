@@ -1,4 +1,4 @@
-"""What the dock, the map tool and the layer watchers share: settings, terrain, tasks and messages."""
+"""The settings, terrain, tasks and messages that the dock, the map tool and the layer watchers share."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -26,7 +26,7 @@ class Session(QObject):
     """The plugin's state for the open project."""
 
     changed = pyqtSignal()
-    # The plugin sets it, since the tracker needs the session first.
+    # The plugin sets this later, because the tracker needs an existing session.
     results: "Tracker"
 
     def __init__(self, iface: Any) -> None:
@@ -50,7 +50,7 @@ class Session(QObject):
         self.changed.emit()
 
     def _save(self) -> None:
-        """With what was only suggested, and with paths that start from where the project now goes."""
+        """Save the settings, including suggested ones, with paths relative to the project's new folder."""
         if self.settings != Settings():
             self.settings.save(self.project)
 
@@ -64,12 +64,12 @@ class Session(QObject):
             settings.towers_layer,
             settings.customers_layer,
         } & set(ids):
-            # Or its file would stay open, and on Windows, locked.
+            # Otherwise the layer's file would stay open, and Windows would keep it locked.
             self._dem = None
             self.changed.emit()
 
     def update(self, **changes: Any) -> None:
-        """Change some settings, and keep them with the project. Warn if a terrain option no longer counts."""
+        """Change some settings and store them in the project. Warn if a terrain option is now ignored."""
         settings = replace(self.settings, **changes)
         if settings != Settings.load(self.project):
             settings.save(self.project)
@@ -80,14 +80,14 @@ class Session(QObject):
                 self.complain(text)
 
     def suggest(self, **changes: Any) -> None:
-        """Change some settings and leave the project alone: it may be halfway through loading its own."""
+        """Change some settings without writing to the project, which may still be loading its settings."""
         settings = replace(self.settings, **changes)
         if settings != self.settings:
             self.settings = settings
             self.changed.emit()
 
     def layer(self, setting: str) -> Any:
-        """The layer that a setting names, or None."""
+        """Return the layer whose id is in a setting, or None."""
         return self.project.mapLayer(getattr(self.settings, setting))
 
     @property
@@ -101,7 +101,7 @@ class Session(QObject):
 
     @property
     def terrain_values(self) -> dict[str, Any]:
-        """Each terrain option by its id, with a list of layers for a raster."""
+        """The value of each terrain option, by its id. A raster option has a list of layers."""
         layers = {name: list(filter(None, [self.layer(key)])) for name, key in LAYER_SETTINGS.items()}
         return asdict(self.settings.terrain) | layers
 
@@ -112,14 +112,14 @@ class Session(QObject):
         return self._dem is not None and self._dem[0] == terrain
 
     def close_terrain(self) -> None:
-        """For when one of its files may have changed."""
+        """Close the terrain, because one of its files may have changed."""
         self._dem = None
 
     def keep_open(self, terrain: Terrain, dem: Dem) -> None:
         self._dem = terrain, dem
 
     def dem(self) -> Dem:
-        """The chosen terrain, kept open with its cache for as long as nothing about it changes."""
+        """Return the chosen terrain. It stays open, with its cache, until something about it changes."""
         terrain = self.terrain()
         if self._dem is None or not self.has_open(terrain):
             self._dem = terrain, terrain.open()
@@ -136,7 +136,10 @@ class Session(QObject):
         replaces: bool = False,
         buttons: Buttons | None = None,
     ) -> Any:
-        """Show plain text in the message bar. With `buttons` it stays until it is closed. Gives its item."""
+        """Show plain text in the message bar, and return its item.
+
+        A message with `buttons` stays until the user closes it.
+        """
         for item in self.iface.messageBar().items() if replaces else ():
             if item.title() == TITLE:
                 self.iface.messageBar().popWidget(item)
@@ -149,7 +152,7 @@ class Session(QObject):
 
     @contextmanager
     def reporting(self) -> Iterator[None]:
-        """Around a user's action: an error goes to the message bar."""
+        """Show any diffgeo error from the enclosed user action in the message bar."""
         try:
             yield
         except DiffgeoError as error:

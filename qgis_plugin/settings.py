@@ -1,4 +1,4 @@
-"""What the dock keeps with the project: one text entry for each value."""
+"""The dock's settings, which are stored in the project as one text entry for each value."""
 
 import contextlib
 from collections.abc import Callable
@@ -16,7 +16,7 @@ SCOPE = "diffgeo"
 FORMAT_VERSION = 1
 _WORDS = {"True": True, "False": False, "None": None}
 
-# The input that each of the customer's settings gives.
+# The input id for each setting of the customer's radio.
 CUSTOMER_INPUTS = {
     "customer_radio": "rx_radio",
     "customer_height_m": "rx_height_m",
@@ -31,20 +31,23 @@ Group = TypeVar("Group")
 
 @dataclass(frozen=True)
 class Settings:
-    """Layers are held by their ids. These names are stored in projects, so they stay as they are."""
+    """The dock's settings.
+
+    A layer is stored as its id. Do not rename the fields, because their names are stored in projects.
+    """
 
     dem_layer: str = ""
-    # Further layers of the terrain, with spaces between their ids, and a folder of tiles.
+    # More terrain layers, as ids separated by spaces, and a folder of tiles.
     dem_tiles: str = ""
     dem_folder: str = ""
     clutter_layer: str = ""
     land_cover_layer: str = ""
     link_layer: str = ""
-    # How far an end may move to the highest ground; 0 leaves it where it was clicked.
+    # How far an end may move to reach the highest ground. With 0, it stays where it was clicked.
     summit_radius_m: float = 0.0
     coverage_radius_m: float = 10_000.0
     relay_height_m: float = 10.0
-    # What the least masts have to meet, and which answer is suggested.
+    # The criteria for Minimum Antenna Heights, and which solution is selected at first.
     clearance_f1: float | None = 0.6
     low_k_clearance_f1: float | None = None
     max_loss_db: float | None = None
@@ -52,9 +55,10 @@ class Settings:
     raised: str = "equal"
     terrain: TerrainOptions = field(default_factory=TerrainOptions)
     params: LinkParameters = field(default_factory=lambda: LinkParameters(2.4e9))
-    # The inputs that the user has set, with spaces between them: one may have been set to its default.
+    # The ids of the inputs that the user has set, separated by spaces. The values alone do not show this,
+    # because an input can be set to its default.
     set_inputs: str = ""
-    # The Network tab. Its range is `coverage_radius_m`.
+    # The settings of the Network tab. Its range is `coverage_radius_m`.
     towers_layer: str = ""
     customers_layer: str = ""
     customer_radio: str = ""
@@ -66,7 +70,7 @@ class Settings:
 
     @property
     def options(self) -> LinkParameters:
-        """The inputs that the user has set in the dock. The frequency that it starts with is not one."""
+        """The inputs that the user has set in the dock. The initial frequency does not count as set."""
         untouched = Settings().params
         changed = [name for name, value in self.params.given.items() if value != getattr(untouched, name)]
         names = INPUTS.keys() & {*changed, *self.set_inputs.split()}
@@ -74,8 +78,10 @@ class Settings:
 
     @property
     def network_options(self) -> LinkParameters:
-        """What the network's jobs take where a site has no cell: the customer's radio, and the defaults that
-        hold for every path. A frequency, an antenna or a budget that was typed for a link is not among them.
+        """The values that the network's jobs use where a site's cell is empty.
+
+        These are the customer's radio and the defaults that apply to every path. They do not include a
+        frequency, an antenna or a link budget that was typed for a single link.
         """
         shared = {
             name: value
@@ -101,7 +107,7 @@ class Settings:
 
     @classmethod
     def load(cls, project: QgsProject) -> "Settings":
-        """What the project holds; anything missing or unreadable keeps its default."""
+        """Return the project's settings. A setting that is missing or unreadable keeps its default."""
         return _load(cls(), project, "")._with_paths(project.readPath)
 
     def _with_paths(self, converted: Callable[[str], str]) -> "Settings":
@@ -114,7 +120,7 @@ def _save(group: Any, project: QgsProject, prefix: str) -> None:
     for each in fields(group):
         value = getattr(group, each.name)
         if isinstance(group, LinkParameters) and not group.is_given(each.name):
-            # Or a power that follows from an EIRP would come back as given.
+            # Otherwise a power that was derived from an EIRP would be loaded as if the user had set it.
             value = INPUTS[each.name].default
         if each.name == "radios":
             project.writeEntry(SCOPE, prefix + each.name, project.writePath(value.path) if value else "")
@@ -140,7 +146,7 @@ def _load(defaults: Group, project: QgsProject, prefix: str) -> Group:
                 value = text or value
             elif text:
                 value = _WORDS[text] if text in _WORDS else float(text)
-            # What was saved as its default is still not given.
+            # A value that was saved as its default must not count as given.
             if value != getattr(group, each.name):
                 group = replace(group, **{each.name: value})
     return group  # type: ignore[no-any-return]

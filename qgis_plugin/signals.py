@@ -1,4 +1,4 @@
-"""Connections to objects that outlive the plugin."""
+"""Signal connections to objects that outlive the plugin."""
 
 import contextlib
 from collections.abc import Callable
@@ -8,7 +8,7 @@ from qgis.PyQt.QtCore import QObject
 
 
 class Connections:
-    """Remembers what was connected, so that unloading leaves nothing behind."""
+    """A list of signal connections, so that all of them can be removed when the plugin is unloaded."""
 
     def __init__(self) -> None:
         self._made: list[Any] = []
@@ -18,6 +18,6 @@ class Connections:
 
     def clear(self) -> None:
         while self._made:
-            # Qt has already dropped those of a sender that is gone.
+            # Qt has already removed the connections of a deleted object.
             with contextlib.suppress(TypeError):
                 QObject.disconnect(self._made.pop())

@@ -1,4 +1,4 @@
-"""Long work, off the interface thread."""
+"""Background tasks, which keep long computations off the interface thread."""
 
 import ctypes
 import threading
@@ -17,10 +17,11 @@ _thread = threading.local()
 
 
 def keep_thread_state() -> None:
-    """Call this first on any of QGIS's worker threads.
+    """Keep Python's state for this thread alive. Call this first on any of QGIS's worker threads.
 
-    Python forgets such a thread after each task, and pyproj 3.7 then frees a PROJ context that it uses again
-    in the thread's next task, which crashes QGIS. A claim that is never released keeps the thread known.
+    Python discards the state of such a thread after each task. pyproj 3.7 then frees a PROJ context that it
+    uses again in the thread's next task, which crashes QGIS. A call of `PyGILState_Ensure` that is never
+    released keeps the state.
     """
     if not hasattr(_thread, "is_kept"):
         ctypes.pythonapi.PyGILState_Ensure()
@@ -28,18 +29,21 @@ def keep_thread_state() -> None:
 
 
 def progress_of(feedback: Any) -> Progress:
-    """Report to a task or to Processing's feedback, and stop when it is cancelled."""
+    """Return a progress callback for a task or for Processing's feedback.
 
-    def report(share: float) -> None:
+    The callback raises CancelledError after the user cancels.
+    """
+
+    def report(fraction: float) -> None:
         if feedback.isCanceled():
             raise CancelledError("Cancelled.")
-        feedback.setProgress(100 * share)
+        feedback.setProgress(100 * fraction)
 
     return report
 
 
 class BackgroundTask(QgsTask):
-    """Runs `work` in a thread; then hands its result, or its error, to `done` on the interface thread."""
+    """Runs `work` in a thread, and then passes its result or error to `done` on the interface thread."""
 
     def __init__(
         self, title: str, work: Callable[[Progress], Any], done: Callable[["BackgroundTask", Any], None]
@@ -55,7 +59,7 @@ class BackgroundTask(QgsTask):
                 self._outcome = self._work(progress_of(self))
         except Exception as error:  # raised again on the interface thread, where QGIS can show it
             self._outcome = error
-        # A failure is reported by the plugin, with its reason, and not by QGIS without one.
+        # The plugin reports a failure itself, because QGIS would not give the reason.
         return not self.isCanceled()
 
     def finished(self, _: bool) -> None:
@@ -63,7 +67,7 @@ class BackgroundTask(QgsTask):
 
 
 class Tasks:
-    """The tasks under way. QGIS holds no Python reference to them."""
+    """The running tasks. They are kept here because QGIS keeps no Python reference to them."""
 
     def __init__(self) -> None:
         self.running: set[BackgroundTask] = set()
@@ -92,7 +96,7 @@ class Tasks:
         return task
 
     def drop(self, task: BackgroundTask | None) -> None:
-        """Cancel a task, and hear no more of it."""
+        """Cancel a task, and ignore its result or error."""
         if task is not None and task in self.running:
             self.running.remove(task)
             task.cancel()
