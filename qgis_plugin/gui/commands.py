@@ -1,4 +1,4 @@
-"""What the dock's buttons do."""
+"""The actions of the dock's buttons."""
 
 from collections.abc import Callable
 from functools import partial
@@ -31,7 +31,7 @@ from .shown_link import ShownLink, changed_inputs
 
 
 class Commands:
-    """Each method is one action of the user's; the dock reports what it raises."""
+    """Each method is one user action. The dock shows any error that it raises."""
 
     def __init__(
         self, session: Session, controller: LinkController, refresher: Refresher, window: Any
@@ -44,7 +44,7 @@ class Commands:
         project, iface = self._session.project, self._session.iface
         layer = QgsRasterLayer(str(SAMPLE_DEM), "Sample terrain (Jacksboro)", "gdal")
         shade = QgsHillshadeRenderer(layer.dataProvider(), 1, 315, 45)
-        # Its cells are in degrees and its heights in metres.
+        # The sample's cell size is in degrees, and its elevations are in metres.
         shade.setZFactor(1e-5)
         layer.setRenderer(shade)
         layer.setOpacity(0.7)
@@ -60,7 +60,8 @@ class Commands:
     def new_scratch(self) -> None:
         self._session.update(link_layer=new_link_layer(self._session.project).id())
         self._session.say(
-            "Links go to a scratch layer. To keep them, right-click it and choose Make Permanent."
+            "New links are added to a scratch layer. To keep them, right-click the layer and choose "
+            "Make Permanent."
         )
 
     def new_geopackage(self) -> None:
@@ -68,14 +69,14 @@ class Commands:
             self._session.update(link_layer=new_link_layer(self._session.project, file).id())
 
     def _links(self) -> Any:
-        """The layer of the link on show, or else the link layer."""
+        """Return the layer of the link that the dock shows, or otherwise the link layer."""
         link = self._controller.link
         return (link and self._session.project.mapLayer(link.layer_id)) or self._session.layer("link_layer")
 
     def compute_layer(self) -> None:
         session, layer = self._session, self._links()
         if layer is None:
-            raise InputError("There is no link layer: choose one on the Link tab.")
+            raise InputError("There is no link layer. Choose one on the Link tab.")
         if record := session.results.job_layer(layer.id()):
             self._refresher.refresh(only=record)
         else:
@@ -83,10 +84,10 @@ class Commands:
 
     def reset_defaults(self) -> None:
         self._session.update(params=Settings().params, set_inputs="")
-        self._session.say("No box is set now, so Compute Layer keeps what each link records.")
+        self._session.say("The defaults were reset. Compute Layer now uses the values stored with each link.")
 
     def choose_columns(self) -> None:
-        """Of the active layer if it has points, and else of the link layer."""
+        """Ask for the column overrides of the active point layer, or otherwise of the link layer."""
         is_of_sites = is_of_points(active := self._session.iface.activeLayer())
         if (layer := active if is_of_sites else self._session.layer("link_layer")) is None:
             raise InputError(
@@ -94,13 +95,17 @@ class Commands:
             )
         links = SiteLayer(layer) if is_of_sites else LinkLayer(layer)
         example = "height_m=Mast" if is_of_sites else "tx_height_m=Mast A"
-        hint = f"Columns of '{layer.name()}', one on each line, like {example} or frequency_ghz=Band."
+        hint = (
+            f"Assign columns of '{layer.name()}' to inputs, one on each line.\n"
+            f"For example, {example} or frequency_ghz=Band."
+        )
         text, is_accepted = QInputDialog.getMultiLineText(self._window, "Columns", hint, links.chosen_text)
         if is_accepted:
             links.choose_columns(text)
             self._controller.layer_edited(layer.id())
             self._session.say(
-                "The columns are kept with the project. Results that they change are marked as out of date."
+                "The column assignments are saved with the project. Any results that they affect are "
+                "marked as out of date."
             )
             for warning in repeated_column_warnings(text):
                 self._session.complain(warning)
@@ -109,8 +114,11 @@ class Commands:
         if link := self._controller.link:
             self._changes.apply(link, link.params)
 
-    def keep_trial(self, link: ShownLink, is_drawing: bool) -> None:
-        """Values that were typed and not applied must not vanish with their link. A new link gets them."""
+    def offer_unapplied_values(self, link: ShownLink, is_drawing: bool) -> None:
+        """Offer to keep values that were typed but not applied, when their link leaves the dock.
+
+        If the user is drawing a new link, the values become the defaults.
+        """
         session, typed = self._session, changed_inputs(link.stored or link.params, link.params)
 
         def apply() -> None:
@@ -138,16 +146,16 @@ class Commands:
 
     def make_default(self) -> None:
         if link := self._controller.link:
-            # The dock has no box in which a pattern could be seen or cleared.
+            # The dock has no box in which the user could see or clear a pattern.
             params = link.params.without_antenna() if link.params.pattern else link.params
             self._session.update(params=params, set_inputs=" ".join(params.given))
             self._session.say(f"New links get this link's values: {link.params.summary()}.")
 
-    def _export_picture(self, title: str, formats: dict[str, str], write: Callable[..., None]) -> None:
-        # Only if it is plainly not there, since loading it would hold up the window.
+    def _export_with_plot(self, title: str, formats: dict[str, str], write: Callable[..., None]) -> None:
+        # Only look for Matplotlib here, because importing it would freeze the window.
         if find_spec("matplotlib") is None:
             require_matplotlib()
-        link, result = self._controller.on_show()
+        link, result = self._controller.shown_result()
 
         def work(file: Path, progress: Progress) -> None:
             with drawing(progress):
@@ -156,17 +164,17 @@ class Commands:
         self._exporter.save(title, formats, work)
 
     def export_plot(self) -> None:
-        self._export_picture(
+        self._export_with_plot(
             "Export the Plot", PLOT_FORMATS, partial(plot, credit=self._session.dem().attribution)
         )
 
     def export_report(self) -> None:
-        self._export_picture(
+        self._export_with_plot(
             "Export a Report", {".html": "HTML"}, partial(write_report, dem=self._session.dem())
         )
 
     def export_profile(self) -> None:
-        profile = self._controller.on_show()[1].profile
+        profile = self._controller.shown_result()[1].profile
         self._exporter.save(
             "Export the Profile", {".csv": "CSV"}, lambda file, _: write_profile(profile, file)
         )

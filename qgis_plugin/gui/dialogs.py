@@ -1,4 +1,4 @@
-"""The dock's windows: asking for a file, and showing a figure or a table."""
+"""The dock's dialogs, which ask for a file or show a figure or a table."""
 
 from pathlib import Path
 from typing import Any
@@ -18,19 +18,20 @@ _LAST_FOLDER = "diffgeo/last_folder"
 
 
 def ask_file(window: Any, title: str, formats: dict[str, str], confirm: bool = True) -> Path | None:
-    """A file to write; `formats` maps each ending to its name."""
-    endings = {f"{name} (*{ending})": ending for ending, name in formats.items()}
-    dialog = QFileDialog(window, title, QgsSettings().value(_LAST_FOLDER, ""), ";;".join(endings))
+    """Ask for a file to write. `formats` maps each file extension to the name of its format."""
+    extensions = {f"{name} (*{ending})": ending for ending, name in formats.items()}
+    dialog = QFileDialog(window, title, QgsSettings().value(_LAST_FOLDER, ""), ";;".join(extensions))
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setOption(QFileDialog.Option.DontConfirmOverwrite, not confirm)
-    # The dialog adds the ending itself, so that it asks before the real name is overwritten.
+    # Let the dialog add the extension, so that its overwrite question is about the final name.
     dialog.setDefaultSuffix(next(iter(formats)))
-    dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(endings[chosen]))
+    dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(extensions[chosen]))
     file = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
     dialog.deleteLater()
     if file:
         QgsSettings().setValue(_LAST_FOLDER, str(file.parent))
-    # Before any work is spent on it. Nor may a GeoPackage's new layer go into a file of another kind.
+    # Check the name before any work is done. This also keeps a new GeoPackage layer out of a file of another
+    # format.
     return file and check_output(file, formats)
 
 
@@ -42,22 +43,22 @@ def ask_existing_file(window: Any, title: str, kinds: str) -> Path | None:
     return file
 
 
-def picture_dpi(window: Any) -> float:
-    """What makes a figure fit a small screen, and sharp on a fine one."""
+def image_dpi(window: Any) -> float:
+    """Return a resolution at which a figure fits a small screen and is sharp on a high-DPI screen."""
     return float(85 * window.devicePixelRatioF())
 
 
-def show_picture(window: Any, title: str, png: bytes, buttons: Buttons) -> None:
-    """In a window that stays open beside the map."""
-    picture, label = QPixmap(), QLabel()
-    picture.loadFromData(png)
-    picture.setDevicePixelRatio(window.devicePixelRatioF())
-    label.setPixmap(picture)
+def show_image(window: Any, title: str, png: bytes, buttons: Buttons) -> None:
+    """Show an image in a window that stays open beside the map."""
+    pixmap, label = QPixmap(), QLabel()
+    pixmap.loadFromData(png)
+    pixmap.setDevicePixelRatio(window.devicePixelRatioF())
+    label.setPixmap(pixmap)
     _show(window, title, label, buttons)
 
 
 def show_table(window: Any, title: str, table: TextTable, note: str, buttons: Buttons) -> None:
-    """The numbers of a figure that cannot be drawn, and why it cannot."""
+    """Show the numbers of a figure that cannot be drawn. `note` gives the reason."""
     rows = [
         "".join(f"<{tag} align=right>{escape(cell)}</{tag}>" for cell in row)
         for tag, row in (("th", table.header), *(("td", row) for row in table.rows))

@@ -1,4 +1,4 @@
-"""The dock: its tool bar, form and panel, wired to the map and the layers."""
+"""The dock, which connects its toolbar, form and result panel to the map and the layers."""
 
 from collections.abc import Callable
 from functools import partial
@@ -37,12 +37,12 @@ from .tool_bar import NEED_A_RESULT, ON_NETWORK_TAB, ToolBar
 
 _AREA = Qt.DockWidgetArea
 _SIDES = (_AREA.LeftDockWidgetArea, _AREA.RightDockWidgetArea)
-# The dock's usual height under the map, and its width beside it, in lines of text.
+# The dock's default height below the map, and its default width beside the map, in lines of text.
 _BOTTOM_LINES, _SIDE_LINES = 21, 25
 
 
 class Dock(QgsDockWidget):
-    """Holds each action under its name in `commands`."""
+    """The dock widget. `commands` has its actions, by name."""
 
     def __init__(self, session: Session, watchers: Watchers) -> None:
         super().__init__("diffgeo")
@@ -65,8 +65,8 @@ class Dock(QgsDockWidget):
         self.stale = StaleBar(session, self.commands["refresh"])
         self._body = DockBody(bar, self.scope, self.form, self.panel, self.stale)
         self.setWidget(self._body)
-        # Later, since the least size of the old layout holds until Qt has made the new one.
-        self._resize_timer = QTimer(self, singleShot=True, interval=0, timeout=self._take_usual_size)
+        # Resize later, because the old layout's minimum size applies until Qt has built the new layout.
+        self._resize_timer = QTimer(self, singleShot=True, interval=0, timeout=self._resize_to_default)
 
         self.tool.setAction(self.commands["draw"])
         self.tool.aimed.connect(self.controller.marks.mark)
@@ -78,7 +78,7 @@ class Dock(QgsDockWidget):
         self.site_tool.aimed.connect(self.controller.marks.mark)
         self.site_tool.picked.connect(lambda site: self._run(lambda: self._map_from(site)))
         self.controller.shown.connect(self._enable)
-        self.controller.trial_left.connect(self._commands.keep_trial)
+        self.controller.left_unapplied.connect(self._commands.offer_unapplied_values)
         self.refresher.changed.connect(self._enable)
         self.form.currentChanged.connect(lambda _: self._tab_changed())
         self.form.sites_chosen.connect(self._choose_sites)
@@ -138,16 +138,16 @@ class Dock(QgsDockWidget):
             "sites_use": sites.use_layer,
             "sites_release": sites.release_layer,
             "sites_update": sites.update_links,
-            "masts": plan.offer_masts,
+            "masts": plan.offer_heights,
             "trade_off": plan.trade_off,
             "fades": plan.fades,
             **{f"sweep_{over}": partial(plan.sweep, over) for over in AXES},
-            "relay": lambda: self._maps.map_relays(self.controller.on_show()[0]),
+            "relay": lambda: self._maps.map_relays(self.controller.shown_result()[0]),
             "coverage": self._start_coverage,
             "export_report": do.export_report,
             "export_plot": do.export_plot,
             "export_profile": do.export_profile,
-            "place": self._change_place,
+            "place": self._move_dock,
         }
         bar = ToolBar(slots, self._run)
         bar.setIconSize(self._session.iface.iconSize(True))
@@ -158,7 +158,7 @@ class Dock(QgsDockWidget):
         self.scope.show_scope(self.controller.shows_stored_link)
         self.commands["draw"].setEnabled(has_terrain)
         self.commands["coverage"].setEnabled(has_terrain)
-        self.commands["apply"].setEnabled(bool(link and link.is_trial))
+        self.commands["apply"].setEnabled(bool(link and link.has_unapplied_values))
         has_links = self.controller.shows_stored_link or self._session.layer("link_layer") is not None
         self.commands["compute"].setEnabled(has_terrain and has_links)
         self.commands["refresh"].setEnabled(not self.refresher.is_refreshing)
@@ -166,7 +166,7 @@ class Dock(QgsDockWidget):
             self.commands[name].setEnabled(self.controller.is_final)
 
     def _tab_changed(self) -> None:
-        """The Network tab has the summary beside it, and is about no single link."""
+        """Show the summary with the Network tab, which is not about a single link."""
         self.scope.setVisible(not self.form.shows_network)
         if self.form.shows_network:
             self.controller.show_nothing()
@@ -183,7 +183,7 @@ class Dock(QgsDockWidget):
             self.controller.results_changed()
 
     def _put_under_sites(self, layer: Any) -> None:
-        # Later, since Processing has yet to put it in the tree.
+        # Do this later, because Processing has not yet added the layer to the layer tree.
         QTimer.singleShot(0, partial(put_under_sites, self._session.project, layer.id()))
 
     def _shown_or_hidden(self, is_visible: bool) -> None:
@@ -200,16 +200,16 @@ class Dock(QgsDockWidget):
         return self._session.iface.mainWindow().dockWidgetArea(self) in _SIDES
 
     def _moved(self, area: Any) -> None:
-        if area != _AREA.NoDockWidgetArea and (area in _SIDES) != self._body.is_upright:
-            self._body.arrange(is_upright=area in _SIDES)
+        if area != _AREA.NoDockWidgetArea and (area in _SIDES) != self._body.is_vertical:
+            self._body.arrange(is_vertical=area in _SIDES)
             self._resize_timer.start()
 
-    def _change_place(self) -> None:
+    def _move_dock(self) -> None:
         area = _AREA.BottomDockWidgetArea if self._is_at_side else _AREA.RightDockWidgetArea
         self.setFloating(False)
         self._session.iface.mainWindow().addDockWidget(area, self)
 
-    def _take_usual_size(self) -> None:
+    def _resize_to_default(self) -> None:
         line, window = self.fontMetrics().height(), self._session.iface.mainWindow()
         if self._is_at_side:
             window.resizeDocks([self], [_SIDE_LINES * line], Qt.Orientation.Horizontal)
@@ -217,17 +217,20 @@ class Dock(QgsDockWidget):
             window.resizeDocks([self], [_BOTTOM_LINES * line], Qt.Orientation.Vertical)
 
     def _make_room(self) -> None:
-        """QGIS may open a new dock at its least height. A height that the user chose later is left alone."""
+        """Enlarge the dock the first time that it is shown.
+
+        QGIS may open a new dock at its minimum height. A height that the user chooses later is kept.
+        """
         if not self._was_shown:
             self._moved(self._session.iface.mainWindow().dockWidgetArea(self))
             if self.height() < _BOTTOM_LINES * self.fontMetrics().height():
-                self._take_usual_size()
+                self._resize_to_default()
         self._was_shown = True
 
     def _refresh(self) -> None:
         if self.isVisible():
             self.controller.finder.guess()
-            self.controller.finder.doubt_choice()
+            self.controller.finder.warn_if_not_dem()
             self.controller.refresh()
 
     def _toggle(self, tool: SiteTool) -> None:
@@ -248,7 +251,7 @@ class Dock(QgsDockWidget):
         check_readable(sites)
         params = self.form.params
         if sites and self.controller.shows_stored_link:
-            # Another site must not get the antenna and the radio of the link on show.
+            # Another site must not get the antenna and the radio of the link shown in the dock.
             of_tx, defaults = (
                 [name for name, row in INPUTS.items() if row.end == "tx"],
                 self._session.settings.params,
@@ -261,7 +264,7 @@ class Dock(QgsDockWidget):
     def _prompt(self) -> None:
         prompts = {
             self.tool: "Click the receiver. Esc cancels." if self.tool.tx else "Click the transmitter.",
-            self.site_tool: "Click a site to map its coverage. Click another to move it.",
+            self.site_tool: "Click a site to map its coverage. Click another site to replace the map.",
         }
         self.controller.prompt = prompts.get(self._canvas.mapTool(), "")
         if self.controller.link is None and self.isVisible():
@@ -270,12 +273,12 @@ class Dock(QgsDockWidget):
     def _start_drawing(self) -> None:
         self._toggle(self.tool)
         if self._canvas.mapTool() is self.tool:
-            # So that the form shows what the new link will get.
+            # The form must show the values that the new link will get.
             self._start_over()
 
     def _start_over(self) -> None:
         if self._session.results.job_layer(self._session.settings.link_layer):
-            # A refresh would not compute a link that its job has not made.
+            # Refresh computes only the links that the layer's job made, so draw into another layer.
             self._session.update(link_layer="")
         self.controller.show_nothing(is_drawing=True)
         self._prompt()

@@ -1,4 +1,4 @@
-"""How the dock's parts are laid out: in a row under the map, or in a column beside it."""
+"""The layout of the dock: a row when it is below the map, and a column when it is beside the map."""
 
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QSplitter, QVBoxLayout, QWidget
@@ -19,27 +19,27 @@ def _column(widget: QWidget, *parts: QWidget) -> QWidget:
 
 
 class DockBody(QWidget):
-    """The tool bar, over the form and the result."""
+    """The toolbar, above the form and the result."""
 
     def __init__(
         self, bar: ToolBar, scope: ScopeBar, form: SettingsForm, panel: ResultPanel, stale: QWidget
     ) -> None:
         super().__init__()
         self._inputs, self._panel, self._halves = _column(QWidget(), scope, form), panel, QSplitter()
-        self._answer = _column(QWidget(), stale, panel)
-        self._answer.layout().setStretchFactor(panel, 1)
+        self._result = _column(QWidget(), stale, panel)
+        self._result.layout().setStretchFactor(panel, 1)
         self._halves.setChildrenCollapsible(False)
         _column(self, bar, self._halves)
-        self.arrange(is_upright=False)
+        self.arrange(is_vertical=False)
 
-    def arrange(self, is_upright: bool) -> None:
-        """Upright, the answer comes first and the form under it."""
-        self.is_upright, halves = is_upright, self._halves
-        self._panel.arrange(is_upright)
-        halves.setOrientation(Qt.Orientation.Vertical if is_upright else Qt.Orientation.Horizontal)
-        parts = (self._answer, self._inputs) if is_upright else (self._inputs, self._answer)
-        for place, part in enumerate(parts):
-            halves.insertWidget(place, part)
-            # In a column both keep their shares; in a row the form keeps its width.
-            halves.setStretchFactor(place, int(part is self._answer and not is_upright))
-        halves.setSizes([6600, 3400] if is_upright else [1, 10_000])
+    def arrange(self, is_vertical: bool) -> None:
+        """Arrange the parts in a row, or in a column with the result above the form."""
+        self.is_vertical, halves = is_vertical, self._halves
+        self._panel.arrange(is_vertical)
+        halves.setOrientation(Qt.Orientation.Vertical if is_vertical else Qt.Orientation.Horizontal)
+        parts = (self._result, self._inputs) if is_vertical else (self._inputs, self._result)
+        for index, part in enumerate(parts):
+            halves.insertWidget(index, part)
+            # In a column, both parts keep their proportions. In a row, the form keeps its width.
+            halves.setStretchFactor(index, int(part is self._result and not is_vertical))
+        halves.setSizes([6600, 3400] if is_vertical else [1, 10_000])

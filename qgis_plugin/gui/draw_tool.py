@@ -1,4 +1,4 @@
-"""The map tools: click one site, or a transmitter and then a receiver."""
+"""The map tools for clicking one site, or a transmitter and then a receiver."""
 
 from contextlib import suppress
 from typing import Any
@@ -30,7 +30,7 @@ class SiteTool(QgsMapTool):
         self._session, self._snap_mark = session, QgsSnapIndicator(canvas)
         self._cursor: Any = None
         self._records: dict[Site, dict[str, SiteRecord]] = {}
-        # Moves that arrive during an update are passed over, so that the plot never lags behind.
+        # Mouse moves during an update are skipped, so that the plot does not lag behind the cursor.
         self._timer = QTimer(self, singleShot=True, interval=0, timeout=self._follow)
         self.setCursor(Qt.CursorShape.CrossCursor)
 
@@ -52,15 +52,15 @@ class SiteTool(QgsMapTool):
         return highest_near(self._session.dem(), site, radius_m) if radius_m and not is_snapped else site
 
     def _site_near(self, point: Any) -> Site | None:
-        """The nearest in a visible layer of sites; of several on one tower, one that is selected."""
+        """Return the nearest site in a visible site layer. On one tower, a selected site is preferred."""
         canvas, near = self.canvas(), []
         settings, reach = canvas.mapSettings(), _REACH_PIXELS * canvas.mapUnitsPerPixel()
         box = QgsRectangle.fromCenterAndSize(point, 2 * reach, 2 * reach)
         for sites in (each for each in marked_layers(self._session.project) if each.layer in canvas.layers()):
             layer, selected = sites.layer, sites.layer.selectedFeatureIds()
             for each in layer.getFeatures(QgsFeatureRequest(settings.mapToLayerCoordinates(layer, box))):
-                place = settings.layerToMapCoordinates(layer, QgsPointXY(each.geometry().vertexAt(0)))
-                near.append(((place.distance(point), each.id() not in selected), sites, each.id()))
+                position = settings.layerToMapCoordinates(layer, QgsPointXY(each.geometry().vertexAt(0)))
+                near.append(((position.distance(point), each.id() not in selected), sites, each.id()))
         if not near:
             return None
         _, sites, fid = min(near, key=lambda each: each[0])
@@ -71,7 +71,7 @@ class SiteTool(QgsMapTool):
         return records["tx"].site if records else None
 
     def sites_at(self, **ends: Site) -> dict[str, SiteRecord]:
-        """Those of these ends, as the tool reported them, that are on a site of a layer."""
+        """Return the record of each end that is on a site of a layer. The ends must come from this tool."""
         return {end: self._records[site][end] for end, site in ends.items() if site in self._records}
 
     def canvasMoveEvent(self, event: Any) -> None:
@@ -79,7 +79,7 @@ class SiteTool(QgsMapTool):
         self._timer.start()
 
     def _follow(self) -> None:
-        # A click at such a place says what is wrong with it.
+        # The error is shown only if the user clicks at this position.
         with suppress(DiffgeoError):
             self._aim(self._site(*self._cursor))
 
@@ -113,9 +113,9 @@ class SiteTool(QgsMapTool):
 
 
 class DrawTool(SiteTool):
-    """Reports pairs of sites; the dock works out and stores the link."""
+    """Reports pairs of sites. The dock computes and stores the link."""
 
-    # The ends so far, and the ends as clicked.
+    # Both have the two ends. For `moved`, the receiver is the position of the cursor.
     moved = pyqtSignal(object, object)
     drawn = pyqtSignal(object, object)
     started = pyqtSignal()

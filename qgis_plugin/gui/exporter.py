@@ -1,4 +1,4 @@
-"""Saving from the dock: in the background, and never over a file that the project uses."""
+"""Saves files from the dock in the background. It never overwrites a file that the project uses."""
 
 import threading
 from collections.abc import Callable, Iterator
@@ -20,7 +20,7 @@ _matplotlib = threading.Lock()
 
 @contextmanager
 def drawing(progress: Progress) -> Iterator[None]:
-    """Matplotlib is for one thread at a time. A task that waits its turn can still be cancelled."""
+    """Lock Matplotlib, which only one thread may use at a time. A waiting task can still be cancelled."""
     while not _matplotlib.acquire(timeout=0.2):
         progress(0)
     try:
@@ -30,7 +30,7 @@ def drawing(progress: Progress) -> Iterator[None]:
 
 
 def _sources_in_use(project: QgsProject) -> dict[str, str]:
-    """What each file is to the user."""
+    """Return a description for messages of each file that the project uses."""
     roles = {project.fileName(): "the project"}
     for layer in project.mapLayers().values():
         path = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path")
@@ -39,13 +39,13 @@ def _sources_in_use(project: QgsProject) -> dict[str, str]:
 
 
 class Exporter:
-    """Asks for a file, and has it written."""
+    """Asks for a file name, and writes the file in a background task."""
 
     def __init__(self, session: Session, window: Any) -> None:
         self._session, self._window = session, window
 
     def save(self, title: str, formats: dict[str, str], write: Callable[[Path, Progress], None]) -> None:
-        """`write` runs in another thread, so it may touch nothing of QGIS's."""
+        """Ask for a file and write it. `write` runs in another thread, so it must not use QGIS objects."""
         session = self._session
         if (file := ask_file(self._window, title, formats)) is None:
             return

@@ -10,14 +10,17 @@ from diffgeo.propagation import FieldPicture
 
 
 def _image(rgba: IntArray) -> QImage:
-    """From rows that run upward. It is copied, since Qt would not keep the bytes alive."""
+    """Return an image from rows that start at the bottom.
+
+    It is a copy, because Qt does not keep the bytes alive.
+    """
     rows, columns, _ = rgba.shape
     data = rgba[::-1].tobytes()
     return QImage(data, columns, rows, 4 * columns, QImage.Format.Format_RGBA8888).copy()
 
 
 class FieldImage:
-    """The field and its scale, in the colours of the exported plot."""
+    """The field and its colour bar, in the colours of the exported plot."""
 
     def __init__(self, field: FieldPicture) -> None:
         self._label, self._span_db = FIELD_LABEL, level_span_db(field)
@@ -30,7 +33,7 @@ class FieldImage:
         painter.drawImage(area, self._field)
 
     def paint_scale(self, painter: QPainter, frame: QRectF, line: int, ink: QColor) -> None:
-        """To the right of the frame."""
+        """Paint the colour bar to the right of the frame."""
         low_db, high_db = self._span_db
         painter.drawImage(QRectF(frame.right() + 2, frame.top(), 0.7 * line, frame.height()), self._scale)
         painter.setPen(ink)

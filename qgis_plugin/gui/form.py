@@ -1,4 +1,4 @@
-"""The dock's inputs."""
+"""The dock's input form."""
 
 import warnings
 from collections.abc import Callable
@@ -50,7 +50,7 @@ _CRITERIA = ("clearance_f1", "low_k_clearance_f1", "max_loss_db", "min_margin_db
 
 
 def _has_effect(name: str, params: LinkParameters) -> bool:
-    """Whether an input counts beside the others. The form leaves out the boxes of those that do not."""
+    """Return whether an input has an effect with these parameters. The form hides its box otherwise."""
     row = INPUTS[name]
     if row.group == "model":
         return name in METHODS[params.method].inputs
@@ -62,11 +62,11 @@ def _has_effect(name: str, params: LinkParameters) -> bool:
 
 
 class SettingsForm(QTabWidget):
-    """A widget for each setting, under the setting's name in `widgets`."""
+    """The tabs with the dock's boxes. `widgets` has the widget of each setting, by name."""
 
-    # With the name and the new value of one of the link's parameters.
+    # Emitted with the name and the new value of a link parameter.
     parameter_edited = pyqtSignal(str, object)
-    # With the name of the setting for the towers or the customers, and the id of a layer.
+    # Emitted with the name of the setting for the towers or the customers, and a layer id.
     sites_chosen = pyqtSignal(str, str)
 
     def __init__(self, session: Session) -> None:
@@ -90,7 +90,9 @@ class SettingsForm(QTabWidget):
         self._page("Plan")
         for name in _CRITERIA:
             self._number(SETTING_ROWS[name], "not set")
-        self._choice("raised", "First choice", MAST_NAMES).setToolTip("The answer that Least Masts suggests")
+        self._choice("raised", "First choice", MAST_NAMES).setToolTip(
+            "The solution that Minimum Antenna Heights selects at first"
+        )
         self._number(SETTING_ROWS["relay_height_m"])
 
         self._page("Terrain")
@@ -105,7 +107,7 @@ class SettingsForm(QTabWidget):
 
     def minimumSizeHint(self) -> QSize:
         line = self.fontMetrics().height()
-        # The buttons of the Network tab must not need scrolling.
+        # The buttons of the Network tab must be visible without scrolling.
         whole = self.tabBar().sizeHint().height() + self.network.sizeHint().height() + 6
         return QSize(
             max(18 * line, self.tabBar().sizeHint().width() + 4), whole if self.shows_network else 6 * line
@@ -127,7 +129,7 @@ class SettingsForm(QTabWidget):
         self._page("Network", self.network)
         self._layer("towers_layer", "Towers", POINT_LAYERS, "(choose a layer)")
         self._layer("customers_layer", "Customers", POINT_LAYERS, "(choose a layer)")
-        self.network.add_heading("The customer's radio, unless it has its own")
+        self.network.add_heading("Default radio for customers")
         self._choice("customer_radio", "Radio", {}).setToolTip("From the catalogue on the Budget tab")
         for name in (
             "customer_height_m",
@@ -139,7 +141,7 @@ class SettingsForm(QTabWidget):
         row: Any = INPUTS["rx_surroundings"]
         self._choice(
             "customer_surroundings", "Surroundings", {each: each for each in row.options}
-        ).setToolTip("The surroundings of a low antenna, for ITU-R P.2108")
+        ).setToolTip("The surroundings of a low customer antenna, for ITU-R P.2108")
         self._number(SETTING_ROWS["coverage_radius_m"])
 
     @property
@@ -147,7 +149,7 @@ class SettingsForm(QTabWidget):
         return bool(self.tabText(self.currentIndex()) == "Network")
 
     def _inputs(self, tab: str) -> None:
-        """The rows of the table of inputs that belong on a tab."""
+        """Add a box for each input that belongs on a tab."""
         for name, row in INPUTS.items():
             if row.in_dock and (row.tab or _TABS[row.group]) == tab:
                 if isinstance(row, Choice):
@@ -158,12 +160,12 @@ class SettingsForm(QTabWidget):
                     self._number(row, "not set" if getattr(Settings().params, name) is None else "")
 
     def _radios(self) -> None:
-        """The catalogue, and a list of its radios for each end."""
+        """Add the box for the catalogue, and a list of its radios for each end."""
         row = INPUTS["radios"]
         box = QgsFileWidget(toolTip=row.help)
         box.setFilter("CSV (*.csv *.txt)")
         box.fileChanged.connect(lambda _: None if self._is_filling else self._choose_catalogue(box))
-        # A path that is being typed is no file yet.
+        # A partly typed path is not a file yet, so report errors only when the typing ends.
         box.lineEdit().editingFinished.connect(lambda: self._choose_catalogue(box, is_final=True))
         self._add(row.name, row.in_dock, box, lambda value: box.setFilePath(value.path if value else ""))
         for name in (end.radio for end in END_INPUTS.values()):
@@ -199,7 +201,7 @@ class SettingsForm(QTabWidget):
             self._show_row(name, bool(names))
 
     def _terrain_options(self, tab: str) -> None:
-        """The rows of the table of terrain options that belong on a tab."""
+        """Add a box for each terrain option that belongs on a tab."""
         for row in (each for each in OFFERED.values() if each.tab == tab):
             tip = row.tooltip or row.help
             if row.is_raster:
@@ -224,7 +226,7 @@ class SettingsForm(QTabWidget):
             field.addWidget(beside)
         self._rows.addRow(label, field) if label else self._rows.addRow(field)
         if isinstance(widget, QComboBox):
-            # Or a long layer name would set the form's width.
+            # Otherwise a long layer name would widen the form.
             widget.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         return widget
 
@@ -240,7 +242,7 @@ class SettingsForm(QTabWidget):
         self._add(
             name, label, box, lambda layer_id: box.setLayer(self._session.project.mapLayer(layer_id)), beside
         )
-        # Not on any change: when a layer goes, the box moves to the next, which the user never chose.
+        # React only to the user's choice. When a layer is removed, the box moves to the next layer by itself.
         box.activated.connect(
             lambda _: self._edited(name, box.currentLayer().id() if box.currentLayer() else "")
         )
@@ -267,11 +269,14 @@ class SettingsForm(QTabWidget):
                     option_value(row, text) if row.name in INPUTS else (row.name, row.from_text(text))
                 )
         except InputError as error:
-            raise InputError(f"'{row.in_dock}' stays {box.text() or 'unset'}. {error}") from error
+            raise InputError(f"'{row.in_dock}' is still {box.text() or 'not set'}. {error}") from error
         self._edited(name, value)
 
     def enter_typed(self) -> None:
-        """Take what was typed and not yet entered. If it is wrong this raises, and the button stops."""
+        """Accept text that was typed but not yet entered.
+
+        Invalid text raises an error, which stops the button's action.
+        """
         for box in self.findChildren(ValueBox):
             if (text := box.take_typed()) is not None:
                 self._enter(box, text)
@@ -297,7 +302,7 @@ class SettingsForm(QTabWidget):
         self._add(name, "", box, box.setChecked)
 
     def _k_factor(self) -> None:
-        box = QComboBox(editable=True, toolTip="Effective earth radius factor; inf is a flat earth")
+        box = QComboBox(editable=True, toolTip="Effective earth radius factor. Use inf for a flat earth.")
         box.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
         box.addItems(["4/3", "1", "2/3", "inf"])
 
@@ -321,15 +326,15 @@ class SettingsForm(QTabWidget):
         if hasattr(settings.params, name):
             self.parameter_edited.emit(name, value)
             if value is None and name in self.params.from_radios:
-                self._session.say("That value comes from the radio. To go without it, choose no radio.")
+                self._session.say("This value comes from the radio. To remove it, set the radio to (none).")
         elif name in ("towers_layer", "customers_layer"):
             self.sites_chosen.emit(name, value)
         elif name == "customer_radio":
-            # Or the numbers would come before the radio's.
+            # Clear the numbers, because they would take precedence over the radio's values.
             numbers = ("customer_gain_dbi", "customer_sensitivity_dbm", "customer_power_dbm") if value else ()
             self._session.update(customer_radio=value or "", **dict.fromkeys(numbers))
         elif name == "dem_layer":
-            # Or a finer tile from before would go on counting in its place.
+            # Clear the tiles, because an earlier tile with smaller cells would still be used instead.
             self._session.update(dem_layer=value, dem_tiles="", dem_folder="")
         elif hasattr(settings.terrain, name):
             self._session.update(terrain=replace(settings.terrain, **{name: value}))
@@ -350,13 +355,15 @@ class SettingsForm(QTabWidget):
             names, marks = [*names, f"the folder {Path(settings.dem_folder).name}"], [*marks, "folder"]
         button.setText("+" + ", ".join(marks))
         button.setToolTip(
-            f"The terrain also has {', '.join(names)}" if names else "Use several layers, or a folder"
+            f"The terrain also includes {', '.join(names)}"
+            if names
+            else "Use several DEM layers, or a folder of tiles"
         )
         for each in (self.widgets["dem_layer"], button):
             each.setEnabled(not settings.terrain.copernicus)
 
     def fill(self, params: LinkParameters) -> None:
-        """Show the settings, with these parameters."""
+        """Show the settings and these link parameters in the boxes."""
         self.params, self._is_filling = params, True
         above_sea = {base: name for name, base in _ABOVE_SEA.items() if params.is_given(name)}
         for name, setter in self._setters.items():

@@ -1,4 +1,4 @@
-"""The three answers of Least Masts, for the user to pick from."""
+"""The dialog in which the user picks one of the three solutions of Minimum Antenna Heights."""
 
 from collections.abc import Callable
 from typing import Any
@@ -14,16 +14,16 @@ from ..input_names import for_qgis
 
 
 class HeightsDialog(QDialog):
-    """An answer that lowers a mast can be picked only once the user has allowed that."""
+    """Offers the solutions. One that lowers an antenna is disabled until the user allows lowering."""
 
     def __init__(
         self, window: Any, heights: MastHeights, first: str, apply: Callable[[HeightChoice], None]
     ) -> None:
-        super().__init__(window, windowTitle="Least Masts")
+        super().__init__(window, windowTitle="Minimum Antenna Heights")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._choices, self._first = mast_choices(heights), first
         self.answers = {raised: QRadioButton(each.text) for raised, each in self._choices.items()}
-        self.may_lower = QCheckBox("Allow a mast to be lowered")
+        self.may_lower = QCheckBox("Allow an antenna to be lowered")
         standard = QDialogButtonBox.StandardButton
         buttons = QDialogButtonBox(standard.Ok | standard.Cancel)
         self.apply_button = buttons.button(standard.Ok)

@@ -1,4 +1,4 @@
-"""Keeps the values that the user gives a stored link: in its row, or in the sites that it is made from."""
+"""Stores the user's changes to a link, in the link's row or in the sites that it was made from."""
 
 from typing import Any
 
@@ -16,13 +16,20 @@ _SOURCES = {"tx": "INPUT", "rx": "TARGETS"}
 
 
 class LinkChanges:
-    """A link of Best Tower is made anew at each refresh, so its values go to its customer and its tower."""
+    """Applies changes to stored links.
+
+    Each refresh rebuilds the links of Best Tower, so changes to such a link are written to its customer and
+    its tower.
+    """
 
     def __init__(self, session: Session, refresher: Refresher) -> None:
         self._session, self._refresher = session, refresher
 
     def _site(self, link: ShownLink, end: str) -> EndSite | None:
-        """For a link of the user's, only a customer of the network."""
+        """Return the site at one end of a link.
+
+        For a link that no job made, this can only be a customer of the network.
+        """
         session = self._session
         record = session.results.job_layer(link.layer_id)
         if record and record.job:
@@ -37,12 +44,12 @@ class LinkChanges:
         return bool(link.layer_id) and self._site(link, "rx") is not None
 
     def apply(self, link: ShownLink, params: LinkParameters, title: str = "Change link") -> None:
-        """`params` are all of the link's new parameters."""
+        """Store the values that have changed. `params` are all of the link's new parameters."""
         session = self._session
         if (layer := session.project.mapLayer(link.layer_id)) is None or not layer.getFeature(
             link.fid
         ).isValid():
-            raise InputError("That link is no longer in its layer.")
+            raise InputError("The link is no longer in its layer.")
         changed = changed_inputs(link.stored or link.params, params)
         if session.results.job_layer(link.layer_id):
             self._write_to_sites(link, changed, title)
@@ -56,20 +63,20 @@ class LinkChanges:
         sites = {end: self._site(link, end) for end in _SOURCES}
         by_site: dict[EndSite, dict[str, Any]] = {}
         for name, value in changed.items():
-            # An input of the whole link stays with this customer, unless the tower has it.
+            # An input of the whole link is written to the customer, unless the tower supplies it.
             tower = sites["tx"]
             end = deciding_end(name) if INPUTS[name].end or (tower and tower.gives(name)) else "rx"
             if (site := sites[end]) is None:
                 raise InputError(
                     f"The {INPUTS[name].label} belongs to a site that is not in a layer of the project. "
-                    "Change it in the file of sites, and press Refresh."
+                    "Change it in the site file, and press Refresh."
                 )
             site.check_editable()
             by_site.setdefault(site, {})[name] = value
         for site, values in by_site.items():
             site.write(values, title)
-        told = (
-            f"In '{site.layer.layer.name()}', {site.record.title} has the new {labels_of(values)}."
+        messages = (
+            f"Changed the {labels_of(values)} of {site.record.title} in '{site.layer.layer.name()}'."
             for site, values in by_site.items()
         )
-        self._session.say(" ".join(told))
+        self._session.say(" ".join(messages))

@@ -1,4 +1,4 @@
-"""Decides which link is on show, works it out, and puts it in the dock and on the map."""
+"""Chooses the link to show, computes it, and shows it in the dock and on the map."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -25,11 +25,11 @@ from .result_page import ResultPage
 from .result_panel import ResultPanel
 from .shown_link import ShownLink, stored_link
 
-# A profile with more would hold up the window.
+# A profile with more samples would freeze the window, so it is computed in the background.
 _QUICK_SAMPLES = 50_000
 _NO_DEM = (
-    "diffgeo needs terrain.\n\nAdd a raster of elevations to the project and choose it as the DEM, "
-    "press + beside it for a folder of tiles, or tick Copernicus GLO-30 on the Terrain tab."
+    "diffgeo needs terrain.\n\nAdd an elevation raster to the project and choose it as the DEM. "
+    "For a folder of tiles, press + next to 'DEM'. Or tick Copernicus GLO-30 on the Terrain tab."
 )
 _NO_LINK = (
     "Press Draw Link, then click the transmitter and the receiver on the map.\n\nOr select a link in its "
@@ -38,11 +38,12 @@ _NO_LINK = (
 
 
 class LinkController(QObject):
-    """One link at a time."""
+    """Computes and shows one link at a time."""
 
     shown = pyqtSignal()
-    # With a stored link that is put away while it has values on trial, and whether a new link is being drawn.
-    trial_left = pyqtSignal(object, bool)
+    # Emitted when a stored link leaves the dock with values that are not yet applied. The arguments are the
+    # link, and whether a new link is being drawn.
+    left_unapplied = pyqtSignal(object, bool)
 
     def __init__(self, session: Session, form: SettingsForm, panel: ResultPanel) -> None:
         super().__init__(panel)
@@ -53,21 +54,21 @@ class LinkController(QObject):
         self._opening: tuple[Terrain, BackgroundTask] | None = None
         self.link: ShownLink | None = None
         self.result: LinkResult | None = None
-        # Not while a quick result stands in for a slow one.
+        # False while a quick result is shown until a slow one is ready.
         self.is_final = False
         self.prompt = ""
         self._feature: tuple[str, int] | None = None
         self._task: BackgroundTask | None = None
         self._is_live, self._link_layer = False, session.settings.link_layer
         self._show_again: Callable[[], None] | None = None
-        # Later, since a layer is in no state to be read while it signals a change.
+        # Reload later, because a layer cannot be read safely while it signals a change.
         self._reload_timer = QTimer(self, singleShot=True, interval=0, timeout=self._reload)
         form.parameter_edited.connect(self._parameter_edited)
         panel.tiles_button.clicked.connect(self._add_left_out)
         panel.plot.hovered.connect(self._mark)
 
     def show_ends(self, tx: Site, rx: Site, params: LinkParameters, is_live: bool = False) -> None:
-        """A link that is in no layer. While it `is_live`, nothing slow is started for it."""
+        """Show a link that is not in a layer. With `is_live`, no slow computation is started."""
         self._leave()
         self._feature, self._is_live = None, is_live
         self.link = ShownLink(tx, rx, params)
@@ -80,20 +81,20 @@ class LinkController(QObject):
 
     def _leave(self, is_drawing: bool = False) -> None:
         link, self._feature, self.link = self.link, None, None
-        if link and link.is_trial:
-            self.trial_left.emit(link, is_drawing)
+        if link and link.has_unapplied_values:
+            self.left_unapplied.emit(link, is_drawing)
 
     def show_nothing(self, is_drawing: bool = False) -> None:
         self._leave(is_drawing)
         self.refresh()
 
-    def on_show(self) -> tuple[ShownLink, LinkResult]:
+    def shown_result(self) -> tuple[ShownLink, LinkResult]:
         if self.link is None or self.result is None or not self.is_final:
-            raise PathError("No link is on show: draw one, or select one.")
+            raise PathError("No link is shown in the dock. Draw a link, or select one.")
         return self.link, self.result
 
     def results_changed(self) -> None:
-        """Show anew what says whether results are out of date. The link need not be computed again."""
+        """Update the notes about results that are out of date, without computing the link again."""
         if self._show_again:
             self._show_again()
 
@@ -115,9 +116,9 @@ class LinkController(QObject):
             self._show_message(str(error))
             return
         if now is None and before is not None and layer is not None and not layer.isModified():
-            # Saving gives a new feature another id.
+            # A new feature gets another id when it is saved.
             now = self._find_again(layer, before)
-        if now and before and before.is_trial and now.stored == before.stored:
+        if now and before and before.has_unapplied_values and now.stored == before.stored:
             now = replace(now, params=before.params)
         self.link = now
         self.refresh()
@@ -138,11 +139,11 @@ class LinkController(QObject):
         return self.link is not None and bool(self.link.layer_id)
 
     def _parameter_edited(self, name: str, value: Any) -> None:
-        """With a stored link on show it is only tried on that link, and otherwise it is a default."""
+        """Preview an edited value on the stored link that is shown, or otherwise make it a default."""
         if self.link:
             params = self.link.params
             if name == "beamwidth_deg" and value and params.pattern:
-                # The dock has no box for the pattern, which would otherwise come first.
+                # The pattern would take precedence over the beamwidth, and the dock has no box to clear it.
                 params = params.with_values(pattern=None, tx_gain_dbi=params.tx_gain_dbi)
             self.link = replace(self.link, params=params.with_values(**{name: value}))
         before = self._session.settings
@@ -152,18 +153,18 @@ class LinkController(QObject):
         if self._session.settings == before:
             self.refresh()
 
-    def try_values(self, **values: Any) -> None:
-        """On the link on show, and on nothing else."""
+    def preview_values(self, **values: Any) -> None:
+        """Change values of the link that is shown, without changing its layer or the defaults."""
         if self.link:
             self.link = replace(self.link, params=self.link.params.with_values(**values))
             self.refresh()
 
     def refresh(self) -> None:
-        """Work out the link with the present settings."""
+        """Compute the link with the current settings."""
         session = self._session
         if self._link_layer != session.settings.link_layer:
             self._link_layer = session.settings.link_layer
-            # Or Compute Layer would go on meaning the layer of the link on show.
+            # Otherwise Compute Layer would still apply to the layer of the link that is shown.
             if self.link and self._link_layer and self.link.layer_id not in ("", self._link_layer):
                 self._leave()
         if self.link and self.link.layer_id and session.project.mapLayer(self.link.layer_id) is None:
@@ -204,21 +205,21 @@ class LinkController(QObject):
         self._opening = terrain, task
 
     def _show_error(self, error: DiffgeoError) -> None:
-        """A tile that the path lacks may be in the project already."""
+        """Show an error. If the path needs a tile that is in the project, offer to add it."""
         link, layers = self.link, []
         if link and isinstance(error, OutsideDemError):
             layers = self.finder.tiles_left_out(self._session.dem(), link.tx, link.rx)
         self._left_out = [each.id() for each in layers]
         if layers:
             names = " and ".join(f"'{each.name()}'" for each in layers)
-            text = f"The path runs onto {names}, which the project has but the terrain does not."
+            text = f"The path crosses {names}, which the project has but the terrain does not include."
             self._show_message(text, offer_tiles=True)
         else:
             self._show_message(str(error))
 
     def _add_left_out(self) -> None:
         self._session.update(dem_tiles=" ".join([*self._session.settings.dem_tiles.split(), *self._left_out]))
-        self._session.say("The terrain has grown: press Refresh for the links that failed without it.")
+        self._session.say("The terrain was extended. To recompute the links that failed, press Refresh.")
 
     def _compute(self, dem: Dem, link: ShownLink) -> None:
         routes, step_m = Routes.of(link.tx, link.rx), self._session.step_m
@@ -239,19 +240,18 @@ class LinkController(QObject):
             return result, field_of(result, profile_scene(result), part_of(progress, 0.7, 1))
 
         if dem.must_fetch(routes):
-            # A stray sweep of the cursor must not download a continent.
+            # Moving the cursor across the map must not start large downloads.
             self._show_message(
-                "Click to download the terrain here." if self._is_live else "Fetching Copernicus terrain…"
+                "Click to download the terrain here." if self._is_live else "Downloading Copernicus terrain…"
             )
         elif dem.step_counts(routes, step_m)[0] > _QUICK_SAMPLES:
-            self._show_message("Click to work out this path." if self._is_live else "Working out the path…")
+            self._show_message("Click to compute this path." if self._is_live else "Computing the path…")
         elif params.is_slow:
             method = DEFAULT_METHOD if params.method in SLOW_METHODS else params.method
             quick = analyzed(replace(params, method=method, dem_error_m=0))
-            awaited = "The ranges follow" if method == params.method else f"{params.method} follows"
-            self._show_result(
-                dem, quick, pending=f"{awaited} {'after the click' if self._is_live else 'in a moment'}."
-            )
+            awaited = "The ranges for the DEM error" if method == params.method else params.method
+            when = "after you click" if self._is_live else "in a moment"
+            self._show_result(dem, quick, pending=f"{awaited} will be computed {when}.")
         else:
             self._show_result(dem, *work(quiet))
             return
@@ -281,7 +281,9 @@ class LinkController(QObject):
         link = self.link
         if link is None:
             return
-        status = pending or ("A trial: press Apply to keep it." if link.is_trial else "")
+        status = pending or (
+            "Preview only. Press Apply to keep these values." if link.has_unapplied_values else ""
+        )
         notes = [*link.notes, *self._staleness(link, None if status else result)]
         self.result, self.is_final = result, not pending
         self._show_again = partial(self._show_result, dem, result, field, pending)
@@ -292,7 +294,7 @@ class LinkController(QObject):
         self.shown.emit()
 
     def _staleness(self, link: ShownLink, result: LinkResult | None) -> list[str]:
-        """A warning if the link's layer is out of date, or does not hold this result."""
+        """Return a warning if the link's layer is out of date, or if it stores a different result."""
         results, layer = self._session.results, self._session.project.mapLayer(link.layer_id)
         difference, record = link.difference(result) if result else "", results.records.get(link.layer_id)
         if difference:
@@ -300,8 +302,8 @@ class LinkController(QObject):
         if link.layer_id not in results.out_of_date and not difference:
             return []
         if link.layer_id not in results.out_of_date and record and record.job:
-            return [f"'{layer.name()}' was not made with the dock's terrain and settings. {difference}"]
-        return [f"'{layer.name()}' is out of date: press Refresh. {difference}".strip()]
+            return [f"'{layer.name()}' was not computed with the dock's terrain and settings. {difference}"]
+        return [f"'{layer.name()}' is out of date. Press Refresh. {difference}".strip()]
 
     def draw_path(self) -> None:
         ends = (self.link.tx, self.link.rx) if self.link and self._panel.isVisible() else None

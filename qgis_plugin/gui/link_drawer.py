@@ -18,7 +18,7 @@ from .scope_bar import ScopeBar
 
 
 class LinkDrawer:
-    """Shows the link that follows the cursor, and stores the one that is clicked."""
+    """Shows a link that follows the cursor, and stores it when the user clicks the receiver."""
 
     def __init__(
         self,
@@ -31,22 +31,22 @@ class LinkDrawer:
         self._session, self._controller, self._tool = session, controller, tool
         self._new_layer, self.radios = new_layer, RadioBoxes(session, controller)
         scope.layout().addWidget(self.radios)
-        # So that the sites are not read again at each move of the cursor.
+        # Cached, so that the sites are not read again each time the cursor moves.
         self._radios_at = cache(self._visible_radios)
         tool.started.connect(self._radios_at.cache_clear)
         tool.moved.connect(self._follow)
         tool.drawn.connect(self._store)
 
-    def _visible_radios(self, place: Site, end: str) -> list[Radio]:
+    def _visible_radios(self, position: Site, end: str) -> list[Radio]:
         visible = {each.id() for each in self._tool.canvas().layers()}
-        return [each for each in radios_at(self._session, place, end) if each.layer_id in visible]
+        return [each for each in radios_at(self._session, position, end) if each.layer_id in visible]
 
     def _new_link(self, tx: Site, rx: Site) -> tuple[dict[str, SiteRecord], LinkParameters, list[str]]:
-        """Its sites, its parameters and the warnings."""
-        places, settings = {"tx": tx, "rx": rx}, self._session.settings
-        on_sites = self._tool.sites_at(**places)
-        radios = {end: found for end in on_sites if (found := self._radios_at(places[end], end))}
-        sites = first_sites(places, radios, typed := settings.options)
+        """Return the sites, the parameters and the warnings for a new link."""
+        positions, settings = {"tx": tx, "rx": rx}, self._session.settings
+        on_sites = self._tool.sites_at(**positions)
+        radios = {end: found for end in on_sites if (found := self._radios_at(positions[end], end))}
+        sites = first_sites(positions, radios, typed := settings.options)
         return sites, *first_parameters(sites, radios, settings.params, typed)
 
     def _follow(self, tx: Site, rx: Site) -> None:

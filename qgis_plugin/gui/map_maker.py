@@ -1,4 +1,4 @@
-"""The dock's maps: coverage around a site, and relays for a link. Each is a job, and can be refreshed."""
+"""The dock's maps of coverage around a site and of relay sites. Each map is a job, so it can be refreshed."""
 
 from typing import Any
 
@@ -9,7 +9,7 @@ from diffgeo.present import TITLES
 from ..layers.attached_layers import kind_of, name_as, replace_last
 from ..layers.edited_layer import EditedLayer
 from ..layers.site_layer import SiteLayer, SiteRecord, marked_layers, records_of
-from ..results.job_run import JobRun, job_parameters, link_source, place_source
+from ..results.job_run import JobRun, job_parameters, link_source, site_source
 from ..results.record import LINK, TERRAIN, InputLayer, Record, RecordedJob
 from ..results.refresher import Refresher
 from ..results.snapshots import selection_of
@@ -22,29 +22,32 @@ def _feature(layer: Any, fid: int) -> InputLayer:
 
 
 class MapMaker:
-    """Each map is made in the background, and replaces the last of its kind."""
+    """Makes maps in the background. A new map replaces the previous map of the same kind."""
 
     def __init__(self, session: Session, refresher: Refresher) -> None:
         self._session, self._refresher = session, refresher
-        refresher.renewed.connect(self._rename)
+        refresher.refreshed.connect(self._rename)
 
     def _stored(self, link: ShownLink) -> InputLayer | None:
-        """The link's feature, if that alone gives what the dock shows."""
-        if link.is_trial or link.stored_results.get("loss_db") is None:
+        """Return the link's feature as a job's input, if it is computed and has no unapplied values."""
+        if link.has_unapplied_values or link.stored_results.get("loss_db") is None:
             return None
         return _feature(self._session.project.mapLayer(link.layer_id), link.fid)
 
     def map_transmitter(self, link: ShownLink) -> None:
-        """Around the transmitter of a link."""
+        """Map the coverage around the transmitter of a link."""
         if (stored := self._stored(link)) is None:
             self.map_coverage(link.tx, link.params, None)
         else:
             self._map(RecordedJob("coverage", {"LINK": stored}, self._radius(), LINK))
 
     def map_coverage(self, site: Site, params: LinkParameters, record: SiteRecord | None) -> None:
-        """Around a place. If a site of a layer stands there, it is read as `diffgeo coverage` reads one."""
+        """Map the coverage around a position.
+
+        If a site of a layer is at that position, the site is read as in `diffgeo coverage`.
+        """
         layer = self._layer_of(record) if record else None
-        source = _feature(layer.layer, record.fid) if layer and record else place_source(site)
+        source = _feature(layer.layer, record.fid) if layer and record else site_source(site)
         self._map(
             RecordedJob("coverage", {"INPUT": source}, job_parameters(params) | self._radius(), TERRAIN)
         )
@@ -60,13 +63,13 @@ class MapMaker:
         return {"RADIUS_M": self._session.settings.coverage_radius_m}
 
     def _described(self, job: RecordedJob) -> tuple[str, str]:
-        """The name of a map of one site, and its receivers."""
+        """Return the layer name for the map of one site, and a description of its receivers."""
         run = JobRun(self._session, job, {})
         sites = run.features()
         (tx,) = transmitters_in(sites.table, run.algorithm.params, 1, folder=sites.folder).usable
         params, has_power = tx.params, tx.params.tx_power_dbm is not None
-        gain = f" and {params.rx_gain_dbi:g} dBi" if has_power else ""
-        receivers = f"receivers of {params.rx_height_m:.4g} m{gain}{params.surroundings.suffixes[1]}"
+        gain = f" with {params.rx_gain_dbi:g} dBi" if has_power else ""
+        receivers = f"receivers at {params.rx_height_m:.4g} m{gain}{params.surroundings.suffixes[1]}"
         title = TITLES["received_dbm" if has_power else "loss_db"]
         return f"{title} from {tx.site.name or tx.site} to {receivers}", receivers
 
@@ -75,7 +78,7 @@ class MapMaker:
         self._start(job, {"OUTPUT": name}, f"The map is for {receivers}. It is saved with the project.")
 
     def _rename(self, layers: dict[str, Any], record: Record) -> None:
-        """A map's name has its place and its receivers, which a refresh may have changed."""
+        """Update a map's name. It includes the site and the receivers, which a refresh may have changed."""
         if record.job and kind_of(layers.get("OUTPUT")) == "coverage":
             name_as(layers["OUTPUT"], self._described(record.job)[0])
 

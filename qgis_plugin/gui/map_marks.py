@@ -1,4 +1,4 @@
-"""What the plugin draws on the map without a layer: the path, and a marker on it."""
+"""The path and its marker, which the plugin draws on the map without a layer."""
 
 from contextlib import suppress
 from typing import Any
@@ -18,7 +18,7 @@ from ..layers.places import Places
 
 
 def map_places(canvas: Any) -> Places:
-    """Between the map's CRS and WGS 84."""
+    """Return the converter between the map's CRS and WGS 84."""
     return Places(canvas.mapSettings().destinationCrs(), QgsProject.instance().transformContext())
 
 
@@ -48,7 +48,7 @@ class MapMarks:
             return
         lon, lat = (each[0] for each in Routes.of(*ends).points(np.linspace(0, 1, 33)))
         with suppress(DiffgeoError):
-            # Unwrapped, or a path over the date line would run round the map.
+            # Unwrap the longitudes, so that a path across the date line is not drawn around the whole map.
             points = map(map_places(self._canvas).point, np.unwrap(lon, period=360).tolist(), lat.tolist())
             self.band.setToGeometry(QgsGeometry.fromPolylineXY(list(points)), None)
         colour = link_colour(result) if result else FAILED_COLOUR

@@ -1,4 +1,4 @@
-"""What the Network tab does."""
+"""The actions of the Network tab."""
 
 import statistics
 from contextlib import suppress
@@ -16,22 +16,22 @@ from ..layers.link_layer import LinkLayer
 from ..layers.site_layer import SiteLayer, ids_near, is_same_place, records_of
 from ..layers.site_style import has_default_site_style
 from ..layers.tower_style import style_towers
-from ..results.network_jobs import check_apart, tower_columns
+from ..results.network_jobs import check_different_layers, tower_columns
 from ..results.record import Record
 from ..results.refresher import Refresher, unsaved_note
 from ..session import Session
 from ..settings import CUSTOMER_INPUTS
 
 
-def _usual_values(customers: SiteLayer) -> dict[str, float]:
-    """For each of the customer's boxes, the median of the first customers' own values, if most have one."""
+def _median_values(customers: SiteLayer) -> dict[str, float]:
+    """Return the median of each customer setting over the first customers, if most of them have a value."""
     table = Features(customers.sample(), customers.names, customers.places, (), customers.chosen).table
     inputs = Sites(table, "rx", "Customer", table, customers.folder).own_inputs()[0]
     numbers = {
         setting: [each[name] for each in inputs if isinstance(each.get(name), float)]
         for setting, name in CUSTOMER_INPUTS.items()
     }
-    # Of two in the middle, the one that gives the smaller map.
+    # Of two middle values, use the one that gives the smaller coverage.
     return {
         setting: (statistics.median_high if "sensitivity" in setting else statistics.median_low)(values)
         for setting, values in numbers.items()
@@ -40,25 +40,25 @@ def _usual_values(customers: SiteLayer) -> dict[str, float]:
 
 
 def _style_results(layers: dict[str, Any], record: Record) -> None:
-    """Customers that have got results in their own layer show them, unless the user has styled that layer."""
+    """Style the customers' layer by the results written into it, unless the user has styled the layer."""
     layer = layers.get("OUTPUT")
     if layer is not None and record.is_in_source(layer.id()) and has_default_site_style(layer):
         style_customers(layer)
 
 
 class NetworkCommands:
-    """Each method is one action of the user's; the dock reports what it raises."""
+    """Each method is one user action. The dock shows any error that it raises."""
 
     def __init__(self, session: Session, refresher: Refresher) -> None:
         self._session, self._refresher = session, refresher
-        refresher.renewed.connect(_style_results)
+        refresher.refreshed.connect(_style_results)
 
     def choose_sites(self, setting: str, layer_id: str) -> None:
-        """Take a layer as the towers or as the customers. Links can then be drawn from it."""
+        """Use a layer as the towers or as the customers. Links can then be drawn from its sites."""
         session, changes = self._session, dict[str, Any]()
         layers = {name: session.layer(name) for name in ("towers_layer", "customers_layer")}
         layer = layers[setting] = session.project.mapLayer(layer_id)
-        check_apart(*layers.values())
+        check_different_layers(*layers.values())
         if layer is not None:
             sites = SiteLayer(layer)
             sites.mark(True)
@@ -66,16 +66,21 @@ class NetworkCommands:
                 style_towers(layer) if setting == "towers_layer" else style_homes(layer)
             if setting == "customers_layer" and not session.settings.customer_radio:
                 with suppress(DiffgeoError):
-                    usual = _usual_values(sites)
+                    medians = _median_values(sites)
                     changes = {
-                        name: each for name, each in usual.items() if getattr(session.settings, name) is None
+                        name: each
+                        for name, each in medians.items()
+                        if getattr(session.settings, name) is None
                     }
         session.update(**{setting: layer_id}, **changes)
         if changes:
-            session.say("The customer's empty boxes now have the median of the customers' own values.")
+            session.say("The empty boxes of the default radio were filled with the customers' median values.")
 
     def link_of(self, customers: Any) -> tuple[Any, int] | None:
-        """The layer and the id of the best link of the one customer that is selected in a layer, if any."""
+        """Return the layer and the feature id of the selected customer's best link.
+
+        Return None unless exactly one customer is selected and it has a link.
+        """
         results, selected = self._session.results, customers.selectedFeatureIds()
         record = results.job_layer(customers.id())
         links = record and record.output == "OUTPUT" and results.layers_of(record.run_id).get("LINKS")
@@ -86,8 +91,8 @@ class NetworkCommands:
             near = LinkEnds(layer.features(ids_near(layer, [site.site])), self._session.settings.params)
             for fid, row in near.row_of.items():
                 if (
-                    (place := near.place(row, "rx"))
-                    and is_same_place(place, site.site)
+                    (position := near.place(row, "rx"))
+                    and is_same_place(position, site.site)
                     and near.bears_name(row, "rx", site)
                 ):
                     return links, fid
@@ -99,10 +104,10 @@ class NetworkCommands:
             session
         ):
             raise InputError(
-                f"'{towers.name()}' has no frequencies: give it a column frequency_mhz. If it has one under "
-                "another name, click the layer, and name that column with Columns…"
+                f"'{towers.name()}' has no frequency column. Add a column named frequency_mhz. If the column "
+                "has another name, click the layer, press Columns… and assign it there."
             )
-        self._refresher.run_network(algorithm, self._tell)
+        self._refresher.run_network(algorithm, self._report)
 
     def best_tower(self) -> None:
         self._run("qualify")
@@ -110,7 +115,7 @@ class NetworkCommands:
     def coverage(self) -> None:
         self._run("coverage")
 
-    def _tell(self, layers: dict[str, Any], record: Record) -> None:
+    def _report(self, layers: dict[str, Any], record: Record) -> None:
         _style_results(layers, record)
         warned = " The Network tab has warnings." if record.warnings else ""
         self._session.say(

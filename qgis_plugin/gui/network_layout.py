@@ -6,12 +6,12 @@ from typing import Any
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QComboBox, QGridLayout, QHBoxLayout, QLabel, QSizePolicy, QToolButton, QWidget
 
-# Of the first rows, each has the whole width: the two layers, the heading and the radio.
+# This many rows at the top use the full width: the two layers, the heading and the radio.
 _WIDE_ROWS = 4
 
 
 class NetworkLayout(QGridLayout):
-    """Takes rows as a form's layout does, and puts the small boxes two to a line."""
+    """A layout with the `addRow` of a form layout, which puts two small boxes on each line."""
 
     def __init__(self) -> None:
         super().__init__()

@@ -1,4 +1,7 @@
-"""The page beside the Network tab: each result, whether it is up to date, and the values that decide it."""
+"""The summary beside the Network tab.
+
+It lists each result, whether it is up to date, and the values that it depends on.
+"""
 
 from typing import Any
 
@@ -10,11 +13,12 @@ from ..results.record import NETWORK, Record
 from ..session import Session
 
 _CHOOSE = (
-    "Choose a layer of towers and a layer of customers. <b>Sites &gt; From a CSV…</b> makes one from a file."
+    "Choose a layer of towers and a layer of customers. To make a layer from a file, use "
+    "<b>Sites &gt; From a CSV…</b>"
 )
-_PRESS = "Check the customer's radio and the range. Then press <b>Best Tower</b> and <b>Coverage</b>."
+_PRESS = "Check the default radio and the range. Then press <b>Best Tower</b> and <b>Coverage</b>."
 _ALWAYS_SHOWN = ("method", "k_factor")
-_MOST_WARNINGS = 12
+_MAX_WARNINGS = 12
 
 
 def _paragraph(html: str) -> str:
@@ -26,7 +30,7 @@ def _alert(word: str, text: str) -> str:
 
 
 def _shared_values(session: Session) -> str:
-    """What the jobs take from the other tabs."""
+    """Return a paragraph with the values that the jobs use from the other tabs."""
     options, values = session.settings.network_options, session.terrain_values
     names = [*_ALWAYS_SHOWN, *(name for name in options.given if not INPUTS[name].end)]
     terrain = [f"'{each.name()}'" for each in session.dem_layers] + [session.settings.dem_folder]
@@ -53,7 +57,7 @@ def _result_row(session: Session, layer: Any, record: Record) -> str:
 
 
 def network_summary(session: Session) -> str:
-    """As HTML."""
+    """Return the summary as HTML."""
     records = session.results.records
     layers = [each for each in session.project.layerTreeRoot().layerOrder() if each.id() in records]
     rows = "".join(_result_row(session, each, records[each.id()]) for each in layers)
@@ -66,10 +70,10 @@ def network_summary(session: Session) -> str:
         "" if of_network else _paragraph(_PRESS if has_sites else _CHOOSE),
         _shared_values(session),
     ]
-    parts += [_paragraph(_alert("Warning:", text)) for text in warnings[:_MOST_WARNINGS]]
+    parts += [_paragraph(_alert("Warning:", text)) for text in warnings[:_MAX_WARNINGS]]
     for each in of_network:
         title = "Best Tower" if each.job and each.job.algorithm == "qualify" else "Coverage"
         parts.append(
-            _paragraph(f"<small><b>{title} read</b><br>{'<br>'.join(map(escape, each.inputs))}</small>")
+            _paragraph(f"<small><b>Inputs of {title}</b><br>{'<br>'.join(map(escape, each.inputs))}</small>")
         )
     return "".join(parts)

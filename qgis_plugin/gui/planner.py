@@ -1,4 +1,4 @@
-"""The dock's planning commands, for the link on show."""
+"""The dock's planning commands, for the link that it shows."""
 
 from collections.abc import Callable
 from functools import partial
@@ -19,19 +19,22 @@ from diffgeo.progress import Progress
 
 from ..message_bar import Buttons
 from ..session import Session
-from .dialogs import PLOT_FORMATS, picture_dpi, show_picture, show_table
+from .dialogs import PLOT_FORMATS, image_dpi, show_image, show_table
 from .exporter import Exporter, drawing
 from .heights_dialog import HeightsDialog
 from .link_changes import LinkChanges
 from .link_controller import LinkController
 from .shown_link import ShownLink
 
-# What a window shows: a table, and its figure with that figure's PNG if there is Matplotlib.
+# The content of a window: a table and, if Matplotlib is installed, a figure and its PNG.
 Drawn = tuple[TextTable, Any, bytes]
 
 
 def _drawn(table: TextTable, figure_of: Callable[[Any], Any], dpi: float, progress: Progress) -> Drawn:
-    """`figure_of` is given the module of plots, which cannot be imported without Matplotlib."""
+    """Draw a figure for a table, if Matplotlib is installed.
+
+    `figure_of` receives the `plots` module, which cannot be imported without Matplotlib.
+    """
     with drawing(progress):
         if not has_matplotlib():
             return table, None, b""
@@ -49,7 +52,7 @@ def _save_figure(figure: Any, file: Path, progress: Progress) -> None:
 
 
 class Planner:
-    """Each command works in the background, and then opens a window."""
+    """The planning commands. Each one runs in the background, and then opens a window."""
 
     def __init__(
         self, session: Session, controller: LinkController, changes: LinkChanges, window: Any
@@ -61,40 +64,41 @@ class Planner:
     def _start(self, title: str, work: Callable[[Progress], Any], then: Callable[[Any], None]) -> None:
         self._session.tasks.start(f"diffgeo: {title}", work, then, self._session.complain)
 
-    def _mast_search(self) -> tuple[ShownLink, Callable[[], MastHeights]]:
-        (link, result), aims = self._controller.on_show(), self._session.settings
-        pairs = (aims.clearance_f1, None), (aims.low_k_clearance_f1, 2 / 3)
+    def _height_search(self) -> tuple[ShownLink, Callable[[], MastHeights]]:
+        (link, result), criteria = self._controller.shown_result(), self._session.settings
+        pairs = (criteria.clearance_f1, None), (criteria.low_k_clearance_f1, 2 / 3)
         clearances = [Clearance(f1, k_factor) for f1, k_factor in pairs if f1 is not None]
-        limits = {"max_loss_db": aims.max_loss_db, "min_margin_db": aims.min_margin_db}
+        limits = {"max_loss_db": criteria.max_loss_db, "min_margin_db": criteria.min_margin_db}
         return link, lambda: mast_heights(
             result.profile, result.params, clearances, **limits, has_ignored_cell=result.has_ignored_cell
         )
 
-    def offer_masts(self) -> None:
-        (link, search), settings = self._mast_search(), self._session.settings
+    def offer_heights(self) -> None:
+        (link, search), settings = self._height_search(), self._session.settings
 
         def apply(choice: HeightChoice) -> None:
             with self._session.reporting():
                 if link != self._controller.link or settings.terrain != self._session.settings.terrain:
                     raise InputError(
-                        "The link has changed since these masts were found: press Least Masts again."
+                        "The link has changed since these heights were computed. "
+                        "Press Minimum Antenna Heights again."
                     )
-                self._change_masts(link, choice)
+                self._change_heights(link, choice)
 
         def offer(heights: MastHeights) -> None:
             for earlier in self._window.findChildren(HeightsDialog):
                 earlier.close()
-            # A tower is not raised for one customer, unless the user chooses that.
+            # Do not suggest raising a tower's antenna for one customer. The user can still choose that.
             first = "rx" if self._changes.is_of_customer(link) else settings.raised
             HeightsDialog(self._window, heights, first, apply).show()
 
-        self._start("masts", lambda _: search(), offer)
+        self._start("antenna heights", lambda _: search(), offer)
 
-    def _change_masts(self, link: ShownLink, choice: HeightChoice) -> None:
+    def _change_heights(self, link: ShownLink, choice: HeightChoice) -> None:
         if link.layer_id:
             self._changes.apply(link, link.params.with_values(**choice.masts_m), "Minimum antenna heights")
         else:
-            self._controller.try_values(**choice.masts_m)
+            self._controller.preview_values(**choice.masts_m)
 
     def _saver(
         self, title: str, formats: dict[str, str], write: Callable[[Path, Progress], None]
@@ -111,11 +115,11 @@ class Planner:
             show_table(self._window, title, table, NO_MATPLOTLIB, buttons)
         else:
             save = self._saver("Save the Plot", PLOT_FORMATS, partial(_save_figure, figure))
-            show_picture(self._window, title, png, {"Save Plot…": save, **buttons})
+            show_image(self._window, title, png, {"Save Plot…": save, **buttons})
 
     def trade_off(self) -> None:
-        link, search = self._mast_search()
-        credit, dpi = self._session.dem().attribution, picture_dpi(self._window)
+        link, search = self._height_search()
+        credit, dpi = self._session.dem().attribution, image_dpi(self._window)
 
         def work(progress: Progress) -> Drawn:
             heights = search()
@@ -124,12 +128,15 @@ class Planner:
                 table, lambda plots: plots.heights_figure(heights, link.name, credit), dpi, progress
             )
 
-        self._start("masts", work, lambda drawn: self._show("Mast Against Mast", drawn, {}))
+        self._start("antenna heights", work, lambda drawn: self._show("Antenna Height Trade-off", drawn, {}))
 
     def fades(self) -> None:
-        (link, result), dpi = self._controller.on_show(), picture_dpi(self._window)
+        (link, result), dpi = self._controller.shown_result(), image_dpi(self._window)
         if (table := weather_table(result)) is None:
-            raise InputError("The link has no weather: set a rain rate or an availability on the Budget tab.")
+            raise InputError(
+                "Rain and multipath fading were not computed for this link. "
+                "Set a rain rate or an availability on the Budget tab."
+            )
 
         def work(progress: Progress) -> Drawn:
             return _drawn(table, lambda plots: plots.fade_figure(result, link.name), dpi, progress)
@@ -137,8 +144,8 @@ class Planner:
         self._start("fades", work, lambda drawn: self._show("Fade Against Time", drawn, {}))
 
     def sweep(self, over: str) -> None:
-        link, result = self._controller.on_show()
-        credit, dpi = self._session.dem().attribution, picture_dpi(self._window)
+        link, result = self._controller.shown_result()
+        credit, dpi = self._session.dem().attribution, image_dpi(self._window)
 
         def work(progress: Progress) -> tuple[Sweep, Drawn]:
             swept = sweep(

@@ -8,7 +8,7 @@ from diffgeo.present import INK, ON_DARK
 
 
 class PlotTheme(NamedTuple):
-    """The paper and the ink of a text box, which are the only colours that every theme sets."""
+    """The background and text colours of a text box, which are the only colours that every theme sets."""
 
     paper: QColor
     ink: QColor
@@ -24,7 +24,7 @@ class PlotTheme(NamedTuple):
         return faint
 
     def colour(self, on_white: str) -> QColor:
-        """One of the scene's colours, as it has to be on this paper."""
+        """Return one of the scene's colours, adapted to this background."""
         if self.paper.lightness() > self.ink.lightness():
             return QColor(on_white)
         return QColor(self.ink if on_white == INK else ON_DARK.get(on_white, on_white))

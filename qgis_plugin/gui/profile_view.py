@@ -1,4 +1,4 @@
-"""The profile plot. It is painted by Qt, because Matplotlib is too slow to follow the cursor."""
+"""The profile plot. Qt paints it, because Matplotlib is too slow to follow the cursor."""
 
 import math
 from collections.abc import Callable
@@ -21,12 +21,12 @@ from .plot_window import PlotWindow
 _PEN_STYLES = {"line": Qt.PenStyle.SolidLine, "dashes": Qt.PenStyle.DashLine, "dots": Qt.PenStyle.DotLine}
 _CORNERS = {"triangles": ((-1, -1), (1, -1), (0, 1)), "diamonds": ((0, -1.2), (1.2, 0), (0, 1.2), (-1.2, 0))}
 _ALIGN = Qt.AlignmentFlag
-_SAMPLES_IN_VIEW, _MOST_SAMPLES = 1200, 20_000
+_SAMPLES_IN_VIEW, _MAX_SAMPLES = 1200, 20_000
 _ZOOM_PER_NOTCH = 1.25
 
 
-def _ticks(low: float, high: float, most: float) -> list[float]:
-    rough = (high - low) / max(most, 2)
+def _ticks(low: float, high: float, max_count: float) -> list[float]:
+    rough = (high - low) / max(max_count, 2)
     step = min(
         size for size in 10.0 ** math.floor(math.log10(rough)) * np.array([1, 2, 5, 10]) if size >= rough
     )
@@ -67,9 +67,12 @@ def _paint_shape(painter: QPainter, shape: Shape, theme: PlotTheme, x: FloatArra
 
 
 class ProfileView(QWidget):
-    """Paints the core's scene, and reports the distance under the cursor. The wheel zooms; a drag pans."""
+    """Paints the core's scene, and reports the distance under the cursor.
 
-    # Metres from the transmitter, or None.
+    The mouse wheel zooms, and dragging pans.
+    """
+
+    # Emitted with the distance from the transmitter in metres, or with None.
     hovered = pyqtSignal(object)
 
     def __init__(self, text_palette: Callable[[], QPalette]) -> None:
@@ -99,7 +102,7 @@ class ProfileView(QWidget):
 
     def show_result(self, result: LinkResult, field: FieldPicture | None, keeps_zoom: bool) -> None:
         kept = self.view if keeps_zoom and self.is_zoomed else None
-        # The user's choice holds until the method changes between a rounded one and another.
+        # The user's choice is kept until the method changes to or from a rounded method.
         if self._result is None or _is_rounded(result) != _is_rounded(self._result):
             self.arcs_button.setChecked(_is_rounded(result))
         self.arcs_button.setVisible(result.geometry is not None and field is None)
@@ -110,8 +113,8 @@ class ProfileView(QWidget):
         self.update()
 
     def _make_scene(self, result: LinkResult, zoom: float) -> Scene:
-        most_samples = round(min(zoom * _SAMPLES_IN_VIEW, _MOST_SAMPLES))
-        scene = profile_scene(result, most_samples, with_arcs=self.arcs_button.isChecked())
+        max_samples = round(min(zoom * _SAMPLES_IN_VIEW, _MAX_SAMPLES))
+        scene = profile_scene(result, max_samples, with_arcs=self.arcs_button.isChecked())
         self.scene = over_field(scene) if self.field else scene
         return scene
 
@@ -128,7 +131,7 @@ class ProfileView(QWidget):
 
     @property
     def _inner(self) -> QRectF:
-        """The frame, less the room for the masts at its sides."""
+        """The frame, minus the space for the antennas at its sides."""
         return self.frame.adjusted(6, 0, -6, 0)
 
     def pixels(self, x_m: Any, z_m: Any) -> tuple[Any, Any]:
@@ -138,8 +141,8 @@ class ProfileView(QWidget):
             inner.bottom() - (z_m - view.low_m) / view.height_m * inner.height(),
         )
 
-    def _shares(self, point: Any) -> tuple[float, float]:
-        """How far across the frame a pixel is, and how far up."""
+    def _frame_fractions(self, point: Any) -> tuple[float, float]:
+        """Return a pixel's position as fractions of the frame, from the left and from the bottom."""
         inner = self._inner
         return (
             (point.x() - inner.left()) / max(inner.width(), 1),
@@ -173,7 +176,7 @@ class ProfileView(QWidget):
         painter.end()
 
     def _paint_legend(self, painter: QPainter, scene: Scene, line: int) -> float:
-        """Returns where it ends, from the top."""
+        """Paint the legend, and return the y coordinate of its lower edge."""
         x, y = 8.0, 2.0
         button = QRectF(self.width(), 0, 0, 0) if self.arcs_button.isHidden() else self.arcs_button.geometry()
         for shape in (each for each in scene.shapes if each.label and each.label != "Ground"):
@@ -242,16 +245,16 @@ class ProfileView(QWidget):
 
     def wheelEvent(self, event: Any) -> None:
         factor = _ZOOM_PER_NOTCH ** (event.angleDelta().y() / 120)
-        self._look_at(self.view.zoomed(factor, *self._shares(event.position()), self._whole))
+        self._look_at(self.view.zoomed(factor, *self._frame_fractions(event.position()), self._whole))
 
     def mousePressEvent(self, event: Any) -> None:
-        self._grabbed = self._shares(event.pos())
+        self._grabbed = self._frame_fractions(event.pos())
 
     def mouseDoubleClickEvent(self, _: Any) -> None:
         self._look_at(self._whole)
 
     def mouseMoveEvent(self, event: Any) -> None:
-        across, up = self._shares(event.pos())
+        across, up = self._frame_fractions(event.pos())
         if self._grabbed and event.buttons():
             self._look_at(self.view.moved(self._grabbed[0] - across, self._grabbed[1] - up, self._whole))
             self._grabbed = across, up

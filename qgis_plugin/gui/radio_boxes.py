@@ -1,4 +1,4 @@
-"""The drop-down lists in which each end of the link on show gets a radio of its site, or none."""
+"""The drop-down lists for choosing, at each end of the shown link, one of the site's radios or none."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -19,25 +19,25 @@ from ..session import Session
 from .link_controller import LinkController
 from .shown_link import ShownLink, changed_inputs
 
-_NO_RADIO = "No radio: own values"
+_NO_RADIO = "No radio: use the link's values"
 _END_NAMES = {"tx": "Transmitter", "rx": "Receiver"}
 
 
 def choice_summary(sites: Mapping[str, SiteRecord], params: LinkParameters) -> str:
-    """What each end on a site has taken, for the message bar."""
+    """Return a message that says which values each end on a site uses."""
     texts = []
     for end in (each for each in ENDS if each in sites):
         site, names = sites[end], END_INPUTS[end]
         above_sea_m = getattr(params, names.height_amsl)
         height = f"{getattr(params, names.height):g} m" if above_sea_m is None else f"{above_sea_m:g} masl"
-        own = f"this link's own values ({getattr(params, names.gain):g} dBi, antenna height {height})"
+        own = f"this link's values ({getattr(params, names.gain):g} dBi, antenna height {height})"
         taken = f"at {site.title}, with {own}" if site.is_tower else f"the values of {site.title}"
         texts.append(f"{_END_NAMES[end]}: {taken}.")
     return " ".join([*texts, f"Frequency: {format_frequency(params.required_frequency_hz())}."])
 
 
 def _label(row: SiteRecord, number: int) -> str:
-    """Its name, and what tells it from the other rows of its tower."""
+    """Return a row's name, with the frequency and azimuth that distinguish it on its tower."""
     frequency_hz, azimuth_deg = (
         row.inputs.get(name) for name in ("frequency_hz", END_INPUTS[row.sites.end].azimuth)
     )
@@ -46,14 +46,14 @@ def _label(row: SiteRecord, number: int) -> str:
     return ", ".join([row.site.name or f"Row {number}", *details])
 
 
-def _trial_values(link: ShownLink) -> dict[str, Any]:
-    """What was typed for this link and not applied. A value that only follows from another is left out."""
+def _unapplied_values(link: ShownLink) -> dict[str, Any]:
+    """Return the values that were typed for this link but not applied, without derived values."""
     typed = changed_inputs(link.stored or link.params, link.params)
     return {name: INPUTS[name].default if value is None else value for name, value in typed.items()}
 
 
 class _Box(QComboBox):
-    """Narrow, with a list that is as wide as its texts."""
+    """A narrow combo box whose list is as wide as its texts."""
 
     opening = pyqtSignal()
 
@@ -63,11 +63,11 @@ class _Box(QComboBox):
         super().showPopup()
 
     def wheelEvent(self, event: object) -> None:
-        """Scrolling past the box must not rewrite the link."""
+        """Ignore the wheel, because scrolling past the box must not change the link."""
 
 
 class RadioBoxes(QWidget):
-    """A box for each end that stands on a site. With no such end it takes no room."""
+    """A box for each end that is on a site. The widget is hidden if there is no such end."""
 
     def __init__(self, session: Session, controller: LinkController) -> None:
         super().__init__(visible=False)
@@ -109,8 +109,8 @@ class RadioBoxes(QWidget):
             for number, row in enumerate(rows, 1):
                 box.addItem(_label(row, number), row.fid)
             box.addItem(_NO_RADIO)
-            places = [place for place, row in enumerate(rows) if row is site]
-            box.setCurrentIndex(-1 if site is None else next(iter(places), len(rows)))
+            indices = [index for index, row in enumerate(rows) if row is site]
+            box.setCurrentIndex(-1 if site is None else next(iter(indices), len(rows)))
             box.setToolTip(f"<p>{_END_NAMES[end]}'s radio: {escape(box.currentText() or 'not chosen')}</p>")
             for widget in (self._labels[end], box):
                 widget.setVisible(bool(rows))
@@ -121,9 +121,9 @@ class RadioBoxes(QWidget):
         if link and ends and (rows := ends.rows.get(end)):
             row, site = rows[index] if index < len(rows) else None, ends.sites.get(end)
             is_as_listed = fid == (row.fid if row else None)
-            # Choosing no radio again must not replace the link's own values with the dock's.
+            # Choosing 'No radio' again must not replace the link's values with the dock's defaults.
             if is_as_listed and (row or not (site and site.is_tower)):
                 with self._session.reporting():
-                    params = ends.choose(end, row, _trial_values(link))
+                    params = ends.choose(end, row, _unapplied_values(link))
                     self._session.say(choice_summary(ends.sites, params))
         self._fill()

@@ -1,4 +1,4 @@
-"""One link as the dock's page of text: the verdict, the budget, the warnings, the reasons and the methods."""
+"""The dock's text page for one link, with the verdict, link budget, warnings, explanation and methods."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -27,7 +27,7 @@ from diffgeo.present import (
 from ..input_names import for_qgis
 
 METHODS_ANCHOR = "methods"
-# Legible on a light page and on a dark one.
+# Legible on both light and dark backgrounds.
 _LINK_BLUE = "#1a80c8"
 
 
@@ -52,7 +52,10 @@ def _cells(texts: Sequence[str], is_bold: bool = False, span: int = 1) -> str:
 
 
 def _budget(result: LinkResult, warning_count: int) -> str:
-    """Its heading counts the warnings, because it can push them out of view."""
+    """Return the link budget table.
+
+    Its heading gives the number of warnings, because the table can push them out of view.
+    """
     table = short_budget_table(result)
     if table is None:
         return ""
@@ -70,17 +73,17 @@ def _methods(result: LinkResult) -> str:
     has_ranges = len(table.header) > 4
     titles = [text.replace(" (", "<br>(") if has_ranges else text for text in table.header[:-1][:4]]
     rows = []
-    for method, *values, doubt in table.rows:
+    for method, *values, caution in table.rows:
         is_chosen = method == result.method
         if result.ruled_out(method):
             rows.append(_cells([method, DOES_NOT_APPLY], is_chosen, span=len(titles) - 1))
         else:
-            rows.append(_cells([f"{method} *" if doubt else method, *values[:3]], is_chosen))
-    is_doubted = any(row[-1] and not result.ruled_out(row[0]) for row in table.rows)
-    remarks = ["* In doubt here."] if is_doubted else []
+            rows.append(_cells([f"{method} *" if caution else method, *values[:3]], is_chosen))
+    has_caution = any(row[-1] and not result.ruled_out(row[0]) for row in table.rows)
+    remarks = ["* May not be valid for this path."] if has_caution else []
     if reason := result.ruled_out("rounded-exact"):
-        remarks.append(f"The rounded methods would take {reason} as one.")
-    # The dock is too narrow for a column of the radii's ranges, so they go in a line of their own.
+        remarks.append(f"The rounded methods would treat {reason} as one obstacle.")
+    # The dock is too narrow for a column with the ranges of the radii, so they are listed below the table.
     if spans := [f"{row[0]} {row[4]} m" for row in table.rows if has_ranges and row[4] not in ("", NONE)]:
         remarks.append(f"Radii, {RANGE}: {'; '.join(spans)}.")
     return _table([_heads(titles), *rows]) + _paragraph(" ".join(remarks))
@@ -88,14 +91,14 @@ def _methods(result: LinkResult) -> str:
 
 @dataclass(frozen=True)
 class ResultPage:
-    """A result, with what the dock knows besides."""
+    """A result, with the additional information that the dock shows."""
 
     result: LinkResult
     name: str = ""
     notes: Sequence[str] = ()
     credit: str = ""
     status: str = ""
-    # Where a stored link's values came from.
+    # The source of each of a stored link's values.
     inputs: Mapping[str, str] = field(default_factory=dict)
 
     def html(self, shows_methods: bool) -> str:
@@ -115,7 +118,7 @@ class ResultPage:
             _paragraph(escape(" ".join(reasons))),
             _paragraph(f"<a name='{METHODS_ANCHOR}' href='#{METHODS_ANCHOR}'>{fold}</a>"),
             _methods(result) if shows_methods else "",
-            _paragraph(read and f"<small><b>Read</b><br>{read}</small>"),
+            _paragraph(read and f"<small><b>Inputs</b><br>{read}</small>"),
             _paragraph(self.credit and f"<small>{escape(self.credit)}</small>"),
         ]
         return "".join(parts)

@@ -1,4 +1,4 @@
-"""The dock's answer: the plot with the numbers, or a message in their place."""
+"""The dock's result panel, which shows the plot and the numbers, or a message instead."""
 
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
@@ -51,13 +51,13 @@ class ResultPanel(QStackedWidget):
         self.text_page = QTextBrowser(openLinks=False)
         self.addWidget(self.text_page)
 
-    def arrange(self, is_upright: bool) -> None:
-        """The numbers beside the plot, or over it."""
+    def arrange(self, is_vertical: bool) -> None:
+        """Put the numbers beside the plot, or above it."""
         halves = self._halves
-        halves.setOrientation(Qt.Orientation.Vertical if is_upright else Qt.Orientation.Horizontal)
-        for place, part in enumerate((self.numbers, self.plot) if is_upright else (self.plot, self.numbers)):
-            halves.insertWidget(place, part)
-        halves.setSizes([4800, 5200] if is_upright else [5000, 5000])
+        halves.setOrientation(Qt.Orientation.Vertical if is_vertical else Qt.Orientation.Horizontal)
+        for index, part in enumerate((self.numbers, self.plot) if is_vertical else (self.plot, self.numbers)):
+            halves.insertWidget(index, part)
+        halves.setSizes([4800, 5200] if is_vertical else [5000, 5000])
 
     def show_message(self, text: str, offer_sample: bool = False, offer_tiles: bool = False) -> None:
         self.message.setText(for_qgis(text))
@@ -66,17 +66,18 @@ class ResultPanel(QStackedWidget):
         self.setCurrentIndex(0)
 
     def show_html(self, html: str) -> None:
-        """A page of rich text in place of the plot and its numbers. It stays scrolled as it was."""
+        """Show a page of HTML instead of the plot and the numbers, and keep the scroll position."""
         bar = self.text_page.verticalScrollBar()
         scrolled = bar.value()
         self.setCurrentWidget(self.text_page)
         self.text_page.setHtml(html)
-        # Qt lays out a long page bit by bit, and would limit the position to the first part.
+        # Qt lays out a long page in parts. Force the full layout, or the position is limited to the first
+        # part.
         self.text_page.document().documentLayout().documentSize()
         bar.setValue(scrolled)
 
     def show_result(self, page: ResultPage, field: FieldPicture | None = None) -> None:
-        """Another path starts from the top, where the answer is, and with the whole plot in view."""
+        """Show a result. For a different path, scroll to the top and reset the plot's zoom."""
         before, profile = self._page.result.profile if self._page else None, page.result.profile
         is_same_path = before is not None and (before.tx, before.rx) == (profile.tx, profile.rx)
         self._page = page

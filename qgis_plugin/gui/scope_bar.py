@@ -1,16 +1,16 @@
-"""The line over the form that says whose values it shows."""
+"""The bar above the form, which says whether the form shows the defaults or a link."""
 
 from qgis.PyQt.QtWidgets import QHBoxLayout, QLabel, QToolButton, QVBoxLayout, QWidget
 
 
 class ScopeBar(QWidget):
-    """The form holds either the defaults or one stored link, and an edit changes only that one."""
+    """The form shows either the defaults or one stored link. An edit changes only what is shown."""
 
     def __init__(self) -> None:
         super().__init__()
         self.label = QLabel()
-        self.make_default = QToolButton(text="Make Default", toolTip="Give new links this link's values")
-        self.show_defaults = QToolButton(text="Defaults", toolTip="Put this link away, and show the defaults")
+        self.make_default = QToolButton(text="Make Default", toolTip="Use this link's values for new links")
+        self.show_defaults = QToolButton(text="Defaults", toolTip="Show the defaults instead of this link")
         column, row = QVBoxLayout(self), QHBoxLayout()
         column.setContentsMargins(6, 0, 2, 2)
         column.setSpacing(2)
@@ -18,7 +18,7 @@ class ScopeBar(QWidget):
         row.addWidget(self.label, 1)
         for button in (self.make_default, self.show_defaults):
             row.addWidget(button)
-        # The same with and without the buttons, so that the form does not jump.
+        # Keep the same height with and without the buttons, so that the form does not jump.
         self.label.setMinimumHeight(self.make_default.sizeHint().height())
         self.show_scope(is_link=False)
 

@@ -1,4 +1,4 @@
-"""The dock's numbers that are no input of a link, each under its setting's name."""
+"""The dock's numeric settings that are not link inputs, by the name of the setting."""
 
 from dataclasses import replace
 from functools import partial
@@ -27,26 +27,29 @@ _clearance = partial(Quantity, group="", unit="F1", low=0, high=10, step=0.1, pa
 SETTING_ROWS = {row.name: row for row in (
     _clearance(
         name="clearance_f1", label="clearance", in_dock="Clearance", usual=0.6,
-        help="For Least Masts: Fresnel radii to keep clear at the link's k-factor."),
+        help="For Minimum Antenna Heights. The required clearance, in first Fresnel zone radii, at the "
+        "link's k-factor."),
     _clearance(
         name="low_k_clearance_f1", label="clearance at k = 2/3", in_dock="At k = 2/3", usual=0.3,
-        help="For Least Masts: Fresnel radii to keep clear in poor refraction."),
+        help="For Minimum Antenna Heights. The required clearance, in first Fresnel zone radii, under "
+        "sub-refraction."),
     _decibels(
-        name="max_loss_db", label="most loss", in_dock="Most loss", usual=6,
-        help="For Least Masts: the most that the terrain may cost."),
+        name="max_loss_db", label="maximum loss", in_dock="Max. loss", usual=6,
+        help="For Minimum Antenna Heights. The highest acceptable diffraction loss."),
     _decibels(
-        name="min_margin_db", label="least margin", in_dock="Least margin", usual=10,
-        help="For Least Masts: the level over the sensitivity."),
+        name="min_margin_db", label="minimum fade margin", in_dock="Min. margin", usual=10,
+        help="For Minimum Antenna Heights. How far the signal level must be above the sensitivity."),
     _length(
-        name="relay_height_m", label="relay's mast", in_dock="Relay mast", high=MAX_MAST_M,
-        help="For Relay: like 10 or 30ft."),
+        name="relay_height_m", label="relay's antenna height", in_dock="Relay height", high=MAX_MAST_M,
+        help="For Relay. The antenna height above ground, such as 10 or 30ft."),
     _length(
         name="coverage_radius_m", label="range", in_dock="Range", low=100, high=2e6,
-        column_unit="km", per_column_unit=1000, help="The longest link to a customer; a map's radius."),
-    _customers("customer_height_m", "Height", "Of the customer's antenna, above the ground."),
-    _customers("customer_gain_dbi", "Gain", "Of the customer's antenna."),
-    _customers("customer_sensitivity_dbm", "Sensitivity", "Of the customer's radio."),
-    _customers("customer_power_dbm", "Power", "What the customer transmits, for the return direction."),
+        column_unit="km", per_column_unit=1000,
+        help="The maximum distance from a tower to a customer, and the radius of a coverage map."),
+    _customers("customer_height_m", "Height", "The height of the customer's antenna above ground."),
+    _customers("customer_gain_dbi", "Gain", "The gain of the customer's antenna."),
+    _customers("customer_sensitivity_dbm", "Sensitivity", "The sensitivity of the customer's radio."),
+    _customers("customer_power_dbm", "Power", "The customer's transmit power, for the return direction."),
     _length(
         name="summit_radius_m", label="distance to a summit", in_dock="Snap to summit", high=5000, step=50,
         help="Move each end to the highest ground within this distance."),

@@ -1,4 +1,4 @@
-"""What the Sites menu does."""
+"""The actions of the Sites menu."""
 
 import textwrap
 from collections.abc import Callable
@@ -21,13 +21,14 @@ from ..session import Session
 from .dialogs import ask_existing_file, ask_file
 
 _HINT = (
-    "One on each line, latitude first, like\n    Hill, 36.31, -84.30\n    36°18'36\"N 84°18'W\n"
-    "Or paste a table with its header, such as name, lat, lon and height_m."
+    "Type one site on each line, with the latitude first. For example:\n"
+    "    Hill, 36.31, -84.30\n    36°18'36\"N 84°18'W\n"
+    "Or paste a table with a header row, such as name, lat, lon and height_m."
 )
 
 
 class SiteCommands:
-    """Each method is one action of the user's; the dock reports what it raises."""
+    """Each method is one user action. The dock shows any error that it raises."""
 
     def __init__(self, session: Session, window: Any) -> None:
         self._session, self._window = session, window
@@ -43,14 +44,14 @@ class SiteCommands:
                 sites = add_sites(session.project, table, self._target())
                 break
             except DiffgeoError as error:
-                # So that nothing has to be typed again.
+                # Show the dialog again with the same text, so that nothing has to be retyped.
                 hint = "\n\n".join([textwrap.fill(for_qgis(error), 70), _HINT])
         is_scratch = sites.layer.providerType() == "memory"
-        keep = "right-click it and choose Make Permanent" if is_scratch else "save its edits"
-        self._tell(sites, f"Sites added to '{sites.layer.name()}': {table.count:,}. To keep them, {keep}.")
+        keep = "right-click the layer and choose Make Permanent" if is_scratch else "save the layer's edits"
+        self._report(sites, f"Sites added to '{sites.layer.name()}': {table.count:,}. To keep them, {keep}.")
 
     def _target(self) -> SiteLayer | None:
-        """The active layer if it holds sites, and else the topmost that does."""
+        """Return the active layer if it is a site layer, and otherwise the topmost site layer."""
         usable = [each for each in marked_layers(self._session.project) if each.can(CAN_ADD_FEATURES)]
         active = [each for each in usable if each.layer is self._session.iface.activeLayer()]
         return next(iter([*active, *usable]), None)
@@ -63,74 +64,79 @@ class SiteCommands:
         layer = self._session.iface.activeLayer()
         if not isinstance(layer, QgsVectorLayer) or (layer.isSpatial() and not is_of_points(layer)):
             raise InputError(
-                "Click a layer of points, or a table with lat and lon, in the Layers panel first."
+                "First click a point layer, or a table with lat and lon columns, in the Layers panel."
             )
         sites = SiteLayer(layer)
         if layer.isSpatial() and (sites.can(CAN_CHANGE_VALUES) or layer.readOnly()):
             sites.mark(True)
-            self._tell(sites, f"Links that are drawn from '{layer.name()}' take its values, and follow it.")
+            self._report(
+                sites, f"Links drawn from '{layer.name()}' use its sites' values, and follow changes to them."
+            )
             return
         features = list(layer.getFeatures())
         table = Features(
             features, sites.names, sites.places if layer.isSpatial() else None, (), sites.chosen
         ).table
         if self._copy(table, layer.name(), layer):
-            # It stays in the project, but its points would hide that the copy's have moved.
+            # The original stays in the project. Hide it, so that its points are not confused with moved
+            # points of the copy.
             sites.mark(False)
             self._session.project.layerTreeRoot().findLayer(layer).setItemVisibilityChecked(False)
 
     def _copy(self, table: UserTable, name: str, original: QgsVectorLayer | None = None) -> bool:
-        # A table with no places is refused before a file is asked for.
+        # Reject a table without coordinates before asking for a file.
         Sites(table, "tx", "Site")
         file = ask_file(
-            self._window, f"Keep an Editable Copy of {name}", {".gpkg": "GeoPackage"}, confirm=False
+            self._window, f"Save an Editable Copy of {name}", {".gpkg": "GeoPackage"}, confirm=False
         )
         if file:
             sites = copy_of_sites(self._session.project, table, file, original)
             sites.layer.setName(name if original is None else f"{name} (sites)")
-            self._tell(sites, f"'{sites.layer.name()}' is a copy that can be edited, in {file.name}.")
+            self._report(sites, f"'{sites.layer.name()}' is an editable copy, stored in {file.name}.")
         return bool(file)
 
-    def _tell(self, sites: SiteLayer, text: str) -> None:
-        """With what the columns were taken for, since links will get that without another word."""
+    def _report(self, sites: SiteLayer, text: str) -> None:
+        """Show a message that also lists the columns read, because links will use them without notice."""
         self._session.iface.setActiveLayer(sites.layer)
         table, read = sites.features(()).table, dict[str, str]()
         for end in ("rx", "tx"):
             read |= Sites(table, end, "Site", table, sites.folder).own_inputs()[1].inputs
         columns = list(dict.fromkeys(read.values()))
         self._session.say(
-            f"{text} Read: {'; '.join(columns)}." if columns else f"{text} No column gives a mast or a radio."
+            f"{text} Columns read: {'; '.join(columns)}."
+            if columns
+            else f"{text} No column with an antenna height or a radio's values was found."
         )
         if sites.notes:
             self._session.complain(" ".join(sites.notes))
 
     def release_layer(self) -> None:
         if not is_of_points(layer := self._session.iface.activeLayer()):
-            raise InputError("Click the layer of sites in the Layers panel first.")
+            raise InputError("First click the site layer in the Layers panel.")
         SiteLayer(layer).mark(False)
-        self._session.say(f"Links no longer follow '{layer.name()}', or take its values.")
+        self._session.say(f"Links no longer follow '{layer.name()}' or use its values.")
 
     def update_links(self) -> None:
         if not any(marked_layers(self._session.project)):
             raise InputError(
-                "There is no layer of sites: click one, and choose Sites > Use the Active Layer."
+                "There is no site layer. Click a point layer, and choose Sites > Use the Active Layer."
             )
         update_links(self._session, self._ask_to_replace)
 
     def _ask_to_replace(self, count: int, inputs: list[str], answer: Callable[[bool], None]) -> None:
         subject = (
-            "1 link has other values than its"
+            "1 link has values that differ from its"
             if count == 1
-            else f"{count:,} links have other values than their"
+            else f"{count:,} links have values that differ from their"
         )
         box = QMessageBox(QMessageBox.Icon.Question, "Update Links", "", parent=self._window)
         box.setText(f"{subject} sites: {', '.join(INPUTS[name].label for name in inputs)}.")
         box.setInformativeText(
-            "Keep them if you gave them to the links. The links move to their sites either way."
+            "Keep the links' values if you set them on purpose. In both cases, the links move to their sites."
         )
         box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         keep = box.addButton("Keep the Links' Values", QMessageBox.ButtonRole.NoRole)
-        take = box.addButton("Take the Sites' Values", QMessageBox.ButtonRole.YesRole)
+        take = box.addButton("Use the Sites' Values", QMessageBox.ButtonRole.YesRole)
         box.addButton(QMessageBox.StandardButton.Cancel)
         box.setDefaultButton(keep)
         keep.clicked.connect(lambda: answer(False))

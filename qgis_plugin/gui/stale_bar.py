@@ -1,4 +1,4 @@
-"""The line in the dock that names the results which are out of date."""
+"""The bar in the dock that lists the results that are out of date."""
 
 from typing import Any
 
@@ -12,7 +12,7 @@ from ..session import Session
 
 
 class StaleBar(QFrame):
-    """It is there only while some are, on whichever tab."""
+    """The bar is visible on every tab, but only while a result is out of date."""
 
     def __init__(self, session: Session, refresh: Any) -> None:
         super().__init__(objectName="diffgeo_stale")

@@ -1,4 +1,4 @@
-"""Choosing several DEM layers, or a folder of tiles."""
+"""The dialog for choosing several DEM layers, or a folder of tiles."""
 
 from typing import Any
 
@@ -22,7 +22,7 @@ def _could_be_tile(session: Session, layer: Any) -> bool:
 
 
 class TilesDialog(QDialog):
-    """All that is ticked, with the folder, makes one surface."""
+    """The ticked layers and the files in the folder together form the terrain."""
 
     def __init__(self, session: Session, window: Any) -> None:
         super().__init__(window, windowTitle="DEM Tiles")
@@ -42,9 +42,9 @@ class TilesDialog(QDialog):
         buttons.addButton("Tick All", QDialogButtonBox.ButtonRole.ActionRole).clicked.connect(self._tick_all)
         column = QVBoxLayout(self)
         for part in (
-            QLabel("These layers. Where they overlap, the finest counts."),
+            QLabel("Use these layers. Where they overlap, the finest one is used."),
             self.layers,
-            QLabel("And every elevation file in this folder:"),
+            QLabel("Also use every elevation file in this folder:"),
             self.folder,
             buttons,
         ):

@@ -10,65 +10,82 @@ from qgis.PyQt.QtWidgets import QMenu, QToolBar, QToolButton
 from ..compat import QAction
 from ..resources import icon
 
-# Each command's text, tip and QGIS icon.
+# The label, tool tip and QGIS icon of each command.
 _COMMANDS = {
     "draw": ("Draw Link", "Click the transmitter, then the receiver. Esc cancels.", ""),
-    "apply": ("Apply", "Give the link on show these parameters", "mIconSuccess.svg"),
+    "apply": ("Apply", "Store these values in the link shown in the dock", "mIconSuccess.svg"),
     "compute": (
         "Compute Layer",
-        "Compute every link of the layer on show, with the values that you set under Defaults",
+        "Compute every link in the shown link's layer, or in the link layer, with the values that you set "
+        "under Defaults",
         "mActionCalculateField.svg",
     ),
     "compute_reset": (
         "Reset the Defaults",
-        "Unset every box of the link, the budget and the model",
+        "Reset every box for the link, the link budget and the model",
         "mActionUndo.svg",
     ),
-    "refresh": ("Refresh", "Renew every result that is out of date", "mActionRefresh.svg"),
+    "refresh": ("Refresh", "Recompute every result that is out of date", "mActionRefresh.svg"),
     "network_qualify": (
         "Best Tower",
-        "Give each customer its best tower, and a verdict",
+        "Find the best tower and the verdict for each customer",
         "mIconPointLayer.svg",
     ),
     "network_coverage": ("Coverage", "Map the coverage of all towers", "mIconRaster.svg"),
     "columns": (
         "Columns…",
-        "Say what the columns of the active layer of sites, or of the link layer, are",
+        "Assign the columns of the active site layer, or of the link layer, to inputs",
         "mSourceFields.svg",
     ),
-    "new_geopackage": ("GeoPackage…", "Keep links in a file", "mActionNewGeoPackageLayer.svg"),
-    "new_scratch": ("Scratch Layer", "Keep links until QGIS closes", "mActionCreateMemory.svg"),
+    "new_geopackage": ("GeoPackage…", "Store links in a file", "mActionNewGeoPackageLayer.svg"),
+    "new_scratch": ("Scratch Layer", "Store links in memory, until QGIS closes", "mActionCreateMemory.svg"),
     "sites_type": ("Type or Paste…", "Add sites by their coordinates", "mActionEditPaste.svg"),
     "sites_file": (
         "From a CSV…",
-        "Make a layer of sites that can be edited",
+        "Make an editable site layer from a CSV file",
         "mActionAddDelimitedTextLayer.svg",
     ),
     "sites_use": (
         "Use the Active Layer",
-        "Draw links from its points; a CSV is copied first",
+        "Use the points of the active layer as sites for links. A CSV file is copied first.",
         "mIconPointLayer.svg",
     ),
-    "sites_release": ("Release the Active Layer", "Its points are no longer sites", "mActionRemove.svg"),
-    "sites_update": ("Update Links", "Give every link its sites' places and values", "mActionRefresh.svg"),
-    "masts": ("Least Masts", "Choose among the least masts that meet the Plan tab", "mActionArrowUp.svg"),
-    "trade_off": ("Mast Against Mast", "The least receiver's mast for each transmitter's", "histogram.svg"),
-    "fades": ("Fade Against Time", "Rain and multipath against the margin", "histogram.svg"),
-    "sweep_frequency": ("Loss by Frequency", "From a tenth of it to ten times", "histogram.svg"),
-    "sweep_tx-height": ("Loss by Tx Mast", "From the ground up", "histogram.svg"),
-    "sweep_rx-height": ("Loss by Rx Mast", "From the ground up", "histogram.svg"),
-    "sweep_heights": ("Loss by Both Masts", "From the ground up", "histogram.svg"),
-    "sweep_k-factor": ("Loss by k-factor", "From 1/2 to 4", "histogram.svg"),
+    "sites_release": (
+        "Release the Active Layer",
+        "Stop using the layer's points as sites",
+        "mActionRemove.svg",
+    ),
+    "sites_update": (
+        "Update Links",
+        "Update every link with the positions and values of its sites",
+        "mActionRefresh.svg",
+    ),
+    "masts": (
+        "Minimum Antenna Heights",
+        "Find the lowest antenna heights that meet the criteria on the Plan tab",
+        "mActionArrowUp.svg",
+    ),
+    "trade_off": (
+        "Antenna Height Trade-off",
+        "Plot the minimum Rx antenna height for each Tx antenna height",
+        "histogram.svg",
+    ),
+    "fades": ("Fade Against Time", "Compare rain and multipath fading with the fade margin", "histogram.svg"),
+    "sweep_frequency": ("Loss by Frequency", "From 0.1 to 10 times the link's frequency", "histogram.svg"),
+    "sweep_tx-height": ("Loss by Tx Height", "Vary the transmitter's antenna height", "histogram.svg"),
+    "sweep_rx-height": ("Loss by Rx Height", "Vary the receiver's antenna height", "histogram.svg"),
+    "sweep_heights": ("Loss by Both Heights", "Vary both antenna heights together", "histogram.svg"),
+    "sweep_k-factor": ("Loss by k-factor", "Vary the k-factor from 1/2 to 4", "histogram.svg"),
     "relay": ("Relay", "Find the best sites for a relay between the link's ends", "mActionCaptureLine.svg"),
     "coverage": (
         "Site Map",
-        "Map the coverage of the transmitter on show, and then of each place that you click",
+        "Map the coverage of the shown link's transmitter, and then of each location that you click",
         "mIconRaster.svg",
     ),
-    "export_report": ("Report…", "A page of HTML that prints well", "mActionFilePrint.svg"),
-    "export_plot": ("Plot…", "As PNG, SVG or PDF", "mActionSaveMapAsImage.svg"),
-    "export_profile": ("Profile…", "As CSV", "mActionOpenTable.svg"),
-    "place": ("Move the Dock", "To the side of the map, or back under it", "mDockify.svg"),
+    "export_report": ("Report…", "Save a printable HTML report", "mActionFilePrint.svg"),
+    "export_plot": ("Plot…", "Save the plot as PNG, SVG or PDF", "mActionSaveMapAsImage.svg"),
+    "export_profile": ("Profile…", "Save the terrain profile as CSV", "mActionOpenTable.svg"),
+    "place": ("Move the Dock", "Move the dock beside the map, or back below it", "mDockify.svg"),
 }
 # Commands that begin with one of these words go in a menu.
 _MENUS = {
@@ -79,8 +96,9 @@ _MENUS = {
     "sweep": ("Sweep", "histogram.svg"),
     "export": ("Export", "mActionFileSave.svg"),
 }
-# As the bar narrows, buttons lose their words: these first, and then the others from the right.
-_PLAIN_FIRST = ("Columns…", "Export", "New Layer", "Sweep")
+# In a narrow toolbar, buttons show only their icons. These buttons lose their labels first, and then the
+# others from right to left.
+_ICON_ONLY_FIRST = ("Columns…", "Export", "New Layer", "Sweep")
 ON_NETWORK_TAB = ("network_qualify", "network_coverage", "refresh")
 NEED_A_RESULT = [
     name for name in _COMMANDS if name.startswith(("masts", "trade", "fades", "sweep", "relay", "export"))
@@ -92,7 +110,7 @@ def _icon(name: str) -> Any:
 
 
 class ToolBar(QToolBar):
-    """Holds each action under its name in `commands`."""
+    """The dock's toolbar. `commands` has its actions, by name."""
 
     def __init__(
         self, slots: Mapping[str, Callable[[], None]], run: Callable[[Callable[[], None]], None]
@@ -101,14 +119,14 @@ class ToolBar(QToolBar):
         self.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.commands: dict[str, Any] = {}
         menus: dict[str, QMenu] = {}
-        for name, (text, tip, picture) in _COMMANDS.items():
-            action = self.commands[name] = QAction(_icon(picture), text, self)
+        for name, (text, tip, icon_name) in _COMMANDS.items():
+            action = self.commands[name] = QAction(_icon(icon_name), text, self)
             action.setToolTip(f"<b>{text}</b><br>{tip}")
             action.setCheckable(name in ("draw", "coverage"))
             action.triggered.connect(lambda _, slot=slots[name]: run(slot))
-            title, picture = _MENUS.get(name.partition("_")[0], ("", ""))
+            title, icon_name = _MENUS.get(name.partition("_")[0], ("", ""))
             if title and title not in menus:
-                menus[title] = self._menu(title, picture)
+                menus[title] = self._menu(title, icon_name)
             if name in ("masts", "place"):
                 self.addSeparator()
             if name.startswith("compute_"):
@@ -119,24 +137,24 @@ class ToolBar(QToolBar):
                 menus.get(title, self).addAction(action)
 
     def resizeEvent(self, event: Any) -> None:
-        self._fit_words()
+        self._fit_labels()
         super().resizeEvent(event)
 
-    def _fit_words(self) -> None:
-        """Show as many buttons' words as there is room for, so that no button is pushed out of sight."""
+    def _fit_labels(self) -> None:
+        """Show as many button labels as fit, so that every button stays visible."""
         widgets = [self.widgetForAction(each) for each in self.actions()]
-        *others, place = (each for each in widgets if isinstance(each, QToolButton))
-        first = [each for text in _PLAIN_FIRST for each in others if each.text() == text]
+        *others, move_button = (each for each in widgets if isinstance(each, QToolButton))
+        first = [each for text in _ICON_ONLY_FIRST for each in others if each.text() == text]
         for button in others:
             button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         spacing = self.layout().spacing()
-        for button in dict.fromkeys([place, *first, *reversed(others)]):
+        for button in dict.fromkeys([move_button, *first, *reversed(others)]):
             button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
             if sum(each.sizeHint().width() + spacing for each in widgets) + 12 <= self.width():
                 break
 
-    def _menu(self, title: str, picture: str) -> QMenu:
-        button = QToolButton(text=title, toolTip=title, icon=_icon(picture))
+    def _menu(self, title: str, icon_name: str) -> QMenu:
+        button = QToolButton(text=title, toolTip=title, icon=_icon(icon_name))
         button.setMenu(QMenu(button))
         button.menu().setToolTipsVisible(True)
         button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)

@@ -1,1 +1,1 @@
-"""What each result was made from, whether that still holds, and how the result is renewed."""
+"""Records the inputs of each result, detects when a result is out of date, and refreshes it."""

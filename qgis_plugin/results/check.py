@@ -25,36 +25,36 @@ from .network_jobs import network_job
 from .record import NETWORK, MadeFrom, Record, RecordedJob
 from .snapshots import Snapshot, layer_of
 
-# Fingerprints of results that links no longer have are kept for an undo, but not without end.
-_MOST_OUTDATED = 1000
+# The fingerprints of a link's earlier results are kept for an undo, up to this limit.
+_MAX_OUTDATED = 1000
 # Comparing more links with their sites at every edit would take seconds.
-_MOST_COMPARED = 5000
+_MAX_COMPARED = 5000
 Value = TypeVar("Value")
-# What has been worked out for each layer since it last changed, by its id.
+# For each layer id, the values that have been computed since the layer last changed.
 Memory = dict[str, dict[Any, Any]]
 
 
 @dataclass(frozen=True)
 class Status:
-    """Why a result is out of date, if it is; its verdicts in words; and the files to keep an eye on."""
+    """The reasons why a result is out of date, a summary of its verdicts, and the files to watch."""
 
     reasons: tuple[str, ...] = ()
     verdicts: str = ""
     files: frozenset[Path] = field(default=frozenset(), compare=False)
-    # What the links have missed of their sites' changes.
+    # The changes to sites that have not reached their links.
     updates: Sequence[Update] = field(default=(), compare=False)
 
 
 def _files_named(features: Features) -> set[str]:
-    """The patterns and catalogues that some links were computed with."""
+    """Return the paths of the patterns and catalogues that these links were computed with."""
     names = (RECORDS[name] for name, row in INPUTS.items() if isinstance(row, FileInput))
     return {str(features.folder / cell) for name in names for cell in features.stored(name) if cell}
 
 
 def with_links(record: Record | None, features: Features, terrain: str, is_edit: bool) -> Record:
-    """The record of a layer of links, after these have been computed in it with this terrain.
+    """Return the record of a link layer after these links were computed in it with this terrain.
 
-    If the terrain or a file is not what the others were computed with, only these are up to date.
+    If the other links were computed with a different terrain or file, only these links are up to date.
     """
     files = {name: fingerprints.of_file(name) for name in _files_named(features)}
     now, written = MadeFrom(terrain, files), fingerprints.of_results(features)
@@ -65,14 +65,17 @@ def with_links(record: Record | None, features: Features, terrain: str, is_edit:
         before.files.get(name, each) == each for name, each in files.items()
     ):
         now, written = replace(now, files=before.files | files), [*(record.written or ()), *written]
-    # After an edit, a link's values are what the user wants, whatever its sites have.
+    # After an edit, a link's values are what the user wants, even if they differ from its sites' values.
     edited = set(fingerprints.of_inputs(features)) if is_edit else ()
     ties = {key: each for key, each in record.ties.items() if key not in edited}
     return Record(now, written=list(dict.fromkeys(written)), site_layers=record.site_layers, ties=ties)
 
 
 class Check:
-    """It is made on the interface thread; `run` may then be called in any."""
+    """Checks whether a layer is out of date.
+
+    Create it on the interface thread. `run` may then be called in any thread.
+    """
 
     def __init__(self, session: Session, layer: Any, job: RecordedJob | None, memory: Memory) -> None:
         """`job` is None for a layer of links that are computed in place."""
@@ -87,10 +90,12 @@ class Check:
         try:
             self._terrain = terrain_of(session, job)
         except DiffgeoError:
-            self._reasons.append("Its terrain is no longer chosen, or cannot be read.")
+            self._reasons.append("The terrain of this result is no longer chosen, or cannot be read.")
         try:
             if job and job.follows == NETWORK and network_job(session, job.algorithm) != job:
-                self._reasons.append("A choice on the Network tab, or a default that it uses, has changed.")
+                self._reasons.append(
+                    "A setting on the Network tab, or a default that the tab uses, has changed."
+                )
         except DiffgeoError as error:
             self._reasons.append(str(error))
         for name, source in job.sources.items() if job else ():
@@ -99,11 +104,11 @@ class Check:
                 self._sources[name] = Snapshot(layers[-1], source.selection)
             except DiffgeoError as error:
                 self._reasons.append(str(error))
-        is_compared = job is None and self._own is not None and layer.featureCount() <= _MOST_COMPARED
+        is_compared = job is None and self._own is not None and layer.featureCount() <= _MAX_COMPARED
         marked = [each.layer for each in marked_layers(session.project)] if is_compared else []
         self._sites, self._defaults = {each.id(): Snapshot(each) for each in marked}, session.settings.params
         layers += marked
-        self._files = {place[0] for place in map(stored_at, layers) if place}
+        self._files = {storage[0] for storage in map(stored_at, layers) if storage}
 
     def _remembered(self, layer_id: str, key: Any, work: Callable[[], Value]) -> Value:
         known = self._memory.setdefault(layer_id, {})
@@ -112,7 +117,10 @@ class Check:
         return known[key]  # type: ignore[no-any-return]
 
     def run(self, record: Record, of_terrain: Callable[[Terrain], str]) -> tuple[Record, Status]:
-        """The record, with what could be read back only now, and what has changed since."""
+        """Return the updated record and the layer's status.
+
+        The record gains the fingerprints that could only be read back now.
+        """
         reasons, files = list(self._reasons), set(self._files)
         if self._terrain:
             files |= {
@@ -134,19 +142,19 @@ class Check:
         elif (
             record.job is None
             and not self._is_filtered
-            and len(record.written) > 3 * len(written) + _MOST_OUTDATED
+            and len(record.written) > 3 * len(written) + _MAX_OUTDATED
         ):
             known = set(record.written)
             record = replace(record, written=[each for each in written if each in known])
         record, updates = self._compare_sites(record)
         if updates:
             reasons.append(
-                f"Links whose sites have changed without them: {len({each.fid for each in updates}):,}."
+                f"Links not updated after their sites changed: {len({each.fid for each in updates}):,}."
             )
         return record, Status(tuple(dict.fromkeys(reasons)), verdicts, frozenset(files), updates)
 
     def _compare_sites(self, record: Record) -> tuple[Record, list[Update]]:
-        # A layer that is no longer one of sites says nothing about the links that were drawn from it.
+        # A layer that is no longer a site layer has no effect on the links that were drawn from it.
         known, own = record.ties if self._sites.keys() >= set(record.site_layers) else {}, self._own
         if own is None or not self._sites:
             return replace(record, ties={}, site_layers=[]), []
@@ -210,12 +218,12 @@ def _differing(record: Record, written: list[str], is_filtered: bool) -> str:
     known = set(record.written or ())
     if count := sum(each not in known for each in written):
         if record.job is None:
-            return f"Links that were not computed with the present terrain and values: {count:,}."
-        return "It was edited, or a refresh was undone. Refresh writes it anew."
+            return f"Links that were not computed with the current terrain and values: {count:,}."
+        return "The result was edited, or a refresh was undone. Refresh will overwrite it."
     if record.job and not is_filtered and len(set(written)) < len(known):
         return (
-            "Some of its rows were deleted."
+            "Some rows of the result were deleted."
             if written
-            else "It is empty, as a temporary layer is after reopening."
+            else "The layer is empty. A temporary layer loses its rows when the project is closed."
         )
     return ""

@@ -1,7 +1,7 @@
-"""Short texts that change when a file, the terrain or a table's inputs change, and at no other time.
+"""Fingerprints: short hashes that change only when a file, the terrain or a table's inputs change.
 
-They do not depend on paths, feature ids or the order of rows, so a project may be saved and moved. Nothing
-here touches a layer, so it may run in any thread.
+They do not depend on paths, feature ids or the order of rows, so a project can be saved and moved. Nothing
+here accesses a layer, so it may run in any thread.
 """
 
 import hashlib
@@ -28,9 +28,9 @@ from diffgeo.terrain import RASTER_SUFFIXES, DemPart, files_read_for, sidecar_st
 from ..layers.features import Features
 from ..terrain import IN_PROCESSING, Terrain
 
-# Reading more than this would take seconds, so the time of the last change stands for the contents.
-_MOST_READ_BYTES = 256 << 20
-_ANSWERS = ("loss_db", "clearance_m", "margin_db", "verdict", "best_site", "residual_db")
+# Reading more than this would take seconds, so the modification time is used instead of the contents.
+_MAX_READ_BYTES = 256 << 20
+_MAIN_RESULTS = ("loss_db", "clearance_m", "margin_db", "verdict", "best_site", "residual_db")
 
 Stamp = tuple[int, ...] | None
 
@@ -40,7 +40,7 @@ def fingerprint(*values: object) -> str:
 
 
 def stamp_of(file: Path) -> Stamp:
-    """A file's size and time of change; None if it is not there."""
+    """Return a file's size and modification time, or None if it does not exist."""
     try:
         status = file.stat()
         beside = sidecar_stamps(file) if file.suffix.lower() in RASTER_SUFFIXES else ()
@@ -61,18 +61,18 @@ def _contents(file: Path, stamp: tuple[int, ...]) -> str:
 
 def of_files(files: Iterable[Path]) -> str:
     stamps = {file: stamp_of(file) for file in files}
-    if sum(stamp[0] for stamp in stamps.values() if stamp) > _MOST_READ_BYTES:
+    if sum(stamp[0] for stamp in stamps.values() if stamp) > _MAX_READ_BYTES:
         return fingerprint(*stamps.values())
     return fingerprint(*(stamp and _contents(file, stamp) for file, stamp in stamps.items()))
 
 
 def of_file(name: str) -> str:
-    """With all the files that a virtual raster lists."""
+    """Return the fingerprint of a file, including all the files that a virtual raster lists."""
     return of_files(files_read_for(name))
 
 
 def terrain_choices(terrain: Terrain) -> dict[str, Any]:
-    """What was chosen, in a form that is the same from the dock and from Processing."""
+    """Return the terrain's settings, in a form that is the same for the dock and for Processing."""
     options = {
         name: value for name, value in terrain.options if value and value != IN_PROCESSING[name].default
     }
@@ -80,7 +80,7 @@ def terrain_choices(terrain: Terrain) -> dict[str, Any]:
 
 
 def terrain_files(terrain: Terrain) -> Iterator[Path]:
-    """All but those in its folder."""
+    """Yield the terrain's files, except those in its folder of tiles."""
     for name, value in terrain_choices(terrain).items():
         if isinstance(value, tuple):
             yield from (file for part in value for file in files_read_for(part.name))
@@ -93,21 +93,27 @@ def _without_path(part: DemPart) -> tuple[Any, ...]:
 
 
 def of_terrain(terrain: Terrain, own_maps: Collection[str]) -> str:
-    """`own_maps` are the file names of results, which may lie in the folder of tiles."""
+    """Return the terrain's fingerprint.
+
+    `own_maps` are the file names of result maps, which are ignored if they are in the folder of tiles.
+    """
     choices, tiles = terrain_choices(terrain), []
     if choices.pop("folder"):
         with suppress(DiffgeoError, OSError):
             tiles = [each for each in stamps_of(terrain.folder) if each[0] not in own_maps]
     settings = [
-        (name, list(map(_without_path, value)) if isinstance(value, tuple) else _plain(value))
+        (name, list(map(_without_path, value)) if isinstance(value, tuple) else _normalized(value))
         for name, value in choices.items()
         if name == "dem" or IN_PROCESSING[name].kind != "csv"
     ]
     return fingerprint(settings, tiles, of_files(terrain_files(terrain)))
 
 
-def _plain(cell: Any) -> str:
-    """The same for 5800, 5800.0 and "5800", and for a number that a Shapefile has rounded."""
+def _normalized(cell: Any) -> str:
+    """Return a cell as normalized text.
+
+    The text is the same for 5800, 5800.0 and "5800", and for a number that a Shapefile has rounded.
+    """
     text = text_of(cell)
     try:
         return f"{round(float(text), 7):.9g}" if text else ""
@@ -116,14 +122,17 @@ def _plain(cell: Any) -> str:
 
 
 def _input_columns(table: UserTable, named: Collection[str]) -> list[str]:
-    """Those that may decide a result, by their headers alone. A user's note or a feature's id does not."""
+    """Return the columns that may affect a result, judged only by their headers.
+
+    A column of notes or of feature ids is not included.
+    """
     names = {*named, *IGNORED_AT.values(), *table.chosen.values(), name_column_in(table.own_names)}
     for name in table.own_names:
         header = read_header(name)
         names |= {name} if header.quantity or header.resembles or header.part else set()
     headers = UserTable(table.names, 0, lambda _: ())
     for end in ("", "tx"):
-        # For the names that a Shapefile has cut.
+        # This finds the names that a Shapefile has truncated.
         with suppress(DiffgeoError):
             names |= {each.name for each in layout_of(headers, end).fields.values()}
     records = {table.results.get(each) for each in RECORDS.values()} if _has_lines(table) else set()
@@ -135,48 +144,51 @@ def _has_lines(table: UserTable) -> bool:
     return table.shapes is None or bool(table.shapes.is_line.any())
 
 
-def _places(table: UserTable) -> list[list[float]]:
-    """To about 10 cm."""
+def _coordinates(table: UserTable) -> list[list[float]]:
+    """Return the coordinates of each row, rounded to about 10 cm."""
     return table.shapes.ends.round(6).tolist() if table.shapes else [[]] * table.count
 
 
 def of_inputs(features: Features, named: Collection[str] = ()) -> list[str]:
-    """For each feature, of its place and of the cells that may decide a result."""
+    """Return a fingerprint for each feature, from its position and the cells that may affect a result."""
     table = features.table
     names = sorted(_input_columns(table, named))
-    columns = [[_plain(cell) for cell in table.cells(name)] for name in names]
-    # A Shapefile keeps ten letters of a name, and may change their case.
+    columns = [[_normalized(cell) for cell in table.cells(name)] for name in names]
+    # A Shapefile keeps ten characters of a name, and may change their case.
     return [
         fingerprint(
-            place, [(name[:10].lower(), cell) for name, cell in zip(names, cells, strict=True) if cell]
+            position, [(name[:10].lower(), cell) for name, cell in zip(names, cells, strict=True) if cell]
         )
-        for place, *cells in zip(_places(table), *columns, strict=True)
+        for position, *cells in zip(_coordinates(table), *columns, strict=True)
     ]
 
 
 def of_source(features: Features, named: Collection[str], chosen: Mapping[str, str]) -> str:
-    """Of all the inputs of a layer. `chosen` is what the layer itself says of its columns."""
+    """Return the fingerprint of all of a layer's inputs. `chosen` has the layer's column overrides."""
     return fingerprint(sorted(of_inputs(features, named)), sorted(chosen.items()))
 
 
 def of_results(features: Features) -> list[str]:
-    """For each feature, of its inputs and its main results."""
+    """Return a fingerprint for each feature, from its inputs and its main results."""
     answers = [
         [f"{cell:.3f}" if isinstance(cell, int | float) else text_of(cell) for cell in features.stored(name)]
-        for name in _ANSWERS
+        for name in _MAIN_RESULTS
     ]
     chosen = sorted(features.table.chosen.items())
     return [fingerprint(chosen, *row) for row in zip(of_inputs(features), *answers, strict=True)]
 
 
 def row_keys(table: UserTable) -> list[list[str | None]]:
-    """Ways to know each row again, with the surest first. A link is known by its receiving end too."""
+    """Return several keys that identify each row, with the most reliable first.
+
+    A link can also be identified by its receiving end alone.
+    """
     own = table.own_names
     columns = filter(None, [name_column_at(own, "tx"), name_column_in(own), name_column_at(own, "rx")])
-    texts = [list(map(_plain, table.cells(each))) for each in columns]
+    texts = [list(map(_normalized, table.cells(each))) for each in columns]
     keys = []
-    for place, *names in zip(_places(table), *texts, strict=True):
+    for position, *names in zip(_coordinates(table), *texts, strict=True):
         last = names[-1] if names else ""
-        ways = [names, place], last and names, last, place, place[2:]
+        ways = [names, position], last and names, last, position, position[2:]
         keys.append([fingerprint(way, each) if each else None for way, each in enumerate(ways)])
     return keys

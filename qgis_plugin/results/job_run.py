@@ -1,4 +1,4 @@
-"""A recorded job, run outside Processing: it reads snapshots, and keeps its tables in memory."""
+"""Runs a recorded job outside Processing. The job reads snapshots, and keeps its tables in memory."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -23,18 +23,18 @@ from .snapshots import Snapshot, layer_of
 
 
 def job_parameters(params: LinkParameters) -> dict[str, Any]:
-    """The inputs that were given, as a job's parameters."""
+    """Return the given inputs as a job's parameters."""
     files = {row.processing for row in INPUTS.values() if isinstance(row, FileInput | Raster)}
     return {key: {"file": value} if key in files else value for key, value in as_parameters(params).items()}
 
 
-def place_source(site: Site) -> InputLayer:
-    """One site that is in no layer."""
+def site_source(site: Site) -> InputLayer:
+    """Return a job's input for one site that is not in a layer."""
     return InputLayer(cells={"lat": site.lat, "lon": site.lon})
 
 
 def link_source(tx: Site, rx: Site, has_ignored_cell: bool) -> InputLayer:
-    """One link that is in no layer."""
+    """Return a job's input for one link that is not in a layer."""
     cells: dict[str, Any] = {"tx_lat": tx.lat, "tx_lon": tx.lon, "rx_lat": rx.lat, "rx_lon": rx.lon}
     if has_ignored_cell:
         cells[IGNORED_AT["tx"]] = "A cell of the link could not be used."
@@ -52,7 +52,7 @@ def _context(session: Session) -> QgsProcessingContext:
 
 
 def terrain_of(session: Session, job: RecordedJob | None) -> Terrain:
-    """What the job would use now."""
+    """Return the terrain that the job would use now."""
     if job is None or job.follows:
         return session.terrain()
     parameters = {name: processing_value(value) for name, value in job.parameters.items()}
@@ -61,7 +61,7 @@ def terrain_of(session: Session, job: RecordedJob | None) -> Terrain:
 
 @dataclass
 class Log:
-    """Takes the place of Processing's feedback."""
+    """A replacement for Processing's feedback, which collects the messages."""
 
     inputs: list[str] = field(default_factory=list)
     findings: list[str] = field(default_factory=list)
@@ -75,7 +75,7 @@ class Log:
         self.warnings.append(text)
 
     def isCanceled(self) -> bool:
-        """`progress` raises instead."""
+        """Return False. When the job is cancelled, `progress` raises an error instead."""
         return False
 
     def setProgress(self, percent: float) -> None:
@@ -112,21 +112,22 @@ class VectorOutput:
         return fields
 
     def write(self, file: str, context: Any) -> None:
-        """As a new GeoPackage."""
+        """Write the rows to a new GeoPackage."""
         options = QgsVectorFileWriter.SaveVectorOptions()
         options.driverName, options.layerOptions = "GPKG", [f"FID={unique_name('fid', self.names)}"]
         writer = QgsVectorFileWriter.create(file, self._layout(), self.wkb_type, self.crs, context, options)
         if not writer.addFeatures(self.features()) or writer.hasError():
             raise FileError(
-                f"The results could not be written ({writer.errorMessage()}): free some space for '{file}'."
+                f"The results could not be written ({writer.errorMessage()}). "
+                f"Free some disk space for '{file}'."
             )
 
 
 class JobRun(Run):
-    """It is made on the interface thread; `process` may then run in any.
+    """One run of a recorded job. Create it on the interface thread. `process` may then run in any thread.
 
-    `outputs` has the file for each raster output that is wanted, and for each vector output `memory:`
-    with the ending of its format.
+    For each raster output that is wanted, `outputs` has its file. For each vector output, it has `memory:`
+    followed by the file extension of the format.
     """
 
     def __init__(self, session: Session, job: RecordedJob, outputs: Mapping[str, str]) -> None:
@@ -147,16 +148,17 @@ class JobRun(Run):
         self._layers = {}
 
     def _take_transmitter(self, link: Features) -> dict[str, Any]:
-        """Make the link's transmitter the input. Gives the link's inputs as parameters."""
+        """Use the link's transmitter as the job's input, and return the link's inputs as parameters."""
         tx, _, params = link.links(None).one(0)
-        self.snapshots["INPUT"] = Snapshot(layer_of(None, place_source(tx)))
+        self.snapshots["INPUT"] = Snapshot(layer_of(None, site_source(tx)))
         return job_parameters(params)
 
     def _selected(self, name: str) -> Snapshot:
         snapshot = self.snapshots[name]
         if snapshot.selection is not None and not len(snapshot.features()):
             raise FileError(
-                f"What it was made for is no longer in {snapshot.title}: remove it from the project."
+                f"The features that this result was computed for are no longer in {snapshot.title}. "
+                "Remove the result from the project."
             )
         return snapshot
 
@@ -177,7 +179,7 @@ class JobRun(Run):
         self._selected(name)
         found = super().features(name)
         if margin := found.table.results.get("margin_db"):
-            # Or a better margin than last time would bring a warning that options may have been forgotten.
+            # Otherwise a higher fade margin than last time would cause a warning about forgotten options.
             for each in found.features:
                 each[margin] = None
         return found

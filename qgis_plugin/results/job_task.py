@@ -20,13 +20,13 @@ from ..layers.undo_chain import is_continued
 from ..session import Session
 from .job_run import JobRun
 from .record import NETWORK, Record, RecordedJob, job_columns
-from .renewal import TITLE, Plan, Renewal, plan_for
+from .renewal import TITLE, LayerUpdate, Plan, plan_for
 from .snapshots import Snapshot
 
 _OF_MAPS = ("coverage", "relay")
-# Saving more would hold up the window.
-_MOST_SAVED = 1000
-# By the name of an output, its layer; or the name of a layer that is still to be made.
+# Saving more features would freeze the window.
+_MAX_SAVED = 1000
+# For each output name, its existing layer or the name of a layer to create.
 Targets = Mapping[str, Any]
 Done = Callable[[dict[str, Any], Record], None]
 
@@ -35,8 +35,8 @@ def _temporary(name: str) -> str:
     return str(QgsProcessingUtils.generateTempFilename(name))
 
 
-def _ending(layer: Any) -> str:
-    return ".gpkg" if layer is None else place[0].suffix if (place := stored_at(layer)) else ""
+def _extension(layer: Any) -> str:
+    return ".gpkg" if layer is None else storage[0].suffix if (storage := stored_at(layer)) else ""
 
 
 def _has_only_our_edits(layer: Any) -> bool:
@@ -47,32 +47,34 @@ def _has_only_our_edits(layer: Any) -> bool:
 
 
 def _state(layer: Any) -> tuple[int, int, int]:
-    """It differs after an edit, an undo or a save."""
+    """Return a value that changes after an edit, an undo or a save."""
     return layer.undoStack().index(), layer.undoStack().count(), layer.featureCount()
 
 
 class JobTask:
-    """`work` runs in a thread, and then `write` in slices on the interface thread."""
+    """Runs one job. `work` runs in a thread, and then `write` runs in slices on the interface thread."""
 
     def __init__(self, session: Session, job: RecordedJob, targets: Targets, done: Done) -> None:
         self._session, self._job, self._done = session, job, done
         self._new = {output: each for output, each in targets.items() if isinstance(each, str)}
         layers = {output: each for output, each in targets.items() if output not in self._new}
         self._ids = {output: each.id() for output, each in layers.items()}
-        # A map is written even if only the layers that come with it are left.
+        # The map is written even if the user has removed it and kept only the job's other layers.
         maps = {"OUTPUT": self._map_file(layers.get("OUTPUT"))} if job.algorithm in _OF_MAPS else {}
         self._files = {output: _temporary(f"{output.lower()}.gpkg") for output in self._new} | maps
         tables = {output: each for output, each in layers.items() if output not in self._files}
         for each in tables.values():
             LinkLayer(each).check_writable()
             if each.subsetString() and not job.reads(each.id()):
-                # The rows that it hides would be added a second time.
-                raise FileError(f"'{each.name()}' has a filter: clear it, and press the button again.")
+                # The rows that the filter hides would be added a second time.
+                raise FileError(
+                    f"'{each.name()}' has a filter. Clear the filter, and press the button again."
+                )
         self._before = {output: (Snapshot(each), _state(each)) for output, each in tables.items()}
         self._records = {output: session.results.records.get(key) for output, key in self._ids.items()}
         self._context = session.project.transformContext()
-        # The ending makes a table's names fit the format of its layer.
-        kept = {output: f"memory:{_ending(layers.get(output))}" for output in targets}
+        # With the file extension, a table's field names are made to fit the format of its layer.
+        kept = {output: f"memory:{_extension(layers.get(output))}" for output in targets}
         self._run = JobRun(session, job, kept | maps)
 
     def _map_file(self, layer: Any) -> str:
@@ -119,7 +121,7 @@ class JobTask:
                 LinkLayer(layer).take_columns(table.chosen)
                 if table.style:
                     table.style(layer)
-            # A long legend would push the marks of other results out of sight.
+            # A long legend would push the warning icons of other results out of view.
             project.layerTreeRoot().findLayer(layer).setExpanded(output != "LINKS")
             self._session.results.keep(layer.id(), replace(record, output=output, columns=job_columns(layer)))
             yield 0
@@ -128,14 +130,14 @@ class JobTask:
                 continue
             own = replace(record, output=output)
             if output in self._files:
-                self._renew_map(layer, Path(self._files[output]))
+                self._refresh_map(layer, Path(self._files[output]))
             else:
-                renewal = self._renewal(layer, output, plans[output], own)
-                for share in renewal.slices():
-                    yield share
+                update = self._layer_update(layer, output, plans[output], own)
+                for fraction in update.slices():
+                    yield fraction
                     if project.mapLayer(layer_id) is None:
                         return
-                own = replace(own, columns=renewal.columns, warnings=[*renewal.notes, *own.warnings])
+                own = replace(own, columns=update.columns, warnings=[*update.notes, *own.warnings])
                 self._save(layer, own)
             made[output] = layer
             self._session.results.keep(layer_id, own)
@@ -143,27 +145,27 @@ class JobTask:
         drop_unused_files(project)
         self._done(made, record)
 
-    def _renewal(self, layer: Any, output: str, plan: Plan, record: Record) -> Renewal:
+    def _layer_update(self, layer: Any, output: str, plan: Plan, record: Record) -> LayerUpdate:
         if _state(layer) != self._before[output][1]:
             raise FileError(
-                f"'{layer.name()}' was changed while it was being computed: press the button again."
+                f"'{layer.name()}' was changed while it was being computed. Press the button again."
             )
         earlier = self._records[output]
-        return Renewal(
+        return LayerUpdate(
             layer, self._run.tables[output], plan, replace(record, columns=earlier.columns if earlier else [])
         )
 
-    def _renew_map(self, layer: QgsRasterLayer, file: Path) -> None:
+    def _refresh_map(self, layer: QgsRasterLayer, file: Path) -> None:
         source = layer.source() if Path(layer.source()) == file else attach(self._session.project, file)
         if not reopen(layer, source):
             load_style(layer, file)
 
     @staticmethod
     def _save(layer: Any, record: Record) -> None:
-        """Only a layer that a job has made, and only if that saves no edit of the user's."""
+        """Save a layer that a job has created, unless that would also save edits by the user."""
         if (
             not record.is_in_source(layer.id())
             and _has_only_our_edits(layer)
-            and layer.featureCount() <= _MOST_SAVED
+            and layer.featureCount() <= _MAX_SAVED
         ):
             layer.commitChanges()

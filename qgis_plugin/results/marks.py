@@ -1,4 +1,4 @@
-"""The mark of an out-of-date result in the layer tree."""
+"""The warning icon of an out-of-date result in the layer tree."""
 
 from collections.abc import Callable
 from typing import Any
@@ -16,7 +16,10 @@ from ..signals import Connections
 
 
 class Marks(QObject):
-    """A warning sign beside each such layer. Its tip gives the reasons, and a click refreshes."""
+    """Shows an icon beside each out-of-date layer.
+
+    Its tool tip gives the reasons, and a click on it starts a refresh.
+    """
 
     def __init__(self, session: Session, refresh: Callable[[], None]) -> None:
         super().__init__()
@@ -53,11 +56,11 @@ class Marks(QObject):
                 mark = QgsLayerTreeViewIndicator(self)
                 mark.setIcon(QgsApplication.getThemeIcon("mIconWarning.svg"))
                 reasons = escape(" ".join(status.reasons))
-                is_renewed = node.layerId() in results.out_of_date
+                is_original = node.layerId() in results.out_of_date
                 advice = (
                     "Click to refresh diffgeo's results."
-                    if is_renewed
-                    else "Refresh renews only its original."
+                    if is_original
+                    else "This layer is a duplicate. Refresh recomputes only the original."
                 )
                 mark.setToolTip(f"<b>Out of date.</b> {reasons}<br>{advice}")
                 mark.clicked.connect(lambda _: self._refresh())

@@ -1,4 +1,4 @@
-"""The jobs of the Network tab, as its choices make them now."""
+"""Builds the jobs of the Network tab from its current settings."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -23,23 +23,26 @@ _NEW_LAYERS = {
 
 def _layer(session: Session, noun: str) -> Any:
     if (layer := session.layer(f"{noun}_layer")) is None:
-        raise InputError(f"No layer of {noun} is chosen: choose one on the Network tab.")
+        raise InputError(f"No layer of {noun} is chosen. Choose one on the Network tab.")
     return layer
 
 
-def check_apart(towers: Any, customers: Any) -> None:
-    """A layer's duplicate counts as the same layer, unless a filter tells them apart."""
+def check_different_layers(towers: Any, customers: Any) -> None:
+    """Raise InputError if the towers and the customers are the same layer.
+
+    A duplicate counts as the same layer, unless it has a different filter.
+    """
     if towers is None or customers is None:
         return
     is_same_table = stored_at(towers) is not None and stored_at(towers) == stored_at(customers)
     if towers is customers or (is_same_table and towers.subsetString() == customers.subsetString()):
         raise InputError(
-            f"The towers and the customers cannot both be '{towers.name()}': choose another layer."
+            f"The towers and the customers cannot both be '{towers.name()}'. Choose another layer."
         )
 
 
 def tower_columns(session: Session) -> dict[str, str]:
-    """The header of each input that the towers' layer gives to a customer's link."""
+    """Return the header of each input that the towers' layer supplies to a customer's link."""
     with suppress(DiffgeoError):
         headers = SiteLayer(_layer(session, "towers")).headers
         table = Sites(headers, "tx", "Tower", headers).table
@@ -58,19 +61,19 @@ def _coverage_parameters(options: LinkParameters, columns: dict[str, str]) -> di
     if has("tx_power_dbm") or (has_radios and has("tx_radio")):
         if not has("rx_gain_dbi") and not (has_radios and has("rx_radio")):
             raise InputError(
-                "The customer's gain is not set, and it decides the map: set 'Gain' on the Network tab, or "
-                "choose the customer's radio there."
+                "The coverage map depends on the customer's antenna gain, which is not set. "
+                "Set 'Gain' on the Network tab, or choose the customer's radio there."
             )
         if has("sensitivity_dbm") or (has_radios and has("rx_radio")):
             parameters |= {"BAND": list(BANDS).index("planning_margin_db"), "THRESHOLDS": "0"}
-    # A map would take a tower's own sensitivity for the receivers', and Best Tower does not.
+    # Without this, the map would read a tower's sensitivity as the receivers', unlike Best Tower.
     if header := columns.get("return_sensitivity_dbm"):
         parameters["COLUMNS"] = f"return_sensitivity_dbm={header}"
     return parameters
 
 
 def network_job(session: Session, algorithm: str) -> RecordedJob:
-    """`qualify` or `coverage`. Raises InputError if a choice is missing."""
+    """Return the job for `qualify` or `coverage`. Raise InputError if a setting is missing."""
     towers, settings = _layer(session, "towers"), session.settings
     options, sources = settings.network_options, {"INPUT": InputLayer(towers.id())}
     parameters = job_parameters(options)
@@ -78,15 +81,15 @@ def network_job(session: Session, algorithm: str) -> RecordedJob:
         parameters |= _coverage_parameters(options, tower_columns(session))
         return RecordedJob(algorithm, sources, parameters | {"RADIUS_M": settings.coverage_radius_m}, NETWORK)
     customers = _layer(session, "customers")
-    check_apart(towers, customers)
+    check_different_layers(towers, customers)
     sources["TARGETS"] = InputLayer(customers.id())
     return RecordedJob(algorithm, sources, parameters | {"WITHIN_M": settings.coverage_radius_m}, NETWORK)
 
 
 def network_targets(session: Session, job: RecordedJob) -> dict[str, Any]:
-    """By output, the layer that the job is to renew, or the name of a new one.
+    """Return, for each output, the layer to refresh or the name of a new layer.
 
-    The customers get their results in their own layer, unless it cannot be edited.
+    The customers' results are written into the customers' layer, unless it cannot be edited.
     """
     results, targets = session.results, dict[str, Any](_NEW_LAYERS[job.algorithm])
     earlier = {
@@ -105,6 +108,6 @@ def network_targets(session: Session, job: RecordedJob) -> dict[str, Any]:
             targets["OUTPUT"] = customers.layer
     for key, each in earlier.items():
         if each.job and session.project.mapLayer(key) not in targets.values():
-            # The customers that were chosen before keep the job that they had.
+            # A customer layer that was chosen earlier keeps its job, but no longer follows the tab.
             results.keep(key, replace(each, job=replace(each.job, follows=TERRAIN), run_id=key))
     return targets

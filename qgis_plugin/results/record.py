@@ -1,7 +1,7 @@
-"""The record of a result layer or map: its job, and the fingerprints of what that job read.
+"""The record of a result layer or map, which has its job and the fingerprints of the job's inputs.
 
-Records are entries of the project, and not properties of their layers, because loading or pasting a style
-replaces a layer's properties.
+Records are stored as project entries and not as layer properties, because loading or pasting a style replaces
+a layer's properties.
 """
 
 import json
@@ -16,19 +16,20 @@ from qgis.core import QgsProject, QgsVectorLayer
 from ..settings import SCOPE
 
 _ENTRY = "results"
-# What a job takes from the project each time that it runs: the dock's terrain; also the choices of the
-# Network tab; or also the transmitter and the inputs of the link that is its source `LINK`.
+# What a job reads from the project each time that it runs. With TERRAIN, it reads the dock's terrain. With
+# NETWORK, it also reads the settings of the Network tab. With LINK, it reads the terrain, and the transmitter
+# and the inputs of the link in its source `LINK`.
 TERRAIN, NETWORK, LINK = "terrain", "network", "link"
 
 
 @dataclass(frozen=True)
 class InputLayer:
-    """An input layer: one of the project's, a file, or one row of `cells`."""
+    """An input of a job, which is a layer of the project, a file, or one row of `cells`."""
 
     layer_id: str = ""
     file: str = ""
     cells: dict[str, Any] | None = None
-    # If only some features count, the id and the fingerprint of each. A save can change the ids.
+    # If only some features are used, the id and the fingerprint of each. Saving can change the ids.
     selection: list[tuple[int | None, str]] | None = None
 
 
@@ -47,7 +48,7 @@ class RecordedJob:
 
 @dataclass(frozen=True)
 class MadeFrom:
-    """Fingerprints. Those of `sources` are by the name of the parameter, and those of `files` by path."""
+    """The fingerprints of a job's inputs. `sources` is keyed by parameter name, and `files` by path."""
 
     terrain: str
     files: dict[str, str] = field(default_factory=dict)
@@ -58,38 +59,42 @@ class MadeFrom:
 
 @dataclass(frozen=True)
 class Record:
-    """A layer without a `job` holds links of the user's, which are computed in place from their own rows."""
+    """How a result layer was computed.
+
+    A layer without a `job` contains the user's links, which are computed in place from their rows.
+    """
 
     made_from: MadeFrom
     job: RecordedJob | None = None
     output: str = ""
-    # The same for all outputs of one run, which are renewed together.
+    # The same for all outputs of one run, which are refreshed together.
     run_id: str = field(default_factory=lambda: uuid.uuid4().hex)
-    # Fingerprints of the results as they were written, so that an undo or a discarded edit is noticed.
-    # None until they have been read back.
+    # Fingerprints of the results as they were written, so that an undo or a discarded edit is detected. None
+    # until the results have been read back.
     written: list[str] | None = None
-    # The columns that the job wrote, and fingerprints of its rows' names and places. All else is the user's.
+    # The columns that the job wrote, and fingerprints of its rows' names and positions. All other columns and
+    # rows belong to the user.
     columns: list[str] = field(default_factory=list)
     rows: list[str] = field(default_factory=list)
     # For each source, the columns that the run's parameters named, by field.
     chosen: dict[str, dict[str, str]] = field(default_factory=dict)
-    # For links of the user's: the ids of the site layers, and what each link had from them.
+    # For the user's links, the ids of the site layers, and the values that each link got from them.
     site_layers: list[str] = field(default_factory=list)
     ties: dict[str, dict[str, list[str]]] = field(default_factory=dict)
-    # For a duplicate of a result, which is marked but not renewed, the id of the original.
+    # For a duplicate of a result, the id of the original. A duplicate is marked but not refreshed.
     duplicate_of: str = ""
-    # The run's log: where each input came from, the outcome, and the warnings.
+    # The run's log, with the source of each input, the findings and the warnings.
     inputs: list[str] = field(default_factory=list)
     findings: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
     def is_in_source(self, layer_id: str) -> bool:
-        """Whether the job writes its results into the layer that it reads."""
+        """Return whether the job writes its results into the layer that it reads."""
         return self.job is not None and self.job.reads(layer_id)
 
 
 def job_columns(layer: Any) -> list[str]:
-    """The columns of a layer that a job has just made, without its key."""
+    """Return the columns of a layer that a job has just created, without its primary key."""
     if not isinstance(layer, QgsVectorLayer):
         return []
     return [
@@ -116,8 +121,8 @@ def _with_paths(record: Record, convert: Callable[[str], str]) -> Record:
 
 
 def save_records(project: QgsProject, records: Mapping[str, Record]) -> None:
-    """By layer id, with paths that start from the project's folder."""
-    # What has not been read back yet cannot be trusted after the project is opened again.
+    """Store the records by layer id, with paths relative to the project's folder."""
+    # Results that have not been read back yet must count as out of date when the project is reopened.
     settled = {key: replace(each, written=each.written or []) for key, each in records.items()}
     stored = {key: asdict(_with_paths(each, project.writePath)) for key, each in settled.items()}
     if stored or project.readEntry(SCOPE, _ENTRY)[1]:
@@ -133,7 +138,7 @@ def _record_of(stored: dict[str, Any]) -> Record:
 
 
 def load_records(project: QgsProject) -> dict[str, Record]:
-    """Those of the layers that the project has. An entry that cannot be read gives none."""
+    """Return the records of the project's layers. Return no records if the entry cannot be read."""
     with suppress(ValueError, TypeError, KeyError, AttributeError):
         stored = json.loads(project.readEntry(SCOPE, _ENTRY)[0])
         return {

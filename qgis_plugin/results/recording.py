@@ -1,4 +1,4 @@
-"""Makes the record of an algorithm's run, from its parameters and from what it reads."""
+"""Creates the record of an algorithm's run, from its parameters and from the data that it reads."""
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -43,7 +43,7 @@ def _plain_value(run: "Run", name: str, kind: str) -> Any:
 
 
 def _plain_parameters(run: "Run") -> dict[str, Any]:
-    """The parameters that were given, but for input layers and outputs, in a form that can be stored."""
+    """Return the given parameters in a form that can be stored, except for input layers and outputs."""
     values = {
         each.name(): _plain_value(run, each.name(), each.type())
         for each in run.algorithm.parameterDefinitions()
@@ -55,7 +55,7 @@ def _plain_parameters(run: "Run") -> dict[str, Any]:
 
 
 def processing_value(value: Any) -> Any:
-    """A job's parameter, as Processing takes it."""
+    """Convert a job's parameter to the form that Processing accepts."""
     if isinstance(value, list):
         return list(map(processing_value, value))
     return value["file"] if isinstance(value, dict) else value
@@ -68,9 +68,10 @@ def _is_part_of_layer(given: Any) -> bool:
 
 
 def _job_of(run: "Run", layers: Mapping[str, Any]) -> RecordedJob | None:
-    """None if an input is a temporary layer outside the project, as within a model: it cannot be read again.
+    """Return the job of a run, or None if the run cannot be repeated.
 
-    The source of only some features gets an empty selection, until the run has read them.
+    A run cannot be repeated if an input is a temporary layer outside the project, as in a model. A source
+    that uses only some features gets an empty selection until the run has read them.
     """
     sources = {}
     for name, layer in layers.items():
@@ -86,18 +87,18 @@ def _job_of(run: "Run", layers: Mapping[str, Any]) -> RecordedJob | None:
 
 
 class Recording:
-    """Follows one run, and gives its record when it is done."""
+    """Follows one run, and returns its record when the run has finished."""
 
     def __init__(self, job: RecordedJob, session: "Session", layers: Iterable[Any]) -> None:
         self._job, self._session, self._own_maps = job, session, session.results.own_maps
-        self._source_files = {place[0] for place in map(stored_at, layers) if place}
+        self._source_files = {storage[0] for storage in map(stored_at, layers) if storage}
         self._terrain = ""
 
     @classmethod
     def in_processing(
         cls, run: "Run", layers: Mapping[str, Any], session: "Session | None"
     ) -> "Recording | None":
-        """None outside the desktop, and for an algorithm that computes no results."""
+        """Return a recording, or None outside QGIS Desktop or if the algorithm computes no results."""
         terrain = run.algorithm.terrain
         if session is None or terrain is None or run.context.project() is not session.project:
             return None
@@ -109,13 +110,13 @@ class Recording:
         return cls(job, session, layers.values())
 
     def note_terrain(self, terrain: Terrain) -> None:
-        """Before the terrain is read, so that a change during the run is noticed afterwards."""
+        """Fingerprint the terrain before it is read, so that a change during the run is detected later."""
         self._terrain = fingerprints.of_terrain(terrain, self._own_maps)
 
     def record(self, run: "Run") -> Record:
-        """For any output of the finished run."""
+        """Return the record of the finished run, which is common to all its outputs."""
         algorithm, job = run.algorithm, self._job
-        # Patterns, catalogues and the like. The terrain's files have a role of their own.
+        # Patterns, catalogues and similar files. The terrain's files have a different role.
         uses = (use for uses in algorithm.job.inputs.values() for use in uses if use.role == "an input")
         files = {str(use.file) for use in uses if use.file not in self._source_files}
         files |= set(algorithm.params.rasters.values())
@@ -141,7 +142,7 @@ class Recording:
         )
 
     def hand_over(self, run: "Run", made: Mapping[str, Any]) -> None:
-        """Each output of Processing's gets the record if it is in the project, or when it is added."""
+        """Give each Processing output its record, now if it is in the project or later when it is added."""
         record = self.record(run)
         for each in run.algorithm.destinationParameterDefinitions():
             if each.type() != "fileDestination" and (target := made.get(each.name())):
@@ -149,5 +150,8 @@ class Recording:
 
 
 def _named_columns(algorithm: Any, features: Features) -> Iterable[str]:
-    """A comparison may choose its rows, and their transmitters, by any column."""
+    """Return the columns that a run may refer to by name.
+
+    A comparison may select its rows and their transmitters by any column.
+    """
     return features.table.own_names if algorithm.name() == "compare" else features.table.chosen.values()

@@ -1,4 +1,4 @@
-"""Runs jobs in the background: for new layers, and again for those that are out of date."""
+"""Runs jobs in the background, to create new layers and to refresh layers that are out of date."""
 
 from collections.abc import Collection
 from typing import Any
@@ -23,12 +23,12 @@ _POLL_MS = 50
 
 
 class Refresher(QObject):
-    """`refresh` renews every result that is out of date, one job after another."""
+    """Runs jobs. `refresh` recomputes every result that is out of date, one job after another."""
 
-    # When it starts or stops.
+    # Emitted when a refresh starts or stops.
     changed = pyqtSignal()
-    # With the layers of a job that was refreshed, by output, and their record.
-    renewed = pyqtSignal(object, object)
+    # Emitted with the layers of a refreshed job, by output, and their record.
+    refreshed = pyqtSignal(object, object)
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -39,7 +39,7 @@ class Refresher(QObject):
         self._followed: set[str] = set()
         self._only: Record | None = None
         self._warnings: list[str] = []
-        self._timer = QTimer(self, interval=_POLL_MS, timeout=self._go_on)
+        self._timer = QTimer(self, interval=_POLL_MS, timeout=self._start_next_job)
 
     @property
     def is_refreshing(self) -> bool:
@@ -50,7 +50,7 @@ class Refresher(QObject):
         self.changed.emit()
 
     def start(self, job: RecordedJob, targets: Targets, done: Done, key: str) -> None:
-        """Run a job, in place of one under way that has the same `key`. `done` gets the layers by output."""
+        """Run a job, and cancel a running job with the same `key`. `done` gets the layers by output."""
         session = self._session
         run = JobTask(session, job, targets, done)
 
@@ -68,13 +68,13 @@ class Refresher(QObject):
         )
 
     def run_network(self, algorithm: str, done: Done, outputs: Collection[str] | None = None) -> None:
-        """One of the Network tab's jobs, for these outputs or for all. It keeps the layers that it has."""
+        """Run a job of the Network tab, for these outputs or for all. Its existing layers are reused."""
         job = network_job(self._session, algorithm)
         targets = network_targets(self._session, job)
         self.start(job, {name: targets[name] for name in outputs or targets}, done, f"network {algorithm}")
 
     def refresh(self, only: Record | None = None) -> None:
-        """All that is out of date, or `only` the outputs of that record's run."""
+        """Recompute all results that are out of date, or `only` the outputs of that record's run."""
         self._tried, self._followed, self._warnings = set(), set(), []
         self._only = only
         self._results.look_at_files()
@@ -85,7 +85,7 @@ class Refresher(QObject):
     def _is_wanted(self, record: Record) -> bool:
         return self._only is None or record.run_id == self._only.run_id
 
-    def _go_on(self) -> None:
+    def _start_next_job(self) -> None:
         session, results = self._session, self._results
         if session.tasks.running or results.is_checking:
             return
@@ -96,9 +96,9 @@ class Refresher(QObject):
         ]
         if not due:
             self.stop()
-            self._tell()
+            self._report()
             return
-        # Links come first, since a job may read them.
+        # Refresh links first, because a job may read them.
         layer_id = min(due, key=lambda key: results.records[key].job is not None)
         record, layer = results.records[layer_id], session.project.mapLayer(layer_id)
         targets = (results.layers_of(record.run_id) if record.job else {}) | {record.output: layer}
@@ -111,15 +111,15 @@ class Refresher(QObject):
             elif record.job is None:
                 recompute_all(session, LinkLayer(layer), LinkParameters(None))
             elif record.job.follows == NETWORK:
-                self.run_network(record.job.algorithm, self._renewed, outputs=targets)
+                self.run_network(record.job.algorithm, self._refreshed, outputs=targets)
             else:
-                self.start(record.job, targets, self._renewed, record.run_id)
+                self.start(record.job, targets, self._refreshed, record.run_id)
         except DiffgeoError as error:
             session.complain(f"'{layer.name()}' cannot be refreshed. {error}")
 
-    def _renewed(self, layers: dict[str, Any], record: Record) -> None:
+    def _refreshed(self, layers: dict[str, Any], record: Record) -> None:
         self._tried |= {each.id() for each in layers.values()}
-        self.renewed.emit(layers, record)
+        self.refreshed.emit(layers, record)
         self._warnings += record.warnings
 
     def _sources_of(self, layers: list[Any]) -> list[Any]:
@@ -127,18 +127,18 @@ class Refresher(QObject):
         ids = (source.layer_id for job in jobs if job for source in job.sources.values())
         return [layer for layer in map(self._session.project.mapLayer, ids) if layer is not None]
 
-    def _tell(self) -> None:
+    def _report(self) -> None:
         layers = list(filter(None, map(self._session.project.mapLayer, sorted(self._tried | self._followed))))
-        renewed = [each for each in layers if each.id() not in self._results.out_of_date]
+        refreshed = [each for each in layers if each.id() not in self._results.out_of_date]
         if not layers:
             self._session.say(
-                "Those results are up to date." if self._only else "Every result is up to date."
+                "The results of this layer are up to date." if self._only else "Every result is up to date."
             )
-        elif renewed:
+        elif refreshed:
             warned = " The Network tab has warnings." if self._warnings else ""
-            unsaved = unsaved_note([*self._sources_of(renewed), *renewed])
-            text = f"Refreshed: {listed_layers(renewed)}.{unsaved}{warned}"
-            self._session.say(text, replaces=len(renewed) == len(layers))
+            unsaved = unsaved_note([*self._sources_of(refreshed), *refreshed])
+            text = f"Refreshed: {listed_layers(refreshed)}.{unsaved}{warned}"
+            self._session.say(text, replaces=len(refreshed) == len(layers))
 
 
 def listed_layers(layers: list[Any]) -> str:
@@ -146,7 +146,7 @@ def listed_layers(layers: list[Any]) -> str:
 
 
 def unsaved_note(layers: list[Any]) -> str:
-    """A sentence to append, if some of these have results that are not saved."""
+    """Return a sentence to append to a message if any of these layers has unsaved results."""
     unsaved = [
         each for each in dict.fromkeys(layers) if not isinstance(each, QgsRasterLayer) and each.isModified()
     ]

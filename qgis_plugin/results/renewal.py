@@ -1,4 +1,4 @@
-"""Brings the rows of a result layer up to date with a job's new table. The layer keeps all else."""
+"""Updates the rows of a result layer from a job's new table. Everything else in the layer is kept."""
 
 import time
 from collections import defaultdict, deque
@@ -24,13 +24,17 @@ from .record import Record
 
 TITLE = "Refresh"
 _SLICE_S = 0.08
-_KEPT = "The job no longer makes this row. It is kept for the values in your own columns."
-_FOREIGN = "This row was added to a result. Move it to the layer that the result is made from."
+_KEPT = "The job no longer produces this row. It was kept because it has values in columns that you added."
+_FOREIGN = "This row was added to a result layer. Move it to the input layer of that result."
 
 
 @dataclass
 class Plan:
-    """The id of each new row's feature, if it has one; the features that go; and those the user added."""
+    """How a layer's features match the rows of a new table.
+
+    `ids` has the existing feature of each new row, or None. `deleted` has the features to remove, and
+    `foreign` has the features that the user added.
+    """
 
     ids: list[int | None]
     deleted: list[int] = field(default_factory=list)
@@ -38,7 +42,7 @@ class Plan:
 
 
 def plan_for(table: VectorOutput, present: Features, record: Record, context: Any) -> Plan:
-    """Match the rows by their names and places. A feature that the job did not make is never deleted."""
+    """Match the rows by their names and positions. A feature that the job did not create is never deleted."""
     made = Features(table.features(), table.names, Places(table.crs, context))
     new, old = fingerprints.row_keys(made.table), fingerprints.row_keys(present.table)
     plan = Plan([None] * len(new))
@@ -57,10 +61,10 @@ def plan_for(table: VectorOutput, present: Features, record: Record, context: An
     return plan
 
 
-class Renewal:
-    """Writes a plan through the edit buffer, in short slices that are undone as one.
+class LayerUpdate:
+    """Writes a plan through the edit buffer, in short slices that form one undo step.
 
-    Where the layer is the job's own input, only its results are written.
+    If the layer is also the job's input, only the result columns are written.
     """
 
     def __init__(self, vector: Any, table: VectorOutput, plan: Plan, record: Record) -> None:
@@ -71,11 +75,11 @@ class Renewal:
         skipped = {*self._results.values(), *self._keys}
         self._copied = [] if self._is_input else [name for name in table.names if name not in skipped]
         self._transform = QgsCoordinateTransform(table.crs, vector.crs(), QgsProject.instance())
-        self._places: dict[str, int | None] = {}
+        self._indices: dict[str, int | None] = {}
         self._cut = names_as_cut(table.names)
 
     def _copied_columns(self) -> dict[str, str]:
-        """The layer's column for each of the table's that it has, other than the results."""
+        """Return the layer's column for each column of the table that it has, except for the results."""
         present = {name.lower(): name for name in self._layer.names}
         found = {
             name: present.get(name.lower()) or present.get(self._cut[name].lower()) for name in self._copied
@@ -84,7 +88,7 @@ class Renewal:
 
     @property
     def columns(self) -> list[str]:
-        """The layer's columns that the job fills, beside its results."""
+        """The layer's columns that the job fills, in addition to its results."""
         return list(self._copied_columns().values())
 
     @property
@@ -92,7 +96,10 @@ class Renewal:
         return self._layer.notes
 
     def slices(self) -> Iterator[float]:
-        """Yields the fraction done. Raises FileError if the user changes the layer meanwhile."""
+        """Write the plan, and yield the fraction done.
+
+        Raise FileError if the user changes the layer in the meantime.
+        """
         layer, stack = self._layer, self._layer.layer.undoStack()
         steps, title = deque(self._steps()), TITLE
         count = len(steps)
@@ -106,14 +113,14 @@ class Renewal:
             yield 1 - len(steps) / count
             if stack.index() != index:
                 raise FileError(
-                    f"'{layer.layer.name()}' was changed while it was being refreshed: refresh again."
+                    f"'{layer.layer.name()}' was changed while it was being refreshed. Press Refresh again."
                 )
         layer.layer.updateExtents()
         layer.layer.triggerRepaint()
 
     def _steps(self) -> Iterator[Callable[[], Any]]:
         layer, present = self._layer, self._copied_columns()
-        # One field at a time, since an open attribute table is built anew for each.
+        # Add one field at a time, because an open attribute table is rebuilt for each field.
         for _ in self._results.keys() - layer.results.keys():
             yield partial(layer.add_results, self._results, at_most=1)
         for each in self._table.fields:
@@ -132,29 +139,32 @@ class Renewal:
             yield partial(self._write, fid, *row)
 
     def _find_columns(self) -> None:
-        """For each column that the job fills, its place in the new table; None if it is now empty."""
-        layer, place = self._layer, {name: index for index, name in enumerate(self._table.names)}
-        # Links that have followed their sites may have got more inputs, such as the note of a deleted site.
+        """Find the index in the new table of each column that the job fills, or None if it is now empty."""
+        layer, index_of = self._layer, {name: index for index, name in enumerate(self._table.names)}
+        # Links that were updated from their sites may have more inputs, such as a note on a deleted site.
         inputs = layer.input_names() if self._results and layer.layer.geometryType() == LINE_GEOMETRY else ()
-        self._places = dict.fromkeys(name for name in (*self._earlier, *inputs) if name in layer.names)
-        self._places |= {
-            column: place.get(self._results.get(name, "")) for name, column in layer.results.items()
+        self._indices = dict.fromkeys(name for name in (*self._earlier, *inputs) if name in layer.names)
+        self._indices |= {
+            column: index_of.get(self._results.get(name, "")) for name, column in layer.results.items()
         }
-        self._places |= {column: place[name] for name, column in self._copied_columns().items()}
+        self._indices |= {column: index_of[name] for name, column in self._copied_columns().items()}
 
     def _delete(self, fid: int) -> None:
-        """A row may come back, as when a filter is lifted, so what the user has written in it is kept."""
+        """Delete a row, unless the user has added values to it.
+
+        The row may come back, for example when a filter is removed.
+        """
         vector = self._layer.layer
-        feature, others = vector.getFeature(fid), {*self._places, *self._keys}
+        feature, others = vector.getFeature(fid), {*self._indices, *self._keys}
         own = (each.name() for index, each in enumerate(vector.fields()) if not vector.expressionField(index))
-        # A row without results has no place to say that it is left over.
+        # A row without result columns has no column in which to say that it is left over.
         if self._results and any(text_of(from_qt(feature[name])) for name in own if name not in others):
             self._clear(fid, _KEPT)
         else:
             vector.deleteFeature(fid)
 
     def _clear(self, fid: int, reason: str) -> None:
-        """The job knows nothing of this feature, so any results that it has are out of date."""
+        """Clear the results of a feature that the job did not compute, because they are out of date."""
         results = self._layer.results
         cells: dict[str, Any] = {
             column: None for name, column in results.items() if name not in RECORDS.values()
@@ -164,7 +174,7 @@ class Renewal:
 
     def _write(self, fid: int | None, shape: QgsGeometry, values: list[Any]) -> None:
         layer = self._layer
-        cells = {name: None if at is None else from_qt(values[at]) for name, at in self._places.items()}
+        cells = {name: None if at is None else from_qt(values[at]) for name, at in self._indices.items()}
         shape = QgsGeometry(shape)
         if not shape.isNull():
             shape.transform(self._transform)

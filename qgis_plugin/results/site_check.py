@@ -1,7 +1,8 @@
-"""Finds the user's links that have missed a change to their sites, as when one layer's edits are discarded.
+"""Finds the user's links that were not updated after their sites changed.
 
-A value that differs from the site's may be the link's own. So the record notes, for each link as it was
-computed, which values it had from its sites and which it had not.
+This happens, for example, when the edits of only one layer are discarded. A value that differs from the
+site's may also have been set on the link on purpose. The record therefore notes, for each link as it was
+computed, which values came from its sites and which did not.
 """
 
 from collections.abc import Mapping
@@ -16,31 +17,35 @@ from ..layers.site_ties import updates_by_name, without_inputs
 from ..layers.towers import tower_of
 from . import fingerprints
 
-# Among the names of inputs, this stands for the site's position.
-_PLACE = "place"
-# By the fingerprint of a link's inputs, and then by end: the inputs that it has from its site, and the others
-# that the site gives. Each is a text with spaces between the names.
+# In a set of input names, this name means the site's position.
+_POSITION = "place"
+# Keyed by the fingerprint of a link's inputs, and then by end. The first text lists the inputs that the link
+# got from its site, and the second lists the site's other inputs. Spaces separate the names.
 Ties = dict[str, dict[str, list[str]]]
 
 
 def _tie(links: LinkEnds, update: Update) -> tuple[set[str], set[str]]:
     own = update.lacking_inputs(links)
     if update.moves(links.place(links.row_of[update.fid], update.end)):
-        own.add(_PLACE)
-    return {_PLACE, *update.changed_inputs} - own, own
+        own.add(_POSITION)
+    return {_POSITION, *update.changed_inputs} - own, own
 
 
-def _catching_up(links: LinkEnds, update: Update, taken: set[str], changed: set[str]) -> Update:
-    """The change that the link has missed. The old site had the link's present values."""
+def _missed_update(links: LinkEnds, update: Update, taken: set[str], changed: set[str]) -> Update:
+    """Return the update that the link missed. The old site is given the link's current values."""
     row, old = links.row_of[update.fid], without_inputs(update.new, changed)
-    had = dict(links.stated(row, name) for name in (taken & changed) - {_PLACE})
-    place = links.place(row, update.end) if _PLACE in changed else None
-    site = replace(place, name=old.site.name) if place else old.site
+    had = dict(links.stated(row, name) for name in (taken & changed) - {_POSITION})
+    position = links.place(row, update.end) if _POSITION in changed else None
+    site = replace(position, name=old.site.name) if position else old.site
     return replace(update, old=replace(old, site=site, inputs=old.inputs | had))
 
 
 def _without_site(links: LinkEnds, fid: int, end: str, taken: set[str], sites: list[SiteRecord]) -> Update:
-    """Its site was renamed if one at that place has all that the link took from it, and was else deleted."""
+    """Return the update for an end whose site was not found by name.
+
+    The site was renamed if one site at that position has all the values that the link got from it. Otherwise
+    it was deleted.
+    """
     row, like = links.row_of[fid], sites[0]
     site = replace(links.place(row, end) or like.site, name=min(links.names(row, end, like), default=""))
     here = [each for each in sites if is_same_place(each.site, site)]
@@ -57,7 +62,7 @@ def compare(
     known: Mapping[str, dict[str, list[str]]],
     defaults: LinkParameters,
 ) -> tuple[Ties, list[Update]]:
-    """The ties of the links that are not yet `known`, and what brings the others up to date."""
+    """Return the ties of the links that are not yet `known`, and the updates that the other links need."""
     links = LinkEnds(features, defaults)
     sites = {end: [record for each in site_layers for record in records_of(each, end)] for end in ENDS}
     found = {(each.fid, each.end): each for each in updates_by_name(links, sites)}
@@ -71,5 +76,5 @@ def compare(
             if end not in ties:
                 updates += [_without_site(links, fid, end, taken, sites[end])] if sites[end] else []
             elif changed := (taken - ties[end][0]) | (ties[end][1] - own):
-                updates.append(_catching_up(links, found[fid, end], taken, changed))
+                updates.append(_missed_update(links, found[fid, end], taken, changed))
     return new, updates

@@ -1,4 +1,4 @@
-"""Layers as they are at one moment, to be read in another thread."""
+"""Snapshots of layers, which can be read in another thread."""
 
 from collections.abc import Collection, Iterator
 from pathlib import Path
@@ -29,9 +29,9 @@ class Snapshot:
 
     def __init__(self, layer: QgsVectorLayer, selection: Selection | None = None) -> None:
         if not layer.isValid():
-            raise FileError(f"The layer '{layer.name()}' has lost its file: repair its data source.")
+            raise FileError(f"The file of the layer '{layer.name()}' is missing. Repair its data source.")
         edited = EditedLayer(layer)
-        # Not the layer itself, which only the interface thread may delete.
+        # Do not keep the layer itself, because only the interface thread may delete it.
         self.title, self.selection = f"'{layer.name()}'", selection
         self._source, self._fields = QgsVectorLayerFeatureSource(layer), QgsFields(layer.fields())
         self._wkb_type, self._crs = layer.wkbType(), layer.crs()
@@ -57,7 +57,7 @@ class Snapshot:
         return Features(found, self._fields.names(), places, (), self._chosen, folder=self._folder)
 
     def features(self) -> Features:
-        """All features, or those of the selection, which is brought up to date."""
+        """Return all features, or the selected ones. The selection's ids and fingerprints are updated."""
         if self.selection is None:
             return self._read()
         features = self._read([fid for fid, _ in self.selection if fid is not None])
@@ -68,12 +68,15 @@ class Snapshot:
 
 
 def selection_of(features: Features) -> Selection:
-    """What lets these features be found again."""
+    """Return the id and the fingerprint of each feature, by which it can be found again."""
     return list(zip((each.id() for each in features.features), fingerprints.of_inputs(features), strict=True))
 
 
 def _found_again(selection: Selection, present: Selection) -> Selection:
-    """A feature that was saved has another id, and one that was edited has another fingerprint."""
+    """Return the selection with current ids and fingerprints.
+
+    Saving a feature changes its id, and editing it changes its fingerprint.
+    """
     by_id, by_contents = dict(present), {contents: fid for fid, contents in present}
     return [
         (by_contents[contents], contents)
@@ -86,7 +89,7 @@ def _found_again(selection: Selection, present: Selection) -> Selection:
 
 
 def _layer_of_cells(cells: dict[str, Any]) -> QgsVectorLayer:
-    layer = QgsVectorLayer("None", "the place", "memory")
+    layer = QgsVectorLayer("None", "the location", "memory")
     layer.dataProvider().addAttributes([make_field(name, type(value)) for name, value in cells.items()])
     layer.updateFields()
     feature = QgsFeature(layer.fields())
@@ -96,11 +99,11 @@ def _layer_of_cells(cells: dict[str, Any]) -> QgsVectorLayer:
 
 
 def layer_of(project: QgsProject, source: InputLayer) -> QgsVectorLayer:
-    """Raises FileError if the source is gone."""
+    """Return the layer of a job's input. Raise FileError if it is no longer in the project."""
     if source.cells:
         return _layer_of_cells(source.cells)
     if source.file:
         return QgsVectorLayer(source.file, Path(source.file).name, "ogr")
     if (layer := project.mapLayer(source.layer_id)) is None:
-        raise FileError("A layer that it was made from is no longer in the project: run the job again.")
+        raise FileError("An input layer of this result is no longer in the project. Run the job again.")
     return layer

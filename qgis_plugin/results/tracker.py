@@ -1,4 +1,4 @@
-"""Keeps the project's records, and checks them whenever something that they depend on may have changed."""
+"""Keeps the project's records, and checks them whenever one of their inputs may have changed."""
 
 import time
 from collections.abc import Callable, Iterable, Sequence
@@ -28,12 +28,12 @@ from .check import Check, Memory, Status, with_links
 from .fingerprints import Stamp, stamp_of
 from .record import Record, job_columns, load_records, save_records
 
-# Long enough that the slices of one long edit bring one check.
+# Long enough that all the slices of one long edit cause only one check.
 _DELAY_MS = 60
 _POLL_MS = 2000
 # A file that is loaded later than this may no longer be what the algorithm wrote.
 _EXPECTED_S = 60
-# A property with the layer's own id, by which a duplicate shows what it is a duplicate of.
+# A layer property with the layer's id. A duplicate inherits it, which identifies the original.
 _RESULT_OF = "diffgeo/result"
 _LAYER_SIGNALS = ("dataChanged", "dataSourceChanged", "crsChanged", "nameChanged")
 _VECTOR_SIGNALS = (
@@ -46,7 +46,7 @@ _VECTOR_SIGNALS = (
 
 
 class _Computed(NamedTuple):
-    """Some links that were computed in their layer."""
+    """Links that were computed in place in their layer."""
 
     layer_id: str
     read: Callable[[], Features]
@@ -55,7 +55,7 @@ class _Computed(NamedTuple):
 
 
 class _Findings(NamedTuple):
-    """The records that a check started with, what it found for each layer, and each terrain's fingerprint."""
+    """The records before a check, the check's findings for each layer, and each terrain's fingerprint."""
 
     before: dict[str, Record]
     by_layer: dict[str, tuple[Record, Status]]
@@ -63,21 +63,21 @@ class _Findings(NamedTuple):
 
 
 def _is_output(layer: Any, target: str) -> bool:
-    """Whether a layer is the one that Processing calls `target`: by its id, or by its file."""
+    """Return whether a layer is the Processing output `target`, which is a layer id or a file."""
     file, _, name = target.partition("|layername=")
-    place = stored_at(layer)
+    storage = stored_at(layer)
     return layer.id() == target or bool(
-        place and is_same_file(place[0], Path(file)) and name in ("", place[1])
+        storage and is_same_file(storage[0], Path(file)) and name in ("", storage[1])
     )
 
 
 class Tracker(QObject):
-    """`records` and `statuses` are by layer id."""
+    """Tracks which results are out of date. `records` and `statuses` are keyed by layer id."""
 
     changed = pyqtSignal()
-    # From any thread, with where Processing has put an output, and its record.
+    # Emitted from any thread, with the destination of a Processing output and its record.
     output_written = pyqtSignal(str, object)
-    # With the layer of such an output, once it is in the project.
+    # Emitted with the layer of a Processing output, when it has been added to the project.
     output_added = pyqtSignal(object)
     _finished = pyqtSignal(object)
 
@@ -85,7 +85,7 @@ class Tracker(QObject):
         super().__init__()
         self._session, self._project, self._connections = session, session.project, Connections()
         self._of_layers: dict[str, Connections] = {}
-        # Not a task of QGIS's, which would flash in the status bar at every edit.
+        # Not a QGIS task, because that would flash in the status bar at every edit.
         self._thread = ThreadPoolExecutor(1, "diffgeo check")
         self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS, timeout=self._check)
         self._poll = QTimer(self, interval=_POLL_MS, timeout=self.look_at_files)
@@ -95,7 +95,7 @@ class Tracker(QObject):
         project = session.project
         for signal, slot in (
             (session.changed, self._timer.start),
-            # The tiles in a folder are too many to poll.
+            # A folder can have too many tiles to poll, so check when the user returns to QGIS.
             (QgsApplication.instance().applicationStateChanged, lambda _: self._timer.start()),
             (project.layersAdded, self._watch),
             (project.layersWillBeRemoved["QStringList"], self._release),
@@ -135,7 +135,7 @@ class Tracker(QObject):
 
     @property
     def out_of_date(self) -> list[str]:
-        """The ids of those layers, without duplicates: the user may be keeping one on purpose."""
+        """The ids of the out-of-date layers, except duplicates, which the user may keep on purpose."""
         originals = self.originals
         return [key for key, each in self.statuses.items() if each.reasons and key in originals]
 
@@ -150,7 +150,7 @@ class Tracker(QObject):
         return frozenset(Path(each.source()).name for each in layers if isinstance(each, QgsRasterLayer))
 
     def layers_of(self, run_id: str) -> dict[str, Any]:
-        """The layers of one run, by output."""
+        """Return the layers of one run, by output."""
         return {
             each.output: self._project.mapLayer(key)
             for key, each in self.originals.items()
@@ -158,24 +158,24 @@ class Tracker(QObject):
         }
 
     def job_layer(self, layer_id: str) -> Record | None:
-        """The record of a layer whose rows are all made by a job, and so cannot hold links of the user's."""
+        """Return a layer's record if a job creates all its rows, so that the user cannot add links to it."""
         record = self.records.get(layer_id)
         return record if record and record.job and record.job.algorithm == "qualify" else None
 
     def missed(self, layer_id: str) -> Sequence[Update]:
-        """The changes of their sites that a layer's links have missed, if it is as it was checked."""
+        """Return the site changes that a layer's links missed, unless the layer changed after its check."""
         is_current = layer_id in self._memory and layer_id in self.statuses
         return self.statuses[layer_id].updates if is_current else ()
 
     def keep(self, layer_id: str, record: Record) -> None:
-        """For a layer whose results have just been written."""
+        """Store the record of a layer whose results have just been written."""
         self.records[layer_id], layer = record, self._project.mapLayer(layer_id)
         layer.setCustomProperty(_RESULT_OF, layer_id)
         for key, each in list(self.records.items()):
             if (
                 each.duplicate_of == layer_id
-                and (place := stored_at(layer))
-                and place == stored_at(self._project.mapLayer(key))
+                and (storage := stored_at(layer))
+                and storage == stored_at(self._project.mapLayer(key))
             ):
                 self.records[key] = replace(record, duplicate_of=layer_id)
                 self._touched(key)
@@ -187,14 +187,14 @@ class Tracker(QObject):
         self.statuses.pop(layer_id, None)
 
     def note_computed(self, layer: LinkLayer, ids: Iterable[int], terrain: Terrain, is_edit: bool) -> None:
-        """These links now hold their results. An output of Link loss thereby becomes the user's layer."""
+        """Note that these links were computed. An output of Link loss then becomes a user's link layer."""
         if not self.job_layer(layer.layer.id()):
             self._computed.append(_Computed(layer.layer.id(), layer.reader(ids), terrain, is_edit))
             self._project.setDirty(True)
             self._touched(layer.layer.id())
 
     def note_wrong(self, layer_id: str) -> None:
-        """A link of this layer of the user's has other results than the dock computes for it."""
+        """Mark a user's link layer as out of date, because the dock computed another result for a link."""
         record = self.records.get(layer_id)
         if record and record.job is None and layer_id not in self.out_of_date and not self.is_checking:
             self.records[layer_id] = replace(record, written=[])
@@ -236,7 +236,7 @@ class Tracker(QObject):
             self._touched(layer_id)
 
     def _touched(self, layer_id: str, *_: Any) -> None:
-        # A check that is under way keeps the old dictionary, and its findings about the layer are dropped.
+        # A running check keeps the old dictionary, so its cached values for this layer are discarded.
         self._memory = {key: each for key, each in self._memory.items() if key != layer_id}
         self._timer.start()
 
@@ -252,7 +252,7 @@ class Tracker(QObject):
             self._timer.start()
 
     def _adopt_link_layers(self) -> None:
-        """Links from another program or an earlier release are taken to be from the present terrain."""
+        """Track links from another program or an earlier release, assuming the current terrain."""
         noted = {each.layer_id for each in self._computed}
         for key, layer in self._project.mapLayers().items():
             is_of_lines = isinstance(layer, QgsVectorLayer) and layer.geometryType() == LINE_GEOMETRY
@@ -301,7 +301,7 @@ class Tracker(QObject):
         self._running = None
         before, found, terrains = finished.result()
         if any(self._terrains.get(terrain, now) != now for terrain, now in terrains.items()):
-            # A tile has changed under the same name, and the open terrain has its old heights.
+            # A tile was replaced under the same name, and the open terrain still has its old elevations.
             self._session.close_terrain()
         self._terrains = terrains
         statuses = {}
@@ -311,13 +311,13 @@ class Tracker(QObject):
         self._stamps = {
             file: self._stamps.get(file, stamp_of(file)) for each in statuses.values() for file in each.files
         }
-        statuses |= {key: each for key in statuses if (each := self._from_stale_links(key, statuses))}
+        statuses |= {key: each for key in statuses if (each := self._status_from_stale_links(key, statuses))}
         has_changed, self.statuses = statuses != self.statuses, statuses
         if has_changed:
             self.changed.emit()
 
-    def _from_stale_links(self, layer_id: str, statuses: dict[str, Status]) -> Status | None:
-        """A result is out of date too if it was made from links that are."""
+    def _status_from_stale_links(self, layer_id: str, statuses: dict[str, Status]) -> Status | None:
+        """Return an out-of-date status if a result was computed from links that are out of date."""
         job = self.records[layer_id].job
         for source in job.sources.values() if job and not statuses[layer_id].reasons else ():
             layer = self._project.mapLayer(source.layer_id)
