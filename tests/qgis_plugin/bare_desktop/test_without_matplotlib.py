@@ -38,7 +38,7 @@ def test_a_sweep_and_the_trade_off_come_as_tables(user):
     assert f"{expected(user.links, user.link, rx_height_m=100).loss_db:.1f}" in text
 
 
-def test_a_failed_kmz_does_not_cost_the_raster(user, tmp_path):
+def test_a_failed_kmz_does_not_lose_the_raster(user, tmp_path):
     feedback = QgsProcessingFeedback()
     given = {"INPUT": own_layer([], [([TX],)], kind="Point"), "DEM": str(SAMPLE_DEM), "RADIUS_M": 1000}
     given |= {"FREQUENCY_MHZ": 900, "OUTPUT": str(tmp_path / "map.tif"), "KMZ": str(tmp_path / "map.kmz")}

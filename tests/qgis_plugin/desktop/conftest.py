@@ -11,7 +11,7 @@ from .user import User
 @pytest.fixture
 def new_user(monkeypatch):
     """An empty project with the dock open. An exception in any slot fails the test."""
-    # A dialog that nobody answers would otherwise wait for ever.
+    # A dialog that nobody answers would otherwise block the test for ever.
     faulthandler.dump_traceback_later(
         int(os.environ.get("DIFFGEO_PATIENCE_S", 300)), exit=True, file=sys.__stderr__
     )
@@ -20,7 +20,7 @@ def new_user(monkeypatch):
     user = User()
     yield user
     user.close_project()
-    # Or a later test's worker thread might collect this one's layers, which Qt allows only here.
+    # Otherwise a worker thread of a later test might delete these layers. Qt allows only this thread to.
     gc.collect()
     if raised:
         raise raised[0]
@@ -28,6 +28,6 @@ def new_user(monkeypatch):
 
 @pytest.fixture
 def user(new_user):
-    """With the sample terrain on the map."""
+    """A project with the sample terrain on the map."""
     new_user.load_sample()
     return new_user

@@ -1,4 +1,4 @@
-"""The ways in which a user keeps a layer, and reverses or moves a feature."""
+"""User actions that save or export a layer, add a field, and reverse or move a feature."""
 
 from qgis.core import QgsGeometry, QgsPointXY, QgsVectorFileWriter, QgsVectorLayer
 from qgis.gui import QgsFileWidget
@@ -9,7 +9,7 @@ from .user import WGS84, converted, iface, project, vertices
 
 
 def save_edits(user, layer):
-    """By QGIS's Save Layer Edits."""
+    """Save a layer with QGIS's Save Layer Edits."""
     iface.setActiveLayer(layer)
     iface.actionSaveActiveLayerEdits().trigger()
     user.wait()
@@ -17,7 +17,7 @@ def save_edits(user, layer):
 
 
 def make_permanent(user, layer, file):
-    """By the layer's menu and QGIS's own dialog."""
+    """Make a scratch layer permanent through its context menu and QGIS's dialog."""
 
     def answer():
         dialog = QApplication.activeModalWidget()
@@ -36,7 +36,7 @@ def make_permanent(user, layer, file):
 
 
 def exported(layer, file, without=()):
-    """As Export > Save Features As does it; the file is added to the project."""
+    """Export a layer as Export > Save Features As does, and add the file to the project."""
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName = QgsVectorFileWriter.driverForExtension(file.suffix)
     options.attributes = [index for index, name in enumerate(layer.fields().names()) if name not in without]
@@ -45,7 +45,7 @@ def exported(layer, file, without=()):
 
 
 def add_number_field(user, layer, name):
-    """As New Field in the attribute table does it."""
+    """Add a field as New Field in the attribute table does."""
     field = QgsVectorLayer(f"None?field={name}:double", "", "memory").fields().at(0)
     layer.startEditing()
     layer.beginEditCommand("Attribute added")
@@ -55,7 +55,7 @@ def add_number_field(user, layer, name):
 
 
 def reshape(user, layer, fid, *places):
-    """As the tools that change a geometry do it."""
+    """Change a feature's geometry as QGIS's editing tools do."""
     points = [converted(QgsPointXY(lon, lat), WGS84, layer.crs()) for lat, lon in places]
     layer.startEditing()
     layer.beginEditCommand("Moved")
@@ -67,6 +67,6 @@ def reshape(user, layer, fid, *places):
 
 
 def places_of(layer, feature):
-    """The latitude and longitude of each vertex in turn."""
+    """Return the latitude and longitude of each vertex, in one flat tuple."""
     points = [converted(each, layer.crs(), WGS84) for each in vertices(feature.geometry())]
     return tuple(degrees for each in points for degrees in (each.y(), each.x()))

@@ -1,4 +1,4 @@
-"""A network in the real window, and what the user sees of its results."""
+"""Helpers that plan a network in the QGIS window and inspect its results."""
 
 from pathlib import Path
 
@@ -24,7 +24,7 @@ def id_of(layer, name, column="name"):
 
 
 def marked():
-    """The names of the layers that have diffgeo's mark in the layer tree."""
+    """Return the names of the layers that are marked as out of date in the layer tree."""
     view = iface.layerTreeView()
     nodes = project.layerTreeRoot().findLayers()
     return {
@@ -35,7 +35,7 @@ def marked():
 
 
 def assert_marked(user, *names):
-    """In the layer tree and in the dock."""
+    """Assert that exactly these layers are marked as out of date, in the layer tree and in the dock."""
     user.wait()
     assert marked() == set(names)
     assert user.dock.stale.isVisible() == bool(names)
@@ -53,14 +53,14 @@ def add_raster(file, name):
 
 
 def sites_from(user, file, folder):
-    """Sites > From a CSV, with a GeoPackage in `folder`."""
+    """Run Sites > From a CSV, and store the GeoPackage in `folder`."""
     QTimer.singleShot(600, lambda: answer_file_dialog(folder / f"{Path(file).stem}.gpkg"))
     user.press("sites_file", file)
     return named(Path(file).stem)
 
 
 def plan(user, towers, homes, folder, **boxes):
-    """From two CSV files to the best towers and a map."""
+    """Load two CSV files, and run Best Tower and Coverage."""
     layers = [sites_from(user, each, folder) for each in (towers, homes)]
     show_tab(user, "Network")
     user.choose("towers_layer", layers[0])
@@ -108,7 +108,7 @@ def save_edits(user):
 
 
 def reopen(user, file):
-    """Edits that were not saved are discarded."""
+    """Save and reopen the project. Unsaved layer edits are discarded."""
     user.wait()
     assert project.write(str(file))
     user.close_project()

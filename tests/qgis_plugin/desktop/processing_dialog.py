@@ -28,7 +28,7 @@ class Dialog:
 
     @property
     def summaries(self):
-        """What the closed groups say, by their titles."""
+        """The summary of each collapsed group, by its title."""
         labels = {title: group.summary for title, group in self.panel.groups.items()}
         return {title: each.text() for title, each in labels.items() if each.isVisible() and each.text()}
 
@@ -40,7 +40,7 @@ class Dialog:
         return [self.list_of(key).currentText() for key in keys]
 
     def choose(self, key, text):
-        """Pick a field, or the layer whose name starts so."""
+        """Pick a field or a layer by its name."""
         box = self.list_of(key)
         texts = [box.itemText(index).partition(" [")[0] for index in range(box.count())]
         box.setCurrentIndex(texts.index(text))

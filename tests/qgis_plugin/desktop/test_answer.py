@@ -1,4 +1,4 @@
-"""What the dock and the map say of a link."""
+"""How the dock and the map present a link's result."""
 
 import pytest
 from pyproj import Geod
@@ -93,7 +93,7 @@ def test_with_a_budget_links_are_coloured_and_labelled_by_margin(user):
     assert look_of(layer, user.link) == (BLUE, "0.0 dB")
 
 
-def test_a_geopackage_goes_by_margin_in_another_project_too(user, tmp_path):
+def test_a_geopackage_is_coloured_by_margin_in_another_project_too(user, tmp_path):
     user.press("new_geopackage", tmp_path / "links.gpkg")
     user.enter(tx_height_m=150, rx_height_m=150, tx_power_dbm=0, sensitivity_dbm=-90)
     user.draw()
@@ -105,7 +105,7 @@ def test_a_geopackage_goes_by_margin_in_another_project_too(user, tmp_path):
     assert look_of(again, next(again.getFeatures()))[0] == VERMILION
 
 
-def test_a_margin_that_does_not_last_to_the_likely_high_end_is_thin(user):
+def test_a_margin_that_does_not_cover_the_high_end_of_the_likely_range_is_marginal(user):
     user.draw()
     link = user.link
     assert f"likely {link['likely_low_db']:.0f} to {link['likely_high_db']:.0f} dB" in user.reads
@@ -122,7 +122,7 @@ def test_a_margin_that_does_not_last_to_the_likely_high_end_is_thin(user):
         assert user.dock.controller.marks.band.strokeColor().name() == colour
 
 
-def test_colours_that_the_user_chose_stay_when_a_budget_comes(user):
+def test_colours_that_the_user_chose_stay_when_a_budget_is_added(user):
     user.draw()
     symbol = QgsLineSymbol.createSimple({"color": "#123456"})
     user.links.renderer().updateCategorySymbol(2, symbol)
@@ -177,6 +177,6 @@ def test_a_path_of_very_many_samples_waits_for_the_click(user):
     user.press("draw")
     user.click(TX)
     user.move(ELSEWHERE)
-    assert "Click to work out" in user.reads
+    assert "Click to compute" in user.reads
     user.click(ELSEWHERE)
     assert f"costs {user.link['loss_db']:.1f} dB" in user.reads

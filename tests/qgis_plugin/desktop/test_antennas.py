@@ -10,7 +10,7 @@ from ...support import CASES, SAMPLE_DEM
 from .test_sites import sites_of
 from .user import RX, TX, own_layer, project, values
 
-# From TX, RX lies to the north-west: behind a narrow sector that faces this way.
+# RX is north-west of TX, so it is behind a narrow sector with this azimuth.
 AWAY_DEG = 135
 
 
@@ -48,7 +48,7 @@ def test_a_link_follows_its_sites_pattern_with_that_patterns_gain(user, tmp_path
     user.edit(sites, 1, pattern="small.msi")
     assert over_isotropic_db(user.link) == pytest.approx(6)
     assert user.dock.controller.result.used_tx_gain_dbi == 6
-    assert not user.dock.controller.link.is_trial
+    assert not user.dock.controller.link.has_unapplied_values
 
 
 def test_a_pattern_given_to_processing_is_recorded_for_the_dock(user):

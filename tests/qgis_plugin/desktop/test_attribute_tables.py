@@ -43,7 +43,7 @@ def test_later_results_take_their_places_and_the_users_order_stays(user):
     assert {"path_type", "used_tx_power_dbm"} <= set(layer.fields().names()) - set(shown(layer))
 
 
-def test_a_list_of_choices_keeps_a_value_that_it_lacks(user):
+def test_a_list_of_choices_keeps_a_value_that_is_not_in_the_list(user):
     user.draw()
     layer = user.links
     user.edit(layer, user.link.id(), polarization="V", own_method=None)

@@ -1,4 +1,4 @@
-"""Users' own columns, in the dock and in Processing."""
+"""Columns with the user's headers, in the dock and in Processing."""
 
 import processing
 import pytest
@@ -20,7 +20,7 @@ def processed(name, **given):
     return link, feedback.textLog()
 
 
-def test_processing_says_what_it_read_and_takes_the_users_word(user):
+def test_processing_lists_the_columns_read_and_accepts_overrides(user):
     link, log = processed("misspelt.csv")
     assert "Columns 'tx_hieght' and 'rx_hieght' were ignored" in log
     assert "'Columns'" in link["warnings"]
@@ -67,7 +67,7 @@ def computed(user, fields, features):
     return layer
 
 
-def test_the_dock_warns_of_a_column_and_is_told_what_it_is(user):
+def test_the_dock_warns_of_a_column_and_accepts_an_override(user):
     layer = computed(user, ["Hauteur:double"], [([TX, RX], 100.0)])
     assert "Column 'Hauteur' was ignored" in user.messages
     assert "Column 'Hauteur' was ignored" in user.reads

@@ -24,7 +24,7 @@ def test_a_drive_test_gives_its_loss_back_and_a_styled_layer(user, tmp_path):
     found = processing.runAndLoadResults(
         "diffgeo:compare", DRIVE | {"PLOT": str(tmp_path / "a.png")}, feedback=log
     )
-    # What the sample was made with.
+    # These are the values that the sample was generated with.
     assert (found["SUGGESTED_EXTRA_LOSS_DB"], found["SPREAD_DB"]) == pytest.approx((7, 5), abs=1)
     assert (found["COUNT"], found["FAILED"]) == (300, 0)
     assert "too weak to be heard" in log.text and "deygout: bias" in log.text and "--" not in log.text
@@ -32,7 +32,7 @@ def test_a_drive_test_gives_its_loss_back_and_a_styled_layer(user, tmp_path):
     layer = project.mapLayer(found["OUTPUT"])
     for row, entry in zip(rows(layer), legend_entries(layer), strict=True):
         assert ("weaker" in entry) == (row["residual_db"] < -3)
-    # A point is no link: the dock does not open it, and an edit leaves its results.
+    # A point is not a link. The dock does not show it, and an edit does not change its results.
     before = rows(layer)[0]["residual_db"]
     layer.selectByIds([1])
     layer.startEditing()
@@ -60,7 +60,7 @@ def test_an_edited_link_keeps_no_stale_residual(user):
 def test_the_suggestion_removes_the_bias_through_a_shapefile_and_a_projected_transmitter(tmp_path):
     file = str(tmp_path / "a.shp")
     first = processing.run("diffgeo:compare", DRIVE | {"OUTPUT": file})
-    # The same place, by the closed form of the spherical Mercator projection.
+    # The same position, from the closed form of the spherical Mercator projection.
     again = {
         "TX": f"{MERCATOR_X},{MERCATOR_Y} [EPSG:3857]",
         "EXTRA_LOSS_DB": first["SUGGESTED_EXTRA_LOSS_DB"],

@@ -26,7 +26,7 @@ def by_library(bands, tags, params, radius_m):
     return tx.lat, tx.lon
 
 
-def test_one_press_maps_the_link_on_show_and_a_click_moves_the_site(user):
+def test_one_press_maps_the_shown_link_and_a_click_moves_the_site(user):
     user.enter(frequency_hz=450, tx_height_m=35, coverage_radius_m=8)
     user.draw(ELSEWHERE, RX)
     user.press("coverage")

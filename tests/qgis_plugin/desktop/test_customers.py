@@ -45,7 +45,7 @@ def sites(header="height_m", features=IN_A_ROW, **where):
 
 
 def legend_entries(layer):
-    """What the legend calls each feature."""
+    """Yield the legend's label for each feature."""
     renderer, context = layer.renderer().clone(), QgsRenderContext()
     context.setExpressionContext(
         QgsExpressionContext(QgsExpressionContextUtils.globalProjectLayerScopes(layer))
@@ -137,7 +137,7 @@ def test_own_layers_columns_and_bad_rows(user):
     (link,) = links.getFeatures()
     alone = expected(links, link, 900, tx_height_m=3.048, rx_height_m=6)
     assert link["clearance_m"] == pytest.approx(alone.clearance_m)
-    # The layer keeps what was said of its columns, and has a column for the frequency.
+    # The layer keeps its column overrides, and has a column for the frequency.
     again = processing.run("diffgeo:linkloss", {"INPUT": links, "DEM": str(SAMPLE_DEM), "OUTPUT": NEW})
     assert rows(again["OUTPUT"])[0]["total_loss_db"] == pytest.approx(alone.total_loss_db)
 

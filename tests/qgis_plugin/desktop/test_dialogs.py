@@ -1,4 +1,4 @@
-"""Processing's dialogs start where the dock is; scripts do not."""
+"""Processing's dialogs start with the dock's values. Scripts do not get those values."""
 
 import processing
 import pytest

@@ -120,7 +120,7 @@ def test_hovering_over_the_plot_marks_the_map(user):
     assert not marker.isVisible()
 
 
-def test_selecting_a_link_shows_it_and_apply_keeps_a_trial(user):
+def test_selecting_a_link_shows_it_and_apply_stores_the_typed_values(user):
     user.enter(frequency_hz=900)
     user.draw()
     first = user.link
@@ -134,12 +134,12 @@ def test_selecting_a_link_shows_it_and_apply_keeps_a_trial(user):
     assert user.dock.form.widgets["frequency_hz"].value() == 900
     assert not user.dock.commands["apply"].isEnabled()
     user.enter(rx_height_m=80)
-    assert "A trial" in user.reads
+    assert "Preview only" in user.reads
     assert user.links.getFeature(first.id())["rx_height_m"] == 10
     user.press("apply")
     wanted = expected(user.links, first, 900, rx_height_m=80)
     assert user.links.getFeature(first.id())["loss_db"] == pytest.approx(wanted.loss_db)
-    assert "A trial" not in user.reads
+    assert "Preview only" not in user.reads
 
 
 def test_a_bad_k_factor_is_refused(user):

@@ -80,7 +80,7 @@ def test_coordinates_in_other_spellings_follow_too(user, tmp_path):
     assert list(values(user.link).values())[:4] == ["36.265", None, "84.15", "36.3, -84.3"]
 
 
-def test_eastings_that_move_nothing_say_so(user, tmp_path):
+def test_eastings_that_move_nothing_give_a_message(user, tmp_path):
     header = "tx_easting,tx_northing,rx_easting,rx_northing"
     layer = output_of(user, tmp_path, header, "749000,4020000,755000,4014000")
     ends = places_of(layer, user.link)

@@ -12,7 +12,7 @@ from .user import answer_file_dialog, project
 
 
 def save_over(user, command, file):
-    """And answer yes to 'Replace it?'."""
+    """Export to an existing file, as if the user had agreed to replace it."""
 
     def answer():
         QApplication.activeModalWidget().setOption(QFileDialog.Option.DontConfirmOverwrite)

@@ -1,4 +1,4 @@
-"""Processing's field pickers show the core's guess, and overrule it only when they are changed."""
+"""Processing's field pickers show the core's guess, and override it only when they are changed."""
 
 import processing
 import pytest
@@ -43,7 +43,7 @@ def test_the_pickers_follow_the_layer_and_the_columns_box(user):
         assert dialog.shows(*OF_TOWERS) == ["", "height_m", "", "", ""]
 
 
-def test_the_guess_holds_for_selected_features(user):
+def test_the_guess_applies_to_selected_features(user):
     towers = points("Towers", TX, height_m="30")
     towers.selectAll()
     with Dialog("coverage", INPUT=QgsProcessingFeatureSourceDefinition(towers.id(), True)) as dialog:
@@ -51,7 +51,7 @@ def test_the_guess_holds_for_selected_features(user):
 
 
 def test_a_picker_at_the_guess_changes_nothing(user):
-    """A named column would fail the bad cell, and hide the height above sea level and the power."""
+    """An override would make the bad cell an error, and hide the height above sea level and the power."""
     fields = ["Mast A (ft)", "Tx Height (masl)", "EIRP (dBW)", "Power A", "Gain B"]
     cells = [("100", "", "6", "", "23"), ("", "900", "", "20", "23"), ("50", "", "6", "", "high")]
     links = own_layer([f"{each}:string" for each in fields], [([TX, RX], *each) for each in cells])

@@ -1,4 +1,4 @@
-"""What the boxes take, and whose values they change."""
+"""What the boxes accept, and whether they change the defaults or a link."""
 
 import math
 
@@ -33,7 +33,7 @@ def test_boxes_take_units(user):
     assert user.dock.controller.result.used_rx_height_m == 12
 
 
-def test_a_bare_number_is_in_the_unit_on_show_and_the_other_boxes_take_units_too(user):
+def test_a_bare_number_is_in_the_shown_unit_and_the_other_boxes_take_units_too(user):
     user.enter(frequency_hz="433,92", sea_fraction=25, coverage_radius_m=3, tx_power_dbm="100 W ERP")
     params = user.settings.params
     assert (params.frequency_hz, params.sea_fraction, user.settings.coverage_radius_m) == (
@@ -57,7 +57,7 @@ def test_a_bare_number_is_in_the_unit_on_show_and_the_other_boxes_take_units_too
     [
         ("frequency_hz", "5.8", "if you mean 5.8 GHz"),
         ("frequency_hz", "", "cannot be left empty"),
-        ("tx_height_m", "tall", "'Tx mast' stays 10 m. 'tall' is not a number"),
+        ("tx_height_m", "tall", "'Tx mast' is still 10 m. 'tall' is not a number"),
         ("tx_height_m", "5 W", "unknown unit"),
         ("rx_height_m", "-3", "cannot be -3 m"),
         ("tx_power_dbm", "30 ft", "is not a power"),

@@ -52,7 +52,7 @@ def test_exports_use_the_docks_labels(user, tmp_path, command, file):
     assert "rain-rate" not in text
 
 
-def test_the_dock_warns_of_clutter_that_no_longer_counts(user, trees):
+def test_the_dock_warns_of_clutter_that_is_now_ignored(user, trees):
     user.enter(clutter_m=3)
     user.choose("clutter_layer", project.addMapLayer(QgsRasterLayer(trees, "Trees")))
     assert "'Clutter' is ignored, because 'Clutter raster' is set too" in user.messages

@@ -1,4 +1,4 @@
-"""A layer's source or fields change under the plugin."""
+"""A layer's source or fields change while the plugin is using the layer."""
 
 import pytest
 from qgis.core import QgsDataProvider, QgsVectorLayer
@@ -72,14 +72,14 @@ def test_links_are_still_followed_when_a_column_is_deleted(user, deleted):
     assert_true(layer, [40])
 
 
-def test_a_renamed_column_is_not_passed_over_in_silence(user):
+def test_a_renamed_column_is_not_silently_ignored(user):
     layer = own_layer(["Hauteur:double"], [([TX, RX], 100.0)])
     user.choose("link_layer", layer)
     user.press("compute")
     layer.selectAll()
     layer.renameAttribute(0, "Tx mast (ft)")
     user.wait()
-    assert "press Refresh" in user.reads
+    assert "Press Refresh" in user.reads
 
 
 def test_a_shapefile_that_qgis_exported_keeps_its_budget(user, tmp_path):

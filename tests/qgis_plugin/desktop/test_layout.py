@@ -36,7 +36,7 @@ def top_of(widget):
     return widget.mapToGlobal(QPoint()).y()
 
 
-def assert_all_in_sight(user):
+def assert_all_visible(user):
     assert (iface.mainWindow().width(), iface.mainWindow().height()) == (1366, 768)
     bar = user.dock.findChild(QToolBar)
     assert all(bar.widgetForAction(each).isVisible() for each in bar.actions())
@@ -50,11 +50,11 @@ def test_the_dock_stands_at_the_side_and_goes_back(small):
     user.look("20_bottom")
     (label,) = canvas.labelingResults().labelsWithinRect(canvas.extent())
     assert label.labelText == f"−{-user.link['margin_db']:.1f} dB margin"
-    assert_all_in_sight(user)
+    assert_all_visible(user)
     height = canvas.height()
     user.press("place")
     user.look("21_side")
-    assert_all_in_sight(user)
+    assert_all_visible(user)
     assert canvas.height() > 600
     assert canvas.width() > 680
     assert top_of(dock.panel.numbers) < top_of(dock.panel.plot) < top_of(dock.form)
@@ -68,12 +68,12 @@ def test_a_dark_theme(small, dark):
     user.enter(**BUDGET)
     user.draw()
     user.look("22_dark")
-    assert_all_in_sight(user)
+    assert_all_visible(user)
     corner = user.dock.panel.plot.grab().toImage().pixelColor(1, 1)
     assert corner.lightness() < 60
     user.press("place")
     user.look("23_dark_side")
-    assert_all_in_sight(user)
+    assert_all_visible(user)
 
 
 def test_a_long_message_is_shown_whole(small):
@@ -90,4 +90,4 @@ def test_a_long_message_is_shown_whole(small):
     user.wait()
     label = user.dock.panel.message
     assert label.height() >= label.heightForWidth(label.width())
-    assert_all_in_sight(user)
+    assert_all_visible(user)

@@ -19,8 +19,8 @@ def layer(user):
     return user.links
 
 
-def holds(layer, wanted):
-    """Apart from the assertion, which pytest would take minutes to explain."""
+def has_rows(layer, wanted):
+    """Compare outside the assertion, because pytest would take minutes to explain a difference."""
     return rows(layer) == wanted
 
 
@@ -46,14 +46,14 @@ def test_one_undo_takes_back_every_slice(user, layer):
     assert_all_true(layer)
     after = rows(layer)
     user.undo(layer)
-    assert holds(layer, before)
+    assert has_rows(layer, before)
     user.redo(layer)
-    assert holds(layer, after)
+    assert has_rows(layer, after)
 
 
 @pytest.mark.parametrize("steps", [1, 5, 7, 9, 14, 16, 30])
 def test_a_run_that_is_cancelled_among_the_new_fields_can_be_run_again(user, layer, monkeypatch, steps):
-    # So that each slice is one step, as it is with the attribute table open.
+    # Make each slice one step, as it is with the attribute table open.
     monkeypatch.setattr(sys.modules["diffgeo_qgis.layers.recompute"], "_SLICE_S", 0)
     stack, tasks = layer.undoStack(), user.plugin.session.tasks
     stack.indexChanged.connect(lambda index: index == steps and [each.cancel() for each in tasks.running])
@@ -102,7 +102,7 @@ def test_taking_it_back_stops_the_writing(user, layer, way):
     start_writing(user)
     user.undo(layer) if way == "undo" else layer.rollBack()
     user.wait()
-    assert holds(layer, before)
+    assert has_rows(layer, before)
 
 
 def test_an_edit_to_many_links_and_its_results_are_undone_together(user, layer):
@@ -116,4 +116,4 @@ def test_an_edit_to_many_links_and_its_results_are_undone_together(user, layer):
     user.wait()
     assert_all_true(layer)
     user.undo(layer)
-    assert holds(layer, before)
+    assert has_rows(layer, before)

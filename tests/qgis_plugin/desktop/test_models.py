@@ -1,4 +1,4 @@
-"""`itm`, `p1812` and the weather, in the dock and in Processing."""
+"""`itm`, `p1812` and rain and multipath fading, in the dock and in Processing."""
 
 import processing
 import pytest
@@ -39,7 +39,7 @@ def test_the_dock_leads_with_the_availability_and_plots_the_fades(user):
     assert user.link["availability_percent"] == pytest.approx(wanted.availability_percent, abs=1e-9)
     assert user.reads.strip().startswith("Marginal: 99.99 % availability needs")
     assert "of the year, and is down 2." in user.reads
-    # Its margin is over 20 dB, and short of the target.
+    # Its fade margin is above 20 dB, but too small for the target availability.
     assert list(legend_entries(user.links)) == ["Marginal"]
     user.press("fades")
     (window,) = (each for each in user.dock.findChildren(QDialog) if each.isVisible())
@@ -62,7 +62,7 @@ def test_no_box_takes_what_it_shows_for_something_typed(user):
     }
 
 
-def test_an_edit_does_not_bring_the_docks_weather_to_a_link(user):
+def test_an_edit_does_not_bring_the_docks_fading_inputs_to_a_link(user):
     user.enter(**BUDGET)
     user.draw(*CLEAR)
     user.push(user.dock.scope.show_defaults)

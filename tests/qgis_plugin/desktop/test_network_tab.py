@@ -62,7 +62,7 @@ def test_a_links_radio_never_reaches_the_network(user):
     user.enter(frequency_hz="11 GHz", tx_gain_dbi=35, rx_gain_dbi=35, sensitivity_dbm=-70, extra_loss_db=3)
     small_network(user)
     user.press("network_coverage")
-    assert "set 'Gain' on the Network tab" in user.messages
+    assert "Set 'Gain' on the Network tab" in user.messages
     assert not project.mapLayersByName("Coverage")
     user.enter(customer_gain_dbi=9)
     user.press("network_qualify")
@@ -97,7 +97,7 @@ def test_a_catalogues_radio_takes_the_place_of_the_numbers(user):
 def test_towers_without_a_frequency_are_refused(user):
     choose(user, *(own_layer(["name:string"], [([each], "A")], kind="Point") for each in (TX, RX)))
     user.press("network_qualify")
-    assert "give it a column frequency_mhz" in user.messages
+    assert "Add a column named frequency_mhz" in user.messages
 
 
 @pytest.mark.parametrize("file", ["homes.gpkg", "homes.shp"])
@@ -164,13 +164,15 @@ def test_no_customer_in_range_leaves_no_link(user):
 def test_a_minimum_height_goes_to_the_customer(user, column, metres):
     towers, homes = small_network(user, [column])
     user.press("network_qualify")
-    least_m = rows(homes)[0]["min_rx_height_m"]
+    min_height_m = rows(homes)[0]["min_rx_height_m"]
     select_link(user, "Farm")
     dialog = offer(user)
     assert dialog.answers["rx"].isChecked()
     pick(user, dialog, "rx")
     (home,) = rows(homes)
-    assert least_m <= (home["Height (ft)"] * metres if metres else home["rx_height_m"]) < least_m + 1
+    assert (
+        min_height_m <= (home["Height (ft)"] * metres if metres else home["rx_height_m"]) < min_height_m + 1
+    )
     assert (home["path_type"], rows(towers)[0]["height_m"]) == ("clear", 30)
     assert_marked(user)
 
@@ -196,7 +198,7 @@ def test_a_height_for_a_link_that_was_drawn_to_a_customer_goes_there_too(user):
     assert (user.link["used_rx_height_m"], rows(homes)[0]["height_m"]) == (27, 27)
 
 
-def test_compute_layer_is_for_the_layer_on_show(user):
+def test_compute_layer_is_for_the_shown_links_layer(user):
     user.draw(TX, ELSEWHERE)
     drawn = rows(user.links)
     small_network(user)
@@ -204,7 +206,7 @@ def test_compute_layer_is_for_the_layer_on_show(user):
     links = select_link(user, "Farm")
     before_db = rows(links)[0]["loss_db"]
     user.enter(clutter_m=20)
-    assert "'Best links' is out of date: press Refresh" in user.reads
+    assert "'Best links' is out of date. Press Refresh" in user.reads
     user.press("compute")
     assert (rows(links)[0]["loss_db"] > before_db, rows(user.links)) == (True, drawn)
     assert_marked(user, "Links")
@@ -220,7 +222,7 @@ def test_a_budget_that_was_not_applied_goes_to_the_next_link(user):
     assert [each["used_sensitivity_dbm"] for each in rows(user.links)] == [-95, -95]
 
 
-def test_values_on_trial_are_offered_when_another_link_is_selected(user):
+def test_unapplied_values_are_offered_when_another_link_is_selected(user):
     user.draw()
     user.draw(TX, ELSEWHERE)
     user.enter(tx_power_dbm=27)
@@ -274,7 +276,7 @@ def test_a_link_whose_site_was_deleted_without_it_is_named_on_opening(user, tmp_
 
 
 @pytest.mark.parametrize("way", ["dialog", "script"])
-def test_columns_that_were_picked_hold_for_the_network_too(user, way):
+def test_columns_that_were_picked_apply_to_the_network_too(user, way):
     towers = own_layer(
         ["Kode:string", "Stick:double", "Kanal:double", "Drive:double"],
         [([TX], "Hill", 30, 900, 30)],

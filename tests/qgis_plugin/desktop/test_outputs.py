@@ -20,14 +20,14 @@ def assert_refused(folder, algorithm, parameters, cause="would be lost"):
     before = contents(folder)
     with pytest.raises(QgsProcessingException, match=cause):
         processing.run(f"diffgeo:{algorithm}", COMMON | parameters)
-    # SQLite's own files come and go as QGIS reads, and it marks the header for them.
+    # SQLite creates and deletes its side files while QGIS reads, and changes the header when it does.
     assert {name: data[100:] for name, data in contents(folder).items() if ".gpkg-" not in name} == {
         name: data[100:] for name, data in before.items() if ".gpkg-" not in name
     }
 
 
 @pytest.mark.parametrize("suffix", ["gpkg", "shp", "geojson"])
-def test_the_input_layer_is_no_output(user, tmp_path, suffix):
+def test_the_input_layer_cannot_be_an_output(user, tmp_path, suffix):
     file, alias = tmp_path / f"a.{suffix}", tmp_path / f"alias.{suffix}"
     layer = own_layer(["id:string"], [([TX, RX], "1"), ([RX, TX], "2")], file)
     layer.selectByIds([1])
@@ -37,7 +37,7 @@ def test_the_input_layer_is_no_output(user, tmp_path, suffix):
     assert_refused(tmp_path, "profiles", {"INPUT": layer, "OUTPUT": "memory:", "SAMPLES": str(alias)})
 
 
-def test_nor_is_a_delimited_text_layer_or_the_dem(user, tmp_path):
+def test_a_delimited_text_layer_or_the_dem_cannot_be_an_output(user, tmp_path):
     table, dem = tmp_path / "my sites.csv", shutil.copy(SAMPLE_DEM, tmp_path / "dem.tif")
     table.write_text("lat,lon\n36.3,-84.25\n")
     sites = QgsVectorLayer(f"{table.as_uri()}?xField=lon&yField=lat&crs=EPSG:4326", "Sites", "delimitedtext")
@@ -52,7 +52,7 @@ def as_layer(file, name):
     return f"ogr:dbname='{file}' table=\"{name}\" (geom)"
 
 
-def test_nor_is_the_input_by_its_table_or_without_its_ending(user, tmp_path):
+def test_the_input_cannot_be_an_output_by_its_table_or_without_its_extension(user, tmp_path):
     layer = own_layer([], [([TX, RX],)], tmp_path / "a.gpkg")
     for output in (as_layer(tmp_path / "a.gpkg", "a"), str(tmp_path / "a")):
         assert_refused(tmp_path, "linkloss", {"INPUT": layer, "OUTPUT": output})
@@ -69,7 +69,7 @@ def test_a_new_layer_may_join_the_input_in_its_geopackage(user, tmp_path):
 
 
 def test_qgis_keeps_a_log_beside_a_geopackage_once_it_is_edited(user, tmp_path):
-    """The command line refuses a GeoPackage by that log, and the manual says when."""
+    """The command line refuses a GeoPackage that has this log, and the manual says when there is one."""
     layer, log = own_layer([], [([TX, RX],)], tmp_path / "a.gpkg"), tmp_path / "a.gpkg-wal"
     user.wait()
     assert not log.exists()
@@ -88,15 +88,15 @@ def test_a_full_disk_leaves_the_old_output_whole(user, tmp_path, suffix):
     given = {"INPUT": str(SAMPLE_LINKS), "OUTPUT": str(tmp_path / f"a.{suffix}")}
     assert processing.run("diffgeo:linkloss", COMMON | given)["OUTPUT"] == given["OUTPUT"]
     before = contents(tmp_path)
-    for share in (0.1, 0.6, 0.99):
-        limit_bytes = int(share * max(map(len, before.values())))
+    for fraction in (0.1, 0.6, 0.99):
+        limit_bytes = int(fraction * max(map(len, before.values())))
         with pytest.raises(QgsProcessingException, match="no space"), room_for(limit_bytes):
             processing.run("diffgeo:linkloss", COMMON | given)
         assert contents(tmp_path) == before
 
 
 def test_a_large_geopackage_whose_features_were_rolled_back(user, tmp_path):
-    """The failed transaction frees its room again, so the disk no longer looks full."""
+    """The failed transaction frees its disk space again, so the disk no longer looks full."""
     given = {"INPUT": own_layer([], [([TX, RX],)]), "STEP_M": 0.4, "OUTPUT": "memory:"}
     with pytest.raises(QgsProcessingException, match="no space"), room_for(1_500_000):
         processing.run("diffgeo:profiles", COMMON | given | {"SAMPLES": str(tmp_path / "a.gpkg")})

@@ -23,11 +23,11 @@ def pick(user, dialog, raised):
     user.push(dialog.apply_button)
 
 
-def test_least_masts_offers_three_answers_and_changes_only_what_is_picked(user):
+def test_minimum_heights_offers_three_answers_and_changes_only_what_is_picked(user):
     user.draw()
     before, defaults = rows(user.links), user.settings.params
     dialog = offer(user)
-    dialog.grab().save(str(OUT / "12_least_masts.png"))
+    dialog.grab().save(str(OUT / "12_minimum_heights.png"))
     assert [each.isEnabled() for each in dialog.answers.values()] == [True] * 3
     dialog.reject()
     assert rows(user.links) == before
@@ -54,11 +54,11 @@ def test_least_masts_offers_three_answers_and_changes_only_what_is_picked(user):
     assert user.dock.controller.result.used_rx_height_m == 10
 
 
-def test_least_masts_lowers_a_tower_only_when_asked(user):
+def test_minimum_heights_lowers_a_tower_only_when_asked(user):
     user.enter(tx_height_m=140)
     user.draw()
     dialog = offer(user)
-    dialog.grab().save(str(OUT / "12_least_masts_tower.png"))
+    dialog.grab().save(str(OUT / "12_minimum_heights_tower.png"))
     assert "Lower the transmitter's mast from 140 to" in dialog.answers["equal"].text()
     assert not any(each.isEnabled() for each in dialog.answers.values() if "ower the" in each.text())
     assert not dialog.answers["equal"].isEnabled()
@@ -67,13 +67,13 @@ def test_least_masts_lowers_a_tower_only_when_asked(user):
     assert user.link["tx_height_m"] == user.link["rx_height_m"] < 140
 
 
-def test_masts_found_for_a_link_that_has_changed_are_not_applied(user):
+def test_heights_found_for_a_link_that_has_changed_are_not_applied(user):
     user.draw()
     dialog = offer(user)
     user.edit(user.links, user.link.id(), frequency_mhz=100)
     pick(user, dialog, "rx")
     assert user.link["rx_height_m"] == 10
-    assert "press Least Masts again" in user.messages
+    assert "Press Minimum Antenna Heights again" in user.messages
 
 
 def test_sweeps_and_the_trade_off_open_in_windows(user, tmp_path):
@@ -106,7 +106,7 @@ def test_full_wave_comes_from_the_background_with_its_field(user):
     user.press("draw")
     user.click(HILL[0])
     user.move(HILL[1])
-    assert "full-wave follows after the click" in user.reads
+    assert "full-wave will be computed after you click" in user.reads
     assert not user.dock.commands["export_report"].isEnabled()
     user.click(HILL[1])
     user.look("14_full_wave")

@@ -92,17 +92,17 @@ def test_in_a_model(user, tmp_path):
 
 def test_in_the_background_with_progress_and_cancel(user, tmp_path):
     layer = own_layer([], [([TX, RX],)] * 5000)
-    context, feedback, shares, ended = QgsProcessingContext(), QgsProcessingFeedback(), [], []
+    context, feedback, percents, ended = QgsProcessingContext(), QgsProcessingFeedback(), [], []
     context.setProject(project)
     algorithm = QgsApplication.processingRegistry().algorithmById("diffgeo:linkloss")
     parameters = COMMON | {"INPUT": layer.id(), "OUTPUT": str(tmp_path / "out.gpkg"), "STEP_M": 1}
     task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, feedback)
-    feedback.progressChanged.connect(lambda share: (shares.append(share), feedback.cancel()))
+    feedback.progressChanged.connect(lambda percent: (percents.append(percent), feedback.cancel()))
     task.executed.connect(lambda succeeded, _: ended.append(succeeded))
     QgsApplication.taskManager().addTask(task)
     user.wait()
     assert ended == [False]
-    assert 0 < max(shares) < 100
+    assert 0 < max(percents) < 100
     assert not (tmp_path / "out.gpkg").exists()
 
 

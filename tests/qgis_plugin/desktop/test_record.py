@@ -50,7 +50,7 @@ def test_an_edit_changes_only_what_was_edited(user, way):
     others = {"frequency_hz": 900, "tx_power_dbm": 10, "rx_gain_dbi": 0, "sensitivity_dbm": -70}
     set_defaults(user, "horizontal", "deygout", sea_fraction=0, dem_error_m=0, rx_height_m=50, **others)
     fid = next(layer.getFeatures()).id()
-    # A link that fails for a while forgets nothing.
+    # A link keeps its stored values while it fails.
     user.edit(layer, fid, tx_height_m=-3)
     user.edit(layer, fid, tx_height_m=35)
     link = layer.getFeature(fid)
@@ -60,8 +60,8 @@ def test_an_edit_changes_only_what_was_edited(user, way):
     layer.selectAll()
     user.wait()
     assert user.dock.controller.result.margin_db == pytest.approx(wanted.margin_db)
-    assert "press Compute Layer" not in user.reads
-    # For the command line to work out again, with no option.
+    assert "Press Refresh" not in user.reads
+    # Another test recomputes this file on the command line, without options.
     exported(layer, OUT / f"made_by_{way}.gpkg")
 
 
@@ -109,7 +109,7 @@ def test_compute_layer_and_processing_keep_a_links_own_method(user):
 
 
 def as_first_released(layer):
-    """With results that record only the frequency, the masts and the k-factor."""
+    """Return a copy that records only the frequency, the antenna heights and the k-factor."""
     old = project.addMapLayer(layer.materialize(QgsFeatureRequest()))
     kept = ("used_frequency_mhz", "used_tx_height_m", "used_rx_height_m", "used_k_factor")
     names = old.fields().names()
@@ -119,7 +119,7 @@ def as_first_released(layer):
     return old
 
 
-def test_an_older_layer_keeps_its_method_and_says_what_it_lacks(user):
+def test_an_older_layer_keeps_its_method_and_says_what_is_missing(user):
     set_defaults(user, "horizontal", "deygout", tx_power_dbm=27)
     user.draw()
     old = as_first_released(user.links)
@@ -140,11 +140,11 @@ def test_the_dock_says_when_only_the_margin_differs(user):
     user.enter(tx_power_dbm=27, sensitivity_dbm=-95)
     user.draw()
     user.edit(user.links, user.link.id(), margin_db=18.0)
-    assert "Its stored fade margin is 18.0 dB" in user.reads
+    assert "This link's stored fade margin is 18.0 dB" in user.reads
 
 
 def stored_by_options(user):
-    """The second link has its height, and both their budget, only in the record."""
+    """Return two links whose link budget, and the second link's height, are only in the recorded columns."""
     layer = own_layer(["tx_height_m:double"], [([TX, RX], 30.0), ([TX, RX], None)])
     given = {
         "FREQUENCY_MHZ": 1200,
@@ -190,7 +190,7 @@ def test_one_parameter_changes_only_its_input_even_at_the_default(user):
 def test_compute_layer_takes_only_the_boxes_that_were_set(user, tmp_path):
     user.enter(rx_height_m=12)
     user.enter(rx_height_m=10)
-    # That the box was set is saved with the project.
+    # The project remembers that the box was set.
     assert project.write(str(tmp_path / "a.qgz"))
     user.close_project()
     assert iface.addProject(str(tmp_path / "a.qgz"))

@@ -1,4 +1,4 @@
-"""Results know what they were made from, and Refresh renews them in place."""
+"""Results record their inputs, and Refresh recomputes them in place."""
 
 import shutil
 
@@ -50,7 +50,7 @@ def write_steeper(file):
 
 
 def run(user, algorithm, **parameters):
-    """With the dock's terrain. Gives the layers that Processing has loaded."""
+    """Run an algorithm with the dock's terrain, and return the layers that Processing has loaded."""
     before = set(project.mapLayers())
     processing.runAndLoadResults(
         f"diffgeo:{algorithm}", {"DEM": user.settings.dem_layer, "OUTPUT": NEW} | parameters
@@ -175,11 +175,11 @@ def test_drawn_links_follow_the_terrain_and_its_file(new_user, tmp_path):
     losses_db = [each["loss_db"] for each in rows(user.links)]
     user.choose("dem_layer", add_raster(write_steeper(tmp_path / "steep.tif"), "Steep"))
     assert_marked(user, "Links")
-    assert "'Links' is out of date: press Refresh" in user.reads
+    assert "'Links' is out of date. Press Refresh" in user.reads
     user.choose("dem_layer", first)
     assert_marked(user)
 
-    # With one link from each terrain, neither terrain makes the layer true.
+    # With one link from each terrain, the layer is out of date for both terrains.
     user.choose("dem_layer", named("Steep"))
     user.edit(user.links, min(user.links.allFeatureIds()), tx_height_m=10.5)
     user.edit(user.links, min(user.links.allFeatureIds()), tx_height_m=10.0)
@@ -219,7 +219,7 @@ def _sites(user, tmp_path):
 
 @pytest.mark.parametrize("suffix", ["", ".gpkg", ".shp"])
 @pytest.mark.parametrize("algorithm", ["qualify", "coverage", "linkloss", "profiles", "relay", "compare"])
-def test_each_output_of_processing_is_renewed_as_a_new_run_makes_it(user, tmp_path, algorithm, suffix):
+def test_each_output_of_processing_is_refreshed_as_a_new_run_makes_it(user, tmp_path, algorithm, suffix):
     towers, customers = _sites(user, tmp_path)
     lines = [([TX, RX], "One", 20.0, 140.0), ([RX, ELSEWHERE], "Two", 25.0, 150.0)]
     links = own_layer(
@@ -293,7 +293,7 @@ def test_a_job_on_selected_features_keeps_to_them(user, tmp_path):
     assert float(read_raster(cover.source())[2]["tx_height_m"]) == 33
     in_one_step(user, towers, lambda: towers.deleteFeature(id_of(towers, "Unsaved")))
     user.press("refresh")
-    assert "no longer in 'towers'" in user.messages
+    assert "are no longer in 'towers'" in user.messages
     assert_marked(user, cover.name())
 
 
@@ -320,7 +320,7 @@ def test_the_docks_maps_follow_their_link(user):
     assert_marked(user, cover.name(), "Worse hop (dB)", "Relay sites")
     user.press("refresh")
     assert_marked(user)
-    assert cover.name().endswith("receivers of 25 m")
+    assert cover.name().endswith("receivers at 25 m")
     assert float(read_raster(cover.source())[2]["rx_height_m"]) == 25
 
 
@@ -364,7 +364,7 @@ def test_a_side_car_of_the_dem_marks_results_unless_it_holds_only_statistics(new
     assert user.link["loss_db"] > before_db + 3
 
 
-def test_a_duplicate_is_marked_and_is_not_renewed(user, tmp_path):
+def test_a_duplicate_is_marked_and_is_not_refreshed(user, tmp_path):
     towers, customers = _sites(user, tmp_path)
     given = {"INPUT": towers, "TARGETS": customers, "WITHIN_M": 6000}
     for output, stays_marked in ((NEW, True), (str(tmp_path / "served.gpkg"), False)):
@@ -477,7 +477,7 @@ def test_a_missed_change_does_not_become_the_links_own(user, tmp_path, then):
     ] == [*(tower[name] for name in ("name", "power_dbm", "height_m")), None]
 
 
-def test_the_dock_reads_renewed_links_as_their_job_did(user, network):
+def test_the_dock_reads_refreshed_links_as_their_job_did(user, network):
     towers, _ = network
     in_one_step(user, towers, lambda: towers.addAttribute(make_field("Pole", float)))
     set_all(user, towers, "Pole", 3.0)

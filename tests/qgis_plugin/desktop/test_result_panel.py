@@ -49,7 +49,7 @@ def test_the_arcs_are_shown_for_a_rounded_method_or_on_request(user):
     assert not has_arcs()
 
 
-def test_a_page_of_text_stays_scrolled_when_it_is_renewed(user):
+def test_a_page_of_text_stays_scrolled_when_it_is_updated(user):
     panel = user.dock.panel
     panel.show_html("<p>Old</p>" * 500)
     user.wait()

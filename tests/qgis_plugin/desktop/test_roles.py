@@ -21,7 +21,7 @@ def bilbao(name):
 
 @pytest.fixture
 def smooth_roofs(tmp_path):
-    """Bilbao's roofs in cells so fine that their values look like ground."""
+    """Bilbao's roofs in cells so small that their values look like ground."""
     file = str(tmp_path / "fine.tif")
     gdal.Translate(
         file, bilbao("BDSM").source(), srcWin=[660, 660, 40, 40], width=800, resampleAlg="bilinear"
@@ -62,7 +62,7 @@ def test_a_guess_is_given_up_for_another_role(new_user, smooth_roofs, role, is_l
     assert terrain_of(user) == ["BDSM"]
     user.choose(role, project.addMapLayer(smooth_roofs()) if is_loaded_twice else roofs)
     assert terrain_of(user) == ["DEM"]
-    assert "no longer has 'BDSM'" in user.messages
+    assert "no longer includes 'BDSM'" in user.messages
     assert "The terrain is now 'DEM'" in user.messages
 
 
@@ -70,7 +70,9 @@ def test_a_later_tile_is_named_and_not_added(new_user, folder):  # noqa: F811
     for name in ("west", "east"):
         load(folder, name)
     assert terrain_of(new_user) == ["west"]
-    assert new_user.messages == "The terrain is 'west', without 'east'. Press + to add tiles."
+    assert new_user.messages == (
+        "The terrain is 'west'. It does not include 'east'. To add tiles, press + next to 'DEM'."
+    )
     new_user.look("34_later_tile")
 
 

@@ -16,7 +16,7 @@ WAYS = [*SAVED_AS, "output.shp", "output.gpkg"]
 
 
 def layer(cells, *places):
-    """With its places as columns too, since a workbook has no geometry."""
+    """Return a layer that also has its coordinates as columns, because a workbook has no geometry."""
     prefixes = ("tx_", "rx_") if len(places) > 1 else ("",)
     for prefix, (lat, lon) in zip(prefixes, places, strict=True):
         cells = cells | {f"{prefix}lat": lat, f"{prefix}lon": lon}
@@ -34,7 +34,7 @@ def saved_as(source, file):
     )[0]
     exported = QgsVectorLayer(str(file), "Export", "ogr")
     if file.suffix == ".csv":
-        # It states none, and Processing asks for one.
+        # A CSV file has no CRS, and Processing needs one.
         exported.setCrs(source.crs())
     return exported
 
@@ -61,7 +61,7 @@ def result(links):
 
 
 class Trip:
-    """One case's layers. Each kind is made by an algorithm, except those that the user brings."""
+    """One case's layers. Each kind is made by an algorithm, except those that the user supplies."""
 
     def __init__(self, case, folder):
         self.folder, self.options = folder, case.options(folder)
@@ -136,7 +136,7 @@ def test_a_drawn_link(user, tmp_path, name):
             )
 
 
-def test_one_link_in_feet_is_doubted_in_the_dock_too(user, tmp_path):
+def test_one_link_in_feet_gets_a_warning_in_the_dock_too(user, tmp_path):
     budget = {"frequency_mhz": 5800, "tx_power_dbm": 53, "sensitivity_dbm": -101, "rx_height_m": 92}
     links = run("linkloss", {}, INPUT=layer(budget | {"tx_height_ft": 450}, TX, RX))["OUTPUT"]
     assert result(links)["verdict"] == "served"

@@ -24,7 +24,7 @@ def layer(user, file):
 
 
 def assert_saved_whole(user, layer):
-    """Gives the stored rows."""
+    """Save a layer, assert that no value was lost, and return the stored rows."""
     before = sorted(layer.getFeatures(), key=lambda each: (each.id() < 0, abs(each.id())))
     save_edits(user, layer)
     stored = QgsVectorLayer(layer.source()) if layer.providerType() == "ogr" else layer
@@ -94,7 +94,7 @@ def test_a_field_that_the_user_renames_or_deletes(user, layer, change):
 
 
 def digitize(user, layer, shape, **cells):
-    """As QGIS's own tools add a feature."""
+    """Add a feature as QGIS's digitizing tools do."""
     feature = QgsFeature(layer.fields())
     feature.setGeometry(shape)
     for name, value in cells.items():

@@ -40,7 +40,7 @@ CELLS = CHOICES["budget"] | CHOICES["heights"] | CHOICES["frequency"] | CHOICES[
 CELLS["rain_rate_mm_h"] = CHOICES["weather"]["rain_rate_mm_h"]
 # A new project's values. Any other input is the library's default.
 NEW_PROJECT = {"frequency_mhz": 2400, "tx_height_m": 10, "rx_height_m": 10, "method": "delta-bullington"}
-# Not the warnings, which the plugin rewords.
+# The warnings are left out, because the plugin rewords them.
 RESULTS = [name for name in diffgeo.FIELDS if name != "warnings"]
 AT_EITHER_END = [(f"tx_{name}", f"rx_{name}") for name in ("height_m", "gain_dbi", "feeder_loss_db")]
 AT_EITHER_END += [(name, f"rx_{name}") for name in CHOICES["antenna"]]
@@ -65,7 +65,7 @@ class Link:
         return diffgeo.analyze(dem.profile(*ends), params)
 
     def reversed(self):
-        """All stays at its place. A power or a sensitivity with no counterpart stays with the direction."""
+        """Swap the ends' values. A power or a sensitivity with no counterpart stays with the direction."""
         pairs = AT_EITHER_END + [pair for pair in OF_EACH_DIRECTION if self.value(pair[1]) is not None]
         other = dict(pairs) | {second: first for first, second in pairs}
         inputs = {other.get(name, name): value for name, value in self.inputs.items()}
@@ -125,7 +125,7 @@ class Sequence:
         return self.random.uniform(36.24, 36.36), self.random.uniform(-84.32, -84.14)
 
     def enter_group(self, group):
-        """Type random values into the dock, and give them."""
+        """Type random values into the dock, and return them."""
         entered = {name: self.random.choice(options) for name, options in CHOICES[group].items()}
         self.note(entered)
         if group == "method":
@@ -146,7 +146,7 @@ class Sequence:
         self.record(new=Link(*ends, dict(self.defaults)))
 
     def under_cursor(self, place):
-        """The place of the pixel that is clicked."""
+        """Return the position of the pixel that is clicked."""
         point = canvas.getCoordinateTransform().toMapCoordinates(self.user.pixel(place))
         point = converted(point, canvas.mapSettings().destinationCrs(), WGS84)
         return point.y(), point.x()

@@ -1,4 +1,4 @@
-"""Processing's dialogs show what decides a result, and hide no value."""
+"""Processing's dialogs show the main inputs, and summarize every value in a collapsed group."""
 
 import re
 import sys

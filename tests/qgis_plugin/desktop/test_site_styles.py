@@ -54,7 +54,7 @@ def drawn(layer, centre=HILL, width_m=40_000, crs="EPSG:32616", rotation_deg=0):
 
 
 def labels(user, layer):
-    """Those on the canvas."""
+    """Return a layer's labels on the canvas."""
     while user.plugin.site_labels.is_pending:
         QTest.qWait(20)
     user.look("site_styles")

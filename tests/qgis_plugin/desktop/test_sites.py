@@ -44,7 +44,7 @@ def fid_of(layer, name):
 
 
 def update_links(user, answer):
-    """Gives the question."""
+    """Run Update Links, press the button that contains `answer`, and return the question."""
     user.press("sites_update")
     (box,) = [each for each in user.dock.findChildren(QMessageBox) if each.isVisible()]
     text = box.text()
@@ -61,7 +61,7 @@ def assert_link(layer, link, ends, frequency_mhz=900, **params):
 
 @pytest.fixture
 def sites(user):
-    """With a link from Hill to Farm."""
+    """A site layer, with a link from Hill to Farm."""
     layer = sites_of(user, HILL, FARM)
     user.draw()
     return layer
@@ -219,7 +219,7 @@ def test_links_that_were_not_saved_with_their_site_are_found_again(user, tmp_pat
     assert iface.addProject(str(tmp_path / "plan.qgz"))
     user.wait()
     assert "not where their sites are: 1" in user.messages
-    update_links(user, "Take")
+    update_links(user, "Use")
     assert_link(user.links, user.link, MOVED + RX, tx_power_dbm=30)
 
 
@@ -274,7 +274,7 @@ def test_a_site_that_cannot_be_read_is_named(user):
 
 
 def paste(user, *texts):
-    """Gives what the dialog said each time."""
+    """Enter each text in the Add Sites dialog, and return the dialog's label each time."""
     said = []
 
     def answer():
@@ -405,7 +405,7 @@ def test_a_reversed_pair_stays_with_sites_whose_names_are_under_other_headers(us
 
 
 @pytest.mark.parametrize("is_saved", [False, True])
-def test_links_that_lack_their_sites_new_values_are_told_of_on_opening(user, tmp_path, is_saved):
+def test_links_without_their_sites_new_values_are_reported_on_opening(user, tmp_path, is_saved):
     sites = sites_of(user, HILL, FARM, file=tmp_path / "sites.gpkg")
     user.press("new_geopackage", tmp_path / "links.gpkg")
     user.draw()
@@ -421,7 +421,7 @@ def test_links_that_lack_their_sites_new_values_are_told_of_on_opening(user, tmp
 
 
 @pytest.mark.parametrize("edited", ["links", "served", "towers"])
-def test_running_again_spares_what_the_user_saved_in_an_output(user, tmp_path, edited):
+def test_running_again_protects_what_the_user_saved_in_an_output(user, tmp_path, edited):
     towers, homes = sites_of(user, HILL), sites_of(user, FARM)
     files = {"OUTPUT": str(tmp_path / "served.gpkg"), "LINKS": str(tmp_path / "links.gpkg")}
     given = {"INPUT": towers, "TARGETS": homes, "WITHIN_M": 20_000, "DEM": str(SAMPLE_DEM)} | files
@@ -449,11 +449,11 @@ def test_running_again_spares_what_the_user_saved_in_an_output(user, tmp_path, e
 
 def test_a_map_names_its_receivers(user, sites):
     user.press("coverage")
-    assert "receivers of 6.096 m and 6 dBi" in user.messages
-    assert any("to receivers of 6.096 m and 6 dBi" in each.name() for each in project.mapLayers().values())
+    assert "receivers at 6.096 m with 6 dBi" in user.messages
+    assert any("to receivers at 6.096 m with 6 dBi" in each.name() for each in project.mapLayers().values())
 
 
-def test_a_typed_power_outlasts_a_turn_at_a_site_with_none(user):
+def test_a_typed_power_survives_a_reversal_to_a_site_without_a_power(user):
     sites_of(user, HILL, (*FARM[:4], None, 6.0))
     user.draw()
     user.edit(user.links, user.link.id(), tx_power_dbm=10.0)

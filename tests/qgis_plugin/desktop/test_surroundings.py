@@ -42,7 +42,7 @@ def test_surroundings_are_chosen_changed_reversed_and_removed(user, tmp_path):
     assert not values(user.link)["terminal_loss_db"]
 
 
-def test_a_site_s_surroundings_come_before_the_dock_s_and_a_cell_can_remove_them(user):
+def test_a_site_s_surroundings_take_precedence_over_the_dock_s_and_a_cell_can_remove_them(user):
     sites_of(
         user, ([TX], "Hill", None), ([RX], "Meter", "urban"), fields=["name:string", "surroundin:string"]
     )
@@ -76,7 +76,7 @@ def test_a_range_test_of_two_gateways_names_its_surroundings():
         **{"FREQUENCY_MHZ": 868, "RX_HEIGHT": 1.5, "TX_POWER_DBM": 20, "OUTPUT": NEW},
     }
     log = Log()
-    # What the sample was made with.
+    # The sample was generated with suburban surroundings.
     assert "suburban" in processing.run("diffgeo:compare", given, feedback=log)["RECOMMENDED"]
     assert "clutter 10 m: bias" in log.text
     again = processing.run("diffgeo:compare", given | {"RX_SURROUNDINGS": 3, "ONLY": "gateway=Gap"})

@@ -23,7 +23,7 @@ def test_the_only_dem_of_a_project_is_chosen(new_user, tmp_path):
 
 
 @pytest.mark.parametrize("stated", [None, "EPSG:32616"])
-def test_the_crs_that_the_user_assigned_counts(user, tmp_path, stated):
+def test_the_crs_that_the_user_assigned_is_used(user, tmp_path, stated):
     layer = add_raster(tmp_path / "dem.tif", np.full((50, 50), 1000, "float32"), crs=stated)
     layer.setCrs(QgsCoordinateReferenceSystem(stated or ""))
     user.choose("dem_layer", layer)
@@ -36,7 +36,7 @@ def test_the_crs_that_the_user_assigned_counts(user, tmp_path, stated):
     assert user.dock.controller.result.profile.elevation_m == pytest.approx(304.8)
 
 
-def test_the_no_data_that_the_user_assigned_counts(user, tmp_path):
+def test_the_no_data_that_the_user_assigned_is_used(user, tmp_path):
     cells = np.full((50, 50), 100, "float32")
     cells[:, 31:33] = 8888.8
     layer = add_raster(tmp_path / "dem.tif", cells)

@@ -73,7 +73,7 @@ def test_a_tile_that_was_left_out_is_offered(new_user, folder):
     look_at_the_link()
     user.draw()
     user.look("31_tile_left_out")
-    assert "runs onto 'west'" in user.reads
+    assert "crosses 'west'" in user.reads
     user.push(user.dock.panel.tiles_button)
     assert "press Refresh" in user.messages
     user.press("compute")

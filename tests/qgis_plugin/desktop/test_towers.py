@@ -93,7 +93,7 @@ def test_a_backhaul_keeps_the_dishes_that_were_typed(user, towers, backhaul):
     assert_budget(user, **BACKHAUL)
     assert (user.link["tx_name"], user.link["rx_name"]) == ("Gap", "Knob")
     assert chosen(user) == ["No radio", "No radio"]
-    assert "at 'Gap', with this link's own values (35 dBi, antenna height 150 m)" in user.messages
+    assert "at 'Gap', with this link's values (35 dBi, antenna height 150 m)" in user.messages
     iface.mainWindow().resize(1366, 768)
     user.look("backhaul")
     before = rows(backhaul)
@@ -104,7 +104,7 @@ def test_a_backhaul_keeps_the_dishes_that_were_typed(user, towers, backhaul):
     assert rows(backhaul) == before
 
 
-def test_a_typed_height_counts_for_an_end_with_no_radio(user, towers):
+def test_a_typed_height_is_used_for_an_end_with_no_radio(user, towers):
     user.enter(frequency_hz="11 GHz", tx_height_m=120, **DISHES)
     user.draw()
     assert_budget(user, **BACKHAUL | {"tx_height_m": 120})
@@ -180,7 +180,7 @@ def test_a_copy_of_a_best_link_can_have_another_sector_or_none(user, towers):
     assert "from their sites: 0." in user.messages
 
 
-def test_no_radio_takes_the_values_that_are_on_trial(user, towers):
+def test_no_radio_takes_the_values_that_are_not_yet_applied(user, towers):
     user.draw()
     user.enter(frequency_hz="11 GHz", **DISHES)
     choose(user, "tx", "No radio")
@@ -239,7 +239,7 @@ def test_a_backhaul_that_was_not_saved_with_its_tower_is_found_by_name(user, tow
 
 
 @pytest.mark.parametrize(
-    ("answer", "start", "power_dbm"), [("Keep", MOVED, 10), ("Take", MOVED, 20), ("Cancel", TX, 10)]
+    ("answer", "start", "power_dbm"), [("Keep", MOVED, 10), ("Use", MOVED, 20), ("Cancel", TX, 10)]
 )
 def test_update_links_asks_before_it_replaces_a_value(user, towers, answer, start, power_dbm):
     user.draw()
@@ -247,7 +247,7 @@ def test_update_links_asks_before_it_replaces_a_value(user, towers, answer, star
     user.links.commitChanges()
     reshape(user, towers, fid_of(towers, "Gap NW"), MOVED)
     user.links.rollBack()
-    assert update_links(user, answer) == "1 link has other values than its sites: transmitter's power."
+    assert update_links(user, answer) == "1 link has values that differ from its sites: transmitter's power."
     assert places_of(user.links, user.link)[:2] == pytest.approx(start, abs=1e-7)
     assert_budget(user, **OF_GAP_NW | {"tx_power_dbm": power_dbm}, rx_height_m=170)
 

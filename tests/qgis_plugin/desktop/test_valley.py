@@ -1,4 +1,4 @@
-"""A planner's day in Zion's valley. `valley_check.py` compares each step with the command line."""
+"""A full workflow in Zion's valley. `valley_check.py` compares each step with the command line."""
 
 import json
 import shutil
@@ -32,7 +32,7 @@ OF_CUSTOMERS = RESULTS[:2]
 
 
 def leave_for_the_command_line(user, step):
-    """The inputs as they are now, and each result that is not marked as out of date."""
+    """Export the current inputs, and each result that is not marked as out of date."""
     folder = OUT / "valley" / step
     folder.mkdir(parents=True)
     for name in {"towers", "homes"} | ({"Best links", "Links"} - marked()):
@@ -50,7 +50,7 @@ def leave_for_the_command_line(user, step):
 
 
 def check(user, step, *stale):
-    """These results are marked, and one Refresh renews them in the same layers."""
+    """Assert that these results are marked, and that one Refresh recomputes them in the same layers."""
     assert_marked(user, *stale)
     leave_for_the_command_line(user, f"{step} before")
     layers = set(project.mapLayers())
@@ -60,7 +60,7 @@ def check(user, step, *stale):
     leave_for_the_command_line(user, f"{step} after")
 
 
-def test_every_result_is_true_or_marked(new_user, tmp_path):
+def test_every_result_is_correct_or_marked(new_user, tmp_path):
     user, srtm = new_user, reference("land-cover/zion_srtm.tif")
     iface.mainWindow().setGeometry(0, 0, 1366, 768)
     add_raster(srtm, "SRTM")

@@ -119,7 +119,7 @@ def test_processing_gives_customers_and_maps_their_rates(user, radios, tmp_path)
 
 @pytest.fixture
 def sites(user, radios):
-    """Their radios are also the dock's defaults, which must not hide what a site lacks."""
+    """Two sites whose radios are also the dock's defaults, which must not hide a site's missing value."""
     user.choose("tx_radio", SECTOR)
     user.choose("rx_radio", DISH)
     fields = ["name:string", "height_m:double", "radio:string", "gain_dbi:string"]
@@ -216,7 +216,7 @@ def test_a_two_way_link_keeps_its_budgets_in_a_shapefile_that_qgis_exports(user,
     assert [getattr(shown, name) for name in FIELDS] == pytest.approx(
         [getattr(wanted, name) for name in FIELDS]
     )
-    assert "press Compute Layer" not in user.reads
+    assert "Press Refresh" not in user.reads
 
 
 def test_a_reversal_without_the_catalogue_does_not_fix_the_radios_numbers(user, radios, sites):

@@ -1,4 +1,4 @@
-"""Does in the real window what a user does: with the mouse, the keys and the buttons."""
+"""Simulates a user in the QGIS window, with the mouse, the keys and the buttons."""
 
 import html
 import os
@@ -39,7 +39,7 @@ def converted(point, source, target):
 
 
 def vertices(geometry):
-    """As a list, since the iterator does not keep its geometry alive."""
+    """Return the vertices as a list, because the iterator does not keep its geometry alive."""
     return list(geometry.vertices())
 
 
@@ -52,7 +52,7 @@ def rows(layer):
 
 
 def expected(layer, feature, frequency_mhz=2400, terrain=None, **params):
-    """What the library gives for a feature's ends."""
+    """Return the library's result for a feature's ends."""
     first, *_, last = (converted(each, layer.crs(), WGS84) for each in vertices(feature.geometry()))
     ends = (diffgeo.Site(lat=each.y(), lon=each.x()) for each in (first, last))
     profile = diffgeo.open_dem(SAMPLE_DEM, **terrain or {}).profile(*ends)
@@ -60,7 +60,7 @@ def expected(layer, feature, frequency_mhz=2400, terrain=None, **params):
 
 
 def own_layer(fields, features, file=None, crs="EPSG:32616", kind="LineString"):
-    """A line layer as a user may have it. Each feature is its (lat, lon) points and then its attributes."""
+    """Add a user's layer. Each feature is given as its (lat, lon) points, followed by its attributes."""
     layer = QgsVectorLayer(
         f"{kind}?crs={crs}&" + "&".join(f"field={each}" for each in fields), "Mine", "memory"
     )
@@ -131,7 +131,7 @@ class User:
 
     @property
     def busy_with(self):
-        """What is still at work, in words."""
+        """The names of the activities that are still running."""
         session = self.plugin.session
         busy = {
             "a task of QGIS's": QgsApplication.taskManager().countActiveTasks(),
@@ -143,7 +143,7 @@ class User:
         return [name for name, is_busy in busy.items() if is_busy]
 
     def wait(self):
-        """Until the window and the background tasks are at rest."""
+        """Wait until the window and the background tasks are idle."""
         QTest.qWait(30)
         deadline = time.monotonic() + 200
         while busy_with := self.busy_with:
@@ -154,14 +154,14 @@ class User:
     def close_project(self):
         self.wait()
         layers = [each for each in project.mapLayers().values() if isinstance(each, QgsVectorLayer)]
-        # Links follow the sites whose edits are discarded, and then have edits of their own.
+        # Discarding a site's edits updates its links, which creates new edits in the link layer.
         while edited := [each for each in layers if each.isEditable()]:
             for layer in edited:
                 layer.rollBack()
             self.wait()
         iface.actionPan().trigger()
         canvas.waitWhileRendering()
-        # QGIS 3.22 keeps a layer's snapping index by its address, and would hand it to a later layer there.
+        # QGIS 3.22 caches a snapping index by the layer's memory address, which a later layer may reuse.
         canvas.snappingUtils().clearAllLocators()
         project.clear()
 
@@ -227,7 +227,7 @@ class User:
         self.click(rx)
 
     def edit(self, layer, fid, **changes):
-        """As the attribute table does it."""
+        """Edit cells as the attribute table does."""
         layer.startEditing()
         layer.beginEditCommand("Attribute changed")
         for name, value in changes.items():
@@ -246,7 +246,7 @@ class User:
         self.undo(layer, "mActionRedo")
 
     def look(self, name):
-        """Leave a screenshot."""
+        """Save a screenshot."""
         # QGIS draws the map again half a second after its size has changed.
         QTest.qWait(650)
         canvas.waitWhileRendering()
