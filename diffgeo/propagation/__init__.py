@@ -1,4 +1,7 @@
-"""Profiles to dB. NumPy only: no file and no CRS."""
+"""Propagation models, which compute losses from terrain profiles.
+
+This package uses only NumPy. It reads no files and uses no CRS.
+"""
 
 from .fresnel import fresnel_radius_m
 from .full_wave.picture import FieldPicture

@@ -7,32 +7,39 @@ import numpy as np
 from ..arrays import BoolArray, FloatArray, Floats
 
 NO_RAIN_RATE_TEXT = (
-    "The budget leaves out rain, which matters at this frequency and length, so the link cannot count as "
-    "served. Set `rain_rate_mm_h` to the rate that is exceeded for 0.01 % of a year. ITU-R P.837 has maps of "
-    "it, which diffgeo reads if the package itur is installed and `target_availability_percent` is set."
+    "The link budget leaves out rain fading, which matters at this frequency and path length, so the link "
+    "cannot count as served. Set `rain_rate_mm_h` to the rate that is exceeded for 0.01 % of a year. If "
+    "the package itur is installed and `target_availability_percent` is set, diffgeo reads this rate from "
+    "the maps of ITU-R P.837."
 )
 
 
 def total_loss_db(
     free_space_db: FloatArray, diffraction_db: Floats, terminal_db: Floats, extra_db: Floats
 ) -> FloatArray:
-    """From one isotropic antenna to the other."""
+    """Return the total path loss between isotropic antennas."""
     return free_space_db + diffraction_db + (terminal_db + extra_db)
 
 
 def received_dbm(radio: Mapping[str, Floats], total_db: Floats) -> FloatArray:
-    """Level at the receiver's input. `radio` holds the budget's parameters by name."""
+    """Return the signal level at the receiver's input. `radio` has the link budget's parameters by name."""
     sent_dbm = radio["tx_power_dbm"] - radio["tx_feeder_loss_db"] + radio["tx_gain_dbi"]
     return np.asarray(sent_dbm + radio["rx_gain_dbi"] - radio["rx_feeder_loss_db"] - total_db)
 
 
 def return_received_dbm(radio: Mapping[str, Floats], total_db: Floats) -> FloatArray:
-    """Level at the transmitting end's own receiver. Both directions share the path, antennas and feeders."""
+    """Return the received signal level in the return direction, at the transmitting end.
+
+    Both directions use the same path, antennas and feeders.
+    """
     return received_dbm({**radio, "tx_power_dbm": radio["return_power_dbm"]}, total_db)
 
 
 def budget_of(radio: Mapping[str, Floats], total_db: Floats) -> dict[str, FloatArray]:
-    """The level and the margin of each direction, by their fields' names; NaN where an input is not set."""
+    """Return the received signal level and the fade margin of each direction, by field name.
+
+    A value is NaN where one of its inputs is not set.
+    """
     level_dbm, return_level_dbm = received_dbm(radio, total_db), return_received_dbm(radio, total_db)
     return {
         "received_dbm": level_dbm,
@@ -43,31 +50,34 @@ def budget_of(radio: Mapping[str, Floats], total_db: Floats) -> dict[str, FloatA
 
 
 def power_for_eirp_dbm(eirp_dbm: Floats, gain_dbi: Floats, feeder_loss_db: Floats) -> Floats:
-    """The transmitter's power that radiates this much toward the antenna's peak."""
+    """Return the transmitter power that gives this EIRP in the direction of the antenna's peak gain."""
     return eirp_dbm - gain_dbi + feeder_loss_db
 
 
 def rain_matters(frequency_hz: Floats, distance_m: Floats) -> BoolArray:
-    """The links on which rain can cost several dB."""
+    """Return a mask of the links on which rain fading can reach several dB."""
     ghz, km = frequency_hz / 1e9, distance_m / 1000
     return np.asarray(((ghz >= 10) & (km > 1)) | ((ghz >= 7) & (km > 10)) | ((ghz >= 30) & (km > 0.2)))
 
 
 def omissions(frequency_hz: FloatArray, distance_m: FloatArray) -> list[tuple[BoolArray, str]]:
-    """What a budget without the weather leaves out, and for which links that can cost several dB."""
+    """Return the warnings for a link budget without rain, gases and multipath fading.
+
+    Each warning comes with a mask of the links on which the omitted loss can reach several dB.
+    """
     ghz, km = frequency_hz / 1e9, distance_m / 1000
     oxygen_band = (ghz >= 50) & (ghz <= 70)
     return [
         (rain_matters(frequency_hz, distance_m), NO_RAIN_RATE_TEXT),
         (
             ((ghz >= 18) & (km > 10)) | ((ghz > 45) & (km > 2)) | (oxygen_band & (km > 0.1)),
-            "The budget leaves out absorption by oxygen and water vapour, which matters at this frequency "
-            "and length; near 60 GHz it is 15 dB per km. `rain_rate_mm_h` or `target_availability_percent` "
-            "puts it in.",
+            "The link budget leaves out absorption by oxygen and water vapour, which matters at this "
+            "frequency and path length (15 dB per km near 60 GHz). To include it, set `rain_rate_mm_h` or "
+            "`target_availability_percent`.",
         ),
         (
             (ghz >= 1) & (km > 15),
-            "The budget leaves out multipath fading, which grows quickly past 15 km. "
-            "`target_availability_percent` puts it in.",
+            "The link budget leaves out multipath fading, which grows quickly on paths longer than 15 km. "
+            "To include it, set `target_availability_percent`.",
         ),
     ]

@@ -1,4 +1,4 @@
-"""How far masts have to rise for a path to clear the ground."""
+"""How much antennas must be raised for a path to clear the ground."""
 
 from ..arrays import FloatArray
 from .fresnel import fresnel_radius_m
@@ -10,10 +10,11 @@ USUAL_CLEARANCE_F1 = 0.6
 def rise_to_clear_m(
     paths: Paths, wavelength_m: FloatArray, f1: float, raised: tuple[bool, bool]
 ) -> FloatArray:
-    """What the `raised` masts must gain for the ray to pass `f1` Fresnel radii over each inner sample.
+    """Return the height increase that gives a clearance of `f1` Fresnel radii at each inner sample.
 
-    The ray over a sample rises in proportion to the masts. The value is negative where they could be lower.
+    `raised` says whether the transmitter's and the receiver's antenna are raised. The direct ray rises in
+    proportion to the antennas. The value is negative where the antennas could be lower.
     """
     d1_m, d2_m = paths.d1_m, paths.d2_m
-    lack_m = paths.over_ray_m + f1 * fresnel_radius_m(d1_m, d2_m, wavelength_m[:, None])
-    return lack_m * (d1_m + d2_m) / (raised[0] * d2_m + raised[1] * d1_m)
+    shortfall_m = paths.over_ray_m + f1 * fresnel_radius_m(d1_m, d2_m, wavelength_m[:, None])
+    return shortfall_m * (d1_m + d2_m) / (raised[0] * d2_m + raised[1] * d1_m)

@@ -1,4 +1,4 @@
-"""What the models of the whole loss take besides the path, and what they give."""
+"""Inputs, other than the path, and results of the total-loss models (ITM and ITU-R P.1812)."""
 
 from dataclasses import dataclass
 from enum import Enum
@@ -13,36 +13,39 @@ from .zones import Zones
 
 @dataclass(frozen=True)
 class Conditions:
-    """The air, the soil, and the shares of time, places and situations for which a loss is not exceeded."""
+    """Atmosphere, ground, and percentages of time, locations and situations for a total-loss model.
+
+    The model gives the loss that is not exceeded for these percentages.
+    """
 
     time_percent: float = 50.0
     location_percent: float = 50.0
     situation_percent: float = 50.0
     location_spread_db: float = 5.5
     climate: str = "continental-temperate"
-    # In N-units, at sea level; and their fall over the lowest kilometre.
+    # In N-units: the refractivity at sea level, and its decrease through the lowest kilometre.
     surface_refractivity: float = 301.0
     refractivity_gradient: float = 45.0
     ground_permittivity: float = 15.0
     # In S/m.
     ground_conductivity: float = 0.005
     mdvar: int = 3
-    # Of the middle of each path.
+    # The latitude of the middle of each path.
     latitude_deg: Floats = 45.0
-    # Of all the paths, which then lie along one profile.
+    # The zones apply to all paths, so they are given only if all paths lie along one profile.
     zones: Zones | None = None
 
 
 class Prediction(NamedTuple):
-    """A model's answer for each path."""
+    """A model's result for each path."""
 
-    # Between isotropic antennas; NaN outside the model's range.
+    # The loss between isotropic antennas. It is NaN outside the model's range of validity.
     total_db: FloatArray
     # An index into MECHANISMS.
     mechanism: NDArray[Any]
-    # The paths for which each of the model's limits and cautions holds.
+    # For each of the model's limits and warnings, a mask of the affected paths.
     flags: dict[Enum, BoolArray]
-    # Values on the way, each under a label with its unit.
+    # Intermediate values. Each key is a label with a unit, and is also a key in the JSON output.
     steps: dict[str, FloatArray]
 
 
@@ -55,17 +58,18 @@ def is_outside(values: Floats, low: float, high: float) -> BoolArray:
 
 
 def at_either_end(holds: BoolArray) -> BoolArray:
-    """From a row for each end."""
+    """Return a mask of the paths for which either end's row of the given mask is true."""
     return np.asarray(holds[0] | holds[1])
 
 
 def normal_deviate(percent: Floats) -> FloatArray:
-    """What a standard normal variable exceeds so often.
+    """Return the value that a standard normal variable exceeds with this probability.
 
-    Both models prescribe this approximation (Abramowitz and Stegun, 26.2.23), which is good to 0.00045.
+    ITM and ITU-R P.1812 both prescribe this approximation (Abramowitz and Stegun, 26.2.23). Its error is at
+    most 0.00045.
     """
-    share = np.asarray(percent) / 100
-    t = np.sqrt(-2 * np.log(np.minimum(share, 1 - share)))
+    fraction = np.asarray(percent) / 100
+    t = np.sqrt(-2 * np.log(np.minimum(fraction, 1 - fraction)))
     top = 2.515517 + t * (0.802853 + t * 0.010328)
     bottom = 1 + t * (1.432788 + t * (0.189269 + t * 0.001308))
-    return np.asarray(np.where(share > 0.5, top / bottom - t, t - top / bottom))
+    return np.asarray(np.where(fraction > 0.5, top / bottom - t, t - top / bottom))

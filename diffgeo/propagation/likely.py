@@ -1,4 +1,7 @@
-"""The range that held most of the measured losses. docs/background/choosing-a-method.md has the evidence."""
+"""The likely range of the loss, which contained most of the measured losses.
+
+The evidence is in docs/background/choosing-a-method.md.
+"""
 
 from functools import reduce
 from typing import Any, NamedTuple
@@ -9,65 +12,68 @@ from ..arrays import BoolArray, FloatArray, Floats
 from .methods import HorizonAnalysis
 from .surroundings import NO_SURROUNDINGS
 
-# The other methods' errors change too much with the kind of path for one rule to hold.
+# Only this method has a likely range. The errors of the others depend too much on the kind of path.
 RANGED_METHOD = "delta-bullington"
 MEASURED_HZ = (144e6, 9190e6)
-# All of these numbers are round, since six areas cannot fix finer ones. `python -m benchmarks.study` checks
-# them. On a path that is not clear, each end lies so many dB, and such a fraction of the loss, from the loss.
-BELOW_DB, BELOW_SHARE = 5.0, 0.1
-ABOVE_DB, ABOVE_SHARE = 10.0, 0.25
-# An antenna is fully low up to the first height, which was measured, and not low from the second.
+# All of these numbers are rounded, because measurements in six areas cannot determine them more exactly.
+# `python -m benchmarks.study` checks them. On a path that is not clear, each end of the range differs from
+# the loss by a constant in dB plus a fraction of the loss.
+BELOW_DB, BELOW_FRACTION = 5.0, 0.1
+ABOVE_DB, ABOVE_FRACTION = 10.0, 0.25
+# An antenna counts as fully low up to the first height, which the measurements cover. It does not count as
+# low from the second height upward.
 LOW_M, HIGH_M = 2.5, 6.0
-# For a low antenna the high end is so far above the loss, without and with its surroundings.
+# How far the high end is above the loss for a low antenna, without and with its surroundings.
 LOW_ANTENNA_DB, WITH_SURROUNDINGS_DB = 40.0, 25.0
-# A terminal loss is uncertain by its own size, up to this.
+# The uncertainty of a terminal loss equals that loss, up to this limit.
 TERMINAL_DB = 10.0
-# Clutter tends to overstate a low antenna's loss, so the low end leaves out this fraction of what it adds.
-CLUTTER_SHARE = 0.25
+# Clutter tends to overstate a low antenna's loss, so the low end omits this fraction of the clutter loss.
+CLUTTER_FRACTION = 0.25
 LOW_ANTENNA_TEXT = (
-    f"the likely range and the planning margin allow up to {LOW_ANTENNA_DB:g} dB for the trees and buildings "
-    f"around an antenna under {HIGH_M:g} m. `rx_surroundings` or `tx_surroundings` narrows that"
+    f"the likely range and the planning margin allow up to {LOW_ANTENNA_DB:g} dB for the trees and "
+    f"buildings around an antenna lower than {HIGH_M:g} m. Set `rx_surroundings` or `tx_surroundings` to "
+    "narrow the range"
 )
 
 
 def is_measured(method: str, frequency_hz: Floats) -> BoolArray:
-    """Whether measurements stand behind the likely range."""
+    """Return whether the measurements behind the likely range cover this method and frequency."""
     is_inside = (frequency_hz >= MEASURED_HZ[0]) & (frequency_hz <= MEASURED_HZ[1])
     return np.asarray(is_inside & (method == RANGED_METHOD))
 
 
 def lowness(height_m: Floats) -> FloatArray:
-    """1 for an antenna near the ground, and falling evenly to 0 at HIGH_M."""
+    """Return the weight of the low-antenna allowance, which falls linearly from 1 at LOW_M to 0 at HIGH_M."""
     return np.asarray(np.clip((HIGH_M - height_m) / (HIGH_M - LOW_M), 0, 1))
 
 
 def lacks_surroundings(height_m: Floats, kind: Any) -> BoolArray:
-    """The antennas that are low, and whose kind of surroundings is not given."""
+    """Return a mask of the low antennas whose surroundings are not given."""
     return np.asarray((height_m < HIGH_M) & (kind == NO_SURROUNDINGS))
 
 
 def _terrain_allowance_db(loss_db: Floats, is_clear: BoolArray) -> FloatArray:
-    return np.where(is_clear, 0.0, loss_db * ABOVE_SHARE + ABOVE_DB)
+    return np.where(is_clear, 0.0, loss_db * ABOVE_FRACTION + ABOVE_DB)
 
 
 class Uncertainty(NamedTuple):
-    """What the likely range of some paths depends on. The losses are in dB."""
+    """The values that determine the likely range of each path. The losses are in dB."""
 
     loss_db: FloatArray
     is_clear: BoolArray
     terminal_db: Floats
-    # With the antennas at their actual heights: over the clutter, and over bare ground.
+    # The loss with the antennas at their actual heights: with clutter, and over bare ground.
     actual_db: FloatArray
     bare_db: FloatArray
-    # The `lowness` of the lowest antenna without surroundings, and of the lowest with them.
+    # The `lowness` of the lowest antenna without surroundings, and of the lowest antenna with surroundings.
     low_without: Floats
     low_with: Floats
-    # With surroundings, the terrain's high end if they are left out, or if clutter counts in their place.
+    # For paths with surroundings: the high end if the surroundings are omitted or are replaced by clutter.
     other_high_db: Floats = np.nan
 
     @classmethod
     def of(cls, analysis: HorizonAnalysis, method: str) -> "Uncertainty":
-        """For the loss by one method."""
+        """Return the uncertainty of one method's loss."""
         actual = analysis.actual
         low: dict[bool, Floats] = {False: 0.0, True: 0.0}
         for kind, height_m in zip(analysis.surroundings, actual.heights_m, strict=True):
@@ -85,7 +91,7 @@ class Uncertainty(NamedTuple):
         )
         if actual is analysis:
             return found
-        # Raising an antenna can lift it over a hill or a building that is really in its way.
+        # Raising an antenna to the top of its surroundings can hide a real obstruction by a hill or building.
         high_db = actual_db + _terrain_allowance_db(actual_db, actual.clear)
         for each in analysis.end_losses[1:]:
             own_db = loss_db + each.clutter_db
@@ -95,23 +101,27 @@ class Uncertainty(NamedTuple):
         return found._replace(other_high_db=high_db)
 
     def low_antenna_db(self, full_db: float = LOW_ANTENNA_DB) -> FloatArray:
-        """The allowance for a low antenna without surroundings. Loss that is already counted reduces it."""
+        """Return the allowance for a low antenna without surroundings.
+
+        Clutter loss and terminal loss that are already counted reduce the allowance.
+        """
         left_db = self.bare_db + full_db * self.low_without - self.loss_db - self.terminal_db
         return np.where(np.greater(self.low_without, 0), left_db, 0.0)
 
     def allowance_db(
         self, low_antenna_db: float = LOW_ANTENNA_DB, with_surroundings_db: float = WITH_SURROUNDINGS_DB
     ) -> FloatArray:
-        """How far the high end of the likely range lies over the loss: the largest of its reasons.
+        """Return how far the high end of the likely range is above the loss.
 
-        It applies to every method and frequency. Otherwise a path would seem safer for never being measured.
+        This is the largest of the separate allowances. It applies to every method and frequency. Otherwise a
+        path would seem safer only because there are no measurements for it.
         """
         reasons_db = [_terrain_allowance_db(self.loss_db, self.is_clear)]
         if np.any(self.low_without):
             reasons_db.append(self.low_antenna_db(low_antenna_db))
         if np.any(self.terminal_db):
             counted_db = self.loss_db + self.terminal_db
-            # The high end without surroundings held in every area, so there is no need to go past it.
+            # The high end without surroundings was sufficient in every measured area, so it is the limit.
             without_db = self.actual_db + low_antenna_db * self.low_with - counted_db
             reasons_db += [
                 np.asarray(self.other_high_db - counted_db),
@@ -122,19 +132,20 @@ class Uncertainty(NamedTuple):
 
     @property
     def below_db(self) -> FloatArray:
-        """How far the low end of the likely range lies under the loss."""
-        of_terrain_db = np.where(self.is_clear, 0.0, self.loss_db * BELOW_SHARE + BELOW_DB)
+        """How far the low end of the likely range is below the loss."""
+        of_terrain_db = np.where(self.is_clear, 0.0, self.loss_db * BELOW_FRACTION + BELOW_DB)
         of_ends_db = np.maximum(np.minimum(self.terminal_db, TERMINAL_DB), BELOW_DB * self.low_without)
-        of_clutter_db = CLUTTER_SHARE * self.low_without * np.fmax(self.actual_db - self.bare_db, 0)
+        of_clutter_db = CLUTTER_FRACTION * self.low_without * np.fmax(self.actual_db - self.bare_db, 0)
         return np.asarray(np.maximum(of_terrain_db, of_ends_db) + of_clutter_db)
 
 
 def likely_range_db(
     uncertainty: Uncertainty, above_db: FloatArray, method: str, frequency_hz: Floats
 ) -> tuple[FloatArray, FloatArray]:
-    """The low and the high end of the range of the loss. `above_db` is the uncertainty's `allowance_db`.
+    """Return the low and the high end of the likely range. `above_db` is the uncertainty's `allowance_db`.
 
-    Both are NaN on a clear path between high antennas, at a frequency not measured, and for another method.
+    Both ends are NaN on a clear path between high antennas, at a frequency without measurements, and for any
+    method except RANGED_METHOD.
     """
     loss_db = np.where((above_db > 0) & is_measured(method, frequency_hz), uncertainty.loss_db, np.nan)
     return loss_db - uncertainty.below_db, loss_db + above_db

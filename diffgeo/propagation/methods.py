@@ -1,4 +1,7 @@
-"""Every method by name, over geometry that is worked out once and only when needed."""
+"""The table of loss methods, and the path geometry that they share.
+
+The geometry is computed once, when it is first needed.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
@@ -32,7 +35,7 @@ from .diffraction.obstacle import Horizons, Obstacle, PathPoints, find_horizons,
 from .diffraction.rounded import rounded_loss_db
 from .diffraction.spherical import Wave
 from .fresnel import CLEAR_NU, free_space_loss_db, knife_edge_loss_db
-from .full_wave.course import Course
+from .full_wave.course import SolverPath
 from .full_wave.solve import Solution, solve
 from .itm.link import ItmLink
 from .itm.profiles import link_of
@@ -42,7 +45,10 @@ from .surroundings import Surroundings
 
 
 class EndLoss(NamedTuple):
-    """One way to count the loss at the ends of raised paths, and whether the paths are clear that way."""
+    """The loss at the ends of raised paths, for one choice of clutter or surroundings at each end.
+
+    `is_clear` says whether the paths are clear with that choice.
+    """
 
     clutter_db: Floats
     surroundings_db: FloatArray
@@ -50,11 +56,11 @@ class EndLoss(NamedTuple):
 
 
 class HorizonAnalysis(ABC):
-    """What follows from the two horizons alone, however they were found: by profile or by a map's sweep."""
+    """Results that need only the two horizons of each path, found from a profile or by a map's sweep."""
 
-    # The height above sea level from which altitudes count.
+    # The height above sea level from which altitudes are measured.
     datum_m = 0.0
-    # With surroundings, the antennas of these paths are raised to the top of them.
+    # If surroundings are given, the antennas of these paths are raised to the top of the surroundings.
     surroundings = Surroundings()
     _actual: Any = None
     _with_clutter: Mapping[Surroundings, "HorizonAnalysis"] = MappingProxyType({})
@@ -66,47 +72,50 @@ class HorizonAnalysis(ABC):
 
     @abstractmethod
     def round_earth_db(self) -> FloatArray:
-        """The second term of delta-Bullington."""
+        """Return the spherical-earth term of delta-Bullington (ITU-R P.526 §4.5)."""
 
     @abstractmethod
     def on_earth(self, k_factor: float, sea_fraction: float) -> "HorizonAnalysis":
-        """The same paths on another earth."""
+        """Return the same paths with another k-factor and sea fraction."""
 
     @abstractmethod
     def without_clutter(self) -> "HorizonAnalysis":
-        """The same paths over bare ground."""
+        """Return the same paths over bare ground."""
 
     @property
     @abstractmethod
     def bare_ground(self) -> BareGround:
-        """At least its ends and its integrals."""
+        """The ground without clutter. At least its end heights and its integrals are filled in."""
 
     @abstractmethod
     def highest_over_m(self, start_m: FloatArray, slope: FloatArray) -> FloatArray:
-        """The bare ground's greatest height over a line from the transmitter, between the two horizons."""
+        """Return the bare ground's greatest height above a line, between the two horizons.
+
+        The line has the height `start_m` at the transmitter.
+        """
 
     @abstractmethod
     def itm_link(self) -> ItmLink:
-        """The paths as ITM reads them."""
+        """Return the ITM parameters of the paths."""
 
     def raised_from(
         self: "Kind", actual: "Kind", surroundings: Surroundings, with_clutter: Mapping[Surroundings, "Kind"]
     ) -> "Kind":
-        """Record that these are the paths of `actual`, with the antennas raised over their surroundings.
+        """Record that these are the paths of `actual`, with antennas raised to the top of the surroundings.
 
-        `with_clutter` has the same raised paths for each of `surroundings.subsets()`, if there is clutter.
+        If there is clutter, `with_clutter` has the raised paths for each of `surroundings.subsets()`.
         """
         self._actual, self.surroundings, self._with_clutter = actual, surroundings, with_clutter
         return self
 
     @property
     def actual(self: "Kind") -> "Kind":
-        """The paths with the antennas where they are. Clearance, line of sight and aiming come from these."""
+        """The paths with the actual antenna heights, which give the clearance, line of sight and aiming."""
         return self._actual or self
 
     @cached_property
     def end_losses(self) -> list[EndLoss]:
-        """The loss at the ends: first by the surroundings, and then with the clutter in place of each."""
+        """The loss at the ends, first from the surroundings, then with clutter instead at either or both."""
         heights_m, frequency_hz = self.actual.heights_m, self.wave.frequency_hz
         return [
             EndLoss(
@@ -119,7 +128,7 @@ class HorizonAnalysis(ABC):
 
     @cached_property
     def terminal_db(self) -> Floats:
-        """At each end, the loss from the surroundings or from the clutter there, whichever is larger."""
+        """The terminal loss. Each end has the larger of its surroundings loss and its clutter loss."""
         if not self.surroundings.are_given:
             return 0.0
         return reduce(np.maximum, (each.clutter_db + each.surroundings_db for each in self.end_losses))
@@ -138,7 +147,7 @@ class HorizonAnalysis(ABC):
 
     @cached_property
     def free_space_db(self) -> FloatArray:
-        """Over the straight distance between the two antennas, as in ITU-R P.1812."""
+        """The free-space loss over the straight distance between the two antennas, as in ITU-R P.1812."""
         rise_m = self.obstacle.rx_altitude_m - self.obstacle.tx_altitude_m
         return free_space_loss_db(np.hypot(self.obstacle.distance_m, rise_m), self.wave.wavelength_m)
 
@@ -158,13 +167,13 @@ class HorizonAnalysis(ABC):
         return np.where(self.clear, 0.0, rounded_loss_db(self.obstacle, radius_m, self.wave.wavelength_m))
 
     def prediction(self, model: str) -> Prediction:
-        """What one of MODELS makes of each path."""
+        """Return the result of one of MODELS for each path."""
         if model not in self._predictions:
             self._predictions[model] = _PREDICTORS[model](self)
         return self._predictions[model]
 
     def loss_db(self, method: str) -> FloatArray:
-        """Each path's loss over that of free space; NaN where the method has no answer."""
+        """Return each path's loss in excess of free space, or NaN where the method gives no result."""
         if method not in self._losses_db:
             self._losses_db[method] = METHODS[method].loss_db(self)
         return self._losses_db[method]
@@ -174,7 +183,7 @@ Kind = TypeVar("Kind", bound=HorizonAnalysis)
 
 
 class Analysis(HorizonAnalysis):
-    """All methods, over whole profiles. With `edges_as_listed`, each inner sample is an edge."""
+    """Results of all methods, from whole profiles. With `edges_as_listed`, each inner sample is an edge."""
 
     def __init__(self, paths: Paths, wave: Wave, edges_as_listed: bool = False) -> None:
         self.paths, self.edges_as_listed = paths, edges_as_listed
@@ -182,7 +191,7 @@ class Analysis(HorizonAnalysis):
         self.horizons: Horizons = find_horizons(paths.d1_m, paths.d2_m, paths.over_ray_m)
         tx_tangent, rx_tangent, worst = (samples_at(paths.d1_m, paths.over_ray_m, at) for at in self.horizons)
         self.worst: PathPoints = worst
-        # Told how far a slow method is; it may raise to stop it.
+        # Receives the progress of a slow method. It may raise an exception to stop the method.
         self.progress: Progress = quiet
         self._solutions: dict[str, list[Solution]] = {}
         obstacle = Obstacle(
@@ -191,7 +200,7 @@ class Analysis(HorizonAnalysis):
         super().__init__(obstacle, wave, (paths.tx_height_m, paths.rx_height_m))
 
     def within(self, surroundings: Surroundings) -> "Analysis":
-        """The paths whose losses count when the antennas have these surroundings."""
+        """Return the analysis that gives the losses when the antennas have these surroundings."""
         if not surroundings.are_given:
             return self
 
@@ -212,7 +221,7 @@ class Analysis(HorizonAnalysis):
 
     @cached_property
     def _bare(self) -> "Analysis":
-        """Kept, since a summary asks for its loss again, and the solver takes seconds."""
+        """The paths without clutter. They are cached, because the full-wave solver takes seconds."""
         bare = Analysis(self.paths.changed(clutter_m=None), self.wave, self.edges_as_listed)
         bare.progress = self.progress
         return bare
@@ -245,7 +254,7 @@ class Analysis(HorizonAnalysis):
 
     @cached_property
     def itu_fit(self) -> tuple[FloatArray, FloatArray]:
-        """The ITU radius, and the distance of the top that it is measured from."""
+        """The ITU radius, and the distance from the transmitter to the top that it is measured from."""
         return radii.itu_radius_m(self.paths, self.horizons, self.obstacle, self.wavelength_m)
 
     @cached_property
@@ -270,13 +279,13 @@ class Analysis(HorizonAnalysis):
 
     @cached_property
     def has_separate_hills(self) -> BoolArray:
-        """Whether one rounded obstacle would span a valley, and not only the saddle of a double top."""
+        """Whether one rounded obstacle would span a valley deeper than the saddle of a double hill."""
         has_several = np.bincount(self.obstacles.path, minlength=len(self.nu)) > 1
         return has_several & (valley_depth_m(self.depth_m, self.horizons) > SADDLE_M + LEVEL_M)
 
     @cached_property
     def is_coarse(self) -> BoolArray:
-        """Whether the step may have cut one obstacle into several."""
+        """Whether a long sampling step may have split one obstacle into several."""
         return has_adjacent_edges(self.paths, self.obstacles) & (not self.edges_as_listed)
 
     @cached_property
@@ -287,11 +296,11 @@ class Analysis(HorizonAnalysis):
     def hops(self) -> Hops:
         return epstein_peterson_hops(self.edges, self.paths.distance_m, self.wavelength_m)
 
-    def course(self, row: int) -> Course:
-        return Course.of(self.paths, self.corners, row, float(self.wavelength_m[row]))
+    def course(self, row: int) -> SolverPath:
+        return SolverPath.of(self.paths, self.corners, row, float(self.wavelength_m[row]))
 
     def solutions(self, method: str) -> list[Solution]:
-        """What one of the full-wave methods makes of each path."""
+        """Return the result of one of the full-wave methods for each path."""
         if method not in self._solutions:
             count, as_edges = len(self.nu), method == "full-wave-edges"
             self._solutions[method] = [
@@ -310,20 +319,20 @@ class Analysis(HorizonAnalysis):
 
 
 class Method(NamedTuple):
-    """One row of the table. Its result field, its option and its place in every list follow from it."""
+    """A loss method. Its result field, its option and its position in every list come from this row."""
 
     name: str
     label: str
-    # Its field's name in a Shapefile, and what the manual says of that field.
+    # The name of its field in a Shapefile, and the description of that field in the reference.
     short: str
     description: str
-    # Of an Analysis; with `from_horizons`, of any HorizonAnalysis, so that a map can be swept.
+    # Takes an Analysis. With `from_horizons` it takes any HorizonAnalysis, so a map's sweep can use it.
     loss_db: Callable[[Any], FloatArray]
     from_horizons: bool = False
-    # The solver takes seconds for a link, so it runs only when chosen.
+    # The full-wave solver takes seconds for a link, so it runs only when it is chosen.
     is_solver: bool = False
     radius_field: str = ""
-    # A model of the whole loss has inputs of its own, and runs only when chosen.
+    # The additional inputs of a total-loss model. Such a model runs only when it is chosen.
     inputs: tuple[str, ...] = ()
 
 
@@ -331,39 +340,59 @@ _PREDICTORS = {"itm": by_itm, "p1812": by_p1812}
 _OF_BOTH_MODELS = ("time_percent", "location_percent", "surface_refractivity")
 
 
-# Processing stores a choice by its place, so add rows only at the end.
+# Processing stores a choice by its index, so add rows only at the end.
 # fmt: off
 METHODS = {each.name: each for each in (
-    Method("delta-bullington", "delta-Bullington", "l_dbull_db", "Bullington, with the round earth's share",
+    Method("delta-bullington", "delta-Bullington", "l_dbull_db",
+           "Diffraction loss by delta-Bullington: the Bullington loss plus a spherical-earth correction "
+           "(ITU-R P.526 §4.5)",
            lambda a: a.bullington_db + a.round_earth_db(), from_horizons=True),
-    Method("bullington", "Bullington", "l_bull_db", "One edge at the vertex, with a correction",
+    Method("bullington", "Bullington", "l_bull_db",
+           "Diffraction loss by Bullington: one knife edge where the two horizon rays meet, plus an "
+           "empirical correction (ITU-R P.526 §4.5)",
            lambda a: a.bullington_db, from_horizons=True),
-    Method("knife-edge", "knife edge", "l_knife_db", "One thin edge at the vertex",
+    Method("knife-edge", "knife edge", "l_knife_db",
+           "Diffraction loss of one knife edge where the two horizon rays meet (ITU-R P.526)",
            lambda a: knife_edge_loss_db(a.nu), from_horizons=True),
-    Method("rounded-exact", "rounded, exact", "l_rexa_db", "Rounded, with the exact radius",
+    Method("rounded-exact", "rounded, exact", "l_rexa_db",
+           "Diffraction loss of one rounded obstacle (ITU-R P.526 §4.2), with the exact radius",
            lambda a: a.rounded_db(a.exact_radius_m), from_horizons=True, radius_field="radius_exact_m"),
-    Method("rounded-occultation", "rounded, occultation", "l_rocc_db", "Rounded, with the occultation radius",
+    Method("rounded-occultation", "rounded, occultation", "l_rocc_db",
+           "Diffraction loss of one rounded obstacle (ITU-R P.526 §4.2), with the occultation radius",
            lambda a: a.rounded_db(a.occultation_radius_m), from_horizons=True,
            radius_field="radius_occultation_m"),
-    Method("rounded-itu", "rounded, ITU", "l_ritu_db", "Rounded, with the ITU radius",
+    Method("rounded-itu", "rounded, ITU", "l_ritu_db",
+           "Diffraction loss of one rounded obstacle (ITU-R P.526 §4.2), with the ITU radius",
            lambda a: a.rounded_db(a.itu_fit[0]), radius_field="radius_itu_m"),
-    Method("epstein-peterson", "Epstein-Peterson", "l_ep_db", "Each edge between its neighbours",
+    Method("epstein-peterson", "Epstein-Peterson", "l_ep_db",
+           "Diffraction loss by Epstein-Peterson: the sum of the knife-edge losses of all edges, each "
+           "computed between its two neighbours",
            lambda a: a.hops.total_db(len(a.nu))),
-    Method("deygout", "Deygout", "l_deyg_db", "The main edge, and one on either side",
+    Method("deygout", "Deygout", "l_deyg_db",
+           "Diffraction loss by Deygout: the main knife edge and one more on each side of it, with the "
+           "correction of ITU-R P.452-14",
            lambda a: deygout_loss_db(a.paths, a.depth_m, a.in_sight, a.wavelength_m)),
-    Method("cylinders", "cylinders", "l_cyl_db", "Each obstacle rounded, between its neighbours",
+    Method("cylinders", "cylinders", "l_cyl_db",
+           "Diffraction loss of several rounded obstacles, each computed between its two neighbours "
+           "(based on ITU-R P.526 §4.4)",
            lambda a: cylinders_loss_db(a.obstacles, a.obstacle, a.wavelength_m)),
-    Method("full-wave", "full wave", "l_fw_db", "The parabolic equation over reflecting ground",
+    Method("full-wave", "full wave", "l_fw_db",
+           "Loss in excess of free space by the parabolic equation, over reflecting ground",
            lambda a: a.solved_db("full-wave"), is_solver=True),
-    Method("full-wave-edges", "full wave, edges", "l_fwe_db", "The parabolic equation over absorbing edges",
+    Method("full-wave-edges", "full wave, edges", "l_fwe_db",
+           "Loss in excess of free space by the parabolic equation, with the terrain as absorbing knife "
+           "edges",
            lambda a: a.solved_db("full-wave-edges"), is_solver=True),
-    Method("rounded-crest", "rounded, crest", "l_rcre_db", "Rounded, with the crest radius",
+    Method("rounded-crest", "rounded, crest", "l_rcre_db",
+           "Diffraction loss of one rounded obstacle (ITU-R P.526 §4.2), with the crest radius",
            lambda a: a.rounded_db(a.crest_radius_m), radius_field="radius_crest_m"),
-    Method("itm", "ITM", "l_itm_db", "Longley-Rice, less free space",
+    Method("itm", "ITM", "l_itm_db",
+           "Loss in excess of free space by the Irregular Terrain Model (Longley-Rice)",
            lambda a: a.prediction("itm").total_db - a.free_space_db, from_horizons=True,
            inputs=(*_OF_BOTH_MODELS, "situation_percent", "climate", "ground_permittivity",
                    "ground_conductivity", "mdvar")),
-    Method("p1812", "P.1812", "l_1812_db", "ITU-R P.1812, less free space",
+    Method("p1812", "P.1812", "l_1812_db",
+           "Loss in excess of free space by Recommendation ITU-R P.1812-8",
            lambda a: a.prediction("p1812").total_db - a.free_space_db, from_horizons=True,
            inputs=(*_OF_BOTH_MODELS, "location_spread_db", "refractivity_gradient", "latitude_deg")),
 )}
@@ -372,6 +401,6 @@ DEFAULT_METHOD = "delta-bullington"
 HORIZON_METHODS = tuple(name for name, each in METHODS.items() if each.from_horizons)
 SLOW_METHODS = tuple(name for name, each in METHODS.items() if each.is_solver)
 MODELS = tuple(name for name, each in METHODS.items() if each.inputs)
-# Those that every full result has.
+# The methods that every full result includes.
 QUICK_METHODS = tuple(name for name in METHODS if name not in (*SLOW_METHODS, *MODELS))
 RADIUS_FIELDS = {name: each.radius_field for name, each in METHODS.items() if each.radius_field}

@@ -1,4 +1,4 @@
-"""The models of the whole loss, on paths however they were analysed: by profile or by a map's sweep."""
+"""Run the total-loss models (ITM and ITU-R P.1812) on paths from a profile or from a map's sweep."""
 
 from typing import TYPE_CHECKING
 
@@ -18,7 +18,10 @@ if TYPE_CHECKING:
 
 
 def own_curvature_per_m(method: str, conditions: Conditions, height_m: float) -> float | None:
-    """Of a model's median earth, for ground at about this height; None for any other method."""
+    """Return the median earth curvature that ITM or P.1812 uses, or None for any other method.
+
+    `height_m` is the approximate height of the ground above sea level.
+    """
     if method == "itm":
         return float(earth_curvature_per_m(surface_refractivity(conditions.surface_refractivity, height_m)))
     return (
@@ -29,14 +32,16 @@ def own_curvature_per_m(method: str, conditions: Conditions, height_m: float) ->
 
 
 def by_itm(analysis: "HorizonAnalysis") -> Prediction:
-    # Both sides of each branch are worked out, and outside its range the model has no finite answer.
+    """Return the prediction of the Irregular Terrain Model for each path."""
+    # Both sides of each branch are computed, and the model has no finite result outside its range.
     with np.errstate(all="ignore"):
         return itm.predict(analysis.itm_link(), analysis.wave.conditions)
 
 
 def by_p1812(analysis: "HorizonAnalysis") -> Prediction:
+    """Return the prediction of ITU-R P.1812-8 for each path."""
     wave, conditions = analysis.wave, analysis.wave.conditions
-    zones = conditions.zones or Zones.of_share(wave.sea_fraction, analysis.obstacle.distance_m)
+    zones = conditions.zones or Zones.from_sea_fraction(wave.sea_fraction, analysis.obstacle.distance_m)
     median_k = median_k_factor(conditions.refractivity_gradient)
     median = analysis.on_earth(median_k, zones.sea_fraction)
     bare = median.without_clutter()

@@ -1,4 +1,4 @@
-"""What a received level means: the field that made it, and how far it stands over noise and interference."""
+"""Conversions between received signal level, field strength, noise and interference."""
 
 import math
 
@@ -12,22 +12,25 @@ _FREE_SPACE_OHM = 376.730313
 
 
 def field_over_level_db(frequency_hz: Floats, net_gain_dbi: Floats) -> FloatArray:
-    """From a level in dBm to the field in dBµV/m, for an antenna of this gain less its feeder's loss."""
+    """Return the value to add to a signal level in dBm to get the field strength in dBµV/m.
+
+    `net_gain_dbi` is the receiving antenna's gain minus its feeder loss.
+    """
     isotropic_area_m2 = wavelength_m(frequency_hz) ** 2 / (4 * math.pi)
-    # E² = P·Z / area; a milliwatt is 30 dB under a watt, and a microvolt 120 dB under a volt.
+    # E² = P·Z / area. A milliwatt is 30 dB below a watt, and a microvolt is 120 dB below a volt.
     return np.asarray(10 * np.log10(_FREE_SPACE_OHM / isotropic_area_m2) - 30 + 120 - net_gain_dbi)
 
 
 def signal_dbm(rssi_dbm: FloatArray, snr_db: FloatArray) -> FloatArray:
-    """The signal alone, from an RSSI that is the power of signal and noise together."""
+    """Return the signal level without noise, from an RSSI that is the power of signal plus noise."""
     return np.asarray(rssi_dbm + snr_db - 10 * np.log10(1 + 10 ** (snr_db / 10)))
 
 
 def noise_dbm(bandwidth_hz: float, noise_figure_db: float) -> float:
-    """kTB, and what the receiver adds."""
+    """Return the receiver's noise level: the thermal noise kTB at 290 K, plus the noise figure."""
     return 10 * math.log10(_BOLTZMANN_J_K * _NOISE_K * bandwidth_hz * 1000) + noise_figure_db
 
 
 def sinr_db(level_dbm: FloatArray, interference_mw: FloatArray, noise_dbm: float) -> FloatArray:
-    """The signal over interference and noise together."""
+    """Return the ratio of the signal to interference plus noise."""
     return np.asarray(level_dbm - 10 * np.log10(interference_mw + 10 ** (noise_dbm / 10)))

@@ -1,4 +1,4 @@
-"""The ray that water reflects, and its effect. The formulas are in docs/background/methods.md."""
+"""Reflection from water, by a two-ray model. The formulas are in docs/background/methods.md."""
 
 from typing import Any, NamedTuple
 
@@ -14,13 +14,13 @@ from .water import Stretches, surface_m
 # Relative permittivity and conductivity in S/m, as for SEA.
 FRESH_WATER = (80.0, 0.01)
 _HIGHEST_SEA_M = 2.0
-# The worst loss is sought from this k-factor up to a flat earth, in so many equal steps of curvature.
+# The worst loss is searched for from this k-factor up to a flat earth, in equal steps of curvature.
 LOWEST_K_FACTOR = 2 / 3
 _K_STEPS = 64
 
 
 class Surface(NamedTuple):
-    """Some paths over water. The antenna heights are above the water."""
+    """Paths over a water surface. The antenna heights are above the water."""
 
     distance_m: FloatArray
     tx_height_m: FloatArray
@@ -36,24 +36,24 @@ class Surface(NamedTuple):
 
 
 class Ray(NamedTuple):
-    """A reflected ray. Its amplitude is D·|Γ|, and its lag is its phase behind the direct ray in turns."""
+    """A reflected ray. Its amplitude is D·|Γ|, and its lag is its phase behind the direct ray, in cycles."""
 
     x_m: FloatArray
-    # h1', the transmitter's height over the tangent plane at the reflection point.
+    # h1', the transmitter's height above the tangent plane at the reflection point.
     tx_over_plane_m: FloatArray
-    # How far the direct ray passes over that point, in Fresnel radii.
+    # The clearance of the direct ray above the reflection point, in Fresnel radii.
     clearance_f1: FloatArray
     amplitude: FloatArray
     lag_turns: FloatArray
 
     @property
     def loss_db(self) -> FloatArray:
-        """Of both rays together, against the direct ray alone. A gain is negative."""
+        """The loss of both rays together, relative to the direct ray alone. A gain is negative."""
         return _loss_db(np.abs(1 + self.amplitude * np.exp(-2j * np.pi * self.lag_turns)))
 
 
 class Reflections(NamedTuple):
-    """By the names of their fields. All are NaN for a path with none."""
+    """The result fields of a reflection. All are NaN for a path without a reflection."""
 
     reflection_distance_m: FloatArray
     reflection_loss_db: FloatArray
@@ -70,7 +70,10 @@ def _loss_db(field: FloatArray) -> FloatArray:
 
 
 def reflected_ray(surface: Surface, curvature: FloatArray) -> Ray:
-    """The ray on an earth of this curvature (1/m). Its amplitude is 0 where the earth hides the antennas."""
+    """Return the reflected ray on an earth of this curvature (1/m).
+
+    Its amplitude is 0 where the earth's bulge hides the antennas from each other.
+    """
     d_m, h1_m, h2_m, wavelength_m, permittivity, is_vertical = surface
     x_m = np.clip(closest_approach_m(d_m, h1_m, h2_m, curvature), LEVEL_M, d_m - LEVEL_M)
     over1_m, over2_m = h1_m - x_m**2 * curvature / 2, h2_m - (d_m - x_m) ** 2 * curvature / 2
@@ -80,18 +83,18 @@ def reflected_ray(surface: Surface, curvature: FloatArray) -> Ray:
     root = np.sqrt(permittivity - np.cos(grazing_rad) ** 2)
     near = np.sin(grazing_rad) * (permittivity if is_vertical else 1)
     coefficient = (near - root) / (near + root)
-    # This is 2·h1'·h2'/d, in a form that also holds for a short, steep path.
+    # This is 2·h1'·h2'/d, in a form that is also valid for a short, steep path.
     extra_m = 4 * over1_m * over2_m / (np.hypot(d_m, over1_m + over2_m) + np.hypot(d_m, over1_m - over2_m))
-    # At a grazing angle the coefficient is near -1, where its own angle would jump by a turn.
+    # At a grazing angle the coefficient is near -1, where its phase would jump by a cycle.
     lag_turns = np.where(is_seen, extra_m / wavelength_m - np.angle(-coefficient) / (2 * np.pi), 0) + 0.5
     clearance_f1 = np.sqrt(np.where(is_seen, 2 * extra_m / wavelength_m, 0))
     return Ray(x_m, over1_m, clearance_f1, np.where(is_seen, divergence * np.abs(coefficient), 0), lag_turns)
 
 
 def worst_loss_db(surface: Surface) -> FloatArray:
-    """The largest loss at any k-factor from LOWEST_K_FACTOR to infinity."""
+    """Return the largest reflection loss at any k-factor from LOWEST_K_FACTOR to infinity."""
     ray = reflected_ray(surface, np.linspace(0, curvature_per_m(LOWEST_K_FACTOR), _K_STEPS + 1)[:, None])
-    # A null can be far narrower than a step. It lies where the lag passes half a turn.
+    # A null can be far narrower than a step. It is where the lag passes half a cycle.
     turns = ray.lag_turns - 0.5
     before, after = turns[:-1], turns[1:]
     null = np.where(before > after, np.floor(before), np.ceil(before))
@@ -107,7 +110,7 @@ def worst_loss_db(surface: Surface) -> FloatArray:
 def reflections_on(
     paths: Paths, is_water: BoolArray, wavelength_m: FloatArray, is_vertical: bool, sea_fraction: float
 ) -> Reflections:
-    """For paths with line of sight, the worst reflection from a point on water that both antennas see."""
+    """Return each line-of-sight path's worst reflection, from a point on water that both antennas see."""
     found, stretches = Reflections.none(len(paths.x_m)), Stretches.of(is_water)
     row, level_m = stretches.row, surface_m(paths, stretches)
     is_sea = (level_m <= _HIGHEST_SEA_M) | (sea_fraction > 0)
@@ -138,7 +141,7 @@ def reflections_on(
 
 
 def _is_seen(paths: Paths, is_water: BoolArray, x_m: FloatArray, level_m: FloatArray) -> BoolArray:
-    """Whether no land, and no clutter on land, stands in either leg of each path's reflected ray."""
+    """Return whether both legs of each path's reflected ray are clear of land and of clutter on land."""
     d_m = paths.distance_m
     direct_m = paths.tx_altitude_m + (paths.rx_altitude_m - paths.tx_altitude_m) * x_m / d_m
     over_ray_m = level_m + earth_bulge_m(x_m, d_m - x_m, paths.curvature_per_m) - direct_m

@@ -27,9 +27,10 @@ HEIGHTS_M = {
 _OPEN_KINDS = ("water", "rural")
 STREET_WIDTH_M = 27.0
 HIGHEST_FREQUENCY_HZ = 3e9
-# The loss over open ground has no limit at a height of 0.
+# The loss over open ground is infinite at a height of 0.
 _LOWEST_M = 0.1
-# The terminal loss replaces the clutter within this distance of its antenna, unless that clutter costs more.
+# The terminal loss replaces the clutter within this distance of its antenna, unless the clutter loss is
+# larger.
 REPLACED_CLUTTER_M = 500.0
 
 
@@ -40,9 +41,10 @@ def height_gain_loss_db(
     surroundings_m: float | None = None,
     street_width_m: float = STREET_WIDTH_M,
 ) -> FloatArray:
-    """A_h of equations (2a) and (2b), in dB; 0 for an antenna that is not lower than its surroundings.
+    """Return the terminal loss A_h of ITU-R P.2108-1 §3.1, eq. 2a and 2b.
 
-    `kind` is a key of HEIGHTS_M, and `surroundings_m` replaces that kind's representative height.
+    It is 0 for an antenna that is not lower than its surroundings. `kind` is a key of HEIGHTS_M.
+    `surroundings_m`, if given, replaces the representative height of that kind.
     """
     top_m, ghz = HEIGHTS_M[kind] if surroundings_m is None else surroundings_m, frequency_hz / 1e9
     depth_m = np.maximum(top_m - height_m, 0)
@@ -66,34 +68,39 @@ class Surroundings(NamedTuple):
 
     @property
     def suffixes(self) -> list[str]:
-        """For each end, what follows its antenna's height in a text: ` (urban)`, or nothing."""
+        """The text to show after each antenna's height, such as ` (urban)`, or an empty string."""
         return ["" if kind == NO_SURROUNDINGS else f" ({kind})" for kind in self]
 
     def raised_m(self, heights_m: tuple[Floats, Floats]) -> tuple[FloatArray, FloatArray]:
-        """The antenna heights with which the path is computed."""
-        tx_m, rx_m = (np.maximum(own_m, HEIGHTS_M[kind]) for kind, own_m in zip(self, heights_m, strict=True))
+        """Return the antenna heights with which the path is computed."""
+        tx_m, rx_m = (
+            np.maximum(each_m, HEIGHTS_M[kind]) for kind, each_m in zip(self, heights_m, strict=True)
+        )
         return tx_m, rx_m
 
     def replaced_m(self, heights_m: tuple[Floats, Floats]) -> tuple[FloatArray, FloatArray]:
-        """The distance from each end within which the clutter does not count."""
+        """Return the distance from each end within which the terminal loss replaces the clutter."""
         tx_m, rx_m = (
-            np.where(np.less(own_m, HEIGHTS_M[kind]), REPLACED_CLUTTER_M, 0.0)
-            for kind, own_m in zip(self, heights_m, strict=True)
+            np.where(np.less(each_m, HEIGHTS_M[kind]), REPLACED_CLUTTER_M, 0.0)
+            for kind, each_m in zip(self, heights_m, strict=True)
         )
         return tx_m, rx_m
 
     def loss_db(self, heights_m: tuple[Floats, Floats], frequency_hz: Floats) -> FloatArray:
-        """The terminal loss of both ends together."""
+        """Return the sum of the terminal losses at both ends."""
         ends = zip(self, heights_m, strict=True)
-        return np.asarray(sum(height_gain_loss_db(kind, own_m, frequency_hz) for kind, own_m in ends))
+        return np.asarray(sum(height_gain_loss_db(kind, each_m, frequency_hz) for kind, each_m in ends))
 
     def subsets(self) -> list["Surroundings"]:
-        """These without the surroundings at one end or both: the ways in which clutter can count instead."""
+        """Return the variants with no surroundings at one or both ends, where clutter is used instead."""
         ways = dict.fromkeys(starmap(Surroundings, product(*((kind, NO_SURROUNDINGS) for kind in self))))
         return list(ways)[1:]
 
     def raised(self, paths: Paths, replacing: "Surroundings") -> Paths:
-        """The paths between the tops of the surroundings, without the clutter that `replacing` replaces."""
+        """Return the paths with the antennas raised to the top of the surroundings.
+
+        The clutter is removed near each end at which `replacing` gives a terminal loss.
+        """
         heights_m, clutter_m = (paths.tx_height_m, paths.rx_height_m), paths.clutter_m
         if clutter_m is not None:
             tx_m, rx_m = (each[:, None] for each in replacing.replaced_m(heights_m))

@@ -1,4 +1,4 @@
-"""Which samples of a path are water."""
+"""Detection of the samples of a path that are water."""
 
 from typing import NamedTuple
 
@@ -7,12 +7,12 @@ import numpy as np
 from ..arrays import BoolArray, FloatArray, IntArray
 from .paths import Paths
 
-# The makers of SRTM levelled the sea, and every lake of this length or more. Other DEMs do the same.
+# In SRTM, the sea and every lake of this length or more are exactly level. Other DEMs do the same.
 LEVEL_STRETCH_M = 600.0
 # Two equal heights in a sparse profile say nothing about the ground between them.
-_LEAST_LEVEL_STEPS = 4
+_MIN_LEVEL_STEPS = 4
 _LEVEL_STEP_M = 1e-4
-# With a sea fraction, the sea is the ground that lies no higher than this above the lowest.
+# With a sea fraction, ground up to this height above the path's lowest sample is taken as sea.
 _SEA_NOISE_M = 1.0
 
 
@@ -32,10 +32,11 @@ class Stretches(NamedTuple):
 
 
 def water_along(paths: Paths, sea_fraction: float, has_place: bool) -> BoolArray:
-    """Whether each sample of each path is water.
+    """Return whether each sample of each path is water.
 
-    What the paths state, from zones or land cover, comes first. Elsewhere water is a long level stretch, or
-    with a sea fraction, the lowest ground. `has_place` says that a height of 0 m is sea level.
+    Zones and land cover take precedence. Where they are not given, a long level section is water. With a sea
+    fraction, the lowest ground is water too. `has_coordinates` says that the paths have coordinates, so that
+    a height of 0 m is sea level.
     """
     ground_m = paths.ground_m
     is_water = _level_stretches(paths, has_place)
@@ -47,14 +48,17 @@ def water_along(paths: Paths, sea_fraction: float, has_place: bool) -> BoolArray
 
 
 def _level_stretches(paths: Paths, has_place: bool) -> BoolArray:
-    """Those at sea level, and those that have a shore: higher ground beside them, and none that is lower."""
+    """Return a mask of the long level sections that are at sea level or have a shore.
+
+    A section has a shore if the ground beside it is higher on at least one side, and lower on neither.
+    """
     x_m, ground_m = paths.x_m, paths.ground_m
     steps_m = np.diff(ground_m, axis=1)
     row, first, last_step = Stretches.of(np.abs(steps_m, out=steps_m) < _LEVEL_STEP_M)
     last, level_m = last_step + 1, ground_m[row, first]
     # A short row repeats its last inner sample.
     steps = np.minimum(last, paths.inner_count[row] + 1) - first
-    is_long = (x_m[row, last] - x_m[row, first] >= LEVEL_STRETCH_M) & (steps >= _LEAST_LEVEL_STEPS)
+    is_long = (x_m[row, last] - x_m[row, first] >= LEVEL_STRETCH_M) & (steps >= _MIN_LEVEL_STEPS)
     beside = np.clip([first - 1, last + 1], 0, x_m.shape[1] - 1)
     rises_m = ground_m[row, beside] - level_m
     has_shore = (rises_m.max(axis=0) >= _LEVEL_STEP_M) & (rises_m.min(axis=0) > -_LEVEL_STEP_M)
@@ -66,5 +70,5 @@ def _level_stretches(paths: Paths, has_place: bool) -> BoolArray:
 
 
 def surface_m(paths: Paths, stretches: Stretches) -> FloatArray:
-    """The height of each stretch of water above sea level."""
+    """Return the height of each section of water above sea level."""
     return paths.ground_m[stretches.row, (stretches.first + stretches.last) // 2]

@@ -1,4 +1,4 @@
-"""The crest radius: closed forms, an independent quadrature, and how still it holds on real ground."""
+"""The crest radius: closed forms, an independent quadrature, and its stability on real terrain."""
 
 import math
 from dataclasses import replace
@@ -101,7 +101,7 @@ def test_a_dem_error_gives_it_a_range(dem):
 
 
 @pytest.mark.slow
-def test_it_holds_still_on_real_paths_where_the_exact_radius_does_not():
+def test_it_is_stable_on_real_paths_where_the_exact_radius_is_not():
     drawn = [draw_trials(reference("dem", name), 40, seed=7) for name in ("white_mountains", "open_pit")]
     by_kind = {kind: [trial for each in drawn for trial in each[kind]] for kind in KINDS}
     everything = [trial for trials in by_kind.values() for trial in trials]

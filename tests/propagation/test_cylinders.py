@@ -54,7 +54,7 @@ def test_a_step_that_cuts_the_earth_s_bulge_into_obstacles_is_warned_of(step_m, 
     x_m = np.arange(0, 60_001, step_m)
     result = diffgeo.analyze(Profile(x_m, 0 * x_m), LinkParameters(1e9, 30, method="epstein-peterson"))
     assert (result.edge_count > 1) == is_cut_up
-    assert any("far too high" in text for text in result.warnings) == is_cut_up
+    assert any("far too much loss" in text for text in result.warnings) == is_cut_up
     assert any("too low" in text for text in result.warnings) != is_cut_up
 
 

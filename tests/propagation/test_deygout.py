@@ -1,4 +1,4 @@
-"""Deygout looks only at samples near the string. Here it is held to a search of them all."""
+"""Deygout examines only samples near the stretched string. It must agree with a search of all samples."""
 
 import math
 
@@ -13,7 +13,7 @@ def knife_edge_db(nu):
 
 
 def worst_edge(points, wavelength_m):
-    """The largest ν between the first point and the last, and its place."""
+    """The largest ν between the first point and the last, and its index."""
     (xa, za), *inner, (xb, zb) = points
     edges = [(-math.inf, 0)]
     for place, (x, z) in enumerate(inner, start=1):

@@ -1,4 +1,4 @@
-"""The solver against what it does not compute itself."""
+"""The full-wave solver against independent solutions."""
 
 import math
 from dataclasses import replace
@@ -144,7 +144,7 @@ def test_a_wedge_has_the_loss_of_its_closed_form():
     [
         (Profile([0, 500, 1000], [0, 300, 0]), 1e9, 10, "too steep"),
         (level(100), 6e9, 10, "too steep"),
-        (level(5000), 1e9, 0, "on the ground itself"),
+        (level(5000), 1e9, 0, "zero at ground level"),
         (level(300e3), 3e9, 10, "numerical floor"),
         (Profile(np.arange(3000) * 20.0, 40 * (np.arange(3000) % 2)), 90e9, 80, "grid would be too large"),
     ],
@@ -179,7 +179,7 @@ def test_it_runs_only_when_chosen_and_can_be_stopped():
 def test_a_gain_comes_with_a_warning():
     result = solved(level(5000), 1e9, 30, 10, k_factor=math.inf)
     assert result.loss_db < -5
-    assert "do not count on it" in result.warnings[-1]
+    assert "Do not rely on it" in result.warnings[-1]
 
 
 def test_the_picture_shows_a_knife_edge_s_shadow():

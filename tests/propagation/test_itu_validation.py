@@ -1,4 +1,4 @@
-"""Delta-Bullington against the ITU's validation sets, and its shortcuts against the long way."""
+"""Delta-Bullington against the ITU's validation sets, and its shortcuts against the full calculation."""
 
 import functools
 

@@ -1,4 +1,4 @@
-"""The likely range: the manual's rule, where there is none, and what it holds of the measurements."""
+"""The likely range: the manual's rule, the cases without a range, and its coverage of the measurements."""
 
 import pandas as pd
 import pytest
@@ -50,20 +50,20 @@ def test_no_range_without_evidence(given):
     ],
 )
 def test_the_verdict_uses_the_high_end(margin_db, said):
-    # The grazing edge's range reaches 13.11 dB up. Free space costs 104.49 dB.
+    # The grazing edge's range reaches 13.11 dB up. The free-space loss is 104.49 dB.
     result = over_a_ridge(50, tx_power_dbm=104.49 + 12.42 - 100 + margin_db, sensitivity_dbm=-100)
     assert verdict_text(result) == said
     assert headline(result).endswith("12.4 dB (delta-bullington), likely 6 to 26 dB.")
 
 
 @pytest.mark.parametrize(("height_m", "extra_db", "is_told"), [(50, 7, True), (50, 0, False), (0, 7, False)])
-def test_a_bias_that_may_count_twice_is_told(height_m, extra_db, is_told):
+def test_a_bias_that_may_count_twice_is_reported(height_m, extra_db, is_told):
     result = over_a_ridge(height_m, tx_power_dbm=30, sensitivity_dbm=-100, extra_loss_db=extra_db)
     assert ("may count again" in " ".join(explanation(result))) == is_told
 
 
 @pytest.mark.slow
-def test_it_holds_about_eight_of_ten_measured_losses():
+def test_it_contains_about_eight_of_ten_measured_losses():
     reference("measurements")
     held = []
     for each in measurements():

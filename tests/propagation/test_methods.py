@@ -104,7 +104,7 @@ def test_far_past_the_horizon_troposcatter_is_named(length_m, warned):
     )
 
 
-def test_the_default_is_not_doubted_for_a_deep_shadow():
+def test_the_default_has_no_warning_for_a_deep_shadow():
     x_m = np.linspace(0, 60_000, 601)
     result = analyze(Profile(x_m, 900 * np.sin(x_m / 19_100) ** 8), LinkParameters(450e6))
     assert result.loss_db > 40

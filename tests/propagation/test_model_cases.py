@@ -12,9 +12,9 @@ from ..support import reference, rows
 
 pytestmark = pytest.mark.slow
 
-# NTIA's flags of warning, for each of ours.
+# NTIA's warning flag for each of our warnings.
 BITS = {
-    ItmWarning.MAST: 0x3,
+    ItmWarning.ANTENNA_HEIGHT: 0x3,
     ItmWarning.FREQUENCY: 0x4,
     ItmWarning.LONG: 0x18,
     ItmWarning.STEEP_PATH: 0x20,

@@ -1,4 +1,4 @@
-"""The four papers: the right values, and the published ones with their slips applied here alone."""
+"""The four papers: the correct values, and the published values with the papers' mistakes reproduced."""
 
 import math
 
@@ -82,7 +82,7 @@ def test_exact_radius_and_its_construction():
 
 
 @pytest.mark.parametrize(("ghz", "itu_radius_m", "itu_db", "occultation_db"), ROUNDED_LOSSES)
-def test_published_rounded_losses_return_with_the_unit_slip(ghz, itu_radius_m, itu_db, occultation_db):
+def test_published_rounded_losses_return_with_the_unit_mistake(ghz, itu_radius_m, itu_db, occultation_db):
     g = as_in_papers("wide_double_hill", ghz * 1e9).geometry
     place = 40.0, g.d1_m, g.d2_m, 0.3 / ghz
     slipped_db = knife_edge_loss_db(edge_nu(*place) / math.sqrt(1000))

@@ -74,7 +74,7 @@ def test_swapping_the_ends_changes_no_reciprocal_method(profile, params):
     assert (back.path_type, back.edge_count) == (there.path_type, there.edge_count)
 
 
-def test_rows_of_different_lengths_are_turned_round_with_their_clutter():
+def test_rows_of_different_lengths_are_reversed_with_their_clutter():
     x_m = np.array([[0.0, 1, 3, 6, 10], [0, 2, 5, 5, 9]])
     ends = np.array([1.0, 2]), np.array([3.0, 4])
     back = Paths(x_m, 10 * x_m, 2 * x_m, np.array([3, 2]), *ends, np.zeros(2)).reversed()
@@ -88,7 +88,7 @@ def test_rows_of_different_lengths_are_turned_round_with_their_clutter():
 @pytest.mark.slow
 @seeded
 @given(profiles(), parameters, st.floats(-400, 7000))
-def test_raising_all_heights_alike_changes_nothing(profile, params, rise_m):
+def test_raising_all_heights_equally_changes_nothing(profile, params, rise_m):
     raised = Profile(profile.distance_m, profile.elevation_m + rise_m)
     assert numbers(analyze(raised, params)) == pytest.approx(
         numbers(analyze(profile, params)), rel=1e-6, abs=1e-4

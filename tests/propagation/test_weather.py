@@ -108,6 +108,6 @@ def test_the_margin_for_a_target_leaves_just_that_outage():
     assert (margin_db > np.maximum(weather.rain.fade_db(allowed), weather.multipath_fade_db(allowed))).all()
 
 
-def test_far_past_its_range_multipath_still_gives_a_share():
+def test_far_past_its_range_multipath_still_gives_a_percentage():
     percent = multipath(80, 900, (10, 10), -1.0).percent(np.arange(100.0))
     assert ((percent > 0) & (percent < 64)).all()

@@ -1,1 +1,1 @@
-"""The papers' part: obstacles, their radii, and the loss over them."""
+"""Obstacles, their radii of curvature, and their diffraction loss."""

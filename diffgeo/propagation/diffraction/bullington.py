@@ -15,25 +15,28 @@ SamplesAround = Callable[[FloatArray], tuple[FloatArray, FloatArray]]
 
 
 def bullington_loss_db(nu: FloatArray, distance_m: FloatArray) -> FloatArray:
-    """The knife edge at the vertex, with the empirical correction for real terrain."""
+    """Return the Bullington loss (ITU-R P.526 §4.5).
+
+    It is the loss of a knife edge at the vertex, plus an empirical correction for real terrain.
+    """
     edge_db = knife_edge_loss_db(nu)
     return np.asarray(edge_db + (1 - np.exp(-edge_db / 6)) * (10 + 0.02e-3 * distance_m))
 
 
 class BareGround(NamedTuple):
-    """What the smooth-earth fit needs to know of the ground, without clutter or bulge."""
+    """The properties of the ground, without clutter or earth bulge, that the smooth-earth fit needs."""
 
     tx_ground_m: FloatArray
     rx_ground_m: FloatArray
     area_m2: FloatArray  # ∫ z dx
     moment_m3: FloatArray  # ∫ z x dx
-    highest_m: FloatArray  # H, over the direct ray
-    tx_rise: FloatArray  # p, the steepest slope over the direct ray from the transmitter
-    rx_rise: FloatArray  # q, the same from the receiver
+    highest_m: FloatArray  # H, the greatest height above the direct ray
+    tx_rise: FloatArray  # p, the steepest slope above the direct ray, seen from the transmitter
+    rx_rise: FloatArray  # q, the steepest slope above the direct ray, seen from the receiver
 
 
 def survey_ground(paths: Paths) -> BareGround:
-    """Integrals and maxima of the piecewise-linear ground, so that uneven steps count rightly."""
+    """Return the integrals and maxima of the ground. It is piecewise linear, so the steps may be uneven."""
     x_m, z_m, over_m = paths.x_m, paths.ground_m, paths.bare_over_ray_m
     first_m, last_m = x_m[:, 1], paths.distance_m - x_m[:, -2]
     # Each sample is the tip of a triangle that reaches to its neighbours.
@@ -51,13 +54,13 @@ def survey_ground(paths: Paths) -> BareGround:
 
 
 def fitted_ends_m(ground: BareGround, distance_m: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """hst and hsr: the ends of the least-squares line."""
+    """Return hst and hsr, the end heights of the least-squares line (ITU-R P.526 §4.5)."""
     mean_m, weighted_m = ground.area_m2 / distance_m, ground.moment_m3 / (distance_m * distance_m)
     return 4 * mean_m - 6 * weighted_m, 6 * weighted_m - 2 * mean_m
 
 
 def smooth_earth_ends_m(ground: BareGround, distance_m: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """hstd and hsrd: the ends of the least-squares line, lowered for the obstruction."""
+    """Return hstd and hsrd, the fitted end heights after lowering for the obstruction (ITU-R P.526 §4.5)."""
     tx_end_m, rx_end_m = fitted_ends_m(ground, distance_m)
     lowering_m = np.where(ground.highest_m > 0, ratio(ground.highest_m, ground.tx_rise + ground.rx_rise), 0)
     return (
@@ -74,10 +77,10 @@ def smooth_bullington_loss_db(
     wavelength_m: Floats,
     samples_around: SamplesAround,
 ) -> FloatArray:
-    """Lbulls, the Bullington loss of a zero profile sampled at the path's own distances.
+    """Return Lbulls, the Bullington loss of a zero profile at the path's distances (ITU-R P.526 §4.5).
 
-    Slope and ν each have one maximum over a smooth earth, at a known place, so only the samples on
-    either side of those places need a look.
+    Over a smooth earth, the slope and ν each have one maximum at a known distance. Only the samples on either
+    side of those distances are examined.
     """
 
     def best(around_m: tuple[FloatArray, ...], score: Callable[[PathPoints], FloatArray]) -> PathPoints:
@@ -108,7 +111,7 @@ def smooth_bullington_loss_db(
 
 
 class SmoothEarth(NamedTuple):
-    """The steps of delta-Bullington's second term."""
+    """Intermediate values of the spherical-earth term of delta-Bullington."""
 
     tx_end_m: FloatArray  # hstd
     rx_end_m: FloatArray  # hsrd
@@ -117,7 +120,7 @@ class SmoothEarth(NamedTuple):
 
     @property
     def excess_db(self) -> FloatArray:
-        """What the roundness of the earth costs that Bullington's one edge misses."""
+        """The part of the spherical-earth loss that the Bullington loss does not include."""
         return np.maximum(self.spherical_db - self.bullington_db, 0)
 
 
@@ -130,7 +133,7 @@ def smooth_earth(
     wave: Wave,
     samples_around: SamplesAround,
 ) -> SmoothEarth:
-    """The smooth-earth losses of each path; both 0 on a flat earth."""
+    """Return the smooth-earth losses of each path (ITU-R P.526 §4.5). Both are 0 on a flat earth."""
     tx_end_m, rx_end_m = smooth_earth_ends_m(ground, distance_m)
     h1_m, h2_m = (
         np.where(height_m > LEVEL_M, height_m, 0)

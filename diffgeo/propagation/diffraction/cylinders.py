@@ -1,4 +1,4 @@
-"""Several rounded obstacles in a row, after ITU-R P.526 §4.4."""
+"""Diffraction over several rounded obstacles, based on ITU-R P.526 §4.4."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from .rounded import rounded_loss_db
 
 
 def _between(edges: Edges, left: PathPoints, right: PathPoints, direct_slope: FloatArray) -> Obstacle:
-    """Each obstacle, as if the points on either side of it were antennas."""
+    """Return each obstacle's geometry, with the points on either side of it as the antennas."""
     first, last = (
         PathPoints(corner.x_m - left.x_m, over_line_m(corner, left, right))
         for corner in (edges.first, edges.last)
@@ -20,7 +20,11 @@ def _between(edges: Edges, left: PathPoints, right: PathPoints, direct_slope: Fl
 
 
 def cylinders_loss_db(edges: Edges, whole: Obstacle, wavelength_m: FloatArray) -> FloatArray:
-    """Each obstacle's rounded-edge loss between the neighbouring vertices, and the spreading correction."""
+    """Return the diffraction loss of several rounded obstacles, based on ITU-R P.526 §4.4.
+
+    It is the sum of each obstacle's rounded-edge loss between the neighbouring vertices, plus a correction
+    for spreading. The formulas are from secondary sources.
+    """
     path, distance_m = edges.path, whole.distance_m
     if not len(path):
         return np.zeros(len(distance_m))

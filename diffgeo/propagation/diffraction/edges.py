@@ -1,4 +1,4 @@
-"""The obstacles of a path: corners of the string stretched over it, grouped."""
+"""The obstacles of a path, found by grouping the corners of the stretched string (the convex hull)."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -19,32 +19,32 @@ from ...arrays import (
 from ..paths import LEVEL_M, Paths
 from .obstacle import Horizons, Obstacle, PathPoints
 
-# Corners this close are one obstacle, or a smooth hill would cost 6 dB for each sample.
+# Corners this close together are one obstacle. Otherwise a smooth hill would add 6 dB for each sample.
 GROUP_M = 250.0
 # Obstacles with a deeper valley between them are separate hills. The papers' double hills have 4.3 m.
 SADDLE_M = 10.0
 
 
 def over_line_m(point: PathPoints, left: PathPoints, right: PathPoints) -> FloatArray:
-    """Height of a point over the line through two others."""
-    share = (point.x_m - left.x_m) / (right.x_m - left.x_m)
-    return point.height_m - left.height_m - share * (right.height_m - left.height_m)
+    """Return the height of a point above the line through two other points."""
+    fraction = (point.x_m - left.x_m) / (right.x_m - left.x_m)
+    return point.height_m - left.height_m - fraction * (right.height_m - left.height_m)
 
 
 def take(points: PathPoints, index: IntArray | BoolArray) -> PathPoints:
-    """Some of the points."""
+    """Return the points that `index` selects."""
     return PathPoints(points.x_m[index], points.height_m[index])
 
 
 def neighbours(
     path: IntArray, before: PathPoints, after: PathPoints, distance_m: FloatArray
 ) -> tuple[PathPoints, PathPoints]:
-    """For each entry of a list sorted by path, the previous one of `before` and the next one of `after`.
+    """Return each entry's previous point in `before` and its next point in `after`.
 
-    At the ends of a path these are its antennas.
+    The entries are sorted by path. At the ends of a path, the neighbours are its antennas.
     """
     first = run_starts(path)
-    # The entry before a path's first is another's last. Before the very first, -1 wraps around.
+    # The entry before a path's first entry is another path's last. For the first path, -1 wraps around.
     last = first - 1
     left = PathPoints(*(np.concatenate([values[-1:], values[:-1]]) for values in before))
     right = PathPoints(*(np.concatenate([values[1:], values[:1]]) for values in after))
@@ -58,7 +58,7 @@ class Corners(NamedTuple):
 
     path: IntArray
     points: PathPoints
-    # Among the inner samples.
+    # The index among the inner samples.
     column: IntArray
 
     def only(self, wanted: BoolArray) -> "Corners":
@@ -66,7 +66,7 @@ class Corners(NamedTuple):
 
 
 def _over_chord(paths: Paths, obstacle: Obstacle) -> IntArray:
-    """The samples over the line through their path's two tangent points, counted through all rows."""
+    """Return the flat indices of the samples above the line through their path's two tangent points."""
     tx, rx = obstacle.tx_tangent, obstacle.rx_tangent
     slope = (rx.height_m - tx.height_m) / np.maximum(obstacle.occultation_m, LEVEL_M)
     # With one tangent point there is no such line.
@@ -77,16 +77,16 @@ def _over_chord(paths: Paths, obstacle: Obstacle) -> IntArray:
 
 
 def hull_corners(paths: Paths, horizons: Horizons, obstacle: Obstacle) -> Corners:
-    """Corners of the upper convex hull, by quickhull on all paths at once.
+    """Return the corners of the upper convex hull, found by quickhull on all paths at once.
 
-    A path in sight gets its one sample of largest ν.
+    A line-of-sight path gets one corner, its sample of largest ν.
     """
     count, width = paths.d1_m.shape
     points = PathPoints(paths.d1_m.ravel(), paths.over_ray_m.ravel())
     tx, rx = (np.arange(count) * width + column for column in (horizons.tx_tangent, horizons.rx_tangent))
     found = [tx, rx]
 
-    # The sides that are yet to be split, and the samples that may stand over each.
+    # The sides that are not yet split, and the samples that may be above each side.
     left, right = tx[rx > tx], rx[rx > tx]
     index = _over_chord(paths, obstacle)
     path = index // width
@@ -118,10 +118,10 @@ def hull_corners(paths: Paths, horizons: Horizons, obstacle: Obstacle) -> Corner
 
 
 def depth_under_string_m(paths: Paths, corners: Corners) -> FloatArray:
-    """How far each sample lies under the string through the corners. At an end, that is the mast."""
+    """Return each sample's depth below the stretched string. At an end, this is the antenna height."""
     count, width = paths.x_m.shape
     antennas = np.arange(count) * width
-    # The string has a straight side from each transmitter on, and one from each corner.
+    # A straight side of the string starts at each transmitter and at each corner.
     starts = np.concatenate([antennas, corners.path * width + corners.column + 1])
     order = starts.argsort(kind="stable")
     starts = starts[order]
@@ -139,7 +139,7 @@ def depth_under_string_m(paths: Paths, corners: Corners) -> FloatArray:
 
 
 def valley_depth_m(depth_m: FloatArray, horizons: Horizons) -> FloatArray:
-    """How far the ground falls under the string between the two tangent points."""
+    """Return the ground's greatest depth below the stretched string between the two tangent points."""
     return max_between(depth_m, horizons.tx_tangent + 1, horizons.rx_tangent + 1)
 
 
@@ -150,7 +150,7 @@ class Edges:
     path: IntArray
     first: PathPoints
     last: PathPoints
-    # Each obstacle's highest corner. Of corners equally high, these are the earliest and the latest.
+    # Each obstacle's highest corner. If several are equally high, these are the first and the last.
     tops: tuple[PathPoints, PathPoints]
 
 
@@ -168,14 +168,14 @@ def group_corners(corners: Corners, distance_m: FloatArray) -> Edges:
 
 
 def listed_edges(paths: Paths) -> Edges:
-    """Every inner sample as an edge of its own."""
+    """Return every inner sample as a separate edge."""
     path, column = np.nonzero(np.arange(paths.d1_m.shape[1]) < paths.inner_count[:, None])
     points = PathPoints(paths.d1_m[path, column], paths.over_ray_m[path, column])
     return Edges(path, points, points, (points, points))
 
 
 def has_adjacent_edges(paths: Paths, edges: Edges) -> BoolArray:
-    """Whether two obstacles have no sample between them, and so may be one that was sampled coarsely."""
+    """Return whether two obstacles have no sample between them, and so may be one coarsely sampled hill."""
     pairs = np.flatnonzero(np.diff(edges.path) == 0)
     offset_m = 2 * paths.distance_m.max() * np.arange(len(paths.distance_m))
     in_line_m, path = (paths.d1_m + offset_m[:, None]).ravel(), edges.path[pairs]

@@ -12,7 +12,7 @@ from ..paths import LEVEL_M
 
 
 class PathPoints(NamedTuple):
-    """One point on each path: its distance from the transmitter and its height over the direct ray."""
+    """One point on each path: its distance from the transmitter and its height above the direct ray."""
 
     x_m: FloatArray
     height_m: FloatArray
@@ -20,9 +20,9 @@ class PathPoints(NamedTuple):
 
 @dataclass(frozen=True)
 class Obstacle:
-    """Tangent rays from both antennas and the vertex where they meet. Nothing here depends on frequency.
+    """Tangent rays from both antennas, and the vertex where they meet. Nothing here depends on frequency.
 
-    On a path in sight both tangent points, and so the vertex, are the sample of largest ν.
+    On a line-of-sight path, both tangent points and the vertex are the sample of largest ν.
     """
 
     distance_m: FloatArray
@@ -45,7 +45,7 @@ class Obstacle:
 
     @cached_property
     def occultation_m(self) -> FloatArray:
-        """D, the width of the ground that neither antenna sees."""
+        """The occultation distance D, which is the width of the ground that neither antenna sees."""
         return np.maximum(self.rx_tangent.x_m - self.tx_tangent.x_m, 0)
 
     @cached_property
@@ -86,38 +86,41 @@ class Obstacle:
         return self.tx_ray_rad - self.rx_ray_rad
 
     def departure_rad(self, curvature_per_m: Floats) -> FloatArray:
-        """Over the transmitter's horizontal: toward the receiver, or toward the horizon that hides it."""
+        """Return the elevation angle at the transmitter, toward the receiver or the horizon that hides it."""
         over_chord_rad = np.where(self.blocked, self.tx_ray_rad, np.arctan(self.direct_slope))
         return np.asarray(over_chord_rad - self.distance_m * (curvature_per_m / 2))
 
     def arrival_rad(self, curvature_per_m: Floats) -> FloatArray:
-        """The same over the receiver's horizontal, toward the transmitter."""
+        """Return the elevation angle at the receiver, toward the transmitter or the horizon that hides it."""
         over_chord_rad = np.where(self.blocked, self.rx_ray_rad, np.arctan(self.direct_slope))
         return np.asarray(-over_chord_rad - self.distance_m * (curvature_per_m / 2))
 
     @cached_property
     def horizons_m(self) -> FloatArray:
-        """From each antenna to its tangent point: a row for the transmitter, and one for the receiver."""
+        """Distance from each antenna to its tangent point, in rows for the transmitter and the receiver."""
         return np.array([self.tx_tangent.x_m, self.distance_m - self.rx_tangent.x_m])
 
     def horizon_slopes(self, curvature_per_m: float) -> FloatArray:
-        """Of each antenna's tangent ray over its own horizontal; in sight, of the direct ray."""
+        """Return the slope of each antenna's tangent ray, relative to the horizontal at that antenna.
+
+        On a line-of-sight path, it is the slope of the direct ray.
+        """
         rise = np.maximum([self.tx_tangent.height_m, self.rx_tangent.height_m], 0) / self.horizons_m
         return np.asarray(
             rise + np.array([self.direct_slope, -self.direct_slope]) - self.distance_m * (curvature_per_m / 2)
         )
 
     def altitude_m(self, point: PathPoints) -> FloatArray:
-        """A point's height in the picture, with the earth bulge."""
+        """Return a point's altitude, including the earth bulge."""
         return self.tx_altitude_m + self.direct_slope * point.x_m + point.height_m
 
     def nu(self, wavelength_m: Floats) -> FloatArray:
-        """ν at the vertex."""
+        """Return the diffraction parameter ν at the vertex."""
         return edge_nu(self.vertex.height_m, self.tx_distance_m, self.rx_distance_m, wavelength_m)
 
 
 class Horizons(NamedTuple):
-    """Columns of the samples that decide each path."""
+    """Column indices of each path's two tangent points, and of its sample of largest ν."""
 
     tx_tangent: IntArray
     rx_tangent: IntArray
@@ -125,19 +128,19 @@ class Horizons(NamedTuple):
 
 
 def find_horizons(d1_m: FloatArray, d2_m: FloatArray, over_ray_m: FloatArray) -> Horizons:
-    """The steepest sample from each antenna, and the sample of largest ν, in each row."""
-    # Lowering everything a hair makes the farthest of several samples in line the tangent point.
+    """Return, for each row, the steepest sample seen from each antenna and the sample of largest ν."""
+    # Lowering all samples slightly makes the farthest of several collinear samples the tangent point.
     lowered_m = over_ray_m - LEVEL_M
     tx_rise = lowered_m / d1_m
     rx_rise = np.divide(lowered_m, d2_m, out=lowered_m)
     from_tx, from_rx = tx_rise.argmax(axis=1), rx_rise.argmax(axis=1)
     blocked = pick(tx_rise, from_tx) > 0
-    # ν² goes as h² / (d1 d2), the product of the two rises. Here it keeps the sign of ν.
+    # ν² is proportional to h² / (d1 d2), the product of the two rises. The product keeps the sign of ν.
     tx_rise *= np.abs(rx_rise, out=rx_rise)
     worst = tx_rise.argmax(axis=1)
     return Horizons(np.where(blocked, from_tx, worst), np.where(blocked, from_rx, worst), worst)
 
 
 def samples_at(d1_m: FloatArray, over_ray_m: FloatArray, column: IntArray) -> PathPoints:
-    """The sample in the given column of each row."""
+    """Return the sample in the given column of each row."""
     return PathPoints(pick(d1_m, column), pick(over_ray_m, column))

@@ -1,4 +1,4 @@
-"""Three ways to give an obstacle a radius of curvature."""
+"""Three definitions of an obstacle's radius of curvature."""
 
 import numpy as np
 
@@ -9,9 +9,10 @@ from .obstacle import Horizons, Obstacle
 
 
 def exact_radius_m(obstacle: Obstacle) -> FloatArray:
-    """Distance from the transmitter's tangent point to where the normals to the two rays cross.
+    """Return the exact radius of Ozuomba, Ezuruike and Bankole (§II).
 
-    Ozuomba et al., solved with vectors because their form in 1/slope fails on a level ray.
+    It is the distance from the transmitter's tangent point to the point where the normals to the two rays
+    cross. It is solved with vectors, because the paper's form in 1/slope fails for a horizontal ray.
     """
     rise_m = obstacle.altitude_m(obstacle.rx_tangent) - obstacle.altitude_m(obstacle.tx_tangent)
     along_rx_ray_m = obstacle.occultation_m * np.cos(obstacle.rx_ray_rad) + rise_m * np.sin(
@@ -21,7 +22,10 @@ def exact_radius_m(obstacle: Obstacle) -> FloatArray:
 
 
 def circle_centre_m(obstacle: Obstacle, radius_m: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Distance and altitude of the centre of a circle that touches the transmitter's ray at its tangent."""
+    """Return the centre (distance, altitude) of a circle that touches the transmitter's tangent point.
+
+    The transmitter's ray is a tangent of the circle.
+    """
     return (
         obstacle.tx_tangent.x_m + radius_m * np.sin(obstacle.tx_ray_rad),
         obstacle.altitude_m(obstacle.tx_tangent) - radius_m * np.cos(obstacle.tx_ray_rad),
@@ -29,7 +33,10 @@ def circle_centre_m(obstacle: Obstacle, radius_m: FloatArray) -> tuple[FloatArra
 
 
 def occultation_radius_m(obstacle: Obstacle) -> FloatArray:
-    """Radius from the width of the ground that neither antenna sees; 0 for a knife edge."""
+    """Return the radius from the occultation distance, which is 0 for a knife edge.
+
+    Source: Uko, Udoka and Nkwocha (2017), eq. 15.
+    """
     d1_m, d2_m = obstacle.tx_distance_m, obstacle.rx_distance_m
     return np.abs(ratio(2 * obstacle.occultation_m * d1_m * d2_m, obstacle.bend_rad * (d1_m**2 + d2_m**2)))
 
@@ -37,15 +44,19 @@ def occultation_radius_m(obstacle: Obstacle) -> FloatArray:
 def itu_radius_m(
     paths: Paths, horizons: Horizons, obstacle: Obstacle, wavelength_m: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
-    """Mean of x²/2y over the samples within one Fresnel radius below the top, and the top's distance.
+    """Return the ITU radius, and the distance of the obstacle's top from the transmitter.
 
-    NaN where no sample lies in that band.
+    The radius is the mean of x²/2y over the samples within one Fresnel radius below the top. It is NaN where
+    no sample is in that band.
+
+    Source: ITU-R P.526-13, as given in Uko, Udoka and Nkwocha (2017), eq. 16 to 18. Their eq. 17 omits the
+    factor 1/N of the mean.
     """
     altitude_m = obstacle.direct_slope[:, None] * paths.d1_m
     altitude_m += paths.over_ray_m
     highest_m = max_between(altitude_m, horizons.tx_tangent, horizons.rx_tangent)
     r1_m = fresnel_radius_m(obstacle.tx_distance_m, obstacle.rx_distance_m, wavelength_m)
-    # A little more than the band, since the top may be a hair under the highest sample.
+    # Slightly more than the band, because the top may be slightly below the highest sample.
     near = Selection(
         (altitude_m >= (highest_m - r1_m - 2 * LEVEL_M)[:, None])
         & (altitude_m <= (highest_m + 2 * LEVEL_M)[:, None])
@@ -67,10 +78,10 @@ def itu_radius_m(
     return ratio(near.sums(each_m), near.sums(is_used.astype(float)), np.nan), top_m
 
 
-def _widened(first: IntArray, last: IntArray, places: IntArray) -> tuple[IntArray, IntArray]:
-    """Each range, extended both ways for as long as the next place is one of the ascending `places`."""
-    starts = run_starts(places - np.arange(len(places)))
-    run_first, run_last = places[starts], places[starts + run_lengths(starts, len(places)) - 1]
-    # The first run that reaches the range or touches it, and the last one. Each range holds a place.
+def _widened(first: IntArray, last: IntArray, indices: IntArray) -> tuple[IntArray, IntArray]:
+    """Extend each range in both directions for as long as the next index is in the ascending `indices`."""
+    starts = run_starts(indices - np.arange(len(indices)))
+    run_first, run_last = indices[starts], indices[starts + run_lengths(starts, len(indices)) - 1]
+    # The first and the last run that overlap or touch the range. Each range contains one of the indices.
     before, after = run_last.searchsorted(first - 1), run_first.searchsorted(last + 1, side="right") - 1
     return np.minimum(first, run_first[before]), np.maximum(last, run_last[after])

@@ -6,17 +6,22 @@ from ...arrays import FloatArray, Floats
 from ..fresnel import knife_edge_loss_db
 from .obstacle import Obstacle
 
-# The fitted polynomial turns down here, and would go on to promise a gain.
+# Above this m the fitted polynomial decreases, and would eventually give a gain.
 MAX_M = 10.0
 
 
 def curvature_loss_db(
     radius_m: Floats, height_m: Floats, d1_m: Floats, d2_m: Floats, wavelength_m: Floats
 ) -> FloatArray:
-    """T(m, n), what a rounded top costs beyond a knife edge at its vertex. NaN above m = 10."""
+    """Return T(m, n), the loss of a rounded obstacle in addition to that of a knife edge at its vertex.
+
+    It is NaN for m above 10.
+
+    Source: ITU-R P.526 §4.2, as given in Uko, Udoka and Nkwocha (2017), eq. 11 to 14.
+    """
     wavenumber_per_m = np.pi / wavelength_m
     spread_per_m = (d1_m + d2_m) / (d1_m * d2_m)
-    # Both are written so that a radius of 0 divides nothing.
+    # m and mn are written in a form that does not divide by the radius, which may be 0.
     m = spread_per_m * np.cbrt(radius_m * radius_m / wavenumber_per_m)
     mn = spread_per_m * height_m * np.cbrt(radius_m * wavenumber_per_m)
     root_m = np.sqrt(m)
@@ -26,7 +31,10 @@ def curvature_loss_db(
 
 
 def rounded_loss_db(obstacle: Obstacle, radius_m: Floats, wavelength_m: Floats) -> FloatArray:
-    """J(ν) + T(m, n) at the obstacle's vertex."""
+    """Return J(ν) + T(m, n) at the obstacle's vertex.
+
+    Source: ITU-R P.526 §4.2, as given in Uko, Udoka and Nkwocha (2017), eq. 10.
+    """
     return knife_edge_loss_db(obstacle.nu(wavelength_m)) + curvature_loss_db(
         radius_m, obstacle.vertex.height_m, obstacle.tx_distance_m, obstacle.rx_distance_m, wavelength_m
     )

@@ -1,6 +1,6 @@
-"""Diffraction over a smooth round earth (ITU-R P.526 §3).
+"""Diffraction over a smooth spherical earth (ITU-R P.526 §3).
 
-The constants are the rounded ones of the ITU's reference code: exact ones differ from it by up to 0.47 dB.
+The constants are rounded as in the ITU's reference code. Exact ones would change the loss by up to 0.47 dB.
 """
 
 from dataclasses import dataclass, field
@@ -15,13 +15,13 @@ from ..paths import earth_bulge_m
 # Relative permittivity, and conductivity in S/m.
 LAND = (22.0, 0.003)
 SEA = (80.0, 5.0)
-# With this clearance a smooth earth costs nothing.
+# With this clearance, in Fresnel radii, a smooth earth causes no loss.
 _NEEDED_F1 = 0.552
 
 
 @dataclass(frozen=True)
 class Wave:
-    """The signal, and what it travels over."""
+    """The signal's frequency and polarization, and the ground and atmosphere along its path."""
 
     frequency_hz: Floats
     vertical: bool = False
@@ -34,12 +34,15 @@ class Wave:
 
 
 def first_term_db(distance_m: Floats, h1_m: Floats, h2_m: Floats, radius_m: Floats, wave: Wave) -> FloatArray:
-    """The first term of the residue series, mixed between land and sea."""
+    """Return the loss by the first term of the residue series (ITU-R P.526 §3).
+
+    The losses over land and over sea are weighted by the sea fraction.
+    """
     mhz, radius_km = wave.frequency_hz / 1e6, radius_m / 1000
     cbrt_mhz, cbrt_km = mhz ** (1 / 3), np.cbrt(radius_km)
     total_db = np.asarray(0.0)
-    for share, (permittivity, conductivity) in ((1 - wave.sea_fraction, LAND), (wave.sea_fraction, SEA)):
-        if share == 0:
+    for fraction, (permittivity, conductivity) in ((1 - wave.sea_fraction, LAND), (wave.sea_fraction, SEA)):
+        if fraction == 0:
             continue
         loss_term = (18000 * conductivity / mhz) ** 2
         ground = 0.36 * ((permittivity - 1) ** 2 + loss_term) ** -0.25
@@ -55,7 +58,7 @@ def first_term_db(distance_m: Floats, h1_m: Floats, h2_m: Floats, radius_m: Floa
         per_m = 9.575e-3 * cbrt_mhz**2 * beta * beta / cbrt_km
         for height_m in (h1_m, h2_m):
             field_db += np.maximum(_height_gain_db(per_m * height_m), floor_db)
-        total_db = total_db - share * field_db
+        total_db = total_db - fraction * field_db
     return total_db
 
 
@@ -69,12 +72,12 @@ def _height_gain_db(b: FloatArray) -> FloatArray:
 def closest_approach_m(
     distance_m: FloatArray, h1_m: FloatArray, h2_m: FloatArray, curvature_per_m: Floats
 ) -> FloatArray:
-    """Where a smooth earth reflects the ray, which is also where its ν is largest."""
-    masts_m = np.maximum(h1_m + h2_m, 1e-9)
-    c = (h1_m - h2_m) / masts_m
-    m = np.maximum(distance_m * distance_m * (curvature_per_m / 4) / masts_m, 1e-12)
+    """Return the distance to the reflection point on a smooth earth, where ν is largest (ITU-R P.526 §3)."""
+    height_sum_m = np.maximum(h1_m + h2_m, 1e-9)
+    c = (h1_m - h2_m) / height_sum_m
+    m = np.maximum(distance_m * distance_m * (curvature_per_m / 4) / height_sum_m, 1e-12)
     scale = np.sqrt(3 * m / (m + 1))
-    # cos(π/3 + acos(u)/3) = sin(asin(u)/3), which keeps its digits on short paths.
+    # cos(π/3 + acos(u)/3) = sin(asin(u)/3), which keeps its precision on short paths.
     b = 2 / scale * np.sin(np.arcsin(np.clip(1.5 * c * scale / (m + 1), -1, 1)) / 3)
     return np.asarray(distance_m * np.clip((1 + b) / 2, 0, 1))
 
@@ -82,10 +85,10 @@ def closest_approach_m(
 def is_surely_clear(
     distance_m: FloatArray, h1_m: FloatArray, h2_m: FloatArray, curvature_per_m: Floats, wave: Wave
 ) -> BoolArray:
-    """A quick test that Ldsph is 0, for these antennas and for any higher ones.
+    """Return a quick, sufficient test that Ldsph is 0 for these antennas and for any higher ones.
 
-    Relative to the Fresnel zone, the ray is nowhere lower than a height of √(h1·h2) at mid-path would be,
-    and the bulge nowhere higher than it is there.
+    Measured in Fresnel radii, the ray is nowhere lower than a height of √(h1·h2) at mid-path, and the earth
+    bulge is nowhere higher than at mid-path.
     """
     middle_m = distance_m / 2
     needed_m = _NEEDED_F1 * fresnel_radius_m(middle_m, middle_m, wave.wavelength_m)
@@ -97,9 +100,12 @@ def is_surely_clear(
 def spherical_loss_db(
     distance_m: FloatArray, h1_m: FloatArray, h2_m: FloatArray, curvature_per_m: Floats, wave: Wave
 ) -> FloatArray:
-    """Ldsph, for antennas `h1_m` and `h2_m` over a smooth earth that is not flat."""
+    """Return the spherical-earth diffraction loss Ldsph (ITU-R P.526 §3).
+
+    The antennas are `h1_m` and `h2_m` above a smooth earth, whose curvature must not be 0.
+    """
     radius_m = 1 / curvature_per_m
-    # On this earth the antennas would just see each other.
+    # On an earth of this radius, the direct ray would just graze the surface.
     grazing_radius_m = ratio(distance_m, np.sqrt(h1_m) + np.sqrt(h2_m), np.inf) ** 2 / 2
     first_db = first_term_db(distance_m, h1_m, h2_m, np.minimum(radius_m, grazing_radius_m), wave)
 
@@ -108,7 +114,7 @@ def spherical_loss_db(
     clearance_m = (
         (h1_m - d1_m * d1_m / (2 * radius_m)) * d2_m + (h2_m - d2_m * d2_m / (2 * radius_m)) * d1_m
     ) / distance_m
-    share = 1 - ratio(clearance_m, _NEEDED_F1 * fresnel_radius_m(d1_m, d2_m, wave.wavelength_m))
-    # An antenna on the ground has no clearance; the quotient is then rounding noise over rounding noise.
-    share = np.where(np.minimum(h1_m, h2_m) > 0, np.clip(share, 0, 1), 1)
-    return np.where(grazing_radius_m >= radius_m, first_db, share * np.maximum(first_db, 0))
+    fraction = 1 - ratio(clearance_m, _NEEDED_F1 * fresnel_radius_m(d1_m, d2_m, wave.wavelength_m))
+    # An antenna on the ground has no clearance. The quotient would then consist of rounding errors.
+    fraction = np.where(np.minimum(h1_m, h2_m) > 0, np.clip(fraction, 0, 1), 1)
+    return np.where(grazing_radius_m >= radius_m, first_db, fraction * np.maximum(first_db, 0))

@@ -1,1 +1,1 @@
-"""A split-step parabolic-equation solver: the referee of the other methods."""
+"""A split-step parabolic-equation solver, which serves as a reference for the other methods."""

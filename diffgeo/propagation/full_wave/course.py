@@ -1,4 +1,4 @@
-"""One path as the solver sees it: a polyline of heights over the direct ray."""
+"""The solver's input for one path: a polyline of heights above the direct ray."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,11 +11,12 @@ from ..paths import LEVEL_M, Paths, earth_bulge_m
 
 
 @dataclass(frozen=True)
-class Course:
-    """The samples from end to end, and the string stretched over them from antenna to antenna.
+class SolverPath:
+    """The samples of one path, and the stretched string (convex hull) from antenna to antenna.
 
-    `flat_m` is ground and clutter over the direct ray, without the earth's bulge. Heights are vertical and
-    distances level, so on a slope the wavelength is stretched, by what makes a plane's reflection exact.
+    `flat_m` is the height of ground and clutter above the direct ray, without the earth bulge. Heights are
+    vertical and distances are horizontal. On a slope, the wavelength is therefore scaled by the factor that
+    makes the reflection from a plane exact.
     """
 
     x_m: FloatArray
@@ -27,7 +28,7 @@ class Course:
     wavelength_m: float
 
     @classmethod
-    def of(cls, paths: Paths, corners: Corners, row: int, wavelength_m: float) -> "Course":
+    def of(cls, paths: Paths, corners: Corners, row: int, wavelength_m: float) -> "SolverPath":
         inner, distance_m = slice(paths.inner_count[row]), paths.distance_m[row]
         flat_m = paths.bare_over_ray_m[row, inner]
         if paths.clutter_m is not None:
@@ -54,7 +55,7 @@ class Course:
         return 2 * np.pi / self.wavelength_m
 
     @property
-    def masts_m(self) -> FloatArray:
+    def antenna_heights_m(self) -> FloatArray:
         return -self.flat_m[[0, -1]]
 
     @cached_property
@@ -68,7 +69,7 @@ class Course:
         return self.x_m[np.pad(bends > 1e-9, 1, constant_values=True)]
 
     def surface_m(self, x_m: FloatArray) -> FloatArray:
-        """The ground over the direct ray: straight between samples, and then bent with the earth."""
+        """Return the ground's height above the direct ray: linear between samples, plus the earth bulge."""
         bulge_m = earth_bulge_m(x_m, self.distance_m - x_m, self.curvature_per_m)
         return np.interp(x_m, self.x_m, self.flat_m) + bulge_m
 

@@ -7,28 +7,28 @@ from functools import cache
 import numpy as np
 
 from ...arrays import FloatArray
-from .course import Course
+from .course import SolverPath
 from .grid import BLOCK, ComplexArray, SolverGrid
 
-# Called at each stop on the way, with its index and the field in the cells.
+# Called at each stop, with the stop's index and the field in the cells.
 Watcher = Callable[[int, ComplexArray], None]
 
 
 class March(ABC):
-    """Each step is free space, as a product in the spectrum of heights, and then a screen."""
+    """A split-step solver. Each step applies free space in the vertical spectrum, and then a screen."""
 
-    def __init__(self, course: Course, grid: SolverGrid, vertical_per_m: FloatArray | ComplexArray) -> None:
-        self.course, self.grid = course, grid
+    def __init__(self, path: SolverPath, grid: SolverGrid, vertical_per_m: FloatArray | ComplexArray) -> None:
+        self.path, self.grid = path, grid
         self._vertical_per_m = vertical_per_m
-        self._log_filter = grid.log_filter(vertical_per_m / course.wavenumber_per_m)
+        self._log_filter = grid.log_filter(vertical_per_m / path.wavenumber_per_m)
 
     @abstractmethod
     def _point(self, height_m: float) -> ComplexArray:
-        """The weight of each wave in the field at one height."""
+        """Return the weight of each wave in the field at one height."""
 
     @abstractmethod
     def _source(self) -> ComplexArray:
-        """The waves of a unit source at the transmitter."""
+        """Return the waves of a unit source at the transmitter."""
 
     @abstractmethod
     def _to_field(self, waves: ComplexArray) -> ComplexArray: ...
@@ -38,10 +38,10 @@ class March(ABC):
 
     @abstractmethod
     def _screen(self, stop: int, field: ComplexArray) -> None:
-        """Apply what stands at a stop, in place."""
+        """Apply the screen of this stop to the field, in place."""
 
     def _run(self, rx_height_m: float, absorption_per_m: FloatArray, watch: Watcher) -> float:
-        steps_m, k = np.diff(self.grid.stops_m), self.course.wavenumber_per_m
+        steps_m, k = np.diff(self.grid.stops_m), self.path.wavenumber_per_m
         waves, step_m, span_m = self._source(), 0.0, 0.0
         for stop, next_m in enumerate(steps_m.tolist(), start=1):
             # Steps are mostly equal, and an exponential costs as much as a transform.
@@ -60,38 +60,38 @@ class March(ABC):
             field *= kept
             waves = self._to_waves(field)
         received = abs((waves * self._point(rx_height_m)).sum())
-        return float(-20 * np.log10(max(received / free_field(self.course, self.course.distance_m), 1e-30)))
+        return float(-20 * np.log10(max(received / free_field(self.path, self.path.distance_m), 1e-30)))
 
     @abstractmethod
     def loss_db(self, watch: Watcher) -> float:
-        """How far the field at the receiver is under that of free space."""
+        """Return the loss at the receiver in excess of free space."""
 
     @abstractmethod
     def base_m(self, stop: int) -> float:
-        """The height over the direct ray from which the cells' heights count."""
+        """Return the height above the direct ray from which the cells' heights are measured."""
 
 
-def free_field(course: Course, distance_m: float) -> float:
-    """The magnitude of a unit source's field in empty space."""
-    return float((course.wavelength_m * distance_m) ** -0.5)
+def free_field(path: SolverPath, distance_m: float) -> float:
+    """Return the magnitude of a unit source's field in free space."""
+    return float((path.wavelength_m * distance_m) ** -0.5)
 
 
 @cache
 def _smooth_step() -> tuple[FloatArray, FloatArray]:
-    """An edge that has only the detail that cells can hold, so that it may stand anywhere between two."""
+    """Return a step that is band-limited to the cell size, so that an edge can lie between two cells."""
     cells = np.linspace(-24, 24, 48 * 256 + 1)
     pulse = np.sinc(0.85 * cells) * np.kaiser(len(cells), 12)
     return cells, (np.cumsum(pulse) - pulse / 2) / pulse.sum()
 
 
 class OverEdges(March):
-    """Thin screens that absorb all that falls on them, with no ground between."""
+    """The solver for thin, perfectly absorbing screens with no ground between them."""
 
-    def __init__(self, course: Course, grid: SolverGrid) -> None:
-        super().__init__(course, grid, 2 * np.pi * np.fft.fftfreq(grid.count, grid.cell_m))
+    def __init__(self, path: SolverPath, grid: SolverGrid) -> None:
+        super().__init__(path, grid, 2 * np.pi * np.fft.fftfreq(grid.count, grid.cell_m))
         self._cells = grid.z_m / grid.cell_m
-        is_edge = np.isin(grid.stops_m, course.x_m)
-        self._tops = np.where(is_edge, course.surface_m(grid.stops_m), -np.inf) / grid.cell_m
+        is_edge = np.isin(grid.stops_m, path.x_m)
+        self._tops = np.where(is_edge, path.surface_m(grid.stops_m), -np.inf) / grid.cell_m
 
     def loss_db(self, watch: Watcher) -> float:
         return self._run(0.0, self.grid.absorption_per_m(below_too=True), watch)
@@ -117,20 +117,21 @@ class OverEdges(March):
 
 
 class OverGround(March):
-    """Cells that follow the ground, so that a change of slope is a turn of every wave (Beilis and Tappert).
+    """The solver for reflecting ground.
 
-    Each wave going down has its image going up. `impedance` is Δ in ∂u/∂z + ikΔu = 0, and None is a ground
-    on which the field vanishes. With a Δ there is one more wave, bound to the surface; it is kept last.
-    This is the discrete mixed Fourier transform of Dockery and Kuttler, on cell centres.
+    The cells follow the ground, so a change of slope turns every wave (Beilis and Tappert). Each downward
+    wave has an upward image. `impedance` is Δ in ∂u/∂z + ikΔu = 0. None means that the field is zero on the
+    ground. With a Δ there is also a surface wave, which is stored last. This is the discrete mixed Fourier
+    transform of Dockery and Kuttler, on cell centres.
     """
 
-    def __init__(self, course: Course, grid: SolverGrid, impedance: complex | None) -> None:
+    def __init__(self, path: SolverPath, grid: SolverGrid, impedance: complex | None) -> None:
         cell_m, count = grid.cell_m, grid.count
         per_m = 2 * np.pi * np.fft.fftfreq(2 * count, cell_m)
         reflection, surface_per_m = np.full(2 * count, -1 + 0j), 0j
         self._bound: ComplexArray | None = None
         if impedance is not None:
-            brewster = course.wavenumber_per_m * impedance * cell_m / 2
+            brewster = path.wavenumber_per_m * impedance * cell_m / 2
             grazing = np.tan(per_m * cell_m / 2)
             reflection, surface_per_m = (
                 (grazing - brewster) / (grazing + brewster),
@@ -138,14 +139,14 @@ class OverGround(March):
             )
             self._bound = np.exp(1j * surface_per_m * grid.z_m)
             self._bound_norm = (self._bound * self._bound).sum()
-        super().__init__(course, grid, np.append(per_m, surface_per_m))
+        super().__init__(path, grid, np.append(per_m, surface_per_m))
         self._image = reflection * np.exp(1j * per_m * cell_m)
-        self._ground_m = course.surface_m(grid.stops_m)
-        self._turns_per_m = course.wavenumber_per_m * np.diff(np.diff(self._ground_m) / np.diff(grid.stops_m))
+        self._ground_m = path.surface_m(grid.stops_m)
+        self._turns_per_m = path.wavenumber_per_m * np.diff(np.diff(self._ground_m) / np.diff(grid.stops_m))
         self._coarse_m, self._fine_m = grid.z_m[::BLOCK, None], cell_m * np.arange(BLOCK)
 
     def loss_db(self, watch: Watcher) -> float:
-        return self._run(self.course.masts_m[1], self.grid.absorption_per_m(below_too=False), watch)
+        return self._run(self.path.antenna_heights_m[1], self.grid.absorption_per_m(below_too=False), watch)
 
     def base_m(self, stop: int) -> float:
         return float(self._ground_m[stop])
@@ -158,7 +159,7 @@ class OverGround(March):
         return np.asarray(weights)
 
     def _source(self) -> ComplexArray:
-        weights = self._point(self.course.masts_m[0]) / self.grid.cell_m
+        weights = self._point(self.path.antenna_heights_m[0]) / self.grid.cell_m
         return self._with_images(2 * self.grid.count * weights[:-1].conj(), weights[-1])
 
     def _with_images(self, direct: ComplexArray, bound: complex) -> ComplexArray:

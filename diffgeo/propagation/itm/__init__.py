@@ -1,4 +1,5 @@
-"""The Irregular Terrain Model (Longley-Rice) from point to point, in NTIA's version 1.4.
+"""The Irregular Terrain Model (Longley-Rice) in point-to-point mode, as in NTIA's version 1.4.
 
-Equations are numbered as in Hufford, "The ITS Irregular Terrain Model, version 1.2.2: the algorithm".
+Sections and equations are cited from Hufford, "The ITS Irregular Terrain Model, version 1.2.2: the
+algorithm".
 """

@@ -1,4 +1,4 @@
-"""What ITM reads off the ground between the antennas: lines fitted to it, and its irregularity."""
+"""ITM's terrain parameters: least-squares lines through the ground, and the terrain irregularity."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,14 +8,14 @@ import numpy as np
 from ...arrays import FloatArray, Floats, IntArray
 
 
-def roughness_share(distance_m: Floats) -> FloatArray:
-    """Δh(s) / Δh: a short stretch shows only part of the land's irregularity (3.9)."""
+def irregularity_fraction(distance_m: Floats) -> FloatArray:
+    """Return Δh(s) / Δh, the fraction of the terrain irregularity within a distance (Hufford, eq. 3.9)."""
     return np.asarray(1 - 0.8 * np.exp(distance_m / -50e3))
 
 
 def deviation_m(irregularity_m: FloatArray, distance_m: Floats) -> FloatArray:
-    """σh(s), the ground's root-mean-square deviation from a smooth curve (3.10)."""
-    range_m = irregularity_m * roughness_share(distance_m)
+    """Return σh(s), the ground's root-mean-square deviation from a smooth curve (Hufford, eq. 3.10)."""
+    range_m = irregularity_m * irregularity_fraction(distance_m)
     return np.asarray(0.78 * range_m * np.exp(-0.5 * np.sqrt(np.sqrt(range_m))))
 
 
@@ -27,7 +27,7 @@ class Rows:
 
     @cached_property
     def sums_m(self) -> FloatArray:
-        # In double precision even for a map, since a short stretch is the difference of two long sums.
+        # Double precision is used even for a map, because a short section is the difference of two long sums.
         return np.cumsum(self.z_m, axis=1, dtype=float)
 
     @cached_property
@@ -37,7 +37,7 @@ class Rows:
 
 @dataclass(frozen=True)
 class EvenGround:
-    """Paths that each take the first `steps` steps of one of the rows. Places on them are in steps."""
+    """Equally spaced profiles. Each is the first `steps` steps of one row, and positions are in steps."""
 
     rows: Rows
     row: IntArray
@@ -53,28 +53,28 @@ class EvenGround:
 
     @property
     def ends_m(self) -> FloatArray:
-        """A row for the ground under the transmitter, and one for that under the receiver."""
+        """The ground heights, with a row for the transmitter and a row for the receiver."""
         return np.array([self.rows.z_m.take(self._origin), self._height_m(self.steps)])
 
     def _between(self, running: FloatArray, first: IntArray, last: IntArray) -> FloatArray:
-        """The sum over the samples after `first`, up to `last`."""
+        """Return the sum over the samples after `first`, up to and including `last`."""
         return running.take(self._origin + last) - running.take(self._origin + first)
 
     def mean_height_m(self) -> FloatArray:
-        """Without the tenth at either end."""
+        """Return the mean ground height, without the first and the last tenth of the path."""
         first = self.steps // 10
         last = self.steps - first
         total_m = self._between(self.rows.sums_m, first, last) + self._height_m(first)
         return np.asarray(total_m / (last - first + 1), self.step_m.dtype)
 
     def fitted_ends_m(self, start_m: FloatArray, end_m: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The least-squares line over a stretch, at the transmitter and at the receiver."""
+        """Return the heights, at the transmitter and the receiver, of a section's least-squares line."""
         first = np.maximum(start_m / self.step_m, 0).astype(np.intp)
         last = self.steps - np.maximum(self.steps - end_m / self.step_m, 0).astype(np.intp)
         is_empty = last <= first
         first, last = np.maximum(first - is_empty, 0), np.minimum(last + is_empty, self.steps)
         first_m, last_m = self._height_m(first), self._height_m(last)
-        # The stretch's two end samples count half.
+        # The section's two end samples have half weight.
         area_m = self._between(self.rows.sums_m, first, last) + (first_m - last_m) / 2
         moment_m = self._between(self.rows.moments_m, first, last)
         moment_m += (first_m * first.astype(float) - last_m * last.astype(float)) / 2
@@ -84,9 +84,9 @@ class EvenGround:
         return at_tx_m.astype(first_m.dtype), (at_tx_m + slope_m * self.steps).astype(first_m.dtype)
 
     def irregularity_m(self, start_m: FloatArray, end_m: FloatArray) -> FloatArray:
-        """Δh, from the interdecile range of the ground about its fitted line over a stretch."""
+        """Return Δh, from the interdecile range of a section's ground around its least-squares line."""
         start, length = start_m / self.step_m, (end_m - start_m) / self.step_m
-        # The stretch is sampled anew, at 35 to 245 places, so that a decile falls on a sample.
+        # The section is resampled at 35 to 245 points, so that each decile falls on a sample.
         decile_rank = np.where(length < 2, 0, np.clip((0.1 * (length + 8)).astype(np.intp), 4, 25))
         range_m = np.zeros_like(start)
         for rank in np.unique(decile_rank[decile_rank > 0]).tolist():
@@ -98,7 +98,7 @@ class EvenGround:
             z_m = self.rows.z_m.take(before)
             z_m += at * (self.rows.z_m.take(before + 1) - z_m)
             range_m[some] = _interdecile_m(z_m, rank)
-        return np.asarray(range_m / roughness_share(end_m - start_m))
+        return np.asarray(range_m / irregularity_fraction(end_m - start_m))
 
 
 def _interdecile_m(z_m: FloatArray, rank: int) -> FloatArray:

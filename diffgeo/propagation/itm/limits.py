@@ -1,4 +1,4 @@
-"""Where ITM gives no answer, and where NTIA says to take its answer with care."""
+"""The limits outside which ITM gives no result, and the ranges for which NTIA gives a warning."""
 
 from enum import Enum
 
@@ -11,74 +11,81 @@ from .variability import deviates
 
 
 class ItmLimit(Enum):
-    """In a few words, and as the reason."""
+    """Reasons why ITM gives no loss. Each value is a short note and a full explanation."""
 
-    FREQUENCY = "over 20 GHz", "it is made for 20 MHz to 20 GHz. Use delta-bullington, the default."
-    MAST = "mast out of range", "it is made for masts of 0.5 to 3,000 m. Change the mast."
+    FREQUENCY = "above 20 GHz", "it is valid only from 20 MHz to 20 GHz. Use delta-bullington, the default."
+    ANTENNA_HEIGHT = (
+        "antenna height out of range",
+        "it is valid only for antenna heights of 0.5 to 3,000 m. Change the antenna height.",
+    )
     AIR = (
         "refractivity out of range",
         "the refractivity at this path's height is outside 150 to 400. Change `surface_refractivity`.",
     )
     GROUND = (
         "ground out of range",
-        "its formulas break down for this ground and polarization. Check `ground_permittivity` and "
+        "its formulas are not valid for this ground and polarization. Check `ground_permittivity` and "
         "`ground_conductivity`, or use p1812.",
     )
 
 
 class ItmWarning(Enum):
-    """In a few words, and in full."""
+    """Reasons why ITM's loss is less reliable. Each value is a short note and a full warning."""
 
-    MAST = "mast near its limits", "itm is less sure with a mast under 1 m or over 1,000 m."
-    FREQUENCY = "frequency near its limits", "itm is less sure under 40 MHz and over 10 GHz."
-    LONG = "over 1,000 km", "itm is less sure on a path of over 1,000 km."
-    SHORT = "under 1 km", "itm is made for paths of 1 km or more: compare with the default method."
+    ANTENNA_HEIGHT = (
+        "antenna height near its limits",
+        "itm is less reliable with an antenna height below 1 m or above 1,000 m.",
+    )
+    FREQUENCY = "frequency near its limits", "itm is less reliable below 40 MHz and above 10 GHz."
+    LONG = "longer than 1,000 km", "itm is less reliable on a path longer than 1,000 km."
+    SHORT = "shorter than 1 km", "itm is made for paths of 1 km or more. Compare with the default method."
     STEEP_PATH = (
         "steep path",
-        "itm assumes a nearly level path, but its effective heights differ by over a fifth of the length: "
-        "compare with the default method.",
+        "itm assumes a nearly level path, but the effective antenna heights differ by more than a fifth of "
+        "the path length. Compare with the default method.",
     )
     STEEP_HORIZON = (
         "steep horizon",
-        "itm assumes small angles, but a horizon is over 11 degrees from the level: compare with the default "
-        "method.",
+        "itm assumes small angles, but a horizon is more than 11 degrees from the horizontal. Compare with "
+        "the default method.",
     )
     NEAR_HORIZON = (
         "near horizon",
-        "itm was fitted to antennas with an open foreground, but one horizon is under a tenth as far as on a "
-        "smooth earth.",
+        "itm was fitted to antennas with an open foreground, but one horizon distance is less than a tenth "
+        "of its value on a smooth earth.",
     )
     FAR_HORIZON = (
         "far horizon",
-        "One horizon is over three times as far as on a smooth earth, which itm was not fitted to.",
+        "One horizon distance is more than three times its value on a smooth earth. itm was not fitted to "
+        "such paths.",
     )
-    TAIL = "extreme percentage", "itm's statistics do not reach under 0.1 % or over 99.9 %."
+    TAIL = "extreme percentage", "itm's statistics are not reliable below 0.1 % or above 99.9 %."
     THIN_AIR = (
         "thin air",
-        "itm is less sure in air this thin: the refractivity at the path's height is under 250.",
+        "itm is less reliable in thin air, and the refractivity at this path's height is below 250.",
     )
 
 
 def limits(link: ItmLink) -> dict[Enum, BoolArray]:
     return {
         ItmLimit.FREQUENCY: is_outside(link.frequency_mhz, 20, 20_000),
-        ItmLimit.MAST: at_either_end(is_outside(link.mast_m, 0.5, 3000)),
+        ItmLimit.ANTENNA_HEIGHT: at_either_end(is_outside(link.structural_m, 0.5, 3000)),
         ItmLimit.AIR: is_outside(link.refractivity, 150, 400),
         ItmLimit.GROUND: link.impedance.real <= np.abs(link.impedance.imag),
     }
 
 
-def doubts(link: ItmLink, conditions: Conditions) -> dict[Enum, BoolArray]:
-    horizon_share = link.horizon_m / link.smooth_horizon_m
+def warning_flags(link: ItmLink, conditions: Conditions) -> dict[Enum, BoolArray]:
+    horizon_ratio = link.horizon_m / link.smooth_horizon_m
     return {
-        ItmWarning.MAST: at_either_end(is_outside(link.mast_m, 1, 1000)),
+        ItmWarning.ANTENNA_HEIGHT: at_either_end(is_outside(link.structural_m, 1, 1000)),
         ItmWarning.FREQUENCY: is_outside(link.frequency_mhz, 40, 10_000),
         ItmWarning.LONG: link.distance_m > 1000e3,
         ItmWarning.SHORT: link.distance_m < 1000,
         ItmWarning.STEEP_PATH: np.abs(link.effective_m[0] - link.effective_m[1]) > 0.2 * link.distance_m,
         ItmWarning.STEEP_HORIZON: at_either_end(np.abs(link.horizon_rad) > 0.2),
-        ItmWarning.NEAR_HORIZON: at_either_end(horizon_share < 0.1),
-        ItmWarning.FAR_HORIZON: at_either_end(horizon_share > 3),
+        ItmWarning.NEAR_HORIZON: at_either_end(horizon_ratio < 0.1),
+        ItmWarning.FAR_HORIZON: at_either_end(horizon_ratio > 3),
         ItmWarning.TAIL: np.full(len(link.distance_m), max(map(abs, deviates(conditions))) > 3.1),
         ItmWarning.THIN_AIR: link.refractivity < 250,
     }

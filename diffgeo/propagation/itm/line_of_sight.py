@@ -1,4 +1,4 @@
-"""Within the smooth earth's horizon: a curve from two-ray optics to the diffraction line (§4.2)."""
+"""ITM's line-of-sight range: a curve from two-ray optics to the diffraction line (Hufford, §4.2)."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from .link import ItmLink
 
 
 def _two_rays_db(link: ItmLink, distance_m: FloatArray) -> FloatArray:
-    """At (4.46 to 4.51)."""
+    """Return At, the two-ray attenuation (Hufford, eq. 4.46 to 4.51)."""
     heights_m = link.effective_m.sum(axis=0)
     sine = heights_m / np.sqrt(distance_m * distance_m + heights_m * heights_m)
     smooth = (sine - link.impedance) / (sine + link.impedance)
@@ -27,14 +27,17 @@ def _two_rays_db(link: ItmLink, distance_m: FloatArray) -> FloatArray:
 
 
 def line_of_sight_db(link: ItmLink, diffraction: Line) -> FloatArray:
-    """A + K1·d + K2·ln d, through two near points and the start of the diffraction line (4.26 to 4.42)."""
+    """Return the reference attenuation A + K1·d + K2·ln d (Hufford, eq. 4.26 to 4.42).
+
+    The curve passes through two near points and the start of the diffraction line.
+    """
     sight_m, end_m = link.sight_m, link.smooth_sight_m
-    optics_share = 1 / (1 + link.frequency_mhz * link.irregularity_m / np.maximum(end_m, 10e3))
+    optics_weight = 1 / (1 + link.frequency_mhz * link.irregularity_m / np.maximum(end_m, 10e3))
 
     def attenuation_db(distance_m: FloatArray) -> FloatArray:
-        """Alos (4.43 to 4.45)."""
+        """Return Alos (Hufford, eq. 4.43 to 4.45)."""
         line_db = diffraction.at_db(distance_m)
-        return line_db + optics_share * (_two_rays_db(link, distance_m) - line_db)
+        return line_db + optics_weight * (_two_rays_db(link, distance_m) - line_db)
 
     starts_above = diffraction.intercept_db >= 0
     first_m = 0.04 * link.frequency_mhz * link.effective_m.prod(axis=0)

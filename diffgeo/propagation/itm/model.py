@@ -1,10 +1,10 @@
-"""ITM's steps, put together (4.1)."""
+"""The complete ITM prediction (Hufford, eq. 4.1)."""
 
 import numpy as np
 
 from ..conditions import DIFFRACTION, LINE_OF_SIGHT, TROPOSCATTER, Conditions, Prediction
 from .diffraction import diffraction_line
-from .limits import ItmLimit, doubts, limits
+from .limits import ItmLimit, limits, warning_flags
 from .line_of_sight import line_of_sight_db
 from .link import ItmLink
 from .scatter import beyond_horizon_db
@@ -12,7 +12,7 @@ from .variability import attenuation_db
 
 
 def predict(link: ItmLink, conditions: Conditions) -> Prediction:
-    """The basic transmission loss of each path."""
+    """Return ITM's basic transmission loss for each path (Hufford, eq. 4.1 and §5)."""
     diffraction, is_near = diffraction_line(link), link.distance_m < link.smooth_sight_m
     near, far = np.flatnonzero(is_near), np.flatnonzero(~is_near)
     reference_db, mechanism = np.empty_like(link.distance_m), np.full(len(is_near), DIFFRACTION)
@@ -21,7 +21,7 @@ def predict(link: ItmLink, conditions: Conditions) -> Prediction:
     mechanism[near], mechanism[far[is_scatter]] = LINE_OF_SIGHT, TROPOSCATTER
     reference_db = np.maximum(reference_db, 0)
 
-    # With the model's own rounding, and over the distance on the ground.
+    # This uses ITM's rounded constant, and the distance along the ground.
     free_space_db = 32.45 + 20 * np.log10(link.frequency_mhz * link.distance_m / 1000)
     total_db = free_space_db + attenuation_db(link, reference_db, conditions)
     outside = limits(link)
@@ -38,5 +38,7 @@ def predict(link: ItmLink, conditions: Conditions) -> Prediction:
         steps[f"{end}'s effective height (m)"] = link.effective_m[row]
         steps[f"{end}'s horizon distance (m)"] = link.horizon_m[row]
         steps[f"{end}'s horizon angle (mrad)"] = 1000 * link.horizon_rad[row]
-    flags = outside | {doubt: holds & has_answer for doubt, holds in doubts(link, conditions).items()}
+    flags = outside | {
+        warning: holds & has_answer for warning, holds in warning_flags(link, conditions).items()
+    }
     return Prediction(np.where(has_answer, total_db, np.nan), mechanism, flags, steps)

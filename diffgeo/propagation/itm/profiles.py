@@ -1,4 +1,4 @@
-"""ITM's view of whole profiles."""
+"""Computation of ITM's path parameters from whole profiles."""
 
 import numpy as np
 
@@ -15,9 +15,9 @@ from .link import (
     surface_refractivity,
 )
 
-# An uneven profile is sampled anew at its shortest step, but not into more steps than this.
-_MOST_STEPS = 5000
-# Steps that differ by this share are equal: a table's distances are rounded.
+# An unevenly spaced profile is resampled at its shortest step, but into at most this many steps.
+_MAX_STEPS = 5000
+# Steps that differ by up to this fraction count as equal, because a table's distances are rounded.
 _EVEN = 0.02
 
 
@@ -25,40 +25,40 @@ def _new_steps(paths: Paths) -> IntArray:
     gaps_m = np.diff(paths.x_m)
     if paths.clutter_m is None:
         shortest_m = np.where(gaps_m > 0, gaps_m, np.inf).min(axis=1)
-        steps = np.minimum(np.rint(paths.distance_m / shortest_m), _MOST_STEPS)
+        steps = np.minimum(np.rint(paths.distance_m / shortest_m), _MAX_STEPS)
         return np.asarray(np.maximum(steps, paths.inner_count + 1), int)
-    # The two samples at the clutter's ends can lie a hair from others, so this is the median step.
+    # The two samples at the clutter's ends can be very close to others, so the median step is used.
     usual_m = pick(np.sort(gaps_m), gaps_m.shape[1] - 1 - paths.inner_count // 2)
     return np.clip(
-        np.rint(paths.distance_m / usual_m), 2, np.maximum(paths.inner_count + 1, _MOST_STEPS)
+        np.rint(paths.distance_m / usual_m), 2, np.maximum(paths.inner_count + 1, _MAX_STEPS)
     ).astype(int)
 
 
 def even_ground(paths: Paths) -> EvenGround:
-    """The bare ground at equal steps."""
+    """Return the bare ground at equal steps."""
     z_m, steps, row = paths.ground_m.copy(), paths.inner_count + 1, np.arange(len(paths.x_m))
     step_m = paths.distance_m / steps
-    place = np.minimum(np.arange(1, z_m.shape[1] - 1), paths.inner_count[:, None])
-    if (np.abs(paths.d1_m - place * step_m[:, None]) > _EVEN * step_m[:, None]).any():
+    position = np.minimum(np.arange(1, z_m.shape[1] - 1), paths.inner_count[:, None])
+    if (np.abs(paths.d1_m - position * step_m[:, None]) > _EVEN * step_m[:, None]).any():
         steps = _new_steps(paths)
-        step_m, places = paths.distance_m / steps, np.arange(steps.max() + 1)
-        z_m = np.array([np.interp(step_m[each] * places, paths.x_m[each], z_m[each]) for each in row])
+        step_m, indices = paths.distance_m / steps, np.arange(steps.max() + 1)
+        z_m = np.array([np.interp(step_m[each] * indices, paths.x_m[each], z_m[each]) for each in row])
     z_m[row, steps] = z_m[:, -1]
     return EvenGround(Rows(z_m), row, steps, step_m)
 
 
 def _horizons(
-    paths: Paths, ground: EvenGround, mast_m: FloatArray, curvature_per_m: FloatArray
+    paths: Paths, ground: EvenGround, structural_m: FloatArray, curvature_per_m: FloatArray
 ) -> ItmHorizons:
-    """Clutter counts here alone: the fitted lines and the irregularity are those of the bare ground."""
-    antenna_m, distance_m = mast_m + ground.ends_m, ground.steps * ground.step_m
+    """Return the horizons, including clutter. ITM's fitted lines and irregularity use the bare ground."""
+    antenna_m, distance_m = structural_m + ground.ends_m, ground.steps * ground.step_m
     if paths.clutter_m is None:
         top_m, inner = ground.rows.z_m[:, 1:-1], np.arange(1, ground.rows.z_m.shape[1] - 1)
         is_past, from_tx_m = inner >= ground.steps[:, None], inner * ground.step_m[:, None]
     else:
         top_m, from_tx_m = (paths.ground_m + paths.clutter_m)[:, 1:-1], paths.d1_m
         is_past = np.zeros(top_m.shape, bool)
-    found = ItmHorizons(np.empty_like(mast_m), np.empty_like(mast_m))
+    found = ItmHorizons(np.empty_like(structural_m), np.empty_like(structural_m))
     for end, x_m in enumerate((from_tx_m, distance_m[:, None] - from_tx_m)):
         angle_rad = top_m - antenna_m[end, :, None]
         angle_rad /= x_m
@@ -72,8 +72,10 @@ def _horizons(
 
 
 def link_of(paths: Paths, wave: Wave) -> ItmLink:
-    ground, mast_m = even_ground(paths), np.array([paths.tx_height_m, paths.rx_height_m], dtype=float)
+    ground, structural_m = even_ground(paths), np.array([paths.tx_height_m, paths.rx_height_m], dtype=float)
     refractivity = surface_refractivity(wave.conditions.surface_refractivity, ground.mean_height_m())
-    horizons = _horizons(paths, ground, mast_m, earth_curvature_per_m(refractivity))
-    irregularity_m = ground.irregularity_m(*fitted_stretch_m(paths.distance_m, mast_m, horizons.distance_m))
-    return link_over(ground, mast_m, horizons, refractivity, irregularity_m, wave)
+    horizons = _horizons(paths, ground, structural_m, earth_curvature_per_m(refractivity))
+    irregularity_m = ground.irregularity_m(
+        *fitted_stretch_m(paths.distance_m, structural_m, horizons.distance_m)
+    )
+    return link_over(ground, structural_m, horizons, refractivity, irregularity_m, wave)

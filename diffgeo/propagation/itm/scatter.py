@@ -1,4 +1,4 @@
-"""Far beyond the horizon: forward scatter from the troposphere, made into a straight line (§4.3)."""
+"""ITM's scatter range: tropospheric forward scatter, approximated by a straight line (Hufford, §4.3)."""
 
 import numpy as np
 
@@ -14,18 +14,21 @@ _LARGE_GAIN_DB = 15
 
 
 def _end_gain_db(r: FloatArray, efficiency: FloatArray) -> FloatArray:
-    """H01, between the curves of whole efficiencies (6.12)."""
-    place = np.clip(efficiency, 1, 5) - 1
-    lower = np.minimum(np.nan_to_num(place).astype(np.intp), 3)
+    """Return H01, interpolated between the curves for integer efficiencies (Hufford, eq. 6.12)."""
+    position = np.clip(efficiency, 1, 5) - 1
+    lower = np.minimum(np.nan_to_num(position).astype(np.intp), 3)
     lower_db, upper_db = (
         10 * np.log10(1 + _GAIN_CURVES[each, 0] / r**4 + _GAIN_CURVES[each, 1] / r**2)
         for each in (lower, lower + 1)
     )
-    return np.asarray(lower_db + (place - lower) * (upper_db - lower_db))
+    return np.asarray(lower_db + (position - lower) * (upper_db - lower_db))
 
 
 def _frequency_gain_db(link: ItmLink, distance_m: FloatArray) -> FloatArray:
-    """H0 (4.62 to 4.67, 6.10 to 6.14); NaN where both antennas are too low for it to be defined."""
+    """Return the frequency gain H0 (Hufford, eq. 4.62 to 4.67 and 6.10 to 6.14).
+
+    It is NaN where both antennas are too low for it to be defined.
+    """
     angle_rad = link.horizon_rad.sum(axis=0) + distance_m / link.radius_m
     r = 2 * link.wave_number * angle_rad * link.effective_m
     offset_m = link.horizon_m[0] - link.horizon_m[1]
@@ -45,7 +48,7 @@ def _frequency_gain_db(link: ItmLink, distance_m: FloatArray) -> FloatArray:
 
 
 def _attenuation_db(link: ItmLink, distance_m: FloatArray, gain_db: FloatArray) -> FloatArray:
-    """Ascat (4.63, 6.8)."""
+    """Return the scatter attenuation Ascat (Hufford, eq. 4.63 and 6.8)."""
     angle_rad = link.angle_rad(distance_m)
     product_m = angle_rad * distance_m
     constant, linear, logarithmic = _ATTENUATION_CURVES[np.searchsorted((10e3, 70e3), product_m)].T
@@ -55,10 +58,13 @@ def _attenuation_db(link: ItmLink, distance_m: FloatArray, gain_db: FloatArray) 
 
 
 def beyond_horizon_db(link: ItmLink, diffraction: Line) -> tuple[FloatArray, BoolArray]:
-    """By the diffraction line up to where scatter takes over (4.52 to 4.59), and whether it has."""
+    """Return the reference attenuation beyond the horizon, and a mask of the paths where scatter dominates.
+
+    The attenuation follows the diffraction line, and then the scatter line (Hufford, eq. 4.52 to 4.59).
+    """
     near_m, far_m = link.sight_m + 200e3, link.sight_m + 400e3
     near_db, far_db = _frequency_gain_db(link, near_m), _frequency_gain_db(link, far_m)
-    # A large gain is held level between the two points.
+    # A large gain is kept constant between the two points.
     near_db = np.where(
         (far_db > _LARGE_GAIN_DB) | ((near_db > _LARGE_GAIN_DB) & (far_db >= 0)), far_db, near_db
     )
@@ -70,7 +76,7 @@ def beyond_horizon_db(link: ItmLink, diffraction: Line) -> tuple[FloatArray, Boo
     )
     earliest_m = link.sight_m + 1.088 * link.scale_m * np.log(link.frequency_mhz)
     past_m = link.distance_m - np.maximum(np.maximum(link.smooth_sight_m, earliest_m), crossing_m)
-    # False too where scatter is not defined.
+    # This is also false where scatter is not defined.
     is_scatter = past_m > 0
     saved_db = np.where(is_scatter, past_m * (diffraction.slope_db_m - scatter.slope_db_m), 0)
     return diffraction.at_db(link.distance_m) - saved_db, is_scatter

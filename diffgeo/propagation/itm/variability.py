@@ -1,4 +1,4 @@
-"""From the reference attenuation to that for a share of the time, the places and the situations (§5)."""
+"""ITM's variability with time, location and situation (Hufford, §5)."""
 
 from typing import NamedTuple
 
@@ -6,10 +6,10 @@ import numpy as np
 
 from ...arrays import FloatArray, Floats
 from ..conditions import Conditions, normal_deviate
-from .ground import roughness_share
+from .ground import irregularity_fraction
 from .link import ItmLink
 
-# The last digit of `mdvar`. With 10 more, places do not vary; with 20 more, situations do not.
+# The last digit of `mdvar`. Adding 10 removes location variability, and adding 20 situation variability.
 SINGLE_MESSAGE, INDIVIDUAL, MOBILE, BROADCAST = range(4)
 MODES = tuple(tens + mode for tens in (0, 10, 20, 30) for mode in range(4))
 
@@ -22,7 +22,7 @@ class Curve(NamedTuple):
     onset_km: float
     hump_km: float
     hump_width_km: float
-    # Its factor for the frequency is the first of these, and a hump of the second's height at 359 MHz.
+    # The frequency factor: a constant, and the height and narrowness of a peak at 359 MHz.
     by_frequency: tuple[float, float, float] = (1, 0, 0)
 
     def at_db(self, km: FloatArray, wave_number: FloatArray) -> FloatArray:
@@ -33,12 +33,13 @@ class Curve(NamedTuple):
 
 
 class Climate(NamedTuple):
-    """The median's shift, and the spread in time of weak and of strong signals."""
+    """Curves for the shift of the median, and for the time variability of weak and of strong signals."""
 
     median: Curve
     weak: Curve
     strong: Curve
-    # Past the second, a deviate, ducts change the strong signals' spread by the first (Table 5.1).
+    # The factor by which ducting changes the strong signals' spread, and the deviate above which it does
+    # (Table 5.1).
     ducting: tuple[float, float]
 
 
@@ -70,33 +71,36 @@ CLIMATES = {
 
 
 def unused_percents(mdvar: int) -> list[str]:
-    """The names of those that this mode of variability passes over."""
-    uses_places = mdvar % 10 == BROADCAST and mdvar % 20 < 10
-    unused = {"time_percent": mdvar % 10 == SINGLE_MESSAGE, "location_percent": not uses_places}
+    """Return the names of the percentages that this mode of variability ignores."""
+    uses_locations = mdvar % 10 == BROADCAST and mdvar % 20 < 10
+    unused = {"time_percent": mdvar % 10 == SINGLE_MESSAGE, "location_percent": not uses_locations}
     return [name for name, is_unused in unused.items() if is_unused]
 
 
 def deviates(conditions: Conditions) -> tuple[float, float, float]:
-    """zT, zL and zS. A mode that merges two kinds of variability gives them one deviate."""
+    """Return the deviates zT, zL and zS (Hufford, §5).
+
+    A mode that merges two kinds of variability gives both the same deviate.
+    """
     percents = conditions.time_percent, conditions.location_percent, conditions.situation_percent
-    time, place, situation = (float(normal_deviate(each)) for each in percents)
+    time, location, situation = (float(normal_deviate(each)) for each in percents)
     return {
         SINGLE_MESSAGE: (situation, situation, situation),
         INDIVIDUAL: (time, situation, situation),
         MOBILE: (time, time, situation),
-        BROADCAST: (time, place, situation),
+        BROADCAST: (time, location, situation),
     }[conditions.mdvar % 10]
 
 
 def _effective_km(link: ItmLink) -> FloatArray:
-    """de (5.3, 5.4)."""
+    """Return the effective distance de (Hufford, eq. 5.3 and 5.4)."""
     reach_m = np.sqrt(2 * 9000e3 * link.effective_m).sum(axis=0) + np.cbrt(575.7e12 / link.wave_number)
     within_km, beyond_km = 130 * link.distance_m / reach_m, 130 + (link.distance_m - reach_m) / 1000
     return np.asarray(np.where(link.distance_m < reach_m, within_km, beyond_km))
 
 
 def _time_spread_db(climate: Climate, km: FloatArray, wave_number: FloatArray, deviate: float) -> FloatArray:
-    """σT (5.6 to 5.8)."""
+    """Return the time variability σT (Hufford, eq. 5.6 to 5.8)."""
     if deviate < 0:
         return climate.weak.at_db(km, wave_number)
     factor, onset = climate.ducting
@@ -105,25 +109,25 @@ def _time_spread_db(climate: Climate, km: FloatArray, wave_number: FloatArray, d
 
 
 def attenuation_db(link: ItmLink, reference_db: FloatArray, conditions: Conditions) -> FloatArray:
-    """A, relative to free space (5.1, 5.2, 5.9 to 5.11)."""
+    """Return the attenuation A relative to free space (Hufford, eq. 5.1, 5.2 and 5.9 to 5.11)."""
     climate, km, mode = CLIMATES[conditions.climate], _effective_km(link), conditions.mdvar % 10
-    time, place, situation = deviates(conditions)
+    time, location, situation = deviates(conditions)
     time_db = _time_spread_db(climate, km, link.wave_number, time)
-    roughness = link.wave_number * link.irregularity_m * roughness_share(link.distance_m)
-    place_db: Floats = 10 * roughness / (roughness + 13) if conditions.mdvar % 20 < 10 else 0.0
+    roughness = link.wave_number * link.irregularity_m * irregularity_fraction(link.distance_m)
+    location_db: Floats = 10 * roughness / (roughness + 13) if conditions.mdvar % 20 < 10 else 0.0
     situation_db: Floats = 5 + 3 * np.exp(km / -100) if conditions.mdvar < 20 else 0.0
     variance = situation_db**2 + (time_db * time) ** 2 / (7.8 + situation**2)
-    variance += (place_db * place) ** 2 / (24 + situation**2)
+    variance += (location_db * location) ** 2 / (24 + situation**2)
 
     if mode == SINGLE_MESSAGE:
-        gain_db = situation * np.sqrt(variance + time_db**2 + place_db**2)
+        gain_db = situation * np.sqrt(variance + time_db**2 + location_db**2)
     elif mode == INDIVIDUAL:
-        gain_db = time * time_db + situation * np.sqrt(variance + place_db**2)
+        gain_db = time * time_db + situation * np.sqrt(variance + location_db**2)
     elif mode == MOBILE:
-        gain_db = time * np.sqrt(time_db**2 + place_db**2) + situation * np.sqrt(variance)
+        gain_db = time * np.sqrt(time_db**2 + location_db**2) + situation * np.sqrt(variance)
     else:
-        gain_db = time * time_db + place * place_db + situation * np.sqrt(variance)
+        gain_db = time * time_db + location * location_db + situation * np.sqrt(variance)
     loss_db = reference_db - climate.median.at_db(km, link.wave_number) - gain_db
-    # A signal over that of free space is held back.
+    # A gain over free space is reduced.
     excess_db = np.minimum(loss_db, 0)
     return np.asarray(loss_db * (29 - excess_db) / (29 - 10 * excess_db))

@@ -1,1 +1,1 @@
-"""Recommendation ITU-R P.1812-8, for receivers outdoors. The numbers in brackets are its equations'."""
+"""Recommendation ITU-R P.1812-8, for outdoor receivers. Numbers in brackets refer to its equations."""

@@ -1,4 +1,4 @@
-"""Ducts and reflecting layers (§3.6, §4.5)."""
+"""Ducting and layer reflection (ITU-R P.1812-8 §3.6 and §4.5)."""
 
 import numpy as np
 
@@ -8,12 +8,15 @@ from .link import P1812Link
 
 
 def _inland_factor(zones: Zones) -> FloatArray:
-    """τ (3)."""
+    """Return τ (ITU-R P.1812-8, eq. 3)."""
     return np.asarray(1 - np.exp(-4.12e-4 * (zones.longest_inland_m / 1000) ** 2.41))
 
 
 def anomalous_percent(zones: Zones, latitude_deg: Floats) -> FloatArray:
-    """β0, the share of the time in which the lowest air bends rays by over 100 N-units a km (2 to 5)."""
+    """Return β0, the percentage of time with anomalous propagation (ITU-R P.1812-8, eq. 2 to 5).
+
+    During that time, the refractivity of the lowest atmosphere falls by more than 100 N-units per km.
+    """
     inland, land_km = _inland_factor(zones), zones.longest_land_m / 1000
     both = np.exp(-np.log(10) * land_km / (16 - 6.6 * inland)) + np.exp(-np.log(10) * (2.48 + 1.77 * inland))
     log_over_land, latitude = np.minimum(0.2 * np.log10(both), 0), np.abs(latitude_deg)
@@ -22,7 +25,7 @@ def anomalous_percent(zones: Zones, latitude_deg: Floats) -> FloatArray:
 
 
 def _coupling_db(link: P1812Link, zones: Zones) -> FloatArray:
-    """Af, from the antennas into the duct (47 to 49)."""
+    """Return Af, the coupling loss between the antennas and the duct (ITU-R P.1812-8, eq. 47 to 49)."""
     long_wave_db = np.where(link.ghz < 0.5, 45.375 - 137 * link.ghz + 92.5 * link.ghz**2, 0).astype(
         link.km.dtype
     )
@@ -39,7 +42,10 @@ def _coupling_db(link: P1812Link, zones: Zones) -> FloatArray:
 
 
 def _log_percent(link: P1812Link, zones: Zones, anomalous: FloatArray) -> FloatArray:
-    """log β, the share of the time in which a duct serves this path (54 to 56). β itself can underflow."""
+    """Return log β, where β is the percentage of time with ducting on this path.
+
+    The logarithm is used because β can underflow. Source: ITU-R P.1812-8, eq. 54 to 56.
+    """
     exponent = np.maximum(-0.6 - 3.5e-9 * link.km**3.1 * _inland_factor(zones), -3.4)
     reach = 500 / link.radius_km * (link.km / np.sqrt(link.effective_m).sum(axis=0)) ** 2
     between_km = np.minimum(link.km - link.horizon_km.sum(axis=0), 40)
@@ -50,7 +56,7 @@ def _log_percent(link: P1812Link, zones: Zones, anomalous: FloatArray) -> FloatA
 
 
 def ducting_db(link: P1812Link, zones: Zones, anomalous: FloatArray, time_percent: float) -> FloatArray:
-    """Lba (46, 50 to 53)."""
+    """Return Lba, the basic transmission loss by ducting (ITU-R P.1812-8, eq. 46 and 50 to 53)."""
     angle_mrad = 1000 * link.km / link.radius_km + np.minimum(link.horizon_mrad, 0.1 * link.horizon_km).sum(
         axis=0
     )

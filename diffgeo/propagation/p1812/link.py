@@ -1,4 +1,4 @@
-"""What P.1812 reads off a path (Attachment 1), in its own units: km, GHz and mrad."""
+"""The path parameters of ITU-R P.1812-8 (Attachment 1), in its units: km, GHz and mrad."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -12,23 +12,23 @@ from ..diffraction.obstacle import Obstacle
 # The k-factor that is exceeded for β0 % of the time (7b).
 DUCTING_K_FACTOR = 3.0
 
-# From a line's height at the transmitter and its slope, to the ground's greatest height over that line
+# Takes a line's height at the transmitter and its slope. Returns the ground's greatest height above that line
 # between the two horizons.
 HighestOver = Callable[[FloatArray, FloatArray], FloatArray]
 
 
 def median_k_factor(refractivity_gradient: float) -> float:
-    """k50 (6)."""
+    """Return the median k-factor k50 (ITU-R P.1812-8, eq. 6)."""
     return 157 / (157 - refractivity_gradient)
 
 
 class P1812Link(NamedTuple):
-    """The last axis is the paths. Masts, heights and horizons have a row for each end."""
+    """P.1812's path parameters. The last axis is the paths. Heights and horizons have a row for each end."""
 
     km: FloatArray
     ghz: Floats
     radius_km: float  # ae
-    mast_m: FloatArray  # htg, hrg
+    above_ground_m: FloatArray  # htg, hrg
     altitude_m: FloatArray  # hts, hrs
     effective_m: FloatArray  # hte, hre
     horizon_km: FloatArray  # dlt, dlr
@@ -37,7 +37,7 @@ class P1812Link(NamedTuple):
 
     @property
     def angle_mrad(self) -> FloatArray:
-        """θ, between the two horizon rays (82)."""
+        """The angular distance θ between the two horizon rays (ITU-R P.1812-8, eq. 82)."""
         return np.asarray(1000 * self.km / self.radius_km + self.horizon_mrad.sum(axis=0))
 
 
@@ -49,7 +49,11 @@ def link_over(
     frequency_hz: Floats,
     datum_m: float = 0.0,
 ) -> P1812Link:
-    """`bare` is without clutter, on the median earth. Heights count from `datum_m` above sea level."""
+    """Return the path parameters (ITU-R P.1812-8, Attachment 1).
+
+    `bare` is the obstacle without clutter, at the median k-factor. Heights are measured from `datum_m` above
+    sea level.
+    """
     distance_m, altitude_m = bare.distance_m, np.array([bare.tx_altitude_m, bare.rx_altitude_m])
     ends_m = np.array([ground.tx_ground_m, ground.rx_ground_m])
     # The smooth earth of the ducting model (90 to 93).

@@ -1,4 +1,4 @@
-"""Scatter from the troposphere (§4.4)."""
+"""Tropospheric scatter (ITU-R P.1812-8 §4.4)."""
 
 import math
 
@@ -9,7 +9,7 @@ from .link import P1812Link
 
 
 def troposcatter_db(link: P1812Link, surface_refractivity: float, time_percent: float) -> FloatArray:
-    """Lbs (44, 45)."""
+    """Return Lbs, the basic transmission loss by troposcatter (ITU-R P.1812-8, eq. 44 and 45)."""
     of_frequency_db = 25 * np.log10(link.ghz) - 2.5 * np.log10(link.ghz / 2) ** 2
     of_air_db = 0.15 * surface_refractivity + 10.125 * math.log10(50 / time_percent) ** 0.7
     fixed_db = np.asarray(190.1 + of_frequency_db - of_air_db, link.km.dtype)

@@ -1,1 +1,1 @@
-"""What the weather does to a path in sight: gases, rain and multipath."""
+"""Absorption by gases, rain fading and multipath fading on line-of-sight paths."""

@@ -1,4 +1,4 @@
-"""How much of a year a link works, with rain and multipath set against its margin."""
+"""The annual availability of a link, from its fade margin and from rain and multipath fading."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -13,7 +13,7 @@ _DEEPEST_DB, _HALVINGS = 4096.0, 32
 
 
 def _fade_for_db(percent_over: Callable[[FloatArray], FloatArray], percent: FloatArray) -> FloatArray:
-    """The least fade that is exceeded for no more than this share of a year."""
+    """Return the smallest fade depth that is exceeded for at most this percentage of a year."""
     low_db, step_db = np.zeros_like(percent), _DEEPEST_DB
     for _ in range(_HALVINGS):
         step_db /= 2
@@ -22,19 +22,28 @@ def _fade_for_db(percent_over: Callable[[FloatArray], FloatArray], percent: Floa
 
 
 class Weather(NamedTuple):
-    """Of each path. Without a rain rate, the rain's values are NaN and the rest leave it out."""
+    """The gas loss, rain fading and multipath fading of each path.
+
+    Without a rain rate, the rain values are NaN and the combined results leave out rain.
+    """
 
     gas_db: FloatArray
     rain: Rain
     multipath: Multipath
 
     def outage_percent(self, margin_db: FloatArray) -> FloatArray:
-        """The two seldom come together, so their times add."""
+        """Return the percentage of a year in which fading exceeds the margin.
+
+        Rain and multipath fading seldom occur together, so their outage times are added.
+        """
         both = np.nan_to_num(self.rain.percent(margin_db)) + self.multipath.percent(margin_db)
         return np.where(margin_db < 0, 100.0, np.minimum(both, 100))
 
     def availability_percent(self, margin_db: FloatArray) -> FloatArray:
-        """The percentage of a year in which the link works. Multipath counts only where its method holds."""
+        """Return the percentage of a year in which the link works.
+
+        Multipath fading is included only where its method is valid.
+        """
         rain_alone = np.where(margin_db < 0, 100.0, self.rain.percent(margin_db))
         return 100 - np.where(self.multipath.holds, self.outage_percent(margin_db), rain_alone)
 
@@ -42,5 +51,8 @@ class Weather(NamedTuple):
         return _fade_for_db(self.multipath.percent, percent)
 
     def required_margin_db(self, percent: FloatArray) -> FloatArray:
-        """For an outage of no more than this percentage of a year, with multipath even where extrapolated."""
+        """Return the fade margin for an outage of at most this percentage of a year.
+
+        Multipath fading is included even where its method is extrapolated.
+        """
         return _fade_for_db(self.outage_percent, percent)

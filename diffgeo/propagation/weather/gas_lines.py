@@ -47,7 +47,7 @@ OXYGEN = (
     (773.83949, 572.3, 0.141, 16.2, 0, 0, 0),
     (834.145546, 183.1, 0.145, 14.7, 0, 0, 0),
 )
-# Each line's frequency in GHz, and b1 to b6. The last stands for the continuum.
+# Each line's frequency in GHz, and b1 to b6. The last line represents the continuum.
 WATER_VAPOUR = (
     (22.23508, 0.1079, 2.144, 26.38, 0.76, 5.087, 1),
     (67.80396, 0.0011, 8.732, 28.58, 0.69, 4.93, 0.82),

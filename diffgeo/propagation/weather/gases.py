@@ -9,7 +9,7 @@ from .gas_lines import OXYGEN, WATER_VAPOUR
 
 
 class Air(NamedTuple):
-    """The pressure is that of the dry air."""
+    """The state of the atmosphere. The pressure is that of the dry air."""
 
     pressure_hpa: float
     temperature_c: float
@@ -21,12 +21,15 @@ class Air(NamedTuple):
 
     @property
     def vapour_hpa(self) -> float:
-        """e (4)."""
+        """The partial pressure e of water vapour (ITU-R P.676-13, Annex 1, eq. 4)."""
         return self.water_vapour_g_m3 * (self.temperature_c + 273.15) / 216.7
 
 
 def _line_shape(ghz: FloatArray, line_ghz: FloatArray, width_ghz: FloatArray, mixing: Floats) -> FloatArray:
-    """F (5), with a row for each frequency and a column for each line."""
+    """Return the line-shape factor F (ITU-R P.676-13, Annex 1, eq. 5).
+
+    The result has a row for each frequency and a column for each line.
+    """
     near, mirrored = (
         (width_ghz - mixing * offset_ghz) / (offset_ghz**2 + width_ghz**2)
         for offset_ghz in (line_ghz - ghz[:, None], line_ghz + ghz[:, None])
@@ -35,7 +38,10 @@ def _line_shape(ghz: FloatArray, line_ghz: FloatArray, width_ghz: FloatArray, mi
 
 
 def oxygen_db_km(ghz: FloatArray, air: Air) -> FloatArray:
-    """γo: the lines (3, 6, 7), and the continuum of dry air (8, 9)."""
+    """Return γo, the specific attenuation of dry air.
+
+    Source: ITU-R P.676-13, Annex 1, eq. 3, 6 and 7 for the oxygen lines, and eq. 8 and 9 for the continuum.
+    """
     line_ghz, a1, a2, a3, a4, a5, a6 = np.transpose(OXYGEN)
     p, e, theta = air.pressure_hpa, air.vapour_hpa, air.theta
     strength = a1 * 1e-7 * p * theta**3 * np.exp(a2 * (1 - theta))
@@ -49,7 +55,7 @@ def oxygen_db_km(ghz: FloatArray, air: Air) -> FloatArray:
 
 
 def water_db_km(ghz: FloatArray, air: Air) -> FloatArray:
-    """γw (3, 6)."""
+    """Return γw, the specific attenuation of water vapour (ITU-R P.676-13, Annex 1, eq. 3 and 6)."""
     line_ghz, b1, b2, b3, b4, b5, b6 = np.transpose(WATER_VAPOUR)
     p, e, theta = air.pressure_hpa, air.vapour_hpa, air.theta
     strength = b1 * 0.1 * e * theta**3.5 * np.exp(b2 * (1 - theta))
@@ -59,6 +65,6 @@ def water_db_km(ghz: FloatArray, air: Air) -> FloatArray:
 
 
 def gas_loss_db(frequency_hz: Floats, distance_m: FloatArray, air: Air) -> FloatArray:
-    """With the same air all along each path (10)."""
+    """Return the gas loss of each path in a uniform atmosphere (ITU-R P.676-13, Annex 1, eq. 10)."""
     ghz, which = np.unique(np.ravel(frequency_hz) / 1e9, return_inverse=True)
     return np.asarray((oxygen_db_km(ghz, air) + water_db_km(ghz, air))[which] * distance_m / 1000)

@@ -1,4 +1,4 @@
-"""Fading in clear air, when its layers bring the signal by several ways (ITU-R P.530-17 §2.3)."""
+"""Clear-air multipath fading, which is caused by layers in the atmosphere (ITU-R P.530-17 §2.3)."""
 
 from typing import NamedTuple
 
@@ -6,32 +6,32 @@ import numpy as np
 
 from ...arrays import BoolArray, FloatArray, Floats
 
-# Past this occurrence factor, in percent, the curve of shallow fades no longer falls steadily.
+# Above this occurrence factor, in percent, the curve of shallow fades is no longer monotonic.
 LARGEST_OCCURRENCE = 2000.0
 HIGHEST_GHZ = 45.0
-# The lowest frequency is this, divided by the path's length.
+# The lowest valid frequency in GHz is this value divided by the path length in km.
 LOWEST_GHZ_KM = 15.0
 
 
-def method_holds(ghz: FloatArray, km: FloatArray) -> BoolArray:
-    """Whether each path is inside the range of frequencies that P.530 states for the method."""
+def is_method_valid(ghz: FloatArray, km: FloatArray) -> BoolArray:
+    """Return whether each path is inside the frequency range that ITU-R P.530-17 gives for the method."""
     return (ghz * km >= LOWEST_GHZ_KM) & (ghz <= HIGHEST_GHZ)
 
 
 def _shape(fade_db: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """The factor and the term that 16 and 17 share: qa = 2 + factor·(qt + term)."""
+    """Return the factor and term in qa = 2 + factor·(qt + term) (ITU-R P.530-17, eq. 16 and 17)."""
     amplitude = 10 ** (-fade_db / 20)
     return (1 + 0.3 * amplitude) * 10 ** (-0.016 * fade_db), 4.3 * (amplitude + fade_db / 800)
 
 
 class Multipath(NamedTuple):
-    """Each path's fades against time."""
+    """The distribution of multipath fade depth over time, for each path."""
 
     # p0, in percent of the worst month.
     occurrence: FloatArray
-    # ΔG, by which a fade of a year is shallower than one of the worst month.
+    # ΔG, the conversion from the worst month to the average year, in which fades are shallower.
     to_year_db: FloatArray
-    # Where this is false, the curves are extrapolated. They then serve only as an allowance.
+    # Whether the method is valid. Otherwise the curves are extrapolated, and are used only as an allowance.
     holds: BoolArray
 
     @classmethod
@@ -43,7 +43,10 @@ class Multipath(NamedTuple):
         log_factor: FloatArray,
         latitude_deg: Floats,
     ) -> "Multipath":
-        """By the method for detailed design (6, 7, 10, 24). `log_factor` is log K."""
+        """Compute the distribution by the method for detailed link design. `log_factor` is log K.
+
+        Source: ITU-R P.530-17 §2.3, eq. 6, 7, 10 and 24.
+        """
         slant = 1 + np.abs(altitudes_m[0] - altitudes_m[1]) / km
         occurrence = (
             km**3.4 * slant**-1.03 * ghz**0.8 * 10 ** (log_factor - 0.00076 * np.minimum(*altitudes_m))
@@ -51,10 +54,13 @@ class Multipath(NamedTuple):
         cosine = np.cos(np.radians(2 * latitude_deg))
         of_latitude = 1.1 + np.sign(cosine) * np.abs(cosine) ** 0.7
         to_year_db = 10.5 - 5.6 * np.log10(of_latitude) - 2.7 * np.log10(km) + 1.7 * np.log10(slant)
-        return cls(occurrence, np.minimum(to_year_db, 10.8), method_holds(ghz, km))
+        return cls(occurrence, np.minimum(to_year_db, 10.8), is_method_valid(ghz, km))
 
     def percent(self, fade_db: FloatArray) -> FloatArray:
-        """The share of a year for which a fade is exceeded (12 to 18, 25)."""
+        """Return the percentage of a year in which a fade depth is exceeded.
+
+        Source: ITU-R P.530-17 §2.3, eq. 12 to 18 and 25.
+        """
         yearly = self.occurrence * 10 ** (-self.to_year_db / 10)
         deep_db = np.maximum(25 + 1.2 * np.log10(self.occurrence), 5)
         # The shallow fades' curve is fitted to meet that of the deep ones without a step.
