@@ -1,4 +1,4 @@
-"""Jobs on links: one, many at once, or a whole layer."""
+"""Analysis of one link, a batch of links, or a whole layer."""
 
 from typing import TYPE_CHECKING
 

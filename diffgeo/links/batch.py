@@ -1,4 +1,4 @@
-"""Many links at once, on plain arrays: what the layer functions and the QGIS plugin share."""
+"""Analysis of many links on plain arrays, shared by the layer functions and the QGIS plugin."""
 
 from collections import deque
 from collections.abc import Generator, Iterable, Mapping
@@ -6,7 +6,7 @@ from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -29,10 +29,13 @@ from .failed import record_of_failed
 from .request import LinkRequest
 from .start import start_analysis
 
+if TYPE_CHECKING:
+    from distributed import Client
+
 _LINKS_PER_TASK = 2000
-# Few enough links that the workers still have work by the time that a part of them is written.
+# A part is small enough that the workers still have work after it has been written.
 _LINKS_PER_PART = 4096
-# What one core takes, roughly.
+# The approximate time on one core for a sample, and for a link with a slow method.
 _SAMPLE_S, _SLOW_LINK_S = 1e-7, 0.1
 
 
@@ -44,11 +47,11 @@ def analyze_batch(
     step_m: float | None = None,
     progress: Progress = quiet,
     workers: int | None = None,
-    client: Any = None,
+    client: "Client | None" = None,
 ) -> Columns:
-    """The requested fields as columns in the links' order, with NaN or None for null.
+    """Return the requested fields as columns in the order of the links, with NaN or None for null.
 
-    A link that fails has its reason in `error`, and the others go on.
+    If a link fails, the reason is in its `error` field. The other links are still computed.
     """
     parts = analyze_in_parts(
         links, dem, request, step_m=step_m, progress=progress, workers=workers, client=client
@@ -57,12 +60,12 @@ def analyze_batch(
 
 
 def with_own_ranges(request: LinkRequest, links: Links) -> LinkRequest:
-    """The request, with the fields of ranges if any link has a DEM error of its own."""
+    """Return the request, with the range fields added if any link specifies a DEM error."""
     return replace(request, own_ranges=request.own_ranges or links.has_own_ranges)
 
 
 def gathered(parts: Iterable[Columns], names: Iterable[str], count: int) -> Columns:
-    """These fields of all `count` links, from the parts of `analyze_in_parts`."""
+    """Join the parts from `analyze_in_parts` into one table with these fields for all `count` links."""
     table, start = _null_columns(names, count), 0
     for part in parts:
         rows = slice(start, start + len(part["error"]))
@@ -80,9 +83,12 @@ def analyze_in_parts(
     step_m: float | None = None,
     progress: Progress = quiet,
     workers: int | None = None,
-    client: Any = None,
+    client: "Client | None" = None,
 ) -> Generator[Columns, None, None]:
-    """`analyze_batch`, a few thousand links at a time and in their order. Only two windows are in memory."""
+    """Yield the results of `analyze_batch` in order, a few thousand links at a time.
+
+    Only two windows of results (see `windows_of`) are in memory at once.
+    """
     dem.roles.check_others(request.params.rasters)
     request = with_own_ranges(request, links)
     errors = _impossible_ends(links.ends) | links.found.errors
@@ -93,21 +99,22 @@ def analyze_in_parts(
     if client is None:
         tasks, results = _on_cores(links, good_rows, dem, request, step_m, errors, progress, workers)
     else:
-        tasks = [_by_place(links.ends, rows) for rows in good_rows]
+        tasks = [_tasks_by_location(links.ends, rows) for rows in good_rows]
         work = partial(analyze_batch, dem=dem, request=request, step_m=step_m, workers=1)
         results = on_cluster(work, [links.subset(task) for task in chain(*tasks)], progress, client)
     finished: deque[Columns] = deque()
     with closing(results):
-        for window, own_tasks in zip(windows, tasks, strict=True):
+        for window, window_tasks in zip(windows, tasks, strict=True):
             count, waiting, done = window.stop - window.start, len(finished), 0
             of_tasks = []
-            for rows, columns in zip(own_tasks, results, strict=False):
+            for rows, columns in zip(window_tasks, results, strict=False):
                 of_tasks.append(columns)
                 done += len(rows)
-                # The last window's parts are spread over this one, so that no worker waits for their writing.
+                # The previous window's parts are yielded gradually, so no worker waits while they are
+                # written.
                 while len(finished) > waiting * (1 - done / count):
                     yield finished.popleft()
-            table = _in_row_order(of_tasks, own_tasks, window, request)
+            table = _in_row_order(of_tasks, window_tasks, window, request)
             _add_findings(table, window, errors, links, dem, request)
             finished.extend(
                 {name: values[start : start + _LINKS_PER_PART] for name, values in table.items()}
@@ -121,22 +128,22 @@ def analyze_in_parts(
 def _in_row_order(
     of_tasks: list[Columns], tasks: list[IntArray], window: slice, request: LinkRequest
 ) -> Columns:
-    """A window's results. Those of its tasks are used up, and a row that is in no task is null."""
+    """Return a window's results in row order. This empties `of_tasks`. A row that is in no task is null."""
     table = null_columns(request, window.stop - window.start)
     if tasks:
-        places = np.concatenate(tasks).astype(np.intp) - window.start
-        # A field at a time, which stays in the processor's cache.
+        indices = np.concatenate(tasks).astype(np.intp) - window.start
+        # One field at a time, so that the data stays in the processor's cache.
         for name, values in table.items():
-            # Links with settings of their own may lack a field, and keep it null.
+            # Links with their own settings may not have this field. It then stays null.
             found = [each.pop(name, values[: len(rows)]) for each, rows in zip(of_tasks, tasks, strict=True)]
-            values[places] = np.concatenate(found)
+            values[indices] = np.concatenate(found)
     return table
 
 
 def _add_findings(
     table: Columns, window: slice, errors: Mapping[int, str], links: Links, dem: Dem, request: LinkRequest
 ) -> None:
-    """Give a window's results the errors and warnings found earlier, and the failed links' inputs."""
+    """Add the earlier errors and warnings to a window's results, and record the inputs of failed links."""
     rows, texts = range(window.start, window.stop), links.found.row_warnings
     for row in filter(errors.__contains__, rows):
         table["error"][row - rows.start] = errors[row]
@@ -150,7 +157,7 @@ def _add_findings(
 
 
 def null_columns(request: LinkRequest, count: int) -> Columns:
-    """The requested fields, all null."""
+    """Return the requested fields with all values null."""
     return _null_columns(request.names, count)
 
 
@@ -174,17 +181,20 @@ def _impossible_ends(ends: FloatArray) -> dict[int, str]:
     return errors
 
 
-def _by_place(ends: FloatArray, rows: IntArray) -> list[IntArray]:
-    """Tasks for a cluster, by halving across the longer side, so that each worker reads few tiles."""
+def _tasks_by_location(ends: FloatArray, rows: IntArray) -> list[IntArray]:
+    """Split the rows into tasks for a cluster, so that each worker reads few tiles.
+
+    The links are halved repeatedly across the longer side of their extent.
+    """
     if len(rows) <= _LINKS_PER_TASK:
         return [rows] if len(rows) else []
     middles = ends[rows, :2] + ends[rows, 2:]
     ordered = rows[np.argsort(middles[:, np.ptp(middles, axis=0).argmax()], kind="stable")]
-    return [task for half in np.array_split(ordered, 2) for task in _by_place(ends, half)]
+    return [task for half in np.array_split(ordered, 2) for task in _tasks_by_location(ends, half)]
 
 
 class _Chunk(NamedTuple):
-    """Links that have the same settings, and are computed together. All chunks of a job are kept at once."""
+    """Links that have the same settings and are computed together. All chunks of a job stay in memory."""
 
     rows: IntArray
     azimuth_deg: FloatArray
@@ -197,7 +207,7 @@ class _Chunk(NamedTuple):
 
 
 class _Shared(NamedTuple):
-    """What a worker has from its start, so that only the number of a chunk is sent to it."""
+    """The data that each worker has from the start, so that only a chunk's number must be sent to it."""
 
     chunks: list[_Chunk]
     ends: FloatArray
@@ -217,7 +227,10 @@ def _on_cores(
     progress: Progress,
     workers: int | None,
 ) -> tuple[list[list[IntArray]], Generator[Columns, None, None]]:
-    """For each window the rows of its chunks, and the results of all chunks. Wrong lengths go to `errors`."""
+    """Return the rows of each window's chunks, and a generator of the results of all chunks.
+
+    Links with an invalid length are added to `errors`.
+    """
     by_window = [
         [
             chunk
@@ -250,7 +263,7 @@ def _chunks(
             errors[int(rows[row])] = str(dem.explained(problem, routes[row : row + 1]))
     routes, whole_counts = routes[fits], counts[fits].astype(np.int32)
     whole = _Chunk(rows[fits].astype(np.int32), routes.azimuth_deg, routes.distance_m, whole_counts, request)
-    return [whole.some(places) for places in chunks_of(routes, whole_counts, request.params.is_slow)]
+    return [whole.some(indices) for indices in chunks_of(routes, whole_counts, request.params.is_slow)]
 
 
 def _analyze_numbered(shared: _Shared, number: int) -> Columns:
@@ -260,19 +273,21 @@ def _analyze_numbered(shared: _Shared, number: int) -> Columns:
 def _analyze_chunk(shared: _Shared, chunk: _Chunk) -> Columns:
     rows, counts, request, dem = chunk.rows, chunk.counts.astype(int), chunk.request, shared.dem
     routes = Routes(shared.ends[rows, 0], shared.ends[rows, 1], chunk.azimuth_deg, chunk.distance_m)
-    radio = {name: own[rows] if len(own) > 1 else own.repeat(len(rows)) for name, own in shared.radio.items()}
+    radio = {
+        name: each[rows] if len(each) > 1 else each.repeat(len(rows)) for name, each in shared.radio.items()
+    }
     try:
         ground = dem.sample(routes, counts)
     except DemError as error:
         if len(routes) == 1:
             return null_columns(request, 1) | {"error": np.array([str(error)], dtype=object)}
         # A damaged tile fails only the links that cross it.
-        places = np.array_split(np.arange(len(rows)), 2)
-        halves = [_analyze_chunk(shared, chunk.some(half)) for half in places]
+        indices = np.array_split(np.arange(len(rows)), 2)
+        halves = [_analyze_chunk(shared, chunk.some(half)) for half in indices]
         return {name: np.concatenate([half[name] for half in halves]) for name in request.names}
-    radio, of_masts = masts_over(radio, ground.elevation_m[:, 0], ground.elevation_m[:, -1])
-    errors = of_masts.errors | {row: str(failure) for row, failure in ground.errors.items()}
-    for row, text in of_masts.row_warnings.items():
+    radio, height_findings = masts_over(radio, ground.elevation_m[:, 0], ground.elevation_m[:, -1])
+    errors = height_findings.errors | {row: str(failure) for row, failure in ground.errors.items()}
+    for row, text in height_findings.row_warnings.items():
         ground.warnings[row].append(text)
     good = np.setdiff1d(np.arange(len(rows)), list(errors)) if errors else slice(None)
     if len(errors) == len(rows):
@@ -291,7 +306,7 @@ def _analyze_chunk(shared: _Shared, chunk: _Chunk) -> Columns:
         water=dem.water_along(routes, ground.x_m[good]),
     )
     has_ignored_cell = shared.has_ignored_cell[rows]
-    has_ignored_cell[list(of_masts.incomplete)] = True
+    has_ignored_cell[list(height_findings.incomplete)] = True
     columns, _ = evaluate(analysis, radio, request, routes, has_ignored_cell[good])
     columns = _of_all_rows(columns, good, errors, request, len(rows))
     all_texts, columns["warnings"] = columns["warnings"], np.empty(len(rows), dtype=object)
@@ -305,7 +320,7 @@ def _analyze_chunk(shared: _Shared, chunk: _Chunk) -> Columns:
 def _of_all_rows(
     of_good: Columns, good: IntArray | slice, errors: Mapping[int, str], request: LinkRequest, count: int
 ) -> Columns:
-    """Every requested field of `count` links, from the results of the good ones and the others' errors."""
+    """Return every requested field of `count` links, from the good links' results and the others' errors."""
     if not errors:
         return of_good | _null_columns((name for name in request.names if name not in of_good), count)
     columns = null_columns(request, count)

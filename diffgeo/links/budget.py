@@ -1,4 +1,4 @@
-"""From the loss of each path to its levels, margins, availability, verdict and data rates."""
+"""Received signal levels, fade margins, availability, verdicts and data rates, from the path losses."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -16,21 +16,23 @@ from ..propagation.verdict import IGNORED_CELL, NO_FORWARD_MARGIN, NO_RAIN_RATE,
 from .request import LinkRequest
 from .weather import Fading, Flagged, fading_of, lacks_rain, weather_on
 
-# Many receivers are overloaded from about here. IEEE 802.11 asks them to take -30 to -20 dBm.
+# Many receivers overload above about this level. IEEE 802.11 requires them to accept -30 to -20 dBm.
 OVERLOAD_DBM = -20.0
 _OVERLOAD = (
-    f"The received signal level is over {OVERLOAD_DBM:g} dBm, which overloads many receivers. Check the "
+    f"The received signal level is above {OVERLOAD_DBM:g} dBm, which overloads many receivers. Check the "
     "maximum input level in the data sheet, and lower the power if needed."
 )
-_NULL = (
-    "A reflection from water can take the fade margin. Change an antenna height, hide the reflection point "
-    "behind terrain, or add a diversity antenna."
+_REFLECTION_NULL = (
+    "A reflection from water can use up the fade margin. Change an antenna height, hide the reflection "
+    "point behind terrain, or add a diversity antenna."
 )
-_NO_GAIN = "An EIRP does not tell the antenna's gain, so 0 dBi was used for what that end receives: set `{}`."
+_NO_GAIN = (
+    "The EIRP does not determine the antenna gain, so 0 dBi was used for reception at that end. Set `{}`."
+)
 
 
 class Budget(NamedTuple):
-    """The fields of the budget and the weather, what decides the verdicts, and the warnings."""
+    """The link budget and fading fields, the margins that determine the verdicts, and the warnings."""
 
     columns: dict[str, NDArray[Any]]
     margins: Margins
@@ -45,18 +47,18 @@ def budget_for(
     allowance_db: FloatArray,
     has_ignored_cell: Flags,
 ) -> Budget:
-    """Compute the link budget of each path, and judge it.
+    """Compute the link budget of each path, and its verdict.
 
     Parameters
     ----------
     analysis, radio, request
-        The paths, their inputs with the climate filled in, and what is asked for.
+        The paths, their inputs with the climate filled in, and the requested results.
     path
         The fields that need no budget: the losses, the likely range and the reflection.
     allowance_db
-        How much more loss to plan for.
+        The additional loss to plan for.
     has_ignored_cell
-        The links that are computed without a value that their table gives.
+        A mask of the links for which a value in the table could not be used.
     """
     params = request.params
     weather = weather_on(analysis, radio, params) if request.with_weather else None
@@ -79,7 +81,7 @@ def budget_for(
         barred={
             NO_RAIN_RATE: fading.lacks_rain,
             IGNORED_CELL: has_ignored_cell,
-            # With neither of the two, the link is meant to work only in the return direction.
+            # If neither input is set, the link is meant to work only in the return direction.
             NO_FORWARD_MARGIN: np.isnan(radio[TX.power]) != np.isnan(radio[RX.sensitivity]),
         },
     )
@@ -106,7 +108,7 @@ def _warnings(
     return [
         *((holds & lacks_weather, text) for holds, text in left_out),
         (np.fmax(levels["received_dbm"], levels["return_received_dbm"]) > OVERLOAD_DBM, _OVERLOAD),
-        (margins.fails_by_reflection, _NULL),
+        (margins.fails_by_reflection, _REFLECTION_NULL),
         *(
             (
                 ~np.isnan(radio[end.eirp] + levels[margin]) & (radio[end.gain] == 0),
@@ -118,7 +120,7 @@ def _warnings(
 
 
 def basis_of_verdicts(table: Mapping[str, NDArray[Any]]) -> dict[str, str]:
-    """What the verdicts of a table leave out or assume, as entries for the list of what a run read."""
+    """Return notes on what a table's verdicts omit or assume, as entries for a run's list of inputs."""
     if "planning_margin_db" not in table or np.isnan(table["planning_margin_db"]).all():
         return {}
     basis = {}
@@ -133,7 +135,7 @@ def basis_of_verdicts(table: Mapping[str, NDArray[Any]]) -> dict[str, str]:
         np.isnan(table["likely_high_db"]) & (table["planning_margin_db"] < weaker_db)
     ):
         basis["planning_margin"] = (
-            f"for {count:,} of the links it has an allowance, since no likely range was measured for their "
-            "method or frequency"
+            f"for {count:,} of the links it uses an allowance instead of the likely range, which was not "
+            "measured for their method or frequency"
         )
     return basis

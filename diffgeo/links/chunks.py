@@ -1,22 +1,23 @@
-"""Which links are worked out together."""
+"""Division of the links into groups that are computed together."""
 
 import numpy as np
 
 from ..arrays import IntArray, run_starts
 from ..terrain.geodesic import Routes
 
-# Samples in one NumPy call: enough to dwarf Python's share, few enough to stay in the processor's cache.
+# Samples per NumPy call: enough to make Python's overhead small, and few enough for the processor's cache.
 _CHUNK_SAMPLES = 400_000
-# Links are taken by squares of this many steps, so that the blocks that they need stay in the cache.
+# Links are grouped in squares with sides of this many steps, so that their DEM blocks stay in the cache.
 _SQUARE_STEPS = 4096
-# Links are reordered only within a window of the layer. A larger one has less padding, and more results wait.
+# Links are reordered only within a window of rows. A larger window needs less padding, but keeps more results
+# in memory.
 _SMALLEST_WINDOW, _LARGEST_WINDOW = 4096, 49_152
 
 
 def windows_of(count: int) -> list[slice]:
-    """Runs of rows whose results are finished one after another.
+    """Return the windows: ranges of rows whose results are completed one after another.
 
-    They get shorter toward the end, since no computing is left to overlap the writing of the last one.
+    The windows get shorter toward the end, because no computation overlaps the writing of the last one.
     """
     windows, start = [], 0
     while (left := count - start) > 0:
@@ -27,7 +28,7 @@ def windows_of(count: int) -> list[slice]:
 
 
 def chunks_of(routes: Routes, counts: IntArray, is_slow: bool) -> list[IntArray]:
-    """Links that lie close together and are about equally long, so that few samples are padding."""
+    """Return groups of links that are close together and of similar length, to keep the padding small."""
     if not len(routes):
         return []
     square_deg = _SQUARE_STEPS * float(np.median(routes.distance_m / counts)) / 111_195

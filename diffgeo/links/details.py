@@ -1,4 +1,4 @@
-"""The geometry behind one link's numbers, as plain values."""
+"""The geometry of one link's obstacle and edges, as plain Python values."""
 
 import math
 from collections.abc import Iterable
@@ -18,7 +18,16 @@ from ..terrain.profile import Profile
 
 
 class Point(NamedTuple):
-    """Distance from the transmitter, and height above sea level plus the earth bulge."""
+    """A point in the vertical plane of a path.
+
+    Attributes
+    ----------
+    distance_m : float
+        Horizontal distance from the transmitter, in metres.
+    height_m : float
+        Height above sea level plus the earth bulge, in metres. In the result of `epstein_peterson`, it is
+        the height that was given.
+    """
 
     distance_m: float
     height_m: float
@@ -26,21 +35,72 @@ class Point(NamedTuple):
 
 @dataclass(frozen=True)
 class Geometry:
-    """The papers' construction. The angles α1 and α2 lie between the direct ray and the tangent rays."""
+    """The rounded-obstacle geometry of a path that is not clear, as given by `LinkResult.geometry`.
+
+    A tangent ray goes from each antenna to its horizon, and the two rays meet at the vertex. On a partially
+    obstructed path, both tangent points and the vertex are the sample with the largest ν.
+
+    Attributes
+    ----------
+    tx : Point
+        Position of the transmitting antenna.
+    rx : Point
+        Position of the receiving antenna.
+    tx_tangent : Point
+        Point where the transmitter's tangent ray touches the terrain.
+    rx_tangent : Point
+        Point where the receiver's tangent ray touches the terrain.
+    vertex : Point
+        Point where the two tangent rays meet.
+    circle_centre : Point or None
+        Centre of the circle with the exact radius. None for a knife edge, whose radius is 0.
+    top : Point
+        Highest sample from one tangent point to the other. The ITU radius is measured from it.
+    alpha1_rad : float
+        Angle α1 between the direct ray and the transmitter's tangent ray, in radians.
+    alpha2_rad : float
+        Angle α2 between the direct ray and the receiver's tangent ray, in radians.
+    alpha_rad : float
+        Angle α = α1 + α2 between the two tangent rays, in radians. All three angles are negative if the
+        vertex is below the direct ray.
+    beta_rad : float
+        Angle β between the direct ray and the horizontal, in radians. It is positive if the transmitter is
+        the higher end.
+    s1_m : float
+        Straight distance from the transmitter to the vertex, in metres.
+    s2_m : float
+        Straight distance from the vertex to the receiver, in metres.
+    s3_m : float
+        Straight distance from the transmitter to the receiver, in metres.
+    d1_m : float
+        Horizontal distance from the transmitter to the vertex, in metres.
+    d2_m : float
+        Horizontal distance from the vertex to the receiver, in metres.
+    occultation_ratio : float
+        Occultation distance (between the two tangent points) divided by the path length.
+    wavelength_m : float
+        Wavelength, in metres.
+    fresnel_radius_m : float
+        Radius of the first Fresnel zone at the vertex, in metres.
+    nu : float
+        Diffraction parameter ν at the vertex. It has no unit.
+
+    References
+    ----------
+    Ozuomba, Ezuruike and Bankole, "Development of Mathematical Models and Algorithms for Exact Radius of
+    Curvature Used in Rounded Edge Diffraction Loss Computation", section II.
+    """
 
     tx: Point
     rx: Point
     tx_tangent: Point
     rx_tangent: Point
     vertex: Point
-    # Of the exact circle; None for a knife edge.
     circle_centre: Point | None
-    # The sample that the ITU radius is measured from.
     top: Point
     alpha1_rad: float
     alpha2_rad: float
     alpha_rad: float
-    # Between the direct ray and the horizontal; positive when the transmitter is the higher end.
     beta_rad: float
     s1_m: float
     s2_m: float
@@ -55,7 +115,31 @@ class Geometry:
 
 @dataclass(frozen=True)
 class Hop:
-    """An edge, `d1_m` and `d2_m` from its neighbours and `height_m` over the line between them."""
+    """One knife edge of the Epstein-Peterson method, computed between its two neighbours.
+
+    A neighbour is the adjacent edge, or the antenna if there is no other edge on that side.
+
+    Attributes
+    ----------
+    edge : Point
+        Position of the top of the edge.
+    d1_m : float
+        Horizontal distance to the neighbour on the transmitter's side, in metres.
+    d2_m : float
+        Horizontal distance to the neighbour on the receiver's side, in metres.
+    height_m : float
+        Height of the edge above the line between its neighbours, in metres. It is negative if the edge is
+        below that line.
+    nu : float
+        Diffraction parameter ν of the edge. It has no unit.
+    loss_db : float
+        Knife-edge loss J(ν) of the edge, in dB.
+
+    References
+    ----------
+    Wali, Nwaduwa and Oguichen, "Algorithm for Computing N Knife Edge Diffraction Loss Using Epstein-Peterson
+    Method", 2017, doi:10.11648/j.ajsea.20170602.15, equations 1, 2 and 4.
+    """
 
     edge: Point
     d1_m: float
@@ -67,7 +151,15 @@ class Hop:
 
 @dataclass(frozen=True)
 class EdgeChain:
-    """The Epstein-Peterson loss, and the hops that add up to it."""
+    """The result of `epstein_peterson`: the total diffraction loss, and the loss of each edge.
+
+    Attributes
+    ----------
+    loss_db : float
+        Diffraction loss in dB, which is the sum of the losses of the hops.
+    hops : tuple of Hop
+        One hop for each edge, in order from the transmitter to the receiver.
+    """
 
     loss_db: float
     hops: tuple[Hop, ...]
@@ -78,7 +170,7 @@ def _points(obstacle: Obstacle, samples: PathPoints) -> list[Point]:
 
 
 def geometry_of(analysis: Analysis) -> Geometry | None:
-    """The construction on the analysis' one path; None if that is clear."""
+    """Return the geometry of an analysis that has one path, or None if the path is clear."""
     if analysis.clear[0]:
         return None
     obstacle = analysis.obstacle
@@ -125,14 +217,39 @@ def _listed(hops: Hops, edges: Iterable[Point]) -> tuple[Hop, ...]:
 
 
 def hops_of(analysis: Analysis) -> tuple[Hop, ...]:
-    """The Epstein-Peterson hops of the analysis' one path."""
+    """Return the Epstein-Peterson hops of an analysis that has one path."""
     return _listed(analysis.hops, _points(analysis.obstacle, analysis.hops.edge))
 
 
 def epstein_peterson(points: Iterable[tuple[float, float]], frequency_hz: float) -> EdgeChain:
-    """Loss over a plain list of (distance, height) in metres: the transmitter, each edge, the receiver.
+    """Compute the Epstein-Peterson diffraction loss over a list of knife edges.
 
-    Nothing is grouped or left out, and no earth bulge is added.
+    Every point between the first and the last is an edge. No edges are grouped or left out, and no earth
+    bulge is added.
+
+    Parameters
+    ----------
+    points : iterable of (float, float)
+        Distance and height, in metres, of the transmitting antenna, each edge and the receiving antenna, in
+        that order. The distances must increase. All heights must be measured from the same level.
+    frequency_hz : float
+        Frequency, in Hz.
+
+    Returns
+    -------
+    EdgeChain
+        The total loss in dB, and the geometry and loss of each edge.
+
+    Raises
+    ------
+    InputError
+        If the points are not pairs of numbers that form a valid profile, or the frequency is out of range.
+
+    References
+    ----------
+    Wali, Nwaduwa and Oguichen, "Algorithm for Computing N Knife Edge Diffraction Loss Using Epstein-Peterson
+    Method", 2017, doi:10.11648/j.ajsea.20170602.15, equations 1 to 6. The loss of each edge is the
+    approximation J(ν) of Recommendation ITU-R P.526.
     """
     try:
         listed = [Point(float(x_m), float(z_m)) for x_m, z_m in points]

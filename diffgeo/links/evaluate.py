@@ -1,4 +1,4 @@
-"""From sampled ground to result columns. One link and a hundred thousand both come through here."""
+"""Computation of the result columns from sampled terrain, for single links and for batches."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -32,8 +32,13 @@ from .request import LinkRequest
 
 Columns = dict[str, NDArray[Any]]
 
-_NO_SOLVER_RANGE = "The full-wave loss has no range, since each trial would take as long as the link."
-_ROUGH_SEA = "The DEM error is added to water too. Where the path is over sea, the ranges are too gloomy."
+_NO_SOLVER_RANGE = (
+    "The full-wave loss has no range for the DEM error, because each trial would take as long as the link "
+    "itself."
+)
+_ERROR_ON_WATER = (
+    "The DEM error is added to water too. Where the path is over sea, the ranges are too pessimistic."
+)
 
 
 def evaluate(
@@ -43,9 +48,9 @@ def evaluate(
     routes: Routes | None,
     has_ignored_cell: Flags = False,
 ) -> tuple[Columns, Margins]:
-    """The requested fields but `error`, and what decides the verdicts.
+    """Return the requested fields except `error`, and the margins that determine the verdicts.
 
-    NaN is null, and each link's warnings are a tuple. `routes` is None for a profile with no place.
+    NaN means null, and each link's warnings are a tuple. `routes` is None for a profile without coordinates.
     """
     actual, method = analysis.actual, request.params.method
     obstacle, worst, free_db = actual.obstacle, actual.worst, analysis.free_space_db
@@ -86,15 +91,15 @@ def evaluate(
     columns, flagged = columns | budget.columns, flagged + of_antennas + budget.flagged
     if request.params.dem_error_m:
         columns |= {bound.name: np.full(len(free_db), np.nan) for bound in RANGES["loss_db"]}
-        columns |= range_columns(analysis, request.params, lambda trial: _ranged(trial, request))
+        columns |= range_columns(analysis, request.params, lambda trial: _fields_with_ranges(trial, request))
         flagged.append((np.full(len(free_db), method in SLOW_METHODS), _NO_SOLVER_RANGE))
         at_sea_level = (analysis.paths.ground_m == 0).sum(axis=1) > np.maximum(
             analysis.paths.inner_count / 10, 10
         )
-        flagged.append((at_sea_level | (request.params.sea_fraction > 0), _ROUGH_SEA))
+        flagged.append((at_sea_level | (request.params.sea_fraction > 0), _ERROR_ON_WATER))
     columns["warnings"] = _texts_by_link(flagged)
     if request.for_installing:
-        columns["min_rx_height_m"] = _least_rx_mast_m(actual)
+        columns["min_rx_height_m"] = _min_rx_height_m(actual)
     if request.for_installing or not request.headline_only:
         columns |= _aiming(actual.paths, routes)
     if not request.headline_only:
@@ -109,8 +114,8 @@ def evaluate(
     return {name: values for name, values in columns.items() if name in wanted}, budget.margins
 
 
-def _ranged(analysis: Analysis, request: LinkRequest) -> Columns:
-    """The fields that a DEM error gives a range."""
+def _fields_with_ranges(analysis: Analysis, request: LinkRequest) -> Columns:
+    """Return the fields for which a DEM error gives a range."""
     method = request.params.method
     columns = {} if method in SLOW_METHODS else {"loss_db": analysis.loss_db(method)}
     if not request.headline_only:
@@ -142,7 +147,7 @@ def _aiming(paths: Paths, routes: Routes | None) -> Columns:
     }
 
 
-def _least_rx_mast_m(analysis: Analysis) -> FloatArray:
+def _min_rx_height_m(analysis: Analysis) -> FloatArray:
     paths = analysis.paths
     rise_m = rise_to_clear_m(paths, analysis.wavelength_m, USUAL_CLEARANCE_F1, (False, True)).max(axis=1)
     height_m = np.maximum(paths.rx_height_m + rise_m, 0)
@@ -154,7 +159,7 @@ def _details(analysis: Analysis) -> Columns:
 
 
 def record_columns(radio: Radio, request: LinkRequest) -> Columns:
-    """The requested fields that record the inputs: the links' own in `radio`, or else the request's."""
+    """Return the requested fields that record the inputs, from `radio` or otherwise from the request."""
     count, wanted = len(radio["frequency_hz"]), set(request.names)
     return record_of(
         {
@@ -168,7 +173,7 @@ def record_columns(radio: Radio, request: LinkRequest) -> Columns:
 
 
 def _texts_by_link(flagged: Sequence[tuple[BoolArray, str]]) -> NDArray[Any]:
-    """Links share a handful of combinations, so each is put together once."""
+    """Return a tuple of warnings for each link. Each distinct combination is built only once."""
     flagged = [each for each in flagged if each[0].any()] or flagged[:1]
     codes = sum(holds.astype(np.int64) << bit for bit, (holds, _) in enumerate(flagged))
     found = distinct(np.asarray(codes))

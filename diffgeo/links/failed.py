@@ -1,4 +1,4 @@
-"""What a link that failed records, so that it has the run's inputs once its fault is fixed."""
+"""The recorded inputs of a failed link, so that it keeps the run's inputs after its error is fixed."""
 
 from contextlib import suppress
 
@@ -17,25 +17,29 @@ from .request import LinkRequest
 
 
 def record_of_failed(links: Links, dem: Dem, request: LinkRequest) -> Columns:
-    """The fields that record these links' inputs. Those that depend on the place need ends on the terrain."""
+    """Return the fields that record these links' inputs.
+
+    Inputs that depend on the location are recorded only if the link's ends are on the DEM.
+    """
     is_above_sea = any((~np.isnan(links.radio[f"{end}_height_amsl_m"])).any() for end in ENDS)
     if not (is_above_sea or request.with_weather):
         return record_columns(links.radio | links.settings, request)
     tx_ground_m, rx_ground_m = (_ground_m(dem, links.ends[:, at : at + 2]) for at in (0, 2))
     radio, _ = masts_over(links.radio, tx_ground_m, rx_ground_m)
-    # An end that is off the terrain may be a typing error, and the climate there would outlast it.
-    is_placed = ~np.isnan(tx_ground_m + rx_ground_m)
-    if request.with_weather and is_placed.any():
-        placed = {name: values[is_placed] for name, values in radio.items()}
-        filled, _ = with_climate(placed, request.params, Routes.between(*links.ends[is_placed].T))
+    # An end outside the DEM may be a typing error. Its climate must not be stored, because the stored values
+    # would remain after the position is corrected.
+    is_on_dem = ~np.isnan(tx_ground_m + rx_ground_m)
+    if request.with_weather and is_on_dem.any():
+        on_dem = {name: values[is_on_dem] for name, values in radio.items()}
+        filled, _ = with_climate(on_dem, request.params, Routes.between(*links.ends[is_on_dem].T))
         for name, values in filled.items():
             radio[name] = radio[name].copy()
-            radio[name][is_placed] = values
+            radio[name][is_on_dem] = values
     return record_columns(radio | links.settings, request)
 
 
 def _ground_m(dem: Dem, positions: FloatArray) -> FloatArray:
-    """The ground's height at rows of latitude and longitude; NaN where it is not known."""
+    """Return the ground height for each row of latitude and longitude, or NaN where it is unknown."""
     ground_m = np.full(len(positions), np.nan)
     is_possible = (np.abs(positions) <= (90, 360)).all(axis=1)
     with suppress(DemError):

@@ -1,4 +1,4 @@
-"""A whole layer of links, as a GeoDataFrame. pandas and Shapely load only when one is given."""
+"""Analysis of a whole layer of links, as a GeoDataFrame. pandas and Shapely are imported only when needed."""
 
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
@@ -26,6 +26,10 @@ from .pairs import Pairs, pairs_in
 from .request import LinkRequest
 
 if TYPE_CHECKING:
+    from distributed import Client
+    from geopandas import GeoDataFrame
+    from pandas import DataFrame
+
     from ..files.layers.packed import PackedLayer
 
 # The fields that a run's summary is made from, and those that `basis_of_verdicts` reads.
@@ -34,7 +38,7 @@ _MARGINS = ("planning_margin_db", "margin_db", "return_margin_db", "likely_high_
 
 
 def analyze_links(
-    links: Any,
+    links: "GeoDataFrame | DataFrame",
     dem: Dem,
     params: LinkParameters | None = None,
     *,
@@ -43,18 +47,56 @@ def analyze_links(
     step_m: float | None = None,
     progress: Progress = quiet,
     workers: int | None = None,
-    client: Any = None,
-) -> Any:
-    """A copy of a GeoDataFrame of lines, or of a table of ends, with the result columns added.
+    client: "Client | None" = None,
+) -> "GeoDataFrame | DataFrame":
+    """Compute the loss, link budget and verdict of every link in a layer or table.
 
-    Its own columns, such as `frequency_mhz` and `tx_height_m`, override `params` row by row. What neither
-    gives is as an earlier run recorded it in the row, or else the default. Leave out `params` to compute
-    stored links again as they were. `columns` overrules what the headers say, as in
-    `{"tx_height_m": "Mast A"}`. The result's `attrs["inputs"]` says what was read, and a doubt about that is
-    a `DiffgeoWarning`.
+    If a link fails, the reason is in its `error` column, and the other links are still computed.
 
-    A link that fails has its reason in `error`, and the others go on. Earlier results are
-    replaced. `workers` is the number of threads; `client` is a Dask client to use instead.
+    Parameters
+    ----------
+    links : GeoDataFrame or DataFrame
+        Lines from transmitter to receiver, or a table with the coordinates of both ends. Input columns,
+        such as `frequency_mhz` and `tx_height_m`, override `params` row by row.
+    dem : Dem
+        The terrain, from `open_dem`.
+    params : LinkParameters, optional
+        Inputs for all links. If neither a column nor `params` gives an input, the value that an earlier run
+        recorded in the row is used, or otherwise the default. Omit `params` to recompute stored links with
+        their recorded inputs.
+    columns : mapping of str to str, optional
+        The column to read for an input, such as `{"tx_height_m": "Mast A"}`. By default, the columns are
+        recognized by their headers.
+    headline_only : bool, default False
+        If True, compute only the chosen method and the main result fields, which is faster.
+    step_m : float, optional
+        Maximum distance between profile samples, in metres. The default is half the DEM's cell size.
+    progress : callable, optional
+        Called with the completed fraction of the job, from 0 to 1. Raise an exception in it to stop the job.
+    workers : int, optional
+        Maximum number of parallel workers (threads or processes). The default is the number of cores.
+    client : distributed.Client, optional
+        A Dask client. If it is given, the links are computed on its cluster instead of on this machine.
+
+    Returns
+    -------
+    GeoDataFrame or DataFrame
+        A copy of `links` with the result columns added (see `FIELDS`). Results of an earlier run are
+        replaced. `attrs["inputs"]` says where each input came from.
+
+    Raises
+    ------
+    DiffgeoError
+        If the job as a whole cannot run, for example because the table has no positions or no frequency.
+
+    Warns
+    -----
+    DiffgeoWarning
+        If a column may have been misread or was ignored, or was renamed because a result has its name.
+
+    Notes
+    -----
+    Each link is computed as by `analyze`. The default method is delta-Bullington (ITU-R P.526 §4.5).
     """
     from ..files.layers.packed import PackedLayer
 
@@ -63,9 +105,9 @@ def analyze_links(
 
 
 class LayerJob:
-    """The links of a layer, which are computed as their results are taken. Call `close` to stop early.
+    """A job that computes a layer's links as their results are consumed. Call `close` to stop early.
 
-    Every input is read from the whole layer first, so that no result depends on the size of the parts.
+    All inputs are first read from the whole layer, so that no result depends on the size of the parts.
     """
 
     def __init__(
@@ -98,53 +140,59 @@ class LayerJob:
         headline_only: bool = False,
         **running: Any,
     ) -> "LayerJob":
-        """The job of `analyze_links`."""
+        """Return the job that `analyze_links` runs."""
         own, params = table_in_packed(layer.frame, layer.ends, columns), params or LinkParameters(None)
         links = links_in(own, params, folder_of(layer.frame))
-        # A record that the layer has is never lost, not even for a headline.
+        # Inputs that the layer has recorded are kept, even with `headline_only`.
         with_record = bool(has_record(own).any())
         return cls(layer, own.chosen, links, dem, params, headline_only, with_record, **running)
 
     @classmethod
     def of_pairs(
         cls,
-        tx_points: Any,
-        rx_points: Any,
+        tx_points: "GeoDataFrame | DataFrame",
+        rx_points: "GeoDataFrame | DataFrame",
         within_m: float,
         dem: Dem,
         params: LinkParameters,
         headline_only: bool = False,
         **running: Any,
     ) -> "LayerJob":
-        """`analyze_links` of `pair_links`, with messages that name the columns as the tables of sites do."""
+        """Return the job for all pairs of sites in range, like `pair_links` followed by `analyze_links`.
+
+        Its messages use the column names of the site tables.
+        """
         from ..files.layers.packed import PackedLayer
 
         pairs = pairs_in(table_in(tx_points), table_in(rx_points), within_m, folder_of(tx_points))
         warn_of(pairs.warnings)
         if not len(pairs):
-            raise FileError("No pair of sites is within range: raise `within_m`.")
+            raise FileError("No pair of sites is within range. Increase `within_m`.")
         links, lines = pairs.links(params), lines_of(pairs, tx_points, rx_points)
         return cls(PackedLayer(lines), pairs.chosen, links, dem, params, headline_only, **running)
 
-    def whole(self) -> Any:
-        """The layer with all its results, as `analyze_links` gives it."""
-        table = gathered(self._taken(), self._names, len(self._layer.frame))
+    def whole(self) -> "GeoDataFrame | DataFrame":
+        """Return the layer with all its results, as `analyze_links` does."""
+        table = gathered(self._consumed_parts(), self._names, len(self._layer.frame))
         result = with_results(self._layer.unpacked(), table, self._chosen)
         result.attrs["inputs"] = self._all_inputs(table)
         return result
 
     def in_parts(self) -> "PackedLayer":
-        """The same layer, whose results come part by part."""
-        parts = self._taken()
+        """Return the layer with results that are computed part by part, as they are consumed."""
+        parts = self._consumed_parts()
         # The workers start now, before a writer has files and threads that a fork would copy.
         first = next(parts)
-        own = _own_columns(self._layer.frame, self._names, self._chosen)
+        own = _user_columns(self._layer.frame, self._names, self._chosen)
         return replace(
             self._layer, frame=own, added_names=self._names, added=map(_with_nulls, chain([first], parts))
         )
 
-    def outcomes(self) -> Any:
-        """The fields for a summary, with `attrs["inputs"]`. Call it once, after all results were taken."""
+    def outcomes(self) -> "DataFrame":
+        """Return the fields for a summary, with `attrs["inputs"]`.
+
+        Call this once, after all results have been consumed.
+        """
         import pandas as pd
 
         table = {
@@ -157,10 +205,10 @@ class LayerJob:
         return result
 
     def close(self) -> None:
-        """End the workers."""
+        """Stop the workers."""
         self._parts.close()
 
-    def _taken(self) -> Iterator[Columns]:
+    def _consumed_parts(self) -> Iterator[Columns]:
         for part in self._parts:
             for name, parts in self._kept.items():
                 parts.append(_packed(part[name]))
@@ -171,7 +219,7 @@ class LayerJob:
 
 
 def _packed(values: Any) -> Any:
-    """A copy of a part's numbers; or its distinct texts, with a small code for each link."""
+    """Return a copy of a numeric column, or a text column's distinct values with a code for each link."""
     import pandas as pd
 
     if values.dtype != object:
@@ -186,16 +234,19 @@ def _unpacked(packed: Any) -> Any:
 
 
 def warn_of(texts: Iterable[str], calls_up: int = 1) -> None:
-    """Each as a warning to the caller of the function that calls this, or to one that is further up."""
+    """Issue each text as a `DiffgeoWarning`, attributed to the code `calls_up` levels above the caller."""
     for text in texts:
         warnings.warn(text, DiffgeoWarning, stacklevel=2 + calls_up)
 
 
-def with_results(frame: Any, table: Columns, chosen: Mapping[str, str]) -> Any:
-    """A copy with these results in place of earlier ones. A column with a result's name gets another."""
+def with_results(frame: "DataFrame", table: Columns, chosen: Mapping[str, str]) -> "DataFrame":
+    """Return a copy of the frame with these results instead of earlier ones.
+
+    A user's column that has the name of a result is renamed.
+    """
     import pandas as pd
 
-    own = _own_columns(frame, list(table), chosen)
+    own = _user_columns(frame, list(table), chosen)
     dtypes = {int: "Int64", float: float}
     added = {
         name: pd.array(values, dtype=dtypes.get(ALL_FIELDS[name].kind, object))
@@ -206,7 +257,7 @@ def with_results(frame: Any, table: Columns, chosen: Mapping[str, str]) -> Any:
     return result
 
 
-def _own_columns(frame: Any, results: list[str], chosen: Mapping[str, str]) -> Any:
+def _user_columns(frame: "DataFrame", results: list[str], chosen: Mapping[str, str]) -> "DataFrame":
     own = frame.drop(columns=earlier_results(list(frame.columns)))
     renamed = clashing(list(own.columns), reserved_fields(results))
     warn_of(
@@ -218,7 +269,7 @@ def _own_columns(frame: Any, results: list[str], chosen: Mapping[str, str]) -> A
 
 
 def _with_nulls(part: Columns) -> dict[str, tuple[Any, BoolArray]]:
-    """Each field in its own type, and where a number is null. A data frame would be slow to make."""
+    """Return each field in its declared type, with a mask of null numbers. A data frame would be slower."""
     typed = {}
     for name, values in part.items():
         is_null = np.zeros(len(values), bool) if values.dtype == object else np.isnan(values)
@@ -227,14 +278,14 @@ def _with_nulls(part: Columns) -> dict[str, tuple[Any, BoolArray]]:
     return typed
 
 
-def _of_pairs(links: Any) -> dict[str, str]:
-    """Where the sites came from, if the links were made of two layers of them."""
+def _of_pairs(links: "DataFrame") -> dict[str, str]:
+    """Return the sources of the sites, if the links were made by pairing sites."""
     inputs = links.attrs.get("inputs", {})
     return {name: inputs[name] for name in ("transmitters", "receivers", "sites") if name in inputs}
 
 
-def masts_of(links: Any, dem: Dem, params: LinkParameters) -> FloatArray:
-    """A row of each link's two masts, in metres above the ground."""
+def masts_of(links: "DataFrame", dem: Dem, params: LinkParameters) -> FloatArray:
+    """Return a row for each link with its two antenna heights, in metres above the ground."""
     batch = links_in(table_in(links), params, folder=folder_of(links))
     grounds_m = (dem.ground.heights_at(*np.nan_to_num(batch.ends[:, [lat + 1, lat]]).T) for lat in (0, 2))
     radio, _ = masts_over(batch.radio, *grounds_m)
@@ -242,16 +293,52 @@ def masts_of(links: Any, dem: Dem, params: LinkParameters) -> FloatArray:
 
 
 def pair_links(
-    tx_points: Any, rx_points: Any, max_distance_m: float, *, columns: Mapping[str, str] | None = None
-) -> Any:
-    """A GeoDataFrame of lines from each transmitter to each receiver within range, in the first one's CRS.
+    tx_points: "GeoDataFrame | DataFrame",
+    rx_points: "GeoDataFrame | DataFrame | None",
+    max_distance_m: float,
+    *,
+    columns: Mapping[str, str] | None = None,
+) -> "GeoDataFrame":
+    """Create a link from each transmitter to each receiver within a maximum distance.
 
-    With None for `rx_points`, the transmitters are paired with each other, each pair once.
+    Pass the result to `analyze_links` to compute the links.
 
-    Columns get the prefix `tx_` or `rx_`, so a site's `height_m` becomes its link's mast. The
-    transmitter's frequency and k-factor become the link's, and its `CPE height` the receiver's unless that
-    has its own. A site with no position is left out, with a
-    warning. `columns` overrules what the headers say, as in `{"rx_height_m": "Roof"}`.
+    Parameters
+    ----------
+    tx_points : GeoDataFrame or DataFrame
+        The transmitters, as points or as a table with coordinates.
+    rx_points : GeoDataFrame or DataFrame or None
+        The receivers, in the same form. With None, the transmitters are paired with each other, and each
+        pair appears once.
+    max_distance_m : float
+        Maximum length of a link, in metres along the WGS 84 geodesic.
+    columns : mapping of str to str, optional
+        The column to read for an input, such as `{"rx_height_m": "Roof"}`. By default, the columns are
+        recognized by their headers.
+
+    Returns
+    -------
+    GeoDataFrame
+        One line for each pair, in the CRS of `tx_points`, or in WGS 84 if that table has no geometry. Two
+        sites at the same position are not paired.
+
+    Raises
+    ------
+    InputError
+        If `max_distance_m` is not greater than 0.
+    LimitError
+        If there are too many pairs.
+
+    Warns
+    -----
+    DiffgeoWarning
+        If a site has no position and is left out, or if positions may have been misread.
+
+    Notes
+    -----
+    The sites' columns get the prefix `tx_` or `rx_`, so a site's `height_m` becomes the antenna height at
+    its end of the link. The transmitter's frequency and k-factor apply to the link. A transmitter's
+    `CPE height` is used as the receiver's antenna height, unless the receiver has a height.
     """
     receivers = None if rx_points is None else table_in(rx_points, columns)
     pairs = pairs_in(table_in(tx_points, columns), receivers, max_distance_m, folder_of(tx_points))
@@ -259,8 +346,10 @@ def pair_links(
     return lines_of(pairs, tx_points, tx_points if rx_points is None else rx_points)
 
 
-def lines_of(pairs: Pairs, tx_points: Any, rx_points: Any) -> Any:
-    """Pairs as a GeoDataFrame, with the columns of the frames that they were made of."""
+def lines_of(
+    pairs: Pairs, tx_points: "GeoDataFrame | DataFrame", rx_points: "GeoDataFrame | DataFrame"
+) -> "GeoDataFrame":
+    """Return the pairs as a GeoDataFrame of lines, with the columns of both site tables."""
     import geopandas
     import shapely
 

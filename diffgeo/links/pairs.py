@@ -25,17 +25,20 @@ from ..inputs.tables.user_table import Shapes, UserTable
 from ..limits import MAX_PAIRS, MIN_PATH_M
 from ..terrain.geodesic import Routes, unit_vectors
 
-# The least radius of curvature of WGS 84, so that no pair within range is lost before it is measured.
-_LEAST_RADIUS_M = 6_335_000.0
+# The smallest radius of curvature of WGS 84, so that the quick first filter drops no pair that is in range.
+_MIN_RADIUS_M = 6_335_000.0
 
 
 def _rows_within(
     tx: FloatArray, rx: FloatArray, max_distance_m: float
 ) -> tuple[IntArray, IntArray, FloatArray]:
-    """Rows of `tx` and of `rx` that are within range of each other, and how far apart they are."""
+    """Return the rows of `tx` and of `rx` that are within range of each other, and their distances."""
     if not max_distance_m > 0:
-        raise InputError(f"A range of {max_distance_m:g} m holds no pair: give one like 20km.")
-    reach_rad = min(max_distance_m / _LEAST_RADIUS_M, np.pi)
+        raise InputError(
+            f"The maximum distance must be greater than 0, but it is {max_distance_m:g} m. Give a distance "
+            "such as 20km."
+        )
+    reach_rad = min(max_distance_m / _MIN_RADIUS_M, np.pi)
     by_lat = np.argsort(rx[:, 0], kind="stable")
     rx_directions = unit_vectors(rx[by_lat, 1], rx[by_lat, 0])
     bands = np.searchsorted(rx[by_lat, 0], tx[:, :1] + np.degrees([-reach_rad, reach_rad]))
@@ -47,7 +50,8 @@ def _rows_within(
         total += len(near[-1])
         if total > MAX_PAIRS:
             raise LimitError(
-                f"The layers make more than {MAX_PAIRS:,} pairs: shorten the range, or split a layer."
+                f"The layers make more than {MAX_PAIRS:,} pairs. Reduce the maximum distance, or split a "
+                "layer."
             )
     tx_rows, rx_rows = np.repeat(np.arange(len(tx)), [len(each) for each in near[1:]]), np.concatenate(near)
     distance_m = Routes.between(*tx[tx_rows].T, *rx[rx_rows].T).distance_m
@@ -57,7 +61,7 @@ def _rows_within(
 
 @dataclass(frozen=True)
 class Pairs:
-    """Each link's row in the transmitters' table and in the receivers'."""
+    """Pairs of sites. Each pair has a row in the transmitters' table and a row in the receivers' table."""
 
     tx: Sites
     rx: Sites
@@ -67,7 +71,7 @@ class Pairs:
 
     @classmethod
     def within(cls, tx: Sites, rx: Sites, max_distance_m: float) -> "Pairs":
-        """All that are in range, even those in one place."""
+        """Return all pairs that are in range, including sites at the same position."""
         tx_at, rx_at, distance_m = _rows_within(tx.positions[tx.rows], rx.positions[rx.rows], max_distance_m)
         return cls(tx, rx, tx.rows[tx_at], rx.rows[rx_at], distance_m)
 
@@ -89,7 +93,7 @@ class Pairs:
 
     @cached_property
     def columns(self) -> dict[str, tuple[Sites, Any]]:
-        """For each of the links' columns, the sites that it is from and their name for it."""
+        """For each column of the links, the site table that it comes from and its name in that table."""
         columns: dict[str, tuple[Sites, Any]] = {}
         for sites in (self.tx, self.rx):
             for name in sites.columns:
@@ -98,7 +102,7 @@ class Pairs:
 
     @property
     def chosen(self) -> dict[str, str]:
-        """The user's word on the sites' columns, as it applies to the links'."""
+        """The user's column overrides for the sites, converted to the column names of the links."""
         said = {**self.tx.all_chosen, **self.rx.all_chosen}
         declined = {
             field: "" for field, name in said.items() if not name and end_of_field(read_header(field))
@@ -106,15 +110,15 @@ class Pairs:
         return declined | self.rx.paired_overrides | self.tx.paired_overrides
 
     def links(self, options: LinkParameters) -> Links:
-        """The pairs with their sites' inputs, and otherwise those of `options`."""
+        """Return the pairs as links. `options` supplies the inputs that the sites do not give."""
         return links_between({self.tx: self.tx_rows, self.rx: self.rx_rows}, options)
 
     def merged_columns(self) -> dict[str, NDArray[Any]]:
-        """For a table of the pairs, a column for each input that both sites can give, with what counts.
+        """Return a column with the value that is used, for each input that both sites can give.
 
-        A table of links has one column for each input, so it would otherwise be read from only one end.
-        A site's cell that fails its links is kept as text, so that they fail again until it is corrected.
-        One that is ignored leaves a note.
+        A table of links has one column for each input, so the input would otherwise be read from only one
+        end. A site's cell that makes its links fail is kept as text, so that they fail again until it is
+        corrected. A cell that is ignored leaves a note.
         """
         tables = [sites.giving_to(self.rows_of(sites)) for sites in (self.tx, self.rx)]
         given = [set(map(base_of, each.columns)) for each in tables]
@@ -124,7 +128,7 @@ class Pairs:
         if not shared and not hidden:
             return {}
         resolved = resolve_cells(tables)
-        # For an input of the whole link, the transmitter's column is read and will do unless it has gaps.
+        # For an input of the whole link, the transmitter's column is sufficient unless it has empty cells.
         needed = hidden | {
             name
             for name in shared
@@ -144,14 +148,14 @@ class Pairs:
             for name, column in table.columns.items():
                 if base_of(name) in needed and (cells := table.failing_cells(name)):
                     header = PER_LINK[base_of(name)].column
-                    # Under another header, the bare cell might be a possible value in that header's unit.
+                    # Under another header, the cell alone might be a valid value in that header's unit.
                     note = "" if sites.paired_name(column.name) == header else f" in '{column.name}'"
                     numbers = merged.get(header, np.full(len(self), np.nan))
                     merged[header] = _with_texts(numbers, {row: text + note for row, text in cells.items()})
         return merged
 
     def table(self) -> UserTable:
-        """The links, to be read as any others are."""
+        """Return the pairs as a table, which can be read like any other table of links."""
 
         def whole_column(paired: str) -> Any:
             sites, name = self.columns[paired]
@@ -167,18 +171,18 @@ class Pairs:
 
     @property
     def inputs(self) -> dict[str, str]:
-        """Where the two ends came from."""
+        """The sources of the transmitters and the receivers."""
         return {f"{sites.noun.lower()}s": sites.origin for sites in (self.tx, self.rx)}
 
     @property
     def warnings(self) -> list[str]:
-        """What was doubtful in the positions, and the sites that have none."""
+        """Warnings about the sites' positions, and about sites without a position."""
         texts = (text for sites in (self.tx, self.rx) for text in (*sites.found.doubts, *sites.left_out()))
         return list(dict.fromkeys(texts))
 
 
 def _with_texts(values: NDArray[Any], texts: dict[int, str]) -> NDArray[Any]:
-    """A column of numbers as one of text, with these texts in their rows."""
+    """Convert a numeric column to text, and put these texts in their rows."""
     if values.dtype.kind == "f":
         values = np.where(np.isnan(values), np.array(None), np.char.mod("%.12g", values).astype(object))
     values[list(texts)] = list(texts.values())
@@ -186,7 +190,10 @@ def _with_texts(values: NDArray[Any], texts: dict[int, str]) -> NDArray[Any]:
 
 
 def _as_backhaul(rx: UserTable, tx: UserTable) -> UserTable:
-    """Where both tables have `AP height` or the like, as in a backhaul, it is each site's own."""
+    """Return the receivers' table, adjusted for a backhaul.
+
+    If both tables have a column such as `AP height`, that column describes each site's own antenna.
+    """
     fields, own = layout_of(replace(rx, chosen={}), "rx", is_paired=True).fields, {}
     for name, column in fields.items():
         twin = TWINS.get(name, "")
@@ -197,9 +204,9 @@ def _as_backhaul(rx: UserTable, tx: UserTable) -> UserTable:
 
 
 def pairs_in(tx: UserTable, rx: UserTable | None, max_distance_m: float, folder: Path = Path()) -> Pairs:
-    """From each transmitter to each receiver in range; with no receivers, each pair of sites once.
+    """Pair each transmitter with each receiver in range. Without receivers, pair the sites with each other.
 
-    Pattern files are looked for from `folder`.
+    Each pair appears once. Paths of pattern files are relative to `folder`.
     """
     nouns, other = (("Site", "Site"), tx) if rx is None else (("Transmitter", "Receiver"), rx)
     ends = (

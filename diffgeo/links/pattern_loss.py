@@ -1,4 +1,4 @@
-"""What the antennas' patterns cost each link, in the directions in which its signal leaves and arrives."""
+"""The loss from the antenna patterns, in the directions in which each link's signal leaves and arrives."""
 
 from collections.abc import Iterator
 
@@ -13,9 +13,9 @@ from ..propagation.methods import Analysis
 from ..propagation.paths import curvature_per_m
 from ..terrain.geodesic import Routes
 
-# Narrower than any sector: a dish, which is aimed to a fraction of this.
+# An antenna with a narrower beam than this is a dish, not a sector, and must be aimed precisely.
 _DISH_DEG = 10
-# What a message calls each end's antenna, and the other end.
+# The words that a message uses for each end's antenna and for the opposite end.
 _WORDS = {TX: ("antenna", "receiver"), RX: ("receiver's antenna", "transmitter")}
 
 Flagged = list[tuple[BoolArray, str]]
@@ -24,15 +24,18 @@ Flagged = list[tuple[BoolArray, str]]
 def pattern_loss_db(
     analysis: Analysis, radio: Radio, params: LinkParameters, routes: Routes | None
 ) -> tuple[FloatArray, Flagged]:
-    """The loss of both antennas together, which is NaN for a link with no antenna; and the warnings."""
+    """Return the sum of both antennas' pattern losses, and the warnings.
+
+    The loss is NaN for a link that has neither a pattern nor a beamwidth.
+    """
     total_db, flagged = np.full(len(analysis.obstacle.distance_m), np.nan), Flagged()
     for end in (TX, RX):
         if has_antenna(radio, getattr(params, end.pattern), end).any():
             loss_db = _loss_at_db(end, analysis, radio, params, routes)
             total_db = np.where(np.isnan(total_db), loss_db, total_db + np.nan_to_num(loss_db))
-            flagged += _doubts(end, loss_db, radio, params, routes is not None)
+            flagged += _antenna_warnings(end, loss_db, radio, params, routes is not None)
         else:
-            flagged += _idle_aim(end, radio)
+            flagged += _unused_aim_warnings(end, radio)
     return total_db, flagged
 
 
@@ -44,35 +47,35 @@ def _loss_at_db(
     end: EndInputs, analysis: Analysis, radio: Radio, params: LinkParameters, routes: Routes | None
 ) -> FloatArray:
     pattern, tilt_deg = _pattern_at(end, radio, params), radio[end.tilt]
-    own_deg = pattern.azimuth_deg if isinstance(pattern, Pattern) else None
+    pattern_deg = pattern.azimuth_deg if isinstance(pattern, Pattern) else None
     turn_deg: FloatArray = np.zeros(len(tilt_deg))
     if routes is not None:
         bearing_deg = routes.azimuth_deg if end is TX else routes.bearings_deg()[1]
-        # One that needs no azimuth faces north, as on a map.
-        otherwise_deg = np.where(pattern.needs_azimuth(tilt_deg), bearing_deg, own_deg or 0.0)
+        # An antenna that needs no azimuth faces north, as it does on a coverage map.
+        otherwise_deg = np.where(pattern.needs_azimuth(tilt_deg), bearing_deg, pattern_deg or 0.0)
         turn_deg = bearing_deg - np.where(np.isnan(radio[end.azimuth]), otherwise_deg, radio[end.azimuth])
     elevation_rad = analysis.obstacle.departure_rad if end is TX else analysis.obstacle.arrival_rad
     toward_rad = elevation_rad(curvature_per_m(radio["k_factor"]))
     return pattern.loss_db(turn_deg, toward_rad, tilt_deg, radio[end.electrical_tilt])
 
 
-def _doubts(
+def _antenna_warnings(
     end: EndInputs, loss_db: FloatArray, radio: Radio, params: LinkParameters, has_place: bool
 ) -> Iterator[tuple[BoolArray, str]]:
     pattern, with_antenna = _pattern_at(end, radio, params), ~np.isnan(loss_db)
     needs_azimuth, (antenna, other_end) = pattern.needs_azimuth(radio[end.tilt]), _WORDS[end]
-    facing = f"so the {antenna} was taken as turned toward the {other_end}, with the tilt that it has"
+    facing = f"so the {antenna} is assumed to face the {other_end}, with its tilt unchanged"
     if has_place:
-        text = f"There is no azimuth, {facing}: set `{end.azimuth}`."
+        text = f"There is no azimuth, {facing}. Set `{end.azimuth}`."
         yield needs_azimuth & np.isnan(radio[end.azimuth]), text
     else:
         is_mounted = isinstance(pattern, Pattern) and pattern.azimuth_deg is not None
-        yield needs_azimuth | is_mounted, f"The profile has no place, {facing}."
+        yield needs_azimuth | is_mounted, f"The profile has no coordinates, {facing}."
     if isinstance(pattern, Sector):
         yield (
             (radio[end.beamwidth] < _DISH_DEG) & (loss_db > HALF_POWER_DB),
-            f"The narrow beam misses the {other_end}. If it is a dish that is aimed, leave out its "
-            "beamwidth, or give its true azimuth and its tilt.",
+            f"The narrow beam misses the {other_end}. If the antenna is a dish that is aimed at the "
+            f"{other_end}, leave out its beamwidth, or set its true azimuth and tilt.",
         )
         return
     yield from ((with_antenna, text) for text in pattern.doubts)
@@ -83,8 +86,11 @@ def _doubts(
         yield (radio[end.gain] == 0) & np.isnan(radio[end.eirp]), unused_gain(pattern.gain_dbi, end.gain)
 
 
-def _idle_aim(end: EndInputs, radio: Radio) -> Iterator[tuple[BoolArray, str]]:
-    """For links of which none has an antenna at this end."""
+def _unused_aim_warnings(end: EndInputs, radio: Radio) -> Iterator[tuple[BoolArray, str]]:
+    """Yield warnings about an azimuth or tilt at an end where no link has a pattern or a beamwidth."""
     for name in end.aim:
-        text = f"`{name}` counts only with an antenna: add `{end.beamwidth}` or `{end.pattern}`."
+        text = (
+            f"`{name}` has no effect without a beamwidth or a pattern. Set `{end.beamwidth}` or "
+            f"`{end.pattern}`."
+        )
         yield np.abs(radio[name]) > 0, text

@@ -1,4 +1,4 @@
-"""The fields of a reflection from water."""
+"""The result fields for a reflection from water."""
 
 import numpy as np
 
@@ -9,7 +9,10 @@ from ..propagation.water import water_along
 
 
 def reflection_columns(analysis: Analysis, has_place: bool) -> dict[str, FloatArray]:
-    """NaN for a path that is obstructed, or whose antennas see no reflection point on water."""
+    """Return the reflection fields of each path.
+
+    They are NaN if the path is obstructed, or if its antennas see no reflection point on water.
+    """
     wave, rows = analysis.wave, np.flatnonzero(~analysis.obstacle.blocked)
     columns = Reflections.none(len(analysis.clear))._asdict()
     paths = analysis.paths.some(rows)

@@ -1,4 +1,4 @@
-"""Which results a run computes for each link."""
+"""The selection of results that a run computes for each link."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -23,18 +23,18 @@ _IN_FULL = ("headline", "aiming", "reflection", "obstacle", "radii", "losses")
 
 @dataclass(frozen=True)
 class LinkRequest:
-    """What is to be worked out for each link."""
+    """The parameters of a run, and the groups of result fields to compute for each link."""
 
     params: LinkParameters
     headline_only: bool = False
     with_budget: bool = False
-    # Those that some of the links name themselves, and so need a field.
-    own_methods: tuple[str, ...] = ()
-    # Whether some of the links have a DEM error of their own.
+    # The methods that individual links specify. Each of them needs a result field.
+    link_methods: tuple[str, ...] = ()
+    # Whether any link specifies a DEM error.
     own_ranges: bool = False
-    # Whether even a headline comes with the inputs used, for a layer that is to be edited.
+    # Whether to record the inputs even with `headline_only`, for a layer that will be edited.
     with_record: bool = False
-    # Whether to add what an installer needs: the aiming, and the receiver's least mast.
+    # Whether to add what an installer needs: the aiming, and the receiver's minimum antenna height.
     for_installing: bool = False
     with_weather: bool = False
     # The ends, `tx` or `rx`, at which some link has a beamwidth or a pattern.
@@ -53,9 +53,10 @@ class LinkRequest:
         settings: Mapping[str, NDArray[Any]] | None = None,
         headline_only: bool = False,
     ) -> "LinkRequest":
-        """With a budget if any of the links has a power; and likewise with the weather, antennas and radios.
+        """Return the request for these links.
 
-        `radio` and `settings` are the links' own inputs, as `Links` holds them.
+        It includes the link budget if any link has a power. Fading, antennas and radios are included in the
+        same way. `radio` and `settings` are the inputs of each link, as `Links` stores them.
         """
         own, radio = settings or {}, without_repeats(radio)
 
@@ -95,7 +96,7 @@ class LinkRequest:
     def names(self) -> list[str]:
         """The result's fields, in order."""
         with_ranges = self.own_ranges or self.params.dem_error_m > 0
-        with_models = any(each in MODELS for each in (self.params.method, *self.own_methods))
+        with_models = any(each in MODELS for each in (self.params.method, *self.link_methods))
         needed = {
             "budget": self.with_budget,
             "verdict": self.with_budget,
@@ -121,7 +122,7 @@ class LinkRequest:
         groups = [group for group, is_needed in needed.items() if is_needed]
         wanted = set(field_names(*groups, *(["headline"] if self.headline_only else _IN_FULL)))
         if not self.headline_only:
-            wanted.update(map(loss_field, (self.params.method, *self.own_methods)))
+            wanted.update(map(loss_field, (self.params.method, *self.link_methods)))
         if self.is_recorded:
             wanted.update(RECORDS[name] for name in self.budget_inputs)
             # Even with no budget, the gain sets a sector's vertical beamwidth.

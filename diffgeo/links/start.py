@@ -1,4 +1,4 @@
-"""From sampled ground to the analysis that links and maps share."""
+"""Creation of the analysis that links and maps share, from sampled terrain."""
 
 from ..arrays import FloatArray, Floats, IntArray
 from ..inputs.parameters.arrays import Radio
@@ -20,8 +20,13 @@ def start_analysis(
     edges_as_listed: bool = False,
     water: FloatArray | None = None,
 ) -> Analysis:
-    """Put antennas on sampled ground, a row per link. The latitude is that of each path's middle."""
-    masts_m = radio["tx_height_m"], radio["rx_height_m"]
-    paths = Paths(x_m, ground_m, clutter_m, inner_count, *masts_m, curvature_per_m(radio["k_factor"]), water)
+    """Return the analysis of sampled terrain and antenna heights, with one row for each link.
+
+    `latitude_deg` is the latitude of the middle of each path.
+    """
+    heights_m = radio["tx_height_m"], radio["rx_height_m"]
+    paths = Paths(
+        x_m, ground_m, clutter_m, inner_count, *heights_m, curvature_per_m(radio["k_factor"]), water
+    )
     wave = params.wave(radio["frequency_hz"], latitude_deg, zones)
     return Analysis(paths, wave, edges_as_listed).within(params.surroundings)

@@ -1,4 +1,4 @@
-"""The weather's fields and warnings, for the links that have it switched on."""
+"""Result fields and warnings for gases, rain and multipath fading, on the links that request them."""
 
 from typing import NamedTuple
 
@@ -17,48 +17,59 @@ from ..propagation.weather.multipath import HIGHEST_GHZ, LARGEST_OCCURRENCE, LOW
 from ..propagation.weather.rain import Rain
 
 _LOG_K = "log_geoclimatic_factor"
-# The ITU's maps differ from the default by up to 11 dB in most places.
+# The ITU's maps differ from the default by up to 11 dB at most locations.
 _LOG_K_ERROR = 1.1
-# That of the wettest zone of ITU-R P.837-1.
+# The rain rate of the wettest zone of ITU-R P.837-1.
 _HEAVIEST_RAIN_MM_H = 145.0
 _LOWEST_RAIN_HZ = 1e9
 
 _OBSTRUCTED = (
-    "The methods for rain and multipath are for paths in sight, and this one is obstructed: its fades and "
-    "its availability are only a guess."
+    "The methods for rain and multipath fading are made for line-of-sight paths, but this path is "
+    "obstructed. Its fade depths and availability are only rough estimates."
 )
-_NO_RAIN = "There is no rain rate, so the availability leaves out rain: set `rain_rate_mm_h`."
+_NO_RAIN = "There is no rain rate, so the availability leaves out rain. Set `rain_rate_mm_h`."
 _LONG_RAIN = "The method for rain is made for paths of up to 60 km."
-_OFTEN_RAIN = "Rain takes the link down for over 1 % of the year, where its method is stretched: add margin."
-_FAR_TARGET = "The method for rain is made for 99 to 99.999 % of the year, and is stretched for this target."
-_MUCH_MULTIPATH = "Multipath is so frequent on this path that its method does not hold: shorten the hop."
+_FREQUENT_RAIN = (
+    "The rain outage is more than 1 % of the year, where the method for rain is extrapolated. Increase the "
+    "fade margin."
+)
+_TARGET_OUT_OF_RANGE = (
+    "The method for rain is made for 99 to 99.999 % of the year, and is extrapolated for this target."
+)
+_FREQUENT_MULTIPATH = (
+    "Multipath fading is so frequent on this path that its method is not valid. Shorten the path."
+)
 _NO_METHOD = (
-    f"No availability was computed. The method for multipath holds from {LOWEST_GHZ_KM:g} / (length in km) "
-    f"to {HIGHEST_GHZ:g} GHz, and the method for rain needs a rain rate and 1 GHz or more. The required "
-    "margin is an allowance."
+    f"No availability was computed. The method for multipath fading is valid from {LOWEST_GHZ_KM:g} / "
+    f"(length in km) to {HIGHEST_GHZ:g} GHz. The method for rain needs a rain rate and a frequency of 1 GHz "
+    "or more. The required margin is only an allowance."
 )
 _DEFAULT_LOG_K = (
-    f"Whether the link meets its target depends on the geoclimatic factor, and its default of "
-    f"{LAST_RESORTS[_LOG_K]:g} is 5 to 11 dB off in most places. Set `{_LOG_K}`, or install the package itur "
-    "for the ITU's maps."
+    "Whether the link meets its availability target depends on the geoclimatic factor. Its default of "
+    f"{LAST_RESORTS[_LOG_K]:g} is wrong by 5 to 11 dB at most locations. Set `{_LOG_K}`, or install the "
+    "package itur to use the ITU's maps."
 )
-_MISSES = "The link misses its availability target, mostly in {}. Add antenna gain or power, or {}."
+_MISSES = "The link misses its availability target, mostly because of {}. Add antenna gain or power, or {}."
 
 Flagged = list[tuple[BoolArray, str]]
 
 
 class Fading(NamedTuple):
-    """The weather's fields, the links that cannot pass without a rain rate, and the warnings."""
+    """The fading fields, the links that cannot be served without a rain rate, and the warnings."""
 
     columns: dict[str, FloatArray]
     lacks_rain: BoolArray
-    # The links for which the weather gives an availability, once they have a margin.
+    # The links for which an availability can be computed if they have a fade margin.
     has_availability: BoolArray
     flagged: Flagged
 
 
 def weather_on(analysis: HorizonAnalysis, radio: Radio, params: LinkParameters) -> Weather:
-    """`radio` has its climate. The gases are NaN for a link without weather."""
+    """Return the gas loss and the fading distributions of each link.
+
+    `radio` must have its climate inputs filled in. The gas loss is NaN for a link that does not request
+    fading.
+    """
     obstacle, is_on = analysis.obstacle, ~np.isnan(radio["target_availability_percent"])
     return Weather(
         np.where(is_on, gas_loss_db(radio["frequency_hz"], obstacle.distance_m, params.air), np.nan),
@@ -90,7 +101,10 @@ def _has_availability(weather: Weather, radio: Radio) -> BoolArray:
 
 
 def required_margin_db(weather: Weather, radio: Radio) -> FloatArray:
-    """The fade margin for each link's target. Where no method holds, it is at least the usual one."""
+    """Return the fade margin that each link needs for its availability target.
+
+    Where no fading method is valid, it is at least USUAL_FADE_MARGIN_DB.
+    """
     required_db = weather.required_margin_db(100 - radio["target_availability_percent"])
     return np.where(
         _has_availability(weather, radio), required_db, np.fmax(required_db, USUAL_FADE_MARGIN_DB)
@@ -100,7 +114,7 @@ def required_margin_db(weather: Weather, radio: Radio) -> FloatArray:
 def lacks_rain(
     analysis: HorizonAnalysis, weather: Weather | None, radio: Radio, margin_db: FloatArray
 ) -> BoolArray:
-    """The links that have no rain rate, though rain matters or could make them miss their target."""
+    """Return a mask of the links without a rain rate, where rain matters or could cause a missed target."""
     has_no_rate = np.isnan(radio["rain_rate_mm_h"])
     matters = rain_matters(radio["frequency_hz"], analysis.obstacle.distance_m)
     if weather and has_no_rate.any():
@@ -114,8 +128,8 @@ def lacks_rain(
 def fading_of(
     analysis: HorizonAnalysis, weather: Weather, radio: Radio, params: LinkParameters, margin_db: FloatArray
 ) -> Fading:
-    """`margin_db` is that of the weaker direction, after the gases."""
-    allowed_percent, closes = 100 - radio["target_availability_percent"], margin_db >= 0
+    """Return the fading results. `margin_db` is the weaker direction's fade margin, after the gas loss."""
+    allowed_percent, has_margin = 100 - radio["target_availability_percent"], margin_db >= 0
     is_on, no_rain = ~np.isnan(weather.gas_db), lacks_rain(analysis, weather, radio, margin_db)
     has_availability, has_multipath = _has_availability(weather, radio) & ~no_rain, weather.multipath.holds
     values_and_rows = {
@@ -124,16 +138,19 @@ def fading_of(
         "multipath_fade_db": (weather.multipath_fade_db(allowed_percent), has_multipath),
         "required_margin_db": (required_margin_db(weather, radio), ~no_rain),
         "availability_percent": (weather.availability_percent(margin_db), has_availability),
-        "rain_outage_percent": (weather.rain.percent(margin_db), closes),
-        "multipath_outage_percent": (weather.multipath.percent(margin_db), closes & has_multipath),
+        "rain_outage_percent": (weather.rain.percent(margin_db), has_margin),
+        "multipath_outage_percent": (weather.multipath.percent(margin_db), has_margin & has_multipath),
     }
     columns = {name: np.where(is_on & rows, each, np.nan) for name, (each, rows) in values_and_rows.items()}
     flagged = [
         (is_on & no_rain, NO_RAIN_RATE_TEXT),
         (is_on & ~no_rain & ~has_availability, _NO_METHOD),
         *((has_availability & rows, text) for rows, text in _limits(analysis, weather, radio, columns)),
-        *_advice(columns, radio, closes, analysis.wave.vertical),
-        (has_availability & _rests_on_default(analysis, weather, radio, params, margin_db), _DEFAULT_LOG_K),
+        *_advice(columns, radio, has_margin, analysis.wave.vertical),
+        (
+            has_availability & _depends_on_default_factor(analysis, weather, radio, params, margin_db),
+            _DEFAULT_LOG_K,
+        ),
     ]
     return Fading(columns, no_rain, has_availability, flagged)
 
@@ -146,15 +163,17 @@ def _limits(
         (analysis.obstacle.blocked, _OBSTRUCTED),
         (np.isnan(radio["rain_rate_mm_h"]) & (radio["frequency_hz"] >= _LOWEST_RAIN_HZ), _NO_RAIN),
         (rain_counts & (analysis.obstacle.distance_m > 60e3), _LONG_RAIN),
-        (rain_counts & (columns["rain_outage_percent"] > 1), _OFTEN_RAIN),
-        (rain_counts & ((target < 99) | (target > 99.999)), _FAR_TARGET),
-        (weather.multipath.holds & (weather.multipath.occurrence > LARGEST_OCCURRENCE), _MUCH_MULTIPATH),
+        (rain_counts & (columns["rain_outage_percent"] > 1), _FREQUENT_RAIN),
+        (rain_counts & ((target < 99) | (target > 99.999)), _TARGET_OUT_OF_RANGE),
+        (weather.multipath.holds & (weather.multipath.occurrence > LARGEST_OCCURRENCE), _FREQUENT_MULTIPATH),
     ]
 
 
-def _advice(columns: dict[str, FloatArray], radio: Radio, closes: BoolArray, is_vertical: bool) -> Flagged:
-    """What helps a link that misses its target. Taller antennas hardly do."""
-    misses = closes & (columns["availability_percent"] < radio["target_availability_percent"])
+def _advice(
+    columns: dict[str, FloatArray], radio: Radio, has_margin: BoolArray, is_vertical: bool
+) -> Flagged:
+    """Return advice for the links that miss their target. Higher antennas hardly help, so are not advised."""
+    misses = has_margin & (columns["availability_percent"] < radio["target_availability_percent"])
     in_rain = columns["rain_outage_percent"] > np.nan_to_num(columns["multipath_outage_percent"])
     against_rain = (
         "use a lower frequency" if is_vertical else "use vertical polarization or a lower frequency"
@@ -165,10 +184,10 @@ def _advice(columns: dict[str, FloatArray], radio: Radio, closes: BoolArray, is_
     ]
 
 
-def _rests_on_default(
+def _depends_on_default_factor(
     analysis: HorizonAnalysis, weather: Weather, radio: Radio, params: LinkParameters, margin_db: FloatArray
 ) -> BoolArray:
-    """The links that meet their target or miss it, depending on the true geoclimatic factor."""
+    """Return a mask of the links whose result against the target depends on the true geoclimatic factor."""
     is_default = (radio[_LOG_K] == LAST_RESORTS[_LOG_K]) & weather.multipath.holds
     if params.is_given(_LOG_K) or not is_default.any():
         return np.zeros(len(margin_db), dtype=bool)

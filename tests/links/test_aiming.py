@@ -58,7 +58,7 @@ def test_a_flat_earth_has_no_dip():
     assert aiming_table(result).rows == [("Transmitter", "-", "45.00° up"), ("Receiver", "-", "45.00° down")]
 
 
-def test_a_profile_with_no_place_has_null_bearings():
+def test_a_profile_without_coordinates_has_null_bearings():
     (result,) = run_json("profile", PAPERS / "single_hill.csv", "-f", "900")
     assert [result[name] is None for name in AIMING] == [True, False, True, False]
 

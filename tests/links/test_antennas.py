@@ -20,7 +20,7 @@ from ..maps.test_outputs import sector_text
 from ..support import CASES, HILL, SAMPLE_DEM, north_up, read_raster, write_raster
 
 MAST = Site(lat=36.3, lon=-84.25)
-# Level antennas on a flat earth, so that only what a test sets is off the beam.
+# Antennas at equal heights on a flat earth, so that only the angles that a test sets are off the beam.
 LEVEL = LinkParameters(9e8, 30, 30, math.inf, tx_power_dbm=30, sensitivity_dbm=-90)
 OMNI_15_DBI = CASES / "patterns/omni.msi"
 
@@ -82,7 +82,7 @@ def test_the_pattern_is_in_the_level_and_not_in_the_total_loss(plain, bearing_de
         ({"pattern": OMNI_15_DBI}, "tx_gain_dbi", "15 dBi from the pattern"),
     ],
 )
-def test_a_run_says_what_stood_in(plain, values, name, words):
+def test_a_run_says_which_defaults_were_used(plain, values, name, words):
     assert words in link(plain, 90, **values).inputs[name]
     assert words in read({"tx_power_dbm": 30, **values}).found.inputs[name]
 
@@ -92,22 +92,22 @@ def test_a_run_says_what_stood_in(plain, values, name, words):
     [
         ({"beamwidth_deg": 60}, "There is no azimuth"),
         ({"pattern": CASES / "patterns/sector.ant"}, "There is no azimuth"),
-        ({"azimuth_deg": 10}, "`azimuth_deg` counts only with an antenna"),
+        ({"azimuth_deg": 10}, "`azimuth_deg` has no effect without a beamwidth or a pattern"),
         ({"pattern": OMNI_15_DBI, "tx_gain_dbi": 0}, "in place of the pattern's 15 dBi"),
     ],
 )
-def test_half_an_antenna_costs_nothing_and_is_warned_of(plain, values, words):
+def test_an_azimuth_without_an_antenna_adds_no_loss_and_warns(plain, values, words):
     result = link(plain, 200, **values)
     assert result.received_dbm == pytest.approx(link(plain, 200).received_dbm)
     assert words in " ".join(result.warnings)
 
 
-def test_a_dish_that_misses_and_a_profile_with_no_place(plain):
+def test_a_dish_that_misses_and_a_profile_without_coordinates(plain):
     assert "narrow beam misses" in link(plain, 92, azimuth_deg=90, beamwidth_deg=2).warnings[-1]
     params = replace(LEVEL, azimuth_deg=180, beamwidth_deg=60, tilt_deg=5)
     result = diffgeo.analyze(diffgeo.Profile([0, 500, 1000], [0, 0, 0]), params)
     assert result.pattern_loss_db == pytest.approx(3)
-    assert "no place" in result.warnings[-1]
+    assert "no coordinates" in result.warnings[-1]
 
 
 def test_the_signal_leaves_toward_the_hill_that_hides_the_receiver():
@@ -243,7 +243,7 @@ def test_sectors_share_their_paths_and_follow_their_parameters():
     assert len({each.path_key for each in (east, taller, replace(east, radius_m=900))}) == 3
 
 
-def test_a_mast_for_a_margin_allows_for_the_pattern(dem):
+def test_an_antenna_height_for_a_margin_allows_for_the_pattern(dem):
     params = LinkParameters(
         1.2e9, 30, 10, tx_power_dbm=30, sensitivity_dbm=-112, beamwidth_deg=120, azimuth_deg=60
     )

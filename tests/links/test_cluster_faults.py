@@ -1,4 +1,4 @@
-"""A scheduler and workers as processes of their own on the loopback address, each lacking something."""
+"""A scheduler and workers as separate processes on the loopback address, each with a different fault."""
 
 import contextlib
 import pickle
@@ -36,7 +36,7 @@ def dask(role, *arguments, first="pass"):
 
 @contextlib.contextmanager
 def scheduler(folder):
-    """One that cannot import diffgeo, and so cannot open a DEM."""
+    """A worker that cannot import diffgeo, and so cannot open a DEM."""
     file = folder / "scheduler.json"
     with (
         dask("scheduler", "--port", 0, "--scheduler-file", file, first=NO_DIFFGEO) as process,

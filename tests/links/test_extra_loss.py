@@ -1,4 +1,4 @@
-"""The extra loss is in the total, the level and the margin of every job, and in no diffraction loss."""
+"""The extra loss changes every job's total loss, signal level and fade margin, but no diffraction loss."""
 
 from dataclasses import replace
 
@@ -55,7 +55,7 @@ def test_a_map(dem, method):
 
 
 @pytest.mark.slow
-def test_masts_and_relays_take_it_as_they_would_less_power(dem):
+def test_antenna_heights_and_relays_treat_it_like_less_power(dem):
     both = replace(BUDGET, extra_loss_db=6), replace(BUDGET, tx_power_dbm=24)
     masts = [diffgeo.mast_heights(dem.profile(*HILL), each, min_margin_db=5) for each in (*both, BUDGET)]
     assert masts[0].min_equal_height_m == pytest.approx(masts[1].min_equal_height_m, abs=0.002)

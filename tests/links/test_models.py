@@ -22,7 +22,7 @@ BOTH = pytest.mark.parametrize("model", ["itm", "p1812"])
 
 
 def test_troposcatter_by_hand():
-    """Over a smooth earth of 8,931 km, masts of 10 m leave an angle of (200 − 26.73) / 8931 = 19.40 mrad."""
+    """Over a smooth earth of 8,931 km, 10 m antennas give an angle of (200 − 26.73) / 8931 = 19.40 mrad."""
     result = analyze(LEVEL, LinkParameters(2e9, method="p1812", surface_refractivity=320))
     wanted_db = 190.1 + 25 * np.log10(2) + 20 * np.log10(200) + 0.573 * 19.40 - 0.15 * 320
     assert (result.total_loss_db, result.model_mechanism) == (
@@ -32,7 +32,7 @@ def test_troposcatter_by_hand():
     assert not any("overstated" in each for each in result.warnings)
 
 
-def test_places_vary_by_their_spread_but_not_at_sea():
+def test_locations_vary_by_their_spread_but_not_at_sea():
     params = LinkParameters(2e9, method="p1812", location_spread_db=8)
     for sea_fraction, wanted_db in ((0, 1.2816 * 8), (1, 0)):
         half, most = (
@@ -42,7 +42,7 @@ def test_places_vary_by_their_spread_but_not_at_sea():
         assert most - half == pytest.approx(wanted_db, abs=0.01)
 
 
-def test_itm_in_sight_of_a_high_mast_is_free_space():
+def test_itm_with_line_of_sight_to_a_high_antenna_is_free_space():
     result = analyze(Profile(X_M / 4, 0 * X_M), LinkParameters(2e9, 200, 30, method="itm"))
     assert result.total_loss_db == pytest.approx(32.45 + 20 * np.log10(2000 * 5), abs=0.01)
     assert headline(result) == "The path is clear: it costs the same as free space (itm)."
@@ -61,12 +61,12 @@ def test_a_duct_over_the_sea_and_a_loss_under_that_of_free_space():
     ("model", "given", "said"),
     [
         ("itm", {"frequency_hz": 24e9}, "20 GHz"),
-        ("itm", {"rx_height_m": 0}, "masts of 0.5 to"),
+        ("itm", {"rx_height_m": 0}, "antenna heights of 0.5 to"),
         ("itm", {"ground_permittivity": 1}, "this ground"),
         ("p1812", {"frequency_hz": 6.1e9}, "6 GHz"),
-        ("p1812", {"rx_height_m": 0}, "masts of 1 to"),
+        ("p1812", {"rx_height_m": 0}, "antenna heights of 1 to"),
         ("p1812", {"time_percent": 90}, "1 to 50 % of the time"),
-        ("p1812", {"location_percent": 99.9}, "1 to 99 % of places"),
+        ("p1812", {"location_percent": 99.9}, "1 to 99 % of locations"),
         ("p1812", {"latitude_deg": -85}, "80 degrees"),
     ],
 )
@@ -89,7 +89,7 @@ def test_outside_its_range_there_is_null_and_the_reason(model, given, said):
         ("p1812", {"air_temperature_c": 30}, "`air_temperature_c` needs the weather"),
     ],
 )
-def test_an_input_that_changes_nothing_is_told_of(method, given, said):
+def test_an_input_that_changes_nothing_is_reported(method, given, said):
     plain, other = (analyze(RIDGE, LinkParameters(1e9, method=method, **each)) for each in ({}, given))
     assert other.loss_db == pytest.approx(plain.loss_db, abs=1e-5)
     assert [said in each for each in other.warnings if each not in plain.warnings] == [True]
@@ -216,7 +216,7 @@ def test_itm_far_over_the_default_is_warned_of_at_the_median(dem, location_perce
     assert any("usually too high" in each for each in result.warnings) == is_warned
 
 
-def test_a_clearance_is_not_doubted_for_a_models_limits():
+def test_a_clearance_has_no_warning_for_a_models_limits():
     wall = Profile([0, 100, 20_000], [0, 40, 0])
     masts = diffgeo.mast_heights(wall, LinkParameters(1e9, method="itm"))
     assert masts.min_rx_height_m > 3000

@@ -15,7 +15,7 @@ from ..support import HILL, SAMPLE_DEM, SAMPLE_LINKS, site
 
 EDGE = LinkParameters(1e9, 10, 10, math.inf, method="knife-edge", dem_error_m=4, trials=20_000)
 R1_M = math.sqrt(0.299792458 * 2500)
-# The edge's own error, less half of each end's.
+# The error of the edge minus half of the error of each end.
 SIGMA_M = 4 * math.sqrt(1.5)
 
 

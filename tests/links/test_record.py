@@ -1,4 +1,4 @@
-"""A layer records what its links were computed with, and is still read when an export cuts its names."""
+"""A layer records the inputs of its links, and can still be read after an export truncates its names."""
 
 import math
 import warnings
@@ -30,7 +30,7 @@ def computed(params, links=None, **columns):
 
 
 def exported(frame, file):
-    """With the names as GDAL cuts them, which is how QGIS exports."""
+    """Truncate the names as GDAL does in an export from QGIS."""
     lines = geopandas.GeoSeries.from_wkt(
         [f"LINESTRING({row.tx_lon} {row.tx_lat}, {row.rx_lon} {row.rx_lat})" for row in frame.itertuples()]
     )
@@ -41,7 +41,7 @@ def exported(frame, file):
 
 
 def test_every_input_has_a_record():
-    # These are recorded as the values that they gave; and a layer's links have a place.
+    # These are recorded as the values that they resolved to. A layer's links also have coordinates.
     unrecorded = {
         "tx_height_amsl_m",
         "rx_height_amsl_m",
@@ -111,7 +111,7 @@ def test_inputs_and_results_are_read_under_their_cut_names(tmp_path):
         assert again[name].tolist() == pytest.approx(first[name].tolist())
 
 
-def test_a_cut_name_that_has_lost_its_unit_is_doubted(tmp_path):
+def test_a_cut_name_that_has_lost_its_unit_gives_a_warning(tmp_path):
     layer = exported(computed(LinkParameters(1e9), tx_height_ft=100), tmp_path / "a.shp")
     with pytest.warns(DiffgeoWarning, match="'tx_height_' has lost the end of its name"):
         computed(LinkParameters(1e9), layer)

@@ -1,4 +1,4 @@
-"""A layer that is read, computed and written in tiny parts is the same as one that is done at once."""
+"""A layer that is read, computed and written in tiny parts equals one that is processed all at once."""
 
 import sqlite3
 import subprocess
@@ -29,7 +29,7 @@ OPTIONS = "--dem", SAMPLE_DEM, "-f", "1GHz"
 
 
 def table(header, usual, *last):
-    """Nine links, of which only the last ones say what decides a whole column."""
+    """Nine links. Only the last ones have the values that determine how a whole column is read."""
     cells = [usual] * (len(LINES) - len(last)) + list(last)
     return "\n".join([f"{ENDS},{header}", *map(",".join, zip(LINES, cells, strict=True))])
 

@@ -1,4 +1,4 @@
-"""Seeded links: no change for the worse improves a verdict, and either end may be the first."""
+"""Random links: a worse input never improves a verdict, and swapping the ends does not change it."""
 
 import sys
 

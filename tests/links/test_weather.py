@@ -1,4 +1,4 @@
-"""The weather in budgets, layers, masts, customers and maps."""
+"""Gases, rain and multipath fading in link budgets, layers, antenna heights, customers and maps."""
 
 import math
 import shutil
@@ -54,7 +54,7 @@ def test_the_availability_is_iturs_time_over_the_margin(dem):
 
 
 @pytest.mark.slow
-def test_the_itus_maps_stand_in_where_itur_is_installed(dem):
+def test_the_itus_maps_are_the_default_where_itur_is_installed(dem):
     result = analyze(dem.profile(*CLEAR), replace(RADIO, target_availability_percent=99.9))
     middle = 36.304, -84.1665
     assert result.used_rain_rate_mm_h == pytest.approx(itu837.rainfall_rate(*middle, 0.01).value, rel=1e-3)
@@ -76,10 +76,10 @@ def test_a_rain_rate_is_never_guessed(dem, without_itur):
     assert result.inputs["log_geoclimatic_factor"] == "-4 by default"
 
 
-def test_a_path_that_is_obstructed_or_does_not_close(dem):
+def test_a_path_that_is_obstructed_or_has_a_negative_margin(dem):
     result = analyze(dem.profile(*HILL), replace(RADIO, rain_rate_mm_h=45))
     assert (result.availability_percent, availability(result)) == (0, "")
-    assert any("are for paths in sight" in each for each in result.warnings)
+    assert any("are made for line-of-sight paths" in each for each in result.warnings)
 
 
 @pytest.mark.slow
@@ -132,7 +132,7 @@ def test_columns_switch_it_on_link_by_link_and_are_read_again(tmp_path, suffix, 
 
 
 @pytest.mark.slow
-def test_the_least_masts_for_an_availability_just_meet_it():
+def test_the_minimum_heights_for_an_availability_just_meet_it():
     ground = Profile([0, 2000, 4000], [0, 30, 0])
     params = replace(RADIO, tx_power_dbm=3, rain_rate_mm_h=45, target_availability_percent=99.99)
     masts = diffgeo.mast_heights(ground, params)
