@@ -42,7 +42,7 @@ def headline(result: LinkResult) -> str:
 
 def _path_type_sentence(result: LinkResult) -> str:
     if result.path_type == "partial":
-        return "The path has line of sight but low Fresnel clearance."
+        return "The path has line of sight but low clearance."
     return f"The path is {result.path_type}."
 
 
