@@ -20,10 +20,10 @@ TWO_WAY = diffgeo.LinkParameters(
 )
 
 
-def sites(*places, **columns):
+def sites(*positions, **columns):
     pd = pytest.importorskip("pandas")
     return pd.DataFrame(
-        {"lat": [each.lat for each in places], "lon": [each.lon for each in places], **columns}
+        {"lat": [each.lat for each in positions], "lon": [each.lon for each in positions], **columns}
     )
 
 
@@ -60,7 +60,7 @@ def test_a_relay_has_the_verdict_of_its_worse_hop(dem):
         assert relay.limited_by.endswith("(return)")
 
 
-def test_the_least_height_for_a_margin_holds_in_both_directions(dem):
+def test_the_minimum_height_for_a_margin_applies_in_both_directions(dem):
     profile = dem.profile(*HILL)
     heights = diffgeo.mast_heights(profile, TWO_WAY, min_margin_db=10)
     link = diffgeo.analyze(profile, heights.applied("equal"))
@@ -69,7 +69,7 @@ def test_the_least_height_for_a_margin_holds_in_both_directions(dem):
 
 
 def cells_near_the_tower(cover):
-    """Those within eight steps are computed link by link, so they have their links' values."""
+    """Cells within eight steps are computed link by link, so they have their links' values."""
     cells = np.flatnonzero(~np.isnan(cover.loss_db))
     lon, lat = cover.grid.lon_lat(cells)
     return list(zip(*np.unravel_index(cells, cover.grid.shape), map(site, lat, lon), strict=True))
@@ -94,23 +94,23 @@ def test_the_bands_of_a_map_are_the_fields_of_its_links(dem, weather):
     cover = diffgeo.coverage(dem, TOWER, params, radius_m=500)
     names = "planning_margin_db", "return_received_dbm", "return_margin_db", "rate_mbps", "return_rate_mbps"
     assert len(np.unique(cover.rate_mbps[~np.isnan(cover.rate_mbps)])) >= 4
-    for row, column, place in cells_near_the_tower(cover)[::3]:
-        link = diffgeo.analyze(dem.profile(TOWER, place), params)
+    for row, column, position in cells_near_the_tower(cover)[::3]:
+        link = diffgeo.analyze(dem.profile(TOWER, position), params)
         mapped = [cover.bands[name][row, column] for name in names]
         assert mapped == pytest.approx([getattr(link, name) for name in names], abs=0.01)
 
 
-def test_a_cell_that_cannot_talk_back_is_not_served(dem):
-    loud_and_deaf = TWO_WAY.with_values(tx_power_dbm=50, return_sensitivity_dbm=-60)
-    sectors = [diffgeo.Transmitter(TOWER, each, 4_000) for each in (loud_and_deaf, TWO_WAY)]
+def test_a_cell_whose_return_direction_fails_is_not_served(dem):
+    strong_but_insensitive = TWO_WAY.with_values(tx_power_dbm=50, return_sensitivity_dbm=-60)
+    sectors = [diffgeo.Transmitter(TOWER, each, 4_000) for each in (strong_but_insensitive, TWO_WAY)]
     cover, alone = diffgeo.coverage(dem, sectors), diffgeo.coverage(dem, TOWER, TWO_WAY, radius_m=4_000)
     mapped = ~np.isnan(alone.loss_db)
-    closes = alone.return_margin_db[mapped] >= 0
-    assert 0.1 < closes.mean() < 0.9
+    has_margin = alone.return_margin_db[mapped] >= 0
+    assert 0.1 < has_margin.mean() < 0.9
     assert (cover.bands["best_server"][mapped] == 1).all()
-    assert (cover.bands["served_by"][mapped] == np.where(closes, 2, 0)).all()
+    assert (cover.bands["served_by"][mapped] == np.where(has_margin, 2, 0)).all()
     np.testing.assert_allclose(cover.return_margin_db, alone.return_margin_db, atol=1e-3)
-    assert cover.summary()["cells_served"] == alone.summary()["cells_served"] == closes.sum()
+    assert cover.summary()["cells_served"] == alone.summary()["cells_served"] == has_margin.sum()
 
 
 @pytest.mark.filterwarnings("ignore::diffgeo.DiffgeoWarning")

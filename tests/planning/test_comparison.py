@@ -1,4 +1,4 @@
-"""Fed predictions plus a known noise, the comparison finds that noise."""
+"""Given predictions plus a known noise as measurements, the comparison recovers that noise."""
 
 from dataclasses import replace
 
@@ -55,7 +55,7 @@ def test_it_finds_the_noise_in_losses_and_in_levels(dem, links, drive):
 
 
 @pytest.mark.slow
-def test_the_method_behind_the_measurements_has_the_least_spread(dem, links, predicted):
+def test_the_method_behind_the_measurements_has_the_lowest_spread(dem, links, predicted):
     links["measured_loss_db"] += predicted["loss_deygout_db"] - predicted["loss_db"]
     scores = diffgeo.compare(links, dem, RADIO).scores
     assert min(scores, key=lambda name: scores[name].spread_db) == "deygout"
@@ -122,7 +122,7 @@ def test_a_power_that_was_not_read_is_named_when_none_is_given(dem, drive):
 
 
 @pytest.mark.slow
-def test_a_loggers_other_columns_raise_no_doubt(dem, drive):
+def test_a_loggers_other_columns_cause_no_warning(dem, drive):
     logged = drive.assign(Timestamp=1.7e9, SNR=5, Hops=0, HDOP=1.2, **{"Speed (km/h)": 50})
     assert diffgeo.compare(logged, dem, RADIO.with_values(eirp_dbm=SENT_DBM), tx=TX).warnings == []
 
@@ -151,9 +151,9 @@ def test_rows_without_a_reading_or_a_path_are_left_out_and_counted(dem, drive):
     [
         (lambda t: t[:6], BUDGET, "Too few points .*: 6 points"),
         (lambda t: t[:1], BUDGET, r"Too few points .*: 1 point\."),
-        (lambda t: pd.concat([t[:4]] * 50), BUDGET, "Too few points .*: 200 points, which tell as much as"),
-        (lambda t: pd.concat([t, *[t[:1]] * 199]), BUDGET, "50 % of the points are at one place"),
-        (lambda t: t, replace(BUDGET, tx_power_dbm=-30), "better than free space"),
+        (lambda t: pd.concat([t[:4]] * 50), BUDGET, "Too few points .*: 200 points, equivalent to"),
+        (lambda t: pd.concat([t, *[t[:1]] * 199]), BUDGET, "50 % of the points are at one location"),
+        (lambda t: t, replace(BUDGET, tx_power_dbm=-30), "stronger than in free space"),
         (
             lambda t: t.assign(measured_dbm=[-170, *t["measured_dbm"][1:]]),
             BUDGET,
@@ -165,7 +165,7 @@ def test_rows_without_a_reading_or_a_path_are_left_out_and_counted(dem, drive):
         (lambda t: t, LinkParameters(450e6, 24, eirp_dbm=50), "receiver's mast is 10 m .* set `rx_height_m`"),
     ],
 )
-def test_weak_evidence_is_said_to_be(dem, drive, change, params, said):
+def test_weak_evidence_gets_a_warning(dem, drive, change, params, said):
     with pytest.warns(DiffgeoWarning) as caught:
         found = diffgeo.compare(change(drive), dem, params, tx=TX)
     assert pd.Series(found.warnings).str.contains(said).any()
@@ -173,11 +173,11 @@ def test_weak_evidence_is_said_to_be(dem, drive, change, params, said):
 
 
 @pytest.mark.slow
-def test_it_tells_how_much_the_unheard_signals_hide(dem, drive):
+def test_it_estimates_the_bias_from_signals_that_were_not_received(dem, drive):
     assert diffgeo.compare(drive, dem, replace(BUDGET, sensitivity_dbm=-130), tx=TX).warnings == []
     many = pd.concat([drive] * 10)
     many["measured_dbm"] += np.tile(NOISE_DB, 10) - np.random.default_rng(2).normal(0, 10, len(many))
-    with pytest.warns(DiffgeoWarning, match="went unheard"):
+    with pytest.warns(DiffgeoWarning, match="were not received"):
         found = diffgeo.compare(
             many.query("measured_dbm > -75"), dem, replace(BUDGET, sensitivity_dbm=-75), tx=TX
         )
@@ -187,7 +187,7 @@ def test_it_tells_how_much_the_unheard_signals_hide(dem, drive):
 
 
 @pytest.mark.slow
-def test_what_cannot_be_compared_says_the_way_out(dem, links, drive):
+def test_what_cannot_be_compared_gives_an_error_with_advice(dem, links, drive):
     for table, params, tx, error, said in (
         (drive, RADIO, TX, InputError, "set `tx_power_dbm` or `eirp_dbm`"),
         (drive, BUDGET, None, InputError, "holds points: give the transmitter"),
@@ -223,16 +223,16 @@ def test_it_finds_the_danish_drive_that_is_known_to_be_17_db_off(tmp_path):
 
 
 @pytest.mark.slow
-def test_a_loggers_floor_is_said_to_be_one(dem, links):
+def test_a_loggers_lower_limit_gets_a_warning(dem, links):
     cut_db = links["measured_loss_db"].clip(upper=links["measured_loss_db"].median())
     assert any(
-        "logger's floor" in each
+        "logger's lower limit" in each
         for each in diffgeo.compare(links.assign(measured_loss_db=cut_db), dem, RADIO).warnings
     )
 
 
 @pytest.mark.slow
-def test_a_bias_that_differs_by_path_type_is_not_one_bias(dem, links, predicted):
+def test_a_bias_that_differs_by_path_type_gets_a_warning(dem, links, predicted):
     worse_db = links["measured_loss_db"] + 15 * (predicted["path_type"] == "obstructed")
     assert any(
         "does not fit both" in each
@@ -241,6 +241,6 @@ def test_a_bias_that_differs_by_path_type_is_not_one_bias(dem, links, predicted)
 
 
 @pytest.mark.slow
-def test_a_column_of_masts_beside_one_transmitter_is_doubted(dem, drive):
+def test_a_column_of_transmitter_heights_with_one_transmitter_gets_a_warning(dem, drive):
     found = diffgeo.compare(drive.assign(tx_height_m=2), dem, BUDGET, tx=TX)
-    assert any("A column gives the mast at `tx`" in each for each in found.warnings)
+    assert any("A column gives the antenna height at `tx`" in each for each in found.warnings)

@@ -48,7 +48,7 @@ def qualified(dem, towers, customers=(HOME,), params=PARAMS, within_m=10_000):
 
 
 @pytest.mark.parametrize(("margin_db", "verdict"), [(19, "marginal"), (22, "served")])
-def test_to_be_served_a_margin_must_last_to_the_likely_high_end(margin_db, verdict):
+def test_to_be_served_a_margin_must_cover_the_high_end_of_the_likely_range(margin_db, verdict):
     # The README's link: 41.4 dB of diffraction, so the high end is 20.3 dB more; 150.0 dB in all.
     params = LinkParameters(1.2e9, 30, tx_power_dbm=30, sensitivity_dbm=-120 - margin_db)
     ends = [{"lat": 36.386, "lon": -84.345}], [{"lat": 36.434, "lon": -84.347}]
@@ -57,7 +57,7 @@ def test_to_be_served_a_margin_must_last_to_the_likely_high_end(margin_db, verdi
 
 
 @pytest.mark.slow
-def test_the_sample_is_as_its_links_one_by_one():
+def test_the_sample_agrees_with_its_individual_links():
     dem, towers, customers = diffgeo.open_dem(SAMPLE_DEM), rows(SAMPLE_TOWERS), rows(SAMPLE_CUSTOMERS)
     found, warnings = qualified(dem, towers, customers, LinkParameters(None), 12_000)
     assert warnings == []
@@ -102,7 +102,7 @@ def test_the_sample_is_as_its_links_one_by_one():
     ],
 )
 def test_what_makes_a_tower_the_best(plain, powers_dbm, sensitivity_dbm, order, ranked_by, verdict):
-    """Free space costs 107.7, 113.7 and 117.3 dB."""
+    """The free-space losses are 107.7, 113.7 and 117.3 dB."""
     away_m = {"Near": 1000, "Mid": 2000, "Far": 3000}
     towers = [tower(*each, power_dbm=dbm) for each, dbm in zip(away_m.items(), powers_dbm, strict=True)]
     (row,), warnings = qualified(plain, towers, [HOME | {"sensitivity_dbm": sensitivity_dbm}])
@@ -166,8 +166,8 @@ def test_a_customers_own_value_comes_before_its_towers(plain, of_tower, of_custo
         ("Foliage Loss (dB)", 6, "extra_loss_db", -6),
     ],
 )
-def test_a_towers_column_that_an_option_stood_in_for(plain, header, value, field, change_db):
-    """The advice is followed to the letter."""
+def test_a_towers_column_that_an_option_replaced_gets_advice(plain, header, value, field, change_db):
+    """The test applies the warning's advice exactly."""
     params = replace(PARAMS, tx_power_dbm=20, tx_gain_dbi=10, rx_gain_dbi=20, sensitivity_dbm=-80)
     towers = [tower("Hill", 1000) | {header: value}]
     _, warnings = qualified(plain, towers, params=params)
@@ -186,7 +186,7 @@ def test_no_advice_displaces_a_column_that_other_rows_need(plain):
     assert warnings[0].endswith("fill in the blanks of 'gain_dbi'.")
 
 
-def test_a_customer_past_its_towers_radius_is_told_so(plain):
+def test_a_customer_beyond_its_towers_radius_gets_a_warning(plain):
     customers = [tower("In", 500), tower("Out", -1500)]
     found, (warning,) = qualified(plain, [tower("Hill", 1000) | {"Range (km)": "2"}], customers)
     assert [row["warnings"] for row in found] == [None, warning]
@@ -201,8 +201,8 @@ def test_a_tie_goes_to_the_nearer_and_then_to_the_first(plain):
         assert (row["best_site"], row["runner_up_site"]) == order
 
 
-def test_the_least_mast_over_a_wall(tmp_path):
-    """Halfway, on a flat earth, the receiver has to make up twice what the ray lacks."""
+def test_the_minimum_height_over_a_wall(tmp_path):
+    """Halfway, on a flat earth, the receiver must rise by twice the missing clearance."""
     ground_m = np.zeros((100, 100))
     ground_m[:, 59] = 40
     dem = diffgeo.open_dem(write_raster(tmp_path / "wall.tif", ground_m, north_up(10, 0.1, 0.001)))
@@ -228,7 +228,7 @@ def test_every_customer_keeps_its_row_with_the_reason(plain):
     assert [row["verdict"] for row in found] == [
         "failed", "out of reach", "clear", "failed", "failed", "failed", "clear",
     ]  # fmt: skip
-    reasons = ["north", "the nearest, Hill, is 49.8 km away", None, "leaves the DEM", "'tall'", "'lat'", None]
+    reasons = ["north", "The nearest, Hill, is 49.8 km away", None, "leaves the DEM", "'tall'", "'lat'", None]
     for row, reason in zip(found, reasons, strict=True):
         assert reason in row["error"] if reason else row["error"] is None
         assert (row["best_site"] is None) == math.isnan(row["total_loss_db"]) == bool(reason)
@@ -237,7 +237,7 @@ def test_every_customer_keeps_its_row_with_the_reason(plain):
 
 def test_with_no_pair_in_range_all_are_out_of_reach(plain):
     (row,), _ = qualified(plain, [tower("Hill", 1000, height_m="20 m", power_dbm=20)], within_m=500)
-    assert row["error"] == "No tower is within 500 m: the nearest, Hill, is 1.0 km away."
+    assert row["error"] == "No tower is within 500 m. The nearest, Hill, is 1.0 km away."
 
 
 @pytest.mark.parametrize(
@@ -256,7 +256,7 @@ def test_a_tower_that_cannot_be_compared_is_named(plain, other, reason):
     assert reason in warning
 
 
-def test_a_tower_with_no_place_is_left_out_with_a_warning(plain):
+def test_a_tower_with_no_position_is_left_out_with_a_warning(plain):
     (row,), (warning,) = qualified(plain, [{"name": "Lost"}, tower("Hill", 1000)])
     assert row["best_site"] == "Hill"
     assert warning.startswith("Tower 1 (Lost) is left out.")
@@ -272,13 +272,13 @@ def test_a_tower_with_no_place_is_left_out_with_a_warning(plain):
         ("owner", ["A", "B"], ("Tower 1", "Tower 2")),
     ],
 )
-def test_each_tower_has_a_name_of_its_own(plain, header, names, expected):
+def test_each_tower_has_a_unique_name(plain, header, names, expected):
     towers = [HOME | {"lon": lon, header: name} for lon, name in zip((10.06, 10.07), names, strict=True)]
     (row,), _ = qualified(plain, towers)
     assert (row["best_site"], row["runner_up_site"]) == expected
 
 
-def test_a_dem_error_ranges_the_best_link():
+def test_a_dem_error_gives_the_best_link_a_range():
     dem, params = diffgeo.open_dem(SAMPLE_DEM), LinkParameters(1.2e9, 30, 10, dem_error_m=4, trials=50)
     (row,), _ = qualified(
         dem, [{"lat": 36.297, "lon": -84.228}], [{"lat": 36.23, "lon": -84.155}], params, 20_000

@@ -1,4 +1,4 @@
-"""Intervals against closed forms, and against how often they hold a known truth."""
+"""Confidence intervals against closed forms, and how often they contain a known true value."""
 
 import numpy as np
 import pytest
@@ -23,7 +23,7 @@ def test_a_few_far_points_get_the_textbook_interval():
     assert (score.independent_count, score.extra_loss_db, score.is_biased) == (5, -5, True)
 
 
-def test_a_spread_that_hangs_on_one_point_has_no_interval():
+def test_a_spread_that_depends_on_one_point_has_no_interval():
     score = scored([1, 1.01, 30], straight_drive(np.arange(3) * 2000.0))
     assert score.bias_interval_db and score.spread_interval_db is None
 
@@ -39,15 +39,17 @@ def test_repeated_readings_add_nothing_even_from_the_other_end_or_with_a_wanderi
 
 
 @pytest.mark.parametrize("residuals_db", [[4], [3, 5], [3, np.nan, 5]])
-def test_under_three_places_there_is_no_interval(residuals_db):
+def test_with_fewer_than_three_locations_there_is_no_interval(residuals_db):
     score = scored(residuals_db, straight_drive(np.arange(len(residuals_db)) * 2000.0))
     assert (score.bias_db, score.bias_interval_db, score.is_biased) == (4, None, False)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("alike_over_m", [1, 300])
-def test_intervals_hold_the_truth_where_neighbours_are_alike(alike_over_m):
-    bias, spread, as_if_independent = shares_held(np.linspace(0, 10_000, 400), alike_over_m, trials=400)
-    # 95 %, less two standard errors of 400 trials.
+@pytest.mark.parametrize("correlation_length_m", [1, 300])
+def test_intervals_contain_the_true_value_where_neighbours_are_correlated(correlation_length_m):
+    bias, spread, as_if_independent = shares_held(
+        np.linspace(0, 10_000, 400), correlation_length_m, trials=400
+    )
+    # 95 %, minus two standard errors of 400 trials.
     assert min(bias, spread) > 0.928
-    assert (as_if_independent < 0.5) == (alike_over_m > 1)
+    assert (as_if_independent < 0.5) == (correlation_length_m > 1)

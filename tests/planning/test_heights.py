@@ -48,7 +48,7 @@ def test_a_ridge_worked_out_by_hand():
     assert found.applied("tx").tx_height_m == math.ceil(10 * found.min_tx_height_m) / 10
 
 
-def test_no_mast_is_needed_across_a_valley():
+def test_a_height_of_zero_is_enough_across_a_valley():
     found = diffgeo.mast_heights(
         Profile([0, 1000, 2000], [300, 0, 300]), LinkParameters(5e9), 1, max_loss_db=0
     )
@@ -57,7 +57,7 @@ def test_no_mast_is_needed_across_a_valley():
 
 
 @pytest.mark.parametrize(("length_m", "decides"), [(5e3, "1 F1 at k = 4/3"), (60e3, "0.3 F1 at k = 2/3")])
-def test_several_criteria_hold_at_once(length_m, decides):
+def test_several_criteria_are_met_at_once(length_m, decides):
     profile, params = Profile(np.linspace(0, length_m, 101), np.zeros(101)), LinkParameters(7e9)
     mast = diffgeo.mast_heights(profile, params, [Clearance(1, 4 / 3), Clearance.parse("30% @ 2/3")]).masts[
         "equal"
@@ -69,7 +69,7 @@ def test_several_criteria_hold_at_once(length_m, decides):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("method", ["delta-bullington", "deygout", "rounded-itu", "cylinders"])
-def test_no_lower_mast_has_so_little_loss(method):
+def test_no_lower_height_meets_the_loss_limit(method):
     for profile, params in random_links(2, 4):
         params = replace(params, method=method)
         height_m = diffgeo.mast_heights(profile, params, max_loss_db=15).min_equal_height_m
@@ -86,7 +86,7 @@ def test_a_loss_that_rises_again_is_found_low_and_reported():
     assert meets == [False, True, False, False, True]
     found = diffgeo.mast_heights(profile, params, max_loss_db=53)
     assert 0 < found.min_equal_height_m <= 1
-    (warning,) = [text for text in found.warnings if text.startswith("With both masts")]
+    (warning,) = [text for text in found.warnings if text.startswith("With both antennas")]
     safe_m = float(warning.split()[-3])
     assert (
         at(profile, params, "equal", safe_m).loss_db
@@ -105,11 +105,11 @@ def test_a_margin_and_a_clearance_together():
     assert at(profile, params, "equal", both.min_equal_height_m).clearance_f1 == pytest.approx(0.6)
     hopeless = diffgeo.mast_heights(profile, params, min_margin_db=60)
     assert hopeless.min_equal_height_m is None
-    with pytest.raises(diffgeo.InputError, match="No height of both masts"):
+    with pytest.raises(diffgeo.InputError, match="No height of both antennas"):
         hopeless.applied()
 
 
-def test_the_solver_is_not_searched_with():
+def test_the_search_refuses_a_full_wave_method():
     with pytest.raises(diffgeo.InputError, match="too slow"):
         diffgeo.mast_heights(
             Profile([0, 1000], [0, 0]), LinkParameters(1e9, method="full-wave"), max_loss_db=6
@@ -132,13 +132,13 @@ def test_a_height_that_the_first_sample_decides_is_warned_of():
     low, high = (
         diffgeo.mast_heights(Profile(x_m, 0 * x_m), LinkParameters(1e9, tx_m, 30)) for tx_m in (0, 30)
     )
-    assert any("right beside the other antenna" in text for text in low.warnings)
+    assert any("next to the other antenna" in text for text in low.warnings)
     assert high.warnings == []
 
 
 @pytest.mark.slow
 def test_the_plot_shades_only_the_side_of_a_steep_curve_that_passes():
-    """The ridge is near the transmitter, so a little of its height is worth a lot of the receiver's."""
+    """The ridge is near the transmitter, so its height matters much more than the receiver's."""
     pytest.importorskip("matplotlib")
     from diffgeo.present.plots.planning_figures import heights_figure
 

@@ -33,7 +33,7 @@ def hops(dem, relay):
     )
 
 
-def test_both_hops_of_a_blocked_sample_link_close(found):
+def test_both_hops_of_a_blocked_sample_link_have_a_positive_margin(found):
     assert diffgeo.analyze(found.dem.profile(TX, RX), PARAMS).margin_db < -10
     margins_db = [min(hop.margin_db for hop in hops(found.dem, each.site)) for each in found.relays]
     assert margins_db == sorted(margins_db, reverse=True) == [each.margin_db for each in found.relays]
@@ -44,7 +44,7 @@ def test_both_hops_of_a_blocked_sample_link_close(found):
 
 
 @pytest.mark.slow
-def test_the_map_holds_the_worse_hop(found, tmp_path):
+def test_the_map_has_the_worse_hop(found, tmp_path):
     found.write(tmp_path / "relay.tif")
     bands, transform, tags, _ = read_raster(tmp_path / "relay.tif")
     lon, lat = (each.ravel() for each in centres(transform, *bands["loss_db"].shape[::-1]))
@@ -69,9 +69,9 @@ def test_the_top_of_a_lone_ridge_is_best(tmp_path):
 
 
 @pytest.mark.slow
-def test_it_says_when_no_site_will_do_and_refuses_an_end_off_the_dem(found):
+def test_it_says_when_no_site_works_and_refuses_an_end_off_the_dem(found):
     weak = diffgeo.find_relays(found.dem, TX, RX, replace(PARAMS, tx_power_dbm=-20), radius_m=1000)
-    assert "No site makes both hops close" in weak.warnings[0]
+    assert "No site gives a positive fade margin" in weak.warnings[0]
     with pytest.raises(diffgeo.OutsideDemError, match="receiver"):
         diffgeo.find_relays(found.dem, TX, site(36.3, -84.0), PARAMS)
 
@@ -86,7 +86,7 @@ def test_a_clear_site_beats_a_hidden_one_with_a_little_less_total_loss():
     assert found.relays[0].loss_db == 0
 
 
-def test_sites_that_close_come_first_and_a_clear_one_wins_a_near_tie():
+def test_sites_with_a_positive_margin_come_first_and_a_clear_one_wins_a_near_tie():
     sites = [(131, 1, -1), (140, 0, 10), (121, 1, 9), (145, 0, -0.5), (120.5, 0, 9.5), (119, 0, 11)]
     rank_db, is_clear, margin_db = np.array(sites).T
     assert _order_db(rank_db, is_clear == 1, margin_db).argsort().tolist() == [5, 2, 4, 1, 0, 3]
@@ -119,14 +119,14 @@ def test_sites_are_ranked_by_the_likely_high_end(dem):
 
     assert "high end" not in relay_headline(found)
     thin = hidden_sites(dem, tx_power_dbm=PARAMS.tx_power_dbm - found.relays[0].margin_db + 3)
-    assert "Marginal: the high end of the likely loss needs" in relay_headline(thin)
+    assert "Marginal: the high end of the likely range needs" in relay_headline(thin)
     assert relay_headline(thin).endswith("The link has 3.0 dB.")
     assert thin.relays[0].fails_when_high
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("changes", [{"frequency_hz": 1e8}, {"method": "deygout"}])
-def test_a_hidden_hop_with_no_likely_range_is_not_taken_as_sure(dem, changes):
+def test_a_hidden_hop_with_no_likely_range_gets_a_loss_allowance(dem, changes):
     best = hidden_sites(dem, **changes).relays[0]
     assert [hop.likely_high_db for hop in best.hops] == [None, None]
     assert best.rank_db > best.total_loss_db + 10

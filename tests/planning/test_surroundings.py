@@ -17,7 +17,7 @@ ENDS = {"tx_lat": 36.3358, "tx_lon": -84.24, "rx_lat": 36.345, "rx_lon": -84.23}
 
 
 @pytest.mark.slow
-def test_each_link_of_a_layer_has_its_own_and_keeps_them(dem):
+def test_each_link_of_a_layer_keeps_its_own_surroundings(dem):
     kinds = ["forest", None, "Dense Urban", "rural"]
     links = layer_of(*[HILL] * 4).assign(**{"Rx Surroundings": kinds})
     found = diffgeo.analyze_links(links, dem, HANDSET)
@@ -69,8 +69,8 @@ def test_a_map_is_swept_and_agrees_with_its_links(monkeypatch, method, clutter, 
     assert sum(by_links) < 0.1 * len(mapped)
     cells = np.random.default_rng(1).choice(mapped, 300, replace=False)
     lon, lat = cover.grid.lon_lat(cells)
-    places = pd.DataFrame({"tx_lat": TOWER.lat, "tx_lon": TOWER.lon, "rx_lat": lat, "rx_lon": lon})
-    links = diffgeo.analyze_links(places, dem, params)
+    ends = pd.DataFrame({"tx_lat": TOWER.lat, "tx_lon": TOWER.lon, "rx_lat": lat, "rx_lon": lon})
+    links = diffgeo.analyze_links(ends, dem, params)
     for band in ("total_loss_db", "planning_margin_db"):
         off_db = np.abs(cover.bands[band].ravel()[cells] - links[band])
         assert np.nanmedian(off_db) < 0.5
@@ -106,7 +106,7 @@ def test_minimum_heights_count_the_terminal_loss_and_the_actual_clearance(dem):
     assert found.loss_db + found.terminal_loss_db == pytest.approx(10, abs=0.05)
 
 
-def test_a_dem_error_ranges_the_loss_from_the_top_of_the_surroundings(dem):
+def test_the_range_from_a_dem_error_is_computed_from_the_top_of_the_surroundings(dem):
     profile, params = dem.profile(*HILL), HANDSET.with_values(dem_error_m=3, trials=50)
     town = diffgeo.analyze(profile, params.with_values(rx_surroundings="urban"))
     assert town.range_of("loss_db") == diffgeo.analyze(profile, params.with_values(rx_height_m=15)).range_of(

@@ -1,4 +1,4 @@
-"""XML cannot hold most control characters, so every output that is XML or a picture replaces them."""
+"""XML cannot contain most control characters, so every output that is XML or an image replaces them."""
 
 import zipfile
 from dataclasses import replace
@@ -11,9 +11,9 @@ import diffgeo
 
 from ..support import HILL, layer_of, read_raster
 
-# A bell, an escape, a code that is no character, and a byte of a file name that is not UTF-8.
+# A bell, an escape, a code that is not a character, and a byte of a file name that is not UTF-8.
 NAME, SHOWN = "A\x07B\x1bC\uffffD\udce9E", "A\ufffdB\ufffdC\ufffdD\ufffdE"
-# What a UTF-8 file can hold.
+# What a UTF-8 file can contain.
 STORED_NAME = NAME.replace("\udce9", "\x01")
 
 

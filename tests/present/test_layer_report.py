@@ -57,7 +57,7 @@ def test_each_link_has_a_page_with_its_sites_both_budgets_and_the_aiming(folder)
     for page, link in zip((clear, blocked), table.itertuples(), strict=False):
         margins = f"{link.margin_db:.1f} {link.return_margin_db:.1f}"
         assert margins in summary
-        assert f"Margin {margins} dB" in page
+        assert f"Fade margin {margins} dB" in page
         assert f"{link.tx_bearing_deg:.1f}°" in page
         assert f"{link.verdict.capitalize()}:" in page
     assert "Farm to Valley" in blocked
@@ -77,7 +77,7 @@ def test_it_prints_a_sheet_for_each_link_and_names_stay_text(folder):
 
 @pytest.mark.slow
 def test_the_report_of_customers_lists_those_with_no_link(tmp_path, monkeypatch):
-    monkeypatch.setattr(layer_report, "MOST_PAGES", 2)
+    monkeypatch.setattr(layer_report, "MAX_PAGES", 2)
     sites = SAMPLE_TOWERS, "--to", SAMPLE_CUSTOMERS, "--within", "12km", "--dem", SAMPLE_DEM
     run("qualify", *sites, "-o", tmp_path / "out.csv", "--report", tmp_path / "out.html")
     summary, *pages = pages_of(tmp_path / "out.html")
@@ -96,5 +96,5 @@ def test_a_wrong_kind_of_file_is_refused_before_any_work(tmp_path):
 
 
 def test_links_without_results_are_refused(dem, tmp_path):
-    with pytest.raises(diffgeo.InputError, match="compute them first"):
+    with pytest.raises(diffgeo.InputError, match="Compute them first"):
         diffgeo.write_layer_report(diffgeo.read_links(SAMPLE_LINKS), tmp_path / "out.html", dem)

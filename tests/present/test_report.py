@@ -56,14 +56,14 @@ def page(tmp_path_factory):
     return file
 
 
-def test_it_holds_the_numbers_of_the_command_line(page):
+def test_it_contains_the_numbers_of_the_command_line(page):
     (result,) = run_json("link", *HILL_LINK, *BUDGET)
     text = re.sub("<[^>]*>", " ", page.read_text("utf-8"))
     for name in ("loss_db", "free_space_loss_db", "received_dbm", "margin_db", "loss_deygout_db"):
         assert f"{result[name]:.1f}" in text
     for words in (
         "Unserved: the signal is",
-        "leaves out rain",
+        "The budget excludes rain",
         "jacksboro.tif",
         "36.386000, -84.345000",
         __version__,

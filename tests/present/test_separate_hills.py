@@ -1,4 +1,4 @@
-"""Where separate hills would be taken as one rounded obstacle, words stand for the number and the arc."""
+"""For separate hills, the rounded methods show "does not apply" instead of a number and an arc."""
 
 import math
 from dataclasses import replace
@@ -39,7 +39,7 @@ def texts(figure):
     ("valley_m", "apart_m", "wanted"),
     [(80, 2000, ROUNDED), (10.1, 2000, ROUNDED), (9.9, 2000, []), (80, 200, [])],
 )
-def test_it_takes_several_obstacles_and_a_valley(valley_m, apart_m, wanted):
+def test_separate_hills_need_several_obstacles_and_a_valley(valley_m, apart_m, wanted):
     assert in_words(analyze(two_hills(valley_m, apart_m), PARAMS)) == wanted
 
 
@@ -57,7 +57,7 @@ def test_the_fields_keep_what_the_tables_leave_out():
 
 
 @pytest.mark.parametrize("method", [*ROUNDED, "delta-bullington", "knife-edge", "cylinders"])
-def test_only_who_chose_a_rounded_method_is_warned(method):
+def test_only_a_chosen_rounded_method_gets_a_warning(method):
     warnings = analyze(two_hills(80), replace(PARAMS, method=method)).warnings
     assert any("hundreds of dB" in text for text in warnings) == (method in ROUNDED)
 
@@ -92,7 +92,7 @@ def test_the_plots_and_the_report_have_words_and_no_arc(tmp_path):
     assert f"{results[0].loss_rounded_exact_db:.1f}" not in page
 
 
-def test_a_sweep_has_a_gap_until_the_masts_see_over_the_hills():
+def test_a_sweep_has_a_gap_until_the_antennas_see_over_the_hills():
     figure = sweep_figure(diffgeo.sweep(two_hills(80), PARAMS, "heights", [10, 50, 101, 150]))
     lines = {each.get_label(): each.get_ydata() for each in figure.axes[0].lines}
     assert np.isnan(lines["rounded-exact: does not apply in the gap"]).tolist() == [True, True, False, False]
