@@ -1,1 +1,1 @@
-"""What a table says: which column is which input, and the values and positions in its cells."""
+"""Reading of a user's table: which column is which input, and the values and positions in its cells."""

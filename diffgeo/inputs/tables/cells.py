@@ -1,4 +1,4 @@
-"""A column's cells as values. Its unit and its decimal mark are decided for the whole of it."""
+"""Conversion of a column's cells to values. The unit and the decimal mark are decided per column."""
 
 import math
 import re
@@ -30,19 +30,20 @@ from .user_table import UserTable, quoted
 Key = TypeVar("Key", bound=Hashable)
 Value = TypeVar("Value")
 
-# Few masts are taller, and most ground is higher.
-TALL_MAST_M = 150
+# Few antennas are higher than this above the ground, and most ground is higher than this above sea level.
+TALL_ANTENNA_M = 150
 _FEET = re.compile(r"(?<![a-z])(ft|feet|imperial)\b", re.IGNORECASE)
 _SEA_LEVEL = re.compile(r"(?<![a-z])(m?asl|a?msl|sea level)\b", re.IGNORECASE)
 _ABOVE_GROUND = re.compile(r"(?<![a-z])(m?agl|above ground)\b", re.IGNORECASE)
-# Up to here, a bare number could be in GHz as well as in MHz.
-_MOST_GHZ = MAX_FREQUENCY_HZ / 1e9
-# The run's warnings name this many ignored cells of a column. Each row's warning names its own.
-_MOST_CELLS_NAMED = 3
+# A frequency without a unit could be in GHz or in MHz if it is no larger than this.
+_MAX_GHZ = MAX_FREQUENCY_HZ / 1e9
+# The run's warnings name at most this many ignored cells per column. Each row's warning always names its
+# cell.
+_MAX_CELLS_NAMED = 3
 
 
 def plain_scale(row: Quantity, unit: str) -> float | None:
-    """What turns a bare number in this unit into the input's own unit, if a factor does."""
+    """Return the factor that converts a number in `unit` to the input's unit, or None if no factor does."""
     if not unit:
         return row.per_column_unit
     return (FREQUENCY_UNITS_HZ | LENGTH_UNITS_M).get(unit, 1.0 if unit == row.unit.lower() else None)
@@ -50,21 +51,21 @@ def plain_scale(row: Quantity, unit: str) -> float | None:
 
 @dataclass
 class CellReader:
-    """A table, what its columns are, and what has been found in them so far."""
+    """A table, the meaning of its columns, and the errors and warnings found in it so far."""
 
     table: UserTable
     layout: Layout
     found: Findings
-    # Where the files that its cells name are looked for.
+    # The folder in which to look for the files that the cells name.
     folder: Path = Path()
     is_for_map: bool = False
 
     def aside(self) -> "CellReader":
-        """One whose errors and warnings are kept apart from these."""
+        """Return a copy of the reader that collects its errors and warnings separately."""
         return replace(self, found=Findings())
 
     def only(self, rows: BoolArray) -> "CellReader":
-        """One to which the other rows are empty."""
+        """Return a reader that sees only these rows. The cells of all other rows are empty."""
         if rows.all():
             return self
         whole, wanted = self.table, rows.tolist()
@@ -83,7 +84,7 @@ class CellReader:
             is_one_number = column.header.quantity in ("lat", "lon", "x", "y") or name in PER_LINK
             if is_one_number and self.table.plain_numbers(column.name) is None:
                 texts |= {text for text in self.table.distinct_texts(column.name) if "," in text}
-                # No latitude is in the thousands.
+                # No latitude or longitude is in the thousands, so the comma must be a decimal mark.
                 if column.header.quantity in ("lat", "lon") and any(
                     "," in text and "." not in text for text in self.table.distinct_texts(column.name)
                 ):
@@ -91,18 +92,21 @@ class CellReader:
         return decimal_mark(texts) == ","
 
     def mark(self, column: Column) -> str | None:
-        """The column's decimal mark. Points elsewhere settle nothing: coordinates are pasted with them."""
+        """Return the column's decimal mark, or None if it is unknown.
+
+        Decimal points in other columns are no evidence, because coordinates are often pasted with points.
+        """
         own = decimal_mark(self.table.distinct_texts(column.name))
         return own or ("," if self.has_decimal_commas else None)
 
     def plain(self, column: Column) -> FloatArray | None:
-        """The column as numbers, if there is no doubt about any cell."""
+        """Return the column as numbers, or None if any cell needs to be parsed as text."""
         cells = self.table.cells(column.name)
         is_text = any(isinstance(cell, str) for cell in cells) if self.has_decimal_commas else False
         return None if is_text else self.table.plain_numbers(column.name)
 
     def is_strict(self, column: Column) -> bool:
-        """Whether a cell that cannot be used fails its row. No row can do without its position."""
+        """Return whether an unusable cell in this column fails its row. An unusable position always does."""
         if column.is_chosen or (column.header.quantity in (*PLACES, *MEASURED) and not column.header.part):
             return True
         if has_only_words(self.table, column):
@@ -120,7 +124,7 @@ class CellReader:
     def ignore(self, column: Column, reasons: Mapping[int, str], is_harmless: bool = False) -> None:
         """Warn that cells were ignored, given the reason for each row.
 
-        Those rows cannot be `served`, unless the cell `is_harmless`.
+        Those rows cannot get the verdict `served`, unless `is_harmless` is set.
         """
         self.found.incomplete.update(() if is_harmless else reasons)
         rows_by_text, cells = dict[str, list[int]](), list(self.table.cells(column.name)) if reasons else []
@@ -129,8 +133,8 @@ class CellReader:
             text = f"The cell '{cell}' in column '{column.name}' was ignored. {reason}"
             rows_by_text.setdefault(text, []).append(row)
         for place, (text, rows) in enumerate(rows_by_text.items()):
-            (self.found.doubt if place < _MOST_CELLS_NAMED else self.found.note)(rows, text)
-        if len(rows_by_text) > _MOST_CELLS_NAMED:
+            (self.found.doubt if place < _MAX_CELLS_NAMED else self.found.note)(rows, text)
+        if len(rows_by_text) > _MAX_CELLS_NAMED:
             self.found.doubts.append(
                 f"In all, {len(reasons):,} cells in column '{column.name}' were ignored."
             )
@@ -138,7 +142,7 @@ class CellReader:
     def parsed(
         self, column: Column, keys: Sequence[Key], parse: Callable[[Key], Value], blank: Value
     ) -> list[Value]:
-        """Each distinct key parsed once. A row that cannot be read is rejected, and gets `blank`."""
+        """Parse each distinct key once. A row whose key cannot be parsed is rejected, and gets `blank`."""
         values: dict[Key, Value] = {}
         reasons = {}
         for key in set(keys):
@@ -151,13 +155,13 @@ class CellReader:
         return [values[key] for key in keys]
 
     def numbers(self, column: Column, parse: Callable[[str, str | None], float]) -> FloatArray:
-        """A column by a parser of its text and decimal mark, with NaN for blanks."""
+        """Return the column's values, with NaN for blanks. `parse` takes a text and the decimal mark."""
         mark = self.mark(column)
         texts = self.table.texts(column.name)
         return np.array(self.parsed(column, texts, lambda text: parse(text, mark), math.nan), dtype=float)
 
     def stored_numbers(self, name: str) -> FloatArray:
-        """A column of earlier results, which a spreadsheet may have saved in its own way."""
+        """Return a column of earlier results as numbers. A spreadsheet may have changed their format."""
         plain = self.table.plain_numbers(name)
         return self.numbers(Column(name, "", ColumnHeader(name)), parse_number) if plain is None else plain
 
@@ -165,32 +169,32 @@ class CellReader:
         return (row for row, text in enumerate(self.table.texts(column.name)) if text)
 
     def doubt_notes(self, column: Column, name: str) -> None:
-        """Warn of the words in a header's brackets that were not understood."""
+        """Warn about words in a header's brackets that were not understood."""
         if words := column.header.unknown_notes:
             self.found.doubt(
                 self.filled(column),
-                f"In the header '{column.name}', '{' '.join(words)}' is not understood, and the column was "
-                f"read without it. If that is right, say so with {column_option_hint(name, column)}. If it "
-                "is a unit, end the field with one that is known, or convert the column.",
+                f"In the header '{column.name}', '{' '.join(words)}' is not understood and was ignored. If "
+                f"that is right, confirm it with {column_option_hint(name, column)}. If it is a unit, end "
+                "the field's name with a known unit, or convert the column.",
             )
 
 
 def reader_of(
     table: UserTable, site_end: str = "", folder: Path = Path(), is_paired: bool = False
 ) -> CellReader:
-    """For a table of links or of sites: see `layout_of`."""
+    """Return a reader for a table of links or of sites. See `layout_of` for the arguments."""
     reader = CellReader(table, layout_of(table, site_end, is_paired), Findings(), folder)
     for name in (each for each in table.own_names if each.endswith(SURPLUS_CELLS)):
         reader.found.fail(
             (row for row, text in enumerate(table.texts(name)) if text),
-            f"The row has more cells than the header (see '{name}'): put quotes around a value that holds "
-            "the separator, or use decimal points.",
+            f"The row has more cells than the header (see '{name}'). Put quotes around any value that "
+            "contains the separator, or use decimal points.",
         )
     return reader
 
 
 def column_option_hint(name: str, column: Column, unit: str = "") -> str:
-    """The setting of `columns` that says that a column is this input, in this unit if one is given."""
+    """Return the `columns` setting that reads this column as the input `name`, optionally in `unit`."""
     label = field_label(name)
     if unit:
         label = f"{label.rpartition('_')[0]}_{unit}"
@@ -198,16 +202,19 @@ def column_option_hint(name: str, column: Column, unit: str = "") -> str:
 
 
 @dataclass
-class OwnValues:
-    """One column's values under the input that each is, with NaN elsewhere; and how they were taken."""
+class ColumnValues:
+    """The values of one column, and a description of the unit in which they were read.
+
+    `by_input` has an array for each input that the cells give, with NaN in the other rows.
+    """
 
     by_input: dict[str, FloatArray]
     how: str
 
 
-def read_quantity(reader: CellReader, row: Quantity, column: Column) -> OwnValues:
-    """The values of a column of heights, powers or the like. A cell that is ignored gives NaN."""
-    stated, beside = Terms.of(column.header), _columns_of_terms(reader, row, column)
+def read_quantity(reader: CellReader, row: Quantity, column: Column) -> ColumnValues:
+    """Read a column of numbers such as heights or powers. An ignored cell gives NaN."""
+    stated, beside = Terms.of(column.header), _term_columns(reader, row, column)
     scale, numbers = plain_scale(row, stated.unit), reader.plain(column)
     if numbers is not None and scale and not beside and stated.radiated != "erp":
         by_input = {form_of(row, stated): numbers * scale}
@@ -222,25 +229,30 @@ def read_quantity(reader: CellReader, row: Quantity, column: Column) -> OwnValue
         is_bare &= ~is_in_hz
         units |= {"hz", "mhz"} if is_bare.any() else {"hz"}
     if is_bare.any():
-        _warn_bare_numbers(reader, row, column, by_input, is_bare)
+        _warn_no_unit(reader, row, column, by_input, is_bare)
     for name, values in by_input.items():
         _check_limits(reader, name, column, values)
     _warn_tall_antennas(reader, row, column, by_input, beside)
-    return OwnValues(by_input, _how(row, column, stated, beside, units, bool(reader.table.count)))
+    return ColumnValues(
+        by_input, _unit_description(row, column, stated, beside, units, bool(reader.table.count))
+    )
 
 
 def _ignore_failed_lookups(reader: CellReader, column: Column) -> None:
-    """`#N/A` never fails a row, since the releases took it as a blank. But a value was meant to be there."""
+    """Warn about `#N/A` cells, which show that a value is missing.
+
+    They never fail a row, because earlier releases read them as blank.
+    """
     cells = enumerate(reader.table.cells(column.name))
     rows = (row for row, cell in cells if isinstance(cell, str) and cell.strip() == "#N/A")
-    reader.ignore(column, dict.fromkeys(rows, "It is a spreadsheet's error: fill it in, or empty it."))
+    reader.ignore(column, dict.fromkeys(rows, "It is a spreadsheet error. Enter a value, or clear the cell."))
 
 
 def read_choice(reader: CellReader, spec: Choice, column: Column) -> NDArray[Any]:
-    """The option that each row's cell names, as an array of objects; None where it names none."""
+    """Return the option that each row's cell names, as an array of objects with None for no option."""
     texts, options, reasons = reader.table.texts(column.name), {}, {}
     if "none" in spec.options:
-        # In any other column this word is a blank.
+        # In any other column, the word "none" means a blank cell.
         cells = zip(texts, reader.table.cells(column.name), strict=True)
         texts = [
             "none" if isinstance(cell, str) and cell.strip().lower() == "none" else text
@@ -252,33 +264,36 @@ def read_choice(reader: CellReader, spec: Choice, column: Column) -> NDArray[Any
         except InputError as error:
             reasons[text] = str(error)
     if reasons:
-        # Tables hold words such as "dual" for a polarization, which are no mistake.
+        # Tables contain words such as "dual" for a polarization, which are not mistakes.
         by_row = {row: reasons[text] for row, text in enumerate(texts) if text in reasons}
         reader.ignore(column, by_row, is_harmless=spec.can_be_ignored)
     return np.array(list(map(options.get, texts)), dtype=object)
 
 
-def _how(
+def _unit_description(
     row: Quantity, column: Column, stated: Terms, beside: list[Column], units: set[str], is_filled: bool
 ) -> str:
     if row.unit == "°":
         return "degrees"
     unit = stated.unit or row.shown_unit
     if not is_filled and any(each.header.part == "unit" for each in beside):
-        # QGIS describes a layer by its headers alone.
-        return f"the unit that {quoted(each.name for each in beside)} gives"
+        # QGIS describes a layer from its headers only, without any rows.
+        return f"the unit given by {quoted(each.name for each in beside)}"
     names = sorted(map(unit_symbol, units)) or [unit_symbol(unit)]
     datum = "" if stated.radiated else row.unit.partition(" ")[2]
     words = [" or ".join(names), datum, stated.radiated.upper()]
     is_stated = stated.unit or units or f"({unit})" in column.name or column.name.lower() == row.column
     if unit and not is_stated:
         words.append("(the header states no unit)")
-    words += [f"(as '{each.name}' says)" for each in beside]
+    words += [f"(according to '{each.name}')" for each in beside]
     return " ".join(filter(None, words))
 
 
-def _columns_of_terms(reader: CellReader, row: Quantity, column: Column) -> list[Column]:
-    """Columns such as `Height unit`. One such as `Mast type` is only where it says AGL or the like."""
+def _term_columns(reader: CellReader, row: Quantity, column: Column) -> list[Column]:
+    """Return the columns that give this column's unit or datum, such as `Height unit`.
+
+    A column such as `Mast type` is included only if a cell has a term such as AGL.
+    """
 
     def has_terms(other: Column) -> bool:
         if other.header.part == "unit" and (other.header.quantity or other.header.owner):
@@ -294,7 +309,7 @@ def _columns_of_terms(reader: CellReader, row: Quantity, column: Column) -> list
 def _from_texts(
     reader: CellReader, row: Quantity, column: Column, beside: list[Column]
 ) -> tuple[dict[str, FloatArray], Any, set[str]]:
-    """The values by input, the rows whose unit nothing states, and the units that were used."""
+    """Return the values by input, the rows that have no stated unit, and the units that were used."""
     table, stated, mark = reader.table, Terms.of(column.header), reader.mark(column)
     in_cells = [split_terms(text, row.quantity)[1] for text in table.distinct_texts(column.name)]
     cell_units = {each.unit for each in in_cells if each and each.unit}
@@ -312,18 +327,18 @@ def _from_texts(
         unit = (own or Terms()).otherwise(terms).unit
         own_mark = mark
         if mark is None and "," in text and (unit or row.unit == "Hz"):
-            # Of the two readings of 5,745, only one may be in range.
+            # 5,745 can be read in two ways, but perhaps only one of them is in range.
             possible = [each for each in ".," if _is_possible(row, text, terms, each)]
             own_mark = possible[0] if len(possible) == 1 else None
         if is_bare and row.unit == "Hz" and not unit:
-            # Left for the column as a whole to be judged, before any cell is refused.
+            # The unit is decided later for the whole column, before any cell is rejected.
             return row.name, parse_number(text, own_mark) * row.per_column_unit, "", True
         return (*value_of(row, text, terms, own_mark), unit, is_bare)
 
     for other in beside:
         pairs = enumerate(zip(table.texts(column.name), table.texts(other.name), strict=True))
         unknown = (at for at, (text, term) in pairs if text and term and not terms_in(term, row.quantity))
-        reason = f"It is not a unit or a datum of the {row.label}: write one like m or AGL."
+        reason = f"It is not a unit or a datum of the {row.label}. Use one such as m or AGL."
         reader.ignore(other, dict.fromkeys(unknown, reason))
     cells = zip(table.texts(column.name), *(table.texts(each.name) for each in beside), strict=True)
     keys = [each if each[0] else () for each in cells]
@@ -333,8 +348,8 @@ def _from_texts(
     for unit in sorted(set(units[is_bare].tolist())) if cell_units else ():
         reader.found.doubt(
             np.flatnonzero(is_bare & (units == unit)),
-            f"In '{column.name}' only some cells state a unit, and the others were taken as "
-            f"{unit_symbol(unit or row.shown_unit)}: put the unit in the header, or in every cell.",
+            f"In column '{column.name}', only some cells state a unit. The others were read as "
+            f"{unit_symbol(unit or row.shown_unit)}. Put the unit in the header, or in every cell.",
         )
     by_input = {name: np.where(names == name, values, np.nan) for name in {row.name, *names.tolist()}}
     return by_input, is_bare & (not cell_units), set(units.tolist()) - {""}
@@ -349,29 +364,30 @@ def _is_possible(row: Quantity, text: str, terms: Terms, mark: str | None) -> bo
     return True
 
 
-def _warn_bare_numbers(
+def _warn_no_unit(
     reader: CellReader, row: Quantity, column: Column, by_input: dict[str, FloatArray], is_bare: Any
 ) -> None:
-    """Where no unit is stated and another one than ours is as likely."""
-    # A Shapefile of ours has no room for the unit.
+    """Warn if the column states no unit, and another unit is as likely as the default one."""
+    # In a Shapefile that diffgeo wrote, the name has no room for the unit.
     if column.name == row.short and reader.table.results:
         return
     values = np.fmax.reduce(list(by_input.values())) / row.per_column_unit
     bare = values[is_bare]
     others = {each.header.unit for each in (*reader.layout.fields.values(), *reader.layout.unread)}
     if row.quantity == "frequency":
-        least_mhz = MIN_FREQUENCY_HZ / 1e6
-        if bare.max() <= _MOST_GHZ and ((bare > 0) & (bare < least_mhz)).any():
+        min_mhz = MIN_FREQUENCY_HZ / 1e6
+        if bare.max() <= _MAX_GHZ and ((bare > 0) & (bare < min_mhz)).any():
             reason = (
-                f"The column '{column.name}' states no unit, and {bare[bare > 0].min():g} MHz is too low: if "
-                f"it is in GHz, say so with {column_option_hint(row.name, column, 'ghz')}, or in its header."
+                f"The column '{column.name}' states no unit, and {bare[bare > 0].min():g} MHz is too low. "
+                f"If it is in GHz, use {column_option_hint(row.name, column, 'ghz')}, or put the unit in "
+                "its header."
             )
             if reader.is_strict(column):
                 raise FileError(reason)
             reader.ignore(column, dict.fromkeys(np.flatnonzero(is_bare).tolist(), reason))
             by_input[row.name][is_bare] = np.nan
             return
-        is_bare, likely = is_bare & (values >= least_mhz) & (values <= _MOST_GHZ), "GHz"
+        is_bare, likely = is_bare & (values >= min_mhz) & (values <= _MAX_GHZ), "GHz"
     elif row.quantity == "power":
         is_bare, likely = is_bare & (bare.min() > 0), "W"
     elif row.quantity == "height" and (
@@ -382,9 +398,9 @@ def _warn_bare_numbers(
         return
     reader.found.doubt(
         np.flatnonzero(is_bare),
-        f"The column '{column.name}' states no unit, and was taken as {row.shown_unit}. If it is in "
-        f"{likely}, say so with {column_option_hint(row.name, column, likely.lower())}; or put the "
-        "unit in its header.",
+        f"The column '{column.name}' states no unit, and was read as {row.shown_unit}. If it is in "
+        f"{likely}, use {column_option_hint(row.name, column, likely.lower())}, or put the unit in its "
+        "header.",
     )
 
 
@@ -395,14 +411,19 @@ def _warn_tall_antennas(
     if row.quantity != "height" or column.header.datum or beside or is_ours:
         return
     amsl = next(name for name, base in ALTERNATIVES.items() if base == row.name)
-    is_titled = _SEA_LEVEL.search(reader.table.remarks) and not _ABOVE_GROUND.search(reader.table.remarks)
+    mentions_sea_level = _SEA_LEVEL.search(reader.table.remarks) and not _ABOVE_GROUND.search(
+        reader.table.remarks
+    )
     reason = (
-        "but the table speaks of sea level" if is_titled else f"but it has heights of over {TALL_MAST_M} m"
+        "but the table mentions sea level"
+        if mentions_sea_level
+        else f"but it has heights of more than {TALL_ANTENNA_M} m"
     )
     reader.found.doubt(
-        np.flatnonzero(by_input[row.name] > (0 if is_titled else TALL_MAST_M)),
-        f"The column '{column.name}' was taken as above the ground, {reason}. Say which it is with "
-        f"{column_option_hint(amsl, column)}, or {column_option_hint(row.name, column, 'agl')}.",
+        np.flatnonzero(by_input[row.name] > (0 if mentions_sea_level else TALL_ANTENNA_M)),
+        f"The column '{column.name}' was read as heights above the ground, {reason}. Use "
+        f"{column_option_hint(amsl, column)} for heights above sea level, or "
+        f"{column_option_hint(row.name, column, 'agl')} for heights above the ground.",
     )
 
 

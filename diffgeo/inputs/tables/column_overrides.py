@@ -1,4 +1,4 @@
-"""The user's own word on what the columns are: `columns`, and its like in Python and QGIS."""
+"""Column overrides: the headers that the user assigns to fields with `columns`."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -12,20 +12,20 @@ from .headers import PLACES, ColumnHeader, read_header
 from .measured_columns import MEASURED
 from .user_table import UserTable, quoted
 
-_OF_BOTH_ENDS = {row.quantity for row in PER_LINK.values() if not row.end}
+_LINK_QUANTITIES = {row.quantity for row in PER_LINK.values() if not row.end}
 
 
 def chosen_pairs(texts: Iterable[str]) -> Iterator[tuple[str, str]]:
-    """The field and the header of each text like `tx_height_m=Mast A`."""
+    """Yield the field and the header of each text such as `tx_height_m=Mast A`."""
     for text in texts:
         name, is_pair, header = text.partition("=")
         if not is_pair:
-            raise InputError(f"`columns`: '{text}' names no header: write it like tx_height_m=\"Mast A\".")
+            raise InputError(f"`columns`: '{text}' names no header. Write it like tx_height_m=\"Mast A\".")
         yield name.strip(), header.strip().strip('"')
 
 
 def parse_chosen(texts: Iterable[str]) -> dict[str, str]:
-    """Such texts as the headers by field, in the order in which each field was last given."""
+    """Return the header for each field, in the order in which each field was last given."""
     chosen: dict[str, str] = {}
     for name, header in chosen_pairs(texts):
         chosen.pop(name, None)
@@ -34,22 +34,22 @@ def parse_chosen(texts: Iterable[str]) -> dict[str, str]:
 
 
 def split_chosen(text: str) -> list[str]:
-    """Pairs that stand on lines of their own, or between semicolons."""
+    """Split a text into `field=header` pairs, which are separated by line breaks or semicolons."""
     return [each for each in re.split(r"\n|;(?=[^;\n]*=)", text or "") if each.strip()]
 
 
 def end_of_field(field: ColumnHeader) -> str:
-    """The end whose site decides a field; nothing if each end has its own, as with `height_m` or `lat`."""
+    """Return the end whose site gives a field, or "" if both ends have it, as with `height_m` or `lat`."""
     rows = (row for row in PER_LINK.values() if row.quantity == field.quantity and not row.twin_of)
     ends = {deciding_end(row.name) for row in rows}
     return return_end(field) or field.role or (ends.pop() if len(ends) == 1 else "")
 
 
 def overrides_at(table: UserTable, end: str, other: UserTable | None) -> dict[str, str]:
-    """Of the user's overrides for two tables of sites, those for the one at this end, with its own headers.
+    """Return the overrides that apply to the table of sites at `end`, with that table's headers.
 
-    A header that both tables have counts in the table whose end the field belongs to. The other table then
-    gives no value for that field.
+    The user gives one set of overrides for both tables. If both tables have a header, it is read from the
+    table at the end that the field belongs to. The other table then gives no value for that field.
     """
 
     def column_in(sites: UserTable | None, at: str, wanted: str) -> str | None:
@@ -63,7 +63,8 @@ def overrides_at(table: UserTable, end: str, other: UserTable | None) -> dict[st
         if wanted and not (here or there):
             names = dict.fromkeys([*table.own_names, *(other.own_names if other else ())])
             raise InputError(
-                f"`columns`: there is no column '{wanted}', only {quoted(names) if names else 'shapes'}."
+                f"`columns`: there is no column '{wanted}'. "
+                f"The table has only {quoted(names) if names else 'geometries'}."
             )
         if other is None or not owner:
             if (here or not wanted) and (end == "tx" or header.quantity != "radius"):
@@ -73,26 +74,26 @@ def overrides_at(table: UserTable, end: str, other: UserTable | None) -> dict[st
                 overrides["name" if header.quantity == "name" else field] = here
         else:
             is_read = here and (owner == end or not there)
-            needs_end = owner != end and not header.role and header.quantity not in _OF_BOTH_ENDS
+            needs_end = owner != end and not header.role and header.quantity not in _LINK_QUANTITIES
             overrides[f"{owner}_{field}" if needs_end else field] = (here or "") if is_read else ""
     return overrides
 
 
 def chosen_name(wanted: str, end: str, names: Sequence[str]) -> str | None:
-    """The column that a user means, in any letter case, and with the prefix that pairing gives it."""
-    # A row of units adds its own to a header.
+    """Return the column that `wanted` refers to, in any letter case, with or without `tx_` or `rx_`."""
+    # A row of units below the header has added "(unit)" to the name.
     by_key = {name.rpartition(" (")[0].casefold(): name for name in names if " (" in name}
     by_key |= {name.casefold(): name for name in names} | {name: name for name in names}
-    # The columns of a file with no header are called by their numbers.
+    # In a file with no header, the columns are named by their numbers.
     own = [wanted, numbered_column(wanted)]
     spellings = [*own, *(f"{each}_{name}" for name in own for each in ([end] if end else ENDS))]
     return next((by_key[key] for text in spellings for key in (text, text.casefold()) if key in by_key), None)
 
 
-def as_chosen(said: ColumnHeader, name: str) -> ColumnHeader:
-    """The field's word overrules the header's, which fills in only what the field leaves open."""
+def overridden_header(said: ColumnHeader, name: str) -> ColumnHeader:
+    """Combine a field with the header assigned to it. The header supplies only what the field leaves open."""
     own = read_header(name, said.quantity)
-    # A field under its usual name is named, not described: `tx_height_m="Mast (ft)"` is still in feet.
+    # A field's standard name does not fix the unit, so `tx_height_m="Mast (ft)"` is still in feet.
     is_usual = any(said.text.lower() == row.column for row in (PER_LINK | MEASURED).values())
     return replace(
         said,

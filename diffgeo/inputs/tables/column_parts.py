@@ -1,19 +1,19 @@
-"""Columns that complete another, such as a unit or a hemisphere, and the column that each belongs to."""
+"""Part columns, which complete another column with a unit, a hemisphere, or minutes and seconds."""
 
 import re
 from dataclasses import replace
 
 from .headers import ColumnHeader, read_header
 
-# What is added to a header that a table has twice: by us, by QGIS or by pandas.
+# The suffix that diffgeo, QGIS or pandas adds to a header that occurs twice.
 _REPEAT_ENDING = re.compile(r"[_.]\d$")
 _SECONDS_ENDING = re.compile(r"(?i:[\W_]s)\W*$|[a-z]S$")
 
 
 def with_owners(headers: list[ColumnHeader]) -> list[ColumnHeader]:
-    """The headers of a table, in which each part has the `owner` that it names or stands beside.
+    """Return the headers with each part's `owner` set to the column that it names or is next to.
 
-    A part with no owner, such as `Height unit` after two heights, is for all the columns that it fits.
+    A part with no owner, such as `Height unit` after two heights, applies to all the columns that it fits.
     """
     texts = {each.text for each in headers}
     stems = [stem if (stem := _REPEAT_ENDING.sub("", each.text)) in texts else each.text for each in headers]
@@ -43,18 +43,21 @@ def with_owners(headers: list[ColumnHeader]) -> list[ColumnHeader]:
 
 
 def _is_bare(header: ColumnHeader) -> bool:
-    """Whether it names no quantity, as `Min` and `N/S` do not."""
+    """Return whether the header names no quantity, like `Min` or `N/S`."""
     return not header.quantity or (len(header.hemisphere) == 2 and not re.search("(?i)l[aon]", header.text))
 
 
 def _subject(header: ColumnHeader) -> tuple[object, ...]:
-    """What a header is about: the same for `Antenna ERP` and `Antenna ERP Unit`."""
+    """Return a key for the header's subject, which is equal for `Antenna ERP` and `Antenna ERP Unit`."""
     ends, marks = (header.role, header.side, header.party), header.marks - {"degrees", "dms", "filler"}
     return header.quantity, ends, header.radiated, header.datum, marks, header.unknown
 
 
 def _as_part(header: ColumnHeader, headers: list[ColumnHeader]) -> ColumnHeader:
-    """With a column of latitudes, `N/S` is their hemisphere. With `lat_m`, `lat_s` is their seconds."""
+    """Return the header as a part of a coordinate, if the other headers show that it is one.
+
+    Next to a column of latitudes, `N/S` is the hemisphere. Next to `lat_m`, `lat_s` is the seconds.
+    """
     if header.quantity not in ("lat", "lon") or header.part:
         return header
     others = [each for each in headers if each is not header and each.quantity == header.quantity]

@@ -1,4 +1,4 @@
-"""Warnings about columns that were not read, where that may have changed the result."""
+"""Warnings about unread columns that could have changed the result."""
 
 import re
 from collections.abc import Callable, Iterable, Mapping
@@ -20,20 +20,20 @@ HEIGHTS = ("tx_height_m", "rx_height_m")
 _NOT_HEIGHTS = (*PLACES, "ground", "tilt", "radius", "name")
 _ANGLES = ("azimuth", "beamwidth", "vertical_beamwidth")
 _RESULT = re.compile(r"(?i)path|total|free|margin|measured|predicted|diffract|terrain|packet|return|system")
-# With or without a unit, but no call sign or date.
+# A number with or without a unit. Call signs and dates do not match.
 _NUMBER = re.compile(r"\W*\d[\d\s.,/']*(e[-+]?\d+)?(\D*|\w* ?[/;&] ?\d.*)", re.IGNORECASE)
 
-# For each column, the rows in which it holds a value.
+# For each column, the rows in which it has a value.
 Filled = dict[Column, BoolArray]
 
 
 def warn_unread_columns(reader: CellReader, missing: Mapping[str, BoolArray]) -> None:
-    """List the unread columns of numbers, and warn of those whose header suggests that they should count.
+    """List the unread columns of numbers, and warn about those whose header suggests an input.
 
     Parameters
     ----------
     reader
-        The table. The list goes to its `found.inputs`, and the warnings to its `found`.
+        The table. The list is added to its `found.inputs`, and the warnings to its `found`.
     missing
         For each input that matters in this run, the rows for which neither a cell nor an option gave it.
     """
@@ -43,10 +43,10 @@ def warn_unread_columns(reader: CellReader, missing: Mapping[str, BoolArray]) ->
     _warn_tied_columns(reader, missing)
     for name in HEIGHTS:
         _warn_other_heights(reader, name, ~missing.get(name, everywhere))
-    # A link has one extra loss, though a tower and its customer may each bring their own.
+    # A link has only one extra loss, although a tower and its customer may each have a column for it.
     if (extra := layout.fields.get("extra_loss_db")) and not extra.is_chosen:
         others = (each for each in layout.unread if each.header.quantity == "extra_loss")
-        advice = f"'{extra.name}' was taken as the link's whole extra loss: add them up in one column."
+        advice = f"'{extra.name}' was used as the link's total extra loss. Add the losses up in one column."
         _warn_ignored(reader, _numbers_in(reader, others, everywhere), advice)
     angles = (each for each in layout.unread if _is_elevation_angle(each))
     _warn_ignored(
@@ -56,7 +56,7 @@ def warn_unread_columns(reader: CellReader, missing: Mapping[str, BoolArray]) ->
         "its signs and name it tilt_deg.",
     )
     unnamed = [each for each in layout.unread if each.name not in reader.found.named_columns]
-    # `Max EIRP` may be a limit that the power and the gain together exceed.
+    # `Max EIRP` may be a limit that the sum of the power and the gain exceeds.
     if "eirp_dbm" not in layout.fields.keys() | layout.declined:
         limits = (
             each for each in unnamed if each.header.radiated and each.header.unknown and each.end != "rx"
@@ -65,13 +65,13 @@ def warn_unread_columns(reader: CellReader, missing: Mapping[str, BoolArray]) ->
             reader,
             _numbers_in(reader, limits, has_power),
             "The power and the gain were used, even where their sum is higher. To use the column instead, "
-            'name it with its unit, like `columns` eirp_dbm="HEADER" or erp_w.',
+            'name it with its unit, like `columns` eirp_dbm="HEADER" or erp_w="HEADER".',
         )
     _warn_ignored(
         reader,
         _numbers_in(reader, (each for each in unnamed if _is_budget_term(reader, each)), has_power),
-        "To count such a term in the link budget, add it to that end's gain or feeder loss, or to the extra "
-        "loss.",
+        "To include such a gain or loss in the link budget, add it to the gain or the feeder loss at its "
+        "end, or to the extra loss.",
     )
 
 
@@ -81,30 +81,30 @@ def warn_columns_for(
     missing: Mapping[str, BoolArray],
     value_used: Callable[[str], str],
 ) -> None:
-    """Warn of unread columns whose header resembles an input, in the rows that have no cell for that input.
+    """Warn about unread columns whose header resembles an input, in rows that have no cell for the input.
 
-    Where an antenna height is the default, the warning also names other unread columns of numbers. Call this
-    before `warn_unread_columns`, which then does not warn of the same columns.
+    If an antenna height is the default, the warning also names other unread columns of numbers. Call this
+    before `warn_unread_columns`, which then skips the columns that were named here.
 
     Parameters
     ----------
     reader, missing
-        As for `warn_unread_columns`.
+        See `warn_unread_columns`.
     without_cell
-        For the same inputs, the rows that have no value of their own.
+        For each input in `missing`, the rows that have no cell for it.
     value_used
-        From an input's name to the value that those rows got, in words; empty if it is not set.
+        Takes an input's name, and describes the value that those rows got. Returns "" if it is not set.
     """
     layout = reader.layout
-    # By quantity, so that both ends share a warning.
+    # Grouped by quantity, so that both ends share a warning.
     concerns: dict[str, dict[str, Filled]] = {}
     for name, rows in without_cell.items():
         row = INPUTS[name]
         if not rows.any() or name in layout.declined:
             continue
-        # A table of transmitters is not about their receivers.
+        # A table of transmitters is not expected to give the receivers' heights.
         is_height = name in HEIGHTS and layout.site_end in (row.end, "")
-        # Where other rows have a height, its column is known.
+        # If other rows have a height, the column of heights is already known.
         has_column = name in layout.fields and reader.table.distinct_texts(layout.fields[name].name)
         is_default = is_height and missing[name].any() and not has_column
         suspects = (
@@ -122,7 +122,7 @@ def warn_columns_for(
             found[column] = found.get(column, False) | rows
         columns = sorted(found, key=lambda each: not any(_resembles(each, INPUTS[name]) for name in inputs))
         used = listed(f"the {INPUTS[name].label} is {value_used(name) or 'not set'}" for name in inputs)
-        advice = f"T{used[1:]}. {_way_out(reader, list(inputs), columns)}"
+        advice = f"T{used[1:]}. {_column_advice(reader, list(inputs), columns)}"
         _warn_ignored(reader, {each: found[each] for each in columns}, advice)
 
 
@@ -154,7 +154,7 @@ def _warn_tied_columns(reader: CellReader, missing: Mapping[str, BoolArray]) -> 
         for column in (each for each in columns if each is not read):
             other = read or next(each for each in columns if each is not column)
             hint = column_option_hint(name, column)
-            reason = f"'{other.name}' could be {field_label(name)} too: choose with {hint}."
+            reason = f"'{other.name}' could also be {field_label(name)}. Choose one with {hint}."
             reader.ignore(column, dict.fromkeys(reader.filled(column), reason))
             reader.found.named_columns.add(column.name)
 
@@ -166,13 +166,16 @@ def _is_elevation_angle(column: Column) -> bool:
 
 
 def _is_budget_term(reader: CellReader, column: Column) -> bool:
-    """A radome's loss or an amplifier's gain, but no result of someone else's budget."""
+    """Return whether the column looks like a term of the link budget, such as a radome loss.
+
+    The results of a budget from another tool are excluded.
+    """
     header, gain = column.header, reader.layout.fields.get(f"{column.end}_gain_dbi")
-    # Losses add up, but an antenna has one gain, and the user has said which it is.
+    # Several losses can add up, but an antenna has only one gain, and the user has chosen its column.
     is_settled = (gain and gain.is_chosen) or f"{column.end}_gain_dbi" in reader.layout.declined
     if is_settled and header.is_understood and header.quantity == "gain":
         return False
-    # A layer of pairs has the value that counts under the input's own name, beside its sites' columns.
+    # A layer of pairs has the value in use under the input's standard name, next to the sites' columns.
     own = [
         (each.end, each.header.quantity) for name, each in reader.layout.fields.items() if each.name == name
     ]
@@ -185,7 +188,7 @@ def _is_budget_term(reader: CellReader, column: Column) -> bool:
 
 
 def _warn_other_heights(reader: CellReader, name: str, rows: BoolArray) -> None:
-    """A tower is often taller than its antenna is high, and a mast may stand on a roof."""
+    """Warn about unread heights. An antenna may be below the top of its tower, or on a pole on a roof."""
     read, row = reader.layout.fields.get(name), INPUTS[name]
     if not read or read.is_chosen or read.name.lower() in (row.column, row.short):
         return
@@ -206,13 +209,13 @@ def _warn_other_heights(reader: CellReader, name: str, rows: BoolArray) -> None:
     _warn_ignored(
         reader,
         _numbers_in(reader, filter(is_a_height, reader.layout.unread), rows),
-        f"'{read.name}' was taken as the antenna's whole height above the ground. Name the right column with "
-        f'`columns` {name}="HEADER".',
+        f"'{read.name}' was used as the antenna's total height above the ground. If that is wrong, name the "
+        f'right column with `columns` {name}="HEADER".',
     )
 
 
 def _resembles(column: Column, row: Input) -> bool:
-    """Whether it may have been meant for this input. `Tx Frequency B` is for the return direction."""
+    """Return whether the column may be meant for this input. `Tx Frequency B` is not: it is the uplink's."""
     header = column.header
     if header.resembles != row.quantity or (row.end and column.end not in (row.end, "")):
         return False
@@ -222,7 +225,7 @@ def _resembles(column: Column, row: Input) -> bool:
 
 
 def _could_be_height(column: Column, end: str) -> bool:
-    """Whether nothing in its header rules out that it holds the antenna height at this end."""
+    """Return whether the header allows the column to be the antenna height at this end."""
     header = column.header
     if (header.is_understood or header.role) and column.end not in (end, ""):
         return False
@@ -235,7 +238,10 @@ def _could_be_height(column: Column, end: str) -> bool:
 def _numbers_in(
     reader: CellReader, columns: Iterable[Column], rows: BoolArray, row: Input | None = None
 ) -> Filled:
-    """Which of these rows hold a number, or for a choice one of its options, in each column that has any."""
+    """For each column, return which of `rows` contain a number, or an option if `row` is a choice.
+
+    Columns with no such row are omitted.
+    """
     says_something = row.is_meant_by if isinstance(row, Choice) else _NUMBER.fullmatch
     filled = {}
     for column in columns:
@@ -245,16 +251,19 @@ def _numbers_in(
     return {column: holds for column, holds in filled.items() if holds.any()}
 
 
-def _way_out(reader: CellReader, names: list[str], columns: list[Column]) -> str:
-    """Users follow this to the letter, so it names a column only where its end and unit are plain."""
-    # Another column would take the place of one that the other rows need.
+def _column_advice(reader: CellReader, names: list[str], columns: list[Column]) -> str:
+    """Return advice on how to use the columns.
+
+    Users follow it literally, so it names a column only if the column's end and unit are unambiguous.
+    """
+    # Choosing another column would replace one that the other rows need.
     read = [reader.layout.fields[name].name for name in names if name in reader.layout.fields]
     if gaps := [name for name in read if reader.table.distinct_texts(name)]:
-        return f"If that is wrong, fill in the blanks of {quoted(gaps)}."
-    plain = {name: [each for each in columns if _is_plainly(each, INPUTS[name])] for name in names}
+        return f"If that is wrong, fill in the blank cells of {quoted(gaps)}."
+    plain = {name: [each for each in columns if _clearly_matches(each, INPUTS[name])] for name in names}
     if all(len(each) == 1 for each in plain.values()):
         options = " ".join(column_option_hint(name, each[0]) for name, each in plain.items())
-        return f"To use {'the column' if len(names) == 1 else 'the columns'} instead, give {options}."
+        return f"To use {'the column' if len(names) == 1 else 'the columns'} instead, set {options}."
     row = INPUTS[names[0]]
     others = {
         "height": f", {row.end}_height_ft or {row.end}_height_amsl_m",
@@ -264,7 +273,7 @@ def _way_out(reader: CellReader, names: list[str], columns: list[Column]) -> str
     return f"To use a column instead, name it with its end and unit, like {example}."
 
 
-def _is_plainly(column: Column, row: Input) -> bool:
+def _clearly_matches(column: Column, row: Input) -> bool:
     header = column.header
     has_other_unit = header.unknown_notes or any(map(is_unit, header.unknown))
     is_of_the_end = column.end == row.end or not row.end or (row.quantity == "power" and not header.side)

@@ -1,4 +1,4 @@
-"""Which of a user's columns is which input."""
+"""Matching of a user's columns to inputs."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -9,16 +9,16 @@ from ...errors import FileError, InputError
 from ..parameters.end_inputs import END_INPUTS
 from ..parameters.link_parameters import AIM, PER_LINK, base_of
 from ..parameters.specs import Choice
-from .column_overrides import as_chosen, chosen_name
+from .column_overrides import chosen_name, overridden_header
 from .column_parts import with_owners
-from .cut_names import whole_name
+from .cut_names import full_name
 from .ends import ENDS, end_at_site, ends_of_links, ends_of_sites, is_named_end, return_end
 from .headers import FORWARD_END, PLACES, ColumnHeader, read_header
 from .measured_columns import MEASURED
 from .strict_columns import is_strict_header
 from .user_table import UserTable, quoted, text_of
 
-# What only a transmitter on a map has, by quantity.
+# The fields that only a transmitter of a map has, by quantity.
 SITE_FIELDS = {"radius": "radius_m", "name": "name"}
 _RECORDED_BEAMS = {f"used_{end.beamwidth}" for end in END_INPUTS.values()}
 _STARTS_WITH_A_NUMBER = re.compile(r"[\W_]*([NSEW]\s*)?\d|\+?inf|∞|flat$", re.IGNORECASE)
@@ -26,7 +26,7 @@ _STARTS_WITH_A_NUMBER = re.compile(r"[\W_]*([NSEW]\s*)?\d|\+?inf|∞|flat$", re.
 
 @dataclass(frozen=True)
 class Column:
-    """A user's column, its end if it has one, and what its header says."""
+    """A column of a user's table, with its end of the link (if any) and its parsed header."""
 
     name: str
     end: str
@@ -35,46 +35,47 @@ class Column:
 
     @property
     def is_cut(self) -> bool:
-        """Whether it was taken for a field whose name begins so."""
+        """Whether the header was read as the truncated name of one of diffgeo's fields."""
         return self.header.is_cut and not self.is_chosen
 
 
 @dataclass
 class Layout:
-    """A table's columns, sorted by what they are."""
+    """A table's columns, sorted by their meaning."""
 
-    # By the name of an input or a measurement, a value of SITE_FIELDS, or an end and a place, as `tx_lat`.
+    # The key is an input, a measurement, a value of SITE_FIELDS, or an end and a coordinate, like `tx_lat`.
     fields: dict[str, Column] = field(default_factory=dict)
-    # Those that complete another: minutes, seconds, hemispheres, units and datums.
+    # Columns that complete another column: minutes, seconds, hemispheres, units and datums.
     parts: list[Column] = field(default_factory=list)
     unread: list[Column] = field(default_factory=list)
-    # For a field with several columns that could each be it, their names.
+    # For each field that several columns match equally well, their names. Using the field is an error.
     rivals: dict[str, list[str]] = field(default_factory=dict)
-    # The same, where that is no error: the field then has its one strict column, or none.
+    # Like `rivals`, but not an error. The field is read from its only strict column, or from none.
     tied: dict[str, list[Column]] = field(default_factory=dict)
-    # The fields that the user said no column holds.
+    # The fields for which the user has said that no column is to be read.
     declined: set[str] = field(default_factory=set)
-    # Those of them that no column has a value for anyway: what the user declined is then the record.
+    # The declined fields that no column has a value for. For these, the user has declined the recorded value.
     declined_records: set[str] = field(default_factory=set)
     # Whether only the order of the columns tells the ends apart.
     is_by_order: bool = False
-    # For a table of sites, the end that they stand at.
+    # For a table of sites, the end of the link that the sites are at.
     site_end: str = ""
-    # Whether the table gives or records a beamwidth or a pattern. Many list bearings for the installer alone.
+    # Whether the table gives or records a beamwidth or a pattern. Without one, a column of azimuths is often
+    # only a note for the installer.
     has_antennas: bool = False
 
     def column(self, name: str) -> Column | None:
-        """The column of a field, if it has one and no rival."""
+        """Return the column of a field, or None. Raise FileError if several columns match it."""
         if name in self.rivals:
             first, second, *_ = self.rivals[name]
             raise FileError(
-                f"Both '{first}' and '{second}' could be {field_label(name)}: choose with "
-                f'`columns` {field_label(name)}="{first}", or rename or remove one.'
+                f"Both '{first}' and '{second}' could be {field_label(name)}. Choose one with `columns` "
+                f'{field_label(name)}="{first}", or rename or remove one.'
             )
         return self.fields.get(name)
 
     def parts_of(self, column: Column, *parts: str) -> list[Column]:
-        """The columns of these kinds that complete a column. Of two of a kind, the later one counts."""
+        """Return the columns of these kinds that complete `column`. Later ones take precedence."""
 
         def belongs(part: Column) -> bool:
             header = part.header
@@ -88,20 +89,20 @@ class Layout:
 
 
 def field_label(name: str) -> str:
-    """A field as `columns` takes it."""
+    """Return a field's name as it is written in `columns`."""
     return PER_LINK[name].column if name in PER_LINK else name
 
 
 def layout_of(table: UserTable, site_end: str = "", is_paired: bool = False) -> Layout:
-    """The columns of a table of links; or with `site_end`, of a table of sites that all stand at that end.
+    """Return the layout of a table of links or, with `site_end`, of a table of sites at that end.
 
-    `is_paired` says that another table has the sites at the other end.
+    `is_paired` means that another table has the sites at the other end.
     """
     headers = with_owners([_header_of(name, table) for name in table.own_names])
     ends, bare_end = ends_of_sites(headers, site_end, is_paired) if site_end else ends_of_links(headers)
     layout = Layout(is_by_order=not site_end and bool(bare_end) and not any(map(is_named_end, headers)))
     layout.site_end = site_end
-    _take_chosen(layout, table, site_end)
+    _apply_overrides(layout, table, site_end)
     taken = {column.name for column in (*layout.fields.values(), *layout.parts)}
     candidates: dict[str, list[Column]] = {}
     for header, end in zip(headers, ends, strict=True):
@@ -110,16 +111,16 @@ def layout_of(table: UserTable, site_end: str = "", is_paired: bool = False) -> 
         column = Column(header.text, end or (header.role if header.unknown else ""), header)
         if header.owner or (header.part and not header.unknown and end is not None):
             layout.parts.append(column)
-        elif end is not None and (name := field_of(column)) and _holds_values(table, column, name):
+        elif end is not None and (name := field_of(column)) and _cells_match_header(table, column, name):
             candidates.setdefault(name, []).append(column)
         else:
             layout.unread.append(column)
     for name, columns in candidates.items():
-        if not _is_settled(layout, name):
-            # The dock adds empty columns under the fields' own names.
+        if not _is_overridden(layout, name):
+            # The dock adds empty columns under the fields' standard names.
             filled = [each for each in columns if len(columns) > 1 and table.distinct_texts(each.name)]
-            has_own_name = any(each.name.lower() == field_label(name) for each in columns)
-            _take_best(layout, name, filled or columns, has_own_name)
+            has_standard_name = any(each.name.lower() == field_label(name) for each in columns)
+            _take_best(layout, name, filled or columns, has_standard_name)
         layout.unread += [each for each in columns if each is not layout.fields.get(name)]
     layout.declined_records = {
         name
@@ -135,15 +136,19 @@ def layout_of(table: UserTable, site_end: str = "", is_paired: bool = False) -> 
 
 
 def _header_of(name: str, table: UserTable) -> ColumnHeader:
-    """A field's name that an export has cut still means that field. By itself, it may have had any unit."""
-    header, whole = read_header(name), whole_name(name, table)
+    """Parse a header, and restore a field's name that an export has truncated.
+
+    In a table without results, a truncated name that is understood keeps no unit, because it may have had
+    any.
+    """
+    header, whole = read_header(name), full_name(name, table)
     if whole and (table.results or not header.is_understood):
         header = replace(read_header(whole), text=name)
     return replace(header, is_cut=True) if whole else header
 
 
 def field_of(column: Column) -> str:
-    """The field that a column's header and end stand for; empty if there is none."""
+    """Return the field that matches a column's header and end, or "" if there is none."""
     header = column.header
     if not header.is_understood or header.is_received_power:
         return ""
@@ -166,16 +171,16 @@ def field_of(column: Column) -> str:
     return next((row.name for row in rows if not column.end or row.end in (column.end, "")), "")
 
 
-def _holds_values(table: UserTable, column: Column, name: str) -> bool:
-    """Whether the cells bear the header out: `Power` may say "solar", and `Method` "survey"."""
+def _cells_match_header(table: UserTable, column: Column, name: str) -> bool:
+    """Return whether the cells agree with the header. `Power` may contain "solar", and `Method` "survey"."""
     row = PER_LINK.get(name)
-    is_own = _is_proper(column, name) and column.name.lower() != "method"
+    is_own = _has_standard_name(column, name) and column.name.lower() != "method"
     if is_own or column.header.quantity in ("name", "pattern", "polarization", "radio"):
         return True
     if column.header.unit or column.header.radiated or column.header.quantity == "azimuth":
         return True
     if column.header.quantity.endswith("_loss"):
-        # A loss that is only "TBD" is still a loss.
+        # A column of losses is recognized even if it contains only "TBD".
         return True
     cells = table.cells(column.name)
     if getattr(cells, "dtype", object) == float and name != "method":  # noqa: E721
@@ -187,12 +192,15 @@ def _holds_values(table: UserTable, column: Column, name: str) -> bool:
 
 
 def has_only_words(table: UserTable, column: Column) -> bool:
-    """Whether it is a column of losses that the releases took for notes, so that it must fail no row."""
+    """Return whether this is a column of losses with no numbers in it.
+
+    Earlier releases treated such a column as notes, so it must not fail any row.
+    """
     header = column.header
     if not header.quantity.endswith("_loss") or header.unit or table.plain_numbers(column.name) is not None:
         return False
     is_ours = any(
-        _is_proper(column, name) for name, row in PER_LINK.items() if row.quantity == header.quantity
+        _has_standard_name(column, name) for name, row in PER_LINK.items() if row.quantity == header.quantity
     )
     return not is_ours and not any(map(looks_like_a_number, table.distinct_texts(column.name)))
 
@@ -202,17 +210,17 @@ def looks_like_a_number(text: str) -> bool:
 
 
 def has_numbers(table: UserTable, name: str) -> bool:
-    """Whether any of the column's first 1,000 filled cells starts with a number."""
+    """Return whether any of the column's first 1,000 filled cells starts with a number."""
     return any(map(looks_like_a_number, islice(filter(None, map(text_of, table.cells(name))), 1000)))
 
 
-def _is_proper(column: Column, name: str) -> bool:
-    """Whether it has the name that diffgeo itself gives that column."""
+def _has_standard_name(column: Column, name: str) -> bool:
+    """Return whether the column has the name that diffgeo gives to the field `name`."""
     own_names = (PER_LINK[name].column, PER_LINK[name].short) if name in PER_LINK else (name, name[3:])
     return column.name.lower() in own_names or column.is_cut
 
 
-def _take_best(layout: Layout, name: str, columns: list[Column], has_own_name: bool) -> None:
+def _take_best(layout: Layout, name: str, columns: list[Column], has_standard_name: bool) -> None:
     def rank(column: Column) -> tuple[bool, ...]:
         header = column.header
         if name in MEASURED:
@@ -222,7 +230,7 @@ def _take_best(layout: Layout, name: str, columns: list[Column], has_own_name: b
             "drawn" not in header.marks,
             column.name.lower() == field_label(name),
             not header.unknown_notes,
-            # In a table of sites, `lat` before `tx_lat`; and a link's frequency before one end's.
+            # Prefer `lat` to `tx_lat` in a table of sites, and the link's frequency to that of one end.
             not (header.role or header.side or header.party),
             column.end != "rx" and header.role != "rx" and header.side not in ("rx", "2"),
             header.is_of_antenna,
@@ -234,7 +242,7 @@ def _take_best(layout: Layout, name: str, columns: list[Column], has_own_name: b
     is_needed = name in MEASURED or (best[0].header.quantity in PLACES and len(strict) != 1)
     if len(best) == 1 or name == "name":
         layout.fields[name] = best[0]
-    elif is_needed or (len(strict) > 1 and not has_own_name):
+    elif is_needed or (len(strict) > 1 and not has_standard_name):
         layout.fields[name], layout.rivals[name] = best[0], [each.name for each in best]
     else:
         layout.tied[name] = best
@@ -242,13 +250,13 @@ def _take_best(layout: Layout, name: str, columns: list[Column], has_own_name: b
             layout.fields[name] = strict[0]
 
 
-def _is_settled(layout: Layout, name: str) -> bool:
-    """Whether the user has said where a field is, be it in another form."""
+def _is_overridden(layout: Layout, name: str) -> bool:
+    """Return whether the user has chosen or declined a column for the field, or chosen its other form."""
     said = {each for each, column in layout.fields.items() if column.is_chosen}
     return name in layout.declined or base_of(name) in {base_of(each) for each in said}
 
 
-def _take_chosen(layout: Layout, table: UserTable, site_end: str) -> None:
+def _apply_overrides(layout: Layout, table: UserTable, site_end: str) -> None:
     for text, wanted in table.chosen.items():
         said = read_header(text)
         usual_end = FORWARD_END.get(said.quantity) or end_at_site(said, site_end)
@@ -257,11 +265,11 @@ def _take_chosen(layout: Layout, table: UserTable, site_end: str) -> None:
             end = site_end
         name = field_of(Column(text, end, said))
         if said.quantity in PLACES and not end:
-            # That of a table of sites, before it was paired.
+            # This override was meant for a table of sites, before the sites were paired.
             continue
         if not name or said.unknown_notes:
             raise InputError(
-                f"`columns`: '{text}' is not a field: use one like tx_lat, tx_lat_dir, frequency_ghz, "
+                f"`columns`: '{text}' is not a field. Use one such as tx_lat, tx_lat_dir, frequency_ghz, "
                 "tx_height_ft, rx_height_amsl_m, tx_power_w, eirp_dbm or measured_dbm."
             )
         if not wanted:
@@ -269,8 +277,10 @@ def _take_chosen(layout: Layout, table: UserTable, site_end: str) -> None:
             continue
         found = chosen_name(wanted, end, table.own_names)
         if found is None:
-            raise InputError(f"`columns`: there is no column '{wanted}', only {quoted(table.own_names)}.")
-        column = Column(found, end, as_chosen(said, found), is_chosen=True)
+            raise InputError(
+                f"`columns`: there is no column '{wanted}'. The table has only {quoted(table.own_names)}."
+            )
+        column = Column(found, end, overridden_header(said, found), is_chosen=True)
         if said.part:
             layout.parts.append(column)
         else:
@@ -278,12 +288,12 @@ def _take_chosen(layout: Layout, table: UserTable, site_end: str) -> None:
 
 
 def has_ends(layout: Layout, ends: Iterable[str]) -> bool:
-    """Whether the columns place each of these ends."""
+    """Return whether the columns give a position for each of these ends."""
     return all(place_fields(layout, end) for end in ends)
 
 
 def place_fields(layout: Layout, end: str, prefer_projected: bool = False) -> list[str]:
-    """The fields that place an end: two, or one that holds both coordinates; none if it has no place."""
+    """Return the fields that give an end's position: two, one with both coordinates, or none."""
     ways = [
         [f"{end}_{each}" for each in way] for way in (("lat", "lon"), ("lat_lon",), ("lon_lat",), ("y", "x"))
     ]
@@ -297,6 +307,9 @@ def place_fields(layout: Layout, end: str, prefer_projected: bool = False) -> li
 
 
 def input_columns(layout: Layout, with_aim: bool = False) -> Mapping[str, Column]:
-    """The columns that hold links' own parameters; `with_aim` if the run has an antenna for them to aim."""
+    """Return the column of each input that can differ between links.
+
+    Azimuths and tilts are included only if the table describes antennas, or if `with_aim` is set.
+    """
     idle = () if with_aim or layout.has_antennas else AIM
     return {name: column for name in PER_LINK if name not in idle and (column := layout.column(name))}

@@ -1,4 +1,4 @@
-"""What a header may have been before an export to a Shapefile cut it to ten letters."""
+"""Recovery of headers that an export to a Shapefile has truncated to ten characters."""
 
 import re
 from collections import defaultdict
@@ -15,7 +15,7 @@ from .headers import ColumnHeader, read_header
 from .user_table import UserTable
 from .vocabulary import VOCABULARY
 
-# The cut names of a link's own columns. They are read whatever their cells hold.
+# The truncated names of a link's input columns. These are read whatever their cells contain.
 _OF_LINKS = {
     cut: whole for whole, cut in names_as_cut(row.column for row in PER_LINK.values()).items() if cut != whole
 }
@@ -29,7 +29,10 @@ _NUMBERED = re.compile(r"(.{8})(_\d|\d\d)")
 
 
 def _cut_names_of_sites() -> dict[str, tuple[str, Input]]:
-    """A site's columns, and the same behind the `tx_` or `rx_` of a pair, where only one input fits."""
+    """Return the truncated names of a site's columns, with and without the `tx_` or `rx_` of a pair.
+
+    Names that match more than one input are omitted.
+    """
     found: dict[str, dict[str, Input]] = defaultdict(dict)
     for row in PER_LINK.values():
         bare = row.short if row.name == "method" else row.column.removeprefix(f"{row.end}_")
@@ -44,7 +47,7 @@ _OF_SITES = _cut_names_of_sites()
 
 
 def could_be(text: str, row: Input) -> bool:
-    """Whether a cell is a possible value of an input. A height may be too high only because it is in feet."""
+    """Return whether a cell is a possible value of an input. Any height is, since it may be in feet."""
     if isinstance(row, Choice):
         return row.is_meant_by(text)
     with suppress(DiffgeoError, ValueError):
@@ -54,21 +57,21 @@ def could_be(text: str, row: Input) -> bool:
     return False
 
 
-def whole_name(name: str, table: UserTable) -> str:
-    """The name of diffgeo's that an export would cut to this one; empty if there is none, or several."""
+def full_name(name: str, table: UserTable) -> str:
+    """Return diffgeo's column name that an export would truncate to `name`, or "" unless exactly one fits."""
     if name.lower() in _OF_LINKS or name.lower() not in _OF_SITES:
         return _OF_LINKS.get(name.lower(), "")
-    # `tx_surface` may as well be a site's own column, which says "gravel".
+    # `tx_surface` could also be a column that the user added to the sites, with values such as "gravel".
     (whole, row), texts = _OF_SITES[name.lower()], table.distinct_texts(name)
     return whole if not texts or any(could_be(text, row) for text in texts) else ""
 
 
 def possible_headers(name: str, table: UserTable) -> list[ColumnHeader]:
-    """The headers of inputs that begin as this one does, if the table may have been a Shapefile."""
+    """Return the input headers that start with `name`, if the table may have been a Shapefile."""
     if any(len(each) > SHAPEFILE_LETTERS for each in table.own_names):
         return []
     if numbered := _NUMBERED.fullmatch(name):
-        # GDAL numbers a column whose first ten letters are another's.
+        # GDAL numbers a column whose first ten characters are the same as those of another column.
         namesakes = (each for each in table.own_names if each != name and each.startswith(numbered[1]))
         name = next(namesakes, name)
     return _completed(name) if len(name) == SHAPEFILE_LETTERS else []

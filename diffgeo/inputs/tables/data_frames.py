@@ -1,9 +1,9 @@
-"""A data frame as a user's table. pandas and Shapely load only when one is given."""
+"""Conversion of a data frame to a `UserTable`. pandas and Shapely are loaded only when one is given."""
 
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,15 +14,22 @@ from ...terrain.frame import frame_of
 from .repeats import warn_repeated_fields
 from .user_table import Shapes, UserTable
 
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+    from pandas import DataFrame
+
 _LINE_TYPES = (1, 5)
-# In a frame's `attrs`: the user's word on its columns, and the CRS of those that its shapes were made from.
+# Keys in a frame's `attrs`: the column overrides, the CRS of the coordinate columns, and whether the
+# geometries were made from those columns.
 CHOSEN, COLUMNS_CRS, PLACED_BY_COLUMNS = "columns", "columns_crs", "placed_by_columns"
-# Where the files that its cells name are looked for.
+# The key for the folder in which to look for the files that the cells name.
 FOLDER = "folder"
 
 
-def table_in(frame: Any, columns: Mapping[str, str] | None = None, with_shapes: bool = True) -> UserTable:
-    """`columns` gives the header of a field, and adds to what the frame was read with."""
+def table_in(
+    frame: "DataFrame", columns: Mapping[str, str] | None = None, with_shapes: bool = True
+) -> UserTable:
+    """Return a data frame as a table. `columns` adds to the overrides that the frame was read with."""
     warn_repeated_fields(columns)
 
     @cache
@@ -33,7 +40,7 @@ def table_in(frame: Any, columns: Mapping[str, str] | None = None, with_shapes: 
         if column.dtype.name == PACKED_TEXT:
             return column.array
         cells = column.tolist()
-        # Only text can be joined, and that is the quickest way to know that no cell is null.
+        # Joining fails unless every cell is text, so it is the quickest test for nulls.
         try:
             "".join(cells)
         except TypeError:
@@ -52,29 +59,31 @@ def table_in(frame: Any, columns: Mapping[str, str] | None = None, with_shapes: 
     )
 
 
-def table_in_packed(frame: Any, ends: FloatArray | None, columns: Mapping[str, str] | None) -> UserTable:
-    """`table_in`, for the frame and the ends of a `PackedLayer`."""
+def table_in_packed(
+    frame: "GeoDataFrame", ends: FloatArray | None, columns: Mapping[str, str] | None
+) -> UserTable:
+    """Like `table_in`, for the frame and the ends of a `PackedLayer`."""
     table = table_in(frame, columns)
     if ends is not None and (is_line := ~np.isnan(ends[:, 0])).any():
         table.shapes = Shapes(ends, 2 * is_line.astype(np.int8), is_line, frame.crs.name)
     return table
 
 
-def folder_of(frame: Any) -> Path:
-    """That of the file that it was read from."""
+def folder_of(frame: "DataFrame") -> Path:
+    """Return the folder of the file that the frame was read from."""
     return Path(frame.attrs.get(FOLDER, ""))
 
 
-def has_shapes(frame: Any) -> bool:
+def has_shapes(frame: "DataFrame") -> bool:
     return bool(getattr(frame, "active_geometry_name", None)) and not frame.geometry.isna().all()
 
 
-def _shapes_of(frame: Any) -> Shapes:
+def _shapes_of(frame: "GeoDataFrame") -> Shapes:
     import shapely
 
     if frame.crs is None:
         raise FileError(
-            "The layer does not state its CRS: give it with `layer_crs` (set_crs in Python), like EPSG:4326."
+            "The layer does not state its CRS. Give it with `layer_crs` (set_crs in Python), like EPSG:4326."
         )
     shapes, crs = frame.geometry.to_numpy(), frame_of(frame.crs.to_wkt())
     counts, xy = shapely.get_num_coordinates(shapes), shapely.get_coordinates(shapes)

@@ -1,4 +1,4 @@
-"""The columns that describe a link's ends or a site's place, for a front end that edits them."""
+"""The columns that describe a link's ends or a site's position, for front ends that edit them."""
 
 from typing import Any
 
@@ -17,7 +17,7 @@ from .vocabulary import words_of
 
 
 class PlaceColumns:
-    """A table's columns of coordinates. With `site_end` its rows are sites."""
+    """The coordinate columns of a table of links or, with `site_end`, of a table of sites."""
 
     def __init__(self, table: UserTable, site_end: str = "") -> None:
         self._reader = reader_of(table, site_end)
@@ -30,7 +30,7 @@ class PlaceColumns:
 
     @property
     def names(self) -> set[str]:
-        """All of them, whether or not they are the ones that are read."""
+        """The names of all coordinate columns, including those that are not read."""
         return {name for end in self.ends for name in self.names_of(end, with_unused=True)}
 
     def names_of(self, end: str, with_unused: bool = False) -> set[str]:
@@ -41,16 +41,18 @@ class PlaceColumns:
         return {each.name for column in columns for each in (column, *angle_parts(self._reader, column))}
 
     def read(self, end: str) -> list[Site | str]:
-        """Each row's place, or why it has none."""
+        """Return each row's position at this end, or the reason why it has none."""
         reader = self._reader.aside()
         try:
             degrees = coordinates(reader, "", (end,))
         except DiffgeoError:
-            return ["The columns are not in degrees: move the feature on the map."] * reader.table.count
+            return [
+                "The columns are not in degrees. Move the feature on the map instead."
+            ] * reader.table.count
         return [_site(reader, row, *place) for row, place in enumerate(degrees.tolist())]
 
     def cells(self, end: str, site: Site) -> dict[str, Any]:
-        """What the columns hold for a place, in decimal degrees."""
+        """Return the value to store in each column for this position, in decimal degrees."""
         columns, cells = self._columns[end], dict.fromkeys(self.names_of(end))
         if columns[0].header.quantity not in IN_DEGREES and not self._are_degrees(end):
             raise FileError("The columns are not in degrees.")
@@ -76,9 +78,10 @@ def _site(reader: CellReader, row: int, lat: float, lon: float) -> Site | str:
 
 
 def twin_columns(table: UserTable, of_inputs: bool = False) -> dict[str, str]:
-    """For each column about one end, the same column for the other; that of a paired site's may be lacking.
+    """Map each column about one end to the matching column for the other end.
 
-    These are either the inputs' columns, or all the others.
+    With `of_inputs`, only the columns of inputs are mapped. Otherwise, only the other columns are. For a
+    column that came from a paired site, the matching column may not exist yet.
     """
     layout = layout_of(table)
     # An azimuth may be an input at one end, and only a note for the installer at the other.
@@ -108,7 +111,7 @@ def twin_columns(table: UserTable, of_inputs: bool = False) -> dict[str, str]:
 
 
 def _end_and_rest(name: str) -> tuple[str, tuple[str, ...]] | None:
-    """`Site A` is about an end; `valid_from` is not."""
+    """Return a header's end and its other words. `Site A` names an end, but `valid_from` does not."""
     header, words = read_header(name), words_of(name)
     is_plain = not header.unknown and ("other" not in header.marks or "id" in (each.text for each in words))
     kinds = ("role", "side", "party") if is_plain else ("role",)

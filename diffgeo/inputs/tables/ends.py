@@ -1,4 +1,4 @@
-"""Which end of a link each header is about."""
+"""Assignment of each header to one end of a link."""
 
 from .headers import FORWARD_END, PLACES, ColumnHeader
 
@@ -12,17 +12,17 @@ def is_named_end(header: ColumnHeader) -> bool:
 
 
 def ends_of_links(headers: list[ColumnHeader]) -> tuple[list[str | None], str]:
-    """Each header's end, or None where that is not clear; and the end that a header without one is of."""
+    """Return each header's end (None if it is unclear), and the end assumed for headers that name none."""
     understood = [each for each in headers if each.is_understood and not each.part]
     places = [each for each in understood if each.quantity in PLACES]
-    has_bare_places = any(not (each.role or each.side or each.party or _is_tower(each)) for each in places)
+    has_bare_positions = any(not (each.role or each.side or each.party or _is_tower(each)) for each in places)
     digits = {each.side for each in places} & _DIGITS or {each.side for each in headers} & _DIGITS
-    if has_bare_places and len({each.side for each in places} & _DIGITS) == 1:
+    if has_bare_positions and len({each.side for each in places} & _DIGITS) == 1:
         # `lat` and `lat_2`, or pandas' `lat.1`: the same header twice.
         numbered = dict.fromkeys(digits, "rx")
     else:
         numbered = dict(zip("01" if "0" in digits else "12", ENDS, strict=True))
-    # A tower is an end only across from a customer.
+    # The word "tower" names an end only if another header names a customer.
     tower_end = "tx" if any(each.party == "rx" for each in understood) else ""
 
     def end_of(header: ColumnHeader) -> str | None:
@@ -31,14 +31,14 @@ def ends_of_links(headers: list[ColumnHeader]) -> tuple[list[str | None], str]:
             return None
         named = side or header.party or (tower_end if _is_tower(header) else "")
         if header.quantity in FORWARD_END:
-            # In `Tx Power B` and `Rx Sensitivity A`, the role is that of the radio's own part.
+            # In `Tx Power B` and `Rx Sensitivity A`, Tx and Rx name a part of the radio, not an end.
             return return_end(header) or named or header.role
         if (side and header.role and side != header.role) or header.has_crossed_ends:
             return None
         return header.role or named
 
     named = {end_of(each) for each in places} & set(ENDS)
-    bare_end = (set(ENDS) - named).pop() if has_bare_places and len(named) == 1 else ""
+    bare_end = (set(ENDS) - named).pop() if has_bare_positions and len(named) == 1 else ""
     return [bare_end if end == "" else end for end in map(end_of, headers)], bare_end
 
 
@@ -47,14 +47,14 @@ def _is_tower(header: ColumnHeader) -> bool:
 
 
 def return_end(header: ColumnHeader) -> str:
-    """The end of a power or a sensitivity whose header names the return direction; otherwise nothing."""
+    """Return the end of a power or a sensitivity whose header names the return direction, otherwise ""."""
     return OTHER_END[FORWARD_END[header.quantity]] if header.is_return else ""
 
 
 def ends_of_sites(
     headers: list[ColumnHeader], site_end: str, is_paired: bool
 ) -> tuple[list[str | None], str]:
-    """Like `ends_of_links`. `is_paired` says that another table has the sites at the other end."""
+    """Like `ends_of_links`, for sites. `is_paired` means that another table has the other end's sites."""
     names_other_end = {each.quantity for each in headers if each.party == OTHER_END[site_end]}
 
     def end_of_radio(header: ColumnHeader) -> str | None:
@@ -62,14 +62,14 @@ def ends_of_sites(
             return named
         if is_paired or header.quantity in names_other_end:
             return header.role if header.is_received_power else site_end
-        # Exception: the one table of a map or of a drive test also describes the other end.
+        # Exception: a map or a drive test has only one table, which also describes the other end.
         end = header.role or end_at_site(header, site_end)
         return end if end == FORWARD_END[header.quantity] or header.role else None
 
     def end_of(header: ColumnHeader) -> str | None:
         if header.quantity in PLACES:
             return site_end
-        # `height_2` may be that of a second antenna.
+        # `height_2` may be the height of a second antenna.
         if header.side:
             return None
         if header.quantity in FORWARD_END:
@@ -82,5 +82,5 @@ def ends_of_sites(
 
 
 def end_at_site(header: ColumnHeader, site_end: str) -> str:
-    """The end of a site's header that names none, where a sensitivity is that of the forward direction."""
+    """Return the end for a site's header that names none. A sensitivity is for the forward direction."""
     return "rx" if site_end and "sensitivity" in (header.quantity, header.resembles) else site_end

@@ -1,4 +1,4 @@
-"""What a header says: its quantity, end, unit and datum, and which of its words were not understood."""
+"""Parsing of a header into its quantity, end, unit and datum, and the words that were not understood."""
 
 import difflib
 from dataclasses import dataclass
@@ -14,24 +14,24 @@ from .vocabulary import FIELD, LEVEL, LOSS, SNR, VOCABULARY, Meaning, Word, word
 IN_DEGREES = ("lat", "lon", "lat_lon", "lon_lat")
 PLACES = (*IN_DEGREES, "x", "y")
 _HEMISPHERES = {"lat": "NS", "lon": "EW", "x": "E", "y": "N"}
-# Each end's radio has these. The forward direction uses that of the end that is named here.
+# The radio at each end has both quantities. The forward direction uses the value at the end given here.
 FORWARD_END = {"power": "tx", "sensitivity": "rx"}
 _ROWS = {row.quantity: row for row in PER_LINK.values() if not row.instead_of and not row.twin_of}
 _ANGLES = [quantity for quantity, row in _ROWS.items() if isinstance(row, Quantity) and row.unit == "°"]
-# These come in one unit, so any other note in their header may be a wrong one.
+# These quantities have only one unit, so any other note in their header may be a wrong unit.
 _ONLY_UNITS = {
     quantity: row.unit
     for quantity, row in _ROWS.items()
     if isinstance(row, Quantity) and row.unit in ("mm/h", "S/m", "N", "N/km", "%", "hPa", "°C", "g/m3")
 }
-# In `Time (%)`, the name alone means something else.
-_SHARES = {quantity.replace("_", ""): quantity for quantity, unit in _ONLY_UNITS.items() if unit == "%"}
+# Percentages, such as `Time (%)`. Without the percent sign, the name means something else.
+_PERCENTAGES = {quantity.replace("_", ""): quantity for quantity, unit in _ONLY_UNITS.items() if unit == "%"}
 _QUANTITY_OF_UNIT = {
     **dict.fromkeys(FREQUENCY_UNITS_HZ, "frequency"),
     **dict.fromkeys(("dbm", "dbw", "dbk", "w", "mw", "kw"), "power"),
     **dict.fromkeys(("dbi", "dbd"), "gain"),
 }
-# These may name the input, or something near it.
+# Words that may name the input, or something related to it.
 _HINTS = {
     "threshold": "sensitivity",
     "band": "frequency",
@@ -39,9 +39,19 @@ _HINTS = {
     "mounted": "height",
     "rain": "rain_rate",
 }
-# A loss in one of these is the path's, and no feeder's.
-_IN_THE_WAY = {"foliage", "tree", "trees", "vegetation", "clutter", "building", "wall", "penetration", "body"}
-_AT_LEAST = {"min", "minimum", "required"}
+# With one of these words, a loss is on the path and not in a feeder.
+_OBSTRUCTION_WORDS = {
+    "foliage",
+    "tree",
+    "trees",
+    "vegetation",
+    "clutter",
+    "building",
+    "wall",
+    "penetration",
+    "body",
+}
+_MINIMUM_WORDS = {"min", "minimum", "required"}
 _LONG_NAMES = {
     word: meaning.value
     for word, meanings in VOCABULARY.items()
@@ -52,7 +62,7 @@ _LONG_NAMES = {
 
 @dataclass(frozen=True)
 class ColumnHeader:
-    """Each kind of word in `vocabulary.py` has its field here, empty if the header has no such word."""
+    """A parsed header. It has a field for each kind of word in `vocabulary.py`, empty if there is none."""
 
     text: str
     quantity: str = ""
@@ -68,13 +78,13 @@ class ColumnHeader:
     # For a part, the header of the one column that it completes.
     owner: str = ""
     marks: frozenset[str] = frozenset()
-    # With one of these the column may hold anything, so it is not read.
+    # Words that were not understood. A column with such a word could contain anything, so it is not read.
     unknown: tuple[str, ...] = ()
-    # A note in brackets leaves the name standing: the column is read, with a warning.
+    # Words in brackets that were not understood. The column is still read, with a warning.
     unknown_notes: tuple[str, ...] = ()
-    # The input that it may have been meant for.
+    # The quantity that the column may have been meant for.
     resembles: str = ""
-    # Whether it is what a Shapefile leaves of one of diffgeo's own names.
+    # Whether the header is one of diffgeo's column names, truncated by a Shapefile.
     is_cut: bool = False
 
     @property
@@ -83,17 +93,20 @@ class ColumnHeader:
 
     @property
     def is_received_power(self) -> bool:
-        """`Rx Power` is usually a received level, and not the power that the receiving end transmits."""
+        """Whether the header is like `Rx Power`, usually a received signal level and not a transmit power."""
         return (self.quantity, self.role) == ("power", "rx") and not (self.radiated or self.is_return)
 
     @property
     def is_return(self) -> bool:
-        """Whether it names the return direction, like `Uplink Power`."""
+        """Whether the header names the return direction, like `Uplink Power`."""
         return "return" in self.marks
 
     @property
     def has_crossed_ends(self) -> bool:
-        """Like `Tx Frequency B`. The `tx_` that pairing puts before a name is the end itself."""
+        """Whether the header names two different ends, like `Tx Frequency B`.
+
+        A `tx_` or `rx_` prefix from pairing is the column's real end, so `tx_CPE gain` is not crossed.
+        """
         is_paired = self.text.lower().startswith(f"{self.role}_")
         other = self.side if self.side in ("tx", "rx") else "" if is_paired else self.party
         return bool(self.role and other and other != self.role)
@@ -109,13 +122,13 @@ class ColumnHeader:
 
 @lru_cache(maxsize=4096)
 def read_header(text: str, quantity: str = "") -> ColumnHeader:
-    """What a header says. `quantity` is for one whose quantity is known already."""
+    """Parse a header. Give `quantity` if the column's quantity is already known."""
     words = _with_ret_as_tilt(words_of(text))
-    if not quantity and (share := _SHARES.get(_letters(words))):
+    if not quantity and (share := _PERCENTAGES.get(_letters(words))):
         return ColumnHeader(text, share, resembles=share)
     quantity = quantity or _named_quantity(words) or _implied_quantity(words) or _measured_quantity(words)
     if quantity in ("power", "frequency"):
-        words = _without_goal(words)
+        words = _without_destination(words)
     if quantity in _ONLY_UNITS:
         words = _without_only_unit(words, _ONLY_UNITS[quantity])
     said: dict[str, Any] = {}
@@ -127,7 +140,7 @@ def read_header(text: str, quantity: str = "") -> ColumnHeader:
             continue
         meaning = next((each for each in word.meanings if _fits(each, quantity, word, words)), None)
         if meaning is None:
-            # A unit of something else, as in `Feeder (m)`, shows that the column is something else.
+            # The unit of another quantity, as in `Feeder (m)`, shows that the column is not this input.
             is_a_note = word.in_brackets and not _values([word], "unit") and quantity not in _ONLY_UNITS
             (unknown_notes if is_a_note else unknown).append(word.text)
         elif meaning.kind == "mark":
@@ -150,14 +163,14 @@ def read_header(text: str, quantity: str = "") -> ColumnHeader:
 
 
 def _with_ret_as_tilt(words: list[Word]) -> list[Word]:
-    """`RET` alone is a remote electrical tilt. Beside a quantity, as in `Ret Power`, it means "return"."""
+    """Read `RET` as a remote electrical tilt, unless it is next to a quantity, as in `Ret Power` (return)."""
     if _values(words, "quantity", "radiated", "measured", "unit"):
         return words
     return [word._replace(meanings=VOCABULARY["edt"]) if word.text == "ret" else word for word in words]
 
 
 def _without_only_unit(words: list[Word], unit: str) -> list[Word]:
-    """`mm/h` after a rain rate says nothing new, and is no length and no height."""
+    """Remove the quantity's only unit, so that `mm/h` after a rain rate is not read as a length or height."""
     for start in range(1, len(words)):
         if _letters(words[start:]).replace("hr", "h").replace("deg", "") == _letters(
             words_of(unit.lstrip("°"))
@@ -170,12 +183,12 @@ def _letters(words: list[Word]) -> str:
     return "".join(word.text for word in words)
 
 
-def _without_goal(words: list[Word]) -> list[Word]:
-    """What is sent from A to B is A's."""
+def _without_destination(words: list[Word]) -> list[Word]:
+    """Remove the destination from a header such as `EIRP A->B`, since the value belongs to end A."""
     sides = [word for word in words if _values([word], "side")]
     texts = [word.text for word in sides if word.text not in ("from", "to")]
-    is_a_way = sorted(texts) in (["a", "b"], ["a", "z"], ["1", "2"])
-    return [word for word in words if word not in sides or word.text == texts[0]] if is_a_way else words
+    is_a_direction = sorted(texts) in (["a", "b"], ["a", "z"], ["1", "2"])
+    return [word for word in words if word not in sides or word.text == texts[0]] if is_a_direction else words
 
 
 def _values(words: list[Word], *kinds: str) -> list[str]:
@@ -190,14 +203,14 @@ def _named_quantity(words: list[Word]) -> str:
     if named[:2] in (["lat", "lon"], ["lon", "lat"]):
         return "_".join(named[:2])
     if named[:1] == ["elevation"]:
-        # By itself, an elevation is that of the ground.
+        # Without other words, an elevation is the ground elevation.
         datums, is_of_antenna = _values(words, "datum"), "antenna" in _values(words, "mark")
         return "height" if "ground" in datums or (datums and is_of_antenna) else "elevation"
     return named[0] if named else ""
 
 
 def _implied_quantity(words: list[Word]) -> str:
-    """For headers such as `tx_agl`, `EIRP`, `Tower A (m)` and `N/S`."""
+    """Return the quantity of headers that do not name it, such as `tx_agl`, `Tower A (m)` and `N/S`."""
     marks, datums, units = (set(_values(words, kind)) for kind in ("mark", "datum", "unit"))
     is_a_length = bool(datums or units & LENGTH_UNITS_M.keys())
     if "position" in marks:
@@ -216,7 +229,7 @@ def _implied_quantity(words: list[Word]) -> str:
 
 
 def _measured_quantity(words: list[Word]) -> str:
-    """For `RSSI`, `Path loss` and `Measured (dB)`, but not for `Signal threshold`."""
+    """Return the measured quantity of `RSSI`, `Path loss` or `Measured (dB)`, but not `Signal threshold`."""
     if not all(word.meanings or word.in_brackets for word in words):
         return ""
     said = _values(words, "measured")
@@ -229,12 +242,12 @@ def _measured_quantity(words: list[Word]) -> str:
 
 
 def _fits(meaning: Meaning, quantity: str, word: Word, words: list[Word]) -> bool:
-    """Whether a word can mean this in the header of this quantity."""
+    """Return whether a word can have this meaning in a header of this quantity."""
     kind, value = meaning
     if kind == "quantity":
         return value in (quantity, *quantity.split("_")) or (value, quantity) == ("elevation", "height")
     if kind == "unit":
-        return _takes(quantity, value)
+        return _accepts_unit(quantity, value)
     if kind == "datum":
         return quantity in ("height", "elevation", "ground")
     if kind == "radiated":
@@ -251,7 +264,7 @@ def _fits(meaning: Meaning, quantity: str, word: Word, words: list[Word]) -> boo
     if meaning == ("side", "rx") and word.text == "second":
         return word is words[0]
     if word.text == "in":
-        # With no unit after it, it is inches.
+        # With no unit after it, "in" means inches.
         following = words[[each is word for each in words].index(True) + 1 :][:1]
         return bool(_values(following, "unit", "crs") or {"degrees", "dms"} & {*_values(following, "mark")})
     if value in ("degrees", "dms"):
@@ -263,7 +276,7 @@ def _fits(meaning: Meaning, quantity: str, word: Word, words: list[Word]) -> boo
     return value != "other" or not word.in_brackets
 
 
-def _takes(quantity: str, unit: str) -> bool:
+def _accepts_unit(quantity: str, unit: str) -> bool:
     if (quantity, unit) == (LEVEL, "db"):
         return True
     if isinstance(row := _ROWS.get(quantity) or MEASURED.get(quantity), Quantity):
@@ -275,12 +288,12 @@ def _takes(quantity: str, unit: str) -> bool:
 
 def _resemblance(words: list[Word], quantity: str, marks: set[str]) -> str:
     texts = [word.text for word in words]
-    if LEVEL in _values(words, "measured") and _AT_LEAST & set(texts):
+    if LEVEL in _values(words, "measured") and _MINIMUM_WORDS & set(texts):
         return "sensitivity"
     if "other" in marks:
         return ""
     if quantity:
-        # One letter among unknown words, as in `Uptime h`, shows nothing.
+        # One letter among unknown words, as in `Uptime h`, is no evidence.
         is_one_letter = any(len(each.text) == 1 and quantity in _values([each], "quantity") for each in words)
         is_by_chance = is_one_letter and not all(word.meanings for word in words)
         return "height" if "siteheight" in texts else "" if is_by_chance else quantity
@@ -289,7 +302,7 @@ def _resemblance(words: list[Word], quantity: str, marks: set[str]) -> str:
         if is_unknown and (close := difflib.get_close_matches(word.text, _LONG_NAMES, 1, 0.8)):
             return _LONG_NAMES[close[0]]
     is_a_loss = {"loss", "losses", "attenuator", "attenuation"} & set(texts) or "db" in _values(words, "unit")
-    if is_a_loss and _IN_THE_WAY & set(texts):
+    if is_a_loss and _OBSTRUCTION_WORDS & set(texts):
         return "extra_loss"
     if is_a_loss and _values(words, "role", "side", "party"):
         return "feeder_loss"

@@ -1,4 +1,4 @@
-"""Links and sites from a file. GeoPandas loads only when one is read."""
+"""Reading of links and sites from a file. GeoPandas is loaded only when a file is read."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -22,6 +22,9 @@ from .repeats import warn_repeated_fields
 from .user_table import UserTable, text_of
 
 if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+    from pandas import DataFrame
+
     from ...files.layers.packed import PackedLayer
 
 
@@ -32,11 +35,39 @@ def read_links(
     crs: str | None = None,
     encoding: str | None = None,
     columns: Mapping[str, str] | None = None,
-) -> Any:
-    """A GeoDataFrame of links from GeoPackage, Shapefile, GeoJSON, KML, KMZ, GPX, CSV or XLSX.
+) -> "GeoDataFrame":
+    """Read a layer of links from a file.
 
-    `layer` picks a layer or a sheet. `crs` and `encoding` supply what the file does not state. `columns`
-    overrules what the headers say, as in `{"tx_height_m": "Mast A"}`, and stays with the frame.
+    Parameters
+    ----------
+    path : str or path-like
+        A GeoPackage, Shapefile, GeoJSON, KML, KMZ, GPX, CSV or XLSX file. A CSV or XLSX table needs columns
+        for the coordinates of both ends, such as `tx_lat`, `tx_lon`, `rx_lat` and `rx_lon`, or a column of
+        WKT geometries.
+    layer : str, optional
+        The name of the layer or sheet to read, if the file has several.
+    crs : str, optional
+        The CRS of the coordinates, such as `"EPSG:32616"`, if the file does not state it. By default, columns
+        in degrees are read as WGS 84.
+    encoding : str, optional
+        The text encoding, such as `"cp1252"`, if the file does not state it.
+    columns : mapping of str to str, optional
+        The header to read for each field, such as `{"tx_height_m": "Mast A"}`. It takes precedence over the
+        automatic matching of headers. An empty header means that no column is read for the field. The mapping
+        is kept in the frame's `attrs`, so `analyze_links` uses it too.
+
+    Returns
+    -------
+    GeoDataFrame
+        One row per link, with the file's columns and a line from the transmitter to the receiver. A row of a
+        table whose coordinates cannot be read has no geometry, and gets an error when it is analyzed.
+
+    Raises
+    ------
+    FileError
+        If the file cannot be read, or a table has no usable coordinate columns.
+    InputError
+        If `columns` names an unknown field, or a column that a CSV or XLSX table does not have.
     """
     return _read(path, "", layer, crs, encoding, columns or {}).unpacked()
 
@@ -49,7 +80,7 @@ def read_packed_links(
     encoding: str | None = None,
     columns: Mapping[str, str] | None = None,
 ) -> "PackedLayer":
-    """`read_links`, in less memory if the file is a table."""
+    """Like `read_links`, but use less memory if the file is a table."""
     return _read(path, "", layer, crs, encoding, columns or {}, packed=True)
 
 
@@ -60,8 +91,39 @@ def read_sites(
     crs: str | None = None,
     encoding: str | None = None,
     columns: Mapping[str, str] | None = None,
-) -> Any:
-    """A GeoDataFrame of points, from the same formats as `read_links`; a table needs `lat` and `lon`."""
+) -> "GeoDataFrame":
+    """Read a layer of sites, such as towers or customers, from a file.
+
+    Parameters
+    ----------
+    path : str or path-like
+        A GeoPackage, Shapefile, GeoJSON, KML, KMZ, GPX, CSV or XLSX file. A CSV or XLSX table needs columns
+        for the coordinates, such as `lat` and `lon`, or a column of WKT geometries.
+    layer : str, optional
+        The name of the layer or sheet to read, if the file has several.
+    crs : str, optional
+        The CRS of the coordinates, such as `"EPSG:32616"`, if the file does not state it. By default, columns
+        in degrees are read as WGS 84.
+    encoding : str, optional
+        The text encoding, such as `"cp1252"`, if the file does not state it.
+    columns : mapping of str to str, optional
+        The header to read for each field, such as `{"height_m": "Tower"}`. It takes precedence over the
+        automatic matching of headers. An empty header means that no column is read for the field. The mapping
+        is kept in the frame's `attrs`, so the functions that take the frame use it too.
+
+    Returns
+    -------
+    GeoDataFrame
+        One row per site, with the file's columns and a point. A row of a table whose coordinates cannot be
+        read has no geometry.
+
+    Raises
+    ------
+    FileError
+        If the file cannot be read, or a table has no usable coordinate columns.
+    InputError
+        If `columns` assigns a column of a CSV or XLSX table to an unknown field.
+    """
     return _read(path, "tx", layer, crs, encoding, columns or {}).unpacked()
 
 
@@ -81,9 +143,9 @@ def _read(
     attrs = {CHOSEN: dict(chosen), COLUMNS_CRS: crs_text(crs), FOLDER: str(file.parent)}
     if suffix in (".xls", ".ods"):
         raise FileError(
-            f"'{file.name}' is in a spreadsheet format that is not read: save it as .xlsx or .csv."
+            f"'{file.name}' is in a spreadsheet format that is not supported. Save it as .xlsx or .csv."
         )
-    read: Callable[[IsHeader | None], Any]
+    read: Callable[[IsHeader | None], DataFrame | None]
     if suffix in (".csv", ".tsv", ".txt"):
         from ...files.layers.delimited import read_csv
 
@@ -105,7 +167,8 @@ def _read(
     if table is None:
         needed = "lat and lon" if site_end else "tx_lat, tx_lon, rx_lat and rx_lon"
         raise FileError(
-            f"'{file.name}' has no header row with the columns {needed}: add one, rename them, or name them "
+            f"'{file.name}' has no header row with the columns {needed}. "
+            "Add one, rename the columns, or name them "
             f'like `columns` {needed.split()[0].rstrip(",")}="HEADER". In a file with no header, give the '
             "number of the column."
         )
@@ -118,15 +181,15 @@ def is_header(cells: list[str], site_end: str, chosen: Mapping[str, str]) -> boo
     names: list[str] = []
     for cell in filter(None, cells):
         names.append(unique_name(cell, names))
-    # One that is missing gets its own error, once the header has been found.
+    # An override that names a missing column gets a separate error, once the header has been found.
     present = {name: header for name, header in chosen.items() if chosen_name(header, "", names)}
     if any(len(each) > 2 and looks_like_a_number(each) for each in names):
-        # In a row of values, a cell that says 1 is not the header of column 1.
+        # In a row of values, a cell that contains 1 is not the header of column 1.
         present = {name: header for name, header in present.items() if not header.isdigit()}
     layout = layout_of(UserTable(names, 0, lambda _: (), chosen=present), site_end)
-    # A title such as "Site coordinates" is no header.
-    has_places = len(names) > 1 and has_ends(layout, [site_end] if site_end else ENDS)
-    return has_places or bool(_wkt_column(names))
+    # A title such as "Site coordinates" is not a header.
+    has_positions = len(names) > 1 and has_ends(layout, [site_end] if site_end else ENDS)
+    return has_positions or bool(_wkt_column(names))
 
 
 def _wkt_column(names: Any) -> str | None:
@@ -134,7 +197,7 @@ def _wkt_column(names: Any) -> str | None:
 
 
 def names_with_units(first_row: Mapping[str, Any]) -> dict[str, str]:
-    """The columns' new names if their first row is one of units, and else nothing."""
+    """Return new column names that include the units if the first row is a row of units, otherwise {}."""
     first = {name: text_of(cell).strip("()[]") for name, cell in first_row.items()}
     said = [read_header(text) for text in first.values() if text]
     has_numbers = any(each.side.isdigit() or any(map(str.isdigit, each.unknown)) for each in said)
@@ -143,13 +206,13 @@ def names_with_units(first_row: Mapping[str, Any]) -> dict[str, str]:
     return {name: f"{name} ({text})" for name, text in first.items() if text}
 
 
-def _with_units_in_header(table: Any) -> Any:
-    """A row of units under the header becomes part of it."""
+def _with_units_in_header(table: "DataFrame") -> "DataFrame":
+    """Merge a row of units below the header into the header."""
     renamed = names_with_units({name: cells.iloc[0] for name, cells in table.items()} if len(table) else {})
     return table.iloc[1:].rename(columns=renamed).reset_index(drop=True) if renamed else table
 
 
-def _with_shapes(table: Any, site_end: str, crs: str | None) -> "PackedLayer":
+def _with_shapes(table: "DataFrame", site_end: str, crs: str | None) -> "PackedLayer":
     import shapely
 
     from ...files.layers.frames import with_shapes
@@ -157,7 +220,7 @@ def _with_shapes(table: Any, site_end: str, crs: str | None) -> "PackedLayer":
 
     ends, own = (site_end,) if site_end else ENDS, table_in(table)
     if site_end:
-        # Sites may stand at either end, and the rest of a choice may be for those at the other.
+        # The sites may be at either end, and some overrides may be meant for the sites at the other end.
         found = {field: name for field, name in own.chosen.items() if chosen_name(name, "", own.own_names)}
         tx, rx = (
             {field: found[field] for field in found if read_header(field).role in (end, "")} for end in ENDS
@@ -167,12 +230,13 @@ def _with_shapes(table: Any, site_end: str, crs: str | None) -> "PackedLayer":
     if not has_ends(reader.layout, ends):
         if not (column := _wkt_column(table.columns)):
             raise FileError(
-                "The columns of coordinates hold no numbers: fill them in, or choose others with `columns`."
+                "The coordinate columns contain no numbers. Fill them in, or choose other columns with "
+                "`columns`."
             )
         shapes = shapely.from_wkt(table[column].to_numpy(), on_invalid="ignore")
         in_degrees = (np.abs(shapely.get_coordinates(shapes)) <= (360, 90)).all()
         return PackedLayer(with_shapes(table, shapes, crs or ("EPSG:4326" if in_degrees else None)))
-    # A row whose cells cannot be read has no shape; its error comes when the links are worked out.
+    # A row whose cells cannot be read has no geometry. It gets its error when the links are computed.
     degrees = coordinates(reader, "", ends)
     known = (np.abs(degrees) <= (90, 360) * len(ends)).all(axis=1)
     shapes = np.empty(len(table), dtype=object)

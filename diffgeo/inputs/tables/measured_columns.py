@@ -1,4 +1,4 @@
-"""The columns that a measurement can be in. They are no inputs: no loss is computed from them."""
+"""The columns that can contain a measurement. They are not inputs: no prediction depends on them."""
 
 from ..parameters.quantities import parse_decibels, parse_field_dbuv_m, parse_power_dbm
 from ..parameters.specs import Quantity

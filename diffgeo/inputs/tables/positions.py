@@ -1,4 +1,4 @@
-"""Where a table's rows are: by their geometry, or else by their columns."""
+"""The positions of a table's rows, from their geometries or otherwise from their columns."""
 
 import math
 import re
@@ -21,31 +21,32 @@ from .headers import read_header
 from .strict_columns import is_strict_header
 from .user_table import quoted
 
-NOT_A_LINE = "The feature is not a line: draw it from transmitter to receiver."
+NOT_A_LINE = "The feature is not a line. Draw a line from the transmitter to the receiver."
 _WGS84 = "EPSG:4326"
 _HEMISPHERES = {"lat": "NS", "lon": "EW", "y": "NS", "x": "EW"}
 
 
 def read_ends(reader: CellReader) -> FloatArray:
-    """tx_lat, tx_lon, rx_lat and rx_lon of each link. Its line gives them; without one, its columns do."""
+    """Return tx_lat, tx_lon, rx_lat and rx_lon of each link, from its line or otherwise its columns."""
     table, shapes = reader.table, reader.table.shapes
     has_line = np.zeros(table.count, dtype=bool)
-    if shapes and not _is_overruled(reader, ENDS):
+    if shapes and not _has_chosen_coordinates(reader, ENDS):
         has_line = shapes.is_line & (shapes.vertex_counts > 0)
         reader.found.errors |= shapes.errors
         for row in np.flatnonzero(has_line & (shapes.vertex_counts > 2)).tolist():
             count = shapes.vertex_counts[row]
             reader.found.note(
-                [row], f"The line has {count} vertices; the link is the straight path between its two ends."
+                [row], f"The line has {count} vertices. The link is the straight path between its two ends."
             )
-    if has_line.any() and not table.is_placed_by_columns:
+    if has_line.any() and not table.has_shapes_from_columns:
         reader.found.inputs["ends"] = f"the lines, in {shapes.crs_name if shapes else ''}"
     if not has_ends(reader.layout, ENDS) and table.count and not has_line.any():
         raise FileError(
-            "The layer has no lines and no columns tx_lat, tx_lon, rx_lat and rx_lon: add either, name them "
-            "with `columns`, or pair its points with another layer's (`to`)."
+            "The layer has no lines and no columns tx_lat, tx_lon, rx_lat and rx_lon. Add lines or these "
+            "columns, name the columns with `columns`, or pair the layer's points with those of another "
+            "layer (`to`)."
         )
-    # Where every row has a line, no row is filled in, so a large layer's ends need no copy.
+    # If every row has a line, nothing is filled in, so the ends of a large layer need not be copied.
     known = shapes.ends if shapes else np.full((table.count, 4), np.nan)
     ends = known if has_line.all() else np.where(has_line[:, None], known, np.nan)
     _fill_from_columns(reader, "ends", ENDS, ends, ~has_line, NOT_A_LINE)
@@ -53,36 +54,39 @@ def read_ends(reader: CellReader) -> FloatArray:
 
 
 def read_positions(reader: CellReader, end: str) -> FloatArray:
-    """Latitude and longitude of each site; NaN, with an error, for one that has no place."""
+    """Return each site's latitude and longitude. A site with no position gets NaN and an error."""
     table, shapes = reader.table, reader.table.shapes
     positions, is_point = np.full((table.count, 2), np.nan), np.zeros(table.count, dtype=bool)
-    if shapes and not _is_overruled(reader, (end,)):
+    if shapes and not _has_chosen_coordinates(reader, (end,)):
         is_point = shapes.vertex_counts == 1
         positions[is_point] = shapes.ends[is_point, :2]
         reader.found.errors |= shapes.errors
-    if is_point.any() and not table.is_placed_by_columns:
+    if is_point.any() and not table.has_shapes_from_columns:
         reader.found.inputs["sites"] = f"the points, in {shapes.crs_name if shapes else ''}"
     if not has_ends(reader.layout, [end]) and table.count and not is_point.any():
         raise FileError(
-            "The sites must each be one point, or have lat and lon columns: check the layer, or name the "
+            "The sites must each be one point, or have lat and lon columns. Check the layer, or name the "
             "columns with `columns`."
         )
-    _fill_from_columns(reader, "sites", (end,), positions, ~is_point, "It is not one point: give it one.")
+    _fill_from_columns(
+        reader, "sites", (end,), positions, ~is_point, "The feature is not a single point. Give it one point."
+    )
     for row in np.flatnonzero(~(np.abs(positions) <= (90, 360)).all(axis=1)).tolist():
         try:
             Site(lat=positions[row, 0], lon=positions[row, 1])
         except InputError as error:
             reader.found.fail([row], str(error))
-    # On a DEM of the whole earth, it would be a site at sea.
+    # On a global DEM, 0, 0 would be computed as a site at sea.
     reader.found.fail(
-        np.flatnonzero((positions == 0).all(axis=1)), "0, 0 stands for no position: fill in the true one."
+        np.flatnonzero((positions == 0).all(axis=1)),
+        "The coordinates are 0, 0, which means no position. Enter the real position.",
     )
     positions[list(reader.found.errors)] = np.nan
     return positions
 
 
-def _is_overruled(reader: CellReader, ends: tuple[str, ...]) -> bool:
-    """Whether the user has named columns for the places, which then come before the shapes."""
+def _has_chosen_coordinates(reader: CellReader, ends: tuple[str, ...]) -> bool:
+    """Return whether the user has chosen coordinate columns, which take precedence over the geometries."""
     fields = [name for end in ends for name in place_fields(reader.layout, end)]
     return has_ends(reader.layout, ends) and any(reader.layout.fields[name].is_chosen for name in fields)
 
@@ -95,9 +99,12 @@ def _fill_from_columns(
     lacking: np.ndarray,
     reason: str,
 ) -> None:
-    """Place the rows that have no shape. Shapes that were made from the columns share their doubts."""
-    doubted = lacking | reader.table.is_placed_by_columns
-    if not doubted.any():
+    """Fill in the positions of the rows that have no geometry.
+
+    Rows whose geometry was made from the columns also get the warnings about those columns.
+    """
+    from_columns = lacking | reader.table.has_shapes_from_columns
+    if not from_columns.any():
         return
     if not has_ends(reader.layout, ends):
         reader.found.fail(np.flatnonzero(lacking), reason)
@@ -110,7 +117,7 @@ def _fill_from_columns(
             raise
         reader.found.fail(np.flatnonzero(lacking), reason)
     reader.found.errors |= {row: text for row, text in apart.found.errors.items() if lacking[row]}
-    warned = {row: text for row, text in apart.found.row_warnings.items() if doubted[row]}
+    warned = {row: text for row, text in apart.found.row_warnings.items() if from_columns[row]}
     for row, text in warned.items():
         reader.found.note([row], text)
     reader.found.doubts += apart.found.doubts if warned else []
@@ -118,17 +125,17 @@ def _fill_from_columns(
 
 
 def coordinates(reader: CellReader, what: str, ends: tuple[str, ...]) -> FloatArray:
-    """WGS 84 latitude and longitude of each of these ends in turn, from the columns."""
+    """Return the WGS 84 latitude and longitude of each of these ends in turn, read from the columns."""
     given = frame_of(reader.table.crs) if reader.table.crs else None
     degrees, names, frames = [], [], set()
     for end in ends:
         fields = place_fields(reader.layout, end, prefer_projected=bool(given and given.crs.is_projected))
         columns = [column for name in fields if (column := reader.layout.column(name))]
-        y, x, frame = _in_own_crs(reader, columns, given)
+        y, x, frame = _in_source_crs(reader, columns, given)
         lon, lat = frame.to_wgs84(x, y)
         reader.found.fail(
             np.flatnonzero(np.isnan(lat + lon)),
-            f"The point is not on the earth in {frame.crs.name}: check the CRS.",
+            f"The point is not on the earth in {frame.crs.name}. Check the CRS.",
         )
         degrees += [lat, lon]
         frames.add(frame.crs.name)
@@ -137,11 +144,11 @@ def coordinates(reader: CellReader, what: str, ends: tuple[str, ...]) -> FloatAr
             names += [column.name, *(each.name for each in angle_parts(reader, column))]
     reader.found.inputs[what] = f"{quoted(names)}, in {' and '.join(sorted(frames))}"
     stacked = np.column_stack(degrees)
-    _doubt_the_reading(reader, stacked, given)
+    _warn_coordinates(reader, stacked, given)
     return stacked
 
 
-def _in_own_crs(
+def _in_source_crs(
     reader: CellReader, columns: list[Column], given: Frame | None
 ) -> tuple[FloatArray, FloatArray, Frame]:
     first = columns[0]
@@ -151,7 +158,7 @@ def _in_own_crs(
     elif _is_projected(reader, columns):
         if not frame.crs.is_projected:
             raise FileError(
-                f"The columns {quoted(each.name for each in columns)} are not in degrees: give their CRS "
+                f"The columns {quoted(each.name for each in columns)} are not in degrees. Give their CRS "
                 "with `layer_crs`, like EPSG:32616."
             )
         y, x = (_projected(reader, each, frame) for each in columns)
@@ -161,14 +168,14 @@ def _in_own_crs(
     if frame.crs.is_projected:
         reader.found.doubt(
             range(reader.table.count),
-            f"The coordinates are in degrees, so they were taken as WGS 84 and not as {frame.crs.name}.",
+            f"The coordinates are in degrees, so they were read as WGS 84 and not as {frame.crs.name}.",
         )
         frame = frame_of(_WGS84)
     return y, x, frame
 
 
 def _is_projected(reader: CellReader, columns: list[Column]) -> bool:
-    """Whether most of the numbers are too large for degrees."""
+    """Return whether most of the numbers are too large to be degrees."""
     if columns[0].header.quantity == "lat" and not reader.table.crs:
         return False
     apart = CellReader(reader.table, reader.layout, Findings())
@@ -182,13 +189,13 @@ def _projected(reader: CellReader, column: Column, frame: Frame) -> FloatArray:
     _require(reader, column, values)
     crs_unit_m = frame.crs.axis_info[0].unit_conversion_factor
     unit_m = length_unit_m(column.header.unit) or crs_unit_m
-    # "ft" is whichever foot the CRS has.
+    # "ft" means the foot that the CRS uses: the international or the US survey foot.
     return values if math.isclose(unit_m, crs_unit_m, rel_tol=1e-5) else values * unit_m / crs_unit_m
 
 
 def _require(reader: CellReader, column: Column, values: FloatArray) -> None:
     reader.found.fail(
-        np.flatnonzero(np.isnan(values)), f"Column '{column.name}' is empty: fill in the coordinate."
+        np.flatnonzero(np.isnan(values)), f"Column '{column.name}' is empty. Fill in the coordinate."
     )
 
 
@@ -209,11 +216,11 @@ def angle_parts(reader: CellReader, column: Column) -> list[Column]:
 
 
 def _angles(reader: CellReader, column: Column) -> FloatArray:
-    """Decimal degrees or degrees-minutes-seconds, in one column or several."""
+    """Read decimal degrees or degrees, minutes and seconds, from one column or several."""
     hemispheres, parts = _HEMISPHERES[column.header.quantity], angle_parts(reader, column)
     values = None if parts else reader.table.plain_numbers(column.name)
     is_lettered = np.zeros(reader.table.count, dtype=bool)
-    # 12E30 is 12° 30' east, and no power of ten.
+    # 12E30 means 12° 30' east. It is not scientific notation.
     if values is None or (np.abs(values) > 1e9).any():
         texts = _with_parts(reader, column, parts)
         values = np.array(
@@ -226,8 +233,8 @@ def _angles(reader: CellReader, column: Column) -> FloatArray:
     elif "dms" in column.header.marks:
         reader.found.doubt(
             reader.filled(column),
-            f"The header '{column.name}' says degrees, minutes and seconds, but its numbers were taken as "
-            "decimal degrees: if they are not, write them like 36 18 36.",
+            f"The header '{column.name}' indicates degrees, minutes and seconds, but its numbers were read "
+            "as decimal degrees. If that is wrong, write them like 36 18 36.",
         )
     _require(reader, column, values)
     if column.header.hemisphere != hemispheres[1]:
@@ -237,22 +244,23 @@ def _angles(reader: CellReader, column: Column) -> FloatArray:
         side = "south" if hemispheres == "NS" else "west"
         reader.found.doubt(
             reader.filled(column),
-            f"Both the header '{column.name}' and its minus signs say {side}, and it was taken as {side}: "
-            "keep only one of them.",
+            f"Both the header '{column.name}' and the minus signs in its cells mean {side}, so the "
+            f"coordinates were read as {side}. Remove the hemisphere from the header, or remove the minus "
+            "signs.",
         )
         return values
     return np.where(is_lettered, values, -values)
 
 
 def _with_parts(reader: CellReader, column: Column, parts: list[Column]) -> list[str]:
-    """Each row's coordinate as one text, without any part that does not fit it and may be ignored."""
+    """Return each row's coordinate as one text. A part that does not fit is dropped, if allowed."""
     table, hemispheres = reader.table, _HEMISPHERES[column.header.quantity]
     if not parts:
         return table.texts(column.name)
     names = ("degrees", *(each.header.part for each in parts))
     cells = zip(*(table.texts(each.name) for each in (column, *parts)), strict=True)
     rows = [dict(zip(names, each, strict=True)) for each in cells]
-    # The first release read such a column without its parts, so they must not fail the row.
+    # The first release read such a column without its parts, so a bad part must not fail the row.
     if is_strict_header(column.header, column.end, reader.layout.site_end):
         unfit = [row for row, each in enumerate(rows) if not _is_angle(each, hemispheres)]
         for count, part in enumerate(parts, start=1):
@@ -274,19 +282,19 @@ def _is_angle(cells: dict[str, str], hemispheres: str) -> bool:
 
 
 def _joined(degrees: str, minutes: str = "", seconds: str = "", hemisphere: str = "") -> str:
-    """`41`, `57`, `0` and `north` as `41 57 0 N`."""
+    """Join `41`, `57`, `0` and `north` into `41 57 0 N`."""
     letter = hemisphere[0] if hemisphere.lower() in ("north", "south", "east", "west") else hemisphere
     joined = " ".join(filter(None, (degrees, minutes or (seconds and "0"), seconds, letter.upper())))
     return joined if degrees else ""
 
 
-def _doubt_the_reading(reader: CellReader, degrees: FloatArray, given: Frame | None) -> None:
+def _warn_coordinates(reader: CellReader, degrees: FloatArray, given: Frame | None) -> None:
     table, layout, everywhere = reader.table, reader.layout, range(reader.table.count)
     if layout.is_by_order:
         reader.found.doubt(
             everywhere,
-            "The headers do not say which end transmits, so the first was taken to: name the ends, as in "
-            "tx_lat and rx_lat, or use `columns`.",
+            "The headers do not say which end transmits, so the first end was used as the transmitter. Name "
+            "the ends, as in tx_lat and rx_lat, or use `columns`.",
         )
     is_whole = np.all([each % 1 == 0 for each in degrees.T], axis=0)
     if is_whole.any() and is_whole.sum() == (~np.isnan(degrees).any(axis=1)).sum():
@@ -294,35 +302,35 @@ def _doubt_the_reading(reader: CellReader, degrees: FloatArray, given: Frame | N
         if numeric := [name for name in unread if has_numbers(table, name)]:
             reader.found.doubt(
                 np.flatnonzero(is_whole),
-                f"The coordinates are whole degrees, and these columns were ignored: {quoted(numeric)}. "
-                "Name minutes and seconds like lat_min and lat_sec.",
+                f"The coordinates are whole degrees, and these columns were ignored: {quoted(numeric)}. If "
+                "they are minutes and seconds, name them like lat_min and lat_sec.",
             )
     for column in (*layout.unread, *layout.parts):
-        _doubt_signs(reader, column)
+        _warn_hemispheres(reader, column)
         if not given:
-            _doubt_datum(reader, column)
+            _warn_datum(reader, column)
 
 
-def _doubt_signs(reader: CellReader, column: Column) -> None:
-    """A column of hemispheres under a header that was not understood."""
+def _warn_hemispheres(reader: CellReader, column: Column) -> None:
+    """Warn about a column of hemispheres whose header was not understood."""
     if column in reader.layout.parts or column.header.quantity not in ("lat", "lon", ""):
         return
     if column.header.quantity or column.header.hemisphere or re.search("(?i)hemi", column.name):
         texts = reader.table.texts(column.name)
         reader.found.doubt(
             (row for row, text in enumerate(texts) if text.upper() in ("S", "W", "SOUTH", "WEST")),
-            f"Column '{column.name}' was ignored. If it holds hemispheres, name it like `columns` "
-            f'{column.end or "tx"}_lat_dir="{column.name}", or with lon for lat.',
+            f"Column '{column.name}' was ignored. If it contains hemispheres, name it like `columns` "
+            f'{column.end or "tx"}_lat_dir="{column.name}". For longitudes, use lon_dir.',
         )
 
 
-def _doubt_datum(reader: CellReader, column: Column) -> None:
+def _warn_datum(reader: CellReader, column: Column) -> None:
     if not re.search(r"(?i)datum|crs|epsg|srid", column.name):
         return
     for text in sorted(reader.table.distinct_texts(column.name)):
         if (crs := read_header(text, "lat").crs) not in ("", _WGS84):
             reader.found.doubt(
                 (row for row, own in enumerate(reader.table.texts(column.name)) if own == text),
-                f"The column '{column.name}' says {text}, but the coordinates were taken as WGS 84: set "
+                f"The column '{column.name}' says {text}, but the coordinates were read as WGS 84. Set "
                 f"`layer_crs` {crs}.",
             )

@@ -1,4 +1,4 @@
-"""A value with the words that come after it, in an option or a cell: `461 masl`, `100 W ERP`."""
+"""Values followed by a unit or a datum, in an option or a cell, such as `461 masl` or `100 W ERP`."""
 
 import re
 from functools import lru_cache
@@ -16,7 +16,7 @@ _WORDS = re.compile(r"([^\W\d]|[ .()'′’%])+")
 
 
 class Terms(NamedTuple):
-    """How a number is to be taken. Each is empty where nothing says."""
+    """The terms that qualify a number: its unit, its datum, and EIRP or ERP. Each is empty if not stated."""
 
     unit: str = ""
     datum: str = ""
@@ -32,7 +32,7 @@ class Terms(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def terms_in(words: str, quantity: str) -> Terms | None:
-    """None unless the words are all a unit, a datum or the like of this quantity."""
+    """Return the terms in `words`, or None unless every word is a term of this quantity."""
     said = read_header(words, quantity)
     terms = Terms.of(said)
     is_only_terms = said == ColumnHeader(words, quantity, **terms._asdict(), resembles=said.resembles)
@@ -40,7 +40,7 @@ def terms_in(words: str, quantity: str) -> Terms | None:
 
 
 def split_terms(text: str, quantity: str) -> tuple[str, Terms | None]:
-    """The number and the terms after it; or the whole text and None, for the parser to judge."""
+    """Split a text into its number and terms. If that fails, return the whole text and None."""
     match = _NUMBER_AND_WORDS.fullmatch(text.strip())
     number, words = (match[1] or "", match[2] or match[4]) if match else (text, "?")
     terms = terms_in(words, quantity) if words else Terms()
@@ -48,7 +48,7 @@ def split_terms(text: str, quantity: str) -> tuple[str, Terms | None]:
 
 
 def form_of(row: Input, terms: Terms) -> str:
-    """The input that a value is, given its terms: a height above sea level is not a mast."""
+    """Return the input that a value with these terms gives, such as `tx_height_amsl_m` for `461 masl`."""
     base = row.instead_of or row.name
     if terms.datum == "sea" or terms.radiated:
         return next(name for name, instead_of in ALTERNATIVES.items() if instead_of == base)
@@ -56,19 +56,21 @@ def form_of(row: Input, terms: Terms) -> str:
 
 
 def value_of(row: Quantity, text: str, otherwise: Terms, mark: str | None = None) -> tuple[str, float]:
-    """Which input a text gives, and its value. Terms in the text come before `otherwise`."""
+    """Return the input that a text gives, and its value. Its terms take precedence over `otherwise`."""
     number, own = split_terms(text, row.quantity)
     if own is not None and not number:
-        raise InputError(f"'{text}' is a unit without a number: put it in the header, or remove the row.")
+        raise InputError(
+            f"'{text}' is a unit without a number. Put the unit in the header, or remove the row."
+        )
     terms = (own or Terms()).otherwise(otherwise)
     has_words = own is None and re.search(r"[^\d\s.,]\s*$", text)
     value = row.parse(text if has_words else f"{number}{terms.unit}", mark=mark)
-    # An ERP is over a dipole.
+    # An ERP is relative to a half-wave dipole.
     return form_of(row, terms), value + (DIPOLE_GAIN_DBI if terms.radiated == "erp" else 0)
 
 
 def option_value(row: Input, text: str) -> tuple[str, Any]:
-    """Which input an option's text gives, and its value, if that is possible."""
+    """Return the input that an option's text gives, and its checked value."""
     if not isinstance(row, Quantity):
         return row.name, row.check(text)
     rasters = [raster for raster, of in RASTERS.items() if of == row.name]

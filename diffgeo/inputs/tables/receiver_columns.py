@@ -1,4 +1,4 @@
-"""Sites' columns of bandwidths and noise figures. A map has one of each, and must say if they differ."""
+"""Sites' columns of bandwidths and noise figures. A map uses one of each, and warns if sites differ."""
 
 import re
 from collections.abc import Iterator
@@ -18,7 +18,7 @@ _NOISE_FIGURE = re.compile(r"noise ?(fig|factor)|\bnf\b")
 
 
 class ReceiverColumn(NamedTuple):
-    """`field` is `bandwidth_hz` or `noise_figure_db`. Of the filled cells, a bad one is NaN."""
+    """A column of `bandwidth_hz` or `noise_figure_db`. `values` has its filled cells, with NaN if invalid."""
 
     name: str
     field: str
@@ -33,7 +33,7 @@ def _values(reader: CellReader, column: Column, words: list[str], field: str) ->
             parse_bandwidth_hz(text, unit_hz, mark) if field == "bandwidth_hz" else parse_decibels(text, mark)
         )
 
-    # A bad cell here costs no site.
+    # An invalid cell in this column does not remove its site from the map.
     values = reader.aside().numbers(column, parse)
     return np.asarray(values[np.fromiter(reader.filled(column), int)])
 

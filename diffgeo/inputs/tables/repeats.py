@@ -1,6 +1,6 @@
-"""Warnings for an option or a field of `columns` that was given several values.
+"""Warnings about an option or a field of `columns` that was given several values.
 
-The last value counts, and it is no error: scripts add an option to override an earlier one.
+The last value is used. This is not an error, because scripts add an option to override an earlier one.
 """
 
 import warnings
@@ -11,7 +11,7 @@ from .headers import read_header
 
 
 def repeat_warnings(what: str, texts: Sequence[str]) -> list[str]:
-    """One warning if any of the values that `what` was given differs from the last, and otherwise none."""
+    """Return one warning if any of the values given for `what` differs from the last, otherwise none."""
     dropped = [f"'{text}'" for text in dict.fromkeys(texts) if text != texts[-1]]
     if not dropped:
         return []
@@ -20,7 +20,7 @@ def repeat_warnings(what: str, texts: Sequence[str]) -> list[str]:
 
 
 def repeated_field_warnings(pairs: Iterable[tuple[str, str]]) -> list[str]:
-    """A warning for each field that these pairs of field and header give more than once, in any unit."""
+    """Return a warning for each field that these (field, header) pairs give more than once, in any unit."""
     by_field: dict[object, list[str]] = {}
     for name, header in pairs:
         said = read_header(name)
@@ -37,6 +37,6 @@ def repeated_field_warnings(pairs: Iterable[tuple[str, str]]) -> list[str]:
 
 
 def warn_repeated_fields(columns: Mapping[str, str] | None) -> None:
-    """Give those warnings for the argument `columns` of a public function."""
+    """Warn about repeated fields in the argument `columns` of a public function."""
     for text in repeated_field_warnings((columns or {}).items()):
         warnings.warn(text, DiffgeoWarning, stacklevel=3)

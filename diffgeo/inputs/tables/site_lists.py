@@ -1,4 +1,4 @@
-"""Sites that are typed, pasted or in a text file, read with no pandas."""
+"""Sites that are typed, pasted or in a text file. They are read without pandas."""
 
 import re
 import warnings
@@ -35,15 +35,17 @@ def _under_header(text: str, label: str) -> UserTable | None:
 
 
 def sites_in_file(path: PathLike) -> UserTable:
-    """A CSV file's rows, as text."""
+    """Return the rows of a CSV file of sites, as text."""
     table = _under_header(read_text(path), str(path))
     if table is None:
-        raise FileError(f"'{path}' has no header row with the columns lat and lon: add one, or rename them.")
+        raise FileError(
+            f"'{path}' has no header row with the columns lat and lon. Add one, or rename the columns."
+        )
     return table
 
 
 def table_of_sites(path: PathLike, **reading: Any) -> UserTable:
-    """As `read_sites` reads it. For a plain CSV file GeoPandas is not loaded, which takes a while."""
+    """Read a file like `read_sites`. A plain CSV file is read without GeoPandas, which is slow to load."""
     if Path(path).suffix.lower() == ".csv" and not any(reading.values()):
         with warnings.catch_warnings(record=True) as of_encoding:
             warnings.simplefilter("always")
@@ -54,7 +56,7 @@ def table_of_sites(path: PathLike, **reading: Any) -> UserTable:
 
 
 def sites_in_text(text: str) -> UserTable:
-    """A table under its header; or on each line a place, with or without a name before or after it."""
+    """Read a table with a header, or one position per line with an optional name before or after it."""
     if (table := _under_header(text, "the text")) is not None:
         return table
     sites = []
@@ -63,8 +65,8 @@ def sites_in_text(text: str) -> UserTable:
             sites += [_named_site(line.strip())] if line.strip() else []
         except InputError as error:
             raise InputError(
-                f"Line {number}: {error} For heights, or names that are numbers, start with a header like "
-                "name,lat,lon,height_m."
+                f"Line {number}: {error} To give heights, or names that are numbers, start with a header "
+                "like name,lat,lon,height_m."
             ) from None
     return _table({field: [getattr(each, field) for each in sites] for field in ("name", "lat", "lon")})
 
@@ -74,7 +76,7 @@ def _named_site(line: str) -> Site:
     readings = [("", line), *cuts[:1], *((name, place) for place, name in cuts[-1:])]
     errors = []
     for name, place in readings:
-        # Or in `36.3, -84.2, 30` the latitude would be a name, and the height a longitude.
+        # Otherwise, in `36.3, -84.2, 30`, the latitude would be read as a name and the height as a longitude.
         if name and _could_be_a_number(name):
             continue
         try:
@@ -86,7 +88,7 @@ def _named_site(line: str) -> Site:
 
 
 def _could_be_a_number(text: str) -> bool:
-    """Such as `30`, `100 ft` or `36°18'N`; but `N1` and `Hill 2` are names."""
+    """Return whether the text is like `30`, `100 ft` or `36°18'N`. `N1` and `Hill 2` are names."""
     return bool(
         re.match(r"\s*[-+−]?[\d.]+\s*(?:[^\w\s]|[\d\s]|[NSEW]\b|m\b|ft\b|d\d|$)|\s*[NSEW]\s*\d+[.°]", text)
     )

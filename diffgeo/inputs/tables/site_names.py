@@ -1,4 +1,4 @@
-"""Which column holds the names of sites, in their own table or at one end of their links."""
+"""The columns that contain names of sites, in a table of sites or in a table of links."""
 
 import re
 from collections.abc import Sequence
@@ -12,11 +12,11 @@ from .user_table import UserTable
 _LIKE_A_NAME = re.compile(
     r"(site|tower|station|ap|customer|sector)?[\W_]*(id|code)?|label|title", re.IGNORECASE
 )
-_OF_A_LINK = re.compile(r"(link|hop|path)[\W_]*(name|id|no)?", re.IGNORECASE)
+_LINK_NAME = re.compile(r"(link|hop|path)[\W_]*(name|id|no)?", re.IGNORECASE)
 
 
 class LinkNames(NamedTuple):
-    """A link's own name and those of its sites. Each is empty if the table has none."""
+    """The names of a link and of its two sites. Each is empty if the table does not give it."""
 
     link: str
     tx: str
@@ -24,13 +24,13 @@ class LinkNames(NamedTuple):
 
     @property
     def title(self) -> str:
-        """`Hop 1`, `Hill to Farm`, or both."""
+        """A title such as `Hop 1`, `Hill to Farm` or `Hop 1 (Hill to Farm)`."""
         sites = f"{self.tx or 'a point'} to {self.rx or 'a point'}" if self.tx or self.rx else ""
         return f"{self.link} ({sites})" if self.link and sites else self.link or sites
 
 
 def name_column_in(columns: Sequence[str]) -> str | None:
-    """A plain `Name` comes first, then `Site` or `ID`, and last a header such as `Cell Name`."""
+    """Return the column of names: `Name` if possible, then `Site` or `ID`, then one like `Cell Name`."""
     named = [each for each in map(read_header, columns) if each.quantity == "name"]
     plain = sorted(
         (each.text for each in named if each.is_understood), key=lambda name: name.lower() != "name"
@@ -41,21 +41,21 @@ def name_column_in(columns: Sequence[str]) -> str | None:
 
 
 def names_in(table: UserTable, column: str | None) -> list[str]:
-    """Each row's; all empty with no column."""
+    """Return each row's name. All names are empty if `column` is None."""
     if column is None:
         return [""] * table.count
-    # A data frame's whole numbers come as floats.
+    # A data frame gives whole numbers as floats.
     return [re.sub(r"^(\d+)\.0$", r"\1", text) for text in table.texts(column)]
 
 
 def name_column_at(columns: Sequence[str], end: str) -> str | None:
-    """Of links, whose sites' columns have the end before them."""
+    """Return the column of site names at one end of a table of links, which has the prefix `tx_` or `rx_`."""
     of_site = {each[3:]: each for each in columns if each.lower().startswith(f"{end}_")}
     return of_site.get(name_column_in(list(of_site)) or "")
 
 
 def link_names(table: UserTable) -> list[LinkNames]:
-    """Each row's names, from columns such as `name`, `tx_name`, `Hop`, `Site A` and `To`."""
+    """Return each row's names, from columns such as `name`, `tx_name`, `Hop`, `Site A` and `To`."""
     filled = [name for name in table.own_names if any(table.texts(name))]
     headers = list(map(read_header, filled))
     plain = [
@@ -68,5 +68,5 @@ def link_names(table: UserTable) -> list[LinkNames]:
         name_column_at(filled, at) or next((name for name, end in plain if end == at), None) for at in ENDS
     ]
     others = [name for name in filled if name not in of_sites]
-    own = next((name for name in others if name.lower() == "name" or _OF_A_LINK.fullmatch(name)), None)
+    own = next((name for name in others if name.lower() == "name" or _LINK_NAME.fullmatch(name)), None)
     return list(map(LinkNames, *(names_in(table, column) for column in (own, *of_sites))))

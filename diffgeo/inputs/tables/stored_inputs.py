@@ -1,4 +1,4 @@
-"""Inputs on their way back into a user's columns."""
+"""Conversion of inputs back to the headers and cells of a user's table."""
 
 from contextlib import suppress
 from typing import Any
@@ -18,18 +18,18 @@ from .measured_columns import MEASURED
 from .qualified_values import split_terms
 from .user_table import UserTable
 
-# Short enough for an end before it and "unit" after.
-_OF_PARTS = {"height": "ht_", "frequency": "freq", "power": "pwr_", "gain": "gain"}
+# Short enough to leave room for an end before them and "unit" after them.
+_PART_STEMS = {"height": "ht_", "frequency": "freq", "power": "pwr_", "gain": "gain"}
 
 
 def shapefile_inputs(table: UserTable, site_end: str = "") -> dict[str, str]:
-    """Short names, which say the same, for the columns of inputs whose names a Shapefile cannot hold."""
+    """Return a short name with the same meaning for each input column that is too long for a Shapefile."""
     renamed, layout = {}, reader_of(table, site_end, is_paired=bool(site_end)).layout
-    for part in (each for each in layout.parts if each.header.quantity in _OF_PARTS):
+    for part in (each for each in layout.parts if each.header.quantity in _PART_STEMS):
         word = "unit" if part.header.part == "unit" else "ref"
         if len(part.name) > SHAPEFILE_LETTERS:
             end = _end_in_name(part) if site_end else part.end
-            renamed[part.name] = f"{end}{_OF_PARTS[part.header.quantity]}{word}"
+            renamed[part.name] = f"{end}{_PART_STEMS[part.header.quantity]}{word}"
     for name, column in input_columns(layout).items():
         unit, short = column.header.unit, _short_at_site(name, column) if site_end else PER_LINK[name].short
         short = short.replace("eirp", "erp") if column.header.radiated == "erp" else short
@@ -47,7 +47,7 @@ def shapefile_inputs(table: UserTable, site_end: str = "") -> dict[str, str]:
 
 
 def _end_in_name(column: Column) -> str:
-    """A site's column names an end only if its header does, since the sites may later stand at either end."""
+    """Return the end that a site's header names, or "". Without one, the site can be used at either end."""
     header = column.header
     return {"tx": "ap", "rx": "cpe"}.get(header.party) or ("ret" if header.is_return else header.role)
 
@@ -58,19 +58,19 @@ def _short_at_site(name: str, column: Column) -> str:
 
 
 def column_of(name: str, values: NDArray[Any], rows: Any = True) -> tuple[str, NDArray[Any]]:
-    """The header and the cells of an input's own column, with these values in these rows."""
+    """Return an input's standard header, and cells that have `values` in `rows` and are otherwise null."""
     spec = PER_LINK[name]
     if isinstance(spec, Quantity):
         return spec.column, np.where(rows, values.astype(float) / spec.per_column_unit, np.nan)
     texts = np.array([each and spec.as_text(each) for each in values], dtype=object)
-    # `method` is the result's name.
+    # The name `method` is taken by the result.
     return spec.short if name == "method" else spec.column, np.where(rows, texts, np.array(None))
 
 
 def option_columns(table: UserTable, params: LinkParameters) -> dict[str, NDArray[Any]]:
-    """A column for each input that was given and has none, so that the links need no option again."""
+    """Return a column for each given input that has none, so that the option need not be given again."""
     have = {base_of(name) for name in input_columns(reader_of(table).layout, with_aim=True)}
-    # The method is kept among the results.
+    # The method is stored with the results.
     have.add("method")
     taken, columns = {name.lower() for name in table.own_names}, dict[str, NDArray[Any]]()
     for name, row in PER_LINK.items():
@@ -80,7 +80,7 @@ def option_columns(table: UserTable, params: LinkParameters) -> dict[str, NDArra
 
 
 def numeric_columns(table: UserTable, site_end: str) -> dict[str, list[float | None]]:
-    """The columns of inputs and coordinates that hold plain numbers, which can be stored as such."""
+    """Return the input and coordinate columns that contain only plain numbers, converted to numbers."""
     reader, numbers = reader_of(table, site_end), {}
     for name, column in () if reader.has_decimal_commas else reader.layout.fields.items():
         if isinstance(PER_LINK.get(name), Quantity) or column.header.quantity in ("lat", "lon", "x", "y"):
@@ -94,14 +94,14 @@ def _states_terms(text: str, row: Quantity) -> bool:
 
 
 def cell_for(name: str, value: Any, column: Column, table: UserTable) -> Any:
-    """An input's value, as its column is to hold it."""
+    """Convert an input's value to the unit and format of its column."""
     row, unit = PER_LINK[name], column.header.unit
     if value is None or not isinstance(row, Quantity):
         return value and row.as_text(value)
     if reader_of(table).layout.parts_of(column, "unit"):
-        raise FileError(f"The unit of '{column.name}' is in another column: change the value in the table.")
+        raise FileError(f"The unit of '{column.name}' is in another column. Change the value in the table.")
     if any(_states_terms(text, row) for text in table.distinct_texts(column.name)):
-        # Among cells like "65 ft", a bare number would be in feet too.
+        # Among cells like "65 ft", a number without a unit would be read as feet too.
         datum = "AMSL" if row.unit.endswith("sea level") else "AGL" if row.quantity == "height" else ""
         words = f"{value / row.per_column_unit:.12g}", row.shown_unit, "EIRP" if "eirp" in name else datum
         return " ".join(filter(None, words))

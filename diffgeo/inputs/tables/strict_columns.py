@@ -1,7 +1,7 @@
-"""The few columns in which a cell that cannot be read fails its row. In all others it is ignored.
+"""Strict columns: those in which an unreadable cell fails its row. In other columns it is ignored.
 
-They are the columns that the first release read. Never add to them: a table that was computed while a column
-was ignored must still be computed.
+They are the columns that the first release read. Never add to them: a table that could be computed while a
+column was ignored must still be computed.
 """
 
 import re
@@ -19,7 +19,7 @@ def _at(ends: str, words: str) -> str:
     return f"({ends})({words})|({words})({ends})"
 
 
-# Headers in small letters, without punctuation or unit.
+# Headers in lower case, without punctuation or unit.
 _OF_LINKS = "frequency|freq|kfactor|k|" + _at(_ENDS_OF_PLACES, "lat|latitude|lon|long|lng|longitude")
 _OF_AN_END = f"{_HEIGHTS}|power|pwr|gain|antennagain|feederloss|cableloss"
 _WITH_AN_END = _at(_ENDS, f"{_OF_AN_END}|antgain|feeder|lineloss") + "|(rx|receiver)?sens(itivity)?"
@@ -28,9 +28,9 @@ _OF_MAPS = "radius|range|azimuth|bearing|tilt|downtilt|pattern|patternfile|msi"
 
 
 def is_strict_header(header: ColumnHeader, end: str, site_end: str, is_for_map: bool = False) -> bool:
-    """Whether the first release read this header, which is about `end`.
+    """Return whether the first release read this header, which is about `end`.
 
-    `site_end` is the end at which the rows stand, and is empty for a table of links.
+    `site_end` is the end of the link that the sites are at. It is empty for a table of links.
     """
     name = re.split(r"[(\[]", header.text.lower())[0]
     words = [each for each in re.findall(r"[^\W_]+", name) if each not in ("in", "deg", "dd", "wgs84")]

@@ -1,4 +1,4 @@
-"""A user's table, whatever holds it, and what is found in reading it."""
+"""A user's table, independent of whether it comes from a file, a data frame or a QGIS layer."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -15,26 +15,26 @@ _BLANKS = ("", "-", "–", "—", "n/a", "na", "#n/a", "nan", "null", "none")
 
 
 def text_of(cell: Any) -> str:
-    """A cell as text, which is empty if the cell says nothing."""
+    """Return a cell as text, or "" if it is blank or has a placeholder such as "n/a"."""
     if isinstance(cell, str):
         return "" if cell.strip().lower() in _BLANKS else cell.strip()
     return "" if cell is None or (isinstance(cell, float) and math.isnan(cell)) else str(cell)
 
 
 def quoted(names: Iterable[str], most: int | None = None) -> str:
-    """`'a', 'b' and 'c'`; or with `most` of 2, `'a', 'b' and 1 more`."""
+    """Return `'a', 'b' and 'c'` or, if `most` is 2, `'a', 'b' and 1 more`."""
     texts = [f"'{name}'" for name in names]
     return listed([*texts[:most], f"{len(texts) - most} more"] if most and len(texts) > most else texts)
 
 
 def listed(texts: Iterable[str]) -> str:
-    """`a, b and c`."""
+    """Return `a, b and c`."""
     *others, last = texts
     return f"{', '.join(others)} and {last}" if others else last
 
 
 def rows_by_value(values: Iterable[Any]) -> dict[Any, list[int]]:
-    """The places at which each distinct value stands, in the order in which the values first come."""
+    """Return the rows of each distinct value, in the order in which the values first occur."""
     rows: dict[Any, list[int]] = {}
     for row, value in enumerate(values):
         rows.setdefault(value, []).append(row)
@@ -42,7 +42,7 @@ def rows_by_value(values: Iterable[Any]) -> dict[Any, list[int]]:
 
 
 def _as_numbers(cells: Any) -> FloatArray:
-    """Raises TypeError or ValueError unless each cell is a number, the text of one, or null."""
+    """Convert cells to floats. Raise TypeError or ValueError unless each is a number, its text, or null."""
     # A packed column converts itself, a block at a time.
     if (numbers := getattr(cells, "numbers", None)) is not None:
         return np.asarray(numbers)
@@ -50,20 +50,20 @@ def _as_numbers(cells: Any) -> FloatArray:
         column = "\0".join(cells)
     except TypeError:
         return np.array(cells, dtype=float)
-    # A cell with a separator of its own must not pass for two.
+    # A cell that contains the separator must not be read as two cells.
     is_split_rightly = column.count("\0") == len(cells) - 1
     return _parsed(column).copy() if is_split_rightly else np.array(cells, dtype=float)
 
 
 @lru_cache(maxsize=16)
 def _parsed(column: str) -> FloatArray:
-    """Kept, since a file's columns are read to place its rows, to work them out, and to write them."""
+    """Parse a joined column. It is cached, since it is read to locate, to compute and to write the rows."""
     return np.array(column.split("\0"), dtype=float)
 
 
 @dataclass
 class Shapes:
-    """Each feature's geometry. `ends` has the latitude and longitude of its first and last vertex, or NaN."""
+    """The geometries. `ends` has the latitude and longitude of each one's first and last vertex, or NaN."""
 
     ends: FloatArray
     vertex_counts: IntArray
@@ -78,18 +78,18 @@ class UserTable:
 
     names: Sequence[Any]
     count: int
-    # A column by its name, with None or NaN for null.
+    # Returns a column by its name, with None or NaN for null.
     cells: Callable[[str], Any]
     shapes: Shapes | None = None
-    # The user's own word on what a header is, by field.
+    # The user's column overrides: the header for each field.
     chosen: Mapping[str, str] = field(default_factory=dict)
-    # Of the coordinates in its columns.
+    # The CRS of the coordinate columns.
     crs: str | None = None
-    # Whether the shapes were made from those columns.
-    is_placed_by_columns: bool = False
-    # More of a column, where the rows are only a part of the layer.
+    # Whether the geometries were made from the coordinate columns.
+    has_shapes_from_columns: bool = False
+    # Returns further cells of a column, if the rows are only a part of the layer.
     other_cells: Callable[[str], Any] = lambda _: ()
-    # What the file says above its header.
+    # The text above the header in the file.
     title: str = ""
     _texts: dict[str, list[str]] = field(default_factory=dict, repr=False)
     _numbers: dict[str, FloatArray | None] = field(default_factory=dict, repr=False)
@@ -109,7 +109,7 @@ class UserTable:
         return self._texts[name]
 
     def plain_numbers(self, name: str) -> FloatArray | None:
-        """A column as numbers if it holds nothing else, which spares parsing each cell."""
+        """Return a column as numbers, or None if it contains anything else. This avoids parsing each cell."""
         if name not in self._numbers:
             try:
                 self._numbers[name] = _as_numbers(self.cells(name))
@@ -119,10 +119,10 @@ class UserTable:
 
     @cached_property
     def remarks(self) -> str:
-        """The title and all text in the cells, where a unit may be stated in passing."""
+        """The title and all text in the cells, which may mention a unit or a datum."""
         worded = (name for name in self.own_names if self.plain_numbers(name) is None)
         return "\n".join([self.title, *(text for name in worded for text in self.distinct_texts(name))])
 
     def distinct_texts(self, name: str) -> set[str]:
-        """All that a column says, on which its unit and its decimal mark are decided."""
+        """Return the distinct texts of the whole column, which decide its unit and its decimal mark."""
         return {*self.texts(name), *map(text_of, self.other_cells(name))} - {""}

@@ -1,4 +1,4 @@
-"""The words that headers are made of, and how a header is cut into them."""
+"""The words that headers consist of, and the splitting of a header into words."""
 
 import re
 import unicodedata
@@ -10,7 +10,7 @@ from ..parameters.link_parameters import PER_LINK
 
 
 class Meaning(NamedTuple):
-    """What a word can tell: `Meaning("unit", "ft")`."""
+    """One meaning of a word, such as `Meaning("unit", "ft")`."""
 
     kind: str
     value: str
@@ -26,10 +26,11 @@ class Word(NamedTuple):
 
 Vocabulary = Mapping[str, Sequence[Meaning]]
 
-# What a measurement can be. Each is the name of its quantity and of its field.
+# The kinds of measurement. Each is the name of both a quantity and a field.
 LOSS, LEVEL, FIELD, SNR = "measured_loss_db", "measured_dbm", "measured_dbuv_m", "snr_db"
 
-# By kind and value. A phrase is written without its gaps. Of a word's meanings, the first that fits counts.
+# The words for each kind and value. A phrase is written without spaces. If a word has several meanings, the
+# first that fits is used.
 SPELLINGS = {
     "quantity": {
         "lat": "lat latitude latitud lattitude",
@@ -42,7 +43,7 @@ SPELLINGS = {
         "radius": "radius range coverageradius cellradius",
         "name": "name callsign",
     },
-    # Three ways to name an end: by what it does, by its place in the row, and by what stands there.
+    # Three ways to name an end: by its function (role), by its order (side), and by its equipment (party).
     "role": {
         "tx": "tx transmitter transmit transmitting xmit xmtr sender emitter",
         "rx": "rx receiver receive receiving rcvr recv",
@@ -82,7 +83,7 @@ SPELLINGS = {
         "eirp": "eirp effectiveisotropicradiatedpower equivalentisotropicallyradiatedpower",
         "erp": "erp effectiveradiatedpower",
     },
-    # These name a quantity only where no other word does, so `Signal frequency` is still a frequency.
+    # These name a quantity only if no other word does, so `Signal frequency` is still a frequency.
     "measured": {
         LOSS: "pathloss transmissionloss basictransmissionloss measuredloss measuredtotalloss measloss "
         "observedloss",
@@ -120,21 +121,21 @@ SPELLINGS = {
         "drawn": "drawn",
         "return": "return ret uplink ul talkback",
         "filler": "site station node point side of the at in value main assigned",
-        # These show that a column is no input, whatever else its header says.
+        # These show that a column is not an input, whatever else its header says.
         "other": "id fid gid uid oid objectid index idx no nr num number code cost price year date zip "
         "postcode phone bandwidth bw width spacing rssi rsl rsrp rsrq snr sinr noise received "
         "distance dist length diameter capacity throughput mbps input used supply consumption voltage "
         "hops speed satellites sats hdop accuracy timestamp",
     },
 }
-# Any longer word may be glued to another, as in `txheight`.
-_SHORT_BUT_GLUED = {"tx", "rx", "to", "ht", "ft", "db", "a", "b", "h", "m"}
-_NEVER_GLUED = {"the", "ele", "hem", "num", "ref", "dec", "min", "sec", "far", "hub", "ret"}
+# The short words that may be joined to another word, as in `txheight`. Most longer words may be joined too.
+_SHORT_BUT_JOINED = {"tx", "rx", "to", "ht", "ft", "db", "a", "b", "h", "m"}
+_NEVER_JOINED = {"the", "ele", "hem", "num", "ref", "dec", "min", "sec", "far", "hub", "ret"}
 _LONGEST_HEADER = 200
 
 
 def vocabulary_of(spellings: Mapping[str, Mapping[str, str]]) -> dict[str, list[Meaning]]:
-    """Each word's meanings, from the words for each kind and value."""
+    """Return each word's meanings, given the words for each kind and value."""
     vocabulary: dict[str, list[Meaning]] = {}
     for kind, values in spellings.items():
         for value, words in values.items():
@@ -143,20 +144,20 @@ def vocabulary_of(spellings: Mapping[str, Mapping[str, str]]) -> dict[str, list[
     return vocabulary
 
 
-_OF_INPUTS = {
+_INPUT_SPELLINGS = {
     # By itself, `radio` is a mark, as in `Radio Height`.
     row.quantity: f"{row.quantity.replace('_', '').replace('radio', '')} {row.words}"
     for row in PER_LINK.values()
     if not row.instead_of and not row.twin_of
 }
-VOCABULARY = vocabulary_of(SPELLINGS | {"quantity": SPELLINGS["quantity"] | _OF_INPUTS})
+VOCABULARY = vocabulary_of(SPELLINGS | {"quantity": SPELLINGS["quantity"] | _INPUT_SPELLINGS})
 
 
 def words_of(header: str, vocabulary: Vocabulary = VOCABULARY) -> list[Word]:
-    """`TxHeight (m a.s.l.)` as tx, height, m and asl."""
+    """Split a header into words, such as `TxHeight (m a.s.l.)` into tx, height, m and asl."""
     text = unicodedata.normalize("NFKC", header[:_LONGEST_HEADER].replace("º", "°"))
     text = re.sub(r"(?i)db\s*\(?[μu]v\s*[/_ ]?\s*m\b\)?", " dbuvm ", text)
-    # As in `retpwrdbm`, which a Shapefile has no room to part.
+    # As in `retpwrdbm`, where a Shapefile has no room for separators.
     text = re.sub(r"(?i)^(tx_|rx_)?ret(?=pwr|sens|ei?rp)", r"\1ret ", text)
     text = re.sub(r"(?<=[a-zA-Z])['’]s\b", "", text)
     text = re.sub(r"(?<=[a-zA-Z])\.(?=[a-z]\b)|(?<=[A-Z])\.(?=[A-Z]\b)", "", text)
@@ -175,7 +176,7 @@ def _tokens(text: str) -> list[str]:
 
 
 def _cut(tokens: list[str], vocabulary: Vocabulary) -> tuple[str, ...]:
-    """The reading with the fewest unknown words, and then the fewest words. An unknown token stays whole."""
+    """Return the split with the fewest unknown words, then the fewest words. Unknown tokens stay whole."""
     letters = "".join(tokens)
     bounds = [len("".join(tokens[:count])) for count in range(len(tokens) + 1)]
 
@@ -185,16 +186,16 @@ def _cut(tokens: list[str], vocabulary: Vocabulary) -> tuple[str, ...]:
             is_whole = start in bounds and stop in bounds
             is_inside_a_token = not any(start < bound < stop for bound in bounds)
             if (is_whole and (word in vocabulary or is_inside_a_token)) or (
-                word in vocabulary and (is_inside_a_token or len(word) > 4) and may_be_glued(word, start)
+                word in vocabulary and (is_inside_a_token or len(word) > 4) and may_be_joined(word, start)
             ):
                 yield word
 
-    def may_be_glued(word: str, start: int) -> bool:
-        # Or `ham` would be the height of A in metres.
+    def may_be_joined(word: str, start: int) -> bool:
+        # Otherwise `ham` would be read as the height of A in metres.
         token = tokens[sum(bound <= start for bound in bounds) - 1]
-        if len(word) == 1 and set(token) <= _SHORT_BUT_GLUED:
+        if len(word) == 1 and set(token) <= _SHORT_BUT_JOINED:
             return False
-        return word in _SHORT_BUT_GLUED or (len(word) > 2 and word not in _NEVER_GLUED)
+        return word in _SHORT_BUT_JOINED or (len(word) > 2 and word not in _NEVER_JOINED)
 
     best: dict[int, tuple[str, ...]] = {len(letters): ()}
     for start in reversed(range(len(letters))):
