@@ -1,1 +1,1 @@
-"""Which value counts for each input, and where it came from."""
+"""Selection of the value that is used for each input, and a description of its source."""

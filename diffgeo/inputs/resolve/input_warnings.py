@@ -1,4 +1,4 @@
-"""Warnings that follow from where each value came from: columns that did not count, and defaults that did."""
+"""Warnings that follow from each value's source: columns that were ignored, and defaults that were used."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -21,15 +21,15 @@ from .table_values import InputTable
 
 # An EIRP and a power that differ by more than their rounding cannot both be right.
 _ROUNDING_DB = 1.0
-# An installer's bearing may be magnetic, and so this far from the true one.
+# An installer's bearing may be magnetic, and so differ from the true bearing by up to this angle.
 _AIMED_DEG = 30
 
 
 def warn_of_inputs(tables: Sequence[InputTable], resolved: Resolved, found: Findings) -> None:
-    """Warnings about a table go to its reader, and those about the run's rows to `found`."""
+    """Add warnings about each table to its reader, and warnings about the run's rows to `found`."""
     for table in tables:
         _warn_ignored_columns(table, resolved)
-        _warn_own_radio(table, resolved)
+        _warn_ambiguous_end(table, resolved)
         _warn_only_return(table, resolved)
         warn_of_unread_radios(table, resolved)
         table.report_to(found)
@@ -55,16 +55,20 @@ def _warn_ignored_columns(table: InputTable, resolved: Resolved) -> None:
     without_cell, missing = dict[str, BoolArray](), dict[str, BoolArray]()
     for name, rows in matters.items():
         if rows.any():
-            without_cell[name] = table.own_rows(rows & ~resolved.rows_from(name, *FROM_TABLES))
-            missing[name] = table.own_rows(rows & resolved.rows_from(name, *DEFAULTS))
+            without_cell[name] = table.table_rows(rows & ~resolved.rows_from(name, *FROM_TABLES))
+            missing[name] = table.table_rows(rows & resolved.rows_from(name, *DEFAULTS))
     warn_columns_for(reader, without_cell, missing, lambda name: describe(name, resolved, with_columns=False))
     warn_unread_columns(reader, missing)
     has_pattern = resolved.values("pattern").astype(bool)
-    doubt_antennas(reader, table.own_rows(resolved.has_antenna), table.own_rows(has_pattern))
+    doubt_antennas(reader, table.table_rows(resolved.has_antenna), table.table_rows(has_pattern))
 
 
-def _warn_own_radio(table: InputTable, resolved: Resolved) -> None:
-    """A tower's `rx_gain_dbi` may be its own or its customers', so it counts only if the user says."""
+def _warn_ambiguous_end(table: InputTable, resolved: Resolved) -> None:
+    """Warn about ignored columns that could describe either end.
+
+    A tower's `rx_gain_dbi` may be the tower's gain or its customers' gain, so it is used only if the user
+    says which.
+    """
     reader, layout = table.reader, table.reader.layout
     columns = {
         name: each for name, each in layout.fields.items() if name in PER_LINK and name not in table.columns
@@ -82,16 +86,19 @@ def _warn_own_radio(table: InputTable, resolved: Resolved) -> None:
             else ~resolved.rows_from(name, *FROM_TABLES)
         )
         if INPUTS[name].group not in ANTENNA_GROUPS and base not in layout.declined:
-            lacking, used = table.own_rows(rows), describe(base, resolved, with_columns=False)
+            lacking, used = table.table_rows(rows), describe(base, resolved, with_columns=False)
             reader.found.doubt(
                 (row for row in reader.filled(column) if lacking[row]),
                 f"Column '{column.name}' was ignored, and the {INPUTS[base].label} is {used or 'not set'}. "
-                f"If the column holds that, say so with {column_option_hint(name, column)}.",
+                f"To use the column for this input, set {column_option_hint(name, column)}.",
             )
 
 
 def _warn_only_return(table: InputTable, resolved: Resolved) -> None:
-    """A tower's sensitivity may be meant for its customers, if they have none or the column has no effect."""
+    """Warn about a column that was used for the return direction, but may be meant for the forward one.
+
+    A tower's sensitivity may be meant for its customers, if they have none or if the column has no effect.
+    """
     reader, radio = table.reader, resolved.radio
     is_one_way = np.isnan(radio[RX.power] + radio[TX.sensitivity])
     for name, column in table.columns.items():
@@ -100,28 +107,28 @@ def _warn_only_return(table: InputTable, resolved: Resolved) -> None:
         if not forward or INPUTS[name].group != "budget" or is_named:
             continue
         rows = resolved.rows_from(forward, *DEFAULTS)
-        # A customer's power is its own, whatever the options say.
+        # A customer's power always belongs to the customer, whatever the options say.
         if name == TX.sensitivity:
             rows = rows | (is_one_way & resolved.rows_from(forward, ValueSource.OPTION))
-        lacking, used = table.own_rows(rows), describe(base_of(forward), resolved, with_columns=False)
+        lacking, used = table.table_rows(rows), describe(base_of(forward), resolved, with_columns=False)
         reader.found.doubt(
             (
                 row
                 for row in reader.filled(column)
                 if lacking[row] and base_of(forward) not in reader.layout.declined
             ),
-            f"Column '{column.name}' was taken for the return direction, and the "
-            f"{INPUTS[base_of(forward)].label} is {used or 'not set'}. If the column holds that, say so with "
-            f"{column_option_hint(forward, column)}.",
+            f"Column '{column.name}' was used for the return direction, and the "
+            f"{INPUTS[base_of(forward)].label} is {used or 'not set'}. To use the column for the forward "
+            f"direction, set {column_option_hint(forward, column)}.",
         )
 
 
 def _warn_some_one_way(resolved: Resolved, found: Findings) -> None:
-    """Among two-way links, one that lacks a direction would look better than the others."""
+    """Warn about one-way links among two-way links, since they would look better than the others."""
     radio = resolved.radio
     has_forward, has_return = (
-        ~np.isnan(radio[sender.power] + radio[receiver.sensitivity])
-        for sender, receiver in ((TX, RX), (RX, TX))
+        ~np.isnan(radio[transmitter.power] + radio[receiver.sensitivity])
+        for transmitter, receiver in ((TX, RX), (RX, TX))
     )
     for direction, rows, other in (
         ("forward", has_forward & ~has_return, (RX.power, TX.sensitivity)),
@@ -129,55 +136,57 @@ def _warn_some_one_way(resolved: Resolved, found: Findings) -> None:
     ):
         found.doubt(
             np.flatnonzero(rows & (has_forward & has_return).any()),
-            f"Where a link lacks a power or a sensitivity, its verdict is for the {direction} direction "
-            f"only. Fill them in, or set `{other[0]}` and `{other[1]}`.",
+            "Where a link has no power or no sensitivity for one direction, its verdict is for the "
+            f"{direction} direction only. Fill in the missing values, or set `{other[0]}` and `{other[1]}`.",
         )
 
 
 def _warn_sites_differ(candidates: Sequence[Candidate], found: Findings) -> None:
-    """A link has one frequency and one extra loss, though each of its sites may give its own."""
+    """Warn if both sites give an input that a link has only once, such as the frequency or the extra loss."""
     first, second = (
         [each for each in candidates if each.source is source]
         for source in (ValueSource.SITE, ValueSource.OTHER_SITE)
     )
     for used, other in product(first, second):
         if used.name == other.name and not INPUTS[used.name].end:
-            # Losses would add up, so equal ones are no sign of agreement.
+            # Two losses should be added, so equal values do not mean that the sites agree.
             differ = (used.values != other.values) | (used.name == "extra_loss_db")
             found.doubt(
                 np.flatnonzero(used.rows & other.rows & differ),
-                f"Both sites give the {INPUTS[used.name].label}. The transmitter's was used ({used.origin}), "
-                f"and not the receiver's ({other.origin}). Put the value for the whole link in one of them.",
+                f"Both sites give the {INPUTS[used.name].label}. The transmitter's value was used "
+                f"({used.origin}), and the receiver's was ignored ({other.origin}). Put the value for the "
+                "whole link in one of the two columns.",
             )
 
 
 def warn_unaimed(table: InputTable, ends: FloatArray, resolved: Resolved, found: Findings) -> None:
-    """Warn of links with no antenna whose azimuth is not the bearing to the receiver."""
+    """Warn about links with no beamwidth or pattern whose azimuth points away from the receiver."""
     column = table.columns.get("azimuth_deg")
     rows = ~resolved.has_antenna & ~np.isnan(resolved.radio["tx_power_dbm"])
     if column is None or not rows.any() or {"beamwidth_deg", "pattern"} & table.reader.layout.declined:
         return
-    # A cell that cannot be read is no error, since nothing is aimed by it.
+    # An unreadable cell is not an error here, since no antenna is aimed by it.
     for azimuth in replace(table, reader=table.reader.aside()).aim_candidates({"tx": rows}):
         if azimuth.name == "azimuth_deg":
             turn_deg = azimuth.values - Routes.between(*ends.T).azimuth_deg
             faces_away = np.cos(np.radians(turn_deg)) < np.cos(np.radians(_AIMED_DEG))
             found.doubt(
                 np.flatnonzero(rows & faces_away),
-                f"By {table.quoted(column)} the transmitter faces away from the receiver, but it has no "
-                "beamwidth or pattern, so its full gain was used: add one, or set `beamwidth_deg`.",
+                f"According to {table.quoted(column)}, the transmitter faces away from the receiver. It has "
+                "no beamwidth or pattern, so its full gain was used. Add a beamwidth or a pattern, or set "
+                "`beamwidth_deg`.",
             )
 
 
 def _warn_default_heights(resolved: Resolved, found: Findings) -> None:
-    """Where other rows have an antenna height, the default is hardly what was meant."""
+    """Warn about a default antenna height if other rows give one, since it is probably not intended."""
     for name in HEIGHTS:
         spec = INPUTS[name]
         rows = resolved.rows_from(name, *DEFAULTS) & resolved.rows_from(name, *FROM_TABLES).any()
         found.doubt(
             (each for each in np.flatnonzero(rows).tolist() if each not in found.errors),
-            f"Where a row has no value for the {spec.label}, it is {spec.as_text(spec.default)} above ground "
-            f"by default: fill it in, or set `{name}`.",
+            f"Where a row has no value for the {spec.label}, it is {spec.as_text(spec.default)} above "
+            f"ground by default. Fill it in, or set `{name}`.",
         )
 
 
@@ -187,12 +196,12 @@ def _warn_eirp_and_power(resolved: Resolved, found: Findings, end: EndInputs) ->
         if each.name == end.power and each.source in FROM_TABLES:
             excess_db = resolved.radio[end.power] - each.values
             differs = (np.abs(excess_db) > _ROUNDING_DB) & ~np.isnan(resolved.radio[end.eirp])
-            way_out = f"and the EIRP was used. To use the power, give `columns` {end.eirp}= with no header."
-            text = "The EIRP is not the power plus the gain, minus the feeder loss,"
-            found.doubt(np.flatnonzero(differs & has_gain), f"{text} {way_out}")
+            advice = f"The EIRP was used. To use the power instead, set `columns` {end.eirp}= with no header."
+            text = "The EIRP is not the power plus the gain, minus the feeder loss."
+            found.doubt(np.flatnonzero(differs & has_gain), f"{text} {advice}")
             if (gains_dbi := excess_db[differs & ~has_gain]).size:
                 gain = " to ".join(
                     dict.fromkeys(f"{each:.0f}" for each in (gains_dbi.min(), gains_dbi.max()))
                 )
-                text = f"The EIRP and the power imply an antenna gain of {gain} dBi,"
-                found.doubt(np.flatnonzero(differs & ~has_gain), f"{text} {way_out}")
+                text = f"The EIRP and the power imply an antenna gain of {gain} dBi."
+                found.doubt(np.flatnonzero(differs & ~has_gain), f"{text} {advice}")

@@ -1,4 +1,4 @@
-"""The one rule for which value counts: for each input of each row, the first source that has a value."""
+"""The rule of precedence: each input of each row comes from the first source that has a value for it."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -19,34 +19,35 @@ from ..parameters.specs import Quantity
 
 
 class ValueSource(IntEnum):
-    """Where a value can come from, in the order in which the sources count."""
+    """The sources of a value, from the highest precedence to the lowest."""
 
-    # The row's own cell.
+    # The cell in the link's row.
     CELL = auto()
     # The site at the end that the input belongs to. An input of the whole link belongs to the transmitter.
     SITE = auto()
-    # The site at the other end, if its header names this end, like a tower's `CPE height`, or no end.
+    # The site at the other end, if its header names the input's end, like a tower's `CPE height`, or no end.
     OTHER_SITE = auto()
-    # Exception: where only one end has a table, as on a map, a site's `sensitivity_dbm` or `rx_gain_dbi`
-    # describes the other end. Between two sites, such a column describes the site's own radio.
+    # Exception: if only one end has a table, as on a map, a site's `sensitivity_dbm` or `rx_gain_dbi`
+    # describes the other end. If both ends have a table, such a column describes the radio at the site
+    # itself.
     LONE_SITE = auto()
     # The catalogue's values for the radio that a cell or a site names.
     RADIO = auto()
-    # An option that the user gave in this run; and then the radio that an option names.
+    # An option that the user gave in this run, and then the radio that an option names.
     OPTION = auto()
     OPTION_RADIO = auto()
-    # What an earlier run recorded in the row; and the same, where that run used the default.
+    # A value that an earlier run recorded in the row, and then a recorded value that was the default.
     RECORD = auto()
     RECORDED_DEFAULT = auto()
-    # Exception: the height at which a KML line was drawn is in a cell, but is often arbitrary.
+    # Exception: the height at which a KML line was drawn is in a cell, but it is often arbitrary.
     DRAWN_HEIGHT = auto()
-    # What the QGIS dock shows, for a link that has no full record.
+    # The value shown in the QGIS dock, for a link that has no full record.
     DOCK = auto()
     # The radio that the record or the dock names.
     STORED_RADIO = auto()
     # The gain that the row's pattern file states.
     PATTERN = auto()
-    # The default. For the climate it is looked up later, when the path is known.
+    # The default. Climate values are looked up later, when the path is known.
     DEFAULT = auto()
 
 
@@ -60,22 +61,22 @@ FROM_TABLES = (
 DEFAULTS = (ValueSource.RECORDED_DEFAULT, ValueSource.DEFAULT)
 FROM_RADIOS = (ValueSource.RADIO, ValueSource.OPTION_RADIO, ValueSource.STORED_RADIO)
 _IMPLIED = (*DEFAULTS, *FROM_RADIOS, ValueSource.PATTERN)
-# Where one source gives an input in both of its forms, these count.
-_SURER_FORMS = ("tx_height_m", "rx_height_m", "eirp_dbm", "return_eirp_dbm")
+# If one source gives an input in both of its forms, these forms take precedence.
+_PREFERRED_FORMS = ("tx_height_m", "rx_height_m", "eirp_dbm", "return_eirp_dbm")
 
 
 @dataclass(frozen=True)
 class Candidate:
-    """What one source gives for one input, in some rows. A value of None means that the input is not set."""
+    """The values that one source gives for one input, in some rows. None means that the input is not set."""
 
     name: str
     source: ValueSource
-    # One value for all of those rows, or an array with a place for every row.
+    # One value for all of `rows`, or an array with an element for every row of the run.
     values: Any
     rows: Any = True
-    # The column or the file that it is from, for the list of what was read.
+    # The column or the file that the values come from, for the list of inputs read.
     origin: str = ""
-    # Whether it is from a column in which a cell that cannot be used is ignored.
+    # Whether the values come from a column in which unusable cells are ignored.
     may_be_ignored: bool = False
 
 
@@ -84,13 +85,13 @@ class Resolved:
     """Each input's value and source, for each of `count` rows."""
 
     count: int = 0
-    # By base input, the candidates that count, each with only the rows in which it does.
+    # For each base input, the candidates that are used, each limited to the rows in which it is used.
     winners: dict[str, list[Candidate]] = field(default_factory=dict)
-    # All that the sources gave.
+    # All candidates, including those that are not used.
     candidates: list[Candidate] = field(default_factory=list)
 
     def values(self, name: str) -> NDArray[Any]:
-        """Each row's value; NaN or None where the input is not set, or is set in its other form."""
+        """Return each row's value, or NaN or None where the input is not set or is set in its other form."""
         is_number = isinstance(INPUTS[name], Quantity)
         values = np.full(self.count, np.nan) if is_number else np.empty(self.count, dtype=object)
         for each in self.winners[base_of(name)]:
@@ -100,7 +101,7 @@ class Resolved:
         return values
 
     def _shared_values(self, name: str) -> FloatArray:
-        """`values`, but a value that counts in every row is held only once."""
+        """Like `values`, but a value that is used in every row is stored only once."""
         winners = self.winners[base_of(name)]
         if len(winners) != 1 or np.ndim(value := winners[0].values):
             return self.values(name)
@@ -108,7 +109,7 @@ class Resolved:
         return np.broadcast_to(np.float64(value if is_set else np.nan), self.count)
 
     def rows_from(self, name: str, *sources: ValueSource) -> BoolArray:
-        """The rows in which an input, in either form, comes from one of these sources."""
+        """Return the rows in which an input, in either form, comes from one of these sources."""
         rows = np.zeros(self.count, dtype=bool)
         for each in self.winners[base_of(name)]:
             if each.source in sources:
@@ -117,7 +118,7 @@ class Resolved:
 
     @cached_property
     def radio(self) -> dict[str, FloatArray]:
-        """An array for each of QUANTITIES, with the power that follows from any EIRP. Do not change them."""
+        """An array for each of QUANTITIES, with the power derived from any EIRP. Do not change the arrays."""
         radio = {name: self._shared_values(name) for name in QUANTITIES}
         for end in END_INPUTS.values():
             power_dbm = end.power_from_eirp_dbm(radio)
@@ -142,22 +143,22 @@ class Resolved:
 
     @property
     def has_antenna(self) -> BoolArray:
-        """Those of the transmitter."""
+        """The rows that have a beamwidth or a pattern at the transmitter."""
         return self.has_antennas["tx"]
 
     @cached_property
     def has_weather(self) -> BoolArray:
-        """The rows in which the weather is switched on."""
+        """The rows in which rain and multipath fading are computed."""
         return has_weather(self.radio, self.values("rain_rate_raster"))
 
     def overruled(self, *sources: ValueSource) -> Iterator[tuple[Candidate, BoolArray]]:
-        """What these sources gave, each with the rows in which another value counts."""
+        """Yield each candidate from these sources, with the rows in which a different value is used."""
         for each in self.candidates:
             if each.source in sources and each.values is not None and np.any(each.rows):
                 yield each, each.rows & (self.values(each.name) != each.values)
 
     def replaced_records(self) -> list[str]:
-        """The inputs for which an option has replaced a different recorded value, in any row."""
+        """Return the inputs for which an option has replaced a different recorded value, in any row."""
         recorded = self.overruled(ValueSource.RECORD, ValueSource.RECORDED_DEFAULT)
         names = (
             base_of(each.name)
@@ -167,46 +168,46 @@ class Resolved:
         return list(dict.fromkeys(names))
 
     def unused_options(self) -> list[str]:
-        """The options that count in no row, since every row has another value of its own."""
+        """Return the options that are used in no row, because every row has another value."""
         differing = (each.name for each, rows in self.overruled(ValueSource.OPTION) if rows.any())
         return [name for name in differing if not self.rows_from(name, ValueSource.OPTION).any()]
 
     def at(self, name: str, row: int) -> Candidate:
-        """What counts for an input in one row, in whichever form it was given, with that row's value."""
+        """Return the candidate used for an input in one row, in whichever form, with that row's value."""
         winner = next(each for each in self.winners[base_of(name)] if each.rows[row])
         return replace(winner, values=winner.values[row]) if np.ndim(winner.values) else winner
 
     def given_at(self, row: int) -> dict[str, Any]:
-        """One row's values by name, without the defaults and what a pattern file or a radio gives."""
-        winners = (self.at(name, row) for name in self._ever_given)
+        """Return one row's values by name, except for defaults and values from a pattern file or a radio."""
+        winners = (self.at(name, row) for name in self._given_in_any_row)
         return {each.name: each.values for each in winners if each.source not in _IMPLIED}
 
     def parameters_at(self, row: int) -> LinkParameters:
-        """The same as parameters. Without a catalogue, a column of radios is only the user's own note."""
+        """Return `given_at` as parameters. Without a catalogue, a column of radios is only a note."""
         params = LinkParameters.of(self.given_at(row))
         is_a_note = not params.radios and (params.tx_radio or params.rx_radio)
         if is_a_note:
             return params.without("tx_radio", "rx_radio")
-        # A record also holds the values that came from its radios. Those are not the link's own.
+        # A record also has the values that came from its radios. They were not given for the link itself.
         of_radios = params.radio_values.items()
         recorded = (name for name, value in of_radios if params.given.get(name) == value)
         return params.without(*(name for name in recorded if self.at(name, row).source is ValueSource.RECORD))
 
     @cached_property
-    def _ever_given(self) -> list[str]:
-        """Most inputs are the default in every row, and need not be looked up for each."""
+    def _given_in_any_row(self) -> list[str]:
+        """The inputs that are given in any row. The others need not be looked up for each row."""
         return [
             name for name, each in self.winners.items() if any(one.source not in _IMPLIED for one in each)
         ]
 
 
 def resolve(candidates: Sequence[Candidate], count: int) -> Resolved:
-    """Decide which value counts, for each input of each of `count` rows.
+    """Decide which value is used for each input, in each of `count` rows.
 
     Parameters
     ----------
     candidates
-        All that the sources give, in any order. The defaults are added here.
+        The values that the sources give, in any order. The defaults are added here.
 
     Returns
     -------
@@ -221,7 +222,7 @@ def resolve(candidates: Sequence[Candidate], count: int) -> Resolved:
     # Most inputs have one source for all rows, and then share these two arrays.
     undecided, nowhere = dict.fromkeys(winners, np.ones(count, dtype=bool)), np.zeros(count, dtype=bool)
     for each in sorted(
-        [*candidates, *defaults], key=lambda each: (each.source, each.name not in _SURER_FORMS)
+        [*candidates, *defaults], key=lambda each: (each.source, each.name not in _PREFERRED_FORMS)
     ):
         name = base_of(each.name)
         rows = undecided[name] if each.rows is True else undecided[name] & each.rows
@@ -234,9 +235,9 @@ def resolve(candidates: Sequence[Candidate], count: int) -> Resolved:
 def given_in(
     params: LinkParameters, source: ValueSource = ValueSource.OPTION, rows: Any = True
 ) -> list[Candidate]:
-    """The inputs that some parameters give, for these rows or for all."""
+    """Return a candidate for each input that is given in `params`, for these rows or for all rows."""
     given = params.given
-    # A raster takes the place of a value from a later source, and a beamwidth that of a pattern.
+    # A raster replaces a value from a source of lower precedence, and a beamwidth replaces such a pattern.
     replaced = {of: f"'{Path(given[name]).name}'" for name, of in RASTERS.items() if name in given}
     replaced |= {end.pattern: "" for end in END_INPUTS.values() if end.beamwidth in given}
     return [
@@ -246,7 +247,7 @@ def given_in(
 
 
 def pattern_gains(patterns: NDArray[Any], end: EndInputs) -> Candidate:
-    """The gain that each row's pattern file at one end states."""
+    """Return the gain that each row's pattern file states at one end."""
     rows = patterns.astype(bool)
     gains_dbi = np.zeros(len(patterns))
     gains_dbi[rows] = [each.gain_dbi or 0.0 for each in patterns[rows]]

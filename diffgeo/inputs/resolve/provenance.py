@@ -1,4 +1,4 @@
-"""Where each input of a run came from, in words: the list of what was read."""
+"""The list of inputs read, which describes in words where each input of a run came from."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
@@ -39,7 +39,7 @@ _SOURCE_WORDS = {
 
 
 class DefaultValue(str):
-    """An entry of the list that says only that the default was used. `value` is that default, as text."""
+    """An entry of the list that says only that the default was used. `value` is the default, as text."""
 
     value = ""
 
@@ -51,7 +51,7 @@ def _by_default(value: str) -> DefaultValue:
 
 
 def _values_text(name: str, values: Any) -> str:
-    """`30 m above ground`, `12 dBi to 17 dBi`, or `itm or p1812`."""
+    """Return a text such as `30 m above ground`, `12 dBi to 17 dBi`, or `itm or p1812`."""
     spec, values = INPUTS[name], np.atleast_1d(values)
     if not isinstance(spec, Quantity):
         texts = {f"'{each.name}'" if isinstance(spec, FileInput) else each for each in set(values.tolist())}
@@ -61,9 +61,9 @@ def _values_text(name: str, values: Any) -> str:
 
 
 def _default_text(name: str, resolved: Resolved, rows: BoolArray) -> str:
-    """What counts in these rows for want of any value; nothing if the input is simply not set."""
+    """Describe the default that is used in these rows. Return "" if the input is simply not set."""
     if name in RASTERS.values() and has_itu_maps():
-        return "from the ITU's maps, by itur, for a path with a place"
+        return "from the ITU's maps (package itur), if the path has coordinates"
     at = INPUTS[name].end
     end = END_INPUTS.get(at)
     if end and name in (end.azimuth, end.tilt):
@@ -79,7 +79,7 @@ def _default_text(name: str, resolved: Resolved, rows: BoolArray) -> str:
             texts.append(f"{_values_text(name, widths_deg)} from the gain and the beamwidth")
         if (sectors & ~by_gain).any():
             texts.append(f"{USUAL_VERTICAL_BEAMWIDTH_DEG:g}°, since there is no gain")
-        return ", or else ".join(texts)
+        return ", otherwise ".join(texts)
     default = LAST_RESORTS.get(name, INPUTS[name].default)
     return "" if default is None else _by_default(_values_text(name, default))
 
@@ -94,9 +94,11 @@ def _source_text(winner: Candidate, resolved: Resolved) -> str:
 
 
 def describe(name: str, resolved: Resolved, with_columns: bool = True) -> str:
-    """An input's sources, like: 'Gain', in dBi; in 2 rows without, 0 dBi by default."""
+    """Describe an input's sources, like "'Gain', in dBi; in 2 rows without a value, 0 dBi by default"."""
     winners = resolved.winners[name]
-    columns = " or else ".join(dict.fromkeys(each.origin for each in winners if each.source in FROM_TABLES))
+    columns = " or otherwise ".join(
+        dict.fromkeys(each.origin for each in winners if each.source in FROM_TABLES)
+    )
     others = [each for each in winners if each.source not in (*FROM_TABLES, *DEFAULTS)]
     if (by_default := resolved.rows_from(name, *DEFAULTS)).any():
         others.append(Candidate(name, ValueSource.DEFAULT, None, by_default))
@@ -104,14 +106,14 @@ def describe(name: str, resolved: Resolved, with_columns: bool = True) -> str:
     for each in others:
         if text := _source_text(each, resolved):
             count = int(each.rows.sum())
-            rows = f"in {count:,} {'row' if count == 1 else 'rows'}{' without' if columns else ''}"
+            rows = f"in {count:,} {'row' if count == 1 else 'rows'}{' without a value' if columns else ''}"
             is_alone = count == resolved.count or (len(others) == 1 and not with_columns)
             parts.append(text if is_alone else f"{rows}, {text}")
     return parts[0] if len(parts) == 1 else "; ".join(parts)
 
 
 def inputs_in_use(resolved: Resolved) -> dict[str, BoolArray]:
-    """For each input, the rows whose results it bears on."""
+    """Return, for each input, the rows whose results depend on it."""
     methods = resolved.values("method")
     by_group = {
         "link": np.ones(resolved.count, dtype=bool),
@@ -133,25 +135,25 @@ def inputs_in_use(resolved: Resolved) -> dict[str, BoolArray]:
 
 
 def _remarks(resolved: Resolved) -> Iterator[tuple[str, str]]:
-    """On values that were given and do not count."""
+    """Yield an input and a remark for each value that was given but is not used."""
     has_eirp, has_pattern = ~np.isnan(resolved.radio["eirp_dbm"]), resolved.values("pattern").astype(bool)
     for name in ("tx_gain_dbi", "tx_feeder_loss_db"):
         if (has_eirp & resolved.rows_from(name, ValueSource.OPTION)).any():
-            yield name, ", which the EIRP holds already and so is not added"
+            yield name, ", which is not added because the EIRP already includes it"
     for name in ("beamwidth_deg", "vertical_beamwidth_deg"):
         if (has_pattern & ~np.isnan(resolved.radio[name])).any():
             yield name, "; not used where there is a pattern file"
     for each, rows in resolved.overruled(ValueSource.RADIO):
         if rows.any():
-            yield each.name, "; a column's value comes before the radio's"
+            yield each.name, "; a value in a column takes precedence over the radio's value"
     for name in resolved.replaced_records():
-        yield name, ", in place of the recorded value"
+        yield name, ", instead of the recorded value"
     for name in resolved.unused_options():
-        yield base_of(name), f"; `{name}` was not used, since every row has its own value"
+        yield base_of(name), f"; `{name}` was not used, since the table has a value for every row"
 
 
-def what_was_read(resolved: Resolved, *also: str) -> dict[str, str]:
-    """By input, where its values came from: for those that bear on the results, and those in `also`."""
+def describe_inputs(resolved: Resolved, *also: str) -> dict[str, str]:
+    """Describe the source of each input that affects the results, and of the inputs in `also`."""
     names = [name for name, rows in inputs_in_use(resolved).items() if rows.any()]
     inputs = {name: text for name in (*names, *also) if (text := describe(name, resolved))}
     for name, remark in _remarks(resolved):
@@ -167,13 +169,13 @@ def what_was_read(resolved: Resolved, *also: str) -> dict[str, str]:
 
 
 def given_inputs(params: LinkParameters, *also: str) -> dict[str, str]:
-    """`what_was_read`, for a run without a table."""
+    """Like `describe_inputs`, for a run without a table."""
     return dict(_given_inputs(tuple(params.given.items()), also, has_itu_maps()))
 
 
 @lru_cache(maxsize=64)
 def _given_inputs(given: tuple[tuple[str, Any], ...], also: tuple[str, ...], _: bool) -> dict[str, str]:
-    """Kept, since it takes a fifth of the time of one link, and many links have the same options."""
+    """Describe the inputs. Cached, since it takes a fifth of a link's time and many links share options."""
     params = LinkParameters.of(dict(given))
     gains = [
         pattern_gains(np.array([getattr(params, end.pattern)], dtype=object), end)
@@ -182,22 +184,22 @@ def _given_inputs(given: tuple[tuple[str, Any], ...], also: tuple[str, ...], _: 
     of_radios = [
         Candidate(name, ValueSource.OPTION_RADIO, getattr(params, name)) for name in params.from_radios
     ]
-    return what_was_read(resolve([*given_in(params), *gains, *of_radios], 1), *also)
+    return describe_inputs(resolve([*given_in(params), *gains, *of_radios], 1), *also)
 
 
 def label_of(name: str) -> str:
-    """What to call an input, in a list of what was read."""
+    """Return an input's label for the list of inputs read."""
     label = INPUTS[name].label if name in INPUTS else name.removesuffix("_m").removesuffix("_deg")
     return "DEM" if name == "dem" else label.replace("_", " ")
 
 
 def labels_of(names: Iterable[str]) -> str:
-    """`frequency and k-factor`."""
+    """Return the inputs' labels as one text, such as `frequency and k-factor`."""
     return listed(map(label_of, names))
 
 
 def input_lines(inputs: Mapping[str, str]) -> Iterable[str]:
-    """A line for each input that was given, and one for all the defaults."""
+    """Yield a line for each input that was given, and one line for all the defaults."""
     defaults = {name: text.value for name, text in inputs.items() if isinstance(text, DefaultValue)}
     yield from (f"{label_of(name)}: {text}" for name, text in inputs.items() if name not in defaults)
     if defaults:

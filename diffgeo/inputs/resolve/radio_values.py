@@ -1,4 +1,4 @@
-"""What the radios that rows name give to those rows."""
+"""The values that rows get from the radios that they name."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -17,12 +17,12 @@ from ..tables.user_table import rows_by_value
 from .precedence import FROM_TABLES, Candidate, Resolved, ValueSource
 from .table_values import InputTable
 
-# A radio's values count just after the source that named the radio.
-_AFTER = dict.fromkeys(FROM_TABLES, ValueSource.RADIO) | {ValueSource.OPTION: ValueSource.OPTION_RADIO}
+# In precedence, a radio's values come just after the source that named the radio.
+_RADIO_SOURCE = dict.fromkeys(FROM_TABLES, ValueSource.RADIO) | {ValueSource.OPTION: ValueSource.OPTION_RADIO}
 
 
 def _by_name(named: Candidate, resolved: Resolved) -> Iterator[tuple[Catalogue, str, BoolArray]]:
-    """Each catalogue and name that a candidate gives in some rows, with those rows."""
+    """Yield each catalogue and radio name that a candidate gives, with the rows that it applies to."""
     catalogues = resolved.values("radios")
     places = np.flatnonzero(named.rows & catalogues.astype(bool))
     names = np.broadcast_to(np.asarray(named.values, dtype=object), resolved.count)[places]
@@ -34,9 +34,9 @@ def _by_name(named: Candidate, resolved: Resolved) -> Iterator[tuple[Catalogue, 
 
 
 def with_known_radios(named: Candidate, resolved: Resolved, record: Resolved, found: Findings) -> Candidate:
-    """A candidate without the names that cannot be looked up. Their rows cannot be served.
+    """Return the candidate without the radios that cannot be looked up. Their rows cannot be `served`.
 
-    `record` has what the rows' records alone say. A recorded radio needs no catalogue: its values are known.
+    `record` has only the recorded inputs. A recorded radio needs no catalogue, because its values are known.
     """
     if INPUTS[named.name].quantity != "radio":
         return named
@@ -57,10 +57,10 @@ def with_known_radios(named: Candidate, resolved: Resolved, record: Resolved, fo
 
 
 def radio_candidates(resolved: Resolved) -> Iterator[Candidate]:
-    """The powers, sensitivities, gains and feeder losses of the radios that count."""
+    """Yield the powers, sensitivities, gains and feeder losses of the radios in use."""
     for end in END_INPUTS.values():
         for named in (each for each in resolved.winners[end.radio] if each.values is not None):
-            source = _AFTER.get(named.source, ValueSource.STORED_RADIO)
+            source = _RADIO_SOURCE.get(named.source, ValueSource.STORED_RADIO)
             yield from (replace(each, source=source) for each in _values_of(named, resolved, end))
 
 
@@ -78,7 +78,7 @@ def _values_of(named: Candidate, resolved: Resolved, end: EndInputs) -> list[Can
 
 
 def without_former_radios(recorded: list[Candidate], resolved: Resolved, record: Resolved) -> list[Candidate]:
-    """The record, without the values that came from a radio or a catalogue which has since been replaced."""
+    """Return the record without the values from a radio or a catalogue that has since been replaced."""
     stale = defaultdict[str, BoolArray](lambda: np.zeros(resolved.count, dtype=bool))
     for end in END_INPUTS.values():
         names = record.values(end.radio)
@@ -95,14 +95,15 @@ def without_former_radios(recorded: list[Candidate], resolved: Resolved, record:
                 for each, value in radio.inputs_at(end).items():
                     stale[each] |= rows & (record.values(each) == value)
             else:
-                # Its values are not known. A feeder loss stays, since the link would look better without it.
+                # The radio's values are unknown. Keep the feeder loss, or the link would look better than it
+                # is.
                 for each in (end.power, end.sensitivity, end.gain):
                     stale[each] |= rows
     return [replace(each, rows=each.rows & ~stale[each.name]) for each in recorded]
 
 
 def warn_of_unread_radios(table: InputTable, resolved: Resolved) -> None:
-    """Warn of a column that holds radios' names under a header that does not say so, such as `CPE Model`."""
+    """Warn about a column of radio names whose header does not identify it, such as `CPE Model`."""
     reader, catalogue = table.reader, next(filter(None, resolved.values("radios")), None)
     read = {each.name for each in reader.layout.fields.values()}
     if not catalogue or all(resolved.values(end.radio).any() for end in END_INPUTS.values()):
@@ -112,18 +113,18 @@ def warn_of_unread_radios(table: InputTable, resolved: Resolved) -> None:
             is_radio = {text: catalogue.find(text) for text in reader.table.distinct_texts(name)}
             reader.found.doubt(
                 (row for row, text in enumerate(reader.table.texts(name)) if is_radio.get(text)),
-                f"Column '{name}' holds names of radios, and was ignored. To use it, name its end: "
+                f"Column '{name}' contains names of radios, and was ignored. To use it, name its end: "
                 f'`columns` tx_radio="{name}" or rx_radio="{name}".',
             )
 
 
 def warn_of_catalogue(resolved: Resolved, found: Findings) -> None:
-    """Warn of rows that name a radio which cannot be looked up."""
+    """Warn about rows that name a radio that cannot be looked up."""
     catalogues = resolved.values("radios")
     has_name = np.any([resolved.values(end.radio).astype(bool) for end in END_INPUTS.values()], axis=0)
     found.doubt(
         np.flatnonzero(has_name & ~catalogues.astype(bool) & ~has_power(resolved.radio)),
-        "A column names radios, but there is no catalogue to look them up in: set `radios`.",
+        "A column names radios, but there is no catalogue to look them up in. Set `radios`.",
     )
     for lost in (each for each in set(catalogues[has_name]) if each and each.failure):
         found.doubt(

@@ -1,4 +1,4 @@
-"""The inputs that each link of a layer was last computed with, which its results record."""
+"""The record: the result fields that store the inputs with which each link was last computed."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -25,19 +25,22 @@ from ..tables.site_names import names_in
 from ..tables.user_table import UserTable, rows_by_value
 from .precedence import Candidate, Resolved, ValueSource, pattern_gains
 
-# The result that records each input. A height above sea level is recorded as the mast that it made.
+# The result field that records each input. A height above sea level is recorded as a height above the ground.
 RECORDS = {
     name: field
     for name, row in INPUTS.items()
     if (field := "method" if name == "method" else f"used_{row.column}") in FIELDS
 }
 
-# Nobody chose this value, so a later run still warns where the result depends on it.
+# The user did not choose this value, so a later run still warns if the result depends on it.
 _DEFAULTS = {name: LAST_RESORTS[name] for name in ["log_geoclimatic_factor"]}
 
 
 def record_of(inputs: Mapping[str, Any]) -> dict[str, Any]:
-    """The results that record these inputs, each a value or an array. Null is a flat earth's k-factor."""
+    """Return the result fields that record these inputs, each a value or an array.
+
+    The infinite k-factor of a flat earth is recorded as null.
+    """
     record = {}
     for name in RECORDS.keys() & inputs.keys():
         row, value = INPUTS[name], inputs[name]
@@ -51,13 +54,13 @@ def record_of(inputs: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def recorded_numbers(reader: CellReader, spec: Quantity, column: str) -> FloatArray:
-    """The values in a column of the record; NaN for a cell that holds no possible value."""
+    """Return the values in a column of the record, with NaN for a cell that has no valid value."""
     values = reader.stored_numbers(column) * spec.per_column_unit
     return np.where(spec.allows(values), values, np.nan)
 
 
 def has_result(table: UserTable, field: str) -> BoolArray:
-    """The rows in which a result of an earlier run is filled in."""
+    """Return the rows in which this result of an earlier run is filled in."""
     column = table.results.get(field)
     if column is None:
         return np.zeros(table.count, dtype=bool)
@@ -66,18 +69,18 @@ def has_result(table: UserTable, field: str) -> BoolArray:
 
 
 def has_record(table: UserTable) -> BoolArray:
-    """The rows that record at least the inputs of their path."""
+    """Return the rows that record at least the inputs of their path."""
     # A link that failed may have had no frequency.
     return has_result(table, RECORDS["frequency_hz"]) | fully_recorded(table)
 
 
 def fully_recorded(table: UserTable) -> BoolArray:
-    """The rows that record every input. The first release recorded only a few of them."""
+    """Return the rows that record every input. The first release recorded only a few inputs."""
     return has_result(table, RECORDS["polarization"])
 
 
 def recorded_candidates(reader: CellReader) -> Iterator[Candidate]:
-    """What the table's results record, except for the inputs that the user declined."""
+    """Yield the table's recorded inputs, except for those that the user declined."""
     table, declined = reader.table, reader.layout.declined_records
     if not table.results:
         return
@@ -109,7 +112,7 @@ def _read(reader: CellReader, name: str, column: str) -> NDArray[Any]:
 
 
 def _recorded_catalogues(reader: CellReader, spec: CatalogueFile, column: str) -> NDArray[Any]:
-    """A file that has moved is also looked for in the table's folder."""
+    """Read each row's recorded catalogue. A file that has moved is also looked for in the table's folder."""
     catalogues = np.full(reader.table.count, None, dtype=object)
     for path, rows in rows_by_value(reader.table.texts(column)).items():
         try:
@@ -120,7 +123,7 @@ def _recorded_catalogues(reader: CellReader, spec: CatalogueFile, column: str) -
 
 
 def still_valid(recorded: list[Candidate], resolved: Resolved) -> Iterator[Candidate]:
-    """The record, without the values that went with a pattern or a method that `resolved` has replaced."""
+    """Yield the record without the values that belong to a pattern or method that has been replaced."""
     methods, same_method = resolved.values("method"), np.zeros(resolved.count, dtype=bool)
     for each in (each for each in recorded if each.name == "method"):
         same_method |= each.values == methods
@@ -130,7 +133,8 @@ def still_valid(recorded: list[Candidate], resolved: Resolved) -> Iterator[Candi
             old_patterns = (other.values for other in recorded if other.name == end.pattern)
             old_gains_dbi = next((pattern_gains(old, end).values for old in old_patterns), 0.0)
             states_gain = pattern_gains(resolved.values(end.pattern), end).rows
-            # A gain that was the pattern's follows the pattern, and any other was the user's, even 0 dBi.
+            # A gain that came from the pattern changes with the pattern. The user gave any other gain, even 0
+            # dBi.
             is_own = ~np.isclose(each.values, old_gains_dbi)
             yield replace(each, source=ValueSource.RECORD, rows=each.rows & states_gain & is_own)
             yield replace(each, rows=each.rows & ~states_gain)

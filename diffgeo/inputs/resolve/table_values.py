@@ -1,4 +1,4 @@
-"""What the cells of a table of links or sites give to the rows of a run."""
+"""The values that a table of links or sites gives to the rows of a run."""
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -20,25 +20,29 @@ from .precedence import Candidate, ValueSource
 
 @dataclass
 class InputTable:
-    """A table whose rows are those of the run; or one of sites, and the site of each of the run's links."""
+    """A table as a source of inputs.
+
+    Either its rows are the rows of the run, or it is a table of sites and `sites` has the site's row for each
+    link.
+    """
 
     reader: CellReader
     sites: IntArray | None = None
-    # What messages call its sites, like `towers`.
+    # The name for its sites in messages, like `towers`.
     title: str = ""
 
     @property
     def count(self) -> int:
-        """The number of the run's rows."""
+        """The number of rows in the run."""
         return self.reader.table.count if self.sites is None else len(self.sites)
 
     def source_of(self, name: str, column: Column) -> ValueSource | None:
-        """Which source a column is; None if it does not count."""
+        """Return the source that a column represents, or None if the column is not used."""
         site_end, input_end = self.reader.layout.site_end, INPUTS[name].end
         if "drawn" in column.header.marks:
             return ValueSource.DRAWN_HEIGHT
         if self.reader.is_for_map and name == "rx_height_amsl_m" and not column.is_chosen:
-            # A map has its receivers above the ground.
+            # On a map, the receivers' height is always above the ground.
             return None
         if not site_end:
             return ValueSource.CELL
@@ -55,17 +59,17 @@ class InputTable:
         return {name: column for name, column in columns.items() if self.source_of(name, column)}
 
     def quoted(self, column: Column) -> str:
-        """A column's name for a message, with its table's if there are two."""
+        """Return a column's name for a message, with the table's title if there are two tables."""
         return f"'{column.name}' of the {self.title}" if self.title else f"'{column.name}'"
 
-    def own_rows(self, rows: BoolArray) -> BoolArray:
-        """The table's rows that give values to any of these rows of the run."""
+    def table_rows(self, rows: BoolArray) -> BoolArray:
+        """Return the table's rows that give values to any of these rows of the run."""
         if self.sites is None:
             return rows
         return np.bincount(self.sites[rows], minlength=self.reader.table.count) > 0
 
     def report_to(self, found: Findings) -> None:
-        """Pass on what was found in a table of sites to the links that have those sites."""
+        """Copy the errors and warnings of a table of sites to the links that use those sites."""
         own, label = self.reader.found, f"In the {self.title}' table: "
         if self.sites is None:
             return
@@ -81,20 +85,20 @@ class InputTable:
         found.inputs |= {f"{self.title}' {name}": text for name, text in own.inputs.items()}
 
     def candidates(self) -> Iterator[Candidate]:
-        """The values of every input but an antenna's aim."""
+        """Yield the values of every input except for the antennas' aim."""
         for name in self.columns:
             yield from () if name in AIM else self._read(name, self.reader)
 
     def aim_candidates(self, with_antennas: Mapping[str, BoolArray]) -> Iterator[Candidate]:
-        """The azimuth and the like, in the rows that have an antenna at that end (`tx` or `rx`).
+        """Yield the azimuths, tilts and other aim inputs, in the rows that have an antenna at that end.
 
-        In other rows they are notes for an installer.
+        In other rows, these cells are only notes for an installer.
         """
         for name in (each for each in AIM if each in self.columns and INPUTS[each].end in with_antennas):
             with_antenna = with_antennas[INPUTS[name].end]
-            # On a map, an azimuth with no antenna is a mistake that the user must hear of.
+            # On a map, an azimuth with no antenna is a mistake that must be reported.
             rows = with_antenna | (self.reader.is_for_map and self.reader.is_strict(self.columns[name]))
-            for each in self._read(name, self.reader.only(self.own_rows(rows))) if rows.any() else ():
+            for each in self._read(name, self.reader.only(self.table_rows(rows))) if rows.any() else ():
                 yield replace(each, rows=each.rows & rows)
             if self.reader.is_for_map:
                 idle = (row for row in self.reader.filled(self.columns[name]) if not rows[row])
@@ -103,7 +107,7 @@ class InputTable:
                 )
 
     def failing_cells(self, name: str) -> dict[int, str]:
-        """For a table of sites, the text of each cell of an input that fails a link, by the link's row."""
+        """For a table of sites, return the text of each cell of an input that fails a link, by link row."""
         reader = self.reader.aside()
         list(self._read(name, reader))
         texts, errors = reader.table.texts(self.columns[name].name), reader.found.errors
@@ -111,7 +115,7 @@ class InputTable:
         return {link: texts[site] for link, site in enumerate(sites) if site in errors}
 
     def ignored_cells(self, names: Collection[str]) -> dict[int, str]:
-        """For a table of sites, the warning about an ignored cell of these inputs, by the link's row."""
+        """For a table of sites, return the warning about an ignored cell of these inputs, by link row."""
         reader = self.reader.aside()
         for name in (each for each in self.columns if base_of(each) in names):
             list(self._read(name, reader))
