@@ -1,4 +1,4 @@
-"""From what users give to what a link needs: parameters, columns, sites and antennas."""
+"""Reading and checking of the user's inputs: parameters, columns, sites and antennas."""
 
 from typing import TYPE_CHECKING
 

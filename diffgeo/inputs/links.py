@@ -29,11 +29,11 @@ from .tables.user_table import UserTable, rows_by_value
 
 @dataclass
 class Links:
-    """Links to work out. `ends` has rows of tx_lat, tx_lon, rx_lat, rx_lon."""
+    """The links to compute. Each row of `ends` is tx_lat, tx_lon, rx_lat, rx_lon."""
 
     ends: FloatArray
     radio: dict[str, FloatArray]
-    # Such as each link's own method.
+    # Other inputs that differ between links, such as the method.
     settings: dict[str, NDArray[Any]] = field(default_factory=dict)
     found: Findings = field(default_factory=Findings)
     # Where each value came from, if the links were read from tables.
@@ -41,7 +41,7 @@ class Links:
 
     @classmethod
     def of(cls, ends: FloatArray, resolved: Resolved, found: Findings) -> "Links":
-        """The links with these ends and inputs."""
+        """Return the links with these ends and inputs."""
         return cls(ends, resolved.radio, resolved.settings, found, resolved)
 
     def __len__(self) -> int:
@@ -53,20 +53,20 @@ class Links:
 
     @cached_property
     def has_ignored_cell(self) -> BoolArray:
-        """The links that are computed without a value that their table gives."""
+        """The links that are computed without one of their cells, because that cell could not be used."""
         has_one = np.zeros(len(self), dtype=bool)
         has_one[list(self.found.incomplete)] = True
         return has_one
 
     def one(self, row: int) -> tuple[Site, Site, LinkParameters]:
-        """One link's sites and parameters."""
+        """Return one link's sites and parameters."""
         if row in self.found.errors:
             raise PathError(self.found.errors[row])
         tx, rx = (Site(lat=lat, lon=lon) for lat, lon in self.ends[row].reshape(2, 2).tolist())
         return tx, rx, self.resolved.parameters_at(row)
 
     def spare_heights_m(self, row: int) -> SpareHeights:
-        """What `on_terrain` needs beside one link's sites and parameters."""
+        """Return the heights that `on_terrain` uses if a height above sea level is below the ground."""
         tx_m, rx_m = (
             np.nan
             if np.isnan(self.radio[f"{end}_height_amsl_m"][row])
@@ -76,17 +76,17 @@ class Links:
         return tx_m, rx_m
 
     def batches(self, rows: IntArray, params: LinkParameters) -> Iterator[tuple[IntArray, LinkParameters]]:
-        """These rows in groups with the same settings, each with `params` under those settings."""
+        """Yield these rows in groups with equal settings, each with `params` changed to those settings."""
         own = {name: each[rows] for name, each in self.settings.items()}
         varying = [values for values in own.values() if (values != values[0]).any()]
         groups: Iterable[Any] = (
             rows_by_value(zip(*varying, strict=True)).values() if varying else [np.arange(len(rows))]
         )
-        for places in groups:
-            yield rows[places], params.with_values(**{name: each[places[0]] for name, each in own.items()})
+        for indices in groups:
+            yield rows[indices], params.with_values(**{name: each[indices[0]] for name, each in own.items()})
 
     def subset(self, rows: IntArray) -> "Links":
-        """Some of the links. Of what was found in reading them, only which are incomplete is kept."""
+        """Return some of the links. Of the findings, only the set of incomplete rows is kept."""
         radio, settings = (
             {name: each[rows] for name, each in own.items()} for own in (self.radio, self.settings)
         )
@@ -97,7 +97,7 @@ class Links:
 def on_terrain(
     dem: Dem, tx: Site, rx: Site, params: LinkParameters, spare_heights_m: SpareHeights
 ) -> tuple[LinkParameters, list[str]]:
-    """One row's parameters with the antenna heights that its layer is computed with, and any warnings."""
+    """Return one row's parameters with the antenna heights used for it in its layer, and any warnings."""
     if np.isnan(spare_heights_m).all():
         return params, []
     for site in (tx, rx):
@@ -111,7 +111,7 @@ def links_in(
     folder: Path = Path(),
     dock: LinkParameters | None = None,
 ) -> Links:
-    """Each row's ends and inputs, as `resolve_rows` decides. Pattern files are looked for from `folder`."""
+    """Return each row's ends and inputs, using `resolve_rows`. Pattern paths are relative to `folder`."""
     return links_read_by(reader_of(table, folder=folder), options, dock)
 
 
@@ -120,7 +120,7 @@ def links_read_by(
     options: LinkParameters | None,
     dock: LinkParameters | None = None,
 ) -> Links:
-    """`links_in`, for a caller that reads more of the table."""
+    """Like `links_in`, for a caller that also reads other columns of the table."""
     ends, table = read_ends(reader), InputTable(reader)
     read_ignored_at_sites(reader)
     resolved = resolve_rows([table], reader.found, options, dock)

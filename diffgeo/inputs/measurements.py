@@ -1,4 +1,4 @@
-"""A user's measurements: the links that they were made on, and the loss that each stands for."""
+"""A user's measurements: the links on which they were made, and the loss that each one implies."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -26,18 +26,18 @@ from .tables.positions import read_positions
 from .tables.user_table import UserTable, listed
 
 # A test may be repeated at this many antenna heights.
-_MOST_HEIGHTS = 3
+_MAX_HEIGHTS = 3
 
 
 @dataclass
 class Measurements:
-    """`loss_db` is each link's total loss as measured; NaN where its row has none."""
+    """Measured links. `loss_db` is each link's measured total loss, or NaN if its row has none."""
 
     links: Links
     loss_db: FloatArray
-    # The rows that were levels, and so hang on the budget. Theirs still holds any pattern's loss.
+    # The rows measured as signal levels. Their loss depends on the budget, and includes any pattern loss.
     is_level: BoolArray
-    # Whether some rows have their own, and so would not follow the option.
+    # Whether some rows have an extra loss in the table, so that the option would not apply to them.
     has_own_extra_loss: bool
 
 
@@ -48,9 +48,9 @@ def measurements_in(
     folder: Path = Path(),
     only: Mapping[str, object] | None = None,
 ) -> Measurements:
-    """From a table of links; or with `tx`, from one of the points where those transmitters were received.
+    """Read measurements from a table of links or, with `tx`, from a table of reception points.
 
-    `only` has the value that a row must have in some columns. Other rows count as not measured.
+    `only` maps columns to the values that a row must have. Other rows are treated as not measured.
     """
     _check_kind(table, tx)
     reader, wanted = reader_of(table, "" if tx is None else "rx", folder), chosen_rows(table, only or {})
@@ -74,22 +74,24 @@ def measurements_in(
 
 def _check_kind(table: UserTable, tx: Site | Sites | None) -> None:
     if not table.count:
-        raise FileError("The table of measurements is empty: add some.")
+        raise FileError("The table of measurements is empty. Add some measurements.")
     if not isinstance(tx, Site | Sites | None):
-        raise InputError(f"{tx!r} is not a transmitter: give a Site, like Site(lat=36.31, lon=-84.30).")
+        raise InputError(f"{tx!r} is not a transmitter. Give a Site, like Site(lat=36.31, lon=-84.30).")
     if isinstance(tx, Sites) and not len(tx):
-        raise FileError("The table of `sites` is empty: add the transmitters.")
+        raise FileError("The table of `sites` is empty. Add the transmitters.")
     has_lines = bool(table.shapes and table.shapes.is_line.any())
     has_points = bool(table.shapes and (table.shapes.vertex_counts == 1).any())
     by_headers = replace(table, chosen={})
     if tx and (has_lines or has_ends(layout_of(by_headers), ENDS)):
         given = "`tx`" if isinstance(tx, Site) else "`sites`"
-        raise InputError(f"The table holds links, each with its own transmitter: leave out {given}.")
+        raise InputError(
+            f"The table contains links, which already have their transmitters. Leave out {given}."
+        )
     is_of_sites = has_points or has_ends(layout_of(by_headers, "rx"), ["rx"])
     if not tx and not has_lines and is_of_sites and not has_ends(layout_of(table), ENDS):
         raise InputError(
-            "The table holds points: give the transmitter that they were measured from with `tx`, or several "
-            "with `sites`; or add the columns tx_lat and tx_lon beside rx_lat and rx_lon."
+            "The table contains points, but no transmitter. Give one transmitter with `tx`, or several with "
+            "`sites`. Alternatively, add the columns tx_lat and tx_lon next to rx_lat and rx_lon."
         )
 
 
@@ -112,24 +114,25 @@ def _links_from_sites(sites: Sites, reader: CellReader, params: LinkParameters, 
 
 
 def _warn_logged_heights(reader: CellReader, links: Links) -> None:
-    """A logger's `Height` is a GPS height, which wanders from row to row. An antenna's does not."""
+    """Warn if a `Height` column looks like a GPS height, which varies from row to row."""
     column = reader.layout.fields.get("rx_height_m")
     if not column or column.is_chosen or column.header.datum or column.header.marks:
         return
     heights_m = np.unique(links.radio["rx_height_m"][list(reader.filled(column))])
     heights_m = heights_m[~np.isnan(heights_m)]
-    if len(heights_m) > _MOST_HEIGHTS and not column.header.role and column.name.lower() != "height_m":
+    if len(heights_m) > _MAX_HEIGHTS and not column.header.role and column.name.lower() != "height_m":
         links.found.doubts.append(
-            f"Column '{column.name}' was taken as the receiver's antenna height, but it runs from "
-            f"{heights_m[0]:g} to {heights_m[-1]:g} m. If it is a GPS height, leave it out with `columns` "
+            f"Column '{column.name}' was used as the receiver's antenna height, but it varies from "
+            f"{heights_m[0]:g} to {heights_m[-1]:g} m. If it is a GPS height, ignore it with `columns` "
             "rx_height_m= and set `rx_height_m`."
         )
 
 
 def _warn_default_heights(links: Links) -> None:
-    """A plan can try any antenna height, but a measurement was made at one."""
+    """Warn about default antenna heights, since a comparison needs the heights of the measurement."""
     if unset := [name for name in HEIGHTS if links.resolved.rows_from(name, *DEFAULTS).all()]:
         taken = listed(f"the {INPUTS[name].label} is {links.found.inputs[name]}" for name in unset)
         links.found.doubts.append(
-            f"A wrong mast shows as a bias, and {taken}: set {listed(f'`{name}`' for name in unset)}."
+            f"A wrong antenna height biases the comparison, and {taken}. "
+            f"Set {listed(f'`{name}`' for name in unset)}."
         )

@@ -1,4 +1,4 @@
-"""The one reader of tables of sites: for pairs, customers, maps and the dock."""
+"""The reader of tables of sites, shared by pairs, customers, maps and the dock."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -28,23 +28,23 @@ from .tables.site_names import name_column_in, names_in
 from .tables.user_table import UserTable
 from .transmitters import left_out, numbered
 
-# The quantities whose columns keep their own name in a table of pairs, by the end of the site.
+# The quantities whose columns get no prefix in a table of pairs, by the end of the site.
 _UNPREFIXED = {"tx": ("frequency", "k_factor"), "rx": ("sensitivity",)}
 
 
 class Sites:
-    """A table of points that all stand at one end of their links.
+    """A table of points that are all at the same end of their links.
 
     Parameters
     ----------
     table, end
         The points, and `tx` or `rx`.
     noun
-        What messages call one of them, like `Tower`.
+        The word for one site in messages, like `Tower`.
     other
-        The table of the sites at the other end, which may be the same one. None for a map.
+        The table of the sites at the other end, which may be the same table. None for a map.
     folder
-        Where the pattern files that its cells name are looked for.
+        The folder in which to look for the pattern files that the cells name.
     """
 
     def __init__(
@@ -57,7 +57,7 @@ class Sites:
         self.table = replace(table, chosen=overrides)
         self._reader = reader_of(self.table, end, folder, is_paired=other is not None)
         self.positions, self.found = read_positions(self._reader, end), self._reader.found
-        # Those that have a position.
+        # The rows that have a position.
         self.rows = np.flatnonzero(~np.isnan(self.positions[:, 0]))
         if self.found.errors and not len(self.rows):
             row = min(self.found.errors)
@@ -67,11 +67,11 @@ class Sites:
         return self.table.count
 
     def reader(self) -> CellReader:
-        """A reader of the table that has found nothing yet."""
+        """Return a reader of the table with no errors or warnings yet."""
         return self._reader.aside()
 
     def giving_to(self, rows: IntArray) -> InputTable:
-        """The table as a source of values for some links, given the site's row for each link."""
+        """Return the table as a source of inputs for some links, given the site's row for each link."""
         return InputTable(self.reader(), rows, f"{self.noun.lower()}s")
 
     @property
@@ -81,7 +81,7 @@ class Sites:
 
     @property
     def columns(self) -> list[Any]:
-        """All but the results of an earlier run."""
+        """All columns except for the results of an earlier run."""
         return [name for name in self.table.names if name not in self.table.results.values()]
 
     @cached_property
@@ -90,38 +90,38 @@ class Sites:
 
     @cached_property
     def names(self) -> list[str]:
-        """One for each site that no other has: its own, with its number where that is not enough."""
+        """A unique name for each site. A missing or repeated name is completed with the site's number."""
         counts = Counter(self.own_names)
         return [
             name if name and counts[name] == 1 else self.title(row) for row, name in enumerate(self.own_names)
         ]
 
     def own_inputs(self) -> tuple[list[dict[str, Any]], Findings]:
-        """The inputs that each site gives to its links, and what was found in reading them."""
+        """Return the inputs that each site gives to its links, and the findings from reading them."""
         table = InputTable(self.reader(), np.arange(len(self)))
         resolved, found = resolve_cells([table]), table.reader.found
         found.inputs |= {each.name: each.origin for each in resolved.candidates}
         return [LinkParameters.of(resolved.given_at(row)).given for row in range(len(self))], found
 
     def filled_inputs(self, row: int) -> set[str]:
-        """The inputs for which a site has a cell, even one that cannot be read."""
+        """Return the inputs for which a site has a filled cell, even if the cell cannot be read."""
         columns = input_columns(self._reader.layout)
         return {base_of(name) for name, each in columns.items() if self.table.texts(each.name)[row]}
 
     def title(self, row: int) -> str:
-        """`Tower 3 (Hill)`, for a message."""
+        """Return a site's title for a message, such as `Tower 3 (Hill)`."""
         return numbered(self.noun, row + 1, self.own_names[row])
 
     def left_out(self) -> list[str]:
-        """Warnings of the sites that have no position."""
+        """Return warnings about the sites that have no position."""
         return left_out([(self.title(row), reason) for row, reason in sorted(self.found.errors.items())])
 
     def paired_name(self, name: Any) -> str:
-        """A column's name in a table of pairs: with the end before it, unless it is clear without.
+        """Return a column's name in a table of pairs, prefixed with its end unless the end is already clear.
 
-        A tower's `CPE gain` keeps its name too, since a prefix would make it the tower's own.
+        A tower's `CPE gain` also keeps its name, since a prefix would make it the gain of the tower.
         """
-        # What an export to a Shapefile has left of a field's name would mean nothing behind a prefix.
+        # A field's name that a Shapefile has truncated would not be recognized after a prefix.
         cut = (
             each.header for each in self._reader.layout.fields.values() if each.is_cut and each.name == name
         )
@@ -137,7 +137,7 @@ class Sites:
 
     @property
     def overrides(self) -> dict[str, str]:
-        """The columns of this table that the user named, by field. The field of an input names its end."""
+        """The columns of this table that the user chose, by field. Each input's field includes its end."""
         overrides = {}
         for field, name in self.table.chosen.items():
             header = read_header(field)
@@ -149,13 +149,13 @@ class Sites:
 
     @property
     def paired_overrides(self) -> dict[str, str]:
-        """Those of inputs, for a table of pairs."""
+        """The overrides of inputs, with the column names that a table of pairs has."""
         of_inputs = (each for each in self.overrides.items() if read_header(each[0]).quantity not in PLACES)
         return {field: self.paired_name(name) for field, name in of_inputs}
 
 
 def resolve_cells(tables: Sequence[InputTable]) -> Resolved:
-    """The values that the sites alone give to some links, with no options."""
+    """Return the values that the sites alone give to some links, with no options."""
     candidates, count = [each for table in tables for each in table.candidates()], tables[0].count
     with_antennas = resolve(candidates, count).has_antennas
     return resolve(
@@ -164,14 +164,14 @@ def resolve_cells(tables: Sequence[InputTable]) -> Resolved:
 
 
 def links_between(ends: Mapping[Sites, IntArray], options: LinkParameters) -> Links:
-    """Links with the inputs of their sites, and otherwise those of `options`.
+    """Return links with the inputs of their sites, and otherwise the inputs in `options`.
 
-    `ends` has, for the sites at one end or both, the site's row for each link. A missing end is NaN.
+    `ends` maps the sites at one or both ends to the site's row for each link. A missing end is NaN.
     """
     tables, found = [sites.giving_to(rows) for sites, rows in ends.items()], Findings()
     resolved = resolve_rows(tables, found, options)
-    places = np.full((resolved.count, 2, 2), np.nan)
+    positions = np.full((resolved.count, 2, 2), np.nan)
     for sites, rows in ends.items():
-        places[:, ENDS.index(sites.end)] = sites.positions[rows]
-    warn_unaimed(tables[0], places.reshape(-1, 4), resolved, found)
-    return Links.of(places.reshape(-1, 4), resolved, found)
+        positions[:, ENDS.index(sites.end)] = sites.positions[rows]
+    warn_unaimed(tables[0], positions.reshape(-1, 4), resolved, found)
+    return Links.of(positions.reshape(-1, 4), resolved, found)

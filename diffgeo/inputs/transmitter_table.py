@@ -1,4 +1,4 @@
-"""A table's rows as the transmitters of a map."""
+"""Reading of a map's transmitters from a table."""
 
 import math
 from dataclasses import replace
@@ -25,12 +25,12 @@ from .transmitters import (
     NO_ANTENNA,
     Transmitter,
     Transmitters,
-    antenna_doubts,
+    antenna_warnings,
     left_out,
     with_antenna,
 )
 
-# A radius below this is more likely in km.
+# A radius below this was probably meant to be in km.
 _SMALL_RADIUS_M = 200
 
 
@@ -41,9 +41,9 @@ def transmitters_in(
     antenna: Antenna | None = None,
     folder: Path = Path(),
 ) -> Transmitters:
-    """One for each row, whose own columns override the other arguments. A bad row is left out with a warning.
+    """Return a transmitter for each row. A row's cells take precedence over the other arguments.
 
-    Pattern files are looked for from `folder`.
+    An unusable row is left out with a warning. Pattern paths are relative to `folder`.
     """
     sites = Sites(table, "tx", "Transmitter", folder=folder)
     reader = replace(sites.reader(), found=sites.found, is_for_map=True)
@@ -62,7 +62,7 @@ def transmitters_in(
         )
         found.warnings.append(
             f"{quoted(each.name for each in powers.values())} was ignored, since half the sites or more "
-            "have no power: fill it in, or set `tx_power_dbm`."
+            "have no power. Fill in the missing powers, or set `tx_power_dbm`."
         )
         return found
     positions, names = sites.positions, sites.own_names
@@ -76,7 +76,7 @@ def transmitters_in(
             if row in reader.found.errors:
                 raise InputError(reader.found.errors[row])
             if own_m is None:
-                raise InputError("It has no radius: set `radius_m`, or add a radius_m column.")
+                raise InputError("It has no radius. Set `radius_m`, or add a radius_m column.")
             site = Site(lat=float(positions[row, 0]), lon=float(positions[row, 1]), name=name)
             own = resolved.parameters_at(row)
             number = row + 1 if failures else None
@@ -87,35 +87,38 @@ def transmitters_in(
             failures.append((sites.title(row), error))
     if failures and not usable:
         raise FileError(" ".join([f"{failures[0][0]}: {failures[0][1]}", *reader.found.doubts]))
-    warnings = [*reader.found.doubts, *antenna_doubts(usable), *left_out(failures)]
+    warnings = [*reader.found.doubts, *antenna_warnings(usable), *left_out(failures)]
     return Transmitters(usable, reader.found.inputs, warnings, list(receiver_columns(reader)))
 
 
 def _fail_sectors_without_width(
     reader: CellReader, positions: FloatArray, idle_azimuth_deg: FloatArray
 ) -> None:
-    """An azimuth of 0 with no antenna is an omni's, unless others on its mast face elsewhere."""
-    masts = set(map(tuple, positions[np.nan_to_num(idle_azimuth_deg) != 0].tolist()))
+    """Fail sites with an azimuth of 0 and no antenna, if others on their tower have another azimuth.
+
+    Otherwise such a site is treated as omnidirectional.
+    """
+    towers = set(map(tuple, positions[np.nan_to_num(idle_azimuth_deg) != 0].tolist()))
     north = np.flatnonzero(idle_azimuth_deg == 0).tolist()
-    reader.found.fail((row for row in north if tuple(positions[row].tolist()) in masts), NO_ANTENNA)
+    reader.found.fail((row for row in north if tuple(positions[row].tolist()) in towers), NO_ANTENNA)
 
 
 def _fail_the_few_without_power(reader: CellReader, lacks_power: BoolArray) -> None:
     if 0 < lacks_power.sum() < len(lacks_power) / 2:
-        reader.found.fail(np.flatnonzero(lacks_power), "It has no power: fill it in, or set `tx_power_dbm`.")
+        reader.found.fail(np.flatnonzero(lacks_power), "It has no power. Fill it in, or set `tx_power_dbm`.")
 
 
-def _doubt_unread_radii(reader: CellReader) -> None:
+def _warn_unread_radii(reader: CellReader) -> None:
     for each in (each for each in reader.layout.unread if each.header.resembles == "radius"):
         reader.found.doubt(
             (row for row, text in enumerate(reader.table.texts(each.name)) if looks_like_a_number(text)),
-            f"Column '{each.name}' was ignored. If it is the radius, say so with "
+            f"Column '{each.name}' was ignored. If it is the radius, use "
             f"{column_option_hint('radius_m', each)}.",
         )
 
 
 def radii_in_m(reader: CellReader, column: Column) -> FloatArray:
-    """The sites' own radii, with NaN for blanks."""
+    """Return the radii in a column, in metres, with NaN for blanks."""
     unit_m = length_unit_m(column.header.unit) or 1.0
     return reader.numbers(column, lambda text, mark: parse_length_m(text, unit_m, mark))
 
@@ -132,21 +135,22 @@ def _radii_m(reader: CellReader, radius_m: float | None) -> list[float | None]:
             column,
             dict.fromkeys(
                 impossible,
-                f"A radius is above 0 and up to the limit of {format_length(MAX_PATH_M)}: check its unit.",
+                f"A radius must be more than 0 and within the limit of {format_length(MAX_PATH_M)}. Check "
+                "its unit.",
             ),
         )
         own_m[impossible] = np.nan
         radii_m = [radius_m if math.isnan(each) else each for each in own_m.tolist()]
     else:
-        _doubt_unread_radii(reader)
+        _warn_unread_radii(reader)
     origins = [f"'{column.name}', in {unit_symbol(unit or 'm')}"] if column else []
     if radius_m is not None and radius_m in radii_m:
         origins.append(f"{format_length(radius_m)} from `radius_m`")
-    reader.found.inputs["radius_m"] = "; or else ".join(origins)
+    reader.found.inputs["radius_m"] = "; otherwise ".join(origins)
     if column and not unit:
         reader.found.doubt(
             (row for row in reader.filled(column) if (radii_m[row] or math.inf) < _SMALL_RADIUS_M),
-            f"The column '{column.name}' states no unit, and was taken as m. If it is in km, say so with "
+            f"The column '{column.name}' states no unit, and was read as m. If it is in km, use "
             f"{column_option_hint('radius_m', column, 'km')}.",
         )
     return radii_m

@@ -1,4 +1,4 @@
-"""What a map is made for."""
+"""Transmitters of a coverage map."""
 
 import math
 from collections.abc import Hashable, Sequence
@@ -16,23 +16,47 @@ from .parameters.end_inputs import TX
 from .parameters.link_parameters import ANTENNA_GROUPS, INPUTS, LinkParameters, inputs_in
 from .resolve.provenance import given_inputs
 
-# A map from no table need not load the reader of tables.
+# A map without a table does not need to load the table reader.
 if TYPE_CHECKING:
     from .tables.receiver_columns import ReceiverColumn
 
 NO_ANTENNA = (
-    "An azimuth, a tilt or a vertical beamwidth does nothing by itself: give the sector's width with "
-    "`beamwidth_deg`, or a file with `pattern`."
+    "An azimuth, a tilt or a vertical beamwidth does nothing by itself. Give the sector's beamwidth with "
+    "`beamwidth_deg`, or a pattern file with `pattern`."
 )
-_MOST_EXPLAINED = 10
+_MAX_EXPLAINED = 10
 
 
 @dataclass(frozen=True)
 class Transmitter:
-    """A site with its own parameters. Where `tx_gain_dbi` is not given, the pattern's own gain counts.
+    """One transmitter of a coverage map: a site with its parameters, radius and antenna.
 
-    Without an `antenna`, it has that of its parameters, if they have one.
-    `number` is what `best_server` calls it; by default, its place in the list, from 1.
+    Parameters
+    ----------
+    site : Site
+        The position and the name of the transmitter.
+    params : LinkParameters
+        The frequency, the antenna heights and the other inputs for this transmitter. If neither `tx_gain_dbi`
+        nor a radio gives a gain, the gain stated by the antenna's pattern is used.
+    radius_m : float
+        The distance from the site up to which the map is computed, in metres.
+    antenna : Antenna, optional
+        The antenna's pattern and aim. By default, it is made from the beamwidth or the pattern in `params`.
+        If `params` has neither, the transmitter radiates equally in all directions.
+    number : int, optional
+        The value that identifies this transmitter in the band `best_server`. By default, it is the
+        transmitter's position in the list, starting from 1.
+    spare_height_m : float, default NaN
+        The antenna height above the ground, in metres, that is used if `params.tx_height_amsl_m` turns out to
+        be below the ground. It is set when transmitters are read from a table. Keyword only.
+
+    Raises
+    ------
+    InputError
+        If there is no frequency, the radius is not positive, a pattern has no transmit power, an azimuth or a
+        tilt has no beamwidth or pattern, or the receiver's height is given above sea level.
+    LimitError
+        If the radius is more than the longest supported path.
     """
 
     site: Site
@@ -40,32 +64,36 @@ class Transmitter:
     radius_m: float
     antenna: Antenna | None = None
     number: int | None = None
-    # What counts if a table's height above sea level is under the ground.
     spare_height_m: float = field(default=math.nan, kw_only=True, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         self.params.check_complete()
         if not self.radius_m > 0:
-            raise InputError(f"A radius of {self.radius_m:g} m holds no map: give one like 30km.")
+            raise InputError(f"A radius of {self.radius_m:g} m is too small for a map. Give one like 30km.")
         if self.radius_m > MAX_PATH_M:
-            raise LimitError(f"The radius is past the limit of {format_length(MAX_PATH_M)}: check its unit.")
+            raise LimitError(
+                f"The radius is more than the limit of {format_length(MAX_PATH_M)}. Check its unit."
+            )
         if self.antenna is None or (self.antenna.is_derived and self.params.has_antenna):
             object.__setattr__(self, "antenna", _antenna_of(self.params))
         pattern = self.antenna.pattern if self.antenna else None
         if isinstance(pattern, Pattern) and self.params.tx_power_dbm is None:
             raise InputError(
-                "A pattern shapes only the received level, which needs a power: set `tx_power_dbm`."
+                "A pattern affects only the received signal level, which needs a power. Set `tx_power_dbm`."
             )
         if self.params.rx_height_amsl_m is not None:
-            raise InputError("A map has its receivers on masts: give `rx_height_m` above the ground.")
+            raise InputError(
+                "A map cannot use a receiver height above sea level. Give `rx_height_m`, the height above "
+                "the ground."
+            )
         has_gain = "tx_gain_dbi" in (*self.params.given, *self.params.from_radios)
-        is_foreign = isinstance(pattern, Pattern) and pattern != self.params.pattern
-        if is_foreign and (gain_dbi := pattern.gain_dbi) and not has_gain:  # type: ignore[union-attr]
+        is_other_pattern = isinstance(pattern, Pattern) and pattern != self.params.pattern
+        if is_other_pattern and (gain_dbi := pattern.gain_dbi) and not has_gain:  # type: ignore[union-attr]
             object.__setattr__(self, "params", replace(self.params, tx_gain_dbi=gain_dbi))
 
     @property
     def path_key(self) -> Hashable:
-        """Equal for those with the same losses and lines of sight, as the sectors of one mast have."""
+        """A key that is equal for transmitters with the same path losses, such as one tower's sectors."""
         of_paths = (
             name for name, row in INPUTS.items() if row.group not in ("budget", "radios", *ANTENNA_GROUPS)
         )
@@ -73,12 +101,19 @@ class Transmitter:
 
     @property
     def terrain_key(self) -> Hashable:
-        """Equal for those that sweep the same ground from the same height, whatever their frequencies."""
+        """A key that is equal for transmitters with the same terrain geometry, at any frequency."""
         params = self.params
         return self.site.lat, self.site.lon, self.radius_m, params.tx_height_m, params.k_factor, params.method
 
     def described(self) -> dict[str, Any]:
-        """Everything that is set, by name."""
+        """Return the transmitter's site and inputs by name.
+
+        Returns
+        -------
+        dict
+            The fields of the site, `radius_m`, and each input that is set and applies to this map. A pattern
+            and a catalogue are given by their names, and an infinite value as `"inf"`.
+        """
         values = asdict(self.site) | {"radius_m": self.radius_m}
         values |= {
             name: getattr(self.params, name)
@@ -107,7 +142,7 @@ class Transmitter:
 
 
 def _antenna_of(params: LinkParameters) -> Antenna | None:
-    """None for one that sends alike in all directions."""
+    """Return the antenna that the parameters describe, or None if it radiates equally in all directions."""
     if not params.has_antenna:
         if any(getattr(params, name) for name in TX.aim):
             raise InputError(NO_ANTENNA)
@@ -133,41 +168,44 @@ def _inputs_of(antenna: Antenna) -> dict[str, Any]:
 
 
 def with_antenna(params: LinkParameters, antenna: Antenna | None) -> LinkParameters:
-    """The argument comes before an antenna in the parameters, but is not mixed with a part of one."""
+    """Return the parameters with their antenna replaced by `antenna`.
+
+    An azimuth or a tilt in parameters that have no antenna is an error.
+    """
     if antenna is None:
         return params
     if not params.has_antenna and any(getattr(params, name) for name in TX.aim):
         raise InputError(
-            "An antenna has its own azimuth and tilt: give them to it, and not to the parameters."
+            "An antenna has its own azimuth and tilt. Set them on the antenna, and not in the parameters."
         )
     return params.without(*inputs_in("antenna")).with_values(**_inputs_of(antenna))
 
 
 def numbered(noun: str, number: int, name: str) -> str:
-    """`Site 3 (Hill)`, or without a name, `Site 3`."""
+    """Return `Site 3 (Hill)` or, without a name, `Site 3`."""
     return f"{noun} {number} ({name})" if name else f"{noun} {number}"
 
 
 def server_numbers(transmitters: Sequence[Transmitter]) -> list[int]:
-    """What `best_server` calls each."""
-    return [each.number or place for place, each in enumerate(transmitters, start=1)]
+    """Return the number that identifies each transmitter in `best_server`."""
+    return [each.number or index for index, each in enumerate(transmitters, start=1)]
 
 
 def left_out(failures: Sequence[tuple[str, object]]) -> list[str]:
-    """A warning for each site and its reason, and one for all of a long list's rest."""
-    rest = [who for who, _ in failures[_MOST_EXPLAINED:]]
-    explained = [f"{who} is left out. {reason}" for who, reason in failures[:_MOST_EXPLAINED]]
+    """Return a warning with the reason for each site that is left out. A long list ends with a summary."""
+    rest = [who for who, _ in failures[_MAX_EXPLAINED:]]
+    explained = [f"{who} is left out. {reason}" for who, reason in failures[:_MAX_EXPLAINED]]
     return [*explained, f"Also left out: {', '.join(rest)}."] if rest else explained
 
 
 @dataclass
 class Transmitters:
-    """Those of a map, with where their inputs came from and what was doubtful or left out."""
+    """The usable transmitters of a map, the sources of their inputs, and the warnings about them."""
 
     usable: list[Transmitter]
     inputs: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
-    # Columns of bandwidths or noise figures, of which a map takes one for all sites.
+    # Columns of bandwidths or noise figures. A map uses one value of each for all sites.
     receiver_columns: list["ReceiverColumn"] = field(default_factory=list)
 
 
@@ -177,23 +215,23 @@ def transmitters_at(
     radius_m: float | None,
     antenna: Antenna | None,
 ) -> Transmitters:
-    """The other arguments hold for each that is only a site."""
+    """Return a map's transmitters. The other arguments apply to each item that is a plain `Site`."""
     found, params = Transmitters([]), with_antenna(params, antenna)
     for each in sites:
         if not isinstance(each, Site | Transmitter):
-            raise InputError(f"{each!r} is not a transmitter: give a Site, like Site(lat=36.31, lon=-84.30).")
+            raise InputError(f"{each!r} is not a transmitter. Give a Site, like Site(lat=36.31, lon=-84.30).")
         if isinstance(each, Transmitter):
             found.usable.append(each)
         elif radius_m is None:
-            raise InputError("No radius was given: set `radius_m`, like 30km.")
+            raise InputError("No radius was given. Set `radius_m`, like 30km.")
         else:
             found.usable.append(Transmitter(each, params, radius_m))
             found.inputs = given_inputs(params) | {"radius_m": f"{format_length(radius_m)} from `radius_m`"}
-    found.warnings += antenna_doubts(found.usable)
+    found.warnings += antenna_warnings(found.usable)
     return found
 
 
-def antenna_doubts(transmitters: Sequence[Transmitter]) -> list[str]:
+def antenna_warnings(transmitters: Sequence[Transmitter]) -> list[str]:
     texts: list[str] = []
     for each in transmitters:
         pattern, params = each.antenna.pattern if each.antenna else None, each.params
@@ -207,7 +245,7 @@ def antenna_doubts(transmitters: Sequence[Transmitter]) -> list[str]:
                 texts.append(unused_gain(pattern.gain_dbi))
         elif pattern and params.tx_power_dbm is None:
             texts.append(
-                "A beamwidth shapes only the received level, which needs a power: set `tx_power_dbm`."
+                "A beamwidth affects only the received signal level, which needs a power. Set `tx_power_dbm`."
             )
             continue
         if (
@@ -216,5 +254,5 @@ def antenna_doubts(transmitters: Sequence[Transmitter]) -> list[str]:
             and params.has_antenna
             and params.azimuth_deg is None
         ):
-            texts.append("A sector with no azimuth faces north: set `azimuth_deg`, or fill in its column.")
+            texts.append("A sector with no azimuth faces north. Set `azimuth_deg`, or fill in its column.")
     return list(dict.fromkeys(texts))
