@@ -1,4 +1,4 @@
-"""Links that use every input, made from the table of inputs, for the tests of exports in and outside QGIS."""
+"""Links that use every input, generated from the table of inputs, for the export tests and those in QGIS."""
 
 import math
 import re
@@ -12,9 +12,9 @@ from diffgeo.propagation import METHODS
 
 from ..support import ROOT
 
-# A clear path of 2.6 km, on which the budget below has a margin to spare.
+# A clear path of 2.6 km, on which the budget below has a positive fade margin.
 TX, RX = (36.3358, -84.24), (36.322, -84.217)
-# A profile's latitude is no input of a layer, and a raster is recorded as the value that it gave.
+# A profile's latitude is not an input of a layer, and a raster is recorded as the value that it gave.
 OF_LAYERS = [name for name, row in INPUTS.items() if row.group != "profile" and not isinstance(row, Raster)]
 _BUDGET = {"frequency_hz": 5.8e9, "tx_power_dbm": 53, "sensitivity_dbm": -101}
 _BUDGET |= {"tx_height_m": 141, "rx_height_m": 92}
@@ -31,11 +31,11 @@ _VALUES = _BUDGET | {
     "tx_radio": "Example sector",
     "rx_radio": "Example dish",
 }
-# Links with columns; those with their record too, or with only the record; links from sites; and the sites.
+# The kinds of layer: links with input columns, with recorded inputs or with both, paired sites, and sites.
 _UNRECORDED, _RECORDED, _OF_SITES = ("columns", "pairs"), ("computed", "best links"), ("sites", "customers")
 KINDS = (*_UNRECORDED, *_RECORDED, "options", *_OF_SITES)
 _STILL_READ = ("tx_height_m", "rx_height_m")
-# What ten letters cannot say: the column that a warning names, and the kinds of layer in which it must.
+# Inputs whose truncated names are ambiguous: the column that the warning names, and the kinds of layer.
 _AMBIGUOUS = {name: (name[:10], _UNRECORDED) for name in _STILL_READ}
 _AMBIGUOUS |= {
     f"{end}_height_amsl_m": ("heigh", (*_UNRECORDED, *_RECORDED, *_OF_SITES)) for end in END_INPUTS
@@ -60,7 +60,7 @@ def _value(name, folder):
         return file
     if row.codes:
         return next(each for each in row.codes if each != row.default)
-    # Each differs from its default and from its twin at the other end.
+    # Each differs from its default and from the matching input at the other end.
     step = min((row.high - row.low) / 100, 1) * (1.25 if row.end == "rx" else 2.5)
     usual = row.default or row.usual or max(row.low, 0)
     value = usual - step if usual - step >= row.low else usual + step
@@ -68,7 +68,7 @@ def _value(name, folder):
 
 
 def _needs(name):
-    """The inputs without which this one would not count."""
+    """Return the inputs that this input needs in order to have an effect."""
     row = INPUTS[name]
     end = END_INPUTS.get(row.end)
     if name in AIM or row.quantity in ("beamwidth", "pattern"):
@@ -78,7 +78,7 @@ def _needs(name):
 
 
 class Case(NamedTuple):
-    """Some inputs, beside a path and a budget."""
+    """Some inputs, in addition to a path and a link budget."""
 
     names: tuple[str, ...]
     method: str = ""
@@ -94,18 +94,18 @@ class Case(NamedTuple):
         return LinkParameters.of(self.values(folder))
 
     def options(self, folder):
-        """Those that cannot be a column."""
+        """Return the inputs that cannot be given in a column."""
         return {name: value for name, value in self.values(folder).items() if name not in PER_LINK}
 
     def cells(self, folder, site_end=""):
-        """The columns of a link, or of its site at one end."""
+        """Return the columns of a link, or of its site at one end."""
         cells = {}
         for name, value in self.values(folder).items():
             row = INPUTS[name]
             if name in PER_LINK and site_end in ("", row.end or "tx"):
                 header = "own_method" if name == "method" else row.column
                 if row.quantity == "height" and name not in self.names:
-                    # A cut height is always in doubt, which would hide what else is.
+                    # A truncated height column always gets a warning, which would hide other warnings.
                     header = f"{row.short}_m"
                 if site_end:
                     header = header.removeprefix(f"{site_end}_").removeprefix("return_")
@@ -118,7 +118,7 @@ def _alone(name):
 
 
 def _together():
-    """As few links as can hold all inputs. Some replace others, and each model has its own."""
+    """Return a few cases that cover all inputs. Some inputs replace others or belong to one model."""
     replacing = [name for name in OF_LAYERS if base_of(name) != name or INPUTS[name].quantity == "pattern"]
     usual = [name for name in OF_LAYERS if name not in replacing and INPUTS[name].group != "model"]
     plain = [name for name in usual if INPUTS[name].group != "ranges"]
@@ -131,24 +131,24 @@ ALONE, TOGETHER = {name: _alone(name) for name in OF_LAYERS}, _together()
 
 
 def assert_same(again, first):
-    """Two links' results by field."""
+    """Assert that two links have equal results, given by field."""
     assert not first["error"]
     for name in (*COMPARED, "verdict", "error"):
         assert again.get(name) == pytest.approx(first.get(name), abs=1e-4), name
 
 
-def assert_doubted(again, column):
-    """A link whose input the format has lost."""
+def assert_warned(again, column):
+    """Assert that a link whose input was lost in the export has a warning and is not served."""
     assert re.search(f"[Cc]olumn '\\w*{column}", f"{again['warnings']} {again['error']}")
     assert again.get("verdict") != "served"
 
 
 def assert_survives(again, first, case, kind, is_cut):
-    """The same results, or else a warning about each name that is ambiguous once it is cut."""
+    """Assert equal results, or a warning about each name that is ambiguous once it is truncated."""
     ambiguous = [
         name for name, (_, kinds) in _AMBIGUOUS.items() if is_cut and name in case.names and kind in kinds
     ]
     for name in ambiguous:
-        assert_doubted(again, _AMBIGUOUS[name][0])
+        assert_warned(again, _AMBIGUOUS[name][0])
     if kind in _OF_SITES or set(ambiguous) <= set(_STILL_READ):
         assert_same(again | ({"verdict": first["verdict"]} if ambiguous else {}), first)

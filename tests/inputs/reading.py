@@ -1,4 +1,4 @@
-"""Small tables, and what the command line makes of them."""
+"""Helpers that read small tables, directly or through the command line."""
 
 import warnings
 
@@ -15,14 +15,14 @@ AT_1200 = diffgeo.LinkParameters(1.2e9)
 
 
 def read(columns, params=AT_1200, ends=ENDS, **chosen):
-    """The links of some columns, beside those of the ends."""
+    """Return the links of a table with these columns and the coordinates of the ends."""
     cells = {name: each if isinstance(each, list) else [each] for name, each in columns.items()}
     frame = pd.DataFrame(cells or {"name": ["a"]}, dtype=object).assign(**ends)
     return links_in(table_in(frame, chosen), params)
 
 
 def run_links(folder, file, *options, dem=SAMPLE_DEM, output="out.gpkg"):
-    """The layer that was written, and all that was said."""
+    """Run `diffgeo links`, and return the layer that it wrote and its output."""
     said = run("links", file, "--dem", dem, "-o", folder / output, *options)
     with warnings.catch_warnings():
         warnings.simplefilter("error", diffgeo.DiffgeoWarning)

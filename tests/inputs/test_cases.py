@@ -1,4 +1,4 @@
-"""Files as users have them. The right values are those of clean columns, or were worked out apart."""
+"""Files as users have them. The expected values come from clean columns, or were calculated separately."""
 
 import numpy as np
 import pytest
@@ -36,7 +36,7 @@ MAP = ("--dem", SAMPLE_DEM, "-f", "1200", "--radius", "1km")
         ),
     ],
 )
-def test_links_are_read_without_a_doubt(tmp_path, name, options, field, right):
+def test_links_are_read_without_a_warning(tmp_path, name, options, field, right):
     links, said = run_links(tmp_path, LINKS / name, *options)
     assert [f"{each:.{len(right.partition('.')[2])}f}" for each in links[field]] == [right]
     assert "Warning" not in said
@@ -58,7 +58,7 @@ def test_links_whose_numbers_are_rounded_to_a_decimetre_or_a_metre(tmp_path, nam
 @pytest.mark.parametrize(
     "name", ["ends_a_b.csv", "above_sea_level.csv", "watts.csv", "eirp_note.csv", "thousands_point.csv"]
 )
-def test_an_output_is_read_as_its_input_was(tmp_path, name, output):
+def test_an_output_gives_the_same_result_as_its_input(tmp_path, name, output):
     first, _ = run_links(tmp_path, LINKS / name, output="first.gpkg")
     run_links(tmp_path, LINKS / name, output=output)
     again, _ = run_links(tmp_path, tmp_path / output, output="again.gpkg")
@@ -67,7 +67,7 @@ def test_an_output_is_read_as_its_input_was(tmp_path, name, output):
     assert again[field_again][0] == pytest.approx(first[field][0], abs=1e-6)
 
 
-def test_misspelt_masts_are_named_with_the_masts_that_were_used(tmp_path):
+def test_misspelt_height_columns_are_named_with_the_heights_that_were_used(tmp_path):
     links, said = run_links(tmp_path, LINKS / "misspelt.csv")
     for text in (said, links.warnings[0]):
         assert "'tx_hieght' and 'rx_hieght'" in text
@@ -105,7 +105,7 @@ def test_datums_and_hemispheres(tmp_path, name, place, options, right_db):
 
 
 @pytest.mark.slow
-def test_the_masts_of_a_kml_are_its_rays_heights_unless_options_give_them(tmp_path):
+def test_a_kml_line_gives_the_antenna_heights_unless_options_give_them(tmp_path):
     links, _ = run_links(tmp_path, LINKS / "masts_as_lines.kml", "-f", "1200")
     assert (links.used_tx_height_m[0], links.used_rx_height_m[0]) == pytest.approx((60, 60), abs=0.5)
     assert links.path_type.tolist() == ["clear"]
@@ -120,7 +120,7 @@ def pairs(folder, first, second, *options, **more):
 
 
 @pytest.mark.slow
-def test_degrees_minutes_and_seconds_in_columns_of_their_own(tmp_path):
+def test_degrees_minutes_and_seconds_in_separate_columns(tmp_path):
     links, _ = pairs(
         tmp_path, "split_dms_a.csv", "split_dms_b.csv", "-f", "900", dem=reference("dem", "pyrenees")
     )
@@ -128,7 +128,7 @@ def test_degrees_minutes_and_seconds_in_columns_of_their_own(tmp_path):
 
 
 @pytest.mark.slow
-def test_a_height_that_is_not_plainly_the_mast_is_named(tmp_path):
+def test_an_ambiguous_height_column_is_named(tmp_path):
     _, said = pairs(tmp_path, "maximum_height.csv", "maximum_height.csv", "-f", "1200")
     assert "Maximum Height'" in said
     links, said = pairs(
@@ -168,14 +168,14 @@ def cover(folder, *options):
         ("polarization_code.csv", ("--tx", "36.30,-84.25", "--tx-height", "20"), "'0' is not a polarization"),
     ],
 )
-def test_a_map_of_a_table_is_that_of_its_good_sites(tmp_path, name, good, words):
+def test_a_map_from_a_table_equals_the_map_of_its_valid_sites(tmp_path, name, good, words):
     bands, said = cover(tmp_path, "--sites", SITES / name)
     np.testing.assert_array_equal(bands["loss_db"], cover(tmp_path, *good)[0]["loss_db"])
     assert words in said
 
 
 @pytest.mark.slow
-def test_a_gain_of_zero_is_not_the_patterns(tmp_path):
+def test_a_gain_of_zero_overrides_the_gain_of_the_pattern(tmp_path):
     link = ("--tx", "36.30,-84.25", "--tx-power", "30", "--pattern", CASES / "patterns/omni.msi")
     (own, said), (zero, _) = cover(tmp_path, *link), cover(tmp_path, *link, "--tx-gain", "0")
     assert np.nanmean(own["received_dbm"] - zero["received_dbm"]) == pytest.approx(15, abs=1e-3)

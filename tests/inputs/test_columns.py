@@ -1,4 +1,4 @@
-"""What headers and cells say. Each expected value follows from the definition of its unit."""
+"""Reading of headers and cells. Each expected value follows from the definition of its unit."""
 
 import math
 import pickle
@@ -15,7 +15,7 @@ from ..cli.running import HILL_LINK, run, run_json
 from ..support import HILL, SAMPLE_DEM
 from .reading import AT_1200, ENDS, read, run_links
 
-MASTS_AND_GAINS = {"tx_height_m": 9, "rx_height_m": 9, "tx_gain_dbi": 20, "rx_gain_dbi": 20}
+HEIGHTS_AND_GAINS = {"tx_height_m": 9, "rx_height_m": 9, "tx_gain_dbi": 20, "rx_gain_dbi": 20}
 DBM_OF_5_W = 10 * math.log10(5000)
 
 
@@ -33,7 +33,7 @@ DBM_OF_5_W = 10 * math.log10(5000)
         ({"AP Tx Power (dBm)": 25, "CPE Tx Power (dBm)": 18}, {"tx_power_dbm": 25}),
         ({"ERP (dBk)": 10}, {"eirp_dbm": 72.15}),
         (
-            {"tx_power_dbm": 20, "Path loss (dB)": 130, "Fade margin (dB)": 9, **MASTS_AND_GAINS},
+            {"tx_power_dbm": 20, "Path loss (dB)": 130, "Fade margin (dB)": 9, **HEIGHTS_AND_GAINS},
             {"tx_power_dbm": 20},
         ),
         ({"Tx Tower Height": 60, "Tx Antenna Height": 45}, {"tx_height_m": 45}),
@@ -55,7 +55,7 @@ DBM_OF_5_W = 10 * math.log10(5000)
         ({"frequency": "5.800", "tx_height": "30,5"}, {"frequency_hz": 5.8e9}),
     ],
 )
-def test_columns_that_leave_no_doubt(columns, right):
+def test_unambiguous_columns_give_no_warning(columns, right):
     links = read(columns)
     assert {name: links.radio[name][0] for name in right} == pytest.approx(right, nan_ok=True)
     assert (links.found.errors, links.found.doubts) == ({}, [])
@@ -71,16 +71,16 @@ def test_columns_that_leave_no_doubt(columns, right):
         ({"tx_height_m": [30, None], "Height A (m)": [30, 45]}, "'Height A (m)'"),
         ({"Tower A (m)": 80, "Rad center A (m)": 45}, "Column 'Rad center A (m)' was ignored"),
         ({"Tx mast height": 3, "Tx building height": 27}, "Column 'Tx building height' was ignored"),
-        ({"tx_power_dbm": 20, "Feeder A": 1, "Branching loss A (dB)": 3}, "To count such a term"),
-        ({"tx_height_m": [30, "n/a"]}, "10 m above ground by default: fill it in"),
+        ({"tx_power_dbm": 20, "Feeder A": 1, "Branching loss A (dB)": 3}, "To include such a gain or loss"),
+        ({"tx_height_m": [30, "n/a"]}, "10 m above ground by default. Fill it in"),
         ({"tx_alt": 456, "Частота": 5800}, 'tx_height_m="HEADER", tx_height_ft or'),
         ({"Height A": 100, "Units": "imperial"}, "tx_height_ft"),
         ({"Height A": 100, "Notes": "heights are ASL"}, "tx_height_amsl_m"),
         ({"tx_height_": 100}, "tx_height_ft"),
         ({"Tx Tower Height (m)": 60, "Mounted at": "30 m"}, "Column 'Mounted at' was ignored"),
         ({"Antennas": "30m / 20m"}, "'Antennas'"),
-        ({"tx_power_dbm": 10, "Tx Amp Gain (dB)": 17, **MASTS_AND_GAINS}, "To count such a term"),
-        ({"tx_power_dbm": 10, "Radome loss (dB)": 1, **MASTS_AND_GAINS}, "To count such a term"),
+        ({"tx_power_dbm": 10, "Tx Amp Gain (dB)": 17, **HEIGHTS_AND_GAINS}, "To include such a gain or loss"),
+        ({"tx_power_dbm": 10, "Radome loss (dB)": 1, **HEIGHTS_AND_GAINS}, "To include such a gain or loss"),
         ({"Band": 18}, '`columns` frequency_mhz="Band"'),
         ({"Tx Altitude": 461}, "'Tx Altitude'"),
         ({"Frequenz (MHz)": 900}, "'Frequenz (MHz)'"),
@@ -89,8 +89,8 @@ def test_columns_that_leave_no_doubt(columns, right):
         ({"frequency": 38}, '`columns` frequency_ghz="frequency"'),
         ({"Height A": 461}, '`columns` tx_height_amsl_m="Height A"'),
         ({"Height A": 100, "Height B (ft)": 20}, '`columns` tx_height_ft="Height A"'),
-        ({"tx_height": ["100 ft", "80"]}, "the others were taken as ft"),
-        ({"eirp_dbm": 50, "tx_power_dbm": 20, "tx_gain_dbi": 20}, "the EIRP was used"),
+        ({"tx_height": ["100 ft", "80"]}, "The others were read as ft"),
+        ({"eirp_dbm": 50, "tx_power_dbm": 20, "tx_gain_dbi": 20}, "The EIRP was used"),
         ({"tx_power_dbm": 20, "Tx Cable Loss (dB/100m)": 4}, "'Tx Cable Loss (dB/100m)'"),
         ({"Polarisation": "dual"}, "'dual' is not a polarization"),
         ({"Datum": "NAD27"}, "`layer_crs` EPSG:4267"),
@@ -102,7 +102,7 @@ def test_columns_that_leave_no_doubt(columns, right):
         ({"eirp_dbm": 50, "Panel beamwidth": 65}, "'Panel beamwidth' was ignored. The beamwidth"),
     ],
 )
-def test_columns_that_are_warned_of(columns, words):
+def test_ambiguous_columns_give_a_warning(columns, words):
     found = read(columns).found
     assert any(words in text for text in found.doubts), found.doubts
     assert words in found.row_warnings[max(found.row_warnings)]
@@ -132,7 +132,7 @@ def test_unread_columns_are_listed_and_not_guessed_at():
     assert found.inputs["ignored_columns"] == "'mcc' and 'Antenna A'"
 
 
-def test_options_that_were_given_are_no_default_even_at_its_value():
+def test_an_option_equal_to_the_default_is_still_treated_as_given():
     assert read({"Hauteur": 30}, LinkParameters(1.2e9, 10, 10)).found.doubts == []
 
 
@@ -147,7 +147,7 @@ def test_a_chosen_column_overrules_every_guess():
 @pytest.mark.parametrize(
     ("chosen", "words"), [({"height": "P"}, "not a field"), ({"eirp_dbm": "Q"}, "no column 'Q'")]
 )
-def test_a_choice_that_cannot_hold(chosen, words):
+def test_an_invalid_column_override_is_an_error(chosen, words):
     with pytest.raises(diffgeo.InputError, match=words):
         read({"P": 5}, **chosen)
 
@@ -172,7 +172,7 @@ def test_a_choice_that_cannot_hold(chosen, words):
         "tx_lat,tx_lon,rx_lat,rx_lon\ndeg,deg,deg,deg\n36.297,-84.228,36.23,-84.155",
     ],
 )
-def test_ways_to_place_the_ends(tmp_path, text):
+def test_ways_to_give_the_positions_of_the_ends(tmp_path, text):
     (tmp_path / "a.csv").write_text(text, encoding="utf-8")
     (line,) = diffgeo.read_links(tmp_path / "a.csv").geometry
     np.testing.assert_allclose(line.coords, [(-84.228, 36.297), (-84.155, 36.23)], atol=1e-9)
@@ -225,10 +225,10 @@ def test_a_stored_method_stays_until_another_is_given(dem):
 
 def test_a_run_says_what_it_read(dem):
     table = pd.DataFrame({"Height A (ft)": [100, None]}).assign(**ENDS)
-    with pytest.warns(diffgeo.DiffgeoWarning, match="fill it in"):
+    with pytest.warns(diffgeo.DiffgeoWarning, match="Fill it in"):
         inputs = diffgeo.analyze_links(table, dem, LinkParameters(1.2e9, rx_height_m=0)).attrs["inputs"]
     assert inputs["tx_height_m"] == (
-        "'Height A (ft)', in ft above ground; in 1 row without, 10 m above ground by default"
+        "'Height A (ft)', in ft above ground; in 1 row without a value, 10 m above ground by default"
     )
     assert inputs["rx_height_m"] == "0 m above ground from `rx_height_m`"
     assert inputs["ends"] == "'tx_lat', 'tx_lon', 'rx_lat' and 'rx_lon', in WGS 84"
@@ -264,7 +264,7 @@ def test_an_antenna_at_or_under_the_ground(dem):
     assert "under the ground, which the terrain has at 431.4 m" in links.warnings[0]
     assert "only 0.6 m over the ground" in links.warnings[1]
     assert links.used_tx_height_m.tolist() == pytest.approx([AT_1200.tx_height_m, 0.6, 30], abs=0.05)
-    # An option is no cell that the first release ignored.
+    # Unlike a cell, an option with such a height is an error.
     refused = diffgeo.analyze_links(table[list(ENDS)], dem, AT_1200.with_values(tx_height_amsl_m=30))
     assert "under the ground" in refused.error[0]
 
@@ -273,7 +273,7 @@ def test_an_antenna_at_or_under_the_ground(dem):
     ("sent", "eirp_dbm"),
     [(("--eirp", "50"), 50), (("--eirp", "100W ERP"), 52.15), (("--tx-power", "20 dBW EIRP"), 50)],
 )
-def test_an_eirp_holds_the_gain_and_the_feeder(sent, eirp_dbm):
+def test_an_eirp_includes_the_gain_and_the_feeder(sent, eirp_dbm):
     (link,) = run_json("link", *HILL_LINK, "-f", "900", *sent, "--tx-gain", "17", "--tx-feeder-loss", "2")
     assert link["received_dbm"] == pytest.approx(eirp_dbm - link["total_loss_db"])
 
@@ -295,7 +295,7 @@ def table_in_feet(folder, header, row, title=""):
 
 
 @pytest.mark.slow
-def test_a_column_of_units_outlasts_a_shapefile(tmp_path):
+def test_a_column_of_units_survives_a_shapefile(tmp_path):
     run_links(
         tmp_path, table_in_feet(tmp_path, "Tx height,Rx height,Height unit", "100,50,ft"), output="a.shp"
     )
@@ -320,7 +320,7 @@ def test_a_title_that_states_the_unit_or_the_datum(tmp_path, title, words):
     assert words in run_links(tmp_path, table_in_feet(tmp_path, "h1,h2", "100,50", f"{title}\n"))[1]
 
 
-def test_a_unit_in_a_cells_format_counts(tmp_path):
+def test_a_unit_in_a_cell_format_is_used(tmp_path):
     book = openpyxl.Workbook()
     for row in ([*ENDS, "Tx height"], [*ENDS.values(), 100]):
         book.active.append(row)
@@ -331,11 +331,11 @@ def test_a_unit_in_a_cells_format_counts(tmp_path):
     )
 
 
-def test_a_chosen_mast_that_is_tall_is_doubted_until_its_datum_is_said():
+def test_a_large_chosen_height_gets_a_warning_until_its_datum_is_given():
     assert '`columns` tx_height_agl="tx_alt"' in read({"tx_alt": 456}, tx_height_m="tx_alt").found.doubts[0]
     assert read({"tx_alt": 456}, tx_height_agl="tx_alt").found.doubts == []
 
 
-def test_a_chosen_power_that_says_eirp_is_one():
+def test_a_chosen_power_column_named_eirp_is_read_as_an_eirp():
     links = read({"Peak EIRP (dBm)": 50, "tx_gain_dbi": 30}, tx_power_dbm="Peak EIRP (dBm)")
     assert links.radio["tx_power_dbm"][0] == 20

@@ -1,4 +1,4 @@
-"""Headers composed at random from words whose meaning is known here: no wrong number without a warning."""
+"""Headers composed at random from words of known meaning. A wrong number must always have a warning."""
 
 import math
 import random
@@ -31,12 +31,12 @@ HEIGHTS = [
 ]
 LENGTHS_M = {"m": 1, "metres": 1, "ft": 0.3048, "Feet": 0.3048, "yd": 0.9144, "cm": 0.01, "in": 0.0254}
 LENGTHS_M |= {"pieds": 0.3048, "storeys": 3, "x10 m": 10}
-# The height of each datum over the ground.
+# The height of each datum above the ground.
 DATUMS_M = {"": 0, "AGL": 0, "above ground": 0, "AMSL": -400, "a.s.l.": -400, "above sea level": -400}
 DATUMS_M |= {"NAVD88": -400, "ü. NN": -400, "above roof": 12, "HAAT": -35, "WGS84": -370}
 FREQUENCIES = ["Frequency", "Freq", "Tx Freq", "Centre Frequency", "Frequenz", "Carrier", "Band"]
 HERTZ = {"MHz": 1e6, "GHz": 1e9, "kHz": 1e3, "Hz": 1, "gigahertz": 1e9, "Gc/s": 1e9, "THz": 1e12}
-# What each is over the transmitter's power, with an antenna of 17 dBi.
+# The excess of each over the transmitter's power, with an antenna of 17 dBi.
 POWERS_DB = {"Power": 0, "Tx Pwr": 0, "Output Power": 0, "EIRP": 17, "Power EIRP": 17, "ERP": 14.85}
 POWERS_DB |= {"e.i.r.p.": 17, "Radiated Power": 17, "PIRE": 17, "Leistung": 0}
 FROM_DBM = {
@@ -49,8 +49,8 @@ FROM_DBM = {
     "kW": lambda dbm: 10 ** (dbm / 10 - 6),
     "µW": lambda dbm: 10 ** (dbm / 10 + 3),
 }
-# Those of the above that the manual does not promise.
-STRANGE = {
+# The words above that the manual does not promise to support.
+UNSUPPORTED = {
     ("Left", "Right"),
     ("Sender", "Empfänger"),
     "Hieght",
@@ -60,12 +60,12 @@ STRANGE = {
     "pieds",
     "storeys",
 }
-STRANGE |= {"x10 m", "ü. NN", "above roof", "HAAT", "WGS84", "Frequenz", "Carrier", "Band", "Gc/s", "THz"}
-STRANGE |= {"Radiated Power", "PIRE", "Leistung", "dBk", "µW"}
+UNSUPPORTED |= {"x10 m", "ü. NN", "above roof", "HAAT", "WGS84", "Frequenz", "Carrier", "Band", "Gc/s", "THz"}
+UNSUPPORTED |= {"Radiated Power", "PIRE", "Leistung", "dBk", "µW"}
 
 
 class Dice(random.Random):
-    """Throws that never give some words."""
+    """A random generator that never chooses the words in `never`."""
 
     never = frozenset()
 
@@ -74,7 +74,7 @@ class Dice(random.Random):
 
 
 def in_camel_case(text):
-    """With a gap left between two single letters, which nobody could tell apart otherwise."""
+    """Return the text in camel case. Two single letters keep a separator, or they would be ambiguous."""
     return re.sub(r"(?<=\b[A-Z]) (?=[A-Z]\b)|(?<=\.) ", "_", text.title()).replace(" ", "")
 
 
@@ -91,11 +91,11 @@ def header(dice, end, name, *notes):
 
 
 def composed(dice):
-    """A link's columns, with masts of 30 m and 20 m on ground at 400 m, 5.8 GHz and 27 dBm."""
+    """Return a link's columns: antenna heights of 30 m and 20 m on ground at 400 m, 5.8 GHz and 27 dBm."""
     columns, ends, name = {"tx_gain_dbi": 17}, dice.choice(ENDS), dice.choice(HEIGHTS)
-    for end, mast_m in zip(ends, (30, 20), strict=True):
+    for end, height_m in zip(ends, (30, 20), strict=True):
         unit, datum = dice.choice([*LENGTHS_M]), dice.choice([*DATUMS_M])
-        columns[header(dice, end, name, unit, datum)] = (mast_m - DATUMS_M[datum]) / LENGTHS_M[unit]
+        columns[header(dice, end, name, unit, datum)] = (height_m - DATUMS_M[datum]) / LENGTHS_M[unit]
     unit = dice.choice([*HERTZ])
     columns[header(dice, "", dice.choice(FREQUENCIES), unit)] = 5.8e9 / HERTZ[unit]
     name, unit = dice.choice([*POWERS_DB]), dice.choice([*FROM_DBM])
@@ -103,14 +103,14 @@ def composed(dice):
     return columns
 
 
-def mast_m(radio, end):
+def height_m(radio, end):
     amsl_m = radio[f"{end}_height_amsl_m"][0]
     return radio[f"{end}_height_m"][0] if math.isnan(amsl_m) else amsl_m - 400
 
 
 def values_of(links):
     radio = links.radio
-    return mast_m(radio, "tx"), mast_m(radio, "rx"), radio["frequency_hz"][0], radio["tx_power_dbm"][0]
+    return height_m(radio, "tx"), height_m(radio, "rx"), radio["frequency_hz"][0], radio["tx_power_dbm"][0]
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -130,9 +130,9 @@ def test_a_number_is_right_or_its_header_is_quoted(seed):
 
 
 def test_known_words_give_the_right_number_and_no_warning():
-    """Or to warn of everything would pass."""
+    """Without this test, code that warns about everything would pass."""
     dice = Dice(0)
-    dice.never = STRANGE | {run_together}
+    dice.never = UNSUPPORTED | {run_together}
     for _ in range(1000):
         columns = composed(dice)
         links = read(columns, diffgeo.LinkParameters(None))

@@ -9,7 +9,7 @@ import diffgeo
 from diffgeo import LinkParameters
 from diffgeo.inputs import ALTERNATIVES, RECORDS
 
-from .export_cases import ALONE, KINDS, RX, TOGETHER, TX, assert_doubted, assert_same, assert_survives
+from .export_cases import ALONE, KINDS, RX, TOGETHER, TX, assert_same, assert_survives, assert_warned
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 # `cut` is a Shapefile with the names that GDAL gives, as in QGIS's Save As.
@@ -87,7 +87,7 @@ def test_all_inputs_in_each_format(dem, tmp_path, name, kind, way):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", TOGETHER)
-def test_every_kind_of_layer_holds_the_same_link(dem, tmp_path, name):
+def test_every_kind_of_layer_gives_the_same_link(dem, tmp_path, name):
     case = TOGETHER[name]
     given = result(diffgeo.analyze_links(layer({}, TX, RX), dem, case.params(tmp_path)))
     for kind in ("columns", "sites"):
@@ -99,13 +99,13 @@ BUDGET = LinkParameters(5.8e9, 141, 92, tx_power_dbm=53, sensitivity_dbm=-101)
 
 @pytest.mark.slow
 @pytest.mark.parametrize("is_computed", [False, True])
-def test_a_height_in_feet_stays_in_doubt_until_its_unit_is_given(dem, tmp_path, is_computed):
+def test_a_height_in_feet_keeps_its_warning_until_its_unit_is_given(dem, tmp_path, is_computed):
     links = layer({"tx_height_ft": 400.0}, TX, RX)
     first = diffgeo.analyze_links(links, dem, BUDGET)
     again = exported(first if is_computed else links, tmp_path / "a", "cut")
     for _ in range(3):
         again = diffgeo.analyze_links(again, dem, BUDGET)
-        assert_doubted(result(again), "tx_height_")
+        assert_warned(result(again), "tx_height_")
     told = diffgeo.analyze_links(again, dem, columns={"tx_height_ft": "tx_height_"})
     assert_same(result(told), result(first))
     assert result(told)["verdict"] == "served"
@@ -117,14 +117,14 @@ def test_a_height_in_feet_stays_in_doubt_until_its_unit_is_given(dem, tmp_path, 
     ["Antenna Height (ft)", "Antenna Gain (dBi)", "Horizontal Beamwidth", "Additional Loss"],
 )
 @pytest.mark.parametrize("is_paired", [False, True])
-def test_a_users_header_that_was_cut_is_not_dropped_in_silence(dem, tmp_path, header, is_paired):
+def test_a_users_header_that_was_cut_is_not_dropped_silently(dem, tmp_path, header, is_paired):
     towers, homes = layer({header: 60.0, "azimuth": 125}, TX), layer({}, RX)
     if is_paired:
         links = exported(diffgeo.pair_links(towers, homes, 9000), tmp_path / "a", "cut")
         again = diffgeo.analyze_links(diffgeo.analyze_links(links, dem, BUDGET), dem)
     else:
         again = qualified(exported(towers, tmp_path / "a", "cut"), homes, dem, BUDGET)[1]
-    assert_doubted(result(again), header[:6])
+    assert_warned(result(again), header[:6])
 
 
 def test_a_unit_that_was_cut_from_a_users_header_shows_in_the_record(dem, tmp_path):
@@ -135,7 +135,7 @@ def test_a_unit_that_was_cut_from_a_users_header_shows_in_the_record(dem, tmp_pa
 
 
 @pytest.mark.parametrize("is_computed", [False, True])
-def test_a_sites_other_columns_are_no_inputs_and_no_results(dem, tmp_path, is_computed):
+def test_a_sites_other_columns_are_neither_inputs_nor_results(dem, tmp_path, is_computed):
     own = {"location": "Hill top", "surface": "gravel", "ground_elevation_m": 682, "elevation_m": 682}
     own |= {"target_customers": 40, "electricity": "solar", "situation": "leased", "Bearing": 12}
     links = diffgeo.pair_links(layer(own, TX), layer({}, RX), 9000)
@@ -169,7 +169,7 @@ def test_a_towers_columns_for_its_customers_keep_their_end(dem, tmp_path):
 
 
 def test_a_return_power_that_was_recorded_after_the_return_sensitivity(dem, tmp_path):
-    """As in the dock, which adds fields when they are first needed."""
+    """This order occurs in the dock, which adds fields when they are first needed."""
     params = BUDGET.with_values(return_power_dbm=-3, return_sensitivity_dbm=-99)
     first = diffgeo.analyze_links(layer({}, TX, RX), dem, params)
     later = ["return_received_dbm", "return_margin_db", "used_return_power_dbm"]

@@ -1,4 +1,4 @@
-"""A cell in a column that the first release ignored never costs a row its result."""
+"""An unusable cell never fails its row if the first release ignored its column."""
 
 import math
 
@@ -67,7 +67,7 @@ def test_a_site_stays_on_its_map(dem):
     assert "'TBD' in column 'EIRP'" in made.warnings[0]
 
 
-def test_an_eirp_far_from_the_power_is_warned_of(tmp_path):
+def test_an_eirp_far_from_the_power_gives_a_warning(tmp_path):
     assert "gain of 35 dBi" in run_links(tmp_path, FOLDER / "eirp_and_power.csv", *BUDGET)[0].warnings[0]
 
 

@@ -45,7 +45,7 @@ def test_quantities(parse, text, expected):
         "-33:54,18d24m0s",
     ],
 )
-def test_places(text):
+def test_positions(text):
     site = Site.parse(text)
     assert (site.lat, site.lon) == pytest.approx((-33.9, 18.4))
 

@@ -1,4 +1,4 @@
-"""One rule decides which value counts, and says where it came from."""
+"""The precedence of an input's sources, and the report of where each value came from."""
 
 from itertools import combinations
 
@@ -15,7 +15,7 @@ from ..cli.running import run
 from ..support import CASES, SAMPLE_DEM, rows, write_raster
 from .reading import ENDS, run_links
 
-# Every input has a value that is not its default, and all of them count.
+# Every input has a value that is not its default, and all of them are used.
 STORED = LinkParameters(
     *(5.8e9, 31, 7, 1.1, "vertical", 0.25, "itm", 27, 9, 4, 2, 1, -95),
     **{"dem_error_m": 3, "dem_error_length_m": 200, "trials": 40, "seed": 5, "extra_loss_db": 4},
@@ -40,7 +40,7 @@ def assert_same_results(*tables):
 
 
 @pytest.mark.parametrize(("first", "second"), list(combinations(list(ValueSource)[:-1], 2)))
-def test_the_earlier_source_counts_where_it_has_a_value(first, second):
+def test_the_earlier_source_is_used_where_it_has_a_value(first, second):
     has_value = np.array([[True, False, False], [True, True, False]])
     offers = [
         Candidate("tx_height_m", second, 2.0, has_value[1]),
@@ -62,7 +62,7 @@ def test_a_stored_link_gives_the_same_results_with_no_options(dem, stored):
 @pytest.mark.parametrize("name", STORED.given)
 def test_with_one_option_only_that_input_changes(stored, name):
     spec, old = INPUTS[name], getattr(STORED, name)
-    # The default is the hardest case, since it has to count as given.
+    # The default is the hardest case, since it must be treated as given.
     new = old + 0.01 if spec.default is None else spec.default
     wanted = STORED.with_values(**{name: new})
     if name == "method":
@@ -78,7 +78,7 @@ def test_a_blank_height_keeps_the_options_of_the_first_run(tmp_path):
     again, said = run_links(tmp_path, tmp_path / "out.gpkg", output="again.gpkg")
     assert again.loss_db[1] == pytest.approx(0.7, abs=0.05)
     assert again.margin_db.tolist() == first.margin_db.tolist()
-    assert "in 1 row without, 60 m above ground, as last computed" in " ".join(said.split())
+    assert "in 1 row without a value, 60 m above ground, as last computed" in " ".join(said.split())
 
 
 def test_a_link_that_fails_and_a_headline_keep_the_record(dem, stored):
@@ -118,7 +118,7 @@ def test_a_recorded_pattern(dem, tmp_path):
 
 
 @pytest.mark.slow
-def test_every_job_reads_a_towers_columns_alike(dem, tmp_path):
+def test_every_job_reads_a_towers_columns_in_the_same_way(dem, tmp_path):
     towers, homes = tmp_path / "towers.csv", tmp_path / "homes.csv"
     tower = TOWER | {"HEIGHT": 24, "CPE height": 6, "Freq (GHz)": 0.9, "EIRP (dBm)": 40, "mcc": 310}
     pd.DataFrame([tower]).to_csv(towers, index=False)
@@ -133,7 +133,7 @@ def test_every_job_reads_a_towers_columns_alike(dem, tmp_path):
         assert "'CPE height' of the" in said
         assert "'mcc'" in said
         assert "'tx_" not in said
-        # The written layer says the same, with or without its record.
+        # The written layer gives the same heights, with or without its recorded inputs.
         links = diffgeo.read_links(tmp_path / "out.csv")
         own = links.drop(columns=[each for each in links if each in diffgeo.FIELDS])
         assert diffgeo.analyze_links(own, dem, NO_OPTIONS).used_rx_height_m.tolist() == wanted
@@ -143,7 +143,7 @@ def test_every_job_reads_a_towers_columns_alike(dem, tmp_path):
     assert cover.transmitters[0].params.rx_height_m == 6
 
 
-def test_a_receivers_frequency_fills_in_for_the_transmitters(dem):
+def test_the_receivers_frequency_is_used_if_the_transmitter_has_none(dem):
     towers = pd.DataFrame([TOWER | {"Freq (GHz)": 0.9}, TOWER])
     homes = pd.DataFrame([HOME | {"frequency_mhz": 450}])
     lines = diffgeo.pair_links(towers, homes, 5000)
@@ -177,7 +177,7 @@ def test_a_link_that_fails_in_its_first_run_has_the_options_once_it_is_fixed(dem
     )
 
 
-def test_a_link_that_fails_for_want_of_a_frequency_keeps_a_flat_earth(dem):
+def test_a_link_that_fails_without_a_frequency_keeps_a_flat_earth(dem):
     table = pd.DataFrame([ENDS | {"frequency_mhz": each} for each in (900, None)])
     first = diffgeo.analyze_links(table, dem, LinkParameters(None, k_factor=np.inf))
     again = diffgeo.analyze_links(first.assign(frequency_mhz=900), dem)
@@ -193,7 +193,7 @@ def test_a_row_that_is_added_to_a_stored_layer_says_which_options_it_lacks(dem):
     assert ["no recorded value" in str(each) for each in again.warnings] == [False, True]
 
 
-def test_a_link_that_failed_records_what_depends_on_its_place_or_says_that_it_is_lost(dem, tmp_path):
+def test_a_link_that_failed_records_what_depends_on_its_position_or_says_that_it_is_lost(dem, tmp_path):
     write_raster(tmp_path / "rain.tif", np.full((4, 4), 55.0), (1, 0, -86, 0, -1, 38))
     options = LinkParameters(None, rx_height_amsl_m=700, rain_rate_raster=str(tmp_path / "rain.tif"))
     good = ENDS | {"frequency_mhz": 18000}
@@ -240,11 +240,11 @@ def test_declining_a_column_keeps_the_record_and_declining_the_record_drops_it(d
     assert "received_dbm" not in again
 
 
-def test_the_list_says_what_an_option_replaced_and_where_it_did_not_count(dem):
+def test_the_list_says_what_an_option_replaced_and_where_it_was_not_used(dem):
     first = diffgeo.analyze_links(pd.DataFrame([ENDS | {"extra_loss_db": 3}]), dem, LinkParameters(9e8, 30))
     inputs = diffgeo.analyze_links(first, dem, LinkParameters(9e8, 40, extra_loss_db=9)).attrs["inputs"]
     assert inputs["frequency_hz"] == "900 MHz from `frequency_hz`"
-    assert inputs["tx_height_m"].endswith("in place of the recorded value")
+    assert inputs["tx_height_m"].endswith("instead of the recorded value")
     assert inputs["extra_loss_db"].startswith("'extra_loss_db', in dB; `extra_loss_db` was not used")
 
 
@@ -271,7 +271,7 @@ def test_an_ignored_cell_never_makes_a_customer_served(dem, cells, verdict):
     assert found.verdict[0] == verdict
 
 
-def test_qualifying_again_without_the_options_is_warned_of(dem):
+def test_qualifying_again_without_the_options_gives_a_warning(dem):
     towers, params = pd.DataFrame([TOWER]), LinkParameters(9e8, 40, 30, tx_power_dbm=30, sensitivity_dbm=-90)
     earlier = params.with_values(extra_loss_db=15, rain_rate_mm_h=40)
     first = diffgeo.qualify(towers, pd.DataFrame([HOME]), dem, earlier, 5000)
@@ -292,4 +292,4 @@ def test_the_record_is_read_as_a_spreadsheet_may_have_saved_it(dem, stored, tmp_
 def test_a_table_with_no_rows_claims_no_unit_that_a_column_gives():
     table = table_in(pd.DataFrame(columns=["lat", "lon", "Antenna Height", "Height Unit"]))
     read = Sites(table, "tx", "Site", table).own_inputs()[1].inputs
-    assert read["tx_height_m"] == "'Antenna Height', in the unit that 'Height Unit' gives"
+    assert read["tx_height_m"] == "'Antenna Height', in the unit given by 'Height Unit'"

@@ -18,7 +18,7 @@ from diffgeo.inputs import Sites, sites_in_file, sites_in_text
         ("36.31,-84.30,Hill", "Hill"),
     ],
 )
-def test_a_line_is_a_place_and_perhaps_a_name(line, name):
+def test_a_line_is_a_position_with_an_optional_name(line, name):
     sites = Sites(sites_in_text(f"\n{line}\n"), "tx", "Site")
     assert (sites.own_names, sites.positions.tolist()) == ([name], [pytest.approx([36.31, -84.3])])
 
@@ -26,7 +26,7 @@ def test_a_line_is_a_place_and_perhaps_a_name(line, name):
 @pytest.mark.parametrize(
     "line", ["36.31, -84.30, 30", "36, -84, 30", "36.31, -84.30, 100 ft", "7, 36.31, -84.30", "Hill", "96, 3"]
 )
-def test_a_line_with_another_reading_is_refused(line):
+def test_an_ambiguous_line_is_refused(line):
     with pytest.raises(InputError, match="Line 2: "):
         sites_in_text(f"1, 2\n{line}")
 

@@ -1,4 +1,4 @@
-"""Layouts of registers and loggers. Levels are the EIRP minus the free-space loss of a clear path."""
+"""Layouts of registers and loggers. Signal levels are the EIRP minus the free-space loss of a clear path."""
 
 import math
 
@@ -18,7 +18,7 @@ FREE_SPACE_DB = 88.26
 
 
 def qualify(folder, name, *options):
-    """The one customer's row, and all that was said."""
+    """Run `diffgeo qualify`, and return the only customer's row and the output."""
     files = TABLES / name, "--to", TABLES / "customer.csv", "--dem", SAMPLE_DEM, "-o", folder / "out.csv"
     said = run("qualify", *files, "--within", "12km", *options).output
     return pd.read_csv(folder / "out.csv").iloc[0], said
@@ -29,7 +29,7 @@ def compare(file, *options):
     return run("compare", file, "--dem", SAMPLE_DEM, *link, *options).output
 
 
-def places(folder, text, **columns):
+def positions(folder, text, **columns):
     (folder / "a.csv").write_text(text, encoding="utf-8")
     return [(each.y, each.x) for each in diffgeo.read_sites(folder / "a.csv", columns=columns).geometry]
 
@@ -84,13 +84,13 @@ def test_a_tower_in_the_southern_hemisphere_is_out_of_reach(tmp_path):
     ],
 )
 def test_parts_of_a_coordinate(tmp_path, header, chosen):
-    (place,) = places(tmp_path, f"{header}\n36,30,36,S,84,15,18,W\n", **chosen)
-    assert place == pytest.approx((-36.51, -84.255))
+    (position,) = positions(tmp_path, f"{header}\n36,30,36,S,84,15,18,W\n", **chosen)
+    assert position == pytest.approx((-36.51, -84.255))
 
 
 def test_a_bad_part_of_a_coordinate_leaves_the_other_parts(tmp_path):
     text = "Lat Deg,Lat Min,Lat Sec,N/S,Lon\n36,30,#REF!,S,-84\n"
-    assert places(tmp_path, text) == [(-36.5, -84)]
+    assert positions(tmp_path, text) == [(-36.5, -84)]
 
 
 @pytest.mark.parametrize(
@@ -115,7 +115,7 @@ def test_a_hemisphere_letter_after_the_degrees(tmp_path):
     for text in ("36S30'36'' 84W15'18''", "36S3036, 084W1518", "36 S 30.6; 84 W 15.3"):
         site = parse_site(text)
         assert (site.lat, site.lon) == pytest.approx((-36.51, -84.255))
-    assert places(tmp_path, "lat,lon\n41N54,12E30\n") == [pytest.approx((41.9, 12.5))]
+    assert positions(tmp_path, "lat,lon\n41N54,12E30\n") == [pytest.approx((41.9, 12.5))]
 
 
 def test_a_table_of_cells_has_its_names_and_no_guess(tmp_path):
@@ -152,7 +152,7 @@ def test_a_loggers_file_gives_the_bias_of_the_clean_one(name, options):
     ],
 )
 def test_columns_by_number(tmp_path, text):
-    assert places(tmp_path, text, lat="3", lon="4") == [(36.5, -84.25), (36.75, -84.5)]
+    assert positions(tmp_path, text, lat="3", lon="4") == [(36.5, -84.25), (36.75, -84.5)]
 
 
 def test_a_frequency_with_one_possible_reading():

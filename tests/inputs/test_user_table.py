@@ -21,6 +21,6 @@ def test_a_column_with_more_than_numbers(cells):
     assert numbers_of(cells) is None
 
 
-def test_no_table_sees_what_was_done_to_the_numbers_of_another():
+def test_changing_the_numbers_of_one_table_does_not_affect_another():
     numbers_of(["1", "2"])[0] = 9
     assert numbers_of(["1", "2"]).tolist() == [1, 2]
