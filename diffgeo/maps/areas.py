@@ -14,7 +14,7 @@ from ..files.raster.tiles import Key
 from ..terrain.frame import Lattice
 from ..terrain.geodesic import WGS84
 from .bands import Bands
-from .budget_planes import OF_THE_LINK, PLANNING
+from .budget_planes import BEST_LINK_BANDS, PLANNING
 
 # A tile's mask, with eight cells per byte.
 _Bits = NDArray[np.uint8]
@@ -29,7 +29,7 @@ _AT_LEAST = (
     "field_dbuv_m",
     "sinr_db",
     PLANNING,
-    *OF_THE_LINK,
+    *BEST_LINK_BANDS,
 )
 
 

@@ -4,20 +4,20 @@ import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..inputs.parameters.link_parameters import LinkParameters
-from .budget_planes import LINK_SCORE, OF_THE_LINK, PLANNING
+from .budget_planes import BEST_LINK_BANDS, LINK_SCORE, PLANNING
 
 # The intermediate values from which a map's bands are derived. Each plane is a named flat array of cells.
 Planes = dict[str, FloatArray]
 
 _ON_CHANNEL = "mw at "
 # Planes for sites with different sensitivities, where the strongest signal may not give the best fade margin.
-BEST_MARGIN, ITS_SERVER = "best margin", "server by margin"
+BEST_MARGIN, BEST_MARGIN_SERVER = "best margin", "server by margin"
 LINK_SERVER = "server of the best link"
 # Planes that are selected by their own best value, and not by the strongest signal. Each has a plane of
 # server numbers, which breaks ties, and further planes that are taken from the same server.
-_CONTESTS = {
-    BEST_MARGIN: (ITS_SERVER, ()),
-    LINK_SCORE: (LINK_SERVER, OF_THE_LINK),
+_RANKED_PLANES = {
+    BEST_MARGIN: (BEST_MARGIN_SERVER, ()),
+    LINK_SCORE: (LINK_SERVER, BEST_LINK_BANDS),
 }
 
 
@@ -64,7 +64,10 @@ def as_server(
     }
     if by_margin:
         sensitivity_dbm = np.float32(np.nan if params.sensitivity_dbm is None else params.sensitivity_dbm)
-        own |= {BEST_MARGIN: own["received_dbm"] - sensitivity_dbm, ITS_SERVER: own["best_server"].copy()}
+        own |= {
+            BEST_MARGIN: own["received_dbm"] - sensitivity_dbm,
+            BEST_MARGIN_SERVER: own["best_server"].copy(),
+        }
     if LINK_SCORE in own:
         own[LINK_SERVER] = own["best_server"].copy()
     if with_interference:
@@ -91,7 +94,7 @@ def merge(best: Planes, own: Planes, at: IntArray | None = None) -> Planes:
     )
     won = wins if at is None else at[wins]
     settled = set()
-    for score, (server, followers) in _CONTESTS.items():
+    for score, (server, followers) in _RANKED_PLANES.items():
         if score in own:
             better = _winners(best, own, where, score, server)
             for name in own.keys() & {score, server, *followers}:

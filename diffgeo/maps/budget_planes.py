@@ -19,7 +19,7 @@ PLANNING = "planning_margin_db"
 ALLOWANCE = "allowance_db"
 RATES = ("rate_mbps", "return_rate_mbps")
 # With several sites, these bands are taken from the site that has the best link.
-OF_THE_LINK = ("return_received_dbm", "return_margin_db", *RATES)
+BEST_LINK_BANDS = ("return_received_dbm", "return_margin_db", *RATES)
 # A plane that ranks the sites as `qualify` does: by verdict, then by the fade margin of the weaker direction.
 LINK_SCORE = "link score"
 _VERDICT_STEP_DB = 1000
@@ -44,7 +44,7 @@ def budget_bands(transmitters: Collection[Transmitter]) -> tuple[str, ...]:
         }
 
     own = [bands_of(each.params) for each in transmitters]
-    return tuple(name for name in (PLANNING, *OF_THE_LINK) if any(each[name] for each in own))
+    return tuple(name for name in (PLANNING, *BEST_LINK_BANDS) if any(each[name] for each in own))
 
 
 def climate_at(tx: Transmitter) -> Radio:
@@ -71,7 +71,7 @@ def budget_planes(
     if params.radios:
         planes |= params.radios.rates_mbps(params.tx_radio, params.rx_radio, radio, levels, margins.needed_db)
     found = {name: planes.get(name, np.full(allowance_db.shape, np.nan)) for name in names}
-    if set(OF_THE_LINK) & set(names):
+    if set(BEST_LINK_BANDS) & set(names):
         # Without a fade margin, the sites are ranked by the signal level in the return direction.
         order_db = np.where(np.isnan(margins.weaker_db), levels["return_received_dbm"], margins.weaker_db)
         found[LINK_SCORE] = order_db + _VERDICT_STEP_DB * (1 - margins.grade)

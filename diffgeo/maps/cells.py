@@ -26,7 +26,7 @@ OFF_TERRAIN = (
     "DEM that covers it, or raise `max_void_m`."
 )
 BRIDGED = "The path crosses a short void in the DEM, which was bridged with a straight line."
-NO_ANSWER = "No data: the method gives no loss for this path. Choose another method."
+NO_LOSS = "No data: the method gives no loss for this path. Choose another method."
 # The rim of a map is this outermost fraction of the radius.
 _RIM = 0.05
 
@@ -120,7 +120,7 @@ class Cells:
         if self._manner.compete and not has_loss.all():
             cells, best = cells[has_loss], {name: each[has_loss] for name, each in best.items()}
         self.found.append((cells, best))
-        self._count_doubts(analysis, has_loss, levels_dbm)
+        self._count_warnings(analysis, has_loss, levels_dbm)
 
     def _budget_losses_db(
         self, analysis: HorizonAnalysis, total_db: FloatArray, azimuth_rad: FloatArray
@@ -138,7 +138,7 @@ class Cells:
                 total_db + antenna.attenuation_db(azimuth_rad, elevation_rad) if antenna else total_db,
             )
 
-    def _count_doubts(
+    def _count_warnings(
         self, analysis: HorizonAnalysis, has_loss: BoolArray, levels_dbm: dict[int, FloatArray]
     ) -> None:
         distance_m, params = analysis.obstacle.distance_m, self.tx.params
@@ -148,9 +148,11 @@ class Cells:
                 self.count(text, np.count_nonzero(holds))
         if levels_dbm and self._manner.noise_dbm is not None:
             rim = np.flatnonzero(distance_m > (1 - _RIM) * self.tx.radius_m)
-            is_loud = np.any([each[rim] > self._manner.noise_dbm for each in levels_dbm.values()], axis=0)
+            is_above_noise = np.any(
+                [each[rim] > self._manner.noise_dbm for each in levels_dbm.values()], axis=0
+            )
             self.tally.at_rim += len(rim)
-            self.tally.loud_at_rim += int(is_loud.sum())
+            self.tally.loud_at_rim += int(is_above_noise.sum())
         is_explained = has_loss
         for caution in CAUTIONS:
             if caution.on_maps and caution.warns_of(params.method):
@@ -158,4 +160,4 @@ class Cells:
                 self.count(caution.text, np.count_nonzero(holds))
                 if caution.leaves_no_loss:
                     is_explained = is_explained | holds
-        self.count(NO_ANSWER, np.count_nonzero(~is_explained))
+        self.count(NO_LOSS, np.count_nonzero(~is_explained))

@@ -12,7 +12,7 @@ from ..inputs.transmitters import Transmitter
 from ..propagation.reception import field_over_level_db, sinr_db
 from .best_server import (
     BEST_MARGIN,
-    ITS_SERVER,
+    BEST_MARGIN_SERVER,
     LINK_SERVER,
     Planes,
     channel_plane,
@@ -27,7 +27,7 @@ from .cells import Manner
 Recipe = Callable[[Planes], FloatArray]
 
 
-def own_bands(tx: Transmitter) -> dict[str, Recipe]:
+def basic_bands(tx: Transmitter) -> dict[str, Recipe]:
     """Return the bands that are direct copies of planes."""
     level = [] if tx.params.tx_power_dbm is None else ["received_dbm"]
     return {name: itemgetter(name) for name in ("loss_db", "total_loss_db", "line_of_sight", *level)}
@@ -72,7 +72,7 @@ def _any_server(planes: Planes) -> FloatArray:
 
 
 def _server_by_margin(planes: Planes) -> FloatArray:
-    return np.where(planes[BEST_MARGIN] >= 0, planes[ITS_SERVER], _any_server(planes))
+    return np.where(planes[BEST_MARGIN] >= 0, planes[BEST_MARGIN_SERVER], _any_server(planes))
 
 
 def _server_count(planes: Planes) -> FloatArray:
@@ -93,7 +93,7 @@ def _two_way_server(planes: Planes) -> FloatArray:
 
 
 def _forward_bands(transmitters: Mapping[int, Transmitter], manner: Manner) -> dict[str, Recipe]:
-    bands = own_bands(next(iter(transmitters.values())))
+    bands = basic_bands(next(iter(transmitters.values())))
     sensitivity_dbm = _of_best(transmitters, lambda each: each.sensitivity_dbm)
     frequency_hz = _of_best(transmitters, lambda each: each.frequency_hz)
     to_field_db = _of_best(

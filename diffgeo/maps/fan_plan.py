@@ -23,7 +23,7 @@ _LEAST_WEDGE_RADIALS, _MOST_WEDGE_SAMPLES = 400, 2_000_000
 _SAMPLE_S, _SWEPT_CELL_S, _SOLVED_CELL_S = 1e-7, 4e-7, 0.2
 
 
-def spokes_of(tx: Transmitter) -> Routes:
+def sample_radials_of(tx: Transmitter) -> Routes:
     """Return a few radials that represent the whole circle."""
     return Routes.around(tx.site, np.arange(0, 360, 5.0), tx.radius_m)
 
@@ -45,7 +45,7 @@ class FanPlan(NamedTuple):
     @classmethod
     def of(cls, tx: Transmitter, grid: MapGrid, dem: Dem, link_step_m: float | None) -> "FanPlan":
         """Return the plan for a transmitter. `grid` is the part of the map around it."""
-        step_m = float(tx.radius_m / dem.step_counts(spokes_of(tx), link_step_m).max())
+        step_m = float(tx.radius_m / dem.step_counts(sample_radials_of(tx), link_step_m).max())
         cell_m = float(grid.cell_sides_m.min())
         # The spacing follows the terrain resolution. But a coarser map should be faster, and a finer map
         # should show no radial streaks.

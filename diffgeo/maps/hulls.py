@@ -10,10 +10,10 @@ from ..arrays import BoolArray, FloatArray, IntArray
 # Each sieve removes about half of the points, and adds one candidate to every query.
 _SIEVES = 6
 # The slope into a profile's first point. It is so large that every search stops there.
-_WALL = 1e25
+_START_SLOPE = 1e25
 
 
-class Spot(NamedTuple):
+class HullPoint(NamedTuple):
     """One sample for each query, with its distance in steps and its height."""
 
     x: FloatArray
@@ -48,7 +48,7 @@ def _link(x: FloatArray, z_m: FloatArray, starts: IntArray) -> tuple[IntArray, F
     This is the monotone chain algorithm. In each iteration, every profile either drops one vertex or adds one
     point. No profile waits for another, so there are at most two iterations per point.
     """
-    before, slope_in = np.arange(len(x)), np.full(len(x), _WALL, x.dtype)
+    before, slope_in = np.arange(len(x)), np.full(len(x), _START_SLOPE, x.dtype)
     ends = np.append(starts[1:], len(x))
     point, corner = starts + 1, starts
     while True:
@@ -75,7 +75,7 @@ class Hulls:
     def __init__(self, z_m: FloatArray) -> None:
         count, width = z_m.shape
         x, starts = np.tile(np.arange(1, width + 1, dtype=z_m.dtype), count), np.arange(count) * width
-        self._all = Spot(x, z_m.ravel())
+        self._all = HullPoint(x, z_m.ravel())
         self._sieves: list[_Sieve] = []
         x, heights_m = self._all
         for _ in range(_SIEVES):
@@ -93,18 +93,18 @@ class Hulls:
         self,
         last: IntArray,
         lies_earlier: Callable[[IntArray], BoolArray],
-        score: Callable[[Spot], FloatArray],
-    ) -> tuple[Spot, FloatArray]:
-        spots = [Spot(self._all.x.take(last), self._all.z_m.take(last))]
+        score: Callable[[HullPoint], FloatArray],
+    ) -> tuple[HullPoint, FloatArray]:
+        spots = [HullPoint(self._all.x.take(last), self._all.z_m.take(last))]
         for sieve in self._sieves[:-1]:
             last = sieve.last_kept.take(last).astype(np.intp)
-            spots.append(Spot(sieve.x.take(last), sieve.z_m.take(last)))
+            spots.append(HullPoint(sieve.x.take(last), sieve.z_m.take(last)))
         corner = self._sieves[-1].last_kept.take(last).astype(np.intp)
         for jump in self._jumps[-2::-1]:
             farther = jump.take(corner)
             corner += (farther - corner) * lies_earlier(farther)
         corner += (self._jumps[0].take(corner) - corner) * lies_earlier(corner)
-        best = Spot(self._sieves[-1].x.take(corner), self._sieves[-1].z_m.take(corner))
+        best = HullPoint(self._sieves[-1].x.take(corner), self._sieves[-1].z_m.take(corner))
         best_score = score(best)
         for spot in spots[::-1]:
             own_score = score(spot)
@@ -116,7 +116,7 @@ class Hulls:
             )
         return best, best_score
 
-    def steepest_from(self, last: IntArray, x: FloatArray, z_m: FloatArray) -> tuple[Spot, FloatArray]:
+    def steepest_from(self, last: IntArray, x: FloatArray, z_m: FloatArray) -> tuple[HullPoint, FloatArray]:
         """Return the horizon of a point beyond `last`, looking back, and its rise per step."""
         return self._best(
             last,

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 NOISE_FIGURE_DB = 7.0
 _LEAST_BANDWIDTH_HZ, _MOST_NOISE_FIGURE_DB = 10.0, 50.0
 # A site's signal extends beyond its radius if it is above the noise in this fraction of the cells at the rim.
-_LOUD_SHARE = 0.1
+_ABOVE_NOISE_FRACTION = 0.1
 
 
 class Receiver(NamedTuple):
@@ -67,7 +67,7 @@ class Receiver(NamedTuple):
             "noise_figure": f"{self.noise_figure_db:g} dB {origin}",
         }
 
-    def unread(self, columns: Sequence["ReceiverColumn"]) -> list[str]:
+    def ignored_column_warnings(self, columns: Sequence["ReceiverColumn"]) -> list[str]:
         """Return a warning for each column of the sites whose values differ from this receiver's."""
         used = {
             "bandwidth_hz": f"one bandwidth, {format_frequency(self.bandwidth_hz)} (`bandwidth_hz`)",
@@ -80,22 +80,25 @@ class Receiver(NamedTuple):
             if not np.allclose(each.values, getattr(self, each.field))
         ]
 
-    def doubts(
+    def omission_warnings(
         self, transmitters: Mapping[int, Transmitter], tallies: Mapping[tuple[int, ...], Tally]
     ) -> list[str]:
         """Return warnings about the interference that `sinr_db` omits."""
-        channel_hz = {mast: transmitters[mast[0]].params.required_frequency_hz() for mast in tallies}
-        masts_on, texts = Counter(channel_hz.values()), []
-        loud = [
-            mast
-            for mast, tally in tallies.items()
-            if masts_on[channel_hz[mast]] > 1 and tally.loud_at_rim > _LOUD_SHARE * tally.at_rim
+        channel_hz = {
+            site_group: transmitters[site_group[0]].params.required_frequency_hz() for site_group in tallies
+        }
+        sites_on_channel, texts = Counter(channel_hz.values()), []
+        above_noise = [
+            site_group
+            for site_group, tally in tallies.items()
+            if sites_on_channel[channel_hz[site_group]] > 1
+            and tally.loud_at_rim > _ABOVE_NOISE_FRACTION * tally.at_rim
         ]
-        if loud:
+        if above_noise:
             texts.append(
-                f"{sum(map(len, loud)):,} of {len(transmitters):,} transmitters are still above the noise "
-                "at the end of their radius. sinr_db omits their interference beyond the radius, so it is "
-                "too high there. Raise `radius_m`, or the radius of each site that has its own."
+                f"{sum(map(len, above_noise)):,} of {len(transmitters):,} transmitters are still above the "
+                "noise at the end of their radius. sinr_db omits their interference beyond the radius, so it "
+                "is too high there. Raise `radius_m`, or the radius of each site that has its own."
             )
         heights = {(each.params.frequency_hz, each.params.rx_height_m) for each in transmitters.values()}
         if len(heights) > len({frequency_hz for frequency_hz, _ in heights}):
@@ -103,7 +106,7 @@ class Receiver(NamedTuple):
                 "Sites on the same frequency have their receivers at different heights. sinr_db uses each "
                 "site's signal at that site's receiver height. Give them the same receiver height."
             )
-        for low_hz, high_hz in pairwise(sorted(masts_on)):
+        for low_hz, high_hz in pairwise(sorted(sites_on_channel)):
             if high_hz - low_hz < 0.999 * self.bandwidth_hz:
                 texts.append(
                     f"The channels at {format_frequency(low_hz)} and {format_frequency(high_hz)} overlap, "

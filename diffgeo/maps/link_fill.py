@@ -36,7 +36,7 @@ def fill_by_links(cells: Cells, wanted: IntArray, dem: Dem, step_m: float | None
         cells.count(OFF_TERRAIN, len(ground.errors))
         cells.count(BRIDGED, len(ground.bridged))
         if dem.clutter:
-            cells.count(dem.clutter.unknown_note("part"), len(ground.lack_clutter))
+            cells.count(dem.clutter.unknown_note("part"), len(ground.unknown_clutter_rows))
         if len(good):
             clutter_m, done = None if ground.clutter_m is None else ground.clutter_m[good], chunk[good]
             outward = start_analysis(

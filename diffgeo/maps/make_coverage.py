@@ -38,7 +38,7 @@ from .derived import bands_for
 from .interference import Receiver
 from .layout import MapGrid, check_size, grid_for
 from .loss_map import Coverage, warnings_of
-from .region import Running, map_region
+from .region import RunOptions, map_region
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -134,8 +134,8 @@ def coverage(
         raise InputError("There is no transmitter. Give at least one.")
     for each in given.usable:
         dem.roles.check_others(each.params.rasters)
-    standing, notes = _on_the_terrain(given.usable, dem)
-    transmitters = list(standing.values())
+    on_terrain, notes = _on_the_terrain(given.usable, dem)
+    transmitters = list(on_terrain.values())
     if len({each.params.tx_power_dbm is None for each in transmitters}) > 1:
         raise InputError(
             "Only some transmitters have a power. Give a power for each one, or set `tx_power_dbm` for the "
@@ -155,19 +155,19 @@ def coverage(
         by_margin=len(sensitivities) > 1,
         of_budget=budget_bands(transmitters),
     )
-    recipes = bands_for(standing, manner)
+    recipes = bands_for(on_terrain, manner)
     if check_bands:
         check_bands(list(recipes))
-    running = Running(progress, workers, client, None if resume is None else check_output(resume))
-    region = map_region(standing, recipes, grid, dem, manner, running)
-    warnings = [*given.warnings, *notes, *_warnings(standing, region.tallies)]
+    run_options = RunOptions(progress, workers, client, None if resume is None else check_output(resume))
+    region = map_region(on_terrain, recipes, grid, dem, manner, run_options)
+    warnings = [*given.warnings, *notes, *_warnings(on_terrain, region.tallies)]
     if (widest_m := max(each.radius_m for each in transmitters)) < grid.cell_sides_m.min():
         warnings.append(
             f"The radius of {format_length(widest_m)} is less than a cell. Give its unit, like 30km."
         )
     # Transmitters outside the DEM stay in the list, because `best_server` refers to positions in it.
     listed = [
-        standing.get(number, each)
+        on_terrain.get(number, each)
         for number, each in zip(server_numbers(given.usable), given.usable, strict=True)
     ]
     described = [each.described() for each in listed]
@@ -175,7 +175,9 @@ def coverage(
     tags, inputs = tags | {"step_m": step_m or "half a cell"}, given.inputs | dem.inputs
     if receiver:
         tags, inputs = tags | receiver._asdict(), inputs | receiver.inputs(noise_figure_db is not None)
-        warnings += receiver.unread(given.receiver_columns) + receiver.doubts(standing, region.tallies)
+        warnings += receiver.ignored_column_warnings(given.receiver_columns) + receiver.omission_warnings(
+            on_terrain, region.tallies
+        )
     if manner.by_margin:
         warnings.append(
             "The sites' sensitivities differ, so served_by and margin_db use the site with the best fade "
@@ -238,7 +240,7 @@ def _on_the_terrain(
 
     The others are left out, because a misplaced transmitter would enlarge the map.
     """
-    standing, failures, notes = {}, [], []
+    on_terrain, failures, notes = {}, [], []
     for site in dict.fromkeys(each.site for each in transmitters):
         dem.fetch_around(site, 1.0)
     grounds_m = dem.ground.heights_at(
@@ -250,15 +252,15 @@ def _on_the_terrain(
         who = numbered("Transmitter", number, tx.site.name)
         try:
             ground_m = dem.check_site(tx.site) if math.isnan(ground_m) else ground_m
-            params, of_mast = on_ground(tx.params, ground_m, 0.0, (tx.spare_height_m, math.nan))
+            params, height_warnings = on_ground(tx.params, ground_m, 0.0, (tx.spare_height_m, math.nan))
         except PathError as error:
             failures.append((who, error))
             continue
-        standing[number] = tx if params is tx.params else replace(tx, params=params)
-        notes += [f"{who}: {text}" for text in of_mast]
-    if not standing:
+        on_terrain[number] = tx if params is tx.params else replace(tx, params=params)
+        notes += [f"{who}: {text}" for text in height_warnings]
+    if not on_terrain:
         raise failures[0][1]
-    return standing, [*left_out(failures), *notes]
+    return on_terrain, [*left_out(failures), *notes]
 
 
 def _warnings(transmitters: Mapping[int, Transmitter], tallies: Mapping[tuple[int, ...], Tally]) -> list[str]:
@@ -268,8 +270,8 @@ def _warnings(transmitters: Mapping[int, Transmitter], tallies: Mapping[tuple[in
     """
     failures = [
         (numbered("Transmitter", number, transmitters[number].site.name), tally.failure)
-        for mast, tally in sorted(tallies.items())
-        for number in mast
+        for site_group, tally in sorted(tallies.items())
+        for number in site_group
         if tally.failure
     ]
     if len(failures) == len(transmitters):

@@ -39,7 +39,7 @@ class NearEnds(NamedTuple):
         return NearEnds(self.x_m[index], self.top_m[index], self.ends_bare)
 
 
-def own_steps(dem: Dem, step_m: float) -> int:
+def link_sampled_steps(dem: Dem, step_m: float) -> int:
     """Return how many steps before a receiver are sampled along its link instead of a radial."""
     if not dem.clutter:
         return 0
@@ -67,7 +67,7 @@ def near_ends(
     tx_m, rx_m = (own_step_m * np.ceil(each_m / own_step_m) if each_m else usual_m for each_m in replaced_m)
     columns_m = [length_m - rx_m, tx_m]
     if not replaced_m[1]:
-        columns_m.insert(0, length_m - own_step_m * np.arange(own_steps(dem, step_m), 0, -1))
+        columns_m.insert(0, length_m - own_step_m * np.arange(link_sampled_steps(dem, step_m), 0, -1))
     x_m = np.hstack([*columns_m, length_m])
     top_m, clutter_m = dem.sample_between(fan, place, x_m)
     top_m[:, :-2] -= top_m[:, -1:]

@@ -11,30 +11,32 @@ from ..inputs.parameters.unused import ignored_inputs
 from ..inputs.transmitters import Transmitter
 from ..propagation.cautions import ONE_OBSTACLE_METHODS, ROUNDED
 from ..propagation.methods import HORIZON_METHODS
-from ..terrain.clutter import HOLDS_CANOPY
+from ..terrain.clutter import CANOPY_WARNING
 from ..terrain.dem import Dem, over_canopy, source_notes
 from ..terrain.geodesic import Routes
-from .fan_plan import spokes_of
+from .fan_plan import sample_radials_of
 
 
-def _unit_doubts(dem: Dem, spokes: Routes, missing: BoolArray) -> list[str]:
+def _unit_hints(dem: Dem, radials: Routes, missing: BoolArray) -> list[str]:
     """Return at most one hint that the DEM has the wrong unit, from the first void on each radial."""
-    first_void_m = spokes.distance_m * missing.argmax(axis=1) / (missing.shape[1] - 1)
-    places = (spokes.site_at(row, first_void_m[row]) for row in np.flatnonzero(missing.any(axis=1)).tolist())
-    return list(islice(filter(None, map(dem.ground.unit_doubt, places)), 1))
+    first_void_m = radials.distance_m * missing.argmax(axis=1) / (missing.shape[1] - 1)
+    places = (radials.site_at(row, first_void_m[row]) for row in np.flatnonzero(missing.any(axis=1)).tolist())
+    return list(islice(filter(None, map(dem.ground.unit_hint, places)), 1))
 
 
-def notes_on(sectors: Sequence[Transmitter], dem: Dem) -> list[str]:
+def site_warnings(sectors: Sequence[Transmitter], dem: Dem) -> list[str]:
     """Return the warnings that apply to all cells of a site."""
     tx = sectors[0]
-    spokes = spokes_of(tx)
-    crossings = dem.ground.crossings(spokes)
-    heights_m = dem.ground.heights_along(spokes, np.tile(np.linspace(0, 1, 50), (len(spokes), 1)), crossings)
+    radials = sample_radials_of(tx)
+    crossings = dem.ground.crossings(radials)
+    heights_m = dem.ground.heights_along(
+        radials, np.tile(np.linspace(0, 1, 50), (len(radials), 1)), crossings
+    )
     lowest_m = np.fmin.reduce(heights_m, axis=1)
     # Only the radial with the lowest ground gives a warning about the sea bed.
-    lowest_m[np.arange(len(spokes)) != np.nan_to_num(lowest_m).argmin()] = 0
+    lowest_m[np.arange(len(radials)) != np.nan_to_num(lowest_m).argmin()] = 0
     notes = list(dict.fromkeys(note for _, note in source_notes(crossings, lowest_m)))
-    notes += _unit_doubts(dem, spokes, np.isnan(heights_m))
+    notes += _unit_hints(dem, radials, np.isnan(heights_m))
     if tx.params.method in ONE_OBSTACLE_METHODS:
         outcome = (
             " Behind separate hills, the error can be hundreds of dB." if tx.params.method in ROUNDED else ""
@@ -63,6 +65,6 @@ def notes_on(sectors: Sequence[Transmitter], dem: Dem) -> list[str]:
         notes.append("A map has no ranges for the DEM error. They are computed only for links.")
     if dem.clutter and not dem.clutter.has_open_ends:
         notes.append("Where an antenna is lower than the clutter next to it, the loss depends on the step.")
-    if dem.clutter and over_canopy(crossings, len(spokes)).any():
-        notes.append(HOLDS_CANOPY)
+    if dem.clutter and over_canopy(crossings, len(radials)).any():
+        notes.append(CANOPY_WARNING)
     return notes

@@ -47,10 +47,10 @@ class Offsets:
 
     def _in_blocks_m(self, blocks: IntArray | slice) -> FloatArray:
         """Return the offsets in some blocks, indexed by east or north, block, row and column."""
-        share = np.arange(self._stride, dtype=np.float32) / self._stride
+        fraction = np.arange(self._stride, dtype=np.float32) / self._stride
         top_left, top_right, bottom_left, bottom_right = self._corners_m[:, :, blocks, None, None]
-        top_m = top_left + (top_right - top_left) * share
-        found_m = (bottom_left + (bottom_right - bottom_left) * share - top_m) * share[:, None]
+        top_m = top_left + (top_right - top_left) * fraction
+        found_m = (bottom_left + (bottom_right - bottom_left) * fraction - top_m) * fraction[:, None]
         found_m += top_m
         return np.asarray(found_m)
 

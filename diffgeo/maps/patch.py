@@ -12,9 +12,9 @@ from ..progress import Progress, quiet
 from ..terrain.dem import Dem
 from .budget_planes import ALLOWANCE, PLANNING
 from .cells import Manner
-from .derived import Recipe, own_bands
+from .derived import Recipe, basic_bands
 from .layout import MapGrid
-from .region import Running, map_region
+from .region import RunOptions, map_region
 
 
 class Patch(NamedTuple):
@@ -36,7 +36,7 @@ def _of_budget(tx: Transmitter) -> tuple[str, ...]:
 
 def patch_bands(tx: Transmitter) -> dict[str, Recipe]:
     """Return the bands of a transmitter's patch."""
-    return own_bands(tx) | {name: itemgetter(name) for name in _of_budget(tx)}
+    return basic_bands(tx) | {name: itemgetter(name) for name in _of_budget(tx)}
 
 
 def patch_of(
@@ -50,7 +50,7 @@ def patch_of(
 ) -> Patch:
     """Compute the cells of the grid within the transmitter's radius. With `inward`, the cells transmit."""
     manner = Manner(step_m, inward=inward, of_budget=_of_budget(tx))
-    region = map_region({1: tx}, patch_bands(tx), grid, dem, manner, Running(progress, workers))
+    region = map_region({1: tx}, patch_bands(tx), grid, dem, manner, RunOptions(progress, workers))
     (tally,) = region.tallies.values()
     if tally.failure:
         raise PathError(tally.failure)

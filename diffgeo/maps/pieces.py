@@ -19,7 +19,7 @@ from .cells import Cells, Manner, Tally
 from .fan_plan import FanPlan, split
 from .layout import MapGrid
 from .link_fill import fill_by_links
-from .notes import notes_on
+from .notes import site_warnings
 from .offsets import Offsets
 from .radial_fill import RadialFill
 
@@ -45,7 +45,7 @@ class Piece(NamedTuple):
     squares: list[Key]
 
 
-class Result(NamedTuple):
+class PieceResult(NamedTuple):
     """A piece's result for one channel. For each tile, it has the cells' indexes and their values."""
 
     tiles: dict[Key, tuple[IntArray, Planes]]
@@ -56,18 +56,18 @@ def pieces_of(
     transmitters: Mapping[int, Transmitter], grid: MapGrid, dem: Dem, step_m: float | None, at_least: int
 ) -> list[Piece]:
     """Return the pieces site by site, in an order that stays in one part of the map at a time."""
-    masts: dict[Hashable, dict[Hashable, dict[int, Transmitter]]] = defaultdict(dict)
+    sites: dict[Hashable, dict[Hashable, dict[int, Transmitter]]] = defaultdict(dict)
     for number, tx in transmitters.items():
-        masts[tx.terrain_key].setdefault(tx.path_key, {})[number] = tx
+        sites[tx.terrain_key].setdefault(tx.path_key, {})[number] = tx
     pieces = []
-    for mast in masts.values():
-        channels = list(mast.values())
+    for site_group in sites.values():
+        channels = list(site_group.values())
         tx = next(iter(channels[0].values()))
         dem.fetch_around(tx.site, tx.radius_m)
         window = grid.window_around(tx.site, tx.radius_m)
         plan = FanPlan.of(tx, grid.part(window), dem, step_m)
         cost_s = plan.cost_s(tx.params.method, len(channels))
-        parts = split(range(plan.count), math.ceil(max(cost_s / _PIECE_S, at_least / len(masts))))
+        parts = split(range(plan.count), math.ceil(max(cost_s / _PIECE_S, at_least / len(sites))))
         squares = _squares_of(parts, plan, tx, grid, window)
         pieces += [
             Piece(channels, window, plan, radials, cost_s / len(parts), own)
@@ -92,7 +92,7 @@ def _squares_of(
     return found
 
 
-def work_out(piece: Piece, grid: MapGrid, dem: Dem, manner: Manner) -> list[Result]:
+def compute_piece(piece: Piece, grid: MapGrid, dem: Dem, manner: Manner) -> list[PieceResult]:
     """Compute, for each channel, the cells whose nearest radial belongs to the piece."""
     part = grid.part(piece.window)
     channels = [Cells(part, sectors, manner) for sectors in piece.channels]
@@ -109,8 +109,8 @@ def work_out(piece: Piece, grid: MapGrid, dem: Dem, manner: Manner) -> list[Resu
         fill_by_links(cells, np.concatenate(own), dem, manner.step_m)
         cells.tally.cells = count
         if piece.radials.start == 0:
-            cells.tally.notes = notes_on(list(sectors.values()), dem)
-    return [Result(_by_tile(each.found, piece.window), each.tally) for each in channels]
+            cells.tally.notes = site_warnings(list(sectors.values()), dem)
+    return [PieceResult(_by_tile(each.found, piece.window), each.tally) for each in channels]
 
 
 def _by_tile(found: list[tuple[IntArray, Planes]], window: Window) -> dict[Key, tuple[IntArray, Planes]]:

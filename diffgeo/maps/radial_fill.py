@@ -20,7 +20,7 @@ from ..terrain.open_ends import OPEN_END_M
 from ..terrain.voids import bridge, void_runs
 from .cells import BRIDGED, OFF_TERRAIN, Cells
 from .fan_plan import FanPlan
-from .near_ends import NearEnds, near_ends, own_steps
+from .near_ends import NearEnds, link_sampled_steps, near_ends
 from .offsets import Wedge
 from .radial_analysis import RadialAnalysis
 from .radials import AntennaView, Radials
@@ -42,7 +42,7 @@ class _Fan(NamedTuple):
     missing: BoolArray | None
     reach_m: FloatArray
     first_void_m: FloatArray
-    lacks_clutter: BoolArray
+    has_unknown_clutter: BoolArray
 
 
 class RadialFill:
@@ -56,7 +56,7 @@ class RadialFill:
         dem, steps, step_m = self._dem, self._steps, self._step_m
         azimuth_deg = (first + np.arange(count)) * (360 / self._count)
         routes = Routes.around(self._tx.site, azimuth_deg, steps * step_m)
-        ground_m, clutter_m, lacks_clutter = dem.sample_radials(routes, steps)
+        ground_m, clutter_m, has_unknown_clutter = dem.sample_radials(routes, steps)
         reach_m, first_void_m = np.full((2, count), np.inf)
         holed = np.flatnonzero(np.isnan(ground_m.sum(axis=1)))
         missing = np.isnan(ground_m) if len(holed) else None
@@ -74,7 +74,7 @@ class RadialFill:
                     reach_m[row] = x_m[start - 1]
                     break
             bridge(x_m, ground_m[row])
-        return _Fan(routes, ground_m, clutter_m, missing, reach_m, first_void_m, lacks_clutter)
+        return _Fan(routes, ground_m, clutter_m, missing, reach_m, first_void_m, has_unknown_clutter)
 
     def _on_dem(self, routes: Routes, row: int, start: int, end: int) -> bool:
         lon, lat = routes[row : row + 1].points(np.arange(start, end) / self._steps)
@@ -89,7 +89,7 @@ class RadialFill:
         # Add one radial on each side, to distinguish a cell behind a void from a cell next to it.
         fan = self._sample(radials_of_wedge.start - 1, len(radials_of_wedge) + 2)
         radial = radial.astype(np.intp) + (1 - radials_of_wedge.start)
-        own = own_steps(self._dem, step_m)
+        own = link_sampled_steps(self._dem, step_m)
         replaced_m = max(
             sum(_replaced_m(each.tx.params, each.tx.params.surroundings)) for each in self._channels
         )
@@ -125,7 +125,7 @@ class RadialFill:
         cells.count(OFF_TERRAIN, np.count_nonzero(~swept & ~apart))
         rows = np.flatnonzero(swept)
         at_once = _TANGENT_CELLS_AT_ONCE if params.method in ROUNDED else _CELLS_AT_ONCE
-        at_once = min(at_once, _NEAR_SAMPLES_AT_ONCE // (own_steps(self._dem, self._step_m) + 1))
+        at_once = min(at_once, _NEAR_SAMPLES_AT_ONCE // (link_sampled_steps(self._dem, self._step_m) + 1))
         for some in np.array_split(rows, math.ceil(len(rows) / at_once)) if len(rows) else ():
             known, analysis = self._analyze(
                 cells, fan, radials, radial[some], distance_m[some], azimuth_rad[some]
@@ -136,9 +136,10 @@ class RadialFill:
         swept = swept & ~apart
         if fan.missing is not None:
             cells.count(BRIDGED, np.count_nonzero(swept & (distance_m > fan.first_void_m[radial])))
-        if self._dem.clutter and fan.lacks_clutter.any():
+        if self._dem.clutter and fan.has_unknown_clutter.any():
             cells.count(
-                self._dem.clutter.unknown_note("part"), np.count_nonzero(swept & fan.lacks_clutter[radial])
+                self._dem.clutter.unknown_note("part"),
+                np.count_nonzero(swept & fan.has_unknown_clutter[radial]),
             )
         return wanted[apart]
 

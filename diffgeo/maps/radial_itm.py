@@ -19,39 +19,43 @@ from ..propagation.itm.link import (
 
 # Δh needs up to 245 samples of a path, and changes slowly along a radial. It is therefore computed only for
 # lengths that differ by this factor, and interpolated between them.
-_LADDER = 1.1
+_LENGTH_FACTOR = 1.1
 
 
 class ItmRadials:
     """Ground at equal steps outward from one transmitter, with one row per radial."""
 
-    def __init__(self, ground_m: FloatArray, step_m: float, masts_m: tuple[float, float]) -> None:
+    def __init__(self, ground_m: FloatArray, step_m: float, antenna_heights_m: tuple[float, float]) -> None:
         self._rows, self._step_m = Rows(ground_m), step_m
-        self._mast_m = np.array(masts_m, ground_m.dtype)[:, None]
+        self._antenna_heights_m = np.array(antenna_heights_m, ground_m.dtype)[:, None]
 
     @cached_property
-    def _ladder(self) -> tuple[IntArray, FloatArray]:
+    def _irregularity_table(self) -> tuple[IntArray, FloatArray]:
         """Lengths in steps, and Δh for each radial at each of them."""
         count, width = self._rows.z_m.shape
-        rungs = np.unique(
-            np.geomspace(1, width - 1, int(np.log(width) / np.log(_LADDER)) + 2).round().astype(np.intp)
+        lengths = np.unique(
+            np.geomspace(1, width - 1, int(np.log(width) / np.log(_LENGTH_FACTOR)) + 2)
+            .round()
+            .astype(np.intp)
         )
-        steps = np.tile(rungs, count)
-        step_m = np.full(len(steps), self._step_m, self._mast_m.dtype)
-        ground = EvenGround(self._rows, np.repeat(np.arange(count), len(rungs)), steps, step_m)
+        steps = np.tile(lengths, count)
+        step_m = np.full(len(steps), self._step_m, self._antenna_heights_m.dtype)
+        ground = EvenGround(self._rows, np.repeat(np.arange(count), len(lengths)), steps, step_m)
         distance_m = step_m * steps.astype(step_m.dtype)
-        irregularity_m = ground.irregularity_m(*fitted_stretch_m(distance_m, self._mast_m, distance_m / 2))
-        return rungs, irregularity_m.reshape(count, -1)
+        irregularity_m = ground.irregularity_m(
+            *fitted_stretch_m(distance_m, self._antenna_heights_m, distance_m / 2)
+        )
+        return lengths, irregularity_m.reshape(count, -1)
 
     def _irregularity_m(self, radial: IntArray, steps: IntArray) -> FloatArray:
-        rungs, at_rungs_m = self._ladder
-        place = np.interp(np.arange(rungs[-1] + 1), rungs, np.arange(len(rungs))).astype(at_rungs_m.dtype)[
-            steps
-        ]
-        below = np.minimum(np.floor(place), len(rungs) - 2)
-        index = radial * len(rungs) + below.astype(np.intp)
-        return at_rungs_m.take(index) + (place - below) * (
-            at_rungs_m.take(index + 1) - at_rungs_m.take(index)
+        lengths, at_lengths_m = self._irregularity_table
+        place = np.interp(np.arange(lengths[-1] + 1), lengths, np.arange(len(lengths))).astype(
+            at_lengths_m.dtype
+        )[steps]
+        below = np.minimum(np.floor(place), len(lengths) - 2)
+        index = radial * len(lengths) + below.astype(np.intp)
+        return at_lengths_m.take(index) + (place - below) * (
+            at_lengths_m.take(index + 1) - at_lengths_m.take(index)
         )
 
     def link(self, radial: IntArray, obstacle: Obstacle, curvature_per_m: float, wave: Wave) -> ItmLink:
@@ -64,5 +68,5 @@ class ItmRadials:
         horizon_m = np.where(obstacle.blocked, obstacle.horizons_m, distance_m)
         own_bend = (earth_curvature_per_m(refractivity) - curvature_per_m) / 2
         horizons = ItmHorizons(horizon_m, obstacle.horizon_slopes(curvature_per_m) - horizon_m * own_bend)
-        mast_m = np.broadcast_to(self._mast_m, horizon_m.shape)
-        return link_over(ground, mast_m, horizons, refractivity, self._irregularity_m(radial, steps), wave)
+        heights_m = np.broadcast_to(self._antenna_heights_m, horizon_m.shape)
+        return link_over(ground, heights_m, horizons, refractivity, self._irregularity_m(radial, steps), wave)

@@ -103,8 +103,8 @@ class Radials:
 
     def for_itm(self, rx_height_m: float) -> ItmRadials:
         if rx_height_m not in self._for_itm:
-            masts_m = self.tx_height_m, rx_height_m
-            self._for_itm[rx_height_m] = ItmRadials(self._ground_m, self.step_m, masts_m)
+            antenna_heights_m = self.tx_height_m, rx_height_m
+            self._for_itm[rx_height_m] = ItmRadials(self._ground_m, self.step_m, antenna_heights_m)
         return self._for_itm[rx_height_m]
 
     def sees(self, rx: Receivers, rx_height_m: float) -> BoolArray:
@@ -124,9 +124,9 @@ class Radials:
         x, width = distance_m / self.step_m, len(self.x)
         whole = np.floor(x)
         before = radial * width + whole.astype(np.intp) - 1
-        near_m, share = self.bare_m.take(before), x - whole
+        near_m, fraction = self.bare_m.take(before), x - whole
         return Receivers(
-            x, near_m + share * (self.bare_m.take(before + 1) - near_m), before - (share < 0.5), near
+            x, near_m + fraction * (self.bare_m.take(before + 1) - near_m), before - (fraction < 0.5), near
         )
 
     def _x_of(self, index: IntArray, first: IntArray) -> FloatArray:

@@ -38,7 +38,7 @@ _SAVE_EVERY_S, _SAVE_EVERY_FRACTION = 1.5, 0.02
 _SMALL_MAP_S = 2.0
 
 
-class Running(NamedTuple):
+class RunOptions(NamedTuple):
     """The progress callback, the cores or cluster to use, and the file in which the work is saved."""
 
     progress: Progress
@@ -59,7 +59,7 @@ class Region(NamedTuple):
     resumed: float
 
 
-def _name_of_job(pieces: Sequence[Piece], grid: MapGrid, dem: Dem, manner: Manner) -> str:
+def _job_hash(pieces: Sequence[Piece], grid: MapGrid, dem: Dem, manner: Manner) -> str:
     """Return a hash that changes whenever the work would change."""
     place = grid.lattice.transform, grid.lattice.frame.crs.to_wkt(), grid.shape
     name = hashlib.sha256(repr((place, dem.fingerprint(), manner)).encode())
@@ -77,7 +77,7 @@ def _name_of_job(pieces: Sequence[Piece], grid: MapGrid, dem: Dem, manner: Manne
     return name.hexdigest()
 
 
-class _Gathering:
+class _TaskResults:
     """The results of the tasks so far, from this run and from an earlier one."""
 
     def __init__(self, store: TileStore, pieces: Sequence[Piece]) -> None:
@@ -86,7 +86,8 @@ class _Gathering:
         tallied, tallies, merged = store.state or (0, [], [])
         self._tallied = int(tallied)
         self.tallies = {
-            tuple(mast): Tally(**own | {"counts": Counter(own["counts"])}) for mast, own in tallies
+            tuple(site_group): Tally(**own | {"counts": Counter(own["counts"])})
+            for site_group, own in tallies
         }
         self.merged: dict[Key, int] = {(row, col): count for row, col, count in merged}
         # The stored entries that later tasks start from, by kind and square.
@@ -120,18 +121,18 @@ class _Gathering:
         if now_s - self._saved_s < max(_SAVE_EVERY_S, _SAVE_EVERY_FRACTION * (now_s - self._started_s)):
             return
         if (left := self._pieces_left()) < self._left_when_saved:
-            tallies = [(mast, vars(each)) for mast, each in self.tallies.items()]
+            tallies = [(site_group, vars(each)) for site_group, each in self.tallies.items()]
             self._store.save((self._tallied, tallies, [(*key, count) for key, count in self.merged.items()]))
             self._left_when_saved, self._saved_s = left, time.monotonic()
 
 
 @contextmanager
 def _results_of(
-    work: Any, tasks: Sequence[Task], cost_s: float, running: Running, is_small: bool
+    work: Any, tasks: Sequence[Task], cost_s: float, run_options: RunOptions, is_small: bool
 ) -> Iterator[Iterator[Any]]:
     with ExitStack() as stack:
-        if running.client:
-            results = tasks_on_cluster(work, tasks, quiet, running.client)
+        if run_options.client:
+            results = tasks_on_cluster(work, tasks, quiet, run_options.client)
         else:
             folder = None
             # Without a folder, the cells wait in memory.
@@ -139,7 +140,7 @@ def _results_of(
                 if not is_small:
                     folder = stack.enter_context(draft_folder(Path(tempfile.gettempdir())))
                     folder.chmod(0o700)
-            results = tasks_on_cores(work, tasks, quiet, running.workers, cost_s, folder)
+            results = tasks_on_cores(work, tasks, quiet, run_options.workers, cost_s, folder)
         yield stack.enter_context(closing(results))
 
 
@@ -149,23 +150,23 @@ def map_region(
     grid: MapGrid,
     dem: Dem,
     manner: Manner,
-    running: Running,
+    run_options: RunOptions,
 ) -> Region:
     """Compute the bands in `recipes`. The transmitters are keyed by number, and must be on the DEM."""
-    progress, workers, client, resume = running
+    progress, workers, client, resume = run_options
     cores = 1 if client else workers or core_count()
     pieces = pieces_of(transmitters, grid, dem, manner.step_m, 1 if cores == 1 else 2 * cores)
     # A map with a resume file is going to be written, so it must be compressed anyway.
     is_small = not (resume or client) and sum(each.cost_s for each in pieces) < _SMALL_MAP_S
-    store = TileStore(resume, _name_of_job(pieces, grid, dem, manner) if resume else "")
+    store = TileStore(resume, _job_hash(pieces, grid, dem, manner) if resume else "")
     try:
-        gathered = _Gathering(store, pieces)
+        gathered = _TaskResults(store, pieces)
         output = MergeOutput(recipes, not is_small, store.can_resume)
         tasks = tasks_of(pieces, gathered.merged, gathered.saved, output, len(level_shapes(grid.shape)))
         left = [each.item.piece for each in tasks if isinstance(each.item, RadialSweep)]
         resumed = done = len(pieces) - len(left)
         work = partial(run_step, grid=grid, dem=dem, manner=manner)
-        with _results_of(work, tasks, sum(each.cost_s for each in left), running, is_small) as results:
+        with _results_of(work, tasks, sum(each.cost_s for each in left), run_options, is_small) as results:
             for step, _, _ in tasks:
                 progress(done / len(pieces))
                 if isinstance(step, RadialSweep):

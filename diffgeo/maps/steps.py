@@ -19,7 +19,7 @@ from .best_server import Planes, empty_plane, merge
 from .cells import Manner, Tally
 from .derived import Recipe
 from .layout import MapGrid
-from .pieces import Piece, work_out
+from .pieces import Piece, compute_piece
 from .stored_tiles import (
     UNFINISHED,
     Entries,
@@ -145,7 +145,7 @@ def run_step(
 
 
 def _sweep(step: RadialSweep, grid: MapGrid, dem: Dem, manner: Manner) -> tuple[list[Tally], list[_Cells]]:
-    results = work_out(step.piece, grid, dem, manner)
+    results = compute_piece(step.piece, grid, dem, manner)
     cells: dict[Key, _Cells] = {square: [] for square in step.piece.squares}
     for result in results:
         for key, (places, planes) in result.tiles.items():

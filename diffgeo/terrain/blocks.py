@@ -26,7 +26,7 @@ class BlockCache:
         self._lock = threading.Lock()
         # The blocks that were last concatenated: their grid, their keys and their cells.
         self.recent: tuple[object, IntArray, FloatArray] = None, np.empty(0, np.int64), np.empty(0)
-        self.recent_sheet: tuple[object, CellWindow | None] = None, None
+        self.recent_window: tuple[object, CellWindow | None] = None, None
 
     def get(self, key: Hashable, build: Callable[[], FloatArray]) -> FloatArray:
         with self._lock:

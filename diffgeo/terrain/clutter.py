@@ -12,16 +12,16 @@ from ..units import format_length
 from .geodesic import Routes
 from .mosaic import Mosaic
 
-HOLDS_CANOPY = (
+CANOPY_WARNING = (
     "The DEM is a surface model, which already includes some or all trees and buildings. With clutter they "
     "are counted twice, so the loss is too high. Use a bare-earth DEM, or lower clutter heights."
 )
 _CODES_ARE_VOIDS = "A code, such as 101 for water or 255 for no data, is treated as a missing value."
 # No forest or town has a median height above this.
-_MOST_USUAL_M = 100.0
+_MAX_MEDIAN_M = 100.0
 # A raster is a surface model if it comes this close to the DEM, on ground of at least this elevation.
 _FOLLOWS_M, _LEAST_GROUND_M = 3.0, 10.0
-_SUBTRACT = (
+_ABOVE_GROUND_ADVICE = (
     "Give heights in metres above the ground, such as a surface model minus the DEM. Or give this raster "
     "as `dem`, without clutter."
 )
@@ -98,14 +98,16 @@ def check_above_ground(clutter: Mosaic, ground: Mosaic) -> None:
     known = ~np.isnan(clutter_m)
     if not known.any():
         return
-    if (usual_m := np.median(clutter_m[known])) > _MOST_USUAL_M:
-        raise DemError(f"The clutter in '{label}' is mostly {usual_m:,.0f} m high or more. {_SUBTRACT}")
+    if (usual_m := np.median(clutter_m[known])) > _MAX_MEDIAN_M:
+        raise DemError(
+            f"The clutter in '{label}' is mostly {usual_m:,.0f} m high or more. {_ABOVE_GROUND_ADVICE}"
+        )
     ground_m = ground.heights_at(lon[known], lat[known])
     is_high = ground_m > _LEAST_GROUND_M
     over_m = clutter_m[known][is_high] - ground_m[is_high]
     if len(over_m) > 4 and np.ptp(clutter_m[known]) > 0 and abs(over_m.min()) < _FOLLOWS_M:
         text = (
             f"The clutter in '{label}' follows the DEM, so its heights seem to be above sea level. "
-            f"{_SUBTRACT}"
+            f"{_ABOVE_GROUND_ADVICE}"
         )
         warnings.warn(text, DiffgeoWarning, stacklevel=2)

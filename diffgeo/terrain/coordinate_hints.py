@@ -6,7 +6,7 @@ from .mosaic import Mosaic
 from .site import Site, wrap_lon
 
 
-def _readings(site: Site) -> list[tuple[float, float, str]]:
+def _corrections(site: Site) -> list[tuple[float, float, str]]:
     """Return the possible corrections, most likely first, as latitude, longitude and what to check."""
     lat, lon = site.lat, wrap_lon(site.lon)
     readings = [
@@ -21,11 +21,11 @@ def _readings(site: Site) -> list[tuple[float, float, str]]:
     return readings
 
 
-def slip_of(site: Site, mosaic: Mosaic) -> str:
+def coordinate_hint(site: Site, mosaic: Mosaic) -> str:
     """Return a hint if a change of sign or a swap moves the site onto the mosaic. No height is read."""
     if mosaic.grid_at(site):
         return ""
-    lats, lons, checks = zip(*_readings(site), strict=True)
+    lats, lons, checks = zip(*_corrections(site), strict=True)
     is_on = mosaic.covers(np.array(lons, float), np.array(lats, float))
     if not is_on.any():
         return ""

@@ -46,7 +46,7 @@ _WITHHELD = frozenset(
     }.items()
     for west in wests
 )
-_COARSER = (
+_GLO_90_WARNING = (
     "Copernicus GLO-30 does not cover part of this terrain, so GLO-90 is used there. Its 90 m cells smooth "
     "out ridges, which can make the loss too low. Add a finer DEM if you have one."
 )
@@ -178,7 +178,7 @@ class Copernicus:
         reading = Reading(sea_level=sea_level)
         if self._has_glo_30(tile):
             return self._opened(self.base_url, _name(tile, _GLO_30), readers, reading)
-        return self._stand_in(tile, readers, reading) if tile in _WITHHELD else _sea(tile)
+        return self._glo_90_source(tile, readers, reading) if tile in _WITHHELD else _sea(tile)
 
     def credit_for(self, tiles: set[Tile]) -> str:
         """Return the copyright notices for some downloaded tiles.
@@ -207,7 +207,7 @@ class Copernicus:
     def _needs_glo_90(self, tile: Tile) -> bool:
         return tile in _WITHHELD and not self._has_glo_30(tile)
 
-    def _stand_in(self, tile: Tile, readers: Readers, reading: Reading) -> HeightSource:
+    def _glo_90_source(self, tile: Tile, readers: Readers, reading: Reading) -> HeightSource:
         # A mirror with another name must serve both products, so that no other host is contacted.
         base_url = self.base_url.replace("copernicus-dem-30m", "copernicus-dem-90m")
         south, west = tile
@@ -221,7 +221,7 @@ class Copernicus:
         # A tile ends half a cell short of its east and south edges, so a finer neighbour would leave a gap.
         width = coarse.width + (not self._needs_glo_90((south, west + 1)))
         height = coarse.height + (not self._needs_glo_90((south - 1, west)))
-        return _Widened(coarse.name, coarse.lattice, width, height, (_COARSER,), tile=coarse)
+        return _Widened(coarse.name, coarse.lattice, width, height, (_GLO_90_WARNING,), tile=coarse)
 
     def _opened(self, base_url: str, name: str, readers: Readers, reading: Reading) -> HeightSource:
         def check(draft: Path) -> None:

@@ -22,11 +22,11 @@ from ..files.atomic import PathLike
 from ..files.raster import load_backend
 from ..limits import MIN_STEP_M
 from .class_detection import check_not_classes
-from .clutter import HOLDS_CANOPY, Clutter, check_above_ground
+from .clutter import CANOPY_WARNING, Clutter, check_above_ground
 from .clutter_codes import ClutterSource
-from .coordinate_hints import slip_of
+from .coordinate_hints import coordinate_hint
 from .discover import files_read_for, find_rasters, listed_files
-from .fingerprints import Marks, check_same, marks_of, stamps_of
+from .fingerprints import FileSignatures, check_same_files, signatures_of, stamps_of
 from .geodesic import Routes
 from .grid import ClassGrid, Grid
 from .land_cover import open_land_cover, refuse_classes
@@ -56,7 +56,7 @@ class Ground:
     warnings: dict[int, list[str]] = field(default_factory=lambda: defaultdict(list))
     errors: dict[int, DiffgeoError] = field(default_factory=dict)
     bridged: list[int] = field(default_factory=list)
-    lack_clutter: list[int] = field(default_factory=list)
+    unknown_clutter_rows: list[int] = field(default_factory=list)
 
 
 @dataclass
@@ -104,8 +104,8 @@ class Dem:
         The files and the options for reading them.
     """
 
-    def __init__(self, spec: DemSpec, marks: Marks | None = None) -> None:
-        self.spec, self._marks = spec, marks
+    def __init__(self, spec: DemSpec, marks: FileSignatures | None = None) -> None:
+        self.spec, self._signatures = spec, marks
         self._readers, self._lock = Readers(load_backend(spec.backend)), threading.RLock()
         self._scratch = Path(tempfile.gettempdir(), f"diffgeo-{uuid.uuid4().hex}")
         weakref.finalize(self, shutil.rmtree, self._scratch, ignore_errors=True)
@@ -129,7 +129,7 @@ class Dem:
         """
         if height_m == (self.spec.clutter or 0):
             return self
-        return Dem(replace(self.spec, clutter=height_m or None), self._marks)
+        return Dem(replace(self.spec, clutter=height_m or None), self._signatures)
 
     def _rasters_in(self, given: str, role: str) -> Iterator[tuple[str, Reading]]:
         """Return the rasters for one name that the user gave, each with the options for reading it."""
@@ -153,7 +153,7 @@ class Dem:
                     sources[name] = use, open_source(name, self._readers, reading)
         return dict(sources.values())
 
-    def _on_the_ground(self) -> RasterRoles:
+    def _clutter_roles(self) -> RasterRoles:
         """Return the rasters of the clutter or the land cover."""
         spec = self.spec
         role = "land_cover" if spec.land_cover else "clutter"
@@ -177,7 +177,7 @@ class Dem:
             return Clutter(Mosaic(tiles, ClassGrid), scheme=scheme.name, water=water)
         if isinstance(spec.clutter, tuple):
             files = list(self._sources_of(spec.clutter, "clutter", RasterRoles()).values())
-            for file in files[:_FILES_TRIED] if self._marks is None else ():
+            for file in files[:_FILES_TRIED] if self._signatures is None else ():
                 check_not_classes(file)
             codes = Mosaic([ClutterSource.of(each, gives_codes=True) for each in files], ClassGrid)
             return Clutter(Mosaic([ClutterSource.of(each) for each in files]), codes=codes)
@@ -194,17 +194,22 @@ class Dem:
             self._readers.close(keep=own)
 
     def _read_headers(self) -> _Opened:
-        on_ground = self._on_the_ground()
+        on_ground = self._clutter_roles()
         of_ground = self._sources_of(self.spec.sources, "dem", on_ground)
         sources: list[HeightSource] = [*of_ground.values()]
         names, roles = [each.name for each in sources], RasterRoles([*of_ground, *on_ground.uses])
         opened = _Opened(sources, Mosaic(sources), self._open_clutter(), names, roles)
-        if self._marks is None and opened.clutter and opened.clutter.mosaic and not opened.clutter.scheme:
+        if (
+            self._signatures is None
+            and opened.clutter
+            and opened.clutter.mosaic
+            and not opened.clutter.scheme
+        ):
             check_above_ground(opened.clutter.mosaic, opened.ground)
-        found = marks_of(each for grid in opened.grids for each in grid.sources)
-        if self._marks is not None:
-            check_same(self._marks, found)
-        self._marks = found
+        found = signatures_of(each for grid in opened.grids for each in grid.sources)
+        if self._signatures is not None:
+            check_same_files(self._signatures, found)
+        self._signatures = found
         return opened
 
     @property
@@ -237,7 +242,7 @@ class Dem:
         return self._files.roles
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _reopen, (self.spec, self._marks)
+        return _reopen, (self.spec, self._signatures)
 
     def __enter__(self) -> "Dem":
         return self
@@ -309,7 +314,9 @@ class Dem:
         given = (*spec.sources, *spec.land_cover, *(spec.clutter if isinstance(spec.clutter, tuple) else ()))
         service = spec.copernicus and spec.copernicus.base_url
         stamps = list(map(stamps_of, given))
-        return repr((replace(spec, opening="", copernicus=None), service, stamps, sorted(self._marks or ())))
+        return repr(
+            (replace(spec, opening="", copernicus=None), service, stamps, sorted(self._signatures or ()))
+        )
 
     def check_spared(self, output: PathLike) -> None:
         """Check that an output file would not overwrite a file of this DEM.
@@ -376,7 +383,7 @@ class Dem:
         lon, lat = np.array([site.lon], float), np.array([site.lat], float)
         ground_m = float(self.ground.heights_at(lon, lat)[0])
         if np.isnan(ground_m):
-            error = end_error(site, end, bool(self.ground.covers(lon, lat)[0]), self.ground.unit_doubt(site))
+            error = end_error(site, end, bool(self.ground.covers(lon, lat)[0]), self.ground.unit_hint(site))
             raise _followed_by(error, self.misplaced(site))
         return ground_m
 
@@ -394,7 +401,7 @@ class Dem:
             A hint if the site is outside the DEM and the corrected position is inside it. Otherwise an empty
             string. It is always empty with Copernicus, which covers the whole earth.
         """
-        return "" if self.spec.copernicus else slip_of(site, self.ground)
+        return "" if self.spec.copernicus else coordinate_hint(site, self.ground)
 
     def explained(self, error: DiffgeoError, route: Routes) -> DiffgeoError:
         """Add the hints of `misplaced` for both ends of a path to an error.
@@ -538,14 +545,14 @@ class Dem:
                 cleared(clutter_m, all_x_m, length_m) if self.clutter.has_open_ends else clutter_m
             )
             lacking = np.flatnonzero(unknown_m)
-            ground.lack_clutter = lacking.tolist()
+            ground.unknown_clutter_rows = lacking.tolist()
             notes = self.clutter.unknown_notes(routes[lacking], fraction[lacking], unknown_m[lacking])
-            for row, note in zip(ground.lack_clutter, notes, strict=True):
+            for row, note in zip(ground.unknown_clutter_rows, notes, strict=True):
                 ground.warnings[row].append(note)
             for row in np.flatnonzero(
                 over_canopy(crossings, len(routes)) & ground.clutter_m.any(axis=1)
             ).tolist():
-                ground.warnings[row].append(HOLDS_CANOPY)
+                ground.warnings[row].append(CANOPY_WARNING)
         return ground
 
     def water_along(self, routes: Routes, x_m: FloatArray) -> FloatArray | None:
@@ -587,14 +594,14 @@ class Dem:
         has_unknown_clutter : numpy.ndarray of bool
             Whether the clutter height is unknown on part of each radial.
         """
-        shares = np.arange(steps + 1) / steps
-        fraction = np.broadcast_to(shares, (len(routes), steps + 1))
+        fractions = np.arange(steps + 1) / steps
+        fraction = np.broadcast_to(fractions, (len(routes), steps + 1))
         ground_m = self.ground.heights_along(routes, fraction, self.ground.crossings(routes), np.float32)
         if not self.clutter:
             return ground_m, None, np.zeros(len(routes), bool)
         clutter_m, unknown_m = self.clutter.along(routes, fraction, np.float32)
         if self.clutter.has_open_ends:
-            clutter_m = cleared(clutter_m, shares * routes.distance_m[0], math.inf)
+            clutter_m = cleared(clutter_m, fractions * routes.distance_m[0], math.inf)
         return ground_m, clutter_m, unknown_m > 0
 
     def sample_between(
@@ -708,7 +715,7 @@ def over_canopy(crossings: Sequence[Crossing], count: int) -> BoolArray:
     """Return for each route whether its finest source is a surface model, which includes the trees."""
     found = np.zeros(count, bool)
     for grid, over, _, _ in reversed(crossings):
-        found[over] = grid.holds_canopy
+        found[over] = grid.includes_canopy
     return found
 
 
@@ -721,7 +728,7 @@ def source_notes(crossings: Sequence[Crossing], lowest_m: FloatArray) -> list[tu
     deep = {
         row
         for grid, over, _, _ in crossings
-        if grid.may_hold_sea_bed
+        if grid.may_include_sea_bed
         for row in over[lowest_m[over] < SEA_BED_M]
     }
     return notes + [
@@ -735,6 +742,6 @@ def source_notes(crossings: Sequence[Crossing], lowest_m: FloatArray) -> list[tu
 
 
 @lru_cache(maxsize=2)
-def _reopen(spec: DemSpec, marks: Marks) -> Dem:
+def _reopen(spec: DemSpec, marks: FileSignatures) -> Dem:
     """Open an unpickled DEM. A worker keeps the DEM and its cache from one task to the next."""
     return Dem(spec, marks)

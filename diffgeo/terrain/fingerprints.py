@@ -10,23 +10,25 @@ from ..files.sidecars import sidecars
 from .discover import files_behind
 from .source import FileSource, HeightSource
 
-Marks = frozenset[tuple[str, str]]
+FileSignatures = frozenset[tuple[str, str]]
 _SAMPLE_BYTES = 16_384
 # The parts of an .aux.xml file that change a raster's values or location. QGIS can also save statistics in
 # that file at any time.
-_OF_THE_VALUES = re.compile(
+_VALUE_METADATA = re.compile(
     rb'<(SRS|GeoTransform|NoDataValue|Offset|Scale|UnitType|MDI key="(AREA_OR_POINT|NODATA_VALUES))[^<]*',
     re.I,
 )
 
 
-def marks_of(sources: Iterable[HeightSource]) -> Marks:
+def signatures_of(sources: Iterable[HeightSource]) -> FileSignatures:
     """Return the name and signature of each file.
 
     The signature has the header, the size and a checksum of the middle of the file. A checksum of the whole
     file would take too long.
     """
-    return frozenset((Path(each.name).name, f"{_header(each)} {_mark(Path(each.name))}") for each in sources)
+    return frozenset(
+        (Path(each.name).name, f"{_header(each)} {_content_signature(Path(each.name))}") for each in sources
+    )
 
 
 def _header(source: HeightSource) -> str:
@@ -56,12 +58,12 @@ def sidecar_stamps(raster: Path) -> Iterator[tuple[str, int, int]]:
             continue
         text = file.read_bytes()
         if file.name.endswith(".aux.xml"):
-            text = b"".join(found[0] for found in _OF_THE_VALUES.finditer(text))
+            text = b"".join(found[0] for found in _VALUE_METADATA.finditer(text))
         if text:
             yield raster.name, len(text), zlib.crc32(text)
 
 
-def _mark(file: Path) -> str:
+def _content_signature(file: Path) -> str:
     try:
         size = file.stat().st_size
         with file.open("rb") as stream:
@@ -71,7 +73,7 @@ def _mark(file: Path) -> str:
         return ""
 
 
-def check_same(first: Marks, found: Marks) -> None:
+def check_same_files(first: FileSignatures, found: FileSignatures) -> None:
     if differing := sorted(first ^ found):
         name = differing[0][0]
         state = (

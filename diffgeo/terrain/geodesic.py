@@ -130,8 +130,8 @@ def fit_cubics(at_anchors: FloatArray) -> tuple[FloatArray, FloatArray]:
         # The routes go along the last axis, since NumPy is slow on many short rows.
         values = np.ascontiguousarray(at_anchors.T)
         cubics = (values[_FITTED, None] * _TO_CUBIC.T[:, :, None]).sum(axis=0).T
-        strays = (evaluate_cubics(cubics, ANCHORS[at, None])[:, 0] - values[at] for at in _CHECKED)
-        return cubics, np.maximum(*map(np.abs, strays))
+        errors = (evaluate_cubics(cubics, ANCHORS[at, None])[:, 0] - values[at] for at in _CHECKED)
+        return cubics, np.maximum(*map(np.abs, errors))
 
 
 def evaluate_cubics(cubics: FloatArray, fraction: FloatArray) -> FloatArray:

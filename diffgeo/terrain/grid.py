@@ -20,7 +20,7 @@ _BLOCKS_AT_ONCE = 128
 _SPARE_BLOCKS = 48
 # Building a `CellWindow` saves time if it has at most this many cells per sample. The second limit is for
 # converting it to 16-bit integers.
-_SHEET_CELLS_PER_SAMPLE, _COMPACT_CELLS_PER_SAMPLE = 8, 2
+_WINDOW_CELLS_PER_SAMPLE, _COMPACT_CELLS_PER_SAMPLE = 8, 2
 _CORNER_COL, _CORNER_ROW = np.array([[0], [1], [0], [1]]), np.array([[0], [0], [1], [1]])
 
 
@@ -64,12 +64,12 @@ class Grid:
         return next((source.notes for source in self.sources if source.notes), ())
 
     @cached_property
-    def may_hold_sea_bed(self) -> bool:
-        return any(source.may_hold_sea_bed for source in self.sources)
+    def may_include_sea_bed(self) -> bool:
+        return any(source.may_include_sea_bed for source in self.sources)
 
     @cached_property
-    def holds_canopy(self) -> bool:
-        return any(source.holds_canopy for source in self.sources)
+    def includes_canopy(self) -> bool:
+        return any(source.includes_canopy for source in self.sources)
 
     @cached_property
     def _tiles(self) -> tuple[list[HeightSource], IntArray]:
@@ -128,13 +128,13 @@ class Grid:
             inside |= (col >= left) & (col <= right) & (row >= top) & (row <= bottom)
         return inside
 
-    def unit_doubt(self, col: float, row: float) -> str:
+    def unit_hint(self, col: float, row: float) -> str:
         """Return the source's hint about a wrong height unit at a point, or an empty string."""
         sources, boxes = self._tiles
         cell = np.rint([col, row])
         for index in np.flatnonzero(((boxes[:, :2] <= cell) & (cell < boxes[:, 2:])).all(axis=1)):
-            if doubt := sources[index].unit_doubt(*map(int, cell - boxes[index, :2])):
-                return doubt
+            if hint := sources[index].unit_hint(*map(int, cell - boxes[index, :2])):
+                return hint
         return ""
 
     def crosses(self, col: FloatArray, row: FloatArray) -> BoolArray:
@@ -174,13 +174,13 @@ class Grid:
     def _block(self, left: int, top: int) -> FloatArray:
         return self._cache.get((self, left, top), partial(self._build_block, left, top))
 
-    def sheet(self, col_cubics: FloatArray, row_cubics: FloatArray, samples: int) -> CellWindow | None:
+    def cell_window(self, col_cubics: FloatArray, row_cubics: FloatArray, samples: int) -> CellWindow | None:
         """Return a window of cells that contains these paths, or None if it would not save time."""
         (left, right), (top, bottom) = cubic_span(col_cubics), cubic_span(row_cubics)
         firsts = (BLOCK * math.floor((each - 1) / BLOCK) for each in (left, top))
         box = Box(*firsts, *(BLOCK * math.ceil((each + 2) / BLOCK) for each in (right, bottom)))
-        most_cells = min(_SHEET_CELLS_PER_SAMPLE * samples, _BLOCKS_AT_ONCE * BLOCK**2)
-        owner, last = self._cache.recent_sheet
+        most_cells = min(_WINDOW_CELLS_PER_SAMPLE * samples, _BLOCKS_AT_ONCE * BLOCK**2)
+        owner, last = self._cache.recent_window
         if owner is self and last:
             if (both := box.joined(last.box)) == last.box:
                 return last
@@ -191,9 +191,9 @@ class Grid:
         cells = np.block([[self._block(col, row)[:BLOCK, :BLOCK] for col in cols] for row in rows])
         if box.size <= _COMPACT_CELLS_PER_SAMPLE * samples:
             cells = compact(cells)
-        sheet = CellWindow(box, cells.ravel(), isinstance(self, ClassGrid))
-        self._cache.recent_sheet = self, sheet
-        return sheet
+        window = CellWindow(box, cells.ravel(), isinstance(self, ClassGrid))
+        self._cache.recent_window = self, window
+        return window
 
     def _stack(self, keys: IntArray) -> tuple[IntArray, FloatArray]:
         """Return sorted block keys and the concatenated blocks. There may be more blocks than requested."""

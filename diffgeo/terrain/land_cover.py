@@ -17,7 +17,7 @@ from .source import HeightSource, Readers, Reading, lattice_of
 # This many files are sampled to find the classes.
 _MOST_FILES = 4
 _MOST_NAMED = 8
-_WHICH = f"`land_cover_scheme` to one of {', '.join(SCHEMES)}, or to a CSV file of class and height"
+_SCHEME_CHOICES = f"`land_cover_scheme` to one of {', '.join(SCHEMES)}, or to a CSV file of class and height"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -72,10 +72,12 @@ def open_land_cover(
     first_label, first_lattice = Path(names[0]).name, lattices[names[0]][0]
     certain = [each for each in candidates if is_certain(each, classes, first_label, first_lattice)]
     if scheme is None and (len(candidates) != 1 or not certain):
-        doubt = f"could be those of {' or '.join(candidates)}" if candidates else "fit no known scheme"
+        problem = f"could be those of {' or '.join(candidates)}" if candidates else "fit no known scheme"
         if len(candidates) == 1:
-            doubt += ", but other products use the same numbers for other classes"
-        raise DemError(f"The classes of '{label}' ({_listed(classes) or 'none'}) {doubt}. Set {_WHICH}.")
+            problem += ", but other products use the same numbers for other classes"
+        raise DemError(
+            f"The classes of '{label}' ({_listed(classes) or 'none'}) {problem}. Set {_SCHEME_CHOICES}."
+        )
     scheme = scheme or SCHEMES[candidates[0]]
     _check_listed(classes, scheme, certain, label)
     return [ClassSource(name, *place, readers=readers, scheme=scheme) for name, place in lattices.items()]
@@ -91,7 +93,7 @@ def _check_listed(classes: set[float], scheme: Scheme, candidates: list[str], la
             f"{text}. Its classes fit {candidates[0]}, so set `land_cover_scheme` to {candidates[0]}."
         )
     if scheme.name in SCHEMES and len(lacking) > len(classes) / 4:
-        raise DemError(f"{text}. Set {_WHICH}.")
+        raise DemError(f"{text}. Set {_SCHEME_CHOICES}.")
     warnings.warn(
         f"{text}. Their height is set to 0 m. To change that, give their heights in a table.",
         DiffgeoWarning,
@@ -112,10 +114,10 @@ def refuse_classes(name: str, readers: Readers, reading: Reading) -> None:
     if not (candidates := _candidates(name, readers, classes, reading)):
         return
     # Heights can be 10, 20 and 30 m by chance, or every whole number up to 44.
-    is_telling = len(classes) >= (3 if info.dtype.endswith("int8") else 5) and max(classes) >= 40
+    is_conclusive = len(classes) >= (3 if info.dtype.endswith("int8") else 5) and max(classes) >= 40
     if candidates == ["corine"] and max(classes, default=0) < 100:
-        is_telling = bool(classes) and "corine" in named_in(label) and 0 not in values
-    if is_telling or info.has_palette:
+        is_conclusive = bool(classes) and "corine" in named_in(label) and 0 not in values
+    if is_conclusive or info.has_palette:
         raise DemError(
             f"'{label}' contains land cover classes ({' or '.join(candidates)}), not heights. Give it as "
             "`land_cover`. If the values are heights, state the band's unit in the file."

@@ -15,7 +15,7 @@ from .site import Site
 from .source import HeightSource
 
 # If an interpolated position is farther than this from the geodesic, each sample is transformed exactly.
-_STRAY_CELLS = 0.002
+_MAX_ERROR_CELLS = 0.002
 # Batch sizes. The small batch fits the processor's cache. The large one is for threads, which would otherwise
 # wait for the GIL, and for reading without a `CellWindow`, where finding the blocks takes most of the time.
 _FEW_SAMPLES, _MANY_SAMPLES = 32_000, 200_000
@@ -36,8 +36,8 @@ class Crossing(NamedTuple):
         """
         before = place.astype(np.intp)
         over = np.flatnonzero(np.isin(before, self.routes[:-1][np.diff(self.routes) == 1]))
-        at, share = np.searchsorted(self.routes, before[over]), (place - before)[over, None]
-        col, row = (each[at] + share * np.diff(each, axis=0)[at] for each in (self.col, self.row))
+        at, weight = np.searchsorted(self.routes, before[over]), (place - before)[over, None]
+        col, row = (each[at] + weight * np.diff(each, axis=0)[at] for each in (self.col, self.row))
         return Crossing(self.grid, over, col, row)
 
 
@@ -81,10 +81,10 @@ class Mosaic:
         near = (grid for grid, _ in self._near(unit_vectors(lon, lat)))
         return next((grid for grid in near if grid.covers(*grid.lattice.from_wgs84(lon, lat))[0]), None)
 
-    def unit_doubt(self, site: Site) -> str:
+    def unit_hint(self, site: Site) -> str:
         """Return a hint if a site has no height because of a wrong height unit, or an empty string."""
         grid = self.grid_at(site)
-        return grid.unit_doubt(*map(float, grid.lattice.from_wgs84(site.lon, site.lat))) if grid else ""
+        return grid.unit_hint(*map(float, grid.lattice.from_wgs84(site.lon, site.lat))) if grid else ""
 
     def heights_at(self, lon: FloatArray, lat: FloatArray) -> FloatArray:
         """Return the heights at a flat list of points."""
@@ -106,25 +106,25 @@ class Mosaic:
             ] = 0
         return heights_m
 
-    def _at_edges(self, grid: Grid, col: FloatArray, row: FloatArray, loans: int = 2) -> FloatArray:
+    def _at_edges(self, grid: Grid, col: FloatArray, row: FloatArray, depth: int = 2) -> FloatArray:
         """Return heights within half a cell of a void or an edge. Other grids supply the missing cells.
 
         Such a cell can be at the edge of the other grid too, so the search is recursive.
         """
         cells = grid.around(col, row)
         lacking = np.isnan(cells.heights_m) & cells.on_known_cell
-        if loans and len(self.grids) > 1 and lacking.any():
+        if depth and len(self.grids) > 1 and lacking.any():
             lon, lat = grid.lattice.to_wgs84(
                 cells.col[lacking].astype(float), cells.row[lacking].astype(float)
             )
-            lent_m = np.full(len(lon), np.nan)
+            filled_m = np.full(len(lon), np.nan)
             for other, near in self._near(unit_vectors(lon, lat)):
-                todo = near[np.isnan(lent_m[near])]
+                todo = near[np.isnan(filled_m[near])]
                 if other is not grid and not other.is_sea and len(todo):
-                    lent_m[todo] = self._at_edges(
-                        other, *other.lattice.from_wgs84(lon[todo], lat[todo]), loans - 1
+                    filled_m[todo] = self._at_edges(
+                        other, *other.lattice.from_wgs84(lon[todo], lat[todo]), depth - 1
                     )
-            cells.heights_m[lacking] = lent_m
+            cells.heights_m[lacking] = filled_m
         return cells.blend()
 
     def covers(self, lon: FloatArray, lat: FloatArray, sea: bool = False) -> BoolArray:
@@ -150,19 +150,19 @@ class Mosaic:
         # Samples for which a grid has some, but not all, of the four surrounding cells.
         at_edge = np.zeros(fraction.shape, dtype=bool)
         for grid, over, anchor_col, anchor_row in crossings:
-            (col_cubics, col_stray), (row_cubics, row_stray) = fit_cubics(anchor_col), fit_cubics(anchor_row)
-            exact[over] |= ~(np.hypot(col_stray, row_stray) <= _STRAY_CELLS) | grid.is_sea
+            (col_cubics, col_error), (row_cubics, row_error) = fit_cubics(anchor_col), fit_cubics(anchor_row)
+            exact[over] |= ~(np.hypot(col_error, row_error) <= _MAX_ERROR_CELLS) | grid.is_sea
             usable = np.flatnonzero(unfinished[over] & ~exact[over])
             if not len(usable):
                 continue
-            sheet = grid.sheet(col_cubics[usable], row_cubics[usable], len(usable) * fraction.shape[1])
+            window = grid.cell_window(col_cubics[usable], row_cubics[usable], len(usable) * fraction.shape[1])
             is_alone = threading.current_thread() is threading.main_thread()
-            at_once = max((_FEW_SAMPLES if sheet and is_alone else _MANY_SAMPLES) // fraction.shape[1], 1)
+            at_once = max((_FEW_SAMPLES if window and is_alone else _MANY_SAMPLES) // fraction.shape[1], 1)
             for start in range(0, len(usable), at_once):
                 some = usable[start : start + at_once]
                 rows = _as_slice(over[some])
                 col, row = (evaluate_cubics(each[some], fraction[rows]) for each in (col_cubics, row_cubics))
-                found_m = (sheet or grid).heights_at(col, row)
+                found_m = (window or grid).heights_at(col, row)
                 if not fresh[rows].all():
                     earlier_m = np.where(fresh[rows][:, None], np.nan, heights_m[rows])
                     found_m = np.where(np.isnan(earlier_m), found_m, earlier_m)
@@ -186,5 +186,5 @@ def _finer_first(one: Grid, other: Grid) -> int:
     """Compare grids by cell size. Grids of similar cell size keep the order that the user gave."""
     if one.is_sea != other.is_sea:
         return 1 if one.is_sea else -1
-    share = one.cell_sides_m.prod() / other.cell_sides_m.prod()
-    return 0 if 0.95 < share < 1.05 else -1 if share < 1 else 1
+    area_ratio = one.cell_sides_m.prod() / other.cell_sides_m.prod()
+    return 0 if 0.95 < area_ratio < 1.05 else -1 if area_ratio < 1 else 1

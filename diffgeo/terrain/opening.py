@@ -27,10 +27,10 @@ def _listed(given: PathLike | Iterable[PathLike]) -> list[PathLike]:
 
 
 def _own_readings(given: Iterable[object], shared: Reading) -> tuple[tuple[str, Reading], ...]:
-    return tuple((_anchored(each.name), each.reading(shared)) for each in given if isinstance(each, DemPart))
+    return tuple((_absolute(each.name), each.reading(shared)) for each in given if isinstance(each, DemPart))
 
 
-def _anchored(path: PathLike) -> str:
+def _absolute(path: PathLike) -> str:
     """Make a relative path or glob pattern absolute, because a worker has another working directory."""
     name = os.fspath(path)
     is_found = next(glob.iglob(name, recursive=True), None) or (name and Path(name).exists())  # noqa: PTH207
@@ -130,9 +130,9 @@ def open_dem(
             )
     elif clutter is not None:
         height_files = _listed(clutter)
-        cover = tuple(map(_anchored, height_files))
+        cover = tuple(map(_absolute, height_files))
     class_files = [] if land_cover is None else _listed(land_cover)
-    classes = tuple(map(_anchored, class_files))
+    classes = tuple(map(_absolute, class_files))
     if classes and cover:
         raise InputError("`clutter` and `land_cover` both set the clutter heights. Give only one of them.")
     if land_cover_scheme is not None and not classes:
@@ -144,7 +144,7 @@ def open_dem(
     reading = Reading(crs_text(crs), override_crs, z_unit_m, sea_level, no_data=tuple(no_data))
     return Dem(
         DemSpec(
-            tuple(_anchored(each) for each in given if not isinstance(each, Copernicus)),
+            tuple(_absolute(each) for each in given if not isinstance(each, Copernicus)),
             reading,
             cover,
             max_void_m,

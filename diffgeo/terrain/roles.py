@@ -112,16 +112,16 @@ class RasterRoles:
         """Raise an error if a raster already has a role."""
         if earlier := self.use_of(use.name):
             searched = next((each for each in (use, earlier) if each.is_found_by_search), None)
-            way_out = "Remove it from the input where it does not belong."
+            advice = "Remove it from the input where it does not belong."
             if searched:
-                way_out = (
+                advice = (
                     f"Move it out of '{searched.given}', or name the files for `{searched.role}` "
                     "individually."
                 )
             labels = dict.fromkeys(f"'{Path(each.name).name}'" for each in (use, earlier))
             raise DemError(
                 f"The raster {' or '.join(labels)} is given as both `{use.role}` and `{earlier.role}`, but a "
-                f"raster can have only one role. {way_out}"
+                f"raster can have only one role. {advice}"
             )
 
     def check_others(self, names: Mapping[str, str]) -> None:

@@ -23,10 +23,10 @@ _SMALL_UNITS = ("cm", "ft", "dm", "mm")
 _HEIGHT_VARIABLES = ("elevation", "elev", "z", "height", "altitude", "topo", "dem", "band1", "nasadem_hgt")
 _MAX_OPEN_FILES = 16
 # Names of radar and stereo products, which measure the tree tops, and of products with the trees removed.
-_OF_THE_SURFACE = re.compile(
+_SURFACE_MODEL_NAME = re.compile(
     r"srtm|nasadem|astgtm|aw3d|alpsmlc|copernicus|(?<![a-z])(dsm|(cop|glo)\W?[39]0)", re.I
 )
-_OF_THE_EARTH = re.compile(r"fabdem|merit|bare|(?<![a-z])dtm", re.I)
+_BARE_EARTH_NAME = re.compile(r"fabdem|merit|bare|(?<![a-z])dtm", re.I)
 
 
 class Readers:
@@ -118,16 +118,16 @@ class HeightSource:
     width: int
     height: int
     notes: tuple[str, ...] = ()
-    may_hold_sea_bed: bool = False
+    may_include_sea_bed: bool = False
     # Sea is assumed and not measured, so it is used only outside all files.
     is_sea: bool = False
-    holds_canopy: bool = False
+    includes_canopy: bool = False
 
     def read(self, window: Window) -> FloatArray:
         """Return heights in metres, with NaN for no-data."""
         return np.zeros((window.height, window.width))
 
-    def unit_doubt(self, col: int, row: int) -> str:
+    def unit_hint(self, col: int, row: int) -> str:
         """Return a hint if a cell is a void only because it is too high, and is valid in a smaller unit."""
         return ""
 
@@ -166,7 +166,7 @@ class FileSource(HeightSource):
             )
         return void
 
-    def unit_doubt(self, col: int, row: int) -> str:
+    def unit_hint(self, col: int, row: int) -> str:
         raw = self.readers.read(self.name, Window(col, row, 1, 1))
         with np.errstate(over="ignore", invalid="ignore"):
             scaled = raw * self.info.scale + self.info.offset
@@ -229,8 +229,8 @@ def open_source(name: str, readers: Readers, reading: Reading) -> FileSource:
         info.width,
         info.height,
         tuple(notes),
-        may_hold_sea_bed=not land_only,
-        holds_canopy=_holds_canopy(label, info),
+        may_include_sea_bed=not land_only,
+        includes_canopy=_includes_canopy(label, info),
         readers=readers,
         info=info,
         unit_m=unit_m or 1.0,
@@ -250,20 +250,20 @@ def lattice_of(label: str, info: RasterInfo, reading: Reading) -> Lattice:
     crs = (reading.crs or info.crs_wkt) if reading.crs_overrides else (info.crs_wkt or reading.crs)
     option = "`dem_crs`" if reading.is_ground else "`clutter_crs`"
     if not crs:
-        way_out = f"Give it with {option}" + (" (crs= in Python)" if reading.is_ground else "")
-        raise DemError(f"'{label}' does not state its CRS. {way_out}, like EPSG:4326 for degrees.")
+        advice = f"Give it with {option}" + (" (crs= in Python)" if reading.is_ground else "")
+        raise DemError(f"'{label}' does not state its CRS. {advice}, like EPSG:4326 for degrees.")
     frame = frame_of(crs)
     if reading.crs and not frame.crs.equals(frame_of(reading.crs).crs, ignore_axis_order=True):
         message = f"'{label}' states its own CRS, {frame.crs.name}, so {option} does not apply to it."
         warnings.warn(message, DiffgeoWarning, stacklevel=2)
-    return Lattice(frame, info.transform, _check_place(label, info, frame))
+    return Lattice(frame, info.transform, _check_coordinates(label, info, frame))
 
 
-def _holds_canopy(label: str, info: RasterInfo) -> bool:
+def _includes_canopy(label: str, info: RasterInfo) -> bool:
     """Return whether the format or the file name indicates a surface model."""
-    return (info.driver == "SRTMHGT" or bool(_OF_THE_SURFACE.search(label))) and not _OF_THE_EARTH.search(
-        label
-    )
+    return (
+        info.driver == "SRTMHGT" or bool(_SURFACE_MODEL_NAME.search(label))
+    ) and not _BARE_EARTH_NAME.search(label)
 
 
 def height_variable(name: str, readers: Readers) -> str:
@@ -280,7 +280,7 @@ def height_variable(name: str, readers: Readers) -> str:
     return heights[0]
 
 
-def _check_place(label: str, info: RasterInfo, frame: Frame) -> float:
+def _check_coordinates(label: str, info: RasterInfo, frame: Frame) -> float:
     """Check that degrees and metres are not confused, and return the x coordinate of the raster's centre."""
     x, y = info.transform.apply(np.array([0.5, info.width - 0.5]), np.array([0.5, info.height - 0.5]))
     could_be_degrees = np.abs(x).max() <= 541 and np.abs(y).max() <= 90.001
