@@ -1,4 +1,4 @@
-"""Reading the pictures of a KMZ."""
+"""Reading the images of a KMZ."""
 
 import io
 import zipfile
@@ -8,7 +8,7 @@ from matplotlib.image import imread
 
 
 def overlays_of(file):
-    """The sides in degrees, by name, and the RGBA picture of each ground overlay."""
+    """The sides in degrees, by name, and the RGBA image of each ground overlay."""
     with zipfile.ZipFile(file) as archive:
         return [
             (

@@ -120,7 +120,7 @@ def test_hulls_against_brute_force():
 
 
 @pytest.mark.slow
-def test_over_a_smooth_earth_sight_ends_at_the_radio_horizon_all_round(tmp_path):
+def test_over_a_smooth_earth_line_of_sight_ends_at_the_radio_horizon(tmp_path):
     flat = write_raster(tmp_path / "flat.tif", np.zeros((200, 200), "float32"), north_up(9.5, 0.5, 0.005))
     cover = diffgeo.coverage(diffgeo.open_dem(flat), site(0, 10), PARAMS, 50e3)
     distance_m, horizon_m = places(cover)[2], math.sqrt(2 * 4 / 3 * 6371e3) * (30**0.5 + 10**0.5)
@@ -129,7 +129,7 @@ def test_over_a_smooth_earth_sight_ends_at_the_radio_horizon_all_round(tmp_path)
     assert (cover.line_of_sight == (distance_m < horizon_m))[judged].all()
     free_db = 32.4478 + 20 * np.log10(np.hypot(distance_m, 30 - 10))
     assert (cover.total_loss_db - cover.loss_db)[judged] == pytest.approx(free_db[judged], abs=0.01)
-    # No spokes: the loss is a function of the distance alone.
+    # The loss depends only on the distance, so the map has no radial streaks.
     by_distance_db = cover.loss_db[judged][np.argsort(distance_m[judged])]
     assert np.diff(by_distance_db).min() > -0.01
 
@@ -185,7 +185,7 @@ def test_cells_off_the_dem_or_behind_a_long_void_are_no_data_and_counted(tmp_pat
     assert cover.warnings[method_notes].startswith(f"{missing.sum():,} of ")
     assert "No data" in cover.warnings[method_notes]
     assert any("bridged" in text for text in cover.warnings)
-    # West of the long void, only the four cells of the short one lack a value.
+    # West of the long void, only the four cells of the short one have no value.
     assert missing[(lon < 0.02) & (np.maximum(abs(lon), abs(lat)) < 0.1)].sum() == 4
 
 
@@ -195,7 +195,7 @@ def test_a_transmitter_off_the_dem_is_an_error(dem):
 
 
 def test_a_map_too_large_is_refused_with_a_resolution_that_fits(dem):
-    with pytest.raises(diffgeo.LimitError, match=r"set `resolution_m` to (\d+)m") as caught:
+    with pytest.raises(diffgeo.LimitError, match=r"Set `resolution_m` to (\d+)m") as caught:
         diffgeo.coverage(dem, TX, PARAMS, 30e3, resolution_m=1)
     fitting_m = float(caught.value.args[0].split("`resolution_m` to ")[1].split("m")[0])
     assert 0.5e8 < (60e3 / fitting_m) ** 2 < 1e8

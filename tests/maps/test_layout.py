@@ -17,7 +17,7 @@ PARAMS = diffgeo.LinkParameters(900e6)
 @pytest.mark.parametrize("crs", [None, "EPSG:32616"])
 @pytest.mark.parametrize("resolution_m", [-1, 0, 1e-320, 1e-30, 1e8, 1e308, math.inf, math.nan])
 def test_a_resolution_that_is_not_possible_is_refused(dem, resolution_m, crs):
-    advice = re.escape("set `resolution_m` to a length from 0.01 m to 100 km")
+    advice = re.escape("Set `resolution_m` to a length from 0.01 m to 100 km")
     with pytest.raises(diffgeo.InputError, match=advice):
         diffgeo.coverage(dem, HILL[0], PARAMS, 1000, resolution_m=resolution_m, crs=crs)
     with pytest.raises(diffgeo.InputError, match=advice):

@@ -16,7 +16,7 @@ from diffgeo.maps import pieces
 from ..support import north_up, site, write_raster
 from .test_coverage import TX, places
 
-# So high that the ground costs nothing.
+# The antennas are so high that there is no diffraction loss.
 FREE = LinkParameters(1e9, 500, 500, tx_power_dbm=30, tx_gain_dbi=10, rx_gain_dbi=6, rx_feeder_loss_db=1)
 WEST, EAST, NORTH = site(0, 9.98), site(0, 10.02), site(0.02, 10)
 
@@ -33,7 +33,7 @@ def distances_m(cover, place):
 
 
 def free_mw(cover, place, frequency_hz=1e9):
-    """By Friis, with the gains of FREE."""
+    """Return the signal level from the Friis equation, with the gains of FREE."""
     return 10**4.5 * (299_792_458 / frequency_hz / (4 * math.pi * distances_m(cover, place))) ** 2
 
 
@@ -80,27 +80,27 @@ def test_interference_that_is_left_out_is_warned_of(plain):
     sites = [Transmitter(WEST, FREE, 3000), Transmitter(EAST, FREE, 3000)]
     sites.append(Transmitter(NORTH, replace(FREE, frequency_hz=1.01e9), 3000))
     warnings = " ".join(diffgeo.coverage(plain, sites, bandwidth_hz=20e6).warnings)
-    assert "2 of 3 transmitters are still over the noise" in warnings
+    assert "2 of 3 transmitters are still above the noise" in warnings
     assert "1 GHz and 1.01 GHz overlap" in warnings
 
 
 @pytest.mark.parametrize(
     ("params", "options", "cause"),
     [
-        (FREE, {"noise_figure_db": 5}, "add `bandwidth_hz`"),
-        (FREE, {"bandwidth_hz": 20e9}, "check its unit"),
+        (FREE, {"noise_figure_db": 5}, "Add `bandwidth_hz`"),
+        (FREE, {"bandwidth_hz": 20e9}, "Check its unit"),
         (FREE, {"bandwidth_hz": 1e6, "noise_figure_db": -3}, "0 to 50"),
-        (LinkParameters(1e9), {"bandwidth_hz": 1e6}, "needs a power"),
+        (LinkParameters(1e9), {"bandwidth_hz": 1e6}, "needs a transmit power"),
     ],
 )
-def test_a_receiver_that_cannot_be_is_refused(plain, params, options, cause):
+def test_an_impossible_receiver_is_refused(plain, params, options, cause):
     with pytest.raises(diffgeo.InputError, match=cause):
         diffgeo.coverage(plain, WEST, params, 3000, **options)
 
 
 @pytest.mark.slow
 def test_ground_that_nobody_serves_is_clear_and_in_no_polygon(plain, tmp_path):
-    # Each is heard to 2 km, so that the two discs stay apart.
+    # Each site reaches 2 km, so that the two discs stay apart.
     at_2_km_dbm = 45 - 32.4478 - 20 * math.log10(2000)
     cover = diffgeo.coverage(
         plain, [WEST, EAST], replace(FREE, sensitivity_dbm=at_2_km_dbm), 6000, resolution_m=40
@@ -176,7 +176,7 @@ def test_however_the_work_is_cut_each_cell_is_worked_out_once(dem, monkeypatch, 
     assert cut.warnings == whole.warnings
 
 
-def test_with_sensitivities_apart_the_best_margin_serves(plain):
+def test_with_different_sensitivities_the_best_margin_serves(plain):
     deaf, keen = (
         Transmitter(place, replace(FREE, sensitivity_dbm=dbm), 9000)
         for place, dbm in ((WEST, -50), (EAST, -58))
@@ -189,7 +189,7 @@ def test_with_sensitivities_apart_the_best_margin_serves(plain):
     right = (margins_db.argmax(axis=0) + 1) * (margins_db.max(axis=0) >= 0)
     np.testing.assert_array_equal(cover.bands["served_by"][both][sure], right[sure])
     assert set(right[cover.best_server[both] == 1]) == {0, 1, 2}
-    assert "Where served_by is not best_server" in cover.warnings[-1]
+    assert "Where served_by differs from best_server" in cover.warnings[-1]
 
 
 @pytest.mark.slow
@@ -206,7 +206,7 @@ def test_with_sensitivities_apart_the_best_margin_serves(plain):
         ("noise_figure_db", ["7", "7"], None),
     ],
 )
-def test_sites_own_receivers_are_not_passed_over_in_silence(plain, header, cells, said):
+def test_ignored_receiver_columns_get_a_warning(plain, header, cells, said):
     columns = {"lat": [0, 0], "lon": [WEST.lon, EAST.lon], header: cells}
     sites = transmitters_in(UserTable(list(columns), 2, columns.get), FREE, 1000)
     assert len(sites.usable) == 2
@@ -216,7 +216,7 @@ def test_sites_own_receivers_are_not_passed_over_in_silence(plain, header, cells
 
 @pytest.mark.slow
 def test_one_receiver_hears_both_the_signal_and_the_interference(plain):
-    """Whatever its gain, it cancels where the noise is slight. The west's receivers have 12 dB more."""
+    """The receiver gain cancels where the noise is low. The western site's receivers have 12 dB more."""
     dish, panel = (
         Transmitter(place, replace(FREE, rx_gain_dbi=dbi), 9000) for place, dbi in ((WEST, 18), (EAST, 6))
     )

@@ -89,9 +89,9 @@ def test_a_full_disk_leaves_the_old_map_whole(cover, tmp_path, share):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("pattern", ["", "*.tif"])
-def test_a_map_in_the_folder_of_the_dem_is_passed_over(cover, tmp_path, pattern):
+def test_a_map_in_the_folder_of_the_dem_is_ignored(cover, tmp_path, pattern):
     cover.write(tmp_path / "a_map.tif")
-    with pytest.raises(diffgeo.DemError, match="holds no elevation file"):
+    with pytest.raises(diffgeo.DemError, match="contains no elevation file"):
         diffgeo.open_dem(tmp_path / pattern)
     write_raster(tmp_path / "flat.tif", np.full((99, 99), 7, "float32"), north_up(-84.5, 36.5, 0.005))
     with diffgeo.open_dem(tmp_path / pattern) as dem:
@@ -136,7 +136,7 @@ def test_a_pattern_is_turned_and_tilted(plain, tmp_path):
     cover = diffgeo.coverage(plain, site(0.0005, 10.0005), level, 9000, antenna=antenna)
     lon, lat = 10.0005 + np.array([0.05, -0.05, 0.04]), 0.0005 + np.array([0, 0, 0.04])
     gain_dbi = cover.values_at(lon, lat) + cover.values_at(lon, lat, "total_loss_db")
-    # Ahead, the horizon is 5 degrees over the beam; 45 degrees aside, a tilted beam has risen to 3.5.
+    # Ahead, the horizon is 5 degrees above the beam. At 45° to the side, a tilted beam has risen to 3.5.
     assert gain_dbi == pytest.approx([17.15 - 3, 17.15 - 25, 17.15 - 12 * (45 / 65) ** 2 - 1.5], abs=0.1)
     assert np.isfinite(cover.received_dbm[places(cover)[2] < 8999]).all()
 

@@ -1,4 +1,4 @@
-"""A map as a KMZ overlay: distant sites keep their detail, and a large picture takes little memory."""
+"""A map as a KMZ overlay: distant sites keep their detail, and a large image takes little memory."""
 
 import tracemalloc
 from dataclasses import replace

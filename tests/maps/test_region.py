@@ -33,7 +33,7 @@ def expected(dem):
 
 
 def window(path, col, row, size, shrunk=1):
-    """Of the first band by GDAL, from an overview if it is shrunk; and the layout that GDAL sees."""
+    """Return the first band as GDAL reads it (from an overview if reduced), and the file's layout."""
     if HAS_RASTERIO:
         import rasterio
 

@@ -36,7 +36,7 @@ def stop_at(fraction):
 
 
 def stopped_halfway(dem, file, monkeypatch, **options):
-    """After three of the six sites. The fourth is swept, but not yet merged."""
+    """Stop after three of the six sites. The fourth is swept, but not yet merged."""
     monkeypatch.setattr(region, "_SAVE_EVERY_S", 0)
     monkeypatch.setattr(region, "_SAVE_EVERY_FRACTION", 0)
     monkeypatch.setattr(steps, "_MOST_WAITING_S", 0)
@@ -45,11 +45,11 @@ def stopped_halfway(dem, file, monkeypatch, **options):
 
 
 @pytest.mark.parametrize("held_bytes", [1, 1 << 30])
-def test_a_job_goes_on_where_it_stopped(dem, expected, tmp_path, monkeypatch, held_bytes):
+def test_a_job_continues_where_it_stopped(dem, expected, tmp_path, monkeypatch, held_bytes):
     monkeypatch.setattr(tile_store, "_HELD_BYTES", held_bytes)
     stopped_halfway(dem, tmp_path / "job", monkeypatch)
-    swept, work_out = [], steps.work_out
-    monkeypatch.setattr(steps, "work_out", lambda *given: swept.append(1) or work_out(*given))
+    swept, compute_piece = [], steps.compute_piece
+    monkeypatch.setattr(steps, "compute_piece", lambda *given: swept.append(1) or compute_piece(*given))
     done = []
     cover = network(diffgeo.open_dem(SAMPLE_DEM), resume=tmp_path / "job", progress=done.append, workers=1)
     assert (cover.resumed, done[0], done[-1], len(swept)) == (0.5, 0.5, 1, 3)
@@ -84,7 +84,7 @@ def test_a_job_that_is_stopped_many_times_gives_the_same_file(dem, tmp_path, mon
 
 
 @pytest.mark.parametrize("changed", ["power", "terrain", "clutter"])
-def test_another_job_starts_anew(tmp_path, monkeypatch, changed):
+def test_another_job_starts_from_the_beginning(tmp_path, monkeypatch, changed):
     (copy := tmp_path / "dem.tif").write_bytes(SAMPLE_DEM.read_bytes())
     stopped_halfway(diffgeo.open_dem(copy), tmp_path / "job", monkeypatch)
     if changed == "terrain":
@@ -175,7 +175,7 @@ def test_a_raster_of_the_climate_is_part_of_the_job(dem, tmp_path, monkeypatch):
 def _overwritten(seed):
     def damage(file):
         chance, data = random.Random(seed), bytearray(file.read_bytes())
-        # One place in each page after the header, as many of a file's bytes are free space.
+        # Damage each page after the header, because many of the file's bytes are free space.
         for start in range(100, len(data) - 65536, 65536 * chance.choice([1, 3, 7])):
             data[start + chance.randrange(65536)] ^= 1 << chance.randrange(8)
         file.write_bytes(data)

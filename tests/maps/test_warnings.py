@@ -1,4 +1,4 @@
-"""Warnings are for what is unusual."""
+"""Only unusual conditions give a warning."""
 
 import numpy as np
 import pytest

@@ -1,4 +1,4 @@
-"""One file, and names for it that are no paths."""
+"""One raster file, and GDAL names for it that are not paths."""
 
 import numpy as np
 

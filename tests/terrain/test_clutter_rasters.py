@@ -1,4 +1,4 @@
-"""Rasters of clutter whose values are not all heights, and rasters that lack a CRS or come in a zip."""
+"""Rasters of clutter whose values are not all heights, and rasters that have no CRS or come in a zip."""
 
 import pickle
 import warnings
@@ -29,7 +29,7 @@ def cells_of(file):
 
 
 def along_the_equator(folder, heights, cell_m, row):
-    """The profile along the middle of one row of a raster of clutter, over level ground."""
+    """Return the profile along the middle of one row of a raster of clutter, over level ground."""
     cell_deg = cell_m / DEGREE_M
     ground = write_raster(folder / "ground.tif", np.full((40, 40), 5, "int16"), north_up(9.9, 0.5, 0.025))
     clutter = write_raster(folder / "heights.tif", heights, north_up(10, (row + 0.5) * cell_deg, cell_deg))
@@ -52,7 +52,7 @@ def test_a_coded_lake_is_no_obstacle(tmp_path, code, dtype):
     file = write_raster(tmp_path / "a.tif", np.where(heights == 101, code, heights).astype(dtype), CASE_GRID)
     result = link(40, 30, clutter=file)
     assert result.loss_db == 0
-    assert sum(f"It holds {code} there" in text for text in result.warnings) == 1
+    assert sum(f"The raster contains {code} there" in text for text in result.warnings) == 1
 
 
 @pytest.mark.slow
@@ -110,7 +110,7 @@ def test_a_usual_code_in_a_skyline_is_a_height(tmp_path):
 
 
 def test_high_classes_of_an_unknown_scheme_are_refused():
-    with pytest.raises(diffgeo.DemError, match=r"classes of land cover.*`land_cover`"):
+    with pytest.raises(diffgeo.DemError, match=r"land cover classes.*`land_cover`"):
         open_dem(SAMPLE_DEM, clutter=FOLDER / "classes_as_heights.tif")
 
 
@@ -152,7 +152,7 @@ def test_raw_cells_in_a_zip_or_a_folder(tmp_path):
 def test_a_zip_with_no_raster(tmp_path):
     with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
         archive.writestr("notes.dat", "There is no header for this file.")
-    with pytest.raises(diffgeo.DemError, match="holds no raster"):
+    with pytest.raises(diffgeo.DemError, match="contains no raster"):
         open_dem(SAMPLE_DEM, land_cover=tmp_path / "a.zip")
 
 

@@ -48,12 +48,12 @@ def test_an_unlisted_tile_is_sea_with_a_warning(remote, rx):
     profile = diffgeo.open_dem(remote).profile(site(36.5, -84.1), site(*rx))
     assert profile.elevation_m[[0, -1]].tolist() == [300, 0]
     assert len(profile.warnings) == 1
-    assert "taken as sea" in profile.warnings[0]
+    assert "treated as sea" in profile.warnings[0]
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("fault", [503, "cut", "late"])
-def test_a_passing_fault_is_retried(server, remote, fault):
+def test_a_temporary_fault_is_retried(server, remote, fault):
     server.faults[TILE] = [fault, fault]
     assert set(diffgeo.open_dem(remote).profile(*HILL).elevation_m) == {300}
 
@@ -122,14 +122,14 @@ def test_mount_aragats_comes_from_glo_90_and_every_result_says_so(remote, publis
         diffgeo.find_relays(dem, *ARAGATS, PARAMS, radius_m=2000).warnings,
         diffgeo.mast_heights(link.profile, PARAMS).warnings,
     ):
-        assert "GLO-90 stands in" in " ".join(warnings)
-        assert "taken as sea" not in " ".join(warnings)
+        assert "GLO-90 is used there" in " ".join(warnings)
+        assert "treated as sea" not in " ".join(warnings)
 
 
 def test_only_the_rows_over_glo_90_are_warned_of(remote, publish):
     publish(90, 40, 44, peak_m)
     table = diffgeo.analyze_links(layer_of(ARAGATS, HILL), diffgeo.open_dem(remote), PARAMS)
-    assert ["GLO-90 stands in" in str(text) for text in table.warnings] == [True, False]
+    assert ["GLO-90 is used there" in str(text) for text in table.warnings] == [True, False]
 
 
 # As in the list of missing tiles, country by country.
@@ -140,10 +140,10 @@ AZERBAIJAN = "38,45 38,48 38,49 39,47 39,48 39,49 40,46 40,47 40,48 40,49 40,50 
 def test_no_withheld_tile_is_sea_when_glo_90_fails(remote):
     dem = diffgeo.open_dem(remote)
     for south, west in (map(int, tile.split(",")) for tile in f"{ARMENIA} {AZERBAIJAN}".split()):
-        with pytest.raises(diffgeo.DownloadError, match=f"lacks the land of N{south}E0{west}.*COG_30"):
+        with pytest.raises(diffgeo.DownloadError, match=f"not cover the land in N{south}E0{west}.*COG_30"):
             dem.profile(site(south + 0.4, west + 0.5), site(south + 0.5, west + 0.5))
     assert cached(remote) == ["tileList.txt"]
-    assert "taken as sea" in dem.profile(site(41.4, 50.5), site(41.5, 50.5)).warnings[0]
+    assert "treated as sea" in dem.profile(site(41.4, 50.5), site(41.5, 50.5)).warnings[0]
 
 
 def test_a_withheld_tile_that_the_service_lists_after_all_is_glo_30(server, remote, publish):

@@ -1,4 +1,4 @@
-"""Classes as clutter, and the 50 m round each antenna. These also run on the packages that QGIS has."""
+"""Classes as clutter, and the 50 m around each antenna. These also run on the packages that QGIS has."""
 
 import math
 import pickle
@@ -32,7 +32,7 @@ def level(folder, west=10, north=0.05, name="level.tif"):
 
 
 def stripes(path, classes, west=10, north=0.05, dtype="uint8", **more):
-    """From west to east, each class on ten columns in turn."""
+    """Write a raster with ten columns of each class, from west to east."""
     row = np.resize(np.repeat(classes, 10), 100).astype(dtype)
     return write_raster(path, np.tile(row, (100, 1)), north_up(west, north, CELL), **more)
 
@@ -79,7 +79,7 @@ def test_a_scheme_is_recognised_and_its_classes_never_blend(tmp_path, scheme, cl
 )
 def test_classes_that_count_from_1_need_a_scheme(tmp_path, name, classes, place):
     ground, cover = level(tmp_path, *place), stripes(tmp_path / name, classes, *place)
-    with pytest.raises(diffgeo.DemError, match=r"give `land_cover_scheme` .*corine or a CSV file"):
+    with pytest.raises(diffgeo.DemError, match=r"Set `land_cover_scheme` .*corine, or to a CSV file"):
         open_dem(ground, land_cover=cover)
     assert open_dem(ground, land_cover=cover, land_cover_scheme="corine").clutter.scheme == "corine"
 
@@ -114,10 +114,10 @@ def test_the_real_pair_has_the_class_of_each_sample_s_cell():
     classes = next(iter(bands.values()))[((y - north) // e).astype(int), ((x - west) // a).astype(int)]
     heights_m = {22: 10, 23: 15, 24: 20, 41: 15, 42: 15, 43: 15, 90: 15}
     expected_m = np.array([heights_m.get(each, 0) for each in classes])
-    # The file ties its datum to WGS 84 in its own way, a metre or so from EPSG's.
+    # The file has its own datum shift to WGS 84, which differs from EPSG's by about a metre.
     assert np.mean(profile.clutter_m == expected_m) > 0.98
     assert 0.2 < np.mean(expected_m > 0) < 0.9
-    assert ["count twice" in text for text in profile.warnings] == [True]
+    assert ["counted twice" in text for text in profile.warnings] == [True]
 
 
 def test_tiles_in_two_systems_and_a_gap_between_them(tmp_path):
@@ -127,7 +127,7 @@ def test_tiles_in_two_systems_and_a_gap_between_them(tmp_path):
     write_raster(tmp_path / "tiles/b.tif", np.full((99, 99), 80, "uint8"), north_up(west_m, 3000, 60), 3857)
     profile = across(open_dem(level(tmp_path), land_cover=tmp_path / "tiles"))
     assert by_stripe(profile, 10) == [{15}] * 4 + [{0}] * 6
-    assert profile.warnings == ("The land cover has no known class for 1.1 km of the path; 0 m was used.",)
+    assert profile.warnings == ("The land cover has no known class for 1.1 km of the path, so 0 m was used.",)
 
 
 @pytest.mark.parametrize(
@@ -142,7 +142,7 @@ def test_tiles_in_two_systems_and_a_gap_between_them(tmp_path):
         "class,height\n1,0E+00\n2,7.62E+00\n",
     ],
 )
-def test_a_table_of_the_user_s_own(tmp_path, text):
+def test_a_table_from_the_user(tmp_path, text):
     (tmp_path / "own.csv").write_text(text)
     cover = stripes(tmp_path / "c.tif", [1, 2])
     dem = open_dem(level(tmp_path), land_cover=cover, land_cover_scheme=tmp_path / "own.csv")
@@ -153,11 +153,11 @@ def test_a_table_of_the_user_s_own(tmp_path, text):
     ("text", "cause"),
     [
         ("class,name\n1,field\n", "no column of heights"),
-        ("class,height\n1,0\n2,\n", "Line 3.*no height"),
-        ("class,height\n1,0\n1,5\n", "Line 3.*another height"),
-        ("class,height\n1,0\nwood,5\n", "Line 3.*no class"),
+        ("class,height\n1,0\n2,\n", "Line 3.*not a valid height"),
+        ("class,height\n1,0\n1,5\n", "Line 3.*a different height"),
+        ("class,height\n1,0\nwood,5\n", "Line 3.*not a class number"),
         ("class,height (storeys)\n1,2\n", "'storeys' is not a unit"),
-        ("class,height\n1,-5\n", "no height"),
+        ("class,height\n1,-5\n", "not a valid height"),
         ("id,code,height\n1,10,5\n", "both 'id' and 'code'"),
     ],
 )
@@ -167,9 +167,9 @@ def test_a_table_that_cannot_be_trusted_is_refused(tmp_path, text, cause):
         open_dem(level(tmp_path), land_cover=tmp_path / "level.tif", land_cover_scheme=tmp_path / "own.csv")
 
 
-def test_a_class_that_the_table_lacks_is_named(tmp_path):
+def test_a_class_missing_from_the_table_is_named(tmp_path):
     cover = stripes(tmp_path / "c.tif", [1, 2, 7])
-    with pytest.warns(diffgeo.DiffgeoWarning, match=r"lacks \(7\)"):
+    with pytest.warns(diffgeo.DiffgeoWarning, match=r"not in the given heights \(7\)"):
         dem = open_dem(level(tmp_path), land_cover=cover, land_cover_scheme={1: 0, 2: 12})
     assert "no known class" in across(dem).warnings[0]
 
@@ -179,8 +179,8 @@ def test_a_class_that_the_table_lacks_is_named(tmp_path):
     [
         ([1, 2, 5, 7, 11], {}, "fit no known scheme"),
         ([90, 95], {}, "worldcover or nlcd"),
-        ([11, 42, 52], {"land_cover_scheme": "worldcover"}, "fits nlcd"),
-        ([10, 20], {"land_cover_scheme": "modis"}, "not a scheme"),
+        ([11, 42, 52], {"land_cover_scheme": "worldcover"}, "fit nlcd"),
+        ([10, 20], {"land_cover_scheme": "modis"}, "not a land cover scheme"),
         ([10, 20], {"clutter": 5}, "only one"),
     ],
 )
@@ -201,12 +201,12 @@ def test_a_scheme_is_never_guessed(tmp_path, classes, options, cause):
 def test_classes_are_not_taken_for_heights(tmp_path, classes, dtype, name):
     cover = stripes(tmp_path / name, classes, dtype=dtype)
     for given in ({"source": cover}, {"source": level(tmp_path), "clutter": cover}):
-        with pytest.raises(diffgeo.DemError, match=r"classes of land cover.*`land_cover`"):
+        with pytest.raises(diffgeo.DemError, match=r"land cover classes.*`land_cover`"):
             open_dem(**given)
 
 
 def test_the_real_classes_are_not_taken_for_heights():
-    with pytest.raises(diffgeo.DemError, match=r"land cover \(nlcd\)"):
+    with pytest.raises(diffgeo.DemError, match=r"land cover classes \(nlcd\)"):
         open_dem(SAMPLE_DEM, clutter=reference("land-cover/zion_nlcd2011.tif"))
 
 
@@ -227,7 +227,7 @@ def test_clutter_on_a_surface_model_is_warned_of(tmp_path, name, is_warned):
         across(wooded).warnings,
         diffgeo.coverage(wooded, site(0, 10.05), HANDSET, 999).warnings,
     ):
-        assert sum("count twice" in text for text in warnings) == is_warned
+        assert sum("counted twice" in text for text in warnings) == is_warned
     assert not across(open_dem(ground)).warnings
 
 

@@ -36,7 +36,7 @@ def write_map(dem, file, frequency_hz=9e8):
 
 @pytest.fixture
 def folder(tmp_path, dem):
-    """It holds a DEM and a map."""
+    """A folder with a DEM and a map."""
     (tmp_path / "terrain").mkdir()
     shutil.copy(SAMPLE_DEM, tmp_path / "terrain/dem.tif")
     return write_map(dem, tmp_path / "terrain/map.tif").parent

@@ -54,7 +54,7 @@ OTHER_NAMES = {
 
 @pytest.mark.parametrize("role", ["clutter", "land_cover"])
 @pytest.mark.parametrize("way", OTHER_NAMES)
-def test_a_raster_on_the_ground_is_no_tile(tmp_path, role, way):
+def test_a_clutter_raster_is_refused_as_a_dem_tile(tmp_path, role, way):
     ground, roofs = level(tmp_path / "ground.tif", 300), level(tmp_path / "roofs.tif", 10)
     with pytest.raises(DemError, match=f"roofs.tif.* both `dem` and `{role}`.* Remove it from"):
         open_dem([ground, OTHER_NAMES[way](roofs)], **{role: roofs})
@@ -62,7 +62,7 @@ def test_a_raster_on_the_ground_is_no_tile(tmp_path, role, way):
 
 @pytest.mark.parametrize("role", ["clutter", "land_cover"])
 @pytest.mark.parametrize("pattern", ["", "*.tif"])
-def test_nor_is_one_in_the_folder_of_tiles(tmp_path, role, pattern):
+def test_a_clutter_raster_in_the_folder_of_tiles_is_refused(tmp_path, role, pattern):
     level(tmp_path / "tiles/ground.tif", 300)
     with pytest.raises(DemError, match=r"'roofs\.tif' is given as both .* Move it out of '.*tiles"):
         open_dem(tmp_path / "tiles" / pattern, **{role: level(tmp_path / "tiles/roofs.tif", 10)})
@@ -70,7 +70,7 @@ def test_nor_is_one_in_the_folder_of_tiles(tmp_path, role, pattern):
 
 def test_the_dem_in_the_folder_of_clutter(tmp_path):
     level(tmp_path / "roofs.tif", 10)
-    with pytest.raises(DemError, match="give `clutter` only its own files"):
+    with pytest.raises(DemError, match="name the files for `clutter` individually"):
         open_dem(level(tmp_path / "ground.tif", 30), clutter=tmp_path)
 
 

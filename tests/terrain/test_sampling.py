@@ -14,7 +14,7 @@ from ..support import HILL, SAMPLE_DEM, centres, gdal_heights, north_up, site, w
 
 
 def true_points(profile):
-    """The samples' places by pyproj alone."""
+    """Return the positions of the samples, computed with pyproj only."""
     geod, tx, rx, count = Geod(ellps="WGS84"), profile.tx, profile.rx, len(profile)
     azimuth = geod.inv(tx.lon, tx.lat, rx.lon, rx.lat)[0]
     return geod.fwd(*(np.full(count, each) for each in (tx.lon, tx.lat, azimuth)), profile.distance_m)[:2]
@@ -30,7 +30,7 @@ def assert_on_plane(profile, plane, crs="EPSG:4326", atol=0.005):
 
 
 def in_degrees(lon0, lat0):
-    """One metre for each 0.001° east and two for each north: half a cell's shift shows."""
+    """A plane that rises 1 m per 0.001° east and 2 m per 0.001° north, to reveal a half-cell shift."""
     return lambda lon, lat: 1000 + 1000 * ((lon - lon0 + 180) % 360 - 180) + 2000 * (lat - lat0)
 
 

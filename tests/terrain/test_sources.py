@@ -1,4 +1,4 @@
-"""What files hold: units, voids, depths, containers, and things that are no DEM."""
+"""The contents of files: units, voids, depths, archives, and rasters that are not DEMs."""
 
 import pickle
 import zipfile
@@ -66,7 +66,7 @@ def test_a_map_in_feet_with_no_height_unit_warns(tmp_path):
         ({"crs": None}, "`dem_crs`"),
         ({"crs": "EPSG:32632"}, "look like degrees"),
         ({"transform": north_up(500_000, 5_000_000, 30)}, "are not degrees"),
-        ({"unit": "degC"}, "no height"),
+        ({"unit": "degC"}, "not a unit of height"),
     ],
 )
 def test_files_that_cannot_be_trusted_are_refused(tmp_path, options, message):
@@ -74,7 +74,7 @@ def test_files_that_cannot_be_trusted_are_refused(tmp_path, options, message):
         open_dem(level(tmp_path, **options))
 
 
-def test_pictures_are_no_terrain(tmp_path):
+def test_images_are_refused_as_terrain(tmp_path):
     with pytest.raises(DemError, match=r"photo\.tif' is a colour image"):
         open_dem(write_raster(tmp_path / "photo.tif", np.ones((3, 9, 9), "uint8"), GRID))
     assert "hillshade" in open_dem(level(tmp_path, dtype="uint8")).profile(*ENDS).warnings[0]
@@ -98,7 +98,7 @@ def test_a_short_void_is_bridged_with_its_length(tmp_path, value, dtype, nodata)
 
 
 @pytest.mark.parametrize(("value", "dtype", "nodata"), VOIDS)
-def test_a_long_void_is_an_error_with_its_place(tmp_path, value, dtype, nodata):
+def test_a_long_void_is_an_error_with_its_location(tmp_path, value, dtype, nodata):
     file = striped(tmp_path, value, slice(50, 60), dtype, nodata=nodata)
     with pytest.raises(diffgeo.VoidError, match=r"1\.1 km of the path.* 0\.0005 N 10\.050\d E"):
         open_dem(file).profile(*ENDS)
@@ -165,7 +165,7 @@ def test_ascii_grid(tmp_path):
     assert open_dem(tmp_path, crs=4326).profile(*ENDS).elevation_m[[0, -1]] == pytest.approx([10, 90])
 
 
-def test_folders_and_globs_pass_over_side_cars(tmp_path):
+def test_folders_and_globs_ignore_sidecars(tmp_path):
     folder = tmp_path / "tiles [2024]" / "deep"
     folder.mkdir(parents=True)
     level(folder, name="B.TIF")
@@ -181,7 +181,7 @@ def test_folders_and_globs_pass_over_side_cars(tmp_path):
     [
         ("a.tif", None, "does not exist"),
         ("a.tif", b"hello", "cannot be read"),
-        ("N00E010.hgt", b"12", "must be whole"),
+        ("N00E010.hgt", b"12", "must be complete"),
         ("a.zip", b"PK", "damaged"),
     ],
 )
@@ -239,7 +239,7 @@ def test_a_dem_survives_pickling_with_its_options(tmp_path):
 
 
 @pytest.mark.parametrize(("name", "expected_m"), NAMED_PARTS)
-def test_a_name_of_gdals_or_with_options_is_read_and_its_file_spared(tmp_path, name, expected_m):
+def test_a_name_of_gdals_or_with_options_is_read_and_its_file_protected(tmp_path, name, expected_m):
     file = two_bands_and_a_world_file(tmp_path, GRID)
     dem, before = open_dem(name.format(file)), file.read_bytes()
     shifted = "WORLDFILE" in name

@@ -1,4 +1,4 @@
-"""A stand-in for the Copernicus bucket, on the loopback address."""
+"""A mock of the Copernicus bucket, on the loopback address."""
 
 import contextlib
 import http.server
