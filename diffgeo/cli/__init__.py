@@ -1,4 +1,4 @@
-"""The command line. It parses, calls the library and prints; it holds no physics."""
+"""The command line. It parses the options, calls the library and prints the results."""
 
 import gc
 import io
@@ -20,14 +20,14 @@ def main() -> None:
     """Run the command line."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            # Windows gives a pipe or a file its local code page, which lacks λ and most scripts.
+            # Windows gives a pipe or a file its local code page, which cannot encode λ or most scripts.
             keeps_encoding = stream.isatty() or os.environ.get("PYTHONIOENCODING")
             stream.reconfigure(encoding=None if keeps_encoding else "utf-8", errors="replace")
-    # Reading a large table makes millions of objects, which the collector would go over again and again.
+    # Reading a large table makes millions of objects, which the garbage collector would scan repeatedly.
     gc.set_threshold(200_000)
-    # Workers wait for the threads that take their results, which by default get a turn only every 5 ms.
+    # Workers wait for the threads that collect their results. By default, threads switch only every 5 ms.
     sys.setswitchinterval(0.0003)
-    # Before NumPy loads. Nothing here multiplies large matrices, and its idle threads would take a core.
+    # Set before NumPy loads. No large matrices are used, and idle OpenBLAS threads would use a core.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from ..parallel import allow_fork
     from ..terrain import close_all_files

@@ -10,7 +10,7 @@ from ..version import __version__
 from .plain_values import skip_validation
 from .running import Command, command
 
-# With the module that has each, in the order of the help.
+# The module of each command, in the order of the help.
 _COMMANDS = {
     "link": "link",
     "profile": "link",
@@ -22,6 +22,11 @@ _COMMANDS = {
     "relay": "planning",
     "compare": "compare",
 }
+_HELP = """Compute the diffraction loss of radio links over terrain.
+
+Run 'diffgeo COMMAND --help' for the options of a command. If an option that takes one value is given twice,
+the last value is used, with a warning. The exit status is 0 for success, 1 for bad data and 2 for bad usage.
+"""
 
 
 class _Commands(TyperGroup):
@@ -45,9 +50,9 @@ def _common(
 
 
 def application(asked: str = "") -> typer.Typer:
-    """If a command is asked for, with only that one, which spares loading the others."""
+    """Build the application. If `asked` names a command, load only that one, which is faster."""
     app = typer.Typer(
-        help="How much does the terrain between two antennas cost the signal?",
+        help=_HELP,
         cls=_Commands,
         callback=_common,
         add_completion=False,

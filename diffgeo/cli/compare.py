@@ -1,9 +1,9 @@
-"""`diffgeo compare`: predictions against the user's measurements."""
+"""`diffgeo compare`: predictions compared with the user's measurements."""
 
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -26,6 +26,7 @@ from ..terrain import Site
 from .help import LINK, OUTPUT, READING
 from .links import OutputLayer
 from .options import (
+    POSITION_FORMS,
     Json,
     LayerFile,
     OptionalFrequency,
@@ -39,12 +40,17 @@ from .options import (
 )
 from .terminal import print_json, progress_bar, say, show_inputs, show_table
 
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
 
 def compare(
     file: Annotated[
         Path,
         typer.Argument(
-            metavar="TABLE", help="Links, or points with --tx or --sites, and a loss, level or field."
+            metavar="TABLE",
+            help="The measurements, with a column of losses, signal levels or field strengths. Each row is a "
+            "link, or a receiver's position if --tx or --sites is given.",
         ),
     ],
     terrain: Terrain,
@@ -52,34 +58,57 @@ def compare(
     reading: LayerFile,
     frequency: OptionalFrequency = None,
     tx: Annotated[
-        str | None, option(LINK, "LAT,LON", "The transmitter, for a drive test or a list of heard nodes.")
+        str | None,
+        option(
+            LINK,
+            "LAT,LON",
+            "The transmitter of a drive test, or of a list of nodes that heard it. "
+            f"Give its position {POSITION_FORMS}",
+        ),
     ] = None,
     sites: Annotated[
-        Path | None, option(LINK, "LAYER", "Several transmitters, which a column of the points names.")
+        Path | None,
+        option(
+            LINK, "LAYER", "Layer of transmitters. A column of the measurements names each row's transmitter."
+        ),
     ] = None,
-    sites_layer: Annotated[str | None, option(READING, "NAME", "Layer or sheet of --sites.")] = None,
+    sites_layer: Annotated[
+        str | None, option(READING, "NAME", "Layer or sheet to read from the file of --sites.")
+    ] = None,
     only: Annotated[
         list[str] | None,
-        option(READING, "HEADER=VALUE", "Compare only these rows, like gateway_id=hill. Repeat for more."),
+        option(
+            READING,
+            "HEADER=VALUE",
+            "Compare only the rows that have this value, such as gateway_id=hill. Can be repeated.",
+        ),
     ] = None,
     output: Annotated[
-        Path | None, option(OUTPUT, "OUT", "Write the table with each row's residuals.", "--output", "-o")
+        Path | None,
+        option(
+            OUTPUT, "OUT", "File to write the measurements to, with each row's residuals.", "--output", "-o"
+        ),
     ] = None,
     output_layer: OutputLayer = None,
     plot: Plot = None,
     json: Json = False,
     scheduler: Scheduler = None,
 ) -> None:
-    """Find the settings that best predict your measurements."""
+    """Find the settings that best predict your measurements.
+
+    Predicts the loss for each measurement with several methods and settings. Prints the errors of each, and
+    recommends the settings to use. It can write a plot, and the measurements with their residuals (predicted
+    minus measured loss).
+    """
     from ..present.layers import Destination
 
     params = radio.parameters(None if frequency is None else frequencies_hz([frequency])[0])
     site, step_m = None if tx is None else parsed("--tx", tx, Site.parse), terrain.step_m
     if output_layer and not output:
-        raise InputError("--output-layer names a layer of --output: give that file too.")
+        raise InputError("--output-layer names a layer of --output. Give that file too.")
     frame = _read(file, reading, is_of_points=bool(site or sites))
     towers = read_sites(sites, **replace(reading, layer=sites_layer).arguments) if sites else None
-    # First, since the table's own file stops counting as an input once it is the output.
+    # Checked first, because the table's file is no longer protected as an input once it is the output.
     if plot:
         check_output(plot, PLOT_SUFFIXES)
     destination = Destination(output, output_layer, frame, source=file) if output else None
@@ -108,8 +137,8 @@ def compare(
     show_inputs(found.inputs, aside=json)
 
 
-def _read(file: Path, reading: LayerFile, is_of_points: bool) -> Any:
-    """A table of the other kind is read too, so that the comparison can say what to do with it."""
+def _read(file: Path, reading: LayerFile, is_of_points: bool) -> "GeoDataFrame":
+    """Read points or links. Accept the other type too, so that the comparison can explain the mistake."""
     expected, other = (read_sites, read_links) if is_of_points else (read_links, read_sites)
     try:
         return expected(file, **reading.arguments)

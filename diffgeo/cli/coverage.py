@@ -16,6 +16,7 @@ from ..present import PLOT_SUFFIXES, TITLES
 from ..terrain import Site
 from .help import BUDGET, LINK, MAP, OUTPUT
 from .options import (
+    POSITION_FORMS,
     Json,
     LayerFile,
     OptionalFrequency,
@@ -31,38 +32,48 @@ from .options import (
 from .terminal import print_json, progress_bar, say, show_inputs, show_warnings
 
 SHAPE_SUFFIXES = (".gpkg", ".geojson", ".shp")
-_MOST_AREAS_SHOWN = 30
+_MAX_AREAS_SHOWN = 30
 
 
 @dataclass
 class MapOutput:
-    """The map's grid, and its pictures."""
+    """The options for a map's grid and its images."""
 
     resolution: Annotated[
-        str | None, option(MAP, "LENGTH", "Size of a cell; by default, the DEM's grid.")
+        str | None,
+        option(MAP, "LENGTH", "Cell size of the map, such as 50m. By default the map uses the DEM's grid."),
     ] = None
     crs: Annotated[
-        str | None, option(MAP, "CODE", "The map's CRS, like EPSG:32616; by default, the DEM's.")
+        str | None, option(MAP, "CODE", "CRS of the map, such as EPSG:32616. The default is the DEM's CRS.")
     ] = None
     band: Annotated[
-        str | None, option(OUTPUT, "NAME", "What the style, pictures and polygons show.", "--band")
+        str | None,
+        option(
+            OUTPUT,
+            "NAME",
+            "Band that the QGIS style, the images and any polygons show, such as total_loss_db. For a "
+            "coverage map, the default is received_dbm if there is a power, and otherwise loss_db.",
+            "--band",
+        ),
     ] = None
     plot_file: Plot = None
-    kmz: Annotated[Path | None, option(OUTPUT, "FILE", "Also write an overlay for Google Earth.")] = None
+    kmz: Annotated[
+        Path | None, option(OUTPUT, "FILE", "Also write the map as a .kmz overlay for Google Earth.")
+    ] = None
 
     def __post_init__(self) -> None:
         for file, suffixes in ((self.plot_file, PLOT_SUFFIXES), (self.kmz, (".kmz",))):
             if file:
                 check_output(file, suffixes)
         if self.band and self.band not in TITLES:
-            raise InputError(f"--band: '{self.band}' is not a band: choose one of {', '.join(TITLES)}.")
+            raise InputError(f"--band: '{self.band}' is not a band. Choose one of {', '.join(TITLES)}.")
 
     @property
     def arguments(self) -> dict[str, Any]:
         return {"resolution_m": length_m("--resolution", self.resolution), "crs": self.crs}
 
     def draw(self, loss_map: LossMap) -> None:
-        """Call it last, so that a picture that fails costs nothing else."""
+        """Write the images. Call it last, so that the other outputs exist even if an image fails."""
         if self.plot_file:
             loss_map.plot(self.plot_file, self.band)
         if self.kmz:
@@ -70,7 +81,7 @@ class MapOutput:
 
 
 def check_shapes_output(path: Path, suffixes: Collection[str]) -> None:
-    """Refuse now a layer that could not be written once the map is computed."""
+    """Check that a vector layer can be written, before the map is computed."""
     from ..present.layers import check_layer_output
 
     check_layer_output(check_output(path, suffixes), None)
@@ -89,11 +100,11 @@ def _check_unit(threshold: str, band: str) -> None:
     text = threshold.lower().strip()
     if text[-1:].isalpha() and not text.endswith(endings.get(band.rpartition("_")[2], "db")):
         raise InputError(
-            f"--threshold: {threshold} is not in the unit of {band}: choose the band with --band."
+            f"--threshold: {threshold} is not in the unit of {band}. Choose the band with --band."
         )
     if band.endswith("_dbm") and text[:1].isdigit() and text[-1].isdigit() and _threshold(text) > 0:
         warnings.warn(
-            f"--threshold {text} is +{text} dBm: you may mean -{text}.", DiffgeoWarning, stacklevel=1
+            f"--threshold {text} means +{text} dBm. Did you mean -{text}?", DiffgeoWarning, stacklevel=1
         )
 
 
@@ -110,23 +121,26 @@ def _show(cover: Coverage, output: Path, band: str, areas: list[Area]) -> None:
     served = ""
     if "cells_planned" in summary:
         reached, planned = (100 * summary[key] / mapped for key in ("cells_served", "cells_planned"))
-        served = f", {reached:.0f} % with a positive margin, {planned:.0f} % with a positive planning margin"
+        served = (
+            f", {reached:.0f} % have a positive fade margin "
+            f"and {planned:.0f} % have a positive planning margin"
+        )
     say(
-        f"Wrote {output}: {cover.grid.width} by {cover.grid.height} cells, "
-        f"{100 * summary['cells_in_sight'] / mapped:.0f} % of those mapped in sight{served}.",
+        f"Wrote {output}: {cover.grid.width} by {cover.grid.height} cells. Of the mapped cells, "
+        f"{100 * summary['cells_in_sight'] / mapped:.0f} % have line of sight{served}.",
         style="bold",
     )
     if cover.resumed:
-        say(f"It went on from an earlier run, which had done {100 * cover.resumed:.0f} %.")
+        say(f"Resumed an earlier run, which had completed {100 * cover.resumed:.0f} %.")
     say(f"Bands: {', '.join(cover.bands)}.")
-    if len(areas) <= _MOST_AREAS_SHOWN:
+    if len(areas) <= _MAX_AREAS_SHOWN:
         say(*(f"{cover.name_of(each)}: {each.area_km2:,.1f} km²" for each in areas))
     show_inputs(cover.inputs)
     show_warnings(cover.warnings_with(band))
 
 
 def _print(cover: Coverage, output: Path, band: str, areas: list[Area]) -> None:
-    of_areas = [
+    area_records = [
         {
             "band": each.band,
             "threshold": each.threshold,
@@ -135,29 +149,47 @@ def _print(cover: Coverage, output: Path, band: str, areas: list[Area]) -> None:
         }
         for each in areas
     ]
-    told = {"areas": of_areas, "resumed": cover.resumed, "warnings": cover.warnings_with(band)}
-    print_json({"output": str(output), **cover.summary(), "servers": cover.server_names, **told})
+    details = {"areas": area_records, "resumed": cover.resumed, "warnings": cover.warnings_with(band)}
+    print_json({"output": str(output), **cover.summary(), "servers": cover.server_names, **details})
     show_inputs(cover.inputs, aside=True)
 
 
 def coverage(
-    output: Annotated[Path, option(OUTPUT, "OUT.tif", "The GeoTIFF to write.", "--output", "-o")],
+    output: Annotated[Path, option(OUTPUT, "OUT.tif", "GeoTIFF file to write the map to.", "--output", "-o")],
     terrain: Terrain,
     radio: Radio,
-    pictures: MapOutput,
+    map_output: MapOutput,
     reading: LayerFile,
     tx: Annotated[
-        list[str] | None, option(LINK, "LAT,LON", "A transmitter, in WGS 84 degrees. Repeat for more.")
+        list[str] | None,
+        option(LINK, "LAT,LON", f"Position of a transmitter, {POSITION_FORMS} Can be repeated."),
     ] = None,
     sites: Annotated[
-        Path | None, option(LINK, "LAYER", "Transmitters as points or a table, with their own parameters.")
+        Path | None,
+        option(
+            LINK,
+            "LAYER",
+            "Point layer or table of transmitters. A value in a transmitter's row takes precedence over the "
+            "option.",
+        ),
     ] = None,
-    radius: Annotated[str | None, option(MAP, "LENGTH", "How far to map, like 30km.")] = None,
+    radius: Annotated[
+        str | None,
+        option(
+            MAP,
+            "LENGTH",
+            "Radius of the map around each transmitter, such as 30km. It is needed unless --sites has a "
+            "column for it.",
+        ),
+    ] = None,
     frequency: OptionalFrequency = None,
     threshold: Annotated[
         list[str] | None,
         option(
-            OUTPUT, "VALUE", "Give the area with at least this level, or at most this loss. Repeat for more."
+            OUTPUT,
+            "VALUE",
+            "Report the area in which the band has at least this value, or for a loss at most this value. "
+            "The value is in the band's unit. Can be repeated.",
         ),
     ] = None,
     polygons: Annotated[
@@ -165,39 +197,52 @@ def coverage(
         option(
             OUTPUT,
             "FILE",
-            "Write those areas as .gpkg, .geojson or .shp; for --band best_server, each server's.",
+            "Write the areas of --threshold to a .gpkg, .geojson or .shp file. With --band best_server and "
+            "no threshold, write the area of each transmitter.",
         ),
     ] = None,
     bandwidth: Annotated[
-        str | None, option(BUDGET, "F", "The channel's width, like 20MHz; adds the band sinr_db.")
+        str | None,
+        option(BUDGET, "F", "Channel bandwidth, such as 20MHz. It adds the band sinr_db to the map."),
     ] = None,
     noise_figure: Annotated[
-        str | None, option(BUDGET, "DB", f"The receiver's, for sinr_db.  [default: {NOISE_FIGURE_DB:g} dB]")
+        str | None,
+        option(
+            BUDGET,
+            "DB",
+            f"Noise figure of the receiver, for the band sinr_db.  [default: {NOISE_FIGURE_DB:g} dB]",
+        ),
     ] = None,
     as_json: Json = False,
     scheduler: Scheduler = None,
 ) -> None:
-    """A map of the loss from one transmitter, or from the best of many."""
+    """Compute a coverage map for one or more transmitters.
+
+    Each cell has the link to a receiver at the cell's centre, at --rx-height above ground. Writes a GeoTIFF
+    with bands for the loss and line of sight, and a QGIS style for it. A power adds the received signal
+    level, and a sensitivity adds the fade margin. With several transmitters, each cell has the values of the
+    best one. If a long job is stopped, run the same command again to resume it.
+    """
     params = radio.parameters(None if frequency is None else frequencies_hz([frequency])[0])
     radius_m = length_m("--radius", radius)
     thresholds = [parsed("--threshold", text, _threshold) for text in threshold or ()]
     if bool(tx) == bool(sites):
-        raise InputError("Give the transmitter with --tx LAT,LON, or many with --sites LAYER, and not both.")
-    is_by_server = pictures.band in BY_SERVER and not thresholds
+        raise InputError("Give the transmitters with either --tx LAT,LON or --sites LAYER, but not both.")
+    is_by_server = map_output.band in BY_SERVER and not thresholds
     if polygons and not thresholds and not is_by_server:
-        raise InputError("--polygons needs a level or a loss to draw them at: add --threshold.")
+        raise InputError("--polygons needs a signal level or a loss for the outlines. Add --threshold.")
     check_output(output, MAP_SUFFIXES)
     if polygons:
         check_shapes_output(polygons, SHAPE_SUFFIXES)
-    places = [parsed("--tx", text, Site.parse) for text in tx or ()]
-    transmitters = _transmitters(sites, reading, params, radius_m) if sites else places
+    positions = [parsed("--tx", text, Site.parse) for text in tx or ()]
+    transmitters = _transmitters(sites, reading, params, radius_m) if sites else positions
     bandwidth_hz = None if bandwidth is None else parsed("--bandwidth", bandwidth, parse_bandwidth_hz)
     figure_db = None if noise_figure is None else parsed("--noise-figure", noise_figure, parse_decibels)
 
     def check_bands(names: list[str]) -> None:
         for text in threshold or ():
-            _check_unit(text, chosen_band(names, pictures.band))
-        chosen_band(names, pictures.band, thresholds)
+            _check_unit(text, chosen_band(names, map_output.band))
+        chosen_band(names, map_output.band, thresholds)
 
     dem = terrain.open()
     with connect(scheduler) as client, progress_bar("Coverage") as progress:
@@ -213,9 +258,9 @@ def coverage(
             noise_figure_db=figure_db,
             resume=resume_file(output),
             check_bands=check_bands,
-            **pictures.arguments,
+            **map_output.arguments,
         )
-    band = cover.band_name(pictures.band)
+    band = cover.band_name(map_output.band)
     areas = cover.server_areas() if is_by_server else cover.areas(thresholds, band)
     cover.write(output, band)
     if polygons:
@@ -223,4 +268,4 @@ def coverage(
 
         write_areas(areas, cover.crs, polygons, list(map(cover.name_of, areas)))
     (_print if as_json else _show)(cover, output, band, areas)
-    pictures.draw(cover)
+    map_output.draw(cover)

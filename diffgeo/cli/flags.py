@@ -11,7 +11,7 @@ from ..naming import Names, without_unit
 
 
 def long_flag(option: Any) -> str:
-    """An option's first flag with two dashes; nothing for a positional argument."""
+    """Return an option's first flag with two dashes, or an empty text for a positional argument."""
     return next((each for each in option.opts if each.startswith("--")), "")
 
 
@@ -28,8 +28,11 @@ def _flags_of_all_commands() -> dict[str, str]:
 
 
 def flag_names(options: Iterable[Any]) -> Names:
-    """The names for a command with these options. An option is called as the id is, or that without unit."""
-    own = _flags_of(options)
+    """Return the function that gives the flag for an input id, in a command with these options.
+
+    An option matches an id if its parameter has the id as its name, with or without the unit.
+    """
+    of_command = _flags_of(options)
 
     def find(input_id: str, flags: dict[str, str]) -> str | None:
         return flags.get(input_id) or flags.get(without_unit(input_id))
@@ -38,6 +41,6 @@ def flag_names(options: Iterable[Any]) -> Names:
         if input_id in INPUTS:
             return INPUTS[input_id].option
         # The other commands are slow to load, and a message seldom names one of their options.
-        return find(input_id, own) or find(input_id, _flags_of_all_commands())
+        return find(input_id, of_command) or find(input_id, _flags_of_all_commands())
 
     return name

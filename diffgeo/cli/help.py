@@ -1,4 +1,4 @@
-"""What `--help` prints: the options under headings, and an example."""
+"""The layout of `--help`: the options under headings, and an example."""
 
 from typing import Any
 
@@ -10,10 +10,10 @@ HEADINGS = (
     "Map",
     "Terrain",
     "Budget",
-    "Return direction, and radios",
+    "Return direction and radios",
     "The methods itm and p1812",
-    "Weather",
-    "Antenna",
+    "Fading and gas loss",
+    "Antennas",
     "Errors in the DEM",
     "Reading files",
     "Output",
@@ -45,7 +45,7 @@ EXAMPLES = {
 
 
 class GroupedCommand(TyperCommand):
-    """Lists each option under the heading that it was declared with."""
+    """A command whose help lists each option under the heading that it was declared with."""
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         records: dict[str, list[tuple[str, str]]] = {heading: [] for heading in ("Arguments", *HEADINGS)}

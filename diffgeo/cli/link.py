@@ -36,12 +36,13 @@ from ..terrain import Dem, Profile
 from ..units import format_frequency
 from .help import LINK, OUTPUT, READING, TERRAIN
 from .options import (
+    FREQUENCY_HELP,
     Columns,
     Encoding,
     Ends,
     Json,
-    OfProfile,
     Plot,
+    ProfileOptions,
     Radio,
     Ranges,
     Terrain,
@@ -55,24 +56,29 @@ from .terminal import print_json, progress_bar, say, show_inputs, show_table, sh
 
 Frequencies = Annotated[
     list[str],
-    option(LINK, "F", "Like 900MHz or 2.4GHz; a bare number is MHz. Repeat to compare.", "--frequency", "-f"),
+    option(LINK, "F", f"{FREQUENCY_HELP} Repeat it to compare frequencies.", "--frequency", "-f"),
 ]
-SaveProfile = Annotated[Path | None, option(OUTPUT, "FILE", "Save the sampled ground as CSV.")]
+SaveProfile = Annotated[Path | None, option(OUTPUT, "FILE", "Write the terrain profile to a CSV file.")]
 PROFILE_SUFFIXES = (".csv", ".txt")
 
 
 @dataclass
 class LinkOutput:
-    """What to print and draw."""
+    """The options for the output of one link."""
 
     as_json: Json = False
     details: Annotated[
         bool,
-        flag(OUTPUT, "--details", "Also print the geometry, each Epstein-Peterson hop, and a model's steps."),
+        flag(
+            OUTPUT,
+            "--details",
+            "Also print the geometry, each Epstein-Peterson hop, and the intermediate values of itm or "
+            "p1812.",
+        ),
     ] = False
     plot_file: Plot = None
-    report: Annotated[Path | None, option(OUTPUT, "FILE", "Write a page of HTML that prints well.")] = None
-    name: Annotated[str, option(OUTPUT, "TEXT", "The link's name, for the plot and the report.")] = ""
+    report: Annotated[Path | None, option(OUTPUT, "FILE", "Write a printable report to an HTML file.")] = None
+    name: Annotated[str, option(OUTPUT, "TEXT", "Name of the link, for the plot and the report.")] = ""
 
     def __post_init__(self) -> None:
         for file, suffixes in ((self.plot_file, PLOT_SUFFIXES), (self.report, REPORT_SUFFIXES)):
@@ -80,7 +86,7 @@ class LinkOutput:
                 check_output(file, suffixes)
 
     def extras(self, result: LinkResult) -> dict[str, Any]:
-        """What `--details` adds to the JSON."""
+        """Return the keys that `--details` adds to the JSON."""
         if not self.details:
             return {}
         return {
@@ -103,24 +109,24 @@ class LinkOutput:
 
 
 def analyze_each(ground: Profile, all_params: list[LinkParameters], edges: bool = False) -> list[LinkResult]:
-    """With a progress bar, for the slow methods."""
+    """Analyze the profile with each set of parameters. Slow methods show a progress bar."""
     with progress_bar(all_params[0].method) if all_params[0].is_slow else nullcontext(quiet) as progress:
-        shares = [(done / len(all_params), (done + 1) / len(all_params)) for done in range(len(all_params))]
+        stages = [(done / len(all_params), (done + 1) / len(all_params)) for done in range(len(all_params))]
         return [
-            analyze(ground, params, edges_as_listed=edges, progress=part_of(progress, *share))
-            for params, share in zip(all_params, shares, strict=True)
+            analyze(ground, params, edges_as_listed=edges, progress=part_of(progress, *stage))
+            for params, stage in zip(all_params, stages, strict=True)
         ]
 
 
 def frequency_labels(results: list[LinkResult]) -> list[str]:
-    """What to put before each result's lines, to tell several apart."""
+    """Return the prefix of each result's lines, which names the frequency if there are several."""
     if len(results) == 1:
         return [""]
     return [f"At {format_frequency(each.params.required_frequency_hz())}: " for each in results]
 
 
 def inputs_of(results: list[LinkResult]) -> dict[str, str]:
-    """What was read, for the same link at one frequency or several."""
+    """Return the list of inputs of one link at one or more frequencies."""
     frequencies = ", ".join(format_frequency(each.params.required_frequency_hz()) for each in results)
     return results[0].inputs | {"frequency_hz": f"{frequencies} from --frequency"}
 
@@ -166,7 +172,12 @@ def link(
     output: LinkOutput,
     save_profile: SaveProfile = None,
 ) -> None:
-    """The loss between two sites on a DEM."""
+    """Compute the loss between two sites on a DEM.
+
+    Samples the terrain from --tx to --rx, and prints the path type, the diffraction loss by each method and
+    the directions for aiming the antennas. With a power and a sensitivity, it also prints the link budget and
+    the verdict. It can write a plot, an HTML report and the profile.
+    """
     all_params = [ranges.added_to(radio.parameters(each_hz)) for each_hz in frequencies_hz(frequency)]
     if save_profile:
         check_output(save_profile, PROFILE_SUFFIXES)
@@ -181,30 +192,49 @@ def link(
 
 def profile(
     file: Annotated[
-        Path, typer.Argument(help="Distance and elevation, or positions and elevation: CSV, GPX, KML.")
+        Path, typer.Argument(help="CSV, GPX or KML file with elevations, and either distances or positions.")
     ],
     frequency: Frequencies,
     radio: Radio,
     ranges: Ranges,
     output: LinkOutput,
-    place: OfProfile,
+    latitude: ProfileOptions,
     edges: Annotated[
-        bool, flag(LINK, "--edges", "Epstein-Peterson takes each inner row as an edge, ungrouped.")
+        bool,
+        flag(
+            LINK,
+            "--edges",
+            "For Epstein-Peterson, treat each row between the two ends as a separate knife edge. By "
+            "default, the edges are found from the profile.",
+        ),
     ] = False,
     distance_unit: Annotated[
-        str | None, option(READING, "UNIT", "Unit of distances where the file states none: m, km, mi.")
+        str | None,
+        option(READING, "UNIT", "Unit of the distances if the file does not state one, such as m, km or mi."),
     ] = None,
     z_unit: ZUnit = None,
     clutter: Annotated[
-        str | None, option(TERRAIN, "HEIGHT", "Trees or buildings on all of the ground.")
+        str | None,
+        option(
+            TERRAIN,
+            "HEIGHT",
+            "Height of trees or buildings along the whole profile, such as 15m. By default there is no "
+            "clutter, unless the file has a column for it.",
+        ),
     ] = None,
     encoding: Encoding = None,
-    layer_crs: Annotated[str | None, option(READING, "CRS", "CRS of a table's coordinates.")] = None,
+    layer_crs: Annotated[
+        str | None, option(READING, "CRS", "CRS of the coordinates in the file, such as EPSG:32616.")
+    ] = None,
     columns: Columns = None,
 ) -> None:
-    """The loss over a profile from a file."""
+    """Compute the loss over a terrain profile from a file.
+
+    The first point of the profile is the transmitter, and the last is the receiver. No DEM is needed. The
+    results are those of 'diffgeo link'. It can write a plot and an HTML report.
+    """
     all_params = [
-        place.added_to(ranges.added_to(radio.parameters(each_hz))) for each_hz in frequencies_hz(frequency)
+        latitude.added_to(ranges.added_to(radio.parameters(each_hz))) for each_hz in frequencies_hz(frequency)
     ]
     clutter_m = length_m("--clutter", clutter)
     from ..inputs import read_profile
@@ -216,8 +246,8 @@ def profile(
     if clutter_m is not None:
         if ground.clutter_m is not None:
             raise InputError(
-                f"'{file.name}' has clutter heights of its own: leave out --clutter, or pass over them "
-                "with --column clutter_m=."
+                f"'{file.name}' already has clutter heights. Leave out --clutter, or ignore the file's "
+                "heights with --column clutter_m=."
             )
         ground = Profile(
             ground.distance_m,

@@ -1,11 +1,11 @@
-"""`diffgeo links`: a whole layer."""
+"""`diffgeo links`: all links of a layer."""
 
 from collections import Counter
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 import typer
@@ -20,6 +20,7 @@ from ..parallel import connect
 from ..present import PATH_COLOURS, REPORT_SUFFIXES, limit_counts, verdict_counts, write_layer_report
 from .help import LINK, OUTPUT, READING
 from .options import (
+    LAYER_FORMATS,
     Json,
     LayerFile,
     OptionalFrequency,
@@ -35,55 +36,75 @@ from .options import (
 from .running import tell
 from .terminal import print_json, progress_bar, say, show_inputs
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
 _ERRORS_SHOWN = 5
-ToLayer = Annotated[str | None, option(READING, "NAME", "Which layer or sheet of --to.")]
+ToLayer = Annotated[str | None, option(READING, "NAME", "Layer or sheet to read from the file of --to.")]
 OutputLayer = Annotated[
-    str | None, option(OUTPUT, "NAME", "Layer or sheet to write; others in the file are kept.")
+    str | None, option(OUTPUT, "NAME", "Layer or sheet to write in the output file. Other layers are kept.")
 ]
 Report = Annotated[
-    Path | None, option(OUTPUT, "FILE", "Also write a report in HTML: a summary, and a page for each link.")
+    Path | None, option(OUTPUT, "FILE", "Also write an HTML report with a summary and a page for each link.")
 ]
 
 
 def links(
     file: Annotated[
         Path,
-        typer.Argument(metavar="LAYER", help="GeoPackage, Shapefile, GeoJSON, KML, KMZ, GPX, CSV or XLSX."),
+        typer.Argument(metavar="LAYER", help=f"The links, or with --to the transmitters: {LAYER_FORMATS}."),
     ],
     terrain: Terrain,
     radio: Radio,
     reading: LayerFile,
     ranges: Ranges,
     output: Annotated[
-        Path | None, option(OUTPUT, "OUT", "Where to write, in any of the same formats.", "--output", "-o")
+        Path | None,
+        option(OUTPUT, "OUT", f"File to write the results to: {LAYER_FORMATS}.", "--output", "-o"),
     ] = None,
     as_json: Json = False,
     frequency: OptionalFrequency = None,
     headline_only: Annotated[
-        bool, flag(OUTPUT, "--headline-only", "Only the chosen method, which is faster.")
+        bool,
+        flag(
+            OUTPUT,
+            "--headline-only",
+            "Compute only the chosen method, and write only the main fields. This is faster.",
+        ),
     ] = False,
     to: Annotated[
         Path | None,
-        option(LINK, "LAYER", "Receivers: link each point of the first layer to those --within reach."),
+        option(
+            LINK,
+            "LAYER",
+            "Layer of receivers. Each point of the first layer is linked to every receiver that is no "
+            "farther away than --within.",
+        ),
     ] = None,
     to_layer: ToLayer = None,
     within: Annotated[
-        str | None, option(LINK, "LENGTH", "With --to, the longest link to make: 20km.")
+        str | None, option(LINK, "LENGTH", "Maximum length of the links that --to creates, such as 20km.")
     ] = None,
     output_layer: OutputLayer = None,
     report: Report = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """The loss of every link in a layer, written back as attributes."""
+    """Compute the loss of every link in a layer or table.
+
+    Writes the links with their results as new attributes, and prints a summary. A value in a link's row takes
+    precedence over the option. A link that fails has the reason in the field 'error', and the other links are
+    still computed. With --to and --within, the links are created from two layers of points.
+    """
     if not (output or as_json or report):
-        raise InputError("The results have nowhere to go: name a file with --output (-o), or add --json.")
+        raise InputError("No output was chosen. Name a file with --output (-o), or add --json.")
     if report:
         check_output(report, REPORT_SUFFIXES)
     params = ranges.added_to(radio.parameters(None if frequency is None else frequencies_hz([frequency])[0]))
     within_m, step_m = length_m("--within", within), terrain.step_m
     if (to is None) != (within_m is None):
         raise InputError(
-            "--to and --within go together: give the receivers and the longest link, like --within 20km."
+            "--to and --within must be used together. Give the receivers and the maximum link length, "
+            "such as --within 20km."
         )
     if to:
         receivers = read_sites(to, **replace(reading, layer=to_layer).arguments)
@@ -93,12 +114,12 @@ def links(
         layer = read_packed_links(file, **reading.arguments)
         frame = layer.frame
         start, what = partial(LayerJob.of_links, layer), f"{len(frame):,} links"
-    # Only now, since a large table is parsed while GeoPandas loads.
+    # Imported this late so that a large table can be parsed while GeoPandas loads.
     from ..present.layers import Destination, records_of
 
     destination = Destination(output, output_layer, frame, source=None if to else file) if output else None
     if not len(frame):
-        raise FileError(f"'{file}' holds no {'sites' if to else 'links'}: add some.")
+        raise FileError(f"'{file}' contains no {'sites' if to else 'links'}. Add at least one.")
 
     dem = terrain.open()
     with connect(scheduler) as client, progress_bar(what) as progress:
@@ -127,7 +148,7 @@ def links(
     _report_failures(table, np.flatnonzero(table["error"].notna()), "link")
 
 
-def _summarize(table: Any, output: str) -> None:
+def _summarize(table: "DataFrame", output: str) -> None:
     counts = Counter(table["path_type"].tolist())
     failed = np.flatnonzero(table["error"].notna())
     parts = [f"{counts[kind]:,} {kind}" for kind in PATH_COLOURS]
@@ -142,27 +163,27 @@ def _summarize(table: Any, output: str) -> None:
     report_rows(table, failed, "link")
 
 
-def show_limits(table: Any) -> None:
-    """What limits the links or customers that are not served."""
+def show_limits(table: "DataFrame") -> None:
+    """Print what limits the links or customers that are not served."""
     if "limited_by" in result_columns(list(table)):
         _show_limits(table)
 
 
-def _show_limits(table: Any) -> None:
+def _show_limits(table: "DataFrame") -> None:
     say(*filter(None, [limit_counts(table["verdict"].tolist(), table["limited_by"].tolist())]))
 
 
-def report_rows(table: Any, failed: IntArray, noun: str) -> None:
-    """How many rows have warnings, and why the first few failed. It is an error if all did."""
+def report_rows(table: "DataFrame", failed: IntArray, noun: str) -> None:
+    """Print how many rows have warnings, and why the first few failed. Raise an error if all failed."""
     if warned := table["warnings"].notna().sum():
-        say(f"{warned:,} with warnings: see the column 'warnings'.")
+        say(f"{warned:,} with warnings. See the column 'warnings'.")
     _report_failures(table, failed, noun)
 
 
-def _report_failures(table: Any, failed: IntArray, noun: str) -> None:
+def _report_failures(table: "DataFrame", failed: IntArray, noun: str) -> None:
     for row in failed[:_ERRORS_SHOWN]:
         tell(f"{noun.capitalize()} {row + 1}: {named(table['error'].iloc[row])}")
     if len(failed) > _ERRORS_SHOWN:
-        tell(f"{len(failed) - _ERRORS_SHOWN:,} more failed: see the column 'error'.")
+        tell(f"{len(failed) - _ERRORS_SHOWN:,} more failed. See the column 'error'.")
     if len(failed) == len(table):
-        raise PathError(f"No {noun} could be worked out: see the reasons above.")
+        raise PathError(f"No {noun} could be computed. See the reasons above.")

@@ -31,17 +31,17 @@ Value = TypeVar("Value")
 
 
 def option(heading: str, metavar: str, text: str, *names: str) -> Any:
-    """An option that takes a value, and the heading that it stands under in the help."""
+    """Declare an option that takes a value. The help lists it under `heading`."""
     return typer.Option(*names, metavar=metavar, help=text, rich_help_panel=heading)
 
 
 def flag(heading: str, name: str, text: str) -> Any:
-    """An option that is on or off."""
+    """Declare an option that is on or off."""
     return typer.Option(name, help=text, rich_help_panel=heading)
 
 
 def parsed(name: str, text: str, parse: Callable[[str], Value]) -> Value:
-    """An option's value; an error names the option."""
+    """Parse an option's value, and add the option's name to any error."""
     try:
         return parse(text)
     except InputError as error:
@@ -49,38 +49,57 @@ def parsed(name: str, text: str, parse: Callable[[str], Value]) -> Value:
 
 
 def length_m(name: str, text: str | None) -> float | None:
-    """The value of an optional length."""
+    """Parse the value of an optional length option."""
     return None if text is None else parsed(name, text, parse_length_m)
 
 
 def frequencies_hz(texts: list[str]) -> list[float]:
-    """The values of `--frequency`."""
+    """Parse the values of `--frequency`."""
     return [parsed("--frequency", text, parse_frequency_hz) for text in texts]
 
 
-Frequency = Annotated[
-    str, option(LINK, "F", "Like 900MHz or 2.4GHz; a bare number is MHz.", "--frequency", "-f")
-]
+FREQUENCY_HELP = INPUTS["frequency_hz"].help
+POSITION_FORMS = "in WGS 84 with the latitude first: -33.9,18.4 or 36°18'36\"N 84°18'W."
+LAYER_FORMATS = "GeoPackage, Shapefile, GeoJSON, KML, KMZ, GPX, CSV or XLSX"
+
+Frequency = Annotated[str, option(LINK, "F", FREQUENCY_HELP, "--frequency", "-f")]
 OptionalFrequency = Annotated[
     str | None,
-    option(LINK, "F", "Like 900MHz or 2.4GHz, for rows with no frequency_mhz.", "--frequency", "-f"),
+    option(
+        LINK, "F", f"{FREQUENCY_HELP} A frequency in a row of a table takes precedence.", "--frequency", "-f"
+    ),
 ]
-Json = Annotated[bool, flag(OUTPUT, "--json", "Print one JSON object per line, and nothing else.")]
-Plot = Annotated[Path | None, option(OUTPUT, "FILE", "Draw it as .png, .svg or .pdf.", "--plot")]
+Json = Annotated[
+    bool, flag(OUTPUT, "--json", "Print one JSON object per line, and nothing else on standard output.")
+]
+Plot = Annotated[
+    Path | None, option(OUTPUT, "FILE", "Write a plot of the result to a .png, .svg or .pdf file.", "--plot")
+]
 Encoding = Annotated[
-    str | None, option(READING, "NAME", "Code page of a text file that is not UTF-8.", "--encoding")
+    str | None,
+    option(READING, "NAME", "Encoding of a text file that is not UTF-8, such as cp1252.", "--encoding"),
 ]
 Columns = Annotated[
     list[str] | None,
     option(
         READING,
         "FIELD=HEADER",
-        'What a column is, with its end and unit: tx_height_ft="Mast A", rx_lat=B2, frequency_ghz=Band, '
-        "eirp_w=P. Repeat for more.",
+        "Read the column HEADER as FIELD. The name of FIELD includes its end and unit. For example "
+        'tx_height_ft="Mast A", rx_lat=B2, frequency_ghz=Band or eirp_w=P. With an empty HEADER, no column '
+        "is read as FIELD. By default, columns are recognized by their headers. Can be repeated.",
         "--column",
     ),
 ]
-Scheduler = Annotated[str | None, option(RUNNING, "ADDRESS", "Run on this Dask scheduler.", "--scheduler")]
+Scheduler = Annotated[
+    str | None,
+    option(
+        RUNNING,
+        "ADDRESS",
+        "Address of a Dask scheduler to run the job on, such as tcp://host:8786. By default the job runs on "
+        "this computer's cores.",
+        "--scheduler",
+    ),
+]
 
 
 _HEADINGS = {
@@ -101,7 +120,7 @@ _METAVARS = {"m": "LENGTH", "dBm": "POWER", "%": "PERCENT", "°": "DEG", "": "NU
 def _input_option(row: Input) -> tuple[str, Any, None]:
     unit = row.shown_unit if isinstance(row, Quantity) else "FILE" if isinstance(row, FileInput) else "NAME"
     text = row.help if row.default is None else f"{row.help}  [default: {row.as_text(row.default)}]"
-    # Scripts may spell these options as the whole of its parameter's name.
+    # These options also accept the parameter's full name, with its unit.
     spellings = {
         row.option,
         "--" + row.name.replace("_", "-") if row.group in ("model", "weather") else row.option,
@@ -112,7 +131,7 @@ def _input_option(row: Input) -> tuple[str, Any, None]:
 
 
 class InputOptions:
-    """An option for each of some rows of the table of inputs; None where it was not given."""
+    """Base class of a group of options from the table of inputs. An option that was not given is None."""
 
     @cached_property
     def given(self) -> dict[str, Any]:
@@ -127,7 +146,7 @@ class InputOptions:
         return values
 
     def parameters(self, frequency_hz: float | None) -> LinkParameters:
-        """The options as the library takes them."""
+        """Return the options as `LinkParameters`."""
         return LinkParameters(frequency_hz, **self.given)
 
     def added_to(self, params: LinkParameters) -> LinkParameters:
@@ -135,7 +154,7 @@ class InputOptions:
 
 
 def _options_of(*groups: str) -> Any:
-    # Each command has its own --frequency: required, optional or repeated.
+    # Each command declares --frequency itself: required, optional or repeated.
     rows = (
         row for name, row in inputs_in(*groups).items() if name != "frequency_hz" and not row.shares_option
     )
@@ -145,10 +164,10 @@ def _options_of(*groups: str) -> Any:
 if TYPE_CHECKING:
     Radio = InputOptions
     Ranges = InputOptions
-    OfProfile = InputOptions
+    ProfileOptions = InputOptions
 else:
     Radio, Ranges = _options_of(*LINK_GROUPS), _options_of("ranges")
-    OfProfile = _options_of("profile")
+    ProfileOptions = _options_of("profile")
 
 
 def _terrain_flag(row: TerrainOption) -> str:
@@ -178,7 +197,11 @@ class TerrainOptions:
     dem: Annotated[
         list[str],
         option(
-            TERRAIN, "DEM", "A file, folder or glob, or 'copernicus' to download. Repeat for more.", "--dem"
+            TERRAIN,
+            "DEM",
+            "Digital elevation model: a file, a folder, a quoted glob, or 'copernicus' to download "
+            "Copernicus GLO-30. Can be repeated. Where DEMs overlap, the finest is used.",
+            "--dem",
         ),
     ]
 
@@ -213,10 +236,10 @@ else:
 
 @dataclass
 class Ends:
-    """The two sites."""
+    """The options for the positions of the transmitter and the receiver."""
 
-    tx: Annotated[str, option(LINK, "LAT,LON", "The transmitter, in WGS 84 degrees.")]
-    rx: Annotated[str, option(LINK, "LAT,LON", "The receiver.")]
+    tx: Annotated[str, option(LINK, "LAT,LON", f"Position of the transmitter, {POSITION_FORMS}")]
+    rx: Annotated[str, option(LINK, "LAT,LON", f"Position of the receiver, {POSITION_FORMS}")]
 
     def sites(self) -> tuple[Site, Site]:
         return parsed("--tx", self.tx, Site.parse), parsed("--rx", self.rx, Site.parse)
@@ -229,13 +252,14 @@ class Ends:
 
 @dataclass
 class LayerFile:
-    """How to read a layer."""
+    """The options for reading a layer or a table."""
 
-    layer: Annotated[str | None, option(READING, "NAME", "Which layer or sheet, in a file with several.")] = (
-        None
-    )
+    layer: Annotated[
+        str | None, option(READING, "NAME", "Layer or sheet to read, if the input file has several.")
+    ] = None
     layer_crs: Annotated[
-        str | None, option(READING, "CRS", "CRS of a table, or of a layer that states none.")
+        str | None,
+        option(READING, "CRS", "CRS of a table's coordinates, or of a layer that does not state one."),
     ] = None
     encoding: Encoding = None
     columns: Columns = None

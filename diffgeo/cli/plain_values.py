@@ -1,4 +1,4 @@
-"""Text and paths skip Typer's validation, which loads Pydantic and adds a fifth to the time of a link."""
+"""Skips Typer's validation of texts and paths, which loads Pydantic and makes a link 20 % slower."""
 
 from collections.abc import Callable
 from functools import partial
@@ -9,13 +9,13 @@ _CONVERTERS: dict[Any, Callable[[Any], Any]] = {str: str, Path: Path, list[str]:
 
 
 def skip_validation(command: Any, ctx: Any) -> None:
-    """For those of a command's parameters that accept any text. Call it before they are parsed."""
+    """Turn off validation for the parameters that accept any text. Call it before they are parsed."""
     hints = get_type_hints(command.callback)
     for param in command.params:
         for kind, convert in _CONVERTERS.items():
             if hints.get(param.name) in (kind, kind | None) and not param.callback:
                 param.process_value = partial(_processed, param.process_value, convert, param.required)
-    # Typer does not validate a flag that is plainly off.
+    # Typer does not validate a flag whose default is False.
     command.get_help_option(ctx).default = False
 
 

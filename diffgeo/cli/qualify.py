@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 import typer
@@ -17,6 +17,7 @@ from ..present import REPORT_SUFFIXES, tower_table, verdict_counts, write_layer_
 from .help import LINK, OUTPUT
 from .links import OutputLayer, Report, ToLayer, report_rows, show_limits
 from .options import (
+    LAYER_FORMATS,
     LayerFile,
     OptionalFrequency,
     Radio,
@@ -29,18 +30,24 @@ from .options import (
 )
 from .terminal import progress_bar, say, show_inputs, show_table
 
-_MOST_TOWERS_SHOWN = 40
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_MAX_TOWERS_SHOWN = 40
 
 
 def qualify(
     file: Annotated[
         Path,
-        typer.Argument(metavar="TOWERS", help="GeoPackage, Shapefile, GeoJSON, KML, KMZ, GPX, CSV or XLSX."),
+        typer.Argument(metavar="TOWERS", help=f"The towers, as points: {LAYER_FORMATS}."),
     ],
-    to: Annotated[Path, option(LINK, "CUSTOMERS", "The customers, in any of the same formats.")],
-    within: Annotated[str, option(LINK, "LENGTH", "How far from a customer to look for towers: 20km.")],
+    to: Annotated[Path, option(LINK, "CUSTOMERS", f"The customers, as points: {LAYER_FORMATS}.")],
+    within: Annotated[
+        str, option(LINK, "LENGTH", "Maximum distance from a customer to a tower, such as 20km.")
+    ],
     output: Annotated[
-        Path, option(OUTPUT, "OUT", "Where to write the customers, each with its tower.", "--output", "-o")
+        Path,
+        option(OUTPUT, "OUT", "File to write the customers to, each with its best tower.", "--output", "-o"),
     ],
     terrain: Terrain,
     radio: Radio,
@@ -50,27 +57,34 @@ def qualify(
     to_layer: ToLayer = None,
     output_layer: OutputLayer = None,
     links: Annotated[
-        Path | None, option(OUTPUT, "FILE", "Also write each customer's best link, as a line.")
+        Path | None, option(OUTPUT, "FILE", "Also write each customer's best link to this file, as a line.")
     ] = None,
-    links_layer: Annotated[str | None, option(OUTPUT, "NAME", "Layer or sheet of --links.")] = None,
+    links_layer: Annotated[
+        str | None, option(OUTPUT, "NAME", "Layer or sheet to write in the file of --links.")
+    ] = None,
     report: Report = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """The best tower for each customer, with the least mast and the runner-up."""
+    """Find the best tower for each customer.
+
+    Computes the link from each customer to every tower within the given distance. Writes the customers with
+    their best tower, the verdict, the minimum antenna height and the second-best tower. A value in a tower's
+    or a customer's row takes precedence over the option.
+    """
     from ..present.layers import Destination
 
     params = ranges.added_to(radio.parameters(None if frequency is None else frequencies_hz([frequency])[0]))
     within_m, step_m = parsed("--within", within, parse_length_m), terrain.step_m
     if links_layer and not links:
-        raise InputError("--links-layer names a layer of --links: give that file too.")
+        raise InputError("--links-layer names a layer of --links. Give that file too.")
     if report:
         check_output(report, REPORT_SUFFIXES)
     towers = read_sites(file, **reading.arguments)
     customers = read_sites(to, **replace(reading, layer=to_layer).arguments)
-    # First, since the customers' own file stops counting as an input once it is the output.
+    # Checked first, because the customers' file is no longer protected as an input once it is the output.
     links_destination = Destination(links, links_layer, None, source=None) if links else None
     if links:
-        _check_apart(links, links_layer, output, output_layer or customers.attrs.get("layer"))
+        _check_separate_outputs(links, links_layer, output, output_layer or customers.attrs.get("layer"))
     destination = Destination(output, output_layer, customers, source=to)
 
     dem = terrain.open()
@@ -97,20 +111,22 @@ def qualify(
     _summarize(table)
 
 
-def _check_apart(links: Path, links_layer: str | None, output: Path, output_layer: str | None) -> None:
+def _check_separate_outputs(
+    links: Path, links_layer: str | None, output: Path, output_layer: str | None
+) -> None:
     if links.expanduser().resolve() != output.expanduser().resolve():
         return
     taken = ("", output.stem.lower(), (output_layer or "").lower())
     if links.suffix.lower() not in CONTAINER_SUFFIXES or (links_layer or "").lower() in taken:
         raise InputError(
-            f"The customers and the links both go to '{output}': give --links a file of its own, or in a "
-            "GeoPackage a layer of its own with --links-layer."
+            f"The customers and the links would both be written to '{output}'. Give --links another file, "
+            "or choose another layer of the GeoPackage with --links-layer."
         )
 
 
-def _summarize(table: Any) -> None:
+def _summarize(table: "DataFrame") -> None:
     by_tower = tower_table(table["best_site"], table["verdict"])
-    if 0 < len(by_tower.rows) <= _MOST_TOWERS_SHOWN:
+    if 0 < len(by_tower.rows) <= _MAX_TOWERS_SHOWN:
         show_table(by_tower)
         say("")
     show_inputs(table.attrs["inputs"])

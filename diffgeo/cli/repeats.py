@@ -9,7 +9,7 @@ from .flags import long_flag
 
 
 def repeated_option_warnings(command: Any, ctx: Any, arguments: list[str]) -> Iterator[str]:
-    """A warning for each such option, under any of its flags."""
+    """Yield a warning for each single-value option that was repeated, under any of its flags."""
     # The parser keeps only the last value, so parse again as if each option could be repeated.
     repeatable = copy(command)
     repeatable.params = list(map(copy, command.params))

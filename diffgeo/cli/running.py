@@ -1,4 +1,4 @@
-"""What surrounds every command: shared groups of options, warnings, errors and the exit status."""
+"""Handling that all commands share: groups of options, warnings, errors and the exit status."""
 
 import dataclasses
 import functools
@@ -23,12 +23,12 @@ BAD_DATA, BAD_USAGE = 1, 2
 
 
 def tell(message: str) -> None:
-    """Say something on standard error, which leaves standard output to the results."""
+    """Print a message on standard error, so that standard output has only the results."""
     print(message, file=sys.stderr)
 
 
 class Command(GroupedCommand):
-    """Warns of repeated options, and has messages name its flags."""
+    """A command that warns about repeated options, and whose messages name inputs by their flags."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         skip_validation(self, ctx)
@@ -43,10 +43,10 @@ class Command(GroupedCommand):
 
 
 def command(function: Callable[..., None]) -> Callable[..., None]:
-    """Make a Typer command of a function. A dataclass argument stands for its fields, as options."""
-    own = inspect.signature(function).parameters.values()
+    """Turn a function into a Typer command. Each field of a dataclass argument becomes an option."""
+    declared = inspect.signature(function).parameters.values()
     groups: dict[str, Any] = {
-        each.name: each.annotation for each in own if dataclasses.is_dataclass(each.annotation)
+        each.name: each.annotation for each in declared if dataclasses.is_dataclass(each.annotation)
     }
     members = {name: inspect.signature(group).parameters for name, group in groups.items()}
 
@@ -69,9 +69,11 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
                 raise typer.Exit(BAD_USAGE if isinstance(error, InputError) else BAD_DATA) from error
 
     flat = [
-        each for outer in own for each in (members[outer.name].values() if outer.name in groups else [outer])
+        each
+        for outer in declared
+        for each in (members[outer.name].values() if outer.name in groups else [outer])
     ]
-    # In the help, a command's own options come before those that all share.
+    # In the help, the options of this command come before the shared ones.
     flat.sort(key=lambda each: each.name in INPUTS)
     run.__signature__ = inspect.Signature([each.replace(kind=each.KEYWORD_ONLY) for each in flat])  # type: ignore[attr-defined]
     run.__annotations__ = {each.name: each.annotation for each in flat}

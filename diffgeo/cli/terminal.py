@@ -1,4 +1,4 @@
-"""Printing for people and for programs."""
+"""Output of text, tables, JSON and progress bars."""
 
 import json
 import sys
@@ -18,7 +18,7 @@ _REDRAW_S = 0.1
 def _console(stderr: bool = False) -> Any:
     from rich.console import Console
 
-    # No markup, so that users' text stays text; and no folding of lines that go to a file or a pipe.
+    # Markup is off, so that the user's text is printed unchanged. Lines to a file or a pipe are not wrapped.
     console = Console(stderr=stderr, markup=False, highlight=False, emoji=False, soft_wrap=True)
     if not console.is_terminal:
         console.width = 1000
@@ -53,10 +53,10 @@ def show_warnings(texts: Iterable[str]) -> None:
 
 
 def show_inputs(inputs: Mapping[str, str], aside: bool = False) -> None:
-    """What a run read. With `aside`, a program has the output, so it is said only to one who watches."""
+    """Print the inputs of a run. With `aside`, print them on standard error, and only to a terminal."""
     stream = sys.stderr if aside else sys.stdout
     if stream.isatty() or not aside:
-        print("Read:", *(f"  {named(each)}" for each in input_lines(inputs)), sep="\n", file=stream)
+        print("Inputs used:", *(f"  {named(each)}" for each in input_lines(inputs)), sep="\n", file=stream)
 
 
 def print_json(values: Mapping[str, Any]) -> None:
@@ -65,7 +65,7 @@ def print_json(values: Mapping[str, Any]) -> None:
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Progress]:
-    """A bar on standard error, if that is a terminal."""
+    """Show a progress bar on standard error, if that is a terminal."""
     if not sys.stderr.isatty():
         yield quiet
         return
@@ -73,14 +73,14 @@ def progress_bar(label: str) -> Iterator[Progress]:
     from rich.progress import Progress as Bar
 
     columns = TextColumn(label, markup=False), BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
-    # With no thread of its own to draw it, since a process that has one cannot safely fork.
+    # The bar has no drawing thread, because a process with threads cannot safely fork.
     with Bar(*columns, console=_console(stderr=True), transient=True, auto_refresh=False) as bar:
         task, drawn_s = bar.add_task(label, total=1.0), 0.0
 
-        def show(share: float) -> None:
+        def show(fraction: float) -> None:
             nonlocal drawn_s
             if time.monotonic() - drawn_s > _REDRAW_S:
-                bar.update(task, completed=share, refresh=True)
+                bar.update(task, completed=fraction, refresh=True)
                 drawn_s = time.monotonic()
 
         yield show

@@ -1,4 +1,4 @@
-"""What a map's options ask for is checked before the map is computed."""
+"""A map's options are checked before the map is computed."""
 
 import pytest
 

@@ -84,7 +84,7 @@ def test_a_saved_profile_gives_the_same_numbers(tmp_path):
     assert float(rows(saved)[1]["distance_m"]) == pytest.approx(30.48, abs=0.2)
 
 
-def test_a_southern_latitude_is_no_option(tmp_path):
+def test_a_southern_latitude_is_not_read_as_an_option(tmp_path):
     write_raster(tmp_path / "cape.tif", np.zeros((20, 20)), north_up(18.3, -33.8, 0.01))
     [result] = run_json(
         "link", "--dem", tmp_path, "--tx", "-33.9,18.4", "--rx", "-33.91,18.4", "-f", "5.8GHz"
@@ -106,7 +106,7 @@ def test_plots(tmp_path, suffix, start, frequencies):
     [
         (["--tx", "95,0"], 2, "--tx: Latitude 95"),
         (["-f", "2.4"], 2, "write 2.4GHz"),
-        (["--rx-height", "-3"], 2, "--rx-height: The receiver's mast cannot be -3"),
+        (["--rx-height", "-3"], 2, "--rx-height: The receiver's antenna height cannot be -3"),
         (["--k-factor", "0"], 2, "--k-factor"),
         (["--method", "magic"], 2, "deygout"),
         (["--step", "-5"], 2, "above 0"),
@@ -197,7 +197,7 @@ def test_links_as_json_are_those_of_the_file_and_of_one_link(tmp_path):
 
 
 @pytest.mark.slow
-def test_land_cover_is_told_and_kept_in_a_saved_profile(tmp_path):
+def test_land_cover_is_reported_and_kept_in_a_saved_profile(tmp_path):
     classes = np.resize(np.repeat([42, 71, 22], 4), (400, 400)).astype("uint8")
     cover = write_raster(tmp_path / "cover.tif", classes, north_up(-84.45, 36.5, 0.001))
     job = "link", *HILL_LINK, "-f", "900", "--rx-height", "1.5", "--land-cover", cover

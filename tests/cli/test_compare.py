@@ -60,7 +60,7 @@ def test_links_keep_a_column_that_has_a_residuals_name_and_drop_stale_residuals(
 
 
 @pytest.mark.slow
-def test_a_table_of_the_other_kind_gets_the_way_out():
+def test_a_table_of_the_other_type_gets_advice():
     assert "with --tx" in run("compare", "drive.csv", *RADIO, status=2).stderr
     assert "leave out --tx" in run("compare", SAMPLE_LINKS, *FROM_TX, status=2).stderr
 

@@ -51,18 +51,18 @@ def test_each_transmitter_of_a_table_has_its_own_parameters(tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("options", "status", "way_out"),
+    ("options", "status", "message"),
     [
         (("--resolution", "0.5"), 1, "set --resolution to"),
         (("--crs", "nowhere"), 2, "like EPSG"),
         (("--azimuth", "90"), 2, "--pattern"),
         (("--threshold", "-80dBm"), 2, "--band"),
         (("--threshold", "-80"), 2, "--tx-power"),
-        (("--band", "received_dbm"), 2, "choose one of loss_db"),
+        (("--band", "received_dbm"), 2, "Choose one of loss_db"),
     ],
 )
-def test_bad_options_leave_no_file(tmp_path, options, status, way_out):
-    assert way_out in run(*ONE, "-o", tmp_path / "a.tif", *options, status=status).stderr
+def test_bad_options_leave_no_file(tmp_path, options, status, message):
+    assert message in run(*ONE, "-o", tmp_path / "a.tif", *options, status=status).stderr
     assert not list(tmp_path.iterdir())
 
 
@@ -78,7 +78,7 @@ def test_the_dem_is_never_overwritten(named, tmp_path):
     assert dem.read_bytes() == SAMPLE_DEM.read_bytes()
 
 
-def test_the_columns_that_count_are_named(tmp_path):
+def test_the_columns_that_are_used_are_named(tmp_path):
     sites = tmp_path / "sites.csv"
     sites.write_text("lat,lon,Tower height (ft),Polarisation,colour\n36.27,-84.24,100,V,red\n")
     given = (
@@ -94,7 +94,7 @@ def test_the_columns_that_count_are_named(tmp_path):
         tmp_path / "map.tif",
     )
     said = run("coverage", *given).stdout
-    assert "transmitter's mast: 'Tower height (ft)', in ft above ground" in said
+    assert "transmitter's antenna height: 'Tower height (ft)', in ft above ground" in said
     assert "polarization: 'Polarisation'" in said
     assert "colour" not in said
     with rasterio.open(tmp_path / "map.tif") as written:
@@ -112,7 +112,7 @@ def test_a_band_that_lacks_the_extra_loss_says_so(tmp_path, options, is_left_out
 
 
 @pytest.mark.slow
-def test_json_tells_what_the_file_holds(tmp_path):
+def test_json_describes_the_file(tmp_path):
     (tmp_path / "sites.csv").write_text("name,lat,lon\nHill,36.30,-84.25\nFarm,36.33,-84.21\n")
     radio = (
         "-f",
@@ -200,5 +200,5 @@ def test_a_site_s_own_sensitivity_and_name(tmp_path, header, options):
 @pytest.mark.slow
 def test_a_level_that_may_lack_its_sign(tmp_path):
     job = *ONE, "-o", tmp_path / "a.tif", "--tx-power", "30"
-    assert "you may mean -95" in run(*job, "--threshold", "95").stderr
+    assert "Did you mean -95?" in run(*job, "--threshold", "95").stderr
     assert not run(*job, "--threshold", "-95").stderr

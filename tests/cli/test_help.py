@@ -33,6 +33,11 @@ def test_options_stand_in_short_groups(command):
     assert max(map(len, listed.values())) <= 12
 
 
+@pytest.mark.parametrize("command", COMMANDS)
+def test_every_option_has_help(command):
+    assert [each.name for each in typer.main.get_command(app).commands[command].params if not each.help] == []
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("command", COMMANDS)
 def test_the_example_runs(command, tmp_path, monkeypatch):
@@ -53,9 +58,9 @@ def test_the_example_runs(command, tmp_path, monkeypatch):
     ],
 )
 def test_a_short_job_loads_no_large_package_that_it_does_not_use(tmp_path, job, unused):
-    place = "--dem", str(SAMPLE_DEM), "--tx", "36.386,-84.345", "-f", "900"
-    command = [sys.executable, "-X", "importtime", "-m", "diffgeo", *job, *place]
-    told = subprocess.run(command, cwd=tmp_path, capture_output=True, check=True).stderr.decode()
-    loaded = {line.rpartition("|")[2].strip() for line in told.splitlines()}
+    site = "--dem", str(SAMPLE_DEM), "--tx", "36.386,-84.345", "-f", "900"
+    command = [sys.executable, "-X", "importtime", "-m", "diffgeo", *job, *site]
+    stderr = subprocess.run(command, cwd=tmp_path, capture_output=True, check=True).stderr.decode()
+    loaded = {line.rpartition("|")[2].strip() for line in stderr.splitlines()}
     assert "rasterio" in loaded
     assert not [name for name in loaded if name.startswith(("pydantic", "pandas", "matplotlib", *unused))]

@@ -1,4 +1,4 @@
-"""Measurements that were once misread, and the settings that `compare` recommends."""
+"""Measurements that are easy to misread, and the settings that `compare` recommends."""
 
 import math
 import re

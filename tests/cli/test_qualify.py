@@ -41,7 +41,7 @@ def test_running_again_on_the_output_replaces_the_results(tmp_path, suffix):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("suffix", [each for each in FORMATS if each != "gpx"])
-def test_a_customer_with_no_place_keeps_its_row(tmp_path, suffix):
+def test_a_customer_with_no_position_keeps_its_row(tmp_path, suffix):
     customers, out = tmp_path / "customers.csv", tmp_path / f"out.{suffix}"
     customers.write_text("id,lat,lon\n007,36.33,-84.17\n008,,\n009,36.34,-84.15\n")
     assert "Customer 2: " in qualify("-o", out, to=customers).stderr
@@ -62,7 +62,7 @@ def test_the_links_give_the_same_numbers_with_no_option(tmp_path, suffix):
         "--polarization vertical --method deygout --column tx_height_ft=Hauteur --column name=Label"
     )
     printed = qualify("-o", out, "--links", links, *options.split(), towers=towers, to=customers).stdout
-    assert "transmitter's mast: 'Hauteur' of the towers, in ft" in printed
+    assert "transmitter's antenna height: 'Hauteur' of the towers, in ft" in printed
     said = "--column", "tx_height_ft=Hauteur"
     run("links", links, "--dem", SAMPLE_DEM, "-o", again, *said)
     for customer, link in zip(rows(out), rows(again), strict=True):
@@ -101,10 +101,10 @@ def test_with_nobody_in_reach_there_are_no_links(tmp_path, suffix):
         ("-o out.csv --links towers.csv", 1, "is an input"),
         ("-o out.csv --links customers.csv", 1, "is an input"),
         ("-o customers.csv --links customers.csv", 1, "is an input"),
-        ("-o out.csv --links ./out.csv", 2, "both go to"),
+        ("-o out.csv --links ./out.csv", 2, "would both be written to"),
         ("-o out.gpkg --links out.gpkg", 2, "--links-layer"),
         ("-o out.csv --links links.docx", 2, "format"),
-        ("-o out.csv --links-layer drops", 2, "give that file too"),
+        ("-o out.csv --links-layer drops", 2, "Give that file too"),
         ("-o out.csv --column rx_height_m=Roof", 2, "no column 'Roof'"),
         ("-o out.csv --column rx_lat=North", 2, "no column 'North'"),
         ("-o out.csv --column name=Title", 2, "no column 'Title'"),
@@ -127,7 +127,7 @@ def test_it_is_an_error_if_every_customer_fails(tmp_path):
 
 
 @pytest.mark.slow
-def test_a_header_that_both_tables_have_counts_at_the_end_that_gives_it(tmp_path):
+def test_a_header_that_both_tables_have_is_used_at_the_end_that_gives_it(tmp_path):
     towers, customers, links = (tmp_path / f"{name}.csv" for name in ("towers", "customers", "links"))
     towers.write_text("lat,lon,Kanal,P,Dach\n36.365,-84.1633,5.8,1,30\n")
     customers.write_text("lat,lon,Kanal,P,Dach\n36.33,-84.17,2.4,0.1,6\n")

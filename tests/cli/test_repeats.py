@@ -10,7 +10,7 @@ from .running import HILL_LINK, run
 LINK = ("link", *HILL_LINK, "-f", 900, "--json")
 
 
-def test_the_last_value_counts_and_the_others_are_named():
+def test_the_last_value_is_used_and_the_others_are_named():
     said = run(*LINK, "--rx-height", 5, "--rx-height=7", "--rx-height", 9)
     assert json.loads(said.stdout)["used_rx_height_m"] == 9
     assert (
@@ -53,7 +53,7 @@ def test_two_columns_for_one_field(second, is_same_field):
     assert link["used_tx_height_m"] == pytest.approx(float(link[source]) * (0.3048 if "_ft" in second else 1))
 
 
-def test_the_last_of_three_columns_counts_whatever_its_unit():
+def test_the_last_of_three_columns_is_used_whatever_its_unit():
     pairs = "tx_height_m=rx_height_m", "tx_height_ft=rx_height_m", "tx_height_m=tx_height_m"
     said = run("links", SAMPLE_LINKS, "--dem", SAMPLE_DEM, *(f"--column={each}" for each in pairs), "--json")
     assert "One field of --column was given more than once: 'tx_height_m=tx_height_m' is used" in said.stderr

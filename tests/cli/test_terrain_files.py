@@ -1,4 +1,4 @@
-"""What was read names the terrain's files."""
+"""The list of inputs names the terrain's files."""
 
 import pytest
 

@@ -1,4 +1,4 @@
-"""Links that once passed, and do not work."""
+"""Links that do not work, and so must not get the verdict `served`."""
 
 import math
 import sys
@@ -72,7 +72,7 @@ def test_without_a_rain_rate_there_is_no_availability_and_no_pass(tmp_path):
     assert table.availability_percent[0] == pytest.approx(99.78, abs=0.005)
 
 
-def test_switching_the_weather_off_does_not_pass_a_link_on_which_rain_matters():
+def test_switching_fading_off_does_not_pass_a_link_on_which_rain_matters():
     (link,) = run_json("link", *CLEAR_LINK, *AT_80_GHZ)
     assert link["margin_db"] > 20
     assert (link["verdict"], link["limited_by"]) == ("marginal", "no rain rate")
@@ -208,7 +208,7 @@ def test_a_cell_without_its_value_does_not_make_a_failing_link_served(tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("header", ["Cable Loss A", "Additional Loss", "Tx Feeder Loss"])
-def test_a_column_of_losses_with_no_number_at_all_is_not_passed_over(tmp_path, header):
+def test_a_column_of_losses_with_no_number_at_all_is_not_silently_ignored(tmp_path, header):
     (tmp_path / "links.csv").write_text(
         f"Lat A,Lon A,Lat B,Lon B,{header}\n36.246,-84.21,36.362,-84.123,TBD\n"
     )

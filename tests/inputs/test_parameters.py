@@ -1,5 +1,6 @@
 import copy
 import pickle
+import re
 from dataclasses import asdict, replace
 
 import pytest
@@ -19,7 +20,7 @@ def copies_of(params):
 @pytest.mark.parametrize("name", WITH_DEFAULTS)
 def test_a_value_equal_to_the_default_is_given(name):
     left_out = LinkParameters(1e9)
-    # The very object that is the default.
+    # The default object itself, and not only an equal value.
     same = {name: getattr(left_out, name)}
     assert type(same[name]) in (float, int, str)
     assert not any(each.is_given(name) for each in copies_of(left_out))
@@ -27,6 +28,15 @@ def test_a_value_equal_to_the_default_is_given(name):
         assert given == left_out
         assert all(each.is_given(name) for each in copies_of(given))
         assert given.without(name).given == {"frequency_hz": 1e9}
+
+
+def test_the_docstring_describes_every_parameter():
+    section = LinkParameters.__doc__.partition("Parameters\n----------\n")[2].partition("\n\n")[0]
+    assert re.findall(r"^(\w+) : .+\n    \w", section, re.MULTILINE) == list(INPUTS)
+    assert "tx_height_m : float, default 10.0" in section
+    # Python takes numbers, and not the texts that an option takes.
+    assert "100ft" in INPUTS["tx_height_m"].help
+    assert "100ft" not in section
 
 
 def test_values_by_position_are_given():
