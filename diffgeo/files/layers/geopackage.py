@@ -14,7 +14,7 @@ from .packed import kind_of
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-CUT_SHORT = "the disk took only part of it"
+CUT_SHORT = "only part of it was saved to the disk"
 _TYPES = {"i": "INTEGER", "f": "REAL", "b": "BOOLEAN"}
 
 

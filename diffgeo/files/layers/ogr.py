@@ -19,7 +19,7 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from ...arrays import BoolArray, IntArray
-from ...errors import FileError
+from ...errors import DiffgeoWarning, FileError
 from ..archives import zip_members
 from ..atomic import whole_file
 from ..encoding import read_text
@@ -29,6 +29,7 @@ from ..tables import unique_name
 from ..updates import update_file
 from . import arrow, geopackage, plain_paths
 from .frames import ReadRequest, attributes_of, shape_kinds, with_shapes
+from .library_warnings import Replacements, replaced_warnings
 from .packed import PackedLayer, is_packed
 
 if TYPE_CHECKING:
@@ -40,6 +41,34 @@ _DRIVERS = {".gpkg": "GPKG", ".geojson": "GeoJSON", ".json": "GeoJSON", ".shp": 
 _GDAL_FOR_ARROW = (3, 10, 3)
 # Large SQLite pages would waste space in a layer with fewer features.
 _MANY_FEATURES, _CACHE_MB = 10_000, 16
+
+_HAS_M_VALUES = r"Measured \(M\) geometry types"
+_M_VALUES_NOT_READ = "'{file}' has M values, which were not read. A copy of the layer will not have them."
+_WHEN_LISTING: Replacements = {_HAS_M_VALUES: None}
+_WHEN_READING: Replacements = {
+    _HAS_M_VALUES: _M_VALUES_NOT_READ,
+    r"OGRGeoJSONReadRawPoint\(\): too many members": _M_VALUES_NOT_READ,
+    # GDAL renumbers only its own feature ids, which are not used for GeoJSON. A column `id` is unchanged.
+    "Several features with id": None,
+    # A time with a zone other than UTC.
+    "Non-conformant content for record .* successfully parsed": None,
+}
+_WHEN_WRITING: Replacements = {
+    "'crs' was not provided": (
+        "The layer has no CRS, so '{file}' does not state one. Set it with set_crs, and write the file again."
+    ),
+    "Normalized/laundered field name: '(.*)' to '(.*)'": (
+        "A Shapefile does not allow the field name '{0}', so it is '{1}' in '{file}'."
+    ),
+    r"Value \S+ of field (.*) of feature \d+ not successfully written": (
+        "Some numbers in '{0}' are too long for a Shapefile, and may be wrong in '{file}'. "
+        "Write a .gpkg file to keep them."
+    ),
+    "Creating a 256th field": (
+        "'{file}' has more than 255 fields, and some programs cannot read such a Shapefile. "
+        "Write a .gpkg file for those programs."
+    ),
+}
 
 
 def _reason(error: Exception) -> str:
@@ -56,7 +85,8 @@ def _translated(failure: str, advice: str) -> Iterator[None]:
 
 
 def _choose_layer(source: Any, request: ReadRequest) -> str:
-    layers, label = pyogrio.list_layers(source).tolist(), request.file.name
+    with replaced_warnings(_WHEN_LISTING, request.file.name):
+        layers, label = pyogrio.list_layers(source).tolist(), request.file.name
     names = [name for name, _ in layers]
     if request.layer:
         if request.layer not in names:
@@ -72,7 +102,7 @@ def _choose_layer(source: Any, request: ReadRequest) -> str:
 
 def read(request: ReadRequest) -> "GeoDataFrame":
     """Read a layer and keep its field types, even for integers and dates that contain nulls."""
-    with plain_paths.readable(request.file) as plain:
+    with plain_paths.readable(request.file) as plain, replaced_warnings(_WHEN_READING, request.file.name):
         return _read(request, plain)
 
 
@@ -199,7 +229,11 @@ def _free_layer(file: Path, may_replace: Callable[[list[str]], bool]) -> str:
     if not geopackage.is_there(file):
         return file.stem
     failure = f"'{file.name}' cannot be written"
-    with _translated(failure, "Write a new .gpkg file"), plain_paths.readable(file) as plain:
+    with (
+        _translated(failure, "Write a new .gpkg file"),
+        plain_paths.readable(file) as plain,
+        replaced_warnings(_WHEN_LISTING, file.name),
+    ):
         names = pyogrio.list_layers(plain)[:, 0].tolist()
         kept = [
             name for name in names if not may_replace(pyogrio.read_info(plain, layer=name)["fields"].tolist())
@@ -337,14 +371,28 @@ def _write_with_gdal(source: PackedLayer, target: Any, driver: str, layer: str) 
     return table.set_axis(names, axis=1)
 
 
+def _without_infinity(frame: "GeoDataFrame", file: Path) -> "GeoDataFrame":
+    """Replace infinite numbers with null, because JSON has no infinity."""
+    frame = frame.copy(deep=False)
+    for name, cells in attributes_of(frame).items():
+        if cells.dtype.kind == "f" and (is_infinite := np.isinf(cells.to_numpy(float, na_value=0))).any():
+            frame[name] = cells.mask(is_infinite)
+            message = (
+                f"GeoJSON cannot store the infinite values in '{name}', so they are empty in '{file.name}'. "
+                "Write a .gpkg file to keep them."
+            )
+            warnings.warn(message, DiffgeoWarning, stacklevel=2)
+    return frame
+
+
 def write(frame: "GeoDataFrame", file: Path, layer: str | None) -> None:
     """Write a GeoJSON file or a Shapefile."""
     driver, layer = _DRIVERS[file.suffix.lower()], layer or file.stem
-    with whole_file(file) as draft:
+    with replaced_warnings(_WHEN_WRITING, file.name), whole_file(file) as draft:
         if driver == "GeoJSON":
             # GDAL would not notice a full disk.
             text = io.BytesIO()
-            _write_with_gdal(PackedLayer(frame), text, driver, layer)
+            _write_with_gdal(PackedLayer(_without_infinity(frame, file)), text, driver, layer)
             draft.write_bytes(text.getbuffer())
             return
         with plain_paths.writable(draft) as plain:
@@ -379,4 +427,5 @@ def write_geopackage(
         if geopackage.is_there(file):
             geopackage.check_free(file)
 
-    update_file(file, write_draft)
+    with replaced_warnings(_WHEN_WRITING, file.name):
+        update_file(file, write_draft)

@@ -17,12 +17,38 @@ from ..job import note_input
 from ..packed_cells import PackedCells
 from ..tables import IsHeader, Row, Table, table_under_header
 from .frames import ReadRequest
+from .library_warnings import Replacements, replaced_warnings
 from .packed import PackedColumn
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 _UNCALCULATED = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
+
+# The warnings of openpyxl about things that are neither read nor lost.
+HARMLESS_WARNINGS: Replacements = dict.fromkeys(
+    ("Workbook contains no (default style|stylesheet)", "Title is more than 31 characters")
+)
+# Its warnings about features that it drops, with a name for each feature.
+DROPPED_FEATURES = {
+    ".* extension is not supported": "an Excel extension",
+    "Failed to load a conditional formatting rule": "a conditional formatting rule",
+    "Cannot parse header or footer": "a page header or footer",
+    "Print area cannot be set": "a print area",
+    "Defined names for sheet index": "a named range",
+    "Unknown type for": "a custom document property",
+    "File contains an invalid specification": "an entry in the list of sheets",
+    "DrawingML support|Unable to read chart|The image .* will be removed|.* image format is not": "a drawing",
+}
+NOT_A_DATE = r"Cell (\w+) is marked as a date"
+_WHEN_READING: Replacements = {
+    **HARMLESS_WARNINGS,
+    **dict.fromkeys(DROPPED_FEATURES),
+    NOT_A_DATE: (
+        "Cell {0} in '{file}' has a date format, but its number is not a date. It was read as #VALUE!. "
+        "Change the cell's format."
+    ),
+}
 
 
 def _column(cells: Any) -> Any:
@@ -84,6 +110,12 @@ def open_workbook(file: Path, **options: bool) -> Any:
 
 def read_xlsx(request: ReadRequest, is_header: IsHeader | None) -> "DataFrame | None":
     """Read the named sheet, or else the only sheet with a matching header. Return None if there is none."""
+    # In read-only mode, openpyxl gives some warnings only when it reads the rows.
+    with replaced_warnings(_WHEN_READING, request.file.name):
+        return _read_xlsx(request, is_header)
+
+
+def _read_xlsx(request: ReadRequest, is_header: IsHeader | None) -> "DataFrame | None":
     file = request.file
     sheets = (name for name in zip_members(file) if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name))
     if any(_UNCALCULATED.search(read_member(file, name)) for name in sheets):

@@ -18,7 +18,8 @@ from ..markup import xml_safe
 from ..tables import table_under_header
 from ..updates import check_unchanged, update_file, version_of
 from .frames import Changes, rows_of
-from .spreadsheets import open_workbook, sheet_rows
+from .library_warnings import Replacements, replaced_warnings
+from .spreadsheets import DROPPED_FEATURES, HARMLESS_WARNINGS, NOT_A_DATE, open_workbook, sheet_rows
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -37,6 +38,19 @@ _LOST_IN_SHEETS = {
 }
 # Google Sheets gives each sheet a drawing with nothing in it.
 _EMPTY_DRAWING = re.compile(rb"\s*(<\?xml[^>]*>\s*)?<(\w+:)?wsDr[^>]*>\s*(</(\w+:)?wsDr>\s*)?")
+_WHEN_UPDATING: Replacements = {
+    **HARMLESS_WARNINGS,
+    **{
+        pattern: f"'{{file}}' has {feature} that diffgeo cannot keep. Add it again in a spreadsheet program."
+        for pattern, feature in DROPPED_FEATURES.items()
+    },
+}
+_LOST_VALUES: Replacements = {
+    NOT_A_DATE: (
+        "Cell {0} in '{file}' has a date format, but its number is not a date. The number would be lost if "
+        "diffgeo saved the workbook. Change the cell's format, or write to another file."
+    )
+}
 
 
 def _losses(file: Path) -> Iterator[str]:
@@ -59,8 +73,12 @@ def check_can_keep(file: Path) -> None:
 
 
 def _reopened(file: Path) -> Any:
+    def refuse(message: str) -> None:
+        raise FileError(message)
+
     check_can_keep(file)
-    return open_workbook(file, rich_text=True)
+    with replaced_warnings(_WHEN_UPDATING, file.name), replaced_warnings(_LOST_VALUES, file.name, refuse):
+        return open_workbook(file, rich_text=True)
 
 
 def sheet_title(layer: str | None) -> str:
