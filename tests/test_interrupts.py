@@ -36,13 +36,13 @@ needs_two_cores = pytest.mark.skipif(core_count() < 2, reason="one core starts n
 
 @pytest.fixture
 def start(tmp_path):
-    """Runs a job of so many sites in a process group of its own, as a terminal does."""
+    """Start a job with the given number of sites in its own process group, as a terminal does."""
     started = []
     (tmp_path / "temporary").mkdir()
 
     def run(job, sites=0):
-        places = np.random.default_rng(0).uniform((36.26, -84.33), (36.38, -84.17), (sites, 2))
-        np.savetxt(tmp_path / "sites.csv", places, delimiter=",", header="lat,lon", comments="")
+        positions = np.random.default_rng(0).uniform((36.26, -84.33), (36.38, -84.17), (sites, 2))
+        np.savetxt(tmp_path / "sites.csv", positions, delimiter=",", header="lat,lon", comments="")
         started.append(
             subprocess.Popen(
                 job,

@@ -17,7 +17,7 @@ from .support import ROOT, SAMPLE_DEM, contents, read_raster, rows
 
 pytestmark = pytest.mark.slow
 
-# With no guard on __name__, and a sign of each time that it is run.
+# With no guard on __name__, and a line of output each time that it is run.
 SCRIPT = f"""
 import multiprocessing, sys, numpy as np, diffgeo
 from diffgeo.maps import region
@@ -84,9 +84,9 @@ def is_running(pid):
         return False
 
 
-def wait_until(holds):
+def wait_until(condition):
     give_up_s = time.monotonic() + 60
-    while not holds():
+    while not condition():
         assert time.monotonic() < give_up_s
         time.sleep(0.02)
 
@@ -112,8 +112,8 @@ run()
 
 def test_a_killed_map_goes_on_and_leaves_nothing_behind(tmp_path, tmp_path_factory, monkeypatch, where):
     monkeypatch.setenv("TMPDIR", str(temporary := tmp_path_factory.mktemp("temporary")))
-    places = np.random.default_rng(0).uniform((36.26, -84.33), (36.38, -84.17), (100, 2))
-    np.savetxt(tmp_path / "sites.csv", places, delimiter=",", header="lat,lon", comments="")
+    positions = np.random.default_rng(0).uniform((36.26, -84.33), (36.38, -84.17), (100, 2))
+    np.savetxt(tmp_path / "sites.csv", positions, delimiter=",", header="lat,lon", comments="")
     job = "coverage", "--dem", SAMPLE_DEM, "--sites", tmp_path / "sites.csv", "--radius", "8km", "-f", 900
     job += "--tx-power", 30, "--bandwidth", "1MHz", "--json"
     script = [

@@ -72,7 +72,7 @@ def test_a_live_draft_is_left_alone_however_old(tmp_path, writer):
     assert contents(tmp_path) == {"a.txt": b"theirs", "b.txt": b"ours"}
 
 
-def test_so_is_another_draft_of_this_process(tmp_path):
+def test_another_draft_of_this_process_is_left_alone(tmp_path):
     with whole_file(tmp_path / "a.txt") as draft:
         draft.write_text("first")
         write(tmp_path / "b.txt")
@@ -80,7 +80,7 @@ def test_so_is_another_draft_of_this_process(tmp_path):
     assert signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
 
 
-def test_a_draft_whose_lock_tells_nothing_goes_after_a_day(tmp_path):
+def test_a_draft_without_a_usable_lock_is_removed_after_a_day(tmp_path):
     remote, unlocked, users = (tmp_path / f".diffgeo-{end}" for end in ("0123456789ab", "k2_x9zq1", "notes"))
     for folder in (remote, unlocked, users):
         folder.mkdir()
@@ -106,7 +106,7 @@ def test_a_draft_is_made_as_any_folder_is(tmp_path):
     assert stat.S_IMODE((tmp_path / "a.txt").stat().st_mode) == 0o664
 
 
-def test_side_cars_are_put_back_if_the_file_cannot_be_replaced(tmp_path):
+def test_sidecars_are_put_back_if_the_file_cannot_be_replaced(tmp_path):
     for suffix in ("dbf", "qix"):
         (tmp_path / f"a.{suffix}").write_text("old")
     with pytest.raises(FileError, match="could not be written"), whole_file(tmp_path / "a.shp") as draft:
@@ -116,7 +116,7 @@ def test_side_cars_are_put_back_if_the_file_cannot_be_replaced(tmp_path):
     assert contents(tmp_path) == {"a.dbf": b"old", "a.qix": b"old", "a.shp": None}
 
 
-def test_side_cars_of_the_old_file_do_not_outlive_it(tmp_path):
+def test_sidecars_of_the_old_file_do_not_outlive_it(tmp_path):
     for name in ("a.shp", "a.prj", "a.qix", "a.qml"):
         (tmp_path / name).write_text("old")
     write(tmp_path / "a.shp")

@@ -1,4 +1,4 @@
-"""A limit on the size of files stands in for a full disk: the system refuses the write in the same way."""
+"""A limit on file size simulates a full disk, because the system refuses the write in the same way."""
 
 import contextlib
 import sqlite3
@@ -51,10 +51,10 @@ def assert_fails_and_harms_nothing(folder, limit_bytes, *arguments):
     ],
     ids=lambda each: each if isinstance(each, str) else each[0],
 )
-def test_the_old_file_stays_whole(tmp_path, command, name):
+def test_the_old_file_stays_intact(tmp_path, command, name):
     run(*command, tmp_path / name)
-    for share in (0.05, 0.9):
-        assert_fails_and_harms_nothing(tmp_path, int(share * largest(tmp_path)), *command, tmp_path / name)
+    for fraction in (0.05, 0.9):
+        assert_fails_and_harms_nothing(tmp_path, int(fraction * largest(tmp_path)), *command, tmp_path / name)
 
 
 def test_a_layer_too_large_for_sqlites_cache_that_does_not_fit(tmp_path):

@@ -1,4 +1,4 @@
-"""A user's GeoPackage, looked at with SQLite itself."""
+"""Writing to a user's GeoPackage, checked directly with SQLite."""
 
 import contextlib
 import sqlite3

@@ -1,4 +1,4 @@
-"""No command replaces one of its inputs with something that holds less."""
+"""No command overwrites one of its inputs in a way that loses data."""
 
 import json
 import shutil
@@ -122,13 +122,13 @@ def assert_not_written_back(name, folder):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("name", "text"), [("a.kml", KML), ("a.gpx", GPX), ("a.csv", TITLED)])
-def test_a_file_that_holds_more_than_its_links_is_not_written_back(folder, name, text):
+def test_a_file_that_contains_more_than_its_links_is_not_written_back(folder, name, text):
     Path(name).write_text(text)
     assert_not_written_back(name, folder)
 
 
 @pytest.mark.slow
-def test_nor_is_our_own_kmz_once_a_picture_is_added(folder):
+def test_a_kmz_from_diffgeo_is_not_written_back_after_an_image_is_added(folder):
     run("links", CASES / "links/clean.csv", *HILL, "-o", "a.kmz")
     with zipfile.ZipFile("a.kmz", "a") as archive:
         archive.writestr("files/mast.jpg", "picture")
@@ -136,8 +136,7 @@ def test_nor_is_our_own_kmz_once_a_picture_is_added(folder):
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("ignore:Measured")
-def test_nor_is_a_shapefile_with_measures(folder):
+def test_a_shapefile_with_m_values_is_not_written_back(folder):
     Path("m.csv").write_text('id,WKT\n1,"LINESTRING M (-84.228 36.297 0,-84.155 36.23 5330)"\n')
     if not shutil.which("ogr2ogr"):
         pytest.skip("no ogr2ogr")

@@ -54,7 +54,7 @@ def test_one_part_that_would_fill_the_memory_is_refused(tmp_path, monkeypatch, s
     monkeypatch.setattr(markup, "MAX_FEATURE_CHARACTERS", 5000)
     many = 20 * (shape.format("x" * 1000) + "\n")
     assert len(diffgeo.read_links(kmz(tmp_path / "a.kmz", many + placemark("a")))) >= 1
-    with pytest.raises(diffgeo.LimitError, match="past the limit of 5,000 characters"):
+    with pytest.raises(diffgeo.LimitError, match="longer than the limit of 5,000 characters"):
         diffgeo.read_links(kmz(tmp_path / "a.kmz", shape.format("x" * 20_000)))
 
 
@@ -75,7 +75,7 @@ def test_a_byte_that_is_not_utf8_in_a_late_block(tmp_path, small_blocks):
     (file := tmp_path / "a.csv").write_bytes(b"a" * 1000 + b"\xe9b")
     with pytest.warns(diffgeo.DiffgeoWarning, match="read as Windows-1252"):
         assert read_text(file) == "a" * 1000 + "éb"
-    with pytest.raises(diffgeo.FileError, match="at byte 1000:"):
+    with pytest.raises(diffgeo.FileError, match="at byte 1000\\."):
         read_text(file, "utf-8")
 
 

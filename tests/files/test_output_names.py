@@ -1,4 +1,4 @@
-"""A name that the system cannot give to a file is refused with its cause, before the work is done."""
+"""A file name that the system does not allow is refused with the reason, before the work starts."""
 
 import errno
 import re
@@ -53,7 +53,7 @@ def test_names_that_windows_accepts(on_windows, tmp_path, name):
     assert contents(tmp_path) == {name: b"ours"}
 
 
-def test_the_longest_path_leaves_windows_room_for_the_draft_and_its_side_cars(on_windows, monkeypatch):
+def test_the_longest_path_leaves_windows_room_for_the_draft_and_its_sidecars(on_windows, monkeypatch):
     name = "a" * (225 - len(str(Path(".tif").absolute()))) + ".tif"
     with whole_file(name) as draft:
         draft.write_text("ours")

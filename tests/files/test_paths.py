@@ -1,4 +1,4 @@
-"""Paths are paths, though pyogrio and rasterio would take them for URLs."""
+"""File names with special characters work, although pyogrio and rasterio would parse them as URLs."""
 
 import shutil
 import sys

@@ -55,7 +55,7 @@ def test_a_full_disk(tmp_path, late_errors, is_there, rows, limit_bytes, cause):
 
 
 def test_a_cell_that_is_refused_after_some_rows(tmp_path, late_errors):
-    with pytest.raises(FileError, match="A cell cannot hold"):
+    with pytest.raises(FileError, match="too long for a cell"):
         write_links(layer_with(["short", "long" * 10_000]), tmp_path / "a.xlsx")
     assert late_errors() == []
     assert not contents(tmp_path)

@@ -76,7 +76,7 @@ def test_a_workbook_that_would_lose_something_is_refused(book, tmp_path, edit, w
 
 
 @pytest.mark.slow
-def test_so_is_one_with_a_comment_or_a_chart(book, tmp_path):
+def test_a_workbook_with_a_comment_or_a_chart_is_refused(book, tmp_path):
     book["Costs"]["A1"].comment = Comment("Quoted", "Sales")
     assert_refused(saved(book, tmp_path / "a.xlsx"), "comments")
     book["Costs"]["A1"].comment = None
@@ -85,7 +85,7 @@ def test_so_is_one_with_a_comment_or_a_chart(book, tmp_path):
 
 
 @pytest.mark.slow
-def test_written_back_it_keeps_its_title_rows_and_looks(book, tmp_path):
+def test_written_back_it_keeps_its_title_rows_and_formatting(book, tmp_path):
     file = saved(book, tmp_path / "a.xlsx", lambda parts: parts.update({"xl/drawings/a.xml": f"{DRAWING}/>"}))
     widths = []
     for more in ((), ("--headline-only",), ()):

@@ -1,4 +1,4 @@
-"""From two cuts to the loss in any direction."""
+"""The loss in any direction, computed from a pattern's two cuts."""
 
 import numpy as np
 import pytest
@@ -16,7 +16,7 @@ def test_cuts_with_one_reference_come_back_as_the_file_has_them():
     panel = diffgeo.read_pattern(CASES / "patterns/panel.msi")
     assert loss_db(panel, [0, 45, 90, 180, 270], [0] * 5) == pytest.approx([3, 1, 4, 12, 6])
     assert loss_db(panel, [0] * 4, [0, 10, 20, -10]) == pytest.approx([3, 3, 1, 3])
-    # The two lobes together would lie over the peak.
+    # The two lobes together would exceed the peak.
     assert loss_db(panel, 45, 20) == 0
 
 

@@ -40,7 +40,7 @@ def test_radio_mobile_without_a_vertical_cut(tmp_path):
     assert loss_db(read(tmp_path, "a.ant", ant(360)), [30, 0], [40, -40]) == pytest.approx([0, 3])
 
 
-def test_planet_under_the_ending_of_radio_mobile(tmp_path):
+def test_planet_with_the_extension_of_radio_mobile(tmp_path):
     assert read(tmp_path, "a.ant", (CASES / "patterns/panel.msi").read_text()).gain_dbi == 10
 
 
@@ -111,8 +111,8 @@ def test_nsma_is_negative_below_the_horizon(tmp_path, units, value, gain_dbi):
     ("text", "words"),
     [
         (adf(H, cut("V", "H/H", -5, 20), V), "for V/V at 900 MHz were used, and those for H/H at 900 MHz"),
-        (adf(H, V, "PATFRE:,1800\n", cut("H", "V/V", 0, 30)), "those for V/V at 1800 MHz differ"),
-        (adf(H, V, tilt=-5), "the cut was believed"),
+        (adf(H, V, "PATFRE:,1800\n", cut("H", "V/V", 0, 30)), "those for V/V at 1800 MHz were ignored"),
+        (adf(H, V, tilt=-5), "the stated tilt was ignored"),
     ],
 )
 def test_nsma_says_what_it_chose(tmp_path, text, words):
@@ -134,7 +134,7 @@ def test_nsma_with_absolute_gains_that_it_does_not_declare(tmp_path, units, peak
 
 
 def test_nsma_losses_that_reach_the_gain_by_chance_are_not_gains(tmp_path):
-    with pytest.raises(FileError, match="over its peak"):
+    with pytest.raises(FileError, match="above its peak"):
         read(tmp_path, "a.adf", adf(cut("H", "V/V", 0, 60, lambda db: min(db, 14))))
 
 
@@ -147,29 +147,29 @@ def test_a_beam_that_points_up_or_down_gets_a_warning(tmp_path, peak_deg, width_
     assert ["from the zenith" in text for text in pattern.doubts] == [True] * is_warned
 
 
-def test_nsma_with_one_lopsided_cut(tmp_path):
+def test_nsma_with_one_asymmetric_cut(tmp_path):
     pattern = read(tmp_path, "a.adf", adf(cut("H", "V/V", 30, 60)))
     assert loss_db(pattern, [30, -30], [0, 0]) == pytest.approx([0, 12])
     assert "no vertical cut" in pattern.doubts[0]
-    assert "taken as clockwise" in pattern.doubts[1]
+    assert "read as clockwise" in pattern.doubts[1]
 
 
 @pytest.mark.parametrize(
     ("name", "text", "message"),
     [
-        ("a.ant", ant(719), "holds 719 values"),
+        ("a.ant", ant(719), "contains 719 values"),
         ("a.ant", ant(720).replace("-", ""), "Line 1 .*0 or less"),
-        ("a.ant", ant(720, zenith_deg=-5), "start it at the zenith"),
+        ("a.ant", ant(720, zenith_deg=-5), "Start it at the zenith"),
         ("a.az", AZ.partition("\n")[2], "first line .*rotation"),
         ("a.az", "0\n0 0\n90 -12\n180 -25\n270 -12\n", "not in dB"),
-        ("a.az", "0\n0 1\n90 0.5\n180 0.1\n", "half a turn"),
+        ("a.az", "0\n0 1\n90 0.5\n180 0.1\n", "180° or less"),
         ("a.el", EL.partition("\n")[2], "first line .*tilt"),
         ("a.el", "0 0\n-90 0.1\n0 1\n10 0.5\n", "above the horizon"),
         ("a.adf", adf(H, cut("V", "V/V", 5, 10)), "beam is above the horizon"),
         ("a.adf", adf(cut("H", "V/H", 0, 60), V), "no co-polar"),
         ("a.adf", adf(H, V, units=""), "GUNITS"),
-        ("a.adf", adf(cut("H", "V/V", 0, 60, abs), V), "over its peak"),
-        ("a.adf", adf(H, V).partition("\n170,")[0], "announces 360 horizontal values"),
+        ("a.adf", adf(cut("H", "V/V", 0, 60, abs), V), "above its peak"),
+        ("a.adf", adf(H, V).partition("\n170,")[0], "declares 360 horizontal values"),
         ("a.adf", adf(H.replace(".", ","), V), "decimal points"),
         ("a.adf", adf(H, V).replace("14.0,0.5", "14,5"), "two ways"),
     ],

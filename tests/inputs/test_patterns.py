@@ -1,4 +1,4 @@
-"""Planet (MSI) files as makers and editors write them."""
+"""Planet (MSI) files as manufacturers and editors write them."""
 
 import pytest
 
@@ -48,8 +48,8 @@ def test_lines_that_end_in_a_carriage_return_alone(tmp_path):
         (PANEL.replace("10 dBi", "10 5"), "Line 3 .*not a number"),
         (PANEL.replace("10 dBi", "10 dBi\nGAIN 3"), "Line 4 .*second gain"),
         (PANEL.replace("45 1", "0 1"), "angle twice"),
-        (PANEL.replace("45 1", "450 1"), "past 360"),
-        (CUTS.format(0, 9, 25).replace("270 9", "135 15"), "half a turn"),
+        (PANEL.replace("45 1", "450 1"), "above 360"),
+        (CUTS.format(0, 9, 25).replace("270 9", "135 15"), "180° or less"),
         (CUTS.format(1, 0.5, 0.1), "gains or field strengths"),
         (CUTS.format(15, 8, 0), "gains or field strengths"),
     ],

@@ -1,4 +1,4 @@
-"""No column of a profile is misread or passed over in silence."""
+"""No column of a profile is misread or silently ignored."""
 
 import itertools
 import random
@@ -86,33 +86,33 @@ def test_clutter_in_any_wording(read, header, values):
     assert profile.warnings == ()
 
 
-def test_the_tallest_obstacle_counts(read):
+def test_the_tallest_obstacle_is_used(read):
     profile = read({"Tree height (m)": TREES_M, "Building height (ft)": [0, 100, 10, 10, 0]})
     assert profile.clutter_m == pytest.approx([0, 30.48, 25, 3.048, 0])
 
 
 @pytest.mark.parametrize(
-    ("header", "values", "doubt"),
+    ("header", "values", "words"),
     [
-        ("Obstruction height (m)", GROUND_M + TREES_M, "taken as above sea level"),
-        ("Obstacle elevation (m)", TREES_M, "taken as above the ground"),
-        ("Height (m)", TREES_M, "what stands on the ground"),
-        ("Trees", TREES_M, "what stands on the ground"),
-        ("Clutter", TREES_M, "what stands on the ground"),
+        ("Obstruction height (m)", GROUND_M + TREES_M, "read as heights above sea level"),
+        ("Obstacle elevation (m)", TREES_M, "read as heights above the ground"),
+        ("Height (m)", TREES_M, "read as the clutter height"),
+        ("Trees", TREES_M, "read as the clutter height"),
+        ("Clutter", TREES_M, "read as the clutter height"),
         ("Tree height (m, estimated)", TREES_M, "'estimated' is not understood"),
         ("Canopy", ["", "12 m", "25", "", ""], "only some cells state a unit"),
         ("Canopy (masl)", [400, 432, 465, 300, 400], "underground at 1 of"),
     ],
 )
-def test_a_guess_at_the_clutter_is_told(read, header, values, doubt):
+def test_a_guess_at_the_clutter_gets_a_warning(read, header, values, words):
     profile = read({header: values})
     assert profile.clutter_m == pytest.approx(TREES_M)
     [warning] = profile.warnings
-    assert doubt in warning
+    assert words in warning
     assert f"'{header}'" in warning
 
 
-def test_on_low_ground_the_datum_is_in_doubt(read):
+def test_on_low_ground_the_datum_is_uncertain(read):
     profile = read({"Elevation (m)": [10] * 5, "Building height": [0, 0, 35, 0, 0]})
     assert profile.clutter_m[2] == 35
     assert '`columns` clutter_amsl="Building height"' in profile.warnings[0]
@@ -124,14 +124,14 @@ def test_on_low_ground_the_datum_is_in_doubt(read):
     "header",
     ["Bewuchs", "Max tree height", "Land cover", "Clutter code", "Class height", "Pylon (ft)", "SRTM"],
 )
-def test_numbers_that_nothing_read_are_named(read, header):
+def test_an_ignored_numeric_column_gets_a_warning(read, header):
     profile = read({header: TREES_M})
     assert profile.clutter_m is None
-    assert f"Nothing read the column '{header}'" in profile.warnings[0]
+    assert f"Column '{header}' was ignored" in profile.warnings[0]
     assert read({header: TREES_M}, columns={"clutter_m": ""}).warnings == ()
 
 
-def test_columns_that_cannot_bear_on_the_result_are_not(read):
+def test_columns_that_cannot_be_clutter_get_no_warning(read):
     harmless = ("Point ID", "Slope (%)", "Interval (m)", "Elevation gain", "Fresnel radius", "Easting", "#")
     others = {"Punkt": range(1, 6), "Remark": list("abcde"), "Spare": [0] * 5}
     profile = read(dict.fromkeys(harmless, TREES_M) | others)
@@ -139,23 +139,23 @@ def test_columns_that_cannot_bear_on_the_result_are_not(read):
 
 
 @pytest.mark.parametrize(
-    ("text", "doubt"),
+    ("text", "words"),
     [
         ("Etäisyys (km),Korkeus (m)\n0,5\n1,9\n", "'Etäisyys (km)' and 'Korkeus (m)' are not understood"),
         ("Distance (nm),Elevation\n0,5\n900,9\n", "'Distance (nm)', 'nm' is not understood"),
         ("Distance (mi),Elevation\n0,5\n1,9\n", '`columns` elevation_ft="Elevation"'),
         ("All heights in feet\ndistance_m,Elevation\n0,5\n900,9\n", '`columns` elevation_ft="Elevation"'),
-        ("distance_m;elevation_m\n0;950\n900;1.020\n", "If it parts thousands, write 1020"),
+        ("distance_m;elevation_m\n0;950\n900;1.020\n", "If it is a thousands separator, write 1020"),
         ("0,100,0\n1,100,20\n2,100,0\n", "If the first is a distance"),
         ("lat,lon,distance_m,z\n0,0,0,5\n0,0.1,11.1,9\n", "its ends are 11.1 km apart"),
         ("distance_m,Elevation (with trees)\n0,5\n900,9\n", "'with trees' is not understood"),
-        ("distance_m,y,Ground\n0,5,4\n900,9,7\n", "Nothing read the column 'y'"),
+        ("distance_m,y,Ground\n0,5,4\n900,9,7\n", "Column 'y' was ignored"),
         ("distance_m,DSM,Tree height\n0,90,0\n900,95,9\n", "on top of 'DSM'"),
     ],
 )
-def test_doubts_about_a_table(tmp_path, text, doubt):
+def test_warnings_about_a_table(tmp_path, text, words):
     (tmp_path / "a.csv").write_text(text)
-    assert any(doubt in warning for warning in read_profile(tmp_path / "a.csv").warnings)
+    assert any(words in warning for warning in read_profile(tmp_path / "a.csv").warnings)
 
 
 def test_chosen_columns_overrule_every_guess(read):
@@ -179,7 +179,7 @@ def test_chosen_and_projected_positions(read):
 
 @pytest.mark.parametrize(
     ("chosen", "message"),
-    [({"mast_m": "A"}, "not a field of a profile"), ({"clutter_m": "A"}, "no column 'A', only 'Distance")],
+    [({"mast_m": "A"}, "not a field of a profile"), ({"clutter_m": "A"}, "no column 'A'.* are 'Distance")],
 )
 def test_a_wrong_choice_is_refused(read, chosen, message):
     with pytest.raises((InputError, FileError), match=message):
@@ -231,6 +231,6 @@ def test_a_distance_from_the_far_end_turns_the_profile(tmp_path, origin, first_m
     assert read_profile(tmp_path / "a.csv").elevation_m[0] == first_m
 
 
-def test_a_survey_in_a_crs_of_feet_doubts_its_metres(tmp_path):
+def test_a_survey_in_a_crs_of_feet_warns_about_assumed_metres(tmp_path):
     (tmp_path / "a.csv").write_text("Northing,Easting,Elevation\n719522,2490667,1415\n709522,2490667,935\n")
     assert any("elevation_ft" in each for each in read_profile(tmp_path / "a.csv", crs="EPSG:2274").warnings)

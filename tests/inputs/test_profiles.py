@@ -92,25 +92,25 @@ def test_km_with_no_unit_are_not_taken_for_metres(tmp_path):
 
 def test_a_winding_track_warns(tmp_path):
     (tmp_path / "a.csv").write_text("lat,lon,ele\n0,0,1\n0.01,0.02,5\n0,0.04,1\n")
-    assert "stray up to 1.1 km" in read_profile(tmp_path / "a.csv").warnings[0]
+    assert "up to 1.1 km away" in read_profile(tmp_path / "a.csv").warnings[0]
 
 
 @pytest.mark.parametrize(
     ("name", "text", "message"),
     [
-        ("a.csv", "", "columns .* not clear"),
+        ("a.csv", "", "columns .* cannot be identified"),
         ("a.csv", CLEAN.replace("180.25", "high"), "Line 3 .*'high'"),
         ("a.csv", CLEAN.replace("180.25", ""), "Line 3 .*missing"),
         ("a.csv", CLEAN.replace(".", ","), "Line 3 .*4 cells"),
         ("a.csv", CLEAN.replace("180.25", "-32768"), "impossible elevation"),
-        ("a.csv", CLEAN.replace("3000", "1000"), "distances that grow"),
+        ("a.csv", CLEAN.replace("3000", "1000"), "distances must increase"),
         ("a.csv", "#DIV/0!,5\n1500,180\n3000,90\n", "Line 1"),
         ("a.csv", "0,\n1500,180\n3000,90\n", "Line 1"),
         ("a.csv", "0,x\n1500,180\n3000,90\n", "Line 1"),
         ("a.csv", "distance;elevation\n0;100\n1,500;180\n3,000;90\n", "two ways"),
         ("a.csv", "x,y,z\n0,0,1\n900,900,2\n", "no distance"),
         ("a.kml", KML.format("0,0,0 1,0,0"), "no elevations"),
-        ("a.csv", "distance,x,y\n0,10,50\n900,10.01,50\n", "not clear"),
+        ("a.csv", "distance,x,y\n0,10,50\n900,10.01,50\n", "cannot be identified"),
         ("a.csv", "1,0,100,0\n2,500,120,20\n3,1000,100,0\n", "`columns` distance_km=1"),
         ("a.csv", "Distance (m),Height (m AGL)\n0,0\n900,20\n", "none of .* is the elevation"),
         ("a.csv", "Distance,Smoothed elevation\n0,0\n900,20\n", "'smoothed' is not understood"),
@@ -120,9 +120,9 @@ def test_a_winding_track_warns(tmp_path):
         ("a.csv", "distance,elevation_ft\n0,300\n900,9999\n1800,300\n", "Line 3 .*impossible elevation"),
         ("a.csv", "distance,elevation,canopy\n0,9,0\n900,9,-9999\n", "Line 3 .*impossible clutter"),
         ("a.csv", "distance,elevation,Trees (masl)\n0,90,0\n900,90,20\n", "underground.*clutter_agl_m="),
-        ("a.csv", "name,distance,z\na,0,5\nb,500,9\nc,900,5\nTotal,1400,19\n", "Line 5 .*no sample"),
+        ("a.csv", "name,distance,z\na,0,5\nb,500,9\nc,900,5\nTotal,1400,19\n", "Line 5 .*not a sample"),
         ("a.kml", ON_POLES, "above the ground"),
-        ("a.kml", "<kml><Placemark>", "not whole XML"),
+        ("a.kml", "<kml><Placemark>", "not valid XML"),
         ("a.kml", '<!DOCTYPE kml [<!ENTITY a "b">]><kml>&a;</kml>', "entities"),
     ],
 )

@@ -178,5 +178,5 @@ def test_a_radio_from_another_catalogue_keeps_nothing_of_the_old_one(dem, radios
 
 
 def test_radios_under_another_header_get_a_warning(dem, radios):
-    with pytest.warns(diffgeo.DiffgeoWarning, match="'Kit' holds names of radios"):
+    with pytest.warns(diffgeo.DiffgeoWarning, match="'Kit' contains names of radios"):
         computed(dem, {"Kit": ["cpe"]}, radios=radios, tx_radio="AP")
