@@ -58,7 +58,7 @@ def test_each_transmitter_of_a_table_has_its_own_parameters(tmp_path):
         (("--azimuth", "90"), 2, "--pattern"),
         (("--threshold", "-80dBm"), 2, "--band"),
         (("--threshold", "-80"), 2, "--tx-power"),
-        (("--band", "received_dbm"), 2, "Choose one of loss_db"),
+        (("--band", "received_dbm"), 2, "choose one of loss_db"),
     ],
 )
 def test_bad_options_leave_no_file(tmp_path, options, status, message):
