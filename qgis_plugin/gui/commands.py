@@ -151,7 +151,7 @@ class Commands:
             self._session.update(params=params, set_inputs=" ".join(params.given))
             self._session.say(f"New links get this link's values: {link.params.summary()}.")
 
-    def _export_with_plot(self, title: str, formats: dict[str, str], write: Callable[..., None]) -> None:
+    def _export_with_plot(self, title: str, formats: dict[str, str], write: Callable[..., object]) -> None:
         # Only look for Matplotlib here, because importing it would freeze the window.
         if find_spec("matplotlib") is None:
             require_matplotlib()
