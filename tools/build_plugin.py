@@ -1,4 +1,4 @@
-"""Build the QGIS plugin's zip, with the core inside it. Needs only Python itself."""
+"""Build the QGIS plugin's zip, with the core inside it. It needs only Python's standard library."""
 
 import re
 import runpy
@@ -18,10 +18,10 @@ LEFT_OUT = (
     "diffgeo/files/layers/",
     "diffgeo/present/layers/",
     "diffgeo/files/raster/rasterio_backend.py",
-    # QGIS cannot start Python, and the plugin repository's scan objects to pickle.
+    # QGIS cannot start Python processes, and the plugin repository's security scan rejects pickle.
     "diffgeo/parallel/processes.py",
 )
-AS_THEY_ARE = (
+COPIED_UNCHANGED = (
     "LICENSE",
     "sample_dem/jacksboro.tif",
     "sample_dem/links.csv",
@@ -32,7 +32,7 @@ AS_THEY_ARE = (
 )
 
 
-def with_own_core(source: str, depth: int) -> str:
+def with_bundled_core(source: str, depth: int) -> str:
     """Point a module's imports at the core in the zip, so that no other diffgeo can interfere."""
     if re.search(r"^\s*import diffgeo", source, re.MULTILINE):
         raise SystemExit("The plugin must import the core as 'from diffgeo… import …'.")
@@ -40,12 +40,14 @@ def with_own_core(source: str, depth: int) -> str:
 
 
 def members() -> Iterator[tuple[str, bytes]]:
-    """Each file's name within the plugin's folder, and its contents."""
+    """Yield the path of each file within the plugin's folder, and its contents."""
     metadata = (ROOT / "metadata.txt").read_text("utf-8")
     yield "metadata.txt", metadata.replace("[general]\n", f"[general]\nversion={VERSION}\n").encode()
-    for name in AS_THEY_ARE:
+    for name in COPIED_UNCHANGED:
         yield name, (ROOT / name).read_bytes()
-    for algorithm, page in help_pages((ROOT / "docs/how-to/processing.md").read_text("utf-8")):
+    reference = (ROOT / "docs/reference/processing.md").read_text("utf-8")
+    guide = (ROOT / "docs/how-to/processing.md").read_text("utf-8")
+    for algorithm, page in help_pages(reference, guide):
         yield f"help/{algorithm}.html", page.encode()
     for file in sorted((ROOT / "diffgeo").rglob("*.py")):
         name = file.relative_to(ROOT).as_posix()
@@ -54,13 +56,13 @@ def members() -> Iterator[tuple[str, bytes]]:
     for file in sorted((ROOT / "qgis_plugin").rglob("*")):
         inside = file.relative_to(ROOT / "qgis_plugin")
         if file.suffix == ".py":
-            yield inside.as_posix(), with_own_core(file.read_text("utf-8"), len(inside.parts)).encode()
+            yield inside.as_posix(), with_bundled_core(file.read_text("utf-8"), len(inside.parts)).encode()
         elif file.suffix == ".svg":
             yield inside.as_posix(), file.read_bytes()
 
 
 def build(folder: Path) -> Path:
-    """Write the zip into a folder."""
+    """Write the zip into a folder, and return its path."""
     contents = dict(members())
     folder.mkdir(parents=True, exist_ok=True)
     path = folder / f"{FOLDER}-{VERSION}.zip"

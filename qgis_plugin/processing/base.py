@@ -1,4 +1,4 @@
-"""How every algorithm runs: its terrain, its warnings and its errors."""
+"""The base class of the algorithms. It opens the terrain, and passes warnings and errors to Processing."""
 
 import warnings
 from collections.abc import Iterator
@@ -26,8 +26,8 @@ from .terrain_parameters import read_terrain
 
 
 @contextmanager
-def _translated(algorithm: "Algorithm") -> Iterator[None]:
-    """Messages name the algorithm's parameters, and errors become Processing's."""
+def _processing_messages(algorithm: "Algorithm") -> Iterator[None]:
+    """Name the algorithm's parameters in messages, and turn diffgeo's errors into Processing's errors."""
     descriptions = {each.name(): each.description() for each in algorithm.parameterDefinitions()}
     with using_names(algorithm_names(descriptions)):
         try:
@@ -37,7 +37,7 @@ def _translated(algorithm: "Algorithm") -> Iterator[None]:
 
 
 @contextmanager
-def _warnings_told(run: Run) -> Iterator[None]:
+def _warnings_logged(run: Run) -> Iterator[None]:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", DiffgeoWarning)
         yield
@@ -47,7 +47,10 @@ def _warnings_told(run: Run) -> Iterator[None]:
 
 
 class Algorithm(AlgorithmDialog):
-    """A subclass does its work in `compute`. The dock runs it too, with a `Run` of its own."""
+    """Base class of the algorithms. A subclass does its work in `compute`.
+
+    The dock also runs the algorithms, with a subclass of `Run`.
+    """
 
     terrain: Terrain | None
     recording: Recording | None
@@ -55,7 +58,7 @@ class Algorithm(AlgorithmDialog):
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
         keep_thread_state()
         run = Run(self, parameters, context, feedback)
-        with _translated(self):
+        with _processing_messages(self):
             layers = self.prepare_run(run)
             self._replaced = Replaced(output_places(run))
             self.recording = Recording.in_processing(run, layers, self.provider().session)
@@ -64,17 +67,20 @@ class Algorithm(AlgorithmDialog):
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
         keep_thread_state()
         run = Run(self, parameters, context, feedback)
-        with _translated(self):
+        with _processing_messages(self):
             with self._replaced.reopened():
-                made = self.process_run(run)
+                outputs = self.process_run(run)
             if self.recording:
-                self.recording.hand_over(run, made)
-            return made
+                self.recording.hand_over(run, outputs)
+            return outputs
 
     def prepare_run(self, run: Run) -> dict[str, Any]:
-        """Layers may be touched only here, on the interface thread. Gives the input layers by parameter."""
+        """Read the parameters, and return the input layers by parameter id.
+
+        It runs on the main thread. No other part of a run may access layers.
+        """
         self.job, self.terrain, self.recording = JobFiles(), None, None
-        with self.job.running(), _warnings_told(run):
+        with self.job.running(), _warnings_logged(run):
             names = [each.name() for each in self.parameterDefinitions() if each.type() == "source"]
             layers = {name: layer for name in names if (layer := run.layer(name)) is not None}
             self.chosen_in_layers = {name: LinkLayer(layer).chosen for name, layer in layers.items()}
@@ -86,18 +92,18 @@ class Algorithm(AlgorithmDialog):
         return layers
 
     def process_run(self, run: Run) -> dict[str, Any]:
-        """The work itself, in any thread."""
+        """Compute and write the outputs. It may run in any thread."""
         with self.job.running(), self._open_terrain(run):
             check_outputs(run)
             return self.compute(run)
 
     def _open_terrain(self, run: Run) -> AbstractContextManager[Any]:
-        """Not on the interface thread, since a folder may hold thousands of tiles."""
+        """Open the DEM. This is kept off the main thread, because a folder may have thousands of tiles."""
         if self.terrain is None:
             return nullcontext()
         if self.recording:
             self.recording.note_terrain(self.terrain)
-        with _warnings_told(run):
+        with _warnings_logged(run):
             self.dem = self.terrain.open()
         if self.dem.attribution:
             run.feedback.pushInfo(self.dem.attribution)

@@ -1,4 +1,4 @@
-"""`diffgeo:compare`."""
+"""The algorithm "Compare with measurements"."""
 
 from typing import Any, ClassVar
 
@@ -44,12 +44,12 @@ _NUMBERS = {
 }
 
 
-def _tell(run: Run, found: Comparison) -> None:
+def _log_comparison(run: Run, found: Comparison) -> None:
     for line in (comparison_headline(found), comparison_advice(found), comparison_basis(found)):
         run.feedback.pushInfo(for_qgis(line))
     for table in comparison_tables(found):
         run.feedback.pushInfo(table.title)
-        # The log's font has no columns.
+        # The log has a proportional font, so a table would not line up.
         for name, count, bias, of_bias, spread, of_spread, rms, extra in table.rows:
             run.feedback.pushInfo(
                 f"  {name}: bias {bias} ({of_bias}), spread {spread} ({of_spread}), RMS {rms}, "
@@ -60,9 +60,39 @@ def _tell(run: Run, found: Comparison) -> None:
 
 
 class CompareAlgorithm(Algorithm):
-    """A copy of some measurements with their residuals, and each method's bias in the log."""
+    """Writes a copy of the measurements with their residuals, and logs the bias of each method."""
 
     NAME, TITLE = "compare", "Compare with measurements"
+    SUMMARY = """
+        Compares each method, each kind of surroundings and several clutter heights with your measurements.
+        The log lists the prediction errors of each, and recommends the simplest setting that fits.
+
+        The layer contains links, or the points of a drive test. For points, give one transmitter. For points
+        from several transmitters, give a layer of sites, and name each point's site in a column.
+
+        The layer needs a column with the measured total loss, or with a signal level such as RSSI or a field
+        strength. A signal level also needs the power and the gains.
+    """
+    HELP: ClassVar = {
+        "INPUT": "The measurements, as links or as points.",
+        "TX": (
+            "The position of the transmitter, for a layer of points. An example is -84.24,36.3358 "
+            "[EPSG:4326]."
+        ),
+        "SITES": "A layer of several transmitters. Give it instead of the one transmitter.",
+        "ONLY": "Compares only the rows that have these values, such as gateway_id=hill; hops=0.",
+        "OUTPUT": (
+            "A copy of the layer with the residual of each row. The residual is the predicted loss minus "
+            "the measured loss."
+        ),
+        "PLOT": "A plot of the comparison.",
+        "BIAS_DB": "The mean of the residuals.",
+        "SPREAD_DB": "The standard deviation of the residuals.",
+        "SUGGESTED_EXTRA_LOSS_DB": "A value for the parameter EXTRA_LOSS_DB.",
+        "COUNT": "The number of measurements behind the bias and the spread.",
+        "FAILED": "The number of rows that could not be compared because of an error.",
+        "RECOMMENDED": "The advice from the log, for a model or a script.",
+    }
     IN_FRONT = (*PATH_INPUTS, "TX_POWER_DBM", "TX_GAIN_DBI", "RX_GAIN_DBI", LEVEL.key, LOSS.key)
     PICKERS: ClassVar = {
         "INPUT": LayerColumns([LEVEL, LOSS]),
@@ -83,7 +113,7 @@ class CompareAlgorithm(Algorithm):
         )
         self.add(
             QgsProcessingParameterString(
-                "ONLY", "Only these rows, like gateway_id=hill; hops=0", optional=True
+                "ONLY", "Only these rows, such as gateway_id=hill; hops=0", optional=True
             ),
             True,
         )
@@ -118,7 +148,7 @@ class CompareAlgorithm(Algorithm):
             progress=progress_of(run.feedback),
         )
         run.tell_inputs(found.inputs, found.warnings)
-        _tell(run, found)
+        _log_comparison(run, found)
         copy = copy_of(run.source(), features, found.ends[:, 2:] if tx or sites is not None else found.ends)
         output = copy.write(run, "OUTPUT", found.table, style_residuals)
         if plot:

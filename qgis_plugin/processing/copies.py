@@ -1,4 +1,4 @@
-"""Outputs that hold a user's own columns, with results beside them."""
+"""Outputs that contain the user's columns, followed by the results."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
@@ -22,14 +22,14 @@ _ERRORS_SHOWN = 10
 
 
 class OwnColumn(NamedTuple):
-    """A field, and each row's value as QGIS holds it."""
+    """One of the user's columns: its field, and the value of each row as QGIS stores it."""
 
     field: QgsField
     values: list[Any]
 
 
 def own_columns(fields: Any, features: Features) -> dict[str, OwnColumn]:
-    """All of a layer's columns but the results of an earlier run."""
+    """Return all columns of a layer, except the results of an earlier run."""
     return {
         field.name(): OwnColumn(
             field, [without_placeholder(field, each.attribute(index)) for each in features.features]
@@ -40,14 +40,14 @@ def own_columns(fields: Any, features: Features) -> dict[str, OwnColumn]:
 
 
 def tell_failures(run: Run, results: Columns, rows: list[int], noun: str) -> None:
-    """Why the first few of these rows failed."""
+    """Log the errors of the first few of these rows."""
     for row in rows[:_ERRORS_SHOWN]:
         run.warn(f"{noun} {row + 1}: {results['error'][row]}")
 
 
 @dataclass
 class Copy:
-    """Features to write. `chosen` is the user's word on what the columns are."""
+    """Features to write to an output. `chosen` has the columns that the user has chosen, by field."""
 
     columns: dict[str, OwnColumn]
     chosen: Mapping[str, str]
@@ -58,7 +58,7 @@ class Copy:
     def write(
         self, run: Run, name: str, results: Columns, style: Callable[[Any], None] | None = None
     ) -> str | None:
-        """Fill an output; None if the user left it out."""
+        """Write the features and `results` to an output. Return its id, or None if it was left out."""
         short = run.destination(name).lower().endswith(".shp")
         renamed = self._renamed(run, name, results, short)
         own = [QgsField(each.field) for each in self.columns.values()]
@@ -87,11 +87,13 @@ class Copy:
         taken = [each.short if short else each.name for each in reserved_fields(results).values()]
         renamed = clashing(names, taken, 10 if short else 255)
         for old, new in renamed.items():
-            run.warn(f"The column '{old}' has the name of a result, so it is now '{new}'.")
+            run.warn(f"The column '{old}' was renamed to '{new}', because a result has the same name.")
         is_geopackage = ".gpkg" in run.destination(name).lower()
         for old, new in clashing(names, ["fid"]).items():
             if is_geopackage and not self.columns[old].field.isNumeric():
-                run.warn(f"In a GeoPackage, '{old}' must hold numbers, so that column is now '{new}'.")
+                run.warn(
+                    f"The column '{old}' was renamed to '{new}', because a GeoPackage needs numbers in it."
+                )
                 renamed[old] = new
         if short:
             table = UserTable(names, len(self.shapes), self._cells, chosen=self.chosen)
@@ -115,7 +117,11 @@ def _shape(degrees: FloatArray) -> QgsGeometry:
 def copy_of(
     source: Any, features: Features, degrees: FloatArray, chosen: Mapping[str, str] | None = None
 ) -> Copy:
-    """An input's features. A table gets its shapes from `degrees`: a latitude and longitude, or two."""
+    """Return a copy of an input's features.
+
+    A table without geometry gets its geometry from `degrees`. Each row of `degrees` has the latitude and
+    longitude of one point, or of both ends of a line.
+    """
     columns = own_columns(source.fields(), features)
     chosen = features.table.chosen if chosen is None else chosen
     if features.places:

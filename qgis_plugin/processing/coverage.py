@@ -1,4 +1,4 @@
-"""`diffgeo:coverage`."""
+"""The algorithm "Coverage"."""
 
 from collections.abc import Sequence
 from typing import Any, ClassVar
@@ -28,14 +28,14 @@ from ..tasks import progress_of
 from .base import Algorithm
 from .column_pickers import OF_TOWERS, LayerColumns
 from .link_loss import BUDGET_INPUTS, PATH_INPUTS
-from .maps import add_grid, grid_arguments, map_file, write_map
+from .maps import GRID_HELP, add_grid, grid_arguments, map_file, write_map
 from .run import Run
 
-BANDS = {"": "The received level if there is one, or else the loss", **TITLES}
+BANDS = {"": "Received signal level if available, otherwise loss", **TITLES}
 
 
 def _outline(layer: Any) -> None:
-    """Or the areas would hide the map under them."""
+    """Draw only the outlines, because filled areas would hide the map below them."""
     layer.renderer().setSymbol(QgsFillSymbol.createSimple({"style": "no", "outline_color": "black"}))
 
 
@@ -52,16 +52,54 @@ def _write_areas(run: Run, areas: Sequence[Area], cover: Coverage) -> str | None
     )
 
 
-def _lacks_rx_gain(params: LinkParameters) -> bool:
+def _uses_default_rx_gain(params: LinkParameters) -> bool:
     """Whether a received signal level is computed with the default gain, which nobody has chosen."""
     has_gain = params.rx_gain_dbi != 0 or "rx_gain_dbi" in (*params.given, *params.from_radios)
     return params.tx_power_dbm is not None and not has_gain
 
 
 class CoverageAlgorithm(Algorithm):
-    """A raster of the loss around a layer of points."""
+    """Maps the loss and the received signal level around a layer of transmitters."""
 
     NAME, TITLE = "coverage", "Coverage"
+    SUMMARY = """
+        Maps the path loss from each transmitter to a receiver in every cell within the radius. With a power,
+        it also maps the received signal level. With a power and a sensitivity, it also maps the fade margin.
+
+        **Set the receiver's antenna height, gain and sensitivity**, or name its radio from a catalogue.
+        Without a gain, the map is for an antenna of 0 dBi, and shows far less coverage than a dish would get.
+        The log warns if there is a power, but no parameter, column, radio or antenna pattern gives the
+        receiver's gain.
+
+        The transmitters are points, or a table with the columns `lat` and `lon`. A value in a transmitter's
+        own column overrides the value in this dialog.
+
+        If you cancel a long run and start it again with the same output file, it continues where it stopped.
+    """
+    HELP: ClassVar = {
+        "INPUT": (
+            "The transmitters. Each may also have the columns radius_m, azimuth_deg, tilt_deg, "
+            "beamwidth_deg and pattern."
+        ),
+        "RADIUS_M": "How far the map extends from each transmitter.",
+        **GRID_HELP,
+        "BANDWIDTH_MHZ": (
+            "The channel bandwidth. It adds the band sinr_db, the ratio of signal to interference and noise."
+        ),
+        "NOISE_FIGURE_DB": "The receiver's noise figure, for the band sinr_db.",
+        "BAND": "The band that the map shows, and that the thresholds apply to.",
+        "THRESHOLDS": (
+            "Each threshold gives the area with at least that signal level, or at most that loss. With the "
+            "band 'Best server', leave it empty to get the area of each server."
+        ),
+        "OUTPUT": (
+            "The map. Its bands are loss_db, total_loss_db and line_of_sight. A power adds received_dbm and "
+            "field_dbuv_m, and a sensitivity adds margin_db. With several transmitters, each cell has the "
+            "values of its best server, and more bands give that server and the number of servers."
+        ),
+        "POLYGONS": "The area of each threshold, or of each server, as polygons.",
+        "KMZ": "The map as an overlay for Google Earth.",
+    }
     IN_FRONT = (*PATH_INPUTS, *BUDGET_INPUTS, "RX_RADIO", "RX_SURROUNDINGS")
     PICKERS: ClassVar = {"INPUT": LayerColumns(OF_TOWERS, "tx")}
 
@@ -77,7 +115,9 @@ class CoverageAlgorithm(Algorithm):
         self.add(
             QgsProcessingParameterEnum("BAND", "Band to show", list(BANDS.values()), defaultValue=0), True
         )
-        self.add(QgsProcessingParameterString("THRESHOLDS", "Thresholds, like -90; -75", optional=True), True)
+        self.add(
+            QgsProcessingParameterString("THRESHOLDS", "Thresholds, such as -90; -75", optional=True), True
+        )
         for parameter in (
             QgsProcessingParameterRasterDestination("OUTPUT", "Coverage"),
             QgsProcessingParameterFeatureSink("POLYGONS", "Areas served", POLYGON_SOURCE, None, True, False),
@@ -90,7 +130,7 @@ class CoverageAlgorithm(Algorithm):
     def _transmitters(self, run: Run) -> Transmitters:
         features = run.features()
         found = transmitters_in(features.table, self.params, run.number("RADIUS_M"), folder=features.folder)
-        if any(_lacks_rx_gain(each.params) for each in found.usable):
+        if any(_uses_default_rx_gain(each.params) for each in found.usable):
             run.warn(
                 "The receiver's gain is not set, so the map is for an antenna of 0 dBi. "
                 "Set `rx_gain_dbi`, or name a radio in `rx_radio`."
@@ -102,7 +142,9 @@ class CoverageAlgorithm(Algorithm):
         thresholds, band = list(map(parse_number, texts)), run.choice("BAND", BANDS) or None
         is_by_server, bandwidth_mhz = band in BY_SERVER and not thresholds, run.number("BANDWIDTH_MHZ")
         if run.destination("POLYGONS") and not thresholds and not is_by_server:
-            raise InputError("The areas served need a level or a loss to be drawn at: fill in 'Thresholds'.")
+            raise InputError(
+                "The output 'Areas served' needs a signal level or a loss as its limit. Fill in 'Thresholds'."
+            )
         file, kmz = map_file(run, "OUTPUT"), run.destination("KMZ") and run.get("FileOutput", "KMZ")
         if kmz:
             check_output(kmz, (".kmz",))
@@ -118,7 +160,7 @@ class CoverageAlgorithm(Algorithm):
             **grid_arguments(run),
         )
         if cover.resumed:
-            run.feedback.pushInfo(f"Resumed an earlier run, which had done {100 * cover.resumed:.0f} %.")
+            run.feedback.pushInfo(f"Resumed an earlier run, which was {100 * cover.resumed:.0f} % complete.")
         run.tell_inputs(cover.inputs)
         band = band and cover.band_name(band)
         areas = cover.server_areas() if is_by_server else cover.areas(thresholds, band)
@@ -129,16 +171,17 @@ class CoverageAlgorithm(Algorithm):
                 else f"{TITLES[area.band]} of {area.threshold:g} or better"
             )
             run.feedback.pushInfo(f"{name}: {area.area_km2:,.1f} km².")
-        made = {
+        outputs = {
             "OUTPUT": write_map(run, cover, file, band),
             "POLYGONS": _write_areas(run, areas, cover),
             "KMZ": None,
         }
-        # Last, and only a warning: an error would keep Processing from loading the finished map.
+        # A failure here is only a warning, because an error would stop Processing from loading the finished
+        # map.
         if kmz:
             try:
                 cover.write_kmz(kmz, band)
-                made["KMZ"] = kmz
+                outputs["KMZ"] = kmz
             except DiffgeoError as error:
-                run.warn(f"The map is written, but not the KMZ. {error}")
-        return made
+                run.warn(f"The map was written, but the KMZ file was not. {error}")
+        return outputs

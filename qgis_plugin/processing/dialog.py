@@ -29,9 +29,10 @@ from diffgeo.inputs import (
 
 from ..compat import ADVANCED, DOUBLE
 from ..resources import icon
-from .column_pickers import NO_COLUMN, LayerColumns
+from .column_pickers import LayerColumns
 from .dock_values import dock_values
-from .help_pages import help_page, help_summary
+from .help_pages import help_page, summary_html
+from .parameter_help import COLUMNS_CRS_HELP, COLUMNS_HELP, input_help, picker_help
 from .run import Run
 from .terrain_parameters import add_terrain
 
@@ -43,17 +44,25 @@ def _number(name: str, label: str, default: float | None, low: float, high: floa
 
 
 class AlgorithmDialog(QgsProcessingAlgorithm):
-    """A subclass sets these constants, and adds its parameters. Its help is in docs/how-to/processing.md."""
+    """The name, help and parameters of an algorithm.
+
+    A subclass sets the constants below and adds its parameters. docs/reference/processing.md is generated
+    from them by tools/reference/processing.py.
+    """
 
     NAME = TITLE = ""
-    # The ids of the inputs and pickers that decide the result. The others are advanced, and so in groups.
+    # The text beside the dialog: Markdown paragraphs, with bold text and code as the only markup.
+    SUMMARY = ""
+    # The meaning of each parameter and output that the subclass adds, by id, as plain text.
+    HELP: ClassVar[Mapping[str, str]] = {}
+    # The ids of the main inputs and pickers. The others are advanced parameters, and are shown in groups.
     IN_FRONT: tuple[str, ...] = ()
     # The field pickers, by the id of their input layer.
     PICKERS: ClassVar[Mapping[str, LayerColumns]] = {}
-    # Two input layers that are the same only by mistake.
+    # The ids of two inputs that should not be the same layer.
     DIFFERENT_LAYERS: tuple[str, ...] = ()
 
-    # For each input layer, the columns that the user has chosen in the dock. A run sets this first.
+    # The columns that the user has chosen in the dock, by input layer. It is set at the start of a run.
     chosen_in_layers: dict[str, dict[str, str]]
 
     def name(self) -> str:
@@ -63,7 +72,7 @@ class AlgorithmDialog(QgsProcessingAlgorithm):
         return self.TITLE
 
     def shortHelpString(self) -> str:
-        return help_summary(self.NAME)
+        return summary_html(self.SUMMARY)
 
     def helpUrl(self) -> str:
         return help_page(self.NAME).as_uri()
@@ -78,12 +87,12 @@ class AlgorithmDialog(QgsProcessingAlgorithm):
         return type(self)()
 
     def createCustomParametersWidget(self, parent: Any = None) -> Any:
-        """None gives Processing's plain dialog, which starts with no value from the dock."""
+        """Return the dialog with groups, or None for Processing's plain dialog without the dock's values."""
         try:
             # Processing's Python classes are not a stable interface, and `qgis_process` has no windows.
             from .window.panel import AlgorithmWindow
 
-            # The window owns its algorithm, so one that fails must not take this one with it.
+            # A window deletes its algorithm when it fails, so it gets a copy.
             window = AlgorithmWindow(self.create(), parent)
             values = dock_values(self.provider().settings(), self.NAME) if self.provider() else {}
             window.setParameters(values)
@@ -93,7 +102,7 @@ class AlgorithmDialog(QgsProcessingAlgorithm):
         return window
 
     def same_layer_message(self, parameters: dict[str, Any], context: Any) -> str:
-        """A sentence if the two `DIFFERENT_LAYERS` are the same layer; otherwise an empty text."""
+        """Return a message if the two `DIFFERENT_LAYERS` are the same layer, and otherwise an empty text."""
         if not self.DIFFERENT_LAYERS or not self.is_one_layer(parameters, context, *self.DIFFERENT_LAYERS):
             return ""
         first, second = (self.parameterDefinition(key).description() for key in self.DIFFERENT_LAYERS)
@@ -105,6 +114,9 @@ class AlgorithmDialog(QgsProcessingAlgorithm):
         return first is not None and second is not None and bool(first.source() == second.source())
 
     def add(self, parameter: Any, advanced: bool = False) -> None:
+        """Add a parameter, with its text from `HELP` if it has one there."""
+        if parameter.name() in self.HELP:
+            parameter.setHelp(self.HELP[parameter.name()])
         if advanced:
             parameter.setFlags(parameter.flags() | ADVANCED)
         self.addParameter(parameter)
@@ -112,18 +124,17 @@ class AlgorithmDialog(QgsProcessingAlgorithm):
     def add_number(
         self, name: str, label: str, default: float | None, low: float, high: float, advanced: bool = False
     ) -> None:
-        """One without a default is optional."""
+        """Add a numeric parameter. It is optional if it has no default."""
         self.add(_number(name, label, default, low, high), advanced)
 
     def add_inputs(self, *groups: str) -> None:
-        """A parameter for each input of these groups. None has a default: an empty one is not given."""
+        """Add a parameter for each input of these groups. They have no defaults: empty means not given."""
         for row in inputs_in(*groups).values():
             key = row.processing
             if isinstance(row, Choice):
                 parameter = QgsProcessingParameterEnum(key, row.alias, row.options, optional=True)
             elif isinstance(row, Raster):
                 parameter = QgsProcessingParameterRasterLayer(key, row.alias, optional=True)
-                parameter.setHelp(row.help)
             elif isinstance(row, FileInput):
                 parameter = QgsProcessingParameterFile(key, row.alias, optional=True)
             elif isinstance(row, Quantity) and not row.is_text:
@@ -132,10 +143,7 @@ class AlgorithmDialog(QgsProcessingAlgorithm):
                 )
             else:
                 parameter = QgsProcessingParameterString(key, row.alias, optional=True)
-                parameter.setHelp(row.help)
-            if row.default not in (None, ""):
-                default = f"If not set: what a link records, or else {row.as_text(row.default)}."
-                parameter.setHelp(f"{parameter.help()} {default}".strip())
+            parameter.setHelp(input_help(row))
             self.add(parameter, advanced=key not in self.IN_FRONT)
 
     def add_columns(self) -> None:
@@ -144,13 +152,14 @@ class AlgorithmDialog(QgsProcessingAlgorithm):
             for picker in columns.pickers:
                 label = f"{picker.label} ({layer.lower()})" if len(self.PICKERS) > 1 else picker.label
                 field = QgsProcessingParameterField(picker.key, label, None, source, optional=True)
-                field.setHelp(f"The column that holds it. If not set, it is guessed; {NO_COLUMN} reads none.")
+                field.setHelp(picker_help(picker, layer))
                 self.add(field, advanced=picker.key not in self.IN_FRONT)
-        label = "Columns, like tx_height_m=Mast A; eirp_w=P"
-        self.add(QgsProcessingParameterString("COLUMNS", label, optional=True), True)
-        self.add(
-            QgsProcessingParameterCrs("COLUMNS_CRS", "CRS of a table's coordinates", optional=True), True
-        )
+        label = "Columns, such as tx_height_m=Mast A; eirp_w=P"
+        typed = QgsProcessingParameterString("COLUMNS", label, optional=True)
+        crs = QgsProcessingParameterCrs("COLUMNS_CRS", "CRS of a table's coordinates", optional=True)
+        for parameter, text in ((typed, COLUMNS_HELP), (crs, COLUMNS_CRS_HELP)):
+            parameter.setHelp(text)
+            self.add(parameter, advanced=True)
 
     def add_terrain_and_radio(self) -> None:
         add_terrain(self)
@@ -158,7 +167,7 @@ class AlgorithmDialog(QgsProcessingAlgorithm):
         self.add_columns()
 
     def chosen_columns(self, run: Run, source: str) -> dict[str, str]:
-        """The columns that the parameters name for the input layer `source`, by field."""
+        """Return the columns that the parameters choose for the input layer `source`, by field."""
         typed, columns = parse_chosen(split_chosen(run.get("String", "COLUMNS"))), self.PICKERS.get(source)
         picked = {each.key: run.get("String", each.key) for each in columns.pickers} if columns else {}
         if not columns or not any(picked.values()):

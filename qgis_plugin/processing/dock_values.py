@@ -1,4 +1,4 @@
-"""What Processing's dialogs start with. Scripts, models and batch mode never get these values."""
+"""The dock's values, with which Processing's dialogs start. Scripts, models and batch mode never get them."""
 
 from dataclasses import asdict
 from typing import Any
@@ -12,8 +12,8 @@ from diffgeo.terrain import TerrainOption, resolve_terrain
 from ..settings import Settings
 from ..terrain import LAYER_SETTINGS, OFFERED
 
-# The algorithms that take layers of sites. The antennas and radios of the dock's link are not those sites'.
-_OF_SITES = ("coverage", "qualify", "pairs")
+# The algorithms that take layers of sites. The antennas and radios of the dock's link do not apply to them.
+_SITE_ALGORITHMS = ("coverage", "qualify", "pairs")
 
 
 def _as_parameter(row: Input, value: Any) -> Any:
@@ -25,7 +25,7 @@ def _as_parameter(row: Input, value: Any) -> Any:
 
 
 def as_parameters(params: LinkParameters) -> dict[str, Any]:
-    """The inputs that are given, as Processing's parameters."""
+    """Return the inputs that are given, as Processing parameters."""
     return {
         INPUTS[name].processing: _as_parameter(INPUTS[name], value) for name, value in params.given.items()
     }
@@ -40,7 +40,7 @@ def _terrain_parameter(row: TerrainOption, value: Any) -> Any:
 
 
 def terrain_values(settings: Settings) -> dict[str, Any]:
-    """The dock's terrain, as Processing's parameters."""
+    """Return the dock's terrain, as Processing parameters."""
     layers = {name: getattr(settings, key) for name, key in LAYER_SETTINGS.items()}
     used, _ = resolve_terrain(asdict(settings.terrain) | layers)
     return {
@@ -63,10 +63,10 @@ def _network_values(settings: Settings) -> dict[str, Any]:
 
 
 def dock_values(settings: Settings, algorithm: str) -> dict[str, Any]:
-    """The dock's values for an algorithm, by parameter id; nothing if the dock was never used."""
+    """Return the dock's values for an algorithm, by parameter id. An unused dock gives none."""
     if settings == Settings():
         return {}
-    if algorithm in _OF_SITES:
+    if algorithm in _SITE_ALGORITHMS:
         values = _network_values(settings)
     else:
         values = as_parameters(settings.options) | {"RELAY_HEIGHT": settings.relay_height_m}

@@ -1,4 +1,4 @@
-"""`diffgeo:linkloss`."""
+"""The algorithm "Link loss"."""
 
 from dataclasses import replace
 from typing import Any, ClassVar
@@ -28,14 +28,37 @@ BUDGET_INPUTS = ("TX_POWER_DBM", "TX_GAIN_DBI", "RX_GAIN_DBI", "SENSITIVITY_DBM"
 
 
 def links_input() -> Any:
-    """The parameter for a layer of links."""
+    """Return the parameter for a layer of links."""
     return QgsProcessingParameterFeatureSource("INPUT", "Links", [LINE_SOURCE, TABLE_SOURCE])
 
 
 class LinkLossAlgorithm(Algorithm):
-    """A copy of a layer of links, with the results as attributes."""
+    """Writes a copy of a layer of links, with the results as attributes."""
 
     NAME, TITLE = "linkloss", "Link loss"
+    SUMMARY = """
+        Computes the path loss of each link over the terrain. The output is a copy of the layer, with the
+        losses and the clearance.
+
+        With a power and a sensitivity, each link also gets a fade margin and a verdict.
+
+        A link runs from the first vertex of a line, which is the transmitter, to the last vertex. A table
+        needs the columns `tx_lat`, `tx_lon`, `rx_lat` and `rx_lon`.
+
+        A value in a link's own column overrides the value in this dialog. If neither is set, the link keeps
+        the value that it was last computed with. Otherwise the default is used.
+    """
+    HELP: ClassVar = {
+        "INPUT": "Lines, or a table with both ends of each link.",
+        "HEADLINE_ONLY": (
+            "Computes only the chosen method, which is faster. Otherwise the output has the loss by every "
+            "method."
+        ),
+        "OUTPUT": "The links with their results. Earlier results are replaced.",
+        "FAILED": (
+            "A link that fails has the reason in the column 'error'. The other links are still computed."
+        ),
+    }
     IN_FRONT = (*PATH_INPUTS, "METHOD", *BUDGET_INPUTS)
     PICKERS: ClassVar = {"INPUT": LayerColumns(OF_LINKS)}
 
@@ -56,7 +79,7 @@ class LinkLossAlgorithm(Algorithm):
         request = LinkRequest.for_links(
             self.params, links.radio, links.settings, run.get("Boolean", "HEADLINE_ONLY")
         )
-        # The dock needs the record to edit a link.
+        # The dock needs the recorded inputs to edit a link.
         request = replace(request, with_record=True)
         table = analyze_batch(
             links, self.dem, request, step_m=self.step_m, progress=progress_of(run.feedback)

@@ -1,4 +1,4 @@
-"""The project's layers whose files an algorithm replaces. QGIS would go on reading the old ones."""
+"""Reloads the project's layers whose files an algorithm replaces. QGIS would keep reading the old files."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -27,7 +27,7 @@ def _is_among(layer: Any, outputs: Sequence[tuple[Path, str | None]]) -> bool:
 
 
 class _Reopener(QObject):
-    """Takes ids from any thread to the interface's."""
+    """Reopens layers on the main thread, at the request of any thread."""
 
     asked = pyqtSignal(list)
 
@@ -38,7 +38,7 @@ class _Reopener(QObject):
     @pyqtSlot(list)  # type: ignore[untyped-decorator]
     def _reopen_all(self, ids: list[str]) -> None:
         for layer in filter(None, map(QgsProject.instance().mapLayer, ids)):
-            # Edits that were made during the run belong to the old rows.
+            # A layer that was edited during the run is not reopened, because its edits refer to the old rows.
             if not _has_edits(layer) and not reopen(layer):
                 load_style(layer)
 
@@ -47,30 +47,30 @@ _reopener = _Reopener()
 
 
 class Replaced:
-    """The layers that these files, or layers of files, replace. It is made on the interface thread."""
+    """The project's layers that a run's outputs will replace. Create it on the main thread."""
 
     def __init__(self, outputs: Sequence[tuple[Path, str | None]]) -> None:
         layers = [each for each in QgsProject.instance().mapLayers().values() if _is_among(each, outputs)]
         self._ids = [each.id() for each in layers]
-        self._edited = [each.name() for each in layers if _has_edits(each)]
-        self._worked_on = [each.name() for each in layers if has_own_edits(each)]
+        self._with_unsaved_edits = [each.name() for each in layers if _has_edits(each)]
+        self._with_saved_edits = [each.name() for each in layers if has_own_edits(each)]
 
     @contextmanager
     def reopened(self) -> Iterator[None]:
-        """Around the writing, which is refused if it would cost the user's edits."""
-        if self._edited:
+        """Reopen the layers after the block has written the outputs. Raise first if edits would be lost."""
+        if self._with_unsaved_edits:
             raise FileError(
-                f"An output would replace the layer '{self._edited[0]}', whose unsaved edits would be lost: "
-                "save or discard them first, or write to another file."
+                f"An output would replace the layer '{self._with_unsaved_edits[0]}', which has unsaved "
+                "edits. Save or discard the edits first, or write to another file."
             )
-        if self._worked_on:
+        if self._with_saved_edits:
             raise FileError(
-                f"An output would replace the layer '{self._worked_on[0]}', and what you have drawn or "
-                "changed in it would be lost: write to another file, or press Refresh in the dock. To "
-                "replace it anyway, remove the layer from the project first."
+                f"An output would replace the layer '{self._with_saved_edits[0]}', and your saved edits "
+                "in that layer would be lost. Write to another file, or press Refresh in the dock. To "
+                "replace the layer anyway, remove it from the project first."
             )
         try:
             yield
         finally:
-            # One output may be in place, although the next has failed.
+            # Also after an error, because an earlier output may already have replaced its file.
             _reopener.asked.emit(self._ids)

@@ -1,4 +1,4 @@
-"""Outputs that spare the inputs, and replace a file only once they are whole."""
+"""Writes outputs safely. An output never replaces an input, and replaces a file only when it is complete."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -20,12 +20,13 @@ from ..layers.stored_at import stored_at
 if TYPE_CHECKING:
     from .run import Run
 
-# Formats that are one file and its side-cars. A folder or a database is left to QGIS.
+# Formats that are written to a draft file first: one file, with any side-car files. QGIS writes folders and
+# databases directly.
 _DRAFTED = (".gpkg", ".shp", ".geojson", ".csv", ".kml", ".gpx", ".xlsx", ".ods", ".gml", ".fgb")
 
 
 def note_source(run: "Run", name: str) -> Any:
-    """An input's layer, whose file is noted in the running job. It is for the main thread."""
+    """Return an input's layer, and register its file as an input of the job. Call it on the main thread."""
     given = run.parameters.get(name)
     # 'Selected features only' wraps the layer. A layer's own `source` is a method.
     wrapped = getattr(given, "source", None)
@@ -36,8 +37,11 @@ def note_source(run: "Run", name: str) -> Any:
     return layer
 
 
-def _place(run: "Run", name: str) -> tuple[Path, str | None] | None:
-    """The file that an output replaces, or the file and the one layer of it; None if it replaces none."""
+def _output_file(run: "Run", name: str) -> tuple[Path, str | None] | None:
+    """Return the file that an output replaces, with the layer's name if it replaces only one layer.
+
+    Return None if the output does not go to a file.
+    """
     text, given = run.destination(name), run.parameters.get(name)
     if isinstance(given, QgsProcessingOutputLayerDefinition) and given.useRemapping():
         return None
@@ -55,9 +59,9 @@ def _place(run: "Run", name: str) -> tuple[Path, str | None] | None:
 
 
 def output_places(run: "Run") -> list[tuple[Path, str | None]]:
-    """Each file that the run replaces, with the name of the layer if it is only that."""
-    places = (_place(run, each.name()) for each in run.algorithm.destinationParameterDefinitions())
-    return list(filter(None, places))
+    """Return each file that the run replaces, with the layer's name if it replaces only one layer."""
+    files = (_output_file(run, each.name()) for each in run.algorithm.destinationParameterDefinitions())
+    return list(filter(None, files))
 
 
 def check_outputs(run: "Run") -> None:
@@ -67,34 +71,38 @@ def check_outputs(run: "Run") -> None:
         check_name(file)
         note_output(file, layer)
         if any(other == file.resolve() and (not layer or own in (None, layer)) for other, own in taken):
-            raise FileError(f"Two outputs go to '{file}': give each a file or a layer of its own.")
+            raise FileError(f"Two outputs go to '{file}'. Give each output a different file or layer name.")
         taken.append((file.resolve(), layer))
 
 
 def _check_geopackage(draft: Path, count: int) -> None:
-    """QGIS commits its features as it closes the file, and does not tell if that fails."""
+    """Check the number of features. QGIS commits them as it closes the file, and reports no failure."""
     try:
         data = ogr.Open(str(draft))
         found = sum(1 for _ in data.GetLayer(0)) if data and data.GetLayerCount() else None
     except RuntimeError:  # if someone has switched GDAL's exceptions on
         found = None
-    # Closes it.
+    # This closes the file.
     data = None
     if found != count:
-        raise OSError("the disk took only part of it")
+        raise OSError("only part of it was saved to the disk")
 
 
 def write_whole(
     run: "Run", name: str, fill: Callable[[dict[str, Any]], tuple[str | None, int]]
 ) -> str | None:
-    """`fill` writes the output that some parameters name, and gives its id and the number of features."""
-    file, layer = _place(run, name) or (None, None)
+    """Write a vector output, through a draft file if its format allows that. Return the output's id.
+
+    `fill` takes the parameters that name the destination, and writes the features. It returns the output's id
+    and the number of features.
+    """
+    file, layer = _output_file(run, name) or (None, None)
     if not file or layer or str(file) != str(Path(run.destination(name))) or file.suffix not in _DRAFTED:
         try:
             return fill(run.parameters)[0]
         except OSError as error:
             where = run.destination(name)
-            raise FileError(f"'{where}' could not be written ({error}): choose another file.") from error
+            raise FileError(f"'{where}' could not be written ({error}). Choose another file.") from error
     given = run.parameters[name]
     with whole_file(file) as draft:
         redirected = QgsProcessingOutputLayerDefinition(str(draft))
@@ -103,5 +111,5 @@ def write_whole(
         check_room(draft)
         if file.suffix == ".gpkg":
             _check_geopackage(draft, count)
-    # This also has QGIS load it, if the user asked for that.
+    # This call also makes QGIS load the output, if the user asked for that.
     return str(run.get("OutputLayer", name))

@@ -1,6 +1,6 @@
-"""`diffgeo:pairs`."""
+"""The algorithm "Links between sites"."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 from qgis.core import (
     QgsField,
@@ -25,7 +25,7 @@ _USUAL_RANGE_M = 20_000
 
 
 def add_sites(algorithm: Algorithm, first: str, second: str, needs_second: bool) -> None:
-    """The two layers of points, under these labels, and the range."""
+    """Add the parameters for two layers of sites, with these labels, and for the longest link."""
     kinds = [POINT_SOURCE, TABLE_SOURCE]
     algorithm.add(QgsProcessingParameterFeatureSource("INPUT", first, kinds))
     algorithm.add(QgsProcessingParameterFeatureSource("TARGETS", second, kinds, optional=not needs_second))
@@ -33,7 +33,7 @@ def add_sites(algorithm: Algorithm, first: str, second: str, needs_second: bool)
 
 
 def input_columns(columns: Columns) -> dict[str, OwnColumn]:
-    """Columns of inputs that the core has made, with null for NaN."""
+    """Return the input columns that the core has made, with NULL in place of NaN."""
     return {
         name: OwnColumn(
             make_field(name, float if values.dtype.kind == "f" else str),
@@ -44,7 +44,7 @@ def input_columns(columns: Columns) -> dict[str, OwnColumn]:
 
 
 def lines_of(run: Run, pairs: Pairs, tx: Features, rx: Features) -> Copy:
-    """Pairs with their sites' columns, in the CRS of the first layer."""
+    """Return the pairs as lines with their sites' columns, in the CRS of the first layer."""
     of_sites = {
         "tx": own_columns(run.source().fields(), tx),
         "rx": own_columns(run.source("INPUT" if rx is tx else "TARGETS").fields(), rx),
@@ -53,7 +53,7 @@ def lines_of(run: Run, pairs: Pairs, tx: Features, rx: Features) -> Copy:
     for paired, (sites, name) in pairs.columns.items():
         field, values = of_sites[sites.end][name]
         field = QgsField(field)
-        # A site's key repeats among its links, and its alias would not tell the ends apart.
+        # A site's key is not unique among its links. Its alias would be the same for both ends.
         field.setConstraints(QgsFieldConstraints())
         field.setAlias("")
         columns[paired] = OwnColumn(field, [values[row] for row in pairs.rows_of(sites).tolist()])
@@ -68,9 +68,30 @@ def lines_of(run: Run, pairs: Pairs, tx: Features, rx: Features) -> Copy:
 
 
 class PairSitesAlgorithm(Algorithm):
-    """Lines between sites, ready to be worked out."""
+    """Makes lines between sites, which other algorithms can then compute as links."""
 
     NAME, TITLE = "pairs", "Links between sites"
+    SUMMARY = """
+        Makes a link from each site to each of the other sites within range. With only one layer, it links the
+        sites of that layer to each other, each pair once.
+
+        Each layer has points, or the columns `lat` and `lon`. A site with no position is left out, with a
+        warning.
+
+        The links are not computed yet. Compute them with Link loss, or with Compute Layer in the dock.
+    """
+    HELP: ClassVar = {
+        "INPUT": "The sites at the transmitting end.",
+        "TARGETS": (
+            "The sites at the receiving end. Leave it empty to link the sites of the first layer to each "
+            "other."
+        ),
+        "WITHIN_M": "The length of the longest link to make.",
+        "OUTPUT": (
+            "The links. The sites' columns get the prefixes tx_ and rx_, so a site's height_m becomes the "
+            "antenna height at its end. A link has the frequency of its first site."
+        ),
+    }
 
     def initAlgorithm(self, _: Any = None) -> None:
         add_sites(self, "Sites", "Other sites, at the receiving end", needs_second=False)
@@ -83,11 +104,11 @@ class PairSitesAlgorithm(Algorithm):
         pairs = pairs_in(tx.table, None if rx is tx else rx.table, run.get("Double", "WITHIN_M"), tx.folder)
         run.tell_inputs(pairs.inputs, pairs.warnings)
         if not len(pairs):
-            raise FileError("No pair of sites is within range: raise 'Longest link'.")
+            raise FileError("No pair of sites is within range. Increase 'Longest link'.")
         run.feedback.pushInfo(f"Links: {len(pairs):,}.")
         return {"OUTPUT": lines_of(run, pairs, tx, rx).write(run, "OUTPUT", {})}
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
-        is_twice = self.is_one_layer(parameters, context, "INPUT", "TARGETS")
-        self.has_own_targets = bool(parameters.get("TARGETS")) and not is_twice
+        is_same_layer = self.is_one_layer(parameters, context, "INPUT", "TARGETS")
+        self.has_own_targets = bool(parameters.get("TARGETS")) and not is_same_layer
         return super().prepareAlgorithm(parameters, context, feedback)

@@ -1,4 +1,4 @@
-"""The titled groups in which a dialog shows the parameters that are not in front."""
+"""The groups in which a dialog shows its advanced parameters, and the manual its shared parameters."""
 
 from typing import Any
 
@@ -6,14 +6,14 @@ from diffgeo.inputs import INPUTS
 
 from ..terrain import IN_PROCESSING
 
-COLUMNS, _TERRAIN, _PATH, _RETURN, _OTHER = (
+COLUMNS, _TERRAIN, _PATH, _RETURN, OTHER = (
     "Columns",
     "Terrain",
     "Path and method",
     "Return direction",
     "Output",
 )
-_OF_INPUTS = {
+_BY_INPUT_GROUP = {
     "link": _PATH,
     "surroundings": _PATH,
     "budget": "Link budget",
@@ -25,18 +25,18 @@ _OF_INPUTS = {
     "ranges": "DEM error",
 }
 TITLES = tuple(
-    dict.fromkeys((COLUMNS, _TERRAIN, _PATH, "Link budget", _RETURN, *_OF_INPUTS.values(), _OTHER))
+    dict.fromkeys((COLUMNS, _TERRAIN, _PATH, "Link budget", _RETURN, *_BY_INPUT_GROUP.values(), OTHER))
 )
 _BY_ID = {
     **dict.fromkeys(("COLUMNS", "COLUMNS_CRS", "ONLY"), COLUMNS),
-    **dict.fromkeys(("DEM_TILES", "DEM_FOLDER", *map(str.upper, IN_PROCESSING)), _TERRAIN),
+    **dict.fromkeys(("DEM", "DEM_TILES", "DEM_FOLDER", *map(str.upper, IN_PROCESSING)), _TERRAIN),
     **{
-        row.processing: _RETURN if name.startswith("return_") else _OF_INPUTS.get(row.group, _OTHER)
+        row.processing: _RETURN if name.startswith("return_") else _BY_INPUT_GROUP.get(row.group, OTHER)
         for name, row in INPUTS.items()
     },
 }
 
 
 def group_of(parameter: Any) -> str:
-    """One of `TITLES`."""
-    return COLUMNS if parameter.type() == "field" else _BY_ID.get(parameter.name(), _OTHER)
+    """Return the title of a parameter's group, which is one of `TITLES`."""
+    return COLUMNS if parameter.type() == "field" else _BY_ID.get(parameter.name(), OTHER)

@@ -1,4 +1,4 @@
-"""`diffgeo:profiles`."""
+"""The algorithm "Profiles and obstacle points"."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -20,7 +20,7 @@ from .link_loss import PATH_INPUTS, links_input
 from .run import Run
 
 Row = tuple[QgsGeometry, list[Any]]
-# All of these names fit a Shapefile.
+# All of these field names are short enough for a Shapefile.
 _LINES = {"link_id": int, "length_m": float, "warnings": str, "error": str}
 _SAMPLES = {
     "link_id": int,
@@ -79,9 +79,33 @@ def _obstacles(link_id: int, result: LinkResult) -> Iterator[Row]:
 
 
 class ProfilesAlgorithm(Algorithm):
-    """The ground under each link, and its obstacles."""
+    """Writes the terrain profile and the obstacles of each link."""
 
     NAME, TITLE = "profiles", "Profiles and obstacle points"
+    SUMMARY = """
+        Samples the terrain along each link. It makes up to three layers, in WGS 84.
+
+        **Profiles** are lines with the ground height as Z. **Obstacle points** are the edges that diffract
+        the signal. **Samples** are points with the ground height, the clearance and the radius of the first
+        Fresnel zone.
+
+        A value in a link's own column overrides the value in this dialog.
+    """
+    HELP: ClassVar = {
+        "INPUT": (
+            "Lines, or a table with both ends of each link. In each output, link_id is the id of the link's "
+            "feature."
+        ),
+        "OUTPUT": (
+            "The profile of each link, along the geodesic. A link that fails has no line, and has the "
+            "reason in the column 'error'."
+        ),
+        "OBSTACLES": (
+            "Each edge with its ν and its Epstein-Peterson loss, the two tangent points, and the vertex "
+            "with its ν and its knife-edge loss. A clear link has no obstacle points."
+        ),
+        "SAMPLES": "A point for each sample of each profile.",
+    }
     IN_FRONT = (*PATH_INPUTS, "K_FACTOR")
     PICKERS: ClassVar = {"INPUT": LayerColumns(OF_PATHS)}
 

@@ -15,15 +15,25 @@ from .profiles import ProfilesAlgorithm
 from .qualify import QualifyAlgorithm
 from .relay import RelayAlgorithm
 
+ALGORITHMS = (
+    LinkLossAlgorithm,
+    ProfilesAlgorithm,
+    CoverageAlgorithm,
+    RelayAlgorithm,
+    QualifyAlgorithm,
+    PairSitesAlgorithm,
+    CompareAlgorithm,
+)
+
 
 class Provider(QgsProcessingProvider):
-    """Lists the algorithms."""
+    """Lists the algorithms in the Processing Toolbox."""
 
-    # The desktop's, whose settings the dialogs start with.
+    # The session of the QGIS window. The dialogs start with its settings. It is None in `qgis_process`.
     session: Any = None
 
     def settings(self) -> Settings:
-        """Without the layers that have been removed since they were chosen."""
+        """Return the dock's settings, without any layers that were removed after they were chosen."""
         if self.session is None:
             return Settings()
         first, *others = [each.id() for each in self.session.dem_layers] or [""]
@@ -48,17 +58,9 @@ class Provider(QgsProcessingProvider):
         return ["tif"]
 
     def supportedOutputRasterLayerFormatAndExtensions(self) -> list[tuple[str, str]]:
-        """What QGIS 4 asks in place of the extensions: GDAL's driver with each."""
+        """Return each extension with its GDAL driver. QGIS 4 calls this in place of the method above."""
         return [("GTiff", extension) for extension in self.supportedOutputRasterLayerExtensions()]
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (
-            LinkLossAlgorithm,
-            ProfilesAlgorithm,
-            CoverageAlgorithm,
-            RelayAlgorithm,
-            QualifyAlgorithm,
-            PairSitesAlgorithm,
-            CompareAlgorithm,
-        ):
+        for algorithm in ALGORITHMS:
             self.addAlgorithm(algorithm())

@@ -1,4 +1,4 @@
-"""`diffgeo:qualify`."""
+"""The algorithm "Best tower for each customer"."""
 
 from typing import Any, ClassVar
 
@@ -22,9 +22,37 @@ from .run import Run
 
 
 class QualifyAlgorithm(Algorithm):
-    """A copy of the customers, each with its best tower; and those links."""
+    """Writes a copy of the customers with the best tower of each, and the links to those towers."""
 
     NAME, TITLE = "qualify", "Best tower for each customer"
+    SUMMARY = """
+        Computes the link from every tower within range to each customer, and chooses the best tower. The best
+        tower has the highest fade margin. Without a link budget, it has the lowest total loss.
+
+        Towers and customers are two different layers. Each has points, or the columns `lat` and `lon`.
+
+        The towers give the frequency and the power. The customers are the receivers. **Set their antenna
+        height, gain and sensitivity**, or name their radio from a catalogue. A value in a site's own column
+        overrides the value in this dialog.
+    """
+    HELP: ClassVar = {
+        "INPUT": "The towers, which transmit.",
+        "TARGETS": (
+            "The customers, which receive. The dialog refuses the layer of the towers here. A script with "
+            "the same layer for both runs, with a warning."
+        ),
+        "WITHIN_M": "The length of the longest link to compute.",
+        "OUTPUT": (
+            "A copy of the customers. Each has its best tower, the loss, fade margin and antenna aiming of "
+            "that link, the minimum antenna height for a clear path, and the second-best tower. Earlier "
+            "results are replaced."
+        ),
+        "LINKS": "The link from each customer's best tower. Select one to see it in the dock.",
+        "FAILED": (
+            "A customer that fails or is out of reach keeps its row, and has the reason in the column "
+            "'error'."
+        ),
+    }
     IN_FRONT = (*PATH_INPUTS, *BUDGET_INPUTS, "RX_RADIO")
     PICKERS: ClassVar = {
         "INPUT": LayerColumns(OF_TOWERS, "tx", "TARGETS"),
@@ -47,7 +75,7 @@ class QualifyAlgorithm(Algorithm):
 
     def compute(self, run: Run) -> dict[str, Any]:
         towers, customers = run.features(), run.features("TARGETS")
-        progress, share = progress_of(run.feedback), 0.8 if run.destination("LINKS") else 1.0
+        progress, fraction = progress_of(run.feedback), 0.8 if run.destination("LINKS") else 1.0
         found = qualify_tables(
             towers.table,
             customers.table,
@@ -56,7 +84,7 @@ class QualifyAlgorithm(Algorithm):
             run.get("Double", "WITHIN_M"),
             folder=towers.folder,
             step_m=self.step_m,
-            progress=part_of(progress, 0, share),
+            progress=part_of(progress, 0, fraction),
         )
         run.tell_inputs(found.inputs, found.warnings)
         failed = np.flatnonzero(found.table["verdict"] == "failed").tolist()
@@ -65,7 +93,7 @@ class QualifyAlgorithm(Algorithm):
         links = None
         if run.destination("LINKS"):
             links = self._write_links(
-                run, found, lines_of(run, found.pairs, towers, customers), part_of(progress, share, 1)
+                run, found, lines_of(run, found.pairs, towers, customers), part_of(progress, fraction, 1)
             )
         sites = found.pairs.rx
         points = copy_of(run.source("TARGETS"), customers, sites.positions, sites.overrides)

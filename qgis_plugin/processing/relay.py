@@ -1,4 +1,4 @@
-"""`diffgeo:relay`."""
+"""The algorithm "Relay sites"."""
 
 from typing import Any, ClassVar
 
@@ -18,14 +18,33 @@ from ..tasks import progress_of
 from .base import Algorithm
 from .column_pickers import OF_PATHS, LayerColumns
 from .link_loss import PATH_INPUTS, links_input
-from .maps import add_grid, grid_arguments, map_file, write_map
+from .maps import GRID_HELP, add_grid, grid_arguments, map_file, write_map
 from .run import Run
 
 
 class RelayAlgorithm(Algorithm):
-    """A map of the worse hop, and the best sites."""
+    """Maps the loss of the worse of a relay's two hops, and finds the best sites for the relay."""
 
     NAME, TITLE = "relay", "Relay sites"
+    SUMMARY = """
+        Finds the best sites for a relay on one blocked link. For a relay in each cell, it maps the loss of
+        the worse of the two hops.
+
+        Each of the best sites is checked by computing its two hops. The sites are ranked by the loss of the
+        worse hop. Both hops have the frequency and the link budget of the link.
+
+        If the layer has several links, select one and tick "Selected features only".
+    """
+    HELP: ClassVar = {
+        "INPUT": "One link: a line, or a table row with both ends.",
+        "RELAY_HEIGHT": "The height of the relay's antenna above the ground.",
+        "RADIUS_M": "How far to search around the middle of the link. 0 means 3/4 of the link's length.",
+        "COUNT": "The number of sites to find.",
+        "SEPARATION_M": "The minimum distance between the sites. 0 means 1/20 of the link's length.",
+        **GRID_HELP,
+        "OUTPUT": "The map of the loss of the worse hop.",
+        "SITES": "The best sites, as points.",
+    }
     IN_FRONT = (*PATH_INPUTS, "METHOD")
     PICKERS: ClassVar = {"INPUT": LayerColumns(OF_PATHS)}
 
@@ -33,10 +52,10 @@ class RelayAlgorithm(Algorithm):
         self.add(links_input())
         self.add_terrain_and_radio()
         self.add_number("RELAY_HEIGHT", "Relay's antenna height (m)", 10, 0, MAX_MAST_M)
-        self.add_number("RADIUS_M", "Radius (m); 0 is 3/4 of the link's length", 0, 0, MAX_PATH_M)
+        self.add_number("RADIUS_M", "Radius (m); 0 means 3/4 of the link's length", 0, 0, MAX_PATH_M)
         self.add_number("COUNT", "Number of sites", 5, 1, MAX_RELAYS)
         self.add_number(
-            "SEPARATION_M", "Minimum distance (m) between sites; 0 is 1/20 of the link", 0, 0, 1e6, True
+            "SEPARATION_M", "Minimum distance (m) between sites; 0 means 1/20 of the link", 0, 0, 1e6, True
         )
         add_grid(self)
         self.add(QgsProcessingParameterRasterDestination("OUTPUT", "Worse hop"))
@@ -46,8 +65,8 @@ class RelayAlgorithm(Algorithm):
         features, file = run.features(), map_file(run, "OUTPUT")
         if len(features) != 1:
             raise InputError(
-                f"A relay is sought for one link, and the layer has {len(features)}: select one, and tick "
-                "'Selected features only'."
+                f"The relay search needs exactly one link, but the layer has {len(features)}. Select one "
+                "link, and tick 'Selected features only'."
             )
         links = run.links(features, self.params)
         found = find_relays(

@@ -1,4 +1,4 @@
-"""One run of an algorithm: its parameters in, and its layers out."""
+"""One run of an algorithm. It reads the parameters and writes the output layers."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
@@ -40,9 +40,9 @@ if TYPE_CHECKING:
 
 
 class Run:
-    """One run's parameters, context and feedback, read in plain Python types."""
+    """The parameters, context and feedback of one run. Parameters are returned as plain Python types."""
 
-    # In place of the one that the parameters choose.
+    # If it is set, it is used in place of the terrain that the parameters choose.
     terrain: Terrain | None = None
 
     def __init__(
@@ -58,18 +58,21 @@ class Run:
         self.read: dict[str, Features] = {}
 
     def get(self, kind: str, name: str) -> Any:
-        """`kind` completes the name of one of QGIS's `parameterAs…` methods."""
+        """Return a parameter's value, by QGIS's method `parameterAs<kind>`."""
         return getattr(self.algorithm, f"parameterAs{kind}")(self.parameters, name, self.context)
 
     def number(self, name: str) -> float | None:
-        """None for an optional number that was left out."""
+        """Return a number, or None if an optional parameter was left out."""
         return float(self.get("Double", name)) if self.get("String", name) else None
 
     def choice(self, name: str, options: Iterable[str]) -> str:
         return list(options)[int(self.get("Enum", name))]
 
     def site(self, name: str) -> Site | None:
-        """None for a point that was left out. One that names no CRS is in the project's, or in WGS 84."""
+        """Return a point as a site, or None if it was left out.
+
+        A point without a CRS is in the project's CRS. If the project has none either, it is in WGS 84.
+        """
         if self.parameters.get(name) in (None, ""):
             return None
         crs = self.get("PointCrs", name)
@@ -80,7 +83,7 @@ class Run:
         self.feedback.pushWarning(for_qgis(message))
 
     def _input(self, row: Input) -> Any:
-        """None for one that was left out."""
+        """Return the value of an input, or None if it was left out."""
         key = row.processing
         if isinstance(row, Raster):
             layer = self.get("RasterLayer", key)
@@ -95,12 +98,12 @@ class Run:
             return self.get("Double", key) * row.per_column_unit
         return row.from_text(self.get("String", key))
 
-    def tell_inputs(self, inputs: Mapping[str, str], doubts: Iterable[str] = ()) -> None:
-        """What the run read, and what is doubtful in that."""
+    def tell_inputs(self, inputs: Mapping[str, str], warnings: Iterable[str] = ()) -> None:
+        """Log the inputs that the run has read, and the warnings about them."""
         self.feedback.pushInfo("Read:")
         for line in input_lines(inputs):
             self.feedback.pushInfo(for_qgis(f"  {line}"))
-        for text in doubts:
+        for text in warnings:
             self.warn(text)
 
     def links(self, features: Features, params: LinkParameters) -> Links:
@@ -108,11 +111,11 @@ class Run:
         self.tell_inputs(links.found.inputs | self.algorithm.dem.inputs, links.found.doubts)
         # The dialog starts with the dock's values, which the user may not have noticed.
         if replaced := links.resolved.replaced_records():
-            self.warn(f"Parameters that are set have replaced the recorded {labels_of(replaced)}.")
+            self.warn(f"The parameters that you set have replaced the recorded {labels_of(replaced)}.")
         return links
 
     def one_link(self, links: Links, row: int) -> tuple[Site, Site, LinkParameters]:
-        """A link's sites and parameters, for an algorithm that computes it alone."""
+        """Return the sites and parameters of one link, for an algorithm that computes links one by one."""
         tx, rx, params = links.one(row)
         params, warnings = on_terrain(self.algorithm.dem, tx, rx, params, links.spare_heights_m(row))
         for text in warnings:
@@ -120,32 +123,32 @@ class Run:
         return tx, rx, params
 
     def link_parameters(self) -> LinkParameters:
-        """The inputs that the user gave."""
+        """Return the inputs that the user has set."""
         offered = (row for row in INPUTS.values() if self.algorithm.parameterDefinition(row.processing))
         values = {row.name: self._input(row) for row in offered}
         return LinkParameters.of({name: value for name, value in values.items() if value is not None})
 
     def layers(self, name: str) -> list[Any]:
-        """All of a list of rasters."""
+        """Return all layers of a parameter that is a list of rasters."""
         found, given = self.get("LayerList", name), self.parameters.get(name)
-        # QGIS passes over one that it cannot load, and a coarser source, or none, would then fill in.
+        # QGIS skips a raster that it cannot load. The run would then use a coarser raster, or none.
         if len(found) < (len(given) if isinstance(given, list) else bool(given)):
             label = self.algorithm.parameterDefinition(name).description()
-            raise FileError(f"One of '{label}' cannot be read as a raster: check their paths.")
+            raise FileError(f"A file in '{label}' cannot be read as a raster. Check the paths of the files.")
         return list(found)
 
     def layer(self, name: str) -> Any:
-        """An input's layer, or None. It is for the interface thread."""
+        """Return an input's layer, or None. Call it on the main thread."""
         return note_source(self, name)
 
     def source(self, name: str = "INPUT") -> Any:
         source = self.get("Source", name)
         if source is None:
-            raise FileError("The input layer cannot be read: check its path.")
+            raise FileError("The input layer cannot be read. Check its path.")
         return source
 
     def features(self, name: str = "INPUT") -> Features:
-        """All of an input; a broken geometry is that one feature's error."""
+        """Return all features of an input. An invalid geometry is an error only for its own feature."""
         source = self.source(name)
         features = list(source.getFeatures(QgsFeatureRequest(), ANY_GEOMETRY))
         has_shapes = any(each.hasGeometry() for each in features)
@@ -154,7 +157,7 @@ class Run:
             if has_shapes
             else None
         )
-        # What was said of a layer in the dock holds here too.
+        # The columns that were chosen for a layer in the dock apply here too.
         chosen = self.algorithm.chosen_in_layers.get(name, {}) | self.algorithm.chosen_columns(self, name)
         crs, project = self.get("Crs", "COLUMNS_CRS"), self.context.project()
         home = Path(project.homePath() if project else "")
@@ -164,7 +167,10 @@ class Run:
         return self.read[name]
 
     def destination(self, name: str) -> str:
-        """Where an output is to go; empty if it was left out. QGIS's own getters would also load it."""
+        """Return an output's destination, or an empty text if it was left out.
+
+        QGIS's methods for this would also mark the output for loading.
+        """
         value = self.parameters.get(name)
         value = getattr(value, "sink", value)
         return str(
@@ -183,14 +189,15 @@ class Run:
         style: Callable[[Any], None] | None = None,
         chosen: Mapping[str, str] | None = None,
     ) -> str | None:
-        """Fill an output with pairs of geometry and attributes; None if the user left it out.
+        """Write pairs of geometry and attributes to an output. Return its id, or None if it was left out.
 
-        `chosen` says what its columns are, by field.
+        `chosen` has the columns that the user has chosen, by field. It is stored with the loaded layer.
         """
         layout = QgsFields()
         for field in map(QgsField, fields):
             if ".gpkg" not in self.destination(name).lower():
-                # The style gives the aliases. Newer QGIS would warn of each one that the format cannot hold.
+                # The style sets the aliases. Newer QGIS would warn about each alias that the format cannot
+                # store.
                 field.setAlias("")
             layout.append(field)
 
@@ -230,7 +237,7 @@ class Run:
 class Styler(QgsProcessingLayerPostProcessorInterface):
     """Styles an output once QGIS has loaded it."""
 
-    # QGIS does not keep the Python half alive.
+    # QGIS keeps no reference to the Python object, so this list keeps it alive.
     _waiting: ClassVar[list["Styler"]] = []
 
     def __init__(self, style: Callable[[Any], None]) -> None:

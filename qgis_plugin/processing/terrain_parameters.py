@@ -1,4 +1,4 @@
-"""The terrain's parameters in Processing: its sources, and one for each row of the table of options."""
+"""The terrain parameters in Processing: the DEM's sources, and one parameter for each terrain option."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +15,7 @@ from diffgeo.terrain import TerrainOption, resolve_terrain
 
 from ..compat import FOLDER, RASTER_SOURCE
 from ..terrain import IN_PROCESSING, Terrain, crs_text
+from .parameter_help import TERRAIN_HELP
 from .run import Run
 
 if TYPE_CHECKING:
@@ -38,7 +39,7 @@ def _add(algorithm: "AlgorithmDialog", row: TerrainOption) -> None:
 
 
 def add_terrain(algorithm: "AlgorithmDialog") -> None:
-    """The DEM, with its other sources and the options among the advanced parameters."""
+    """Add the parameter for the DEM. Its other sources and the terrain options are advanced parameters."""
     algorithm.add(QgsProcessingParameterRasterLayer("DEM", "DEM", optional=True))
     algorithm.add(
         QgsProcessingParameterMultipleLayers("DEM_TILES", "More DEM layers", RASTER_SOURCE, optional=True),
@@ -49,6 +50,8 @@ def add_terrain(algorithm: "AlgorithmDialog") -> None:
     )
     for row in IN_PROCESSING.values():
         _add(algorithm, row)
+    for key, text in TERRAIN_HELP.items():
+        algorithm.parameterDefinition(key).setHelp(text)
 
 
 def _value(run: Run, row: TerrainOption) -> Any:
@@ -69,7 +72,7 @@ def _layer(run: Run, key: str) -> list[Any]:
 
 
 def read_terrain(run: Run) -> Terrain:
-    """The terrain that a run's parameters choose. An option that is ignored gets a warning in the log."""
+    """Return the terrain that a run's parameters choose. Log a warning for each option that is ignored."""
     given = {name: _value(run, row) for name, row in IN_PROCESSING.items()}
     values, warnings = resolve_terrain(given, keep_conflicts=True)
     for text in warnings:

@@ -1,6 +1,7 @@
-"""The rules of the QGIS plugin repository."""
+"""The plugin's zip: its contents, and the rules of the QGIS plugin repository."""
 
 import configparser
+import re
 import subprocess
 import sys
 import zipfile
@@ -30,6 +31,17 @@ def test_contents(archive):
     assert sum(each.compress_size for each in archive.infolist()) < 25e6
 
 
+def test_each_help_page_has_only_the_parameters_of_its_algorithm(archive):
+    names = [name for name in archive.namelist() if name.endswith(".html")]
+    pages = {PurePosixPath(name).stem: archive.read(name).decode() for name in names}
+    assert len(pages) == 7
+    for name, page in pages.items():
+        assert ("<code>K_FACTOR</code>" in page) == (name != "pairs")
+        assert ("<code>DEM_ERROR_M</code>" in page) == (name in ("linkloss", "qualify"))
+        assert '<h2 id="choosing-columns">' in page
+        assert set(re.findall(r'href="#?([^"]*)"', page)) <= set(re.findall(r'id="([^"]*)"', page))
+
+
 def test_metadata(archive):
     metadata = configparser.ConfigParser()
     metadata.read_string(archive.read("diffgeo_qgis/metadata.txt").decode())
@@ -55,13 +67,13 @@ def test_the_core_in_the_zip_spreads_a_long_job_over_threads(archive, tmp_path):
     archive.extractall(tmp_path)
     program = (
         "import sys; from diffgeo_qgis.diffgeo.parallel import on_cores\n"
-        "print(*on_cores(abs, [-1, -2, -3], lambda share: None, 2, 1e6), 'multiprocessing' in sys.modules)"
+        "print(*on_cores(abs, [-1, -2, -3], lambda fraction: None, 2, 1e6), 'multiprocessing' in sys.modules)"
     )
     finished = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True)
     assert finished.stdout.split() == ["1", "2", "3", "False"], finished.stderr
 
 
-def test_an_old_python_is_told_so_before_it_reads_the_core():
+def test_an_old_python_gets_a_clear_error_before_the_core_is_imported():
     program = (
         "import sys; sys.version_info = (3, 9, 5); sys.modules['diffgeo'] = None\n"
         "import qgis_plugin; qgis_plugin.classFactory(None)"

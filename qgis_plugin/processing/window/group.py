@@ -9,7 +9,7 @@ from qgis.PyQt.QtWidgets import QFormLayout, QGridLayout, QLabel, QSizePolicy, Q
 
 
 class CompactForm(QWidget):
-    """Labels beside their boxes, which takes half the height of Processing's own layout."""
+    """A form with the labels beside their boxes. It needs half the height of Processing's layout."""
 
     def __init__(self, indent: int = 0) -> None:
         super().__init__()
@@ -34,7 +34,7 @@ def _as_text(value: Any) -> str:
 
 
 def _described(wrapper: Any) -> str:
-    """Like `Tilt (°): 2`; an empty text for a parameter that is not set or has its default."""
+    """Return a text such as `Tilt (°): 2`. It is empty if the parameter is not set or has its default."""
     parameter, value = wrapper.parameterDefinition(), wrapper.parameterValue()
     if value is None or value == parameter.defaultValue():
         return ""
@@ -46,7 +46,7 @@ def _described(wrapper: Any) -> str:
 
 
 class Group(QWidget):
-    """A title that opens a form. No value in the form is ever out of sight."""
+    """A title that opens a form. While the form is closed, its values are listed beside the title."""
 
     def __init__(self, title: str) -> None:
         super().__init__()
@@ -59,7 +59,7 @@ class Group(QWidget):
         self.button.toggled.connect(self._show_form)
         self.summary.setTextFormat(Qt.TextFormat.PlainText)
         self.summary.setWordWrap(True)
-        # Or a long file name would widen the whole dialog.
+        # Otherwise a long file name would widen the whole dialog.
         self.summary.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)

@@ -15,12 +15,15 @@ from ...layers.link_layer import LinkLayer
 from ...layers.site_layer import SiteLayer
 from ..column_pickers import NO_COLUMN, LayerColumns
 
-# The guess also depends on the cells. This many rows keep the dialog quick for a layer of any size.
+# The guess also depends on the cells. Reading only this many rows keeps the dialog fast for any layer.
 _SAMPLE_ROWS = 200
 
 
 class GuessedFields:
-    """`wrappers` are Processing's widgets by parameter id, and `columns` the pickers by input layer."""
+    """The field pickers of one dialog.
+
+    `wrappers` has Processing's widgets by parameter id. `columns` has the pickers by input layer.
+    """
 
     def __init__(
         self, wrappers: Mapping[str, Any], columns: Mapping[str, LayerColumns], context: Any
@@ -46,21 +49,21 @@ class GuessedFields:
             self._layer_ids[name] = layer_id
 
     def restore(self, parameters: Mapping[str, Any]) -> None:
-        """Show the pickers of an earlier run, after its layers have been set."""
+        """Show the columns that were picked in an earlier run. Call it after that run's layers are set."""
         for key in self._guesses.keys() & parameters.keys():
             self._show(key, parameters[key] or self._guesses[key])
 
     def values(self) -> dict[str, str | None]:
-        """The pickers as parameters. One that shows the guess is not set."""
+        """Return the pickers as parameters. A picker that shows the guessed column is not set."""
         return {
             key: None if self._shown(key) == guess else self._shown(key) or NO_COLUMN
             for key, guess in self._guesses.items()
         }
 
     def keep_with_layers(self) -> list[str]:
-        """A picked column holds for its layer from now on, in the dock and in other jobs.
+        """Store the picked columns with their layers, so that the dock and other jobs use them too.
 
-        Gives the names of the layers that have got one.
+        Return the names of the layers that have a picked column.
         """
         names = []
         layers = {name: self._layer(name) for name in self._columns}
@@ -72,7 +75,7 @@ class GuessedFields:
                 continue
             if chosen := columns.overrides(picked, table, tables.get(columns.partner)):
                 edited = SiteLayer(layer) if columns.end else LinkLayer(layer)
-                # Without the end, since a site may later stand at the other end of a link.
+                # The prefix of the end is removed, because a site may later be at the other end of a link.
                 own = {field.removeprefix(f"{columns.end}_"): header for field, header in chosen.items()}
                 forms = {
                     form.removeprefix(f"{columns.end}_")
@@ -103,7 +106,7 @@ class GuessedFields:
 
     def _table(self, layer: Any) -> UserTable:
         chosen = dict(LinkLayer(layer).chosen)
-        # The text may be half typed.
+        # The user may still be typing the text.
         with suppress(DiffgeoError):
             chosen |= parse_chosen(split_chosen(self._shown("COLUMNS")))
         sample = list(layer.getFeatures(QgsFeatureRequest().setLimit(_SAMPLE_ROWS)))

@@ -21,7 +21,7 @@ _DEFAULTS = {row.processing: row.default for row in INPUTS.values() if isinstanc
 
 
 class Panel(ParametersPanel):
-    """Processing makes each widget and hands it to `addParameterWidget`, which only places it."""
+    """Arranges the parameters. Processing creates each widget, and `addParameterWidget` only places it."""
 
     def initWidgets(self) -> None:
         self.front, self.groups = CompactForm(), {title: Group(title) for title in TITLES}
@@ -41,7 +41,7 @@ class Panel(ParametersPanel):
         self.fields = GuessedFields(self.wrappers, self.algorithm().PICKERS, self.processing_context)
 
     def addParameterLabel(self, parameter: Any, label: Any) -> None:
-        # Without "[optional]", which nearly all of them are.
+        # This removes "[optional]", which nearly every label would have.
         label.setText(parameter.description())
         label.setWordWrap(False)
         self._labels[parameter.name()] = label
@@ -69,7 +69,7 @@ class Panel(ParametersPanel):
             self._column.addWidget(group)
 
     def _keep_layers_apart(self, parameters: dict[str, Any]) -> None:
-        """Processing starts every list of layers with the same layer. Empty the one that was not given."""
+        """Clear the layer that was not given. Processing starts every layer list with the same layer."""
         keys = self.algorithm().DIFFERENT_LAYERS
         if keys and len({str(self.wrappers[key].parameterValue()) for key in keys}) == 1:
             for key in [each for each in keys if each not in parameters][-1:]:
@@ -80,7 +80,7 @@ class Panel(ParametersPanel):
 
 
 class AlgorithmWindow(AlgorithmDialog):
-    """The log, the history, batch mode and the running of the algorithm are all Processing's."""
+    """An algorithm's dialog. The log, the history, batch mode and the run itself are left to Processing."""
 
     def __init__(self, algorithm: Any, parent: Any) -> None:
         super().__init__(algorithm, False, parent)
@@ -97,7 +97,7 @@ class AlgorithmWindow(AlgorithmDialog):
             self.messageBar().pushWarning("", f"{mistake} Choose two different layers.")
         else:
             if names := panel.fields.keep_with_layers():
-                text = f"The picked columns of {quoted(names)} now also hold in the dock and in other jobs."
+                text = f"The dock and other jobs now also use the columns you picked for {quoted(names)}."
                 self.messageBar().pushInfo("", escape(text))
             super().runAlgorithm()
             panel.fields.refill()
