@@ -1,1 +1,1 @@
-"""Links as QGIS features: reading them, writing results, and keeping those up to date."""
+"""Links and sites as QGIS features: reading them, writing results, and keeping the results up to date."""

@@ -16,35 +16,38 @@ from qgis.core import (
 from .stored_at import load_style
 
 _PREFIX = "diffgeo_"
-# A layer's kind, and the name that it was given.
+# The custom properties for a layer's kind, and for the name that the plugin gave it.
 _KIND, _NAME = "diffgeo/map_kind", "diffgeo/map_name"
 
 
 def attach(project: QgsProject, file: Path) -> str:
-    """Move a file into the project, and give its new path."""
+    """Move a file into the project, and return its new path."""
     return str(shutil.move(file, project.createAttachedFile(_PREFIX + file.name)))
 
 
-def _our_files(project: QgsProject) -> list[str]:
+def _plugin_files(project: QgsProject) -> list[str]:
     return [file for file in project.attachedFiles() if _PREFIX in Path(file).name]
 
 
 def is_attached(project: QgsProject, layer: Any) -> bool:
-    return any(Path(file).name in layer.source() for file in _our_files(project))
+    return any(Path(file).name in layer.source() for file in _plugin_files(project))
 
 
 def drop_unused_files(project: QgsProject) -> None:
-    """Or the project would keep the file of each map that was ever removed from it."""
+    """Remove the attached files that no layer uses. Otherwise the project would keep every removed map."""
     sources = [each.source() for each in project.mapLayers().values()]
-    for file in _our_files(project):
+    for file in _plugin_files(project):
         if not any(Path(file).name in source for source in sources):
             project.removeAttachedFile(file)
 
 
 def prepare_to_save(project: QgsProject) -> None:
-    """A GeoPackage keeps its latest changes in a second file, which QGIS would leave out of the project."""
+    """Drop unused files, and write each GeoPackage's latest changes into its main file.
+
+    A GeoPackage keeps its latest changes in a second file, which QGIS would leave out of the project.
+    """
     drop_unused_files(project)
-    for file in (each for each in _our_files(project) if Path(f"{each}-wal").exists()):
+    for file in (each for each in _plugin_files(project) if Path(f"{each}-wal").exists()):
         with suppress(QgsProviderConnectionException):
             connection = QgsProviderRegistry.instance().providerMetadata("ogr").createConnection(file, {})
             connection.executeSql("PRAGMA wal_checkpoint(FULL)")
@@ -64,13 +67,13 @@ def add_attached(project: QgsProject, file: Path, name: str) -> Any:
 
 
 def _depth(layer: Any) -> int:
-    """Points lie over lines, lines over areas, and areas over rasters and web maps."""
+    """Return a layer's rank from the top: points, then lines, then polygons, then rasters and web maps."""
     is_shape = isinstance(layer, QgsVectorLayer) and layer.isSpatial()
     return int(layer.geometryType()) if is_shape else 3
 
 
 def put_under_sites(project: QgsProject, layer_id: str) -> None:
-    """Move a layer down past those that it would hide. A map stays over the terrain."""
+    """Move a layer below the layers that it would hide. A map stays above the terrain."""
     root = project.layerTreeRoot()
     node = root.findLayer(layer_id)
     if node is None:
@@ -89,18 +92,18 @@ def put_under_sites(project: QgsProject, layer_id: str) -> None:
 
 
 def kind_of(layer: Any) -> str:
-    """Of a layer that the dock has made. One that the user has renamed is theirs, and has no kind."""
+    """Return the kind of a layer that the dock has made. It is empty if the user has renamed the layer."""
     return str(layer.customProperty(_KIND)) if layer and layer.customProperty(_NAME) == layer.name() else ""
 
 
 def name_as(layer: Any, name: str) -> None:
-    """Rename a layer without making it the user's."""
+    """Rename a layer so that it keeps its kind, unlike a layer that the user renames."""
     layer.setName(name)
     layer.setCustomProperty(_NAME, name)
 
 
 def replace_last(project: QgsProject, layer: Any, kind: str) -> None:
-    """Give a new layer its kind, and remove the last one of that kind."""
+    """Set the kind of a new layer, and remove the previous layer of that kind."""
     project.removeMapLayers([key for key, each in project.mapLayers().items() if kind_of(each) == kind])
     layer.setCustomProperty(_KIND, kind)
     name_as(layer, layer.name())

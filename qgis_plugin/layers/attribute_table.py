@@ -12,7 +12,7 @@ from diffgeo.inputs import PER_LINK, Choice
 from .expressions import name_columns
 
 _RESULTS = {name: each for each in ALL_FIELDS.values() for name in (each.name, each.short)}
-# The options of each input that has some, by its column. `method` itself is a result.
+# The options of each input that is a choice, by column name. The column `method` is a result, not an input.
 _OPTIONS = {
     name: row.options
     for row in PER_LINK.values()
@@ -20,7 +20,7 @@ _OPTIONS = {
     for name in (row.column, row.short)
     if name not in _RESULTS
 }
-# The results that follow the names, at the start of the table.
+# The results that come first in the table, directly after the names.
 _FIRST_RESULTS = (
     "residual_db",
     "best_site",
@@ -43,7 +43,7 @@ _RANKS = {
 
 
 def show_fields(layer: QgsVectorLayer, fields: Iterable[QgsField]) -> None:
-    """Give new fields their aliases, their editors and their places in the table."""
+    """Set the aliases, the editor widgets and the table positions of new fields."""
     aliases = {each.name(): each.alias() for each in fields}
     for name, alias in aliases.items():
         index = layer.fields().indexOf(name)
@@ -56,7 +56,7 @@ def show_fields(layer: QgsVectorLayer, fields: Iterable[QgsField]) -> None:
     # A column that has a width was arranged before, and the user may have moved it since.
     new = [each for each in columns if each.name in aliases and each.width < 0]
     for column in new:
-        # Or the table would cut the aliases off at both ends.
+        # Otherwise the table would cut off both ends of the aliases.
         column.width = max(metrics.horizontalAdvance(aliases[column.name]) + 24, 120)
         column.hidden |= column.name in _RESULTS and _RESULTS[column.name].name.startswith("used_")
     table.setColumns(_in_order(columns, [each.name for each in new], layer.fields().names()))
@@ -64,26 +64,26 @@ def show_fields(layer: QgsVectorLayer, fields: Iterable[QgsField]) -> None:
 
 
 def _editor(name: str) -> QgsEditorWidgetSetup | None:
-    """A list for a choice, and a few decimals for a result. The stored values keep all theirs."""
+    """Return a drop-down list for a choice, or a rounded display for a result. Stored values stay exact."""
     if name in _OPTIONS:
         items = [{"": QgsValueMapFieldFormatter.NULL_VALUE}, *({each: each} for each in _OPTIONS[name])]
         return QgsEditorWidgetSetup("ValueMap", {"map": items})
     if name not in _RESULTS or _RESULTS[name].kind is not float:
         return None
-    # Or 99.996 % would show as all of the year.
+    # With two decimals, an availability of 99.996 % would be shown as 100 %.
     decimals = {"%": 5, "S/m": 4}.get(_RESULTS[name].unit, 2)
     shown = {"Precision": decimals, "AllowNull": True, "Min": -1e300, "Max": 1e300, "Style": "SpinBox"}
     return QgsEditorWidgetSetup("Range", shown)
 
 
 def _in_order(columns: list[Any], new: list[str], stored: list[str]) -> list[Any]:
-    """The names and the main results among the new columns move to the front. The others keep their order."""
+    """Move the names and the main results among the new columns to the front. The others keep their order."""
     moved = {name for name in new if name in _RANKS or name in ("tx_name", "rx_name")}
     if not moved:
         return columns
     names = name_columns([name for name in stored if name not in _RESULTS])
     ranks = _RANKS | {name: place - len(names) for place, name in enumerate(names) if name}
-    # The user's columns of names move too, unless the table already has an order of its own.
+    # The user's name columns move too, unless the columns of the table have already been rearranged.
     if [each.name for each in columns if each.name] == stored:
         moved |= set(filter(None, names))
     moved &= ranks.keys()

@@ -1,4 +1,4 @@
-"""Keeps a feature's columns of coordinates and its geometry in step, whichever of them is edited."""
+"""Keeps a feature's coordinate columns and its geometry consistent, whichever of them is edited."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -21,7 +21,10 @@ def coordinate_names(layer: EditedLayer) -> set[str]:
 
 
 def move_to_columns(layer: EditedLayer, edits: Edits) -> list[str]:
-    """Move the features whose coordinates were edited, and add that to `edits`. Gives what moved nothing."""
+    """Move the features whose coordinate columns were edited, and record the moves in `edits`.
+
+    Return a warning for each edit that moved nothing.
+    """
     names = coordinate_names(layer)
     ids = [fid for fid, edited in edits.items() if edited & names and not edited & {SHAPE, NEW}]
     if not ids:
@@ -33,20 +36,23 @@ def move_to_columns(layer: EditedLayer, edits: Edits) -> list[str]:
         for row, feature in enumerate(layer.features(ids).features):
             if not edits[feature.id()] & own:
                 continue
-            # Even if nothing moves, so that the cells go back to where the feature is.
+            # This is added even if nothing moves, so that the cells are reset to the feature's position.
             edits[feature.id()].add(SHAPE)
             if isinstance(place := places[row], Site) and feature.hasGeometry():
                 layer.move(feature, {VERTEX_OF[end]: place})
             else:
-                problems.append(f"Nothing was moved. {place}")
+                problems.append(f"The feature was not moved. {place}")
     used = set().union(*map(columns.names_of, columns.ends))
     unused = sorted({name for fid in ids for name in edits[fid] & names - used})
-    problems += [f"Editing '{name}' moves nothing: move the feature on the map." for name in unused]
+    problems += [f"Editing '{name}' does not move the feature. Move it on the map." for name in unused]
     return list(dict.fromkeys(problems))
 
 
 def write_columns(layer: EditedLayer, ids: list[int]) -> list[str]:
-    """Put these features' places in their columns. Gives a warning of those that cannot be written."""
+    """Write these features' positions to their coordinate columns.
+
+    Return a warning if some of the columns cannot be written.
+    """
     if not ids or not coordinate_names(layer):
         return []
     features = layer.features(ids)
@@ -60,8 +66,10 @@ def write_columns(layer: EditedLayer, ids: list[int]) -> list[str]:
     cells: list[dict[str, object]] = [{} for _ in features.features]
     for end, degrees in zip(columns.ends, (shapes.ends[:, :2], shapes.ends[:, 2:]), strict=False):
         for row, (stated, (lat, lon)) in enumerate(zip(columns.read(end), degrees.tolist(), strict=True)):
-            is_true = isinstance(stated, Site) and np.allclose((stated.lat, stated.lon), (lat, lon), 0, 1e-9)
-            if is_true or np.isnan(lat):
+            is_current = isinstance(stated, Site) and np.allclose(
+                (stated.lat, stated.lon), (lat, lon), 0, 1e-9
+            )
+            if is_current or np.isnan(lat):
                 continue
             try:
                 written = columns.cells(end, Site(lat=lat, lon=lon))
@@ -72,4 +80,4 @@ def write_columns(layer: EditedLayer, ids: list[int]) -> list[str]:
     for feature, own in zip(features.features, cells, strict=True):
         layer.change(feature, own)
     listed = ", ".join(f"'{name}'" for name in sorted(stale))
-    return [f"The old place is still in {listed}; the geometry is what counts."] if stale else []
+    return [f"The old position is still in {listed}. The geometry is used instead."] if stale else []

@@ -20,11 +20,11 @@ from diffgeo.present import BLUE, INK, ORANGE, VERMILION
 from ..compat import POINT_GEOMETRY
 from .expressions import IS_OUT_OF_DATE, cell
 from .map_tips import VERDICT_TITLES, home_tip, map_tip
-from .site_labels import HEADING, renew_label, site_columns
+from .site_labels import HEADING, refresh_label, site_columns
 from .site_style import give_style, marker
 from .styles import label_settings
 
-# By verdict: the shape, its fill, its size in mm and its outline. Only a link budget gives a colour.
+# The shape, fill, size in mm and outline of each verdict. Only verdicts from a link budget have a colour.
 _MARKERS = {
     "served": ("circle", BLUE, 3.0, "white"),
     "marginal": ("equilateral_triangle", ORANGE, 4.0, INK),
@@ -37,21 +37,21 @@ _MARKERS = {
     "": ("pentagon", "#c8c8c8", 2.8, INK),
 }
 # More markers than this would hide each other and the map at their full size.
-_MANY = 500
+_MAX_FULL_SIZE_MARKERS = 500
 _COUNT_WAIT_MS = 300
 
 
 def style_homes(layer: QgsVectorLayer) -> None:
-    """For customers that have no results yet."""
+    """Style customers that have no results yet."""
     name = _name(layer)
     give_style(layer, QgsSingleSymbolRenderer(_marker(layer, "")), {"Names": _names(name)}, map_tip(name))
 
 
 def style_customers(layer: QgsVectorLayer) -> None:
-    """A shape and a colour for each verdict, and the number of homes served in the legend and on the map."""
+    """Give each verdict a shape and a colour. Show the number served in the legend and on the map."""
     name = _name(layer)
     verdict = QgsExpression.quotedColumnRef(result_columns(layer.fields().names())["verdict"])
-    renew_label(layer, HEADING)
+    refresh_label(layer, HEADING)
     categories = [
         QgsRendererCategory(each, _marker(layer, each), title) for each, title in VERDICT_TITLES.items()
     ]
@@ -68,7 +68,7 @@ def style_customers(layer: QgsVectorLayer) -> None:
 
 def _marker(layer: QgsVectorLayer, verdict: str) -> QgsMarkerSymbol:
     shape, fill, size_mm, outline = _MARKERS[verdict]
-    scale = 0.5 if layer.featureCount() > _MANY else 1
+    scale = 0.5 if layer.featureCount() > _MAX_FULL_SIZE_MARKERS else 1
     symbol = marker(shape, fill, scale * size_mm, outline, scale * 0.25)
     symbol.setAngle(45 if verdict == "unserved" else 0)
     return symbol
@@ -85,10 +85,11 @@ def _names(name: str) -> QgsPalLayerSettings:
 
 
 def _top_of_map() -> str:
-    """The middle of the map's upper edge, in the layer's CRS."""
+    """Return an expression for the middle of the map's upper edge, in the layer's CRS."""
     angle = "radians(-@map_rotation)"
-    # A layout gives the size of its map. The canvas gives that of a north-up box around the rotated map,
-    # from which the height follows except at 45°. There, take a map four times as wide as it is high.
+    # A layout gives the size of its map. The canvas gives the size of a north-up box around the rotated map.
+    # The map's height follows from that box, except at 45°. At 45°, assume a map four times as wide as it is
+    # high.
     height = (
         "CASE WHEN @map_id IS NOT 'canvas' THEN @map_extent_height"
         f" WHEN abs(cos(2 * {angle})) < 1e-4 THEN 0.28 * @map_extent_height"
@@ -99,7 +100,7 @@ def _top_of_map() -> str:
 
 
 def _heading() -> QgsPalLayerSettings:
-    """A label at the top of the map, so that exports and print layouts have it too."""
+    """Return a heading at the top of the map. It is a label, so that exports and print layouts show it."""
     heading = f"nullif(@{HEADING}, '') || if({IS_OUT_OF_DATE}, ' (out of date)', '')"
     labels = label_settings(heading, size_pt=12, is_bold=True)
     box, text = QgsTextBackgroundSettings(), labels.format()
@@ -114,6 +115,6 @@ def _heading() -> QgsPalLayerSettings:
     labels.placement, labels.yOffset = QgsPalLayerSettings.Placement.OverPoint, 4.5
     labels.priority, labels.zIndex = 10, 10
     labels.obstacleSettings().setIsObstacle(False)
-    # Every home in view offers the same heading.
+    # Every customer in view has the same heading, so only one is drawn.
     labels.thinningSettings().setMaximumNumberLabels(1)
     return labels

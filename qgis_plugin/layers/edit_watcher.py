@@ -1,4 +1,4 @@
-"""Follows the user's edits to one layer, and adds their consequences to the same undo step."""
+"""Watches the user's edits to one layer, and adds the resulting changes to the same undo step."""
 
 from contextlib import suppress
 from typing import Any
@@ -13,38 +13,38 @@ from ..compat import QUndoCommand
 from ..session import Session
 from ..signals import Connections
 from .edited_layer import EditedLayer
-from .new_features import renew_new_features
+from .new_features import refresh_unsaved_features
 from .new_source import SourceGuard
 from .own_edits import OwnEdits
 from .undo_chain import UndoChain
 
-# Among the names of a feature's edited columns, these stand for its geometry and for its being new.
+# In the set of a feature's edited columns, these mark a changed geometry and a new feature.
 SHAPE, NEW = "\0shape", "\0new"
 Edits = dict[int, set[str]]
 
 
 class EditWatcher:
-    """A subclass says when it acts, on which columns, and what follows from an edit.
+    """Base class of the watchers. A subclass defines when it is active, and how it responds to an edit.
 
-    QGIS has no signal for "an edit command is about to end". So at a command's first change to a feature this
-    opens one more macro on the undo stack. QGIS closes that one, which leaves the command's own open for
-    the consequences to join.
+    QGIS has no signal for "an edit command is about to end". So at a command's first change to a feature, the
+    watcher opens an extra macro on the undo stack. QGIS closes that extra macro. The command's macro stays
+    open, and the watcher adds its changes to it.
     """
 
-    # Then what is remembered of the features outlasts a change of fields.
+    # If true, only geometries are remembered, and they stay valid when the layer's fields change.
     _keeps_only_shapes = False
 
     def __init__(self, session: Session, layer: QgsVectorLayer, parent: QObject) -> None:
         self._session, self._layer = session, layer
-        # The features as they were before the present edit, which QGIS's signals do not tell. It is None
-        # while there is nothing to watch.
+        # The features as they were before the current edit, because QGIS's signals do not give the old
+        # values. It is None while there is nothing to watch.
         self._before: dict[int, Any] | None = None
         self._edited: Edits = {}
-        # These include the changes by undo, and the plugin's own.
+        # The ids of changed features, including changes by an undo and by the plugin.
         self._changed: set[int] = set()
         self._columns: dict[int, str] | None = None
-        self._matters: bool | None = None
-        self._depth, self._holds_macro, self._has_other_fields = 0, False, False
+        self._is_active_cache: bool | None = None
+        self._depth, self._holds_macro, self._have_fields_changed = 0, False, False
         self._owner = QObject(parent)
         self._timer = QTimer(self._owner, singleShot=True, interval=0, timeout=self._catch_up)
         self.chain, self._guard = (
@@ -54,7 +54,7 @@ class EditWatcher:
         self._connections = Connections()
         self._own_edits = OwnEdits(layer, self._connections)
         for signal, slot in (
-            (layer.editingStarted, self.look_again),
+            (layer.editingStarted, self.recheck),
             (layer.editingStopped, self._timer.start),
             (layer.editCommandStarted, self._command_started),
             (layer.editCommandEnded, self._command_ended),
@@ -64,14 +64,14 @@ class EditWatcher:
             (layer.featureDeleted, self._deleted),
             (layer.attributeValueChanged, self._value_changed),
             (layer.updatedFields, self._fields_changed),
-            (layer.customPropertyChanged, lambda _: self.look_again()),
+            (layer.customPropertyChanged, lambda _: self.recheck()),
             (layer.beforeCommitChanges, self._before_saving),
             (layer.afterCommitChanges, self._start_afresh),
             (layer.dataSourceChanged, self._source_changed),
             (layer.undoStack().indexChanged, self.chain.moved),
         ):
             self._connections.add(signal, slot)
-        self.look_again()
+        self.recheck()
 
     def close(self) -> None:
         self._connections.clear()
@@ -88,51 +88,51 @@ class EditWatcher:
         return request.setNoAttributes() if self._keeps_only_shapes else request
 
     def _complete(self, edits: Edits, before: dict[int, Any]) -> None:
-        """Add what follows from the user's edits, in their undo step."""
+        """Make the changes that follow from the user's edits, in the undo step of those edits."""
         raise NotImplementedError
 
     def _settled(self, before: dict[int, Any], ids: set[int]) -> None:
-        """After these features have changed in any way, also by an undo."""
+        """Called after these features have changed in any way, including by an undo."""
 
-    def look_again(self) -> None:
-        """For when the layer may have come to matter, or ceased to."""
-        self._matters, self._columns = None, None
+    def recheck(self) -> None:
+        """Check again whether the layer needs to be watched."""
+        self._is_active_cache, self._columns = None, None
         self._start_watching()
 
     def _start_watching(self) -> None:
-        if self._before is None and self._layer.isEditable() and self._is_of_concern():
+        if self._before is None and self._layer.isEditable() and self._is_relevant():
             self._before = {each.id(): each for each in self._layer.getFeatures(self._remembered())}
-            self._has_other_fields = False
+            self._have_fields_changed = False
 
-    def _is_of_concern(self) -> bool:
-        if self._matters is None:
-            self._matters = False
-            # A layer whose columns cannot be made out is reported when the user next asks for its links.
+    def _is_relevant(self) -> bool:
+        if self._is_active_cache is None:
+            self._is_active_cache = False
+            # A layer whose columns cannot be interpreted is reported when the user next computes its links.
             with suppress(DiffgeoError):
-                self._matters = self._is_active()
-        return self._matters
+                self._is_active_cache = self._is_active()
+        return self._is_active_cache
 
     def _start_afresh(self) -> None:
-        """For when the features may have new ids."""
+        """Forget the remembered features, because they may have new ids."""
         self._before, self._edited, self._changed = None, {}, set()
-        self.look_again()
+        self.recheck()
 
     def _fields_changed(self) -> None:
-        self._matters, self._columns, self._has_other_fields = None, None, True
+        self._is_active_cache, self._columns, self._have_fields_changed = None, None, True
         self._guard.note_fields()
         self._timer.start()
 
     def _source_changed(self) -> None:
         was_watched, self._before = self._before is not None, None
         with self._session.reporting():
-            self._guard.settle(was_watched or self._is_of_concern())
+            self._guard.settle(was_watched or self._is_relevant())
         self._start_afresh()
 
     def _value_changed(self, fid: int, index: int, _: Any) -> None:
         if EditedLayer.unwatched_ids and self._layer.id() in EditedLayer.unwatched_ids:
             return
         if self._columns is None:
-            watched = self._watched_columns() if self._is_of_concern() else ()
+            watched = self._watched_columns() if self._is_relevant() else ()
             names = self._layer.fields().names()
             self._columns = {place: name for place, name in enumerate(names) if name in watched}
         if index in self._columns:
@@ -143,9 +143,9 @@ class EditWatcher:
         self._timer.start()
 
     def _touched(self, fid: int, what: str) -> None:
-        # A layer's first link comes in the step that makes it a layer of links.
+        # The step that adds a layer's first link also makes it a link layer, so watching may start here.
         self._start_watching()
-        if self._before is None or not self._is_of_concern():
+        if self._before is None or not self._is_relevant():
             return
         self._changed.add(fid)
         if not self._depth:
@@ -158,17 +158,17 @@ class EditWatcher:
             self._layer.undoStack().beginMacro("")
 
     def _is_replaying(self) -> bool:
-        """Whether the changes come from undo or redo, which bring back the consequences too."""
+        """Whether the changes come from an undo or a redo, which also restores the watcher's changes."""
         stack = self._layer.undoStack()
         return bool(stack.canUndo() or stack.canRedo())
 
     def _command_started(self, _: str) -> None:
         if not self._depth:
-            if not self._were_loose_changes():
-                # What is left is from an undo.
+            if not self._were_changes_outside_command():
+                # Any remaining edits come from an undo.
                 self._edited.clear()
                 self._settle()
-            self.look_again()
+            self.recheck()
         self._depth += 1
 
     def _command_ended(self) -> None:
@@ -185,7 +185,7 @@ class EditWatcher:
     def _command_destroyed(self) -> None:
         self._depth = max(self._depth - 1, 0)
         if self._holds_macro:
-            # QGIS could not undo the command while the extra macro was open, so finish that for it.
+            # QGIS could not undo the command while the extra macro was open, so undo it here.
             stack, discard = self._layer.undoStack(), QUndoCommand()
             stack.endMacro()
             stack.undo()
@@ -194,8 +194,8 @@ class EditWatcher:
         self._holds_macro = False
         self._edited.clear()
 
-    def _were_loose_changes(self) -> bool:
-        """Scripts and database transactions change features outside any edit command."""
+    def _were_changes_outside_command(self) -> bool:
+        """Whether the last change had no edit command, as with scripts and database transactions."""
         stack = self._layer.undoStack()
         last = stack.command(stack.index() - 1) if stack.index() and not stack.canRedo() else None
         return last is not None and not last.childCount()
@@ -203,14 +203,14 @@ class EditWatcher:
     def _before_saving(self, _: bool) -> None:
         self.chain.finish()
         self._catch_up()
-        if self._is_of_concern():
+        if self._is_relevant():
             with self._session.reporting():
-                renew_new_features(self._layer)
+                refresh_unsaved_features(self._layer)
 
     def _catch_up(self) -> None:
         if self._depth:
             return
-        if self._edited and self._were_loose_changes():
+        if self._edited and self._were_changes_outside_command():
             with self._session.reporting(), EditedLayer(self._layer).undo_step("Compute links"):
                 self._complete_edits()
         self._edited.clear()
@@ -227,8 +227,8 @@ class EditWatcher:
         ids, self._changed, before = self._changed, set(), self._before
         if ids and before is not None:
             self._settle_features(before, ids)
-        if self._has_other_fields:
-            if not (self._keeps_only_shapes and self._is_of_concern()):
+        if self._have_fields_changed:
+            if not (self._keeps_only_shapes and self._is_relevant()):
                 self._before = None
             self._start_watching()
 

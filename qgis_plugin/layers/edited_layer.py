@@ -1,4 +1,4 @@
-"""A vector layer that the plugin changes. Every change goes through its edit buffer, and nothing commits."""
+"""A vector layer that the plugin changes. Changes go to its edit buffer, and are never committed here."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -26,26 +26,26 @@ from .features import Features
 from .places import Places
 
 _CHOSEN_PROPERTY = "diffgeo/columns"
-# Enough of a layer to show a column's unit and decimal mark, and few enough to read at every edit.
-_SAMPLED = 200
+# Enough rows to detect a column's unit and decimal mark, and few enough to read at every edit.
+_SAMPLE_ROWS = 200
 
 
 def chosen_text(chosen: Mapping[str, str]) -> str:
-    """Headers by field, as `choose_columns` takes them."""
+    """Return headers by field as the text that `choose_columns` takes."""
     return "\n".join(f"{field}={header}" for field, header in chosen.items())
 
 
 class EditedLayer:
-    """What layers of links and of sites share."""
+    """Base class of link layers and site layers."""
 
-    # The ids of the layers whose changes at this moment are consequences, and no edits of the user's.
+    # The ids of the layers that the plugin is changing at this moment. These changes are not user edits.
     unwatched_ids: ClassVar[list[str]] = []
-    # The end that its rows stand at, if they are sites.
+    # For a layer of sites, the end of the link at which its rows are read.
     site_end = ""
 
     def __init__(self, layer: QgsVectorLayer) -> None:
         self.layer = layer
-        # What the user should hear of, such as columns that had to be renamed.
+        # Messages for the user, such as about columns that had to be renamed.
         self.notes: list[str] = []
 
     @property
@@ -63,16 +63,19 @@ class EditedLayer:
 
     @property
     def folder(self) -> Path:
-        """Where the files that its cells name are looked for."""
+        """The folder for relative file paths in the layer's cells."""
         return Path(QgsProject.instance().homePath())
 
     @property
     def headers(self) -> UserTable:
-        """The layer without its rows."""
+        """The layer as a table without rows."""
         return UserTable(self.names, 0, lambda _: (), chosen=self.chosen)
 
     def reader(self, ids: Iterable[int] | None = None) -> Callable[[], Features]:
-        """Reads these features, or all, as they are now; it may be called later, and in any thread."""
+        """Return a function that reads these features, or all features, as they are now.
+
+        The function may be called later, and in any thread.
+        """
         request = QgsFeatureRequest() if ids is None else QgsFeatureRequest().setFilterFids(list(ids))
         source, others = QgsVectorLayerFeatureSource(self.layer), () if ids is None else self.sample()
         names, places, chosen, folder = self.names, self.places, self.chosen, self.folder
@@ -81,18 +84,18 @@ class EditedLayer:
         )
 
     def features(self, ids: Iterable[int] | None = None) -> Features:
-        """These features, or all, with any edits that are still pending."""
+        """Return these features, or all features, including unsaved edits."""
         return self.reader(ids)()
 
     def sample(self) -> list[Any]:
-        return list(self.layer.getFeatures(QgsFeatureRequest().setLimit(_SAMPLED)))
+        return list(self.layer.getFeatures(QgsFeatureRequest().setLimit(_SAMPLE_ROWS)))
 
     def with_ids(self, ids: Iterable[int]) -> list[Any]:
         return list(self.layer.getFeatures(QgsFeatureRequest().setFilterFids(list(ids))))
 
     @property
     def chosen_text(self) -> str:
-        """The user's word on what the layer's columns are, which is kept in the project."""
+        """The columns that the user has chosen for this layer, as stored in the project."""
         return str(self.layer.customProperty(_CHOSEN_PROPERTY, ""))
 
     @property
@@ -100,13 +103,13 @@ class EditedLayer:
         return parse_chosen(split_chosen(self.chosen_text))
 
     def choose_columns(self, text: str) -> None:
-        """Keep it, unless it names a field or a column that there is not."""
+        """Store the user's choice of columns. Raise an error if it names an unknown field or column."""
         layout_of(replace(self.headers, chosen=parse_chosen(split_chosen(text))), self.site_end)
         self.layer.setCustomProperty(_CHOSEN_PROPERTY, text)
         QgsProject.instance().setDirty(True)
 
     def take_columns(self, chosen: Mapping[str, str]) -> None:
-        """For a job's output, so that the dock reads it as the job did."""
+        """Store a job's choice of columns with its output, so that the dock reads it as the job did."""
         own = {field: header for field, header in chosen.items() if not header or header in self.names}
         if own != self.chosen:
             self.choose_columns(chosen_text(own))
@@ -117,24 +120,28 @@ class EditedLayer:
             not layer.readOnly() and layer.isValid() and layer.dataProvider().capabilities() & capability
         )
 
-    def _require(self, capability: Any, lack: str) -> None:
+    def _require(self, capability: Any, problem: str) -> None:
         if not self.can(capability):
             raise FileError(
-                f"The layer '{self.layer.name()}' {lack}: choose another, or export this one to a GeoPackage."
+                f"The layer '{self.layer.name()}' {problem}. Choose another layer, or export this layer "
+                "to a GeoPackage."
             )
 
     def check_writable(self) -> None:
         self._require(CAN_CHANGE_VALUES, "is read-only")
 
-    def _check(self, succeeded: bool, what: str) -> None:
+    def _check(self, succeeded: bool, action: str) -> None:
         if not succeeded:
-            raise FileError(f"The layer '{self.layer.name()}' refused to {what}: export it to a GeoPackage.")
+            raise FileError(
+                f"QGIS could not {action} in the layer '{self.layer.name()}'. Export the layer to a "
+                "GeoPackage."
+            )
 
     @contextmanager
     def undo_step(self, title: str) -> Iterator[None]:
-        """One action of the user's, done whole or not at all."""
+        """Make the block's changes one undo step. If the block raises, they are all discarded."""
         self.check_writable()
-        self._check(self.layer.isEditable() or self.layer.startEditing(), "be edited")
+        self._check(self.layer.isEditable() or self.layer.startEditing(), "start editing")
         self.layer.beginEditCommand(title)
         try:
             yield
@@ -145,7 +152,7 @@ class EditedLayer:
 
     @contextmanager
     def unwatched(self) -> Iterator[None]:
-        """Around changes that need no reaction from the layer's watcher."""
+        """Make the layer's watcher ignore the block's changes."""
         self.unwatched_ids.append(self.layer.id())
         try:
             yield
@@ -154,13 +161,13 @@ class EditedLayer:
 
     def add_fields(self, fields: Sequence[QgsField]) -> None:
         for field in fields:
-            self._require(CAN_ADD_FIELDS, "cannot take new fields")
+            self._require(CAN_ADD_FIELDS, "does not allow new fields")
             self._check(self.layer.addAttribute(field), f"add the field {field.name()}")
         if fields:
             show_fields(self.layer, fields)
 
     def fitted(self, column: str, value: Any) -> Any:
-        """A value in the type of its column, which must not change it."""
+        """Convert a value to the type of its column. Raise `FileError` if that would change the value."""
         field = self.layer.fields().field(column)
         with suppress(ValueError):
             cell = None if value is None else from_qt(field.convertCompatible(value))
@@ -169,12 +176,12 @@ class EditedLayer:
         shown = f"{value:g}" if isinstance(value, float) else f"'{value}'"
         raise FileError(
             f"The column '{column}' of '{self.layer.name()}' is of the type {field.typeName() or 'number'}, "
-            f"which cannot hold {shown}: choose another value, or change the type with Refactor Fields."
+            f"which cannot store {shown}. Choose another value, or change the type with Refactor Fields."
         )
 
     def add_feature(self, shape: QgsGeometry, cells: Mapping[str, Any]) -> int:
-        """Give the new feature's id."""
-        self._require(CAN_ADD_FEATURES, "cannot take new features")
+        """Add a feature, and return its id."""
+        self._require(CAN_ADD_FEATURES, "does not allow new features")
         values = {self.layer.fields().indexOf(name): value for name, value in cells.items()}
         shape = shape.coerceToType(self.layer.wkbType())[0]
         feature = QgsVectorLayerUtils.createFeature(self.layer, shape, values)
@@ -182,10 +189,12 @@ class EditedLayer:
         return int(feature.id())
 
     def add_again(self, feature: Any) -> int:
-        """Replace an unsaved feature by a copy, and give the copy's id."""
-        # Directly in the buffer, so that the features of joined layers are left alone.
+        """Replace an unsaved feature by a copy, and return the copy's id."""
+        # This uses the buffer directly, so that the features of joined layers are not changed.
         buffer = self.layer.editBuffer()
-        self._check(buffer.deleteFeature(feature.id()) and buffer.addFeature(feature), "renew a new feature")
+        self._check(
+            buffer.deleteFeature(feature.id()) and buffer.addFeature(feature), "update an unsaved feature"
+        )
         return int(feature.id())
 
     def change(self, feature: Any, cells: Mapping[str, Any]) -> None:
@@ -195,12 +204,13 @@ class EditedLayer:
             index = fields.indexOf(name)
             before = feature.attribute(index)
             if from_qt(before) != value:
-                # For None, which a new field holds, an undo would ask the file for each cell's old value.
+                # A new field contains None. With None as the old value, an undo would read each cell from the
+                # file.
                 old = NULL if before is None else before
                 self._check(layer.changeAttributeValue(fid, index, value, old), "change a value")
 
     def move(self, feature: Any, places: Mapping[int, Site]) -> None:
-        """Move a feature's first vertex, 0, or its last, -1."""
+        """Move vertices of a feature. The key 0 in `places` is the first vertex, and -1 is the last."""
         shape, convert = QgsGeometry(feature.geometry()), self.places.point
         for vertex, site in places.items():
             point = convert(site.lon, site.lat)

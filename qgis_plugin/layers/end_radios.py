@@ -1,4 +1,4 @@
-"""The radios that one end of a link can have, and the change from one of them to another or to none."""
+"""The radios that are available at one end of a link, and changing that end to another radio or to none."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -27,7 +27,7 @@ class Radio:
 
 
 def radios_at(session: Session, place: Site, end: str) -> list[Radio]:
-    """The rows at a place, in the layers that links are drawn from."""
+    """Return the rows at a position, from the layers that links are drawn from."""
     return [
         Radio(
             record,
@@ -41,13 +41,13 @@ def radios_at(session: Session, place: Site, end: str) -> list[Radio]:
 
 
 def place_inputs(end: str) -> set[str]:
-    """The inputs of an end that say where its antenna is, and not which radio it has."""
+    """Return the inputs of an end that describe the antenna's height and surroundings, and not its radio."""
     inputs = END_INPUTS[end]
     return {inputs.height, inputs.height_amsl, inputs.surroundings}
 
 
 class StoredEnds:
-    """The two ends of one stored link: the rows at each, and the site that each has now."""
+    """The two ends of one stored link: the site rows at each end, and the site that each end has now."""
 
     def __init__(self, session: Session, layer: LinkLayer, fid: int) -> None:
         self._session, self._layer, self._fid = session, layer, fid
@@ -59,9 +59,10 @@ class StoredEnds:
         self.sites = {end: site for end, rows in self.rows.items() if (site := links.site_of(0, end, rows))}
 
     def choose(self, end: str, row: SiteRecord | None, trial: Mapping[str, Any]) -> LinkParameters:
-        """Give an end one of its rows or no radio, in one undo step. Gives the link's new parameters.
+        """Give an end one of its rows, or no radio, in one undo step. Return the link's new parameters.
 
-        `trial` has the values that were typed for this link and not applied. They count as typed defaults do.
+        `trial` has the values that were typed for this link but not yet applied. They are treated like typed
+        defaults.
         """
         session, layer, fid = self._session, self._layer, self._fid
         site = row or tower_of(self.rows[end])
@@ -84,13 +85,16 @@ class StoredEnds:
         return params
 
     def _inputs_to_replace(self, end: str, site: SiteRecord, typed: set[str]) -> set[str]:
-        """The end's radio, and what its old and its new row give. No radio keeps the antenna height."""
+        """Return the inputs of the end's radio, and those that its old row and its new row give.
+
+        An end that gets no radio keeps its antenna height.
+        """
         other, of_place = self.sites.get(OTHER_END[end]), place_inputs(end)
-        # A row that was deleted no longer says what it gave.
+        # If the old row was deleted, the inputs that it gave are unknown.
         former = self.sites.get(end) or replace(site, inputs={"frequency_hz": None})
         old, new = (set(map(base_of, yielding_to(each, other).inputs)) for each in (former, site))
         names = (set(map(base_of, END_INPUTS[end])) | old) - of_place
         if site.is_tower:
-            # The link stays in its band, unless the user has typed another.
+            # The link keeps its frequency, unless the user has typed another one.
             return (names - ({"frequency_hz"} - typed)) | (of_place & typed)
         return names | new

@@ -15,18 +15,24 @@ _REDRAW_MS = 50
 
 
 def cell(column: str | None) -> str:
-    """A feature's value, or NULL while the layer has no such column."""
+    """Return an expression for a feature's value. It gives NULL while the layer has no such column."""
     return f"attribute($currentfeature, {QgsExpression.quotedString(column)})" if column else "NULL"
 
 
 def name_columns(columns: list[str]) -> tuple[str, str, str]:
-    """The columns of a row's own name, its transmitter's and its receiver's. One that is missing is empty."""
-    # In a row whose cells are their headers, the names are those of the columns.
+    """Return the columns with the name of a row, of its transmitter and of its receiver.
+
+    The entry for a missing column is empty.
+    """
+    # In this table each cell contains its header, so the names that are read are the column names.
     return link_names(UserTable(columns, 1, lambda name: [name]))[0]
 
 
 def result_cell(layer: QgsVectorLayer, name: str) -> str:
-    """A feature's result, even if the layer gets that field later; never a user's column of that name."""
+    """Return an expression for a result of a feature.
+
+    It also works if the layer gets that field later. It never reads a user's column of the same name.
+    """
     names = layer.fields().names()
     if column := result_columns(names).get(name):
         return cell(column)
@@ -41,5 +47,5 @@ def set_variable(layer: Any, name: str, text: str) -> None:
     if not scope.hasVariable(name) or (scope.variable(name) or "") != text:
         QgsExpressionContextUtils.setLayerVariable(layer, name, text)
         layer.triggerRepaint()
-        # A drawing that ends just now leaves its labels, with the old text, in the map's cache.
+        # A rendering that finishes at this moment leaves labels with the old text in the map's cache.
         QTimer.singleShot(_REDRAW_MS, layer.triggerRepaint)

@@ -17,8 +17,8 @@ from .places import Places
 class Features:
     """Some features of one layer. `places` is None for a table without geometry.
 
-    `others` are more of the layer's features, so that a column means the same for one of them as for all.
-    Pattern files are looked for from `folder`.
+    `others` are more features of the layer. With them, a column is interpreted in the same way for one
+    feature as for the whole layer. Relative paths of pattern files start at `folder`.
     """
 
     def __init__(
@@ -67,10 +67,10 @@ class Features:
         return shapes
 
     def stored(self, result: str) -> list[Any]:
-        """An earlier result of each feature; None where the layer has none."""
+        """Return a stored result of each feature. The values are None if the layer has no such field."""
         results = self.table.results
         return self.table.cells(results[result]) if result in results else [None] * len(self)
 
     def links(self, options: LinkParameters | None, dock: LinkParameters | None = None) -> Links:
-        """Each link's ends and inputs. An edit has no `options`; `dock` has what the dock shows."""
+        """Return each link's ends and inputs. `options` is None for an edit. `dock` has the dock's values."""
         return links_in(self.table, options, self.folder, dock)

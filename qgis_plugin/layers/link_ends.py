@@ -1,4 +1,4 @@
-"""The ends of some links, which site each belongs to, and how it takes that site's values."""
+"""The ends of links: which site each end belongs to, and how it takes values from that site."""
 
 import math
 from collections import defaultdict
@@ -40,7 +40,7 @@ def link_layers(project: QgsProject) -> list[LinkLayer]:
 
 
 def carried(names: Sequence[str], paired: Iterable[str]) -> dict[str, str]:
-    """The link layer's column for each of a site's that it has, be it cut by a Shapefile."""
+    """Return the link layer's column for each site column that it has, even if a Shapefile cut the name."""
     present = {name.lower(): name for name in names}
     found = {each: present.get(each.lower()) or present.get(each.lower()[:10]) for each in paired}
     return {each: name for each, name in found.items() if name}
@@ -52,8 +52,8 @@ def _are_equal(first: Any, second: Any) -> bool:
     return bool(first == second or (first in (None, "") and second in (None, "")))
 
 
-def _stated(inputs: Mapping[str, Any]) -> dict[str, tuple[str, Any]]:
-    """By each input, the form in which it is given and its value."""
+def _forms_and_values(inputs: Mapping[str, Any]) -> dict[str, tuple[str, Any]]:
+    """Return the form in which each input is given and its value, by the input's base name."""
     return {base_of(name): (name, value) for name, value in inputs.items()}
 
 
@@ -62,7 +62,7 @@ def _agree(first: tuple[str, Any] | None, second: tuple[str, Any] | None) -> boo
 
 
 class LinkEnds:
-    """Some links as they were read. Nothing here touches their layer."""
+    """Some links as they were when they were read. This class never accesses their layer."""
 
     def __init__(self, features: Features, defaults: LinkParameters) -> None:
         self.features, self._defaults = features, defaults
@@ -92,7 +92,10 @@ class LinkEnds:
         return list(self.columns(filter(None, (f"{end}_name", site.name_column))).values())
 
     def names(self, row: int, end: str, site: SiteRecord) -> set[str]:
-        """What a link calls its site. One that was paired has it under the site layer's own header."""
+        """Return the names that a link has for its site.
+
+        A link from Links between sites has the name in a column that is named after the site layer's column.
+        """
         return {name_in(self.features.table.cells(each)[row]) for each in self.name_columns(end, site)} - {""}
 
     def bears_name(self, row: int, end: str, site: SiteRecord) -> bool:
@@ -104,9 +107,9 @@ class LinkEnds:
         resolved = self._links.resolved
         if INPUTS[name].group == "radios":
             if not resolved.at("radios", row).values:
-                # Without a catalogue, a site's radio is only a note.
+                # Without a catalogue, the name of a site's radio has no effect.
                 return True
-            # A name that the catalogue lacks does not count, but the link has it all the same.
+            # A name that is not in the catalogue is not used, but the link still has it in its cell.
             cells = (
                 each for each in resolved.candidates if (each.name, each.source) == (name, ValueSource.CELL)
             )
@@ -115,66 +118,72 @@ class LinkEnds:
         return _agree(stated, self.stated(row, name))
 
     def is_complete(self, row: int) -> bool:
-        """Whether a link is computed, and with every value that it has."""
+        """Whether a link can be computed, and none of its cells is ignored."""
         return row not in self._links.found.errors and not self._links.has_ignored_cell[row]
 
     def has_note(self, row: int, end: str) -> bool:
-        """Whether a link notes that a cell of its site could not be used."""
+        """Whether a link has a note that a cell of its site could not be used."""
         columns = self.columns([IGNORED_AT[end]]).values()
         return any(name_in(self.features.table.cells(each)[row]) for each in columns)
 
     def has_no_radio(self, row: int, end: str) -> bool:
-        """Whether an end has the link's own values, and takes none from its site."""
+        """Whether an end uses the link's values, and takes none from its site."""
         columns = self.columns([VALUES_AT[end]]).values()
         return any(name_in(self.features.table.cells(each)[row]).lower() == OWN for each in columns)
 
     def stated(self, row: int, name: str) -> tuple[str, Any]:
-        """The form in which a link has an input, and its value."""
+        """Return the form in which a link has an input, and its value."""
         winner = self._links.resolved.at(name, row)
         return winner.name, winner.values
 
     def is_given(self, row: int, name: str) -> bool:
-        """Whether a link's value of an input is more than a default."""
+        """Whether a link's value of an input comes from somewhere other than a default."""
         return self._links.resolved.at(name, row).source not in DEFAULTS
 
     def params(self, row: int) -> LinkParameters:
         return self._links.resolved.parameters_at(row)
 
     def has_patterns_gain(self, fid: int, gain: str) -> bool:
-        """Whether a link's gain of this name is that of its pattern file."""
+        """Whether a link's gain of this name comes from its pattern file."""
         return self._links.resolved.at(gain, self.row_of[fid]).source is ValueSource.PATTERN
 
     def own_inputs(self, row: int, sites: Sequence[SiteRecord]) -> set[str]:
-        """The inputs, in any form, for which the link has a value that none of these sites gives."""
+        """Return all forms of the inputs for which the link has a value that none of these sites gives."""
         given = {
-            name for site in sites for name, each in _stated(site.inputs).items() if self.has(row, name, each)
+            name
+            for site in sites
+            for name, each in _forms_and_values(site.inputs).items()
+            if self.has(row, name, each)
         }
         own = {name for name, values in self._links.radio.items() if not np.isnan(values[row])} - given
         own -= ALTERNATIVES.keys()
         return own | {name for name, base in ALTERNATIVES.items() if base in own}
 
-    def likeness(self, row: int, site: SiteRecord) -> int:
-        """How many of a site's cells and inputs the link has too; this tells namesakes apart."""
+    def match_count(self, row: int, site: SiteRecord) -> int:
+        """Count the site's cells and inputs that the link also has, to tell sites with one name apart."""
         table, columns = self.features.table, self.columns(site.cells)
         cells = sum(
             _are_equal(table.cells(column)[row], site.cells[name]) for name, column in columns.items()
         )
-        return cells + sum(self.has(row, name, each) for name, each in _stated(site.inputs).items())
+        return cells + sum(self.has(row, name, each) for name, each in _forms_and_values(site.inputs).items())
 
     def is_a_copy(self, row: int, site: SiteRecord) -> bool:
-        """Whether the link holds a copy of some cell of the site's that is no input."""
+        """Whether the link has a copy of one of the site's cells that is not an input."""
         table, inputs = self.features.table, self.input_columns
         columns = {name: each for name, each in self.columns(site.cells).items() if each not in inputs}
         return any(_are_equal(table.cells(column)[row], site.cells[name]) for name, column in columns.items())
 
     def site_of(self, row: int, end: str, sites: Sequence[SiteRecord]) -> SiteRecord | None:
-        """Which of the sites at its place an end belongs to; of equals, the first. Or their tower."""
+        """Return the site that an end belongs to, among the sites at its position.
+
+        If several match equally well, the first is returned. An end with no radio belongs to their tower.
+        """
         if sites and self.has_no_radio(row, end):
             name = min(self.names(row, end, sites[0]), default="")
             return tower_of(sites, name) if any(is_on_tower(each, name) for each in sites) else None
         named = [each for each in sites if self.bears_name(row, end, each)]
         return (
-            max(named, key=lambda each: self.likeness(row, each))
+            max(named, key=lambda each: self.match_count(row, each))
             if len(named) > 1
             else next(iter(named), None)
         )
@@ -182,7 +191,10 @@ class LinkEnds:
 
 @dataclass(frozen=True)
 class Update:
-    """One end takes what has changed from the `old` site to the `new`; with no old one, everything."""
+    """A change of a site that one end of a link must take over.
+
+    The end takes what differs between `old` and `new`. If `old` is None, it takes everything.
+    """
 
     fid: int
     end: str
@@ -196,9 +208,9 @@ class Update:
         return place is not None and not is_same_place(place, new)
 
     def is_due(self, links: LinkEnds) -> bool:
-        """Whether the link lacks any of it. It may have all, when both layers' edits were discarded."""
+        """Whether the link still needs this update. It may not, after both layers' edits are discarded."""
         row, old, new = links.row_of[self.fid], self.old, self.new
-        stated, cells = _stated(new.inputs), links.features.table.cells
+        stated, cells = _forms_and_values(new.inputs), links.features.table.cells
         if self.moves(links.place(row, self.end)) or not links.bears_name(row, self.end, new):
             return True
         if new.is_deleted:
@@ -217,7 +229,11 @@ class Update:
 
     @property
     def sets_note(self) -> bool:
-        """A note that this site did not cause, such as that of a deleted namesake, outlasts its edits."""
+        """Whether the update sets or clears the link's note about its site.
+
+        A note that this site did not cause stays when the site is edited. An example is the note about a
+        deleted site with the same name.
+        """
         return self.old is None or bool(self.old.note_for_links or self.new.note_for_links)
 
     @cached_property
@@ -227,32 +243,32 @@ class Update:
 
     @cached_property
     def changed_inputs(self) -> list[str]:
-        old, new = _stated(self.old.inputs if self.old else {}), _stated(self.new.inputs)
-        # A cell that fails its site says nothing, so the link keeps that value.
+        old, new = _forms_and_values(self.old.inputs if self.old else {}), _forms_and_values(self.new.inputs)
+        # A cell that cannot be read gives no value, so the link keeps the value that it has.
         unread = self.new.filled_inputs - new.keys() if self.new.error else set()
         names = sorted((old.keys() | new.keys()) - unread)
-        # A tower's `CPE height` may change the value that it gave, but never replaces the receiver's own.
+        # A tower's `CPE height` may change a value that it gave, but never replaces the receiver's value.
         names = [name for name in names if name in old or INPUTS[name].end in (self.end, "")]
         return [name for name in names if not _agree(old.get(name), new.get(name))]
 
     def lacking_inputs(self, links: LinkEnds) -> set[str]:
-        """Those of the changed inputs for which the link does not have the site's value."""
-        row, stated = links.row_of[self.fid], _stated(self.new.inputs)
+        """Return the changed inputs for which the link does not have the site's value."""
+        row, stated = links.row_of[self.fid], _forms_and_values(self.new.inputs)
         return {
             name for name in self.changed_inputs if name in stated and not links.has(row, name, stated[name])
         }
 
     def replaced_inputs(self, links: LinkEnds) -> set[str]:
-        """The inputs for which the link has a value, and would get another."""
+        """Return the inputs for which the update would replace a value that the link has."""
         return {name for name in self.lacking_inputs(links) if links.is_given(links.row_of[self.fid], name)}
 
 
 def apply_updates(
     layer: LinkLayer, updates: Collection[Update], defaults: LinkParameters, read: LinkEnds | None = None
 ) -> set[int]:
-    """Change the links, within an open undo step. Gives those that kept a value of their own.
+    """Change the links, within an open undo step. Return the ids of links that kept a value of their own.
 
-    `read` has these links, if they have just been read.
+    Pass `read` if these links have just been read.
     """
     ids, names = {each.fid for each in updates}, layer.names
     layer.add_name_columns(
@@ -284,13 +300,13 @@ def apply_updates(
 
 
 def _copied_cells(layer: LinkLayer, links: LinkEnds, feature: Any, update: Update) -> dict[str, Any]:
-    """The site's cells as they are spelt, where the link has a copy of them; and its name."""
+    """Return the link's copies of the site's changed cells, spelt as in the site, and the site's name."""
     old, new, inputs, cells = update.old, update.new, links.input_columns, {}
     for name, column in links.columns(update.changed_cells).items():
         held = from_qt(feature[column])
         is_a_copy = _are_equal(held, old.cells.get(name)) if old else column not in inputs
         if is_a_copy and held != new.cells[name]:
-            # An input that does not fit as it is spelt is written by its value.
+            # If an input does not fit its column as it is spelt, `_write_inputs` writes its value.
             with suppress(FileError):
                 cells[column] = layer.fitted(column, new.cells[name])
     for column in links.name_columns(update.end, new):
@@ -306,7 +322,10 @@ def _write_inputs(
     unset: dict[int, dict[str, Any]] = defaultdict(dict)
     kept, now = set(), None
     for update in updates:
-        old, new = _stated(update.old.inputs if update.old else {}), _stated(update.new.inputs)
+        old, new = (
+            _forms_and_values(update.old.inputs if update.old else {}),
+            _forms_and_values(update.new.inputs),
+        )
         for name in update.changed_inputs:
             if name in new and update.old:
                 now = now or LinkEnds(layer.features({each.fid for each in updates}), defaults)
@@ -317,14 +336,15 @@ def _write_inputs(
                 continue
             forms = [name, *(each for each, base in ALTERNATIVES.items() if base == name)]
             wanted[update.fid] |= {form: update.new.inputs.get(form) for form in forms}
-            # Or the link would go on with the site's old value from its record. No link can lack a frequency.
+            # Otherwise the link would keep the site's old value in its record. The frequency stays, because
+            # every link needs one.
             if name not in new and name != "frequency_hz":
                 unset[update.fid] |= {form: INPUTS[form].default for form in forms}
                 for end in END_INPUTS.values():
                     if name == end.gain or (
                         name == end.pattern and before.has_patterns_gain(update.fid, end.gain)
                     ):
-                        # A recorded 0 dBi would count as given, and come before a pattern's gain.
+                        # A recorded 0 dBi would be treated as given, and would override a pattern's gain.
                         unset[update.fid][end.gain] = None
                     if name == end.radio:
                         of_radio = before.params(before.row_of[update.fid]).from_radios & set(end)

@@ -1,4 +1,4 @@
-"""Some links of a layer, read and worked out. Nothing here touches the layer, so it may run in a thread."""
+"""Reads and computes some links of a layer. It never accesses the layer, so it may run in a thread."""
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ State = tuple[bytes, dict[str, str]]
 
 
 def state_of(feature: Any, columns: Collection[str]) -> State:
-    """What a link's results depend on, in a form that can be compared."""
+    """Return the geometry and cells that a link's results depend on, in a form that can be compared."""
     cells = {name: from_qt(feature[name]) for name in columns}
     filled = {name: repr(cell) for name, cell in cells.items() if cell is not None}
     return bytes(feature.geometry().asWkb()), filled
@@ -35,12 +35,15 @@ class Computed:
 
     ids: list[int]
     table: Columns
-    # The inputs that should have a column, in which the user can give a link its own value.
+    # The inputs that should have a column, so that the user can set them for each link.
     inputs: Iterable[str] = ()
 
 
 class LinkJob:
-    """An edit has no `options`. `dock` has the values for links that were never computed."""
+    """The computation of some links.
+
+    `options` is None for an edit. `dock` has the values for links that were never computed.
+    """
 
     def __init__(self, features: Features, options: LinkParameters | None, dock: LinkParameters) -> None:
         self.features, self.links = features, features.links(options, dock)
@@ -56,7 +59,7 @@ class LinkJob:
 
     def run(self, dem: Dem, step_m: float | None, progress: Progress = quiet) -> Computed:
         links = self.links
-        # Where the links have their own, the dock's method and DEM error need no fields.
+        # If the links have their own method or DEM error, the dock's values need no result fields.
         shared = self._options.without(*links.settings)
         request = LinkRequest.for_links(shared, links.radio, links.settings)
         table = analyze_batch(links, dem, request, step_m=step_m, progress=progress)

@@ -1,4 +1,4 @@
-"""Update Links: gives the links the places and values of their sites, after the two were changed apart."""
+"""The command Update Links. It gives links the positions and values of sites that changed without them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -11,18 +11,18 @@ from .link_layer import LinkLayer
 from .site_layer import SiteRecord
 from .site_ties import compare_with_sites, follow, updates_by_name, without_inputs
 
-# Gets the number of links that would lose a value, those inputs, and what to call with the answer: True to
-# replace the values, and False to keep them.
+# A function that asks the user. It takes the number of links that would lose a value, the names of those
+# inputs, and a callback. The callback takes True to replace the values, or False to keep them.
 Ask = Callable[[int, list[str], Callable[[bool], None]], None]
 
 
 @dataclass(frozen=True)
 class _Plan:
-    """What is due in one layer, if the links' values are replaced and if they are kept."""
+    """The updates for one layer, both for replacing the links' values and for keeping them."""
 
     replacing: list[Update]
     keeping: list[Update]
-    # By a link's id, the inputs for which it has another value than its sites.
+    # The inputs for which a link's value differs from its sites' value, by the link's id.
     differing: dict[int, set[str]]
 
 
@@ -37,7 +37,11 @@ def _plan(links: LinkEnds, sites: dict[str, list[SiteRecord]]) -> _Plan:
 
 
 def update_links(session: Session, ask: Ask) -> None:
-    """A value that differs may be the user's or the site's old one, and only the user knows which."""
+    """Update all links from their sites. Ask before a link's value is replaced.
+
+    A value that differs may have been set by the user, or may be the site's old value. Only the user knows
+    which.
+    """
 
     def apply(plans: dict[str, _Plan], replaces: bool) -> None:
         count = 0
@@ -51,7 +55,7 @@ def update_links(session: Session, ask: Ask) -> None:
                 with session.reporting():
                     follow(session, LinkLayer(vector), due, "Update links from sites")
                     count += len({each.fid for each in due})
-        session.say(f"Links that took new places or values from their sites: {count:,}.")
+        session.say(f"Links updated with positions or values from their sites: {count:,}.")
 
     def decide(plans: dict[str, _Plan]) -> None:
         if differing := [names for plan in plans.values() for names in plan.differing.values()]:

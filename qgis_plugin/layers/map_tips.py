@@ -1,4 +1,4 @@
-"""The details that QGIS shows when the cursor rests on a tower, a home or a best link."""
+"""The details that QGIS shows when the cursor rests on a tower, a customer or a best link."""
 
 from collections.abc import Iterable
 from functools import partial
@@ -7,7 +7,7 @@ from qgis.core import QgsExpression, QgsVectorLayer
 
 from .expressions import IS_OUT_OF_DATE, cell, name_columns, result_cell
 
-# What each customer's verdict is called. Without a link budget, the verdict is the path type.
+# The title of each verdict of a customer. Without a link budget, the verdict is the path type.
 VERDICT_TITLES = {
     "served": "Served",
     "marginal": "Marginal",
@@ -19,12 +19,12 @@ VERDICT_TITLES = {
     "failed": "Failed",
     "": "Not computed",
 }
-# A greater antenna height is no advice for a home.
-_HIGHEST_AT_A_HOME_M = 30
+# A higher antenna is not practical at a customer, so it is not suggested.
+_MAX_SUGGESTED_HEIGHT_M = 30
 
 
 def map_tip(title: str, lines: Iterable[str] = ()) -> str:
-    """A template from expressions that give plain text. A line that is NULL is left out."""
+    """Return a map tip template from expressions that give plain text. A line that is NULL is left out."""
 
     def html(before: str, text: str, after: str) -> str:
         escaped = f"replace(to_string({text}), array('&', '<', '>'), array('&amp;', '&lt;', '&gt;'))"
@@ -34,12 +34,12 @@ def map_tip(title: str, lines: Iterable[str] = ()) -> str:
 
 
 def home_tip(layer: QgsVectorLayer, name: str) -> str:
-    """For a customer that has results. `name` is an expression."""
+    """Return the map tip for a customer that has results. `name` is an expression."""
     result = partial(result_cell, layer)
     height_m, path = result("min_rx_height_m"), result("path_type")
     advice = (
         f"CASE WHEN {result('verdict')} = 'served' OR {path} = 'clear' OR {path} IS NULL THEN NULL"
-        f" WHEN {height_m} <= {_HIGHEST_AT_A_HOME_M}"
+        f" WHEN {height_m} <= {_MAX_SUGGESTED_HEIGHT_M}"
         f" THEN 'An antenna height of ' || ceil({height_m}) || ' m gives a clear path.'"
         f" WHEN {path} = 'partial' THEN 'The terrain partly blocks the path.'"
         " ELSE 'The terrain blocks the path.' END"
@@ -49,7 +49,7 @@ def home_tip(layer: QgsVectorLayer, name: str) -> str:
 
 
 def link_tip(layer: QgsVectorLayer) -> str:
-    """For a link between two sites."""
+    """Return the map tip for a link between two sites."""
     _, tx, rx = map(cell, name_columns(layer.fields().names()))
     title = f"concat(coalesce({tx}, 'A tower'), ' to ', coalesce({rx}, 'a home'))"
     return map_tip(title, [_verdict(layer), *_figures(layer), result_cell(layer, "error")])

@@ -11,8 +11,8 @@ from .edited_layer import EditedLayer
 from .undo_chain import continued
 
 
-def renew_new_features(vector: QgsVectorLayer) -> None:
-    """Add the unsaved features again with the present fields, if any of them has other fields.
+def refresh_unsaved_features(vector: QgsVectorLayer) -> None:
+    """Add the unsaved features again with the current fields, if any of them has an old list.
 
     Call it just before the layer is saved. It then covers every change of fields, whoever made it, and also
     undo and redo. The features get new temporary ids, which the save replaces anyway.
@@ -26,7 +26,7 @@ def renew_new_features(vector: QgsVectorLayer) -> None:
     selected, new_ids = set(vector.selectedFeatureIds()), {}
     # If the save fails, this step is undone together with the user's last one.
     with layer.undo_step(continued("Save")), layer.unwatched():
-        # All of them, oldest first, so that they are stored in the order in which they were added.
+        # All are added again, oldest first, so that they are stored in their original order.
         for fid in sorted(added, reverse=True):
             new_ids[fid] = layer.add_again(vector.getFeature(fid))
     if selected & new_ids.keys():

@@ -16,7 +16,7 @@ from .styles import style_links
 
 
 def new_link_layer(project: QgsProject, geopackage: Path | None = None) -> QgsVectorLayer:
-    """Add a styled layer to the project. A GeoPackage that is already there keeps its other layers."""
+    """Add an empty, styled link layer to the project. An existing GeoPackage keeps its other layers."""
     name = make_field("name", str)
     name.setAlias("Name")
     inputs = (*PATH_INPUTS, "polarization", "sea_fraction", "method")
@@ -34,15 +34,15 @@ def new_link_layer(project: QgsProject, geopackage: Path | None = None) -> QgsVe
         layer = saved_as(layer, geopackage, "links", project)
     show_fields(layer, fields)
     if geopackage:
-        # Another project gets this style, whatever the layer has come to hold by then.
+        # Other projects load this style, so it must also work if the links have a link budget by then.
         style_links(layer, may_get_budget=True)
-        save_default_style(layer, "diffgeo", "Links by margin, or by path type")
+        save_default_style(layer, "diffgeo", "Links by fade margin, or by path type")
     style_links(layer)
     return project.addMapLayer(layer)
 
 
 def saved_as(layer: QgsVectorLayer, file: Path, table: str, project: QgsProject) -> QgsVectorLayer:
-    """A scratch layer, as a new table of a GeoPackage."""
+    """Save a scratch layer as a new table of a GeoPackage, and return the saved layer."""
     registry, options = QgsProviderRegistry.instance(), QgsVectorFileWriter.SaveVectorOptions()
     options.driverName, options.layerName = "GPKG", table
     if file.exists():
@@ -52,10 +52,10 @@ def saved_as(layer: QgsVectorLayer, file: Path, table: str, project: QgsProject)
         layer, str(file), project.transformContext(), options
     )[1]
     for other in project.mapLayers().values():
-        # QGIS 3.22 would go on using the list of tables that it read when it opened the file.
+        # QGIS 3.22 would keep using the list of tables that it read when it opened the file.
         if other.providerType() == "ogr" and Path(registry.decodeUri("ogr", other.source())["path"]) == file:
             other.dataProvider().reloadData()
     saved = QgsVectorLayer(f"{file}|layername={options.layerName}", file.stem, "ogr")
     if not saved.isValid():
-        raise FileError(f"'{file}' could not be written ({message}): choose another file.")
+        raise FileError(f"'{file}' could not be written ({message}). Choose another file.")
     return saved

@@ -1,4 +1,4 @@
-"""Site layers that can be edited, from a table, a text or a layer that cannot."""
+"""Creates editable site layers from a table, from typed text, or from a read-only layer."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -22,9 +22,9 @@ from .places import Places, wgs84
 from .site_layer import SiteLayer
 from .tower_style import style_towers
 
-# What a site layer of the plugin's own has beside the name. An empty cell leaves the value to the dock.
-_OWN_COLUMNS = ("height_m", "frequency_mhz", "power_dbm", "gain_dbi", "feeder_loss_db", "sensitivity_dbm")
-_PLAIN = ["name", "lat", "lon"]
+# The columns of a new site layer, besides the name. For an empty cell, the dock's value is used.
+_DEFAULT_COLUMNS = ("height_m", "frequency_mhz", "power_dbm", "gain_dbi", "feeder_loss_db", "sensitivity_dbm")
+_NAME_AND_POSITION = ["name", "lat", "lon"]
 
 
 def _point(places: Places, sites: Sites, row: int) -> QgsGeometry:
@@ -51,9 +51,9 @@ def _empty_layer(name: str, fields: list[QgsField], crs: QgsCoordinateReferenceS
 def copy_of_sites(
     project: QgsProject, table: UserTable, file: Path | None, original: QgsVectorLayer | None = None
 ) -> SiteLayer:
-    """A new layer with every row and column. One that has no place stays, with a note."""
+    """Return a new layer with every row and column. A row without a position is kept, with a note."""
     sites, numbers = Sites(table, "tx", "Site"), numeric_columns(table, "tx") | numeric_columns(table, "rx")
-    # Heights that happen to be whole today must still take 22.5 tomorrow.
+    # Numeric columns become real numbers, so that a column of whole heights can later take 22.5.
     fields = [
         QgsField(original.fields().field(name))
         if original and name not in numbers
@@ -77,16 +77,16 @@ def copy_of_sites(
 
 
 def add_sites(project: QgsProject, table: UserTable, layer: SiteLayer | None) -> SiteLayer:
-    """Add typed sites to a layer, if it has their columns; and otherwise to a new scratch layer."""
+    """Add typed sites to a layer if it has their columns, and otherwise to a new scratch layer."""
     sites = Sites(table, "tx", "Site", folder=Path(project.homePath()))
     if not table.count:
-        raise FileError("There are no sites in the text: write one on each line.")
+        raise FileError("There are no sites in the text. Write one site on each line.")
     for row, reason in (sites.found.errors | sites.own_inputs()[1].errors).items():
         raise FileError(f"{sites.title(row)}: {reason}")
     if layer is None or (columns := _columns_in(layer, sites)) is None:
-        if list(table.names) != _PLAIN:
+        if list(table.names) != _NAME_AND_POSITION:
             return copy_of_sites(project, table, None)
-        fields = [make_field("name", str), *(make_field(name, float) for name in _OWN_COLUMNS)]
+        fields = [make_field("name", str), *(make_field(name, float) for name in _DEFAULT_COLUMNS)]
         layer, columns = _add_layer(project, _empty_layer("Sites", fields, wgs84()), None), {"name": "name"}
     with layer.undo_step("Add sites"):
         for row in range(table.count):
@@ -98,7 +98,10 @@ def add_sites(project: QgsProject, table: UserTable, layer: SiteLayer | None) ->
 
 
 def _columns_in(layer: SiteLayer, sites: Sites) -> dict[str, str] | None:
-    """The layer's column for each that is no coordinate; None if it lacks one, or could not hold a cell."""
+    """Return the layer's column for each typed column, except the coordinates.
+
+    Return None if the layer has no such column, or if a column cannot store one of the typed cells.
+    """
     table, own = sites.table, {name.lower(): name for name in layer.names}
     if sites.name_column and (column := Sites(layer.headers, "tx", "Site").name_column):
         own[sites.name_column.lower()] = column

@@ -1,4 +1,4 @@
-"""Notes on a layer of results that the user has saved work of their own in it."""
+"""Marks a result layer in which the user has saved edits."""
 
 from typing import Any
 
@@ -13,12 +13,12 @@ _MARK = "diffgeo/edited"
 
 
 def has_own_edits(layer: Any) -> bool:
-    """Whether it holds more than an algorithm wrote, and than followed from its sites."""
+    """Whether the user has saved edits in the layer. Changes that followed from its sites are not edits."""
     return str(layer.customProperty(_MARK, "")) == "yes"
 
 
 class OwnEdits:
-    """The mark is one of the layer's properties, and so is kept in the project."""
+    """Sets the mark when the user's edits are saved. It is a layer property, so the project stores it."""
 
     def __init__(self, layer: QgsVectorLayer, connections: Connections) -> None:
         self._layer, self._are_pending = layer, False

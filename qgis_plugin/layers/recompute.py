@@ -1,4 +1,4 @@
-"""Working out a layer's links again: at once if that is quick, and otherwise in the background."""
+"""Recomputes the links of a layer: immediately if that is fast, and otherwise in the background."""
 
 import time
 from collections import deque
@@ -24,9 +24,9 @@ from .undo_chain import continued
 
 PENDING = "Not computed yet. If this stays, press Refresh in the diffgeo dock."
 _TITLE = "Compute links"
-# Beyond this many links, clearing every result would itself hold up the window.
-_MOST_CLEARED = 300
-_ANSWERS = (
+# For more links than this, clearing every result would freeze the window. Only `_MAIN_RESULTS` are cleared.
+_MAX_FULLY_CLEARED = 300
+_MAIN_RESULTS = (
     "error",
     "path_type",
     "loss_db",
@@ -37,12 +37,12 @@ _ANSWERS = (
     "rate_mbps",
 )
 _SLICE_S, _FIRST_SLICE, _LARGEST_SLICE = 0.12, 30, 300
-# How often to go back for links that changed, or got new ids, while they were being computed.
+# How many times to retry links that changed, or got new ids, while they were being computed.
 _ROUNDS = 3
 
 
 def recompute_edited(session: Session, layer: LinkLayer, ids: Collection[int]) -> None:
-    """Bring edited links up to date, within the undo step of the edit. No stale answer is left standing."""
+    """Recompute edited links, within the undo step of the edit. Old results are replaced or cleared."""
     try:
         dem = session.dem()
         if len(ids) <= QUICK_LINKS:
@@ -59,7 +59,7 @@ def recompute_edited(session: Session, layer: LinkLayer, ids: Collection[int]) -
         _clear(layer, ids, str(error))
         raise
     _clear(layer, ids, PENDING)
-    _Run(session, layer, None, session.settings.params).start(ids)
+    _BackgroundRun(session, layer, None, session.settings.params).start(ids)
 
 
 def _clear(layer: LinkLayer, ids: Collection[int], reason: str) -> None:
@@ -68,29 +68,32 @@ def _clear(layer: LinkLayer, ids: Collection[int], reason: str) -> None:
     writer = ResultWriter(layer, Computed(list(ids), table))
     writer.add_fields()
     # The record stays, since the next computation reads it.
-    answers = _ANSWERS if len(ids) > _MOST_CLEARED else layer.results.keys() - RECORDS.values()
-    writer.write(layer.with_ids(ids), answers)
+    cleared = _MAIN_RESULTS if len(ids) > _MAX_FULLY_CLEARED else layer.results.keys() - RECORDS.values()
+    writer.write(layer.with_ids(ids), cleared)
 
 
 def recompute_all(session: Session, layer: LinkLayer, options: LinkParameters) -> None:
-    """Every link. The options count wherever it has no value of its own, and before those that it records."""
+    """Recompute every link of a layer.
+
+    A link's own value takes precedence over `options`, and `options` over the values that the link records.
+    """
     layer.check_writable()
-    _Run(session, layer, options, session.settings.params).start(None)
+    _BackgroundRun(session, layer, options, session.settings.params).start(None)
 
 
-def _effects_of_the_dock(links: Links) -> Iterator[str]:
+def _dock_value_warnings(links: Links) -> Iterator[str]:
     if replaced := links.resolved.replaced_records():
         yield (
             f"The dock's values replaced the recorded {labels_of(replaced)}. To keep the recorded "
             "values, undo, and choose Reset the Defaults first."
         )
     if unused := links.resolved.unused_options():
-        yield f"Every link has its own {labels_of(unused)}, so the dock's was not used."
+        yield f"Every link has its own {labels_of(unused)}, so the dock's value was not used."
 
 
 @dataclass
-class _Run:
-    """Reads and computes in a thread, and then writes in slices that are undone as one."""
+class _BackgroundRun:
+    """Reads and computes links in a thread, and then writes them in short steps that are undone together."""
 
     session: Session
     layer: LinkLayer
@@ -98,14 +101,14 @@ class _Run:
     options: LinkParameters | None
     dock: LinkParameters
     rounds_left: int = _ROUNDS
-    # By id, whether each link that has been written failed.
+    # Whether each written link failed, by its id.
     written: dict[int, bool] = field(default_factory=dict)
-    doubts: list[str] = field(default_factory=list)
-    # Where the undo stack stands while the last step on it is this run's, or its edit's.
+    warnings: list[str] = field(default_factory=list)
+    # The index of the undo stack while its last step belongs to this run, or to the edit that started it.
     undo_index: int | None = None
 
     @property
-    def is_of_an_edit(self) -> bool:
+    def is_for_edit(self) -> bool:
         return self.options is None
 
     def start(self, ids: Collection[int] | None) -> None:
@@ -113,21 +116,21 @@ class _Run:
         self._layer_id, dem, step_m = layer.layer.id(), session.dem(), session.step_m
         self._terrain = session.terrain()
         read, columns = layer.reader(ids), layer.input_names()
-        if self.is_of_an_edit and self.rounds_left == _ROUNDS:
-            # The edit's own step is still open.
+        if self.is_for_edit and self.rounds_left == _ROUNDS:
+            # The undo step of the edit is still open.
             self.undo_index = layer.layer.undoStack().index() + 1
 
         def work(progress: Progress) -> tuple[Computed, dict[int, State]]:
             job = LinkJob(read(), self.options, self.dock)
             found = job.links.found
-            if self.is_of_an_edit:
-                self.doubts = list(filter(None, [found.record_warning]))
+            if self.is_for_edit:
+                self.warnings = list(filter(None, [found.record_warning]))
             else:
-                self.doubts = [*_effects_of_the_dock(job.links), *found.doubts]
+                self.warnings = [*_dock_value_warnings(job.links), *found.doubts]
             states = {each.id(): state_of(each, columns) for each in job.features.features}
             computed = job.run(dem, step_m, progress)
-            if not self.is_of_an_edit and (verdicts := verdict_counts(computed.table.get("verdict", ()))):
-                self.doubts.insert(0, f"Verdicts: {verdicts}.")
+            if not self.is_for_edit and (verdicts := verdict_counts(computed.table.get("verdict", ()))):
+                self.warnings.insert(0, f"Verdicts: {verdicts}.")
             return computed, states
 
         def store(outcome: tuple[Computed, dict[int, State]]) -> None:
@@ -138,23 +141,23 @@ class _Run:
     def _write(self, computed: Computed, states: dict[int, State]) -> Iterator[float]:
         if self.session.project.mapLayer(self._layer_id) is None:
             return
-        connections, stack, is_taken_back = Connections(), self.layer.layer.undoStack(), False
+        connections, stack, is_undone = Connections(), self.layer.layer.undoStack(), False
 
         def stop() -> None:
-            nonlocal is_taken_back
-            is_taken_back = True
+            nonlocal is_undone
+            is_undone = True
 
         connections.add(self.layer.layer.afterRollBack, stop)
         connections.add(stack.canRedoChanged, lambda can_redo: stop() if can_redo else None)
         try:
-            for share in self._slices(computed, states):
-                yield share
-                if is_taken_back or self.session.project.mapLayer(self._layer_id) is None:
+            for fraction in self._slices(computed, states):
+                yield fraction
+                if is_undone or self.session.project.mapLayer(self._layer_id) is None:
                     return
         finally:
             connections.clear()
         self.layer.layer.triggerRepaint()
-        self.session.results.note_computed(self.layer, self.written, self._terrain, self.is_of_an_edit)
+        self.session.results.note_computed(self.layer, self.written, self._terrain, self.is_for_edit)
         self._finish(is_whole=self.written.keys() >= states.keys())
 
     def _slices(self, computed: Computed, states: dict[int, State]) -> Iterator[float]:
@@ -174,13 +177,13 @@ class _Run:
                     writer.write(layer.with_ids(same))
                 names = layer.names
                 self.written |= {fid: failed[fid] for fid in same}
-            # As many as fit the time, on this machine and with whatever listens to the layer.
+            # Choose as many links as fit the time. That depends on the machine and on the layer's listeners.
             fitting = int(count * _SLICE_S / max(time.monotonic() - start, 1e-3))
             done, count = done + count, min(max(fitting, _FIRST_SLICE), 2 * count, _LARGEST_SLICE)
             yield min(done / len(ids), 1)
 
     def _adding_fields(self, writer: ResultWriter) -> Iterator[float]:
-        """A few at a time, since an open attribute table is built anew for each."""
+        """Add the fields a few at a time, because an open attribute table is rebuilt for each field."""
         steps = deque(writer.field_steps())
         while steps:
             deadline = time.monotonic() + _SLICE_S / 2
@@ -198,9 +201,9 @@ class _Run:
         self.undo_index = stack.index()
 
     def _left_out(self) -> set[int]:
-        """The links that have changed meanwhile, or were given other ids by a save."""
+        """Return the links that were not written, because they changed or got new ids from a save."""
         layer, error = self.layer.layer, self.layer.results.get("error")
-        if not self.is_of_an_edit:
+        if not self.is_for_edit:
             return set(layer.allFeatureIds()) - self.written.keys()
         pending = QgsFeatureRequest().setFilterExpression(
             QgsExpression.createFieldEqualityExpression(error, PENDING) if error else "false"
@@ -210,12 +213,12 @@ class _Run:
     def _finish(self, is_whole: bool) -> None:
         if not is_whole and self.rounds_left and (ids := self._left_out()):
             replace(self, rounds_left=self.rounds_left - 1).start(ids)
-        elif self.is_of_an_edit:
-            for text in (*self.layer.notes, *self.doubts):
+        elif self.is_for_edit:
+            for text in (*self.layer.notes, *self.warnings):
                 self.session.complain(text)
         else:
             present = self.written.keys() & set(self.layer.layer.allFeatureIds())
             failures = sum(self.written[fid] for fid in present)
             failed = f", of which {failures:,} failed (see the column 'error')" if failures else ""
             summary = f"Links computed: {len(present):,}{failed}. Save the layer's edits to keep them."
-            self.session.say(" ".join([summary, *self.layer.notes, *self.doubts]))
+            self.session.say(" ".join([summary, *self.layer.notes, *self.warnings]))

@@ -14,12 +14,12 @@ from .styles import label_with
 
 
 def relay_fields() -> list[QgsField]:
-    """In the order of `relay_rows`."""
+    """Return the fields, in the order of the attributes in `relay_rows`."""
     return [make_field(name, kind) for name, kind in RELAY_FIELDS.items()]
 
 
 def relay_rows(found: RelayMap) -> list[tuple[QgsGeometry, list[Any]]]:
-    """Each site's place in WGS 84, and its attributes."""
+    """Return each site's position in WGS 84, and its attributes."""
     rows = [with_named_messages(row, dock_name) for row in found.to_dicts()]
     return [
         (QgsGeometry.fromPointXY(QgsPointXY(row["lon"], row["lat"])), [row[name] for name in RELAY_FIELDS])
@@ -28,7 +28,7 @@ def relay_rows(found: RelayMap) -> list[tuple[QgsGeometry, list[Any]]]:
 
 
 def relay_layer(found: RelayMap) -> QgsVectorLayer:
-    """In memory."""
+    """Return the sites as a scratch layer."""
     layer = QgsVectorLayer("Point?crs=EPSG:4326", "Relay sites", "memory")
     layer.dataProvider().addAttributes(relay_fields())
     layer.updateFields()
@@ -41,7 +41,7 @@ def relay_layer(found: RelayMap) -> QgsVectorLayer:
 
 
 def style_relays(layer: QgsVectorLayer) -> None:
-    """Triangles, labelled with their rank."""
+    """Show the sites as triangles, labelled with their rank."""
     layer.renderer().setSymbol(
         QgsMarkerSymbol.createSimple({"name": "triangle", "color": "white", "size": "4"})
     )

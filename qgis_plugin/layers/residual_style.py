@@ -10,16 +10,16 @@ from ..compat import LINE_GEOMETRY
 
 _BEYOND_ANY_DB = 1e4
 _CLASSES = (
-    (10, _BEYOND_ANY_DB, BLUE, "Over 10 dB stronger than predicted"),
+    (10, _BEYOND_ANY_DB, BLUE, "More than 10 dB stronger than predicted"),
     (3, 10, SKY, "3 to 10 dB stronger"),
     (-3, 3, "#bbbbbb", "Within 3 dB"),
     (-10, -3, ORANGE, "3 to 10 dB weaker"),
-    (-_BEYOND_ANY_DB, -10, VERMILION, "Over 10 dB weaker than predicted"),
+    (-_BEYOND_ANY_DB, -10, VERMILION, "More than 10 dB weaker than predicted"),
 )
 
 
 def style_residuals(layer: QgsVectorLayer) -> None:
-    """For points or lines."""
+    """Colour points or lines by their residual."""
     ranges = []
     for low_db, high_db, colour, label in _CLASSES:
         symbol = QgsSymbol.defaultSymbol(layer.geometryType())

@@ -10,7 +10,7 @@ from .schema import result_rows
 
 
 class ResultWriter:
-    """Each call is made within an undo step that the caller has opened."""
+    """Writes computed results. The caller must open an undo step around each call."""
 
     def __init__(self, layer: LinkLayer, computed: Computed) -> None:
         self._layer, self._computed = layer, computed
@@ -22,14 +22,14 @@ class ResultWriter:
             self._layer.add_inputs(self._computed.inputs)
 
     def field_steps(self) -> Iterator[Callable[[], None]]:
-        """`add_fields`, one field at a time."""
+        """Yield functions that together do what `add_fields` does, one field at a time."""
         for _ in self._computed.table.keys() - self._layer.results.keys():
             yield partial(self._layer.add_results, self._computed.table, at_most=1)
         for name in self._computed.inputs:
             yield partial(self._layer.add_inputs, [name])
 
     def write(self, features: Iterable[Any], only: Iterable[str] | None = None) -> None:
-        """Replace all results of these features, or `only` some."""
+        """Replace all results of these features, or only the results that `only` names."""
         layer, computed, features = self._layer, self._computed, list(features)
         results, rows = layer.results, [self._row_of[each.id()] for each in features]
         names = [name for name in only or results if name in results]

@@ -23,32 +23,32 @@ def _field(name: str, kind: type, alias: str, for_shapefile: bool) -> QgsField:
 
 
 def result_field(name: str, for_shapefile: bool = False) -> QgsField:
-    """The field for one result, with its unit in its alias."""
+    """Return the field for one result, with its unit in its alias."""
     each = ALL_FIELDS[name]
     return _field(each.short if for_shapefile else name, each.kind, each.alias, for_shapefile)
 
 
 def input_field(name: str, for_shapefile: bool = False) -> QgsField:
-    """The field for a link's own frequency, mast or the like."""
+    """Return the field for one input of a link, such as its frequency or an antenna height."""
     row = PER_LINK[name]
-    # `method` is the result's name.
+    # The column name `method` is taken by the result.
     column = row.short if for_shapefile or name == "method" else row.column
-    alias = "Own method" if name == "method" else row.alias
+    alias = "Method for this link" if name == "method" else row.alias
     return _field(column, float if isinstance(row, Quantity) else str, alias, for_shapefile)
 
 
 def name_field(end: str, for_shapefile: bool = False) -> QgsField:
-    """The field for the name of the site at one end of a link."""
+    """Return the field for the name of the site at one end of a link."""
     return _field(f"{end}_name", str, "From" if end == "tx" else "To", for_shapefile)
 
 
 def ignored_field(end: str, for_shapefile: bool = False) -> QgsField:
-    """The field for a note that a cell of the site at one end could not be used."""
+    """Return the field for a note that a cell of the site at one end could not be used."""
     return _field(IGNORED_AT[end], str, f"Ignored at the {end} site", for_shapefile)
 
 
 def result_rows(table: Columns, names: Iterable[str], for_shapefile: bool = False) -> Iterator[list[Any]]:
-    """Each link's values for these fields; null for one that the table lacks."""
+    """Return each link's values for these fields. A field that is not in the table gets NULL."""
 
     def cell(name: str, value: Any) -> Any:
         if not isinstance(value, str):

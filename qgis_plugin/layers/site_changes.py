@@ -1,4 +1,4 @@
-"""What a change to some rows of a site layer means for the links that stand on them."""
+"""Finds the updates that links need after some rows of a site layer have changed."""
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -24,7 +24,7 @@ class _Change(NamedTuple):
 
 @dataclass
 class SiteChanges:
-    """Some rows as they were and as they are. `restored` has the ids of those whose deletion was undone."""
+    """Some rows before and after a change. `restored` has the ids of rows whose deletion was undone."""
 
     project: QgsProject
     sites: SiteLayer
@@ -46,26 +46,31 @@ class SiteChanges:
 
     @cached_property
     def places(self) -> set[Site]:
-        """Where the rows stood."""
+        """The positions of the rows before the change."""
         return {each.old.site for each in self._changes["tx"]}
 
     def updates(self, links: LinkEnds, ends: Sequence[str]) -> list[Update]:
-        """Those that are due at these ends."""
+        """Return the updates that the links need at these ends."""
         updates = [each for end in ends for each in self._updates_at(links, end)]
         return [each for each in self._after_other_ends(links, updates) if each.is_due(links)]
 
     def _updates_at(self, links: LinkEnds, end: str) -> Iterator[Update]:
-        stood = ByPlace((each.old.site, each) for each in self._changes[end])
-        here = {fid: stood.at(place) for fid, row in links.row_of.items() if (place := links.place(row, end))}
+        by_old_position = ByPlace((each.old.site, each) for each in self._changes[end])
+        here = {
+            fid: by_old_position.at(place)
+            for fid, row in links.row_of.items()
+            if (place := links.place(row, end))
+        }
         unchanged, is_marked = (
             self._unchanged(end) if any(here.values()) else ByPlace(()),
             self.sites.is_marked,
         )
         for fid, changes in ((fid, each) for fid, each in here.items() if each):
-            # A link stays with a twin that was left alone, as when a copy is moved off its original.
+            # A link stays with an identical row that was not changed, as when a copy is moved off its
+            # original.
             row, others = links.row_of[fid], unchanged.at(changes[0].old.site)
             old = links.site_of(row, end, [*others, *(each.old for each in changes)])
-            # A link that was only snapped to a point with no name does not belong to it.
+            # A link that was only snapped to an unnamed point does not belong to that point.
             if old is None or not (old.site.name or is_marked or links.is_a_copy(row, old)):
                 continue
             if old.is_tower:
@@ -74,18 +79,18 @@ class SiteChanges:
                 yield from (Update(fid, end, *each) for each in changes if each.old is old)
 
     def _unchanged(self, end: str) -> ByPlace[SiteRecord]:
-        """The other rows at these places, and a deleted row's namesakes in every layer of sites."""
+        """Return the other rows at these positions, and other layers' rows with a deleted row's name."""
         stand, changed = self.sites.records_at(self.places, end), _ids(self.old)
         rows = {
             each.fid: each for place in self.places for each in stand.at(place) if each.fid not in changed
         }
         deleted = {each.old.site for each in self._changes[end] if each.new.is_deleted}
         sites_at = marked_sites(self.project, deleted, end, without=self.sites)
-        twins = [each for place in deleted for each in sites_at(place) if each.site.name == place.name]
-        return ByPlace((each.site, each) for each in (*rows.values(), *twins))
+        same_name = [each for place in deleted for each in sites_at(place) if each.site.name == place.name]
+        return ByPlace((each.site, each) for each in (*rows.values(), *same_name))
 
     def _after_other_ends(self, links: LinkEnds, updates: list[Update]) -> list[Update]:
-        """The updates, without the inputs that the site at each link's other end decides."""
+        """Return the updates without the inputs for which the site at the other end takes precedence."""
         places = {
             (each.fid, OTHER_END[each.end]): place
             for each in updates
@@ -103,18 +108,18 @@ class SiteChanges:
                 return update
             other = links.site_of(links.row_of[update.fid], end, sites_at[end](places[update.fid, end]))
             old, new = (
-                yielding_to(each, other) if other else _only_its_own(each, links)
+                yielding_to(each, other) if other else _without_shared_inputs(each, links)
                 for each in (update.old, update.new)
             )
-            # Where a cell was emptied, the other site's value counts, such as a tower's `CPE height`.
+            # If a cell was cleared, the other site's value is used, such as a tower's `CPE height`.
             emptied = set(map(base_of, old.inputs)) - set(map(base_of, new.inputs))
             emptied |= _emptied_cells(update)
-            spare = (
+            from_other = (
                 {name: each for name, each in other.inputs.items() if base_of(name) in emptied}
                 if other
                 else {}
             )
-            return replace(update, old=old, new=replace(new, inputs=new.inputs | spare))
+            return replace(update, old=old, new=replace(new, inputs=new.inputs | from_other))
 
         return list(map(settled, updates))
 
@@ -124,7 +129,7 @@ def _ids(features: Features) -> set[int]:
 
 
 def _tower_after(old: SiteRecord, others: Sequence[SiteRecord], changes: Sequence[_Change]) -> SiteRecord:
-    """A tower stays for as long as one of its rows does."""
+    """Return a tower after the change. It exists for as long as one of its rows does."""
     present = [each.new for each in changes if not each.new.is_deleted]
     rows = [*others, *(each for each in present if is_same_place(each.site, old.site))] or present
     is_renamed = any(each.old.site.name != each.new.site.name for each in changes)
@@ -138,12 +143,15 @@ def _depends_on_other_end(update: Update) -> bool:
 
 
 def _emptied_cells(update: Update) -> set[str]:
-    """The inputs whose cell was emptied. It may have held no value before either, but a text like TBD."""
+    """Return the inputs whose cell was cleared. The cell may have contained only a text such as TBD."""
     return update.old.filled_inputs - update.new.filled_inputs if update.old else set()
 
 
-def _only_its_own(site: SiteRecord, links: LinkEnds) -> SiteRecord:
-    """Paired links have a column of the receiver's own for what it shares, and their reader ranks that."""
+def _without_shared_inputs(site: SiteRecord, links: LinkEnds) -> SiteRecord:
+    """Remove the inputs that belong to neither end, if the link has copies of the receiver's columns.
+
+    Links from Links between sites have such copies. The code that reads them decides which value is used.
+    """
     has_copy = any(name.startswith("rx_") for name in links.columns(site.cells) if name != "rx_name")
     has_copy &= site.sites.end == "rx"
     inputs = {name: each for name, each in site.inputs.items() if INPUTS[name].end or not has_copy}

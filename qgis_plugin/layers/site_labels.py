@@ -1,4 +1,4 @@
-"""Labels that depend on more than one row: the number of homes served, and the one name of a tower.
+"""Labels that depend on more than one row: the number of customers served, and the name of a tower.
 
 They are kept in variables of the layer. An aggregate in the label's expression would read the layer from the
 thread that draws the map, and that can crash QGIS when the layer's edits are started or saved meanwhile.
@@ -35,7 +35,7 @@ _DELAY_MS = 100
 
 
 def site_columns(layer: QgsVectorLayer, end: str) -> dict[str, str]:
-    """By `name` or the name of an input, the column that the core reads for sites at this end."""
+    """Return the columns that the core reads for sites at this end, by input name and by `name`."""
     try:
         sites = Sites(EditedLayer(layer).headers, end, "Site")
     except DiffgeoError:
@@ -56,7 +56,7 @@ def _heading(layer: QgsVectorLayer) -> str:
 
 
 def _tower_names(layer: QgsVectorLayer) -> str:
-    """As JSON, by feature id. Of several rows at one place, the first gets the label and the others none."""
+    """Return labels by feature id, as JSON. Of several rows at one position, only the first gets a label."""
     column = site_columns(layer, "tx").get("name")
     if not column:
         return "{}"
@@ -74,18 +74,18 @@ def _tower_names(layer: QgsVectorLayer) -> str:
 _TEXTS = {HEADING: _heading, TOWER_NAMES: _tower_names}
 
 
-def renew_label(layer: QgsVectorLayer, variable: str) -> None:
+def refresh_label(layer: QgsVectorLayer, variable: str) -> None:
     """Set one of the variables from the layer's rows. From then on, `SiteLabels` keeps it up to date."""
     set_variable(layer, variable, _TEXTS[variable](layer))
 
 
 class SiteLabels:
-    """Renews those variables when a layer of the project is loaded or changed."""
+    """Refreshes the label variables when a layer of the project is loaded or changed."""
 
     def __init__(self, project: QgsProject) -> None:
         self._project, self._changed_ids, self._connections = project, set[str](), Connections()
         self._timer = QTimer(singleShot=True, interval=_DELAY_MS)
-        self._connections.add(self._timer.timeout, self._renew)
+        self._connections.add(self._timer.timeout, self._refresh)
         self._connections.add(project.layersAdded, self._watch)
         self._watch(project.mapLayers().values())
 
@@ -98,7 +98,7 @@ class SiteLabels:
 
     def _watch(self, layers: Iterable[Any]) -> None:
         for layer in filter(is_of_points, layers):
-            # Saving gives new features other ids. A repaint follows changes that bypass the edit buffer.
+            # Saving gives new features other ids. Changes that bypass the edit buffer cause only a repaint.
             for signal in (
                 layer.layerModified,
                 layer.afterCommitChanges,
@@ -112,8 +112,8 @@ class SiteLabels:
         self._changed_ids.add(layer_id)
         self._timer.start()
 
-    def _renew(self) -> None:
+    def _refresh(self) -> None:
         ids, self._changed_ids = self._changed_ids, set()
         for layer in filter(is_of_points, map(self._project.mapLayer, ids)):
             for variable in filter(QgsExpressionContextUtils.layerScope(layer).hasVariable, _TEXTS):
-                renew_label(layer, variable)
+                refresh_label(layer, variable)

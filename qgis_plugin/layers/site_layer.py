@@ -1,7 +1,7 @@
-"""A point layer of sites, and what each of them gives to a link.
+"""A point layer of sites, and the values that each site gives to a link.
 
-A link knows its site by standing on it and by bearing its name. Neither layer needs a key, so the tie
-survives a save, an export and new feature ids.
+An end of a link belongs to a site if it has the site's position and name. Neither layer needs a key, so
+the match survives a save, an export and new feature ids.
 """
 
 import math
@@ -25,9 +25,9 @@ from .features import Features
 ENDS = ("tx", "rx")
 OTHER_END = {"tx": "rx", "rx": "tx"}
 _MARK = "diffgeo/sites"
-# About 10 cm: more than a format or a change of CRS rounds away.
+# About 10 cm, which is more than the rounding error of a file format or a change of CRS.
 _SAME_PLACE_DEG = 1e-6
-# For more places than this, reading the whole layer is quicker than asking for each.
+# For more positions than this, reading the whole layer is faster than one request for each.
 _FEW_PLACES = 10
 
 Item = TypeVar("Item")
@@ -35,35 +35,35 @@ Item = TypeVar("Item")
 
 @dataclass(frozen=True)
 class SiteRecord:
-    """A site, as one end of a link sees it. `cells` are by the names that pairing gives its columns."""
+    """A site, read for one end of a link. `cells` has the column names that a paired link would have."""
 
     fid: int
     site: Site
     inputs: dict[str, Any]
     cells: dict[str, Any]
-    # The table that it was read from, and its row there.
+    # The table that the site was read from, and its row in that table.
     sites: Sites
     row: int
-    # The paired name of the column that the site's name is in, if it has one.
+    # The name that the site's name column has in a paired link. It is empty if there is no such column.
     name_column: str = ""
     error: str = ""
-    doubt: str = ""
+    warning: str = ""
     has_ignored_cell: bool = False
-    # Whether it stands for all the rows at its place, and gives no values. See `towers.py`.
+    # Whether the record represents all rows at its position, and gives no values. See `towers.py`.
     is_tower: bool = False
     is_deleted: bool = False
 
     @cached_property
     def filled_inputs(self) -> set[str]:
-        """The inputs for which it has a cell, even one that cannot be read."""
+        """The inputs whose cell is not empty, including cells that cannot be read."""
         return set() if self.is_tower else self.sites.filled_inputs(self.row)
 
     @property
     def note_for_links(self) -> str:
-        """What its links must know, if one of its cells could not be used, or if it was deleted."""
+        """The note for the site's links, if the site was deleted or one of its cells could not be used."""
         if self.is_deleted:
             return f"The site {self.title if self.site.name else f'at {self.site}'} was deleted."
-        reason = self.error or (self.doubt if self.has_ignored_cell else "")
+        reason = self.error or (self.warning if self.has_ignored_cell else "")
         return reason and f"In {self.title}: {reason}"
 
     @property
@@ -72,7 +72,7 @@ class SiteRecord:
 
 
 def records_of(features: Features, end: str) -> list[SiteRecord]:
-    """Those of the features that have a place."""
+    """Return a record for each feature that has a position."""
     shapes = features.table.shapes
     if shapes is None or not (shapes.vertex_counts == 1).any():
         return []
@@ -102,7 +102,7 @@ def records_of(features: Features, end: str) -> list[SiteRecord]:
 
 
 def name_in(cell: Any) -> str:
-    """A cell as a site's name."""
+    """Convert a cell to a site's name."""
     return text_of(cell).removesuffix(".0") if isinstance(cell, float) else text_of(cell)
 
 
@@ -111,7 +111,7 @@ def is_same_place(first: Site, second: Site) -> bool:
 
 
 class ByPlace(Generic[Item]):
-    """Finds things again by where they are."""
+    """An index of items by their position."""
 
     def __init__(self, placed: Iterable[tuple[Site, Item]]) -> None:
         self._squares: dict[tuple[int, int], list[tuple[Site, Item]]] = defaultdict(list)
@@ -130,11 +130,12 @@ class ByPlace(Generic[Item]):
 
 
 def ids_near(layer: EditedLayer, sites: Collection[Site]) -> set[int] | None:
-    """The features that may touch one of these places; None stands for all."""
+    """Return the ids of the features that may touch one of these positions. None means all features."""
     if len(sites) > _FEW_PLACES:
         return None
     ids: set[int] = set()
-    # Asked for a rectangle, the layer would read each moved feature from its file, one by one.
+    # The provider is queried directly. For a rectangle, the layer would read each moved feature from its
+    # file, one by one.
     provider, buffer = layer.layer.dataProvider(), layer.layer.editBuffer()
     added = {fid: each.geometry() for fid, each in buffer.addedFeatures().items()} if buffer else {}
     unsaved = added | dict(buffer.changedGeometries()) if buffer else {}
@@ -149,13 +150,16 @@ def ids_near(layer: EditedLayer, sites: Collection[Site]) -> set[int] | None:
 
 
 class SiteLayer(EditedLayer):
-    """A point layer, seen as sites."""
+    """A point layer whose features are sites."""
 
     site_end = "tx"
 
     @property
     def is_marked(self) -> bool:
-        """Whether the user draws links from it. Links that were paired from any other follow it too."""
+        """Whether the user draws links from this layer.
+
+        Links also follow an unmarked layer if they were paired from it.
+        """
         return str(self.layer.customProperty(_MARK, "")) == "yes"
 
     def mark(self, is_marked: bool) -> None:
@@ -164,11 +168,11 @@ class SiteLayer(EditedLayer):
 
     @property
     def is_declined(self) -> bool:
-        """Whether the user has said that these are no sites, so that nothing follows them."""
+        """Whether the user has said that these points are not sites, so that no link follows them."""
         return str(self.layer.customProperty(_MARK, "")) == "no"
 
     def holds_customers(self, settings: Settings) -> bool:
-        """Whether each row stands for itself, even where several are in one building."""
+        """Whether the rows are customers. Several customers at one position do not form a tower."""
         return self.layer.id() == settings.customers_layer or is_of_customers(self.names)
 
     def paired_names(self, end: str) -> list[str]:
@@ -177,7 +181,7 @@ class SiteLayer(EditedLayer):
 
     def records_at(self, sites: Collection[Site], end: str) -> ByPlace[SiteRecord]:
         records = records_of(self.features(ids_near(self, sites)), end)
-        # In the order of the table, where unsaved rows come last. A spatial index gives any order.
+        # Sort in the order of the table, with unsaved rows last. A spatial index gives an arbitrary order.
         records.sort(key=lambda each: (each.fid < 0, abs(each.fid)))
         return ByPlace((each.site, each) for each in records)
 
@@ -187,6 +191,6 @@ def is_of_points(layer: Any) -> bool:
 
 
 def marked_layers(project: QgsProject) -> Iterator[SiteLayer]:
-    """From the top of the list of layers."""
+    """Return the layers that links are drawn from, from the top of the layer list down."""
     layers = map(SiteLayer, filter(is_of_points, project.layerTreeRoot().layerOrder()))
     return (each for each in layers if each.is_marked)

@@ -1,4 +1,4 @@
-"""What the styles of towers and homes share, and whether the user has changed one."""
+"""Helpers for the styles of towers and customers, and the test of whether the user has changed a style."""
 
 import hashlib
 from collections.abc import Mapping
@@ -25,7 +25,7 @@ def marker(shape: str, fill: str, size_mm: float, outline: str, width_mm: float 
 def give_style(
     layer: QgsVectorLayer, renderer: Any, labels: Mapping[str, QgsPalLayerSettings], map_tip: str
 ) -> None:
-    """Style a layer, and note in it that the style is the plugin's. `labels` are by their title in QGIS."""
+    """Style a layer, and mark the style as the plugin's. `labels` has label settings by rule title."""
     rules = QgsRuleBasedLabeling.Rule(None)
     for title, settings in labels.items():
         rules.appendChild(QgsRuleBasedLabeling.Rule(settings, description=title))
@@ -70,7 +70,7 @@ def _label_parts(labels: QgsPalLayerSettings) -> list[Any]:
 
 
 def _digest(layer: QgsVectorLayer) -> str:
-    """Of the symbols, the labels and the map tip. It leaves out what saving a project may rewrite."""
+    """Return a hash of the symbols, labels and map tip, without the parts that saving may rewrite."""
     labeling = layer.labeling() if layer.labelsEnabled() else None
     parts = [
         [(each.label(), _symbol_parts(each.symbol())) for each in layer.renderer().legendSymbolItems()],

@@ -1,4 +1,4 @@
-"""Gives a link the site that one of its ends is put on, and finds the links that have lost theirs."""
+"""Connects a link's end to the site that it is placed on, and finds links that disagree with their sites."""
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
@@ -33,18 +33,18 @@ Found = TypeVar("Found")
 
 
 def with_sites(params: LinkParameters, sites: Mapping[str, SiteRecord]) -> tuple[LinkParameters, list[str]]:
-    """The parameters of a new link between these sites, with `params` for the rest; and the warnings."""
+    """Return the parameters of a new link between these sites, and warnings. `params` has the defaults."""
     ends = {each.sites: np.array([each.row]) for each in sites.values() if not (each.error or each.is_tower)}
     if not ends:
         return params, []
     links = links_between(ends, params)
-    # The other site's `CPE gain` and the like are not for an end with no radio.
+    # An end with no radio does not take values such as `CPE gain` from the other site.
     own = [name for end, each in sites.items() if each.is_tower for name in END_INPUTS[end]]
     return with_inputs_of(links.resolved.parameters_at(0), params, own), links.found.doubts
 
 
 def with_inputs_of(params: LinkParameters, source: LinkParameters, names: Collection[str]) -> LinkParameters:
-    """`params`, with these inputs as `source` gives them or leaves them out."""
+    """Return `params` with these inputs taken from `source`, or unset if `source` does not give them."""
     taken = {name: value for name, value in source.given.items() if name in names}
     return LinkParameters.of(
         {name: value for name, value in params.given.items() if name not in names} | taken
@@ -58,7 +58,7 @@ def check_readable(sites: Mapping[str, SiteRecord]) -> None:
 
 
 def yielding_to(site: SiteRecord, other: SiteRecord | None) -> SiteRecord:
-    """A site, without the inputs for which the site at the link's other end comes first."""
+    """Return a site without the inputs for which the site at the link's other end takes precedence."""
     if other is None:
         return site
     decided = {base_of(name) for name in other.inputs if deciding_end(name) == other.sites.end}
@@ -66,7 +66,7 @@ def yielding_to(site: SiteRecord, other: SiteRecord | None) -> SiteRecord:
 
 
 def without_inputs(site: SiteRecord, names: Collection[str]) -> SiteRecord:
-    """Without any form of these inputs."""
+    """Return a site without these inputs, in any of their forms."""
     inputs = {name: each for name, each in site.inputs.items() if base_of(name) not in names}
     return replace(site, inputs=inputs)
 
@@ -74,7 +74,7 @@ def without_inputs(site: SiteRecord, names: Collection[str]) -> SiteRecord:
 def marked_sites(
     project: QgsProject, places: Collection[Site], end: str, without: SiteLayer | None = None
 ) -> Callable[[Site], list[SiteRecord]]:
-    """Finds the sites at each of these places, in the layers that links are drawn from."""
+    """Return a function that finds the sites at one of these positions, in the marked site layers."""
     layers = (each for each in marked_layers(project) if not without or each.layer is not without.layer)
     indexes = [each.records_at(places, end) for each in layers] if places else []
     return lambda place: [record for index in indexes for record in index.at(place)]
@@ -85,9 +85,12 @@ def tie_ends(
     layer: LinkLayer,
     before: Mapping[int, Any],
     ids: Collection[int],
-    turned: Collection[int],
+    reversed_ids: Collection[int],
 ) -> None:
-    """After these links were added, moved or reversed. `before` has the features that were there already."""
+    """Connect links to the sites at their ends, after the links were added, moved or reversed.
+
+    `before` has the earlier version of each feature that is not new.
+    """
     project, defaults = session.project, session.settings.params
     if not ids or not any(marked_layers(project)):
         return
@@ -114,7 +117,7 @@ def tie_ends(
         row, here = links.row_of[fid], sites_at[end](place)
         own, old_place = links.site_of(row, end, here), old.get((fid, end))
         has_moved = old_place is None or not is_same_place(old_place, place)
-        site = own or (here[0] if here and has_moved and fid not in turned else None)
+        site = own or (here[0] if here and has_moved and fid not in reversed_ids else None)
         if site and not own and links.has_no_radio(row, end):
             site = tower_of(here)
         if site and end == "tx":
@@ -123,12 +126,12 @@ def tie_ends(
             site = yielding_to(site, transmitters.get(fid))
         if not has_moved or (own and old_place is None and is_complete[row]):
             continue
-        if site and old_place and fid in turned:
+        if site and old_place and fid in reversed_ids:
             kept = links.own_inputs(row, sites_at[end](old_place))
             of_sites = one_way_inputs(links.params(row)) - kept
             updates.append(Update(fid, end, None, _with_only(site, of_sites)))
             if site.is_tower and not links.has_no_radio(row, OTHER_END[end]):
-                # What stayed with the direction came from the radio at the other end.
+                # The inputs that were not swapped came from the radio that is now at the other end.
                 reset.setdefault(fid, set()).update(of_sites & set(END_INPUTS[end]))
         elif site and not (own and own.site.name and old_place):
             updates.append(Update(fid, end, None, site))
@@ -138,38 +141,38 @@ def tie_ends(
         layer.replace_inputs(fid, with_inputs_of(links.params(links.row_of[fid]), defaults, names), names)
     if updates:
         apply_updates(layer, updates, defaults)
-    _forget(session, layer, links, [each for each in left if each[0] not in turned])
+    _clear_site_names(session, layer, links, [each for each in left if each[0] not in reversed_ids])
 
 
 def _with_only(site: SiteRecord, names: Collection[str]) -> SiteRecord:
-    """With only these inputs, since a reversed link has the rest already."""
+    """Return a site with only these inputs. A reversed link already has the others."""
     return replace(site, inputs={name: each for name, each in site.inputs.items() if name in names}, cells={})
 
 
-def _forget(
+def _clear_site_names(
     session: Session, layer: LinkLayer, links: LinkEnds, left: Sequence[tuple[int, str, SiteRecord]]
 ) -> None:
     project = session.project
     if project.topologicalEditing() and any(each.layer.isEditable() for each in marked_layers(project)):
-        # The vertex tool is about to move the site to the same place.
+        # The vertex tool is about to move the site to the same position.
         return
     for fid, end, site in left:
         layer.change(layer.layer.getFeature(fid), dict.fromkeys(links.name_columns(end, site)))
     if left:
         session.say(
-            f"The link has left {left[0][2].title}, and keeps its values. To move a site with all its links, "
-            "undo, and move it in its own layer."
+            f"The link no longer ends at {left[0][2].title}, but keeps its values. To move a site with all "
+            "its links, undo this edit and move the site in the site layer."
         )
 
 
 def updates_by_name(links: LinkEnds, sites: Mapping[str, Iterable[SiteRecord]]) -> list[Update]:
-    """For each end, the site that it stands on; or else the only one that has its name."""
+    """Return an update for each end, from the site at its position or from the only site with its name."""
     updates, transmitters = [], dict[int, SiteRecord]()
     for end in ENDS:
         by_place, by_name = ByPlace((each.site, each) for each in sites[end]), defaultdict(list)
         for each in sites[end]:
             by_name[each.site.name].append(each)
-        # One for each header that names are under.
+        # One site for each column that contains names.
         kinds = {each.name_column: each for each in sites[end]}.values()
         for fid, row in links.row_of.items():
             place, names = (
@@ -177,12 +180,12 @@ def updates_by_name(links: LinkEnds, sites: Mapping[str, Iterable[SiteRecord]]) 
                 {name for each in kinds for name in links.names(row, end, each)},
             )
             site = links.site_of(row, end, by_place.at(place)) if place else None
-            namesakes = [each for name in names for each in by_name[name] if links.bears_name(row, end, each)]
+            same_name = [each for name in names for each in by_name[name] if links.bears_name(row, end, each)]
             if links.has_no_radio(row, end):
-                namesakes = (
+                same_name = (
                     [] if site else list(filter(None, (tower_named(name, sites[end]) for name in names)))
                 )
-            if site := site or (namesakes[0] if len(namesakes) == 1 else None):
+            if site := site or (same_name[0] if len(same_name) == 1 else None):
                 site = (
                     transmitters.setdefault(fid, site)
                     if end == "tx"
@@ -197,7 +200,7 @@ def compare_with_sites(
     compare: Callable[[LinkEnds, dict[str, list[SiteRecord]]], Found],
     then: Callable[[dict[str, Found]], None],
 ) -> None:
-    """Run `compare` on each link layer, in the background. `then` gets its results by the layer's id."""
+    """Run `compare` on each link layer, in the background. `then` gets the results by layer id."""
     defaults, of_sites = session.settings.params, [each.reader() for each in marked_layers(session.project)]
     of_links = {each.layer.id(): each.reader() for each in link_layers(session.project)} if of_sites else {}
 
@@ -213,7 +216,10 @@ def compare_with_sites(
 
 
 def _as_last_read(update: Update, links: LinkEnds) -> Update:
-    """A layer without verdicts is from a release that read no return direction, and no receiver's antenna."""
+    """Leave out the inputs that were not read when the layer was computed.
+
+    A layer without verdicts is from a release that read no return direction and no receiver's antenna.
+    """
     if "verdict" in links.features.table.results:
         return update
     inputs = {name: each for name, each in update.new.inputs.items() if not INPUTS[name].twin_of}
@@ -221,7 +227,10 @@ def _as_last_read(update: Update, links: LinkEnds) -> Update:
 
 
 def _without_site(links: LinkEnds, updates: Sequence[Update]) -> set[int]:
-    """The links that name a site which is gone, and do not say so. Other links have sites at that end."""
+    """Return the links whose named site no longer exists, and that have no note about that.
+
+    Only ends at which other links have sites are checked.
+    """
     tied = {(each.fid, each.end) for each in updates}
     return {
         fid
@@ -232,26 +241,29 @@ def _without_site(links: LinkEnds, updates: Sequence[Update]) -> set[int]:
 
 
 def _disagreement(links: LinkEnds, sites: dict[str, list[SiteRecord]]) -> str:
-    """The end of a sentence about the links that disagree with their sites, if any do."""
+    """Return the end of a sentence about the links that disagree with their sites. It is empty if none do."""
     updates = updates_by_name(links, sites)
     if ids := _without_site(links, updates):
         return f"whose site no longer exists: {len(ids):,}. Delete them, or choose another radio for each."
     if ids := {each.fid for each in updates if each.moves(links.place(links.row_of[each.fid], each.end))}:
-        return f"that are not where their sites are: {len(ids):,}. Choose Sites > Update Links."
+        return f"whose ends are not at their sites: {len(ids):,}. Choose Sites > Update Links."
     if ids := {each.fid for each in updates if _as_last_read(each, links).is_due(links)}:
         return (
-            f"with other values than their sites': {len(ids):,}. Unless you gave them those, choose "
-            "Sites > Update Links."
+            f"whose values differ from their sites: {len(ids):,}. Unless you set these values yourself, "
+            "choose Sites > Update Links."
         )
     return ""
 
 
-def warn_of_strays(session: Session) -> None:
-    """For a project whose sites were saved without their links, or were changed by another program."""
+def warn_of_mismatched_links(session: Session) -> None:
+    """Warn about links that disagree with their sites.
+
+    That happens if the sites were saved without their links, or were changed by another program.
+    """
 
     def tell(found: dict[str, str]) -> None:
         for layer_id, text in found.items():
-            # The links of a job are only marked as out of date.
+            # A job's links get no warning, because they are marked as out of date.
             if (
                 text
                 and (layer := session.project.mapLayer(layer_id)) is not None
@@ -265,7 +277,10 @@ def warn_of_strays(session: Session) -> None:
 def follow(
     session: Session, layer: LinkLayer, updates: Collection[Update], title: str, read: LinkEnds | None = None
 ) -> set[int]:
-    """Update links and their results in an undo step of its own. Gives those that kept a value of theirs."""
+    """Apply updates and recompute the links, in a new undo step.
+
+    Return the ids of links that kept a value of their own.
+    """
     with layer.undo_step(title), layer.unwatched():
         kept = apply_updates(layer, updates, session.settings.params, read)
         if layer.results:

@@ -14,8 +14,8 @@ from .schema import input_field
 from .site_layer import SiteLayer, SiteRecord
 
 
-class _AsJobReads(SiteLayer):
-    """With the columns that a job was told of, as far as they are this layer's."""
+class _JobSiteLayer(SiteLayer):
+    """A site layer with a job's choice of columns, for those columns that the layer has."""
 
     def __init__(self, layer: Any, named: Mapping[str, str]) -> None:
         super().__init__(layer)
@@ -34,10 +34,10 @@ class EndSite:
 
     @classmethod
     def of(cls, link: LinkEnds, end: str, vector: Any, named: Mapping[str, str]) -> "EndSite | None":
-        """For the first link of `link`. None if it belongs to no site of that layer."""
+        """Return the site at one end of the first link in `link`, or None if the layer has no such site."""
         if vector is None or not vector.isSpatial() or (place := link.place(0, end)) is None:
             return None
-        layer = _AsJobReads(vector, named)
+        layer = _JobSiteLayer(vector, named)
         record = link.site_of(0, end, layer.records_at([place], end).at(place))
         return cls(layer, record, end) if record else None
 
@@ -47,31 +47,31 @@ class EndSite:
     def check_editable(self) -> None:
         if not self.layer.can(CAN_CHANGE_VALUES):
             raise FileError(
-                f"These values belong to {self.record.title}, and '{self.layer.layer.name()}' cannot be "
-                "edited: make a copy with Sites > Use the Active Layer."
+                f"These values belong to {self.record.title}, but '{self.layer.layer.name()}' cannot be "
+                "edited. Make an editable copy with Sites > Use the Active Layer."
             )
 
     def _columns(self) -> tuple[Any, Any]:
         table = self.layer.features(()).table
         own = Sites(table, self._end, "Site", table).table
-        # The table only tells how its cells are spelt, and is then read as one of links.
+        # The table is used only for the spelling of its cells, and is read as a table of links.
         return replace(own, chosen={}), input_columns(
             layout_of(own, self._end, is_paired=True), with_aim=True
         )
 
     def write(self, values: Mapping[str, Any], title: str) -> None:
-        """In one undo step of the sites' layer. An input that has no column gets one."""
+        """Write values to the site, in one undo step of its layer. An input that has no column gets one."""
         layer = self.layer
-        if unfit := [name for name in values if name not in PER_LINK]:
+        if shared := [name for name in values if name not in PER_LINK]:
             raise InputError(
-                f"The {INPUTS[unfit[0]].label} is the same for all customers: set it under Defaults."
+                f"The {INPUTS[shared[0]].label} is the same for all customers. Set it under Defaults."
             )
         with layer.undo_step(title):
             _, present = self._columns()
-            lacking = [name for name, value in values.items() if value is not None and name not in present]
-            layer.add_fields([input_field(name, layer.is_shapefile) for name in lacking])
+            missing = [name for name, value in values.items() if value is not None and name not in present]
+            layer.add_fields([input_field(name, layer.is_shapefile) for name in missing])
             table, columns = self._columns()
-            # A height above sea level, or an EIRP, must not stay beside the new value's other form.
+            # Clear the other form of each input, such as a height above sea level or an EIRP.
             bases = set(map(base_of, values))
             emptied = dict.fromkeys(name for name in (*ALTERNATIVES, *bases) if base_of(name) in bases)
             cells = {
@@ -84,7 +84,7 @@ class EndSite:
             layer.change(layer.layer.getFeature(self.record.fid), cells)
 
     def _fitted(self, name: str, column: str, cell: Any) -> Any:
-        """A height is rounded up to what its column holds, since a higher antenna clears the same ground."""
+        """Convert a value for its column. A height is rounded up, so that the path stays clear."""
         if INPUTS[name].quantity != "height" or not isinstance(cell, float):
             return self.layer.fitted(column, cell)
         try:

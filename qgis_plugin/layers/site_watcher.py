@@ -1,4 +1,4 @@
-"""Links follow their sites: through an edit, and back through its undo."""
+"""Updates links when their sites are edited, and restores the links when that edit is undone."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -26,16 +26,16 @@ FOLLOW = "Follow sites"
 
 @dataclass(frozen=True)
 class _Followed:
-    """A change to some sites, and by link layer, where on its undo stack the links followed."""
+    """A change to some sites. `steps` has the undo index at which each link layer followed, by layer id."""
 
-    # None for a row that is deleted.
+    # The state of each row, by its id. It is None for a deleted row.
     before: dict[int, State | None]
     after: dict[int, State | None]
     steps: dict[str, int]
 
 
 class SiteWatcher(EditWatcher):
-    """Watches one point layer, and acts while links may stand on it."""
+    """Watches one point layer. It is active while links may belong to the layer's points."""
 
     def __init__(
         self,
@@ -48,7 +48,7 @@ class SiteWatcher(EditWatcher):
         self._history: list[_Followed] = []
         # The rows that an undo can bring back, as they were when they were deleted.
         self._deleted_rows: dict[int, Any] = {}
-        # The rows that the user has just moved, and the number of other rows that went with them.
+        # The ids of the rows that the user has just moved, and the number of other rows that moved with them.
         self._tower_move: tuple[list[int], int] | None = None
         super().__init__(session, layer, parent)
 
@@ -58,12 +58,12 @@ class SiteWatcher(EditWatcher):
             return sites.is_marked
         record = self._session.results.records.get(self._layer.id())
         if record and not record.is_in_source(self._layer.id()):
-            # A job's copy of some sites changes with each refresh, and the sites themselves do not.
+            # This is a job's copy of some sites. It changes with each refresh, although the sites do not.
             return False
         return any(self._is_tied(each, end) for each in link_layers(self._session.project) for end in ENDS)
 
     def _is_tied(self, links: LinkLayer, end: str) -> bool:
-        """Whether links can belong to these sites. Of a layer that is not marked, they must be its pairs."""
+        """Whether links can belong to these sites. If the layer is unmarked, they must be paired from it."""
         sites = SiteLayer(self._layer)
         # A GeoPackage's key is not among the columns of the table that it was made from.
         paired = [name for name in sites.paired_names(end) if name != f"{end}_fid"]
@@ -108,42 +108,44 @@ class SiteWatcher(EditWatcher):
             return
         was, now = ({fid: each[fid] for fid in changed} for each in (was, now))
         is_undone = bool(self._history) and (self._history[-1].after, self._history[-1].before) == (was, now)
-        # Typing the old value again is no undo: a catalogue or the terrain may have changed since.
+        # Typing the old value again is not an undo, because a catalogue or the terrain may have changed
+        # since.
         is_undone &= not 0 < self._layer.undoStack().index() == self._layer.undoStack().count()
         undone = self._history.pop().steps if is_undone else {}
         rows = [old[fid] for fid in changed]
         old_sites = Features(rows, names, sites.places, sites.sample(), sites.chosen, folder=sites.folder)
         restored = old.keys() - before.keys()
         changes = SiteChanges(self._session.project, sites, old_sites, sites.features(changed), restored)
-        steps, told = self._follow_everywhere(changes, undone)
+        steps, summaries = self._follow_everywhere(changes, undone)
         if steps and not is_undone:
             self._history.append(_Followed(was, now, steps))
-        if told or tower_move:
-            self._tell(told, tower_move, is_warning=None in now.values())
+        if summaries or tower_move:
+            self._tell(summaries, tower_move, is_warning=None in now.values())
 
     def _follow_everywhere(
         self, changes: SiteChanges, undone: Mapping[str, int]
     ) -> tuple[dict[str, int], list[str]]:
-        """Gives where on each link layer's undo stack the links followed, and what to tell the user."""
-        steps, told = {}, []
+        """Update every link layer. Return the undo index of each update by layer id, and the messages."""
+        steps, summaries = {}, []
         for links in link_layers(self._session.project):
             layer_id, stack = links.layer.id(), links.layer.undoStack()
             chain = self._chain_of(links.layer)
             chain.finish()
             if layer_id in undone and _is_last_step(stack, undone[layer_id]):
-                # This also brings back what the links had where the site had nothing.
+                # An undo also restores the links' values for inputs that the site did not have before.
                 chain.undo(links.unwatched)
                 continue
             with self._session.reporting():
                 if not undone and (missed := self._session.results.missed(layer_id)):
-                    # Or a value that the links have missed would now pass for one of their own.
+                    # Apply the missed updates first. Otherwise a site's old value would be taken for the
+                    # link's own.
                     follow(self._session, links, missed, FOLLOW)
                 index = stack.index()
                 if summary := self._follow(links, changes):
-                    # The links of a job are marked as out of date, which says enough.
-                    told += [] if self._session.results.job_layer(layer_id) else [summary]
+                    # A job's links need no message, because they are marked as out of date.
+                    summaries += [] if self._session.results.job_layer(layer_id) else [summary]
                     steps[layer_id] = index
-        return steps, told
+        return steps, summaries
 
     def _follow(self, layer: LinkLayer, changes: SiteChanges) -> str:
         ends = [end for end in ENDS if self._is_tied(layer, end)]
@@ -165,13 +167,13 @@ class SiteWatcher(EditWatcher):
 
     def _warn_of_values(self, sites: list[SiteRecord]) -> None:
         for site in sites:
-            if site.error or site.doubt:
-                self._session.complain(f"In {site.title}: {site.error or site.doubt}")
+            if site.error or site.warning:
+                self._session.complain(f"In {site.title}: {site.error or site.warning}")
                 return
 
     def _tell(self, summaries: list[str], tower_move: tuple[list[int], int] | None, is_warning: bool) -> None:
-        step_back = f"Undo in '{self._layer.name()}' takes it all back; to keep it, save both layers' edits."
-        texts = [*summaries, step_back] if summaries and self._layer.isModified() else summaries
+        undo_hint = f"To revert this, undo in '{self._layer.name()}'. To keep it, save both layers' edits."
+        texts = [*summaries, undo_hint] if summaries and self._layer.isModified() else summaries
         if tower_move is None:
             (self._session.complain if is_warning else self._session.say)(" ".join(texts))
             return
@@ -180,15 +182,15 @@ class SiteWatcher(EditWatcher):
             [f"{count:,} other {'row' if count == 1 else 'rows'} of the tower moved too.", *texts]
         )
         title = "Move Only This Row" if len(moved) == 1 else "Move Only These Rows"
-        message = self._session.say(text, buttons={title: partial(self._move_alone, self._shapes(moved))})
-        # The offer ends with the next change to the layer, and with the layer.
+        message = self._session.say(text, buttons={title: partial(self._move_only_rows, self._shapes(moved))})
+        # The message and its button go away when the layer is next changed, or is removed.
         for signal in (self._layer.undoStack().indexChanged, self._owner.destroyed):
             signal.connect(message.dismiss)
 
     def _shapes(self, ids: list[int]) -> dict[int, Any]:
         return {each.id(): each.geometry() for each in SiteLayer(self._layer).with_ids(ids)}
 
-    def _move_alone(self, shapes: Mapping[int, Any]) -> None:
+    def _move_only_rows(self, shapes: Mapping[int, Any]) -> None:
         """Undo the move of a tower, and move only these rows."""
         sites = SiteLayer(self._layer)
         self._layer.undoStack().undo()
@@ -218,7 +220,7 @@ def _summary(links: LinkLayer, updates: list[Update], kept: set[int]) -> str:
     if all(each.new.is_deleted for each in updates):
         what = updates[0].new.note_for_links if len(sites) == 1 else f"{len(sites):,} sites were deleted."
         return (
-            f"{what} Links of '{links.layer.name()}' that are now at best marginal: {count:,}. "
+            f"{what} Links of '{links.layer.name()}' whose verdict is now marginal at best: {count:,}. "
             "Delete them, or choose another radio for each in the dock."
         )
     own = f", but {len(kept):,} kept a value of {'its' if len(kept) == 1 else 'their'} own" if kept else ""

@@ -1,4 +1,4 @@
-"""Long work that has to be on the interface thread, a short piece at a time."""
+"""Runs long work on the main thread in short pieces, so that the window stays responsive."""
 
 import threading
 from collections.abc import Iterator
@@ -9,21 +9,21 @@ from diffgeo.progress import Progress
 
 from ..session import Session
 
-# Qt paints and takes input between two pieces.
+# In this pause between two pieces, Qt paints and handles input.
 _PAUSE_MS = 5
 _POLL_S = 0.02
 
 
 def in_slices(session: Session, title: str, pieces: Iterator[float]) -> None:
-    """Run a generator that yields the share done. A task stands for it, to show that and to cancel it."""
-    is_over, share = threading.Event(), 0.0
+    """Run a generator that yields the fraction done. A task shows the progress, and can cancel the work."""
+    is_finished, fraction = threading.Event(), 0.0
 
-    def stand_for_it(progress: Progress) -> None:
-        while not is_over.wait(_POLL_S):
-            progress(share)
+    def report_progress(progress: Progress) -> None:
+        while not is_finished.wait(_POLL_S):
+            progress(fraction)
 
-    def go_on() -> None:
-        nonlocal share
+    def run_next_piece() -> None:
+        nonlocal fraction
         done = None
         try:
             if task in session.tasks.running and not task.isCanceled():
@@ -31,10 +31,10 @@ def in_slices(session: Session, title: str, pieces: Iterator[float]) -> None:
                     done = next(pieces, None)
         finally:
             if done is None:
-                is_over.set()
+                is_finished.set()
         if done is not None:
-            share = done
-            QTimer.singleShot(_PAUSE_MS, go_on)
+            fraction = done
+            QTimer.singleShot(_PAUSE_MS, run_next_piece)
 
-    task = session.tasks.start(title, stand_for_it, lambda _: None, session.complain)
-    QTimer.singleShot(0, go_on)
+    task = session.tasks.start(title, report_progress, lambda _: None, session.complain)
+    QTimer.singleShot(0, run_next_piece)

@@ -1,4 +1,4 @@
-"""The file behind a layer, and how the layer takes up a new version of it."""
+"""Finds the file of a layer, and reloads the layer when that file is replaced."""
 
 from pathlib import Path
 from typing import Any
@@ -7,20 +7,20 @@ from qgis.core import QgsDataProvider, QgsProviderRegistry, QgsRasterLayer, QgsV
 
 
 def stored_at(layer: Any) -> tuple[Path, str | None] | None:
-    """A layer's file and its name in there; None if it has no file."""
+    """Return a layer's file and the layer's name in that file, or None if it has no file."""
     parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
     if not parts.get("path"):
         return None
-    # A file's only layer may go unnamed. The provider lists it as "number!!::!!name!!::!!…".
+    # The source may not name a file's only layer. The provider lists it as "number!!::!!name!!::!!…".
     listed = layer.dataProvider().subLayers() if isinstance(layer, QgsVectorLayer) and layer.isValid() else ()
     name = parts.get("layerName") or next((each.split("!!::!!")[1] for each in listed), None)
     return Path(parts["path"]), name
 
 
 def _shown_band(layer: Any) -> str | None:
-    """The name of the one band that a map shows by a scale of values."""
+    """Return the name of the band that a map shows, if it shows one band on a scale of values."""
     renderer = layer.renderer() if isinstance(layer, QgsRasterLayer) else None
-    # The classes of the best server are numbers of sites, which a new map may give to other sites.
+    # The classes of the best server are site numbers, which may mean other sites in a new map.
     if renderer is None or renderer.type() == "paletted" or len(renderer.usesBands()) != 1:
         return None
     return _band_names(layer).get(renderer.usesBands()[0])
@@ -32,11 +32,12 @@ def _band_names(layer: QgsRasterLayer) -> dict[int, str]:
 
 
 def reopen(layer: Any, source: str = "") -> bool:
-    """Read the layer's file again, or another in its place. False if a map's style does not fit any more."""
+    """Read the layer's file again, or `source` instead. Return False if a map's style no longer fits."""
     shown = _shown_band(layer)
     if isinstance(layer, QgsVectorLayer):
         layer.rollBack()
-    # The first closes the connections that layers of one file share, and the second reads its layout anew.
+    # `reload` closes the connections that the layers of one file share. `setDataSource` rereads its
+    # structure.
     layer.reload()
     options = QgsDataProvider.ProviderOptions()
     layer.setDataSource(source or layer.source(), layer.name(), layer.providerType(), options)
@@ -50,7 +51,7 @@ def reopen(layer: Any, source: str = "") -> bool:
 
 
 def load_style(layer: QgsRasterLayer, file: Path | None = None) -> None:
-    """Give a map the style that was written beside its file, or beside `file`. It keeps its opacity."""
+    """Load the style beside a map's file, or beside `file`. The map keeps its opacity."""
     opacity = layer.opacity()
     layer.loadNamedStyle(str((file or Path(layer.source())).with_suffix(".qml")))
     if opacity < 1:
@@ -59,7 +60,7 @@ def load_style(layer: QgsRasterLayer, file: Path | None = None) -> None:
 
 
 def set_band(renderer: Any, band: int) -> None:
-    """QGIS has one method for this from 3.38, and one for each renderer before."""
+    """Set a renderer's band. QGIS has one method for this from 3.38, and one for each renderer before."""
     for name in ("setInputBand", "setBand", "setGrayBand"):
         if hasattr(renderer, name):
             getattr(renderer, name)(band)

@@ -23,17 +23,17 @@ from ..compat import LABEL_ALONG_LINE
 from .expressions import result_cell
 from .map_tips import link_tip
 
-# Of the features in view, so that zooming in labels the rest.
-_MOST_LABELS = 200
+# The limit applies to the features in view, so zooming in labels the others.
+_MAX_LABELS = 200
 _RETURN = ALL_FIELDS["return_margin_db"]
-# The classes by which 0.1.0 judged a link in the style itself.
+# The legend labels and colours of release 0.1.0, whose style computed the verdict itself.
 _RELEASED_COLOURS = dict(
     zip(("Closes with room", "Only just closes", "Does not close"), VERDICT_COLOURS.values(), strict=True)
 )
 
 
 def has_own_style(layer: QgsVectorLayer) -> bool:
-    """Whether the user has made more of the layer than one plain symbol."""
+    """Whether the layer has labels, or a style other than a single symbol."""
     return bool(layer.labelsEnabled() or layer.renderer().type() != "singleSymbol")
 
 
@@ -47,7 +47,7 @@ def _symbol(colour: str, line_style: str = "solid") -> QgsLineSymbol:
 
 
 def label_settings(expression: str, size_pt: float = 10, is_bold: bool = False) -> QgsPalLayerSettings:
-    """Labels in text with a white halo."""
+    """Return settings for text labels with a white halo."""
     halo, text, labels = QgsTextBufferSettings(), QgsTextFormat(), QgsPalLayerSettings()
     halo.setEnabled(True)
     halo.setSize(size_pt / 10)
@@ -59,19 +59,19 @@ def label_settings(expression: str, size_pt: float = 10, is_bold: bool = False) 
     labels.setFormat(text)
     labels.fieldName, labels.isExpression, labels.dist = expression, True, 1.0
     labels.thinningSettings().setLimitNumberLabelsEnabled(True)
-    labels.thinningSettings().setMaximumNumberLabels(_MOST_LABELS)
+    labels.thinningSettings().setMaximumNumberLabels(_MAX_LABELS)
     return labels
 
 
 def label_with(layer: QgsVectorLayer, expression: str, along_line: bool = False) -> None:
-    """Label each feature in the usual size."""
+    """Label each feature with an expression, in the default size."""
     labels = label_settings(expression)
     if along_line:
         labels.placement = LABEL_ALONG_LINE
         # Trying each label all along its line, against every other line, takes minutes for 5,000 links.
         labels.lineSettings().setAnchorType(QgsLabelLineSettings.AnchorType.Strict)
         labels.obstacleSettings().setIsObstacle(False)
-        # In millimetres. Or a link that is shorter than its label would have none.
+        # In millimetres. Without it, a link that is shorter than its label would have no label.
         labels.lineSettings().setOverrunDistance(20)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
     layer.setLabelsEnabled(True)
@@ -91,8 +91,11 @@ def _by_path(columns: dict[str, str]) -> _Look:
 
 
 def _by_verdict(columns: dict[str, str]) -> _Look:
-    """A link without a margin goes by its path. One that an earlier release computed has no verdict yet."""
-    # Not as a field, which would be an error once an undo has taken the column away again.
+    """Return the style by verdict. A link without a fade margin is classed by its path type.
+
+    A link that an earlier release computed has a fade margin, but no verdict yet.
+    """
+    # `attribute()` is used because a field reference would be an error after an undo removes the column.
     names = dict.fromkeys(
         ["verdict", "margin_db", _RETURN.name, _RETURN.short, columns.get(_RETURN.name, _RETURN.name)]
     )
@@ -115,7 +118,7 @@ def _look_of(layer: QgsVectorLayer) -> _Look | None:
 
 
 def style_links(layer: QgsVectorLayer, may_get_budget: bool = False) -> None:
-    """Colour by verdict and label by margin if the layer has a budget, and else by path type and loss."""
+    """Colour by verdict and label by fade margin. Without a link budget, use the path type and the loss."""
     columns = result_columns(layer.fields().names())
     has_budget = may_get_budget or "verdict" in columns
     look = _by_verdict(columns) if has_budget else _by_path(columns)
@@ -133,7 +136,7 @@ def style_links(layer: QgsVectorLayer, may_get_budget: bool = False) -> None:
 
 
 def style_best_links(layer: QgsVectorLayer) -> None:
-    """Thin lines without labels, so that the homes stay readable. The details are in the map tip."""
+    """Draw thin lines without labels, so that the customers stay readable. The map tip has the details."""
     looks = {
         "served": ("Served", VERDICT_COLOURS["served"], "solid"),
         "marginal": ("Marginal", VERDICT_COLOURS["marginal"], "dash"),
@@ -155,7 +158,7 @@ def style_best_links(layer: QgsVectorLayer) -> None:
 
 
 def follow_budget(layer: QgsVectorLayer) -> None:
-    """Go by verdict once a layer has one, unless the user has changed its classes, colours or labels."""
+    """Switch to the style by verdict when a layer gets verdicts, unless the user has changed its style."""
     columns, look = result_columns(layer.fields().names()), _look_of(layer)
     if look is None or not {"verdict", "loss_db", "path_type"} <= columns.keys():
         return

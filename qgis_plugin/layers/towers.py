@@ -1,4 +1,4 @@
-"""A tower is the rows of a site layer that stand at one place. Each of those rows is one of its radios."""
+"""A tower is all rows of a site layer that are at one position. Each of those rows is one of its radios."""
 
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -17,26 +17,29 @@ _WORDS = re.compile(r"[^\W\d_]+|\d+|.")
 
 
 def shared_name(names: Sequence[str]) -> str:
-    """`Gap` for `Gap NE` and `Gap SW`. Empty if the names do not start with the same word."""
+    """Return the common start of the names, such as `Gap` for `Gap NE` and `Gap SW`. It may be empty."""
     columns = zip(*map(_WORDS.findall, names), strict=False)
     shared = "".join(words[0] for words in takewhile(lambda words: len(set(words)) == 1, columns))
     return shared if shared in names else shared.rstrip(" ,-_/.:(#")
 
 
 def tower_name(rows: Sequence[SiteRecord]) -> str:
-    """What its rows' names share, or else the first of them."""
+    """Return the common start of the rows' names, or otherwise the first name."""
     names = [each.site.name for each in rows if each.site.name] or [""]
     return shared_name(names) or names[0]
 
 
 def is_on_tower(row: SiteRecord, name: str) -> bool:
-    """Whether a tower with this name can have this row."""
+    """Whether a row's name starts with the words of this tower name."""
     words = _WORDS.findall(name)
     return _WORDS.findall(row.site.name)[: len(words)] == words
 
 
 def tower_of(rows: Sequence[SiteRecord], name: str = "") -> SiteRecord:
-    """The site of a link end that has no radio: a place and a name. It keeps `name` if that still fits."""
+    """Return the site for a link end that has no radio. It has only a position and a name.
+
+    The name is `name` if that still matches one of the rows.
+    """
     first, fits = rows[0], name and any(is_on_tower(each, name) for each in rows)
     site = replace(first.site, name=name if fits else tower_name(rows))
     tower = SiteRecord(first.fid, site, {}, {}, first.sites, first.row, first.name_column, is_tower=True)
@@ -44,7 +47,7 @@ def tower_of(rows: Sequence[SiteRecord], name: str = "") -> SiteRecord:
 
 
 def tower_named(name: str, sites: Iterable[SiteRecord]) -> SiteRecord | None:
-    """The only tower that has this name."""
+    """Return the tower with this name, or None unless there is exactly one."""
     rows = [each for each in sites if is_on_tower(each, name)]
     by_place = ByPlace((each.site, each) for each in rows)
     towers = [here for each in rows if (here := by_place.at(each.site))[0] is each]
@@ -53,16 +56,18 @@ def tower_named(name: str, sites: Iterable[SiteRecord]) -> SiteRecord | None:
 
 
 def move_other_rows(sites: SiteLayer, before: Mapping[int, Any], moved: Collection[int]) -> list[int]:
-    """Move the rows that stood at the same place as the `moved` ones. Gives their ids.
+    """Move the rows that were at the same position as the `moved` rows. Return their ids.
 
-    Nothing follows a row that has an exact copy at its old place, so that a pasted row can be moved away.
+    If a moved row has an exact copy at its old position, the other rows stay. So the user can move a pasted
+    row away.
     """
     old = _places(Features([before[fid] for fid in moved], sites.names, sites.places))
     new, near = _places(sites.features(moved)), sites.features(ids_near(sites, set(old.values())))
     left = ByPlace((place, fid) for fid, place in old.items() if fid in new)
     rows = {each.id(): each for each in near.features}
     stayed = {fid: place for fid, place in _places(near).items() if fid not in moved and left.at(place)}
-    # A copy has a key of its own, and the edit may have been to the columns of coordinates.
+    # The key and the coordinate columns are not compared. A copy has another key, and the coordinates may be
+    # what was edited.
     skipped = {sites.names[index] for index in sites.layer.primaryKeyAttributes()} | coordinate_names(sites)
     columns, by_place = set(sites.names) - skipped, ByPlace((place, fid) for fid, place in stayed.items())
     followers = []
@@ -73,7 +78,7 @@ def move_other_rows(sites: SiteLayer, before: Mapping[int, Any], moved: Collecti
             for each in sites.with_ids(left.at(place))
             if state_of(each, columns)[1] not in there
         ]
-        # Rows that were sent to different places say nothing about where the tower is.
+        # If the rows were moved to different positions, the tower's new position is unknown.
         is_one_move = targets and all(is_same_place(each, targets[0]) for each in targets)
         if is_one_move and not is_same_place(place, targets[0]):
             sites.move(rows[fid], {0: targets[0]})

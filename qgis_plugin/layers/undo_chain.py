@@ -1,4 +1,4 @@
-"""Work that is written in several undo steps, so that the window stays alive, and undone as one."""
+"""Undoes several steps as one. Long work is written in several steps, to keep the window responsive."""
 
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, nullcontext
@@ -14,7 +14,7 @@ _CONTINUED = " (continued)"
 
 
 def continued(title: str) -> str:
-    """The title of a step that is undone and redone together with the one before it."""
+    """Return the title for a step that is undone and redone together with the step before it."""
     return title + _CONTINUED
 
 
@@ -23,14 +23,14 @@ def is_continued(stack: Any, index: int) -> bool:
 
 
 class UndoChain(QObject):
-    """Takes an undo or a redo that has stopped between such steps on to their end."""
+    """Completes an undo or a redo that has stopped in the middle of such steps."""
 
     def __init__(self, session: Session, stack: Any, parent: QObject) -> None:
         super().__init__(parent)
         self._session, self._stack, self._index, self._is_undoing = session, stack, stack.index(), False
         self._is_stepping = False
         self._around: Callable[[], AbstractContextManager[None]] = nullcontext
-        self._timer = QTimer(self, singleShot=True, interval=0, timeout=self._go_on)
+        self._timer = QTimer(self, singleShot=True, interval=0, timeout=self._continue)
 
     def moved(self, index: int) -> None:
         if index != self._index:
@@ -40,20 +40,20 @@ class UndoChain(QObject):
             self._timer.start()
 
     def undo(self, around: Callable[[], AbstractContextManager[None]]) -> None:
-        """Start to undo the last work. Each of its steps is undone within `around()`."""
+        """Start to undo the last chain of steps. Each step is undone within the context `around()`."""
         with around():
             self._stack.undo()
         self._around = around
 
     def finish(self) -> None:
-        """At once, for a layer that is about to be saved."""
+        """Complete the undo or redo immediately, for example before the layer is saved."""
         for _ in self._steps():
             pass
 
     def _is_halfway(self) -> bool:
         return not sip.isdeleted(self) and self._stack.canRedo() and is_continued(self._stack, self._index)
 
-    def _go_on(self) -> None:
+    def _continue(self) -> None:
         if self._is_halfway():
             in_slices(self._session, "diffgeo: undo" if self._is_undoing else "diffgeo: redo", self._steps())
 

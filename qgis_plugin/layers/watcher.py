@@ -1,4 +1,4 @@
-"""Keeps results true: an edit to a link recomputes it, in the same undo step."""
+"""Keeps results up to date. An edit to a link recomputes that link, in the same undo step."""
 
 from typing import Any
 
@@ -16,13 +16,13 @@ from .link_ends import apply_updates
 from .link_layer import LinkLayer
 from .recompute import recompute_edited
 from .reversal import is_reversed, swap_ends
-from .site_ties import tie_ends, warn_of_strays
+from .site_ties import tie_ends, warn_of_mismatched_links
 from .site_watcher import FOLLOW, SiteWatcher
 from .undo_chain import UndoChain
 
 
 class LinkWatcher(EditWatcher):
-    """Watches one line layer, and acts while it holds links."""
+    """Watches one line layer. It is active while the layer contains links."""
 
     _keeps_only_shapes = True
 
@@ -34,21 +34,22 @@ class LinkWatcher(EditWatcher):
             (layer.afterCommitChanges, lambda: watchers.edited.emit(layer.id())),
             (layer.dataSourceChanged, lambda: watchers.edited.emit(layer.id())),
             (layer.undoStack().indexChanged, lambda _: watchers.edited.emit(layer.id())),
-            (layer.undoStack().indexChanged, self._tell_of_undone_following),
+            (layer.undoStack().indexChanged, self._warn_if_site_update_undone),
         ):
             self._connections.add(signal, slot)
 
     def _is_active(self) -> bool:
         return LinkLayer(self._layer).holds_links
 
-    def _tell_of_undone_following(self, index: int) -> None:
+    def _warn_if_site_update_undone(self, index: int) -> None:
         stack, is_undo, self._index = self._layer.undoStack(), index < self._index, index
-        is_ours = self._layer.id() in LinkLayer.unwatched_ids
-        if is_undo and is_ours:
+        is_by_plugin = self._layer.id() in LinkLayer.unwatched_ids
+        if is_undo and is_by_plugin:
             self._layer.triggerRepaint()
         elif is_undo and stack.canRedo() and stack.text(index) == FOLLOW:
             self._session.complain(
-                "The links are back, but not their sites: undo in the sites' layer too, or press Refresh."
+                "The links were restored, but their sites were not. Undo in the site layer too, or press "
+                "Refresh."
             )
 
     def _watched_columns(self) -> set[str]:
@@ -62,9 +63,9 @@ class LinkWatcher(EditWatcher):
             for each in session.results.missed(self._layer.id())
             if SHAPE not in edits.get(each.fid, {SHAPE})
         ]
-        # Whatever fails here, the results must still be those of what the layer now holds.
+        # Even if one of these steps fails, the links must still be recomputed from their current cells.
         with session.reporting():
-            _own_the_methods(layer, edits)
+            _copy_typed_methods(layer, edits)
             if missed:
                 apply_updates(layer, missed, session.settings.params)
         with session.reporting():
@@ -76,26 +77,28 @@ class LinkWatcher(EditWatcher):
     def _complete_moves(self, layer: LinkLayer, edits: Edits, before: dict[int, Any]) -> list[str]:
         warnings = move_to_columns(layer, edits)
         moved = layer.with_ids(fid for fid, edited in edits.items() if SHAPE in edited and NEW not in edited)
-        turned = [each.id() for each in moved if each.id() in before and is_reversed(before[each.id()], each)]
-        if turned:
+        reversed_ids = [
+            each.id() for each in moved if each.id() in before and is_reversed(before[each.id()], each)
+        ]
+        if reversed_ids:
             try:
-                swap_ends(layer, turned, self._session.settings.params)
+                swap_ends(layer, reversed_ids, self._session.settings.params)
             except FileError as error:
-                for fid in turned:
+                for fid in reversed_ids:
                     layer.layer.changeGeometry(fid, before[fid].geometry())
                 return [f"The line was not reversed. Correct the link's values first. {error}"]
             self._session.say(
-                "Reversed: each antenna and radio stays at its site, and the other end transmits. A link "
+                "Reversed: the other end now transmits. Each antenna and radio stays at its site. A link "
                 "with no return direction keeps its power and sensitivity, unless they came from its sites."
             )
         placed = [fid for fid, edited in edits.items() if edited & {SHAPE, NEW}]
         there_before = {fid: before[fid] for fid in placed if fid in before and NEW not in edits[fid]}
-        tie_ends(self._session, layer, there_before, placed, turned)
+        tie_ends(self._session, layer, there_before, placed, reversed_ids)
         return warnings + write_columns(layer, placed)
 
 
-def _own_the_methods(layer: LinkLayer, edits: Edits) -> None:
-    """A method that is typed over a result's becomes the link's own."""
+def _copy_typed_methods(layer: LinkLayer, edits: Edits) -> None:
+    """Copy a method that the user has typed into the result column `method` to the link's input column."""
     column, methods = layer.results.get("method"), {}
     for feature in layer.with_ids(fid for fid, edited in edits.items() if column in edited):
         methods[feature.id()] = from_qt(feature[column]) or None
@@ -106,11 +109,11 @@ def _own_the_methods(layer: LinkLayer, edits: Edits) -> None:
 
 
 class Watchers(QObject):
-    """A watcher for each layer of lines or points of the project."""
+    """Keeps a watcher for each line layer and each point layer of the project."""
 
-    # With the id of a layer whose features have changed.
+    # Emitted with the id of a layer whose features have changed.
     edited = pyqtSignal(str)
-    # With a layer whose selection has changed.
+    # Emitted with a layer whose selection has changed.
     selected = pyqtSignal(object)
 
     def __init__(self, session: Session) -> None:
@@ -119,16 +122,16 @@ class Watchers(QObject):
         self._by_id: dict[str, EditWatcher] = {}
         self._connections.add(session.project.layersAdded, self._watch)
         self._connections.add(session.project.layersWillBeRemoved["QStringList"], self._release)
-        self._connections.add(session.project.readProject, lambda _: self._look_for_strays())
+        self._connections.add(session.project.readProject, lambda _: self._check_links_against_sites())
         self._watch(list(session.project.mapLayers().values()))
 
     def close(self) -> None:
         self._connections.clear()
         self._release(list(self._by_id))
 
-    def _look_for_strays(self) -> None:
+    def _check_links_against_sites(self) -> None:
         with self._session.reporting():
-            warn_of_strays(self._session)
+            warn_of_mismatched_links(self._session)
 
     def _watch(self, layers: list[Any]) -> None:
         for layer in layers:
@@ -137,11 +140,11 @@ class Watchers(QObject):
             elif isinstance(layer, QgsVectorLayer) and layer.geometryType() == POINT_GEOMETRY:
                 self._by_id[layer.id()] = SiteWatcher(self._session, layer, self, self._chain_of)
         for watcher in self._by_id.values():
-            watcher.look_again()
+            watcher.recheck()
 
     def _chain_of(self, layer: QgsVectorLayer) -> UndoChain:
         if layer.id() not in self._by_id:
-            # Its source was repaired after it was added.
+            # The layer's source was repaired after the layer was added.
             self._watch([layer])
         return self._by_id[layer.id()].chain
 
