@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from diffgeo.present.colours import BLUE, GREEN, ORANGE
-from diffgeo.present.plots.canvas import dress, save_figure, titled_figure
+from diffgeo.present.plots.canvas import label_axes, save_figure, titled_figure
 from diffgeo.propagation.cautions import FAR_ABOVE_DB, FAR_BELOW_DB
 from diffgeo.propagation.likely import HIGH_M
 from diffgeo.propagation.methods import DEFAULT_METHOD, MODELS, QUICK_METHODS
@@ -130,7 +130,7 @@ def draw(rows: pd.DataFrame) -> None:
             )
         axes.plot([-10, 120], [-10, 120], color="black", linewidth=0.7)
         axes.set(xlim=(-10, 120), ylim=(-10, 120))
-        dress(axes, "Predicted (dB)", "Measured, over free space (dB)" if axes is panels[0] else "", method)
+        label_axes(axes, "Predicted (dB)", "Measured, over free space (dB)" if axes is panels[0] else "", method)
     panels[0].legend(fontsize=7, frameon=False, markerscale=3, loc="lower right")
     save_figure(figure, OUT / "study.png")
 

@@ -1,11 +1,11 @@
-"""Matplotlib, which Debian's and Flathub's QGIS come without. Only exported pictures need it."""
+"""The check for Matplotlib. Only exported plots need it, and Debian's and Flathub's QGIS do not have it."""
 
 import importlib
 
 from ..errors import DiffgeoError
 
 NO_MATPLOTLIB = (
-    "Plots, reports and KMZ overlays need Matplotlib, which this Python lacks. Install it and start again: "
+    "Plots, reports and KMZ overlays need Matplotlib, which is not installed. Install it and restart: "
     "'sudo apt install python3-matplotlib' on Debian or Ubuntu; "
     "'flatpak run --devel --command=pip3 org.qgis.qgis install matplotlib --user' for Flathub's QGIS, "
     "which needs org.kde.Sdk; otherwise 'pip install matplotlib'."
@@ -13,7 +13,7 @@ NO_MATPLOTLIB = (
 
 
 def has_matplotlib() -> bool:
-    """Whether it loads: one that was built for another NumPy does not."""
+    """Return whether Matplotlib can be imported. A build for another NumPy version cannot."""
     try:
         importlib.import_module("matplotlib.figure")
     except ImportError:
@@ -22,6 +22,6 @@ def has_matplotlib() -> bool:
 
 
 def require_matplotlib() -> None:
-    """Say what to install, if it is missing."""
+    """Raise an error that says how to install Matplotlib, if it is missing."""
     if not has_matplotlib():
         raise DiffgeoError(NO_MATPLOTLIB)

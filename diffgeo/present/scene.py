@@ -1,6 +1,6 @@
-"""The profile picture as plain shapes, for Matplotlib and for the QGIS dock to paint alike."""
+"""The profile plot as plain shapes, which both Matplotlib and the QGIS dock draw."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -26,7 +26,7 @@ _SIGMAS_TO_95 = 1.645
 class Shape(NamedTuple):
     """A filled area, a line or some marks, in metres. Shapes with a label go in the legend.
 
-    `words` is a label alone.
+    The kind `words` draws nothing, and only adds its label to the legend.
     """
 
     kind: Literal["area", "line", "dashes", "dots", "circles", "triangles", "diamonds", "words"]
@@ -53,26 +53,29 @@ def _through(points: Sequence[Point]) -> tuple[FloatArray, FloatArray]:
 
 
 def between(x_m: FloatArray, top_m: FloatArray, bottom_m: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """The outline of the area between two curves."""
+    """Return the outline of the area between two curves."""
     return np.concatenate([x_m, x_m[::-1]]), np.concatenate([top_m, bottom_m[::-1]])
 
 
-def _thinned(x_m: FloatArray, z_m: FloatArray, most: int) -> IntArray | slice:
-    """Which samples to draw: the highest of each few, so that no peak is lost."""
-    group = len(x_m) // most + 1
+def _thinned(x_m: FloatArray, z_m: FloatArray, max_count: int) -> IntArray | slice:
+    """Choose the samples to draw: the highest of each small group, so that no peak is lost."""
+    group = len(x_m) // max_count + 1
     if group == 1:
         return slice(None)
     tops = np.pad(z_m, (0, -len(z_m) % group), constant_values=-np.inf).reshape(-1, group).argmax(axis=1)
     return np.unique([0, *(tops + group * np.arange(len(tops))), len(x_m) - 1])
 
 
-def profile_scene(result: LinkResult, most_samples: int = 5000, with_arcs: bool = True) -> Scene:
-    """Ground on the curved earth, masts, rays, the first Fresnel zone, fitted arcs and edges.
+def profile_scene(
+    result: LinkResult, max_samples: int = 5000, with_arcs: bool = True, methods: Sequence[str] | None = None
+) -> Scene:
+    """Return the shapes of the ground, the antennas, the rays, the Fresnel zone, the arcs and the edges.
 
-    Without the arcs, the tangent points and the vertex of their construction are left out too.
+    Without the arcs, the tangent points and the vertex are left out too. With `methods`, only the arcs of
+    those methods are drawn.
     """
     paths, raised, length_m = result.analysis.actual.paths, result.analysis.paths, result.distance_m
-    shown = _thinned(paths.x_m[0], paths.ground_m[0], most_samples)
+    shown = _thinned(paths.x_m[0], paths.ground_m[0], max_samples)
     x_m = paths.x_m[0][shown]
     bulge_m = earth_bulge_m(x_m, length_m - x_m, paths.curvature_per_m[0])
     ground_m = paths.ground_m[0][shown] + bulge_m
@@ -105,16 +108,16 @@ def profile_scene(result: LinkResult, most_samples: int = 5000, with_arcs: bool 
     shapes += [
         Shape("line", x_m, ground_m, OUTLINE, weight=0.9),
         Shape("area", *between(along_m, ray_m + r1_m, ray_m - r1_m), SKY, "First Fresnel zone", 0.3),
-        Shape("dots", along_m, ray_m - 0.6 * r1_m, BLUE, "60 % line", 1.1),
+        Shape("dots", along_m, ray_m - 0.6 * r1_m, BLUE, "0.6 F1", 1.1),
         Shape("line", *_through([tx, rx]), BLUE, "Direct ray", 1.3),
     ]
     if result.terminal_loss_db:
-        shapes.append(Shape("dashes", *_through([tx, *tops, rx]), GREEN, "Over the surroundings", 1.3))
+        shapes.append(Shape("dashes", *_through([tx, *tops, rx]), GREEN, "Ray above surroundings", 1.3))
     if (at_m := result.reflection_distance_m) is not None:
         point = Point(at_m, float(np.interp(at_m, x_m, ground_m)))
         shapes.append(Shape("dashes", *_through([tx, point, rx]), PURPLE, "Reflected ray", 1.3))
     if geometry:
-        shapes += _obstacle_shapes(result, geometry, 0.18 * span_m, with_arcs)
+        shapes += _obstacle_shapes(result, geometry, 0.18 * span_m, with_arcs, methods or RADIUS_COLOURS)
     for antenna, foot_m in ((tx, ground_m[0]), (rx, ground_m[-1])):
         shapes.append(Shape("line", *_through([Point(antenna.distance_m, foot_m), antenna]), INK, weight=2.5))
     shapes.append(Shape("circles", *_through([tx, rx]), INK, weight=5))
@@ -122,7 +125,7 @@ def profile_scene(result: LinkResult, most_samples: int = 5000, with_arcs: bool 
 
 
 def _water_shapes(result: LinkResult, depth_m: float) -> Iterator[Shape]:
-    """A band under the surface of each stretch of water."""
+    """Yield a band under the surface of each stretch of water."""
     paths, has_place = result.analysis.paths, bool(result.profile.tx and result.profile.rx)
     stretches = Stretches.of(water_along(paths, result.params.sea_fraction, has_place))
     for number, (first, last) in enumerate(zip(stretches.first, stretches.last, strict=True)):
@@ -135,7 +138,7 @@ def _water_shapes(result: LinkResult, depth_m: float) -> Iterator[Shape]:
 
 
 def _obstacle_shapes(
-    result: LinkResult, geometry: Geometry, drop_m: float, with_arcs: bool
+    result: LinkResult, geometry: Geometry, drop_m: float, with_arcs: bool, methods: Collection[str]
 ) -> Iterator[Shape]:
     yield Shape(
         "dashes", *_through([geometry.tx, geometry.vertex, geometry.rx]), VERMILION, "Tangent rays", 1.1
@@ -145,7 +148,7 @@ def _obstacle_shapes(
         yield edges
         return
     for method, name, radius_m, centre in _circles(result, geometry):
-        if result.ruled_out(method):
+        if method not in methods or result.ruled_out(method):
             continue
         # Past both tangent points, and at least far enough down to show the curve.
         reach_rad = min(np.arccos(max(1 - drop_m / radius_m, 0)), np.pi / 2)
@@ -188,7 +191,7 @@ def _circles(result: LinkResult, geometry: Geometry) -> Iterator[tuple[str, str,
 
 
 def _touching_both_rays(geometry: Geometry, radius_m: float) -> Point:
-    """The centre for a radius whose method gives none. In sight, the circle passes through the vertex."""
+    """Return the centre of a circle that touches both rays. With line of sight, it touches the vertex."""
     below_m = radius_m / np.cos(max(geometry.alpha_rad, 0) / 2)
     lean_rad = (geometry.alpha1_rad - geometry.alpha2_rad) / 2 - geometry.beta_rad
     x_m, z_m = geometry.vertex

@@ -140,7 +140,7 @@ def test_a_height_that_the_first_sample_decides_is_warned_of():
 def test_the_plot_shades_only_the_side_of_a_steep_curve_that_passes():
     """The ridge is near the transmitter, so its height matters much more than the receiver's."""
     pytest.importorskip("matplotlib")
-    from diffgeo.present.plots.planning_figures import heights_figure
+    from diffgeo.present.plots import heights_figure
 
     x_m = np.linspace(0, 10_000, 101)
     profile, params = diffgeo.Profile(x_m, 60.0 * (x_m == 100)), diffgeo.LinkParameters(5.8e9, 60, 10)

@@ -9,8 +9,7 @@ import pytest
 import diffgeo
 from diffgeo import LinkParameters, Profile, analyze
 from diffgeo.present import detail_tables, frequency_tables, methods_table, profile_scene
-from diffgeo.present.plots.link_figures import frequencies_figure, link_figure
-from diffgeo.present.plots.planning_figures import sweep_figure
+from diffgeo.present.plots import frequencies_figure, link_figure, sweep_figure
 
 from ..support import HILL, PAPERS, profile_from, rows
 

@@ -1,22 +1,31 @@
-"""Figures, by Matplotlib. Call `require_matplotlib` before importing this."""
+"""Figures, drawn by Matplotlib. Call `require_matplotlib` before importing this package."""
 
-from .canvas import png_bytes, save_figure
-from .comparison_figure import comparison_figure
+from .canvas import panel_figure, png_bytes, save_figure
+from .comparison_figure import comparison_figure, comparison_panels
 from .fade_figure import fade_figure
+from .frequency_figure import frequencies_figure, frequency_panels
+from .heights_figure import heights_figure, heights_panels
 from .kmz_overlay import write_kmz
-from .link_figures import frequencies_figure, link_figure
-from .map_figures import map_figure
-from .planning_figures import heights_figure, sweep_figure
+from .link_figures import link_figure, link_panels
+from .map_figures import map_figure, map_panels
+from .sweep_figure import sweep_figure, sweep_panels
 
 __all__ = [
     "comparison_figure",
+    "comparison_panels",
     "fade_figure",
     "frequencies_figure",
+    "frequency_panels",
     "heights_figure",
+    "heights_panels",
     "link_figure",
+    "link_panels",
     "map_figure",
+    "map_panels",
+    "panel_figure",
     "png_bytes",
     "save_figure",
     "sweep_figure",
+    "sweep_panels",
     "write_kmz",
 ]

@@ -1,10 +1,10 @@
-"""What all figures share. They are made without pyplot, so they open no window and change no setting."""
+"""Shared parts of figures. These do not use pyplot, so they open no window and change no setting."""
 
 import io
 import itertools
 import textwrap
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -16,8 +16,11 @@ from ...propagation.methods import METHODS
 from ..colours import BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION
 from ..exports import PLOT_SUFFIXES
 
+# The functions that draw each panel of a figure, by the panel's name. The first is the default.
+Panels = Mapping[str, Callable[[Axes], None]]
+
 GREY = "#555555"
-# In the order of the methods, with a colour for each family; later ones take the spare styles.
+# In the order of the methods, with a colour for each family. Later methods use the spare styles.
 # fmt: off
 _LINES = (
     (BLUE, "-"), (BLUE, ":"), (SKY, "--"), (GREEN, "-"), (ORANGE, "--"), (PURPLE, "-"),
@@ -28,19 +31,26 @@ _SPARE_LINES = [(colour, "-.") for colour in (ORANGE, PURPLE, SKY, GREEN, VERMIL
 METHOD_STYLES = dict(zip(METHODS, itertools.chain(_LINES, itertools.cycle(_SPARE_LINES)), strict=False))
 
 
+class NotebookFigure(Figure):
+    """A figure that a notebook shows, even if pyplot was never imported."""
+
+    def _repr_png_(self) -> bytes:
+        return png_bytes(self, 100)
+
+
 def literal(text: str) -> str:
-    """Users' text for a figure. Matplotlib reads dollar signs as mathematics, and an SVG file is XML."""
+    """Escape a user's text. Matplotlib reads dollar signs as mathematics, and an SVG file is XML."""
     return xml_safe(text).replace("$", r"\$")
 
 
 def titled_figure(
     title: str, subtitle: str, notes: Sequence[str], height_in: float, width_in: float = 10
 ) -> Figure:
-    """A figure with its heading and footnotes, and the room between them left for axes."""
+    """Make a figure with a heading and footnotes. The space between them is left for axes."""
     lines = [line for note in notes for line in textwrap.wrap(named(note), int(15.5 * width_in))]
     top_in, bottom_in = 0.7, 0.05 + 0.15 * len(lines) + (0.08 if lines else 0)
     total_in = height_in + top_in + bottom_in
-    figure = Figure(figsize=(width_in, total_in), dpi=150, facecolor="white", layout="constrained")
+    figure = NotebookFigure(figsize=(width_in, total_in), dpi=150, facecolor="white", layout="constrained")
     figure.get_layout_engine().set(rect=(0.005, bottom_in / total_in, 0.99, height_in / total_in))  # type: ignore[union-attr,call-arg]
     heading = textwrap.shorten(title, int(14 * width_in), placeholder="…")
     heading_pt = 12 * min(1, 10.5 * width_in / max(len(heading), 1))
@@ -50,8 +60,30 @@ def titled_figure(
     return figure
 
 
-def dress(axes: Axes, x_label: str, y_label: str, title: str = "") -> None:
-    """Labels and a light grid."""
+def panel_figure(draw: Callable[[Axes], None], axes: Axes | None, title: str, credit: str) -> Figure:
+    """Draw one panel on the user's axes, or on a new figure, and return the whole figure."""
+    if axes is None:
+        axes = NotebookFigure((6.4, 4), dpi=300, facecolor="white", layout="constrained").add_subplot()
+    draw(axes)
+    # A panel's own title tells it from the other panels, and in print a caption does that.
+    axes.set_title(literal(title), loc="left", size=10)
+    if credit:
+        lines = literal(textwrap.fill(credit, 110))
+        axes.annotate(lines, (0, 0), (0, -34), "axes fraction", "offset points", va="top", size=6, color=GREY)
+    return axes.figure.figure
+
+
+def add_legend(axes: Axes, is_beside: bool) -> None:
+    """Put a legend beside the axes, or inside them if the figure may have no space beside them."""
+    if is_beside:
+        axes.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=8, frameon=False)
+    else:
+        count = len(axes.get_legend_handles_labels()[1])
+        axes.legend(loc="best", ncol=1 + (count > 6), fontsize=8 - (count > 6), edgecolor="none")
+
+
+def label_axes(axes: Axes, x_label: str, y_label: str, title: str = "") -> None:
+    """Add the labels and a light grid."""
     axes.set_xlabel(x_label, size=9)
     axes.set_ylabel(y_label, size=9)
     axes.set_title(title, loc="left", size=10)
@@ -62,14 +94,14 @@ def dress(axes: Axes, x_label: str, y_label: str, title: str = "") -> None:
 
 
 def save_figure(figure: Figure, path: PathLike) -> None:
-    """As PNG, SVG or PDF, by the name's ending."""
+    """Save a figure as PNG, SVG or PDF, depending on the file's extension."""
     with whole_file(check_output(path, PLOT_SUFFIXES)) as draft, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(draft, facecolor="white")
 
 
 def png_bytes(figure: Figure, dpi: float = 150, is_cropped: bool = False) -> bytes:
-    """For a page or a window. A cropped picture has the size of what is drawn, and not of the figure."""
+    """Return a figure as PNG, for a page or a window. A cropped image has no empty margins."""
     buffer = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")

@@ -1,6 +1,6 @@
 """The figure of a comparison with measurements."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,12 +10,12 @@ from ...planning.comparison import Comparison
 from ...planning.error_statistics import Score
 from ..colours import BLUE, PATH_COLOURS
 from ..comparison_summary import comparison_advice, comparison_basis, comparison_headline, comparison_notes
-from .canvas import GREY, dress, titled_figure
+from .canvas import GREY, Panels, label_axes, titled_figure
 
 _RESIDUAL = "Predicted minus measured loss (dB)"
-# More dots than this are drawn small, and as pixels in a vector file.
+# Above this number, the dots are drawn small, and as pixels in a vector file.
 _MANY = 1000
-# Methods that are further out than this would squeeze the rest into a line.
+# A method with a larger bias than this would squeeze the others into a line.
 _WIDEST_DB = 40.0
 
 
@@ -39,11 +39,13 @@ def _draw_losses(axes: Axes, found: Comparison) -> None:
     _draw_points(axes, found, found.table["total_loss_db"], found.table["compared_loss_db"])
     limits_db = [*axes.get_xlim(), *axes.get_ylim()]
     ends_db = np.array([min(limits_db), max(limits_db)])
-    axes.plot(ends_db, ends_db, color=GREY, linewidth=0.8, label="as predicted")
-    axes.plot(ends_db, ends_db - found.bias_db, "--", color="black", linewidth=0.8, label="without the bias")
+    axes.plot(ends_db, ends_db, color=GREY, linewidth=0.8, label="prediction")
+    axes.plot(
+        ends_db, ends_db - found.bias_db, "--", color="black", linewidth=0.8, label="prediction minus bias"
+    )
     axes.set(xlim=ends_db, ylim=ends_db)
     axes.legend(fontsize=7, loc="best")
-    dress(axes, "Predicted total loss (dB)", "Measured loss (dB)", "Each point")
+    label_axes(axes, "Predicted total loss (dB)", "Measured loss (dB)", "Measured and predicted loss")
 
 
 def _draw_by_distance(axes: Axes, found: Comparison) -> None:
@@ -52,7 +54,7 @@ def _draw_by_distance(axes: Axes, found: Comparison) -> None:
     axes.axhline(found.bias_db, linestyle="--", color="black", linewidth=0.8)
     if interval_db := found.score.bias_interval_db:
         axes.axhspan(*interval_db, color="black", alpha=0.08, linewidth=0)
-    dress(axes, "Distance (km)", _RESIDUAL, "Residuals, and the bias")
+    label_axes(axes, "Distance (km)", _RESIDUAL, "Residuals and bias")
 
 
 def _draw_scores(axes: Axes, found: Comparison, scores: Mapping[str, Score], title: str) -> None:
@@ -71,17 +73,29 @@ def _draw_scores(axes: Axes, found: Comparison, scores: Mapping[str, Score], tit
     ]
     axes.set_yticks(range(len(labels)), labels)
     axes.invert_yaxis()
-    dress(axes, _RESIDUAL, "", f"{title}: bias, its 95 % interval, and spread")
+    label_axes(axes, _RESIDUAL, "", f"{title}: bias, its 95 % interval, and spread")
 
 
-def comparison_figure(found: Comparison, name: str = "", credit: str = "") -> Figure:
-    """Measured against predicted, the residuals by distance, and the bias of each method and ground."""
+def comparison_panels(found: Comparison, methods: Sequence[str] | None) -> Panels:
+    """Return the panels that can be drawn alone."""
+    scores = {each: found.scores[each] for each in methods or found.scores}
+    return {
+        "loss": lambda axes: _draw_losses(axes, found),
+        "residuals": lambda axes: _draw_by_distance(axes, found),
+        "methods": lambda axes: _draw_scores(axes, found, scores, "Methods"),
+        "surroundings": lambda axes: _draw_scores(axes, found, found.by_ground, "Surroundings"),
+    }
+
+
+def comparison_figure(
+    found: Comparison, name: str = "", credit: str = "", methods: Sequence[str] | None = None
+) -> Figure:
+    """Make the figure: measured against predicted loss, the residuals, and the bias of each setting."""
     title = ": ".join(filter(None, (name, comparison_headline(found))))
     notes = [comparison_advice(found), *found.warnings, *comparison_notes(found), *filter(None, [credit])]
     figure = titled_figure(title, comparison_basis(found), notes, 6.8, 11)
-    (losses, by_distance), (methods, grounds) = figure.subplots(2, 2)
-    _draw_losses(losses, found)
-    _draw_by_distance(by_distance, found)
-    _draw_scores(methods, found, found.scores, "Methods")
-    _draw_scores(grounds, found, found.by_ground, "Ground")
+    for axes, draw in zip(
+        figure.subplots(2, 2).flat, comparison_panels(found, methods).values(), strict=True
+    ):
+        draw(axes)
     return figure

@@ -1,4 +1,4 @@
-"""Fade against time."""
+"""The figure of fade depth against availability."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,27 +9,35 @@ from ...links.single import LinkResult
 from .. import link_summary, weather_summary
 from ..colours import BLUE, ORANGE, VERMILION
 from ..verdict_summary import verdict_text
-from .canvas import GREY, dress, titled_figure
+from .canvas import GREY, add_legend, label_axes, titled_figure
 
 _TICKS_PERCENT = (1, 0.1, 0.01, 0.001)
 
 
-def draw_fades(axes: Axes, result: LinkResult) -> None:
-    """The fades that are exceeded for each share of a year, the margin and the target."""
+def draw_fades(axes: Axes, result: LinkResult, is_legend_beside: bool = True) -> None:
+    """Draw the fade depth for each availability, with the link's fade margin and its target."""
     weather, allowed = result.weather, 100 - (result.used_target_availability_percent or 0)
     if weather is None:
-        raise InputError("The link has no weather: set `rain_rate_mm_h` or `target_availability_percent`.")
+        raise InputError(
+            "Fading was not computed for this link. Set `rain_rate_mm_h` or `target_availability_percent`."
+        )
     percent = np.geomspace(max(1, allowed), min(0.001, allowed), 61)
     has_rain, has_multipath = result.rain_fade_db is not None, result.multipath_fade_db is not None
     if has_rain and has_multipath:
-        axes.plot(percent, weather.required_margin_db(percent), color="black", linewidth=2.4, label="Either")
+        axes.plot(
+            percent,
+            weather.required_margin_db(percent),
+            color="black",
+            linewidth=2.4,
+            label="Rain or multipath",
+        )
     if has_rain:
         axes.plot(percent, weather.rain.fade_db(percent), color=BLUE, label="Rain")
     if has_multipath:
         axes.plot(percent, weather.multipath_fade_db(percent), "--", color=ORANGE, label="Multipath")
     margin_db = result.margins.weaker_db.item() if result.verdict else 0
     if result.verdict:
-        axes.axhline(margin_db, color=VERMILION, label=f"Margin, {margin_db:.1f} dB")
+        axes.axhline(margin_db, color=VERMILION, label=f"Fade margin, {margin_db:.1f} dB")
     axes.axvline(allowed, color=GREY, linestyle=":", label="Target")
     axes.set_xscale("log")
     axes.set_xticks(
@@ -37,18 +45,18 @@ def draw_fades(axes: Axes, result: LinkResult) -> None:
     )
     axes.set_xlim(1.2 * percent[0], percent[-1] / 1.2)
     axes.set_ylim(bottom=min(margin_db, 0) * 1.1)
-    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=8, frameon=False)
-    dress(
+    add_legend(axes, is_legend_beside)
+    label_axes(
         axes,
-        "Share of a year in which the fade is less, and the time in which it is more",
-        "Fade (dB)",
-        "Fade against time",
+        "Availability, and outage time per year",
+        "Fade depth (dB)",
+        "Fade depth and availability",
     )
 
 
 def fade_figure(result: LinkResult, name: str = "") -> Figure:
-    """That plot by itself."""
-    title = verdict_text(result) or "Fades"
+    """Make a figure of the fading alone, with a heading."""
+    title = verdict_text(result) or "Rain and multipath fading"
     notes = [
         weather_summary.availability(result),
         weather_summary.required_margin(result),

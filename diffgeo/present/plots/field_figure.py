@@ -13,7 +13,7 @@ _COLOURS = LinearSegmentedColormap.from_list("field", VIRIDIS[::-1])
 
 
 def draw_field(axes: Axes, field: FieldPicture, scene: Scene) -> None:
-    """With its colour bar, and distances in km."""
+    """Draw the field and its colour bar, with distances in km."""
     span_db, extent = level_span_db(field), (0, scene.length_m / 1000, field.low_m, field.high_m)
     axes.imshow(
         field_colours(field.level_db, span_db), origin="lower", aspect="auto", extent=extent, zorder=1

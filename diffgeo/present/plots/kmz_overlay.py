@@ -19,12 +19,12 @@ from ..legends import legend_for
 from .canvas import png_bytes
 from .map_figures import MapExtent, coloured, legend_handles
 
-_MOST_PIXELS = 4096
+_MAX_PIXELS = 4096
 _BOTTOM_LEFT = 'x="0.01" y="0.05" xunits="fraction" yunits="fraction"'
 
 
 def _groups(keys: IntArray) -> Iterator[IntArray]:
-    """Tiles, given as rows of (row, column), in groups that an empty row or column of tiles separates."""
+    """Split tiles, given as (row, column), into groups that are separated by an empty row or column."""
     for axis in (0, 1):
         keys = keys[np.argsort(keys[:, axis])]
         if len(gaps := np.flatnonzero(np.diff(keys[:, axis]) > 1)):
@@ -35,7 +35,7 @@ def _groups(keys: IntArray) -> Iterator[IntArray]:
 
 
 def _parts(loss_map: LossMap) -> Iterator[MapGrid]:
-    """Rectangles that hold all of the map's data, so that no pixels are spent between distant sites."""
+    """Yield rectangles around the map's data, so that no pixels are wasted between distant sites."""
     grid = loss_map.grid
     for group in _groups(np.array(loss_map.tiled.tile_keys() or [(0, 0)])):
         top, left = (group.min(axis=0) * TILE).tolist()
@@ -52,9 +52,9 @@ def _ground_overlay(title: str, file_name: str, view: MapExtent) -> str:
 
 
 def write_kmz(loss_map: LossMap, band: str, path: PathLike) -> None:
-    """The band in degrees, which is all that Google Earth drapes; its legend; and the sites.
+    """Write a band, its legend and the sites. Google Earth needs the band on a grid of degrees.
 
-    Each separate part of the map is a picture of its own.
+    Each separate part of the map is written as a separate image.
     """
     target, legend = check_output(path, (".kmz",)), legend_for(loss_map, band)
     parts = {f"map{index or ''}.png": part for index, part in enumerate(_parts(loss_map))}
@@ -81,7 +81,7 @@ def write_kmz(loss_map: LossMap, band: str, path: PathLike) -> None:
     with whole_file(target) as draft, zipfile.ZipFile(draft, "w") as archive:
         archive.writestr("doc.kml", document, zipfile.ZIP_DEFLATED)
         for name, part in parts.items():
-            longest, png = min(2 * max(part.shape), _MOST_PIXELS), io.BytesIO()
+            longest, png = min(2 * max(part.shape), _MAX_PIXELS), io.BytesIO()
             imsave(png, coloured(loss_map, band, legend, part, longest), format="png")
             archive.writestr(name, png.getvalue())
         archive.writestr("legend.png", png_bytes(key, 100, is_cropped=True))

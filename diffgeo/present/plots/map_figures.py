@@ -1,11 +1,11 @@
-"""Maps as pictures: north up, in degrees, over a hillshade."""
+"""Figures of maps: north up, in degrees, over a hillshade."""
 
 import itertools
 import math
 import textwrap
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -24,16 +24,16 @@ from ...terrain.site import Site, wrap_lon
 from ...units import format_length
 from ..colours import VERMILION
 from ..legends import CLEAR, OPACITY, Legend, legend_for
-from .canvas import dress, literal, titled_figure
+from .canvas import Panels, label_axes, literal, titled_figure
 
 _DEGREE_M = 111_195.0
-_MOST_LEGEND_ROWS = 24
-# A picture is coloured in blocks of this side, because a pixel takes about 100 bytes meanwhile.
+_MAX_LEGEND_ROWS = 24
+# An image is coloured in square blocks of this size, because colouring needs about 100 bytes a pixel.
 _BLOCK_PIXELS = 512
 
 
 class MapExtent(NamedTuple):
-    """A box in degrees. Over the date line, `east` runs on past 180."""
+    """A box in degrees. Across the date line, `east` is more than 180."""
 
     west: float
     east: float
@@ -48,7 +48,7 @@ class MapExtent(NamedTuple):
 
     @classmethod
     def of(cls, grid: MapGrid) -> "MapExtent":
-        """The box around a grid. One that holds a pole spans every longitude."""
+        """Return the box around a grid. If the grid contains a pole, the box spans every longitude."""
         along = np.linspace(0, 1, 25)
         col, row = np.concatenate(
             [
@@ -67,7 +67,7 @@ class MapExtent(NamedTuple):
 
     @property
     def narrowing(self) -> float:
-        """A degree of longitude, in degrees of latitude."""
+        """The length of a degree of longitude, divided by that of a degree of latitude."""
         return math.cos(math.radians((self.south + self.north) / 2))
 
     @property
@@ -89,7 +89,7 @@ class MapExtent(NamedTuple):
 
 
 def coloured(loss_map: LossMap, band: str, legend: Legend, part: MapGrid, longest: int) -> IntArray:
-    """A band as RGBA bytes over the view of a part of the map. It is clear off that part and in no-data."""
+    """Return a band as RGBA bytes for one part of the map. No-data and other parts are transparent."""
     palette = (255 * to_rgba_array([*legend.colours, CLEAR], OPACITY)).round().astype(np.uint8)
     lon, lat = MapExtent.of(part).pixels(longest)
     picture = np.empty((*lon.shape, 4), np.uint8)
@@ -105,8 +105,10 @@ def coloured(loss_map: LossMap, band: str, legend: Legend, part: MapGrid, longes
 
 
 def legend_handles(legend: Legend) -> list[Patch]:
-    """A swatch for each class, as far as a legend has room."""
-    pairs = list(zip(legend.colours, legend.labels, strict=True))[:_MOST_LEGEND_ROWS]
+    """Return a swatch for each class. If there are too many, the last row counts those that are left out."""
+    pairs = list(zip(legend.colours, legend.labels, strict=True))
+    if len(pairs) > _MAX_LEGEND_ROWS:
+        pairs[_MAX_LEGEND_ROWS - 1 :] = [("white", f"and {len(pairs) - _MAX_LEGEND_ROWS + 1:,} more")]
     # Matplotlib leaves out a label that starts with an underscore.
     return [
         Patch(
@@ -121,14 +123,14 @@ def legend_handles(legend: Legend) -> list[Patch]:
 
 
 def draw_hillshade(axes: Axes, dem: Dem, view: MapExtent, longest: int = 700) -> None:
-    """The terrain lit from the north-west, with axes in degrees and a scale bar."""
+    """Draw the terrain lit from the north-west, with axes in degrees and a scale bar."""
     lon, lat = view.pixels(longest)
     heights_m = dem.ground.heights_at(lon.ravel(), lat.ravel()).reshape(lon.shape)
     south_slope, east_slope = np.gradient(heights_m, max(view.size_m) / longest)
     normal = np.stack([-2 * east_slope, 2 * south_slope, np.ones(lon.shape)], axis=-1)
     light = normal @ LightSource(315, 45).direction / np.linalg.norm(normal, axis=-1)
     axes.imshow(light, cmap="gray", vmin=-0.4, vmax=1, extent=view, aspect=1 / view.narrowing)
-    dress(axes, "Longitude", "Latitude")
+    label_axes(axes, "Longitude", "Latitude")
     axes.grid(False)
     axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{wrap_lon(round(x, 6)):.7g}°"))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"{round(y, 6):.7g}°"))
@@ -152,7 +154,7 @@ def draw_hillshade(axes: Axes, dem: Dem, view: MapExtent, longest: int = 700) ->
 
 
 def draw_marks(axes: Axes, view: MapExtent, marks: Sequence[tuple[Site, str]]) -> None:
-    """Sites, with their labels."""
+    """Draw sites with their labels."""
     by_place = defaultdict(list)
     for site, label in marks:
         by_place[view.x_of(site.lon), site.lat].append(label)
@@ -169,7 +171,7 @@ def draw_marks(axes: Axes, view: MapExtent, marks: Sequence[tuple[Site, str]]) -
 
 
 def place_figure(dem: Dem, profile: Profile) -> Figure:
-    """A path over the hillshade, in a wide picture."""
+    """Make a wide figure of a path over the hillshade."""
     lon, lat = profile.lon_lat(np.linspace(0, profile.length_m, 33))
     tight = MapExtent.around(lon, lat)
     height_m = 1.3 * max(tight.size_m[1], tight.size_m[0] / 2.4, 200)
@@ -198,28 +200,32 @@ def place_figure(dem: Dem, profile: Profile) -> Figure:
     return figure
 
 
-def map_figure(loss_map: LossMap, band: str) -> Figure:
-    """One band over the hillshade, with its legend."""
-    view, notes = (
-        MapExtent.of(loss_map.grid),
-        [*(f"Warning: {text}" for text in loss_map.warnings), loss_map.dem.attribution],
-    )
-    height_in = float(np.clip(6.1 * view.size_m[1] / view.size_m[0], 3, 8)) + 0.5
-    figure = titled_figure(*loss_map.heading, notes, height_in, 9)
-    axes = figure.add_subplot()
+def _draw_map(axes: Axes, loss_map: LossMap, band: str) -> dict[str, Any]:
+    """Draw one band over the hillshade, and return the arguments for its legend."""
+    view, legend = MapExtent.of(loss_map.grid), legend_for(loss_map, band)
     draw_hillshade(axes, loss_map.dem, view)
-    legend = legend_for(loss_map, band)
     picture = coloured(loss_map, band, legend, loss_map.grid, 1000)
     axes.imshow(picture, extent=view, aspect=1 / view.narrowing, interpolation="nearest")
     draw_marks(axes, view, loss_map.marks)
-    figure.legend(
-        handles=legend_handles(legend),
-        title=textwrap.fill(legend.title, 22),
-        loc="center right",
-        frameon=False,
-        fontsize=8,
-        title_fontsize=9,
-    )
+    texts = {"handles": legend_handles(legend), "title": textwrap.fill(legend.title, 22)}
+    return texts | {"frameon": False, "fontsize": 8, "title_fontsize": 9}
+
+
+def map_panels(loss_map: LossMap, band: str) -> Panels:
+    """Return the map as a panel that can be drawn alone."""
+
+    def draw(axes: Axes) -> None:
+        axes.legend(**_draw_map(axes, loss_map, band), loc="center left", bbox_to_anchor=(1, 0.5))
+
+    return {"map": draw}
+
+
+def map_figure(loss_map: LossMap, band: str) -> Figure:
+    """Make the figure of one band over the hillshade, with its legend."""
+    width_m, height_m = MapExtent.of(loss_map.grid).size_m
+    notes = [*(f"Warning: {text}" for text in loss_map.warnings), loss_map.dem.attribution]
+    figure = titled_figure(*loss_map.heading, notes, float(np.clip(6.1 * height_m / width_m, 3, 8)) + 0.5, 9)
+    figure.legend(**_draw_map(figure.add_subplot(), loss_map, band), loc="center right")
     figure.get_layout_engine().set(rect=_narrowed(figure))  # type: ignore[union-attr,call-arg]
     return figure
 
