@@ -1,4 +1,7 @@
-"""How much does the terrain between two antennas cost the signal?"""
+"""Diffraction loss, link budgets and coverage of radio links over real terrain.
+
+Start with `open_dem`, `Dem.profile`, `LinkParameters` and `analyze`.
+"""
 
 from typing import TYPE_CHECKING
 

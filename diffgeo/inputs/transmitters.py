@@ -5,6 +5,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
+from ..argument_types import explains_wrong_types_in_init
 from ..errors import InputError, LimitError
 from ..limits import MAX_PATH_M
 from ..propagation.methods import METHODS
@@ -27,6 +28,7 @@ NO_ANTENNA = (
 _MAX_EXPLAINED = 10
 
 
+@explains_wrong_types_in_init
 @dataclass(frozen=True)
 class Transmitter:
     """One transmitter of a coverage map: a site with its parameters, radius and antenna.

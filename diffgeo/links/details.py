@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..argument_types import explains_wrong_types
 from ..errors import InputError
 from ..inputs.parameters.quantities import check_frequency_hz
 from ..propagation.diffraction.multi_edge import Hops, hops_over
@@ -221,6 +222,7 @@ def hops_of(analysis: Analysis) -> tuple[Hop, ...]:
     return _listed(analysis.hops, _points(analysis.obstacle, analysis.hops.edge))
 
 
+@explains_wrong_types
 def epstein_peterson(points: Iterable[tuple[float, float]], frequency_hz: float) -> EdgeChain:
     """Compute the Epstein-Peterson diffraction loss over a list of knife edges.
 

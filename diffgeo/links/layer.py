@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..argument_types import explains_wrong_types
 from ..arrays import BoolArray, FloatArray
 from ..errors import DiffgeoWarning, FileError
 from ..fields import ALL_FIELDS
@@ -37,6 +38,7 @@ _OUTCOMES = ("path_type", "verdict", "limited_by", "warnings", "error")
 _MARGINS = ("planning_margin_db", "margin_db", "return_margin_db", "likely_high_db")
 
 
+@explains_wrong_types
 def analyze_links(
     links: "GeoDataFrame | DataFrame",
     dem: Dem,
@@ -236,7 +238,8 @@ def _unpacked(packed: Any) -> Any:
 def warn_of(texts: Iterable[str], calls_up: int = 1) -> None:
     """Issue each text as a `DiffgeoWarning`, attributed to the code `calls_up` levels above the caller."""
     for text in texts:
-        warnings.warn(text, DiffgeoWarning, stacklevel=2 + calls_up)
+        # One more level is the wrapper that `explains_wrong_types` puts around each public function.
+        warnings.warn(text, DiffgeoWarning, stacklevel=3 + calls_up)
 
 
 def with_results(frame: "DataFrame", table: Columns, chosen: Mapping[str, str]) -> "DataFrame":
@@ -292,6 +295,7 @@ def masts_of(links: "DataFrame", dem: Dem, params: LinkParameters) -> FloatArray
     return np.column_stack([radio["tx_height_m"], radio["rx_height_m"]])
 
 
+@explains_wrong_types
 def pair_links(
     tx_points: "GeoDataFrame | DataFrame",
     rx_points: "GeoDataFrame | DataFrame | None",

@@ -1,15 +1,17 @@
-"""A finished map, and what can be made of it."""
+"""A computed map, and its outputs."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from pyproj import CRS
 
+from ..argument_types import explains_wrong_types
 from ..arrays import FloatArray
+from ..display import ShownAsHtml, short_repr
 from ..errors import WARNING_SEPARATOR
 from ..files.atomic import PathLike, check_output, whole_file
 from ..files.markup import xml_safe
@@ -26,38 +28,45 @@ from .band_choice import chosen_band
 from .bands import Bands
 from .layout import MapGrid
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+    from xarray import Dataset
+
 FORMAT_VERSION = 1
 MAP_SUFFIXES = (".tif", ".tiff")
-# The band that a style, a picture and polygons show in place of another.
+# The band that a style, a plot and polygons show instead of another band.
 _SHOWN = {"best_server": "served_by"}
 _ON_ANY_MAP = {each.text for each in CAUTIONS if each.on_any_map}
-_NOTABLE_SHARE = 0.1
+_NOTABLE_FRACTION = 0.1
 _LACKS_EXTRA_LOSS = (
-    "The style, pictures and thresholds are of loss_db, which is the terrain's alone. To include the extra "
-    "loss and the surroundings, choose the band total_loss_db, or set `tx_power_dbm`."
+    "The style, plots and thresholds use loss_db, which is the loss from the terrain only. To include the "
+    "extra loss and the surroundings, choose the band total_loss_db, or set `tx_power_dbm`."
 )
 
 
 def notable(counts: Counter[str], cells: int) -> list[str]:
-    """Any large map has a few cells outside the range of its method. Those alone are no reason to warn."""
+    """Return the warnings worth showing. Any large map has a few cells outside its method's valid range."""
     return [
-        text for text, count in counts.items() if text not in _ON_ANY_MAP or count >= _NOTABLE_SHARE * cells
+        text
+        for text, count in counts.items()
+        if text not in _ON_ANY_MAP or count >= _NOTABLE_FRACTION * cells
     ]
 
 
 def warnings_of(counts: Counter[str], cells: int) -> list[str]:
-    """Each warning with the number of cells that it concerns, the no-data ones first."""
+    """Return each warning with its number of cells. Warnings about no-data come first."""
     ordered = sorted(notable(counts, cells), key=lambda text: (not text.startswith("No data"), text))
     return [f"{counts[text]:,} of {cells:,} cells: {text}" for text in ordered]
 
 
-@dataclass(frozen=True, eq=False)
-class LossMap:
-    """Named float32 bands on one grid, with NaN for no-data. The first row is the first of `transform`."""
+@dataclass(frozen=True, eq=False, repr=False)
+class LossMap(ShownAsHtml):
+    """Named float32 bands on one grid, with NaN for no-data. `Coverage` and `RelayMap` are such maps."""
 
-    bands: Mapping[str, FloatArray] = field(repr=False)
-    grid: MapGrid = field(repr=False)
-    dem: Dem = field(repr=False)
+    bands: Mapping[str, FloatArray]
+    grid: MapGrid
+    dem: Dem
     warnings: list[str]
     parameters: Mapping[str, Any]
 
@@ -65,78 +74,203 @@ class LossMap:
         if not isinstance(self.bands, Bands):
             object.__setattr__(self, "bands", Bands.of(self.grid.shape, self.bands))
 
+    def __repr__(self) -> str:
+        size = {"width": self.grid.width, "height": self.grid.height}
+        return short_repr(self, **size, bands=list(self.bands), warnings=len(self.warnings) or None)
+
     @property
     def tiled(self) -> Bands:
-        """The bands, to be read tile by tile."""
+        """The bands, for reading tile by tile. This needs less memory than whole arrays."""
         return cast(Bands, self.bands)
 
     @property
     def loss_db(self) -> FloatArray:
+        """The loss by the chosen method in each cell, in dB, without the free-space loss."""
         return self.bands["loss_db"]
 
     @property
     def total_loss_db(self) -> FloatArray:
+        """The total loss in each cell, in dB."""
         return self.bands["total_loss_db"]
 
     @property
     def transform(self) -> Affine:
-        """From column and row to the CRS, in rasterio's order."""
+        """The affine transform from column and row to coordinates in `crs`, in rasterio's order."""
         return self.grid.lattice.transform
 
     @property
     def crs(self) -> CRS:
+        """The map's coordinate reference system, as a `pyproj.CRS`."""
         return self.grid.lattice.frame.crs
 
+    @explains_wrong_types
     def band_name(self, band: str | None = None) -> str:
-        """The band asked for; by default the received level if there is one, and otherwise the loss."""
+        """Check a band's name, or choose the default band.
+
+        Parameters
+        ----------
+        band : str, optional
+            The band's name. The default is `received_dbm` if the map has it, and otherwise `loss_db`.
+
+        Returns
+        -------
+        str
+            The band's name.
+
+        Raises
+        ------
+        InputError
+            If the map does not have the band.
+        """
         return chosen_band(self.bands, band)
 
     def shown_band(self, band: str | None = None) -> str:
-        """The band that stands for this one in pictures: a best server is shown only where one serves."""
+        """Return the band that styles and plots show when this band is chosen.
+
+        Parameters
+        ----------
+        band : str, optional
+            The band's name. The default is `received_dbm` if the map has it, and otherwise `loss_db`.
+
+        Returns
+        -------
+        str
+            `served_by` for `best_server`, so that unserved ground is left out. Otherwise the band itself.
+        """
         name = self.band_name(band)
         return _SHOWN[name] if _SHOWN.get(name) in self.bands else name
 
     @property
     def sensitivity_dbm(self) -> float | None:
-        """The level under which the map is left clear."""
+        """The signal level in dBm below which styles and plots are transparent, or None."""
         return None
 
     def warnings_with(self, band: str | None = None) -> list[str]:
-        """The warnings, for a user who is shown this band."""
+        """Return the warnings for a user who looks at this band.
+
+        Parameters
+        ----------
+        band : str, optional
+            The band's name. The default is `received_dbm` if the map has it, and otherwise `loss_db`.
+
+        Returns
+        -------
+        list of str
+            `warnings`, and any warning about what the band leaves out.
+        """
         return self.warnings
 
-    def values_at(self, lon: FloatArray, lat: FloatArray, band: str | None = None) -> FloatArray:
-        """The band in the cell that holds each place; NaN off the map."""
-        col, row = map(np.rint, self.grid.lattice.from_wgs84(lon, lat))
+    @explains_wrong_types
+    def values_at(
+        self, lon: float | FloatArray, lat: float | FloatArray, band: str | None = None
+    ) -> FloatArray:
+        """Read a band at some positions.
+
+        Parameters
+        ----------
+        lon, lat : float or array_like
+            The positions, in WGS 84 degrees.
+        band : str, optional
+            The band's name. The default is `received_dbm` if the map has it, and otherwise `loss_db`.
+
+        Returns
+        -------
+        numpy.ndarray
+            The value of the cell that contains each position, in the band's unit. NaN outside the map.
+
+        Raises
+        ------
+        InputError
+            If the map does not have the band.
+        """
+        col, row = map(np.rint, self.grid.lattice.from_wgs84(np.asarray(lon, float), np.asarray(lat, float)))
         inside = (col >= 0) & (col < self.grid.width) & (row >= 0) & (row < self.grid.height)
         found = np.full(np.shape(inside), np.nan, np.float32)
         found[inside] = self.tiled.at(self.band_name(band), row[inside].astype(int), col[inside].astype(int))
         return found
 
-    def write(self, path: PathLike, band: str | None = None) -> None:
-        """A Cloud Optimized GeoTIFF of all bands, with a QGIS style for `band`; whole or not at all."""
-        from ..present import map_style
-
-        target, name = check_output(path, MAP_SUFFIXES), self.band_name(band)
-        self.dem.check_spared(target)
+    @property
+    def tags(self) -> dict[str, str]:
+        """What the map was made from, as text. `write` stores this in the GeoTIFF's metadata."""
         tags = {FORMAT_TAG: FORMAT_VERSION, "diffgeo_version": __version__, "dem": self.dem.description}
         tags |= self.dem.settings | dict(self.parameters)
         tags["warnings"] = WARNING_SEPARATOR.join(map(named, self.warnings))
         tags["attribution"] = self.dem.attribution
-        names, texts = (
-            list(self.bands),
-            {key: xml_safe(str(value)) for key, value in tags.items() if value != ""},
-        )
+        return {key: xml_safe(str(value)) for key, value in tags.items() if value != ""}
+
+    @explains_wrong_types
+    def to_xarray(self, bands: str | Iterable[str] | None = None) -> "Dataset":
+        """Return the map as an xarray Dataset. This needs the package xarray.
+
+        Parameters
+        ----------
+        bands : str or list of str, optional
+            The bands to include. By default, all.
+
+        Returns
+        -------
+        xarray.Dataset
+            A float32 variable for each band, with its unit, on the dimensions `y` and `x`. The coordinates
+            are the centres of the cells. The CRS is in the coordinate `spatial_ref`, which rioxarray reads.
+
+        Raises
+        ------
+        LimitError
+            If the map is too large for whole arrays. Use `values_at` or `write` then.
+        """
+        from ..present import map_dataset
+
+        return map_dataset(self, bands)
+
+    @explains_wrong_types
+    def write(self, path: PathLike, band: str | None = None) -> None:
+        """Write all bands as a Cloud Optimized GeoTIFF, with a QGIS style beside it.
+
+        Parameters
+        ----------
+        path : str or Path
+            The `.tif` file. It is written completely or not at all.
+        band : str, optional
+            The style's band. The default is `received_dbm` if the map has it, and otherwise `loss_db`.
+
+        Raises
+        ------
+        FileError
+            If the file cannot be written.
+        """
+        from ..present import map_style
+
+        target, name = check_output(path, MAP_SUFFIXES), self.band_name(band)
+        self.dem.check_spared(target)
         with whole_file(target) as draft:
             header = load_backend(self.dem.spec.backend).one_cell(
-                RasterHeader(names, self.transform, self.crs.to_wkt(), texts)
+                RasterHeader(list(self.bands), self.transform, self.crs.to_wkt(), self.tags)
             )
             self.tiled.write(draft, header)
             draft.with_suffix(".qml").write_text(map_style(self, name), "utf-8")
         self.tiled.store.forget_job()
 
+    @explains_wrong_types
     def areas(self, thresholds: float | Iterable[float], band: str | None = None) -> list[Area]:
-        """For each threshold, the cells with at least that level, or at most that loss."""
+        """Return the area that meets each threshold.
+
+        Parameters
+        ----------
+        thresholds : float or list of float
+            In the band's unit. A cell counts if its level is at least this, or if its loss is at most this.
+        band : str, optional
+            The band's name. The default is `received_dbm` if the map has it, and otherwise `loss_db`.
+
+        Returns
+        -------
+        list of Area
+            The polygons and the size of the area for each threshold.
+
+        Raises
+        ------
+        InputError
+            If the map does not have the band, or if a threshold is impossible for it.
+        """
         listed = list(thresholds) if isinstance(thresholds, Iterable) else [thresholds]
         backend, name = (
             load_backend(self.dem.spec.backend),
@@ -146,114 +280,210 @@ class LossMap:
 
     @property
     def marks(self) -> list[tuple[Site, str]]:
-        """The sites to show on a picture, with their labels."""
+        """The sites to show on a plot, with their labels."""
         return []
 
     @property
     def server_names(self) -> list[str]:
+        """The name of each transmitter, in the order of its number in the band `best_server`."""
         return []
 
     @property
     def heading(self) -> tuple[str, str]:
-        """A picture's title and the line under it."""
+        """The title and the subtitle of the map's plot."""
         return "", ""
 
-    def plot(self, path: PathLike, band: str | None = None) -> None:
-        """Draw a band over a hillshade, as PNG, SVG or PDF."""
-        from ..present import plot_map
+    @explains_wrong_types
+    def plot(
+        self, path: PathLike | None = None, band: str | None = None, *, ax: "Axes | None" = None
+    ) -> "Figure":
+        """Plot a band over a hillshade, with its legend.
 
-        plot_map(self, self.band_name(band), path)
+        Parameters
+        ----------
+        path : str or Path, optional
+            Also save the figure in this `.png`, `.svg` or `.pdf` file.
+        band : str, optional
+            The band's name. The default is `received_dbm` if the map has it, and otherwise `loss_db`.
+        ax : matplotlib.axes.Axes, optional
+            Draw on these axes, with no heading or warnings. Their coordinates are WGS 84 degrees.
 
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The new figure, or the figure of `ax`.
+
+        Raises
+        ------
+        InputError
+            If the map does not have the band.
+        """
+        from ..present import Plotter
+
+        return Plotter(path, ax, None, "", self.dem.attribution).map(self, self.band_name(band))
+
+    @explains_wrong_types
     def write_kmz(self, path: PathLike, band: str | None = None) -> None:
-        """A band as an overlay for Google Earth, with its legend."""
+        """Write a band as an overlay for Google Earth, with its legend.
+
+        Parameters
+        ----------
+        path : str or Path
+            The `.kmz` file.
+        band : str, optional
+            The band's name. The default is `received_dbm` if the map has it, and otherwise `loss_db`.
+
+        Raises
+        ------
+        FileError
+            If the file cannot be written.
+        """
         from ..present import write_kmz
 
         write_kmz(self, self.band_name(band), path)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Coverage(LossMap):
-    """With several transmitters, each cell has the values of its best server, which counts from 1."""
+    """The result of `coverage`. With several transmitters, each cell has the values of its best server.
+
+    Attributes
+    ----------
+    bands : dict of numpy.ndarray
+        Each band by name, as float32 values by row and column, with NaN for no-data.
+    grid
+        The map's grid, with its `width` and `height` in cells.
+    dem : Dem
+        The terrain.
+    warnings : list of str
+        The warnings, each with the number of cells that it concerns.
+    parameters : dict
+        The inputs that are stored in the GeoTIFF's metadata.
+    transmitters : list of Transmitter
+        The transmitters that were mapped.
+    inputs : dict of str
+        Each input in words, with its source.
+    resumed : float
+        The fraction of the work that an earlier run had saved, from 0 to 1.
+    """
 
     transmitters: Sequence[Transmitter]
-    # In words, where each input came from.
     inputs: dict[str, str] = field(default_factory=dict)
-    # The share of the work that an earlier run had saved.
     resumed: float = 0.0
 
     @property
     def line_of_sight(self) -> FloatArray:
+        """1 in cells that have line of sight to the transmitter, and 0 in the others."""
         return self.bands["line_of_sight"]
 
     @property
     def received_dbm(self) -> FloatArray | None:
+        """The received signal level in dBm. None without a transmit power."""
         return self.bands.get("received_dbm")
 
     @property
     def best_server(self) -> FloatArray | None:
+        """The number of the best transmitter in each cell, from 1. None with one transmitter."""
         return self.bands.get("best_server")
 
     @property
     def server_count(self) -> FloatArray | None:
+        """The number of transmitters that serve each cell. None with one transmitter."""
         return self.bands.get("server_count")
 
     @property
     def margin_db(self) -> FloatArray | None:
+        """The fade margin in dB. None without a transmit power and a sensitivity."""
         return self.bands.get("margin_db")
 
     @property
     def planning_margin_db(self) -> FloatArray | None:
+        """The weaker direction's margin at the high end of the likely range, in dB, or None."""
         return self.bands.get("planning_margin_db")
 
     @property
     def return_received_dbm(self) -> FloatArray | None:
+        """The received signal level in the return direction, in dBm. None without a return power."""
         return self.bands.get("return_received_dbm")
 
     @property
     def return_margin_db(self) -> FloatArray | None:
+        """The fade margin in the return direction, in dB. None without a return power and sensitivity."""
         return self.bands.get("return_margin_db")
 
     @property
     def rate_mbps(self) -> FloatArray | None:
+        """The data rate in Mbit/s. None unless the radio is from a catalogue with data rates."""
         return self.bands.get("rate_mbps")
 
     @property
     def return_rate_mbps(self) -> FloatArray | None:
+        """The data rate in the return direction, in Mbit/s, or None."""
         return self.bands.get("return_rate_mbps")
 
     @property
     def field_dbuv_m(self) -> FloatArray | None:
+        """The field strength in dBµV/m. None without a transmit power."""
         return self.bands.get("field_dbuv_m")
 
     @property
     def sinr_db(self) -> FloatArray | None:
+        """The signal to interference-plus-noise ratio in dB. None without a bandwidth."""
         return self.bands.get("sinr_db")
 
     @property
     def served_by(self) -> FloatArray | None:
+        """The best transmitter's number in served cells, and 0 in the others. None with one transmitter."""
         return self.bands.get("served_by")
 
     @property
     def sensitivity_dbm(self) -> float | None:
-        """The lowest of the transmitters', if each has one."""
+        """The lowest receiver sensitivity among the transmitters, in dBm. None unless each has one."""
         own_dbm = [each.params.sensitivity_dbm for each in self.transmitters]
         return None if None in own_dbm else min(cast(list[float], own_dbm))
 
     def server_areas(self) -> list[Area]:
-        """For each transmitter, the served ground on which it is the best. Its number is the `threshold`."""
+        """Return the area that each transmitter serves as the best server.
+
+        Returns
+        -------
+        list of Area
+            An area for each transmitter. Its `threshold` is the transmitter's number.
+
+        Raises
+        ------
+        InputError
+            If the map has only one transmitter.
+        """
         return self.areas(list(self._by_number), "served_by")
 
+    @explains_wrong_types
     def name_of(self, area: Area) -> str:
-        """A server's name, or the band and its threshold."""
+        """Return a label for an area.
+
+        Parameters
+        ----------
+        area : Area
+            From `areas` or `server_areas`.
+
+        Returns
+        -------
+        str
+            The transmitter's name, or the band and its threshold.
+        """
         if area.band == "served_by" and 1 <= area.threshold <= len(self.server_names):
             return self.server_names[int(area.threshold) - 1]
         return f"{area.band} of {area.threshold:g} or better"
 
     def summary(self) -> dict[str, Any]:
-        """The grid, and how many of its cells are mapped, in sight and reached; ready for JSON.
+        """Return the size of the map and counts of its cells, ready for JSON.
 
-        `cells_served` have a margin of 0 dB or more in each direction that the map has, and `cells_planned`
-        have a planning margin of 0 dB or more.
+        Returns
+        -------
+        dict
+            `width`, `height`, `bands`, `cells_mapped` and `cells_in_sight`. With a link budget, it also has
+            `cells_served`, whose fade margin is 0 dB or more in each direction that the map has, and
+            `cells_planned`, whose planning margin is 0 dB or more.
         """
         counts = self.tiled.counts()
         return {"width": self.grid.width, "height": self.grid.height, "bands": list(self.bands), **counts}
@@ -268,7 +498,6 @@ class Coverage(LossMap):
 
     @cached_property
     def server_names(self) -> list[str]:
-        """The name of each number of `best_server`, from 1."""
         names = {number: each.site.name for number, each in self._by_number.items()}
         return [names.get(number) or f"Transmitter {number}" for number in range(1, max(names) + 1)]
 

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..argument_types import explains_wrong_types
 from ..errors import InputError, PathError
 from ..files.atomic import PathLike, check_output
 from ..inputs.antennas.antenna import Antenna
@@ -45,6 +46,7 @@ if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
 
+@explains_wrong_types
 def coverage(
     dem: Dem,
     tx: "Site | Transmitter | Sequence[Site | Transmitter] | Transmitters | GeoDataFrame",

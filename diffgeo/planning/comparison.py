@@ -1,6 +1,6 @@
 """Comparing predictions with measurements, on plain arrays. The command and the plugin share this."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..argument_types import explains_wrong_types
 from ..arrays import BoolArray, FloatArray
+from ..display import ShownAsHtml, short_repr
 from ..errors import FileError, InputError, PathError
 from ..fields import field_names, loss_field, residual_field
 from ..files.atomic import PathLike
@@ -36,6 +38,8 @@ from .trials import Setting, canonical_setting, ground_settings, settings_to_try
 
 if TYPE_CHECKING:
     from distributed import Client
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
     from pandas import DataFrame
 
 # The value of `Comparison.method` when the links have different methods.
@@ -59,8 +63,8 @@ _LINK_FIELDS = field_names(
 )
 
 
-@dataclass(frozen=True)
-class Comparison:
+@dataclass(frozen=True, repr=False)
+class Comparison(ShownAsHtml):
     """The result of `compare`: how the predictions differ from the measurements.
 
     A residual is the predicted minus the measured loss, in dB.
@@ -114,6 +118,10 @@ class Comparison:
     by_ground: dict[str, Score] = field(default_factory=dict)
     recommended: Recommendation | None = None
 
+    def __repr__(self) -> str:
+        figures = {name: getattr(self.score, name) for name in ("count", "bias_db", "spread_db", "rms_db")}
+        return short_repr(self, method=self.method, **figures, warnings=len(self.warnings) or None)
+
     @property
     def score(self) -> Score:
         """The chosen method's score."""
@@ -155,11 +163,48 @@ class Comparison:
             "warnings": self.warnings,
         }
 
-    def plot(self, path: PathLike, *, name: str = "", credit: str = "") -> None:
-        """Draw it as PNG, SVG or PDF."""
-        from ..present import plot_comparison
+    @explains_wrong_types
+    def plot(
+        self,
+        path: PathLike | None = None,
+        *,
+        ax: "Axes | None" = None,
+        panel: str | None = None,
+        methods: str | Iterable[str] | None = None,
+        name: str = "",
+        credit: str = "",
+    ) -> "Figure":
+        """Plot the measured against the predicted loss, the residuals, and the bias of each setting.
 
-        plot_comparison(self, path, name, credit)
+        Parameters
+        ----------
+        path : str or Path, optional
+            Also save the figure in this `.png`, `.svg` or `.pdf` file.
+        ax : matplotlib.axes.Axes, optional
+            Draw one panel on these axes, and not on a new figure.
+        panel : str, optional
+            Draw only this panel, with no heading: `loss` (the default with `ax`), `residuals`, `methods` or
+            `surroundings`.
+        methods : str or list of str, optional
+            The methods to show in the panel `methods`. By default, all that were scored.
+        name : str, optional
+            A name for the title.
+        credit : str, optional
+            The source of the terrain data, such as `dem.attribution`.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The new figure, or the figure of `ax`.
+
+        Raises
+        ------
+        InputError
+            If there is no such panel or method.
+        """
+        from ..present import Plotter
+
+        return Plotter(path, ax, panel, name, credit).comparison(self, methods)
 
 
 def compare_table(

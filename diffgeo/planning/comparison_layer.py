@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from ..argument_types import explains_wrong_types
 from ..inputs.parameters.link_parameters import LinkParameters
 from ..inputs.tables.data_frames import folder_of, table_in
 from ..links.layer import warn_of, with_results
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
+@explains_wrong_types
 def compare(
     measurements: "GeoDataFrame | DataFrame",
     dem: Dem,

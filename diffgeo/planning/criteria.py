@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from ..argument_types import explains_wrong_types, explains_wrong_types_in_init
 from ..errors import InputError
 from ..inputs.parameters.link_parameters import QUANTITIES, LinkParameters
 from ..inputs.parameters.quantities import parse_k_factor, parse_number
@@ -10,6 +11,7 @@ from ..propagation.clearance import USUAL_CLEARANCE_F1
 from ..units import format_k_factor
 
 
+@explains_wrong_types_in_init
 @dataclass(frozen=True)
 class Clearance:
     """A required clearance of the direct ray above the terrain, as a criterion for `mast_heights`.
@@ -46,6 +48,7 @@ class Clearance:
             QUANTITIES["k_factor"].check(self.k_factor)
 
     @classmethod
+    @explains_wrong_types
     def parse(cls, text: str) -> "Clearance":
         """Read a clearance from text.
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+from ..argument_types import explains_wrong_types
 from ..inputs.parameters.link_parameters import LinkParameters
 from ..inputs.tables.data_frames import folder_of, table_in
 from ..links.layer import lines_of, warn_of, with_results
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
+@explains_wrong_types
 def qualify(
     towers: "GeoDataFrame | DataFrame",
     customers: "GeoDataFrame | DataFrame",
@@ -86,6 +88,7 @@ def qualify(
     return _customers_with_results(customers, found)
 
 
+@explains_wrong_types
 def qualify_with_links(
     towers: "GeoDataFrame | DataFrame",
     customers: "GeoDataFrame | DataFrame",

@@ -3,11 +3,13 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..argument_types import explains_wrong_types
 from ..arrays import FloatArray
+from ..display import ShownAsHtml, short_repr
 from ..errors import InputError
 from ..files.atomic import PathLike
 from ..inputs.parameters.arrays import on_ground
@@ -20,6 +22,10 @@ from ..terrain.site import Site
 from ..units import format_length
 from .criteria import Availability, Clearance, Criterion, MaxLoss, MinMargin
 from .height_search import RAISED, HeightSearch, SearchOutcome
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 MAST_NAMES = {"rx": "the receiver's antenna", "tx": "the transmitter's antenna", "equal": "both antennas"}
 _TALL_M, _SPARSE_M = 150.0, 500.0
@@ -68,8 +74,8 @@ class Mast:
     limited_by: str | None = None
 
 
-@dataclass(frozen=True)
-class MastHeights:
+@dataclass(frozen=True, repr=False)
+class MastHeights(ShownAsHtml):
     """The minimum antenna heights of a link, as returned by `mast_heights`.
 
     Attributes
@@ -93,6 +99,11 @@ class MastHeights:
     params: LinkParameters = field(repr=False)
     profile: Profile = field(repr=False, compare=False)
 
+    def __repr__(self) -> str:
+        heights_m = {f"min_{raised}_height_m": each.height_m for raised, each in self.masts.items()}
+        shown = {name: "impossible" if each is None else each for name, each in heights_m.items()}
+        return short_repr(self, **shown, warnings=len(self.warnings) or None)
+
     @property
     def min_rx_height_m(self) -> float | None:
         """The receiver's minimum antenna height in metres, or None if no height is enough."""
@@ -108,6 +119,7 @@ class MastHeights:
         """The minimum equal height of both antennas in metres, or None if no height is enough."""
         return self.masts["equal"].height_m
 
+    @explains_wrong_types
     def applied(self, raised: str = "equal") -> LinkParameters:
         """Return the link's parameters with one of the minimum heights applied.
 
@@ -134,6 +146,7 @@ class MastHeights:
             )
         return _with_heights(self.params, raised, rounded_up_m(height_m))
 
+    @explains_wrong_types
     def trade_off(self, tx_heights_m: FloatArray, criteria: Sequence[Criterion] | None = None) -> FloatArray:
         """Compute the receiver's minimum antenna height for each of several transmitter heights.
 
@@ -184,11 +197,44 @@ class MastHeights:
             }
         return values | {"warnings": self.warnings}
 
-    def plot(self, path: PathLike, *, name: str = "", credit: str = "") -> None:
-        """Draw the trade-off between the masts, as PNG, SVG or PDF."""
-        from ..present import plot_heights
+    @explains_wrong_types
+    def plot(
+        self,
+        path: PathLike | None = None,
+        *,
+        ax: "Axes | None" = None,
+        panel: str | None = None,
+        name: str = "",
+        credit: str = "",
+    ) -> "Figure":
+        """Plot the profile with the minimum equal heights, and the trade-off between the two heights.
 
-        plot_heights(self, path, name, credit)
+        Parameters
+        ----------
+        path : str or Path, optional
+            Also save the figure in this `.png`, `.svg` or `.pdf` file.
+        ax : matplotlib.axes.Axes, optional
+            Draw one panel on these axes, and not on a new figure.
+        panel : str, optional
+            Draw only this panel, with no heading: `trade-off` (the default with `ax`) or `profile`.
+        name : str, optional
+            A name for the title.
+        credit : str, optional
+            The source of the terrain data, such as `dem.attribution`.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The new figure, or the figure of `ax`.
+
+        Raises
+        ------
+        InputError
+            If there is no such panel.
+        """
+        from ..present import Plotter
+
+        return Plotter(path, ax, panel, name, credit).heights(self)
 
 
 def _with_heights(params: LinkParameters, raised: str, height_m: float) -> LinkParameters:
@@ -283,6 +329,7 @@ def _warnings(
     return list(dict.fromkeys(texts))
 
 
+@explains_wrong_types
 def mast_heights(
     profile: Profile,
     params: LinkParameters,

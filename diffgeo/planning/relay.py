@@ -10,6 +10,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from ..argument_types import explains_wrong_types
 from ..arrays import BoolArray, FloatArray, Floats
 from ..errors import WARNING_SEPARATOR, InputError, PathError
 from ..fields import FIELDS
@@ -170,7 +171,7 @@ class Relay:
         return ["The site seems to be on water. Check it on a map."] * bool(first[-1] or second[0]) + texts
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class RelayMap(LossMap):
     """A map of the worse hop for a relay in each cell, and the best sites, from `find_relays`.
 
@@ -201,6 +202,7 @@ class RelayMap(LossMap):
     params: LinkParameters
     relays: Sequence[Relay]
 
+    @explains_wrong_types
     def band_name(self, band: str | None = None) -> str:
         """Return the name of the band to use.
 
@@ -324,6 +326,7 @@ def _advice(relays: Sequence[Relay], direct: LinkResult | None) -> list[str]:
     return texts
 
 
+@explains_wrong_types
 def find_relays(
     dem: Dem,
     tx: Site,

@@ -25,15 +25,12 @@ if TYPE_CHECKING:
         comparison_tables,
     )
     from .customer_summary import tower_table
+    from .data_frames import methods_frame, profile_frame, sweep_frame
+    from .datasets import map_dataset
     from .exports import (
         LAYER_SUFFIXES,
         PLOT_SUFFIXES,
         REPORT_SUFFIXES,
-        plot,
-        plot_comparison,
-        plot_heights,
-        plot_map,
-        plot_sweep,
         write_kmz,
         write_layer_report,
         write_links,
@@ -54,6 +51,7 @@ if TYPE_CHECKING:
         setting,
     )
     from .matplotlib_check import NO_MATPLOTLIB, has_matplotlib, require_matplotlib
+    from .notebook import notebook_html
     from .planning_summary import (
         HeightChoice,
         criteria_text,
@@ -62,8 +60,10 @@ if TYPE_CHECKING:
         mast_choices,
         relay_headline,
         relay_table,
+        sweep_radii_table,
         sweep_table,
     )
+    from .plotting import Plotter, plot
     from .scene import INK, RADIUS_COLOURS, Scene, Shape, profile_scene
     from .text_table import DOES_NOT_APPLY, NONE, RANGE, TextTable
     from .verdict_summary import limit_counts, link_colour, verdict_counts, verdict_text
@@ -92,6 +92,7 @@ __all__ = [
     "VERDICT_COLOURS",
     "VERMILION",
     "HeightChoice",
+    "Plotter",
     "Scene",
     "Shape",
     "TextTable",
@@ -120,16 +121,16 @@ __all__ = [
     "level_span_db",
     "limit_counts",
     "link_colour",
+    "map_dataset",
     "map_style",
     "mast_choices",
+    "methods_frame",
     "methods_table",
     "named",
+    "notebook_html",
     "over_field",
     "plot",
-    "plot_comparison",
-    "plot_heights",
-    "plot_map",
-    "plot_sweep",
+    "profile_frame",
     "profile_scene",
     "reflection_line",
     "relay_headline",
@@ -137,6 +138,8 @@ __all__ = [
     "require_matplotlib",
     "setting",
     "short_budget_table",
+    "sweep_frame",
+    "sweep_radii_table",
     "sweep_table",
     "tower_table",
     "verdict_counts",

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
+from ..argument_types import explains_wrong_types
+from ..errors import InputError
 from ..files.atomic import PathLike, check_output, whole_file
 from ..progress import Progress, quiet
 from .matplotlib_check import require_matplotlib
@@ -16,9 +18,7 @@ if TYPE_CHECKING:
     from ..inputs.parameters.link_parameters import LinkParameters
     from ..links.single import LinkResult
     from ..maps.loss_map import LossMap
-    from ..planning.comparison import Comparison
     from ..planning.heights import MastHeights
-    from ..planning.parameter_sweep import Sweep
     from ..terrain.dem import Dem
 
 LAYER_SUFFIXES = (".gpkg", ".geojson", ".json", ".shp", ".csv", ".xlsx", ".kml", ".kmz", ".gpx")
@@ -26,6 +26,7 @@ PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 REPORT_SUFFIXES = (".html", ".htm")
 
 
+@explains_wrong_types
 def write_links(links: GeoDataFrame, path: PathLike, *, layer: str | None = None) -> None:
     """Write a layer of links or sites to a file.
 
@@ -51,78 +52,23 @@ def write_links(links: GeoDataFrame, path: PathLike, *, layer: str | None = None
     write_layer(links, path, layer=layer)
 
 
-def plot(
-    result: LinkResult | Sequence[LinkResult],
-    path: PathLike,
-    *,
-    name: str = "",
-    credit: str = "",
-    progress: Progress = quiet,
-) -> None:
-    """Plot one link, or one path at several frequencies, and save the plot to a file.
-
-    This function needs Matplotlib.
-
-    Parameters
-    ----------
-    result : LinkResult or sequence of LinkResult
-        The result of `analyze`, or the results for one path at several frequencies.
-    path : str or path-like
-        The output file, with the extension `.png`, `.svg` or `.pdf`.
-    name : str, optional
-        The link's name, which is shown before the title.
-    credit : str, optional
-        A line of attribution below the plot, such as `dem.attribution`.
-    progress : callable, optional
-        Called with the fraction of the work that is done, from 0 to 1. Raise an exception in it to cancel.
-    """
-    results, plots = _as_sequence(result), _plots()
-    if len(results) == 1:
-        figure = plots.link_figure(results[0], name, credit, progress)
-    else:
-        figure = plots.frequencies_figure(results, name, credit)
-    progress(1.0)
-    plots.save_figure(figure, path)
-
-
-def plot_heights(heights: MastHeights, path: PathLike, name: str, credit: str) -> None:
-    """Implement `MastHeights.plot`."""
-    _plots().save_figure(_plots().heights_figure(heights, name, credit), path)
-
-
-def plot_sweep(swept: Sweep, path: PathLike, name: str, credit: str) -> None:
-    """Implement `Sweep.plot`."""
-    _plots().save_figure(_plots().sweep_figure(swept, name, credit), path)
-
-
-def plot_comparison(found: Comparison, path: PathLike, name: str, credit: str) -> None:
-    """Implement `Comparison.plot`."""
-    _plots().save_figure(_plots().comparison_figure(found, name, credit), path)
-
-
-def plot_map(loss_map: LossMap, band: str, path: PathLike) -> None:
-    """Implement `LossMap.plot`."""
-    _plots().save_figure(_plots().map_figure(loss_map, band), path)
-
-
 def write_kmz(loss_map: LossMap, band: str, path: PathLike) -> None:
     """Implement `LossMap.write_kmz`."""
-    _plots().write_kmz(loss_map, band, path)
-
-
-def _as_sequence(result: LinkResult | Sequence[LinkResult]) -> Sequence[LinkResult]:
-    from ..links import LinkResult
-
-    return [result] if isinstance(result, LinkResult) else result
-
-
-def _plots() -> Any:
     require_matplotlib()
     from . import plots
 
-    return plots
+    plots.write_kmz(loss_map, band, path)
 
 
+def as_list(result: LinkResult | Sequence[LinkResult]) -> list[LinkResult]:
+    """Return one result, or the results at several frequencies, as a list."""
+    results = list(result) if isinstance(result, Iterable) else [result]
+    if not results:
+        raise InputError("The list of results is empty. Give one result of analyze(), or several.")
+    return results
+
+
+@explains_wrong_types
 def write_report(
     result: LinkResult | Sequence[LinkResult],
     path: PathLike,
@@ -156,12 +102,13 @@ def write_report(
     from .report import report_html
 
     target = check_output(path, REPORT_SUFFIXES)
-    page = report_html(_as_sequence(result), dem, name, heights, progress)
+    page = report_html(as_list(result), dem, name, heights, progress)
     progress(1.0)
     with whole_file(target) as draft:
         draft.write_text(page, "utf-8", "replace")
 
 
+@explains_wrong_types
 def write_layer_report(
     links: GeoDataFrame,
     path: PathLike,

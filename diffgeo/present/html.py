@@ -1,7 +1,7 @@
 """The HTML parts of a report. A report is self-contained and printable."""
 
 import base64
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from matplotlib.figure import Figure
 
@@ -50,17 +50,8 @@ def section_html(title: str, body: str, kind: str = "") -> str:
 def table_html(table: TextTable | None, note: str = "", kind: str = "") -> str:
     if table is None:
         return ""
-
-    def row(cells: Sequence[str], tag: str) -> str:
-        kinds = ("number" if table.is_numeric(column) else "" for column in range(len(cells)))
-        inner = "".join(
-            f'<{tag} class="{kind}">{escape(cell)}</{tag}>' for kind, cell in zip(kinds, cells, strict=True)
-        )
-        return f"<tr>{inner}</tr>\n"
-
-    rows = f"<thead>{row(table.header, 'th')}</thead>" + "".join(row(each, "td") for each in table.rows)
     footnote = f'<p class="quiet">{escape(note)}</p>' if note else ""
-    return section_html(table.title, f"<table>{rows}</table>{footnote}", kind)
+    return section_html(table.title, table.as_html() + footnote, kind)
 
 
 def warnings_html(texts: Iterable[str]) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 from .. import naming
 from ..fields import loss_field
 from ..inputs.parameters.end_inputs import END_INPUTS
+from ..inputs.parameters.link_parameters import percent_text
 from ..links.details import Point
 from ..links.single import LinkResult
 from ..propagation.likely import HIGH_M, Uncertainty, lacks_surroundings
@@ -85,7 +86,7 @@ def explanation(result: LinkResult, is_for_dock: bool = False) -> list[str]:
     lines.append(f"Free-space loss: {result.free_space_loss_db:.1f} dB.{extra}{total}")
     lines += filter(None, [_low_antenna_line(result)])
     if result.model_mechanism:
-        *first, last = (f"{percent:g} % of {of}" for of, percent in result.params.percents.items())
+        *first, last = (percent_text(*each) for each in result.params.percents.items())
         lines.append(f"The predicted loss is not exceeded for {', '.join(first)} and {last}.")
     if result.pattern_loss_db is not None:
         patterns = (
@@ -165,7 +166,7 @@ def methods_table(result: LinkResult) -> TextTable:
         if reason := result.ruled_out(method):
             rows.append((method, DOES_NOT_APPLY, "", "", "", reason))
             continue
-        notes = "; ".join(caution.brief for caution in result.cautions if method in caution.methods)
+        notes = result.note_on(method)
         name = RADIUS_FIELDS.get(method)
         radius = (number(getattr(result, name), 0), span(result.range_of(name), 0)) if name else ("", "")
         rows.append((method, number(loss_db), span(result.range_of(loss_field(method))), *radius, notes))

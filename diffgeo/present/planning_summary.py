@@ -7,7 +7,7 @@ from ..planning.height_search import RAISED
 from ..planning.heights import MAST_NAMES, Mast, MastHeights, rounded_up_m
 from ..planning.parameter_sweep import Sweep
 from ..planning.relay import Relay, RelayMap
-from ..propagation.methods import MODELS
+from ..propagation.methods import MODELS, RADIUS_FIELDS
 from ..propagation.verdict import UNSERVED
 from ..units import format_frequency, format_k_factor, format_length
 from .text_table import NONE, RANGE, TextTable, number, span, without_empty_columns
@@ -108,10 +108,14 @@ def value_text(over: str) -> Callable[[float], str]:
     return format_k_factor if over == "k-factor" else lambda height_m: f"{round(height_m, 2):g} m"
 
 
+def _sweep_heading(sweep: Sweep) -> str:
+    return sweep.over.capitalize().replace("K-", "k-").replace("-h", " h")
+
+
 def sweep_table(sweep: Sweep) -> TextTable:
     """Return the chosen method's loss at each value of a sweep."""
     header = [
-        sweep.over.capitalize().replace("K-", "k-").replace("-h", " h"),
+        _sweep_heading(sweep),
         "Path",
         "Clearance (F1)",
         "Loss (dB)",
@@ -135,6 +139,23 @@ def sweep_table(sweep: Sweep) -> TextTable:
         for value, each in zip(sweep.values, sweep.results, strict=True)
     ]
     return without_empty_columns(f"Loss by {sweep.results[0].method}", header, rows, 4)
+
+
+def sweep_radii_table(sweep: Sweep) -> TextTable | None:
+    """Return the radii at each value of a sweep, or None if no path has a rounded obstacle."""
+    rows = [
+        [
+            value_text(sweep.over)(value),
+            *(
+                NONE if each.ruled_out(method) else number(getattr(each, name), 0)
+                for method, name in RADIUS_FIELDS.items()
+            ),
+        ]
+        for value, each in zip(sweep.values, sweep.results, strict=True)
+    ]
+    if all(cell == NONE for row in rows for cell in row[1:]):
+        return None
+    return TextTable("Radius (m)", [_sweep_heading(sweep), *RADIUS_FIELDS], rows)
 
 
 def relay_table(found: RelayMap) -> TextTable:

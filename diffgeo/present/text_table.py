@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ..files.markup import escape
+
 NONE = "-"
 DOES_NOT_APPLY = "does not apply"
 RANGE = "5-95 %"
@@ -31,6 +33,18 @@ class TextTable(NamedTuple):
 
     def is_numeric(self, column: int) -> bool:
         return column >= self.text_columns and self.header[column] not in _TEXT_HEADINGS
+
+    def as_html(self) -> str:
+        """Return the table without its title. Cells of numbers have the class `number`."""
+
+        def row(cells: Sequence[str], tag: str) -> str:
+            kinds = ("number" if self.is_numeric(column) else "" for column in range(len(cells)))
+            pairs = zip(kinds, cells, strict=True)
+            inner = "".join(f'<{tag} class="{kind}">{escape(cell)}</{tag}>' for kind, cell in pairs)
+            return f"<tr>{inner}</tr>\n"
+
+        rows = "".join(row(each, "td") for each in self.rows)
+        return f"<table><thead>{row(self.header, 'th')}</thead>{rows}</table>"
 
 
 def number(value: float | None, decimals: int = 1, unit: str = "") -> str:

@@ -16,6 +16,7 @@ from typing import Any
 
 import numpy as np
 
+from ..argument_types import explains_wrong_types
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..errors import DemError, DiffgeoError, FileError, InputError
 from ..files.atomic import PathLike
@@ -112,6 +113,7 @@ class Dem:
         self._fetched: set[tuple[int, int]] = set()
         self._opened = self._open() if marks is None else None
 
+    @explains_wrong_types
     def with_clutter_height(self, height_m: float) -> "Dem":
         """Return a DEM with the same ground and a uniform clutter height.
 
@@ -356,6 +358,7 @@ class Dem:
             # missed.
             self.fetch(Routes.around(site, np.linspace(0, 360, int(radius_m / 50) + 9), radius_m))
 
+    @explains_wrong_types
     def check_site(self, site: Site, end: str = "transmitter") -> float:
         """Return the ground elevation at a site, or raise an error if the DEM has none there.
 
@@ -387,6 +390,7 @@ class Dem:
             raise _followed_by(error, self.misplaced(site))
         return ground_m
 
+    @explains_wrong_types
     def misplaced(self, site: Site) -> str:
         """Return a hint if a site's coordinates seem to be swapped or to have the wrong sign.
 
@@ -652,6 +656,7 @@ class Dem:
         """
         return self.clutter.along(routes, fraction) if self.clutter else (None, np.zeros(len(routes)))
 
+    @explains_wrong_types
     def profile(self, tx: Site, rx: Site, step_m: float | None = None) -> Profile:
         """Sample the terrain profile between two sites.
 

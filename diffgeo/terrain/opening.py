@@ -8,6 +8,7 @@ from dataclasses import replace
 from numbers import Real
 from pathlib import Path
 
+from ..argument_types import explains_wrong_types
 from ..errors import DiffgeoWarning, InputError
 from ..files.atomic import PathLike
 from ..files.raster import default_backend
@@ -37,6 +38,7 @@ def _absolute(path: PathLike) -> str:
     return str(Path(name).absolute()) if is_found else name
 
 
+@explains_wrong_types
 def open_dem(
     source: PathLike | Copernicus | Iterable[PathLike | Copernicus],
     *,

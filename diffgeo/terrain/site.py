@@ -3,9 +3,11 @@
 import math
 from dataclasses import dataclass
 
+from ..argument_types import explains_wrong_types, explains_wrong_types_in_init
 from ..errors import InputError
 
 
+@explains_wrong_types_in_init
 @dataclass(frozen=True, kw_only=True)
 class Site:
     """A position on the earth, in WGS 84 latitude and longitude.
@@ -37,9 +39,10 @@ class Site:
                 f"Latitude {self.lat:g} is outside -90 to 90. Give the latitude first, in degrees."
             )
         if not -360 <= self.lon <= 360:
-            raise InputError(f"Longitude {self.lon:g} is outside -180 to 360. Give it in degrees.")
+            raise InputError(f"Longitude {self.lon:g} is outside -360 to 360. Give it in degrees.")
 
     @classmethod
+    @explains_wrong_types
     def parse(cls, text: str) -> "Site":
         """Create a site from a text with a latitude and a longitude.
 

@@ -69,7 +69,11 @@ def _members(name, kind):
     names = {each for base in kind.__mro__ if base.__module__.startswith("diffgeo") for each in vars(base)}
     names |= {each.name for each in dataclasses.fields(kind)} if dataclasses.is_dataclass(kind) else set()
     if isinstance(kind.__init__, FunctionType):
-        names |= {step.argval for step in dis.get_instructions(kind.__init__) if step.opname == "STORE_ATTR"}
+        names |= {
+            step.argval
+            for step in dis.get_instructions(inspect.unwrap(kind.__init__))
+            if step.opname == "STORE_ATTR"
+        }
     for member in sorted(each for each in names if not each.startswith("_")):
         yield f"{name}.{member}"
         if isinstance(getattr(kind, member, None), FunctionType | MethodType):

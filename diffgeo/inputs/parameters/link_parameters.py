@@ -24,11 +24,16 @@ from . import quantities
 from .docstring import with_parameters
 from .end_inputs import END_INPUTS, EndInputs
 from .given import tracking_given
-from .specs import CatalogueFile, Choice, Input, Name, PatternFile, Quantity, Raster
+from .specs import CatalogueFile, Choice, FileInput, Input, Name, PatternFile, Quantity, Raster
 
 NO_CATALOGUE = "`{}` names a radio, but there is no catalogue. Set `radios` to the catalogue's file."
-# The percentages that `itm` and `p1812` take. Each key completes the phrase "90 % of".
-PERCENTS = {"the time": "time_percent", "locations": "location_percent", "situations": "situation_percent"}
+# The percentages that `itm` and `p1812` take, by their keys in `LinkParameters.percents`.
+PERCENTS = {"the time": "time_percent", "places": "location_percent", "situations": "situation_percent"}
+
+
+def percent_text(key: str, percent: float) -> str:
+    """Describe an item of `LinkParameters.percents`, such as "95 % of locations"."""
+    return f"{percent:g} % of {'locations' if key == 'places' else key}"
 
 
 def _row(default: Any, row: Input) -> Any:
@@ -82,7 +87,7 @@ _SURROUNDINGS: dict[str, Any] = {
 
 # fmt: off
 @tracking_given
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class LinkParameters:
     """The radio parameters of a link: frequency, antenna heights, method, link budget and antennas.
 
@@ -444,6 +449,14 @@ class LinkParameters:
         values |= implied
         values["_given"] = frozenset(given - implied.keys())
 
+    def __repr__(self) -> str:
+        """Show only the values that were given. A file is shown by its path."""
+        shown = {"frequency_hz": None} | {
+            name: INPUTS[name].as_text(value) if isinstance(INPUTS[name], FileInput) else value
+            for name, value in self.given.items()
+        }
+        return f"LinkParameters({', '.join(f'{name}={value!r}' for name, value in shown.items())})"
+
     def _values_from_radio(self, end: EndInputs) -> dict[str, float]:
         name = getattr(self, end.radio)
         if not name or not self.radios or self.radios.failure:
@@ -698,14 +711,14 @@ class LinkParameters:
         heights = (f"{agl_m:g} m" if amsl_m is None else f"{amsl_m:g} masl" for agl_m, amsl_m in ends)
         tx, rx = (each + suffix for each, suffix in zip(heights, self.surroundings.suffixes, strict=True))
         extra = f", extra loss {self.extra_loss_db:g} dB" if self.extra_loss_db else ""
-        extra += "".join(f", {percent:g} % of {of}" for of, percent in self.percents.items() if percent != 50)
+        extra += "".join(f", {percent_text(*each)}" for each in self.percents.items() if each[1] != 50)
         return f"{at}antenna heights {tx} and {rx}, k = {format_k_factor(self.k_factor)}{extra}"
 
     @property
     def percents(self) -> dict[str, float]:
         """The percentages for which the loss of `itm` or `p1812` is not exceeded.
 
-        The keys are `the time`, `locations` and, for `itm`, `situations`. It is empty for other methods.
+        The keys are `the time`, `places` and, for `itm`, `situations`. It is empty for other methods.
         """
         used = METHODS[self.method].inputs
         return {of: getattr(self, name) for of, name in PERCENTS.items() if name in used}

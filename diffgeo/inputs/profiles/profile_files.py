@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from ...argument_types import explains_wrong_types
 from ...errors import FileError, InputError
 from ...files.atomic import PathLike
 from ...files.encoding import existing_file, read_text
@@ -15,6 +16,7 @@ from .sheets import sheet_in
 from .tracks import read_track
 
 
+@explains_wrong_types
 def read_profile(
     path: PathLike,
     *,
@@ -77,6 +79,7 @@ def read_profile(
         raise FileError(f"'{file.name}': {error}") from error
 
 
+@explains_wrong_types
 def write_profile(profile: Profile, path: PathLike) -> None:
     """Write a terrain profile as a CSV file that `read_profile` can read back.
 

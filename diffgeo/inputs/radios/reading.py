@@ -6,6 +6,7 @@ import re
 import warnings
 from collections.abc import Iterable, Mapping
 
+from ...argument_types import explains_wrong_types
 from ...errors import DiffgeoWarning, FileError, InputError
 from ...files.atomic import PathLike
 from ...files.encoding import existing_file, read_text
@@ -37,6 +38,7 @@ _LAYOUT = "radio, power_dbm, gain_dbi, sensitivity_dbm and rate_mbps"
 Values = Mapping[str, list[float]]
 
 
+@explains_wrong_types
 def read_radios(path: PathLike) -> Catalogue:
     """Read a catalogue of radios.
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ...argument_types import explains_wrong_types
 from ...errors import FileError
 from ...files.atomic import PathLike
 from ...files.encoding import existing_file
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from ...files.layers.packed import PackedLayer
 
 
+@explains_wrong_types
 def read_links(
     path: PathLike,
     *,
@@ -84,6 +86,7 @@ def read_packed_links(
     return _read(path, "", layer, crs, encoding, columns or {}, packed=True)
 
 
+@explains_wrong_types
 def read_sites(
     path: PathLike,
     *,

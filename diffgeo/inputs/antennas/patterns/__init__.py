@@ -3,6 +3,7 @@
 import os
 from dataclasses import replace
 
+from ....argument_types import explains_wrong_types
 from ....files.atomic import PathLike
 from ....files.encoding import existing_file, read_text
 from ..antenna import Pattern
@@ -15,6 +16,7 @@ from .splat import splat_pattern
 __all__ = ["read_pattern"]
 
 
+@explains_wrong_types
 def read_pattern(path: PathLike) -> Pattern:
     """Read an antenna pattern from a file.
 
