@@ -18,7 +18,7 @@ _COMMANDS = {
     "qualify": "qualify",
     "coverage": "coverage",
     "heights": "planning",
-    "sweep": "planning",
+    "sweep": "sweep",
     "relay": "planning",
     "compare": "compare",
 }

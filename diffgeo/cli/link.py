@@ -7,9 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
-from ..errors import InputError
 from ..files import check_output
-from ..inputs import LinkParameters, parse_chosen
+from ..inputs import LinkParameters
 from ..links import LinkResult, analyze
 from ..naming import named
 from ..present import (
@@ -34,11 +33,9 @@ from ..present import (
 from ..progress import part_of, quiet
 from ..terrain import Dem, Profile
 from ..units import format_frequency
-from .help import LINK, OUTPUT, READING, TERRAIN
+from .help import LINK, OUTPUT, TERRAIN
 from .options import (
     FREQUENCY_HELP,
-    Columns,
-    Encoding,
     Ends,
     Json,
     Plot,
@@ -49,9 +46,9 @@ from .options import (
     ZUnit,
     flag,
     frequencies_hz,
-    length_m,
     option,
 )
+from .profile_file import PROFILE_FORMS, Edges, ProfileFile
 from .terminal import print_json, progress_bar, say, show_inputs, show_table, show_warnings
 
 Frequencies = Annotated[
@@ -191,27 +188,14 @@ def link(
 
 
 def profile(
-    file: Annotated[
-        Path, typer.Argument(help="CSV, GPX or KML file with elevations, and either distances or positions.")
-    ],
+    file: Annotated[Path, typer.Argument(help=PROFILE_FORMS)],
     frequency: Frequencies,
     radio: Radio,
     ranges: Ranges,
     output: LinkOutput,
     latitude: ProfileOptions,
-    edges: Annotated[
-        bool,
-        flag(
-            LINK,
-            "--edges",
-            "For Epstein-Peterson, treat each row between the two ends as a separate knife edge. By "
-            "default, the edges are found from the profile.",
-        ),
-    ] = False,
-    distance_unit: Annotated[
-        str | None,
-        option(READING, "UNIT", "Unit of the distances if the file does not state one, such as m, km or mi."),
-    ] = None,
+    reading: ProfileFile,
+    edges: Edges = False,
     z_unit: ZUnit = None,
     clutter: Annotated[
         str | None,
@@ -222,11 +206,6 @@ def profile(
             "clutter, unless the file has a column for it.",
         ),
     ] = None,
-    encoding: Encoding = None,
-    layer_crs: Annotated[
-        str | None, option(READING, "CRS", "CRS of the coordinates in the file, such as EPSG:32616.")
-    ] = None,
-    columns: Columns = None,
 ) -> None:
     """Compute the loss over a terrain profile from a file.
 
@@ -236,27 +215,4 @@ def profile(
     all_params = [
         latitude.added_to(ranges.added_to(radio.parameters(each_hz))) for each_hz in frequencies_hz(frequency)
     ]
-    clutter_m = length_m("--clutter", clutter)
-    from ..inputs import read_profile
-
-    chosen = parse_chosen(columns or ())
-    ground = read_profile(
-        file, distance_unit=distance_unit, z_unit=z_unit, encoding=encoding, columns=chosen, crs=layer_crs
-    )
-    if clutter_m is not None:
-        if ground.clutter_m is not None:
-            raise InputError(
-                f"'{file.name}' already has clutter heights. Leave out --clutter, or ignore the file's "
-                "heights with --column clutter_m=."
-            )
-        ground = Profile(
-            ground.distance_m,
-            ground.elevation_m,
-            clutter_m,
-            tx=ground.tx,
-            rx=ground.rx,
-            warnings=ground.warnings,
-            inputs=ground.inputs | {"clutter_m": f"{clutter_m:g} m above ground from --clutter"},
-            zone=ground.zone,
-        )
-    output.deliver(analyze_each(ground, all_params, edges))
+    output.deliver(analyze_each(reading.read(file, z_unit, clutter), all_params, edges))

@@ -190,20 +190,20 @@ def _is_file(text: str) -> bool:
     return Path(text).exists() or Path(text).suffix[1:2].isalpha()
 
 
+_DEM_OPTION = option(
+    TERRAIN,
+    "DEM",
+    "Digital elevation model: a file, a folder, a quoted glob, or 'copernicus' to download Copernicus "
+    "GLO-30. Can be repeated. Where DEMs overlap, the finest is used.",
+    "--dem",
+)
+
+
 @dataclass
 class TerrainOptions:
     """The DEM, and an option for each row of the table of terrain options."""
 
-    dem: Annotated[
-        list[str],
-        option(
-            TERRAIN,
-            "DEM",
-            "Digital elevation model: a file, a folder, a quoted glob, or 'copernicus' to download "
-            "Copernicus GLO-30. Can be repeated. Where DEMs overlap, the finest is used.",
-            "--dem",
-        ),
-    ]
+    dem: Annotated[list[str], _DEM_OPTION]
 
     def _value(self, row: TerrainOption) -> Any:
         given = getattr(self, without_unit(row.name))
@@ -228,9 +228,13 @@ class TerrainOptions:
 _TERRAIN_ROWS = [row for row in TERRAIN_OPTIONS.values() if not row.part_of]
 if TYPE_CHECKING:
     Terrain = TerrainOptions
+    OptionalTerrain = TerrainOptions
     ZUnit = str | None
 else:
     Terrain = make_dataclass("Terrain", map(_terrain_option, _TERRAIN_ROWS), bases=(TerrainOptions,))
+    OptionalTerrain = make_dataclass(
+        "OptionalTerrain", [("dem", Annotated[list[str] | None, _DEM_OPTION], None)], bases=(Terrain,)
+    )
     ZUnit = _terrain_option(TERRAIN_OPTIONS["z_unit"])[1]
 
 

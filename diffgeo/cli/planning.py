@@ -1,4 +1,4 @@
-"""`diffgeo heights`, `diffgeo sweep` and `diffgeo relay`."""
+"""`diffgeo heights` and `diffgeo relay`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -8,10 +8,8 @@ from ..files import check_output
 from ..inputs import given_inputs, parse_decibels, parse_length_m, write_profile
 from ..maps import MAP_SUFFIXES, chosen_band
 from ..naming import named
-from ..planning import AXES, Clearance, axis_named, find_relays, mast_heights, spaced
-from ..planning import sweep as make_sweep
+from ..planning import Clearance, find_relays, mast_heights
 from ..present import (
-    PLOT_SUFFIXES,
     detail_tables,
     headlines,
     heights_headline,
@@ -19,11 +17,10 @@ from ..present import (
     relay_headline,
     relay_table,
     setting,
-    sweep_table,
     write_report,
 )
 from .coverage import MapOutput, check_shapes_output
-from .help import LINK, OUTPUT, SEARCH
+from .help import OUTPUT, SEARCH
 from .link import (
     PROFILE_SUFFIXES,
     Frequencies,
@@ -37,9 +34,7 @@ from .options import (
     Ends,
     Frequency,
     Json,
-    Plot,
     Radio,
-    Ranges,
     Terrain,
     frequencies_hz,
     length_m,
@@ -59,20 +54,33 @@ def heights(
     clearance: Annotated[
         list[str] | None,
         option(
-            SEARCH, "F1[@K]", "Fresnel radii to keep clear: 0.6 by default, or like 0.3@2/3. Repeat for more."
+            SEARCH,
+            "F1[@K]",
+            "Required clearance, as a fraction of the first Fresnel radius. The default is 0.6. Write "
+            "0.3@2/3 for a clearance at another k-factor. Can be repeated.",
         ),
     ] = None,
-    max_loss: Annotated[str | None, option(SEARCH, "DB", "The most that the terrain may cost.")] = None,
-    min_margin: Annotated[str | None, option(SEARCH, "DB", "The least margin, with a budget.")] = None,
+    max_loss: Annotated[
+        str | None,
+        option(SEARCH, "DB", "Largest allowed diffraction loss, including any terminal loss, in dB."),
+    ] = None,
+    min_margin: Annotated[
+        str | None,
+        option(SEARCH, "DB", "Required fade margin in each direction, in dB. It needs a link budget."),
+    ] = None,
     save_profile: SaveProfile = None,
 ) -> None:
-    """The least masts that give a clearance, a loss or a margin."""
+    """Find the minimum antenna heights for a clearance, a loss or a fade margin.
+
+    It gives three answers: raising only the receiver, raising only the transmitter, and equal heights at both
+    ends. Each answer meets all the criteria that you give.
+    """
     all_params = [radio.parameters(each_hz) for each_hz in frequencies_hz(frequency)]
     clearances = [parsed("--clearance", text, Clearance.parse) for text in clearance or ()]
     max_loss_db = None if max_loss is None else parsed("--max-loss", max_loss, parse_decibels)
     min_margin_db = None if min_margin is None else parsed("--min-margin", min_margin, parse_decibels)
     if len(all_params) > 1 and (output.plot_file or output.report):
-        raise InputError("A plot or a report of masts is for one frequency: give --frequency once.")
+        raise InputError("A plot or a report of antenna heights is for one frequency. Give --frequency once.")
     if save_profile:
         check_output(save_profile, PROFILE_SUFFIXES)
     ground, dem = ends.profile(terrain)
@@ -88,7 +96,9 @@ def heights(
     if output.report:
         write_report(results, output.report, dem=dem, name=output.name, heights=answers[0])
     for index, (answer, result) in enumerate(zip(answers, results, strict=True)):
-        of_link = [f"As given: {text}" for text in result.warnings if text not in answer.warnings]
+        of_link = [
+            f"With the given heights: {text}" for text in result.warnings if text not in answer.warnings
+        ]
         warnings = answer.warnings + of_link
         if output.as_json:
             print_json(result.to_dict() | answer.to_dict() | output.extras(result) | {"warnings": warnings})
@@ -96,7 +106,7 @@ def heights(
         if index:
             say("")
         say(frequency_labels(results)[index] + heights_headline(answer), style="bold")
-        say(f"As given ({setting(result)}): {' '.join(headlines(result))}")
+        say(f"With the given heights ({setting(result)}): {' '.join(headlines(result))}")
         for table in (
             heights_table(answer),
             *(detail_tables(result) if output.details else ()),
@@ -106,81 +116,37 @@ def heights(
     show_inputs(inputs_of(results), aside=output.as_json)
 
 
-def sweep(
-    ends: Ends,
-    over: Annotated[str, option(SEARCH, "WHAT", f"What to vary: {', '.join(AXES)}.")],
-    terrain: Terrain,
-    radio: Radio,
-    ranges: Ranges,
-    frequency: Annotated[str | None, option(LINK, "F", "Like 900MHz or 2.4GHz.", "--frequency", "-f")] = None,
-    first: Annotated[str | None, option(SEARCH, "VALUE", "The first value.", "--from")] = None,
-    last: Annotated[str | None, option(SEARCH, "VALUE", "The last value.", "--to")] = None,
-    points: Annotated[int, option(SEARCH, "N", "How many values.")] = 21,
-    values: Annotated[
-        list[str] | None, option(SEARCH, "VALUE", "A value, in place of a range. Repeat for more.", "--at")
-    ] = None,
-    output: Annotated[
-        Path | None, option(OUTPUT, "OUT.csv", "Write every field as CSV.", "--output", "-o")
-    ] = None,
-    plot_file: Plot = None,
-    as_json: Json = False,
-) -> None:
-    """The loss over a range of frequencies, mast heights or k-factors."""
-    name = parsed("--over", over, axis_named)
-    params = ranges.added_to(radio.parameters(None if frequency is None else frequencies_hz([frequency])[0]))
-    read = AXES[name].quantity.from_text
-    if values and (first or last):
-        raise InputError("Give the values with --at, or a range with --from and --to, and not both.")
-    low, high = (
-        None if text is None else parsed(key, text, read) for key, text in (("--from", first), ("--to", last))
-    )
-    listed = [parsed("--at", text, read) for text in values or ()] or spaced(name, params, low, high, points)
-    for file, suffixes in ((output, (".csv",)), (plot_file, PLOT_SUFFIXES)):
-        if file:
-            check_output(file, suffixes)
-    ground, dem = ends.profile(terrain)
-    with progress_bar("Sweep") as progress:
-        swept = make_sweep(ground, params, name, listed, progress=progress)
-    if plot_file:
-        swept.plot(plot_file, credit=dem.attribution)
-    if output:
-        swept.write(output)
-    if as_json:
-        for row in swept.to_dicts():
-            print_json(row)
-    else:
-        say(f"At the first point: {setting(swept.results[0])}.")
-        show_table(sweep_table(swept))
-        show_warnings(text for each in swept.results for text in each.warnings)
-    show_inputs(
-        dem.inputs | given_inputs(params) | dict.fromkeys(AXES[name].parameters, "swept"), aside=as_json
-    )
-
-
 def relay(
     ends: Ends,
     frequency: Frequency,
     terrain: Terrain,
     radio: Radio,
-    pictures: MapOutput,
-    relay_height: Annotated[str, option(SEARCH, "LENGTH", "The relay's mast, above ground.")] = "10",
+    map_output: MapOutput,
+    relay_height: Annotated[
+        str, option(SEARCH, "LENGTH", "Height of the relay's antenna above ground.")
+    ] = "10",
     radius: Annotated[
         str | None,
-        option(SEARCH, "LENGTH", "How far to look from the link's middle; by default, 3/4 of its length."),
+        option(SEARCH, "LENGTH", "Search radius around the middle of the link. Default: 3/4 of its length."),
     ] = None,
-    count: Annotated[int, option(SEARCH, "N", "How many sites to list.")] = 5,
+    count: Annotated[int, option(SEARCH, "N", "Number of sites to list.")] = 5,
     separation: Annotated[
-        str | None, option(SEARCH, "LENGTH", "Least distance between sites; by default, 1/20 of the link.")
+        str | None,
+        option(SEARCH, "LENGTH", "Minimum distance between the sites. Default: 1/20 of the link's length."),
     ] = None,
     output: Annotated[
         Path | None, option(OUTPUT, "OUT.tif", "Write the map as a GeoTIFF.", "--output", "-o")
     ] = None,
     sites: Annotated[
-        Path | None, option(OUTPUT, "FILE", "Write the sites as .gpkg, .geojson or .csv.")
+        Path | None, option(OUTPUT, "FILE", "Write the best sites to a .gpkg, .geojson or .csv file.")
     ] = None,
     as_json: Json = False,
 ) -> None:
-    """The best places for a relay on a blocked link, and a map of the worse hop."""
+    """Find the best sites for a relay on an obstructed link.
+
+    It maps the loss of the worse hop for a relay in each cell. It then computes both hops for the best cells,
+    and lists them in order.
+    """
     params = radio.parameters(frequencies_hz([frequency])[0])
     if output:
         check_output(output, MAP_SUFFIXES)
@@ -199,11 +165,11 @@ def relay(
             separation_m=length_m("--separation", separation),
             step_m=terrain.step_m,
             progress=progress,
-            check_bands=lambda names: chosen_band(names, pictures.band),
-            **pictures.arguments,
+            check_bands=lambda names: chosen_band(names, map_output.band),
+            **map_output.arguments,
         )
     if output:
-        found.write(output, pictures.band)
+        found.write(output, map_output.band)
     if sites:
         from ..present.layers import write_relays
 
@@ -221,4 +187,4 @@ def relay(
         )
         show_warnings([*found.warnings, *ranked])
     show_inputs(given_inputs(params) | found.dem.inputs, aside=as_json)
-    pictures.draw(found)
+    map_output.draw(found)

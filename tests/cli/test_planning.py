@@ -92,3 +92,50 @@ def test_heights_and_relay_keep_the_warnings_of_their_links():
     assert "leaves out rain" in run("relay", *budget, "--json").stderr
     (found,) = run_json("heights", *budget, "--method", "knife-edge")
     assert "usually too low" in " ".join(found["warnings"])
+
+
+AS_IN_PAPERS = ("--tx-height", 0, "--rx-height", 0, "--k-factor", "inf")
+
+
+def test_a_sweep_over_a_profile_file_gives_the_papers_values():
+    expected = [each for each in rows(PAPERS / "expected.csv") if each["profile"] == "double_hill"]
+    values = [part for each in expected for part in ("--at", f"{each['frequency_ghz']}GHz")]
+    given = ("sweep", PAPERS / "double_hill.csv", "--over", "frequency", *values, *AS_IN_PAPERS)
+    for name in ("radius_itu_m", "loss_rounded_itu_db"):
+        wanted = [float(each[name]) for each in expected]
+        assert [each[name] for each in run_json(*given)] == pytest.approx(wanted, rel=1e-3)
+    assert "1.5 GHz 24 204 24 202 33 843" in " ".join(run(*given).stdout.split())
+
+
+def test_a_sweep_reads_a_profile_as_the_command_profile_does(tmp_path):
+    (tmp_path / "hill.csv").write_text("a,b\n0,300\n1,400\n1.1,390\n3,300\n", "utf-8")
+    reading = (
+        "--column",
+        "distance_km=a",
+        "--column",
+        "elevation_ft=b",
+        "--clutter",
+        5,
+        "--edges",
+        "-f",
+        900,
+    )
+    (swept,) = run_json("sweep", tmp_path / "hill.csv", *reading, "--over", "rx-height", "--at", 7)
+    assert swept["distance_m"] == 3000
+    assert swept == run_json("profile", tmp_path / "hill.csv", *reading, "--rx-height", 7)[0]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "said"),
+    [
+        ((), "Give a profile file, or all of --dem, --tx and --rx"),
+        (("--tx", "36.3,-84.3", "--rx", "36.4,-84.3"), "Give a profile file, or all of --dem"),
+        (
+            (PAPERS / "double_hill.csv", *HILL_LINK, "--sea-level"),
+            "Leave out the file, or --tx, --rx, --dem, --sea-level",
+        ),
+        ((*HILL_LINK, "--distance-unit", "km"), "leave out --distance-unit"),
+    ],
+)
+def test_a_sweep_takes_either_a_profile_or_a_dem(arguments, said):
+    assert said in run("sweep", "--over", "frequency", *arguments, status=2).stderr
