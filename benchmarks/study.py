@@ -130,7 +130,9 @@ def draw(rows: pd.DataFrame) -> None:
             )
         axes.plot([-10, 120], [-10, 120], color="black", linewidth=0.7)
         axes.set(xlim=(-10, 120), ylim=(-10, 120))
-        label_axes(axes, "Predicted (dB)", "Measured, over free space (dB)" if axes is panels[0] else "", method)
+        label_axes(
+            axes, "Predicted (dB)", "Measured, over free space (dB)" if axes is panels[0] else "", method
+        )
     panels[0].legend(fontsize=7, frameon=False, markerscale=3, loc="lower right")
     save_figure(figure, OUT / "study.png")
 

@@ -109,7 +109,7 @@ def _links_from_sites(sites: Sites, reader: CellReader, params: LinkParameters, 
     resolved = resolve_rows([InputTable(reader), towers], reader.found, params)
     ends = np.column_stack([sites.positions[rows], positions])
     warn_unaimed(towers, ends, resolved, reader.found)
-    reader.found.doubts += sites.found.doubts
+    reader.found.warnings += sites.found.warnings
     return Links.of(ends, resolved, reader.found)
 
 
@@ -121,7 +121,7 @@ def _warn_logged_heights(reader: CellReader, links: Links) -> None:
     heights_m = np.unique(links.radio["rx_height_m"][list(reader.filled(column))])
     heights_m = heights_m[~np.isnan(heights_m)]
     if len(heights_m) > _MAX_HEIGHTS and not column.header.role and column.name.lower() != "height_m":
-        links.found.doubts.append(
+        links.found.warnings.append(
             f"Column '{column.name}' was used as the receiver's antenna height, but it varies from "
             f"{heights_m[0]:g} to {heights_m[-1]:g} m. If it is a GPS height, ignore it with `columns` "
             "rx_height_m= and set `rx_height_m`."
@@ -132,7 +132,7 @@ def _warn_default_heights(links: Links) -> None:
     """Warn about default antenna heights, since a comparison needs the heights of the measurement."""
     if unset := [name for name in HEIGHTS if links.resolved.rows_from(name, *DEFAULTS).all()]:
         taken = listed(f"the {INPUTS[name].label} is {links.found.inputs[name]}" for name in unset)
-        links.found.doubts.append(
+        links.found.warnings.append(
             f"A wrong antenna height biases the comparison, and {taken}. "
             f"Set {listed(f'`{name}`' for name in unset)}."
         )

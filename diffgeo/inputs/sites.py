@@ -61,14 +61,14 @@ class Sites:
         self.rows = np.flatnonzero(~np.isnan(self.positions[:, 0]))
         if self.found.errors and not len(self.rows):
             row = min(self.found.errors)
-            raise FileError(" ".join([f"{self.title(row)}: {self.found.errors[row]}", *self.found.doubts]))
+            raise FileError(" ".join([f"{self.title(row)}: {self.found.errors[row]}", *self.found.warnings]))
 
     def __len__(self) -> int:
         return self.table.count
 
     def reader(self) -> CellReader:
         """Return a reader of the table with no errors or warnings yet."""
-        return self._reader.aside()
+        return self._reader.with_new_findings()
 
     def giving_to(self, rows: IntArray) -> InputTable:
         """Return the table as a source of inputs for some links, given the site's row for each link."""

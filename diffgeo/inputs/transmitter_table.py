@@ -86,8 +86,8 @@ def transmitters_in(
         except (InputError, FileError, LimitError) as error:
             failures.append((sites.title(row), error))
     if failures and not usable:
-        raise FileError(" ".join([f"{failures[0][0]}: {failures[0][1]}", *reader.found.doubts]))
-    warnings = [*reader.found.doubts, *antenna_warnings(usable), *left_out(failures)]
+        raise FileError(" ".join([f"{failures[0][0]}: {failures[0][1]}", *reader.found.warnings]))
+    warnings = [*reader.found.warnings, *antenna_warnings(usable), *left_out(failures)]
     return Transmitters(usable, reader.found.inputs, warnings, list(receiver_columns(reader)))
 
 
@@ -110,7 +110,7 @@ def _fail_the_few_without_power(reader: CellReader, lacks_power: BoolArray) -> N
 
 def _warn_unread_radii(reader: CellReader) -> None:
     for each in (each for each in reader.layout.unread if each.header.resembles == "radius"):
-        reader.found.doubt(
+        reader.found.warn(
             (row for row, text in enumerate(reader.table.texts(each.name)) if looks_like_a_number(text)),
             f"Column '{each.name}' was ignored. If it is the radius, use "
             f"{column_option_hint('radius_m', each)}.",
@@ -148,7 +148,7 @@ def _radii_m(reader: CellReader, radius_m: float | None) -> list[float | None]:
         origins.append(f"{format_length(radius_m)} from `radius_m`")
     reader.found.inputs["radius_m"] = "; otherwise ".join(origins)
     if column and not unit:
-        reader.found.doubt(
+        reader.found.warn(
             (row for row in reader.filled(column) if (radii_m[row] or math.inf) < _SMALL_RADIUS_M),
             f"The column '{column.name}' states no unit, and was read as m. If it is in km, use "
             f"{column_option_hint('radius_m', column, 'km')}.",

@@ -123,7 +123,7 @@ class LayerJob:
         with_record: bool = False,
         **running: Any,
     ) -> None:
-        warn_of(links.found.doubts, calls_up=3)
+        warn_of(links.found.warnings, calls_up=3)
         request = LinkRequest.for_links(params, links.radio, links.settings, headline_only)
         request = with_own_ranges(replace(request, with_record=with_record), links)
         self._layer, self._chosen, self._dem, self._names = layer, chosen, dem, request.names

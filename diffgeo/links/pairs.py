@@ -177,7 +177,7 @@ class Pairs:
     @property
     def warnings(self) -> list[str]:
         """Warnings about the sites' positions, and about sites without a position."""
-        texts = (text for sites in (self.tx, self.rx) for text in (*sites.found.doubts, *sites.left_out()))
+        texts = (text for sites in (self.tx, self.rx) for text in (*sites.found.warnings, *sites.left_out()))
         return list(dict.fromkeys(texts))
 
 

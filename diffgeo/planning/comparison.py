@@ -304,7 +304,7 @@ def _comparison(
         has_own_extra_loss=measured.has_own_extra_loss,
         inputs=links.found.inputs,
         warnings=[
-            *links.found.doubts,
+            *links.found.warnings,
             *comparison_warnings(columns, used, scores[method], neighbours, recommended),
         ],
         table=columns,
@@ -333,7 +333,7 @@ def _for_the_median(links: Links, params: LinkParameters) -> LinkParameters:
         links.settings.pop(name, None)
         links.found.inputs.pop(name, None)
     if percents:
-        links.found.doubts.append(
+        links.found.warnings.append(
             f"Measurements are compared with the median, so {listed(f'`{each}`' for each in percents)} "
             "was set to 50 %. For a map, give your percentage again with the recommended options."
         )
@@ -342,24 +342,24 @@ def _for_the_median(links: Links, params: LinkParameters) -> LinkParameters:
 
 def _warn_about_inputs(links: Links, params: LinkParameters, tx: Site | None) -> None:
     if has_weather(links.radio, params.rain_rate_raster).any():
-        links.found.doubts.append(
+        links.found.warnings.append(
             "The comparison excludes fading and atmospheric gases, so the bias includes any loss from gases."
         )
     for name in (
         each for each in inputs_in("surroundings") if links.resolved.rows_from(each, *FROM_TABLES).any()
     ):
-        links.found.doubts.append(
+        links.found.warnings.append(
             "A column gives the surroundings, so no other surroundings were tested at that end. To test "
             f"them, ignore the column with `columns` {name}= and no header."
         )
     has_gain = links.resolved.rows_from("tx_gain_dbi", *FROM_TABLES)
     if params.eirp_dbm is not None and (has_gain & ~np.isnan(links.radio["eirp_dbm"])).any():
-        links.found.doubts.append(
+        links.found.warnings.append(
             "The column of the transmitters' gains is ignored, because `eirp_dbm` includes the gain. If "
             "the transmitters are gateways that received a node, give the node's EIRP as `tx_power_dbm`."
         )
     if tx and links.resolved.rows_from("tx_height_m", *FROM_TABLES).any():
-        links.found.doubt(
+        links.found.warn(
             range(len(links)),
             "A column gives the antenna height at `tx`. If it is the height at the measured points, set "
             '`columns` rx_height_m="HEADER".',

@@ -22,7 +22,7 @@ _NOTICEABLE_DB = 0.5
 def customer_findings(pairs: Pairs, links: Links, pair_results: Columns, ranking: Ranking) -> Findings:
     """Return the errors and warnings by customer. `pair_results` has the results of every pair."""
     found = Findings(
-        errors=dict(pairs.rx.found.errors), doubts=[*pairs.tx.found.doubts, *pairs.tx.left_out()]
+        errors=dict(pairs.rx.found.errors), warnings=[*pairs.tx.found.warnings, *pairs.tx.left_out()]
     )
     _note_positions(found, pairs.rx)
     _note_beyond_radius(found, pairs, ranking)
@@ -38,7 +38,7 @@ def _short_list(names: list[str]) -> str:
 
 def _note_positions(found: Findings, customers: Sites) -> None:
     found.row_warnings |= customers.found.row_warnings
-    found.doubts += customers.found.doubts
+    found.warnings += customers.found.warnings
 
 
 def _note_beyond_radius(found: Findings, pairs: Pairs, ranking: Ranking) -> None:
@@ -46,7 +46,7 @@ def _note_beyond_radius(found: Findings, pairs: Pairs, ranking: Ranking) -> None
     reader = pairs.tx.reader()
     if column := reader.layout.fields.get("radius_m"):
         best = pairs[ranking.best[ranking.best >= 0]]
-        found.doubt(
+        found.warn(
             best.rx_rows[best.distance_m > radii_in_m(reader, column)[best.tx_rows]],
             f"A customer's best tower is farther away than its '{column.name}', which is used only for "
             "maps. If that is the tower's maximum range, reduce `within_m`.",
@@ -81,11 +81,11 @@ def _note_failures(found: Findings, pairs: Pairs, pair_results: Columns, ranking
     for tower in worst_first[:_MAX_NAMED]:
         links = by_tower[tower]
         affected = pairs.rx.title(pairs.rx_rows[links[0]]) if len(links) == 1 else f"{len(links):,} customers"
-        found.doubts.append(
+        found.warnings.append(
             f"{pairs.tx.title(tower)} could not be compared for {affected}. {reason(links[0])}"
         )
     if rest := [names[tower] for tower in worst_first[_MAX_NAMED:]]:
-        found.doubts.append(
+        found.warnings.append(
             f"{_short_list(rest)} also could not be compared for some customers. See the column 'warnings'."
         )
 
@@ -98,7 +98,7 @@ def _note_gaps_in_budgets(found: Findings, pairs: Pairs, links: Links, ranking: 
         if customers.any():
             row = INPUTS[name]
             towers = np.unique(pairs.tx_rows[np.isnan(links.radio[name]) & customers[pairs.rx_rows]])
-            found.doubt(
+            found.warn(
                 np.flatnonzero(customers),
                 f"There is no {row.quantity} for {_short_list([pairs.tx.names[each] for each in towers])}. "
                 "Towers with a positive fade margin are ranked first, and the others are ranked by "
@@ -119,7 +119,7 @@ def warn_if_better_than_stored(found: Findings, customers: Sites, columns: Colum
     if "gas_loss_db" in stored and "gas_loss_db" not in columns:
         changes.append("fading is no longer included")
     if changes:
-        found.doubts.append(
+        found.warnings.append(
             f"Compared with the stored results, {listed(changes)}. The options of the earlier run are not "
             "stored. Give them again if they still apply."
         )

@@ -108,7 +108,7 @@ def qualify_tables(
     columns["verdict"][out_of_reach] = OUT_OF_REACH
     warn_if_better_than_stored(found, pairs.rx, columns)
     _add_findings(columns, found)
-    warnings = list(dict.fromkeys([*links.found.doubts, *found.doubts]))
+    warnings = list(dict.fromkeys([*links.found.warnings, *found.warnings]))
     inputs = (
         _inputs(pairs, links, within_m) | dem.inputs | _ranking_input(ranking, bool(request.antenna_ends))
     )

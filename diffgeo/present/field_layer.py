@@ -23,7 +23,7 @@ def field_of(result: LinkResult, scene: Scene, progress: Progress = quiet) -> Fi
     analysis, as_edges = result.analysis, result.method == "full-wave-edges"
     span_m, tx_m = (scene.low_m, scene.high_m), analysis.paths.tx_altitude_m.item()
     try:
-        return field_picture(analysis.course(0), analysis.wave, as_edges, tx_m, span_m, progress)
+        return field_picture(analysis.solver_path(0), analysis.wave, as_edges, tx_m, span_m, progress)
     except LimitError:
         return None
 

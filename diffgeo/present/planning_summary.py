@@ -45,25 +45,25 @@ class HeightChoice(NamedTuple):
 
     text: str
     # The heights that this choice sets, by parameter name. Empty if no height meets the criteria.
-    masts_m: dict[str, float]
+    heights_m: dict[str, float]
     lowers: bool
 
 
 def _height_choice(heights: MastHeights, raised: str) -> HeightChoice:
     if (minimum_m := heights.masts[raised].height_m) is None:
         return HeightChoice(f"No height of {MAST_NAMES[raised]} meets the criteria", {}, False)
-    new_m, masts_m, steps, lowers = rounded_up_m(minimum_m), {}, [], False
+    new_m, heights_m, steps, lowers = rounded_up_m(minimum_m), {}, [], False
     for end, is_set in zip(("tx", "rx"), RAISED[raised], strict=True):
         now_m = getattr(heights.params, f"{end}_height_m")
         if is_set:
-            masts_m[f"{end}_height_m"], lowers = new_m, lowers or new_m < now_m
+            heights_m[f"{end}_height_m"], lowers = new_m, lowers or new_m < now_m
         if is_set and new_m != now_m:
             verb = "raise" if new_m > now_m else "lower"
             steps.append(f"{verb} {MAST_NAMES[end]} from {round(now_m, 2):g} to {new_m:g} m")
     text = ", and ".join(steps) or f"keep {MAST_NAMES[raised]} at {new_m:g} m"
     mast = heights.masts[raised]
     verdict = f" ({verdict_cell(mast.verdict, mast.limited_by)})" if mast.verdict else ""
-    return HeightChoice(text.capitalize() + verdict, masts_m, lowers)
+    return HeightChoice(text.capitalize() + verdict, heights_m, lowers)
 
 
 def mast_choices(heights: MastHeights) -> dict[str, HeightChoice]:

@@ -296,7 +296,7 @@ class Analysis(HorizonAnalysis):
     def hops(self) -> Hops:
         return epstein_peterson_hops(self.edges, self.paths.distance_m, self.wavelength_m)
 
-    def course(self, row: int) -> SolverPath:
+    def solver_path(self, row: int) -> SolverPath:
         return SolverPath.of(self.paths, self.corners, row, float(self.wavelength_m[row]))
 
     def solutions(self, method: str) -> list[Solution]:
@@ -305,7 +305,7 @@ class Analysis(HorizonAnalysis):
             count, as_edges = len(self.nu), method == "full-wave-edges"
             self._solutions[method] = [
                 solve(
-                    self.course(row),
+                    self.solver_path(row),
                     self.wave,
                     as_edges,
                     part_of(self.progress, row / count, (row + 1) / count),

@@ -52,7 +52,7 @@ class HeightsDialog(QDialog):
         allowed = [
             raised
             for raised, each in self._choices.items()
-            if each.masts_m and (self.may_lower.isChecked() or not each.lowers)
+            if each.heights_m and (self.may_lower.isChecked() or not each.lowers)
         ]
         for raised, button in self.answers.items():
             button.setEnabled(raised in allowed)

@@ -96,9 +96,9 @@ class Planner:
 
     def _change_heights(self, link: ShownLink, choice: HeightChoice) -> None:
         if link.layer_id:
-            self._changes.apply(link, link.params.with_values(**choice.masts_m), "Minimum antenna heights")
+            self._changes.apply(link, link.params.with_values(**choice.heights_m), "Minimum antenna heights")
         else:
-            self._controller.preview_values(**choice.masts_m)
+            self._controller.preview_values(**choice.heights_m)
 
     def _saver(
         self, title: str, formats: dict[str, str], write: Callable[[Path, Progress], None]

@@ -40,7 +40,8 @@ SETTING_ROWS = {row.name: row for row in (
         name="min_margin_db", label="minimum fade margin", in_dock="Min. margin", usual=10,
         help="For Minimum Antenna Heights. How far the signal level must be above the sensitivity."),
     _length(
-        name="relay_height_m", label="relay's antenna height", in_dock="Relay height", high=MAX_MAST_M,
+        name="relay_height_m", label="relay's antenna height", in_dock="Relay height",
+        high=MAX_MAST_M,
         help="For Relay. The antenna height above ground, such as 10 or 30ft."),
     _length(
         name="coverage_radius_m", label="range", in_dock="Range", low=100, high=2e6,

@@ -72,7 +72,7 @@ def copy_of_sites(
     copy = _add_layer(project, layer, file)
     if table.chosen:
         copy.choose_columns(chosen_text(table.chosen))
-    copy.notes += [*sites.found.doubts, *sites.left_out()]
+    copy.notes += [*sites.found.warnings, *sites.left_out()]
     return copy
 
 
@@ -93,7 +93,7 @@ def add_sites(project: QgsProject, table: UserTable, layer: SiteLayer | None) ->
             cells = {own: layer.fitted(own, table.texts(name)[row] or None) for name, own in columns.items()}
             layer.add_feature(_point(layer.places, sites, row), cells)
     layer.layer.triggerRepaint()
-    layer.notes += sites.found.doubts
+    layer.notes += sites.found.warnings
     return layer
 
 

@@ -126,7 +126,7 @@ class _BackgroundRun:
             if self.is_for_edit:
                 self.warnings = list(filter(None, [found.record_warning]))
             else:
-                self.warnings = [*_dock_value_warnings(job.links), *found.doubts]
+                self.warnings = [*_dock_value_warnings(job.links), *found.warnings]
             states = {each.id(): state_of(each, columns) for each in job.features.features}
             computed = job.run(dem, step_m, progress)
             if not self.is_for_edit and (verdicts := verdict_counts(computed.table.get("verdict", ()))):

@@ -40,7 +40,7 @@ def with_sites(params: LinkParameters, sites: Mapping[str, SiteRecord]) -> tuple
     links = links_between(ends, params)
     # An end with no radio does not take values such as `CPE gain` from the other site.
     own = [name for end, each in sites.items() if each.is_tower for name in END_INPUTS[end]]
-    return with_inputs_of(links.resolved.parameters_at(0), params, own), links.found.doubts
+    return with_inputs_of(links.resolved.parameters_at(0), params, own), links.found.warnings
 
 
 def with_inputs_of(params: LinkParameters, source: LinkParameters, names: Collection[str]) -> LinkParameters:

@@ -100,7 +100,7 @@ class Run:
 
     def tell_inputs(self, inputs: Mapping[str, str], warnings: Iterable[str] = ()) -> None:
         """Log the inputs that the run has read, and the warnings about them."""
-        self.feedback.pushInfo("Read:")
+        self.feedback.pushInfo("Inputs used:")
         for line in input_lines(inputs):
             self.feedback.pushInfo(for_qgis(f"  {line}"))
         for text in warnings:
@@ -108,7 +108,7 @@ class Run:
 
     def links(self, features: Features, params: LinkParameters) -> Links:
         links = features.links(params)
-        self.tell_inputs(links.found.inputs | self.algorithm.dem.inputs, links.found.doubts)
+        self.tell_inputs(links.found.inputs | self.algorithm.dem.inputs, links.found.warnings)
         # The dialog starts with the dock's values, which the user may not have noticed.
         if replaced := links.resolved.replaced_records():
             self.warn(f"The parameters that you set have replaced the recorded {labels_of(replaced)}.")

@@ -16,11 +16,11 @@ COVERAGE, RELAY = ("coverage", *SITE, "--radius", "2km"), ("relay", *SITE, "--rx
     [
         ((*COVERAGE, "--tx-power", 30, "--band", "sinr_db"), "needs --tx-power and --bandwidth"),
         ((*COVERAGE, "--band", "best_server"), "needs several transmitters"),
-        ((*COVERAGE, "--threshold", "-90"), "No loss_db is under -90"),
+        ((*COVERAGE, "--threshold", "-90"), "loss_db is never below -90"),
         ((*COVERAGE, "--threshold", "-90dBm"), "not in the unit of loss_db"),
         ((*COVERAGE, "--tx-power", 30, "--threshold", "3Mbps"), "not in the unit of received_dbm"),
         ((*COVERAGE, "--threshold", 10, "--polygons", "notes.gpkg"), "notes.gpkg"),
-        ((*COVERAGE, "--step", "1e-320"), "is not possible: give a length well above 0"),
+        ((*COVERAGE, "--step", "1e-320"), "is not possible. Give a length well above 0"),
         ((*RELAY, "--band", "received_dbm"), "needs --tx-power"),
         ((*RELAY, "--sites", "notes.gpkg"), "notes.gpkg"),
     ],
@@ -28,5 +28,5 @@ COVERAGE, RELAY = ("coverage", *SITE, "--radius", "2km"), ("relay", *SITE, "--rx
 def test_no_cell_is_computed_for_a_job_that_will_be_refused(tmp_path, monkeypatch, job, message):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "notes.gpkg").write_text("This is no GeoPackage.")
-    monkeypatch.setattr(steps, "work_out", lambda *_: pytest.fail("The map was computed."))
+    monkeypatch.setattr(steps, "compute_piece", lambda *_: pytest.fail("The map was computed."))
     assert message in run(*job, "-o", "map.tif", status=1 if message == "notes.gpkg" else 2).output

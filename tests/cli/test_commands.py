@@ -51,7 +51,7 @@ def test_the_answer_comes_first_and_methods_out_of_range_are_marked():
     lines = run(
         "profile", PAPERS / "wide_double_hill.csv", "-f", "1GHz", *AS_IN_PAPERS, "--method", "knife-edge"
     ).stdout.splitlines()
-    assert lines[0] == "The path is obstructed: the terrain costs 20.1 dB (knife-edge)."
+    assert lines[0] == "The path is obstructed. Diffraction loss: 20.1 dB (knife-edge)."
     assert "made for one obstacle" in next(line for line in lines if line.startswith("rounded-exact"))
 
 

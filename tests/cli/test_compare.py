@@ -29,7 +29,7 @@ def test_it_finds_what_the_sample_was_made_with():
     # Neighbours with a correlation of 0.7 are each worth 0.3 / 1.7 of a point.
     assert found["independent_count"] == pytest.approx(300 * 0.3 / 1.7, rel=0.3)
     assert found["warnings"] == []
-    assert "too weak to be heard" in run("compare", "drive.csv", *FROM_TX).stdout
+    assert "too weak to receive" in run("compare", "drive.csv", *FROM_TX).stdout
 
 
 @pytest.mark.slow
@@ -62,13 +62,13 @@ def test_links_keep_a_column_that_has_a_residuals_name_and_drop_stale_residuals(
 @pytest.mark.slow
 def test_a_table_of_the_other_type_gets_advice():
     assert "with --tx" in run("compare", "drive.csv", *RADIO, status=2).stderr
-    assert "leave out --tx" in run("compare", SAMPLE_LINKS, *FROM_TX, status=2).stderr
+    assert "Leave out --tx" in run("compare", SAMPLE_LINKS, *FROM_TX, status=2).stderr
 
 
 @pytest.mark.slow
 def test_one_point_can_be_drawn(folder):
     pd.read_csv("drive.csv")[:1].to_csv("one.csv", index=False)
-    assert "cannot tell it from chance" in run("compare", "one.csv", *FROM_TX, "--plot", "a.svg").stdout
+    assert "too few locations to show" in run("compare", "one.csv", *FROM_TX, "--plot", "a.svg").stdout
     assert "Too few points" in (folder / "a.svg").read_text("utf-8")
 
 

@@ -53,7 +53,7 @@ def test_each_transmitter_of_a_table_has_its_own_parameters(tmp_path):
 @pytest.mark.parametrize(
     ("options", "status", "message"),
     [
-        (("--resolution", "0.5"), 1, "set --resolution to"),
+        (("--resolution", "0.5"), 1, "Set --resolution to"),
         (("--crs", "nowhere"), 2, "like EPSG"),
         (("--azimuth", "90"), 2, "--pattern"),
         (("--threshold", "-80dBm"), 2, "--band"),

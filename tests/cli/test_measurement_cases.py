@@ -71,7 +71,7 @@ def test_a_gps_height_is_warned_of_and_can_be_left_out():
 
 
 def test_levels_that_slipped_to_the_next_line_are_explained():
-    assert "slipped to the start of the next line" in said(
+    assert "is at the start of the next line" in said(
         FILES / "rangetest_split.csv", *SETUP, "--eirp", 50, status=1
     )
 
@@ -174,7 +174,7 @@ def test_a_budget_that_cannot_be_right_is_warned_of():
     assert "extra loss is a gain of" in said(DRIVE, *FROM_GAP, "--eirp", 20)
     sample = SAMPLE_DEM.parent
     given = (sample / "range_test.csv", "--sites", sample / "gateways.csv", *SETUP)
-    assert "gains does not count" in said(*given, "--eirp", 20)
+    assert "gains is ignored" in said(*given, "--eirp", 20)
 
 
 @pytest.mark.slow

@@ -18,7 +18,7 @@ def test_heights_as_json_and_in_words(tmp_path):
     assert 0 < found["rx_obstacle_distance_m"] < found["distance_m"]
     assert (tmp_path / "masts.svg").read_text("utf-8").count("<path") > 50
     first_line = run("heights", *LINK, *criteria).stdout.splitlines()[0]
-    assert f"both masts at {math.ceil(10 * found['min_equal_height_m']) / 10} m" in first_line
+    assert f"or {math.ceil(10 * found['min_equal_height_m']) / 10} m at both ends" in first_line
 
 
 @pytest.mark.slow
@@ -67,17 +67,17 @@ def test_ranges_are_printed_and_drawn(tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "said"),
     [
-        (("heights", "--clearance", "60"), "like 0.6 or 60%"),
+        (("heights", "--clearance", "60"), "such as 0.6 or 60%"),
         (("heights", "--clearance", "0.3@wet"), "not a k-factor"),
-        (("heights", "--max-loss", "-1"), "give 0 or more"),
-        (("heights", "--min-margin", "10"), "needs a budget"),
-        (("sweep", "--over", "rain"), "choose one of"),
+        (("heights", "--max-loss", "-1"), "Give 0 or more"),
+        (("heights", "--min-margin", "10"), "needs a link budget"),
+        (("sweep", "--over", "rain"), "Choose one of"),
         (("sweep", "--over", "k-factor", "--to", "inf"), "--at inf"),
         (("sweep", "--over", "heights", "--points", "1"), "give 2 to"),
-        (("relay", "--relay-height", "-3"), "relay's mast cannot be"),
-        (("relay", "--count", "0"), "ask for 1 to"),
+        (("relay", "--relay-height", "-3"), "relay's antenna height cannot be"),
+        (("relay", "--count", "0"), "Ask for 1 to"),
         (("link", "--dem-error", "-4m"), "DEM error cannot be"),
-        (("link", "--report", "link.pdf"), "end its name in .html"),
+        (("link", "--report", "link.pdf"), "name that ends in .html"),
     ],
 )
 def test_bad_options_name_the_way_out(arguments, said):

@@ -108,7 +108,7 @@ def test_with_nobody_in_reach_there_are_no_links(tmp_path, suffix):
         ("-o out.csv --column rx_height_m=Roof", 2, "no column 'Roof'"),
         ("-o out.csv --column rx_lat=North", 2, "no column 'North'"),
         ("-o out.csv --column name=Title", 2, "no column 'Title'"),
-        ("-o out.csv --within 0", 2, "holds no pair"),
+        ("-o out.csv --within 0", 2, "must be greater than 0"),
     ],
 )
 def test_a_refused_run_changes_nothing(tmp_path, monkeypatch, options, status, reason):

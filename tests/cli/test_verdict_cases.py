@@ -54,7 +54,7 @@ def test_a_path_under_the_ground_is_marginal_with_or_without_a_likely_range(tmp_
     assert (row.verdict, row.limited_by) == ("marginal", limited_by)
     # The rule of docs/background/choosing-a-method.md.
     assert row.planning_margin_db == pytest.approx(row.margin_db - row.loss_db / 4 - 10, abs=0.01)
-    assert ("it has an allowance" in said) == (limited_by == "loss allowance")
+    assert ("it uses an allowance" in said) == (limited_by == "loss allowance")
     assert said.count("forward direction only") == 1
 
 
@@ -84,7 +84,7 @@ def test_a_customer_too_near_for_p1812_is_served_by_the_near_tower(tmp_path):
     assert list(table.best_site) == ["Near", "Near"]
     assert list(table.method) == ["delta-bullington", "p1812"]
     assert table.verdict[0] == "served"
-    assert "under 250 m" in table.warnings[0]
+    assert "shorter than 250 m" in table.warnings[0]
     assert "delta-bullington was used" in table.warnings[0]
 
 

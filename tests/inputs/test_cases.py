@@ -71,7 +71,7 @@ def test_misspelt_height_columns_are_named_with_the_heights_that_were_used(tmp_p
     links, said = run_links(tmp_path, LINKS / "misspelt.csv")
     for text in (said, links.warnings[0]):
         assert "'tx_hieght' and 'rx_hieght'" in text
-        assert "transmitter's mast is 10 m" in text
+        assert "transmitter's antenna height is 10 m" in text
         assert '--column tx_height_m="tx_hieght"' in text
 
 

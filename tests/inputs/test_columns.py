@@ -58,7 +58,7 @@ DBM_OF_5_W = 10 * math.log10(5000)
 def test_unambiguous_columns_give_no_warning(columns, right):
     links = read(columns)
     assert {name: links.radio[name][0] for name in right} == pytest.approx(right, nan_ok=True)
-    assert (links.found.errors, links.found.doubts) == ({}, [])
+    assert (links.found.errors, links.found.warnings) == ({}, [])
 
 
 @pytest.mark.parametrize(
@@ -104,7 +104,7 @@ def test_unambiguous_columns_give_no_warning(columns, right):
 )
 def test_ambiguous_columns_give_a_warning(columns, words):
     found = read(columns).found
-    assert any(words in text for text in found.doubts), found.doubts
+    assert any(words in text for text in found.warnings), found.warnings
     assert words in found.row_warnings[max(found.row_warnings)]
 
 
@@ -123,17 +123,17 @@ def test_ambiguous_columns_give_a_warning(columns, words):
     ],
 )
 def test_other_numbers_are_no_cause_for_a_warning(columns):
-    assert read(columns).found.doubts == []
+    assert read(columns).found.warnings == []
 
 
 def test_unread_columns_are_listed_and_not_guessed_at():
     found = read({"tx_power_dbm": 25, "tx_h": 9, "rx_h": 9, "mcc": 310, "Antenna A": "30 dBi dish"}).found
-    assert found.doubts == []
+    assert found.warnings == []
     assert found.inputs["ignored_columns"] == "'mcc' and 'Antenna A'"
 
 
 def test_an_option_equal_to_the_default_is_still_treated_as_given():
-    assert read({"Hauteur": 30}, LinkParameters(1.2e9, 10, 10)).found.doubts == []
+    assert read({"Hauteur": 30}, LinkParameters(1.2e9, 10, 10)).found.warnings == []
 
 
 def test_a_chosen_column_overrules_every_guess():
@@ -141,7 +141,7 @@ def test_a_chosen_column_overrules_every_guess():
     links = read(columns, tx_height_m="mast (ft)", tx_power_w="P", frequency_ghz="Band", rx_height_m="")
     names = ("tx_height_m", "tx_power_dbm", "frequency_hz", "rx_height_m")
     assert [links.radio[name][0] for name in names] == pytest.approx([30.48, DBM_OF_5_W, 18e9, 10])
-    assert links.found.doubts == []
+    assert links.found.warnings == []
 
 
 @pytest.mark.parametrize(
@@ -261,12 +261,12 @@ def test_a_map_takes_its_transmitter_above_sea_level(dem):
 def test_an_antenna_at_or_under_the_ground(dem):
     table = pd.DataFrame({"tx_height_amsl_m": [30, 432, 461.4]}).assign(**ENDS)
     links = diffgeo.analyze_links(table, dem, AT_1200)
-    assert "under the ground, which the terrain has at 431.4 m" in links.warnings[0]
-    assert "only 0.6 m over the ground" in links.warnings[1]
+    assert "below the ground, which is at 431.4 m" in links.warnings[0]
+    assert "only 0.6 m above the ground" in links.warnings[1]
     assert links.used_tx_height_m.tolist() == pytest.approx([AT_1200.tx_height_m, 0.6, 30], abs=0.05)
     # Unlike a cell, an option with such a height is an error.
     refused = diffgeo.analyze_links(table[list(ENDS)], dem, AT_1200.with_values(tx_height_amsl_m=30))
-    assert "under the ground" in refused.error[0]
+    assert "below the ground" in refused.error[0]
 
 
 @pytest.mark.parametrize(
@@ -282,7 +282,7 @@ def test_one_thing_cannot_be_given_in_two_ways():
     said = run(
         "link", "--dem", SAMPLE_DEM, *HILL_LINK[2:], "-f", "900", "--eirp", "50", "--tx-power", "9", status=2
     )
-    assert "give only one" in said.output
+    assert "Give only one" in said.output
     params = pickle.loads(pickle.dumps(LinkParameters(9e8, eirp_dbm=50)))
     assert params.with_values(tx_gain_dbi=20).tx_power_dbm == 30
     assert params.with_values(tx_power_dbm=9).eirp_dbm is None
@@ -332,8 +332,8 @@ def test_a_unit_in_a_cell_format_is_used(tmp_path):
 
 
 def test_a_large_chosen_height_gets_a_warning_until_its_datum_is_given():
-    assert '`columns` tx_height_agl="tx_alt"' in read({"tx_alt": 456}, tx_height_m="tx_alt").found.doubts[0]
-    assert read({"tx_alt": 456}, tx_height_agl="tx_alt").found.doubts == []
+    assert '`columns` tx_height_agl="tx_alt"' in read({"tx_alt": 456}, tx_height_m="tx_alt").found.warnings[0]
+    assert read({"tx_alt": 456}, tx_height_agl="tx_alt").found.warnings == []
 
 
 def test_a_chosen_power_column_named_eirp_is_read_as_an_eirp():

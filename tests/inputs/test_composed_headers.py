@@ -124,7 +124,7 @@ def test_a_number_is_right_or_its_header_is_quoted(seed):
             assert "`columns`" in str(error)
             continue
         found = links.found
-        said = " ".join([*found.doubts, *found.errors.values(), found.inputs.get("ignored_columns", "")])
+        said = " ".join([*found.warnings, *found.errors.values(), found.inputs.get("ignored_columns", "")])
         for name, value, right in zip([*columns][1:], values_of(links), RIGHT, strict=True):
             assert value == pytest.approx(right) or f"'{name}'" in said, (columns, name, value)
 
@@ -137,4 +137,4 @@ def test_known_words_give_the_right_number_and_no_warning():
         columns = composed(dice)
         links = read(columns, diffgeo.LinkParameters(None))
         assert values_of(links) == pytest.approx(RIGHT), columns
-        assert (links.found.doubts, links.found.errors) == ([], {}), columns
+        assert (links.found.warnings, links.found.errors) == ([], {}), columns

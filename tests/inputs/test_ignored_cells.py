@@ -34,7 +34,7 @@ def test_only_the_inputs_of_the_first_release_fail_a_row(name, cell):
         assert list(links.found.errors) == [0]
         return
     assert links.found.errors == {}
-    for text in (links.found.row_warnings[0], *links.found.doubts[:1]):
+    for text in (links.found.row_warnings[0], *links.found.warnings[:1]):
         assert f"'{cell}' in column '{column}' was ignored" in text
     for values in (links.radio | links.settings).values():
         np.testing.assert_equal(values[0], values[1])
@@ -101,8 +101,8 @@ def test_two_columns_that_the_first_release_read_are_still_an_error():
 
 def test_many_ignored_cells_make_few_warnings_for_the_run_and_one_for_each_row():
     found = read({"EIRP": [f"see note {each}" for each in range(50)]}).found
-    assert len(found.doubts) == 4
-    assert "50 cells" in found.doubts[-1]
+    assert len(found.warnings) == 4
+    assert "50 cells" in found.warnings[-1]
     assert "'see note 49'" in found.row_warnings[49]
 
 

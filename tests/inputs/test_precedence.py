@@ -275,7 +275,9 @@ def test_qualifying_again_without_the_options_gives_a_warning(dem):
     towers, params = pd.DataFrame([TOWER]), LinkParameters(9e8, 40, 30, tx_power_dbm=30, sensitivity_dbm=-90)
     earlier = params.with_values(extra_loss_db=15, rain_rate_mm_h=40)
     first = diffgeo.qualify(towers, pd.DataFrame([HOME]), dem, earlier, 5000)
-    with pytest.warns(DiffgeoWarning, match="margin is higher for 1 of them and the weather is left out"):
+    with pytest.warns(
+        DiffgeoWarning, match="margin is higher for 1 of the customers and fading is no longer"
+    ):
         diffgeo.qualify(towers, first, dem, params, 5000)
 
 

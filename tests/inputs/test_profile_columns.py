@@ -190,7 +190,7 @@ def test_the_command_says_what_it_read(tmp_path):
     (tmp_path / "a.txt").write_text("0 1300 0\n0.5 1400 30\n1 1300 0\n")
     chosen = "--column", "distance_km=1", "--column", "elevation_m=2", "--z-unit", "ft"
     lines = run("profile", tmp_path / "a.txt", "-f", 900, *chosen, "--clutter", 5).stdout.splitlines()
-    assert lines[lines.index("Read:") + 1 :][:3] == [
+    assert lines[lines.index("Inputs used:") + 1 :][:3] == [
         "  distance: column 1, in km, from the transmitter",
         "  elevation: column 2, in ft (as --z-unit says)",
         "  clutter: 5 m above ground from --clutter",

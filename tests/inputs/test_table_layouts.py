@@ -137,7 +137,9 @@ def test_a_table_of_cells_has_its_names_and_no_guess(tmp_path):
 )
 def test_a_loggers_file_gives_the_bias_of_the_clean_one(name, options):
     said = compare(TABLES / name, *options)
-    assert said.partition("Read:")[0] == compare(TABLES / "drive_clean.csv").partition("Read:")[0]
+    assert (
+        said.partition("Inputs used:")[0] == compare(TABLES / "drive_clean.csv").partition("Inputs used:")[0]
+    )
     assert "6.5 dB too little loss" in said
     assert "Warning" not in said
 

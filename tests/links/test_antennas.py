@@ -128,14 +128,14 @@ def test_a_patterns_gain_goes_with_the_pattern(tmp_path):
 @pytest.mark.parametrize(("header", "count"), [("Fade Margin (dB)", 0), ("Peak Gain A (dBi)", 1)])
 def test_a_patterns_gain_is_not_called_a_default(header, count):
     cells = dict.fromkeys(("tx_height_m", "rx_height_m", "tx_power_dbm", "rx_gain_dbi", header), 9)
-    doubts = read(cells | {"pattern": str(OMNI_15_DBI)}).found.doubts
+    doubts = read(cells | {"pattern": str(OMNI_15_DBI)}).found.warnings
     assert [header in each and "by default" not in each for each in doubts] == [True] * count
 
 
 def test_bearings_count_only_in_rows_with_an_antenna():
     notes = {"Azimuth": "139 mag", "Bearing": 999, "Tilt": "n.k.", "pattern": None, "tx_power_dbm": 20}
     found = read(notes | dict.fromkeys(("tx_height_m", "rx_height_m", "tx_gain_dbi", "rx_gain_dbi"), 9)).found
-    assert (found.errors, found.doubts) == ({}, [])
+    assert (found.errors, found.warnings) == ({}, [])
     links = read({"Beamwidth (°)": [None, "65°", 65, "omni"], "Azimuth A": ["omni", "12,5", "NE", None]})
     assert links.found.errors == {}
     assert [row for row, text in links.found.row_warnings.items() if "was ignored" in text] == [2]
@@ -173,7 +173,7 @@ def test_a_second_run_keeps_the_antenna_or_says_that_it_is_lost(tmp_path, is_rec
 def test_the_command_shows_it_in_the_budget():
     options = (*HILL_LINK, "-f", "900", "--tx-power", "30", "--beamwidth", "60", "--azimuth", "180°")
     assert run_json("link", *options)[0]["pattern_loss_db"] == 25
-    assert "Off the beam's peak -25.0 dB" in " ".join(run("link", *options).stdout.split())
+    assert "Antenna pattern loss -25.0 dB" in " ".join(run("link", *options).stdout.split())
 
 
 @pytest.mark.parametrize("power_dbm", [30, None])
@@ -267,7 +267,7 @@ def test_a_relay_aims_both_hops(plain):
     found = diffgeo.find_relays(plain, MAST, toward(90), params, count=1)
     for hop in found.relays[0].hops:
         assert hop.received_dbm + hop.total_loss_db == pytest.approx(30 + 10)
-    assert "taken as aimed" in found.warnings[0]
+    assert "assumed to be aligned" in found.warnings[0]
 
 
 def towers_at_the_mast(*azimuths_deg, **columns):

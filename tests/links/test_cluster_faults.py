@@ -86,7 +86,7 @@ def test_a_file_that_a_worker_cannot_see(client, tmp_path, monkeypatch, name, ca
 def test_a_worker_without_this_diffgeo(client, dem, first, cause):
     with worker(client, first):
         for job in JOBS.values():
-            with pytest.raises(diffgeo.DiffgeoError, match=f"cannot load diffgeo.*{cause}.*install it"):
+            with pytest.raises(diffgeo.DiffgeoError, match=f"cannot load diffgeo.*{cause}.*Install it"):
                 job(dem, client=client)
 
 

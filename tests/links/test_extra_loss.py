@@ -71,6 +71,7 @@ def test_it_decides_between_towers_and_one_at_each_end_is_not_lost_in_silence(de
     customers = pd.DataFrame({"lat": [home.lat], "lon": [home.lon]})
     assert diffgeo.qualify(towers, customers, dem, LinkParameters(900e6), 20e3)["best_site"][0] == "Field"
     with pytest.warns(
-        DiffgeoWarning, match="Both sites give the extra loss.* not the receiver's .* of the customers"
+        DiffgeoWarning,
+        match="Both sites give the extra loss.* the receiver's was ignored .* of the customers",
     ):
         diffgeo.qualify(towers, customers.assign(extra_loss_db=4), dem, LinkParameters(900e6), 20e3)

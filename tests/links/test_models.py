@@ -45,7 +45,7 @@ def test_locations_vary_by_their_spread_but_not_at_sea():
 def test_itm_with_line_of_sight_to_a_high_antenna_is_free_space():
     result = analyze(Profile(X_M / 4, 0 * X_M), LinkParameters(2e9, 200, 30, method="itm"))
     assert result.total_loss_db == pytest.approx(32.45 + 20 * np.log10(2000 * 5), abs=0.01)
-    assert headline(result) == "The path is clear: it costs the same as free space (itm)."
+    assert headline(result) == "The path is clear. Excess loss over free space: 0.0 dB (itm)."
 
 
 def test_a_duct_over_the_sea_and_a_loss_under_that_of_free_space():
@@ -54,7 +54,7 @@ def test_a_duct_over_the_sea_and_a_loss_under_that_of_free_space():
     result = analyze(Profile(X_M, 0 * X_M), replace(params, tx_height_m=200, rx_height_m=200))
     # 2.6·(1 − e^−2)·log(1 / 50), and the Recommendation's rounding of 92.448.
     assert result.loss_db == pytest.approx(-3.82 - 0.048, abs=0.01)
-    assert "3.9 dB less than free space" in headline(result)
+    assert "Gain over free space: 3.9 dB" in headline(result)
 
 
 @pytest.mark.parametrize(
@@ -86,7 +86,7 @@ def test_outside_its_range_there_is_null_and_the_reason(model, given, said):
         ("itm", {"location_percent": 90, "mdvar": 12}, "With `mdvar` 12"),
         ("p1812", {"climate": "desert"}, "`climate`"),
         ("p1812", {"k_factor": np.inf}, "`k_factor`"),
-        ("p1812", {"air_temperature_c": 30}, "`air_temperature_c` needs the weather"),
+        ("p1812", {"air_temperature_c": 30}, "`air_temperature_c` is ignored, because fading"),
     ],
 )
 def test_an_input_that_changes_nothing_is_reported(method, given, said):
@@ -199,8 +199,8 @@ def test_the_command_states_the_defaults_and_the_mechanism(model, tmp_path):
         model,
     )
     said = run(*link, "--details", "--plot", tmp_path / "a.png", "--report", tmp_path / "a.html").stdout
-    assert f"{model}: the signal comes by diffraction" in said
-    assert "share of the time 50 %" in said
+    assert f"{model}: the mechanism is diffraction" in said
+    assert "percentage of time 50 %" in said
     assert ("radio climate continental-temperate" in said) == (model == "itm")
     assert "Surface refractivity" in (tmp_path / "a.html").read_text("utf-8")
     (result,) = run_json(*link, "--location-spread-db", 4)

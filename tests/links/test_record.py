@@ -113,7 +113,7 @@ def test_inputs_and_results_are_read_under_their_cut_names(tmp_path):
 
 def test_a_cut_name_that_has_lost_its_unit_gives_a_warning(tmp_path):
     layer = exported(computed(LinkParameters(1e9), tx_height_ft=100), tmp_path / "a.shp")
-    with pytest.warns(DiffgeoWarning, match="'tx_height_' has lost the end of its name"):
+    with pytest.warns(DiffgeoWarning, match="'tx_height_' has a truncated name"):
         computed(LinkParameters(1e9), layer)
     with pytest.warns(DiffgeoWarning, match="If it is in dBW"):
         assert computed(LinkParameters(1e9), tx_power_d=-3)["used_tx_power_dbm"].tolist() == [-3, -3]

@@ -50,7 +50,7 @@ def test_the_availability_is_iturs_time_over_the_margin(dem):
         36.3, -84.2, km, 18, elevation_deg, result.margin_db, 0, 45
     ).value
     assert 100 - result.availability_percent == pytest.approx(wanted, rel=1e-3)
-    assert availability(result) == "It works 99.974 % of the year, and is down 2.2 hours, mostly in rain."
+    assert availability(result) == "Availability: 99.974 %. Outage: 2.2 hours a year, mostly from rain."
 
 
 @pytest.mark.slow
@@ -96,14 +96,14 @@ def test_a_raster_gives_the_rate_at_the_middle(tmp_path, crs, corner, stored):
         file.scales = [0.1]
     (result,) = run_json("link", *LINK, "--rain-rate", tmp_path / "rain.tif")
     assert result["used_rain_rate_mm_h"] == (45 if stored > 0 else None)
-    assert any("The raster has no rain rate" in each for each in result["warnings"]) == (stored < 0)
+    assert any("The raster has no valid rain rate" in each for each in result["warnings"]) == (stored < 0)
 
 
 @pytest.mark.parametrize(
     ("options", "said"),
     [
         (("--rain-rate", "none.tif"), "does not exist"),
-        (("--rain-rate", SAMPLE_LINKS), "give a GeoTIFF of values"),
+        (("--rain-rate", SAMPLE_LINKS), "Give a GeoTIFF of values"),
         (("--rain-rate", "2 in/h"), "is not a number"),
         (("--availability", "0.9999"), "give 90 to 99.9999"),
     ],
@@ -143,7 +143,7 @@ def test_the_minimum_heights_for_an_availability_just_meet_it():
     assert under.availability_percent < 99.99 <= at.availability_percent
     assert diffgeo.mast_heights(ground, replace(params, tx_power_dbm=-30)).min_equal_height_m is None
     assert (
-        "not for the availability"
+        "ignore the target availability"
         in diffgeo.mast_heights(ground, replace(params, sensitivity_dbm=None)).warnings[-1]
     )
 
@@ -172,7 +172,7 @@ def test_a_map_takes_the_gases_off_its_level(dem):
     )
     place = np.array([CLEAR[0].lon]), np.array([CLEAR[0].lat + 1 / 111.0])
     assert math.isclose((before.values_at(*place) - after.values_at(*place)).item(), 14.778, abs_tol=0.7)
-    assert "only the gases" in after.warnings[0]
+    assert "gases, but not rain and multipath" in after.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -206,7 +206,7 @@ def test_a_relay_tells_the_availability_of_both_hops(dem):
     assert (
         best.availability_percent == max(each["availability_percent"] for each in found.to_dicts()) < 99.999
     )
-    assert relay_headline(found).endswith("of the year, short of 99.999 %.")
+    assert relay_headline(found).endswith("%, which is below the target of 99.999 %.")
     assert any("meets the target" in each for each in found.warnings)
 
 

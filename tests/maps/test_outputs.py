@@ -29,7 +29,7 @@ def test_a_map_counts_the_cells_where_its_method_is_far_from_the_default(dem):
         diffgeo.coverage(dem, TX, replace(PARAMS, method=each), 3000)
         for each in ("delta-bullington", "rounded-exact")
     )
-    (warning,) = [text for text in rounded.warnings if "20 dB more than the default" in text]
+    (warning,) = [text for text in rounded.warnings if "20 dB above that of the default" in text]
     count = np.count_nonzero(rounded.loss_db - default.loss_db > 20)
     assert int(warning.split()[0].replace(",", "")) == pytest.approx(count, rel=0.03)
 
@@ -126,7 +126,7 @@ def test_the_overlay_and_the_plot_keep_names_as_text(cover, tmp_path):
         assert {each.text for each in document.iterfind(".//{*}href")} < set(archive.namelist())
     assert document.find(".//{*}Placemark/{*}name").text == "<b>Mast & $x^$"
     assert float(document.find(".//{*}west").text) == pytest.approx(cover.transform.c)
-    assert "Received level" in (tmp_path / "map.svg").read_text("utf-8")
+    assert "Received signal level" in (tmp_path / "map.svg").read_text("utf-8")
 
 
 def test_a_pattern_is_turned_and_tilted(plain, tmp_path):
@@ -145,7 +145,7 @@ def test_a_pattern_is_turned_and_tilted(plain, tmp_path):
     ("change", "cause"),
     [
         (lambda text: text[: text.index("VERTICAL")], "no VERTICAL cut"),
-        (lambda text: text[:-200].rpartition("\n")[0], "announces 360"),
+        (lambda text: text[:-200].rpartition("\n")[0], "declares 360"),
         (lambda text: text.replace("\n90 ", "\n90 -"), "negative"),
         (lambda text: text.replace("\n90 ", "\n90 x"), "Line 95"),
     ],

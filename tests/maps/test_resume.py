@@ -111,12 +111,12 @@ def test_the_work_of_another_version_is_kept_and_not_used(dem, tmp_path, monkeyp
 
 def test_a_file_of_the_user_s_or_of_a_running_job_is_left_alone(dem, tmp_path, monkeypatch):
     (tmp_path / "notes").write_text("mine")
-    with pytest.raises(diffgeo.FileError, match="not an unfinished map"):
+    with pytest.raises(diffgeo.FileError, match="not an unfinished diffgeo map"):
         network(dem, resume=tmp_path / "notes")
     assert (tmp_path / "notes").read_text() == "mine"
     stopped_halfway(dem, tmp_path / "job", monkeypatch)
     running = network(dem, resume=tmp_path / "job", workers=1)
-    with pytest.raises(diffgeo.FileError, match="let the other run end"):
+    with pytest.raises(diffgeo.FileError, match="Wait for the other run to end"):
         network(dem, resume=tmp_path / "job", workers=1)
     assert running.resumed == 0.5
 
@@ -231,7 +231,7 @@ def test_without_file_locks_a_map_goes_on_and_is_not_saved(
         return connect(file, **options)
 
     monkeypatch.setattr(sqlite3, "connect", always_locked)
-    with pytest.warns(diffgeo.DiffgeoWarning, match="file locks do not work.*cannot be resumed") as caught:
+    with pytest.warns(diffgeo.DiffgeoWarning, match="File locks may not work.*cannot be resumed") as caught:
         cover = network(dem, resume=tmp_path / "job", workers=1)
     for each in holders:
         each.close()

@@ -117,7 +117,7 @@ def test_what_may_be_something_else_is_read_only_when_named(dem, drive, header):
 
 
 def test_a_power_that_was_not_read_is_named_when_none_is_given(dem, drive):
-    with pytest.raises(InputError, match=r"set `tx_power_dbm`.*`columns` tx_power_dbm=.?power_dbm"):
+    with pytest.raises(InputError, match=r"Set `tx_power_dbm`.*`columns` tx_power_dbm=.?power_dbm"):
         diffgeo.compare(drive.assign(power_dbm=30), dem, RADIO, tx=TX)
 
 
@@ -160,9 +160,13 @@ def test_rows_without_a_reading_or_a_path_are_left_out_and_counted(dem, drive):
             "far from the rest.* row 1",
         ),
         (lambda t: t, BUDGET.with_values(method="rounded-exact"), "of the points: .*separate hills"),
-        (lambda t: t.assign(measured_loss_db=130), BUDGET, "the loss was used"),
-        (lambda t: t.assign(EIRP=30), BUDGET, 'say so with `columns` eirp_dbm="EIRP"'),
-        (lambda t: t, LinkParameters(450e6, 24, eirp_dbm=50), "receiver's mast is 10 m .* set `rx_height_m`"),
+        (lambda t: t.assign(measured_loss_db=130), BUDGET, "The measured loss was used"),
+        (lambda t: t.assign(EIRP=30), BUDGET, 'for this input, set `columns` eirp_dbm="EIRP"'),
+        (
+            lambda t: t,
+            LinkParameters(450e6, 24, eirp_dbm=50),
+            "receiver's antenna height is 10 m .* Set `rx_height_m`",
+        ),
     ],
 )
 def test_weak_evidence_gets_a_warning(dem, drive, change, params, said):
@@ -189,10 +193,10 @@ def test_it_estimates_the_bias_from_signals_that_were_not_received(dem, drive):
 @pytest.mark.slow
 def test_what_cannot_be_compared_gives_an_error_with_advice(dem, links, drive):
     for table, params, tx, error, said in (
-        (drive, RADIO, TX, InputError, "set `tx_power_dbm` or `eirp_dbm`"),
-        (drive, BUDGET, None, InputError, "holds points: give the transmitter"),
-        (drive, BUDGET, (36.3, -84.2), InputError, "give a Site"),
-        (links, RADIO, TX, InputError, "leave out `tx`"),
+        (drive, RADIO, TX, InputError, "Set `tx_power_dbm` or `eirp_dbm`"),
+        (drive, BUDGET, None, InputError, "contains points, but no transmitter"),
+        (drive, BUDGET, (36.3, -84.2), InputError, "Give a Site"),
+        (links, RADIO, TX, InputError, "Leave out `tx`"),
         (links[:0], RADIO, None, FileError, "is empty"),
         (links.assign(measured_loss_db=None), RADIO, None, FileError, "column of measurements is empty"),
         (drive.assign(measured_dbm=85), BUDGET, TX, FileError, "with its sign, like -85"),

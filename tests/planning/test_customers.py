@@ -183,7 +183,7 @@ def test_no_advice_displaces_a_column_that_other_rows_need(plain):
     towers = [tower("Hill", 1000, power_dbm=20, gain_dbi=10)]
     customers = [HOME | {"gain_dbi": gain, "Peak gain (dBi)": 25} for gain in (27, None)]
     _, warnings = qualified(plain, towers, customers)
-    assert warnings[0].endswith("fill in the blanks of 'gain_dbi'.")
+    assert warnings[0].endswith("fill in the blank cells of 'gain_dbi'.")
 
 
 def test_a_customer_beyond_its_towers_radius_gets_a_warning(plain):

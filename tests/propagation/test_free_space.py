@@ -68,7 +68,7 @@ def test_the_mast_search_knows_that_a_mast_changes_the_distance():
     budget = LinkParameters(2.4e9, 10, 10, tx_power_dbm=0, sensitivity_dbm=-friis_db(500) - 10)
     found = diffgeo.mast_heights(Profile([0, 150, 300], [450, 0, 0]), budget, max_loss_db=3, min_margin_db=10)
     assert found.min_rx_height_m == pytest.approx(450 + 10 - 400, abs=0.02)
-    assert found.masts["rx"].criterion.startswith("a margin")
+    assert found.masts["rx"].criterion.startswith("a fade margin")
     assert found.min_tx_height_m is found.min_equal_height_m is None
 
 
@@ -77,5 +77,5 @@ def test_a_margin_that_a_taller_mast_loses_again_is_found_and_warned_of():
     budget = LinkParameters(2.4e9, 10, 10, tx_power_dbm=0, sensitivity_dbm=-friis_db(math.hypot(300, 100)))
     found = diffgeo.mast_heights(Profile([0, 150, 300], [750, 0, 0]), budget, min_margin_db=0)
     assert found.min_rx_height_m == pytest.approx(660, abs=0.05)
-    (warning,) = [text for text in found.warnings if text.endswith("past the limit again.")]
+    (warning,) = [text for text in found.warnings if text.endswith("exceeds the limit again.")]
     assert 860 < float(warning.split()[5]) < 870

@@ -35,7 +35,7 @@ def test_the_range_bounds_the_loss(height_m, path_type, frequency_hz):
 def test_no_range_without_evidence(given):
     result = over_a_ridge(**{"height_m": 100} | given)
     assert (result.to_dict()["likely_low_db"], result.to_dict()["likely_high_db"]) == (None, None)
-    assert ("likely range only for" in explanation(result)[-1]) == (result.path_type != "clear")
+    assert ("likely range is available only for" in explanation(result)[-1]) == (result.path_type != "clear")
 
 
 @pytest.mark.parametrize(
@@ -44,7 +44,7 @@ def test_no_range_without_evidence(given):
         (13.2, "Served: the fade margin is 13.2 dB."),
         (
             13.0,
-            "Marginal: the high end of the likely loss needs a fade margin of 13.1 dB. The link has 13.0 dB.",
+            "Marginal: the high end of the likely range needs a fade margin of 13.1 dB. The link has 13.0 dB.",
         ),
         (-6.1, "Unserved: the signal is 6.1 dB below the sensitivity."),
     ],
@@ -53,13 +53,13 @@ def test_the_verdict_uses_the_high_end(margin_db, said):
     # The grazing edge's range reaches 13.11 dB up. The free-space loss is 104.49 dB.
     result = over_a_ridge(50, tx_power_dbm=104.49 + 12.42 - 100 + margin_db, sensitivity_dbm=-100)
     assert verdict_text(result) == said
-    assert headline(result).endswith("12.4 dB (delta-bullington), likely 6 to 26 dB.")
+    assert headline(result).endswith("12.4 dB (delta-bullington). Likely range: 6 to 26 dB.")
 
 
 @pytest.mark.parametrize(("height_m", "extra_db", "is_told"), [(50, 7, True), (50, 0, False), (0, 7, False)])
 def test_a_bias_that_may_count_twice_is_reported(height_m, extra_db, is_told):
     result = over_a_ridge(height_m, tx_power_dbm=30, sensitivity_dbm=-100, extra_loss_db=extra_db)
-    assert ("may count again" in " ".join(explanation(result))) == is_told
+    assert ("may be counted twice" in " ".join(explanation(result))) == is_told
 
 
 @pytest.mark.slow

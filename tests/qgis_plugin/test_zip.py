@@ -79,4 +79,4 @@ def test_an_old_python_gets_a_clear_error_before_the_core_is_imported():
         "import qgis_plugin; qgis_plugin.classFactory(None)"
     )
     finished = subprocess.run([sys.executable, "-c", program], cwd=ROOT, capture_output=True, text=True)
-    assert "needs Python 3.10 or later and this QGIS has 3.9, so install a newer QGIS" in finished.stderr
+    assert "needs Python 3.10 or later, but this QGIS has 3.9. Install a newer QGIS" in finished.stderr

@@ -66,7 +66,7 @@ def test_a_raster_is_what_its_tags_describe(file, dem, tmp_path, monkeypatch):
 
 @each_recorded("*.tif")
 def test_a_raster_is_not_taken_for_terrain(file):
-    with pytest.raises(diffgeo.DemError, match="map of loss"):
+    with pytest.raises(diffgeo.DemError, match="is a loss map"):
         diffgeo.open_dem(file)
 
 

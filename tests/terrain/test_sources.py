@@ -155,7 +155,7 @@ def test_an_archive_past_the_limit_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(archives, "MAX_UNPACKED_BYTES", 1000)
     with zipfile.ZipFile(tmp_path / "N00E010.hgt.zip", "w") as file:
         file.writestr("N00E010.hgt", hgt_bytes())
-    with pytest.raises(diffgeo.LimitError, match="unpack it"):
+    with pytest.raises(diffgeo.LimitError, match="Unpack it"):
         open_dem(tmp_path)
 
 

@@ -5,7 +5,12 @@ from pathlib import Path
 from . import commands, fields, inputs, python
 
 FOLDER = Path(__file__).parents[2] / "docs/reference"
-PAGES = {"commands.md": commands.page, "fields.md": fields.page, "inputs.md": inputs.page, "python.md": python.page}
+PAGES = {
+    "commands.md": commands.page,
+    "fields.md": fields.page,
+    "inputs.md": inputs.page,
+    "python.md": python.page,
+}
 
 if __name__ == "__main__":
     for name, page in PAGES.items():

@@ -92,7 +92,9 @@ def _paragraphs(text: str) -> Iterator[str]:
 
 
 def _default(parameter: Any) -> str:
-    return f", default {parameter.default}" if parameter.default else ", optional" * bool(parameter.is_optional)
+    return (
+        f", default {parameter.default}" if parameter.default else ", optional" * bool(parameter.is_optional)
+    )
 
 
 def _entry(name: str) -> Iterator[str]:

@@ -91,13 +91,13 @@ def doubt_antennas(reader: CellReader, with_antenna: BoolArray, with_pattern: Bo
         header = column.header
         if header.quantity == "tilt" and "tilt_deg" in reader.layout.fields and header.unknown:
             texts = table.texts(column.name)
-            reader.found.doubt(
+            reader.found.warn(
                 (row for row in np.flatnonzero(is_sector).tolist() if _is_a_tilt(texts[row])),
                 f"Column '{column.name}' was ignored. If it is the electrical tilt, give "
                 f'`columns` electrical_tilt_deg="{column.name}".',
             )
         elif "pattern" not in reader.layout.declined and _names_patterns(reader, column):
-            reader.found.doubt(
+            reader.found.warn(
                 (row for row in reader.filled(column) if not with_antenna[row]),
                 f"Column '{column.name}' was ignored. It names pattern files. To use them, give "
                 f'`columns` pattern="{column.name}".',

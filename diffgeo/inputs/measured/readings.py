@@ -110,10 +110,10 @@ def _levels_dbm(reader: CellReader, name: str, column: Column, links: Links) -> 
     if not snr or SNR in reader.layout.rivals or not (snr.is_chosen or "rssi" in column.name.lower()):
         _warn_unused_snr(reader, column)
         return values
-    apart = reader.aside()
+    apart = reader.with_new_findings()
     snr_db = _values(apart, SNR, snr)
     reader.found.inputs[MEASURED[SNR].label] = f"'{snr.name}', which removes the noise from '{column.name}'"
-    reader.found.doubt(
+    reader.found.warn(
         (row for row in apart.found.errors if not np.isnan(values[row])),
         f"Some cells in '{snr.name}' are not an SNR in dB, so their RSSI still includes the noise.",
     )
@@ -126,7 +126,7 @@ def _warn_unused_snr(reader: CellReader, level: Column) -> None:
         return
     for name in (each for each in reader.table.own_names if "snr" in each.lower()):
         if _has_negatives(reader, name):
-            reader.found.doubts.append(
+            reader.found.warnings.append(
                 f"Column '{name}' has negative values, and was not used. If '{level.name}' is an RSSI, it "
                 "includes the noise, so the measured loss is too low. To correct it, give `columns` "
                 f'{SNR}="{name}".'
@@ -145,12 +145,12 @@ def _loss_from_levels(
         "`tx_power_dbm` or `eirp_dbm` and the gains, or add a column tx_power_dbm."
     )
     if has_no_power.any() and np.isnan(np.fmax(loss_db, of_level_db)).all():
-        raise InputError(" ".join([reason, *reader.found.doubts]))
+        raise InputError(" ".join([reason, *reader.found.warnings]))
     reader.found.fail(np.flatnonzero(has_no_power), reason)
     # A pattern, whose loss is not known yet, can only lower the level.
     with_antenna = links.resolved.has_antenna
     excess_db = of_level_db - loss_db
-    reader.found.doubt(
+    reader.found.warn(
         np.flatnonzero(np.where(with_antenna, -excess_db, np.abs(excess_db)) > _ROUNDING_DB),
         f"The measured loss differs from the loss that the link budget gives for '{column.name}'. The "
         f"measured loss was used. To use the signal level, give {column_option_hint(name, column)}.",

@@ -140,14 +140,14 @@ def warn_mixed_rows(reader: CellReader, ends: FloatArray, wanted: BoolArray, is_
                 else next((each for each in counts if each.lower() in _DIRECT), "0")
             )
             if counts.keys() - {direct}:
-                reader.found.doubts.append(
+                reader.found.warnings.append(
                     f"Column '{column.name}' shows that some packets were relayed, so their signal level is "
                     "that of the last hop. Keep only the direct packets with `only` "
                     f'"{column.name}={direct}".'
                 )
         # A label that always has the same position names the measured point.
         elif 1 < len(counts) < len({(texts[row], *ends[row].tolist()) for row in rows if texts[row]}):
-            reader.found.doubts.append(
+            reader.found.warnings.append(
                 f"Column '{column.name}' names {len(counts):,} transmitters or gateways "
                 f"({quoted(counts, 3)}), but all rows were compared with `tx`. Choose one with "
                 f'`only` "{column.name}={counts.most_common(1)[0][0]}", or give their positions with `sites`.'

@@ -135,7 +135,7 @@ def _positions(sheet: ProfileTable) -> FloatArray | None:
     sheet.inputs |= reader.found.inputs
     if all(map(is_unnamed, sheet.roles.coordinates)):
         sheet.inputs["positions"] += ", as latitude and longitude"
-    sheet.warnings += reader.found.doubts
+    sheet.warnings += reader.found.warnings
     return positions
 
 

@@ -40,7 +40,7 @@ def warn_cut_names(table: InputTable, resolved: Resolved, is_edit: bool) -> None
 
 def _warn_incomplete(reader: CellReader, rows: Iterable[int], text: str) -> None:
     affected = list(rows)
-    reader.found.doubt(affected, text)
+    reader.found.warn(affected, text)
     reader.found.incomplete.update(affected)
 
 
@@ -94,7 +94,7 @@ def _warn_lost_unit(reader: CellReader, row: Quantity, column: Column, is_edit: 
     elif row.name == "tx_power_dbm" and not reader.table.results:
         # Reading a power in dBW as dBm never makes a link look better than it is.
         hint = column_option_hint(row.name, column, "dbw")
-        reader.found.doubt(reader.filled(column), f"{lost}. If it is in dBW, use {hint}.")
+        reader.found.warn(reader.filled(column), f"{lost}. If it is in dBW, use {hint}.")
 
 
 def _warn_lost_input(table: InputTable, resolved: Resolved, column: Column) -> None:

@@ -87,7 +87,7 @@ def _warn_ambiguous_end(table: InputTable, resolved: Resolved) -> None:
         )
         if INPUTS[name].group not in ANTENNA_GROUPS and base not in layout.declined:
             lacking, used = table.table_rows(rows), describe(base, resolved, with_columns=False)
-            reader.found.doubt(
+            reader.found.warn(
                 (row for row in reader.filled(column) if lacking[row]),
                 f"Column '{column.name}' was ignored, and the {INPUTS[base].label} is {used or 'not set'}. "
                 f"To use the column for this input, set {column_option_hint(name, column)}.",
@@ -111,7 +111,7 @@ def _warn_only_return(table: InputTable, resolved: Resolved) -> None:
         if name == TX.sensitivity:
             rows = rows | (is_one_way & resolved.rows_from(forward, ValueSource.OPTION))
         lacking, used = table.table_rows(rows), describe(base_of(forward), resolved, with_columns=False)
-        reader.found.doubt(
+        reader.found.warn(
             (
                 row
                 for row in reader.filled(column)
@@ -134,7 +134,7 @@ def _warn_some_one_way(resolved: Resolved, found: Findings) -> None:
         ("forward", has_forward & ~has_return, (RX.power, TX.sensitivity)),
         ("return", has_return & ~has_forward, (TX.power, RX.sensitivity)),
     ):
-        found.doubt(
+        found.warn(
             np.flatnonzero(rows & (has_forward & has_return).any()),
             "Where a link has no power or no sensitivity for one direction, its verdict is for the "
             f"{direction} direction only. Fill in the missing values, or set `{other[0]}` and `{other[1]}`.",
@@ -151,7 +151,7 @@ def _warn_sites_differ(candidates: Sequence[Candidate], found: Findings) -> None
         if used.name == other.name and not INPUTS[used.name].end:
             # Two losses should be added, so equal values do not mean that the sites agree.
             differ = (used.values != other.values) | (used.name == "extra_loss_db")
-            found.doubt(
+            found.warn(
                 np.flatnonzero(used.rows & other.rows & differ),
                 f"Both sites give the {INPUTS[used.name].label}. The transmitter's value was used "
                 f"({used.origin}), and the receiver's was ignored ({other.origin}). Put the value for the "
@@ -166,11 +166,11 @@ def warn_unaimed(table: InputTable, ends: FloatArray, resolved: Resolved, found:
     if column is None or not rows.any() or {"beamwidth_deg", "pattern"} & table.reader.layout.declined:
         return
     # An unreadable cell is not an error here, since no antenna is aimed by it.
-    for azimuth in replace(table, reader=table.reader.aside()).aim_candidates({"tx": rows}):
+    for azimuth in replace(table, reader=table.reader.with_new_findings()).aim_candidates({"tx": rows}):
         if azimuth.name == "azimuth_deg":
             turn_deg = azimuth.values - Routes.between(*ends.T).azimuth_deg
             faces_away = np.cos(np.radians(turn_deg)) < np.cos(np.radians(_AIMED_DEG))
-            found.doubt(
+            found.warn(
                 np.flatnonzero(rows & faces_away),
                 f"According to {table.quoted(column)}, the transmitter faces away from the receiver. It has "
                 "no beamwidth or pattern, so its full gain was used. Add a beamwidth or a pattern, or set "
@@ -183,7 +183,7 @@ def _warn_default_heights(resolved: Resolved, found: Findings) -> None:
     for name in HEIGHTS:
         spec = INPUTS[name]
         rows = resolved.rows_from(name, *DEFAULTS) & resolved.rows_from(name, *FROM_TABLES).any()
-        found.doubt(
+        found.warn(
             (each for each in np.flatnonzero(rows).tolist() if each not in found.errors),
             f"Where a row has no value for the {spec.label}, it is {spec.as_text(spec.default)} above "
             f"ground by default. Fill it in, or set `{name}`.",
@@ -198,10 +198,10 @@ def _warn_eirp_and_power(resolved: Resolved, found: Findings, end: EndInputs) ->
             differs = (np.abs(excess_db) > _ROUNDING_DB) & ~np.isnan(resolved.radio[end.eirp])
             advice = f"The EIRP was used. To use the power instead, set `columns` {end.eirp}= with no header."
             text = "The EIRP is not the power plus the gain, minus the feeder loss."
-            found.doubt(np.flatnonzero(differs & has_gain), f"{text} {advice}")
+            found.warn(np.flatnonzero(differs & has_gain), f"{text} {advice}")
             if (gains_dbi := excess_db[differs & ~has_gain]).size:
                 gain = " to ".join(
                     dict.fromkeys(f"{each:.0f}" for each in (gains_dbi.min(), gains_dbi.max()))
                 )
                 text = f"The EIRP and the power imply an antenna gain of {gain} dBi."
-                found.doubt(np.flatnonzero(differs & ~has_gain), f"{text} {advice}")
+                found.warn(np.flatnonzero(differs & ~has_gain), f"{text} {advice}")

@@ -51,7 +51,7 @@ def with_known_radios(named: Candidate, resolved: Resolved, record: Resolved, fo
             raise InputError(catalogue.why_not_found(name))
         known &= ~unknown
         affected = np.flatnonzero(unknown & resolved.rows_from(named.name, named.source)).tolist()
-        found.doubt(affected, f"A radio was ignored. {catalogue.why_not_found(name)}")
+        found.warn(affected, f"A radio was ignored. {catalogue.why_not_found(name)}")
         found.incomplete.update(affected)
     return replace(named, rows=known)
 
@@ -111,7 +111,7 @@ def warn_of_unread_radios(table: InputTable, resolved: Resolved) -> None:
     for name in (each for each in reader.table.own_names if each not in read):
         if reader.table.plain_numbers(name) is None:
             is_radio = {text: catalogue.find(text) for text in reader.table.distinct_texts(name)}
-            reader.found.doubt(
+            reader.found.warn(
                 (row for row, text in enumerate(reader.table.texts(name)) if is_radio.get(text)),
                 f"Column '{name}' contains names of radios, and was ignored. To use it, name its end: "
                 f'`columns` tx_radio="{name}" or rx_radio="{name}".',
@@ -122,12 +122,12 @@ def warn_of_catalogue(resolved: Resolved, found: Findings) -> None:
     """Warn about rows that name a radio that cannot be looked up."""
     catalogues = resolved.values("radios")
     has_name = np.any([resolved.values(end.radio).astype(bool) for end in END_INPUTS.values()], axis=0)
-    found.doubt(
+    found.warn(
         np.flatnonzero(has_name & ~catalogues.astype(bool) & ~has_power(resolved.radio)),
         "A column names radios, but there is no catalogue to look them up in. Set `radios`.",
     )
     for lost in (each for each in set(catalogues[has_name]) if each and each.failure):
-        found.doubt(
+        found.warn(
             np.flatnonzero(has_name & (catalogues == lost)),
             f"The recorded catalogue of radios cannot be read, so the recorded values were used, and there "
             f"are no data rates. {lost.failure} Set `radios` to the file.",

@@ -48,7 +48,7 @@ def warn_incomplete_record(reader: CellReader, resolved: Resolved) -> None:
             "The layer does not record all the inputs that its links were computed with, so the defaults "
             f"were used for {listed(lost)}. Check these inputs, or set them again."
         )
-        reader.found.doubt(np.flatnonzero(np.any(list(lost.values()), axis=0)), reader.found.record_warning)
+        reader.found.warn(np.flatnonzero(np.any(list(lost.values()), axis=0)), reader.found.record_warning)
 
 
 def warn_new_rows(reader: CellReader, resolved: Resolved) -> None:
@@ -65,7 +65,7 @@ def warn_new_rows(reader: CellReader, resolved: Resolved) -> None:
         if rows.any() and resolved.rows_from(name, ValueSource.RECORD).any():
             lacking[f"`{name}`"] = rows
     if lacking:
-        reader.found.doubt(
+        reader.found.warn(
             np.flatnonzero(np.any(list(lacking.values()), axis=0)),
             f"Where a link has no recorded value, the default was used for {listed(lacking)}. Other links "
             "have recorded values. Fill in the missing values, or set these inputs again.",
@@ -82,7 +82,7 @@ def warn_changed_units(reader: CellReader, columns: Mapping[str, Column], resolv
         now, used = resolved.values(name), recorded_numbers(reader, spec, record)
         both = resolved.rows_from(name, ValueSource.CELL) & ~np.isnan(used + now) & (now != 0)
         if not np.isclose(now[both], used[both], rtol=1e-4).any():
-            reader.found.doubt(
+            reader.found.warn(
                 np.flatnonzero(both),
                 f"'{column.name}' gives other values than the last run used ('{record}'). If it is in "
                 "another unit, or above sea level, state that in its header or with `columns`.",

@@ -112,7 +112,7 @@ def _with_readable_patterns(recorded: Candidate, resolved: Resolved, found: Find
         text = f"The pattern that the link was last computed with cannot be read. {pattern.reason}"
         advice = f"Set `{name}` to the file. To use no pattern, set `columns` {name}= with no header."
         found.fail(np.flatnonzero(lost & with_power), f"{text} {advice}")
-        found.doubt(
+        found.warn(
             np.flatnonzero(lost & ~with_power),
             f"{text} The link has no power, so it was computed without the pattern.",
         )

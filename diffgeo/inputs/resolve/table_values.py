@@ -81,7 +81,7 @@ class InputTable:
             ):
                 found.note([link], label + own.row_warnings[row])
         found.incomplete.update(np.flatnonzero(np.isin(self.sites, list(own.incomplete))).tolist())
-        found.doubts += [label + text for text in own.doubts if label + text not in found.doubts]
+        found.warnings += [label + text for text in own.warnings if label + text not in found.warnings]
         found.inputs |= {f"{self.title}' {name}": text for name, text in own.inputs.items()}
 
     def candidates(self) -> Iterator[Candidate]:
@@ -108,7 +108,7 @@ class InputTable:
 
     def failing_cells(self, name: str) -> dict[int, str]:
         """For a table of sites, return the text of each cell of an input that fails a link, by link row."""
-        reader = self.reader.aside()
+        reader = self.reader.with_new_findings()
         list(self._read(name, reader))
         texts, errors = reader.table.texts(self.columns[name].name), reader.found.errors
         sites = self.sites.tolist() if errors and self.sites is not None else []
@@ -116,7 +116,7 @@ class InputTable:
 
     def ignored_cells(self, names: Collection[str]) -> dict[int, str]:
         """For a table of sites, return the warning about an ignored cell of these inputs, by link row."""
-        reader = self.reader.aside()
+        reader = self.reader.with_new_findings()
         for name in (each for each in self.columns if base_of(each) in names):
             list(self._read(name, reader))
         ignored, warnings = reader.found.incomplete, reader.found.row_warnings

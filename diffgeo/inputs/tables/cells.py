@@ -60,7 +60,7 @@ class CellReader:
     folder: Path = Path()
     is_for_map: bool = False
 
-    def aside(self) -> "CellReader":
+    def with_new_findings(self) -> "CellReader":
         """Return a copy of the reader that collects its errors and warnings separately."""
         return replace(self, found=Findings())
 
@@ -133,9 +133,9 @@ class CellReader:
             text = f"The cell '{cell}' in column '{column.name}' was ignored. {reason}"
             rows_by_text.setdefault(text, []).append(row)
         for place, (text, rows) in enumerate(rows_by_text.items()):
-            (self.found.doubt if place < _MAX_CELLS_NAMED else self.found.note)(rows, text)
+            (self.found.warn if place < _MAX_CELLS_NAMED else self.found.note)(rows, text)
         if len(rows_by_text) > _MAX_CELLS_NAMED:
-            self.found.doubts.append(
+            self.found.warnings.append(
                 f"In all, {len(reasons):,} cells in column '{column.name}' were ignored."
             )
 
@@ -171,7 +171,7 @@ class CellReader:
     def doubt_notes(self, column: Column, name: str) -> None:
         """Warn about words in a header's brackets that were not understood."""
         if words := column.header.unknown_notes:
-            self.found.doubt(
+            self.found.warn(
                 self.filled(column),
                 f"In the header '{column.name}', '{' '.join(words)}' is not understood and was ignored. If "
                 f"that is right, confirm it with {column_option_hint(name, column)}. If it is a unit, end "
@@ -346,7 +346,7 @@ def _from_texts(
     names, values, units, is_bare = (np.array([each[part] for each in read]) for part in range(4))
     is_bare = is_bare.astype(bool)
     for unit in sorted(set(units[is_bare].tolist())) if cell_units else ():
-        reader.found.doubt(
+        reader.found.warn(
             np.flatnonzero(is_bare & (units == unit)),
             f"In column '{column.name}', only some cells state a unit. The others were read as "
             f"{unit_symbol(unit or row.shown_unit)}. Put the unit in the header, or in every cell.",
@@ -396,7 +396,7 @@ def _warn_no_unit(
         likely = "ft"
     else:
         return
-    reader.found.doubt(
+    reader.found.warn(
         np.flatnonzero(is_bare),
         f"The column '{column.name}' states no unit, and was read as {row.shown_unit}. If it is in "
         f"{likely}, use {column_option_hint(row.name, column, likely.lower())}, or put the unit in its "
@@ -419,7 +419,7 @@ def _warn_tall_antennas(
         if mentions_sea_level
         else f"but it has heights of more than {TALL_ANTENNA_M} m"
     )
-    reader.found.doubt(
+    reader.found.warn(
         np.flatnonzero(by_input[row.name] > (0 if mentions_sea_level else TALL_ANTENNA_M)),
         f"The column '{column.name}' was read as heights above the ground, {reason}. Use "
         f"{column_option_hint(amsl, column)} for heights above sea level, or "

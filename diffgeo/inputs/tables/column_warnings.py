@@ -130,7 +130,7 @@ def _warn_ignored(reader: CellReader, filled: Filled, advice: str) -> None:
     if names := [each.name for each in filled]:
         subject = f"Column {quoted(names)} was" if len(names) == 1 else f"Columns {quoted(names, 8)} were"
         rows = np.flatnonzero(np.any(list(filled.values()), axis=0)).tolist()
-        reader.found.doubt(rows, f"{subject} ignored. {advice}")
+        reader.found.warn(rows, f"{subject} ignored. {advice}")
         reader.found.named_columns.update(names)
 
 

@@ -42,7 +42,7 @@ class PlaceColumns:
 
     def read(self, end: str) -> list[Site | str]:
         """Return each row's position at this end, or the reason why it has none."""
-        reader = self._reader.aside()
+        reader = self._reader.with_new_findings()
         try:
             degrees = coordinates(reader, "", (end,))
         except DiffgeoError:

@@ -15,7 +15,7 @@ class Findings:
     errors: dict[int, str] = field(default_factory=dict)
     row_warnings: dict[int, str] = field(default_factory=dict)
     # Each warning once, for the run as a whole, since the user may not look at the rows.
-    doubts: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     # The warning, if any, that earlier results came from inputs that the table no longer has.
     record_warning: str = ""
     # The rows that were computed without one of their cells, because that cell could not be used.
@@ -32,9 +32,9 @@ class Findings:
             before = self.row_warnings.get(row)
             self.row_warnings[row] = f"{before}{WARNING_SEPARATOR}{text}" if before else text
 
-    def doubt(self, rows: Iterable[int], text: str) -> None:
+    def warn(self, rows: Iterable[int], text: str) -> None:
         """Add a warning to the affected rows, and once to the whole run."""
         affected = list(rows)
-        if affected and text not in self.doubts:
+        if affected and text not in self.warnings:
             self.note(affected, text)
-            self.doubts.append(text)
+            self.warnings.append(text)

@@ -15,7 +15,7 @@ def read_ignored_at_sites(reader: CellReader) -> None:
     for name in (each for each in reader.table.own_names if each.lower() in IGNORED_AT.values()):
         for text, rows in rows_by_value(reader.table.texts(name)).items():
             if text:
-                reader.found.doubt(
+                reader.found.warn(
                     rows, f"{text} Correct the site, or correct the link and clear its cell '{name}'."
                 )
                 reader.found.incomplete.update(rows)

@@ -120,7 +120,7 @@ def _fill_from_columns(
     warned = {row: text for row, text in apart.found.row_warnings.items() if from_columns[row]}
     for row, text in warned.items():
         reader.found.note([row], text)
-    reader.found.doubts += apart.found.doubts if warned else []
+    reader.found.warnings += apart.found.warnings if warned else []
     reader.found.inputs = apart.found.inputs | reader.found.inputs
 
 
@@ -166,7 +166,7 @@ def _in_source_crs(
     else:
         y, x = (_angles(reader, each) for each in columns)
     if frame.crs.is_projected:
-        reader.found.doubt(
+        reader.found.warn(
             range(reader.table.count),
             f"The coordinates are in degrees, so they were read as WGS 84 and not as {frame.crs.name}.",
         )
@@ -231,7 +231,7 @@ def _angles(reader: CellReader, column: Column) -> FloatArray:
             dtype=bool,
         )
     elif "dms" in column.header.marks:
-        reader.found.doubt(
+        reader.found.warn(
             reader.filled(column),
             f"The header '{column.name}' indicates degrees, minutes and seconds, but its numbers were read "
             "as decimal degrees. If that is wrong, write them like 36 18 36.",
@@ -242,7 +242,7 @@ def _angles(reader: CellReader, column: Column) -> FloatArray:
     unlettered = values[~is_lettered]
     if (unlettered < 0).any() and not (unlettered > 0).any():
         side = "south" if hemispheres == "NS" else "west"
-        reader.found.doubt(
+        reader.found.warn(
             reader.filled(column),
             f"Both the header '{column.name}' and the minus signs in its cells mean {side}, so the "
             f"coordinates were read as {side}. Remove the hemisphere from the header, or remove the minus "
@@ -291,7 +291,7 @@ def _joined(degrees: str, minutes: str = "", seconds: str = "", hemisphere: str 
 def _warn_coordinates(reader: CellReader, degrees: FloatArray, given: Frame | None) -> None:
     table, layout, everywhere = reader.table, reader.layout, range(reader.table.count)
     if layout.is_by_order:
-        reader.found.doubt(
+        reader.found.warn(
             everywhere,
             "The headers do not say which end transmits, so the first end was used as the transmitter. Name "
             "the ends, as in tx_lat and rx_lat, or use `columns`.",
@@ -300,7 +300,7 @@ def _warn_coordinates(reader: CellReader, degrees: FloatArray, given: Frame | No
     if is_whole.any() and is_whole.sum() == (~np.isnan(degrees).any(axis=1)).sum():
         unread = [each.name for each in layout.unread if "other" not in each.header.marks]
         if numeric := [name for name in unread if has_numbers(table, name)]:
-            reader.found.doubt(
+            reader.found.warn(
                 np.flatnonzero(is_whole),
                 f"The coordinates are whole degrees, and these columns were ignored: {quoted(numeric)}. If "
                 "they are minutes and seconds, name them like lat_min and lat_sec.",
@@ -317,7 +317,7 @@ def _warn_hemispheres(reader: CellReader, column: Column) -> None:
         return
     if column.header.quantity or column.header.hemisphere or re.search("(?i)hemi", column.name):
         texts = reader.table.texts(column.name)
-        reader.found.doubt(
+        reader.found.warn(
             (row for row, text in enumerate(texts) if text.upper() in ("S", "W", "SOUTH", "WEST")),
             f"Column '{column.name}' was ignored. If it contains hemispheres, name it like `columns` "
             f'{column.end or "tx"}_lat_dir="{column.name}". For longitudes, use lon_dir.',
@@ -329,7 +329,7 @@ def _warn_datum(reader: CellReader, column: Column) -> None:
         return
     for text in sorted(reader.table.distinct_texts(column.name)):
         if (crs := read_header(text, "lat").crs) not in ("", _WGS84):
-            reader.found.doubt(
+            reader.found.warn(
                 (row for row, own in enumerate(reader.table.texts(column.name)) if own == text),
                 f"The column '{column.name}' says {text}, but the coordinates were read as WGS 84. Set "
                 f"`layer_crs` {crs}.",

@@ -34,7 +34,7 @@ def _values(reader: CellReader, column: Column, words: list[str], field: str) ->
         )
 
     # An invalid cell in this column does not remove its site from the map.
-    values = reader.aside().numbers(column, parse)
+    values = reader.with_new_findings().numbers(column, parse)
     return np.asarray(values[np.fromiter(reader.filled(column), int)])
 
 

@@ -133,9 +133,9 @@ def with_coordinates(frame: "GeoDataFrame") -> "DataFrame":
         columns={n: unique_name(f"{n}_input", table.columns) for n in names if n in table.columns}
     )
     first_result = len(table.columns) - len(long_result_names(table))
-    for offset, name in enumerate(names):
-        table.insert(first_result + offset, name, degrees[:, offset])
-    return table
+    # Inserting the columns one by one would make pandas warn that a wide table is fragmented.
+    added = pd.DataFrame(degrees, table.index, list(names))
+    return pd.concat([table.iloc[:, :first_result], added, table.iloc[:, first_result:]], axis=1)
 
 
 def for_shapefile(table: "GeoDataFrame") -> "GeoDataFrame":

@@ -108,7 +108,7 @@ def test_a_geopackage_is_coloured_by_margin_in_another_project_too(user, tmp_pat
 def test_a_margin_that_does_not_cover_the_high_end_of_the_likely_range_is_marginal(user):
     user.draw()
     link = user.link
-    assert f"likely {link['likely_low_db']:.0f} to {link['likely_high_db']:.0f} dB" in user.reads
+    assert f"Likely range: {link['likely_low_db']:.0f} to {link['likely_high_db']:.0f} dB" in user.reads
     total_db, needed_db = link["total_loss_db"], link["likely_high_db"] - link["loss_db"]
     assert needed_db > 12
     for margin_db, colour, words in (
@@ -179,4 +179,4 @@ def test_a_path_of_very_many_samples_waits_for_the_click(user):
     user.move(ELSEWHERE)
     assert "Click to compute" in user.reads
     user.click(ELSEWHERE)
-    assert f"costs {user.link['loss_db']:.1f} dB" in user.reads
+    assert f"Diffraction loss: {user.link['loss_db']:.1f} dB" in user.reads

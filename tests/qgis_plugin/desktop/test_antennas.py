@@ -22,7 +22,7 @@ def test_a_drawn_link_keeps_its_sector_even_when_it_is_reversed(user):
     user.enter(tx_power_dbm=20, beamwidth_deg=60, azimuth_deg=AWAY_DEG)
     user.draw()
     assert (user.link["beamwidth_deg"], over_isotropic_db(user.link)) == (60, pytest.approx(-25))
-    assert "pattern takes another 25.0 dB" in user.reads
+    assert "antenna pattern: 25.0 dB" in user.reads
     user.dock.controller.show_nothing()
     user.enter(beamwidth_deg=360, azimuth_deg=0)
     user.edit(user.links, user.link.id(), tx_height_m=35)

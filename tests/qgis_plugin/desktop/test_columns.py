@@ -26,7 +26,7 @@ def test_processing_lists_the_columns_read_and_accepts_overrides(user):
     assert "'Columns'" in link["warnings"]
     link, log = processed("misspelt.csv", COLUMNS="tx_height_m=tx_hieght; rx_height_m=rx_hieght")
     assert link["loss_db"] == pytest.approx(17.66, abs=0.005)
-    assert "transmitter's mast: 'tx_hieght', in m above ground" in log
+    assert "transmitter's antenna height: 'tx_hieght', in m above ground" in log
     assert "--" not in log
     link, log = processed("misspelt.csv", COLUMNS="tx_height_m=rx_hieght; tx_height_ft=tx_hieght")
     assert "One field of 'Columns' was given more than once: 'tx_height_ft=tx_hieght' is used" in log
@@ -115,7 +115,7 @@ def test_a_height_under_the_ground_is_ignored_by_the_dock_and_by_every_algorithm
     assert (user.link["Tx Height (masl)"], user.link["used_tx_height_m"]) == (30, 35)
     for command in ("masts", "sweep_frequency"):
         user.press(command)
-        assert "under the ground" not in user.messages
+        assert "below the ground" not in user.messages
     user.press("relay")
     assert "The best relay site is at" in user.messages
     assert "35 m above ground was used" in user.messages

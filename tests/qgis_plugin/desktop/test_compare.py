@@ -27,7 +27,7 @@ def test_a_drive_test_gives_its_loss_back_and_a_styled_layer(user, tmp_path):
     # These are the values that the sample was generated with.
     assert (found["SUGGESTED_EXTRA_LOSS_DB"], found["SPREAD_DB"]) == pytest.approx((7, 5), abs=1)
     assert (found["COUNT"], found["FAILED"]) == (300, 0)
-    assert "too weak to be heard" in log.text and "deygout: bias" in log.text and "--" not in log.text
+    assert "too weak to receive" in log.text and "deygout: bias" in log.text and "--" not in log.text
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
     layer = project.mapLayer(found["OUTPUT"])
     for row, entry in zip(rows(layer), legend_entries(layer), strict=True):

@@ -102,7 +102,7 @@ def test_cancel_and_refusal_leave_no_file(user, tmp_path):
     feedback.progressChanged.connect(feedback.cancel)
     with pytest.raises(QgsProcessingException, match="Cancelled"):
         processing.run("diffgeo:coverage", given, feedback=feedback)
-    with pytest.raises(QgsProcessingException, match="set 'Resolution' to"):
+    with pytest.raises(QgsProcessingException, match="Set 'Resolution' to"):
         processing.run("diffgeo:coverage", given | {"RESOLUTION_M": 0.1})
     assert not list(tmp_path.iterdir())
 

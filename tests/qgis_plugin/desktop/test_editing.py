@@ -60,7 +60,7 @@ def test_editing_a_parameter_recomputes_with_what_the_link_had(user):
     user.edit(user.links, user.link.id(), method="bullington")
     assert_true(user.links, 450, tx_height_m=55, method="bullington")
     user.edit(user.links, user.link.id(), tx_height_m=-3)
-    assert "mast cannot be -3" in user.link["error"]
+    assert "antenna height cannot be -3" in user.link["error"]
     assert values(user.link)["loss_db"] is None
 
 

@@ -67,7 +67,7 @@ def test_coordinates_and_the_line_follow_each_other(user, tmp_path):
     reshape(user, layer, 1, ELSEWHERE, TX)
     assert tuple(map(float, user.link.attributes()[:4])) == ELSEWHERE + TX
     user.edit(layer, 1, rx_lat="96")
-    assert "Nothing was moved. Latitude 96 is outside" in user.messages
+    assert "The feature was not moved. Latitude 96 is outside" in user.messages
     assert (float(user.link["rx_lat"]), places_of(layer, user.link)) == (TX[0], ELSEWHERE + TX)
 
 
@@ -85,5 +85,5 @@ def test_eastings_that_move_nothing_give_a_message(user, tmp_path):
     layer = output_of(user, tmp_path, header, "749000,4020000,755000,4014000")
     ends = places_of(layer, user.link)
     user.edit(layer, 1, tx_easting="750000")
-    assert "Nothing was moved. The columns are not in degrees" in user.messages
+    assert "The feature was not moved. The columns are not in degrees" in user.messages
     assert places_of(layer, user.link) == ends

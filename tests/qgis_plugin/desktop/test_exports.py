@@ -46,7 +46,7 @@ def test_a_layer_in_use_is_not_overwritten_and_another_file_is(user, tmp_path, p
     assert project.addMapLayer(QgsVectorLayer(source, "Towers", provider)).featureCount() == 1
     user.draw()
     save_over(user, "export_profile", towers)
-    assert "is the layer 'Towers', and what it holds would be lost" in user.messages
+    assert "is the layer 'Towers', and its contents would be lost" in user.messages
     assert towers.read_text() == "lat,lon\n36.3,-84.3\n"
     save_over(user, "export_profile", old)
     assert old.read_text().startswith("distance_m")

@@ -55,9 +55,9 @@ def test_a_bare_number_is_in_the_shown_unit_and_the_other_boxes_take_units_too(u
 @pytest.mark.parametrize(
     ("name", "text", "said"),
     [
-        ("frequency_hz", "5.8", "if you mean 5.8 GHz"),
+        ("frequency_hz", "5.8", "For 5.8 GHz, write 5.8GHz"),
         ("frequency_hz", "", "cannot be left empty"),
-        ("tx_height_m", "tall", "'Tx mast' is still 10 m. 'tall' is not a number"),
+        ("tx_height_m", "tall", "'Tx height' is still 10 m. 'tall' is not a number"),
         ("tx_height_m", "5 W", "unknown unit"),
         ("rx_height_m", "-3", "cannot be -3 m"),
         ("tx_power_dbm", "30 ft", "is not a power"),

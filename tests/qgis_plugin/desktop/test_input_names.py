@@ -55,15 +55,15 @@ def test_exports_use_the_docks_labels(user, tmp_path, command, file):
 def test_the_dock_warns_of_clutter_that_is_now_ignored(user, trees):
     user.enter(clutter_m=3)
     user.choose("clutter_layer", project.addMapLayer(QgsRasterLayer(trees, "Trees")))
-    assert "'Clutter' is ignored, because 'Clutter raster' is set too" in user.messages
+    assert "'Clutter' is ignored, because 'Clutter raster' is also set" in user.messages
 
 
 def test_processing_warns_of_clutter_that_is_ignored_and_lists_the_files(user, trees):
     log = Log()
     samples = profiles(log, CLUTTER=trees, CLUTTER_M=3)["SAMPLES"]
     assert max(each["clutter_m"] for each in rows(samples)) == pytest.approx(12.5)
-    assert "'Clutter' is ignored, because 'Clutter raster' is set too" in log.text
+    assert "'Clutter' is ignored, because 'Clutter raster' is also set" in log.text
     assert "DEM: 'jacksboro.tif'" in log.text
     assert "'trees.tif', as heights" in log.text
-    with pytest.raises(QgsProcessingException, match="give only one"):
+    with pytest.raises(QgsProcessingException, match="Give only one"):
         profiles(CLUTTER_M=3, LAND_COVER=[trees])

@@ -19,7 +19,7 @@ def test_a_drawn_link_keeps_its_models_inputs(user, model):
     user.enter(time_percent="10 %", surface_refractivity=330)
     user.draw()
     user.look(f"50_{model}")
-    assert f"more than free space ({model})" in user.reads
+    assert "Excess loss over free space: " in user.reads and f"dB ({model})" in user.reads
     user.push(user.dock.scope.show_defaults)
     user.enter(time_percent=50, location_percent=90)
     user.edit(user.links, user.link.id(), rx_height_m=25.0)
@@ -38,7 +38,7 @@ def test_the_dock_leads_with_the_availability_and_plots_the_fades(user):
     wanted = expected(user.links, user.link, 18_000, rain_rate_mm_h=45, **BUDGET)
     assert user.link["availability_percent"] == pytest.approx(wanted.availability_percent, abs=1e-9)
     assert user.reads.strip().startswith("Marginal: 99.99 % availability needs")
-    assert "of the year, and is down 2." in user.reads
+    assert "%. Outage: 2." in user.reads
     # Its fade margin is above 20 dB, but too small for the target availability.
     assert list(legend_entries(user.links)) == ["Marginal"]
     user.press("fades")

@@ -53,7 +53,7 @@ def test_processing_takes_land_cover_and_does_not_take_it_for_heights(user, wood
     samples = processing.run("diffgeo:profiles", common | {"LAND_COVER": [str(woods)]})["SAMPLES"]
     assert {each["clutter_m"] for each in rows(samples)} == {0, 15}
     for wrong, cause in (
-        ({"CLUTTER": str(woods)}, "give it as 'Land cover'"),
+        ({"CLUTTER": str(woods)}, "Give it as 'Land cover'"),
         (
             {"LAND_COVER": [str(woods)], "LAND_COVER_SCHEME": 2},
             "fits worldcover: set 'Scheme of the land cover'",

@@ -145,7 +145,7 @@ def test_a_layer_with_unsaved_edits_is_not_replaced(user, tmp_path):
     layer.startEditing()
     layer.deleteFeature(1)
     given = {"INPUT": str(SAMPLE_LINKS), "OUTPUT": str(tmp_path / "a.gpkg")}
-    assert_refused(tmp_path, "linkloss", given, "'Mine', whose unsaved edits")
+    assert_refused(tmp_path, "linkloss", given, "'Mine', which has unsaved edits")
 
     assert layer.commitChanges(stopEditing=False)
     processing.run("diffgeo:linkloss", COMMON | given)

@@ -39,7 +39,7 @@ def test_minimum_heights_offers_three_answers_and_changes_only_what_is_picked(us
         user.undo(user.links)
         assert rows(user.links) == before
 
-    user.choose("raised", "the receiver's mast")
+    user.choose("raised", "the receiver's antenna")
     user.enter(clearance_f1="", max_loss_db=6)
     user.push(offer(user).apply_button)
     assert user.link["tx_height_m"] == 10
@@ -48,7 +48,7 @@ def test_minimum_heights_offers_three_answers_and_changes_only_what_is_picked(us
 
     user.enter(min_margin_db=10)
     user.press("masts")
-    assert "A margin needs a budget: set 'Power'" in user.messages
+    assert "A fade margin needs a link budget. Set 'Power'" in user.messages
     user.draw(*HILL)
     assert user.settings.params == defaults
     assert user.dock.controller.result.used_rx_height_m == 10
@@ -59,7 +59,7 @@ def test_minimum_heights_lowers_a_tower_only_when_asked(user):
     user.draw()
     dialog = offer(user)
     dialog.grab().save(str(OUT / "12_minimum_heights_tower.png"))
-    assert "Lower the transmitter's mast from 140 to" in dialog.answers["equal"].text()
+    assert "Lower the transmitter's antenna from 140 to" in dialog.answers["equal"].text()
     assert not any(each.isEnabled() for each in dialog.answers.values() if "ower the" in each.text())
     assert not dialog.answers["equal"].isEnabled()
     dialog.may_lower.click()
@@ -96,7 +96,7 @@ def test_the_report(user, tmp_path):
     user.draw()
     user.press("export_report", tmp_path / "link.html")
     page = (tmp_path / "link.html").read_text()
-    assert f"costs {user.link['loss_db']:.1f} dB" in page
+    assert f"Diffraction loss: {user.link['loss_db']:.1f} dB" in page
     assert page.count("data:image/png") == 2
 
 
@@ -122,7 +122,7 @@ def test_a_dem_error_gives_ranges_in_the_dock_and_in_processing(user):
     user.look("15_dem_error")
     wanted = expected(user.links, user.link, dem_error_m=4)
     assert user.link["loss_p95_db"] == pytest.approx(wanted.loss_p95_db)
-    assert f"to {wanted.loss_p95_db:.1f} dB in nine trials" in user.reads
+    assert f"to {wanted.loss_p95_db:.1f} dB in 90 % of the trials" in user.reads
     given = {"INPUT": user.links, "DEM": str(SAMPLE_DEM), "DEM_ERROR_M": 8, "OUTPUT": "TEMPORARY_OUTPUT"}
     (row,) = rows(processing.run("diffgeo:linkloss", given)["OUTPUT"])
     assert row["loss_p95_db"] == pytest.approx(expected(user.links, user.link, dem_error_m=8).loss_p95_db)
@@ -158,5 +158,5 @@ def test_relay_sites(user):
     margins_db = [expected(hops, each, 5800, **radio).margin_db for each in hops.getFeatures()]
     assert best["margin_db"] == pytest.approx(min(margins_db), abs=0.01)
     assert best["margin_db"] > 20
-    with pytest.raises(QgsProcessingException, match="the layer has 8: select one"):
+    with pytest.raises(QgsProcessingException, match="the layer has 8. Select one"):
         processing.run("diffgeo:relay", given | {"INPUT": str(SAMPLE_LINKS)})

@@ -87,7 +87,7 @@ def test_apply_makes_only_the_changed_value_the_links_own(user):
 def test_a_column_of_whole_numbers_does_not_round_a_value(user):
     user.choose("link_layer", own_layer(["Freq (GHz):integer"], []))
     user.draw()
-    assert "cannot hold 2.4" in user.messages
+    assert "cannot store 2.4" in user.messages
     assert not rows(user.links)
 
 
@@ -198,7 +198,7 @@ def test_compute_layer_takes_only_the_boxes_that_were_set(user, tmp_path):
     layer = stored_by_options(user)
     user.press("compute")
     assert margins_db(layer) == fresh_margins_db(layer, rx_height_m=10)
-    assert "replaced the recorded receiver's mast" in user.messages
+    assert "replaced the recorded receiver's antenna height" in user.messages
     user.undo(layer)
     user.press("compute_reset")
     user.press("compute")

@@ -6,7 +6,7 @@ from qgis.core import QgsVectorFileWriter, QgsVectorLayer
 
 from diffgeo.inputs import INPUTS, result_columns
 
-from ...inputs.export_cases import KINDS, RX, TOGETHER, TX, assert_doubted, assert_survives
+from ...inputs.export_cases import KINDS, RX, TOGETHER, TX, assert_survives, assert_warned
 from ...support import SAMPLE_DEM
 from .user import own_layer, project, rows
 
@@ -142,4 +142,4 @@ def test_one_link_in_feet_gets_a_warning_in_the_dock_too(user, tmp_path):
     assert result(links)["verdict"] == "served"
     exported = saved_as(links, tmp_path / "feet.shp")
     for _ in range(2):
-        assert_doubted(computed_in_the_dock(user, exported), "tx_height_")
+        assert_warned(computed_in_the_dock(user, exported), "tx_height_")

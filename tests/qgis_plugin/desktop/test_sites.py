@@ -98,7 +98,7 @@ def test_moving_a_site_moves_its_links_and_one_undo_takes_it_back(user, sites):
     outward, inward = sorted(layer.getFeatures(), key=lambda each: each["tx_name"] != "Hill")
     assert_link(layer, outward, place + RX)
     assert places_of(layer, inward)[2:] == pytest.approx(place, abs=1e-7)
-    assert "2 links of 'Links' followed 'Hill'. Undo in 'Mine'" in user.messages
+    assert "2 links of 'Links' followed 'Hill'. To revert this, undo in 'Mine'" in user.messages
     user.look("sites_moved")
     after = rows(layer)
     user.undo(sites)
@@ -140,7 +140,7 @@ def test_undoing_only_the_links_is_told_and_can_be_finished(user, sites):
     before = rows(user.links)
     reshape(user, sites, 1, MOVED)
     user.undo(user.links)
-    assert "undo in the sites' layer too" in user.messages
+    assert "Undo in the site layer too" in user.messages
     user.undo(sites)
     assert rows(user.links) == before
 
@@ -197,7 +197,7 @@ def test_the_tie_survives_new_files_new_ids_and_a_reopened_project(user, tmp_pat
     user.close_project()
     assert iface.addProject(str(tmp_path / "plan.qgz"))
     user.wait()
-    assert "not where their sites are" not in user.messages
+    assert "ends are not at their sites" not in user.messages
     sites = project.mapLayer(sites_id)
     reshape(user, sites, fid_of(sites, "Hill"), MOVED)
     user.edit(sites, fid_of(sites, "Farm"), gain_dbi=8.0)
@@ -218,7 +218,7 @@ def test_links_that_were_not_saved_with_their_site_are_found_again(user, tmp_pat
     user.close_project()
     assert iface.addProject(str(tmp_path / "plan.qgz"))
     user.wait()
-    assert "not where their sites are: 1" in user.messages
+    assert "ends are not at their sites: 1" in user.messages
     update_links(user, "Use")
     assert_link(user.links, user.link, MOVED + RX, tx_power_dbm=30)
 
@@ -229,7 +229,7 @@ def test_an_end_that_is_moved_leaves_its_site_and_takes_another(user):
     layer = user.links
     reshape(user, layer, user.link.id(), TX, MOVED)
     assert values(user.link)["rx_name"] is None
-    assert "has left 'Farm'" in user.messages
+    assert "no longer ends at 'Farm'" in user.messages
     reshape(user, sites, 2, (36.2, -84.2))
     assert_link(layer, user.link, TX + MOVED)
     reshape(user, layer, user.link.id(), TX, ELSEWHERE)
@@ -417,7 +417,7 @@ def test_links_without_their_sites_new_values_are_reported_on_opening(user, tmp_
     user.close_project()
     assert iface.addProject(str(tmp_path / "plan.qgz"))
     user.wait()
-    assert ("other values than their sites': 1" in user.messages) != is_saved
+    assert ("whose values differ from their sites: 1" in user.messages) != is_saved
 
 
 @pytest.mark.parametrize("edited", ["links", "served", "towers"])
@@ -437,9 +437,7 @@ def test_running_again_protects_what_the_user_saved_in_an_output(user, tmp_path,
     if edited == "towers":
         processing.run("diffgeo:qualify", given)
     else:
-        with pytest.raises(
-            QgsProcessingException, match="what you have drawn or changed in it would be lost"
-        ):
+        with pytest.raises(QgsProcessingException, match="your saved edits in that layer would be lost"):
             processing.run("diffgeo:qualify", given)
     if edited == "served":
         assert rows(served)[0][column] == 200

@@ -24,7 +24,7 @@ def test_surroundings_are_chosen_changed_reversed_and_removed(user, tmp_path):
     user.press("new_geopackage", tmp_path / "links.gpkg")
     user.enter(**HANDSET)
     user.draw()
-    assert "'Rx surroundings' narrows it" in user.reads
+    assert "To reduce it, set 'Rx surroundings'" in user.reads
     bare_db = user.link["total_loss_db"]
     for kind in ("urban", "rural"):
         user.choose("rx_surroundings", kind)

@@ -94,7 +94,7 @@ def test_each_layer_keeps_its_own_crs_and_no_data(user, folder):
     assert_as_on_the_whole(user)
     east.dataProvider().setUserNoDataValue(1, [QgsRasterRange(0, 2000)])
     user.draw(ELSEWHERE, RX)
-    assert "the terrain costs" in user.reads
+    assert "Free-space loss: " in user.reads
     user.draw()
     assert "no data under the transmitter" in user.reads
 
@@ -121,7 +121,7 @@ def test_a_folder_moves_with_the_project(new_user, folder, tmp_path):
     dialog.folder.setFilePath(str(tmp_path / "empty"))
     dialog.accept()
     user.wait()
-    assert "holds no elevation file" in user.reads
+    assert "contains no elevation file" in user.reads
 
 
 def test_processing_takes_tiles_or_a_folder(new_user, folder):

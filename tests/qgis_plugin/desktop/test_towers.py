@@ -232,7 +232,7 @@ def test_a_backhaul_that_was_not_saved_with_its_tower_is_found_by_name(user, tow
     backhaul.rollBack()
     make_permanent(user, towers, tmp_path / "towers.gpkg")
     reopen(user, tmp_path)
-    assert "not where their sites are: 1" in user.messages
+    assert "ends are not at their sites: 1" in user.messages
     user.press("sites_update")
     assert places_of(user.links, user.link) == pytest.approx(MOVED + RX, abs=1e-7)
     assert_budget(user, **BACKHAUL)
@@ -327,7 +327,7 @@ def served(user, towers):
 def test_a_deleted_sectors_link_is_not_served_until_that_is_undone(user, towers, served, is_edited_meanwhile):
     delete(user, towers, "Gap NW")
     assert (user.link["verdict"], user.link["tx_ignored"]) == ("marginal", "The site 'Gap NW' was deleted.")
-    assert "at best marginal: 1" in user.messages
+    assert "marginal at best: 1" in user.messages
     if is_edited_meanwhile:
         user.edit(served, user.link.id(), rx_height_m=30.0)
     user.undo(towers)
@@ -381,4 +381,4 @@ def test_two_quick_undos_and_a_save_leave_no_link_halfway(user, towers, served):
     user.wait()
     is_as_before = rows(served) == before
     assert is_as_before
-    assert "undo in the sites' layer too" not in user.messages
+    assert "Undo in the site layer too" not in user.messages

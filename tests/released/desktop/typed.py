@@ -10,7 +10,7 @@ CHOSEN = {
     "k_factor": "2/3",
     "method": "deygout",
     "polarization": "vertical",
-    "raised": "the receiver's mast",
+    "raised": "the receiver's antenna",
 }
 # In the project of a network.
 WEATHER = {
