@@ -12,7 +12,7 @@ import numpy as np
 
 import diffgeo
 from diffgeo.arrays import FloatArray, ratio
-from diffgeo.inputs.parameters.arrays import radio_of
+from diffgeo.inputs.parameters.arrays import parameter_arrays
 from diffgeo.links.single import profile_analysis
 from diffgeo.propagation.diffraction.crest import crest_radius_m
 from diffgeo.propagation.methods import Analysis
@@ -43,7 +43,7 @@ class Trial(NamedTuple):
 
 
 def _analysis(profile: diffgeo.Profile, params: diffgeo.LinkParameters) -> Analysis:
-    return profile_analysis(profile, radio_of(params, 1), params)
+    return profile_analysis(profile, parameter_arrays(params, 1), params)
 
 
 def _away(site: diffgeo.Site, length_m: float, random: np.random.Generator) -> diffgeo.Site:

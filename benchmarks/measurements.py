@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import diffgeo
-from diffgeo.inputs.parameters.arrays import radio_of
+from diffgeo.inputs.parameters.arrays import parameter_arrays
 from diffgeo.links.single import profile_analysis
 from diffgeo.propagation.methods import MODELS, QUICK_METHODS
 from diffgeo.terrain.geodesic import Routes
@@ -95,7 +95,7 @@ def near_ground() -> Iterator[Measurement]:
 def predictions(measured: Measurement) -> dict[str, Any]:
     """The measured loss over free space, each method's but the solver's, and the middle mast's path."""
     params, masts_m = measured.params, np.array(measured.rx_heights_m, dtype=float)
-    radio = radio_of(params, len(masts_m)) | {"rx_height_m": masts_m}
+    radio = parameter_arrays(params, len(masts_m)) | {"rx_height_m": masts_m}
     analysis = profile_analysis(measured.profile, radio, params)
     result = diffgeo.analyze(measured.profile, params)
     row = {"id": measured.id, "area": measured.area, "path": measured.path, **result.to_dict()}

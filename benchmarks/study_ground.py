@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 import diffgeo
-from diffgeo.inputs.parameters.arrays import radio_of
+from diffgeo.inputs.parameters.arrays import parameter_arrays
 from diffgeo.links.single import profile_analysis
 from diffgeo.propagation import DEFAULT_METHOD
 from diffgeo.propagation.likely import HIGH_M, Uncertainty, likely_range_db
@@ -31,7 +31,7 @@ def _row(measured: Measurement, ground: str) -> dict[str, object]:
     kind, clutter_m = GROUNDS[ground]
     params = measured.params.with_values(rx_surroundings=kind)
     profile = diffgeo.Profile(measured.profile.distance_m, measured.profile.elevation_m, clutter_m)
-    analysis = profile_analysis(profile, radio_of(params, 1), params)
+    analysis = profile_analysis(profile, parameter_arrays(params, 1), params)
     uncertainty = Uncertainty.of(analysis, DEFAULT_METHOD)
     over_db = measured.total_loss_db - analysis.free_space_db - analysis.terminal_db
     row = {"area": measured.area, "path": measured.path, "frequency_hz": params.frequency_hz}

@@ -98,7 +98,7 @@ def run_lengths(starts: IntArray, total: int) -> IntArray:
     return lengths
 
 
-def places_in_runs(lengths: IntArray) -> IntArray:
+def positions_in_runs(lengths: IntArray) -> IntArray:
     """Return the position of each element in its run: 0, 1, 2 and so on."""
     starts = lengths.cumsum() - lengths
     return np.asarray(np.arange(lengths.sum()) - starts.repeat(lengths))

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from diffgeo.inputs import INPUTS, PER_LINK, chosen_pairs, repeated_field_warnings, split_chosen
+from diffgeo.inputs import INPUTS, PER_LINK, override_pairs, repeated_field_warnings, split_overrides
 from diffgeo.naming import Names, named, using_names, without_unit
 from diffgeo.terrain import TERRAIN_OPTIONS
 
@@ -92,4 +92,4 @@ def for_field(message: object) -> str:
 
 def repeated_column_warnings(text: str) -> list[str]:
     """Return a warning for each field that has more than one header in the text of a Columns box."""
-    return repeated_field_warnings(chosen_pairs(split_chosen(text)))
+    return repeated_field_warnings(override_pairs(split_overrides(text)))

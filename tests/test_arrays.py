@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
-from diffgeo.arrays import Selection, count_below, max_between, places_in_runs, run_max_so_far
+from diffgeo.arrays import Selection, count_below, max_between, positions_in_runs, run_max_so_far
 
 SHAPES = pytest.mark.parametrize("shape", list(itertools.product([0, 1, 50], [1, 2, 3, 8, 13])), ids=str)
 
@@ -27,7 +27,7 @@ def test_max_between(shape):
 
 
 def test_places_in_runs():
-    assert places_in_runs(np.array([2, 0, 3])).tolist() == [0, 1, 0, 1, 2]
+    assert positions_in_runs(np.array([2, 0, 3])).tolist() == [0, 1, 0, 1, 2]
 
 
 def test_run_max_so_far():

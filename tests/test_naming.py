@@ -9,7 +9,7 @@ import rasterio
 
 import diffgeo
 from diffgeo.cli.flags import flag_names
-from diffgeo.inputs import INPUTS, parse_chosen, split_chosen
+from diffgeo.inputs import INPUTS, parse_overrides, split_overrides
 from diffgeo.naming import named, using_names
 from qgis_plugin.input_names import algorithm_names, dock_name, for_qgis
 
@@ -146,4 +146,4 @@ def test_qgis_shows_the_docks_label_or_the_algorithms_description():
 def test_advice_on_several_columns_can_be_pasted_into_the_box():
     said = for_qgis('`columns` tx_height_m="Mast A" `columns` rx_height_m="Mast B"')
     pasted = said.removeprefix("'Columns' ")
-    assert parse_chosen(split_chosen(pasted)) == {"tx_height_m": "Mast A", "rx_height_m": "Mast B"}
+    assert parse_overrides(split_overrides(pasted)) == {"tx_height_m": "Mast A", "rx_height_m": "Mast B"}

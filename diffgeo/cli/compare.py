@@ -17,9 +17,9 @@ from ..planning import compare as compare_measurements
 from ..present import (
     PLOT_SUFFIXES,
     comparison_advice,
-    comparison_basis,
     comparison_headline,
     comparison_notes,
+    comparison_point_count,
     comparison_tables,
 )
 from ..terrain import Site
@@ -29,16 +29,16 @@ from .options import (
     POSITION_FORMS,
     Json,
     LayerFile,
+    LinkOptions,
     OptionalFrequency,
     Plot,
-    Radio,
     Scheduler,
     Terrain,
     frequencies_hz,
     option,
     parsed,
 )
-from .terminal import print_json, progress_bar, say, show_inputs, show_table
+from .terminal import print_json, print_lines, progress_bar, show_inputs, show_table
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -54,7 +54,7 @@ def compare(
         ),
     ],
     terrain: Terrain,
-    radio: Radio,
+    radio: LinkOptions,
     reading: LayerFile,
     frequency: OptionalFrequency = None,
     tx: Annotated[
@@ -149,10 +149,10 @@ def _read(file: Path, reading: LayerFile, is_of_points: bool) -> "GeoDataFrame":
 
 
 def _summarize(found: Comparison, output: Path | None) -> None:
-    say(comparison_headline(found), named(comparison_advice(found)), style="bold")
-    say(comparison_basis(found))
+    print_lines(comparison_headline(found), named(comparison_advice(found)), style="bold")
+    print_lines(comparison_point_count(found))
     for table in comparison_tables(found):
         show_table(table)
-    say("", *comparison_notes(found), "")
+    print_lines("", *comparison_notes(found), "")
     if output:
-        say(f"Residuals written to {output}.")
+        print_lines(f"Residuals written to {output}.")

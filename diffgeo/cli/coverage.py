@@ -19,9 +19,9 @@ from .options import (
     POSITION_FORMS,
     Json,
     LayerFile,
+    LinkOptions,
     OptionalFrequency,
     Plot,
-    Radio,
     Scheduler,
     Terrain,
     frequencies_hz,
@@ -29,7 +29,7 @@ from .options import (
     option,
     parsed,
 )
-from .terminal import print_json, progress_bar, say, show_inputs, show_warnings
+from .terminal import print_json, print_lines, progress_bar, show_inputs, show_warnings
 
 SHAPE_SUFFIXES = (".gpkg", ".geojson", ".shp")
 _MAX_AREAS_SHOWN = 30
@@ -125,16 +125,16 @@ def _show(cover: Coverage, output: Path, band: str, areas: list[Area]) -> None:
             f", {reached:.0f} % have a positive fade margin "
             f"and {planned:.0f} % have a positive planning margin"
         )
-    say(
+    print_lines(
         f"Wrote {output}: {cover.grid.width} by {cover.grid.height} cells. Of the mapped cells, "
         f"{100 * summary['cells_in_sight'] / mapped:.0f} % have line of sight{served}.",
         style="bold",
     )
     if cover.resumed:
-        say(f"Resumed an earlier run, which had completed {100 * cover.resumed:.0f} %.")
-    say(f"Bands: {', '.join(cover.bands)}.")
+        print_lines(f"Resumed an earlier run, which had completed {100 * cover.resumed:.0f} %.")
+    print_lines(f"Bands: {', '.join(cover.bands)}.")
     if len(areas) <= _MAX_AREAS_SHOWN:
-        say(*(f"{cover.name_of(each)}: {each.area_km2:,.1f} km²" for each in areas))
+        print_lines(*(f"{cover.name_of(each)}: {each.area_km2:,.1f} km²" for each in areas))
     show_inputs(cover.inputs)
     show_warnings(cover.warnings_with(band))
 
@@ -157,7 +157,7 @@ def _print(cover: Coverage, output: Path, band: str, areas: list[Area]) -> None:
 def coverage(
     output: Annotated[Path, option(OUTPUT, "OUT.tif", "GeoTIFF file to write the map to.", "--output", "-o")],
     terrain: Terrain,
-    radio: Radio,
+    radio: LinkOptions,
     map_output: MapOutput,
     reading: LayerFile,
     tx: Annotated[

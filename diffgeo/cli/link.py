@@ -16,21 +16,21 @@ from ..present import (
     REPORT_SUFFIXES,
     aiming_table,
     availability,
-    budget_leaves_out,
+    budget_exclusions,
     budget_table,
     detail_tables,
     explanation,
     frequency_tables,
     has_losses,
     headlines,
+    inputs_summary,
     methods_table,
     plot,
     reflection_line,
-    setting,
     weather_table,
     write_report,
 )
-from ..progress import part_of, quiet
+from ..progress import no_progress, part_of
 from ..terrain import Dem, Profile
 from ..units import format_frequency
 from .help import LINK, OUTPUT, TERRAIN
@@ -38,9 +38,9 @@ from .options import (
     FREQUENCY_HELP,
     Ends,
     Json,
+    LinkOptions,
     Plot,
     ProfileOptions,
-    Radio,
     Ranges,
     Terrain,
     ZUnit,
@@ -49,7 +49,7 @@ from .options import (
     option,
 )
 from .profile_file import PROFILE_FORMS, Edges, ProfileFile
-from .terminal import print_json, progress_bar, say, show_inputs, show_table, show_warnings
+from .terminal import print_json, print_lines, progress_bar, show_inputs, show_table, show_warnings
 
 Frequencies = Annotated[
     list[str],
@@ -107,7 +107,9 @@ class LinkOutput:
 
 def analyze_each(ground: Profile, all_params: list[LinkParameters], edges: bool = False) -> list[LinkResult]:
     """Analyze the profile with each set of parameters. Slow methods show a progress bar."""
-    with progress_bar(all_params[0].method) if all_params[0].is_slow else nullcontext(quiet) as progress:
+    with (
+        progress_bar(all_params[0].method) if all_params[0].is_slow else nullcontext(no_progress) as progress
+    ):
         stages = [(done / len(all_params), (done + 1) / len(all_params)) for done in range(len(all_params))]
         return [
             analyze(ground, params, edges_as_listed=edges, progress=part_of(progress, *stage))
@@ -130,13 +132,13 @@ def inputs_of(results: list[LinkResult]) -> dict[str, str]:
 
 def _show(results: list[LinkResult], details: bool) -> None:
     labels = frequency_labels(results)
-    say(
+    print_lines(
         *(label + line for label, each in zip(labels, results, strict=True) for line in headlines(each)),
         style="bold",
     )
     if len(results) == 1:
-        say(*explanation(results[0]))
-    say(f"Path: {setting(results[0], with_frequency=len(results) == 1)}.")
+        print_lines(*explanation(results[0]))
+    print_lines(f"Path: {inputs_summary(results[0], with_frequency=len(results) == 1)}.")
     if details or any(map(has_losses, results)):
         for table in [methods_table(results[0])] if len(results) == 1 else frequency_tables(results):
             show_table(table)
@@ -144,14 +146,14 @@ def _show(results: list[LinkResult], details: bool) -> None:
     for label, result in zip(labels, results, strict=True):
         if budget := budget_table(result):
             show_table(budget._replace(title=label + budget.title))
-            say(*filter(None, [named(budget_leaves_out(result))]))
-        say(*filter(None, [reflection_line(result)] if label else []))
+            print_lines(*filter(None, [named(budget_exclusions(result))]))
+        print_lines(*filter(None, [reflection_line(result)] if label else []))
         if weather := weather_table(result):
             show_table(weather._replace(title=label + weather.title))
-            say(*filter(None, [availability(result)] if label else []))
+            print_lines(*filter(None, [availability(result)] if label else []))
         for table in detail_tables(result) if details else ():
             show_table(table._replace(title=label + table.title))
-    say("")
+    print_lines("")
     show_inputs(inputs_of(results))
     show_warnings(
         text if all(text in other.warnings for other in results) else label + text
@@ -164,7 +166,7 @@ def link(
     ends: Ends,
     frequency: Frequencies,
     terrain: Terrain,
-    radio: Radio,
+    radio: LinkOptions,
     ranges: Ranges,
     output: LinkOutput,
     save_profile: SaveProfile = None,
@@ -190,7 +192,7 @@ def link(
 def profile(
     file: Annotated[Path, typer.Argument(help=PROFILE_FORMS)],
     frequency: Frequencies,
-    radio: Radio,
+    radio: LinkOptions,
     ranges: Ranges,
     output: LinkOutput,
     latitude: ProfileOptions,

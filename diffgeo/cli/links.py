@@ -14,7 +14,7 @@ from ..arrays import IntArray
 from ..errors import FileError, InputError, PathError
 from ..files import check_output
 from ..inputs import read_packed_links, read_sites, result_columns
-from ..links import LayerJob, masts_of
+from ..links import LayerJob, antenna_heights_of
 from ..naming import named
 from ..parallel import connect
 from ..present import PATH_COLOURS, REPORT_SUFFIXES, limit_counts, verdict_counts, write_layer_report
@@ -23,8 +23,8 @@ from .options import (
     LAYER_FORMATS,
     Json,
     LayerFile,
+    LinkOptions,
     OptionalFrequency,
-    Radio,
     Ranges,
     Scheduler,
     Terrain,
@@ -33,8 +33,8 @@ from .options import (
     length_m,
     option,
 )
-from .running import tell
-from .terminal import print_json, progress_bar, say, show_inputs
+from .running import print_to_stderr
+from .terminal import print_json, print_lines, progress_bar, show_inputs
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -55,7 +55,7 @@ def links(
         typer.Argument(metavar="LAYER", help=f"The links, or with --to the transmitters: {LAYER_FORMATS}."),
     ],
     terrain: Terrain,
-    radio: Radio,
+    radio: LinkOptions,
     reading: LayerFile,
     ranges: Ranges,
     output: Annotated[
@@ -132,7 +132,8 @@ def links(
                 table = job.whole()
     if output and destination and table is not None:
         destination.write(
-            table, masts_of(table, dem, params) if output.suffix.lower() in (".kml", ".kmz") else None
+            table,
+            antenna_heights_of(table, dem, params) if output.suffix.lower() in (".kml", ".kmz") else None,
         )
     if report:
         with progress_bar("Report") as progress:
@@ -155,9 +156,9 @@ def _summarize(table: "DataFrame", output: str) -> None:
     if len(failed):
         parts.append(f"{len(failed):,} failed")
     noun = "link" if len(table) == 1 else "links"
-    say(f"{len(table):,} {noun} written to {output}: {', '.join(parts)}.", style="bold")
+    print_lines(f"{len(table):,} {noun} written to {output}: {', '.join(parts)}.", style="bold")
     if "verdict" in table and (verdicts := verdict_counts(table["verdict"].tolist())):
-        say(f"Verdicts: {verdicts}.", style="bold")
+        print_lines(f"Verdicts: {verdicts}.", style="bold")
         _show_limits(table)
     show_inputs(table.attrs["inputs"])
     report_rows(table, failed, "link")
@@ -170,20 +171,20 @@ def show_limits(table: "DataFrame") -> None:
 
 
 def _show_limits(table: "DataFrame") -> None:
-    say(*filter(None, [limit_counts(table["verdict"].tolist(), table["limited_by"].tolist())]))
+    print_lines(*filter(None, [limit_counts(table["verdict"].tolist(), table["limited_by"].tolist())]))
 
 
 def report_rows(table: "DataFrame", failed: IntArray, noun: str) -> None:
     """Print how many rows have warnings, and why the first few failed. Raise an error if all failed."""
     if warned := table["warnings"].notna().sum():
-        say(f"{warned:,} with warnings. See the column 'warnings'.")
+        print_lines(f"{warned:,} with warnings. See the column 'warnings'.")
     _report_failures(table, failed, noun)
 
 
 def _report_failures(table: "DataFrame", failed: IntArray, noun: str) -> None:
     for row in failed[:_ERRORS_SHOWN]:
-        tell(f"{noun.capitalize()} {row + 1}: {named(table['error'].iloc[row])}")
+        print_to_stderr(f"{noun.capitalize()} {row + 1}: {named(table['error'].iloc[row])}")
     if len(failed) > _ERRORS_SHOWN:
-        tell(f"{len(failed) - _ERRORS_SHOWN:,} more failed. See the column 'error'.")
+        print_to_stderr(f"{len(failed) - _ERRORS_SHOWN:,} more failed. See the column 'error'.")
     if len(failed) == len(table):
         raise PathError(f"No {noun} could be computed. See the reasons above.")

@@ -18,14 +18,14 @@ from ..inputs import (
     Quantity,
     inputs_in,
     option_value,
-    parse_chosen,
     parse_frequency_hz,
     parse_length_m,
+    parse_overrides,
 )
 from ..naming import without_unit
 from ..terrain import TERRAIN_OPTIONS, Dem, Profile, Site, TerrainOption, dem_arguments, open_dem
 from .help import ANTENNA, BUDGET, LINK, MODEL, OUTPUT, RADIOS, RANGES, READING, RUNNING, TERRAIN, WEATHER
-from .running import tell
+from .running import print_to_stderr
 
 Value = TypeVar("Value")
 
@@ -141,7 +141,7 @@ class InputOptions:
             # Two options can give one input: `--tx-power` takes an EIRP too.
             name, value = parsed(row.option, text, partial(option_value, row))
             if values.get(name, value) != value:
-                tell(f"Warning: {row.option} '{text}' is used, and {sources[name]} is ignored.")
+                print_to_stderr(f"Warning: {row.option} '{text}' is used, and {sources[name]} is ignored.")
             values[name], sources[name] = value, f"{row.option} '{text}'"
         return values
 
@@ -162,11 +162,11 @@ def _options_of(*groups: str) -> Any:
 
 
 if TYPE_CHECKING:
-    Radio = InputOptions
+    LinkOptions = InputOptions
     Ranges = InputOptions
     ProfileOptions = InputOptions
 else:
-    Radio, Ranges = _options_of(*LINK_GROUPS), _options_of("ranges")
+    LinkOptions, Ranges = _options_of(*LINK_GROUPS), _options_of("ranges")
     ProfileOptions = _options_of("profile")
 
 
@@ -221,7 +221,7 @@ class TerrainOptions:
     def open(self) -> Dem:
         dem = open_dem(self.dem, **dem_arguments({row.name: self._value(row) for row in _TERRAIN_ROWS}))
         if dem.attribution:
-            tell(dem.attribution)
+            print_to_stderr(dem.attribution)
         return dem
 
 
@@ -270,5 +270,5 @@ class LayerFile:
 
     @property
     def arguments(self) -> dict[str, Any]:
-        chosen = parse_chosen(self.columns or ())
+        chosen = parse_overrides(self.columns or ())
         return {"layer": self.layer, "crs": self.layer_crs, "encoding": self.encoding, "columns": chosen}

@@ -14,9 +14,9 @@ from ..present import (
     headlines,
     heights_headline,
     heights_table,
+    inputs_summary,
     relay_headline,
     relay_table,
-    setting,
     write_report,
 )
 from .coverage import MapOutput, check_shapes_output
@@ -34,22 +34,22 @@ from .options import (
     Ends,
     Frequency,
     Json,
-    Radio,
+    LinkOptions,
     Terrain,
     frequencies_hz,
     length_m,
     option,
     parsed,
 )
-from .running import tell
-from .terminal import print_json, progress_bar, say, show_inputs, show_table, show_warnings
+from .running import print_to_stderr
+from .terminal import print_json, print_lines, progress_bar, show_inputs, show_table, show_warnings
 
 
 def heights(
     ends: Ends,
     frequency: Frequencies,
     terrain: Terrain,
-    radio: Radio,
+    radio: LinkOptions,
     output: LinkOutput,
     clearance: Annotated[
         list[str] | None,
@@ -104,9 +104,9 @@ def heights(
             print_json(result.to_dict() | answer.to_dict() | output.extras(result) | {"warnings": warnings})
             continue
         if index:
-            say("")
-        say(frequency_labels(results)[index] + heights_headline(answer), style="bold")
-        say(f"With the given heights ({setting(result)}): {' '.join(headlines(result))}")
+            print_lines("")
+        print_lines(frequency_labels(results)[index] + heights_headline(answer), style="bold")
+        print_lines(f"With the given heights ({inputs_summary(result)}): {' '.join(headlines(result))}")
         for table in (
             heights_table(answer),
             *(detail_tables(result) if output.details else ()),
@@ -120,7 +120,7 @@ def relay(
     ends: Ends,
     frequency: Frequency,
     terrain: Terrain,
-    radio: Radio,
+    radio: LinkOptions,
     map_output: MapOutput,
     relay_height: Annotated[
         str, option(SEARCH, "LENGTH", "Height of the relay's antenna above ground.")
@@ -178,9 +178,9 @@ def relay(
         for row, each in zip(found.to_dicts(), found.relays, strict=True):
             print_json(row | {"warnings": each.warnings})
         for text in found.warnings:
-            tell(f"Warning: {named(text)}")
+            print_to_stderr(f"Warning: {named(text)}")
     else:
-        say(relay_headline(found), style="bold")
+        print_lines(relay_headline(found), style="bold")
         show_table(relay_table(found))
         ranked = (
             f"Site {n}, h{text[1:]}" for n, each in enumerate(found.relays, 1) for text in each.warnings

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Annotated
 
 from ..errors import InputError
-from ..inputs import parse_chosen
+from ..inputs import parse_overrides
 from ..terrain import Profile
 from .help import LINK, READING
 from .options import Columns, Encoding, flag, length_m, option
@@ -46,7 +46,7 @@ class ProfileFile:
             distance_unit=self.distance_unit,
             z_unit=z_unit,
             encoding=self.encoding,
-            columns=parse_chosen(self.columns or ()),
+            columns=parse_overrides(self.columns or ()),
             crs=self.layer_crs,
         )
         if clutter_m is None:

@@ -19,8 +19,8 @@ from .links import OutputLayer, Report, ToLayer, report_rows, show_limits
 from .options import (
     LAYER_FORMATS,
     LayerFile,
+    LinkOptions,
     OptionalFrequency,
-    Radio,
     Ranges,
     Scheduler,
     Terrain,
@@ -28,7 +28,7 @@ from .options import (
     option,
     parsed,
 )
-from .terminal import progress_bar, say, show_inputs, show_table
+from .terminal import print_lines, progress_bar, show_inputs, show_table
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -50,7 +50,7 @@ def qualify(
         option(OUTPUT, "OUT", "File to write the customers to, each with its best tower.", "--output", "-o"),
     ],
     terrain: Terrain,
-    radio: Radio,
+    radio: LinkOptions,
     reading: LayerFile,
     ranges: Ranges,
     frequency: OptionalFrequency = None,
@@ -97,17 +97,19 @@ def qualify(
             table = qualify_customers(*arguments, **running)
     destination.write(table)
     noun = "customer" if len(table) == 1 else "customers"
-    say(f"{len(table):,} {noun} written to {output}: {verdict_counts(table['verdict'])}.", style="bold")
+    print_lines(
+        f"{len(table):,} {noun} written to {output}: {verdict_counts(table['verdict'])}.", style="bold"
+    )
     show_limits(table)
     if links_destination:
         links_destination.write(lines)
-        say(f"{len(lines):,} {'link' if len(lines) == 1 else 'links'} written to {links}.")
+        print_lines(f"{len(lines):,} {'link' if len(lines) == 1 else 'links'} written to {links}.")
     if report:
         with progress_bar("Report") as progress:
             write_layer_report(
                 lines, report, dem, name=to.stem, customers=table, step_m=step_m, progress=progress
             )
-        say(f"Report written to {report}.")
+        print_lines(f"Report written to {report}.")
     _summarize(table)
 
 
@@ -128,6 +130,6 @@ def _summarize(table: "DataFrame") -> None:
     by_tower = tower_table(table["best_site"], table["verdict"])
     if 0 < len(by_tower.rows) <= _MAX_TOWERS_SHOWN:
         show_table(by_tower)
-        say("")
+        print_lines("")
     show_inputs(table.attrs["inputs"])
     report_rows(table, np.flatnonzero(table["verdict"] == "failed"), "customer")

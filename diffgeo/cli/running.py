@@ -12,7 +12,7 @@ import typer
 
 from ..errors import DiffgeoError, DiffgeoWarning, InputError
 from ..files import JobFiles
-from ..inputs import INPUTS, chosen_pairs, repeated_field_warnings
+from ..inputs import INPUTS, override_pairs, repeated_field_warnings
 from ..naming import named, using_names
 from .flags import flag_names
 from .help import GroupedCommand
@@ -22,7 +22,7 @@ from .repeats import repeated_option_warnings
 BAD_DATA, BAD_USAGE = 1, 2
 
 
-def tell(message: str) -> None:
+def print_to_stderr(message: str) -> None:
     """Print a message on standard error, so that standard output has only the results."""
     print(message, file=sys.stderr)
 
@@ -34,7 +34,7 @@ class Command(GroupedCommand):
         skip_validation(self, ctx)
         rest = super().parse_args(ctx, list(args))
         for text in repeated_option_warnings(self, ctx, args):
-            tell(f"Warning: {text}")
+            print_to_stderr(f"Warning: {text}")
         return rest
 
     def invoke(self, ctx: Any) -> Any:
@@ -54,10 +54,10 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
     def run(**given: Any) -> None:
         with warnings.catch_warnings(), JobFiles().running():
             warnings.simplefilter("default", DiffgeoWarning)
-            warn_once = functools.cache(lambda text: tell(f"Warning: {named(text)}"))
+            warn_once = functools.cache(lambda text: print_to_stderr(f"Warning: {named(text)}"))
             warnings.showwarning = lambda message, *_, **__: warn_once(str(message))
             try:
-                for text in repeated_field_warnings(chosen_pairs(given.get("columns") or ())):
+                for text in repeated_field_warnings(override_pairs(given.get("columns") or ())):
                     warn_once(text)
                 built = {
                     name: group(**{key: given.pop(key) for key in members[name]})
@@ -65,7 +65,7 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
                 }
                 function(**given, **built)
             except DiffgeoError as error:
-                tell(f"Error: {named(error)}")
+                print_to_stderr(f"Error: {named(error)}")
                 raise typer.Exit(BAD_USAGE if isinstance(error, InputError) else BAD_DATA) from error
 
     flat = [

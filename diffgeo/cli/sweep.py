@@ -10,24 +10,24 @@ from ..files import check_output
 from ..inputs import given_inputs
 from ..planning import AXES, axis_named, spaced
 from ..planning import sweep as make_sweep
-from ..present import PLOT_SUFFIXES, setting, sweep_radii_table, sweep_table
+from ..present import PLOT_SUFFIXES, inputs_summary, sweep_radii_table, sweep_table
 from ..terrain import Profile
 from .help import LINK, OUTPUT, SEARCH
 from .options import (
     POSITION_FORMS,
     Ends,
     Json,
+    LinkOptions,
     OptionalTerrain,
     Plot,
     ProfileOptions,
-    Radio,
     Ranges,
     frequencies_hz,
     option,
     parsed,
 )
 from .profile_file import PROFILE_FORMS, Edges, ProfileFile
-from .terminal import print_json, progress_bar, say, show_inputs, show_table, show_warnings
+from .terminal import print_json, print_lines, progress_bar, show_inputs, show_table, show_warnings
 
 
 def _given_flags(options: dict[str, object]) -> list[str]:
@@ -58,7 +58,7 @@ def sweep(
     over: Annotated[str, option(SEARCH, "INPUT", f"The input to vary. One of {', '.join(AXES)}.")],
     terrain: OptionalTerrain,
     reading: ProfileFile,
-    radio: Radio,
+    radio: LinkOptions,
     ranges: Ranges,
     latitude: ProfileOptions,
     file: Annotated[
@@ -124,7 +124,7 @@ def sweep(
         for row in swept.to_dicts():
             print_json(row)
     else:
-        say(f"At the first point: {setting(swept.results[0])}.")
+        print_lines(f"At the first point: {inputs_summary(swept.results[0])}.")
         for table in filter(None, (sweep_table(swept), sweep_radii_table(swept))):
             show_table(table)
         show_warnings(text for each in swept.results for text in each.warnings)

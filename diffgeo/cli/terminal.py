@@ -10,7 +10,7 @@ from typing import Any
 from ..inputs import input_lines
 from ..naming import named, with_named_messages
 from ..present import TextTable
-from ..progress import Progress, quiet
+from ..progress import Progress, no_progress
 
 _REDRAW_S = 0.1
 
@@ -25,7 +25,7 @@ def _console(stderr: bool = False) -> Any:
     return console
 
 
-def say(*lines: str, style: str | None = None) -> None:
+def print_lines(*lines: str, style: str | None = None) -> None:
     for line in lines:
         if style and sys.stdout.isatty():
             _console().print(line, style=style)
@@ -42,14 +42,14 @@ def show_table(table: TextTable) -> None:
         shown.add_column(name, justify="right" if table.is_numeric(column) else "left", overflow="fold")
     for row in table.rows:
         shown.add_row(*row)
-    say("", table.title, style="bold")
+    print_lines("", table.title, style="bold")
     _console().print(shown, soft_wrap=False)
 
 
 def show_warnings(texts: Iterable[str]) -> None:
     distinct = [f"Warning: {named(text)}" for text in dict.fromkeys(texts)]
     if distinct:
-        say("", *distinct, style="yellow")
+        print_lines("", *distinct, style="yellow")
 
 
 def show_inputs(inputs: Mapping[str, str], aside: bool = False) -> None:
@@ -67,7 +67,7 @@ def print_json(values: Mapping[str, Any]) -> None:
 def progress_bar(label: str) -> Iterator[Progress]:
     """Show a progress bar on standard error, if that is a terminal."""
     if not sys.stderr.isatty():
-        yield quiet
+        yield no_progress
         return
     from rich.progress import BarColumn, TaskProgressColumn, TextColumn, TimeRemainingColumn
     from rich.progress import Progress as Bar

@@ -1,6 +1,6 @@
 """Reading and atomic writing of rasters, tables, layers and archives. It has no radio logic."""
 
-from .atomic import CONTAINER_SUFFIXES, check_output, check_room, whole_file
+from .atomic import CONTAINER_SUFFIXES, CUT_SHORT, check_output, check_room, whole_file
 from .job import JobFiles, is_same_file, note_input, note_output
 from .markup import escape
 from .output_names import check_name
@@ -10,6 +10,7 @@ from .tables import unique_name
 
 __all__ = [
     "CONTAINER_SUFFIXES",
+    "CUT_SHORT",
     "SHAPEFILE_TEXT_BYTES",
     "JobFiles",
     "check_name",

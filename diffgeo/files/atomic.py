@@ -23,9 +23,9 @@ CONTAINER_SUFFIXES = (".gpkg", ".xlsx")
 _NO_SPACE = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
 # A disk can have stricter rules for names than the operating system, like a USB stick on Linux.
 _BAD_NAME = (errno.EINVAL, errno.EILSEQ, errno.ENAMETOOLONG)
-_NO_SPACE_MESSAGE = re.compile(
-    "disk (is full|I/O error)|only part of it was saved|No space left|File too large"
-)
+# The reason that a writer gives when its check finds a file incomplete.
+CUT_SHORT = "only part of it was saved to the disk"
+_NO_SPACE_MESSAGE = re.compile(f"disk (is full|I/O error)|{CUT_SHORT}|No space left|File too large")
 _PROBE_BYTES = 1 << 20
 _WAIT_FOR_READERS_S = 5.0
 

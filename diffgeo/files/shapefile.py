@@ -36,7 +36,7 @@ def check_whole_shapefile(file: Path, count: int, has_crs: bool) -> None:
         and (not has_crs or file.with_suffix(".prj").read_bytes().endswith(b"]"))
     )
     if not is_whole:
-        raise OSError("only part of it was saved to the disk")
+        raise OSError(CUT_SHORT)
 
 
 def names_as_cut(names: Iterable[str]) -> dict[str, str]:

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from .antennas.patterns import read_pattern
     from .links import Links, links_in, on_terrain
     from .measured.senders import parse_only
-    from .parameters.arrays import SpareHeights, on_ground, radio_of
+    from .parameters.arrays import FallbackHeights, parameter_arrays, with_heights_above_ground
     from .parameters.coordinates import parse_site
     from .parameters.end_inputs import END_INPUTS
     from .parameters.link_parameters import (
@@ -29,11 +29,11 @@ if TYPE_CHECKING:
     from .parameters.quantities import (
         parse_bandwidth_hz,
         parse_decibels,
+        parse_fraction,
         parse_frequency_hz,
         parse_length_m,
         parse_number,
         parse_power_dbm,
-        parse_share,
     )
     from .parameters.specs import CatalogueFile, Choice, FileInput, Input, Name, Quantity, Raster
     from .profiles import read_profile, write_profile
@@ -42,10 +42,10 @@ if TYPE_CHECKING:
     from .resolve.provenance import given_inputs, input_lines, labels_of
     from .resolve.recorded import RECORDS, fully_recorded, record_of
     from .sites import Sites, links_between
-    from .tables.column_overrides import chosen_pairs, parse_chosen, split_chosen
+    from .tables.column_overrides import override_pairs, parse_overrides, split_overrides
     from .tables.columns import input_columns, layout_of
     from .tables.data_frames import table_in
-    from .tables.end_columns import PlaceColumns, twin_columns
+    from .tables.end_columns import PositionColumns, opposite_end_columns
     from .tables.findings import Findings
     from .tables.headers import read_header
     from .tables.ignored_at_sites import IGNORED_AT
@@ -56,9 +56,9 @@ if TYPE_CHECKING:
     from .tables.site_names import link_names, name_column_at, name_column_in
     from .tables.stored_inputs import cell_for, numeric_columns, shapefile_inputs
     from .tables.stored_results import (
-        clashing,
-        is_of_customers,
-        is_of_receivers,
+        has_customer_results,
+        has_receiver_results,
+        names_for_clashes,
         reserved_fields,
         result_columns,
     )
@@ -85,6 +85,7 @@ __all__ = [
     "Antenna",
     "CatalogueFile",
     "Choice",
+    "FallbackHeights",
     "FileInput",
     "Findings",
     "Input",
@@ -92,28 +93,25 @@ __all__ = [
     "Links",
     "Name",
     "Pattern",
-    "PlaceColumns",
+    "PositionColumns",
     "Quantity",
     "Raster",
     "Shapes",
     "Sites",
-    "SpareHeights",
     "Transmitter",
     "Transmitters",
     "UserTable",
     "ValueSource",
     "base_of",
     "cell_for",
-    "chosen_pairs",
-    "clashing",
     "deciding_end",
     "fully_recorded",
     "given_inputs",
+    "has_customer_results",
+    "has_receiver_results",
     "input_columns",
     "input_lines",
     "inputs_in",
-    "is_of_customers",
-    "is_of_receivers",
     "labels_of",
     "layout_of",
     "link_names",
@@ -121,22 +119,24 @@ __all__ = [
     "links_in",
     "name_column_at",
     "name_column_in",
+    "names_for_clashes",
     "numeric_columns",
-    "on_ground",
     "on_terrain",
+    "opposite_end_columns",
     "option_value",
+    "override_pairs",
+    "parameter_arrays",
     "parse_bandwidth_hz",
-    "parse_chosen",
     "parse_decibels",
+    "parse_fraction",
     "parse_frequency_hz",
     "parse_length_m",
     "parse_number",
     "parse_only",
+    "parse_overrides",
     "parse_power_dbm",
-    "parse_share",
     "parse_site",
     "quoted",
-    "radio_of",
     "read_header",
     "read_links",
     "read_packed_links",
@@ -152,11 +152,11 @@ __all__ = [
     "shapefile_inputs",
     "sites_in_file",
     "sites_in_text",
-    "split_chosen",
+    "split_overrides",
     "table_in",
     "table_of_sites",
     "text_of",
     "transmitters_in",
-    "twin_columns",
+    "with_heights_above_ground",
     "write_profile",
 ]

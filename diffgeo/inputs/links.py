@@ -13,7 +13,7 @@ from ..arrays import BoolArray, FloatArray, IntArray
 from ..errors import PathError
 from ..terrain.dem import Dem
 from ..terrain.site import Site
-from .parameters.arrays import SpareHeights, on_ground
+from .parameters.arrays import FallbackHeights, with_heights_above_ground
 from .parameters.link_parameters import LinkParameters
 from .resolve.input_warnings import warn_unaimed
 from .resolve.precedence import Resolved
@@ -48,7 +48,7 @@ class Links:
         return len(self.ends)
 
     @property
-    def has_own_ranges(self) -> bool:
+    def has_dem_error_values(self) -> bool:
         return bool(np.any(self.settings.get("dem_error_m", 0)))
 
     @cached_property
@@ -65,7 +65,7 @@ class Links:
         tx, rx = (Site(lat=lat, lon=lon) for lat, lon in self.ends[row].reshape(2, 2).tolist())
         return tx, rx, self.resolved.parameters_at(row)
 
-    def spare_heights_m(self, row: int) -> SpareHeights:
+    def spare_heights_m(self, row: int) -> FallbackHeights:
         """Return the heights that `on_terrain` uses if a height above sea level is below the ground."""
         tx_m, rx_m = (
             np.nan
@@ -95,14 +95,16 @@ class Links:
 
 
 def on_terrain(
-    dem: Dem, tx: Site, rx: Site, params: LinkParameters, spare_heights_m: SpareHeights
+    dem: Dem, tx: Site, rx: Site, params: LinkParameters, spare_heights_m: FallbackHeights
 ) -> tuple[LinkParameters, list[str]]:
     """Return one row's parameters with the antenna heights used for it in its layer, and any warnings."""
     if np.isnan(spare_heights_m).all():
         return params, []
     for site in (tx, rx):
         dem.fetch_around(site, 1.0)
-    return on_ground(params, dem.check_site(tx), dem.check_site(rx, "receiver"), spare_heights_m)
+    return with_heights_above_ground(
+        params, dem.check_site(tx), dem.check_site(rx, "receiver"), spare_heights_m
+    )
 
 
 def links_in(

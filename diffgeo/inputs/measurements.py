@@ -105,7 +105,7 @@ def _links_from(tx: Site, reader: CellReader, params: LinkParameters) -> Links:
 
 def _links_from_sites(sites: Sites, reader: CellReader, params: LinkParameters, wanted: BoolArray) -> Links:
     positions, rows = read_positions(reader, "rx"), site_rows(reader, sites, wanted)
-    towers = sites.giving_to(rows)
+    towers = sites.as_input_table(rows)
     resolved = resolve_rows([InputTable(reader), towers], reader.found, params)
     ends = np.column_stack([sites.positions[rows], positions])
     warn_unaimed(towers, ends, resolved, reader.found)

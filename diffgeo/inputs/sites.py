@@ -22,7 +22,7 @@ from .tables.column_overrides import end_of_field, overrides_at
 from .tables.columns import input_columns
 from .tables.ends import ENDS
 from .tables.findings import Findings
-from .tables.headers import PLACES, read_header
+from .tables.headers import COORDINATES, read_header
 from .tables.positions import read_positions
 from .tables.site_names import name_column_in, names_in
 from .tables.user_table import UserTable
@@ -50,7 +50,7 @@ class Sites:
     def __init__(
         self, table: UserTable, end: str, noun: str, other: UserTable | None = None, folder: Path = Path()
     ) -> None:
-        self.end, self.noun, self.folder, self.all_chosen = end, noun, folder, table.chosen
+        self.end, self.noun, self.folder, self.all_overrides = end, noun, folder, table.chosen
         overrides = overrides_at(table, end, other)
         name = overrides.pop("name", None)
         self.name_column = name_column_in(table.own_names) if name is None else name or None
@@ -70,7 +70,7 @@ class Sites:
         """Return a reader of the table with no errors or warnings yet."""
         return self._reader.with_new_findings()
 
-    def giving_to(self, rows: IntArray) -> InputTable:
+    def as_input_table(self, rows: IntArray) -> InputTable:
         """Return the table as a source of inputs for some links, given the site's row for each link."""
         return InputTable(self.reader(), rows, f"{self.noun.lower()}s")
 
@@ -126,9 +126,13 @@ class Sites:
             each.header for each in self._reader.layout.fields.values() if each.is_cut and each.name == name
         )
         header = next(cut, None) or read_header(str(name))
-        is_input = header.is_understood and header.quantity not in (*PLACES, "name")
+        is_input = header.is_understood and header.quantity not in (*COORDINATES, "name")
         is_for_link = not header.role and header.quantity in _UNPREFIXED[self.end]
-        is_of_other_end = header.party not in ("", self.end) and header.resembles not in ("", *PLACES, "name")
+        is_of_other_end = header.party not in ("", self.end) and header.resembles not in (
+            "",
+            *COORDINATES,
+            "name",
+        )
         is_of_other_end &= name not in (
             each for field, each in self.overrides.items() if field[:2] == self.end
         )
@@ -143,14 +147,16 @@ class Sites:
             header = read_header(field)
             if name:
                 overrides[
-                    field if end_of_field(header) or header.quantity in PLACES else f"{self.end}_{field}"
+                    field if end_of_field(header) or header.quantity in COORDINATES else f"{self.end}_{field}"
                 ] = name
         return overrides
 
     @property
     def paired_overrides(self) -> dict[str, str]:
         """The overrides of inputs, with the column names that a table of pairs has."""
-        of_inputs = (each for each in self.overrides.items() if read_header(each[0]).quantity not in PLACES)
+        of_inputs = (
+            each for each in self.overrides.items() if read_header(each[0]).quantity not in COORDINATES
+        )
         return {field: self.paired_name(name) for field, name in of_inputs}
 
 
@@ -168,7 +174,7 @@ def links_between(ends: Mapping[Sites, IntArray], options: LinkParameters) -> Li
 
     `ends` maps the sites at one or both ends to the site's row for each link. A missing end is NaN.
     """
-    tables, found = [sites.giving_to(rows) for sites, rows in ends.items()], Findings()
+    tables, found = [sites.as_input_table(rows) for sites, rows in ends.items()], Findings()
     resolved = resolve_rows(tables, found, options)
     positions = np.full((resolved.count, 2, 2), np.nan)
     for sites, rows in ends.items():

@@ -128,7 +128,7 @@ def _radii_m(reader: CellReader, radius_m: float | None) -> list[float | None]:
     unit = column.header.unit if column else ""
     radii_m = [radius_m] * reader.table.count
     if column:
-        reader.doubt_notes(column, "radius_m")
+        reader.warn_unknown_notes(column, "radius_m")
         own_m = radii_in_m(reader, column)
         impossible = np.flatnonzero((own_m <= 0) | (own_m > MAX_PATH_M)).tolist()
         reader.reject(

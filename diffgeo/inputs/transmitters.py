@@ -12,7 +12,7 @@ from ..propagation.methods import METHODS
 from ..terrain.site import Site
 from ..units import format_length
 from .antennas.antenna import Antenna, Pattern, Sector, other_band, other_tilt, unused_gain
-from .parameters.arrays import radio_of, sector_in
+from .parameters.arrays import parameter_arrays, sector_in
 from .parameters.end_inputs import TX
 from .parameters.link_parameters import ANTENNA_GROUPS, INPUTS, LinkParameters, inputs_in
 from .resolve.provenance import given_inputs
@@ -149,7 +149,7 @@ def _antenna_of(params: LinkParameters) -> Antenna | None:
         if any(getattr(params, name) for name in TX.aim):
             raise InputError(NO_ANTENNA)
         return None
-    sector = sector_in(radio_of(params, 1))
+    sector = sector_in(parameter_arrays(params, 1))
     pattern = params.pattern or Sector(*(float(each[0]) for each in asdict(sector).values()))
     turned = {} if params.azimuth_deg is None else {"azimuth_deg": params.azimuth_deg}
     return Antenna(

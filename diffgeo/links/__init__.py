@@ -6,10 +6,10 @@ from ..on_demand import on_demand
 
 if TYPE_CHECKING:
     from .batch import analyze_batch, null_columns
-    from .budget import basis_of_verdicts
+    from .budget import verdict_notes
     from .details import EdgeChain, Geometry, Hop, Point, epstein_peterson
     from .evaluate import Columns
-    from .layer import LayerJob, analyze_links, masts_of, pair_links
+    from .layer import LayerJob, analyze_links, antenna_heights_of, pair_links
     from .pairs import Pairs, pairs_in
     from .request import LinkRequest
     from .single import LinkResult, analyze, plain
@@ -29,11 +29,11 @@ __all__ = [
     "analyze",
     "analyze_batch",
     "analyze_links",
-    "basis_of_verdicts",
+    "antenna_heights_of",
     "epstein_peterson",
-    "masts_of",
     "null_columns",
     "pair_links",
     "pairs_in",
     "plain",
+    "verdict_notes",
 ]

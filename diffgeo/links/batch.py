@@ -14,10 +14,10 @@ from ..arrays import BoolArray, FloatArray, IntArray
 from ..errors import WARNING_SEPARATOR, DemError, InputError
 from ..fields import ALL_FIELDS
 from ..inputs.links import Links
-from ..inputs.parameters.arrays import Radio, masts_over, without_repeats
+from ..inputs.parameters.arrays import ParameterArrays, to_heights_above_ground, without_repeats
 from ..limits import MAX_PATH_M, MAX_PATH_SAMPLES, MIN_PATH_M
 from ..parallel import on_cluster, on_cores
-from ..progress import Progress, quiet
+from ..progress import Progress, no_progress
 from ..propagation.methods import MODELS
 from ..terrain.dem import Dem
 from ..terrain.geodesic import Routes
@@ -45,7 +45,7 @@ def analyze_batch(
     request: LinkRequest,
     *,
     step_m: float | None = None,
-    progress: Progress = quiet,
+    progress: Progress = no_progress,
     workers: int | None = None,
     client: "Client | None" = None,
 ) -> Columns:
@@ -61,7 +61,7 @@ def analyze_batch(
 
 def with_own_ranges(request: LinkRequest, links: Links) -> LinkRequest:
     """Return the request, with the range fields added if any link specifies a DEM error."""
-    return replace(request, own_ranges=request.own_ranges or links.has_own_ranges)
+    return replace(request, own_ranges=request.own_ranges or links.has_dem_error_values)
 
 
 def gathered(parts: Iterable[Columns], names: Iterable[str], count: int) -> Columns:
@@ -81,7 +81,7 @@ def analyze_in_parts(
     request: LinkRequest,
     *,
     step_m: float | None = None,
-    progress: Progress = quiet,
+    progress: Progress = no_progress,
     workers: int | None = None,
     client: "Client | None" = None,
 ) -> Generator[Columns, None, None]:
@@ -212,7 +212,7 @@ class _Shared(NamedTuple):
     chunks: list[_Chunk]
     ends: FloatArray
     # An input that is the same for all links has one value.
-    radio: Radio
+    radio: ParameterArrays
     has_ignored_cell: BoolArray
     dem: Dem
 
@@ -285,7 +285,9 @@ def _analyze_chunk(shared: _Shared, chunk: _Chunk) -> Columns:
         indices = np.array_split(np.arange(len(rows)), 2)
         halves = [_analyze_chunk(shared, chunk.some(half)) for half in indices]
         return {name: np.concatenate([half[name] for half in halves]) for name in request.names}
-    radio, height_findings = masts_over(radio, ground.elevation_m[:, 0], ground.elevation_m[:, -1])
+    radio, height_findings = to_heights_above_ground(
+        radio, ground.elevation_m[:, 0], ground.elevation_m[:, -1]
+    )
     errors = height_findings.errors | {row: str(failure) for row, failure in ground.errors.items()}
     for row, text in height_findings.row_warnings.items():
         ground.warnings[row].append(text)

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import BoolArray, FloatArray
-from ..inputs.parameters.arrays import Radio, has_power
+from ..inputs.parameters.arrays import ParameterArrays, has_power
 from ..inputs.parameters.climate import has_weather
 from ..inputs.parameters.end_inputs import RX, TX
-from ..propagation.budget import budget_of, omissions
+from ..propagation.budget import budget_of, omitted_loss_warnings
 from ..propagation.methods import Analysis
 from ..propagation.verdict import IGNORED_CELL, NO_FORWARD_MARGIN, NO_RAIN_RATE, Flags, Margins
 from .request import LinkRequest
@@ -41,7 +41,7 @@ class Budget(NamedTuple):
 
 def budget_for(
     analysis: Analysis,
-    radio: Radio,
+    radio: ParameterArrays,
     request: LinkRequest,
     path: Mapping[str, FloatArray],
     allowance_db: FloatArray,
@@ -101,10 +101,14 @@ def budget_for(
 
 
 def _warnings(
-    analysis: Analysis, radio: Radio, request: LinkRequest, levels: Mapping[str, FloatArray], margins: Margins
+    analysis: Analysis,
+    radio: ParameterArrays,
+    request: LinkRequest,
+    levels: Mapping[str, FloatArray],
+    margins: Margins,
 ) -> list[tuple[BoolArray, str]]:
     lacks_weather = has_power(radio) & ~has_weather(radio, request.params.rain_rate_raster)
-    left_out = omissions(radio["frequency_hz"], analysis.obstacle.distance_m)
+    left_out = omitted_loss_warnings(radio["frequency_hz"], analysis.obstacle.distance_m)
     return [
         *((holds & lacks_weather, text) for holds, text in left_out),
         (np.fmax(levels["received_dbm"], levels["return_received_dbm"]) > OVERLOAD_DBM, _OVERLOAD),
@@ -119,7 +123,7 @@ def _warnings(
     ]
 
 
-def basis_of_verdicts(table: Mapping[str, NDArray[Any]]) -> dict[str, str]:
+def verdict_notes(table: Mapping[str, NDArray[Any]]) -> dict[str, str]:
     """Return notes on what a table's verdicts omit or assume, as entries for a run's list of inputs."""
     if "planning_margin_db" not in table or np.isnan(table["planning_margin_db"]).all():
         return {}

@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from ..arrays import BoolArray, FloatArray, distinct
 from ..fields import RANGES, loss_field
-from ..inputs.parameters.arrays import Radio
+from ..inputs.parameters.arrays import ParameterArrays
 from ..inputs.parameters.climate import with_climate
 from ..inputs.parameters.unused import ignored_inputs
 from ..inputs.resolve.recorded import RECORDS, record_of
-from ..limits import MAX_MAST_M
+from ..limits import MAX_ANTENNA_HEIGHT_M
 from ..propagation.budget import total_loss_db
 from ..propagation.cautions import CAUTIONS
 from ..propagation.clearance import USUAL_CLEARANCE_F1, rise_to_clear_m
@@ -43,7 +43,7 @@ _ERROR_ON_WATER = (
 
 def evaluate(
     analysis: Analysis,
-    radio: Radio,
+    radio: ParameterArrays,
     request: LinkRequest,
     routes: Routes | None,
     has_ignored_cell: Flags = False,
@@ -151,14 +151,14 @@ def _min_rx_height_m(analysis: Analysis) -> FloatArray:
     paths = analysis.paths
     rise_m = rise_to_clear_m(paths, analysis.wavelength_m, USUAL_CLEARANCE_F1, (False, True)).max(axis=1)
     height_m = np.maximum(paths.rx_height_m + rise_m, 0)
-    return np.where(height_m > MAX_MAST_M, np.nan, height_m)
+    return np.where(height_m > MAX_ANTENNA_HEIGHT_M, np.nan, height_m)
 
 
 def _details(analysis: Analysis) -> Columns:
     return {**_obstacle(analysis), "edge_count": analysis.edge_count}
 
 
-def record_columns(radio: Radio, request: LinkRequest) -> Columns:
+def record_columns(radio: ParameterArrays, request: LinkRequest) -> Columns:
     """Return the requested fields that record the inputs, from `radio` or otherwise from the request."""
     count, wanted = len(radio["frequency_hz"]), set(request.names)
     return record_of(

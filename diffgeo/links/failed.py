@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import FloatArray
 from ..errors import DemError
 from ..inputs.links import Links
-from ..inputs.parameters.arrays import masts_over
+from ..inputs.parameters.arrays import to_heights_above_ground
 from ..inputs.parameters.climate import with_climate
 from ..inputs.tables.ends import ENDS
 from ..terrain.dem import Dem
@@ -25,7 +25,7 @@ def record_of_failed(links: Links, dem: Dem, request: LinkRequest) -> Columns:
     if not (is_above_sea or request.with_weather):
         return record_columns(links.radio | links.settings, request)
     tx_ground_m, rx_ground_m = (_ground_m(dem, links.ends[:, at : at + 2]) for at in (0, 2))
-    radio, _ = masts_over(links.radio, tx_ground_m, rx_ground_m)
+    radio, _ = to_heights_above_ground(links.radio, tx_ground_m, rx_ground_m)
     # An end outside the DEM may be a typing error. Its climate must not be stored, because the stored values
     # would remain after the position is corrected.
     is_on_dem = ~np.isnan(tx_ground_m + rx_ground_m)

@@ -13,15 +13,15 @@ from ..arrays import BoolArray, FloatArray
 from ..errors import DiffgeoWarning, FileError
 from ..fields import ALL_FIELDS
 from ..inputs.links import Links, links_in
-from ..inputs.parameters.arrays import masts_over
+from ..inputs.parameters.arrays import to_heights_above_ground
 from ..inputs.parameters.link_parameters import LinkParameters
 from ..inputs.resolve.recorded import has_record
 from ..inputs.tables.data_frames import CHOSEN, FOLDER, folder_of, has_shapes, table_in, table_in_packed
-from ..inputs.tables.stored_results import clashing, earlier_results, reserved_fields
-from ..progress import Progress, quiet
+from ..inputs.tables.stored_results import earlier_results, names_for_clashes, reserved_fields
+from ..progress import Progress, no_progress
 from ..terrain.dem import Dem
 from .batch import analyze_in_parts, gathered, with_own_ranges
-from .budget import basis_of_verdicts
+from .budget import verdict_notes
 from .evaluate import Columns
 from .pairs import Pairs, pairs_in
 from .request import LinkRequest
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 
     from ..files.layers.packed import PackedLayer
 
-# The fields that a run's summary is made from, and those that `basis_of_verdicts` reads.
+# The fields that a run's summary is made from, and those that `verdict_notes` reads.
 _OUTCOMES = ("path_type", "verdict", "limited_by", "warnings", "error")
 _MARGINS = ("planning_margin_db", "margin_db", "return_margin_db", "likely_high_db")
 
@@ -47,7 +47,7 @@ def analyze_links(
     columns: Mapping[str, str] | None = None,
     headline_only: bool = False,
     step_m: float | None = None,
-    progress: Progress = quiet,
+    progress: Progress = no_progress,
     workers: int | None = None,
     client: "Client | None" = None,
 ) -> "GeoDataFrame | DataFrame":
@@ -123,7 +123,7 @@ class LayerJob:
         with_record: bool = False,
         **running: Any,
     ) -> None:
-        warn_of(links.found.warnings, calls_up=3)
+        issue_warnings(links.found.warnings, calls_up=3)
         request = LinkRequest.for_links(params, links.radio, links.settings, headline_only)
         request = with_own_ranges(replace(request, with_record=with_record), links)
         self._layer, self._chosen, self._dem, self._names = layer, chosen, dem, request.names
@@ -167,7 +167,7 @@ class LayerJob:
         from ..files.layers.packed import PackedLayer
 
         pairs = pairs_in(table_in(tx_points), table_in(rx_points), within_m, folder_of(tx_points))
-        warn_of(pairs.warnings)
+        issue_warnings(pairs.warnings)
         if not len(pairs):
             raise FileError("No pair of sites is within range. Increase `within_m`.")
         links, lines = pairs.links(params), lines_of(pairs, tx_points, rx_points)
@@ -217,7 +217,7 @@ class LayerJob:
             yield part
 
     def _all_inputs(self, table: Columns) -> dict[str, str]:
-        return self._inputs | self._dem.inputs | basis_of_verdicts(table)
+        return self._inputs | self._dem.inputs | verdict_notes(table)
 
 
 def _packed(values: Any) -> Any:
@@ -235,7 +235,7 @@ def _unpacked(packed: Any) -> Any:
     return packed[0][packed[1]] if isinstance(packed, tuple) else packed
 
 
-def warn_of(texts: Iterable[str], calls_up: int = 1) -> None:
+def issue_warnings(texts: Iterable[str], calls_up: int = 1) -> None:
     """Issue each text as a `DiffgeoWarning`, attributed to the code `calls_up` levels above the caller."""
     for text in texts:
         # One more level is the wrapper that `explains_wrong_types` puts around each public function.
@@ -262,8 +262,8 @@ def with_results(frame: "DataFrame", table: Columns, chosen: Mapping[str, str]) 
 
 def _user_columns(frame: "DataFrame", results: list[str], chosen: Mapping[str, str]) -> "DataFrame":
     own = frame.drop(columns=earlier_results(list(frame.columns)))
-    renamed = clashing(list(own.columns), reserved_fields(results))
-    warn_of(
+    renamed = names_for_clashes(list(own.columns), reserved_fields(results))
+    issue_warnings(
         f"The column '{old}' has the name of a result, so it is now '{new}'." for old, new in renamed.items()
     )
     own = own.rename(columns=renamed)
@@ -287,11 +287,11 @@ def _of_pairs(links: "DataFrame") -> dict[str, str]:
     return {name: inputs[name] for name in ("transmitters", "receivers", "sites") if name in inputs}
 
 
-def masts_of(links: "DataFrame", dem: Dem, params: LinkParameters) -> FloatArray:
+def antenna_heights_of(links: "DataFrame", dem: Dem, params: LinkParameters) -> FloatArray:
     """Return a row for each link with its two antenna heights, in metres above the ground."""
     batch = links_in(table_in(links), params, folder=folder_of(links))
     grounds_m = (dem.ground.heights_at(*np.nan_to_num(batch.ends[:, [lat + 1, lat]]).T) for lat in (0, 2))
-    radio, _ = masts_over(batch.radio, *grounds_m)
+    radio, _ = to_heights_above_ground(batch.radio, *grounds_m)
     return np.column_stack([radio["tx_height_m"], radio["rx_height_m"]])
 
 
@@ -346,7 +346,7 @@ def pair_links(
     """
     receivers = None if rx_points is None else table_in(rx_points, columns)
     pairs = pairs_in(table_in(tx_points, columns), receivers, max_distance_m, folder_of(tx_points))
-    warn_of(pairs.warnings)
+    issue_warnings(pairs.warnings)
     return lines_of(pairs, tx_points, tx_points if rx_points is None else rx_points)
 
 

@@ -103,7 +103,7 @@ class Pairs:
     @property
     def chosen(self) -> dict[str, str]:
         """The user's column overrides for the sites, converted to the column names of the links."""
-        said = {**self.tx.all_chosen, **self.rx.all_chosen}
+        said = {**self.tx.all_overrides, **self.rx.all_overrides}
         declined = {
             field: "" for field, name in said.items() if not name and end_of_field(read_header(field))
         }
@@ -120,7 +120,7 @@ class Pairs:
         end. A site's cell that makes its links fail is kept as text, so that they fail again until it is
         corrected. A cell that is ignored leaves a note.
         """
-        tables = [sites.giving_to(self.rows_of(sites)) for sites in (self.tx, self.rx)]
+        tables = [sites.as_input_table(self.rows_of(sites)) for sites in (self.tx, self.rx)]
         given = [set(map(base_of, each.columns)) for each in tables]
         shared, hidden = set.intersection(*given), set.union(*given) & {RX.power, TX.sensitivity}
         # A customer's `power_dbm` becomes `rx_power_dbm`, which in a table of links is a received level.

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import BoolArray, FloatArray
 from ..inputs.antennas.antenna import HALF_POWER_DB, Pattern, Sector, other_band, other_tilt, unused_gain
-from ..inputs.parameters.arrays import Radio, has_antenna, sector_in
+from ..inputs.parameters.arrays import ParameterArrays, has_antenna, sector_in
 from ..inputs.parameters.end_inputs import RX, TX, EndInputs
 from ..inputs.parameters.link_parameters import LinkParameters
 from ..propagation.methods import Analysis
@@ -22,7 +22,7 @@ Flagged = list[tuple[BoolArray, str]]
 
 
 def pattern_loss_db(
-    analysis: Analysis, radio: Radio, params: LinkParameters, routes: Routes | None
+    analysis: Analysis, radio: ParameterArrays, params: LinkParameters, routes: Routes | None
 ) -> tuple[FloatArray, Flagged]:
     """Return the sum of both antennas' pattern losses, and the warnings.
 
@@ -39,12 +39,12 @@ def pattern_loss_db(
     return total_db, flagged
 
 
-def _pattern_at(end: EndInputs, radio: Radio, params: LinkParameters) -> Pattern | Sector:
+def _pattern_at(end: EndInputs, radio: ParameterArrays, params: LinkParameters) -> Pattern | Sector:
     return getattr(params, end.pattern) or sector_in(radio, end)
 
 
 def _loss_at_db(
-    end: EndInputs, analysis: Analysis, radio: Radio, params: LinkParameters, routes: Routes | None
+    end: EndInputs, analysis: Analysis, radio: ParameterArrays, params: LinkParameters, routes: Routes | None
 ) -> FloatArray:
     pattern, tilt_deg = _pattern_at(end, radio, params), radio[end.tilt]
     pattern_deg = pattern.azimuth_deg if isinstance(pattern, Pattern) else None
@@ -60,12 +60,12 @@ def _loss_at_db(
 
 
 def _antenna_warnings(
-    end: EndInputs, loss_db: FloatArray, radio: Radio, params: LinkParameters, has_place: bool
+    end: EndInputs, loss_db: FloatArray, radio: ParameterArrays, params: LinkParameters, has_coordinates: bool
 ) -> Iterator[tuple[BoolArray, str]]:
     pattern, with_antenna = _pattern_at(end, radio, params), ~np.isnan(loss_db)
     needs_azimuth, (antenna, other_end) = pattern.needs_azimuth(radio[end.tilt]), _WORDS[end]
     facing = f"so the {antenna} is assumed to face the {other_end}, with its tilt unchanged"
-    if has_place:
+    if has_coordinates:
         text = f"There is no azimuth, {facing}. Set `{end.azimuth}`."
         yield needs_azimuth & np.isnan(radio[end.azimuth]), text
     else:
@@ -86,7 +86,7 @@ def _antenna_warnings(
         yield (radio[end.gain] == 0) & np.isnan(radio[end.eirp]), unused_gain(pattern.gain_dbi, end.gain)
 
 
-def _unused_aim_warnings(end: EndInputs, radio: Radio) -> Iterator[tuple[BoolArray, str]]:
+def _unused_aim_warnings(end: EndInputs, radio: ParameterArrays) -> Iterator[tuple[BoolArray, str]]:
     """Yield warnings about an azimuth or tilt at an end where no link has a pattern or a beamwidth."""
     for name in end.aim:
         text = (

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..fields import ALL_FIELDS, RANGES, field_names, loss_field
-from ..inputs.parameters.arrays import Radio, has_antenna, has_power, without_repeats
+from ..inputs.parameters.arrays import ParameterArrays, has_antenna, has_power, without_repeats
 from ..inputs.parameters.climate import has_weather
 from ..inputs.parameters.end_inputs import END_INPUTS
 from ..inputs.parameters.link_parameters import LinkParameters, inputs_in
@@ -49,7 +49,7 @@ class LinkRequest:
     def for_links(
         cls,
         params: LinkParameters,
-        radio: Radio,
+        radio: ParameterArrays,
         settings: Mapping[str, NDArray[Any]] | None = None,
         headline_only: bool = False,
     ) -> "LinkRequest":

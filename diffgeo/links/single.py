@@ -11,11 +11,11 @@ from ..argument_types import explains_wrong_types
 from ..arrays import FloatArray
 from ..display import ShownAsHtml, short_repr
 from ..fields import ALL_FIELDS, FIELDS, RANGES, LinkFields, loss_field
-from ..inputs.parameters.arrays import Radio, on_ground, radio_of
+from ..inputs.parameters.arrays import ParameterArrays, parameter_arrays, with_heights_above_ground
 from ..inputs.parameters.link_parameters import QUANTITIES, LinkParameters, inputs_in
 from ..inputs.resolve.provenance import given_inputs
 from ..inputs.resolve.recorded import RECORDS
-from ..progress import Progress, quiet
+from ..progress import Progress, no_progress
 from ..propagation.cautions import Caution, cautions_of
 from ..propagation.fresnel import fresnel_radius_m
 from ..propagation.methods import Analysis
@@ -141,7 +141,9 @@ class LinkResult(LinkFields, ShownAsHtml):
         if self.gas_loss_db is None:
             return None
         used = {name: getattr(self, RECORDS[name]) for name in inputs_in("weather").keys() & QUANTITIES}
-        return weather_on(self.analysis.actual, radio_of(replace(self.params, **used), 1), self.params)
+        return weather_on(
+            self.analysis.actual, parameter_arrays(replace(self.params, **used), 1), self.params
+        )
 
     @cached_property
     def cautions(self) -> list[Caution]:
@@ -235,7 +237,7 @@ def plain(name: str, value: Any) -> Any:
 
 
 def profile_analysis(
-    profile: Profile, radio: Radio, params: LinkParameters, edges_as_listed: bool = False
+    profile: Profile, radio: ParameterArrays, params: LinkParameters, edges_as_listed: bool = False
 ) -> Analysis:
     """Start the analysis of one profile, once for each row of `radio`."""
     count, profile = len(radio["frequency_hz"]), profile.with_open_ends()
@@ -269,7 +271,7 @@ def analyze(
     params: LinkParameters,
     *,
     edges_as_listed: bool = False,
-    progress: Progress = quiet,
+    progress: Progress = no_progress,
     has_ignored_cell: bool = False,
 ) -> LinkResult:
     """Compute one link: its obstacles, their radii, the loss by every method, and the link budget.
@@ -315,8 +317,10 @@ def analyze(
         inputs["sea_fraction"] = (
             f"{Zones.along(profile.distance_m, profile.zone).sea_fraction:.2f} from the profile's zones"
         )
-    params, height_warnings = on_ground(params, profile.elevation_m[0], profile.elevation_m[-1])
-    radio = radio_of(params, 1)
+    params, height_warnings = with_heights_above_ground(
+        params, profile.elevation_m[0], profile.elevation_m[-1]
+    )
+    radio = parameter_arrays(params, 1)
     request = LinkRequest.for_links(params, radio)
     analysis = profile_analysis(profile, radio, params, edges_as_listed=edges_as_listed)
     analysis.progress = analysis.actual.progress = progress
@@ -329,7 +333,7 @@ def analyze(
         each.name: values.pop(each.name) for pair in RANGES.values() for each in pair if each.name in values
     }
     # The job has ended, so later use of the analysis must not report progress or be cancelled.
-    analysis.progress = analysis.actual.progress = quiet
+    analysis.progress = analysis.actual.progress = no_progress
     return LinkResult(
         **values,
         profile=profile,

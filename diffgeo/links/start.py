@@ -1,7 +1,7 @@
 """Creation of the analysis that links and maps share, from sampled terrain."""
 
 from ..arrays import FloatArray, Floats, IntArray
-from ..inputs.parameters.arrays import Radio
+from ..inputs.parameters.arrays import ParameterArrays
 from ..inputs.parameters.link_parameters import LinkParameters
 from ..propagation.methods import Analysis
 from ..propagation.paths import Paths, curvature_per_m
@@ -13,7 +13,7 @@ def start_analysis(
     ground_m: FloatArray,
     clutter_m: FloatArray | None,
     inner_count: IntArray,
-    radio: Radio,
+    radio: ParameterArrays,
     params: LinkParameters,
     latitude_deg: Floats | None,
     zones: Zones | None = None,

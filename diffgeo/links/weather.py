@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray
-from ..inputs.parameters.arrays import Radio
-from ..inputs.parameters.climate import LAST_RESORTS
+from ..inputs.parameters.arrays import ParameterArrays
+from ..inputs.parameters.climate import FALLBACK_VALUES
 from ..inputs.parameters.link_parameters import LinkParameters
 from ..propagation.budget import NO_RAIN_RATE_TEXT, rain_matters
 from ..propagation.methods import HorizonAnalysis
@@ -46,7 +46,7 @@ _NO_METHOD = (
 )
 _DEFAULT_LOG_K = (
     "Whether the link meets its availability target depends on the geoclimatic factor. Its default of "
-    f"{LAST_RESORTS[_LOG_K]:g} is wrong by 5 to 11 dB at most locations. Set `{_LOG_K}`, or install the "
+    f"{FALLBACK_VALUES[_LOG_K]:g} is wrong by 5 to 11 dB at most locations. Set `{_LOG_K}`, or install the "
     "package itur to use the ITU's maps."
 )
 _MISSES = "The link misses its availability target, mostly because of {}. Add antenna gain or power, or {}."
@@ -64,7 +64,7 @@ class Fading(NamedTuple):
     flagged: Flagged
 
 
-def weather_on(analysis: HorizonAnalysis, radio: Radio, params: LinkParameters) -> Weather:
+def weather_on(analysis: HorizonAnalysis, radio: ParameterArrays, params: LinkParameters) -> Weather:
     """Return the gas loss and the fading distributions of each link.
 
     `radio` must have its climate inputs filled in. The gas loss is NaN for a link that does not request
@@ -78,29 +78,29 @@ def weather_on(analysis: HorizonAnalysis, radio: Radio, params: LinkParameters) 
     )
 
 
-def _rain_on(analysis: HorizonAnalysis, radio: Radio, rate_mm_h: FloatArray) -> Rain:
+def _rain_on(analysis: HorizonAnalysis, radio: ParameterArrays, rate_mm_h: FloatArray) -> Rain:
     obstacle = analysis.obstacle
     ghz, km = radio["frequency_hz"] / 1e9, obstacle.distance_m / 1000
     return Rain.on(ghz, km, rate_mm_h, np.degrees(np.arctan(obstacle.direct_slope)), analysis.wave.vertical)
 
 
-def _multipath_on(analysis: HorizonAnalysis, radio: Radio, log_factor: FloatArray) -> Multipath:
+def _multipath_on(analysis: HorizonAnalysis, radio: ParameterArrays, log_factor: FloatArray) -> Multipath:
     obstacle = analysis.obstacle
     ghz, km = radio["frequency_hz"] / 1e9, obstacle.distance_m / 1000
     altitudes_m = obstacle.tx_altitude_m, obstacle.rx_altitude_m
     return Multipath.on(ghz, km, altitudes_m, log_factor, analysis.wave.conditions.latitude_deg)
 
 
-def _meets_target(weather: Weather, radio: Radio, margin_db: FloatArray) -> BoolArray:
+def _meets_target(weather: Weather, radio: ParameterArrays, margin_db: FloatArray) -> BoolArray:
     return weather.outage_percent(margin_db) <= 100 - radio["target_availability_percent"]
 
 
-def _has_availability(weather: Weather, radio: Radio) -> BoolArray:
+def _has_availability(weather: Weather, radio: ParameterArrays) -> BoolArray:
     has_rain = ~np.isnan(radio["rain_rate_mm_h"]) & (radio["frequency_hz"] >= _LOWEST_RAIN_HZ)
     return ~np.isnan(weather.gas_db) & (weather.multipath.holds | has_rain)
 
 
-def required_margin_db(weather: Weather, radio: Radio) -> FloatArray:
+def required_margin_db(weather: Weather, radio: ParameterArrays) -> FloatArray:
     """Return the fade margin that each link needs for its availability target.
 
     Where no fading method is valid, it is at least USUAL_FADE_MARGIN_DB.
@@ -112,7 +112,7 @@ def required_margin_db(weather: Weather, radio: Radio) -> FloatArray:
 
 
 def lacks_rain(
-    analysis: HorizonAnalysis, weather: Weather | None, radio: Radio, margin_db: FloatArray
+    analysis: HorizonAnalysis, weather: Weather | None, radio: ParameterArrays, margin_db: FloatArray
 ) -> BoolArray:
     """Return a mask of the links without a rain rate, where rain matters or could cause a missed target."""
     has_no_rate = np.isnan(radio["rain_rate_mm_h"])
@@ -126,7 +126,11 @@ def lacks_rain(
 
 
 def fading_of(
-    analysis: HorizonAnalysis, weather: Weather, radio: Radio, params: LinkParameters, margin_db: FloatArray
+    analysis: HorizonAnalysis,
+    weather: Weather,
+    radio: ParameterArrays,
+    params: LinkParameters,
+    margin_db: FloatArray,
 ) -> Fading:
     """Return the fading results. `margin_db` is the weaker direction's fade margin, after the gas loss."""
     allowed_percent, has_margin = 100 - radio["target_availability_percent"], margin_db >= 0
@@ -156,7 +160,7 @@ def fading_of(
 
 
 def _limits(
-    analysis: HorizonAnalysis, weather: Weather, radio: Radio, columns: dict[str, FloatArray]
+    analysis: HorizonAnalysis, weather: Weather, radio: ParameterArrays, columns: dict[str, FloatArray]
 ) -> Flagged:
     target, rain_counts = radio["target_availability_percent"], columns["rain_fade_db"] > 1
     return [
@@ -170,7 +174,7 @@ def _limits(
 
 
 def _advice(
-    columns: dict[str, FloatArray], radio: Radio, has_margin: BoolArray, is_vertical: bool
+    columns: dict[str, FloatArray], radio: ParameterArrays, has_margin: BoolArray, is_vertical: bool
 ) -> Flagged:
     """Return advice for the links that miss their target. Higher antennas hardly help, so are not advised."""
     misses = has_margin & (columns["availability_percent"] < radio["target_availability_percent"])
@@ -185,10 +189,14 @@ def _advice(
 
 
 def _depends_on_default_factor(
-    analysis: HorizonAnalysis, weather: Weather, radio: Radio, params: LinkParameters, margin_db: FloatArray
+    analysis: HorizonAnalysis,
+    weather: Weather,
+    radio: ParameterArrays,
+    params: LinkParameters,
+    margin_db: FloatArray,
 ) -> BoolArray:
     """Return a mask of the links whose result against the target depends on the true geoclimatic factor."""
-    is_default = (radio[_LOG_K] == LAST_RESORTS[_LOG_K]) & weather.multipath.holds
+    is_default = (radio[_LOG_K] == FALLBACK_VALUES[_LOG_K]) & weather.multipath.holds
     if params.is_given(_LOG_K) or not is_default.any():
         return np.zeros(len(margin_db), dtype=bool)
     at_best, at_worst = (

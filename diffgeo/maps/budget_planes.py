@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from ..arrays import FloatArray
-from ..inputs.parameters.arrays import Radio, radio_of
+from ..inputs.parameters.arrays import ParameterArrays, parameter_arrays
 from ..inputs.parameters.climate import with_climate
 from ..inputs.parameters.link_parameters import LinkParameters
 from ..inputs.transmitters import Transmitter
@@ -47,10 +47,10 @@ def budget_bands(transmitters: Collection[Transmitter]) -> tuple[str, ...]:
     return tuple(name for name in (PLANNING, *BEST_LINK_BANDS) if any(each[name] for each in own))
 
 
-def climate_at(tx: Transmitter) -> Radio:
+def climate_at(tx: Transmitter) -> ParameterArrays:
     """Return a transmitter's inputs as arrays of one value, with the climate at its site."""
     site = Routes.around(tx.site, np.zeros(1), 1.0)
-    return with_climate(radio_of(tx.params, 1), tx.params, site)[0]
+    return with_climate(parameter_arrays(tx.params, 1), tx.params, site)[0]
 
 
 def budget_planes(
@@ -58,7 +58,7 @@ def budget_planes(
     analysis: HorizonAnalysis,
     allowance_db: FloatArray,
     params: LinkParameters,
-    radio: Radio,
+    radio: ParameterArrays,
     levels: Mapping[str, FloatArray],
 ) -> dict[str, FloatArray]:
     """Return the named planes for one sector. `radio` is from `climate_at`, and `levels` is its budget."""

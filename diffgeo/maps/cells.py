@@ -8,9 +8,9 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray
-from ..inputs.parameters.arrays import radio_of
+from ..inputs.parameters.arrays import parameter_arrays
 from ..inputs.transmitters import Transmitter
-from ..propagation.budget import budget_of, omissions, received_dbm, total_loss_db
+from ..propagation.budget import budget_of, omitted_loss_warnings, received_dbm, total_loss_db
 from ..propagation.cautions import CAUTIONS, NO_LOSS_TEXTS
 from ..propagation.likely import Uncertainty
 from ..propagation.methods import Analysis, HorizonAnalysis
@@ -79,7 +79,9 @@ class Cells:
         self.found: list[tuple[IntArray, Planes]] = []
         self._sectors, self._manner = sectors, manner
         self._radios = {
-            number: climate_at(each) if set(RATES) & set(manner.of_budget) else radio_of(each.params, 1)
+            number: climate_at(each)
+            if set(RATES) & set(manner.of_budget)
+            else parameter_arrays(each.params, 1)
             for number, each in sectors.items()
         }
 
@@ -144,7 +146,7 @@ class Cells:
         distance_m, params = analysis.obstacle.distance_m, self.tx.params
         self.tally.with_loss += int(has_loss.sum())
         if levels_dbm and not params.has_weather:
-            for holds, text in omissions(np.asarray(params.frequency_hz), distance_m):
+            for holds, text in omitted_loss_warnings(np.asarray(params.frequency_hz), distance_m):
                 self.count(text, np.count_nonzero(holds))
         if levels_dbm and self._manner.noise_dbm is not None:
             rim = np.flatnonzero(distance_m > (1 - _RIM) * self.tx.radius_m)

@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import FloatArray
 from ..inputs.parameters.link_parameters import LinkParameters
 from ..inputs.transmitters import Transmitter
-from ..propagation.reception import field_over_level_db, sinr_db
+from ..propagation.reception import level_to_field_strength_db, sinr_db
 from .best_server import (
     BEST_MARGIN,
     BEST_MARGIN_SERVER,
@@ -98,7 +98,7 @@ def _forward_bands(transmitters: Mapping[int, Transmitter], manner: Manner) -> d
     frequency_hz = _of_best(transmitters, lambda each: each.frequency_hz)
     to_field_db = _of_best(
         transmitters,
-        lambda each: float(field_over_level_db(each.required_frequency_hz(), net_rx_gain_dbi(each))),
+        lambda each: float(level_to_field_strength_db(each.required_frequency_hz(), net_rx_gain_dbi(each))),
     )
     gain = _of_best(transmitters, rx_gain_ratio)
     channels_hz = {each.params.required_frequency_hz() for each in transmitters.values()}

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import IntArray
-from ..inputs.parameters.arrays import radio_of
+from ..inputs.parameters.arrays import parameter_arrays
 from ..links.chunks import chunks_of
 from ..links.start import start_analysis
 from ..propagation.methods import SLOW_METHODS
@@ -44,7 +44,7 @@ def fill_by_links(cells: Cells, wanted: IntArray, dem: Dem, step_m: float | None
                 ground.elevation_m[good],
                 clutter_m,
                 ground.inner_count[good],
-                radio_of(params, len(good)),
+                parameter_arrays(params, len(good)),
                 params,
                 site.lat,
             )

@@ -15,7 +15,7 @@ from ..argument_types import explains_wrong_types
 from ..errors import InputError, PathError
 from ..files.atomic import PathLike, check_output
 from ..inputs.antennas.antenna import Antenna
-from ..inputs.parameters.arrays import on_ground
+from ..inputs.parameters.arrays import with_heights_above_ground
 from ..inputs.parameters.link_parameters import LinkParameters
 from ..inputs.transmitters import (
     Transmitter,
@@ -26,7 +26,7 @@ from ..inputs.transmitters import (
     transmitters_at,
 )
 from ..limits import MAX_FULL_WAVE_MAP_CELLS, MAX_LINK_MAP_CELLS
-from ..progress import Progress, quiet
+from ..progress import Progress, no_progress
 from ..propagation.likely import is_measured
 from ..propagation.methods import HORIZON_METHODS, SLOW_METHODS
 from ..terrain.dem import Dem
@@ -58,7 +58,7 @@ def coverage(
     resolution_m: float | None = None,
     crs: object = None,
     step_m: float | None = None,
-    progress: Progress = quiet,
+    progress: Progress = no_progress,
     workers: int | None = None,
     client: "Client | None" = None,
     bandwidth_hz: float | None = None,
@@ -254,7 +254,9 @@ def _on_the_terrain(
         who = numbered("Transmitter", number, tx.site.name)
         try:
             ground_m = dem.check_site(tx.site) if math.isnan(ground_m) else ground_m
-            params, height_warnings = on_ground(tx.params, ground_m, 0.0, (tx.spare_height_m, math.nan))
+            params, height_warnings = with_heights_above_ground(
+                tx.params, ground_m, 0.0, (tx.spare_height_m, math.nan)
+            )
         except PathError as error:
             failures.append((who, error))
             continue

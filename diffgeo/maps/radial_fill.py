@@ -11,7 +11,7 @@ from ..arrays import BoolArray, FloatArray, IntArray
 from ..inputs.parameters.link_parameters import LinkParameters
 from ..propagation.cautions import ROUNDED
 from ..propagation.methods import HorizonAnalysis
-from ..propagation.models import own_curvature_per_m
+from ..propagation.models import model_curvature_per_m
 from ..propagation.paths import curvature_per_m
 from ..propagation.surroundings import Surroundings
 from ..terrain.dem import Dem
@@ -169,7 +169,7 @@ class RadialFill:
             return known, cells.directed(outward)
         # The other swept methods give the same result in both directions.
         wave = params.wave(params.required_frequency_hz(), tx.site.lat)
-        own = own_curvature_per_m(params.method, wave.conditions, float(fan.ground_m[0, 0]))
+        own = model_curvature_per_m(params.method, wave.conditions, float(fan.ground_m[0, 0]))
         actual, *raised = (
             RadialAnalysis(
                 each.radials.changed(own) if own else each.radials,

@@ -16,7 +16,7 @@ from ..arrays import BoolArray, FloatArray, IntArray
 from ..propagation.diffraction.bullington import BareGround
 from ..propagation.diffraction.obstacle import Obstacle, PathPoints, find_horizons, samples_at
 from ..propagation.fresnel import CLEAR_NU
-from ..propagation.paths import LEVEL_M, earth_bulge_m
+from ..propagation.paths import HEIGHT_TOLERANCE_M, earth_bulge_m
 from .hulls import Hulls
 from .near_ends import NearEnds
 from .radial_itm import ItmRadials
@@ -111,9 +111,12 @@ class Radials:
         """Return whether each receiver has line of sight. This needs no hull."""
         if rx.near is not None:
             return self.sees(self._short_of(rx, rx.near), rx_height_m) & (
-                self._over_ray_m(rx, rx.near, rx_height_m) <= LEVEL_M
+                self._over_ray_m(rx, rx.near, rx_height_m) <= HEIGHT_TOLERANCE_M
             ).all(axis=1)
-        return self._horizon.take(rx.last) * rx.x <= rx.ground_m + rx_height_m - self.drop_m(rx.x) + LEVEL_M
+        return (
+            self._horizon.take(rx.last) * rx.x
+            <= rx.ground_m + rx_height_m - self.drop_m(rx.x) + HEIGHT_TOLERANCE_M
+        )
 
     def drop_m(self, x: FloatArray) -> FloatArray:
         """Return how far the earth's surface drops below the transmitter's horizontal."""
@@ -175,7 +178,7 @@ class Radials:
         ray = lowered_m / rx.x
         first = self._first(rx)
         tangent = self._last_seen.take(rx.last)
-        is_blocked = (self._horizon.take(tangent) - ray) * self._x_of(tangent, first) > LEVEL_M
+        is_blocked = (self._horizon.take(tangent) - ray) * self._x_of(tangent, first) > HEIGHT_TOLERANCE_M
         blocked, in_sight = np.flatnonzero(is_blocked), np.flatnonzero(~is_blocked)
         nu_per_slope = np.sqrt(rx.x[in_sight] * (2 / (wavelength_m * self.step_m)))
         tangent[in_sight] = self._largest_nu(

@@ -18,7 +18,7 @@ from ..files.tile_store import TileKey, TileStore
 from ..inputs.antennas.antenna import Pattern
 from ..inputs.transmitters import Transmitter
 from ..parallel import Task, core_count, tasks_on_cluster, tasks_on_cores
-from ..progress import Progress, quiet
+from ..progress import Progress, no_progress
 from ..terrain.dem import Dem
 from ..terrain.fingerprints import stamps_of
 from .bands import Bands
@@ -36,6 +36,8 @@ if TYPE_CHECKING:
 _SAVE_EVERY_S, _SAVE_EVERY_FRACTION = 1.5, 0.02
 # A map that takes less than this time on one core stays in memory, uncompressed.
 _SMALL_MAP_S = 2.0
+# The work is cut into pieces for at most this many cores, whatever the caller asks for.
+_MAX_CORES = 1024
 
 
 class RunOptions(NamedTuple):
@@ -132,7 +134,7 @@ def _results_of(
 ) -> Iterator[Iterator[Any]]:
     with ExitStack() as stack:
         if run_options.client:
-            results = tasks_on_cluster(work, tasks, quiet, run_options.client)
+            results = tasks_on_cluster(work, tasks, no_progress, run_options.client)
         else:
             folder = None
             # Without a folder, the cells wait in memory.
@@ -140,7 +142,7 @@ def _results_of(
                 if not is_small:
                     folder = stack.enter_context(draft_folder(Path(tempfile.gettempdir())))
                     folder.chmod(0o700)
-            results = tasks_on_cores(work, tasks, quiet, run_options.workers, cost_s, folder)
+            results = tasks_on_cores(work, tasks, no_progress, run_options.workers, cost_s, folder)
         yield stack.enter_context(closing(results))
 
 
@@ -154,7 +156,7 @@ def map_region(
 ) -> Region:
     """Compute the bands in `recipes`. The transmitters are keyed by number, and must be on the DEM."""
     progress, workers, client, resume = run_options
-    cores = 1 if client else workers or core_count()
+    cores = 1 if client else min(workers or core_count(), _MAX_CORES)
     pieces = pieces_of(transmitters, grid, dem, manner.step_m, 1 if cores == 1 else 2 * cores)
     # A map with a resume file is going to be written, so it must be compressed anyway.
     is_small = not (resume or client) and sum(each.cost_s for each in pieces) < _SMALL_MAP_S

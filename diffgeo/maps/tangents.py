@@ -11,7 +11,7 @@ from itertools import product
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray
-from ..inputs.parameters.arrays import radio_of
+from ..inputs.parameters.arrays import parameter_arrays
 from ..inputs.transmitters import Transmitter
 from ..links.start import start_analysis
 from ..propagation.fresnel import wavelength_m
@@ -70,7 +70,7 @@ def analyze_at_tangents(
         ground_m[known],
         None if clutter_m is None else clutter_m[known],
         inner_count[known],
-        radio_of(params, count),
+        parameter_arrays(params, count),
         params,
         tx.site.lat,
     )

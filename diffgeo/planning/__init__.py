@@ -9,9 +9,9 @@ if TYPE_CHECKING:
     from .comparison_layer import compare
     from .criteria import Clearance
     from .customer_layer import qualify, qualify_with_links
-    from .customers import Qualified, qualify_tables
+    from .customers import Qualification, qualify_tables
     from .error_statistics import Score
-    from .heights import MAST_NAMES, Mast, MastHeights, mast_heights
+    from .heights import ANTENNA_NAMES, Mast, MastHeights, mast_heights
     from .parameter_sweep import AXES, Sweep, axis_named, spaced, sweep
     from .recommendation import Recommendation
     from .relay import RELAY_FIELDS, Relay, RelayMap, find_relays
@@ -19,14 +19,14 @@ else:
     __getattr__, __dir__ = on_demand(__name__)
 
 __all__ = [
+    "ANTENNA_NAMES",
     "AXES",
-    "MAST_NAMES",
     "RELAY_FIELDS",
     "Clearance",
     "Comparison",
     "Mast",
     "MastHeights",
-    "Qualified",
+    "Qualification",
     "Recommendation",
     "Relay",
     "RelayMap",

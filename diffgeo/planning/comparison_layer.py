@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from ..argument_types import explains_wrong_types
 from ..inputs.parameters.link_parameters import LinkParameters
 from ..inputs.tables.data_frames import folder_of, table_in
-from ..links.layer import warn_of, with_results
-from ..progress import Progress, quiet
+from ..links.layer import issue_warnings, with_results
+from ..progress import Progress, no_progress
 from ..terrain.dem import Dem
 from ..terrain.site import Site
 from .comparison import Comparison, compare_table
@@ -30,7 +30,7 @@ def compare(
     only: Mapping[str, object] | None = None,
     columns: Mapping[str, str] | None = None,
     step_m: float | None = None,
-    progress: Progress = quiet,
+    progress: Progress = no_progress,
     workers: int | None = None,
     client: "Client | None" = None,
 ) -> Comparison:
@@ -103,7 +103,7 @@ def compare(
         workers=workers,
         client=client,
     )
-    warn_of(found.warnings)
+    issue_warnings(found.warnings)
     residuals = with_results(measurements, found.table, table.chosen)
     residuals.attrs["inputs"] = found.inputs
     return replace(found, residuals=residuals)

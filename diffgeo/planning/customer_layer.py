@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 from ..argument_types import explains_wrong_types
 from ..inputs.parameters.link_parameters import LinkParameters
 from ..inputs.tables.data_frames import folder_of, table_in
-from ..links.layer import lines_of, warn_of, with_results
-from ..progress import Progress, part_of, quiet
+from ..links.layer import issue_warnings, lines_of, with_results
+from ..progress import Progress, no_progress, part_of
 from ..terrain.dem import Dem
-from .customers import Qualified, qualify_tables
+from .customers import Qualification, qualify_tables
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -27,7 +27,7 @@ def qualify(
     *,
     columns: Mapping[str, str] | None = None,
     step_m: float | None = None,
-    progress: Progress = quiet,
+    progress: Progress = no_progress,
     workers: int | None = None,
     client: "Client | None" = None,
 ) -> "GeoDataFrame | DataFrame":
@@ -84,7 +84,7 @@ def qualify(
         workers=workers,
         client=client,
     )
-    warn_of(found.warnings)
+    issue_warnings(found.warnings)
     return _customers_with_results(customers, found)
 
 
@@ -97,7 +97,7 @@ def qualify_with_links(
     within_m: float,
     *,
     columns: Mapping[str, str] | None = None,
-    progress: Progress = quiet,
+    progress: Progress = no_progress,
     **running: Any,
 ) -> tuple["GeoDataFrame | DataFrame", "GeoDataFrame"]:
     """Find the best tower for each customer, and also return the best links as lines.
@@ -145,14 +145,14 @@ def qualify_with_links(
         progress=part_of(progress, 0, 0.8),
         **running,
     )
-    warn_of(found.warnings)
+    issue_warnings(found.warnings)
     inputs, results = found.link_columns(dem, params, progress=part_of(progress, 0.8, 1), **running)
     lines = lines_of(found.pairs, towers, customers).assign(**inputs)
     return _customers_with_results(customers, found), with_results(lines, results, found.pairs.chosen)
 
 
 def _customers_with_results(
-    customers: "GeoDataFrame | DataFrame", found: Qualified
+    customers: "GeoDataFrame | DataFrame", found: Qualification
 ) -> "GeoDataFrame | DataFrame":
     result = with_results(customers, found.table, found.pairs.rx.overrides)
     result.attrs["inputs"] = found.inputs

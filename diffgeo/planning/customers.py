@@ -18,11 +18,11 @@ from ..inputs.tables.findings import Findings
 from ..inputs.tables.stored_inputs import option_columns
 from ..inputs.tables.user_table import UserTable
 from ..links.batch import analyze_batch, null_columns
-from ..links.budget import basis_of_verdicts
+from ..links.budget import verdict_notes
 from ..links.evaluate import Columns
 from ..links.pairs import Pairs
 from ..links.request import LinkRequest
-from ..progress import Progress, part_of, quiet
+from ..progress import Progress, no_progress, part_of
 from ..propagation.methods import DEFAULT_METHOD
 from ..propagation.p1812.limits import SHORTEST_M
 from ..terrain.dem import Dem
@@ -43,7 +43,7 @@ _RUNNER_UP_FIELDS = ("total_loss_db", "received_dbm", "margin_db")
 
 
 @dataclass
-class Qualified:
+class Qualification:
     """The best tower of each customer.
 
     `table` has a row for every customer. `pairs` and `links` have a row for each customer with a tower.
@@ -72,10 +72,10 @@ def qualify_tables(
     *,
     folder: Path = Path(),
     step_m: float | None = None,
-    progress: Progress = quiet,
+    progress: Progress = no_progress,
     workers: int | None = None,
     client: "Client | None" = None,
-) -> Qualified:
+) -> Qualification:
     """Compute the headline results of every pair in range, and then more fields for each best link.
 
     The paths of the towers' pattern files are relative to `folder`.
@@ -98,7 +98,7 @@ def qualify_tables(
     ranking = rank(pairs, pair_results)
     best = ranking.best[ranking.best >= 0]
     chosen = _subset(links, best)
-    request = replace(request, for_installing=True, own_ranges=links.has_own_ranges)
+    request = replace(request, for_installing=True, own_ranges=links.has_dem_error_values)
     best_results = analyze(chosen, request=request, progress=part_of(progress, fraction, 1))
 
     out_of_reach = np.setdiff1d(pairs.rx.rows, pairs.rx_rows)
@@ -112,8 +112,8 @@ def qualify_tables(
     inputs = (
         _inputs(pairs, links, within_m) | dem.inputs | _ranking_input(ranking, bool(request.antenna_ends))
     )
-    inputs |= basis_of_verdicts(best_results)
-    return Qualified(columns, pairs[best], chosen, inputs, warnings)
+    inputs |= verdict_notes(best_results)
+    return Qualification(columns, pairs[best], chosen, inputs, warnings)
 
 
 def _with_default_for_short_links(links: Links, pairs: Pairs, params: LinkParameters) -> Links:

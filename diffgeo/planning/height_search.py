@@ -8,10 +8,10 @@ import numpy as np
 
 from ..arrays import BoolArray, FloatArray
 from ..errors import InputError
-from ..inputs.parameters.arrays import radio_of
+from ..inputs.parameters.arrays import parameter_arrays
 from ..inputs.parameters.climate import with_climate
 from ..inputs.parameters.link_parameters import LinkParameters
-from ..limits import MAX_MAST_M
+from ..limits import MAX_ANTENNA_HEIGHT_M
 from ..links.pattern_loss import pattern_loss_db
 from ..links.single import profile_analysis
 from ..links.weather import required_margin_db, weather_on
@@ -59,7 +59,7 @@ class HeightSearch:
     def __init__(self, profile: Profile, params: LinkParameters, raised: str) -> None:
         self._profile, self._params, self._raised = profile, params, RAISED[raised]
         self._routes = Routes.of(profile.tx, profile.rx) if profile.tx and profile.rx else None
-        self._radio = with_climate(radio_of(params, 1), params, self._routes)[0]
+        self._radio = with_climate(parameter_arrays(params, 1), params, self._routes)[0]
 
     def _allowed_loss_db(self, limit: LossCriterion, analysis: Analysis) -> FloatArray:
         """Return the maximum diffraction loss of each path, which depends on the antenna heights."""
@@ -79,7 +79,9 @@ class HeightSearch:
         return np.where(analysis.actual.in_sight, margin_db - required_margin_db(weather, radio), -np.inf)
 
     def _analysis(self, heights_m: FloatArray, k_factor: float | None = None) -> Analysis:
-        radio = radio_of(replace(self._params, k_factor=k_factor or self._params.k_factor), len(heights_m))
+        radio = parameter_arrays(
+            replace(self._params, k_factor=k_factor or self._params.k_factor), len(heights_m)
+        )
         for name, is_raised in zip(("tx_height_m", "rx_height_m"), self._raised, strict=True):
             if is_raised:
                 radio[name] = heights_m
@@ -113,12 +115,12 @@ class HeightSearch:
     def _heights_to_try_m(self, limits: Sequence[LossCriterion], low_m: float, points: int) -> FloatArray:
         """Return heights up to the one that gives a clear path, and higher if that is not enough."""
         clear_m = top_m = max(self._for_clearance(Clearance(-CLEAR_NU / 2**0.5)).height_m or 0, low_m) + 1
-        while top_m < MAX_MAST_M and not self._meets(np.array([top_m]), limits)[0]:
+        while top_m < MAX_ANTENNA_HEIGHT_M and not self._meets(np.array([top_m]), limits)[0]:
             top_m *= 2
         # The steps are smallest at low heights, which are the practical ones.
         fractions = np.linspace(0, 1, points) ** 2
         return np.union1d(
-            *(low_m + (min(end_m, MAX_MAST_M) - low_m) * fractions for end_m in (clear_m, top_m))
+            *(low_m + (min(end_m, MAX_ANTENNA_HEIGHT_M) - low_m) * fractions for end_m in (clear_m, top_m))
         )
 
     def _for_loss(self, limits: Sequence[LossCriterion], floor: SearchOutcome, points: int) -> SearchOutcome:
@@ -150,6 +152,6 @@ class HeightSearch:
         limits = [each for each in criteria if not isinstance(each, Clearance)]
         for limit in limits:
             _check_searchable(limit, self._params)
-        if (found.height_m or 0) > MAX_MAST_M:
+        if (found.height_m or 0) > MAX_ANTENNA_HEIGHT_M:
             return found._replace(height_m=None)
         return self._for_loss(limits, found, points) if limits else found

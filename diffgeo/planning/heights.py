@@ -12,9 +12,9 @@ from ..arrays import FloatArray
 from ..display import ShownAsHtml, short_repr
 from ..errors import InputError
 from ..files.atomic import PathLike
-from ..inputs.parameters.arrays import on_ground
+from ..inputs.parameters.arrays import with_heights_above_ground
 from ..inputs.parameters.link_parameters import LinkParameters
-from ..limits import MAX_MAST_M
+from ..limits import MAX_ANTENNA_HEIGHT_M
 from ..links.single import LinkResult, analyze
 from ..propagation.methods import MODELS, SLOW_METHODS
 from ..terrain.profile import Profile
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-MAST_NAMES = {"rx": "the receiver's antenna", "tx": "the transmitter's antenna", "equal": "both antennas"}
+ANTENNA_NAMES = {"rx": "the receiver's antenna", "tx": "the transmitter's antenna", "equal": "both antennas"}
 _TALL_M, _SPARSE_M = 150.0, 500.0
 _AVAILABILITY_ADVICE = (
     "The path is clear at lower heights. Only the target availability needs more height, and height "
@@ -142,7 +142,7 @@ class MastHeights(ShownAsHtml):
             raise InputError(f"'{raised}' does not name an antenna. Choose one of {', '.join(RAISED)}.")
         if (height_m := self.masts[raised].height_m) is None:
             raise InputError(
-                f"No height of {MAST_NAMES[raised]} meets the criteria. Relax them, or try a relay."
+                f"No height of {ANTENNA_NAMES[raised]} meets the criteria. Relax them, or try a relay."
             )
         return _with_heights(self.params, raised, rounded_up_m(height_m))
 
@@ -270,7 +270,7 @@ def _links_at(
     return {
         raised: analyze(
             profile,
-            _with_heights(quick, raised, min(rounded_up_m(each.height_m), MAX_MAST_M)),
+            _with_heights(quick, raised, min(rounded_up_m(each.height_m), MAX_ANTENNA_HEIGHT_M)),
             has_ignored_cell=has_ignored_cell,
         )
         for raised, each in found.items()
@@ -288,7 +288,7 @@ def _warnings(
     next_to_other_end_m = {"rx": profile.distance_m[1], "tx": profile.distance_m[-2]}
     for raised, each in found.items():
         if each.height_m is None:
-            texts.append(f"No height of {MAST_NAMES[raised]} meets the criteria.")
+            texts.append(f"No height of {ANTENNA_NAMES[raised]} meets the criteria.")
             continue
         result = links[raised]
         # A clearance does not depend on a model, so the model's warnings are omitted for it.
@@ -297,14 +297,15 @@ def _warnings(
         texts += [text for text in result.warnings if is_by_loss or text not in model_warnings]
         if len(profile) > 10 and each.obstacle_m == next_to_other_end_m.get(raised, -1):
             texts.append(
-                f"The minimum height of {MAST_NAMES[raised]} is set by the ground next to the other antenna, "
+                f"The minimum height of {ANTENNA_NAMES[raised]} is set by the ground next to the other "
+                "antenna, "
                 "so it depends on the profile step. Raise the other antenna."
             )
         if isinstance(each.criterion, Availability) and each.obstacle_m is None:
             texts.append(_AVAILABILITY_ADVICE)
         if each.fails_again_m:
             fails_m, safe_m = each.fails_again_m
-            failure = f"With {MAST_NAMES[raised]} at {fails_m:.1f} m, the loss exceeds the limit again."
+            failure = f"With {ANTENNA_NAMES[raised]} at {fails_m:.1f} m, the loss exceeds the limit again."
             recovery = f" It is within the limit from {rounded_up_m(safe_m):.1f} m upwards." if safe_m else ""
             texts.append(failure + recovery)
     if (found["equal"].height_m or 0) > _TALL_M:
@@ -378,7 +379,7 @@ def mast_heights(
     heights or more. The lowest height that passes is then refined to 1 mm.
     """
     params.check_complete()
-    params, _ = on_ground(params, profile.elevation_m[0], profile.elevation_m[-1])
+    params, _ = with_heights_above_ground(params, profile.elevation_m[0], profile.elevation_m[-1])
     listed = clearance if isinstance(clearance, Sequence) else [] if clearance is None else [clearance]
     criteria: list[Criterion] = [each if isinstance(each, Clearance) else Clearance(each) for each in listed]
     criteria += [] if max_loss_db is None else [MaxLoss(max_loss_db)]

@@ -12,14 +12,14 @@ from ..display import ShownAsHtml, short_repr
 from ..errors import WARNING_SEPARATOR, InputError
 from ..files.atomic import PathLike, check_output
 from ..files.tables import write_csv
-from ..inputs.parameters.arrays import radio_of
+from ..inputs.parameters.arrays import parameter_arrays
 from ..inputs.parameters.link_parameters import QUANTITIES, LinkParameters
 from ..inputs.parameters.specs import Quantity
 from ..limits import MAX_FREQUENCY_HZ, MAX_SWEEP_POINTS, MIN_FREQUENCY_HZ
 from ..links.reflection import reflection_columns
 from ..links.single import LinkResult, analyze, profile_analysis
 from ..naming import with_named_messages
-from ..progress import Progress, part_of, quiet
+from ..progress import Progress, no_progress, part_of
 from ..propagation.water import water_along
 from ..terrain.profile import Profile
 
@@ -127,8 +127,11 @@ class Sweep(ShownAsHtml):
             self.results[0],
             [each for each in self.values if each < np.inf],
         )
-        profile, has_place = first.profile, bool(first.profile.tx and first.profile.rx)
-        if not finite or not water_along(first.analysis.paths, first.params.sea_fraction, has_place).any():
+        profile, has_coordinates = first.profile, bool(first.profile.tx and first.profile.rx)
+        if (
+            not finite
+            or not water_along(first.analysis.paths, first.params.sea_fraction, has_coordinates).any()
+        ):
             return np.empty(0), np.empty(0)
         values = (np.geomspace if axis.is_logarithmic else np.linspace)(
             min(finite), max(finite), _CURVE_POINTS
@@ -137,9 +140,9 @@ class Sweep(ShownAsHtml):
         for some in np.array_split(
             values, min(len(values) * len(profile) // _SAMPLES_AT_ONCE + 1, len(values))
         ):
-            radio = radio_of(first.params, len(some)) | dict.fromkeys(axis.parameters, some)
+            radio = parameter_arrays(first.params, len(some)) | dict.fromkeys(axis.parameters, some)
             analysis = profile_analysis(profile, radio, first.params)
-            losses_db.append(reflection_columns(analysis.actual, has_place)["reflection_loss_db"])
+            losses_db.append(reflection_columns(analysis.actual, has_coordinates)["reflection_loss_db"])
         return values, np.concatenate(losses_db)
 
     def to_dicts(self) -> list[dict[str, Any]]:
@@ -237,7 +240,7 @@ def sweep(
     values: Iterable[float] | None = None,
     *,
     edges_as_listed: bool = False,
-    progress: Progress = quiet,
+    progress: Progress = no_progress,
     has_ignored_cell: bool = False,
 ) -> Sweep:
     """Compute one link over a range of frequencies, antenna heights or k-factors.

@@ -14,7 +14,7 @@ from ..argument_types import explains_wrong_types
 from ..arrays import BoolArray, FloatArray, Floats
 from ..errors import WARNING_SEPARATOR, InputError, PathError
 from ..fields import FIELDS
-from ..inputs.parameters.arrays import on_ground
+from ..inputs.parameters.arrays import with_heights_above_ground
 from ..inputs.parameters.link_parameters import ANTENNA_GROUPS, QUANTITIES, LinkParameters, inputs_in
 from ..inputs.transmitters import Transmitter
 from ..limits import MAX_RELAYS
@@ -26,7 +26,7 @@ from ..maps.layout import MapGrid, grid_for
 from ..maps.loss_map import LossMap, notable, warnings_of
 from ..maps.make_coverage import check_method
 from ..maps.patch import Patch, patch_bands, patch_of
-from ..progress import Progress, part_of, quiet
+from ..progress import Progress, no_progress, part_of
 from ..propagation.verdict import AVAILABILITY, NO_RAIN_RATE, UNSERVED, Margins
 from ..propagation.water import water_along
 from ..terrain.dem import Dem
@@ -167,7 +167,7 @@ class Relay:
     def warnings(self) -> list[str]:
         """The warnings of both hops, and a warning if the site seems to be on water."""
         texts = [f"Hop {hop}: {text}" for hop, each in enumerate(self.hops, 1) for text in each.warnings]
-        first, second = (water_along(each.analysis.paths, 0, has_place=True)[0] for each in self.hops)
+        first, second = (water_along(each.analysis.paths, 0, has_coordinates=True)[0] for each in self.hops)
         return ["The site seems to be on water. Check it on a map."] * bool(first[-1] or second[0]) + texts
 
 
@@ -340,7 +340,7 @@ def find_relays(
     resolution_m: float | None = None,
     crs: object = None,
     step_m: float | None = None,
-    progress: Progress = quiet,
+    progress: Progress = no_progress,
     workers: int | None = None,
     has_ignored_cell: bool = False,
     check_bands: BandCheck | None = None,
@@ -413,7 +413,9 @@ def find_relays(
         )
     replace(QUANTITIES["tx_height_m"], label="relay's antenna height").check(relay_height_m)
     dem.fetch(route)
-    params, height_warnings = on_ground(params, dem.check_site(tx), dem.check_site(rx, "receiver"))
+    params, height_warnings = with_heights_above_ground(
+        params, dem.check_site(tx), dem.check_site(rx, "receiver")
+    )
     pattern_warnings = (
         [_PATTERN_IGNORED] if any(getattr(params, name) for name in inputs_in(*ANTENNA_GROUPS)) else []
     )

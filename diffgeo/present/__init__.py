@@ -15,13 +15,13 @@ if TYPE_CHECKING:
         SKY,
         VERDICT_COLOURS,
         VERMILION,
-        ink_on,
+        text_colour_on,
     )
     from .comparison_summary import (
         comparison_advice,
-        comparison_basis,
         comparison_headline,
         comparison_notes,
+        comparison_point_count,
         comparison_tables,
     )
     from .customer_summary import tower_table
@@ -46,18 +46,18 @@ if TYPE_CHECKING:
         has_losses,
         headline,
         headlines,
+        inputs_summary,
         methods_table,
-        named,
-        setting,
+        with_link_name,
     )
     from .matplotlib_check import NO_MATPLOTLIB, has_matplotlib, require_matplotlib
     from .notebook import notebook_html
     from .planning_summary import (
         HeightChoice,
         criteria_text,
+        height_choices,
         heights_headline,
         heights_table,
-        mast_choices,
         relay_headline,
         relay_table,
         sweep_radii_table,
@@ -67,7 +67,7 @@ if TYPE_CHECKING:
     from .scene import INK, RADIUS_COLOURS, Scene, Shape, profile_scene
     from .text_table import DOES_NOT_APPLY, NONE, RANGE, TextTable
     from .verdict_summary import limit_counts, link_colour, verdict_counts, verdict_text
-    from .weather_summary import availability, budget_leaves_out, weather_table
+    from .weather_summary import availability, budget_exclusions, weather_table
 else:
     __getattr__, __dir__ = on_demand(__name__)
 
@@ -98,12 +98,12 @@ __all__ = [
     "TextTable",
     "aiming_table",
     "availability",
-    "budget_leaves_out",
+    "budget_exclusions",
     "budget_table",
     "comparison_advice",
-    "comparison_basis",
     "comparison_headline",
     "comparison_notes",
+    "comparison_point_count",
     "comparison_tables",
     "criteria_text",
     "detail_tables",
@@ -115,18 +115,17 @@ __all__ = [
     "has_matplotlib",
     "headline",
     "headlines",
+    "height_choices",
     "heights_headline",
     "heights_table",
-    "ink_on",
+    "inputs_summary",
     "level_span_db",
     "limit_counts",
     "link_colour",
     "map_dataset",
     "map_style",
-    "mast_choices",
     "methods_frame",
     "methods_table",
-    "named",
     "notebook_html",
     "over_field",
     "plot",
@@ -136,15 +135,16 @@ __all__ = [
     "relay_headline",
     "relay_table",
     "require_matplotlib",
-    "setting",
     "short_budget_table",
     "sweep_frame",
     "sweep_radii_table",
     "sweep_table",
+    "text_colour_on",
     "tower_table",
     "verdict_counts",
     "verdict_text",
     "weather_table",
+    "with_link_name",
     "write_kmz",
     "write_layer_report",
     "write_links",

@@ -13,6 +13,6 @@ ON_DARK = {GROUND: "#5c5342", BULGE: "#453d2f", OUTLINE: "#c9b894", BLUE: SKY}
 VIRIDIS = ("#fde725", "#a0da39", "#4ac16d", "#1fa187", "#277f8e", "#365c8d", "#46327e", "#440154")
 
 
-def ink_on(colour: str) -> str:
+def text_colour_on(colour: str) -> str:
     """Return the text colour that is readable on a link's colour."""
     return "black" if colour == ORANGE else "white"

@@ -72,7 +72,7 @@ def _extra_loss_advice(found: Comparison) -> str:
     return f"{step} would remove the bias, {uncertainty}. The bias may be due to chance."
 
 
-def comparison_basis(found: Comparison) -> str:
+def comparison_point_count(found: Comparison) -> str:
     """Return the number of points, and the equivalent number of independent points."""
     score = found.score
     text = f"{score.count:,} {'point' if score.count == 1 else 'points'}"

@@ -25,7 +25,7 @@ _BY_METHOD = "Loss by method (dB)"
 AIMING_NOTE = "Bearings are from true north, not magnetic north. Each antenna points at the other one."
 
 
-def named(name: str, title: str) -> str:
+def with_link_name(name: str, title: str) -> str:
     """Return the title, with the link's name before it if there is a name."""
     return f"{name}: {title}" if name else title
 
@@ -61,7 +61,7 @@ def _loss_sentences(result: LinkResult) -> str:
     return f"Diffraction loss{where}: {result.loss_db:.1f} dB ({result.method}).{likely}"
 
 
-def setting(result: LinkResult, with_frequency: bool = True) -> str:
+def inputs_summary(result: LinkResult, with_frequency: bool = True) -> str:
     """Return one line with the path length and the main inputs."""
     joint = " at " if with_frequency else ", "
     return format_length(result.distance_m) + joint + result.params.summary(with_frequency)

@@ -45,7 +45,7 @@ def notebook_html(result: object) -> str:
 
 @notebook_html.register
 def _link(result: LinkResult) -> str:
-    text = " ".join([f"Path: {link_summary.setting(result)}.", *link_summary.explanation(result)])
+    text = " ".join([f"Path: {link_summary.inputs_summary(result)}.", *link_summary.explanation(result)])
     methods = link_summary.methods_table(result) if link_summary.has_losses(result) else None
     headline = " ".join(link_summary.headlines(result))
     return _html(headline, text, [methods, short_budget_table(result)], result.warnings)
@@ -64,7 +64,7 @@ def _profile(profile: Profile) -> str:
 
 @notebook_html.register
 def _sweep(swept: Sweep) -> str:
-    text = f"At the first point: {link_summary.setting(swept.results[0])}."
+    text = f"At the first point: {link_summary.inputs_summary(swept.results[0])}."
     tables = planning_summary.sweep_table(swept), planning_summary.sweep_radii_table(swept)
     warnings = (each for result in swept.results for each in result.warnings)
     return _html(f"Sweep over {swept.over}", text, tables, warnings)

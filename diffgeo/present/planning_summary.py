@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ..planning.height_search import RAISED
-from ..planning.heights import MAST_NAMES, Mast, MastHeights, rounded_up_m
+from ..planning.heights import ANTENNA_NAMES, Mast, MastHeights, rounded_up_m
 from ..planning.parameter_sweep import Sweep
 from ..planning.relay import Relay, RelayMap
 from ..propagation.methods import MODELS, RADIUS_FIELDS
@@ -51,7 +51,7 @@ class HeightChoice(NamedTuple):
 
 def _height_choice(heights: MastHeights, raised: str) -> HeightChoice:
     if (minimum_m := heights.masts[raised].height_m) is None:
-        return HeightChoice(f"No height of {MAST_NAMES[raised]} meets the criteria", {}, False)
+        return HeightChoice(f"No height of {ANTENNA_NAMES[raised]} meets the criteria", {}, False)
     new_m, heights_m, steps, lowers = rounded_up_m(minimum_m), {}, [], False
     for end, is_set in zip(("tx", "rx"), RAISED[raised], strict=True):
         now_m = getattr(heights.params, f"{end}_height_m")
@@ -59,14 +59,14 @@ def _height_choice(heights: MastHeights, raised: str) -> HeightChoice:
             heights_m[f"{end}_height_m"], lowers = new_m, lowers or new_m < now_m
         if is_set and new_m != now_m:
             verb = "raise" if new_m > now_m else "lower"
-            steps.append(f"{verb} {MAST_NAMES[end]} from {round(now_m, 2):g} to {new_m:g} m")
-    text = ", and ".join(steps) or f"keep {MAST_NAMES[raised]} at {new_m:g} m"
+            steps.append(f"{verb} {ANTENNA_NAMES[end]} from {round(now_m, 2):g} to {new_m:g} m")
+    text = ", and ".join(steps) or f"keep {ANTENNA_NAMES[raised]} at {new_m:g} m"
     mast = heights.masts[raised]
     verdict = f" ({verdict_cell(mast.verdict, mast.limited_by)})" if mast.verdict else ""
     return HeightChoice(text.capitalize() + verdict, heights_m, lowers)
 
 
-def mast_choices(heights: MastHeights) -> dict[str, HeightChoice]:
+def height_choices(heights: MastHeights) -> dict[str, HeightChoice]:
     """Return the change to the link's antenna heights for each of the three minimum heights."""
     return {raised: _height_choice(heights, raised) for raised in heights.masts}
 

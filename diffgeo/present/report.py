@@ -80,7 +80,7 @@ def headline_html(title: str, result: LinkResult) -> str:
     """Return a link's title, its main results and their explanation."""
     answer, reasons = " ".join(link_summary.headlines(result)), " ".join(link_summary.explanation(result))
     return (
-        f'<h1>{escape(title)}</h1><p class="quiet">{escape(link_summary.setting(result))}</p>\n'
+        f'<h1>{escape(title)}</h1><p class="quiet">{escape(link_summary.inputs_summary(result))}</p>\n'
         f'<div class="verdict" style="border-color: {link_colour(result)}">'
         f"<strong>{escape(answer)}</strong><p>{escape(reasons)}</p></div>\n"
     )
@@ -103,7 +103,7 @@ def report_html(
         headline_html(title, result),
         warnings_html(warnings),
         figure_html("Path profile", profile, "The terrain, the direct ray and the losses"),
-        table_html(budget_table(result), named(weather_summary.budget_leaves_out(result))),
+        table_html(budget_table(result), named(weather_summary.budget_exclusions(result))),
         table_html(weather_summary.weather_table(result)),
         _fades(result),
         table_html(link_summary.aiming_table(result), link_summary.AIMING_NOTE),

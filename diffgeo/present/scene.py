@@ -126,8 +126,8 @@ def profile_scene(
 
 def _water_shapes(result: LinkResult, depth_m: float) -> Iterator[Shape]:
     """Yield a band under the surface of each stretch of water."""
-    paths, has_place = result.analysis.paths, bool(result.profile.tx and result.profile.rx)
-    stretches = Stretches.of(water_along(paths, result.params.sea_fraction, has_place))
+    paths, has_coordinates = result.analysis.paths, bool(result.profile.tx and result.profile.rx)
+    stretches = Stretches.of(water_along(paths, result.params.sea_fraction, has_coordinates))
     for number, (first, last) in enumerate(zip(stretches.first, stretches.last, strict=True)):
         shown = np.unique(np.linspace(first, last, 60).astype(int))
         x_m = paths.x_m[0, shown]

@@ -63,7 +63,7 @@ def required_margin(result: LinkResult) -> str:
     return f"{target:g} % availability needs a fade margin of {result.required_margin_db:.1f} dB."
 
 
-def budget_leaves_out(result: LinkResult) -> str:
+def budget_exclusions(result: LinkResult) -> str:
     """State what the link budget omits and how to include it. Return "" if it omits nothing."""
     sentences = []
     if result.gas_loss_db is None:

@@ -60,7 +60,7 @@ def rain_matters(frequency_hz: Floats, distance_m: Floats) -> BoolArray:
     return np.asarray(((ghz >= 10) & (km > 1)) | ((ghz >= 7) & (km > 10)) | ((ghz >= 30) & (km > 0.2)))
 
 
-def omissions(frequency_hz: FloatArray, distance_m: FloatArray) -> list[tuple[BoolArray, str]]:
+def omitted_loss_warnings(frequency_hz: FloatArray, distance_m: FloatArray) -> list[tuple[BoolArray, str]]:
     """Return the warnings for a link budget without rain, gases and multipath fading.
 
     Each warning comes with a mask of the links on which the omitted loss can reach several dB.

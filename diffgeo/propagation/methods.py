@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray, Floats, IntArray, max_between
-from ..progress import Progress, part_of, quiet
+from ..progress import Progress, no_progress, part_of
 from .conditions import Prediction
 from .diffraction import radii
 from .diffraction.bullington import BareGround, SmoothEarth, bullington_loss_db, smooth_earth, survey_ground
@@ -40,7 +40,7 @@ from .full_wave.solve import Solution, solve
 from .itm.link import ItmLink
 from .itm.profiles import link_of
 from .models import by_itm, by_p1812
-from .paths import LEVEL_M, Paths, curvature_per_m
+from .paths import HEIGHT_TOLERANCE_M, Paths, curvature_per_m
 from .surroundings import Surroundings
 
 
@@ -192,7 +192,7 @@ class Analysis(HorizonAnalysis):
         tx_tangent, rx_tangent, worst = (samples_at(paths.d1_m, paths.over_ray_m, at) for at in self.horizons)
         self.worst: PathPoints = worst
         # Receives the progress of a slow method. It may raise an exception to stop the method.
-        self.progress: Progress = quiet
+        self.progress: Progress = no_progress
         self._solutions: dict[str, list[Solution]] = {}
         obstacle = Obstacle(
             paths.distance_m, paths.tx_altitude_m, paths.rx_altitude_m, tx_tangent, rx_tangent
@@ -281,7 +281,7 @@ class Analysis(HorizonAnalysis):
     def has_separate_hills(self) -> BoolArray:
         """Whether one rounded obstacle would span a valley deeper than the saddle of a double hill."""
         has_several = np.bincount(self.obstacles.path, minlength=len(self.nu)) > 1
-        return has_several & (valley_depth_m(self.depth_m, self.horizons) > SADDLE_M + LEVEL_M)
+        return has_several & (valley_depth_m(self.depth_m, self.horizons) > SADDLE_M + HEIGHT_TOLERANCE_M)
 
     @cached_property
     def is_coarse(self) -> BoolArray:

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from .methods import HorizonAnalysis
 
 
-def own_curvature_per_m(method: str, conditions: Conditions, height_m: float) -> float | None:
+def model_curvature_per_m(method: str, conditions: Conditions, height_m: float) -> float | None:
     """Return the median earth curvature that ITM or P.1812 uses, or None for any other method.
 
     `height_m` is the approximate height of the ground above sea level.

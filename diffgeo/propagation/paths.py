@@ -9,7 +9,7 @@ from ..arrays import BoolArray, FloatArray, Floats, IntArray, count_below, pick
 
 EARTH_RADIUS_M = 6_371_000.0
 # Heights that differ by less are equal. This is far above rounding errors and far below any DEM's precision.
-LEVEL_M = 1e-6
+HEIGHT_TOLERANCE_M = 1e-6
 
 
 def curvature_per_m(k_factor: Floats) -> FloatArray:

@@ -11,7 +11,7 @@ _BOLTZMANN_J_K, _NOISE_K = 1.380649e-23, 290.0
 _FREE_SPACE_OHM = 376.730313
 
 
-def field_over_level_db(frequency_hz: Floats, net_gain_dbi: Floats) -> FloatArray:
+def level_to_field_strength_db(frequency_hz: Floats, net_gain_dbi: Floats) -> FloatArray:
     """Return the value to add to a signal level in dBm to get the field strength in dBµV/m.
 
     `net_gain_dbi` is the receiving antenna's gain minus its feeder loss.

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ..arrays import BoolArray, FloatArray, IntArray, run_argmax, run_starts
 from .diffraction.spherical import SEA, closest_approach_m
 from .fresnel import CLEAR_NU
-from .paths import LEVEL_M, Paths, curvature_per_m, earth_bulge_m
+from .paths import HEIGHT_TOLERANCE_M, Paths, curvature_per_m, earth_bulge_m
 from .water import Stretches, surface_m
 
 # Relative permittivity and conductivity in S/m, as for SEA.
@@ -75,7 +75,9 @@ def reflected_ray(surface: Surface, curvature: FloatArray) -> Ray:
     Its amplitude is 0 where the earth's bulge hides the antennas from each other.
     """
     d_m, h1_m, h2_m, wavelength_m, permittivity, is_vertical = surface
-    x_m = np.clip(closest_approach_m(d_m, h1_m, h2_m, curvature), LEVEL_M, d_m - LEVEL_M)
+    x_m = np.clip(
+        closest_approach_m(d_m, h1_m, h2_m, curvature), HEIGHT_TOLERANCE_M, d_m - HEIGHT_TOLERANCE_M
+    )
     over1_m, over2_m = h1_m - x_m**2 * curvature / 2, h2_m - (d_m - x_m) ** 2 * curvature / 2
     is_seen = (over1_m > 0) & (over2_m > 0)
     grazing_rad = np.arctan(np.where(is_seen, over1_m / x_m, 1.0))

@@ -31,7 +31,7 @@ class Stretches(NamedTuple):
         return cls(row[::2], column[::2], column[1::2] - 1)
 
 
-def water_along(paths: Paths, sea_fraction: float, has_place: bool) -> BoolArray:
+def water_along(paths: Paths, sea_fraction: float, has_coordinates: bool) -> BoolArray:
     """Return whether each sample of each path is water.
 
     Zones and land cover take precedence. Where they are not given, a long level section is water. With a sea
@@ -39,7 +39,7 @@ def water_along(paths: Paths, sea_fraction: float, has_place: bool) -> BoolArray
     a height of 0 m is sea level.
     """
     ground_m = paths.ground_m
-    is_water = _level_stretches(paths, has_place)
+    is_water = _level_stretches(paths, has_coordinates)
     if paths.water is not None:
         is_water = np.where(np.isnan(paths.water), is_water, paths.water > 0)
     if sea_fraction > 0:
@@ -47,7 +47,7 @@ def water_along(paths: Paths, sea_fraction: float, has_place: bool) -> BoolArray
     return is_water
 
 
-def _level_stretches(paths: Paths, has_place: bool) -> BoolArray:
+def _level_stretches(paths: Paths, has_coordinates: bool) -> BoolArray:
     """Return a mask of the long level sections that are at sea level or have a shore.
 
     A section has a shore if the ground beside it is higher on at least one side, and lower on neither.
@@ -62,7 +62,7 @@ def _level_stretches(paths: Paths, has_place: bool) -> BoolArray:
     beside = np.clip([first - 1, last + 1], 0, x_m.shape[1] - 1)
     rises_m = ground_m[row, beside] - level_m
     has_shore = (rises_m.max(axis=0) >= _LEVEL_STEP_M) & (rises_m.min(axis=0) > -_LEVEL_STEP_M)
-    is_sea = (np.abs(level_m) < _LEVEL_STEP_M) & has_place
+    is_sea = (np.abs(level_m) < _LEVEL_STEP_M) & has_coordinates
     is_water = np.zeros(x_m.shape, dtype=bool)
     for at in np.flatnonzero(is_long & (has_shore | is_sea)).tolist():
         is_water[row[at], first[at] : last[at] + 1] = True

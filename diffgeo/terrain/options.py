@@ -94,7 +94,7 @@ TERRAIN_OPTIONS = {row.name: row for row in (
         label="Scheme", description="Scheme of the land cover",
         tooltip="Classification scheme of the land cover. By default it is detected from the classes.",
         overridden_by=("class_table",), needs="land_cover",
-        choices={"": "As the classes show", "worldcover": "ESA WorldCover", "nlcd": "NLCD",
+        choices={"": "Detect automatically", "worldcover": "ESA WorldCover", "nlcd": "NLCD",
                  "corine": "CORINE"}),
     TerrainOption(
         "class_table", "csv", "",

@@ -18,7 +18,7 @@ from ..input_names import repeated_column_warnings
 from ..layers.link_layer import LinkLayer
 from ..layers.new_layer import new_link_layer
 from ..layers.recompute import recompute_all
-from ..layers.site_layer import SiteLayer, is_of_points
+from ..layers.site_layer import SiteLayer, is_point_layer
 from ..resources import SAMPLE_DEM
 from ..results.refresher import Refresher
 from ..session import Session
@@ -88,7 +88,7 @@ class Commands:
 
     def choose_columns(self) -> None:
         """Ask for the column overrides of the active point layer, or otherwise of the link layer."""
-        is_of_sites = is_of_points(active := self._session.iface.activeLayer())
+        is_of_sites = is_point_layer(active := self._session.iface.activeLayer())
         if (layer := active if is_of_sites else self._session.layer("link_layer")) is None:
             raise InputError(
                 "Choose a link layer on the Link tab, or click a layer of sites in the Layers panel."

@@ -12,7 +12,7 @@ from diffgeo.inputs import INPUTS, result_columns
 from diffgeo.planning import AXES
 
 from ..layers.attached_layers import prepare_to_save, put_under_sites
-from ..layers.site_layer import is_of_points
+from ..layers.site_layer import is_point_layer
 from ..layers.site_ties import check_readable
 from ..layers.watcher import Watchers
 from ..results.marks import Marks
@@ -284,7 +284,7 @@ class Dock(QgsDockWidget):
         self._prompt()
 
     def _show_customer(self, layer: Any) -> None:
-        if not (self.isVisible() and is_of_points(layer) and self._session.results.job_layer(layer.id())):
+        if not (self.isVisible() and is_point_layer(layer) and self._session.results.job_layer(layer.id())):
             return
         with self._session.reporting():
             if link := self._network.link_of(layer):
@@ -293,7 +293,7 @@ class Dock(QgsDockWidget):
                 self.controller.show_nothing()
 
     def _show_selection(self, layer: Any) -> None:
-        if not self.isVisible() or is_of_points(layer):
+        if not self.isVisible() or is_point_layer(layer):
             return
         if layer is self._session.layer("link_layer") or result_columns(layer.fields().names()):
             selected = layer.selectedFeatureIds()

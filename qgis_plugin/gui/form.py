@@ -21,7 +21,7 @@ from qgis.PyQt.QtWidgets import (
 
 from diffgeo import DiffgeoWarning, InputError, LinkParameters
 from diffgeo.inputs import AIM, ALTERNATIVES, END_INPUTS, INPUTS, Choice, Quantity, option_value
-from diffgeo.planning import MAST_NAMES
+from diffgeo.planning import ANTENNA_NAMES
 from diffgeo.propagation import METHODS
 from diffgeo.terrain import why_ignored
 from diffgeo.units import format_k_factor
@@ -90,7 +90,7 @@ class SettingsForm(QTabWidget):
         self._page("Plan")
         for name in _CRITERIA:
             self._number(SETTING_ROWS[name], "not set")
-        self._choice("raised", "First choice", MAST_NAMES).setToolTip(
+        self._choice("raised", "First choice", ANTENNA_NAMES).setToolTip(
             "The solution that Minimum Antenna Heights selects at first"
         )
         self._number(SETTING_ROWS["relay_height_m"])

@@ -8,7 +8,7 @@ from qgis.PyQt.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QLabel, QR
 
 from diffgeo import MastHeights
 from diffgeo.files import escape
-from diffgeo.present import VERMILION, HeightChoice, criteria_text, mast_choices
+from diffgeo.present import VERMILION, HeightChoice, criteria_text, height_choices
 
 from ..input_names import for_qgis
 
@@ -21,7 +21,7 @@ class HeightsDialog(QDialog):
     ) -> None:
         super().__init__(window, windowTitle="Minimum Antenna Heights")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self._choices, self._first = mast_choices(heights), first
+        self._choices, self._first = height_choices(heights), first
         self.answers = {raised: QRadioButton(each.text) for raised, each in self._choices.items()}
         self.may_lower = QCheckBox("Allow an antenna to be lowered")
         standard = QDialogButtonBox.StandardButton

@@ -6,7 +6,7 @@ from diffgeo import LinkParameters, Site
 from diffgeo.inputs import transmitters_in
 from diffgeo.present import TITLES
 
-from ..layers.attached_layers import kind_of, name_as, replace_last
+from ..layers.attached_layers import kind_of, rename_keeping_kind, replace_last
 from ..layers.edited_layer import EditedLayer
 from ..layers.site_layer import SiteLayer, SiteRecord, marked_layers, records_of
 from ..results.job_run import JobRun, job_parameters, link_source, site_source
@@ -80,7 +80,7 @@ class MapMaker:
     def _rename(self, layers: dict[str, Any], record: Record) -> None:
         """Update a map's name. It includes the site and the receivers, which a refresh may have changed."""
         if record.job and kind_of(layers.get("OUTPUT")) == "coverage":
-            name_as(layers["OUTPUT"], self._described(record.job)[0])
+            rename_keeping_kind(layers["OUTPUT"], self._described(record.job)[0])
 
     def map_relays(self, link: ShownLink) -> None:
         parameters: dict[str, Any] = {"RELAY_HEIGHT": self._session.settings.relay_height_m}

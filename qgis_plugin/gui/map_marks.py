@@ -14,12 +14,12 @@ from diffgeo.present import FAILED_COLOUR, link_colour
 from diffgeo.terrain import Routes
 
 from ..compat import LINE_GEOMETRY
-from ..layers.places import Places
+from ..layers.places import PointConverter
 
 
-def map_places(canvas: Any) -> Places:
+def map_places(canvas: Any) -> PointConverter:
     """Return the converter between the map's CRS and WGS 84."""
-    return Places(canvas.mapSettings().destinationCrs(), QgsProject.instance().transformContext())
+    return PointConverter(canvas.mapSettings().destinationCrs(), QgsProject.instance().transformContext())
 
 
 class MapMarks:

@@ -7,13 +7,13 @@ from typing import Any
 from qgis.core import QgsVectorLayer
 
 from diffgeo import DiffgeoError, InputError
-from diffgeo.inputs import Sites, is_of_customers
+from diffgeo.inputs import Sites, has_customer_results
 
-from ..layers.customer_style import style_customers, style_homes
+from ..layers.customer_style import style_customers, style_uncomputed_customers
 from ..layers.features import Features
 from ..layers.link_ends import LinkEnds
 from ..layers.link_layer import LinkLayer
-from ..layers.site_layer import SiteLayer, ids_near, is_same_place, records_of
+from ..layers.site_layer import SiteLayer, ids_near, is_same_position, records_of
 from ..layers.site_style import has_default_site_style
 from ..layers.tower_style import style_towers
 from ..results.network_jobs import check_different_layers, tower_columns
@@ -62,8 +62,8 @@ class NetworkCommands:
         if layer is not None:
             sites = SiteLayer(layer)
             sites.mark(True)
-            if has_default_site_style(layer) and not is_of_customers(sites.names):
-                style_towers(layer) if setting == "towers_layer" else style_homes(layer)
+            if has_default_site_style(layer) and not has_customer_results(sites.names):
+                style_towers(layer) if setting == "towers_layer" else style_uncomputed_customers(layer)
             if setting == "customers_layer" and not session.settings.customer_radio:
                 with suppress(DiffgeoError):
                     medians = _median_values(sites)
@@ -92,8 +92,8 @@ class NetworkCommands:
             for fid, row in near.row_of.items():
                 if (
                     (position := near.place(row, "rx"))
-                    and is_same_place(position, site.site)
-                    and near.bears_name(row, "rx", site)
+                    and is_same_position(position, site.site)
+                    and near.has_site_name(row, "rx", site)
                 ):
                     return links, fid
         return None

@@ -13,15 +13,15 @@ from diffgeo.present import (
     VERMILION,
     aiming_table,
     availability,
-    budget_leaves_out,
+    budget_exclusions,
     explanation,
     headlines,
-    ink_on,
+    inputs_summary,
     link_colour,
     methods_table,
-    named,
-    setting,
     short_budget_table,
+    text_colour_on,
+    with_link_name,
 )
 
 from ..input_names import for_qgis
@@ -104,7 +104,7 @@ class ResultPage:
     def html(self, shows_methods: bool) -> str:
         result, aiming = self.result, aiming_table(self.result)
         reasons = list(map(for_qgis, explanation(result, is_for_dock=True)))
-        reasons += [] if result.received_dbm is None else [for_qgis(budget_leaves_out(result))]
+        reasons += [] if result.received_dbm is None else [for_qgis(budget_exclusions(result))]
         arrow = "▾" if shows_methods else "▸"
         fold = f"<b style='color:{_LINK_BLUE}'>{arrow} All {len(result.losses_db)} methods</b>"
         read = "<br>".join(escape(for_qgis(line)) for line in input_lines(self.inputs))
@@ -129,8 +129,13 @@ class ResultPage:
         colour = link_colour(result)
         banner = (
             f"<table width=100% cellspacing=0 cellpadding=4 bgcolor={colour}><tr>"
-            f"<td style='color:{ink_on(colour)}'><b>{escape(named(self.name, first))}</b></td></tr></table>"
+            f"<td style='color:{text_colour_on(colour)}'>"
+            f"<b>{escape(with_link_name(self.name, first))}</b></td></tr></table>"
         )
         status = [f"<i>{escape(self.status)}</i>"] if self.status else []
         budget = _budget(result, len(self.notes) + len(result.warnings))
-        return banner + budget + _paragraph("<br>".join([*status, *map(escape, [*others, setting(result)])]))
+        return (
+            banner
+            + budget
+            + _paragraph("<br>".join([*status, *map(escape, [*others, inputs_summary(result)])]))
+        )

@@ -4,15 +4,15 @@ from dataclasses import replace
 from functools import partial
 from typing import cast
 
-from diffgeo.inputs import INPUTS, Quantity, parse_decibels, parse_length_m, parse_share
-from diffgeo.limits import MAX_MAST_M
+from diffgeo.inputs import INPUTS, Quantity, parse_decibels, parse_fraction, parse_length_m
+from diffgeo.limits import MAX_ANTENNA_HEIGHT_M
 
 from ..settings import CUSTOMER_INPUTS
 from ..terrain import OFFERED
 
 
 def _parse_fresnel_radii(text: str) -> float:
-    return parse_share(text.upper().replace("F1", "").strip())
+    return parse_fraction(text.upper().replace("F1", "").strip())
 
 
 def _customers(setting: str, title: str, tip: str) -> Quantity:
@@ -41,7 +41,7 @@ SETTING_ROWS = {row.name: row for row in (
         help="For Minimum Antenna Heights. How far the signal level must be above the sensitivity."),
     _length(
         name="relay_height_m", label="relay's antenna height", in_dock="Relay height",
-        high=MAX_MAST_M,
+        high=MAX_ANTENNA_HEIGHT_M,
         help="For Relay. The antenna height above ground, such as 10 or 30ft."),
     _length(
         name="coverage_radius_m", label="range", in_dock="Range", low=100, high=2e6,

@@ -6,7 +6,7 @@ from typing import Any
 
 from diffgeo import FIELDS, LinkParameters, LinkResult, Site
 from diffgeo.errors import WARNING_SEPARATOR
-from diffgeo.inputs import INPUTS, SpareHeights, link_names
+from diffgeo.inputs import INPUTS, FallbackHeights, link_names
 from diffgeo.propagation import IGNORED_CELL
 
 from ..layers.link_layer import LinkLayer
@@ -50,7 +50,7 @@ class ShownLink:
     stored_results: dict[str, Any] = field(default_factory=dict)
     # The source of each input.
     inputs: dict[str, str] = field(default_factory=dict, compare=False)
-    spare_heights_m: SpareHeights = field(default=(math.nan, math.nan), compare=False)
+    spare_heights_m: FallbackHeights = field(default=(math.nan, math.nan), compare=False)
     has_ignored_cell: bool = field(default=False, compare=False)
 
     @property

@@ -16,7 +16,7 @@ from ..input_names import for_qgis
 from ..layers.features import Features
 from ..layers.link_updates import update_links
 from ..layers.new_sites import add_sites, copy_of_sites
-from ..layers.site_layer import SiteLayer, is_of_points, marked_layers
+from ..layers.site_layer import SiteLayer, is_point_layer, marked_layers
 from ..session import Session
 from .dialogs import ask_existing_file, ask_file
 
@@ -62,7 +62,7 @@ class SiteCommands:
 
     def use_layer(self) -> None:
         layer = self._session.iface.activeLayer()
-        if not isinstance(layer, QgsVectorLayer) or (layer.isSpatial() and not is_of_points(layer)):
+        if not isinstance(layer, QgsVectorLayer) or (layer.isSpatial() and not is_point_layer(layer)):
             raise InputError(
                 "First click a point layer, or a table with lat and lon columns, in the Layers panel."
             )
@@ -111,7 +111,7 @@ class SiteCommands:
             self._session.complain(" ".join(sites.notes))
 
     def release_layer(self) -> None:
-        if not is_of_points(layer := self._session.iface.activeLayer()):
+        if not is_point_layer(layer := self._session.iface.activeLayer()):
             raise InputError("First click the site layer in the Layers panel.")
         SiteLayer(layer).mark(False)
         self._session.say(f"Links no longer follow '{layer.name()}' or use its values.")

@@ -96,7 +96,7 @@ def kind_of(layer: Any) -> str:
     return str(layer.customProperty(_KIND)) if layer and layer.customProperty(_NAME) == layer.name() else ""
 
 
-def name_as(layer: Any, name: str) -> None:
+def rename_keeping_kind(layer: Any, name: str) -> None:
     """Rename a layer so that it keeps its kind, unlike a layer that the user renames."""
     layer.setName(name)
     layer.setCustomProperty(_NAME, name)
@@ -106,5 +106,5 @@ def replace_last(project: QgsProject, layer: Any, kind: str) -> None:
     """Set the kind of a new layer, and remove the previous layer of that kind."""
     project.removeMapLayers([key for key, each in project.mapLayers().items() if kind_of(each) == kind])
     layer.setCustomProperty(_KIND, kind)
-    name_as(layer, layer.name())
+    rename_keeping_kind(layer, layer.name())
     drop_unused_files(project)

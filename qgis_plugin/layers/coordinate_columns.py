@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from diffgeo import DiffgeoError, Site
-from diffgeo.inputs import PlaceColumns
+from diffgeo.inputs import PositionColumns
 
 from .edit_watcher import NEW, SHAPE, Edits
 from .edited_layer import EditedLayer
@@ -16,7 +16,7 @@ VERTEX_OF = {"tx": 0, "rx": -1}
 
 def coordinate_names(layer: EditedLayer) -> set[str]:
     with suppress(DiffgeoError):
-        return PlaceColumns(layer.headers, layer.site_end).names
+        return PositionColumns(layer.headers, layer.site_end).names
     return set()
 
 
@@ -30,7 +30,7 @@ def move_to_columns(layer: EditedLayer, edits: Edits) -> list[str]:
     if not ids:
         return []
     features, problems = layer.features(ids), []
-    columns = PlaceColumns(replace(features.table, shapes=None), layer.site_end)
+    columns = PositionColumns(replace(features.table, shapes=None), layer.site_end)
     for end in columns.ends:
         places, own = columns.read(end), columns.names_of(end)
         for row, feature in enumerate(layer.features(ids).features):
@@ -57,7 +57,7 @@ def write_columns(layer: EditedLayer, ids: list[int]) -> list[str]:
         return []
     features = layer.features(ids)
     columns, shapes = (
-        PlaceColumns(replace(features.table, shapes=None), layer.site_end),
+        PositionColumns(replace(features.table, shapes=None), layer.site_end),
         features.table.shapes,
     )
     if shapes is None:

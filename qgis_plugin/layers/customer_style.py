@@ -19,7 +19,7 @@ from diffgeo.present import BLUE, INK, ORANGE, VERMILION
 
 from ..compat import POINT_GEOMETRY
 from .expressions import IS_OUT_OF_DATE, cell
-from .map_tips import VERDICT_TITLES, home_tip, map_tip
+from .map_tips import VERDICT_TITLES, customer_tip, map_tip
 from .site_labels import HEADING, refresh_label, site_columns
 from .site_style import give_style, marker
 from .styles import label_settings
@@ -41,7 +41,7 @@ _MAX_FULL_SIZE_MARKERS = 500
 _COUNT_WAIT_MS = 300
 
 
-def style_homes(layer: QgsVectorLayer) -> None:
+def style_uncomputed_customers(layer: QgsVectorLayer) -> None:
     """Style customers that have no results yet."""
     name = _name(layer)
     give_style(layer, QgsSingleSymbolRenderer(_marker(layer, "")), {"Names": _names(name)}, map_tip(name))
@@ -58,7 +58,7 @@ def style_customers(layer: QgsVectorLayer) -> None:
     labels = {"Names": _names(name), "Heading": _heading()}
     # QGIS 3.22 would leave a NULL out of the legend's counts.
     renderer = QgsCategorizedSymbolRenderer(f"coalesce({verdict}, '')", categories)
-    give_style(layer, renderer, labels, home_tip(layer, name))
+    give_style(layer, renderer, labels, customer_tip(layer, name))
     if node := QgsProject.instance().layerTreeRoot().findLayer(layer):
         node.setCustomProperty("showFeatureCount", 1)
         # Another thread opens the file to count. An edit that starts meanwhile can fail to read it.

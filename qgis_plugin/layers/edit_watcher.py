@@ -15,7 +15,7 @@ from ..signals import Connections
 from .edited_layer import EditedLayer
 from .new_features import refresh_unsaved_features
 from .new_source import SourceGuard
-from .own_edits import OwnEdits
+from .own_edits import UserEditMarker
 from .undo_chain import UndoChain
 
 # In the set of a feature's edited columns, these mark a changed geometry and a new feature.
@@ -52,7 +52,7 @@ class EditWatcher:
             SourceGuard(session, layer),
         )
         self._connections = Connections()
-        self._own_edits = OwnEdits(layer, self._connections)
+        self._own_edits = UserEditMarker(layer, self._connections)
         for signal, slot in (
             (layer.editingStarted, self.recheck),
             (layer.editingStopped, self._timer.start),

@@ -18,12 +18,12 @@ from qgis.core import (
 )
 
 from diffgeo import FileError, Site
-from diffgeo.inputs import UserTable, layout_of, parse_chosen, split_chosen
+from diffgeo.inputs import UserTable, layout_of, parse_overrides, split_overrides
 
 from ..compat import CAN_ADD_FEATURES, CAN_ADD_FIELDS, CAN_CHANGE_VALUES, from_qt
 from .attribute_table import show_fields
 from .features import Features
-from .places import Places
+from .places import PointConverter
 
 _CHOSEN_PROPERTY = "diffgeo/columns"
 # Enough rows to detect a column's unit and decimal mark, and few enough to read at every edit.
@@ -57,9 +57,9 @@ class EditedLayer:
         return bool(self.layer.storageType() == "ESRI Shapefile")
 
     @property
-    def places(self) -> Places:
+    def places(self) -> PointConverter:
         context = QgsProject.instance().transformContext()
-        return Places(self.layer.crs(), context, f"The layer '{self.layer.name()}'")
+        return PointConverter(self.layer.crs(), context, f"The layer '{self.layer.name()}'")
 
     @property
     def folder(self) -> Path:
@@ -100,11 +100,11 @@ class EditedLayer:
 
     @property
     def chosen(self) -> dict[str, str]:
-        return parse_chosen(split_chosen(self.chosen_text))
+        return parse_overrides(split_overrides(self.chosen_text))
 
     def choose_columns(self, text: str) -> None:
         """Store the user's choice of columns. Raise an error if it names an unknown field or column."""
-        layout_of(replace(self.headers, chosen=parse_chosen(split_chosen(text))), self.site_end)
+        layout_of(replace(self.headers, chosen=parse_overrides(split_overrides(text))), self.site_end)
         self.layer.setCustomProperty(_CHOSEN_PROPERTY, text)
         QgsProject.instance().setDirty(True)
 

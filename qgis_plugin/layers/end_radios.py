@@ -12,7 +12,7 @@ from .link_ends import LinkEnds, Update, apply_updates
 from .link_layer import LinkLayer
 from .recompute import recompute_edited
 from .site_layer import ENDS, OTHER_END, SiteRecord, marked_layers
-from .site_ties import check_readable, with_inputs_of, with_sites, yielding_to
+from .site_ties import check_readable, with_inputs_of, with_sites, without_overridden_inputs
 from .towers import tower_of
 
 
@@ -33,7 +33,7 @@ def radios_at(session: Session, place: Site, end: str) -> list[Radio]:
             record,
             sites.layer.id(),
             record.fid in sites.layer.selectedFeatureIds(),
-            sites.holds_customers(session.settings),
+            sites.contains_customers(session.settings),
         )
         for sites in marked_layers(session.project)
         for record in sites.records_at([place], end).at(place)
@@ -92,7 +92,9 @@ class StoredEnds:
         other, of_place = self.sites.get(OTHER_END[end]), place_inputs(end)
         # If the old row was deleted, the inputs that it gave are unknown.
         former = self.sites.get(end) or replace(site, inputs={"frequency_hz": None})
-        old, new = (set(map(base_of, yielding_to(each, other).inputs)) for each in (former, site))
+        old, new = (
+            set(map(base_of, without_overridden_inputs(each, other).inputs)) for each in (former, site)
+        )
         names = (set(map(base_of, END_INPUTS[end])) | old) - of_place
         if site.is_tower:
             # The link keeps its frequency, unless the user has typed another one.

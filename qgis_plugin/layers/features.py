@@ -11,7 +11,7 @@ from diffgeo import DiffgeoError, LinkParameters
 from diffgeo.inputs import Links, Shapes, UserTable, links_in
 
 from ..compat import LINE_GEOMETRY, from_qt
-from .places import Places
+from .places import PointConverter
 
 
 class Features:
@@ -25,7 +25,7 @@ class Features:
         self,
         features: Sequence[Any],
         names: Sequence[str],
-        places: Places | None,
+        places: PointConverter | None,
         others: Sequence[Any] = (),
         chosen: Mapping[str, str] | None = None,
         columns_crs: str | None = None,
@@ -50,7 +50,7 @@ class Features:
         index = self.names.index(name)
         return [from_qt(feature.attribute(index)) for feature in features]
 
-    def _shapes(self, places: Places) -> Shapes:
+    def _shapes(self, places: PointConverter) -> Shapes:
         count = len(self)
         shapes = Shapes(np.full((count, 4), np.nan), np.zeros(count, int), np.zeros(count, bool), places.name)
         for row, feature in enumerate(self.features):

@@ -29,17 +29,17 @@ from ..compat import LINE_GEOMETRY, from_qt
 from .coordinate_columns import VERTEX_OF, write_columns
 from .features import Features
 from .link_layer import OWN, VALUES_AT, LinkLayer
-from .site_layer import SiteRecord, is_same_place, name_in
+from .site_layer import SiteRecord, is_same_position, name_in
 from .towers import is_on_tower, tower_of
 
 
 def link_layers(project: QgsProject) -> list[LinkLayer]:
     vectors = (each for each in project.mapLayers().values() if isinstance(each, QgsVectorLayer))
     lines = (LinkLayer(each) for each in vectors if each.isValid() and each.geometryType() == LINE_GEOMETRY)
-    return [each for each in lines if each.holds_links]
+    return [each for each in lines if each.contains_links]
 
 
-def carried(names: Sequence[str], paired: Iterable[str]) -> dict[str, str]:
+def copied_columns(names: Sequence[str], paired: Iterable[str]) -> dict[str, str]:
     """Return the link layer's column for each site column that it has, even if a Shapefile cut the name."""
     present = {name.lower(): name for name in names}
     found = {each: present.get(each.lower()) or present.get(each.lower()[:10]) for each in paired}
@@ -85,7 +85,7 @@ class LinkEnds:
     def columns(self, paired: Iterable[str]) -> dict[str, str]:
         key = tuple(paired)
         if key not in self._carried:
-            self._carried[key] = carried(self.features.table.own_names, key)
+            self._carried[key] = copied_columns(self.features.table.own_names, key)
         return self._carried[key]
 
     def name_columns(self, end: str, site: SiteRecord) -> list[str]:
@@ -98,7 +98,7 @@ class LinkEnds:
         """
         return {name_in(self.features.table.cells(each)[row]) for each in self.name_columns(end, site)} - {""}
 
-    def bears_name(self, row: int, end: str, site: SiteRecord) -> bool:
+    def has_site_name(self, row: int, end: str, site: SiteRecord) -> bool:
         names = self.names(row, end, site)
         return site.site.name in names if names else not site.site.name
 
@@ -181,7 +181,7 @@ class LinkEnds:
         if sites and self.has_no_radio(row, end):
             name = min(self.names(row, end, sites[0]), default="")
             return tower_of(sites, name) if any(is_on_tower(each, name) for each in sites) else None
-        named = [each for each in sites if self.bears_name(row, end, each)]
+        named = [each for each in sites if self.has_site_name(row, end, each)]
         return (
             max(named, key=lambda each: self.match_count(row, each))
             if len(named) > 1
@@ -205,13 +205,13 @@ class Update:
         new = self.new.site
         if self.old:
             return (self.old.site.lat, self.old.site.lon) != (new.lat, new.lon)
-        return place is not None and not is_same_place(place, new)
+        return place is not None and not is_same_position(place, new)
 
     def is_due(self, links: LinkEnds) -> bool:
         """Whether the link still needs this update. It may not, after both layers' edits are discarded."""
         row, old, new = links.row_of[self.fid], self.old, self.new
         stated, cells = _forms_and_values(new.inputs), links.features.table.cells
-        if self.moves(links.place(row, self.end)) or not links.bears_name(row, self.end, new):
+        if self.moves(links.place(row, self.end)) or not links.has_site_name(row, self.end, new):
             return True
         if new.is_deleted:
             return True
@@ -251,7 +251,7 @@ class Update:
         names = [name for name in names if name in old or INPUTS[name].end in (self.end, "")]
         return [name for name in names if not _agree(old.get(name), new.get(name))]
 
-    def lacking_inputs(self, links: LinkEnds) -> set[str]:
+    def differing_inputs(self, links: LinkEnds) -> set[str]:
         """Return the changed inputs for which the link does not have the site's value."""
         row, stated = links.row_of[self.fid], _forms_and_values(self.new.inputs)
         return {
@@ -260,7 +260,7 @@ class Update:
 
     def replaced_inputs(self, links: LinkEnds) -> set[str]:
         """Return the inputs for which the update would replace a value that the link has."""
-        return {name for name in self.lacking_inputs(links) if links.is_given(links.row_of[self.fid], name)}
+        return {name for name in self.differing_inputs(links) if links.is_given(links.row_of[self.fid], name)}
 
 
 def apply_updates(

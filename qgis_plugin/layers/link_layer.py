@@ -16,11 +16,11 @@ from diffgeo.inputs import (
     PER_LINK,
     RECORDS,
     cell_for,
-    clashing,
     fully_recorded,
     input_columns,
     layout_of,
-    radio_of,
+    names_for_clashes,
+    parameter_arrays,
     record_of,
     reserved_fields,
     result_columns,
@@ -91,7 +91,7 @@ class LinkLayer(EditedLayer):
         return dict(_result_columns(tuple(self.names)))
 
     @property
-    def holds_links(self) -> bool:
+    def contains_links(self) -> bool:
         """Whether the layer has results, or columns for both ends. The plugin ignores other line layers."""
         return bool(self.results) or {"tx_", "rx_"} <= {name[:3].lower() for name in self.names}
 
@@ -123,7 +123,7 @@ class LinkLayer(EditedLayer):
         fields = {name: result_field(name, short) for name in (missing if have else reserved_fields(missing))}
         fields = {name: field for name, field in fields.items() if not self._has_unused(field)}
         taken = [field.name() for field in fields.values()]
-        for old, new in clashing(self.names, taken, 10 if self.is_shapefile else 255).items():
+        for old, new in names_for_clashes(self.names, taken, 10 if self.is_shapefile else 255).items():
             self._require(
                 CAN_RENAME_FIELDS, f"cannot rename its column '{old}', which has the name of a result"
             )
@@ -143,7 +143,10 @@ class LinkLayer(EditedLayer):
         Some result fields are recognized as results only when their whole group is present.
         """
         index = self.layer.fields().indexOf(field.name())
-        if index < 0 or self.layer.attributeAlias(index) != field.alias():
+        # The alias shows that the plugin added the field. Its words differ between releases.
+        if index < 0 or not self.layer.attributeAlias(index):
+            return False
+        if self.layer.fields().at(index).isNumeric() != field.isNumeric():
             return False
         filled = f"{QgsExpression.quotedColumnRef(field.name())} IS NOT NULL"
         return not list(self.layer.getFeatures(QgsFeatureRequest().setFilterExpression(filled).setLimit(1)))
@@ -174,7 +177,7 @@ class LinkLayer(EditedLayer):
 
         The next computation reads the record.
         """
-        self.add_results(LinkRequest.for_links(params, radio_of(params, 1)).names)
+        self.add_results(LinkRequest.for_links(params, parameter_arrays(params, 1)).names)
         ends = zip(END_INPUTS.values(), (params, params.reversed()), strict=True)
         idle = {name for end, seen in ends if not seen.has_antenna for name in end.aim}
         own = {name: value for name, value in own.items() if name not in idle}

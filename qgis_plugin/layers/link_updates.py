@@ -9,7 +9,7 @@ from ..session import Session
 from .link_ends import LinkEnds, Update
 from .link_layer import LinkLayer
 from .site_layer import SiteRecord
-from .site_ties import compare_with_sites, follow, updates_by_name, without_inputs
+from .site_ties import apply_site_updates, compare_with_sites, updates_by_name, without_inputs
 
 # A function that asks the user. It takes the number of links that would lose a value, the names of those
 # inputs, and a callback. The callback takes True to replace the values, or False to keep them.
@@ -53,7 +53,7 @@ def update_links(session: Session, ask: Ask) -> None:
                 each for each in (plan.replacing if replaces else plan.keeping) if each.fid in present
             ]:
                 with session.reporting():
-                    follow(session, LinkLayer(vector), due, "Update links from sites")
+                    apply_site_updates(session, LinkLayer(vector), due, "Update links from sites")
                     count += len({each.fid for each in due})
         session.say(f"Links updated with positions or values from their sites: {count:,}.")
 

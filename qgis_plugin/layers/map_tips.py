@@ -33,7 +33,7 @@ def map_tip(title: str, lines: Iterable[str] = ()) -> str:
     return html("<div><b>", title, "</b></div>") + "".join(html("<div>", each, "</div>") for each in lines)
 
 
-def home_tip(layer: QgsVectorLayer, name: str) -> str:
+def customer_tip(layer: QgsVectorLayer, name: str) -> str:
     """Return the map tip for a customer that has results. `name` is an expression."""
     result = partial(result_cell, layer)
     height_m, path = result("min_rx_height_m"), result("path_type")

@@ -13,12 +13,12 @@ from qgis.core import (
 )
 
 from diffgeo import FileError
-from diffgeo.inputs import PlaceColumns, Sites, UserTable, numeric_columns
+from diffgeo.inputs import PositionColumns, Sites, UserTable, numeric_columns
 
 from ..compat import make_field
 from .edited_layer import chosen_text
 from .new_layer import saved_as
-from .places import Places, wgs84
+from .places import PointConverter, wgs84
 from .site_layer import SiteLayer
 from .tower_style import style_towers
 
@@ -27,7 +27,7 @@ _DEFAULT_COLUMNS = ("height_m", "frequency_mhz", "power_dbm", "gain_dbi", "feede
 _NAME_AND_POSITION = ["name", "lat", "lon"]
 
 
-def _point(places: Places, sites: Sites, row: int) -> QgsGeometry:
+def _point(places: PointConverter, sites: Sites, row: int) -> QgsGeometry:
     lat, lon = sites.positions[row].tolist()
     return QgsGeometry() if row in sites.found.errors else QgsGeometry.fromPointXY(places.point(lon, lat))
 
@@ -61,7 +61,7 @@ def copy_of_sites(
         for name in table.names
     ]
     crs = original.crs() if original and table.shapes else wgs84()
-    layer, places = _empty_layer("Sites", fields, crs), Places(crs, project.transformContext())
+    layer, places = _empty_layer("Sites", fields, crs), PointConverter(crs, project.transformContext())
     columns = [numbers.get(name) or table.cells(name) for name in table.names]
     features = [QgsFeature(layer.fields()) for _ in range(table.count)]
     for row, feature in enumerate(features):
@@ -106,7 +106,9 @@ def _columns_in(layer: SiteLayer, sites: Sites) -> dict[str, str] | None:
     if sites.name_column and (column := Sites(layer.headers, "tx", "Site").name_column):
         own[sites.name_column.lower()] = column
     names = [
-        name for name in table.names if name not in PlaceColumns(table, "tx").names and any(table.texts(name))
+        name
+        for name in table.names
+        if name not in PositionColumns(table, "tx").names and any(table.texts(name))
     ]
     with suppress(KeyError, FileError):
         for name in names:

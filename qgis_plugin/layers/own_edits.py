@@ -12,12 +12,12 @@ from .edited_layer import EditedLayer
 _MARK = "diffgeo/edited"
 
 
-def has_own_edits(layer: Any) -> bool:
+def has_saved_user_edits(layer: Any) -> bool:
     """Whether the user has saved edits in the layer. Changes that followed from its sites are not edits."""
     return str(layer.customProperty(_MARK, "")) == "yes"
 
 
-class OwnEdits:
+class UserEditMarker:
     """Sets the mark when the user's edits are saved. It is a layer property, so the project stores it."""
 
     def __init__(self, layer: QgsVectorLayer, connections: Connections) -> None:

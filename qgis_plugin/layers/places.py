@@ -11,7 +11,7 @@ def wgs84() -> QgsCoordinateReferenceSystem:
     return QgsCoordinateReferenceSystem("EPSG:4326")
 
 
-class Places:
+class PointConverter:
     """Converts points with the datum transformations that the user chose for the project."""
 
     def __init__(self, crs: QgsCoordinateReferenceSystem, context: Any, owner: str = "The map") -> None:

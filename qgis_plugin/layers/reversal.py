@@ -14,7 +14,7 @@ from diffgeo.inputs import (
     base_of,
     input_columns,
     layout_of,
-    twin_columns,
+    opposite_end_columns,
 )
 
 from ..compat import from_qt
@@ -43,7 +43,7 @@ def swap_ends(layer: LinkLayer, ids: list[int], defaults: LinkParameters) -> Non
     features = layer.features(ids)
     links = features.links(None, defaults)
     readable = {each.id(): row for row, each in enumerate(features.features) if row not in links.found.errors}
-    twins, fields = twin_columns(features.table), layer.layer.fields()
+    twins, fields = opposite_end_columns(features.table), layer.layer.fields()
     lone = {
         name: twin
         for name, twin in twins.items()
@@ -52,7 +52,7 @@ def swap_ends(layer: LinkLayer, ids: list[int], defaults: LinkParameters) -> Non
     layer.add_fields([_renamed(fields.field(name), twin) for name, twin in lone.items()])
     twins |= {twin: name for name, twin in lone.items()}
     # If a link cannot be read, its cells are swapped unchanged.
-    unread = twin_columns(layer.features(()).table, of_inputs=True)
+    unread = opposite_end_columns(layer.features(()).table, of_inputs=True)
     # All cells are converted before any is written. So if one does not fit its new column, no link changes.
     swapped = {
         feature.id(): {

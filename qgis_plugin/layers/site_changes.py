@@ -12,8 +12,8 @@ from diffgeo.inputs import INPUTS, base_of, deciding_end
 
 from .features import Features
 from .link_ends import LinkEnds, Update
-from .site_layer import ENDS, OTHER_END, ByPlace, SiteLayer, SiteRecord, is_same_place, records_of
-from .site_ties import marked_sites, yielding_to
+from .site_layer import ENDS, OTHER_END, PositionIndex, SiteLayer, SiteRecord, is_same_position, records_of
+from .site_ties import marked_sites, without_overridden_inputs
 from .towers import tower_of
 
 
@@ -55,14 +55,14 @@ class SiteChanges:
         return [each for each in self._after_other_ends(links, updates) if each.is_due(links)]
 
     def _updates_at(self, links: LinkEnds, end: str) -> Iterator[Update]:
-        by_old_position = ByPlace((each.old.site, each) for each in self._changes[end])
+        by_old_position = PositionIndex((each.old.site, each) for each in self._changes[end])
         here = {
             fid: by_old_position.at(place)
             for fid, row in links.row_of.items()
             if (place := links.place(row, end))
         }
         unchanged, is_marked = (
-            self._unchanged(end) if any(here.values()) else ByPlace(()),
+            self._unchanged(end) if any(here.values()) else PositionIndex(()),
             self.sites.is_marked,
         )
         for fid, changes in ((fid, each) for fid, each in here.items() if each):
@@ -78,7 +78,7 @@ class SiteChanges:
             else:
                 yield from (Update(fid, end, *each) for each in changes if each.old is old)
 
-    def _unchanged(self, end: str) -> ByPlace[SiteRecord]:
+    def _unchanged(self, end: str) -> PositionIndex[SiteRecord]:
         """Return the other rows at these positions, and other layers' rows with a deleted row's name."""
         stand, changed = self.sites.records_at(self.places, end), _ids(self.old)
         rows = {
@@ -87,7 +87,7 @@ class SiteChanges:
         deleted = {each.old.site for each in self._changes[end] if each.new.is_deleted}
         sites_at = marked_sites(self.project, deleted, end, without=self.sites)
         same_name = [each for place in deleted for each in sites_at(place) if each.site.name == place.name]
-        return ByPlace((each.site, each) for each in (*rows.values(), *same_name))
+        return PositionIndex((each.site, each) for each in (*rows.values(), *same_name))
 
     def _after_other_ends(self, links: LinkEnds, updates: list[Update]) -> list[Update]:
         """Return the updates without the inputs for which the site at the other end takes precedence."""
@@ -108,7 +108,7 @@ class SiteChanges:
                 return update
             other = links.site_of(links.row_of[update.fid], end, sites_at[end](places[update.fid, end]))
             old, new = (
-                yielding_to(each, other) if other else _without_shared_inputs(each, links)
+                without_overridden_inputs(each, other) if other else _without_shared_inputs(each, links)
                 for each in (update.old, update.new)
             )
             # If a cell was cleared, the other site's value is used, such as a tower's `CPE height`.
@@ -131,7 +131,7 @@ def _ids(features: Features) -> set[int]:
 def _tower_after(old: SiteRecord, others: Sequence[SiteRecord], changes: Sequence[_Change]) -> SiteRecord:
     """Return a tower after the change. It exists for as long as one of its rows does."""
     present = [each.new for each in changes if not each.new.is_deleted]
-    rows = [*others, *(each for each in present if is_same_place(each.site, old.site))] or present
+    rows = [*others, *(each for each in present if is_same_position(each.site, old.site))] or present
     is_renamed = any(each.old.site.name != each.new.site.name for each in changes)
     return tower_of(rows, "" if is_renamed else old.site.name) if rows else replace(old, is_deleted=True)
 

@@ -27,7 +27,7 @@ from ..compat import from_qt
 from ..signals import Connections
 from .edited_layer import EditedLayer
 from .expressions import set_variable
-from .site_layer import is_of_points, name_in
+from .site_layer import is_point_layer, name_in
 from .towers import shared_name
 
 HEADING, TOWER_NAMES = "diffgeo_heading", "diffgeo_tower_names"
@@ -97,7 +97,7 @@ class SiteLabels:
         self._connections.clear()
 
     def _watch(self, layers: Iterable[Any]) -> None:
-        for layer in filter(is_of_points, layers):
+        for layer in filter(is_point_layer, layers):
             # Saving gives new features other ids. Changes that bypass the edit buffer cause only a repaint.
             for signal in (
                 layer.layerModified,
@@ -114,6 +114,6 @@ class SiteLabels:
 
     def _refresh(self) -> None:
         ids, self._changed_ids = self._changed_ids, set()
-        for layer in filter(is_of_points, map(self._project.mapLayer, ids)):
+        for layer in filter(is_point_layer, map(self._project.mapLayer, ids)):
             for variable in filter(QgsExpressionContextUtils.layerScope(layer).hasVariable, _TEXTS):
                 refresh_label(layer, variable)

@@ -15,7 +15,7 @@ from typing import Any, Generic, TypeVar
 from qgis.core import QgsFeatureRequest, QgsGeometry, QgsProject, QgsVectorLayer
 
 from diffgeo import Site
-from diffgeo.inputs import Sites, is_of_customers, text_of
+from diffgeo.inputs import Sites, has_customer_results, text_of
 
 from ..compat import POINT_GEOMETRY
 from ..settings import Settings
@@ -106,11 +106,11 @@ def name_in(cell: Any) -> str:
     return text_of(cell).removesuffix(".0") if isinstance(cell, float) else text_of(cell)
 
 
-def is_same_place(first: Site, second: Site) -> bool:
+def is_same_position(first: Site, second: Site) -> bool:
     return max(abs(first.lat - second.lat), abs(first.lon - second.lon)) <= _SAME_PLACE_DEG
 
 
-class ByPlace(Generic[Item]):
+class PositionIndex(Generic[Item]):
     """An index of items by their position."""
 
     def __init__(self, placed: Iterable[tuple[Site, Item]]) -> None:
@@ -126,7 +126,7 @@ class ByPlace(Generic[Item]):
         row, column = self._square(site)
         around = product(range(row - 1, row + 2), range(column - 1, column + 2))
         near = (each for square in around for each in self._squares.get(square, ()))
-        return [item for place, item in near if is_same_place(place, site)]
+        return [item for place, item in near if is_same_position(place, site)]
 
 
 def ids_near(layer: EditedLayer, sites: Collection[Site]) -> set[int] | None:
@@ -171,26 +171,26 @@ class SiteLayer(EditedLayer):
         """Whether the user has said that these points are not sites, so that no link follows them."""
         return str(self.layer.customProperty(_MARK, "")) == "no"
 
-    def holds_customers(self, settings: Settings) -> bool:
+    def contains_customers(self, settings: Settings) -> bool:
         """Whether the rows are customers. Several customers at one position do not form a tower."""
-        return self.layer.id() == settings.customers_layer or is_of_customers(self.names)
+        return self.layer.id() == settings.customers_layer or has_customer_results(self.names)
 
     def paired_names(self, end: str) -> list[str]:
         sites = Sites(self.headers, end, "Site", self.headers)
         return list(map(sites.paired_name, sites.columns))
 
-    def records_at(self, sites: Collection[Site], end: str) -> ByPlace[SiteRecord]:
+    def records_at(self, sites: Collection[Site], end: str) -> PositionIndex[SiteRecord]:
         records = records_of(self.features(ids_near(self, sites)), end)
         # Sort in the order of the table, with unsaved rows last. A spatial index gives an arbitrary order.
         records.sort(key=lambda each: (each.fid < 0, abs(each.fid)))
-        return ByPlace((each.site, each) for each in records)
+        return PositionIndex((each.site, each) for each in records)
 
 
-def is_of_points(layer: Any) -> bool:
+def is_point_layer(layer: Any) -> bool:
     return isinstance(layer, QgsVectorLayer) and layer.isValid() and layer.geometryType() == POINT_GEOMETRY
 
 
 def marked_layers(project: QgsProject) -> Iterator[SiteLayer]:
     """Return the layers that links are drawn from, from the top of the layer list down."""
-    layers = map(SiteLayer, filter(is_of_points, project.layerTreeRoot().layerOrder()))
+    layers = map(SiteLayer, filter(is_point_layer, project.layerTreeRoot().layerOrder()))
     return (each for each in layers if each.is_marked)

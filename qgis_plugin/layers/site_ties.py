@@ -20,10 +20,10 @@ from .reversal import ends_of, one_way_inputs
 from .site_layer import (
     ENDS,
     OTHER_END,
-    ByPlace,
+    PositionIndex,
     SiteLayer,
     SiteRecord,
-    is_same_place,
+    is_same_position,
     marked_layers,
     records_of,
 )
@@ -57,7 +57,7 @@ def check_readable(sites: Mapping[str, SiteRecord]) -> None:
             raise InputError(f"Correct the values of {site.title} first. {site.error}")
 
 
-def yielding_to(site: SiteRecord, other: SiteRecord | None) -> SiteRecord:
+def without_overridden_inputs(site: SiteRecord, other: SiteRecord | None) -> SiteRecord:
     """Return a site without the inputs for which the site at the link's other end takes precedence."""
     if other is None:
         return site
@@ -116,14 +116,14 @@ def tie_ends(
     for (fid, end), place in new.items():
         row, here = links.row_of[fid], sites_at[end](place)
         own, old_place = links.site_of(row, end, here), old.get((fid, end))
-        has_moved = old_place is None or not is_same_place(old_place, place)
+        has_moved = old_place is None or not is_same_position(old_place, place)
         site = own or (here[0] if here and has_moved and fid not in reversed_ids else None)
         if site and not own and links.has_no_radio(row, end):
             site = tower_of(here)
         if site and end == "tx":
             transmitters[fid] = site
         elif site:
-            site = yielding_to(site, transmitters.get(fid))
+            site = without_overridden_inputs(site, transmitters.get(fid))
         if not has_moved or (own and old_place is None and is_complete[row]):
             continue
         if site and old_place and fid in reversed_ids:
@@ -169,7 +169,7 @@ def updates_by_name(links: LinkEnds, sites: Mapping[str, Iterable[SiteRecord]]) 
     """Return an update for each end, from the site at its position or from the only site with its name."""
     updates, transmitters = [], dict[int, SiteRecord]()
     for end in ENDS:
-        by_place, by_name = ByPlace((each.site, each) for each in sites[end]), defaultdict(list)
+        by_place, by_name = PositionIndex((each.site, each) for each in sites[end]), defaultdict(list)
         for each in sites[end]:
             by_name[each.site.name].append(each)
         # One site for each column that contains names.
@@ -180,7 +180,9 @@ def updates_by_name(links: LinkEnds, sites: Mapping[str, Iterable[SiteRecord]]) 
                 {name for each in kinds for name in links.names(row, end, each)},
             )
             site = links.site_of(row, end, by_place.at(place)) if place else None
-            same_name = [each for name in names for each in by_name[name] if links.bears_name(row, end, each)]
+            same_name = [
+                each for name in names for each in by_name[name] if links.has_site_name(row, end, each)
+            ]
             if links.has_no_radio(row, end):
                 same_name = (
                     [] if site else list(filter(None, (tower_named(name, sites[end]) for name in names)))
@@ -189,7 +191,7 @@ def updates_by_name(links: LinkEnds, sites: Mapping[str, Iterable[SiteRecord]]) 
                 site = (
                     transmitters.setdefault(fid, site)
                     if end == "tx"
-                    else yielding_to(site, transmitters.get(fid))
+                    else without_overridden_inputs(site, transmitters.get(fid))
                 )
                 updates.append(Update(fid, end, None, site))
     return updates
@@ -274,7 +276,7 @@ def warn_of_mismatched_links(session: Session) -> None:
     compare_with_sites(session, _disagreement, tell)
 
 
-def follow(
+def apply_site_updates(
     session: Session, layer: LinkLayer, updates: Collection[Update], title: str, read: LinkEnds | None = None
 ) -> set[int]:
     """Apply updates and recompute the links, in a new undo step.

@@ -12,12 +12,12 @@ from ..session import Session
 from .coordinate_columns import move_to_columns, write_columns
 from .edit_watcher import NEW, SHAPE, Edits, EditWatcher
 from .features import Features
-from .link_ends import LinkEnds, Update, carried, link_layers
+from .link_ends import LinkEnds, Update, copied_columns, link_layers
 from .link_job import State, state_of
 from .link_layer import LinkLayer
 from .site_changes import SiteChanges
 from .site_layer import ENDS, SiteLayer, SiteRecord, ids_near
-from .site_ties import follow
+from .site_ties import apply_site_updates
 from .towers import move_other_rows
 from .undo_chain import UndoChain, is_continued
 
@@ -67,9 +67,9 @@ class SiteWatcher(EditWatcher):
         sites = SiteLayer(self._layer)
         # A GeoPackage's key is not among the columns of the table that it was made from.
         paired = [name for name in sites.paired_names(end) if name != f"{end}_fid"]
-        columns = carried(links.headers.own_names, paired)
+        columns = copied_columns(links.headers.own_names, paired)
         if sites.is_marked:
-            return bool(columns or carried(links.names, [f"{end}_name", f"{end}_fid"]))
+            return bool(columns or copied_columns(links.names, [f"{end}_name", f"{end}_fid"]))
         return (bool(paired) and len(columns) == len(paired)) or f"{end}_name" in map(str.lower, columns)
 
     def _watched_columns(self) -> set[str]:
@@ -89,7 +89,7 @@ class SiteWatcher(EditWatcher):
     def _holds_towers(self) -> bool:
         sites, links = SiteLayer(self._layer), link_layers(self._session.project)
         transmits = sites.is_marked or any(self._is_tied(each, "tx") for each in links)
-        return transmits and not sites.holds_customers(self._session.settings)
+        return transmits and not sites.contains_customers(self._session.settings)
 
     def _start_afresh(self) -> None:
         self._deleted_rows = {}
@@ -139,7 +139,7 @@ class SiteWatcher(EditWatcher):
                 if not undone and (missed := self._session.results.missed(layer_id)):
                     # Apply the missed updates first. Otherwise a site's old value would be taken for the
                     # link's own.
-                    follow(self._session, links, missed, FOLLOW)
+                    apply_site_updates(self._session, links, missed, FOLLOW)
                 index = stack.index()
                 if summary := self._follow(links, changes):
                     # A job's links need no message, because they are marked as out of date.
@@ -155,7 +155,9 @@ class SiteWatcher(EditWatcher):
         updates = changes.updates(links, ends)
         self._warn_of_values([each.new for each in updates if not each.new.is_deleted])
         return (
-            _summary(layer, updates, follow(self._session, layer, updates, FOLLOW, links)) if updates else ""
+            _summary(layer, updates, apply_site_updates(self._session, layer, updates, FOLLOW, links))
+            if updates
+            else ""
         )
 
     def _with_present_fields(self, feature: Any) -> Any:

@@ -11,7 +11,7 @@ from diffgeo import Site
 from .coordinate_columns import coordinate_names
 from .features import Features
 from .link_job import state_of
-from .site_layer import ByPlace, SiteLayer, SiteRecord, ids_near, is_same_place
+from .site_layer import PositionIndex, SiteLayer, SiteRecord, ids_near, is_same_position
 
 _WORDS = re.compile(r"[^\W\d_]+|\d+|.")
 
@@ -49,7 +49,7 @@ def tower_of(rows: Sequence[SiteRecord], name: str = "") -> SiteRecord:
 def tower_named(name: str, sites: Iterable[SiteRecord]) -> SiteRecord | None:
     """Return the tower with this name, or None unless there is exactly one."""
     rows = [each for each in sites if is_on_tower(each, name)]
-    by_place = ByPlace((each.site, each) for each in rows)
+    by_place = PositionIndex((each.site, each) for each in rows)
     towers = [here for each in rows if (here := by_place.at(each.site))[0] is each]
     towers = [each for each in towers if tower_name(each) == name]
     return tower_of(towers[0], name) if len(towers) == 1 else None
@@ -63,13 +63,16 @@ def move_other_rows(sites: SiteLayer, before: Mapping[int, Any], moved: Collecti
     """
     old = _places(Features([before[fid] for fid in moved], sites.names, sites.places))
     new, near = _places(sites.features(moved)), sites.features(ids_near(sites, set(old.values())))
-    left = ByPlace((place, fid) for fid, place in old.items() if fid in new)
+    left = PositionIndex((place, fid) for fid, place in old.items() if fid in new)
     rows = {each.id(): each for each in near.features}
     stayed = {fid: place for fid, place in _places(near).items() if fid not in moved and left.at(place)}
     # The key and the coordinate columns are not compared. A copy has another key, and the coordinates may be
     # what was edited.
     skipped = {sites.names[index] for index in sites.layer.primaryKeyAttributes()} | coordinate_names(sites)
-    columns, by_place = set(sites.names) - skipped, ByPlace((place, fid) for fid, place in stayed.items())
+    columns, by_place = (
+        set(sites.names) - skipped,
+        PositionIndex((place, fid) for fid, place in stayed.items()),
+    )
     followers = []
     for fid, place in stayed.items():
         there = [state_of(rows[each], columns)[1] for each in by_place.at(place)]
@@ -79,8 +82,8 @@ def move_other_rows(sites: SiteLayer, before: Mapping[int, Any], moved: Collecti
             if state_of(each, columns)[1] not in there
         ]
         # If the rows were moved to different positions, the tower's new position is unknown.
-        is_one_move = targets and all(is_same_place(each, targets[0]) for each in targets)
-        if is_one_move and not is_same_place(place, targets[0]):
+        is_one_move = targets and all(is_same_position(each, targets[0]) for each in targets)
+        if is_one_move and not is_same_position(place, targets[0]):
             sites.move(rows[fid], {0: targets[0]})
             followers.append(fid)
     return followers

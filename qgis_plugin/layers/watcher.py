@@ -39,7 +39,7 @@ class LinkWatcher(EditWatcher):
             self._connections.add(signal, slot)
 
     def _is_active(self) -> bool:
-        return LinkLayer(self._layer).holds_links
+        return LinkLayer(self._layer).contains_links
 
     def _warn_if_site_update_undone(self, index: int) -> None:
         stack, is_undo, self._index = self._layer.undoStack(), index < self._index, index

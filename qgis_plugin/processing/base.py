@@ -19,8 +19,8 @@ from ..results.recording import Recording
 from ..tasks import keep_thread_state
 from ..terrain import Terrain
 from .dialog import AlgorithmDialog
-from .loaded import Replaced
-from .outputs import check_outputs, output_places
+from .loaded import ReplacedLayers
+from .outputs import check_outputs, output_files
 from .run import Run
 from .terrain_parameters import read_terrain
 
@@ -60,7 +60,7 @@ class Algorithm(AlgorithmDialog):
         run = Run(self, parameters, context, feedback)
         with _processing_messages(self):
             layers = self.prepare_run(run)
-            self._replaced = Replaced(output_places(run))
+            self._replaced = ReplacedLayers(output_files(run))
             self.recording = Recording.in_processing(run, layers, self.provider().session)
         return True
 

@@ -13,14 +13,14 @@ from qgis.core import (
 )
 
 from diffgeo.files import check_output
-from diffgeo.inputs import parse_only, split_chosen
+from diffgeo.inputs import parse_only, split_overrides
 from diffgeo.planning import Comparison, compare_table
 from diffgeo.present import (
     PLOT_SUFFIXES,
     comparison_advice,
-    comparison_basis,
     comparison_headline,
     comparison_notes,
+    comparison_point_count,
     comparison_tables,
     require_matplotlib,
 )
@@ -45,7 +45,7 @@ _NUMBERS = {
 
 
 def _log_comparison(run: Run, found: Comparison) -> None:
-    for line in (comparison_headline(found), comparison_advice(found), comparison_basis(found)):
+    for line in (comparison_headline(found), comparison_advice(found), comparison_point_count(found)):
         run.feedback.pushInfo(for_qgis(line))
     for table in comparison_tables(found):
         run.feedback.pushInfo(table.title)
@@ -141,7 +141,7 @@ class CompareAlgorithm(Algorithm):
             self.params,
             tx,
             sites=None if sites is None else sites.table,
-            only=parse_only(split_chosen(run.get("String", "ONLY"))),
+            only=parse_only(split_overrides(run.get("String", "ONLY"))),
             folder=features.folder,
             sites_folder=(features if sites is None else sites).folder,
             step_m=self.step_m,

@@ -8,7 +8,13 @@ import numpy as np
 from qgis.core import QgsField, QgsGeometry, QgsPointXY, QgsWkbTypes
 
 from diffgeo.arrays import FloatArray
-from diffgeo.inputs import UserTable, clashing, is_of_receivers, reserved_fields, shapefile_inputs
+from diffgeo.inputs import (
+    UserTable,
+    has_receiver_results,
+    names_for_clashes,
+    reserved_fields,
+    shapefile_inputs,
+)
 from diffgeo.links import Columns
 
 from ..compat import LINE_GEOMETRY, WKB_LINE, WKB_POINT, from_qt, without_placeholder
@@ -21,17 +27,17 @@ from .run import Run
 _ERRORS_SHOWN = 10
 
 
-class OwnColumn(NamedTuple):
+class UserColumn(NamedTuple):
     """One of the user's columns: its field, and the value of each row as QGIS stores it."""
 
     field: QgsField
     values: list[Any]
 
 
-def own_columns(fields: Any, features: Features) -> dict[str, OwnColumn]:
+def own_columns(fields: Any, features: Features) -> dict[str, UserColumn]:
     """Return all columns of a layer, except the results of an earlier run."""
     return {
-        field.name(): OwnColumn(
+        field.name(): UserColumn(
             field, [without_placeholder(field, each.attribute(index)) for each in features.features]
         )
         for index, field in enumerate(fields)
@@ -39,7 +45,7 @@ def own_columns(fields: Any, features: Features) -> dict[str, OwnColumn]:
     }
 
 
-def tell_failures(run: Run, results: Columns, rows: list[int], noun: str) -> None:
+def log_failures(run: Run, results: Columns, rows: list[int], noun: str) -> None:
     """Log the errors of the first few of these rows."""
     for row in rows[:_ERRORS_SHOWN]:
         run.warn(f"{noun} {row + 1}: {results['error'][row]}")
@@ -49,7 +55,7 @@ def tell_failures(run: Run, results: Columns, rows: list[int], noun: str) -> Non
 class Copy:
     """Features to write to an output. `chosen` has the columns that the user has chosen, by field."""
 
-    columns: dict[str, OwnColumn]
+    columns: dict[str, UserColumn]
     chosen: Mapping[str, str]
     wkb_type: Any
     crs: Any
@@ -85,11 +91,11 @@ class Copy:
     def _renamed(self, run: Run, name: str, results: Columns, short: bool) -> dict[str, str]:
         names = list(self.columns)
         taken = [each.short if short else each.name for each in reserved_fields(results).values()]
-        renamed = clashing(names, taken, 10 if short else 255)
+        renamed = names_for_clashes(names, taken, 10 if short else 255)
         for old, new in renamed.items():
             run.warn(f"The column '{old}' was renamed to '{new}', because a result has the same name.")
         is_geopackage = ".gpkg" in run.destination(name).lower()
-        for old, new in clashing(names, ["fid"]).items():
+        for old, new in names_for_clashes(names, ["fid"]).items():
             if is_geopackage and not self.columns[old].field.isNumeric():
                 run.warn(
                     f"The column '{old}' was renamed to '{new}', because a GeoPackage needs numbers in it."
@@ -99,7 +105,7 @@ class Copy:
             table = UserTable(names, len(self.shapes), self._cells, chosen=self.chosen)
             has_lines = QgsWkbTypes.geometryType(self.wkb_type) == LINE_GEOMETRY
             renamed |= shapefile_inputs(
-                table, "rx" if is_of_receivers(list(results)) and not has_lines else ""
+                table, "rx" if has_receiver_results(list(results)) and not has_lines else ""
             )
         return renamed
 

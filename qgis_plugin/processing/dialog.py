@@ -23,8 +23,8 @@ from diffgeo.inputs import (
     Raster,
     UserTable,
     inputs_in,
-    parse_chosen,
-    split_chosen,
+    parse_overrides,
+    split_overrides,
 )
 
 from ..compat import ADVANCED, DOUBLE
@@ -168,7 +168,10 @@ class AlgorithmDialog(QgsProcessingAlgorithm):
 
     def chosen_columns(self, run: Run, source: str) -> dict[str, str]:
         """Return the columns that the parameters choose for the input layer `source`, by field."""
-        typed, columns = parse_chosen(split_chosen(run.get("String", "COLUMNS"))), self.PICKERS.get(source)
+        typed, columns = (
+            parse_overrides(split_overrides(run.get("String", "COLUMNS"))),
+            self.PICKERS.get(source),
+        )
         picked = {each.key: run.get("String", each.key) for each in columns.pickers} if columns else {}
         if not columns or not any(picked.values()):
             return typed

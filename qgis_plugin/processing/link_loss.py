@@ -11,7 +11,7 @@ from qgis.core import (
 )
 
 from diffgeo.inputs import input_lines
-from diffgeo.links import LinkRequest, analyze_batch, basis_of_verdicts
+from diffgeo.links import LinkRequest, analyze_batch, verdict_notes
 from diffgeo.present import limit_counts, verdict_counts
 
 from ..compat import LINE_SOURCE, TABLE_SOURCE
@@ -20,7 +20,7 @@ from ..layers.styles import style_links
 from ..tasks import progress_of
 from .base import Algorithm
 from .column_pickers import OF_LINKS, LayerColumns
-from .copies import copy_of, tell_failures
+from .copies import copy_of, log_failures
 from .run import Run
 
 PATH_INPUTS = ("FREQUENCY_MHZ", "TX_HEIGHT", "RX_HEIGHT")
@@ -85,13 +85,13 @@ class LinkLossAlgorithm(Algorithm):
             links, self.dem, request, step_m=self.step_m, progress=progress_of(run.feedback)
         )
         failed = [row for row, reason in enumerate(table["error"]) if reason]
-        tell_failures(run, table, failed, "Link")
+        log_failures(run, table, failed, "Link")
         run.feedback.pushInfo(f"Links: {len(links):,}, of which {len(failed):,} failed.")
         if verdicts := verdict_counts(table.get("verdict", ())):
             run.feedback.pushInfo(
                 f"Verdicts: {verdicts}. {limit_counts(table['verdict'], table['limited_by'])}"
             )
-            for line in input_lines(basis_of_verdicts(table)):
+            for line in input_lines(verdict_notes(table)):
                 run.feedback.pushInfo(for_qgis(line))
 
         copy = copy_of(source, features, links.ends)

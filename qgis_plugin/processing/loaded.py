@@ -11,7 +11,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal, pyqtSlot
 from diffgeo import FileError
 from diffgeo.files import is_same_file
 
-from ..layers.own_edits import has_own_edits
+from ..layers.own_edits import has_saved_user_edits
 from ..layers.stored_at import load_style, reopen, stored_at
 
 
@@ -46,14 +46,14 @@ class _Reopener(QObject):
 _reopener = _Reopener()
 
 
-class Replaced:
+class ReplacedLayers:
     """The project's layers that a run's outputs will replace. Create it on the main thread."""
 
     def __init__(self, outputs: Sequence[tuple[Path, str | None]]) -> None:
         layers = [each for each in QgsProject.instance().mapLayers().values() if _is_among(each, outputs)]
         self._ids = [each.id() for each in layers]
         self._with_unsaved_edits = [each.name() for each in layers if _has_edits(each)]
-        self._with_saved_edits = [each.name() for each in layers if has_own_edits(each)]
+        self._with_saved_edits = [each.name() for each in layers if has_saved_user_edits(each)]
 
     @contextmanager
     def reopened(self) -> Iterator[None]:

@@ -13,7 +13,7 @@ from qgis.core import (
 )
 
 from diffgeo import FileError
-from diffgeo.files import check_name, check_room, note_input, note_output, whole_file
+from diffgeo.files import CUT_SHORT, check_name, check_room, note_input, note_output, whole_file
 
 from ..layers.stored_at import stored_at
 
@@ -58,7 +58,7 @@ def _output_file(run: "Run", name: str) -> tuple[Path, str | None] | None:
     return Path(text), None
 
 
-def output_places(run: "Run") -> list[tuple[Path, str | None]]:
+def output_files(run: "Run") -> list[tuple[Path, str | None]]:
     """Return each file that the run replaces, with the layer's name if it replaces only one layer."""
     files = (_output_file(run, each.name()) for each in run.algorithm.destinationParameterDefinitions())
     return list(filter(None, files))
@@ -67,7 +67,7 @@ def output_places(run: "Run") -> list[tuple[Path, str | None]]:
 def check_outputs(run: "Run") -> None:
     """Refuse outputs that have an illegal name, or would replace an input of the job or each other."""
     taken: list[tuple[Path, str | None]] = []
-    for file, layer in output_places(run):
+    for file, layer in output_files(run):
         check_name(file)
         note_output(file, layer)
         if any(other == file.resolve() and (not layer or own in (None, layer)) for other, own in taken):
@@ -85,7 +85,7 @@ def _check_geopackage(draft: Path, count: int) -> None:
     # This closes the file.
     data = None
     if found != count:
-        raise OSError("only part of it was saved to the disk")
+        raise OSError(CUT_SHORT)
 
 
 def write_whole(

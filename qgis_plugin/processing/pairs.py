@@ -16,9 +16,9 @@ from diffgeo.links import Columns, Pairs, pairs_in
 
 from ..compat import LINE_SOURCE, POINT_SOURCE, TABLE_SOURCE, WKB_LINE, make_field
 from ..layers.features import Features
-from ..layers.places import Places, wgs84
+from ..layers.places import PointConverter, wgs84
 from .base import Algorithm
-from .copies import Copy, OwnColumn, own_columns
+from .copies import Copy, UserColumn, own_columns
 from .run import Run
 
 _USUAL_RANGE_M = 20_000
@@ -32,10 +32,10 @@ def add_sites(algorithm: Algorithm, first: str, second: str, needs_second: bool)
     algorithm.add_number("WITHIN_M", "Longest link (m)", _USUAL_RANGE_M, 0, MAX_PATH_M)
 
 
-def input_columns(columns: Columns) -> dict[str, OwnColumn]:
+def input_columns(columns: Columns) -> dict[str, UserColumn]:
     """Return the input columns that the core has made, with NULL in place of NaN."""
     return {
-        name: OwnColumn(
+        name: UserColumn(
             make_field(name, float if values.dtype.kind == "f" else str),
             [each if each == each else None for each in values.tolist()],
         )
@@ -56,10 +56,10 @@ def lines_of(run: Run, pairs: Pairs, tx: Features, rx: Features) -> Copy:
         # A site's key is not unique among its links. Its alias would be the same for both ends.
         field.setConstraints(QgsFieldConstraints())
         field.setAlias("")
-        columns[paired] = OwnColumn(field, [values[row] for row in pairs.rows_of(sites).tolist()])
+        columns[paired] = UserColumn(field, [values[row] for row in pairs.rows_of(sites).tolist()])
     columns |= input_columns(pairs.merged_columns())
     crs = run.source().sourceCrs() if tx.places else wgs84()
-    places = Places(crs, run.context.transformContext())
+    places = PointConverter(crs, run.context.transformContext())
     lines = [
         QgsGeometry.fromPolylineXY([places.point(tx_lon, tx_lat), places.point(rx_lon, rx_lat)])
         for tx_lat, tx_lon, rx_lat, rx_lon in pairs.ends.tolist()

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 import numpy as np
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterFeatureSink
 
-from diffgeo.planning import Qualified, qualify_tables
+from diffgeo.planning import Qualification, qualify_tables
 from diffgeo.present import verdict_counts
 from diffgeo.progress import Progress, part_of
 
@@ -15,7 +15,7 @@ from ..layers.styles import style_best_links
 from ..tasks import progress_of
 from .base import Algorithm
 from .column_pickers import OF_CUSTOMERS, OF_TOWERS, LayerColumns
-from .copies import Copy, copy_of, tell_failures
+from .copies import Copy, copy_of, log_failures
 from .link_loss import BUDGET_INPUTS, PATH_INPUTS
 from .pairs import add_sites, input_columns, lines_of
 from .run import Run
@@ -88,7 +88,7 @@ class QualifyAlgorithm(Algorithm):
         )
         run.tell_inputs(found.inputs, found.warnings)
         failed = np.flatnonzero(found.table["verdict"] == "failed").tolist()
-        tell_failures(run, found.table, failed, "Customer")
+        log_failures(run, found.table, failed, "Customer")
         run.feedback.pushInfo(f"Customers: {verdict_counts(found.table['verdict'])}.")
         links = None
         if run.destination("LINKS"):
@@ -100,7 +100,7 @@ class QualifyAlgorithm(Algorithm):
         output = points.write(run, "OUTPUT", found.table, style_customers)
         return {"OUTPUT": output, "LINKS": links, "FAILED": len(failed)}
 
-    def _write_links(self, run: Run, found: Qualified, lines: Copy, progress: Progress) -> str | None:
+    def _write_links(self, run: Run, found: Qualification, lines: Copy, progress: Progress) -> str | None:
         inputs, results = found.link_columns(self.dem, self.params, step_m=self.step_m, progress=progress)
         lines.columns |= input_columns(inputs)
         return lines.write(run, "LINKS", results, style_best_links)

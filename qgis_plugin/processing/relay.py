@@ -8,7 +8,7 @@ from qgis.core import (
 )
 
 from diffgeo import InputError, find_relays
-from diffgeo.limits import MAX_MAST_M, MAX_PATH_M, MAX_RELAYS
+from diffgeo.limits import MAX_ANTENNA_HEIGHT_M, MAX_PATH_M, MAX_RELAYS
 from diffgeo.present import relay_headline
 
 from ..compat import POINT_SOURCE, WKB_POINT
@@ -51,7 +51,7 @@ class RelayAlgorithm(Algorithm):
     def initAlgorithm(self, _: Any = None) -> None:
         self.add(links_input())
         self.add_terrain_and_radio()
-        self.add_number("RELAY_HEIGHT", "Relay's antenna height (m)", 10, 0, MAX_MAST_M)
+        self.add_number("RELAY_HEIGHT", "Relay's antenna height (m)", 10, 0, MAX_ANTENNA_HEIGHT_M)
         self.add_number("RADIUS_M", "Radius (m); 0 means 3/4 of the link's length", 0, 0, MAX_PATH_M)
         self.add_number("COUNT", "Number of sites", 5, 1, MAX_RELAYS)
         self.add_number(

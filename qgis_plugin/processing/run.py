@@ -31,7 +31,7 @@ from ..compat import ANY_GEOMETRY
 from ..input_names import for_qgis
 from ..layers.edited_layer import EditedLayer
 from ..layers.features import Features
-from ..layers.places import Places, wgs84
+from ..layers.places import PointConverter, wgs84
 from ..terrain import Terrain
 from .outputs import note_source, write_whole
 
@@ -76,7 +76,7 @@ class Run:
         if self.parameters.get(name) in (None, ""):
             return None
         crs = self.get("PointCrs", name)
-        places = Places(crs if crs.isValid() else wgs84(), self.context.transformContext())
+        places = PointConverter(crs if crs.isValid() else wgs84(), self.context.transformContext())
         return places.site(self.get("Point", name))
 
     def warn(self, message: object) -> None:
@@ -153,7 +153,7 @@ class Run:
         features = list(source.getFeatures(QgsFeatureRequest(), ANY_GEOMETRY))
         has_shapes = any(each.hasGeometry() for each in features)
         places = (
-            Places(source.sourceCrs(), self.context.transformContext(), "The input layer")
+            PointConverter(source.sourceCrs(), self.context.transformContext(), "The input layer")
             if has_shapes
             else None
         )

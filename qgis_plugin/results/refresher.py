@@ -10,7 +10,7 @@ from diffgeo import CancelledError, DiffgeoError, LinkParameters
 
 from ..layers.link_layer import LinkLayer
 from ..layers.recompute import recompute_all
-from ..layers.site_ties import follow
+from ..layers.site_ties import apply_site_updates
 from ..layers.slices import in_slices
 from ..session import Session
 from ..tasks import BackgroundTask
@@ -107,7 +107,7 @@ class Refresher(QObject):
         self._tried |= set() if missed else {each.id() for each in targets.values()}
         try:
             if missed:
-                follow(session, LinkLayer(layer), missed, TITLE)
+                apply_site_updates(session, LinkLayer(layer), missed, TITLE)
             elif record.job is None:
                 recompute_all(session, LinkLayer(layer), LinkParameters(None))
             elif record.job.follows == NETWORK:

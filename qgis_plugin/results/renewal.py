@@ -16,7 +16,7 @@ from diffgeo.inputs import RECORDS, result_columns, text_of
 from ..compat import LINE_GEOMETRY, from_qt
 from ..layers.features import Features
 from ..layers.link_layer import LinkLayer
-from ..layers.places import Places
+from ..layers.places import PointConverter
 from ..layers.undo_chain import continued
 from . import fingerprints
 from .job_run import VectorOutput
@@ -43,7 +43,7 @@ class Plan:
 
 def plan_for(table: VectorOutput, present: Features, record: Record, context: Any) -> Plan:
     """Match the rows by their names and positions. A feature that the job did not create is never deleted."""
-    made = Features(table.features(), table.names, Places(table.crs, context))
+    made = Features(table.features(), table.names, PointConverter(table.crs, context))
     new, old = fingerprints.row_keys(made.table), fingerprints.row_keys(present.table)
     plan = Plan([None] * len(new))
     free = {feature.id(): keys for feature, keys in zip(present.features, old, strict=True)}

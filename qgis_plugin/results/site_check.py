@@ -12,7 +12,7 @@ from diffgeo import LinkParameters
 
 from ..layers.features import Features
 from ..layers.link_ends import LinkEnds, Update
-from ..layers.site_layer import ENDS, SiteRecord, is_same_place, records_of
+from ..layers.site_layer import ENDS, SiteRecord, is_same_position, records_of
 from ..layers.site_ties import updates_by_name, without_inputs
 from ..layers.towers import tower_of
 from . import fingerprints
@@ -25,7 +25,7 @@ Ties = dict[str, dict[str, list[str]]]
 
 
 def _tie(links: LinkEnds, update: Update) -> tuple[set[str], set[str]]:
-    own = update.lacking_inputs(links)
+    own = update.differing_inputs(links)
     if update.moves(links.place(links.row_of[update.fid], update.end)):
         own.add(_POSITION)
     return {_POSITION, *update.changed_inputs} - own, own
@@ -48,7 +48,7 @@ def _without_site(links: LinkEnds, fid: int, end: str, taken: set[str], sites: l
     """
     row, like = links.row_of[fid], sites[0]
     site = replace(links.place(row, end) or like.site, name=min(links.names(row, end, like), default=""))
-    here = [each for each in sites if is_same_place(each.site, site)]
+    here = [each for each in sites if is_same_position(each.site, site)]
     here = [tower_of(here)] if here and links.has_no_radio(row, end) else here
     same = [each for each in here if taken <= _tie(links, Update(fid, end, None, each))[0]]
     if len(same) == 1:

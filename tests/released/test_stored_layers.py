@@ -39,7 +39,7 @@ def test_a_link_layer_gives_its_results_again_from_its_own_columns(stored, monke
     undo_corrections(stored.parent, monkeypatch)
     before = diffgeo.read_links(stored)
     finished = run("links", stored, "--dem", SAMPLE_DEM, "-o", stored)
-    assert "not read" not in finished.output
+    assert "ignored" not in finished.output
     assert_same_rows(rows_of(diffgeo.read_links(stored)), rows_of(before))
 
 

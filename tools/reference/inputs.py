@@ -4,9 +4,11 @@ from diffgeo.inputs import INPUTS, Input
 
 from .markdown import code, heading, table
 
-_INTRODUCTION = """These are the inputs of a link. The first name is the argument of `LinkParameters` in Python. It is also the
-column's name in a table, unless another is given. [Columns](columns.md) explains which other headers are
-recognized, and which value is used if there are several. The [terrain](terrain.md) has its own options."""
+_INTRODUCTION = """These are the inputs of a link.
+The first name is the argument of `LinkParameters` in Python.
+It is also the column's name in a table, unless another is given. [Columns](columns.md) explains which other
+headers are recognized, and which value is used if there are several. The [terrain](terrain.md) has its own
+options."""
 _GROUPS = {
     "link": "The link",
     "surroundings": "Surroundings",

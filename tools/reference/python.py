@@ -11,8 +11,10 @@ import diffgeo
 
 from .markdown import code, heading, one_line, table
 
-_INTRODUCTION = """Everything on this page is imported from `diffgeo`. Names end in their unit, such as `_m`, `_hz` or `_db`.
-`diffgeo.FIELDS` describes the [fields](fields.md) of a result. For examples, see [Python](../how-to/python.md)."""
+_INTRODUCTION = """Everything on this page is imported from `diffgeo`.
+Names end in their unit, such as `_m`, `_hz` or `_db`.
+`diffgeo.FIELDS` describes the [fields](fields.md) of a result.
+For examples, see [Python](../how-to/python.md)."""
 # By the package that defines a name.
 _SECTIONS = {
     "terrain": "Terrain",

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ...errors import FileError
+from ..atomic import CUT_SHORT
 from ..updates import check_unchanged, update_file
 from .frames import Changes, rows_of
 from .packed import kind_of
@@ -14,7 +15,6 @@ from .packed import kind_of
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-CUT_SHORT = "only part of it was saved to the disk"
 _TYPES = {"i": "INTEGER", "f": "REAL", "b": "BOOLEAN"}
 
 

@@ -21,7 +21,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from ...arrays import BoolArray, IntArray
 from ...errors import DiffgeoWarning, FileError
 from ..archives import zip_members
-from ..atomic import whole_file
+from ..atomic import CUT_SHORT, whole_file
 from ..encoding import read_text
 from ..job import note_input, note_output
 from ..shapefile import check_whole_shapefile
@@ -367,7 +367,7 @@ def _write_with_gdal(source: PackedLayer, target: Any, driver: str, layer: str) 
     except (DataSourceError, DataLayerError) as error:
         # After a disk error SQLite rolls back, and GDAL reports only that its own rollback failed.
         is_refused = "cannot rollback" in str(error)
-        raise OSError(geopackage.CUT_SHORT if is_refused else _reason(error)) from error
+        raise OSError(CUT_SHORT if is_refused else _reason(error)) from error
     return table.set_axis(names, axis=1)
 
 

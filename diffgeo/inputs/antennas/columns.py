@@ -83,7 +83,9 @@ def recorded_patterns(reader: CellReader, name: str) -> Patterns:
     return patterns
 
 
-def doubt_antennas(reader: CellReader, with_antenna: BoolArray, with_pattern: BoolArray) -> None:
+def warn_ignored_antenna_columns(
+    reader: CellReader, with_antenna: BoolArray, with_pattern: BoolArray
+) -> None:
     """Warn about tilt and pattern columns that were ignored."""
     table = reader.table
     is_sector = with_antenna & ~with_pattern

@@ -7,7 +7,7 @@ import numpy as np
 from ...arrays import BoolArray, FloatArray
 from ...errors import FileError, InputError
 from ...propagation.budget import received_dbm
-from ...propagation.reception import field_over_level_db, signal_dbm
+from ...propagation.reception import level_to_field_strength_db, signal_dbm
 from ...units import unit_symbol
 from ..links import Links
 from ..tables.cells import CellReader, column_option_hint
@@ -93,7 +93,7 @@ def _values(reader: CellReader, name: str, column: Column) -> FloatArray:
             f"Column '{column.name}': a {row.label} of {values[index]:g} {row.unit} is not possible. "
             f"{row.help} Leave the cell empty where no signal was received.",
         )
-    reader.doubt_notes(column, name)
+    reader.warn_unknown_notes(column, name)
     how = unit_symbol(terms.unit) if terms.unit else row.unit
     reader.found.inputs[row.label] = f"'{column.name}', in {how}"
     return np.where(row.allows(values), values, np.nan)
@@ -104,7 +104,7 @@ def _levels_dbm(reader: CellReader, name: str, column: Column, links: Links) -> 
     values, radio = _values(reader, name, column), links.radio
     if name == FIELD:
         net_gain_dbi = radio["rx_gain_dbi"] - radio["rx_feeder_loss_db"]
-        return values - field_over_level_db(radio["frequency_hz"], net_gain_dbi)
+        return values - level_to_field_strength_db(radio["frequency_hz"], net_gain_dbi)
     snr = reader.layout.fields.get(SNR)
     # Only an RSSI includes the noise.
     if not snr or SNR in reader.layout.rivals or not (snr.is_chosen or "rssi" in column.name.lower()):

@@ -11,7 +11,7 @@ from ...arrays import BoolArray, FloatArray, IntArray
 from ...errors import FileError, InputError
 from ..sites import Sites
 from ..tables.cells import CellReader
-from ..tables.column_overrides import chosen_name
+from ..tables.column_overrides import find_column
 from ..tables.site_names import names_in
 from ..tables.user_table import UserTable, quoted, rows_by_value
 
@@ -52,7 +52,7 @@ def chosen_rows(table: UserTable, only: Mapping[str, object]) -> BoolArray:
     """Return a mask of the rows that have all these values, which are given by header."""
     rows = np.ones(table.count, dtype=bool)
     for header, value in only.items():
-        if not (column := chosen_name(header, "", table.own_names)):
+        if not (column := find_column(header, "", table.own_names)):
             raise InputError(
                 f"`only`: there is no column '{header}'. The columns are {quoted(table.own_names)}."
             )

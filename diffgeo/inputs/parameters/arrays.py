@@ -13,42 +13,42 @@ from .end_inputs import RX, TX, EndInputs
 from .link_parameters import ALTERNATIVES, QUANTITIES, LinkParameters
 
 # For each parameter in QUANTITIES, an array with one value per link. NaN means not set.
-Radio = Mapping[str, FloatArray]
+ParameterArrays = Mapping[str, FloatArray]
 # For tx and rx, the height above ground to use if a cell's height above sea level is below the ground.
 # NaN makes such a cell an error.
-SpareHeights = tuple[float, float]
+FallbackHeights = tuple[float, float]
 # A DEM is accurate to a few metres, so a lower antenna may really be the site's ground elevation.
 _LOW_ANTENNA_M = 3
 
 
-def radio_of(params: LinkParameters, count: int) -> dict[str, FloatArray]:
+def parameter_arrays(params: LinkParameters, count: int) -> dict[str, FloatArray]:
     """Return arrays that repeat the parameters for `count` links."""
     values = np.array([getattr(params, name) for name in QUANTITIES], float)
     return dict(zip(QUANTITIES, values[:, None].repeat(count, axis=1), strict=True))
 
 
-def without_repeats(radio: Radio) -> Radio:
+def without_repeats(radio: ParameterArrays) -> ParameterArrays:
     """Reduce each array that is a broadcast of one value to that single value."""
     return {name: values if values.strides[0] else values[:1] for name, values in radio.items()}
 
 
-def has_antenna(radio: Radio, patterns: Any, end: EndInputs = TX) -> BoolArray:
+def has_antenna(radio: ParameterArrays, patterns: Any, end: EndInputs = TX) -> BoolArray:
     """Return which links have a beamwidth or a pattern at an end. `patterns` is one value or one per link."""
     return np.asarray(~np.isnan(radio[end.beamwidth]) | np.asarray(patterns, dtype=bool))
 
 
-def has_power(radio: Radio) -> BoolArray:
+def has_power(radio: ParameterArrays) -> BoolArray:
     """Return which links have a power in either direction."""
     return np.asarray(~np.isnan(radio[TX.power]) | ~np.isnan(radio[RX.power]))
 
 
-def sector_in(radio: Radio, end: EndInputs = TX) -> Sector:
+def sector_in(radio: ParameterArrays, end: EndInputs = TX) -> Sector:
     """Return each link's sector antenna at an end. It is NaN for a link that has no beamwidth."""
     return Sector.of(radio[end.beamwidth], radio[end.vertical_beamwidth], radio[end.gain])
 
 
-def masts_over(
-    radio: Radio, tx_ground_m: FloatArray, rx_ground_m: FloatArray
+def to_heights_above_ground(
+    radio: ParameterArrays, tx_ground_m: FloatArray, rx_ground_m: FloatArray
 ) -> tuple[dict[str, FloatArray], Findings]:
     """Convert the antenna heights above sea level to heights above ground.
 
@@ -84,19 +84,19 @@ def masts_over(
     return placed, found
 
 
-def on_ground(
+def with_heights_above_ground(
     params: LinkParameters,
     tx_ground_m: float,
     rx_ground_m: float,
-    spare_heights_m: SpareHeights = (np.nan, np.nan),
+    spare_heights_m: FallbackHeights = (np.nan, np.nan),
 ) -> tuple[LinkParameters, list[str]]:
     """Return `params` with heights above sea level converted to heights above ground, and any warnings."""
     names = [base for name, base in ALTERNATIVES.items() if name.endswith("amsl_m") and params.is_given(name)]
     if not names:
         return params, []
     fallback_m = dict(zip(("tx_height_m", "rx_height_m"), spare_heights_m, strict=True))
-    radio = radio_of(params, 1) | {name: np.array([fallback_m[name]]) for name in names}
-    placed, found = masts_over(radio, np.array([tx_ground_m]), np.array([rx_ground_m]))
+    radio = parameter_arrays(params, 1) | {name: np.array([fallback_m[name]]) for name in names}
+    placed, found = to_heights_above_ground(radio, np.array([tx_ground_m]), np.array([rx_ground_m]))
     if found.errors:
         raise PathError(found.errors[0])
     heights_m = {name: float(placed[name][0]) for name in names}

@@ -10,11 +10,11 @@ import numpy as np
 from ...arrays import BoolArray, FloatArray
 from ...terrain.geodesic import Routes
 from ...terrain.values import values_at
-from .arrays import Radio
+from .arrays import ParameterArrays
 from .link_parameters import QUANTITIES, RASTERS, LinkParameters
 
 # The defaults where no other source has a value. The rain rate has no default.
-LAST_RESORTS = {"target_availability_percent": 99.99, "log_geoclimatic_factor": -4.0}
+FALLBACK_VALUES = {"target_availability_percent": 99.99, "log_geoclimatic_factor": -4.0}
 # itur loads its maps at their first use, and is not thread-safe.
 _itur_lock = threading.Lock()
 
@@ -27,7 +27,7 @@ def has_itu_maps() -> bool:
         return False
 
 
-def has_weather(radio: Radio, rain_rate_raster: Any) -> BoolArray:
+def has_weather(radio: ParameterArrays, rain_rate_raster: Any) -> BoolArray:
     """Return which links have fading turned on. `rain_rate_raster` is one file path or one per link."""
     is_off = np.isnan(radio["rain_rate_mm_h"]) & np.isnan(radio["target_availability_percent"])
     return np.asarray(~is_off | np.asarray(rain_rate_raster, dtype=object).astype(bool))
@@ -45,8 +45,8 @@ def _from_itur(name: str, lon: FloatArray, lat: FloatArray) -> Any:
 
 
 def with_climate(
-    radio: Radio, params: LinkParameters, routes: Routes | None
-) -> tuple[Radio, list[tuple[BoolArray, str]]]:
+    radio: ParameterArrays, params: LinkParameters, routes: Routes | None
+) -> tuple[ParameterArrays, list[tuple[BoolArray, str]]]:
     """Fill in the missing climate values of the links that have fading turned on.
 
     The values are read at the middle of each path. Also return each warning, with the links that it applies
@@ -69,6 +69,6 @@ def with_climate(
                 )
             )
         filled[name] = values
-    for name, value in LAST_RESORTS.items():
+    for name, value in FALLBACK_VALUES.items():
         filled[name] = np.where(is_on & np.isnan(filled[name]), value, filled[name])
     return filled, flagged

@@ -9,7 +9,7 @@ from typing import Any
 
 from ...arrays import Floats
 from ...errors import InputError
-from ...limits import MAX_FREQUENCY_HZ, MAX_MAST_M, MIN_FREQUENCY_HZ
+from ...limits import MAX_ANTENNA_HEIGHT_M, MAX_FREQUENCY_HZ, MIN_FREQUENCY_HZ
 from ...propagation.conditions import Conditions
 from ...propagation.diffraction.spherical import Wave
 from ...propagation.itm.variability import CLIMATES, MODES
@@ -49,7 +49,7 @@ _RASTER_FORMS = "On the command line, it can also be a raster file."
 _HEIGHT: dict[str, Any] = {
     "unit": "m above ground",
     "low": 0,
-    "high": MAX_MAST_M,
+    "high": MAX_ANTENNA_HEIGHT_M,
     "parse": quantities.parse_length_m,
     "words": "heights h ht hgt hght",
 }
@@ -148,7 +148,7 @@ class LinkParameters:
     sea_fraction: float = _row(0.0, Quantity(
         label="fraction of the path over sea", group="link", in_dock="Path over sea", tab="More", step=10,
         short="sea_frac", words="seafrac", per_batch=True,
-        unit="", low=0, high=1, parse=quantities.parse_share,
+        unit="", low=0, high=1, parse=quantities.parse_fraction,
         help="Fraction of the path that is over sea.",
         text_forms="For example 25%. An option or a table can also give it as 0.25."))
     method: str = _row(DEFAULT_METHOD, Choice(

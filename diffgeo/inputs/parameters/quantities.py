@@ -119,7 +119,7 @@ def parse_k_factor(text: str, mark: str | None = None) -> float:
         raise InputError(f"'{text.strip()}' is not a k-factor. Write it like 4/3, 1.33 or inf.") from None
 
 
-def parse_share(text: str, mark: str | None = None) -> float:
+def parse_fraction(text: str, mark: str | None = None) -> float:
     """Parse a fraction such as `0.25` or `25 %`. A comma is always a decimal mark."""
     number, percent, rest = text.partition("%")
     return parse_number(number + rest, "," if "," in text else mark) / (100 if percent else 1)

@@ -8,7 +8,7 @@ from .link_parameters import INPUTS, LinkParameters, inputs_in
 
 
 def ignored_inputs(
-    params: LinkParameters, has_place: bool = True, has_zones: bool = False, with_weather: bool = False
+    params: LinkParameters, has_coordinates: bool = True, has_zones: bool = False, with_weather: bool = False
 ) -> Iterator[str]:
     """Yield a warning for each ignored input. Default values get none, because forms send every value."""
     method, used = params.method, METHODS[params.method].inputs
@@ -35,7 +35,7 @@ def ignored_inputs(
                 f"`{name}` is ignored, because fading and gas loss are not computed. "
                 "Set `rain_rate_mm_h` or `target_availability_percent` to compute them."
             )
-    if (method == "p1812" or with_weather) and has_place and "latitude_deg" in changed:
+    if (method == "p1812" or with_weather) and has_coordinates and "latitude_deg" in changed:
         yield "`latitude_deg` is ignored, because the path has coordinates that give its latitude."
     if method == "p1812" and has_zones and "sea_fraction" in changed:
         yield "p1812 ignores `sea_fraction`, because the profile has zones that show where the sea is."

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ...errors import InputError
 from ...units import LENGTH_UNITS_M
-from ..tables.headers import PLACES, read_header
+from ..tables.headers import COORDINATES, read_header
 from ..tables.vocabulary import SPELLINGS, Meaning, Word, vocabulary_of, words_of
 
 FIELDS = {"distance": "distance_m", "elevation": "elevation_m", "clutter": "clutter_m"}
@@ -210,7 +210,7 @@ def chosen_fields(columns: Mapping[str, str]) -> dict[str, ColumnChoice]:
     chosen = {}
     for field, wanted in columns.items():
         said, coordinate = read_heading(field), read_header(field)
-        if coordinate.is_understood and coordinate.quantity in PLACES and not coordinate.part:
+        if coordinate.is_understood and coordinate.quantity in COORDINATES and not coordinate.part:
             chosen[coordinate.quantity] = ColumnChoice(field, str(wanted))
         elif said.is_understood and said.quantity in FIELDS and not said.unknown_notes:
             chosen[said.quantity] = ColumnChoice(field, str(wanted))

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import FloatArray
 from ...errors import FileError
-from ..tables.headers import PLACES, read_header
+from ..tables.headers import COORDINATES, read_header
 from ..tables.user_table import quoted
 from .headings import FIELDS, Heading, read_heading
 from .lengths import column_hint, read_lengths
@@ -173,7 +173,7 @@ def _could_be_clutter(sheet: ProfileTable, heading: Heading, has_clutter: bool) 
         return could_be_heights or not has_clutter
     is_a_distance = bool(heading.measures & {"distance", "station"})
     header = read_header(heading.text)
-    is_coordinate = header.quantity in PLACES and header.is_understood
+    is_coordinate = header.quantity in COORDINATES and header.is_understood
     if header.quantity == "y":
         # Without an x beside it, it may be a plot's heights.
         others = {*sheet.table.own_names} - {each.text for each in sheet.roles.distance}

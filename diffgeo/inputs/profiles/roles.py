@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ...errors import FileError, InputError
-from ..tables.column_overrides import chosen_name
-from ..tables.headers import PLACES, read_header
+from ..tables.column_overrides import find_column
+from ..tables.headers import COORDINATES, read_header
 from ..tables.user_table import quoted
 from .headings import FIELDS, ColumnChoice, Heading, heading_as_chosen, read_heading
 
@@ -35,7 +35,7 @@ def named_columns(chosen: Mapping[str, ColumnChoice], names: Sequence[str]) -> d
     by_number = {str(number): name for number, name in enumerate(names, start=1)}
     named = {}
     for quantity, (text, wanted) in chosen.items():
-        name = wanted and (chosen_name(wanted, "", names) or by_number.get(wanted))
+        name = wanted and (find_column(wanted, "", names) or by_number.get(wanted))
         if name is None:
             raise InputError(f"`columns`: there is no column '{wanted}'. The columns are {quoted(names)}.")
         named[quantity] = ColumnChoice(text, name)
@@ -87,7 +87,7 @@ def _coordinate_columns(
         for each in map(read_header, names)
         if each.quantity in kinds and each.is_understood and not (each.role or each.side or each.party)
     }
-    return found | {each.wanted: key for key, each in chosen.items() if key in PLACES and each.wanted}
+    return found | {each.wanted: key for key, each in chosen.items() if key in COORDINATES and each.wanted}
 
 
 def _likeliest(headings: list[Heading]) -> list[Heading]:

@@ -14,7 +14,7 @@ from ...terrain.site import Site
 from ...units import format_length
 from ..tables.cells import reader_of
 from ..tables.columns import has_ends
-from ..tables.headers import PLACES
+from ..tables.headers import COORDINATES
 from ..tables.positions import coordinates
 from ..tables.user_table import UserTable
 from .headings import Heading
@@ -123,7 +123,7 @@ def _ground_m(sheet: ProfileTable, z_unit: str | None) -> FloatArray:
 def _positions(sheet: ProfileTable) -> FloatArray | None:
     """Return each sample's latitude and longitude, read in the same way as those of sites."""
     whole = sheet.table
-    chosen = {each.field: each.wanted for key, each in sheet.chosen.items() if key in PLACES}
+    chosen = {each.field: each.wanted for key, each in sheet.chosen.items() if key in COORDINATES}
     reader = reader_of(
         UserTable(list(sheet.roles.coordinates), whole.count, whole.cells, chosen=chosen, crs=whole.crs), "tx"
     )

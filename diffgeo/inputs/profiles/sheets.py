@@ -11,7 +11,7 @@ from ...files.tables import TITLE_ROWS, Row, Table, read_delimited, split_rows, 
 from ...terrain.geodesic import Routes
 from ...units import LENGTH_UNITS_M
 from ..parameters.quantities import decimal_mark, parse_number
-from ..tables.column_overrides import chosen_name
+from ..tables.column_overrides import find_column
 from ..tables.user_table import UserTable, quoted
 from .headings import ColumnChoice, read_heading
 from .roles import Roles, named_columns, roles_of
@@ -47,7 +47,7 @@ def sheet_in(text: str, label: str, chosen: Mapping[str, ColumnChoice], crs: str
         found = {
             quantity: ColumnChoice(each.field, name)
             for quantity, each in chosen.items()
-            if (name := chosen_name(each.wanted, "", names) if each.wanted else None)
+            if (name := find_column(each.wanted, "", names) if each.wanted else None)
         }
         return not _is_sample(names) and roles_of(names, found, bool(crs)).is_complete
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import BoolArray, FloatArray
 from ...terrain.geodesic import Routes
-from ..antennas.columns import doubt_antennas
+from ..antennas.columns import warn_ignored_antenna_columns
 from ..parameters.end_inputs import END_INPUTS, RX, TX, EndInputs
 from ..parameters.link_parameters import ANTENNA_GROUPS, INPUTS, PER_LINK, base_of
 from ..tables.cells import column_option_hint
@@ -60,7 +60,9 @@ def _warn_ignored_columns(table: InputTable, resolved: Resolved) -> None:
     warn_columns_for(reader, without_cell, missing, lambda name: describe(name, resolved, with_columns=False))
     warn_unread_columns(reader, missing)
     has_pattern = resolved.values("pattern").astype(bool)
-    doubt_antennas(reader, table.table_rows(resolved.has_antenna), table.table_rows(has_pattern))
+    warn_ignored_antenna_columns(
+        reader, table.table_rows(resolved.has_antenna), table.table_rows(has_pattern)
+    )
 
 
 def _warn_ambiguous_end(table: InputTable, resolved: Resolved) -> None:

@@ -12,7 +12,7 @@ from ...propagation.methods import METHODS
 from ...propagation.surroundings import NO_SURROUNDINGS
 from ..antennas.antenna import USUAL_VERTICAL_BEAMWIDTH_DEG
 from ..parameters.arrays import has_power, sector_in
-from ..parameters.climate import LAST_RESORTS, has_itu_maps
+from ..parameters.climate import FALLBACK_VALUES, has_itu_maps
 from ..parameters.end_inputs import END_INPUTS
 from ..parameters.link_parameters import INPUTS, RASTERS, LinkParameters, base_of, inputs_in
 from ..parameters.specs import FileInput, Quantity
@@ -80,7 +80,7 @@ def _default_text(name: str, resolved: Resolved, rows: BoolArray) -> str:
         if (sectors & ~by_gain).any():
             texts.append(f"{USUAL_VERTICAL_BEAMWIDTH_DEG:g}°, since there is no gain")
         return ", otherwise ".join(texts)
-    default = LAST_RESORTS.get(name, INPUTS[name].default)
+    default = FALLBACK_VALUES.get(name, INPUTS[name].default)
     return "" if default is None else _by_default(_values_text(name, default))
 
 

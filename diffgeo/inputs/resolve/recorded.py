@@ -13,7 +13,7 @@ from ...errors import FileError
 from ...fields import FIELDS
 from ...propagation.methods import METHODS
 from ..antennas.columns import recorded_file, recorded_patterns
-from ..parameters.climate import LAST_RESORTS
+from ..parameters.climate import FALLBACK_VALUES
 from ..parameters.end_inputs import END_INPUTS
 from ..parameters.link_parameters import INPUTS, base_of
 from ..parameters.specs import CatalogueFile, Choice, FileInput, Name, Quantity
@@ -33,7 +33,7 @@ RECORDS = {
 }
 
 # The user did not choose this value, so a later run still warns if the result depends on it.
-_DEFAULTS = {name: LAST_RESORTS[name] for name in ["log_geoclimatic_factor"]}
+_DEFAULTS = {name: FALLBACK_VALUES[name] for name in ["log_geoclimatic_factor"]}
 
 
 def record_of(inputs: Mapping[str, Any]) -> dict[str, Any]:

@@ -21,7 +21,7 @@ from ..parameters.quantities import decimal_mark, parse_number
 from ..parameters.specs import Choice, Quantity
 from .columns import Column, Layout, field_label, has_only_words, layout_of
 from .findings import Findings
-from .headers import PLACES, ColumnHeader
+from .headers import COORDINATES, ColumnHeader
 from .measured_columns import MEASURED
 from .qualified_values import Terms, form_of, split_terms, terms_in, value_of
 from .strict_columns import is_strict_header
@@ -107,7 +107,9 @@ class CellReader:
 
     def is_strict(self, column: Column) -> bool:
         """Return whether an unusable cell in this column fails its row. An unusable position always does."""
-        if column.is_chosen or (column.header.quantity in (*PLACES, *MEASURED) and not column.header.part):
+        if column.is_chosen or (
+            column.header.quantity in (*COORDINATES, *MEASURED) and not column.header.part
+        ):
             return True
         if has_only_words(self.table, column):
             return False
@@ -168,7 +170,7 @@ class CellReader:
     def filled(self, column: Column) -> Iterable[int]:
         return (row for row, text in enumerate(self.table.texts(column.name)) if text)
 
-    def doubt_notes(self, column: Column, name: str) -> None:
+    def warn_unknown_notes(self, column: Column, name: str) -> None:
         """Warn about words in a header's brackets that were not understood."""
         if words := column.header.unknown_notes:
             self.found.warn(
@@ -222,7 +224,7 @@ def read_quantity(reader: CellReader, row: Quantity, column: Column) -> ColumnVa
     else:
         by_input, is_bare, units = _from_texts(reader, row, column, beside)
         _ignore_failed_lookups(reader, column)
-    reader.doubt_notes(column, row.name)
+    reader.warn_unknown_notes(column, row.name)
     if row.unit == "Hz" and (is_in_hz := is_bare & row.allows(by_input[row.name] / 1e6)).any():
         # These numbers are too large for MHz.
         by_input[row.name][is_in_hz] /= 1e6

@@ -8,14 +8,14 @@ from ...errors import InputError
 from ...files.tables import numbered_column
 from ..parameters.link_parameters import PER_LINK, deciding_end
 from .ends import ENDS, return_end
-from .headers import PLACES, ColumnHeader, read_header
+from .headers import COORDINATES, ColumnHeader, read_header
 from .measured_columns import MEASURED
 from .user_table import UserTable, quoted
 
 _LINK_QUANTITIES = {row.quantity for row in PER_LINK.values() if not row.end}
 
 
-def chosen_pairs(texts: Iterable[str]) -> Iterator[tuple[str, str]]:
+def override_pairs(texts: Iterable[str]) -> Iterator[tuple[str, str]]:
     """Yield the field and the header of each text such as `tx_height_m=Mast A`."""
     for text in texts:
         name, is_pair, header = text.partition("=")
@@ -24,16 +24,16 @@ def chosen_pairs(texts: Iterable[str]) -> Iterator[tuple[str, str]]:
         yield name.strip(), header.strip().strip('"')
 
 
-def parse_chosen(texts: Iterable[str]) -> dict[str, str]:
+def parse_overrides(texts: Iterable[str]) -> dict[str, str]:
     """Return the header for each field, in the order in which each field was last given."""
     chosen: dict[str, str] = {}
-    for name, header in chosen_pairs(texts):
+    for name, header in override_pairs(texts):
         chosen.pop(name, None)
         chosen[name] = header
     return chosen
 
 
-def split_chosen(text: str) -> list[str]:
+def split_overrides(text: str) -> list[str]:
     """Split a text into `field=header` pairs, which are separated by line breaks or semicolons."""
     return [each for each in re.split(r"\n|;(?=[^;\n]*=)", text or "") if each.strip()]
 
@@ -54,7 +54,7 @@ def overrides_at(table: UserTable, end: str, other: UserTable | None) -> dict[st
 
     def column_in(sites: UserTable | None, at: str, wanted: str) -> str | None:
         names = sites.own_names if sites and wanted else []
-        return chosen_name(wanted, at, names) or chosen_name(wanted.removeprefix(f"{at}_"), at, names)
+        return find_column(wanted, at, names) or find_column(wanted.removeprefix(f"{at}_"), at, names)
 
     overrides = {}
     for field, wanted in table.chosen.items():
@@ -69,7 +69,7 @@ def overrides_at(table: UserTable, end: str, other: UserTable | None) -> dict[st
         if other is None or not owner:
             if (here or not wanted) and (end == "tx" or header.quantity != "radius"):
                 overrides[field] = here or ""
-        elif header.quantity in (*PLACES, "name"):
+        elif header.quantity in (*COORDINATES, "name"):
             if owner == end and here:
                 overrides["name" if header.quantity == "name" else field] = here
         else:
@@ -79,7 +79,7 @@ def overrides_at(table: UserTable, end: str, other: UserTable | None) -> dict[st
     return overrides
 
 
-def chosen_name(wanted: str, end: str, names: Sequence[str]) -> str | None:
+def find_column(wanted: str, end: str, names: Sequence[str]) -> str | None:
     """Return the column that `wanted` refers to, in any letter case, with or without `tx_` or `rx_`."""
     # A row of units below the header has added "(unit)" to the name.
     by_key = {name.rpartition(" (")[0].casefold(): name for name in names if " (" in name}

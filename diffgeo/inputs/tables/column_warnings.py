@@ -11,13 +11,13 @@ from ..parameters.link_parameters import INPUTS, PER_LINK
 from ..parameters.specs import Choice, Input
 from .cells import CellReader, column_option_hint
 from .columns import Column, field_label, has_numbers
-from .headers import PLACES
+from .headers import COORDINATES
 from .measured_columns import MEASURED
 from .site_names import name_column_in
 from .user_table import listed, quoted
 
 HEIGHTS = ("tx_height_m", "rx_height_m")
-_NOT_HEIGHTS = (*PLACES, "ground", "tilt", "radius", "name")
+_NOT_HEIGHTS = (*COORDINATES, "ground", "tilt", "radius", "name")
 _ANGLES = ("azimuth", "beamwidth", "vertical_beamwidth")
 _RESULT = re.compile(r"(?i)path|total|free|margin|measured|predicted|diffract|terrain|packet|return|system")
 # A number with or without a unit. Call signs and dates do not match.

@@ -9,11 +9,11 @@ from ...errors import FileError, InputError
 from ..parameters.end_inputs import END_INPUTS
 from ..parameters.link_parameters import AIM, PER_LINK, base_of
 from ..parameters.specs import Choice
-from .column_overrides import chosen_name, overridden_header
+from .column_overrides import find_column, overridden_header
 from .column_parts import with_owners
 from .cut_names import full_name
 from .ends import ENDS, end_at_site, ends_of_links, ends_of_sites, is_named_end, return_end
-from .headers import FORWARD_END, PLACES, ColumnHeader, read_header
+from .headers import COORDINATES, FORWARD_END, ColumnHeader, read_header
 from .measured_columns import MEASURED
 from .strict_columns import is_strict_header
 from .user_table import UserTable, quoted, text_of
@@ -152,7 +152,7 @@ def field_of(column: Column) -> str:
     header = column.header
     if not header.is_understood or header.is_received_power:
         return ""
-    if header.quantity in PLACES:
+    if header.quantity in COORDINATES:
         return f"{column.end}_{header.quantity}" if column.end else ""
     if header.quantity in MEASURED:
         return header.quantity
@@ -239,7 +239,7 @@ def _take_best(layout: Layout, name: str, columns: list[Column], has_standard_na
 
     best = [each for each in columns if rank(each) == max(map(rank, columns))]
     strict = [each for each in columns if is_strict_header(each.header, each.end, layout.site_end)]
-    is_needed = name in MEASURED or (best[0].header.quantity in PLACES and len(strict) != 1)
+    is_needed = name in MEASURED or (best[0].header.quantity in COORDINATES and len(strict) != 1)
     if len(best) == 1 or name == "name":
         layout.fields[name] = best[0]
     elif is_needed or (len(strict) > 1 and not has_standard_name):
@@ -261,10 +261,10 @@ def _apply_overrides(layout: Layout, table: UserTable, site_end: str) -> None:
         said = read_header(text)
         usual_end = FORWARD_END.get(said.quantity) or end_at_site(said, site_end)
         end = return_end(said) or said.role or (said.side if said.side in ENDS else usual_end)
-        if site_end and said.quantity in PLACES:
+        if site_end and said.quantity in COORDINATES:
             end = site_end
         name = field_of(Column(text, end, said))
-        if said.quantity in PLACES and not end:
+        if said.quantity in COORDINATES and not end:
             # This override was meant for a table of sites, before the sites were paired.
             continue
         if not name or said.unknown_notes:
@@ -275,7 +275,7 @@ def _apply_overrides(layout: Layout, table: UserTable, site_end: str) -> None:
         if not wanted:
             layout.declined |= set() if said.part else {name}
             continue
-        found = chosen_name(wanted, end, table.own_names)
+        found = find_column(wanted, end, table.own_names)
         if found is None:
             raise InputError(
                 f"`columns`: there is no column '{wanted}'. The table has only {quoted(table.own_names)}."
@@ -289,10 +289,10 @@ def _apply_overrides(layout: Layout, table: UserTable, site_end: str) -> None:
 
 def has_ends(layout: Layout, ends: Iterable[str]) -> bool:
     """Return whether the columns give a position for each of these ends."""
-    return all(place_fields(layout, end) for end in ends)
+    return all(position_fields(layout, end) for end in ends)
 
 
-def place_fields(layout: Layout, end: str, prefer_projected: bool = False) -> list[str]:
+def position_fields(layout: Layout, end: str, prefer_projected: bool = False) -> list[str]:
     """Return the fields that give an end's position: two, one with both coordinates, or none."""
     ways = [
         [f"{end}_{each}" for each in way] for way in (("lat", "lon"), ("lat_lon",), ("lon_lat",), ("y", "x"))

@@ -7,23 +7,23 @@ from ...terrain.frame import frame_of
 from ...terrain.site import Site
 from ..parameters.link_parameters import ANTENNA_GROUPS, PER_LINK
 from .cells import CellReader, reader_of
-from .columns import input_columns, layout_of, place_fields
+from .columns import input_columns, layout_of, position_fields
 from .ends import ENDS, OTHER_END
-from .headers import IN_DEGREES, PLACES, read_header
+from .headers import COORDINATES, IN_DEGREES, read_header
 from .positions import angle_parts, coordinates
 from .site_names import name_column_at
 from .user_table import UserTable
 from .vocabulary import words_of
 
 
-class PlaceColumns:
+class PositionColumns:
     """The coordinate columns of a table of links or, with `site_end`, of a table of sites."""
 
     def __init__(self, table: UserTable, site_end: str = "") -> None:
         self._reader = reader_of(table, site_end)
         layout = self._layout = self._reader.layout
         self._columns = {
-            end: [layout.fields[name] for name in place_fields(layout, end)]
+            end: [layout.fields[name] for name in position_fields(layout, end)]
             for end in ((site_end,) if site_end else ENDS)
         }
         self.ends = list(self._columns) if all(self._columns.values()) else []
@@ -36,7 +36,7 @@ class PlaceColumns:
     def names_of(self, end: str, with_unused: bool = False) -> set[str]:
         columns = self._columns[end]
         if with_unused:
-            places = (each for each in self._layout.fields.values() if each.header.quantity in PLACES)
+            places = (each for each in self._layout.fields.values() if each.header.quantity in COORDINATES)
             columns = [each for each in places if each.end == end]
         return {each.name for column in columns for each in (column, *angle_parts(self._reader, column))}
 
@@ -77,7 +77,7 @@ def _site(reader: CellReader, row: int, lat: float, lon: float) -> Site | str:
         return str(error)
 
 
-def twin_columns(table: UserTable, of_inputs: bool = False) -> dict[str, str]:
+def opposite_end_columns(table: UserTable, of_inputs: bool = False) -> dict[str, str]:
     """Map each column about one end to the matching column for the other end.
 
     With `of_inputs`, only the columns of inputs are mapped. Otherwise, only the other columns are. For a
@@ -95,7 +95,7 @@ def twin_columns(table: UserTable, of_inputs: bool = False) -> dict[str, str]:
         if found := _end_and_rest(name):
             by_rest.setdefault(found[1], {}).setdefault(found[0], name)
     for name, column in layout.fields.items():
-        if column.header.quantity in PLACES and name[:2] in ENDS:
+        if column.header.quantity in COORDINATES and name[:2] in ENDS:
             by_rest.setdefault(("place", name[3:]), {})[name[:2]] = column.name
     has_sites = any(name_column_at(table.own_names, end) for end in ENDS)
     twins = {}

@@ -1,6 +1,6 @@
 """Assignment of each header to one end of a link."""
 
-from .headers import FORWARD_END, PLACES, ColumnHeader
+from .headers import COORDINATES, FORWARD_END, ColumnHeader
 
 ENDS = ("tx", "rx")
 OTHER_END = {"tx": "rx", "rx": "tx"}
@@ -8,13 +8,13 @@ _DIGITS = {"0", "1", "2"}
 
 
 def is_named_end(header: ColumnHeader) -> bool:
-    return header.quantity in PLACES and bool(header.role or header.party or header.side in ENDS)
+    return header.quantity in COORDINATES and bool(header.role or header.party or header.side in ENDS)
 
 
 def ends_of_links(headers: list[ColumnHeader]) -> tuple[list[str | None], str]:
     """Return each header's end (None if it is unclear), and the end assumed for headers that name none."""
     understood = [each for each in headers if each.is_understood and not each.part]
-    places = [each for each in understood if each.quantity in PLACES]
+    places = [each for each in understood if each.quantity in COORDINATES]
     has_bare_positions = any(not (each.role or each.side or each.party or _is_tower(each)) for each in places)
     digits = {each.side for each in places} & _DIGITS or {each.side for each in headers} & _DIGITS
     if has_bare_positions and len({each.side for each in places} & _DIGITS) == 1:
@@ -67,7 +67,7 @@ def ends_of_sites(
         return end if end == FORWARD_END[header.quantity] or header.role else None
 
     def end_of(header: ColumnHeader) -> str | None:
-        if header.quantity in PLACES:
+        if header.quantity in COORDINATES:
             return site_end
         # `height_2` may be the height of a second antenna.
         if header.side:

@@ -12,7 +12,7 @@ from .measured_columns import MEASURED
 from .vocabulary import FIELD, LEVEL, LOSS, SNR, VOCABULARY, Meaning, Word, words_of
 
 IN_DEGREES = ("lat", "lon", "lat_lon", "lon_lat")
-PLACES = (*IN_DEGREES, "x", "y")
+COORDINATES = (*IN_DEGREES, "x", "y")
 _HEMISPHERES = {"lat": "NS", "lon": "EW", "x": "E", "y": "N"}
 # The radio at each end has both quantities. The forward direction uses the value at the end given here.
 FORWARD_END = {"power": "tx", "sensitivity": "rx"}
@@ -256,7 +256,7 @@ def _fits(meaning: Meaning, quantity: str, word: Word, words: list[Word]) -> boo
         is_own = value == quantity or (value, quantity) == (LEVEL, FIELD)
         return quantity in MEASURED and (is_own or value not in MEASURED)
     if kind == "crs":
-        return quantity in PLACES
+        return quantity in COORDINATES
     if kind == "hemisphere":
         return value in _HEMISPHERES.get(quantity, "")
     if kind == "part":
@@ -268,11 +268,11 @@ def _fits(meaning: Meaning, quantity: str, word: Word, words: list[Word]) -> boo
         following = words[[each is word for each in words].index(True) + 1 :][:1]
         return bool(_values(following, "unit", "crs") or {"degrees", "dms"} & {*_values(following, "mark")})
     if value in ("degrees", "dms"):
-        return quantity in (*PLACES, *_ANGLES, "elevation", "")
+        return quantity in (*COORDINATES, *_ANGLES, "elevation", "")
     if value == "return":
         return quantity in FORWARD_END
     if value in ("position", "of_position"):
-        return quantity in PLACES
+        return quantity in COORDINATES
     return value != "other" or not word.in_brackets
 
 

@@ -13,7 +13,7 @@ from ...files.encoding import existing_file
 from ...files.tables import IsHeader, unique_name
 from ...terrain.frame import crs_text, frame_of
 from .cells import reader_of
-from .column_overrides import chosen_name
+from .column_overrides import find_column
 from .columns import has_ends, layout_of, looks_like_a_number
 from .data_frames import CHOSEN, COLUMNS_CRS, FOLDER, PLACED_BY_COLUMNS, table_in
 from .ends import ENDS
@@ -185,7 +185,7 @@ def is_header(cells: list[str], site_end: str, chosen: Mapping[str, str]) -> boo
     for cell in filter(None, cells):
         names.append(unique_name(cell, names))
     # An override that names a missing column gets a separate error, once the header has been found.
-    present = {name: header for name, header in chosen.items() if chosen_name(header, "", names)}
+    present = {name: header for name, header in chosen.items() if find_column(header, "", names)}
     if any(len(each) > 2 and looks_like_a_number(each) for each in names):
         # In a row of values, a cell that contains 1 is not the header of column 1.
         present = {name: header for name, header in present.items() if not header.isdigit()}
@@ -224,7 +224,7 @@ def _with_shapes(table: "DataFrame", site_end: str, crs: str | None) -> "PackedL
     ends, own = (site_end,) if site_end else ENDS, table_in(table)
     if site_end:
         # The sites may be at either end, and some overrides may be meant for the sites at the other end.
-        found = {field: name for field, name in own.chosen.items() if chosen_name(name, "", own.own_names)}
+        found = {field: name for field, name in own.chosen.items() if find_column(name, "", own.own_names)}
         tx, rx = (
             {field: found[field] for field in found if read_header(field).role in (end, "")} for end in ENDS
         )

@@ -14,7 +14,7 @@ from ...units import length_unit_m
 from ..parameters.coordinates import parse_degrees, split_pair
 from ..parameters.quantities import parse_number
 from .cells import CellReader
-from .columns import Column, has_ends, has_numbers, place_fields
+from .columns import Column, has_ends, has_numbers, position_fields
 from .ends import ENDS
 from .findings import Findings
 from .headers import read_header
@@ -87,7 +87,7 @@ def read_positions(reader: CellReader, end: str) -> FloatArray:
 
 def _has_chosen_coordinates(reader: CellReader, ends: tuple[str, ...]) -> bool:
     """Return whether the user has chosen coordinate columns, which take precedence over the geometries."""
-    fields = [name for end in ends for name in place_fields(reader.layout, end)]
+    fields = [name for end in ends for name in position_fields(reader.layout, end)]
     return has_ends(reader.layout, ends) and any(reader.layout.fields[name].is_chosen for name in fields)
 
 
@@ -129,7 +129,7 @@ def coordinates(reader: CellReader, what: str, ends: tuple[str, ...]) -> FloatAr
     given = frame_of(reader.table.crs) if reader.table.crs else None
     degrees, names, frames = [], [], set()
     for end in ends:
-        fields = place_fields(reader.layout, end, prefer_projected=bool(given and given.crs.is_projected))
+        fields = position_fields(reader.layout, end, prefer_projected=bool(given and given.crs.is_projected))
         columns = [column for name in fields if (column := reader.layout.column(name))]
         y, x, frame = _in_source_crs(reader, columns, given)
         lon, lat = frame.to_wgs84(x, y)
@@ -140,7 +140,7 @@ def coordinates(reader: CellReader, what: str, ends: tuple[str, ...]) -> FloatAr
         degrees += [lat, lon]
         frames.add(frame.crs.name)
         for name, column in zip(fields, columns, strict=True):
-            reader.doubt_notes(column, name)
+            reader.warn_unknown_notes(column, name)
             names += [column.name, *(each.name for each in angle_parts(reader, column))]
     reader.found.inputs[what] = f"{quoted(names)}, in {' and '.join(sorted(frames))}"
     stacked = np.column_stack(degrees)

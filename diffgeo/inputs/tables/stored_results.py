@@ -78,12 +78,12 @@ def earlier_results(names: Sequence[Any]) -> list[str]:
     return list(result_columns(names).values())
 
 
-def is_of_customers(names: Sequence[Any]) -> bool:
+def has_customer_results(names: Sequence[Any]) -> bool:
     """Return whether a layer's results are for customers, and not for links."""
     return "best_site" in result_columns(names)
 
 
-def is_of_receivers(names: Sequence[Any]) -> bool:
+def has_receiver_results(names: Sequence[Any]) -> bool:
     """Return whether a layer's results show that its points, if it has any, are at the receiving end."""
     return bool({"best_site", "residual_db"} & result_columns(names).keys())
 
@@ -97,7 +97,7 @@ def reserved_fields(results: Iterable[Any]) -> dict[str, Field]:
     return of_links | of_customers | (RESIDUAL_FIELDS if "residual_db" in present else {})
 
 
-def clashing(names: Sequence[Any], results: Iterable[str], longest: int = 255) -> dict[str, str]:
+def names_for_clashes(names: Sequence[Any], results: Iterable[str], longest: int = 255) -> dict[str, str]:
     """Return new names for the user's columns that have the same name as a result."""
     wanted = set(results)
     mine = [name for name in names if isinstance(name, str) and name.lower() in wanted]

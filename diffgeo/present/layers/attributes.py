@@ -16,12 +16,12 @@ from ...files.shapefile import SHAPEFILE_TEXT_BYTES, cut_for_shapefile
 from ...files.tables import unique_name
 from ...inputs.parameters.link_parameters import QUANTITIES
 from ...inputs.tables.cells import reader_of
-from ...inputs.tables.columns import has_ends, place_fields
+from ...inputs.tables.columns import has_ends, position_fields
 from ...inputs.tables.data_frames import table_in
 from ...inputs.tables.ends import ENDS
 from ...inputs.tables.positions import coordinates, read_ends, read_positions
 from ...inputs.tables.stored_inputs import shapefile_inputs
-from ...inputs.tables.stored_results import earlier_results, is_of_customers, is_of_receivers
+from ...inputs.tables.stored_results import earlier_results, has_customer_results, has_receiver_results
 from ...naming import MESSAGE_FIELDS, named
 
 if TYPE_CHECKING:
@@ -30,11 +30,11 @@ if TYPE_CHECKING:
 
 
 def _site_end(frame: "GeoDataFrame") -> str:
-    if is_of_customers(list(frame.columns)):
+    if has_customer_results(list(frame.columns)):
         return "rx"
     if shape_kinds(frame) != ["Point"]:
         return ""
-    return "rx" if is_of_receivers(list(frame.columns)) else "tx"
+    return "rx" if has_receiver_results(list(frame.columns)) else "tx"
 
 
 def with_numeric_columns(frame: "GeoDataFrame", results: Sequence[str] = ()) -> "GeoDataFrame":
@@ -124,7 +124,9 @@ def with_coordinates(frame: "GeoDataFrame") -> "DataFrame":
             if np.allclose(coordinates(reader, "", ends), degrees, rtol=0, atol=1e-7, equal_nan=True):
                 return table
             user_columns = [
-                reader.layout.fields[name].name for end in ends for name in place_fields(reader.layout, end)
+                reader.layout.fields[name].name
+                for end in ends
+                for name in position_fields(reader.layout, end)
             ]
             table = table.rename(
                 columns={name: unique_name(f"{name}_input", table.columns) for name in user_columns}

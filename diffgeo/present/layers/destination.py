@@ -12,7 +12,7 @@ from ...files.layers import geojson, geopackage, gpx, ogr, workbooks
 from ...files.layers.frames import Changes
 from ...files.layers.packed import PackedLayer
 from ...files.updates import check_unchanged, version_of
-from ...inputs.tables.stored_results import clashing, earlier_results, reserved_fields
+from ...inputs.tables.stored_results import earlier_results, names_for_clashes, reserved_fields
 from . import styled_kml
 from .attributes import with_named_messages_in_layer
 from .writing import check_layer_output, write_geopackage, write_layer
@@ -50,7 +50,7 @@ def _lost_by_rewriting(file: Path, links: "GeoDataFrame") -> str | None:
 def _changes(links: "GeoDataFrame", results: "GeoDataFrame", version_read: Hashable) -> Changes:
     dropped = earlier_results(list(links.columns))
     user_columns = [name for name in links.columns if name not in dropped]
-    renamed = clashing(user_columns, reserved_fields(results.columns))
+    renamed = names_for_clashes(user_columns, reserved_fields(results.columns))
     added = with_named_messages_in_layer(results).drop(
         columns=[renamed.get(name, name) for name in user_columns]
     )

@@ -9,7 +9,12 @@ from matplotlib.figure import Figure
 from ...planning.comparison import Comparison
 from ...planning.error_statistics import Score
 from ..colours import BLUE, PATH_COLOURS
-from ..comparison_summary import comparison_advice, comparison_basis, comparison_headline, comparison_notes
+from ..comparison_summary import (
+    comparison_advice,
+    comparison_headline,
+    comparison_notes,
+    comparison_point_count,
+)
 from .canvas import GREY, Panels, label_axes, titled_figure
 
 _RESIDUAL = "Predicted minus measured loss (dB)"
@@ -93,7 +98,7 @@ def comparison_figure(
     """Make the figure: measured against predicted loss, the residuals, and the bias of each setting."""
     title = ": ".join(filter(None, (name, comparison_headline(found))))
     notes = [comparison_advice(found), *found.warnings, *comparison_notes(found), *filter(None, [credit])]
-    figure = titled_figure(title, comparison_basis(found), notes, 6.8, 11)
+    figure = titled_figure(title, comparison_point_count(found), notes, 6.8, 11)
     for axes, draw in zip(
         figure.subplots(2, 2).flat, comparison_panels(found, methods).values(), strict=True
     ):

@@ -62,6 +62,8 @@ def fade_figure(result: LinkResult, name: str = "") -> Figure:
         weather_summary.required_margin(result),
         *(f"Warning: {text}" for text in result.warnings),
     ]
-    figure = titled_figure(link_summary.named(name, title), link_summary.setting(result), notes, 4.2)
+    figure = titled_figure(
+        link_summary.with_link_name(name, title), link_summary.inputs_summary(result), notes, 4.2
+    )
     draw_fades(figure.subplots(), result)
     return figure

@@ -52,7 +52,7 @@ def frequencies_figure(
     title = f"Diffraction loss from {format_frequency(ghz[0] * 1e9)} to {format_frequency(ghz[-1] * 1e9)}"
     drawn = f"The profile is drawn for {format_frequency(ghz[0] * 1e9)}."
     figure = titled_figure(
-        link_summary.named(name, title), subtitle(ordered[0], False), [drawn, *notes, credit], 6.4
+        link_summary.with_link_name(name, title), subtitle(ordered[0], False), [drawn, *notes, credit], 6.4
     )
     top, *for_radii, loss_axes = wide_over_two(figure, 1, 2 if radius_fields(methods) else 1)
     draw_scene(top, profile_scene(ordered[0], methods=methods))

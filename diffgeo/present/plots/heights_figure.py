@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...limits import MAX_MAST_M
+from ...limits import MAX_ANTENNA_HEIGHT_M
 from ...links.single import LinkResult, analyze
 from ...planning.heights import MastHeights, rounded_up_m
 from ...propagation.methods import DEFAULT_METHOD
@@ -28,7 +28,9 @@ def _draw_trade_off(axes: Axes, heights: MastHeights, is_legend_beside: bool) ->
     # A height that is many times the equal heights is not practical, and would squeeze the other points.
     points_m[(points_m > 6 * np.nanmax(points_m[2:], initial=10)).any(axis=1)] = np.nan
     right_m, top_m = 1.25 * np.nanmax(points_m, axis=0, initial=10)
-    tx_m = np.unique([*np.linspace(0, min(right_m, MAX_MAST_M), 41), *np.nan_to_num(points_m[:, 0])])
+    tx_m = np.unique(
+        [*np.linspace(0, min(right_m, MAX_ANTENNA_HEIGHT_M), 41), *np.nan_to_num(points_m[:, 0])]
+    )
     minimum_m = heights.trade_off(tx_m)
     # The curve is not cut off at the top, which would move the edge of the area to its failing side.
     axes.fill_between(
@@ -96,7 +98,7 @@ def heights_figure(heights: MastHeights, name: str = "", credit: str = "") -> Fi
         credit,
     ]
     title = f"Minimum antenna heights for {planning_summary.criteria_text(heights)}"
-    figure = titled_figure(link_summary.named(name, title), subtitle(result), notes, 6.4)
+    figure = titled_figure(link_summary.with_link_name(name, title), subtitle(result), notes, 6.4)
     top, bottom = figure.subplots(2, 1)
     _draw_profile(top, heights, result, is_legend_above=True)
     _draw_trade_off(bottom, heights, is_legend_beside=True)

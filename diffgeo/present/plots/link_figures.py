@@ -10,7 +10,7 @@ from matplotlib.figure import Figure, SubFigure
 
 from ...fields import loss_field
 from ...links.single import LinkResult
-from ...progress import Progress, quiet
+from ...progress import Progress, no_progress
 from ...propagation.methods import SLOW_METHODS
 from ...units import format_length
 from .. import link_summary
@@ -128,7 +128,7 @@ def _draw_bars(axes: Axes, result: LinkResult, methods: Sequence[str] | None) ->
 
 def subtitle(result: LinkResult, with_frequency: bool = True) -> str:
     tx, rx = result.profile.tx, result.profile.rx
-    return link_summary.setting(result, with_frequency) + (
+    return link_summary.inputs_summary(result, with_frequency) + (
         f"   |   {tx.name or tx} to {rx.name or rx}" if tx and rx else ""
     )
 
@@ -144,7 +144,7 @@ def link_figure(
     result: LinkResult,
     name: str = "",
     credit: str = "",
-    progress: Progress = quiet,
+    progress: Progress = no_progress,
     methods: Sequence[str] | None = None,
 ) -> Figure:
     """Make the figure of a link: the profile, a close-up of the obstacle, the losses, and any fading."""
@@ -155,7 +155,7 @@ def link_figure(
         credit,
     ]
     figure = titled_figure(
-        link_summary.named(name, title),
+        link_summary.with_link_name(name, title),
         subtitle(result),
         notes,
         9.2 if result.weather else 6.4,

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...arrays import FloatArray, Floats, ratio
 from ..fresnel import edge_nu, knife_edge_loss_db
-from ..paths import LEVEL_M, Paths, earth_bulge_m
+from ..paths import HEIGHT_TOLERANCE_M, Paths, earth_bulge_m
 from .obstacle import Obstacle, PathPoints
 from .spherical import Wave, closest_approach_m, spherical_loss_db
 
@@ -136,7 +136,7 @@ def smooth_earth(
     """Return the smooth-earth losses of each path (ITU-R P.526 §4.5). Both are 0 on a flat earth."""
     tx_end_m, rx_end_m = smooth_earth_ends_m(ground, distance_m)
     h1_m, h2_m = (
-        np.where(height_m > LEVEL_M, height_m, 0)
+        np.where(height_m > HEIGHT_TOLERANCE_M, height_m, 0)
         for height_m in (tx_altitude_m - tx_end_m, rx_altitude_m - rx_end_m)
     )
     curved_per_m = np.maximum(curvature_per_m, 1e-18)

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import FloatArray, Floats, Selection, places_in_runs, ratio, run_max_so_far
+from ...arrays import FloatArray, Floats, Selection, positions_in_runs, ratio, run_max_so_far
 from ..fresnel import fresnel_radius_m
-from ..paths import LEVEL_M, Paths
+from ..paths import HEIGHT_TOLERANCE_M, Paths
 from .obstacle import Obstacle
 
 # s: ground this far below the string has a weight of 1/e. benchmarks/crest.py tries other values.
@@ -38,7 +38,7 @@ def crest_radius_m(
     ground is one straight line with the antennas on it.
     """
     ground = _near_ground(paths, _depth_m(paths, depth_m, obstacle), near_m)
-    feet_m, valleys = _feet(ground, LEVEL_M / near_m)
+    feet_m, valleys = _feet(ground, HEIGHT_TOLERANCE_M / near_m)
     width_m = _whole_width_m(ground) - feet_m[0] - feet_m[1]
     # Each flank of a circle gives half of √(2πsR), or less if it ends before it is far below the string.
     fractions = np.reshape(list(map(math.erf, np.sqrt(valleys).ravel().tolist())), valleys.shape)
@@ -105,7 +105,7 @@ def _feet(ground: _Ground, touching: float) -> tuple[FloatArray, FloatArray]:
     rx_stop = np.maximum(np.append(0, stops)[stops.searchsorted(rx)], tx)
     # Each antenna, and the samples out to the first that ends its foot.
     lengths = np.concatenate([tx_stop - tx, rx - rx_stop]) + 1
-    foot, outward = np.arange(len(lengths)).repeat(lengths), places_in_runs(lengths)
+    foot, outward = np.arange(len(lengths)).repeat(lengths), positions_in_runs(lengths)
     outward[lengths[: len(tx)].sum() :] *= -1
     index = np.concatenate([tx, rx]).repeat(lengths) + outward
     deepest_yet, foot_x_m = run_max_so_far(depth.take(index), foot), x_m.take(index)

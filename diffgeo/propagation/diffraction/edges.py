@@ -16,7 +16,7 @@ from ...arrays import (
     run_lengths,
     run_starts,
 )
-from ..paths import LEVEL_M, Paths
+from ..paths import HEIGHT_TOLERANCE_M, Paths
 from .obstacle import Horizons, Obstacle, PathPoints
 
 # Corners this close together are one obstacle. Otherwise a smooth hill would add 6 dB for each sample.
@@ -68,7 +68,7 @@ class Corners(NamedTuple):
 def _over_chord(paths: Paths, obstacle: Obstacle) -> IntArray:
     """Return the flat indices of the samples above the line through their path's two tangent points."""
     tx, rx = obstacle.tx_tangent, obstacle.rx_tangent
-    slope = (rx.height_m - tx.height_m) / np.maximum(obstacle.occultation_m, LEVEL_M)
+    slope = (rx.height_m - tx.height_m) / np.maximum(obstacle.occultation_m, HEIGHT_TOLERANCE_M)
     # With one tangent point there is no such line.
     start_m = np.where(obstacle.occultation_m > 0, tx.height_m - slope * tx.x_m, np.inf)
     chord_m = slope[:, None] * paths.d1_m
@@ -98,7 +98,7 @@ def hull_corners(paths: Paths, horizons: Horizons, obstacle: Obstacle) -> Corner
         slope = (end.height_m - start.height_m) / (end.x_m - start.x_m)
         height_m = candidates.height_m - start.height_m.repeat(counts)
         height_m -= slope.repeat(counts) * (candidates.x_m - start.x_m.repeat(counts))
-        is_over = (height_m > LEVEL_M).nonzero()[0]
+        is_over = (height_m > HEIGHT_TOLERANCE_M).nonzero()[0]
         if not len(is_over):
             break
         index, candidates, height_m = index[is_over], take(candidates, is_over), height_m[is_over]
@@ -112,7 +112,10 @@ def hull_corners(paths: Paths, horizons: Horizons, obstacle: Obstacle) -> Corner
     index = distinct(np.concatenate(found))
     path, corners = index // width, take(points, index)
     # Quickhull can pick a sample in the middle of a side that runs parallel to its chord.
-    bent = over_line_m(corners, *neighbours(path, corners, corners, paths.distance_m)) > LEVEL_M / 1000
+    bent = (
+        over_line_m(corners, *neighbours(path, corners, corners, paths.distance_m))
+        > HEIGHT_TOLERANCE_M / 1000
+    )
     bent |= (index == tx[path]) | (index == rx[path])
     return Corners(path, corners, index % width).only(bent)
 
@@ -159,11 +162,15 @@ def group_corners(corners: Corners, distance_m: FloatArray) -> Edges:
     path, points = corners.path, corners.points
     if not len(path):
         return Edges(path, points, points, (points, points))
-    begins = (np.diff(path, prepend=-1) != 0) | (np.diff(points.x_m, prepend=0) > GROUP_M + LEVEL_M)
+    begins = (np.diff(path, prepend=-1) != 0) | (
+        np.diff(points.x_m, prepend=0) > GROUP_M + HEIGHT_TOLERANCE_M
+    )
     starts, group = np.flatnonzero(begins), np.cumsum(begins) - 1
     first, last = take(points, starts), take(points, np.append(starts[1:], len(path)) - 1)
     left, right = neighbours(path[starts], last, first, distance_m)
-    earliest, latest = run_argmax(over_line_m(points, take(left, group), take(right, group)), starts, LEVEL_M)
+    earliest, latest = run_argmax(
+        over_line_m(points, take(left, group), take(right, group)), starts, HEIGHT_TOLERANCE_M
+    )
     return Edges(path[starts], first, last, (take(points, earliest), take(points, latest)))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import BoolArray, FloatArray, IntArray, Selection, interleaved, run_argmax
 from ..fresnel import CLEAR_NU, edge_nu, fresnel_radius_m, knife_edge_loss_db
-from ..paths import LEVEL_M, Paths
+from ..paths import HEIGHT_TOLERANCE_M, Paths
 from .edges import Edges, neighbours, over_line_m
 from .obstacle import PathPoints
 
@@ -64,7 +64,7 @@ def deygout_loss_db(
     near = _possible_edges(paths, depth_m, in_sight, wavelength_m)
     x_m, height_m = paths.d1_m.take(near.index), paths.over_ray_m.take(near.index)
     points = _Candidates(near, x_m, height_m, near.spread(paths.distance_m) - x_m, near.spread(wavelength_m))
-    nu = edge_nu(height_m - LEVEL_M, x_m, points.d2_m, points.wavelength_m)
+    nu = edge_nu(height_m - HEIGHT_TOLERANCE_M, x_m, points.d2_m, points.wavelength_m)
     first, last = run_argmax(nu, near.starts, 1e-12)
     loss_db = _three_edges_db(points, first, paths.distance_m)
     if (x_m[first] != x_m[last]).any():
@@ -93,7 +93,7 @@ def _possible_edges(
     below it causes no loss.
     """
     widest_m = fresnel_radius_m(paths.distance_m / 2, paths.distance_m / 2, wavelength_m)
-    no_loss_depth_m = -CLEAR_NU / 2**0.5 * widest_m + 10 * LEVEL_M
+    no_loss_depth_m = -CLEAR_NU / 2**0.5 * widest_m + 10 * HEIGHT_TOLERANCE_M
     # With line of sight, the line to a main edge that ties with the string's corner may be twice as deep.
     reach_m = np.where(in_sight, 2 * no_loss_depth_m, no_loss_depth_m)
     is_near = ~(depth_m[:, 1:-1] > reach_m[:, None])

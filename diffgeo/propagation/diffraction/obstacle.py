@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import BoolArray, FloatArray, Floats, IntArray, pick, ratio
 from ..fresnel import edge_nu
-from ..paths import LEVEL_M
+from ..paths import HEIGHT_TOLERANCE_M
 
 
 class PathPoints(NamedTuple):
@@ -41,7 +41,7 @@ class Obstacle:
 
     @cached_property
     def blocked(self) -> BoolArray:
-        return self.tx_tangent.height_m > LEVEL_M
+        return self.tx_tangent.height_m > HEIGHT_TOLERANCE_M
 
     @cached_property
     def occultation_m(self) -> FloatArray:
@@ -130,7 +130,7 @@ class Horizons(NamedTuple):
 def find_horizons(d1_m: FloatArray, d2_m: FloatArray, over_ray_m: FloatArray) -> Horizons:
     """Return, for each row, the steepest sample seen from each antenna and the sample of largest ν."""
     # Lowering all samples slightly makes the farthest of several collinear samples the tangent point.
-    lowered_m = over_ray_m - LEVEL_M
+    lowered_m = over_ray_m - HEIGHT_TOLERANCE_M
     tx_rise = lowered_m / d1_m
     rx_rise = np.divide(lowered_m, d2_m, out=lowered_m)
     from_tx, from_rx = tx_rise.argmax(axis=1), rx_rise.argmax(axis=1)

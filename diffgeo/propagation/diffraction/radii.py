@@ -4,7 +4,7 @@ import numpy as np
 
 from ...arrays import FloatArray, IntArray, Selection, max_between, ratio, run_lengths, run_starts
 from ..fresnel import fresnel_radius_m
-from ..paths import LEVEL_M, Paths
+from ..paths import HEIGHT_TOLERANCE_M, Paths
 from .obstacle import Horizons, Obstacle
 
 
@@ -58,21 +58,26 @@ def itu_radius_m(
     r1_m = fresnel_radius_m(obstacle.tx_distance_m, obstacle.rx_distance_m, wavelength_m)
     # Slightly more than the band, because the top may be slightly below the highest sample.
     near = Selection(
-        (altitude_m >= (highest_m - r1_m - 2 * LEVEL_M)[:, None])
-        & (altitude_m <= (highest_m + 2 * LEVEL_M)[:, None])
+        (altitude_m >= (highest_m - r1_m - 2 * HEIGHT_TOLERANCE_M)[:, None])
+        & (altitude_m <= (highest_m + 2 * HEIGHT_TOLERANCE_M)[:, None])
     )
     row_start = np.arange(len(altitude_m)) * altitude_m.shape[1]
     index, near_m = near.index, altitude_m.take(near.index)
     tx, rx = row_start + horizons.tx_tangent, row_start + horizons.rx_tangent
-    tops = index[near_m >= near.spread(highest_m - LEVEL_M)]
+    tops = index[near_m >= near.spread(highest_m - HEIGHT_TOLERANCE_M)]
     top = tops[tops.searchsorted(tx)]
     drop_m, top_m = near.spread(altitude_m.take(top)) - near_m, paths.d1_m.take(top)
 
-    is_inside = (drop_m >= -LEVEL_M) & (drop_m <= near.spread(r1_m))
+    is_inside = (drop_m >= -HEIGHT_TOLERANCE_M) & (drop_m <= near.spread(r1_m))
     # Past the tangent points, the top ends where the ground first leaves the band.
     first, last = _widened(tx, rx, index[is_inside])
     first, last = np.maximum(first, row_start), np.minimum(last, row_start + paths.inner_count - 1)
-    is_used = is_inside & (drop_m > LEVEL_M) & (index >= near.spread(first)) & (index <= near.spread(last))
+    is_used = (
+        is_inside
+        & (drop_m > HEIGHT_TOLERANCE_M)
+        & (index >= near.spread(first))
+        & (index <= near.spread(last))
+    )
     each_m = np.zeros(len(index))
     np.divide((paths.d1_m.take(index) - near.spread(top_m)) ** 2, 2 * drop_m, out=each_m, where=is_used)
     return ratio(near.sums(each_m), near.sums(is_used.astype(float)), np.nan), top_m

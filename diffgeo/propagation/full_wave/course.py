@@ -7,7 +7,7 @@ import numpy as np
 
 from ...arrays import FloatArray
 from ..diffraction.edges import Corners
-from ..paths import LEVEL_M, Paths, earth_bulge_m
+from ..paths import HEIGHT_TOLERANCE_M, Paths, earth_bulge_m
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class SolverPath:
             flat_m = flat_m + paths.clutter_m[row, 1:][inner]
         slope = float((paths.rx_altitude_m[row] - paths.tx_altitude_m[row]) / distance_m)
         ground_slope = float((paths.ground_m[row, -1] - paths.ground_m[row, 0]) / distance_m)
-        held = (corners.path == row) & (corners.points.height_m > LEVEL_M)
+        held = (corners.path == row) & (corners.points.height_m > HEIGHT_TOLERANCE_M)
         return cls(
             np.concatenate([[0], paths.d1_m[row, inner], [distance_m]]),
             np.concatenate([[-paths.tx_height_m[row]], flat_m, [-paths.rx_height_m[row]]]),

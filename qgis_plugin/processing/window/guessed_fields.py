@@ -7,7 +7,7 @@ from typing import Any
 from qgis.core import QgsFeatureRequest, QgsProcessingParameters, QgsProject, QgsProperty
 
 from diffgeo import DiffgeoError
-from diffgeo.inputs import UserTable, parse_chosen, split_chosen
+from diffgeo.inputs import UserTable, parse_overrides, split_overrides
 
 from ...layers.edited_layer import chosen_text
 from ...layers.features import Features
@@ -108,6 +108,6 @@ class GuessedFields:
         chosen = dict(LinkLayer(layer).chosen)
         # The user may still be typing the text.
         with suppress(DiffgeoError):
-            chosen |= parse_chosen(split_chosen(self._shown("COLUMNS")))
+            chosen |= parse_overrides(split_overrides(self._shown("COLUMNS")))
         sample = list(layer.getFeatures(QgsFeatureRequest().setLimit(_SAMPLE_ROWS)))
         return Features([], layer.fields().names(), None, sample, chosen).table

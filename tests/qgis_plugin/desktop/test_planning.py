@@ -158,5 +158,5 @@ def test_relay_sites(user):
     margins_db = [expected(hops, each, 5800, **radio).margin_db for each in hops.getFeatures()]
     assert best["margin_db"] == pytest.approx(min(margins_db), abs=0.01)
     assert best["margin_db"] > 20
-    with pytest.raises(QgsProcessingException, match="the layer has 8. Select one"):
+    with pytest.raises(QgsProcessingException, match=r"the layer has 8\. Select one"):
         processing.run("diffgeo:relay", given | {"INPUT": str(SAMPLE_LINKS)})

@@ -4,7 +4,7 @@ import math
 
 import processing
 import pytest
-from diffgeo_qgis.layers.customer_style import style_customers, style_homes
+from diffgeo_qgis.layers.customer_style import style_customers, style_uncomputed_customers
 from diffgeo_qgis.layers.site_style import has_default_site_style
 from diffgeo_qgis.layers.styles import style_best_links
 from diffgeo_qgis.layers.tower_style import style_towers
@@ -200,7 +200,7 @@ def test_best_links_have_a_tip_in_place_of_labels(user):
     assert tip(links, 1)[:2] == [f"{link['tx_name']} to {link['rx_name']}", link["verdict"].capitalize()]
 
 
-@pytest.mark.parametrize("style", [style_towers, style_homes, style_customers])
+@pytest.mark.parametrize("style", [style_towers, style_uncomputed_customers, style_customers])
 def test_a_style_is_the_plugins_until_the_user_changes_it(user, tmp_path, style):
     file = tmp_path / "sites.gpkg"
     if style is style_customers:
