@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from .antennas.antenna import Antenna, Pattern
     from .antennas.patterns import read_pattern
     from .links import Links, links_in, on_terrain
-    from .measured.senders import parse_only
+    from .measured.row_matching import parse_only
     from .parameters.arrays import FallbackHeights, parameter_arrays, with_heights_above_ground
     from .parameters.coordinates import parse_site
     from .parameters.end_inputs import END_INPUTS

@@ -11,7 +11,7 @@ from ..errors import FileError, InputError
 from ..terrain.site import Site
 from .links import Links, links_read_by
 from .measured.readings import measured_columns, measured_losses_db
-from .measured.senders import chosen_rows, site_rows, warn_mixed_rows
+from .measured.row_matching import chosen_rows, site_rows, warn_mixed_rows
 from .parameters.link_parameters import INPUTS, LinkParameters
 from .resolve.input_warnings import warn_unaimed
 from .resolve.precedence import DEFAULTS, FROM_TABLES

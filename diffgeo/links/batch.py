@@ -25,7 +25,7 @@ from ..terrain.profile import length_problem
 from ..terrain.site import Site
 from .chunks import chunks_of, windows_of
 from .evaluate import Columns, evaluate
-from .failed import record_of_failed
+from .failed_links import record_of_failed
 from .request import LinkRequest
 from .start import start_analysis
 

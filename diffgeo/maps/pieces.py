@@ -19,9 +19,9 @@ from .cells import Cells, Manner, Tally
 from .fan_plan import FanPlan, split
 from .layout import MapGrid
 from .link_fill import fill_by_links
-from .notes import site_warnings
 from .offsets import Offsets
 from .radial_fill import RadialFill
+from .site_warnings import site_warnings
 
 # A piece is short enough for progress and cancelling, and much longer than its start-up time.
 _PIECE_S = 0.6

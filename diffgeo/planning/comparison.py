@@ -31,10 +31,10 @@ from ..propagation.cautions import ONE_OBSTACLE_METHODS
 from ..propagation.methods import METHODS, MODELS, QUICK_METHODS
 from ..terrain.dem import Dem
 from ..terrain.site import Site
+from .comparison_settings import Setting, canonical_setting, ground_settings, settings_to_try
 from .comparison_warnings import comparison_warnings
 from .error_statistics import Neighbours, Score, score_of
 from .recommendation import Recommendation, recommend
-from .trials import Setting, canonical_setting, ground_settings, settings_to_try
 
 if TYPE_CHECKING:
     from distributed import Client

@@ -9,8 +9,8 @@ import numpy as np
 from ..arrays import FloatArray, IntArray
 from ..inputs.parameters.link_parameters import INPUTS
 from ..propagation.methods import DEFAULT_METHOD
+from .comparison_settings import Setting
 from .error_statistics import Neighbours
-from .trials import Setting
 
 # A setting has to give a loss for this fraction of the points.
 _MIN_FRACTION_WITH_LOSS = 0.9

@@ -35,8 +35,8 @@ from .diffraction.obstacle import Horizons, Obstacle, PathPoints, find_horizons,
 from .diffraction.rounded import rounded_loss_db
 from .diffraction.spherical import Wave
 from .fresnel import CLEAR_NU, free_space_loss_db, knife_edge_loss_db
-from .full_wave.course import SolverPath
 from .full_wave.solve import Solution, solve
+from .full_wave.solver_path import SolverPath
 from .itm.link import ItmLink
 from .itm.profiles import link_of
 from .models import by_itm, by_p1812

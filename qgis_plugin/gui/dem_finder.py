@@ -12,7 +12,7 @@ from diffgeo import Dem, DiffgeoError, Site
 from diffgeo.inputs import quoted
 from diffgeo.terrain import Routes, is_same_raster, looks_like_ground, resolve_terrain
 
-from ..layers.places import wgs84
+from ..layers.point_converter import wgs84
 from ..session import Session
 from ..settings import Settings
 from ..terrain import LAYER_SETTINGS, Terrain

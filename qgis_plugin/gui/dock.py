@@ -13,7 +13,7 @@ from diffgeo.planning import AXES
 
 from ..layers.attached_layers import prepare_to_save, put_under_sites
 from ..layers.site_layer import is_point_layer
-from ..layers.site_ties import check_readable
+from ..layers.site_matching import check_readable
 from ..layers.watcher import Watchers
 from ..results.marks import Marks
 from ..results.refresher import Refresher

@@ -9,7 +9,7 @@ from ..layers.end_radios import Radio, radios_at
 from ..layers.first_radios import first_parameters, first_sites
 from ..layers.link_layer import LinkLayer
 from ..layers.site_layer import SiteRecord
-from ..layers.site_ties import check_readable
+from ..layers.site_matching import check_readable
 from ..session import Session
 from .draw_tool import DrawTool
 from .link_controller import LinkController

@@ -14,7 +14,7 @@ from diffgeo.present import FAILED_COLOUR, link_colour
 from diffgeo.terrain import Routes
 
 from ..compat import LINE_GEOMETRY
-from ..layers.places import PointConverter
+from ..layers.point_converter import PointConverter
 
 
 def map_places(canvas: Any) -> PointConverter:

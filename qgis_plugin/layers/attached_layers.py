@@ -13,7 +13,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from .stored_at import load_style
+from .layer_files import load_style
 
 _PREFIX = "diffgeo_"
 # The custom properties for a layer's kind, and for the name that the plugin gave it.

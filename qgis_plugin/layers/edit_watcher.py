@@ -15,8 +15,8 @@ from ..signals import Connections
 from .edited_layer import EditedLayer
 from .new_features import refresh_unsaved_features
 from .new_source import SourceGuard
-from .own_edits import UserEditMarker
 from .undo_chain import UndoChain
+from .user_edits import UserEditMarker
 
 # In the set of a feature's edited columns, these mark a changed geometry and a new feature.
 SHAPE, NEW = "\0shape", "\0new"

@@ -23,7 +23,7 @@ from diffgeo.inputs import UserTable, layout_of, parse_overrides, split_override
 from ..compat import CAN_ADD_FEATURES, CAN_ADD_FIELDS, CAN_CHANGE_VALUES, from_qt
 from .attribute_table import show_fields
 from .features import Features
-from .places import PointConverter
+from .point_converter import PointConverter
 
 _CHOSEN_PROPERTY = "diffgeo/columns"
 # Enough rows to detect a column's unit and decimal mark, and few enough to read at every edit.

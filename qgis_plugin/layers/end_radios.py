@@ -12,7 +12,7 @@ from .link_ends import LinkEnds, Update, apply_updates
 from .link_layer import LinkLayer
 from .recompute import recompute_edited
 from .site_layer import ENDS, OTHER_END, SiteRecord, marked_layers
-from .site_ties import check_readable, with_inputs_of, with_sites, without_overridden_inputs
+from .site_matching import check_readable, with_inputs_of, with_sites, without_overridden_inputs
 from .towers import tower_of
 
 

@@ -11,7 +11,7 @@ from diffgeo import DiffgeoError, LinkParameters
 from diffgeo.inputs import Links, Shapes, UserTable, links_in
 
 from ..compat import LINE_GEOMETRY, from_qt
-from .places import PointConverter
+from .point_converter import PointConverter
 
 
 class Features:

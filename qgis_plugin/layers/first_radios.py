@@ -9,7 +9,7 @@ from diffgeo.terrain import Routes
 
 from .end_radios import Radio, place_inputs
 from .site_layer import ENDS, OTHER_END, SiteRecord
-from .site_ties import with_sites
+from .site_matching import with_sites
 from .towers import tower_of
 
 # Frequencies within this ratio are in one band. So 5.2 and 5.8 GHz are one band, and 11 and 13 GHz are two.

@@ -9,7 +9,7 @@ from ..session import Session
 from .link_ends import LinkEnds, Update
 from .link_layer import LinkLayer
 from .site_layer import SiteRecord
-from .site_ties import apply_site_updates, compare_with_sites, updates_by_name, without_inputs
+from .site_matching import apply_site_updates, compare_with_sites, updates_by_name, without_inputs
 
 # A function that asks the user. It takes the number of links that would lose a value, the names of those
 # inputs, and a callback. The callback takes True to replace the values, or False to keep them.

@@ -18,7 +18,7 @@ from diffgeo.inputs import PositionColumns, Sites, UserTable, numeric_columns
 from ..compat import make_field
 from .edited_layer import chosen_text
 from .new_layer import saved_as
-from .places import PointConverter, wgs84
+from .point_converter import PointConverter, wgs84
 from .site_layer import SiteLayer
 from .tower_style import style_towers
 

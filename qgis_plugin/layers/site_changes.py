@@ -13,7 +13,7 @@ from diffgeo.inputs import INPUTS, base_of, deciding_end
 from .features import Features
 from .link_ends import LinkEnds, Update
 from .site_layer import ENDS, OTHER_END, PositionIndex, SiteLayer, SiteRecord, is_same_position, records_of
-from .site_ties import marked_sites, without_overridden_inputs
+from .site_matching import marked_sites, without_overridden_inputs
 from .towers import tower_of
 
 

@@ -17,7 +17,7 @@ from .link_job import State, state_of
 from .link_layer import LinkLayer
 from .site_changes import SiteChanges
 from .site_layer import ENDS, SiteLayer, SiteRecord, ids_near
-from .site_ties import apply_site_updates
+from .site_matching import apply_site_updates
 from .towers import move_other_rows
 from .undo_chain import UndoChain, is_continued
 

@@ -16,7 +16,7 @@ from .link_ends import apply_updates
 from .link_layer import LinkLayer
 from .recompute import recompute_edited
 from .reversal import is_reversed, swap_ends
-from .site_ties import tie_ends, warn_of_mismatched_links
+from .site_matching import tie_ends, warn_of_mismatched_links
 from .site_watcher import FOLLOW, SiteWatcher
 from .undo_chain import UndoChain
 

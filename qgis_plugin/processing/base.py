@@ -19,8 +19,8 @@ from ..results.recording import Recording
 from ..tasks import keep_thread_state
 from ..terrain import Terrain
 from .dialog import AlgorithmDialog
-from .loaded import ReplacedLayers
 from .outputs import check_outputs, output_files
+from .replaced_layers import ReplacedLayers
 from .run import Run
 from .terrain_parameters import read_terrain
 

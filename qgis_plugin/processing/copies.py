@@ -20,7 +20,7 @@ from diffgeo.links import Columns
 from ..compat import LINE_GEOMETRY, WKB_LINE, WKB_POINT, from_qt, without_placeholder
 from ..layers.attribute_table import show_fields
 from ..layers.features import Features
-from ..layers.places import wgs84
+from ..layers.point_converter import wgs84
 from ..layers.schema import result_field, result_rows
 from .run import Run
 

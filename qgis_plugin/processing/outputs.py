@@ -15,7 +15,7 @@ from qgis.core import (
 from diffgeo import FileError
 from diffgeo.files import CUT_SHORT, check_name, check_room, note_input, note_output, whole_file
 
-from ..layers.stored_at import stored_at
+from ..layers.layer_files import stored_at
 
 if TYPE_CHECKING:
     from .run import Run

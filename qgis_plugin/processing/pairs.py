@@ -16,7 +16,7 @@ from diffgeo.links import Columns, Pairs, pairs_in
 
 from ..compat import LINE_SOURCE, POINT_SOURCE, TABLE_SOURCE, WKB_LINE, make_field
 from ..layers.features import Features
-from ..layers.places import PointConverter, wgs84
+from ..layers.point_converter import PointConverter, wgs84
 from .base import Algorithm
 from .copies import Copy, UserColumn, own_columns
 from .run import Run

@@ -12,7 +12,7 @@ from diffgeo.propagation import DEFAULT_METHOD, fresnel_radius_m
 
 from ..compat import LINE_SOURCE, POINT_SOURCE, WKB_LINE_Z, WKB_POINT, make_field
 from ..input_names import for_qgis
-from ..layers.places import wgs84
+from ..layers.point_converter import wgs84
 from ..tasks import progress_of
 from .base import Algorithm
 from .column_pickers import OF_PATHS, LayerColumns

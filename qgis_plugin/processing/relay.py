@@ -12,7 +12,7 @@ from diffgeo.limits import MAX_ANTENNA_HEIGHT_M, MAX_PATH_M, MAX_RELAYS
 from diffgeo.present import relay_headline
 
 from ..compat import POINT_SOURCE, WKB_POINT
-from ..layers.places import wgs84
+from ..layers.point_converter import wgs84
 from ..layers.relay_sites import relay_fields, relay_rows, style_relays
 from ..tasks import progress_of
 from .base import Algorithm

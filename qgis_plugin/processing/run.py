@@ -31,7 +31,7 @@ from ..compat import ANY_GEOMETRY
 from ..input_names import for_qgis
 from ..layers.edited_layer import EditedLayer
 from ..layers.features import Features
-from ..layers.places import PointConverter, wgs84
+from ..layers.point_converter import PointConverter, wgs84
 from ..terrain import Terrain
 from .outputs import note_source, write_whole
 

@@ -14,9 +14,9 @@ from diffgeo.inputs import INPUTS, RECORDS, FileInput
 from diffgeo.present import verdict_counts
 
 from ..layers.features import Features
+from ..layers.layer_files import stored_at
 from ..layers.link_ends import Update
 from ..layers.site_layer import marked_layers
-from ..layers.stored_at import stored_at
 from ..session import Session
 from ..terrain import Terrain
 from . import fingerprints, site_check

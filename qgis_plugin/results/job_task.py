@@ -13,14 +13,14 @@ from diffgeo.progress import Progress
 
 from ..input_names import dock_name, for_qgis, network_name
 from ..layers.attached_layers import add_attached, attach, drop_unused_files, is_attached
+from ..layers.layer_files import load_style, reopen, stored_at
 from ..layers.link_layer import LinkLayer
 from ..layers.site_watcher import FOLLOW
-from ..layers.stored_at import load_style, reopen, stored_at
 from ..layers.undo_chain import is_continued
 from ..session import Session
 from .job_run import JobRun
+from .layer_update import TITLE, LayerUpdate, Plan, plan_for
 from .record import NETWORK, Record, RecordedJob, job_columns
-from .renewal import TITLE, LayerUpdate, Plan, plan_for
 from .snapshots import Snapshot
 
 _OF_MAPS = ("coverage", "relay")

@@ -8,8 +8,8 @@ from diffgeo import DiffgeoError, InputError, LinkParameters
 from diffgeo.inputs import Sites, base_of, input_columns, layout_of
 
 from ..compat import CAN_ADD_FIELDS, CAN_CHANGE_VALUES
+from ..layers.layer_files import stored_at
 from ..layers.site_layer import SiteLayer
-from ..layers.stored_at import stored_at
 from ..processing.coverage import BANDS
 from ..session import Session
 from .job_run import job_parameters

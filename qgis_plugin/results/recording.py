@@ -10,7 +10,7 @@ from qgis.core import QgsProcessingFeatureSourceDefinition
 from diffgeo import DiffgeoError
 
 from ..layers.features import Features
-from ..layers.stored_at import stored_at
+from ..layers.layer_files import stored_at
 from ..terrain import Terrain, crs_text
 from . import fingerprints
 from .record import TERRAIN, InputLayer, MadeFrom, Record, RecordedJob

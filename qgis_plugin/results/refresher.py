@@ -10,14 +10,14 @@ from diffgeo import CancelledError, DiffgeoError, LinkParameters
 
 from ..layers.link_layer import LinkLayer
 from ..layers.recompute import recompute_all
-from ..layers.site_ties import apply_site_updates
+from ..layers.site_matching import apply_site_updates
 from ..layers.slices import in_slices
 from ..session import Session
 from ..tasks import BackgroundTask
 from .job_task import Done, JobTask, Targets
+from .layer_update import TITLE
 from .network_jobs import network_job, network_targets
 from .record import NETWORK, Record, RecordedJob
-from .renewal import TITLE
 
 _POLL_MS = 50
 

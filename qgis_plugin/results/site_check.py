@@ -13,7 +13,7 @@ from diffgeo import LinkParameters
 from ..layers.features import Features
 from ..layers.link_ends import LinkEnds, Update
 from ..layers.site_layer import ENDS, SiteRecord, is_same_position, records_of
-from ..layers.site_ties import updates_by_name, without_inputs
+from ..layers.site_matching import updates_by_name, without_inputs
 from ..layers.towers import tower_of
 from . import fingerprints
 

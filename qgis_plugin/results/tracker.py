@@ -17,9 +17,9 @@ from diffgeo.files import is_same_file
 
 from ..compat import LINE_GEOMETRY
 from ..layers.features import Features
+from ..layers.layer_files import stored_at
 from ..layers.link_ends import Update
 from ..layers.link_layer import LinkLayer
-from ..layers.stored_at import stored_at
 from ..session import Session
 from ..signals import Connections
 from ..terrain import Terrain

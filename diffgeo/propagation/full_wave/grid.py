@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...arrays import FloatArray
-from .course import SolverPath
+from .solver_path import SolverPath
 
 ComplexArray = NDArray[np.complex128]
 

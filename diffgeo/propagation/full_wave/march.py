@@ -7,8 +7,8 @@ from functools import cache
 import numpy as np
 
 from ...arrays import FloatArray
-from .course import SolverPath
 from .grid import BLOCK, ComplexArray, SolverGrid
+from .solver_path import SolverPath
 
 # Called at each stop, with the stop's index and the field in the cells.
 Watcher = Callable[[int, ComplexArray], None]

@@ -8,10 +8,10 @@ from ...arrays import FloatArray
 from ...errors import LimitError
 from ...progress import Progress
 from ..diffraction.spherical import Wave
-from .course import SolverPath
 from .grid import ComplexArray, choose_grid
 from .march import free_field
 from .solve import fits, marches
+from .solver_path import SolverPath
 
 
 class FieldPicture(NamedTuple):

@@ -14,9 +14,9 @@ from ...errors import CancelledError
 from ...limits import MAX_FULL_WAVE_CELLS, MAX_FULL_WAVE_WORK
 from ...progress import Progress, part_of
 from ..diffraction.spherical import LAND, SEA, Wave
-from .course import SolverPath
 from .grid import SolverGrid, choose_grid
 from .march import March, OverEdges, OverGround
+from .solver_path import SolverPath
 
 MAX_SLOPE = math.tan(math.radians(15))
 # Above this loss, the reflection from the absorbing layer can be as strong as the signal.

@@ -16,7 +16,7 @@ from diffgeo.inputs import RECORDS, result_columns, text_of
 from ..compat import LINE_GEOMETRY, from_qt
 from ..layers.features import Features
 from ..layers.link_layer import LinkLayer
-from ..layers.places import PointConverter
+from ..layers.point_converter import PointConverter
 from ..layers.undo_chain import continued
 from . import fingerprints
 from .job_run import VectorOutput

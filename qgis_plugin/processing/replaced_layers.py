@@ -11,8 +11,8 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal, pyqtSlot
 from diffgeo import FileError
 from diffgeo.files import is_same_file
 
-from ..layers.own_edits import has_saved_user_edits
-from ..layers.stored_at import load_style, reopen, stored_at
+from ..layers.layer_files import load_style, reopen, stored_at
+from ..layers.user_edits import has_saved_user_edits
 
 
 def _has_edits(layer: Any) -> bool:
