@@ -27,7 +27,7 @@ AREAS = {
     "greenwich": (51.2, -0.75, 51.8, -0.25),
     "big_tujunga": (34.27, -118.28, 34.37, -118.02),
 }
-KINDS = ("One obstacle", "One, low antenna", "Several", "In sight", "In sight, low antenna")
+KINDS = ("One obstacle", "One, low antenna", "Several", "LOS", "LOS, low antenna")
 NEARS_M = (0.25, 0.5, 1, 2, 4, 8)
 MOVE_M, LOW_M, FREQUENCY_HZ = 5.0, 1.5, 900e6
 
@@ -54,7 +54,7 @@ def _kind(analysis: Analysis, is_low: bool) -> str | None:
     if analysis.clear[0]:
         return None
     if not analysis.obstacle.blocked[0]:
-        return "In sight, low antenna" if is_low else "In sight"
+        return "LOS, low antenna" if is_low else "LOS"
     if analysis.edge_count[0] > 1:
         return "Several"
     return "One, low antenna" if is_low else "One obstacle"

@@ -6,7 +6,7 @@ from collections.abc import Callable
 Progress = Callable[[float], None]
 
 
-def no_progress(_: float) -> None:
+def quiet(_: float) -> None:
     """Ignore the progress. This is the default callback."""
 
 

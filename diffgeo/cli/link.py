@@ -30,7 +30,7 @@ from ..present import (
     weather_table,
     write_report,
 )
-from ..progress import no_progress, part_of
+from ..progress import part_of, quiet
 from ..terrain import Dem, Profile
 from ..units import format_frequency
 from .help import LINK, OUTPUT, TERRAIN
@@ -107,9 +107,7 @@ class LinkOutput:
 
 def analyze_each(ground: Profile, all_params: list[LinkParameters], edges: bool = False) -> list[LinkResult]:
     """Analyze the profile with each set of parameters. Slow methods show a progress bar."""
-    with (
-        progress_bar(all_params[0].method) if all_params[0].is_slow else nullcontext(no_progress) as progress
-    ):
+    with progress_bar(all_params[0].method) if all_params[0].is_slow else nullcontext(quiet) as progress:
         stages = [(done / len(all_params), (done + 1) / len(all_params)) for done in range(len(all_params))]
         return [
             analyze(ground, params, edges_as_listed=edges, progress=part_of(progress, *stage))

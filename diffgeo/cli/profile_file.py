@@ -7,14 +7,14 @@ from typing import Annotated
 from ..errors import InputError
 from ..inputs import parse_overrides
 from ..terrain import Profile
-from .help import LINK, READING
+from .help import READING
 from .options import Columns, Encoding, flag, length_m, option
 
 PROFILE_FORMS = "CSV, GPX or KML file with elevations, and either distances or positions."
 Edges = Annotated[
     bool,
     flag(
-        LINK,
+        READING,
         "--edges",
         "For Epstein-Peterson, treat each row between the two ends as a separate knife edge. By default, the "
         "edges are found from the profile.",

@@ -10,7 +10,7 @@ from typing import Any
 from ..inputs import input_lines
 from ..naming import named, with_named_messages
 from ..present import TextTable
-from ..progress import Progress, no_progress
+from ..progress import Progress, quiet
 
 _REDRAW_S = 0.1
 
@@ -67,7 +67,7 @@ def print_json(values: Mapping[str, Any]) -> None:
 def progress_bar(label: str) -> Iterator[Progress]:
     """Show a progress bar on standard error, if that is a terminal."""
     if not sys.stderr.isatty():
-        yield no_progress
+        yield quiet
         return
     from rich.progress import BarColumn, TaskProgressColumn, TextColumn, TimeRemainingColumn
     from rich.progress import Progress as Bar

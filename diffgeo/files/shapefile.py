@@ -5,6 +5,8 @@ import struct
 from collections.abc import Iterable
 from pathlib import Path
 
+from .atomic import CUT_SHORT
+
 SHAPEFILE_LETTERS, SHAPEFILE_TEXT_BYTES = 10, 254
 _HEADER_BYTES, _INDEX_ENTRY_BYTES, _END_MARK_BYTES = 100, 8, 1
 

@@ -17,7 +17,7 @@ from ..inputs.links import Links
 from ..inputs.parameters.arrays import ParameterArrays, to_heights_above_ground, without_repeats
 from ..limits import MAX_PATH_M, MAX_PATH_SAMPLES, MIN_PATH_M
 from ..parallel import on_cluster, on_cores
-from ..progress import Progress, no_progress
+from ..progress import Progress, quiet
 from ..propagation.methods import MODELS
 from ..terrain.dem import Dem
 from ..terrain.geodesic import Routes
@@ -45,7 +45,7 @@ def analyze_batch(
     request: LinkRequest,
     *,
     step_m: float | None = None,
-    progress: Progress = no_progress,
+    progress: Progress = quiet,
     workers: int | None = None,
     client: "Client | None" = None,
 ) -> Columns:
@@ -81,7 +81,7 @@ def analyze_in_parts(
     request: LinkRequest,
     *,
     step_m: float | None = None,
-    progress: Progress = no_progress,
+    progress: Progress = quiet,
     workers: int | None = None,
     client: "Client | None" = None,
 ) -> Generator[Columns, None, None]:

@@ -18,7 +18,7 @@ from ..inputs.parameters.link_parameters import LinkParameters
 from ..inputs.resolve.recorded import has_record
 from ..inputs.tables.data_frames import CHOSEN, FOLDER, folder_of, has_shapes, table_in, table_in_packed
 from ..inputs.tables.stored_results import earlier_results, names_for_clashes, reserved_fields
-from ..progress import Progress, no_progress
+from ..progress import Progress, quiet
 from ..terrain.dem import Dem
 from .batch import analyze_in_parts, gathered, with_own_ranges
 from .budget import verdict_notes
@@ -47,7 +47,7 @@ def analyze_links(
     columns: Mapping[str, str] | None = None,
     headline_only: bool = False,
     step_m: float | None = None,
-    progress: Progress = no_progress,
+    progress: Progress = quiet,
     workers: int | None = None,
     client: "Client | None" = None,
 ) -> "GeoDataFrame | DataFrame":

@@ -15,7 +15,7 @@ from ..inputs.parameters.arrays import ParameterArrays, parameter_arrays, with_h
 from ..inputs.parameters.link_parameters import QUANTITIES, LinkParameters, inputs_in
 from ..inputs.resolve.provenance import given_inputs
 from ..inputs.resolve.recorded import RECORDS
-from ..progress import Progress, no_progress
+from ..progress import Progress, quiet
 from ..propagation.cautions import Caution, cautions_of
 from ..propagation.fresnel import fresnel_radius_m
 from ..propagation.methods import Analysis
@@ -271,7 +271,7 @@ def analyze(
     params: LinkParameters,
     *,
     edges_as_listed: bool = False,
-    progress: Progress = no_progress,
+    progress: Progress = quiet,
     has_ignored_cell: bool = False,
 ) -> LinkResult:
     """Compute one link: its obstacles, their radii, the loss by every method, and the link budget.
@@ -333,7 +333,7 @@ def analyze(
         each.name: values.pop(each.name) for pair in RANGES.values() for each in pair if each.name in values
     }
     # The job has ended, so later use of the analysis must not report progress or be cancelled.
-    analysis.progress = analysis.actual.progress = no_progress
+    analysis.progress = analysis.actual.progress = quiet
     return LinkResult(
         **values,
         profile=profile,

@@ -26,7 +26,7 @@ from ..inputs.transmitters import (
     transmitters_at,
 )
 from ..limits import MAX_FULL_WAVE_MAP_CELLS, MAX_LINK_MAP_CELLS
-from ..progress import Progress, no_progress
+from ..progress import Progress, quiet
 from ..propagation.likely import is_measured
 from ..propagation.methods import HORIZON_METHODS, SLOW_METHODS
 from ..terrain.dem import Dem
@@ -58,7 +58,7 @@ def coverage(
     resolution_m: float | None = None,
     crs: object = None,
     step_m: float | None = None,
-    progress: Progress = no_progress,
+    progress: Progress = quiet,
     workers: int | None = None,
     client: "Client | None" = None,
     bandwidth_hz: float | None = None,

@@ -8,7 +8,7 @@ from ..arrays import FloatArray
 from ..errors import PathError
 from ..files.raster.interface import Window
 from ..inputs.transmitters import Transmitter
-from ..progress import Progress, no_progress
+from ..progress import Progress, quiet
 from ..terrain.dem import Dem
 from .budget_planes import ALLOWANCE, PLANNING
 from .cells import Manner
@@ -44,7 +44,7 @@ def patch_of(
     grid: MapGrid,
     dem: Dem,
     step_m: float | None,
-    progress: Progress = no_progress,
+    progress: Progress = quiet,
     workers: int | None = None,
     inward: bool = False,
 ) -> Patch:

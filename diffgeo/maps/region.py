@@ -18,7 +18,7 @@ from ..files.tile_store import TileKey, TileStore
 from ..inputs.antennas.antenna import Pattern
 from ..inputs.transmitters import Transmitter
 from ..parallel import Task, core_count, tasks_on_cluster, tasks_on_cores
-from ..progress import Progress, no_progress
+from ..progress import Progress, quiet
 from ..terrain.dem import Dem
 from ..terrain.fingerprints import stamps_of
 from .bands import Bands
@@ -134,7 +134,7 @@ def _results_of(
 ) -> Iterator[Iterator[Any]]:
     with ExitStack() as stack:
         if run_options.client:
-            results = tasks_on_cluster(work, tasks, no_progress, run_options.client)
+            results = tasks_on_cluster(work, tasks, quiet, run_options.client)
         else:
             folder = None
             # Without a folder, the cells wait in memory.
@@ -142,7 +142,7 @@ def _results_of(
                 if not is_small:
                     folder = stack.enter_context(draft_folder(Path(tempfile.gettempdir())))
                     folder.chmod(0o700)
-            results = tasks_on_cores(work, tasks, no_progress, run_options.workers, cost_s, folder)
+            results = tasks_on_cores(work, tasks, quiet, run_options.workers, cost_s, folder)
         yield stack.enter_context(closing(results))
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Generator, Mapping, Sequence
 from queue import SimpleQueue
 from typing import Any, TypeVar
 
-from ..progress import Progress, no_progress
+from ..progress import Progress, quiet
 from .tasks import releases
 
 Item = TypeVar("Item")
@@ -93,7 +93,7 @@ def in_order(
 def in_threads(
     work: Callable[[Item], Result],
     items: Sequence[Item],
-    progress: Progress = no_progress,
+    progress: Progress = quiet,
     workers: int | None = None,
     sources: Mapping[int, set[int]] | None = None,
 ) -> Generator[Result, None, None]:

@@ -25,7 +25,7 @@ from ..inputs.tables.user_table import UserTable, listed
 from ..links.batch import analyze_batch
 from ..links.evaluate import Columns
 from ..links.request import LinkRequest
-from ..progress import Progress, no_progress, part_of
+from ..progress import Progress, part_of, quiet
 from ..propagation.budget import total_loss_db
 from ..propagation.cautions import ONE_OBSTACLE_METHODS
 from ..propagation.methods import METHODS, MODELS, QUICK_METHODS
@@ -218,7 +218,7 @@ def compare_table(
     folder: Path = Path(),
     sites_folder: Path = Path(),
     step_m: float | None = None,
-    progress: Progress = no_progress,
+    progress: Progress = quiet,
     workers: int | None = None,
     client: "Client | None" = None,
 ) -> Comparison:

@@ -8,7 +8,7 @@ from ..argument_types import explains_wrong_types
 from ..inputs.parameters.link_parameters import LinkParameters
 from ..inputs.tables.data_frames import folder_of, table_in
 from ..links.layer import issue_warnings, with_results
-from ..progress import Progress, no_progress
+from ..progress import Progress, quiet
 from ..terrain.dem import Dem
 from ..terrain.site import Site
 from .comparison import Comparison, compare_table
@@ -30,7 +30,7 @@ def compare(
     only: Mapping[str, object] | None = None,
     columns: Mapping[str, str] | None = None,
     step_m: float | None = None,
-    progress: Progress = no_progress,
+    progress: Progress = quiet,
     workers: int | None = None,
     client: "Client | None" = None,
 ) -> Comparison:

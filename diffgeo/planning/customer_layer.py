@@ -7,7 +7,7 @@ from ..argument_types import explains_wrong_types
 from ..inputs.parameters.link_parameters import LinkParameters
 from ..inputs.tables.data_frames import folder_of, table_in
 from ..links.layer import issue_warnings, lines_of, with_results
-from ..progress import Progress, no_progress, part_of
+from ..progress import Progress, part_of, quiet
 from ..terrain.dem import Dem
 from .customers import Qualification, qualify_tables
 
@@ -27,7 +27,7 @@ def qualify(
     *,
     columns: Mapping[str, str] | None = None,
     step_m: float | None = None,
-    progress: Progress = no_progress,
+    progress: Progress = quiet,
     workers: int | None = None,
     client: "Client | None" = None,
 ) -> "GeoDataFrame | DataFrame":
@@ -97,7 +97,7 @@ def qualify_with_links(
     within_m: float,
     *,
     columns: Mapping[str, str] | None = None,
-    progress: Progress = no_progress,
+    progress: Progress = quiet,
     **running: Any,
 ) -> tuple["GeoDataFrame | DataFrame", "GeoDataFrame"]:
     """Find the best tower for each customer, and also return the best links as lines.

@@ -22,7 +22,7 @@ from ..links.budget import verdict_notes
 from ..links.evaluate import Columns
 from ..links.pairs import Pairs
 from ..links.request import LinkRequest
-from ..progress import Progress, no_progress, part_of
+from ..progress import Progress, part_of, quiet
 from ..propagation.methods import DEFAULT_METHOD
 from ..propagation.p1812.limits import SHORTEST_M
 from ..terrain.dem import Dem
@@ -72,7 +72,7 @@ def qualify_tables(
     *,
     folder: Path = Path(),
     step_m: float | None = None,
-    progress: Progress = no_progress,
+    progress: Progress = quiet,
     workers: int | None = None,
     client: "Client | None" = None,
 ) -> Qualification:

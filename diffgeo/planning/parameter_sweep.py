@@ -19,7 +19,7 @@ from ..limits import MAX_FREQUENCY_HZ, MAX_SWEEP_POINTS, MIN_FREQUENCY_HZ
 from ..links.reflection import reflection_columns
 from ..links.single import LinkResult, analyze, profile_analysis
 from ..naming import with_named_messages
-from ..progress import Progress, no_progress, part_of
+from ..progress import Progress, part_of, quiet
 from ..propagation.water import water_along
 from ..terrain.profile import Profile
 
@@ -240,7 +240,7 @@ def sweep(
     values: Iterable[float] | None = None,
     *,
     edges_as_listed: bool = False,
-    progress: Progress = no_progress,
+    progress: Progress = quiet,
     has_ignored_cell: bool = False,
 ) -> Sweep:
     """Compute one link over a range of frequencies, antenna heights or k-factors.

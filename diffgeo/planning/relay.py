@@ -26,7 +26,7 @@ from ..maps.layout import MapGrid, grid_for
 from ..maps.loss_map import LossMap, notable, warnings_of
 from ..maps.make_coverage import check_method
 from ..maps.patch import Patch, patch_bands, patch_of
-from ..progress import Progress, no_progress, part_of
+from ..progress import Progress, part_of, quiet
 from ..propagation.verdict import AVAILABILITY, NO_RAIN_RATE, UNSERVED, Margins
 from ..propagation.water import water_along
 from ..terrain.dem import Dem
@@ -340,7 +340,7 @@ def find_relays(
     resolution_m: float | None = None,
     crs: object = None,
     step_m: float | None = None,
-    progress: Progress = no_progress,
+    progress: Progress = quiet,
     workers: int | None = None,
     has_ignored_cell: bool = False,
     check_bands: BandCheck | None = None,

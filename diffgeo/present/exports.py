@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from ..argument_types import explains_wrong_types
 from ..errors import InputError
 from ..files.atomic import PathLike, check_output, whole_file
-from ..progress import Progress, no_progress
+from ..progress import Progress, quiet
 from .matplotlib_check import require_matplotlib
 
 if TYPE_CHECKING:
@@ -76,7 +76,7 @@ def write_report(
     dem: Dem | None = None,
     name: str = "",
     heights: MastHeights | None = None,
-    progress: Progress = no_progress,
+    progress: Progress = quiet,
 ) -> None:
     """Write the report of one link as a self-contained, printable HTML page.
 
@@ -118,7 +118,7 @@ def write_layer_report(
     customers: DataFrame | None = None,
     params: LinkParameters | None = None,
     step_m: float | None = None,
-    progress: Progress = no_progress,
+    progress: Progress = quiet,
 ) -> None:
     """Write the report of a layer as HTML: a summary table, followed by a printable page for each link.
 

@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import FloatArray, IntArray
 from ..errors import LimitError
 from ..links.single import LinkResult
-from ..progress import Progress, no_progress
+from ..progress import Progress, quiet
 from ..propagation.full_wave.picture import FieldPicture, field_picture
 from .colours import VIRIDIS
 from .scene import Scene
@@ -16,7 +16,7 @@ FIELD_LABEL = "Field relative to free space (dB)"
 _TOP_DB = 6
 
 
-def field_of(result: LinkResult, scene: Scene, progress: Progress = no_progress) -> FieldPicture | None:
+def field_of(result: LinkResult, scene: Scene, progress: Progress = quiet) -> FieldPicture | None:
     """Return the field, or None if the solver gives no loss, because the field is then unreliable too."""
     if result.loss_db is None:
         return None

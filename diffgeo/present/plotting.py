@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from ..argument_types import explains_wrong_types
 from ..errors import InputError
 from ..files.atomic import PathLike, check_output
-from ..progress import Progress, no_progress
+from ..progress import Progress, quiet
 from .exports import PLOT_SUFFIXES, as_list
 from .matplotlib_check import require_matplotlib
 
@@ -69,7 +69,7 @@ class Plotter:
         panels = self._plots.map_panels(loss_map, band)
         return self._draw(lambda: self._plots.map_figure(loss_map, band), panels)
 
-    def _draw(self, whole: Callable[[], Figure], panels: Panels, progress: Progress = no_progress) -> Figure:
+    def _draw(self, whole: Callable[[], Figure], panels: Panels, progress: Progress = quiet) -> Figure:
         if self._ax is None and self._panel is None:
             figure = whole()
         else:
@@ -108,7 +108,7 @@ def plot(
     methods: str | Iterable[str] | None = None,
     name: str = "",
     credit: str = "",
-    progress: Progress = no_progress,
+    progress: Progress = quiet,
 ) -> Figure:
     """Plot one link, or one path at several frequencies.
 

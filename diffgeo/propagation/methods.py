@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray, Floats, IntArray, max_between
-from ..progress import Progress, no_progress, part_of
+from ..progress import Progress, part_of, quiet
 from .conditions import Prediction
 from .diffraction import radii
 from .diffraction.bullington import BareGround, SmoothEarth, bullington_loss_db, smooth_earth, survey_ground
@@ -192,7 +192,7 @@ class Analysis(HorizonAnalysis):
         tx_tangent, rx_tangent, worst = (samples_at(paths.d1_m, paths.over_ray_m, at) for at in self.horizons)
         self.worst: PathPoints = worst
         # Receives the progress of a slow method. It may raise an exception to stop the method.
-        self.progress: Progress = no_progress
+        self.progress: Progress = quiet
         self._solutions: dict[str, list[Solution]] = {}
         obstacle = Obstacle(
             paths.distance_m, paths.tx_altitude_m, paths.rx_altitude_m, tx_tangent, rx_tangent

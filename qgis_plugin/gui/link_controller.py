@@ -10,7 +10,7 @@ from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 from diffgeo import Dem, DiffgeoError, LinkParameters, LinkResult, OutsideDemError, PathError, Site, analyze
 from diffgeo.inputs import on_terrain
 from diffgeo.present import field_of, profile_scene
-from diffgeo.progress import Progress, no_progress, part_of
+from diffgeo.progress import Progress, part_of, quiet
 from diffgeo.propagation import DEFAULT_METHOD, SLOW_METHODS, FieldPicture
 from diffgeo.terrain import Routes, length_problem
 
@@ -227,7 +227,7 @@ class LinkController(QObject):
             raise dem.explained(problem, routes)
         params = link.params
 
-        def analyzed(given: LinkParameters, progress: Progress = no_progress) -> LinkResult:
+        def analyzed(given: LinkParameters, progress: Progress = quiet) -> LinkResult:
             profile = dem.profile(link.tx, link.rx, step_m)
             placed, warnings = on_terrain(dem, link.tx, link.rx, given, link.spare_heights_m)
             result = analyze(profile, placed, progress=progress, has_ignored_cell=link.has_ignored_cell)
@@ -253,7 +253,7 @@ class LinkController(QObject):
             when = "after you click" if self._is_live else "in a moment"
             self._show_result(dem, quick, pending=f"{awaited} will be computed {when}.")
         else:
-            self._show_result(dem, *work(no_progress))
+            self._show_result(dem, *work(quiet))
             return
         if not self._is_live:
             self._task = self._session.tasks.start(

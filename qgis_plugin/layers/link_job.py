@@ -9,7 +9,7 @@ import numpy as np
 from diffgeo import Dem, LinkParameters
 from diffgeo.inputs import DEFAULTS, FROM_RADIOS, PER_LINK
 from diffgeo.links import Columns, LinkRequest, analyze_batch
-from diffgeo.progress import Progress, no_progress
+from diffgeo.progress import Progress, quiet
 from diffgeo.propagation import SLOW_METHODS
 from diffgeo.terrain import Routes
 
@@ -57,7 +57,7 @@ class LinkJob:
         routes = Routes.between(*links.ends[np.isfinite(links.ends).all(axis=1)].T)
         return not resolved.values("dem_error_m").any() and not dem.must_fetch(routes)
 
-    def run(self, dem: Dem, step_m: float | None, progress: Progress = no_progress) -> Computed:
+    def run(self, dem: Dem, step_m: float | None, progress: Progress = quiet) -> Computed:
         links = self.links
         # If the links have their own method or DEM error, the dock's values need no result fields.
         shared = self._options.without(*links.settings)

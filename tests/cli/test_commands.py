@@ -114,7 +114,7 @@ def test_plots(tmp_path, suffix, start, frequencies):
         (["--dem", "nowhere.tif"], 1, "'nowhere.tif' does not exist"),
         (["--clutter", "trees.tif"], 1, "'trees.tif' does not exist"),
         (["--rx", "36.6,-84.3"], 1, "leaves the DEM"),
-        (["--rx", "36.386,-84.345"], 1, "one place"),
+        (["--rx", "36.386,-84.345"], 1, "same position"),
         (["--plot", "nowhere/a.png"], 1, "folder 'nowhere' does not exist"),
     ],
 )

@@ -73,7 +73,7 @@ def test_ranges_are_printed_and_drawn(tmp_path):
         (("heights", "--min-margin", "10"), "needs a link budget"),
         (("sweep", "--over", "rain"), "Choose one of"),
         (("sweep", "--over", "k-factor", "--to", "inf"), "--at inf"),
-        (("sweep", "--over", "heights", "--points", "1"), "give 2 to"),
+        (("sweep", "--over", "heights", "--points", "1"), "Give 2 to"),
         (("relay", "--relay-height", "-3"), "relay's antenna height cannot be"),
         (("relay", "--count", "0"), "Ask for 1 to"),
         (("link", "--dem-error", "-4m"), "DEM error cannot be"),

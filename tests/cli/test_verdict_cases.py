@@ -84,7 +84,7 @@ def test_a_customer_too_near_for_p1812_is_served_by_the_near_tower(tmp_path):
     assert list(table.best_site) == ["Near", "Near"]
     assert list(table.method) == ["delta-bullington", "p1812"]
     assert table.verdict[0] == "served"
-    assert "shorter than 250 m" in table.warnings[0]
+    assert "too short for p1812, which needs 250 m" in table.warnings[0]
     assert "delta-bullington was used" in table.warnings[0]
 
 

@@ -76,7 +76,7 @@ def test_a_minus_sign_covers_the_minutes_too():
         (lambda: Profile([0, 9, 5], [1, 2, 3]), "Sample 3"),
         (lambda: Profile([0, 5, 9], [1, math.nan, 3]), "Sample 2"),
         (lambda: Profile([0, 5, 9], [1, -32768, 3]), "impossible elevation"),
-        (lambda: Profile([0], [1]), "two samples"),
+        (lambda: Profile([0], [1]), "at least two"),
     ],
 )
 def test_bad_values_name_the_cause(attempt, message):

@@ -97,7 +97,14 @@ def rotated_dem(folder):
     with rasterio.open(SAMPLE_DEM) as source:
         turn = rasterio.Affine.rotation(10, (source.width / 2, source.height / 2))
         with rasterio.open(
-            folder / "dem.tif", "w", **source.profile | {"transform": source.transform * turn}
+            folder / "dem.tif",
+            "w",
+            **source.profile
+            | {
+                "transform": rasterio.Affine(
+                    *(np.reshape(source.transform, (3, 3)) @ np.reshape(turn, (3, 3))).flat[:6]
+                )
+            },
         ) as file:
             file.write(source.read())
     return diffgeo.open_dem(folder / "dem.tif")

@@ -309,7 +309,9 @@ def test_a_pattern_far_from_its_own_frequency(plain, tmp_path, line, frequency_h
     on_map = diffgeo.coverage(plain, MAST, replace(LEVEL, **values), 500).warnings
     assert any("faces north" in each for each in on_map)
     for warnings in (link(plain, 0, **values).warnings, on_map):
-        said = [each.split(" is for ")[1].split(":")[0] for each in warnings if "'a.msi' is for" in each]
+        said = [
+            each.split(" is for ")[1].split(". Check")[0] for each in warnings if "'a.msi' is for" in each
+        ]
         assert said == [band] * bool(band)
 
 

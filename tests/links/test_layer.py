@@ -90,7 +90,7 @@ def test_a_link_that_fails_has_its_reason_and_the_others_go_on(dem):
         None,
         "not a line",
         "not a line",
-        "one place",
+        "same position",
         "2.4GHz",
         "'tall'",
         "no frequency",

@@ -99,7 +99,7 @@ def test_an_input_that_changes_nothing_is_reported(method, given, said):
     "given", [{"mdvar": 4}, {"mdvar": 2.5}, {"climate": "wet"}, {"refractivity_gradient": -40}]
 )
 def test_impossible_inputs(given):
-    with pytest.raises(InputError, match=r"give|choose"):
+    with pytest.raises(InputError, match=r"Give|Choose"):
         LinkParameters(1e9, **given)
 
 

@@ -105,7 +105,7 @@ def test_a_raster_gives_the_rate_at_the_middle(tmp_path, crs, corner, stored):
         (("--rain-rate", "none.tif"), "does not exist"),
         (("--rain-rate", SAMPLE_LINKS), "Give a GeoTIFF of values"),
         (("--rain-rate", "2 in/h"), "is not a number"),
-        (("--availability", "0.9999"), "give 90 to 99.9999"),
+        (("--availability", "0.9999"), "from 90 to 99.9999"),
     ],
 )
 def test_bad_weather_options(options, said):

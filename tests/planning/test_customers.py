@@ -245,7 +245,7 @@ def test_with_no_pair_in_range_all_are_out_of_reach(plain):
     [
         (tower("Odd", 6000), "outside the DEM"),
         (tower("Odd", 500, height_m=-3), "-3"),
-        (tower("Odd", 0), "one place"),
+        (tower("Odd", 0), "same position"),
     ],
 )
 def test_a_tower_that_cannot_be_compared_is_named(plain, other, reason):

@@ -169,5 +169,5 @@ def test_degenerate_ground(heights_m, length_m, mast_m, k_factor):
 def test_both_ends_in_one_place_is_an_error(dem):
     place = diffgeo.Site(lat=36.3, lon=-84.2)
     for attempt in (lambda: dem.profile(place, place), lambda: Profile([0, 0], [5, 5])):
-        with pytest.raises(diffgeo.PathError, match="in one place"):
+        with pytest.raises(diffgeo.PathError, match="at the same position"):
             attempt()

@@ -95,6 +95,8 @@ def rows_of(table: "DataFrame") -> Iterator[tuple[Any, ...]]:
 
 def parts_in_wgs84(frame: "GeoDataFrame") -> list[list[list[list[float]]]]:
     """Return each feature's parts, as lists of longitude and latitude."""
+    if frame.crs is None:
+        raise FileError("The layer has no CRS, so it cannot be converted to WGS 84. Set its CRS first.")
     parts, owners = shapely.get_parts(frame.geometry.to_crs("EPSG:4326").to_numpy(), return_index=True)
     vertices, ends = (
         shapely.get_coordinates(parts).tolist(),

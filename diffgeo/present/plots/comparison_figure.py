@@ -78,7 +78,7 @@ def _draw_scores(axes: Axes, found: Comparison, scores: Mapping[str, Score], tit
     ]
     axes.set_yticks(range(len(labels)), labels)
     axes.invert_yaxis()
-    label_axes(axes, _RESIDUAL, "", f"{title}: bias, its 95 % interval, and spread")
+    label_axes(axes, _RESIDUAL, "", f"{title}: bias, 95 % interval and spread")
 
 
 def comparison_panels(found: Comparison, methods: Sequence[str] | None) -> Panels:
@@ -88,7 +88,7 @@ def comparison_panels(found: Comparison, methods: Sequence[str] | None) -> Panel
         "loss": lambda axes: _draw_losses(axes, found),
         "residuals": lambda axes: _draw_by_distance(axes, found),
         "methods": lambda axes: _draw_scores(axes, found, scores, "Methods"),
-        "surroundings": lambda axes: _draw_scores(axes, found, found.by_ground, "Surroundings"),
+        "surroundings": lambda axes: _draw_scores(axes, found, found.by_ground, "Surroundings, clutter"),
     }
 
 

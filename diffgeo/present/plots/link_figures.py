@@ -10,7 +10,7 @@ from matplotlib.figure import Figure, SubFigure
 
 from ...fields import loss_field
 from ...links.single import LinkResult
-from ...progress import Progress, no_progress
+from ...progress import Progress, quiet
 from ...propagation.methods import SLOW_METHODS
 from ...units import format_length
 from .. import link_summary
@@ -144,7 +144,7 @@ def link_figure(
     result: LinkResult,
     name: str = "",
     credit: str = "",
-    progress: Progress = no_progress,
+    progress: Progress = quiet,
     methods: Sequence[str] | None = None,
 ) -> Figure:
     """Make the figure of a link: the profile, a close-up of the obstacle, the losses, and any fading."""

@@ -29,7 +29,9 @@ CALLS = {
 @each_recorded("processing.txt")
 def test_processing_offers_all_that_it_did(new_user, file):
     """The next test is for the defaults, which a parameter need not declare."""
-    assert breaks(without_defaults(file.read_text("utf-8").splitlines()), list(offer())) == []
+    # A script gives a choice by its index, so its label may be reworded.
+    recorded = file.read_text("utf-8").replace("is As the classes show", "is Detect automatically")
+    assert breaks(without_defaults(recorded.splitlines()), list(offer())) == []
 
 
 def least_call(algorithm):
