@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint plugin
+.PHONY: demo test lint plugin docs
 
 demo: $(VENV)/.installed
 	mkdir -p demo
@@ -16,6 +16,10 @@ test: $(VENV)/.installed-dev
 
 plugin:
 	$(PYTHON) tools/build_plugin.py
+
+docs: $(VENV)/.installed-dev
+	$(BIN)/mkdocs build --strict
+	@echo "Open build/site/index.html."
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -1,47 +1,33 @@
 """The manual says what the product does: its examples run, and its links lead somewhere."""
 
 import re
-import shlex
-import shutil
 
 import pandas as pd
 import pytest
 
 from benchmarks import study
 from benchmarks.measurements import measurements, predictions
-from tools import fields_page
+from tools import manual_examples
+from tools.manual_examples import PAGES, blocks, commands
+from tools.reference import __main__ as generated
 
 from .cli.running import run, run_json
 from .support import ROOT, reference
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
-
-def blocks(page, kind):
-    return re.findall(rf"^```{kind} ?(.*)\n((?s:.*?))^```", page.read_text("utf-8"), re.MULTILINE)
-
-
-def commands(page):
-    """Each command's arguments, and the lines of its output that the page shows."""
-    for _, block in blocks(page, "console"):
-        for example in re.split(r"^\$ diffgeo ", block.replace("\\\n", ""), flags=re.MULTILINE)[1:]:
-            command, *shown = example.splitlines()
-            yield shlex.split(command), shown
+def each_page(kind=None):
+    pages = [each for each in PAGES if kind is None or blocks(each, kind)]
+    return pytest.mark.parametrize("page", pages, ids=lambda page: page.relative_to(ROOT).as_posix())
 
 
 @pytest.fixture
 def in_a_clone(tmp_path, monkeypatch):
-    for folder in ("sample_dem", "tests/data/papers"):
-        shutil.copytree(ROOT / folder, tmp_path / folder)
-    for name, text in (block for page in PAGES for block in blocks(page, "csv")):
-        (tmp_path / name).write_text(text)
+    manual_examples.prepare(tmp_path)
     monkeypatch.chdir(tmp_path)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "page", [each for each in PAGES if blocks(each, "console")], ids=lambda page: page.name
-)
+@each_page("console")
 def test_commands_print_what_is_shown(page, in_a_clone):
     for arguments, shown in commands(page):
         printed = [" ".join(line.split()) for line in run(*arguments).stdout.splitlines()]
@@ -50,11 +36,17 @@ def test_commands_print_what_is_shown(page, in_a_clone):
 
 
 @pytest.mark.slow
-def test_the_python_examples_run(in_a_clone):
-    names = {}
-    for _, code in blocks(ROOT / "docs/how-to/python.md", "python"):
-        exec(code, names)
-    assert names["masts"].min_equal_height_m > 0
+@pytest.mark.filterwarnings("error", "ignore::PendingDeprecationWarning", "ignore::DeprecationWarning")
+@each_page("python")
+def test_python_prints_what_is_shown(page, in_a_clone, tmp_path):
+    outputs = list(manual_examples.run_python(page))
+    assert any(printed for printed, _ in outputs)
+    assert [printed for printed, shown in outputs if shown is not None] == [
+        shown for _, shown in outputs if shown is not None
+    ]
+    if page.parent.name == "tutorials":
+        pictures = re.findall(r"images/(.+?)\)", page.read_text("utf-8"))
+        assert sorted(each.name for each in tmp_path.glob("*.png")) == sorted(pictures)
 
 
 def test_the_budget_on_paper(in_a_clone):
@@ -65,18 +57,18 @@ def test_the_budget_on_paper(in_a_clone):
     on_paper = {step: float(value.replace("−", "-")) for step, value in table}
     (result,) = run_json(*next(arguments for arguments, _ in commands(page) if "ridge.csv" in arguments))
     for step, name in (
-        ("Ridge over the ray", "vertex_height_m"),
-        ("Knife edge", "loss_db"),
-        ("Free space", "free_space_loss_db"),
-        ("Received level", "received_dbm"),
-        ("Margin", "margin_db"),
+        ("Ridge above the ray", "vertex_height_m"),
+        ("Knife-edge loss", "loss_db"),
+        ("Free-space loss", "free_space_loss_db"),
+        ("Received signal level", "received_dbm"),
+        ("Fade margin", "margin_db"),
     ):
         assert result[name] == pytest.approx(on_paper[step], abs=0.01)
 
 
 @pytest.mark.slow
 def test_the_tables_of_errors_are_the_study_s():
-    """But for the solver's rows, which take minutes."""
+    """Except for the solver's rows, which take minutes."""
     reference("measurements")
     page = (ROOT / "docs/background/choosing-a-method.md").read_text("utf-8").splitlines()
     tables = [text for _, text in study.sections(pd.DataFrame(map(predictions, measurements())))]
@@ -92,15 +84,23 @@ def test_the_tables_of_errors_are_the_study_s():
     assert min(held_percent) >= 70, "the range of a low antenna must hold in an area that is left out"
 
 
-def test_the_page_of_fields_is_current():
-    assert fields_page.PAGE.read_text("utf-8") == fields_page.page(), "run python -m tools.fields_page"
+@pytest.mark.parametrize("name", generated.PAGES)
+def test_a_generated_page_is_current(name):
+    assert (generated.FOLDER / name).read_text("utf-8") == generated.PAGES[name](), (
+        "run python -m tools.reference"
+    )
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_picture_is_shown():
+    shown = {name for page in PAGES for name in re.findall(r"images/(.+?)\)", page.read_text("utf-8"))}
+    assert {each.name for each in (ROOT / "docs/images").iterdir()} == shown
+
+
+@each_page()
 def test_links_lead_somewhere(page):
     for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         target = page.parent / name if name else page
         assert target.exists()
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
-            assert anchor in [each.lower().replace(" ", "-") for each in headings]
+            assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
