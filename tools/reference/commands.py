@@ -12,8 +12,9 @@ from diffgeo.cli.help import EXAMPLES, HEADINGS, RUNNING
 
 from .markdown import code, heading, table
 
-# An option that at least this many commands have is listed once, at the end of the page.
+# An optional option that this many commands have is listed once, at the end of the page.
 _SHARED_BY = 4
+_REQUIRED = " Required."
 _HEADER = ("Option", "Meaning")
 
 # An option's heading in the help, its spelling and its meaning.
@@ -26,14 +27,18 @@ def _row(parameter: Any) -> Row:
     spelling = parameter.name.upper() if is_argument else ", ".join(parameter.opts) + value
     text = re.sub(r"\s*\[default: (.*)]$", r" Default: \1.", parameter.help)
     if parameter.required:
-        text += " Required."
+        text += _REQUIRED
     elif parameter.default not in (None, "", False):
         text += f" Default: {parameter.default}."
     return getattr(parameter, "rich_help_panel", None) or RUNNING, code(spelling), _as_markdown(text)
 
 
 def _as_markdown(text: str) -> str:
-    return re.sub(r"(?<![\w`-])--[a-z][\w-]*", lambda found: code(found[0]), text).replace("<", "&lt;")
+    """Mark quoted commands and options as code."""
+    marked = re.sub(
+        r"'(diffgeo .*?)'|(?<![\w`-])--[a-z][\w-]*", lambda found: code(found[1] or found[0]), text
+    )
+    return marked.replace("<", "&lt;")
 
 
 def _shared_sections(shared: dict[Row, list[str]]) -> str:
@@ -56,7 +61,8 @@ def page() -> str:
     for name, own in rows.items():
         for row in own:
             users[row].append(name)
-    shared = {row: names for row, names in users.items() if len(names) >= _SHARED_BY}
+    optional = {row: names for row, names in users.items() if not row[2].endswith(_REQUIRED)}
+    shared = {row: names for row, names in optional.items() if len(names) >= _SHARED_BY}
     text = heading("Commands", _as_markdown(inspect.cleandoc(group.help)))
     for name, command in group.commands.items():
         example = " \\\n    ".join(EXAMPLES[name])

@@ -1,6 +1,8 @@
 """The page of the Python API, from the docstrings of everything that `diffgeo` exports."""
 
 import inspect
+import re
+import textwrap
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
@@ -66,7 +68,10 @@ def _signature(name: str, function: Any) -> str:
         )
         for each in parameters_of(function)
     ]
-    return f"```text\n{name}{inspect.Signature(plain)}\n```\n"
+    text = textwrap.fill(
+        f"{name}{inspect.Signature(plain)}", 100, subsequent_indent="    ", break_on_hyphens=False
+    )
+    return f"```text\n{text}\n```\n"
 
 
 def _paragraphs(text: str) -> Iterator[str]:
@@ -74,7 +79,7 @@ def _paragraphs(text: str) -> Iterator[str]:
     yield from (f"{each}\n" for each in (parsed.short_description, parsed.long_description) if each)
     for kind, title in (("param", "Parameter"), ("attribute", "Attribute")):
         rows = [
-            (code(each.arg_name), (each.type_name or "") + _default(each), each.description or "")
+            (code(each.arg_name), _type_of(each.arg_name, text), each.description or "")
             for each in parsed.params
             if each.args[0] == kind
         ]
@@ -93,10 +98,10 @@ def _paragraphs(text: str) -> Iterator[str]:
         yield f"```pycon\n{example.snippet}\n{example.description}\n```\n"
 
 
-def _default(parameter: Any) -> str:
-    return (
-        f", default {parameter.default}" if parameter.default else ", optional" * bool(parameter.is_optional)
-    )
+def _type_of(name: str, text: str) -> str:
+    """Return the type as it is written. The parser would also guess a default from the description."""
+    found = re.search(rf"^{re.escape(name)} : (.*)", text, re.MULTILINE)
+    return found[1] if found else ""
 
 
 def _entry(name: str) -> Iterator[str]:
