@@ -481,9 +481,10 @@ class Coverage(LossMap):
         Returns
         -------
         dict
-            `width`, `height`, `bands`, `cells_mapped` and `cells_in_sight`. With a link budget, it also has
-            `cells_served`, whose fade margin is 0 dB or more in each direction that the map has, and
-            `cells_planned`, whose planning margin is 0 dB or more.
+            `width`, `height`, `bands`, `cells_mapped` and `cells_in_sight`. With a fade margin, it also has
+            `cells_served`, whose margin is 0 dB or more in each direction that the map has, and
+            `cells_planned`, whose planning margin is 0 dB or more. With several transmitters, `cells_served`
+            counts the cells whose `server_count` is at least 1.
         """
         counts = self.tiled.counts()
         return {"width": self.grid.width, "height": self.grid.height, "bands": list(self.bands), **counts}

@@ -19,6 +19,13 @@ from .verdict_summary import verdict_text
 from .weather_summary import availability, required_margin
 
 _COMPARED_ROUNDED_METHODS = ("rounded-exact", "rounded-occultation", "rounded-itu")
+# Plainer labels for some keys of `model_steps`. The keys themselves must stay, because programs read them.
+_STEP_LABELS = {
+    "Free space, as the model has it (dB)": "Free-space loss in the model (dB)",
+    "Those three blended, Lbam (dB)": "Line of sight, diffraction and ducting combined, Lbam (dB)",
+    "Time with anomalous air, β0 (%)": "Time with anomalous propagation, β0 (%)",
+    "Share over sea, ω": "Fraction of the path over sea, ω",
+}
 _END_NAMES = ("transmitter", "receiver")
 _BY_METHOD = "Loss by method (dB)"
 
@@ -257,7 +264,7 @@ def detail_tables(result: LinkResult) -> list[TextTable]:
     """Return a model's intermediate values, the obstacle's geometry and the Epstein-Peterson hops."""
     tables, g = [], result.geometry
     if result.model_mechanism:
-        steps = [(label, number(value, 2)) for label, value in result.model_steps.items()]
+        steps = [(_STEP_LABELS.get(key, key), number(value, 2)) for key, value in result.model_steps.items()]
         tables.append(TextTable(f"{result.method}: {_mechanism(result)}", ("Step", "Value"), steps))
     if g is not None:
         centre, radius = _point_text(g.circle_centre), f"{result.radius_exact_m:.2f}"

@@ -26,8 +26,9 @@ class QualifyAlgorithm(Algorithm):
 
     NAME, TITLE = "qualify", "Best tower for each customer"
     SUMMARY = """
-        Computes the link from every tower within range to each customer, and chooses the best tower. The best
-        tower has the highest fade margin. Without a link budget, it has the lowest total loss.
+        Computes the link from every tower within range to each customer, and chooses the best tower. Towers
+        are ranked by the verdict, and then by the fade margin of the weaker direction. Without a link budget,
+        the best tower has the lowest total loss.
 
         Towers and customers are two different layers. Each has points, or the columns `lat` and `lon`.
 

@@ -30,8 +30,9 @@ class RelayAlgorithm(Algorithm):
         Finds the best sites for a relay on one blocked link. For a relay in each cell, it maps the loss of
         the worse of the two hops.
 
-        Each of the best sites is checked by computing its two hops. The sites are ranked by the loss of the
-        worse hop. Both hops have the frequency and the link budget of the link.
+        Each of the best sites is checked by computing its two hops. The sites are ranked by their verdict,
+        and then by the loss of the worse hop at the high end of its likely range. Both hops have the
+        frequency and the link budget of the link.
 
         If the layer has several links, select one and tick "Selected features only".
     """

@@ -48,7 +48,7 @@ def _shared_sections(shared: dict[Row, list[str]]) -> str:
         for (own_group, *cells), commands in shared.items():
             if own_group == group:
                 by_commands[", ".join(map(code, commands))].append(cells)
-        text += f"\n### {group} options\n" if by_commands else ""
+        text += f"\n### {group}\n" if by_commands else ""
         text += "".join(f"\nFor {names}:\n{table(_HEADER, rows)}" for names, rows in by_commands.items())
     return text
 
