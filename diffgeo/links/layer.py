@@ -264,7 +264,8 @@ def _user_columns(frame: "DataFrame", results: list[str], chosen: Mapping[str, s
     own = frame.drop(columns=earlier_results(list(frame.columns)))
     renamed = names_for_clashes(list(own.columns), reserved_fields(results))
     issue_warnings(
-        f"The column '{old}' has the name of a result, so it is now '{new}'." for old, new in renamed.items()
+        f"The column '{old}' was renamed to '{new}', because a result has the same name."
+        for old, new in renamed.items()
     )
     own = own.rename(columns=renamed)
     own.attrs = frame.attrs | {CHOSEN: {name: renamed.get(header, header) for name, header in chosen.items()}}

@@ -35,7 +35,7 @@ def test_the_answer_comes_first_then_the_warnings_and_the_methods_are_folded(use
     user.draw()
     wanted = expected(user.links, user.link, 11_000)
     assert user.reads.strip().startswith(f"Unserved: the signal is {wanted.total_loss_db - 107:.1f} dB below")
-    places = [user.reads.index(words) for words in ("is obstructed", "Warning:", "All 10 methods", "Read")]
+    places = [user.reads.index(words) for words in ("is obstructed", "Warning:", "All 10 methods", "Inputs")]
     assert places == sorted(places)
     assert "Radius (m)" not in user.reads
     click_text(user, "All 10 methods")

@@ -118,7 +118,7 @@ def test_the_users_own_layer_and_pending_edits(user, tmp_path, name):
     user.draw()
     old, new = sorted(layer.getFeatures(), key=lambda each: -each.id())
     assert (old["id"], old["method_input"], new["Freq (GHz)"]) == ("008", "laser", 2.4)
-    assert "is now 'method_input'" in user.messages
+    assert "was renamed to 'method_input'" in user.messages
     assert new["loss_db"] == pytest.approx(expected(layer, new).loss_db)
     assert [each["id"] for each in layer.dataProvider().getFeatures()] == ["007"]
     user.undo(layer)

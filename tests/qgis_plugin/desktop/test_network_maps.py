@@ -56,7 +56,7 @@ def test_processing_takes_land_cover_and_does_not_take_it_for_heights(user, wood
         ({"CLUTTER": str(woods)}, "Give it as 'Land cover'"),
         (
             {"LAND_COVER": [str(woods)], "LAND_COVER_SCHEME": 2},
-            "fits worldcover: set 'Scheme of the land cover'",
+            "fit worldcover, so set 'Scheme of the land cover'",
         ),
     ):
         with pytest.raises(QgsProcessingException, match=cause):

@@ -56,7 +56,7 @@ def test_the_project_opens_with_its_settings_and_links(new_user, stored, as_rele
     user.links.selectByIds([2])
     user.wait()
     assert f"{rows(user.links)[1]['loss_db']:.1f} dB (deygout)" in user.reads
-    assert "press Compute Layer" not in user.reads
+    assert "Press Refresh" not in user.reads
     user.links.removeSelection()
     assert_computed_alike(user, user.links)
 
