@@ -11,7 +11,8 @@ import os
 import reprlib
 import types
 import typing
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
+from itertools import islice
 from typing import Any, ParamSpec, TypeVar
 
 from .errors import DiffgeoError, InputError
@@ -24,7 +25,7 @@ _HINTS = {
     "LinkParameters": "Make one like diffgeo.LinkParameters(frequency_hz=1e9, tx_height_m=30).",
     "Dem": "Get one from diffgeo.open_dem(path).",
     "Site": "Make one like diffgeo.Site(lat=36.31, lon=-84.30).",
-    "LinkResult": "Get one from diffgeo.analyze(profile, params).",
+    "LinkResult": "Get one from diffgeo.analyze(profile, params). Other results have their own methods.",
     "GeoDataFrame": "Get one from diffgeo.read_links(path) or diffgeo.read_sites(path).",
 }
 _NOUNS = {
@@ -80,10 +81,11 @@ def _fits(value: Any, annotation: Any) -> bool:
     if _is_list(kind):
         if isinstance(value, str | Mapping) or not isinstance(value, Iterable):
             return False
-        # The items of other iterables may have been used up by the call.
-        return not isinstance(value, list | tuple) or all(
-            _fits(each, _item_type(kind, inner)) for each in value
-        )
+        if kind.__name__ == type(value).__name__ == "ndarray" or not isinstance(value, Collection):
+            # The items of an iterator may have been used up by the call.
+            return True
+        item_type = _item_type(kind, inner)
+        return getattr(value, "ndim", 1) > 0 and all(_fits(each, item_type) for each in islice(value, 1000))
     if kind is Mapping and isinstance(value, Mapping):
         return all(_fits(key, inner[0]) and _fits(each, inner[1]) for key, each in value.items())
     # A plain DataFrame with columns of coordinates serves as a GeoDataFrame.
@@ -115,17 +117,31 @@ def _shown(value: Any) -> str:
     return f"an object of type {type(value).__name__}"
 
 
+def _wrong_call(title: str, signature: inspect.Signature, count: int, keywords: Iterable[str]) -> str | None:
+    """Describe an unknown keyword, or too many positional arguments. Python explains a missing argument."""
+    import difflib
+
+    parameters = {name: each for name, each in signature.parameters.items() if not name.startswith("_")}
+    takes_any = any(each.kind is each.VAR_KEYWORD for each in parameters.values())
+    for name in (each for each in keywords if each not in signature.parameters and not takes_any):
+        similar = difflib.get_close_matches(name, parameters, 1)
+        return f"{title} has no argument '{name}'." + (f" Did you mean '{similar[0]}'?" if similar else "")
+    by_name = [name for name, each in parameters.items() if each.kind is each.KEYWORD_ONLY]
+    if by_name and count > len(parameters) - len(by_name):
+        return f"{title} takes these arguments only by name: {', '.join(f'{each}=' for each in by_name)}."
+    return None
+
+
 def _problem(function: Callable[..., Any], args: tuple[Any, ...], kwargs: dict[str, Any]) -> str | None:
-    """Describe the first argument that does not fit its annotation, or that must be given by name."""
-    title, signature = f"{function.__qualname__.removesuffix('.__init__')}()", inspect.signature(function)
+    """Describe the first argument that does not fit its annotation or the signature."""
+    signature, title = inspect.signature(function), function.__qualname__
+    if "self" in signature.parameters and args:
+        title = f"{type(args[0]).__name__}.{function.__name__}".removesuffix(".__init__")
+    title += "()"
     try:
         given = signature.bind(*args, **kwargs).arguments
     except TypeError:
-        by_name = [name for name, each in signature.parameters.items() if each.kind is each.KEYWORD_ONLY]
-        if by_name and len(args) > len(signature.parameters) - len(by_name):
-            return f"{title} takes these arguments only by name: {', '.join(f'{each}=' for each in by_name)}."
-        # Python's own message explains a missing or unknown argument.
-        return None
+        return _wrong_call(title, signature, len(args), kwargs)
     annotations = _annotations(function)
     for name, value in given.items():
         if not _fits(value, annotation := annotations.get(name, Any)):

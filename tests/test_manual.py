@@ -32,7 +32,7 @@ def test_commands_print_what_is_shown(page, in_a_clone):
     for arguments, shown in commands(page):
         printed = [" ".join(line.split()) for line in run(*arguments).stdout.splitlines()]
         assert shown
-        assert [line for line in shown if line not in printed] == []
+        assert [line for line in shown if " ".join(line.split()) not in printed] == []
 
 
 @pytest.mark.slow

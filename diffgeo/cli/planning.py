@@ -35,21 +35,25 @@ from .options import (
     Frequency,
     Json,
     LinkOptions,
+    OptionalTerrain,
+    ProfileOptions,
     Terrain,
     frequencies_hz,
     length_m,
     option,
     parsed,
 )
+from .profile_file import ProfileOrEnds
 from .running import print_to_stderr
 from .terminal import print_json, print_lines, progress_bar, show_inputs, show_table, show_warnings
 
 
 def heights(
-    ends: Ends,
+    source: ProfileOrEnds,
     frequency: Frequencies,
-    terrain: Terrain,
+    terrain: OptionalTerrain,
     radio: LinkOptions,
+    latitude: ProfileOptions,
     output: LinkOutput,
     clearance: Annotated[
         list[str] | None,
@@ -73,9 +77,10 @@ def heights(
     """Find the minimum antenna heights for a clearance, a loss or a fade margin.
 
     It gives three answers: raising only the receiver, raising only the transmitter, and equal heights at both
-    ends. Each answer meets all the criteria that you give.
+    ends. Each answer meets all the criteria that you give. The path is a profile file, or is sampled from
+    --dem between --tx and --rx.
     """
-    all_params = [radio.parameters(each_hz) for each_hz in frequencies_hz(frequency)]
+    all_params = [latitude.added_to(radio.parameters(each_hz)) for each_hz in frequencies_hz(frequency)]
     clearances = [parsed("--clearance", text, Clearance.parse) for text in clearance or ()]
     max_loss_db = None if max_loss is None else parsed("--max-loss", max_loss, parse_decibels)
     min_margin_db = None if min_margin is None else parsed("--min-margin", min_margin, parse_decibels)
@@ -83,7 +88,7 @@ def heights(
         raise InputError("A plot or a report of antenna heights is for one frequency. Give --frequency once.")
     if save_profile:
         check_output(save_profile, PROFILE_SUFFIXES)
-    ground, dem = ends.profile(terrain)
+    ground, dem = source.profile(terrain)
     answers = [
         mast_heights(ground, params, clearances, max_loss_db=max_loss_db, min_margin_db=min_margin_db)
         for params in all_params
@@ -92,7 +97,7 @@ def heights(
     if save_profile:
         write_profile(ground, save_profile)
     if output.plot_file:
-        answers[0].plot(output.plot_file, name=output.name, credit=dem.attribution)
+        answers[0].plot(output.plot_file, name=output.name, credit=dem.attribution if dem else "")
     if output.report:
         write_report(results, output.report, dem=dem, name=output.name, heights=answers[0])
     for index, (answer, result) in enumerate(zip(answers, results, strict=True)):

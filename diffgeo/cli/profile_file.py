@@ -1,14 +1,16 @@
-"""The options for a terrain profile from a file, which `diffgeo profile` and `diffgeo sweep` share."""
+"""The options for a terrain profile from a file, which several commands share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Annotated
 
+import typer
+
 from ..errors import InputError
 from ..inputs import parse_overrides
-from ..terrain import Profile
-from .help import READING
-from .options import Columns, Encoding, flag, length_m, option
+from ..terrain import Dem, Profile
+from .help import LINK, READING
+from .options import POSITION_FORMS, Columns, Encoding, Ends, OptionalTerrain, flag, length_m, option
 
 PROFILE_FORMS = "CSV, GPX or KML file with elevations, and either distances or positions."
 Edges = Annotated[
@@ -66,3 +68,35 @@ class ProfileFile:
             inputs=ground.inputs | {"clutter_m": f"{clutter_m:g} m above ground from --clutter"},
             zone=ground.zone,
         )
+
+
+def _given_flags(options: dict[str, object]) -> str:
+    names = (name.replace("_", "-").replace("columns", "column") for name, value in options.items() if value)
+    return ", ".join(f"--{name}" for name in names)
+
+
+@dataclass
+class ProfileOrEnds(ProfileFile):
+    """The path of a link, as a profile file or as two positions on a DEM."""
+
+    file: Annotated[
+        Path | None, typer.Argument(help=f"Profile to use instead of --dem, --tx and --rx: a {PROFILE_FORMS}")
+    ] = None
+    tx: Annotated[str | None, option(LINK, "LAT,LON", f"Position of the transmitter, {POSITION_FORMS}")] = (
+        None
+    )
+    rx: Annotated[str | None, option(LINK, "LAT,LON", f"Position of the receiver, {POSITION_FORMS}")] = None
+
+    def profile(self, terrain: OptionalTerrain) -> tuple[Profile, Dem | None]:
+        """Return the profile, and the DEM if it came from one."""
+        of_dem = {"tx": self.tx, "rx": self.rx, **vars(terrain)}
+        if self.file is not None:
+            z_unit, clutter = of_dem.pop("z_unit"), of_dem.pop("clutter")
+            if flags := _given_flags(of_dem):
+                raise InputError(f"The profile file already gives the terrain. Leave out {flags}.")
+            return self.read(self.file, z_unit, clutter), None
+        if not (self.tx and self.rx and terrain.dem):
+            raise InputError("The path is missing. Give a profile file, or all of --dem, --tx and --rx.")
+        if flags := _given_flags({each.name: getattr(self, each.name) for each in fields(ProfileFile)}):
+            raise InputError(f"There is no profile file to read. Give one, or leave out {flags}.")
+        return Ends(self.tx, self.rx).profile(terrain)

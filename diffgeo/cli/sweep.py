@@ -3,19 +3,14 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from ..errors import InputError
 from ..files import check_output
 from ..inputs import given_inputs
 from ..planning import AXES, axis_named, spaced
 from ..planning import sweep as make_sweep
 from ..present import PLOT_SUFFIXES, inputs_summary, sweep_radii_table, sweep_table
-from ..terrain import Profile
 from .help import LINK, OUTPUT, SEARCH
 from .options import (
-    POSITION_FORMS,
-    Ends,
     Json,
     LinkOptions,
     OptionalTerrain,
@@ -26,48 +21,17 @@ from .options import (
     option,
     parsed,
 )
-from .profile_file import PROFILE_FORMS, Edges, ProfileFile
+from .profile_file import Edges, ProfileOrEnds
 from .terminal import print_json, print_lines, progress_bar, show_inputs, show_table, show_warnings
-
-
-def _given_flags(options: dict[str, object]) -> list[str]:
-    flags = ("--column" if name == "columns" else f"--{name.replace('_', '-')}" for name in options)
-    return [flag for flag, value in zip(flags, options.values(), strict=True) if value]
-
-
-def _ground(
-    file: Path | None, reading: ProfileFile, tx: str | None, rx: str | None, terrain: OptionalTerrain
-) -> tuple[Profile, dict[str, str], str]:
-    """Return the profile from the file or from the DEM, what was read, and the DEM's attribution."""
-    of_dem = {"tx": tx, "rx": rx, **vars(terrain)}
-    if file is not None:
-        z_unit, clutter = of_dem.pop("z_unit"), of_dem.pop("clutter")
-        if flags := _given_flags(of_dem):
-            raise InputError(f"A profile file needs no DEM. Leave out the file, or {', '.join(flags)}.")
-        ground = reading.read(file, z_unit, clutter)
-        return ground, ground.inputs, ""
-    if not (tx and rx and terrain.dem):
-        raise InputError("The sweep has no path. Give a profile file, or all of --dem, --tx and --rx.")
-    if flags := _given_flags(vars(reading)):
-        raise InputError(f"There is no profile file to read. Give one, or leave out {', '.join(flags)}.")
-    ground, dem = Ends(tx, rx).profile(terrain)
-    return ground, dem.inputs, dem.attribution
 
 
 def sweep(
     over: Annotated[str, option(SEARCH, "INPUT", f"The input to vary. One of {', '.join(AXES)}.")],
     terrain: OptionalTerrain,
-    reading: ProfileFile,
+    source: ProfileOrEnds,
     radio: LinkOptions,
     ranges: Ranges,
     latitude: ProfileOptions,
-    file: Annotated[
-        Path | None, typer.Argument(help=f"Profile to use instead of --dem, --tx and --rx: a {PROFILE_FORMS}")
-    ] = None,
-    tx: Annotated[
-        str | None, option(LINK, "LAT,LON", f"Position of the transmitter, {POSITION_FORMS}")
-    ] = None,
-    rx: Annotated[str | None, option(LINK, "LAT,LON", f"Position of the receiver, {POSITION_FORMS}")] = None,
     frequency: Annotated[
         str | None,
         option(
@@ -113,20 +77,20 @@ def sweep(
     for path, suffixes in ((output, (".csv",)), (plot_file, PLOT_SUFFIXES)):
         if path:
             check_output(path, suffixes)
-    ground, of_terrain, credit = _ground(file, reading, tx, rx, terrain)
+    ground, dem = source.profile(terrain)
     with progress_bar("Sweep") as progress:
         swept = make_sweep(ground, params, name, listed, edges_as_listed=edges, progress=progress)
     if plot_file:
-        swept.plot(plot_file, credit=credit)
+        swept.plot(plot_file, credit=dem.attribution if dem else "")
     if output:
         swept.write(output)
     if as_json:
         for row in swept.to_dicts():
             print_json(row)
     else:
-        print_lines(f"At the first point: {inputs_summary(swept.results[0])}.")
+        print_lines(f"At the first value: {inputs_summary(swept.results[0])}.")
         for table in filter(None, (sweep_table(swept), sweep_radii_table(swept))):
             show_table(table)
         show_warnings(text for each in swept.results for text in each.warnings)
     varied = dict.fromkeys(AXES[name].parameters, "varied by the sweep")
-    show_inputs(of_terrain | given_inputs(params) | varied, aside=as_json)
+    show_inputs((dem or ground).inputs | given_inputs(params) | varied, aside=as_json)

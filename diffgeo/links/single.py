@@ -67,7 +67,8 @@ class LinkResult(LinkFields, ShownAsHtml):
         """Return an end of a range, such as `loss_p95_db`; None without a DEM error."""
         if name in FIELDS:
             return self.bounds.get(name)
-        raise AttributeError(f"A LinkResult has no attribute '{name}'.")
+        hint = " To plot it, call diffgeo.plot(result)." if name == "plot" else ""
+        raise AttributeError(f"A LinkResult has no attribute '{name}'.{hint}")
 
     def __repr__(self) -> str:
         names = ("distance_m", "path_type", "method", "loss_db", "total_loss_db", "margin_db", "verdict")

@@ -37,7 +37,7 @@ _SAVE_EVERY_S, _SAVE_EVERY_FRACTION = 1.5, 0.02
 # A map that takes less than this time on one core stays in memory, uncompressed.
 _SMALL_MAP_S = 2.0
 # The work is cut into pieces for at most this many cores, whatever the caller asks for.
-_MAX_CORES = 1024
+_MAX_CORES = 256
 
 
 class RunOptions(NamedTuple):

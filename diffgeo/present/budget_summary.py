@@ -10,6 +10,7 @@ from .text_table import TextTable, number
 
 # Values by item and unit.
 _Rows = dict[tuple[str, str], float | None]
+_NO_RATE = "none has the required margin"
 
 
 def _direction_line(
@@ -18,7 +19,7 @@ def _direction_line(
     if level_dbm is None:
         return ""
     margin = "" if margin_db is None else f" Fade margin: {margin_db:.1f} dB."
-    rate = "" if rate_mbps is None else f" Data rate: {f'{rate_mbps:g} Mbit/s' if rate_mbps else 'none'}."
+    rate = "" if rate_mbps is None else f" Data rate: {f'{rate_mbps:g} Mbit/s' if rate_mbps else _NO_RATE}."
     return f"{name}: {level_dbm:.1f} dBm.{margin}{rate}"
 
 

@@ -64,7 +64,7 @@ def _profile(profile: Profile) -> str:
 
 @notebook_html.register
 def _sweep(swept: Sweep) -> str:
-    text = f"At the first point: {link_summary.inputs_summary(swept.results[0])}."
+    text = f"At the first value: {link_summary.inputs_summary(swept.results[0])}."
     tables = planning_summary.sweep_table(swept), planning_summary.sweep_radii_table(swept)
     warnings = (each for result in swept.results for each in result.warnings)
     return _html(f"Sweep over {swept.over}", text, tables, warnings)

@@ -13,7 +13,6 @@ from .text_table import NONE
 _MARGIN_REASONS = {
     causes.FADE_MARGIN: "a reliable link",
     causes.AVAILABILITY: "{target:g} % availability",
-    causes.LIKELY_LOSS: "the high end of the likely range",
     causes.LOSS_ALLOWANCE: "the loss allowance",
     causes.REFLECTION: "the reflection from water",
 }
@@ -38,6 +37,11 @@ def verdict_sentence(margins: Margins, target_percent: float | None) -> str:
         finding = f"the signal is {-margin_db:.1f} dB below the sensitivity{direction}"
     elif margin_db >= needed_db:
         finding = _OTHER_REASONS[cause].format(target=target_percent)
+    elif cause == causes.LIKELY_LOSS:
+        finding = (
+            f"the loss may be {needed_db:.1f} dB higher than predicted, "
+            f"but the fade margin is only {margin_db:.1f} dB{direction}"
+        )
     else:
         reason = _MARGIN_REASONS[cause].format(target=target_percent)
         finding = (

@@ -256,6 +256,9 @@ class Dem:
         """Close the files. They are opened again if more data is read."""
         self._readers.close()
 
+    def __repr__(self) -> str:
+        return f"<Dem of {self.description}>"
+
     @property
     def description(self) -> str:
         """The name of the terrain, for titles and reports."""

@@ -30,7 +30,9 @@ class HeightsDialog(QDialog):
         self.apply_button.setText("Change the Link")
 
         column = QVBoxLayout(self)
-        column.addWidget(QLabel(f"<b>For {escape(criteria_text(heights))}:</b>", wordWrap=True))
+        column.addWidget(
+            QLabel(f"<b>Antenna heights that give {escape(criteria_text(heights))}:</b>", wordWrap=True)
+        )
         for part in (*self.answers.values(), self.may_lower):
             column.addWidget(part)
         for text in heights.warnings:

@@ -141,7 +141,7 @@ class Planner:
         def work(progress: Progress) -> Drawn:
             return _drawn(table, lambda plots: plots.fade_figure(result, link.name), dpi, progress)
 
-        self._start("fades", work, lambda drawn: self._show("Fade Against Time", drawn, {}))
+        self._start("fades", work, lambda drawn: self._show("Fading and Availability", drawn, {}))
 
     def sweep(self, over: str) -> None:
         link, result = self._controller.shown_result()

@@ -103,7 +103,7 @@ class SiteCommands:
             read |= Sites(table, end, "Site", table, sites.folder).own_inputs()[1].inputs
         columns = list(dict.fromkeys(read.values()))
         self._session.say(
-            f"{text} Columns read: {'; '.join(columns)}."
+            f"{text} Links will use these columns where they have a value: {'; '.join(columns)}."
             if columns
             else f"{text} No column with an antenna height or a radio's values was found."
         )

@@ -34,6 +34,6 @@ class StaleBar(QFrame):
         reasons = " ".join(
             dict.fromkeys(text for each in layers for text in results.statuses[each.id()].reasons)
         )
-        self.label.setText(f"Out of date: {listed_layers(layers)}. {reasons}")
+        self.label.setText(f"Out of date: {listed_layers(layers)}. Reason: {reasons}")
         self.label.setToolTip(f"<p>{escape(self.label.text())}</p>")
         self.setVisible(bool(layers))

@@ -132,10 +132,17 @@ def test_a_sweep_reads_a_profile_as_the_command_profile_does(tmp_path):
         (("--tx", "36.3,-84.3", "--rx", "36.4,-84.3"), "Give a profile file, or all of --dem"),
         (
             (PAPERS / "double_hill.csv", *HILL_LINK, "--sea-level"),
-            "Leave out the file, or --tx, --rx, --dem, --sea-level",
+            "Leave out --tx, --rx, --dem, --sea-level",
         ),
         ((*HILL_LINK, "--distance-unit", "km"), "leave out --distance-unit"),
     ],
 )
 def test_a_sweep_takes_either_a_profile_or_a_dem(arguments, said):
     assert said in run("sweep", "--over", "frequency", *arguments, status=2).stderr
+
+
+def test_heights_takes_a_profile_file(tmp_path):
+    (tmp_path / "ridge.csv").write_text("distance_m,elevation_m\n0,0\n4000,30\n10000,0\n", "utf-8")
+    (found,) = run_json("heights", tmp_path / "ridge.csv", "-f", "2.4GHz", "--k-factor", "inf")
+    fresnel_m = math.sqrt(299_792_458 / 2.4e9 * 4000 * 6000 / 10_000)
+    assert found["min_equal_height_m"] == pytest.approx(30 + 0.6 * fresnel_m, abs=1e-3)

@@ -86,6 +86,28 @@ def test_methods_choose_the_arcs_and_the_bars(hill):
     assert [each.get_width() for each in bars.patches] == pytest.approx([33.46], abs=0.01)
 
 
+@pytest.mark.parametrize("panel", ["profile", "obstacle"])
+def test_the_legend_of_a_small_profile_is_above_the_hill(results, panel):
+    figure = Figure(figsize=(7, 2.8), layout="constrained")
+    axes, _ = figure.subplots(1, 2)
+    diffgeo.plot(results["link"], ax=axes, panel=panel)
+    figure.draw_without_rendering()
+    vertex = results["link"].geometry.vertex
+    _, vertex_y = axes.transData.transform((vertex.distance_m / 1000, vertex.height_m))
+    legend = axes.get_legend()
+    assert legend.get_window_extent().y0 > vertex_y
+    assert ("Direct ray" in [each.get_text() for each in legend.get_texts()]) == (panel == "profile")
+
+
+@pytest.mark.parametrize("name", ["", "From the water tower to the school"])
+def test_a_long_verdict_fits_in_the_heading(results, name):
+    two_way = PARAMS.with_values(return_power_dbm=30, return_sensitivity_dbm=-125, sensitivity_dbm=-140)
+    figure = diffgeo.plot(diffgeo.analyze(results["profile"], two_way), name=name)
+    heading = figure.texts[0]
+    assert heading.get_text().endswith("in the return direction.")
+    assert heading.get_window_extent().x1 < figure.bbox.x1
+
+
 def test_a_second_plot_on_the_same_axes_is_not_cut_off(hill):
     axes = Figure().subplots()
     for method in ("knife-edge", "rounded-exact"):

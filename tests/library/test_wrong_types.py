@@ -12,7 +12,7 @@ import diffgeo
 from ..support import PAPERS, ROOT, SAMPLE_CUSTOMERS, SAMPLE_DEM, SAMPLE_LINKS, SAMPLE_TOWERS
 from .conftest import PARAMS, RX, TX
 
-WRONG = (object(), 1e9, "text", None, [object()], (36.3, -84.3), {"a": 1})
+WRONG = (object(), 1e9, "text", None, [object()], (36.3, -84.3), {"a": 1}, np.zeros((2, 2)))
 
 
 def calls(dem, results):
@@ -112,6 +112,11 @@ def test_the_wrong_argument_is_the_one_that_is_named(dem):
 def test_a_site_says_that_its_coordinates_need_their_names():
     with pytest.raises(TypeError, match=r"Site\(\) takes these arguments only by name: lat=, lon="):
         diffgeo.Site(36.3, -84.3)
+
+
+def test_a_misspelt_argument_gets_a_suggestion():
+    with pytest.raises(TypeError, match=r"no argument 'tx_height'\. Did you mean 'tx_height_m'"):
+        diffgeo.LinkParameters(9e8, tx_height=30)
 
 
 def test_other_errors_stay_as_they_are(results):

@@ -290,7 +290,7 @@ def test_a_dem_error_gives_the_best_link_a_range():
 def test_frames_keep_their_index_and_their_columns(plain):
     pd = pytest.importorskip("pandas")
     customers = pd.DataFrame([HOME | {"verdict": "keen"}, HOME | {"lat": 1, "verdict": "cool"}], index=[5, 5])
-    with pytest.warns(DiffgeoWarning, match="'verdict' has the name of a result"):
+    with pytest.warns(DiffgeoWarning, match="'verdict' was renamed to 'verdict_input'"):
         served = diffgeo.qualify(pd.DataFrame([tower("Hill", 1000)]), customers, plain, PARAMS, within_m=5000)
     assert served.index.tolist() == [5, 5]
     assert served[["verdict_input", "verdict"]].to_numpy().tolist() == [

@@ -117,10 +117,10 @@ def test_sites_are_ranked_by_the_likely_high_end(dem):
         "planning_margin_db",
     ]
 
-    assert "high end" not in relay_headline(found)
+    assert "higher than predicted" not in relay_headline(found)
     thin = hidden_sites(dem, tx_power_dbm=PARAMS.tx_power_dbm - found.relays[0].margin_db + 3)
-    assert "Marginal: the high end of the likely range needs" in relay_headline(thin)
-    assert relay_headline(thin).endswith("The link has 3.0 dB.")
+    assert "dB higher than predicted, but the fade margin is only" in relay_headline(thin)
+    assert relay_headline(thin).endswith("is only 3.0 dB.")
     assert thin.relays[0].fails_when_high
 
 

@@ -44,8 +44,7 @@ def test_no_range_without_evidence(given):
         (13.2, "Served: the fade margin is 13.2 dB."),
         (
             13.0,
-            "Marginal: the high end of the likely range needs a fade margin of 13.1 dB. "
-            "The link has 13.0 dB.",
+            "Marginal: the loss may be 13.1 dB higher than predicted, but the fade margin is only 13.0 dB.",
         ),
         (-6.1, "Unserved: the signal is 6.1 dB below the sensitivity."),
     ],

@@ -7,6 +7,7 @@ from functools import cache
 from itertools import permutations
 from typing import Any
 
+from ...argument_types import explains_wrong_types_in_init
 from ...arrays import Floats
 from ...errors import InputError
 from ...limits import MAX_ANTENNA_HEIGHT_M, MAX_FREQUENCY_HZ, MIN_FREQUENCY_HZ
@@ -86,6 +87,7 @@ _SURROUNDINGS: dict[str, Any] = {
 
 
 # fmt: off
+@explains_wrong_types_in_init
 @tracking_given
 @dataclass(frozen=True, repr=False)
 class LinkParameters:

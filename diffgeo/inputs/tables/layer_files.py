@@ -70,6 +70,11 @@ def read_links(
         If the file cannot be read, or a table has no usable coordinate columns.
     InputError
         If `columns` names an unknown field, or a column that a CSV or XLSX table does not have.
+
+    Notes
+    -----
+    The columns of a CSV file are kept as text, so that an id like 007 or a value like 100ft is not changed.
+    Convert a column before you calculate with it or sort by it, as in `table["tx_height_m"].astype(float)`.
     """
     return _read(path, "", layer, crs, encoding, columns or {}).unpacked()
 
@@ -126,6 +131,11 @@ def read_sites(
         If the file cannot be read, or a table has no usable coordinate columns.
     InputError
         If `columns` assigns a column of a CSV or XLSX table to an unknown field.
+
+    Notes
+    -----
+    The columns of a CSV file are kept as text, so that an id like 007 or a value like 100ft is not changed.
+    Convert a column before you calculate with it or sort by it, as in `table["height_m"].astype(float)`.
     """
     return _read(path, "tx", layer, crs, encoding, columns or {}).unpacked()
 

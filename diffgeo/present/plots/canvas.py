@@ -2,10 +2,12 @@
 
 import io
 import itertools
+import math
 import textwrap
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -52,8 +54,8 @@ def titled_figure(
     total_in = height_in + top_in + bottom_in
     figure = NotebookFigure(figsize=(width_in, total_in), dpi=150, facecolor="white", layout="constrained")
     figure.get_layout_engine().set(rect=(0.005, bottom_in / total_in, 0.99, height_in / total_in))  # type: ignore[union-attr,call-arg]
-    heading = textwrap.shorten(title, int(14 * width_in), placeholder="…")
-    heading_pt = 12 * min(1, 10.5 * width_in / max(len(heading), 1))
+    heading = textwrap.shorten(title, int(18 * width_in), placeholder="…")
+    heading_pt = 12 * min(1, 9.5 * width_in / max(len(heading), 1))
     figure.text(0.012, 1 - 0.12 / total_in, literal(heading), va="top", size=heading_pt, weight="bold")
     figure.text(0.012, 1 - 0.4 / total_in, literal(named(subtitle)), va="top", size=9, color=GREY)
     figure.text(0.012, 0.07 / total_in, literal("\n".join(lines)), va="bottom", size=8, color=GREY)
@@ -80,6 +82,18 @@ def add_legend(axes: Axes, is_beside: bool) -> None:
     else:
         count = len(axes.get_legend_handles_labels()[1])
         axes.legend(loc="best", ncol=1 + (count > 6), fontsize=8 - (count > 6), edgecolor="none")
+
+
+def add_legend_at_top(axes: Axes, labels: Collection[str]) -> None:
+    """Put a legend with these labels inside the axes, and extend the y axis so that it hides nothing."""
+    pairs = [pair for pair in zip(*axes.get_legend_handles_labels(), strict=True) if pair[1] in labels]
+    width_in, height_in = (each / axes.figure.dpi for each in axes.bbox.size)
+    columns = int(np.clip(width_in / 1.25, 2, 5))
+    handles, texts = zip(*pairs, strict=True)
+    axes.legend(handles, texts, loc="upper center", ncol=columns, fontsize=7, frameon=False, columnspacing=1)
+    legend_in = 0.1 + 0.15 * math.ceil(len(pairs) / columns)
+    low, high = axes.get_ylim()
+    axes.set_ylim(low, low + (high - low) / (1 - min(legend_in / height_in, 0.55)))
 
 
 def label_axes(axes: Axes, x_label: str, y_label: str, title: str = "") -> None:

@@ -14,7 +14,7 @@ from .. import link_summary, planning_summary
 from ..colours import BLUE, GREEN, ORANGE, PURPLE, VERMILION
 from ..scene import profile_scene
 from .canvas import GREY, Panels, add_legend, label_axes, titled_figure
-from .link_figures import draw_scene, subtitle
+from .link_figures import draw_scene, draw_scene_alone, subtitle
 
 
 def _draw_trade_off(axes: Axes, heights: MastHeights, is_legend_beside: bool) -> None:
@@ -65,14 +65,12 @@ def _with_equal_heights(heights: MastHeights) -> LinkResult:
 
 
 def _draw_profile(axes: Axes, heights: MastHeights, result: LinkResult, is_legend_above: bool) -> None:
-    draw_scene(axes, profile_scene(result), legend=is_legend_above)
-    if not is_legend_above:
-        add_legend(axes, is_beside=False)
+    (draw_scene if is_legend_above else draw_scene_alone)(axes, profile_scene(result))
     if (at_m := heights.masts["equal"].obstacle_distance_m) is not None:
         axes.axvline(at_m / 1000, color=GREY, linewidth=0.8, linestyle="--", zorder=3)
         axes.text(
             at_m / 1000,
-            0.98,
+            0.98 if is_legend_above else 0.06,
             " This point limits the equal heights ",
             transform=axes.get_xaxis_transform(),
             va="top",

@@ -18,7 +18,7 @@ from ..colours import BLUE, SKY
 from ..field_layer import field_of, over_field
 from ..scene import Scene, profile_scene
 from ..text_table import DOES_NOT_APPLY, RANGE, number, span
-from .canvas import GREY, Panels, add_legend, label_axes, titled_figure
+from .canvas import GREY, Panels, add_legend_at_top, label_axes, titled_figure
 from .fade_figure import draw_fades
 from .field_figure import draw_field
 
@@ -52,10 +52,27 @@ def _legend(over: Axes, of: Axes) -> None:
     )
 
 
+def _add_scene_legend(axes: Axes, scene: Scene) -> None:
+    """Add a legend inside the axes, without the ground and the shapes that are below the view."""
+    (left_km, right_km), bottom_m = axes.get_xlim(), axes.get_ylim()[0]
+    labels = set()
+    for shape in scene.shapes:
+        x_m, z_m = shape.x_m, shape.z_m
+        if shape.kind not in (*_MARKERS, "words") and len(x_m):
+            # A straight line has only its two ends, which may both be out of view.
+            along = np.linspace(0, len(x_m) - 1, 1000)
+            x_m, z_m = (np.interp(along, np.arange(len(each)), each) for each in (x_m, z_m))
+        if shape.kind == "words" or np.any(
+            (x_m >= 1000 * left_km) & (x_m <= 1000 * right_km) & (z_m > bottom_m)
+        ):
+            labels.add(shape.label)
+    add_legend_at_top(axes, labels - {"Ground"} or labels)
+
+
 def draw_scene_alone(axes: Axes, scene: Scene) -> None:
     """Draw a scene with its legend inside the axes."""
     draw_scene(axes, scene, legend=False)
-    add_legend(axes, is_beside=False)
+    _add_scene_legend(axes, scene)
 
 
 def _draw_close_up(axes: Axes, result: LinkResult, scene: Scene) -> None:
@@ -196,12 +213,14 @@ def link_panels(result: LinkResult, progress: Progress, methods: Sequence[str] |
     """Return the panels of a link that can be drawn alone."""
 
     def profile(axes: Axes) -> None:
-        _draw_profile(axes, result, profile_scene(result, methods=methods), progress)
-        add_legend(axes, is_beside=False)
+        scene = profile_scene(result, methods=methods)
+        _draw_profile(axes, result, scene, progress)
+        _add_scene_legend(axes, scene)
 
     def obstacle(axes: Axes) -> None:
-        _draw_close_up(axes, result, profile_scene(result, methods=methods))
-        add_legend(axes, is_beside=False)
+        scene = profile_scene(result, methods=methods)
+        _draw_close_up(axes, result, scene)
+        _add_scene_legend(axes, scene)
 
     return {
         "profile": profile,

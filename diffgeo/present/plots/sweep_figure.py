@@ -96,7 +96,7 @@ def sweep_figure(
     if len(results) < len(sweep.results):
         notes.append("A flat earth is not drawn.")
     title = link_summary.with_link_name(name, f"Loss against {curves.axis.label.partition(' (')[0].lower()}")
-    figure = titled_figure(title, f"At the first point: {subtitle(results[0])}", [*notes, credit], 5.4)
+    figure = titled_figure(title, f"At the first value: {subtitle(results[0])}", [*notes, credit], 5.4)
     top, bottom = figure.subplots(2, 1, sharex=True, gridspec_kw={"height_ratios": (2.2, 1)})
     curves.draw(top, curves.losses, is_legend_beside=True)
     top.set_xlabel("")
