@@ -143,10 +143,7 @@ class LinkLayer(EditedLayer):
         Some result fields are recognized as results only when their whole group is present.
         """
         index = self.layer.fields().indexOf(field.name())
-        # The alias shows that the plugin added the field. Its words differ between releases.
-        if index < 0 or not self.layer.attributeAlias(index):
-            return False
-        if self.layer.fields().at(index).isNumeric() != field.isNumeric():
+        if index < 0 or self.layer.attributeAlias(index) != field.alias():
             return False
         filled = f"{QgsExpression.quotedColumnRef(field.name())} IS NOT NULL"
         return not list(self.layer.getFeatures(QgsFeatureRequest().setFilterExpression(filled).setLimit(1)))

@@ -169,6 +169,13 @@ def test_what_a_format_cannot_store_gives_one_warning(tmp_path, messages, suffix
     assert [words in each for each in messages()] == [True]
 
 
+@pytest.mark.parametrize("suffix", ["kml", "kmz", "gpx", "csv", "xlsx"])
+def test_a_format_in_wgs84_refuses_a_layer_without_a_crs(tmp_path, suffix):
+    with pytest.raises(FileError, match="CRS"):
+        write_links(lines(crs=None), tmp_path / f"a.{suffix}")
+    assert list(tmp_path.iterdir()) == []
+
+
 @pytest.mark.parametrize("suffix", ["gpkg", "geojson"])
 def test_repeated_ids_and_time_zones_are_read_silently(tmp_path, messages, suffix):
     frame = lines(id=[1, 1], seen=pd.to_datetime(["2026-01-02T03:04:05+02:00"] * 2))

@@ -112,7 +112,7 @@ def test_a_margin_that_does_not_cover_the_high_end_of_the_likely_range_is_margin
     total_db, needed_db = link["total_loss_db"], link["likely_high_db"] - link["loss_db"]
     assert needed_db > 12
     for margin_db, colour, words in (
-        (needed_db - 1, ORANGE, "Marginal: the high end"),
+        (needed_db - 1, ORANGE, "Marginal: the loss may be"),
         (needed_db + 1, BLUE, "Served"),
     ):
         user.enter(tx_power_dbm=f"{total_db - 120 + margin_db:.4f}", sensitivity_dbm=-120)
