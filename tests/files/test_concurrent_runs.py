@@ -92,7 +92,7 @@ def test_runs_that_add_different_layers_keep_all_of_them(tmp_path, suffix, earli
         ("links", SAMPLE_LINKS, *OPTIONS, "--k-factor", factor, "-o", file, "--output-layer", layer)
         for layer, factor in factors.items()
     ]
-    assert [status for status, _ in together(PAUSING_COMMAND, *runs)] == [0, 0, 0]
+    assert [said for status, said in together(PAUSING_COMMAND, *runs) if status] == []
     assert layers_of(file) == [*factors, *earlier]
     assert list(contents(tmp_path)) == [file.name]
     for layer, factor in factors.items():
@@ -147,3 +147,26 @@ def test_the_turn_of_a_killed_run_is_taken_over(tmp_path, monkeypatch):
     update_file(file, lambda draft: draft.write_text("ours"))
     assert list(tmp_path.iterdir()) == [file]
     assert file.read_text() == "ours"
+
+
+def test_a_draft_that_is_read_again_is_not_mistaken_for_the_output(tmp_path, monkeypatch):
+    """The disk may give a deleted draft's inode to another run's file. A hard link has the same effect."""
+    file, turn_at, turns = with_layers(tmp_path / "all.gpkg", "old"), updates._turn_at, []
+    other_runs = with_layers(tmp_path / "other.gpkg", "old", "other").read_bytes()
+
+    def interrupt_twice(target):
+        turns.append(target)
+        if len(turns) == 1:
+            (draft,) = tmp_path.glob(".diffgeo-*/new/all.gpkg")
+            (tmp_path / "first_draft").hardlink_to(draft)
+            with_layers(tmp_path / "next.gpkg", "old").replace(file)
+        elif len(turns) == 2:
+            (tmp_path / "first_draft").write_bytes(other_runs)
+            (tmp_path / "first_draft").replace(file)
+        return turn_at(target)
+
+    monkeypatch.setattr(
+        updates, "_turn_at", lambda target: (interrupt_twice if target == file else turn_at)(target)
+    )
+    run("links", SAMPLE_LINKS, *OPTIONS, "-o", file, "--output-layer", "a")
+    assert layers_of(file) == ["a", "old", "other"]

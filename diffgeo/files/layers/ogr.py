@@ -23,7 +23,7 @@ from ...errors import DiffgeoWarning, FileError
 from ..archives import zip_members
 from ..atomic import CUT_SHORT, whole_file
 from ..encoding import read_text
-from ..job import note_input, note_output
+from ..job import JobFiles, note_input, note_output
 from ..shapefile import check_whole_shapefile
 from ..tables import unique_name
 from ..updates import update_file
@@ -416,7 +416,9 @@ def write_geopackage(
         note_output(file, name)
         if drafted and source.added_names:
             # The added columns can be iterated only once, so a retry reads them from the earlier draft.
-            rows = PackedLayer(read(ReadRequest(draft, False, drafted[-1], None, None)))
+            # That draft must not count as an input of this job, because the output may later get its inode.
+            with JobFiles().running():
+                rows = PackedLayer(read(ReadRequest(draft, False, drafted[-1], None, None)))
         draft.unlink(missing_ok=True)
         with plain_paths.writable(draft) as plain:
             others = geopackage.copy(file, plain) if geopackage.is_there(file) else set()
