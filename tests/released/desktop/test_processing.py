@@ -13,6 +13,17 @@ NEW = "TEMPORARY_OUTPUT"
 BUDGET = {"TX_POWER_DBM": 30, "SENSITIVITY_DBM": -90}
 SECTOR = {"BEAMWIDTH_DEG": 90, "AZIMUTH_DEG": 300}
 WEATHER = {"RAIN_RATE_MM_H": 42, "LOG_GEOCLIMATIC_FACTOR": -4.2}
+# Scripts and models give a choice by its index, so its label may be reworded.
+RELABELLED = {
+    "As the classes show": "Detect automatically",
+    "The received level if there is one, or else the loss": (
+        "Received signal level if available, otherwise loss"
+    ),
+    "Received level (dBm)": "Received signal level (dBm)",
+    "Servers": "Number of servers",
+    "Margin (dB)": "Fade margin (dB)",
+    "Signal over interference and noise (dB)": "Signal to interference and noise ratio (dB)",
+}
 ITM, P1812 = 12, 13
 ALGORITHMS = ("linkloss", "profiles", "relay", "coverage", "qualify", "pairs", "compare")
 # Between them, these calls make use of every default.
@@ -29,8 +40,9 @@ CALLS = {
 @each_recorded("processing.txt")
 def test_processing_offers_all_that_it_did(new_user, file):
     """The next test is for the defaults, which a parameter need not declare."""
-    # A script gives a choice by its index, so its label may be reworded.
-    recorded = file.read_text("utf-8").replace("is As the classes show", "is Detect automatically")
+    recorded = file.read_text("utf-8")
+    for old, new in RELABELLED.items():
+        recorded = recorded.replace(f" is {old}\n", f" is {new}\n")
     assert breaks(without_defaults(recorded.splitlines()), list(offer())) == []
 
 
