@@ -10,8 +10,9 @@ from ..fields import FIELDS
 from ..inputs.parameters.link_parameters import LinkParameters
 from ..links.single import LinkResult, analyze
 from ..planning.parameter_sweep import AXES, Sweep
-from ..propagation.methods import DEFAULT_METHOD, RADIUS_FIELDS
+from ..propagation.methods import DEFAULT_METHOD
 from ..terrain.profile import Profile
+from .link_summary import radii_m
 
 
 def _numbers(values: Sequence[float | None]) -> np.ndarray:
@@ -20,11 +21,10 @@ def _numbers(values: Sequence[float | None]) -> np.ndarray:
 
 def methods_frame(result: LinkResult) -> pd.DataFrame:
     """Return the table of `LinkResult.to_dataframe`."""
-    methods = list(result.losses_db)
-    radii_m = [getattr(result, RADIUS_FIELDS[each]) if each in RADIUS_FIELDS else None for each in methods]
+    methods, radius_m = list(result.losses_db), radii_m(result)
     columns = {
         "loss_db": _numbers(list(result.losses_db.values())),
-        "radius_m": _numbers(radii_m),
+        "radius_m": _numbers([radius_m.get(each) for each in methods]),
         "applies": [not result.ruled_out(each) for each in methods],
         "note": [result.note_on(each) for each in methods],
     }

@@ -8,7 +8,7 @@ import numpy as np
 from qgis.core import QgsGeometry, QgsLineString, QgsPointXY, QgsProcessingParameterFeatureSink
 
 from diffgeo import DiffgeoError, LinkResult, analyze
-from diffgeo.propagation import DEFAULT_METHOD, fresnel_radius_m
+from diffgeo.propagation import DEFAULT_METHOD
 
 from ..compat import LINE_SOURCE, POINT_SOURCE, WKB_LINE_Z, WKB_POINT, make_field
 from ..input_names import for_qgis
@@ -51,11 +51,8 @@ def _line(link_id: int, result: LinkResult) -> Row:
 
 
 def _samples(link_id: int, result: LinkResult) -> Iterator[Row]:
-    profile, paths = result.profile, result.analysis.actual.paths
-    clearance_m = np.concatenate([paths.tx_height_m, -paths.over_ray_m[0], paths.rx_height_m])
-    r1_m = fresnel_radius_m(
-        profile.distance_m, profile.length_m - profile.distance_m, result.analysis.wavelength_m[0]
-    )
+    profile = result.profile
+    clearance_m, r1_m = result.clearance_along()
     clutter_m = np.zeros(len(profile)) if profile.clutter_m is None else profile.clutter_m
     columns = (*profile.lon_lat(), profile.distance_m, profile.elevation_m, clearance_m, r1_m, clutter_m)
     for lon, lat, *values in np.column_stack(columns).tolist():
