@@ -24,6 +24,7 @@ _HINTS = {
     "Profile": "Get one from dem.profile(tx, rx) or diffgeo.read_profile(path).",
     "LinkParameters": "Make one like diffgeo.LinkParameters(frequency_hz=1e9, tx_height_m=30).",
     "Dem": "Get one from diffgeo.open_dem(path).",
+    "DemSpec": "To open a DEM file, use diffgeo.open_dem(path).",
     "Site": "Make one like diffgeo.Site(lat=36.31, lon=-84.30).",
     "LinkResult": "Get one from diffgeo.analyze(profile, params). Other results have their own methods.",
     "GeoDataFrame": "Get one from diffgeo.read_links(path) or diffgeo.read_sites(path).",

@@ -105,6 +105,7 @@ class Dem:
         The files and the options for reading them.
     """
 
+    @explains_wrong_types
     def __init__(self, spec: DemSpec, marks: FileSignatures | None = None) -> None:
         self.spec, self._signatures = spec, marks
         self._readers, self._lock = Readers(load_backend(spec.backend)), threading.RLock()

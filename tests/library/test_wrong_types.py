@@ -127,3 +127,9 @@ def test_other_errors_stay_as_they_are(results):
         diffgeo.sweep(results["profile"], PARAMS, "rx-height", np.array([10, 20]), progress=progress)
     with pytest.raises(TypeError, match="missing 1 required positional argument: 'params'"):
         diffgeo.analyze(results["profile"])
+
+
+@pytest.mark.parametrize("path", [SAMPLE_DEM, str(SAMPLE_DEM)], ids=["path", "string"])
+def test_a_path_given_to_the_dem_class_points_to_open_dem(path):
+    with pytest.raises(diffgeo.InputError, match=r"'spec' of Dem\(\).*use diffgeo\.open_dem\(path\)"):
+        diffgeo.Dem(path)
