@@ -14,6 +14,15 @@ MAX_FEATURE_CHARACTERS = 100_000_000
 MAX_PAIRS = 10_000_000
 MAX_SWEEP_POINTS = 2_000
 MAX_RELAYS = 100
+MAX_NEW_SITES = 200
+# For a search for new sites: the customers or nodes, and the cells in which a site may be.
+MAX_SEARCH_TARGETS, MAX_SEARCH_CELLS = 100_000, 16_000_000
+# The cells within range, and the samples of the DEM, summed over all customers or nodes.
+MAX_FOOTPRINT_CELLS, MAX_SEARCH_SAMPLES = 4_000_000_000, 50_000_000_000
+# Candidates times customers, or times candidates if the sites need links to each other.
+MAX_SEARCH_TABLE = 200_000_000
+# The cells of a population raster that are on the terrain, and those that have people.
+MAX_POPULATION_CELLS, MAX_POPULATED_CELLS = 200_000_000, 1_000_000
 MIN_CELL_M, MAX_CELL_M = 0.01, 100_000.0
 # Cells around one transmitter, in the bounding box of all transmitters, and in a band read as one array.
 MAX_MAP_CELLS, MAX_REGION_CELLS, MAX_ARRAY_CELLS = 100_000_000, 20_000_000_000, 1_000_000_000

@@ -39,7 +39,7 @@ def water_along(paths: Paths, sea_fraction: float, has_coordinates: bool) -> Boo
     a height of 0 m is sea level.
     """
     ground_m = paths.ground_m
-    is_water = _level_stretches(paths, has_coordinates)
+    is_water = level_water(paths.x_m, ground_m, paths.inner_count, has_coordinates)
     if paths.water is not None:
         is_water = np.where(np.isnan(paths.water), is_water, paths.water > 0)
     if sea_fraction > 0:
@@ -47,22 +47,28 @@ def water_along(paths: Paths, sea_fraction: float, has_coordinates: bool) -> Boo
     return is_water
 
 
-def _level_stretches(paths: Paths, has_coordinates: bool) -> BoolArray:
+def is_level(rise_m: FloatArray) -> BoolArray:
+    """Return whether each difference in height is small enough for a water surface."""
+    return np.asarray(np.abs(rise_m) < _LEVEL_STEP_M)
+
+
+def level_water(
+    x_m: FloatArray, ground_m: FloatArray, inner_count: IntArray, has_coordinates: bool
+) -> BoolArray:
     """Return a mask of the long level sections that are at sea level or have a shore.
 
-    A section has a shore if the ground beside it is higher on at least one side, and lower on neither.
+    The arrays are as in `Paths`. A section has a shore if the ground beside it is higher on at least one
+    side, and lower on neither. A void beside it counts as level.
     """
-    x_m, ground_m = paths.x_m, paths.ground_m
-    steps_m = np.diff(ground_m, axis=1)
-    row, first, last_step = Stretches.of(np.abs(steps_m, out=steps_m) < _LEVEL_STEP_M)
+    row, first, last_step = Stretches.of(is_level(np.diff(ground_m, axis=1)))
     last, level_m = last_step + 1, ground_m[row, first]
     # A short row repeats its last inner sample.
-    steps = np.minimum(last, paths.inner_count[row] + 1) - first
+    steps = np.minimum(last, inner_count[row] + 1) - first
     is_long = (x_m[row, last] - x_m[row, first] >= LEVEL_STRETCH_M) & (steps >= _MIN_LEVEL_STEPS)
     beside = np.clip([first - 1, last + 1], 0, x_m.shape[1] - 1)
-    rises_m = ground_m[row, beside] - level_m
+    rises_m = np.nan_to_num(ground_m[row, beside] - level_m)
     has_shore = (rises_m.max(axis=0) >= _LEVEL_STEP_M) & (rises_m.min(axis=0) > -_LEVEL_STEP_M)
-    is_sea = (np.abs(level_m) < _LEVEL_STEP_M) & has_coordinates
+    is_sea = is_level(level_m) & has_coordinates
     is_water = np.zeros(x_m.shape, dtype=bool)
     for at in np.flatnonzero(is_long & (has_shore | is_sea)).tolist():
         is_water[row[at], first[at] : last[at] + 1] = True

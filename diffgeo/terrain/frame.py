@@ -9,7 +9,7 @@ from pyproj.exceptions import CRSError, ProjError
 
 from ..arrays import FloatArray, Floats
 from ..errors import DemError, InputError
-from ..files.raster.interface import Affine
+from ..files.raster.interface import Affine, Window
 from .geodesic import Routes, for_pyproj
 
 
@@ -84,6 +84,20 @@ class Lattice:
 
     def to_wgs84(self, col: Floats, row: Floats) -> tuple[FloatArray, FloatArray]:
         return self.frame.to_wgs84(*self.to_xy(col, row))
+
+    def window_over(self, lon: FloatArray, lat: FloatArray, within: Window) -> Window:
+        """Return the part of a window that the box around some positions covers, with a small margin."""
+        at = np.array(self.from_wgs84(lon, lat))
+        if not np.isfinite(at).all():
+            return within
+        # The edges between the positions may be curved in this CRS.
+        margin = 1 + 0.01 * np.ptp(at, axis=1)
+        first, past = np.array(within[:2]), np.add(within[:2], within[2:])
+        low, high = (
+            np.clip(each, first, past).astype(int)
+            for each in (at.min(axis=1) - margin, at.max(axis=1) + margin + 1)
+        )
+        return Window(*low.tolist(), *(high - low).tolist())
 
     def cell_sides_m(self, col: float, row: float) -> FloatArray:
         """Return the width and height of one cell on the ground."""

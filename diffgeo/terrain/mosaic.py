@@ -75,6 +75,11 @@ class Mosaic:
                 found.append(Crossing(grid, near[crossed], col[crossed], row[crossed]))
         return found
 
+    def outline(self) -> tuple[FloatArray, FloatArray]:
+        """Return longitudes and latitudes of a mesh of points over all grids, including their edges."""
+        lon, lat = np.hstack([np.reshape(each.outline(), (2, -1)) for each in self.grids])
+        return lon, lat
+
     def grid_at(self, site: Site) -> Grid | None:
         """Return the finest grid that covers a site."""
         lon, lat = np.array([site.lon]), np.array([site.lat])

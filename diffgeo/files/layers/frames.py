@@ -27,6 +27,7 @@ class ReadRequest(NamedTuple):
     # A pyproj CRS, or None.
     crs: Any
     encoding: str | None
+    polygons: bool = False
 
     @property
     def wanted(self) -> str:

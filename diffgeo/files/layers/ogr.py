@@ -92,11 +92,11 @@ def _choose_layer(source: Any, request: ReadRequest) -> str:
         if request.layer not in names:
             raise FileError(f"'{label}' has no layer '{request.layer}'. Choose {' or '.join(names)}.")
         return request.layer
-    fitting = [name for name, kind in layers if ("Point" if request.points else "LineString") in (kind or "")]
+    wanted = "Polygon" if request.polygons else "Point" if request.points else "LineString"
+    fitting = [name for name, kind in layers if wanted in (kind or "")]
     if len(fitting or names) != 1:
-        raise FileError(
-            f"'{label}' has {len(names)} layers. Choose {' or '.join(fitting or names)} with `layer`."
-        )
+        how = f'by writing "{label}|layername=NAME"' if request.polygons else "with `layer`"
+        raise FileError(f"'{label}' has {len(names)} layers. Choose {' or '.join(fitting or names)} {how}.")
     return str((fitting or names)[0])
 
 
