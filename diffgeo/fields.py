@@ -477,6 +477,29 @@ _RESIDUAL_ROWS = (
 # fmt: on
 # A measurement's fields in addition to those of its link. Any other layer may use these names freely.
 RESIDUAL_FIELDS = {each.name: each for each in _RESIDUAL_ROWS}
+
+# fmt: off
+_SITE_ROWS = (
+    Field("rank", int, "placement", "rank", "", "Rank",
+          "Order in which to build the proposed sites. In a mesh, it is null for the nodes that you gave"),
+    Field("newly_served", float, "placement", "newly_serv", "", "Newly served",
+          "Customers, or their weight, that the site adds to the existing towers and to the sites before it. "
+          "In a mesh, the nodes that the repeater joins to the largest island"),
+    Field("total_served", float, "placement", "total_serv", "", "Served in total",
+          "What the existing towers serve together with this site and the sites before it"),
+    Field("backhaul_site", str, "placement", "backhaul_s", "", "Backhaul from",
+          "Name of the tower or earlier site at the other end of the site's backhaul link"),
+    Field("island", int, "mesh", "island", "", "Island",
+          "Number of the group of nodes that can reach each other over two-way links. 1 is the largest"),
+    Field("neighbours", int, "mesh", "neighbours", "", "Neighbours", "Number of the node's two-way links"),
+    Field("is_critical", bool, "mesh", "is_critica", "", "Critical",
+          "Whether the loss of the node would split its island"),
+    Field("left_out", str, "mesh", "left_out", "", "Left out",
+          "Why the node could not be used. The column is there only if there is such a node"),
+)
+# fmt: on
+# The fields of proposed sites and of a mesh's nodes. They are not results of a link.
+SITE_FIELDS = {each.name: each for each in _SITE_ROWS}
 ALL_FIELDS = FIELDS | CUSTOMER_FIELDS | RESIDUAL_FIELDS
 
 

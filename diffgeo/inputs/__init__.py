@@ -7,8 +7,10 @@ from ..on_demand import on_demand
 if TYPE_CHECKING:
     from .antennas.antenna import Antenna, Pattern
     from .antennas.patterns import read_pattern
+    from .demand import POPULATION, Demand, demand_in, population_in, read_customers, weight_of
     from .links import Links, links_in, on_terrain
     from .measured.row_matching import parse_only
+    from .outlines import checked_outlines, outlines_of
     from .parameters.arrays import FallbackHeights, parameter_arrays, with_heights_above_ground
     from .parameters.coordinates import parse_site
     from .parameters.end_inputs import END_INPUTS
@@ -42,7 +44,7 @@ if TYPE_CHECKING:
     from .resolve.provenance import given_inputs, input_lines, labels_of
     from .resolve.recorded import RECORDS, fully_recorded, record_of
     from .sites import Sites, links_between
-    from .tables.column_overrides import override_pairs, parse_overrides, split_overrides
+    from .tables.column_overrides import override_pairs, parse_overrides, split_overrides, with_own_overrides
     from .tables.columns import input_columns, layout_of
     from .tables.data_frames import table_in
     from .tables.end_columns import PositionColumns, opposite_end_columns
@@ -56,6 +58,7 @@ if TYPE_CHECKING:
     from .tables.site_names import link_names, name_column_at, name_column_in
     from .tables.stored_inputs import cell_for, numeric_columns, shapefile_inputs
     from .tables.stored_results import (
+        clash_warning,
         has_customer_results,
         has_receiver_results,
         names_for_clashes,
@@ -79,12 +82,14 @@ __all__ = [
     "INPUTS",
     "LINK_GROUPS",
     "PER_LINK",
+    "POPULATION",
     "QUANTITIES",
     "RECORDS",
     "TWINS",
     "Antenna",
     "CatalogueFile",
     "Choice",
+    "Demand",
     "FallbackHeights",
     "FileInput",
     "Findings",
@@ -104,7 +109,10 @@ __all__ = [
     "ValueSource",
     "base_of",
     "cell_for",
+    "checked_outlines",
+    "clash_warning",
     "deciding_end",
+    "demand_in",
     "fully_recorded",
     "given_inputs",
     "has_customer_results",
@@ -124,6 +132,7 @@ __all__ = [
     "on_terrain",
     "opposite_end_columns",
     "option_value",
+    "outlines_of",
     "override_pairs",
     "parameter_arrays",
     "parse_bandwidth_hz",
@@ -136,7 +145,9 @@ __all__ = [
     "parse_overrides",
     "parse_power_dbm",
     "parse_site",
+    "population_in",
     "quoted",
+    "read_customers",
     "read_header",
     "read_links",
     "read_packed_links",
@@ -157,6 +168,8 @@ __all__ = [
     "table_of_sites",
     "text_of",
     "transmitters_in",
+    "weight_of",
     "with_heights_above_ground",
+    "with_own_overrides",
     "write_profile",
 ]

@@ -79,6 +79,20 @@ def overrides_at(table: UserTable, end: str, other: UserTable | None) -> dict[st
     return overrides
 
 
+def with_own_overrides(table: UserTable, *others: UserTable | None) -> UserTable:
+    """Return a table without the column overrides whose header is only in one of the other tables."""
+
+    def has(own: UserTable | None, header: str) -> bool:
+        return bool(own and find_column(header, "", own.own_names))
+
+    chosen = {
+        field: header
+        for field, header in table.chosen.items()
+        if has(table, header) or not any(has(each, header) for each in others)
+    }
+    return replace(table, chosen=chosen)
+
+
 def find_column(wanted: str, end: str, names: Sequence[str]) -> str | None:
     """Return the column that `wanted` refers to, in any letter case, with or without `tx_` or `rx_`."""
     # A row of units below the header has added "(unit)" to the name.

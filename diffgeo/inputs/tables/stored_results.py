@@ -102,3 +102,8 @@ def names_for_clashes(names: Sequence[Any], results: Iterable[str], longest: int
     wanted = set(results)
     mine = [name for name in names if isinstance(name, str) and name.lower() in wanted]
     return {name: unique_name(f"{name}_input", names, longest) for name in mine}
+
+
+def clash_warning(old: str, new: str) -> str:
+    """Return the warning for a column that `names_for_clashes` has renamed."""
+    return f"The column '{old}' was renamed to '{new}', because a result has the same name."
