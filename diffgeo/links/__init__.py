@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from .layer import LayerJob, analyze_links, antenna_heights_of, pair_links
     from .pairs import Pairs, pairs_in
     from .request import LinkRequest
+    from .runner import Runner
     from .single import LinkResult, analyze, plain
 else:
     __getattr__, __dir__ = on_demand(__name__)
@@ -26,6 +27,7 @@ __all__ = [
     "LinkResult",
     "Pairs",
     "Point",
+    "Runner",
     "analyze",
     "analyze_batch",
     "analyze_links",

@@ -17,7 +17,7 @@ from ..inputs.parameters.arrays import to_heights_above_ground
 from ..inputs.parameters.link_parameters import LinkParameters
 from ..inputs.resolve.recorded import has_record
 from ..inputs.tables.data_frames import CHOSEN, FOLDER, folder_of, has_shapes, table_in, table_in_packed
-from ..inputs.tables.stored_results import earlier_results, names_for_clashes, reserved_fields
+from ..inputs.tables.stored_results import clash_warning, earlier_results, names_for_clashes, reserved_fields
 from ..progress import Progress, quiet
 from ..terrain.dem import Dem
 from .batch import analyze_in_parts, gathered, with_own_ranges
@@ -263,10 +263,7 @@ def with_results(frame: "DataFrame", table: Columns, chosen: Mapping[str, str]) 
 def _user_columns(frame: "DataFrame", results: list[str], chosen: Mapping[str, str]) -> "DataFrame":
     own = frame.drop(columns=earlier_results(list(frame.columns)))
     renamed = names_for_clashes(list(own.columns), reserved_fields(results))
-    issue_warnings(
-        f"The column '{old}' was renamed to '{new}', because a result has the same name."
-        for old, new in renamed.items()
-    )
+    issue_warnings(clash_warning(*each) for each in renamed.items())
     own = own.rename(columns=renamed)
     own.attrs = frame.attrs | {CHOSEN: {name: renamed.get(header, header) for name, header in chosen.items()}}
     return own

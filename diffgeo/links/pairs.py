@@ -1,5 +1,6 @@
 """Links between two tables of points, or within one, on plain arrays."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from pathlib import Path
@@ -29,15 +30,19 @@ from ..terrain.geodesic import Routes, unit_vectors
 _MIN_RADIUS_M = 6_335_000.0
 
 
-def _rows_within(
-    tx: FloatArray, rx: FloatArray, max_distance_m: float
-) -> tuple[IntArray, IntArray, FloatArray]:
-    """Return the rows of `tx` and of `rx` that are within range of each other, and their distances."""
+def check_range(max_distance_m: float) -> None:
     if not max_distance_m > 0:
         raise InputError(
             f"The maximum distance must be greater than 0, but it is {max_distance_m:g} m. Give a distance "
             "such as 20km."
         )
+
+
+def _rows_within(
+    tx: FloatArray, rx: FloatArray, max_distance_m: float
+) -> tuple[IntArray, IntArray, FloatArray]:
+    """Return the rows of `tx` and of `rx` that are within range of each other, and their distances."""
+    check_range(max_distance_m)
     reach_rad = min(max_distance_m / _MIN_RADIUS_M, np.pi)
     by_lat = np.argsort(rx[:, 0], kind="stable")
     rx_directions = unit_vectors(rx[by_lat, 1], rx[by_lat, 0])
@@ -70,10 +75,24 @@ class Pairs:
     distance_m: FloatArray
 
     @classmethod
-    def within(cls, tx: Sites, rx: Sites, max_distance_m: float) -> "Pairs":
-        """Return all pairs that are in range, including sites at the same position."""
-        tx_at, rx_at, distance_m = _rows_within(tx.positions[tx.rows], rx.positions[rx.rows], max_distance_m)
-        return cls(tx, rx, tx.rows[tx_at], rx.rows[rx_at], distance_m)
+    def within(
+        cls,
+        tx: Sites,
+        rx: Sites,
+        max_distance_m: float,
+        tx_rows: IntArray | None = None,
+        rx_rows: IntArray | None = None,
+    ) -> "Pairs":
+        """Return all pairs of these rows that are in range, including sites at the same position."""
+        tx_rows, rx_rows = tx.rows if tx_rows is None else tx_rows, rx.rows if rx_rows is None else rx_rows
+        tx_at, rx_at, distance_m = _rows_within(tx.positions[tx_rows], rx.positions[rx_rows], max_distance_m)
+        return cls(tx, rx, tx_rows[tx_at], rx_rows[rx_at], distance_m)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Pairs"]) -> "Pairs":
+        """Return the pairs of several parts, which have the same sites."""
+        arrays = zip(*((each.tx_rows, each.rx_rows, each.distance_m) for each in parts), strict=True)
+        return cls(parts[0].tx, parts[0].rx, *map(np.concatenate, arrays))
 
     def __len__(self) -> int:
         return len(self.distance_m)
