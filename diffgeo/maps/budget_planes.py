@@ -9,15 +9,19 @@ from ..inputs.parameters.arrays import ParameterArrays, parameter_arrays
 from ..inputs.parameters.climate import with_climate
 from ..inputs.parameters.link_parameters import LinkParameters
 from ..inputs.transmitters import Transmitter
-from ..links.weather import required_margin_db, weather_on
+from ..links.weather import lacks_rain, required_margin_db, weather_on
 from ..propagation.methods import HorizonAnalysis
-from ..propagation.verdict import Margins
+from ..propagation.verdict import NO_RAIN_RATE, Margins
 from ..terrain.geodesic import Routes
 
 PLANNING = "planning_margin_db"
 # A plane with the high end of the likely range minus the predicted loss.
 ALLOWANCE = "allowance_db"
 RATES = ("rate_mbps", "return_rate_mbps")
+# A plane with 1 where the verdict is `served`.
+IS_SERVED = "is served"
+# The planes that depend on the margin that fading needs.
+WITH_FADING = {*RATES, IS_SERVED}
 # With several sites, these bands are taken from the site that has the best link.
 BEST_LINK_BANDS = ("return_received_dbm", "return_margin_db", *RATES)
 # A plane that ranks the sites as `qualify` does: by verdict, then by the fade margin of the weaker direction.
@@ -63,10 +67,19 @@ def budget_planes(
 ) -> dict[str, FloatArray]:
     """Return the named planes for one sector. `radio` is from `climate_at`, and `levels` is its budget."""
     required_db: FloatArray = np.array(np.nan)
-    if params.has_weather and set(RATES) & set(names):
+    weather, barred = None, {}
+    if params.has_weather and WITH_FADING & set(names):
         of_cells = {name: np.broadcast_to(values, allowance_db.shape) for name, values in radio.items()}
-        required_db = required_margin_db(weather_on(analysis, of_cells, params), of_cells)
-    margins = Margins(levels["margin_db"], levels["return_margin_db"], allowance_db, required_db=required_db)
+        weather = weather_on(analysis, of_cells, params)
+        required_db = required_margin_db(weather, of_cells)
+    if IS_SERVED in names:
+        weaker_db = np.fmin(levels["margin_db"], levels["return_margin_db"])
+        barred[NO_RAIN_RATE] = lacks_rain(analysis, weather, radio, weaker_db)
+    margins = Margins(
+        levels["margin_db"], levels["return_margin_db"], allowance_db, required_db=required_db, barred=barred
+    )
+    if IS_SERVED in names:
+        return {IS_SERVED: margins.grade == 0}
     planes = {**levels, PLANNING: margins.planning_db, ALLOWANCE: allowance_db}
     if params.radios:
         planes |= params.radios.rates_mbps(params.tx_radio, params.rx_radio, radio, levels, margins.needed_db)

@@ -18,7 +18,7 @@ from ..propagation.paths import curvature_per_m
 from ..propagation.surroundings import Surroundings
 from ..propagation.weather.gases import gas_loss_db
 from .best_server import Planes, as_server, merge
-from .budget_planes import RATES, budget_planes, climate_at
+from .budget_planes import WITH_FADING, budget_planes, climate_at
 from .layout import MapGrid
 
 OFF_TERRAIN = (
@@ -80,7 +80,7 @@ class Cells:
         self._sectors, self._manner = sectors, manner
         self._radios = {
             number: climate_at(each)
-            if set(RATES) & set(manner.of_budget)
+            if WITH_FADING & set(manner.of_budget)
             else parameter_arrays(each.params, 1)
             for number, each in sectors.items()
         }

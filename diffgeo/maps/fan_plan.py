@@ -43,8 +43,13 @@ class FanPlan(NamedTuple):
     cells: float
 
     @classmethod
-    def of(cls, tx: Transmitter, grid: MapGrid, dem: Dem, link_step_m: float | None) -> "FanPlan":
-        """Return the plan for a transmitter. `grid` is the part of the map around it."""
+    def of(
+        cls, tx: Transmitter, grid: MapGrid, dem: Dem, link_step_m: float | None, is_rough: bool = False
+    ) -> "FanPlan":
+        """Return the plan for a transmitter. `grid` is the part of the map around it.
+
+        A rough plan is for one of many sweeps, and gets no extra radials.
+        """
         step_m = float(tx.radius_m / dem.step_counts(sample_radials_of(tx), link_step_m).max())
         cell_m = float(grid.cell_sides_m.min())
         # The spacing follows the terrain resolution. But a coarser map should be faster, and a finer map
@@ -52,7 +57,7 @@ class FanPlan(NamedTuple):
         spacing_m = min(max(2 * step_m, cell_m / 4), cell_m)
         steps, count = math.ceil(tx.radius_m / step_m) + 1, 2 * math.pi * tx.radius_m / spacing_m
         # On a small map most cells are far from a radial, and more radials cost little time.
-        count = max(count, min(4 * count, _CHEAP_SAMPLES / steps))
+        count = count if is_rough else max(count, min(4 * count, _CHEAP_SAMPLES / steps))
         count = 4 * max(math.ceil(count / 4), 90)
         if (samples := count * steps) > MAX_MAP_SAMPLES and tx.params.method in HORIZON_METHODS:
             raise LimitError(

@@ -1,7 +1,7 @@
 """The grid of a map: its CRS, cell size and extent."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,6 +17,8 @@ from ..terrain.site import Site
 from ..terrain.voids import end_error
 from ..units import format_length
 from .offsets import Offsets
+
+_STRIP_CELLS = 250_000
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,13 @@ class MapGrid:
         """Return the centres of the cells with these flat indexes."""
         row, col = np.divmod(cells, self.width)
         return self.lattice.to_wgs84(col.astype(float), row.astype(float))
+
+    def strips(self) -> Iterator[tuple[slice, FloatArray, FloatArray]]:
+        """Yield a few rows at a time, with the longitudes and latitudes of their cells as flat arrays."""
+        at_once = max(_STRIP_CELLS // self.width, 1)
+        for top in range(0, self.height, at_once):
+            bottom = min(top + at_once, self.height)
+            yield slice(top, bottom), *self.lon_lat(np.arange(top * self.width, bottom * self.width))
 
     def holds(self, site: Site) -> bool:
         col, row = self.lattice.from_wgs84(site.lon, site.lat)
@@ -110,10 +119,10 @@ def _lattice(dem: Dem, sites: Sequence[Site], resolution_m: float | None, crs: s
     return Lattice(frame, Affine(across, 0, across * round(x / across), 0, -down, down * round(y / down)), x)
 
 
-def grid_for(
-    dem: Dem, circles: Sequence[tuple[Site, float]], resolution_m: float | None = None, crs: object = None
-) -> MapGrid:
-    """Return the smallest grid around the circles. By default it has the DEM's CRS and cells."""
+def _spans(
+    dem: Dem, circles: Sequence[tuple[Site, float]], resolution_m: float | None, crs: object
+) -> tuple[MapGrid, IntArray]:
+    """Return an empty grid on the map's lattice, and the `_span` of each circle."""
     if resolution_m is not None and not MIN_CELL_M <= resolution_m <= MAX_CELL_M:
         raise InputError(
             f"A resolution of {resolution_m:g} m is not possible. Set `resolution_m` to a length from "
@@ -122,16 +131,44 @@ def grid_for(
     dem.fetch_around(circles[0][0], 1.0)
     lattice = _lattice(dem, [site for site, _ in circles], resolution_m, crs_text(crs))
     spans = np.array([_span(lattice, *circle) for circle in dict.fromkeys(circles)], np.int64)
+    return MapGrid(lattice, 0, 0), spans
+
+
+def _around(spans: IntArray) -> Window:
     (left, top), (right, bottom) = spans[:, :2].min(axis=0).tolist(), spans[:, 2:].max(axis=0).tolist()
-    whole = MapGrid(lattice, 0, 0)
-    col, row, past_col, past_row = spans[(spans[:, 2:] - spans[:, :2]).prod(axis=1).argmax()].tolist()
-    check_size(whole.part(Window(col, row, past_col - col, past_row - row)), MAX_MAP_CELLS)
-    grid = whole.part(Window(left, top, right - left, bottom - top))
+    return Window(left, top, right - left, bottom - top)
+
+
+def grid_for(
+    dem: Dem, circles: Sequence[tuple[Site, float]], resolution_m: float | None = None, crs: object = None
+) -> MapGrid:
+    """Return the smallest grid around the circles. By default it has the DEM's CRS and cells."""
+    whole, spans = _spans(dem, circles, resolution_m, crs)
+    largest = (spans[:, 2:] - spans[:, :2]).prod(axis=1).argmax()
+    check_size(whole.part(_around(spans[[largest]])), MAX_MAP_CELLS)
+    grid = whole.part(_around(spans))
     check_size(grid, MAX_REGION_CELLS, " for all transmitters together")
     return grid
 
 
-def check_size(grid: MapGrid, most_cells: float, reason: str = "") -> None:
+def clipped_grid(
+    dem: Dem,
+    circles: Sequence[tuple[Site, float]],
+    bounds: Sequence[tuple[FloatArray, FloatArray]],
+    resolution_m: float | None,
+    crs: object,
+) -> MapGrid:
+    """Like `grid_for`, but cut to the box around each of `bounds`, which are longitudes and latitudes."""
+    whole, spans = _spans(dem, circles, resolution_m, crs)
+    window = _around(spans)
+    for lon, lat in bounds:
+        window = whole.lattice.window_over(lon, lat, window)
+    return whole.part(window)
+
+
+def check_size(
+    grid: MapGrid, most_cells: float, reason: str = "", otherwise: str = "lower `radius_m`"
+) -> None:
     """Raise an error if a map is too large. The message gives a resolution that would fit."""
     cells = grid.width * grid.height
     if cells > most_cells:
@@ -144,5 +181,5 @@ def check_size(grid: MapGrid, most_cells: float, reason: str = "") -> None:
         raise LimitError(
             f"The map would have {cells:,} cells of {format_length(math.sqrt(area_m2))}, which exceeds the "
             f"limit of {most_cells:,.0f}{reason}. Set `resolution_m` to {math.ceil(fitting_m)}m or more, or "
-            "lower `radius_m`."
+            f"{otherwise}."
         )

@@ -19,6 +19,7 @@ from ..files.raster import load_backend
 from ..files.raster.interface import FORMAT_TAG, Affine, RasterHeader
 from ..inputs.transmitters import Transmitter, server_numbers
 from ..naming import named
+from ..progress import Progress, quiet
 from ..propagation.cautions import CAUTIONS
 from ..terrain.dem import Dem
 from ..terrain.site import Site
@@ -29,9 +30,14 @@ from .bands import Bands
 from .layout import MapGrid
 
 if TYPE_CHECKING:
+    from distributed import Client
+    from geopandas import GeoDataFrame
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from pandas import DataFrame
     from xarray import Dataset
+
+    from ..planning.served import Served
 
 FORMAT_VERSION = 1
 MAP_SUFFIXES = (".tif", ".tiff")
@@ -474,6 +480,59 @@ class Coverage(LossMap):
         if area.band == "served_by" and 1 <= area.threshold <= len(self.server_names):
             return self.server_names[int(area.threshold) - 1]
         return f"{area.band} of {area.threshold:g} or better"
+
+    @explains_wrong_types
+    def served(
+        self,
+        customers: "GeoDataFrame | DataFrame | PathLike",
+        *,
+        weight: str | None = None,
+        columns: Mapping[str, str] | None = None,
+        progress: Progress = quiet,
+        workers: int | None = None,
+        client: "Client | None" = None,
+    ) -> "Served":
+        """Count the customers or people that the transmitters serve, in total and by transmitter.
+
+        Each customer within a transmitter's radius is computed as a link, as in `qualify`. So the count
+        needs the verdict `served`, which is stricter than the band `served_by`.
+
+        Parameters
+        ----------
+        customers : GeoDataFrame, DataFrame or path-like
+            Points, or the path of a layer or of a raster of population. A customer's own columns take
+            precedence over the map's receiver.
+        weight : str, optional
+            The customers' column of people or revenue, to add up in place of their number.
+        columns : mapping of str to str, optional
+            The customers' column to use for each input, such as `{"rx_height_m": "Roof"}`.
+        progress : callable, optional
+            Called with the fraction of the work that is done, from 0 to 1. It may raise an error to cancel.
+        workers : int, optional
+            The number of cores to use. The default is all.
+        client : distributed.Client, optional
+            A Dask client to use instead of the local cores.
+
+        Returns
+        -------
+        Served
+            The served total, and the part of each transmitter.
+
+        Raises
+        ------
+        InputError
+            If the links have no power or no sensitivity.
+        """
+        from ..inputs.demand import demand_in, read_customers, weight_of
+        from ..inputs.tables.data_frames import table_in
+        from ..links.layer import issue_warnings
+        from ..planning.map_customers import served_by_map
+
+        customers = read_customers(customers, self.dem)
+        demand = demand_in(table_in(customers, columns), weight_of(customers, weight))
+        served, warnings = served_by_map(self, demand, progress, workers, client)
+        issue_warnings(warnings)
+        return served
 
     def summary(self) -> dict[str, Any]:
         """Return the size of the map and counts of its cells, ready for JSON.

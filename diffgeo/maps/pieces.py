@@ -92,7 +92,7 @@ def _squares_of(
     return found
 
 
-def compute_piece(piece: Piece, grid: MapGrid, dem: Dem, manner: Manner) -> list[PieceResult]:
+def fill_piece(piece: Piece, grid: MapGrid, dem: Dem, manner: Manner) -> list[Cells]:
     """Compute, for each channel, the cells whose nearest radial belongs to the piece."""
     part = grid.part(piece.window)
     channels = [Cells(part, sectors, manner) for sectors in piece.channels]
@@ -105,9 +105,16 @@ def compute_piece(piece: Piece, grid: MapGrid, dem: Dem, manner: Manner) -> list
         apart.append(
             radials.fill(wedge) if tx.params.method in HORIZON_METHODS else [wedge.cells] * len(channels)
         )
-    for cells, sectors, *own in zip(channels, piece.channels, *apart, strict=True):
+    for cells, *own in zip(channels, *apart, strict=True):
         fill_by_links(cells, np.concatenate(own), dem, manner.step_m)
         cells.tally.cells = count
+    return channels
+
+
+def compute_piece(piece: Piece, grid: MapGrid, dem: Dem, manner: Manner) -> list[PieceResult]:
+    """Return the cells of `fill_piece` by tile. A site's first piece also has the site's warnings."""
+    channels = fill_piece(piece, grid, dem, manner)
+    for cells, sectors in zip(channels, piece.channels, strict=True):
         if piece.radials.start == 0:
             cells.tally.notes = site_warnings(list(sectors.values()), dem)
     return [PieceResult(_by_tile(each.found, piece.window), each.tally) for each in channels]
