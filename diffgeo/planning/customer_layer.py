@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from ..argument_types import explains_wrong_types
+from ..files.atomic import PathLike
+from ..inputs.demand import read_customers, weight_of
 from ..inputs.parameters.link_parameters import LinkParameters
 from ..inputs.tables.data_frames import folder_of, table_in
 from ..links.layer import issue_warnings, lines_of, with_results
@@ -20,12 +22,13 @@ if TYPE_CHECKING:
 @explains_wrong_types
 def qualify(
     towers: "GeoDataFrame | DataFrame",
-    customers: "GeoDataFrame | DataFrame",
+    customers: "GeoDataFrame | DataFrame | PathLike",
     dem: Dem,
     params: LinkParameters,
     within_m: float,
     *,
     columns: Mapping[str, str] | None = None,
+    weight: str | None = None,
     step_m: float | None = None,
     progress: Progress = quiet,
     workers: int | None = None,
@@ -40,8 +43,9 @@ def qualify(
     ----------
     towers : GeoDataFrame or DataFrame
         The towers, as points or as a table with coordinate columns. They are the transmitters.
-    customers : GeoDataFrame or DataFrame
-        The customers, as points or as a table with coordinate columns. They are the receivers.
+    customers : GeoDataFrame, DataFrame or path-like
+        The customers, as points or as a table with coordinate columns. They are the receivers. A path may
+        also be a raster of population, in which each cell with people is a customer.
     dem : Dem
         The terrain.
     params : LinkParameters
@@ -51,6 +55,8 @@ def qualify(
     columns : mapping of str to str, optional
         The column to use for each input, such as `{"tx_height_m": "Height A"}`. It takes precedence over the
         automatic matching of headers.
+    weight : str, optional
+        The customers' column of people or revenue. It is added up for the customers that are served.
     step_m : float, optional
         The distance between profile samples, in metres. The default is half the DEM's cell size.
     progress : callable, optional
@@ -65,19 +71,22 @@ def qualify(
     GeoDataFrame or DataFrame
         A copy of `customers` with the best tower in `best_site`, the results of that link, and the
         second-best tower. Earlier results are replaced. A customer with no tower has the reason in `error`.
-        `attrs["inputs"]` gives the source of each input.
+        `attrs["inputs"]` gives the source of each input. `attrs["served"]` has the attributes of a
+        `Served`: how much is served, in total and by tower.
 
     Raises
     ------
     FileError
         If there are no towers or no customers, or if their positions cannot be read.
     """
+    customers = read_customers(customers, dem)
     tables = table_in(towers, columns), table_in(customers, columns)
     found = qualify_tables(
         *tables,
         dem,
         params,
         within_m,
+        weight=weight_of(customers, weight),
         folder=folder_of(towers),
         step_m=step_m,
         progress=progress,
@@ -91,12 +100,13 @@ def qualify(
 @explains_wrong_types
 def qualify_with_links(
     towers: "GeoDataFrame | DataFrame",
-    customers: "GeoDataFrame | DataFrame",
+    customers: "GeoDataFrame | DataFrame | PathLike",
     dem: Dem,
     params: LinkParameters,
     within_m: float,
     *,
     columns: Mapping[str, str] | None = None,
+    weight: str | None = None,
     progress: Progress = quiet,
     **running: Any,
 ) -> tuple["GeoDataFrame | DataFrame", "GeoDataFrame"]:
@@ -106,8 +116,9 @@ def qualify_with_links(
     ----------
     towers : GeoDataFrame or DataFrame
         The towers, as points or as a table with coordinate columns. They are the transmitters.
-    customers : GeoDataFrame or DataFrame
-        The customers, as points or as a table with coordinate columns. They are the receivers.
+    customers : GeoDataFrame, DataFrame or path-like
+        The customers, as points or as a table with coordinate columns. They are the receivers. A path may
+        also be a raster of population, in which each cell with people is a customer.
     dem : Dem
         The terrain.
     params : LinkParameters
@@ -117,6 +128,8 @@ def qualify_with_links(
     columns : mapping of str to str, optional
         The column to use for each input, such as `{"tx_height_m": "Height A"}`. It takes precedence over the
         automatic matching of headers.
+    weight : str, optional
+        The customers' column of people or revenue. It is added up for the customers that are served.
     progress : callable, optional
         Called with the fraction of the work that is done, from 0 to 1. Raise an exception in it to cancel.
     **running
@@ -135,12 +148,14 @@ def qualify_with_links(
     FileError
         If there are no towers or no customers, or if their positions cannot be read.
     """
+    customers = read_customers(customers, dem)
     tables = table_in(towers, columns), table_in(customers, columns)
     found = qualify_tables(
         *tables,
         dem,
         params,
         within_m,
+        weight=weight_of(customers, weight),
         folder=folder_of(towers),
         progress=part_of(progress, 0, 0.8),
         **running,
@@ -155,5 +170,5 @@ def _customers_with_results(
     customers: "GeoDataFrame | DataFrame", found: Qualification
 ) -> "GeoDataFrame | DataFrame":
     result = with_results(customers, found.table, found.pairs.rx.overrides)
-    result.attrs["inputs"] = found.inputs
+    result.attrs |= {"inputs": found.inputs, "served": found.served.to_dict()}
     return result

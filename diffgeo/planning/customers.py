@@ -1,9 +1,8 @@
 """Finding the best tower for each customer, on plain arrays. The command and the plugin share this."""
 
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +10,7 @@ from numpy.typing import NDArray
 from ..arrays import IntArray
 from ..errors import WARNING_SEPARATOR, FileError
 from ..fields import field_names
+from ..inputs.demand import demand_in
 from ..inputs.links import Links
 from ..inputs.parameters.link_parameters import LinkParameters
 from ..inputs.sites import Sites
@@ -22,17 +22,23 @@ from ..links.budget import verdict_notes
 from ..links.evaluate import Columns
 from ..links.pairs import Pairs
 from ..links.request import LinkRequest
+from ..links.runner import Runner
 from ..progress import Progress, part_of, quiet
 from ..propagation.methods import DEFAULT_METHOD
 from ..propagation.p1812.limits import SHORTEST_M
 from ..terrain.dem import Dem
 from ..units import format_length
 from .customer_warnings import customer_findings, fail_out_of_reach, warn_if_better_than_stored
-from .ranking import FAILED, OUT_OF_REACH, Ranking, rank
+from .ranking import FAILED, OUT_OF_REACH, Ranking, is_served, rank
+from .served import Served, served_among
 
 if TYPE_CHECKING:
     from distributed import Client
 
+NEEDS_BUDGET = (
+    "Only a link with a fade margin can be served, and no link has one. Set `tx_power_dbm` and "
+    "`sensitivity_dbm`, or give them as columns."
+)
 _RANKING_TEXTS = {
     "margin_db": "fade margin",
     "return_margin_db": "return fade margin, where the return direction is weaker",
@@ -55,6 +61,7 @@ class Qualification:
     # The source of each input, and the warnings about the whole run.
     inputs: dict[str, str]
     warnings: list[str]
+    served: Served
 
     def link_columns(self, dem: Dem, params: LinkParameters, **running: Any) -> tuple[Columns, Columns]:
         """Return the input and result columns that a layer of the best links adds to the sites' columns."""
@@ -70,6 +77,7 @@ def qualify_tables(
     params: LinkParameters,
     within_m: float,
     *,
+    weight: str | None = None,
     folder: Path = Path(),
     step_m: float | None = None,
     progress: Progress = quiet,
@@ -80,26 +88,21 @@ def qualify_tables(
 
     The paths of the towers' pattern files are relative to `folder`.
     """
-    for table, noun in ((towers, "towers"), (customers, "customers")):
-        if not table.count:
-            raise FileError(f"The layer of {noun} is empty. Add at least one point.")
+    if not towers.count:
+        raise FileError("The layer of towers is empty. Add at least one point.")
+    demand, runner = demand_in(customers, weight), Runner(dem, step_m, workers, client)
+    customers = demand.table
     ends = Sites(towers, "tx", "Tower", customers, folder), Sites(customers, "rx", "Customer", towers, folder)
     pairs = Pairs.within(*ends, within_m)
-    links = _with_default_for_short_links(pairs.links(params), pairs, params)
-    request = LinkRequest.for_links(params, links.radio, links.settings, headline_only=True)
-    analyze = partial(analyze_batch, dem=dem, step_m=step_m, workers=workers, client=client)
-
     fraction = _ranking_fraction(pairs, params)
-    without_trials = replace(request, params=replace(params, dem_error_m=0))
-    settings = {name: values for name, values in links.settings.items() if name != "dem_error_m"}
-    pair_results = analyze(
-        replace(links, settings=settings), request=without_trials, progress=part_of(progress, 0, fraction)
+    links, request, pair_results = compare_links(
+        pairs.links(params), pairs, params, runner, part_of(progress, 0, fraction)
     )
     ranking = rank(pairs, pair_results)
     best = ranking.best[ranking.best >= 0]
     chosen = _subset(links, best)
     request = replace(request, for_installing=True, own_ranges=links.has_dem_error_values)
-    best_results = analyze(chosen, request=request, progress=part_of(progress, fraction, 1))
+    best_results = runner.analyze(chosen, request, part_of(progress, fraction, 1))
 
     out_of_reach = np.setdiff1d(pairs.rx.rows, pairs.rx_rows)
     found = customer_findings(pairs, links, pair_results, ranking)
@@ -108,12 +111,35 @@ def qualify_tables(
     columns["verdict"][out_of_reach] = OUT_OF_REACH
     warn_if_better_than_stored(found, pairs.rx, columns)
     _add_findings(columns, found)
-    warnings = list(dict.fromkeys([*links.found.warnings, *found.warnings]))
+    warnings = list(dict.fromkeys([*demand.warnings, *links.found.warnings, *found.warnings]))
     inputs = (
         _inputs(pairs, links, within_m) | dem.inputs | _ranking_input(ranking, bool(request.antenna_ends))
     )
     inputs |= verdict_notes(best_results)
-    return Qualification(columns, pairs[best], chosen, inputs, warnings)
+    good = pairs[best[is_served(best_results)]]
+    served = served_among(demand, pairs.tx.names, good.tx_rows, good.rx_rows)
+    return Qualification(columns, pairs[best], chosen, inputs, warnings, served)
+
+
+class ComparedLinks(NamedTuple):
+    """The links of some pairs, and the results by which they are ranked."""
+
+    links: Links
+    request: LinkRequest
+    results: Columns
+
+
+def compare_links(
+    links: Links, pairs: Pairs, params: LinkParameters, runner: Runner, progress: Progress
+) -> ComparedLinks:
+    """Compute the headline results of the links from towers to customers, without trials of a DEM error."""
+    links = _with_default_for_short_links(links, pairs, params)
+    request = LinkRequest.for_links(params, links.radio, links.settings, headline_only=True)
+    without_trials = replace(request, params=replace(params, dem_error_m=0))
+    settings = {name: values for name, values in links.settings.items() if name != "dem_error_m"}
+    return ComparedLinks(
+        links, request, runner.analyze(replace(links, settings=settings), without_trials, progress)
+    )
 
 
 def _with_default_for_short_links(links: Links, pairs: Pairs, params: LinkParameters) -> Links:

@@ -36,6 +36,11 @@ def _column_or_nan(table: Columns, name: str) -> FloatArray:
     return table.get(name, np.full(len(table["error"]), np.nan))
 
 
+def is_served(table: Columns) -> BoolArray:
+    """Return which links have the verdict `served`."""
+    return np.asarray(table.get("verdict", np.full(len(table["error"]), None)) == SERVED)
+
+
 def rank(pairs: "Pairs", table: Columns) -> Ranking:
     """Rank each customer's links by fade margin, or else by signal level, or else by total loss.
 
@@ -50,10 +55,7 @@ def rank(pairs: "Pairs", table: Columns) -> Ranking:
         _column_or_nan(table, name)
         for name in ("total_loss_db", "received_dbm", "margin_db", "return_margin_db")
     )
-    margin_db, is_served = (
-        np.fmin(forward_db, return_db),
-        table.get("verdict", np.full(len(total_db), None)) == SERVED,
-    )
+    margin_db = np.fmin(forward_db, return_db)
     count, customer, is_usable = len(pairs.rx), pairs.rx_rows, ~np.isnan(total_db)
     has_level, has_margin = ~np.isnan(np.fmin(level_dbm, return_db)), ~np.isnan(margin_db)
     has_power, lacks_power, has_sensitivity, lacks_sensitivity = (
@@ -67,7 +69,9 @@ def rank(pairs: "Pairs", table: Columns) -> Ranking:
     path_db = total_db + np.nan_to_num(_column_or_nan(table, "pattern_loss_db"))
     cost_db = np.select(bases, [required_db - margin_db, required_db - level_dbm], path_db)
     ties = (pairs.tx_rows, pairs.distance_m.round(_TIE_DECIMALS))
-    order = np.lexsort((*ties, cost_db.round(_TIE_DECIMALS), ~reaches_sensitivity, ~is_served, customer))
+    order = np.lexsort(
+        (*ties, cost_db.round(_TIE_DECIMALS), ~reaches_sensitivity, ~is_served(table), customer)
+    )
     order = order[is_usable[order]]
 
     starts = run_starts(customer[order])

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from ..argument_types import explains_wrong_types
 from ..arrays import BoolArray, FloatArray, Floats
 from ..errors import WARNING_SEPARATOR, InputError, PathError
 from ..fields import FIELDS
+from ..files.atomic import PathLike
 from ..inputs.parameters.arrays import with_heights_above_ground
 from ..inputs.parameters.link_parameters import ANTENNA_GROUPS, QUANTITIES, LinkParameters, inputs_in
 from ..inputs.transmitters import Transmitter
@@ -28,11 +29,14 @@ from ..maps.make_coverage import check_method
 from ..maps.patch import Patch, patch_bands, patch_of
 from ..progress import Progress, part_of, quiet
 from ..propagation.verdict import AVAILABILITY, NO_RAIN_RATE, UNSERVED, Margins
-from ..propagation.water import water_along
 from ..terrain.dem import Dem
 from ..terrain.geodesic import Routes
 from ..terrain.profile import length_problem
 from ..terrain.site import Site, wrap_lon
+from .site_limits import SiteLimits
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
 
 _WORSE_OF_BAND = {
     "loss_db": np.maximum,
@@ -165,10 +169,8 @@ class Relay:
 
     @property
     def warnings(self) -> list[str]:
-        """The warnings of both hops, and a warning if the site seems to be on water."""
-        texts = [f"Hop {hop}: {text}" for hop, each in enumerate(self.hops, 1) for text in each.warnings]
-        first, second = (water_along(each.analysis.paths, 0, has_coordinates=True)[0] for each in self.hops)
-        return ["The site seems to be on water. Check it on a map."] * bool(first[-1] or second[0]) + texts
+        """The warnings of both hops."""
+        return [f"Hop {hop}: {text}" for hop, each in enumerate(self.hops, 1) for text in each.warnings]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -310,7 +312,10 @@ def _distinct_best(
 
 def _advice(relays: Sequence[Relay], direct: LinkResult | None) -> list[str]:
     if not relays:
-        return ["No site has terrain data for both hops. Increase `radius_m`, or add DEM tiles."]
+        return [
+            "No site is on land, is allowed by `area` and `avoid`, and has terrain data for both hops. "
+            "Increase `radius_m`, or add DEM tiles."
+        ]
     best, texts = relays[0], []
     if direct and direct.path_type != "obstructed":
         texts.append("The two ends have line of sight, so the link may not need a relay.")
@@ -344,11 +349,13 @@ def find_relays(
     workers: int | None = None,
     has_ignored_cell: bool = False,
     check_bands: BandCheck | None = None,
+    area: "GeoDataFrame | PathLike | None" = None,
+    avoid: "GeoDataFrame | PathLike | None" = None,
 ) -> RelayMap:
     """Find the best sites for an active relay between a transmitter and a receiver.
 
     The function maps the worse of the two hops for a relay in each cell. It then computes both hops of the
-    best cells as individual links, and ranks those sites.
+    best cells as individual links, and ranks those sites. A site is never in water.
 
     Parameters
     ----------
@@ -386,6 +393,10 @@ def find_relays(
     check_bands : callable, optional
         Called with the names of the map's bands before the computation starts. It may raise an error to
         refuse the job.
+    area : GeoDataFrame or path-like, optional
+        Polygons that the sites must be inside. The map still shows every cell.
+    avoid : GeoDataFrame or path-like, optional
+        Polygons that the sites must be outside.
 
     Returns
     -------
@@ -412,6 +423,7 @@ def find_relays(
             "The radius must be more than 0, and the separation must be 0 or more. Give lengths such as 5km."
         )
     replace(QUANTITIES["tx_height_m"], label="relay's antenna height").check(relay_height_m)
+    limits = SiteLimits.of(area, avoid)
     dem.fetch(route)
     params, height_warnings = with_heights_above_ground(
         params, dem.check_site(tx), dem.check_site(rx, "receiver")
@@ -451,8 +463,14 @@ def find_relays(
 
     margin_db = bands.get("received_dbm", np.inf) - (params.sensitivity_dbm or -np.inf)
     rank_db = _order_db(bands.pop("rank_db"), bands.pop("is_clear") == 1, margin_db)
+    rank_db[np.isnan(limits.ground_m(dem, grid))] = np.nan
+    best_sites = (
+        site
+        for site in _distinct_best(rank_db, grid, offsets_m, separation_m)
+        if limits.allow(dem, np.array([site.lon]), np.array([site.lat]))[0]
+    )
     relays, tried = [], _TRIED_PER_SITE * count
-    for done, site in enumerate(islice(_distinct_best(rank_db, grid, offsets_m, separation_m), tried)):
+    for done, site in enumerate(islice(best_sites, tried)):
         progress(0.9 + 0.1 * done / tried)
         with suppress(PathError):
             hops = (

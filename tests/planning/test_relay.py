@@ -9,7 +9,17 @@ from diffgeo.planning.relay import _order_db
 from diffgeo.present import relay_headline
 from diffgeo.terrain.geodesic import Routes
 
-from ..support import HILL, SAMPLE_DEM, centres, north_up, read_raster, reference, site, write_raster
+from ..support import (
+    HILL,
+    SAMPLE_DEM,
+    centres,
+    gdal_heights,
+    north_up,
+    read_raster,
+    reference,
+    site,
+    write_raster,
+)
 
 TX, RX = site(36.265, -84.140), site(36.325, -84.217)
 PARAMS = diffgeo.LinkParameters(
@@ -160,8 +170,11 @@ def test_the_second_hop_is_mapped_in_its_own_direction(dem, method, tmp_path):
 
 
 @pytest.mark.slow
-def test_a_site_in_the_sea_gets_a_warning(found):
+def test_no_site_is_in_the_sea():
     dem, ends = diffgeo.open_dem(reference("dem", "olympic")), (site(48.30, -124.30), site(48.33, -124.25))
-    at_sea = diffgeo.find_relays(dem, *ends, PARAMS, radius_m=500, count=1)
-    assert "seems to be on water" in at_sea.to_dicts()[0]["warnings"]
-    assert not any("on water" in text for each in found.relays for text in each.warnings)
+    found = diffgeo.find_relays(dem, *ends, PARAMS, radius_m=8000)
+    lon, lat = np.transpose([(each.site.lon, each.site.lat) for each in found.relays])
+    # The sea is at exactly 0 m in this DEM.
+    assert len(lon) == 5
+    assert (gdal_heights(reference("dem", "olympic", "N48W125.hgt.zip"), lon, lat) > 0).all()
+    assert diffgeo.find_relays(dem, *ends, PARAMS, radius_m=500).relays == []
