@@ -1,0 +1,1 @@
+"""The choice of new sites: towers for customers, and repeaters for a mesh."""
