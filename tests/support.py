@@ -20,6 +20,7 @@ SAMPLE_DEM = ROOT / "sample_dem/jacksboro.tif"
 SAMPLE_LINKS = ROOT / "sample_dem/links.csv"
 SAMPLE_TOWERS = ROOT / "sample_dem/towers.csv"
 SAMPLE_CUSTOMERS = ROOT / "sample_dem/customers.csv"
+SAMPLE_NODES = ROOT / "sample_dem/nodes.csv"
 HILL = diffgeo.Site(lat=36.386, lon=-84.345), diffgeo.Site(lat=36.434, lon=-84.347)
 HAS_RASTERIO = default_backend() == "rasterio"
 _PRIVILEGE_NOT_HELD = 1314

@@ -27,6 +27,7 @@ COPIED_UNCHANGED = (
     "sample_dem/links.csv",
     "sample_dem/towers.csv",
     "sample_dem/customers.csv",
+    "sample_dem/nodes.csv",
     "sample_dem/radios.csv",
     "sample_dem/README.md",
 )

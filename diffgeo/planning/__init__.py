@@ -1,4 +1,4 @@
-"""Planning tools: antenna heights, sweeps, relays, best towers and comparison with measurements."""
+"""Planning tools: antenna heights, sweeps, relays, best towers, new sites, meshes and measurements."""
 
 from typing import TYPE_CHECKING
 
@@ -12,34 +12,61 @@ if TYPE_CHECKING:
     from .customers import Qualification, qualify_tables
     from .error_statistics import Score
     from .heights import ANTENNA_NAMES, Mast, MastHeights, mast_heights
+    from .map_customers import served_by_map
     from .parameter_sweep import AXES, Sweep, axis_named, spaced, sweep
     from .recommendation import Recommendation
     from .relay import RELAY_FIELDS, Relay, RelayMap, find_relays
+    from .served import Served
+    from .site_limits import SiteLimits
+    from .siting.layers import mesh, place_sites
+    from .siting.mesh_job import KIND_COLUMN, Mesh, mesh_in_table
+    from .siting.network import LINK_KINDS
+    from .siting.peer_links import LinkRows
+    from .siting.placement import Backhaul, Placement, SiteMap, place_in_tables
+    from .siting.search import SearchOptions, SiteTable
+    from .siting.site_rows import SiteRows
 else:
     __getattr__, __dir__ = on_demand(__name__)
 
 __all__ = [
     "ANTENNA_NAMES",
     "AXES",
+    "KIND_COLUMN",
+    "LINK_KINDS",
     "RELAY_FIELDS",
+    "Backhaul",
     "Clearance",
     "Comparison",
+    "LinkRows",
     "Mast",
     "MastHeights",
+    "Mesh",
+    "Placement",
     "Qualification",
     "Recommendation",
     "Relay",
     "RelayMap",
     "Score",
+    "SearchOptions",
+    "Served",
+    "SiteLimits",
+    "SiteMap",
+    "SiteRows",
+    "SiteTable",
     "Sweep",
     "axis_named",
     "compare",
     "compare_table",
     "find_relays",
     "mast_heights",
+    "mesh",
+    "mesh_in_table",
+    "place_in_tables",
+    "place_sites",
     "qualify",
     "qualify_tables",
     "qualify_with_links",
+    "served_by_map",
     "spaced",
     "sweep",
 ]
