@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from .colours import (
         BLUE,
         FAILED_COLOUR,
+        ISLAND_COLOURS,
+        MESH_LINK_STYLES,
         ON_DARK,
         ORANGE,
         PATH_COLOURS,
@@ -24,7 +26,7 @@ if TYPE_CHECKING:
         comparison_point_count,
         comparison_tables,
     )
-    from .customer_summary import tower_table
+    from .customer_summary import served_headline, served_sentence, served_table, tower_table
     from .data_frames import methods_frame, profile_frame, sweep_frame
     from .datasets import map_dataset
     from .exports import (
@@ -65,6 +67,8 @@ if TYPE_CHECKING:
     )
     from .plotting import Plotter, plot
     from .scene import INK, RADIUS_COLOURS, Scene, Shape, profile_scene
+    from .site_frames import links_frame, sites_frame
+    from .siting_summary import mesh_lines, placement_headline, placement_table, repeater_table
     from .text_table import DOES_NOT_APPLY, NONE, RANGE, TextTable
     from .verdict_summary import limit_counts, link_colour, verdict_counts, verdict_text
     from .weather_summary import availability, budget_exclusions, weather_table
@@ -77,7 +81,9 @@ __all__ = [
     "FAILED_COLOUR",
     "FIELD_LABEL",
     "INK",
+    "ISLAND_COLOURS",
     "LAYER_SUFFIXES",
+    "MESH_LINK_STYLES",
     "NONE",
     "NO_MATPLOTLIB",
     "ON_DARK",
@@ -122,20 +128,29 @@ __all__ = [
     "level_span_db",
     "limit_counts",
     "link_colour",
+    "links_frame",
     "map_dataset",
     "map_style",
+    "mesh_lines",
     "methods_frame",
     "methods_table",
     "notebook_html",
     "over_field",
+    "placement_headline",
+    "placement_table",
     "plot",
     "profile_frame",
     "profile_scene",
     "reflection_line",
     "relay_headline",
     "relay_table",
+    "repeater_table",
     "require_matplotlib",
+    "served_headline",
+    "served_sentence",
+    "served_table",
     "short_budget_table",
+    "sites_frame",
     "sweep_frame",
     "sweep_radii_table",
     "sweep_table",

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..errors import DiffgeoError
 from ..maps.loss_map import LossMap
-from .legends import TITLES
+from .legends import ALL_TITLES
 
 if TYPE_CHECKING:
     from xarray import Dataset
@@ -35,7 +35,7 @@ def _coordinates(loss_map: LossMap) -> dict[str, Any]:
 
 
 def _band_attributes(band: str) -> dict[str, str]:
-    title, _, unit = TITLES.get(band, band).removesuffix(")").partition(" (")
+    title, _, unit = ALL_TITLES.get(band, band).removesuffix(")").partition(" (")
     return {"long_name": title, "grid_mapping": _CRS_VARIABLE} | ({"units": unit} if unit else {})
 
 

@@ -12,6 +12,7 @@ from ..files.markup import escape
 from ..files.raster.interface import TILE
 from ..maps.loss_map import LossMap
 from .colours import BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION, VIRIDIS
+from .text_table import amount
 
 OPACITY = 0.7
 # The colour value for transparent cells, which are those that are not served.
@@ -35,6 +36,8 @@ TITLES = {
     "rate_mbps": "Data rate (Mbit/s)",
     "return_rate_mbps": "Return data rate (Mbit/s)",
 }
+# TITLES has the bands that a user can choose for a coverage map. These are the bands of every map.
+ALL_TITLES = TITLES | {"newly_served": "Newly served", "has_backhaul": "Link to an existing tower"}
 
 
 class Legend(NamedTuple):
@@ -92,9 +95,27 @@ def _rate_legend(loss_map: LossMap, band: str) -> Legend:
     return Legend(TITLES[band], [*limits, math.inf], [CLEAR, *colours], ["None", *labels])
 
 
+def _gain_legend(title: str, loss_map: LossMap, band: str) -> Legend:
+    """Return classes in round steps up to the highest value. Cells that add nothing are transparent."""
+    highest = (
+        max((float(np.nanmax(values, initial=0)) for _, values in loss_map.tiled.tiles(band)), default=0) or 1
+    )
+    is_count = not loss_map.parameters["weight"]
+    steps = 10.0 ** math.floor(math.log10(highest / len(VIRIDIS))) * np.array([1, 2, 5, 10])
+    step = max(float(steps[steps * len(VIRIDIS) >= highest][0]), is_count)
+    limits = [step * each for each in range(math.ceil(highest / step))]
+    colours = [VIRIDIS[round(each)] for each in np.linspace(0, len(VIRIDIS) - 1, len(limits))[::-1]]
+    spans = (dict.fromkeys(map(amount, (low + is_count, low + step))) for low in limits)
+    return Legend(title, [*limits, math.inf], [CLEAR, *colours], ["None", *map(" to ".join, spans)])
+
+
 def legend_for(loss_map: LossMap, band: str) -> Legend:
     """Return the legend of a band. Most bands have fixed classes, so that two maps can be compared."""
-    title, levels_dbm = TITLES[band], range(-120, -50, 10)
+    title, levels_dbm = ALL_TITLES[band], range(-120, -50, 10)
+    if band == "newly_served":
+        return _gain_legend(title, loss_map, band)
+    if band == "has_backhaul":
+        return _integer_legend(title, 0, (CLEAR, VIRIDIS[0]), ("No", "Yes"))
     if band == "loss_db":
         return _range_legend(title, (1, 6, 12, 20, 30, 40, 50), VIRIDIS)
     if band == "received_dbm" and loss_map.sensitivity_dbm is not None:

@@ -11,11 +11,13 @@ from ..planning.comparison import Comparison
 from ..planning.heights import MastHeights
 from ..planning.parameter_sweep import Sweep
 from ..planning.relay import RelayMap
+from ..planning.siting.mesh_job import Mesh
+from ..planning.siting.placement import Placement
 from ..terrain.profile import Profile
 from ..units import format_length
-from . import comparison_summary, link_summary, planning_summary
+from . import comparison_summary, link_summary, planning_summary, siting_summary
 from .budget_summary import short_budget_table
-from .legends import TITLES
+from .legends import ALL_TITLES
 from .text_table import TextTable
 
 _MAX_ROWS = 30
@@ -91,7 +93,19 @@ def _map(loss_map: LossMap) -> str:
     rows, cols = loss_map.grid.shape
     grid = f"{subtitle}. The map has {cols:,} × {rows:,} cells in {loss_map.crs.name}."
     bands = TextTable(
-        "Bands", ("Band", "Meaning"), [(each, TITLES.get(each, "")) for each in loss_map.bands], 2
+        "Bands", ("Band", "Meaning"), [(each, ALL_TITLES.get(each, "")) for each in loss_map.bands], 2
     )
     relays = planning_summary.relay_table(loss_map) if isinstance(loss_map, RelayMap) else None
     return _html(title, grid, [relays, bands], loss_map.warnings)
+
+
+@notebook_html.register
+def _placement(found: Placement) -> str:
+    table = siting_summary.placement_table(found) if found.newly_served else None
+    return _html(siting_summary.placement_headline(found), "", [table], found.warnings)
+
+
+@notebook_html.register
+def _mesh(found: Mesh) -> str:
+    first, *others = siting_summary.mesh_lines(found)
+    return _html(first, " ".join(others), [siting_summary.repeater_table(found)], found.warnings)

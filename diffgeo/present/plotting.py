@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from ..planning.comparison import Comparison
     from ..planning.heights import MastHeights
     from ..planning.parameter_sweep import Sweep
+    from ..planning.siting.mesh_job import Mesh
+    from ..planning.siting.placement import Placement
     from .plots.canvas import Panels
 
 
@@ -68,6 +70,12 @@ class Plotter:
     def map(self, loss_map: LossMap, band: str) -> Figure:
         panels = self._plots.map_panels(loss_map, band)
         return self._draw(lambda: self._plots.map_figure(loss_map, band), panels)
+
+    def placement(self, found: Placement) -> Figure:
+        return self._draw(lambda: self._plots.placement_figure(found), self._plots.placement_panels(found))
+
+    def mesh(self, found: Mesh) -> Figure:
+        return self._draw(lambda: self._plots.mesh_figure(found), self._plots.mesh_panels(found))
 
     def _draw(self, whole: Callable[[], Figure], panels: Panels, progress: Progress = quiet) -> Figure:
         if self._ax is None and self._panel is None:

@@ -20,6 +20,7 @@ _TEXT_HEADINGS = (
     "Site",
     "Position",
     "Radio",
+    "Backhaul from",
 )
 
 
@@ -50,6 +51,11 @@ class TextTable(NamedTuple):
 def number(value: float | None, decimals: int = 1, unit: str = "") -> str:
     """Format a value with spaces between thousands. None becomes a dash."""
     return NONE if value is None else f"{value:,.{decimals}f} {unit}".replace(",", " ").strip()
+
+
+def amount(value: float) -> str:
+    """Format a number of customers or a sum of weights. Only a small sum keeps its decimals."""
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{round(value, 2):g}"
 
 
 def span(ends: tuple[float, float] | None, decimals: int = 1) -> str:

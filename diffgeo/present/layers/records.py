@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from ...errors import WARNING_SEPARATOR
 from ...files.layers.frames import rows_of
-from .attributes import with_bytes_as_hex, with_coordinates
+from .attributes import long_result_names, with_bytes_as_hex, with_coordinates
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -21,7 +21,9 @@ def _json_value(cell: Any) -> Any:
 def records_of(frame: "GeoDataFrame") -> Iterator[dict[str, Any]]:
     """Yield each row with its coordinates. The warnings are a list, as in the result of one link."""
     table = with_coordinates(with_bytes_as_hex(frame))
-    names = list(map(str, table.columns))
+    names, results = list(map(str, table.columns)), long_result_names(frame)
     for row in rows_of(table):
         record = dict(zip(names, map(_json_value, row), strict=True))
-        yield record | {"warnings": record["warnings"].split(WARNING_SEPARATOR) if record["warnings"] else []}
+        if "warnings" in results:
+            record["warnings"] = record["warnings"].split(WARNING_SEPARATOR) if record["warnings"] else []
+        yield record

@@ -8,6 +8,8 @@ from .heights_figure import heights_figure, heights_panels
 from .kmz_overlay import write_kmz
 from .link_figures import link_figure, link_panels
 from .map_figures import map_figure, map_panels
+from .mesh_figure import mesh_figure, mesh_panels
+from .placement_figure import placement_figure, placement_panels
 from .sweep_figure import sweep_figure, sweep_panels
 
 __all__ = [
@@ -22,7 +24,11 @@ __all__ = [
     "link_panels",
     "map_figure",
     "map_panels",
+    "mesh_figure",
+    "mesh_panels",
     "panel_figure",
+    "placement_figure",
+    "placement_panels",
     "png_bytes",
     "save_figure",
     "sweep_figure",
