@@ -17,6 +17,8 @@ _COMMANDS = {
     "links": "links",
     "qualify": "qualify",
     "coverage": "coverage",
+    "place": "siting",
+    "mesh": "siting",
     "heights": "planning",
     "sweep": "sweep",
     "relay": "planning",

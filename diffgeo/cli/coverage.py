@@ -2,20 +2,21 @@
 
 import warnings
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from ..errors import DiffgeoWarning, InputError
 from ..files import check_output
-from ..inputs import LinkParameters, parse_bandwidth_hz, parse_decibels, parse_number, parse_power_dbm
+from ..inputs import parse_bandwidth_hz, parse_decibels, parse_number, parse_power_dbm
 from ..maps import BY_SERVER, MAP_SUFFIXES, NOISE_FIGURE_DB, Area, Coverage, LossMap, chosen_band, resume_file
 from ..maps import coverage as make_coverage
 from ..parallel import connect
 from ..present import PLOT_SUFFIXES, TITLES
-from ..terrain import Site
-from .help import BUDGET, LINK, MAP, OUTPUT
+from ..terrain import Dem, Site
+from .help import BUDGET, CUSTOMERS, LINK, MAP, OUTPUT, READING
 from .options import (
+    CUSTOMERS_HELP,
     POSITION_FORMS,
     Json,
     LayerFile,
@@ -24,12 +25,16 @@ from .options import (
     Plot,
     Scheduler,
     Terrain,
+    Weight,
     frequencies_hz,
     length_m,
     option,
     parsed,
 )
-from .terminal import print_json, print_lines, progress_bar, show_inputs, show_warnings
+from .terminal import print_json, print_lines, progress_bar, show_inputs, show_table, show_warnings
+
+if TYPE_CHECKING:
+    from ..planning import Served
 
 SHAPE_SUFFIXES = (".gpkg", ".geojson", ".shp")
 _MAX_AREAS_SHOWN = 30
@@ -108,26 +113,39 @@ def _check_unit(threshold: str, band: str) -> None:
         )
 
 
-def _transmitters(sites: Path, reading: LayerFile, params: LinkParameters, radius_m: float | None) -> Any:
-    from ..inputs import table_of_sites, transmitters_in
+def _read(
+    sites: Path | None,
+    customers: Path | None,
+    reading: LayerFile,
+    customers_layer: str | None,
+    weight: str | None,
+    dem: Dem,
+) -> tuple[Any, Any]:
+    """Return the table of the transmitters and the customers. Each gets its own column overrides."""
+    from .. import inputs
 
-    table = table_of_sites(sites, **reading.arguments)
-    return transmitters_in(table, params, radius_m, folder=sites.expanduser().parent)
+    table = inputs.table_of_sites(sites, **reading.arguments) if sites else None
+    if not customers:
+        return table, None
+    frame = inputs.read_customers(customers, dem, **replace(reading, layer=customers_layer).arguments)
+    own = inputs.table_in(frame)
+    demand = inputs.demand_in(inputs.with_own_overrides(own, table), inputs.weight_of(frame, weight))
+    return table and inputs.with_own_overrides(table, own), demand
 
 
-def _show(cover: Coverage, output: Path, band: str, areas: list[Area]) -> None:
+def _show(cover: Coverage, output: Path, band: str, areas: list[Area], served: "Served | None") -> None:
     summary = cover.summary()
     mapped = max(summary["cells_mapped"], 1)
-    served = ""
+    margins = ""
     if "cells_planned" in summary:
         reached, planned = (100 * summary[key] / mapped for key in ("cells_served", "cells_planned"))
-        served = (
+        margins = (
             f", {reached:.0f} % have a positive fade margin "
             f"and {planned:.0f} % have a positive planning margin"
         )
     print_lines(
         f"Wrote {output}: {cover.grid.width} by {cover.grid.height} cells. Of the mapped cells, "
-        f"{100 * summary['cells_in_sight'] / mapped:.0f} % have line of sight{served}.",
+        f"{100 * summary['cells_in_sight'] / mapped:.0f} % have line of sight{margins}.",
         style="bold",
     )
     if cover.resumed:
@@ -135,11 +153,17 @@ def _show(cover: Coverage, output: Path, band: str, areas: list[Area]) -> None:
     print_lines(f"Bands: {', '.join(cover.bands)}.")
     if len(areas) <= _MAX_AREAS_SHOWN:
         print_lines(*(f"{cover.name_of(each)}: {each.area_km2:,.1f} km²" for each in areas))
+    if served:
+        from ..present import served_headline, served_table
+
+        print_lines(served_headline(served), style="bold")
+        show_table(served_table(served))
+        print_lines("")
     show_inputs(cover.inputs)
     show_warnings(cover.warnings_with(band))
 
 
-def _print(cover: Coverage, output: Path, band: str, areas: list[Area]) -> None:
+def _print(cover: Coverage, output: Path, band: str, areas: list[Area], served: "Served | None") -> None:
     area_records = [
         {
             "band": each.band,
@@ -149,7 +173,12 @@ def _print(cover: Coverage, output: Path, band: str, areas: list[Area]) -> None:
         }
         for each in areas
     ]
-    details = {"areas": area_records, "resumed": cover.resumed, "warnings": cover.warnings_with(band)}
+    details: dict[str, Any] = {
+        "areas": area_records,
+        "resumed": cover.resumed,
+        "warnings": cover.warnings_with(band),
+    }
+    details |= {"customers": served.to_dict()} if served else {}
     print_json({"output": str(output), **cover.summary(), "servers": cover.server_names, **details})
     show_inputs(cover.inputs, aside=True)
 
@@ -213,6 +242,18 @@ def coverage(
             f"Noise figure of the receiver, for the band sinr_db.  [default: {NOISE_FIGURE_DB:g} dB]",
         ),
     ] = None,
+    customers: Annotated[
+        Path | None,
+        option(
+            CUSTOMERS,
+            "LAYER",
+            f"Count the customers that are served, in total and by transmitter. {CUSTOMERS_HELP}",
+        ),
+    ] = None,
+    customers_layer: Annotated[
+        str | None, option(READING, "NAME", "Layer or sheet to read from --customers.")
+    ] = None,
+    weight: Weight = None,
     as_json: Json = False,
     scheduler: Scheduler = None,
 ) -> None:
@@ -231,11 +272,12 @@ def coverage(
     is_by_server = map_output.band in BY_SERVER and not thresholds
     if polygons and not thresholds and not is_by_server:
         raise InputError("--polygons needs a signal level or a loss for the outlines. Add --threshold.")
+    if weight and not customers:
+        raise InputError("--weight names a column of --customers. Give that layer too.")
     check_output(output, MAP_SUFFIXES)
     if polygons:
         check_shapes_output(polygons, SHAPE_SUFFIXES)
     positions = [parsed("--tx", text, Site.parse) for text in tx or ()]
-    transmitters = _transmitters(sites, reading, params, radius_m) if sites else positions
     bandwidth_hz = None if bandwidth is None else parsed("--bandwidth", bandwidth, parse_bandwidth_hz)
     figure_db = None if noise_figure is None else parsed("--noise-figure", noise_figure, parse_decibels)
 
@@ -244,7 +286,13 @@ def coverage(
             _check_unit(text, chosen_band(names, map_output.band))
         chosen_band(names, map_output.band, thresholds)
 
-    dem = terrain.open()
+    dem, served = terrain.open(), None
+    table, demand = _read(sites, customers, reading, customers_layer, weight, dem)
+    transmitters: Any = positions
+    if sites:
+        from ..inputs import transmitters_in
+
+        transmitters = transmitters_in(table, params, radius_m, folder=sites.expanduser().parent)
     with connect(scheduler) as client, progress_bar("Coverage") as progress:
         cover = make_coverage(
             dem,
@@ -260,6 +308,11 @@ def coverage(
             check_bands=check_bands,
             **map_output.arguments,
         )
+        if demand:
+            from ..planning import served_by_map
+
+            served, of_customers = served_by_map(cover, demand, progress, client=client)
+            cover.warnings.extend(of_customers)
     band = cover.band_name(map_output.band)
     areas = cover.server_areas() if is_by_server else cover.areas(thresholds, band)
     cover.write(output, band)
@@ -267,5 +320,5 @@ def coverage(
         from ..present.layers import write_areas
 
         write_areas(areas, cover.crs, polygons, list(map(cover.name_of, areas)))
-    (_print if as_json else _show)(cover, output, band, areas)
+    (_print if as_json else _show)(cover, output, band, areas, served)
     map_output.draw(cover)

@@ -7,6 +7,7 @@ from typer.core import TyperCommand
 HEADINGS = (
     "Link",
     "What to find",
+    "Customers",
     "Map",
     "Terrain",
     "Budget",
@@ -19,9 +20,8 @@ HEADINGS = (
     "Output",
     "Other",
 )
-LINK, SEARCH, MAP, TERRAIN, BUDGET, RADIOS, MODEL, WEATHER, ANTENNA, RANGES, READING, OUTPUT, RUNNING = (
-    HEADINGS
-)
+LINK, SEARCH, CUSTOMERS, MAP, TERRAIN, BUDGET, RADIOS, MODEL, WEATHER, ANTENNA = HEADINGS[:10]
+RANGES, READING, OUTPUT, RUNNING = HEADINGS[10:]
 
 _DEM = "--dem sample_dem/jacksboro.tif"
 _HILL = f"{_DEM} --tx 36.386,-84.345 --rx 36.434,-84.347"
@@ -34,6 +34,14 @@ EXAMPLES = {
         f"{_DEM} -o served.gpkg",
     ),
     "coverage": (f"{_DEM} --tx 36.30,-84.25 --radius 5km", "-f 450MHz --tx-height 30 -o coverage.tif"),
+    "place": (
+        "sample_dem/customers.csv --existing sample_dem/towers.csv --count 2 --within 12km",
+        f"{_DEM} -o new.gpkg --plot new.png",
+    ),
+    "mesh": (
+        f"sample_dem/nodes.csv --within 15km --add 2 {_DEM}",
+        "-o mesh.gpkg --links mesh_links.gpkg --plot mesh.png",
+    ),
     "heights": (_HILL, "-f 1.2GHz --max-loss 20"),
     "sweep": (_HILL, "-f 1.2GHz --over rx-height --from 5 --to 60"),
     "relay": (_HILL, "-f 1.2GHz --relay-height 15 --sites relays.csv"),

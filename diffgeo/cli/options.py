@@ -24,7 +24,21 @@ from ..inputs import (
 )
 from ..naming import without_unit
 from ..terrain import TERRAIN_OPTIONS, Dem, Profile, Site, TerrainOption, dem_arguments, open_dem
-from .help import ANTENNA, BUDGET, LINK, MODEL, OUTPUT, RADIOS, RANGES, READING, RUNNING, TERRAIN, WEATHER
+from .help import (
+    ANTENNA,
+    BUDGET,
+    CUSTOMERS,
+    LINK,
+    MODEL,
+    OUTPUT,
+    RADIOS,
+    RANGES,
+    READING,
+    RUNNING,
+    SEARCH,
+    TERRAIN,
+    WEATHER,
+)
 from .running import print_to_stderr
 
 Value = TypeVar("Value")
@@ -58,9 +72,15 @@ def frequencies_hz(texts: list[str]) -> list[float]:
     return [parsed("--frequency", text, parse_frequency_hz) for text in texts]
 
 
+_POLYGON_FORMS = (
+    'GeoPackage, Shapefile, GeoJSON, KML or KMZ. For one of several layers, write "FILE|layername=NAME".'
+)
 FREQUENCY_HELP = INPUTS["frequency_hz"].help
 POSITION_FORMS = "in WGS 84 with the latitude first: -33.9,18.4 or 36°18'36\"N 84°18'W."
 LAYER_FORMATS = "GeoPackage, Shapefile, GeoJSON, KML, KMZ, GPX, CSV or XLSX"
+CUSTOMERS_HELP = (
+    f"The customers, as points ({LAYER_FORMATS}), or a raster with the number of people in each cell."
+)
 
 Frequency = Annotated[str, option(LINK, "F", FREQUENCY_HELP, "--frequency", "-f")]
 OptionalFrequency = Annotated[
@@ -88,6 +108,15 @@ Columns = Annotated[
         'tx_height_ft="Mast A", rx_lat=B2, frequency_ghz=Band or eirp_w=P. With an empty HEADER, no column '
         "is read as FIELD. By default, columns are recognized by their headers. Can be repeated.",
         "--column",
+    ),
+]
+Weight = Annotated[
+    str | None,
+    option(
+        CUSTOMERS,
+        "COLUMN",
+        "The customers' column of people or revenue, to add up in place of their number.",
+        "--weight",
     ),
 ]
 Scheduler = Annotated[
@@ -252,6 +281,25 @@ class Ends:
         sites, step_m = self.sites(), terrain.step_m
         dem = terrain.open()
         return dem.profile(*sites, step_m), dem
+
+
+@dataclass
+class Limits:
+    """The options for where a new site may be."""
+
+    area: Annotated[
+        str | None, option(SEARCH, "LAYER", f"Polygons that a site must be inside: {_POLYGON_FORMS}")
+    ] = None
+    avoid: Annotated[
+        str | None, option(SEARCH, "LAYER", "Polygons that a site must be outside, in the formats of --area.")
+    ] = None
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """The polygons. They are read now, so that no output can replace their files."""
+        from ..inputs import outlines_of
+
+        return {name: outlines_of(path, name) for name, path in vars(self).items()}
 
 
 @dataclass

@@ -34,6 +34,7 @@ from .options import (
     Ends,
     Frequency,
     Json,
+    Limits,
     LinkOptions,
     OptionalTerrain,
     ProfileOptions,
@@ -127,6 +128,7 @@ def relay(
     terrain: Terrain,
     radio: LinkOptions,
     map_output: MapOutput,
+    limits: Limits,
     relay_height: Annotated[
         str, option(SEARCH, "LENGTH", "Height of the relay's antenna above ground.")
     ] = "10",
@@ -150,9 +152,9 @@ def relay(
     """Find the best sites for a relay on an obstructed link.
 
     It maps the loss of the worse hop for a relay in each cell. It then computes both hops for the best cells,
-    and lists them in order.
+    and lists them in order. A site is never in water.
     """
-    params = radio.parameters(frequencies_hz([frequency])[0])
+    params, polygons = radio.parameters(frequencies_hz([frequency])[0]), limits.arguments
     if output:
         check_output(output, MAP_SUFFIXES)
     if sites:
@@ -172,6 +174,7 @@ def relay(
             progress=progress,
             check_bands=lambda names: chosen_band(names, map_output.band),
             **map_output.arguments,
+            **polygons,
         )
     if output:
         found.write(output, map_output.band)

@@ -83,6 +83,8 @@ def test_linux_refuses_only_a_null_character_and_too_many_bytes(tmp_path):
         ("links", SAMPLE_LINKS, "-o", "link:1.gpkg"),
         ("qualify", SAMPLE_TOWERS, "--to", SAMPLE_CUSTOMERS, "--within", "5km", "-o", "link:1.csv"),
         ("coverage", *LINK[:2], "-f", "900", "--radius", "1km", "-o", "link:1.tif"),
+        ("place", SAMPLE_CUSTOMERS, "--count", "1", "--within", "5km", "-o", "link:1.kml"),
+        ("mesh", SAMPLE_TOWERS, "--within", "5km", "-o", "link:1.shp"),
     ],
     ids=lambda arguments: arguments[-1][-4:],
 )
