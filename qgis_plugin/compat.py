@@ -21,6 +21,7 @@ def _moved(new: str, old: str) -> Any:
 
 LINE_GEOMETRY = _moved("GeometryType.Line", "QgsWkbTypes.LineGeometry")
 POINT_GEOMETRY = _moved("GeometryType.Point", "QgsWkbTypes.PointGeometry")
+POLYGON_GEOMETRY = _moved("GeometryType.Polygon", "QgsWkbTypes.PolygonGeometry")
 WKB_POINT = _moved("WkbType.Point", "QgsWkbTypes.Point")
 WKB_LINE = _moved("WkbType.LineString", "QgsWkbTypes.LineString")
 WKB_LINE_Z = _moved("WkbType.LineStringZ", "QgsWkbTypes.LineStringZ")
@@ -28,6 +29,7 @@ WKB_MULTIPOLYGON = _moved("WkbType.MultiPolygon", "QgsWkbTypes.MultiPolygon")
 RASTER_LAYERS = _moved("LayerFilter.RasterLayer", "QgsMapLayerProxyModel.RasterLayer")
 LINE_LAYERS = _moved("LayerFilter.LineLayer", "QgsMapLayerProxyModel.LineLayer")
 POINT_LAYERS = _moved("LayerFilter.PointLayer", "QgsMapLayerProxyModel.PointLayer")
+POLYGON_LAYERS = _moved("LayerFilter.PolygonLayer", "QgsMapLayerProxyModel.PolygonLayer")
 LABEL_ALONG_LINE = _moved("LabelPlacement.Line", "QgsPalLayerSettings.Line")
 CAN_ADD_FEATURES = _moved("VectorProviderCapability.AddFeatures", "QgsVectorDataProvider.AddFeatures")
 CAN_ADD_FIELDS = _moved("VectorProviderCapability.AddAttributes", "QgsVectorDataProvider.AddAttributes")
@@ -52,14 +54,19 @@ ANY_GEOMETRY = _moved(
 
 
 def make_field(name: str, kind: type, length: int = 0, precision: int = 0) -> QgsField:
-    """Return a number field if `kind` is float or int, and a text field otherwise."""
+    """Return a field for the type float, int or bool, and a text field for any other `kind`."""
     if Qgis.QGIS_VERSION_INT >= 33800:
         types = QtCore.QMetaType.Type
         text = types.QString
     else:
         types = QtCore.QVariant.Type
         text = types.String
-    return QgsField(name, {float: types.Double, int: types.Int}.get(kind, text), len=length, prec=precision)
+    return QgsField(
+        name,
+        {float: types.Double, int: types.Int, bool: types.Bool}.get(kind, text),
+        len=length,
+        prec=precision,
+    )
 
 
 def save_default_style(layer: QgsVectorLayer, name: str, description: str) -> None:

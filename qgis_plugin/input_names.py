@@ -15,6 +15,7 @@ DOCK_LABELS = {
     "tx": "Transmitter",
     "radius_m": "Range",
     "relay_height_m": "Relay height",
+    "weight": "Weight",
     "dem": "DEM",
 } | {name: row.label for name, row in TERRAIN_OPTIONS.items() if row.label}
 # Inputs that only Processing offers, but that a message in the dock can name.
@@ -27,6 +28,30 @@ _ON_NETWORK_TAB = {
     "return_power_dbm": "Power",
     "rx_surroundings": "Surroundings",
     "radius_m": "Range",
+}
+# The labels in the dialogs New Sites and Mesh, and the names that differ for those jobs.
+_OF_SEARCHES = {
+    "within_m": "'Range' on the Network tab",
+    "candidates": "'Candidates'",
+    "area": "'Search area'",
+    "avoid": "'Areas to avoid'",
+}
+_BY_JOB = {
+    "place": _OF_SEARCHES
+    | {
+        "count": "'Number of sites'",
+        "existing": "'Towers' on the Network tab",
+        "tx_height_m": "'Antenna height' in New Sites",
+        "tx_power_dbm": "'Power' in New Sites",
+        "return_sensitivity_dbm": "'Sensitivity' in New Sites",
+    },
+    "mesh": _OF_SEARCHES
+    | {
+        "add": "'Repeaters to add'",
+        "repeater_height_m": "'Repeater height'",
+        "tx_power_dbm": "the nodes' column power_dbm",
+        "sensitivity_dbm": "the nodes' column sensitivity_dbm",
+    },
 }
 # Processing's parameter names that cannot be derived from the input's id.
 _PARAMETERS = {"bandwidth_hz": "BANDWIDTH_MHZ", "layer_crs": "COLUMNS_CRS", "to": "TARGETS"}
@@ -56,6 +81,11 @@ def network_name(input_id: str) -> str | None:
     if row and (row.end or input_id == "frequency_hz"):
         return f"the {'customers' if row.end == 'rx' else 'towers'}' column {row.column}"
     return dock_name(input_id)
+
+
+def network_names(algorithm: str) -> Names:
+    """Return the function that names the inputs of one job of the Network tab."""
+    return lambda input_id: _BY_JOB.get(algorithm, {}).get(input_id) or network_name(input_id)
 
 
 def algorithm_names(descriptions: Mapping[str, str]) -> Names:

@@ -2,7 +2,8 @@
 
 import ctypes
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from qgis.core import QgsApplication, QgsTask
@@ -14,6 +15,19 @@ from diffgeo.progress import Progress
 from .input_names import dock_name
 
 _thread = threading.local()
+
+_matplotlib = threading.Lock()
+
+
+@contextmanager
+def drawing(progress: Progress) -> Iterator[None]:
+    """Lock Matplotlib, which only one thread may use at a time. A waiting task can still be cancelled."""
+    while not _matplotlib.acquire(timeout=0.2):
+        progress(0)
+    try:
+        yield
+    finally:
+        _matplotlib.release()
 
 
 def keep_thread_state() -> None:

@@ -16,6 +16,7 @@ from diffgeo.inputs import (
     PER_LINK,
     RECORDS,
     cell_for,
+    clash_warning,
     fully_recorded,
     input_columns,
     layout_of,
@@ -128,9 +129,7 @@ class LinkLayer(EditedLayer):
                 CAN_RENAME_FIELDS, f"cannot rename its column '{old}', which has the name of a result"
             )
             self._check(self.layer.renameAttribute(self.names.index(old), new), f"rename '{old}'")
-            self.notes.append(
-                f"The column '{old}' was renamed to '{new}', because a result has the same name."
-            )
+            self.notes.append(clash_warning(old, new))
         self.add_fields([fields[name] for name in missing if name in fields][:at_most])
         is_of_lines = self.layer.geometryType() == LINE_GEOMETRY
         if is_of_lines and not have and self.results and not has_own_style(self.layer):

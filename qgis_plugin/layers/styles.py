@@ -143,15 +143,22 @@ def style_best_links(layer: QgsVectorLayer) -> None:
         "unserved": ("Unserved", VERDICT_COLOURS["unserved"], "dot"),
         "": ("No verdict", FAILED_COLOUR, "dash dot"),
     }
+    style_lines_by(layer, f"coalesce({result_cell(layer, 'verdict')}, '')", looks, 0.25)
+
+
+def style_lines_by(
+    layer: QgsVectorLayer, classes: str, looks: dict[str, tuple[str, str, str]], width_mm: float
+) -> None:
+    """Draw lines with a map tip and no labels. `looks` has the title, colour and line style of each class."""
     categories = [
         QgsRendererCategory(
-            verdict, QgsLineSymbol.createSimple({"color": colour, "width": "0.25", "line_style": line}), title
+            value,
+            QgsLineSymbol.createSimple({"color": colour, "width": str(width_mm), "line_style": line}),
+            title,
         )
-        for verdict, (title, colour, line) in looks.items()
+        for value, (title, colour, line) in looks.items()
     ]
-    layer.setRenderer(
-        QgsCategorizedSymbolRenderer(f"coalesce({result_cell(layer, 'verdict')}, '')", categories)
-    )
+    layer.setRenderer(QgsCategorizedSymbolRenderer(classes, categories))
     layer.setLabelsEnabled(False)
     layer.setMapTipTemplate(link_tip(layer))
     layer.triggerRepaint()

@@ -86,6 +86,8 @@ class Algorithm(AlgorithmDialog):
             self.chosen_in_layers = {name: LinkLayer(layer).chosen for name, layer in layers.items()}
             for text in repeated_column_warnings(run.get("String", "COLUMNS")):
                 run.warn(text)
+            raster = self.parameterDefinition("POPULATION") and run.raster("POPULATION")
+            self.population = raster.source() if raster else ""
             if self.parameterDefinition("DEM"):
                 self.params, self.terrain = run.link_parameters(), run.terrain or read_terrain(run)
                 self.step_m = dict(self.terrain.options).get("step_m") or None

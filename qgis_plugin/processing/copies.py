@@ -8,8 +8,10 @@ import numpy as np
 from qgis.core import QgsField, QgsGeometry, QgsPointXY, QgsWkbTypes
 
 from diffgeo.arrays import FloatArray
+from diffgeo.fields import SITE_FIELDS
 from diffgeo.inputs import (
     UserTable,
+    clash_warning,
     has_receiver_results,
     names_for_clashes,
     reserved_fields,
@@ -60,6 +62,8 @@ class Copy:
     wkb_type: Any
     crs: Any
     shapes: list[Any]
+    # The end of a link at which the points are, unless their results show it.
+    site_end: str = ""
 
     def write(
         self, run: Run, name: str, results: Columns, style: Callable[[Any], None] | None = None
@@ -82,7 +86,9 @@ class Copy:
         chosen = {field: renamed.get(header, header) for field, header in self.chosen.items()}
 
         def finish(layer: Any) -> None:
-            show_fields(layer, added)
+            show_fields(
+                layer, [*(each for each in own if each.name() in SITE_FIELDS and each.alias()), *added]
+            )
             if style:
                 style(layer)
 
@@ -93,7 +99,7 @@ class Copy:
         taken = [each.short if short else each.name for each in reserved_fields(results).values()]
         renamed = names_for_clashes(names, taken, 10 if short else 255)
         for old, new in renamed.items():
-            run.warn(f"The column '{old}' was renamed to '{new}', because a result has the same name.")
+            run.warn(clash_warning(old, new))
         is_geopackage = ".gpkg" in run.destination(name).lower()
         for old, new in names_for_clashes(names, ["fid"]).items():
             if is_geopackage and not self.columns[old].field.isNumeric():
@@ -105,7 +111,7 @@ class Copy:
             table = UserTable(names, len(self.shapes), self._cells, chosen=self.chosen)
             has_lines = QgsWkbTypes.geometryType(self.wkb_type) == LINE_GEOMETRY
             renamed |= shapefile_inputs(
-                table, "rx" if has_receiver_results(list(results)) and not has_lines else ""
+                table, "rx" if has_receiver_results(list(results)) and not has_lines else self.site_end
             )
         return renamed
 
@@ -113,7 +119,8 @@ class Copy:
         return list(map(from_qt, self.columns[name].values))
 
 
-def _shape(degrees: FloatArray) -> QgsGeometry:
+def shape_at(degrees: FloatArray) -> QgsGeometry:
+    """Return the point or the line at these latitudes and longitudes."""
     if not np.isfinite(degrees).all():
         return QgsGeometry()
     points = [QgsPointXY(lon, lat) for lat, lon in degrees.reshape(-1, 2).tolist()]
@@ -134,4 +141,4 @@ def copy_of(
         shapes = [each.geometry() for each in features.features]
         return Copy(columns, chosen, source.wkbType(), source.sourceCrs(), shapes)
     wkb_type = WKB_POINT if degrees.shape[1] == 2 else WKB_LINE
-    return Copy(columns, chosen, wkb_type, wgs84(), list(map(_shape, degrees)))
+    return Copy(columns, chosen, wkb_type, wgs84(), list(map(shape_at, degrees)))

@@ -18,18 +18,21 @@ from qgis.core import (
 
 from diffgeo import Area, Coverage, DiffgeoError, InputError, LinkParameters, coverage
 from diffgeo.files import check_output
-from diffgeo.inputs import Transmitters, parse_number, transmitters_in
+from diffgeo.inputs import Transmitters, parse_number, transmitters_in, with_own_overrides
 from diffgeo.limits import MAX_PATH_M
 from diffgeo.maps import BY_SERVER, NOISE_FIGURE_DB, chosen_band, resume_file
-from diffgeo.present import TITLES
+from diffgeo.planning import served_by_map
+from diffgeo.present import TITLES, served_sentence
 
 from ..compat import POINT_SOURCE, POLYGON_SOURCE, TABLE_SOURCE, WKB_MULTIPOLYGON, make_field
 from ..tasks import progress_of
 from .base import Algorithm
 from .column_pickers import OF_TOWERS, LayerColumns
+from .demand import DEMAND_HELP, add_population, add_weight, demand_of
 from .link_loss import BUDGET_INPUTS, PATH_INPUTS
 from .maps import GRID_HELP, add_grid, grid_arguments, map_file, write_map
 from .run import Run
+from .site_search import add_points
 
 BANDS = {"": "Received signal level if available, otherwise loss", **TITLES}
 
@@ -92,6 +95,8 @@ class CoverageAlgorithm(Algorithm):
             "Each threshold gives the area with at least that signal level, or at most that loss. With the "
             "band 'Best server', leave it empty to get the area of each server."
         ),
+        "CUSTOMERS": "The customers to count. The log says how many are served, in total and by transmitter.",
+        **DEMAND_HELP,
         "OUTPUT": (
             "The map. Its bands are loss_db, total_loss_db and line_of_sight. A power adds received_dbm and "
             "field_dbuv_m, and a sensitivity adds margin_db. With several transmitters, each cell has the "
@@ -118,6 +123,9 @@ class CoverageAlgorithm(Algorithm):
         self.add(
             QgsProcessingParameterString("THRESHOLDS", "Thresholds, such as -90; -75", optional=True), True
         )
+        add_points(self, "CUSTOMERS", "Customers", advanced=True)
+        add_weight(self, "CUSTOMERS", advanced=True)
+        add_population(self, advanced=True)
         for parameter in (
             QgsProcessingParameterRasterDestination("OUTPUT", "Coverage"),
             QgsProcessingParameterFeatureSink("POLYGONS", "Areas served", POLYGON_SOURCE, None, True, False),
@@ -129,7 +137,13 @@ class CoverageAlgorithm(Algorithm):
 
     def _transmitters(self, run: Run) -> Transmitters:
         features = run.features()
-        found = transmitters_in(features.table, self.params, run.number("RADIUS_M"), folder=features.folder)
+        others = run.features("CUSTOMERS").table if run.has_source("CUSTOMERS") else None
+        found = transmitters_in(
+            with_own_overrides(features.table, others),
+            self.params,
+            run.number("RADIUS_M"),
+            folder=features.folder,
+        )
         if any(_uses_default_rx_gain(each.params) for each in found.usable):
             run.warn(
                 "The receiver's gain is not set, so the map is for an antenna of 0 dBi. "
@@ -148,9 +162,11 @@ class CoverageAlgorithm(Algorithm):
         file, kmz = map_file(run, "OUTPUT"), run.destination("KMZ") and run.get("FileOutput", "KMZ")
         if kmz:
             check_output(kmz, (".kmz",))
+        transmitters = self._transmitters(run)
+        demand = demand_of(run, "CUSTOMERS", run.read["INPUT"].table)
         cover = coverage(
             self.dem,
-            self._transmitters(run),
+            transmitters,
             step_m=self.step_m,
             progress=progress_of(run.feedback),
             bandwidth_hz=bandwidth_mhz * 1e6 if bandwidth_mhz else None,
@@ -171,6 +187,10 @@ class CoverageAlgorithm(Algorithm):
                 else f"{TITLES[area.band]} of {area.threshold:g} or better"
             )
             run.feedback.pushInfo(f"{name}: {area.area_km2:,.1f} km².")
+        if demand:
+            served, warnings = served_by_map(cover, demand, progress_of(run.feedback))
+            cover.warnings.extend(warnings)
+            run.feedback.pushInfo(served_sentence(served))
         outputs = {
             "OUTPUT": write_map(run, cover, file, band),
             "POLYGONS": _write_areas(run, areas, cover),

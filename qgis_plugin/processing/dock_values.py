@@ -13,7 +13,7 @@ from ..settings import Settings
 from ..terrain import LAYER_SETTINGS, OFFERED
 
 # The algorithms that take layers of sites. The antennas and radios of the dock's link do not apply to them.
-_SITE_ALGORITHMS = ("coverage", "qualify", "pairs")
+_SITE_ALGORITHMS = ("coverage", "qualify", "pairs", "place", "mesh")
 
 
 def _as_parameter(row: Input, value: Any) -> Any:
@@ -50,15 +50,16 @@ def terrain_values(settings: Settings) -> dict[str, Any]:
     } | {name.upper(): _terrain_parameter(OFFERED[name], value) for name, value in used.items()}
 
 
-def _network_values(settings: Settings) -> dict[str, Any]:
-    layers = {
-        "INPUT": QgsProject.instance().mapLayer(settings.towers_layer),
-        "TARGETS": QgsProject.instance().mapLayer(settings.customers_layer),
-    }
+def _network_values(settings: Settings, algorithm: str) -> dict[str, Any]:
+    towers, customers = map(QgsProject.instance().mapLayer, (settings.towers_layer, settings.customers_layer))
+    layers = (
+        {"EXISTING": towers, "CUSTOMERS": customers}
+        if algorithm == "place"
+        else {"INPUT": towers, "TARGETS": customers}
+    )
+    options = settings.shared_options if algorithm == "mesh" else settings.network_options
     return (
-        as_parameters(settings.network_options)
-        | layers
-        | dict.fromkeys(("RADIUS_M", "WITHIN_M"), settings.coverage_radius_m)
+        as_parameters(options) | layers | dict.fromkeys(("RADIUS_M", "WITHIN_M"), settings.coverage_radius_m)
     )
 
 
@@ -67,7 +68,7 @@ def dock_values(settings: Settings, algorithm: str) -> dict[str, Any]:
     if settings == Settings():
         return {}
     if algorithm in _SITE_ALGORITHMS:
-        values = _network_values(settings)
+        values = _network_values(settings, algorithm)
     else:
         values = as_parameters(settings.options) | {"RELAY_HEIGHT": settings.relay_height_m}
     return {key: value for key, value in (values | terrain_values(settings)).items() if value is not None}

@@ -17,9 +17,13 @@ GRID_HELP = {
 }
 
 
-def add_grid(algorithm: Algorithm) -> None:
+def add_resolution(algorithm: Algorithm, advanced: bool = True) -> None:
+    algorithm.add_number("RESOLUTION_M", "Resolution (m); 0 means the DEM's grid", 0, 0, 1e5, advanced)
+
+
+def add_grid(algorithm: Algorithm, advanced: bool = False) -> None:
     """Add the parameters that give a map another grid than the DEM's."""
-    algorithm.add_number("RESOLUTION_M", "Resolution (m); 0 means the DEM's grid", 0, 0, 1e5)
+    add_resolution(algorithm, advanced)
     algorithm.add(QgsProcessingParameterCrs("CRS", "Map CRS; by default, the DEM's", optional=True), True)
 
 

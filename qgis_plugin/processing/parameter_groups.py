@@ -24,11 +24,26 @@ _BY_INPUT_GROUP = {
     "weather": "Rain and multipath",
     "ranges": "DEM error",
 }
+_SEARCH, _COUNTING = "Search for sites", "Customers to count"
 TITLES = tuple(
-    dict.fromkeys((COLUMNS, _TERRAIN, _PATH, "Link budget", _RETURN, *_BY_INPUT_GROUP.values(), OTHER))
+    dict.fromkeys(
+        (
+            COLUMNS,
+            _TERRAIN,
+            _PATH,
+            "Link budget",
+            _RETURN,
+            *_BY_INPUT_GROUP.values(),
+            _SEARCH,
+            _COUNTING,
+            OTHER,
+        )
+    )
 )
 _BY_ID = {
     **dict.fromkeys(("COLUMNS", "COLUMNS_CRS", "ONLY"), COLUMNS),
+    **dict.fromkeys(("BACKHAUL_WITHIN_M", "BACKHAUL_RADIO", "AREA", "AVOID"), _SEARCH),
+    **dict.fromkeys(("CUSTOMERS", "POPULATION", "WEIGHT"), _COUNTING),
     **dict.fromkeys(("DEM", "DEM_TILES", "DEM_FOLDER", *map(str.upper, IN_PROCESSING)), _TERRAIN),
     **{
         row.processing: _RETURN if name.startswith("return_") else _BY_INPUT_GROUP.get(row.group, OTHER)
@@ -39,4 +54,4 @@ _BY_ID = {
 
 def group_of(parameter: Any) -> str:
     """Return the title of a parameter's group, which is one of `TITLES`."""
-    return COLUMNS if parameter.type() == "field" else _BY_ID.get(parameter.name(), OTHER)
+    return _BY_ID.get(parameter.name(), COLUMNS if parameter.type() == "field" else OTHER)

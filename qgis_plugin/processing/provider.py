@@ -10,7 +10,9 @@ from ..settings import Settings
 from .compare import CompareAlgorithm
 from .coverage import CoverageAlgorithm
 from .link_loss import LinkLossAlgorithm
+from .mesh import MeshAlgorithm
 from .pairs import PairSitesAlgorithm
+from .place import PlaceAlgorithm
 from .profiles import ProfilesAlgorithm
 from .qualify import QualifyAlgorithm
 from .relay import RelayAlgorithm
@@ -23,6 +25,8 @@ ALGORITHMS = (
     QualifyAlgorithm,
     PairSitesAlgorithm,
     CompareAlgorithm,
+    PlaceAlgorithm,
+    MeshAlgorithm,
 )
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterFeatureSink
 
 from diffgeo.planning import Qualification, qualify_tables
-from diffgeo.present import verdict_counts
+from diffgeo.present import VERDICT_COLOURS, served_sentence, verdict_counts
 from diffgeo.progress import Progress, part_of
 
 from ..compat import LINE_SOURCE, POINT_SOURCE
@@ -16,6 +16,7 @@ from ..tasks import progress_of
 from .base import Algorithm
 from .column_pickers import OF_CUSTOMERS, OF_TOWERS, LayerColumns
 from .copies import Copy, copy_of, log_failures
+from .demand import WEIGHT_HELP, add_weight
 from .link_loss import BUDGET_INPUTS, PATH_INPUTS
 from .pairs import add_sites, input_columns, lines_of
 from .run import Run
@@ -43,6 +44,8 @@ class QualifyAlgorithm(Algorithm):
             "the same layer for both runs, with a warning."
         ),
         "WITHIN_M": "The length of the longest link to compute.",
+        **WEIGHT_HELP,
+        "SERVED": "The number of customers that are served, or the sum of their weights.",
         "OUTPUT": (
             "A copy of the customers. Each has its best tower, the loss, fade margin and antenna aiming of "
             "that link, the minimum antenna height for a clear path, and the second-best tower. Earlier "
@@ -65,9 +68,11 @@ class QualifyAlgorithm(Algorithm):
         add_sites(self, "Towers", "Customers", needs_second=True)
         self.add_terrain_and_radio()
         self.add_inputs("ranges")
+        add_weight(self, "TARGETS", advanced=True)
         self.add(QgsProcessingParameterFeatureSink("OUTPUT", "Customers by tower", POINT_SOURCE))
         self.add(QgsProcessingParameterFeatureSink("LINKS", "Best links", LINE_SOURCE, optional=True))
         self.addOutput(QgsProcessingOutputNumber("FAILED", "Number of customers that failed"))
+        self.addOutput(QgsProcessingOutputNumber("SERVED", "Served"))
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
         if mistake := self.same_layer_message(parameters, context):
@@ -83,6 +88,7 @@ class QualifyAlgorithm(Algorithm):
             self.dem,
             self.params,
             run.get("Double", "WITHIN_M"),
+            weight=run.get("String", "WEIGHT"),
             folder=towers.folder,
             step_m=self.step_m,
             progress=part_of(progress, 0, fraction),
@@ -91,6 +97,8 @@ class QualifyAlgorithm(Algorithm):
         failed = np.flatnonzero(found.table["verdict"] == "failed").tolist()
         log_failures(run, found.table, failed, "Customer")
         run.feedback.pushInfo(f"Customers: {verdict_counts(found.table['verdict'])}.")
+        if any(each in VERDICT_COLOURS for each in found.table["verdict"]):
+            run.feedback.pushInfo(served_sentence(found.served))
         links = None
         if run.destination("LINKS"):
             links = self._write_links(
@@ -99,7 +107,7 @@ class QualifyAlgorithm(Algorithm):
         sites = found.pairs.rx
         points = copy_of(run.source("TARGETS"), customers, sites.positions, sites.overrides)
         output = points.write(run, "OUTPUT", found.table, style_customers)
-        return {"OUTPUT": output, "LINKS": links, "FAILED": len(failed)}
+        return {"OUTPUT": output, "LINKS": links, "FAILED": len(failed), "SERVED": found.served.served}
 
     def _write_links(self, run: Run, found: Qualification, lines: Copy, progress: Progress) -> str | None:
         inputs, results = found.link_columns(self.dem, self.params, step_m=self.step_m, progress=progress)

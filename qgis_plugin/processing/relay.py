@@ -20,6 +20,7 @@ from .column_pickers import OF_PATHS, LayerColumns
 from .link_loss import PATH_INPUTS, links_input
 from .maps import GRID_HELP, add_grid, grid_arguments, map_file, write_map
 from .run import Run
+from .site_search import LIMITS_HELP, add_limits, site_limits
 
 
 class RelayAlgorithm(Algorithm):
@@ -42,6 +43,7 @@ class RelayAlgorithm(Algorithm):
         "RADIUS_M": "How far to search around the middle of the link. 0 means 3/4 of the link's length.",
         "COUNT": "The number of sites to find.",
         "SEPARATION_M": "The minimum distance between the sites. 0 means 1/20 of the link's length.",
+        **LIMITS_HELP,
         **GRID_HELP,
         "OUTPUT": "The map of the loss of the worse hop.",
         "SITES": "The best sites, as points.",
@@ -58,6 +60,7 @@ class RelayAlgorithm(Algorithm):
         self.add_number(
             "SEPARATION_M", "Minimum distance (m) between sites; 0 means 1/20 of the link", 0, 0, 1e6, True
         )
+        add_limits(self, advanced=True)
         add_grid(self)
         self.add(QgsProcessingParameterRasterDestination("OUTPUT", "Worse hop"))
         self.add(QgsProcessingParameterFeatureSink("SITES", "Relay sites", POINT_SOURCE, optional=True))
@@ -69,7 +72,7 @@ class RelayAlgorithm(Algorithm):
                 f"The relay search needs exactly one link, but the layer has {len(features)}. Select one "
                 "link, and tick 'Selected features only'."
             )
-        links = run.links(features, self.params)
+        links, limits = run.links(features, self.params), site_limits(run)
         found = find_relays(
             self.dem,
             *run.one_link(links, 0),
@@ -81,6 +84,8 @@ class RelayAlgorithm(Algorithm):
             step_m=self.step_m,
             progress=progress_of(run.feedback),
             **grid_arguments(run),
+            area=limits.area,
+            avoid=limits.avoid,
         )
         run.feedback.pushInfo(relay_headline(found))
         return {

@@ -44,6 +44,8 @@ class Run:
 
     # If it is set, it is used in place of the terrain that the parameters choose.
     terrain: Terrain | None = None
+    # Whether the dock runs the job. The outputs may then be layers that an earlier run has filled.
+    is_recorded_job = False
 
     def __init__(
         self, algorithm: "Algorithm", parameters: dict[str, Any], context: Any, feedback: Any
@@ -137,9 +139,21 @@ class Run:
             raise FileError(f"A file in '{label}' cannot be read as a raster. Check the paths of the files.")
         return list(found)
 
+    def raster(self, name: str) -> Any:
+        """Return the layer of an optional raster, or None. Call it on the main thread."""
+        layer = self.get("RasterLayer", name)
+        if layer is None and self.parameters.get(name):
+            label = self.algorithm.parameterDefinition(name).description()
+            raise FileError(f"'{label}' cannot be read as a raster. Check its path.")
+        return layer
+
     def layer(self, name: str) -> Any:
         """Return an input's layer, or None. Call it on the main thread."""
         return note_source(self, name)
+
+    def has_source(self, name: str) -> bool:
+        """Return whether an optional input layer was given, even if it cannot be read."""
+        return self.parameters.get(name) not in (None, "") or self.get("Source", name) is not None
 
     def source(self, name: str = "INPUT") -> Any:
         source = self.get("Source", name)
