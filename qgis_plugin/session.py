@@ -63,6 +63,10 @@ class Session(QObject):
             settings.link_layer,
             settings.towers_layer,
             settings.customers_layer,
+            settings.population_layer,
+            settings.candidates_layer,
+            settings.area_layer,
+            settings.avoid_layer,
         } & set(ids):
             # Otherwise the layer's file would stay open, and Windows would keep it locked.
             self._dem = None

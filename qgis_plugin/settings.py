@@ -26,6 +26,15 @@ CUSTOMER_INPUTS = {
     "customer_surroundings": "rx_surroundings",
 }
 
+# The input id for each setting of a new site's antenna and radio.
+NEW_SITE_INPUTS = {
+    "new_site_height_m": "tx_height_m",
+    "new_site_frequency_hz": "frequency_hz",
+    "new_site_power_dbm": "tx_power_dbm",
+    "new_site_gain_dbi": "tx_gain_dbi",
+    "new_site_sensitivity_dbm": "return_sensitivity_dbm",
+}
+
 Group = TypeVar("Group")
 
 
@@ -67,6 +76,21 @@ class Settings:
     customer_sensitivity_dbm: float | None = None
     customer_power_dbm: float | None = None
     customer_surroundings: str = INPUTS["rx_surroundings"].default
+    # The settings of New Sites and Mesh.
+    new_site_count: float = 3.0
+    new_site_height_m: float | None = None
+    new_site_frequency_hz: float | None = None
+    new_site_power_dbm: float | None = None
+    new_site_gain_dbi: float | None = None
+    new_site_sensitivity_dbm: float | None = None
+    weight_column: str = ""
+    population_layer: str = ""
+    needs_backhaul: bool = False
+    repeater_count: float = 0.0
+    repeater_height_m: float | None = None
+    candidates_layer: str = ""
+    area_layer: str = ""
+    avoid_layer: str = ""
 
     @property
     def options(self) -> LinkParameters:
@@ -77,17 +101,19 @@ class Settings:
         return LinkParameters.of({name: getattr(self.params, name) for name in names})
 
     @property
-    def network_options(self) -> LinkParameters:
-        """The values that the network's jobs use where a site's cell is empty.
+    def shared_options(self) -> LinkParameters:
+        """The defaults that apply to every path of the network.
 
-        These are the customer's radio and the defaults that apply to every path. They do not include a
-        frequency, an antenna or a link budget that was typed for a single link.
+        They do not include a frequency, an antenna or a link budget that was typed for a single link.
         """
-        shared = {
-            name: value
-            for name, value in self.options.given.items()
-            if not INPUTS[name].end and name != "frequency_hz"
-        }
+        given = self.options.given.items()
+        return LinkParameters.of(
+            {name: value for name, value in given if not INPUTS[name].end and name != "frequency_hz"}
+        )
+
+    @property
+    def network_options(self) -> LinkParameters:
+        """The `shared_options` and the customer's radio, which are used where a site's cell is empty."""
         own = {
             name: getattr(self, setting)
             for setting, name in CUSTOMER_INPUTS.items()
@@ -95,7 +121,7 @@ class Settings:
         }
         if not (self.params.radios and self.params.radios.find(self.customer_radio)):
             own.pop("rx_radio", None)
-        return LinkParameters.of(shared | own)
+        return LinkParameters.of(self.shared_options.given | own)
 
     @property
     def dem_layer_ids(self) -> list[str]:

@@ -23,8 +23,9 @@ from ..resources import SAMPLE_DEM
 from ..results.refresher import Refresher
 from ..session import Session
 from ..settings import Settings
+from ..tasks import drawing
 from .dialogs import PLOT_FORMATS, ask_file
-from .exporter import Exporter, drawing
+from .exporter import Exporter
 from .link_changes import LinkChanges
 from .link_controller import LinkController
 from .shown_link import ShownLink, changed_inputs

@@ -48,10 +48,13 @@ def image_dpi(window: Any) -> float:
     return float(85 * window.devicePixelRatioF())
 
 
-def show_image(window: Any, title: str, png: bytes, buttons: Buttons) -> None:
-    """Show an image in a window that stays open beside the map."""
+def show_image(window: Any, title: str, png: bytes, buttons: Buttons, dpi: float | None = None) -> None:
+    """Show an image in a window that stays open beside the map. By default it was drawn at `image_dpi`."""
     pixmap, label = QPixmap(), QLabel()
     pixmap.loadFromData(png)
+    if dpi:
+        width = round(pixmap.width() * image_dpi(window) / dpi)
+        pixmap = pixmap.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
     pixmap.setDevicePixelRatio(window.devicePixelRatioF())
     label.setPixmap(pixmap)
     _show(window, title, label, buttons)

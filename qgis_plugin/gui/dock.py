@@ -61,7 +61,7 @@ class Dock(QgsDockWidget):
         bar = self._tool_bar()
         self.commands = bar.commands
         self.scope = ScopeBar()
-        self.form.network.add_buttons(self.commands[name] for name in ON_NETWORK_TAB)
+        self.form.network.add_buttons([self.commands[name] for name in ON_NETWORK_TAB])
         self.stale = StaleBar(session, self.commands["refresh"])
         self._body = DockBody(bar, self.scope, self.form, self.panel, self.stale)
         self.setWidget(self._body)
@@ -128,8 +128,10 @@ class Dock(QgsDockWidget):
             "compute": do.compute_layer,
             "compute_reset": do.reset_defaults,
             "refresh": self.refresher.refresh,
-            "network_qualify": self._network.best_tower,
-            "network_coverage": self._network.coverage,
+            "network_qualify": partial(self._network.run, "qualify", self),
+            "network_coverage": partial(self._network.run, "coverage", self),
+            "network_place": partial(self._offer, "place"),
+            "network_mesh": partial(self._offer, "mesh"),
             "columns": do.choose_columns,
             "new_geopackage": do.new_geopackage,
             "new_scratch": do.new_scratch,
@@ -152,6 +154,13 @@ class Dock(QgsDockWidget):
         bar = ToolBar(slots, self._run)
         bar.setIconSize(self._session.iface.iconSize(True))
         return bar
+
+    def _offer(self, algorithm: str) -> None:
+        def run() -> None:
+            self._network.run(algorithm, self)
+            self.form.siting.close()
+
+        self.form.siting.show_for(algorithm, lambda: self._run(run))
 
     def _enable(self) -> None:
         link, has_terrain = self.controller.link, self._session.has_terrain

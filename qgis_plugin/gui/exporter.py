@@ -1,8 +1,6 @@
 """Saves files from the dock in the background. It never overwrites a file that the project uses."""
 
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -14,19 +12,6 @@ from diffgeo.terrain import files_read_for
 
 from ..session import Session
 from .dialogs import ask_file
-
-_matplotlib = threading.Lock()
-
-
-@contextmanager
-def drawing(progress: Progress) -> Iterator[None]:
-    """Lock Matplotlib, which only one thread may use at a time. A waiting task can still be cancelled."""
-    while not _matplotlib.acquire(timeout=0.2):
-        progress(0)
-    try:
-        yield
-    finally:
-        _matplotlib.release()
 
 
 def _sources_in_use(project: QgsProject) -> dict[str, str]:

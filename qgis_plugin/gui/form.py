@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from qgis.gui import QgsFileWidget, QgsMapLayerComboBox, QgsScrollArea
+from qgis.gui import QgsFieldComboBox, QgsFileWidget, QgsMapLayerComboBox, QgsScrollArea
 from qgis.PyQt.QtCore import QSize, pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QCheckBox,
@@ -26,12 +26,13 @@ from diffgeo.propagation import METHODS
 from diffgeo.terrain import why_ignored
 from diffgeo.units import format_k_factor
 
-from ..compat import LINE_LAYERS, POINT_LAYERS, RASTER_LAYERS
+from ..compat import LINE_LAYERS, POINT_LAYERS, POLYGON_LAYERS, RASTER_LAYERS
 from ..session import Session
-from ..settings import Settings
+from ..settings import NEW_SITE_INPUTS, Settings
 from ..terrain import LAYER_SETTINGS, OFFERED
 from .network_layout import NetworkLayout
 from .setting_rows import SETTING_ROWS
+from .siting_dialog import SitingDialog
 from .tiles_dialog import TilesDialog
 from .value_box import ValueBox
 
@@ -86,6 +87,7 @@ class SettingsForm(QTabWidget):
         self._inputs("Budget")
 
         self._network()
+        self._siting()
 
         self._page("Plan")
         for name in _CRITERIA:
@@ -143,6 +145,34 @@ class SettingsForm(QTabWidget):
             "customer_surroundings", "Surroundings", {each: each for each in row.options}
         ).setToolTip("The surroundings of a low customer antenna, for ITU-R P.2108")
         self._number(SETTING_ROWS["coverage_radius_m"])
+
+    def _siting(self) -> None:
+        self.siting = SitingDialog(self)
+        self._rows = self.siting.rows
+        self._number(SETTING_ROWS["new_site_count"])
+        for name in NEW_SITE_INPUTS:
+            self._number(SETTING_ROWS[name], "as the existing towers")
+        self._number(SETTING_ROWS["repeater_count"])
+        self._number(SETTING_ROWS["repeater_height_m"], "as the nodes")
+        weight = QgsFieldComboBox(
+            toolTip="The customers' column of people or revenue. Without it, each counts as 1."
+        )
+        weight.setAllowEmptyFieldName(True)
+        weight.activated.connect(lambda _: self._edited("weight_column", weight.currentField()))
+
+        def show_weight(column: str) -> None:
+            if weight.layer() is not (customers := self._session.layer("customers_layer")):
+                weight.setLayer(customers)
+            weight.setField(column)
+
+        self._add("weight_column", "Weight", weight, show_weight)
+        self._layer("population_layer", "Population", RASTER_LAYERS, "(use the customers)")
+        self._layer("candidates_layer", "Candidates", POINT_LAYERS, "(every cell of the terrain)")
+        self._layer("area_layer", "Search area", POLYGON_LAYERS, "(anywhere on land)")
+        self._layer("avoid_layer", "Areas to avoid", POLYGON_LAYERS, "(none)")
+        self._check(
+            "needs_backhaul", "Backhaul", "Each new site needs a chain of served links to an existing tower."
+        )
 
     @property
     def shows_network(self) -> bool:

@@ -7,19 +7,19 @@ from diffgeo.inputs import INPUTS, deciding_end, labels_of
 
 from ..layers.link_ends import LinkEnds
 from ..layers.link_layer import LinkLayer
+from ..layers.site_layer import ENDS
 from ..layers.site_values import EndSite
+from ..results.record import SITE_SOURCES
 from ..results.refresher import Refresher
 from ..session import Session
 from .shown_link import ShownLink, changed_inputs
-
-_SOURCES = {"tx": "INPUT", "rx": "TARGETS"}
 
 
 class LinkChanges:
     """Applies changes to stored links.
 
-    Each refresh rebuilds the links of Best Tower, so changes to such a link are written to its customer and
-    its tower.
+    Each refresh rebuilds the links of Best Tower and of Mesh, so changes to such a link are written to its
+    two sites.
     """
 
     def __init__(self, session: Session, refresher: Refresher) -> None:
@@ -33,11 +33,13 @@ class LinkChanges:
         session = self._session
         record = session.results.job_layer(link.layer_id)
         if record and record.job:
-            vector = session.project.mapLayer(record.job.sources[_SOURCES[end]].layer_id)
+            if not (source := SITE_SOURCES[record.job.algorithm].get(end)):
+                return None
+            vector = session.project.mapLayer(record.job.sources[source].layer_id)
+            named = record.chosen.get(source, {})
         else:
-            vector = session.layer("customers_layer") if end == "rx" else None
+            vector, named = session.layer("customers_layer") if end == "rx" else None, {}
         features = LinkLayer(session.project.mapLayer(link.layer_id)).features([link.fid])
-        named = record.chosen.get(_SOURCES[end], {}) if record else {}
         return EndSite.of(LinkEnds(features, session.settings.params), end, vector, named)
 
     def is_of_customer(self, link: ShownLink) -> bool:
@@ -60,7 +62,7 @@ class LinkChanges:
             self._write_to_sites(link, {"rx_height_m": changed["rx_height_m"]}, title)
 
     def _write_to_sites(self, link: ShownLink, changed: dict[str, Any], title: str) -> None:
-        sites = {end: self._site(link, end) for end in _SOURCES}
+        sites = {end: self._site(link, end) for end in ENDS}
         by_site: dict[EndSite, dict[str, Any]] = {}
         for name, value in changed.items():
             # An input of the whole link is written to the customer, unless the tower supplies it.
@@ -68,8 +70,9 @@ class LinkChanges:
             end = deciding_end(name) if INPUTS[name].end or (tower and tower.gives(name)) else "rx"
             if (site := sites[end]) is None:
                 raise InputError(
-                    f"The {INPUTS[name].label} belongs to a site that is not in a layer of the project. "
-                    "Change it in the site file, and press Refresh."
+                    f"The {INPUTS[name].label} belongs to a site that is not in a layer of the project, or "
+                    "is only proposed. Change it in the site file, or under New Sites or Mesh, and press "
+                    "Refresh."
                 )
             site.check_editable()
             by_site.setdefault(site, {})[name] = value

@@ -2,12 +2,17 @@
 
 import statistics
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsProcessingUtils, QgsVectorLayer
+from qgis.PyQt.QtWidgets import QDialog
 
 from diffgeo import DiffgeoError, InputError
+from diffgeo.files import whole_file
 from diffgeo.inputs import Sites, has_customer_results
+from diffgeo.present import has_matplotlib
+from diffgeo.progress import Progress
 
 from ..layers.customer_style import style_customers, style_uncomputed_customers
 from ..layers.features import Features
@@ -16,11 +21,15 @@ from ..layers.link_layer import LinkLayer
 from ..layers.site_layer import SiteLayer, ids_near, is_same_position, records_of
 from ..layers.site_style import has_default_site_style
 from ..layers.tower_style import style_towers
-from ..results.network_jobs import check_different_layers, tower_columns
+from ..results.network_jobs import SITING_JOBS, check_different_layers, tower_columns
 from ..results.record import Record
 from ..results.refresher import Refresher, unsaved_note
 from ..session import Session
 from ..settings import CUSTOMER_INPUTS
+from .dialogs import show_image
+from .exporter import Exporter
+
+_PLOT_TITLE, _PLOT_DPI = "Served by New Sites", 150
 
 
 def _median_values(customers: SiteLayer) -> dict[str, float]:
@@ -62,6 +71,13 @@ class NetworkCommands:
         if layer is not None:
             sites = SiteLayer(layer)
             sites.mark(True)
+            if (
+                (record := session.results.records.get(layer_id))
+                and record.job
+                and record.job.algorithm in SITING_JOBS
+            ):
+                # The user has adopted the proposed sites, so a refresh must not replace them.
+                session.results.forget(layer_id)
             if has_default_site_style(layer) and not has_customer_results(sites.names):
                 style_towers(layer) if setting == "towers_layer" else style_uncomputed_customers(layer)
             if setting == "customers_layer" and not session.settings.customer_radio:
@@ -98,26 +114,44 @@ class NetworkCommands:
                     return links, fid
         return None
 
-    def _run(self, algorithm: str) -> None:
+    def run(self, algorithm: str, window: Any) -> None:
+        """Run a job of the Network tab. The plot of new sites opens over `window`."""
         session = self._session
-        if (towers := session.layer("towers_layer")) is not None and "frequency_hz" not in tower_columns(
-            session
-        ):
+        towers = session.layer("towers_layer")
+        has_frequency = algorithm == "place" and session.settings.new_site_frequency_hz
+        if towers is not None and "frequency_hz" not in tower_columns(session) and not has_frequency:
             raise InputError(
                 f"'{towers.name()}' has no frequency column. Add a column named frequency_mhz. If the column "
                 "has another name, click the layer, press Columns… and assign it there."
             )
-        self._refresher.run_network(algorithm, self._report)
-
-    def best_tower(self) -> None:
-        self._run("qualify")
-
-    def coverage(self) -> None:
-        self._run("coverage")
-
-    def _report(self, layers: dict[str, Any], record: Record) -> None:
-        _style_results(layers, record)
-        warned = " The Network tab has warnings." if record.warnings else ""
-        self._session.say(
-            f"{' '.join(record.findings)}{unsaved_note(list(layers.values()))}{warned}", replaces=True
+        plot = (
+            QgsProcessingUtils.generateTempFilename("new_sites.png")
+            if algorithm == "place" and has_matplotlib()
+            else ""
         )
+
+        def report(layers: dict[str, Any], record: Record) -> None:
+            _style_results(layers, record)
+            warned = " The Network tab has warnings." if record.warnings else ""
+            finding = " ".join(record.findings)
+            session.say(f"{finding}{unsaved_note(list(layers.values()))}{warned}", replaces=True)
+            if plot:
+                self._show_plot(Path(plot), window)
+
+        self._refresher.run_network(algorithm, report, files={"PLOT": plot} if plot else {})
+
+    def _show_plot(self, file: Path, window: Any) -> None:
+        png = file.read_bytes()
+
+        def write(target: Path, _: Progress) -> None:
+            with whole_file(target) as draft:
+                draft.write_bytes(png)
+
+        def save() -> None:
+            with self._session.reporting():
+                Exporter(self._session, window).save("Save the Plot", {".png": "PNG"}, write)
+
+        for earlier in window.findChildren(QDialog):
+            if earlier.windowTitle() == _PLOT_TITLE:
+                earlier.close()
+        show_image(window, _PLOT_TITLE, png, {"Save Plot…": save}, _PLOT_DPI)

@@ -1,6 +1,6 @@
 """The layout of the Network tab, which has to fit a small dock without scrolling."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Any
 
 from qgis.PyQt.QtCore import Qt
@@ -8,6 +8,7 @@ from qgis.PyQt.QtWidgets import QComboBox, QGridLayout, QHBoxLayout, QLabel, QSi
 
 # This many rows at the top use the full width: the two layers, the heading and the radio.
 _WIDE_ROWS = 4
+_BUTTONS_PER_ROW = 3
 
 
 class NetworkLayout(QGridLayout):
@@ -36,12 +37,13 @@ class NetworkLayout(QGridLayout):
     def labelForField(self, field: QWidget) -> QLabel:
         return self._labels[field]
 
-    def add_buttons(self, actions: Iterable[Any]) -> None:
-        row, line = QHBoxLayout(), self.rowCount()
-        for action in actions:
-            button = QToolButton(toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-            button.setDefaultAction(action)
-            button.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
-            row.addWidget(button)
-        self.addLayout(row, line, 0, 1, 4)
-        self.setRowStretch(line + 1, 1)
+    def add_buttons(self, actions: Sequence[Any]) -> None:
+        for start in range(0, len(actions), _BUTTONS_PER_ROW):
+            row = QHBoxLayout()
+            for action in actions[start : start + _BUTTONS_PER_ROW]:
+                button = QToolButton(toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+                button.setDefaultAction(action)
+                button.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+                row.addWidget(button)
+            self.addLayout(row, self.rowCount(), 0, 1, 4)
+        self.setRowStretch(self.rowCount(), 1)

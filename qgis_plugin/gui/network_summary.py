@@ -9,6 +9,7 @@ from diffgeo.files import escape
 from diffgeo.inputs import INPUTS
 from diffgeo.present import VERMILION
 
+from ..results.network_jobs import SITING_JOBS
 from ..results.record import NETWORK, Record
 from ..session import Session
 
@@ -17,6 +18,7 @@ _CHOOSE = (
     "<b>Sites &gt; From a CSV…</b>"
 )
 _PRESS = "Check the default radio and the range. Then press <b>Best Tower</b> and <b>Coverage</b>."
+_TITLES = {"qualify": "Best Tower", "coverage": "Coverage", "place": "New Sites", "mesh": "Mesh"}
 _ALWAYS_SHOWN = ("method", "k_factor")
 _MAX_WARNINGS = 12
 
@@ -52,7 +54,22 @@ def _result_row(session: Session, layer: Any, record: Record) -> str:
     elif status.reasons:
         text = _alert("Out of date.", " ".join(status.reasons))
     else:
-        text = escape(status.verdicts or " ".join(record.findings[-1:]) or "Up to date")
+        algorithm = record.job.algorithm if record.job else ""
+        # A job's last finding is its summary. It is shown once, with the job's main layer.
+        summary = (
+            " ".join(record.findings[-1:])
+            if record.output == "OUTPUT" or algorithm not in SITING_JOBS
+            else ""
+        )
+        if (
+            algorithm == "qualify"
+            and record.output == "OUTPUT"
+            and summary
+            and status.verdicts not in summary
+        ):
+            text = escape(f"{status.verdicts}. {summary}")
+        else:
+            text = escape(status.verdicts or summary or "Up to date")
     return f"<tr><td><b>{escape(layer.name())}</b>&nbsp;&nbsp;</td><td>{text}</td></tr>"
 
 
@@ -72,7 +89,7 @@ def network_summary(session: Session) -> str:
     ]
     parts += [_paragraph(_alert("Warning:", text)) for text in warnings[:_MAX_WARNINGS]]
     for each in of_network:
-        title = "Best Tower" if each.job and each.job.algorithm == "qualify" else "Coverage"
+        title = _TITLES[each.job.algorithm if each.job else ""]
         parts.append(
             _paragraph(f"<small><b>Inputs of {title}</b><br>{'<br>'.join(map(escape, each.inputs))}</small>")
         )

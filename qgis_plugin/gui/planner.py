@@ -19,8 +19,9 @@ from diffgeo.progress import Progress
 
 from ..message_bar import Buttons
 from ..session import Session
+from ..tasks import drawing
 from .dialogs import PLOT_FORMATS, image_dpi, show_image, show_table
-from .exporter import Exporter, drawing
+from .exporter import Exporter
 from .heights_dialog import HeightsDialog
 from .link_changes import LinkChanges
 from .link_controller import LinkController

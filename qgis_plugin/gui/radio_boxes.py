@@ -93,7 +93,7 @@ class RadioBoxes(QWidget):
         if link is None or layer is None or not any(marked_layers(project)):
             return None
         if self._session.results.job_layer(link.layer_id):
-            # Best Tower chooses the radios of its links.
+            # A job chooses the radios of its links.
             return None
         try:
             return StoredEnds(self._session, LinkLayer(layer), link.fid)

@@ -4,10 +4,10 @@ from dataclasses import replace
 from functools import partial
 from typing import cast
 
-from diffgeo.inputs import INPUTS, Quantity, parse_decibels, parse_fraction, parse_length_m
-from diffgeo.limits import MAX_ANTENNA_HEIGHT_M
+from diffgeo.inputs import INPUTS, Quantity, parse_decibels, parse_fraction, parse_length_m, parse_number
+from diffgeo.limits import MAX_ANTENNA_HEIGHT_M, MAX_NEW_SITES
 
-from ..settings import CUSTOMER_INPUTS
+from ..settings import CUSTOMER_INPUTS, NEW_SITE_INPUTS
 from ..terrain import OFFERED
 
 
@@ -15,13 +15,16 @@ def _parse_fresnel_radii(text: str) -> float:
     return parse_fraction(text.upper().replace("F1", "").strip())
 
 
-def _customers(setting: str, title: str, tip: str) -> Quantity:
-    return replace(cast(Quantity, INPUTS[CUSTOMER_INPUTS[setting]]), name=setting, in_dock=title, help=tip)
+def _of_input(setting: str, title: str, tip: str) -> Quantity:
+    row = INPUTS[(CUSTOMER_INPUTS | NEW_SITE_INPUTS)[setting]]
+    return replace(cast(Quantity, row), name=setting, in_dock=title, help=tip)
 
 
 _length = partial(Quantity, group="", unit="m", low=0, parse=parse_length_m)
 _decibels = partial(Quantity, group="", unit="dB", low=0, high=200, parse=parse_decibels)
 _clearance = partial(Quantity, group="", unit="F1", low=0, high=10, step=0.1, parse=_parse_fresnel_radii)
+# With a whole number as its default, a quantity rounds its values.
+_count = partial(Quantity, group="", unit="", default=1, high=MAX_NEW_SITES, parse=parse_number)
 
 # fmt: off
 SETTING_ROWS = {row.name: row for row in (
@@ -47,10 +50,26 @@ SETTING_ROWS = {row.name: row for row in (
         name="coverage_radius_m", label="range", in_dock="Range", low=100, high=2e6,
         column_unit="km", per_column_unit=1000,
         help="The maximum distance from a tower to a customer, and the radius of a coverage map."),
-    _customers("customer_height_m", "Height", "The height of the customer's antenna above ground."),
-    _customers("customer_gain_dbi", "Gain", "The gain of the customer's antenna."),
-    _customers("customer_sensitivity_dbm", "Sensitivity", "The sensitivity of the customer's radio."),
-    _customers("customer_power_dbm", "Power", "The customer's transmit power, for the return direction."),
+    _of_input("customer_height_m", "Height", "The height of the customer's antenna above ground."),
+    _of_input("customer_gain_dbi", "Gain", "The gain of the customer's antenna."),
+    _of_input("customer_sensitivity_dbm", "Sensitivity", "The sensitivity of the customer's radio."),
+    _of_input("customer_power_dbm", "Power", "The customer's transmit power, for the return direction."),
+    _count(
+        name="new_site_count", label="number of sites", in_dock="Number of sites", low=1,
+        help="The largest number of new sites."),
+    _of_input("new_site_height_m", "Antenna height", "The height of a new site's antenna above ground."),
+    _of_input("new_site_frequency_hz", "Frequency", "The frequency of a new site."),
+    _of_input("new_site_power_dbm", "Power", "The transmit power of a new site."),
+    _of_input("new_site_gain_dbi", "Gain", "The gain of a new site's antenna, in every direction."),
+    _of_input(
+        "new_site_sensitivity_dbm", "Sensitivity",
+        "The sensitivity of a new site's radio, for the return direction and for the backhaul."),
+    _count(
+        name="repeater_count", label="number of repeaters", in_dock="Repeaters to add", low=0,
+        help="The largest number of repeaters to propose."),
+    _length(
+        name="repeater_height_m", label="repeater's antenna height", in_dock="Repeater height", usual=10,
+        high=MAX_ANTENNA_HEIGHT_M, help="The height of a repeater's antenna above ground."),
     _length(
         name="summit_radius_m", label="distance to a summit", in_dock="Snap to summit", high=5000, step=50,
         help="Move each end to the highest ground within this distance."),

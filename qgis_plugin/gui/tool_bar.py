@@ -32,6 +32,16 @@ _COMMANDS = {
         "mIconPointLayer.svg",
     ),
     "network_coverage": ("Coverage", "Map the coverage of all towers", "mIconRaster.svg"),
+    "network_place": (
+        "New Sites…",
+        "Choose the tower sites that serve the most customers",
+        "mActionAddMarker.svg",
+    ),
+    "network_mesh": (
+        "Mesh…",
+        "Find the islands of a mesh, and the repeaters that join them",
+        "mIconMeshLayer.svg",
+    ),
     "columns": (
         "Columns…",
         "Assign the columns of the active site layer, or of the link layer, to inputs",
@@ -107,7 +117,7 @@ _MENUS = {
 # In a narrow toolbar, buttons show only their icons. These buttons lose their labels first, and then the
 # others from right to left.
 _ICON_ONLY_FIRST = ("Columns…", "Export", "New Layer", "Sweep")
-ON_NETWORK_TAB = ("network_qualify", "network_coverage", "refresh")
+ON_NETWORK_TAB = ("network_qualify", "network_coverage", "refresh", "network_place", "network_mesh")
 NEED_A_RESULT = [
     name for name in _COMMANDS if name.startswith(("masts", "trade", "fades", "sweep", "relay", "export"))
 ]

@@ -25,6 +25,7 @@ from diffgeo.inputs import (
 )
 from diffgeo.terrain import RASTER_SUFFIXES, DemPart, files_read_for, sidecar_stamps, stamps_of
 
+from ..compat import POLYGON_GEOMETRY
 from ..layers.features import Features
 from ..terrain import IN_PROCESSING, Terrain
 
@@ -149,6 +150,15 @@ def _coordinates(table: UserTable) -> list[list[float]]:
     return table.shapes.ends.round(6).tolist() if table.shapes else [[]] * table.count
 
 
+def _positions(features: Features) -> list[Any]:
+    """Return the `_coordinates` of each feature, or for a polygon all its vertices."""
+    shapes = (each.geometry() for each in features.features)
+    return [
+        shape.asWkt(6) if not shape.isNull() and shape.type() == POLYGON_GEOMETRY else ends
+        for shape, ends in zip(shapes, _coordinates(features.table), strict=True)
+    ]
+
+
 def of_inputs(features: Features, named: Collection[str] = ()) -> list[str]:
     """Return a fingerprint for each feature, from its position and the cells that may affect a result."""
     table = features.table
@@ -159,7 +169,7 @@ def of_inputs(features: Features, named: Collection[str] = ()) -> list[str]:
         fingerprint(
             position, [(name[:10].lower(), cell) for name, cell in zip(names, cells, strict=True) if cell]
         )
-        for position, *cells in zip(_coordinates(table), *columns, strict=True)
+        for position, *cells in zip(_positions(features), *columns, strict=True)
     ]
 
 

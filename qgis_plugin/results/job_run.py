@@ -130,6 +130,8 @@ class JobRun(Run):
     followed by the file extension of the format.
     """
 
+    is_recorded_job = True
+
     def __init__(self, session: Session, job: RecordedJob, outputs: Mapping[str, str]) -> None:
         self._layers = {name: layer_of(session.project, each) for name, each in job.sources.items()}
         self.snapshots = {

@@ -11,7 +11,7 @@ from diffgeo import DiffgeoError, FileError
 from diffgeo.naming import using_names
 from diffgeo.progress import Progress
 
-from ..input_names import dock_name, for_qgis, network_name
+from ..input_names import dock_name, for_qgis, network_names
 from ..layers.attached_layers import add_attached, attach, drop_unused_files, is_attached
 from ..layers.layer_files import load_style, reopen, stored_at
 from ..layers.link_layer import LinkLayer
@@ -23,7 +23,8 @@ from .layer_update import TITLE, LayerUpdate, Plan, plan_for
 from .record import NETWORK, Record, RecordedJob, job_columns
 from .snapshots import Snapshot
 
-_OF_MAPS = ("coverage", "relay")
+# The raster output of each algorithm that has one.
+_MAPS = {"coverage": "OUTPUT", "relay": "OUTPUT", "place": "MAP"}
 # Saving more features would freeze the window.
 _MAX_SAVED = 1000
 # For each output name, its existing layer or the name of a layer to create.
@@ -54,13 +55,16 @@ def _state(layer: Any) -> tuple[int, int, int]:
 class JobTask:
     """Runs one job. `work` runs in a thread, and then `write` runs in slices on the interface thread."""
 
-    def __init__(self, session: Session, job: RecordedJob, targets: Targets, done: Done) -> None:
+    def __init__(
+        self, session: Session, job: RecordedJob, targets: Targets, done: Done, files: Mapping[str, str]
+    ) -> None:
         self._session, self._job, self._done = session, job, done
         self._new = {output: each for output, each in targets.items() if isinstance(each, str)}
         layers = {output: each for output, each in targets.items() if output not in self._new}
         self._ids = {output: each.id() for output, each in layers.items()}
-        # The map is written even if the user has removed it and kept only the job's other layers.
-        maps = {"OUTPUT": self._map_file(layers.get("OUTPUT"))} if job.algorithm in _OF_MAPS else {}
+        # A main output is written even if the user has removed it and kept only the job's other layers.
+        raster = _MAPS.get(job.algorithm, "")
+        maps = {raster: self._map_file(layers.get(raster))} if raster in ("OUTPUT", *targets) else {}
         self._files = {output: _temporary(f"{output.lower()}.gpkg") for output in self._new} | maps
         tables = {output: each for output, each in layers.items() if output not in self._files}
         for each in tables.values():
@@ -75,7 +79,7 @@ class JobTask:
         self._context = session.project.transformContext()
         # With the file extension, a table's field names are made to fit the format of its layer.
         kept = {output: f"memory:{_extension(layers.get(output))}" for output in targets}
-        self._run = JobRun(session, job, kept | maps)
+        self._run = JobRun(session, job, kept | maps | dict(files))
 
     def _map_file(self, layer: Any) -> str:
         if layer is None or is_attached(self._session.project, layer):
@@ -85,7 +89,7 @@ class JobTask:
     def work(self, progress: Progress) -> tuple[Record, dict[str, Plan]]:
         run, log = self._run, self._run.feedback
         log.progress = progress
-        with using_names(network_name if self._job.follows == NETWORK else dock_name):
+        with using_names(network_names(self._job.algorithm) if self._job.follows == NETWORK else dock_name):
             try:
                 run.algorithm.process_run(run)
             except DiffgeoError as error:

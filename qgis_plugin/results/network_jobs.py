@@ -12,13 +12,22 @@ from ..layers.layer_files import stored_at
 from ..layers.site_layer import SiteLayer
 from ..processing.coverage import BANDS
 from ..session import Session
+from ..settings import NEW_SITE_INPUTS
 from .job_run import job_parameters
 from .record import NETWORK, TERRAIN, InputLayer, RecordedJob
 
 _NEW_LAYERS = {
     "qualify": {"OUTPUT": "Customers by tower", "LINKS": "Best links"},
     "coverage": {"OUTPUT": "Coverage"},
+    "place": {
+        "MAP": "Newly served by a tower in each cell",
+        "LINKS": "Backhaul links",
+        "OUTPUT": "New sites",
+    },
+    "mesh": {"LINKS": "Mesh links", "OUTPUT": "Mesh nodes"},
 }
+SITING_JOBS = ("place", "mesh")
+_SEARCH_LAYERS = {"CANDIDATES": "candidates_layer", "AREA": "area_layer", "AVOID": "avoid_layer"}
 
 
 def _layer(session: Session, noun: str) -> Any:
@@ -72,8 +81,52 @@ def _coverage_parameters(options: LinkParameters, columns: dict[str, str]) -> di
     return parameters
 
 
+def _chosen_layers(session: Session, settings: dict[str, str]) -> dict[str, InputLayer]:
+    """Return the layers that some settings choose, by parameter id."""
+    layers = {name: session.layer(setting) for name, setting in settings.items()}
+    return {name: InputLayer(layer.id()) for name, layer in layers.items() if layer is not None}
+
+
+def _weight(session: Session) -> dict[str, str]:
+    customers, column = session.layer("customers_layer"), session.settings.weight_column
+    return {"WEIGHT": column} if customers is not None and column in customers.fields().names() else {}
+
+
+def _place_job(session: Session) -> RecordedJob:
+    settings, sources = (
+        session.settings,
+        _chosen_layers(session, {"EXISTING": "towers_layer"} | _SEARCH_LAYERS),
+    )
+    own = {
+        name: value
+        for setting, name in NEW_SITE_INPUTS.items()
+        if (value := getattr(settings, setting)) is not None
+    }
+    parameters = job_parameters(settings.network_options.with_values(**own))
+    parameters |= {
+        "COUNT": settings.new_site_count,
+        "WITHIN_M": settings.coverage_radius_m,
+        "BACKHAUL": settings.needs_backhaul,
+    }
+    if (population := session.layer("population_layer")) is not None:
+        return RecordedJob("place", sources, parameters | {"POPULATION": population.id()}, NETWORK)
+    sources["CUSTOMERS"] = InputLayer(_layer(session, "customers").id())
+    return RecordedJob("place", sources, parameters | _weight(session), NETWORK)
+
+
+def _mesh_job(session: Session) -> RecordedJob:
+    settings, sources = session.settings, {"INPUT": InputLayer(_layer(session, "towers").id())}
+    parameters = job_parameters(settings.shared_options) | {"WITHIN_M": settings.coverage_radius_m}
+    if settings.repeater_count:
+        sources |= _chosen_layers(session, _SEARCH_LAYERS)
+        parameters |= {"ADD": settings.repeater_count, "REPEATER_HEIGHT_M": settings.repeater_height_m}
+    return RecordedJob("mesh", sources, parameters, NETWORK)
+
+
 def network_job(session: Session, algorithm: str) -> RecordedJob:
-    """Return the job for `qualify` or `coverage`. Raise InputError if a setting is missing."""
+    """Return a job of the Network tab. Raise InputError if a setting is missing."""
+    if algorithm in SITING_JOBS:
+        return _place_job(session) if algorithm == "place" else _mesh_job(session)
     towers, settings = _layer(session, "towers"), session.settings
     options, sources = settings.network_options, {"INPUT": InputLayer(towers.id())}
     parameters = job_parameters(options)
@@ -83,7 +136,9 @@ def network_job(session: Session, algorithm: str) -> RecordedJob:
     customers = _layer(session, "customers")
     check_different_layers(towers, customers)
     sources["TARGETS"] = InputLayer(customers.id())
-    return RecordedJob(algorithm, sources, parameters | {"WITHIN_M": settings.coverage_radius_m}, NETWORK)
+    return RecordedJob(
+        algorithm, sources, parameters | _weight(session) | {"WITHIN_M": settings.coverage_radius_m}, NETWORK
+    )
 
 
 def network_targets(session: Session, job: RecordedJob) -> dict[str, Any]:
@@ -92,6 +147,8 @@ def network_targets(session: Session, job: RecordedJob) -> dict[str, Any]:
     The customers' results are written into the customers' layer, unless it cannot be edited.
     """
     results, targets = session.results, dict[str, Any](_NEW_LAYERS[job.algorithm])
+    if job.algorithm == "place" and not job.parameters["BACKHAUL"]:
+        del targets["LINKS"]
     earlier = {
         key: each
         for key, each in results.originals.items()
@@ -100,7 +157,7 @@ def network_targets(session: Session, job: RecordedJob) -> dict[str, Any]:
     targets |= {
         each.output: session.project.mapLayer(key)
         for key, each in earlier.items()
-        if not each.is_in_source(key)
+        if not each.is_in_source(key) and not job.reads(key)
     }
     if job.algorithm == "qualify":
         customers = SiteLayer(_layer(session, "customers"))

@@ -20,6 +20,12 @@ _ENTRY = "results"
 # NETWORK, it also reads the settings of the Network tab. With LINK, it reads the terrain, and the transmitter
 # and the inputs of the link in its source `LINK`.
 TERRAIN, NETWORK, LINK = "terrain", "network", "link"
+# The jobs that choose links between sites, with the source in which each end's site can be changed.
+SITE_SOURCES = {
+    "qualify": {"tx": "INPUT", "rx": "TARGETS"},
+    "mesh": {"tx": "INPUT", "rx": "INPUT"},
+    "place": {},
+}
 
 
 @dataclass(frozen=True)

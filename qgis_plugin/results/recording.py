@@ -120,7 +120,15 @@ class Recording:
         uses = (use for uses in algorithm.job.inputs.values() for use in uses if use.role == "an input")
         files = {str(use.file) for use in uses if use.file not in self._source_files}
         files |= set(algorithm.params.rasters.values())
-        named = sorted({name for each in run.read.values() for name in _named_columns(algorithm, each)})
+        weight = run.get("String", "WEIGHT") if algorithm.parameterDefinition("WEIGHT") else ""
+        columns = {name for each in run.read.values() for name in _named_columns(algorithm, each)}
+        columns |= {
+            name
+            for each in run.read.values()
+            for name in each.names
+            if weight and name.lower() == weight.lower()
+        }
+        named = sorted(columns)
         read = {name: run.read[name] for name in job.sources}
         made_from = MadeFrom(
             self._terrain,

@@ -1,6 +1,6 @@
 """Runs jobs in the background, to create new layers and to refresh layers that are out of date."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from qgis.core import QgsRasterLayer
@@ -49,10 +49,15 @@ class Refresher(QObject):
         self._timer.stop()
         self.changed.emit()
 
-    def start(self, job: RecordedJob, targets: Targets, done: Done, key: str) -> None:
-        """Run a job, and cancel a running job with the same `key`. `done` gets the layers by output."""
+    def start(
+        self, job: RecordedJob, targets: Targets, done: Done, key: str, files: Mapping[str, str] | None = None
+    ) -> None:
+        """Run a job, and cancel a running job with the same `key`. `done` gets the layers by output.
+
+        `files` has the path of each further output that is not a layer, such as a plot.
+        """
         session = self._session
-        run = JobTask(session, job, targets, done)
+        run = JobTask(session, job, targets, done, files or {})
 
         def failed(error: DiffgeoError) -> None:
             if isinstance(error, CancelledError):
@@ -67,11 +72,25 @@ class Refresher(QObject):
             failed,
         )
 
-    def run_network(self, algorithm: str, done: Done, outputs: Collection[str] | None = None) -> None:
+    def run_network(
+        self,
+        algorithm: str,
+        done: Done,
+        outputs: Collection[str] | None = None,
+        files: Mapping[str, str] | None = None,
+    ) -> None:
         """Run a job of the Network tab, for these outputs or for all. Its existing layers are reused."""
         job = network_job(self._session, algorithm)
         targets = network_targets(self._session, job)
-        self.start(job, {name: targets[name] for name in outputs or targets}, done, f"network {algorithm}")
+        # A backhaul that was switched on since the last run gets its layer, although it has none yet.
+        wanted = {*(outputs or targets), *["LINKS"] * bool(job.parameters.get("BACKHAUL"))}
+        self.start(
+            job,
+            {name: each for name, each in targets.items() if name in wanted},
+            done,
+            f"network {algorithm}",
+            files,
+        )
 
     def refresh(self, only: Record | None = None) -> None:
         """Recompute all results that are out of date, or `only` the outputs of that record's run."""

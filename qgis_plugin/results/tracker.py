@@ -26,7 +26,7 @@ from ..terrain import Terrain
 from . import fingerprints
 from .check import Check, Memory, Status, with_links
 from .fingerprints import Stamp, stamp_of
-from .record import Record, job_columns, load_records, save_records
+from .record import SITE_SOURCES, Record, job_columns, load_records, save_records
 
 # Long enough that all the slices of one long edit cause only one check.
 _DELAY_MS = 60
@@ -160,7 +160,7 @@ class Tracker(QObject):
     def job_layer(self, layer_id: str) -> Record | None:
         """Return a layer's record if a job creates all its rows, so that the user cannot add links to it."""
         record = self.records.get(layer_id)
-        return record if record and record.job and record.job.algorithm == "qualify" else None
+        return record if record and record.job and record.job.algorithm in SITE_SOURCES else None
 
     def missed(self, layer_id: str) -> Sequence[Update]:
         """Return the site changes that a layer's links missed, unless the layer changed after its check."""

@@ -37,7 +37,7 @@ def marked():
 def assert_marked(user, *names):
     """Assert that exactly these layers are marked as out of date, in the layer tree and in the dock."""
     user.wait()
-    assert marked() == set(names)
+    assert marked() == set(names), marked()
     assert user.dock.stale.isVisible() == bool(names)
     assert all(f"'{name}'" in user.dock.stale.label.text() for name in names)
 
