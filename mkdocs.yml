@@ -37,6 +37,7 @@ nav:
       - how-to/python.md
       - how-to/planning.md
       - how-to/coverage.md
+      - how-to/new-sites.md
       - how-to/low-antennas.md
       - how-to/measurements.md
   - Reference:

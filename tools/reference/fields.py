@@ -1,6 +1,6 @@
 """The page of result fields."""
 
-from diffgeo.fields import ALL_FIELDS, GROUPS, RANGES
+from diffgeo.fields import ALL_FIELDS, GROUPS, RANGES, SITE_FIELDS
 
 from .markdown import code, heading, table
 
@@ -18,6 +18,18 @@ It also has the main results, the link budget and the aiming of its best link.
 Each [measurement](../how-to/measurements.md) has these fields.
 It also has the main results, the link budget and the inputs of its link.
 """,
+    "placement": """
+Each [proposed tower or repeater](../how-to/new-sites.md) has these fields.
+""",
+    "mesh": """
+Each node of a [mesh](../how-to/new-sites.md#join-a-mesh) has these fields.
+""",
+}
+_OTHER_GROUPS = {
+    "customers": "Customers",
+    "residuals": "Residuals",
+    "placement": "Proposed sites",
+    "mesh": "Nodes of a mesh",
 }
 _RANGES = """
 Each radius and each loss has such a pair of fields, for example `radius_exact_p05_m` and
@@ -30,8 +42,12 @@ def page() -> str:
     """Return the text of the page."""
     similar = {bound.name for name, pair in RANGES.items() for bound in pair if name != "loss_db"}
     text = heading("Fields", _INTRODUCTION)
-    for group, title in (GROUPS | {"customers": "Customers", "residuals": "Residuals"}).items():
-        fields = (each for each in ALL_FIELDS.values() if each.group == group and each.name not in similar)
+    for group, title in (GROUPS | _OTHER_GROUPS).items():
+        fields = (
+            each
+            for each in (ALL_FIELDS | SITE_FIELDS).values()
+            if each.group == group and each.name not in similar
+        )
         rows = ((code(each.name), each.unit, each.description, code(each.short)) for each in fields)
         text += f"\n## {title}\n{_BEFORE_TABLE.get(group, '')}"
         text += table(("Field", "Unit", "Meaning", "In a Shapefile"), rows)

@@ -37,6 +37,8 @@ _SEE_ALSO = {
     "coverage": "[coverage maps](../how-to/coverage.md)",
     "relay": "[planning](../how-to/planning.md)",
     "qualify": "[planning](../how-to/planning.md)",
+    "place": "[choosing sites](../how-to/new-sites.md)",
+    "mesh": "[meshes](../how-to/new-sites.md#join-a-mesh)",
     "compare": "[measurements](../how-to/measurements.md)",
     "Columns": "[how columns are read](columns.md)",
     "Terrain": "[terrain](terrain.md)",
