@@ -3,13 +3,23 @@
 import numpy as np
 import pandas as pd
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client, LocalCluster, get_task_stream
 
 import diffgeo
 from diffgeo.parallel import Task, tasks_on_cluster
 
 from ..cli.running import RADIOS, run
-from ..support import SAMPLE_CUSTOMERS, SAMPLE_DEM, SAMPLE_LINKS, SAMPLE_TOWERS, read_raster, rows
+from ..planning.siting import PARAMS as OF_HOMES
+from ..planning.siting import scattered
+from ..support import (
+    SAMPLE_CUSTOMERS,
+    SAMPLE_DEM,
+    SAMPLE_LINKS,
+    SAMPLE_NODES,
+    SAMPLE_TOWERS,
+    read_raster,
+    rows,
+)
 from .test_layer import PARAMS, random_ends
 
 pytestmark = pytest.mark.slow
@@ -81,3 +91,14 @@ def test_coverage_on_a_cluster_is_the_same_map(client, tmp_path):
         )
     np.testing.assert_equal(read_raster(tmp_path / "there.tif")[0], read_raster(tmp_path / "here.tif")[0])
     assert client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks) > 3
+
+
+def test_a_cluster_chooses_the_same_sites(dem, client):
+    homes, nodes = scattered(80, 1), diffgeo.read_sites(SAMPLE_NODES)
+    for job in (
+        lambda **how: diffgeo.place_sites(homes, dem, OF_HOMES, 3, 5000, **how).sites,
+        lambda **how: diffgeo.mesh(nodes, dem, diffgeo.LinkParameters(None), 10_000, add=2, **how).nodes,
+    ):
+        with get_task_stream(client) as stream:
+            assert job(client=client).equals(job())
+        assert stream.data
