@@ -22,8 +22,15 @@ if TYPE_CHECKING:
 _LAYER_MARK = "|layername="
 
 
-def checked_outlines(label: str, crs: str | None, polygons: list[list[FloatArray]], others: int) -> Outlines:
-    """Return the polygons of the input that `label` names. `others` counts its points and lines."""
+def checked_outlines(
+    label: str, crs: str | None, polygons: list[list[FloatArray]], others: int = 0, blanks: int = 0
+) -> Outlines:
+    """Return the polygons of the input that `label` names.
+
+    `others` counts its points and lines, and `blanks` its features without a geometry.
+    """
+    if blanks or not all(np.isfinite(ring).all() for rings in polygons for ring in rings):
+        raise FileError(f"{label} has a feature whose shape is missing or damaged. Correct it, or delete it.")
     if others:
         raise FileError(f"{label} has points or lines. Buffer them to make polygons, or remove them.")
     if not polygons:
@@ -46,7 +53,7 @@ def outlines_of(given: "GeoDataFrame | PathLike | Outlines | None", name: str) -
     file = existing_file(path)
     label = f"'{file.name}' (`{name}`)"
     if file.suffix.lower() in (".kml", ".kmz"):
-        return checked_outlines(label, "EPSG:4326", _in_kml(file), 0)
+        return checked_outlines(label, "EPSG:4326", _in_kml(file))
     if file.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx"):
         return _in_frame(read_sites(file, layer=layer or None), label)
     from ..files.layers import ogr
@@ -65,7 +72,8 @@ def _in_frame(frame: Any, label: str) -> Outlines:
         [shapely.get_coordinates(ring) for ring in shapely.get_rings(each)]
         for each in parts[shapely.get_dimensions(parts) == 2]
     ]
-    return checked_outlines(label, frame.crs and frame.crs.to_wkt(), polygons, len(parts) - len(polygons))
+    crs, blanks = frame.crs and frame.crs.to_wkt(), int(frame.geometry.isna().sum())
+    return checked_outlines(label, crs, polygons, len(parts) - len(polygons), blanks)
 
 
 def _in_kml(file: Path) -> list[list[FloatArray]]:

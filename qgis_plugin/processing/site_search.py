@@ -71,6 +71,7 @@ def _polygons(shape: QgsGeometry) -> list[list[FloatArray]]:
     return [
         [np.array([(each.x(), each.y()) for each in ring]) for ring in rings]
         for rings in straight.asMultiPolygon()
+        if rings
     ]
 
 
@@ -78,11 +79,12 @@ def site_limits(run: Run) -> SiteLimits:
     """Return the polygons of `add_limits`."""
     found = {}
     for name in filter(run.has_source, LIMITS_HELP):
-        shapes = [each.geometry() for each in run.features(name).features if not each.geometry().isEmpty()]
+        shapes = [each.geometry() for each in run.features(name).features]
         areas = [each for each in shapes if each.type() == POLYGON_GEOMETRY]
         polygons, crs = [rings for each in areas for rings in _polygons(each)], run.source(name).sourceCrs()
+        blanks = sum(each.isNull() for each in shapes)
         found[name.lower()] = checked_outlines(
-            f"`{name.lower()}`", crs_text(crs), polygons, len(shapes) - len(areas)
+            f"`{name.lower()}`", crs_text(crs), polygons, len(shapes) - len(areas), blanks
         )
     return SiteLimits(**found)
 

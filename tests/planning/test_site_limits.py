@@ -49,6 +49,7 @@ def test_one_layer_of_a_file_can_be_named(tmp_path):
     ("polygons", "message"),
     [
         (layer(RING, RING.centroid), "Buffer them"),
+        (layer(RING, None), "missing or damaged"),
         (layer(), "no polygons"),
         (layer(RING).set_crs(None, allow_override=True), "does not state its CRS"),
         (layer(RING).set_crs(4326, allow_override=True), "Assign the right CRS"),
