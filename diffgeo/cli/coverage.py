@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -127,7 +127,8 @@ def _read(
     table = inputs.table_of_sites(sites, **reading.arguments) if sites else None
     if not customers:
         return table, None
-    frame = inputs.read_customers(customers, dem, **replace(reading, layer=customers_layer).arguments)
+    with reading.of_other("customers_layer", customers_layer) as options:
+        frame = inputs.read_customers(customers, dem, **options)
     own = inputs.table_in(frame)
     demand = inputs.demand_in(inputs.with_own_overrides(own, table), inputs.weight_of(frame, weight))
     return table and inputs.with_own_overrides(table, own), demand

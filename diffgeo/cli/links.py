@@ -2,7 +2,6 @@
 
 from collections import Counter
 from contextlib import closing
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -107,7 +106,8 @@ def links(
             "such as --within 20km."
         )
     if to:
-        receivers = read_sites(to, **replace(reading, layer=to_layer).arguments)
+        with reading.of_other("to_layer", to_layer) as options:
+            receivers = read_sites(to, **options)
         frame = read_sites(file, **reading.arguments)
         start, what = partial(LayerJob.of_pairs, frame, receivers, within_m or 0.0), f"{len(frame):,} sites"
     else:

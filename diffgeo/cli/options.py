@@ -1,6 +1,7 @@
 """Groups of options that several commands share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, make_dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
-from ..errors import InputError
+from ..errors import FileError, InputError
 from ..inputs import (
     INPUTS,
     LINK_GROUPS,
@@ -320,3 +321,12 @@ class LayerFile:
     def arguments(self) -> dict[str, Any]:
         chosen = parse_overrides(self.columns or ())
         return {"layer": self.layer, "crs": self.layer_crs, "encoding": self.encoding, "columns": chosen}
+
+    @contextmanager
+    def of_other(self, layer_id: str, layer: str | None) -> Iterator[dict[str, Any]]:
+        """Yield the `arguments` for a second file. Errors then name `layer_id`, the option for its layer."""
+        try:
+            yield self.arguments | {"layer": layer}
+        except FileError as error:
+            error.args = (str(error).replace("`layer`", f"`{layer_id}`"),)
+            raise

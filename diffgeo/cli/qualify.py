@@ -1,6 +1,5 @@
 """`diffgeo qualify`: the best tower for each customer."""
 
-from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -83,7 +82,8 @@ def qualify(
         check_output(report, REPORT_SUFFIXES)
     towers = read_sites(file, **reading.arguments)
     opened = cache(terrain.open)
-    customers = read_customers(to, opened, **replace(reading, layer=to_layer).arguments)
+    with reading.of_other("to_layer", to_layer) as options:
+        customers = read_customers(to, opened, **options)
     # Checked first, because the customers' file is no longer protected as an input once it is the output.
     links_destination = links.destination(output, output_layer or customers.attrs.get("layer"), "customers")
     destination = Destination(output, output_layer, customers, source=to)
