@@ -495,7 +495,7 @@ _SITE_ROWS = (
     Field("is_critical", bool, "mesh", "is_critica", "", "Critical",
           "Whether the loss of the node would split its island"),
     Field("left_out", str, "mesh", "left_out", "", "Left out",
-          "Why the node could not be used. The column is there only if there is such a node"),
+          "Why the row has no results. The column is there only if there is such a row"),
 )
 # fmt: on
 # The fields of proposed sites and of a mesh's nodes. They are not results of a link.

@@ -63,9 +63,8 @@ class Candidates:
     ] = None
 
     def arguments(self, reading: LayerFile) -> dict[str, Any]:
-        listed = self.candidates and read_sites(
-            self.candidates, **replace(reading, layer=self.candidates_layer).arguments
-        )
+        with reading.of_other("candidates_layer", self.candidates_layer) as options:
+            listed = self.candidates and read_sites(self.candidates, **options)
         return {"candidates": listed, "resolution_m": length_m("--resolution", self.resolution)}
 
 
@@ -126,9 +125,9 @@ def place(
 ) -> None:
     """Choose new tower sites that serve the most customers.
 
-    A customer counts only if its link is served. The options for the transmitter describe a new site. A value
-    that they do not give is copied from the typical existing tower. The output is a layer of towers for
-    qualify and coverage. The plot shows what is served against the number of towers.
+    A customer counts only if its link is served. The options for the transmitter apply to the new sites, and
+    to existing towers that have no value of their own. What they do not give is copied from the typical
+    existing tower. The output is a layer of towers for qualify and coverage.
     """
     from ..present.layers import Destination, records_of
 
@@ -140,7 +139,8 @@ def place(
         links = replace(links, links=output.with_stem(f"{output.stem}_backhaul"))
     opened = cache(terrain.open)
     customers, searched = read_customers(file, opened, **reading.arguments), where.arguments(reading)
-    towers = existing and read_sites(existing, **replace(reading, layer=existing_layer).arguments)
+    with reading.of_other("existing_layer", existing_layer) as options:
+        towers = existing and read_sites(existing, **options)
     polygons = limits.arguments
     for path, suffixes in ((map_file, MAP_SUFFIXES), (plot_file, PLOT_SUFFIXES)):
         if path:

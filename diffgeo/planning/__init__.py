@@ -21,10 +21,11 @@ if TYPE_CHECKING:
     from .siting.layers import mesh, place_sites
     from .siting.mesh_job import KIND_COLUMN, Mesh, mesh_in_table
     from .siting.network import LINK_KINDS
+    from .siting.new_sites import is_new_name
     from .siting.peer_links import LinkRows
     from .siting.placement import Backhaul, Placement, SiteMap, place_in_tables
     from .siting.search import SearchOptions, SiteTable
-    from .siting.site_rows import SiteRows
+    from .siting.site_rows import SiteRows, earlier_site_results
 else:
     __getattr__, __dir__ = on_demand(__name__)
 
@@ -57,7 +58,9 @@ __all__ = [
     "axis_named",
     "compare",
     "compare_table",
+    "earlier_site_results",
     "find_relays",
+    "is_new_name",
     "mast_heights",
     "mesh",
     "mesh_in_table",

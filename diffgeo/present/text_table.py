@@ -55,7 +55,7 @@ def number(value: float | None, decimals: int = 1, unit: str = "") -> str:
 
 def amount(value: float) -> str:
     """Format a number of customers or a sum of weights. Only a small sum keeps its decimals."""
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{round(value, 2):g}"
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 2):g}"
 
 
 def span(ends: tuple[float, float] | None, decimals: int = 1) -> str:

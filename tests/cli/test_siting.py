@@ -3,6 +3,8 @@
 import pandas as pd
 import pytest
 
+import diffgeo
+
 from ..support import SAMPLE_CUSTOMERS, SAMPLE_DEM, SAMPLE_NODES, SAMPLE_TOWERS, contents, rows
 from .running import run, run_json
 
@@ -122,6 +124,20 @@ def test_an_input_is_not_overwritten(tmp_path, option):
     (tmp_path / "sites.csv").write_bytes(SAMPLE_TOWERS.read_bytes())
     assert "sites.csv" in run(*PLACE, option, "sites.csv", "--count", 1, "-o", "sites.csv", status=1).stderr
     assert contents(tmp_path) == {"sites.csv": SAMPLE_TOWERS.read_bytes()}
+
+
+@pytest.mark.parametrize(
+    ("command", "option"),
+    [
+        ((*PLACE, "--count", 1), "--existing"),
+        ((*PLACE, "--count", 1), "--candidates"),
+        (("qualify", SAMPLE_TOWERS, "--within", "5km", *TERRAIN), "--to"),
+    ],
+)
+def test_a_second_file_with_two_layers_names_its_own_option(command, option):
+    for name in ("old", "new"):
+        diffgeo.read_sites(SAMPLE_TOWERS).to_file("sites.gpkg", layer=name)
+    assert f"with {option}-layer." in run(*command, option, "sites.gpkg", "-o", "out.csv", status=1).stderr
 
 
 def test_a_meshs_links_can_be_computed_again():

@@ -89,6 +89,49 @@ def test_a_file_of_sites_has_their_radios(dem, tmp_path, suffix):
         assert read[name].to_numpy() == pytest.approx(wanted[name].to_numpy(), abs=1e-3, nan_ok=True)
 
 
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {
+            "Site": ["A", "B"],
+            "Antenna Height (ft)": [100, 100],
+            "Freq (GHz)": [5.8, 5.8],
+            "Power (W)": [0.3, 0.3],
+        },
+        {
+            "id": [1, 2],
+            "Height": ["100 ft", "100 ft"],
+            "Frequency": ["5.8 GHz", "5.8 GHz"],
+            "ERP (W)": [8, 8],
+        },
+        {"name": ["A", "B"], "Mast": ["30,5", "30,5"], "Frequency": [5800, 5800], "EIRP": ["40,5", "40,5"]},
+    ],
+)
+def test_new_sites_can_be_appended_to_the_towers_own_columns(dem, columns):
+    towers = TOWERS.assign(**columns)
+    params = diffgeo.LinkParameters(None, rx_height_m=6, rx_gain_dbi=35, sensitivity_dbm=-80)
+    found = place_sites(HOMES, dem, params, 2, WITHIN_M, existing=towers, resolution_m=300)
+    together = pd.concat([towers, found.sites[list(towers)]], ignore_index=True)
+    assert served_by([together], HOMES, dem, params, WITHIN_M).sum() == found.served > found.already_served
+    table, links = diffgeo.qualify_with_links(together, HOMES, dem, params, WITHIN_M)
+    assert table["best_site"].nunique() > 2
+    for name in ("used_tx_height_m", "used_frequency_mhz"):
+        assert links[name].tolist() == pytest.approx([links[name][0]] * len(links))
+
+
+def test_an_option_that_fills_a_gap_in_the_towers_gets_a_warning(dem):
+    def warnings(heights_m):
+        towers = TOWERS.assign(height_m=heights_m)
+        return " ".join(
+            place_sites(HOMES, dem, PARAMS, 1, WITHIN_M, existing=towers, candidates=TOWERS).warnings
+        )
+
+    assert "Tower 2 has no transmitter's antenna height, so the count uses `tx_height_m`" in warnings(
+        [20, None]
+    )
+    assert "so the count uses" not in warnings([20, 25])
+
+
 def test_the_map_agrees_with_links_from_its_cells(dem, tmp_path):
     found = place_sites(HOMES, dem, PARAMS, 1, WITHIN_M, existing=TOWERS)
     found.map.write(tmp_path / "gain.tif")
@@ -138,7 +181,8 @@ def test_a_backhaul_crosses_two_ridges_with_a_site_that_serves_nobody(tmp_path):
     given = {"existing": existing, "backhaul": True, "backhaul_within_m": 12_000}
     params = PARAMS.with_values(tx_gain_dbi=25)
     assert place_sites(homes, dem, params, 1, 7000, existing=existing).served == 2
-    assert place_sites(homes, dem, params, 1, 7000, **given).sites.empty
+    alone = place_sites(homes, dem, params, 1, 7000, **given)
+    assert (alone.sites.empty, "none has a served backhaul" in alone.warnings[0]) == (True, True)
     found = place_sites(homes, dem, params, 4, 7000, **given)
     assert found.newly_served == [0, 2]
     assert found.sites["backhaul_site"].tolist() == ["Tower 1", "New 1"]

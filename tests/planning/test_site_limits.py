@@ -93,4 +93,5 @@ def test_no_tower_is_in_the_sea_although_it_sees_the_whole_shore():
     assert np.isnan(found.map.values_at(-124.27, 48.3))
     listed = diffgeo.place_sites(homes, dem, PARAMS, 3, 10_000, candidates=at_sea)
     assert listed.sites.empty
+    assert listed.warnings[0].startswith("No site is allowed.")
     assert "Candidate 1 is in water, and cannot be chosen." in listed.warnings

@@ -133,6 +133,10 @@ class CellSearch:
     def _union(self, some: Sequence[Footprint]) -> Footprint:
         return some[0] if len(some) == 1 else Footprint.of(self._cells_in(some), Window(0, 0, 0, 0))
 
+    @property
+    def has_allowed_cell(self) -> bool:
+        return not np.isnan(self.ground_m).all()
+
     def sweep(self, progress: Progress) -> None:
         """Sweep from each target and from the backbone. Call this before any other method."""
         goal, backbone = self._goal, self._goal.backbone
@@ -141,7 +145,7 @@ class CellSearch:
             for lat, lon in np.unique(positions.round(2), axis=0).tolist():
                 self.dem.fetch_around(Site(lat=lat, lon=lon), radius_m + 1000)
         self.ground_m = self._limits.ground_m(self.dem, self.grid)
-        if np.isnan(self.ground_m).all() or not len(goal.weights):
+        if not self.has_allowed_cell or not len(goal.weights):
             return
         of_targets = list(goal.origins(self._template))
         origins = [origin for _, origin in of_targets]

@@ -12,8 +12,9 @@ from ...errors import WARNING_SEPARATOR, DiffgeoError, InputError, PathError
 from ...inputs.demand import Demand
 from ...inputs.parameters.arrays import with_heights_above_ground
 from ...inputs.parameters.end_inputs import RX, TX
-from ...inputs.parameters.link_parameters import INPUTS, LinkParameters
-from ...inputs.sites import Sites, links_between
+from ...inputs.parameters.link_parameters import INPUTS, PER_LINK, LinkParameters, base_of
+from ...inputs.resolve.precedence import FROM_TABLES
+from ...inputs.sites import Sites, links_between, resolve_cells
 from ...inputs.tables.findings import Findings
 from ...inputs.transmitters import left_out
 from ...links.budget import verdict_notes
@@ -26,6 +27,7 @@ from ..customer_warnings import customer_findings
 from ..customers import NEEDS_BUDGET, compare_links
 from ..ranking import is_served, rank
 from .goal import Goal, Origin
+from .new_sites import without_transmitter
 from .peer_links import in_slices
 
 _MOST_WARNINGS = 5
@@ -35,6 +37,21 @@ def counted_warnings(texts: Iterable[str | None], links: str) -> list[str]:
     """Return the most common warnings in a column of them, each with its number of `links`."""
     counts = Counter(each for own in texts if own for each in own.split(WARNING_SEPARATOR))
     return [f"For {count:,} of {links}: {text}" for text, count in counts.most_common(_MOST_WARNINGS)]
+
+
+def _filled_by_options(towers: Sites, params: LinkParameters) -> Iterator[str]:
+    """Warn where an option, which may be meant for the new sites, fills a gap in the towers' own column."""
+    own = resolve_cells([towers.as_input_table(towers.rows)])
+    for name in params.given.keys() & PER_LINK.keys() - without_transmitter(params).given.keys():
+        forms = [each for each in PER_LINK if base_of(each) == base_of(name)]
+        lacks = ~np.any([own.rows_from(each, *FROM_TABLES) for each in forms], axis=0)
+        if lacks.any() and not lacks.all():
+            first, count = towers.title(int(towers.rows[lacks.argmax()])), int(lacks.sum())
+            who = f"{first} has" if count == 1 else f"{count:,} towers, such as {first}, have"
+            yield (
+                f"{who} no {INPUTS[name].label}, so the count uses `{name}`, as for a new site. Fill in the "
+                "real value."
+            )
 
 
 class CustomerGoal(Goal):
@@ -86,14 +103,13 @@ class CustomerGoal(Goal):
         lat, lon = self.customers.positions[row].tolist()
         return Site(lat=lat, lon=lon)
 
-    def leave_to(self, towers: Sites, progress: Progress) -> None:
+    def leave_to(self, towers: Sites, params: LinkParameters, progress: Progress) -> None:
         """Remove the customers that these towers serve from the targets."""
         pairs = Pairs.within(towers, self.customers, self.within_m, rx_rows=self._rows)
-        links, _, results = compare_links(
-            pairs.links(self._params), pairs, self._params, self._runner, progress
-        )
+        links, _, results = compare_links(pairs.links(params), pairs, params, self._runner, progress)
         self.is_served[pairs.rx_rows[is_served(results)]] = True
         self.found.warnings += [
+            *sorted(_filled_by_options(towers, params)),
             *links.found.warnings,
             *customer_findings(pairs, links, results, rank(pairs, results)).warnings,
         ]
@@ -115,7 +131,7 @@ class CustomerGoal(Goal):
             radio[RX.power] + radio[TX.sensitivity]
         )
         if has_none.all():
-            raise InputError(NEEDS_BUDGET)
+            raise InputError(" ".join([NEEDS_BUDGET, *links.found.warnings]))
         for (own, own_rows), name in zip(ends.items(), (TX.power, RX.sensitivity), strict=True):
             if lacking := set(own_rows[has_none & np.isnan(radio[name])].tolist()) - own.found.errors.keys():
                 self.found.warnings.append(

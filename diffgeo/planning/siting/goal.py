@@ -75,7 +75,7 @@ class TriedSites:
         self._is_rooted, self._is_linked = np.zeros(0, bool), np.zeros((0, 0), bool)
         # Each served link to the backbone, as the row of the backbone's site and that of the new site.
         self.root_links = np.empty((2, 0), int)
-        self._rows = np.empty(0, int)
+        self.rows = np.empty(0, int)
 
     def add(self, sites: Sites, rows: IntArray, progress: Progress) -> None:
         """Compute the links of some more rows. The earlier rows must be the first rows of `sites`."""
@@ -86,7 +86,7 @@ class TriedSites:
                 f"{len(sites):,} candidates make {size:,} possible links, which exceeds the limit of "
                 f"{MAX_SEARCH_TABLE:,}. Give fewer `candidates`, or leave them out to search the terrain."
             )
-        self.sites, self._rows = sites, np.append(self._rows, rows)
+        self.sites, self.rows = sites, np.append(self.rows, rows)
         self.serves = np.pad(self.serves, ((0, more), (0, 0)))
         self.serves[goal.serves(sites, rows, part_of(progress, 0, 0.5 if backbone else 1))] = True
         if backbone is None:
@@ -99,7 +99,7 @@ class TriedSites:
         found = backbone.links.served(backbone.peers, backbone.rows, peers, rows, part_of(progress, 0.5, 0.6))
         self._is_rooted[found[1]], self.root_links = True, np.hstack([self.root_links, found])
         if self._needs_pairs:
-            first, second = backbone.links.served(peers, self._rows, peers, rows, part_of(progress, 0.6, 1))
+            first, second = backbone.links.served(peers, self.rows, peers, rows, part_of(progress, 0.6, 1))
             self._is_linked[first, second] = self._is_linked[second, first] = True
 
     @property

@@ -24,7 +24,7 @@ from .network import LINK_KINDS, Network, graph_of, network_of
 from .new_sites import NewSites
 from .peer_links import LinkRows, PeerLinks
 from .repeaters import IslandGoal, with_repeaters
-from .search import SearchOptions, SiteTable, check_search, check_targets, search
+from .search import NO_ALLOWED_SITE, SearchOptions, SiteTable, check_search, check_targets, search
 from .site_rows import SiteRows, without_site_results
 
 if TYPE_CHECKING:
@@ -196,6 +196,8 @@ def mesh_in_table(
         if found.chosen:
             table = with_repeaters(before.peers.sites, source, new, found.tried.sites, found.chosen)
             network = network_in(table, 0.8, 0.9)
+        elif not found.has_allowed_site:
+            warnings.insert(0, NO_ALLOWED_SITE)
         else:
             warnings.append(
                 f"No allowed site, and no chain of up to {options.count} sites, joins another node to the "

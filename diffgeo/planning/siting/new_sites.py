@@ -24,7 +24,7 @@ from ...inputs.parameters.link_parameters import (
 from ...inputs.parameters.specs import FileInput, Quantity
 from ...inputs.resolve.precedence import DEFAULTS, FROM_TABLES, Resolved
 from ...inputs.sites import Sites, links_between, resolve_cells
-from ...inputs.tables.columns import input_columns
+from ...inputs.tables.columns import Column, input_columns
 from ...inputs.tables.stored_inputs import cell_for, column_of
 from ...inputs.tables.user_table import UserTable, listed, text_of
 
@@ -39,6 +39,15 @@ _LABELS = {
 }
 # A sample of this many sites is enough to find the typical one.
 _MOST_COMPARED = 1000
+TOWER_STEM, REPEATER_STEM = "New", "Repeater"
+
+
+def without_transmitter(params: LinkParameters) -> LinkParameters:
+    """Return the options without those that describe a new site."""
+    given = params.given.items()
+    return LinkParameters.of(
+        {name: value for name, value in given if INPUTS[name].end != "tx" and name != "frequency_hz"}
+    )
 
 
 def typical_inputs(sites: Sites) -> dict[str, Any]:
@@ -74,6 +83,20 @@ def _header(name: str) -> str:
     return column_of(name, np.empty(0, object))[0].removeprefix("tx_")
 
 
+def _reusable_headers(sites: Sites, params: LinkParameters) -> dict[str, str]:
+    """Return the sites' header for each given input, if another table can use that header on its own.
+
+    New sites with these headers can be appended to the sites' layer.
+    """
+    layout = sites.reader().layout
+    return {
+        name: each.name
+        for name, each in input_columns(layout, with_aim=True).items()
+        if name in (*params.given, *_ALWAYS_STORED)
+        and not (each.is_chosen or each.is_cut or layout.parts_of(each, "unit"))
+    }
+
+
 class NewSites:
     """The inputs of a new site: the options, or otherwise the values of the typical site of `like`.
 
@@ -94,6 +117,7 @@ class NewSites:
                 typical.pop(end, None)
         self.params = LinkParameters.of(typical | catalogue).with_values(**options.given)
         self._copied = self.params.given.keys() - options.given.keys()
+        self._model, self._headers = like, _reusable_headers(like, self.params) if like else {}
         self._like = f"the typical {like.noun.lower()}" if like else ""
 
     @property
@@ -116,6 +140,10 @@ class NewSites:
 
     def sites_in(self, table: UserTable, folder: Path = Path()) -> Sites:
         """Return a table's sites, with each missing value filled in."""
+        own = input_columns(Sites(table, "tx", self.noun, self._other, folder).reader().layout, with_aim=True)
+        taken = {*map(base_of, own), *table.names}
+        headers = [each for name, each in self._headers.items() if not {base_of(name), each} & taken]
+        table = with_cells(table, {each: {} for each in headers})
         sites = Sites(table, "tx", self.noun, self._other, folder)
         resolved = links_between({sites: np.arange(len(sites))}, self.params).resolved
         cells = self.cells(sites, resolved, range(len(sites)), only_missing=True)
@@ -125,6 +153,12 @@ class NewSites:
         """Return sites at these latitudes and longitudes."""
         columns = dict(zip(("lat", "lon"), positions.T, strict=True))
         return self.sites_in(UserTable(list(columns), len(positions), columns.__getitem__))
+
+    def _spelt_as(self, into: Sites, column: Column) -> UserTable:
+        """Return the table whose cells show how to write a value in a column, such as with its unit."""
+        is_empty = not any(into.table.distinct_texts(column.name))
+        is_reused = is_empty and column.name in self._headers.values()
+        return self._model.table if self._model and is_reused else into.table
 
     def cells(
         self, into: Sites, resolved: Resolved, rows: Sequence[int], only_missing: bool = False
@@ -143,7 +177,10 @@ class NewSites:
                 if isinstance(spec, FileInput) and not values[at].path:
                     continue
                 if column := columns.get(name):
-                    header, cell = column.name, _cell_for(name, values[at], column, into.table)
+                    header, cell = (
+                        column.name,
+                        _cell_for(name, values[at], column, self._spelt_as(into, column)),
+                    )
                 else:
                     header, cell = _header(name), column_of(name, values[at : at + 1])[1].item()
                     header = header if header in cells else unique_name(header, into.table.names)
@@ -152,7 +189,7 @@ class NewSites:
         return cells
 
 
-def _cell_for(name: str, value: Any, column: Any, table: UserTable) -> Any:
+def _cell_for(name: str, value: Any, column: Column, table: UserTable) -> Any:
     cell = cell_for(name, value, column, table)
     return float(f"{cell:.12g}") if isinstance(cell, float) else cell
 
@@ -167,9 +204,16 @@ def with_cells(table: UserTable, cells: dict[str, dict[int, Any]]) -> UserTable:
         table,
         names=list(dict.fromkeys([*table.names, *columns])),
         cells=lambda name: columns[name] if name in columns else table.cells(name),
+        other_cells=lambda name: table.other_cells(name) if name in table.names else (),
         _texts={},
         _numbers={},
     )
+
+
+def is_new_name(name: str) -> bool:
+    """Return whether a name is one of `new_names`, which only numbers the sites of one run."""
+    stem, _, number = name.partition(" ")
+    return stem in (TOWER_STEM, REPEATER_STEM) and number.isdigit()
 
 
 def new_names(stem: str, count: int, taken: Sequence[str]) -> list[str]:

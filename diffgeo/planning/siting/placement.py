@@ -10,11 +10,14 @@ from ...argument_types import explains_wrong_types
 from ...display import ShownAsHtml, short_repr
 from ...errors import InputError
 from ...files.atomic import PathLike
+from ...files.tables import unique_name
+from ...inputs import name_column_in
 from ...inputs.demand import Demand
 from ...inputs.parameters.link_parameters import LinkParameters
 from ...inputs.sites import Sites
 from ...inputs.tables.column_overrides import with_own_overrides
 from ...inputs.tables.user_table import UserTable
+from ...links.peers import SAME_BAND
 from ...links.runner import Runner
 from ...maps.loss_map import LossMap
 from ...progress import Progress, part_of, quiet
@@ -23,9 +26,17 @@ from ...terrain.site import Site
 from ...units import format_length
 from .backhaul import backbone_of, backhaul_links
 from .customer_goal import CustomerGoal, counted_warnings
-from .new_sites import NewSites, new_names, with_cells
+from .new_sites import TOWER_STEM, NewSites, new_names, with_cells, without_transmitter
 from .peer_links import LinkRows, PeerLinks
-from .search import SearchOptions, SearchResult, SiteTable, check_search, check_targets, search
+from .search import (
+    NO_ALLOWED_SITE,
+    SearchOptions,
+    SearchResult,
+    SiteTable,
+    check_search,
+    check_targets,
+    search,
+)
 from .site_rows import SiteRows, without_site_results
 
 if TYPE_CHECKING:
@@ -197,9 +208,13 @@ def place_in_tables(
     *,
     backhaul: Backhaul | None = None,
     with_map: bool = False,
+    fills_existing: bool = True,
     progress: Progress = quiet,
 ) -> Placement:
-    """Choose new towers. See `place_sites` for the arguments."""
+    """Choose new towers. See `place_sites` for the arguments.
+
+    Without `fills_existing`, the frequency and the transmitter's values in `params` are for new sites only.
+    """
     backhaul_m = within_m if backhaul is None or backhaul.within_m is None else backhaul.within_m
     check_search(options.count, "count", within_m, backhaul_m)
     check_targets(
@@ -224,13 +239,14 @@ def place_in_tables(
     )
     goal.check_budget(sample)
     inputs = _inputs(goal, towers, listed, within_m) | new.inputs | options.limits.inputs
+    of_towers = params if fills_existing else without_transmitter(params)
     if towers:
-        goal.leave_to(towers, part_of(progress, 0, 0.05))
+        goal.leave_to(towers, of_towers, part_of(progress, 0, 0.05))
     for_cells = NewSites(new.params, listed, demand.table, "New site") if candidates else new
     if backhaul and towers:
         links = PeerLinks(runner, backhaul_m)
         goal.backbone, of_backhaul, warnings = backbone_of(
-            towers, customers, params, for_cells.params, links, backhaul.radio
+            towers, customers, of_towers, for_cells.params, links, backhaul.radio
         )
         inputs |= {"backhaul": f"up to {format_length(backhaul_m)}, with {of_backhaul}"}
         goal.found.warnings += warnings
@@ -245,7 +261,7 @@ def place_in_tables(
     if found.chosen:
         goal.report_on(found.tried.sites, np.array(found.chosen), part_of(progress, 0.98, 1))
     placement = _placement(goal, demand, towers, options, found, for_cells)
-    hints = [] if found.chosen else _why_none(goal, for_cells.params)
+    hints = [] if found.chosen else _why_none(goal, for_cells.params, found)
     progress(1.0)
     return replace(
         placement,
@@ -283,16 +299,24 @@ def _inputs(
     )
 
 
-def _why_none(goal: CustomerGoal, new: LinkParameters) -> list[str]:
-    """Return the likely reasons why no site helps."""
+def _why_none(goal: CustomerGoal, new: LinkParameters, found: SearchResult) -> list[str]:
+    """Return the likely reason why no site helps."""
     if not len(goal.weights):
         return []
+    if not found.has_allowed_site:
+        return [NO_ALLOWED_SITE]
+    if found.tried.serves.any():
+        return [
+            "Some sites would serve customers, but none has a served backhaul. Both ends of that link need "
+            f"frequencies within {100 * SAME_BAND:g} % of each other. Check them, increase `count` to allow "
+            "a chain, or set `backhaul_within_m` or `backhaul_radio`."
+        ]
     if new.frequency_hz and not new.has_weather and rain_matters(new.frequency_hz, goal.within_m):
         return [NO_RAIN_RATE_TEXT]
-    chain = " and has a backhaul" if goal.backbone else ""
     return [
-        f"No allowed site has a served link to any of the {len(goal.weights):,} remaining customers{chain}. "
-        "A marginal link does not count. Check the link budget, or increase `tx_height_m` or `within_m`."
+        f"No allowed site has a served link of up to {format_length(goal.within_m)} to any of the "
+        f"{len(goal.weights):,} remaining customers. A marginal link does not count. Check the link budget, "
+        "or increase `tx_height_m` or `within_m`."
     ]
 
 
@@ -316,11 +340,13 @@ def _placement(
     if options.candidates:
         names = [sites.names[row] for row in chosen]
     else:
-        names = new_names("New", len(chosen), towers.names if towers else [])
+        names = new_names(TOWER_STEM, len(chosen), towers.names if towers else [])
     table = sites.table
     if not sites.name_column:
-        table = with_cells(table, {"name": dict(zip(chosen, names, strict=True))})
-        table = replace(table, names=["name", *table.names[:-1]])
+        header = name_column_in([towers.name_column] if towers and towers.name_column else []) or "name"
+        header = unique_name(header, table.names)
+        table = with_cells(table, {header: dict(zip(chosen, names, strict=True))})
+        table = replace(table, names=[header, *table.names[:-1]])
     results: dict[str, list[Any]] = {
         "rank": list(range(1, len(chosen) + 1)),
         "newly_served": newly_served,

@@ -18,7 +18,7 @@ from ...progress import Progress
 from ...terrain.site import Site
 from .goal import Backbone, Goal, Origin
 from .network import Network
-from .new_sites import NewSites, new_names, with_cells
+from .new_sites import REPEATER_STEM, NewSites, new_names, with_cells
 from .peer_links import PeerLinks
 
 
@@ -66,7 +66,7 @@ def with_repeaters(
     rows, positions = range(table.count, table.count + len(chosen)), sites.positions[chosen]
     resolved = links_between({sites: np.array(chosen)}, new.params).resolved
     cells: dict[str, dict[int, Any]] = new.cells(nodes, resolved, rows)
-    names = new_names("Repeater", len(chosen), nodes.own_names)
+    names = new_names(REPEATER_STEM, len(chosen), nodes.own_names)
     names = [sites.own_names[row] or name for row, name in zip(chosen, names, strict=True)]
     cells[nodes.name_column or "name"] = dict(zip(rows, names, strict=True))
     columns = PositionColumns(nodes.table, "tx")

@@ -21,6 +21,8 @@ from .goal import Goal, TriedSites
 from .new_sites import NewSites
 from .selection import best_sites
 
+NO_ALLOWED_SITE = "No site is allowed. Each is in water, outside the DEM, outside `area` or inside `avoid`."
+
 
 class SiteTable(NamedTuple):
     """A table of sites, and the folder of the files that its cells name."""
@@ -51,6 +53,7 @@ class SearchResult(NamedTuple):
     tried: TriedSites
     cells: CellSearch | None
     warnings: list[str]
+    has_allowed_site: bool
 
 
 def check_search(count: int, name: str, *ranges_m: float) -> None:
@@ -115,8 +118,8 @@ def search(
         cells.sweep(part_of(progress, 0, swept))
     progress = part_of(progress, swept, 1)
     if candidates is None:
-        return SearchResult(cells.choose(tried, progress) if cells else [], tried, cells, [])
+        chosen = cells.choose(tried, progress) if cells else []
+        return SearchResult(chosen, tried, cells, [], cells is not None and cells.has_allowed_cell)
     warnings = _try_list(tried, new, candidates, options.limits, runner, part_of(progress, 0, 0.7))
-    return SearchResult(
-        best_sites(tried.problem, options.count, [], part_of(progress, 0.7, 1)), tried, cells, warnings
-    )
+    chosen = best_sites(tried.problem, options.count, [], part_of(progress, 0.7, 1))
+    return SearchResult(chosen, tried, cells, warnings, bool(len(tried.rows)))

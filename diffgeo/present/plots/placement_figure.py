@@ -6,12 +6,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ...planning.siting.placement import Placement
-from ..colours import BLUE
+from ..colours import BLUE, ORANGE
 from ..customer_summary import counted_noun
 from ..siting_summary import placement_headline
 from ..text_table import amount
 from .canvas import GREY, Panels, label_axes, literal, titled_figure
-from .map_figures import map_panels
+from .map_figures import MapExtent, map_panels
 
 _MOST_LABELLED = 12
 
@@ -56,9 +56,14 @@ def placement_figure(found: Placement) -> Figure:
         figure = titled_figure(placement_headline(found), subtitle, notes, 4, 8)
         _draw_served(figure.add_subplot(), found)
         return figure
+    subtitle += " On the map, they are the stars."
     figure = titled_figure(placement_headline(found), subtitle, notes, 4.6, 11)
     curve, on_map = figure.subplots(1, 2, width_ratios=(2, 3))
     _draw_served(curve, found)
     map_panels(found.map, found.map.band_name())["map"](on_map)
+    view = MapExtent.of(found.map.grid)
+    for lat, lon in found.site_rows.positions.tolist():
+        look = {"color": ORANGE, "markeredgecolor": "black", "markersize": 17, "zorder": 2.5}
+        on_map.plot(view.x_of(lon), lat, "*", scalex=False, scaley=False, **look)
     on_map.set_title(found.map.heading[0], loc="left", size=10)
     return figure
