@@ -46,6 +46,7 @@ TABLE_SOURCE = _moved("ProcessingSourceType.Vector", "QgsProcessing.TypeVector")
 RASTER_SOURCE = _moved("ProcessingSourceType.Raster", "QgsProcessing.TypeRaster")
 FOLDER = _moved("ProcessingFileParameterBehavior.Folder", "QgsProcessingParameterFile.Folder")
 DOUBLE = _moved("ProcessingNumberParameterType.Double", "QgsProcessingParameterNumber.Double")
+INTEGER = _moved("ProcessingNumberParameterType.Integer", "QgsProcessingParameterNumber.Integer")
 ADVANCED = _moved("ProcessingParameterFlag.Advanced", "QgsProcessingParameterDefinition.FlagAdvanced")
 ANY_GEOMETRY = _moved(
     "ProcessingFeatureSourceFlag.SkipGeometryValidityChecks",
@@ -83,3 +84,8 @@ def from_qt(value: Any) -> Any:
 def without_placeholder(field: QgsField, value: Any) -> Any:
     """Return None for the placeholder text in an unsaved feature's key, which a numeric field rejects."""
     return None if isinstance(value, str) and field.isNumeric() else value
+
+
+def is_real(field: QgsField) -> bool:
+    """Return whether a field stores numbers with decimals."""
+    return bool(field.type() == make_field("", float).type())

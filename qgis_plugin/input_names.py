@@ -19,7 +19,13 @@ DOCK_LABELS = {
     "dem": "DEM",
 } | {name: row.label for name, row in TERRAIN_OPTIONS.items() if row.label}
 # Inputs that only Processing offers, but that a message in the dock can name.
-_IN_PROCESSING = {"resolution_m": "Resolution", "crs": "Map CRS", "to": "Other sites"}
+_IN_PROCESSING = {
+    "resolution_m": "Resolution",
+    "crs": "Map CRS",
+    "to": "Other sites",
+    "backhaul_within_m": "Longest backhaul link",
+    "backhaul_radio": "Backhaul radio",
+}
 _ON_NETWORK_TAB = {
     "rx_radio": "Radio",
     "rx_height_m": "Height",
@@ -49,6 +55,7 @@ _BY_JOB = {
     | {
         "add": "'Repeaters to add'",
         "repeater_height_m": "'Repeater height'",
+        "tx_surroundings": "the nodes' column surroundings",
         "tx_power_dbm": "the nodes' column power_dbm",
         "sensitivity_dbm": "the nodes' column sensitivity_dbm",
     },

@@ -101,7 +101,7 @@ class Settings:
         return LinkParameters.of({name: getattr(self.params, name) for name in names})
 
     @property
-    def shared_options(self) -> LinkParameters:
+    def _shared_options(self) -> LinkParameters:
         """The defaults that apply to every path of the network.
 
         They do not include a frequency, an antenna or a link budget that was typed for a single link.
@@ -112,8 +112,15 @@ class Settings:
         )
 
     @property
+    def mesh_options(self) -> LinkParameters:
+        """The `_shared_options` and the surroundings. A node is not assumed to have a customer's radio."""
+        given = self.network_options.given
+        own = {name: given[name] for name in ("rx_surroundings",) if name in given}
+        return LinkParameters.of(self._shared_options.given | own)
+
+    @property
     def network_options(self) -> LinkParameters:
-        """The `shared_options` and the customer's radio, which are used where a site's cell is empty."""
+        """The `_shared_options` and the customer's radio, which are used where a site's cell is empty."""
         own = {
             name: getattr(self, setting)
             for setting, name in CUSTOMER_INPUTS.items()
@@ -121,7 +128,7 @@ class Settings:
         }
         if not (self.params.radios and self.params.radios.find(self.customer_radio)):
             own.pop("rx_radio", None)
-        return LinkParameters.of(self.shared_options.given | own)
+        return LinkParameters.of(self._shared_options.given | own)
 
     @property
     def dem_layer_ids(self) -> list[str]:

@@ -48,7 +48,7 @@ def image_dpi(window: Any) -> float:
     return float(85 * window.devicePixelRatioF())
 
 
-def show_image(window: Any, title: str, png: bytes, buttons: Buttons, dpi: float | None = None) -> None:
+def show_image(window: Any, title: str, png: bytes, buttons: Buttons, dpi: float | None = None) -> QDialog:
     """Show an image in a window that stays open beside the map. By default it was drawn at `image_dpi`."""
     pixmap, label = QPixmap(), QLabel()
     pixmap.loadFromData(png)
@@ -57,7 +57,7 @@ def show_image(window: Any, title: str, png: bytes, buttons: Buttons, dpi: float
         pixmap = pixmap.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
     pixmap.setDevicePixelRatio(window.devicePixelRatioF())
     label.setPixmap(pixmap)
-    _show(window, title, label, buttons)
+    return _show(window, title, label, buttons)
 
 
 def show_table(window: Any, title: str, table: TextTable, note: str, buttons: Buttons) -> None:
@@ -76,7 +76,7 @@ def show_table(window: Any, title: str, table: TextTable, note: str, buttons: Bu
     _show(window, title, page, buttons)
 
 
-def _show(window: Any, title: str, content: Any, buttons: Buttons) -> None:
+def _show(window: Any, title: str, content: Any, buttons: Buttons) -> QDialog:
     dialog = QDialog(window, windowTitle=title)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     row = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
@@ -87,3 +87,4 @@ def _show(window: Any, title: str, content: Any, buttons: Buttons) -> None:
     column.addWidget(content)
     column.addWidget(row)
     dialog.show()
+    return dialog

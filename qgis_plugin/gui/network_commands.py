@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProcessingUtils, QgsVectorLayer
+from qgis.PyQt import sip
 from qgis.PyQt.QtWidgets import QDialog
 
 from diffgeo import DiffgeoError, InputError
@@ -60,7 +61,10 @@ class NetworkCommands:
 
     def __init__(self, session: Session, refresher: Refresher) -> None:
         self._session, self._refresher = session, refresher
+        # The window with the plot of new sites, and the id of their layer.
+        self._plot: tuple[QDialog, str] | None = None
         refresher.refreshed.connect(_style_results)
+        session.results.changed.connect(self._close_stale_plot)
 
     def choose_sites(self, setting: str, layer_id: str) -> None:
         """Use a layer as the towers or as the customers. Links can then be drawn from its sites."""
@@ -118,8 +122,7 @@ class NetworkCommands:
         """Run a job of the Network tab. The plot of new sites opens over `window`."""
         session = self._session
         towers = session.layer("towers_layer")
-        has_frequency = algorithm == "place" and session.settings.new_site_frequency_hz
-        if towers is not None and "frequency_hz" not in tower_columns(session) and not has_frequency:
+        if towers is not None and "frequency_hz" not in tower_columns(session):
             raise InputError(
                 f"'{towers.name()}' has no frequency column. Add a column named frequency_mhz. If the column "
                 "has another name, click the layer, press Columns… and assign it there."
@@ -130,17 +133,24 @@ class NetworkCommands:
             else ""
         )
 
+        jobs = (each.job for each in session.results.originals.values() if each.job)
+        is_first_mesh = algorithm == "mesh" and not any(each.algorithm == "mesh" for each in jobs)
+        nodes_id = session.settings.towers_layer
+
         def report(layers: dict[str, Any], record: Record) -> None:
             _style_results(layers, record)
             warned = " The Network tab has warnings." if record.warnings else ""
             finding = " ".join(record.findings)
             session.say(f"{finding}{unsaved_note(list(layers.values()))}{warned}", replaces=True)
             if plot:
-                self._show_plot(Path(plot), window)
+                self._show_plot(Path(plot), window, layers["OUTPUT"].id())
+            if is_first_mesh and (node := session.project.layerTreeRoot().findLayer(nodes_id)):
+                # The result has the same points. Their symbols and labels would be drawn twice.
+                node.setItemVisibilityChecked(False)
 
         self._refresher.run_network(algorithm, report, files={"PLOT": plot} if plot else {})
 
-    def _show_plot(self, file: Path, window: Any) -> None:
+    def _show_plot(self, file: Path, window: Any, layer_id: str) -> None:
         png = file.read_bytes()
 
         def write(target: Path, _: Progress) -> None:
@@ -151,7 +161,15 @@ class NetworkCommands:
             with self._session.reporting():
                 Exporter(self._session, window).save("Save the Plot", {".png": "PNG"}, write)
 
-        for earlier in window.findChildren(QDialog):
-            if earlier.windowTitle() == _PLOT_TITLE:
-                earlier.close()
-        show_image(window, _PLOT_TITLE, png, {"Save Plot…": save}, _PLOT_DPI)
+        self._close_plot()
+        self._plot = show_image(window, _PLOT_TITLE, png, {"Save Plot…": save}, _PLOT_DPI), layer_id
+
+    def _close_plot(self) -> None:
+        if self._plot and not sip.isdeleted(self._plot[0]):
+            self._plot[0].close()
+        self._plot = None
+
+    def _close_stale_plot(self) -> None:
+        results = self._session.results
+        if self._plot and (self._plot[1] in results.out_of_date or self._plot[1] not in results.records):
+            self._close_plot()

@@ -69,7 +69,8 @@ def _result_row(session: Session, layer: Any, record: Record) -> str:
         ):
             text = escape(f"{status.verdicts}. {summary}")
         else:
-            text = escape(status.verdicts or summary or "Up to date")
+            # A mesh has its own words for its links, which are in the summary.
+            text = escape((status.verdicts if algorithm != "mesh" else "") or summary or "Up to date")
     return f"<tr><td><b>{escape(layer.name())}</b>&nbsp;&nbsp;</td><td>{text}</td></tr>"
 
 

@@ -166,6 +166,9 @@ class EditedLayer:
         if fields:
             show_fields(self.layer, fields)
 
+    def delete_field(self, name: str) -> None:
+        self._check(self.layer.deleteAttribute(self.names.index(name)), f"delete the field {name}")
+
     def fitted(self, column: str, value: Any) -> Any:
         """Convert a value to the type of its column. Raise `FileError` if that would change the value."""
         field = self.layer.fields().field(column)

@@ -1,6 +1,8 @@
 """How new sites, their backhaul and a mesh look on the map."""
 
-from qgis.core import QgsRuleBasedRenderer, QgsSingleSymbolRenderer, QgsVectorLayer
+from collections.abc import Mapping
+
+from qgis.core import QgsRuleBasedRenderer, QgsVectorLayer
 
 from diffgeo.fields import SITE_FIELDS
 from diffgeo.planning import KIND_COLUMN
@@ -22,17 +24,34 @@ def _proposed() -> object:
     return marker("star", "white", 6, INK, 0.4)
 
 
+def _ring() -> object:
+    """Return a black ring with a white edge, which shows on any background."""
+    symbol, line = (marker("circle", "0,0,0,0", 7, *look) for look in (("white", 1.0), (INK, 0.4)))
+    symbol.appendSymbolLayer(line.symbolLayer(0).clone())
+    return symbol
+
+
+def _renderer(looks: Mapping[str, tuple[object, str]], is_left_out: str) -> QgsRuleBasedRenderer:
+    """Return a renderer with a symbol and a condition for each title. Rows left out get a cross."""
+    rules, left_out = QgsRuleBasedRenderer.Rule(None), marker("cross_fill", INK, 3.4, "white")
+    for title, (symbol, condition) in {**looks, "Left out": (left_out, is_left_out)}.items():
+        rules.appendChild(QgsRuleBasedRenderer.Rule(symbol, filterExp=condition, label=title))
+    return QgsRuleBasedRenderer(rules)
+
+
 def style_new_sites(layer: QgsVectorLayer) -> None:
     """Show each new site as a white star, labelled with its name and with what it adds."""
     name, added = cell(site_columns(layer, "tx").get("name")), f"round({_result('newly_served')}, 1)"
-    labels = label_settings(f"concat({name}, ' (+', {added}, ')')", size_pt=9, is_bold=True)
+    labels = label_settings(f"{name} || ' (+' || {added} || ')'", size_pt=9, is_bold=True)
     labels.dist, labels.priority = 3, 9
     lines = [
         f"'Rank: ' || {_result('rank')}",
         f"'Newly served: ' || {added}",
         f"'Backhaul from ' || {_result('backhaul_site')}",
+        _result("left_out"),
     ]
-    give_style(layer, QgsSingleSymbolRenderer(_proposed()), {"Names": labels}, map_tip(name, lines))
+    renderer = _renderer({"Proposed site": (_proposed(), f"{added} IS NOT NULL")}, f"{added} IS NULL")
+    give_style(layer, renderer, {"Names": labels}, map_tip(name, lines))
 
 
 def style_nodes(layer: QgsVectorLayer) -> None:
@@ -47,11 +66,7 @@ def style_nodes(layer: QgsVectorLayer) -> None:
         for number, (title, colour) in enumerate(ISLAND_COLOURS.items(), start=1)
     }
     looks["Proposed repeater"] = _proposed(), f"NOT {is_given}"
-    looks["Critical node"] = marker("circle", "0,0,0,0", 7, INK, 0.4), is_critical
-    looks["Left out"] = marker("cross_fill", INK, 3.4, "white"), f"{island} IS NULL"
-    rules = QgsRuleBasedRenderer.Rule(None)
-    for title, (symbol, condition) in looks.items():
-        rules.appendChild(QgsRuleBasedRenderer.Rule(symbol, filterExp=condition, label=title))
+    looks["Critical node"] = _ring(), is_critical
     name = cell(site_columns(layer, "tx").get("name"))
     labels = label_settings(name, size_pt=8)
     labels.dist = 3
@@ -61,7 +76,7 @@ def style_nodes(layer: QgsVectorLayer) -> None:
         f"if({is_critical}, 'Its loss would split the island.', NULL)",
         _result("left_out"),
     ]
-    give_style(layer, QgsRuleBasedRenderer(rules), {"Names": labels}, map_tip(name, lines))
+    give_style(layer, _renderer(looks, f"{island} IS NULL"), {"Names": labels}, map_tip(name, lines))
 
 
 def style_mesh_links(layer: QgsVectorLayer) -> None:

@@ -27,7 +27,7 @@ from diffgeo.inputs import (
     split_overrides,
 )
 
-from ..compat import ADVANCED, DOUBLE
+from ..compat import ADVANCED, DOUBLE, INTEGER
 from ..resources import icon
 from .column_pickers import LayerColumns
 from .dock_values import dock_values
@@ -126,6 +126,9 @@ class AlgorithmDialog(QgsProcessingAlgorithm):
     ) -> None:
         """Add a numeric parameter. It is optional if it has no default."""
         self.add(_number(name, label, default, low, high), advanced)
+
+    def add_count(self, name: str, label: str, default: int, low: int, high: int) -> None:
+        self.add(QgsProcessingParameterNumber(name, label, INTEGER, default, False, low, high))
 
     def add_inputs(self, *groups: str) -> None:
         """Add a parameter for each input of these groups. They have no defaults: empty means not given."""

@@ -57,7 +57,7 @@ def _network_values(settings: Settings, algorithm: str) -> dict[str, Any]:
         if algorithm == "place"
         else {"INPUT": towers, "TARGETS": customers}
     )
-    options = settings.shared_options if algorithm == "mesh" else settings.network_options
+    options = settings.mesh_options if algorithm == "mesh" else settings.network_options
     return (
         as_parameters(options) | layers | dict.fromkeys(("RADIUS_M", "WITHIN_M"), settings.coverage_radius_m)
     )

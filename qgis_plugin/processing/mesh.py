@@ -61,7 +61,7 @@ class MeshAlgorithm(Algorithm):
         add_points(self, "INPUT", "Nodes", optional=False)
         self.add_number("WITHIN_M", "Longest link (m)", 20_000, 0, MAX_PATH_M)
         self.add_terrain_and_radio()
-        self.add_number("ADD", "Repeaters to add", 0, 0, MAX_NEW_SITES)
+        self.add_count("ADD", "Repeaters to add", 0, 0, MAX_NEW_SITES)
         self.add_number("REPEATER_HEIGHT_M", "Repeater's antenna height (m)", None, 0, MAX_ANTENNA_HEIGHT_M)
         add_points(self, "CANDIDATES", "Candidates")
         add_limits(self)

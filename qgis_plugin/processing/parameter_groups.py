@@ -29,20 +29,21 @@ TITLES = tuple(
     dict.fromkeys(
         (
             COLUMNS,
+            _SEARCH,
+            _COUNTING,
             _TERRAIN,
             _PATH,
             "Link budget",
             _RETURN,
             *_BY_INPUT_GROUP.values(),
-            _SEARCH,
-            _COUNTING,
             OTHER,
         )
     )
 )
 _BY_ID = {
     **dict.fromkeys(("COLUMNS", "COLUMNS_CRS", "ONLY"), COLUMNS),
-    **dict.fromkeys(("BACKHAUL_WITHIN_M", "BACKHAUL_RADIO", "AREA", "AVOID"), _SEARCH),
+    **dict.fromkeys(("CANDIDATES", "AREA", "AVOID", "FILL_EXISTING"), _SEARCH),
+    **dict.fromkeys(("BACKHAUL", "BACKHAUL_WITHIN_M", "BACKHAUL_RADIO"), _SEARCH),
     **dict.fromkeys(("CUSTOMERS", "POPULATION", "WEIGHT"), _COUNTING),
     **dict.fromkeys(("DEM", "DEM_TILES", "DEM_FOLDER", *map(str.upper, IN_PROCESSING)), _TERRAIN),
     **{

@@ -53,7 +53,8 @@ class PlaceAlgorithm(Algorithm):
         empty is copied from the typical existing tower. **Set the customers' antenna height, gain and
         sensitivity**, unless they have these columns.
 
-        The output is a layer of towers for Best tower and for Coverage.
+        The groups **Search for sites** and **Customers to count** have the candidates, the limits, the
+        backhaul and the weights. The output is a layer of towers for Best tower and for Coverage.
     """
     HELP: ClassVar = {
         "CUSTOMERS": "The customers, which receive. Leave it empty if you give a raster of population.",
@@ -68,6 +69,10 @@ class PlaceAlgorithm(Algorithm):
         "BACKHAUL_RADIO": (
             "The name of a radio in the catalogue, for both ends of each backhaul link. By default, each "
             "tower uses its own radio and antenna."
+        ),
+        "FILL_EXISTING": (
+            "Use the frequency and the transmitter's values also for existing towers that have no value of "
+            "their own, as Best tower does with the same values."
         ),
         "OUTPUT": "The new sites in order of rank, with their radios and what each adds.",
         "LINKS": "The backhaul link of each new site. It is written only with a backhaul.",
@@ -85,17 +90,18 @@ class PlaceAlgorithm(Algorithm):
 
     def initAlgorithm(self, _: Any = None) -> None:
         add_points(self, "CUSTOMERS", "Customers")
-        add_weight(self, "CUSTOMERS")
-        add_population(self)
+        add_weight(self, "CUSTOMERS", advanced=True)
+        add_population(self, advanced=True)
         add_points(self, "EXISTING", "Existing towers")
-        self.add_number("COUNT", "Number of sites", 3, 1, MAX_NEW_SITES)
+        self.add_count("COUNT", "Number of sites", 3, 1, MAX_NEW_SITES)
         self.add_number("WITHIN_M", "Longest link (m)", 10_000, 0, MAX_PATH_M)
-        add_points(self, "CANDIDATES", "Candidates")
-        add_limits(self)
-        self.add(QgsProcessingParameterBoolean("BACKHAUL", "Backhaul", False))
+        add_points(self, "CANDIDATES", "Candidates", advanced=True)
+        add_limits(self, advanced=True)
+        self.add(QgsProcessingParameterBoolean("BACKHAUL", "Backhaul", False), True)
         self.add_terrain_and_radio()
         self.add_number("BACKHAUL_WITHIN_M", "Longest backhaul link (m)", None, 0, MAX_PATH_M, True)
         self.add(QgsProcessingParameterString("BACKHAUL_RADIO", "Backhaul radio", optional=True), True)
+        self.add(QgsProcessingParameterBoolean("FILL_EXISTING", "Fill in the existing towers", True), True)
         add_grid(self, advanced=True)
         for parameter in (
             QgsProcessingParameterFeatureSink("OUTPUT", "New sites", POINT_SOURCE),
@@ -138,6 +144,7 @@ class PlaceAlgorithm(Algorithm):
             Runner(self.dem, self.step_m),
             backhaul=backhaul if run.get("Boolean", "BACKHAUL") else None,
             with_map=bool(file),
+            fills_existing=run.get("Boolean", "FILL_EXISTING"),
             progress=progress,
         )
         run.tell_inputs(found.inputs, found.warnings)

@@ -102,6 +102,9 @@ def write_sites(run: Run, name: str, rows: SiteRows, source: str, style: Callabl
     given = own_columns(run.source(source).fields(), features) if features else {}
     source_rows, columns = rows.source_rows.tolist(), {}
     for header, each in rows.columns.items():
+        if header == "fid" and header in given and given[header].field.isNumeric():
+            # A GeoPackage's row numbers. The output has other rows.
+            continue
         if isinstance(each, tuple):
             columns[header] = _set_column(header, *each)
         else:

@@ -23,6 +23,7 @@ from diffgeo.inputs import (
     read_header,
     text_of,
 )
+from diffgeo.planning import is_new_name
 from diffgeo.terrain import RASTER_SUFFIXES, DemPart, files_read_for, sidecar_stamps, stamps_of
 
 from ..compat import POLYGON_GEOMETRY
@@ -151,10 +152,15 @@ def _coordinates(table: UserTable) -> list[list[float]]:
 
 
 def _positions(features: Features) -> list[Any]:
-    """Return the `_coordinates` of each feature, or for a polygon all its vertices."""
+    """Return the `_coordinates` of each feature, or for a polygon all its vertices.
+
+    The vertices are sorted, because saving a Shapefile can reverse a ring.
+    """
     shapes = (each.geometry() for each in features.features)
     return [
-        shape.asWkt(6) if not shape.isNull() and shape.type() == POLYGON_GEOMETRY else ends
+        sorted({(round(each.x(), 6), round(each.y(), 6)) for each in shape.vertices()})
+        if not shape.isNull() and shape.type() == POLYGON_GEOMETRY
+        else ends
         for shape, ends in zip(shapes, _coordinates(features.table), strict=True)
     ]
 
@@ -191,7 +197,8 @@ def of_results(features: Features) -> list[str]:
 def row_keys(table: UserTable) -> list[list[str | None]]:
     """Return several keys that identify each row, with the most reliable first.
 
-    A link can also be identified by its receiving end alone.
+    A link can also be identified by its receiving end alone. A proposed site is identified only by its
+    position, because the next run gives its name to another site.
     """
     own = table.own_names
     columns = filter(None, [name_column_at(own, "tx"), name_column_in(own), name_column_at(own, "rx")])
@@ -200,5 +207,7 @@ def row_keys(table: UserTable) -> list[list[str | None]]:
     for position, *names in zip(_coordinates(table), *texts, strict=True):
         last = names[-1] if names else ""
         ways = [names, position], last and names, last, position, position[2:]
+        if any(map(is_new_name, names)):
+            ways = [names, position], "", "", position, []
         keys.append([fingerprint(way, each) if each else None for way, each in enumerate(ways)])
     return keys

@@ -12,8 +12,9 @@ from qgis.core import QgsCoordinateTransform, QgsField, QgsGeometry, QgsProject
 from diffgeo import FileError
 from diffgeo.files import names_as_cut
 from diffgeo.inputs import RECORDS, result_columns, text_of
+from diffgeo.planning import earlier_site_results
 
-from ..compat import LINE_GEOMETRY, from_qt
+from ..compat import LINE_GEOMETRY, from_qt, is_real, make_field
 from ..layers.features import Features
 from ..layers.link_layer import LinkLayer
 from ..layers.point_converter import PointConverter
@@ -24,6 +25,7 @@ from .record import Record
 
 TITLE = "Refresh"
 _SLICE_S = 0.08
+_LEFT_OUT = "left_out"
 _KEPT = "The job no longer produces this row. It was kept because it has values in columns that you added."
 _FOREIGN = "This row was added to a result layer. Move it to the input layer of that result."
 
@@ -75,6 +77,8 @@ class LayerUpdate:
         skipped = {*self._results.values(), *self._keys}
         self._copied = [] if self._is_input else [name for name in table.names if name not in skipped]
         self._transform = QgsCoordinateTransform(table.crs, vector.crs(), QgsProject.instance())
+        # A layer of proposed sites or of nodes has other results than a layer of links.
+        self._is_of_sites = not self._results and bool(earlier_site_results(table.names))
         self._indices: dict[str, int | None] = {}
         self._cut = names_as_cut(table.names)
 
@@ -118,8 +122,28 @@ class LayerUpdate:
         layer.layer.updateExtents()
         layer.layer.triggerRepaint()
 
+    @property
+    def _site_results(self) -> list[str]:
+        names = self._layer.names
+        return [*earlier_site_results(names), *{_LEFT_OUT} & set(names)] if self._is_of_sites else []
+
+    def _unfit_columns(self) -> list[str]:
+        """Return the job's columns that would round its new values, or that its sites no longer have.
+
+        An empty column of heights beside a new one would make the sites' height ambiguous.
+        """
+        fields, present = self._layer.layer.fields(), self._copied_columns()
+        reals = (present.get(each.name()) for each in self._table.fields if is_real(each))
+        rounding = {each for each in reals if each and fields.field(each).isNumeric()}
+        rounding = {each for each in rounding if not is_real(fields.field(each))}
+        unused = set(self._earlier) - {*present.values(), _LEFT_OUT} if self._is_of_sites else set()
+        return [name for name in self._earlier if name in self._layer.names and name in rounding | unused]
+
     def _steps(self) -> Iterator[Callable[[], Any]]:
-        layer, present = self._layer, self._copied_columns()
+        layer, unfit = self._layer, self._unfit_columns()
+        present = {name: column for name, column in self._copied_columns().items() if column not in unfit}
+        for column in unfit:
+            yield partial(layer.delete_field, column)
         # Add one field at a time, because an open attribute table is rebuilt for each field.
         for _ in self._results.keys() - layer.results.keys():
             yield partial(layer.add_results, self._results, at_most=1)
@@ -143,7 +167,9 @@ class LayerUpdate:
         layer, index_of = self._layer, {name: index for index, name in enumerate(self._table.names)}
         # Links that were updated from their sites may have more inputs, such as a note on a deleted site.
         inputs = layer.input_names() if self._results and layer.layer.geometryType() == LINE_GEOMETRY else ()
-        self._indices = dict.fromkeys(name for name in (*self._earlier, *inputs) if name in layer.names)
+        self._indices = dict.fromkeys(
+            name for name in (*self._earlier, *inputs, *self._site_results) if name in layer.names
+        )
         self._indices |= {
             column: index_of.get(self._results.get(name, "")) for name, column in layer.results.items()
         }
@@ -158,7 +184,8 @@ class LayerUpdate:
         feature, others = vector.getFeature(fid), {*self._indices, *self._keys}
         own = (each.name() for index, each in enumerate(vector.fields()) if not vector.expressionField(index))
         # A row without result columns has no column in which to say that it is left over.
-        if self._results and any(text_of(from_qt(feature[name])) for name in own if name not in others):
+        has_results = self._results or self._is_of_sites
+        if has_results and any(text_of(from_qt(feature[name])) for name in own if name not in others):
             self._clear(fid, _KEPT)
         else:
             vector.deleteFeature(fid)
@@ -170,6 +197,9 @@ class LayerUpdate:
             column: None for name, column in results.items() if name not in RECORDS.values()
         }
         cells |= {results["error"]: reason} if results else {}
+        if self._is_of_sites:
+            self._layer.add_fields([] if _LEFT_OUT in self._layer.names else [make_field(_LEFT_OUT, str)])
+            cells |= dict.fromkeys(self._site_results) | {_LEFT_OUT: reason}
         self._layer.change(self._layer.layer.getFeature(fid), cells)
 
     def _write(self, fid: int | None, shape: QgsGeometry, values: list[Any]) -> None:

@@ -107,6 +107,8 @@ def _place_job(session: Session) -> RecordedJob:
         "COUNT": settings.new_site_count,
         "WITHIN_M": settings.coverage_radius_m,
         "BACKHAUL": settings.needs_backhaul,
+        # Best Tower cannot use the new site's values, and must find the same for the existing towers.
+        "FILL_EXISTING": False,
     }
     if (population := session.layer("population_layer")) is not None:
         return RecordedJob("place", sources, parameters | {"POPULATION": population.id()}, NETWORK)
@@ -116,7 +118,7 @@ def _place_job(session: Session) -> RecordedJob:
 
 def _mesh_job(session: Session) -> RecordedJob:
     settings, sources = session.settings, {"INPUT": InputLayer(_layer(session, "towers").id())}
-    parameters = job_parameters(settings.shared_options) | {"WITHIN_M": settings.coverage_radius_m}
+    parameters = job_parameters(settings.mesh_options) | {"WITHIN_M": settings.coverage_radius_m}
     if settings.repeater_count:
         sources |= _chosen_layers(session, _SEARCH_LAYERS)
         parameters |= {"ADD": settings.repeater_count, "REPEATER_HEIGHT_M": settings.repeater_height_m}

@@ -21,7 +21,7 @@ from .processing_dialog import Dialog
 from .test_customers import Log
 from .user import RX, TX, own_layer, project, rows
 
-ALGORITHMS = ("linkloss", "profiles", "coverage", "relay", "qualify", "pairs", "compare")
+ALGORITHMS = ("linkloss", "profiles", "coverage", "relay", "qualify", "pairs", "compare", "place", "mesh")
 JOB = {"DEM": str(SAMPLE_DEM), "FREQUENCY_MHZ": 900, "OUTPUT": "TEMPORARY_OUTPUT"}
 
 
@@ -182,4 +182,4 @@ def test_the_help_link_opens_a_page_that_the_plugin_carries(new_user, name):
     assert not re.search(r"`|\*\*|]\(", page)
     assert set(re.findall(r'href="#?([^"]*)"', page)) <= set(re.findall(r'id="([^"]*)"', page))
     pickers = {each.name() for each in algorithm(name).parameterDefinitions() if each.type() == "field"}
-    assert set(re.findall(r"<code>(\w+_FIELD)</code>", page)) == pickers
+    assert set(re.findall(r"<code>(\w+_FIELD|WEIGHT)</code>", page)) == pickers

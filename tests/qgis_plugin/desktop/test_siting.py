@@ -3,7 +3,8 @@
 import numpy as np
 import processing
 import pytest
-from qgis.core import QgsFeature, QgsGeometry, QgsProcessingException, QgsRectangle, QgsVectorLayer
+from qgis.core import QgsFeature, QgsField, QgsGeometry, QgsProcessingException, QgsRectangle, QgsVectorLayer
+from qgis.PyQt.QtCore import QVariant
 from qgis.PyQt.QtWidgets import QDialog
 
 from ...support import SAMPLE_CUSTOMERS, SAMPLE_DEM, SAMPLE_NODES, SAMPLE_TOWERS, north_up, write_raster
@@ -19,7 +20,8 @@ from .network import (
     show_tab,
     sites_from,
 )
-from .user import OUT, own_layer, project, rows
+from .processing_dialog import Dialog
+from .user import OUT, iface, own_layer, project, rows
 
 MAP = "Newly served by a tower in each cell"
 WEST = QgsRectangle(-84.5, 36.1, -84.25, 36.8)
@@ -63,7 +65,8 @@ def assert_kinds_match(links):
 
 
 def close_plots(user):
-    plots = [each for each in user.dock.findChildren(QDialog) if each.windowTitle() == "Served by New Sites"]
+    shown = (each for each in user.dock.findChildren(QDialog) if each.isVisible())
+    plots = [each for each in shown if each.windowTitle() == "Served by New Sites"]
     for each in plots:
         each.close()
     return plots
@@ -85,22 +88,23 @@ def test_new_sites_serve_what_best_tower_then_finds(user, tmp_path):
     assert_marked(user)
     user.look("new_sites")
 
-    merged = processing.run(
-        "native:mergevectorlayers", {"LAYERS": [towers, named("New sites")], "OUTPUT": "memory:"}
-    )
-    user.choose("towers_layer", project.addMapLayer(merged["OUTPUT"]))
+    named("New sites").selectAll()
+    iface.copySelectionToClipboard(named("New sites"))
+    towers.startEditing()
+    iface.pasteFromClipboard(towers)
     user.press("network_qualify")
     assert count_served(homes) == sites[1]["total_served"]
 
 
 def test_a_changed_area_marks_the_sites_and_refresh_moves_them(user, tmp_path):
     load_network(user, tmp_path)
-    area = polygons("Permits", WEST)
+    file = str(tmp_path / "permits.shp")
+    processing.run("native:savefeatures", {"INPUT": polygons("Drawn", WEST), "OUTPUT": file})
+    area = project.addMapLayer(QgsVectorLayer(file, "Permits"))
     user.press("network_place")
     user.choose("area_layer", area)
     user.dock.form.widgets["needs_backhaul"].click()
     run(user, "network_place", new_site_count=2)
-    close_plots(user)
     assert {WEST.contains(each) for each in points(named("New sites"))} == {True}
     links = rows(named("Backhaul links"))
     assert [each["verdict"] for each in links] == ["served"] * named("New sites").featureCount()
@@ -108,7 +112,9 @@ def test_a_changed_area_marks_the_sites_and_refresh_moves_them(user, tmp_path):
     east = QgsRectangle(-84.25, 36.1, -84.0, 36.8)
     in_one_step(user, area, lambda: area.changeGeometry(area.allFeatureIds()[0], QgsGeometry.fromRect(east)))
     assert_marked(user, "New sites", "Backhaul links", MAP)
+    assert not close_plots(user)
     user.press("refresh")
+    save_edits(user)
     assert_marked(user)
     assert {east.contains(each) for each in points(named("New sites"))} == {True}
 
@@ -129,6 +135,70 @@ def test_new_sites_survive_saving_and_a_change_of_mind(user, tmp_path):
     homes = named("customers")
     in_one_step(user, homes, lambda: homes.deleteFeature(homes.allFeatureIds()[0]))
     assert_marked(user, "New sites", MAP)
+
+
+def test_a_new_sites_values_do_not_change_the_existing_towers(user, tmp_path):
+    towers, homes = load_network(user, tmp_path)
+    user.edit(towers, id_of(towers, "North Ridge"), height_m=None)
+    user.enter(customer_power_dbm=0)
+    user.press("network_qualify")
+    run(user, "network_place", new_site_count=1, new_site_height_m=90, new_site_sensitivity_dbm=-80)
+    close_plots(user)
+    (site,) = rows(named("New sites"))
+    assert site["total_served"] - site["newly_served"] == count_served(homes)
+
+
+def test_a_note_on_a_proposed_site_stays_at_its_position(user, tmp_path):
+    load_network(user, tmp_path)
+    run(user, "network_place", new_site_count=2)
+    sites = named("New sites")
+    in_one_step(user, sites, lambda: sites.addAttribute(QgsField("owner", QVariant.String)))
+    for name, owner in (("New 1", "Smith"), ("New 2", "Jones")):
+        user.edit(sites, id_of(sites, name), owner=owner)
+    save_edits(user)
+    places = {each["owner"]: each.geometry().asWkt() for each in sites.getFeatures()}
+
+    around = sites.getFeature(id_of(sites, "New 1")).geometry().boundingBox().buffered(0.03)
+    user.choose("avoid_layer", polygons("Park", around))
+    user.press("refresh")
+    assert {each["owner"]: each.geometry().asWkt() for each in sites.getFeatures() if each["owner"]} == places
+    by_owner = by_name(sites, "owner")
+    assert (by_owner["Smith"]["rank"], by_owner["Smith"]["newly_served"]) == (None, None)
+    assert "no longer produces this row" in by_owner["Smith"]["left_out"]
+    assert_marked(user)
+    user.look("left_out")
+
+    user.choose("avoid_layer", None)
+    user.press("refresh")
+    assert [(each["owner"], each["rank"], each["left_out"]) for each in rows(sites)] == [
+        ("Smith", 1, None),
+        ("Jones", 2, None),
+    ]
+
+    plots = own_layer(["Plot:string", "Mast (ft):integer"], [([(36.4, -84.1817)], "A", 90)], kind="Point")
+    user.choose("candidates_layer", plots)
+    user.press("refresh")
+    assert [name for name in sites.fields().names() if name in ("height_m", "Mast (ft)")] == ["Mast (ft)"]
+    assert {each["owner"] for each in rows(sites)} >= {"Smith", "Jones"}
+
+
+def test_a_repeater_keeps_its_height_among_whole_numbers(user, tmp_path):
+    fields = ["Height (m):integer", "frequency_mhz:double", "power_dbm:double", "sensitivity_dbm:double"]
+    ends = [([each], 4, 915.0, 20.0, -115.0) for each in ((36.386, -84.345), (36.434, -84.347))]
+    nodes = own_layer(fields, ends, kind="Point", file=tmp_path / "nodes.gpkg")
+    show_tab(user, "Network")
+    user.choose("towers_layer", nodes)
+    run(user, "network_mesh")
+    assert not project.layerTreeRoot().findLayer(nodes).isVisible()
+    user.choose("customer_surroundings", "suburban")
+    assert_marked(user, "Mesh nodes", "Mesh links")
+    run(user, "network_mesh", repeater_count=3, repeater_height_m="40 ft")
+    save_edits(user)
+    assert_marked(user)
+    assert {each["Height (m)"] for each in rows(named("Mesh nodes"))} == {4, 12.192}
+    assert [name for name in named("Mesh nodes").fields().names() if "fid" in name] in ([], ["fid"])
+    links = rows(named("Mesh links"))
+    assert {each[f"used_{end}_surroundings"] for each in links for end in ("tx", "rx")} == {"suburban"}
 
 
 def test_sites_that_became_the_towers_are_not_replaced(user, tmp_path):
@@ -226,6 +296,16 @@ def test_processing_keeps_the_candidates_columns_and_crs(user, tmp_path):
     assert (nowhere["OUTPUT"].featureCount(), nowhere["SERVED"]) == (0, 0)
     with pytest.raises(QgsProcessingException, match="'Existing towers'"):
         processing.run("diffgeo:place", given | {"BACKHAUL": True})
+
+
+def test_the_processing_dialog_starts_with_the_network(user, tmp_path):
+    load_network(user, tmp_path)
+    with Dialog("place") as dialog:
+        dialog.window.grab().save(str(OUT / "processing_place.png"))
+        values = dialog.values
+    found = processing.run("diffgeo:place", values)
+    # Of the sample's customers, the manual's towers serve 14.
+    assert found["SERVED"] - found["NEWLY_SERVED"] == 14 < found["SERVED"]
 
 
 def test_processing_limits_the_relay_sites(user):
