@@ -34,7 +34,7 @@ def test_contents(archive):
 def test_each_help_page_has_only_the_parameters_of_its_algorithm(archive):
     names = [name for name in archive.namelist() if name.endswith(".html")]
     pages = {PurePosixPath(name).stem: archive.read(name).decode() for name in names}
-    assert len(pages) == 7
+    assert len(pages) == 9
     for name, page in pages.items():
         assert ("<code>K_FACTOR</code>" in page) == (name != "pairs")
         assert ("<code>DEM_ERROR_M</code>" in page) == (name in ("linkloss", "qualify"))

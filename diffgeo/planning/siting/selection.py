@@ -133,17 +133,17 @@ class _Search:
             totals[last], lengths[last] = totals[previous[last]] + gains[last], length
         return totals * (gains > 0), lengths, previous
 
-    def grow(self, allowed: BoolArray, random: "np.random.RandomState | None" = None) -> None:
-        """Fill the empty slots greedily, with single sites or with chains. `random` varies the choice."""
+    def grow(self, allowed: BoolArray, rng: "np.random.RandomState | None" = None) -> None:
+        """Fill the empty slots greedily, with single sites or with chains. `rng` varies the choice."""
         while len(empty := np.flatnonzero(self.slots == _EMPTY)):
             free = allowed.copy()
             free[self.sites] = False
             totals, lengths, previous = self._chains(free, len(empty))
             # A long chain may be the best use of the slots even if it gains less for each site.
-            is_by_length = random is None or random.randint(2)
+            is_by_length = rng is None or rng.randint(2)
             scores = totals / np.maximum(lengths, 1) if is_by_length else totals
-            if random is not None:
-                scores = scores * (1 - _GREEDY_NOISE * random.random_sample(len(scores)))
+            if rng is not None:
+                scores = scores * (1 - _GREEDY_NOISE * rng.random_sample(len(scores)))
             if scores[site := int(scores.argmax())] <= 0:
                 return
             for slot in empty[: lengths[site]].tolist():
@@ -201,7 +201,7 @@ def best_sites(problem: Problem, count: int, start: list[int], progress: Progres
     own = Problem(
         problem.serves[:, reachable], problem.weights[reachable], problem.is_rooted, problem.is_linked
     )
-    search, random, everywhere = _Search(own, count), np.random.RandomState(0), np.ones(len(own.serves), bool)
+    search, rng, everywhere = _Search(own, count), np.random.RandomState(0), np.ones(len(own.serves), bool)
     search.set(np.array([*start, *[_EMPTY] * (count - len(start))]))
     search.grow(everywhere)
     search.improve(everywhere)
@@ -211,11 +211,11 @@ def best_sites(problem: Problem, count: int, start: list[int], progress: Progres
     rounds = int(np.clip(_WORK / size, _LEAST_ROUNDS, min(_MOST_ROUNDS, 150 * count)))
     for done in range(rounds if search.sites else 0):
         progress(done / rounds)
-        removed = random.permutation(search.sites)[: random.randint(_MOST_REMOVED) + 1]
+        removed = rng.permutation(search.sites)[: rng.randint(_MOST_REMOVED) + 1]
         search.remove(removed)
         allowed = everywhere.copy()
         allowed[removed] = False
-        search.grow(allowed, random)
+        search.grow(allowed, rng)
         search.improve(everywhere)
         if (reached := (search.served, -len(search.sites))) > most:
             best, most = search.slots.copy(), reached
