@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import LightSource, to_rgba_array
+from matplotlib.colors import LightSource, to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
@@ -90,7 +90,9 @@ class MapExtent(NamedTuple):
 
 def coloured(loss_map: LossMap, band: str, legend: Legend, part: MapGrid, longest: int) -> IntArray:
     """Return a band as RGBA bytes for one part of the map. No-data and other parts are transparent."""
-    palette = (255 * to_rgba_array([*legend.colours, CLEAR], OPACITY)).round().astype(np.uint8)
+    # One at a time, because older versions of `to_rgba_array` make a transparent colour black.
+    colours = np.array([to_rgba(each, OPACITY) for each in (*legend.colours, CLEAR)])
+    palette = (255 * colours).round().astype(np.uint8)
     lon, lat = MapExtent.of(part).pixels(longest)
     picture = np.empty((*lon.shape, 4), np.uint8)
     for top, left in itertools.product(*(range(0, size, _BLOCK_PIXELS) for size in lon.shape)):
