@@ -47,7 +47,7 @@ _BY_JOB = {
     | {
         "count": "'Number of sites'",
         "existing": "'Towers' on the Network tab",
-        "tx_height_m": "'Antenna height' in New Sites",
+        "tx_height_m": "'Antenna height' in New Sites (for new sites only)",
         "tx_power_dbm": "'Power' in New Sites",
         "return_sensitivity_dbm": "'Sensitivity' in New Sites",
     },
@@ -55,7 +55,9 @@ _BY_JOB = {
     | {
         "add": "'Repeaters to add'",
         "repeater_height_m": "'Repeater height'",
-        "tx_surroundings": "the nodes' column surroundings",
+        # A node's inputs are listed as the transmitter's.
+        "tx_surroundings": "'Surroundings' on the Network tab",
+        "rx_surroundings": "the nodes' column surroundings",
         "tx_power_dbm": "the nodes' column power_dbm",
         "sensitivity_dbm": "the nodes' column sensitivity_dbm",
     },

@@ -66,6 +66,7 @@ if TYPE_CHECKING:
         result_columns,
     )
     from .tables.user_table import Shapes, UserTable, quoted, text_of
+    from .tables.withdrawn_sites import LEFT_OUT, WITHDRAWN
     from .transmitter_table import transmitters_in
     from .transmitters import Transmitter, Transmitters
 else:
@@ -80,12 +81,14 @@ __all__ = [
     "FROM_RADIOS",
     "IGNORED_AT",
     "INPUTS",
+    "LEFT_OUT",
     "LINK_GROUPS",
     "PER_LINK",
     "POPULATION",
     "QUANTITIES",
     "RECORDS",
     "TWINS",
+    "WITHDRAWN",
     "Antenna",
     "CatalogueFile",
     "Choice",

@@ -45,12 +45,13 @@ class SiteLimits:
 
     def refusals(self, dem: Dem, lon: FloatArray, lat: FloatArray) -> dict[str, BoolArray]:
         """Return the positions that are not allowed, by reason. Each position has at most one reason."""
-        inside = self._in_polygons(lon, lat)
+        inside, in_area = self._in_polygons(lon, lat), SiteLimits(self.area)._in_polygons(lon, lat)
         has_ground = ~np.isnan(dem.ground.heights_at(lon, lat))
         is_water = inside & has_ground
         is_water[is_water.copy()] = is_water_at(dem, lon[is_water], lat[is_water])
         return {
-            "outside `area` or inside `avoid`": ~inside,
+            "outside `area`": ~in_area,
+            "inside `avoid`": in_area & ~inside,
             "outside the DEM or in a void": inside & ~has_ground,
             "in water": is_water,
         }

@@ -56,7 +56,8 @@ def placement_table(found: Placement) -> TextTable:
 def _islands(sizes: list[int]) -> str:
     if len(sizes) == 1:
         return f"{_counted(sizes[0], 'node')} in one island"
-    return f"{_counted(sum(sizes), 'node')} in {len(sizes):,} islands. The largest has {sizes[0]:,}"
+    largest = _counted(sizes[0], "node")
+    return f"{_counted(sum(sizes), 'node')} in {len(sizes):,} islands. The largest has {largest}"
 
 
 def mesh_lines(found: Mesh) -> list[str]:

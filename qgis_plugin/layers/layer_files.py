@@ -47,7 +47,8 @@ def reopen(layer: Any, source: str = "") -> bool:
     band = next((band for band, name in _band_names(layer).items() if name == shown), None)
     if band is not None:
         set_band(layer.renderer(), band)
-    return band is not None
+    # The classes of this band follow its values, which may now be people instead of homes.
+    return band is not None and shown != "newly_served"
 
 
 def load_style(layer: QgsRasterLayer, file: Path | None = None) -> None:

@@ -11,8 +11,8 @@ from qgis.core import QgsCoordinateTransform, QgsField, QgsGeometry, QgsProject
 
 from diffgeo import FileError
 from diffgeo.files import names_as_cut
-from diffgeo.inputs import RECORDS, result_columns, text_of
-from diffgeo.planning import earlier_site_results
+from diffgeo.inputs import LEFT_OUT, RECORDS, WITHDRAWN, name_column_in, result_columns, text_of
+from diffgeo.planning import earlier_site_results, is_new_name
 
 from ..compat import LINE_GEOMETRY, from_qt, is_real, make_field
 from ..layers.features import Features
@@ -25,7 +25,6 @@ from .record import Record
 
 TITLE = "Refresh"
 _SLICE_S = 0.08
-_LEFT_OUT = "left_out"
 _KEPT = "The job no longer produces this row. It was kept because it has values in columns that you added."
 _FOREIGN = "This row was added to a result layer. Move it to the input layer of that result."
 
@@ -125,7 +124,7 @@ class LayerUpdate:
     @property
     def _site_results(self) -> list[str]:
         names = self._layer.names
-        return [*earlier_site_results(names), *{_LEFT_OUT} & set(names)] if self._is_of_sites else []
+        return [*earlier_site_results(names), *{LEFT_OUT} & set(names)] if self._is_of_sites else []
 
     def _unfit_columns(self) -> list[str]:
         """Return the job's columns that would round its new values, or that its sites no longer have.
@@ -136,7 +135,7 @@ class LayerUpdate:
         reals = (present.get(each.name()) for each in self._table.fields if is_real(each))
         rounding = {each for each in reals if each and fields.field(each).isNumeric()}
         rounding = {each for each in rounding if not is_real(fields.field(each))}
-        unused = set(self._earlier) - {*present.values(), _LEFT_OUT} if self._is_of_sites else set()
+        unused = set(self._earlier) - {*present.values(), LEFT_OUT} if self._is_of_sites else set()
         return [name for name in self._earlier if name in self._layer.names and name in rounding | unused]
 
     def _steps(self) -> Iterator[Callable[[], Any]]:
@@ -186,7 +185,7 @@ class LayerUpdate:
         # A row without result columns has no column in which to say that it is left over.
         has_results = self._results or self._is_of_sites
         if has_results and any(text_of(from_qt(feature[name])) for name in own if name not in others):
-            self._clear(fid, _KEPT)
+            self._clear(fid, WITHDRAWN if self._is_of_sites else _KEPT)
         else:
             vector.deleteFeature(fid)
 
@@ -198,8 +197,12 @@ class LayerUpdate:
         }
         cells |= {results["error"]: reason} if results else {}
         if self._is_of_sites:
-            self._layer.add_fields([] if _LEFT_OUT in self._layer.names else [make_field(_LEFT_OUT, str)])
-            cells |= dict.fromkeys(self._site_results) | {_LEFT_OUT: reason}
+            self._layer.add_fields([] if LEFT_OUT in self._layer.names else [make_field(LEFT_OUT, str)])
+            cells |= dict.fromkeys(self._site_results) | {LEFT_OUT: reason}
+            column = name_column_in(self._layer.names)
+            if column and is_new_name(name := text_of(from_qt(self._layer.layer.getFeature(fid)[column]))):
+                # Another site now has that name.
+                cells[column] = f"Formerly {name}"
         self._layer.change(self._layer.layer.getFeature(fid), cells)
 
     def _write(self, fid: int | None, shape: QgsGeometry, values: list[Any]) -> None:

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import diffgeo
+from diffgeo.inputs import WITHDRAWN
 
 from ..support import site
 from .siting import on_equator, ridges, scattered
@@ -106,6 +107,17 @@ def test_nodes_that_cannot_be_used_are_kept_and_explained(tmp_path):
     assert "no power" in found.nodes["left_out"][3]
     assert "outside" in found.nodes["left_out"][4]
     assert any("differ by more than 5 %" in each for each in found.warnings)
+
+
+def test_a_repeater_that_is_no_longer_proposed_joins_nothing(tmp_path):
+    dem, nodes = ridges(tmp_path, 10), on_equator(3, 4, 15)
+    marked = diffgeo.mesh(nodes, dem, DISHES, 12_000, add=1).nodes.assign(left_out=[None] * 3 + [WITHDRAWN])
+    for _ in range(2):
+        found = diffgeo.mesh(marked, dem, DISHES, 12_000)
+        assert (found.island_sizes, found.nodes["left_out"][3]) == ([2, 1], WITHDRAWN)
+        marked = found.nodes
+    assert diffgeo.mesh(marked.assign(left_out=None), dem, DISHES, 12_000).island_sizes == [4]
+    assert diffgeo.mesh(marked, dem, DISHES, 12_000, add=1).island_sizes == [4]
 
 
 def test_different_options_for_the_two_ends_are_refused(dem):

@@ -20,6 +20,7 @@ from .findings import Findings
 from .headers import read_header
 from .strict_columns import is_strict_header
 from .user_table import quoted
+from .withdrawn_sites import WITHDRAWN, withdrawn_rows
 
 NOT_A_LINE = "The feature is not a line. Draw a line from the transmitter to the receiver."
 _WGS84 = "EPSG:4326"
@@ -71,6 +72,7 @@ def read_positions(reader: CellReader, end: str) -> FloatArray:
     _fill_from_columns(
         reader, "sites", (end,), positions, ~is_point, "The feature is not a single point. Give it one point."
     )
+    reader.found.fail(withdrawn_rows(table), WITHDRAWN)
     for row in np.flatnonzero(~(np.abs(positions) <= (90, 360)).all(axis=1)).tolist():
         try:
             Site(lat=positions[row, 0], lon=positions[row, 1])

@@ -124,7 +124,8 @@ class CustomerGoal(Goal):
         """Read the inputs of these new sites and of the customers. Warn about those with no fade margin."""
         rows = np.arange(max(len(sites), len(self.customers)))
         ends = {sites: rows % len(sites), self.customers: rows % len(self.customers)}
-        links = links_between(ends, self._params)
+        # The sites have the options' values in their own cells.
+        links = links_between(ends, without_transmitter(self._params))
         self.found.inputs, radio = links.found.inputs, links.radio
         self.found.warnings += links.found.warnings
         has_none = np.isnan(radio[TX.power] + radio[RX.sensitivity]) & np.isnan(

@@ -26,7 +26,7 @@ from ...inputs.resolve.precedence import DEFAULTS, FROM_TABLES, Resolved
 from ...inputs.sites import Sites, links_between, resolve_cells
 from ...inputs.tables.columns import Column, input_columns
 from ...inputs.tables.stored_inputs import cell_for, column_of
-from ...inputs.tables.user_table import UserTable, listed, text_of
+from ...inputs.tables.user_table import UserTable, listed, quoted, text_of
 
 # These are stored even if they have their default values.
 _ALWAYS_STORED = (TX.height, TX.gain)
@@ -116,6 +116,7 @@ class NewSites:
             if options.radios and not options.radios.find(typical.get(end)):
                 typical.pop(end, None)
         self.params = LinkParameters.of(typical | catalogue).with_values(**options.given)
+        self._own = options.given.keys() - without_transmitter(options).given.keys()
         self._copied = self.params.given.keys() - options.given.keys()
         self._model, self._headers = like, _reusable_headers(like, self.params) if like else {}
         self._like = f"the typical {like.noun.lower()}" if like else ""
@@ -137,6 +138,19 @@ class NewSites:
         origin = f". Copied from {self._like}: {listed(copied)}" if copied else ""
         own = " without a value of their own" if self.noun == "Candidate" else ""
         return {f"{self.noun.lower()}s{own}": self.summary + origin}
+
+    def warnings_for_appending(self) -> list[str]:
+        """Return a warning if the sites of `like` have no column for a value that a new site has."""
+        layout = self._model.reader().layout if self._model else None
+        present = set(map(base_of, input_columns(layout, with_aim=True) if layout else PER_LINK))
+        lost = [name for name in PER_LINK if name in self._own and base_of(name) not in present]
+        if not lost:
+            return []
+        return [
+            f"The existing towers have no column for the {listed([INPUTS[each].label for each in lost])}. "
+            f"Add {quoted(list(map(_header, lost)))} to them before you paste a new site there. Otherwise "
+            "the value is lost, and the site may seem to serve more than it does."
+        ]
 
     def sites_in(self, table: UserTable, folder: Path = Path()) -> Sites:
         """Return a table's sites, with each missing value filled in."""

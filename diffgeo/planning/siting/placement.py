@@ -262,6 +262,8 @@ def place_in_tables(
         goal.report_on(found.tried.sites, np.array(found.chosen), part_of(progress, 0.98, 1))
     placement = _placement(goal, demand, towers, options, found, for_cells)
     hints = [] if found.chosen else _why_none(goal, for_cells.params, found)
+    # Options that also apply to the towers are given again later, so they need no column.
+    hints += new.warnings_for_appending() if found.chosen and not fills_existing else []
     progress(1.0)
     return replace(
         placement,

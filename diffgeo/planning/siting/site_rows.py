@@ -11,6 +11,7 @@ from ...fields import SITE_FIELDS
 from ...files.shapefile import SHAPEFILE_LETTERS
 from ...inputs.tables.stored_results import clash_warning, names_for_clashes
 from ...inputs.tables.user_table import UserTable, text_of
+from ...inputs.tables.withdrawn_sites import LEFT_OUT, withdrawn_rows
 
 # A layer has the results of an earlier run if it has all the fields of one of these groups.
 _GROUPS = (("rank", "newly_served"), ("island", "neighbours", "is_critical"))
@@ -27,8 +28,8 @@ def earlier_site_results(names: Sequence[Any]) -> list[str]:
 
 
 def without_site_results(table: UserTable) -> UserTable:
-    """Return a table without the results of an earlier search or mesh."""
-    earlier = earlier_site_results(table.names)
+    """Return a table without the results of an earlier search or mesh. Withdrawn sites stay marked."""
+    earlier = set(earlier_site_results(table.names)) - ({LEFT_OUT} if withdrawn_rows(table) else set())
     return replace(table, names=[each for each in table.names if each not in earlier])
 
 
@@ -75,8 +76,9 @@ class SiteRows:
     ) -> "SiteRows":
         """Return some rows of `table`, which is `source` with more cells or rows, followed by the results."""
         count, columns = source.count if source else 0, dict[str, str | tuple[type, list[Any]]]()
-        renamed = names_for_clashes(table.own_names, results)
-        for name in table.own_names:
+        names = [name for name in table.own_names if name != LEFT_OUT or not withdrawn_rows(table)]
+        renamed = names_for_clashes(names, results)
+        for name in names:
             cells = list(table.cells(name))
             before = list(source.cells(name)) if source and name in source.names else None
             is_copy = before is not None and all(

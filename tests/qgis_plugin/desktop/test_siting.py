@@ -3,6 +3,7 @@
 import numpy as np
 import processing
 import pytest
+from matplotlib.image import imread
 from qgis.core import QgsFeature, QgsField, QgsGeometry, QgsProcessingException, QgsRectangle, QgsVectorLayer
 from qgis.PyQt.QtCore import QVariant
 from qgis.PyQt.QtWidgets import QDialog
@@ -146,10 +147,11 @@ def test_a_new_sites_values_do_not_change_the_existing_towers(user, tmp_path):
     close_plots(user)
     (site,) = rows(named("New sites"))
     assert site["total_served"] - site["newly_served"] == count_served(homes)
+    assert "Add 'return_sensitivity_dbm' to them before you paste" in user.reads
 
 
 def test_a_note_on_a_proposed_site_stays_at_its_position(user, tmp_path):
-    load_network(user, tmp_path)
+    _, homes = load_network(user, tmp_path)
     run(user, "network_place", new_site_count=2)
     sites = named("New sites")
     in_one_step(user, sites, lambda: sites.addAttribute(QgsField("owner", QVariant.String)))
@@ -164,7 +166,11 @@ def test_a_note_on_a_proposed_site_stays_at_its_position(user, tmp_path):
     assert {each["owner"]: each.geometry().asWkt() for each in sites.getFeatures() if each["owner"]} == places
     by_owner = by_name(sites, "owner")
     assert (by_owner["Smith"]["rank"], by_owner["Smith"]["newly_served"]) == (None, None)
-    assert "no longer produces this row" in by_owner["Smith"]["left_out"]
+    assert by_owner["Smith"]["name"] == "Formerly New 1"
+    assert "no longer proposed" in by_owner["Smith"]["left_out"]
+    job = {"INPUT": sites, "TARGETS": homes, "DEM": str(SAMPLE_DEM), "WITHIN_M": 12_000, "OUTPUT": "memory:"}
+    best = {each["best_site"] for each in rows(processing.run("diffgeo:qualify", job)["OUTPUT"])}
+    assert best - {None} == {"New 1", "New 2"}
     assert_marked(user)
     user.look("left_out")
 
@@ -225,6 +231,12 @@ def test_a_population_raster_needs_no_towers_or_customers(user, tmp_path):
     close_plots(user)
     assert [each["newly_served"] for each in rows(named("New sites"))] == [100]
 
+    more = write_raster(tmp_path / "more.tif", 50 * people, north_up(-84.3, 36.4, 0.002))
+    user.choose("population_layer", add_raster(more, "More people"))
+    run(user, "network_place", coverage_radius_m=1)
+    close_plots(user)
+    assert "5,000" in named(MAP).renderer().legendSymbologyItems()[-1][0]
+
 
 def test_a_mesh_and_its_repeaters(user, tmp_path):
     nodes = sites_from(user, SAMPLE_NODES, tmp_path)
@@ -279,7 +291,9 @@ def test_processing_keeps_the_candidates_columns_and_crs(user, tmp_path):
     homes = own_layer(["name:string", "Rent:double"], [([(36.33, -84.245)], "A", 12.5)], kind="Point")
     radio = {"FREQUENCY_MHZ": 450, "TX_POWER_DBM": 40, "SENSITIVITY_DBM": -100, "DEM": str(SAMPLE_DEM)}
     given = radio | {"CUSTOMERS": homes, "CANDIDATES": hills, "WEIGHT": "Rent", "OUTPUT": "memory:"}
-    found = processing.run("diffgeo:place", given | {"PLOT": str(tmp_path / "plot.png")})
+    found = processing.run(
+        "diffgeo:place", given | {"PLOT": str(tmp_path / "plot.png"), "MAP": str(tmp_path / "map.tif")}
+    )
     (site,) = rows(found["OUTPUT"])
     assert (site["name"], site["Owner"], site["height_m"], site["newly_served"]) == (
         "Top",
@@ -288,7 +302,8 @@ def test_processing_keeps_the_candidates_columns_and_crs(user, tmp_path):
         12.5,
     )
     assert (found["SERVED"], found["OUTPUT"].crs()) == (12.5, hills.crs())
-    assert (tmp_path / "plot.png").stat().st_size
+    # Cells that add nothing are transparent, so the plot is nowhere dark over a large area.
+    assert (imread(tmp_path / "plot.png")[..., :3].max(axis=2) < 0.33).mean() < 0.04
 
     nowhere = processing.run(
         "diffgeo:place", given | {"AVOID": polygons("All", QgsRectangle(-85, 36, -84, 37))}
