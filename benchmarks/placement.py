@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 import diffgeo
-from tests.planning.optimum import most_served, served_matrix
+from tests.siting.optimum import most_served, served_matrix
 
 from .common import OUT, diffgeo_process, machine, table, terrain
 

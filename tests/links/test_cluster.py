@@ -9,8 +9,8 @@ import diffgeo
 from diffgeo.parallel import Task, tasks_on_cluster
 
 from ..cli.running import RADIOS, run
-from ..planning.siting import PARAMS as OF_HOMES
-from ..planning.siting import scattered
+from ..siting.cases import PARAMS as OF_HOMES
+from ..siting.cases import scattered
 from ..support import (
     SAMPLE_CUSTOMERS,
     SAMPLE_DEM,

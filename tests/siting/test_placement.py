@@ -8,8 +8,8 @@ import diffgeo
 from diffgeo import place_sites
 
 from ..support import ROOT, SAMPLE_DEM, north_up, read_raster, reference, write_raster
+from .cases import PARAMS, on_equator, ridges, scattered, served_by
 from .optimum import most_served, served_matrix
-from .siting import PARAMS, on_equator, ridges, scattered, served_by
 
 pytestmark = pytest.mark.slow
 HOMES, TOWERS, WITHIN_M = scattered(60, 1), scattered(2, 2), 5000

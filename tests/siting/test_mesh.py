@@ -11,7 +11,7 @@ import diffgeo
 from diffgeo.inputs import WITHDRAWN
 
 from ..support import site
-from .siting import on_equator, ridges, scattered
+from .cases import on_equator, ridges, scattered
 
 pytestmark = pytest.mark.slow
 LORA = diffgeo.LinkParameters(915e6, 8, tx_power_dbm=14, tx_gain_dbi=2, sensitivity_dbm=-118)

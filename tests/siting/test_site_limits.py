@@ -10,7 +10,7 @@ import diffgeo
 from diffgeo.inputs import outlines_of
 
 from ..support import gdal_heights, reference, site
-from .siting import PARAMS, scattered
+from .cases import PARAMS, scattered
 
 RING = (
     shapely.Point(748_000, 4_022_000).buffer(5000).difference(shapely.Point(748_500, 4_022_000).buffer(2500))
