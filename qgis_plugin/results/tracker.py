@@ -123,6 +123,8 @@ class Tracker(QObject):
         self._expected: dict[str, tuple[Record, float]] = {}
         self._computed: list[_Computed] = []
         self._memory: Memory = {}
+        # Layers that were not edited after their check, although a new file date has emptied the memory.
+        self._unedited: set[str] = set()
         self._terrains: dict[Terrain, str] = {}
         self._stamps: dict[Path, Stamp] = {}
         self._running = None
@@ -164,7 +166,7 @@ class Tracker(QObject):
 
     def missed(self, layer_id: str) -> Sequence[Update]:
         """Return the site changes that a layer's links missed, unless the layer changed after its check."""
-        is_current = layer_id in self._memory and layer_id in self.statuses
+        is_current = layer_id in {*self._memory, *self._unedited} and layer_id in self.statuses
         return self.statuses[layer_id].updates if is_current else ()
 
     def keep(self, layer_id: str, record: Record) -> None:
@@ -238,6 +240,7 @@ class Tracker(QObject):
     def _touched(self, layer_id: str, *_: Any) -> None:
         # A running check keeps the old dictionary, so its cached values for this layer are discarded.
         self._memory = {key: each for key, each in self._memory.items() if key != layer_id}
+        self._unedited.discard(layer_id)
         self._timer.start()
 
     def check_soon(self) -> None:
@@ -248,6 +251,7 @@ class Tracker(QObject):
         changed = [file for file, stamp in self._stamps.items() if stamp_of(file) != stamp]
         if changed:
             self._stamps |= {file: stamp_of(file) for file in changed}
+            self._unedited |= self._memory.keys()
             self._memory = {}
             self._timer.start()
 

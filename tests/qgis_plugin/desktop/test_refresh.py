@@ -455,7 +455,7 @@ def test_a_filter_on_a_result_neither_marks_it_nor_doubles_its_rows(user, networ
     assert links.featureCount() == count
 
 
-@pytest.mark.parametrize("then", ["power", "height", "link", "name"])
+@pytest.mark.parametrize("then", ["power", "height", "link", "name", "height after a poll"])
 def test_a_missed_change_does_not_become_the_links_own(user, tmp_path, then):
     towers = sites_from(user, SAMPLE_TOWERS, tmp_path)
     user.press("new_geopackage", tmp_path / "Links.gpkg")
@@ -465,6 +465,11 @@ def test_a_missed_change_does_not_become_the_links_own(user, tmp_path, then):
     user.edit(towers, gap, **{"name": "Pass"} if then == "name" else {"power_dbm": 10.0})
     user.links.rollBack()
     assert_marked(user, "Links")
+    if then == "height after a poll":
+        # QGIS itself changes the date of a GeoPackage that it has open.
+        for file in tmp_path.glob("*.gpkg"):
+            file.touch()
+        user.plugin.session.results.look_at_files()
     if then == "link":
         user.edit(user.links, user.link.id(), rx_height_m=12.0)
     elif then != "name":
