@@ -39,13 +39,16 @@ class SiteLimits:
         counts = {name: len(each.polygons) for name, each in given.items() if each}
         return {name: f"{count:,} polygon{'s' * (count > 1)} from `{name}`" for name, count in counts.items()}
 
-    def _in_polygons(self, lon: FloatArray, lat: FloatArray) -> BoolArray:
-        allowed = self.area.contain(lon, lat) if self.area else np.ones(len(lon), bool)
-        return allowed & ~self.avoid.contain(lon, lat) if self.avoid else allowed
+    def _in_area(self, lon: FloatArray, lat: FloatArray) -> BoolArray:
+        return self.area.contain(lon, lat) if self.area else np.ones(len(lon), bool)
+
+    def _is_avoided(self, lon: FloatArray, lat: FloatArray) -> BoolArray:
+        return self.avoid.contain(lon, lat) if self.avoid else np.zeros(len(lon), bool)
 
     def refusals(self, dem: Dem, lon: FloatArray, lat: FloatArray) -> dict[str, BoolArray]:
         """Return the positions that are not allowed, by reason. Each position has at most one reason."""
-        inside, in_area = self._in_polygons(lon, lat), SiteLimits(self.area)._in_polygons(lon, lat)
+        in_area = self._in_area(lon, lat)
+        inside = in_area & ~self._is_avoided(lon, lat)
         has_ground = ~np.isnan(dem.ground.heights_at(lon, lat))
         is_water = inside & has_ground
         is_water[is_water.copy()] = is_water_at(dem, lon[is_water], lat[is_water])
@@ -69,5 +72,5 @@ class SiteLimits:
         allowed = np.empty(grid.shape, bool)
         for rows, lon, lat in grid.strips():
             ground_m[rows] = dem.ground.heights_at(lon, lat).reshape(-1, grid.width)
-            allowed[rows] = self._in_polygons(lon, lat).reshape(-1, grid.width)
+            allowed[rows] = (self._in_area(lon, lat) & ~self._is_avoided(lon, lat)).reshape(-1, grid.width)
         return np.where(allowed & ~is_water_on_grid(dem, grid, ground_m), ground_m, np.nan)
