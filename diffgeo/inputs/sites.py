@@ -11,6 +11,7 @@ import numpy as np
 
 from ..arrays import IntArray
 from ..errors import FileError
+from ..terrain.site import Site
 from .links import Links
 from .parameters.link_parameters import LinkParameters, base_of
 from .resolve.input_warnings import warn_unaimed
@@ -65,6 +66,11 @@ class Sites:
 
     def __len__(self) -> int:
         return self.table.count
+
+    def site(self, row: int) -> Site:
+        """Return the position of one row."""
+        lat, lon = self.positions[row].tolist()
+        return Site(lat=lat, lon=lon)
 
     def reader(self) -> CellReader:
         """Return a reader of the table with no errors or warnings yet."""

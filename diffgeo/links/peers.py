@@ -18,7 +18,7 @@ from ..inputs.sites import Sites, links_between
 from ..inputs.tables.findings import Findings
 from ..limits import MIN_PATH_M
 from ..terrain.dem import Dem
-from ..terrain.site import Site
+from ..terrain.tile_fetching import fetch_around_each
 from .pairs import Pairs
 
 # Two radios whose frequencies differ by more than this fraction are in different bands.
@@ -85,19 +85,14 @@ class Peers:
 
     def _ground_m(self, dem: Dem) -> FloatArray:
         sites, ground_m = self.sites, np.full(len(self.sites), np.nan)
-        for row in sites.rows.tolist() if dem.spec.copernicus else ():
-            dem.fetch_around(self.site(row), 1.0)
+        fetch_around_each(dem, sites.positions[sites.rows], 1.0)
         ground_m[sites.rows] = dem.ground.heights_at(*sites.positions[sites.rows, ::-1].T)
         for row in sites.rows[np.isnan(ground_m[sites.rows])].tolist():
             try:
-                dem.check_site(self.site(row), sites.noun.lower())
+                dem.check_site(sites.site(row), sites.noun.lower())
             except PathError as error:
                 self.found.fail([row], str(error))
         return ground_m
-
-    def site(self, row: int) -> Site:
-        lat, lon = self.sites.positions[row].tolist()
-        return Site(lat=lat, lon=lon)
 
     @property
     def inputs(self) -> dict[str, str]:

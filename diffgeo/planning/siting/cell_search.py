@@ -25,6 +25,7 @@ from ...progress import Progress, part_of, quiet
 from ...propagation.methods import DEFAULT_METHOD, HORIZON_METHODS
 from ...terrain.geodesic import Routes
 from ...terrain.site import Site, wrap_lon
+from ...terrain.tile_fetching import fetch_around_each
 from ..site_limits import SiteLimits
 from .goal import Goal, Origin, TriedSites
 from .new_sites import NewSites
@@ -140,10 +141,9 @@ class CellSearch:
     def sweep(self, progress: Progress) -> None:
         """Sweep from each target and from the backbone. Call this before any other method."""
         goal, backbone = self._goal, self._goal.backbone
-        for positions, radius_m in self._circles if self.dem.spec.copernicus else ():
+        for positions, radius_m in self._circles:
             # Rounding moves a position by less than 1 km.
-            for lat, lon in np.unique(positions.round(2), axis=0).tolist():
-                self.dem.fetch_around(Site(lat=lat, lon=lon), radius_m + 1000)
+            fetch_around_each(self.dem, np.unique(positions.round(2), axis=0), radius_m + 1000)
         self.ground_m = self._limits.ground_m(self.dem, self.grid)
         if not self.has_allowed_cell or not len(goal.weights):
             return

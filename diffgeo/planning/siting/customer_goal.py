@@ -22,7 +22,7 @@ from ...links.evaluate import Columns
 from ...links.pairs import Pairs
 from ...links.runner import Runner
 from ...progress import Progress
-from ...terrain.site import Site
+from ...terrain.tile_fetching import fetch_around_each
 from ..customer_warnings import customer_findings
 from ..customers import NEEDS_BUDGET, compare_links
 from ..ranking import is_served, rank
@@ -75,12 +75,7 @@ class CustomerGoal(Goal):
     def _checked_ground_m(self) -> FloatArray:
         """Return each customer's ground elevation. One that cannot be served gets NaN and a warning."""
         customers, dem, ground_m = self.customers, self._runner.dem, np.full(len(self.customers), np.nan)
-        for lat, lon in (
-            np.unique(customers.positions[customers.rows].round(2), axis=0).tolist()
-            if dem.spec.copernicus
-            else ()
-        ):
-            dem.fetch_around(Site(lat=lat, lon=lon), 1000.0)
+        fetch_around_each(dem, np.unique(customers.positions[customers.rows].round(2), axis=0), 1000.0)
         ground_m[customers.rows] = dem.ground.heights_at(*customers.positions[customers.rows, ::-1].T)
         reader = customers.as_input_table(np.arange(len(customers)))
         list(reader.candidates())
@@ -89,7 +84,7 @@ class CustomerGoal(Goal):
         self.found.warnings += left_out([(customers.title(row), errors[row]) for row in sorted(errors)])
         if len(off := np.setdiff1d(np.flatnonzero(np.isnan(ground_m)), list(errors)).astype(int)):
             try:
-                dem.check_site(self._site(int(off[0])), "customer")
+                dem.check_site(customers.site(int(off[0])), "customer")
             except PathError as error:
                 if np.isnan(ground_m).all():
                     raise
@@ -98,10 +93,6 @@ class CustomerGoal(Goal):
                     f"{customers.title(int(off[0]))}: {error}"
                 )
         return ground_m
-
-    def _site(self, row: int) -> Site:
-        lat, lon = self.customers.positions[row].tolist()
-        return Site(lat=lat, lon=lon)
 
     def leave_to(self, towers: Sites, params: LinkParameters, progress: Progress) -> None:
         """Remove the customers that these towers serve from the targets."""
@@ -189,4 +180,4 @@ class CustomerGoal(Goal):
                 if (key := tuple(links.resolved.given_at(target).items())) not in known:
                     known[key] = links.resolved.parameters_at(target).reversed()
                 params, _ = with_heights_above_ground(known[key], self._ground_m[row], 0.0)
-                yield target, Origin(self._site(row), params, self.within_m)
+                yield target, Origin(self.customers.site(row), params, self.within_m)

@@ -40,7 +40,7 @@ class Backbone:
     def origins(self, peers: Peers, rows: IntArray, new_site: dict[str, Any]) -> Iterator[Origin]:
         """Yield a sweep from each of some sites, to a new site with these inputs."""
         for row in rows.tolist():
-            yield Origin(peers.site(row), facing(peers.given_at(row), new_site), self.links.within_m)
+            yield Origin(peers.sites.site(row), facing(peers.given_at(row), new_site), self.links.within_m)
 
 
 class Goal(ABC):

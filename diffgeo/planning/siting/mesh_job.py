@@ -14,6 +14,7 @@ from ...inputs.parameters.link_parameters import QUANTITIES, LinkParameters
 from ...inputs.sites import Sites
 from ...inputs.tables.column_overrides import with_own_overrides
 from ...inputs.tables.user_table import UserTable
+from ...inputs.tables.withdrawn_sites import LEFT_OUT
 from ...links.peers import Peers, for_all_nodes, without_receiver
 from ...links.runner import Runner
 from ...progress import Progress, part_of, quiet
@@ -139,7 +140,7 @@ def _results(network: Network, newly_joined: list[int]) -> dict[str, list[Any]]:
             "newly_served": [*blanks, *newly_joined],
         }
     if peers.found.errors:
-        results["left_out"] = list(map(peers.found.errors.get, range(count)))
+        results[LEFT_OUT] = list(map(peers.found.errors.get, range(count)))
     return results
 
 

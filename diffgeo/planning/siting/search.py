@@ -13,7 +13,7 @@ from ...limits import MAX_NEW_SITES, MAX_PATH_M, MAX_SEARCH_TARGETS
 from ...links.pairs import check_range
 from ...links.runner import Runner
 from ...progress import Progress, part_of
-from ...terrain.site import Site
+from ...terrain.tile_fetching import fetch_around_each
 from ...units import format_length
 from ..site_limits import SiteLimits
 from .cell_search import CellSearch
@@ -88,8 +88,7 @@ def _try_list(
     errors, rows = sites.own_inputs()[1].errors | sites.found.errors, sites.rows
     rows = np.setdiff1d(rows, list(errors)).astype(int)
     warnings = [*sites.found.warnings, *left_out([(sites.title(row), errors[row]) for row in sorted(errors)])]
-    for lat, lon in sites.positions[rows].tolist() if dem.spec.copernicus else ():
-        dem.fetch_around(Site(lat=lat, lon=lon), 1.0)
+    fetch_around_each(dem, sites.positions[rows], 1.0)
     refusals = limits.refusals(dem, *sites.positions[rows, ::-1].T)
     for reason, refused in refusals.items():
         if count := int(refused.sum()):
